@@ -1,0 +1,80 @@
+use leptos::prelude::*;
+
+/// The page's title, with its main action as children.
+#[component]
+pub fn Heading(
+    #[prop(into)] title: String,
+    #[prop(optional, into)] lead: Option<String>,
+    /// The address and the words of a link back.
+    #[prop(optional)]
+    back: Option<(String, &'static str)>,
+    #[prop(optional)] children: Option<Children>,
+) -> impl IntoView {
+    view! {
+        <div>
+            {back.map(|(href, words)| view! { <a href=href class="mb-2 inline-block py-1 text-sm"><span aria-hidden="true">"← "</span>{words}</a> })}
+            <div class="flex flex-wrap items-center justify-between gap-3">
+                <h1>{title}</h1>
+                {children.map(|children| children())}
+            </div>
+            {lead.map(|lead| view! { <p class="mt-1.5 max-w-2xl whitespace-pre-line text-muted">{lead}</p> })}
+        </div>
+    }
+}
+
+#[component]
+pub fn Card(
+    #[prop(into)] title: String,
+    /// The address of a Change link.
+    #[prop(default = None)]
+    change: Option<String>,
+    children: Children,
+) -> impl IntoView {
+    let change = change.map(|href| view! { <a href=href class="py-1">"Change"<span class="sr-only">{format!(" {}", title.to_lowercase())}</span></a> });
+    view! {
+        <section class="card grid content-start gap-4">
+            <div class="flex items-baseline justify-between gap-4"><h2>{title}</h2>{change}</div>
+            {children()}
+        </section>
+    }
+}
+
+/// Labelled values. Those with no value are left out.
+pub fn facts<const N: usize>(rows: [(&'static str, Option<String>); N]) -> impl IntoView {
+    let row = |(label, value): (&'static str, Option<String>)| {
+        Some(view! { <div><dt>{label}</dt><dd><bdi>{value?}</bdi></dd></div> })
+    };
+    view! { <dl class="facts">{rows.into_iter().filter_map(row).collect_view()}</dl> }
+}
+
+#[derive(Clone, Copy)]
+pub enum Tone {
+    Good,
+    Waiting,
+    Bad,
+    Neutral,
+}
+
+pub fn badge(tone: Tone, words: &'static str) -> impl IntoView {
+    let class = match tone {
+        Tone::Good => "badge bg-success-soft text-success",
+        Tone::Waiting => "badge bg-warning-soft text-warning",
+        Tone::Bad => "badge bg-danger-soft text-danger",
+        Tone::Neutral => "badge",
+    };
+    view! { <span class=class>{words}</span> }
+}
+
+/// Keeps a rare or drastic action one step away.
+#[component]
+pub fn Disclosure(
+    #[prop(into)] summary: String,
+    #[prop(optional)] open: bool,
+    children: Children,
+) -> impl IntoView {
+    view! { <details class="disclosure" open=open><summary>{summary}</summary><div class="grid gap-4 pt-3">{children()}</div></details> }
+}
+
+pub fn link(href: String, words: impl Into<String>) -> AnyView {
+    view! { <a href=href class="font-medium"><bdi>{words.into()}</bdi></a> }.into_any()
+}

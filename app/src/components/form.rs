@@ -1,0 +1,131 @@
+use std::sync::Arc;
+
+use leptos::context::Provider;
+use leptos::prelude::*;
+pub use leptos::server_fn::ServerFn;
+use serde::Serialize;
+
+use crate::web::{Submission, Visit};
+
+/// What the fields inside a form know of it.
+#[derive(Clone, Default)]
+pub(super) struct FormScope {
+    id: String,
+    /// Set if this very form was just refused.
+    refused: Option<Arc<Submission>>,
+}
+
+impl FormScope {
+    pub fn current() -> Self {
+        use_context().unwrap_or_default()
+    }
+
+    pub fn field_id(&self, name: &str) -> String {
+        field_id(&self.id, name)
+    }
+
+    /// What was posted for the field. `None` unless the form is being shown again.
+    pub fn typed(&self, name: &str) -> Option<Vec<String>> {
+        Some(self.refused.as_ref()?.data.all(name).map(str::to_owned).collect())
+    }
+
+    pub fn value(&self, name: &str, initial: String) -> String {
+        self.typed(name).and_then(|mut values| values.pop()).unwrap_or(initial)
+    }
+
+    pub fn error(&self, name: &str) -> Option<String> {
+        let errors = &self.refused.as_ref()?.problem()?.errors;
+        errors
+            .iter()
+            .find(|error| error.field == field_path(name))
+            .map(|error| error.message.clone())
+    }
+}
+
+/// The name without its suffix, as errors give it.
+fn field_path(name: &str) -> &str {
+    name.split([':', '[']).next().unwrap_or(name)
+}
+
+fn field_id(form_id: &str, name: &str) -> String {
+    format!("{form_id}-{}", field_path(name).replace('.', "-"))
+}
+
+/// Whether the form with this id, or this action's only form, is being shown again with errors.
+pub fn was_refused(form: &str) -> bool {
+    refused(form.trim_start_matches("/api/")).is_some()
+}
+
+fn refused(form_id: &str) -> Option<Arc<Submission>> {
+    Visit::current()
+        .ok()?
+        .submission
+        .filter(|submission| submission.form_id() == form_id && submission.problem().is_some())
+}
+
+#[component]
+pub fn Form(
+    /// The `PATH` of a server function.
+    action: &'static str,
+    /// Needed when a page has several forms with one action.
+    #[prop(optional, into)]
+    id: Option<String>,
+    /// Where to post. This page, unless given.
+    #[prop(optional)]
+    page: Option<&'static str>,
+    #[prop(default = "grid gap-5")] class: &'static str,
+    children: Children,
+) -> impl IntoView {
+    let id = id.unwrap_or_else(|| action.trim_start_matches("/api/").to_owned());
+    let target = page
+        .map(str::to_owned)
+        .or_else(|| Some(Visit::current().ok()?.path_and_query().to_owned()));
+    let scope = FormScope { refused: refused(&id), id: id.clone() };
+    view! {
+        <form method="post" action=target class=class novalidate>
+            <input type="hidden" name="_action" value=action />
+            <input type="hidden" name="_form" value=id />
+            <input type="hidden" name="_once" value=services::random_text() />
+            <Provider value=scope>{children()}</Provider>
+        </form>
+    }
+}
+
+/// An argument that the page supplies. It keeps its type on the way.
+pub fn hidden<T: Serialize + ?Sized>(name: &str, value: &T) -> impl IntoView + use<T> {
+    view! { <input type="hidden" name=format!("{name}:json") value=serde_json::to_string(value).unwrap_or_default() /> }
+}
+
+#[component]
+pub fn Submit(
+    #[prop(default = "button")] class: &'static str,
+    children: Children,
+) -> impl IntoView {
+    view! { <div><button class=class>{children()}</button></div> }
+}
+
+/// Takes the focus, and links each error to its field.
+pub(super) fn error_summary(submission: &Submission, body: &str) -> Option<impl IntoView + use<>> {
+    let problem = submission.problem()?;
+    let item = |error: &domain::error::FieldError| {
+        let (id, message) = (field_id(submission.form_id(), &error.field), error.message.clone());
+        if body.contains(&format!(" id=\"{id}\"")) {
+            view! { <li><a href=format!("#{id}")>{message}</a></li> }.into_any()
+        } else {
+            view! { <li>{message}</li> }.into_any()
+        }
+    };
+    let causes = match problem.errors.as_slice() {
+        [] => view! { <p class="mt-2">{problem.detail.clone()}</p> }.into_any(),
+        errors => {
+            view! { <ul class="mt-2 grid gap-1.5">{errors.iter().map(item).collect_view()}</ul> }
+                .into_any()
+        }
+    };
+    Some(view! {
+        <div role="alert" tabindex="-1" autofocus class="callout callout-danger">
+            <p class="text-lg font-semibold">"There is a problem"</p>
+            {causes}
+        </div>
+    })
+}

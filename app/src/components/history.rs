@@ -1,0 +1,79 @@
+//! Audit events in plain words.
+
+use domain::audit::{ActorKind, AuditEvent, Change};
+use domain::policies::PolicyStatus;
+use domain::{TextEnum, calendar, validation};
+use leptos::prelude::*;
+use serde_json::Value;
+
+use crate::web::Visit;
+
+pub fn history(events: Vec<AuditEvent>) -> impl IntoView {
+    let clock = Visit::current().ok().map(|visit| visit.services().clock().clone());
+    let entry = |event: AuditEvent| {
+        let when = clock.as_ref().map(|clock| clock.written(event.created_at)).unwrap_or_default();
+        let mut changes: Vec<(&String, &Change)> = event.changes.iter().collect();
+        // An end reads better after its start.
+        changes.sort_by_key(|(field, _)| *field == "end_date");
+        let details: Vec<String> = changes
+            .into_iter()
+            .filter_map(|(field, change)| detail(&event, field, change))
+            .collect();
+        view! {
+            <li>
+                <p class="font-medium">{headline(&event)}</p>
+                {details.into_iter().map(|detail| view! { <p class="text-sm">{detail}</p> }).collect_view()}
+                {event.note.clone().map(|note| view! { <p class="text-sm whitespace-pre-line">{format!("Note: {note}")}</p> })}
+                <p class="hint"><time datetime=event.created_at.to_rfc3339()>{when}</time>{format!(" · {}", actor(&event))}</p>
+            </li>
+        }
+    };
+    view! { <ol class="timeline">{events.into_iter().map(entry).collect_view()}</ol> }
+}
+
+fn headline(event: &AuditEvent) -> String {
+    let status =
+        event.changes.get("status").and_then(|change| PolicyStatus::parse(change.to.as_str()?));
+    match (event.action.as_str(), status) {
+        ("purchased", _) => "Application received".to_owned(),
+        ("status_changed", Some(PolicyStatus::Active)) => "Policy activated".to_owned(),
+        ("status_changed", Some(status)) => status.label().to_owned(),
+        ("terms_changed", _) => "Details changed".to_owned(),
+        (action, _) => validation::label(action),
+    }
+}
+
+fn actor(event: &AuditEvent) -> String {
+    match (&event.actor_name, event.actor_kind) {
+        (Some(name), kind) => format!("{name} ({})", kind.as_str()),
+        (None, ActorKind::Admin | ActorKind::Staff) => "Our team".to_owned(),
+        (None, ActorKind::System) => "Coverdesk".to_owned(),
+        (None, kind) => kind.label().to_owned(),
+    }
+}
+
+fn detail(event: &AuditEvent, field: &str, change: &Change) -> Option<String> {
+    let says_it_all =
+        matches!(event.action.as_str(), "purchased" | "created" | "onboarded" | "added");
+    if says_it_all || (field == "status" && event.action == "status_changed") {
+        return None;
+    }
+    let label = validation::label(field);
+    Some(match (in_words(&change.from), in_words(&change.to)) {
+        _ if change.to.is_object() || change.to.is_array() => format!("{label} changed"),
+        (Some(from), Some(to)) => format!("{label}: from {from} to {to}"),
+        (None, Some(to)) => format!("{label}: {to}"),
+        (_, None) => format!("{label} removed"),
+    })
+}
+
+fn in_words(value: &Value) -> Option<String> {
+    match value {
+        Value::Null => None,
+        Value::Bool(yes) => Some(if *yes { "yes" } else { "no" }.to_owned()),
+        Value::String(text) => {
+            Some(calendar::parse_date(text).map_or_else(|_| text.clone(), calendar::written))
+        }
+        other => Some(other.to_string()),
+    }
+}

@@ -1,0 +1,90 @@
+//! Tables, and the paging and filters around them.
+
+use domain::paging::Page;
+use leptos::prelude::*;
+
+use crate::islands::instant_filters::{InstantFilters, RESULTS};
+use crate::web::Visit;
+
+/// A heading that ends in `>` is set to the right, as figures are. On a phone each row becomes a small card.
+pub fn table<const N: usize>(
+    headings: [&'static str; N],
+    rows: impl IntoIterator<Item = [AnyView; N]>,
+) -> AnyView {
+    let column = |heading: &'static str| {
+        (heading.trim_end_matches('>'), heading.ends_with('>').then_some("figure"))
+    };
+    let heading = |heading| {
+        let (words, class) = column(heading);
+        view! { <th scope="col" class=class>{words}</th> }
+    };
+    let cell = |(heading, content): (&'static str, AnyView)| {
+        let (words, class) = column(heading);
+        view! { <td data-label=words class=class><div>{content}</div></td> }
+    };
+    view! {
+        <table class="data-table">
+            <thead><tr>{headings.map(heading)}</tr></thead>
+            <tbody>{rows.into_iter().map(|row| view! { <tr>{headings.into_iter().zip(row).map(cell).collect_view()}</tr> }).collect_view()}</tbody>
+        </table>
+    }
+    .into_any()
+}
+
+pub fn empty(advice: &'static str) -> AnyView {
+    view! { <p class="rounded-xl border border-dashed border-edge px-5 py-8 text-center text-muted">{advice}</p> }.into_any()
+}
+
+/// One page of a list, with its count and the links to other pages.
+pub fn results<T>(
+    page: Page<T>,
+    if_empty: &'static str,
+    show: impl FnOnce(Vec<T>) -> AnyView,
+) -> AnyView {
+    let (path, pairs) = Visit::current()
+        .map(|visit| (visit.uri.path().to_owned(), visit.query_pairs()))
+        .unwrap_or_default();
+    let is_first = !pairs.iter().any(|(name, _)| name == "cursor");
+    let at = |cursor: Option<&str>| {
+        let mut query = form_urlencoded::Serializer::new(String::new());
+        query
+            .extend_pairs(pairs.iter().filter(|(name, _)| name != "cursor"))
+            .extend_pairs(cursor.map(|cursor| ("cursor", cursor)));
+        format!("{path}?{}", query.finish())
+    };
+    let first = (!is_first)
+        .then(|| view! { <a href=at(None) class="button button-quiet">"First page"</a> });
+    let next = page.next_cursor.as_deref().map(|cursor| view! { <a href=at(Some(cursor)) rel="next" class="button button-quiet">"Next page"</a> });
+    let count = format!(
+        "Showing {} of {}{}",
+        page.data.len(),
+        if page.total_is_estimate { "about " } else { "" },
+        page.total
+    );
+    let has_rows = !page.data.is_empty();
+    view! {
+        <div id=RESULTS class="grid gap-4">
+            {if has_rows { show(page.data) } else { empty(if_empty) }}
+            <div class="flex flex-wrap items-center gap-3 empty:hidden">
+                {has_rows.then(|| view! { <p role="status" class="hint mr-auto">{count}</p> })}
+                {first}
+                {next}
+            </div>
+        </div>
+    }
+    .into_any()
+}
+
+/// Filters that live in the URL.
+#[component]
+pub fn Filters(action: &'static str, children: Children) -> impl IntoView {
+    let fields = children();
+    view! {
+        <InstantFilters>
+            <form method="get" action=action role="search" class="filters">
+                {fields}
+                <button class="button button-quiet until-hydrated">"Search"</button>
+            </form>
+        </InstantFilters>
+    }
+}

@@ -1,0 +1,70 @@
+use chrono::NaiveDate;
+use domain::accounts::{Dependant, Gender, Person, Relationship, Salutation, User};
+use domain::{TextEnum, calendar};
+use leptos::prelude::*;
+
+use super::{
+    BirthDate, Choices, Field, Select, TextArea, Tone, all_options, badge, link, options, table,
+};
+
+pub fn text_of<T: TextEnum>(value: Option<T>) -> &'static str {
+    value.map_or("", T::as_str)
+}
+
+/// The fields of a `PersonInput`. The account holder's relationship is not asked.
+#[component]
+pub fn PersonFields(
+    #[prop(default = None)] person: Option<Person>,
+    #[prop(optional)] is_holder: bool,
+) -> impl IntoView {
+    let person = person.as_ref();
+    let own = |token: &'static str| if is_holder { token } else { "off" };
+    let relationship = text_of(person.map(|person| person.relationship));
+    view! {
+        {(!is_holder).then(|| view! {
+            <Select name="relationship" label="Relationship" blank="Choose" options=options(Relationship::relatives()) value=relationship />
+        })}
+        <Choices name="salutation" label="Salutation" options={all_options::<Salutation>()} value=text_of(person.map(|person| person.salutation)) />
+        <div class="grid items-end gap-5 sm:grid-cols-2">
+            <Field name="first_name" label="First name" autocomplete=own("given-name") value=person.map_or("", |person| &person.first_name) />
+            <Field name="last_name" label="Last name" autocomplete=own("family-name") value=person.map_or("", |person| &person.last_name) />
+        </div>
+        <BirthDate name="date_of_birth" value=person.map(|person| person.date_of_birth) />
+        <Choices name="gender" label="Gender" options={all_options::<Gender>()} value=text_of(person.map(|person| person.gender)) />
+    }
+}
+
+/// The fields of a `ProfileInput`.
+#[component]
+pub fn ProfileFields(user: User) -> impl IntoView {
+    let person = user.profile().map(|profile| profile.person);
+    view! {
+        <PersonFields person is_holder=true />
+        <Field name="phone" label="Phone" kind="tel" autocomplete="tel" hint="With the country code, like +91 98765 43210" value=user.phone.unwrap_or_default() />
+        <Field name="email" label="Contact email (optional)" kind="email" autocomplete="email" value=user.email.unwrap_or_default() />
+        <TextArea name="address" label="Address (optional)" autocomplete="street-address" value=user.address.unwrap_or_default() />
+    }
+}
+
+/// Each name links to the page that `href` gives.
+pub fn family_table(
+    family: Vec<Dependant>,
+    today: NaiveDate,
+    href: impl Fn(&Dependant) -> String,
+) -> AnyView {
+    let row = |dependant: Dependant| {
+        let person = &dependant.person;
+        [
+            link(href(&dependant), person.full_name()),
+            person.relationship.label().into_any(),
+            calendar::written(person.date_of_birth).into_any(),
+            calendar::age_on(today, person.date_of_birth).into_any(),
+        ]
+    };
+    table(["Name", "Relationship", "Date of birth", "Age>"], family.into_iter().map(row))
+}
+
+pub fn account_badge(user: &User) -> AnyView {
+    if user.active { badge(Tone::Good, "Active") } else { badge(Tone::Bad, "Switched off") }
+        .into_any()
+}

@@ -1,0 +1,106 @@
+//! What surrounds every page.
+
+use domain::accounts::Role;
+use leptos::prelude::*;
+
+use super::{Form, ServerFn, error_summary};
+use crate::islands::copy_button::CopyButton;
+use crate::pages::{SignOut, navigation};
+use crate::web::{Page, Visit};
+
+pub fn document(visit: &Visit, page: Page) -> String {
+    // The body is rendered first, so that the error summary can link only to fields that are there.
+    let body = (page.body)().to_html();
+    let errors =
+        visit.submission.as_deref().and_then(|submission| error_summary(submission, &body));
+    let title =
+        format!("{}{} · Coverdesk", if errors.is_some() { "Error: " } else { "" }, page.title);
+    let scripts = visit
+        .site
+        .bundle()
+        .cloned()
+        .filter(|_| body.contains("<leptos-island") || revealed(visit).is_some());
+    view! {
+        <!DOCTYPE html>
+        <html lang="en">
+            <head>
+                <meta charset="utf-8" />
+                <meta name="viewport" content="width=device-width, initial-scale=1" />
+                <meta name="color-scheme" content="light dark" />
+                <title>{title}</title>
+                <link rel="icon" href="/assets/icon.svg" type="image/svg+xml" />
+                <link rel="stylesheet" id="leptos" href=visit.site.stylesheet_url().to_owned() />
+                {visit.site.bundle().cloned().map(|options| view! { <AutoReload options /> })}
+                {scripts.map(|options| view! { <HydrationScripts options islands=true /> })}
+            </head>
+            <body>
+                {header(visit)}
+                <main id="main" class=if page.is_narrow { "page max-w-xl" } else { "page" }>
+                    {visit.notice.clone().map(|notice| view! { <p role="status" class="callout callout-success">{notice}</p> })}
+                    {revealed(visit).map(secret_once)}
+                    {errors}
+                    <div class="contents" inner_html=body></div>
+                </main>
+            </body>
+        </html>
+    }
+    .to_html()
+}
+
+fn header(visit: &Visit) -> impl IntoView + use<> {
+    let path = visit.uri.path();
+    let links = navigation(visit.role());
+    let current = links
+        .iter()
+        .map(|(href, _)| *href)
+        .filter(|href| path.starts_with(href))
+        .max_by_key(|href| href.len());
+    let current = if path.starts_with("/buy/") { Some("/plans") } else { current };
+    let link = |(href, label): &(&'static str, &'static str)| {
+        view! { <li><a href=*href class="tab" aria-current=(current == Some(href)).then_some("page")>{*label}</a></li> }
+    };
+    let account = match visit.role() {
+        Some(_) => view! {
+            <a href="/account" class="header-link">"Account"</a>
+            <Form action=SignOut::PATH page="/" class="contents"><button class="header-link">"Sign out"</button></Form>
+        }
+        .into_any(),
+        None => view! { <a href="/sign-in" class="header-link">"Sign in"</a> }.into_any(),
+    };
+    let is_console = visit.role().is_some_and(|role| role != Role::Member);
+    view! {
+        <header class="border-b border-line bg-surface">
+            <a href="#main" class="skip-link">"Skip to the content"</a>
+            {visit.site.demo.is_some().then(|| view! {
+                <p class="bg-warning-soft px-4 py-1.5 text-center text-sm text-warning">"Demo: the people, insurers and money here are not real."</p>
+            })}
+            <div class="mx-auto flex max-w-5xl items-center gap-1 px-4 py-2">
+                <a href="/" class="mr-auto flex items-center gap-2 py-1.5 text-lg font-semibold tracking-tight text-ink no-underline">
+                    <img src="/assets/icon.svg" alt="" width="28" height="28" />
+                    "Coverdesk"
+                    {is_console.then(|| view! { <span class="badge hidden sm:inline-block">"Console"</span> })}
+                </a>
+                {account}
+            </div>
+            {(!links.is_empty()).then(|| view! {
+                <nav aria-label="Main" class="mx-auto max-w-5xl px-2">
+                    <ul class="flex flex-wrap">{links.iter().map(link).collect_view()}</ul>
+                </nav>
+            })}
+        </header>
+    }
+}
+
+fn revealed(visit: &Visit) -> Option<(String, String)> {
+    visit.submission.as_ref()?.outcome.clone().ok()
+}
+
+fn secret_once((label, secret): (String, String)) -> impl IntoView {
+    view! {
+        <div role="status" class="callout callout-success grid justify-items-start gap-3">
+            <p class="font-semibold">{label}</p>
+            <code class="rounded-lg bg-surface px-3 py-2 text-ink select-all">{secret.clone()}</code>
+            <CopyButton text=secret />
+        </div>
+    }
+}

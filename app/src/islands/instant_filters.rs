@@ -1,0 +1,65 @@
+//! Refreshes a list as its filters are typed, and keeps them in the URL.
+
+use std::time::Duration;
+
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use wasm_bindgen::{JsCast, JsValue};
+use web_sys::{DomParser, Element, FormData, HtmlFormElement, SupportedType, UrlSearchParams};
+
+/// The id of the element that holds the list.
+pub const RESULTS: &str = "results";
+const PAUSE: Duration = Duration::from_millis(200);
+
+#[island]
+pub fn InstantFilters(children: Children) -> impl IntoView {
+    let edits = StoredValue::new(0_u32);
+    let refresh = move |event: leptos::ev::Event| {
+        let Some(url) = event.target().and_then(|target| url_of_form_around(target.dyn_ref()?))
+        else {
+            return;
+        };
+        let edit = edits.get_value() + 1;
+        edits.set_value(edit);
+        let is_latest = move || edits.get_value() == edit;
+        let load = async move {
+            let page = if is_latest() { fetch(&url).await } else { None };
+            if is_latest() && page.and_then(|page| show_results(&page, &url)).is_none() {
+                // Whatever went wrong, the server's own page explains it.
+                let _ = window().location().assign(&url);
+            }
+        };
+        set_timeout(move || spawn_local(load), PAUSE);
+    };
+    view! { <div on:input=refresh>{children()}</div> }
+}
+
+fn url_of_form_around(control: &Element) -> Option<String> {
+    let form: HtmlFormElement = control.closest("form").ok()??.dyn_into().ok()?;
+    let query = UrlSearchParams::new_with_str_sequence_sequence(
+        FormData::new_with_form(&form).ok()?.as_ref(),
+    )
+    .ok()?;
+    Some(format!("{}?{}", form.action(), String::from(query.to_string())))
+}
+
+async fn fetch(url: &str) -> Option<String> {
+    gloo_net::http::Request::get(url)
+        .header("Accept", "text/html")
+        .send()
+        .await
+        .ok()?
+        .text()
+        .await
+        .ok()
+}
+
+fn show_results(page: &str, url: &str) -> Option<()> {
+    let fresh = DomParser::new()
+        .ok()?
+        .parse_from_string(page, SupportedType::TextHtml)
+        .ok()?
+        .get_element_by_id(RESULTS)?;
+    document().get_element_by_id(RESULTS)?.replace_with_with_node_1(&fresh).ok()?;
+    window().history().ok()?.replace_state_with_url(&JsValue::NULL, "", Some(url)).ok()
+}

@@ -1,0 +1,77 @@
+//! Any user's password and sessions.
+
+use domain::TextEnum;
+use domain::accounts::{PasswordChange, Session};
+use domain::paging::{MAX_LIMIT, PageQuery};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::Clock;
+use services::accounts::{passwords, sessions, users};
+use uuid::Uuid;
+
+use super::sign_in::NewPassword;
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Page, Visit};
+
+pub async fn account(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let user = users::get(services, caller, caller.user_id()?).await?;
+    let sessions = sessions::list(services, caller, &PageQuery::first(MAX_LIMIT)).await?.data;
+    let clock = services.clock().clone();
+    Ok(Page::narrow("Your account", move || {
+        let has_others = sessions.iter().any(|session| !session.current);
+        view! {
+            <Heading title="Your account" lead=format!("Signed in as {}", user.sign_in_email.as_deref().unwrap_or(user.display_name())) />
+            {user.sign_in_email.is_some().then(|| view! {
+                <Card title="Password">
+                    <Form action=ChangePassword::PATH>
+                        <Field name="current_password" label="Current password" kind="password" autocomplete="current-password" />
+                        <NewPassword name="new_password" label="New password" />
+                        <Submit>"Change password"</Submit>
+                    </Form>
+                </Card>
+            })}
+            <Card title="Where you are signed in">
+                {table(["Where", "Since", "Action>"], sessions.iter().map(|session| session_row(session, &clock)))}
+                {has_others.then(|| view! {
+                    <Form action=EndOtherSessions::PATH><Submit class="button button-quiet">"Sign out everywhere else"</Submit></Form>
+                })}
+            </Card>
+        }
+    }))
+}
+
+fn session_row(session: &Session, clock: &Clock) -> [AnyView; 3] {
+    let id = session.id;
+    let action = if session.current {
+        badge(Tone::Good, "This one").into_any()
+    } else {
+        view! { <Form action=EndSession::PATH>{hidden("session_id", &id)}<button class="link-button">"End"</button></Form> }.into_any()
+    };
+    [session.kind.label().into_any(), clock.written(session.created_at).into_any(), action]
+}
+
+#[server(input = Json, endpoint = "change_password")]
+async fn change_password(#[server(flatten)] change: PasswordChange) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    passwords::change(visit.services(), visit.caller()?, visit.request.address, &change).await?;
+    Ok(Next::announce(
+        "Your password has been changed, and you are signed out everywhere else.",
+        "/account",
+    ))
+}
+
+#[server(input = Json, endpoint = "end_session")]
+async fn end_session(session_id: Uuid) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    sessions::revoke(visit.services(), visit.caller()?, session_id).await?;
+    Ok(Next::announce("That session has ended.", "/account"))
+}
+
+#[server(input = Json, endpoint = "end_other_sessions")]
+async fn end_other_sessions() -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    sessions::revoke_others(visit.services(), visit.caller()?).await?;
+    Ok(Next::announce("You are signed out everywhere else.", "/account"))
+}

@@ -1,0 +1,74 @@
+//! What an admin can do about someone's access.
+
+use domain::accounts::{AccountUpdate, Role, User};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::accounts::{links, users};
+use uuid::Uuid;
+
+use crate::Refusal;
+use crate::components::*;
+use crate::pages::sign_in::NewPassword;
+use crate::web::{Next, Visit};
+
+pub fn access_card(user: &User, page: String) -> AnyView {
+    let (id, is_active, has_password, is_member) =
+        (user.id, user.active, user.sign_in_email.is_some(), user.role == Role::Member);
+    let subject = || (hidden("user_id", &id), hidden("next", &page));
+    let (to_reset, to_switch) = (subject(), subject());
+    let (switch, effect, class) = if is_active {
+        (
+            "Switch off this account",
+            "They are signed out everywhere at once, and cannot sign in. Nothing is deleted.",
+            "button button-danger",
+        )
+    } else {
+        ("Switch this account back on", "They will be able to sign in again.", "button")
+    };
+    view! {
+        <Card title="Access">
+            {(is_member && is_active).then(|| view! {
+                <Form action=CreateSignInLink::PATH>{hidden("user_id", &id)}<Submit class="button button-quiet">"Make a sign-in link"</Submit></Form>
+            })}
+            {has_password.then(|| view! {
+                <Disclosure summary="Set a new password" open=was_refused("reset")>
+                    <Form action=UpdateAccount::PATH id="reset">
+                        {to_reset}
+                        <NewPassword name="password" label="New password" />
+                        <Submit class="button button-quiet">"Set password"</Submit>
+                    </Form>
+                </Disclosure>
+            })}
+            <Disclosure summary=switch>
+                <Form action=UpdateAccount::PATH id="switch">
+                    {to_switch}
+                    {hidden("active", &!is_active)}
+                    <p>{effect}</p>
+                    <Submit class>{if is_active { "Switch off" } else { "Switch on" }}</Submit>
+                </Form>
+            </Disclosure>
+        </Card>
+    }
+    .into_any()
+}
+
+#[server(input = Json, endpoint = "update_account")]
+async fn update_account(
+    user_id: Uuid,
+    #[server(flatten)] update: AccountUpdate,
+    #[server(default)] next: String,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    users::update(visit.services(), visit.caller()?, user_id, &update).await?;
+    Ok(Next::announce("The account has been updated.", next))
+}
+
+#[server(input = Json, endpoint = "create_sign_in_link")]
+async fn create_sign_in_link(user_id: Uuid) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let link = links::create(visit.services(), visit.caller()?, user_id).await?;
+    Ok(Next::Reveal {
+        label: "This link signs the member in. It works once, within ten minutes.".to_owned(),
+        secret: link.url,
+    })
+}

@@ -1,0 +1,145 @@
+use domain::Problem;
+use domain::benefits::{Benefit, BenefitDetails, BenefitForm, BenefitStatus, BenefitType, Plan};
+use domain::money::rupees_as_typed;
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::benefits::{catalogue, providers};
+use uuid::Uuid;
+
+use super::catalogue::CATALOGUE;
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Page, Reply, Visit};
+
+const USUAL_PLANS: [&str; 4] = ["1A", "2A", "2A1C", "2A2C"];
+
+pub async fn new(visit: Visit) -> Answer {
+    Ok(editor(None, provider_options(&visit).await?))
+}
+
+pub async fn edit(visit: Visit) -> Answer {
+    let providers = provider_options(&visit).await?;
+    let benefit =
+        catalogue::get(visit.services(), visit.caller()?, visit.id("benefit_id")?).await?;
+    Ok(editor(Some(benefit), providers))
+}
+
+async fn provider_options(visit: &Visit) -> Result<Options, Problem> {
+    let providers = providers::all(visit.services(), visit.caller()?).await?;
+    Ok(providers
+        .into_iter()
+        .map(|provider| (provider.id.to_string(), provider.settings.name))
+        .collect())
+}
+
+fn editor(benefit: Option<Benefit>, providers: Options) -> Reply {
+    let title = benefit.as_ref().map_or("Add a product", |benefit| &benefit.name).to_owned();
+    Page::wide(title.clone(), move || {
+        let details =
+            benefit.as_ref().map(|benefit| benefit.benefit_details.clone()).unwrap_or_default();
+        let warnings = details.warnings();
+        view! {
+            <Heading title lead="Changes apply to new purchases. Policies already sold keep their plan and price." back=(CATALOGUE.to_owned(), "Plans") />
+            {(!warnings.is_empty()).then(|| view! {
+                <ul class="callout callout-warning grid gap-1.5">{warnings.into_iter().map(|warning| view! { <li>{warning}</li> }).collect_view()}</ul>
+            })}
+            <Form action=SaveBenefit::PATH>
+                {hidden("benefit_id", &benefit.as_ref().map(|benefit| benefit.id))}
+                {hidden("expected_version", &benefit.as_ref().map(|benefit| benefit.version))}
+                {hidden("other", &details.other)}
+                {about(benefit, providers)}
+                {plans(&details)}
+                {rules(details)}
+                <Submit>"Save product"</Submit>
+            </Form>
+        }
+    })
+}
+
+fn about(benefit: Option<Benefit>, providers: Options) -> impl IntoView {
+    view! {
+        <Card title="Product">
+            <div class="grid items-end gap-5 md:grid-cols-2">
+                <Field name="name" label="Name" value=benefit.as_ref().map_or("", |benefit| &benefit.name) />
+                <Select name="provider_id:id" label="Provider" blank="Choose" options=providers
+                    value=benefit.as_ref().map(|benefit| benefit.provider_id.to_string()).unwrap_or_default() />
+                <Select name="benefit_type" label="Type" options={all_options::<BenefitType>()} value=text_of(benefit.as_ref().map(|benefit| benefit.benefit_type)) />
+                <Select name="status" label="Status" options={all_options::<BenefitStatus>()} value=text_of(benefit.as_ref().map(|benefit| benefit.status)) />
+            </div>
+            <TextArea name="description" label="Description (optional)" hint="Members read this when they compare plans"
+                value=benefit.and_then(|benefit| benefit.benefit_details.description).unwrap_or_default() />
+        </Card>
+    }
+}
+
+fn plans(details: &BenefitDetails) -> AnyView {
+    let mut rows: Vec<(String, Option<Plan>)> =
+        details.plans.iter().map(|(code, plan)| (code.to_string(), Some(plan.clone()))).collect();
+    if rows.is_empty() {
+        rows.extend(USUAL_PLANS.map(|code| (code.to_owned(), None)));
+    }
+    rows.push((String::new(), None));
+    view! {
+        <Card title="Plans">
+            <p class="hint">
+                "A code counts adults and children: 2A1C is two adults and a child. Type amounts in rupees, like 1,150.10. To drop a plan, clear its amounts. Each save gives you another blank row."
+            </p>
+            {rows.into_iter().enumerate().map(|(number, (code, plan))| plan_row(number, code, plan)).collect_view()}
+        </Card>
+    }
+    .into_any()
+}
+
+fn plan_row(number: usize, code: String, plan: Option<Plan>) -> impl IntoView {
+    let name = |field: &str| format!("plans.{number}.{field}");
+    let amount =
+        |read: fn(&Plan) -> i64| plan.as_ref().map(read).map(rupees_as_typed).unwrap_or_default();
+    let legend = if code.is_empty() { "Another plan".to_owned() } else { format!("Plan {code}") };
+    view! {
+        <fieldset class="min-w-0 border-t border-line">
+            <legend class="pr-3 font-semibold">{legend}</legend>
+            <div class="grid grid-cols-2 items-end gap-3 pt-2 text-sm lg:grid-cols-[5rem_1fr_1fr_1fr_6rem_1.6fr]">
+                <Field name=name("code") label="Code" value=code />
+                <Field name=name("annual_premium") label="Annual premium" inputmode="decimal" value=amount(|plan| plan.annual_premium_amount) />
+                <Field name=name("daily_premium") label="Daily premium" inputmode="decimal" value=amount(|plan| plan.daily_premium_amount) />
+                <Field name=name("sum_insured") label="Sum insured" inputmode="decimal" value=amount(|plan| plan.coverage_amount) />
+                <Field name=name("grace_days") label="Grace days" inputmode="numeric" value=typed(plan.as_ref().and_then(|plan| plan.grace_period_days)) />
+                <Field name=name("description") label="Label (optional)" value=plan.clone().and_then(|plan| plan.description).unwrap_or_default() />
+            </div>
+        </fieldset>
+    }
+}
+
+fn rules(details: BenefitDetails) -> impl IntoView {
+    view! {
+        <Card title="Rules">
+            <Checkbox name="self_and_spouse_are_adults" label="Policyholder and spouse always count as adults" checked=details.counts_couple_as_adults()
+                hint="Otherwise anyone under 25 counts as a child, even when buying alone." />
+            <Checkbox name="any_relative_as_nominee" label="Any relative can be the nominee" checked=details.allows_any_nominee()
+                hint="Otherwise only the spouse can, and every plan but 1A needs a nominee." />
+            <div class="grid items-end gap-5 md:grid-cols-2">
+                <Field name="max_dependants" label="Most dependants (optional)" hint="Not counting the policyholder" inputmode="numeric" value=typed(details.max_dependants) />
+                <Field name="free_look_days" label="Free-look days (optional)" hint="30 if left blank" inputmode="numeric" value=typed(details.free_look_days) />
+            </div>
+        </Card>
+    }
+}
+
+fn typed(number: Option<i64>) -> String {
+    number.map(|number| number.to_string()).unwrap_or_default()
+}
+
+#[server(input = Json, endpoint = "save_benefit")]
+async fn save_benefit(
+    benefit_id: Option<Uuid>,
+    #[server(flatten)] form: BenefitForm,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let (services, caller) = visit.context()?;
+    let input = form.to_input()?;
+    let benefit = match benefit_id {
+        Some(id) => catalogue::update(services, caller, id, &input).await?,
+        None => catalogue::create(services, caller, &input).await?,
+    };
+    Ok(Next::announce("The product has been saved.", format!("{CATALOGUE}/{}", benefit.id)))
+}

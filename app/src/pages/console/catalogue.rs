@@ -1,0 +1,110 @@
+//! The list of benefits and providers, and the provider's form.
+
+use domain::TextEnum;
+use domain::benefits::{Benefit, BenefitStatus, Provider, ProviderInput};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::benefits::{catalogue, providers};
+use uuid::Uuid;
+
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Page, Reply, Visit};
+
+pub const CATALOGUE: &str = "/console/benefits";
+
+pub async fn list(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let providers = providers::all(services, caller).await?;
+    let benefits = catalogue::all(services, caller).await?;
+    let lacks_registry = !services.has_registry()
+        && providers.iter().any(|provider| provider.settings.registers_patients);
+    Ok(Page::wide("Plans", move || {
+        let has_providers = !providers.is_empty();
+        view! {
+            <Heading title="Plans" lead="A provider offers products. A product has one plan for each make-up of a family." />
+            {lacks_registry.then(|| view! {
+                <p class="callout callout-warning">
+                    "No patient registry is set up, so policies of providers that register patients cannot be bought. Set COVERDESK_FHIR_URL on the server, or turn registration off for the provider."
+                </p>
+            })}
+            <Card title="Products">
+                {if benefits.is_empty() {
+                    empty("No products yet. Add a provider, then a product with its plans.")
+                } else {
+                    table(["Name", "Provider", "Type", "Plans", "Status"], benefits.into_iter().map(benefit_row))
+                }}
+                {has_providers.then(|| view! { <div><a href="/console/benefits/new" class="button">"Add a product"</a></div> })}
+            </Card>
+            <Card title="Providers">
+                {has_providers.then(|| table(["Name", "Merchant id", "Registers patients"], providers.into_iter().map(provider_row)))}
+                <div><a href="/console/benefits/providers/new" class="button button-quiet">"Add a provider"</a></div>
+            </Card>
+        }
+    }))
+}
+
+fn benefit_row(benefit: Benefit) -> [AnyView; 5] {
+    let codes: Vec<String> =
+        benefit.benefit_details.plans.keys().map(ToString::to_string).collect();
+    let tone = if benefit.status == BenefitStatus::Active { Tone::Good } else { Tone::Neutral };
+    [
+        link(format!("{CATALOGUE}/{}", benefit.id), benefit.name),
+        benefit.provider.name.into_any(),
+        benefit.benefit_type.label().into_any(),
+        if codes.is_empty() { "None".to_owned() } else { codes.join(", ") }.into_any(),
+        badge(tone, benefit.status.label()).into_any(),
+    ]
+}
+
+fn provider_row(Provider { id, settings, .. }: Provider) -> [AnyView; 3] {
+    [
+        link(format!("{CATALOGUE}/providers/{id}"), settings.name),
+        settings.merchant_id.unwrap_or_else(|| "None".to_owned()).into_any(),
+        if settings.registers_patients { "Yes" } else { "No" }.into_any(),
+    ]
+}
+
+pub async fn new_provider(visit: Visit) -> Answer {
+    visit.caller()?.require_admin()?;
+    Ok(provider_page(None))
+}
+
+pub async fn edit_provider(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    Ok(provider_page(Some(providers::get(services, caller, visit.id("provider_id")?).await?)))
+}
+
+fn provider_page(provider: Option<Provider>) -> Reply {
+    let (id, settings) = provider.map(|provider| (provider.id, provider.settings)).unzip();
+    let title = settings.as_ref().map_or("Add a provider", |settings| &settings.name).to_owned();
+    Page::narrow(title.clone(), move || {
+        let settings = settings;
+        view! {
+            <Heading title back=(CATALOGUE.to_owned(), "Plans") />
+            <Form action=SaveProvider::PATH class="card grid gap-5">
+                {hidden("provider_id", &id)}
+                <Field name="name" label="Name" value=settings.as_ref().map_or("", |settings| &settings.name) />
+                <Field name="merchant_id" label="Merchant id (optional)" hint="Names the provider in wallet payments"
+                    value=settings.as_ref().and_then(|settings| settings.merchant_id.clone()).unwrap_or_default() />
+                <Checkbox name="registers_patients" label="Registers patients" checked=settings.is_none_or(|settings| settings.registers_patients)
+                    hint="Everyone covered gets a record number from the patient registry, which accepts only male and female." />
+                <Submit>"Save provider"</Submit>
+            </Form>
+        }
+    })
+}
+
+#[server(input = Json, endpoint = "save_provider")]
+async fn save_provider(
+    provider_id: Option<Uuid>,
+    #[server(flatten)] provider: ProviderInput,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let (services, caller) = visit.context()?;
+    match provider_id {
+        Some(id) => providers::update(services, caller, id, &provider).await?,
+        None => providers::create(services, caller, &provider).await?,
+    };
+    Ok(Next::announce("The provider has been saved.", CATALOGUE))
+}

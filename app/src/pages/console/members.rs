@@ -1,0 +1,118 @@
+use domain::Problem;
+use domain::accounts::{Dependant, Role, User, UserFilter};
+use domain::calendar::written;
+use domain::paging::{MAX_LIMIT, PageQuery};
+use domain::policies::OwnPolicyFilter;
+use leptos::prelude::*;
+use services::accounts::{family, users};
+use services::audit;
+use services::policies::reading;
+
+use super::access::access_card;
+use super::policies::policy_table;
+use crate::components::*;
+use crate::pages::member::family::edit_page;
+use crate::pages::member::profile::profile_form;
+use crate::web::{Answer, Page, Visit};
+
+pub fn member_url(id: uuid::Uuid) -> String {
+    format!("/console/members/{id}")
+}
+
+pub async fn list(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let filter = UserFilter { role: Some(Role::Member), q: visit.query_value("q") };
+    let members = users::list(services, caller, &filter, &visit.query()?).await?;
+    let clock = services.clock().clone();
+    let row = move |user: User| {
+        [
+            link(member_url(user.id), user.display_name()),
+            user.phone.clone().unwrap_or_else(|| "None yet".to_owned()).into_any(),
+            user.sign_in_email.clone().unwrap_or_else(|| "Through a partner".to_owned()).into_any(),
+            written(clock.day_of(user.created_at)).into_any(),
+            account_badge(&user),
+        ]
+    };
+    Ok(Page::wide("Members", move || {
+        let show = |members: Vec<User>| {
+            table(["Name", "Phone", "Signs in", "Joined", "Account"], members.into_iter().map(row))
+        };
+        view! {
+            <Heading title="Members" />
+            <Filters action="/console/members">
+                <Field name="q" label="Name, phone or email" kind="search" value=filter.q.unwrap_or_default() />
+            </Filters>
+            <div class="card">{results(members, "No member matches. Members appear here once they sign up, or a partner creates them.", show)}</div>
+        }
+    }))
+}
+
+/// The user that the address names, for an admin.
+pub async fn user_in_path(visit: &Visit) -> Result<User, Problem> {
+    let (services, caller) = visit.context()?;
+    caller.require_admin()?;
+    Ok(users::get(services, caller, visit.id("user_id")?).await?)
+}
+
+pub async fn one(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let user = user_in_path(&visit).await?;
+    let recent = PageQuery::first(MAX_LIMIT);
+    let people = family::everyone(services, caller, user.id).await?;
+    let policies =
+        reading::list(services, caller, user.id, &OwnPolicyFilter::default(), &recent).await?.data;
+    let events = audit::history(services, caller, user.id, &recent).await?.data;
+    let clock = services.clock().clone();
+    Ok(Page::wide(user.display_name().to_owned(), move || {
+        let url = member_url(user.id);
+        let details = facts([
+            ("Phone", user.phone.clone()),
+            ("Contact email", user.email.clone()),
+            ("Address", user.address.clone()),
+            ("Signs in as", user.sign_in_email.clone()),
+            ("Partner’s id", user.external_id.clone()),
+            ("Member ID", Some(user.id.to_string())),
+        ]);
+        let edit_url = |dependant: &Dependant| format!("{url}/family/{}", dependant.id);
+        let family = if people.is_empty() {
+            empty("This member has not filled in their details yet.")
+        } else {
+            family_table(people, clock.today(), edit_url)
+        };
+        let policies = if policies.is_empty() {
+            empty("No policy yet. The member can buy one after signing in.")
+        } else {
+            policy_table(policies, &clock)
+        };
+        let state = account_badge(&user);
+        view! {
+            <Heading title=user.display_name() back=("/console/members".to_owned(), "Members")>{state}</Heading>
+            <Card title="Policies">{policies}</Card>
+            <div class="split">
+                <div class="stack">
+                    <Card title="Details" change=Some(format!("{url}/profile"))>{details}</Card>
+                    <Card title="Family">{family}</Card>
+                </div>
+                <div class="stack">{access_card(&user, url)}<Card title="History">{history(events)}</Card></div>
+            </div>
+        }
+    }))
+}
+
+pub async fn profile(visit: Visit) -> Answer {
+    let user = user_in_path(&visit).await?;
+    Ok(Page::narrow("Change details", move || {
+        let url = member_url(user.id);
+        view! {
+            <Heading title="Change details" lead=user.display_name() back=(url.clone(), "Back to the member") />
+            {profile_form(user, url, "Save changes")}
+        }
+    }))
+}
+
+pub async fn relative(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let user = user_in_path(&visit).await?;
+    let dependant = family::get(services, caller, user.id, visit.id("dependant_id")?).await?;
+    Ok(edit_page(dependant, (member_url(user.id), "Back to the member")))
+}

@@ -1,0 +1,32 @@
+//! The admins' console.
+
+mod access;
+mod api_keys;
+mod benefit_editor;
+mod catalogue;
+mod members;
+mod policies;
+mod policy;
+mod staff;
+
+use crate::web::Routes;
+
+pub fn routes() -> Routes {
+    Routes::default()
+        .page("/console", policies::to_do)
+        .page("/console/policies", policies::search)
+        .page("/console/policies/{policy_id}", policy::policy)
+        .page("/console/policies/{policy_id}/form.pdf", policy::form)
+        .page("/console/members", members::list)
+        .page("/console/members/{user_id}", members::one)
+        .page("/console/members/{user_id}/profile", members::profile)
+        .page("/console/members/{user_id}/family/{dependant_id}", members::relative)
+        .page("/console/benefits", catalogue::list)
+        .page("/console/benefits/new", benefit_editor::new)
+        .page("/console/benefits/{benefit_id}", benefit_editor::edit)
+        .page("/console/benefits/providers/new", catalogue::new_provider)
+        .page("/console/benefits/providers/{provider_id}", catalogue::edit_provider)
+        .page("/console/staff", staff::list)
+        .page("/console/staff/{user_id}", staff::one)
+        .page("/console/api-keys", api_keys::list)
+}

@@ -1,0 +1,122 @@
+//! The queue of pending policies, and the search over all of them.
+
+use domain::TextEnum;
+use domain::calendar::{self, parse_date, written};
+use domain::money::rupees;
+use domain::paging::{EXACT_TOTAL_LIMIT, PageQuery};
+use domain::policies::{Policy, PolicyFilter, PolicyStatus};
+use leptos::prelude::*;
+use services::Clock;
+use services::benefits::catalogue;
+use services::policies::admin;
+
+use crate::components::*;
+use crate::web::{Answer, Page, Visit};
+
+pub async fn to_do(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let counts = admin::counts(services, caller).await?;
+    let queue = admin::queue(services, caller, &visit.query()?).await?;
+    let has_plans = !catalogue::on_sale(services, caller).await?.is_empty();
+    let clock = services.clock().clone();
+    Ok(Page::wide("To do", move || {
+        let tile = |status: PolicyStatus| {
+            let count = counts.get(&status).copied().unwrap_or(0);
+            stat(format!("/console/policies?status={}", status.as_str()), status.label(), count)
+        };
+        let first = queue.data.first().map(|policy| policy_url(policy.id));
+        view! {
+            <Heading title="To do">{first.map(|href| view! { <a href=href class="button">"Start with the oldest"</a> })}</Heading>
+            {(!has_plans).then(|| view! {
+                <p class="callout callout-warning">"Members have nothing to buy yet. " <a href="/console/benefits">"Set up a provider and its plans"</a></p>
+            })}
+            <ul class="grid grid-cols-2 gap-3 md:grid-cols-4">
+                {[PolicyStatus::Pending, PolicyStatus::RequiresPolicyReissuance, PolicyStatus::RequiresCustomerRenewalInGrace, PolicyStatus::Active].map(tile)}
+            </ul>
+            <Card title="Waiting for activation">
+                {results(queue, "Nothing is waiting. New applications appear here, the oldest first.", |policies| queue_table(policies, &clock))}
+            </Card>
+        }
+    }))
+}
+
+fn stat(href: String, label: &'static str, count: i64) -> impl IntoView {
+    let count = if count > EXACT_TOTAL_LIMIT { "10,000+".to_owned() } else { count.to_string() };
+    view! { <li class="grid"><a href=href class="stat"><strong>{count}</strong>{label}</a></li> }
+}
+
+pub fn policy_url(id: uuid::Uuid) -> String {
+    format!("/console/policies/{id}")
+}
+
+fn product(policy: &Policy) -> AnyView {
+    view! { {policy.benefit_name.clone()}<span class="hint">{format!(" · {}", policy.plan_code)}</span> }.into_any()
+}
+
+fn queue_table(policies: Vec<Policy>, clock: &Clock) -> AnyView {
+    let row = |policy: Policy| {
+        let waited = match (clock.today() - clock.day_of(policy.created_at)).num_days() {
+            ..=0 => "Today".to_owned(),
+            days => format!("{} ago", domain::text::counted(days, "day", "days")),
+        };
+        [
+            link(policy_url(policy.id), policy.holder_name()),
+            product(&policy),
+            waited.into_any(),
+            rupees(policy.premium_amounts.annual).into_any(),
+        ]
+    };
+    table(["Member", "Product", "Applied", "Premium>"], policies.into_iter().map(row))
+}
+
+pub fn policy_table(policies: Vec<Policy>, clock: &Clock) -> AnyView {
+    let row = |policy: Policy| {
+        [
+            link(policy_url(policy.id), policy.holder_name()),
+            product(&policy),
+            policy.external_policy_id.clone().unwrap_or_else(|| "None yet".to_owned()).into_any(),
+            written(clock.day_of(policy.created_at)).into_any(),
+            status_badge(policy.status).into_any(),
+        ]
+    };
+    table(["Member", "Product", "Number", "Applied", "Status"], policies.into_iter().map(row))
+}
+
+/// The `from` and `to` days of a filter form, both included, as the instants that lists take.
+pub fn days_asked(visit: &Visit) -> Result<PageQuery, domain::Problem> {
+    let start_of = |name: &str, days_later: i64| {
+        let day = parse_date(&visit.query_value(name)?).ok()?;
+        Some(visit.services().clock().start_of(calendar::plus_days(day, days_later)).to_rfc3339())
+    };
+    let (start_time, end_time) = (start_of("from", 0), start_of("to", 1));
+    // While the two days are being typed they may be the wrong way round, which matches nothing.
+    let end_time =
+        end_time.map(|end| start_time.clone().filter(|start| *start > end).unwrap_or(end));
+    Ok(PageQuery { start_time, end_time, ..visit.query()? })
+}
+
+pub async fn search(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let filter: PolicyFilter = visit.query()?;
+    let found = admin::search(services, caller, &filter, &days_asked(&visit)?).await?;
+    let benefits: Options = catalogue::all(services, caller)
+        .await?
+        .into_iter()
+        .map(|benefit| (benefit.id.to_string(), benefit.name))
+        .collect();
+    let clock = services.clock().clone();
+    Ok(Page::wide("Policies", move || {
+        let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
+        view! {
+            <Heading title="Policies" />
+            <Filters action="/console/policies">
+                <Field name="q" label="Name, phone or policy number" kind="search" value=asked("q") />
+                <Select name="status" label="Status" blank="Any" options={all_options::<PolicyStatus>()} value=text_of(filter.status) />
+                <Select name="benefit_id" label="Product" blank="Any" options=benefits value=asked("benefit_id") />
+                <Field name="from" label="Applied from" kind="date" value=asked("from") />
+                <Field name="to" label="Applied up to" kind="date" value=asked("to") />
+            </Filters>
+            <div class="card">{results(found, "No policy matches. Try fewer words, or clear a filter.", |policies| policy_table(policies, &clock))}</div>
+        }
+    }))
+}

@@ -1,0 +1,153 @@
+//! One policy, with only the changes that its status allows.
+
+use chrono::NaiveDate;
+use domain::TextEnum;
+use domain::paging::{MAX_LIMIT, PageQuery};
+use domain::policies::{Policy, PolicyStatus, PolicyUpdate};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::audit;
+use services::policies::{admin, forms};
+use uuid::Uuid;
+
+use super::policies::policy_url;
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Page, Reply, Visit};
+
+pub async fn policy(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let id = visit.id("policy_id")?;
+    let dossier = admin::dossier(services, caller, id).await?;
+    let events = audit::history(services, caller, id, &PageQuery::first(MAX_LIMIT)).await?.data;
+    let (policy, enrolment) = (dossier.details.policy, dossier.enrolment);
+    let today = services.clock().today();
+    Ok(Page::wide(policy.holder_name(), move || {
+        let status = policy.status;
+        let member_url = format!("/console/members/{}", policy.primary_user_id);
+        let back = if status == PolicyStatus::Pending {
+            ("/console".to_owned(), "To do")
+        } else {
+            ("/console/policies".to_owned(), "Policies")
+        };
+        view! {
+            <Heading title=policy.holder_name() lead=format!("Policy ID {id}") back>{status_badge(status)}</Heading>
+            <div class="split">
+                <div class="stack lg:order-last">
+                    {match status {
+                        PolicyStatus::Pending => decision(&policy, today),
+                        _ if status.is_final() => view! { <p class="card text-muted">"This status is final, so the policy can no longer be changed."</p> }.into_any(),
+                        _ => amendment(&policy),
+                    }}
+                </div>
+                <div class="stack">
+                    {cover_card(&enrolment, None)}
+                    {people_card(&enrolment, None)}
+                    {nominee_card(&enrolment, None)}
+                    {contact_card(&enrolment, None)}
+                    <div class="flex flex-wrap gap-3">
+                        <a href=format!("{}/form.pdf", policy_url(id)) target="_blank" class="button button-quiet">"Enrolment form (PDF)"</a>
+                        <a href=member_url class="button button-quiet">"Open the member"</a>
+                    </div>
+                    <Card title="History">{history(events)}</Card>
+                </div>
+            </div>
+        }
+    }))
+}
+
+/// Names the policy, and the revision that the admin is looking at.
+fn subject(policy: &Policy) -> impl IntoView + use<> {
+    (hidden("policy_id", &policy.id), hidden("expected_revision", &policy.revision))
+}
+
+fn number_and_dates(policy: &Policy, default_start: Option<NaiveDate>) -> AnyView {
+    let iso = |day: Option<NaiveDate>| day.map(|day| day.to_string()).unwrap_or_default();
+    let end_hint =
+        if policy.end_date.is_some() { "The last covered day" } else { "Leave blank for one year" };
+    view! {
+        <Field name="external_policy_id" label="Policy number" hint="As the insurer gave it" value=policy.external_policy_id.clone().unwrap_or_default() />
+        <Field name="start_date" label="Start date" kind="date" value=iso(policy.start_date.or(default_start)) />
+        <Field name="end_date" label="End date" kind="date" hint=end_hint value=iso(policy.end_date) />
+    }
+    .into_any()
+}
+
+fn decision(policy: &Policy, today: NaiveDate) -> AnyView {
+    let (policy, to_reject) = (policy.clone(), subject(policy));
+    view! {
+        <Card title="Activate">
+            <Form action=DecidePolicy::PATH id="activate">
+                {subject(&policy)}
+                {hidden("status", &PolicyStatus::Active)}
+                {number_and_dates(&policy, Some(today))}
+                <Submit>"Activate policy"</Submit>
+            </Form>
+            <Disclosure summary="The insurer turned it down" open=was_refused("reject")>
+                <Form action=DecidePolicy::PATH id="reject">
+                    {to_reject}
+                    {hidden("status", &PolicyStatus::Rejected)}
+                    <TextArea name="note" label="Reason (optional)" hint="The member can read this. Rejecting cannot be undone." />
+                    <Submit class="button button-danger">"Reject application"</Submit>
+                </Form>
+            </Disclosure>
+        </Card>
+    }
+    .into_any()
+}
+
+fn amendment(policy: &Policy) -> AnyView {
+    let policy = policy.clone();
+    let statuses =
+        options([policy.status].into_iter().chain(policy.status.admin_moves().iter().copied()));
+    view! {
+        <Card title="Change status or dates">
+            <Form action=AmendPolicy::PATH>
+                {subject(&policy)}
+                <Select name="status" label="Status" hint="Expired cannot be undone" options=statuses value=policy.status.as_str() />
+                {number_and_dates(&policy, None)}
+                <TextArea name="note" label="Note (optional)" hint="The member can read this" />
+                <Submit>"Save changes"</Submit>
+            </Form>
+        </Card>
+    }
+    .into_any()
+}
+
+pub async fn form(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let policy = admin::dossier(services, caller, visit.id("policy_id")?).await?.details.policy;
+    Ok(Reply::Pdf(forms::issued(services, caller, policy.primary_user_id, policy.id).await?))
+}
+
+/// Activates or rejects, and leads to the next policy in the queue.
+#[server(input = Json, endpoint = "decide_policy")]
+async fn decide_policy(
+    policy_id: Uuid,
+    #[server(flatten)] update: PolicyUpdate,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let (services, caller) = visit.context()?;
+    let policy = admin::update(services, caller, policy_id, &update).await?;
+    let done = format!(
+        "{}’s policy is now {}.",
+        policy.holder_name(),
+        policy.status.label().to_lowercase()
+    );
+    Ok(match admin::queue(services, caller, &PageQuery::first(1)).await?.data.first() {
+        Some(next) => {
+            Next::announce(format!("{done} This is the next one waiting."), policy_url(next.id))
+        }
+        None => Next::announce(format!("{done} That was the last one."), "/console"),
+    })
+}
+
+#[server(input = Json, endpoint = "amend_policy")]
+async fn amend_policy(
+    policy_id: Uuid,
+    #[server(flatten)] update: PolicyUpdate,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    admin::update(visit.services(), visit.caller()?, policy_id, &update).await?;
+    Ok(Next::announce("The policy has been saved.", policy_url(policy_id)))
+}

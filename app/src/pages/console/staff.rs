@@ -1,0 +1,82 @@
+use domain::TextEnum;
+use domain::accounts::{Role, StaffInput, User};
+use domain::paging::{MAX_LIMIT, PageQuery};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::accounts::users;
+use services::audit;
+
+use super::access::access_card;
+use super::members::{member_url, user_in_path};
+use crate::Refusal;
+use crate::components::*;
+use crate::pages::sign_in::NewPassword;
+use crate::web::{Answer, Next, Page, Reply, Visit};
+
+const STAFF: &str = "/console/staff";
+
+pub async fn list(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let colleagues = users::colleagues(services, caller).await?;
+    let row = |user: User| {
+        let email = user.sign_in_email.clone().unwrap_or_default();
+        [
+            link(format!("{STAFF}/{}", user.id), user.display_name()),
+            email.into_any(),
+            user.role.label().into_any(),
+            account_badge(&user),
+        ]
+    };
+    Ok(Page::wide("Staff", move || {
+        view! {
+            <Heading title="Staff" />
+            <div class="split">
+                <div class="card">{table(["Name", "Signs in as", "Role", "Account"], colleagues.into_iter().map(row))}</div>
+                <Card title="Add a colleague">
+                    <Form action=CreateStaff::PATH>
+                        <Field name="name" label="Name" />
+                        <Field name="email" label="Email" kind="email" />
+                        <NewPassword name="password" label="First password" />
+                        <Choices name="role" label="Role" hint="Only admins can see policies and members" options=options([Role::Staff, Role::Admin]) value="staff" />
+                        <Submit>"Add colleague"</Submit>
+                    </Form>
+                </Card>
+            </div>
+        }
+    }))
+}
+
+pub async fn one(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let user = user_in_path(&visit).await?;
+    if user.role == Role::Member {
+        return Ok(Reply::Go(member_url(user.id)));
+    }
+    let events =
+        audit::history(services, caller, user.id, &PageQuery::first(MAX_LIMIT)).await?.data;
+    let is_own = caller.user_id() == Ok(user.id);
+    Ok(Page::narrow(user.display_name().to_owned(), move || {
+        let lead = format!(
+            "{} · {}",
+            user.role.label(),
+            user.sign_in_email.as_deref().unwrap_or_default()
+        );
+        let state = account_badge(&user);
+        view! {
+            <Heading title=user.display_name() lead back=(STAFF.to_owned(), "Staff")>{state}</Heading>
+            {if is_own {
+                view! { <p class="card">"This is you. " <a href="/account">"Change your password in your account"</a></p> }.into_any()
+            } else {
+                access_card(&user, format!("{STAFF}/{}", user.id))
+            }}
+            <Card title="History">{history(events)}</Card>
+        }
+    }))
+}
+
+#[server(input = Json, endpoint = "create_staff")]
+async fn create_staff(#[server(flatten)] colleague: StaffInput) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let user = users::create_staff(visit.services(), visit.caller()?, &colleague).await?;
+    Ok(Next::announce(format!("{} can now sign in.", user.display_name()), STAFF))
+}

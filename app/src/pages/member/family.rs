@@ -1,0 +1,115 @@
+use domain::accounts::{Dependant, PersonInput};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::accounts::family;
+use uuid::Uuid;
+
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Page, Reply, Visit};
+
+const FAMILY: &str = "/my/family";
+
+pub async fn list(visit: Visit) -> Answer {
+    let (services, caller, user_id) = visit.member()?;
+    let people = family::everyone(services, caller, user_id).await?;
+    let today = services.clock().today();
+    let href = |dependant: &Dependant| {
+        if dependant.person.is_holder() {
+            "/my/profile".to_owned()
+        } else {
+            format!("{FAMILY}/{}", dependant.id)
+        }
+    };
+    Ok(Page::wide("Your family", move || {
+        let has_relatives = people.iter().any(|dependant| !dependant.person.is_holder());
+        view! {
+            <Heading title="Your family" lead="The people you can put on a policy. Adding someone here does not cover them.">
+                <a href="/my/family/new" class="button">"Add a person"</a>
+            </Heading>
+            {(!people.is_empty()).then(|| view! { <div class="card">{family_table(people, today, href)}</div> })}
+            {(!has_relatives).then(|| empty("Add your spouse, children or parents, and you can cover them together."))}
+        }
+    }))
+}
+
+pub async fn add(visit: Visit) -> Answer {
+    visit.member()?;
+    Ok(Page::narrow("Add a person", || {
+        view! {
+            <Heading title="Add a person" back=(FAMILY.to_owned(), "Your family") />
+            <Form action=AddDependant::PATH class="card grid gap-5">
+                <PersonFields />
+                <Submit>"Add to my family"</Submit>
+            </Form>
+        }
+    }))
+}
+
+pub async fn edit(visit: Visit) -> Answer {
+    let (services, caller, user_id) = visit.member()?;
+    let dependant = family::get(services, caller, user_id, visit.id("dependant_id")?).await?;
+    Ok(edit_page(dependant, (FAMILY.to_owned(), "Your family")))
+}
+
+/// The console uses it too.
+pub fn edit_page(dependant: Dependant, back: (String, &'static str)) -> Reply {
+    let name = dependant.person.full_name();
+    Page::narrow(name.clone(), move || {
+        let Dependant { id, user_id, person, .. } = dependant;
+        let next = back.0.clone();
+        let subject = move || {
+            (hidden("user_id", &user_id), hidden("dependant_id", &id), hidden("next", &next))
+        };
+        let (to_change, to_remove) = (subject(), subject());
+        let is_holder = person.is_holder();
+        view! {
+            <Heading title=name back />
+            <Form action=ChangeDependant::PATH class="card grid gap-5">
+                {to_change}
+                <PersonFields person=Some(person) is_holder />
+                <Submit>"Save changes"</Submit>
+            </Form>
+            {(!is_holder).then(|| view! {
+                <Disclosure summary="Remove this person">
+                    <Form action=RemoveDependant::PATH>
+                        {to_remove}
+                        <p>"They can no longer be put on a new policy. Past policies keep their name."</p>
+                        <Submit class="button button-danger">"Remove from the family"</Submit>
+                    </Form>
+                </Disclosure>
+            })}
+        }
+    })
+}
+
+#[server(input = Json, endpoint = "add_dependant")]
+async fn add_dependant(#[server(flatten)] person: PersonInput) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let (services, caller, user_id) = visit.member()?;
+    let added = family::add(services, caller, user_id, &person).await?;
+    Ok(Next::announce(format!("{} has been added.", added.person.first_name), FAMILY))
+}
+
+#[server(input = Json, endpoint = "change_dependant")]
+async fn change_dependant(
+    user_id: Uuid,
+    dependant_id: Uuid,
+    #[server(flatten)] person: PersonInput,
+    #[server(default)] next: String,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    family::change(visit.services(), visit.caller()?, user_id, dependant_id, &person).await?;
+    Ok(Next::announce("The details have been saved.", next))
+}
+
+#[server(input = Json, endpoint = "remove_dependant")]
+async fn remove_dependant(
+    user_id: Uuid,
+    dependant_id: Uuid,
+    #[server(default)] next: String,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    family::remove(visit.services(), visit.caller()?, user_id, dependant_id).await?;
+    Ok(Next::announce("The person has been removed.", next))
+}

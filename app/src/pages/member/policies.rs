@@ -1,0 +1,104 @@
+use domain::money::rupees;
+use domain::paging::{MAX_LIMIT, PageQuery};
+use domain::policies::{OwnPolicyFilter, Policy, PolicyStatus};
+use leptos::prelude::*;
+use services::policies::{forms, reading};
+
+use crate::components::*;
+use crate::web::{Answer, Page, Reply, Visit};
+
+pub async fn list(visit: Visit) -> Answer {
+    let (services, caller, user_id) = visit.member()?;
+    let policies =
+        reading::list(services, caller, user_id, &OwnPolicyFilter::default(), &visit.query()?)
+            .await?;
+    let cards = |policies: Vec<Policy>| {
+        view! { <ul class="grid gap-4 md:grid-cols-2">{policies.into_iter().map(card).collect_view()}</ul> }.into_any()
+    };
+    Ok(Page::wide("Your policies", move || {
+        view! {
+            <Heading title="Your policies"><a href="/plans" class="button">"Compare plans"</a></Heading>
+            {results(policies, "You have no policy yet. Compare the plans to see what covering your family would cost.", cards)}
+        }
+    }))
+}
+
+fn card(policy: Policy) -> impl IntoView {
+    let names: Vec<&str> =
+        policy.dependants.iter().map(|covered| covered.person.first_name.as_str()).collect();
+    view! {
+        <li class="card grid content-start gap-3">
+            <div class="flex flex-wrap items-center justify-between gap-2">
+                <h2><a href=format!("/my/policies/{}", policy.id)>{policy.benefit_name.clone()}</a></h2>
+                {status_badge(policy.status)}
+            </div>
+            {facts([
+                ("People", Some(names.join(", "))),
+                ("Policy number", policy.external_policy_id.clone()),
+                ("Covered", period(&policy.terms())),
+                ("Premium", Some(format!("{} a year", rupees(policy.premium_amounts.annual)))),
+            ])}
+        </li>
+    }
+}
+
+pub async fn one(visit: Visit) -> Answer {
+    let (services, caller, user_id) = visit.member()?;
+    let id = visit.id("policy_id")?;
+    let dossier = reading::dossier(services, caller, user_id, id).await?;
+    let events =
+        reading::events(services, caller, user_id, id, &PageQuery::first(MAX_LIMIT)).await?.data;
+    let (policy, enrolment) = (dossier.details.policy, dossier.enrolment);
+    Ok(Page::wide(policy.benefit_name.clone(), move || {
+        let status = policy.status;
+        view! {
+            <Heading title=policy.benefit_name.clone() lead=status.explanation() back=("/my/policies".to_owned(), "Your policies")>
+                {status_badge(status)}
+            </Heading>
+            <div class="flex flex-wrap gap-3">
+                <a href=format!("/my/policies/{id}/form.pdf") download class="button button-quiet">"Download the enrolment form (PDF)"</a>
+                {(!status.is_open()).then(|| view! { <a href="/plans" class="button">"Buy new cover"</a> })}
+            </div>
+            <div class="split">
+                <div class="stack">{cover_card(&enrolment, None)}{people_card(&enrolment, None)}{nominee_card(&enrolment, None)}</div>
+                <Card title="Timeline">{history(events)}</Card>
+            </div>
+        }
+    }))
+}
+
+pub async fn confirmation(visit: Visit) -> Answer {
+    let (services, caller, user_id) = visit.member()?;
+    let policy = reading::get(services, caller, user_id, visit.id("policy_id")?).await?;
+    let href = format!("/my/policies/{}", policy.id);
+    if policy.status != PolicyStatus::Pending {
+        return Ok(Reply::Go(href));
+    }
+    let summary = format!(
+        "{} for {}, at {} a year",
+        policy.benefit_name,
+        policy.plan_code.in_words(),
+        rupees(policy.premium_amounts.annual)
+    );
+    Ok(Page::narrow("Application sent", move || {
+        view! {
+            <div class="rounded-2xl bg-success-soft px-6 py-10 text-center text-success">
+                <h1>"Application sent"</h1>
+                <p class="mt-2">{summary}</p>
+            </div>
+            <Card title="What happens next">
+                <ol class="grid list-decimal gap-2 pl-5">
+                    <li>"We pass your application to the insurer. You are not covered yet."</li>
+                    <li>"The insurer accepts it and gives a policy number."</li>
+                    <li>"Your policy then shows as active, with its number and the dates it covers."</li>
+                </ol>
+            </Card>
+            <div><a href=href class="button">"See your policy"</a></div>
+        }
+    }))
+}
+
+pub async fn form(visit: Visit) -> Answer {
+    let (services, caller, user_id) = visit.member()?;
+    Ok(Reply::Pdf(forms::issued(services, caller, user_id, visit.id("policy_id")?).await?))
+}

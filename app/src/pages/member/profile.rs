@@ -1,0 +1,58 @@
+use domain::accounts::{ProfileInput, User};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::accounts::{profiles, users};
+use uuid::Uuid;
+
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Page, Reply, Visit};
+
+pub async fn welcome(visit: Visit) -> Answer {
+    let (services, caller, user_id) = visit.member()?;
+    let user = users::get(services, caller, user_id).await?;
+    if user.onboarded {
+        return Ok(Reply::Go("/my/profile".to_owned()));
+    }
+    let next = visit.query_value("next").unwrap_or_else(|| "/plans".to_owned());
+    Ok(Page::narrow("Tell us about yourself", move || {
+        view! {
+            <Heading title="Tell us about yourself" lead="The insurer needs these details to issue a policy. Give your name as it is on your ID." />
+            {profile_form(user, next, "Save and continue")}
+        }
+    }))
+}
+
+pub async fn profile(visit: Visit) -> Answer {
+    let (services, caller, user_id) = visit.member()?;
+    let user = users::get(services, caller, user_id).await?;
+    let next = visit.query_value("next").unwrap_or_else(|| "/my/profile".to_owned());
+    Ok(Page::narrow("Your profile", move || {
+        view! {
+            <Heading title="Your profile" lead="Changes show on your policies and forms straight away." />
+            {profile_form(user, next, "Save changes")}
+        }
+    }))
+}
+
+pub fn profile_form(user: User, next: String, button: &'static str) -> impl IntoView {
+    view! {
+        <Form action=SaveProfile::PATH class="card grid gap-5">
+            {hidden("user_id", &user.id)}
+            {hidden("next", &next)}
+            <ProfileFields user />
+            <Submit>{button}</Submit>
+        </Form>
+    }
+}
+
+#[server(input = Json, endpoint = "save_profile")]
+async fn save_profile(
+    user_id: Uuid,
+    #[server(flatten)] profile: ProfileInput,
+    #[server(default)] next: String,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    profiles::save(visit.services(), visit.caller()?, user_id, &profile).await?;
+    Ok(Next::announce("The details have been saved.", next))
+}

@@ -1,0 +1,93 @@
+//! Buying a policy: compare plans, choose the people, name a nominee, check and confirm.
+
+mod nominee;
+mod people;
+mod plans;
+mod review;
+
+use domain::Problem;
+use domain::accounts::Dependant;
+use domain::benefits::Benefit;
+use domain::policies::Application;
+use leptos::prelude::*;
+use services::accounts::family;
+use services::benefits::catalogue;
+use services::policies::drafts;
+use uuid::Uuid;
+
+use crate::components::Heading;
+use crate::web::{Reply, Routes, Visit};
+
+pub fn routes() -> Routes {
+    Routes::default()
+        .page("/plans", plans::plans)
+        .page("/buy/{benefit_id}/people", people::people)
+        .page("/buy/{benefit_id}/nominee", nominee::nominee)
+        .page("/buy/{benefit_id}/review", review::review)
+        .page("/buy/{benefit_id}/form.pdf", review::form)
+}
+
+#[derive(Clone, Copy)]
+enum Step {
+    People,
+    Nominee,
+    Review,
+}
+
+impl Step {
+    fn url(self, benefit_id: Uuid) -> String {
+        let name = match self {
+            Self::People => "people",
+            Self::Nominee => "nominee",
+            Self::Review => "review",
+        };
+        format!("/buy/{benefit_id}/{name}")
+    }
+
+    fn go(self, benefit_id: Uuid) -> Reply {
+        Reply::Go(self.url(benefit_id))
+    }
+
+    fn title(self) -> &'static str {
+        match self {
+            Self::People => "Who should be covered?",
+            Self::Nominee => "Who is your nominee?",
+            Self::Review => "Check your application",
+        }
+    }
+
+    fn heading(self, benefit: &Benefit) -> impl IntoView + use<> {
+        let (number, back) = match self {
+            Self::People => (1, "/plans".to_owned()),
+            Self::Nominee => (2, Self::People.url(benefit.id)),
+            Self::Review => (3, Self::Nominee.url(benefit.id)),
+        };
+        view! { <Heading title=self.title() lead=format!("Step {number} of 3 · {}", benefit.name) back=(back, "Back") /> }
+    }
+}
+
+/// What every step starts from.
+struct Progress {
+    benefit: Benefit,
+    family: Vec<Dependant>,
+    draft: Application,
+}
+
+impl Progress {
+    async fn load(visit: &Visit) -> Result<Self, Problem> {
+        let (services, caller, user_id) = visit.member()?;
+        let benefit = catalogue::get(services, caller, visit.id("benefit_id")?).await?;
+        benefit.check_on_sale()?;
+        let family = family::everyone(services, caller, user_id).await?;
+        let draft = drafts::get(services, caller, benefit.id).await?;
+        Ok(Self { benefit, family, draft })
+    }
+
+    fn chosen(&self) -> Vec<Uuid> {
+        self.draft.dependant_ids.clone().unwrap_or_default()
+    }
+
+    fn is_onboarded(&self) -> bool {
+        self.family.iter().any(|dependant| dependant.person.is_holder())
+    }
+}

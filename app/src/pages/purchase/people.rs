@@ -1,0 +1,95 @@
+use domain::accounts::{Dependant, PersonInput};
+use domain::{TextEnum, calendar};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::accounts::family;
+use services::policies::{drafts, previews};
+use uuid::Uuid;
+
+use super::{Progress, Step};
+use crate::Refusal;
+use crate::components::*;
+use crate::islands::live_quote::{Candidate, LiveQuote, price_for};
+use crate::web::{Answer, Next, Page, Reply, Visit};
+
+pub async fn people(visit: Visit) -> Answer {
+    let progress = Progress::load(&visit).await?;
+    let benefit_id = progress.benefit.id;
+    if !progress.is_onboarded() {
+        return Ok(Reply::Go(format!("/welcome?next={}", Step::People.url(benefit_id))));
+    }
+    let chosen = progress.chosen();
+    let initial = price_for(&visit, benefit_id, chosen.clone()).await?;
+    let today = visit.services().clock().today();
+    let candidate = |Dependant { id, person, .. }: &Dependant| {
+        let relationship =
+            if person.is_holder() { "You, always covered" } else { person.relationship.label() };
+        Candidate {
+            id: *id,
+            name: person.full_name(),
+            about: format!(
+                "{relationship} · age {}",
+                calendar::age_on(today, person.date_of_birth)
+            ),
+            is_holder: person.is_holder(),
+            is_chosen: chosen.contains(id),
+        }
+    };
+    let candidates: Vec<Candidate> = progress.family.iter().map(candidate).collect();
+    let is_adding = visit
+        .submission
+        .as_ref()
+        .and_then(|submission| submission.problem())
+        .is_some_and(|problem| !problem.errors.is_empty());
+
+    Ok(Page::wide(Step::People.title(), move || {
+        view! {
+            {Step::People.heading(&progress.benefit)}
+            <Form action=ChoosePeople::PATH class="card grid gap-5">
+                {hidden("benefit_id", &benefit_id)}
+                <LiveQuote benefit_id candidates initial />
+                <Disclosure summary="Add someone else" open=is_adding>
+                    <div class="grid max-w-xl gap-5">
+                        <PersonFields />
+                        <Submit class="button button-quiet">"Add this person"</Submit>
+                    </div>
+                </Disclosure>
+                <div class="flex flex-wrap gap-3 border-t border-line pt-5">
+                    <button name="go_on:json" value="true" class="button">"Continue"</button>
+                    <button class="button button-quiet until-hydrated">"Update the price"</button>
+                </div>
+            </Form>
+        }
+    }))
+}
+
+/// Someone whose details were filled in is added whichever button was pressed, so nothing typed is lost.
+#[server(input = Json, endpoint = "choose_people")]
+async fn choose_people(
+    benefit_id: Uuid,
+    #[server(default)] dependant_ids: Vec<Uuid>,
+    #[server(flatten)] new_person: PersonInput,
+    #[server(default)] go_on: bool,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let (services, caller, user_id) = visit.member()?;
+    let draft = drafts::choose_people(services, caller, benefit_id, &dependant_ids).await?;
+    if !new_person.is_blank() {
+        let added = family::add(services, caller, user_id, &new_person).await?;
+        drafts::choose_people(
+            services,
+            caller,
+            benefit_id,
+            &[dependant_ids, vec![added.id]].concat(),
+        )
+        .await?;
+        return Ok(Next::announce(
+            format!("{} has been added.", added.person.first_name),
+            Step::People.url(benefit_id),
+        ));
+    }
+    if go_on {
+        previews::premium(services, caller, user_id, &draft).await?;
+    }
+    Ok(Next::go(if go_on { Step::Nominee } else { Step::People }.url(benefit_id)))
+}

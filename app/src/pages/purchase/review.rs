@@ -1,0 +1,66 @@
+use domain::Code;
+use domain::money::rupees;
+use domain::policies::Application;
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::Error;
+use services::policies::{drafts, forms, previews, purchase};
+
+use super::{Progress, Step};
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Page, Reply, Visit};
+
+pub async fn review(visit: Visit) -> Answer {
+    let (services, caller, user_id) = visit.member()?;
+    let Progress { benefit, draft, .. } = Progress::load(&visit).await?;
+    let id = benefit.id;
+    let enrolment = match previews::enrolment(services, caller, user_id, &draft).await {
+        Ok(enrolment) => enrolment,
+        // The step before finds what is missing, and goes further back if it has to.
+        Err(Error::Refused(problem)) if problem.code != Code::Forbidden => {
+            return Ok(Step::Nominee.go(id));
+        }
+        Err(error) => return Err(error.into()),
+    };
+    // The form carries what this page shows, so that another tab cannot change what is bought.
+    let application =
+        Application { expected_annual_premium: Some(enrolment.premium.annual), ..draft };
+
+    Ok(Page::wide(Step::Review.title(), move || {
+        let annual = rupees(enrolment.premium.annual);
+        view! {
+            {Step::Review.heading(&benefit)}
+            <div class="split">
+                <div class="stack">
+                    {cover_card(&enrolment, Some("/plans".to_owned()))}
+                    {people_card(&enrolment, Some(Step::People.url(id)))}
+                    {nominee_card(&enrolment, Some(Step::Nominee.url(id)))}
+                    {contact_card(&enrolment, Some(format!("/my/profile?next={}", Step::Review.url(id))))}
+                </div>
+                <Form action=BuyPolicy::PATH class="card grid gap-4 lg:sticky lg:top-4">
+                    {hidden("application", &application)}
+                    <h2>"Your premium"</h2>
+                    <p><span class="text-3xl font-semibold tracking-tight">{annual}</span>" a year"</p>
+                    <a href=format!("/buy/{id}/form.pdf") target="_blank">"Preview the enrolment form (PDF)"</a>
+                    <p class="hint">"By confirming, you say that these details are correct. Cover starts when the insurer accepts the application."</p>
+                    <button class="button">"Confirm and buy"</button>
+                </Form>
+            </div>
+        }
+    }))
+}
+
+pub async fn form(visit: Visit) -> Answer {
+    let (services, caller, user_id) = visit.member()?;
+    let draft = drafts::get(services, caller, visit.id("benefit_id")?).await?;
+    Ok(Reply::Pdf(forms::preview(services, caller, user_id, &draft).await?))
+}
+
+#[server(input = Json, endpoint = "buy_policy")]
+async fn buy_policy(application: Application) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let (services, caller, user_id) = visit.member()?;
+    let policy = purchase::purchase(services, caller, user_id, &application).await?;
+    Ok(Next::go(format!("/my/policies/{}/confirmation", policy.id)))
+}

@@ -1,0 +1,97 @@
+use axum::http::Method;
+use domain::accounts::{Credentials, MIN_PASSWORD_CHARS};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::accounts::{links, passwords, sessions};
+
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, DemoSignIn, Next, Page, Reply, Routes, Visit, local_path};
+
+pub fn routes() -> Routes {
+    Routes::default()
+        .page("/sign-in", sign_in_page)
+        .page("/sign-up", sign_up_page)
+        .page("/sign-in/link/{secret}", follow_link)
+}
+
+async fn sign_in_page(visit: Visit) -> Answer {
+    let next = visit.query_value("next").unwrap_or_default();
+    let samples = visit.site.demo.clone().filter(|samples| !samples.is_empty());
+    Ok(Page::narrow("Sign in", move || {
+        view! {
+            <Heading title="Sign in" />
+            <Form action=SignIn::PATH class="card grid gap-5">
+                {hidden("next", &next)}
+                <Field name="email" label="Email" kind="email" autocomplete="username" />
+                <Field name="password" label="Password" kind="password" autocomplete="current-password" />
+                <Submit>"Sign in"</Submit>
+            </Form>
+            <p>"New here? " <a href="/sign-up">"Create an account"</a></p>
+            {samples.map(sample_accounts)}
+        }
+    }))
+}
+
+fn sample_accounts(samples: Vec<DemoSignIn>) -> impl IntoView {
+    let rows = samples
+        .into_iter()
+        .map(|sample| [sample.who.into_any(), sample.email.into_any(), sample.password.into_any()]);
+    view! { <Card title="Demo accounts">{table(["Who", "Account", "Secret"], rows)}</Card> }
+}
+
+async fn sign_up_page(_: Visit) -> Answer {
+    Ok(Page::narrow("Create an account", || {
+        view! {
+            <Heading title="Create an account" />
+            <Form action=SignUp::PATH class="card grid gap-5">
+                <Field name="email" label="Email" kind="email" autocomplete="username" />
+                <NewPassword name="password" label="Password" />
+                <Submit>"Create account"</Submit>
+            </Form>
+            <p>"Already have one? " <a href="/sign-in">"Sign in"</a></p>
+        }
+    }))
+}
+
+#[component]
+pub fn NewPassword(name: &'static str, label: &'static str) -> impl IntoView {
+    view! { <Field name label kind="password" autocomplete="new-password" hint=format!("At least {MIN_PASSWORD_CHARS} characters") /> }
+}
+
+async fn follow_link(visit: Visit) -> Answer {
+    // A link checker's HEAD must not use the link up.
+    if visit.method != Method::GET {
+        return Ok(Reply::Go("/".to_owned()));
+    }
+    Ok(Reply::SignIn(links::redeem(visit.services(), visit.path_value("secret")).await?))
+}
+
+#[server(input = Json, endpoint = "sign_in")]
+async fn sign_in(
+    #[server(flatten)] credentials: Credentials,
+    #[server(default)] next: String,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    visit
+        .start_session(passwords::sign_in(visit.services(), &visit.request, &credentials).await?)
+        .await?;
+    Ok(Next::go(local_path(&next)))
+}
+
+#[server(input = Json, endpoint = "sign_up")]
+async fn sign_up(#[server(flatten)] credentials: Credentials) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    visit
+        .start_session(passwords::sign_up(visit.services(), &visit.request, &credentials).await?)
+        .await?;
+    Ok(Next::go("/welcome"))
+}
+
+#[server(input = Json, endpoint = "sign_out")]
+pub async fn sign_out() -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    sessions::sign_out(visit.services(), visit.caller()?).await?;
+    visit.forget_session()?;
+    Ok(Next::announce("You have signed out.", "/sign-in"))
+}

@@ -1,0 +1,46 @@
+use domain::{Code, Problem};
+use leptos::server_fn::codec::JsonEncoding;
+use leptos::server_fn::error::{FromServerFnError, ServerFnErrorErr};
+use serde::{Deserialize, Serialize};
+
+/// A [`Problem`] on its way out of a door: a server function or a REST handler.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Refusal(pub Problem);
+
+impl From<Problem> for Refusal {
+    fn from(problem: Problem) -> Self {
+        Self(problem)
+    }
+}
+
+impl FromServerFnError for Refusal {
+    type Encoder = JsonEncoding;
+
+    fn from_server_fn_error(error: ServerFnErrorErr) -> Self {
+        Self(match error {
+            ServerFnErrorErr::Request(_) => Code::Unavailable
+                .because("Coverdesk could not be reached. Check your connection and try again."),
+            ServerFnErrorErr::Args(_)
+            | ServerFnErrorErr::MissingArg(_)
+            | ServerFnErrorErr::Deserialization(_) => Code::Validation
+                .because("The form could not be read. Reload the page and try again."),
+            _ => Problem::internal(),
+        })
+    }
+}
+
+#[cfg(feature = "ssr")]
+impl From<services::Error> for Refusal {
+    fn from(error: services::Error) -> Self {
+        Self(error.into_problem())
+    }
+}
+
+/// The server's outermost layer writes the body, because it knows the request id.
+#[cfg(feature = "ssr")]
+impl axum::response::IntoResponse for Refusal {
+    fn into_response(self) -> axum::response::Response {
+        (crate::web::status_of(&self.0), axum::Extension(self.0)).into_response()
+    }
+}

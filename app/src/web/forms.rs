@@ -1,0 +1,108 @@
+//! A form is posted to its own page and names its server function. If that refuses, the page is
+//! shown again with the errors and what was typed, so neither has to be stored or put in a URL.
+
+use axum::extract::Request;
+use axum::http::header::SET_COOKIE;
+use axum::response::Response;
+use domain::{Code, Problem};
+use serde::{Deserialize, Serialize};
+
+use super::cookies::Jar;
+use super::form_data::FormData;
+use super::reply::redirect;
+use super::{Visit, server_function_paths, server_functions};
+
+const NOTICE_SECONDS: i64 = 60;
+/// A cookie holds 4 KB, and a character can take 12 bytes once it is escaped.
+const MAX_NOTICE_CHARS: usize = 300;
+
+/// What a form's server function answers with.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Next {
+    Go {
+        to: String,
+        notice: Option<String>,
+    },
+    /// Stays on the page, and shows a secret this once.
+    Reveal {
+        label: String,
+        secret: String,
+    },
+}
+
+impl Next {
+    pub fn go(to: impl Into<String>) -> Self {
+        Self::Go { to: to.into(), notice: None }
+    }
+
+    pub fn announce(notice: impl Into<String>, to: impl Into<String>) -> Self {
+        Self::Go { to: to.into(), notice: Some(notice.into()) }
+    }
+}
+
+pub struct Submission {
+    pub data: FormData,
+    /// A label and a secret to reveal, or why the form was refused.
+    pub outcome: Result<(String, String), Problem>,
+}
+
+impl Submission {
+    pub fn form_id(&self) -> &str {
+        self.data.get("_form").unwrap_or_default()
+    }
+
+    pub fn problem(&self) -> Option<&Problem> {
+        self.outcome.as_ref().err()
+    }
+}
+
+pub(super) enum Posted {
+    Done(Response),
+    ShowAgain(Submission),
+}
+
+pub(super) async fn submit(visit: &Visit, request: Request) -> Result<Posted, Problem> {
+    let body = server_functions::read_body(request).await?;
+    let data = FormData::parse(&body);
+    let unreadable =
+        || Code::Validation.because("The form could not be read. Reload the page and try again.");
+    let path = server_function_paths()
+        .into_iter()
+        .find(|path| Some(*path) == data.get("_action"))
+        .ok_or_else(unreadable)?;
+    let arguments = data.to_json().ok_or_else(unreadable)?.to_string();
+
+    // The form carries a random value, so a double click or a resend has the same key, and an edit does not.
+    let mut visit = visit.clone();
+    let digest = services::hash_secret(&String::from_utf8_lossy(&body));
+    visit.request.idempotency_key =
+        data.get("_once").map(|_| digest.iter().map(|byte| format!("{byte:02x}")).collect());
+    visit.caller = visit.caller.map(|caller| caller.making(&visit.request));
+
+    let (parts, answer) = match server_functions::call(visit.clone(), path, arguments.into()).await
+    {
+        Ok(answer) => answer,
+        Err(problem) if matches!(problem.code, Code::Unauthenticated | Code::Forbidden) => {
+            return Err(problem);
+        }
+        Err(problem) => return Ok(Posted::ShowAgain(Submission { data, outcome: Err(problem) })),
+    };
+    Ok(match serde_json::from_slice(&answer).map_err(|_| unreadable())? {
+        Next::Reveal { label, secret } => {
+            Posted::ShowAgain(Submission { data, outcome: Ok((label, secret)) })
+        }
+        Next::Go { to, notice } => {
+            let notice = notice.and_then(|text| {
+                Jar::Notice.set(
+                    &visit.site,
+                    &text.chars().take(MAX_NOTICE_CHARS).collect::<String>(),
+                    NOTICE_SECONDS,
+                )
+            });
+            Posted::Done(redirect(
+                &to,
+                parts.headers.get_all(SET_COOKIE).iter().cloned().chain(notice),
+            ))
+        }
+    })
+}

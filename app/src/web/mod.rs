@@ -1,0 +1,92 @@
+//! How a request becomes a page, and how a form reaches its server function.
+
+mod assets;
+mod cookies;
+mod csrf;
+mod form_data;
+mod forms;
+mod reply;
+mod server_functions;
+mod visit;
+
+use std::sync::Arc;
+
+use axum::extract::Request;
+use axum::http::header::ACCEPT;
+use axum::response::IntoResponse;
+use axum::routing::post;
+use axum::{Router, middleware};
+use domain::Code;
+pub use forms::{Next, Submission};
+use leptos::config::LeptosOptions;
+pub use reply::{Answer, Page, Reply, Routes, pdf_response, status_of};
+pub use server_functions::server_function_paths;
+use services::Services;
+pub use visit::{Visit, local_path};
+
+use crate::Refusal;
+
+pub struct Site {
+    pub services: Services,
+    /// `Some` in the demo, with its sample accounts.
+    pub demo: Option<Vec<DemoSignIn>>,
+    /// `Some` when the browser bundle has been built.
+    bundle: Option<LeptosOptions>,
+    stylesheet_url: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct DemoSignIn {
+    pub who: &'static str,
+    pub email: &'static str,
+    pub password: &'static str,
+}
+
+impl Site {
+    pub fn new(services: Services, demo: Option<Vec<DemoSignIn>>) -> Self {
+        let bundle = assets::find_bundle();
+        Self { services, demo, stylesheet_url: assets::stylesheet_url(bundle.as_ref()), bundle }
+    }
+
+    pub(crate) fn bundle(&self) -> Option<&LeptosOptions> {
+        self.bundle.as_ref()
+    }
+
+    pub(crate) fn stylesheet_url(&self) -> &str {
+        &self.stylesheet_url
+    }
+}
+
+/// Every request must carry a [`services::RequestInfo`] extension.
+pub fn router(site: Site) -> Router {
+    let site = Arc::new(site);
+    let mut router = crate::pages::routes().into_router();
+    for path in server_function_paths() {
+        router = router.route(path, post(server_functions::handle));
+    }
+    router
+        .route_layer(middleware::from_fn_with_state(site.clone(), csrf::same_origin_only))
+        .merge(assets::routes(&site))
+        .fallback(not_found)
+        .with_state(site)
+}
+
+async fn not_found(visit: Visit, request: Request) -> axum::response::Response {
+    if request
+        .headers()
+        .get(ACCEPT)
+        .and_then(|value| value.to_str().ok())
+        .is_some_and(|types| types.contains("text/html"))
+    {
+        reply::respond(
+            &visit,
+            Err(Code::NotFound.because(
+                "There is no page at this address. Check it, or start again from the home page.",
+            )),
+        )
+        .await
+    } else {
+        Refusal(Code::NotFound.because("There is no such route. The routes are listed at /docs."))
+            .into_response()
+    }
+}

@@ -1,0 +1,166 @@
+//! A page is an async function that loads its data, and then describes what to show. Rendering is
+//! synchronous, so a visitor who disconnects leaves nothing half-rendered behind.
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::Request;
+use axum::http::header::{CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE, SET_COOKIE};
+use axum::http::{HeaderValue, StatusCode};
+use axum::response::{Html, IntoResponse, Redirect, Response};
+use axum::routing::get;
+use domain::{Code, Problem};
+use hydration_context::SsrSharedContext;
+use leptos::nonce::Nonce;
+use leptos::prelude::*;
+use services::accounts::sessions::Proven;
+use services::policies::forms::Pdf;
+
+use super::cookies::Jar;
+use super::forms::{self, Posted};
+use super::{Site, Visit, local_path};
+use crate::components::document;
+use crate::pages::error_page;
+
+pub type Answer = Result<Reply, Problem>;
+
+pub enum Reply {
+    Page(Page),
+    Go(String),
+    Pdf(Pdf),
+    /// Starts a session, then goes to the home page.
+    SignIn(Proven),
+}
+
+pub struct Page {
+    pub title: String,
+    pub is_narrow: bool,
+    pub body: Box<dyn FnOnce() -> AnyView + Send>,
+}
+
+impl Page {
+    pub fn wide<V: IntoView + 'static>(
+        title: impl Into<String>,
+        body: impl FnOnce() -> V + Send + 'static,
+    ) -> Reply {
+        Reply::Page(Self {
+            title: title.into(),
+            is_narrow: false,
+            body: Box::new(|| body().into_any()),
+        })
+    }
+
+    /// For a page that is one form.
+    pub fn narrow<V: IntoView + 'static>(
+        title: impl Into<String>,
+        body: impl FnOnce() -> V + Send + 'static,
+    ) -> Reply {
+        Reply::Page(Self {
+            title: title.into(),
+            is_narrow: true,
+            body: Box::new(|| body().into_any()),
+        })
+    }
+}
+
+#[derive(Default)]
+pub struct Routes(Router<Arc<Site>>);
+
+impl Routes {
+    /// A GET shows the page. A POST is one of its forms.
+    pub fn page<Load>(self, path: &str, load: fn(Visit) -> Load) -> Self
+    where
+        Load: Future<Output = Answer> + Send + 'static,
+    {
+        let show =
+            move |visit: Visit| async move { respond(&visit, load(visit.clone()).await).await };
+        let submit = move |visit: Visit, request: Request| async move {
+            match forms::submit(&visit, request).await {
+                Ok(Posted::Done(response)) => response,
+                Ok(Posted::ShowAgain(submission)) => {
+                    show(Visit { submission: Some(Arc::new(submission)), ..visit }).await
+                }
+                Err(problem) => respond(&visit, Err(problem)).await,
+            }
+        };
+        Self(self.0.route(path, get(show).post(submit)))
+    }
+
+    pub fn merge(self, other: Self) -> Self {
+        Self(self.0.merge(other.0))
+    }
+
+    pub(super) fn into_router(self) -> Router<Arc<Site>> {
+        self.0
+    }
+}
+
+pub fn status_of(problem: &Problem) -> StatusCode {
+    StatusCode::from_u16(problem.code.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR)
+}
+
+pub fn pdf_response(pdf: Pdf) -> Response {
+    let disposition = format!("inline; filename=\"{}\"", pdf.file_name);
+    // A stricter policy would keep some browsers from showing the file.
+    let headers = [
+        (CONTENT_TYPE, "application/pdf"),
+        (CONTENT_DISPOSITION, &disposition),
+        (CONTENT_SECURITY_POLICY, "frame-ancestors 'none'"),
+    ];
+    (headers, pdf.bytes).into_response()
+}
+
+pub(super) fn redirect(to: &str, cookies: impl IntoIterator<Item = HeaderValue>) -> Response {
+    let mut response = Redirect::to(local_path(to)).into_response();
+    for cookie in cookies {
+        response.headers_mut().append(SET_COOKIE, cookie);
+    }
+    response
+}
+
+pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
+    let problem = match answer {
+        Ok(Reply::Page(page)) => return render(visit, page, StatusCode::OK),
+        Ok(Reply::Go(to)) => return redirect(&to, None),
+        Ok(Reply::Pdf(pdf)) => return pdf_response(pdf),
+        Ok(Reply::SignIn(proven)) => match visit.new_session(proven).await {
+            Ok(cookie) => return redirect("/", cookie),
+            Err(problem) => problem,
+        },
+        Err(problem) => problem,
+    };
+    if problem.code == Code::Unauthenticated {
+        let next: String =
+            form_urlencoded::byte_serialize(visit.path_and_query().as_bytes()).collect();
+        return redirect(&format!("/sign-in?next={next}"), None);
+    }
+    let visit = Visit { submission: None, ..visit.clone() };
+    render(&visit, error_page(&problem, &visit.request.id), status_of(&problem))
+}
+
+fn render(visit: &Visit, page: Page, status: StatusCode) -> Response {
+    let nonce = Nonce::new();
+    let owner = Owner::new_root(Some(Arc::new(SsrSharedContext::new_islands())));
+    let html = owner.with(|| {
+        provide_context(visit.clone());
+        provide_context(nonce.clone());
+        document(visit, page)
+    });
+    owner.unset();
+
+    let reload_socket =
+        if visit.site.bundle().is_some() && std::env::var_os("LEPTOS_WATCH").is_some() {
+            " ws:"
+        } else {
+            ""
+        };
+    let policy = format!(
+        "default-src 'none'; script-src 'self' 'nonce-{nonce}' 'wasm-unsafe-eval'; style-src 'self'; img-src 'self' data:; \
+         connect-src 'self'{reload_socket}; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    );
+    let mut response = (status, [(CONTENT_SECURITY_POLICY, policy)], Html(html)).into_response();
+    if let Some(cookie) = visit.notice.as_ref().and_then(|_| Jar::Notice.clear(&visit.site)) {
+        response.headers_mut().append(SET_COOKIE, cookie);
+    }
+    response
+}

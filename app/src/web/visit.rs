@@ -1,0 +1,190 @@
+use std::sync::Arc;
+
+use axum::extract::{FromRequestParts, RawPathParams};
+use axum::http::header::SET_COOKIE;
+use axum::http::request::Parts;
+use axum::http::{HeaderValue, Method, Uri};
+use domain::accounts::Role;
+use domain::{Code, Problem};
+use leptos::prelude::use_context;
+use leptos_axum::ResponseOptions;
+use serde::de::DeserializeOwned;
+use services::accounts::sessions::{self, Proven};
+use services::{Caller, RequestInfo, Services};
+use uuid::Uuid;
+
+use super::cookies::Jar;
+use super::{Site, Submission};
+use crate::Refusal;
+
+/// One request for a page or a server function, and who made it.
+#[derive(Clone)]
+pub struct Visit {
+    pub site: Arc<Site>,
+    pub request: RequestInfo,
+    pub method: Method,
+    pub uri: Uri,
+    pub notice: Option<String>,
+    /// The form that was just posted, when the page is shown again for it.
+    pub submission: Option<Arc<Submission>>,
+    pub(super) path_values: Vec<(String, String)>,
+    /// The error is kept for the page, which can show it properly.
+    pub(super) caller: Result<Caller, Problem>,
+}
+
+impl FromRequestParts<Arc<Site>> for Visit {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self, Refusal> {
+        let request: RequestInfo = parts.extensions.get().cloned().ok_or_else(Problem::internal)?;
+        let found = match Jar::Session.read(site, &parts.headers) {
+            Some(cookie) => {
+                sessions::caller_for_cookie(&site.services, &cookie).await.map_err(Problem::from)
+            }
+            None => Ok(None),
+        };
+        let caller = found.and_then(|caller| {
+            caller.ok_or_else(|| {
+                Code::Unauthenticated.because("You are signed out. Sign in to continue.")
+            })
+        });
+        let path_values = RawPathParams::from_request_parts(parts, site).await.ok();
+        Ok(Self {
+            site: site.clone(),
+            caller: caller.map(|caller| caller.making(&request)),
+            request,
+            method: parts.method.clone(),
+            uri: parts.uri.clone(),
+            notice: Jar::Notice.read(site, &parts.headers),
+            submission: None,
+            path_values: path_values
+                .iter()
+                .flatten()
+                .map(|(name, value)| (name.to_owned(), value.to_owned()))
+                .collect(),
+        })
+    }
+}
+
+impl Visit {
+    /// Inside a server function or a component.
+    pub fn current() -> Result<Self, Problem> {
+        use_context().ok_or_else(Problem::internal)
+    }
+
+    pub fn services(&self) -> &Services {
+        &self.site.services
+    }
+
+    pub fn caller(&self) -> Result<&Caller, Problem> {
+        self.caller.as_ref().map_err(Clone::clone)
+    }
+
+    pub fn role(&self) -> Option<Role> {
+        self.caller.as_ref().ok()?.role()
+    }
+
+    /// What most use cases take first.
+    pub fn context(&self) -> Result<(&Services, &Caller), Problem> {
+        Ok((self.services(), self.caller()?))
+    }
+
+    /// The same, with the id of the signed-in member.
+    pub fn member(&self) -> Result<(&Services, &Caller, Uuid), Problem> {
+        let caller = self.caller()?;
+        Ok((self.services(), caller, caller.member_id()?))
+    }
+
+    pub fn path_value(&self, name: &str) -> &str {
+        self.path_values.iter().find(|(key, _)| key == name).map_or("", |(_, value)| value)
+    }
+
+    pub fn id(&self, name: &str) -> Result<Uuid, Problem> {
+        self.path_value(name).parse().map_err(|_| {
+            Code::NotFound.because("There is no page at this address. The link may be incomplete.")
+        })
+    }
+
+    pub fn path_and_query(&self) -> &str {
+        self.uri.path_and_query().map_or("/", |both| both.as_str())
+    }
+
+    /// The pairs of the query, without the blank ones that a filter form sends.
+    pub fn query_pairs(&self) -> Vec<(String, String)> {
+        form_urlencoded::parse(self.uri.query().unwrap_or_default().as_bytes())
+            .into_owned()
+            .filter(|(_, value)| !value.trim().is_empty())
+            .collect()
+    }
+
+    pub fn query<T: DeserializeOwned>(&self) -> Result<T, Problem> {
+        let query = form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(self.query_pairs())
+            .finish();
+        serde_urlencoded::from_str(&query).map_err(|_| {
+            Code::Validation.because(
+                "The filters in this address could not be read. Remove them and try again.",
+            )
+        })
+    }
+
+    pub fn query_value(&self, name: &str) -> Option<String> {
+        self.query_pairs().into_iter().find_map(|(key, value)| (key == name).then_some(value))
+    }
+
+    /// Ends the browser's present session, if any, and gives the cookie of a new one.
+    pub(super) async fn new_session(&self, proven: Proven) -> Result<Option<HeaderValue>, Problem> {
+        let session = proven.into_browser_session(self.services()).await?;
+        if let Ok(earlier) = &self.caller {
+            sessions::sign_out(self.services(), earlier).await?;
+        }
+        Ok(Jar::Session.set(&self.site, &session.cookie, session.lifetime.num_seconds()))
+    }
+
+    /// From a server function.
+    pub async fn start_session(&self, proven: Proven) -> Result<(), Problem> {
+        set_cookie(self.new_session(proven).await?)
+    }
+
+    /// From a server function.
+    pub fn forget_session(&self) -> Result<(), Problem> {
+        set_cookie(Jar::Session.clear(&self.site))
+    }
+}
+
+fn set_cookie(cookie: Option<HeaderValue>) -> Result<(), Problem> {
+    let (response, cookie) =
+        use_context::<ResponseOptions>().zip(cookie).ok_or_else(Problem::internal)?;
+    response.append_header(SET_COOKIE, cookie);
+    Ok(())
+}
+
+/// `target` if it is a path on this site, and otherwise the home page.
+pub fn local_path(target: &str) -> &str {
+    // Browsers read `//host` and `/\host` as another site, and drop tabs and line breaks first.
+    let is_local = target.starts_with('/')
+        && !target.starts_with("//")
+        && target.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\');
+    if is_local { target } else { "/" }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::local_path;
+
+    #[test]
+    fn only_paths_on_this_site_are_followed() {
+        assert_eq!(local_path("/console/policies?q=a%20b"), "/console/policies?q=a%20b");
+        for target in [
+            "https://example.com",
+            "//example.com",
+            "/\\example.com",
+            "/\t/example.com",
+            "/a\r\nSet-Cookie: b",
+            "javascript:1",
+            "",
+        ] {
+            assert_eq!(local_path(target), "/", "{target:?}");
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! Lays rows of text down the page, and starts a new page when one is full.
+
+use super::Style;
+use super::canvas::{Canvas, Colour};
+use super::fonts::Fonts;
+use super::shaping::Line;
+use crate::Error;
+
+pub const A4: (f32, f32) = (595.28, 841.89);
+
+const MARGIN: f32 = 44.0;
+const FOOTER_HEIGHT: f32 = 18.0;
+const PADDING_X: f32 = 6.0;
+const PADDING_Y: f32 = 2.5;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Align {
+    Left,
+    Centre,
+    Right,
+}
+
+#[derive(Clone, Debug)]
+pub struct Cell {
+    pub text: String,
+    pub style: Style,
+    /// The share of the row's width.
+    pub share: f32,
+    pub align: Align,
+}
+
+impl Cell {
+    pub fn new(text: impl Into<String>, style: Style, share: f32) -> Self {
+        Self { text: text.into(), style, share, align: Align::Left }
+    }
+
+    pub fn aligned(self, align: Align) -> Self {
+        Self { align, ..self }
+    }
+}
+
+struct Row<'a> {
+    cells: Vec<(&'a Cell, Vec<Line>)>,
+    height: f32,
+}
+
+pub struct Sheet {
+    fonts: Fonts,
+    canvas: Canvas,
+    size: (f32, f32),
+    y: f32,
+}
+
+impl Sheet {
+    pub fn new(size: (f32, f32)) -> Result<Self, Error> {
+        Ok(Self { fonts: Fonts::load()?, canvas: Canvas::new(size.0, size.1), size, y: MARGIN })
+    }
+
+    fn width(&self) -> f32 {
+        self.size.0 - 2.0 * MARGIN
+    }
+
+    fn bottom(&self) -> f32 {
+        self.size.1 - MARGIN - FOOTER_HEIGHT
+    }
+
+    pub fn space(&mut self, height: f32) {
+        self.y += height;
+    }
+
+    pub fn new_page(&mut self) {
+        self.canvas.add_page();
+        self.y = MARGIN;
+    }
+
+    /// Starts a page unless `height` fits on this one, and says whether it did.
+    fn make_room(&mut self, height: f32) -> bool {
+        let is_full = self.y + height > self.bottom() && self.y > MARGIN;
+        if is_full {
+            self.new_page();
+        }
+        is_full
+    }
+
+    pub fn rule(&mut self, thickness: f32, colour: Colour) {
+        self.canvas.fill(MARGIN, self.y, self.width(), thickness, colour);
+        self.y += thickness;
+    }
+
+    pub fn row(&mut self, cells: &[Cell], shade: Option<Colour>) {
+        let row = self.measure(cells);
+        self.make_room(row.height);
+        self.draw(&row, shade);
+    }
+
+    pub fn paragraph(&mut self, text: &str, style: Style) {
+        self.row(&[Cell::new(text, style, 1.0)], None);
+    }
+
+    /// A heading is never left alone at the foot of a page.
+    pub fn heading(&mut self, text: &str) {
+        self.space(9.0);
+        self.make_room(70.0);
+        self.paragraph(text, Style::HEADING);
+        self.rule(0.8, Colour::ACCENT);
+    }
+
+    /// Labelled values, two to a row.
+    pub fn facts(&mut self, facts: &[(&str, String)]) {
+        for pair in facts.chunks(2) {
+            let value_share = if pair.len() == 1 { 0.83 } else { 0.33 };
+            let cells: Vec<Cell> = (pair.iter())
+                .flat_map(|(label, value)| {
+                    [
+                        Cell::new(*label, Style::LABEL, 0.17),
+                        Cell::new(value, Style::BODY, value_share),
+                    ]
+                })
+                .collect();
+            self.row(&cells, None);
+            self.rule(0.4, Colour::RULE);
+        }
+    }
+
+    /// The column headings are repeated on every page that the table reaches.
+    pub fn table(&mut self, columns: &[Cell], rows: impl IntoIterator<Item = Vec<String>>) {
+        self.row(columns, Some(Colour::SHADE));
+        for texts in rows {
+            let cells: Vec<Cell> = (columns.iter().zip(texts))
+                .map(|(column, text)| Cell {
+                    text,
+                    style: Style::BODY,
+                    share: column.share,
+                    align: column.align,
+                })
+                .collect();
+            let row = self.measure(&cells);
+            if self.make_room(row.height) {
+                self.row(columns, Some(Colour::SHADE));
+            }
+            self.draw(&row, None);
+            self.rule(0.4, Colour::RULE);
+        }
+    }
+
+    pub fn finish(mut self, title: &str, footer: &str) -> Result<Vec<u8>, Error> {
+        let pages = self.canvas.page_count();
+        for page in 0..pages {
+            self.canvas.turn_to(page);
+            self.y = self.bottom() + 8.0;
+            self.rule(0.4, Colour::RULE);
+            let number = Cell::new(format!("Page {} of {pages}", page + 1), Style::LABEL, 0.2)
+                .aligned(Align::Right);
+            let cells = [Cell::new(footer, Style::LABEL, 0.8), number];
+            let row = self.measure(&cells);
+            self.draw(&row, None);
+        }
+        self.canvas.finish(title)
+    }
+
+    fn measure<'a>(&self, cells: &'a [Cell]) -> Row<'a> {
+        let wrap = |cell: &'a Cell| {
+            (
+                cell,
+                self.fonts.wrap(
+                    &cell.text,
+                    cell.style,
+                    cell.share * self.width() - 2.0 * PADDING_X,
+                ),
+            )
+        };
+        let cells: Vec<(&Cell, Vec<Line>)> = cells.iter().map(wrap).collect();
+        let tallest = cells
+            .iter()
+            .map(|(cell, lines)| lines.len() as f32 * cell.style.line_height())
+            .fold(0.0, f32::max);
+        Row { cells, height: tallest + 2.0 * PADDING_Y }
+    }
+
+    fn draw(&mut self, row: &Row<'_>, shade: Option<Colour>) {
+        if let Some(colour) = shade {
+            self.canvas.fill(MARGIN, self.y, self.width(), row.height, colour);
+        }
+        // Cells of different sizes share the first baseline.
+        let first_baseline = self.y
+            + PADDING_Y
+            + 1.1 * row.cells.iter().map(|(cell, _)| cell.style.size).fold(0.0, f32::max);
+        let mut left = MARGIN;
+        for (cell, lines) in &row.cells {
+            let width = cell.share * self.width();
+            for (index, line) in lines.iter().enumerate() {
+                let x = match cell.align {
+                    Align::Left => left + PADDING_X,
+                    Align::Centre => left + (width - line.width) / 2.0,
+                    Align::Right => left + width - PADDING_X - line.width,
+                };
+                self.canvas.text(
+                    x,
+                    first_baseline + index as f32 * cell.style.line_height(),
+                    line,
+                    cell.style,
+                );
+            }
+            left += width;
+        }
+        self.y += row.height;
+    }
+}

@@ -1,0 +1,156 @@
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
+use uuid::Uuid;
+
+use super::Role;
+use crate::validation::{Checks, one_of, validate};
+use crate::{Problem, text};
+
+pub const MIN_PASSWORD_CHARS: usize = 8;
+const MAX_PASSWORD_CHARS: usize = 200;
+
+/// Has no `Debug`, so that it cannot reach a log.
+pub struct Password(String);
+
+impl Password {
+    /// Spaces count. Only the Unicode form is evened out, because keyboards differ in it.
+    pub fn typed(raw: &Option<String>) -> Self {
+        Self(raw.as_deref().unwrap_or_default().nfc().collect())
+    }
+
+    pub fn check_new(checks: &mut Checks, field: &str, raw: &Option<String>) -> Option<Self> {
+        let password = Self::typed(raw);
+        let judged = match password.0.chars().count() {
+            ..MIN_PASSWORD_CHARS => {
+                Err(format!("must be at least {MIN_PASSWORD_CHARS} characters"))
+            }
+            MIN_PASSWORD_CHARS..=MAX_PASSWORD_CHARS => Ok(password),
+            _ => Err(format!("must be {MAX_PASSWORD_CHARS} characters or fewer")),
+        };
+        checks.accept(field, judged)
+    }
+
+    pub fn as_bytes(&self) -> &[u8] {
+        self.0.as_bytes()
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Credentials {
+    #[cfg_attr(feature = "openapi", schema(value_type = String, example = "arjun@example.com"))]
+    pub email: Option<String>,
+    #[cfg_attr(feature = "openapi", schema(value_type = String, format = Password))]
+    pub password: Option<String>,
+}
+
+pub struct NewAccount {
+    pub role: Role,
+    pub name: Option<String>,
+    pub email: String,
+    pub password: Password,
+}
+
+impl Credentials {
+    pub fn for_sign_up(&self) -> Result<NewAccount, Problem> {
+        validate(|checks| {
+            let email = checks.required("email", &self.email, text::email);
+            let password = Password::check_new(checks, "password", &self.password);
+            Some(NewAccount { role: Role::Member, name: None, email: email?, password: password? })
+        })
+    }
+
+    pub fn for_sign_in(&self) -> Result<(String, Password), Problem> {
+        validate(|checks| {
+            let email = checks.required("email", &self.email, text::email);
+            checks.present("password", self.password.as_ref().filter(|typed| !typed.is_empty()))?;
+            Some((email?, Password::typed(&self.password)))
+        })
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct StaffInput {
+    #[cfg_attr(feature = "openapi", schema(value_type = String))]
+    pub name: Option<String>,
+    #[cfg_attr(feature = "openapi", schema(value_type = String))]
+    pub email: Option<String>,
+    #[cfg_attr(feature = "openapi", schema(value_type = String, format = Password))]
+    pub password: Option<String>,
+    /// `staff` or `admin`.
+    #[cfg_attr(feature = "openapi", schema(value_type = Role))]
+    pub role: Option<String>,
+}
+
+impl StaffInput {
+    pub fn parse(&self) -> Result<NewAccount, Problem> {
+        validate(|checks| {
+            let name = checks.required("name", &self.name, text::name);
+            let email = checks.required("email", &self.email, text::email);
+            let password = Password::check_new(checks, "password", &self.password);
+            let role = checks.required("role", &self.role, |text| {
+                one_of(text)
+                    .ok()
+                    .filter(|role| *role != Role::Member)
+                    .ok_or_else(|| "must be staff or admin".into())
+            });
+            Some(NewAccount { role: role?, name: Some(name?), email: email?, password: password? })
+        })
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct PasswordChange {
+    #[cfg_attr(feature = "openapi", schema(value_type = String, format = Password))]
+    pub current_password: Option<String>,
+    #[cfg_attr(feature = "openapi", schema(value_type = String, format = Password))]
+    pub new_password: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct TokenRequest {
+    /// Partners only: your own id for a member. The member is created on first use.
+    pub external_id: Option<String>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct AccessToken {
+    /// Left out when the token stands for an API key.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub user_id: Option<Uuid>,
+    pub access_token: String,
+    /// Always `Bearer`.
+    pub token_type: String,
+    /// Seconds until the token expires.
+    pub expires_in: i64,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct SignInLink {
+    pub url: String,
+    pub expires_at: DateTime<Utc>,
+}
+
+text_enum! {
+    SessionKind as "snake_case" {
+        Browser = "browser", "Browser";
+        Token = "token", "App";
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Session {
+    pub id: Uuid,
+    pub kind: SessionKind,
+    /// Whether this request came from it.
+    pub current: bool,
+    pub created_at: DateTime<Utc>,
+    pub expires_at: DateTime<Utc>,
+}

@@ -1,0 +1,11 @@
+//! Users, their families, and the ways in which they and other apps sign in.
+
+mod api_key;
+mod credentials;
+mod person;
+mod user;
+
+pub use api_key::*;
+pub use credentials::*;
+pub use person::*;
+pub use user::*;

@@ -1,0 +1,159 @@
+use chrono::{DateTime, NaiveDate, Utc};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{Gender, Person, PersonInput, Relationship, Salutation};
+use crate::validation::{null_as_blank, validate};
+use crate::{Problem, text};
+
+text_enum! {
+    Role as "snake_case" {
+        Member = "member", "Member";
+        Staff = "staff", "Staff";
+        Admin = "admin", "Admin";
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct User {
+    pub id: Uuid,
+    pub role: Role,
+    pub active: bool,
+    /// Null for a member who has not finished onboarding.
+    pub name: Option<String>,
+    /// Null for a partner's member, who signs in through the partner.
+    pub sign_in_email: Option<String>,
+    /// The partner's own id for this member.
+    pub external_id: Option<String>,
+    pub onboarded: bool,
+    /// The member's own entry among their dependants.
+    pub self_dependant_id: Option<Uuid>,
+    pub salutation: Option<Salutation>,
+    pub first_name: Option<String>,
+    pub last_name: Option<String>,
+    pub date_of_birth: Option<NaiveDate>,
+    pub gender: Option<Gender>,
+    pub phone: Option<String>,
+    /// Where the member can be reached.
+    pub email: Option<String>,
+    pub address: Option<String>,
+    pub created_at: DateTime<Utc>,
+}
+
+impl User {
+    /// `None` until onboarding is finished.
+    pub fn profile(&self) -> Option<Profile> {
+        let person = Person {
+            salutation: self.salutation?,
+            first_name: self.first_name.clone()?,
+            last_name: self.last_name.clone()?,
+            date_of_birth: self.date_of_birth?,
+            gender: self.gender?,
+            relationship: Relationship::Holder,
+        };
+        Some(Profile {
+            person,
+            contact: Contact {
+                phone: self.phone.clone()?,
+                email: self.email.clone(),
+                address: self.address.clone(),
+            },
+        })
+    }
+    pub fn display_name(&self) -> &str {
+        [&self.name, &self.sign_in_email, &self.external_id]
+            .into_iter()
+            .find_map(Option::as_deref)
+            .unwrap_or("New member")
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Contact {
+    pub phone: String,
+    pub email: Option<String>,
+    pub address: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Profile {
+    #[serde(flatten)]
+    pub person: Person,
+    #[serde(flatten)]
+    pub contact: Contact,
+}
+
+/// The first time, all but `email` and `address` are needed. Later, any field may be sent alone.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ProfileInput {
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<Salutation>))]
+    pub salutation: Option<String>,
+    #[cfg_attr(feature = "openapi", schema(max_length = 200, example = "Arjun"))]
+    pub first_name: Option<String>,
+    #[cfg_attr(feature = "openapi", schema(max_length = 200, example = "Iyer"))]
+    pub last_name: Option<String>,
+    #[cfg_attr(feature = "openapi", schema(format = Date, example = "1990-06-21"))]
+    pub date_of_birth: Option<String>,
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<Gender>))]
+    pub gender: Option<String>,
+    #[cfg_attr(feature = "openapi", schema(example = "+915550100123"))]
+    pub phone: Option<String>,
+    /// Null or blank removes it.
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub email: Option<String>,
+    /// Null or blank removes it.
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub address: Option<String>,
+}
+
+impl ProfileInput {
+    pub fn applied_to(
+        &self,
+        current: Option<&Profile>,
+        today: NaiveDate,
+    ) -> Result<Profile, Problem> {
+        let mut person = PersonInput {
+            salutation: self.salutation.clone(),
+            first_name: self.first_name.clone(),
+            last_name: self.last_name.clone(),
+            date_of_birth: self.date_of_birth.clone(),
+            gender: self.gender.clone(),
+            relationship: None,
+        };
+        if let Some(current) = current {
+            person = person.or_from(&current.person);
+        }
+        let kept = current.map(|profile| &profile.contact);
+        let phone = self.phone.clone().or_else(|| Some(kept?.phone.clone()));
+        let email = self.email.clone().or_else(|| kept?.email.clone());
+        let address = self.address.clone().or_else(|| kept?.address.clone());
+
+        validate(|checks| {
+            let person = person.check(checks, true, today);
+            let phone = checks.required("phone", &phone, text::phone);
+            let email = checks.optional("email", &email, text::email);
+            let address = checks.optional("address", &address, text::paragraph);
+            Some(Profile { person: person?, contact: Contact { phone: phone?, email, address } })
+        })
+    }
+}
+
+/// What an admin may change on any account.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct AccountUpdate {
+    /// False ends every session and token of the user at once.
+    pub active: Option<bool>,
+    /// Replaces a forgotten password, and signs the user out everywhere.
+    pub password: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
+pub struct UserFilter {
+    pub role: Option<Role>,
+    /// Part of a name, an email address or a phone number.
+    pub q: Option<String>,
+}

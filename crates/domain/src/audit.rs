@@ -1,0 +1,72 @@
+//! The record of who changed what.
+
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use uuid::Uuid;
+
+text_enum! {
+    ActorKind as "snake_case" {
+        Member = "member", "Member";
+        Partner = "partner", "Partner";
+        Provider = "provider", "Provider";
+        Staff = "staff", "Staff";
+        Admin = "admin", "Admin";
+        System = "system", "System";
+    }
+}
+
+text_enum! {
+    SubjectKind as "snake_case" {
+        Account = "account", "Account";
+        Dependant = "dependant", "Family member";
+        ApiKey = "api_key", "API key";
+        Provider = "provider", "Provider";
+        Benefit = "benefit", "Benefit";
+        Policy = "policy", "Policy";
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct AuditEvent {
+    pub id: Uuid,
+    pub subject_kind: SubjectKind,
+    pub subject_id: Uuid,
+    /// What happened, such as `purchased` or `status_changed`.
+    pub action: String,
+    pub actor_kind: ActorKind,
+    /// Shown to admins only.
+    pub actor_id: Option<Uuid>,
+    /// Shown to admins only.
+    pub actor_name: Option<String>,
+    /// For each field that changed, its value before and after.
+    pub changes: BTreeMap<String, Change>,
+    pub note: Option<String>,
+    pub created_at: DateTime<Utc>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Change {
+    pub from: Value,
+    pub to: Value,
+}
+
+/// The fields in which two records differ. `before` is `()` for a new record.
+pub fn changes(before: &impl Serialize, after: &impl Serialize) -> BTreeMap<String, Change> {
+    let before = serde_json::to_value(before).unwrap_or_default();
+    let Ok(Value::Object(after)) = serde_json::to_value(after) else {
+        return BTreeMap::new();
+    };
+    after
+        .into_iter()
+        .map(|(field, to)| {
+            let from = before.get(&field).cloned().unwrap_or_default();
+            (field, Change { from, to })
+        })
+        .filter(|(_, change)| change.from != change.to)
+        .collect()
+}

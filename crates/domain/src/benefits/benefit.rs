@@ -1,0 +1,151 @@
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{BenefitDetails, DetailsInput};
+use crate::validation::{nothing_to_change, one_of, validate};
+use crate::{Code, Problem, TextEnum, text};
+
+text_enum! {
+    BenefitType as "snake_case" {
+        InsurancePolicy = "insurance_policy", "Insurance";
+        Consultation = "consultation", "Consultation";
+    }
+}
+
+text_enum! {
+    BenefitStatus as "snake_case" {
+        Active = "active", "On sale";
+        Inactive = "inactive", "Not on sale";
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ProviderSummary {
+    pub id: Uuid,
+    pub name: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Benefit {
+    pub id: Uuid,
+    pub name: String,
+    pub provider_id: Uuid,
+    pub provider: ProviderSummary,
+    pub benefit_type: BenefitType,
+    pub status: BenefitStatus,
+    pub benefit_details: BenefitDetails,
+    /// Goes up whenever `benefit_details` changes. A policy keeps the version it was sold under.
+    pub version: i32,
+    pub created_at: DateTime<Utc>,
+}
+
+impl Benefit {
+    pub fn not_found() -> Problem {
+        Code::BenefitNotFound.because("There is no such benefit on sale. Choose another.")
+    }
+
+    pub fn check_on_sale(&self) -> Result<(), Problem> {
+        if self.status != BenefitStatus::Active {
+            return Err(Self::not_found());
+        }
+        if self.benefit_type != BenefitType::InsurancePolicy {
+            return Err(Code::NotInsurance
+                .because("This benefit is not of type insurance_policy. Choose one that is."));
+        }
+        if self.benefit_details.plans.is_empty() {
+            return Err(Code::BenefitHasNoPlans.because(
+                "This benefit has no plans yet. An admin has to add one before it can be bought.",
+            ));
+        }
+        Ok(())
+    }
+
+    pub fn settings(&self) -> BenefitSettings {
+        BenefitSettings {
+            name: self.name.clone(),
+            provider_id: self.provider_id,
+            benefit_type: self.benefit_type,
+            status: self.status,
+            benefit_details: self.benefit_details.clone(),
+        }
+    }
+}
+
+/// The part of a benefit that an admin sets.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct BenefitSettings {
+    pub name: String,
+    pub provider_id: Uuid,
+    pub benefit_type: BenefitType,
+    pub status: BenefitStatus,
+    pub benefit_details: BenefitDetails,
+}
+
+/// A new benefit needs `name`, `provider_id` and `benefit_type`. A change takes any field.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct BenefitInput {
+    pub name: Option<String>,
+    pub provider_id: Option<Uuid>,
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<BenefitType>))]
+    pub benefit_type: Option<String>,
+    /// `active` unless given.
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<BenefitStatus>))]
+    pub status: Option<String>,
+    /// Replaces the details as a whole.
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<BenefitDetails>))]
+    pub benefit_details: Option<DetailsInput>,
+    /// Refuses the change if the benefit's `version` is no longer this.
+    pub expected_version: Option<i32>,
+}
+
+impl BenefitInput {
+    pub fn applied_to(&self, current: Option<&Benefit>) -> Result<BenefitSettings, Problem> {
+        if current.is_some() && *self == Self::default() {
+            return Err(nothing_to_change(
+                "name, provider_id, benefit_type, status and benefit_details",
+            ));
+        }
+        if self
+            .expected_version
+            .zip(current)
+            .is_some_and(|(expected, current)| expected != current.version)
+        {
+            return Err(Code::ChangedMeanwhile.because("Someone else changed these plans since you opened them. Open the benefit again to see their change."));
+        }
+        let name = self.name.clone().or_else(|| Some(current?.name.clone()));
+        let benefit_type =
+            self.benefit_type.clone().or_else(|| Some(current?.benefit_type.as_str().to_owned()));
+        validate(|checks| {
+            let name = checks.required("name", &name, text::name);
+            let provider_id = checks
+                .present("provider_id", self.provider_id.or(current.map(|kept| kept.provider_id)));
+            let benefit_type = checks.required("benefit_type", &benefit_type, one_of);
+            let status =
+                checks.if_given("status", &self.status, one_of).or(current.map(|kept| kept.status));
+            let benefit_details = match &self.benefit_details {
+                Some(details) => checks.within("benefit_details", |checks| details.check(checks)),
+                None => current.map(|kept| kept.benefit_details.clone()).unwrap_or_default(),
+            };
+            Some(BenefitSettings {
+                name: name?,
+                provider_id: provider_id?,
+                benefit_type: benefit_type?,
+                status: status.unwrap_or(BenefitStatus::Active),
+                benefit_details,
+            })
+        })
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
+pub struct BenefitFilter {
+    pub provider_id: Option<Uuid>,
+    pub benefit_type: Option<BenefitType>,
+    /// Only admins see inactive benefits.
+    pub status: Option<BenefitStatus>,
+}

@@ -1,0 +1,84 @@
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use crate::validation::{nothing_to_change, null_as_blank, validate};
+use crate::{Problem, text};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ProviderSettings {
+    pub name: String,
+    /// Names the provider in wallet payments.
+    pub merchant_id: Option<String>,
+    /// Whether covered people are registered in the patient registry.
+    pub registers_patients: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Provider {
+    pub id: Uuid,
+    #[serde(flatten)]
+    pub settings: ProviderSettings,
+    pub created_at: DateTime<Utc>,
+}
+
+/// A new provider needs `name`. A change takes any field.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ProviderInput {
+    pub name: Option<String>,
+    /// Null or blank removes it.
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub merchant_id: Option<String>,
+    /// True unless given.
+    pub registers_patients: Option<bool>,
+}
+
+impl ProviderInput {
+    pub fn applied_to(
+        &self,
+        current: Option<&ProviderSettings>,
+    ) -> Result<ProviderSettings, Problem> {
+        if current.is_some() && *self == Self::default() {
+            return Err(nothing_to_change("name, merchant_id and registers_patients"));
+        }
+        let name = self.name.clone().or_else(|| Some(current?.name.clone()));
+        let merchant_id = self.merchant_id.clone().or_else(|| current?.merchant_id.clone());
+        validate(|checks| {
+            let name = checks.required("name", &name, text::name);
+            let merchant_id = checks.optional("merchant_id", &merchant_id, text::name);
+            let registers_patients = self
+                .registers_patients
+                .unwrap_or(current.is_none_or(|kept| kept.registers_patients));
+            Some(ProviderSettings { name: name?, merchant_id, registers_patients })
+        })
+    }
+}
+
+/// A person's medical record number at one provider.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Mrn {
+    pub id: Uuid,
+    pub dependant_id: Uuid,
+    pub benefit_provider_id: Uuid,
+    /// Null where the provider does not register patients.
+    pub external_mrn: Option<ExternalMrn>,
+    pub created_at: DateTime<Utc>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ExternalMrn {
+    pub mrn: Option<String>,
+    pub temp_number: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
+pub struct MrnFilter {
+    pub dependant_id: Option<Uuid>,
+    pub benefit_provider_id: Option<Uuid>,
+}

@@ -1,0 +1,28 @@
+//! Coverdesk's types and rules. Nothing here does I/O, so it builds for the browser too.
+
+#[macro_use]
+mod text_enum;
+
+pub mod accounts;
+pub mod audit;
+pub mod benefits;
+pub mod calendar;
+pub mod error;
+pub mod money;
+pub mod paging;
+pub mod policies;
+pub mod text;
+pub mod validation;
+
+pub use error::{Code, Problem};
+pub use text_enum::TextEnum;
+
+/// The same cases on every run, so that a failure can be repeated.
+#[cfg(test)]
+fn seeded() -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        rng_seed: proptest::test_runner::RngSeed::Fixed(2027),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

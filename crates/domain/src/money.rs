@@ -1,0 +1,139 @@
+//! Money is a whole number of minor units: paise or cents.
+
+use crate::validation::Fault;
+
+/// ₹10,000 crore: far above any cover, and small enough that sums stay exact in every JSON reader.
+pub const MAX_AMOUNT: i64 = 10_000_000_000_000;
+
+/// Writes ₹5,00,000.00 and $1,200.00.
+pub fn format(amount: i64, currency: &str) -> String {
+    let currency = currency.to_ascii_uppercase();
+    let sign = if amount < 0 { "−" } else { "" };
+    let symbol = match currency.as_str() {
+        "INR" => "₹".to_owned(),
+        "USD" => "$".to_owned(),
+        "EUR" => "€".to_owned(),
+        "GBP" => "£".to_owned(),
+        other => format!("{other} "),
+    };
+    format!("{sign}{symbol}{}", digits(amount.unsigned_abs(), &currency))
+}
+
+pub fn rupees(paise: i64) -> String {
+    format(paise, "INR")
+}
+
+/// Rupees as an input field shows them: 5,00,000.00.
+pub fn rupees_as_typed(paise: i64) -> String {
+    digits(paise.unsigned_abs(), "INR")
+}
+
+fn digits(amount: u64, currency: &str) -> String {
+    let whole = (amount / 100).to_string();
+    let group = if currency == "INR" { 2 } else { 3 };
+    let mut text = String::new();
+    for (index, digit) in whole.chars().enumerate() {
+        let to_the_right = whole.len() - index;
+        if index > 0 && to_the_right >= 3 && (to_the_right - 3).is_multiple_of(group) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    format!("{text}.{:02}", amount % 100)
+}
+
+/// Reads rupees as people type them, into paise.
+pub fn parse_rupees(typed: &str) -> Result<i64, Fault> {
+    let lower = typed.trim().to_lowercase();
+    let number = ["₹", "rs.", "rs", "inr"]
+        .iter()
+        .find_map(|mark| lower.strip_prefix(mark))
+        .unwrap_or(&lower);
+    let number = number.strip_suffix("/-").unwrap_or(number).trim();
+    let (grouped, fraction) = number.split_once('.').unwrap_or((number, ""));
+    let whole = grouped.replace(',', "");
+
+    let all_digits = whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
+    if !all_digits || (whole.is_empty() && fraction.is_empty()) || !is_well_grouped(grouped) {
+        return Err("must be an amount in rupees, like 1,150.10".into());
+    }
+    if fraction.len() > 2 {
+        return Err("must have at most two digits after the point".into());
+    }
+    format!("{whole}{fraction:0<2}")
+        .parse::<i64>()
+        .ok()
+        .filter(|paise| *paise <= MAX_AMOUNT)
+        .ok_or_else(|| format!("must be at most {}", rupees(MAX_AMOUNT)))
+}
+
+/// Accepts Indian and western grouping. `11,50` may mean 11.50, so it is refused.
+fn is_well_grouped(whole: &str) -> bool {
+    let groups: Vec<usize> = whole.split(',').map(str::len).collect();
+    match groups.as_slice() {
+        [first, middle @ .., last] => {
+            (1..=3).contains(first) && middle.iter().all(|size| matches!(size, 2 | 3)) && *last == 3
+        }
+        _ => true,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn each_currency_is_grouped_its_own_way() {
+        assert_eq!(rupees(50_000_000), "₹5,00,000.00");
+        assert_eq!(rupees(1_234_567_890), "₹1,23,45,678.90");
+        assert_eq!(rupees(5), "₹0.05");
+        assert_eq!(format(120_000, "usd"), "$1,200.00");
+        assert_eq!(format(-123_456_700, "USD"), "−$1,234,567.00");
+    }
+
+    #[test]
+    fn rupees_are_read_as_people_type_them() {
+        for typed in ["1150.10", "1,150.10", "₹ 1,150.1", "Rs. 1150.1/-", " INR 1150.10 "] {
+            assert_eq!(parse_rupees(typed), Ok(115_010), "{typed}");
+        }
+        assert_eq!(parse_rupees("5,00,000"), parse_rupees("500,000."));
+        assert_eq!(parse_rupees(".5"), Ok(50));
+    }
+
+    #[test]
+    fn doubtful_amounts_are_refused() {
+        for typed in [
+            "1150.105",
+            "11,50",
+            "1.150,10",
+            "-5",
+            "1e3",
+            "₹",
+            ".",
+            ",100",
+            "1 150",
+            "99999999999999999999",
+        ] {
+            assert!(parse_rupees(typed).is_err(), "{typed}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded())]
+
+        #[test]
+        fn what_is_written_reads_back(paise in 0..=MAX_AMOUNT) {
+            prop_assert_eq!(parse_rupees(&rupees(paise)), Ok(paise));
+            prop_assert_eq!(parse_rupees(&rupees_as_typed(paise)), Ok(paise));
+        }
+
+        #[test]
+        fn whatever_is_accepted_is_in_range(typed in "[0-9,.₹ -]{0,24}|\\PC{0,12}") {
+            if let Ok(paise) = parse_rupees(&typed) {
+                prop_assert!((0..=MAX_AMOUNT).contains(&paise));
+            }
+        }
+    }
+}

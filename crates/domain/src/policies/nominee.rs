@@ -1,0 +1,196 @@
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use crate::accounts::{Dependant, Gender, Person, Relationship, Salutation};
+use crate::benefits::{BenefitDetails, PlanCode};
+use crate::text_enum::{lower, lower_if_some};
+use crate::validation::{Checks, filled, one_of, validate};
+use crate::{Code, Problem, TextEnum, calendar, text};
+
+const FIELD: &str = "nominee_details";
+
+/// Who receives what the policy pays if the policyholder dies.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub enum Nominee {
+    /// Someone on the member's account.
+    Dependant { dependant_id: Uuid },
+    /// Someone who is not.
+    External(NomineePerson),
+}
+
+/// Its enums are in lower case.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct NomineePerson {
+    #[serde(serialize_with = "lower_if_some", skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<String>, example = "mrs"))]
+    pub salutation: Option<Salutation>,
+    pub name: String,
+    #[serde(serialize_with = "lower")]
+    #[cfg_attr(feature = "openapi", schema(value_type = String, example = "spouse"))]
+    pub relationship: Relationship,
+    pub date_of_birth: NaiveDate,
+    #[serde(serialize_with = "lower_if_some")]
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<String>, example = "female"))]
+    pub gender: Option<Gender>,
+    pub phone: Option<String>,
+}
+
+impl From<&Person> for NomineePerson {
+    fn from(person: &Person) -> Self {
+        Self {
+            salutation: Some(person.salutation),
+            name: person.full_name(),
+            relationship: person.relationship,
+            date_of_birth: person.date_of_birth,
+            gender: Some(person.gender),
+            phone: None,
+        }
+    }
+}
+
+impl Nominee {
+    pub fn dependant_id(&self) -> Option<Uuid> {
+        match self {
+            Self::Dependant { dependant_id } => Some(*dependant_id),
+            Self::External(_) => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct NomineeInput {
+    pub r#type: Option<String>,
+    pub dependant_id: Option<Uuid>,
+    pub salutation: Option<String>,
+    pub name: Option<String>,
+    pub relationship: Option<String>,
+    pub date_of_birth: Option<String>,
+    pub gender: Option<String>,
+    pub phone: Option<String>,
+}
+
+impl From<&NomineePerson> for NomineeInput {
+    fn from(person: &NomineePerson) -> Self {
+        Self {
+            r#type: Some("external".to_owned()),
+            dependant_id: None,
+            salutation: person.salutation.map(|salutation| salutation.as_str().to_owned()),
+            name: Some(person.name.clone()),
+            relationship: Some(person.relationship.as_str().to_owned()),
+            date_of_birth: Some(person.date_of_birth.to_string()),
+            gender: person.gender.map(|gender| gender.as_str().to_owned()),
+            phone: person.phone.clone(),
+        }
+    }
+}
+
+impl NomineeInput {
+    pub fn is_external(&self) -> bool {
+        filled(&self.r#type).is_some_and(|kind| kind.eq_ignore_ascii_case("external"))
+    }
+    pub fn dependant(dependant_id: Uuid) -> Self {
+        Self {
+            r#type: Some("dependant".to_owned()),
+            dependant_id: Some(dependant_id),
+            ..Self::default()
+        }
+    }
+
+    fn check(&self, checks: &mut Checks, today: NaiveDate) -> Option<Nominee> {
+        let is_dependant =
+            checks.required("type", &self.r#type, |kind| match kind.to_lowercase().as_str() {
+                "dependant" => Ok(true),
+                "external" => Ok(false),
+                _ => Err("must be dependant or external".into()),
+            })?;
+        if is_dependant {
+            return Some(Nominee::Dependant {
+                dependant_id: checks.present("dependant_id", self.dependant_id)?,
+            });
+        }
+        let salutation = checks.optional("salutation", &self.salutation, one_of);
+        let name = checks.required("name", &self.name, text::name);
+        let relationship =
+            checks.required("relationship", &self.relationship, Relationship::parse_relative);
+        let born = checks.required("date_of_birth", &self.date_of_birth, |text| {
+            calendar::parse_birth_date(text, today)
+        });
+        let gender = checks.optional("gender", &self.gender, one_of);
+        let phone = checks.optional("phone", &self.phone, text::phone);
+        Some(Nominee::External(NomineePerson {
+            salutation,
+            name: name?,
+            relationship: relationship?,
+            date_of_birth: born?,
+            gender,
+            phone,
+        }))
+    }
+}
+
+impl BenefitDetails {
+    pub fn accepts_as_nominee(&self, relationship: Relationship) -> bool {
+        relationship == Relationship::Spouse
+            || (self.allows_any_nominee() && relationship != Relationship::Holder)
+    }
+}
+
+/// A nominee that the plan accepts: what is stored, and who that is.
+#[derive(Clone, Debug)]
+pub struct Nomination {
+    pub nominee: Nominee,
+    pub person: NomineePerson,
+}
+
+pub struct NomineeRules<'a> {
+    pub user_id: Uuid,
+    pub plan_code: PlanCode,
+    pub details: &'a BenefitDetails,
+    /// Holds the dependant that the input names, if there is one.
+    pub known: &'a [Dependant],
+    pub today: NaiveDate,
+}
+
+impl NomineeRules<'_> {
+    pub fn check(&self, input: Option<&NomineeInput>) -> Result<Option<Nomination>, Problem> {
+        let Some(input) = input else {
+            return if self.plan_code.needs_nominee() {
+                Err(Code::NomineeRequired
+                    .at(FIELD, format!("Plan {} needs a nominee. Choose one.", self.plan_code)))
+            } else {
+                Ok(None)
+            };
+        };
+        let nominee =
+            validate(|checks| checks.within(FIELD, |checks| input.check(checks, self.today)))?;
+        let (person, field) = match &nominee {
+            Nominee::Dependant { dependant_id } => {
+                (self.relative(*dependant_id)?, "nominee_details.dependant_id")
+            }
+            Nominee::External(person) => (person.clone(), "nominee_details.relationship"),
+        };
+        if !self.details.accepts_as_nominee(person.relationship) {
+            let who = if self.details.allows_any_nominee() {
+                "a relative of the policyholder"
+            } else {
+                "the policyholder's spouse"
+            };
+            return Err(Code::Validation.at(field, format!("The nominee must be {who}.")));
+        }
+        Ok(Some(Nomination { nominee, person }))
+    }
+
+    fn relative(&self, id: Uuid) -> Result<NomineePerson, Problem> {
+        match self.known.iter().find(|dependant| dependant.id == id && dependant.active) {
+            Some(dependant) if dependant.user_id == self.user_id => Ok((&dependant.person).into()),
+            Some(_) => Err(Code::DependantNotOwned
+                .because("The nominee is not in this member's family. Choose another nominee.")),
+            None => Err(Code::NomineeNotFound
+                .because("The nominee does not exist or was removed. Choose another nominee.")),
+        }
+    }
+}

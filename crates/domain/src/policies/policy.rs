@@ -1,0 +1,157 @@
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, NaiveDate, Utc};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{Nominee, NomineeInput, NomineePerson, PolicyStatus, PolicyTerms, PremiumAmounts};
+use crate::accounts::{Contact, Gender, Person};
+use crate::benefits::{BenefitDetails, BenefitType, Plan, PlanCode, ProviderSummary};
+use crate::{Code, Problem};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Policy {
+    pub id: Uuid,
+    pub benefit_id: Uuid,
+    pub benefit_name: String,
+    #[cfg_attr(feature = "openapi", schema(value_type = String, example = "2A1C"))]
+    pub plan_code: PlanCode,
+    pub status: PolicyStatus,
+    pub primary_member: PrimaryMember,
+    /// Everyone covered, the policyholder first.
+    pub dependants: Vec<CoveredPerson>,
+    /// The same as `primary_member.id`.
+    #[cfg_attr(feature = "openapi", schema(deprecated))]
+    pub primary_user_id: Uuid,
+    /// The ids of `dependants`, in the same order.
+    #[cfg_attr(feature = "openapi", schema(deprecated))]
+    pub dependant_ids: Vec<Uuid>,
+    pub premium_amounts: PremiumAmounts,
+    pub nominee_details: Option<Nominee>,
+    pub metadata: PolicyMetadata,
+    /// The insurer's policy number.
+    pub external_policy_id: Option<String>,
+    pub start_date: Option<NaiveDate>,
+    /// The last covered day.
+    pub end_date: Option<NaiveDate>,
+    /// Goes up with every change. Send it as `expected_revision` to detect someone else's.
+    pub revision: i32,
+    pub created_at: DateTime<Utc>,
+    pub last_modified_at: DateTime<Utc>,
+}
+
+impl Policy {
+    pub fn not_found() -> Problem {
+        Code::PolicyNotFound.because("There is no such policy here. Check the id.")
+    }
+
+    pub fn terms(&self) -> PolicyTerms {
+        PolicyTerms {
+            status: self.status,
+            external_policy_id: self.external_policy_id.clone(),
+            start_date: self.start_date,
+            end_date: self.end_date,
+        }
+    }
+
+    pub fn holder_name(&self) -> String {
+        format!("{} {}", self.primary_member.first_name, self.primary_member.last_name)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct PrimaryMember {
+    /// The policyholder's user id.
+    pub id: Uuid,
+    pub first_name: String,
+    pub last_name: String,
+    pub gender: Gender,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct CoveredPerson {
+    pub id: Uuid,
+    #[serde(flatten)]
+    pub person: Person,
+    /// The age at which this person was priced.
+    pub priced_age: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct PolicyMetadata {
+    /// From each dependant's id to the id of their MRN.
+    pub dependant_mrn_map: BTreeMap<Uuid, Uuid>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct PolicyDetails {
+    pub policy: Policy,
+    pub benefit: BenefitSummary,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct BenefitSummary {
+    pub id: Uuid,
+    pub name: String,
+    pub benefit_type: BenefitType,
+    pub provider: ProviderSummary,
+    /// As they were when the policy was sold.
+    pub benefit_details: BenefitDetails,
+}
+
+/// Everything that the enrolment form and the review page show, before or after the purchase.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Enrolment {
+    /// All zeros in a preview.
+    pub policy_id: Uuid,
+    /// `None` in a preview.
+    pub terms: Option<PolicyTerms>,
+    pub applied_on: NaiveDate,
+    pub provider_name: String,
+    pub benefit_name: String,
+    pub plan_code: PlanCode,
+    pub plan: Plan,
+    pub premium: PremiumAmounts,
+    pub contact: Contact,
+    pub people: Vec<CoveredPerson>,
+    pub nominee: Option<NomineePerson>,
+}
+
+/// The body of both previews and of the purchase.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Application {
+    #[cfg_attr(feature = "openapi", schema(value_type = Uuid))]
+    pub benefit_id: Option<Uuid>,
+    /// Who to cover besides the policyholder, who is always included. May be empty.
+    #[cfg_attr(feature = "openapi", schema(value_type = Vec<Uuid>))]
+    pub dependant_ids: Option<Vec<Uuid>>,
+    /// Needed for every plan but `1A`. The premium preview does not read it.
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<Nominee>))]
+    pub nominee_details: Option<NomineeInput>,
+    /// Refuses the purchase with IP-1017 if the annual premium is no longer this.
+    pub expected_annual_premium: Option<i64>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
+pub struct OwnPolicyFilter {
+    pub status: Option<PolicyStatus>,
+    pub benefit_id: Option<Uuid>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
+pub struct PolicyFilter {
+    pub primary_user_id: Option<Uuid>,
+    pub benefit_id: Option<Uuid>,
+    pub status: Option<PolicyStatus>,
+    /// Part of the policyholder's name or phone number, or of the policy number.
+    pub q: Option<String>,
+}

@@ -1,0 +1,138 @@
+//! What text is accepted. All of it is trimmed and NFC-normalised.
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::validation::Fault;
+
+pub const MAX_NAME_CHARS: usize = 200;
+pub const MAX_PARAGRAPH_CHARS: usize = 1000;
+
+pub fn name(raw: &str) -> Result<String, Fault> {
+    line(raw, MAX_NAME_CHARS)
+}
+
+pub fn line(raw: &str, max_chars: usize) -> Result<String, Fault> {
+    if raw.trim().contains(is_control) {
+        return Err("must be one line of text, without control characters".into());
+    }
+    normalised(raw, max_chars)
+}
+
+/// Text that may run over several lines.
+pub fn paragraph(raw: &str) -> Result<String, Fault> {
+    let text = raw.replace("\r\n", "\n").replace('\t', " ");
+    if text.contains(|c| c != '\n' && is_control(c)) {
+        return Err("must not contain control characters".into());
+    }
+    normalised(&text, MAX_PARAGRAPH_CHARS)
+}
+
+fn normalised(raw: &str, max_chars: usize) -> Result<String, Fault> {
+    let text: String = raw.trim().nfc().collect();
+    if text.chars().count() > max_chars {
+        return Err(format!("must be {max_chars} characters or fewer"));
+    }
+    if text.chars().all(|c| c.is_whitespace() || is_invisible(c)) {
+        return Err("is required".into());
+    }
+    Ok(text)
+}
+
+/// Includes the line separators, and the direction overrides that could rearrange the text nearby.
+fn is_control(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
+}
+
+/// Joiners are needed inside Indic and Urdu names, but do not make a name by themselves.
+fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}')
+}
+
+/// Lower-cased, because people do not type an address the same way twice.
+pub fn email(raw: &str) -> Result<String, Fault> {
+    let address = line(raw, 254)?.to_lowercase();
+    let is_valid = address.split_once('@').is_some_and(|(local, host)| {
+        let is_atom = |part: &str, signs: &str| {
+            !part.is_empty() && part.chars().all(|c| c.is_alphanumeric() || signs.contains(c))
+        };
+        local.split('.').all(|part| is_atom(part, "!#$%&'*+-/=?^_`{|}~"))
+            && host.contains('.')
+            && host.split('.').all(|part| is_atom(part, "-"))
+    });
+    if is_valid { Ok(address) } else { Err("must be an address like name@example.com".into()) }
+}
+
+/// Keeps the digits and a leading plus.
+pub fn phone(raw: &str) -> Result<String, Fault> {
+    let number = without_phone_punctuation(raw);
+    let digits = number.strip_prefix('+').unwrap_or(&number);
+    if (7..=15).contains(&digits.len()) && digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        Ok(number)
+    } else {
+        Err("must be a number of 7 to 15 digits, like +91 98765 43210".into())
+    }
+}
+
+pub fn without_phone_punctuation(raw: &str) -> String {
+    raw.trim().chars().filter(|c| !matches!(c, ' ' | '\u{A0}' | '-' | '(' | ')' | '.')).collect()
+}
+
+/// The form in which two names are compared, and in which they are searched.
+pub fn folded(raw: &str) -> String {
+    let words: Vec<&str> = raw.split_whitespace().collect();
+    words.join(" ").to_lowercase().nfc().collect()
+}
+
+pub fn capitalised(words: &str) -> String {
+    let mut characters = words.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
+}
+
+/// "1 adult", "2 adults".
+pub fn counted(count: impl Into<i64>, one: &str, many: &str) -> String {
+    let count: i64 = count.into();
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_trimmed_and_composed() {
+        assert_eq!(name("  Zoe\u{308} ").unwrap(), "Zoë");
+        assert_eq!(name("</textarea><b>'%").unwrap(), "</textarea><b>'%");
+        assert!(name("क्\u{200D}ष").is_ok());
+        assert!(name(&"é".repeat(200)).is_ok());
+    }
+
+    #[test]
+    fn names_refuse_what_cannot_be_shown_on_a_line() {
+        for bad in ["a\0b", "a\nb", "a\u{2028}b", "a\u{202E}b", "\u{200B}", &"x".repeat(201)] {
+            assert!(name(bad).is_err(), "{bad:?}");
+        }
+    }
+
+    #[test]
+    fn paragraphs_keep_line_breaks_only() {
+        assert_eq!(paragraph("a\r\nb").unwrap(), "a\nb");
+        assert!(paragraph("a\0b").is_err());
+    }
+
+    #[test]
+    fn emails_cannot_carry_a_second_address_or_a_header() {
+        assert_eq!(email(" O'Neil+x@Example.COM ").unwrap(), "o'neil+x@example.com");
+        for bad in ["a", "a@b", "a@b.c,d@e.f", "a@b.c\nBcc: d@e.f", "<a@b.c>", "a..b@c.d", "@c.d"] {
+            assert!(email(bad).is_err(), "{bad:?}");
+        }
+    }
+
+    #[test]
+    fn phones_keep_their_plus() {
+        assert_eq!(phone("+91 (555) 010-0123").unwrap(), "+915550100123");
+        for bad in ["12345", "98765x43210", "91+9876543210", "1234567890123456"] {
+            assert!(phone(bad).is_err(), "{bad:?}");
+        }
+    }
+}

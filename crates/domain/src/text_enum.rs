@@ -1,0 +1,81 @@
+//! Enums that travel as text: read in any letter case, stored in lower case, shown in plain words.
+
+pub trait TextEnum: Copy + PartialEq + 'static {
+    const ALL: &'static [Self];
+
+    /// The lower-case name, as the database holds it.
+    fn as_str(self) -> &'static str;
+
+    /// What a person reads.
+    fn label(self) -> &'static str;
+
+    /// Ignores case and punctuation, so `Father-in-law` and `FATHER_IN_LAW` are the same.
+    fn parse(text: &str) -> Option<Self> {
+        fn letters(text: &str) -> impl Iterator<Item = char> {
+            text.trim()
+                .chars()
+                .filter(|c| !matches!(c, '_' | '-' | '.' | ' '))
+                .map(|c| c.to_ascii_lowercase())
+        }
+        Self::ALL.iter().copied().find(|value| letters(value.as_str()).eq(letters(text)))
+    }
+
+    fn names() -> String {
+        let names: Vec<&str> = Self::ALL.iter().map(|value| value.as_str()).collect();
+        names.join(", ")
+    }
+}
+
+/// For the fields that write an upper-case enum in lower case.
+pub(crate) fn lower<T: TextEnum, S: serde::Serializer>(
+    value: &T,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(value.as_str())
+}
+
+pub(crate) fn lower_if_some<T: TextEnum, S: serde::Serializer>(
+    value: &Option<T>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serde::Serialize::serialize(&value.map(TextEnum::as_str), serializer)
+}
+
+/// `$case` is the serde spelling of the case in which the enum is written out.
+macro_rules! text_enum {
+    ($(#[$doc:meta])* $name:ident as $case:literal { $($(#[$attribute:meta])* $variant:ident = $text:literal, $label:literal;)+ }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+        #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+        #[serde(rename_all = $case)]
+        pub enum $name {
+            $($(#[$attribute])* $variant,)+
+        }
+
+        impl $crate::TextEnum for $name {
+            const ALL: &'static [Self] = &[$(Self::$variant,)+];
+
+            fn as_str(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $text,)+
+                }
+            }
+
+            fn label(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $label,)+
+                }
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $name {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                use $crate::TextEnum;
+                let text = <String as serde::Deserialize>::deserialize(deserializer)?;
+                Self::parse(&text).ok_or_else(|| {
+                    serde::de::Error::custom(format!("must be one of {}", Self::names()))
+                })
+            }
+        }
+    };
+}

@@ -1,0 +1,123 @@
+//! Turns raw input into typed values, and reports every bad field at once.
+
+use serde::{Deserialize, Deserializer};
+
+use crate::error::FieldError;
+use crate::{Code, Problem, TextEnum};
+
+/// Completes the sentence that starts with the field's name: "must be a real date".
+pub type Fault = String;
+
+#[derive(Debug, Default)]
+pub struct Checks {
+    prefix: String,
+    errors: Vec<FieldError>,
+}
+
+impl Checks {
+    /// Runs `check` on the fields of a nested object.
+    pub fn within<T>(&mut self, object: &str, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.prefix.len();
+        self.prefix.push_str(object);
+        self.prefix.push('.');
+        let value = check(self);
+        self.prefix.truncate(outer);
+        value
+    }
+
+    pub fn refuse(&mut self, field: &str, message: impl Into<String>) {
+        self.errors
+            .push(FieldError { field: format!("{}{field}", self.prefix), message: message.into() });
+    }
+
+    pub fn accept<T>(&mut self, field: &str, parsed: Result<T, Fault>) -> Option<T> {
+        parsed.map_err(|fault| self.refuse(field, format!("{} {fault}.", label(field)))).ok()
+    }
+
+    pub fn present<T>(&mut self, field: &str, value: Option<T>) -> Option<T> {
+        self.accept(field, value.ok_or_else(|| "is required".to_owned()))
+    }
+
+    /// Blank text counts as missing.
+    pub fn required<T>(
+        &mut self,
+        field: &str,
+        raw: &Option<String>,
+        parse: impl FnOnce(&str) -> Result<T, Fault>,
+    ) -> Option<T> {
+        let text = self.present(field, filled(raw))?;
+        self.accept(field, parse(text))
+    }
+
+    pub fn optional<T>(
+        &mut self,
+        field: &str,
+        raw: &Option<String>,
+        parse: impl FnOnce(&str) -> Result<T, Fault>,
+    ) -> Option<T> {
+        self.accept(field, parse(filled(raw)?))
+    }
+
+    /// For a partial update: a field may be left out, but not blanked.
+    pub fn if_given<T>(
+        &mut self,
+        field: &str,
+        raw: &Option<String>,
+        parse: impl FnOnce(&str) -> Result<T, Fault>,
+    ) -> Option<T> {
+        raw.as_ref()?;
+        self.required(field, raw, parse)
+    }
+
+    /// `value` is `None` only when a check has failed.
+    pub fn finish<T>(self, value: Option<T>) -> Result<T, Problem> {
+        match value {
+            Some(value) if self.errors.is_empty() => Ok(value),
+            _ => Err(Code::Validation.with_errors(self.errors)),
+        }
+    }
+}
+
+/// Runs `check` and returns its value, or every fault that it found.
+pub fn validate<T>(check: impl FnOnce(&mut Checks) -> Option<T>) -> Result<T, Problem> {
+    let mut checks = Checks::default();
+    let value = check(&mut checks);
+    checks.finish(value)
+}
+
+pub fn filled(raw: &Option<String>) -> Option<&str> {
+    raw.as_deref().map(str::trim).filter(|text| !text.is_empty())
+}
+
+pub fn one_of<T: TextEnum>(text: &str) -> Result<T, Fault> {
+    T::parse(text).ok_or_else(|| format!("must be one of {}", T::names()))
+}
+
+pub fn in_range(value: i64, range: std::ops::RangeInclusive<i64>) -> Result<i64, Fault> {
+    if range.contains(&value) {
+        Ok(value)
+    } else {
+        Err(format!("must be from {} to {}", range.start(), range.end()))
+    }
+}
+
+pub fn nothing_to_change(fields: &str) -> Problem {
+    Code::Validation
+        .at("body", format!("There is nothing to change. Send at least one of {fields}."))
+}
+
+/// Reads an explicit `null` as blank text, so that a partial update can tell it from a missing key.
+pub fn null_as_blank<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<String>, D::Error> {
+    Ok(Some(Option::<String>::deserialize(deserializer)?.unwrap_or_default()))
+}
+
+/// A field's name as a person would say it.
+pub fn label(field: &str) -> String {
+    match field {
+        "external_policy_id" => "Policy number".to_owned(),
+        "q" => "The search".to_owned(),
+        _ => crate::text::capitalised(&field.replace("sign_in", "sign-in").replace('_', " ")),
+    }
+}

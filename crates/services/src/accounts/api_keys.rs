@@ -1,0 +1,196 @@
+//! The keys of partners and providers, and the tokens that they are exchanged for.
+
+use domain::accounts::{ApiKey, ApiKeyInput, IssuedApiKey, KeyRole, NewApiKey, Role, TokenRequest};
+use domain::audit::SubjectKind;
+use domain::paging::{Page, PageQuery};
+use domain::validation::validate;
+use domain::{Code, TextEnum, text};
+use serde_json::json;
+use sqlx::PgTransaction;
+use uuid::Uuid;
+
+use super::sessions::Proven;
+use crate::audit::Event;
+use crate::idempotency::Once;
+use crate::records::{Source, Sql};
+use crate::{Actor, Caller, RequestInfo, Result, Services, new_id, secrets};
+
+const KEYS: Source = Source { table: "api_keys", json: "to_jsonb(r) - 'key_hash'" };
+const HINT_CHARS: usize = 4;
+
+pub async fn list(services: &Services, caller: &Caller, query: &PageQuery) -> Result<Page<ApiKey>> {
+    caller.require_admin()?;
+    KEYS.page(services.pool(), query, |_: &mut Sql| {}).await
+}
+
+pub async fn create(
+    services: &Services,
+    caller: &Caller,
+    input: &ApiKeyInput,
+) -> Result<IssuedApiKey> {
+    caller.require_admin()?;
+    let once = Once::new(services, caller, &("create API key", input))?;
+    once.run(async {
+        let new = input.parse()?;
+        let id = new_id();
+        let key = format!("cdk_{}", secrets::random_text());
+        let mut transaction = services.pool().begin().await?;
+        let partner_id = check_owner(&mut transaction, id, &new).await?;
+        let details = ApiKey {
+            id,
+            name: new.name,
+            role: new.role,
+            provider_ids: new.provider_ids,
+            hint: key[key.len() - HINT_CHARS..].to_owned(),
+            created_at: services.clock().now(),
+            revoked_at: None,
+        };
+        sqlx::query(
+            "INSERT INTO api_keys (id, name, role, partner_id, provider_ids, key_hash, hint, created_at)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
+        )
+        .bind(id)
+        .bind(&details.name)
+        .bind(details.role.as_str())
+        .bind(partner_id)
+        .bind(&details.provider_ids)
+        .bind(secrets::hash(&key))
+        .bind(&details.hint)
+        .bind(details.created_at)
+        .execute(&mut *transaction)
+        .await?;
+        Event::new(SubjectKind::ApiKey, id, "created").changing(&(), &details).record(&mut transaction, services, caller).await?;
+        once.commit(transaction, IssuedApiKey { details, key }).await
+    })
+    .await
+}
+
+/// Checks that what the key will act for exists, and gives the partner if it is a partner's key.
+async fn check_owner(
+    transaction: &mut PgTransaction<'_>,
+    id: Uuid,
+    new: &NewApiKey,
+) -> Result<Option<Uuid>> {
+    match (new.role, new.succeeds) {
+        (KeyRole::Partner, None) => Ok(Some(id)),
+        (KeyRole::Partner, Some(earlier)) => {
+            let partner_id: Option<Uuid> = sqlx::query_scalar(
+                "SELECT partner_id FROM api_keys WHERE id = $1 AND role = 'partner'",
+            )
+            .bind(earlier)
+            .fetch_optional(&mut **transaction)
+            .await?;
+            Ok(Some(partner_id.ok_or_else(|| {
+                Code::Validation.at("succeeds", "There is no partner key with this id.")
+            })?))
+        }
+        (KeyRole::Provider, _) => {
+            let found: i64 =
+                sqlx::query_scalar("SELECT count(*) FROM benefit_providers WHERE id = ANY ($1)")
+                    .bind(&new.provider_ids)
+                    .fetch_one(&mut **transaction)
+                    .await?;
+            if found != new.provider_ids.len() as i64 {
+                return Err(Code::Validation
+                    .at("provider_ids", "One of these providers does not exist.")
+                    .into());
+            }
+            Ok(None)
+        }
+    }
+}
+
+/// Ends the key, its tokens, and the sessions of members that it vouched for.
+pub async fn revoke(services: &Services, caller: &Caller, id: Uuid) -> Result<()> {
+    caller.require_admin()?;
+    let mut transaction = services.pool().begin().await?;
+    let revoked =
+        sqlx::query("UPDATE api_keys SET revoked_at = $2 WHERE id = $1 AND revoked_at IS NULL")
+            .bind(id)
+            .bind(services.clock().now())
+            .execute(&mut *transaction)
+            .await?;
+    if revoked.rows_affected() == 0 {
+        return Err(Code::NotFound
+            .because("There is no such API key, or it was already revoked.")
+            .into());
+    }
+    sqlx::query("DELETE FROM sessions WHERE api_key_id = $1")
+        .bind(id)
+        .execute(&mut *transaction)
+        .await?;
+    Event::new(SubjectKind::ApiKey, id, "revoked")
+        .record(&mut transaction, services, caller)
+        .await?;
+    Ok(transaction.commit().await?)
+}
+
+/// Proves the key itself or, given an `external_id`, a partner's member.
+pub async fn exchange(
+    services: &Services,
+    key: &str,
+    request: &RequestInfo,
+    input: &TokenRequest,
+) -> Result<Proven> {
+    let found: Option<(Uuid, Option<Uuid>)> = sqlx::query_as(
+        "SELECT id, partner_id FROM api_keys WHERE key_hash = $1 AND revoked_at IS NULL",
+    )
+    .bind(secrets::hash(key))
+    .fetch_optional(services.pool())
+    .await?;
+    let (key_id, partner_id) = found.ok_or_else(|| {
+        Code::WrongCredentials.because("The api-key header is missing, wrong or revoked.")
+    })?;
+    let mut proven = Proven { user: None, api_key_id: Some(key_id), password_hash: None };
+
+    if let Some(external_id) =
+        validate(|checks| Some(checks.if_given("external_id", &input.external_id, text::name)))?
+    {
+        let partner_id = partner_id.ok_or_else(|| {
+            Code::Forbidden.because("Only a partner's key can get a token for a member.")
+        })?;
+        let caller = Caller::new(Actor::Partner { key_id, partner_id }).making(request);
+        proven.user = Some((
+            partner_member(services, &caller, partner_id, &external_id).await?,
+            Role::Member,
+        ));
+    }
+    Ok(proven)
+}
+
+async fn partner_member(
+    services: &Services,
+    caller: &Caller,
+    partner_id: Uuid,
+    external_id: &str,
+) -> Result<Uuid> {
+    let find = || {
+        sqlx::query_scalar("SELECT id FROM users WHERE partner_id = $1 AND external_id = $2")
+            .bind(partner_id)
+            .bind(external_id)
+    };
+    if let Some(id) = find().fetch_optional(services.pool()).await? {
+        return Ok(id);
+    }
+    let mut transaction = services.pool().begin().await?;
+    let created: Option<Uuid> = sqlx::query_scalar(
+        "INSERT INTO users (id, role, partner_id, external_id, search_text, created_at) VALUES ($1, 'member', $2, $3, '', $4)
+         ON CONFLICT (partner_id, external_id) DO NOTHING RETURNING id",
+    )
+    .bind(new_id())
+    .bind(partner_id)
+    .bind(external_id)
+    .bind(services.clock().now())
+    .fetch_optional(&mut *transaction)
+    .await?;
+    let Some(id) = created else {
+        return Ok(find().fetch_one(&mut *transaction).await?);
+    };
+    let details = json!({ "role": Role::Member, "external_id": external_id });
+    Event::new(SubjectKind::Account, id, "created")
+        .changing(&(), &details)
+        .record(&mut transaction, services, caller)
+        .await?;
+    transaction.commit().await?;
+    Ok(id)
+}

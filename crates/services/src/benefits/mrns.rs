@@ -1,0 +1,27 @@
+use domain::benefits::{Mrn, MrnFilter};
+use domain::paging::{Page, PageQuery};
+
+use crate::records::{Conditions, Source, Sql};
+use crate::{Caller, Result, Services};
+
+const MRNS: Source = Source { table: "mrns", json: "to_json(r)" };
+
+/// A member sees their own family's. An admin sees all.
+pub async fn list(
+    services: &Services,
+    caller: &Caller,
+    filter: &MrnFilter,
+    query: &PageQuery,
+) -> Result<Page<Mrn>> {
+    let member_id = if caller.is_admin() { None } else { Some(caller.member_id()?) };
+    let matches = |sql: &mut Sql| {
+        sql.and("r.dependant_id =", filter.dependant_id)
+            .and("r.benefit_provider_id =", filter.benefit_provider_id);
+        if let Some(member_id) = member_id {
+            sql.push(" AND r.dependant_id IN (SELECT id FROM dependants WHERE user_id = ")
+                .push_bind(member_id)
+                .push(")");
+        }
+    };
+    MRNS.page(services.pool(), query, matches).await
+}

@@ -1,0 +1,56 @@
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering};
+
+use chrono::{DateTime, NaiveDate, NaiveTime, SubsecRound, TimeZone, Utc};
+use chrono_tz::Tz;
+
+const RUNNING: i64 = i64::MIN;
+
+/// Business time. It follows the wall clock unless the demo holds it.
+#[derive(Clone)]
+pub struct Clock {
+    zone: Tz,
+    held_at_micros: Arc<AtomicI64>,
+}
+
+impl Clock {
+    pub fn new(zone: Tz) -> Self {
+        Self { zone, held_at_micros: Arc::new(AtomicI64::new(RUNNING)) }
+    }
+
+    /// A running clock in the same zone, which can be held without holding this one.
+    pub fn detached(&self) -> Self {
+        Self::new(self.zone)
+    }
+
+    /// To the microsecond, as PostgreSQL stores it.
+    pub fn now(&self) -> DateTime<Utc> {
+        DateTime::from_timestamp_micros(self.held_at_micros.load(Ordering::Relaxed))
+            .unwrap_or_else(|| Utc::now().trunc_subsecs(6))
+    }
+
+    pub fn hold_at(&self, now: DateTime<Utc>) {
+        self.held_at_micros.store(now.timestamp_micros(), Ordering::Relaxed);
+    }
+
+    pub fn today(&self) -> NaiveDate {
+        self.day_of(self.now())
+    }
+
+    pub fn day_of(&self, instant: DateTime<Utc>) -> NaiveDate {
+        instant.with_timezone(&self.zone).date_naive()
+    }
+
+    pub fn start_of(&self, day: NaiveDate) -> DateTime<Utc> {
+        // Where summer time skips midnight, the day starts at one.
+        let at = |hour| self.zone.from_local_datetime(&day.and_hms_opt(hour, 0, 0)?).earliest();
+        at(0)
+            .or_else(|| at(1))
+            .map_or_else(|| day.and_time(NaiveTime::MIN).and_utc(), |start| start.to_utc())
+    }
+
+    /// "3 Apr 2027, 14:05", in the business time zone.
+    pub fn written(&self, instant: DateTime<Utc>) -> String {
+        instant.with_timezone(&self.zone).format("%-d %b %Y, %H:%M").to_string()
+    }
+}

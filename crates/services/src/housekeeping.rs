@@ -1,0 +1,16 @@
+use crate::{Result, Services};
+
+/// Deletes rows that have expired. Nothing depends on it for correctness: readers check the expiry.
+pub async fn sweep(services: &Services) -> Result<()> {
+    sqlx::raw_sql(
+        "DELETE FROM sessions WHERE expires_at < now();
+         DELETE FROM sign_in_links WHERE expires_at < now();
+         DELETE FROM sign_in_attempts WHERE expires_at < now();
+         DELETE FROM idempotent_answers WHERE expires_at < now();
+         DELETE FROM registration_turns WHERE expires_at < now();
+         DELETE FROM purchase_drafts WHERE expires_at < now();",
+    )
+    .execute(services.pool())
+    .await?;
+    Ok(())
+}

@@ -1,0 +1,144 @@
+//! Gives a repeated request its first answer.
+//!
+//! The answer is saved in the transaction that does the work, so there is never work without an
+//! answer. Of two requests at once with one key, the second to commit is rolled back, and gets the
+//! answer of the first.
+
+use chacha20poly1305::aead::Aead;
+use chacha20poly1305::{KeyInit, XChaCha20Poly1305};
+use domain::{Code, Problem};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use sqlx::{PgExecutor, PgTransaction};
+use uuid::Uuid;
+
+use crate::{Caller, Error, Result, Services};
+
+const NONCE_BYTES: usize = 24;
+
+pub struct Once<'a> {
+    services: &'a Services,
+    key: Option<Key>,
+}
+
+struct Key {
+    hash: [u8; 32],
+    request_hash: [u8; 32],
+    cipher: XChaCha20Poly1305,
+}
+
+impl<'a> Once<'a> {
+    /// `request` names the operation and holds its input, without any password.
+    pub fn new(services: &'a Services, caller: &Caller, request: &impl Serialize) -> Result<Self> {
+        Self::for_key(
+            services,
+            caller.id().unwrap_or(Uuid::nil()).as_bytes(),
+            caller.idempotency_key.as_deref(),
+            request,
+        )
+    }
+
+    pub fn for_key(
+        services: &'a Services,
+        owner: &[u8],
+        key: Option<&str>,
+        request: &impl Serialize,
+    ) -> Result<Self> {
+        let Some(key) = key else {
+            return Ok(Self { services, key: None });
+        };
+        let derive = |purpose: &str, extra: &[u8]| {
+            services.secret().derive(purpose, &[owner, key.as_bytes(), extra])
+        };
+        let key = Key {
+            hash: derive("idempotency key", &[]),
+            request_hash: derive("idempotent request", &serde_json::to_vec(request)?),
+            cipher: XChaCha20Poly1305::new(&derive("idempotent answer", &[]).into()),
+        };
+        Ok(Self { services, key: Some(key) })
+    }
+
+    /// `work` must end its transaction with [`Self::commit`].
+    pub async fn run<T: Serialize + DeserializeOwned>(
+        &self,
+        work: impl Future<Output = Result<T>>,
+    ) -> Result<T> {
+        let Some(key) = &self.key else {
+            return work.await;
+        };
+        if let Some(answer) = self.saved(key).await? {
+            return Ok(answer?);
+        }
+        let error = match work.await {
+            Ok(answer) => return Ok(answer),
+            Err(error) => error,
+        };
+        if let Error::Refused(problem) = &error
+            && problem.code.status() < 500
+            && key.save(self.services.pool(), &Err::<(), _>(problem)).await?
+        {
+            return Err(error);
+        }
+        self.saved(key).await?.map_or(Err(error), |answer| Ok(answer?))
+    }
+
+    pub async fn commit<T: Serialize + Sync>(
+        &self,
+        mut transaction: PgTransaction<'_>,
+        answer: T,
+    ) -> Result<T> {
+        if let Some(key) = &self.key
+            && !key.save(&mut *transaction, &Ok::<_, ()>(&answer)).await?
+        {
+            return Err(Error::Internal(
+                "another request with this idempotency key finished first".to_owned(),
+            ));
+        }
+        transaction.commit().await?;
+        Ok(answer)
+    }
+
+    async fn saved<T: DeserializeOwned>(&self, key: &Key) -> Result<Option<Result<T, Problem>>> {
+        let row: Option<(Vec<u8>, Vec<u8>)> =
+            sqlx::query_as("SELECT request_hash, sealed_answer FROM idempotent_answers WHERE key_hash = $1 AND expires_at > now()")
+                .bind(key.hash)
+                .fetch_optional(self.services.pool())
+                .await?;
+        let Some((request_hash, sealed)) = row else {
+            return Ok(None);
+        };
+        if request_hash != key.request_hash {
+            let detail = "This Idempotency-Key was already used for a different request. Send a new key with each new request.";
+            return Err(Code::IdempotencyKeyReused.because(detail).into());
+        }
+        let answer = (sealed.split_first_chunk::<NONCE_BYTES>())
+            .and_then(|(nonce, text)| key.cipher.decrypt(nonce.into(), text).ok())
+            .ok_or_else(|| Error::Internal("a saved answer could not be decrypted".to_owned()))?;
+        Ok(Some(serde_json::from_slice(&answer)?))
+    }
+}
+
+impl Key {
+    /// False if the key already has an answer.
+    async fn save(
+        &self,
+        executor: impl PgExecutor<'_>,
+        answer: &(impl Serialize + Sync),
+    ) -> Result<bool> {
+        let nonce: [u8; NONCE_BYTES] = rand::random();
+        let text = (self.cipher.encrypt(&nonce.into(), serde_json::to_vec(answer)?.as_slice()))
+            .map_err(|_| Error::Internal("an answer could not be encrypted".to_owned()))?;
+        let saved = sqlx::query(
+            "INSERT INTO idempotent_answers AS kept VALUES ($1, $2, $3, now() + interval '24 hours')
+             ON CONFLICT (key_hash) DO UPDATE
+             SET request_hash = $2, sealed_answer = $3, expires_at = excluded.expires_at
+             WHERE kept.expires_at <= now()",
+        )
+        .bind(self.hash)
+        .bind(self.request_hash)
+        .bind([nonce.as_slice(), &text].concat())
+        .execute(executor)
+        .await?;
+        Ok(saved.rows_affected() == 1)
+    }
+}

@@ -1,0 +1,47 @@
+//! Brings a database up to date, and keeps a demo's data apart from real data.
+
+use sqlx::PgPool;
+use sqlx::migrate::MigrateError;
+
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Production,
+    Demo,
+    /// An operator's command, which works on either kind of data.
+    Maintenance,
+}
+
+/// Safe to run from several servers at once.
+pub async fn prepare(pool: &PgPool, mode: Mode) -> Result<()> {
+    sqlx::migrate!("../../migrations").run(pool).await.map_err(|error| {
+        Error::Internal(match error {
+            MigrateError::VersionMissing(version) => {
+                format!("the database is from a newer Coverdesk (it has migration {version}). Run that version or a later one")
+            }
+            other => format!("the database could not be migrated: {other}"),
+        })
+    })?;
+    sqlx::query("INSERT INTO installation (is_demo, generated_secret) VALUES ($1, $2) ON CONFLICT DO NOTHING")
+        .bind(mode == Mode::Demo)
+        .bind(rand::random::<[u8; 32]>())
+        .execute(pool)
+        .await?;
+    let is_demo: bool =
+        sqlx::query_scalar("SELECT is_demo FROM installation").fetch_one(pool).await?;
+    match (mode, is_demo) {
+        (Mode::Production, true) => Err(Error::Internal(
+            "this is a demo's data. Use `coverdesk demo`, or another data folder or database"
+                .to_owned(),
+        )),
+        (Mode::Demo, false) => Err(Error::Internal(
+            "this is real data, not a demo's. Give the demo its own --data-dir".to_owned(),
+        )),
+        _ => Ok(()),
+    }
+}
+
+pub(crate) async fn generated_secret(pool: &PgPool) -> Result<Vec<u8>> {
+    Ok(sqlx::query_scalar("SELECT generated_secret FROM installation").fetch_one(pool).await?)
+}

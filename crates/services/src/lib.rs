@@ -1,0 +1,87 @@
+//! Coverdesk's use cases. Each takes the caller and typed input, and does its own authorisation.
+
+pub mod accounts;
+pub mod audit;
+pub mod benefits;
+mod caller;
+mod clock;
+mod error;
+pub mod housekeeping;
+mod idempotency;
+pub mod installation;
+pub mod policies;
+mod records;
+mod secrets;
+
+use std::sync::Arc;
+
+pub use caller::{Actor, Caller, RequestInfo};
+pub use clock::Clock;
+pub use error::{Error, Result};
+pub use secrets::{hash as hash_secret, random_text};
+use sqlx::PgPool;
+use upstream::registry::PatientRegistry;
+use url::Url;
+
+use crate::secrets::Secret;
+
+#[derive(Clone)]
+pub struct Config {
+    pub pool: PgPool,
+    pub clock: Clock,
+    /// Where people reach the server.
+    pub public_url: Url,
+    /// With `None`, the secret that was generated at the first start is used.
+    pub jwt_secret: Option<String>,
+    pub registry: Option<Arc<dyn PatientRegistry>>,
+}
+
+/// What the use cases share. It is cheap to clone.
+#[derive(Clone)]
+pub struct Services(Arc<Shared>);
+
+struct Shared {
+    config: Config,
+    secret: Secret,
+}
+
+impl Services {
+    /// The database must have been through [`installation::prepare`].
+    pub async fn start(config: Config) -> Result<Self> {
+        let secret = match &config.jwt_secret {
+            Some(given) => Secret::new(given.as_bytes())?,
+            None => Secret::new(&installation::generated_secret(&config.pool).await?)?,
+        };
+        Ok(Self(Arc::new(Shared { config, secret })))
+    }
+
+    pub fn clock(&self) -> &Clock {
+        &self.0.config.clock
+    }
+
+    pub fn public_url(&self) -> &Url {
+        &self.0.config.public_url
+    }
+
+    pub fn has_registry(&self) -> bool {
+        self.0.config.registry.is_some()
+    }
+
+    pub async fn check_database(&self) -> Result<()> {
+        sqlx::query("SELECT 1").execute(self.pool()).await?;
+        Ok(())
+    }
+
+    fn pool(&self) -> &PgPool {
+        &self.0.config.pool
+    }
+
+    fn secret(&self) -> &Secret {
+        &self.0.secret
+    }
+}
+
+/// Ordered by creation, which keeps indexes compact and lists stable when the clock is held.
+fn new_id() -> uuid::Uuid {
+    uuid::Uuid::now_v7()
+}

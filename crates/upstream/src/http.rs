@@ -1,0 +1,145 @@
+//! What the HTTP clients share.
+
+use std::time::Duration;
+
+use reqwest::header::{AUTHORIZATION, HeaderMap, HeaderValue};
+use serde::de::DeserializeOwned;
+use url::Url;
+
+const MAX_ANSWER_BYTES: usize = 4 << 20;
+
+#[derive(Clone)]
+pub struct Endpoint {
+    pub base_url: Url,
+    /// The whole value of the `Authorization` header.
+    pub authorization: Option<String>,
+    pub timeout: Duration,
+}
+
+/// Safe to log: it holds no address and no part of an answer, which could name a person.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum CallError {
+    #[error("it did not answer in time")]
+    Timeout,
+    #[error("it could not be reached, or the connection broke")]
+    Connection,
+    #[error("it answered with HTTP status {0}")]
+    Status(u16),
+    #[error("its answer could not be understood")]
+    Unreadable,
+    #[error("its address or credentials are not usable")]
+    Settings,
+}
+
+impl From<reqwest::Error> for CallError {
+    fn from(error: reqwest::Error) -> Self {
+        if error.is_timeout() { Self::Timeout } else { Self::Connection }
+    }
+}
+
+/// Must run before an HTTP client is made. Running it again does nothing.
+pub fn install_tls() {
+    #[allow(
+        deprecated,
+        reason = "ring has no post-quantum exchange, but the database driver already brings it"
+    )]
+    let _ = rustls::crypto::ring::default_provider().install_default();
+}
+
+impl Endpoint {
+    /// Redirects are not followed: they could carry personal data to another host.
+    pub(crate) fn client(&self) -> Result<reqwest::Client, CallError> {
+        install_tls();
+        let mut headers = HeaderMap::new();
+        if let Some(authorization) = &self.authorization {
+            let mut value =
+                HeaderValue::from_str(authorization).map_err(|_| CallError::Settings)?;
+            value.set_sensitive(true);
+            headers.insert(AUTHORIZATION, value);
+        }
+        let mut builder = reqwest::Client::builder()
+            .default_headers(headers)
+            .timeout(self.timeout)
+            .redirect(reqwest::redirect::Policy::none());
+        if self.base_url.scheme() == "http" {
+            // Plain HTTP needs no certificates, and a small container may have none to load.
+            builder = builder.tls_certs_only([]);
+        }
+        if matches!(self.base_url.host_str(), Some("127.0.0.1" | "[::1]" | "localhost")) {
+            builder = builder.no_proxy();
+        }
+        builder.build().map_err(|_| CallError::Settings)
+    }
+
+    /// Each segment is escaped, so a value cannot reach another path.
+    pub(crate) fn url(&self, segments: &[&str]) -> Result<Url, CallError> {
+        let mut url = self.base_url.clone();
+        url.path_segments_mut().map_err(|()| CallError::Settings)?.pop_if_empty().extend(segments);
+        Ok(url)
+    }
+
+    pub(crate) fn contains(&self, url: &Url) -> bool {
+        let base = self.base_url.path().trim_end_matches('/');
+        url.origin() == self.base_url.origin()
+            && url
+                .path()
+                .strip_prefix(base)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+    }
+}
+
+pub(crate) async fn read_body(mut response: reqwest::Response) -> Result<Vec<u8>, CallError> {
+    let mut body = Vec::new();
+    while let Some(chunk) = response.chunk().await? {
+        body.extend_from_slice(&chunk);
+        if body.len() > MAX_ANSWER_BYTES {
+            return Err(CallError::Unreadable);
+        }
+    }
+    Ok(body)
+}
+
+pub(crate) fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T, CallError> {
+    serde_json::from_slice(body).map_err(|_| CallError::Unreadable)
+}
+
+pub(crate) fn successful(response: reqwest::Response) -> Result<reqwest::Response, CallError> {
+    if response.status().is_success() {
+        Ok(response)
+    } else {
+        Err(CallError::Status(response.status().as_u16()))
+    }
+}
+
+pub(crate) async fn read_json<T: DeserializeOwned>(
+    response: reqwest::Response,
+) -> Result<T, CallError> {
+    parse(&read_body(successful(response)?).await?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_addresses_under_the_base_are_inside_it() {
+        let endpoint = Endpoint {
+            base_url: "https://r.example/fhir/".parse().unwrap(),
+            authorization: None,
+            timeout: Duration::ZERO,
+        };
+        let contains = |url: &str| endpoint.contains(&url.parse().unwrap());
+        assert!(
+            contains("https://r.example/fhir/Patient?page=2")
+                && contains("https://r.example/fhir?_getpages=1")
+        );
+        for outside in [
+            "https://r.example/fhir2/Patient",
+            "https://r.example/fhir/../admin",
+            "http://r.example/fhir/",
+            "https://r.example.org/fhir/",
+        ] {
+            assert!(!contains(outside), "{outside}");
+        }
+    }
+}

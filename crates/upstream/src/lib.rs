@@ -1,0 +1,6 @@
+//! Clients for the services that Coverdesk calls. Every call has a timeout.
+
+mod http;
+pub mod registry;
+
+pub use http::{CallError, Endpoint, install_tls};

@@ -1,0 +1,28 @@
+//! The patient registry, which gives each covered person a medical record number.
+
+mod fhir;
+mod patient;
+
+use std::pin::Pin;
+
+use domain::accounts::Person;
+use domain::benefits::ExternalMrn;
+pub use fhir::FhirRegistry;
+use uuid::Uuid;
+
+use crate::CallError;
+
+pub struct Registration<'a> {
+    pub dependant_id: Uuid,
+    pub person: &'a Person,
+    pub policyholder_phone: &'a str,
+    /// The records of the rest of the family. Two people never share one, even with the same name and birthday.
+    pub taken: &'a [ExternalMrn],
+}
+
+pub type Registered<'a> = Pin<Box<dyn Future<Output = Result<ExternalMrn, CallError>> + Send + 'a>>;
+
+pub trait PatientRegistry: Send + Sync {
+    /// Repeating a call, also after a lost reply, must not register the person twice.
+    fn find_or_register<'a>(&'a self, registration: Registration<'a>) -> Registered<'a>;
+}

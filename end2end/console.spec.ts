@@ -1,0 +1,141 @@
+import { expect, test } from "./support/fixtures";
+import { expectHeading, expectText, field, follow, hydrated, press, signIn } from "./support/steps";
+
+test("filters live in the address, and lists have pages", async ({ page, inspect, javaScriptEnabled }) => {
+  await signIn(page, "admin");
+  await follow(page, "Policies");
+  await inspect(page, "console-policies");
+  const rows = page.locator("tbody tr");
+  if (javaScriptEnabled) await hydrated(page);
+  await field(page, "Status").selectOption("Active");
+  await field(page, "Name, phone or policy number").fill("nair");
+  if (!javaScriptEnabled) await press(page, "Search");
+  await expect(rows).toHaveText([/Priya Nair.*SH-000731/s]);
+  await expect(page).toHaveURL(/q=nair&status=active/);
+  await page.reload();
+  await expect(field(page, "Status")).toHaveValue("active");
+  await expect(rows).toHaveCount(1);
+
+  await page.goto("/console/policies?status=pending&limit=3");
+  await expectText(page, "Showing 3 of 5");
+  await follow(page, "Next page");
+  await expect(rows).toHaveText([/Kavitha Mani/, /लक्ष्मी त्रिपाठी/]);
+});
+
+test("the second admin to decide on a policy is warned, and is offered only what is allowed", async ({
+  page,
+  otherPage,
+  inspect,
+}) => {
+  for (const admin of [page, otherPage]) {
+    await signIn(admin, "admin");
+    await follow(admin, "Zainab Qureshi");
+  }
+  await field(otherPage, "Policy number").fill("SH-1");
+  await press(otherPage, "Activate policy");
+  await expectText(otherPage, "is now active");
+  await page.getByText("The insurer turned it down").click();
+  await press(page, "Reject application");
+  await expect(page.getByRole("alert")).toContainText("Someone else changed this policy");
+  await inspect(page, "console-conflict");
+
+  await expect(field(page, "Status").getByRole("option")).toHaveText([
+    "Active",
+    "Ended, can be renewed",
+    "Being reissued",
+    "Lapsed",
+    "Expired",
+  ]);
+  await field(page, "End date").fill("2028-03-31");
+  await press(page, "Save changes");
+  await expectText(page, "End date: from 9 Jun 2028 to 31 Mar 2028");
+
+  await otherPage.getByText("The insurer turned it down").click();
+  await field(otherPage, "Reason (optional)").fill("A medical report is needed.");
+  await press(otherPage, "Reject application");
+  await signIn(otherPage, "lakshmi");
+  await follow(otherPage, "Family Health Essential");
+  await expectText(otherPage, /Not accepted.*A medical report is needed\./s);
+});
+
+test("an admin sets up a provider and a product that members can then buy", async ({
+  page,
+  otherPage: member,
+  inspect,
+}) => {
+  await signIn(page, "admin");
+  await follow(page, "Plans");
+  await inspect(page, "console-catalogue");
+  await follow(page, "Add a provider");
+  await inspect(page, "console-provider");
+  await field(page, "Name").fill("Konkan General");
+  await press(page, "Save provider");
+  await follow(page, "Add a product");
+  await field(page, "Name").fill("Starter");
+  await field(page, "Provider").selectOption("Konkan General");
+  const plan = page.getByRole("group", { name: "Plan 1A" });
+  await field(plan, "Annual premium").fill("₹ 1,150.1");
+  await field(plan, "Daily premium").fill("3.155");
+  await field(plan, "Sum insured").fill("2,00,000");
+  await press(page, "Save product");
+  await expect(page.getByRole("alert")).toContainText("Daily premium must have at most two digits");
+  await field(plan, "Daily premium").fill("3.15");
+  await press(page, "Save product");
+  await expectText(page, "Someone under 25 cannot buy 1A");
+  await inspect(page, "console-benefit");
+
+  await signIn(member, "rohan");
+  await follow(member, "Buy cover");
+  await expectText(member, /Starter.*₹2,00,000\.00.*₹1,150\.10/s);
+});
+
+test("an admin manages members, staff and keys", async ({ page, otherPage, inspect, demo }) => {
+  await signIn(page, "admin");
+  await follow(page, "Members");
+  await inspect(page, "console-members");
+  await follow(page, "Priya Nair");
+  await press(page, "Make a sign-in link");
+  await inspect(page, "console-member");
+  await otherPage.goto(await page.locator("code").innerText());
+  await expectText(otherPage, "SH-000731");
+  await page.getByText("Switch off this account").click();
+  await press(page, "Switch off");
+  await expectText(page, "Switched off");
+  await otherPage.reload();
+  await expectHeading(otherPage, "Sign in");
+
+  await follow(page, "Staff");
+  await field(page, "Name").fill("Sam Thomas");
+  await field(page, "Email").fill("sam@example.com");
+  await field(page, "First password").fill("a first password");
+  await press(page, "Add colleague");
+  await inspect(page, "console-staff");
+  await follow(page, "Sam Thomas");
+  await inspect(page, "console-colleague");
+  await signIn(otherPage, "sam", "a first password");
+
+  await follow(page, "API keys");
+  await field(page, "Key’s name").fill("Billing");
+  await field(page, "Nilgiri Mutual").check();
+  await press(page, "Create provider key");
+  await inspect(page, "console-api-keys");
+  const headers = { "api-key": await page.getByRole("status").locator("code").innerText() };
+  const exchange = async (): Promise<number> =>
+    (await fetch(`${demo.ready.base_url}/auth/token`, { method: "POST", headers })).status;
+  expect(await exchange()).toBe(200);
+  const row = page.getByRole("row", { name: "Billing" });
+  await row.getByText("Revoke", { exact: true }).click();
+  await press(row, "Revoke now");
+  await expect(row).toContainText("Revoked");
+  expect(await exchange()).toBe(401);
+});
+
+test.describe(() => {
+  test.use({ javaScriptEnabled: true });
+
+  test("the API reference loads nothing from other sites", async ({ page }) => {
+    await page.goto("/docs");
+    await page.getByText("Buy a policy", { exact: true }).click();
+    await expect(page.getByText("Idempotency-Key", { exact: true })).toBeVisible();
+  });
+});

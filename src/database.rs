@@ -1,0 +1,76 @@
+//! Finds or starts the database, and opens a pool on it.
+
+use std::time::Duration;
+
+use anyhow::{Context, anyhow};
+use services::installation::{self, Mode};
+use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
+use sqlx::{ConnectOptions, Connection, PgPool};
+
+use crate::postgres::{Cluster, DataDir};
+use crate::settings::DatabaseSettings;
+
+pub const DEFAULT_CONNECTIONS: u32 = 10;
+
+pub struct Database {
+    pub pool: PgPool,
+    /// The private PostgreSQL, if this process started one.
+    cluster: Option<Cluster>,
+}
+
+impl Database {
+    pub async fn open(settings: &DatabaseSettings, mode: Mode) -> anyhow::Result<Self> {
+        let (url, cluster) = match &settings.database_url {
+            Some(url) => (url.clone(), None),
+            None => match DataDir::try_lock(&settings.data_dir)? {
+                Some(data_dir) => {
+                    let cluster = Cluster::start(data_dir).await?;
+                    (cluster.url(), Some(cluster))
+                }
+                // An operator's command joins the server that is running.
+                None if mode == Mode::Maintenance => {
+                    (Cluster::url_of_running(&settings.data_dir)?, None)
+                }
+                None => return Err(DataDir::in_use(&settings.data_dir)),
+            },
+        };
+        let pool = connect(&url, settings.database_connections).await?;
+        installation::prepare(&pool, mode).await?;
+        Ok(Self { pool, cluster })
+    }
+
+    pub async fn close(self) {
+        close_pool(&self.pool).await;
+        drop(self.cluster);
+    }
+}
+
+/// A request that outlasted the shutdown must not keep the process alive.
+pub async fn close_pool(pool: &PgPool) {
+    let _ = tokio::time::timeout(Duration::from_secs(2), pool.close()).await;
+}
+
+pub async fn connect(url: &str, connections: u32) -> anyhow::Result<PgPool> {
+    // The parser's own error could quote the password.
+    let options: PgConnectOptions = url.parse().map_err(|_| {
+        anyhow!("DATABASE_URL must look like postgres://user:password@host/database")
+    })?;
+    // A pool would retry until its timeout, and hide the cause.
+    options
+        .connect()
+        .await
+        .context("could not connect to the database. Check DATABASE_URL")?
+        .close()
+        .await?;
+    Ok(PgPoolOptions::new()
+        .max_connections(connections)
+        .acquire_timeout(Duration::from_secs(10))
+        // Testing a connection costs a round trip, so only those that have been idle are tested.
+        .test_before_acquire(false)
+        .before_acquire(|connection, state| {
+            Box::pin(async move {
+                Ok(state.idle_for < Duration::from_millis(250) || connection.ping().await.is_ok())
+            })
+        })
+        .connect_lazy_with(options))
+}

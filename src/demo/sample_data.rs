@@ -1,0 +1,207 @@
+//! Invented insurers and families, loaded through the same use cases that people use.
+
+use anyhow::Context;
+use app::DemoSignIn;
+use chrono::{DateTime, Days, Months, TimeDelta, Utc};
+use domain::accounts::{
+    Credentials, PersonInput, ProfileInput, Relationship, Role, StaffInput, UserFilter,
+};
+use domain::benefits::{BenefitInput, ProviderInput};
+use domain::paging::PageQuery;
+use domain::policies::{Application, NomineeInput, PolicyUpdate};
+use serde::Deserialize;
+use services::accounts::{family, passwords, profiles, users};
+use services::benefits::{catalogue, providers};
+use services::policies::{admin, purchase};
+use services::{Actor, Caller, Config, RequestInfo, Services};
+use uuid::Uuid;
+
+use super::Simulation;
+
+const PASSWORD: &str = "coverdesk-demo";
+const SIGN_INS: [(&str, &str); 3] = [
+    ("Admin", "admin@example.com"),
+    ("Member with a policy", "priya@example.com"),
+    ("Member without one", "rohan@example.com"),
+];
+
+#[derive(Deserialize)]
+struct Samples {
+    providers: Vec<SampleProvider>,
+    families: Vec<SampleFamily>,
+}
+
+#[derive(Deserialize)]
+struct SampleProvider {
+    #[serde(flatten)]
+    provider: ProviderInput,
+    benefits: Vec<BenefitInput>,
+}
+
+#[derive(Deserialize)]
+struct SampleFamily {
+    email: String,
+    address: String,
+    /// Salutation, first name, last name, age, gender and relationship. The member comes first.
+    people: Vec<(String, String, String, u32, String, String)>,
+    policy: Option<SamplePolicy>,
+}
+
+#[derive(Deserialize)]
+struct SamplePolicy {
+    benefit: String,
+    days_ago: i64,
+    /// What an admin did, and how many days after the purchase.
+    updates: Vec<(i64, PolicyUpdate)>,
+}
+
+pub fn local_request() -> RequestInfo {
+    RequestInfo {
+        id: "demo".to_owned(),
+        address: std::net::Ipv4Addr::LOCALHOST.into(),
+        idempotency_key: None,
+    }
+}
+
+/// The sample accounts that exist.
+pub async fn sign_ins(services: &Services) -> anyhow::Result<Vec<DemoSignIn>> {
+    let mut found = Vec::new();
+    for (who, email) in SIGN_INS {
+        let filter = UserFilter { role: None, q: Some(email.to_owned()) };
+        if users::list(services, &Caller::system(), &filter, &PageQuery::first(1)).await?.total > 0
+        {
+            found.push(DemoSignIn { who, email, password: PASSWORD });
+        }
+    }
+    Ok(found)
+}
+
+pub async fn load(simulation: &Simulation, only_the_admin: bool) -> anyhow::Result<()> {
+    let now = simulation.services.clock().now();
+    // These use cases have a clock of their own, which is set back to give the samples a past.
+    let services = Services::start(Config {
+        clock: simulation.config.clock.detached(),
+        ..simulation.config.clone()
+    })
+    .await?;
+    services.clock().hold_at(if only_the_admin { now } else { now - TimeDelta::days(600) });
+
+    let text = |text: &str| Some(text.to_owned());
+    let admin = StaffInput {
+        name: text("Anita Desai"),
+        email: text(SIGN_INS[0].1),
+        password: text(PASSWORD),
+        role: text("admin"),
+    };
+    let id = users::create_staff(&services, &Caller::system(), &admin).await?.id;
+    if only_the_admin {
+        return Ok(());
+    }
+    let loader =
+        Loader { services, admin: Caller::new(Actor::User { id, role: Role::Admin }), now };
+    let samples: Samples = serde_json::from_str(include_str!("samples.json"))?;
+    for sample in samples.providers {
+        let provider_id =
+            Some(providers::create(&loader.services, &loader.admin, &sample.provider).await?.id);
+        for benefit in sample.benefits {
+            catalogue::create(
+                &loader.services,
+                &loader.admin,
+                &BenefitInput { provider_id, ..benefit },
+            )
+            .await?;
+        }
+    }
+    for (number, family) in (1..).zip(samples.families) {
+        loader.family(number, family).await?;
+    }
+    Ok(())
+}
+
+struct Loader {
+    services: Services,
+    admin: Caller,
+    now: DateTime<Utc>,
+}
+
+impl Loader {
+    async fn family(&self, number: u32, sample: SampleFamily) -> anyhow::Result<()> {
+        let services = &self.services;
+        let joined_at = self.now
+            - TimeDelta::days(sample.policy.as_ref().map_or(2, |policy| policy.days_ago))
+            - TimeDelta::minutes(i64::from(number) * 11);
+        services.clock().hold_at(joined_at);
+        let credentials =
+            Credentials { email: Some(sample.email), password: Some(PASSWORD.to_owned()) };
+        let user_id = passwords::sign_up(services, &local_request(), &credentials)
+            .await?
+            .user_id()
+            .context("sign-up gave no user")?;
+        let member = Caller::new(Actor::User { id: user_id, role: Role::Member });
+
+        let mut people = sample.people.into_iter().map(
+            |(salutation, first_name, last_name, age, gender, relationship)| PersonInput {
+                date_of_birth: Some(
+                    (self.now.date_naive()
+                        - Months::new(age * 12)
+                        - Days::new(u64::from(20 + (number * 37 + age * 11) % 300)))
+                    .to_string(),
+                ),
+                salutation: Some(salutation),
+                first_name: Some(first_name),
+                last_name: Some(last_name),
+                gender: Some(gender),
+                relationship: Some(relationship),
+            },
+        );
+        let PersonInput { salutation, first_name, last_name, date_of_birth, gender, .. } =
+            people.next().context("a sample family is empty")?;
+        let phone = Some(format!("+9155501001{number:02}"));
+        let profile = ProfileInput {
+            salutation,
+            first_name,
+            last_name,
+            date_of_birth,
+            gender,
+            phone,
+            email: None,
+            address: Some(sample.address),
+        };
+        profiles::save(services, &member, user_id, &profile).await?;
+
+        let mut application = Application::default();
+        for person in people {
+            let added = family::add(services, &member, user_id, &person).await?;
+            application.dependant_ids.get_or_insert_default().push(added.id);
+            if added.person.relationship == Relationship::Spouse {
+                application.nominee_details = Some(NomineeInput::dependant(added.id));
+            }
+        }
+        match sample.policy {
+            Some(policy) => self.policy(&member, user_id, application, policy).await,
+            None => Ok(()),
+        }
+    }
+
+    async fn policy(
+        &self,
+        member: &Caller,
+        user_id: Uuid,
+        mut application: Application,
+        sample: SamplePolicy,
+    ) -> anyhow::Result<()> {
+        let services = &self.services;
+        let benefits = catalogue::all(services, member).await?;
+        application.benefit_id = benefits
+            .iter()
+            .find(|benefit| benefit.name == sample.benefit)
+            .map(|benefit| benefit.id);
+        application.dependant_ids.get_or_insert_default();
+        let policy = purchase::purchase(services, member, user_id, &application).await?;
+        for (days_later, update) in sample.updates {
+            services.clock().hold_at(policy.created_at + TimeDelta::days(days_later));
+            admin::update(services, &self.admin, policy.id, &update).await?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,23 @@
+use std::io::IsTerminal;
+
+use anyhow::Context;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
+
+/// One JSON object a line on standard error, or plain lines when that is a terminal.
+pub fn start() -> anyhow::Result<()> {
+    let levels = std::env::var("COVERDESK_LOG")
+        .unwrap_or_else(|_| "warn,coverdesk=info,services=info".to_owned());
+    let levels: Targets = levels.parse().context(
+        "COVERDESK_LOG must be a level, such as `info`, or pairs such as `warn,coverdesk=info`",
+    )?;
+    let lines = tracing_subscriber::fmt::layer().with_writer(std::io::stderr);
+    let lines = if std::io::stderr().is_terminal() {
+        lines.compact().with_target(false).boxed()
+    } else {
+        lines.json().flatten_event(true).with_span_list(false).boxed()
+    };
+    // The filter is global. On the layer, it would drop the event that follows each of sqlx's `enabled!` checks.
+    tracing_subscriber::registry().with(lines).with(levels).init();
+    Ok(())
+}

@@ -1,0 +1,71 @@
+//! The operator's commands.
+
+use std::io::IsTerminal;
+
+use anyhow::{Context, ensure};
+use clap::Args;
+use domain::accounts::StaffInput;
+use services::accounts::users;
+use services::installation::Mode;
+use services::{Caller, Clock, Config, Services};
+
+use crate::database::Database;
+use crate::settings::DatabaseSettings;
+
+#[derive(Args)]
+pub struct CreateAdmin {
+    /// The address that the admin signs in with
+    #[arg(long)]
+    email: String,
+    /// The name shown in the history of changes
+    #[arg(long, default_value = "Admin")]
+    name: String,
+    /// Without it, the password is asked for, or read from standard input
+    #[arg(long, env = "COVERDESK_ADMIN_PASSWORD", hide_env_values = true)]
+    password: Option<String>,
+    #[command(flatten)]
+    database: DatabaseSettings,
+}
+
+pub async fn migrate(settings: DatabaseSettings) -> anyhow::Result<()> {
+    Database::open(&settings, Mode::Maintenance).await?.close().await;
+    println!("The database is up to date.");
+    Ok(())
+}
+
+pub async fn create_admin(options: CreateAdmin) -> anyhow::Result<()> {
+    let password = options.password.map_or_else(ask_for_password, Ok)?;
+    let admin = StaffInput {
+        name: Some(options.name),
+        email: Some(options.email),
+        password: Some(password),
+        role: Some("admin".to_owned()),
+    };
+    let email = admin.parse()?.email;
+
+    let database = Database::open(&options.database, Mode::Maintenance).await?;
+    let config = Config {
+        pool: database.pool.clone(),
+        clock: Clock::new(chrono_tz::UTC),
+        public_url: "http://localhost".parse()?,
+        jwt_secret: None,
+        registry: None,
+    };
+    users::create_staff(&Services::start(config).await?, &Caller::system(), &admin).await?;
+    database.close().await;
+    println!("{email} can now sign in as an admin.");
+    Ok(())
+}
+
+fn ask_for_password() -> anyhow::Result<String> {
+    if !std::io::stdin().is_terminal() {
+        return std::io::stdin()
+            .lines()
+            .next()
+            .context("give the password on standard input, or in COVERDESK_ADMIN_PASSWORD")?
+            .map_err(Into::into);
+    }
+    let password = rpassword::prompt_password("Password: ")?;
+    ensure!(password == rpassword::prompt_password("Once more: ")?, "the two passwords differ");
+    Ok(password)
+}

@@ -1,0 +1,130 @@
+//! Extractors whose refusals are problems that name the field at fault.
+
+use app::Refusal;
+use axum::body::to_bytes;
+use axum::extract::{FromRequest, FromRequestParts, RawPathParams, Request};
+use axum::http::header::{AUTHORIZATION, CONTENT_LENGTH};
+use axum::http::request::Parts;
+use axum::response::{IntoResponse, Response};
+use domain::{Code, Problem};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use services::accounts::sessions;
+use services::{Caller, RequestInfo, Services};
+use uuid::Uuid;
+
+const MAX_JSON_BYTES: usize = 256 * 1024;
+
+/// A request with a good bearer token.
+pub struct Call {
+    pub services: Services,
+    pub caller: Caller,
+}
+
+impl FromRequestParts<Services> for Call {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, services: &Services) -> Result<Self, Refusal> {
+        let token = (parts.headers.get(AUTHORIZATION))
+            .and_then(|value| value.to_str().ok()?.split_once(' '))
+            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
+            .map(|(_, token)| token.trim())
+            .ok_or_else(|| Code::Unauthenticated.because("Send a token as `Authorization: Bearer <token>`. Get one from /auth/sign_in or /auth/token."))?;
+        let request: &RequestInfo = parts.extensions.get().ok_or_else(Problem::internal)?;
+        Ok(Self {
+            caller: sessions::caller_for_token(services, token).await?.making(request),
+            services: services.clone(),
+        })
+    }
+}
+
+/// Every value in a REST path is an id.
+pub struct Path<T>(pub T);
+
+impl<T: DeserializeOwned + Send, S: Send + Sync> FromRequestParts<S> for Path<T> {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Refusal> {
+        if let Ok(axum::extract::Path(ids)) =
+            axum::extract::Path::from_request_parts(parts, state).await
+        {
+            return Ok(Self(ids));
+        }
+        let values = RawPathParams::from_request_parts(parts, state).await.ok();
+        let bad = values.iter().flatten().find(|(_, value)| value.parse::<Uuid>().is_err());
+        Err(not_an_id(bad.map_or("path", |(name, _)| name)).into())
+    }
+}
+
+pub struct Query<T>(pub T);
+
+impl<T: DeserializeOwned, S: Send + Sync> FromRequestParts<S> for Query<T> {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Refusal> {
+        let pairs = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
+        let value = serde_path_to_error::deserialize(serde_urlencoded::Deserializer::new(pairs));
+        Ok(Self(value.map_err(|error| unreadable("query", &error))?))
+    }
+}
+
+pub struct Json<T>(pub T);
+
+impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Json<T> {
+    type Rejection = Refusal;
+
+    async fn from_request(request: Request, _: &S) -> Result<Self, Refusal> {
+        let too_large = || Code::TooLarge.because("A JSON body may be at most 256 KiB.");
+        let announced = request
+            .headers()
+            .get(CONTENT_LENGTH)
+            .and_then(|value| value.to_str().ok()?.parse::<usize>().ok());
+        if announced.is_some_and(|length| length > MAX_JSON_BYTES) {
+            return Err(too_large().into());
+        }
+        let body = to_bytes(request.into_body(), MAX_JSON_BYTES).await.map_err(|_| too_large())?;
+        Ok(Self(parse_object(&body)?))
+    }
+}
+
+impl<T: Serialize> IntoResponse for Json<T> {
+    fn into_response(self) -> Response {
+        axum::Json(self.0).into_response()
+    }
+}
+
+/// No body counts as `{}`, and a byte-order mark is passed over.
+fn parse_object<T: DeserializeOwned>(body: &[u8]) -> Result<T, Problem> {
+    let text = match body.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(body).trim_ascii() {
+        [] => b"{}",
+        text @ [b'{', ..] => text,
+        _ => return Err(Code::Validation.at("body", "The body must be a JSON object.")),
+    };
+    let broken = |error: &serde_json::Error| {
+        Code::Validation.at("body", format!("The body is not valid JSON: {error}."))
+    };
+    let mut reader = serde_json::Deserializer::from_slice(text);
+    let value = serde_path_to_error::deserialize(&mut reader).map_err(|error| {
+        if error.inner().is_data() { unreadable("body", &error) } else { broken(error.inner()) }
+    })?;
+    reader.end().map_err(|error| broken(&error))?;
+    Ok(value)
+}
+
+fn unreadable<E: std::fmt::Display>(whole: &str, error: &serde_path_to_error::Error<E>) -> Problem {
+    let field =
+        if error.path().iter().len() == 0 { whole.to_owned() } else { error.path().to_string() };
+    let cause = error.inner().to_string();
+    let cause = cause.rsplit_once(" at line ").map_or(cause.as_str(), |(cause, _)| cause);
+    if cause.starts_with("UUID parsing failed") || cause.ends_with("UUID string") {
+        return not_an_id(&field);
+    }
+    let cause = cause
+        .replace("expected i64", "expected a whole number")
+        .replace("expected i32", "expected a whole number");
+    Code::Validation.at(&field, format!("This value cannot be read: {cause}."))
+}
+
+fn not_an_id(field: &str) -> Problem {
+    Code::InvalidId.at(field, "This must be a UUID, like 018f4c2a-1b3e-7d8f-9a0b-2c3d4e5f6a7b.")
+}

@@ -1,0 +1,33 @@
+use axum::extract::State;
+use serde::Serialize;
+use services::Services;
+use utoipa::ToSchema;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::Answer;
+use super::extract::Json;
+
+pub fn routes() -> OpenApiRouter<Services> {
+    OpenApiRouter::new().routes(routes!(check_alive)).routes(routes!(check_ready))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Health {
+    status: &'static str,
+}
+
+/// Check that the process is running
+#[utoipa::path(get, path = "/healthz", tag = "Health", security(()), responses((status = 200, description = "It is", body = Health)))]
+async fn check_alive() -> Json<Health> {
+    Json(Health { status: "ok" })
+}
+
+/// Check that the database answers
+///
+/// Answers 503 when it does not.
+#[utoipa::path(get, path = "/readyz", tag = "Health", security(()), responses((status = 200, description = "It does", body = Health)))]
+async fn check_ready(State(services): State<Services>) -> Answer<Health> {
+    services.check_database().await?;
+    Ok(Json(Health { status: "ok" }))
+}

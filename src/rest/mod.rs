@@ -1,0 +1,48 @@
+//! The REST routes. Each handler is a few lines over a use case, and is its own OpenAPI entry.
+
+mod auth;
+mod benefits;
+mod dependants;
+mod extract;
+mod health;
+mod openapi;
+mod policies;
+mod users;
+
+use app::Refusal;
+use axum::Router;
+use axum::http::StatusCode;
+use services::Services;
+use utoipa::openapi::OpenApi;
+use utoipa_axum::router::OpenApiRouter;
+
+use self::extract::Json;
+
+type Answer<T> = Result<Json<T>, Refusal>;
+type Created<T> = Result<(StatusCode, Json<T>), Refusal>;
+type Empty = Result<StatusCode, Refusal>;
+
+fn created<T>(record: T) -> Created<T> {
+    Ok((StatusCode::CREATED, Json(record)))
+}
+
+fn routes() -> (Router<Services>, OpenApi) {
+    let (router, document) = OpenApiRouter::with_openapi(openapi::introduction())
+        .merge(auth::routes())
+        .merge(users::routes())
+        .merge(dependants::routes())
+        .merge(benefits::routes())
+        .merge(policies::routes())
+        .merge(health::routes())
+        .split_for_parts();
+    (router, openapi::completed(document))
+}
+
+pub fn openapi() -> OpenApi {
+    routes().1
+}
+
+pub fn router(services: Services) -> Router {
+    let (router, document) = routes();
+    router.with_state(services).merge(openapi::routes(document))
+}

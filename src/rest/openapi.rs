@@ -1,0 +1,84 @@
+//! The parts of the OpenAPI document that all routes share, and the page that shows it.
+
+use axum::Router;
+use axum::http::header::CONTENT_SECURITY_POLICY;
+use axum::middleware::map_response;
+use axum::response::{IntoResponse, Response};
+use utoipa::openapi::path::{ParameterBuilder, ParameterIn};
+use utoipa::openapi::security::{ApiKey, ApiKeyValue, HttpAuthScheme, HttpBuilder, SecurityScheme};
+use utoipa::openapi::{Content, ObjectBuilder, OpenApi, Ref, ResponseBuilder, Type};
+use utoipa_swagger_ui::{Config, SwaggerUi};
+
+use crate::http::ProblemBody;
+
+const DOCS_POLICY: &str = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'";
+
+#[derive(utoipa::OpenApi)]
+#[openapi(
+    info(
+        title = "Coverdesk",
+        description = "Money is an integer in minor units. Enums are read in any letter case. Lists are newest first. \
+                       Every error is `application/problem+json` with a stable `code`.",
+    ),
+    security(("token" = [])),
+    components(schemas(ProblemBody)),
+)]
+struct Introduction;
+
+pub fn introduction() -> OpenApi {
+    <Introduction as utoipa::OpenApi>::openapi()
+}
+
+/// A PDF or another file, as the body of an answer.
+#[derive(utoipa::ToSchema)]
+#[schema(value_type = String, format = Binary)]
+#[expect(dead_code, reason = "it only describes a schema")]
+pub struct File(Vec<u8>);
+
+pub fn completed(mut document: OpenApi) -> OpenApi {
+    let components = document.components.get_or_insert_default();
+    components.add_security_scheme(
+        "token",
+        SecurityScheme::Http(
+            HttpBuilder::new().scheme(HttpAuthScheme::Bearer).bearer_format("JWT").build(),
+        ),
+    );
+    components.add_security_scheme(
+        "api_key",
+        SecurityScheme::ApiKey(ApiKey::Header(ApiKeyValue::new("api-key"))),
+    );
+
+    let problem = ResponseBuilder::new()
+        .description("A refusal or a failure")
+        .content("application/problem+json", Content::new(Some(Ref::from_schema_name("Problem"))))
+        .build();
+    let idempotency_key = ParameterBuilder::new()
+        .name("Idempotency-Key")
+        .parameter_in(ParameterIn::Header)
+        .description(Some("For 24 hours, a repeat with this key gets the first answer. The same key with another body gets 422."))
+        .schema(Some(ObjectBuilder::new().schema_type(Type::String).min_length(Some(1)).max_length(Some(255))))
+        .build();
+    for item in document.paths.paths.values_mut() {
+        for operation in
+            [&mut item.get, &mut item.post, &mut item.put, &mut item.patch, &mut item.delete]
+                .into_iter()
+                .flatten()
+        {
+            operation.responses.responses.insert("default".to_owned(), problem.clone().into());
+            if operation.responses.responses.contains_key("201") {
+                operation.parameters.get_or_insert_default().push(idempotency_key.clone().into());
+            }
+        }
+    }
+    document
+}
+
+/// Swagger UI's files are in the binary, and its online validator is off.
+pub fn routes(document: OpenApi) -> Router {
+    let page = SwaggerUi::new("/docs")
+        .url("/openapi.json", document)
+        .config(Config::default().validator_url("none").use_base_layout());
+    Router::from(page).layer(map_response(async |response: Response| {
+        ([(CONTENT_SECURITY_POLICY, DOCS_POLICY)], response).into_response()
+    }))
+}

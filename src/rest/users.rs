@@ -1,0 +1,85 @@
+use domain::accounts::{AccountUpdate, ProfileInput, SignInLink, StaffInput, User, UserFilter};
+use domain::paging::{Page, PageQuery};
+use services::Services;
+use services::accounts::{links, profiles, users};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+use super::extract::{Call, Json, Path, Query};
+use super::{Answer, Created, created};
+
+pub fn routes() -> OpenApiRouter<Services> {
+    OpenApiRouter::new()
+        .routes(routes!(list_users))
+        .routes(routes!(get_user, update_account))
+        .routes(routes!(complete_onboarding))
+        .routes(routes!(create_sign_in_link))
+        .routes(routes!(create_staff_account))
+}
+
+/// List users
+///
+/// Admins only.
+#[utoipa::path(get, path = "/users", tag = "Users", params(UserFilter, PageQuery),
+    responses((status = 200, description = "A page of users", body = Page<User>)))]
+async fn list_users(
+    call: Call,
+    Query(filter): Query<UserFilter>,
+    Query(page): Query<PageQuery>,
+) -> Answer<Page<User>> {
+    Ok(Json(users::list(&call.services, &call.caller, &filter, &page).await?))
+}
+
+/// Read a user
+///
+/// For the user, their partner and admins.
+#[utoipa::path(get, path = "/users/{user_id}", tag = "Users", responses((status = 200, description = "The user", body = User)))]
+async fn get_user(call: Call, Path(user_id): Path<Uuid>) -> Answer<User> {
+    Ok(Json(users::get(&call.services, &call.caller, user_id).await?))
+}
+
+/// Switch an account off or on, or set its password
+///
+/// Admins only.
+#[utoipa::path(patch, path = "/users/{user_id}", tag = "Users", request_body = AccountUpdate,
+    responses((status = 200, description = "The user", body = User)))]
+async fn update_account(
+    call: Call,
+    Path(user_id): Path<Uuid>,
+    Json(input): Json<AccountUpdate>,
+) -> Answer<User> {
+    Ok(Json(users::update(&call.services, &call.caller, user_id, &input).await?))
+}
+
+/// Give or change a member's own details
+///
+/// For the member, their partner and admins. The first call creates the member's `SELF` dependant,
+/// and later calls update it.
+#[utoipa::path(post, path = "/users/{user_id}/complete_onboarding", tag = "Users", request_body = ProfileInput,
+    responses((status = 200, description = "The member", body = User)))]
+async fn complete_onboarding(
+    call: Call,
+    Path(user_id): Path<Uuid>,
+    Json(input): Json<ProfileInput>,
+) -> Answer<User> {
+    Ok(Json(profiles::save(&call.services, &call.caller, user_id, &input).await?))
+}
+
+/// Make a link that opens a member's pages
+///
+/// For the member's partner and admins. The link works once, within ten minutes.
+#[utoipa::path(post, path = "/users/{user_id}/sign_in_links", tag = "Users",
+    responses((status = 201, description = "The link", body = SignInLink)))]
+async fn create_sign_in_link(call: Call, Path(user_id): Path<Uuid>) -> Created<SignInLink> {
+    created(links::create(&call.services, &call.caller, user_id).await?)
+}
+
+/// Create a staff or admin account
+///
+/// Admins only.
+#[utoipa::path(post, path = "/staff_accounts", tag = "Users", request_body = StaffInput,
+    responses((status = 201, description = "The new user", body = User)))]
+async fn create_staff_account(call: Call, Json(input): Json<StaffInput>) -> Created<User> {
+    created(users::create_staff(&call.services, &call.caller, &input).await?)
+}

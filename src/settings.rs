@@ -1,0 +1,108 @@
+//! Each setting is a flag and an environment variable. docs/running.md lists them.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::ensure;
+use chrono_tz::Tz;
+use clap::Args;
+use ipnet::IpNet;
+use url::Url;
+
+const MIN_SECRET_BYTES: usize = 32;
+
+#[derive(Args)]
+pub struct DatabaseSettings {
+    /// The PostgreSQL to use. Without it, a private one runs in the data folder
+    #[arg(long, env = "DATABASE_URL", hide_env_values = true)]
+    pub database_url: Option<String>,
+    /// Where the private PostgreSQL keeps its data
+    #[arg(long, env = "COVERDESK_DATA_DIR", default_value = "coverdesk-data")]
+    pub data_dir: PathBuf,
+    /// The most connections that this process opens
+    #[arg(long, env = "COVERDESK_DATABASE_CONNECTIONS", default_value_t = crate::database::DEFAULT_CONNECTIONS, value_parser = clap::value_parser!(u32).range(2..))]
+    pub database_connections: u32,
+}
+
+/// What `serve` and `demo` share.
+#[derive(Args)]
+pub struct CommonSettings {
+    /// The address to listen on. Port 0 picks a free port
+    #[arg(long, env = "COVERDESK_LISTEN", default_value = "127.0.0.1:8080")]
+    pub listen: SocketAddr,
+    /// The time zone in which days begin and end
+    #[arg(long, env = "COVERDESK_TIME_ZONE", default_value = "Asia/Kolkata", value_parser = time_zone)]
+    pub time_zone: Tz,
+    /// How long to wait for one call to an outside service, in milliseconds
+    #[arg(long = "upstream-timeout-ms", env = "COVERDESK_UPSTREAM_TIMEOUT_MS", default_value = "5000", value_parser = milliseconds)]
+    pub upstream_timeout: Duration,
+}
+
+#[derive(Args)]
+pub struct ServeSettings {
+    #[command(flatten)]
+    pub common: CommonSettings,
+    #[command(flatten)]
+    pub database: DatabaseSettings,
+    /// The address that people use, such as https://cover.example.com
+    #[arg(long, env = "COVERDESK_PUBLIC_URL", value_parser = site_root)]
+    pub public_url: Option<Url>,
+    /// Reverse proxies whose X-Forwarded-For is believed, such as 10.0.0.0/8,127.0.0.1
+    #[arg(long, env = "COVERDESK_TRUSTED_PROXIES", value_delimiter = ',', value_parser = network)]
+    pub trusted_proxies: Vec<IpNet>,
+    /// Signs tokens. At least 32 bytes. Without it, one is generated and kept in the database
+    #[arg(long, env = "COVERDESK_JWT_SECRET", hide_env_values = true)]
+    pub jwt_secret: Option<String>,
+    /// The base address of the FHIR R4 patient registry
+    #[arg(long, env = "COVERDESK_FHIR_URL", value_parser = web_address)]
+    pub fhir_url: Option<Url>,
+    /// A bearer token for the patient registry
+    #[arg(long, env = "COVERDESK_FHIR_TOKEN", hide_env_values = true)]
+    pub fhir_token: Option<String>,
+}
+
+impl ServeSettings {
+    /// Secrets are checked here because clap would print a value that it refuses.
+    pub fn check(&self) -> anyhow::Result<()> {
+        let is_long_enough =
+            self.jwt_secret.as_ref().is_none_or(|secret| secret.len() >= MIN_SECRET_BYTES);
+        ensure!(
+            is_long_enough,
+            "COVERDESK_JWT_SECRET must be at least {MIN_SECRET_BYTES} bytes. Leave it out to have one generated"
+        );
+        Ok(())
+    }
+}
+
+fn time_zone(text: &str) -> Result<Tz, &'static str> {
+    text.parse().map_err(|_| "COVERDESK_TIME_ZONE must be an IANA name, such as Asia/Kolkata")
+}
+
+fn milliseconds(text: &str) -> Result<Duration, &'static str> {
+    let number = text.parse().ok().filter(|number| (1..=20_000).contains(number));
+    number.map(Duration::from_millis).ok_or("COVERDESK_UPSTREAM_TIMEOUT_MS must be from 1 to 20000")
+}
+
+fn web_address(text: &str) -> Result<Url, &'static str> {
+    Url::parse(text)
+        .ok()
+        .filter(|url| matches!(url.scheme(), "http" | "https"))
+        .ok_or("it must be an address that starts with https:// or http://")
+}
+
+fn site_root(text: &str) -> Result<Url, &'static str> {
+    let url = web_address(text)?;
+    let is_root = url.path() == "/" && url.query().is_none() && url.fragment().is_none();
+    if is_root {
+        Ok(url)
+    } else {
+        Err("COVERDESK_PUBLIC_URL must have no path: Coverdesk needs a host name of its own")
+    }
+}
+
+fn network(text: &str) -> Result<IpNet, &'static str> {
+    let text = text.trim();
+    (text.parse().or_else(|_| text.parse::<std::net::IpAddr>().map(IpNet::from)))
+        .map_err(|_| "COVERDESK_TRUSTED_PROXIES must list IP addresses or networks")
+}

@@ -1,0 +1,104 @@
+//! Tries every route, page and server function as every kind of actor.
+
+mod table;
+mod world;
+
+use std::collections::BTreeSet;
+
+use self::table::{Door, TABLE};
+use self::world::{Who, World};
+use crate::support::*;
+
+/// Routes that serve the same file to everyone.
+const FILES: [&str; 7] = [
+    "/assets/app.css",
+    "/assets/icon.svg",
+    "/favicon.ico",
+    "/openapi.json",
+    "/docs",
+    "/docs/",
+    "/docs/{*rest}",
+];
+
+#[tokio::test]
+async fn the_table_has_every_route() {
+    let app = TestApp::start().await;
+    let listed = |door: Door| TABLE.iter().filter(move |row| row.door == door);
+
+    let document = serde_json::to_value(coverdesk::rest::openapi()).unwrap();
+    let operations: BTreeSet<String> = (document["paths"].as_object().unwrap().iter())
+        .flat_map(|(path, item)| {
+            item.as_object()
+                .unwrap()
+                .keys()
+                .map(move |method| format!("{} {path}", method.to_uppercase()))
+        })
+        .collect();
+    assert_eq!(
+        listed(Door::Rest).map(|row| row.route.to_owned()).collect::<BTreeSet<_>>(),
+        operations
+    );
+
+    let functions: BTreeSet<&str> = app::server_function_paths().into_iter().collect();
+    assert_eq!(listed(Door::Function).map(|row| row.path()).collect::<BTreeSet<_>>(), functions);
+
+    // A router lists its paths only when it is printed. This also finds routes that were added by hand.
+    let router = format!(
+        "{:?}",
+        coverdesk::http::router(app::Site::new(app.simulation.services.clone(), None), Vec::new())
+    );
+    let mounted: BTreeSet<&str> = router
+        .split("): \"")
+        .skip(1)
+        .map(|rest| rest.split('"').next().unwrap())
+        .filter(|path| !path.contains("fallback"))
+        .collect();
+    assert_eq!(TABLE.iter().map(|row| row.path()).chain(FILES).collect::<BTreeSet<_>>(), mounted);
+}
+
+/// An allowed actor must succeed, which shows that the others are refused for who they are.
+async fn try_everyone_at(door: Door) {
+    let world = World::new().await;
+    let mut failures = Vec::new();
+    for row in TABLE.iter().filter(|row| row.door == door) {
+        for who in Who::ALL {
+            let response = world.attempt(row, who).await;
+            let goes_to_sign_in =
+                response.status == 303 && response.header("location").starts_with("/sign-in?");
+            let is_right = match (
+                row.allows(who),
+                world.is_signed_in(who, door) && row.path() != "/auth/token",
+            ) {
+                (true, _) => response.status < 400 && !goes_to_sign_in,
+                (false, false) => response.status == 401 || (door == Door::Page && goes_to_sign_in),
+                (false, true) => {
+                    response.status == 403 || (response.status == 404 && row.hides_the_record())
+                }
+            };
+            if !is_right {
+                failures.push(format!(
+                    "{} as {who:?}: {} {:.300}",
+                    row.route,
+                    response.status,
+                    response.text()
+                ));
+            }
+        }
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[tokio::test]
+async fn rest_routes_admit_only_those_listed() {
+    try_everyone_at(Door::Rest).await;
+}
+
+#[tokio::test]
+async fn pages_admit_only_those_listed() {
+    try_everyone_at(Door::Page).await;
+}
+
+#[tokio::test]
+async fn server_functions_admit_only_those_listed() {
+    try_everyone_at(Door::Function).await;
+}

@@ -1,0 +1,170 @@
+//! One actor of each kind, and fresh records of the owner's for each attempt.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use super::table::{Door, Row};
+use crate::support::*;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Who {
+    Stranger,
+    /// The owner, with a cookie where a token is needed, or the other way round.
+    WrongKindOfProof,
+    Owner,
+    OtherMember,
+    Partner,
+    OtherPartner,
+    Provider,
+    OtherProvider,
+    Staff,
+    OtherStaff,
+    Admin,
+}
+
+impl Who {
+    pub const ALL: [Self; 11] = [
+        Self::Stranger,
+        Self::WrongKindOfProof,
+        Self::Owner,
+        Self::OtherMember,
+        Self::Partner,
+        Self::OtherPartner,
+        Self::Provider,
+        Self::OtherProvider,
+        Self::Staff,
+        Self::OtherStaff,
+        Self::Admin,
+    ];
+}
+
+pub struct World {
+    app: TestApp,
+    /// Sets records up. It is an account of its own, so that no attempt can end its session.
+    admin: Client,
+    owner: Member,
+    provider_id: String,
+    emails: BTreeMap<Who, String>,
+    keys: BTreeMap<Who, String>,
+    clients: RefCell<BTreeMap<Who, Client>>,
+}
+
+impl World {
+    pub async fn new() -> Self {
+        let app = TestApp::start().await;
+        let admin = app.admin.clone();
+        let provider_id = admin.provider(json!({ "registers_patients": false })).await;
+        let keys = [
+            (Who::Partner, admin.api_key("partner", &[]).await),
+            (Who::OtherPartner, admin.api_key("partner", &[]).await),
+            (Who::Provider, admin.api_key("provider", &[&provider_id]).await),
+            (
+                Who::OtherProvider,
+                admin.api_key("provider", &[&admin.provider(json!({})).await]).await,
+            ),
+        ];
+        // The owner has both a password and a partner, so that one set of records serves every actor.
+        let owner = app.member().await;
+        app.sql(&format!(
+            "UPDATE users SET partner_id = '{}' WHERE id = '{}'",
+            text(&keys[0].1["id"]),
+            owner.id
+        ))
+        .await;
+        let emails = BTreeMap::from([
+            (Who::Owner, owner.email.clone()),
+            (Who::WrongKindOfProof, owner.email.clone()),
+            (Who::OtherMember, app.member().await.email),
+            (Who::Staff, app.staff("staff").await.1),
+            (Who::OtherStaff, app.staff("staff").await.1),
+            (Who::Admin, app.staff("admin").await.1),
+        ]);
+        let keys = keys.into_iter().map(|(who, key)| (who, text(&key["key"]))).collect();
+        Self { app, admin, owner, provider_id, emails, keys, clients: RefCell::default() }
+    }
+
+    pub fn is_signed_in(&self, who: Who, door: Door) -> bool {
+        who != Who::WrongKindOfProof
+            && (self.emails.contains_key(&who)
+                || (door == Door::Rest && self.keys.contains_key(&who)))
+    }
+
+    pub async fn attempt(&self, row: &Row, who: Who) -> Response {
+        let (mut path, mut body) = (row.path().to_owned(), row.body.to_owned());
+        let both = format!("{path}{body}");
+        for name in both
+            .split('{')
+            .filter_map(|rest| rest.split_once('}'))
+            .map(|(name, _)| name)
+            .filter(|name| !name.is_empty() && !name.contains('"'))
+        {
+            let (placeholder, value) = (format!("{{{name}}}"), self.supply(name).await);
+            (path, body) = (path.replace(&placeholder, &value), body.replace(&placeholder, &value));
+        }
+        let client = self.client(who, row.door).await;
+        let response = client
+            .try_send(row.method().parse().unwrap(), &path, "application/json", body.into())
+            .await
+            .unwrap();
+        if ["sign_", "sign-in/", "password", "sessions"]
+            .iter()
+            .any(|ends_sessions| path.contains(ends_sessions))
+        {
+            self.clients.borrow_mut().retain(|other, _| {
+                *other != who && self.emails.get(other) != self.emails.get(&who)
+            });
+        }
+        response
+    }
+
+    async fn client(&self, who: Who, door: Door) -> Client {
+        if let Some(client) = self.clients.borrow().get(&who) {
+            return client.clone();
+        }
+        let anyone = self.app.anyone.header("origin", &self.app.anyone.base_url);
+        let client = match (self.emails.get(&who), self.keys.get(&who)) {
+            (Some(email), _) if (door == Door::Rest) == (who == Who::WrongKindOfProof) => {
+                self.app.browser_of(email).await
+            }
+            (Some(email), _) => self.app.token_of(email).await.header("origin", &anyone.base_url),
+            (_, Some(key)) => anyone.token_for_key(key).await.header("api-key", key),
+            _ => anyone,
+        };
+        self.clients.borrow_mut().insert(who, client.clone());
+        client
+    }
+
+    async fn supply(&self, name: &str) -> String {
+        let (admin, owner) = (&self.admin, &self.owner);
+        let create =
+            async |path: &str, body: Value| admin.post(&owner.path(path), body).await.created();
+        match name {
+            "unique" => format!("u{}", unique()),
+            "password" => PASSWORD.to_owned(),
+            "user_id" => owner.id.clone(),
+            "provider_id" => self.provider_id.clone(),
+            "benefit_id" => admin.benefit_of(&self.provider_id, json!({})).await,
+            "dependant_id" => {
+                text(&create("/dependants", person("child", "Tara", "2020-01-01")).await["id"])
+            }
+            "policy_id" => text(
+                &create(
+                    "/insurance_policies",
+                    alone(&admin.benefit_of(&self.provider_id, json!({})).await),
+                )
+                .await["id"],
+            ),
+            "key_id" => text(&admin.api_key("partner", &[]).await["id"]),
+            "secret" => text(&create("/sign_in_links", json!({})).await["url"])
+                .rsplit('/')
+                .next()
+                .unwrap()
+                .to_owned(),
+            "session_id" => text(
+                &self.app.token_of(&owner.email).await.get("/auth/sessions").await.ok()["data"][0]
+                    ["id"],
+            ),
+            _ => panic!("nothing stands for {{{name}}}"),
+        }
+    }
+}

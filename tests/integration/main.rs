@@ -1,0 +1,21 @@
+//! One binary for all tests that need a server, so that it is linked once and they share a PostgreSQL.
+
+#![allow(
+    clippy::expect_used,
+    clippy::panic,
+    clippy::unwrap_used,
+    reason = "helpers fail a test by panicking"
+)]
+
+mod access;
+mod accounts;
+mod benefits;
+mod commands;
+mod conventions;
+mod enrolment_form;
+mod family;
+mod pages;
+mod policy_admin;
+mod purchase;
+mod registry;
+mod support;

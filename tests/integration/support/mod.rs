@@ -1,0 +1,39 @@
+mod app;
+mod builders;
+mod client;
+pub mod logs;
+pub mod pdf;
+mod postgres;
+mod process;
+
+pub use app::*;
+pub use builders::*;
+pub use client::*;
+pub use process::*;
+pub use serde_json::{Value, json};
+
+pub const UNKNOWN_ID: &str = "018f4c2a-1b3e-7d8f-9a0b-2c3d4e5f6a7b";
+
+/// `base` with the fields of `changes` set on it.
+pub fn with(mut base: Value, changes: Value) -> Value {
+    for (field, value) in changes.as_object().unwrap() {
+        base[field] = value.clone();
+    }
+    base
+}
+
+pub fn text(value: &Value) -> String {
+    value.as_str().unwrap_or_else(|| panic!("not text: {value}")).to_owned()
+}
+
+/// One field of every item of a list or of a page.
+pub fn column(items: &Value, field: &str) -> Value {
+    items
+        .get("data")
+        .unwrap_or(items)
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|item| item[field].clone())
+        .collect()
+}

@@ -1,0 +1,55 @@
+//! One private PostgreSQL for the test process. Each test gets a copy of a migrated database.
+
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use coverdesk::postgres::{Cluster, DataDir};
+use services::installation::{self, Mode};
+use sqlx::{AssertSqlSafe, Connection, PgConnection};
+
+/// It is never dropped: PostgreSQL stops when the process does, and the next run clears its folder.
+static CLUSTER: LazyLock<Cluster> = LazyLock::new(|| {
+    std::thread::spawn(|| tokio::runtime::Runtime::new().unwrap().block_on(start())).join().unwrap()
+});
+
+async fn start() -> Cluster {
+    let folder = |slot: u32| {
+        std::env::temp_dir()
+            .join(format!("coverdesk-tests-{}/{slot}", nix::unistd::Uid::effective()))
+    };
+    let data_dir = (0..).find_map(|slot| DataDir::try_lock(&folder(slot)).unwrap()).unwrap();
+    let cluster = Cluster::start(data_dir).await.unwrap();
+
+    let mut admin = PgConnection::connect(&cluster.url_for("postgres")).await.unwrap();
+    let leftovers: Vec<String> =
+        sqlx::query_scalar("SELECT datname::text FROM pg_database WHERE datname LIKE 'test%'")
+            .fetch_all(&mut admin)
+            .await
+            .unwrap();
+    let drops = leftovers.iter().map(|name| format!("DROP DATABASE {name} WITH (FORCE)"));
+    for statement in
+        ["ALTER SYSTEM SET fsync = off".to_owned(), "SELECT pg_reload_conf()".to_owned()]
+            .into_iter()
+            .chain(drops)
+    {
+        sqlx::raw_sql(AssertSqlSafe(statement)).execute(&mut admin).await.unwrap();
+    }
+    cluster.empty_database().await.unwrap();
+    let pool = coverdesk::database::connect(&cluster.url(), 2).await.unwrap();
+    installation::prepare(&pool, Mode::Demo).await.unwrap();
+    // Each copy then generates a secret of its own.
+    sqlx::query("DELETE FROM installation").execute(&pool).await.unwrap();
+    pool.close().await;
+    cluster
+}
+
+pub async fn new_database() -> String {
+    static CREATED: AtomicU32 = AtomicU32::new(0);
+    let name = format!("test_{}", CREATED.fetch_add(1, Ordering::Relaxed));
+    let mut admin = PgConnection::connect(&CLUSTER.url_for("postgres")).await.unwrap();
+    sqlx::raw_sql(AssertSqlSafe(format!("CREATE DATABASE {name} TEMPLATE coverdesk")))
+        .execute(&mut admin)
+        .await
+        .unwrap();
+    CLUSTER.url_for(&name)
+}

@@ -1,0 +1,129 @@
+//! The `coverdesk` binary as a process of its own.
+
+use std::io::Write;
+use std::path::Path;
+use std::process::{Child, Command, ExitStatus, Output, Stdio};
+use std::time::{Duration, Instant};
+
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+use tempfile::NamedTempFile;
+
+use super::{Client, Value};
+
+/// With none of the settings that the machine's environment may hold.
+pub fn coverdesk(arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_coverdesk"));
+    command
+        .args(arguments)
+        .env_clear()
+        .envs(std::env::vars().filter(|(name, _)| ["PATH", "HOME"].contains(&name.as_str())));
+    command
+}
+
+/// Runs a command to its end, while the test's own server keeps answering.
+pub async fn finish(mut command: Command, input: &'static str) -> Output {
+    let run = move || {
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
+        child.wait_with_output().unwrap()
+    };
+    tokio::task::spawn_blocking(run).await.unwrap()
+}
+
+/// The error message of a command that must fail.
+pub async fn failure_of(command: Command) -> String {
+    let output = finish(command, "").await;
+    assert!(!output.status.success());
+    String::from_utf8(output.stderr).unwrap()
+}
+
+pub async fn eventually<T>(what: &str, mut check: impl AsyncFnMut() -> Option<T>) -> T {
+    let give_up_at = Instant::now() + Duration::from_secs(120);
+    loop {
+        if let Some(value) = check().await {
+            return value;
+        }
+        assert!(Instant::now() < give_up_at, "gave up waiting for {what}");
+        tokio::time::sleep(Duration::from_millis(25)).await;
+    }
+}
+
+/// Killed when dropped.
+pub struct Process {
+    child: Child,
+    output: NamedTempFile,
+}
+
+impl Process {
+    /// Waits for the line that holds `mark`, and gives a client for the address on it.
+    async fn start(mut command: Command, mark: &str) -> (Self, Client) {
+        let output = NamedTempFile::new().unwrap();
+        let log = || std::fs::File::options().append(true).open(output.path()).unwrap();
+        let child = command.stdin(Stdio::null()).stdout(log()).stderr(log()).spawn().unwrap();
+        let mut process = Self { child, output };
+        let address = eventually("the server", async || {
+            assert!(
+                process.child.try_wait().unwrap().is_none(),
+                "it stopped: {}",
+                process.output()
+            );
+            let output = process.output();
+            let line = output
+                .split_inclusive('\n')
+                .find(|line| line.contains(mark) && line.ends_with('\n'))?;
+            Some(line[line.find("http://")?..].split(['"', '\n']).next()?.to_owned())
+        })
+        .await;
+        (process, Client::new(&address))
+    }
+
+    pub async fn serve(settings: &[(&str, &str)]) -> (Self, Client) {
+        let mut command = coverdesk(&["serve"]);
+        command.env("COVERDESK_LISTEN", "127.0.0.1:0").envs(settings.iter().copied());
+        Self::start(command, "listening").await
+    }
+
+    /// Also gives the contents of demo.json.
+    pub async fn demo(
+        data_dir: &Path,
+        flags: &[&str],
+        settings: &[(&str, &str)],
+    ) -> (Self, Client, Value) {
+        let mut command = coverdesk(&[
+            "demo",
+            "--listen",
+            "127.0.0.1:0",
+            "--data-dir",
+            data_dir.to_str().unwrap(),
+        ]);
+        command.args(flags).envs(settings.iter().copied());
+        let (process, client) = Self::start(command, "is running at").await;
+        (
+            process,
+            client,
+            serde_json::from_slice(&std::fs::read(data_dir.join("demo.json")).unwrap()).unwrap(),
+        )
+    }
+
+    pub fn output(&self) -> String {
+        String::from_utf8_lossy(&std::fs::read(self.output.path()).unwrap()).into_owned()
+    }
+
+    pub async fn stop_with(&mut self, signal: Signal) -> ExitStatus {
+        kill(Pid::from_raw(self.child.id().cast_signed()), signal).unwrap();
+        eventually("the process to end", async || self.child.try_wait().unwrap()).await
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
