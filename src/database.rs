@@ -39,6 +39,11 @@ impl Database {
         Ok(Self { pool, cluster })
     }
 
+    /// Whether no other server can be using it.
+    pub fn is_private(&self) -> bool {
+        self.cluster.is_some()
+    }
+
     pub async fn close(self) {
         close_pool(&self.pool).await;
         drop(self.cluster);

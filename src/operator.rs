@@ -44,13 +44,8 @@ pub async fn create_admin(options: CreateAdmin) -> anyhow::Result<()> {
     let email = admin.parse()?.email;
 
     let database = Database::open(&options.database, Mode::Maintenance).await?;
-    let config = Config {
-        pool: database.pool.clone(),
-        clock: Clock::new(chrono_tz::UTC),
-        public_url: "http://localhost".parse()?,
-        jwt_secret: None,
-        registry: None,
-    };
+    let config =
+        Config::new(database.pool.clone(), Clock::new(chrono_tz::UTC), "http://localhost".parse()?);
     users::create_staff(&Services::start(config).await?, &Caller::system(), &admin).await?;
     database.close().await;
     println!("{email} can now sign in as an admin.");

@@ -60,6 +60,12 @@ pub struct ServeSettings {
     /// A bearer token for the patient registry
     #[arg(long, env = "COVERDESK_FHIR_TOKEN", hide_env_values = true)]
     pub fhir_token: Option<String>,
+    /// The base address of the wallet service
+    #[arg(long, env = "COVERDESK_WALLET_URL", value_parser = web_address)]
+    pub wallet_url: Option<Url>,
+    /// The wallet service's API key, as id:secret
+    #[arg(long, env = "COVERDESK_WALLET_API_KEY", hide_env_values = true)]
+    pub wallet_api_key: Option<String>,
 }
 
 impl ServeSettings {

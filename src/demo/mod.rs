@@ -74,6 +74,7 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
         now: options.now,
         upstream_timeout: options.common.upstream_timeout,
         sandbox_port: earlier.sandbox_port,
+        opens_wallets: true,
     })
     .await?;
     let services = simulation.services.clone();
@@ -107,7 +108,7 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
     let stop = http::stop_signal()?;
     cluster.data_dir().write(READY_FILE, &serde_json::to_string_pretty(&ready)?)?;
     announce(&base_url, &sign_ins, &options.data_dir.join(READY_FILE));
-    let outcome = http::run(listener, router, services, stop).await;
+    let outcome = http::run(listener, router, &simulation.jobs, stop).await;
     simulation.stop().await;
     let _ = fs::remove_file(folder.join(READY_FILE));
     outcome

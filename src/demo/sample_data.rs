@@ -7,11 +7,13 @@ use domain::accounts::{
     Credentials, PersonInput, ProfileInput, Relationship, Role, StaffInput, UserFilter,
 };
 use domain::benefits::{BenefitInput, ProviderInput};
+use domain::orders::{BenefitEntityId, OrderInput, WalletLink};
 use domain::paging::PageQuery;
 use domain::policies::{Application, NomineeInput, PolicyUpdate};
 use serde::Deserialize;
 use services::accounts::{family, passwords, profiles, users};
 use services::benefits::{catalogue, providers};
+use services::orders::{placing, wallets};
 use services::policies::{admin, purchase};
 use services::{Actor, Caller, Config, RequestInfo, Services};
 use uuid::Uuid;
@@ -51,6 +53,11 @@ struct SampleFamily {
 struct SamplePolicy {
     benefit: String,
     days_ago: i64,
+    /// Whether the member tried to pay the annual premium.
+    #[serde(default)]
+    pays: bool,
+    /// What the wallet held, in paise, if not the usual amount.
+    wallet: Option<i64>,
     /// What an admin did, and how many days after the purchase.
     updates: Vec<(i64, PolicyUpdate)>,
 }
@@ -97,8 +104,12 @@ pub async fn load(simulation: &Simulation, only_the_admin: bool) -> anyhow::Resu
     if only_the_admin {
         return Ok(());
     }
-    let loader =
-        Loader { services, admin: Caller::new(Actor::User { id, role: Role::Admin }), now };
+    let loader = Loader {
+        sandbox: simulation.sandbox.clone(),
+        services,
+        admin: Caller::new(Actor::User { id, role: Role::Admin }),
+        now,
+    };
     let samples: Samples = serde_json::from_str(include_str!("samples.json"))?;
     for sample in samples.providers {
         let provider_id =
@@ -115,10 +126,12 @@ pub async fn load(simulation: &Simulation, only_the_admin: bool) -> anyhow::Resu
     for (number, family) in (1..).zip(samples.families) {
         loader.family(number, family).await?;
     }
+    simulation.jobs.catch_up().await?;
     Ok(())
 }
 
 struct Loader {
+    sandbox: sandbox::Sandbox,
     services: Services,
     admin: Caller,
     now: DateTime<Utc>,
@@ -198,6 +211,24 @@ impl Loader {
             .map(|benefit| benefit.id);
         application.dependant_ids.get_or_insert_default();
         let policy = purchase::purchase(services, member, user_id, &application).await?;
+        if let Some(balance) = sample.wallet {
+            wallets::link(
+                services,
+                &self.admin,
+                user_id,
+                &WalletLink { account_id: Some(self.sandbox.open_wallet(balance).await?) },
+            )
+            .await?;
+        }
+        if sample.pays {
+            let benefit_entity_id = Some(BenefitEntityId { policy_id: policy.id }.to_string());
+            placing::pay(
+                services,
+                member,
+                &OrderInput { benefit_entity_id, ..OrderInput::default() },
+            )
+            .await?;
+        }
         for (days_later, update) in sample.updates {
             services.clock().hold_at(policy.created_at + TimeDelta::days(days_later));
             admin::update(services, &self.admin, policy.id, &update).await?;

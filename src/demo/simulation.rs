@@ -1,22 +1,27 @@
 //! The use cases wired to the sandbox, through the production clients.
 
 use std::net::{Ipv4Addr, SocketAddr};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
 use chrono_tz::Tz;
 use sandbox::{Done, Host, Sandbox};
 use services::installation::{self, Mode};
-use services::{Clock, Config, Services};
+use services::jobs::Runner;
+use services::{Clock, Config, OpenWallet, Services};
 use sqlx::PgPool;
 use tokio::task::JoinHandle;
 use upstream::Endpoint;
 use upstream::registry::FhirRegistry;
+use upstream::wallet::WalletClient;
 use url::Url;
 
 use crate::database::{DEFAULT_CONNECTIONS, close_pool, connect};
 use crate::http::Listener;
+
+/// ₹25,000.
+const OPENING_BALANCE: i64 = 2_500_000;
 
 pub struct SimulationSettings {
     pub database_url: String,
@@ -26,15 +31,20 @@ pub struct SimulationSettings {
     pub upstream_timeout: Duration,
     /// If it is 0 or taken, a free port is used.
     pub sandbox_port: u16,
+    /// Whether a member who signs up gets a funded wallet.
+    pub opens_wallets: bool,
 }
 
 pub struct Simulation {
     pub services: Services,
     /// What `services` was made from.
     pub config: Config,
+    /// It runs by itself only once it is started, but moving the clock always runs what is due.
+    pub jobs: Arc<Runner>,
+    pub sandbox: Sandbox,
     pub sandbox_url: Url,
     sandbox_pool: PgPool,
-    sandbox: JoinHandle<std::io::Result<()>>,
+    sandbox_server: JoinHandle<std::io::Result<()>>,
 }
 
 impl Simulation {
@@ -48,6 +58,18 @@ impl Simulation {
             Err(_) => on_port(0).await?,
         };
         let sandbox_url = listener.url().clone();
+        let server =
+            Arc::new(Server { clock: Clock::new(settings.time_zone), jobs: OnceLock::new() });
+        // With a pool of its own, the sandbox cannot be starved by the requests that wait for it.
+        let sandbox_pool = connect(&settings.database_url, DEFAULT_CONNECTIONS).await?;
+        let sandbox = Sandbox::open(
+            sandbox_pool.clone(),
+            &sandbox_url.origin().ascii_serialization(),
+            server.clone(),
+            settings.now,
+        )
+        .await?;
+
         let endpoint = |path: &str| -> anyhow::Result<Endpoint> {
             Ok(Endpoint {
                 base_url: sandbox_url.join(path)?,
@@ -56,49 +78,56 @@ impl Simulation {
             })
         };
         let config = Config {
-            pool,
-            clock: Clock::new(settings.time_zone),
-            public_url: settings.public_url,
-            jwt_secret: None,
             registry: Some(Arc::new(FhirRegistry::new(endpoint("fhir/")?)?)),
+            wallet: Some(Arc::new(WalletClient::new(endpoint("wallet/")?)?)),
+            open_wallet: settings.opens_wallets.then(|| wallet_opener(sandbox.clone())),
+            ..Config::new(pool, server.clock.clone(), settings.public_url)
         };
         let services = Services::start(config.clone()).await?;
+        let jobs = Arc::new(Runner::new(&services).await?);
+        jobs.take_over().await?;
+        let _ = server.jobs.set(jobs.clone());
 
-        // With a pool of its own, the sandbox cannot be starved by the requests that wait for it.
-        let sandbox_pool = connect(&settings.database_url, DEFAULT_CONNECTIONS).await?;
-        let host = Arc::new(Server(services.clone()));
-        let sandbox = Sandbox::open(
-            sandbox_pool.clone(),
-            &sandbox_url.origin().ascii_serialization(),
-            host,
-            settings.now,
-        )
-        .await?;
-        let sandbox = tokio::spawn(listener.serve(sandbox.router(), std::future::pending()));
-        Ok(Self { services, config, sandbox_url, sandbox_pool, sandbox })
+        let sandbox_server = tokio::spawn(listener.serve(sandbox.router(), std::future::pending()));
+        Ok(Self { services, config, jobs, sandbox, sandbox_url, sandbox_pool, sandbox_server })
     }
 
     pub async fn stop(self) {
-        self.sandbox.abort();
+        self.sandbox_server.abort();
         close_pool(&self.config.pool).await;
         close_pool(&self.sandbox_pool).await;
     }
 }
 
-struct Server(Services);
+fn wallet_opener(sandbox: Sandbox) -> Arc<OpenWallet> {
+    Arc::new(move || {
+        let sandbox = sandbox.clone();
+        Box::pin(async move { Ok(sandbox.open_wallet(OPENING_BALANCE).await?) })
+    })
+}
+
+struct Server {
+    clock: Clock,
+    jobs: OnceLock<Arc<Runner>>,
+}
 
 impl Host for Server {
     fn now(&self) -> DateTime<Utc> {
-        self.0.clock().now()
+        self.clock.now()
     }
 
     fn hold_clock_at(&self, now: DateTime<Utc>) {
-        self.0.clock().hold_at(now);
+        self.clock.hold_at(now);
     }
 
     fn catch_up(&self) -> Done<'_> {
         Box::pin(async {
-            services::housekeeping::sweep(&self.0).await.map_err(|error| error.to_string())
+            self.jobs
+                .get()
+                .ok_or("the server is still starting")?
+                .catch_up()
+                .await
+                .map_err(|error| error.to_string())
         })
     }
 }

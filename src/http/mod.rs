@@ -17,14 +17,13 @@ use domain::{Code, Problem};
 pub use envelope::ProblemBody;
 use futures::FutureExt;
 use ipnet::IpNet;
-use services::{Services, housekeeping};
+use services::jobs::Runner;
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 use tower_http::catch_panic::CatchPanicLayer;
 use url::Url;
 
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(25);
-const SWEEP_INTERVAL: Duration = Duration::from_secs(600);
 
 pub struct Listener {
     socket: TcpListener,
@@ -92,21 +91,13 @@ pub fn stop_signal() -> anyhow::Result<impl Future<Output = ()> + Send + 'static
 pub async fn run(
     listener: Listener,
     router: Router,
-    services: Services,
+    jobs: &Runner,
     stop: impl Future<Output = ()> + Send + 'static,
 ) -> anyhow::Result<()> {
     let stop = stop.shared();
-    let sweep = async {
-        loop {
-            if let Err(error) = housekeeping::sweep(&services).await {
-                tracing::warn!(%error, "expired rows were not swept");
-            }
-            tokio::time::sleep(SWEEP_INTERVAL).await;
-        }
-    };
+    let both = futures::future::join(listener.serve(router, stop.clone()), jobs.run(stop.clone()));
     tokio::select! {
-        outcome = listener.serve(router, stop.clone()) => outcome.context("the server failed"),
+        (outcome, ()) = both => outcome.context("the server failed"),
         () = stop.then(|()| tokio::time::sleep(DRAIN_TIMEOUT)) => Ok(()),
-        () = sweep => Ok(()),
     }
 }

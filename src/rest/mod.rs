@@ -6,6 +6,7 @@ mod dependants;
 mod extract;
 mod health;
 mod openapi;
+mod orders;
 mod policies;
 mod users;
 
@@ -33,6 +34,7 @@ fn routes() -> (Router<Services>, OpenApi) {
         .merge(dependants::routes())
         .merge(benefits::routes())
         .merge(policies::routes())
+        .merge(orders::routes())
         .merge(health::routes())
         .split_for_parts();
     (router, openapi::completed(document))

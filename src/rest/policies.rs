@@ -1,4 +1,4 @@
-use app::{Refusal, pdf_response};
+use app::{Refusal, file_response};
 use axum::response::Response;
 use domain::audit::AuditEvent;
 use domain::paging::{Page, PageQuery};
@@ -51,7 +51,7 @@ async fn preview_enrollment_form(
     Path(user_id): Path<Uuid>,
     Json(input): Json<Application>,
 ) -> Result<Response, Refusal> {
-    Ok(pdf_response(forms::preview(&call.services, &call.caller, user_id, &input).await?))
+    Ok(file_response(forms::preview(&call.services, &call.caller, user_id, &input).await?))
 }
 
 /// Buy a policy
@@ -103,7 +103,7 @@ async fn get_enrollment_form(
     call: Call,
     Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
 ) -> Result<Response, Refusal> {
-    Ok(pdf_response(forms::issued(&call.services, &call.caller, user_id, policy_id).await?))
+    Ok(file_response(forms::issued(&call.services, &call.caller, user_id, policy_id).await?))
 }
 
 /// Read a policy's history

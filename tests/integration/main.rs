@@ -14,6 +14,8 @@ mod commands;
 mod conventions;
 mod enrolment_form;
 mod family;
+mod order_faults;
+mod orders;
 mod pages;
 mod policy_admin;
 mod purchase;

@@ -47,6 +47,12 @@ pub fn facts<const N: usize>(rows: [(&'static str, Option<String>); N]) -> impl 
     view! { <dl class="facts">{rows.into_iter().filter_map(row).collect_view()}</dl> }
 }
 
+/// A row of headline figures, each a label and a value.
+pub fn figures<const N: usize>(figures: [(String, String); N]) -> impl IntoView {
+    let figure = |(label, value): (String, String)| view! { <div><dt class="hint">{label}</dt><dd class="text-xl font-semibold">{value}</dd></div> };
+    view! { <dl class="grid grid-cols-2 gap-4 pb-2 md:auto-cols-fr md:grid-flow-col md:grid-cols-none">{figures.map(figure)}</dl> }
+}
+
 #[derive(Clone, Copy)]
 pub enum Tone {
     Good,

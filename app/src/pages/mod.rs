@@ -4,6 +4,7 @@ mod account;
 mod console;
 mod home;
 mod member;
+mod payments;
 mod purchase;
 mod sign_in;
 
@@ -34,6 +35,7 @@ pub fn navigation(role: Option<Role>) -> &'static [(&'static str, &'static str)]
         Some(Role::Admin) => &[
             ("/console", "To do"),
             ("/console/policies", "Policies"),
+            ("/console/orders", "Payments"),
             ("/console/members", "Members"),
             ("/console/benefits", "Plans"),
             ("/console/staff", "Staff"),

@@ -19,7 +19,7 @@ use axum::{Router, middleware};
 use domain::Code;
 pub use forms::{Next, Submission};
 use leptos::config::LeptosOptions;
-pub use reply::{Answer, Page, Reply, Routes, pdf_response, status_of};
+pub use reply::{Answer, Page, Reply, Routes, file_response, status_of};
 pub use server_functions::server_function_paths;
 use services::Services;
 pub use visit::{Visit, local_path};

@@ -13,8 +13,8 @@ use domain::{Code, Problem};
 use hydration_context::SsrSharedContext;
 use leptos::nonce::Nonce;
 use leptos::prelude::*;
+use services::File;
 use services::accounts::sessions::Proven;
-use services::policies::forms::Pdf;
 
 use super::cookies::Jar;
 use super::forms::{self, Posted};
@@ -27,7 +27,7 @@ pub type Answer = Result<Reply, Problem>;
 pub enum Reply {
     Page(Page),
     Go(String),
-    Pdf(Pdf),
+    File(File),
     /// Starts a session, then goes to the home page.
     SignIn(Proven),
 }
@@ -99,15 +99,16 @@ pub fn status_of(problem: &Problem) -> StatusCode {
     StatusCode::from_u16(problem.code.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR)
 }
 
-pub fn pdf_response(pdf: Pdf) -> Response {
-    let disposition = format!("inline; filename=\"{}\"", pdf.file_name);
+pub fn file_response(file: File) -> Response {
+    let how = if file.name.ends_with(".pdf") { "inline" } else { "attachment" };
+    let disposition = format!("{how}; filename=\"{}\"", file.name);
     // A stricter policy would keep some browsers from showing the file.
     let headers = [
-        (CONTENT_TYPE, "application/pdf"),
+        (CONTENT_TYPE, file.media_type()),
         (CONTENT_DISPOSITION, &disposition),
         (CONTENT_SECURITY_POLICY, "frame-ancestors 'none'"),
     ];
-    (headers, pdf.bytes).into_response()
+    (headers, file.bytes).into_response()
 }
 
 pub(super) fn redirect(to: &str, cookies: impl IntoIterator<Item = HeaderValue>) -> Response {
@@ -122,7 +123,7 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
     let problem = match answer {
         Ok(Reply::Page(page)) => return render(visit, page, StatusCode::OK),
         Ok(Reply::Go(to)) => return redirect(&to, None),
-        Ok(Reply::Pdf(pdf)) => return pdf_response(pdf),
+        Ok(Reply::File(file)) => return file_response(file),
         Ok(Reply::SignIn(proven)) => match visit.new_session(proven).await {
             Ok(cookie) => return redirect("/", cookie),
             Err(problem) => problem,

@@ -36,14 +36,16 @@ fn letterhead(sheet: &mut Sheet, enrolment: &Enrolment) {
         );
         sheet.space(10.0);
     }
-    let kind =
-        Cell::new("Health insurance enrolment form", Style::HEADING, 0.4).aligned(Align::Right);
-    sheet.row(&[Cell::new(&enrolment.provider_name, Style::TITLE, 0.6), kind], None);
-    sheet.rule(2.0, Colour::ACCENT);
-    let reference = Cell::new(format!("Policy ID {}", enrolment.policy_id), Style::LABEL, 0.65);
-    let date = Cell::new(format!("Dated {}", written(enrolment.applied_on)), Style::LABEL, 0.35)
-        .aligned(Align::Right);
-    sheet.row(&[reference, date], None);
+    let (reference, date) = (
+        format!("Policy ID {}", enrolment.policy_id),
+        format!("Dated {}", written(enrolment.applied_on)),
+    );
+    sheet.letterhead(
+        &enrolment.provider_name,
+        "Health insurance enrolment form",
+        &reference,
+        &date,
+    );
 }
 
 fn applicant(sheet: &mut Sheet, enrolment: &Enrolment) {
@@ -144,17 +146,9 @@ fn nominee(sheet: &mut Sheet, nominee: Option<&NomineePerson>) {
 
 fn premium(sheet: &mut Sheet, enrolment: &Enrolment) {
     let premium = &enrolment.premium;
-    let line = |label: &str, amount: i64, style: Style| {
-        [
-            Cell::new(label, style, 0.6),
-            Cell::new(money::format(amount, &premium.currency), style, 0.4).aligned(Align::Right),
-        ]
-    };
+    let amount = |amount: i64| money::format(amount, &premium.currency);
     sheet.heading("5. Premium");
-    sheet.row(
-        &line("Annual premium", premium.annual, Style { size: 11.0, ..Style::STRONG }),
-        Some(Colour::SHADE),
-    );
-    sheet.row(&line("Daily premium, if paid by the day", premium.daily, Style::BODY), None);
+    sheet.amount("Annual premium", &amount(premium.annual), Style::TOTAL, Some(Colour::SHADE));
+    sheet.amount("Daily premium, if paid by the day", &amount(premium.daily), Style::BODY, None);
     sheet.rule(0.4, Colour::RULE);
 }

@@ -2,8 +2,10 @@
 
 mod enrolment_form;
 mod pdf;
+mod receipt;
 
 pub use enrolment_form::enrolment_form;
+pub use receipt::receipt;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {

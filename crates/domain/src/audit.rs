@@ -26,6 +26,7 @@ text_enum! {
         Provider = "provider", "Provider";
         Benefit = "benefit", "Benefit";
         Policy = "policy", "Policy";
+        Order = "order", "Payment";
     }
 }
 

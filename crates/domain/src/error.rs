@@ -47,6 +47,15 @@ codes! {
     StatusChangeNotAllowed = "IP-1016", 409, "The policy's status does not allow this";
     PriceChanged = "IP-1017", 409, "The price has changed";
 
+    OrderInternal = "BPO-1000", 500, "Something went wrong on our side";
+    OrderNotFound = "BPO-1001", 404, "Order not found";
+    OrderPolicyNotFound = "BPO-1002", 404, "Policy not found";
+    OrderInvalid = "BPO-1003", 400, "Invalid input";
+    OrderForbidden = "BPO-1004", 403, "Not allowed";
+    PolicyClosed = "BPO-1005", 409, "The policy has ended";
+    NoWallet = "BPO-1006", 409, "No wallet is linked";
+    PaidByOtherPeriod = "BPO-1007", 409, "The policy is paid by the other period";
+
     Unauthenticated = "CD-1001", 401, "Sign in first";
     WrongCredentials = "CD-1002", 401, "Wrong credentials";
     TooManyAttempts = "CD-1003", 429, "Too many attempts";
@@ -57,9 +66,21 @@ codes! {
     Conflict = "CD-1008", 409, "This conflicts with existing data";
     ChangedMeanwhile = "CD-1009", 409, "Someone else changed this first";
     Unavailable = "CD-1010", 503, "Temporarily unavailable";
+    NotSetUp = "CD-1011", 503, "This feature is not set up";
+    UpstreamFailed = "CD-1012", 502, "An outside service failed";
 }
 
 impl Code {
+    /// The order routes have codes of their own for the common refusals.
+    pub fn for_orders(self) -> Self {
+        match self {
+            Self::Internal => Self::OrderInternal,
+            Self::PolicyNotFound => Self::OrderPolicyNotFound,
+            Self::Validation | Self::InvalidId => Self::OrderInvalid,
+            Self::Forbidden => Self::OrderForbidden,
+            other => other,
+        }
+    }
     pub fn because(self, detail: impl Into<String>) -> Problem {
         Problem { code: self, detail: detail.into(), errors: Vec::new(), retry_after_seconds: None }
     }

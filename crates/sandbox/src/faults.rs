@@ -31,6 +31,7 @@ enum Fault {
     Error,
     DropReply,
     Hang,
+    LateError,
 }
 
 #[derive(Debug, Deserialize)]
@@ -117,6 +118,15 @@ async fn spoil(fault: Option<Fault>, request: Request, next: Next) -> Response {
         Some(Fault::Hang) => {
             tokio::time::sleep(HANG).await;
             unavailable()
+        }
+        Some(Fault::LateError) => {
+            finish().await;
+            Refusal(
+                StatusCode::INTERNAL_SERVER_ERROR,
+                "InternalError",
+                "A simulated fault".to_owned(),
+            )
+            .into_response()
         }
         Some(Fault::DropReply) => {
             finish().await;

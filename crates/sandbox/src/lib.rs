@@ -5,6 +5,7 @@
 mod control;
 mod faults;
 mod fhir;
+mod wallet;
 
 use std::pin::Pin;
 use std::sync::Arc;
@@ -57,6 +58,7 @@ impl Sandbox {
         Router::new()
             .nest("/control", control::routes())
             .nest("/fhir", self.with_faults(Service::Fhir, fhir::routes()))
+            .nest("/wallet", self.with_faults(Service::Wallet, wallet::routes()))
             .with_state(self.clone())
     }
 

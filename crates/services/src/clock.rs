@@ -33,6 +33,10 @@ impl Clock {
         self.held_at_micros.store(now.timestamp_micros(), Ordering::Relaxed);
     }
 
+    pub fn is_held(&self) -> bool {
+        self.held_at_micros.load(Ordering::Relaxed) != RUNNING
+    }
+
     pub fn today(&self) -> NaiveDate {
         self.day_of(self.now())
     }

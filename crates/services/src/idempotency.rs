@@ -98,6 +98,18 @@ impl<'a> Once<'a> {
         Ok(answer)
     }
 
+    /// Replaces the answer that was committed, when the work went on after its transaction.
+    pub async fn revise<T: Serialize + Sync>(&self, answer: T) -> Result<T> {
+        if let Some(key) = &self.key {
+            sqlx::query("UPDATE idempotent_answers SET sealed_answer = $2 WHERE key_hash = $1")
+                .bind(key.hash)
+                .bind(key.seal(&Ok::<_, ()>(&answer))?)
+                .execute(self.services.pool())
+                .await?;
+        }
+        Ok(answer)
+    }
+
     async fn saved<T: DeserializeOwned>(&self, key: &Key) -> Result<Option<Result<T, Problem>>> {
         let row: Option<(Vec<u8>, Vec<u8>)> =
             sqlx::query_as("SELECT request_hash, sealed_answer FROM idempotent_answers WHERE key_hash = $1 AND expires_at > now()")
@@ -119,15 +131,19 @@ impl<'a> Once<'a> {
 }
 
 impl Key {
+    fn seal(&self, answer: &impl Serialize) -> Result<Vec<u8>> {
+        let nonce: [u8; NONCE_BYTES] = rand::random();
+        let text = (self.cipher.encrypt(&nonce.into(), serde_json::to_vec(answer)?.as_slice()))
+            .map_err(|_| Error::Internal("an answer could not be encrypted".to_owned()))?;
+        Ok([nonce.as_slice(), &text].concat())
+    }
+
     /// False if the key already has an answer.
     async fn save(
         &self,
         executor: impl PgExecutor<'_>,
         answer: &(impl Serialize + Sync),
     ) -> Result<bool> {
-        let nonce: [u8; NONCE_BYTES] = rand::random();
-        let text = (self.cipher.encrypt(&nonce.into(), serde_json::to_vec(answer)?.as_slice()))
-            .map_err(|_| Error::Internal("an answer could not be encrypted".to_owned()))?;
         let saved = sqlx::query(
             "INSERT INTO idempotent_answers AS kept VALUES ($1, $2, $3, now() + interval '24 hours')
              ON CONFLICT (key_hash) DO UPDATE
@@ -136,7 +152,7 @@ impl Key {
         )
         .bind(self.hash)
         .bind(self.request_hash)
-        .bind([nonce.as_slice(), &text].concat())
+        .bind(self.seal(answer)?)
         .execute(executor)
         .await?;
         Ok(saved.rows_affected() == 1)

@@ -23,6 +23,7 @@ pub async fn prepare(pool: &PgPool, mode: Mode) -> Result<()> {
             other => format!("the database could not be migrated: {other}"),
         })
     })?;
+    crate::jobs::migrate(pool).await?;
     sqlx::query("INSERT INTO installation (is_demo, generated_secret) VALUES ($1, $2) ON CONFLICT DO NOTHING")
         .bind(mode == Mode::Demo)
         .bind(rand::random::<[u8; 32]>())

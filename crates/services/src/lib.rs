@@ -6,9 +6,12 @@ pub mod benefits;
 mod caller;
 mod clock;
 mod error;
-pub mod housekeeping;
+mod files;
+mod housekeeping;
 mod idempotency;
 pub mod installation;
+pub mod jobs;
+pub mod orders;
 pub mod policies;
 mod records;
 mod secrets;
@@ -18,9 +21,11 @@ use std::sync::Arc;
 pub use caller::{Actor, Caller, RequestInfo};
 pub use clock::Clock;
 pub use error::{Error, Result};
+pub use files::File;
 pub use secrets::{hash as hash_secret, random_text};
 use sqlx::PgPool;
 use upstream::registry::PatientRegistry;
+use upstream::wallet::WalletClient;
 use url::Url;
 
 use crate::secrets::Secret;
@@ -34,6 +39,27 @@ pub struct Config {
     /// With `None`, the secret that was generated at the first start is used.
     pub jwt_secret: Option<String>,
     pub registry: Option<Arc<dyn PatientRegistry>>,
+    pub wallet: Option<Arc<WalletClient>>,
+    /// Only the demo has this. It opens a funded wallet for each member who signs up.
+    pub open_wallet: Option<Arc<OpenWallet>>,
+}
+
+pub type OpenWallet =
+    dyn Fn() -> std::pin::Pin<Box<dyn Future<Output = Result<String>> + Send>> + Send + Sync;
+
+impl Config {
+    /// With every outside service off.
+    pub fn new(pool: PgPool, clock: Clock, public_url: Url) -> Self {
+        Self {
+            pool,
+            clock,
+            public_url,
+            jwt_secret: None,
+            registry: None,
+            wallet: None,
+            open_wallet: None,
+        }
+    }
 }
 
 /// What the use cases share. It is cheap to clone.
@@ -43,6 +69,12 @@ pub struct Services(Arc<Shared>);
 struct Shared {
     config: Config,
     secret: Secret,
+}
+
+impl std::fmt::Debug for Services {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str("Services")
+    }
 }
 
 impl Services {
@@ -70,6 +102,14 @@ impl Services {
     pub async fn check_database(&self) -> Result<()> {
         sqlx::query("SELECT 1").execute(self.pool()).await?;
         Ok(())
+    }
+
+    pub fn has_wallet(&self) -> bool {
+        self.0.config.wallet.is_some()
+    }
+
+    fn config(&self) -> &Config {
+        &self.0.config
     }
 
     fn pool(&self) -> &PgPool {

@@ -2,5 +2,6 @@
 
 mod http;
 pub mod registry;
+pub mod wallet;
 
 pub use http::{CallError, Endpoint, install_tls};

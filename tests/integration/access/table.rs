@@ -31,7 +31,7 @@ impl Row {
 
     /// Where the request names no user, someone else's record is simply not found.
     pub fn hides_the_record(&self) -> bool {
-        self.allowed == OWNER
+        self.allowed == OWNER || self.path() == "/api/retry_payment"
     }
 }
 
@@ -55,6 +55,7 @@ const SAME_PASSWORD: &str = r#"{"current_password": "{password}", "new_password"
 const NEW_KEY: &str = r#"{"name": "K", "role": "partner"}"#;
 const NEW_BENEFIT: &str =
     r#"{"name": "B", "provider_id": "{provider_id}", "benefit_type": "consultation"}"#;
+const ORDER: &str = r#"{"benefit_entity_id": "insurance_policy:{policy_id}"}"#;
 const NAME: &str = r#"{"name": "Renamed"}"#;
 
 const fn rest(route: &'static str, allowed: &'static [Who], body: &'static str) -> Row {
@@ -115,6 +116,15 @@ pub const TABLE: &[Row] = &[
     rest("GET /insurance_policies", ADMIN, ""),
     rest("PATCH /insurance_policies/{policy_id}", ADMIN, r#"{"status": "rejected"}"#),
 
+    rest("POST /benefit_provider_orders", &[Provider], ORDER),
+    rest("GET /benefit_provider_orders", &[Provider, OtherProvider], ""),
+    rest("GET /benefit_provider_orders/{order_id}", &[Provider], ""),
+    rest("PATCH /benefit_provider_orders/{order_id}/sync", &[Provider], ""),
+    rest("PUT /users/{user_id}/wallet", MANAGERS, r#"{"account_id": "{account_id}"}"#),
+    rest("GET /users/{user_id}/wallet", FOR_THE_MEMBER, ""),
+    rest("GET /users/{user_id}/insurance_policies/{policy_id}/payments", FOR_THE_MEMBER, ""),
+    rest("GET /users/{user_id}/insurance_policies/{policy_id}/payments/{order_id}/receipt", FOR_THE_MEMBER, ""),
+
     page("GET /", ANYONE),
     page("GET /sign-in", ANYONE),
     page("GET /sign-up", ANYONE),
@@ -129,6 +139,7 @@ pub const TABLE: &[Row] = &[
     page("GET /my/policies/{policy_id}", OWNER),
     page("GET /my/policies/{policy_id}/confirmation", OWNER),
     page("GET /my/policies/{policy_id}/form.pdf", OWNER),
+    page("GET /my/policies/{policy_id}/receipts/{order_id}", OWNER),
     page("GET /plans", MEMBERS),
     page("GET /buy/{benefit_id}/people", MEMBERS),
     page("GET /buy/{benefit_id}/nominee", MEMBERS),
@@ -138,6 +149,8 @@ pub const TABLE: &[Row] = &[
     page("GET /console/policies", ADMIN),
     page("GET /console/policies/{policy_id}", ADMIN),
     page("GET /console/policies/{policy_id}/form.pdf", ADMIN),
+    page("GET /console/policies/{policy_id}/receipts/{order_id}", ADMIN),
+    page("GET /console/orders", ADMIN),
     page("GET /console/members", ADMIN),
     page("GET /console/members/{user_id}", ADMIN),
     page("GET /console/members/{user_id}/profile", ADMIN),
@@ -167,6 +180,10 @@ pub const TABLE: &[Row] = &[
     function("POST /api/buy_policy", MEMBERS, r#"{"application": {"benefit_id": "{benefit_id}", "dependant_ids": []}}"#),
     function("POST /api/decide_policy", ADMIN, r#"{"policy_id": "{policy_id}", "status": "rejected"}"#),
     function("POST /api/amend_policy", ADMIN, r#"{"policy_id": "{policy_id}", "external_policy_id": "{unique}"}"#),
+    function("POST /api/pay_premium", OWNER, ORDER),
+    function("POST /api/retry_payment", OWNER_OR_ADMIN, r#"{"order_id": "{order_id}"}"#),
+    function("POST /api/link_wallet", ADMIN, r#"{"user_id": "{user_id}", "account_id": "{account_id}"}"#),
+    function("POST /api/retry_job", ADMIN, r#"{"key": "sweep:"}"#),
     function("POST /api/save_provider", ADMIN, NAME),
     function("POST /api/save_benefit", ADMIN, NEW_BENEFIT),
     function("POST /api/update_account", ADMIN, r#"{"user_id": "{user_id}", "active": true}"#),

@@ -44,6 +44,9 @@ pub struct World {
     admin: Client,
     owner: Member,
     provider_id: String,
+    account_id: String,
+    /// The policy that was supplied last. Records that belong to a policy are made for this one.
+    policy: RefCell<Option<Value>>,
     emails: BTreeMap<Who, String>,
     keys: BTreeMap<Who, String>,
     clients: RefCell<BTreeMap<Who, Client>>,
@@ -80,7 +83,18 @@ impl World {
             (Who::Admin, app.staff("admin").await.1),
         ]);
         let keys = keys.into_iter().map(|(who, key)| (who, text(&key["key"]))).collect();
-        Self { app, admin, owner, provider_id, emails, keys, clients: RefCell::default() }
+        let account_id = app.give_wallet(&owner, 10_000_000).await;
+        Self {
+            app,
+            admin,
+            owner,
+            provider_id,
+            account_id,
+            policy: RefCell::default(),
+            emails,
+            keys,
+            clients: RefCell::default(),
+        }
     }
 
     pub fn is_signed_in(&self, who: Who, door: Door) -> bool {
@@ -91,6 +105,7 @@ impl World {
 
     pub async fn attempt(&self, row: &Row, who: Who) -> Response {
         let (mut path, mut body) = (row.path().to_owned(), row.body.to_owned());
+        self.policy.take();
         let both = format!("{path}{body}");
         for name in both
             .split('{')
@@ -134,6 +149,20 @@ impl World {
         client
     }
 
+    async fn policy(&self) -> Value {
+        if let Some(policy) = self.policy.borrow().clone() {
+            return policy;
+        }
+        let benefit = self.admin.benefit_of(&self.provider_id, json!({})).await;
+        let policy = self
+            .admin
+            .post(&self.owner.path("/insurance_policies"), alone(&benefit))
+            .await
+            .created();
+        self.policy.replace(Some(policy.clone()));
+        policy
+    }
+
     async fn supply(&self, name: &str) -> String {
         let (admin, owner) = (&self.admin, &self.owner);
         let create =
@@ -147,13 +176,12 @@ impl World {
             "dependant_id" => {
                 text(&create("/dependants", person("child", "Tara", "2020-01-01")).await["id"])
             }
-            "policy_id" => text(
-                &create(
-                    "/insurance_policies",
-                    alone(&admin.benefit_of(&self.provider_id, json!({})).await),
-                )
-                .await["id"],
-            ),
+            "policy_id" => text(&self.policy().await["id"]),
+            "account_id" => self.account_id.clone(),
+            "order_id" => {
+                let provider = self.app.anyone.token_for_key(&self.keys[&Who::Provider]).await;
+                text(&provider.collect(&self.policy().await, json!({})).await.created()["id"])
+            }
             "key_id" => text(&admin.api_key("partner", &[]).await["id"]),
             "secret" => text(&create("/sign_in_links", json!({})).await["url"])
                 .rsplit('/')

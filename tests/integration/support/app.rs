@@ -51,6 +51,7 @@ impl TestApp {
             now: Some(now.parse().unwrap()),
             upstream_timeout: Duration::from_secs(3),
             sandbox_port: 0,
+            opens_wallets: false,
         };
         let simulation = Simulation::start(settings).await.unwrap();
         let services = &simulation.services;

@@ -5,12 +5,14 @@ pub mod logs;
 pub mod pdf;
 mod postgres;
 mod process;
+mod wallets;
 
 pub use app::*;
 pub use builders::*;
 pub use client::*;
 pub use process::*;
 pub use serde_json::{Value, json};
+pub use wallets::*;
 
 pub const UNKNOWN_ID: &str = "018f4c2a-1b3e-7d8f-9a0b-2c3d4e5f6a7b";
 

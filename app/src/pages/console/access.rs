@@ -1,9 +1,11 @@
 //! What an admin can do about someone's access.
 
 use domain::accounts::{AccountUpdate, Role, User};
+use domain::orders::WalletLink;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use services::accounts::{links, users};
+use services::orders::wallets;
 use uuid::Uuid;
 
 use crate::Refusal;
@@ -15,7 +17,8 @@ pub fn access_card(user: &User, page: String) -> AnyView {
     let (id, is_active, has_password, is_member) =
         (user.id, user.active, user.sign_in_email.is_some(), user.role == Role::Member);
     let subject = || (hidden("user_id", &id), hidden("next", &page));
-    let (to_reset, to_switch) = (subject(), subject());
+    let (to_link, to_reset, to_switch) = (subject(), subject(), subject());
+    let wallet = user.wallet_account_id.clone().unwrap_or_default();
     let (switch, effect, class) = if is_active {
         (
             "Switch off this account",
@@ -29,6 +32,15 @@ pub fn access_card(user: &User, page: String) -> AnyView {
         <Card title="Access">
             {(is_member && is_active).then(|| view! {
                 <Form action=CreateSignInLink::PATH>{hidden("user_id", &id)}<Submit class="button button-quiet">"Make a sign-in link"</Submit></Form>
+            })}
+            {is_member.then(|| view! {
+                <Disclosure summary="Link a health wallet" open=was_refused(LinkWallet::PATH)>
+                    <Form action=LinkWallet::PATH>
+                        {to_link}
+                        <Field name="account_id" label="Wallet account id" value=wallet />
+                        <Submit class="button button-quiet">"Link wallet"</Submit>
+                    </Form>
+                </Disclosure>
             })}
             {has_password.then(|| view! {
                 <Disclosure summary="Set a new password" open=was_refused("reset")>
@@ -71,4 +83,15 @@ async fn create_sign_in_link(user_id: Uuid) -> Result<Next, Refusal> {
         label: "This link signs the member in. It works once, within ten minutes.".to_owned(),
         secret: link.url,
     })
+}
+
+#[server(input = Json, endpoint = "link_wallet")]
+async fn link_wallet(
+    user_id: Uuid,
+    #[server(flatten)] wallet: WalletLink,
+    #[server(default)] next: String,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    wallets::link(visit.services(), visit.caller()?, user_id, &wallet).await?;
+    Ok(Next::announce("The wallet has been linked.", next))
 }

@@ -1,12 +1,11 @@
-use domain::Problem;
 use domain::benefits::{Benefit, BenefitDetails, BenefitForm, BenefitStatus, BenefitType, Plan};
 use domain::money::rupees_as_typed;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::benefits::{catalogue, providers};
+use services::benefits::catalogue;
 use uuid::Uuid;
 
-use super::catalogue::CATALOGUE;
+use super::catalogue::{CATALOGUE, provider_options};
 use crate::Refusal;
 use crate::components::*;
 use crate::web::{Answer, Next, Page, Reply, Visit};
@@ -22,14 +21,6 @@ pub async fn edit(visit: Visit) -> Answer {
     let benefit =
         catalogue::get(visit.services(), visit.caller()?, visit.id("benefit_id")?).await?;
     Ok(editor(Some(benefit), providers))
-}
-
-async fn provider_options(visit: &Visit) -> Result<Options, Problem> {
-    let providers = providers::all(visit.services(), visit.caller()?).await?;
-    Ok(providers
-        .into_iter()
-        .map(|provider| (provider.id.to_string(), provider.settings.name))
-        .collect())
 }
 
 fn editor(benefit: Option<Benefit>, providers: Options) -> Reply {

@@ -13,6 +13,14 @@ use crate::web::{Answer, Next, Page, Reply, Visit};
 
 pub const CATALOGUE: &str = "/console/benefits";
 
+pub async fn provider_options(visit: &Visit) -> Result<Options, domain::Problem> {
+    let providers = providers::all(visit.services(), visit.caller()?).await?;
+    Ok(providers
+        .into_iter()
+        .map(|provider| (provider.id.to_string(), provider.settings.name))
+        .collect())
+}
+
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let providers = providers::all(services, caller).await?;

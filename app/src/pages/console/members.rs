@@ -71,6 +71,7 @@ pub async fn one(visit: Visit) -> Answer {
             ("Address", user.address.clone()),
             ("Signs in as", user.sign_in_email.clone()),
             ("Partner’s id", user.external_id.clone()),
+            ("Wallet", user.wallet_account_id.clone()),
             ("Member ID", Some(user.id.to_string())),
         ]);
         let edit_url = |dependant: &Dependant| format!("{url}/family/{}", dependant.id);

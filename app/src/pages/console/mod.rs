@@ -4,7 +4,9 @@ mod access;
 mod api_keys;
 mod benefit_editor;
 mod catalogue;
+mod jobs;
 mod members;
+mod orders;
 mod policies;
 mod policy;
 mod staff;
@@ -17,6 +19,8 @@ pub fn routes() -> Routes {
         .page("/console/policies", policies::search)
         .page("/console/policies/{policy_id}", policy::policy)
         .page("/console/policies/{policy_id}/form.pdf", policy::form)
+        .page("/console/policies/{policy_id}/receipts/{order_id}", policy::receipt)
+        .page("/console/orders", orders::list)
         .page("/console/members", members::list)
         .page("/console/members/{user_id}", members::one)
         .page("/console/members/{user_id}/profile", members::profile)

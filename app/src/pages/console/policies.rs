@@ -1,22 +1,32 @@
 //! The queue of pending policies, and the search over all of them.
 
+use std::collections::BTreeMap;
+
 use domain::TextEnum;
 use domain::calendar::{self, parse_date, written};
 use domain::money::rupees;
+use domain::orders::PaymentStanding;
 use domain::paging::{EXACT_TOTAL_LIMIT, PageQuery};
 use domain::policies::{Policy, PolicyFilter, PolicyStatus};
 use leptos::prelude::*;
-use services::Clock;
 use services::benefits::catalogue;
 use services::policies::admin;
+use services::{Clock, jobs, orders};
 
+use super::jobs::failing_jobs;
 use crate::components::*;
+use crate::pages::payments::standing_badge;
 use crate::web::{Answer, Page, Visit};
 
 pub async fn to_do(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let counts = admin::counts(services, caller).await?;
     let queue = admin::queue(services, caller, &visit.query()?).await?;
+    let ids: Vec<uuid::Uuid> = queue.data.iter().map(|policy| policy.id).collect();
+    let standings = orders::console::standings(services, caller, &ids).await?;
+    let troubled =
+        orders::console::needing_attention(services, caller, &PageQuery::first(1)).await?.total;
+    let failing = jobs::failing(services, caller).await?;
     let has_plans = !catalogue::on_sale(services, caller).await?.is_empty();
     let clock = services.clock().clone();
     Ok(Page::wide("To do", move || {
@@ -31,10 +41,13 @@ pub async fn to_do(visit: Visit) -> Answer {
                 <p class="callout callout-warning">"Members have nothing to buy yet. " <a href="/console/benefits">"Set up a provider and its plans"</a></p>
             })}
             <ul class="grid grid-cols-2 gap-3 md:grid-cols-4">
-                {[PolicyStatus::Pending, PolicyStatus::RequiresPolicyReissuance, PolicyStatus::RequiresCustomerRenewalInGrace, PolicyStatus::Active].map(tile)}
+                {tile(PolicyStatus::Pending)}
+                {stat("/console/orders".to_owned(), "Payments needing attention", troubled)}
+                {[PolicyStatus::RequiresPolicyReissuance, PolicyStatus::RequiresCustomerRenewalInGrace].map(tile)}
             </ul>
+            {failing_jobs(failing, &clock)}
             <Card title="Waiting for activation">
-                {results(queue, "Nothing is waiting. New applications appear here, the oldest first.", |policies| queue_table(policies, &clock))}
+                {results(queue, "Nothing is waiting. New applications appear here, the oldest first.", |policies| queue_table(policies, &standings, &clock))}
             </Card>
         }
     }))
@@ -53,7 +66,11 @@ fn product(policy: &Policy) -> AnyView {
     view! { {policy.benefit_name.clone()}<span class="hint">{format!(" · {}", policy.plan_code)}</span> }.into_any()
 }
 
-fn queue_table(policies: Vec<Policy>, clock: &Clock) -> AnyView {
+fn queue_table(
+    policies: Vec<Policy>,
+    standings: &BTreeMap<uuid::Uuid, PaymentStanding>,
+    clock: &Clock,
+) -> AnyView {
     let row = |policy: Policy| {
         let waited = match (clock.today() - clock.day_of(policy.created_at)).num_days() {
             ..=0 => "Today".to_owned(),
@@ -63,10 +80,11 @@ fn queue_table(policies: Vec<Policy>, clock: &Clock) -> AnyView {
             link(policy_url(policy.id), policy.holder_name()),
             product(&policy),
             waited.into_any(),
+            standing_badge(standings.get(&policy.id).copied().unwrap_or(PaymentStanding::Unpaid)),
             rupees(policy.premium_amounts.annual).into_any(),
         ]
     };
-    table(["Member", "Product", "Applied", "Premium>"], policies.into_iter().map(row))
+    table(["Member", "Product", "Applied", "Payment", "Premium>"], policies.into_iter().map(row))
 }
 
 pub fn policy_table(policies: Vec<Policy>, clock: &Clock) -> AnyView {

@@ -6,13 +6,14 @@ use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::{Policy, PolicyStatus, PolicyUpdate};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::audit;
 use services::policies::{admin, forms};
+use services::{audit, orders};
 use uuid::Uuid;
 
 use super::policies::policy_url;
 use crate::Refusal;
 use crate::components::*;
+use crate::pages::payments;
 use crate::web::{Answer, Next, Page, Reply, Visit};
 
 pub async fn policy(visit: Visit) -> Answer {
@@ -21,9 +22,18 @@ pub async fn policy(visit: Visit) -> Answer {
     let dossier = admin::dossier(services, caller, id).await?;
     let events = audit::history(services, caller, id, &PageQuery::first(MAX_LIMIT)).await?.data;
     let (policy, enrolment) = (dossier.details.policy, dossier.enrolment);
-    let today = services.clock().today();
+    let orders =
+        orders::reading::all_payments(services, caller, policy.primary_user_id, id).await?;
+    let clock = services.clock().clone();
     Ok(Page::wide(policy.holder_name(), move || {
-        let status = policy.status;
+        let (status, today) = (policy.status, clock.today());
+        let paid = if orders.is_empty() {
+            empty(
+                "Nothing has been paid. The provider collects the premium, or the member pays it.",
+            )
+        } else {
+            payments::payment_table(&policy, &orders, &policy_url(id), &clock)
+        };
         let member_url = format!("/console/members/{}", policy.primary_user_id);
         let back = if status == PolicyStatus::Pending {
             ("/console".to_owned(), "To do")
@@ -42,6 +52,7 @@ pub async fn policy(visit: Visit) -> Answer {
                 </div>
                 <div class="stack">
                     {cover_card(&enrolment, None)}
+                    <Card title="Payments">{paid}</Card>
                     {people_card(&enrolment, None)}
                     {nominee_card(&enrolment, None)}
                     {contact_card(&enrolment, None)}
@@ -87,7 +98,7 @@ fn decision(policy: &Policy, today: NaiveDate) -> AnyView {
                 <Form action=DecidePolicy::PATH id="reject">
                     {to_reject}
                     {hidden("status", &PolicyStatus::Rejected)}
-                    <TextArea name="note" label="Reason (optional)" hint="The member can read this. Rejecting cannot be undone." />
+                    <TextArea name="note" label="Reason (optional)" hint="The member can read this. Rejecting cannot be undone, and refunds whatever was paid." />
                     <Submit class="button button-danger">"Reject application"</Submit>
                 </Form>
             </Disclosure>
@@ -114,10 +125,22 @@ fn amendment(policy: &Policy) -> AnyView {
     .into_any()
 }
 
+async fn policy_in_path(visit: &Visit) -> Result<Policy, domain::Problem> {
+    Ok(admin::dossier(visit.services(), visit.caller()?, visit.id("policy_id")?)
+        .await?
+        .details
+        .policy)
+}
+
 pub async fn form(visit: Visit) -> Answer {
-    let (services, caller) = visit.context()?;
-    let policy = admin::dossier(services, caller, visit.id("policy_id")?).await?.details.policy;
-    Ok(Reply::Pdf(forms::issued(services, caller, policy.primary_user_id, policy.id).await?))
+    let policy = policy_in_path(&visit).await?;
+    Ok(Reply::File(
+        forms::issued(visit.services(), visit.caller()?, policy.primary_user_id, policy.id).await?,
+    ))
+}
+
+pub async fn receipt(visit: Visit) -> Answer {
+    payments::receipt(&visit, policy_in_path(&visit).await?.primary_user_id).await
 }
 
 /// Activates or rejects, and leads to the next policy in the queue.

@@ -2,9 +2,11 @@ use domain::money::rupees;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::{OwnPolicyFilter, Policy, PolicyStatus};
 use leptos::prelude::*;
+use services::orders;
 use services::policies::{forms, reading};
 
 use crate::components::*;
+use crate::pages::payments;
 use crate::web::{Answer, Page, Reply, Visit};
 
 pub async fn list(visit: Visit) -> Answer {
@@ -48,7 +50,10 @@ pub async fn one(visit: Visit) -> Answer {
     let dossier = reading::dossier(services, caller, user_id, id).await?;
     let events =
         reading::events(services, caller, user_id, id, &PageQuery::first(MAX_LIMIT)).await?.data;
-    let (policy, enrolment) = (dossier.details.policy, dossier.enrolment);
+    let orders = orders::reading::all_payments(services, caller, user_id, id).await?;
+    let balance = orders::wallets::glance(services, caller, user_id).await?;
+    let (policy, enrolment, clock) =
+        (dossier.details.policy, dossier.enrolment, services.clock().clone());
     Ok(Page::wide(policy.benefit_name.clone(), move || {
         let status = policy.status;
         view! {
@@ -60,7 +65,12 @@ pub async fn one(visit: Visit) -> Answer {
                 {(!status.is_open()).then(|| view! { <a href="/plans" class="button">"Buy new cover"</a> })}
             </div>
             <div class="split">
-                <div class="stack">{cover_card(&enrolment, None)}{people_card(&enrolment, None)}{nominee_card(&enrolment, None)}</div>
+                <div class="stack">
+                    {cover_card(&enrolment, None)}
+                    {payments::member_card(&policy, &orders, balance, &clock)}
+                    {people_card(&enrolment, None)}
+                    {nominee_card(&enrolment, None)}
+                </div>
                 <Card title="Timeline">{history(events)}</Card>
             </div>
         }
@@ -89,7 +99,8 @@ pub async fn confirmation(visit: Visit) -> Answer {
             <Card title="What happens next">
                 <ol class="grid list-decimal gap-2 pl-5">
                     <li>"We pass your application to the insurer. You are not covered yet."</li>
-                    <li>"The insurer accepts it and gives a policy number."</li>
+                    <li>"You can pay the premium from your health wallet on the policy’s page. If the insurer says no, it all comes back."</li>
+                    <li>"The insurer accepts the application and gives a policy number."</li>
                     <li>"Your policy then shows as active, with its number and the dates it covers."</li>
                 </ol>
             </Card>
@@ -100,5 +111,9 @@ pub async fn confirmation(visit: Visit) -> Answer {
 
 pub async fn form(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
-    Ok(Reply::Pdf(forms::issued(services, caller, user_id, visit.id("policy_id")?).await?))
+    Ok(Reply::File(forms::issued(services, caller, user_id, visit.id("policy_id")?).await?))
+}
+
+pub async fn receipt(visit: Visit) -> Answer {
+    payments::receipt(&visit, visit.member()?.2).await
 }

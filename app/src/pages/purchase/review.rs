@@ -54,7 +54,7 @@ pub async fn review(visit: Visit) -> Answer {
 pub async fn form(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
     let draft = drafts::get(services, caller, visit.id("benefit_id")?).await?;
-    Ok(Reply::Pdf(forms::preview(services, caller, user_id, &draft).await?))
+    Ok(Reply::File(forms::preview(services, caller, user_id, &draft).await?))
 }
 
 #[server(input = Json, endpoint = "buy_policy")]

@@ -97,6 +97,31 @@ impl Sheet {
         self.row(&[Cell::new(text, style, 1.0)], None);
     }
 
+    pub fn letterhead(&mut self, sender: &str, kind: &str, reference: &str, date: &str) {
+        self.row(
+            &[
+                Cell::new(sender, Style::TITLE, 0.6),
+                Cell::new(kind, Style::HEADING, 0.4).aligned(Align::Right),
+            ],
+            None,
+        );
+        self.rule(2.0, Colour::ACCENT);
+        self.row(
+            &[
+                Cell::new(reference, Style::LABEL, 0.65),
+                Cell::new(date, Style::LABEL, 0.35).aligned(Align::Right),
+            ],
+            None,
+        );
+    }
+
+    pub fn amount(&mut self, label: &str, amount: &str, style: Style, shade: Option<Colour>) {
+        self.row(
+            &[Cell::new(label, style, 0.6), Cell::new(amount, style, 0.4).aligned(Align::Right)],
+            shade,
+        );
+    }
+
     /// A heading is never left alone at the foot of a page.
     pub fn heading(&mut self, text: &str) {
         self.space(9.0);

@@ -38,6 +38,8 @@ pub struct User {
     /// Where the member can be reached.
     pub email: Option<String>,
     pub address: Option<String>,
+    /// The member's account at the wallet service.
+    pub wallet_account_id: Option<String>,
     pub created_at: DateTime<Utc>,
 }
 

@@ -1,5 +1,3 @@
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
 use crate::text::counted;
 use crate::validation::Fault;
 
@@ -59,17 +57,7 @@ impl std::fmt::Display for PlanCode {
     }
 }
 
-impl Serialize for PlanCode {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
-    }
-}
-
-impl<'de> Deserialize<'de> for PlanCode {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Self::parse(&String::deserialize(deserializer)?).map_err(serde::de::Error::custom)
-    }
-}
+serde_as_text!(PlanCode);
 
 #[cfg(test)]
 mod tests {

@@ -4,6 +4,7 @@ use std::net::IpAddr;
 
 use domain::accounts::{Credentials, Password, PasswordChange, Role};
 use domain::audit::SubjectKind;
+use domain::orders::WalletLink;
 use domain::validation::validate;
 use domain::{Code, TextEnum};
 use sqlx::PgTransaction;
@@ -14,6 +15,7 @@ use super::throttle::Attempt;
 use super::{hashing, users};
 use crate::audit::Event;
 use crate::idempotency::Once;
+use crate::orders::wallets;
 use crate::{Actor, Caller, RequestInfo, Result, Services, new_id};
 
 pub async fn sign_up(
@@ -32,6 +34,15 @@ pub async fn sign_up(
     let caller = Caller::new(Actor::User { id, role: Role::Member }).making(request);
     let user = once.run(users::create_with_password(services, &caller, &once, id, account)).await?;
     if user.id == id {
+        if let Some(open_wallet) = &services.config().open_wallet {
+            wallets::link(
+                services,
+                &Caller::system(),
+                id,
+                &WalletLink { account_id: Some(open_wallet().await?) },
+            )
+            .await?;
+        }
         return Ok(Proven {
             user: Some((id, Role::Member)),
             api_key_id: None,

@@ -12,6 +12,7 @@ use uuid::Uuid;
 
 use super::reading::{self, Dossier, POLICIES};
 use crate::audit::Event;
+use crate::orders::refunds;
 use crate::records::{Conditions, Order, Search, Sql};
 use crate::{Caller, Result, Services};
 
@@ -135,6 +136,9 @@ pub(super) async fn store_terms(
     .bind(services.clock().now())
     .execute(&mut **transaction)
     .await?;
+    if after.status == PolicyStatus::Rejected {
+        refunds::owe_everything(transaction, services, caller, id).await?;
+    }
     let action = if after.status == before.status { "terms_changed" } else { "status_changed" };
     Event::new(SubjectKind::Policy, id, action)
         .changing(before, after)

@@ -45,6 +45,25 @@ pub(crate) async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Poli
     Ok(POLICIES.by_id(executor, id).await?.ok_or_else(Policy::not_found)?)
 }
 
+/// The checks of [`get`], without reading the policy.
+pub(crate) async fn require_own(
+    services: &Services,
+    caller: &Caller,
+    user_id: Uuid,
+    id: Uuid,
+) -> Result<()> {
+    caller.require_member_access(services, user_id).await?;
+    let found =
+        sqlx::query("SELECT FROM insurance_policies WHERE id = $1 AND primary_user_id = $2")
+            .bind(id)
+            .bind(user_id);
+    found
+        .fetch_optional(services.pool())
+        .await?
+        .map(|_| ())
+        .ok_or_else(|| Policy::not_found().into())
+}
+
 pub async fn get(services: &Services, caller: &Caller, user_id: Uuid, id: Uuid) -> Result<Policy> {
     caller.require_member_access(services, user_id).await?;
     let policy = load(services.pool(), id).await?;
@@ -74,7 +93,7 @@ pub async fn events(
     id: Uuid,
     query: &PageQuery,
 ) -> Result<Page<AuditEvent>> {
-    get(services, caller, user_id, id).await?;
+    require_own(services, caller, user_id, id).await?;
     audit::events_of(services, caller, id, query).await
 }
 

@@ -61,7 +61,7 @@ impl Turn {
 }
 
 pub(super) async fn register_missing(services: &Services, offer: &Offer) -> Result<Registered> {
-    let registry = services.0.config.registry.as_ref().ok_or_else(|| {
+    let registry = services.config().registry.as_ref().ok_or_else(|| {
         Code::RegistryFailed.because("This provider registers patients, but no patient registry is set up, so nothing was bought. Tell an admin.")
     })?;
     let policyholder_phone = &offer.contact()?.phone;

@@ -1,0 +1,79 @@
+use domain::money::rupees;
+use domain::orders::{ListedOrder, OrderFilter, OrderTotal, PaymentState};
+use domain::paging::PageQuery;
+use domain::text::counted;
+use leptos::prelude::*;
+use services::Clock;
+use services::orders::console;
+
+use super::catalogue::provider_options;
+use super::policies::{days_asked, policy_url};
+use crate::components::*;
+use crate::pages::payments::{outcome, retry_button};
+use crate::web::{Answer, Page, Visit};
+
+const ATTENTION_SHOWN: i64 = 10;
+
+pub async fn list(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let filter: OrderFilter = visit.query()?;
+    let listing =
+        console::list(services, caller, &filter, &visit.query_value("q"), &days_asked(&visit)?)
+            .await?;
+    let troubled =
+        console::needing_attention(services, caller, &PageQuery::first(ATTENTION_SHOWN)).await?;
+    let providers = provider_options(&visit).await?;
+    let (clock, is_off) = (services.clock().clone(), !services.has_wallet());
+    Ok(Page::wide("Payments", move || {
+        let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
+        let more = (troubled.total > ATTENTION_SHOWN).then(|| {
+            view! { <p class="hint">{format!("These are the newest of {}. Filter by state below to see them all.", troubled.total)}</p> }
+        });
+        let attention = (!troubled.data.is_empty()).then(|| order_table(troubled.data, &clock));
+        let total = |state: PaymentState| listing.totals.get(&state).copied().unwrap_or_default();
+        let totals = totals(
+            total(PaymentState::Success),
+            total(PaymentState::Pending),
+            total(PaymentState::Failed),
+        );
+        let show = |orders: Vec<ListedOrder>| (totals, order_table(orders, &clock)).into_any();
+        view! {
+            <Heading title="Payments" />
+            {is_off.then(|| view! { <p class="callout callout-warning">"Payments are off. Set COVERDESK_WALLET_URL on the server to turn them on."</p> })}
+            {attention.map(|table| view! { <Card title="Needs attention">{table}{more}</Card> })}
+            <Filters action="/console/orders">
+                <Field name="q" label="Member, or an order or policy ID" kind="search" value=asked("q") />
+                <Select name="state" label="State" blank="Any" options={all_options::<PaymentState>()} value=text_of(filter.state) />
+                <Select name="benefit_provider_id" label="Provider" blank="Any" options=providers value=asked("benefit_provider_id") />
+                <Field name="from" label="From" kind="date" value=asked("from") />
+                <Field name="to" label="Up to" kind="date" value=asked("to") />
+            </Filters>
+            <div class="card">{results(listing.page, "No payment matches. Payments appear here when a provider collects a premium or a member pays one.", show)}</div>
+        }
+    }))
+}
+
+fn totals(paid: OrderTotal, pending: OrderTotal, failed: OrderTotal) -> impl IntoView {
+    let of = |words: &str, total: OrderTotal| {
+        (format!("{words}, {}", counted(total.count, "order", "orders")), rupees(total.amount))
+    };
+    figures([
+        of("Paid", paid),
+        ("Of that, refunded".to_owned(), rupees(paid.refunded)),
+        of("Being confirmed", pending),
+        of("Failed", failed),
+    ])
+}
+
+fn order_table(orders: Vec<ListedOrder>, clock: &Clock) -> AnyView {
+    let row = |ListedOrder { order, member_name, provider_name, last_trouble }| {
+        [
+            view! { {link(policy_url(order.policy_id()), member_name)}<span class="hint block">{provider_name}</span> }.into_any(),
+            view! { {order.purpose()}<span class="hint block">{clock.written(order.created_at)}</span> }.into_any(),
+            (outcome(&order), last_trouble.map(|trouble| view! { <span class="hint block">{trouble}</span> })).into_any(),
+            rupees(order.amount).into_any(),
+            if order.state() == PaymentState::Success { ().into_any() } else { retry_button(order.id, "Retry") },
+        ]
+    };
+    table(["Member", "Payment", "Outcome", "Amount>", "Action>"], orders.into_iter().map(row))
+}

@@ -1,0 +1,54 @@
+//! Work that is done in the background, and tried again until it succeeds.
+
+use chrono::{DateTime, TimeDelta, Utc};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+/// A job that has failed this often is shown to admins.
+pub const FAILURES_BEFORE_ALERT: u32 = 2;
+
+/// Queued jobs are stored in this form, so a variant is never renamed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", content = "subject", rename_all = "snake_case")]
+pub enum Work {
+    SettleOrder(Uuid),
+    PayRefund(Uuid),
+    Sweep,
+}
+
+impl Work {
+    /// One job at a time has a given key.
+    pub fn key(&self) -> String {
+        let tagged = serde_json::to_value(self).unwrap_or_default();
+        let part = |name: &str| tagged[name].as_str().unwrap_or_default();
+        format!("{}:{}", part("kind"), part("subject"))
+    }
+
+    pub fn label(&self) -> &'static str {
+        match self {
+            Self::SettleOrder(_) => "Confirm a payment with the wallet",
+            Self::PayRefund(_) => "Pay a refund to a wallet",
+            Self::Sweep => "Clear expired records",
+        }
+    }
+}
+
+/// After 1 and 5 minutes, an hour, and then daily.
+pub fn retry_delay(failures: u32) -> TimeDelta {
+    match failures {
+        0 => TimeDelta::minutes(1),
+        1 => TimeDelta::minutes(5),
+        2 => TimeDelta::hours(1),
+        _ => TimeDelta::days(1),
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Job {
+    pub work: Work,
+    /// In business time.
+    pub due_at: DateTime<Utc>,
+    pub failures: u32,
+    /// In plain words. It names no one.
+    pub last_failure: Option<String>,
+}

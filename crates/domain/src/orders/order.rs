@@ -1,0 +1,157 @@
+use chrono::{DateTime, NaiveDate, Utc};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{BenefitEntityId, PaymentState, WalletTxn};
+use crate::validation::{one_of, validate};
+use crate::{Code, Problem, calendar};
+
+text_enum! {
+    PremiumPeriod as "snake_case" {
+        Annual = "annual", "Annual premium";
+        Daily = "daily", "Daily premium";
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Order {
+    pub id: Uuid,
+    #[cfg_attr(feature = "openapi", schema(value_type = String, example = "insurance_policy:018f4c2a-1b3e-7d8f-9a0b-2c3d4e5f6a7b"))]
+    pub benefit_entity_id: BenefitEntityId,
+    pub benefit_provider_id: Uuid,
+    pub user_id: Uuid,
+    pub premium_period: PremiumPeriod,
+    /// The day that a daily premium pays for.
+    pub for_date: Option<NaiveDate>,
+    /// In paise.
+    pub amount: i64,
+    pub currency: String,
+    /// `pending`, `success:<payment_id>` or `failed`.
+    #[cfg_attr(feature = "openapi", schema(value_type = String, example = "pending"))]
+    pub wallet_txn_data: WalletTxn,
+    /// Why the wallet refused. Null unless the order has failed.
+    pub failure_reason: Option<String>,
+    /// What has gone back to the wallet.
+    pub refunded_amount: i64,
+    /// What is on its way back.
+    pub refund_pending_amount: i64,
+    pub paid_at: Option<DateTime<Utc>>,
+    pub created_at: DateTime<Utc>,
+    pub last_modified_at: DateTime<Utc>,
+}
+
+impl Order {
+    pub fn not_found() -> Problem {
+        Code::OrderNotFound.because("There is no order with this id.")
+    }
+
+    pub fn policy_id(&self) -> Uuid {
+        self.benefit_entity_id.policy_id
+    }
+
+    pub fn state(&self) -> PaymentState {
+        self.wallet_txn_data.state()
+    }
+
+    /// What was paid and is not going back.
+    pub fn kept_amount(&self) -> i64 {
+        if self.state() == PaymentState::Success {
+            self.amount - self.refunded_amount - self.refund_pending_amount
+        } else {
+            0
+        }
+    }
+
+    pub fn purpose(&self) -> String {
+        use crate::TextEnum;
+        self.for_date.map_or_else(
+            || self.premium_period.label().to_owned(),
+            |day| format!("Premium for {}", calendar::written(day)),
+        )
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct OrderInput {
+    #[cfg_attr(feature = "openapi", schema(value_type = String, example = "insurance_policy:018f4c2a-1b3e-7d8f-9a0b-2c3d4e5f6a7b"))]
+    pub benefit_entity_id: Option<String>,
+    /// `annual` unless given.
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<PremiumPeriod>))]
+    pub premium_period: Option<String>,
+    /// The day that a daily premium pays for. Today unless given.
+    #[cfg_attr(feature = "openapi", schema(format = Date))]
+    pub for_date: Option<String>,
+}
+
+/// What an order is for. A policy has at most one order for each.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Instalment {
+    pub policy_id: Uuid,
+    pub period: PremiumPeriod,
+    pub for_date: Option<NaiveDate>,
+}
+
+impl OrderInput {
+    pub fn parse(&self, today: NaiveDate) -> Result<Instalment, Problem> {
+        validate(|checks| {
+            let entity = checks.required(
+                "benefit_entity_id",
+                &self.benefit_entity_id,
+                BenefitEntityId::parse,
+            );
+            let period = checks
+                .if_given("premium_period", &self.premium_period, one_of)
+                .unwrap_or(PremiumPeriod::Annual);
+            let for_date = checks.if_given("for_date", &self.for_date, calendar::parse_date);
+            // A caller who forgot `premium_period` must not take a whole year's premium.
+            if period != PremiumPeriod::Daily && for_date.is_some() {
+                checks.refuse("for_date", "Only a daily premium is for one date. Send premium_period daily, or leave the date out.");
+            }
+            Some(Instalment {
+                policy_id: entity?.policy_id,
+                period,
+                for_date: (period == PremiumPeriod::Daily).then(|| for_date.unwrap_or(today)),
+            })
+        })
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
+pub struct OrderFilter {
+    #[cfg_attr(feature = "openapi", param(value_type = Option<String>))]
+    pub benefit_entity_id: Option<BenefitEntityId>,
+    pub benefit_provider_id: Option<Uuid>,
+    pub state: Option<PaymentState>,
+}
+
+/// An order as the console lists it.
+#[derive(Clone, Debug, Deserialize)]
+pub struct ListedOrder {
+    pub order: Order,
+    pub member_name: String,
+    pub provider_name: String,
+    /// Why the wallet's answer is still unknown.
+    pub last_trouble: Option<String>,
+}
+
+/// The number and the sum of the orders in one state.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+pub struct OrderTotal {
+    pub count: i64,
+    pub amount: i64,
+    pub refunded: i64,
+}
+
+/// What a receipt shows.
+#[derive(Clone, Debug)]
+pub struct Receipt {
+    pub order: Order,
+    pub paid_on: NaiveDate,
+    pub payer_name: String,
+    pub provider_name: String,
+    pub benefit_name: String,
+    pub policy_number: Option<String>,
+}

@@ -1,0 +1,83 @@
+//! When a premium may be taken.
+
+use chrono::NaiveDate;
+
+use super::{Instalment, Order, PaymentState, PremiumPeriod};
+use crate::calendar::{plus_days, written};
+use crate::policies::Policy;
+use crate::{Code, Problem, TextEnum};
+
+/// Before a policy has dates, a daily premium may be for a day up to this far from today.
+const UNDATED_REACH_DAYS: i64 = 366;
+
+impl Order {
+    pub fn instalment(&self) -> Instalment {
+        Instalment {
+            policy_id: self.policy_id(),
+            period: self.premium_period,
+            for_date: self.for_date,
+        }
+    }
+}
+
+impl Instalment {
+    /// The amount to take. `paid_by` is the period of the policy's orders that have not failed.
+    pub fn amount_due(
+        &self,
+        policy: &Policy,
+        paid_by: Option<PremiumPeriod>,
+        today: NaiveDate,
+    ) -> Result<i64, Problem> {
+        if policy.status.is_final() {
+            return Err(Code::PolicyClosed.because(format!(
+                "The policy is {}, so no premium can be paid for it.",
+                policy.status.as_str()
+            )));
+        }
+        if let Some(other) = paid_by.filter(|other| *other != self.period) {
+            return Err(Code::PaidByOtherPeriod.because(format!(
+                "This policy is being paid by {} premium, and the two kinds do not mix.",
+                other.as_str()
+            )));
+        }
+        let Some(day) = self.for_date else {
+            return Ok(policy.premium_amounts.annual);
+        };
+        let first = policy.start_date.unwrap_or_else(|| plus_days(today, -UNDATED_REACH_DAYS));
+        let last = policy.end_date.unwrap_or_else(|| plus_days(today, UNDATED_REACH_DAYS));
+        if !(first..=last).contains(&day) {
+            return Err(Code::Validation.at(
+                "for_date",
+                format!(
+                    "A daily premium must be for a day from {} to {}.",
+                    written(first),
+                    written(last)
+                ),
+            ));
+        }
+        Ok(policy.premium_amounts.daily)
+    }
+}
+
+text_enum! {
+    /// How far a policy has been paid for.
+    PaymentStanding as "snake_case" {
+        Unpaid = "unpaid", "Not paid";
+        Failed = "failed", "Payment failed";
+        Confirming = "confirming", "Being confirmed";
+        Daily = "daily", "Paying daily";
+        Paid = "paid", "Paid";
+    }
+}
+
+impl PaymentStanding {
+    pub fn of(orders: impl IntoIterator<Item = (PremiumPeriod, PaymentState)>) -> Self {
+        let standing = |order| match order {
+            (PremiumPeriod::Daily, PaymentState::Success) => Self::Daily,
+            (_, PaymentState::Success) => Self::Paid,
+            (_, PaymentState::Pending) => Self::Confirming,
+            (_, PaymentState::Failed) => Self::Failed,
+        };
+        orders.into_iter().map(standing).max().unwrap_or(Self::Unpaid)
+    }
+}

@@ -1,0 +1,191 @@
+use std::time::Duration;
+
+use chrono::{DateTime, TimeDelta, Utc};
+use domain::jobs::{Job, Work, retry_delay};
+use graphile_worker::{IntoTaskHandlerResult, TaskHandler, Worker, WorkerContext, WorkerOptions};
+use serde::{Deserialize, Serialize};
+use tokio::time::{sleep, timeout};
+
+use super::{SCHEMA, TASK, put};
+use crate::{Error, Result, Services, housekeeping, orders};
+
+const CONCURRENCY: usize = 4;
+const JOB_TIMEOUT: Duration = Duration::from_secs(45);
+/// Longer than any job may run, so a lock this old belongs to a server that has died.
+const ABANDONED_AFTER: Duration = Duration::from_secs(50);
+const RESCUE_INTERVAL: Duration = Duration::from_secs(5);
+const SWEEP_INTERVAL: TimeDelta = TimeDelta::hours(1);
+/// These are queued when a server starts, and each run queues the next.
+const RECURRING: [Work; 1] = [Work::Sweep];
+
+/// Does the work, and says when it is next due, if it recurs.
+async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc>>> {
+    match work {
+        Work::SettleOrder(id) => orders::settlement::settle_in_background(services, *id).await?,
+        Work::PayRefund(id) => orders::refunds::pay(services, *id).await?,
+        Work::Sweep => {
+            housekeeping::sweep(services).await?;
+            return Ok(Some(services.clock().now() + SWEEP_INTERVAL));
+        }
+    }
+    Ok(None)
+}
+
+pub(super) enum Attempt {
+    Done,
+    Repeats,
+    Failed(String),
+}
+
+pub(super) async fn attempt(services: &Services, job: Job) -> Result<Attempt> {
+    let outcome = timeout(JOB_TIMEOUT, perform(services, &job.work))
+        .await
+        .unwrap_or_else(|_| Err(Error::Internal("It took too long.".to_owned())));
+    match outcome {
+        Ok(None) => Ok(Attempt::Done),
+        Ok(Some(due_at)) => {
+            put(services.pool(), services, &Job { due_at, failures: 0, last_failure: None, ..job })
+                .await
+                .map(|()| Attempt::Repeats)
+        }
+        Err(error) => {
+            let failures = job.failures + 1;
+            let cause = match error {
+                Error::Refused(problem) if problem.code.status() < 500 => {
+                    problem.code.title().to_owned()
+                }
+                other => other.to_string(),
+            };
+            tracing::warn!(job = job.work.key(), failures, cause, "a job failed");
+            let due_at = services.clock().now() + retry_delay(failures);
+            put(
+                services.pool(),
+                services,
+                &Job { due_at, failures, last_failure: Some(cause.clone()), ..job },
+            )
+            .await?;
+            Ok(Attempt::Failed(cause))
+        }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+struct Task(Job);
+
+impl TaskHandler for Task {
+    const IDENTIFIER: &'static str = TASK;
+
+    async fn run(self, context: WorkerContext) -> impl IntoTaskHandlerResult {
+        let Some(services) = context.get_ext::<Services>() else {
+            return Err("the worker has no services".to_owned());
+        };
+        let clock = services.clock();
+        let handled = if clock.is_held() && self.0.due_at > clock.now() {
+            put(services.pool(), services, &self.0).await
+        } else {
+            attempt(services, self.0).await.map(|_| ())
+        };
+        // Only when the retry could not be queued. The queue then retries by itself.
+        handled.map_err(|error| error.to_string())
+    }
+}
+
+/// Runs jobs. Any number of servers may each have one.
+pub struct Runner {
+    services: Services,
+    worker: Worker,
+}
+
+impl Runner {
+    pub async fn new(services: &Services) -> Result<Self> {
+        let options = WorkerOptions::default()
+            .pg_pool(services.pool().clone())
+            .schema(SCHEMA)
+            .concurrency(CONCURRENCY)
+            // LISTEN would hold a connection, and does not work through PgBouncer.
+            .use_notification_delivery(false)
+            .poll_interval(Duration::from_millis(500))
+            .listen_os_shutdown_signals(false)
+            .add_extension(services.clone())
+            .define_job::<Task>();
+        let worker = options.init().await.map_err(|error| {
+            Error::Internal(format!("the job queue could not be opened: {error}"))
+        })?;
+        for work in RECURRING {
+            put(
+                services.pool(),
+                services,
+                &Job { work, due_at: services.clock().now(), failures: 0, last_failure: None },
+            )
+            .await?;
+        }
+        Ok(Self { services: services.clone(), worker })
+    }
+
+    /// Until `stop`, and then until the jobs under way are done. It outlasts a database outage.
+    pub async fn run(&self, stop: impl Future<Output = ()>) {
+        let work = async {
+            while let Err(error) = self.worker.run().await {
+                tracing::warn!(%error, "the job queue stopped, and is being started again");
+                sleep(Duration::from_secs(1)).await;
+            }
+        };
+        let rescue = async {
+            loop {
+                sleep(RESCUE_INTERVAL).await;
+                if let Err(error) = self.free_jobs_locked_for(ABANDONED_AFTER).await {
+                    tracing::warn!(%error, "abandoned jobs could not be freed");
+                }
+            }
+        };
+        let stop = async {
+            stop.await;
+            self.worker.request_shutdown();
+            sleep(Duration::from_secs(6)).await;
+        };
+        tokio::select! {
+            () = work => {}
+            () = rescue => {}
+            () = stop => {}
+        }
+    }
+
+    /// For a server that has the database to itself: whatever is locked, its last run left behind.
+    pub async fn take_over(&self) -> Result<()> {
+        self.free_jobs_locked_for(Duration::ZERO).await
+    }
+
+    async fn free_jobs_locked_for(&self, age: Duration) -> Result<()> {
+        // A job without a key has already queued its successor.
+        sqlx::query(
+            "WITH superseded AS (DELETE FROM graphile_worker._private_jobs WHERE locked_at <= now() - $1 AND key IS NULL)
+             UPDATE graphile_worker._private_jobs SET locked_at = NULL, locked_by = NULL WHERE locked_at <= now() - $1 AND key IS NOT NULL",
+        )
+        .bind(age)
+        .execute(self.services.pool())
+        .await?;
+        Ok(())
+    }
+
+    /// Runs every job that is due in business time, and waits for those that others are running.
+    pub async fn catch_up(&self) -> Result<()> {
+        loop {
+            let unfinished: bool = sqlx::query_scalar(
+                "WITH due AS (
+                     UPDATE graphile_worker._private_jobs SET run_at = now()
+                     WHERE is_available AND last_error IS NULL AND (payload ->> 'due_at')::timestamptz <= $1 RETURNING id)
+                 SELECT EXISTS (SELECT FROM due) OR EXISTS (SELECT FROM graphile_worker._private_jobs WHERE locked_at > now() - $2)",
+            )
+            .bind(self.services.clock().now())
+            .bind(ABANDONED_AFTER)
+            .fetch_one(self.services.pool())
+            .await?;
+            if !unfinished {
+                return Ok(());
+            }
+            self.worker.run_once().await.map_err(|error| Error::Internal(error.to_string()))?;
+            sleep(Duration::from_millis(5)).await;
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! Creating an order, and trying it again.
+
+use domain::TextEnum;
+use domain::audit::SubjectKind;
+use domain::jobs::{Work, retry_delay};
+use domain::orders::{Instalment, Order, OrderInput, PaymentState, PremiumPeriod, Wallet};
+use domain::policies::Policy;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use sqlx::PgTransaction;
+use uuid::Uuid;
+
+use super::reading::{self, ORDERS, providers_of, require_provider};
+use super::{settlement, wallets};
+use crate::audit::Event;
+use crate::idempotency::Once;
+use crate::policies::admin::lock;
+use crate::records::{Conditions, Sql};
+use crate::{Caller, Result, Services, jobs, new_id};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Placed {
+    pub order: Order,
+    /// False if the policy already had an order for this period. Nothing was paid then.
+    pub is_new: bool,
+}
+
+/// A provider collects a premium.
+pub async fn create(services: &Services, caller: &Caller, input: &OrderInput) -> Result<Placed> {
+    providers_of(caller)?;
+    place(services, caller, input, |provider_id, _| Ok(require_provider(caller, provider_id)?))
+        .await
+}
+
+/// A provider tries an order again.
+pub async fn sync(services: &Services, caller: &Caller, id: Uuid) -> Result<Order> {
+    retry(services, caller, reading::get(services, caller, id).await?).await
+}
+
+/// A member pays their own premium. If its order has failed, or is still unknown, that is tried again.
+pub async fn pay(services: &Services, caller: &Caller, input: &OrderInput) -> Result<Order> {
+    let member_id = caller.member_id()?;
+    let placed = place(services, caller, input, |_, holder_id| {
+        if holder_id == member_id { Ok(()) } else { Err(Policy::not_found().into()) }
+    })
+    .await?;
+    if placed.is_new { Ok(placed.order) } else { retry(services, caller, placed.order).await }
+}
+
+/// The order's member, or an admin, tries it again.
+pub async fn try_again(services: &Services, caller: &Caller, id: Uuid) -> Result<Order> {
+    let member_id = if caller.is_admin() { None } else { Some(caller.member_id()?) };
+    let order = reading::load(services.pool(), id).await?;
+    if member_id.is_some_and(|member_id| member_id != order.user_id) {
+        return Err(Order::not_found().into());
+    }
+    retry(services, caller, order).await
+}
+
+/// `authorise` is given the policy's provider and its holder.
+async fn place(
+    services: &Services,
+    caller: &Caller,
+    input: &OrderInput,
+    authorise: impl Fn(Uuid, Uuid) -> Result<()> + Send + Sync,
+) -> Result<Placed> {
+    let once = Once::new(services, caller, &("create order", input))?;
+    once.run(async {
+        let instalment = input.parse(services.clock().today())?;
+        let mut transaction = services.pool().begin().await?;
+        let policy = lock(&mut transaction, instalment.policy_id).await?;
+        let provider_id: Uuid =
+            sqlx::query_scalar("SELECT provider_id FROM insurance_policies WHERE id = $1")
+                .bind(policy.id)
+                .fetch_one(&mut *transaction)
+                .await?;
+        authorise(provider_id, policy.primary_user_id)?;
+
+        let same_period = |sql: &mut Sql| {
+            sql.and("r.policy_id =", Some(policy.id))
+                .and("r.premium_period =", Some(instalment.period.as_str()))
+                .and("r.for_date =", instalment.for_date);
+        };
+        if let Some(order) = ORDERS.all(&mut *transaction, same_period).await?.pop() {
+            return once.commit(transaction, Placed { order, is_new: false }).await;
+        }
+        let amount = amount_due(&mut transaction, services, &instalment, &policy).await?;
+        let order =
+            insert(&mut transaction, services, caller, &policy, &instalment, amount).await?;
+        // Only now may money move: whatever happens next, the order and its job are on record.
+        let id = once.commit(transaction, Placed { order, is_new: true }).await?.order.id;
+        once.revise(Placed { order: settlement::settle(services, caller, id).await?, is_new: true })
+            .await
+    })
+    .await
+}
+
+async fn amount_due(
+    transaction: &mut PgTransaction<'_>,
+    services: &Services,
+    instalment: &Instalment,
+    policy: &Policy,
+) -> Result<i64> {
+    let paid_by: Option<String> = sqlx::query_scalar(
+        "SELECT premium_period FROM orders WHERE policy_id = $1 AND state <> 'failed' LIMIT 1",
+    )
+    .bind(policy.id)
+    .fetch_optional(&mut **transaction)
+    .await?;
+    Ok(instalment.amount_due(
+        policy,
+        paid_by.as_deref().and_then(PremiumPeriod::parse),
+        services.clock().today(),
+    )?)
+}
+
+/// The member's present account, once it is known that a payment could be made at all.
+async fn account_to_charge(
+    transaction: &mut PgTransaction<'_>,
+    services: &Services,
+    user_id: Uuid,
+) -> Result<String> {
+    wallets::client(services)?;
+    Ok(wallets::account_of(&mut **transaction, user_id).await?.ok_or_else(Wallet::not_linked)?)
+}
+
+async fn insert(
+    transaction: &mut PgTransaction<'_>,
+    services: &Services,
+    caller: &Caller,
+    policy: &Policy,
+    instalment: &Instalment,
+    amount: i64,
+) -> Result<Order> {
+    let id = new_id();
+    let account_id = account_to_charge(transaction, services, policy.primary_user_id).await?;
+    sqlx::query(
+        "INSERT INTO orders (
+             id, policy_id, benefit_provider_id, user_id, premium_period, for_date, amount, currency, wallet_account_id,
+             state, created_at, last_modified_at)
+         SELECT $1, id, provider_id, primary_user_id, $3, $4, $5, premium_amounts ->> 'currency', $6, 'pending', $7, $7
+         FROM insurance_policies WHERE id = $2",
+    )
+    .bind(id)
+    .bind(policy.id)
+    .bind(instalment.period.as_str())
+    .bind(instalment.for_date)
+    .bind(amount)
+    .bind(account_id)
+    .bind(services.clock().now())
+    .execute(&mut **transaction)
+    .await?;
+    became_pending(transaction, services, caller, id, "created", amount).await?;
+    reading::load(&mut **transaction, id).await
+}
+
+async fn became_pending(
+    transaction: &mut PgTransaction<'_>,
+    services: &Services,
+    caller: &Caller,
+    id: Uuid,
+    action: &'static str,
+    amount: i64,
+) -> Result<()> {
+    Event::new(SubjectKind::Order, id, action)
+        .changing(&(), &json!({ "amount": amount }))
+        .record(transaction, services, caller)
+        .await?;
+    jobs::queue_at(
+        transaction,
+        services,
+        Work::SettleOrder(id),
+        services.clock().now() + retry_delay(0),
+    )
+    .await
+}
+
+async fn retry(services: &Services, caller: &Caller, order: Order) -> Result<Order> {
+    if order.state() == PaymentState::Failed {
+        reopen(services, caller, &order).await?;
+    }
+    settlement::settle(services, caller, order.id).await
+}
+
+/// No money moved for a failed order, so it may take the present premium from the present account.
+async fn reopen(services: &Services, caller: &Caller, order: &Order) -> Result<()> {
+    let mut transaction = services.pool().begin().await?;
+    let policy = lock(&mut transaction, order.policy_id()).await?;
+    if reading::load(&mut *transaction, order.id).await?.state() != PaymentState::Failed {
+        return Ok(());
+    }
+    let amount = amount_due(&mut transaction, services, &order.instalment(), &policy).await?;
+    let account_id = account_to_charge(&mut transaction, services, order.user_id).await?;
+    sqlx::query(
+        "UPDATE orders SET state = 'pending', failure_reason = NULL, calls = 0, amount = $2, wallet_account_id = $3, last_modified_at = $4
+         WHERE id = $1",
+    )
+    .bind(order.id)
+    .bind(amount)
+    .bind(account_id)
+    .bind(services.clock().now())
+    .execute(&mut *transaction)
+    .await?;
+    became_pending(&mut transaction, services, caller, order.id, "retried", amount).await?;
+    Ok(transaction.commit().await?)
+}

@@ -1,0 +1,92 @@
+//! Money that goes back to a wallet. A refund is recorded when it is owed, and paid by a job.
+
+use domain::audit::SubjectKind;
+use domain::jobs::Work;
+use domain::orders::Order;
+use serde_json::json;
+use sqlx::PgTransaction;
+use uuid::Uuid;
+
+use super::{reading, wallets};
+use crate::audit::Event;
+use crate::{Caller, Error, Result, Services, jobs, new_id};
+
+/// The transaction must hold the member's lock.
+pub(crate) async fn owe(
+    transaction: &mut PgTransaction<'_>,
+    services: &Services,
+    caller: &Caller,
+    order: &Order,
+    amount: i64,
+) -> Result<()> {
+    if amount == 0 {
+        return Ok(());
+    }
+    let id = new_id();
+    sqlx::query(
+        "WITH counted AS (UPDATE orders SET refund_amount = refund_amount + $3, last_modified_at = $4 WHERE id = $2)
+         INSERT INTO refunds (id, order_id, amount, created_at) VALUES ($1, $2, $3, $4)",
+    )
+    .bind(id)
+    .bind(order.id)
+    .bind(amount)
+    .bind(services.clock().now())
+    .execute(&mut **transaction)
+    .await?;
+    Event::new(SubjectKind::Order, order.id, "refund_owed")
+        .changing(&(), &json!({ "amount": amount }))
+        .record(transaction, services, caller)
+        .await?;
+    jobs::queue(transaction, services, Work::PayRefund(id)).await
+}
+
+/// A payment that is still pending is owed back when it turns out to have been made.
+pub(crate) async fn owe_everything(
+    transaction: &mut PgTransaction<'_>,
+    services: &Services,
+    caller: &Caller,
+    policy_id: Uuid,
+) -> Result<()> {
+    for order in reading::of_policy(&mut **transaction, policy_id).await? {
+        owe(transaction, services, caller, &order, order.kept_amount()).await?;
+    }
+    Ok(())
+}
+
+pub(crate) async fn pay(services: &Services, id: Uuid) -> Result<()> {
+    let unpaid: Option<(Uuid, i64, String, String)> = sqlx::query_as(
+        "SELECT o.id, f.amount, o.wallet_account_id, o.payment_id FROM refunds f JOIN orders o ON o.id = f.order_id
+         WHERE f.id = $1 AND f.wallet_refund_id IS NULL",
+    )
+    .bind(id)
+    .fetch_optional(services.pool())
+    .await?;
+    let Some((order_id, amount, account_id, payment_id)) = unpaid else {
+        return Ok(());
+    };
+    let wallet_refund_id = (wallets::client(services)?
+        .refund(&account_id, &payment_id, id, amount)
+        .await)
+        .map_err(|cause| {
+            Error::Internal(format!(
+                "The wallet did not confirm the refund for order {order_id}: {cause}."
+            ))
+        })?;
+
+    let mut transaction = services.pool().begin().await?;
+    let updated = sqlx::query(
+        "WITH confirmed AS (UPDATE refunds SET wallet_refund_id = $2 WHERE id = $1 AND wallet_refund_id IS NULL RETURNING order_id)
+         UPDATE orders SET last_modified_at = $3 WHERE id IN (SELECT order_id FROM confirmed)",
+    )
+    .bind(id)
+    .bind(wallet_refund_id)
+    .bind(services.clock().now())
+    .execute(&mut *transaction)
+    .await?;
+    if updated.rows_affected() == 1 {
+        let event = Event::new(SubjectKind::Order, order_id, "refunded")
+            .changing(&(), &json!({ "amount": amount }));
+        event.record(&mut transaction, services, &Caller::system()).await?;
+    }
+    Ok(transaction.commit().await?)
+}

@@ -1,0 +1,170 @@
+//! Asks the wallet to pay a pending order, and records what it answers.
+
+use std::time::Duration;
+
+use domain::audit::SubjectKind;
+use domain::jobs::Work;
+use domain::orders::{Order, PaymentState};
+use domain::policies::PolicyStatus;
+use serde_json::json;
+use tokio::time::{Instant, sleep};
+use upstream::wallet::{Outcome, Payment, Refusal};
+use uuid::Uuid;
+
+use super::{reading, refunds, wallets};
+use crate::audit::Event;
+use crate::policies::admin::lock;
+use crate::{Caller, Error, Result, Services, jobs, new_id};
+
+/// Added to the wallet's timeout, for recording the answer.
+const MARGIN: Duration = Duration::from_secs(2);
+const POLL_INTERVAL: Duration = Duration::from_millis(30);
+
+/// The right to call the wallet about an order. With two calls at once, one could be refused just
+/// before the other was paid, and "failed" would be untrue.
+#[derive(sqlx::FromRow)]
+struct Call {
+    call_id: Uuid,
+    calls: i32,
+    policy_id: Uuid,
+    amount: i64,
+    wallet_account_id: String,
+    merchant_id: String,
+}
+
+/// Gives the order as it stands afterwards, whatever the wallet did. One that is not pending is left alone.
+pub(crate) async fn settle(services: &Services, caller: &Caller, id: Uuid) -> Result<Order> {
+    let wallet = wallets::client(services);
+    let lifetime = wallet.as_ref().map_or(Duration::ZERO, |wallet| wallet.timeout()) + MARGIN;
+    let give_up_at = Instant::now() + lifetime + POLL_INTERVAL;
+    let call = loop {
+        if let Some(call) = claim(services, id, lifetime).await? {
+            break call;
+        }
+        let order = reading::load(services.pool(), id).await?;
+        if order.state() != PaymentState::Pending || Instant::now() > give_up_at {
+            return Ok(order);
+        }
+        sleep(POLL_INTERVAL).await;
+    };
+    let payment = Payment {
+        account_id: &call.wallet_account_id,
+        order_id: id,
+        amount: call.amount,
+        merchant_id: &call.merchant_id,
+    };
+    match wallet?.pay(&payment).await {
+        Outcome::Paid { payment_id } => {
+            conclude(services, caller, id, &call, Ok(payment_id)).await?
+        }
+        // The account may have been frozen after an earlier call was paid.
+        Outcome::Refused(Refusal::AccountNotActive) if call.calls > 1 => {
+            leave_pending(
+                services,
+                id,
+                &call,
+                "The wallet is not active, and does not say whether an earlier try was paid.",
+            )
+            .await?;
+        }
+        Outcome::Refused(refusal) => {
+            conclude(services, caller, id, &call, Err(in_words(refusal))).await?
+        }
+        Outcome::Unknown(cause) => {
+            leave_pending(services, id, &call, &format!("The wallet's answer is unknown: {cause}."))
+                .await?
+        }
+    }
+    reading::load(services.pool(), id).await
+}
+
+/// Fails while the outcome is unknown, so that the job is tried again.
+pub(crate) async fn settle_in_background(services: &Services, id: Uuid) -> Result<()> {
+    if settle(services, &Caller::system(), id).await?.state() != PaymentState::Pending {
+        return Ok(());
+    }
+    let trouble: Option<String> =
+        sqlx::query_scalar("SELECT failure_reason FROM orders WHERE id = $1")
+            .bind(id)
+            .fetch_one(services.pool())
+            .await?;
+    Err(Error::Internal(trouble.unwrap_or_else(|| "The wallet has not answered yet.".to_owned())))
+}
+
+async fn claim(services: &Services, id: Uuid, lifetime: Duration) -> Result<Option<Call>> {
+    let sql = "UPDATE orders o SET call_id = $2, call_expires_at = now() + $3, calls = calls + 1
+               WHERE id = $1 AND state = 'pending' AND (call_expires_at IS NULL OR call_expires_at < now())
+               RETURNING call_id, calls, policy_id, amount, wallet_account_id,
+                   (SELECT coalesce(p.merchant_id, p.id::text) FROM benefit_providers p WHERE p.id = o.benefit_provider_id) AS merchant_id";
+    Ok(sqlx::query_as(sql)
+        .bind(id)
+        .bind(new_id())
+        .bind(lifetime)
+        .fetch_optional(services.pool())
+        .await?)
+}
+
+async fn leave_pending(services: &Services, id: Uuid, call: &Call, trouble: &str) -> Result<()> {
+    tracing::warn!(order_id = %id, trouble, "a payment is still pending");
+    sqlx::query("UPDATE orders SET call_id = NULL, call_expires_at = NULL, failure_reason = $3 WHERE id = $1 AND call_id = $2")
+        .bind(id)
+        .bind(call.call_id)
+        .bind(trouble)
+        .execute(services.pool())
+        .await?;
+    Ok(())
+}
+
+/// `answer` is the payment's id, or why the wallet refused. A payment is recorded however late it
+/// comes. A refusal is recorded only if no call has begun since.
+async fn conclude(
+    services: &Services,
+    caller: &Caller,
+    id: Uuid,
+    call: &Call,
+    answer: Result<String, &str>,
+) -> Result<()> {
+    let mut transaction = services.pool().begin().await?;
+    let policy = lock(&mut transaction, call.policy_id).await?;
+    let updated = sqlx::query(
+        "UPDATE orders SET
+             state = CASE WHEN $3::text IS NULL THEN 'failed' ELSE 'success' END, payment_id = $3, failure_reason = $4,
+             paid_at = CASE WHEN $3 IS NOT NULL THEN $5 END, last_modified_at = $5, call_id = NULL, call_expires_at = NULL,
+             amount = $6, wallet_account_id = $7
+         WHERE id = $1 AND state <> 'success' AND ($3 IS NOT NULL OR call_id = $2)",
+    )
+    .bind(id)
+    .bind(call.call_id)
+    .bind(answer.as_ref().ok())
+    .bind(answer.as_ref().err())
+    .bind(services.clock().now())
+    .bind(call.amount)
+    .bind(&call.wallet_account_id)
+    .execute(&mut *transaction)
+    .await?;
+    if updated.rows_affected() == 0 {
+        return Ok(());
+    }
+    jobs::cancel(&mut transaction, &Work::SettleOrder(id)).await?;
+    let order = reading::load(&mut *transaction, id).await?;
+    let event = Event::new(SubjectKind::Order, id, if answer.is_ok() { "paid" } else { "failed" });
+    let outcome =
+        json!({ "wallet_txn_data": order.wallet_txn_data, "failure_reason": order.failure_reason });
+    event.changing(&(), &outcome).record(&mut transaction, services, caller).await?;
+
+    if matches!(policy.status, PolicyStatus::Rejected | PolicyStatus::Cancelled) {
+        refunds::owe(&mut transaction, services, caller, &order, order.kept_amount()).await?;
+    }
+    Ok(transaction.commit().await?)
+}
+
+/// Providers read this too, so it does not give the balance.
+fn in_words(refusal: Refusal) -> &'static str {
+    match refusal {
+        Refusal::NotEnoughMoney => "There is not enough money in the wallet.",
+        Refusal::NotForInsurance => "This wallet cannot be used for insurance.",
+        Refusal::NoSuchAccount => "The wallet service does not know the linked account.",
+        Refusal::AccountNotActive => "The wallet is frozen or closed.",
+        Refusal::Invalid => "The wallet service refused the payment as invalid.",
+    }
+}
