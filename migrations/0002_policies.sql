@@ -13,6 +13,7 @@ CREATE TABLE benefits (
     benefit_type text NOT NULL CHECK (benefit_type IN ('insurance_policy', 'consultation')),
     status text NOT NULL CHECK (status IN ('active', 'inactive')),
     version integer NOT NULL,
+    revision integer NOT NULL DEFAULT 1,
     created_at timestamptz NOT NULL,
     UNIQUE (id, provider_id)
 );
@@ -37,9 +38,9 @@ CREATE TABLE mrns (
     UNIQUE (dependant_id, benefit_provider_id)
 );
 
--- Lets one request at a time register a family, without holding a connection through the calls.
-CREATE TABLE registration_turns (
-    user_id uuid PRIMARY KEY,
+-- Locks that last through calls to an outside service, without holding a connection.
+CREATE TABLE turns (
+    subject_id uuid PRIMARY KEY,
     holder uuid NOT NULL,
     expires_at timestamptz NOT NULL
 );

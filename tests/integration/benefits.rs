@@ -56,6 +56,7 @@ async fn bad_plans_are_refused_by_field() {
         (json!({ "plans": { "family": plan(100) } }), "plans.family"),
         (json!({ "plans": { "1A": plan(100), "1a": plan(200) } }), "plans.1a"),
         (json!({ "brochure": ["a\0b"] }), "brochure"),
+        (json!({ "ratio": f64::MAX }), "ratio"),
     ] {
         app.admin
             .post("/benefits", with(benefit.clone(), json!({ "benefit_details": details })))
@@ -120,4 +121,31 @@ async fn the_editor_reads_rupees_as_typed_and_warns_of_plans_that_cannot_be_boug
         page.contains("at most two digits after the point") && page.contains("value=\"1150.105\"")
     );
     assert_eq!(app.count("benefits").await, 3);
+}
+
+#[tokio::test]
+async fn a_stale_editor_is_refused_and_then_shows_the_other_admins_values() {
+    let app = TestApp::start().await;
+    let (benefit, console) = (app.benefit().await, app.browser_of(ADMIN_EMAIL).await);
+    let current = app
+        .admin
+        .patch(&format!("/benefits/{benefit}"), json!({ "name": "Theirs", "status": "inactive" }))
+        .await
+        .ok();
+    let stale = [
+        ("benefit_id", benefit.as_str()),
+        ("expected_revision:json", "1"),
+        ("name", "Mine"),
+        ("provider_id", &text(&current["provider_id"])),
+    ];
+    let page = console
+        .submit(&format!("/console/benefits/{benefit}"), "save_benefit", &stale)
+        .await
+        .expect(200)
+        .text();
+    assert!(
+        page.contains("Someone else changed this benefit")
+            && page.contains("value=\"Theirs\"")
+            && !page.contains("Mine")
+    );
 }

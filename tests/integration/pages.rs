@@ -130,8 +130,9 @@ async fn what_people_type_stays_text_on_every_page() {
     ] {
         pages.push(browser.get(path).await);
     }
+    let unsold = app.admin.benefit_of(&provider, json!({})).await;
     for step in ["people", "nominee", "review"] {
-        pages.push(browser.get(&format!("/buy/{benefit}/{step}")).await);
+        pages.push(browser.get(&format!("/buy/{unsold}/{step}")).await);
     }
     for path in [
         "policies?q=%3Cb+id%3Dx%3E",
@@ -170,5 +171,9 @@ async fn a_form_that_is_sent_twice_acts_once() {
 
     let (first, second) = tokio::join!(buy("a"), buy("a"));
     assert_eq!(first.expect(303).header("location"), second.expect(303).header("location"));
-    assert!(buy("b").await.expect(200).text().contains("already an open policy"));
+    let again = buy("b").await.expect(303);
+    assert!(
+        again.header("location").starts_with("/my/policies/")
+            && again.header("set-cookie").contains("already%20an%20open%20policy")
+    );
 }

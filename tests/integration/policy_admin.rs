@@ -142,6 +142,7 @@ async fn the_list_filters_and_searches() {
         ),
         ("q=éclair ZOË".to_owned(), vec![&second, &first]),
         ("q=555 010-0777".to_owned(), vec![&second, &first]),
+        ("q=05550100777".to_owned(), vec![&second, &first]),
         ("q=sh-000731".to_owned(), vec![&third]),
         (format!("q={}", text(&first["id"])), vec![&first]),
         ("q=%25".to_owned(), vec![&third]),
@@ -166,5 +167,26 @@ async fn the_list_filters_and_searches() {
     assert_eq!(
         zoe.client.get(&zoe.path("/insurance_policies?status=active")).await.ok()["total"],
         0
+    );
+}
+
+#[tokio::test]
+async fn a_blank_end_date_follows_the_start_and_a_note_alone_is_kept() {
+    let app = TestApp::start().await;
+    let policy = pending_policy(&app, &app.benefit().await).await;
+    app.admin.activate(&policy, json!({})).await;
+    let moved = app
+        .admin
+        .update_policy(&policy, json!({ "start_date": "2027-09-01", "end_date": "" }))
+        .await
+        .ok();
+    assert_eq!(moved["end_date"], "2028-08-31");
+    app.admin
+        .update_policy(&policy, json!({ "status": "active", "note": "Called the insurer" }))
+        .await
+        .ok();
+    assert_eq!(
+        app.count("audit_events WHERE action = 'note_added' AND note = 'Called the insurer'").await,
+        1
     );
 }

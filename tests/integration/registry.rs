@@ -148,3 +148,16 @@ async fn a_server_with_no_registry_says_so() {
         .refused(502, "IP-1014");
     assert!(text(&problem["detail"]).contains("no patient registry is set up"));
 }
+
+#[tokio::test]
+async fn members_who_are_namesakes_share_a_record_only_if_they_share_a_phone() {
+    let app = TestApp::start().await;
+    let benefit = app.benefit().await;
+    for (phone, patients) in [("+915550100001", 1), ("+915550100002", 2), ("5550100002", 2)] {
+        app.member_with(json!({ "first_name": "Rahul", "phone": phone }))
+            .await
+            .buy(alone(&benefit))
+            .await;
+        assert_eq!(app.count("sandbox.patients").await, patients);
+    }
+}

@@ -24,9 +24,13 @@ impl FormScope {
         field_id(&self.id, name)
     }
 
-    /// What was posted for the field. `None` unless the form is being shown again.
+    /// What was posted for the field. `None` unless the form is being shown again, and also when
+    /// someone else's change came first: saving the old values would then undo it.
     pub fn typed(&self, name: &str) -> Option<Vec<String>> {
-        Some(self.refused.as_ref()?.data.all(name).map(str::to_owned).collect())
+        let refused = self.refused.as_ref().filter(|refused| {
+            refused.problem().is_some_and(|problem| problem.code != domain::Code::ChangedMeanwhile)
+        })?;
+        Some(refused.data.all(name).map(str::to_owned).collect())
     }
 
     pub fn value(&self, name: &str, initial: String) -> String {

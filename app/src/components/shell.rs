@@ -37,6 +37,7 @@ pub fn document(visit: &Visit, page: Page) -> String {
                 {header(visit)}
                 <main id="main" class=if page.is_narrow { "page max-w-xl" } else { "page" }>
                     {visit.notice.clone().map(|notice| view! { <p role="status" class="callout callout-success">{notice}</p> })}
+                    {visit.warning.clone().map(|warning| view! { <p role="alert" class="callout callout-danger">{warning}</p> })}
                     {revealed(visit).map(secret_once)}
                     {errors}
                     <div class="contents" inner_html=body></div>

@@ -5,22 +5,33 @@ use cookie::{Cookie, SameSite};
 
 use super::Site;
 
+const FLASH_SECONDS: i64 = 60;
+/// A cookie holds 4 KB, and a character can take 12 bytes once it is escaped.
+const MAX_FLASH_CHARS: usize = 300;
+
 #[derive(Clone, Copy)]
 pub enum Jar {
     Session,
     /// Carries "Saved" and the like across a redirect.
     Notice,
+    /// Carries a refusal across a redirect.
+    Warning,
 }
 
 impl Jar {
     /// Over HTTPS the `__Host-` prefix keeps a sibling domain from planting the cookie.
     fn name(self, site: &Site) -> &'static str {
-        match (self, is_https(site)) {
-            (Self::Session, true) => "__Host-coverdesk_session",
-            (Self::Session, false) => "coverdesk_session",
-            (Self::Notice, true) => "__Host-coverdesk_notice",
-            (Self::Notice, false) => "coverdesk_notice",
-        }
+        let secure_name = match self {
+            Self::Session => "__Host-coverdesk_session",
+            Self::Notice => "__Host-coverdesk_notice",
+            Self::Warning => "__Host-coverdesk_warning",
+        };
+        if is_https(site) { secure_name } else { secure_name.trim_start_matches("__Host-") }
+    }
+
+    /// For the next page only.
+    pub fn flash(self, site: &Site, text: &str) -> Option<HeaderValue> {
+        self.set(site, &text.chars().take(MAX_FLASH_CHARS).collect::<String>(), FLASH_SECONDS)
     }
 
     pub fn read(self, site: &Site, headers: &HeaderMap) -> Option<String> {

@@ -12,10 +12,6 @@ use super::form_data::FormData;
 use super::reply::redirect;
 use super::{Visit, server_function_paths, server_functions};
 
-const NOTICE_SECONDS: i64 = 60;
-/// A cookie holds 4 KB, and a character can take 12 bytes once it is escaped.
-const MAX_NOTICE_CHARS: usize = 300;
-
 /// What a form's server function answers with.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Next {
@@ -92,13 +88,7 @@ pub(super) async fn submit(visit: &Visit, request: Request) -> Result<Posted, Pr
             Posted::ShowAgain(Submission { data, outcome: Ok((label, secret)) })
         }
         Next::Go { to, notice } => {
-            let notice = notice.and_then(|text| {
-                Jar::Notice.set(
-                    &visit.site,
-                    &text.chars().take(MAX_NOTICE_CHARS).collect::<String>(),
-                    NOTICE_SECONDS,
-                )
-            });
+            let notice = notice.and_then(|text| Jar::Notice.flash(&visit.site, &text));
             Posted::Done(redirect(
                 &to,
                 parts.headers.get_all(SET_COOKIE).iter().cloned().chain(notice),

@@ -122,7 +122,17 @@ pub(super) fn redirect(to: &str, cookies: impl IntoIterator<Item = HeaderValue>)
 pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
     let problem = match answer {
         Ok(Reply::Page(page)) => return render(visit, page, StatusCode::OK),
-        Ok(Reply::Go(to)) => return redirect(&to, None),
+        Ok(Reply::Go(to)) => {
+            // A refused form's page may no longer apply. The refusal then goes along to the next one.
+            let refusal = visit.submission.as_ref().and_then(|submission| submission.problem());
+            return redirect(
+                &to,
+                refusal.and_then(|problem| {
+                    Jar::Warning
+                        .flash(&visit.site, &format!("That was not done. {}", problem.message()))
+                }),
+            );
+        }
         Ok(Reply::File(file)) => return file_response(file),
         Ok(Reply::SignIn(proven)) => match visit.new_session(proven).await {
             Ok(cookie) => return redirect("/", cookie),
@@ -160,8 +170,10 @@ fn render(visit: &Visit, page: Page, status: StatusCode) -> Response {
          connect-src 'self'{reload_socket}; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
     );
     let mut response = (status, [(CONTENT_SECURITY_POLICY, policy)], Html(html)).into_response();
-    if let Some(cookie) = visit.notice.as_ref().and_then(|_| Jar::Notice.clear(&visit.site)) {
-        response.headers_mut().append(SET_COOKIE, cookie);
+    for (jar, shown) in [(Jar::Notice, &visit.notice), (Jar::Warning, &visit.warning)] {
+        if let Some(cookie) = shown.as_ref().and_then(|_| jar.clear(&visit.site)) {
+            response.headers_mut().append(SET_COOKIE, cookie);
+        }
     }
     response
 }

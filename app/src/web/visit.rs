@@ -25,6 +25,7 @@ pub struct Visit {
     pub method: Method,
     pub uri: Uri,
     pub notice: Option<String>,
+    pub warning: Option<String>,
     /// The form that was just posted, when the page is shown again for it.
     pub submission: Option<Arc<Submission>>,
     pub(super) path_values: Vec<(String, String)>,
@@ -56,6 +57,7 @@ impl FromRequestParts<Arc<Site>> for Visit {
             method: parts.method.clone(),
             uri: parts.uri.clone(),
             notice: Jar::Notice.read(site, &parts.headers),
+            warning: Jar::Warning.read(site, &parts.headers),
             submission: None,
             path_values: path_values
                 .iter()

@@ -78,6 +78,12 @@ pub fn without_phone_punctuation(raw: &str) -> String {
     raw.trim().chars().filter(|c| !matches!(c, ' ' | '\u{A0}' | '-' | '(' | ')' | '.')).collect()
 }
 
+/// The last ten digits, because a number is written with or without its country code.
+pub fn national_digits(number: &str) -> String {
+    let digits: String = number.chars().filter(char::is_ascii_digit).collect();
+    digits[digits.len().saturating_sub(10)..].to_owned()
+}
+
 /// The form in which two names are compared, and in which they are searched.
 pub fn folded(raw: &str) -> String {
     let words: Vec<&str> = raw.split_whitespace().collect();

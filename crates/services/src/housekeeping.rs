@@ -7,7 +7,7 @@ pub async fn sweep(services: &Services) -> Result<()> {
          DELETE FROM sign_in_links WHERE expires_at < now();
          DELETE FROM sign_in_attempts WHERE expires_at < now();
          DELETE FROM idempotent_answers WHERE expires_at < now();
-         DELETE FROM registration_turns WHERE expires_at < now();
+         DELETE FROM turns WHERE expires_at < now();
          DELETE FROM purchase_drafts WHERE expires_at < now();",
     )
     .execute(services.pool())

@@ -15,6 +15,7 @@ pub mod orders;
 pub mod policies;
 mod records;
 mod secrets;
+mod turns;
 
 use std::sync::Arc;
 

@@ -192,9 +192,13 @@ impl Search {
         })?;
         Ok(typed.map(|typed| {
             let as_phone = domain::text::without_phone_punctuation(&typed);
-            let is_phone =
-                !as_phone.is_empty() && as_phone.chars().all(|c| c.is_ascii_digit() || c == '+');
-            let text = if is_phone { as_phone } else { domain::text::folded(&typed) };
+            let is_phone = as_phone.contains(|c: char| c.is_ascii_digit())
+                && as_phone.chars().all(|c| c.is_ascii_digit() || c == '+');
+            let text = if is_phone {
+                domain::text::national_digits(&as_phone)
+            } else {
+                domain::text::folded(&typed)
+            };
             Self {
                 whole: containing(&typed),
                 words: text.split(' ').take(8).map(containing).collect(),

@@ -36,7 +36,7 @@ fn editor(benefit: Option<Benefit>, providers: Options) -> Reply {
             })}
             <Form action=SaveBenefit::PATH>
                 {hidden("benefit_id", &benefit.as_ref().map(|benefit| benefit.id))}
-                {hidden("expected_version", &benefit.as_ref().map(|benefit| benefit.version))}
+                {hidden("expected_revision", &benefit.as_ref().map(|benefit| benefit.revision))}
                 {hidden("other", &details.other)}
                 {about(benefit, providers)}
                 {plans(&details)}

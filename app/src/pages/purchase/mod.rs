@@ -8,11 +8,12 @@ mod review;
 use domain::Problem;
 use domain::accounts::Dependant;
 use domain::benefits::Benefit;
-use domain::policies::Application;
+use domain::paging::PageQuery;
+use domain::policies::{Application, OwnPolicyFilter};
 use leptos::prelude::*;
 use services::accounts::family;
 use services::benefits::catalogue;
-use services::policies::drafts;
+use services::policies::{drafts, reading};
 use uuid::Uuid;
 
 use crate::components::Heading;
@@ -71,6 +72,7 @@ struct Progress {
     benefit: Benefit,
     family: Vec<Dependant>,
     draft: Application,
+    open_policy_id: Option<Uuid>,
 }
 
 impl Progress {
@@ -80,14 +82,26 @@ impl Progress {
         benefit.check_on_sale()?;
         let family = family::everyone(services, caller, user_id).await?;
         let draft = drafts::get(services, caller, benefit.id).await?;
-        Ok(Self { benefit, family, draft })
+        let of_benefit = OwnPolicyFilter { benefit_id: Some(benefit.id), status: None };
+        let owned = reading::list(services, caller, user_id, &of_benefit, &PageQuery::default())
+            .await?
+            .data;
+        let open_policy_id =
+            owned.iter().find(|policy| policy.status.is_open()).map(|policy| policy.id);
+        Ok(Self { benefit, family, draft, open_policy_id })
+    }
+
+    /// Where to go instead, if the member cannot be buying this now.
+    fn detour(&self) -> Option<Reply> {
+        let is_onboarded = self.family.iter().any(|dependant| dependant.person.is_holder());
+        match self.open_policy_id {
+            Some(id) => Some(Reply::Go(format!("/my/policies/{id}"))),
+            None => (!is_onboarded)
+                .then(|| Reply::Go(format!("/welcome?next={}", Step::People.url(self.benefit.id)))),
+        }
     }
 
     fn chosen(&self) -> Vec<Uuid> {
         self.draft.dependant_ids.clone().unwrap_or_default()
-    }
-
-    fn is_onboarded(&self) -> bool {
-        self.family.iter().any(|dependant| dependant.person.is_holder())
     }
 }

@@ -19,13 +19,13 @@ const NO_ONE: &str = "none";
 pub async fn nominee(visit: Visit) -> Answer {
     let progress = Progress::load(&visit).await?;
     let benefit_id = progress.benefit.id;
-    if !progress.is_onboarded() {
-        return Ok(Step::People.go(benefit_id));
+    if let Some(detour) = progress.detour() {
+        return Ok(detour);
     }
     let Price::Known(preview) = price_for(&visit, benefit_id, progress.chosen()).await? else {
         return Ok(Step::People.go(benefit_id));
     };
-    let Progress { benefit, family, draft } = progress;
+    let Progress { benefit, family, draft, .. } = progress;
     let details = benefit.benefit_details.clone();
 
     let mut choices: Options = (family.iter())

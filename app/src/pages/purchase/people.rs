@@ -10,13 +10,13 @@ use super::{Progress, Step};
 use crate::Refusal;
 use crate::components::*;
 use crate::islands::live_quote::{Candidate, LiveQuote, price_for};
-use crate::web::{Answer, Next, Page, Reply, Visit};
+use crate::web::{Answer, Next, Page, Visit};
 
 pub async fn people(visit: Visit) -> Answer {
     let progress = Progress::load(&visit).await?;
     let benefit_id = progress.benefit.id;
-    if !progress.is_onboarded() {
-        return Ok(Reply::Go(format!("/welcome?next={}", Step::People.url(benefit_id))));
+    if let Some(detour) = progress.detour() {
+        return Ok(detour);
     }
     let chosen = progress.chosen();
     let initial = price_for(&visit, benefit_id, chosen.clone()).await?;
@@ -51,7 +51,7 @@ pub async fn people(visit: Visit) -> Answer {
                 <Disclosure summary="Add someone else" open=is_adding>
                     <div class="grid max-w-xl gap-5">
                         <PersonFields />
-                        <Submit class="button button-quiet">"Add this person"</Submit>
+                        <div><button name="adds:json" value="true" class="button button-quiet">"Add this person"</button></div>
                     </div>
                 </Disclosure>
                 <div class="flex flex-wrap gap-3 border-t border-line pt-5">
@@ -69,12 +69,13 @@ async fn choose_people(
     benefit_id: Uuid,
     #[server(default)] dependant_ids: Vec<Uuid>,
     #[server(flatten)] new_person: PersonInput,
+    #[server(default)] adds: bool,
     #[server(default)] go_on: bool,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller, user_id) = visit.member()?;
     let draft = drafts::choose_people(services, caller, benefit_id, &dependant_ids).await?;
-    if !new_person.is_blank() {
+    if adds || !new_person.is_blank() {
         let added = family::add(services, caller, user_id, &new_person).await?;
         drafts::choose_people(
             services,
@@ -89,7 +90,7 @@ async fn choose_people(
         ));
     }
     if go_on {
-        previews::premium(services, caller, user_id, &draft).await?;
+        previews::check_people(services, caller, user_id, &draft).await?;
     }
     Ok(Next::go(if go_on { Step::Nominee } else { Step::People }.url(benefit_id)))
 }

@@ -13,7 +13,11 @@ use crate::web::{Answer, Next, Page, Reply, Visit};
 
 pub async fn review(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
-    let Progress { benefit, draft, .. } = Progress::load(&visit).await?;
+    let progress = Progress::load(&visit).await?;
+    if let Some(detour) = progress.detour() {
+        return Ok(detour);
+    }
+    let Progress { benefit, draft, .. } = progress;
     let id = benefit.id;
     let enrolment = match previews::enrolment(services, caller, user_id, &draft).await {
         Ok(enrolment) => enrolment,

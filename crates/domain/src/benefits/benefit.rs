@@ -39,6 +39,8 @@ pub struct Benefit {
     pub benefit_details: BenefitDetails,
     /// Goes up whenever `benefit_details` changes. A policy keeps the version it was sold under.
     pub version: i32,
+    /// Goes up with every change. Send it as `expected_revision` to detect someone else's.
+    pub revision: i32,
     pub created_at: DateTime<Utc>,
 }
 
@@ -98,8 +100,8 @@ pub struct BenefitInput {
     /// Replaces the details as a whole.
     #[cfg_attr(feature = "openapi", schema(value_type = Option<BenefitDetails>))]
     pub benefit_details: Option<DetailsInput>,
-    /// Refuses the change if the benefit's `version` is no longer this.
-    pub expected_version: Option<i32>,
+    /// Refuses the change if the benefit's `revision` is no longer this.
+    pub expected_revision: Option<i32>,
 }
 
 impl BenefitInput {
@@ -110,11 +112,11 @@ impl BenefitInput {
             ));
         }
         if self
-            .expected_version
+            .expected_revision
             .zip(current)
-            .is_some_and(|(expected, current)| expected != current.version)
+            .is_some_and(|(expected, current)| expected != current.revision)
         {
-            return Err(Code::ChangedMeanwhile.because("Someone else changed these plans since you opened them. Open the benefit again to see their change."));
+            return Err(Code::ChangedMeanwhile.because("Someone else changed this benefit after you opened it, so your change was not saved. Check it before you try again."));
         }
         let name = self.name.clone().or_else(|| Some(current?.name.clone()));
         let benefit_type =

@@ -147,7 +147,7 @@ impl DetailsInput {
             if key.contains('\0') || !is_storable(value, 8) {
                 checks.refuse(
                     &key.replace('\0', ""),
-                    "Extra details must hold no NUL character, and be at most 8 levels deep.",
+                    "Extra details must hold no NUL character and no extreme number, and be at most 8 levels deep.",
                 );
             }
         }
@@ -198,7 +198,7 @@ fn supported_currency(text: &str) -> Result<String, Fault> {
     }
 }
 
-/// PostgreSQL's JSON cannot hold a NUL, and very deep JSON could not be read back.
+/// PostgreSQL's JSON cannot hold a NUL. Very deep JSON and extreme numbers could not be read back.
 fn is_storable(value: &Value, depth: u8) -> bool {
     match value {
         Value::String(text) => !text.contains('\0'),
@@ -208,6 +208,12 @@ fn is_storable(value: &Value, depth: u8) -> bool {
                 && fields
                     .iter()
                     .all(|(key, item)| !key.contains('\0') && is_storable(item, depth - 1))
+        }
+        Value::Number(number) => {
+            !number.is_f64()
+                || number
+                    .as_f64()
+                    .is_some_and(|number| number == 0.0 || (1e-15..1e15).contains(&number.abs()))
         }
         _ => true,
     }

@@ -27,7 +27,7 @@ pub struct BenefitForm {
     pub plans: BTreeMap<String, PlanRow>,
     /// Details that came in over REST and that the editor does not show.
     pub other: BTreeMap<String, Value>,
-    pub expected_version: Option<i32>,
+    pub expected_revision: Option<i32>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -79,7 +79,7 @@ impl BenefitForm {
                 benefit_type: self.benefit_type.clone(),
                 status: self.status.clone(),
                 benefit_details: Some(details),
-                expected_version: self.expected_version,
+                expected_revision: self.expected_revision,
             })
         })
     }

@@ -136,9 +136,7 @@ pub fn roster(
             .iter()
             .find(|dependant| dependant.id == *id && dependant.active)
             .ok_or_else(|| {
-                Code::DependantNotFound.because(format!(
-                    "Dependant {id} does not exist or was removed. Choose who is covered again."
-                ))
+                Code::DependantNotFound.at(&format!("dependant_ids.{id}"), "Someone to be covered does not exist or was removed. Choose who is covered again.")
             })?;
         if dependant.user_id != user_id {
             return Err(Code::DependantNotOwned

@@ -27,7 +27,7 @@ pub struct PolicyUpdate {
     /// On activation, today unless given.
     #[cfg_attr(feature = "openapi", schema(format = Date))]
     pub start_date: Option<String>,
-    /// The last covered day. On activation, the day before the first anniversary unless given.
+    /// The last covered day. On activation, or if blank, the day before the first anniversary.
     #[cfg_attr(feature = "openapi", schema(format = Date))]
     pub end_date: Option<String>,
     /// Kept in the policy's history, where the member can read it.
@@ -43,6 +43,8 @@ pub struct TermsChange {
     pub external_policy_id: Option<String>,
     pub start_date: Option<NaiveDate>,
     pub end_date: Option<NaiveDate>,
+    /// The end date was blanked, and so follows from the start.
+    pub lasts_one_year: bool,
     pub note: Option<String>,
 }
 
@@ -62,6 +64,7 @@ impl PolicyUpdate {
                 ),
                 start_date: checks.optional("start_date", &self.start_date, calendar::parse_date),
                 end_date: checks.optional("end_date", &self.end_date, calendar::parse_date),
+                lasts_one_year: self.end_date.as_ref().is_some_and(|typed| typed.trim().is_empty()),
                 note: checks.optional("note", &self.note, text::paragraph),
             })
         })?;
@@ -92,6 +95,9 @@ impl PolicyTerms {
             start_date: change.start_date.or(self.start_date),
             end_date: change.end_date.or(self.end_date),
         };
+        if change.lasts_one_year {
+            next.end_date = next.start_date.map(calendar::last_day_of_term);
+        }
         if next == *self {
             return Ok(next);
         }

@@ -17,7 +17,7 @@ pub(crate) const BENEFITS: Source = Source {
     table: "benefits",
     json: "json_build_object(
         'id', r.id, 'name', r.name, 'provider_id', r.provider_id, 'benefit_type', r.benefit_type, 'status', r.status,
-        'version', r.version, 'created_at', r.created_at,
+        'version', r.version, 'revision', r.revision, 'created_at', r.created_at,
         'provider', (SELECT json_build_object('id', p.id, 'name', p.name) FROM benefit_providers p WHERE p.id = r.provider_id),
         'benefit_details', (SELECT v.details FROM benefit_versions v WHERE v.benefit_id = r.id AND v.version = r.version))",
 };
@@ -134,7 +134,8 @@ async fn store(
     sqlx::query(
         "WITH benefit AS (
              INSERT INTO benefits (id, version, name, provider_id, benefit_type, status, created_at) VALUES ($1, $2, $3, $4, $5, $6, $7)
-             ON CONFLICT (id) DO UPDATE SET version = $2, name = $3, provider_id = $4, benefit_type = $5, status = $6)
+             ON CONFLICT (id) DO UPDATE
+             SET version = $2, name = $3, provider_id = $4, benefit_type = $5, status = $6, revision = benefits.revision + 1)
          INSERT INTO benefit_versions (benefit_id, version, details, created_at) VALUES ($1, $2, $8, $7) ON CONFLICT DO NOTHING",
     )
     .bind(id)

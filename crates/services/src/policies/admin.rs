@@ -87,7 +87,7 @@ pub async fn update(
     let policy = lock(&mut transaction, id).await?;
     let before = policy.terms();
     let after = before.changed_by_admin(&change, services.clock().today());
-    if after.as_ref() == Ok(&before) {
+    if after.as_ref() == Ok(&before) && change.note.is_none() {
         return Ok(policy);
     }
     if input.expected_revision.is_some_and(|expected| expected != policy.revision) {
@@ -139,7 +139,11 @@ pub(super) async fn store_terms(
     if after.status == PolicyStatus::Rejected {
         refunds::owe_everything(transaction, services, caller, id).await?;
     }
-    let action = if after.status == before.status { "terms_changed" } else { "status_changed" };
+    let action = match (after.status == before.status, after == before) {
+        (false, _) => "status_changed",
+        (true, false) => "terms_changed",
+        (true, true) => "note_added",
+    };
     Event::new(SubjectKind::Policy, id, action)
         .changing(before, after)
         .with_note(note)

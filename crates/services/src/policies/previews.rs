@@ -1,6 +1,6 @@
 //! What a purchase would be. Nothing here writes, or calls another service.
 
-use domain::policies::{Application, Enrolment, PremiumPreview};
+use domain::policies::{Application, Enrolment, PremiumPreview, check_registrable};
 use uuid::Uuid;
 
 use super::offer::Offer;
@@ -16,6 +16,22 @@ pub async fn premium(
     let offer =
         Offer::load(services.pool(), user_id, application, services.clock().today()).await?;
     Ok(offer.quote.preview(&offer.facts.benefit))
+}
+
+/// Whether these people could be bought for, so that the pages can say so before asking for more.
+pub async fn check_people(
+    services: &Services,
+    caller: &Caller,
+    user_id: Uuid,
+    application: &Application,
+) -> Result<()> {
+    caller.require_member_access(services, user_id).await?;
+    let offer =
+        Offer::load(services.pool(), user_id, application, services.clock().today()).await?;
+    if offer.facts.registers_patients {
+        check_registrable(&offer.quote.people)?;
+    }
+    Ok(())
 }
 
 pub async fn enrolment(

@@ -11,12 +11,12 @@ use sqlx::types::Json;
 use uuid::Uuid;
 
 use super::offer::Offer;
-use super::registration::{self, Turn};
-use super::{admin, reading};
+use super::{admin, reading, registration};
 use crate::accounts::lock_member;
 use crate::audit::Event;
 use crate::error::already_open;
 use crate::idempotency::Once;
+use crate::turns::in_turn;
 use crate::{Caller, Error, Result, Services, new_id};
 
 /// The registry's records that have yet to be stored, by dependant.
@@ -37,10 +37,8 @@ pub async fn purchase(
         if let Attempt::Bought(policy) = purchase.attempt(&Registered::new()).await? {
             return Ok(*policy);
         }
-        let turn = Turn::wait_for(services, user_id).await?;
-        let outcome = purchase.register_and_buy().await;
-        turn.end(services).await;
-        outcome
+        // Not every registry makes a conditional create atomic, so one request at a time registers a family.
+        in_turn(services, user_id, purchase.register_and_buy()).await
     })
     .await
 }

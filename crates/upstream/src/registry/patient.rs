@@ -2,7 +2,7 @@
 
 use domain::TextEnum;
 use domain::benefits::ExternalMrn;
-use domain::text::folded;
+use domain::text::{folded, national_digits};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -84,16 +84,18 @@ impl Patient {
         self.identifier.iter().any(|id| id.value.as_ref() == Some(&ours))
     }
 
+    fn has_a_dependant_id(&self) -> bool {
+        self.identifier
+            .iter()
+            .any(|id| id.value.as_ref().is_some_and(|value| value.starts_with("urn:uuid:")))
+    }
+
     fn has_phone(&self, phone: &str) -> bool {
-        // The last ten digits, because a number is written with or without its country code.
-        let national = |number: &str| {
-            number.chars().rev().filter(char::is_ascii_digit).take(10).collect::<String>()
-        };
         (self.telecom.iter())
             .filter(|telecom| {
                 telecom.system.as_deref().is_none_or(|system| matches!(system, "phone" | "sms"))
             })
-            .any(|telecom| national(&telecom.value) == national(phone))
+            .any(|telecom| national_digits(&telecom.value) == national_digits(phone))
     }
 }
 
@@ -112,7 +114,8 @@ pub(super) fn choose<'a>(
                 && !registration.taken.contains(&patient.external_mrn())
         })
         .collect();
-    if exact.len() > 1 || !saw_all {
+    // A record that was made for someone else on Coverdesk may be a namesake's.
+    if exact.len() > 1 || !saw_all || exact.iter().any(|patient| patient.has_a_dependant_id()) {
         exact.retain(|patient| patient.has_phone(registration.policyholder_phone));
     }
     match exact.as_slice() {
