@@ -64,7 +64,7 @@ test("an admin sets up a provider and a product that members can then buy", asyn
   inspect,
 }) => {
   await signIn(page, "admin");
-  await follow(page, "Plans");
+  await follow(page, "Settings");
   await inspect(page, "console-catalogue");
   await follow(page, "Add a provider");
   await inspect(page, "console-provider");
@@ -104,6 +104,7 @@ test("an admin manages members, staff and keys", async ({ page, otherPage, inspe
   await otherPage.reload();
   await expectHeading(otherPage, "Sign in");
 
+  await follow(page, "Settings");
   await follow(page, "Staff");
   await field(page, "Name").fill("Sam Thomas");
   await field(page, "Email").fill("sam@example.com");

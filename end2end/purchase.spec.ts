@@ -110,7 +110,7 @@ test("a new member buys a family policy and an admin activates it @everywhere", 
   await press(admin, "Activate policy");
   await expectText(admin, "Arjun Iyer’s policy is now active. This is the next one waiting.");
 
-  await follow(page, "Policies");
+  await follow(page.getByRole("banner"), "Overview");
   await inspect(page, "my-policies");
   await follow(page, "Family Health Essential");
   await expectText(page, /Active.*000731.*10 Jun 2027 to 9 Jun 2028.*Policy activated/s);

@@ -35,6 +35,7 @@ CREATE UNIQUE INDEX one_order_a_day ON orders (policy_id, for_date) WHERE premiu
 CREATE INDEX orders_by_policy ON orders (policy_id, created_at, id);
 CREATE INDEX orders_by_provider ON orders (benefit_provider_id, created_at, id);
 CREATE INDEX orders_by_time ON orders (created_at, id);
+CREATE INDEX orders_by_payment_time ON orders (paid_at) INCLUDE (amount, refund_amount);
 CREATE INDEX unsettled_orders ON orders (created_at, id) WHERE state <> 'success';
 
 CREATE FUNCTION refuse_to_undo_payment() RETURNS trigger LANGUAGE plpgsql AS $$

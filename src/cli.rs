@@ -18,7 +18,14 @@ enum Command {
     /// Run the server
     Serve(Box<ServeSettings>),
     /// Add an admin account
-    CreateAdmin(operator::CreateAdmin),
+    CreateAdmin(operator::accounts::CreateAdmin),
+    /// Read each insurance price's limit and deductible from Stripe
+    SyncTiers(operator::Installation),
+    /// Copy all of Stripe's invoices. If it is interrupted, the next run goes on from there
+    SyncInvoices(operator::Installation),
+    /// Write a report
+    #[command(subcommand)]
+    Report(operator::stripe::Report),
     /// Bring the database up to date, as `serve` does when it starts
     Migrate(DatabaseSettings),
 }
@@ -29,7 +36,12 @@ impl Cli {
         match self.command {
             Command::Demo(options) => demo::run(options).await,
             Command::Serve(settings) => serve::run(*settings).await,
-            Command::CreateAdmin(options) => operator::create_admin(options).await,
+            Command::CreateAdmin(options) => operator::accounts::create_admin(options).await,
+            Command::SyncTiers(installation) => operator::stripe::sync_tiers(installation).await,
+            Command::SyncInvoices(installation) => {
+                operator::stripe::sync_invoices(installation).await
+            }
+            Command::Report(report) => operator::stripe::report(report).await,
             Command::Migrate(database) => operator::migrate(database).await,
         }
     }

@@ -6,6 +6,7 @@ pub mod demo;
 pub mod http;
 mod logging;
 mod operator;
+mod outside;
 pub mod postgres;
 pub mod rest;
 mod serve;

@@ -10,6 +10,7 @@ use clap::Args;
 use ipnet::IpNet;
 use url::Url;
 
+const DEFAULT_CARRIER_NAME: &str = "the insurance carrier";
 const MIN_SECRET_BYTES: usize = 32;
 
 #[derive(Args)]
@@ -54,6 +55,12 @@ pub struct ServeSettings {
     /// Signs tokens. At least 32 bytes. Without it, one is generated and kept in the database
     #[arg(long, env = "COVERDESK_JWT_SECRET", hide_env_values = true)]
     pub jwt_secret: Option<String>,
+    #[command(flatten)]
+    pub outside: OutsideSettings,
+}
+
+#[derive(Args, Default)]
+pub struct OutsideSettings {
     /// The base address of the FHIR R4 patient registry
     #[arg(long, env = "COVERDESK_FHIR_URL", value_parser = web_address)]
     pub fhir_url: Option<Url>,
@@ -66,6 +73,36 @@ pub struct ServeSettings {
     /// The wallet service's API key, as id:secret
     #[arg(long, env = "COVERDESK_WALLET_API_KEY", hide_env_values = true)]
     pub wallet_api_key: Option<String>,
+    /// Stripe's secret or restricted API key
+    #[arg(long, env = "STRIPE_SECRET_KEY", hide_env_values = true)]
+    pub stripe_secret_key: Option<String>,
+    /// The signing secret of the webhook endpoint at Stripe
+    #[arg(long, env = "STRIPE_WEBHOOK_SECRET", hide_env_values = true)]
+    pub stripe_webhook_secret: Option<String>,
+    /// The Stripe product whose prices are the insurance tiers
+    #[arg(long, env = "STRIPE_INSURANCE_PRODUCT_ID")]
+    pub stripe_insurance_product_id: Option<String>,
+    /// Another address for Stripe's API, such as that of a proxy
+    #[arg(long, env = "COVERDESK_STRIPE_URL", value_parser = web_address)]
+    pub stripe_url: Option<Url>,
+    /// The insurance carrier, as the monthly report names it
+    #[arg(long, env = "COVERDESK_CARRIER_NAME", default_value = DEFAULT_CARRIER_NAME)]
+    pub carrier_name: String,
+}
+
+impl OutsideSettings {
+    pub fn for_sandbox(url: &Url) -> anyhow::Result<Self> {
+        Ok(Self {
+            fhir_url: Some(url.join("fhir/")?),
+            wallet_url: Some(url.join("wallet/")?),
+            stripe_url: Some(url.join("stripe/")?),
+            stripe_secret_key: Some(sandbox::SECRET_KEY.to_owned()),
+            stripe_webhook_secret: Some(sandbox::WEBHOOK_SECRET.to_owned()),
+            stripe_insurance_product_id: Some(sandbox::INSURANCE_PRODUCT_ID.to_owned()),
+            carrier_name: DEFAULT_CARRIER_NAME.to_owned(),
+            ..Self::default()
+        })
+    }
 }
 
 impl ServeSettings {

@@ -1,6 +1,7 @@
 //! `coverdesk demo`: the real server, with simulated outside services and sample data.
 
 mod sample_data;
+mod sample_lockouts;
 mod simulation;
 
 use std::fs;
@@ -101,6 +102,9 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
         "database_url": cluster.url(),
         "admin_token": admin.into_token_lasting(&services, TimeDelta::days(30)).await?.access_token,
         "partner_api_key": state.partner_api_key,
+        "stripe_secret_key": sandbox::SECRET_KEY,
+        "stripe_webhook_secret": sandbox::WEBHOOK_SECRET,
+        "stripe_insurance_product_id": sandbox::INSURANCE_PRODUCT_ID,
     });
     let sign_ins = sample_data::sign_ins(&services).await?;
     let router = http::router(Site::new(services.clone(), Some(sign_ins.clone())), Vec::new());
@@ -108,7 +112,9 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
     let stop = http::stop_signal()?;
     cluster.data_dir().write(READY_FILE, &serde_json::to_string_pretty(&ready)?)?;
     announce(&base_url, &sign_ins, &options.data_dir.join(READY_FILE));
+    let timekeeper = tokio::spawn(simulation.sandbox.clone().keep_time());
     let outcome = http::run(listener, router, &simulation.jobs, stop).await;
+    timekeeper.abort();
     simulation.stop().await;
     let _ = fs::remove_file(folder.join(READY_FILE));
     outcome

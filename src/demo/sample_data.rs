@@ -4,7 +4,8 @@ use anyhow::Context;
 use app::DemoSignIn;
 use chrono::{DateTime, Days, Months, TimeDelta, Utc};
 use domain::accounts::{
-    Credentials, PersonInput, ProfileInput, Relationship, Role, StaffInput, UserFilter,
+    Credentials, PersonInput, ProfileInput, Relationship, Role, StaffInput, StaffLocations,
+    UserFilter,
 };
 use domain::benefits::{BenefitInput, ProviderInput};
 use domain::orders::{BenefitEntityId, OrderInput, WalletLink};
@@ -15,14 +16,15 @@ use services::accounts::{family, passwords, profiles, users};
 use services::benefits::{catalogue, providers};
 use services::orders::{placing, wallets};
 use services::policies::{admin, purchase};
-use services::{Actor, Caller, Config, RequestInfo, Services};
+use services::{Actor, Caller, RequestInfo, Services};
 use uuid::Uuid;
 
-use super::Simulation;
+use super::{Simulation, sample_lockouts};
 
 const PASSWORD: &str = "coverdesk-demo";
-const SIGN_INS: [(&str, &str); 3] = [
+const SIGN_INS: [(&str, &str); 4] = [
     ("Admin", "admin@example.com"),
+    ("Staff of one location", "staff@example.com"),
     ("Member with a policy", "priya@example.com"),
     ("Member without one", "rohan@example.com"),
 ];
@@ -31,6 +33,7 @@ const SIGN_INS: [(&str, &str); 3] = [
 struct Samples {
     providers: Vec<SampleProvider>,
     families: Vec<SampleFamily>,
+    lockouts: sample_lockouts::Samples,
 }
 
 #[derive(Deserialize)]
@@ -84,13 +87,23 @@ pub async fn sign_ins(services: &Services) -> anyhow::Result<Vec<DemoSignIn>> {
 }
 
 pub async fn load(simulation: &Simulation, only_the_admin: bool) -> anyhow::Result<()> {
-    let now = simulation.services.clock().now();
-    // These use cases have a clock of their own, which is set back to give the samples a past.
-    let services = Services::start(Config {
-        clock: simulation.config.clock.detached(),
-        ..simulation.config.clone()
-    })
-    .await?;
+    let services = simulation.services.clone();
+    let (now, was_held) = (services.clock().now(), services.clock().is_held());
+    // The clock is set back, to give the samples a past.
+    load_up_to(simulation, now, only_the_admin).await?;
+    services.clock().hold_at(now);
+    if !was_held {
+        services.clock().release();
+    }
+    Ok(simulation.jobs.catch_up().await?)
+}
+
+async fn load_up_to(
+    simulation: &Simulation,
+    now: DateTime<Utc>,
+    only_the_admin: bool,
+) -> anyhow::Result<()> {
+    let services = simulation.services.clone();
     services.clock().hold_at(if only_the_admin { now } else { now - TimeDelta::days(600) });
 
     let text = |text: &str| Some(text.to_owned());
@@ -99,6 +112,7 @@ pub async fn load(simulation: &Simulation, only_the_admin: bool) -> anyhow::Resu
         email: text(SIGN_INS[0].1),
         password: text(PASSWORD),
         role: text("admin"),
+        ..StaffInput::default()
     };
     let id = users::create_staff(&services, &Caller::system(), &admin).await?.id;
     if only_the_admin {
@@ -126,7 +140,16 @@ pub async fn load(simulation: &Simulation, only_the_admin: bool) -> anyhow::Resu
     for (number, family) in (1..).zip(samples.families) {
         loader.family(number, family).await?;
     }
-    simulation.jobs.catch_up().await?;
+    let location_id =
+        sample_lockouts::load(simulation, &loader.admin, samples.lockouts, now).await?;
+    let staff = StaffInput {
+        name: text("Sam Rivera"),
+        email: text(SIGN_INS[1].1),
+        role: text("staff"),
+        locations: StaffLocations { location_ids: Some(vec![location_id]), all_locations: None },
+        ..admin
+    };
+    users::create_staff(&loader.services, &loader.admin, &staff).await?;
     Ok(())
 }
 
@@ -141,7 +164,7 @@ impl Loader {
     async fn family(&self, number: u32, sample: SampleFamily) -> anyhow::Result<()> {
         let services = &self.services;
         let joined_at = self.now
-            - TimeDelta::days(sample.policy.as_ref().map_or(2, |policy| policy.days_ago))
+            - TimeDelta::days(sample.policy.as_ref().map_or(400, |policy| policy.days_ago))
             - TimeDelta::minutes(i64::from(number) * 11);
         services.clock().hold_at(joined_at);
         let credentials =

@@ -12,13 +12,12 @@ use services::jobs::Runner;
 use services::{Clock, Config, OpenWallet, Services};
 use sqlx::PgPool;
 use tokio::task::JoinHandle;
-use upstream::Endpoint;
-use upstream::registry::FhirRegistry;
-use upstream::wallet::WalletClient;
 use url::Url;
 
 use crate::database::{DEFAULT_CONNECTIONS, close_pool, connect};
 use crate::http::Listener;
+use crate::outside;
+use crate::settings::OutsideSettings;
 
 /// ₹25,000.
 const OPENING_BALANCE: i64 = 2_500_000;
@@ -58,8 +57,12 @@ impl Simulation {
             Err(_) => on_port(0).await?,
         };
         let sandbox_url = listener.url().clone();
-        let server =
-            Arc::new(Server { clock: Clock::new(settings.time_zone), jobs: OnceLock::new() });
+        upstream::install_tls();
+        let server = Arc::new(Server {
+            clock: Clock::new(settings.time_zone),
+            jobs: OnceLock::new(),
+            url: settings.public_url.clone(),
+        });
         // With a pool of its own, the sandbox cannot be starved by the requests that wait for it.
         let sandbox_pool = connect(&settings.database_url, DEFAULT_CONNECTIONS).await?;
         let sandbox = Sandbox::open(
@@ -70,19 +73,14 @@ impl Simulation {
         )
         .await?;
 
-        let endpoint = |path: &str| -> anyhow::Result<Endpoint> {
-            Ok(Endpoint {
-                base_url: sandbox_url.join(path)?,
-                authorization: None,
-                timeout: settings.upstream_timeout,
-            })
-        };
-        let config = Config {
-            registry: Some(Arc::new(FhirRegistry::new(endpoint("fhir/")?)?)),
-            wallet: Some(Arc::new(WalletClient::new(endpoint("wallet/")?)?)),
-            open_wallet: settings.opens_wallets.then(|| wallet_opener(sandbox.clone())),
-            ..Config::new(pool, server.clock.clone(), settings.public_url)
-        };
+        let mut config = Config::new(pool, server.clock.clone(), settings.public_url);
+        outside::connect(
+            &mut config,
+            &OutsideSettings::for_sandbox(&sandbox_url)?,
+            settings.upstream_timeout,
+        )?;
+        config.open_wallet = settings.opens_wallets.then(|| wallet_opener(sandbox.clone()));
+        installation::set_sandbox_url(&config.pool, sandbox_url.as_str()).await?;
         let services = Services::start(config.clone()).await?;
         let jobs = Arc::new(Runner::new(&services).await?);
         jobs.take_over().await?;
@@ -107,6 +105,7 @@ fn wallet_opener(sandbox: Sandbox) -> Arc<OpenWallet> {
 }
 
 struct Server {
+    url: Url,
     clock: Clock,
     jobs: OnceLock<Arc<Runner>>,
 }
@@ -118,6 +117,10 @@ impl Host for Server {
 
     fn hold_clock_at(&self, now: DateTime<Utc>) {
         self.clock.hold_at(now);
+    }
+
+    fn stripe_webhook_url(&self) -> String {
+        format!("{}stripe/webhook", self.url)
     }
 
     fn catch_up(&self) -> Done<'_> {

@@ -74,17 +74,26 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Json<T> {
     type Rejection = Refusal;
 
     async fn from_request(request: Request, _: &S) -> Result<Self, Refusal> {
-        let too_large = || Code::TooLarge.because("A JSON body may be at most 256 KiB.");
-        let announced = request
-            .headers()
-            .get(CONTENT_LENGTH)
-            .and_then(|value| value.to_str().ok()?.parse::<usize>().ok());
-        if announced.is_some_and(|length| length > MAX_JSON_BYTES) {
-            return Err(too_large().into());
-        }
-        let body = to_bytes(request.into_body(), MAX_JSON_BYTES).await.map_err(|_| too_large())?;
-        Ok(Self(parse_object(&body)?))
+        Ok(Self(parse_object(
+            &read_body(request, MAX_JSON_BYTES, "A JSON body may be at most 256 KiB.").await?,
+        )?))
     }
+}
+
+/// A body that says it is too large is refused before it is read.
+pub async fn read_body(
+    request: Request,
+    limit: usize,
+    refusal: &str,
+) -> Result<axum::body::Bytes, Problem> {
+    let announced = request
+        .headers()
+        .get(CONTENT_LENGTH)
+        .and_then(|value| value.to_str().ok()?.parse::<usize>().ok());
+    if announced.is_some_and(|length| length > limit) {
+        return Err(Code::TooLarge.because(refusal));
+    }
+    to_bytes(request.into_body(), limit).await.map_err(|_| Code::TooLarge.because(refusal))
 }
 
 impl<T: Serialize> IntoResponse for Json<T> {

@@ -2,9 +2,12 @@
 
 mod auth;
 mod benefits;
+mod checkout;
 mod dependants;
 mod extract;
 mod health;
+mod locations;
+mod lockouts;
 mod openapi;
 mod orders;
 mod policies;
@@ -13,6 +16,8 @@ mod users;
 use app::Refusal;
 use axum::Router;
 use axum::http::StatusCode;
+use axum::response::Response;
+use domain::{Code, Problem};
 use services::Services;
 use utoipa::openapi::OpenApi;
 use utoipa_axum::router::OpenApiRouter;
@@ -27,6 +32,14 @@ fn created<T>(record: T) -> Created<T> {
     Ok((StatusCode::CREATED, Json(record)))
 }
 
+/// Gives a refusal the code that its family of routes has for it.
+async fn recoded(mut response: Response, in_family: fn(Code) -> Code) -> Response {
+    if let Some(problem) = response.extensions_mut().get_mut::<Problem>() {
+        problem.code = in_family(problem.code);
+    }
+    response
+}
+
 fn routes() -> (Router<Services>, OpenApi) {
     let (router, document) = OpenApiRouter::with_openapi(openapi::introduction())
         .merge(auth::routes())
@@ -35,6 +48,9 @@ fn routes() -> (Router<Services>, OpenApi) {
         .merge(benefits::routes())
         .merge(policies::routes())
         .merge(orders::routes())
+        .merge(locations::routes())
+        .merge(checkout::routes())
+        .merge(lockouts::routes())
         .merge(health::routes())
         .split_for_parts();
     (router, openapi::completed(document))

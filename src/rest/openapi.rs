@@ -21,7 +21,7 @@ const DOCS_POLICY: &str = "default-src 'self'; style-src 'self' 'unsafe-inline';
                        Every error is `application/problem+json` with a stable `code`.",
     ),
     security(("token" = [])),
-    components(schemas(ProblemBody, domain::orders::PaymentState)),
+    components(schemas(ProblemBody, domain::orders::PaymentState, domain::reports::Format)),
 )]
 struct Introduction;
 
@@ -65,7 +65,9 @@ pub fn completed(mut document: OpenApi) -> OpenApi {
                 .flatten()
         {
             operation.responses.responses.insert("default".to_owned(), problem.clone().into());
-            if operation.responses.responses.contains_key("201") {
+            if ["201", "202"].into_iter().any(|creates_or_charges| {
+                operation.responses.responses.contains_key(creates_or_charges)
+            }) {
                 operation.parameters.get_or_insert_default().push(idempotency_key.clone().into());
             }
         }

@@ -2,7 +2,7 @@ use app::{Refusal, file_response};
 use axum::http::StatusCode;
 use axum::middleware::map_response;
 use axum::response::Response;
-use domain::Problem;
+use domain::Code;
 use domain::orders::{Order, OrderFilter, OrderInput, Wallet, WalletLink};
 use domain::paging::{Page, PageQuery};
 use services::Services;
@@ -13,24 +13,17 @@ use uuid::Uuid;
 
 use super::extract::{Call, Json, Path, Query};
 use super::openapi::File;
-use super::{Answer, Created};
+use super::{Answer, Created, recoded};
 
 pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
         .routes(routes!(create_order, list_orders))
         .routes(routes!(get_order))
         .routes(routes!(sync_order))
-        .route_layer(map_response(with_order_codes))
+        .route_layer(map_response(|response| recoded(response, Code::for_orders)))
         .routes(routes!(link_wallet, get_wallet))
         .routes(routes!(list_payments))
         .routes(routes!(get_receipt))
-}
-
-async fn with_order_codes(mut response: Response) -> Response {
-    if let Some(problem) = response.extensions_mut().get_mut::<Problem>() {
-        problem.code = problem.code.for_orders();
-    }
-    response
 }
 
 /// Collect a premium from the member's wallet

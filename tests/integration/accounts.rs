@@ -61,7 +61,7 @@ async fn changing_a_password_needs_the_old_one_and_ends_other_sessions() {
 
     member.client.get("/benefits").await.ok();
     other_token.get("/benefits").await.refused(401, "CD-1001");
-    browser.get("/my/policies").await.expect(303);
+    browser.get("/my").await.expect(303);
     app.try_sign_in(&member.email, PASSWORD).await.expect(401);
     app.try_sign_in(&member.email, "a new password").await.ok();
 }
@@ -80,7 +80,7 @@ async fn sessions_end_when_revoked_signed_out_or_expired() {
     let path = format!("/auth/sessions/{}", text(&sessions["data"][0]["id"]));
     stranger.client.delete(&path).await.refused(404, "CD-1004");
     member.client.delete(&path).await.expect(204);
-    browser.get("/my/policies").await.expect(303);
+    browser.get("/my").await.expect(303);
     member.client.post("/auth/sign_out", json!({})).await.expect(204);
     member.client.get("/benefits").await.expect(401);
 
@@ -99,7 +99,7 @@ async fn deactivating_a_user_ends_their_access_at_once() {
     app.admin.patch(&member.path(""), json!({ "active": false })).await.ok();
 
     member.client.get("/benefits").await.refused(401, "CD-1001");
-    browser.get("/my/policies").await.expect(303);
+    browser.get("/my").await.expect(303);
     app.anyone.get(&text(&link["url"])).await.expect(404);
     app.try_sign_in(&member.email, PASSWORD).await.expect(401);
 

@@ -121,7 +121,7 @@ async fn what_people_type_stays_text_on_every_page() {
             .await,
     ];
     for path in [
-        "/my/policies",
+        "/my",
         &format!("/my/policies/{id}"),
         "/my/family",
         &format!("/my/family/{spouse}"),

@@ -358,7 +358,7 @@ async fn previews_and_reads_take_the_same_number_of_queries_at_any_size() {
             (&member.client, "/benefits".to_owned()),
             (&member.client, "/mrns".to_owned()),
             (&app.admin, "/insurance_policies".to_owned()),
-            (&browser, "/my/policies".to_owned()),
+            (&browser, "/my".to_owned()),
             (&browser, format!("/my/policies/{}", text(&policy["id"]))),
             (&console, "/console".to_owned()),
             (&console, "/console/policies".to_owned()),

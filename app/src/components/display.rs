@@ -47,6 +47,17 @@ pub fn facts<const N: usize>(rows: [(&'static str, Option<String>); N]) -> impl 
     view! { <dl class="facts">{rows.into_iter().filter_map(row).collect_view()}</dl> }
 }
 
+/// Amounts, each with what it is for, and the one that matters most below them.
+pub fn sums<Lines: IntoIterator<Item = (String, String)>>(
+    lines: Lines,
+    main: (String, String),
+) -> impl IntoView + use<Lines> {
+    let line = |(label, amount): (String, String), class: &'static str| view! { <div class=class><dt>{label}</dt><dd class="shrink-0">{amount}</dd></div> };
+    let lines =
+        lines.into_iter().map(|pair| line(pair, "flex justify-between gap-4")).collect_view();
+    view! { <dl class="grid gap-2">{lines}{line(main, "flex justify-between gap-4 border-t border-edge pt-2 text-lg font-semibold")}</dl> }
+}
+
 /// A row of headline figures, each a label and a value.
 pub fn figures<const N: usize>(figures: [(String, String); N]) -> impl IntoView {
     let figure = |(label, value): (String, String)| view! { <div><dt class="hint">{label}</dt><dd class="text-xl font-semibold">{value}</dd></div> };

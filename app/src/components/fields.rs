@@ -145,10 +145,13 @@ pub fn Choices(
     #[prop(optional, into)] value: String,
     #[prop(optional, into)] hint: Option<String>,
     #[prop(optional)] stacked: bool,
+    /// The values of the checkboxes that start out ticked.
+    #[prop(optional)]
+    ticked: Vec<String>,
 ) -> impl IntoView {
     let scope = FormScope::current();
     let notes = Notes::new(&scope, &name, hint);
-    let chosen = scope.typed(&name).unwrap_or_else(|| vec![value]);
+    let chosen = scope.typed(&name).unwrap_or_else(|| [ticked, vec![value]].concat());
     let kind = if name.ends_with("[]") { "checkbox" } else { "radio" };
     let choice = |(index, (value, words)): (usize, (String, String))| {
         view! {

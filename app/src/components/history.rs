@@ -8,10 +8,14 @@ use serde_json::Value;
 
 use crate::web::Visit;
 
-pub fn history(events: Vec<AuditEvent>) -> impl IntoView {
-    let clock = Visit::current().ok().map(|visit| visit.services().clock().clone());
+pub fn history(events: Vec<AuditEvent>) -> Option<impl IntoView> {
+    Some(history_in(events, Visit::current().ok()?.services().clock().clone()))
+}
+
+/// With times in the clock's zone.
+pub fn history_in(events: Vec<AuditEvent>, clock: services::Clock) -> impl IntoView {
     let entry = |event: AuditEvent| {
-        let when = clock.as_ref().map(|clock| clock.written(event.created_at)).unwrap_or_default();
+        let when = clock.written(event.created_at);
         let mut changes: Vec<(&String, &Change)> = event.changes.iter().collect();
         // An end reads better after its start.
         changes.sort_by_key(|(field, _)| *field == "end_date");
@@ -55,7 +59,10 @@ fn actor(event: &AuditEvent) -> String {
 fn detail(event: &AuditEvent, field: &str, change: &Change) -> Option<String> {
     let says_it_all =
         matches!(event.action.as_str(), "purchased" | "created" | "onboarded" | "added");
-    if says_it_all || (field == "status" && event.action == "status_changed") {
+    if says_it_all
+        || field == "stripe_price"
+        || (field == "status" && event.action == "status_changed")
+    {
         return None;
     }
     let label = validation::label(field);

@@ -88,3 +88,24 @@ pub fn Filters(action: &'static str, children: Children) -> impl IntoView {
         </InstantFilters>
     }
 }
+
+/// Choices whose result the server works out, to be shown by [`outcome_of_choice`].
+#[component]
+pub fn Choosing(action: String, button: &'static str, children: Children) -> impl IntoView {
+    let fields = children();
+    view! {
+        <InstantFilters>
+            <form method="get" action=action class="grid gap-5">
+                {fields}
+                <div class="until-hydrated"><button class="button button-quiet">{button}</button></div>
+            </form>
+        </InstantFilters>
+    }
+}
+
+pub fn outcome_of_choice(outcome: Result<AnyView, domain::Problem>) -> impl IntoView {
+    let refusal = |problem: domain::Problem| {
+        view! { <p class="callout callout-danger">{problem.message().to_owned()}</p> }.into_any()
+    };
+    view! { <div id=RESULTS aria-live="polite">{outcome.unwrap_or_else(refusal)}</div> }
+}

@@ -5,7 +5,7 @@ use leptos::prelude::*;
 
 use super::{Form, ServerFn, error_summary};
 use crate::islands::copy_button::CopyButton;
-use crate::pages::{SignOut, navigation};
+use crate::pages::{Link, Section, SignOut, navigation};
 use crate::web::{Page, Visit};
 
 pub fn document(visit: &Visit, page: Page) -> String {
@@ -49,17 +49,19 @@ pub fn document(visit: &Visit, page: Page) -> String {
 }
 
 fn header(visit: &Visit) -> impl IntoView + use<> {
-    let path = visit.uri.path();
-    let links = navigation(visit.role());
-    let current = links
-        .iter()
-        .map(|(href, _)| *href)
-        .filter(|href| path.starts_with(href))
-        .max_by_key(|href| href.len());
-    let current = if path.starts_with("/buy/") { Some("/plans") } else { current };
-    let link = |(href, label): &(&'static str, &'static str)| {
-        view! { <li><a href=*href class="tab" aria-current=(current == Some(href)).then_some("page")>{*label}</a></li> }
+    let sections = navigation(visit.role());
+    let path = if visit.uri.path().starts_with("/buy/") { "/plans" } else { visit.uri.path() };
+    let addresses = sections.iter().flat_map(|(_, links)| links.iter().map(|(href, _)| *href));
+    let here = addresses.filter(|href| path.starts_with(href)).max_by_key(|href| href.len());
+    let is_here = |(_, links): &Section| links.iter().any(|(href, _)| Some(*href) == here);
+    let tab = |section: &Section| {
+        view! { <li><a href=section.1[0].0 class="tab" aria-current=is_here(section).then_some("true")>{section.0}</a></li> }
     };
+    let subtab = |(href, label): &Link| view! { <li><a href=*href class="subtab" aria-current=(Some(*href) == here).then_some("page")>{*label}</a></li> };
+    let pages = sections
+        .iter()
+        .find(|section| is_here(section) && section.1.len() > 1)
+        .map(|(_, links)| links.iter().map(subtab).collect_view());
     let account = match visit.role() {
         Some(_) => view! {
             <a href="/account" class="header-link">"Account"</a>
@@ -83,9 +85,10 @@ fn header(visit: &Visit) -> impl IntoView + use<> {
                 </a>
                 {account}
             </div>
-            {(!links.is_empty()).then(|| view! {
-                <nav aria-label="Main" class="mx-auto max-w-5xl px-2">
-                    <ul class="flex flex-wrap">{links.iter().map(link).collect_view()}</ul>
+            {(!sections.is_empty()).then(|| view! {
+                <nav aria-label="Main" class="mx-auto max-w-5xl px-2 max-sm:text-sm">
+                    <ul class="flex flex-wrap">{sections.iter().map(tab).collect_view()}</ul>
+                    {pages.map(|pages| view! { <ul class="flex flex-wrap gap-1 border-t border-line py-2">{pages}</ul> })}
                 </nav>
             })}
         </header>

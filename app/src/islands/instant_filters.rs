@@ -1,4 +1,4 @@
-//! Refreshes a list as its filters are typed, and keeps them in the URL.
+//! Refreshes a list or a price as its form is filled in, and keeps the choices in the URL.
 
 use std::time::Duration;
 
@@ -19,6 +19,10 @@ pub fn InstantFilters(children: Children) -> impl IntoView {
         else {
             return;
         };
+        // What is shown is for the earlier choice, so its buttons must not be pressed meanwhile.
+        if let Some(stale) = document().get_element_by_id(RESULTS) {
+            let _ = stale.set_attribute("inert", "");
+        }
         let edit = edits.get_value() + 1;
         edits.set_value(edit);
         let is_latest = move || edits.get_value() == edit;
@@ -60,6 +64,14 @@ fn show_results(page: &str, url: &str) -> Option<()> {
         .parse_from_string(page, SupportedType::TextHtml)
         .ok()?
         .get_element_by_id(RESULTS)?;
-    document().get_element_by_id(RESULTS)?.replace_with_with_node_1(&fresh).ok()?;
-    window().history().ok()?.replace_state_with_url(&JsValue::NULL, "", Some(url)).ok()
+    // The element itself stays, so that a screen reader announces its new content.
+    let shown = document().get_element_by_id(RESULTS)?;
+    shown.remove_attribute("inert").ok()?;
+    shown.set_inner_html(&fresh.inner_html());
+    // In a dialog, the results come from another page than this one.
+    let location = window().location();
+    if url.starts_with(&format!("{}{}?", location.origin().ok()?, location.pathname().ok()?)) {
+        window().history().ok()?.replace_state_with_url(&JsValue::NULL, "", Some(url)).ok()?;
+    }
+    Some(())
 }

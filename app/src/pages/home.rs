@@ -10,14 +10,10 @@ pub async fn home(visit: Visit) -> Answer {
     let to = match visit.role() {
         None => return Ok(Page::wide("Health cover for your family", welcome)),
         Some(Role::Admin) => "/console",
-        Some(Role::Staff) => "/account",
+        Some(Role::Staff) => "/console/lockouts",
         Some(Role::Member) => {
             let (services, caller, user_id) = visit.member()?;
-            if users::get(services, caller, user_id).await?.onboarded {
-                "/my/policies"
-            } else {
-                "/welcome"
-            }
+            if users::get(services, caller, user_id).await?.onboarded { "/my" } else { "/welcome" }
         }
     };
     Ok(Reply::Go(to.to_owned()))

@@ -17,6 +17,7 @@ pub fn routes() -> Routes {
 
 async fn sign_in_page(visit: Visit) -> Answer {
     let next = visit.query_value("next").unwrap_or_default();
+    let sign_up = format!("/sign-up?{}", visit.uri.query().unwrap_or_default());
     let samples = visit.site.demo.clone().filter(|samples| !samples.is_empty());
     Ok(Page::narrow("Sign in", move || {
         view! {
@@ -27,7 +28,7 @@ async fn sign_in_page(visit: Visit) -> Answer {
                 <Field name="password" label="Password" kind="password" autocomplete="current-password" />
                 <Submit>"Sign in"</Submit>
             </Form>
-            <p>"New here? " <a href="/sign-up">"Create an account"</a></p>
+            <p>"New here? " <a href=sign_up>"Create an account"</a></p>
             {samples.map(sample_accounts)}
         }
     }))
@@ -40,11 +41,13 @@ fn sample_accounts(samples: Vec<DemoSignIn>) -> impl IntoView {
     view! { <Card title="Demo accounts">{table(["Who", "Account", "Secret"], rows)}</Card> }
 }
 
-async fn sign_up_page(_: Visit) -> Answer {
-    Ok(Page::narrow("Create an account", || {
+async fn sign_up_page(visit: Visit) -> Answer {
+    let next = visit.query_value("next").filter(|next| next.starts_with("/invitations/"));
+    Ok(Page::narrow("Create an account", move || {
         view! {
             <Heading title="Create an account" />
             <Form action=SignUp::PATH class="card grid gap-5">
+                {hidden("next", &next)}
                 <Field name="email" label="Email" kind="email" autocomplete="username" />
                 <NewPassword name="password" label="Password" />
                 <Submit>"Create account"</Submit>
@@ -80,12 +83,15 @@ async fn sign_in(
 }
 
 #[server(input = Json, endpoint = "sign_up")]
-async fn sign_up(#[server(flatten)] credentials: Credentials) -> Result<Next, Refusal> {
+async fn sign_up(
+    #[server(flatten)] credentials: Credentials,
+    next: Option<String>,
+) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     visit
         .start_session(passwords::sign_up(visit.services(), &visit.request, &credentials).await?)
         .await?;
-    Ok(Next::go("/welcome"))
+    Ok(Next::go(local_path(next.as_deref().unwrap_or("/welcome"))))
 }
 
 #[server(input = Json, endpoint = "sign_out")]

@@ -2,8 +2,9 @@
 //! shown again with the errors and what was typed, so neither has to be stored or put in a URL.
 
 use axum::extract::Request;
-use axum::http::header::SET_COOKIE;
-use axum::response::Response;
+use axum::http::header::{LOCATION, SET_COOKIE};
+use axum::http::{HeaderValue, StatusCode};
+use axum::response::{IntoResponse, Response};
 use domain::{Code, Problem};
 use serde::{Deserialize, Serialize};
 
@@ -18,6 +19,10 @@ pub enum Next {
     Go {
         to: String,
         notice: Option<String>,
+    },
+    /// Goes to one of Stripe's pages. The address must come from Stripe, never from a visitor.
+    Leave {
+        url: String,
     },
     /// Stays on the page, and shows a secret this once.
     Reveal {
@@ -86,6 +91,10 @@ pub(super) async fn submit(visit: &Visit, request: Request) -> Result<Posted, Pr
     Ok(match serde_json::from_slice(&answer).map_err(|_| unreadable())? {
         Next::Reveal { label, secret } => {
             Posted::ShowAgain(Submission { data, outcome: Ok((label, secret)) })
+        }
+        Next::Leave { url } => {
+            let location = HeaderValue::from_str(&url).map_err(|_| Problem::internal())?;
+            Posted::Done((StatusCode::SEE_OTHER, [(LOCATION, location)]).into_response())
         }
         Next::Go { to, notice } => {
             let notice = notice.and_then(|text| Jar::Notice.flash(&visit.site, &text));

@@ -100,7 +100,11 @@ pub fn status_of(problem: &Problem) -> StatusCode {
 }
 
 pub fn file_response(file: File) -> Response {
-    let how = if file.name.ends_with(".pdf") { "inline" } else { "attachment" };
+    let how = if [".pdf", ".json"].iter().any(|ending| file.name.ends_with(ending)) {
+        "inline"
+    } else {
+        "attachment"
+    };
     let disposition = format!("{how}; filename=\"{}\"", file.name);
     // A stricter policy would keep some browsers from showing the file.
     let headers = [
@@ -165,9 +169,14 @@ fn render(visit: &Visit, page: Page, status: StatusCode) -> Response {
         } else {
             ""
         };
+    // Browsers apply `form-action` to the redirect that follows a form, and Stripe's pages can be on a custom domain.
+    let stripe = visit
+        .services()
+        .stripe_stand_in()
+        .map_or_else(|| "https:".to_owned(), |url| url.origin().ascii_serialization());
     let policy = format!(
         "default-src 'none'; script-src 'self' 'nonce-{nonce}' 'wasm-unsafe-eval'; style-src 'self'; img-src 'self' data:; \
-         connect-src 'self'{reload_socket}; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+         connect-src 'self'{reload_socket}; form-action 'self' {stripe}; base-uri 'none'; frame-ancestors 'none'"
     );
     let mut response = (status, [(CONTENT_SECURITY_POLICY, policy)], Html(html)).into_response();
     for (jar, shown) in [(Jar::Notice, &visit.notice), (Jar::Warning, &visit.warning)] {

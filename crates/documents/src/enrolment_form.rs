@@ -1,6 +1,6 @@
 use domain::calendar::written;
 use domain::policies::{Enrolment, NomineePerson};
-use domain::text::counted;
+use domain::text::{counted, on_one_line};
 use domain::{TextEnum, money};
 
 use crate::Error;
@@ -64,16 +64,6 @@ fn applicant(sheet: &mut Sheet, enrolment: &Enrolment) {
     ]);
 }
 
-/// However many lines were typed, the address then fits on a page.
-fn on_one_line(address: &str) -> String {
-    let lines: Vec<&str> = address
-        .lines()
-        .map(|line| line.trim().trim_end_matches(','))
-        .filter(|line| !line.is_empty())
-        .collect();
-    lines.join(", ")
-}
-
 fn coverage(sheet: &mut Sheet, enrolment: &Enrolment) {
     let terms = enrolment.terms.as_ref();
     let period = terms.and_then(|terms| terms.start_date.zip(terms.end_date)).map_or_else(
@@ -104,8 +94,7 @@ fn coverage(sheet: &mut Sheet, enrolment: &Enrolment) {
 }
 
 fn members(sheet: &mut Sheet, enrolment: &Enrolment) {
-    let column =
-        |title: &str, share: f32| Cell::new(title, Style { bold: true, ..Style::LABEL }, share);
+    let column = |title: &str, share: f32| Cell::new(title, Style::COLUMN, share);
     let columns = [
         column("No.", 0.06),
         column("Name", 0.42),

@@ -1,9 +1,12 @@
-//! Coverdesk's PDFs. Rendering takes CPU time, so call it from a blocking thread.
+//! Coverdesk's PDFs and spreadsheets. Rendering takes CPU time, so call it from a blocking thread.
 
+mod coverage_report;
 mod enrolment_form;
 mod pdf;
 mod receipt;
+pub mod spreadsheet;
 
+pub use coverage_report::{coverage_pdf, coverage_spreadsheet};
 pub use enrolment_form::enrolment_form;
 pub use receipt::receipt;
 
@@ -13,4 +16,6 @@ pub enum Error {
     Font(&'static str),
     #[error("the document could not be written: {0}")]
     Write(#[from] std::io::Error),
+    #[error("the workbook could not be written: {0}")]
+    Workbook(#[from] rust_xlsxwriter::XlsxError),
 }

@@ -27,6 +27,11 @@ text_enum! {
         Benefit = "benefit", "Benefit";
         Policy = "policy", "Policy";
         Order = "order", "Payment";
+        Location = "location", "Location";
+        Studio = "studio", "Studio";
+        Lockout = "lockout", "Lockout";
+        Invitation = "invitation", "Invitation";
+        Report = "report", "Report";
     }
 }
 

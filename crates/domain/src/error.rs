@@ -56,6 +56,20 @@ codes! {
     NoWallet = "BPO-1006", 409, "No wallet is linked";
     PaidByOtherPeriod = "BPO-1007", 409, "The policy is paid by the other period";
 
+    LockoutInternal = "AO-1000", 500, "Something went wrong on our side";
+    LockoutNotFound = "AO-1001", 404, "Not found";
+    LockoutInvalid = "AO-1002", 400, "Invalid input";
+    LockoutForbidden = "AO-1003", 403, "Not allowed";
+    PriceNotUsable = "AO-1004", 400, "This price cannot be used";
+    InsuranceUnavailable = "AO-1005", 400, "The location has no insurance";
+    AlreadyInsured = "AO-1006", 400, "The lockout already has insurance";
+    BillingNotStarted = "AO-1007", 400, "Billing has not started";
+    CardDeclined = "AO-1008", 402, "The card was declined";
+    StudioTaken = "AO-1009", 409, "The studio is taken";
+    QuoteExpired = "AO-1010", 409, "The quote has expired";
+    LockoutNotActive = "AO-1011", 409, "The lockout is not active";
+    StripeFailed = "AO-1012", 502, "Stripe failed";
+
     Unauthenticated = "CD-1001", 401, "Sign in first";
     WrongCredentials = "CD-1002", 401, "Wrong credentials";
     TooManyAttempts = "CD-1003", 429, "Too many attempts";
@@ -81,6 +95,17 @@ impl Code {
             other => other,
         }
     }
+    /// So do the routes of locations, lockouts and reports.
+    pub fn for_lockouts(self) -> Self {
+        match self {
+            Self::Internal => Self::LockoutInternal,
+            Self::NotFound => Self::LockoutNotFound,
+            Self::Validation | Self::InvalidId => Self::LockoutInvalid,
+            Self::Forbidden => Self::LockoutForbidden,
+            other => other,
+        }
+    }
+
     pub fn because(self, detail: impl Into<String>) -> Problem {
         Problem { code: self, detail: detail.into(), errors: Vec::new(), retry_after_seconds: None }
     }

@@ -13,6 +13,11 @@ pub const FAILURES_BEFORE_ALERT: u32 = 2;
 pub enum Work {
     SettleOrder(Uuid),
     PayRefund(Uuid),
+    SyncLockout(Uuid),
+    SyncTiers,
+    MirrorInvoice(String),
+    MirrorRecentInvoices,
+    ReconcileWithStripe,
     Sweep,
 }
 
@@ -28,6 +33,11 @@ impl Work {
         match self {
             Self::SettleOrder(_) => "Confirm a payment with the wallet",
             Self::PayRefund(_) => "Pay a refund to a wallet",
+            Self::SyncLockout(_) => "Read a lockout from Stripe",
+            Self::SyncTiers => "Read the insurance tiers from Stripe",
+            Self::MirrorInvoice(_) => "Read an invoice from Stripe",
+            Self::MirrorRecentInvoices => "Read recent invoices from Stripe",
+            Self::ReconcileWithStripe => "Start the nightly check against Stripe",
             Self::Sweep => "Clear expired records",
         }
     }

@@ -9,10 +9,12 @@ pub mod benefits;
 pub mod calendar;
 pub mod error;
 pub mod jobs;
+pub mod lockouts;
 pub mod money;
 pub mod orders;
 pub mod paging;
 pub mod policies;
+pub mod reports;
 pub mod text;
 pub mod validation;
 

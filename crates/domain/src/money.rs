@@ -5,6 +5,12 @@ use crate::validation::Fault;
 /// ₹10,000 crore: far above any cover, and small enough that sums stay exact in every JSON reader.
 pub const MAX_AMOUNT: i64 = 10_000_000_000_000;
 
+/// Stripe counts these in whole units.
+const WITHOUT_CENTS: [&str; 15] = [
+    "BIF", "CLP", "DJF", "GNF", "JPY", "KMF", "KRW", "MGA", "PYG", "RWF", "VND", "VUV", "XAF",
+    "XOF", "XPF",
+];
+
 /// Writes ₹5,00,000.00 and $1,200.00.
 pub fn format(amount: i64, currency: &str) -> String {
     let currency = currency.to_ascii_uppercase();
@@ -29,7 +35,8 @@ pub fn rupees_as_typed(paise: i64) -> String {
 }
 
 fn digits(amount: u64, currency: &str) -> String {
-    let whole = (amount / 100).to_string();
+    let has_cents = !WITHOUT_CENTS.contains(&currency);
+    let whole = if has_cents { amount / 100 } else { amount }.to_string();
     let group = if currency == "INR" { 2 } else { 3 };
     let mut text = String::new();
     for (index, digit) in whole.chars().enumerate() {
@@ -39,7 +46,7 @@ fn digits(amount: u64, currency: &str) -> String {
         }
         text.push(digit);
     }
-    format!("{text}.{:02}", amount % 100)
+    if has_cents { format!("{text}.{:02}", amount % 100) } else { text }
 }
 
 /// Reads rupees as people type them, into paise.
@@ -88,6 +95,7 @@ mod tests {
     fn each_currency_is_grouped_its_own_way() {
         assert_eq!(rupees(50_000_000), "₹5,00,000.00");
         assert_eq!(rupees(1_234_567_890), "₹1,23,45,678.90");
+        assert_eq!(format(1200, "jpy"), "JPY 1,200");
         assert_eq!(rupees(5), "₹0.05");
         assert_eq!(format(120_000, "usd"), "$1,200.00");
         assert_eq!(format(-123_456_700, "USD"), "−$1,234,567.00");

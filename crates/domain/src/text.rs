@@ -90,6 +90,16 @@ pub fn folded(raw: &str) -> String {
     words.join(" ").to_lowercase().nfc().collect()
 }
 
+/// However many lines an address was typed on, it then fits on a page.
+pub fn on_one_line(address: &str) -> String {
+    let lines: Vec<&str> = address
+        .lines()
+        .map(|line| line.trim().trim_end_matches(','))
+        .filter(|line| !line.is_empty())
+        .collect();
+    lines.join(", ")
+}
+
 pub fn capitalised(words: &str) -> String {
     let mut characters = words.chars();
     characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()

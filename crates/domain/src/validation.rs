@@ -117,6 +117,10 @@ pub fn null_as_blank<'de, D: Deserializer<'de>>(
 pub fn label(field: &str) -> String {
     match field {
         "external_policy_id" => "Policy number".to_owned(),
+        "insurancePriceId" => "The insurance price".to_owned(),
+        "studioId" => "Studio".to_owned(),
+        "startDate" => "Start date".to_owned(),
+        "billingDay" => "Billing day".to_owned(),
         "q" => "The search".to_owned(),
         _ => crate::text::capitalised(&field.replace("sign_in", "sign-in").replace('_', " ")),
     }

@@ -2,7 +2,7 @@
 
 use axum::body::Bytes;
 use axum::extract::State;
-use axum::http::StatusCode;
+
 use axum::routing::{get, post};
 use axum::{Json, Router};
 use chrono::{DateTime, Utc};
@@ -37,11 +37,7 @@ async fn move_clock(State(sandbox): State<Sandbox>, body: Bytes) -> Result<Json<
         )));
     }
     sandbox.hold_clock(Some(now)).await?;
-    sandbox
-        .host
-        .catch_up()
-        .await
-        .map_err(|cause| Refusal(StatusCode::INTERNAL_SERVER_ERROR, "InternalError", cause))?;
+    sandbox.settle().await?;
     Ok(Json(Clock { now }))
 }
 

@@ -96,12 +96,12 @@ impl Sandbox {
     pub(crate) fn with_faults(&self, service: Service, routes: Router<Self>) -> Router<Self> {
         let faults = self.faults.clone();
         routes.layer(middleware::from_fn(move |request: Request, next: Next| {
-            spoil(faults.for_next_call(service), request, next)
+            spoil(service, faults.for_next_call(service), request, next)
         }))
     }
 }
 
-async fn spoil(fault: Option<Fault>, request: Request, next: Next) -> Response {
+async fn spoil(service: Service, fault: Option<Fault>, request: Request, next: Next) -> Response {
     let unavailable = || {
         Refusal(
             StatusCode::SERVICE_UNAVAILABLE,
@@ -114,6 +114,9 @@ async fn spoil(fault: Option<Fault>, request: Request, next: Next) -> Response {
     let finish = async || tokio::spawn(next.run(request)).await.unwrap_or_else(|_| unavailable());
     match fault {
         None => finish().await,
+        Some(Fault::Error) if service == Service::Stripe => {
+            crate::stripe::Rejection::new(503, "api_error", "A simulated fault").into_response()
+        }
         Some(Fault::Error) => unavailable(),
         Some(Fault::Hang) => {
             tokio::time::sleep(HANG).await;

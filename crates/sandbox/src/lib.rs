@@ -5,6 +5,7 @@
 mod control;
 mod faults;
 mod fhir;
+mod stripe;
 mod wallet;
 
 use std::pin::Pin;
@@ -18,6 +19,8 @@ use serde_json::json;
 use sqlx::PgPool;
 
 use crate::faults::{Faults, Service};
+use crate::stripe::Stripe;
+pub use crate::stripe::{INSURANCE_PRODUCT_ID, SECRET_KEY, WEBHOOK_SECRET};
 
 pub type Done<'a> = Pin<Box<dyn Future<Output = Result<(), String>> + Send + 'a>>;
 
@@ -26,6 +29,8 @@ pub trait Host: Send + Sync {
     fn now(&self) -> DateTime<Utc>;
 
     fn hold_clock_at(&self, now: DateTime<Utc>);
+
+    fn stripe_webhook_url(&self) -> String;
 
     /// Runs the work that is due at the present business time.
     fn catch_up(&self) -> Done<'_>;
@@ -38,6 +43,8 @@ pub struct Sandbox {
     base_url: Arc<str>,
     host: Arc<dyn Host>,
     faults: Arc<Faults>,
+    stripe: Arc<Stripe>,
+    http: reqwest::Client,
 }
 
 impl Sandbox {
@@ -49,17 +56,50 @@ impl Sandbox {
         now: Option<DateTime<Utc>>,
     ) -> Result<Self, sqlx::Error> {
         sqlx::raw_sql(include_str!("schema.sql")).execute(&pool).await?;
-        let sandbox = Self { pool, base_url: base_url.into(), host, faults: Arc::default() };
+        let stripe = Arc::new(Stripe::load(&pool, base_url).await?);
+        let http = reqwest::Client::builder()
+            .tls_certs_only([])
+            .no_proxy()
+            .timeout(std::time::Duration::from_secs(10))
+            .build();
+        let http = http.map_err(|error| sqlx::Error::Configuration(error.into()))?;
+        let sandbox =
+            Self { pool, base_url: base_url.into(), host, faults: Arc::default(), stripe, http };
         sandbox.hold_clock(now).await?;
         Ok(sandbox)
     }
 
     pub fn router(&self) -> Router {
         Router::new()
-            .nest("/control", control::routes())
+            .nest("/control", control::routes().merge(stripe::control_routes()))
+            .nest(
+                "/stripe",
+                self.with_faults(Service::Stripe, stripe::routes()).merge(stripe::page_routes()),
+            )
             .nest("/fhir", self.with_faults(Service::Fhir, fhir::routes()))
             .nest("/wallet", self.with_faults(Service::Wallet, wallet::routes()))
             .with_state(self.clone())
+    }
+
+    /// Renews subscriptions and delivers webhooks as time passes. It never ends.
+    pub async fn keep_time(self) {
+        loop {
+            if self.run_stripe().await.is_err() {
+                tracing::warn!("the sandbox's Stripe could not do what was due");
+            }
+            tokio::time::sleep(std::time::Duration::from_millis(100)).await;
+        }
+    }
+
+    /// Delivers webhooks and runs the host's jobs. Twice, because a job can cause further webhooks.
+    async fn settle(&self) -> Result<(), Refusal> {
+        for _ in 0..2 {
+            self.run_stripe().await?;
+            self.host.catch_up().await.map_err(|cause| {
+                Refusal(StatusCode::INTERNAL_SERVER_ERROR, "InternalError", cause)
+            })?;
+        }
+        Ok(())
     }
 
     async fn hold_clock(&self, now: Option<DateTime<Utc>>) -> Result<(), sqlx::Error> {

@@ -34,3 +34,11 @@ CREATE TABLE IF NOT EXISTS sandbox.wallet_entries (
     payment_id text,
     UNIQUE (account_id, idempotency_key)
 );
+
+CREATE TABLE IF NOT EXISTS sandbox.stripe_objects (
+    kind text,
+    id text,
+    -- Null once it has been removed.
+    body jsonb,
+    PRIMARY KEY (kind, id)
+);

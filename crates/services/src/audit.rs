@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use domain::TextEnum;
-use domain::audit::{AuditEvent, Change, SubjectKind, changes};
+use domain::audit::{ActorKind, AuditEvent, Change, SubjectKind, changes};
 use domain::paging::{Page, PageQuery};
 use serde::Serialize;
 use sqlx::PgTransaction;
@@ -26,15 +26,21 @@ pub(crate) struct Event<'a> {
     action: &'static str,
     changes: BTreeMap<String, Change>,
     note: Option<&'a str>,
+    actor: Option<(ActorKind, Option<Uuid>)>,
 }
 
 impl<'a> Event<'a> {
     pub fn new(subject_kind: SubjectKind, subject_id: Uuid, action: &'static str) -> Self {
-        Self { subject_kind, subject_id, action, changes: BTreeMap::new(), note: None }
+        Self { subject_kind, subject_id, action, changes: BTreeMap::new(), note: None, actor: None }
     }
 
     pub fn changing(self, before: &impl Serialize, after: &impl Serialize) -> Self {
         Self { changes: changes(before, after), ..self }
+    }
+
+    /// For a change that someone other than the caller asked for earlier.
+    pub fn by(self, kind: ActorKind, id: Option<Uuid>) -> Self {
+        Self { actor: Some((kind, id)), ..self }
     }
 
     pub fn with_note(self, note: Option<&'a str>) -> Self {
@@ -48,6 +54,7 @@ impl<'a> Event<'a> {
         services: &Services,
         caller: &Caller,
     ) -> Result<()> {
+        let (actor_kind, actor_id) = self.actor.unwrap_or((caller.kind(), caller.id()));
         sqlx::query(
             "INSERT INTO audit_events (id, subject_kind, subject_id, action, actor_kind, actor_id, changes, note, request_id, created_at)
              VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)",
@@ -56,8 +63,8 @@ impl<'a> Event<'a> {
         .bind(self.subject_kind.as_str())
         .bind(self.subject_id)
         .bind(self.action)
-        .bind(caller.kind().as_str())
-        .bind(caller.id())
+        .bind(actor_kind.as_str())
+        .bind(actor_id)
         .bind(Json(self.changes))
         .bind(self.note)
         .bind(&caller.request_id)
@@ -77,7 +84,7 @@ pub(crate) async fn events_of(
 ) -> Result<Page<AuditEvent>> {
     let of_subject = |sql: &mut Sql| _ = sql.and("r.subject_id =", Some(subject_id));
     let mut page: Page<AuditEvent> = EVENTS.page(services.pool(), query, of_subject).await?;
-    if !caller.is_admin() {
+    if !caller.is_admin() && caller.kind() != ActorKind::Staff {
         for event in &mut page.data {
             (event.actor_id, event.actor_name) = (None, None);
         }

@@ -18,9 +18,24 @@ impl Clock {
         Self { zone, held_at_micros: Arc::new(AtomicI64::new(RUNNING)) }
     }
 
-    /// A running clock in the same zone, which can be held without holding this one.
-    pub fn detached(&self) -> Self {
-        Self::new(self.zone)
+    /// The same time, with the days of another zone. Zones are checked when they are stored.
+    pub fn in_zone(&self, name: &str) -> Self {
+        Self { zone: name.parse().unwrap_or(self.zone), ..self.clone() }
+    }
+
+    pub fn zone_name(&self) -> &'static str {
+        self.zone.name()
+    }
+
+    pub fn release(&self) {
+        self.held_at_micros.store(RUNNING, Ordering::Relaxed);
+    }
+
+    /// The next two o'clock in the morning.
+    pub fn next_night(&self) -> DateTime<Utc> {
+        let two_hours = chrono::TimeDelta::hours(2);
+        self.start_of(domain::calendar::plus_days(self.day_of(self.now() - two_hours), 1))
+            + two_hours
     }
 
     /// To the microsecond, as PostgreSQL stores it.

@@ -69,6 +69,10 @@ pub(crate) fn already_open() -> Problem {
     Code::PolicyAlreadyOpen.because("There is already an open policy for this benefit, and a member can have only one at a time.")
 }
 
+pub(crate) fn studio_taken() -> Problem {
+    Code::StudioTaken.because("This studio has been taken. Choose another.")
+}
+
 /// The rules that races could break are constraints. This gives each its refusal.
 fn broken_rule(constraint: &str) -> Option<Problem> {
     Some(match constraint {
@@ -80,6 +84,7 @@ fn broken_rule(constraint: &str) -> Option<Problem> {
         }
         "sold_by_its_provider" => Code::Conflict
             .at("provider_id", "A benefit cannot move to another provider once it is being sold."),
+        "one_live_lockout" => studio_taken(),
         "one_open_policy" => already_open(),
         "one_open_policy_per_number" => Code::Validation.at(
             "external_policy_id",

@@ -18,6 +18,9 @@ impl File {
     pub fn media_type(&self) -> &'static str {
         match self.name.rsplit('.').next() {
             Some("pdf") => "application/pdf",
+            Some("json") => "application/json",
+            Some("csv") => "text/csv; charset=utf-8",
+            Some("xlsx") => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
             _ => "application/octet-stream",
         }
     }

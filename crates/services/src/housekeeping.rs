@@ -8,9 +8,10 @@ pub async fn sweep(services: &Services) -> Result<()> {
          DELETE FROM sign_in_attempts WHERE expires_at < now();
          DELETE FROM idempotent_answers WHERE expires_at < now();
          DELETE FROM turns WHERE expires_at < now();
+         DELETE FROM stripe_events WHERE received_at < now() - interval '35 days';
          DELETE FROM purchase_drafts WHERE expires_at < now();",
     )
     .execute(services.pool())
     .await?;
-    Ok(())
+    crate::reports::extend_calendar(services).await
 }

@@ -46,3 +46,15 @@ pub async fn prepare(pool: &PgPool, mode: Mode) -> Result<()> {
 pub(crate) async fn generated_secret(pool: &PgPool) -> Result<Vec<u8>> {
     Ok(sqlx::query_scalar("SELECT generated_secret FROM installation").fetch_one(pool).await?)
 }
+
+/// For a demo's data: where its sandbox was last running.
+pub async fn sandbox_url(pool: &PgPool) -> Result<Option<String>> {
+    Ok(sqlx::query_scalar("SELECT CASE WHEN is_demo THEN sandbox_url END FROM installation")
+        .fetch_one(pool)
+        .await?)
+}
+
+pub async fn set_sandbox_url(pool: &PgPool, url: &str) -> Result<()> {
+    sqlx::query("UPDATE installation SET sandbox_url = $1").bind(url).execute(pool).await?;
+    Ok(())
+}

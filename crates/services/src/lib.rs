@@ -11,9 +11,11 @@ mod housekeeping;
 mod idempotency;
 pub mod installation;
 pub mod jobs;
+pub mod lockouts;
 pub mod orders;
 pub mod policies;
 mod records;
+pub mod reports;
 mod secrets;
 mod turns;
 
@@ -26,6 +28,7 @@ pub use files::File;
 pub use secrets::{hash as hash_secret, random_text};
 use sqlx::PgPool;
 use upstream::registry::PatientRegistry;
+use upstream::stripe::StripeClient;
 use upstream::wallet::WalletClient;
 use url::Url;
 
@@ -41,6 +44,8 @@ pub struct Config {
     pub jwt_secret: Option<String>,
     pub registry: Option<Arc<dyn PatientRegistry>>,
     pub wallet: Option<Arc<WalletClient>>,
+    pub stripe: Option<Arc<StripeClient>>,
+    pub carrier_name: String,
     /// Only the demo has this. It opens a funded wallet for each member who signs up.
     pub open_wallet: Option<Arc<OpenWallet>>,
 }
@@ -58,6 +63,8 @@ impl Config {
             jwt_secret: None,
             registry: None,
             wallet: None,
+            stripe: None,
+            carrier_name: String::new(),
             open_wallet: None,
         }
     }
@@ -70,6 +77,7 @@ pub struct Services(Arc<Shared>);
 struct Shared {
     config: Config,
     secret: Secret,
+    price_cache: lockouts::prices::PriceCache,
 }
 
 impl std::fmt::Debug for Services {
@@ -85,7 +93,7 @@ impl Services {
             Some(given) => Secret::new(given.as_bytes())?,
             None => Secret::new(&installation::generated_secret(&config.pool).await?)?,
         };
-        Ok(Self(Arc::new(Shared { config, secret })))
+        Ok(Self(Arc::new(Shared { config, secret, price_cache: Default::default() })))
     }
 
     pub fn clock(&self) -> &Clock {
@@ -107,6 +115,19 @@ impl Services {
 
     pub fn has_wallet(&self) -> bool {
         self.0.config.wallet.is_some()
+    }
+
+    pub fn has_stripe(&self) -> bool {
+        self.0.config.stripe.is_some()
+    }
+
+    /// Where Stripe's hosted pages are, if not at Stripe.
+    pub fn stripe_stand_in(&self) -> Option<&Url> {
+        self.0.config.stripe.as_ref()?.settings().base_url.as_ref()
+    }
+
+    fn price_cache(&self) -> &lockouts::prices::PriceCache {
+        &self.0.price_cache
     }
 
     fn config(&self) -> &Config {

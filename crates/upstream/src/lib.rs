@@ -2,6 +2,7 @@
 
 mod http;
 pub mod registry;
+pub mod stripe;
 pub mod wallet;
 
 pub use http::{CallError, Endpoint, install_tls};

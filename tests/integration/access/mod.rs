@@ -35,7 +35,9 @@ async fn the_table_has_every_route() {
         })
         .collect();
     assert_eq!(
-        listed(Door::Rest).map(|row| row.route.to_owned()).collect::<BTreeSet<_>>(),
+        listed(Door::Rest)
+            .map(|row| format!("{} {}", row.method(), row.path()))
+            .collect::<BTreeSet<_>>(),
         operations
     );
 

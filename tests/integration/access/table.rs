@@ -21,8 +21,12 @@ impl Row {
         self.route.split(' ').next().unwrap()
     }
 
-    pub fn path(&self) -> &'static str {
+    pub fn path_and_query(&self) -> &'static str {
         self.route.split(' ').nth(1).unwrap()
+    }
+
+    pub fn path(&self) -> &'static str {
+        self.path_and_query().split('?').next().unwrap()
     }
 
     pub fn allows(&self, who: Who) -> bool {
@@ -45,6 +49,10 @@ const OWNER_OR_ADMIN: &[Who] = &[Owner, Admin];
 const FOR_THE_MEMBER: &[Who] = &[Owner, Partner, Admin];
 const MANAGERS: &[Who] = &[Partner, Admin];
 const ADMIN: &[Who] = &[Admin];
+const ALL_STAFF: &[Who] = &[Staff, OtherStaff, Admin];
+const LOCAL_STAFF: &[Who] = &[Staff, Admin];
+const AT_THE_LOCKOUT: &[Who] = &[Owner, Partner, Staff, Admin];
+const OWNER_OR_LOCAL_STAFF: &[Who] = &[Owner, Staff, Admin];
 
 const PERSON: &str = r#"{"salutation": "ms", "first_name": "A", "last_name": "B", "date_of_birth": "1990-06-21", "gender": "female", "relationship": "sibling"}"#;
 const APPLICATION: &str = r#"{"benefit_id": "{benefit_id}", "dependant_ids": []}"#;
@@ -57,6 +65,14 @@ const NEW_BENEFIT: &str =
     r#"{"name": "B", "provider_id": "{provider_id}", "benefit_type": "consultation"}"#;
 const ORDER: &str = r#"{"benefit_entity_id": "insurance_policy:{policy_id}"}"#;
 const NAME: &str = r#"{"name": "Renamed"}"#;
+const LOCATION: &str = r#"{"name": "L", "address": "1 Main Street", "time_zone": "UTC"}"#;
+const STUDIO: &str =
+    r#"{"location_id": "{location_id}", "name": "{unique}", "stripe_price_id": "{rent}"}"#;
+const CHECKOUT: &str = r#"{"studioId": "{studio_id}"}"#;
+const INVITATION: &str =
+    r#"{"studioId": "{studio_id}", "email": "t@example.com", "billingDay": 5}"#;
+const COVER: &str = r#"{"insurancePriceId": "{tier}", "timing": "immediate"}"#;
+const CHANGE_OF_COVER: &str = r#"{"reservation_id": "{reservation_id}", "change": {"insurancePriceId": "{tier}", "timing": "immediate"}}"#;
 
 const fn rest(route: &'static str, allowed: &'static [Who], body: &'static str) -> Row {
     Row { door: Door::Rest, route, allowed, body }
@@ -125,6 +141,34 @@ pub const TABLE: &[Row] = &[
     rest("GET /users/{user_id}/insurance_policies/{policy_id}/payments", FOR_THE_MEMBER, ""),
     rest("GET /users/{user_id}/insurance_policies/{policy_id}/payments/{order_id}/receipt", FOR_THE_MEMBER, ""),
 
+    rest("POST /locations", ADMIN, LOCATION),
+    rest("GET /locations", SIGNED_IN, ""),
+    rest("GET /locations/{location_id}", SIGNED_IN, ""),
+    rest("PATCH /locations/{location_id}", ADMIN, NAME),
+    rest("PATCH /locations/{location_id}/insurance", LOCAL_STAFF, r#"{"insurance_available": true}"#),
+    rest("POST /locations/{location_id}/studios", ADMIN, STUDIO),
+    rest("GET /locations/{location_id}/studios", SIGNED_IN, ""),
+    rest("PUT /studios/{studio_id}", ADMIN, STUDIO),
+    rest("POST /checkout/preview-line-items", MEMBERS, CHECKOUT),
+    rest("POST /checkout/initialize-lockout", MEMBERS, CHECKOUT),
+    rest("POST /migration-invitations", LOCAL_STAFF, INVITATION),
+    rest("GET /migration-invitations", ALL_STAFF, ""),
+    rest("DELETE /migration-invitations/{invitation_id}", LOCAL_STAFF, ""),
+    rest("POST /migration-submissions", MEMBERS, r#"{"token": "{token}"}"#),
+    rest("GET /insurance/prices", ANYONE, ""),
+    rest("GET /users/{user_id}/reservations", FOR_THE_MEMBER, ""),
+    rest("GET /reservations/{reservation_id}", AT_THE_LOCKOUT, ""),
+    rest("GET /reservations/{reservation_id}/subscription-metadata", AT_THE_LOCKOUT, ""),
+    rest("POST /reservations/{reservation_id}/preview-insurance", OWNER, COVER),
+    rest("POST /reservations/{reservation_id}/add-insurance", OWNER, COVER),
+    rest("POST /reservations/{reservation_id}/cancel", AT_THE_LOCKOUT, r#"{"timing": "next_cycle"}"#),
+    rest("POST /reservations/{reservation_id}/resume", AT_THE_LOCKOUT, ""),
+    rest("GET /lockouts", ALL_STAFF, ""),
+    rest("POST /lockouts/{reservation_id}/preview-update", LOCAL_STAFF, COVER),
+    rest("POST /lockouts/{reservation_id}/update", LOCAL_STAFF, COVER),
+    rest("POST /stripe/webhook", ANYONE, r#"{"id": "evt_{unique}", "type": "ping", "data": {"object": {}}}"#),
+    rest("GET /reports/insurance_coverage?month=2027-05", ALL_STAFF, ""),
+
     page("GET /", ANYONE),
     page("GET /sign-in", ANYONE),
     page("GET /sign-up", ANYONE),
@@ -135,7 +179,7 @@ pub const TABLE: &[Row] = &[
     page("GET /my/family", MEMBERS),
     page("GET /my/family/new", MEMBERS),
     page("GET /my/family/{dependant_id}", OWNER),
-    page("GET /my/policies", MEMBERS),
+    page("GET /my", MEMBERS),
     page("GET /my/policies/{policy_id}", OWNER),
     page("GET /my/policies/{policy_id}/confirmation", OWNER),
     page("GET /my/policies/{policy_id}/form.pdf", OWNER),
@@ -145,6 +189,20 @@ pub const TABLE: &[Row] = &[
     page("GET /buy/{benefit_id}/nominee", MEMBERS),
     page("GET /buy/{benefit_id}/review", MEMBERS),
     page("GET /buy/{benefit_id}/form.pdf", MEMBERS),
+    page("GET /rent", MEMBERS),
+    page("GET /rent/{studio_id}", MEMBERS),
+    page("GET /invitations/{token}", MEMBERS),
+    page("GET /my/lockouts/{reservation_id}", OWNER),
+    page("GET /my/lockouts/{reservation_id}/insurance", OWNER),
+    page("GET /console/lockouts", ALL_STAFF),
+    page("GET /console/lockouts/{reservation_id}", LOCAL_STAFF),
+    page("GET /console/lockouts/{reservation_id}/insurance", LOCAL_STAFF),
+    page("GET /console/locations", ALL_STAFF),
+    page("GET /console/locations/{location_id}", LOCAL_STAFF),
+    page("GET /console/dashboard", ALL_STAFF),
+    page("GET /console/reports", ALL_STAFF),
+    page("GET /console/reports/download?month=2027-05", ALL_STAFF),
+    page("GET /console/reports/filings/{filing_id}", ALL_STAFF),
     page("GET /console", ADMIN),
     page("GET /console/policies", ADMIN),
     page("GET /console/policies/{policy_id}", ADMIN),
@@ -183,6 +241,18 @@ pub const TABLE: &[Row] = &[
     function("POST /api/pay_premium", OWNER, ORDER),
     function("POST /api/retry_payment", OWNER_OR_ADMIN, r#"{"order_id": "{order_id}"}"#),
     function("POST /api/link_wallet", ADMIN, r#"{"user_id": "{user_id}", "account_id": "{account_id}"}"#),
+    function("POST /api/start_checkout", MEMBERS, r#"{"checkout": {"studioId": "{studio_id}"}}"#),
+    function("POST /api/accept_invitation", MEMBERS, r#"{"submission": {"token": "{token}"}}"#),
+    function("POST /api/add_insurance", OWNER, CHANGE_OF_COVER),
+    function("POST /api/update_insurance", LOCAL_STAFF, CHANGE_OF_COVER),
+    function("POST /api/end_lockout", OWNER_OR_LOCAL_STAFF, r#"{"reservation_id": "{reservation_id}", "timing": "next_cycle"}"#),
+    function("POST /api/resume_lockout", OWNER_OR_LOCAL_STAFF, r#"{"reservation_id": "{reservation_id}"}"#),
+    function("POST /api/save_location", ADMIN, LOCATION),
+    function("POST /api/set_location_insurance", LOCAL_STAFF, r#"{"location_id": "{location_id}", "insurance_available": true}"#),
+    function("POST /api/save_studio", ADMIN, STUDIO),
+    function("POST /api/invite_tenant", LOCAL_STAFF, INVITATION),
+    function("POST /api/withdraw_invitation", LOCAL_STAFF, r#"{"invitation_id": "{invitation_id}", "location_id": "{location_id}"}"#),
+    function("POST /api/file_report", ALL_STAFF, r#"{"month": "2026-05"}"#),
     function("POST /api/retry_job", ADMIN, r#"{"key": "sweep:"}"#),
     function("POST /api/save_provider", ADMIN, NAME),
     function("POST /api/save_benefit", ADMIN, NEW_BENEFIT),

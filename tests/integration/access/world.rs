@@ -45,6 +45,8 @@ pub struct World {
     owner: Member,
     provider_id: String,
     account_id: String,
+    /// Where the owner rents, and `Staff` works.
+    location_id: String,
     /// The policy that was supplied last. Records that belong to a policy are made for this one.
     policy: RefCell<Option<Value>>,
     emails: BTreeMap<Who, String>,
@@ -74,12 +76,13 @@ impl World {
             owner.id
         ))
         .await;
+        let location_id = app.location(json!({})).await;
         let emails = BTreeMap::from([
             (Who::Owner, owner.email.clone()),
             (Who::WrongKindOfProof, owner.email.clone()),
             (Who::OtherMember, app.member().await.email),
-            (Who::Staff, app.staff("staff").await.1),
-            (Who::OtherStaff, app.staff("staff").await.1),
+            (Who::Staff, app.staff_of(&[&location_id]).await),
+            (Who::OtherStaff, app.staff_of(&[&app.location(json!({})).await]).await),
             (Who::Admin, app.staff("admin").await.1),
         ]);
         let keys = keys.into_iter().map(|(who, key)| (who, text(&key["key"]))).collect();
@@ -90,6 +93,7 @@ impl World {
             owner,
             provider_id,
             account_id,
+            location_id,
             policy: RefCell::default(),
             emails,
             keys,
@@ -104,7 +108,7 @@ impl World {
     }
 
     pub async fn attempt(&self, row: &Row, who: Who) -> Response {
-        let (mut path, mut body) = (row.path().to_owned(), row.body.to_owned());
+        let (mut path, mut body) = (row.path_and_query().to_owned(), row.body.to_owned());
         self.policy.take();
         let both = format!("{path}{body}");
         for name in both
@@ -116,7 +120,10 @@ impl World {
             let (placeholder, value) = (format!("{{{name}}}"), self.supply(name).await);
             (path, body) = (path.replace(&placeholder, &value), body.replace(&placeholder, &value));
         }
-        let client = self.client(who, row.door).await;
+        let mut client = self.client(who, row.door).await;
+        if path == "/stripe/webhook" {
+            client = client.header("stripe-signature", &stripe_signature(&body, 0));
+        }
         let response = client
             .try_send(row.method().parse().unwrap(), &path, "application/json", body.into())
             .await
@@ -163,6 +170,11 @@ impl World {
         policy
     }
 
+    async fn invitation(&self) -> Value {
+        let invitation = json!({ "studioId": self.app.studio(&self.location_id).await, "email": self.owner.email, "billingDay": 5 });
+        self.admin.post("/migration-invitations", invitation).await.created()
+    }
+
     async fn supply(&self, name: &str) -> String {
         let (admin, owner) = (&self.admin, &self.owner);
         let create =
@@ -181,6 +193,29 @@ impl World {
             "order_id" => {
                 let provider = self.app.anyone.token_for_key(&self.keys[&Who::Provider]).await;
                 text(&provider.collect(&self.policy().await, json!({})).await.created()["id"])
+            }
+            "location_id" => self.location_id.clone(),
+            "studio_id" => self.app.studio(&self.location_id).await,
+            "rent" => self.app.stripe().price(RENT, &[("product_data[name]", "Rent")]).await,
+            "tier" => self.app.tier(1200).await,
+            "reservation_id" => {
+                let member = Member {
+                    client: self.app.token_of(&owner.email).await,
+                    id: owner.id.clone(),
+                    email: owner.email.clone(),
+                };
+                self.app.lockout_of(member, &self.location_id, json!({})).await.id
+            }
+            "invitation_id" => text(&self.invitation().await["id"]),
+            "token" => text(&self.invitation().await["url"]).rsplit('/').next().unwrap().to_owned(),
+            "filing_id" => {
+                let staff = self.app.browser_of(&self.emails[&Who::Staff]).await;
+                staff
+                    .submit("/console/reports", "file_report", &[("month", "2026-04")])
+                    .await
+                    .expect(303);
+                let page = staff.get("/console/reports?month=2026-04").await.text();
+                page.split("/console/reports/filings/").nth(1).unwrap()[..36].to_owned()
             }
             "key_id" => text(&admin.api_key("partner", &[]).await["id"]),
             "secret" => text(&create("/sign_in_links", json!({})).await["url"])

@@ -1,6 +1,7 @@
 mod app;
 mod builders;
 mod client;
+mod lockouts;
 pub mod logs;
 pub mod pdf;
 mod postgres;
@@ -10,6 +11,7 @@ mod wallets;
 pub use app::*;
 pub use builders::*;
 pub use client::*;
+pub use lockouts::*;
 pub use process::*;
 pub use serde_json::{Value, json};
 pub use wallets::*;

@@ -65,7 +65,7 @@ pub fn access_card(user: &User, page: String) -> AnyView {
 }
 
 #[server(input = Json, endpoint = "update_account")]
-async fn update_account(
+pub async fn update_account(
     user_id: Uuid,
     #[server(flatten)] update: AccountUpdate,
     #[server(default)] next: String,

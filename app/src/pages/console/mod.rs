@@ -4,11 +4,15 @@ mod access;
 mod api_keys;
 mod benefit_editor;
 mod catalogue;
+mod dashboard;
 mod jobs;
+mod locations;
+mod lockouts;
 mod members;
 mod orders;
 mod policies;
 mod policy;
+mod reports;
 mod staff;
 
 use crate::web::Routes;
@@ -30,6 +34,13 @@ pub fn routes() -> Routes {
         .page("/console/benefits/{benefit_id}", benefit_editor::edit)
         .page("/console/benefits/providers/new", catalogue::new_provider)
         .page("/console/benefits/providers/{provider_id}", catalogue::edit_provider)
+        .page("/console/lockouts", lockouts::list)
+        .page("/console/locations", locations::list)
+        .page("/console/locations/{location_id}", locations::one)
+        .page("/console/dashboard", dashboard::page)
+        .page("/console/reports", reports::page)
+        .page("/console/reports/download", reports::download)
+        .page("/console/reports/filings/{filing_id}", reports::filed_pdf)
         .page("/console/staff", staff::list)
         .page("/console/staff/{user_id}", staff::one)
         .page("/console/api-keys", api_keys::list)

@@ -5,8 +5,10 @@ use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use services::accounts::users;
 use services::audit;
+use services::lockouts::locations;
 
-use super::access::access_card;
+use super::access::{UpdateAccount, access_card};
+use super::lockouts::location_options;
 use super::members::{member_url, user_in_path};
 use crate::Refusal;
 use crate::components::*;
@@ -18,6 +20,7 @@ const STAFF: &str = "/console/staff";
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let colleagues = users::colleagues(services, caller).await?;
+    let places = location_options(&locations::all(services, caller).await?);
     let row = |user: User| {
         let email = user.sign_in_email.clone().unwrap_or_default();
         [
@@ -37,13 +40,23 @@ pub async fn list(visit: Visit) -> Answer {
                         <Field name="name" label="Name" />
                         <Field name="email" label="Email" kind="email" />
                         <NewPassword name="password" label="First password" />
-                        <Choices name="role" label="Role" hint="Only admins can see policies and members" options=options([Role::Staff, Role::Admin]) value="staff" />
+                        <Choices name="role" label="Role" hint="Staff see the lockouts and reports of their locations. Admins see everything." options=options([Role::Staff, Role::Admin]) value="staff" />
+                        {location_fields(places, Some(Vec::new()))}
                         <Submit>"Add colleague"</Submit>
                     </Form>
                 </Card>
             </div>
         }
     }))
+}
+
+/// `chosen` is `None` for every location.
+fn location_fields(places: Options, chosen: Option<Vec<uuid::Uuid>>) -> impl IntoView {
+    let ticked: Vec<String> = chosen.iter().flatten().map(ToString::to_string).collect();
+    view! {
+        {(!places.is_empty()).then(|| view! { <Choices name="location_ids[]" label="Locations, for staff" stacked=true options=places ticked /> })}
+        <Checkbox name="all_locations" label="Every location" hint="Those opened later too" checked=chosen.is_none() />
+    }
 }
 
 pub async fn one(visit: Visit) -> Answer {
@@ -54,6 +67,7 @@ pub async fn one(visit: Visit) -> Answer {
     }
     let events =
         audit::history(services, caller, user.id, &PageQuery::first(MAX_LIMIT)).await?.data;
+    let places = location_options(&locations::all(services, caller).await?);
     let is_own = caller.user_id() == Ok(user.id);
     Ok(Page::narrow(user.display_name().to_owned(), move || {
         let lead = format!(
@@ -64,6 +78,16 @@ pub async fn one(visit: Visit) -> Answer {
         let state = account_badge(&user);
         view! {
             <Heading title=user.display_name() lead back=(STAFF.to_owned(), "Staff")>{state}</Heading>
+            {(user.role == Role::Staff).then(|| {
+                let (arguments, ids) = ((hidden("user_id", &user.id), hidden("next", &format!("{STAFF}/{}", user.id))), user.location_ids.clone());
+                view! {
+                    <Form action=UpdateAccount::PATH id="locations" class="card grid gap-5">
+                        {arguments}
+                        {location_fields(places, ids)}
+                        <Submit class="button button-quiet">"Save locations"</Submit>
+                    </Form>
+                }
+            })}
             {if is_own {
                 view! { <p class="card">"This is you. " <a href="/account">"Change your password in your account"</a></p> }.into_any()
             } else {

@@ -1,6 +1,7 @@
 //! A member's own policies, family and profile.
 
 pub mod family;
+mod overview;
 mod policies;
 pub mod profile;
 
@@ -13,7 +14,7 @@ pub fn routes() -> Routes {
         .page("/my/family", family::list)
         .page("/my/family/new", family::add)
         .page("/my/family/{dependant_id}", family::edit)
-        .page("/my/policies", policies::list)
+        .page("/my", overview::overview)
         .page("/my/policies/{policy_id}", policies::one)
         .page("/my/policies/{policy_id}/confirmation", policies::confirmation)
         .page("/my/policies/{policy_id}/form.pdf", policies::form)

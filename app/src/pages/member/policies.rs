@@ -1,6 +1,6 @@
 use domain::money::rupees;
 use domain::paging::{MAX_LIMIT, PageQuery};
-use domain::policies::{OwnPolicyFilter, Policy, PolicyStatus};
+use domain::policies::PolicyStatus;
 use leptos::prelude::*;
 use services::orders;
 use services::policies::{forms, reading};
@@ -8,41 +8,6 @@ use services::policies::{forms, reading};
 use crate::components::*;
 use crate::pages::payments;
 use crate::web::{Answer, Page, Reply, Visit};
-
-pub async fn list(visit: Visit) -> Answer {
-    let (services, caller, user_id) = visit.member()?;
-    let policies =
-        reading::list(services, caller, user_id, &OwnPolicyFilter::default(), &visit.query()?)
-            .await?;
-    let cards = |policies: Vec<Policy>| {
-        view! { <ul class="grid gap-4 md:grid-cols-2">{policies.into_iter().map(card).collect_view()}</ul> }.into_any()
-    };
-    Ok(Page::wide("Your policies", move || {
-        view! {
-            <Heading title="Your policies"><a href="/plans" class="button">"Compare plans"</a></Heading>
-            {results(policies, "You have no policy yet. Compare the plans to see what covering your family would cost.", cards)}
-        }
-    }))
-}
-
-fn card(policy: Policy) -> impl IntoView {
-    let names: Vec<&str> =
-        policy.dependants.iter().map(|covered| covered.person.first_name.as_str()).collect();
-    view! {
-        <li class="card grid content-start gap-3">
-            <div class="flex flex-wrap items-center justify-between gap-2">
-                <h2><a href=format!("/my/policies/{}", policy.id)>{policy.benefit_name.clone()}</a></h2>
-                {status_badge(policy.status)}
-            </div>
-            {facts([
-                ("People", Some(names.join(", "))),
-                ("Policy number", policy.external_policy_id.clone()),
-                ("Covered", period(&policy.terms())),
-                ("Premium", Some(format!("{} a year", rupees(policy.premium_amounts.annual)))),
-            ])}
-        </li>
-    }
-}
 
 pub async fn one(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
@@ -57,7 +22,7 @@ pub async fn one(visit: Visit) -> Answer {
     Ok(Page::wide(policy.benefit_name.clone(), move || {
         let status = policy.status;
         view! {
-            <Heading title=policy.benefit_name.clone() lead=status.explanation() back=("/my/policies".to_owned(), "Your policies")>
+            <Heading title=policy.benefit_name.clone() lead=status.explanation() back=("/my".to_owned(), "Overview")>
                 {status_badge(status)}
             </Heading>
             <div class="flex flex-wrap gap-3">

@@ -39,12 +39,27 @@ pub struct Canvas {
     height: f32,
     pages: Vec<Vec<Op>>,
     current: usize,
-    subsets: BTreeMap<&'static str, (&'static Font, GlyphRemapper)>,
+    subsets: BTreeMap<&'static str, (&'static Font, Subset)>,
+    /// Each with its page, counted from 1.
+    bookmarks: Vec<(String, usize)>,
+}
+
+struct Subset {
+    glyphs: GlyphRemapper,
+    /// The glyphs whose meaning has been given.
+    explained: std::collections::BTreeSet<u16>,
 }
 
 impl Canvas {
     pub fn new(width: f32, height: f32) -> Self {
-        Self { width, height, pages: vec![Vec::new()], current: 0, subsets: BTreeMap::new() }
+        Self {
+            width,
+            height,
+            pages: vec![Vec::new()],
+            current: 0,
+            subsets: BTreeMap::new(),
+            bookmarks: Vec::new(),
+        }
     }
 
     pub fn page_count(&self) -> usize {
@@ -54,6 +69,10 @@ impl Canvas {
     pub fn add_page(&mut self) {
         self.current = self.pages.len();
         self.pages.push(Vec::new());
+    }
+
+    pub fn bookmark(&mut self, name: &str) {
+        self.bookmarks.push((name.to_owned(), self.current + 1));
     }
 
     pub fn turn_to(&mut self, page: usize) {
@@ -82,10 +101,9 @@ impl Canvas {
         let pos = Point { x: Pt(x), y: Pt(self.height - baseline) };
         let mut ops = vec![style.colour.fill(), Op::StartTextSection, Op::SetTextCursor { pos }];
         for run in line.runs.iter().filter(|run| !run.glyphs.is_empty()) {
-            let (_, subset) = self
-                .subsets
-                .entry(run.font.name)
-                .or_insert_with(|| (run.font, GlyphRemapper::new()));
+            let (_, subset) = self.subsets.entry(run.font.name).or_insert_with(|| {
+                (run.font, Subset { glyphs: GlyphRemapper::new(), explained: Default::default() })
+            });
             ops.push(Op::SetFont {
                 font: PdfFontHandle::External(FontId(run.font.name.to_owned())),
                 size: Pt(style.size),
@@ -100,12 +118,19 @@ impl Canvas {
         let mut document = PdfDocument::new(title);
         document.metadata.info.producer = "Coverdesk".to_owned();
         for (index, (name, (font, subset))) in self.subsets.iter().enumerate() {
-            let bytes = subsetter::subset(font.bytes, 0, subset).map_err(|_| Error::Font(name))?;
+            let bytes =
+                subsetter::subset(font.bytes, 0, &subset.glyphs).map_err(|_| Error::Font(name))?;
             let mut parsed =
                 ParsedFont::from_bytes(&bytes, 0, &mut Vec::new()).ok_or(Error::Font(name))?;
             // Six capitals and a plus tell a reader that the font is a subset.
             parsed.font_name = Some(format!("CVDSK{}+{name}", char::from(b'A' + index as u8)));
             document.resources.fonts.map.insert(FontId((*name).to_owned()), PdfFont::new(parsed));
+        }
+        for (name, page) in self.bookmarks {
+            document.bookmarks.map.insert(
+                printpdf::PageAnnotId(format!("{page:08}")),
+                printpdf::PageAnnotation { name, page },
+            );
         }
         let (width, height) = (Pt(self.width).into(), Pt(self.height).into());
         document.pages =
@@ -123,7 +148,7 @@ impl Canvas {
 /// Writes one run's glyphs together with the text that a reader copies for them.
 struct RunWriter<'a> {
     run: &'a Run,
-    subset: &'a mut GlyphRemapper,
+    subset: &'a mut Subset,
     size: f32,
     ops: &'a mut Vec<Op>,
 }
@@ -156,7 +181,10 @@ impl RunWriter<'_> {
     fn show(&mut self, glyphs: &[Glyph]) {
         for level in glyphs.chunk_by(|left, right| left.y_offset == right.y_offset) {
             let rise = level.first().map_or(0.0, |glyph| glyph.y_offset * self.size / 1000.0);
-            let items = level.iter().flat_map(|glyph| self.items(glyph)).collect();
+            let mut items = Vec::new();
+            for glyph in level {
+                self.add(glyph, &mut items);
+            }
             if rise == 0.0 {
                 self.ops.push(Op::ShowText { items });
             } else {
@@ -187,19 +215,32 @@ impl RunWriter<'_> {
         }
     }
 
-    fn items(&mut self, glyph: &Glyph) -> impl Iterator<Item = TextItem> + use<> {
+    fn add(&mut self, glyph: &Glyph, items: &mut Vec<TextItem>) {
         let face = &self.run.font.face;
         let natural = f32::from(face.glyph_hor_advance(GlyphId(glyph.id)).unwrap_or(0)) * 1000.0
             / face.units_per_em() as f32;
+        let gid = self.subset.glyphs.remap(glyph.id);
+        // A glyph's meaning is given once: a long report would otherwise hold a string for every letter.
+        let meaning = if self.subset.explained.contains(&gid) {
+            String::new()
+        } else {
+            self.meaning_of(glyph).to_owned()
+        };
+        if !meaning.is_empty() {
+            self.subset.explained.insert(gid);
+        }
         // In a PDF a positive adjustment moves the pen to the left.
         let codepoint = Codepoint {
-            gid: self.subset.remap(glyph.id),
+            gid,
             offset: natural.trunc() - glyph.advance + glyph.x_offset,
-            cid: Some(self.meaning_of(glyph).to_owned()),
+            cid: Some(meaning),
         };
-        (glyph.x_offset != 0.0)
-            .then_some(TextItem::Offset(-glyph.x_offset))
-            .into_iter()
-            .chain([TextItem::GlyphIds(vec![codepoint])])
+        if glyph.x_offset != 0.0 {
+            items.push(TextItem::Offset(-glyph.x_offset));
+        }
+        match items.last_mut() {
+            Some(TextItem::GlyphIds(codepoints)) => codepoints.push(codepoint),
+            _ => items.push(TextItem::GlyphIds(vec![codepoint])),
+        }
     }
 }

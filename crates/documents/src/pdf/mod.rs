@@ -20,6 +20,7 @@ impl Style {
     pub const BODY: Self = Self { size: 9.5, bold: false, colour: Colour::INK };
     pub const TOTAL: Self = Self { size: 11.0, bold: true, ..Self::BODY };
     pub const LABEL: Self = Self { size: 8.5, bold: false, colour: Colour::MUTED };
+    pub const COLUMN: Self = Self { bold: true, ..Self::LABEL };
     pub const HEADING: Self = Self { size: 10.5, bold: true, colour: Colour::ACCENT };
     pub const TITLE: Self = Self { size: 17.0, bold: true, colour: Colour::INK };
 

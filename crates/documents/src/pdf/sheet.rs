@@ -168,6 +168,18 @@ impl Sheet {
         }
     }
 
+    /// A table's last row. If it starts a page, the column headings come with it.
+    pub fn closing_row(&mut self, columns: &[Cell], cells: &[Cell], shade: Colour) {
+        if self.make_room(self.measure(cells).height) {
+            self.row(columns, Some(Colour::SHADE));
+        }
+        self.row(cells, Some(shade));
+    }
+
+    pub fn bookmark(&mut self, name: &str) {
+        self.canvas.bookmark(name);
+    }
+
     pub fn finish(mut self, title: &str, footer: &str) -> Result<Vec<u8>, Error> {
         let pages = self.canvas.page_count();
         for page in 0..pages {

@@ -50,6 +50,7 @@ pub struct NewAccount {
     pub name: Option<String>,
     pub email: String,
     pub password: Password,
+    pub locations: StaffLocations,
 }
 
 impl Credentials {
@@ -57,7 +58,13 @@ impl Credentials {
         validate(|checks| {
             let email = checks.required("email", &self.email, text::email);
             let password = Password::check_new(checks, "password", &self.password);
-            Some(NewAccount { role: Role::Member, name: None, email: email?, password: password? })
+            Some(NewAccount {
+                role: Role::Member,
+                name: None,
+                email: email?,
+                password: password?,
+                locations: StaffLocations::default(),
+            })
         })
     }
 
@@ -70,9 +77,31 @@ impl Credentials {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// The locations whose lockouts and reports a member of staff sees. New staff have none unless given.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct StaffLocations {
+    pub location_ids: Option<Vec<Uuid>>,
+    /// Every location, those opened later too.
+    pub all_locations: Option<bool>,
+}
+
+impl StaffLocations {
+    /// `None` if neither field is given. `Some(None)` is every location.
+    pub fn asked(&self) -> Option<Option<Vec<Uuid>>> {
+        match (self.all_locations, &self.location_ids) {
+            (Some(true), _) => Some(None),
+            (None, None) => None,
+            (_, ids) => Some(Some(ids.clone().unwrap_or_default())),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct StaffInput {
+    #[serde(flatten)]
+    pub locations: StaffLocations,
     #[cfg_attr(feature = "openapi", schema(value_type = String))]
     pub name: Option<String>,
     #[cfg_attr(feature = "openapi", schema(value_type = String))]
@@ -96,7 +125,13 @@ impl StaffInput {
                     .filter(|role| *role != Role::Member)
                     .ok_or_else(|| "must be staff or admin".into())
             });
-            Some(NewAccount { role: role?, name: Some(name?), email: email?, password: password? })
+            Some(NewAccount {
+                role: role?,
+                name: Some(name?),
+                email: email?,
+                password: password?,
+                locations: self.locations.clone(),
+            })
         })
     }
 }

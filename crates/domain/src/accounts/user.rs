@@ -40,6 +40,8 @@ pub struct User {
     pub address: Option<String>,
     /// The member's account at the wallet service.
     pub wallet_account_id: Option<String>,
+    /// For staff: their locations, or null for all.
+    pub location_ids: Option<Vec<Uuid>>,
     pub created_at: DateTime<Utc>,
 }
 
@@ -150,6 +152,8 @@ pub struct AccountUpdate {
     pub active: Option<bool>,
     /// Replaces a forgotten password, and signs the user out everywhere.
     pub password: Option<String>,
+    #[serde(flatten)]
+    pub locations: super::StaffLocations,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

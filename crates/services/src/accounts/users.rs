@@ -22,7 +22,7 @@ const USERS: Source = Source {
             'name', coalesce(r.staff_name, d.first_name || ' ' || d.last_name), 'onboarded', d.id IS NOT NULL,
             'self_dependant_id', d.id, 'salutation', d.salutation, 'first_name', d.first_name, 'last_name', d.last_name,
             'date_of_birth', d.date_of_birth, 'gender', d.gender, 'phone', r.phone, 'email', r.email, 'address', r.address,
-            'wallet_account_id', r.wallet_account_id, 'created_at', r.created_at)
+            'wallet_account_id', r.wallet_account_id, 'location_ids', r.location_ids, 'created_at', r.created_at)
         FROM (SELECT) one LEFT JOIN dependants d ON d.user_id = r.id AND d.relationship = 'self')",
 };
 
@@ -97,8 +97,11 @@ pub async fn create_staff(
     input: &StaffInput,
 ) -> Result<User> {
     caller.require_admin()?;
-    let once =
-        Once::new(services, caller, &("create staff", &input.name, &input.email, &input.role))?;
+    let once = Once::new(
+        services,
+        caller,
+        &("create staff", &input.name, &input.email, &input.role, &input.locations),
+    )?;
     once.run(async {
         create_with_password(services, caller, &once, new_id(), input.parse()?).await
     })
@@ -127,7 +130,11 @@ pub(super) async fn create_with_password(
     .bind(services.clock().now())
     .execute(&mut *transaction)
     .await?;
-    let created = json!({ "role": account.role, "sign_in_email": account.email });
+    let location_ids = account.locations.asked();
+    if let Some(ids) = &location_ids {
+        set_locations(&mut transaction, id, ids).await?;
+    }
+    let created = json!({ "role": account.role, "sign_in_email": account.email, "location_ids": location_ids });
     Event::new(SubjectKind::Account, id, "created")
         .changing(&(), &created)
         .record(&mut transaction, services, caller)
@@ -143,8 +150,8 @@ pub async fn update(
     input: &AccountUpdate,
 ) -> Result<User> {
     caller.require_admin()?;
-    if input.active.is_none() && input.password.is_none() {
-        return Err(nothing_to_change("active and password").into());
+    if input.active.is_none() && input.password.is_none() && input.locations.asked().is_none() {
+        return Err(nothing_to_change("active, password, location_ids and all_locations").into());
     }
     if caller.user_id() == Ok(id) && (input.active == Some(false) || input.password.is_some()) {
         return Err(Code::Conflict
@@ -190,10 +197,35 @@ pub async fn update(
             .await?;
         user.active = active;
     }
+    if let Some(ids) = input.locations.asked().filter(|ids| *ids != user.location_ids) {
+        set_locations(&mut transaction, id, &ids).await?;
+        let event = Event::new(SubjectKind::Account, id, "locations_changed");
+        event
+            .changing(&json!({ "locations": user.location_ids }), &json!({ "locations": ids }))
+            .record(&mut transaction, services, caller)
+            .await?;
+        user.location_ids = ids;
+    }
     if let Some(hash) = password_hash {
         user.sign_in_email.as_ref().ok_or_else(has_no_password)?;
         passwords::store(&mut transaction, services, caller, id, &hash).await?;
     }
     transaction.commit().await?;
     Ok(user)
+}
+
+async fn set_locations(
+    transaction: &mut sqlx::PgTransaction<'_>,
+    id: Uuid,
+    location_ids: &Option<Vec<Uuid>>,
+) -> Result<()> {
+    let updated = sqlx::query(
+        "UPDATE users SET location_ids = $2 WHERE id = $1 AND coalesce($2 <@ ARRAY(SELECT id FROM locations), true)",
+    );
+    if updated.bind(id).bind(location_ids).execute(&mut **transaction).await?.rows_affected() == 0 {
+        return Err(Code::Validation
+            .at("location_ids", "One of these locations does not exist.")
+            .into());
+    }
+    Ok(())
 }

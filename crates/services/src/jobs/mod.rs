@@ -45,6 +45,29 @@ pub(crate) async fn queue_at(
     put(&mut **transaction, services, &Job { work, due_at, failures: 0, last_failure: None }).await
 }
 
+/// For a pass over many things. These give way to other jobs.
+pub(crate) async fn queue_all(services: &Services, all: Vec<Work>) -> Result<()> {
+    for batch in all.chunks(200) {
+        let due_at = services.clock().now();
+        let jobs: Vec<(String, Job)> = batch
+            .iter()
+            .map(|work| {
+                (work.key(), Job { work: work.clone(), due_at, failures: 0, last_failure: None })
+            })
+            .collect();
+        // A job that is already waiting keeps its place, and its count of failures.
+        sqlx::query(
+            "SELECT FROM json_array_elements($2::json) job, graphile_worker.add_job(
+                 $1, job -> 1, job_key => job ->> 0, job_key_mode => 'unsafe_dedupe', max_attempts => 1000, priority => 1)",
+        )
+        .bind(TASK)
+        .bind(Json(jobs))
+        .execute(services.pool())
+        .await?;
+    }
+    Ok(())
+}
+
 async fn put(executor: impl PgExecutor<'_>, services: &Services, job: &Job) -> Result<()> {
     sqlx::query("SELECT FROM graphile_worker.add_job($1, $2::json, run_at => now() + $3, job_key => $4, max_attempts => 1000)")
         .bind(TASK)

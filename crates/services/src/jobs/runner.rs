@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use tokio::time::{sleep, timeout};
 
 use super::{SCHEMA, TASK, put};
-use crate::{Error, Result, Services, housekeeping, orders};
+use crate::reports::mirror;
+use crate::{Caller, Error, Result, Services, housekeeping, lockouts, orders};
 
 const CONCURRENCY: usize = 4;
 const JOB_TIMEOUT: Duration = Duration::from_secs(45);
@@ -15,14 +16,22 @@ const JOB_TIMEOUT: Duration = Duration::from_secs(45);
 const ABANDONED_AFTER: Duration = Duration::from_secs(50);
 const RESCUE_INTERVAL: Duration = Duration::from_secs(5);
 const SWEEP_INTERVAL: TimeDelta = TimeDelta::hours(1);
-/// These are queued when a server starts, and each run queues the next.
-const RECURRING: [Work; 1] = [Work::Sweep];
+/// These are queued when the first server starts, and each run queues the next.
+const RECURRING: [Work; 2] = [Work::Sweep, Work::ReconcileWithStripe];
 
 /// Does the work, and says when it is next due, if it recurs.
 async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc>>> {
     match work {
         Work::SettleOrder(id) => orders::settlement::settle_in_background(services, *id).await?,
         Work::PayRefund(id) => orders::refunds::pay(services, *id).await?,
+        Work::SyncLockout(id) => return lockouts::sync::in_background(services, *id).await,
+        Work::SyncTiers => _ = lockouts::prices::sync_tiers(services, &Caller::system()).await?,
+        Work::MirrorInvoice(id) => mirror::invoice(services, id).await?,
+        Work::MirrorRecentInvoices => {
+            let step = mirror::step(services, &Caller::system(), mirror::Reach::Recent).await?;
+            return Ok((!step.is_last).then(|| services.clock().now()));
+        }
+        Work::ReconcileWithStripe => return lockouts::sync::reconcile(services).await.map(Some),
         Work::Sweep => {
             housekeeping::sweep(services).await?;
             return Ok(Some(services.clock().now() + SWEEP_INTERVAL));
@@ -112,14 +121,7 @@ impl Runner {
         let worker = options.init().await.map_err(|error| {
             Error::Internal(format!("the job queue could not be opened: {error}"))
         })?;
-        for work in RECURRING {
-            put(
-                services.pool(),
-                services,
-                &Job { work, due_at: services.clock().now(), failures: 0, last_failure: None },
-            )
-            .await?;
-        }
+        super::queue_all(services, RECURRING.to_vec()).await?;
         Ok(Self { services: services.clone(), worker })
     }
 

@@ -1,16 +1,12 @@
-//! The operator's commands.
-
 use std::io::IsTerminal;
 
 use anyhow::{Context, ensure};
 use clap::Args;
 use domain::accounts::StaffInput;
+use services::Caller;
 use services::accounts::users;
-use services::installation::Mode;
-use services::{Caller, Clock, Config, Services};
 
-use crate::database::Database;
-use crate::settings::DatabaseSettings;
+use super::Installation;
 
 #[derive(Args)]
 pub struct CreateAdmin {
@@ -24,13 +20,7 @@ pub struct CreateAdmin {
     #[arg(long, env = "COVERDESK_ADMIN_PASSWORD", hide_env_values = true)]
     password: Option<String>,
     #[command(flatten)]
-    database: DatabaseSettings,
-}
-
-pub async fn migrate(settings: DatabaseSettings) -> anyhow::Result<()> {
-    Database::open(&settings, Mode::Maintenance).await?.close().await;
-    println!("The database is up to date.");
-    Ok(())
+    installation: Installation,
 }
 
 pub async fn create_admin(options: CreateAdmin) -> anyhow::Result<()> {
@@ -40,13 +30,12 @@ pub async fn create_admin(options: CreateAdmin) -> anyhow::Result<()> {
         email: Some(options.email),
         password: Some(password),
         role: Some("admin".to_owned()),
+        ..StaffInput::default()
     };
     let email = admin.parse()?.email;
 
-    let database = Database::open(&options.database, Mode::Maintenance).await?;
-    let config =
-        Config::new(database.pool.clone(), Clock::new(chrono_tz::UTC), "http://localhost".parse()?);
-    users::create_staff(&Services::start(config).await?, &Caller::system(), &admin).await?;
+    let (database, services) = options.installation.open().await?;
+    users::create_staff(&services, &Caller::system(), &admin).await?;
     database.close().await;
     println!("{email} can now sign in as an admin.");
     Ok(())

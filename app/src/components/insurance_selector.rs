@@ -1,0 +1,69 @@
+use domain::lockouts::{InsurancePrice, Location, NO_INSURANCE};
+use domain::money;
+use leptos::prelude::*;
+
+use super::form::FormScope;
+
+const NAME: &str = "insurancePriceId";
+
+/// "Covers up to $5,000.00, with a $250.00 deductible".
+pub fn tier_in_words(
+    limit: Option<i64>,
+    deductible: Option<i64>,
+    currency: &str,
+) -> Option<String> {
+    Some(format!(
+        "Covers up to {}, with a {} deductible",
+        money::format(limit?, currency),
+        money::format(deductible?, currency)
+    ))
+}
+
+/// The one way to choose a level of cover. Where a location has no insurance, it is not shown.
+#[component]
+pub fn InsuranceSelector(
+    location: Location,
+    prices: Vec<InsurancePrice>,
+    /// A price's id, or `none`.
+    #[prop(optional, into)]
+    value: String,
+    /// Whether going without is a choice here at all. Where insurance is mandatory, it never is.
+    #[prop(optional)]
+    offers_none: bool,
+) -> impl IntoView {
+    let scope = FormScope::current();
+    let (chosen, id) = (scope.value(NAME, value), scope.field_id(NAME));
+    let tier = |price: InsurancePrice| {
+        let monthly = format!("{} a month", money::format(price.amount_cents, &price.currency));
+        let title = price
+            .nickname
+            .as_ref()
+            .map_or_else(|| monthly.clone(), |name| format!("{name}: {monthly}"));
+        (
+            price.id,
+            title,
+            tier_in_words(price.coverage_limit_cents, price.deductible_cents, &price.currency),
+        )
+    };
+    let none = (offers_none && !location.requires_insurance())
+        .then(|| (NO_INSURANCE.to_owned(), "No insurance".to_owned(), None));
+    let choice = |(index, (value, title, detail)): (usize, (String, String, Option<String>))| {
+        view! {
+            <label class="choice">
+                <input type="radio" name=NAME id=(index == 0).then(|| id.clone()) checked=value == chosen value=value.clone() />
+                <span><span class="font-medium">{title}</span>{detail.map(|detail| view! { <span class="hint block">{detail}</span> })}</span>
+            </label>
+        }
+    };
+    location.insurance_available.then(|| {
+        view! {
+            <fieldset class="field">
+                <legend>"Insurance"</legend>
+                {location.insurance_mandatory.then(|| view! { <p class="hint">{format!("{} requires insurance.", location.name)}</p> })}
+                {prices.is_empty().then(|| view! { <p class="hint">"No level of cover is on sale at the moment."</p> })}
+                {scope.error(NAME).map(|error| view! { <p class="font-semibold text-danger">{error}</p> })}
+                <div class="grid gap-2">{prices.into_iter().map(tier).chain(none).enumerate().map(choice).collect_view()}</div>
+            </fieldset>
+        }
+    })
+}

@@ -1,0 +1,61 @@
+use domain::lockouts::{Location, LockoutFilter, LockoutStatus, Reservation};
+use domain::paging::PageQuery;
+use domain::text::counted;
+use leptos::prelude::*;
+use services::lockouts::locations;
+use services::lockouts::reading::{self, Side};
+
+use crate::components::*;
+use crate::pages::lockouts::{cover_in_words, lockout_badge, url_for};
+use crate::web::{Answer, Page, Visit};
+
+pub fn location_options(locations: &[Location]) -> Options {
+    locations.iter().map(|location| (location.id.to_string(), location.name.clone())).collect()
+}
+
+pub async fn list(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let places = locations::managed(services, caller).await?;
+    let filter: LockoutFilter = visit.query()?;
+    let found = reading::search(services, caller, &filter, &visit.query()?).await?;
+    let uninsured = LockoutFilter { missing_insurance: Some(true), ..LockoutFilter::default() };
+    let uninsured =
+        reading::search(services, caller, &uninsured, &PageQuery::first(1)).await?.total;
+    let (clock, is_off) = (services.clock().clone(), !services.has_stripe());
+    let row = move |lockout: Reservation| {
+        [
+            link(url_for(Side::Staff, lockout.id), &lockout.member_name),
+            view! { {lockout.studio_name.clone()}<span class="hint block">{lockout.location.name.clone()}</span> }.into_any(),
+            cover_in_words(&lockout, &clock).into_any(),
+            lockout_badge(&lockout, &clock),
+        ]
+    };
+    Ok(Page::wide("Lockouts", move || {
+        let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
+        let show = |lockouts: Vec<Reservation>| {
+            table(["Member", "Studio", "Insurance", "Status"], lockouts.into_iter().map(row))
+        };
+        let advice = if places.is_empty() {
+            "You have no locations yet. An admin can add them."
+        } else {
+            "No lockout matches. They appear here when members rent a studio."
+        };
+        view! {
+            <Heading title="Lockouts" />
+            {is_off.then(|| view! { <p class="callout callout-warning">"Studio billing is off. Set STRIPE_SECRET_KEY on the server to turn it on."</p> })}
+            {(uninsured > 0).then(|| view! {
+                <p class="callout callout-warning">
+                    {format!("{} no insurance where it is mandatory. ", counted(uninsured, "lockout has", "lockouts have"))}
+                    <a href="/console/lockouts?missingInsurance=true">"Show only those"</a>
+                </p>
+            })}
+            <Filters action="/console/lockouts">
+                <Field name="q" label="Member" kind="search" value=asked("q") />
+                <Select name="locationId" label="Location" blank="Any" options=location_options(&places) value=asked("locationId") />
+                <Select name="status" label="Status" blank="Any" options={all_options::<LockoutStatus>()} value=text_of(filter.status) />
+                <Select name="missingInsurance" label="Insurance" blank="Any" options=vec![("true".to_owned(), "Missing where mandatory".to_owned())] value=asked("missingInsurance") />
+            </Filters>
+            <div class="card">{results(found, advice, show)}</div>
+        }
+    }))
+}

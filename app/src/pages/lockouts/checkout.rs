@@ -1,0 +1,172 @@
+//! Choosing a studio, and going to Stripe to pay for it.
+
+use domain::calendar::written;
+use domain::lockouts::{
+    CheckoutInput, CheckoutPreview, Location, MigrationSubmission, NO_INSURANCE, Studio,
+};
+use domain::{Problem, money};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::accounts::users;
+use services::lockouts::{checkout, invitations, locations, prices};
+
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Page, Reply, Visit};
+
+pub async fn studios(visit: Visit) -> Answer {
+    let (services, caller, _) = visit.member()?;
+    let places = locations::all(services, caller).await?;
+    let mut free = locations::all_studios(services, caller, None).await?;
+    free.retain(|studio| studio.available && services.has_stripe());
+    Ok(Page::wide("Rent a studio", move || {
+        let place = |location: Location| {
+            let row = |studio: &Studio| {
+                [
+                    link(format!("/rent/{}", studio.id), &studio.name),
+                    money::format(studio.rent_cents, &studio.currency).into_any(),
+                ]
+            };
+            let rows: Vec<[AnyView; 2]> =
+                free.iter().filter(|studio| studio.location_id == location.id).map(row).collect();
+            (!rows.is_empty()).then(|| view! {
+                <Card title=location.name><p class="hint whitespace-pre-line">{location.address}</p>{table(["Studio", "A month>"], rows)}</Card>
+            })
+        };
+        view! {
+            <Heading title="Rent a studio" lead="A lockout is a studio that is yours alone, by the month. You can cancel at any time." />
+            {free.is_empty().then(|| empty("No studio is free at the moment. Please look again later."))}
+            <div class="grid gap-5 md:grid-cols-2">{places.into_iter().map(place).collect_view()}</div>
+        }
+    }))
+}
+
+pub async fn rent(visit: Visit) -> Answer {
+    visit.member()?;
+    let input = CheckoutInput {
+        studio_id: Some(visit.id("studio_id")?),
+        start_date: visit.query_value("startDate"),
+        insurance_price_id: None,
+    };
+    page(visit, input, None).await
+}
+
+pub async fn invited(visit: Visit) -> Answer {
+    let token = visit.path_value("token").to_owned();
+    let (_, input) = invitations::open(visit.services(), visit.caller()?, &token).await?;
+    page(visit, input, Some(token)).await
+}
+
+/// With an invitation's `token`, the start date is fixed.
+async fn page(visit: Visit, mut input: CheckoutInput, token: Option<String>) -> Answer {
+    let (services, caller, user_id) = visit.member()?;
+    let path = visit.uri.path().to_owned();
+    // The carrier's report needs a name.
+    if !users::get(services, caller, user_id).await?.onboarded {
+        return Ok(Reply::Go(format!("/welcome?next={path}")));
+    }
+    let (studio, location) = locations::studio(services, caller, input.studio_id()?).await?;
+    let tiers = if location.insurance_available {
+        prices::choices(services, &studio.currency).await?
+    } else {
+        Vec::new()
+    };
+    let cheapest =
+        tiers.first().filter(|_| location.requires_insurance()).map(|price| price.id.clone());
+    let asked = visit
+        .query_value("insurancePriceId")
+        .filter(|id| !(id == NO_INSURANCE && location.requires_insurance()));
+    let chosen =
+        asked.or(input.insurance_price_id).or(cheapest).unwrap_or_else(|| NO_INSURANCE.to_owned());
+    input.insurance_price_id = Some(chosen.clone());
+    let start = input
+        .start_date
+        .get_or_insert_with(|| services.clock().in_zone(&location.time_zone).today().to_string())
+        .clone();
+    let preview = match checkout::preview(services, caller, &input).await {
+        Ok(_) if chosen == NO_INSURANCE && location.requires_insurance() => {
+            Err(domain::Code::InsuranceUnavailable
+                .because("This location requires insurance, and none is on sale. Ask the staff."))
+        }
+        preview => preview.map_err(Problem::from),
+    };
+
+    let title =
+        format!("{} {}", if token.is_some() { "Set up billing for" } else { "Rent" }, studio.name);
+    Ok(Page::wide(title.clone(), move || {
+        let (is_invited, lead) = (token.is_some(), location.name.clone());
+        view! {
+            <Heading title lead back=("/rent".to_owned(), "Studios") />
+            <div class="split">
+                <div class="card">
+                    <Choosing action=path button="Update the total">
+                        {(!is_invited).then(|| view! { <Field name="startDate" label="Start date" kind="date" value=start /> })}
+                        {is_invited.then(|| view! { <p>"Your studio stays yours. Add a card, and Coverdesk takes over the billing on your usual day."</p> })}
+                        <InsuranceSelector location prices=tiers value=chosen offers_none=true />
+                    </Choosing>
+                </div>
+                {outcome_of_choice(preview.map(|preview| summary(preview, input, token)))}
+            </div>
+        }
+    }))
+}
+
+fn summary(preview: CheckoutPreview, input: CheckoutInput, token: Option<String>) -> AnyView {
+    let amount = |cents: i64| money::format(cents, &preview.currency);
+    let lines: Vec<(String, String)> = preview
+        .line_items
+        .iter()
+        .map(|item| (item.description.clone(), amount(item.amount_cents)))
+        .collect();
+    let sums = sums(lines, ("Each month".to_owned(), amount(preview.total_cents)));
+    let when = match preview.amount_due_now_cents {
+        0 => format!(
+            "Nothing is charged today. The first payment is on {}.",
+            written(preview.first_billing_date)
+        ),
+        cents => format!("{} is charged today, and then every month.", amount(cents)),
+    };
+    let (action, arguments) = match token {
+        Some(token) => (
+            AcceptInvitation::PATH,
+            hidden(
+                "submission",
+                &MigrationSubmission {
+                    token: Some(token),
+                    insurance_price_id: input.insurance_price_id,
+                },
+            )
+            .into_any(),
+        ),
+        None => (StartCheckout::PATH, hidden("checkout", &input).into_any()),
+    };
+    view! {
+        <Form action class="card grid gap-4">
+            {arguments}
+            <h2>"Your total"</h2>
+            {sums}
+            <p>{when}</p>
+            <button class="button">"Continue to payment"</button>
+            <p class="hint">"You give your card to Stripe. Coverdesk never sees it."</p>
+        </Form>
+    }
+    .into_any()
+}
+
+#[server(input = Json, endpoint = "start_checkout")]
+async fn start_checkout(checkout: CheckoutInput) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    Ok(Next::Leave {
+        url: checkout::initialize(visit.services(), visit.caller()?, &checkout).await?.checkout_url,
+    })
+}
+
+#[server(input = Json, endpoint = "accept_invitation")]
+async fn accept_invitation(submission: MigrationSubmission) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    Ok(Next::Leave {
+        url: invitations::submit(visit.services(), visit.caller()?, &submission)
+            .await?
+            .checkout_url,
+    })
+}

@@ -1,0 +1,186 @@
+//! Pick a tier and a timing, see the cost, confirm. Members add; staff also replace and remove.
+
+use domain::lockouts::{
+    InsuranceInput, InsuranceOutcome, InsurancePrice, InsuranceQuote, NO_INSURANCE, Reservation,
+    Timing,
+};
+use domain::{Code, Problem, TextEnum, money};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::lockouts::reading::{self, Side};
+use services::lockouts::{insurance, prices};
+use services::{Clock, Error};
+use uuid::Uuid;
+
+use super::{local_day, url_for};
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Page, Reply, Visit};
+
+pub fn title_for(lockout: &Reservation) -> &'static str {
+    if lockout.insurance_price_id.is_some() { "Change insurance" } else { "Add insurance" }
+}
+
+pub fn can_change(lockout: &Reservation, side: Side) -> bool {
+    let is_insured = lockout.insurance_price_id.is_some();
+    lockout.status == domain::lockouts::LockoutStatus::Active
+        && if is_insured { side == Side::Staff } else { lockout.location.insurance_available }
+}
+
+pub async fn page(visit: Visit, side: Side) -> Answer {
+    let (services, caller) = visit.context()?;
+    let id = visit.id("reservation_id")?;
+    let lockout = reading::get(services, caller, side, id).await?;
+    if !can_change(&lockout, side) {
+        return Ok(Reply::Go(url_for(side, id)));
+    }
+    let tiers = prices::choices(services, &lockout.currency).await?;
+    let mut input = InsuranceInput { quote_id: None, ..visit.query()? };
+    if !can_start_now(&lockout, services.clock()) {
+        input.timing = Some(Timing::NextCycle.as_str().to_owned());
+    }
+    let quote = match input.insurance_price_id {
+        Some(_) => Some(
+            insurance::preview(services, caller, side, id, &input).await.map_err(Problem::from),
+        ),
+        None => None,
+    };
+    let clock = services.clock().clone();
+    Ok(Page::narrow(title_for(&lockout), move || {
+        let lead = format!("{} at {}", lockout.studio_name, lockout.location.name);
+        let outcome = quote
+            .map(|quote| quote.map(|quote| confirmation(&lockout, side, &clock, &input, quote)));
+        view! {
+            <Heading title=title_for(&lockout) lead back=(url_for(side, id), "Back to the lockout") />
+            <div class="card">{chooser(&lockout, side, &clock, tiers, &input, outcome)}</div>
+        }
+    }))
+}
+
+fn can_start_now(lockout: &Reservation, clock: &Clock) -> bool {
+    lockout.last_known.as_ref().is_some_and(|subscription| {
+        lockout.obstacle_to_starting_now(subscription, clock.now()).is_none()
+    })
+}
+
+/// The page and the dialog both show this.
+pub fn chooser(
+    lockout: &Reservation,
+    side: Side,
+    clock: &Clock,
+    tiers: Vec<InsurancePrice>,
+    input: &InsuranceInput,
+    outcome: Option<Result<AnyView, Problem>>,
+) -> AnyView {
+    let mut timings: Options = Vec::new();
+    if can_start_now(lockout, clock) {
+        timings.push((
+            Timing::Immediate.as_str().to_owned(),
+            "Now, counting the rest of this billing period".to_owned(),
+        ));
+    }
+    if let Some(subscription) =
+        lockout.last_known.as_ref().filter(|subscription| subscription.renews())
+    {
+        let day = local_day(lockout, clock, subscription.current_period_end);
+        timings.push((
+            Timing::NextCycle.as_str().to_owned(),
+            format!("From the next billing date, {day}"),
+        ));
+    }
+    let timing =
+        input.timing.clone().or_else(|| Some(timings.first()?.0.clone())).unwrap_or_default();
+    let chosen = input
+        .insurance_price_id
+        .clone()
+        .or_else(|| lockout.insurance_price_id.clone())
+        .unwrap_or_default();
+    let (location, offers_none) = (lockout.location.clone(), lockout.insurance_price_id.is_some());
+    // Where insurance has been withdrawn the selector is hidden, but what is left can still be removed.
+    let only_removal = (!location.insurance_available).then(|| view! { <input type="hidden" name="insurancePriceId" value=NO_INSURANCE /><p>"This location no longer offers insurance, so it can only be removed."</p> });
+    let prompt = || {
+        Ok(view! { <p class="hint">"Choose a level of cover to see what it costs."</p> }.into_any())
+    };
+    view! {
+        <div class="grid gap-5">
+            <Choosing action=format!("{}/insurance", url_for(side, lockout.id)) button="See the cost">
+                <InsuranceSelector location prices=tiers value=chosen offers_none />
+                {only_removal}
+                <Choices name="timing" label="When" stacked=true options=timings value=timing />
+            </Choosing>
+            {outcome_of_choice(outcome.unwrap_or_else(prompt))}
+        </div>
+    }
+    .into_any()
+}
+
+fn confirmation(
+    lockout: &Reservation,
+    side: Side,
+    clock: &Clock,
+    input: &InsuranceInput,
+    quote: InsuranceQuote,
+) -> AnyView {
+    let amount = |cents: i64| money::format(cents, &quote.currency);
+    let day = |time| local_day(lockout, clock, time);
+    let verb = match (input.insurance_price_id.as_deref(), &lockout.insurance_price_id) {
+        (Some(NO_INSURANCE), _) => "stops",
+        (_, Some(_)) => "changes",
+        _ => "starts",
+    };
+    let when = if quote.takes_effect_at > clock.now() {
+        format!("on {}", day(quote.takes_effect_at))
+    } else {
+        "now".to_owned()
+    };
+    let now = match quote.amount_due_now_cents {
+        credit @ ..0 => ("Credited to the next invoice".to_owned(), amount(-credit)),
+        charge => ("Charged now".to_owned(), amount(charge)),
+    };
+    let next = (quote.next_invoice_cents > 0).then(|| {
+        (
+            format!("Next invoice, with rent, on {}", day(quote.next_billing_date)),
+            amount(quote.next_invoice_cents),
+        )
+    });
+    let sums = sums(next, now);
+    let (id, change) =
+        (lockout.id, InsuranceInput { quote_id: Some(quote.quote_id.clone()), ..input.clone() });
+    view! {
+        <Form action=if side == Side::Staff { UpdateInsurance::PATH } else { AddInsurance::PATH } class="grid gap-4 rounded-xl bg-accent-soft p-5">
+            {hidden("reservation_id", &id)}
+            {hidden("change", &change)}
+            <p class="font-semibold">{format!("Cover {verb} {when}.")}</p>
+            {sums}
+            <Submit>"Confirm"</Submit>
+        </Form>
+    }
+    .into_any()
+}
+
+#[server(input = Json, endpoint = "add_insurance")]
+async fn add_insurance(reservation_id: Uuid, change: InsuranceInput) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let back = url_for(Side::Owner, reservation_id);
+    match insurance::add(visit.services(), visit.caller()?, reservation_id, &change).await {
+        Ok(InsuranceOutcome::Done(_)) => Ok(Next::announce("Insurance has been added.", back)),
+        Ok(InsuranceOutcome::NeedsAuthentication(url)) => Ok(Next::Leave { url }),
+        Err(Error::Refused(problem))
+            if problem.code == Code::AlreadyInsured && problem.errors.is_empty() =>
+        {
+            Ok(Next::announce("This lockout is insured already. Nothing more was charged.", back))
+        }
+        Err(error) => Err(error.into()),
+    }
+}
+
+#[server(input = Json, endpoint = "update_insurance")]
+async fn update_insurance(reservation_id: Uuid, change: InsuranceInput) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    Ok(match insurance::update(visit.services(), visit.caller()?, reservation_id, &change).await? {
+        InsuranceOutcome::Done(_) => Next::announce("The insurance has been changed.", url_for(Side::Staff, reservation_id)),
+        InsuranceOutcome::NeedsAuthentication(secret) => {
+            Next::Reveal { label: "The member’s bank wants them to approve this. Send them this link: the change is made once they have.".to_owned(), secret }
+        }
+    })
+}

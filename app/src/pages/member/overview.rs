@@ -1,0 +1,92 @@
+use domain::TextEnum;
+use domain::lockouts::{Offer, Reservation};
+use domain::money::{self, rupees};
+use domain::paging::{MAX_LIMIT, PageQuery};
+use domain::policies::{OwnPolicyFilter, Policy};
+use leptos::prelude::*;
+use services::policies::reading;
+use services::{Clock, lockouts};
+
+use crate::components::*;
+use crate::pages::lockouts::{cover_in_words, lockout_badge, lockout_url};
+use crate::web::{Answer, Page, Visit};
+
+pub async fn overview(visit: Visit) -> Answer {
+    let (services, caller, user_id) = visit.member()?;
+    let policies =
+        reading::list(services, caller, user_id, &OwnPolicyFilter::default(), &visit.query()?)
+            .await?;
+    let rented =
+        lockouts::reading::of_member(services, caller, user_id, &PageQuery::first(MAX_LIMIT))
+            .await?
+            .data;
+    let clock = services.clock().clone();
+    let grid = |cards: Vec<AnyView>| {
+        view! { <ul class="grid gap-4 md:grid-cols-2">{cards}</ul> }.into_any()
+    };
+    Ok(Page::wide("Overview", move || {
+        view! {
+            <Heading title="Overview"><a href="/plans" class="button">"Compare plans"</a></Heading>
+            {rented.iter().filter(|lockout| lockout.offers.contains(&Offer::InsuranceUpsell)).map(upsell).collect_view()}
+            <h2>"Health policies"</h2>
+            {results(policies, "You have no policy yet. Compare the plans to see what covering your family would cost.", |policies| {
+                grid(policies.into_iter().map(policy_card).collect())
+            })}
+            {(!rented.is_empty()).then(|| view! { <h2>"Studios"</h2> {grid(rented.iter().map(|lockout| lockout_card(lockout, &clock)).collect())} })}
+        }
+    }))
+}
+
+fn upsell(lockout: &Reservation) -> AnyView {
+    view! {
+        <section data-offer="INSURANCE_UPSELL" class="flex flex-wrap items-center justify-between gap-4 rounded-2xl bg-accent-soft p-5">
+            <div>
+                <h2>{Offer::InsuranceUpsell.label()}</h2>
+                <p>{format!("{} at {} has no insurance on its bill.", lockout.studio_name, lockout.location.name)}</p>
+            </div>
+            <a href=format!("{}/insurance", lockout_url(lockout.id)) class="button">"See the levels of cover"</a>
+        </section>
+    }
+    .into_any()
+}
+
+fn card(href: String, title: String, state: AnyView, details: AnyView) -> AnyView {
+    view! {
+        <li class="card grid content-start gap-3">
+            <div class="flex flex-wrap items-center justify-between gap-2"><h3 class="text-lg font-semibold"><a href=href>{title}</a></h3>{state}</div>
+            {details}
+        </li>
+    }
+    .into_any()
+}
+
+fn policy_card(policy: Policy) -> AnyView {
+    let names: Vec<&str> =
+        policy.dependants.iter().map(|covered| covered.person.first_name.as_str()).collect();
+    let details = facts([
+        ("People", Some(names.join(", "))),
+        ("Policy number", policy.external_policy_id.clone()),
+        ("Covered", period(&policy.terms())),
+        ("Premium", Some(format!("{} a year", rupees(policy.premium_amounts.annual)))),
+    ]);
+    card(
+        format!("/my/policies/{}", policy.id),
+        policy.benefit_name,
+        status_badge(policy.status).into_any(),
+        details.into_any(),
+    )
+}
+
+fn lockout_card(lockout: &Reservation, clock: &Clock) -> AnyView {
+    let details = facts([
+        ("Location", Some(lockout.location.name.clone())),
+        ("Rent", Some(format!("{} a month", money::format(lockout.rent_cents, &lockout.currency)))),
+        ("Insurance", Some(cover_in_words(lockout, clock))),
+    ]);
+    card(
+        lockout_url(lockout.id),
+        lockout.studio_name.clone(),
+        lockout_badge(lockout, clock),
+        details.into_any(),
+    )
+}

@@ -1,0 +1,42 @@
+use domain::accounts::Role;
+
+/// An address and the words for it.
+pub type Link = (&'static str, &'static str);
+
+/// A tab, and its pages. It leads to the first; if there are several, they get a row of their own.
+pub type Section = (&'static str, &'static [Link]);
+
+const LOCKOUTS: Section =
+    ("Studios", &[("/console/lockouts", "Lockouts"), ("/console/locations", "Locations")]);
+const REPORTS: Section =
+    ("Reports", &[("/console/dashboard", "Dashboard"), ("/console/reports", "Carrier report")]);
+
+pub fn navigation(role: Option<Role>) -> &'static [Section] {
+    match role {
+        Some(Role::Member) => &[
+            ("Overview", &[("/my", "")]),
+            ("Buy cover", &[("/plans", "")]),
+            ("Studios", &[("/rent", "")]),
+            ("Family", &[("/my/family", "")]),
+            ("Profile", &[("/my/profile", "")]),
+        ],
+        Some(Role::Admin) => &[
+            ("To do", &[("/console", "")]),
+            ("Policies", &[("/console/policies", "")]),
+            ("Payments", &[("/console/orders", "")]),
+            ("Members", &[("/console/members", "")]),
+            LOCKOUTS,
+            REPORTS,
+            (
+                "Settings",
+                &[
+                    ("/console/benefits", "Plans"),
+                    ("/console/staff", "Staff"),
+                    ("/console/api-keys", "API keys"),
+                ],
+            ),
+        ],
+        Some(Role::Staff) => &[LOCKOUTS, REPORTS],
+        None => &[],
+    }
+}

@@ -1,0 +1,137 @@
+//! The monthly report to the carrier.
+
+use domain::calendar::written;
+use domain::money;
+use domain::reports::{CoverageReport, CoverageRow, LocationReport};
+use domain::text::{counted, on_one_line};
+
+use crate::Error;
+use crate::pdf::{A4, Align, Cell, Colour, Sheet, Style};
+use crate::spreadsheet::{self, Field, Kind};
+
+const TITLE: &str = "Insurance coverage report";
+
+pub fn coverage_pdf(report: &CoverageReport, carrier: &str) -> Result<Vec<u8>, Error> {
+    let mut sheet = Sheet::new((A4.1, A4.0))?;
+    let period = format!(
+        "Billing period {} to {}",
+        written(report.month.first_day()),
+        written(report.month.last_day())
+    );
+    let kind = format!("{TITLE} for {carrier}");
+    if report.locations.is_empty() {
+        sheet.letterhead(&report.month.written(), &kind, "", &period);
+        sheet.space(12.0);
+        sheet.paragraph(
+            &format!("No lockout had insurance in {}.", report.month.written()),
+            Style::BODY,
+        );
+    }
+    for (index, location) in report.locations.iter().enumerate() {
+        if index > 0 {
+            sheet.new_page();
+        }
+        sheet.bookmark(&location.name);
+        sheet.letterhead(&location.name, &kind, &on_one_line(&location.address), &period);
+        sheet.space(8.0);
+        table(&mut sheet, location);
+    }
+    let title = format!("{TITLE}, {}", report.month.written());
+    sheet.finish(&title, &title)
+}
+
+fn table(sheet: &mut Sheet, location: &LocationReport) {
+    let text = |title: &str, share: f32| Cell::new(title, Style::COLUMN, share);
+    let figure = |title: &str, share: f32| text(title, share).aligned(Align::Right);
+    let columns = [
+        text("Member", 0.155),
+        text("Studio", 0.095),
+        text("Cover from", 0.092),
+        text("Cover until", 0.092),
+        figure("Limit", 0.098),
+        figure("Deductible", 0.084),
+        figure("Premium", 0.1),
+        figure("Paid", 0.1),
+        figure("Credit", 0.092),
+        figure("Due", 0.092),
+    ];
+    let rows = location.rows.iter().map(|row| {
+        let amount = |cents: i64| money::format(cents, &row.currency);
+        let tier = |cents: Option<i64>| cents.map_or_else(|| "Unknown".to_owned(), amount);
+        let until = if row.cover_start.is_some() { "Ongoing" } else { "" };
+        vec![
+            row.member_name.clone(),
+            row.studio.clone(),
+            row.cover_start.map_or_else(|| "No cover".to_owned(), written),
+            row.cover_end.map_or_else(|| until.to_owned(), written),
+            tier(row.coverage_limit_cents),
+            tier(row.deductible_cents),
+            amount(row.premium_cents),
+            amount(row.paid_cents),
+            amount(row.credit_cents),
+            amount(row.due_cents),
+        ]
+    });
+    sheet.table(&columns, rows);
+
+    let totals = location.totals;
+    let style = Style { bold: true, size: 9.0, ..Style::BODY };
+    let (labels, figures) = columns.split_at(6);
+    let mut cells = vec![Cell::new(
+        format!("Total: {}", counted(totals.units, "unit", "units")),
+        style,
+        labels.iter().map(|column| column.share).sum(),
+    )];
+    for (column, cents) in figures.iter().zip([
+        totals.premium_cents,
+        totals.paid_cents,
+        totals.credit_cents,
+        totals.due_cents,
+    ]) {
+        cells.push(Cell { text: money::format(cents, location.currency()), style, ..*column });
+    }
+    sheet.closing_row(&columns, &cells, Colour::SHADE);
+}
+
+/// One row for each lockout and no totals, so that any column can be summed.
+pub fn coverage_spreadsheet(report: &CoverageReport, kind: Kind) -> Result<Vec<u8>, Error> {
+    let headings = [
+        "month",
+        "location",
+        "reservation_id",
+        "member_name",
+        "studio",
+        "cover_start",
+        "cover_end",
+        "coverage_limit_cents",
+        "deductible_cents",
+        "premium_cents",
+        "credit_cents",
+        "paid_cents",
+        "due_cents",
+        "currency",
+    ];
+    let fields = |location: &LocationReport, row: &CoverageRow| -> Vec<Field> {
+        vec![
+            report.month.to_string().into(),
+            location.name.clone().into(),
+            row.reservation_id.to_string().into(),
+            row.member_name.clone().into(),
+            row.studio.clone().into(),
+            row.cover_start.into(),
+            row.cover_end.into(),
+            row.coverage_limit_cents.into(),
+            row.deductible_cents.into(),
+            row.premium_cents.into(),
+            row.credit_cents.into(),
+            row.paid_cents.into(),
+            row.due_cents.into(),
+            row.currency.clone().into(),
+        ]
+    };
+    let rows = report
+        .locations
+        .iter()
+        .flat_map(|location| location.rows.iter().map(move |row| (location, row)));
+    spreadsheet::write(kind, &headings, &[], rows.map(|(location, row)| fields(location, row)))
+}

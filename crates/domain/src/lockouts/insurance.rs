@@ -1,0 +1,171 @@
+//! Adding, replacing and removing a lockout's insurance.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+
+use super::{Reservation, Subscription, price_id};
+use crate::validation::{Fault, filled, null_as_blank, one_of, validate};
+use crate::{Code, Problem};
+
+/// The value that stands for no insurance.
+pub const NO_INSURANCE: &str = "none";
+
+pub fn chosen_price(text: &str) -> Result<Option<String>, Fault> {
+    if text.eq_ignore_ascii_case(NO_INSURANCE) { Ok(None) } else { price_id(text).map(Some) }
+}
+
+text_enum! {
+    Timing as "snake_case" {
+        Immediate = "immediate", "Now";
+        NextCycle = "next_cycle", "From the next billing date";
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct InsuranceInput {
+    /// For staff, `null` or `"none"` removes the insurance, and leaving the key out changes nothing.
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub insurance_price_id: Option<String>,
+    /// `immediate` unless given.
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<Timing>))]
+    pub timing: Option<String>,
+    /// From a preview. For an hour, it makes the charge exactly the one that was shown.
+    pub quote_id: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct InsuranceChange {
+    /// `None` removes the insurance.
+    pub price_id: Option<String>,
+    pub timing: Timing,
+    pub quote_id: Option<String>,
+    /// A member can only add.
+    pub may_replace: bool,
+}
+
+impl InsuranceInput {
+    pub fn parse(&self, may_replace: bool) -> Result<InsuranceChange, Problem> {
+        validate(|checks| {
+            let price_id =
+                checks.optional("insurancePriceId", &self.insurance_price_id, chosen_price);
+            if !may_replace
+                && (price_id == Some(None) || filled(&self.insurance_price_id).is_none())
+            {
+                checks.refuse("insurancePriceId", "Choose a level of cover.");
+            }
+            let timing =
+                checks.if_given("timing", &self.timing, one_of).unwrap_or(Timing::Immediate);
+            Some(InsuranceChange {
+                price_id: price_id.flatten(),
+                timing,
+                quote_id: filled(&self.quote_id).map(str::to_owned),
+                may_replace,
+            })
+        })
+    }
+}
+
+/// How a change is carried out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Effect {
+    /// When cover starts, changes or stops.
+    pub at: DateTime<Utc>,
+    /// Whether the rest of the period is invoiced or credited now.
+    pub prorates: bool,
+}
+
+impl Reservation {
+    /// Why cover cannot be started or changed before the next billing date, if it cannot.
+    pub fn obstacle_to_starting_now(
+        &self,
+        subscription: &Subscription,
+        now: DateTime<Utc>,
+    ) -> Option<Problem> {
+        if now < self.billing_starts_at || subscription.status == "trialing" {
+            return Some(Code::BillingNotStarted.at(
+                "timing",
+                "Billing has not started, so cover can only start on the first billing date.",
+            ));
+        }
+        // It was removed for the next cycle. Charging for the rest of this one would charge twice.
+        (subscription.insurance().is_none() && self.cover_at(now).is_some())
+            .then(|| Code::AlreadyInsured.at("timing", "Cover is already paid for until the next billing date, so new cover can only start then."))
+    }
+}
+
+impl InsuranceChange {
+    /// `None` if the subscription is already as asked.
+    pub fn effect(
+        &self,
+        reservation: &Reservation,
+        subscription: &Subscription,
+        now: DateTime<Utc>,
+    ) -> Result<Option<Effect>, Problem> {
+        if subscription.has_ended() {
+            return Err(reservation.not_active());
+        }
+        if !self.may_replace && subscription.insurance().is_some() {
+            return Err(Code::AlreadyInsured
+                .because("This lockout already has insurance. Ask the staff to change it."));
+        }
+        if self.price_id.as_deref() == subscription.insurance_price_id() {
+            return Ok(None);
+        }
+        let next_cycle = Effect { at: subscription.current_period_end, prorates: false };
+        let obstacle = reservation.obstacle_to_starting_now(subscription, now);
+        if self.price_id.is_none() {
+            // Time that has not been paid for is not credited.
+            let at_once = Effect { at: now, prorates: !subscription.is_behind_on_payment() };
+            return Ok(Some(if self.timing == Timing::Immediate && obstacle.is_none() {
+                at_once
+            } else {
+                next_cycle
+            }));
+        }
+        reservation.location.check_offers_insurance()?;
+        match self.timing {
+            Timing::Immediate => obstacle.map_or(Ok(Some(Effect { at: now, prorates: true })), Err),
+            Timing::NextCycle if subscription.renews() => Ok(Some(next_cycle)),
+            Timing::NextCycle => Err(Code::Validation
+                .at("timing", "This lockout has been cancelled, so it has no next billing date.")),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct InsuranceQuote {
+    /// Negative for a credit, which comes off the next invoice.
+    pub amount_due_now_cents: i64,
+    /// The whole invoice, rent included. Zero if the lockout ends first.
+    pub next_invoice_cents: i64,
+    pub next_billing_date: DateTime<Utc>,
+    /// When cover starts, changes or stops.
+    pub takes_effect_at: DateTime<Utc>,
+    pub currency: String,
+    pub quote_id: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum InsuranceOutcome {
+    Done(Box<Reservation>),
+    /// The change is made once the member has approved the payment at this address.
+    NeedsAuthentication(String),
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct CancelLockout {
+    /// `immediate` ends it now, with no refund. `next_cycle` ends it when the paid period does.
+    #[cfg_attr(feature = "openapi", schema(value_type = Timing))]
+    pub timing: Option<String>,
+}
+
+impl CancelLockout {
+    pub fn parse(&self) -> Result<Timing, Problem> {
+        validate(|checks| checks.required("timing", &self.timing, one_of))
+    }
+}

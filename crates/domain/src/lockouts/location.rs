@@ -1,0 +1,135 @@
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::price_id;
+use crate::validation::{Fault, nothing_to_change, validate};
+use crate::{Code, Problem, text};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Location {
+    pub id: Uuid,
+    pub name: String,
+    pub address: String,
+    /// An IANA name. Start dates and report months follow it.
+    pub time_zone: String,
+    pub insurance_available: bool,
+    /// The pages then offer no way to go without. The REST routes do not enforce it.
+    pub insurance_mandatory: bool,
+    pub created_at: DateTime<Utc>,
+}
+
+impl Location {
+    pub fn not_found() -> Problem {
+        Code::NotFound.because("There is no such location.")
+    }
+
+    pub fn requires_insurance(&self) -> bool {
+        self.insurance_available && self.insurance_mandatory
+    }
+
+    pub fn check_offers_insurance(&self) -> Result<(), Problem> {
+        if self.insurance_available {
+            Ok(())
+        } else {
+            Err(Code::InsuranceUnavailable
+                .at("insurancePriceId", "Insurance is not offered at this location."))
+        }
+    }
+}
+
+/// A new location needs `name`, `address` and `time_zone`. A change takes any field.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct LocationInput {
+    pub name: Option<String>,
+    pub address: Option<String>,
+    #[cfg_attr(feature = "openapi", schema(example = "America/Los_Angeles"))]
+    pub time_zone: Option<String>,
+    #[serde(flatten)]
+    pub flags: InsuranceFlags,
+}
+
+/// Both are false unless given.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct InsuranceFlags {
+    pub insurance_available: Option<bool>,
+    pub insurance_mandatory: Option<bool>,
+}
+
+impl LocationInput {
+    /// A new location is one whose text is blank.
+    pub fn applied_to(
+        &self,
+        current: &Location,
+        time_zone: impl FnOnce(&str) -> Result<String, Fault>,
+    ) -> Result<Location, Problem> {
+        if !current.name.is_empty() && *self == Self::default() {
+            return Err(nothing_to_change(
+                "name, address, time_zone, insurance_available and insurance_mandatory",
+            ));
+        }
+        let or =
+            |given: &Option<String>, kept: &String| given.clone().or_else(|| Some(kept.clone()));
+        validate(|checks| {
+            let name = checks.required("name", &or(&self.name, &current.name), text::name);
+            let address =
+                checks.required("address", &or(&self.address, &current.address), text::paragraph);
+            let time_zone =
+                checks.required("time_zone", &or(&self.time_zone, &current.time_zone), time_zone);
+            Some(Location {
+                name: name?,
+                address: address?,
+                time_zone: time_zone?,
+                insurance_available: self
+                    .flags
+                    .insurance_available
+                    .unwrap_or(current.insurance_available),
+                insurance_mandatory: self
+                    .flags
+                    .insurance_mandatory
+                    .unwrap_or(current.insurance_mandatory),
+                ..*current
+            })
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Studio {
+    pub id: Uuid,
+    pub location_id: Uuid,
+    pub name: String,
+    /// The monthly rent.
+    pub stripe_price_id: String,
+    pub rent_cents: i64,
+    pub currency: String,
+    /// False while it is rented, in a checkout, or held for an invited tenant.
+    pub available: bool,
+    pub created_at: DateTime<Utc>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct StudioInput {
+    #[cfg_attr(feature = "openapi", schema(value_type = String))]
+    pub name: Option<String>,
+    /// An active, monthly price at Stripe.
+    #[cfg_attr(feature = "openapi", schema(value_type = String))]
+    pub stripe_price_id: Option<String>,
+}
+
+impl StudioInput {
+    pub fn parse(&self) -> Result<(String, String), Problem> {
+        validate(|checks| {
+            let name = checks.required("name", &self.name, text::name);
+            checks
+                .required("stripe_price_id", &self.stripe_price_id, price_id)
+                .zip(name)
+                .map(|(price, name)| (name, price))
+        })
+    }
+}

@@ -1,0 +1,282 @@
+use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta, Utc};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{Location, Subscription, chosen_price};
+use crate::validation::validate;
+use crate::{Code, Problem, calendar};
+
+/// Just over the 30 minutes that are Stripe's minimum. The studio is held for this long.
+pub const CHECKOUT_LIFETIME: TimeDelta = TimeDelta::minutes(31);
+const LATEST_START_DAYS: i64 = 365;
+
+text_enum! {
+    LockoutStatus as "snake_case" {
+        Checkout = "checkout", "Waiting for payment";
+        Active = "active", "Active";
+        Ended = "ended", "Ended";
+        Abandoned = "abandoned", "Not paid for";
+    }
+}
+
+text_enum! {
+    Offer as "SCREAMING_SNAKE_CASE" {
+        InsuranceUpsell = "insurance_upsell", "Insure what you keep in your studio";
+    }
+}
+
+/// A lockout. It has what Coverdesk last knew; `subscription-metadata` has Stripe's live state.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct Reservation {
+    pub id: Uuid,
+    pub user_id: Uuid,
+    pub member_name: String,
+    pub studio_id: Uuid,
+    pub studio_name: String,
+    pub location: Location,
+    pub status: LockoutStatus,
+    pub start_date: NaiveDate,
+    pub billing_starts_at: DateTime<Utc>,
+    /// When it ended, or will end because it was cancelled.
+    pub ends_at: Option<DateTime<Utc>>,
+    pub rent_cents: i64,
+    pub currency: String,
+    /// Set while the status is `checkout`.
+    pub checkout_url: Option<String>,
+    pub subscription_id: Option<String>,
+    pub insurance_price_id: Option<String>,
+    pub insurance_amount_cents: Option<i64>,
+    /// Oldest first.
+    pub cover: Vec<CoverPeriod>,
+    pub offers: Vec<Offer>,
+    pub created_at: DateTime<Utc>,
+    #[serde(skip_serializing)]
+    #[cfg_attr(feature = "openapi", schema(ignore))]
+    pub last_known: Option<Subscription>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct CoverPeriod {
+    pub price_id: String,
+    pub amount_cents: i64,
+    pub coverage_limit_cents: Option<i64>,
+    pub deductible_cents: Option<i64>,
+    pub starts_at: DateTime<Utc>,
+    pub ends_at: Option<DateTime<Utc>>,
+}
+
+impl Reservation {
+    pub fn not_found() -> Problem {
+        Code::NotFound.because("There is no such lockout here.")
+    }
+
+    pub fn not_active(&self) -> Problem {
+        let why = if self.status == LockoutStatus::Checkout {
+            "has not been paid for yet"
+        } else {
+            "is over"
+        };
+        Code::LockoutNotActive.because(format!("This lockout {why}."))
+    }
+
+    pub fn cover_at(&self, time: DateTime<Utc>) -> Option<&CoverPeriod> {
+        self.cover
+            .iter()
+            .find(|period| period.starts_at <= time && period.ends_at.is_none_or(|end| time < end))
+    }
+
+    /// The period of the item that is on the subscription. It may not have begun.
+    pub fn billed_cover(&self) -> Option<&CoverPeriod> {
+        self.cover.last().filter(|period| period.ends_at.is_none())
+    }
+
+    pub fn metadata(&self, subscription: &Subscription) -> SubscriptionMetadata {
+        let insurance = subscription.insurance().map(|item| {
+            let cover = self.cover.iter().rfind(|period| period.price_id == item.price.id);
+            LiveInsurance {
+                price_id: item.price.id.clone(),
+                amount_cents: item.price.amount_cents,
+                coverage_limit_cents: item
+                    .price
+                    .coverage_limit_cents
+                    .or(cover.and_then(|period| period.coverage_limit_cents)),
+                deductible_cents: item
+                    .price
+                    .deductible_cents
+                    .or(cover.and_then(|period| period.deductible_cents)),
+                cover_starts_at: cover.map(|period| period.starts_at),
+            }
+        });
+        SubscriptionMetadata {
+            subscription_id: subscription.id.clone(),
+            status: subscription.status.clone(),
+            current_period_start: subscription.current_period_start,
+            current_period_end: subscription.current_period_end,
+            cancel_at: subscription.cancel_at,
+            currency: subscription.currency.clone(),
+            items: subscription
+                .items
+                .iter()
+                .map(|item| LiveItem {
+                    price_id: item.price.id.clone(),
+                    amount_cents: item.price.amount_cents,
+                })
+                .collect(),
+            insurance,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct SubscriptionMetadata {
+    pub subscription_id: String,
+    /// Stripe's own status, such as `active`, `trialing`, `past_due` or `canceled`.
+    pub status: String,
+    pub current_period_start: DateTime<Utc>,
+    pub current_period_end: DateTime<Utc>,
+    pub cancel_at: Option<DateTime<Utc>>,
+    pub currency: String,
+    pub items: Vec<LiveItem>,
+    pub insurance: Option<LiveInsurance>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct LiveItem {
+    pub price_id: String,
+    pub amount_cents: Option<i64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct LiveInsurance {
+    pub price_id: String,
+    pub amount_cents: Option<i64>,
+    pub coverage_limit_cents: Option<i64>,
+    pub deductible_cents: Option<i64>,
+    pub cover_starts_at: Option<DateTime<Utc>>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
+#[serde(rename_all = "camelCase")]
+pub struct LockoutFilter {
+    pub location_id: Option<Uuid>,
+    pub status: Option<LockoutStatus>,
+    /// Only active lockouts that have no insurance where it is mandatory.
+    pub missing_insurance: Option<bool>,
+    /// Part of the member's name, email address or phone number.
+    pub q: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct CheckoutInput {
+    #[cfg_attr(feature = "openapi", schema(value_type = Uuid))]
+    pub studio_id: Option<Uuid>,
+    /// In the location's time zone. Today unless given, and at most a year ahead.
+    #[cfg_attr(feature = "openapi", schema(format = Date))]
+    pub start_date: Option<String>,
+    pub insurance_price_id: Option<String>,
+}
+
+impl CheckoutInput {
+    pub fn studio_id(&self) -> Result<Uuid, Problem> {
+        validate(|checks| checks.present("studioId", self.studio_id))
+    }
+
+    /// The start date and the insurance price. `today` is the location's.
+    pub fn parse(&self, today: NaiveDate) -> Result<(NaiveDate, Option<String>), Problem> {
+        validate(|checks| {
+            let start =
+                checks.optional("startDate", &self.start_date, |text| match calendar::parse_date(
+                    text,
+                )? {
+                    day if day < today => Err("must not be in the past".into()),
+                    day if day > calendar::plus_days(today, LATEST_START_DAYS) => {
+                        Err("must be within a year".into())
+                    }
+                    day => Ok(day),
+                });
+            Some((
+                start.unwrap_or(today),
+                checks
+                    .optional("insurancePriceId", &self.insurance_price_id, chosen_price)
+                    .flatten(),
+            ))
+        })
+    }
+}
+
+/// When Stripe first bills. It takes a trial only if that ends at least 48 hours ahead.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum FirstBill {
+    Now,
+    Soon(DateTime<Utc>),
+    Later(DateTime<Utc>),
+}
+
+impl FirstBill {
+    /// `midnight` is when the start date begins at the location.
+    pub fn for_start(
+        start: NaiveDate,
+        today: NaiveDate,
+        midnight: DateTime<Utc>,
+        now: DateTime<Utc>,
+    ) -> Self {
+        // Stripe repeats the day of the month in UTC, so the time must be on that date there too.
+        let at = midnight.max(start.and_time(NaiveTime::MIN).and_utc());
+        match at - now {
+            wait if start <= today || wait <= CHECKOUT_LIFETIME => Self::Now,
+            wait if wait <= TimeDelta::hours(49) => Self::Soon(at),
+            _ => Self::Later(at),
+        }
+    }
+
+    pub fn time(self, now: DateTime<Utc>) -> DateTime<Utc> {
+        match self {
+            Self::Now => now,
+            Self::Soon(at) | Self::Later(at) => at,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct CheckoutPreview {
+    /// The rent, and then any insurance.
+    pub line_items: Vec<LineItem>,
+    /// For each month, before any tax.
+    pub total_cents: i64,
+    /// Zero if the lockout starts later.
+    pub amount_due_now_cents: i64,
+    pub first_billing_date: NaiveDate,
+    pub currency: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct LineItem {
+    pub description: String,
+    pub price_id: String,
+    pub amount_cents: i64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct StartedCheckout {
+    pub reservation_id: Uuid,
+    pub checkout_url: String,
+}

@@ -1,0 +1,143 @@
+//! Prices and subscriptions, as Stripe has them.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+
+use crate::validation::Fault;
+use crate::{Code, Problem};
+
+/// It goes into a URL, so it may hold nothing that could change the path.
+pub fn price_id(text: &str) -> Result<String, Fault> {
+    let is_plain = text.len() <= 200
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte));
+    if is_plain {
+        Ok(text.to_owned())
+    } else {
+        Err("must be the id of a Stripe price, like price_1Abc".into())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Price {
+    pub id: String,
+    /// Whether its product is the insurance product.
+    pub is_insurance: bool,
+    pub active: bool,
+    /// `None` for tiered and pay-what-you-want prices.
+    pub amount_cents: Option<i64>,
+    pub currency: String,
+    /// The unit and the count. `None` for a one-time price.
+    pub interval: Option<(String, u64)>,
+    pub nickname: Option<String>,
+    pub coverage_limit_cents: Option<i64>,
+    pub deductible_cents: Option<i64>,
+}
+
+impl Price {
+    /// The amount, if the price can be put on a lockout.
+    fn monthly_amount(&self) -> Result<i64, &'static str> {
+        match (&self.interval, self.amount_cents) {
+            _ if !self.active => Err("This price is no longer on sale."),
+            (Some((unit, 1)), Some(amount)) if unit == "month" => Ok(amount),
+            _ => Err("This price is not a fixed monthly amount."),
+        }
+    }
+
+    pub fn as_insurance(&self, currency: &str) -> Result<i64, Problem> {
+        let amount = match self.monthly_amount() {
+            _ if !self.is_insurance => Err("This is not a price of the insurance product."),
+            _ if self.currency != currency => {
+                Err("This price is in another currency than the rent.")
+            }
+            amount => amount,
+        };
+        amount.map_err(|cause| Code::PriceNotUsable.at("insurancePriceId", cause))
+    }
+
+    pub fn as_rent(&self) -> Result<i64, Problem> {
+        let amount = if self.is_insurance {
+            Err("This is an insurance price, not a rent.")
+        } else {
+            self.monthly_amount()
+        };
+        amount.map_err(|cause| Code::PriceNotUsable.at("stripe_price_id", cause))
+    }
+
+    pub fn listed(&self) -> Option<InsurancePrice> {
+        let (interval, interval_count) = self.interval.clone()?;
+        Some(InsurancePrice {
+            id: self.id.clone(),
+            amount_cents: self.amount_cents?,
+            currency: self.currency.clone(),
+            interval,
+            interval_count,
+            nickname: self.nickname.clone(),
+            coverage_limit_cents: self.coverage_limit_cents,
+            deductible_cents: self.deductible_cents,
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct InsurancePrice {
+    pub id: String,
+    pub amount_cents: i64,
+    pub currency: String,
+    /// Only `month`, with a count of 1, can be added to a lockout.
+    pub interval: String,
+    pub interval_count: u64,
+    pub nickname: Option<String>,
+    pub coverage_limit_cents: Option<i64>,
+    pub deductible_cents: Option<i64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SubscriptionItem {
+    pub id: String,
+    pub price: Price,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Subscription {
+    pub id: String,
+    pub status: String,
+    pub currency: String,
+    pub current_period_start: DateTime<Utc>,
+    pub current_period_end: DateTime<Utc>,
+    pub billing_cycle_anchor: DateTime<Utc>,
+    pub cancel_at: Option<DateTime<Utc>>,
+    pub ended_at: Option<DateTime<Utc>>,
+    pub latest_invoice_id: Option<String>,
+    /// A change is waiting for its invoice to be paid.
+    pub has_pending_update: bool,
+    /// Oldest first.
+    pub items: Vec<SubscriptionItem>,
+}
+
+impl Subscription {
+    pub fn insurance_items(&self) -> impl Iterator<Item = &SubscriptionItem> {
+        self.items.iter().filter(|item| item.price.is_insurance)
+    }
+
+    pub fn insurance(&self) -> Option<&SubscriptionItem> {
+        self.insurance_items().next()
+    }
+
+    pub fn insurance_price_id(&self) -> Option<&str> {
+        self.insurance().map(|item| item.price.id.as_str())
+    }
+
+    pub fn has_ended(&self) -> bool {
+        matches!(self.status.as_str(), "canceled" | "incomplete_expired")
+    }
+
+    pub fn is_behind_on_payment(&self) -> bool {
+        matches!(self.status.as_str(), "past_due" | "unpaid" | "incomplete")
+    }
+
+    pub fn renews(&self) -> bool {
+        !self.has_ended() && self.cancel_at.is_none_or(|end| end > self.current_period_end)
+    }
+}

@@ -1,0 +1,245 @@
+//! The monthly report to the insurance carrier, and the figures of the dashboard.
+
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, Datelike, Months, NaiveDate, Utc};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use crate::validation::{Fault, one_of, validate};
+use crate::{Problem, calendar};
+
+/// Written `2027-05`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Month(NaiveDate);
+
+impl Month {
+    pub fn of(day: NaiveDate) -> Self {
+        Self(day.with_day(1).unwrap_or(day))
+    }
+
+    pub fn parse(text: &str) -> Result<Self, Fault> {
+        calendar::parse_date(&format!("{}-01", text.trim()))
+            .map(Self)
+            .map_err(|_| "must be a year and a month, like 2027-05".into())
+    }
+
+    pub fn first_day(self) -> NaiveDate {
+        self.0
+    }
+
+    pub fn last_day(self) -> NaiveDate {
+        calendar::plus_days(self.0 + Months::new(1), -1)
+    }
+
+    pub fn earlier_by(self, months: u32) -> Self {
+        Self(self.0.checked_sub_months(Months::new(months)).unwrap_or(self.0))
+    }
+
+    /// "May 2027".
+    pub fn written(self) -> String {
+        self.0.format("%B %Y").to_string()
+    }
+}
+
+impl std::fmt::Display for Month {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{}", self.0.format("%Y-%m"))
+    }
+}
+
+serde_as_text!(Month);
+
+text_enum! {
+    Format as "snake_case" {
+        Json = "json", "JSON";
+        Pdf = "pdf", "PDF";
+        Csv = "csv", "CSV";
+        Xlsx = "xlsx", "Excel";
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
+pub struct ReportQuery {
+    #[cfg_attr(feature = "openapi", param(value_type = String, example = "2027-05"))]
+    pub month: Option<String>,
+    /// `json` unless given.
+    #[cfg_attr(feature = "openapi", param(value_type = Option<Format>))]
+    pub format: Option<String>,
+}
+
+impl ReportQuery {
+    pub fn parse(&self) -> Result<(Month, Format), Problem> {
+        validate(|checks| {
+            let format = checks.if_given("format", &self.format, one_of).unwrap_or(Format::Json);
+            Some((checks.required("month", &self.month, Month::parse)?, format))
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct CoverageReport {
+    #[cfg_attr(feature = "openapi", schema(value_type = String, example = "2027-05"))]
+    pub month: Month,
+    /// Those that have rows, by name.
+    pub locations: Vec<LocationReport>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct LocationReport {
+    pub id: Uuid,
+    pub name: String,
+    pub address: String,
+    pub rows: Vec<CoverageRow>,
+    pub totals: Totals,
+}
+
+impl LocationReport {
+    pub fn currency(&self) -> &str {
+        self.rows.first().map_or("usd", |row| &row.currency)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct CoverageRow {
+    pub reservation_id: Uuid,
+    pub member_name: String,
+    pub studio: String,
+    /// May be before the month. Null if the month has a line but no cover.
+    pub cover_start: Option<NaiveDate>,
+    /// The day on which cover stops. Null while it goes on.
+    pub cover_end: Option<NaiveDate>,
+    pub coverage_limit_cents: Option<i64>,
+    pub deductible_cents: Option<i64>,
+    pub currency: String,
+    pub premium_cents: i64,
+    pub credit_cents: i64,
+    pub paid_cents: i64,
+    pub due_cents: i64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Totals {
+    pub units: i64,
+    pub premium_cents: i64,
+    pub credit_cents: i64,
+    pub paid_cents: i64,
+    pub due_cents: i64,
+}
+
+/// A row that is no longer as it was filed. Either side may be missing.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Difference {
+    pub filed: Option<CoverageRow>,
+    pub now: Option<CoverageRow>,
+}
+
+impl CoverageReport {
+    pub fn totals(&self) -> Totals {
+        self.locations.iter().map(|location| location.totals).fold(
+            Totals::default(),
+            |sum, totals| Totals {
+                units: sum.units + totals.units,
+                premium_cents: sum.premium_cents + totals.premium_cents,
+                credit_cents: sum.credit_cents + totals.credit_cents,
+                paid_cents: sum.paid_cents + totals.paid_cents,
+                due_cents: sum.due_cents + totals.due_cents,
+            },
+        )
+    }
+
+    pub fn currency(&self) -> &str {
+        self.locations.first().map_or("usd", LocationReport::currency)
+    }
+
+    /// Compares money, tiers and cover within the month. A new name, or an end in a later month, is no difference.
+    pub fn differences_from(&self, filed: &Self) -> Vec<Difference> {
+        let mut pairs: BTreeMap<Uuid, Difference> = BTreeMap::new();
+        for row in filed.locations.iter().flat_map(|location| &location.rows) {
+            pairs.insert(row.reservation_id, Difference { filed: Some(row.clone()), now: None });
+        }
+        for row in self.locations.iter().flat_map(|location| &location.rows) {
+            pairs.entry(row.reservation_id).or_insert(Difference { filed: None, now: None }).now =
+                Some(row.clone());
+        }
+        let substance = |row: &CoverageRow| {
+            let money = [row.premium_cents, row.credit_cents, row.paid_cents];
+            (
+                money,
+                row.coverage_limit_cents,
+                row.deductible_cents,
+                row.cover_start,
+                row.cover_end.filter(|end| *end <= self.month.last_day()),
+            )
+        };
+        pairs
+            .into_values()
+            .filter(|pair| pair.filed.as_ref().map(substance) != pair.now.as_ref().map(substance))
+            .collect()
+    }
+}
+
+text_enum! {
+    /// Something that would make a report wrong.
+    ConcernKind as "snake_case" {
+        MonthNotOver = "month_not_over", "The month is not over, so its figures can still change";
+        StaleMirror = "stale_mirror", "Stripe’s invoices have not been read in full for over a day and a half, or some are still to be read";
+        MixedCurrencies = "mixed_currencies", "The lockouts are billed in more than one currency, so the totals mean nothing";
+        UnpaidInvoice = "unpaid_invoice", "Unpaid invoice";
+        CoverWithoutLine = "cover_without_line", "Cover with no invoice line";
+        PriceWithoutTier = "price_without_tier", "Its price has no coverage limit or deductible in Stripe";
+        UnassignedCreditNote = "unassigned_credit_note", "A credit note that names no line, and so is not counted";
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Concern {
+    pub kind: ConcernKind,
+    /// The reservation and its member's name, if it is about one.
+    pub lockout: Option<(Uuid, String)>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Filing {
+    pub id: Uuid,
+    pub filed_by: Option<String>,
+    /// `None` if it covers every location.
+    pub location_ids: Option<Vec<Uuid>>,
+    pub report: CoverageReport,
+    pub created_at: DateTime<Utc>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Dashboard {
+    /// The last twelve, oldest first.
+    pub months: Vec<MonthFigures>,
+    /// Of this month, by coverage limit.
+    pub tiers: Vec<Share<Option<i64>>>,
+    /// Of this month.
+    pub locations: Vec<Share<String>>,
+    pub currency: String,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct MonthFigures {
+    pub month: Month,
+    pub mrr_cents: i64,
+    pub insured_lockouts: i64,
+    pub lockouts: i64,
+    /// For admins only.
+    pub policies_sold: Option<i64>,
+    /// For admins only. In paise, less refunds.
+    pub premiums_collected: Option<i64>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Share<Of> {
+    pub of: Of,
+    pub insured_lockouts: i64,
+    pub mrr_cents: i64,
+}

@@ -1,0 +1,80 @@
+use domain::audit::SubjectKind;
+use domain::lockouts::{CancelLockout, LockoutStatus, Reservation, Timing};
+use uuid::Uuid;
+
+use super::reading::{self, Side};
+use super::{checkout, stripe, sync};
+use crate::audit::Event;
+use crate::turns::in_turn;
+use crate::{Caller, Result, Services, new_id};
+
+/// Also gives up a checkout that has not been paid. Cancelling what is over does nothing.
+pub async fn cancel(
+    services: &Services,
+    caller: &Caller,
+    id: Uuid,
+    input: &CancelLockout,
+) -> Result<Reservation> {
+    let status = reading::get(services, caller, Side::Either, id).await?.status;
+    let timing = input.parse()?;
+    let work = async {
+        // A checkout that was paid in the meantime is shown as such, not cancelled without a refund.
+        if status == LockoutStatus::Checkout {
+            return checkout::give_up(services, id).await;
+        }
+        let before = sync::sync(services, id).await?;
+        let Some(subscription_id) =
+            before.subscription_id.as_deref().filter(|_| before.status == LockoutStatus::Active)
+        else {
+            return Ok(before);
+        };
+        let asked = match timing {
+            Timing::Immediate => stripe(services)?.cancel_now(subscription_id).await,
+            Timing::NextCycle => {
+                stripe(services)?
+                    .set_cancel_at_period_end(subscription_id, true, new_id().to_string())
+                    .await
+            }
+        };
+        conclude(services, caller, &before, asked, "lockout_cancelled").await
+    };
+    in_turn(services, id, work).await
+}
+
+/// Takes back a cancellation that has not taken effect.
+pub async fn resume(services: &Services, caller: &Caller, id: Uuid) -> Result<Reservation> {
+    reading::get(services, caller, Side::Either, id).await?;
+    let work = async {
+        let before = sync::sync(services, id).await?;
+        let subscription_id = before
+            .subscription_id
+            .as_deref()
+            .filter(|_| before.status == LockoutStatus::Active)
+            .ok_or_else(|| before.not_active())?;
+        let asked = stripe(services)?
+            .set_cancel_at_period_end(subscription_id, false, new_id().to_string())
+            .await;
+        conclude(services, caller, &before, asked, "cancellation_withdrawn").await
+    };
+    in_turn(services, id, work).await
+}
+
+/// What Stripe now shows decides, because a call can fail after it has been carried out.
+async fn conclude(
+    services: &Services,
+    caller: &Caller,
+    before: &Reservation,
+    asked: Result<(), upstream::stripe::StripeFailure>,
+    action: &'static str,
+) -> Result<Reservation> {
+    let after = sync::sync(services, before.id).await?;
+    if after.ends_at == before.ends_at {
+        return Ok(asked.map(|()| after)?);
+    }
+    let mut transaction = services.pool().begin().await?;
+    Event::new(SubjectKind::Lockout, before.id, action)
+        .record(&mut transaction, services, caller)
+        .await?;
+    transaction.commit().await?;
+    Ok(after)
+}

@@ -1,0 +1,160 @@
+//! Invitations for tenants who already have a studio. An open one holds that studio for them.
+
+use domain::Code;
+use domain::audit::SubjectKind;
+use domain::lockouts::{
+    CheckoutInput, Invitation, InvitationInput, IssuedInvitation, MigrationSubmission,
+    StartedCheckout,
+};
+use domain::paging::{Page, PageQuery};
+use uuid::Uuid;
+
+use super::scope::Scope;
+use super::{checkout, locations, prices};
+use crate::audit::Event;
+use crate::error::studio_taken;
+use crate::idempotency::Once;
+use crate::records::{Conditions, Source, Sql};
+use crate::turns::in_turn;
+use crate::{Caller, Result, Services, new_id, secrets};
+
+const INVITATIONS: Source = Source {
+    table: "migration_invitations",
+    json: "(SELECT json_build_object(
+            'id', r.id, 'studioId', s.id, 'studioName', s.name, 'locationId', s.location_id, 'email', r.email, 'billingDay', r.billing_day,
+            'insurancePriceId', r.insurance_price_id, 'state', r.state, 'expiresAt', r.expires_at, 'createdAt', r.created_at)
+        FROM studios s WHERE s.id = r.studio_id)",
+};
+
+fn not_found() -> domain::Problem {
+    Code::NotFound.because("This invitation has been used, has been withdrawn or has expired. Ask the staff for a new one.")
+}
+
+pub async fn list(
+    services: &Services,
+    caller: &Caller,
+    location_id: Option<Uuid>,
+    query: &PageQuery,
+) -> Result<Page<Invitation>> {
+    let scope = Scope::of(services, caller).await?;
+    let matches = |sql: &mut Sql| {
+        scope.push(
+            sql.push(" AND r.studio_id IN (SELECT id FROM studios WHERE true")
+                .and("location_id =", location_id),
+            "location_id",
+        );
+        sql.push(")");
+    };
+    INVITATIONS.page(services.pool(), query, matches).await
+}
+
+pub async fn create(
+    services: &Services,
+    caller: &Caller,
+    input: &InvitationInput,
+) -> Result<IssuedInvitation> {
+    let scope = Scope::of(services, caller).await?;
+    let once = Once::new(services, caller, &("invite tenant", input))?;
+    let new = input.parse()?;
+    let work = once.run(async {
+        let (studio, location) = locations::studio(services, caller, new.studio_id).await?;
+        scope.require(location.id)?;
+        if let Some(price_id) = &new.insurance_price_id {
+            location.check_offers_insurance()?;
+            prices::check(services, price_id, &studio.currency).await?;
+        }
+        if !studio.available {
+            return Err(studio_taken().into());
+        }
+        let (id, secret) = (new_id(), secrets::random_text());
+        let mut transaction = services.pool().begin().await?;
+        sqlx::query("INSERT INTO migration_invitations VALUES ($1, $2, $3, $4, $5, $6, 'open', now() + interval '30 days', $7)")
+            .bind(id)
+            .bind(secrets::hash(&secret))
+            .bind(studio.id)
+            .bind(&new.email)
+            .bind(new.billing_day)
+            .bind(&new.insurance_price_id)
+            .bind(services.clock().now())
+            .execute(&mut *transaction)
+            .await?;
+        let invitation: Invitation = INVITATIONS.by_id(&mut *transaction, id).await?.ok_or_else(not_found)?;
+        Event::new(SubjectKind::Invitation, id, "created").changing(&(), &invitation).record(&mut transaction, services, caller).await?;
+        let url = format!("{}invitations/{secret}", services.public_url());
+        once.commit(transaction, IssuedInvitation { invitation, url }).await
+    });
+    in_turn(services, new.studio_id, work).await
+}
+
+pub async fn withdraw(services: &Services, caller: &Caller, id: Uuid) -> Result<()> {
+    let scope = Scope::of(services, caller).await?;
+    scope.require(
+        INVITATIONS
+            .by_id::<Invitation>(services.pool(), id)
+            .await?
+            .ok_or_else(not_found)?
+            .location_id,
+    )?;
+    let mut transaction = services.pool().begin().await?;
+    let updated = sqlx::query(
+        "UPDATE migration_invitations SET state = 'withdrawn' WHERE id = $1 AND state = 'open'",
+    )
+    .bind(id)
+    .execute(&mut *transaction)
+    .await?;
+    if updated.rows_affected() == 0 {
+        return Err(not_found().into());
+    }
+    Event::new(SubjectKind::Invitation, id, "withdrawn")
+        .record(&mut transaction, services, caller)
+        .await?;
+    Ok(transaction.commit().await?)
+}
+
+/// For the member who holds the link. Also gives the checkout that accepting it as it is would start.
+pub async fn open(
+    services: &Services,
+    caller: &Caller,
+    token: &str,
+) -> Result<(Invitation, CheckoutInput)> {
+    caller.member_id()?;
+    let usable = |sql: &mut Sql| {
+        _ = sql.and(
+            "r.state = 'open' AND r.expires_at > now() AND r.secret_hash =",
+            Some(secrets::hash(token)),
+        )
+    };
+    let invitation: Invitation =
+        INVITATIONS.all(services.pool(), usable).await?.pop().ok_or_else(not_found)?;
+    let location = locations::get(services, caller, invitation.location_id).await?;
+    let checkout = CheckoutInput {
+        studio_id: Some(invitation.studio_id),
+        start_date: Some(
+            invitation
+                .first_billing_date(services.clock().in_zone(&location.time_zone).today())
+                .to_string(),
+        ),
+        insurance_price_id: invitation
+            .insurance_price_id
+            .clone()
+            .filter(|_| location.insurance_available),
+    };
+    Ok((invitation, checkout))
+}
+
+pub async fn submit(
+    services: &Services,
+    caller: &Caller,
+    submission: &MigrationSubmission,
+) -> Result<StartedCheckout> {
+    let (invitation, checkout) =
+        open(services, caller, submission.token.as_deref().unwrap_or_default()).await?;
+    let insurance_price_id = submission.insurance_price_id.clone().or(checkout.insurance_price_id);
+    checkout::start(
+        services,
+        caller,
+        &CheckoutInput { insurance_price_id, ..checkout },
+        Some(invitation.id),
+    )
+    .await
+}

@@ -1,0 +1,21 @@
+//! The carrier report and the dashboard. Both read the `analytics` views, so they cannot disagree.
+
+pub mod coverage;
+pub mod dashboard;
+pub mod filings;
+pub mod mirror;
+
+use crate::{Result, Services};
+
+/// Adds the months that have begun anywhere to the calendar that the views are built on.
+pub(crate) async fn extend_calendar(services: &Services) -> Result<()> {
+    sqlx::query(
+        "INSERT INTO report_months
+         SELECT generate_series((SELECT coalesce(max(month), '1999-12-01') FROM report_months) + interval '1 month', $1 AT TIME ZONE 'UTC' + interval '14 hours', '1 month')
+         ON CONFLICT DO NOTHING",
+    )
+    .bind(services.clock().now())
+    .execute(services.pool())
+    .await?;
+    Ok(())
+}

@@ -1,0 +1,177 @@
+//! Stripe, through async-stripe. The rest of Coverdesk sees only the small types here.
+
+mod catalogue;
+mod checkout;
+mod invoices;
+mod subscriptions;
+pub mod webhook;
+
+use std::time::Duration;
+
+pub use checkout::{CheckoutSession, CheckoutState, NewCheckout};
+use chrono::{DateTime, Utc};
+use futures::future::BoxFuture;
+pub use invoices::{CreditNote, CreditNoteLine, Invoice, InvoiceLine};
+use stripe::{Client, ClientBuilder, IdempotencyKey, RequestStrategy, StripeError, StripeRequest};
+pub use subscriptions::{Billing, ItemChange};
+use url::Url;
+
+use crate::CallError;
+
+const ATTEMPTS: u32 = 3;
+const FIRST_PAUSE: Duration = Duration::from_millis(150);
+const PAGE_SIZE: i64 = 100;
+/// The key in a subscription's metadata that names its reservation.
+const RESERVATION_KEY: &str = "reservation_id";
+
+#[derive(Clone)]
+pub struct StripeSettings {
+    pub secret_key: String,
+    /// Without it, every webhook is refused.
+    pub webhook_secret: Option<String>,
+    pub insurance_product_id: String,
+    /// `None` for Stripe itself.
+    pub base_url: Option<Url>,
+    pub timeout: Duration,
+}
+
+pub struct StripeClient {
+    client: Client,
+    settings: StripeSettings,
+}
+
+/// Safe to log. Stripe's own messages are left out, because they can quote an email address or a key.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum StripeFailure {
+    #[error("the card was declined")]
+    Declined,
+    #[error("the card needs authentication")]
+    NeedsAuthentication,
+    #[error("it has no such object")]
+    Missing,
+    /// Nothing was done.
+    #[error("it refused the request (HTTP {status}, {cause})")]
+    Refused { status: u16, cause: String },
+    /// The request may or may not have been carried out.
+    #[error(transparent)]
+    Unknown(#[from] CallError),
+}
+
+type Result<T, E = StripeFailure> = std::result::Result<T, E>;
+
+impl From<StripeError> for StripeFailure {
+    fn from(error: StripeError) -> Self {
+        match error {
+            StripeError::Stripe(error, status) => {
+                let code = error.code.as_ref().map_or(error.type_.as_str(), |code| code.as_str());
+                let asks_for_action = |code: &str| {
+                    code.ends_with("requires_action") || code == "authentication_required"
+                };
+                match status {
+                    402 if asks_for_action(code)
+                        || error.decline_code.as_deref().is_some_and(asks_for_action) =>
+                    {
+                        Self::NeedsAuthentication
+                    }
+                    402 => Self::Declined,
+                    404 if code == "resource_missing" => Self::Missing,
+                    409 | 429 | 500.. => CallError::Status(status).into(),
+                    _ => Self::Refused {
+                        status,
+                        cause: format!("{code} {}", error.param.as_deref().unwrap_or_default())
+                            .trim_end()
+                            .to_owned(),
+                    },
+                }
+            }
+            StripeError::JSONDeserialize(_) => CallError::Unreadable.into(),
+            StripeError::ClientError(_) => CallError::Connection.into(),
+            StripeError::ConfigError(_) => CallError::Settings.into(),
+            StripeError::Timeout => CallError::Timeout.into(),
+        }
+    }
+}
+
+impl StripeClient {
+    pub fn new(settings: StripeSettings) -> Result<Self> {
+        crate::install_tls();
+        let mut builder = ClientBuilder::new(&settings.secret_key).timeout(settings.timeout);
+        if let Some(url) = &settings.base_url {
+            builder = builder.url(format!("{}/", url.as_str().trim_end_matches('/')));
+        }
+        Ok(Self { client: builder.build()?, settings })
+    }
+
+    pub fn settings(&self) -> &StripeSettings {
+        &self.settings
+    }
+
+    /// async-stripe can retry or use our key, but not both, so the retries are made here.
+    /// A read that times out is not repeated, because a page is waiting for it.
+    fn send<'a, R>(&'a self, request: R, key: Option<String>) -> BoxFuture<'a, Result<R::Output>>
+    where
+        R: StripeRequest + Send + Sync + 'a,
+        R::Output: miniserde::Deserialize + Send,
+    {
+        Box::pin(async move {
+            let strategy = match key.as_ref().map(IdempotencyKey::new) {
+                Some(key) => RequestStrategy::Idempotent(key.map_err(|_| CallError::Settings)?),
+                None => RequestStrategy::Once,
+            };
+            let mut attempt = 1;
+            loop {
+                match request
+                    .customize()
+                    .request_strategy(strategy.clone())
+                    .send(&self.client)
+                    .await
+                    .map_err(StripeFailure::from)
+                {
+                    Err(StripeFailure::Unknown(cause))
+                        if attempt < ATTEMPTS && (key.is_some() || cause != CallError::Timeout) => {
+                    }
+                    outcome => return outcome,
+                }
+                tokio::time::sleep(FIRST_PAUSE * attempt * attempt).await;
+                attempt += 1;
+            }
+        })
+    }
+
+    /// Completes a list, of which `first` is the start if there is one. `page` makes the request for what follows an id.
+    async fn all<R, T>(
+        &self,
+        first: Option<stripe_types::List<T>>,
+        page: impl Fn(Option<String>) -> R,
+        id: impl Fn(&T) -> String,
+    ) -> Result<Vec<T>>
+    where
+        R: StripeRequest<Output = stripe_types::List<T>> + Send + Sync,
+        stripe_types::List<T>: miniserde::Deserialize + Send,
+    {
+        let (mut items, mut has_more) =
+            first.map_or((Vec::new(), true), |list| (list.data, list.has_more));
+        while has_more {
+            let next = self.send(page(items.last().map(&id)), None).await?;
+            has_more = next.has_more && !next.data.is_empty();
+            items.extend(next.data);
+        }
+        Ok(items)
+    }
+}
+
+/// A full page of a list request, after the id if there is one.
+macro_rules! page_after {
+    ($request:expr, $after:expr) => {{
+        let request = $request.limit(super::PAGE_SIZE);
+        match $after {
+            Some(id) => request.starting_after(id),
+            None => request,
+        }
+    }};
+}
+use page_after;
+
+fn time(seconds: i64) -> DateTime<Utc> {
+    DateTime::from_timestamp(seconds, 0).unwrap_or_default()
+}

@@ -1,0 +1,155 @@
+use chrono::{DateTime, Utc};
+use domain::lockouts::{Subscription, SubscriptionItem};
+use stripe_billing::invoice::{
+    CreatePreviewInvoice, CreatePreviewInvoiceSubscriptionDetails as PreviewDetails,
+    CreatePreviewInvoiceSubscriptionDetailsItems as PreviewItem,
+    CreatePreviewInvoiceSubscriptionDetailsProrationBehavior as PreviewProration,
+};
+use stripe_billing::subscription::{
+    CancelSubscription, RetrieveSubscription, UpdateSubscription, UpdateSubscriptionItems,
+    UpdateSubscriptionPaymentBehavior as Payment, UpdateSubscriptionProrationBehavior as Proration,
+};
+use stripe_billing::subscription_item::ListSubscriptionItem;
+
+use super::{Invoice, Result, StripeClient, page_after, time};
+use crate::CallError;
+
+/// Adds an item (no `item_id`), removes one (no `price_id`), or replaces its price.
+#[derive(Clone, Copy)]
+pub struct ItemChange<'a> {
+    pub subscription_id: &'a str,
+    pub item_id: Option<&'a str>,
+    pub price_id: Option<&'a str>,
+    pub billing: Billing,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Billing {
+    /// Invoices the rest of the period, counted from this time.
+    ProratedFrom(DateTime<Utc>),
+    FromNextCycle,
+}
+
+impl StripeClient {
+    pub async fn subscription(&self, id: &str) -> Result<Subscription> {
+        self.read_subscription(self.send(RetrieveSubscription::new(id), None).await?).await
+    }
+
+    /// If the payment fails, nothing changes. With `may_wait`, the change instead waits for the
+    /// customer to pay its invoice.
+    pub async fn change_item(
+        &self,
+        change: ItemChange<'_>,
+        may_wait: bool,
+        key: String,
+    ) -> Result<Subscription> {
+        let item = UpdateSubscriptionItems {
+            id: change.item_id.map(str::to_owned),
+            price: change.price_id.map(str::to_owned),
+            deleted: change.price_id.is_none().then_some(true),
+            ..UpdateSubscriptionItems::new()
+        };
+        let request = UpdateSubscription::new(change.subscription_id).items(vec![item]);
+        let request = match change.billing {
+            Billing::FromNextCycle => request.proration_behavior(Proration::None),
+            Billing::ProratedFrom(date) => request
+                .proration_behavior(Proration::AlwaysInvoice)
+                .proration_date(date.timestamp())
+                .payment_behavior(if may_wait {
+                    Payment::PendingIfIncomplete
+                } else {
+                    Payment::ErrorIfIncomplete
+                }),
+        };
+        self.read_subscription(self.send(request, Some(key)).await?).await
+    }
+
+    /// The invoice that the change would cause now or, billed from the next cycle, the next one.
+    pub async fn preview(&self, change: ItemChange<'_>) -> Result<Invoice> {
+        let item = PreviewItem {
+            id: change.item_id.map(str::to_owned),
+            price: change.price_id.map(str::to_owned),
+            deleted: change.price_id.is_none().then_some(true),
+            ..PreviewItem::new()
+        };
+        let (proration, date) = match change.billing {
+            Billing::ProratedFrom(date) => {
+                (PreviewProration::AlwaysInvoice, Some(date.timestamp()))
+            }
+            Billing::FromNextCycle => (PreviewProration::None, None),
+        };
+        let details = PreviewDetails {
+            items: Some(vec![item]),
+            proration_behavior: Some(proration),
+            proration_date: date,
+            ..PreviewDetails::new()
+        };
+        let request = CreatePreviewInvoice::new()
+            .subscription(change.subscription_id)
+            .subscription_details(details);
+        self.read_invoice(self.send(request, None).await?).await
+    }
+
+    /// Nothing is refunded.
+    pub async fn cancel_now(&self, id: &str) -> Result<()> {
+        self.send(CancelSubscription::new(id), None).await.map(|_| ())
+    }
+
+    pub async fn set_cancel_at_period_end(
+        &self,
+        id: &str,
+        cancels: bool,
+        key: String,
+    ) -> Result<()> {
+        self.send(UpdateSubscription::new(id).cancel_at_period_end(cancels), Some(key))
+            .await
+            .map(|_| ())
+    }
+
+    async fn read_subscription(
+        &self,
+        subscription: stripe_shared::Subscription,
+    ) -> Result<Subscription> {
+        let id = subscription.id.to_string();
+        let mut items = self
+            .all(
+                Some(subscription.items),
+                |after| page_after!(ListSubscriptionItem::new(&id), after),
+                |item| item.id.to_string(),
+            )
+            .await?;
+        items.sort_by_key(|item| item.created);
+        let (start, end) = items
+            .first()
+            .map(|item| (item.current_period_start, item.current_period_end))
+            .ok_or(CallError::Unreadable)?;
+        Ok(Subscription {
+            status: subscription.status.as_str().to_owned(),
+            currency: subscription.currency.to_string(),
+            current_period_start: time(start),
+            current_period_end: time(end),
+            billing_cycle_anchor: time(subscription.billing_cycle_anchor),
+            cancel_at: subscription
+                .cancel_at
+                .or(subscription.cancel_at_period_end.then_some(end))
+                .map(time),
+            ended_at: subscription.ended_at.map(time),
+            latest_invoice_id: subscription
+                .latest_invoice
+                .map(|invoice| match invoice {
+                    stripe_types::Expandable::Id(id) => id,
+                    stripe_types::Expandable::Object(invoice) => invoice.id,
+                })
+                .and_then(|id| Some(id?.to_string())),
+            has_pending_update: subscription.pending_update.is_some(),
+            items: items
+                .into_iter()
+                .map(|item| SubscriptionItem {
+                    id: item.id.to_string(),
+                    price: self.read_price(item.price),
+                })
+                .collect(),
+            id,
+        })
+    }
+}

@@ -1,0 +1,178 @@
+import type { Locator, Page } from "@playwright/test";
+import type { Demo } from "./support/demo";
+import { expect, test } from "./support/fixtures";
+import {
+  download,
+  expectHeading,
+  expectText,
+  field,
+  fillPerson,
+  follow,
+  hydrated,
+  pdfText,
+  press,
+  signIn,
+} from "./support/steps";
+
+/** Opens the dialog, or the plain page, and picks a tier and a timing. Gives the part with the cost. */
+async function quote(
+  page: Page,
+  isHydrated: boolean,
+  link: string,
+  tier: string,
+  timing: string,
+): Promise<Locator> {
+  if (isHydrated) await hydrated(page);
+  await follow(page, link);
+  await expect(page.getByRole("dialog")).toHaveCount(isHydrated ? 1 : 0);
+  await page.getByRole("radio", { name: timing }).and(page.locator("[name=timing]")).first().check();
+  await page.getByRole("radio", { name: tier }).check();
+  if (!isHydrated) await press(page, "See the cost");
+  return page.locator("#results:not([inert])");
+}
+
+async function setCard(page: Page, demo: Demo, behaviour: string): Promise<void> {
+  const id = new URL(page.url()).pathname.split("/")[3];
+  const { subscriptionId } = await demo.admin<{ subscriptionId: string }>("GET", `/reservations/${id}`);
+  await demo.sandbox("POST", "/control/card", { subscription: subscriptionId, behaviour });
+}
+
+test("a member rents a studio with cover, where cover is mandatory", async ({
+  page,
+  inspect,
+  javaScriptEnabled,
+}) => {
+  await signIn(page, "zainab");
+  await follow(page, "Studios");
+  await inspect(page, "studios");
+  await follow(page, "Room 104");
+  await expect(page.getByRole("radio", { name: "No insurance" })).toHaveCount(0);
+  if (javaScriptEnabled) await hydrated(page);
+  await page
+    .getByRole("radio", {
+      name: "Standard: $20.00 a month Covers up to $10,000.00, with a $250.00 deductible",
+    })
+    .check();
+  if (!javaScriptEnabled) await press(page, "Update the total");
+  await expectText(page, "$540.00 is charged today");
+  await inspect(page, "checkout");
+  await press(page, "Continue to payment");
+  await press(page, "Pay and subscribe");
+  await expectHeading(page, "Room 104");
+  await expectText(page, /Active.*\$20\.00 a month/s);
+  await inspect(page, "lockout");
+
+  await page.getByText("Cancel this lockout").click();
+  await press(page, "Cancel the lockout");
+  await expectText(page, "$20.00 a month, stops on 10 Jul 2027");
+});
+
+test("a member adds cover now, after a declined card", async ({ page, demo, inspect, javaScriptEnabled }) => {
+  await signIn(page, "rohan");
+  await expect(page.locator("[data-offer=INSURANCE_UPSELL]")).toBeVisible();
+  await inspect(page, "overview-upsell");
+  await follow(page, "Studio C");
+  await setCard(page, demo, "declines");
+  // Eleven of the period's 31 days are left.
+  await expect(await quote(page, javaScriptEnabled, "Add insurance", "Basic", "Now,")).toContainText(
+    /\$437\.00.*Charged now\$4\.26/s,
+  );
+  await inspect(page, "add-insurance");
+  await press(page, "Confirm");
+  await expect(page.getByRole("alert")).toContainText("The card was declined");
+
+  await setCard(page, demo, "succeeds");
+  await press(page, "Confirm");
+  await expectText(page, /Insurance has been added.*\$12\.00 a month/s);
+  await follow(page.getByRole("banner"), "Overview");
+  await expect(page.locator("[data-offer]")).toHaveCount(0);
+});
+
+test("a member adds cover from the next billing date", async ({ page, javaScriptEnabled }) => {
+  await signIn(page, "rohan");
+  await follow(page, "Studio C");
+  await expect(
+    await quote(page, javaScriptEnabled, "Add insurance", "Pro", "From the next billing date"),
+  ).toContainText(/starts on 20 Jun 2027.*Charged now\$0\.00/s);
+  await press(page, "Confirm");
+  await expectText(page, "Starts on 20 Jun 2027, at $35.00 a month");
+});
+
+test("staff replace and remove cover at their own location, seeing the cost first", async ({
+  page,
+  inspect,
+  javaScriptEnabled,
+}) => {
+  await signIn(page, "staff");
+  await expect(page.getByRole("main")).not.toContainText("Gowanus");
+  await inspect(page, "console-lockouts");
+  await follow(page, "Priya Nair");
+  await inspect(page, "console-lockout");
+  await expect(await quote(page, javaScriptEnabled, "Change insurance", "Pro", "Now,")).toContainText(
+    /Cover changes now.*Charged now\$4\.84/s,
+  );
+  await press(page, "Confirm");
+  await expectText(page, /\$35\.00 a month.*Insurance replaced.*Sam Rivera/s);
+
+  await expect(
+    await quote(page, javaScriptEnabled, "Change insurance", "No insurance", "Now,"),
+  ).toContainText(/Credited to the next invoice\$11\.29/s);
+  await press(page, "Confirm");
+  await expectText(page, /CoverNone.*Insurance removed/s);
+});
+
+test("an invited tenant signs up, and the preselected cover reaches checkout", async ({
+  page,
+  otherPage: tenant,
+  inspect,
+}) => {
+  await signIn(page, "staff");
+  await follow(page, "Locations");
+  await inspect(page, "console-locations");
+  await follow(page, "Echo Park Rehearsal");
+  await page.getByText("Invite a tenant", { exact: true }).click();
+  await field(page, "Tenant’s email").fill("maya@example.com");
+  await field(page, "Studio").selectOption("Studio F");
+  await field(page, "Billing day").selectOption("25");
+  await page.getByRole("radio", { name: "Standard" }).check();
+  await inspect(page, "console-location");
+  await press(page, "Create invitation");
+
+  await tenant.goto(await page.locator("code").innerText());
+  await follow(tenant, "Create an account");
+  await field(tenant, "Email").fill("maya@example.com");
+  await field(tenant, "Password").fill("a long enough password");
+  await press(tenant, "Create account");
+  await fillPerson(tenant, {
+    salutation: "Ms",
+    firstName: "Maya",
+    lastName: "Cole",
+    born: ["2", "2", "1991"],
+    gender: "Female",
+  });
+  await field(tenant, "Phone").fill("+1 555 010 0199");
+  await press(tenant, "Save and continue");
+  await expect(tenant.getByRole("radio", { name: "Standard" })).toBeChecked();
+  await inspect(tenant, "invitation");
+  await press(tenant, "Continue to payment");
+  await press(tenant, "Pay and subscribe");
+  await expectText(tenant, "Starts on 25 Jun 2027, at $20.00 a month");
+});
+
+test("an admin reads the dashboard, and files last month's report", async ({ page, inspect }) => {
+  await signIn(page, "admin");
+  await follow(page, "Reports");
+  await expect(page.getByRole("main").getByRole("img")).toHaveCount(6);
+  await page.getByText("Show as a table").first().click();
+  await expect(page.getByRole("table").getByRole("row")).toHaveCount(13);
+  await inspect(page, "console-dashboard");
+
+  await follow(page, "Carrier report");
+  await expectText(page, /May 2027.*Nothing was found/s);
+  expect(pdfText(await download(page, "PDF"))).toMatch(
+    /Echo Park Rehearsal.*Total: 4 units.*Gowanus Sound Rooms.*Page 2 of 2/,
+  );
+  await press(page, "Mark as filed");
+  await expectText(page, "Nothing has changed since.");
+  await inspect(page, "console-report");
+});

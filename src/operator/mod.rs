@@ -1,0 +1,52 @@
+//! The operator's commands.
+
+pub mod accounts;
+pub mod stripe;
+
+use std::time::Duration;
+
+use clap::Args;
+use services::installation::{self, Mode};
+use services::{Clock, Config, Services};
+
+use crate::database::Database;
+use crate::outside;
+use crate::settings::{DatabaseSettings, OutsideSettings};
+
+/// No one is waiting for a page, so an outside service may take its time.
+const TIMEOUT: Duration = Duration::from_secs(20);
+
+#[derive(Args)]
+pub struct Installation {
+    #[command(flatten)]
+    database: DatabaseSettings,
+    #[command(flatten)]
+    outside: OutsideSettings,
+}
+
+impl Installation {
+    /// On a demo's data, the outside services are that demo's sandbox.
+    async fn open(self) -> anyhow::Result<(Database, Services)> {
+        let database = Database::open(&self.database, Mode::Maintenance).await?;
+        let outside = match installation::sandbox_url(&database.pool).await? {
+            Some(url) => OutsideSettings {
+                carrier_name: self.outside.carrier_name,
+                ..OutsideSettings::for_sandbox(&url.parse()?)?
+            },
+            None => self.outside,
+        };
+        let mut config = Config::new(
+            database.pool.clone(),
+            Clock::new(chrono_tz::UTC),
+            "http://localhost".parse()?,
+        );
+        outside::connect(&mut config, &outside, TIMEOUT)?;
+        Ok((database, Services::start(config).await?))
+    }
+}
+
+pub async fn migrate(settings: DatabaseSettings) -> anyhow::Result<()> {
+    Database::open(&settings, Mode::Maintenance).await?.close().await;
+    println!("The database is up to date.");
+    Ok(())
+}

@@ -1,0 +1,71 @@
+//! Makes the clients of the outside services that the settings name. The others stay off.
+
+use std::sync::Arc;
+
+use anyhow::{Context, bail};
+use services::Config;
+use upstream::Endpoint;
+use upstream::registry::FhirRegistry;
+use upstream::stripe::{StripeClient, StripeSettings};
+use upstream::wallet::WalletClient;
+use url::Url;
+
+use crate::settings::OutsideSettings;
+
+pub fn connect(
+    config: &mut Config,
+    settings: &OutsideSettings,
+    timeout: std::time::Duration,
+) -> anyhow::Result<()> {
+    let endpoint = |url: &Url, authorization: Option<String>| Endpoint {
+        base_url: url.clone(),
+        authorization,
+        timeout,
+    };
+    if let Some(url) = &settings.fhir_url {
+        let registry = FhirRegistry::new(endpoint(
+            url,
+            settings.fhir_token.as_ref().map(|token| format!("Bearer {token}")),
+        ));
+        config.registry =
+            Some(Arc::new(registry.context("check COVERDESK_FHIR_URL and COVERDESK_FHIR_TOKEN")?));
+    }
+    if let Some(url) = &settings.wallet_url {
+        let wallet = WalletClient::new(endpoint(
+            url,
+            settings.wallet_api_key.as_deref().map(WalletClient::authorization),
+        ));
+        config.wallet = Some(Arc::new(wallet.context("check COVERDESK_WALLET_URL")?));
+    }
+    match (settings.stripe_secret_key.clone(), settings.stripe_insurance_product_id.clone()) {
+        (None, None) => {}
+        (Some(secret_key), Some(insurance_product_id)) => {
+            let webhook_secret = settings.stripe_webhook_secret.clone();
+            let stripe = StripeClient::new(StripeSettings {
+                secret_key,
+                webhook_secret,
+                insurance_product_id,
+                base_url: settings.stripe_url.clone(),
+                timeout,
+            });
+            config.stripe = Some(Arc::new(stripe.context("check STRIPE_SECRET_KEY")?));
+        }
+        _ => bail!("STRIPE_SECRET_KEY and STRIPE_INSURANCE_PRODUCT_ID must be set together"),
+    }
+    config.carrier_name.clone_from(&settings.carrier_name);
+    Ok(())
+}
+
+/// What is off, and the setting that would turn it on.
+pub fn missing(config: &Config) -> impl Iterator<Item = &'static str> {
+    let lacks_webhooks =
+        config.stripe.as_ref().is_some_and(|stripe| stripe.settings().webhook_secret.is_none());
+    [
+        (config.registry.is_none(), "COVERDESK_FHIR_URL is not set, so policies of providers that register patients cannot be bought"),
+        (config.wallet.is_none(), "COVERDESK_WALLET_URL is not set, so premiums cannot be paid"),
+        (config.stripe.is_none(), "STRIPE_SECRET_KEY is not set, so studios cannot be rented"),
+        (lacks_webhooks, "STRIPE_WEBHOOK_SECRET is not set, so changes at Stripe are noticed only at night"),
+    ]
+    .into_iter()
+    .filter_map(|(is_off, message)| is_off.then_some(message))
+}

@@ -1,0 +1,225 @@
+use app::{Refusal, file_response};
+use axum::extract::{Request, State};
+use axum::http::StatusCode;
+use axum::middleware::map_response;
+use axum::response::{IntoResponse, Response};
+use domain::Code;
+use domain::lockouts::{
+    CancelLockout, InsuranceInput, InsuranceOutcome, InsurancePrice, InsuranceQuote, LockoutFilter,
+    Reservation, SubscriptionMetadata,
+};
+use domain::paging::{Page, PageQuery};
+use domain::reports::{CoverageReport, ReportQuery};
+use serde::Serialize;
+use services::Services;
+use services::lockouts::reading::{self, Side};
+use services::lockouts::{cancelling, insurance, prices, webhooks};
+use services::reports::coverage;
+use utoipa::ToSchema;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+use super::extract::{Call, Json, Path, Query, read_body};
+use super::openapi::File;
+use super::{Answer, recoded};
+
+const MAX_WEBHOOK_BYTES: usize = 1 << 20;
+
+pub fn routes() -> OpenApiRouter<Services> {
+    OpenApiRouter::new()
+        .routes(routes!(list_insurance_prices))
+        .routes(routes!(list_own_reservations))
+        .routes(routes!(get_reservation))
+        .routes(routes!(get_subscription_metadata))
+        .routes(routes!(preview_insurance))
+        .routes(routes!(add_insurance))
+        .routes(routes!(cancel_lockout))
+        .routes(routes!(resume_lockout))
+        .routes(routes!(list_lockouts))
+        .routes(routes!(preview_lockout_update))
+        .routes(routes!(update_lockout))
+        .routes(routes!(receive_stripe_webhook))
+        .routes(routes!(get_coverage_report))
+        .route_layer(map_response(|response| recoded(response, Code::for_lockouts)))
+}
+
+#[derive(Serialize, ToSchema)]
+struct InsurancePrices {
+    data: Vec<InsurancePrice>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct ActionNeeded {
+    /// Where the member approves the payment. The change is made once they have.
+    action_url: String,
+}
+
+fn answer(outcome: InsuranceOutcome) -> Result<Response, Refusal> {
+    Ok(match outcome {
+        InsuranceOutcome::Done(reservation) => Json(reservation).into_response(),
+        InsuranceOutcome::NeedsAuthentication(action_url) => {
+            (StatusCode::ACCEPTED, Json(ActionNeeded { action_url })).into_response()
+        }
+    })
+}
+
+/// List the insurance prices on sale
+///
+/// All of them, cheapest first, and at most 30 seconds old.
+#[utoipa::path(get, path = "/insurance/prices", tag = "Lockouts", security(()), responses((status = 200, description = "The prices", body = InsurancePrices)))]
+async fn list_insurance_prices(State(services): State<Services>) -> Answer<InsurancePrices> {
+    Ok(Json(InsurancePrices { data: prices::list(&services).await? }))
+}
+
+/// List a member's lockouts
+#[utoipa::path(get, path = "/users/{user_id}/reservations", tag = "Lockouts", params(PageQuery),
+    responses((status = 200, description = "A page of lockouts", body = Page<Reservation>)))]
+async fn list_own_reservations(
+    call: Call,
+    Path(user_id): Path<Uuid>,
+    Query(page): Query<PageQuery>,
+) -> Answer<Page<Reservation>> {
+    Ok(Json(reading::of_member(&call.services, &call.caller, user_id, &page).await?))
+}
+
+/// Read a lockout as it was last known
+#[utoipa::path(get, path = "/reservations/{reservation_id}", tag = "Lockouts", responses((status = 200, description = "The lockout", body = Reservation)))]
+async fn get_reservation(call: Call, Path(reservation_id): Path<Uuid>) -> Answer<Reservation> {
+    Ok(Json(reading::get(&call.services, &call.caller, Side::Either, reservation_id).await?))
+}
+
+/// Read a lockout's subscription, live from Stripe
+#[utoipa::path(get, path = "/reservations/{reservation_id}/subscription-metadata", tag = "Lockouts",
+    responses((status = 200, description = "The subscription", body = SubscriptionMetadata)))]
+async fn get_subscription_metadata(
+    call: Call,
+    Path(reservation_id): Path<Uuid>,
+) -> Answer<SubscriptionMetadata> {
+    Ok(Json(reading::metadata(&call.services, &call.caller, reservation_id).await?))
+}
+
+/// See what adding insurance would cost
+#[utoipa::path(post, path = "/reservations/{reservation_id}/preview-insurance", tag = "Lockouts", request_body = InsuranceInput,
+    responses((status = 200, description = "A quote, good for an hour", body = InsuranceQuote)))]
+async fn preview_insurance(
+    call: Call,
+    Path(reservation_id): Path<Uuid>,
+    Json(input): Json<InsuranceInput>,
+) -> Answer<InsuranceQuote> {
+    Ok(Json(
+        insurance::preview(&call.services, &call.caller, Side::Owner, reservation_id, &input)
+            .await?,
+    ))
+}
+
+/// Add insurance to your lockout
+///
+/// A declined card gives 402, and leaves the lockout as it was.
+#[utoipa::path(post, path = "/reservations/{reservation_id}/add-insurance", tag = "Lockouts", request_body = InsuranceInput, responses(
+    (status = 200, description = "The lockout, insured", body = Reservation),
+    (status = 202, description = "The card needs authentication", body = ActionNeeded)))]
+async fn add_insurance(
+    call: Call,
+    Path(reservation_id): Path<Uuid>,
+    Json(input): Json<InsuranceInput>,
+) -> Result<Response, Refusal> {
+    answer(insurance::add(&call.services, &call.caller, reservation_id, &input).await?)
+}
+
+/// Cancel a lockout, or give up its checkout
+#[utoipa::path(post, path = "/reservations/{reservation_id}/cancel", tag = "Lockouts", request_body = CancelLockout,
+    responses((status = 200, description = "The lockout", body = Reservation)))]
+async fn cancel_lockout(
+    call: Call,
+    Path(reservation_id): Path<Uuid>,
+    Json(input): Json<CancelLockout>,
+) -> Answer<Reservation> {
+    Ok(Json(cancelling::cancel(&call.services, &call.caller, reservation_id, &input).await?))
+}
+
+/// Take back a cancellation that has not taken effect
+#[utoipa::path(post, path = "/reservations/{reservation_id}/resume", tag = "Lockouts", responses((status = 200, description = "The lockout", body = Reservation)))]
+async fn resume_lockout(call: Call, Path(reservation_id): Path<Uuid>) -> Answer<Reservation> {
+    Ok(Json(cancelling::resume(&call.services, &call.caller, reservation_id).await?))
+}
+
+/// List the lockouts of your locations
+///
+/// For staff and admins.
+#[utoipa::path(get, path = "/lockouts", tag = "Lockouts", params(LockoutFilter, PageQuery),
+    responses((status = 200, description = "A page of lockouts", body = Page<Reservation>)))]
+async fn list_lockouts(
+    call: Call,
+    Query(filter): Query<LockoutFilter>,
+    Query(page): Query<PageQuery>,
+) -> Answer<Page<Reservation>> {
+    Ok(Json(reading::search(&call.services, &call.caller, &filter, &page).await?))
+}
+
+/// See what a change of insurance would cost
+///
+/// For the location's staff, and admins.
+#[utoipa::path(post, path = "/lockouts/{reservation_id}/preview-update", tag = "Lockouts", request_body = InsuranceInput,
+    responses((status = 200, description = "A quote, good for an hour", body = InsuranceQuote)))]
+async fn preview_lockout_update(
+    call: Call,
+    Path(reservation_id): Path<Uuid>,
+    Json(input): Json<InsuranceInput>,
+) -> Answer<InsuranceQuote> {
+    Ok(Json(
+        insurance::preview(&call.services, &call.caller, Side::Staff, reservation_id, &input)
+            .await?,
+    ))
+}
+
+/// Add, replace or remove a lockout's insurance
+///
+/// For the location's staff, and admins.
+#[utoipa::path(post, path = "/lockouts/{reservation_id}/update", tag = "Lockouts", request_body = InsuranceInput, responses(
+    (status = 200, description = "The lockout", body = Reservation),
+    (status = 202, description = "The card needs authentication", body = ActionNeeded)))]
+async fn update_lockout(
+    call: Call,
+    Path(reservation_id): Path<Uuid>,
+    Json(input): Json<InsuranceInput>,
+) -> Result<Response, Refusal> {
+    answer(insurance::update(&call.services, &call.caller, reservation_id, &input).await?)
+}
+
+/// Receive an event from Stripe
+///
+/// It must carry a good `Stripe-Signature`.
+#[utoipa::path(post, path = "/stripe/webhook", tag = "Lockouts", security(()), responses((status = 200, description = "It has been stored")))]
+async fn receive_stripe_webhook(
+    State(services): State<Services>,
+    request: Request,
+) -> Result<(), Refusal> {
+    let signature = request
+        .headers()
+        .get("stripe-signature")
+        .and_then(|value| value.to_str().ok())
+        .unwrap_or_default()
+        .to_owned();
+    Ok(webhooks::receive(
+        &services,
+        &read_body(request, MAX_WEBHOOK_BYTES, "An event may be at most 1 MiB.").await?,
+        &signature,
+    )
+    .await?)
+}
+
+/// Get a month's coverage report
+///
+/// Staff get their own locations.
+#[utoipa::path(get, path = "/reports/insurance_coverage", tag = "Reports", params(ReportQuery), responses((status = 200, description = "The report", content(
+    (CoverageReport = "application/json"), (File = "application/pdf"), (File = "text/csv"),
+    (File = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")))))]
+async fn get_coverage_report(
+    call: Call,
+    Query(query): Query<ReportQuery>,
+) -> Result<Response, Refusal> {
+    let (month, format) = query.parse()?;
+    Ok(file_response(coverage::export(&call.services, &call.caller, month, format).await?))
+}
