@@ -63,6 +63,8 @@ CREATE TABLE reservations (
     insurance_price_id text,
     insurance_amount_cents bigint,
     last_known jsonb,
+    -- The insurance item was added for the next cycle, so nothing has been billed for it before then.
+    item_unbilled_until timestamptz,
     created_at timestamptz NOT NULL,
     CHECK ((status IN ('active', 'ended')) = (stripe_subscription_id IS NOT NULL))
 );

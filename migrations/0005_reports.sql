@@ -88,9 +88,9 @@ SELECT m.month, i.reservation_id, i.location_id, l.invoice_id, l.price_id, i.sta
     greatest(-l.net_amount, 0) + credited.cents AS credit_cents,
     round((l.net_amount - credited.cents) * i.settled_share)::bigint AS paid_cents
 FROM report_months m
-JOIN stripe.invoice_lines l ON l.is_insurance AND l.period_start >= m.earliest AND l.period_start < m.latest
+JOIN stripe.invoice_lines l ON l.is_insurance AND l.amount <> 0 AND l.period_start >= m.earliest AND l.period_start < m.latest
 CROSS JOIN LATERAL (
-    SELECT r.id AS reservation_id, r.location_id, i.status,
+    SELECT r.id AS reservation_id, r.location_id, i.status, i.total,
         i.pre_payment_credit_notes_amount + i.post_payment_credit_notes_amount > 0 AS has_credit_notes,
         CASE WHEN i.status = 'paid' OR i.total <= i.pre_payment_credit_notes_amount THEN 1
              ELSE greatest(0, 1 - i.amount_remaining::numeric / (i.total - i.pre_payment_credit_notes_amount)) END AS settled_share
@@ -101,9 +101,12 @@ CROSS JOIN LATERAL (
         AND date_trunc('month', l.period_start AT TIME ZONE loc.time_zone)::date = m.month
     OFFSET 0) i
 CROSS JOIN LATERAL (
-    SELECT coalesce(sum(c.net_amount), 0)::bigint AS cents
-    FROM stripe.credit_notes n JOIN stripe.credit_note_lines c ON c.credit_note_id = n.id
-    WHERE i.has_credit_notes AND n.invoice_id = l.invoice_id AND n.status = 'issued' AND c.invoice_line_id = l.id) credited;
+    -- What names no line is shared over the invoice.
+    SELECT coalesce(round(sum(
+        CASE WHEN c.invoice_line_id = l.id THEN c.net_amount
+             WHEN c.invoice_line_id IS NULL THEN coalesce(c.net_amount, n.total) * l.net_amount::numeric / nullif(i.total, 0) END)), 0)::bigint AS cents
+    FROM stripe.credit_notes n LEFT JOIN stripe.credit_note_lines c ON c.credit_note_id = n.id
+    WHERE i.has_credit_notes AND n.invoice_id = l.invoice_id AND n.status = 'issued') credited;
 
 CREATE VIEW monthly_cover AS
 SELECT m.month, c.reservation_id, r.location_id, c.price_id, c.starts_at, c.ends_at,

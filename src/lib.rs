@@ -1,5 +1,8 @@
 //! The `coverdesk` binary's parts. They are a library only so that the tests can assemble a server.
 
+// Stripe's types nest deeply, and the compiler walks them to see that a handler is `Send`.
+#![recursion_limit = "256"]
+
 pub mod cli;
 pub mod database;
 pub mod demo;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use anyhow::{Context, bail};
 use services::Config;
 use upstream::Endpoint;
+use upstream::mail::Mailer;
 use upstream::registry::FhirRegistry;
 use upstream::stripe::{StripeClient, StripeSettings};
 use upstream::wallet::WalletClient;
@@ -52,6 +53,16 @@ pub fn connect(
         }
         _ => bail!("STRIPE_SECRET_KEY and STRIPE_INSURANCE_PRODUCT_ID must be set together"),
     }
+    match (&settings.smtp_url, &settings.mail_from) {
+        (None, None) => {}
+        (Some(url), Some(from)) => {
+            config.mailer = Some(Arc::new(
+                Mailer::new(url, from)
+                    .context("check COVERDESK_SMTP_URL and COVERDESK_MAIL_FROM")?,
+            ))
+        }
+        _ => bail!("COVERDESK_SMTP_URL and COVERDESK_MAIL_FROM must be set together"),
+    }
     config.carrier_name.clone_from(&settings.carrier_name);
     Ok(())
 }
@@ -64,6 +75,7 @@ pub fn missing(config: &Config) -> impl Iterator<Item = &'static str> {
         (config.registry.is_none(), "COVERDESK_FHIR_URL is not set, so policies of providers that register patients cannot be bought"),
         (config.wallet.is_none(), "COVERDESK_WALLET_URL is not set, so premiums cannot be paid"),
         (config.stripe.is_none(), "STRIPE_SECRET_KEY is not set, so studios cannot be rented"),
+        (config.mailer.is_none(), "COVERDESK_SMTP_URL is not set, so no mail is sent and passwords cannot be reset"),
         (lacks_webhooks, "STRIPE_WEBHOOK_SECRET is not set, so changes at Stripe are noticed only at night"),
     ]
     .into_iter()

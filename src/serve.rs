@@ -1,9 +1,12 @@
 //! `coverdesk serve`.
 
+use std::sync::Arc;
+
 use app::Site;
 use services::installation::Mode;
 use services::jobs::Runner;
 use services::{Clock, Config, Services};
+use upstream::webhooks::WebhookSender;
 
 use crate::database::Database;
 use crate::http::{self, Listener};
@@ -18,6 +21,7 @@ pub async fn run(settings: ServeSettings) -> anyhow::Result<()> {
     let mut config =
         Config::new(database.pool.clone(), Clock::new(settings.common.time_zone), public_url);
     outside::connect(&mut config, &settings.outside, settings.common.upstream_timeout)?;
+    config.webhooks = Arc::new(WebhookSender::new(settings.common.allow_private_webhooks));
     for feature in outside::missing(&config) {
         tracing::warn!("{feature}");
     }

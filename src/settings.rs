@@ -38,6 +38,9 @@ pub struct CommonSettings {
     /// How long to wait for one call to an outside service, in milliseconds
     #[arg(long = "upstream-timeout-ms", env = "COVERDESK_UPSTREAM_TIMEOUT_MS", default_value = "5000", value_parser = milliseconds)]
     pub upstream_timeout: Duration,
+    /// Let webhooks go to private addresses, and over plain HTTP
+    #[arg(long, env = "COVERDESK_ALLOW_PRIVATE_WEBHOOKS", value_parser = clap::builder::BoolishValueParser::new())]
+    pub allow_private_webhooks: bool,
 }
 
 #[derive(Args)]
@@ -85,6 +88,12 @@ pub struct OutsideSettings {
     /// Another address for Stripe's API, such as that of a proxy
     #[arg(long, env = "COVERDESK_STRIPE_URL", value_parser = web_address)]
     pub stripe_url: Option<Url>,
+    /// The mail server, such as smtps://user:password@mail.example.com
+    #[arg(long, env = "COVERDESK_SMTP_URL", hide_env_values = true)]
+    pub smtp_url: Option<String>,
+    /// The sender of all mail, such as "Coverdesk <cover@example.com>"
+    #[arg(long, env = "COVERDESK_MAIL_FROM")]
+    pub mail_from: Option<String>,
     /// The insurance carrier, as the monthly report names it
     #[arg(long, env = "COVERDESK_CARRIER_NAME", default_value = DEFAULT_CARRIER_NAME)]
     pub carrier_name: String,

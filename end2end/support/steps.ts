@@ -71,10 +71,10 @@ export async function openPdf(page: Page, name: string): Promise<string> {
   return pdfText(await response.body());
 }
 
-export async function download(page: Page, name: string): Promise<Buffer> {
+export async function download(page: Page, name: string, role: "link" | "button" = "link"): Promise<Buffer> {
   const [file] = await Promise.all([
     page.waitForEvent("download"),
-    page.getByRole("link", { name }).first().click(),
+    page.getByRole(role, { name }).first().click(),
   ]);
   return readFileSync(await file.path());
 }

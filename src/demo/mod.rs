@@ -76,6 +76,7 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
         upstream_timeout: options.common.upstream_timeout,
         sandbox_port: earlier.sandbox_port,
         opens_wallets: true,
+        allows_private_webhooks: options.common.allow_private_webhooks,
     })
     .await?;
     let services = simulation.services.clone();

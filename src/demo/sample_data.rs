@@ -95,7 +95,7 @@ pub async fn load(simulation: &Simulation, only_the_admin: bool) -> anyhow::Resu
     if !was_held {
         services.clock().release();
     }
-    Ok(simulation.jobs.catch_up().await?)
+    Ok(simulation.jobs.run_due_jobs().await?)
 }
 
 async fn load_up_to(

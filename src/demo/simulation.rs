@@ -12,6 +12,7 @@ use services::jobs::Runner;
 use services::{Clock, Config, OpenWallet, Services};
 use sqlx::PgPool;
 use tokio::task::JoinHandle;
+use upstream::webhooks::WebhookSender;
 use url::Url;
 
 use crate::database::{DEFAULT_CONNECTIONS, close_pool, connect};
@@ -32,6 +33,7 @@ pub struct SimulationSettings {
     pub sandbox_port: u16,
     /// Whether a member who signs up gets a funded wallet.
     pub opens_wallets: bool,
+    pub allows_private_webhooks: bool,
 }
 
 pub struct Simulation {
@@ -44,6 +46,7 @@ pub struct Simulation {
     pub sandbox_url: Url,
     sandbox_pool: PgPool,
     sandbox_server: JoinHandle<std::io::Result<()>>,
+    mail_server: JoinHandle<()>,
 }
 
 impl Simulation {
@@ -73,10 +76,17 @@ impl Simulation {
         )
         .await?;
 
+        let mail_listener = tokio::net::TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await?;
         let mut config = Config::new(pool, server.clock.clone(), settings.public_url);
+        config.inbox_url = Some(sandbox_url.join("inbox")?);
+        config.webhooks = Arc::new(WebhookSender::new(settings.allows_private_webhooks));
         outside::connect(
             &mut config,
-            &OutsideSettings::for_sandbox(&sandbox_url)?,
+            &OutsideSettings {
+                smtp_url: Some(format!("smtp://{}", mail_listener.local_addr()?)),
+                mail_from: Some("Coverdesk <demo@example.com>".to_owned()),
+                ..OutsideSettings::for_sandbox(&sandbox_url)?
+            },
             settings.upstream_timeout,
         )?;
         config.open_wallet = settings.opens_wallets.then(|| wallet_opener(sandbox.clone()));
@@ -87,11 +97,22 @@ impl Simulation {
         let _ = server.jobs.set(jobs.clone());
 
         let sandbox_server = tokio::spawn(listener.serve(sandbox.router(), std::future::pending()));
-        Ok(Self { services, config, jobs, sandbox, sandbox_url, sandbox_pool, sandbox_server })
+        let mail_server = tokio::spawn(sandbox.clone().receive_mail(mail_listener));
+        Ok(Self {
+            services,
+            config,
+            jobs,
+            sandbox,
+            sandbox_url,
+            sandbox_pool,
+            sandbox_server,
+            mail_server,
+        })
     }
 
     pub async fn stop(self) {
         self.sandbox_server.abort();
+        self.mail_server.abort();
         close_pool(&self.config.pool).await;
         close_pool(&self.sandbox_pool).await;
     }

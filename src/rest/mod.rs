@@ -1,13 +1,18 @@
 //! The REST routes. Each handler is a few lines over a use case, and is its own OpenAPI entry.
 
+mod after_purchase;
+mod audit;
 mod auth;
 mod benefits;
+mod bulk;
 mod checkout;
 mod dependants;
 mod extract;
 mod health;
 mod locations;
 mod lockouts;
+mod mailed_links;
+mod messages;
 mod openapi;
 mod orders;
 mod policies;
@@ -43,14 +48,19 @@ async fn recoded(mut response: Response, in_family: fn(Code) -> Code) -> Respons
 fn routes() -> (Router<Services>, OpenApi) {
     let (router, document) = OpenApiRouter::with_openapi(openapi::introduction())
         .merge(auth::routes())
+        .merge(mailed_links::routes())
         .merge(users::routes())
         .merge(dependants::routes())
         .merge(benefits::routes())
         .merge(policies::routes())
+        .merge(after_purchase::routes())
+        .merge(bulk::routes())
         .merge(orders::routes())
         .merge(locations::routes())
         .merge(checkout::routes())
         .merge(lockouts::routes())
+        .merge(messages::routes())
+        .merge(audit::routes())
         .merge(health::routes())
         .split_for_parts();
     (router, openapi::completed(document))

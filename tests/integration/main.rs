@@ -9,12 +9,15 @@
 
 mod access;
 mod accounts;
+mod audit;
 mod benefits;
 mod commands;
 mod conventions;
 mod enrolment_form;
 mod family;
+mod life;
 mod lockouts;
+mod mail;
 mod order_faults;
 mod orders;
 mod pages;
@@ -23,3 +26,4 @@ mod purchase;
 mod registry;
 mod reports;
 mod support;
+mod webhooks_out;

@@ -290,6 +290,11 @@ async fn the_twelfth_of_thirteen_lines_is_reported_and_a_part_payment_is_shared(
 
     let totals = json!({ "units": 1, "premium_cents": 1200, "credit_cents": 0, "paid_cents": 300, "due_cents": 900 });
     assert_eq!(report(&app.admin, "2027-07", "json").await.ok()["locations"][0]["totals"], totals);
+    // $100 of June's $312.
+    assert_eq!(
+        report(&app.admin, "2027-06", "json").await.ok()["locations"][0]["totals"]["credit_cents"],
+        385
+    );
     assert_eq!(app.count("stripe.invoice_lines").await, 2 + 13);
     assert!(
         app.browser_of(ADMIN_EMAIL)
@@ -461,4 +466,21 @@ async fn the_documented_role_reads_the_views_and_nothing_else() {
             "{other}"
         );
     }
+}
+
+#[tokio::test]
+async fn a_later_start_is_in_no_earlier_month_and_a_rented_location_keeps_its_zone() {
+    let app = TestApp::at("2027-06-01T12:00:00Z").await;
+    let location = app.location(json!({})).await;
+    app.lockout(
+        &location,
+        json!({ "insurancePriceId": app.tier(1200).await, "startDate": "2027-07-10" }),
+    )
+    .await;
+    app.run_jobs().await;
+    assert_eq!(report(&app.admin, "2027-06", "json").await.ok()["locations"], json!([]));
+    app.admin
+        .patch(&format!("/locations/{location}"), json!({ "time_zone": "Asia/Tokyo" }))
+        .await
+        .refused(409, "CD-1008");
 }

@@ -16,23 +16,27 @@ pub fn history(events: Vec<AuditEvent>) -> Option<impl IntoView> {
 pub fn history_in(events: Vec<AuditEvent>, clock: services::Clock) -> impl IntoView {
     let entry = |event: AuditEvent| {
         let when = clock.written(event.created_at);
-        let mut changes: Vec<(&String, &Change)> = event.changes.iter().collect();
-        // An end reads better after its start.
-        changes.sort_by_key(|(field, _)| *field == "end_date");
-        let details: Vec<String> = changes
-            .into_iter()
-            .filter_map(|(field, change)| detail(&event, field, change))
-            .collect();
         view! {
             <li>
-                <p class="font-medium">{headline(&event)}</p>
-                {details.into_iter().map(|detail| view! { <p class="text-sm">{detail}</p> }).collect_view()}
-                {event.note.clone().map(|note| view! { <p class="text-sm whitespace-pre-line">{format!("Note: {note}")}</p> })}
+                {what_happened(&event)}
                 <p class="hint"><time datetime=event.created_at.to_rfc3339()>{when}</time>{format!(" · {}", actor(&event))}</p>
             </li>
         }
     };
     view! { <ol class="timeline">{events.into_iter().map(entry).collect_view()}</ol> }
+}
+
+pub fn what_happened(event: &AuditEvent) -> AnyView {
+    let mut changes: Vec<(&String, &Change)> = event.changes.iter().collect();
+    // An end reads better after its start.
+    changes.sort_by_key(|(field, _)| *field == "end_date");
+    let details = changes.into_iter().filter_map(|(field, change)| detail(event, field, change));
+    view! {
+        <p class="font-medium">{headline(event)}</p>
+        {details.map(|detail| view! { <p class="text-sm">{detail}</p> }).collect_view()}
+        {event.note.clone().map(|note| view! { <p class="text-sm whitespace-pre-line">{format!("Note: {note}")}</p> })}
+    }
+    .into_any()
 }
 
 fn headline(event: &AuditEvent) -> String {
@@ -47,7 +51,7 @@ fn headline(event: &AuditEvent) -> String {
     }
 }
 
-fn actor(event: &AuditEvent) -> String {
+pub fn actor(event: &AuditEvent) -> String {
     match (&event.actor_name, event.actor_kind) {
         (Some(name), kind) => format!("{name} ({})", kind.as_str()),
         (None, ActorKind::Admin | ActorKind::Staff) => "Our team".to_owned(),
@@ -60,7 +64,14 @@ fn detail(event: &AuditEvent, field: &str, change: &Change) -> Option<String> {
     let says_it_all =
         matches!(event.action.as_str(), "purchased" | "created" | "onboarded" | "added");
     if says_it_all
-        || field == "stripe_price"
+        || matches!(
+            field,
+            "stripe_price"
+                | "dependant_ids"
+                | "nominee_details"
+                | "premium_amounts"
+                | "wallet_txn_data"
+        )
         || (field == "status" && event.action == "status_changed")
     {
         return None;
@@ -68,6 +79,12 @@ fn detail(event: &AuditEvent, field: &str, change: &Change) -> Option<String> {
     let label = validation::label(field);
     Some(match (in_words(&change.from), in_words(&change.to)) {
         _ if change.to.is_object() || change.to.is_array() => format!("{label} changed"),
+        _ if field == "amount" => {
+            format!("{label}: {}", domain::money::rupees(change.to.as_i64()?))
+        }
+        (Some(from), Some(to)) if field == "people" => {
+            format!("Covered until then: {from}. From then: {to}.")
+        }
         (Some(from), Some(to)) => format!("{label}: from {from} to {to}"),
         (None, Some(to)) => format!("{label}: {to}"),
         (_, None) => format!("{label} removed"),

@@ -75,7 +75,9 @@ fn header(visit: &Visit) -> impl IntoView + use<> {
         <header class="border-b border-line bg-surface">
             <a href="#main" class="skip-link">"Skip to the content"</a>
             {visit.site.demo.is_some().then(|| view! {
-                <p class="bg-warning-soft px-4 py-1.5 text-center text-sm text-warning">"Demo: the people, insurers and money here are not real."</p>
+                <p class="bg-warning-soft px-4 py-1.5 text-center text-sm text-warning">"Demo: the people, insurers and money here are not real. "
+                    {visit.services().inbox_url().map(|url| view! { <a href=url.to_string() class="text-warning">"Open the inbox"</a> })}
+                </p>
             })}
             <div class="mx-auto flex max-w-5xl items-center gap-1 px-4 py-2">
                 <a href="/" class="mr-auto flex items-center gap-2 py-1.5 text-lg font-semibold tracking-tight text-ink no-underline">

@@ -23,6 +23,7 @@ pub async fn account(visit: Visit) -> Answer {
         let has_others = sessions.iter().any(|session| !session.current);
         view! {
             <Heading title="Your account" lead=format!("Signed in as {}", user.sign_in_email.as_deref().unwrap_or(user.display_name())) />
+            {visit.services().has_mail().then(|| super::mailed_links::address_card(&user))}
             {user.sign_in_email.is_some().then(|| view! {
                 <Card title="Password">
                     <Form action=ChangePassword::PATH>

@@ -1,9 +1,11 @@
 //! The pages, each with the server functions of its forms.
 
 mod account;
+mod after_purchase;
 mod console;
 mod home;
 mod lockouts;
+mod mailed_links;
 mod member;
 mod navigation;
 mod payments;
@@ -21,7 +23,9 @@ pub fn routes() -> Routes {
         .page("/", home::home)
         .page("/account", account::account)
         .merge(sign_in::routes())
+        .merge(mailed_links::routes())
         .merge(member::routes())
+        .merge(after_purchase::routes())
         .merge(purchase::routes())
         .merge(lockouts::routes())
         .merge(console::routes())

@@ -22,7 +22,10 @@ pub fn navigation(role: Option<Role>) -> &'static [Section] {
         ],
         Some(Role::Admin) => &[
             ("To do", &[("/console", "")]),
-            ("Policies", &[("/console/policies", "")]),
+            (
+                "Policies",
+                &[("/console/policies", "Search"), ("/console/bulk", "Activate from a file")],
+            ),
             ("Payments", &[("/console/orders", "")]),
             ("Members", &[("/console/members", "")]),
             LOCKOUTS,
@@ -33,6 +36,9 @@ pub fn navigation(role: Option<Role>) -> &'static [Section] {
                     ("/console/benefits", "Plans"),
                     ("/console/staff", "Staff"),
                     ("/console/api-keys", "API keys"),
+                    ("/console/webhooks", "Webhooks"),
+                    ("/console/messages", "Deliveries"),
+                    ("/console/audit", "Audit log"),
                 ],
             ),
         ],

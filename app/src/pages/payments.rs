@@ -62,7 +62,10 @@ pub fn retry_button(order_id: Uuid, words: &'static str) -> AnyView {
 fn paid_by(orders: &[Order]) -> Option<PremiumPeriod> {
     orders
         .iter()
-        .find(|order| order.state() != PaymentState::Failed)
+        .find(|order| {
+            order.state() != PaymentState::Failed
+                && order.premium_period != PremiumPeriod::Adjustment
+        })
         .map(|order| order.premium_period)
 }
 
@@ -113,10 +116,12 @@ pub fn member_card(
                 Some((instalment, instalment.amount_due(policy, paid_by(orders), today).ok()?))
             })
             .collect();
-    let unpaid = orders
-        .iter()
-        .rfind(|order| order.state() == PaymentState::Failed)
-        .and_then(|order| order.instalment().amount_due(policy, paid_by(orders), today).ok());
+    let unpaid =
+        orders.iter().rfind(|order| order.state() == PaymentState::Failed).and_then(|order| {
+            Some(order.amount_to_retry(
+                order.instalment().amount_due(policy, paid_by(orders), today).ok()?,
+            ))
+        });
     let next_amount = unpaid.or(offers.first().map(|(_, amount)| *amount));
 
     let (wallet, can_pay) = match balance {

@@ -28,6 +28,7 @@ async fn sign_in_page(visit: Visit) -> Answer {
                 <Field name="password" label="Password" kind="password" autocomplete="current-password" />
                 <Submit>"Sign in"</Submit>
             </Form>
+            {visit.services().has_mail().then(|| view! { <p><a href="/reset-password">"Forgotten your password?"</a></p> })}
             <p>"New here? " <a href=sign_up>"Create an account"</a></p>
             {samples.map(sample_accounts)}
         }

@@ -7,6 +7,7 @@ mod form_data;
 mod forms;
 mod reply;
 mod server_functions;
+mod upload;
 mod visit;
 
 use std::sync::Arc;
@@ -22,6 +23,7 @@ use leptos::config::LeptosOptions;
 pub use reply::{Answer, Page, Reply, Routes, file_response, status_of};
 pub use server_functions::server_function_paths;
 use services::Services;
+pub use upload::PostedFile;
 pub use visit::{Visit, local_path};
 
 use crate::Refusal;

@@ -86,6 +86,34 @@ impl Routes {
         Self(self.0.route(path, get(show).post(submit)))
     }
 
+    /// For a page whose form has a file. If `receive` refuses, the page is shown again with the cause.
+    pub fn page_with_upload<Load, Receive>(
+        self,
+        path: &str,
+        load: fn(Visit) -> Load,
+        receive: fn(Visit, Request) -> Receive,
+    ) -> Self
+    where
+        Load: Future<Output = Answer> + Send + 'static,
+        Receive: Future<Output = Answer> + Send + 'static,
+    {
+        let show =
+            move |visit: Visit| async move { respond(&visit, load(visit.clone()).await).await };
+        let upload = move |visit: Visit, request: Request| async move {
+            match receive(visit.clone(), request).await {
+                Err(problem) if matches!(problem.code, Code::Validation | Code::TooLarge) => {
+                    let submission = forms::Submission {
+                        data: super::form_data::FormData::parse(b""),
+                        outcome: Err(problem),
+                    };
+                    show(Visit { submission: Some(Arc::new(submission)), ..visit }).await
+                }
+                answer => respond(&visit, answer).await,
+            }
+        };
+        Self(self.0.route(path, get(show).post(upload)))
+    }
+
     pub fn merge(self, other: Self) -> Self {
         Self(self.0.merge(other.0))
     }

@@ -1,10 +1,12 @@
 //! Coverdesk's PDFs and spreadsheets. Rendering takes CPU time, so call it from a blocking thread.
 
+pub mod activation_file;
 mod coverage_report;
 mod enrolment_form;
 mod pdf;
 mod receipt;
 pub mod spreadsheet;
+mod table_reader;
 
 pub use coverage_report::{coverage_pdf, coverage_spreadsheet};
 pub use enrolment_form::enrolment_form;

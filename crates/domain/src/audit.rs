@@ -32,6 +32,7 @@ text_enum! {
         Lockout = "lockout", "Lockout";
         Invitation = "invitation", "Invitation";
         Report = "report", "Report";
+        WebhookEndpoint = "webhook_endpoint", "Webhook endpoint";
     }
 }
 
@@ -59,6 +60,15 @@ pub struct AuditEvent {
 pub struct Change {
     pub from: Value,
     pub to: Value,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
+pub struct AuditFilter {
+    pub subject_kind: Option<SubjectKind>,
+    pub actor_kind: Option<ActorKind>,
+    /// A person's name, a policy number, an action, or the id of a record, an actor or a request.
+    pub q: Option<String>,
 }
 
 /// The fields in which two records differ. `before` is `()` for a new record.

@@ -18,6 +18,7 @@ pub enum Work {
     MirrorInvoice(String),
     MirrorRecentInvoices,
     ReconcileWithStripe,
+    AdvancePolicies,
     Sweep,
 }
 
@@ -38,6 +39,7 @@ impl Work {
             Self::MirrorInvoice(_) => "Read an invoice from Stripe",
             Self::MirrorRecentInvoices => "Read recent invoices from Stripe",
             Self::ReconcileWithStripe => "Start the nightly check against Stripe",
+            Self::AdvancePolicies => "Move policies into grace, lapse and expiry",
             Self::Sweep => "Clear expired records",
         }
     }

@@ -9,13 +9,16 @@ pub mod benefits;
 pub mod calendar;
 pub mod error;
 pub mod jobs;
+pub mod letters;
 pub mod lockouts;
+pub mod messages;
 pub mod money;
 pub mod orders;
 pub mod paging;
 pub mod policies;
 pub mod reports;
 pub mod text;
+pub mod typed_date;
 pub mod validation;
 
 pub use error::{Code, Problem};

@@ -193,7 +193,7 @@ text_enum! {
         UnpaidInvoice = "unpaid_invoice", "Unpaid invoice";
         CoverWithoutLine = "cover_without_line", "Cover with no invoice line";
         PriceWithoutTier = "price_without_tier", "Its price has no coverage limit or deductible in Stripe";
-        UnassignedCreditNote = "unassigned_credit_note", "A credit note that names no line, and so is not counted";
+        UnassignedCreditNote = "unassigned_credit_note", "A credit note that names no line, and so is shared between rent and cover";
     }
 }
 

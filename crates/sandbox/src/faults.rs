@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use crate::{Refusal, Sandbox};
 
 /// Longer than any client's timeout.
-const HANG: Duration = Duration::from_secs(600);
+pub const HANG: Duration = Duration::from_secs(600);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -23,11 +23,12 @@ pub enum Service {
     Wallet,
     Fhir,
     Stripe,
+    Mail,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum Fault {
+pub enum Fault {
     Error,
     DropReply,
     Hang,
@@ -78,7 +79,7 @@ impl Faults {
             .into()
     }
 
-    fn for_next_call(&self, service: Service) -> Option<Fault> {
+    pub fn for_next_call(&self, service: Service) -> Option<Fault> {
         let mut ledger = self.ledger();
         *ledger.calls.entry(service).or_default() += 1;
         ledger.plans.retain(|plan| plan.times > 0);

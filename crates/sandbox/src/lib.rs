@@ -5,6 +5,8 @@
 mod control;
 mod faults;
 mod fhir;
+mod html;
+mod mail;
 mod stripe;
 mod wallet;
 
@@ -78,6 +80,7 @@ impl Sandbox {
             )
             .nest("/fhir", self.with_faults(Service::Fhir, fhir::routes()))
             .nest("/wallet", self.with_faults(Service::Wallet, wallet::routes()))
+            .merge(mail::routes())
             .with_state(self.clone())
     }
 

@@ -42,3 +42,8 @@ CREATE TABLE IF NOT EXISTS sandbox.stripe_objects (
     body jsonb,
     PRIMARY KEY (kind, id)
 );
+
+CREATE TABLE IF NOT EXISTS sandbox.mails (
+    id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    raw bytea NOT NULL
+);

@@ -2,15 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use chrono::{DateTime, Utc};
 use domain::TextEnum;
-use domain::audit::{ActorKind, AuditEvent, Change, SubjectKind, changes};
+use domain::audit::{ActorKind, AuditEvent, AuditFilter, Change, SubjectKind, changes};
 use domain::paging::{Page, PageQuery};
 use serde::Serialize;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use crate::records::{Conditions, Source, Sql};
+use crate::records::{Conditions, Search, Source, Sql};
 use crate::{Caller, Result, Services, new_id};
 
 const EVENTS: Source = Source {
@@ -27,11 +28,25 @@ pub(crate) struct Event<'a> {
     changes: BTreeMap<String, Change>,
     note: Option<&'a str>,
     actor: Option<(ActorKind, Option<Uuid>)>,
+    at: Option<DateTime<Utc>>,
 }
 
 impl<'a> Event<'a> {
     pub fn new(subject_kind: SubjectKind, subject_id: Uuid, action: &'static str) -> Self {
-        Self { subject_kind, subject_id, action, changes: BTreeMap::new(), note: None, actor: None }
+        Self {
+            subject_kind,
+            subject_id,
+            action,
+            changes: BTreeMap::new(),
+            note: None,
+            actor: None,
+            at: None,
+        }
+    }
+
+    /// For a change that took effect before now.
+    pub fn at(self, time: DateTime<Utc>) -> Self {
+        Self { at: Some(time), ..self }
     }
 
     pub fn changing(self, before: &impl Serialize, after: &impl Serialize) -> Self {
@@ -54,25 +69,66 @@ impl<'a> Event<'a> {
         services: &Services,
         caller: &Caller,
     ) -> Result<()> {
-        let (actor_kind, actor_id) = self.actor.unwrap_or((caller.kind(), caller.id()));
-        sqlx::query(
-            "INSERT INTO audit_events (id, subject_kind, subject_id, action, actor_kind, actor_id, changes, note, request_id, created_at)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)",
-        )
-        .bind(new_id())
-        .bind(self.subject_kind.as_str())
-        .bind(self.subject_id)
-        .bind(self.action)
-        .bind(actor_kind.as_str())
-        .bind(actor_id)
-        .bind(Json(self.changes))
-        .bind(self.note)
-        .bind(&caller.request_id)
-        .bind(services.clock().now())
-        .execute(&mut **transaction)
-        .await?;
-        Ok(())
+        record_all(transaction, services, caller, vec![self]).await
     }
+}
+
+pub(crate) async fn record_all(
+    transaction: &mut PgTransaction<'_>,
+    services: &Services,
+    caller: &Caller,
+    events: Vec<Event<'_>>,
+) -> Result<()> {
+    let row = |event: Event| {
+        let (actor_kind, actor_id) = event.actor.unwrap_or((caller.kind(), caller.id()));
+        serde_json::json!({
+            "id": new_id(), "subject_kind": event.subject_kind, "subject_id": event.subject_id, "action": event.action,
+            "actor_kind": actor_kind, "actor_id": actor_id, "changes": event.changes, "note": event.note,
+            "request_id": caller.request_id, "created_at": event.at.unwrap_or_else(|| services.clock().now()),
+        })
+    };
+    let rows: Vec<serde_json::Value> = events.into_iter().map(row).collect();
+    sqlx::query(
+        "INSERT INTO audit_events SELECT * FROM jsonb_populate_recordset(NULL::audit_events, $1)",
+    )
+    .bind(Json(rows))
+    .execute(&mut **transaction)
+    .await?;
+    Ok(())
+}
+
+pub async fn search(
+    services: &Services,
+    caller: &Caller,
+    filter: &AuditFilter,
+    query: &PageQuery,
+) -> Result<Page<AuditEvent>> {
+    caller.require_admin()?;
+    let search = Search::parse(&filter.q)?;
+    let matches = |sql: &mut Sql| {
+        sql.and("r.subject_kind =", filter.subject_kind.map(SubjectKind::as_str))
+            .and("r.actor_kind =", filter.actor_kind.map(ActorKind::as_str));
+        let Some(search) = &search else { return };
+        let people = |sql: &mut Sql| {
+            search
+                .push_words(sql.push("(SELECT u.id FROM users u WHERE true"), "u.search_text LIKE");
+            sql.push(")");
+        };
+        sql.push(" AND (")
+            .push_bind(search.id)
+            .push(" IN (r.subject_id, r.actor_id) OR r.request_id LIKE ")
+            .push_bind(search.whole.clone());
+        sql.push(" OR replace(r.action, '_', ' ') ILIKE ").push_bind(search.whole.clone());
+        people(sql.push(" OR r.actor_id IN "));
+        people(sql.push(" OR r.subject_id IN "));
+        people(sql.push(" OR r.subject_id IN (SELECT p.id FROM insurance_policies p WHERE p.primary_user_id IN "));
+        sql.push(
+            " UNION ALL SELECT p.id FROM insurance_policies p WHERE p.external_policy_id ILIKE ",
+        )
+        .push_bind(search.whole.clone())
+        .push("))");
+    };
+    EVENTS.page(services.pool(), query, matches).await
 }
 
 /// The history of a subject that the caller has been allowed to see.

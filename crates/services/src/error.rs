@@ -69,6 +69,10 @@ pub(crate) fn already_open() -> Problem {
     Code::PolicyAlreadyOpen.because("There is already an open policy for this benefit, and a member can have only one at a time.")
 }
 
+pub(crate) fn already_renewed() -> Problem {
+    Code::PolicyAlreadyOpen.because("This policy has already been renewed.")
+}
+
 pub(crate) fn studio_taken() -> Problem {
     Code::StudioTaken.because("This studio has been taken. Choose another.")
 }
@@ -86,6 +90,10 @@ fn broken_rule(constraint: &str) -> Option<Problem> {
             .at("provider_id", "A benefit cannot move to another provider once it is being sold."),
         "one_live_lockout" => studio_taken(),
         "one_open_policy" => already_open(),
+        "one_renewal" => already_renewed(),
+        "endpoint_has_key" => {
+            Code::Validation.at("api_key_id", "There is no API key with this id.")
+        }
         "one_open_policy_per_number" => Code::Validation.at(
             "external_policy_id",
             "Another open policy of this provider already has this policy number.",

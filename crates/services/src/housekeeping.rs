@@ -7,6 +7,9 @@ pub async fn sweep(services: &Services) -> Result<()> {
          DELETE FROM sign_in_links WHERE expires_at < now();
          DELETE FROM sign_in_attempts WHERE expires_at < now();
          DELETE FROM idempotent_answers WHERE expires_at < now();
+         DELETE FROM mailed_links WHERE expires_at < now();
+         DELETE FROM policy_uploads WHERE alive_at < now() - interval '1 day';
+         DELETE FROM outbox WHERE created_at < now() - interval '400 days' AND state <> 'waiting';
          DELETE FROM turns WHERE expires_at < now();
          DELETE FROM stripe_events WHERE received_at < now() - interval '35 days';
          DELETE FROM purchase_drafts WHERE expires_at < now();",

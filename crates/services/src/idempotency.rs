@@ -59,7 +59,16 @@ impl<'a> Once<'a> {
     }
 
     /// `work` must end its transaction with [`Self::commit`].
-    pub async fn run<T: Serialize + DeserializeOwned>(
+    ///
+    /// It is boxed: an async function holds its argument twice, and a few of those nested overflow the stack.
+    pub fn run<T: Serialize + DeserializeOwned>(
+        &self,
+        work: impl Future<Output = Result<T>>,
+    ) -> impl Future<Output = Result<T>> {
+        self.replay_or_do(Box::pin(work))
+    }
+
+    async fn replay_or_do<T: Serialize + DeserializeOwned>(
         &self,
         work: impl Future<Output = Result<T>>,
     ) -> Result<T> {

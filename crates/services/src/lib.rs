@@ -12,6 +12,7 @@ mod idempotency;
 pub mod installation;
 pub mod jobs;
 pub mod lockouts;
+pub mod messages;
 pub mod orders;
 pub mod policies;
 mod records;
@@ -27,9 +28,11 @@ pub use error::{Error, Result};
 pub use files::File;
 pub use secrets::{hash as hash_secret, random_text};
 use sqlx::PgPool;
+use upstream::mail::Mailer;
 use upstream::registry::PatientRegistry;
 use upstream::stripe::StripeClient;
 use upstream::wallet::WalletClient;
+use upstream::webhooks::WebhookSender;
 use url::Url;
 
 use crate::secrets::Secret;
@@ -46,6 +49,10 @@ pub struct Config {
     pub wallet: Option<Arc<WalletClient>>,
     pub stripe: Option<Arc<StripeClient>>,
     pub carrier_name: String,
+    pub mailer: Option<Arc<Mailer>>,
+    pub webhooks: Arc<WebhookSender>,
+    /// Only the demo has this: the page that shows its mail.
+    pub inbox_url: Option<Url>,
     /// Only the demo has this. It opens a funded wallet for each member who signs up.
     pub open_wallet: Option<Arc<OpenWallet>>,
 }
@@ -65,6 +72,9 @@ impl Config {
             wallet: None,
             stripe: None,
             carrier_name: String::new(),
+            mailer: None,
+            webhooks: Arc::new(WebhookSender::new(false)),
+            inbox_url: None,
             open_wallet: None,
         }
     }
@@ -78,6 +88,8 @@ struct Shared {
     config: Config,
     secret: Secret,
     price_cache: lockouts::prices::PriceCache,
+    status_watch: policies::time::Watch,
+    import_turn: tokio::sync::Mutex<()>,
 }
 
 impl std::fmt::Debug for Services {
@@ -93,7 +105,13 @@ impl Services {
             Some(given) => Secret::new(given.as_bytes())?,
             None => Secret::new(&installation::generated_secret(&config.pool).await?)?,
         };
-        Ok(Self(Arc::new(Shared { config, secret, price_cache: Default::default() })))
+        Ok(Self(Arc::new(Shared {
+            config,
+            secret,
+            price_cache: Default::default(),
+            status_watch: Default::default(),
+            import_turn: Default::default(),
+        })))
     }
 
     pub fn clock(&self) -> &Clock {
@@ -124,6 +142,22 @@ impl Services {
     /// Where Stripe's hosted pages are, if not at Stripe.
     pub fn stripe_stand_in(&self) -> Option<&Url> {
         self.0.config.stripe.as_ref()?.settings().base_url.as_ref()
+    }
+
+    pub fn has_mail(&self) -> bool {
+        self.0.config.mailer.is_some()
+    }
+
+    pub fn inbox_url(&self) -> Option<&Url> {
+        self.0.config.inbox_url.as_ref()
+    }
+
+    fn status_watch(&self) -> &policies::time::Watch {
+        &self.0.status_watch
+    }
+
+    fn import_turn(&self) -> &tokio::sync::Mutex<()> {
+        &self.0.import_turn
     }
 
     fn price_cache(&self) -> &lockouts::prices::PriceCache {

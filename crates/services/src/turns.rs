@@ -14,7 +14,16 @@ const RENEWAL_INTERVAL: Duration = Duration::from_secs(1);
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
 const PATIENCE: Duration = Duration::from_secs(28);
 
-pub(crate) async fn in_turn<T>(
+/// Boxed for the same reason as [`crate::idempotency::Once::run`].
+pub(crate) fn in_turn<T>(
+    services: &Services,
+    subject_id: Uuid,
+    work: impl Future<Output = Result<T>>,
+) -> impl Future<Output = Result<T>> {
+    wait_and_do(services, subject_id, Box::pin(work))
+}
+
+async fn wait_and_do<T>(
     services: &Services,
     subject_id: Uuid,
     work: impl Future<Output = Result<T>>,

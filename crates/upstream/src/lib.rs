@@ -1,8 +1,10 @@
 //! Clients for the services that Coverdesk calls. Every call has a timeout.
 
 mod http;
+pub mod mail;
 pub mod registry;
 pub mod stripe;
 pub mod wallet;
+pub mod webhooks;
 
 pub use http::{CallError, Endpoint, install_tls};

@@ -74,6 +74,13 @@ const INVITATION: &str =
 const COVER: &str = r#"{"insurancePriceId": "{tier}", "timing": "immediate"}"#;
 const CHANGE_OF_COVER: &str = r#"{"reservation_id": "{reservation_id}", "change": {"insurancePriceId": "{tier}", "timing": "immediate"}}"#;
 
+const OWN_POLICY: &str =
+    r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "dependant_ids": []}"#;
+const SMALLER_FAMILY: &str = r#"{"dependant_ids": []}"#;
+const ENDPOINT: &str = r#"{"api_key_id": "{key_id}", "url": "{own_url}"}"#;
+const RESET: &str = r#"{"token": "{reset_token}", "new_password": "{password}"}"#;
+const ANY_ADDRESS: &str = r#"{"email": "nobody@example.com"}"#;
+
 const fn rest(route: &'static str, allowed: &'static [Who], body: &'static str) -> Row {
     Row { door: Door::Rest, route, allowed, body }
 }
@@ -132,6 +139,30 @@ pub const TABLE: &[Row] = &[
     rest("GET /insurance_policies", ADMIN, ""),
     rest("PATCH /insurance_policies/{policy_id}", ADMIN, r#"{"status": "rejected"}"#),
 
+    rest("POST /users/{user_id}/insurance_policies/{policy_id}/renew/preview", FOR_THE_MEMBER, ""),
+    rest("POST /users/{user_id}/insurance_policies/{policy_id}/renew", FOR_THE_MEMBER, ""),
+    rest("POST /users/{user_id}/insurance_policies/{policy_id}/cancel/preview", FOR_THE_MEMBER, ""),
+    rest("POST /users/{user_id}/insurance_policies/{policy_id}/cancel", FOR_THE_MEMBER, ""),
+    rest("POST /users/{user_id}/insurance_policies/{policy_id}/changes/preview", FOR_THE_MEMBER, SMALLER_FAMILY),
+    rest("POST /users/{user_id}/insurance_policies/{policy_id}/changes", FOR_THE_MEMBER, SMALLER_FAMILY),
+    rest("GET /users/{user_id}/insurance_policies/{policy_id}/requests", FOR_THE_MEMBER, ""),
+    rest("DELETE /users/{user_id}/insurance_policies/{policy_id}/requests/{request_id}", FOR_THE_MEMBER, ""),
+    rest("GET /policy_requests", ADMIN, ""),
+    rest("POST /policy_requests/{request_id}/approve", ADMIN, ""),
+    rest("POST /policy_requests/{request_id}/decline", ADMIN, ""),
+    rest("GET /insurance_policies/export", ADMIN, ""),
+    rest("POST /insurance_policies/import", ADMIN, "policy_id,external_policy_id\n{policy_id},{unique}"),
+    rest("GET /audit_events", ADMIN, ""),
+    rest("POST /webhook_endpoints", ADMIN, ENDPOINT),
+    rest("GET /webhook_endpoints", ADMIN, ""),
+    rest("DELETE /webhook_endpoints/{endpoint_id}", ADMIN, ""),
+    rest("GET /messages", ADMIN, ""),
+    rest("POST /messages/{message_id}/resend", ADMIN, ""),
+    rest("POST /auth/password_reset", ANYONE, ANY_ADDRESS),
+    rest("POST /auth/password_reset/confirm", ANYONE, RESET),
+    rest("POST /auth/email_verification", USERS, ""),
+    rest("POST /auth/email_verification/confirm", ANYONE, r#"{"token": "{address_token}"}"#),
+
     rest("POST /benefit_provider_orders", &[Provider], ORDER),
     rest("GET /benefit_provider_orders", &[Provider, OtherProvider], ""),
     rest("GET /benefit_provider_orders/{order_id}", &[Provider], ""),
@@ -184,6 +215,24 @@ pub const TABLE: &[Row] = &[
     page("GET /my/policies/{policy_id}/confirmation", OWNER),
     page("GET /my/policies/{policy_id}/form.pdf", OWNER),
     page("GET /my/policies/{policy_id}/receipts/{order_id}", OWNER),
+    page("GET /my/policies/{policy_id}/renew", OWNER),
+    page("GET /my/policies/{policy_id}/people", OWNER),
+    page("GET /my/policies/{policy_id}/nominee", OWNER),
+    page("GET /my/policies/{policy_id}/cancel", OWNER),
+    page("GET /console/policies/{policy_id}/renew", ADMIN),
+    page("GET /console/policies/{policy_id}/people", ADMIN),
+    page("GET /console/policies/{policy_id}/nominee", ADMIN),
+    page("GET /console/policies/{policy_id}/cancel", ADMIN),
+    page("GET /console/bulk", ADMIN),
+    page("POST /console/bulk", ADMIN),
+    page("GET /console/bulk/export", ADMIN),
+    page("GET /console/bulk/{upload_id}", ADMIN),
+    page("GET /console/webhooks", ADMIN),
+    page("GET /console/messages", ADMIN),
+    page("GET /console/audit", ADMIN),
+    page("GET /reset-password", ANYONE),
+    page("GET /reset-password/{reset_token}", ANYONE),
+    page("GET /confirm-address/{address_token}", ANYONE),
     page("GET /plans", MEMBERS),
     page("GET /buy/{benefit_id}/people", MEMBERS),
     page("GET /buy/{benefit_id}/nominee", MEMBERS),
@@ -238,6 +287,19 @@ pub const TABLE: &[Row] = &[
     function("POST /api/buy_policy", MEMBERS, r#"{"application": {"benefit_id": "{benefit_id}", "dependant_ids": []}}"#),
     function("POST /api/decide_policy", ADMIN, r#"{"policy_id": "{policy_id}", "status": "rejected"}"#),
     function("POST /api/amend_policy", ADMIN, r#"{"policy_id": "{policy_id}", "external_policy_id": "{unique}"}"#),
+    function("POST /api/renew_policy", OWNER_OR_ADMIN, OWN_POLICY),
+    function("POST /api/change_policy", OWNER_OR_ADMIN, OWN_POLICY),
+    function("POST /api/cancel_policy", OWNER_OR_ADMIN, OWN_POLICY),
+    function("POST /api/withdraw_request", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "request_id": "{request_id}"}"#),
+    function("POST /api/decide_request", ADMIN, r#"{"request_id": "{request_id}", "approves": true}"#),
+    function("POST /api/apply_upload", ADMIN, r#"{"upload_id": "{upload_id}"}"#),
+    function("POST /api/create_webhook_endpoint", ADMIN, ENDPOINT),
+    function("POST /api/remove_webhook_endpoint", ADMIN, r#"{"endpoint_id": "{endpoint_id}"}"#),
+    function("POST /api/resend_message", ADMIN, r#"{"message_id": "{message_id}"}"#),
+    function("POST /api/ask_for_reset", ANYONE, ANY_ADDRESS),
+    function("POST /api/reset_password", ANYONE, RESET),
+    function("POST /api/ask_for_verification", USERS, "{}"),
+    function("POST /api/confirm_address", ANYONE, r#"{"token": "{address_token}"}"#),
     function("POST /api/pay_premium", OWNER, ORDER),
     function("POST /api/retry_payment", OWNER_OR_ADMIN, r#"{"order_id": "{order_id}"}"#),
     function("POST /api/link_wallet", ADMIN, r#"{"user_id": "{user_id}", "account_id": "{account_id}"}"#),

@@ -45,6 +45,7 @@ pub struct World {
     owner: Member,
     provider_id: String,
     account_id: String,
+    spouse_id: String,
     /// Where the owner rents, and `Staff` works.
     location_id: String,
     /// The policy that was supplied last. Records that belong to a policy are made for this one.
@@ -88,6 +89,7 @@ impl World {
         let keys = keys.into_iter().map(|(who, key)| (who, text(&key["key"]))).collect();
         let account_id = app.give_wallet(&owner, 10_000_000).await;
         Self {
+            spouse_id: owner.spouse().await,
             app,
             admin,
             owner,
@@ -111,6 +113,11 @@ impl World {
         let (mut path, mut body) = (row.path_and_query().to_owned(), row.body.to_owned());
         self.policy.take();
         let both = format!("{path}{body}");
+        if ["renew", "change", "request_id"].iter().any(|needs_cover| both.contains(needs_cover))
+            && both.contains("policy")
+        {
+            self.use_policy_that_ends_soon().await;
+        }
         for name in both
             .split('{')
             .filter_map(|rest| rest.split_once('}'))
@@ -124,10 +131,13 @@ impl World {
         if path == "/stripe/webhook" {
             client = client.header("stripe-signature", &stripe_signature(&body, 0));
         }
-        let response = client
-            .try_send(row.method().parse().unwrap(), &path, "application/json", body.into())
-            .await
-            .unwrap();
+        let response = match row.route {
+            "POST /console/bulk" => client.upload(HEADER).await,
+            _ => client
+                .try_send(row.method().parse().unwrap(), &path, "application/json", body.into())
+                .await
+                .unwrap(),
+        };
         if ["sign_", "sign-in/", "password", "sessions"]
             .iter()
             .any(|ends_sessions| path.contains(ends_sessions))
@@ -168,6 +178,32 @@ impl World {
             .created();
         self.policy.replace(Some(policy.clone()));
         policy
+    }
+
+    async fn use_policy_that_ends_soon(&self) -> Value {
+        let benefit = self.admin.benefit_of(&self.provider_id, json!({})).await;
+        let policy = self
+            .admin
+            .post(
+                &self.owner.path("/insurance_policies"),
+                application(&benefit, &[&self.spouse_id]),
+            )
+            .await
+            .created();
+        self.policy
+            .replace(Some(self.admin.activate(&policy, json!({ "end_date": "2027-02-01" })).await));
+        policy
+    }
+
+    /// For an account of its own, as if it had been mailed.
+    async fn mailed_link(&self, purpose: &str) -> String {
+        let (token, id) = (format!("t{}", unique()), format!("md5('{purpose}')::uuid"));
+        let sql = format!(
+            "INSERT INTO users (id, role, sign_in_email, password_hash, search_text, created_at) VALUES ({id}, 'member', '{purpose}@example.com', '', '', now()) ON CONFLICT DO NOTHING;
+             INSERT INTO mailed_links VALUES (sha256('{token}'), '{purpose}', {id}, '{purpose}@example.com', 'infinity')"
+        );
+        self.app.sql(&sql).await;
+        token
     }
 
     async fn invitation(&self) -> Value {
@@ -217,6 +253,31 @@ impl World {
                 let page = staff.get("/console/reports?month=2026-04").await.text();
                 page.split("/console/reports/filings/").nth(1).unwrap()[..36].to_owned()
             }
+            "request_id" => {
+                let known = self.policy.borrow().clone();
+                let policy = match known {
+                    Some(policy) => policy,
+                    None => self.use_policy_that_ends_soon().await,
+                };
+                text(
+                    &admin.post(&owner.policy_path(&policy, "/cancel"), json!({})).await.ok()["policy_request_id"],
+                )
+            }
+            "upload_id" => self
+                .client(Who::Admin, Door::Page)
+                .await
+                .upload(HEADER)
+                .await
+                .header("location")
+                .replace("/console/bulk/", ""),
+            "own_url" => format!("{}/healthz", admin.base_url),
+            "endpoint_id" => {
+                let endpoint = json!({ "api_key_id": admin.api_key("partner", &[]).await["id"], "url": admin.base_url });
+                text(&admin.post("/webhook_endpoints", endpoint).await.created()["id"])
+            }
+            "message_id" => text(&admin.get("/messages?channel=mail").await.ok()["data"][0]["id"]),
+            "reset_token" => self.mailed_link("reset_password").await,
+            "address_token" => self.mailed_link("verify_address").await,
             "key_id" => text(&admin.api_key("partner", &[]).await["id"]),
             "secret" => text(&create("/sign_in_links", json!({})).await["url"])
                 .rsplit('/')

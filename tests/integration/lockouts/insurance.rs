@@ -322,3 +322,37 @@ async fn all_105_prices_are_listed_cheapest_first_and_a_new_one_follows() {
     app.deliver_webhooks().await;
     assert_eq!(app.anyone.get("/insurance/prices").await.ok()["data"][0]["id"], new);
 }
+
+#[tokio::test]
+async fn days_that_a_removed_item_paid_for_are_not_charged_again() {
+    let (app, lockout, basic) = halfway().await;
+    lockout.ask("add-insurance", cover(&basic, "immediate")).await.ok();
+    app.staff_update(&lockout, cover("none", "next_cycle")).await.ok();
+    lockout.ask("add-insurance", cover(&app.tier(2000).await, "next_cycle")).await.ok();
+    app.staff_update(&lockout, cover(&basic, "immediate")).await.refused(400, "AO-1006");
+    assert_eq!(
+        app.staff_update(&lockout, cover("none", "immediate")).await.ok()["cover"][0]["endsAt"],
+        "2027-07-01T00:00:00Z"
+    );
+    assert_eq!(app.charges(&lockout).await, [RENT, 600]);
+}
+
+#[tokio::test]
+async fn unpaid_cover_is_not_credited_by_replacing_it() {
+    let (app, lockout, basic) = halfway().await;
+    lockout.ask("add-insurance", cover(&basic, "next_cycle")).await.ok();
+    app.set_card(&lockout, "declines").await;
+    app.set_clock("2027-07-16T00:00:00Z").await;
+    app.staff_update(&lockout, cover(&app.tier(600).await, "immediate"))
+        .await
+        .refused(400, "AO-1002");
+}
+
+#[tokio::test]
+async fn removing_also_ends_an_addition_that_waits_for_the_bank() {
+    let (app, lockout, basic) = halfway().await;
+    app.set_card(&lockout, "needs_authentication").await;
+    lockout.ask("add-insurance", cover(&basic, "immediate")).await.expect(202);
+    app.staff_update(&lockout, json!({ "insurancePriceId": null })).await.ok();
+    assert_eq!(app.invoices(&lockout).await[1]["status"], "void");
+}

@@ -5,8 +5,12 @@ use std::collections::BTreeSet;
 use super::halfway;
 use crate::support::*;
 
-/// async-stripe needs these two, but the document, which is one API version older, lacks them.
-const NEWER_FIELDS: [(&str, &str); 2] = [("subscription_item", "plan"), ("product", "type")];
+/// async-stripe has these three, but the document, which is one API version older, lacks them.
+const NEWER_FIELDS: [(&str, &str); 3] = [
+    ("subscription_item", "plan"),
+    ("product", "type"),
+    ("request", "allowed_payment_method_types"),
+];
 
 struct Spec(Value);
 
@@ -103,9 +107,9 @@ impl Spec {
                 Some(field) => {
                     self.check(field, value, is_form).map_err(|cause| format!("{name}: {cause}"))?
                 }
-                None if NEWER_FIELDS
-                    .iter()
-                    .any(|(kind, newer)| object["object"] == *kind && name == newer) => {}
+                None if NEWER_FIELDS.iter().any(|(kind, newer)| {
+                    object["object"].as_str().unwrap_or("request") == *kind && name == newer
+                }) => {}
                 None => return Err(format!("has the unknown field {name}")),
             }
         }

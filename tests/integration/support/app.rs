@@ -52,6 +52,7 @@ impl TestApp {
             upstream_timeout: Duration::from_secs(3),
             sandbox_port: 0,
             opens_wallets: false,
+            allows_private_webhooks: true,
         };
         let simulation = Simulation::start(settings).await.unwrap();
         let services = &simulation.services;

@@ -1,6 +1,7 @@
 mod app;
 mod builders;
 mod client;
+mod life;
 mod lockouts;
 pub mod logs;
 pub mod pdf;
@@ -11,6 +12,7 @@ mod wallets;
 pub use app::*;
 pub use builders::*;
 pub use client::*;
+pub use life::*;
 pub use lockouts::*;
 pub use process::*;
 pub use serde_json::{Value, json};

@@ -2,13 +2,16 @@
 
 mod access;
 mod api_keys;
+mod audit;
 mod benefit_editor;
+mod bulk;
 mod catalogue;
 mod dashboard;
 mod jobs;
 mod locations;
 mod lockouts;
 mod members;
+mod messages;
 mod orders;
 mod policies;
 mod policy;
@@ -24,6 +27,9 @@ pub fn routes() -> Routes {
         .page("/console/policies/{policy_id}", policy::policy)
         .page("/console/policies/{policy_id}/form.pdf", policy::form)
         .page("/console/policies/{policy_id}/receipts/{order_id}", policy::receipt)
+        .page_with_upload(bulk::BULK, bulk::start, bulk::receive)
+        .page("/console/bulk/export", bulk::download)
+        .page("/console/bulk/{upload_id}", bulk::one)
         .page("/console/orders", orders::list)
         .page("/console/members", members::list)
         .page("/console/members/{user_id}", members::one)
@@ -44,4 +50,7 @@ pub fn routes() -> Routes {
         .page("/console/staff", staff::list)
         .page("/console/staff/{user_id}", staff::one)
         .page("/console/api-keys", api_keys::list)
+        .page("/console/webhooks", messages::webhooks)
+        .page("/console/messages", messages::log)
+        .page("/console/audit", audit::log)
 }

@@ -10,11 +10,12 @@ use domain::paging::{EXACT_TOTAL_LIMIT, PageQuery};
 use domain::policies::{Policy, PolicyFilter, PolicyStatus};
 use leptos::prelude::*;
 use services::benefits::catalogue;
-use services::policies::admin;
+use services::policies::{admin, requests};
 use services::{Clock, jobs, orders};
 
 use super::jobs::failing_jobs;
 use crate::components::*;
+use crate::pages::after_purchase::request_queue;
 use crate::pages::payments::standing_badge;
 use crate::web::{Answer, Page, Visit};
 
@@ -26,6 +27,7 @@ pub async fn to_do(visit: Visit) -> Answer {
     let standings = orders::console::standings(services, caller, &ids).await?;
     let troubled =
         orders::console::needing_attention(services, caller, &PageQuery::first(1)).await?.total;
+    let asked = requests::queue(services, caller, &PageQuery::first(10)).await?;
     let failing = jobs::failing(services, caller).await?;
     let has_plans = !catalogue::on_sale(services, caller).await?.is_empty();
     let clock = services.clock().clone();
@@ -46,6 +48,7 @@ pub async fn to_do(visit: Visit) -> Answer {
                 {[PolicyStatus::RequiresPolicyReissuance, PolicyStatus::RequiresCustomerRenewalInGrace].map(tile)}
             </ul>
             {failing_jobs(failing, &clock)}
+            {request_queue(asked)}
             <Card title="Waiting for activation">
                 {results(queue, "Nothing is waiting. New applications appear here, the oldest first.", |policies| queue_table(policies, &standings, &clock))}
             </Card>

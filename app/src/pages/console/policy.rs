@@ -13,6 +13,7 @@ use uuid::Uuid;
 use super::policies::policy_url;
 use crate::Refusal;
 use crate::components::*;
+use crate::pages::after_purchase::{Actions, Prospect, request_card};
 use crate::pages::payments;
 use crate::web::{Answer, Next, Page, Reply, Visit};
 
@@ -21,11 +22,15 @@ pub async fn policy(visit: Visit) -> Answer {
     let id = visit.id("policy_id")?;
     let dossier = admin::dossier(services, caller, id).await?;
     let events = audit::history(services, caller, id, &PageQuery::first(MAX_LIMIT)).await?.data;
-    let (policy, enrolment) = (dossier.details.policy, dossier.enrolment);
+    let prospect = Prospect::load(&visit, &dossier).await?;
     let orders =
-        orders::reading::all_payments(services, caller, policy.primary_user_id, id).await?;
+        orders::reading::all_payments(services, caller, dossier.details.policy.primary_user_id, id)
+            .await?;
     let clock = services.clock().clone();
-    Ok(Page::wide(policy.holder_name(), move || {
+    Ok(Page::wide(dossier.details.policy.holder_name(), move || {
+        let actions = Actions::of(&visit, &dossier);
+        let request = dossier.waiting.map(|request| request_card(&visit, request));
+        let (policy, enrolment) = (dossier.details.policy, dossier.enrolment);
         let (status, today) = (policy.status, clock.today());
         let paid = if orders.is_empty() {
             empty(
@@ -44,17 +49,20 @@ pub async fn policy(visit: Visit) -> Answer {
             <Heading title=policy.holder_name() lead=format!("Policy ID {id}") back>{status_badge(status)}</Heading>
             <div class="split">
                 <div class="stack lg:order-last">
+                    {request}
                     {match status {
                         PolicyStatus::Pending => decision(&policy, today),
                         _ if status.is_final() => view! { <p class="card text-muted">"This status is final, so the policy can no longer be changed."</p> }.into_any(),
                         _ => amendment(&policy),
                     }}
+                    {actions.cancel}
                 </div>
                 <div class="stack">
+                    {prospect.view()}
                     {cover_card(&enrolment, None)}
                     <Card title="Payments">{paid}</Card>
-                    {people_card(&enrolment, None)}
-                    {nominee_card(&enrolment, None)}
+                    {people_card(&enrolment, actions.people)}
+                    {nominee_card(&enrolment, actions.nominee)}
                     {contact_card(&enrolment, None)}
                     <div class="flex flex-wrap gap-3">
                         <a href=format!("{}/form.pdf", policy_url(id)) target="_blank" class="button button-quiet">"Enrolment form (PDF)"</a>

@@ -35,10 +35,12 @@ pub async fn list(visit: Visit) -> Answer {
 
 pub async fn add(visit: Visit) -> Answer {
     visit.member()?;
-    Ok(Page::narrow("Add a person", || {
+    let next = visit.query_value("next");
+    Ok(Page::narrow("Add a person", move || {
         view! {
             <Heading title="Add a person" back=(FAMILY.to_owned(), "Your family") />
             <Form action=AddDependant::PATH class="card grid gap-5">
+                {hidden("next", &next)}
                 <PersonFields />
                 <Submit>"Add to my family"</Submit>
             </Form>
@@ -84,11 +86,17 @@ pub fn edit_page(dependant: Dependant, back: (String, &'static str)) -> Reply {
 }
 
 #[server(input = Json, endpoint = "add_dependant")]
-async fn add_dependant(#[server(flatten)] person: PersonInput) -> Result<Next, Refusal> {
+async fn add_dependant(
+    #[server(flatten)] person: PersonInput,
+    next: Option<String>,
+) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller, user_id) = visit.member()?;
     let added = family::add(services, caller, user_id, &person).await?;
-    Ok(Next::announce(format!("{} has been added.", added.person.first_name), FAMILY))
+    Ok(Next::announce(
+        format!("{} has been added.", added.person.first_name),
+        next.as_deref().unwrap_or(FAMILY),
+    ))
 }
 
 #[server(input = Json, endpoint = "change_dependant")]

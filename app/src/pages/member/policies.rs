@@ -6,6 +6,7 @@ use services::orders;
 use services::policies::{forms, reading};
 
 use crate::components::*;
+use crate::pages::after_purchase::{Actions, Prospect, request_card};
 use crate::pages::payments;
 use crate::web::{Answer, Page, Reply, Visit};
 
@@ -17,9 +18,13 @@ pub async fn one(visit: Visit) -> Answer {
         reading::events(services, caller, user_id, id, &PageQuery::first(MAX_LIMIT)).await?.data;
     let orders = orders::reading::all_payments(services, caller, user_id, id).await?;
     let balance = orders::wallets::glance(services, caller, user_id).await?;
-    let (policy, enrolment, clock) =
-        (dossier.details.policy, dossier.enrolment, services.clock().clone());
-    Ok(Page::wide(policy.benefit_name.clone(), move || {
+    let (prospect, clock) = (Prospect::load(&visit, &dossier).await?, services.clock().clone());
+    Ok(Page::wide(dossier.details.policy.benefit_name.clone(), move || {
+        let actions = Actions::of(&visit, &dossier);
+        let request = dossier.waiting.map(|request| request_card(&visit, request));
+        let offers_new_cover =
+            !dossier.details.policy.status.is_open() && dossier.renewal_id.is_none();
+        let (policy, enrolment) = (dossier.details.policy, dossier.enrolment);
         let status = policy.status;
         view! {
             <Heading title=policy.benefit_name.clone() lead=status.explanation() back=("/my".to_owned(), "Overview")>
@@ -27,14 +32,17 @@ pub async fn one(visit: Visit) -> Answer {
             </Heading>
             <div class="flex flex-wrap gap-3">
                 <a href=format!("/my/policies/{id}/form.pdf") download class="button button-quiet">"Download the enrolment form (PDF)"</a>
-                {(!status.is_open()).then(|| view! { <a href="/plans" class="button">"Buy new cover"</a> })}
+                {offers_new_cover.then(|| view! { <a href="/plans" class="button">"Buy new cover"</a> })}
             </div>
             <div class="split">
                 <div class="stack">
+                    {request}
+                    {prospect.view()}
                     {cover_card(&enrolment, None)}
                     {payments::member_card(&policy, &orders, balance, &clock)}
-                    {people_card(&enrolment, None)}
-                    {nominee_card(&enrolment, None)}
+                    {people_card(&enrolment, actions.people)}
+                    {nominee_card(&enrolment, actions.nominee)}
+                    {actions.cancel}
                 </div>
                 <Card title="Timeline">{history(events)}</Card>
             </div>

@@ -145,6 +145,31 @@ pub struct PasswordChange {
     pub new_password: Option<String>,
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ResetRequest {
+    #[cfg_attr(feature = "openapi", schema(value_type = String))]
+    pub email: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct PasswordReset {
+    /// The last part of the link in the mail.
+    #[cfg_attr(feature = "openapi", schema(value_type = String))]
+    pub token: Option<String>,
+    #[cfg_attr(feature = "openapi", schema(value_type = String, format = Password))]
+    pub new_password: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct AddressProof {
+    /// The last part of the link in the mail.
+    #[cfg_attr(feature = "openapi", schema(value_type = String))]
+    pub token: Option<String>,
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct TokenRequest {

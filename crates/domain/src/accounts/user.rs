@@ -37,6 +37,8 @@ pub struct User {
     pub phone: Option<String>,
     /// Where the member can be reached.
     pub email: Option<String>,
+    /// Whether a link sent to `email`, or else to `sign_in_email`, has been opened.
+    pub email_verified: bool,
     pub address: Option<String>,
     /// The member's account at the wallet service.
     pub wallet_account_id: Option<String>,
@@ -46,6 +48,9 @@ pub struct User {
 }
 
 impl User {
+    pub fn mail_address(&self) -> Option<&str> {
+        self.email.as_deref().or(self.sign_in_email.as_deref())
+    }
     /// `None` until onboarding is finished.
     pub fn profile(&self) -> Option<Profile> {
         let person = Person {

@@ -89,8 +89,10 @@ impl Reservation {
                 "Billing has not started, so cover can only start on the first billing date.",
             ));
         }
-        // It was removed for the next cycle. Charging for the rest of this one would charge twice.
-        (subscription.insurance().is_none() && self.cover_at(now).is_some())
+        // Stripe credits only an item that it has billed, so the rest of this cycle would be charged twice.
+        let has_no_billed_item = subscription.insurance().is_none()
+            || self.item_unbilled_until.is_some_and(|until| now < until);
+        (has_no_billed_item && self.cover_at(now).is_some())
             .then(|| Code::AlreadyInsured.at("timing", "Cover is already paid for until the next billing date, so new cover can only start then."))
     }
 }
@@ -126,6 +128,9 @@ impl InsuranceChange {
         }
         reservation.location.check_offers_insurance()?;
         match self.timing {
+            Timing::Immediate if subscription.is_behind_on_payment() && subscription.insurance().is_some() => {
+                Err(Code::Validation.at("timing", "An invoice is overdue, so unused cover cannot be credited. Change it from the next billing date, or after payment."))
+            }
             Timing::Immediate => obstacle.map_or(Ok(Some(Effect { at: now, prorates: true })), Err),
             Timing::NextCycle if subscription.renews() => Ok(Some(next_cycle)),
             Timing::NextCycle => Err(Code::Validation
@@ -138,7 +143,7 @@ impl InsuranceChange {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct InsuranceQuote {
-    /// Negative for a credit, which comes off the next invoice.
+    /// Negative for a credit, which comes off the next invoice. Both amounts are before any balance that the customer has at Stripe.
     pub amount_due_now_cents: i64,
     /// The whole invoice, rent included. Zero if the lockout ends first.
     pub next_invoice_cents: i64,

@@ -55,6 +55,10 @@ pub struct Reservation {
     #[serde(skip_serializing)]
     #[cfg_attr(feature = "openapi", schema(ignore))]
     pub last_known: Option<Subscription>,
+    /// Set when the insurance item was added for the next cycle.
+    #[serde(skip_serializing)]
+    #[cfg_attr(feature = "openapi", schema(ignore))]
+    pub item_unbilled_until: Option<DateTime<Utc>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -109,6 +113,7 @@ impl Reservation {
                     .deductible_cents
                     .or(cover.and_then(|period| period.deductible_cents)),
                 cover_starts_at: cover.map(|period| period.starts_at),
+                cover_ends_at: subscription.ended_at.or(subscription.cancel_at),
             }
         });
         SubscriptionMetadata {
@@ -163,6 +168,9 @@ pub struct LiveInsurance {
     pub coverage_limit_cents: Option<i64>,
     pub deductible_cents: Option<i64>,
     pub cover_starts_at: Option<DateTime<Utc>>,
+    /// Present once the lockout has been cancelled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cover_ends_at: Option<DateTime<Utc>>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -10,6 +10,8 @@ text_enum! {
     PremiumPeriod as "snake_case" {
         Annual = "annual", "Annual premium";
         Daily = "daily", "Daily premium";
+        /// The difference after a mid-term change. Only Coverdesk creates these.
+        Adjustment = "adjustment", "Difference for a change";
     }
 }
 
@@ -77,8 +79,8 @@ impl Order {
 pub struct OrderInput {
     #[cfg_attr(feature = "openapi", schema(value_type = String, example = "insurance_policy:018f4c2a-1b3e-7d8f-9a0b-2c3d4e5f6a7b"))]
     pub benefit_entity_id: Option<String>,
-    /// `annual` unless given.
-    #[cfg_attr(feature = "openapi", schema(value_type = Option<PremiumPeriod>))]
+    /// `annual`, the default, or `daily`.
+    #[cfg_attr(feature = "openapi", schema(example = "annual"))]
     pub premium_period: Option<String>,
     /// The day that a daily premium pays for. Today unless given.
     #[cfg_attr(feature = "openapi", schema(format = Date))]
@@ -102,7 +104,12 @@ impl OrderInput {
                 BenefitEntityId::parse,
             );
             let period = checks
-                .if_given("premium_period", &self.premium_period, one_of)
+                .if_given("premium_period", &self.premium_period, |text| {
+                    one_of(text)
+                        .ok()
+                        .filter(|period| *period != PremiumPeriod::Adjustment)
+                        .ok_or_else(|| "must be annual or daily".into())
+                })
                 .unwrap_or(PremiumPeriod::Annual);
             let for_date = checks.if_given("for_date", &self.for_date, calendar::parse_date);
             // A caller who forgot `premium_period` must not take a whole year's premium.

@@ -11,6 +11,19 @@ use crate::{Code, Problem, TextEnum};
 const UNDATED_REACH_DAYS: i64 = 366;
 
 impl Order {
+    /// While it does, no difference for a change can be worked out.
+    pub fn leaves_the_year_unsettled(&self) -> bool {
+        matches!(
+            (self.premium_period, self.state()),
+            (PremiumPeriod::Annual | PremiumPeriod::Adjustment, PaymentState::Pending)
+                | (PremiumPeriod::Adjustment, PaymentState::Failed)
+        )
+    }
+
+    /// A difference stays as it was quoted. A premium is whatever is `due` now.
+    pub fn amount_to_retry(&self, due: i64) -> i64 {
+        if self.premium_period == PremiumPeriod::Adjustment { self.amount } else { due }
+    }
     pub fn instalment(&self) -> Instalment {
         Instalment {
             policy_id: self.policy_id(),
@@ -34,14 +47,16 @@ impl Instalment {
                 policy.status.as_str()
             )));
         }
-        if let Some(other) = paid_by.filter(|other| *other != self.period) {
+        if let Some(other) = paid_by
+            .filter(|other| *other != self.period && self.period != PremiumPeriod::Adjustment)
+        {
             return Err(Code::PaidByOtherPeriod.because(format!(
                 "This policy is being paid by {} premium, and the two kinds do not mix.",
                 other.as_str()
             )));
         }
         let Some(day) = self.for_date else {
-            return Ok(policy.premium_amounts.annual);
+            return Ok(policy.annual_amount_due);
         };
         let first = policy.start_date.unwrap_or_else(|| plus_days(today, -UNDATED_REACH_DAYS));
         let last = policy.end_date.unwrap_or_else(|| plus_days(today, UNDATED_REACH_DAYS));

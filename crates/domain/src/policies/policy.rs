@@ -28,6 +28,8 @@ pub struct Policy {
     #[cfg_attr(feature = "openapi", schema(deprecated))]
     pub dependant_ids: Vec<Uuid>,
     pub premium_amounts: PremiumAmounts,
+    /// What an annual order takes. It differs from the annual premium after a mid-term change.
+    pub annual_amount_due: i64,
     pub nominee_details: Option<Nominee>,
     pub metadata: PolicyMetadata,
     /// The insurer's policy number.
@@ -35,6 +37,9 @@ pub struct Policy {
     pub start_date: Option<NaiveDate>,
     /// The last covered day.
     pub end_date: Option<NaiveDate>,
+    pub activated_at: Option<DateTime<Utc>>,
+    /// The policy that this one follows.
+    pub renewal_of: Option<Uuid>,
     /// Goes up with every change. Send it as `expected_revision` to detect someone else's.
     pub revision: i32,
     pub created_at: DateTime<Utc>,

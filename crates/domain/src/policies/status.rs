@@ -22,6 +22,11 @@ impl PolicyStatus {
         matches!(self, Pending | Active | InGrace | Reissuance)
     }
 
+    /// Issued, and not yet over.
+    pub fn is_running(self) -> bool {
+        self.is_open() && self != Pending
+    }
+
     pub fn is_final(self) -> bool {
         matches!(self, Expired | Rejected | Cancelled)
     }

@@ -112,8 +112,7 @@ impl PolicyTerms {
                 ));
             }
             let start = *next.start_date.get_or_insert(today);
-            let starts_a_new_term =
-                self.status != PolicyStatus::Pending && next.start_date != self.start_date;
+            let starts_a_new_term = self.start_date.is_some() && next.start_date != self.start_date;
             if next.end_date.is_none() || (starts_a_new_term && change.end_date.is_none()) {
                 next.end_date = Some(calendar::last_day_of_term(start));
             }
@@ -139,6 +138,9 @@ impl PolicyTerms {
             )));
         }
         let moves = self.status.admin_moves();
+        if status == PolicyStatus::Cancelled && self.status.is_running() {
+            return Err(Code::StatusChangeNotAllowed.because("A policy is cancelled by approving a request to cancel it, and this one has none. Make the request first."));
+        }
         if status != self.status && !moves.contains(&status) {
             let allowed: Vec<&str> = moves.iter().map(|status| status.as_str()).collect();
             return Err(Code::StatusChangeNotAllowed.because(format!(

@@ -15,6 +15,7 @@ impl Account {
         let terms = self
             .read_terms(&mut params, "line_items", |name| format!("subscription_data[{name}]"))?;
         let email = params.text("customer_email");
+        params.text("allowed_payment_method_types[0]");
         params.metadata("metadata");
         let session = Session {
             id: new_id("cs_test"),

@@ -8,6 +8,7 @@ use axum::routing::get;
 use super::Outcome;
 use super::store::Account;
 use crate::Sandbox;
+use crate::html::{self, escaped};
 
 pub fn routes() -> Router<Sandbox> {
     Router::new()
@@ -15,26 +16,17 @@ pub fn routes() -> Router<Sandbox> {
         .route("/invoice/{id}", get(invoice).post(pay))
 }
 
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;")
-}
-
 fn amount(cents: i64, currency: &str) -> String {
     format!("{}.{:02} {}", cents / 100, cents % 100, escaped(&currency.to_uppercase()))
 }
 
 fn page(title: &str, body: &str) -> Html<String> {
-    Html(format!(
-        r#"<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{title}</title><link rel="icon" href="data:,">
-<style>
-  body {{ font: 1rem/1.5 system-ui, sans-serif; max-width: 26rem; margin: 3rem auto; padding: 0 1rem; color: #1a1f36 }}
-  li {{ display: flex; justify-content: space-between; gap: 1rem; padding: .5rem 0; border-bottom: 1px solid #ddd }}
-  ul {{ padding: 0 }}
-  button {{ width: 100%; padding: .75rem; border: 0; border-radius: .4rem; background: #4338ca; color: #fff; font: inherit; cursor: pointer }}
-</style>
-<main><p>The sandbox stands in for Stripe here. No card is needed and no money moves.</p><h1>{title}</h1>{body}</main>"#
-    ))
+    html::page(
+        title,
+        &format!(
+            "<p>The sandbox stands in for Stripe here. No card is needed and no money moves.</p>{body}"
+        ),
+    )
 }
 
 async fn checkout(State(sandbox): State<Sandbox>, Path(id): Path<String>) -> Outcome<Html<String>> {

@@ -4,6 +4,7 @@ pub mod api_keys;
 pub mod family;
 mod hashing;
 pub mod links;
+pub mod mailed_links;
 pub mod passwords;
 pub mod profiles;
 pub mod sessions;

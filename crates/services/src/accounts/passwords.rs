@@ -124,11 +124,14 @@ pub(super) async fn store(
     user_id: Uuid,
     hash: &str,
 ) -> Result<()> {
-    sqlx::query("UPDATE users SET password_hash = $2 WHERE id = $1")
-        .bind(user_id)
-        .bind(hash)
-        .execute(&mut **transaction)
-        .await?;
+    sqlx::query(
+        "WITH ended AS (DELETE FROM mailed_links WHERE user_id = $1 AND purpose = 'reset_password')
+         UPDATE users SET password_hash = $2 WHERE id = $1",
+    )
+    .bind(user_id)
+    .bind(hash)
+    .execute(&mut **transaction)
+    .await?;
     sessions::end_all(transaction, user_id, caller.session_id).await?;
     Event::new(SubjectKind::Account, user_id, "password_changed")
         .record(transaction, services, caller)

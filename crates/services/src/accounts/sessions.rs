@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
+use crate::policies::time;
 use crate::records::{Conditions, Source, Sql};
 use crate::{Actor, Caller, Error, Result, Services, new_id, secrets};
 
@@ -124,6 +125,7 @@ impl Proven {
 }
 
 pub async fn caller_for_token(services: &Services, token: &str) -> Result<Caller> {
+    time::ensure_current(services).await?;
     let mut validation = Validation::new(ALGORITHM);
     validation.set_issuer(&[ISSUER]);
     validation.leeway = 0;
@@ -144,6 +146,7 @@ pub async fn caller_for_token(services: &Services, token: &str) -> Result<Caller
 }
 
 pub async fn caller_for_cookie(services: &Services, cookie: &str) -> Result<Option<Caller>> {
+    time::ensure_current(services).await?;
     find_caller(services.pool(), |sql| _ = sql.and("s.cookie_hash =", Some(secrets::hash(cookie))))
         .await
 }

@@ -12,8 +12,10 @@ use uuid::Uuid;
 use super::{hashing, passwords, sessions};
 use crate::audit::Event;
 use crate::idempotency::Once;
+use crate::messages::outbox;
 use crate::records::{Conditions, Search, Source, Sql};
 use crate::{Caller, Result, Services, new_id};
+use domain::letters::Letter;
 
 const USERS: Source = Source {
     table: "users",
@@ -22,6 +24,7 @@ const USERS: Source = Source {
             'name', coalesce(r.staff_name, d.first_name || ' ' || d.last_name), 'onboarded', d.id IS NOT NULL,
             'self_dependant_id', d.id, 'salutation', d.salutation, 'first_name', d.first_name, 'last_name', d.last_name,
             'date_of_birth', d.date_of_birth, 'gender', d.gender, 'phone', r.phone, 'email', r.email, 'address', r.address,
+            'email_verified', coalesce(r.verified_email = coalesce(r.email, r.sign_in_email), false),
             'wallet_account_id', r.wallet_account_id, 'location_ids', r.location_ids, 'created_at', r.created_at)
         FROM (SELECT) one LEFT JOIN dependants d ON d.user_id = r.id AND d.relationship = 'self')",
 };
@@ -139,6 +142,10 @@ pub(super) async fn create_with_password(
         .changing(&(), &created)
         .record(&mut transaction, services, caller)
         .await?;
+    if account.role == domain::accounts::Role::Member {
+        outbox::mail_link(&mut *transaction, services, Letter::VerifyAddress, id, &account.email)
+            .await?;
+    }
     let user = load(&mut *transaction, id).await?;
     once.commit(transaction, user).await
 }

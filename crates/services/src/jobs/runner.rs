@@ -1,23 +1,27 @@
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::jobs::{Job, Work, retry_delay};
+use domain::messages::Channel;
 use graphile_worker::{IntoTaskHandlerResult, TaskHandler, Worker, WorkerContext, WorkerOptions};
 use serde::{Deserialize, Serialize};
 use tokio::time::{sleep, timeout};
 
 use super::{SCHEMA, TASK, put};
+use crate::messages::delivery;
 use crate::reports::mirror;
-use crate::{Caller, Error, Result, Services, housekeeping, lockouts, orders};
+use crate::{Caller, Error, Result, Services, housekeeping, lockouts, orders, policies};
 
 const CONCURRENCY: usize = 4;
 const JOB_TIMEOUT: Duration = Duration::from_secs(45);
 /// Longer than any job may run, so a lock this old belongs to a server that has died.
 const ABANDONED_AFTER: Duration = Duration::from_secs(50);
+const POLL_INTERVAL: Duration = Duration::from_millis(500);
 const RESCUE_INTERVAL: Duration = Duration::from_secs(5);
 const SWEEP_INTERVAL: TimeDelta = TimeDelta::hours(1);
 /// These are queued when the first server starts, and each run queues the next.
-const RECURRING: [Work; 2] = [Work::Sweep, Work::ReconcileWithStripe];
+const RECURRING: [Work; 3] = [Work::AdvancePolicies, Work::Sweep, Work::ReconcileWithStripe];
 
 /// Does the work, and says when it is next due, if it recurs.
 async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc>>> {
@@ -32,6 +36,7 @@ async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc
             return Ok((!step.is_last).then(|| services.clock().now()));
         }
         Work::ReconcileWithStripe => return lockouts::sync::reconcile(services).await.map(Some),
+        Work::AdvancePolicies => return policies::time::advance(services).await.map(Some),
         Work::Sweep => {
             housekeeping::sweep(services).await?;
             return Ok(Some(services.clock().now() + SWEEP_INTERVAL));
@@ -100,7 +105,7 @@ impl TaskHandler for Task {
     }
 }
 
-/// Runs jobs. Any number of servers may each have one.
+/// Runs jobs, and empties the outbox. Any number of servers may each have one.
 pub struct Runner {
     services: Services,
     worker: Worker,
@@ -114,7 +119,7 @@ impl Runner {
             .concurrency(CONCURRENCY)
             // LISTEN would hold a connection, and does not work through PgBouncer.
             .use_notification_delivery(false)
-            .poll_interval(Duration::from_millis(500))
+            .poll_interval(POLL_INTERVAL)
             .listen_os_shutdown_signals(false)
             .add_extension(services.clone())
             .define_job::<Task>();
@@ -141,13 +146,26 @@ impl Runner {
                 }
             }
         };
+        let is_stopping = AtomicBool::new(false);
+        let deliver = async |channel: Channel| {
+            while !is_stopping.load(Ordering::Relaxed) {
+                let outcome = delivery::send_due(&self.services, channel).await;
+                if !outcome
+                    .inspect_err(|error| tracing::warn!(%error, "the outbox could not be read"))
+                    .unwrap_or(false)
+                {
+                    sleep(POLL_INTERVAL).await;
+                }
+            }
+        };
         let stop = async {
             stop.await;
+            is_stopping.store(true, Ordering::Relaxed);
             self.worker.request_shutdown();
             sleep(Duration::from_secs(6)).await;
         };
         tokio::select! {
-            () = work => {}
+            _ = futures::future::join3(work, deliver(Channel::Mail), deliver(Channel::Webhook)) => {}
             () = rescue => {}
             () = stop => {}
         }
@@ -155,6 +173,7 @@ impl Runner {
 
     /// For a server that has the database to itself: whatever is locked, its last run left behind.
     pub async fn take_over(&self) -> Result<()> {
+        delivery::end_leases(&self.services).await?;
         self.free_jobs_locked_for(Duration::ZERO).await
     }
 
@@ -170,8 +189,20 @@ impl Runner {
         Ok(())
     }
 
-    /// Runs every job that is due in business time, and waits for those that others are running.
+    /// Does everything that is due in business time, and waits for what others are doing.
     pub async fn catch_up(&self) -> Result<()> {
+        self.run_due_jobs().await?;
+        for channel in [Channel::Mail, Channel::Webhook] {
+            while delivery::send_due(&self.services, channel).await? {}
+        }
+        while delivery::is_any_under_way(&self.services).await? {
+            sleep(Duration::from_millis(10)).await;
+        }
+        Ok(())
+    }
+
+    /// Leaves the outbox alone.
+    pub async fn run_due_jobs(&self) -> Result<()> {
         loop {
             let unfinished: bool = sqlx::query_scalar(
                 "WITH due AS (

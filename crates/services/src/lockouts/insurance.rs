@@ -117,18 +117,18 @@ async fn change(
     if was_asked_before && is_done(&reservation) {
         return Ok(InsuranceOutcome::Done(Box::new(reservation)));
     }
-    let Some(plan) = Plan::make(services, &reservation, change).await? else {
-        return Ok(InsuranceOutcome::Done(Box::new(reservation)));
-    };
-    // An earlier change that still waits for its payment must not be applied on top of this one.
-    if let Some(invoice_id) = plan
-        .subscription
-        .latest_invoice_id
-        .as_deref()
-        .filter(|_| plan.subscription.has_pending_update)
+    let plan = Plan::make(services, &reservation, change).await?;
+    // An earlier change that still waits for its payment must not follow this one, even if this one changes nothing.
+    let waiting =
+        reservation.last_known.as_ref().filter(|subscription| subscription.has_pending_update);
+    if let Some(invoice_id) =
+        waiting.and_then(|subscription| subscription.latest_invoice_id.as_deref())
     {
         stripe.void_invoice(invoice_id).await?;
     }
+    let Some(plan) = plan else {
+        return Ok(InsuranceOutcome::Done(Box::new(reservation)));
+    };
 
     let key = note_change(services, caller, id, change, plan.effect.at).await?;
     let answer = match stripe.change_item(plan.item_change(), false, key.to_string()).await {

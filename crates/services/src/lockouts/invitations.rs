@@ -2,6 +2,7 @@
 
 use domain::Code;
 use domain::audit::SubjectKind;
+use domain::letters::Letter;
 use domain::lockouts::{
     CheckoutInput, Invitation, InvitationInput, IssuedInvitation, MigrationSubmission,
     StartedCheckout,
@@ -14,6 +15,7 @@ use super::{checkout, locations, prices};
 use crate::audit::Event;
 use crate::error::studio_taken;
 use crate::idempotency::Once;
+use crate::messages::outbox;
 use crate::records::{Conditions, Source, Sql};
 use crate::turns::in_turn;
 use crate::{Caller, Result, Services, new_id, secrets};
@@ -80,10 +82,31 @@ pub async fn create(
             .await?;
         let invitation: Invitation = INVITATIONS.by_id(&mut *transaction, id).await?.ok_or_else(not_found)?;
         Event::new(SubjectKind::Invitation, id, "created").changing(&(), &invitation).record(&mut transaction, services, caller).await?;
-        let url = format!("{}invitations/{secret}", services.public_url());
-        once.commit(transaction, IssuedInvitation { invitation, url }).await
+        outbox::mail_link(&mut *transaction, services, Letter::Invitation, id, &new.email).await?;
+        once.commit(transaction, IssuedInvitation { invitation, url: link(services, &secret) }).await
     });
     in_turn(services, new.studio_id, work).await
+}
+
+fn link(services: &Services, secret: &str) -> String {
+    format!("{}invitations/{secret}", services.public_url())
+}
+
+/// The studio's name and a further link, since the first is not kept. `None` if it is no longer open.
+pub(crate) async fn link_for_mail(
+    services: &Services,
+    id: Uuid,
+) -> Result<Option<(String, String)>> {
+    let secret = secrets::random_text();
+    let studio: Option<String> = sqlx::query_scalar(
+        "UPDATE migration_invitations i SET mailed_secret_hashes = mailed_secret_hashes || $2::bytea
+         WHERE id = $1 AND state = 'open' AND expires_at > now() RETURNING (SELECT s.name FROM studios s WHERE s.id = i.studio_id)",
+    )
+    .bind(id)
+    .bind(secrets::hash(&secret))
+    .fetch_optional(services.pool())
+    .await?;
+    Ok(studio.map(|studio| (studio, link(services, &secret))))
 }
 
 pub async fn withdraw(services: &Services, caller: &Caller, id: Uuid) -> Result<()> {
@@ -119,10 +142,8 @@ pub async fn open(
 ) -> Result<(Invitation, CheckoutInput)> {
     caller.member_id()?;
     let usable = |sql: &mut Sql| {
-        _ = sql.and(
-            "r.state = 'open' AND r.expires_at > now() AND r.secret_hash =",
-            Some(secrets::hash(token)),
-        )
+        sql.and("r.state = 'open' AND r.expires_at > now() AND", Some(secrets::hash(token)));
+        sql.push(" = ANY (r.mailed_secret_hashes || r.secret_hash)");
     };
     let invitation: Invitation =
         INVITATIONS.all(services.pool(), usable).await?.pop().ok_or_else(not_found)?;

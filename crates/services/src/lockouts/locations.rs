@@ -119,6 +119,12 @@ async fn change(
         .await?;
     let before = load(&mut *transaction, id).await?;
     let after = store(&mut transaction, &before, input).await?;
+    let rented = sqlx::query_scalar(
+        "SELECT EXISTS (SELECT FROM reservations WHERE location_id = $1 AND stripe_subscription_id IS NOT NULL)",
+    );
+    if after.time_zone != before.time_zone && rented.bind(id).fetch_one(&mut *transaction).await? {
+        return Err(Code::Conflict.at("time_zone", "The time zone cannot change once a studio has been rented: it would move charges between reported months.").into());
+    }
     if after != before {
         Event::new(SubjectKind::Location, id, "changed")
             .changing(&before, &after)

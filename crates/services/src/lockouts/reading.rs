@@ -23,7 +23,7 @@ const RESERVATIONS: Source = Source {
             'startDate', r.start_date, 'billingStartsAt', r.billing_starts_at, 'endsAt', r.ends_at, 'rentCents', r.rent_cents,
             'currency', r.currency, 'checkoutUrl', CASE r.status WHEN 'checkout' THEN r.checkout_url END,
             'subscriptionId', r.stripe_subscription_id, 'insurancePriceId', r.insurance_price_id,
-            'insuranceAmountCents', r.insurance_amount_cents, 'lastKnown', r.last_known, 'createdAt', r.created_at,
+            'insuranceAmountCents', r.insurance_amount_cents, 'itemUnbilledUntil', r.item_unbilled_until, 'lastKnown', r.last_known, 'createdAt', r.created_at,
             'offers', ARRAY(SELECT 'insurance_upsell' WHERE r.status = 'active' AND r.insurance_price_id IS NULL AND l.insurance_available),
             'cover', ARRAY(
                 SELECT json_build_object('priceId', c.price_id, 'amountCents', c.amount_cents, 'startsAt', c.starts_at, 'endsAt', c.ends_at,

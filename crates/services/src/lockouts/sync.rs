@@ -5,7 +5,7 @@ use chrono::{DateTime, TimeDelta, Utc};
 use domain::TextEnum;
 use domain::audit::{ActorKind, SubjectKind};
 use domain::jobs::Work;
-use domain::lockouts::{LockoutStatus, Reservation, Subscription};
+use domain::lockouts::{LockoutStatus, Reservation, Subscription, Timing};
 use serde_json::json;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
@@ -241,6 +241,15 @@ async fn record_insurance(
     }
     let at = asked.as_ref().map_or(unexplained_at, |change| change.takes_effect_at);
     end_cover(transaction, before.id, at).await?;
+    let is_for_next_cycle =
+        asked.as_ref().is_some_and(|change| change.timing == Timing::NextCycle.as_str());
+    let unbilled_until = if old.is_none() { Some(at) } else { before.item_unbilled_until }
+        .filter(|_| is_for_next_cycle);
+    sqlx::query("UPDATE reservations SET item_unbilled_until = $2 WHERE id = $1")
+        .bind(before.id)
+        .bind(unbilled_until)
+        .execute(&mut **transaction)
+        .await?;
     if let Some(price) = new {
         prices::store_tiers(&mut **transaction, std::slice::from_ref(price)).await?;
         sqlx::query(

@@ -101,17 +101,35 @@ async fn amount_due(
     instalment: &Instalment,
     policy: &Policy,
 ) -> Result<i64> {
-    let paid_by: Option<String> = sqlx::query_scalar(
-        "SELECT premium_period FROM orders WHERE policy_id = $1 AND state <> 'failed' LIMIT 1",
+    // A day before a mid-term change costs what it did then.
+    let (paid_by, earlier_rate): (Option<String>, Option<i64>) = sqlx::query_as(
+        "SELECT (SELECT premium_period FROM orders WHERE policy_id = $1 AND state <> 'failed' AND premium_period <> 'adjustment' LIMIT 1),
+             (SELECT daily_premium_before FROM policy_requests
+              WHERE policy_id = $1 AND daily_premium_before IS NOT NULL AND decided_on > $2 ORDER BY created_at, id LIMIT 1)",
     )
     .bind(policy.id)
-    .fetch_optional(&mut **transaction)
+    .bind(instalment.for_date)
+    .fetch_one(&mut **transaction)
     .await?;
-    Ok(instalment.amount_due(
+    let due = instalment.amount_due(
         policy,
         paid_by.as_deref().and_then(PremiumPeriod::parse),
         services.clock().today(),
-    )?)
+    )?;
+    Ok(earlier_rate.unwrap_or(due))
+}
+
+/// Records the order. The caller settles it after committing, or else its job does.
+pub(crate) async fn charge_difference(
+    transaction: &mut PgTransaction<'_>,
+    services: &Services,
+    caller: &Caller,
+    policy: &Policy,
+    amount: i64,
+) -> Result<Uuid> {
+    let instalment =
+        Instalment { policy_id: policy.id, period: PremiumPeriod::Adjustment, for_date: None };
+    Ok(insert(transaction, services, caller, policy, &instalment, amount).await?.id)
 }
 
 /// The member's present account, once it is known that a payment could be made at all.
@@ -189,7 +207,9 @@ async fn reopen(services: &Services, caller: &Caller, order: &Order) -> Result<(
     if reading::load(&mut *transaction, order.id).await?.state() != PaymentState::Failed {
         return Ok(());
     }
-    let amount = amount_due(&mut transaction, services, &order.instalment(), &policy).await?;
+    let amount = order.amount_to_retry(
+        amount_due(&mut transaction, services, &order.instalment(), &policy).await?,
+    );
     let account_id = account_to_charge(&mut transaction, services, order.user_id).await?;
     sqlx::query(
         "UPDATE orders SET state = 'pending', failure_reason = NULL, calls = 0, amount = $2, wallet_account_id = $3, last_modified_at = $4

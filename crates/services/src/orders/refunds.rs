@@ -2,13 +2,14 @@
 
 use domain::audit::SubjectKind;
 use domain::jobs::Work;
-use domain::orders::Order;
+use domain::letters::PolicyNews;
 use serde_json::json;
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
 use super::{reading, wallets};
 use crate::audit::Event;
+use crate::messages::outbox::{self, Announcement};
 use crate::{Caller, Error, Result, Services, jobs, new_id};
 
 /// The transaction must hold the member's lock.
@@ -16,7 +17,7 @@ pub(crate) async fn owe(
     transaction: &mut PgTransaction<'_>,
     services: &Services,
     caller: &Caller,
-    order: &Order,
+    order_id: Uuid,
     amount: i64,
 ) -> Result<()> {
     if amount == 0 {
@@ -28,12 +29,12 @@ pub(crate) async fn owe(
          INSERT INTO refunds (id, order_id, amount, created_at) VALUES ($1, $2, $3, $4)",
     )
     .bind(id)
-    .bind(order.id)
+    .bind(order_id)
     .bind(amount)
     .bind(services.clock().now())
     .execute(&mut **transaction)
     .await?;
-    Event::new(SubjectKind::Order, order.id, "refund_owed")
+    Event::new(SubjectKind::Order, order_id, "refund_owed")
         .changing(&(), &json!({ "amount": amount }))
         .record(transaction, services, caller)
         .await?;
@@ -48,20 +49,20 @@ pub(crate) async fn owe_everything(
     policy_id: Uuid,
 ) -> Result<()> {
     for order in reading::of_policy(&mut **transaction, policy_id).await? {
-        owe(transaction, services, caller, &order, order.kept_amount()).await?;
+        owe(transaction, services, caller, order.id, order.kept_amount()).await?;
     }
     Ok(())
 }
 
 pub(crate) async fn pay(services: &Services, id: Uuid) -> Result<()> {
-    let unpaid: Option<(Uuid, i64, String, String)> = sqlx::query_as(
-        "SELECT o.id, f.amount, o.wallet_account_id, o.payment_id FROM refunds f JOIN orders o ON o.id = f.order_id
+    let unpaid: Option<(Uuid, Uuid, i64, String, String)> = sqlx::query_as(
+        "SELECT o.id, o.user_id, f.amount, o.wallet_account_id, o.payment_id FROM refunds f JOIN orders o ON o.id = f.order_id
          WHERE f.id = $1 AND f.wallet_refund_id IS NULL",
     )
     .bind(id)
     .fetch_optional(services.pool())
     .await?;
-    let Some((order_id, amount, account_id, payment_id)) = unpaid else {
+    let Some((order_id, user_id, amount, account_id, payment_id)) = unpaid else {
         return Ok(());
     };
     let wallet_refund_id = (wallets::client(services)?
@@ -74,6 +75,7 @@ pub(crate) async fn pay(services: &Services, id: Uuid) -> Result<()> {
         })?;
 
     let mut transaction = services.pool().begin().await?;
+    crate::accounts::lock_member(&mut transaction, user_id).await?;
     let updated = sqlx::query(
         "WITH confirmed AS (UPDATE refunds SET wallet_refund_id = $2 WHERE id = $1 AND wallet_refund_id IS NULL RETURNING order_id)
          UPDATE orders SET last_modified_at = $3 WHERE id IN (SELECT order_id FROM confirmed)",
@@ -87,6 +89,23 @@ pub(crate) async fn pay(services: &Services, id: Uuid) -> Result<()> {
         let event = Event::new(SubjectKind::Order, order_id, "refunded")
             .changing(&(), &json!({ "amount": amount }));
         event.record(&mut transaction, services, &Caller::system()).await?;
+        let order = reading::load(&mut *transaction, order_id).await?;
+        // A daily payer's refund has a part for each day. They get one mail, for all parts that were owed together.
+        let (total, is_complete, key): (i64, bool, String) = sqlx::query_as(
+            "SELECT sum(f.amount)::bigint, bool_and(f.wallet_refund_id IS NOT NULL), min(f.id::text) FROM refunds f
+             WHERE f.batch = (SELECT batch FROM refunds WHERE id = $1) AND f.order_id IN (SELECT id FROM orders WHERE policy_id = $2)",
+        )
+        .bind(id)
+        .bind(order.policy_id())
+        .fetch_one(&mut *transaction)
+        .await?;
+        let news = is_complete.then_some(PolicyNews::Refunded { amount: total });
+        outbox::announce(
+            &mut transaction,
+            services,
+            &[Announcement::of_order(&order, "order.refunded", news).mailed_once(key)],
+        )
+        .await?;
     }
     Ok(transaction.commit().await?)
 }

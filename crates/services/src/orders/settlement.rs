@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use domain::audit::SubjectKind;
 use domain::jobs::Work;
+use domain::letters::PolicyNews;
 use domain::orders::{Order, PaymentState};
 use domain::policies::PolicyStatus;
 use serde_json::json;
@@ -13,6 +14,7 @@ use uuid::Uuid;
 
 use super::{reading, refunds, wallets};
 use crate::audit::Event;
+use crate::messages::outbox::{self, Announcement};
 use crate::policies::admin::lock;
 use crate::{Caller, Error, Result, Services, jobs, new_id};
 
@@ -152,8 +154,20 @@ async fn conclude(
         json!({ "wallet_txn_data": order.wallet_txn_data, "failure_reason": order.failure_reason });
     event.changing(&(), &outcome).record(&mut transaction, services, caller).await?;
 
+    let announcement = match &order.failure_reason {
+        None => Announcement::of_order(&order, "order.succeeded", None),
+        // A provider may try again and again. The member hears of it once a day.
+        Some(reason) => Announcement::of_order(
+            &order,
+            "order.failed",
+            Some(PolicyNews::PaymentFailed { amount: order.amount, reason: reason.clone() }),
+        )
+        .mailed_once(format!("failed:{}:{}", policy.id, services.clock().today())),
+    };
+    outbox::announce(&mut transaction, services, &[announcement]).await?;
+
     if matches!(policy.status, PolicyStatus::Rejected | PolicyStatus::Cancelled) {
-        refunds::owe(&mut transaction, services, caller, &order, order.kept_amount()).await?;
+        refunds::owe(&mut transaction, services, caller, order.id, order.kept_amount()).await?;
     }
     Ok(transaction.commit().await?)
 }

@@ -2,19 +2,23 @@
 
 use std::collections::BTreeMap;
 
-use domain::audit::SubjectKind;
 use domain::paging::{EXACT_TOTAL_LIMIT, Page, PageQuery};
-use domain::policies::{Policy, PolicyFilter, PolicyStatus, PolicyTerms, PolicyUpdate};
+use domain::policies::{Neighbours, Policy, PolicyFilter, PolicyStatus, PolicyUpdate, RequestKind};
 use domain::{Code, TextEnum};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
 use uuid::Uuid;
 
 use super::reading::{self, Dossier, POLICIES};
-use crate::audit::Event;
-use crate::orders::refunds;
+use super::transitions::{self, Transition};
+use super::{cancellation, requests};
 use crate::records::{Conditions, Order, Search, Sql};
 use crate::{Caller, Result, Services};
+
+/// The [`Neighbours`] of the policy `r`.
+pub(super) const NEIGHBOURS: &str = "json_build_object(
+    'previous_end', (SELECT o.end_date FROM insurance_policies o WHERE o.id = r.renewal_of),
+    'next_start', (SELECT n.start_date FROM insurance_policies n WHERE n.renewal_of = r.id AND n.status NOT IN ('rejected', 'cancelled')))";
 
 pub async fn search(
     services: &Services,
@@ -97,8 +101,42 @@ pub async fn update(
         );
         return Err(Code::ChangedMeanwhile.because(detail).into());
     }
-    store_terms(&mut transaction, services, caller, id, &before, &after?, change.note.as_deref())
-        .await?;
+    let asked = requests::waiting(&mut *transaction, id)
+        .await?
+        .filter(|request| request.kind == RequestKind::Cancellation);
+    match asked
+        .filter(|_| change.status == Some(PolicyStatus::Cancelled) && policy.status.is_open())
+    {
+        Some(request) => {
+            cancellation::approve(
+                &mut transaction,
+                services,
+                caller,
+                &policy,
+                &request,
+                change.note,
+            )
+            .await?
+        }
+        None => {
+            let after = after?;
+            let sql = sqlx::AssertSqlSafe(format!(
+                "SELECT {NEIGHBOURS} FROM insurance_policies r WHERE r.id = $1"
+            ));
+            sqlx::query_scalar::<_, Json<Neighbours>>(sql)
+                .bind(id)
+                .fetch_one(&mut *transaction)
+                .await?
+                .check(&after)?;
+            transitions::store(
+                &mut transaction,
+                services,
+                caller,
+                &[Transition::new(services, id, before, after, change.note)],
+            )
+            .await?;
+        }
+    }
     let policy = reading::load(&mut *transaction, id).await?;
     transaction.commit().await?;
     Ok(policy)
@@ -111,42 +149,4 @@ pub(crate) async fn lock(transaction: &mut PgTransaction<'_>, id: Uuid) -> Resul
         .execute(&mut **transaction)
         .await?;
     reading::load(&mut **transaction, id).await
-}
-
-pub(super) async fn store_terms(
-    transaction: &mut PgTransaction<'_>,
-    services: &Services,
-    caller: &Caller,
-    id: Uuid,
-    before: &PolicyTerms,
-    after: &PolicyTerms,
-    note: Option<&str>,
-) -> Result<()> {
-    sqlx::query(
-        "UPDATE insurance_policies SET
-             status = $2, external_policy_id = $3, start_date = $4, end_date = $5, last_modified_at = $6, revision = revision + 1,
-             activated_at = coalesce(activated_at, CASE WHEN $2 = 'active' THEN $6 END)
-         WHERE id = $1",
-    )
-    .bind(id)
-    .bind(after.status.as_str())
-    .bind(&after.external_policy_id)
-    .bind(after.start_date)
-    .bind(after.end_date)
-    .bind(services.clock().now())
-    .execute(&mut **transaction)
-    .await?;
-    if after.status == PolicyStatus::Rejected {
-        refunds::owe_everything(transaction, services, caller, id).await?;
-    }
-    let action = match (after.status == before.status, after == before) {
-        (false, _) => "status_changed",
-        (true, false) => "terms_changed",
-        (true, true) => "note_added",
-    };
-    Event::new(SubjectKind::Policy, id, action)
-        .changing(before, after)
-        .with_note(note)
-        .record(transaction, services, caller)
-        .await
 }

@@ -1,6 +1,6 @@
 //! The enrolment form as a PDF.
 
-use domain::policies::Application;
+use domain::policies::{Application, Enrolment};
 use uuid::Uuid;
 
 use super::{previews, reading};
@@ -22,6 +22,9 @@ pub async fn issued(
     user_id: Uuid,
     policy_id: Uuid,
 ) -> Result<File> {
-    let enrolment = reading::dossier(services, caller, user_id, policy_id).await?.enrolment;
+    render(reading::dossier(services, caller, user_id, policy_id).await?.enrolment).await
+}
+
+pub(crate) async fn render(enrolment: Enrolment) -> Result<File> {
     File::render("enrollment_form.pdf", move || documents::enrolment_form(&enrolment)).await
 }

@@ -4,15 +4,19 @@ use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
 use domain::accounts::{Contact, Dependant};
-use domain::benefits::{Benefit, ExternalMrn};
-use domain::policies::{Application, Nomination, NomineeRules, Quote, roster};
+use domain::benefits::{Benefit, BenefitDetails, ExternalMrn};
+use domain::policies::{
+    Application, CoveredPerson, Nomination, NomineeRules, Policy, Quote, check_registrable, roster,
+};
 use serde::Deserialize;
+use serde_json::{Value, json};
 use sqlx::types::Json;
 use sqlx::{AssertSqlSafe, PgExecutor};
 use uuid::Uuid;
 
+use super::purchase::Registered;
 use crate::benefits::catalogue::BENEFITS;
-use crate::{Error, Result};
+use crate::{Error, Result, new_id};
 
 #[derive(Deserialize)]
 pub(super) struct KnownMrn {
@@ -33,7 +37,7 @@ pub(super) struct Facts {
     contact: Option<Contact>,
 }
 
-/// A benefit that is on sale, priced for the people in an application.
+/// A benefit, priced for the people in an application.
 pub(super) struct Offer {
     pub user_id: Uuid,
     pub today: NaiveDate,
@@ -41,13 +45,13 @@ pub(super) struct Offer {
     pub quote: Quote,
 }
 
-impl Offer {
-    pub async fn load(
+impl Facts {
+    /// Also gives the people who are asked for, each once.
+    async fn load(
         executor: impl PgExecutor<'_>,
         user_id: Uuid,
         application: &Application,
-        today: NaiveDate,
-    ) -> Result<Self> {
+    ) -> Result<(Self, Vec<Uuid>)> {
         let (benefit_id, asked) = application.choice()?;
         let nominee_id =
             application.nominee_details.as_ref().and_then(|nominee| nominee.dependant_id);
@@ -80,13 +84,80 @@ impl Offer {
             .bind(named)
             .fetch_optional(executor)
             .await?;
-        let Json(facts) = facts.ok_or_else(Benefit::not_found)?;
+        Ok((facts.ok_or_else(Benefit::not_found)?.0, asked))
+    }
+}
+
+impl Offer {
+    pub async fn load(
+        executor: impl PgExecutor<'_>,
+        user_id: Uuid,
+        application: &Application,
+        today: NaiveDate,
+    ) -> Result<Self> {
+        Self::with_ages_on(today, executor, user_id, application, today).await
+    }
+
+    pub async fn with_ages_on(
+        day: NaiveDate,
+        executor: impl PgExecutor<'_>,
+        user_id: Uuid,
+        application: &Application,
+        today: NaiveDate,
+    ) -> Result<Self> {
+        let (facts, asked) = Facts::load(executor, user_id, application).await?;
         facts.benefit.check_on_sale()?;
         let quote = Quote::new(
-            roster(user_id, &asked, &facts.known, today)?,
+            roster(user_id, &asked, &facts.known, day)?,
             &facts.benefit.benefit_details,
         )?;
         Ok(Self { user_id, today, facts, quote })
+    }
+
+    /// On the plans that the policy was `sold` under, whether or not they are still on sale.
+    pub async fn for_change(
+        executor: impl PgExecutor<'_>,
+        policy: &Policy,
+        sold: BenefitDetails,
+        application: &Application,
+        today: NaiveDate,
+    ) -> Result<Self> {
+        let user_id = policy.primary_user_id;
+        let (mut facts, asked) = Facts::load(executor, user_id, application).await?;
+        let quote = Quote::new(
+            policy.with_priced_ages(roster(user_id, &asked, &facts.known, today)?),
+            &sold,
+        )?;
+        facts.benefit.benefit_details = sold;
+        Ok(Self { user_id, today, facts, quote })
+    }
+
+    /// Refuses people whom the registry could not take.
+    pub fn needs_registration(&self, registered: &Registered) -> Result<bool> {
+        let lacks_mrn = |covered: &CoveredPerson| {
+            !self.facts.mrns.contains_key(&covered.id) && !registered.contains_key(&covered.id)
+        };
+        if !self.facts.registers_patients {
+            return Ok(false);
+        }
+        check_registrable(&self.quote.people)?;
+        Ok(self.quote.people.iter().any(lacks_mrn))
+    }
+
+    /// For `policy_members` and `mrns`.
+    pub fn member_rows(&self, registered: &Registered) -> Vec<Value> {
+        let row = |(position, covered): (usize, &CoveredPerson)| {
+            let known = self.facts.mrns.get(&covered.id);
+            json!({
+                "dependant_id": covered.id,
+                "position": position,
+                "priced_age": covered.priced_age,
+                "mrn_id": known.map_or_else(new_id, |mrn| mrn.id),
+                "is_new_mrn": known.is_none(),
+                "external_mrn": registered.get(&covered.id),
+            })
+        };
+        self.quote.people.iter().enumerate().map(row).collect()
     }
 
     pub fn nomination(&self, application: &Application) -> Result<Option<Nomination>> {

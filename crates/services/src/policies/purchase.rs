@@ -1,21 +1,24 @@
 use std::collections::BTreeMap;
 
+use chrono::NaiveDate;
 use domain::audit::SubjectKind;
 use domain::benefits::ExternalMrn;
-use domain::policies::{
-    Application, Nominee, Policy, PolicyStatus, PolicyTerms, PremiumAmounts, check_registrable,
-};
+use domain::calendar::last_day_of_term;
+use domain::letters::PolicyNews;
+use domain::policies::{Application, Nominee, Policy, PolicyStatus, PolicyTerms, PremiumAmounts};
 use serde_json::json;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
 use uuid::Uuid;
 
 use super::offer::Offer;
-use super::{admin, reading, registration};
+use super::transitions::{self, Transition};
+use super::{reading, registration, renewal};
 use crate::accounts::lock_member;
 use crate::audit::Event;
 use crate::error::already_open;
 use crate::idempotency::Once;
+use crate::messages::outbox::{self, Announcement};
 use crate::turns::in_turn;
 use crate::{Caller, Error, Result, Services, new_id};
 
@@ -32,23 +35,16 @@ pub async fn purchase(
 ) -> Result<Policy> {
     caller.require_member_access(services, user_id).await?;
     let once = Once::new(services, caller, &("purchase", user_id, application))?;
-    let purchase = Purchase { services, caller, user_id, application, once: &once };
-    once.run(async {
-        if let Attempt::Bought(policy) = purchase.attempt(&Registered::new()).await? {
-            return Ok(*policy);
-        }
-        // Not every registry makes a conditional create atomic, so one request at a time registers a family.
-        in_turn(services, user_id, purchase.register_and_buy()).await
-    })
-    .await
+    Purchase { services, caller, user_id, application, once: &once, renewal_of: None }.run().await
 }
 
-struct Purchase<'a> {
-    services: &'a Services,
-    caller: &'a Caller,
-    user_id: Uuid,
-    application: &'a Application,
-    once: &'a Once<'a>,
+pub(super) struct Purchase<'a> {
+    pub services: &'a Services,
+    pub caller: &'a Caller,
+    pub user_id: Uuid,
+    pub application: &'a Application,
+    pub once: &'a Once<'a>,
+    pub renewal_of: Option<Uuid>,
 }
 
 enum Attempt {
@@ -57,6 +53,16 @@ enum Attempt {
 }
 
 impl Purchase<'_> {
+    pub async fn run(&self) -> Result<Policy> {
+        let work = async {
+            if let Attempt::Bought(policy) = self.attempt(&Registered::new()).await? {
+                return Ok(*policy);
+            }
+            // Not every registry makes a conditional create atomic, so one request at a time registers a family.
+            in_turn(self.services, self.user_id, self.register_and_buy()).await
+        };
+        self.once.run(work).await
+    }
     async fn register_and_buy(&self) -> Result<Policy> {
         // Whoever had the turn before may have bought the policy, or registered these people.
         let offer = match self.attempt(&Registered::new()).await? {
@@ -74,44 +80,38 @@ impl Purchase<'_> {
     async fn attempt(&self, registered: &Registered) -> Result<Attempt> {
         let mut transaction = self.services.pool().begin().await?;
         lock_member(&mut transaction, self.user_id).await?;
-        let offer = Offer::load(
-            &mut *transaction,
-            self.user_id,
-            self.application,
-            self.services.clock().today(),
-        )
-        .await?;
+        let today = self.services.clock().today();
+        let (offer, start_date) = match self.renewal_of {
+            Some(id) => renewal::offer(&mut transaction, id, self.application, today)
+                .await
+                .map(|(offer, start, _)| (offer, Some(start)))?,
+            None => {
+                (Offer::load(&mut *transaction, self.user_id, self.application, today).await?, None)
+            }
+        };
         let nominee = offer.nomination(self.application)?.map(|nomination| nomination.nominee);
-        if offer.facts.has_open_policy {
+        if offer.facts.has_open_policy && self.renewal_of.is_none() {
             return Err(already_open().into());
         }
         self.application.check_price(offer.quote.plan.annual_premium_amount)?;
-        if offer.facts.registers_patients {
-            check_registrable(&offer.quote.people)?;
-            if offer.quote.people.iter().any(|covered| {
-                !offer.facts.mrns.contains_key(&covered.id) && !registered.contains_key(&covered.id)
-            }) {
-                transaction.rollback().await?;
-                return Ok(Attempt::NeedsRegistration(Box::new(offer)));
-            }
+        if offer.needs_registration(registered)? {
+            transaction.rollback().await?;
+            return Ok(Attempt::NeedsRegistration(Box::new(offer)));
         }
 
         for lapsed_id in &offer.facts.lapsed_policy_ids {
             let before = reading::load(&mut *transaction, *lapsed_id).await?.terms();
             let after = PolicyTerms { status: PolicyStatus::Expired, ..before.clone() };
-            let note = Some("A new policy was bought.");
-            admin::store_terms(
-                &mut transaction,
+            let expiry = Transition::new(
                 self.services,
-                self.caller,
                 *lapsed_id,
-                &before,
-                &after,
-                note,
-            )
-            .await?;
+                before,
+                after,
+                Some("A new policy was bought.".to_owned()),
+            );
+            transitions::store(&mut transaction, self.services, self.caller, &[expiry]).await?;
         }
-        let policy = self.insert(&mut transaction, &offer, nominee, registered).await?;
+        let policy = self.insert(&mut transaction, &offer, nominee, registered, start_date).await?;
         Ok(Attempt::Bought(Box::new(self.once.commit(transaction, policy).await?)))
     }
 
@@ -121,22 +121,10 @@ impl Purchase<'_> {
         offer: &Offer,
         nominee: Option<Nominee>,
         registered: &Registered,
+        start_date: Option<NaiveDate>,
     ) -> Result<Policy> {
         let id = new_id();
         let benefit = &offer.facts.benefit;
-        let members: Vec<serde_json::Value> = (offer.quote.people.iter().enumerate())
-            .map(|(position, covered)| {
-                let known = offer.facts.mrns.get(&covered.id);
-                json!({
-                    "dependant_id": covered.id,
-                    "position": position,
-                    "priced_age": covered.priced_age,
-                    "mrn_id": known.map_or_else(new_id, |mrn| mrn.id),
-                    "is_new_mrn": known.is_none(),
-                    "external_mrn": registered.get(&covered.id),
-                })
-            })
-            .collect();
         sqlx::query(
             "WITH member AS (
                  SELECT * FROM jsonb_to_recordset($10) AS m (
@@ -147,8 +135,8 @@ impl Purchase<'_> {
              policy AS (
                  INSERT INTO insurance_policies (
                      id, primary_user_id, benefit_id, benefit_version, provider_id, plan_code, premium_amounts, nominee_details,
-                     status, created_at, last_modified_at)
-                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, 'pending', $9, $9)),
+                     status, created_at, last_modified_at, renewal_of, start_date, end_date)
+                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, 'pending', $9, $9, $11, $12, $13)),
              draft AS (DELETE FROM purchase_drafts WHERE user_id = $2 AND benefit_id = $3)
              INSERT INTO policy_members (policy_id, dependant_id, position, priced_age, mrn_id)
              SELECT $1, dependant_id, position, priced_age, mrn_id FROM member",
@@ -162,7 +150,10 @@ impl Purchase<'_> {
         .bind(Json(PremiumAmounts::from(&offer.quote.plan)))
         .bind(nominee.map(Json))
         .bind(self.services.clock().now())
-        .bind(Json(members))
+        .bind(Json(offer.member_rows(registered)))
+        .bind(self.renewal_of)
+        .bind(start_date)
+        .bind(start_date.map(last_day_of_term))
         .execute(&mut **transaction)
         .await?;
 
@@ -173,11 +164,18 @@ impl Purchase<'_> {
             "dependant_ids": policy.dependant_ids,
             "premium_amounts": policy.premium_amounts,
             "nominee_details": policy.nominee_details,
+            "renewal_of": policy.renewal_of,
         });
         Event::new(SubjectKind::Policy, id, "purchased")
             .changing(&(), &sold)
             .record(transaction, self.services, self.caller)
             .await?;
+        outbox::announce(
+            transaction,
+            self.services,
+            &[Announcement::of_policy(id, "policy.created", Some(PolicyNews::Purchased))],
+        )
+        .await?;
         Ok(policy)
     }
 }

@@ -3,14 +3,17 @@
 use domain::TextEnum;
 use domain::accounts::{Contact, Person};
 use domain::audit::AuditEvent;
+use domain::benefits::BenefitDetails;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{
-    BenefitSummary, Enrolment, Nominee, OwnPolicyFilter, Policy, PolicyDetails, PolicyStatus,
+    BenefitSummary, Enrolment, Nominee, OwnPolicyFilter, Policy, PolicyDetails, PolicyRequest,
+    PolicyStatus,
 };
 use sqlx::types::Json;
 use sqlx::{AssertSqlSafe, PgExecutor};
 use uuid::Uuid;
 
+use super::requests::REQUESTS;
 use crate::records::{Conditions, Source, Sql};
 use crate::{Caller, Error, Result, Services, audit};
 
@@ -30,6 +33,8 @@ pub(super) const POLICIES: Source = Source {
             'dependant_ids', json_agg(d.id ORDER BY m.position),
             'metadata', json_build_object('dependant_mrn_map', json_object_agg(d.id, m.mrn_id)),
             'premium_amounts', r.premium_amounts, 'nominee_details', r.nominee_details,
+            'annual_amount_due', coalesce(r.annual_amount_due, (r.premium_amounts ->> 'annual')::bigint),
+            'activated_at', r.activated_at, 'renewal_of', r.renewal_of,
             'external_policy_id', r.external_policy_id, 'start_date', r.start_date, 'end_date', r.end_date,
             'revision', r.revision, 'created_at', r.created_at, 'last_modified_at', r.last_modified_at)
         FROM policy_members m JOIN dependants d ON d.id = m.dependant_id WHERE m.policy_id = r.id)",
@@ -39,10 +44,21 @@ pub(super) const POLICIES: Source = Source {
 pub struct Dossier {
     pub details: PolicyDetails,
     pub enrolment: Enrolment,
+    pub renewal_id: Option<Uuid>,
+    pub waiting: Option<PolicyRequest>,
 }
 
 pub(crate) async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Policy> {
     Ok(POLICIES.by_id(executor, id).await?.ok_or_else(Policy::not_found)?)
+}
+
+/// The plans and rules of the version that the policy was sold under.
+pub(super) async fn sold_details(
+    executor: impl PgExecutor<'_>,
+    id: Uuid,
+) -> Result<BenefitDetails> {
+    let sql = "SELECT v.details FROM insurance_policies p JOIN benefit_versions v ON v.benefit_id = p.benefit_id AND v.version = p.benefit_version WHERE p.id = $1";
+    Ok(sqlx::query_scalar::<_, Json<BenefitDetails>>(sql).bind(id).fetch_one(executor).await?.0)
 }
 
 /// The checks of [`get`], without reading the policy.
@@ -112,13 +128,15 @@ pub async fn dossier(
     }
 }
 
-pub(super) async fn load_dossier(services: &Services, id: Uuid) -> Result<Dossier> {
+pub(crate) async fn load_dossier(services: &Services, id: Uuid) -> Result<Dossier> {
     let sql = format!(
         "SELECT json_build_array({},
             json_build_object('id', b.id, 'name', b.name, 'benefit_type', b.benefit_type, 'benefit_details', v.details,
                 'provider', json_build_object('id', p.id, 'name', p.name)),
             json_build_object('phone', u.phone, 'email', coalesce(u.email, u.sign_in_email), 'address', u.address),
-            (SELECT to_json(n) FROM dependants n WHERE n.id = (r.nominee_details ->> 'dependant_id')::uuid))
+            (SELECT to_json(n) FROM dependants n WHERE n.id = (r.nominee_details ->> 'dependant_id')::uuid),
+            (SELECT n.id FROM insurance_policies n WHERE n.renewal_of = $1 AND n.status NOT IN ('rejected', 'cancelled')),
+            (SELECT {} FROM policy_requests r WHERE r.policy_id = $1 AND r.state = 'waiting'))
          FROM insurance_policies r
          JOIN benefits b ON b.id = r.benefit_id
          JOIN benefit_versions v ON v.benefit_id = r.benefit_id AND v.version = r.benefit_version
@@ -126,11 +144,14 @@ pub(super) async fn load_dossier(services: &Services, id: Uuid) -> Result<Dossie
          JOIN users u ON u.id = r.primary_user_id
          WHERE r.id = $1",
         POLICIES.json,
+        REQUESTS.json,
     );
-    type Row = (Policy, BenefitSummary, Contact, Option<Person>);
+    type Row =
+        (Policy, BenefitSummary, Contact, Option<Person>, Option<Uuid>, Option<PolicyRequest>);
     let row: Option<Json<Row>> =
         sqlx::query_scalar(AssertSqlSafe(sql)).bind(id).fetch_optional(services.pool()).await?;
-    let Json((policy, benefit, contact, nominated_relative)) = row.ok_or_else(Policy::not_found)?;
+    let Json((policy, benefit, contact, nominated_relative, renewal_id, waiting)) =
+        row.ok_or_else(Policy::not_found)?;
 
     let plan = benefit.benefit_details.plans.get(&policy.plan_code);
     let enrolment = Enrolment {
@@ -151,5 +172,5 @@ pub(super) async fn load_dossier(services: &Services, id: Uuid) -> Result<Dossie
             _ => nominated_relative.as_ref().map(Into::into),
         },
     };
-    Ok(Dossier { details: PolicyDetails { policy, benefit }, enrolment })
+    Ok(Dossier { details: PolicyDetails { policy, benefit }, enrolment, renewal_id, waiting })
 }

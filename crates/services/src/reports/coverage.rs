@@ -85,7 +85,7 @@ pub async fn concerns(
                  OR EXISTS (SELECT FROM graphile_worker._private_jobs WHERE key LIKE 'mirror\\_invoice:%' AND (payload ->> 'failures')::int > 0)
          UNION SELECT 'unpaid_invoice', reservation_id FROM lines WHERE invoice_status <> 'paid'
          UNION SELECT 'unassigned_credit_note', reservation_id FROM lines JOIN stripe.credit_notes n USING (invoice_id)
-             JOIN stripe.credit_note_lines c ON c.credit_note_id = n.id WHERE n.status = 'issued' AND c.invoice_line_id IS NULL
+             LEFT JOIN stripe.credit_note_lines c ON c.credit_note_id = n.id WHERE n.status = 'issued' AND c.invoice_line_id IS NULL
          UNION SELECT 'cover_without_line', c.reservation_id FROM monthly_cover c
              WHERE c.month = $1 AND ($2 IS NULL OR c.location_id = ANY ($2)) AND c.part_starts_at < $3 AND NOT EXISTS (
                  SELECT FROM reservations r

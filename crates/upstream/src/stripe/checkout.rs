@@ -3,7 +3,8 @@ use std::collections::HashMap;
 use chrono::{DateTime, Utc};
 use domain::lockouts::FirstBill;
 use stripe_checkout::checkout_session::{
-    CreateCheckoutSession, CreateCheckoutSessionLineItems as LineItem,
+    CreateCheckoutSession, CreateCheckoutSessionAllowedPaymentMethodTypes as PaymentMethod,
+    CreateCheckoutSessionLineItems as LineItem,
     CreateCheckoutSessionSubscriptionData as SubscriptionData,
     CreateCheckoutSessionSubscriptionDataBillingMode as BillingMode,
     CreateCheckoutSessionSubscriptionDataBillingModeType as BillingModeType,
@@ -75,6 +76,8 @@ impl StripeClient {
         let mut request = CreateCheckoutSession::new()
             .mode(CheckoutSessionMode::Subscription)
             .line_items(checkout.price_ids.iter().map(line).collect::<Vec<LineItem>>())
+            // A bank debit completes a checkout days before it is paid, and cannot be refused on the spot.
+            .allowed_payment_method_types(vec![PaymentMethod::Card])
             .subscription_data(subscription)
             .client_reference_id(&reservation_id)
             .success_url(checkout.return_url)

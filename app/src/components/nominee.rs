@@ -1,0 +1,102 @@
+//! Choosing a nominee: in a purchase, a renewal and a change.
+
+use domain::accounts::{Dependant, Gender, Relationship, Salutation};
+use domain::benefits::BenefitDetails;
+use domain::policies::NomineeInput;
+use domain::{Code, Problem, TextEnum};
+use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{BirthDate, Choices, Field, Options, Select, all_options, options};
+
+const SOMEONE_ELSE: &str = "external";
+const NO_ONE: &str = "none";
+
+/// What [`nominee_picker`] posts.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct NomineeChoice {
+    who: Option<String>,
+    nominee_details: Option<NomineeInput>,
+}
+
+impl NomineeChoice {
+    /// `None` also when the form had no picker.
+    pub fn if_given(self) -> Result<Option<NomineeInput>, Problem> {
+        if self.who.is_none() { Ok(None) } else { self.parse() }
+    }
+
+    pub fn parse(self) -> Result<Option<NomineeInput>, Problem> {
+        Ok(match self.who.as_deref().unwrap_or_default() {
+            NO_ONE => None,
+            SOMEONE_ELSE => {
+                Some(NomineeInput { r#type: self.who, ..self.nominee_details.unwrap_or_default() })
+            }
+            id => Some(NomineeInput::dependant(
+                id.parse().map_err(|_| Code::Validation.at("who", "Choose a nominee."))?,
+            )),
+        })
+    }
+}
+
+pub fn with_relationship(dependant: &Dependant) -> (String, String) {
+    (
+        dependant.id.to_string(),
+        format!(
+            "{} ({})",
+            dependant.person.full_name(),
+            dependant.person.relationship.label().to_lowercase()
+        ),
+    )
+}
+
+pub fn nominee_picker(
+    family: &[Dependant],
+    details: &BenefitDetails,
+    is_required: bool,
+    saved: Option<NomineeInput>,
+) -> AnyView {
+    let mut choices: Options = family
+        .iter()
+        .filter(|dependant| details.accepts_as_nominee(dependant.person.relationship))
+        .map(with_relationship)
+        .collect();
+    if !is_required {
+        choices.push((NO_ONE.to_owned(), "No nominee".to_owned()));
+    }
+    let (someone_else, who) = if details.allows_any_nominee() {
+        ("A relative who is not listed here", "You can name any relative.")
+    } else {
+        ("My spouse, who is not listed here", "For this product it has to be your spouse.")
+    };
+    choices.push((SOMEONE_ELSE.to_owned(), someone_else.to_owned()));
+    let chosen = match &saved {
+        Some(nominee) => {
+            nominee.dependant_id.map_or_else(|| SOMEONE_ELSE.to_owned(), |id| id.to_string())
+        }
+        None => choices[0].0.clone(),
+    };
+    view! {
+        <div class="group grid gap-5">
+            <Choices name="who" label="Nominee" stacked=true options=choices value=chosen
+                hint=format!("The nominee receives anything the policy owes you if you die. {who}") />
+            <div class="hidden gap-5 border-l-4 border-line pl-4 group-has-[[value=external]:checked]:grid not-supports-[selector(:has(*))]:grid">
+                {external_fields(saved.unwrap_or_default(), details)}
+            </div>
+        </div>
+    }
+    .into_any()
+}
+
+fn external_fields(saved: NomineeInput, details: &BenefitDetails) -> impl IntoView + use<> {
+    let relationships = options(
+        Relationship::relatives().filter(|relationship| details.accepts_as_nominee(*relationship)),
+    );
+    view! {
+        <Select name="nominee_details.relationship" label="Relationship" options=relationships value=saved.relationship.unwrap_or_default() />
+        <Choices name="nominee_details.salutation" label="Salutation (optional)" options={all_options::<Salutation>()} value=saved.salutation.unwrap_or_default() />
+        <Field name="nominee_details.name" label="Full name" value=saved.name.unwrap_or_default() />
+        <BirthDate name="nominee_details.date_of_birth" value=saved.date_of_birth.and_then(|date| date.parse().ok()) />
+        <Choices name="nominee_details.gender" label="Gender (optional)" options={all_options::<Gender>()} value=saved.gender.unwrap_or_default() />
+        <Field name="nominee_details.phone" label="Phone (optional)" kind="tel" value=saved.phone.unwrap_or_default() />
+    }
+}

@@ -1,0 +1,75 @@
+use domain::money::rupees;
+use domain::policies::{PolicyStatus, Remark};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::policies::cancellation;
+use uuid::Uuid;
+
+use super::{Subject, identity, url_for};
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Page, Reply, Visit};
+
+pub async fn page(visit: Visit) -> Answer {
+    let subject = Subject::load(&visit).await?;
+    let policy = subject.policy().clone();
+    if !policy.status.is_open() {
+        return Ok(Reply::Go(subject.url));
+    }
+    let quote =
+        cancellation::preview(visit.services(), visit.caller()?, policy.primary_user_id, policy.id)
+            .await?;
+    let (title, button, effect) = match policy.status {
+        PolicyStatus::Pending => (
+            "Withdraw this application",
+            "Withdraw the application",
+            "It is withdrawn at once. A new application can be made at any time.",
+        ),
+        _ => (
+            "Cancel this policy",
+            "Ask to cancel",
+            "We first check with the insurer that there was no claim. Once that is done, cover ends as of today, and the refund is today’s figure.",
+        ),
+    };
+    let basis = match (policy.status, quote.free_look) {
+        (PolicyStatus::Pending, _) => "That is everything that was paid.",
+        (_, true) => {
+            "That is everything that was paid, because the policy is in its free-look period."
+        }
+        (_, false) => {
+            "That is what was paid for the days after today. The free-look period is over."
+        }
+    };
+    let has_renewal = subject.dossier.renewal_id.is_some();
+    Ok(Page::narrow(title, move || {
+        view! {
+            {subject.heading(title)}
+            <Form action=CancelPolicy::PATH class="card grid gap-5">
+                {identity(&policy)}
+                <div>{figures([("Refund to the wallet".to_owned(), rupees(quote.refund_amount))])}<p>{basis}</p></div>
+                <p>{effect}</p>
+                {has_renewal.then(|| view! { <p class="callout callout-warning">"Its renewal stays, unless that is cancelled too."</p> })}
+                <TextArea name="note" label="Reason (optional)" />
+                <Submit class="button button-danger">{button}</Submit>
+            </Form>
+        }
+    }))
+}
+
+#[server(input = Json, endpoint = "cancel_policy")]
+async fn cancel_policy(
+    user_id: Uuid,
+    policy_id: Uuid,
+    #[server(flatten)] remark: Remark,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let outcome =
+        cancellation::cancel(visit.services(), visit.caller()?, user_id, policy_id, &remark)
+            .await?;
+    let done = if outcome.status == PolicyStatus::Cancelled {
+        "The application has been withdrawn."
+    } else {
+        "The cancellation has been asked for."
+    };
+    Ok(Next::announce(done, url_for(&visit, policy_id)))
+}

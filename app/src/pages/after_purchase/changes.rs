@@ -1,0 +1,116 @@
+use domain::Problem;
+use domain::money::rupees;
+use domain::policies::{ChangeInput, ChangeQuote};
+use domain::text::counted;
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::policies::changes;
+use uuid::Uuid;
+
+use super::{Subject, identity, url_for};
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Page, Visit};
+
+pub fn change_facts(quote: &ChangeQuote) -> AnyView {
+    let names = |names: &[String]| (!names.is_empty()).then(|| names.join(", "));
+    let days = counted(quote.days_left, "day", "days");
+    let difference = match quote.difference_amount {
+        0 => "No difference".to_owned(),
+        more @ 1.. => format!("{} more for the {days} left", rupees(more)),
+        less => format!("{} back for the {days} left", rupees(-less)),
+    };
+    let rows = facts([
+        ("Added", names(&quote.added)),
+        ("Removed", names(&quote.removed)),
+        (
+            "New plan",
+            Some(format!("{}, insured for {}", quote.plan_code, rupees(quote.coverage_amount))),
+        ),
+        ("If paid yearly", Some(difference)),
+        (
+            "If paid daily",
+            Some(format!("{} a day from then on", rupees(quote.premium_amounts.daily))),
+        ),
+    ]);
+    rows.into_any()
+}
+
+pub async fn people(visit: Visit) -> Answer {
+    let (subject, (services, caller)) = (Subject::load(&visit).await?, visit.context()?);
+    let input = ChangeInput {
+        dependant_ids: Some(subject.chosen_people(&visit)),
+        ..ChangeInput::default()
+    };
+    let quote = changes::preview(
+        services,
+        caller,
+        subject.policy().primary_user_id,
+        subject.policy().id,
+        &input,
+    )
+    .await
+    .map_err(Problem::from);
+    Ok(Page::narrow("Change who is covered", move || {
+        let (heading, picker) =
+            (subject.heading("Change who is covered"), subject.people_picker(&visit));
+        let outcome = quote.map(|quote| {
+            if !quote.changes_people() {
+                return view! { <p class="text-muted">"Tick or untick someone to see what it costs."</p> }.into_any();
+            }
+            view! {
+                <Form action=ChangePolicy::PATH>
+                    {change_facts(&quote)}
+                    {identity(subject.policy())}
+                    {hidden("dependant_ids", &quote.dependant_ids)}
+                    {hidden("expected_difference_amount", &quote.difference_amount)}
+                    {subject.nominee_if_lacking(quote.nominee_required)}
+                    <p>"Cover changes when the insurer has agreed. Only then is the wallet charged or refunded."</p>
+                    <Submit>"Ask for this change"</Submit>
+                </Form>
+            }
+            .into_any()
+        });
+        view! { {heading}<div class="card grid gap-5">{picker}{outcome_of_choice(outcome)}</div> }
+    }))
+}
+
+pub async fn nominee(visit: Visit) -> Answer {
+    let subject = Subject::load(&visit).await?;
+    Ok(Page::narrow("Change the nominee", move || {
+        let present = subject.policy().application(None, None).nominee_details;
+        view! {
+            {subject.heading("Change the nominee")}
+            <Form action=ChangePolicy::PATH class="card grid gap-5">
+                {identity(subject.policy())}
+                {nominee_picker(&subject.family, &subject.dossier.details.benefit.benefit_details, true, present)}
+                <Submit>"Save the nominee"</Submit>
+            </Form>
+        }
+    }))
+}
+
+#[server(input = Json, endpoint = "change_policy")]
+async fn change_policy(
+    user_id: Uuid,
+    policy_id: Uuid,
+    dependant_ids: Option<Vec<Uuid>>,
+    expected_difference_amount: Option<i64>,
+    #[server(flatten)] nominee: NomineeChoice,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let input = ChangeInput {
+        dependant_ids,
+        nominee_details: nominee.if_given()?,
+        expected_difference_amount,
+        ..ChangeInput::default()
+    };
+    let outcome =
+        changes::ask(visit.services(), visit.caller()?, user_id, policy_id, &input).await?;
+    let done = if outcome.policy_request_id.is_some() {
+        "The change has been asked for."
+    } else {
+        "The nominee has been saved."
+    };
+    Ok(Next::announce(done, url_for(&visit, policy_id)))
+}

@@ -1,0 +1,166 @@
+use domain::Problem;
+use domain::calendar::written;
+use domain::money::rupees;
+use domain::policies::{Policy, RenewalInput, RenewalPreview};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::policies::reading::Dossier;
+use services::policies::renewal;
+use uuid::Uuid;
+
+use super::{Subject, identity, url_for};
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Page, Visit};
+
+/// What a policy's page says about renewing.
+pub struct Prospect {
+    policy: Policy,
+    url: String,
+    next_url: Option<String>,
+    previous_url: Option<String>,
+    /// Only while it can be renewed.
+    offer: Option<Result<RenewalPreview, Problem>>,
+}
+
+impl Prospect {
+    pub async fn load(visit: &Visit, dossier: &Dossier) -> Result<Self, Problem> {
+        let ((services, caller), policy) = (visit.context()?, dossier.details.policy.clone());
+        let is_due = dossier.renewal_id.is_none()
+            && policy
+                .renewal_start(&dossier.details.benefit.benefit_details, services.clock().today())
+                .is_ok();
+        let offer = if is_due {
+            Some(
+                renewal::preview(
+                    services,
+                    caller,
+                    policy.primary_user_id,
+                    policy.id,
+                    &RenewalInput::default(),
+                )
+                .await
+                .map_err(Problem::from),
+            )
+        } else {
+            None
+        };
+        let url = |id: Uuid| url_for(visit, id);
+        Ok(Self {
+            url: url(policy.id),
+            next_url: dossier.renewal_id.map(url),
+            previous_url: policy.renewal_of.map(url),
+            policy,
+            offer,
+        })
+    }
+
+    pub fn view(self) -> AnyView {
+        let Self { policy, url, next_url, previous_url, offer } = self;
+        let card = offer.map(|offer| {
+            let content = match offer {
+                Ok(preview) if preview.premium.nominee_required && policy.nominee_details.is_none() => view! { <p>"The new plan needs a nominee."</p> }.into_any(),
+                Ok(preview) => confirmation(&policy, preview, || None),
+                Err(problem) if problem.code == domain::Code::BenefitNotFound => view! { <p>"This product is no longer sold, so it cannot be renewed. Choose another plan."</p> }.into_any(),
+                Err(problem) => view! { <p class="callout callout-warning">{problem.message().to_owned()}</p> }.into_any(),
+            };
+            view! { <Card title="Renew">{content}<p><a href=format!("{url}/renew")>"Renew with other people"</a></p></Card> }
+        });
+        view! {
+            {previous_url.map(|href| view! { <p>"This is a renewal. " <a href=href>"See the policy before it"</a></p> })}
+            {next_url.map(|href| view! { <p class="card">"This policy has been renewed. " <a href=href>"See the renewal"</a></p> })}
+            {card}
+        }
+        .into_any()
+    }
+}
+
+fn confirmation(
+    policy: &Policy,
+    preview: RenewalPreview,
+    nominee: impl FnOnce() -> Option<AnyView> + Send + 'static,
+) -> AnyView {
+    let (premium, named) = (preview.premium, identity(policy));
+    let (annual, before) = (premium.premium_amounts.annual, policy.premium_amounts.annual);
+    let ids: Vec<Uuid> = premium.members.iter().map(|member| member.dependant_id).collect();
+    let names: Vec<&str> =
+        premium.members.iter().map(|member| member.first_name.as_str()).collect();
+    let terms = facts([
+        (
+            "New term",
+            Some(format!(
+                "{} to {}, with no gap",
+                written(preview.start_date),
+                written(preview.end_date)
+            )),
+        ),
+        ("People", Some(format!("{} ({})", names.join(", "), premium.plan_code))),
+        ("Sum insured", Some(rupees(premium.coverage_amount))),
+        (
+            "New premium",
+            Some(format!(
+                "{} a year, {}",
+                rupees(annual),
+                if annual == before {
+                    "as before".to_owned()
+                } else {
+                    format!("in place of {}", rupees(before))
+                }
+            )),
+        ),
+    ]);
+    view! {
+        <Form action=RenewPolicy::PATH>
+            {preview.advice.map(|advice| view! { <p class="callout callout-warning">{advice}" This price is for covering them as an adult."</p> })}
+            {terms}
+            {named}
+            {hidden("dependant_ids", &ids)}
+            {hidden("expected_annual_premium", &annual)}
+            {nominee()}
+            <Submit>{format!("Renew for {}", rupees(annual))}</Submit>
+        </Form>
+    }
+    .into_any()
+}
+
+pub async fn page(visit: Visit) -> Answer {
+    let (subject, (services, caller)) = (Subject::load(&visit).await?, visit.context()?);
+    let policy = subject.policy().clone();
+    let input = RenewalInput {
+        dependant_ids: Some(subject.chosen_people(&visit)),
+        ..RenewalInput::default()
+    };
+    let offer = renewal::preview(services, caller, policy.primary_user_id, policy.id, &input)
+        .await
+        .map_err(Problem::from);
+    Ok(Page::narrow("Renew", move || {
+        let (heading, picker) = (subject.heading("Renew"), subject.people_picker(&visit));
+        let outcome = offer.map(|preview| {
+            let needs_nominee = preview.premium.nominee_required;
+            confirmation(&policy, preview, move || subject.nominee_if_lacking(needs_nominee))
+        });
+        view! { {heading}<div class="card grid gap-5">{picker}{outcome_of_choice(outcome)}</div> }
+    }))
+}
+
+#[server(input = Json, endpoint = "renew_policy")]
+async fn renew_policy(
+    user_id: Uuid,
+    policy_id: Uuid,
+    dependant_ids: Option<Vec<Uuid>>,
+    expected_annual_premium: Option<i64>,
+    #[server(flatten)] nominee: NomineeChoice,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let input = RenewalInput {
+        dependant_ids,
+        nominee_details: nominee.if_given()?,
+        expected_annual_premium,
+    };
+    let policy =
+        renewal::renew(visit.services(), visit.caller()?, user_id, policy_id, &input).await?;
+    Ok(Next::announce(
+        "The renewal has been sent to the insurer. Its premium can be paid now.",
+        url_for(&visit, policy.id),
+    ))
+}

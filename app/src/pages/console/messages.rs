@@ -1,0 +1,154 @@
+//! Webhook endpoints, and the log of all mail and webhooks.
+
+use domain::messages::{
+    Channel, Message, MessageFilter, MessageState, WebhookEndpoint, WebhookEndpointInput,
+};
+use domain::paging::{MAX_LIMIT, PageQuery};
+use domain::text::counted;
+use domain::{Code, TextEnum, validation};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::Clock;
+use services::accounts::api_keys;
+use services::messages::{delivery, endpoints};
+use uuid::Uuid;
+
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Page, Visit};
+
+const WEBHOOKS: &str = "/console/webhooks";
+const LOG: &str = "/console/messages";
+
+pub async fn webhooks(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let found = endpoints::list(services, caller, &visit.query()?).await?;
+    let keys = api_keys::list(services, caller, &PageQuery::first(MAX_LIMIT)).await?.data;
+    let keys: Options = keys
+        .iter()
+        .filter(|key| key.revoked_at.is_none())
+        .map(|key| (key.id.to_string(), format!("{} (…{})", key.name, key.hint)))
+        .collect();
+    Ok(Page::wide("Webhooks", move || {
+        let show = |found: Vec<WebhookEndpoint>| {
+            table(["Address", "For the key", "Action>"], found.into_iter().map(endpoint_row))
+        };
+        view! {
+            <Heading title="Webhooks" lead="Partners and providers get events about their own policies and payments." />
+            <div class="split">
+                <div class="card">{results(found, "No endpoint yet. Add one for each app that wants events.", show)}</div>
+                <Card title="New endpoint">
+                    <Form action=CreateWebhookEndpoint::PATH>
+                        <Select name="api_key_id:id" label="API key" hint="The endpoint gets only what this key may read" blank="Choose a key" options=keys />
+                        <Field name="url" label="Address" kind="url" hint="Starts with https://" />
+                        <Submit class="button button-quiet">"Add endpoint"</Submit>
+                    </Form>
+                </Card>
+            </div>
+        }
+    }))
+}
+
+fn endpoint_row(endpoint: WebhookEndpoint) -> [AnyView; 3] {
+    let id = endpoint.id;
+    let remove = view! {
+        <Disclosure summary="Remove">
+            <Form action=RemoveWebhookEndpoint::PATH>{hidden("endpoint_id", &id)}<Submit class="button button-danger">"Remove now"</Submit></Form>
+        </Disclosure>
+    };
+    let key = view! { {endpoint.api_key_name}" "{(!endpoint.active).then(|| badge(Tone::Neutral, "Revoked"))} };
+    [link(format!("{LOG}?endpoint_id={id}"), endpoint.url), key.into_any(), remove.into_any()]
+}
+
+pub async fn log(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let filter: MessageFilter = visit.query()?;
+    let found = delivery::log(services, caller, &filter, &visit.query()?).await?;
+    let (clock, has_mail, here) =
+        (services.clock().clone(), services.has_mail(), visit.path_and_query().to_owned());
+    Ok(Page::wide("Deliveries", move || {
+        let show = |found: Vec<Message>| {
+            table(
+                ["What", "To", "Outcome", "Action>"],
+                found.into_iter().map(|message| message_row(message, &clock, here.clone())),
+            )
+        };
+        view! {
+            <Heading title="Deliveries" lead="Mail and webhooks. One that fails is tried again for about nine days." />
+            {(!has_mail).then(|| view! { <p class="callout callout-warning">"No mail is sent, because COVERDESK_SMTP_URL is not set."</p> })}
+            <Filters action=LOG>
+                <Select name="channel" label="Kind" blank="Any" options={all_options::<Channel>()} value=text_of(filter.channel) />
+                <Select name="state" label="Outcome" blank="Any" options={all_options::<MessageState>()} value=text_of(filter.state) />
+            </Filters>
+            <div class="card">{results(found, "Nothing matches.", show)}</div>
+        }
+    }))
+}
+
+fn message_row(message: Message, clock: &Clock, here: String) -> [AnyView; 4] {
+    let tone = match message.state {
+        MessageState::Sent => Tone::Good,
+        MessageState::Waiting => Tone::Waiting,
+        MessageState::Failed => Tone::Bad,
+        MessageState::Dropped => Tone::Neutral,
+    };
+    let what = if message.channel == Channel::Mail {
+        validation::label(&message.kind)
+    } else {
+        message.kind
+    };
+    let tries = (message.state == MessageState::Waiting && message.attempts > 0).then(|| {
+        format!(
+            " After {}, the next is on {}.",
+            counted(message.attempts, "try", "tries"),
+            clock.written(message.due_at)
+        )
+    });
+    let id = message.id;
+    [
+        view! { {what}<span class="hint block">{clock.written(message.created_at)}</span> }.into_any(),
+        message.recipient.into_any(),
+        view! { {badge(tone, message.state.label())}<span class="hint block">{message.last_result}{tries}</span> }.into_any(),
+        view! { <Form action=ResendMessage::PATH>{hidden("message_id", &id)}{hidden("next", &here)}<button class="link-button">"Resend"</button></Form> }.into_any(),
+    ]
+}
+
+#[server(input = Json, endpoint = "create_webhook_endpoint")]
+async fn create_webhook_endpoint(
+    #[server(flatten)] endpoint: WebhookEndpointInput,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let issued = endpoints::create(visit.services(), visit.caller()?, &endpoint).await?;
+    Ok(Next::Reveal {
+        label: "The app checks signatures with this secret. It will not be shown again.".to_owned(),
+        secret: issued.secret,
+    })
+}
+
+#[server(input = Json, endpoint = "remove_webhook_endpoint")]
+async fn remove_webhook_endpoint(endpoint_id: Uuid) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    endpoints::remove(visit.services(), visit.caller()?, endpoint_id).await?;
+    Ok(Next::announce("The endpoint has been removed.", WEBHOOKS))
+}
+
+#[server(input = Json, endpoint = "resend_message")]
+async fn resend_message(
+    message_id: Uuid,
+    #[server(default)] next: String,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let message = delivery::resend(visit.services(), visit.caller()?, message_id).await?;
+    match message.state {
+        MessageState::Sent => Ok(Next::announce("It has been sent.", next)),
+        MessageState::Dropped => {
+            Ok(Next::announce("It is no longer needed, so it was not sent.", next))
+        }
+        _ => Err(Code::UpstreamFailed
+            .because(format!(
+                "It has not been delivered. {}",
+                message.last_result.unwrap_or_default()
+            ))
+            .into()),
+    }
+}

@@ -1,0 +1,101 @@
+//! The pages that links in mail lead to. Opening one changes nothing, because mail scanners open them too.
+
+use domain::accounts::{AddressProof, PasswordReset, ResetRequest, User};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use services::accounts::mailed_links;
+
+use super::sign_in::NewPassword;
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Page, Routes, Visit};
+
+pub fn routes() -> Routes {
+    Routes::default()
+        .page("/reset-password", forgotten)
+        .page("/reset-password/{reset_token}", reset)
+        .page("/confirm-address/{address_token}", confirm)
+}
+
+async fn forgotten(_: Visit) -> Answer {
+    Ok(Page::narrow("Reset your password", || {
+        view! {
+            <Heading title="Reset your password" lead="We will mail you a link for choosing a new one." />
+            <Form action=AskForReset::PATH class="card grid gap-5">
+                <Field name="email" label="Email" kind="email" autocomplete="username" />
+                <Submit>"Send the link"</Submit>
+            </Form>
+        }
+    }))
+}
+
+async fn reset(visit: Visit) -> Answer {
+    Ok(Page::narrow("Choose a new password", move || {
+        view! {
+            <Heading title="Choose a new password" />
+            <Form action=ResetPassword::PATH class="card grid gap-5">
+                {hidden("token", visit.path_value("reset_token"))}
+                <NewPassword name="new_password" label="New password" />
+                <Submit>"Set password"</Submit>
+            </Form>
+            <p><a href="/reset-password">"Ask for a new link"</a></p>
+        }
+    }))
+}
+
+async fn confirm(visit: Visit) -> Answer {
+    Ok(Page::narrow("Confirm your address", move || {
+        view! {
+            <Heading title="Confirm your address" lead="Mail about your policies goes to the address that got this link." />
+            <Form action=ConfirmAddress::PATH>{hidden("token", visit.path_value("address_token"))}<Submit>"This address is mine"</Submit></Form>
+        }
+    }))
+}
+
+pub fn address_card(user: &User) -> Option<AnyView> {
+    let address = user.mail_address()?.to_owned();
+    let (state, form) = if user.email_verified {
+        (badge(Tone::Good, "Confirmed"), None)
+    } else {
+        (
+            badge(Tone::Waiting, "Not confirmed"),
+            Some(
+                view! { <Form action=AskForVerification::PATH><Submit class="button button-quiet">"Send a link to confirm it"</Submit></Form> },
+            ),
+        )
+    };
+    Some(view! { <Card title="Mail"><p>{address}" "{state}</p>{form}</Card> }.into_any())
+}
+
+#[server(input = Json, endpoint = "ask_for_reset")]
+async fn ask_for_reset(#[server(flatten)] request: ResetRequest) -> Result<Next, Refusal> {
+    mailed_links::ask_to_reset(Visit::current()?.services(), &request).await?;
+    Ok(Next::announce(
+        "If that address has an account, a link is on its way. It works for an hour.",
+        "/sign-in",
+    ))
+}
+
+#[server(input = Json, endpoint = "reset_password")]
+async fn reset_password(#[server(flatten)] reset: PasswordReset) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    mailed_links::reset(visit.services(), &visit.request, &reset).await?;
+    Ok(Next::announce("Your password has been set. Sign in with it.", "/sign-in"))
+}
+
+#[server(input = Json, endpoint = "ask_for_verification")]
+async fn ask_for_verification() -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    mailed_links::ask_to_verify(visit.services(), visit.caller()?).await?;
+    Ok(Next::announce("A link is on its way.", "/account"))
+}
+
+#[server(input = Json, endpoint = "confirm_address")]
+async fn confirm_address(#[server(flatten)] proof: AddressProof) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    mailed_links::verify(visit.services(), &visit.request, &proof).await?;
+    Ok(Next::announce(
+        "Your address has been confirmed.",
+        if visit.role().is_some() { "/account" } else { "/sign-in" },
+    ))
+}

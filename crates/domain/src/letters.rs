@@ -1,0 +1,166 @@
+//! The words of every mail.
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+
+use crate::calendar::written;
+use crate::money::rupees;
+use crate::policies::{Policy, PolicyDetails};
+
+/// Waiting mail is stored in this form, so a variant is never renamed.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Letter {
+    Invitation,
+    VerifyAddress,
+    ResetPassword,
+    #[serde(untagged)]
+    Policy(PolicyNews),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum PolicyNews {
+    Purchased,
+    Activated,
+    Rejected { reason: Option<String> },
+    Changed,
+    Cancelled,
+    RequestDeclined { reason: Option<String> },
+    PaymentFailed { amount: i64, reason: String },
+    Refunded { amount: i64 },
+    RenewalDue,
+}
+
+pub struct Wording {
+    pub subject: String,
+    pub body: String,
+}
+
+impl PolicyNews {
+    pub fn carries_the_form(&self) -> bool {
+        matches!(self, Self::Activated | Self::Changed)
+    }
+
+    /// `None` if it no longer applies.
+    pub fn wording(
+        &self,
+        details: &PolicyDetails,
+        today: NaiveDate,
+        link: &str,
+    ) -> Option<Wording> {
+        let policy = &details.policy;
+        let product = &policy.benefit_name;
+        let because = |reason: &Option<String>| {
+            reason.as_ref().map(|reason| format!(" The reason: {reason}")).unwrap_or_default()
+        };
+        let (subject, news) = match self {
+            Self::Purchased => (
+                format!(
+                    "We have your {} for {product}",
+                    if policy.renewal_of.is_some() { "renewal" } else { "application" }
+                ),
+                format!(
+                    "It is for {}, at {} a year. We will write again when the insurer has answered.",
+                    people(policy),
+                    rupees(policy.premium_amounts.annual)
+                ),
+            ),
+            Self::Activated => (
+                format!("Your {product} policy is active"),
+                format!(
+                    "Policy {} covers {} from {} to {}. Your enrolment form is attached.",
+                    policy.external_policy_id.as_ref()?,
+                    people(policy),
+                    written(policy.start_date?),
+                    written(policy.end_date?)
+                ),
+            ),
+            Self::Rejected { reason } => (
+                format!("Your application for {product} was not accepted"),
+                format!(
+                    "The insurer did not accept it. Anything that you paid goes back to your wallet.{}",
+                    because(reason)
+                ),
+            ),
+            Self::Changed => (
+                format!("Your {product} policy has been changed"),
+                format!("It now covers {}. Your new enrolment form is attached.", people(policy)),
+            ),
+            Self::Cancelled => (
+                format!("Your {product} policy has been cancelled"),
+                "If a refund is due, we will write again when it is in your wallet.".to_owned(),
+            ),
+            Self::RequestDeclined { reason } => (
+                format!("Your request about {product} was declined"),
+                format!("The policy stays as it was.{}", because(reason)),
+            ),
+            Self::PaymentFailed { amount, reason } => (
+                format!("A payment for {product} failed"),
+                format!(
+                    "We could not take {} from your wallet. {reason} Nothing was taken, and you can try again on the policy’s page.",
+                    rupees(*amount)
+                ),
+            ),
+            Self::Refunded { amount } => (
+                format!("{} has been refunded", rupees(*amount)),
+                format!("{} for {product} is back in your wallet.", rupees(*amount)),
+            ),
+            Self::RenewalDue => {
+                let (end, (_, last_day)) =
+                    policy.end_date.zip(policy.renewal_window(&details.benefit.benefit_details))?;
+                (
+                    format!(
+                        "Your {product} policy {} on {}",
+                        if end < today { "ended" } else { "ends" },
+                        written(end)
+                    ),
+                    format!("Renew it by {} to stay covered without a gap.", written(last_day)),
+                )
+            }
+        };
+        Some(Wording {
+            subject,
+            body: format!(
+                "Dear {},\n\n{news}\n\nYour policy: {link}\n",
+                policy.primary_member.first_name
+            ),
+        })
+    }
+}
+
+fn people(policy: &Policy) -> String {
+    policy
+        .dependants
+        .iter()
+        .map(|covered| covered.person.first_name.as_str())
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+pub fn invitation(studio: &str, link: &str) -> Wording {
+    Wording {
+        subject: format!("Set up the monthly billing for {studio}"),
+        body: format!(
+            "The rent for {studio} is moving to card billing. Open this link to set it up, and to choose insurance if it is offered:\n\n{link}\n\nNothing is charged before your billing day.\n"
+        ),
+    }
+}
+
+pub fn verify_address(link: &str) -> Wording {
+    Wording {
+        subject: "Confirm your email address".to_owned(),
+        body: format!(
+            "Open this link within seven days to confirm that this address is yours:\n\n{link}\n\nIf you have no Coverdesk account, ignore this mail.\n"
+        ),
+    }
+}
+
+pub fn reset_password(link: &str) -> Wording {
+    Wording {
+        subject: "Choose a new password".to_owned(),
+        body: format!(
+            "Open this link within an hour to choose a new Coverdesk password:\n\n{link}\n\nIf you did not ask for it, ignore this mail. Your password stays as it is.\n"
+        ),
+    }
+}

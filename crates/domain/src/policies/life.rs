@@ -1,0 +1,207 @@
+//! What time does to a policy, and when it can be renewed.
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::PolicyStatus::{
+    self, Active, Expired, RequiresCustomerRenewal as Lapsed,
+    RequiresCustomerRenewalInGrace as InGrace, RequiresPolicyReissuance as Reissuance,
+};
+use super::{Application, Nominee, NomineeInput, Policy, PolicyTerms, PremiumPreview};
+use crate::accounts::Relationship;
+use crate::benefits::{ADULT_AGE, BenefitDetails};
+use crate::calendar::{age_on, plus_days, written};
+use crate::{Code, Problem};
+
+const RENEWAL_OPENS_DAYS: i64 = 60;
+const LAPSED_DAYS: i64 = 90;
+/// Days before the end date. One more reminder follows in grace.
+pub const REMINDER_DAYS: [i32; 3] = [30, 7, 1];
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Life {
+    #[serde(flatten)]
+    pub terms: PolicyTerms,
+    pub status_since: Option<NaiveDate>,
+    pub grace_days: i64,
+    /// Its renewal has been activated, and not cancelled.
+    pub is_renewed: bool,
+}
+
+impl Life {
+    /// The day on which time next changes the status, and to what.
+    pub fn next_step(&self) -> Option<(NaiveDate, PolicyStatus)> {
+        let end = self.terms.end_date?;
+        Some(match self.terms.status {
+            Active | InGrace | Reissuance if self.is_renewed => (plus_days(end, 1), Expired),
+            Active if self.grace_days > 0 => (plus_days(end, 1), InGrace),
+            Active | InGrace | Reissuance => (plus_days(end, self.grace_days + 1), Lapsed),
+            Lapsed if self.is_renewed => (self.status_since?, Expired),
+            Lapsed => (plus_days(self.status_since?, LAPSED_DAYS), Expired),
+            _ => return None,
+        })
+    }
+}
+
+/// The edges of the terms that a policy renews and is renewed by.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+pub struct Neighbours {
+    pub previous_end: Option<NaiveDate>,
+    pub next_start: Option<NaiveDate>,
+}
+
+impl Neighbours {
+    pub fn check(self, terms: &PolicyTerms) -> Result<(), Problem> {
+        if terms.status.is_final() {
+            return Ok(());
+        }
+        if let Some(end) = self.previous_end.filter(|end| terms.start_date <= Some(*end)) {
+            return Err(Code::Validation.at(
+                "start_date",
+                format!(
+                    "This is a renewal, so it must start after {}, when the policy before it ends.",
+                    written(end)
+                ),
+            ));
+        }
+        match self.next_start.filter(|start| terms.end_date >= Some(*start)) {
+            Some(start) => Err(Code::Validation.at(
+                "end_date",
+                format!("This policy must end before {}, when its renewal starts.", written(start)),
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct RenewalInput {
+    /// Who to cover besides the policyholder. The same people unless given.
+    pub dependant_ids: Option<Vec<Uuid>>,
+    /// The same nominee unless given.
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<Nominee>))]
+    pub nominee_details: Option<NomineeInput>,
+    /// Refuses the renewal with IP-1017 if the annual premium is no longer this.
+    pub expected_annual_premium: Option<i64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct RenewalPreview {
+    #[serde(flatten)]
+    pub premium: PremiumPreview,
+    pub start_date: NaiveDate,
+    pub end_date: NaiveDate,
+    /// Why the plan differs, if a child now counts as an adult.
+    pub advice: Option<String>,
+}
+
+impl Policy {
+    pub fn grace_days(&self, sold: &BenefitDetails) -> i64 {
+        sold.plans.get(&self.plan_code).and_then(|plan| plan.grace_period_days).unwrap_or(0)
+    }
+
+    /// The first and the last day on which it can be renewed, while it is running.
+    pub fn renewal_window(&self, sold: &BenefitDetails) -> Option<(NaiveDate, NaiveDate)> {
+        let end = self.end_date.filter(|_| self.status.is_running())?;
+        Some((plus_days(end, -RENEWAL_OPENS_DAYS), plus_days(end, self.grace_days(sold))))
+    }
+
+    /// The day on which a renewal that is bought today would start.
+    pub fn renewal_start(
+        &self,
+        sold: &BenefitDetails,
+        today: NaiveDate,
+    ) -> Result<NaiveDate, Problem> {
+        let refuse = |why: String| Err(Code::StatusChangeNotAllowed.because(why));
+        match self.renewal_window(sold).zip(self.end_date) {
+            Some(((first, _), _)) if today < first => {
+                refuse(format!("This policy can be renewed from {}.", written(first)))
+            }
+            Some(((_, last), end)) if today <= last => Ok(plus_days(end, 1)),
+            _ if self.status == PolicyStatus::Pending => {
+                refuse("This policy has not been issued yet, so it cannot be renewed.".to_owned())
+            }
+            _ => refuse("This policy can no longer be renewed. Buy a new one instead.".to_owned()),
+        }
+    }
+
+    /// For the same product, with the same people and nominee where none are given.
+    pub fn application(
+        &self,
+        dependant_ids: Option<Vec<Uuid>>,
+        nominee: Option<NomineeInput>,
+    ) -> Application {
+        let present_nominee = self.nominee_details.as_ref().map(|nominee| match nominee {
+            Nominee::Dependant { dependant_id } => NomineeInput::dependant(*dependant_id),
+            Nominee::External(person) => person.into(),
+        });
+        Application {
+            benefit_id: Some(self.benefit_id),
+            dependant_ids: dependant_ids.or_else(|| Some(self.dependant_ids.clone())),
+            nominee_details: nominee.or(present_nominee),
+            expected_annual_premium: None,
+        }
+    }
+
+    /// The way forward for those of `kept` who were priced as children, and are adults on `start`.
+    pub fn advice_on_grown_children(&self, kept: &[Uuid], start: NaiveDate) -> Option<String> {
+        let grown: Vec<&str> = (self.dependants.iter())
+            .filter(|covered| {
+                kept.contains(&covered.id) && covered.person.relationship == Relationship::Child
+            })
+            .filter(|covered| {
+                covered.priced_age < ADULT_AGE
+                    && age_on(start, covered.person.date_of_birth) >= ADULT_AGE
+            })
+            .map(|covered| covered.person.first_name.as_str())
+            .collect();
+        let names = grown.join(" and ");
+        (!grown.is_empty()).then(|| {
+            format!(
+                "By {}, {names} will have turned {ADULT_AGE}, and can no longer be covered as a child. You can renew without {names}, who can then buy a policy in their own name.",
+                written(start)
+            )
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn steps(
+        status: PolicyStatus,
+        grace_days: i64,
+        is_renewed: bool,
+    ) -> Vec<(String, PolicyStatus)> {
+        let terms = PolicyTerms {
+            status,
+            external_policy_id: None,
+            start_date: None,
+            end_date: "2027-03-31".parse().ok(),
+        };
+        let mut life = Life { terms, status_since: None, grace_days, is_renewed };
+        std::iter::from_fn(|| {
+            let (day, status) = life.next_step()?;
+            (life.terms.status, life.status_since) = (status, Some(day));
+            Some((day.format("%m-%d").to_string(), status))
+        })
+        .collect()
+    }
+
+    #[test]
+    fn each_status_ends_on_its_day() {
+        let on = |day: &str, status| (day.to_owned(), status);
+        assert_eq!(
+            steps(Active, 30, false),
+            [on("04-01", InGrace), on("05-01", Lapsed), on("07-30", Expired)]
+        );
+        assert_eq!(steps(Active, 0, false), [on("04-01", Lapsed), on("06-30", Expired)]);
+        assert_eq!(steps(Reissuance, 30, false), [on("05-01", Lapsed), on("07-30", Expired)]);
+        assert_eq!(steps(Active, 30, true), [on("04-01", Expired)]);
+        assert_eq!(steps(PolicyStatus::Pending, 30, false), []);
+    }
+}

@@ -1,0 +1,142 @@
+//! Dates as people and spreadsheets write them.
+
+use chrono::{Month, NaiveDate};
+
+use crate::calendar::plus_days;
+use crate::validation::Fault;
+
+const YEARS: std::ops::RangeInclusive<u32> = 2000..=2199;
+/// Excel's day numbers for the years 2000 to 2099.
+const SERIALS: std::ops::RangeInclusive<i64> = 36_526..=73_050;
+const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+
+text_enum! {
+    DateOrder as "snake_case" {
+        Dmy = "dmy", "Day first: 25/04/2027";
+        Mdy = "mdy", "Month first: 04/25/2027";
+    }
+}
+
+/// What could be read in two ways is refused.
+pub fn parse(typed: &str, order: DateOrder) -> Result<NaiveDate, Fault> {
+    let lower = typed.trim().to_lowercase();
+    let day_only = without_time(&lower)?;
+    let is_weekday = |part: &str| WEEKDAYS.iter().any(|name| part.starts_with(name));
+    let parts: Vec<&str> = day_only
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|part| !part.is_empty() && *part != "of" && !is_weekday(part))
+        .collect();
+    let unreadable =
+        || "is not a date that can be read. Write it like 2027-04-03 or 3 Apr 2027".to_owned();
+    let date = match *parts.as_slice() {
+        [digits] if digits.len() == 8 && digits.is_ascii() => {
+            build(number(&digits[..4]), number(&digits[4..6]), number(&digits[6..]))
+        }
+        [digits] => from_serial(digits),
+        [year, month, day] if year.len() == 4 && year.parse::<u32>().is_ok() => {
+            build(number(year), month_name(month).or(number(month)), number(day))
+        }
+        [day, month, year] | [month, day, year] if month_name(month).is_some() => {
+            // Excel's own default is 3-Apr-27.
+            let century = if year.len() == 2 { 2000 } else { 0 };
+            build(
+                number(year).and_then(|year| year.checked_add(century)),
+                month_name(month),
+                number(day),
+            )
+        }
+        [_, _, year] if year.len() == 2 && number(year).is_some() => {
+            return Err(
+                "has a two-digit year, so its order cannot be told. Write the year in full".into(),
+            );
+        }
+        [first, second, year] => {
+            let (day, month) =
+                if order == DateOrder::Dmy { (first, second) } else { (second, first) };
+            let date = build(number(year), number(month), number(day));
+            if date.is_none() && build(number(year), number(day), number(month)).is_some() {
+                return Err(match order {
+                    DateOrder::Dmy => "has the month first, but dates are being read day first. If the whole file is so, choose month first (date_order=mdy)",
+                    DateOrder::Mdy => "has the day first, but dates are being read month first. If the whole file is so, choose day first (date_order=dmy)",
+                }
+                .into());
+            }
+            date
+        }
+        _ => None,
+    };
+    date.ok_or_else(unreadable)
+}
+
+/// With a zone, any time but midnight could mean another local day.
+fn without_time(text: &str) -> Result<&str, Fault> {
+    let Some((before, time)) = text.split_once(':') else {
+        return Ok(text);
+    };
+    let day = before.trim_end_matches(|c: char| c.is_ascii_digit());
+    let is_midnight =
+        before[day.len()..].bytes().all(|digit| digit == b'0') && time.starts_with("00");
+    if !is_midnight && time.contains(['z', '+', '-', 'u', 'g']) {
+        return Err("has a time and a zone, so its day is not certain. Write only the day".into());
+    }
+    Ok(day.trim_end_matches(['t', ' ', ',']))
+}
+
+fn number(part: &str) -> Option<u32> {
+    ["st", "nd", "rd", "th"]
+        .iter()
+        .find_map(|ending| part.strip_suffix(ending))
+        .unwrap_or(part)
+        .parse()
+        .ok()
+}
+
+fn month_name(part: &str) -> Option<u32> {
+    Some(if part == "sept" { "sep" } else { part }.parse::<Month>().ok()?.number_from_month())
+}
+
+fn from_serial(digits: &str) -> Option<NaiveDate> {
+    let serial = digits.parse().ok().filter(|serial| SERIALS.contains(serial))?;
+    Some(plus_days(NaiveDate::from_ymd_opt(1899, 12, 30)?, serial))
+}
+
+fn build(year: Option<u32>, month: Option<u32>, day: Option<u32>) -> Option<NaiveDate> {
+    NaiveDate::from_ymd_opt(year.filter(|year| YEARS.contains(year))?.cast_signed(), month?, day?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_usual_spelling_gives_the_same_day() {
+        let spellings = "2027-04-03|2027/4/3|20270403|03/04/2027|3.4.2027|03-04-2027|3 Apr 2027|3-APR-27|April 3, 2027|3rd April 2027|\
+                         Saturday, 3 April 2027|46480|2027-04-03 00:00:00|2027-04-03T00:00:00Z|03/04/2027 12:00 AM|2027-Apr-03";
+        for typed in spellings.split('|') {
+            assert_eq!(
+                parse(typed, DateOrder::Dmy).map(|day| day.to_string()),
+                Ok("2027-04-03".to_owned()),
+                "{typed}"
+            );
+        }
+        assert_eq!(parse("04/03/2027", DateOrder::Mdy), parse("03/04/2027", DateOrder::Dmy));
+    }
+
+    #[test]
+    fn doubt_is_refused_with_its_cause() {
+        for (typed, cause) in [
+            ("04/25/2027", "month first"),
+            ("03/04/27", "two-digit"),
+            ("2027-04-02T18:30:00Z", "zone"),
+            ("31/02/2027", "not a date"),
+            ("2027", "not a date"),
+            ("Apr 2027", "not a date"),
+            ("ééé/é", "not a date"),
+        ] {
+            assert!(
+                parse(typed, DateOrder::Dmy).is_err_and(|fault| fault.contains(cause)),
+                "{typed}"
+            );
+        }
+    }
+}

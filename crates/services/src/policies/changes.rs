@@ -1,0 +1,290 @@
+//! Mid-term changes. A new nominee counts at once, and a change of people when an admin approves.
+
+use chrono::NaiveDate;
+use domain::Code;
+use domain::audit::SubjectKind;
+use domain::letters::PolicyNews;
+use domain::orders::{Order, PaymentState, PremiumPeriod};
+use domain::policies::{
+    Application, ChangeInput, ChangeOutcome, ChangeQuote, Nomination, Policy, PolicyRequest,
+    RequestKind, RequestState, refund_parts,
+};
+use serde_json::{Value, json};
+use sqlx::types::Json;
+use sqlx::{PgConnection, PgTransaction};
+use uuid::Uuid;
+
+use super::admin::lock;
+use super::offer::Offer;
+use super::purchase::Registered;
+use super::{reading, registration, requests, transitions};
+use crate::audit::Event;
+use crate::idempotency::Once;
+use crate::messages::outbox::{self, Announcement};
+use crate::orders::{self, placing, refunds, settlement};
+use crate::turns::in_turn;
+use crate::{Caller, Result, Services};
+
+pub async fn preview(
+    services: &Services,
+    caller: &Caller,
+    user_id: Uuid,
+    id: Uuid,
+    input: &ChangeInput,
+) -> Result<ChangeQuote> {
+    let policy = reading::get(services, caller, user_id, id).await?;
+    Ok(price(
+        &mut *services.pool().acquire().await?,
+        &policy,
+        &input.application(&policy)?,
+        services.clock().today(),
+    )
+    .await?
+    .1)
+}
+
+/// It takes the place of a change that is still waiting.
+pub async fn ask(
+    services: &Services,
+    caller: &Caller,
+    user_id: Uuid,
+    id: Uuid,
+    input: &ChangeInput,
+) -> Result<ChangeOutcome> {
+    reading::require_own(services, caller, user_id, id).await?;
+    let once = Once::new(services, caller, &("change policy", id, input))?;
+    once.run(async {
+        let mut transaction = services.pool().begin().await?;
+        let policy = lock(&mut transaction, id).await?;
+        let application = input.application(&policy)?;
+        let (offer, quote) =
+            price(&mut transaction, &policy, &application, services.clock().today()).await?;
+        let nomination = offer.nomination(&application)?;
+        input.check_price(&quote)?;
+        if !quote.changes_people() && input.nominee_details.is_none() {
+            return Err(Code::Validation
+                .at("dependant_ids", "These are the people who are already covered.")
+                .into());
+        }
+        if let Some(nomination) =
+            nomination.filter(|new| policy.nominee_details.as_ref() != Some(&new.nominee))
+        {
+            store_nominee(&mut transaction, services, caller, &policy, nomination).await?;
+        }
+        let mut policy_request_id = None;
+        if quote.changes_people() {
+            offer.needs_registration(&Registered::new())?;
+            policy_request_id = Some(
+                requests::open(
+                    &mut transaction,
+                    services,
+                    caller,
+                    id,
+                    RequestKind::Change,
+                    &quote,
+                    None,
+                )
+                .await?,
+            );
+        }
+        once.commit(transaction, ChangeOutcome { quote, policy_request_id }).await
+    })
+    .await
+}
+
+async fn price(
+    connection: &mut PgConnection,
+    policy: &Policy,
+    application: &Application,
+    day: NaiveDate,
+) -> Result<(Offer, ChangeQuote)> {
+    let sold = reading::sold_details(&mut *connection, policy.id).await?;
+    let offer = Offer::for_change(connection, policy, sold, application, day).await?;
+    let quote = policy.quote_change(&offer.quote, day)?;
+    Ok((offer, quote))
+}
+
+async fn store_nominee(
+    transaction: &mut PgTransaction<'_>,
+    services: &Services,
+    caller: &Caller,
+    policy: &Policy,
+    nomination: Nomination,
+) -> Result<()> {
+    sqlx::query("UPDATE insurance_policies SET nominee_details = $2, last_modified_at = $3, revision = revision + 1 WHERE id = $1")
+        .bind(policy.id)
+        .bind(Json(&nomination.nominee))
+        .bind(services.clock().now())
+        .execute(&mut **transaction)
+        .await?;
+    Event::new(SubjectKind::Policy, policy.id, "nominee_changed")
+        .changing(
+            &json!({ "nominee_details": policy.nominee_details }),
+            &json!({ "nominee_details": nomination.nominee, "nominee": nomination.person.name }),
+        )
+        .record(transaction, services, caller)
+        .await?;
+    outbox::announce(
+        transaction,
+        services,
+        &[Announcement::of_policy(policy.id, "policy.updated", None)],
+    )
+    .await
+}
+
+enum Attempt {
+    /// With the order for the difference, if there is one.
+    Approved(Option<Uuid>),
+    NeedsRegistration(Box<Offer>),
+}
+
+/// As in a purchase, no connection is held while the registry is called.
+pub(super) async fn approve(
+    services: &Services,
+    caller: &Caller,
+    request: &PolicyRequest,
+    note: Option<&str>,
+) -> Result<()> {
+    let register_and_approve = async {
+        let mut registered = Registered::new();
+        loop {
+            match attempt(services, caller, request, note, &registered).await? {
+                Attempt::Approved(order_id) => return Ok(order_id),
+                Attempt::NeedsRegistration(offer) => {
+                    registered = registration::register_missing(services, &offer).await?
+                }
+            }
+        }
+    };
+    if let Some(order_id) = in_turn(services, request.user_id, register_and_approve).await? {
+        settlement::settle(services, caller, order_id).await?;
+    }
+    Ok(())
+}
+
+async fn attempt(
+    services: &Services,
+    caller: &Caller,
+    request: &PolicyRequest,
+    note: Option<&str>,
+    registered: &Registered,
+) -> Result<Attempt> {
+    let mut transaction = services.pool().begin().await?;
+    let policy = lock(&mut transaction, request.policy_id).await?;
+    let (true, Some(asked)) = (
+        requests::is_undecided(&mut transaction, request.id, RequestState::Approved).await?,
+        &request.change,
+    ) else {
+        return Ok(Attempt::Approved(None));
+    };
+    let (offer, quote) = price(
+        &mut transaction,
+        &policy,
+        &policy.application(Some(asked.dependant_ids.clone()), None),
+        request.asked_on,
+    )
+    .await?;
+    if (quote.plan_code, quote.difference_amount) != (asked.plan_code, asked.difference_amount) {
+        return Err(Code::PriceChanged.because("A birth date or the policy’s dates have changed since this was asked for, so the quote no longer holds. Decline it, and ask again.").into());
+    }
+    let orders = orders::reading::of_policy(&mut *transaction, policy.id).await?;
+    if orders.iter().any(Order::leaves_the_year_unsettled) {
+        return Err(Code::Conflict.because("A payment for this policy is unconfirmed, or an earlier difference is unpaid. Settle it first.").into());
+    }
+    if offer.needs_registration(registered)? {
+        transaction.rollback().await?;
+        return Ok(Attempt::NeedsRegistration(Box::new(offer)));
+    }
+
+    store_people(
+        &mut transaction,
+        services,
+        &policy,
+        request,
+        &quote,
+        offer.member_rows(registered),
+    )
+    .await?;
+    requests::close(&mut transaction, services, caller, request, RequestState::Approved, note)
+        .await?;
+    let changed = reading::load(&mut *transaction, policy.id).await?;
+    Event::new(SubjectKind::Policy, policy.id, "people_changed")
+        .changing(&cover(&policy), &cover(&changed))
+        .record(&mut transaction, services, caller)
+        .await?;
+    outbox::announce(
+        &mut transaction,
+        services,
+        &[Announcement::of_policy(policy.id, "policy.updated", Some(PolicyNews::Changed))],
+    )
+    .await?;
+    // The new plan may have other grace days.
+    transitions::bring_up_to_date(&mut transaction, services, &[policy.id]).await?;
+
+    let is_paid_for_the_year = orders.iter().any(|order| {
+        order.premium_period == PremiumPeriod::Annual && order.state() == PaymentState::Success
+    });
+    let mut order_id = None;
+    match quote.difference_amount {
+        _ if !is_paid_for_the_year => {}
+        more @ 1.. => {
+            order_id = Some(
+                placing::charge_difference(&mut transaction, services, caller, &policy, more)
+                    .await?,
+            )
+        }
+        less => {
+            for (order, amount) in refund_parts(&orders, -less) {
+                refunds::owe(&mut transaction, services, caller, order.id, amount).await?;
+            }
+        }
+    }
+    transaction.commit().await?;
+    Ok(Attempt::Approved(order_id))
+}
+
+fn cover(policy: &Policy) -> Value {
+    let names: Vec<String> =
+        policy.dependants.iter().map(|covered| covered.person.full_name()).collect();
+    json!({ "people": names.join(", "), "dependant_ids": policy.dependant_ids, "plan_code": policy.plan_code, "premium_amounts": policy.premium_amounts })
+}
+
+async fn store_people(
+    transaction: &mut PgTransaction<'_>,
+    services: &Services,
+    policy: &Policy,
+    request: &PolicyRequest,
+    quote: &ChangeQuote,
+    members: Vec<Value>,
+) -> Result<()> {
+    sqlx::query("DELETE FROM policy_members WHERE policy_id = $1")
+        .bind(policy.id)
+        .execute(&mut **transaction)
+        .await?;
+    sqlx::query(
+        "WITH member AS (
+             SELECT * FROM jsonb_to_recordset($2) AS m (
+                 dependant_id uuid, position smallint, priced_age smallint, mrn_id uuid, is_new_mrn boolean, external_mrn jsonb)),
+         policy AS (
+             UPDATE insurance_policies SET plan_code = $3, premium_amounts = $4, annual_amount_due = greatest($5, 1),
+                 last_modified_at = $6, revision = revision + 1
+             WHERE id = $1 RETURNING provider_id),
+         new_mrns AS (
+             INSERT INTO mrns (id, dependant_id, benefit_provider_id, external_mrn, created_at)
+             SELECT mrn_id, dependant_id, provider_id, external_mrn, $6 FROM member, policy WHERE is_new_mrn),
+         request AS (UPDATE policy_requests SET daily_premium_before = $8 WHERE id = $7)
+         INSERT INTO policy_members (policy_id, dependant_id, position, priced_age, mrn_id)
+         SELECT $1, dependant_id, position, priced_age, mrn_id FROM member",
+    )
+    .bind(policy.id)
+    .bind(Json(members))
+    .bind(quote.plan_code.to_string())
+    .bind(Json(&quote.premium_amounts))
+    .bind(policy.annual_amount_due + quote.difference_amount)
+    .bind(services.clock().now())
+    .bind(request.id)
+    .bind(policy.premium_amounts.daily)
+    .execute(&mut **transaction)
+    .await?;
+    Ok(())
+}

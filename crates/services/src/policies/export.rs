@@ -1,0 +1,139 @@
+//! The pending queue as a file for the insurer, with empty columns for its answer.
+
+use documents::spreadsheet::{self, Field, Kind};
+use domain::accounts::{Contact, Person};
+use domain::policies::{ExportOptions, MAX_IMPORT_ROWS, Nominee, NomineePerson, Policy};
+use domain::{Code, TextEnum};
+use serde::Deserialize;
+use sqlx::AssertSqlSafe;
+use sqlx::types::Json;
+use uuid::Uuid;
+
+use super::reading::POLICIES;
+use crate::{Caller, File, Result, Services};
+
+const BATCH: usize = 500;
+const HEADINGS: [&str; 19] = [
+    "policy_id",
+    "external_policy_id",
+    "start_date",
+    "end_date",
+    "insurer",
+    "product",
+    "plan",
+    "policyholder",
+    "phone",
+    "email",
+    "address",
+    "members",
+    "nominee",
+    "nominee_relationship",
+    "nominee_born",
+    "annual_premium_inr",
+    "daily_premium_inr",
+    "renews_policy",
+    "renewal_begins",
+];
+const NUMBER_COLUMN: u16 = 1;
+
+#[derive(Deserialize)]
+struct Pending {
+    policy: Policy,
+    insurer: String,
+    contact: Contact,
+    nominated_relative: Option<Person>,
+    renewed_number: Option<String>,
+}
+
+/// The longest waiting, and no more than one import takes.
+pub async fn pending(
+    services: &Services,
+    caller: &Caller,
+    options: &ExportOptions,
+) -> Result<File> {
+    caller.require_admin()?;
+    let (kind, ending) = match options.format.as_deref().map(str::to_lowercase).as_deref() {
+        None | Some("csv") => (Kind::Csv, "csv"),
+        Some("xlsx") => (Kind::Xlsx, "xlsx"),
+        Some(_) => {
+            return Err(Code::Validation.at("format", "The format must be csv or xlsx.").into());
+        }
+    };
+    let ids: Vec<Uuid> = sqlx::query_scalar("SELECT id FROM insurance_policies WHERE status = 'pending' AND provider_id = coalesce($1, provider_id) ORDER BY created_at, id LIMIT $2")
+        .bind(options.provider_id)
+        .bind(MAX_IMPORT_ROWS as i64)
+        .fetch_all(services.pool())
+        .await?;
+    let (sender, mut receiver) = tokio::sync::mpsc::channel::<Vec<Json<Pending>>>(2);
+    let write = File::render(
+        format!("pending-policies-{}.{ending}", services.clock().today()),
+        move || {
+            let rows = std::iter::from_fn(|| receiver.blocking_recv())
+                .flatten()
+                .map(|Json(pending)| fields(pending));
+            spreadsheet::write(kind, &HEADINGS, &[NUMBER_COLUMN], rows)
+        },
+    );
+    let read = async move {
+        for batch in ids.chunks(BATCH) {
+            _ = sender.send(load(services, batch).await?).await;
+        }
+        Ok(())
+    };
+    Ok(tokio::try_join!(write, read)?.0)
+}
+
+async fn load(services: &Services, ids: &[Uuid]) -> Result<Vec<Json<Pending>>> {
+    let sql = format!(
+        "SELECT json_build_object(
+             'policy', {}, 'insurer', (SELECT p.name FROM benefit_providers p WHERE p.id = r.provider_id),
+             'contact', (
+                 SELECT json_build_object('phone', u.phone, 'email', coalesce(u.email, u.sign_in_email), 'address', u.address)
+                 FROM users u WHERE u.id = r.primary_user_id),
+             'nominated_relative', (SELECT to_json(n) FROM dependants n WHERE n.id = (r.nominee_details ->> 'dependant_id')::uuid),
+             'renewed_number', (SELECT o.external_policy_id FROM insurance_policies o WHERE o.id = r.renewal_of))
+         FROM insurance_policies r WHERE r.id = ANY ($1) ORDER BY r.created_at, r.id",
+        POLICIES.json
+    );
+    Ok(sqlx::query_scalar(AssertSqlSafe(sql)).bind(ids).fetch_all(services.pool()).await?)
+}
+
+fn fields(pending: Pending) -> Vec<Field> {
+    let Pending { policy, insurer, contact, nominated_relative, renewed_number } = pending;
+    let nominee: Option<NomineePerson> = match &policy.nominee_details {
+        Some(Nominee::External(person)) => Some(person.clone()),
+        _ => nominated_relative.as_ref().map(Into::into),
+    };
+    let members: Vec<String> = (policy.dependants.iter().map(|covered| &covered.person))
+        .map(|person| {
+            format!(
+                "{} ({}, {}, born {})",
+                person.full_name(),
+                person.relationship.as_str(),
+                person.gender.as_str(),
+                person.date_of_birth
+            )
+        })
+        .collect();
+    vec![
+        policy.id.to_string().into(),
+        Field::Empty,
+        Field::Empty,
+        Field::Empty,
+        insurer.into(),
+        policy.benefit_name.clone().into(),
+        policy.plan_code.to_string().into(),
+        policy.holder_name().into(),
+        contact.phone.into(),
+        contact.email.into(),
+        contact.address.as_deref().map(domain::text::on_one_line).into(),
+        members.join(" / ").into(),
+        nominee.as_ref().map(|nominee| nominee.name.clone()).into(),
+        nominee.as_ref().map(|nominee| nominee.relationship.as_str().to_owned()).into(),
+        nominee.map(|nominee| nominee.date_of_birth).into(),
+        Field::Amount(policy.premium_amounts.annual),
+        Field::Amount(policy.premium_amounts.daily),
+        renewed_number.into(),
+        policy.renewal_of.and(policy.start_date).into(),
+    ]
+}

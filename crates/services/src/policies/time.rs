@@ -1,0 +1,89 @@
+//! Moves policies into grace, lapse and expiry as the days pass, and reminds members to renew.
+
+use std::sync::atomic::{AtomicI32, Ordering};
+
+use chrono::{DateTime, Datelike, TimeDelta, Utc};
+use domain::letters::PolicyNews;
+use domain::policies::REMINDER_DAYS;
+use sqlx::types::Json;
+use tokio::sync::Mutex;
+use uuid::Uuid;
+
+use super::transitions;
+use crate::{Result, Services};
+
+const BATCH: i64 = 500;
+
+/// The last day for which this server knows that no status is overdue.
+#[derive(Default)]
+pub(crate) struct Watch {
+    current_through: AtomicI32,
+    catching_up: Mutex<()>,
+}
+
+/// Every request passes through here as it is authenticated, so none sees a stale status while the
+/// job is late. Only the first of a day does any work.
+pub(crate) async fn ensure_current(services: &Services) -> Result<()> {
+    let (watch, today) = (services.status_watch(), services.clock().today().num_days_from_ce());
+    let is_current = || watch.current_through.load(Ordering::Relaxed) >= today;
+    if is_current() {
+        return Ok(());
+    }
+    let _alone = watch.catching_up.lock().await;
+    while !is_current() && Box::pin(advance_batch(services)).await? {}
+    watch.current_through.fetch_max(today, Ordering::Relaxed);
+    Ok(())
+}
+
+/// The job. Gives the time of its next run.
+pub(crate) async fn advance(services: &Services) -> Result<DateTime<Utc>> {
+    let clock = services.clock();
+    let (now, today) = (clock.now(), clock.today());
+    if advance_batch(services).await? {
+        return Ok(now);
+    }
+    services.status_watch().current_through.fetch_max(today.num_days_from_ce(), Ordering::Relaxed);
+    remind(services).await?;
+    Ok(clock.start_of(domain::calendar::plus_days(today, 1)).min(now + TimeDelta::hours(1)))
+}
+
+/// False if nothing was due. Another server's batch is waited for, and then has left nothing to do.
+async fn advance_batch(services: &Services) -> Result<bool> {
+    let due: Vec<Uuid> = sqlx::query_scalar("SELECT id FROM insurance_policies WHERE status_changes_on <= $1 ORDER BY status_changes_on LIMIT $2")
+        .bind(services.clock().today())
+        .bind(BATCH)
+        .fetch_all(services.pool())
+        .await?;
+    if due.is_empty() {
+        return Ok(false);
+    }
+    let mut transaction = services.pool().begin().await?;
+    transitions::lock_members_of(&mut transaction, &due).await?;
+    transitions::bring_up_to_date(&mut transaction, services, &due).await?;
+    transaction.commit().await?;
+    Ok(true)
+}
+
+/// After downtime only the latest reminder is sent.
+async fn remind(services: &Services) -> Result<()> {
+    if !services.has_mail() {
+        return Ok(());
+    }
+    sqlx::query(
+        "INSERT INTO outbox (id, channel, kind, subject_id, recipient, payload, once_key, due_at, created_at)
+         SELECT gen_random_uuid(), 'mail', $3 ->> 'kind', p.id, coalesce(u.email, u.sign_in_email), $3,
+             concat_ws(':', p.id, p.end_date, (SELECT min(d) FROM unnest($2::int[]) d WHERE p.end_date - $1 BETWEEN 0 AND d)), $4, $4
+         FROM insurance_policies p JOIN users u ON u.id = p.primary_user_id
+         WHERE is_open(p.status) AND p.status <> 'pending' AND p.end_date <= $1 + ($2::int[])[1]
+             AND u.active AND coalesce(u.email, u.sign_in_email) IS NOT NULL
+             AND NOT EXISTS (SELECT FROM insurance_policies n WHERE n.renewal_of = p.id AND n.status NOT IN ('rejected', 'cancelled'))
+         ON CONFLICT (once_key) DO NOTHING",
+    )
+    .bind(services.clock().today())
+    .bind(REMINDER_DAYS)
+    .bind(Json(PolicyNews::RenewalDue))
+    .bind(services.clock().now())
+    .execute(services.pool())
+    .await?;
+    Ok(())
+}

@@ -1,0 +1,171 @@
+//! An import in the console: it is checked, shown and then applied, in the background with its progress on record.
+
+use std::sync::atomic::{AtomicU8, Ordering};
+use std::time::Duration;
+
+use domain::paging::{Page, PageQuery};
+use domain::policies::{ImportOptions, ImportReport, Upload, UploadLine, UploadStage};
+use domain::typed_date::DateOrder;
+use domain::{Code, Problem, TextEnum};
+use sqlx::types::Json;
+use uuid::Uuid;
+
+use super::import;
+use crate::records::{Conditions, Order, Source, Sql};
+use crate::{Caller, Error, Result, Services, new_id};
+
+/// A file of the usual size is done by then, and needs no page for its progress.
+const PATIENCE: Duration = Duration::from_secs(3);
+const HEARTBEAT: Duration = Duration::from_millis(500);
+
+const UPLOADS: Source = Source {
+    table: "policy_uploads",
+    json: "json_build_object('file_name', r.file_name, 'percent', r.percent, 'counts', r.counts, 'stage',
+        CASE WHEN r.stage IN ('checking', 'applying') AND r.alive_at < now() - interval '30 seconds' THEN 'interrupted' ELSE r.stage END)",
+};
+
+/// A line, and the policyholder's name.
+const LINES: Source = Source {
+    table: "policy_upload_lines",
+    json: "json_build_array(r.line, (
+        SELECT d.first_name || ' ' || d.last_name FROM policy_members m JOIN dependants d ON d.id = m.dependant_id
+        WHERE m.policy_id = (r.line ->> 'policy_id')::uuid AND m.position = 0))",
+};
+
+fn not_found() -> Problem {
+    Code::NotFound.because("There is no such upload. Uploads are kept for a day.")
+}
+
+pub async fn receive(
+    services: &Services,
+    caller: &Caller,
+    file_name: &str,
+    file: &[u8],
+    order: DateOrder,
+) -> Result<Uuid> {
+    caller.require_admin()?;
+    let id = new_id();
+    sqlx::query("INSERT INTO policy_uploads (id, file_name, file, date_order, stage, alive_at) VALUES ($1, $2, $3, $4, 'checking', now())")
+        .bind(id)
+        .bind(domain::text::name(file_name).unwrap_or_else(|_| "The file".to_owned()))
+        .bind(file)
+        .bind(order.as_str())
+        .execute(services.pool())
+        .await?;
+    start(services, caller, id, true).await;
+    Ok(id)
+}
+
+/// The file is checked again, since policies may have changed after the preview.
+pub async fn apply(services: &Services, caller: &Caller, id: Uuid) -> Result<()> {
+    get(services, caller, id).await?;
+    let claimed = sqlx::query("UPDATE policy_uploads SET stage = 'applying', percent = 0, alive_at = now() WHERE id = $1 AND stage = 'checked'").bind(id).execute(services.pool()).await?;
+    if claimed.rows_affected() == 1 {
+        start(services, caller, id, false).await;
+    }
+    Ok(())
+}
+
+pub async fn get(services: &Services, caller: &Caller, id: Uuid) -> Result<Upload> {
+    caller.require_admin()?;
+    Ok(UPLOADS.by_id(services.pool(), id).await?.ok_or_else(not_found)?)
+}
+
+/// The errors first, and then the changes.
+pub async fn lines(
+    services: &Services,
+    caller: &Caller,
+    id: Uuid,
+    query: &PageQuery,
+) -> Result<Page<(UploadLine, Option<String>)>> {
+    caller.require_admin()?;
+    LINES
+        .page_in(Order::OldestFirst, services.pool(), query, |sql: &mut Sql| {
+            _ = sql.and("r.upload_id =", Some(id))
+        })
+        .await
+}
+
+async fn start(services: &Services, caller: &Caller, id: Uuid, dry_run: bool) {
+    let (services, caller) = (services.clone(), caller.clone());
+    let task = tokio::spawn(async move {
+        let percent = AtomicU8::new(0);
+        let outcome = tokio::select! {
+            outcome = work(&services, &caller, id, dry_run, &percent) => outcome,
+            () = keep_alive(&services, id, &percent) => Ok(()),
+        };
+        if let Err(error) = outcome {
+            error.into_problem();
+            _ = sqlx::query("UPDATE policy_uploads SET stage = 'interrupted' WHERE id = $1")
+                .bind(id)
+                .execute(services.pool())
+                .await;
+        }
+    });
+    _ = tokio::time::timeout(PATIENCE, task).await;
+}
+
+async fn keep_alive(services: &Services, id: Uuid, percent: &AtomicU8) {
+    loop {
+        tokio::time::sleep(HEARTBEAT).await;
+        let beat =
+            sqlx::query("UPDATE policy_uploads SET percent = $2, alive_at = now() WHERE id = $1");
+        _ = beat
+            .bind(id)
+            .bind(i16::from(percent.load(Ordering::Relaxed)))
+            .execute(services.pool())
+            .await;
+    }
+}
+
+async fn work(
+    services: &Services,
+    caller: &Caller,
+    id: Uuid,
+    dry_run: bool,
+    percent: &AtomicU8,
+) -> Result<()> {
+    let (file, order): (Vec<u8>, String) =
+        sqlx::query_as("SELECT file, date_order FROM policy_uploads WHERE id = $1")
+            .bind(id)
+            .fetch_one(services.pool())
+            .await?;
+    let options = ImportOptions { dry_run: Some(dry_run), date_order: DateOrder::parse(&order) };
+    let report = match import::run(services, caller, file, &options, percent).await {
+        Err(Error::Refused(problem)) => ImportReport::refused(&problem),
+        other => other?,
+    };
+    let stage = if dry_run || !report.errors.is_empty() {
+        UploadStage::Checked
+    } else {
+        UploadStage::Applied
+    };
+
+    sqlx::query("DELETE FROM policy_upload_lines WHERE upload_id = $1")
+        .bind(id)
+        .execute(services.pool())
+        .await?;
+    let mut lines = report
+        .errors
+        .into_iter()
+        .map(UploadLine::Error)
+        .chain(report.changes.into_iter().map(UploadLine::Change))
+        .peekable();
+    while lines.peek().is_some() {
+        let (ids, batch): (Vec<Uuid>, Vec<Json<UploadLine>>) =
+            lines.by_ref().take(2000).map(|line| (new_id(), Json(line))).unzip();
+        sqlx::query("INSERT INTO policy_upload_lines SELECT id, $1, line, 'epoch' FROM unnest($2::uuid[], $3::jsonb[]) AS given (id, line)")
+            .bind(id)
+            .bind(ids)
+            .bind(batch)
+            .execute(services.pool())
+            .await?;
+    }
+    sqlx::query("UPDATE policy_uploads SET stage = $2, counts = $3 WHERE id = $1")
+        .bind(id)
+        .bind(stage.as_str())
+        .bind(Json(report.counts))
+        .execute(services.pool())
+        .await?;
+    Ok(())
+}

@@ -1,0 +1,70 @@
+//! Sends mail over SMTP.
+
+use std::time::Duration;
+
+use lettre::message::header::ContentType;
+use lettre::message::{Attachment, Mailbox, MultiPart, SinglePart};
+use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
+use uuid::Uuid;
+
+use crate::{CallError, install_tls};
+
+/// For the whole conversation. Mail servers are slower than APIs.
+const TIMEOUT: Duration = Duration::from_secs(25);
+
+pub struct Mailer {
+    transport: AsyncSmtpTransport<Tokio1Executor>,
+    from: Mailbox,
+}
+
+pub struct Mail<'a> {
+    /// The same on every try, so that a mail program can tell a repeat.
+    pub id: Uuid,
+    pub to: &'a str,
+    pub subject: String,
+    pub body: String,
+    /// A file name and its content.
+    pub pdf: Option<(String, Vec<u8>)>,
+}
+
+impl Mailer {
+    pub fn new(url: &str, from: &str) -> Result<Self, CallError> {
+        install_tls();
+        let builder =
+            AsyncSmtpTransport::<Tokio1Executor>::from_url(url).map_err(|_| CallError::Settings)?;
+        Ok(Self {
+            transport: builder.build(),
+            from: from.parse().map_err(|_| CallError::Settings)?,
+        })
+    }
+
+    /// The error is safe to log: a server's own words can quote the address.
+    pub async fn send(&self, mail: Mail<'_>) -> Result<(), String> {
+        let message = self.compose(mail).ok_or("The address cannot be used in a mail.")?;
+        match tokio::time::timeout(TIMEOUT, self.transport.send(message)).await {
+            Ok(Ok(_)) => Ok(()),
+            Ok(Err(error)) => Err(error.status().map_or_else(
+                || "The mail server could not be reached, or the connection broke.".to_owned(),
+                |code| format!("The mail server answered {code}."),
+            )),
+            Err(_) => Err("The mail server did not answer in time.".to_owned()),
+        }
+    }
+
+    fn compose(&self, mail: Mail) -> Option<Message> {
+        let builder = Message::builder()
+            .from(self.from.clone())
+            .to(Mailbox::new(None, mail.to.parse().ok()?))
+            .subject(mail.subject)
+            .message_id(Some(format!("<{}@{}>", mail.id, self.from.email.domain())));
+        let text = SinglePart::plain(mail.body);
+        match mail.pdf {
+            None => builder.singlepart(text).ok(),
+            Some((name, bytes)) => {
+                let attachment =
+                    Attachment::new(name).body(bytes, ContentType::parse("application/pdf").ok()?);
+                builder.multipart(MultiPart::mixed().singlepart(text).singlepart(attachment)).ok()
+            }
+        }
+    }
+}

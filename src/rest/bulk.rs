@@ -1,0 +1,84 @@
+//! The file that goes to an insurer, and the one that comes back.
+
+use app::{Refusal, file_response};
+use axum::extract::Request;
+use axum::http::StatusCode;
+use axum::http::header::CONTENT_TYPE;
+use axum::response::{IntoResponse, Response};
+use domain::Code;
+use domain::policies::{
+    ExportOptions, IMPORT_TOO_LARGE, ImportOptions, ImportReport, MAX_IMPORT_BYTES,
+};
+use serde::Serialize;
+use services::Services;
+use services::policies::{export, import};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::extract::{Call, Json, Query, read_body};
+use super::openapi::File;
+
+pub fn routes() -> OpenApiRouter<Services> {
+    OpenApiRouter::new()
+        .routes(routes!(export_pending_policies))
+        .routes(routes!(import_activations))
+}
+
+/// A problem whose `errors` name rows, not fields.
+#[derive(Serialize, utoipa::ToSchema)]
+struct ImportProblem {
+    #[schema(value_type = String, example = "IP-1010")]
+    code: Code,
+    title: &'static str,
+    status: u16,
+    detail: String,
+    request_id: String,
+    #[serde(flatten)]
+    report: ImportReport,
+}
+
+/// Export the pending policies
+#[utoipa::path(get, path = "/insurance_policies/export", tag = "Bulk activation", params(ExportOptions), responses((status = 200, description = "One row for each policy", content(
+    (File = "text/csv"), (File = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")))))]
+async fn export_pending_policies(
+    call: Call,
+    Query(options): Query<ExportOptions>,
+) -> Result<Response, Refusal> {
+    Ok(file_response(export::pending(&call.services, &call.caller, &options).await?))
+}
+
+/// Activate policies from a file
+///
+/// The body is a CSV or XLSX file with the columns `policy_id`, `external_policy_id`, `start_date` and `end_date`.
+/// All rows are applied, or none.
+#[utoipa::path(post, path = "/insurance_policies/import", tag = "Bulk activation", params(ImportOptions),
+    request_body(content = File, content_type = "application/octet-stream"), responses(
+    (status = 200, description = "What was done, or would be", body = ImportReport),
+    (status = 400, description = "The rows at fault. Nothing was changed", body = ImportProblem, content_type = "application/problem+json")))]
+async fn import_activations(
+    call: Call,
+    Query(options): Query<ImportOptions>,
+    request: Request,
+) -> Result<Response, Refusal> {
+    call.caller.require_admin()?;
+    let file = read_body(request, MAX_IMPORT_BYTES, IMPORT_TOO_LARGE).await?;
+    let report = import::import(&call.services, &call.caller, file.into(), &options).await?;
+    let Some(first) = report.errors.first() else {
+        return Ok(Json(report).into_response());
+    };
+    let code = Code::Validation;
+    let detail = format!(
+        "Nothing was changed. Correct the rows in `errors`, and send the file again. Row {}: {}",
+        first.row, first.message
+    );
+    let problem = ImportProblem {
+        code,
+        title: code.title(),
+        status: code.status(),
+        detail,
+        request_id: call.caller.request_id.unwrap_or_default(),
+        report,
+    };
+    Ok((StatusCode::BAD_REQUEST, [(CONTENT_TYPE, "application/problem+json")], Json(problem))
+        .into_response())
+}

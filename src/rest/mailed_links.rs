@@ -1,0 +1,58 @@
+use axum::Extension;
+use axum::extract::State;
+use axum::http::StatusCode;
+use domain::accounts::{AddressProof, PasswordReset, ResetRequest};
+use services::accounts::mailed_links;
+use services::{RequestInfo, Services};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::Empty;
+use super::extract::{Call, Json};
+
+pub fn routes() -> OpenApiRouter<Services> {
+    OpenApiRouter::new()
+        .routes(routes!(ask_for_reset))
+        .routes(routes!(reset_password))
+        .routes(routes!(ask_for_verification))
+        .routes(routes!(verify_address))
+}
+
+/// Ask for a link that resets a password
+#[utoipa::path(post, path = "/auth/password_reset", tag = "Signing in", security(()), request_body = ResetRequest,
+    responses((status = 202, description = "A mail is on its way, if the address has an account")))]
+async fn ask_for_reset(State(services): State<Services>, Json(input): Json<ResetRequest>) -> Empty {
+    mailed_links::ask_to_reset(&services, &input).await?;
+    Ok(StatusCode::ACCEPTED)
+}
+
+/// Set a new password with that link
+#[utoipa::path(post, path = "/auth/password_reset/confirm", tag = "Signing in", security(()), request_body = PasswordReset,
+    responses((status = 204, description = "It is set, and every session has ended")))]
+async fn reset_password(
+    State(services): State<Services>,
+    Extension(request): Extension<RequestInfo>,
+    Json(input): Json<PasswordReset>,
+) -> Empty {
+    mailed_links::reset(&services, &request, &input).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Ask for a link that confirms your address
+#[utoipa::path(post, path = "/auth/email_verification", tag = "Signing in", responses((status = 202, description = "A mail is on its way")))]
+async fn ask_for_verification(call: Call) -> Empty {
+    mailed_links::ask_to_verify(&call.services, &call.caller).await?;
+    Ok(StatusCode::ACCEPTED)
+}
+
+/// Confirm an address with that link
+#[utoipa::path(post, path = "/auth/email_verification/confirm", tag = "Signing in", security(()), request_body = AddressProof,
+    responses((status = 204, description = "It is confirmed")))]
+async fn verify_address(
+    State(services): State<Services>,
+    Extension(request): Extension<RequestInfo>,
+    Json(input): Json<AddressProof>,
+) -> Empty {
+    mailed_links::verify(&services, &request, &input).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,163 @@
+use std::sync::{Arc, Mutex};
+
+use axum::http::{HeaderMap, StatusCode, Uri};
+use upstream::webhooks::WebhookSender;
+
+use crate::support::*;
+
+/// A server of the test's own. It answers with `status`, and keeps each request's path, headers and body.
+#[derive(Clone)]
+struct Receiver {
+    url: String,
+    status: Arc<Mutex<u16>>,
+    got: Arc<Mutex<Vec<(String, HeaderMap, String)>>>,
+}
+
+impl Receiver {
+    async fn start() -> Self {
+        let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let receiver = Self {
+            url: format!("http://{}", listener.local_addr().unwrap()),
+            status: Arc::new(Mutex::new(204)),
+            got: Arc::default(),
+        };
+        let shared = receiver.clone();
+        let handle = async move |uri: Uri, headers: HeaderMap, body: String| {
+            shared.got.lock().unwrap().push((uri.path().to_owned(), headers, body));
+            (
+                StatusCode::from_u16(*shared.status.lock().unwrap()).unwrap(),
+                [("location", "/elsewhere")],
+            )
+        };
+        tokio::spawn(async { axum::serve(listener, axum::Router::new().fallback(handle)).await });
+        receiver
+    }
+
+    async fn endpoint(&self, admin: &Client, key: &Value, path: &str) -> Response {
+        admin
+            .post(
+                "/webhook_endpoints",
+                json!({ "api_key_id": key["id"], "url": format!("{}{path}", self.url) }),
+            )
+            .await
+    }
+
+    /// Checked with the published library, and sorted by type.
+    fn events(&self, path: &str, endpoint: &Value) -> Value {
+        let verifier = standardwebhooks::Webhook::new(&text(&endpoint["secret"])).unwrap();
+        let mut events: Vec<Value> = Vec::new();
+        for (_, headers, body) in self.got.lock().unwrap().iter().filter(|(at, ..)| at == path) {
+            verifier.verify(body.as_bytes(), headers).unwrap();
+            assert!(verifier.verify(format!("{body} ").as_bytes(), headers).is_err());
+            events.push(with(
+                serde_json::from_str(body).unwrap(),
+                json!({ "id": headers["webhook-id"].to_str().unwrap() }),
+            ));
+        }
+        events.sort_by_key(|event| text(&event["type"]));
+        events.into()
+    }
+}
+
+#[tokio::test]
+async fn partners_and_providers_get_signed_events_about_their_own_data_only() {
+    let (app, receiver) = (TestApp::start().await, Receiver::start().await);
+    let (insurer, rival) =
+        (app.admin.provider(json!({})).await, app.admin.provider(json!({})).await);
+    let (partner, provider) =
+        (app.admin.api_key("partner", &[]).await, app.admin.api_key("provider", &[&insurer]).await);
+    let (to_partner, to_provider) = (
+        receiver.endpoint(&app.admin, &partner, "/partner").await.created(),
+        receiver.endpoint(&app.admin, &provider, "/provider").await.created(),
+    );
+    for key in
+        [app.admin.api_key("partner", &[]).await, app.admin.api_key("provider", &[&rival]).await]
+    {
+        receiver.endpoint(&app.admin, &key, "/stranger").await.created();
+    }
+    let (benefit, member) = (
+        app.admin.benefit_of(&insurer, json!({})).await,
+        app.anyone.partner_member(&partner, "1").await.onboarded(json!({})).await,
+    );
+    app.give_wallet(&member, 5000).await;
+    let policy = member.buy(alone(&benefit)).await;
+    let order = app.provider_client(&[&insurer]).await.collect(&policy, json!({})).await.created();
+    app.admin.update_policy(&policy, json!({ "status": "rejected" })).await.ok();
+    app.member().await.buy(alone(&benefit)).await;
+    app.run_jobs().await;
+
+    let events = receiver.events("/partner", &to_partner);
+    assert_eq!(
+        column(&events, "type"),
+        json!(["order.refunded", "order.succeeded", "policy.created", "policy.rejected"])
+    );
+    assert_eq!(
+        (&events[1]["data"], &events[2]["data"]["status"], &events[3]["data"]["id"]),
+        (&order, &json!("pending"), &policy["id"])
+    );
+    assert_eq!(receiver.events("/provider", &to_provider).as_array().unwrap().len(), 5);
+
+    app.admin.delete(&format!("/api_keys/{}", text(&provider["id"]))).await.expect(204);
+    app.member().await.buy(alone(&benefit)).await;
+    app.run_jobs().await;
+    assert_eq!(receiver.got.lock().unwrap().len(), 9);
+}
+
+#[tokio::test]
+async fn a_failure_is_retried_with_back_off_and_can_be_resent_but_no_redirect_is_followed() {
+    let (app, receiver) = (TestApp::start().await, Receiver::start().await);
+    let insurer = app.admin.provider(json!({})).await;
+    let endpoint = receiver
+        .endpoint(&app.admin, &app.admin.api_key("provider", &[&insurer]).await, "/in")
+        .await
+        .created();
+    *receiver.status.lock().unwrap() = 307;
+    app.member().await.buy(alone(&app.admin.benefit_of(&insurer, json!({})).await)).await;
+    for (time, tries) in [
+        ("06:00:00", 1),
+        ("06:00:59", 1),
+        ("06:01:00", 2),
+        ("06:05:59", 2),
+        ("06:06:00", 3),
+        ("07:06:00", 4),
+    ] {
+        app.set_clock(&format!("2027-01-15T{time}Z")).await;
+        assert_eq!(receiver.got.lock().unwrap().len(), tries, "{time}");
+    }
+    for day in 17..=28 {
+        app.set_day(&format!("2027-01-{day}")).await;
+    }
+    let logged = app.admin.get("/messages?channel=webhook").await.ok()["data"][0].clone();
+    assert_eq!(
+        (&logged["state"], &logged["last_result"]),
+        (&json!("failed"), &json!("The endpoint answered 307. Redirects are not followed."))
+    );
+
+    *receiver.status.lock().unwrap() = 200;
+    assert_eq!(
+        app.admin.post(&format!("/messages/{}/resend", text(&logged["id"])), json!({})).await.ok()
+            ["state"],
+        "sent"
+    );
+    assert_eq!(column(&receiver.events("/in", &endpoint), "id"), json!(vec![&logged["id"]; 14]));
+}
+
+#[tokio::test]
+async fn a_private_address_is_refused_when_it_is_set_and_when_it_is_used() {
+    let (app, receiver) = (TestApp::start().await, Receiver::start().await);
+    let strict = app.admin.at(&app
+        .second_server(|config| config.webhooks = Arc::new(WebhookSender::new(false)))
+        .await);
+    let insurer = app.admin.provider(json!({})).await;
+    let key = app.admin.api_key("provider", &[&insurer]).await;
+    receiver.endpoint(&strict, &key, "/in").await.invalid(&["url"]);
+
+    receiver.endpoint(&app.admin, &key, "/in").await.created();
+    app.member().await.buy(alone(&app.admin.benefit_of(&insurer, json!({})).await)).await;
+    let id = text(&app.admin.get("/messages?channel=webhook").await.ok()["data"][0]["id"]);
+    assert!(
+        text(&strict.post(&format!("/messages/{id}/resend"), json!({})).await.ok()["last_result"])
+            .contains("private address")
+    );
+    assert!(receiver.got.lock().unwrap().is_empty());
+}
