@@ -28,6 +28,12 @@ enum Command {
     Report(operator::stripe::Report),
     /// Bring the database up to date, as `serve` does when it starts
     Migrate(DatabaseSettings),
+    /// Save everything to a file. The server may be running
+    Backup(operator::backup::Options),
+    /// Load a backup into an empty database
+    Restore(operator::backup::Options),
+    /// Check the database and each outside service
+    Doctor(operator::Installation),
 }
 
 impl Cli {
@@ -42,6 +48,9 @@ impl Cli {
                 operator::stripe::sync_invoices(installation).await
             }
             Command::Report(report) => operator::stripe::report(report).await,
+            Command::Backup(options) => operator::backup::backup(options).await,
+            Command::Restore(options) => operator::backup::restore(options).await,
+            Command::Doctor(installation) => operator::doctor::run(installation).await,
             Command::Migrate(database) => operator::migrate(database).await,
         }
     }

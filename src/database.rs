@@ -14,12 +14,20 @@ pub const DEFAULT_CONNECTIONS: u32 = 10;
 
 pub struct Database {
     pub pool: PgPool,
+    pub url: String,
     /// The private PostgreSQL, if this process started one.
     cluster: Option<Cluster>,
 }
 
 impl Database {
     pub async fn open(settings: &DatabaseSettings, mode: Mode) -> anyhow::Result<Self> {
+        let database = Self::reach(settings, mode).await?;
+        installation::prepare(&database.pool, mode).await?;
+        Ok(database)
+    }
+
+    /// Without migrating it.
+    pub async fn reach(settings: &DatabaseSettings, mode: Mode) -> anyhow::Result<Self> {
         let (url, cluster) = match &settings.database_url {
             Some(url) => (url.clone(), None),
             None => match DataDir::try_lock(&settings.data_dir)? {
@@ -35,8 +43,7 @@ impl Database {
             },
         };
         let pool = connect(&url, settings.database_connections).await?;
-        installation::prepare(&pool, mode).await?;
-        Ok(Self { pool, cluster })
+        Ok(Self { pool, url, cluster })
     }
 
     /// Whether no other server can be using it.

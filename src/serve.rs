@@ -1,7 +1,9 @@
 //! `coverdesk serve`.
 
 use std::sync::Arc;
+use std::time::Duration;
 
+use anyhow::Context;
 use app::Site;
 use services::installation::Mode;
 use services::jobs::Runner;
@@ -9,7 +11,8 @@ use services::{Clock, Config, Services};
 use upstream::webhooks::WebhookSender;
 
 use crate::database::Database;
-use crate::http::{self, Listener};
+use crate::http::metrics::Metrics;
+use crate::http::{self, Guards, Listener};
 use crate::outside;
 use crate::settings::ServeSettings;
 
@@ -31,9 +34,25 @@ pub async fn run(settings: ServeSettings) -> anyhow::Result<()> {
         jobs.take_over().await?;
     }
 
+    let mut guards = Guards::new(
+        settings.requests_a_minute,
+        settings.requests_at_once,
+        Duration::from_secs(settings.request_timeout_seconds),
+    );
+    guards.trusted_proxies = settings.trusted_proxies;
+    if let Some(address) = settings.metrics_listen {
+        let (listener, metrics) = (
+            Listener::bind(address).await.context("check COVERDESK_METRICS_LISTEN")?,
+            Arc::new(Metrics::default()),
+        );
+        tracing::info!(address = %listener.url(), "serving metrics");
+        guards.metrics = Some(metrics.clone());
+        tokio::spawn(listener.serve(metrics.router(services.clone()), std::future::pending()));
+    }
+
     let stop = http::stop_signal()?;
     tracing::info!(address = %listener.url(), "listening");
-    let router = http::router(Site::new(services, None), settings.trusted_proxies);
+    let router = http::router(Site::new(services, None), guards);
     let outcome = http::run(listener, router, &jobs, stop).await;
     database.close().await;
     outcome

@@ -10,6 +10,8 @@ use clap::Args;
 use ipnet::IpNet;
 use url::Url;
 
+use crate::http::guards;
+
 const DEFAULT_CARRIER_NAME: &str = "the insurance carrier";
 const MIN_SECRET_BYTES: usize = 32;
 
@@ -55,6 +57,18 @@ pub struct ServeSettings {
     /// Reverse proxies whose X-Forwarded-For is believed, such as 10.0.0.0/8,127.0.0.1
     #[arg(long, env = "COVERDESK_TRUSTED_PROXIES", value_delimiter = ',', value_parser = network)]
     pub trusted_proxies: Vec<IpNet>,
+    /// The most requests a minute from one address. 0 is no limit
+    #[arg(long, env = "COVERDESK_REQUESTS_A_MINUTE", default_value_t = 12_000)]
+    pub requests_a_minute: u32,
+    /// The most requests under way. Further ones get 503
+    #[arg(long, env = "COVERDESK_REQUESTS_AT_ONCE", default_value_t = guards::DEFAULT_REQUESTS_AT_ONCE, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    pub requests_at_once: u32,
+    /// How long a request may take
+    #[arg(long, env = "COVERDESK_REQUEST_TIMEOUT_SECONDS", default_value_t = guards::DEFAULT_TIMEOUT_SECONDS, value_parser = clap::value_parser!(u64).range(1..=3600))]
+    pub request_timeout_seconds: u64,
+    /// Serve Prometheus metrics on this address, which should not be public
+    #[arg(long, env = "COVERDESK_METRICS_LISTEN")]
+    pub metrics_listen: Option<SocketAddr>,
     /// Signs tokens. At least 32 bytes. Without it, one is generated and kept in the database
     #[arg(long, env = "COVERDESK_JWT_SECRET", hide_env_values = true)]
     pub jwt_secret: Option<String>,

@@ -1,4 +1,4 @@
-//! What every request gets: an id, a log line, protective headers, and errors as problem+json.
+//! What every request gets: an id, the guards, a log line, protective headers, and errors as problem+json.
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -12,13 +12,14 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use domain::error::FieldError;
 use domain::{Code, Problem};
-use ipnet::IpNet;
+
 use serde::Serialize;
 use services::RequestInfo;
 use tracing::Instrument;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::Guards;
 use super::client_address::client_address;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -42,7 +43,7 @@ pub struct ProblemBody {
 }
 
 pub async fn wrap(
-    State(proxies): State<Arc<[IpNet]>>,
+    State(guards): State<Arc<Guards>>,
     ConnectInfo(peer): ConnectInfo<SocketAddr>,
     mut request: Request,
     next: Next,
@@ -54,26 +55,28 @@ pub async fn wrap(
     let route = request.extensions().get::<MatchedPath>().cloned();
     let span = tracing::error_span!("request", request_id = id);
 
-    let mut response = match idempotency_key(&request) {
-        Err(problem) => Refusal(problem).into_response(),
-        Ok(idempotency_key) => {
-            let address = client_address(peer.ip(), request.headers(), &proxies);
-            request.extensions_mut().insert(RequestInfo {
-                id: id.clone(),
-                address,
-                idempotency_key,
-            });
-            let answer = next.run(request).instrument(span);
-            if method.is_safe() {
-                answer.await
-            } else {
-                // A change runs to its end even if the client disconnects.
-                tokio::spawn(answer)
-                    .await
-                    .unwrap_or_else(|_| Refusal(Problem::internal()).into_response())
-            }
+    let pattern = route.as_ref().map_or("", MatchedPath::as_str);
+    let answer = async {
+        let address = client_address(peer.ip(), request.headers(), &guards.trusted_proxies);
+        let place = guards.admit(pattern, address)?;
+        let info =
+            RequestInfo { id: id.clone(), address, idempotency_key: idempotency_key(&request)? };
+        request.extensions_mut().insert(info);
+        let work = async move {
+            let _place = place;
+            next.run(request).instrument(span).await
+        };
+        if method.is_safe() {
+            guards.in_time(pattern, work).await
+        } else {
+            // A change runs to its end even if the client disconnects, or its time runs out.
+            guards.in_time(pattern, tokio::spawn(work)).await?.map_err(|_| Problem::internal())
         }
     };
+    let mut response = answer.await.unwrap_or_else(|problem| Refusal(problem).into_response());
+    if let Some(metrics) = &guards.metrics {
+        metrics.observe(&method, pattern, response.status(), started_at.elapsed());
+    }
 
     let problem = response.extensions_mut().remove::<Problem>();
     tracing::info!(

@@ -2,6 +2,8 @@
 
 mod client_address;
 mod envelope;
+pub mod guards;
+pub mod metrics;
 
 use std::io::ErrorKind;
 use std::net::SocketAddr;
@@ -16,7 +18,7 @@ use axum::{Router, middleware};
 use domain::{Code, Problem};
 pub use envelope::ProblemBody;
 use futures::FutureExt;
-use ipnet::IpNet;
+pub use guards::Guards;
 use services::jobs::Runner;
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
@@ -61,7 +63,7 @@ impl Listener {
     }
 }
 
-pub fn router(site: Site, trusted_proxies: Vec<IpNet>) -> Router {
+pub fn router(site: Site, guards: Guards) -> Router {
     crate::rest::router(site.services.clone())
         .merge(app::router(site))
         .method_not_allowed_fallback(async || {
@@ -72,7 +74,7 @@ pub fn router(site: Site, trusted_proxies: Vec<IpNet>) -> Router {
             )
         })
         .layer(CatchPanicLayer::custom(|_| Refusal(Problem::internal()).into_response()))
-        .layer(middleware::from_fn_with_state(Arc::from(trusted_proxies), envelope::wrap))
+        .layer(middleware::from_fn_with_state(Arc::new(guards), envelope::wrap))
 }
 
 /// Ends on Ctrl-C or SIGTERM. It listens from the moment it is made.

@@ -1,6 +1,8 @@
 //! The operator's commands.
 
 pub mod accounts;
+pub mod backup;
+pub mod doctor;
 pub mod stripe;
 
 use std::time::Duration;
@@ -26,15 +28,19 @@ pub struct Installation {
 
 impl Installation {
     /// On a demo's data, the outside services are that demo's sandbox.
-    async fn open(self) -> anyhow::Result<(Database, Services)> {
-        let database = Database::open(&self.database, Mode::Maintenance).await?;
-        let outside = match installation::sandbox_url(&database.pool).await? {
+    fn outside_or_sandbox(self, sandbox_url: Option<String>) -> anyhow::Result<OutsideSettings> {
+        Ok(match sandbox_url {
             Some(url) => OutsideSettings {
                 carrier_name: self.outside.carrier_name,
                 ..OutsideSettings::for_sandbox(&url.parse()?)?
             },
             None => self.outside,
-        };
+        })
+    }
+
+    async fn open(self) -> anyhow::Result<(Database, Services)> {
+        let database = Database::open(&self.database, Mode::Maintenance).await?;
+        let outside = self.outside_or_sandbox(installation::sandbox_url(&database.pool).await?)?;
         let mut config = Config::new(
             database.pool.clone(),
             Clock::new(chrono_tz::UTC),

@@ -4,7 +4,7 @@
 
 mod data_dir;
 mod home;
-mod programs;
+pub mod programs;
 mod supervisor;
 
 use std::fs;

@@ -37,6 +37,14 @@ struct ImportProblem {
     report: ImportReport,
 }
 
+#[derive(Serialize, utoipa::ToSchema)]
+#[serde(untagged)]
+#[expect(dead_code, reason = "it only describes a schema")]
+enum ImportRefusal {
+    Rows(ImportProblem),
+    Query(crate::http::ProblemBody),
+}
+
 /// Export the pending policies
 #[utoipa::path(get, path = "/insurance_policies/export", tag = "Bulk activation", params(ExportOptions), responses((status = 200, description = "One row for each policy", content(
     (File = "text/csv"), (File = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")))))]
@@ -54,7 +62,7 @@ async fn export_pending_policies(
 #[utoipa::path(post, path = "/insurance_policies/import", tag = "Bulk activation", params(ImportOptions),
     request_body(content = File, content_type = "application/octet-stream"), responses(
     (status = 200, description = "What was done, or would be", body = ImportReport),
-    (status = 400, description = "The rows at fault. Nothing was changed", body = ImportProblem, content_type = "application/problem+json")))]
+    (status = 400, description = "The rows at fault. Nothing was changed", body = ImportRefusal, content_type = "application/problem+json")))]
 async fn import_activations(
     call: Call,
     Query(options): Query<ImportOptions>,

@@ -195,3 +195,21 @@ fn every_error_code_is_documented() {
         assert!(manual.contains(&format!("| {} | {} |", code.as_str(), code.status())), "{code:?}");
     }
 }
+
+#[test]
+fn the_documents_enums_are_spelled_as_they_are_sent() {
+    let schemas =
+        serde_json::to_value(coverdesk::rest::openapi()).unwrap()["components"]["schemas"].take();
+    assert_eq!(
+        (&schemas["Gender"]["enum"][0], &schemas["PolicyStatus"]["enum"][2]),
+        (&json!("FEMALE"), &json!("requires_customer_renewal_in_grace"))
+    );
+    for (name, schema) in schemas.as_object().unwrap() {
+        for value in schema["enum"].as_array().into_iter().flatten().map(text) {
+            assert!(
+                value == value.to_lowercase() || value == value.to_uppercase(),
+                "{name}: {value}"
+            );
+        }
+    }
+}

@@ -121,6 +121,8 @@ pub fn label(field: &str) -> String {
         "studioId" => "Studio".to_owned(),
         "startDate" => "Start date".to_owned(),
         "billingDay" => "Billing day".to_owned(),
+        "api_key_id" => "API key".to_owned(),
+        "url" => "The address".to_owned(),
         "q" => "The search".to_owned(),
         _ => crate::text::capitalised(&field.replace("sign_in", "sign-in").replace('_', " ")),
     }

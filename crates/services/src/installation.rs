@@ -1,7 +1,7 @@
 //! Brings a database up to date, and keeps a demo's data apart from real data.
 
 use sqlx::PgPool;
-use sqlx::migrate::MigrateError;
+use sqlx::migrate::{MigrateError, Migrator};
 
 use crate::{Error, Result};
 
@@ -13,13 +13,45 @@ pub enum Mode {
     Maintenance,
 }
 
+static MIGRATOR: Migrator = sqlx::migrate!("../../migrations");
+
+fn too_new(version: i64) -> String {
+    format!(
+        "the database is from a newer Coverdesk (it has migration {version}). Run that version or a later one"
+    )
+}
+
+pub async fn is_empty(pool: &PgPool) -> Result<bool> {
+    Ok(sqlx::query_scalar("SELECT to_regclass('_sqlx_migrations') IS NULL").fetch_one(pool).await?)
+}
+
+/// The server's version, and whether it has migrations to come.
+pub async fn describe(pool: &PgPool) -> Result<String> {
+    let server: String =
+        sqlx::query_scalar("SELECT split_part(current_setting('server_version'), ' ', 1)")
+            .fetch_one(pool)
+            .await?;
+    let applied: i64 = if is_empty(pool).await? {
+        0
+    } else {
+        sqlx::query_scalar("SELECT coalesce(max(version), 0) FROM _sqlx_migrations")
+            .fetch_one(pool)
+            .await?
+    };
+    match MIGRATOR.iter().map(|migration| migration.version).max().cmp(&Some(applied)) {
+        std::cmp::Ordering::Less => Err(Error::Internal(too_new(applied))),
+        std::cmp::Ordering::Equal => Ok(format!("ok, PostgreSQL {server}, up to date")),
+        std::cmp::Ordering::Greater => {
+            Ok(format!("ok, PostgreSQL {server}, to be migrated at the next start"))
+        }
+    }
+}
+
 /// Safe to run from several servers at once.
 pub async fn prepare(pool: &PgPool, mode: Mode) -> Result<()> {
-    sqlx::migrate!("../../migrations").run(pool).await.map_err(|error| {
+    MIGRATOR.run(pool).await.map_err(|error| {
         Error::Internal(match error {
-            MigrateError::VersionMissing(version) => {
-                format!("the database is from a newer Coverdesk (it has migration {version}). Run that version or a later one")
-            }
+            MigrateError::VersionMissing(version) => too_new(version),
             other => format!("the database could not be migrated: {other}"),
         })
     })?;

@@ -7,6 +7,7 @@ mod caller;
 mod clock;
 mod error;
 mod files;
+pub mod health;
 mod housekeeping;
 mod idempotency;
 pub mod installation;

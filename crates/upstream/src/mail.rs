@@ -41,14 +41,12 @@ impl Mailer {
     /// The error is safe to log: a server's own words can quote the address.
     pub async fn send(&self, mail: Mail<'_>) -> Result<(), String> {
         let message = self.compose(mail).ok_or("The address cannot be used in a mail.")?;
-        match tokio::time::timeout(TIMEOUT, self.transport.send(message)).await {
-            Ok(Ok(_)) => Ok(()),
-            Ok(Err(error)) => Err(error.status().map_or_else(
-                || "The mail server could not be reached, or the connection broke.".to_owned(),
-                |code| format!("The mail server answered {code}."),
-            )),
-            Err(_) => Err("The mail server did not answer in time.".to_owned()),
-        }
+        in_time(self.transport.send(message)).await
+    }
+
+    /// Connects and signs in, but sends nothing.
+    pub async fn check(&self) -> Result<(), String> {
+        in_time(self.transport.test_connection()).await
     }
 
     fn compose(&self, mail: Mail) -> Option<Message> {
@@ -66,5 +64,18 @@ impl Mailer {
                 builder.multipart(MultiPart::mixed().singlepart(text).singlepart(attachment)).ok()
             }
         }
+    }
+}
+
+async fn in_time<T>(
+    conversation: impl Future<Output = Result<T, lettre::transport::smtp::Error>>,
+) -> Result<(), String> {
+    match tokio::time::timeout(TIMEOUT, conversation).await {
+        Ok(Ok(_)) => Ok(()),
+        Ok(Err(error)) => Err(error.status().map_or_else(
+            || "The mail server could not be reached, or the connection broke.".to_owned(),
+            |code| format!("The mail server answered {code}."),
+        )),
+        Err(_) => Err("The mail server did not answer in time.".to_owned()),
     }
 }

@@ -107,6 +107,19 @@ impl WalletClient {
         let url = self.endpoint.url(&["pb-accounts", account_id, "balance"])?;
         Ok(read_json::<Balance>(self.client.get(url).send().await?).await?.total)
     }
+
+    /// Asks for an account that cannot exist. Only the wallet's own answer to that will do: any wrong address gives a 404.
+    pub async fn check(&self) -> Result<(), CallError> {
+        let response = self
+            .client
+            .get(self.endpoint.url(&["pb-accounts", &uuid::Uuid::nil().to_string(), "balance"])?)
+            .send()
+            .await?;
+        match outcome(response.status().as_u16(), &read_body(response).await?)? {
+            Outcome::Refused(Refusal::NoSuchAccount) => Ok(()),
+            _ => Err(CallError::Unreadable),
+        }
+    }
 }
 
 fn outcome(status: u16, body: &[u8]) -> Result<Outcome, CallError> {

@@ -47,7 +47,10 @@ async fn the_table_has_every_route() {
     // A router lists its paths only when it is printed. This also finds routes that were added by hand.
     let router = format!(
         "{:?}",
-        coverdesk::http::router(app::Site::new(app.simulation.services.clone(), None), Vec::new())
+        coverdesk::http::router(
+            app::Site::new(app.simulation.services.clone(), None),
+            Default::default()
+        )
     );
     let mounted: BTreeSet<&str> = router
         .split("): \"")

@@ -138,4 +138,11 @@ async fn a_request_can_be_declined_or_withdrawn_and_outlasts_its_policy() {
         (member.status(&policy).await.as_str(), app.balance(&wallet).await),
         (LAPSED, 10_000)
     );
+    assert_eq!(
+        (
+            &member.read(&policy).await["end_date"],
+            app.mails_about(&member.email, "cancelled").await.len()
+        ),
+        (&json!("2027-12-21"), 1)
+    );
 }

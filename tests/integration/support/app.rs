@@ -31,7 +31,8 @@ async fn free_port() -> Listener {
 fn serve(listener: Listener, services: Services) -> Client {
     let client = Client::new(listener.url().as_str());
     tokio::spawn(
-        listener.serve(router(Site::new(services, None), Vec::new()), std::future::pending()),
+        listener
+            .serve(router(Site::new(services, None), Default::default()), std::future::pending()),
     );
     client
 }

@@ -14,6 +14,7 @@ pub use builders::*;
 pub use client::*;
 pub use life::*;
 pub use lockouts::*;
+pub use postgres::empty_database;
 pub use process::*;
 pub use serde_json::{Value, json};
 pub use wallets::*;

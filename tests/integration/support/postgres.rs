@@ -43,11 +43,20 @@ async fn start() -> Cluster {
     cluster
 }
 
+/// Already migrated.
 pub async fn new_database() -> String {
+    copy_of("coverdesk").await
+}
+
+pub async fn empty_database() -> String {
+    copy_of("template0").await
+}
+
+async fn copy_of(template: &str) -> String {
     static CREATED: AtomicU32 = AtomicU32::new(0);
     let name = format!("test_{}", CREATED.fetch_add(1, Ordering::Relaxed));
     let mut admin = PgConnection::connect(&CLUSTER.url_for("postgres")).await.unwrap();
-    sqlx::raw_sql(AssertSqlSafe(format!("CREATE DATABASE {name} TEMPLATE coverdesk")))
+    sqlx::raw_sql(AssertSqlSafe(format!("CREATE DATABASE {name} TEMPLATE {template}")))
         .execute(&mut admin)
         .await
         .unwrap();

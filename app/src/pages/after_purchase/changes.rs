@@ -65,6 +65,9 @@ pub async fn people(visit: Visit) -> Answer {
                     {hidden("dependant_ids", &quote.dependant_ids)}
                     {hidden("expected_difference_amount", &quote.difference_amount)}
                     {subject.nominee_if_lacking(quote.nominee_required)}
+                    {subject.dossier.renewal_id.map(|_| view! {
+                        <p class="callout callout-warning">"This does not change the renewal. Withdraw that and renew again afterwards, or change it once it is active."</p>
+                    })}
                     <p>"Cover changes when the insurer has agreed. Only then is the wallet charged or refunded."</p>
                     <Submit>"Ask for this change"</Submit>
                 </Form>

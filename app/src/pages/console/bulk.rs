@@ -115,9 +115,11 @@ fn verdict(id: Uuid, stage: UploadStage, counts: ImportCounts) -> AnyView {
 
 fn line_table(lines: List<(UploadLine, Option<String>)>) -> Option<AnyView> {
     let row = |(line, name): (UploadLine, Option<String>)| match line {
-        UploadLine::Error(error) => {
-            [error.row.into_any(), badge(Tone::Bad, "Error").into_any(), error.message.into_any()]
-        }
+        UploadLine::Error(error) => [
+            format!("Row {}", error.row).into_any(),
+            badge(Tone::Bad, "Error").into_any(),
+            error.message.into_any(),
+        ],
         UploadLine::Change(change) => {
             let dates = change
                 .start_date
@@ -127,13 +129,13 @@ fn line_table(lines: List<(UploadLine, Option<String>)>) -> Option<AnyView> {
             let effect =
                 format!("Active as {}, {dates}", change.external_policy_id.unwrap_or_default());
             [
-                change.row.into_any(),
+                format!("Row {}", change.row).into_any(),
                 link(policy_url(change.policy_id), name.unwrap_or_default()),
                 effect.into_any(),
             ]
         }
     };
-    (lines.total > 0).then(|| view! { <div class="card">{results(lines, "There are no more rows.", |lines| table(["Row", "Member", "Result"], lines.into_iter().map(row)))}</div> }.into_any())
+    (lines.total > 0).then(|| view! { <div class="card">{results(lines, "There are no more rows.", |lines| table(["Where", "Member", "Result"], lines.into_iter().map(row)))}</div> }.into_any())
 }
 
 #[server(input = Json, endpoint = "apply_upload")]

@@ -52,6 +52,23 @@ pub struct Neighbours {
 }
 
 impl Neighbours {
+    /// For a file, where a gap would go unnoticed. An admin can still set one on the policy's page.
+    pub fn check_without_gap(self, terms: &PolicyTerms) -> Result<(), Problem> {
+        match self
+            .previous_end
+            .map(|end| plus_days(end, 1))
+            .filter(|next| terms.start_date > Some(*next))
+        {
+            Some(next) => Err(Code::Validation.at(
+                "start_date",
+                format!(
+                    "This is a renewal, so it must start on {}, or it leaves a gap in cover.",
+                    written(next)
+                ),
+            )),
+            None => self.check(terms),
+        }
+    }
     pub fn check(self, terms: &PolicyTerms) -> Result<(), Problem> {
         if terms.status.is_final() {
             return Ok(());

@@ -206,11 +206,12 @@ impl Policy {
         )
     }
 
-    /// Cover ends with the day of the request, if it had begun by then.
+    /// Cover ends with the day of the request, if it had begun by then. A policy that has
+    /// run out while the request waited keeps its status.
     pub fn terms_when_cancelled(&self, day: NaiveDate) -> PolicyTerms {
         let was_covering = self.status != PolicyStatus::Pending && self.terms().covers(day);
         PolicyTerms {
-            status: PolicyStatus::Cancelled,
+            status: if self.status.is_open() { PolicyStatus::Cancelled } else { self.status },
             end_date: if was_covering { Some(day) } else { self.end_date },
             ..self.terms()
         }

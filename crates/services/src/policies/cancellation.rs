@@ -1,6 +1,7 @@
 //! A pending policy is withdrawn at once. One that was issued waits for an admin.
 
 use chrono::NaiveDate;
+use domain::letters::PolicyNews;
 use domain::policies::{
     Cancellation, Policy, PolicyRequest, PolicyStatus, RefundQuote, Remark, RequestKind,
     RequestState,
@@ -12,6 +13,7 @@ use super::admin::lock;
 use super::transitions::{self, Transition};
 use super::{reading, requests};
 use crate::idempotency::Once;
+use crate::messages::outbox::{self, Announcement};
 use crate::orders::{self, refunds};
 use crate::{Caller, Result, Services};
 
@@ -112,7 +114,6 @@ pub(super) async fn approve(
     Ok(())
 }
 
-/// A policy that has run out while its request waited keeps its status, but the refund is still owed.
 async fn carry_out(
     transaction: &mut PgTransaction<'_>,
     services: &Services,
@@ -121,15 +122,18 @@ async fn carry_out(
     day: NaiveDate,
     note: Option<String>,
 ) -> Result<RefundQuote> {
-    if policy.status.is_open() {
-        let transition = Transition::new(
-            services,
-            policy.id,
-            policy.terms(),
-            policy.terms_when_cancelled(day),
-            note,
-        );
-        transitions::store(transaction, services, caller, &[transition]).await?;
+    let transition = Transition::new(
+        services,
+        policy.id,
+        policy.terms(),
+        policy.terms_when_cancelled(day),
+        note,
+    );
+    transitions::store(transaction, services, caller, &[transition]).await?;
+    if !policy.status.is_open() {
+        let announcement =
+            Announcement::of_policy(policy.id, "policy.cancelled", Some(PolicyNews::Cancelled));
+        outbox::announce(transaction, services, &[announcement]).await?;
     }
     let (quote, parts) = refund(transaction, services, policy, day).await?;
     for (order_id, amount) in parts {

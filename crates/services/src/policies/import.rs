@@ -157,7 +157,10 @@ impl<'a> Plan<'a> {
             self.report.counts.unchanged += 1;
             return Ok(());
         };
-        found.neighbours.check(&after).map_err(|problem| problem.message().to_owned())?;
+        found
+            .neighbours
+            .check_without_gap(&after)
+            .map_err(|problem| problem.message().to_owned())?;
         let first_row = *self
             .rows_by_number
             .entry((found.provider_id, row.number.to_lowercase()))

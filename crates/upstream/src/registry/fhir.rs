@@ -41,6 +41,13 @@ struct Link {
 }
 
 impl PatientRegistry for FhirRegistry {
+    fn check(&self) -> futures::future::BoxFuture<'_, Result<(), CallError>> {
+        Box::pin(async {
+            let mut url = self.endpoint.url(&["Patient"])?;
+            url.query_pairs_mut().append_pair("family", "Coverdeskcheck");
+            read_json::<Bundle>(self.client.get(url).send().await?).await.map(|_| ())
+        })
+    }
     fn find_or_register<'a>(&'a self, registration: Registration<'a>) -> Registered<'a> {
         Box::pin(async move {
             let (candidates, saw_all) = self.search(&registration).await?;

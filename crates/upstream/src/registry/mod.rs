@@ -25,4 +25,7 @@ pub type Registered<'a> = Pin<Box<dyn Future<Output = Result<ExternalMrn, CallEr
 pub trait PatientRegistry: Send + Sync {
     /// Repeating a call, also after a lost reply, must not register the person twice.
     fn find_or_register<'a>(&'a self, registration: Registration<'a>) -> Registered<'a>;
+
+    /// Makes a call that changes nothing, to see whether the registry answers.
+    fn check(&self) -> futures::future::BoxFuture<'_, Result<(), crate::CallError>>;
 }

@@ -1,0 +1,59 @@
+//! What an operator watches. It holds only counts, so it needs no caller.
+
+use domain::jobs::FAILURES_BEFORE_ALERT;
+use upstream::CallError;
+
+use crate::{Result, Services};
+
+#[derive(sqlx::FromRow)]
+pub struct Backlog {
+    failing_jobs: i64,
+    pending_payments: i64,
+    waiting_messages: i64,
+}
+
+impl Backlog {
+    /// A name, its meaning and the count.
+    pub fn figures(&self) -> [(&'static str, &'static str, i64); 3] {
+        [
+            ("failing_jobs", "Jobs that keep failing", self.failing_jobs),
+            ("pending_payments", "Payments whose outcome is not yet known", self.pending_payments),
+            (
+                "waiting_messages",
+                "Mail and webhooks that are not yet delivered",
+                self.waiting_messages,
+            ),
+        ]
+    }
+}
+
+pub async fn backlog(services: &Services) -> Result<Backlog> {
+    let sql = "SELECT (SELECT count(*) FROM graphile_worker._private_jobs WHERE key IS NOT NULL AND (payload ->> 'failures')::int >= $1) AS failing_jobs,
+                   (SELECT count(*) FROM orders WHERE state = 'pending') AS pending_payments,
+                   (SELECT count(*) FROM outbox WHERE state = 'waiting') AS waiting_messages";
+    Ok(sqlx::query_as(sql)
+        .bind(FAILURES_BEFORE_ALERT.cast_signed())
+        .fetch_one(services.pool())
+        .await?)
+}
+
+/// Makes one call that changes nothing to each outside service. `None` for one that is not set up.
+pub async fn check_outside(
+    config: &crate::Config,
+) -> [(&'static str, Option<Result<(), String>>); 4] {
+    let in_words = |error: CallError| error.to_string();
+    let (registry, wallet, stripe, mail) = tokio::join!(
+        async { Some(config.registry.as_ref()?.check().await.map_err(in_words)) },
+        async { Some(config.wallet.as_ref()?.check().await.map_err(in_words)) },
+        async {
+            Some(match config.stripe.as_ref()?.insurance_prices(true).await {
+                Ok(prices) if prices.is_empty() => {
+                    Err("the insurance product has no active price".to_owned())
+                }
+                answer => answer.map(|_| ()).map_err(|failure| failure.to_string()),
+            })
+        },
+        async { Some(config.mailer.as_ref()?.check().await) },
+    );
+    [("Patient registry", registry), ("Wallet", wallet), ("Stripe", stripe), ("Mail", mail)]
+}

@@ -1,0 +1,109 @@
+//! Keeps one client, or too many at once, from taking the server down.
+
+use std::net::{IpAddr, Ipv6Addr};
+use std::num::NonZeroU32;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::Duration;
+
+use domain::{Code, Problem};
+use governor::clock::Clock;
+use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
+use ipnet::IpNet;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use super::metrics::Metrics;
+
+pub const DEFAULT_REQUESTS_AT_ONCE: u32 = 1024;
+pub const DEFAULT_TIMEOUT_SECONDS: u64 = 60;
+/// An orchestrator must not take a busy server for a dead one.
+const ALWAYS_ADMITTED: [&str; 2] = ["/healthz", "/readyz"];
+/// These move files of up to 100,000 rows.
+const SLOW_ROUTES: [&str; 4] = [
+    "/insurance_policies/import",
+    "/insurance_policies/export",
+    "/console/bulk",
+    "/console/bulk/export",
+];
+const SLOW_FACTOR: u32 = 10;
+const REQUESTS_BETWEEN_SWEEPS: u32 = 10_000;
+
+pub struct Guards {
+    pub trusted_proxies: Vec<IpNet>,
+    pub metrics: Option<Arc<Metrics>>,
+    timeout: Duration,
+    places: Arc<Semaphore>,
+    rates: Option<DefaultKeyedRateLimiter<IpAddr>>,
+    admitted: AtomicU32,
+}
+
+/// With no rate limit.
+impl Default for Guards {
+    fn default() -> Self {
+        Self::new(0, DEFAULT_REQUESTS_AT_ONCE, Duration::from_secs(DEFAULT_TIMEOUT_SECONDS))
+    }
+}
+
+impl Guards {
+    /// A rate of 0 is no limit.
+    pub fn new(requests_a_minute: u32, requests_at_once: u32, timeout: Duration) -> Self {
+        Self {
+            trusted_proxies: Vec::new(),
+            metrics: None,
+            timeout,
+            places: Arc::new(Semaphore::new(requests_at_once as usize)),
+            rates: NonZeroU32::new(requests_a_minute)
+                .map(|rate| RateLimiter::keyed(Quota::per_minute(rate))),
+            admitted: AtomicU32::new(0),
+        }
+    }
+
+    /// The permit is the request's place. It must last as long as the work does.
+    pub(super) fn admit(
+        &self,
+        route: &str,
+        client: IpAddr,
+    ) -> Result<Option<OwnedSemaphorePermit>, Problem> {
+        if ALWAYS_ADMITTED.contains(&route) {
+            return Ok(None);
+        }
+        self.check_rate(client)?;
+        let place = self.places.clone().try_acquire_owned();
+        place.map(Some).map_err(|_| {
+            Code::Unavailable
+                .because("The server is too busy. Nothing was done. Try again in a moment.")
+                .retry_after(1)
+        })
+    }
+
+    fn check_rate(&self, client: IpAddr) -> Result<(), Problem> {
+        let Some(rates) = &self.rates else { return Ok(()) };
+        if self.admitted.fetch_add(1, Ordering::Relaxed).is_multiple_of(REQUESTS_BETWEEN_SWEEPS) {
+            rates.retain_recent();
+        }
+        let key = match client.to_canonical() {
+            // One subscriber holds a whole /64.
+            IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
+            address => address,
+        };
+        rates.check_key(&key).map_err(|refusal| {
+            let seconds = refusal.wait_time_from(rates.clock().now()).as_secs() as u32 + 1;
+            Code::TooManyAttempts
+                .because("Too many requests from this address. Wait a moment, then try again.")
+                .retry_after(seconds)
+        })
+    }
+
+    pub(super) async fn in_time<T>(
+        &self,
+        route: &str,
+        answer: impl Future<Output = T>,
+    ) -> Result<T, Problem> {
+        let limit =
+            if SLOW_ROUTES.contains(&route) { self.timeout * SLOW_FACTOR } else { self.timeout };
+        let too_slow = "The request took too long. A change may still go through, so check before you repeat it, or repeat it with the same Idempotency-Key.";
+        tokio::time::timeout(limit, answer)
+            .await
+            .map_err(|_| Code::Unavailable.because(too_slow).retry_after(5))
+    }
+}

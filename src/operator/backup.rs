@@ -1,0 +1,97 @@
+//! `coverdesk backup` and `restore`, through PostgreSQL's own programs. The database holds everything.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, ensure};
+use clap::Args;
+use services::installation::{self, Mode};
+use tokio::process::Command;
+use url::Url;
+
+use crate::database::Database;
+use crate::postgres::programs;
+use crate::settings::DatabaseSettings;
+
+#[derive(Args)]
+pub struct Options {
+    /// The backup file
+    file: PathBuf,
+    #[command(flatten)]
+    database: DatabaseSettings,
+}
+
+/// It does not migrate, so it can be run before an upgrade.
+pub async fn backup(options: Options) -> anyhow::Result<()> {
+    let Options { file, database: settings } = options;
+    ensure!(!file.exists(), "{} already exists. Choose another name", file.display());
+    let database = Database::reach(&settings, Mode::Maintenance).await?;
+    ensure!(
+        !installation::is_empty(&database.pool).await?,
+        "there is nothing to back up here. Check DATABASE_URL or --data-dir"
+    );
+    // Only its owner can read it, and it gets its name only once it is whole.
+    let folder =
+        file.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let partial = tempfile::NamedTempFile::new_in(folder)
+        .with_context(|| format!("could not write in {}", folder.display()))?;
+    run(program("pg_dump", &database)
+        .await?
+        .args(["--format=custom", "--file"])
+        .arg(partial.path()))
+    .await?;
+    partial.persist_noclobber(&file)?;
+    database.close().await;
+    println!("Saved to {}. It holds personal data and secrets.", file.display());
+    Ok(())
+}
+
+pub async fn restore(options: Options) -> anyhow::Result<()> {
+    let Options { file, database: settings } = options;
+    let backup =
+        std::fs::File::open(&file).with_context(|| format!("could not read {}", file.display()))?;
+    let database = Database::reach(&settings, Mode::Maintenance).await?;
+    ensure!(
+        installation::is_empty(&database.pool).await?,
+        "this database already has data, which is never overwritten. Restore into an empty database or a new --data-dir"
+    );
+    run(program("pg_restore", &database)
+        .await?
+        .args(["--single-transaction", "--no-owner", "--no-privileges"])
+        .stdin(backup))
+    .await?;
+    installation::prepare(&database.pool, Mode::Maintenance).await?;
+    database.close().await;
+    println!("Restored from {}.", file.display());
+    Ok(())
+}
+
+/// Other users can read a command line, so the password goes in the environment.
+async fn program(name: &str, database: &Database) -> anyhow::Result<Command> {
+    // The folder may hold only links to some of the programs.
+    let sibling =
+        programs::find_or_download(None).await?.join("initdb").canonicalize()?.with_file_name(name);
+    let mut command = Command::new(if sibling.is_file() { sibling } else { name.into() });
+    let mut url = Url::parse(&database.url)?;
+    if let Some(password) = url.password() {
+        command.env(
+            "PGPASSWORD",
+            &*percent_encoding::percent_decode_str(password).decode_utf8_lossy(),
+        );
+        _ = url.set_password(None);
+    }
+    command.args(["--no-password", "--dbname", url.as_str()]);
+    Ok(command)
+}
+
+async fn run(command: &mut Command) -> anyhow::Result<()> {
+    let output = command
+        .output()
+        .await
+        .context("pg_dump and pg_restore are needed. Install PostgreSQL's client programs")?;
+    ensure!(
+        output.status.success(),
+        "nothing was changed. {}",
+        String::from_utf8_lossy(&output.stderr).trim()
+    );
+    Ok(())
+}

@@ -1,0 +1,32 @@
+//! `coverdesk doctor`. It changes nothing, and so does not migrate.
+
+use anyhow::ensure;
+use services::installation::{self, Mode};
+use services::{Clock, Config, health};
+
+use super::{Installation, TIMEOUT};
+use crate::database::Database;
+use crate::outside;
+
+pub async fn run(settings: Installation) -> anyhow::Result<()> {
+    let database = Database::reach(&settings.database, Mode::Maintenance).await?;
+    let schema = installation::describe(&database.pool).await.map_err(|error| error.to_string());
+    let mut failures = usize::from(schema.is_err());
+    println!("Database: {}", schema.unwrap_or_else(|cause| format!("FAILED: {cause}")));
+
+    let mut config =
+        Config::new(database.pool.clone(), Clock::new(chrono_tz::UTC), "http://localhost".parse()?);
+    let sandbox_url = installation::sandbox_url(&database.pool).await.ok().flatten();
+    outside::connect(&mut config, &settings.outside_or_sandbox(sandbox_url)?, TIMEOUT)?;
+    for (name, outcome) in health::check_outside(&config).await {
+        failures += usize::from(matches!(outcome, Some(Err(_))));
+        match outcome {
+            None => println!("{name}: not set up"),
+            Some(Ok(())) => println!("{name}: ok"),
+            Some(Err(cause)) => println!("{name}: FAILED: {cause}"),
+        }
+    }
+    database.close().await;
+    ensure!(failures == 0, "{failures} of the checks failed");
+    Ok(())
+}

@@ -1,0 +1,161 @@
+//! Backups, the doctor, and the guards against load.
+
+use std::os::unix::fs::PermissionsExt;
+
+use sqlx::{AssertSqlSafe, PgPool};
+
+use crate::support::*;
+
+/// A digest of every table's rows.
+async fn contents(pool: &PgPool) -> Vec<(String, Option<String>)> {
+    let tables: Vec<String> =
+        sqlx::query_scalar("SELECT schemaname || '.' || tablename FROM pg_tables WHERE schemaname NOT IN ('pg_catalog', 'information_schema') ORDER BY 1").fetch_all(pool).await.unwrap();
+    let mut digests = Vec::new();
+    for table in tables {
+        let sql = format!("SELECT md5(string_agg(t::text, '' ORDER BY t::text)) FROM {table} t");
+        digests
+            .push((table, sqlx::query_scalar(AssertSqlSafe(sql)).fetch_one(pool).await.unwrap()));
+    }
+    digests
+}
+
+#[tokio::test]
+async fn a_backup_restores_every_row_and_secret_and_overwrites_nothing() {
+    let (app, folder) = (TestApp::start().await, tempfile::tempdir().unwrap());
+    let (provider, benefit) = app.insurer(json!({})).await;
+    let (member, policy) = app.insured(&benefit, json!({})).await;
+    app.give_wallet(&member, 5000).await;
+    provider.collect(&policy, json!({})).await.created();
+    app.lockout(
+        &app.location(json!({})).await,
+        json!({ "insurancePriceId": app.tier(1200).await }),
+    )
+    .await;
+    let (file, broken, target) =
+        (folder.path().join("a backup"), folder.path().join("broken"), empty_database().await);
+    let command = |name: &str, file: &std::path::Path, url: &str| {
+        coverdesk(&[name, file.to_str().unwrap(), "--database-url", url])
+    };
+
+    assert!(failure_of(command("backup", &file, &target)).await.contains("nothing to back up"));
+    assert!(finish(command("backup", &file, &app.database_url), "").await.status.success());
+    assert_eq!(file.metadata().unwrap().permissions().mode() & 0o777, 0o600);
+    assert!(
+        failure_of(command("backup", &file, &app.database_url)).await.contains("already exists")
+    );
+    assert!(
+        failure_of(command("restore", &file, &app.database_url))
+            .await
+            .contains("never overwritten")
+    );
+    let bytes = std::fs::read(&file).unwrap();
+    std::fs::write(&broken, &bytes[..bytes.len() - 500]).unwrap();
+    assert!(failure_of(command("restore", &broken, &target)).await.contains("nothing was changed"));
+
+    let restored = finish(command("restore", &file, &target), "").await;
+    assert!(restored.status.success(), "{restored:?}");
+    let pool = coverdesk::database::connect(&target, 2).await.unwrap();
+    assert_eq!(contents(&pool).await, contents(app.pool()).await);
+    let server = app.second_server(|config| config.pool = pool).await;
+    assert_eq!(member.client.at(&server).get(&member.policy_path(&policy, "")).await.ok(), policy);
+}
+
+#[tokio::test]
+async fn the_doctor_names_what_fails_and_a_newer_database_is_refused() {
+    let app = TestApp::start().await;
+    app.tier(1200).await;
+    let command = |name: &str| coverdesk(&[name, "--database-url", &app.database_url]);
+    let examine = async || {
+        let output = finish(command("doctor"), "").await;
+        (output.status.success(), String::from_utf8(output.stdout).unwrap())
+    };
+    let (is_well, lines) = examine().await;
+    assert!(
+        is_well
+            && lines.ends_with(
+                "up to date\nPatient registry: ok\nWallet: ok\nStripe: ok\nMail: not set up\n"
+            ),
+        "{lines}"
+    );
+    app.simulation.config.mailer.as_ref().unwrap().check().await.unwrap();
+
+    app.fault("wallet", "error", 0, 1).await;
+    let (is_well, lines) = examine().await;
+    assert!(
+        !is_well && lines.contains("Wallet: FAILED: it answered with HTTP status 503"),
+        "{lines}"
+    );
+
+    app.sql("INSERT INTO _sqlx_migrations VALUES (9999, 'later', now(), true, '', 0)").await;
+    assert!(examine().await.1.contains("Database: FAILED: the database is from a newer Coverdesk"));
+    assert!(failure_of(command("migrate")).await.contains("from a newer Coverdesk"));
+}
+
+#[tokio::test]
+async fn two_servers_migrate_at_once_and_share_sessions_and_one_limits_each_client_behind_its_proxy()
+ {
+    let url = empty_database().await;
+    let limited = [
+        ("DATABASE_URL", url.as_str()),
+        ("COVERDESK_REQUESTS_A_MINUTE", "3"),
+        ("COVERDESK_TRUSTED_PROXIES", "127.0.0.1"),
+        ("COVERDESK_METRICS_LISTEN", "127.0.0.1:0"),
+    ];
+    let ((server, one), (_other, two)) =
+        tokio::join!(Process::serve(&limited), Process::serve(&limited[..1]));
+    let member = two.sign_up().await;
+    let from = |address: &str| member.client.at(&one.base_url).header("x-forwarded-for", address);
+    for _ in 0..3 {
+        from("192.0.2.1").get(&member.path("")).await.ok();
+    }
+    let refused = from("192.0.2.9, 192.0.2.1").get(&member.path("")).await.expect(429);
+    assert!((1..=21).contains(&refused.header("retry-after").parse::<u32>().unwrap()));
+    from("192.0.2.1").get("/healthz").await.ok();
+    from("192.0.2.2").get("/metrics").await.expect(404);
+
+    let log = server.output();
+    let line: Value =
+        serde_json::from_str(log.lines().find(|line| line.contains("serving metrics")).unwrap())
+            .unwrap();
+    let metrics = Client::new(&text(line.get("address").unwrap_or(&line["fields"]["address"])))
+        .get("/metrics")
+        .await
+        .text();
+    for expected in [
+        "coverdesk_request_duration_seconds_count{method=\"GET\",route=\"/users/{user_id}\",status=\"200\"} 3",
+        "coverdesk_database_up 1",
+        "coverdesk_failing_jobs 0",
+    ] {
+        assert!(metrics.contains(expected), "{metrics}");
+    }
+}
+
+#[tokio::test]
+async fn a_slow_change_times_out_but_finishes_and_a_full_server_says_when_to_come_back() {
+    let url = empty_database().await;
+    let (_server, anyone) = Process::serve(&[
+        ("DATABASE_URL", &url),
+        ("COVERDESK_REQUESTS_AT_ONCE", "1"),
+        ("COVERDESK_REQUEST_TIMEOUT_SECONDS", "1"),
+    ])
+    .await;
+    let pool = coverdesk::database::connect(&url, 2).await.unwrap();
+    let mut blocker = pool.begin().await.unwrap();
+    sqlx::query("LOCK TABLE users").execute(&mut *blocker).await.unwrap();
+
+    let login = json!({ "email": "slow@example.com", "password": PASSWORD });
+    assert!(
+        text(&anyone.post("/auth/sign_up", login).await.refused(503, "CD-1010")["detail"])
+            .contains("took too long")
+    );
+    assert_eq!(anyone.get("/sign-in").await.expect(503).header("retry-after"), "1");
+    anyone.get("/healthz").await.ok();
+
+    blocker.rollback().await.unwrap();
+    eventually("a free place", async || (anyone.get("/sign-in").await.status == 200).then_some(()))
+        .await;
+    assert_eq!(
+        sqlx::query_scalar::<_, i64>("SELECT count(*) FROM users").fetch_one(&pool).await.unwrap(),
+        1
+    );
+}
