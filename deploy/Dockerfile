@@ -1,0 +1,14 @@
+# Untested: it has never been built. Its pages are not hydrated.
+FROM rust:1-bookworm AS build
+WORKDIR /source
+COPY . .
+RUN cargo install --locked --path . --root /installed
+
+FROM debian:bookworm-slim
+RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates && rm -r /var/lib/apt/lists
+COPY --from=build /installed/bin/coverdesk /usr/local/bin/
+USER nobody
+ENV COVERDESK_LISTEN=0.0.0.0:8080
+EXPOSE 8080
+ENTRYPOINT ["coverdesk"]
+CMD ["serve"]
