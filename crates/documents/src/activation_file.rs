@@ -71,12 +71,19 @@ fn column_of(cell: &Cell) -> Option<usize> {
     COLUMNS.iter().position(|(_, names)| names.contains(&letters.as_str()))
 }
 
+fn holds_an_id(text: &str) -> bool {
+    text.as_bytes().windows(36).any(|part| uuid::Uuid::try_parse_ascii(part).is_ok())
+}
+
 fn is_header(cells: &[Cell]) -> bool {
     cells.iter().filter_map(column_of).nth(1).is_some()
 }
 
 impl Header {
     fn new(row: &Row) -> Result<Self, String> {
+        if row.cells.iter().filter_map(Cell::text).any(holds_an_id) {
+            return Err("A policy has run into the header. A line break or a closing quotation mark is missing.".to_owned());
+        }
         let mut columns = [None; 4];
         for (index, column) in
             row.cells.iter().enumerate().filter_map(|(index, cell)| Some((index, column_of(cell)?)))
@@ -146,13 +153,11 @@ impl Header {
     }
 
     fn check_shape(&self, cells: &[Cell]) -> Result<(), &'static str> {
-        let holds_a_row = |text: &str| {
-            text.contains('\n')
-                && text
-                    .split(|c: char| !c.is_ascii_hexdigit() && c != '-')
-                    .any(|word| word.len() == 36)
-        };
-        if cells.iter().filter_map(Cell::text).any(holds_a_row) {
+        let holds_a_row = |text: &str| text.contains('\n') && holds_an_id(text);
+        if cells
+            .iter()
+            .any(|cell| cell.lacks_closing_quote() || cell.text().is_some_and(holds_a_row))
+        {
             return Err(
                 "A quotation mark in this row is not closed, so the rows after it ran into it.",
             );

@@ -13,6 +13,8 @@ const MAX_COLUMNS: usize = 500;
 /// The sheets are streamed, but a workbook's other parts are held in memory.
 const MAX_UNPACKED_BYTES: u64 = 500 << 20;
 const MAX_HELD_BYTES: u64 = 64 << 20;
+/// Added as a last line. It ends up inside a cell if a quotation mark is never closed.
+const END_MARK: &str = "\u{FFFF}";
 const DAMAGED: &str =
     "The workbook is damaged, or is not an Excel workbook. Save it again as XLSX or CSV.";
 
@@ -43,6 +45,10 @@ impl Cell {
         }
     }
 
+    pub fn lacks_closing_quote(&self) -> bool {
+        self.text().is_some_and(|text| text.ends_with(END_MARK))
+    }
+
     pub fn is_empty(&self) -> bool {
         self.text() == Some("")
     }
@@ -71,7 +77,7 @@ pub fn for_each_row(
             "This is an old Excel file, or one with a password. Save it as XLSX or CSV, with no password.",
         );
     }
-    let text = decode(bytes).replace("\r\n", "\n").replace('\r', "\n");
+    let text = decode(bytes).replace("\r\n", "\n").replace('\r', "\n") + "\n" + END_MARK;
     let finds_header = |separator: &u8| {
         rows_of(&text, *separator).take(ROWS_ABOVE_HEADER).any(|(_, cells)| is_header(&cells))
     };
@@ -107,7 +113,8 @@ fn rows_of(text: &str, separator: u8) -> impl Iterator<Item = (u32, Vec<Cell>)> 
         .flexible(true)
         .delimiter(separator)
         .from_reader(text.as_bytes());
-    reader.into_records().map_while(Result::ok).scan(0u32, |number, record| {
+    let records = reader.into_records().map_while(Result::ok);
+    records.filter(|record| record.as_slice() != END_MARK).scan(0u32, |number, record| {
         // The reader passes over blank lines, but they count as rows.
         let start = record.position().map_or(0, |position| position.byte() as usize);
         *number += 1
