@@ -1,4 +1,4 @@
-# Untested: it has never been built. Its pages are not hydrated.
+# Untested: it has never been built. It has no browser bundle, so no live premium or instant filters.
 FROM rust:1-bookworm AS build
 WORKDIR /source
 COPY . .

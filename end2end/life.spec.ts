@@ -13,10 +13,12 @@ import {
 
 test("a member in grace renews in one step", async ({ page, inspect }) => {
   await signIn(page, "deepa");
-  await page.locator("a[href^='/my/policies/']").click();
+  await expect(page.getByRole("link", { name: "Renew", exact: true })).toBeVisible();
+  await inspect(page, "overview-renewal");
+  await page.getByRole("heading", { level: 3 }).getByRole("link").first().click();
   await expectText(page, /Ended, can be renewed.*with no gap/s);
   await inspect(page, "policy-renewal");
-  await follow(page, "Renew with other people");
+  await follow(page, "Change who is covered, then renew");
   await inspect(page, "renew");
   await follow(page, "Back to the policy");
   await page.getByRole("button", { name: /^Renew for ₹/ }).click();
@@ -106,8 +108,9 @@ test("an admin exports the queue, sees a file's errors, and activates from the c
   await expectText(page, /1 row has an error.*has the month first/s);
   await inspect(page, "console-upload-errors");
   await follow(page, "Upload another file");
+  await expect(page.getByRole("row", { name: "issued.csv" })).toContainText("Checked");
   await upload(answer);
-  await expectText(page, "Active as 001, 25 Jun 2027 to 24 Jun 2028");
+  await expectText(page, "Will be active as 001, 25 Jun 2027 to 24 Jun 2028");
   await inspect(page, "console-upload");
   await press(page, `Activate ${number} policies`);
   await expectText(page, `Activated ${number} policies.`);

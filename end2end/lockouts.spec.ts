@@ -1,3 +1,4 @@
+import { EventEmitter, once } from "node:events";
 import type { Locator, Page } from "@playwright/test";
 import type { Demo } from "./support/demo";
 import { expect, test } from "./support/fixtures";
@@ -53,7 +54,17 @@ test("a member rents a studio with cover, where cover is mandatory", async ({
       name: "Standard: $20.00 a month Covers up to $10,000.00, with a $250.00 deductible",
     })
     .check();
-  if (!javaScriptEnabled) await press(page, "Update the total");
+  if (!javaScriptEnabled) {
+    const pay = page.getByRole("button", { name: "Continue to payment" });
+    await expect(pay, "the total is for another level").toBeHidden();
+    await inspect(page, "checkout-outdated");
+    await press(page, "Update the total");
+    await field(page, "Start date").press("ArrowUp");
+    await field(page, "Start date").blur();
+    await expect(pay, "the total is for another date").toBeHidden();
+    await field(page, "Start date").fill("2027-06-10");
+    await press(page, "Update the total");
+  }
   await expectText(page, "$540.00 is charged today");
   await inspect(page, "checkout");
   await press(page, "Continue to payment");
@@ -62,9 +73,26 @@ test("a member rents a studio with cover, where cover is mandatory", async ({
   await expectText(page, /Active.*\$20\.00 a month/s);
   await inspect(page, "lockout");
 
-  await page.getByText("Cancel this lockout").click();
-  await press(page, "Cancel the lockout");
+  await page.getByText("End this rental").click();
+  await press(page, "End the rental");
   await expectText(page, "$20.00 a month, stops on 10 Jul 2027");
+});
+
+test("a level that is ticked before the script has loaded is the one that is priced", async ({
+  page,
+  javaScriptEnabled,
+}) => {
+  const gate = new EventEmitter();
+  const ticked = once(gate, "open");
+  await signIn(page, "zainab");
+  await follow(page, "Studios");
+  await page.route("**/*.wasm", (route) => ticked.then(() => route.continue()));
+  await follow(page, "Room 104");
+  await page.getByRole("radio", { name: "Standard" }).check();
+  await expect(page.getByRole("button", { name: "Continue to payment" })).toBeHidden();
+  gate.emit("open");
+  if (!javaScriptEnabled) await press(page, "Update the total");
+  await expectText(page, "$540.00 is charged today");
 });
 
 test("a member adds cover now, after a declined card", async ({ page, demo, inspect, javaScriptEnabled }) => {
@@ -118,7 +146,7 @@ test("staff replace and remove cover at their own location, seeing the cost firs
     await quote(page, javaScriptEnabled, "Change insurance", "No insurance", "Now,"),
   ).toContainText(/Credited to the next invoice\$11\.29/s);
   await press(page, "Confirm");
-  await expectText(page, /CoverNone.*Insurance removed/s);
+  await expectText(page, /PriceNone.*Insurance removed/s);
 });
 
 test("an invited tenant signs up, and the preselected cover reaches checkout", async ({
@@ -168,7 +196,7 @@ test("an admin reads the dashboard, and files last month's report", async ({ pag
   await inspect(page, "console-dashboard");
 
   await follow(page, "Carrier report");
-  await expectText(page, /May 2027.*Nothing was found/s);
+  await expectText(page, /May 2027.*No problems were found/s);
   expect(pdfText(await download(page, "PDF"))).toMatch(
     /Echo Park Rehearsal.*Total: 4 units.*Gowanus Sound Rooms.*Page 2 of 2/,
   );

@@ -153,7 +153,7 @@ test("a nominee from outside the family, a new price and a failing registry lose
 
   await demo.sandbox("POST", "/control/faults", { service: "fhir", fault: "error" });
   await press(page, "Confirm and buy");
-  await expect(page.getByRole("alert")).toContainText("Nothing was bought. Try again");
+  await expect(page.getByRole("alert")).toContainText("Nothing was bought or changed. Try again");
   await press(page, "Confirm and buy");
   await follow(page, "See your policy");
   await expectText(page, /₹4,000\.00.*Nisha D’Souza/s);

@@ -31,6 +31,8 @@ CREATE TABLE users (
     sign_in_email text CONSTRAINT one_account_per_email UNIQUE,
     password_hash text,
     partner_id uuid REFERENCES api_keys,
+    -- The identity provider that knows this member by external_id.
+    issuer text,
     external_id text,
     -- A member's name is on their own row in dependants.
     staff_name text,
@@ -42,8 +44,9 @@ CREATE TABLE users (
     created_at timestamptz NOT NULL,
     UNIQUE (partner_id, external_id),
     CHECK ((sign_in_email IS NULL) = (password_hash IS NULL)),
-    CHECK (partner_id IS NULL OR role = 'member')
+    CHECK (num_nonnulls(partner_id, issuer) = 0 OR role = 'member')
 );
+CREATE UNIQUE INDEX one_member_per_subject ON users (issuer, external_id) WHERE issuer IS NOT NULL;
 CREATE INDEX users_by_role ON users (role, created_at, id);
 CREATE INDEX users_by_text ON users USING gin (search_text gin_trgm_ops);
 

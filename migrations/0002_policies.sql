@@ -35,7 +35,8 @@ CREATE TABLE mrns (
     benefit_provider_id uuid NOT NULL REFERENCES benefit_providers,
     external_mrn jsonb,
     created_at timestamptz NOT NULL,
-    UNIQUE (dependant_id, benefit_provider_id)
+    UNIQUE (dependant_id, benefit_provider_id),
+    UNIQUE (id, dependant_id)
 );
 
 -- Locks that last through calls to an outside service, without holding a connection.
@@ -87,11 +88,12 @@ CREATE INDEX policies_by_number ON insurance_policies USING gin (external_policy
 
 CREATE TABLE policy_members (
     policy_id uuid REFERENCES insurance_policies,
-    dependant_id uuid REFERENCES dependants,
+    dependant_id uuid,
     position smallint NOT NULL,
     priced_age smallint NOT NULL,
-    mrn_id uuid NOT NULL REFERENCES mrns,
-    PRIMARY KEY (policy_id, dependant_id)
+    mrn_id uuid NOT NULL,
+    PRIMARY KEY (policy_id, dependant_id),
+    FOREIGN KEY (mrn_id, dependant_id) REFERENCES mrns (id, dependant_id)
 );
 
 -- A purchase that a member has begun in the browser. It names a nominee, so it stays out of URLs.

@@ -19,6 +19,8 @@ CREATE UNIQUE INDEX one_open_policy_per_number ON insurance_policies (provider_i
     WHERE is_open(status) AND external_policy_id IS NOT NULL AND NOT shares_number;
 CREATE UNIQUE INDEX one_renewal ON insurance_policies (renewal_of)
     WHERE renewal_of IS NOT NULL AND status NOT IN ('rejected', 'cancelled');
+CREATE VIEW live_renewals AS
+    SELECT id, renewal_of, status, start_date FROM insurance_policies WHERE status NOT IN ('rejected', 'cancelled');
 CREATE INDEX policies_by_next_change ON insurance_policies (status_changes_on) WHERE status_changes_on IS NOT NULL;
 CREATE INDEX running_policies_by_end ON insurance_policies (end_date) WHERE is_open(status) AND status <> 'pending';
 

@@ -1,4 +1,5 @@
-use clap::{Parser, Subcommand};
+use clap::error::{ContextKind, ErrorKind};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::settings::{DatabaseSettings, ServeSettings};
 use crate::{demo, logging, operator, serve};
@@ -37,6 +38,11 @@ enum Command {
 }
 
 impl Cli {
+    /// Exits if the command line or a setting is bad.
+    pub fn read() -> Self {
+        Self::try_parse().unwrap_or_else(|error| naming_the_variable(error).exit())
+    }
+
     pub async fn run(self) -> anyhow::Result<()> {
         logging::start()?;
         match self.command {
@@ -54,4 +60,26 @@ impl Cli {
             Command::Migrate(database) => operator::migrate(database).await,
         }
     }
+}
+
+/// clap names only the flag, and quotes the value, which could hold a password.
+fn naming_the_variable(error: clap::Error) -> clap::Error {
+    let command = Cli::command();
+    let refused = error
+        .get(ContextKind::InvalidValue)
+        .and(error.get(ContextKind::InvalidArg))
+        .map(ToString::to_string)
+        .unwrap_or_default();
+    let flag = refused.split(' ').next().unwrap_or_default();
+    let mut settings = command.get_subcommands().flat_map(clap::Command::get_arguments);
+    let variable = settings
+        .find(|setting| setting.get_long() == flag.strip_prefix("--"))
+        .and_then(clap::Arg::get_env);
+    let Some(variable) = variable.filter(|_| !flag.is_empty()) else { return error };
+    let cause = std::error::Error::source(&error)
+        .map_or_else(|| "it needs a value".to_owned(), ToString::to_string);
+    clap::Error::raw(
+        ErrorKind::ValueValidation,
+        format!("{} ({flag}) is not usable: {cause}\n", variable.display()),
+    )
 }

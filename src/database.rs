@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use anyhow::{Context, anyhow};
+use anyhow::{Context, anyhow, ensure};
 use services::installation::{self, Mode};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, Connection, PgPool};
@@ -11,6 +11,8 @@ use crate::postgres::{Cluster, DataDir};
 use crate::settings::DatabaseSettings;
 
 pub const DEFAULT_CONNECTIONS: u32 = 10;
+const STATEMENTS_KEPT: usize = 200;
+const DUPLICATE_STATEMENT: &str = "42P05";
 
 pub struct Database {
     pub pool: PgPool,
@@ -67,13 +69,9 @@ pub async fn connect(url: &str, connections: u32) -> anyhow::Result<PgPool> {
     let options: PgConnectOptions = url.parse().map_err(|_| {
         anyhow!("DATABASE_URL must look like postgres://user:password@host/database")
     })?;
-    // A pool would retry until its timeout, and hide the cause.
-    options
-        .connect()
-        .await
-        .context("could not connect to the database. Check DATABASE_URL")?
-        .close()
-        .await?;
+    // PgBouncer refuses the first, and no query reads a float as text.
+    let options = options.extra_float_digits(None).statement_cache_capacity(STATEMENTS_KEPT);
+    check(&options).await?;
     Ok(PgPoolOptions::new()
         .max_connections(connections)
         .acquire_timeout(Duration::from_secs(10))
@@ -85,4 +83,26 @@ pub async fn connect(url: &str, connections: u32) -> anyhow::Result<PgPool> {
             })
         })
         .connect_lazy_with(options))
+}
+
+/// A pool would retry until its timeout, and hide the cause.
+///
+/// A pooler that does not track prepared statements would run one client's query in place of
+/// another's. It shows itself when two clients give their first statement the same name.
+async fn check(options: &PgConnectOptions) -> anyhow::Result<()> {
+    for _ in 0..2 {
+        let mut connection = options
+            .connect()
+            .await
+            .context("could not connect to the database. Check DATABASE_URL")?;
+        let outcome = sqlx::query("SELECT 1").execute(&mut connection).await;
+        let code = outcome.as_ref().err().and_then(|error| error.as_database_error()?.code());
+        ensure!(
+            code.as_deref() != Some(DUPLICATE_STATEMENT),
+            "the pooler at DATABASE_URL mixes up prepared statements. Use PgBouncer 1.21 or later, with max_prepared_statements = {STATEMENTS_KEPT}"
+        );
+        outcome?;
+        connection.close().await?;
+    }
+    Ok(())
 }

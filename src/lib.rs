@@ -14,3 +14,6 @@ pub mod postgres;
 pub mod rest;
 mod serve;
 pub mod settings;
+
+/// `None` unless `scripts/package` made this build.
+const BUNDLE: Option<app::Bundle> = include!(concat!(env!("OUT_DIR"), "/bundle.rs"));

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use anyhow::{Context, bail};
 use services::Config;
 use upstream::Endpoint;
+use upstream::identity::IdentityProvider;
 use upstream::mail::Mailer;
 use upstream::registry::FhirRegistry;
 use upstream::stripe::{StripeClient, StripeSettings};
@@ -23,6 +24,17 @@ pub fn connect(
         authorization,
         timeout,
     };
+    match (&settings.jwks_url, settings.jwks_issuer.clone(), settings.jwks_audience.clone()) {
+        (None, None, None) => {}
+        (Some(url), Some(issuer), Some(audience)) => {
+            let provider = IdentityProvider::new(endpoint(url, None), issuer, audience);
+            config.identity_provider =
+                Some(Arc::new(provider.context("check COVERDESK_JWKS_URL")?));
+        }
+        _ => bail!(
+            "COVERDESK_JWKS_URL, COVERDESK_JWKS_ISSUER and COVERDESK_JWKS_AUDIENCE must be set together"
+        ),
+    }
     if let Some(url) = &settings.fhir_url {
         let registry = FhirRegistry::new(endpoint(
             url,

@@ -7,6 +7,7 @@ use std::time::Duration;
 use anyhow::ensure;
 use chrono_tz::Tz;
 use clap::Args;
+use clap::builder::NonEmptyStringValueParser;
 use ipnet::IpNet;
 use url::Url;
 
@@ -78,6 +79,15 @@ pub struct ServeSettings {
 
 #[derive(Args, Default)]
 pub struct OutsideSettings {
+    /// Where your identity provider publishes its keys. Its tokens then sign members in
+    #[arg(long, env = "COVERDESK_JWKS_URL", value_parser = key_address)]
+    pub jwks_url: Option<Url>,
+    /// The `iss` that the identity provider's tokens must have
+    #[arg(long, env = "COVERDESK_JWKS_ISSUER", value_parser = NonEmptyStringValueParser::new())]
+    pub jwks_issuer: Option<String>,
+    /// The `aud` that the identity provider's tokens must have
+    #[arg(long, env = "COVERDESK_JWKS_AUDIENCE", value_parser = NonEmptyStringValueParser::new())]
+    pub jwks_audience: Option<String>,
     /// The base address of the FHIR R4 patient registry
     #[arg(long, env = "COVERDESK_FHIR_URL", value_parser = web_address)]
     pub fhir_url: Option<Url>,
@@ -142,12 +152,12 @@ impl ServeSettings {
 }
 
 fn time_zone(text: &str) -> Result<Tz, &'static str> {
-    text.parse().map_err(|_| "COVERDESK_TIME_ZONE must be an IANA name, such as Asia/Kolkata")
+    text.parse().map_err(|_| "it must be an IANA name, such as Asia/Kolkata")
 }
 
 fn milliseconds(text: &str) -> Result<Duration, &'static str> {
     let number = text.parse().ok().filter(|number| (1..=20_000).contains(number));
-    number.map(Duration::from_millis).ok_or("COVERDESK_UPSTREAM_TIMEOUT_MS must be from 1 to 20000")
+    number.map(Duration::from_millis).ok_or("it must be from 1 to 20000")
 }
 
 fn web_address(text: &str) -> Result<Url, &'static str> {
@@ -157,18 +167,29 @@ fn web_address(text: &str) -> Result<Url, &'static str> {
         .ok_or("it must be an address that starts with https:// or http://")
 }
 
+/// Whoever could change the keys on their way could sign in as any member.
+fn key_address(text: &str) -> Result<Url, &'static str> {
+    let is_safe = |url: &Url| {
+        url.scheme() == "https"
+            || matches!(url.host_str(), Some("127.0.0.1" | "[::1]" | "localhost"))
+    };
+    Some(web_address(text)?)
+        .filter(is_safe)
+        .ok_or("it must start with https://, unless it is on this machine")
+}
+
 fn site_root(text: &str) -> Result<Url, &'static str> {
     let url = web_address(text)?;
     let is_root = url.path() == "/" && url.query().is_none() && url.fragment().is_none();
     if is_root {
         Ok(url)
     } else {
-        Err("COVERDESK_PUBLIC_URL must have no path: Coverdesk needs a host name of its own")
+        Err("it must have no path: Coverdesk needs a host name of its own")
     }
 }
 
 fn network(text: &str) -> Result<IpNet, &'static str> {
     let text = text.trim();
     (text.parse().or_else(|_| text.parse::<std::net::IpAddr>().map(IpNet::from)))
-        .map_err(|_| "COVERDESK_TRUSTED_PROXIES must list IP addresses or networks")
+        .map_err(|_| "it must list IP addresses or networks")
 }

@@ -14,7 +14,7 @@ mod web;
 
 pub use refusal::Refusal;
 #[cfg(feature = "ssr")]
-pub use web::{DemoSignIn, Site, file_response, router, server_function_paths};
+pub use web::{Bundle, BundleFile, DemoSignIn, Site, file_response, router, server_function_paths};
 
 #[cfg(feature = "hydrate")]
 #[wasm_bindgen::prelude::wasm_bindgen]

@@ -14,7 +14,7 @@ interface Ready {
   partner_api_key: string;
 }
 
-/** A `coverdesk demo` of the test's own, with the browser bundle. */
+/** A `coverdesk demo` of the test's own: the installed binary that COVERDESK names, or else this checkout's build. */
 export class Demo {
   private constructor(
     private readonly server: ChildProcess,
@@ -25,14 +25,17 @@ export class Demo {
   static async start(): Promise<Demo> {
     const folder = mkdtempSync(path.join(tmpdir(), "coverdesk-browser-"));
     const [readyFile, logFile] = [path.join(folder, "demo.json"), path.join(folder, "output.log")];
-    const binary = path.resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "debug/coverdesk");
+    const installed = process.env.COVERDESK;
+    const binary =
+      installed ?? path.resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "debug/coverdesk");
     const log = openSync(logFile, "a");
     const server = spawn(
       binary,
       ["demo", "--listen", "127.0.0.1:0", "--data-dir", folder, "--now", "2027-06-10T06:00:00Z"],
       {
+        cwd: folder,
         env: {
-          LEPTOS_SITE_ROOT: path.join(ROOT, "target/site"),
+          LEPTOS_SITE_ROOT: installed ? undefined : path.join(ROOT, "target/site"),
           TZ: "America/Los_Angeles",
           PATH: process.env.PATH,
         },

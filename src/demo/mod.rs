@@ -108,8 +108,10 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
         "stripe_insurance_product_id": sandbox::INSURANCE_PRODUCT_ID,
     });
     let sign_ins = sample_data::sign_ins(&services).await?;
-    let router =
-        http::router(Site::new(services.clone(), Some(sign_ins.clone())), http::Guards::default());
+    let router = http::router(
+        Site::new(services.clone(), Some(sign_ins.clone()), crate::BUNDLE),
+        http::Guards::default(),
+    );
 
     let stop = http::stop_signal()?;
     cluster.data_dir().write(READY_FILE, &serde_json::to_string_pretty(&ready)?)?;

@@ -66,7 +66,7 @@ pub async fn wrap(
             let _place = place;
             next.run(request).instrument(span).await
         };
-        if method.is_safe() {
+        if method.is_safe() || pattern.ends_with("/preview") {
             guards.in_time(pattern, work).await
         } else {
             // A change runs to its end even if the client disconnects, or its time runs out.

@@ -1,6 +1,6 @@
 //! Keeps one client, or too many at once, from taking the server down.
 
-use std::net::{IpAddr, Ipv6Addr};
+use std::net::IpAddr;
 use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -81,12 +81,7 @@ impl Guards {
         if self.admitted.fetch_add(1, Ordering::Relaxed).is_multiple_of(REQUESTS_BETWEEN_SWEEPS) {
             rates.retain_recent();
         }
-        let key = match client.to_canonical() {
-            // One subscriber holds a whole /64.
-            IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
-            address => address,
-        };
-        rates.check_key(&key).map_err(|refusal| {
+        rates.check_key(&services::subscriber_of(client)).map_err(|refusal| {
             let seconds = refusal.wait_time_from(rates.clock().now()).as_secs() as u32 + 1;
             Code::TooManyAttempts
                 .because("Too many requests from this address. Wait a moment, then try again.")

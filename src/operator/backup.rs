@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use clap::Args;
 use services::installation::{self, Mode};
+use sqlx::postgres::PgConnectOptions;
+use sqlx::{ConnectOptions, Connection, Row};
 use tokio::process::Command;
 use url::Url;
 
@@ -67,6 +69,10 @@ pub async fn restore(options: Options) -> anyhow::Result<()> {
 
 /// Other users can read a command line, so the password goes in the environment.
 async fn program(name: &str, database: &Database) -> anyhow::Result<Command> {
+    ensure!(
+        is_direct(&database.url).await?,
+        "{name} would change the settings of a pooler's shared connections. Give this command a DATABASE_URL that leads straight to PostgreSQL"
+    );
     // The folder may hold only links to some of the programs.
     let sibling =
         programs::find_or_download(None).await?.join("initdb").canonicalize()?.with_file_name(name);
@@ -81,6 +87,17 @@ async fn program(name: &str, database: &Database) -> anyhow::Result<Command> {
     }
     command.args(["--no-password", "--dbname", url.as_str()]);
     Ok(command)
+}
+
+/// A pooler refuses a setting that it does not know, or does not pass it on.
+async fn is_direct(url: &str) -> anyhow::Result<bool> {
+    let options = url.parse::<PgConnectOptions>()?.options([("coverdesk.direct", "on")]);
+    let Ok(mut connection) = options.connect().await else { return Ok(false) };
+    let row = sqlx::raw_sql("SELECT current_setting('coverdesk.direct', true) IS NOT NULL")
+        .fetch_one(&mut connection)
+        .await?;
+    connection.close().await?;
+    Ok(row.try_get(0)?)
 }
 
 async fn run(command: &mut Command) -> anyhow::Result<()> {

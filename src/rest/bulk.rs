@@ -70,7 +70,7 @@ async fn import_activations(
 ) -> Result<Response, Refusal> {
     call.caller.require_admin()?;
     let file = read_body(request, MAX_IMPORT_BYTES, IMPORT_TOO_LARGE).await?;
-    let report = import::import(&call.services, &call.caller, file.into(), &options).await?;
+    let report = import::import(&call.services, &call.caller, file, &options).await?;
     let Some(first) = report.errors.first() else {
         return Ok(Json(report).into_response());
     };

@@ -1,12 +1,12 @@
 //! Extractors whose refusals are problems that name the field at fault.
 
 use app::Refusal;
-use axum::body::to_bytes;
 use axum::extract::{FromRequest, FromRequestParts, RawPathParams, Request};
-use axum::http::header::{AUTHORIZATION, CONTENT_LENGTH};
+use axum::http::header::{AUTHORIZATION, CONTENT_LENGTH, CONTENT_TYPE, HeaderValue};
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use domain::{Code, Problem};
+use futures::TryStreamExt;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use services::accounts::sessions;
@@ -25,16 +25,41 @@ impl FromRequestParts<Services> for Call {
     type Rejection = Refusal;
 
     async fn from_request_parts(parts: &mut Parts, services: &Services) -> Result<Self, Refusal> {
+        let Bearer { services, token } = Bearer::from_request_parts(parts, services).await?;
+        let request: &RequestInfo = parts.extensions.get().ok_or_else(Problem::internal)?;
+        Ok(Self {
+            caller: sessions::caller_for_token(&services, &token).await?.making(request),
+            services,
+        })
+    }
+}
+
+/// A request whose token the use case checks itself.
+pub struct Bearer {
+    pub services: Services,
+    pub token: String,
+}
+
+impl Bearer {
+    /// As on every other route, a bad token is reported before bad input.
+    pub async fn accept<T>(&self, input: Result<T, Refusal>) -> Result<T, Refusal> {
+        if input.is_err() {
+            Box::pin(sessions::caller_for_token(&self.services, &self.token)).await?;
+        }
+        input
+    }
+}
+
+impl FromRequestParts<Services> for Bearer {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, services: &Services) -> Result<Self, Refusal> {
         let token = (parts.headers.get(AUTHORIZATION))
             .and_then(|value| value.to_str().ok()?.split_once(' '))
             .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
             .map(|(_, token)| token.trim())
             .ok_or_else(|| Code::Unauthenticated.because("Send a token as `Authorization: Bearer <token>`. Get one from /auth/sign_in or /auth/token."))?;
-        let request: &RequestInfo = parts.extensions.get().ok_or_else(Problem::internal)?;
-        Ok(Self {
-            caller: sessions::caller_for_token(services, token).await?.making(request),
-            services: services.clone(),
-        })
+        Ok(Self { services: services.clone(), token: token.to_owned() })
     }
 }
 
@@ -81,11 +106,7 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Json<T> {
 }
 
 /// A body that says it is too large is refused before it is read.
-pub async fn read_body(
-    request: Request,
-    limit: usize,
-    refusal: &str,
-) -> Result<axum::body::Bytes, Problem> {
+pub async fn read_body(request: Request, limit: usize, refusal: &str) -> Result<Vec<u8>, Problem> {
     let announced = request
         .headers()
         .get(CONTENT_LENGTH)
@@ -93,12 +114,27 @@ pub async fn read_body(
     if announced.is_some_and(|length| length > limit) {
         return Err(Code::TooLarge.because(refusal));
     }
-    to_bytes(request.into_body(), limit).await.map_err(|_| Code::TooLarge.because(refusal))
+    let (mut body, mut chunks) =
+        (Vec::with_capacity(announced.unwrap_or(0)), request.into_body().into_data_stream());
+    let broken = |_| Code::Validation.at("body", "The body did not arrive whole. Send it again.");
+    while let Some(chunk) = chunks.try_next().await.map_err(broken)? {
+        if body.len() + chunk.len() > limit {
+            return Err(Code::TooLarge.because(refusal));
+        }
+        body.extend_from_slice(&chunk);
+    }
+    Ok(body)
 }
 
 impl<T: Serialize> IntoResponse for Json<T> {
     fn into_response(self) -> Response {
-        axum::Json(self.0).into_response()
+        // axum's own writes through a slower buffer.
+        let mut body = Vec::with_capacity(2048);
+        match serde_json::to_writer(&mut body, &self.0) {
+            Ok(()) => ([(CONTENT_TYPE, HeaderValue::from_static("application/json"))], body)
+                .into_response(),
+            Err(error) => Refusal::from(services::Error::from(error)).into_response(),
+        }
     }
 }
 

@@ -11,11 +11,18 @@ use super::{Answer, Created, created};
 
 pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
+        .routes(routes!(get_own_user))
         .routes(routes!(list_users))
         .routes(routes!(get_user, update_account))
         .routes(routes!(complete_onboarding))
         .routes(routes!(create_sign_in_link))
         .routes(routes!(create_staff_account))
+}
+
+/// Read the user that the token stands for
+#[utoipa::path(get, path = "/auth/me", tag = "Signing in", responses((status = 200, description = "The user", body = User)))]
+async fn get_own_user(call: Call) -> Answer<User> {
+    Ok(Json(users::get(&call.services, &call.caller, call.caller.user_id()?).await?))
 }
 
 /// List users

@@ -149,3 +149,21 @@ async fn a_stale_editor_is_refused_and_then_shows_the_other_admins_values() {
             && !page.contains("Mine")
     );
 }
+
+#[tokio::test]
+async fn the_editor_warns_when_a_year_by_the_day_costs_far_less_or_more() {
+    let app = TestApp::start().await;
+    let plans = json!({ "1A": with(plan(3650), json!({ "annual_premium_amount": 999_900 })), "2A": plan(5840) });
+    let benefit = app.benefit_with(json!({ "plans": plans })).await;
+    let page = app
+        .browser_of(ADMIN_EMAIL)
+        .await
+        .get(&format!("/console/benefits/{benefit}"))
+        .await
+        .expect(200)
+        .text();
+    assert!(
+        page.contains("A year of 1A costs ₹9,999.00 at once, but ₹3,650.00 by the day.")
+            && !page.contains("A year of 2A")
+    );
+}

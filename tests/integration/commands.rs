@@ -144,18 +144,49 @@ async fn an_admin_is_created_beside_a_running_server_whose_logs_name_no_one() {
 
 #[tokio::test]
 async fn a_bad_setting_is_named_and_a_secret_is_not_shown() {
+    let url = empty_database().await;
     for (setting, value) in [
         ("COVERDESK_TIME_ZONE", "Mars/Olympus"),
         ("COVERDESK_PUBLIC_URL", "https://example.com/cover"),
+        ("COVERDESK_LISTEN", "everywhere"),
+        ("COVERDESK_DATABASE_CONNECTIONS", "1"),
+        ("COVERDESK_REQUESTS_A_MINUTE", "many"),
+        ("COVERDESK_REQUEST_TIMEOUT_SECONDS", "0"),
+        ("COVERDESK_ALLOW_PRIVATE_WEBHOOKS", "perhaps"),
+        ("COVERDESK_TRUSTED_PROXIES", "proxy.example.com"),
+        ("COVERDESK_LOG", "sqlx=loud"),
+        ("COVERDESK_WALLET_URL", "htps://user:hunter2@wallet.example.com"),
+        ("COVERDESK_JWKS_URL", "http://id.example.com/keys"),
+        ("COVERDESK_JWKS_ISSUER", "https://id.example.com"),
+        ("COVERDESK_SMTP_URL", "smtp://user:hunter2@mail.example.com"),
+        ("STRIPE_SECRET_KEY", "hunter2"),
         ("COVERDESK_JWT_SECRET", "hunter2"),
         ("DATABASE_URL", "postgres://user:hunter2@[broken"),
     ] {
-        let mut command = coverdesk(&["serve", "--listen", "127.0.0.1:0"]);
-        command.env(setting, value);
+        let mut command = coverdesk(&["serve"]);
+        command.envs([
+            ("COVERDESK_LISTEN", "127.0.0.1:0"),
+            ("DATABASE_URL", &url),
+            (setting, value),
+        ]);
         let message = failure_of(command).await;
         assert!(message.contains(setting) && !message.contains("hunter2"), "{message}");
     }
     assert!(failure_of(coverdesk(&["demo", "--listen", "0.0.0.0:0"])).await.contains("loopback"));
+}
+
+#[tokio::test]
+async fn every_setting_is_in_the_manual() {
+    let help = String::from_utf8(finish(coverdesk(&["serve", "--help"]), "").await.stdout).unwrap();
+    let settings: Vec<&str> =
+        help.split("[env: ").skip(1).filter_map(|rest| rest.split(['=', ']']).next()).collect();
+    assert!(settings.contains(&"DATABASE_URL"), "{help}");
+    for setting in settings {
+        assert!(
+            include_str!("../../docs/running.md").contains(&format!("`{setting}`")),
+            "{setting}"
+        );
+    }
 }
 
 #[tokio::test]

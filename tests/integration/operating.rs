@@ -73,7 +73,7 @@ async fn the_doctor_names_what_fails_and_a_newer_database_is_refused() {
     assert!(
         is_well
             && lines.ends_with(
-                "up to date\nPatient registry: ok\nWallet: ok\nStripe: ok\nMail: not set up\n"
+                "up to date\nIdentity provider: not set up\nPatient registry: ok\nWallet: ok\nStripe: ok\nMail: not set up\n"
             ),
         "{lines}"
     );
@@ -92,8 +92,7 @@ async fn the_doctor_names_what_fails_and_a_newer_database_is_refused() {
 }
 
 #[tokio::test]
-async fn two_servers_migrate_at_once_and_share_sessions_and_one_limits_each_client_behind_its_proxy()
- {
+async fn each_client_behind_a_proxy_has_its_own_rate_limit_and_metrics_are_not_public() {
     let url = empty_database().await;
     let limited = [
         ("DATABASE_URL", url.as_str()),

@@ -33,13 +33,7 @@ struct Trial {
 
 impl Trial {
     async fn start_server(&self) -> (Process, String) {
-        let wallet = format!("{}/wallet/", self.app.sandbox.base_url);
-        let settings = [
-            ("DATABASE_URL", self.app.database_url.as_str()),
-            ("COVERDESK_WALLET_URL", &wallet),
-            ("COVERDESK_UPSTREAM_TIMEOUT_MS", "700"),
-        ];
-        let (process, client) = Process::serve(&settings).await;
+        let (process, client) = self.app.serve(&[("COVERDESK_UPSTREAM_TIMEOUT_MS", "700")]).await;
         (process, client.base_url)
     }
 
@@ -119,7 +113,6 @@ impl Trial {
 async fn every_debit_matches_one_successful_order_whatever_fails() {
     let (order_count, seed) = (setting("FAULT_ORDERS", 120), setting("FAULT_SEED", 1));
     let app = TestApp::at(&chrono::Utc::now().to_rfc3339()).await;
-    app.sql("UPDATE installation SET is_demo = false").await;
     let (provider, benefit) = app.insurer(json!({})).await;
     let mut random = StdRng::seed_from_u64(seed);
 

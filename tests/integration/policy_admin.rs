@@ -171,6 +171,63 @@ async fn the_list_filters_and_searches() {
 }
 
 #[tokio::test]
+async fn a_search_prefers_whole_matches_and_falls_back_to_parts() {
+    let app = TestApp::start().await;
+    let (benefit, mut policies) = (app.benefit().await, Vec::new());
+    for (first_name, last_name) in [("Ram", "Kumar"), ("Ram Singh", "Kumar"), ("Ramesh", "Kumari")]
+    {
+        let member =
+            app.member_with(json!({ "first_name": first_name, "last_name": last_name })).await;
+        policies.push(member.buy(alone(&benefit)).await);
+    }
+    app.admin.activate(&policies[0], json!({ "external_policy_id": "POL-1234" })).await;
+    app.admin.activate(&policies[1], json!({ "external_policy_id": "POL-12345" })).await;
+    for (query, expected) in [
+        ("kumar ram", &[1, 0][..]),
+        ("kumar ram&status=pending", &[2]),
+        ("ram kum", &[2, 1, 0]),
+        ("kumar", &[2, 1, 0]),
+        ("pol-1234", &[0]),
+        ("OL-1234", &[1, 0]),
+    ] {
+        let page = app.admin.get(&format!("/insurance_policies?q={query}")).await.ok();
+        assert_eq!(
+            column(&page, "id"),
+            expected.iter().map(|index| policies[*index]["id"].clone()).collect::<Value>(),
+            "{query}"
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_large_total_is_an_estimate_that_no_other_list_gets() {
+    let app = TestApp::start().await;
+    let (member, policy) = app.insured(&app.benefit().await, json!({})).await;
+    app.sql(
+        "INSERT INTO insurance_policies SELECT (jsonb_populate_record(p, jsonb_build_object('id', gen_random_uuid(), 'status', 'rejected'))).*
+         FROM insurance_policies p, generate_series(1, 21000);
+         ANALYZE insurance_policies",
+    )
+    .await;
+    let total = async |query: &str| {
+        let page = app.admin.get(&format!("/insurance_policies?{query}")).await.ok();
+        (
+            page["total"].as_i64().unwrap(),
+            page["total_is_estimate"] == true,
+            page["data"].as_array().unwrap().len(),
+        )
+    };
+    assert_eq!(total("status=rejected").await, (21_000, true, 20));
+    assert_eq!(total("status=active").await, (1, false, 1));
+    assert_eq!(total("status=active&offset=5").await, (1, false, 0));
+    assert_eq!(total("status=rejected&offset=20990").await, (21_000, true, 10));
+    assert_eq!(total("status=rejected&end_time=2020-01-01T00:00:00Z").await, (0, false, 0));
+    app.sql("DELETE FROM insurance_policies WHERE status = 'rejected'").await;
+    assert_eq!(total("status=rejected").await, (0, false, 0));
+    assert_eq!(member.read(&policy).await, policy);
+}
+
+#[tokio::test]
 async fn a_blank_end_date_follows_the_start_and_a_note_alone_is_kept() {
     let app = TestApp::start().await;
     let policy = pending_policy(&app, &app.benefit().await).await;

@@ -369,5 +369,7 @@ async fn previews_and_reads_take_the_same_number_of_queries_at_any_size() {
         counts.push(of_this_size);
     }
     assert_eq!(counts[0], counts[1]);
-    assert_eq!(counts[0][..10], [2; 10], "one query for the caller, and one for the answer");
+    // One for the caller and one for the answer, or one for both.
+    assert_eq!(counts[0][..10], [1, 2, 1, 2, 2, 2, 2, 2, 2, 2]);
+    assert_eq!(counts[0][11], 2, "a member's policy page");
 }

@@ -181,7 +181,7 @@ async fn six_months_of_everything_add_up() {
             .get("/console/reports?month=2027-04")
             .await
             .text()
-            .contains("Nothing was found that would make this report wrong")
+            .contains("No problems were found")
     );
     let may = console.get("/console/reports?month=2027-05").await.text();
     assert!(may.contains("Check 1 thing before") && may.contains("Unpaid invoice"));

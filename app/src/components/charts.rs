@@ -31,7 +31,7 @@ fn chart(
     }
     view! {
         <Card title>
-            <svg viewBox=format!("0 0 {WIDTH} {height}") role="img" aria-label=format!("{title}. {summary}") class="w-full text-[13px]">{marks}</svg>
+            <svg viewBox=format!("0 0 {WIDTH} {height}") role="img" aria-label=format!("{title}. {summary}") class="w-full text-[13px] max-sm:text-[15px]">{marks}</svg>
             <Disclosure summary="Show as a table">{table}</Disclosure>
         </Card>
     }

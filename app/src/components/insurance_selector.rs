@@ -19,6 +19,12 @@ pub fn tier_in_words(
     ))
 }
 
+/// "Basic: $12.00 a month".
+pub fn tier_title(price: &InsurancePrice) -> String {
+    let monthly = format!("{} a month", money::format(price.amount_cents, &price.currency));
+    price.nickname.as_ref().map_or_else(|| monthly.clone(), |name| format!("{name}: {monthly}"))
+}
+
 /// The one way to choose a level of cover. Where a location has no insurance, it is not shown.
 #[component]
 pub fn InsuranceSelector(
@@ -34,11 +40,7 @@ pub fn InsuranceSelector(
     let scope = FormScope::current();
     let (chosen, id) = (scope.value(NAME, value), scope.field_id(NAME));
     let tier = |price: InsurancePrice| {
-        let monthly = format!("{} a month", money::format(price.amount_cents, &price.currency));
-        let title = price
-            .nickname
-            .as_ref()
-            .map_or_else(|| monthly.clone(), |name| format!("{name}: {monthly}"));
+        let title = tier_title(&price);
         (
             price.id,
             title,

@@ -1,6 +1,7 @@
 //! Tables, and the paging and filters around them.
 
 use domain::paging::Page;
+use domain::text::grouped;
 use leptos::prelude::*;
 
 use crate::islands::instant_filters::{InstantFilters, RESULTS};
@@ -59,14 +60,16 @@ pub fn results<T>(
         "Showing {} of {}{}",
         page.data.len(),
         if page.total_is_estimate { "about " } else { "" },
-        page.total
+        grouped(page.total)
     );
     let has_rows = !page.data.is_empty();
+    // A screen reader still hears how many a filter has left.
+    let is_all = is_first && next.is_none();
     view! {
         <div id=RESULTS class="grid gap-4">
             {if has_rows { show(page.data) } else { empty(if_empty) }}
             <div class="flex flex-wrap items-center gap-3 empty:hidden">
-                {has_rows.then(|| view! { <p role="status" class="hint mr-auto">{count}</p> })}
+                {has_rows.then(|| view! { <p role="status" class=if is_all { "sr-only" } else { "hint mr-auto" }>{count}</p> })}
                 {first}
                 {next}
             </div>
@@ -95,7 +98,7 @@ pub fn Choosing(action: String, button: &'static str, children: Children) -> imp
     let fields = children();
     view! {
         <InstantFilters>
-            <form method="get" action=action class="grid gap-5">
+            <form method="get" action=action class="choosing grid gap-5">
                 {fields}
                 <div class="until-hydrated"><button class="button button-quiet">{button}</button></div>
             </form>
@@ -107,5 +110,10 @@ pub fn outcome_of_choice(outcome: Result<AnyView, domain::Problem>) -> impl Into
     let refusal = |problem: domain::Problem| {
         view! { <p class="callout callout-danger">{problem.message().to_owned()}</p> }.into_any()
     };
-    view! { <div id=RESULTS aria-live="polite">{outcome.unwrap_or_else(refusal)}</div> }
+    view! {
+        <div id=RESULTS aria-live="polite" class="outcome">
+            <p class="if-outdated callout callout-warning">"Your choice has changed. Press the button under it to see what it costs."</p>
+            {outcome.unwrap_or_else(refusal)}
+        </div>
+    }
 }

@@ -1,7 +1,7 @@
 //! The parts of a policy that the review page, the member's page and the console all show.
 
 use domain::TextEnum;
-use domain::calendar::written;
+use domain::calendar::{plus_days, written};
 use domain::money::rupees;
 use domain::policies::{Enrolment, PolicyStatus, PolicyTerms};
 use domain::text::counted;
@@ -44,11 +44,15 @@ pub fn cover_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
         ),
         (
             "Time to renew",
-            enrolment
-                .plan
-                .grace_period_days
-                .filter(|days| *days > 0)
-                .map(|days| format!("Up to {} after it ends", counted(days, "day", "days"))),
+            enrolment.plan.grace_period_days.filter(|days| *days > 0).map(|days| {
+                match terms
+                    .filter(|terms| terms.status.is_running())
+                    .and_then(|terms| terms.end_date)
+                {
+                    Some(end) => format!("Until {}", written(plus_days(end, days))),
+                    None => format!("Up to {} after it ends", counted(days, "day", "days")),
+                }
+            }),
         ),
     ]);
     view! { <Card title="Cover" change>{rows}</Card> }.into_any()

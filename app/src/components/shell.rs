@@ -90,7 +90,7 @@ fn header(visit: &Visit) -> impl IntoView + use<> {
             {(!sections.is_empty()).then(|| view! {
                 <nav aria-label="Main" class="mx-auto max-w-5xl px-2 max-sm:text-sm">
                     <ul class="flex flex-wrap">{sections.iter().map(tab).collect_view()}</ul>
-                    {pages.map(|pages| view! { <ul class="flex flex-wrap gap-1 border-t border-line py-2">{pages}</ul> })}
+                    {pages.map(|pages| view! { <ul class="flex flex-wrap border-t border-line py-1 sm:gap-1 sm:py-2">{pages}</ul> })}
                 </nav>
             })}
         </header>

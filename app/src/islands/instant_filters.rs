@@ -9,16 +9,14 @@ use web_sys::{DomParser, Element, FormData, HtmlFormElement, SupportedType, UrlS
 
 /// The id of the element that holds the list.
 pub const RESULTS: &str = "results";
+const CHANGED: &str = ".choosing :is(input:checked:not(:default), input:default:not(:checked), [type=date]:user-valid)";
 const PAUSE: Duration = Duration::from_millis(200);
 
 #[island]
 pub fn InstantFilters(children: Children) -> impl IntoView {
     let edits = StoredValue::new(0_u32);
-    let refresh = move |event: leptos::ev::Event| {
-        let Some(url) = event.target().and_then(|target| url_of_form_around(target.dyn_ref()?))
-        else {
-            return;
-        };
+    let refresh = move |control: Option<Element>| {
+        let Some(url) = control.as_ref().and_then(url_of_form_around) else { return };
         // What is shown is for the earlier choice, so its buttons must not be pressed meanwhile.
         if let Some(stale) = document().get_element_by_id(RESULTS) {
             let _ = stale.set_attribute("inert", "");
@@ -35,7 +33,9 @@ pub fn InstantFilters(children: Children) -> impl IntoView {
         };
         set_timeout(move || spawn_local(load), PAUSE);
     };
-    view! { <div on:input=refresh>{children()}</div> }
+    // On a slow connection, a choice can be made before the island runs.
+    Effect::new(move || refresh(document().query_selector(CHANGED).ok().flatten()));
+    view! { <div on:input=move |event| refresh(event.target().and_then(|target| target.dyn_into().ok()))>{children()}</div> }
 }
 
 fn url_of_form_around(control: &Element) -> Option<String> {

@@ -44,9 +44,9 @@ async fn reset(visit: Visit) -> Answer {
 }
 
 async fn confirm(visit: Visit) -> Answer {
-    Ok(Page::narrow("Confirm your address", move || {
+    Ok(Page::narrow("Confirm your email address", move || {
         view! {
-            <Heading title="Confirm your address" lead="Mail about your policies goes to the address that got this link." />
+            <Heading title="Confirm your email address" lead="Mail about your policies goes to the address that got this link." />
             <Form action=ConfirmAddress::PATH>{hidden("token", visit.path_value("address_token"))}<Submit>"This address is mine"</Submit></Form>
         }
     }))
@@ -64,7 +64,7 @@ pub fn address_card(user: &User) -> Option<AnyView> {
             ),
         )
     };
-    Some(view! { <Card title="Mail"><p>{address}" "{state}</p>{form}</Card> }.into_any())
+    Some(view! { <Card title="Email"><p>{address}" "{state}</p>{form}</Card> }.into_any())
 }
 
 #[server(input = Json, endpoint = "ask_for_reset")]

@@ -137,9 +137,18 @@ pub fn member_card(
             (view! { "Your health wallet has " <strong>{rupees(balance)}</strong> "." {short} }.into_any(), true)
         }
     };
+    let advice = match paid_by(orders) {
+        _ if can_pay && offers.len() > 1 => {
+            Some("Choose once: a policy is paid either for the year or by the day.")
+        }
+        Some(PremiumPeriod::Daily) if policy.status.is_open() => {
+            Some("You pay by the day, so a premium is due for each day of cover.")
+        }
+        _ => None,
+    };
     let buttons = can_pay.then(|| offers.into_iter().map(pay_button).collect_view());
     let payments = payment_table(policy, orders, &format!("/my/policies/{}", policy.id), clock);
-    Some(view! { <Card title="Payments"><p>{wallet}</p><div class="flex flex-wrap gap-3 empty:hidden">{buttons}</div>{payments}</Card> }.into_any())
+    Some(view! { <Card title="Payments"><p>{wallet}</p><div class="flex flex-wrap gap-3 empty:hidden">{buttons}</div>{advice.map(|advice| view! { <p class="hint">{advice}</p> })}{payments}</Card> }.into_any())
 }
 
 fn pay_button((instalment, amount): (Instalment, i64)) -> impl IntoView {

@@ -39,7 +39,7 @@ fn sample_accounts(samples: Vec<DemoSignIn>) -> impl IntoView {
     let rows = samples
         .into_iter()
         .map(|sample| [sample.who.into_any(), sample.email.into_any(), sample.password.into_any()]);
-    view! { <Card title="Demo accounts">{table(["Who", "Account", "Secret"], rows)}</Card> }
+    view! { <Card title="Demo accounts">{table(["Who", "Signs in as", "With password"], rows)}</Card> }
 }
 
 async fn sign_up_page(visit: Visit) -> Answer {

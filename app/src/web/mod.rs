@@ -1,6 +1,7 @@
 //! How a request becomes a page, and how a form reaches its server function.
 
 mod assets;
+mod bundle;
 mod cookies;
 mod csrf;
 mod form_data;
@@ -17,6 +18,7 @@ use axum::http::header::ACCEPT;
 use axum::response::IntoResponse;
 use axum::routing::post;
 use axum::{Router, middleware};
+pub use bundle::{Bundle, BundleFile};
 use domain::Code;
 pub use forms::{Next, Submission};
 use leptos::config::LeptosOptions;
@@ -26,15 +28,14 @@ use services::Services;
 pub use upload::PostedFile;
 pub use visit::{Visit, local_path};
 
+use self::assets::Assets;
 use crate::Refusal;
 
 pub struct Site {
     pub services: Services,
     /// `Some` in the demo, with its sample accounts.
     pub demo: Option<Vec<DemoSignIn>>,
-    /// `Some` when the browser bundle has been built.
-    bundle: Option<LeptosOptions>,
-    stylesheet_url: String,
+    assets: Assets,
 }
 
 #[derive(Clone, Debug)]
@@ -45,17 +46,16 @@ pub struct DemoSignIn {
 }
 
 impl Site {
-    pub fn new(services: Services, demo: Option<Vec<DemoSignIn>>) -> Self {
-        let bundle = assets::find_bundle();
-        Self { services, demo, stylesheet_url: assets::stylesheet_url(bundle.as_ref()), bundle }
+    pub fn new(services: Services, demo: Option<Vec<DemoSignIn>>, bundle: Option<Bundle>) -> Self {
+        Self { services, demo, assets: Assets::new(bundle) }
     }
 
     pub(crate) fn bundle(&self) -> Option<&LeptosOptions> {
-        self.bundle.as_ref()
+        self.assets.hydration.as_ref()
     }
 
     pub(crate) fn stylesheet_url(&self) -> &str {
-        &self.stylesheet_url
+        &self.assets.stylesheet_url
     }
 }
 
@@ -68,7 +68,7 @@ pub fn router(site: Site) -> Router {
     }
     router
         .route_layer(middleware::from_fn_with_state(site.clone(), csrf::same_origin_only))
-        .merge(assets::routes(&site))
+        .merge(site.assets.routes())
         .fallback(not_found)
         .with_state(site)
 }

@@ -77,7 +77,7 @@ pub fn for_each_row(
             "This is an old Excel file, or one with a password. Save it as XLSX or CSV, with no password.",
         );
     }
-    let text = decode(bytes).replace("\r\n", "\n").replace('\r', "\n") + "\n" + END_MARK;
+    let text = with_plain_line_ends(&decode(bytes));
     let finds_header = |separator: &u8| {
         rows_of(&text, *separator).take(ROWS_ABOVE_HEADER).any(|(_, cells)| is_header(&cells))
     };
@@ -86,6 +86,14 @@ pub fn for_each_row(
         visit(Row { sheet: 0, number, cells: &cells, is_from_text: true })
     });
     Ok(())
+}
+
+/// In one pass, because a file can be 20 MiB. Also adds [`END_MARK`].
+fn with_plain_line_ends(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len() + 2 + END_MARK.len());
+    plain
+        .extend(text.split("\r\n").flat_map(|part| part.split('\r')).flat_map(|line| [line, "\n"]));
+    plain + END_MARK
 }
 
 fn decode(bytes: &[u8]) -> std::borrow::Cow<'_, str> {

@@ -105,15 +105,31 @@ pub fn capitalised(words: &str) -> String {
     characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }
 
+/// "20,001".
+pub fn grouped(count: i64) -> String {
+    match count {
+        ..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}
+
 /// "1 adult", "2 adults".
 pub fn counted(count: impl Into<i64>, one: &str, many: &str) -> String {
     let count: i64 = count.into();
-    format!("{count} {}", if count == 1 { one } else { many })
+    format!("{} {}", grouped(count), if count == 1 { one } else { many })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn large_counts_are_grouped() {
+        assert_eq!(
+            [999, 1000, 20_001, 1_000_050].map(grouped),
+            ["999", "1,000", "20,001", "1,000,050"]
+        );
+    }
 
     #[test]
     fn names_are_trimmed_and_composed() {

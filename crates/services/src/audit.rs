@@ -14,11 +14,11 @@ use uuid::Uuid;
 use crate::records::{Conditions, Search, Source, Sql};
 use crate::{Caller, Result, Services, new_id};
 
-const EVENTS: Source = Source {
+pub(crate) const EVENTS: Source = Source {
     table: "audit_events",
-    json: "to_jsonb(r) || jsonb_build_object('actor_name', coalesce(
+    json: "(SELECT to_json(event) FROM (SELECT r.*, coalesce(
         (SELECT coalesce(u.staff_name, u.sign_in_email) FROM users u WHERE u.id = r.actor_id),
-        (SELECT k.name FROM api_keys k WHERE k.id = r.actor_id)))",
+        (SELECT k.name FROM api_keys k WHERE k.id = r.actor_id)) AS actor_name) event)",
 };
 
 pub(crate) struct Event<'a> {
@@ -79,6 +79,21 @@ pub(crate) async fn record_all(
     caller: &Caller,
     events: Vec<Event<'_>>,
 ) -> Result<()> {
+    sqlx::query(
+        "INSERT INTO audit_events SELECT * FROM jsonb_populate_recordset(NULL::audit_events, $1)",
+    )
+    .bind(rows(services, caller, events))
+    .execute(&mut **transaction)
+    .await?;
+    Ok(())
+}
+
+/// For `jsonb_populate_recordset`.
+pub(crate) fn rows(
+    services: &Services,
+    caller: &Caller,
+    events: Vec<Event<'_>>,
+) -> Json<Vec<serde_json::Value>> {
     let row = |event: Event| {
         let (actor_kind, actor_id) = event.actor.unwrap_or((caller.kind(), caller.id()));
         serde_json::json!({
@@ -87,14 +102,7 @@ pub(crate) async fn record_all(
             "request_id": caller.request_id, "created_at": event.at.unwrap_or_else(|| services.clock().now()),
         })
     };
-    let rows: Vec<serde_json::Value> = events.into_iter().map(row).collect();
-    sqlx::query(
-        "INSERT INTO audit_events SELECT * FROM jsonb_populate_recordset(NULL::audit_events, $1)",
-    )
-    .bind(Json(rows))
-    .execute(&mut **transaction)
-    .await?;
-    Ok(())
+    Json(events.into_iter().map(row).collect())
 }
 
 pub async fn search(
@@ -139,13 +147,20 @@ pub(crate) async fn events_of(
     query: &PageQuery,
 ) -> Result<Page<AuditEvent>> {
     let of_subject = |sql: &mut Sql| _ = sql.and("r.subject_id =", Some(subject_id));
-    let mut page: Page<AuditEvent> = EVENTS.page(services.pool(), query, of_subject).await?;
-    if !caller.is_admin() && caller.kind() != ActorKind::Staff {
-        for event in &mut page.data {
-            (event.actor_id, event.actor_name) = (None, None);
-        }
+    let page: Page<AuditEvent> = EVENTS.page(services.pool(), query, of_subject).await?;
+    Ok(Page {
+        data: page.data.into_iter().map(|event| as_seen_by(caller, event)).collect(),
+        ..page
+    })
+}
+
+/// Only staff and admins learn who exactly acted.
+pub(crate) fn as_seen_by(caller: &Caller, event: AuditEvent) -> AuditEvent {
+    if caller.is_admin() || caller.kind() == ActorKind::Staff {
+        event
+    } else {
+        AuditEvent { actor_id: None, actor_name: None, ..event }
     }
-    Ok(page)
 }
 
 /// The history of any account, benefit or provider.

@@ -1,5 +1,7 @@
 use domain::{Code, Problem};
 
+const LOCK_TIMED_OUT: &str = "55P03";
+
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Debug, thiserror::Error)]
@@ -40,7 +42,15 @@ impl From<Error> for Problem {
 
 impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
-        match error.as_database_error().and_then(|error| error.constraint()).and_then(broken_rule) {
+        let refusal = error.as_database_error().and_then(|error| match error.code().as_deref() {
+            Some(LOCK_TIMED_OUT) => Some(
+                Code::Unavailable
+                    .because("Another change to this is still under way. Try again in a moment.")
+                    .retry_after(5),
+            ),
+            _ => broken_rule(error.constraint()?),
+        });
+        match refusal {
             Some(problem) => Self::Refused(problem),
             None => Self::Database(error),
         }

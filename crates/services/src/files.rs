@@ -1,4 +1,12 @@
+use std::sync::LazyLock;
+
+use tokio::sync::Semaphore;
+
 use crate::Result;
+
+/// More at once would be no faster, and each thread keeps memory of its own.
+static RENDERERS: LazyLock<Semaphore> =
+    LazyLock::new(|| Semaphore::new(std::thread::available_parallelism().map_or(2, usize::from)));
 
 /// A document to download. Its name's ending tells its kind.
 pub struct File {
@@ -7,6 +15,20 @@ pub struct File {
 }
 
 impl File {
+    /// For a page or two, which many may ask for at once.
+    pub(crate) async fn render_short(
+        name: impl Into<String>,
+        render: impl FnOnce() -> Result<Vec<u8>, documents::Error> + Send + 'static,
+    ) -> Result<Self> {
+        let turn = RENDERERS.acquire().await;
+        // The turn goes with the work, which runs on if the client disconnects.
+        Self::render(name, move || {
+            let _turn = turn;
+            render()
+        })
+        .await
+    }
+
     /// Renders on a blocking thread, so that other requests go on meanwhile.
     pub(crate) async fn render(
         name: impl Into<String>,

@@ -1,8 +1,9 @@
 //! What an operator watches. It holds only counts, so it needs no caller.
 
-use domain::jobs::FAILURES_BEFORE_ALERT;
+use const_format::formatcp;
 use upstream::CallError;
 
+use crate::jobs::FAILING;
 use crate::{Result, Services};
 
 #[derive(sqlx::FromRow)]
@@ -28,21 +29,21 @@ impl Backlog {
 }
 
 pub async fn backlog(services: &Services) -> Result<Backlog> {
-    let sql = "SELECT (SELECT count(*) FROM graphile_worker._private_jobs WHERE key IS NOT NULL AND (payload ->> 'failures')::int >= $1) AS failing_jobs,
+    let sql = formatcp!(
+        "SELECT (SELECT count(*) FROM {FAILING}) AS failing_jobs,
                    (SELECT count(*) FROM orders WHERE state = 'pending') AS pending_payments,
-                   (SELECT count(*) FROM outbox WHERE state = 'waiting') AS waiting_messages";
-    Ok(sqlx::query_as(sql)
-        .bind(FAILURES_BEFORE_ALERT.cast_signed())
-        .fetch_one(services.pool())
-        .await?)
+                   (SELECT count(*) FROM outbox WHERE state = 'waiting') AS waiting_messages"
+    );
+    Ok(sqlx::query_as(sql).fetch_one(services.pool()).await?)
 }
 
 /// Makes one call that changes nothing to each outside service. `None` for one that is not set up.
 pub async fn check_outside(
     config: &crate::Config,
-) -> [(&'static str, Option<Result<(), String>>); 4] {
+) -> [(&'static str, Option<Result<(), String>>); 5] {
     let in_words = |error: CallError| error.to_string();
-    let (registry, wallet, stripe, mail) = tokio::join!(
+    let (identity, registry, wallet, stripe, mail) = tokio::join!(
+        async { Some(config.identity_provider.as_ref()?.check().await.map_err(in_words)) },
         async { Some(config.registry.as_ref()?.check().await.map_err(in_words)) },
         async { Some(config.wallet.as_ref()?.check().await.map_err(in_words)) },
         async {
@@ -55,5 +56,11 @@ pub async fn check_outside(
         },
         async { Some(config.mailer.as_ref()?.check().await) },
     );
-    [("Patient registry", registry), ("Wallet", wallet), ("Stripe", stripe), ("Mail", mail)]
+    [
+        ("Identity provider", identity),
+        ("Patient registry", registry),
+        ("Wallet", wallet),
+        ("Stripe", stripe),
+        ("Mail", mail),
+    ]
 }

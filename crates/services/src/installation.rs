@@ -1,7 +1,10 @@
 //! Brings a database up to date, and keeps a demo's data apart from real data.
 
-use sqlx::PgPool;
+use std::sync::LazyLock;
+use std::time::Duration;
+
 use sqlx::migrate::{MigrateError, Migrator};
+use sqlx::{PgPool, PgTransaction};
 
 use crate::{Error, Result};
 
@@ -13,7 +16,11 @@ pub enum Mode {
     Maintenance,
 }
 
-static MIGRATOR: Migrator = sqlx::migrate!("../../migrations");
+static MIGRATOR: LazyLock<Migrator> = LazyLock::new(|| {
+    let mut migrator = sqlx::migrate!("../../migrations");
+    migrator.set_locking(false);
+    migrator
+});
 
 fn too_new(version: i64) -> String {
     format!(
@@ -47,8 +54,25 @@ pub async fn describe(pool: &PgPool) -> Result<String> {
     }
 }
 
+/// A transaction's lock, because sqlx's own belongs to a session, and PgBouncer shares those out.
+/// Waiting servers hold no connection, so they cannot starve the one that migrates.
+async fn migration_lock(pool: &PgPool) -> Result<PgTransaction<'static>> {
+    loop {
+        let mut transaction = pool.begin().await?;
+        let attempt = sqlx::query_scalar(
+            "SELECT pg_try_advisory_xact_lock(hashtext('coverdesk migrations'))",
+        );
+        if attempt.fetch_one(&mut *transaction).await? {
+            return Ok(transaction);
+        }
+        transaction.rollback().await?;
+        tokio::time::sleep(Duration::from_millis(100)).await;
+    }
+}
+
 /// Safe to run from several servers at once.
 pub async fn prepare(pool: &PgPool, mode: Mode) -> Result<()> {
+    let lock = migration_lock(pool).await?;
     MIGRATOR.run(pool).await.map_err(|error| {
         Error::Internal(match error {
             MigrateError::VersionMissing(version) => too_new(version),
@@ -56,6 +80,7 @@ pub async fn prepare(pool: &PgPool, mode: Mode) -> Result<()> {
         })
     })?;
     crate::jobs::migrate(pool).await?;
+    lock.rollback().await?;
     sqlx::query("INSERT INTO installation (is_demo, generated_secret) VALUES ($1, $2) ON CONFLICT DO NOTHING")
         .bind(mode == Mode::Demo)
         .bind(rand::random::<[u8; 32]>())

@@ -1,6 +1,7 @@
 //! Coverdesk's use cases. Each takes the caller and typed input, and does its own authorisation.
 
 pub mod accounts;
+mod address;
 pub mod audit;
 pub mod benefits;
 mod caller;
@@ -23,12 +24,14 @@ mod turns;
 
 use std::sync::Arc;
 
+pub use address::subscriber_of;
 pub use caller::{Actor, Caller, RequestInfo};
 pub use clock::Clock;
 pub use error::{Error, Result};
 pub use files::File;
 pub use secrets::{hash as hash_secret, random_text};
 use sqlx::PgPool;
+use upstream::identity::IdentityProvider;
 use upstream::mail::Mailer;
 use upstream::registry::PatientRegistry;
 use upstream::stripe::StripeClient;
@@ -36,6 +39,9 @@ use upstream::wallet::WalletClient;
 use upstream::webhooks::WebhookSender;
 use url::Url;
 
+use uuid::Uuid;
+
+use crate::records::{LargeTotals, Lookup};
 use crate::secrets::Secret;
 
 #[derive(Clone)]
@@ -46,6 +52,7 @@ pub struct Config {
     pub public_url: Url,
     /// With `None`, the secret that was generated at the first start is used.
     pub jwt_secret: Option<String>,
+    pub identity_provider: Option<Arc<IdentityProvider>>,
     pub registry: Option<Arc<dyn PatientRegistry>>,
     pub wallet: Option<Arc<WalletClient>>,
     pub stripe: Option<Arc<StripeClient>>,
@@ -69,6 +76,7 @@ impl Config {
             clock,
             public_url,
             jwt_secret: None,
+            identity_provider: None,
             registry: None,
             wallet: None,
             stripe: None,
@@ -91,6 +99,31 @@ struct Shared {
     price_cache: lockouts::prices::PriceCache,
     status_watch: policies::time::Watch,
     import_turn: tokio::sync::Mutex<()>,
+    lookups: Lookups,
+    large_totals: LargeTotals,
+}
+
+/// The reads that are made most often.
+struct Lookups {
+    token: Lookup<Uuid>,
+    cookie: Lookup<[u8; 32]>,
+    own_policy: Lookup<(Uuid, Uuid, Uuid)>,
+    pricing: Lookup<(Uuid, Uuid, Uuid)>,
+    dossier: Lookup<Uuid>,
+    overview: Lookup<(Uuid, Uuid)>,
+}
+
+impl Lookups {
+    fn new(pool: &PgPool) -> Self {
+        Self {
+            token: Lookup::new(pool, accounts::sessions::BY_TOKEN),
+            cookie: Lookup::new(pool, accounts::sessions::BY_COOKIE),
+            own_policy: Lookup::new(pool, policies::by_token::OWN_POLICY),
+            pricing: Lookup::new(pool, policies::by_token::PRICING),
+            dossier: Lookup::new(pool, policies::dossiers::DOSSIER),
+            overview: Lookup::new(pool, policies::dossiers::OVERVIEW),
+        }
+    }
 }
 
 impl std::fmt::Debug for Services {
@@ -107,6 +140,8 @@ impl Services {
             None => Secret::new(&installation::generated_secret(&config.pool).await?)?,
         };
         Ok(Self(Arc::new(Shared {
+            lookups: Lookups::new(&config.pool),
+            large_totals: LargeTotals::default(),
             config,
             secret,
             price_cache: Default::default(),
@@ -165,6 +200,14 @@ impl Services {
         &self.0.price_cache
     }
 
+    fn lookups(&self) -> &Lookups {
+        &self.0.lookups
+    }
+
+    fn large_totals(&self) -> &LargeTotals {
+        &self.0.large_totals
+    }
+
     fn config(&self) -> &Config {
         &self.0.config
     }
@@ -179,6 +222,6 @@ impl Services {
 }
 
 /// Ordered by creation, which keeps indexes compact and lists stable when the clock is held.
-fn new_id() -> uuid::Uuid {
-    uuid::Uuid::now_v7()
+fn new_id() -> Uuid {
+    Uuid::now_v7()
 }

@@ -1,6 +1,7 @@
 //! Clients for the services that Coverdesk calls. Every call has a timeout.
 
 mod http;
+pub mod identity;
 pub mod mail;
 pub mod registry;
 pub mod stripe;

@@ -48,7 +48,7 @@ async fn the_table_has_every_route() {
     let router = format!(
         "{:?}",
         coverdesk::http::router(
-            app::Site::new(app.simulation.services.clone(), None),
+            app::Site::new(app.simulation.services.clone(), None, None),
             Default::default()
         )
     );

@@ -102,6 +102,7 @@ pub const TABLE: &[Row] = &[
     rest("POST /auth/token", &[Partner, OtherPartner, Provider, OtherProvider], "{}"),
     rest("POST /auth/sign_out", SIGNED_IN, ""),
     rest("POST /auth/password", USERS, SAME_PASSWORD),
+    rest("GET /auth/me", USERS, ""),
     rest("GET /auth/sessions", USERS, ""),
     rest("DELETE /auth/sessions", USERS, ""),
     rest("DELETE /auth/sessions/{session_id}", OWNER, ""),

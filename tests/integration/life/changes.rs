@@ -17,6 +17,31 @@ async fn in_september(rupees: i64) -> (TestApp, Client, Member, Value, String) {
     (app, provider, member, policy, wallet)
 }
 
+async fn add_spouse(app: &TestApp, member: &Member, policy: &Value) {
+    let asked = member
+        .ask(policy, "changes", json!({ "dependant_ids": [member.spouse().await] }))
+        .await
+        .ok();
+    app.admin.decide(&asked, "approve").await.ok();
+}
+
+#[tokio::test]
+async fn the_copy_of_a_policys_people_stays_equal_to_the_record() {
+    let (app, _, member, policy, _) = in_september(9000).await;
+    let in_step = "insurance_policies WHERE people::jsonb = people_of(id)::jsonb";
+    assert_eq!(app.count(in_step).await, 1);
+    add_spouse(&app, &member, &policy).await;
+    assert_eq!(app.count(in_step).await, 1);
+    member.client.post(&member.path("/complete_onboarding"), profile("Quote\" \\ आशा")).await.ok();
+    let copied = member.read(&policy).await;
+    assert_eq!(
+        (app.count(in_step).await, &copied["primary_member"]["first_name"]),
+        (1, &json!("Quote\" \\ आशा"))
+    );
+    app.sql("UPDATE insurance_policies SET people = NULL").await;
+    assert_eq!(member.read(&policy).await, copied);
+}
+
 #[tokio::test]
 async fn a_spouse_is_quoted_registered_charged_and_refunded_on_the_plans_that_were_sold() {
     let (app, provider, member, policy, wallet) = in_september(5000).await;
@@ -75,16 +100,7 @@ async fn a_spouse_is_quoted_registered_charged_and_refunded_on_the_plans_that_we
 async fn an_unpaid_difference_is_retried_at_its_own_amount_and_holds_up_the_next_change() {
     let (app, provider, member, policy, wallet) = in_september(3650).await;
     provider.collect(&policy, json!({})).await.created();
-    app.admin
-        .decide(
-            &member
-                .ask(&policy, "changes", json!({ "dependant_ids": [member.spouse().await] }))
-                .await
-                .ok(),
-            "approve",
-        )
-        .await
-        .ok();
+    add_spouse(&app, &member, &policy).await;
     let order = provider.get("/benefit_provider_orders?state=failed").await.ok()["data"][0].clone();
     assert_eq!(
         (&order["premium_period"], app.mails_about(&member.email, "failed").await.len()),
@@ -111,16 +127,7 @@ async fn days_before_the_change_keep_their_rate_whenever_they_are_paid() {
         [(daily("2027-09-21"), 1000), (daily("2027-09-22"), 1600), (json!({}), 365_000 + 60_000)]
     {
         let (app, provider, member, policy, _) = in_september(9000).await;
-        app.admin
-            .decide(
-                &member
-                    .ask(&policy, "changes", json!({ "dependant_ids": [member.spouse().await] }))
-                    .await
-                    .ok(),
-                "approve",
-            )
-            .await
-            .ok();
+        add_spouse(&app, &member, &policy).await;
         assert_eq!(provider.collect(&policy, options).await.created()["amount"], amount);
     }
 }

@@ -117,7 +117,10 @@ async fn a_child_who_will_be_25_is_explained_and_can_be_left_off() {
         .get(&format!("/my/policies/{}", text(&policy["id"])))
         .await
         .text();
-    assert!(page.contains("Dev will have turned 25") && page.contains("Renew with other people"));
+    assert!(
+        page.contains("Dev will have turned 25")
+            && page.contains("Change who is covered, then renew")
+    );
 
     let withdrawn = member.ask(&policy, "renew", json!({ "dependant_ids": [] })).await.created();
     member.ask(&withdrawn, "cancel", json!({})).await.ok();

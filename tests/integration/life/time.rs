@@ -97,6 +97,18 @@ async fn after_downtime_two_servers_take_each_step_once_and_date_it() {
 }
 
 #[tokio::test]
+async fn while_the_job_is_late_a_member_waits_only_for_their_own_policies() {
+    let app = TestApp::start().await;
+    let benefit = app.benefit().await;
+    let ((member, policy), _) =
+        (app.insured(&benefit, year()).await, app.insured(&benefit, year()).await);
+    app.simulation.services.clock().hold_at("2028-01-01T00:00:00Z".parse().unwrap());
+    assert_eq!(member.status(&policy).await, "expired");
+    assert_eq!(app.count("insurance_policies WHERE status = 'active'").await, 1);
+    assert_eq!(app.admin.get("/insurance_policies?status=expired").await.ok()["total"], 2);
+}
+
+#[tokio::test]
 async fn reminders_come_once_each_and_stop_with_a_renewal() {
     let app = TestApp::start().await;
     let benefit = app.benefit().await;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use app::Site;
+use app::{Bundle, Site};
 use chrono::TimeDelta;
 use coverdesk::demo::{Simulation, SimulationSettings};
 use coverdesk::http::{Listener, router};
@@ -28,12 +28,12 @@ async fn free_port() -> Listener {
     Listener::bind("127.0.0.1:0".parse().unwrap()).await.unwrap()
 }
 
-fn serve(listener: Listener, services: Services) -> Client {
+fn serve(listener: Listener, services: Services, bundle: Option<Bundle>) -> Client {
     let client = Client::new(listener.url().as_str());
-    tokio::spawn(
-        listener
-            .serve(router(Site::new(services, None), Default::default()), std::future::pending()),
-    );
+    tokio::spawn(listener.serve(
+        router(Site::new(services, None, bundle), Default::default()),
+        std::future::pending(),
+    ));
     client
 }
 
@@ -66,7 +66,7 @@ impl TestApp {
         let token =
             proven.into_token_lasting(services, TimeDelta::hours(2)).await.unwrap().access_token;
 
-        let anyone = serve(listener, services.clone());
+        let anyone = serve(listener, services.clone(), None);
         Self {
             admin: anyone.bearer(&token),
             anyone,
@@ -80,7 +80,11 @@ impl TestApp {
     pub async fn second_server(&self, change: impl FnOnce(&mut Config)) -> String {
         let mut config = self.simulation.config.clone();
         change(&mut config);
-        serve(free_port().await, Services::start(config).await.unwrap()).base_url
+        serve(free_port().await, Services::start(config).await.unwrap(), None).base_url
+    }
+
+    pub async fn server_with(&self, bundle: Bundle) -> String {
+        serve(free_port().await, self.simulation.services.clone(), Some(bundle)).base_url
     }
 
     pub fn pool(&self) -> &PgPool {

@@ -150,7 +150,7 @@ impl TestApp {
 }
 
 impl Member {
-    fn from_token(anyone: &Client, token: Value, email: String) -> Self {
+    pub fn from_token(anyone: &Client, token: Value, email: String) -> Self {
         Self {
             id: text(&token["user_id"]),
             email,

@@ -5,8 +5,10 @@ mod life;
 mod lockouts;
 pub mod logs;
 pub mod pdf;
+mod pgbouncer;
 mod postgres;
 mod process;
+mod production;
 mod wallets;
 
 pub use app::*;
@@ -14,6 +16,7 @@ pub use builders::*;
 pub use client::*;
 pub use life::*;
 pub use lockouts::*;
+pub use pgbouncer::PgBouncer;
 pub use postgres::empty_database;
 pub use process::*;
 pub use serde_json::{Value, json};

@@ -3,12 +3,18 @@
 use super::{Client, Member, Response, TestApp, Value, json, text, with};
 
 impl TestApp {
-    /// Opens a wallet that holds this many rupees, and links it. Gives the account's id.
-    pub async fn give_wallet(&self, member: &Member, rupees: i64) -> String {
+    /// With this many rupees. Gives the account's id.
+    pub async fn open_wallet(&self, member: &Member, rupees: i64) -> String {
         let opening = json!({ "holder_id": member.id, "purpose_code": "health", "origin_ifsc": "HDFC0000001", "origin_account_number": "1" });
         let account =
             text(&self.sandbox.post("/wallet/pb-accounts", opening).await.created()["id"]);
         self.top_up(&account, rupees).await;
+        account
+    }
+
+    /// Opens one, and links it.
+    pub async fn give_wallet(&self, member: &Member, rupees: i64) -> String {
+        let account = self.open_wallet(member, rupees).await;
         self.admin.put(&member.path("/wallet"), json!({ "account_id": account })).await.ok();
         account
     }

@@ -28,7 +28,7 @@ pub async fn page(visit: Visit) -> Answer {
         _ => (
             "Cancel this policy",
             "Ask to cancel",
-            "We first check with the insurer that there was no claim. Once that is done, cover ends as of today, and the refund is today’s figure.",
+            "We will check with the insurer that there was no claim. If we approve, cover ends as of today, and this amount goes back to the wallet.",
         ),
     };
     let basis = match (policy.status, quote.free_look) {
@@ -37,10 +37,12 @@ pub async fn page(visit: Visit) -> Answer {
             "That is everything that was paid, because the policy is in its free-look period."
         }
         (_, false) => {
-            "That is what was paid for the days after today. The free-look period is over."
+            "That is the premium for the days after today. The time for a full refund has passed."
         }
     };
     let has_renewal = subject.dossier.renewal_id.is_some();
+    let has_change =
+        subject.dossier.waiting.as_ref().is_some_and(|request| request.change.is_some());
     Ok(Page::narrow(title, move || {
         view! {
             {subject.heading(title)}
@@ -49,6 +51,7 @@ pub async fn page(visit: Visit) -> Answer {
                 <div>{figures([("Refund to the wallet".to_owned(), rupees(quote.refund_amount))])}<p>{basis}</p></div>
                 <p>{effect}</p>
                 {has_renewal.then(|| view! { <p class="callout callout-warning">"Its renewal stays, unless that is cancelled too."</p> })}
+                {has_change.then(|| view! { <p class="callout callout-warning">"This also withdraws the request to change who is covered."</p> })}
                 <TextArea name="note" label="Reason (optional)" />
                 <Submit class="button button-danger">{button}</Submit>
             </Form>
@@ -69,7 +72,7 @@ async fn cancel_policy(
     let done = if outcome.status == PolicyStatus::Cancelled {
         "The application has been withdrawn."
     } else {
-        "The cancellation has been asked for."
+        "We have your request to cancel."
     };
     Ok(Next::announce(done, url_for(&visit, policy_id)))
 }

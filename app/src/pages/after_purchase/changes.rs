@@ -25,7 +25,11 @@ pub fn change_facts(quote: &ChangeQuote) -> AnyView {
         ("Removed", names(&quote.removed)),
         (
             "New plan",
-            Some(format!("{}, insured for {}", quote.plan_code, rupees(quote.coverage_amount))),
+            Some(format!(
+                "{}, insured for {}",
+                quote.plan_code.in_words(),
+                rupees(quote.coverage_amount)
+            )),
         ),
         ("If paid yearly", Some(difference)),
         (
@@ -111,7 +115,7 @@ async fn change_policy(
     let outcome =
         changes::ask(visit.services(), visit.caller()?, user_id, policy_id, &input).await?;
     let done = if outcome.policy_request_id.is_some() {
-        "The change has been asked for."
+        "We have your request. Nothing changes until the insurer agrees."
     } else {
         "The nominee has been saved."
     };

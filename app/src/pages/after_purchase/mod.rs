@@ -12,8 +12,8 @@ use leptos::prelude::*;
 pub use renewal::Prospect;
 pub use requests::{request_card, request_queue};
 use services::accounts::family;
-use services::policies::reading::Dossier;
-use services::policies::{admin, reading};
+use services::policies::dossiers::Dossier;
+use services::policies::{admin, dossiers};
 use uuid::Uuid;
 
 use crate::components::*;
@@ -51,7 +51,7 @@ impl Subject {
         let dossier = if visit.uri.path().starts_with("/console/") {
             admin::dossier(services, caller, id).await?
         } else {
-            reading::dossier(services, caller, caller.member_id()?, id).await?
+            dossiers::own(services, caller, caller.member_id()?, id).await?
         };
         let family =
             family::everyone(services, caller, dossier.details.policy.primary_user_id).await?;

@@ -4,7 +4,7 @@ use domain::money::rupees;
 use domain::policies::{Policy, RenewalInput, RenewalPreview};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::policies::reading::Dossier;
+use services::policies::dossiers::Dossier;
 use services::policies::renewal;
 use uuid::Uuid;
 
@@ -64,7 +64,7 @@ impl Prospect {
                 Err(problem) if problem.code == domain::Code::BenefitNotFound => view! { <p>"This product is no longer sold, so it cannot be renewed. Choose another plan."</p> }.into_any(),
                 Err(problem) => view! { <p class="callout callout-warning">{problem.message().to_owned()}</p> }.into_any(),
             };
-            view! { <Card title="Renew">{content}<p><a href=format!("{url}/renew")>"Renew with other people"</a></p></Card> }
+            view! { <Card title="Renew">{content}<p><a href=format!("{url}/renew")>"Change who is covered, then renew"</a></p></Card> }
         });
         view! {
             {previous_url.map(|href| view! { <p>"This is a renewal. " <a href=href>"See the policy before it"</a></p> })}
@@ -94,7 +94,7 @@ fn confirmation(
                 written(preview.end_date)
             )),
         ),
-        ("People", Some(format!("{} ({})", names.join(", "), premium.plan_code))),
+        ("People", Some(format!("{} ({})", names.join(", "), premium.plan_code.in_words()))),
         ("Sum insured", Some(rupees(premium.coverage_amount))),
         (
             "New premium",

@@ -26,7 +26,7 @@ pub async fn list(visit: Visit) -> Answer {
             .collect();
         let show = |keys: Vec<ApiKey>| {
             table(
-                ["Name", "Acts for", "Ends in", "State"],
+                ["Name", "Acts for", "Last characters", "State"],
                 keys.into_iter().map(|key| row(key, &providers)),
             )
         };

@@ -89,7 +89,7 @@ fn plan_row(number: usize, code: String, plan: Option<Plan>) -> impl IntoView {
     view! {
         <fieldset class="min-w-0 border-t border-line">
             <legend class="pr-3 font-semibold">{legend}</legend>
-            <div class="grid grid-cols-2 items-end gap-3 pt-2 text-sm lg:grid-cols-[5rem_1fr_1fr_1fr_6rem_1.6fr]">
+            <div class="grid grid-cols-2 items-end gap-3 pt-2 text-sm lg:grid-cols-[5rem_1fr_1fr_1fr_6rem_1.6fr] lg:has-aria-invalid:grid-cols-3">
                 <Field name=name("code") label="Code" value=code />
                 <Field name=name("annual_premium") label="Annual premium" inputmode="decimal" value=amount(|plan| plan.annual_premium_amount) />
                 <Field name=name("daily_premium") label="Daily premium" inputmode="decimal" value=amount(|plan| plan.daily_premium_amount) />

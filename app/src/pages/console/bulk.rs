@@ -4,7 +4,9 @@ use axum::extract::Request;
 use domain::TextEnum;
 use domain::calendar::written;
 use domain::paging::Page as List;
-use domain::policies::{IMPORT_TOO_LARGE, ImportCounts, MAX_IMPORT_BYTES, UploadLine, UploadStage};
+use domain::policies::{
+    IMPORT_TOO_LARGE, ImportCounts, MAX_IMPORT_BYTES, Upload, UploadLine, UploadStage,
+};
 use domain::text::counted;
 use domain::typed_date::DateOrder;
 use leptos::prelude::*;
@@ -26,7 +28,15 @@ pub async fn start(visit: Visit) -> Answer {
         .into_iter()
         .map(|provider| (provider.id.to_string(), provider.settings.name))
         .collect();
+    let recent = uploads::recent(visit.services(), visit.caller()?).await?;
     Ok(Page::narrow("Activate from a file", move || {
+        let row = |upload: Upload| {
+            [
+                link(format!("{BULK}/{}", upload.id), upload.file_name),
+                upload.stage.label().into_any(),
+            ]
+        };
+        let recent = (!recent.is_empty()).then(|| view! { <Card title="Recent files">{table(["File", "Stage"], recent.into_iter().map(row))}</Card> });
         view! {
             <Heading title="Activate from a file" lead="Send the waiting policies to their insurer, then upload the file that comes back." />
             <Card title="1. Export">
@@ -50,6 +60,7 @@ pub async fn start(visit: Visit) -> Answer {
                     <p class="hint">"Nothing changes until you have seen the preview."</p>
                 </form>
             </Card>
+            {recent}
         }
     }))
 }
@@ -74,7 +85,7 @@ pub async fn one(visit: Visit) -> Answer {
     let lines = uploads::lines(services, caller, id, &visit.query()?).await?;
     Ok(Page::wide(upload.file_name.clone(), move || {
         let content = match (upload.stage, upload.counts) {
-            (stage @ (UploadStage::Checked | UploadStage::Applied), Some(counts)) => (verdict(id, stage, counts), line_table(lines)).into_any(),
+            (stage @ (UploadStage::Checked | UploadStage::Applied), Some(counts)) => (verdict(id, stage, counts), line_table(lines, stage)).into_any(),
             (UploadStage::Interrupted, _) => {
                 view! { <p class="callout callout-warning">"The work on this file was interrupted. A file is applied whole or not at all, so upload it again to see which."</p> }.into_any()
             }
@@ -82,7 +93,7 @@ pub async fn one(visit: Visit) -> Answer {
                 <meta http-equiv="refresh" content="2" />
                 <div class="card field">
                     <label for="progress">{format!("{}: {}%", stage.label(), upload.percent)}</label>
-                    <progress id="progress" max="100" value=upload.percent.to_string() class="w-full"></progress>
+                    <progress id="progress" max="100" value=upload.percent.to_string()></progress>
                     <p class="hint">"It goes on if you leave this page."</p>
                 </div>
             }
@@ -113,12 +124,13 @@ fn verdict(id: Uuid, stage: UploadStage, counts: ImportCounts) -> AnyView {
     }
 }
 
-fn line_table(lines: List<(UploadLine, Option<String>)>) -> Option<AnyView> {
+fn line_table(lines: List<(UploadLine, Option<String>)>, stage: UploadStage) -> Option<AnyView> {
+    let becomes = if stage == UploadStage::Applied { "Active" } else { "Will be active" };
     let row = |(line, name): (UploadLine, Option<String>)| match line {
         UploadLine::Error(error) => [
             format!("Row {}", error.row).into_any(),
-            badge(Tone::Bad, "Error").into_any(),
-            error.message.into_any(),
+            ().into_any(),
+            (badge(Tone::Bad, "Error"), " ", error.message).into_any(),
         ],
         UploadLine::Change(change) => {
             let dates = change
@@ -127,7 +139,7 @@ fn line_table(lines: List<(UploadLine, Option<String>)>) -> Option<AnyView> {
                 .map(|(start, end)| format!("{} to {}", written(start), written(end)))
                 .unwrap_or_default();
             let effect =
-                format!("Active as {}, {dates}", change.external_policy_id.unwrap_or_default());
+                format!("{becomes} as {}, {dates}", change.external_policy_id.unwrap_or_default());
             [
                 format!("Row {}", change.row).into_any(),
                 link(policy_url(change.policy_id), name.unwrap_or_default()),

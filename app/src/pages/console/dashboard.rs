@@ -21,24 +21,30 @@ pub async fn page(visit: Visit) -> Answer {
                 figure.map(|(_, written)| written).unwrap_or_default()
             };
             figures([
-                ("Insurance revenue a month (MRR)".to_owned(), written(mrr(now))),
+                ("Revenue a month (MRR)".to_owned(), written(mrr(now))),
                 ("Lockouts insured".to_owned(), written(penetration(now))),
             ])
         });
         let tier = |limit: &Option<i64>| {
-            limit.map_or_else(|| "No tier".to_owned(), |limit| format!("Up to {}", amount(limit)))
+            limit.map_or_else(|| "No level".to_owned(), |limit| format!("Up to {}", amount(limit)))
         };
+        let sold = by_month("Policies sold", "Policies>", &months, |month| {
+            month.policies_sold.map(|count| (count as f64, count.to_string()))
+        });
+        let collected = by_month("Premiums collected", "Collected>", &months, |month| {
+            month.premiums_collected.map(|paise| (paise as f64, rupees(paise)))
+        });
         view! {
-            <Heading title="Dashboard" lead="Insurance figures are as at the end of each month. This month’s include changes that are already scheduled." />
+            <Heading title="Dashboard" lead="Studio figures are as at the end of each month. This month’s include changes that are already scheduled." />
+            <h2>"Studio insurance"</h2>
             <div class="card">{headline}</div>
             <div class="grid gap-5 md:grid-cols-2">
-                {by_month("Insurance MRR", "MRR>", &months, mrr)}
+                {by_month("Revenue a month", "Revenue>", &months, mrr)}
                 {by_month("Lockouts insured", "Insured>", &months, penetration)}
-                {split("MRR by tier", "Tier", &tiers, tier, amount)}
-                {split("MRR by location", "Location", &locations, String::clone, amount)}
-                {by_month("Health policies sold", "Policies>", &months, |month| month.policies_sold.map(|count| (count as f64, count.to_string())))}
-                {by_month("Health premiums collected", "Collected>", &months, |month| month.premiums_collected.map(|paise| (paise as f64, rupees(paise))))}
+                {split("Revenue by level of cover", "Level", &tiers, tier, amount)}
+                {split("Revenue by location", "Location", &locations, String::clone, amount)}
             </div>
+            {sold.map(|sold| view! { <h2>"Health policies"</h2><div class="grid gap-5 md:grid-cols-2">{sold}{collected}</div> })}
         }
     }))
 }
@@ -88,6 +94,6 @@ fn split<Of>(
     bar_chart(
         title,
         &shares.iter().map(bar).collect::<Vec<Bar>>(),
-        table([heading, "Insured>", "MRR>"], shares.iter().map(row)),
+        table([heading, "Insured>", "Revenue>"], shares.iter().map(row)),
     )
 }

@@ -10,7 +10,7 @@ use domain::paging::{EXACT_TOTAL_LIMIT, PageQuery};
 use domain::policies::{Policy, PolicyFilter, PolicyStatus};
 use leptos::prelude::*;
 use services::benefits::catalogue;
-use services::policies::{admin, requests};
+use services::policies::{admin, requests, search};
 use services::{Clock, jobs, orders};
 
 use super::jobs::failing_jobs;
@@ -24,7 +24,7 @@ pub async fn to_do(visit: Visit) -> Answer {
     let counts = admin::counts(services, caller).await?;
     let queue = admin::queue(services, caller, &visit.query()?).await?;
     let ids: Vec<uuid::Uuid> = queue.data.iter().map(|policy| policy.id).collect();
-    let standings = orders::console::standings(services, caller, &ids).await?;
+    let standings = orders::reading::standings(services, caller, &ids).await?;
     let troubled =
         orders::console::needing_attention(services, caller, &PageQuery::first(1)).await?.total;
     let asked = requests::queue(services, caller, &PageQuery::first(10)).await?;
@@ -57,7 +57,8 @@ pub async fn to_do(visit: Visit) -> Answer {
 }
 
 fn stat(href: String, label: &'static str, count: i64) -> impl IntoView {
-    let count = if count > EXACT_TOTAL_LIMIT { "10,000+".to_owned() } else { count.to_string() };
+    let count =
+        if count > EXACT_TOTAL_LIMIT { "10,000+".to_owned() } else { domain::text::grouped(count) };
     view! { <li class="grid"><a href=href class="stat"><strong>{count}</strong>{label}</a></li> }
 }
 
@@ -119,7 +120,7 @@ pub fn days_asked(visit: &Visit) -> Result<PageQuery, domain::Problem> {
 pub async fn search(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let filter: PolicyFilter = visit.query()?;
-    let found = admin::search(services, caller, &filter, &days_asked(&visit)?).await?;
+    let found = search::search(services, caller, &filter, &days_asked(&visit)?).await?;
     let benefits: Options = catalogue::all(services, caller)
         .await?
         .into_iter()

@@ -47,7 +47,7 @@ pub async fn page(visit: Visit) -> Answer {
         let summary = totals(report.totals(), report.currency());
         let filing = filing_card(&report, concerns, filed, &clock);
         view! {
-            <Heading title="Carrier report" />
+            <Heading title="Carrier report" lead="Studio insurance for one month. Download it, send it to the carrier, then mark it as filed." />
             <form method="get" action=REPORTS class="flex items-end gap-3">
                 <Select name="month" label="Month" options=months value=month.to_string() />
                 <button class="button button-quiet">"Show"</button>
@@ -63,7 +63,7 @@ pub async fn page(visit: Visit) -> Answer {
 fn totals(totals: Totals, currency: &str) -> AnyView {
     let amount = |label: &str, cents: i64| (label.to_owned(), money::format(cents, currency));
     figures([
-        ("Units".to_owned(), totals.units.to_string()),
+        ("Studios insured".to_owned(), totals.units.to_string()),
         amount("Premium", totals.premium_cents),
         amount("Paid", totals.paid_cents),
         amount("Credit", totals.credit_cents),
@@ -113,7 +113,7 @@ fn filing_card(
         view! { <li>{lockout.map(|(id, name)| view! { <a href=url_for(Side::Staff, id)>{name}</a>": " })}{kind.label()}"."</li> }
     };
     let checks = match count {
-        0 => view! { <p class="callout callout-success">"Nothing was found that would make this report wrong."</p> }.into_any(),
+        0 => view! { <p class="callout callout-success">"No problems were found."</p> }.into_any(),
         _ => view! {
             <div class="callout callout-warning">
                 <p class="font-semibold">{format!("Check {} before you file", counted(count as i64, "thing", "things"))}</p>
@@ -187,5 +187,5 @@ pub async fn filed_pdf(visit: Visit) -> Answer {
 async fn file_report(month: Month, shown: Option<String>) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     filings::file(visit.services(), visit.caller()?, month, shown.as_deref()).await?;
-    Ok(Next::announce("The report has been kept as filed.", format!("{REPORTS}?month={month}")))
+    Ok(Next::announce("Marked as filed. A copy has been kept.", format!("{REPORTS}?month={month}")))
 }

@@ -4,18 +4,21 @@ use domain::calendar::written;
 use domain::lockouts::{
     CheckoutInput, CheckoutPreview, Location, MigrationSubmission, NO_INSURANCE, Studio,
 };
+use domain::paging::PageQuery;
 use domain::{Problem, money};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use services::accounts::users;
-use services::lockouts::{checkout, invitations, locations, prices};
+use services::lockouts::{checkout, invitations, locations, prices, reading};
 
 use crate::Refusal;
 use crate::components::*;
 use crate::web::{Answer, Next, Page, Reply, Visit};
 
 pub async fn studios(visit: Visit) -> Answer {
-    let (services, caller, _) = visit.member()?;
+    let (services, caller, user_id) = visit.member()?;
+    let rents_already =
+        reading::of_member(services, caller, user_id, &PageQuery::first(1)).await?.total > 0;
     let places = locations::all(services, caller).await?;
     let mut free = locations::all_studios(services, caller, None).await?;
     free.retain(|studio| studio.available && services.has_stripe());
@@ -34,7 +37,8 @@ pub async fn studios(visit: Visit) -> Answer {
             })
         };
         view! {
-            <Heading title="Rent a studio" lead="A lockout is a studio that is yours alone, by the month. You can cancel at any time." />
+            <Heading title="Rent a studio" lead="A studio that is yours alone, by the month (a “lockout”). You can cancel at any time." />
+            {rents_already.then(|| view! { <p>"What you rent already is on your " <a href="/my">"overview"</a>"."</p> })}
             {free.is_empty().then(|| empty("No studio is free at the moment. Please look again later."))}
             <div class="grid gap-5 md:grid-cols-2">{places.into_iter().map(place).collect_view()}</div>
         }

@@ -27,6 +27,11 @@ pub fn can_change(lockout: &Reservation, side: Side) -> bool {
         && if is_insured { side == Side::Staff } else { lockout.location.insurance_available }
 }
 
+/// A member can add insurance, but not change it.
+pub fn ask_the_staff(lockout: &Reservation) -> AnyView {
+    view! { <p class="hint">{format!("To change or remove this insurance, ask the staff at {}.", lockout.location.name)}</p> }.into_any()
+}
+
 pub async fn page(visit: Visit, side: Side) -> Answer {
     let (services, caller) = visit.context()?;
     let id = visit.id("reservation_id")?;
@@ -48,10 +53,12 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
     let clock = services.clock().clone();
     Ok(Page::narrow(title_for(&lockout), move || {
         let lead = format!("{} at {}", lockout.studio_name, lockout.location.name);
-        let outcome = quote
-            .map(|quote| quote.map(|quote| confirmation(&lockout, side, &clock, &input, quote)));
+        let tier = tiers.iter().find(|tier| Some(&tier.id) == input.insurance_price_id.as_ref());
+        let outcome = quote.map(|quote| {
+            quote.map(|quote| confirmation(&lockout, side, &clock, &input, tier, quote))
+        });
         view! {
-            <Heading title=title_for(&lockout) lead back=(url_for(side, id), "Back to the lockout") />
+            <Heading title=title_for(&lockout) lead back=(url_for(side, id), "Back to the studio") />
             <div class="card">{chooser(&lockout, side, &clock, tiers, &input, outcome)}</div>
         }
     }))
@@ -119,6 +126,7 @@ fn confirmation(
     side: Side,
     clock: &Clock,
     input: &InsuranceInput,
+    tier: Option<&InsurancePrice>,
     quote: InsuranceQuote,
 ) -> AnyView {
     let amount = |cents: i64| money::format(cents, &quote.currency);
@@ -144,14 +152,17 @@ fn confirmation(
         )
     });
     let sums = sums(next, now);
+    let (level, afterwards) =
+        (tier.map(tier_title), (side != Side::Staff).then(|| ask_the_staff(lockout)));
     let (id, change) =
         (lockout.id, InsuranceInput { quote_id: Some(quote.quote_id.clone()), ..input.clone() });
     view! {
         <Form action=if side == Side::Staff { UpdateInsurance::PATH } else { AddInsurance::PATH } class="grid gap-4 rounded-xl bg-accent-soft p-5">
             {hidden("reservation_id", &id)}
             {hidden("change", &change)}
-            <p class="font-semibold">{format!("Cover {verb} {when}.")}</p>
+            <p class="font-semibold">{format!("Cover {verb} {when}.")}<span class="block font-normal">{level}</span></p>
             {sums}
+            {afterwards}
             <Submit>"Confirm"</Submit>
         </Form>
     }
@@ -168,7 +179,7 @@ async fn add_insurance(reservation_id: Uuid, change: InsuranceInput) -> Result<N
         Err(Error::Refused(problem))
             if problem.code == Code::AlreadyInsured && problem.errors.is_empty() =>
         {
-            Ok(Next::announce("This lockout is insured already. Nothing more was charged.", back))
+            Ok(Next::announce("This studio is insured already. Nothing more was charged.", back))
         }
         Err(error) => Err(error.into()),
     }

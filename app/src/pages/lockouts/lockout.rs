@@ -11,7 +11,7 @@ use services::lockouts::reading::{self, Side};
 use services::lockouts::{cancelling, prices};
 use uuid::Uuid;
 
-use super::insurance::{can_change, chooser, title_for};
+use super::insurance::{ask_the_staff, can_change, chooser, title_for};
 use super::{cover_in_words, local_day, lockout_badge, url_for};
 use crate::Refusal;
 use crate::components::*;
@@ -48,6 +48,10 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
             billing_facts(&lockout, &clock),
         );
         let has_insurance_part = lockout.location.insurance_available || !lockout.cover.is_empty();
+        let advice = (side != Side::Staff
+            && lockout.status == LockoutStatus::Active
+            && lockout.insurance_price_id.is_some())
+        .then(|| ask_the_staff(&lockout));
         let suffix = if outage.is_some() { ", as last known" } else { "" };
         view! {
             <Heading title=lockout.studio_name.clone() lead back>{state}</Heading>
@@ -58,7 +62,7 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
             <div class="split">
                 <div class="stack">
                     <Card title=format!("Billing{suffix}")>{billing}</Card>
-                    {has_insurance_part.then(|| view! { <Card title=format!("Insurance{suffix}")>{insurance}{change}</Card> })}
+                    {has_insurance_part.then(|| view! { <Card title=format!("Insurance{suffix}")>{insurance}{change}{advice}</Card> })}
                     {outage.is_none().then(|| ending(&lockout, side, &clock))}
                 </div>
                 <Card title="History">{history_in(events, clock.in_zone(&lockout.location.time_zone))}</Card>
@@ -116,9 +120,9 @@ fn billing_facts(lockout: &Reservation, clock: &Clock) -> AnyView {
 fn insurance_facts(lockout: &Reservation, clock: &Clock) -> AnyView {
     let period = lockout.cover_at(clock.now()).or(lockout.billed_cover());
     facts([
-        ("Cover", Some(cover_in_words(lockout, clock))),
+        ("Price", Some(cover_in_words(lockout, clock))),
         (
-            "Level",
+            "Cover",
             period.and_then(|period| {
                 tier_in_words(
                     period.coverage_limit_cents,
@@ -149,11 +153,11 @@ fn ending(lockout: &Reservation, side: Side, clock: &Clock) -> Option<AnyView> {
                 (Timing::Immediate.as_str().to_owned(), "Now, with no refund for the rest of the period".to_owned()),
             ];
             view! {
-                <Disclosure summary="Cancel this lockout">
+                <Disclosure summary="End this rental">
                     <Form action=EndLockout::PATH>
                         {subject}
                         <Choices name="timing" label="When should it end?" hint="Any insurance ends with it" stacked=true options=timings value=Timing::NextCycle.as_str() />
-                        <Submit class="button button-danger">"Cancel the lockout"</Submit>
+                        <Submit class="button button-danger">"End the rental"</Submit>
                     </Form>
                 </Disclosure>
             }

@@ -1,11 +1,12 @@
 use domain::TextEnum;
 use domain::lockouts::{Offer, Reservation};
 use domain::money::{self, rupees};
+use domain::orders::PaymentStanding;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::{OwnPolicyFilter, Policy};
 use leptos::prelude::*;
 use services::policies::reading;
-use services::{Clock, lockouts};
+use services::{Clock, lockouts, orders};
 
 use crate::components::*;
 use crate::pages::lockouts::{cover_in_words, lockout_badge, lockout_url};
@@ -20,6 +21,8 @@ pub async fn overview(visit: Visit) -> Answer {
         lockouts::reading::of_member(services, caller, user_id, &PageQuery::first(MAX_LIMIT))
             .await?
             .data;
+    let ids: Vec<uuid::Uuid> = policies.data.iter().map(|policy| policy.id).collect();
+    let standings = orders::reading::standings(services, caller, &ids).await?;
     let clock = services.clock().clone();
     let grid = |cards: Vec<AnyView>| {
         view! { <ul class="grid gap-4 md:grid-cols-2">{cards}</ul> }.into_any()
@@ -30,7 +33,12 @@ pub async fn overview(visit: Visit) -> Answer {
             {rented.iter().filter(|lockout| lockout.offers.contains(&Offer::InsuranceUpsell)).map(upsell).collect_view()}
             <h2>"Health policies"</h2>
             {results(policies, "You have no policy yet. Compare the plans to see what covering your family would cost.", |policies| {
-                grid(policies.into_iter().map(policy_card).collect())
+                let card = |policy: &Policy| {
+                    let is_renewed = policies.iter().any(|other| other.renewal_of == Some(policy.id) && !other.status.is_final());
+                    let standing = standings.get(&policy.id).copied().unwrap_or(PaymentStanding::Unpaid);
+                    policy_card(policy, standing, !is_renewed && policy.is_near_its_end(clock.today()))
+                };
+                grid(policies.iter().map(card).collect())
             })}
             {(!rented.is_empty()).then(|| view! { <h2>"Studios"</h2> {grid(rented.iter().map(|lockout| lockout_card(lockout, &clock)).collect())} })}
         }
@@ -60,7 +68,7 @@ fn card(href: String, title: String, state: AnyView, details: AnyView) -> AnyVie
     .into_any()
 }
 
-fn policy_card(policy: Policy) -> AnyView {
+fn policy_card(policy: &Policy, standing: PaymentStanding, offers_renewal: bool) -> AnyView {
     let names: Vec<&str> =
         policy.dependants.iter().map(|covered| covered.person.first_name.as_str()).collect();
     let details = facts([
@@ -68,12 +76,16 @@ fn policy_card(policy: Policy) -> AnyView {
         ("Policy number", policy.external_policy_id.clone()),
         ("Covered", period(&policy.terms())),
         ("Premium", Some(format!("{} a year", rupees(policy.premium_amounts.annual)))),
+        ("Payment", policy.status.is_open().then(|| standing.label().to_owned())),
     ]);
+    let href = format!("/my/policies/{}", policy.id);
+    let renew = offers_renewal
+        .then(|| view! { <div><a href=format!("{href}/renew") class="button">"Renew"</a></div> });
     card(
-        format!("/my/policies/{}", policy.id),
-        policy.benefit_name,
+        href,
+        policy.benefit_name.clone(),
         status_badge(policy.status).into_any(),
-        details.into_any(),
+        (details, renew).into_any(),
     )
 }
 

@@ -1,8 +1,8 @@
 use domain::money::rupees;
-use domain::paging::{MAX_LIMIT, PageQuery};
+use domain::orders::PaymentState;
 use domain::policies::PolicyStatus;
 use leptos::prelude::*;
-use services::orders;
+use services::policies::dossiers::{self, Overview};
 use services::policies::{forms, reading};
 
 use crate::components::*;
@@ -13,11 +13,8 @@ use crate::web::{Answer, Page, Reply, Visit};
 pub async fn one(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
     let id = visit.id("policy_id")?;
-    let dossier = reading::dossier(services, caller, user_id, id).await?;
-    let events =
-        reading::events(services, caller, user_id, id, &PageQuery::first(MAX_LIMIT)).await?.data;
-    let orders = orders::reading::all_payments(services, caller, user_id, id).await?;
-    let balance = orders::wallets::glance(services, caller, user_id).await?;
+    let Overview { dossier, events, orders, balance } =
+        dossiers::overview(services, caller, user_id, id).await?;
     let (prospect, clock) = (Prospect::load(&visit, &dossier).await?, services.clock().clone());
     Ok(Page::wide(dossier.details.policy.benefit_name.clone(), move || {
         let actions = Actions::of(&visit, &dossier);
@@ -26,6 +23,13 @@ pub async fn one(visit: Visit) -> Answer {
             !dossier.details.policy.status.is_open() && dossier.renewal_id.is_none();
         let (policy, enrolment) = (dossier.details.policy, dossier.enrolment);
         let status = policy.status;
+        let (cover, payments) = (
+            Some(cover_card(&enrolment, None)),
+            payments::member_card(&policy, &orders, balance, &clock),
+        );
+        let awaits_payment =
+            status.is_open() && orders.iter().all(|order| order.state() != PaymentState::Success);
+        let (first, second) = if awaits_payment { (payments, cover) } else { (cover, payments) };
         view! {
             <Heading title=policy.benefit_name.clone() lead=status.explanation() back=("/my".to_owned(), "Overview")>
                 {status_badge(status)}
@@ -38,8 +42,8 @@ pub async fn one(visit: Visit) -> Answer {
                 <div class="stack">
                     {request}
                     {prospect.view()}
-                    {cover_card(&enrolment, None)}
-                    {payments::member_card(&policy, &orders, balance, &clock)}
+                    {first}
+                    {second}
                     {people_card(&enrolment, actions.people)}
                     {nominee_card(&enrolment, actions.nominee)}
                     {actions.cancel}

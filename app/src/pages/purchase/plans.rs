@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use domain::benefits::{ADULT_AGE, Benefit};
 use domain::money::rupees;
 use domain::paging::{MAX_LIMIT, PageQuery};
@@ -36,11 +38,14 @@ pub async fn plans(visit: Visit) -> Answer {
 
 fn card(benefit: &Benefit, open_policy: Option<&Policy>) -> impl IntoView + use<> {
     let details = &benefit.benefit_details;
+    let sums: BTreeSet<i64> =
+        details.plans_on_sale().map(|(_, plan)| plan.coverage_amount).collect();
+    let common_sum = sums.first().filter(|_| sums.len() == 1);
     let prices = details.plans_on_sale().map(|(code, plan)| {
         view! {
             <li class="flex items-baseline justify-between gap-4 py-2.5">
-                <span>{code.in_words()}<span class="hint block">{format!("{code} · covers up to {}", rupees(plan.coverage_amount))}</span></span>
-                <span class="shrink-0 text-right"><strong>{rupees(plan.annual_premium_amount)}</strong><span class="hint block">"a year"</span></span>
+                <span>{code.in_words()}{common_sum.is_none().then(|| view! { <span class="hint block">{format!("Covers up to {}", rupees(plan.coverage_amount))}</span> })}</span>
+                <span class="shrink-0 text-right"><strong>{rupees(plan.annual_premium_amount)}</strong><span class="hint">" a year"</span></span>
             </li>
         }
     });
@@ -53,6 +58,7 @@ fn card(benefit: &Benefit, open_policy: Option<&Policy>) -> impl IntoView + use<
             <div><h2 class="text-xl">{benefit.name.clone()}</h2><p class="hint">{format!("From {}", benefit.provider.name)}</p></div>
             {details.description.clone().map(|description| view! { <p class="whitespace-pre-line">{description}</p> })}
             {details.counts_couple_as_adults().then(|| view! { <p class="hint">"You and your spouse count as adults at any age."</p> })}
+            {common_sum.map(|sum| view! { <p>"Covers up to " <strong>{rupees(*sum)}</strong>"."</p> })}
             <ul class="divide-y divide-line">{prices.collect_view()}</ul>
             <div class="mt-auto">{action}</div>
         </section>

@@ -47,7 +47,7 @@ pub async fn review(visit: Visit) -> Answer {
                     <h2>"Your premium"</h2>
                     <p><span class="text-3xl font-semibold tracking-tight">{annual}</span>" a year"</p>
                     <a href=format!("/buy/{id}/form.pdf") target="_blank">"Preview the enrolment form (PDF)"</a>
-                    <p class="hint">"By confirming, you say that these details are correct. Cover starts when the insurer accepts the application."</p>
+                    <p class="hint">"By confirming, you say that these details are correct. Nothing is charged yet. Cover starts when the insurer accepts the application."</p>
                     <button class="button">"Confirm and buy"</button>
                 </Form>
             </div>

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{MAX_PEOPLE_ON_A_POLICY, PlanCode};
-use crate::money::MAX_AMOUNT;
+use crate::money::{MAX_AMOUNT, rupees};
 use crate::text;
 use crate::validation::{Checks, Fault, in_range};
 
@@ -90,6 +90,17 @@ impl BenefitDetails {
             } else if code.adults <= 1 && code.needs_nominee() && !self.allows_any_nominee() {
                 warnings.push(format!(
                     "Someone without a spouse cannot buy {code}, because it needs a spouse as nominee. Turn on “Any relative can be the nominee” to allow it."
+                ));
+            }
+        }
+        for (code, plan) in &self.plans {
+            let (annual, by_day) =
+                (plan.annual_premium_amount, plan.daily_premium_amount.saturating_mul(365));
+            if by_day.abs_diff(annual) > annual.unsigned_abs() / 4 {
+                warnings.push(format!(
+                    "A year of {code} costs {} at once, but {} by the day. Check both premiums.",
+                    rupees(annual),
+                    rupees(by_day)
                 ));
             }
         }

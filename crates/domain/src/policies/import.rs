@@ -138,6 +138,7 @@ text_enum! {
 
 #[derive(Clone, Debug, Deserialize)]
 pub struct Upload {
+    pub id: Uuid,
     pub file_name: String,
     pub stage: UploadStage,
     pub percent: u8,

@@ -126,6 +126,12 @@ impl Policy {
         Some((plus_days(end, -RENEWAL_OPENS_DAYS), plus_days(end, self.grace_days(sold))))
     }
 
+    /// Whether it is running, and its time to renew has come.
+    pub fn is_near_its_end(&self, today: NaiveDate) -> bool {
+        self.status.is_running()
+            && self.end_date.is_some_and(|end| today >= plus_days(end, -RENEWAL_OPENS_DAYS))
+    }
+
     /// The day on which a renewal that is bought today would start.
     pub fn renewal_start(
         &self,

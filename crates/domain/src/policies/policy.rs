@@ -157,6 +157,7 @@ pub struct PolicyFilter {
     pub primary_user_id: Option<Uuid>,
     pub benefit_id: Option<Uuid>,
     pub status: Option<PolicyStatus>,
-    /// Part of the policyholder's name or phone number, or of the policy number.
+    /// Part of the policyholder's name or phone number, or of the policy number. Where it is a whole
+    /// phone number, full name or long policy number, only those that match in whole are listed.
     pub q: Option<String>,
 }

@@ -5,11 +5,11 @@ use domain::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::validation::validate;
 use domain::{Code, TextEnum, text};
-use serde_json::json;
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
 use super::sessions::Proven;
+use super::vouched::{self, Voucher};
 use crate::audit::Event;
 use crate::idempotency::Once;
 use crate::records::{Source, Sql};
@@ -150,47 +150,9 @@ pub async fn exchange(
             Code::Forbidden.because("Only a partner's key can get a token for a member.")
         })?;
         let caller = Caller::new(Actor::Partner { key_id, partner_id }).making(request);
-        proven.user = Some((
-            partner_member(services, &caller, partner_id, &external_id).await?,
-            Role::Member,
-        ));
+        let (id, _) =
+            vouched::member(services, &caller, Voucher::Partner(partner_id), &external_id).await?;
+        proven.user = Some((id, Role::Member));
     }
     Ok(proven)
-}
-
-async fn partner_member(
-    services: &Services,
-    caller: &Caller,
-    partner_id: Uuid,
-    external_id: &str,
-) -> Result<Uuid> {
-    let find = || {
-        sqlx::query_scalar("SELECT id FROM users WHERE partner_id = $1 AND external_id = $2")
-            .bind(partner_id)
-            .bind(external_id)
-    };
-    if let Some(id) = find().fetch_optional(services.pool()).await? {
-        return Ok(id);
-    }
-    let mut transaction = services.pool().begin().await?;
-    let created: Option<Uuid> = sqlx::query_scalar(
-        "INSERT INTO users (id, role, partner_id, external_id, search_text, created_at) VALUES ($1, 'member', $2, $3, '', $4)
-         ON CONFLICT (partner_id, external_id) DO NOTHING RETURNING id",
-    )
-    .bind(new_id())
-    .bind(partner_id)
-    .bind(external_id)
-    .bind(services.clock().now())
-    .fetch_optional(&mut *transaction)
-    .await?;
-    let Some(id) = created else {
-        return Ok(find().fetch_one(&mut *transaction).await?);
-    };
-    let details = json!({ "role": Role::Member, "external_id": external_id });
-    Event::new(SubjectKind::Account, id, "created")
-        .changing(&(), &details)
-        .record(&mut transaction, services, caller)
-        .await?;
-    transaction.commit().await?;
-    Ok(id)
 }

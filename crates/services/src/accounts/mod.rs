@@ -10,16 +10,22 @@ pub mod profiles;
 pub mod sessions;
 mod throttle;
 pub mod users;
+mod vouched;
 
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
 use crate::Result;
 
+/// Ends a query for a member's row. The wait is short, because an import can hold thousands of
+/// members, and those who queue behind it would use up the connections.
+pub(crate) const LOCKED: &str =
+    "AND set_config('lock_timeout', '5s', true) IS NOT NULL FOR NO KEY UPDATE";
+
 /// Changes to a member's family and policies take turns, so that no one is removed or made younger
 /// between being priced and being covered.
 pub(crate) async fn lock_member(transaction: &mut PgTransaction<'_>, user_id: Uuid) -> Result<()> {
-    sqlx::query("SELECT FROM users WHERE id = $1 FOR NO KEY UPDATE")
+    sqlx::query(const_format::formatcp!("SELECT FROM users WHERE id = $1 {LOCKED}"))
         .bind(user_id)
         .execute(&mut **transaction)
         .await?;

@@ -1,14 +1,19 @@
 //! Browser sessions and bearer tokens. Each is checked against the database on every request.
 
+use std::sync::LazyLock;
+
 use chrono::{TimeDelta, Utc};
+use const_format::formatcp;
 use domain::accounts::{AccessToken, Role, Session, SessionKind};
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum};
 use jsonwebtoken::{Algorithm, Header, Validation};
 use serde::{Deserialize, Serialize};
-use sqlx::{PgExecutor, PgTransaction};
+use sqlx::postgres::PgRow;
+use sqlx::{FromRow, PgTransaction};
 use uuid::Uuid;
 
+use super::vouched;
 use crate::policies::time;
 use crate::records::{Conditions, Source, Sql};
 use crate::{Actor, Caller, Error, Result, Services, new_id, secrets};
@@ -124,55 +129,68 @@ impl Proven {
     }
 }
 
-pub async fn caller_for_token(services: &Services, token: &str) -> Result<Caller> {
-    time::ensure_current(services).await?;
+const CALLER: &str = "SELECT s.id, s.user_id, (SELECT u.role FROM users u WHERE u.id = s.user_id AND u.active) AS role,
+        s.api_key_id, k.partner_id, k.provider_ids
+    FROM sessions s LEFT JOIN LATERAL (SELECT * FROM api_keys k WHERE s.api_key_id IS NOT NULL AND k.id = s.api_key_id OFFSET 0) k ON true
+    WHERE s.expires_at > now() AND k.revoked_at IS NULL";
+pub(crate) const BY_TOKEN: &str = formatcp!("{CALLER} AND s.kind = 'token' AND s.id = asked.id");
+pub(crate) const BY_COOKIE: &str = formatcp!("{CALLER} AND s.cookie_hash = asked.hash");
+
+/// Whether the session from [`claimed_by`] is live, and is that of the member `asked.user_id`.
+pub(crate) const IS_MEMBERS_OWN_TOKEN: &str = formatcp!(
+    "(SELECT c.role FROM ({CALLER} AND s.kind = 'token' AND s.id = asked.session_id AND s.user_id = asked.user_id) c) = 'member'"
+);
+
+static OWN_TOKENS: LazyLock<Validation> = LazyLock::new(|| {
     let mut validation = Validation::new(ALGORITHM);
     validation.set_issuer(&[ISSUER]);
     validation.leeway = 0;
-    let caller =
-        match jsonwebtoken::decode::<Claims>(token, &services.secret().checking_key, &validation) {
-            Ok(token) => {
-                find_caller(services.pool(), |sql| {
-                    _ = sql.and("s.kind = 'token' AND s.id =", Some(token.claims.sid))
-                })
-                .await?
-            }
-            Err(_) => None,
-        };
-    Ok(caller.ok_or_else(|| {
+    validation
+});
+
+fn signed_claims(services: &Services, token: &str) -> Option<Claims> {
+    Some(jsonwebtoken::decode(token, &services.secret().checking_key, &OWN_TOKENS).ok()?.claims)
+}
+
+/// The session that this user's token names. It may have ended: the query must check [`IS_MEMBERS_OWN_TOKEN`].
+pub(crate) fn claimed_by(services: &Services, token: &str, user_id: Uuid) -> Option<Uuid> {
+    signed_claims(services, token).filter(|claims| claims.sub == user_id).map(|claims| claims.sid)
+}
+
+pub async fn caller_for_token(services: &Services, token: &str) -> Result<Caller> {
+    let caller = match signed_claims(services, token) {
+        Some(claims) => caller_of(services.lookups().token.find(claims.sid).await?)?,
+        None => Box::pin(vouched::caller_for_token(services, token)).await?,
+    };
+    let caller = caller.ok_or_else(|| {
         Code::Unauthenticated
             .because("The token is not valid, has expired or was revoked. Get a new one.")
-    })?)
+    })?;
+    time::ensure_current(services, &caller).await?;
+    Ok(caller)
 }
 
 pub async fn caller_for_cookie(services: &Services, cookie: &str) -> Result<Option<Caller>> {
-    time::ensure_current(services).await?;
-    find_caller(services.pool(), |sql| _ = sql.and("s.cookie_hash =", Some(secrets::hash(cookie))))
-        .await
+    let caller = caller_of(services.lookups().cookie.find(secrets::hash(cookie)).await?)?;
+    if let Some(caller) = &caller {
+        time::ensure_current(services, caller).await?;
+    }
+    Ok(caller)
 }
 
-#[derive(sqlx::FromRow)]
+#[derive(FromRow)]
 struct SessionRow {
     id: Uuid,
     user_id: Option<Uuid>,
+    /// `None` for a user who is switched off.
     role: Option<String>,
     api_key_id: Option<Uuid>,
     partner_id: Option<Uuid>,
     provider_ids: Option<Vec<Uuid>>,
 }
 
-async fn find_caller(
-    executor: impl PgExecutor<'_>,
-    session: impl FnOnce(&mut Sql),
-) -> Result<Option<Caller>> {
-    let mut sql = Sql::new(
-        "SELECT s.id, s.user_id, u.role, s.api_key_id, k.partner_id, k.provider_ids
-         FROM sessions s LEFT JOIN users u ON u.id = s.user_id LEFT JOIN api_keys k ON k.id = s.api_key_id
-         WHERE s.expires_at > now() AND u.active IS NOT false AND k.revoked_at IS NULL",
-    );
-    session(&mut sql);
-    let row: Option<SessionRow> = sql.build_query_as().fetch_optional(executor).await?;
-    Ok(row.and_then(|row| {
+fn caller_of(row: Option<PgRow>) -> Result<Option<Caller>> {
+    Ok(row.as_ref().map(SessionRow::from_row).transpose()?.and_then(|row| {
         let actor = match (row.user_id, row.partner_id) {
             (Some(id), _) => Actor::User { id, role: Role::parse(&row.role?)? },
             (None, Some(partner_id)) => Actor::Partner { key_id: row.api_key_id?, partner_id },
@@ -185,10 +203,11 @@ async fn find_caller(
 }
 
 pub async fn sign_out(services: &Services, caller: &Caller) -> Result<()> {
-    sqlx::query("DELETE FROM sessions WHERE id = $1")
-        .bind(caller.session_id)
-        .execute(services.pool())
-        .await?;
+    let id = caller.session_id.ok_or_else(|| {
+        Code::Conflict
+            .because("This token is from the identity provider, so it lasts until it expires.")
+    })?;
+    sqlx::query("DELETE FROM sessions WHERE id = $1").bind(id).execute(services.pool()).await?;
     Ok(())
 }
 

@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use domain::Code;
 
-use crate::{Result, Services};
+use crate::{Result, Services, subscriber_of};
 
 /// Wrong passwords allowed in 15 minutes: for one account from one address, for one account, and
 /// from one address. The first is the lowest, so that one stranger cannot lock an account.
@@ -17,11 +17,7 @@ pub struct Attempt {
 impl Attempt {
     /// Counts the attempt before the password is checked, so that guesses made at once all count.
     pub async fn begin(services: &Services, email: &str, from: IpAddr) -> Result<Self> {
-        let address = match from.to_canonical() {
-            IpAddr::V4(address) => address.octets().to_vec(),
-            // One subscriber holds a whole /64.
-            IpAddr::V6(address) => address.octets()[..8].to_vec(),
-        };
+        let address = subscriber_of(from).to_string().into_bytes();
         let key = |email: &str, address: &[u8]| {
             services.secret().derive("sign-in attempts", &[email.as_bytes(), address]).to_vec()
         };

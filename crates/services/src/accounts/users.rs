@@ -37,7 +37,7 @@ pub(crate) async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<User
 }
 
 pub(super) fn has_no_password() -> Problem {
-    Code::Conflict.because("This account signs in through its partner, and has no password.")
+    Code::Conflict.because("This account signs in through another app, and has no password.")
 }
 
 pub(super) fn search_text<'a>(parts: impl IntoIterator<Item = Option<&'a str>>) -> String {

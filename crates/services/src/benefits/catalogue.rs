@@ -13,7 +13,7 @@ use crate::idempotency::Once;
 use crate::records::{Conditions, Filter, Source, Sql};
 use crate::{Caller, Result, Services, new_id};
 
-pub(crate) const BENEFITS: Source = Source {
+const BENEFITS: Source = Source {
     table: "benefits",
     json: "json_build_object(
         'id', r.id, 'name', r.name, 'provider_id', r.provider_id, 'benefit_type', r.benefit_type, 'status', r.status,

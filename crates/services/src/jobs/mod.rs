@@ -6,6 +6,7 @@
 mod runner;
 
 use chrono::{DateTime, Utc};
+use const_format::formatcp;
 use domain::Code;
 use domain::jobs::{FAILURES_BEFORE_ALERT, Job, Work};
 pub use runner::Runner;
@@ -17,6 +18,9 @@ use crate::{Caller, Error, Result, Services};
 const SCHEMA: &str = "graphile_worker";
 const TASK: &str = "work";
 const MAX_LISTED: i64 = 100;
+pub(crate) const FAILING: &str = formatcp!(
+    "graphile_worker._private_jobs WHERE key IS NOT NULL AND (payload ->> 'failures')::int >= {FAILURES_BEFORE_ALERT}"
+);
 
 pub(crate) async fn migrate(pool: &PgPool) -> Result<()> {
     let utils = graphile_worker::WorkerUtils::new(pool.clone(), SCHEMA);
@@ -91,11 +95,8 @@ pub(crate) async fn cancel(transaction: &mut PgTransaction<'_>, work: &Work) -> 
 pub async fn failing(services: &Services, caller: &Caller) -> Result<Vec<Job>> {
     caller.require_admin()?;
     let jobs: Vec<Json<Job>> = sqlx::query_scalar(
-        "SELECT payload FROM graphile_worker._private_jobs WHERE key IS NOT NULL AND (payload ->> 'failures')::int >= $1
-         ORDER BY (payload ->> 'failures')::int DESC, id LIMIT $2",
+        formatcp!("SELECT payload FROM {FAILING} ORDER BY (payload ->> 'failures')::int DESC, id LIMIT {MAX_LISTED}"),
     )
-    .bind(FAILURES_BEFORE_ALERT.cast_signed())
-    .bind(MAX_LISTED)
     .fetch_all(services.pool())
     .await?;
     Ok(jobs.into_iter().map(|json| json.0).collect())

@@ -7,7 +7,7 @@ use uuid::Uuid;
 use super::delivery::{Leased, Outcome};
 use crate::accounts::mailed_links::{self, Purpose};
 use crate::lockouts::invitations;
-use crate::policies::{forms, reading};
+use crate::policies::{dossiers, forms};
 use crate::{File, Result, Services};
 
 pub(super) async fn send(services: &Services, message: &Leased) -> Result<Outcome> {
@@ -43,7 +43,7 @@ async fn about_policy(
     id: Uuid,
     news: &PolicyNews,
 ) -> Result<Option<(Wording, Option<File>)>> {
-    let dossier = reading::load_dossier(services, id).await?;
+    let dossier = dossiers::load(services, id).await?;
     let is_moot = *news == PolicyNews::RenewalDue && dossier.renewal_id.is_some();
     let link = format!("{}my/policies/{id}", services.public_url());
     let Some(wording) =

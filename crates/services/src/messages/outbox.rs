@@ -42,6 +42,9 @@ pub(crate) async fn announce(
     services: &Services,
     announcements: &[Announcement],
 ) -> Result<()> {
+    if announcements.is_empty() {
+        return Ok(());
+    }
     // A delivery's id begins as its event's does, which keeps the log in order.
     sqlx::query(
         "WITH event AS (

@@ -3,12 +3,9 @@
 use std::collections::BTreeMap;
 
 use chrono::TimeDelta;
-use domain::orders::{
-    ListedOrder, OrderFilter, OrderTotal, PaymentStanding, PaymentState, PremiumPeriod,
-};
+use domain::orders::{ListedOrder, OrderFilter, OrderTotal, PaymentState};
 use domain::paging::{Page, PageQuery};
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use super::reading::{order_json, push_filter};
 use crate::records::{Conditions, Search, Source, Sql};
@@ -87,23 +84,4 @@ pub async fn needing_attention(
         );
     };
     LISTED.page(services.pool(), query, matches).await
-}
-
-pub async fn standings(
-    services: &Services,
-    caller: &Caller,
-    policy_ids: &[Uuid],
-) -> Result<BTreeMap<Uuid, PaymentStanding>> {
-    caller.require_admin()?;
-    type Kinds = Json<Vec<(PremiumPeriod, PaymentState)>>;
-    let rows: Vec<(Uuid, Kinds)> = sqlx::query_as(
-        "SELECT policy_id, jsonb_agg(DISTINCT jsonb_build_array(premium_period, state)) FROM orders WHERE policy_id = ANY ($1) GROUP BY policy_id",
-    )
-    .bind(policy_ids)
-    .fetch_all(services.pool())
-    .await?;
-    Ok(rows
-        .into_iter()
-        .map(|(policy_id, Json(kinds))| (policy_id, PaymentStanding::of(kinds)))
-        .collect())
 }

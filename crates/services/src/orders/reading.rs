@@ -1,13 +1,16 @@
 //! Orders as providers and members read them.
 
-use domain::orders::{Order, OrderFilter, PaymentState, Receipt};
+use std::collections::BTreeMap;
+
+use domain::orders::{Order, OrderFilter, PaymentStanding, PaymentState, PremiumPeriod, Receipt};
 use domain::paging::{Page, PageQuery};
 use domain::{Code, Problem, TextEnum};
 use sqlx::PgExecutor;
+use sqlx::types::Json;
 use uuid::Uuid;
 
 use crate::files::File;
-use crate::policies::reading as policies;
+use crate::policies::{dossiers, reading as policies};
 use crate::records::{Conditions, Source, Sql};
 use crate::{Actor, Caller, Result, Services};
 
@@ -95,7 +98,7 @@ pub async fn payments(
     policy_id: Uuid,
     query: &PageQuery,
 ) -> Result<Page<Order>> {
-    policies::require_own(services, caller, user_id, policy_id).await?;
+    policies::get(services, caller, user_id, policy_id).await?;
     ORDERS
         .page(services.pool(), query, |sql: &mut Sql| _ = sql.and("r.policy_id =", Some(policy_id)))
         .await
@@ -116,6 +119,27 @@ pub async fn all_payments(
         .await
 }
 
+/// A member gets those of their own policies.
+pub async fn standings(
+    services: &Services,
+    caller: &Caller,
+    policy_ids: &[Uuid],
+) -> Result<BTreeMap<Uuid, PaymentStanding>> {
+    let member_id = if caller.is_admin() { None } else { Some(caller.member_id()?) };
+    type Kinds = Json<Vec<(PremiumPeriod, PaymentState)>>;
+    let rows: Vec<(Uuid, Kinds)> = sqlx::query_as(
+        "SELECT policy_id, jsonb_agg(DISTINCT jsonb_build_array(premium_period, state)) FROM orders WHERE policy_id = ANY ($1) AND user_id = coalesce($2, user_id) GROUP BY policy_id",
+    )
+    .bind(policy_ids)
+    .bind(member_id)
+    .fetch_all(services.pool())
+    .await?;
+    Ok(rows
+        .into_iter()
+        .map(|(policy_id, Json(kinds))| (policy_id, PaymentStanding::of(kinds)))
+        .collect())
+}
+
 pub async fn receipt(
     services: &Services,
     caller: &Caller,
@@ -123,7 +147,7 @@ pub async fn receipt(
     policy_id: Uuid,
     order_id: Uuid,
 ) -> Result<File> {
-    let details = policies::dossier(services, caller, user_id, policy_id).await?.details;
+    let details = dossiers::own(services, caller, user_id, policy_id).await?.details;
     let order = load(services.pool(), order_id).await?;
     if order.policy_id() != policy_id {
         return Err(Order::not_found().into());
@@ -139,6 +163,8 @@ pub async fn receipt(
         benefit_name: details.benefit.name,
         policy_number: details.policy.external_policy_id,
     };
-    File::render(format!("receipt-{}.pdf", receipt.paid_on), move || documents::receipt(&receipt))
-        .await
+    File::render_short(format!("receipt-{}.pdf", receipt.paid_on), move || {
+        documents::receipt(&receipt)
+    })
+    .await
 }

@@ -99,16 +99,11 @@ pub enum Balance {
 }
 
 /// For a page, which shows the rest whatever becomes of this.
-pub async fn glance(services: &Services, caller: &Caller, user_id: Uuid) -> Result<Balance> {
-    caller.require_member_access(services, user_id).await?;
-    let Ok(client) = client(services) else {
-        return Ok(Balance::Off);
-    };
-    let Some(account_id) = account_of(services.pool(), user_id).await? else {
-        return Ok(Balance::NotLinked);
-    };
-    Ok(match tokio::time::timeout(PAGE_PATIENCE, client.balance(&account_id)).await {
+pub(crate) async fn glance(services: &Services, account_id: Option<&str>) -> Balance {
+    let Ok(client) = client(services) else { return Balance::Off };
+    let Some(account_id) = account_id else { return Balance::NotLinked };
+    match tokio::time::timeout(PAGE_PATIENCE, client.balance(account_id)).await {
         Ok(Ok(balance)) => Balance::Known(balance),
         _ => Balance::Unknown,
-    })
+    }
 }

@@ -2,48 +2,26 @@
 
 use std::collections::BTreeMap;
 
+use const_format::formatcp;
 use domain::paging::{EXACT_TOTAL_LIMIT, Page, PageQuery};
-use domain::policies::{Neighbours, Policy, PolicyFilter, PolicyStatus, PolicyUpdate, RequestKind};
+use domain::policies::{Neighbours, Policy, PolicyStatus, PolicyUpdate};
 use domain::{Code, TextEnum};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use super::reading::{self, Dossier, POLICIES};
+use super::dossiers::{self, Dossier};
+use super::reading::{self, POLICIES};
 use super::transitions::{self, Transition};
-use super::{cancellation, requests};
-use crate::records::{Conditions, Order, Search, Sql};
+use super::{cancellation, requests, rows};
+use crate::accounts::LOCKED;
+use crate::records::{List, Order, Sql};
 use crate::{Caller, Result, Services};
 
 /// The [`Neighbours`] of the policy `r`.
 pub(super) const NEIGHBOURS: &str = "json_build_object(
     'previous_end', (SELECT o.end_date FROM insurance_policies o WHERE o.id = r.renewal_of),
-    'next_start', (SELECT n.start_date FROM insurance_policies n WHERE n.renewal_of = r.id AND n.status NOT IN ('rejected', 'cancelled')))";
-
-pub async fn search(
-    services: &Services,
-    caller: &Caller,
-    filter: &PolicyFilter,
-    query: &PageQuery,
-) -> Result<Page<Policy>> {
-    caller.require_admin()?;
-    let search = Search::parse(&filter.q)?;
-    let matches = |sql: &mut Sql| {
-        sql.and("r.primary_user_id =", filter.primary_user_id)
-            .and("r.benefit_id =", filter.benefit_id);
-        sql.and("r.status =", filter.status.map(PolicyStatus::as_str));
-        if let Some(search) = &search {
-            sql.push(" AND r.id IN (SELECT p.id FROM users u JOIN insurance_policies p ON p.primary_user_id = u.id WHERE true");
-            search.push_words(sql, "u.search_text LIKE");
-            sql.push(
-                " UNION ALL SELECT id FROM insurance_policies WHERE external_policy_id ILIKE ",
-            )
-            .push_bind(search.whole.clone());
-            sql.push(" UNION ALL SELECT ").push_bind(search.id).push(")");
-        }
-    };
-    POLICIES.page(services.pool(), query, matches).await
-}
+    'next_start', (SELECT n.start_date FROM live_renewals n WHERE n.renewal_of = r.id))";
 
 /// Pending policies, the longest waiting first.
 pub async fn queue(
@@ -52,10 +30,9 @@ pub async fn queue(
     query: &PageQuery,
 ) -> Result<Page<Policy>> {
     caller.require_admin()?;
-    POLICIES
-        .page_in(Order::OldestFirst, services.pool(), query, |sql: &mut Sql| {
-            _ = sql.push(" AND r.status = 'pending'")
-        })
+    let is_pending = |sql: &mut Sql| _ = sql.push(" AND r.status = 'pending'");
+    List { order: Order::OldestFirst, ..POLICIES }
+        .page(services.pool(), query, &is_pending, rows::policy)
         .await
 }
 
@@ -64,7 +41,7 @@ pub async fn counts(services: &Services, caller: &Caller) -> Result<BTreeMap<Pol
     caller.require_admin()?;
     let statuses: Vec<&str> = PolicyStatus::ALL.iter().map(|status| status.as_str()).collect();
     let Json(counts) = sqlx::query_scalar(
-        "SELECT json_object_agg(wanted, (SELECT count(*) FROM (SELECT FROM insurance_policies WHERE status = wanted LIMIT $2) found))
+        "SELECT json_object_agg(wanted, (SELECT count(*) FROM (SELECT FROM insurance_policies WHERE status = wanted ORDER BY created_at, id LIMIT $2) found))
          FROM unnest($1::text[]) wanted",
     )
     .bind(statuses)
@@ -76,7 +53,7 @@ pub async fn counts(services: &Services, caller: &Caller) -> Result<BTreeMap<Pol
 
 pub async fn dossier(services: &Services, caller: &Caller, id: Uuid) -> Result<Dossier> {
     caller.require_admin()?;
-    reading::load_dossier(services, id).await
+    dossiers::load(services, id).await
 }
 
 pub async fn update(
@@ -101,12 +78,10 @@ pub async fn update(
         );
         return Err(Code::ChangedMeanwhile.because(detail).into());
     }
-    let asked = requests::waiting(&mut *transaction, id)
-        .await?
-        .filter(|request| request.kind == RequestKind::Cancellation);
-    match asked
-        .filter(|_| change.status == Some(PolicyStatus::Cancelled) && policy.status.is_open())
-    {
+    let cancels = change.status == Some(PolicyStatus::Cancelled) && policy.status.is_open();
+    let asked =
+        if cancels { requests::waiting_cancellation(&mut *transaction, id).await? } else { None };
+    match asked {
         Some(request) => {
             cancellation::approve(
                 &mut transaction,
@@ -144,7 +119,7 @@ pub async fn update(
 
 /// Locks the policy's member, as every change to their policies does, and then reads it.
 pub(crate) async fn lock(transaction: &mut PgTransaction<'_>, id: Uuid) -> Result<Policy> {
-    sqlx::query("SELECT FROM users WHERE id = (SELECT primary_user_id FROM insurance_policies WHERE id = $1) FOR NO KEY UPDATE")
+    sqlx::query(formatcp!("SELECT FROM users WHERE id = (SELECT primary_user_id FROM insurance_policies WHERE id = $1) {LOCKED}"))
         .bind(id)
         .execute(&mut **transaction)
         .await?;

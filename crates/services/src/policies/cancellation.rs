@@ -1,7 +1,6 @@
 //! A pending policy is withdrawn at once. One that was issued waits for an admin.
 
 use chrono::NaiveDate;
-use domain::letters::PolicyNews;
 use domain::policies::{
     Cancellation, Policy, PolicyRequest, PolicyStatus, RefundQuote, Remark, RequestKind,
     RequestState,
@@ -13,7 +12,6 @@ use super::admin::lock;
 use super::transitions::{self, Transition};
 use super::{reading, requests};
 use crate::idempotency::Once;
-use crate::messages::outbox::{self, Announcement};
 use crate::orders::{self, refunds};
 use crate::{Caller, Result, Services};
 
@@ -26,9 +24,7 @@ pub async fn preview(
     let policy = reading::get(services, caller, user_id, id).await?;
     policy.check_cancellable()?;
     let mut connection = services.pool().acquire().await?;
-    let asked = requests::waiting(&mut *connection, id)
-        .await?
-        .filter(|request| request.kind == RequestKind::Cancellation);
+    let asked = requests::waiting_cancellation(&mut *connection, id).await?;
     let day = asked.map_or_else(|| services.clock().today(), |request| request.asked_on);
     Ok(refund(&mut connection, services, &policy, day).await?.0)
 }
@@ -41,7 +37,7 @@ pub async fn cancel(
     id: Uuid,
     remark: &Remark,
 ) -> Result<Cancellation> {
-    reading::require_own(services, caller, user_id, id).await?;
+    reading::get(services, caller, user_id, id).await?;
     let once = Once::new(services, caller, &("cancel policy", id, remark))?;
     once.run(async {
         let (note, today) = (remark.parse()?, services.clock().today());
@@ -61,9 +57,7 @@ pub async fn cancel(
                 )
                 .await;
         }
-        let asked = requests::waiting(&mut *transaction, id)
-            .await?
-            .filter(|request| request.kind == RequestKind::Cancellation);
+        let asked = requests::waiting_cancellation(&mut *transaction, id).await?;
         let (quote, _) = refund(
             &mut transaction,
             services,
@@ -129,12 +123,7 @@ async fn carry_out(
         policy.terms_when_cancelled(day),
         note,
     );
-    transitions::store(transaction, services, caller, &[transition]).await?;
-    if !policy.status.is_open() {
-        let announcement =
-            Announcement::of_policy(policy.id, "policy.cancelled", Some(PolicyNews::Cancelled));
-        outbox::announce(transaction, services, &[announcement]).await?;
-    }
+    transitions::store(transaction, services, caller, &[transition.cancelling()]).await?;
     let (quote, parts) = refund(transaction, services, policy, day).await?;
     for (order_id, amount) in parts {
         refunds::owe(transaction, services, caller, order_id, amount).await?;

@@ -1,6 +1,7 @@
 //! Mid-term changes. A new nominee counts at once, and a change of people when an admin approves.
 
 use chrono::NaiveDate;
+use const_format::formatcp;
 use domain::Code;
 use domain::audit::SubjectKind;
 use domain::letters::PolicyNews;
@@ -15,7 +16,7 @@ use sqlx::{PgConnection, PgTransaction};
 use uuid::Uuid;
 
 use super::admin::lock;
-use super::offer::Offer;
+use super::offer::{Offer, STORE_MEMBERS};
 use super::purchase::Registered;
 use super::{reading, registration, requests, transitions};
 use crate::audit::Event;
@@ -51,7 +52,7 @@ pub async fn ask(
     id: Uuid,
     input: &ChangeInput,
 ) -> Result<ChangeOutcome> {
-    reading::require_own(services, caller, user_id, id).await?;
+    reading::get(services, caller, user_id, id).await?;
     let once = Once::new(services, caller, &("change policy", id, input))?;
     once.run(async {
         let mut transaction = services.pool().begin().await?;
@@ -73,7 +74,7 @@ pub async fn ask(
         }
         let mut policy_request_id = None;
         if quote.changes_people() {
-            offer.needs_registration(&Registered::new())?;
+            offer.check_registrable()?;
             policy_request_id = Some(
                 requests::open(
                     &mut transaction,
@@ -196,15 +197,7 @@ async fn attempt(
         return Ok(Attempt::NeedsRegistration(Box::new(offer)));
     }
 
-    store_people(
-        &mut transaction,
-        services,
-        &policy,
-        request,
-        &quote,
-        offer.member_rows(registered),
-    )
-    .await?;
+    store_people(&mut transaction, services, &policy, request, &quote, &offer, registered).await?;
     requests::close(&mut transaction, services, caller, request, RequestState::Approved, note)
         .await?;
     let changed = reading::load(&mut *transaction, policy.id).await?;
@@ -255,35 +248,32 @@ async fn store_people(
     policy: &Policy,
     request: &PolicyRequest,
     quote: &ChangeQuote,
-    members: Vec<Value>,
+    offer: &Offer,
+    registered: &Registered,
 ) -> Result<()> {
     sqlx::query("DELETE FROM policy_members WHERE policy_id = $1")
         .bind(policy.id)
         .execute(&mut **transaction)
         .await?;
-    sqlx::query(
-        "WITH member AS (
-             SELECT * FROM jsonb_to_recordset($2) AS m (
-                 dependant_id uuid, position smallint, priced_age smallint, mrn_id uuid, is_new_mrn boolean, external_mrn jsonb)),
-         policy AS (
-             UPDATE insurance_policies SET plan_code = $3, premium_amounts = $4, annual_amount_due = greatest($5, 1),
-                 last_modified_at = $6, revision = revision + 1
-             WHERE id = $1 RETURNING provider_id),
-         new_mrns AS (
-             INSERT INTO mrns (id, dependant_id, benefit_provider_id, external_mrn, created_at)
-             SELECT mrn_id, dependant_id, provider_id, external_mrn, $6 FROM member, policy WHERE is_new_mrn),
-         request AS (UPDATE policy_requests SET daily_premium_before = $8 WHERE id = $7)
-         INSERT INTO policy_members (policy_id, dependant_id, position, priced_age, mrn_id)
-         SELECT $1, dependant_id, position, priced_age, mrn_id FROM member",
-    )
+    let (members, copy) = offer.members(registered)?;
+    sqlx::query(formatcp!(
+        "WITH policy AS (
+             UPDATE insurance_policies SET plan_code = $5, premium_amounts = $6, annual_amount_due = greatest($7, 1),
+                 people = $10::json, last_modified_at = $4, revision = revision + 1
+             WHERE id = $1),
+         request AS (UPDATE policy_requests SET daily_premium_before = $9 WHERE id = $8),
+         {STORE_MEMBERS}"
+    ))
     .bind(policy.id)
     .bind(Json(members))
+    .bind(offer.facts.benefit.provider_id)
+    .bind(services.clock().now())
     .bind(quote.plan_code.to_string())
     .bind(Json(&quote.premium_amounts))
     .bind(policy.annual_amount_due + quote.difference_amount)
-    .bind(services.clock().now())
     .bind(request.id)
     .bind(policy.premium_amounts.daily)
+    .bind(copy)
     .execute(&mut **transaction)
     .await?;
     Ok(())

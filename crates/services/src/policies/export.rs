@@ -1,15 +1,17 @@
 //! The pending queue as a file for the insurer, with empty columns for its answer.
 
+use const_format::formatcp;
 use documents::spreadsheet::{self, Field, Kind};
-use domain::accounts::{Contact, Person};
-use domain::policies::{ExportOptions, MAX_IMPORT_ROWS, Nominee, NomineePerson, Policy};
+use domain::accounts::Contact;
+use domain::policies::{ExportOptions, MAX_IMPORT_ROWS, NomineePerson, Policy};
 use domain::{Code, TextEnum};
-use serde::Deserialize;
-use sqlx::AssertSqlSafe;
-use sqlx::types::Json;
+use sqlx::Row;
+use sqlx::postgres::PgRow;
 use uuid::Uuid;
 
-use super::reading::POLICIES;
+use super::dossiers::{self, CONTACT, NOMINATED_RELATIVE};
+use super::rows::{self, POLICY};
+use crate::records::json;
 use crate::{Caller, File, Result, Services};
 
 const BATCH: usize = 500;
@@ -36,12 +38,11 @@ const HEADINGS: [&str; 19] = [
 ];
 const NUMBER_COLUMN: u16 = 1;
 
-#[derive(Deserialize)]
 struct Pending {
     policy: Policy,
     insurer: String,
     contact: Contact,
-    nominated_relative: Option<Person>,
+    nominee: Option<NomineePerson>,
     renewed_number: Option<String>,
 }
 
@@ -64,13 +65,11 @@ pub async fn pending(
         .bind(MAX_IMPORT_ROWS as i64)
         .fetch_all(services.pool())
         .await?;
-    let (sender, mut receiver) = tokio::sync::mpsc::channel::<Vec<Json<Pending>>>(2);
+    let (sender, mut receiver) = tokio::sync::mpsc::channel::<Vec<Pending>>(2);
     let write = File::render(
         format!("pending-policies-{}.{ending}", services.clock().today()),
         move || {
-            let rows = std::iter::from_fn(|| receiver.blocking_recv())
-                .flatten()
-                .map(|Json(pending)| fields(pending));
+            let rows = std::iter::from_fn(|| receiver.blocking_recv()).flatten().map(fields);
             spreadsheet::write(kind, &HEADINGS, &[NUMBER_COLUMN], rows)
         },
     );
@@ -83,27 +82,29 @@ pub async fn pending(
     Ok(tokio::try_join!(write, read)?.0)
 }
 
-async fn load(services: &Services, ids: &[Uuid]) -> Result<Vec<Json<Pending>>> {
-    let sql = format!(
-        "SELECT json_build_object(
-             'policy', {}, 'insurer', (SELECT p.name FROM benefit_providers p WHERE p.id = r.provider_id),
-             'contact', (
-                 SELECT json_build_object('phone', u.phone, 'email', coalesce(u.email, u.sign_in_email), 'address', u.address)
-                 FROM users u WHERE u.id = r.primary_user_id),
-             'nominated_relative', (SELECT to_json(n) FROM dependants n WHERE n.id = (r.nominee_details ->> 'dependant_id')::uuid),
-             'renewed_number', (SELECT o.external_policy_id FROM insurance_policies o WHERE o.id = r.renewal_of))
-         FROM insurance_policies r WHERE r.id = ANY ($1) ORDER BY r.created_at, r.id",
-        POLICIES.json
+async fn load(services: &Services, ids: &[Uuid]) -> Result<Vec<Pending>> {
+    let sql = formatcp!(
+        "SELECT {POLICY}, {NOMINATED_RELATIVE},
+             (SELECT p.name FROM benefit_providers p WHERE p.id = r.provider_id) AS insurer,
+             (SELECT {CONTACT} FROM users u WHERE u.id = r.primary_user_id) AS contact,
+             (SELECT o.external_policy_id FROM insurance_policies o WHERE o.id = r.renewal_of) AS renewed_number
+         FROM insurance_policies r WHERE r.id = ANY ($1) ORDER BY r.created_at, r.id"
     );
-    Ok(sqlx::query_scalar(AssertSqlSafe(sql)).bind(ids).fetch_all(services.pool()).await?)
+    let read = |row: &PgRow| {
+        let policy = rows::policy(row)?;
+        Ok(Pending {
+            nominee: dossiers::nominee(&policy, row)?,
+            policy,
+            insurer: row.try_get("insurer")?,
+            contact: json(row, "contact")?,
+            renewed_number: row.try_get("renewed_number")?,
+        })
+    };
+    sqlx::query(sql).bind(ids).fetch_all(services.pool()).await?.iter().map(read).collect()
 }
 
 fn fields(pending: Pending) -> Vec<Field> {
-    let Pending { policy, insurer, contact, nominated_relative, renewed_number } = pending;
-    let nominee: Option<NomineePerson> = match &policy.nominee_details {
-        Some(Nominee::External(person)) => Some(person.clone()),
-        _ => nominated_relative.as_ref().map(Into::into),
-    };
+    let Pending { policy, insurer, contact, nominee, renewed_number } = pending;
     let members: Vec<String> = (policy.dependants.iter().map(|covered| &covered.person))
         .map(|person| {
             format!(

@@ -3,7 +3,7 @@
 use domain::policies::{Application, Enrolment};
 use uuid::Uuid;
 
-use super::{previews, reading};
+use super::{dossiers, previews};
 use crate::{Caller, File, Result, Services};
 
 pub async fn preview(
@@ -13,7 +13,8 @@ pub async fn preview(
     application: &Application,
 ) -> Result<File> {
     let enrolment = previews::enrolment(services, caller, user_id, application).await?;
-    File::render("enrollment_form_preview.pdf", move || documents::enrolment_form(&enrolment)).await
+    File::render_short("enrollment_form_preview.pdf", move || documents::enrolment_form(&enrolment))
+        .await
 }
 
 pub async fn issued(
@@ -22,9 +23,9 @@ pub async fn issued(
     user_id: Uuid,
     policy_id: Uuid,
 ) -> Result<File> {
-    render(reading::dossier(services, caller, user_id, policy_id).await?.enrolment).await
+    render(dossiers::own(services, caller, user_id, policy_id).await?.enrolment).await
 }
 
 pub(crate) async fn render(enrolment: Enrolment) -> Result<File> {
-    File::render("enrollment_form.pdf", move || documents::enrolment_form(&enrolment)).await
+    File::render_short("enrollment_form.pdf", move || documents::enrolment_form(&enrolment)).await
 }

@@ -1,8 +1,10 @@
 //! Family health policies.
 
 pub mod admin;
+pub mod by_token;
 pub mod cancellation;
 pub mod changes;
+pub mod dossiers;
 pub mod drafts;
 pub mod export;
 pub mod forms;
@@ -14,6 +16,8 @@ pub mod reading;
 mod registration;
 pub mod renewal;
 pub mod requests;
+mod rows;
+pub mod search;
 pub(crate) mod time;
 mod transitions;
 pub mod uploads;

@@ -3,28 +3,51 @@
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
+use const_format::formatcp;
 use domain::accounts::{Contact, Dependant};
 use domain::benefits::{Benefit, BenefitDetails, ExternalMrn};
 use domain::policies::{
-    Application, CoveredPerson, Nomination, NomineeRules, Policy, Quote, check_registrable, roster,
+    Application, CoveredPerson, Nomination, NomineeRules, Policy, PolicyStatus, Quote,
+    check_registrable, roster,
 };
-use serde::Deserialize;
-use serde_json::{Value, json};
+use serde::Serialize;
 use sqlx::types::Json;
-use sqlx::{AssertSqlSafe, PgExecutor};
+use sqlx::{PgExecutor, Row};
 use uuid::Uuid;
 
+use super::dossiers::CONTACT;
 use super::purchase::Registered;
-use crate::benefits::catalogue::BENEFITS;
+use super::rows::{self, BENEFIT, Covered, DEPENDANT};
+use crate::records::stored;
 use crate::{Error, Result, new_id};
 
-#[derive(Deserialize)]
+/// Stores [`Offer::members`], as the end of a `WITH` statement. `$1` is the policy, `$2` the members,
+/// `$3` their provider and `$4` the time.
+pub(super) const STORE_MEMBERS: &str = "
+    member AS (
+        SELECT * FROM jsonb_to_recordset($2) AS m (
+            dependant_id uuid, position smallint, priced_age smallint, mrn_id uuid, is_new_mrn boolean, external_mrn jsonb)),
+    new_mrns AS (
+        INSERT INTO mrns (id, dependant_id, benefit_provider_id, external_mrn, created_at)
+        SELECT mrn_id, dependant_id, $3, external_mrn, $4 FROM member WHERE is_new_mrn)
+    INSERT INTO policy_members (policy_id, dependant_id, position, priced_age, mrn_id)
+    SELECT $1, dependant_id, position, priced_age, mrn_id FROM member";
+
+#[derive(Serialize)]
+pub(super) struct Member<'a> {
+    pub dependant_id: Uuid,
+    pub mrn_id: Uuid,
+    position: usize,
+    priced_age: u32,
+    is_new_mrn: bool,
+    external_mrn: Option<&'a ExternalMrn>,
+}
+
 pub(super) struct KnownMrn {
     pub id: Uuid,
     pub external_mrn: Option<ExternalMrn>,
 }
 
-#[derive(Deserialize)]
 pub(super) struct Facts {
     pub benefit: Benefit,
     pub registers_patients: bool,
@@ -56,35 +79,50 @@ impl Facts {
         let nominee_id =
             application.nominee_details.as_ref().and_then(|nominee| nominee.dependant_id);
         let named: Vec<Uuid> = asked.iter().copied().chain(nominee_id).collect();
-        let sql = format!(
-            "SELECT json_build_object(
-                'benefit', {},
-                'registers_patients', (SELECT p.registers_patients FROM benefit_providers p WHERE p.id = r.provider_id),
-                'has_open_policy', EXISTS (
-                    SELECT FROM insurance_policies p WHERE p.primary_user_id = $2 AND p.benefit_id = $1 AND is_open(p.status)),
-                'lapsed_policy_ids', ARRAY(
-                    SELECT p.id FROM insurance_policies p
-                    WHERE p.primary_user_id = $2 AND p.benefit_id = $1 AND p.status = 'requires_customer_renewal'),
-                'mrns', (
-                    SELECT coalesce(json_object_agg(d.id, json_build_object('id', m.id, 'external_mrn', m.external_mrn)), '{{}}')
-                    FROM dependants d JOIN mrns m ON m.dependant_id = d.id AND m.benefit_provider_id = r.provider_id
-                    WHERE d.user_id = $2),
-                'known', (
-                    SELECT coalesce(json_agg(d), '[]') FROM dependants d
-                    WHERE d.id = ANY ($3) OR (d.user_id = $2 AND d.relationship = 'self')),
-                'contact', (
-                    SELECT json_build_object('phone', u.phone, 'email', coalesce(u.email, u.sign_in_email), 'address', u.address)
-                    FROM users u WHERE u.id = $2 AND u.phone IS NOT NULL))
-             FROM benefits r WHERE r.id = $1",
-            BENEFITS.json,
+        let sql = formatcp!(
+            "SELECT {BENEFIT},
+                (SELECT p.registers_patients FROM benefit_providers p WHERE p.id = r.provider_id),
+                ARRAY(SELECT (p.id, p.benefit_id, p.status) FROM insurance_policies p WHERE p.primary_user_id = $2) AS policies,
+                ARRAY(SELECT (d.id, m.id, m.external_mrn)
+                      FROM dependants d JOIN mrns m ON m.dependant_id = d.id AND m.benefit_provider_id = r.provider_id
+                      WHERE d.user_id = $2) AS mrns,
+                ARRAY(SELECT {DEPENDANT} FROM dependants d
+                      WHERE d.id = ANY ((SELECT $3)::uuid[]) OR (d.user_id = $2 AND d.relationship = 'self')) AS known,
+                (SELECT {CONTACT} FROM users u WHERE u.id = $2 AND u.phone IS NOT NULL) AS contact
+             FROM benefits r WHERE r.id = $1"
         );
-        let facts: Option<Json<Facts>> = sqlx::query_scalar(AssertSqlSafe(sql))
+        let found = sqlx::query(sql)
             .bind(benefit_id)
             .bind(user_id)
             .bind(named)
             .fetch_optional(executor)
             .await?;
-        Ok((facts.ok_or_else(Benefit::not_found)?.0, asked))
+        let row = found.ok_or_else(Benefit::not_found)?;
+
+        let policies: Vec<(Uuid, PolicyStatus)> =
+            (row.try_get::<Vec<(Uuid, Uuid, String)>, _>("policies")?.into_iter())
+                .filter(|(_, of_benefit, _)| *of_benefit == benefit_id)
+                .map(|(id, _, status)| Ok((id, stored(&status)?)))
+                .collect::<Result<_>>()?;
+        let mrns: Vec<(Uuid, Uuid, Option<Json<ExternalMrn>>)> = row.try_get("mrns")?;
+        let facts = Self {
+            benefit: rows::benefit(&row)?,
+            registers_patients: row.try_get("registers_patients")?,
+            has_open_policy: policies.iter().any(|(_, status)| status.is_open()),
+            lapsed_policy_ids: (policies.iter())
+                .filter_map(|(id, status)| {
+                    (*status == PolicyStatus::RequiresCustomerRenewal).then_some(*id)
+                })
+                .collect(),
+            mrns: (mrns.into_iter())
+                .map(|(dependant_id, id, external)| {
+                    (dependant_id, KnownMrn { id, external_mrn: external.map(|mrn| mrn.0) })
+                })
+                .collect(),
+            known: rows::dependants(&row, "known")?,
+            contact: row.try_get::<Option<Json<Contact>>, _>("contact")?.map(|contact| contact.0),
+        };
+        Ok((facts, asked))
     }
 }
 
@@ -133,31 +171,43 @@ impl Offer {
     }
 
     /// Refuses people whom the registry could not take.
+    pub fn check_registrable(&self) -> Result<()> {
+        if self.facts.registers_patients {
+            check_registrable(&self.quote.people)?;
+        }
+        Ok(())
+    }
+
     pub fn needs_registration(&self, registered: &Registered) -> Result<bool> {
+        self.check_registrable()?;
         let lacks_mrn = |covered: &CoveredPerson| {
             !self.facts.mrns.contains_key(&covered.id) && !registered.contains_key(&covered.id)
         };
-        if !self.facts.registers_patients {
-            return Ok(false);
-        }
-        check_registrable(&self.quote.people)?;
-        Ok(self.quote.people.iter().any(lacks_mrn))
+        Ok(self.facts.registers_patients && self.quote.people.iter().any(lacks_mrn))
     }
 
-    /// For `policy_members` and `mrns`.
-    pub fn member_rows(&self, registered: &Registered) -> Vec<Value> {
-        let row = |(position, covered): (usize, &CoveredPerson)| {
+    /// The rows for [`STORE_MEMBERS`], and their copy for the policy's own row.
+    pub fn members<'a>(&self, registered: &'a Registered) -> Result<(Vec<Member<'a>>, String)> {
+        let member = |(position, covered): (usize, &CoveredPerson)| {
             let known = self.facts.mrns.get(&covered.id);
-            json!({
-                "dependant_id": covered.id,
-                "position": position,
-                "priced_age": covered.priced_age,
-                "mrn_id": known.map_or_else(new_id, |mrn| mrn.id),
-                "is_new_mrn": known.is_none(),
-                "external_mrn": registered.get(&covered.id),
-            })
+            Member {
+                dependant_id: covered.id,
+                mrn_id: known.map_or_else(new_id, |mrn| mrn.id),
+                position,
+                priced_age: covered.priced_age,
+                is_new_mrn: known.is_none(),
+                external_mrn: registered.get(&covered.id),
+            }
         };
-        self.quote.people.iter().enumerate().map(row).collect()
+        let members: Vec<Member> = self.quote.people.iter().enumerate().map(member).collect();
+        let copy: Vec<Covered> = self
+            .quote
+            .people
+            .iter()
+            .zip(&members)
+            .map(|(covered, member)| rows::covered(covered, member.mrn_id))
+            .collect();
+        Ok((members, serde_json::to_string(&copy)?))
     }
 
     pub fn nomination(&self, application: &Application) -> Result<Option<Nomination>> {

@@ -1,6 +1,6 @@
 //! What a purchase would be. Nothing here writes, or calls another service.
 
-use domain::policies::{Application, Enrolment, PremiumPreview, check_registrable};
+use domain::policies::{Application, Enrolment, PremiumPreview};
 use uuid::Uuid;
 
 use super::offer::Offer;
@@ -26,12 +26,9 @@ pub async fn check_people(
     application: &Application,
 ) -> Result<()> {
     caller.require_member_access(services, user_id).await?;
-    let offer =
-        Offer::load(services.pool(), user_id, application, services.clock().today()).await?;
-    if offer.facts.registers_patients {
-        check_registrable(&offer.quote.people)?;
-    }
-    Ok(())
+    Offer::load(services.pool(), user_id, application, services.clock().today())
+        .await?
+        .check_registrable()
 }
 
 pub async fn enrolment(

@@ -1,21 +1,24 @@
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
+use const_format::formatcp;
 use domain::audit::SubjectKind;
 use domain::benefits::ExternalMrn;
 use domain::calendar::last_day_of_term;
 use domain::letters::PolicyNews;
-use domain::policies::{Application, Nominee, Policy, PolicyStatus, PolicyTerms, PremiumAmounts};
+use domain::policies::{
+    Application, Nominee, Policy, PolicyMetadata, PolicyStatus, PolicyTerms, PremiumAmounts,
+};
 use serde_json::json;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use super::offer::Offer;
+use super::offer::{Offer, STORE_MEMBERS};
 use super::transitions::{self, Transition};
-use super::{reading, registration, renewal};
+use super::{reading, registration, renewal, rows};
 use crate::accounts::lock_member;
-use crate::audit::Event;
+use crate::audit::{self, Event};
 use crate::error::already_open;
 use crate::idempotency::Once;
 use crate::messages::outbox::{self, Announcement};
@@ -63,6 +66,7 @@ impl Purchase<'_> {
         };
         self.once.run(work).await
     }
+
     async fn register_and_buy(&self) -> Result<Policy> {
         // Whoever had the turn before may have bought the policy, or registered these people.
         let offer = match self.attempt(&Registered::new()).await? {
@@ -123,41 +127,37 @@ impl Purchase<'_> {
         registered: &Registered,
         start_date: Option<NaiveDate>,
     ) -> Result<Policy> {
-        let id = new_id();
-        let benefit = &offer.facts.benefit;
-        sqlx::query(
-            "WITH member AS (
-                 SELECT * FROM jsonb_to_recordset($10) AS m (
-                     dependant_id uuid, position smallint, priced_age smallint, mrn_id uuid, is_new_mrn boolean, external_mrn jsonb)),
-             new_mrns AS (
-                 INSERT INTO mrns (id, dependant_id, benefit_provider_id, external_mrn, created_at)
-                 SELECT mrn_id, dependant_id, $5, external_mrn, $9 FROM member WHERE is_new_mrn),
-             policy AS (
-                 INSERT INTO insurance_policies (
-                     id, primary_user_id, benefit_id, benefit_version, provider_id, plan_code, premium_amounts, nominee_details,
-                     status, created_at, last_modified_at, renewal_of, start_date, end_date)
-                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, 'pending', $9, $9, $11, $12, $13)),
-             draft AS (DELETE FROM purchase_drafts WHERE user_id = $2 AND benefit_id = $3)
-             INSERT INTO policy_members (policy_id, dependant_id, position, priced_age, mrn_id)
-             SELECT $1, dependant_id, position, priced_age, mrn_id FROM member",
-        )
-        .bind(id)
-        .bind(self.user_id)
-        .bind(benefit.id)
-        .bind(benefit.version)
-        .bind(benefit.provider_id)
-        .bind(offer.quote.plan_code.to_string())
-        .bind(Json(PremiumAmounts::from(&offer.quote.plan)))
-        .bind(nominee.map(Json))
-        .bind(self.services.clock().now())
-        .bind(Json(offer.member_rows(registered)))
-        .bind(self.renewal_of)
-        .bind(start_date)
-        .bind(start_date.map(last_day_of_term))
-        .execute(&mut **transaction)
-        .await?;
-
-        let policy = reading::load(&mut **transaction, id).await?;
+        let (id, now, (members, copy)) =
+            (new_id(), self.services.clock().now(), offer.members(registered)?);
+        let (benefit, people) = (&offer.facts.benefit, &offer.quote.people);
+        let policy = Policy {
+            id,
+            benefit_id: benefit.id,
+            benefit_name: benefit.name.clone(),
+            plan_code: offer.quote.plan_code,
+            status: PolicyStatus::Pending,
+            primary_member: rows::primary_member(self.user_id, people)?,
+            dependants: people.clone(),
+            primary_user_id: self.user_id,
+            dependant_ids: people.iter().map(|covered| covered.id).collect(),
+            premium_amounts: PremiumAmounts::from(&offer.quote.plan),
+            annual_amount_due: offer.quote.plan.annual_premium_amount,
+            nominee_details: nominee,
+            metadata: PolicyMetadata {
+                dependant_mrn_map: members
+                    .iter()
+                    .map(|member| (member.dependant_id, member.mrn_id))
+                    .collect(),
+            },
+            external_policy_id: None,
+            start_date,
+            end_date: start_date.map(last_day_of_term),
+            activated_at: None,
+            renewal_of: self.renewal_of,
+            revision: 1,
+            created_at: now,
+            last_modified_at: now,
+        };
         let sold = json!({
             "status": policy.status,
             "plan_code": policy.plan_code,
@@ -166,10 +166,35 @@ impl Purchase<'_> {
             "nominee_details": policy.nominee_details,
             "renewal_of": policy.renewal_of,
         });
-        Event::new(SubjectKind::Policy, id, "purchased")
-            .changing(&(), &sold)
-            .record(transaction, self.services, self.caller)
-            .await?;
+        let event = Event::new(SubjectKind::Policy, id, "purchased").changing(&(), &sold);
+        sqlx::query(formatcp!(
+            "WITH policy AS (
+                 INSERT INTO insurance_policies (
+                     id, provider_id, created_at, last_modified_at, primary_user_id, benefit_id, benefit_version, plan_code,
+                     premium_amounts, nominee_details, renewal_of, start_date, end_date, people, status)
+                 VALUES ($1, $3, $4, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14::json, 'pending')),
+             draft AS (DELETE FROM purchase_drafts WHERE user_id = $5 AND benefit_id = $6),
+             event AS (INSERT INTO audit_events SELECT * FROM jsonb_populate_recordset(NULL::audit_events, $15)),
+             {STORE_MEMBERS}"
+        ))
+        .bind(id)
+        .bind(Json(members))
+        .bind(benefit.provider_id)
+        .bind(now)
+        .bind(self.user_id)
+        .bind(benefit.id)
+        .bind(benefit.version)
+        .bind(policy.plan_code.to_string())
+        .bind(Json(&policy.premium_amounts))
+        .bind(policy.nominee_details.as_ref().map(Json))
+        .bind(policy.renewal_of)
+        .bind(policy.start_date)
+        .bind(policy.end_date)
+        .bind(copy)
+        .bind(audit::rows(self.services, self.caller, vec![event]))
+        .execute(&mut **transaction)
+        .await?;
+
         outbox::announce(
             transaction,
             self.services,

@@ -17,7 +17,7 @@ const DEADLINE: Duration = Duration::from_secs(20);
 
 pub(super) async fn register_missing(services: &Services, offer: &Offer) -> Result<Registered> {
     let registry = services.config().registry.as_ref().ok_or_else(|| {
-        Code::RegistryFailed.because("This provider registers patients, but no patient registry is set up, so nothing was bought. Tell an admin.")
+        Code::RegistryFailed.because("This provider registers patients, but no patient registry is set up, so nothing was bought or changed. Tell an admin.")
     })?;
     let policyholder_phone = &offer.contact()?.phone;
     let register_each = async {
@@ -47,5 +47,5 @@ pub(super) async fn register_missing(services: &Services, offer: &Offer) -> Resu
 
 fn failed(cause: &CallError) -> Problem {
     tracing::warn!(%cause, "the patient registry failed");
-    Code::RegistryFailed.because(format!("The provider's patient registry failed: {cause}. Nothing was bought. Try again in a few minutes."))
+    Code::RegistryFailed.because(format!("The provider's patient registry failed: {cause}. Nothing was bought or changed. Try again in a few minutes."))
 }

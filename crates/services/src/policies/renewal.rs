@@ -61,7 +61,7 @@ pub(super) async fn offer(
     let policy = reading::load(&mut *connection, id).await?;
     let start = policy.renewal_start(&reading::sold_details(&mut *connection, id).await?, today)?;
     let (is_renewed, follows_open_policy): (bool, bool) = sqlx::query_as(
-        "SELECT EXISTS (SELECT FROM insurance_policies n WHERE n.renewal_of = $1 AND n.status NOT IN ('rejected', 'cancelled')), follows_open_policy
+        "SELECT EXISTS (SELECT FROM live_renewals n WHERE n.renewal_of = $1), follows_open_policy
          FROM insurance_policies WHERE id = $1",
     )
     .bind(id)

@@ -33,10 +33,16 @@ async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<PolicyRequest> 
     Ok(REQUESTS.by_id(executor, id).await?.ok_or_else(not_found)?)
 }
 
-pub(super) async fn waiting(
+pub(super) async fn waiting_cancellation(
     executor: impl PgExecutor<'_>,
     policy_id: Uuid,
 ) -> Result<Option<PolicyRequest>> {
+    Ok(waiting(executor, policy_id)
+        .await?
+        .filter(|request| request.kind == RequestKind::Cancellation))
+}
+
+async fn waiting(executor: impl PgExecutor<'_>, policy_id: Uuid) -> Result<Option<PolicyRequest>> {
     Ok(REQUESTS
         .all(executor, |sql: &mut Sql| {
             _ = sql.and("r.state = 'waiting' AND r.policy_id =", Some(policy_id))
@@ -52,7 +58,7 @@ pub async fn of_policy(
     policy_id: Uuid,
     query: &PageQuery,
 ) -> Result<Page<PolicyRequest>> {
-    reading::require_own(services, caller, user_id, policy_id).await?;
+    reading::get(services, caller, user_id, policy_id).await?;
     REQUESTS
         .page(services.pool(), query, |sql: &mut Sql| _ = sql.and("r.policy_id =", Some(policy_id)))
         .await
@@ -137,7 +143,7 @@ pub async fn withdraw(
     policy_id: Uuid,
     id: Uuid,
 ) -> Result<PolicyRequest> {
-    reading::require_own(services, caller, user_id, policy_id).await?;
+    reading::get(services, caller, user_id, policy_id).await?;
     let request = Some(load(services.pool(), id).await?)
         .filter(|request| request.policy_id == policy_id)
         .ok_or_else(not_found)?;

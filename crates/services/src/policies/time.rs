@@ -10,7 +10,7 @@ use tokio::sync::Mutex;
 use uuid::Uuid;
 
 use super::transitions;
-use crate::{Result, Services};
+use crate::{Caller, Result, Services};
 
 const BATCH: i64 = 500;
 
@@ -21,17 +21,36 @@ pub(crate) struct Watch {
     catching_up: Mutex<()>,
 }
 
+pub(super) fn is_current(services: &Services) -> bool {
+    services.status_watch().current_through.load(Ordering::Relaxed)
+        >= services.clock().today().num_days_from_ce()
+}
+
 /// Every request passes through here as it is authenticated, so none sees a stale status while the
-/// job is late. Only the first of a day does any work.
-pub(crate) async fn ensure_current(services: &Services) -> Result<()> {
-    let (watch, today) = (services.status_watch(), services.clock().today().num_days_from_ce());
-    let is_current = || watch.current_through.load(Ordering::Relaxed) >= today;
-    if is_current() {
-        return Ok(());
+/// job is late. Only the first ones of a day do any work.
+pub(crate) async fn ensure_current(services: &Services, caller: &Caller) -> Result<()> {
+    if is_current(services) { Ok(()) } else { Box::pin(catch_up(services, caller)).await }
+}
+
+async fn catch_up(services: &Services, caller: &Caller) -> Result<()> {
+    let (watch, today) = (services.status_watch(), services.clock().today());
+    // Thousands can be due on one day, and a member sees only their own.
+    if let Ok(member_id) = caller.member_id() {
+        let (is_any_due, own): (bool, Vec<Uuid>) = sqlx::query_as(
+            "SELECT coalesce((SELECT min(status_changes_on) FROM insurance_policies) <= $1, false),
+                 ARRAY(SELECT id FROM insurance_policies WHERE primary_user_id = $2 AND status_changes_on <= $1)",
+        )
+        .bind(today)
+        .bind(member_id)
+        .fetch_one(services.pool())
+        .await?;
+        if is_any_due {
+            return advance_these(services, &own).await.map(|_| ());
+        }
     }
     let _alone = watch.catching_up.lock().await;
-    while !is_current() && Box::pin(advance_batch(services)).await? {}
-    watch.current_through.fetch_max(today, Ordering::Relaxed);
+    while !is_current(services) && advance_batch(services).await? {}
+    watch.current_through.fetch_max(today.num_days_from_ce(), Ordering::Relaxed);
     Ok(())
 }
 
@@ -54,12 +73,16 @@ async fn advance_batch(services: &Services) -> Result<bool> {
         .bind(BATCH)
         .fetch_all(services.pool())
         .await?;
+    advance_these(services, &due).await
+}
+
+async fn advance_these(services: &Services, due: &[Uuid]) -> Result<bool> {
     if due.is_empty() {
         return Ok(false);
     }
     let mut transaction = services.pool().begin().await?;
-    transitions::lock_members_of(&mut transaction, &due).await?;
-    transitions::bring_up_to_date(&mut transaction, services, &due).await?;
+    transitions::lock_members_of(&mut transaction, due).await?;
+    transitions::bring_up_to_date(&mut transaction, services, due).await?;
     transaction.commit().await?;
     Ok(true)
 }
@@ -76,7 +99,7 @@ async fn remind(services: &Services) -> Result<()> {
          FROM insurance_policies p JOIN users u ON u.id = p.primary_user_id
          WHERE is_open(p.status) AND p.status <> 'pending' AND p.end_date <= $1 + ($2::int[])[1]
              AND u.active AND coalesce(u.email, u.sign_in_email) IS NOT NULL
-             AND NOT EXISTS (SELECT FROM insurance_policies n WHERE n.renewal_of = p.id AND n.status NOT IN ('rejected', 'cancelled'))
+             AND NOT EXISTS (SELECT FROM live_renewals n WHERE n.renewal_of = p.id)
          ON CONFLICT (once_key) DO NOTHING",
     )
     .bind(services.clock().today())

@@ -25,6 +25,8 @@ pub(super) struct Transition {
     note: Option<String>,
     day: NaiveDate,
     at: DateTime<Utc>,
+    #[serde(skip)]
+    is_cancellation: bool,
 }
 
 impl Transition {
@@ -36,7 +38,20 @@ impl Transition {
         note: Option<String>,
     ) -> Self {
         let at = services.clock().now();
-        Self { id, before, after, note, day: services.clock().day_of(at), at }
+        Self {
+            id,
+            before,
+            after,
+            note,
+            day: services.clock().day_of(at),
+            at,
+            is_cancellation: false,
+        }
+    }
+
+    /// It is announced as one even for a policy that has lapsed meanwhile, and so keeps its status.
+    pub fn cancelling(self) -> Self {
+        Self { is_cancellation: true, ..self }
     }
 
     fn event(&self) -> Event<'_> {
@@ -52,7 +67,9 @@ impl Transition {
     }
 
     fn announcement(&self) -> Option<Announcement> {
+        let cancelled = ("policy.cancelled", Some(PolicyNews::Cancelled));
         let (kind, news) = match self.after.status {
+            _ if self.is_cancellation => cancelled,
             _ if self.after == self.before => return None,
             status if status == self.before.status => ("policy.updated", None),
             PolicyStatus::Pending => return None,
@@ -60,7 +77,7 @@ impl Transition {
             PolicyStatus::Rejected => {
                 ("policy.rejected", Some(PolicyNews::Rejected { reason: self.note.clone() }))
             }
-            PolicyStatus::Cancelled => ("policy.cancelled", Some(PolicyNews::Cancelled)),
+            PolicyStatus::Cancelled => cancelled,
             PolicyStatus::RequiresCustomerRenewalInGrace => ("policy.entered_grace", None),
             PolicyStatus::RequiresPolicyReissuance => ("policy.needs_reissuance", None),
             PolicyStatus::RequiresCustomerRenewal => ("policy.lapsed", None),
@@ -144,8 +161,8 @@ pub(super) async fn bring_up_to_date(
                  SELECT (v.details -> 'plans' -> p.plan_code ->> 'grace_period_days')::int FROM benefit_versions v
                  WHERE v.benefit_id = p.benefit_id AND v.version = p.benefit_version), 0),
              'is_renewed', EXISTS (
-                 SELECT FROM insurance_policies n
-                 WHERE n.renewal_of = p.id AND n.status NOT IN ('rejected', 'cancelled') AND n.status <> 'pending' OFFSET 0))), '[]')
+                 SELECT FROM live_renewals n
+                 WHERE n.renewal_of = p.id AND n.status <> 'pending' OFFSET 0))), '[]')
          FROM insurance_policies p WHERE p.id = ANY ($1)",
     )
     .bind(ids)
@@ -166,6 +183,7 @@ pub(super) async fn bring_up_to_date(
             note: None,
             day,
             at,
+            is_cancellation: false,
         })
     };
     loop {

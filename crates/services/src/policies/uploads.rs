@@ -7,6 +7,8 @@ use domain::paging::{Page, PageQuery};
 use domain::policies::{ImportOptions, ImportReport, Upload, UploadLine, UploadStage};
 use domain::typed_date::DateOrder;
 use domain::{Code, Problem, TextEnum};
+use sqlx::Postgres;
+use sqlx::pool::PoolConnection;
 use sqlx::types::Json;
 use uuid::Uuid;
 
@@ -20,7 +22,7 @@ const HEARTBEAT: Duration = Duration::from_millis(500);
 
 const UPLOADS: Source = Source {
     table: "policy_uploads",
-    json: "json_build_object('file_name', r.file_name, 'percent', r.percent, 'counts', r.counts, 'stage',
+    json: "json_build_object('id', r.id, 'file_name', r.file_name, 'percent', r.percent, 'counts', r.counts, 'stage',
         CASE WHEN r.stage IN ('checking', 'applying') AND r.alive_at < now() - interval '30 seconds' THEN 'interrupted' ELSE r.stage END)",
 };
 
@@ -36,6 +38,13 @@ fn not_found() -> Problem {
     Code::NotFound.because("There is no such upload. Uploads are kept for a day.")
 }
 
+/// It is closed after use. Back in the pool, it would keep buffers as large as the file.
+async fn for_a_file(services: &Services) -> Result<PoolConnection<Postgres>> {
+    let mut connection = services.pool().acquire().await?;
+    connection.close_on_drop();
+    Ok(connection)
+}
+
 pub async fn receive(
     services: &Services,
     caller: &Caller,
@@ -45,13 +54,15 @@ pub async fn receive(
 ) -> Result<Uuid> {
     caller.require_admin()?;
     let id = new_id();
+    let mut connection = for_a_file(services).await?;
     sqlx::query("INSERT INTO policy_uploads (id, file_name, file, date_order, stage, alive_at) VALUES ($1, $2, $3, $4, 'checking', now())")
         .bind(id)
         .bind(domain::text::name(file_name).unwrap_or_else(|_| "The file".to_owned()))
         .bind(file)
         .bind(order.as_str())
-        .execute(services.pool())
+        .execute(&mut *connection)
         .await?;
+    drop(connection);
     start(services, caller, id, true).await;
     Ok(id)
 }
@@ -71,6 +82,18 @@ pub async fn get(services: &Services, caller: &Caller, id: Uuid) -> Result<Uploa
     Ok(UPLOADS.by_id(services.pool(), id).await?.ok_or_else(not_found)?)
 }
 
+/// Newest first.
+pub async fn recent(services: &Services, caller: &Caller) -> Result<Vec<Upload>> {
+    caller.require_admin()?;
+    let sql = const_format::concatcp!(
+        "SELECT ",
+        UPLOADS.json,
+        " FROM policy_uploads r ORDER BY r.id DESC LIMIT 10"
+    );
+    let uploads: Vec<Json<Upload>> = sqlx::query_scalar(sql).fetch_all(services.pool()).await?;
+    Ok(uploads.into_iter().map(|upload| upload.0).collect())
+}
+
 /// The errors first, and then the changes.
 pub async fn lines(
     services: &Services,
@@ -79,11 +102,12 @@ pub async fn lines(
     query: &PageQuery,
 ) -> Result<Page<(UploadLine, Option<String>)>> {
     caller.require_admin()?;
-    LINES
-        .page_in(Order::OldestFirst, services.pool(), query, |sql: &mut Sql| {
-            _ = sql.and("r.upload_id =", Some(id))
-        })
-        .await
+    let of_upload = |sql: &mut Sql| _ = sql.and("r.upload_id =", Some(id));
+    let page = LINES.page_in(Order::OldestFirst, services.pool(), query, of_upload).await?;
+    // An estimate would disagree with the counts that are shown beside it.
+    let count = sqlx::query_scalar("SELECT count(*) FROM policy_upload_lines WHERE upload_id = $1")
+        .bind(id);
+    Ok(Page { total: count.fetch_one(services.pool()).await?, total_is_estimate: false, ..page })
 }
 
 async fn start(services: &Services, caller: &Caller, id: Uuid, dry_run: bool) {
@@ -128,7 +152,7 @@ async fn work(
     let (file, order): (Vec<u8>, String) =
         sqlx::query_as("SELECT file, date_order FROM policy_uploads WHERE id = $1")
             .bind(id)
-            .fetch_one(services.pool())
+            .fetch_one(&mut *for_a_file(services).await?)
             .await?;
     let options = ImportOptions { dry_run: Some(dry_run), date_order: DateOrder::parse(&order) };
     let report = match import::run(services, caller, file, &options, percent).await {

@@ -6,7 +6,7 @@ use domain::TextEnum;
 use domain::reports::{Concern, ConcernKind, CoverageReport, Format, LocationReport, Month};
 use sqlx::types::Json;
 
-use super::extend_calendar;
+use super::{extend_calendar, unshared_connection};
 use crate::lockouts::scope::Scope;
 use crate::{Caller, File, Result, Services};
 
@@ -37,7 +37,7 @@ pub(super) async fn within(
     .persistent(false)
     .bind(month.first_day())
     .bind(&scope.0)
-    .fetch_all(services.pool())
+    .fetch_all(&mut *unshared_connection(services).await?)
     .await?;
     Ok(CoverageReport { month, locations: locations.into_iter().map(|json| json.0).collect() })
 }
@@ -99,7 +99,7 @@ pub async fn concerns(
     .bind(&scope.0)
     .bind(services.clock().now())
     .bind(STALE_AFTER)
-    .fetch_all(services.pool())
+    .fetch_all(&mut *unshared_connection(services).await?)
     .await?;
 
     let rows = || report.locations.iter().flat_map(|location| &location.rows);

@@ -1,7 +1,7 @@
 use domain::reports::{Dashboard, Month};
 use sqlx::types::Json;
 
-use super::extend_calendar;
+use super::{extend_calendar, unshared_connection};
 use crate::lockouts::scope::Scope;
 use crate::{Caller, Result, Services};
 
@@ -41,7 +41,7 @@ pub async fn dashboard(services: &Services, caller: &Caller) -> Result<Dashboard
     .bind(&scope.0)
     .bind(caller.is_admin())
     .bind(services.clock().zone_name())
-    .fetch_one(services.pool())
+    .fetch_one(&mut *unshared_connection(services).await?)
     .await?;
     Ok(dashboard)
 }

@@ -19,3 +19,9 @@ pub(crate) async fn extend_calendar(services: &Services) -> Result<()> {
     .await?;
     Ok(())
 }
+
+/// For a query that is planned afresh each time. It takes two round trips, and outside a transaction
+/// PgBouncer could hand the connection to another client between them.
+async fn unshared_connection(services: &Services) -> Result<sqlx::PgTransaction<'static>> {
+    Ok(services.pool().begin().await?)
+}

@@ -1,0 +1,13 @@
+-- The members 1 to :last, their families and their MRNs.
+
+INSERT INTO users (id, role, phone, email, address, search_text, created_at)
+SELECT user_id, 'member', phone, email, n || ' Station Road, Pune', lower(concat_ws(' ', first_name, last_name, phone, email)), created_at
+FROM bench.members(1, :last), lower(last_name || n % 100 || '@example.com') email;
+
+INSERT INTO dependants (id, user_id, relationship, salutation, first_name, last_name, date_of_birth, gender, created_at)
+SELECT bench.id(3, n * 4 + i), user_id, relationship, 'ms', given_name, last_name, date_of_birth, 'female', created_at
+FROM bench.members(1, :last), bench.family(n, first_name, people);
+
+INSERT INTO mrns (id, dependant_id, benefit_provider_id, created_at)
+SELECT bench.id(4, n * 4 + i), bench.id(3, n * 4 + i), bench.id(0, 0), created_at
+FROM bench.members(1, :last), generate_series(0, people - 1) i;

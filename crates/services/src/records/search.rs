@@ -1,0 +1,48 @@
+use domain::text;
+use uuid::Uuid;
+
+use super::{Conditions, Sql};
+use crate::Result;
+
+/// A search box's text.
+pub struct Search {
+    /// A `LIKE` pattern for all of it.
+    pub whole: String,
+    pub words: Vec<String>,
+    pub id: Option<Uuid>,
+    pub typed: String,
+    /// Its last ten digits, if the text could be a whole phone number.
+    pub phone: Option<String>,
+}
+
+impl Search {
+    pub fn parse(q: &Option<String>) -> Result<Option<Self>> {
+        let typed =
+            domain::validation::validate(|checks| Some(checks.optional("q", q, text::name)))?;
+        Ok(typed.map(|typed| {
+            let as_phone = text::without_phone_punctuation(&typed);
+            let is_phone = as_phone.contains(|c: char| c.is_ascii_digit())
+                && as_phone.chars().all(|c| c.is_ascii_digit() || c == '+');
+            let text =
+                if is_phone { text::national_digits(&as_phone) } else { text::folded(&typed) };
+            Self {
+                whole: containing(&typed),
+                words: text.split(' ').take(8).map(str::to_owned).collect(),
+                id: typed.parse().ok(),
+                phone: (is_phone && text.len() == 10).then_some(text),
+                typed,
+            }
+        }))
+    }
+
+    /// Every word must be in the column, in any order.
+    pub fn push_words(&self, sql: &mut Sql, comparison: &'static str) {
+        for word in &self.words {
+            sql.and(comparison, Some(containing(word)));
+        }
+    }
+}
+
+fn containing(text: &str) -> String {
+    format!("%{}%", text.replace('\\', "\\\\").replace('%', "\\%").replace('_', "\\_"))
+}
