@@ -112,7 +112,7 @@ pub fn outcome_of_choice(outcome: Result<AnyView, domain::Problem>) -> impl Into
     };
     view! {
         <div id=RESULTS aria-live="polite" class="outcome">
-            <p class="if-outdated callout callout-warning">"Your choice has changed. Press the button under it to see what it costs."</p>
+            <p class="if-outdated callout callout-warning">"Your choice has changed. Press the button above to see what it costs."</p>
             {outcome.unwrap_or_else(refusal)}
         </div>
     }

@@ -138,7 +138,7 @@ pub fn member_card(
         }
     };
     let advice = match paid_by(orders) {
-        _ if can_pay && offers.len() > 1 => {
+        None if can_pay && !offers.is_empty() => {
             Some("Choose once: a policy is paid either for the year or by the day.")
         }
         Some(PremiumPeriod::Daily) if policy.status.is_open() => {

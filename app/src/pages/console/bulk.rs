@@ -128,7 +128,7 @@ fn line_table(lines: List<(UploadLine, Option<String>)>, stage: UploadStage) -> 
     let becomes = if stage == UploadStage::Applied { "Active" } else { "Will be active" };
     let row = |(line, name): (UploadLine, Option<String>)| match line {
         UploadLine::Error(error) => [
-            format!("Row {}", error.row).into_any(),
+            format!("Row\u{A0}{}", error.row).into_any(),
             ().into_any(),
             (badge(Tone::Bad, "Error"), " ", error.message).into_any(),
         ],
@@ -141,7 +141,7 @@ fn line_table(lines: List<(UploadLine, Option<String>)>, stage: UploadStage) -> 
             let effect =
                 format!("{becomes} as {}, {dates}", change.external_policy_id.unwrap_or_default());
             [
-                format!("Row {}", change.row).into_any(),
+                format!("Row\u{A0}{}", change.row).into_any(),
                 link(policy_url(change.policy_id), name.unwrap_or_default()),
                 effect.into_any(),
             ]

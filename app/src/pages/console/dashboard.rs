@@ -38,13 +38,13 @@ pub async fn page(visit: Visit) -> Answer {
             <Heading title="Dashboard" lead="Studio figures are as at the end of each month. This month’s include changes that are already scheduled." />
             <h2>"Studio insurance"</h2>
             <div class="card">{headline}</div>
-            <div class="grid gap-5 md:grid-cols-2">
+            <div class="grid items-start gap-5 md:grid-cols-2">
                 {by_month("Revenue a month", "Revenue>", &months, mrr)}
                 {by_month("Lockouts insured", "Insured>", &months, penetration)}
                 {split("Revenue by level of cover", "Level", &tiers, tier, amount)}
                 {split("Revenue by location", "Location", &locations, String::clone, amount)}
             </div>
-            {sold.map(|sold| view! { <h2>"Health policies"</h2><div class="grid gap-5 md:grid-cols-2">{sold}{collected}</div> })}
+            {sold.map(|sold| view! { <h2>"Health policies"</h2><div class="grid items-start gap-5 md:grid-cols-2">{sold}{collected}</div> })}
         }
     }))
 }
