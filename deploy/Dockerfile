@@ -4,8 +4,9 @@ WORKDIR /source
 COPY . .
 RUN cargo install --locked --path . --root /installed
 
-FROM debian:bookworm-slim
-RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates && rm -r /var/lib/apt/lists
+# Its pg_dump is as new as the Compose file's PostgreSQL.
+FROM debian:trixie-slim
+RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates postgresql-client && rm -r /var/lib/apt/lists
 COPY --from=build /installed/bin/coverdesk /usr/local/bin/
 USER nobody
 ENV COVERDESK_LISTEN=0.0.0.0:8080

@@ -14,6 +14,8 @@ use crate::database::Database;
 use crate::postgres::programs;
 use crate::settings::DatabaseSettings;
 
+const PROTOCOL_VIOLATION: &str = "08P01";
+
 #[derive(Args)]
 pub struct Options {
     /// The backup file
@@ -58,7 +60,7 @@ pub async fn restore(options: Options) -> anyhow::Result<()> {
     );
     run(program("pg_restore", &database)
         .await?
-        .args(["--single-transaction", "--no-owner", "--no-privileges"])
+        .args(["--single-transaction", "--no-owner", "--no-privileges", "--no-comments"])
         .stdin(backup))
     .await?;
     installation::prepare(&database.pool, Mode::Maintenance).await?;
@@ -74,10 +76,23 @@ async fn program(name: &str, database: &Database) -> anyhow::Result<Command> {
         "{name} would change the settings of a pooler's shared connections. Give this command a DATABASE_URL that leads straight to PostgreSQL"
     );
     // The folder may hold only links to some of the programs.
+    let initdb =
+        programs::installed(None).and_then(|folder| folder.join("initdb").canonicalize().ok());
     let sibling =
-        programs::find_or_download(None).await?.join("initdb").canonicalize()?.with_file_name(name);
-    let mut command = Command::new(if sibling.is_file() { sibling } else { name.into() });
+        initdb.map(|initdb| initdb.with_file_name(name)).filter(|program| program.is_file());
+    let mut command = Command::new(sibling.unwrap_or_else(|| name.into()));
     let mut url = Url::parse(&database.url)?;
+    if let Some(query) = url.query().map(str::to_owned) {
+        let (passwords, others): (Vec<&str>, Vec<&str>) =
+            query.split('&').partition(|pair| pair.starts_with("password="));
+        command.envs(
+            passwords
+                .iter()
+                .flat_map(|pair| form_urlencoded::parse(pair.as_bytes()))
+                .map(|(_, password)| ("PGPASSWORD", password.into_owned())),
+        );
+        url.set_query(Some(others.join("&").as_str()).filter(|query| !query.is_empty()));
+    }
     if let Some(password) = url.password() {
         command.env(
             "PGPASSWORD",
@@ -92,7 +107,14 @@ async fn program(name: &str, database: &Database) -> anyhow::Result<Command> {
 /// A pooler refuses a setting that it does not know, or does not pass it on.
 async fn is_direct(url: &str) -> anyhow::Result<bool> {
     let options = url.parse::<PgConnectOptions>()?.options([("coverdesk.direct", "on")]);
-    let Ok(mut connection) = options.connect().await else { return Ok(false) };
+    let mut connection = match options.connect().await {
+        Err(sqlx::Error::Database(refusal))
+            if refusal.code().as_deref() == Some(PROTOCOL_VIOLATION) =>
+        {
+            return Ok(false);
+        }
+        other => other?,
+    };
     let row = sqlx::raw_sql("SELECT current_setting('coverdesk.direct', true) IS NOT NULL")
         .fetch_one(&mut connection)
         .await?;

@@ -30,7 +30,7 @@ pub async fn find_or_download(major: Option<u32>) -> anyhow::Result<PathBuf> {
     download(major).await.with_context(|| format!("PostgreSQL {major} could not be downloaded. Install it with your package manager, or set DATABASE_URL"))
 }
 
-fn installed(wanted: Option<u32>) -> Option<PathBuf> {
+pub fn installed(wanted: Option<u32>) -> Option<PathBuf> {
     let parents = PARENTS.iter().map(PathBuf::from).chain(downloads());
     let installations =
         parents.flat_map(fs::read_dir).flatten().flatten().map(|entry| entry.path().join("bin"));

@@ -42,10 +42,11 @@ impl Key {
         };
         let script =
             format!("openssl genpkey {} | openssl {to_der} -outform DER", options.join(" "));
-        let der = std::process::Command::new("sh").args(["-c", &script]).output().unwrap().stdout;
+        let output = std::process::Command::new("sh").args(["-c", &script]).output().unwrap();
+        assert!(output.status.success(), "OpenSSL 3 is needed: {output:?}");
         Self {
             header: Header { kid: Some(id.to_owned()), ..Header::new(algorithm) },
-            private: read(&der),
+            private: read(&output.stdout),
         }
     }
 

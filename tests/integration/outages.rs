@@ -143,6 +143,23 @@ async fn what_was_acknowledged_outlasts_a_killed_server_and_a_crash_of_postgresq
 }
 
 #[tokio::test]
+async fn jobs_go_on_after_the_queue_could_not_be_read() {
+    let app = TestApp::at(&chrono::Utc::now().to_rfc3339()).await;
+    let (server, _) = app.serve(&[]).await;
+    app.sql("ALTER TABLE graphile_worker._private_jobs RENAME TO away").await;
+    eventually("the queue to fail", async || {
+        server.output().contains("the job queue stopped").then_some(())
+    })
+    .await;
+    app.sql("ALTER TABLE graphile_worker.away RENAME TO _private_jobs; INSERT INTO turns VALUES (gen_random_uuid(), gen_random_uuid(), now())").await;
+    eventually("the sweep to run", async || {
+        app.sql("UPDATE graphile_worker._private_jobs SET run_at = now(), locked_at = locked_at - interval '1 second' WHERE key = 'sweep'").await;
+        (app.count("turns").await == 0).then_some(())
+    })
+    .await;
+}
+
+#[tokio::test]
 async fn hanging_services_hold_up_only_the_requests_that_need_them() {
     const EACH: u64 = 4;
     let app = TestApp::at(&chrono::Utc::now().to_rfc3339()).await;
@@ -225,7 +242,10 @@ async fn mail_that_a_killed_server_was_sending_is_sent_by_another() {
         .serve(&[("COVERDESK_SMTP_URL", &address), ("COVERDESK_MAIL_FROM", "cover@example.com")])
         .await;
     member.buy(alone(&benefit)).await;
-    let _sending = mute.accept().await.unwrap();
+    let _sending = tokio::time::timeout(std::time::Duration::from_secs(120), mute.accept())
+        .await
+        .unwrap()
+        .unwrap();
     server.stop_with(Signal::SIGKILL).await;
 
     assert_eq!(app.count("outbox WHERE state = 'waiting' AND leased_until > now()").await, 1);

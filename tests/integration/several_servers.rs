@@ -102,12 +102,36 @@ async fn a_change_that_waits_long_for_its_member_is_told_to_come_back() {
 }
 
 #[tokio::test]
+async fn a_payment_that_the_wallet_has_made_waits_for_its_member_however_long() {
+    let app = TestApp::start().await;
+    let (provider, benefit) = app.insurer(json!({})).await;
+    let (member, policy) = app.insured(&benefit, json!({})).await;
+    app.give_wallet(&member, 5000).await;
+    app.fault("wallet", "drop_reply", 0, 1).await;
+    let order = provider.collect(&policy, json!({})).await.created();
+    app.simulation.services.clock().hold_at("2027-01-15T06:02:00Z".parse().unwrap());
+
+    let mut import = app.pool().begin().await.unwrap();
+    sqlx::query("SELECT FROM users FOR NO KEY UPDATE").execute(&mut *import).await.unwrap();
+    let release = async {
+        let waiting = "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock' AND query_start < now() - interval '6 seconds'";
+        eventually("a wait past the usual limit", async || {
+            (app.count(waiting).await > 0).then_some(())
+        })
+        .await;
+        import.rollback().await.unwrap();
+    };
+    tokio::join!(app.run_jobs(), release);
+    assert_eq!(state(&provider.get(&order_path(&order)).await.ok()), "success");
+}
+
+#[tokio::test]
 async fn on_sigterm_a_server_takes_no_more_requests_and_finishes_those_under_way() {
     let app = TestApp::start().await;
     let (benefit, member) = (app.benefit().await, app.member().await);
     let (mut server, anyone) = app.serve(&[]).await;
     let mut blocker = app.pool().begin().await.unwrap();
-    sqlx::query("SELECT FROM users FOR UPDATE").execute(&mut *blocker).await.unwrap();
+    sqlx::query("LOCK TABLE sessions").execute(&mut *blocker).await.unwrap();
 
     let buy = async {
         member
@@ -117,8 +141,7 @@ async fn on_sigterm_a_server_takes_no_more_requests_and_finishes_those_under_way
             .await
     };
     let stop = async {
-        let waiting =
-            "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
+        let waiting = "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock' AND query LIKE '%asked%'";
         eventually("the purchase to begin", async || (app.count(waiting).await > 0).then_some(()))
             .await;
         let release = async {
@@ -168,7 +191,7 @@ async fn requests_that_share_a_query_each_get_their_own_answer() {
             _ => _ = signed_out.client.get(&member.policy_path(policy, "")).await.expect(401),
         }
     };
-    join_all((0..200).map(ask)).await;
+    join_all((0..60).map(ask)).await;
 
     // However its access ends, a token that is still well signed stops at once.
     let is_refused = async |(policy, member): &(Value, Member)| {

@@ -28,7 +28,7 @@ pub fn InstantFilters(children: Children) -> impl IntoView {
             let page = if is_latest() { fetch(&url).await } else { None };
             if is_latest() && page.and_then(|page| show_results(&page, &url)).is_none() {
                 // Whatever went wrong, the server's own page explains it.
-                let _ = window().location().assign(&url);
+                let _ = window().location().replace(&url);
             }
         };
         set_timeout(move || spawn_local(load), PAUSE);

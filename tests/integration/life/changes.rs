@@ -101,6 +101,7 @@ async fn an_unpaid_difference_is_retried_at_its_own_amount_and_holds_up_the_next
     let (app, provider, member, policy, wallet) = in_september(3650).await;
     provider.collect(&policy, json!({})).await.created();
     add_spouse(&app, &member, &policy).await;
+    assert!(app.browser_of(&member.email).await.get("/my").await.text().contains("Payment failed"));
     let order = provider.get("/benefit_provider_orders?state=failed").await.ok()["data"][0].clone();
     assert_eq!(
         (&order["premium_period"], app.mails_about(&member.email, "failed").await.len()),

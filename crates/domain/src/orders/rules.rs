@@ -86,13 +86,16 @@ text_enum! {
 }
 
 impl PaymentStanding {
-    pub fn of(orders: impl IntoIterator<Item = (PremiumPeriod, PaymentState)>) -> Self {
+    /// From the latest order of each period. A difference that is unpaid outweighs a year that is paid.
+    pub fn of(orders: Vec<(PremiumPeriod, PaymentState)>) -> Self {
         let standing = |order| match order {
             (PremiumPeriod::Daily, PaymentState::Success) => Self::Daily,
             (_, PaymentState::Success) => Self::Paid,
             (_, PaymentState::Pending) => Self::Confirming,
             (_, PaymentState::Failed) => Self::Failed,
         };
-        orders.into_iter().map(standing).max().unwrap_or(Self::Unpaid)
+        let difference =
+            orders.iter().copied().find(|(period, _)| *period == PremiumPeriod::Adjustment);
+        difference.map(standing).or(orders.into_iter().map(standing).max()).unwrap_or(Self::Unpaid)
     }
 }

@@ -31,3 +31,15 @@ pub(crate) async fn lock_member(transaction: &mut PgTransaction<'_>, user_id: Uu
         .await?;
     Ok(())
 }
+
+/// For recording money that has moved, which is worth any wait.
+pub(crate) async fn lock_member_patiently(
+    transaction: &mut PgTransaction<'_>,
+    user_id: Uuid,
+) -> Result<()> {
+    sqlx::query("SELECT FROM users WHERE id = $1 FOR NO KEY UPDATE")
+        .bind(user_id)
+        .execute(&mut **transaction)
+        .await?;
+    Ok(())
+}

@@ -4,6 +4,7 @@ use std::time::Duration;
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::jobs::{Job, Work, retry_delay};
 use domain::messages::Channel;
+use futures::FutureExt;
 use graphile_worker::{IntoTaskHandlerResult, TaskHandler, Worker, WorkerContext, WorkerOptions};
 use serde::{Deserialize, Serialize};
 use tokio::time::{sleep, timeout};
@@ -105,35 +106,56 @@ impl TaskHandler for Task {
     }
 }
 
+async fn new_worker(services: &Services) -> Result<Worker> {
+    let options = WorkerOptions::default()
+        .pg_pool(services.pool().clone())
+        .schema(SCHEMA)
+        .concurrency(CONCURRENCY)
+        // LISTEN would hold a connection, and does not work through PgBouncer.
+        .use_notification_delivery(false)
+        .poll_interval(POLL_INTERVAL)
+        .listen_os_shutdown_signals(false)
+        .add_extension(services.clone())
+        .define_job::<Task>();
+    options
+        .init()
+        .await
+        .map_err(|error| Error::Internal(format!("the job queue could not be opened: {error}")))
+}
+
 /// Runs jobs, and empties the outbox. Any number of servers may each have one.
 pub struct Runner {
     services: Services,
+    /// For [`Self::catch_up`].
     worker: Worker,
 }
 
 impl Runner {
     pub async fn new(services: &Services) -> Result<Self> {
-        let options = WorkerOptions::default()
-            .pg_pool(services.pool().clone())
-            .schema(SCHEMA)
-            .concurrency(CONCURRENCY)
-            // LISTEN would hold a connection, and does not work through PgBouncer.
-            .use_notification_delivery(false)
-            .poll_interval(POLL_INTERVAL)
-            .listen_os_shutdown_signals(false)
-            .add_extension(services.clone())
-            .define_job::<Task>();
-        let worker = options.init().await.map_err(|error| {
-            Error::Internal(format!("the job queue could not be opened: {error}"))
-        })?;
+        let worker = new_worker(services).await?;
         super::queue_all(services, RECURRING.to_vec()).await?;
         Ok(Self { services: services.clone(), worker })
     }
 
+    /// A worker that has met an error never takes another job, so each run has a new one.
+    async fn work_until(&self, stop: impl Future<Output = ()>) -> Result<()> {
+        let worker = new_worker(&self.services).await?;
+        let shut_down = stop.then(|()| {
+            worker.request_shutdown();
+            std::future::pending()
+        });
+        tokio::select! {
+            outcome = worker.run() => outcome.map_err(|error| Error::Internal(error.to_string())),
+            never = shut_down => never,
+        }
+    }
+
     /// Until `stop`, and then until the jobs under way are done. It outlasts a database outage.
     pub async fn run(&self, stop: impl Future<Output = ()>) {
+        let (stop, is_stopping) = (stop.shared(), AtomicBool::new(false));
         let work = async {
-            while let Err(error) = self.worker.run().await {
+            while !is_stopping.load(Ordering::Relaxed) {
+                let Err(error) = self.work_until(stop.clone()).await else { break };
                 tracing::warn!(%error, "the job queue stopped, and is being started again");
                 sleep(Duration::from_secs(1)).await;
             }
@@ -159,9 +181,8 @@ impl Runner {
             }
         };
         let stop = async {
-            stop.await;
+            stop.clone().await;
             is_stopping.store(true, Ordering::Relaxed);
-            self.worker.request_shutdown();
             sleep(Duration::from_secs(6)).await;
         };
         tokio::select! {

@@ -128,7 +128,10 @@ pub async fn standings(
     let member_id = if caller.is_admin() { None } else { Some(caller.member_id()?) };
     type Kinds = Json<Vec<(PremiumPeriod, PaymentState)>>;
     let rows: Vec<(Uuid, Kinds)> = sqlx::query_as(
-        "SELECT policy_id, jsonb_agg(DISTINCT jsonb_build_array(premium_period, state)) FROM orders WHERE policy_id = ANY ($1) AND user_id = coalesce($2, user_id) GROUP BY policy_id",
+        "SELECT policy_id, jsonb_agg(jsonb_build_array(premium_period, state)) FROM (
+             SELECT DISTINCT ON (policy_id, premium_period) * FROM orders WHERE policy_id = ANY ($1) AND user_id = coalesce($2, user_id)
+             ORDER BY policy_id, premium_period, for_date DESC, created_at DESC, id DESC) latest
+         GROUP BY policy_id",
     )
     .bind(policy_ids)
     .bind(member_id)

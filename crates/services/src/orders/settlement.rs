@@ -13,9 +13,10 @@ use upstream::wallet::{Outcome, Payment, Refusal};
 use uuid::Uuid;
 
 use super::{reading, refunds, wallets};
+use crate::accounts::lock_member_patiently;
 use crate::audit::Event;
 use crate::messages::outbox::{self, Announcement};
-use crate::policies::admin::lock;
+use crate::policies::reading as policies;
 use crate::{Caller, Error, Result, Services, jobs, new_id};
 
 /// Added to the wallet's timeout, for recording the answer.
@@ -29,6 +30,7 @@ struct Call {
     call_id: Uuid,
     calls: i32,
     policy_id: Uuid,
+    user_id: Uuid,
     amount: i64,
     wallet_account_id: String,
     merchant_id: String,
@@ -96,7 +98,7 @@ pub(crate) async fn settle_in_background(services: &Services, id: Uuid) -> Resul
 async fn claim(services: &Services, id: Uuid, lifetime: Duration) -> Result<Option<Call>> {
     let sql = "UPDATE orders o SET call_id = $2, call_expires_at = now() + $3, calls = calls + 1
                WHERE id = $1 AND state = 'pending' AND (call_expires_at IS NULL OR call_expires_at < now())
-               RETURNING call_id, calls, policy_id, amount, wallet_account_id,
+               RETURNING call_id, calls, policy_id, user_id, amount, wallet_account_id,
                    (SELECT coalesce(p.merchant_id, p.id::text) FROM benefit_providers p WHERE p.id = o.benefit_provider_id) AS merchant_id";
     Ok(sqlx::query_as(sql)
         .bind(id)
@@ -127,7 +129,8 @@ async fn conclude(
     answer: Result<String, &str>,
 ) -> Result<()> {
     let mut transaction = services.pool().begin().await?;
-    let policy = lock(&mut transaction, call.policy_id).await?;
+    lock_member_patiently(&mut transaction, call.user_id).await?;
+    let policy = policies::load(&mut *transaction, call.policy_id).await?;
     let updated = sqlx::query(
         "UPDATE orders SET
              state = CASE WHEN $3::text IS NULL THEN 'failed' ELSE 'success' END, payment_id = $3, failure_reason = $4,

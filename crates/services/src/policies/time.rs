@@ -81,6 +81,8 @@ async fn advance_these(services: &Services, due: &[Uuid]) -> Result<bool> {
         return Ok(false);
     }
     let mut transaction = services.pool().begin().await?;
+    // Requests wait for this, so it must not wait out an import.
+    sqlx::raw_sql("SET LOCAL lock_timeout = '15s'").execute(&mut *transaction).await?;
     transitions::lock_members_of(&mut transaction, due).await?;
     transitions::bring_up_to_date(&mut transaction, services, due).await?;
     transaction.commit().await?;
