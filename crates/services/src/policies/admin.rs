@@ -15,7 +15,7 @@ use super::reading::{self, POLICIES};
 use super::transitions::{self, Transition};
 use super::{cancellation, requests, rows};
 use crate::accounts::LOCKED;
-use crate::records::{List, Order, Sql};
+use crate::records::{Conditions, List, Order, Sql};
 use crate::{Caller, Result, Services};
 
 /// The [`Neighbours`] of the policy `r`.
@@ -30,8 +30,9 @@ pub async fn queue(
     query: &PageQuery,
 ) -> Result<Page<Policy>> {
     caller.require_admin()?;
-    let is_pending = |sql: &mut Sql| _ = sql.push(" AND r.status = 'pending'");
-    List { order: Order::OldestFirst, ..POLICIES }
+    let is_pending =
+        |sql: &mut Sql| _ = sql.and_is("r.status", Some(PolicyStatus::Pending.as_str()));
+    List { order: Order::OldestFirst, led_by: Some("r.status"), ..POLICIES }
         .page(services.pool(), query, &is_pending, rows::policy)
         .await
 }
@@ -41,7 +42,7 @@ pub async fn counts(services: &Services, caller: &Caller) -> Result<BTreeMap<Pol
     caller.require_admin()?;
     let statuses: Vec<&str> = PolicyStatus::ALL.iter().map(|status| status.as_str()).collect();
     let Json(counts) = sqlx::query_scalar(
-        "SELECT json_object_agg(wanted, (SELECT count(*) FROM (SELECT FROM insurance_policies WHERE status = wanted ORDER BY created_at, id LIMIT $2) found))
+        "SELECT json_object_agg(wanted, (SELECT count(*) FROM (SELECT FROM insurance_policies WHERE status = ANY (ARRAY[wanted]) ORDER BY status, created_at, id LIMIT $2) found))
          FROM unnest($1::text[]) wanted",
     )
     .bind(statuses)

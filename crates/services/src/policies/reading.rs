@@ -14,8 +14,13 @@ use super::rows::{self, POLICY};
 use crate::records::{Conditions, List, Order, Sql};
 use crate::{Caller, Result, Services, audit};
 
-pub(super) const POLICIES: List =
-    List { table: "insurance_policies", columns: POLICY, order: Order::NewestFirst, totals: None };
+pub(super) const POLICIES: List = List {
+    table: "insurance_policies",
+    columns: POLICY,
+    order: Order::NewestFirst,
+    led_by: None,
+    totals: None,
+};
 
 pub(crate) async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Policy> {
     let found = sqlx::query(formatcp!("SELECT {POLICY} FROM insurance_policies r WHERE r.id = $1"))

@@ -32,8 +32,8 @@ pub async fn search(
     };
     let filtered = |sql: &mut Sql| {
         sql.and("r.primary_user_id =", filter.primary_user_id)
-            .and("r.benefit_id =", filter.benefit_id)
-            .and("r.status =", filter.status.map(PolicyStatus::as_str));
+            .and_is("r.benefit_id", filter.benefit_id)
+            .and_is("r.status", filter.status.map(PolicyStatus::as_str));
     };
     if !named.is_empty() {
         let is_named = |sql: &mut Sql| {
@@ -57,7 +57,9 @@ pub async fn search(
         }
     };
     let totals = Some((services.large_totals(), format!("{filter:?}")));
-    List { totals, ..POLICIES }.page(services.pool(), query, &matches, rows::policy).await
+    let led_by = filter.status.map(|_| "r.status").or(filter.benefit_id.map(|_| "r.benefit_id"));
+    let led_by = led_by.filter(|_| search.is_none() && filter.primary_user_id.is_none());
+    List { led_by, totals, ..POLICIES }.page(services.pool(), query, &matches, rows::policy).await
 }
 
 /// The policies that the text names in whole: by id, number, phone number, or two or more words of

@@ -21,11 +21,10 @@ pub enum Order {
 }
 
 impl Order {
-    pub(super) fn sql(self) -> &'static str {
-        match self {
-            Self::NewestFirst => " ORDER BY r.created_at DESC, r.id DESC",
-            Self::OldestFirst => " ORDER BY r.created_at, r.id",
-        }
+    pub(super) fn sql(self, led_by: Option<&str>) -> String {
+        let direction = if self == Self::NewestFirst { " DESC" } else { "" };
+        let lead = led_by.map(|column| format!("{column}{direction}, ")).unwrap_or_default();
+        format!(" ORDER BY {lead}r.created_at{direction}, r.id{direction}")
     }
 }
 
@@ -56,6 +55,9 @@ pub struct List<'a> {
     /// Of its row `r`.
     pub columns: &'static str,
     pub order: Order,
+    /// A column that the filter fixes with [`Conditions::and_is`], and that leads an index. Sorting by it
+    /// makes PostgreSQL use that index. Otherwise it may walk the table by time, past any number of other rows.
+    pub led_by: Option<&'static str>,
     /// With a name that tells this table and filter from every other.
     pub totals: Option<(&'a LargeTotals, String)>,
 }
@@ -132,14 +134,14 @@ impl List<'_> {
         }
         // One row more tells whether there is a next page. As a parameter, the limit would make
         // PostgreSQL plan the query afresh each time.
-        sql.push(format_args!("{} LIMIT {}", self.order.sql(), window.limit + 1));
+        sql.push(format_args!("{} LIMIT {}", self.order.sql(self.led_by), window.limit + 1));
         if skips {
             sql.push(" OFFSET ").push_bind(window.offset);
             sql.push(format_args!(") page JOIN {} r USING (id)", self.table));
         } else {
             sql.push(") r");
         }
-        sql.push(self.order.sql());
+        sql.push(self.order.sql(self.led_by));
         sql
     }
 

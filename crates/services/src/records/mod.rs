@@ -41,6 +41,13 @@ pub trait Conditions {
         comparison: &'static str,
         value: Option<T>,
     ) -> &mut Self;
+
+    /// Equality, in a form that keeps the column in an `ORDER BY`.
+    fn and_is<T: for<'t> sqlx::Encode<'t, Postgres> + sqlx::Type<Postgres>>(
+        &mut self,
+        column: &'static str,
+        value: Option<T>,
+    ) -> &mut Self;
 }
 
 impl Conditions for Sql {
@@ -51,6 +58,19 @@ impl Conditions for Sql {
     ) -> &mut Self {
         match value {
             Some(value) => self.push(" AND ").push(comparison).push(" ").push_bind(value),
+            None => self,
+        }
+    }
+
+    fn and_is<T: for<'t> sqlx::Encode<'t, Postgres> + sqlx::Type<Postgres>>(
+        &mut self,
+        column: &'static str,
+        value: Option<T>,
+    ) -> &mut Self {
+        match value {
+            Some(value) => {
+                self.push(" AND ").push(column).push(" = ANY (ARRAY[").push_bind(value).push("])")
+            }
             None => self,
         }
     }
@@ -79,7 +99,7 @@ impl Source {
     ) -> Result<Vec<T>> {
         let mut sql = self.select();
         filter(&mut sql);
-        sql.push(Order::OldestFirst.sql());
+        sql.push(Order::OldestFirst.sql(None));
         sql.build().fetch_all(executor).await?.iter().map(|row| json(row, 0)).collect()
     }
 
@@ -99,7 +119,8 @@ impl Source {
         query: &PageQuery,
         filter: impl Filter,
     ) -> Result<Page<T>> {
-        let list = List { table: self.table, columns: self.json, order, totals: None };
+        let list =
+            List { table: self.table, columns: self.json, order, led_by: None, totals: None };
         list.page(pool, query, &filter, |row| json(row, 0)).await
     }
 }
