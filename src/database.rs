@@ -28,6 +28,16 @@ impl Database {
         Ok(database)
     }
 
+    /// For a command that only reads. It neither makes a database nor migrates one.
+    pub async fn existing(settings: &DatabaseSettings) -> anyhow::Result<Self> {
+        ensure!(
+            settings.database_url.is_some() || !Cluster::is_absent_from(&settings.data_dir),
+            "there is no database in {}. Check DATABASE_URL or --data-dir",
+            settings.data_dir.display()
+        );
+        Self::reach(settings, Mode::Maintenance).await
+    }
+
     /// Without migrating it.
     pub async fn reach(settings: &DatabaseSettings, mode: Mode) -> anyhow::Result<Self> {
         let (url, cluster) = match &settings.database_url {

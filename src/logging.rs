@@ -1,14 +1,17 @@
 use std::io::IsTerminal;
 
 use anyhow::Context;
-use tracing_subscriber::filter::Targets;
+use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::prelude::*;
 
 /// One JSON object a line on standard error, or plain lines when that is a terminal.
 pub fn start() -> anyhow::Result<()> {
     let levels = std::env::var("COVERDESK_LOG")
         .unwrap_or_else(|_| "warn,coverdesk=info,services=info".to_owned());
-    let levels: Targets = levels.parse().context(
+    // Alone, any other word would be read as a module's name, and silence everything else.
+    let is_plain =
+        levels.split(',').all(|part| part.contains('=') || part.parse::<LevelFilter>().is_ok());
+    let levels: Targets = levels.parse().ok().filter(|_| is_plain).context(
         "COVERDESK_LOG must be a level, such as `info`, or pairs such as `warn,coverdesk=info`",
     )?;
     let lines = tracing_subscriber::fmt::layer().with_writer(std::io::stderr);

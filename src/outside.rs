@@ -53,7 +53,8 @@ pub fn connect(
     match (settings.stripe_secret_key.clone(), settings.stripe_insurance_product_id.clone()) {
         (None, None) => {}
         (Some(secret_key), Some(insurance_product_id)) => {
-            let webhook_secret = settings.stripe_webhook_secret.clone();
+            let webhook_secret =
+                settings.stripe_webhook_secret.clone().filter(|secret| !secret.is_empty());
             let stripe = StripeClient::new(StripeSettings {
                 secret_key,
                 webhook_secret,

@@ -52,8 +52,8 @@ pub async fn run(settings: ServeSettings) -> anyhow::Result<()> {
 
     let stop = http::stop_signal()?;
     tracing::info!(address = %listener.url(), "listening");
-    let router = http::router(Site::new(services, None, crate::BUNDLE), guards);
-    let outcome = http::run(listener, router, &jobs, stop).await;
+    let site = Site::new(services, None, crate::BUNDLE);
+    let outcome = http::run(listener, site, guards, &jobs, stop).await;
     database.close().await;
     outcome
 }

@@ -169,10 +169,7 @@ fn web_address(text: &str) -> Result<Url, &'static str> {
 
 /// Whoever could change the keys on their way could sign in as any member.
 fn key_address(text: &str) -> Result<Url, &'static str> {
-    let is_safe = |url: &Url| {
-        url.scheme() == "https"
-            || matches!(url.host_str(), Some("127.0.0.1" | "[::1]" | "localhost"))
-    };
+    let is_safe = |url: &Url| url.scheme() == "https" || upstream::is_on_this_machine(url);
     Some(web_address(text)?)
         .filter(is_safe)
         .ok_or("it must start with https://, unless it is on this machine")

@@ -108,16 +108,13 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
         "stripe_insurance_product_id": sandbox::INSURANCE_PRODUCT_ID,
     });
     let sign_ins = sample_data::sign_ins(&services).await?;
-    let router = http::router(
-        Site::new(services.clone(), Some(sign_ins.clone()), crate::BUNDLE),
-        http::Guards::default(),
-    );
+    let site = Site::new(services.clone(), Some(sign_ins.clone()), crate::BUNDLE);
 
     let stop = http::stop_signal()?;
     cluster.data_dir().write(READY_FILE, &serde_json::to_string_pretty(&ready)?)?;
     announce(&base_url, &sign_ins, &options.data_dir.join(READY_FILE));
     let timekeeper = tokio::spawn(simulation.sandbox.clone().keep_time());
-    let outcome = http::run(listener, router, &simulation.jobs, stop).await;
+    let outcome = http::run(listener, site, http::Guards::default(), &simulation.jobs, stop).await;
     timekeeper.abort();
     simulation.stop().await;
     let _ = fs::remove_file(folder.join(READY_FILE));

@@ -12,7 +12,6 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use domain::error::FieldError;
 use domain::{Code, Problem};
-
 use serde::Serialize;
 use services::RequestInfo;
 use tracing::Instrument;
@@ -21,6 +20,7 @@ use uuid::Uuid;
 
 use super::Guards;
 use super::client_address::client_address;
+use super::guards::{arriving_by, in_time};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const MAX_IDEMPOTENCY_KEY_BYTES: usize = 255;
@@ -62,16 +62,17 @@ pub async fn wrap(
         let info =
             RequestInfo { id: id.clone(), address, idempotency_key: idempotency_key(&request)? };
         request.extensions_mut().insert(info);
-        let work = async move {
+        let deadline = guards.deadline(pattern);
+        if method.is_safe() {
+            return in_time(deadline, next.run(request).instrument(span)).await;
+        }
+        // A change runs to its end even if the client disconnects, or its time runs out.
+        let request = request.map(|body| arriving_by(deadline, body));
+        let work = tokio::spawn(async move {
             let _place = place;
             next.run(request).instrument(span).await
-        };
-        if method.is_safe() || pattern.ends_with("/preview") {
-            guards.in_time(pattern, work).await
-        } else {
-            // A change runs to its end even if the client disconnects, or its time runs out.
-            guards.in_time(pattern, tokio::spawn(work)).await?.map_err(|_| Problem::internal())
-        }
+        });
+        in_time(deadline, work).await?.map_err(|_| Problem::internal())
     };
     let mut response = answer.await.unwrap_or_else(|problem| Refusal(problem).into_response());
     if let Some(metrics) = &guards.metrics {

@@ -6,11 +6,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
+use axum::body::Body;
 use domain::{Code, Problem};
+use futures::{FutureExt, TryStreamExt, stream};
 use governor::clock::Clock;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use ipnet::IpNet;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::time::{Instant, timeout_at};
 
 use super::metrics::Metrics;
 
@@ -32,6 +35,7 @@ pub struct Guards {
     pub trusted_proxies: Vec<IpNet>,
     pub metrics: Option<Arc<Metrics>>,
     timeout: Duration,
+    requests_at_once: u32,
     places: Arc<Semaphore>,
     rates: Option<DefaultKeyedRateLimiter<IpAddr>>,
     admitted: AtomicU32,
@@ -51,6 +55,7 @@ impl Guards {
             trusted_proxies: Vec::new(),
             metrics: None,
             timeout,
+            requests_at_once,
             places: Arc::new(Semaphore::new(requests_at_once as usize)),
             rates: NonZeroU32::new(requests_a_minute)
                 .map(|rate| RateLimiter::keyed(Quota::per_minute(rate))),
@@ -89,16 +94,30 @@ impl Guards {
         })
     }
 
-    pub(super) async fn in_time<T>(
-        &self,
-        route: &str,
-        answer: impl Future<Output = T>,
-    ) -> Result<T, Problem> {
-        let limit =
-            if SLOW_ROUTES.contains(&route) { self.timeout * SLOW_FACTOR } else { self.timeout };
-        let too_slow = "The request took too long. A change may still go through, so check before you repeat it, or repeat it with the same Idempotency-Key.";
-        tokio::time::timeout(limit, answer)
-            .await
-            .map_err(|_| Code::Unavailable.because(too_slow).retry_after(5))
+    pub(super) fn deadline(&self, route: &str) -> Instant {
+        Instant::now() + self.timeout * if SLOW_ROUTES.contains(&route) { SLOW_FACTOR } else { 1 }
     }
+
+    /// Once it is awaited, no more requests are admitted. It ends when all work has, even that whose client has gone.
+    pub(super) fn drained(&self) -> impl Future<Output = ()> + use<> {
+        self.places.clone().acquire_many_owned(self.requests_at_once).map(drop)
+    }
+}
+
+pub(super) async fn in_time<T>(
+    deadline: Instant,
+    answer: impl Future<Output = T>,
+) -> Result<T, Problem> {
+    let too_slow = "The request took too long. A change may still go through, so check before you repeat it, or repeat it with the same Idempotency-Key.";
+    timeout_at(deadline, answer)
+        .await
+        .map_err(|_| Code::Unavailable.because(too_slow).retry_after(5))
+}
+
+/// A body that stalls would otherwise keep its request's place for good.
+pub(super) fn arriving_by(deadline: Instant, body: Body) -> Body {
+    Body::from_stream(stream::try_unfold(body.into_data_stream(), move |mut chunks| async move {
+        let chunk = timeout_at(deadline, chunks.try_next()).await.map_err(axum::Error::new)??;
+        Ok::<_, axum::Error>(chunk.map(|chunk| (chunk, chunks)))
+    }))
 }

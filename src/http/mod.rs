@@ -92,14 +92,20 @@ pub fn stop_signal() -> anyhow::Result<impl Future<Output = ()> + Send + 'static
 /// Serves, and does the background work, until `stop`.
 pub async fn run(
     listener: Listener,
-    router: Router,
+    site: Site,
+    guards: Guards,
     jobs: &Runner,
     stop: impl Future<Output = ()> + Send + 'static,
 ) -> anyhow::Result<()> {
-    let stop = stop.shared();
-    let both = futures::future::join(listener.serve(router, stop.clone()), jobs.run(stop.clone()));
+    let (stop, drained) = (stop.shared(), guards.drained());
+    let requests = async {
+        listener.serve(router(site, guards), stop.clone()).await?;
+        drained.await;
+        anyhow::Ok(())
+    };
+    let both = futures::future::join(requests, jobs.run(stop.clone()));
     tokio::select! {
         (outcome, ()) = both => outcome.context("the server failed"),
-        () = stop.then(|()| tokio::time::sleep(DRAIN_TIMEOUT)) => Ok(()),
+        () = stop.clone().then(|()| tokio::time::sleep(DRAIN_TIMEOUT)) => Ok(()),
     }
 }

@@ -28,7 +28,7 @@ pub struct Options {
 pub async fn backup(options: Options) -> anyhow::Result<()> {
     let Options { file, database: settings } = options;
     ensure!(!file.exists(), "{} already exists. Choose another name", file.display());
-    let database = Database::reach(&settings, Mode::Maintenance).await?;
+    let database = Database::existing(&settings).await?;
     ensure!(
         !installation::is_empty(&database.pool).await?,
         "there is nothing to back up here. Check DATABASE_URL or --data-dir"
@@ -75,9 +75,12 @@ async fn program(name: &str, database: &Database) -> anyhow::Result<Command> {
         is_direct(&database.url).await?,
         "{name} would change the settings of a pooler's shared connections. Give this command a DATABASE_URL that leads straight to PostgreSQL"
     );
+    // A newer pg_restore sends settings that an older server refuses.
+    let version = database.pool.acquire().await?.server_version_num();
+    let folder = programs::installed(version.map(|number| number / 10_000))
+        .or_else(|| programs::installed(None));
     // The folder may hold only links to some of the programs.
-    let initdb =
-        programs::installed(None).and_then(|folder| folder.join("initdb").canonicalize().ok());
+    let initdb = folder.and_then(|folder| folder.join("initdb").canonicalize().ok());
     let sibling =
         initdb.map(|initdb| initdb.with_file_name(name)).filter(|program| program.is_file());
     let mut command = Command::new(sibling.unwrap_or_else(|| name.into()));

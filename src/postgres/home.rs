@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::os::fd::{AsRawFd, OwnedFd};
-use std::os::unix::fs::{DirBuilderExt, PermissionsExt, chown};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, chown};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -27,12 +27,7 @@ impl Home {
         let mut home =
             Self { path: path.to_owned(), inner_path: path.to_owned(), user: None, _handle: None };
         if Uid::effective().is_root() {
-            let user = ["postgres", "nobody"]
-                .into_iter()
-                .find_map(|name| User::from_name(name).ok().flatten());
-            home.user = Some(user.context(
-                "as root, Coverdesk needs a user named postgres or nobody to run PostgreSQL as",
-            )?);
+            home.user = Some(user_for(path)?);
             home.hand_over(path)?;
             // That user may be unable to pass through the folders above, such as /root. An
             // inherited handle leads past them without opening them to anyone.
@@ -94,4 +89,24 @@ impl Home {
         }
         command
     }
+}
+
+/// A folder that another user's server made is left to that user, who could not use it after root.
+fn user_for(path: &Path) -> anyhow::Result<User> {
+    let owner = Uid::from_raw(fs::metadata(path)?.uid());
+    let mut users =
+        ["postgres", "nobody"].into_iter().filter_map(|name| User::from_name(name).ok()?);
+    if owner.is_root() {
+        let lacking =
+            "as root, Coverdesk needs a user named postgres or nobody to run PostgreSQL as";
+        return users.next().context(lacking);
+    }
+    users.find(|user| user.uid == owner).with_context(|| {
+        let name =
+            User::from_uid(owner).ok().flatten().map_or(format!("#{owner}"), |user| user.name);
+        format!(
+            "{} belongs to another user. Run this command with sudo -u '{name}'",
+            path.display()
+        )
+    })
 }

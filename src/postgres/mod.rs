@@ -20,6 +20,7 @@ use self::home::Home;
 use self::supervisor::Supervisor;
 
 const NAME: &str = "coverdesk";
+const HOME: &str = "postgres";
 const CLUSTER: &str = "cluster";
 const URL_FILE: &str = "database-url";
 /// The system allows about a hundred bytes for a socket's path, its file name included.
@@ -36,8 +37,13 @@ pub struct Cluster {
 }
 
 impl Cluster {
+    /// A folder that cannot be read is not taken for an empty one.
+    pub fn is_absent_from(data_dir: &Path) -> bool {
+        matches!(data_dir.join(HOME).join(CLUSTER).try_exists(), Ok(false))
+    }
+
     pub async fn start(data_dir: DataDir) -> anyhow::Result<Self> {
-        let home = Home::open(&data_dir.path().join("postgres"))?;
+        let home = Home::open(&data_dir.path().join(HOME))?;
         let version = fs::read_to_string(home.path().join(CLUSTER).join("PG_VERSION"))
             .ok()
             .and_then(|text| text.trim().parse().ok());

@@ -155,6 +155,7 @@ async fn a_bad_setting_is_named_and_a_secret_is_not_shown() {
         ("COVERDESK_ALLOW_PRIVATE_WEBHOOKS", "perhaps"),
         ("COVERDESK_TRUSTED_PROXIES", "proxy.example.com"),
         ("COVERDESK_LOG", "sqlx=loud"),
+        ("COVERDESK_LOG", "warning"),
         ("COVERDESK_WALLET_URL", "htps://user:hunter2@wallet.example.com"),
         ("COVERDESK_JWKS_URL", "http://id.example.com/keys"),
         ("COVERDESK_JWKS_ISSUER", "https://id.example.com"),

@@ -1,8 +1,11 @@
 //! Backups, the doctor, and the guards against load.
 
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 
+use nix::sys::signal::Signal;
 use sqlx::{AssertSqlSafe, PgPool};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
 
 use crate::support::*;
 
@@ -86,9 +89,39 @@ async fn the_doctor_names_what_fails_and_a_newer_database_is_refused() {
         "{lines}"
     );
 
+    app.sql("UPDATE _sqlx_migrations SET checksum = checksum || 'x' WHERE version = 2").await;
+    assert!(examine().await.1.contains("Database: FAILED: the database's migration 2 differs"));
+    app.sql("UPDATE _sqlx_migrations SET checksum = rtrim(checksum, 'x') WHERE version = 2").await;
+
     app.sql("INSERT INTO _sqlx_migrations VALUES (9999, 'later', now(), true, '', 0)").await;
     assert!(examine().await.1.contains("Database: FAILED: the database is from a newer Coverdesk"));
     assert!(failure_of(command("migrate")).await.contains("from a newer Coverdesk"));
+}
+
+#[tokio::test]
+async fn commands_that_only_read_make_no_database_in_a_wrong_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    let (data, file) = (folder.path().join("typo"), folder.path().join("backup"));
+    for command in [&["doctor"][..], &["backup", file.to_str().unwrap()]] {
+        let command = coverdesk(&[command, &["--data-dir", data.to_str().unwrap()]].concat());
+        assert!(failure_of(command).await.contains("there is no database in"));
+    }
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}
+
+#[tokio::test]
+async fn root_does_not_take_over_another_users_data() {
+    // No other user could.
+    if !nix::unistd::Uid::effective().is_root() {
+        return;
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let home = folder.path().join("postgres");
+    std::fs::create_dir(&home).unwrap();
+    std::os::unix::fs::chown(&home, Some(54321), None).unwrap();
+    let migrate = coverdesk(&["migrate", "--data-dir", folder.path().to_str().unwrap()]);
+    assert!(failure_of(migrate).await.contains("sudo -u '#54321'"));
+    assert_eq!(home.metadata().unwrap().uid(), 54321);
 }
 
 #[tokio::test]
@@ -157,4 +190,42 @@ async fn a_slow_change_times_out_but_finishes_and_a_full_server_says_when_to_com
         sqlx::query_scalar::<_, i64>("SELECT count(*) FROM users").fetch_one(&pool).await.unwrap(),
         1
     );
+}
+
+#[tokio::test]
+async fn a_body_that_stalls_gives_up_its_place() {
+    let (_server, anyone) = Process::serve(&[
+        ("DATABASE_URL", &empty_database().await),
+        ("COVERDESK_REQUESTS_AT_ONCE", "1"),
+        ("COVERDESK_REQUEST_TIMEOUT_SECONDS", "1"),
+    ])
+    .await;
+    let mut stalled =
+        TcpStream::connect(anyone.base_url.trim_start_matches("http://")).await.unwrap();
+    let head = b"POST /auth/sign_in HTTP/1.1\r\nHost: localhost\r\nContent-Length: 100\r\n\r\n{";
+    stalled.write_all(head).await.unwrap();
+    stalled.read_u8().await.unwrap();
+    eventually("a free place", async || (anyone.get("/sign-in").await.status == 200).then_some(()))
+        .await;
+}
+
+#[tokio::test]
+async fn on_sigterm_a_change_that_has_lost_its_client_is_finished() {
+    let url = empty_database().await;
+    let (mut server, anyone) =
+        Process::serve(&[("DATABASE_URL", &url), ("COVERDESK_REQUEST_TIMEOUT_SECONDS", "1")]).await;
+    let pool = coverdesk::database::connect(&url, 2).await.unwrap();
+    let mut blocker = pool.begin().await.unwrap();
+    sqlx::query("LOCK TABLE users IN SHARE MODE").execute(&mut *blocker).await.unwrap();
+    let login = json!({ "email": "slow@example.com", "password": PASSWORD });
+    anyone.post("/auth/sign_up", login).await.refused(503, "CD-1010");
+
+    // A server that did not wait would be gone by then.
+    let release = async {
+        sqlx::query("SELECT pg_sleep(5)").execute(&mut *blocker).await.unwrap();
+        blocker.rollback().await.unwrap();
+    };
+    assert!(tokio::join!(server.stop_with(Signal::SIGTERM), release).0.success());
+    let users = sqlx::query_scalar::<_, i64>("SELECT count(*) FROM users");
+    assert_eq!(users.fetch_one(&pool).await.unwrap(), 1);
 }

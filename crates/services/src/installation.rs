@@ -38,20 +38,22 @@ pub async fn describe(pool: &PgPool) -> Result<String> {
         sqlx::query_scalar("SELECT split_part(current_setting('server_version'), ' ', 1)")
             .fetch_one(pool)
             .await?;
-    let applied: i64 = if is_empty(pool).await? {
-        0
+    let applied: Vec<(i64, Vec<u8>)> = if is_empty(pool).await? {
+        Vec::new()
     } else {
-        sqlx::query_scalar("SELECT coalesce(max(version), 0) FROM _sqlx_migrations")
-            .fetch_one(pool)
-            .await?
+        sqlx::query_as("SELECT version, checksum FROM _sqlx_migrations").fetch_all(pool).await?
     };
-    match MIGRATOR.iter().map(|migration| migration.version).max().cmp(&Some(applied)) {
-        std::cmp::Ordering::Less => Err(Error::Internal(too_new(applied))),
-        std::cmp::Ordering::Equal => Ok(format!("ok, PostgreSQL {server}, up to date")),
-        std::cmp::Ordering::Greater => {
-            Ok(format!("ok, PostgreSQL {server}, to be migrated at the next start"))
+    for (version, checksum) in &applied {
+        let known = MIGRATOR.iter().find(|migration| migration.version == *version);
+        if *known.ok_or_else(|| Error::Internal(too_new(*version)))?.checksum != **checksum {
+            return Err(Error::Internal(format!(
+                "the database's migration {version} differs from this version's"
+            )));
         }
     }
+    let is_current = applied.len() == MIGRATOR.iter().len();
+    let state = if is_current { "up to date" } else { "to be migrated at the next start" };
+    Ok(format!("ok, PostgreSQL {server}, {state}"))
 }
 
 /// A transaction's lock, because sqlx's own belongs to a session, and PgBouncer shares those out.

@@ -46,6 +46,10 @@ pub fn install_tls() {
     let _ = rustls::crypto::ring::default_provider().install_default();
 }
 
+pub fn is_on_this_machine(url: &Url) -> bool {
+    matches!(url.host_str(), Some("127.0.0.1" | "[::1]" | "localhost"))
+}
+
 impl Endpoint {
     /// Redirects are not followed: they could carry personal data to another host.
     pub(crate) fn client(&self) -> Result<reqwest::Client, CallError> {
@@ -65,7 +69,7 @@ impl Endpoint {
             // Plain HTTP needs no certificates, and a small container may have none to load.
             builder = builder.tls_certs_only([]);
         }
-        if matches!(self.base_url.host_str(), Some("127.0.0.1" | "[::1]" | "localhost")) {
+        if is_on_this_machine(&self.base_url) {
             builder = builder.no_proxy();
         }
         builder.build().map_err(|_| CallError::Settings)

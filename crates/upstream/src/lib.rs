@@ -8,4 +8,4 @@ pub mod stripe;
 pub mod wallet;
 pub mod webhooks;
 
-pub use http::{CallError, Endpoint, install_tls};
+pub use http::{CallError, Endpoint, install_tls, is_on_this_machine};

@@ -7,6 +7,7 @@ use domain::messages::Channel;
 use futures::FutureExt;
 use graphile_worker::{IntoTaskHandlerResult, TaskHandler, Worker, WorkerContext, WorkerOptions};
 use serde::{Deserialize, Serialize};
+use tokio::sync::OnceCell;
 use tokio::time::{sleep, timeout};
 
 use super::{SCHEMA, TASK, put};
@@ -126,15 +127,14 @@ async fn new_worker(services: &Services) -> Result<Worker> {
 /// Runs jobs, and empties the outbox. Any number of servers may each have one.
 pub struct Runner {
     services: Services,
-    /// For [`Self::catch_up`].
-    worker: Worker,
+    /// Opened by the first [`Self::run_due_jobs`].
+    catch_up_worker: OnceCell<Worker>,
 }
 
 impl Runner {
     pub async fn new(services: &Services) -> Result<Self> {
-        let worker = new_worker(services).await?;
         super::queue_all(services, RECURRING.to_vec()).await?;
-        Ok(Self { services: services.clone(), worker })
+        Ok(Self { services: services.clone(), catch_up_worker: OnceCell::new() })
     }
 
     /// A worker that has met an error never takes another job, so each run has a new one.
@@ -150,7 +150,7 @@ impl Runner {
         }
     }
 
-    /// Until `stop`, and then until the jobs under way are done. It outlasts a database outage.
+    /// Until `stop`, and then for a few seconds while jobs under way finish. It outlasts a database outage.
     pub async fn run(&self, stop: impl Future<Output = ()>) {
         let (stop, is_stopping) = (stop.shared(), AtomicBool::new(false));
         let work = async {
@@ -168,7 +168,6 @@ impl Runner {
                 }
             }
         };
-        let is_stopping = AtomicBool::new(false);
         let deliver = async |channel: Channel| {
             while !is_stopping.load(Ordering::Relaxed) {
                 let outcome = delivery::send_due(&self.services, channel).await;
@@ -238,7 +237,9 @@ impl Runner {
             if !unfinished {
                 return Ok(());
             }
-            self.worker.run_once().await.map_err(|error| Error::Internal(error.to_string()))?;
+            let worker =
+                self.catch_up_worker.get_or_try_init(|| new_worker(&self.services)).await?;
+            worker.run_once().await.map_err(|error| Error::Internal(error.to_string()))?;
             sleep(Duration::from_millis(5)).await;
         }
     }
