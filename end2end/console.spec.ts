@@ -78,7 +78,7 @@ test("an admin sets up a provider and a product that members can then buy", asyn
   await field(plan, "Daily premium").fill("3.155");
   await field(plan, "Sum insured").fill("2,00,000");
   await press(page, "Save product");
-  await expect(page.getByRole("alert")).toContainText("Daily premium must have at most two digits");
+  await expect(page.getByRole("alert")).toContainText("Plan 1A: Daily premium must have at most two digits");
   await field(plan, "Daily premium").fill("3.15");
   await press(page, "Save product");
   await expectText(page, "Someone under 25 cannot buy 1A");

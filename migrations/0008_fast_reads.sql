@@ -26,6 +26,15 @@ CREATE INDEX policies_by_whole_number ON insurance_policies (lower(external_poli
 -- The planner takes no statistics from a partial index.
 CREATE STATISTICS whole_numbers ON (lower(external_policy_id)) FROM insurance_policies;
 
+-- Every five characters in a row, between digits and the marks of an address. They find part of a name.
+CREATE FUNCTION pieces_of(words text) RETURNS text[] LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+BEGIN
+    RETURN ARRAY(
+        SELECT substr(run, start, 5)
+        FROM string_to_table(translate(words, '0123456789+@.', '             '), ' ') run, generate_series(1, length(run) - 4) start);
+END $$;
+CREATE INDEX users_by_piece ON users USING gin (pieces_of(search_text)) WITH (gin_pending_list_limit = 64);
+
 -- Every search reads the whole list of entries that wait to go into these.
 ALTER INDEX users_by_text SET (gin_pending_list_limit = 256);
 ALTER INDEX policies_by_number SET (gin_pending_list_limit = 256);

@@ -181,12 +181,19 @@ async fn a_search_prefers_whole_matches_and_falls_back_to_parts() {
         policies.push(member.buy(alone(&benefit)).await);
     }
     app.admin.activate(&policies[0], json!({ "external_policy_id": "POL-1234" })).await;
-    app.admin.activate(&policies[1], json!({ "external_policy_id": "POL-12345" })).await;
+    app.admin.activate(&policies[1], json!({ "external_policy_id": "POL-12345-GAMESH" })).await;
     for (query, expected) in [
         ("kumar ram", &[1, 0][..]),
         ("kumar ram&status=pending", &[2]),
         ("ram kum", &[2, 1, 0]),
         ("kumar", &[2, 1, 0]),
+        ("umari", &[2]),
+        ("nobody", &[]),
+        ("amesh umar", &[2]),
+        ("singh umari", &[]),
+        ("kumar&status=active", &[1, 0]),
+        ("kumar&status=expired", &[]),
+        ("amesh", &[2, 1]),
         ("pol-1234", &[0]),
         ("OL-1234", &[1, 0]),
     ] {
@@ -196,6 +203,22 @@ async fn a_search_prefers_whole_matches_and_falls_back_to_parts() {
             expected.iter().map(|index| policies[*index]["id"].clone()).collect::<Value>(),
             "{query}"
         );
+    }
+}
+
+#[tokio::test]
+async fn a_search_for_a_common_name_finds_everyone() {
+    let app = TestApp::start().await;
+    let member = app.member_with(json!({ "first_name": "Asha", "last_name": "Kumar" })).await;
+    member.buy(alone(&app.benefit().await)).await;
+    app.sql(
+        "INSERT INTO insurance_policies SELECT (jsonb_populate_record(p, jsonb_build_object('id', gen_random_uuid(), 'status', 'rejected'))).*
+         FROM insurance_policies p, generate_series(1, 150)",
+    )
+    .await;
+    for query in ["kumar", "asha kumar", "umar"] {
+        let page = app.admin.get(&format!("/insurance_policies?q={query}")).await.ok();
+        assert_eq!(page["total"], 151, "{query}");
     }
 }
 

@@ -16,6 +16,19 @@ async fn two_servers_act_as_one(url: &str, direct_url: &str) {
     let benefit = admin.benefit_of(&provider_id, json!({})).await;
     let member = two.sign_up().await.onboarded(json!({})).await;
 
+    let (at_one, preview) = (at(&member.client, 0), member.path("/insurance_policies/preview"));
+    let priced = async || at_one.post(&preview, alone(&benefit)).await;
+    let edit = async |change: Value| {
+        at(&admin, 1).patch(&format!("/benefits/{benefit}"), change).await.ok()
+    };
+
+    assert_eq!(priced().await.ok()["premium_amounts"]["annual"], 365_000);
+    edit(json!({ "benefit_details": { "plans": { "1A": plan(4000) } } })).await;
+    assert_eq!(priced().await.ok()["premium_amounts"]["annual"], 400_000);
+    edit(json!({ "status": "inactive" })).await;
+    priced().await.expect(404);
+    edit(json!({ "status": "active", "benefit_details": { "plans": usual_plans() } })).await;
+
     let buyer = member.client.header("idempotency-key", "once");
     let buy = async |turn: usize| {
         at(&buyer, turn).post(&member.path("/insurance_policies"), alone(&benefit)).await.created()

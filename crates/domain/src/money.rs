@@ -1,5 +1,6 @@
 //! Money is a whole number of minor units: paise or cents.
 
+use crate::text::with_commas;
 use crate::validation::Fault;
 
 /// ₹10,000 crore: far above any cover, and small enough that sums stay exact in every JSON reader.
@@ -36,16 +37,8 @@ pub fn rupees_as_typed(paise: i64) -> String {
 
 fn digits(amount: u64, currency: &str) -> String {
     let has_cents = !WITHOUT_CENTS.contains(&currency);
-    let whole = if has_cents { amount / 100 } else { amount }.to_string();
-    let group = if currency == "INR" { 2 } else { 3 };
-    let mut text = String::new();
-    for (index, digit) in whole.chars().enumerate() {
-        let to_the_right = whole.len() - index;
-        if index > 0 && to_the_right >= 3 && (to_the_right - 3).is_multiple_of(group) {
-            text.push(',');
-        }
-        text.push(digit);
-    }
+    let whole = if has_cents { amount / 100 } else { amount };
+    let text = with_commas(whole, if currency == "INR" { 2 } else { 3 });
     if has_cents { format!("{text}.{:02}", amount % 100) } else { text }
 }
 

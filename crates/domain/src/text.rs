@@ -107,10 +107,20 @@ pub fn capitalised(words: &str) -> String {
 
 /// "20,001".
 pub fn grouped(count: i64) -> String {
-    match count {
-        ..1000 => count.to_string(),
-        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    u64::try_from(count).map_or_else(|_| count.to_string(), |count| with_commas(count, 3))
+}
+
+/// A comma before the last three digits, and then after every `group` further ones.
+pub(crate) fn with_commas(number: u64, group: usize) -> String {
+    let (digits, mut text) = (number.to_string(), String::new());
+    for (index, digit) in digits.chars().enumerate() {
+        let to_the_right = digits.len() - index;
+        if index > 0 && to_the_right >= 3 && (to_the_right - 3).is_multiple_of(group) {
+            text.push(',');
+        }
+        text.push(digit);
     }
+    text
 }
 
 /// "1 adult", "2 adults".

@@ -25,6 +25,16 @@ impl Checks {
         value
     }
 
+    /// Begins each message of `check` with `subject`, for fields that a form has several times.
+    pub fn about<T>(&mut self, subject: &str, check: impl FnOnce(&mut Self) -> T) -> T {
+        let earlier = self.errors.len();
+        let value = check(self);
+        for error in self.errors.iter_mut().skip(earlier) {
+            error.message = format!("{subject}: {}", error.message);
+        }
+        value
+    }
+
     pub fn refuse(&mut self, field: &str, message: impl Into<String>) {
         self.errors
             .push(FieldError { field: format!("{}{field}", self.prefix), message: message.into() });

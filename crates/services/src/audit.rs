@@ -21,6 +21,18 @@ pub(crate) const EVENTS: Source = Source {
         (SELECT k.name FROM api_keys k WHERE k.id = r.actor_id)) AS actor_name) event)",
 };
 
+/// The statement that stores [`rows`], which are bound as this parameter.
+macro_rules! store_rows {
+    ($parameter:literal) => {
+        concat!(
+            "INSERT INTO audit_events SELECT * FROM jsonb_populate_recordset(NULL::audit_events, ",
+            $parameter,
+            ")"
+        )
+    };
+}
+pub(crate) use store_rows;
+
 pub(crate) struct Event<'a> {
     subject_kind: SubjectKind,
     subject_id: Uuid,
@@ -79,16 +91,13 @@ pub(crate) async fn record_all(
     caller: &Caller,
     events: Vec<Event<'_>>,
 ) -> Result<()> {
-    sqlx::query(
-        "INSERT INTO audit_events SELECT * FROM jsonb_populate_recordset(NULL::audit_events, $1)",
-    )
-    .bind(rows(services, caller, events))
-    .execute(&mut **transaction)
-    .await?;
+    sqlx::query(store_rows!("$1"))
+        .bind(rows(services, caller, events))
+        .execute(&mut **transaction)
+        .await?;
     Ok(())
 }
 
-/// For `jsonb_populate_recordset`.
 pub(crate) fn rows(
     services: &Services,
     caller: &Caller,

@@ -84,6 +84,11 @@ impl Caller {
         }
     }
 
+    /// The member to whose records the caller is kept. An admin is kept to none.
+    pub(crate) fn member_unless_admin(&self) -> Result<Option<Uuid>, Problem> {
+        if self.is_admin() { Ok(None) } else { self.member_id().map(Some) }
+    }
+
     pub fn require_admin(&self) -> Result<(), Problem> {
         if self.is_admin() {
             Ok(())

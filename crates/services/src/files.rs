@@ -2,7 +2,7 @@ use std::sync::LazyLock;
 
 use tokio::sync::Semaphore;
 
-use crate::Result;
+use crate::{Result, blocking};
 
 /// More at once would be no faster, and each thread keeps memory of its own.
 static RENDERERS: LazyLock<Semaphore> =
@@ -20,13 +20,7 @@ impl File {
         name: impl Into<String>,
         render: impl FnOnce() -> Result<Vec<u8>, documents::Error> + Send + 'static,
     ) -> Result<Self> {
-        let turn = RENDERERS.acquire().await;
-        // The turn goes with the work, which runs on if the client disconnects.
-        Self::render(name, move || {
-            let _turn = turn;
-            render()
-        })
-        .await
+        Ok(Self { name: name.into(), bytes: blocking::run(&RENDERERS, render).await?? })
     }
 
     /// Renders on a blocking thread, so that other requests go on meanwhile.

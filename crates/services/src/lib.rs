@@ -4,6 +4,7 @@ pub mod accounts;
 mod address;
 pub mod audit;
 pub mod benefits;
+mod blocking;
 mod caller;
 mod clock;
 mod error;
@@ -101,6 +102,7 @@ struct Shared {
     import_turn: tokio::sync::Mutex<()>,
     lookups: Lookups,
     large_totals: LargeTotals,
+    price_lists: policies::by_token::PriceLists,
 }
 
 /// The reads that are made most often.
@@ -144,6 +146,7 @@ impl Services {
             large_totals: LargeTotals::default(),
             config,
             secret,
+            price_lists: Default::default(),
             price_cache: Default::default(),
             status_watch: Default::default(),
             import_turn: Default::default(),
@@ -198,6 +201,10 @@ impl Services {
 
     fn price_cache(&self) -> &lockouts::prices::PriceCache {
         &self.0.price_cache
+    }
+
+    fn price_lists(&self) -> &policies::by_token::PriceLists {
+        &self.0.price_lists
     }
 
     fn lookups(&self) -> &Lookups {

@@ -57,7 +57,11 @@ async fn a_spouse_is_quoted_registered_charged_and_refunded_on_the_plans_that_we
         )
     );
 
+    let browser = app.browser_of(&member.email).await;
+    let shows_request = async || browser.get("/my").await.text().contains("Change of people");
+    assert!(!shows_request().await);
     let asked = member.ask(&policy, "changes", adding).await.ok();
+    assert!(shows_request().await);
     app.fault("fhir", "error", 0, 1).await;
     app.admin.decide(&asked, "approve").await.refused(502, "IP-1014");
     assert_eq!(

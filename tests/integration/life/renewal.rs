@@ -45,6 +45,18 @@ async fn it_is_open_from_sixty_days_before_to_the_last_day_of_grace() {
 }
 
 #[tokio::test]
+async fn the_overview_offers_it_until_it_is_made_even_if_the_renewal_is_on_another_page() {
+    let app = TestApp::at("2027-03-10T06:00:00Z").await;
+    let (member, policy) = app.insured(&app.benefit().await, year()).await;
+    let browser = app.browser_of(&member.email).await;
+    let link = format!("/my/policies/{}", text(&policy["id"]));
+    assert!(browser.get("/my").await.text().contains(&format!("{link}/renew")));
+    member.ask(&policy, "renew", json!({})).await.created();
+    let page = browser.get("/my?limit=1&offset=1").await.text();
+    assert!(page.contains(&link) && !page.contains(&format!("{link}/renew")));
+}
+
+#[tokio::test]
 async fn it_takes_the_new_price_once_keeps_its_number_and_leaves_no_gap() {
     let app = TestApp::at("2027-03-10T06:00:00Z").await;
     let benefit = app.benefit().await;

@@ -5,7 +5,7 @@ use domain::orders::PaymentStanding;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::{OwnPolicyFilter, Policy};
 use leptos::prelude::*;
-use services::policies::reading;
+use services::policies::reading::{self, Outlook};
 use services::{Clock, lockouts, orders};
 
 use crate::components::*;
@@ -23,6 +23,7 @@ pub async fn overview(visit: Visit) -> Answer {
             .data;
     let ids: Vec<uuid::Uuid> = policies.data.iter().map(|policy| policy.id).collect();
     let standings = orders::reading::standings(services, caller, &ids).await?;
+    let outlooks = reading::outlooks(services, caller, user_id).await?;
     let clock = services.clock().clone();
     let grid = |cards: Vec<AnyView>| {
         view! { <ul class="grid gap-4 md:grid-cols-2">{cards}</ul> }.into_any()
@@ -34,9 +35,8 @@ pub async fn overview(visit: Visit) -> Answer {
             <h2>"Health policies"</h2>
             {results(policies, "You have no policy yet. Compare the plans to see what covering your family would cost.", |policies| {
                 let card = |policy: &Policy| {
-                    let is_renewed = policies.iter().any(|other| other.renewal_of == Some(policy.id) && !other.status.is_final());
                     let standing = standings.get(&policy.id).copied().unwrap_or(PaymentStanding::Unpaid);
-                    policy_card(policy, standing, !is_renewed && policy.is_near_its_end(clock.today()))
+                    policy_card(policy, standing, outlooks.get(&policy.id).copied().unwrap_or_default(), &clock)
                 };
                 grid(policies.iter().map(card).collect())
             })}
@@ -68,7 +68,12 @@ fn card(href: String, title: String, state: AnyView, details: AnyView) -> AnyVie
     .into_any()
 }
 
-fn policy_card(policy: &Policy, standing: PaymentStanding, offers_renewal: bool) -> AnyView {
+fn policy_card(
+    policy: &Policy,
+    standing: PaymentStanding,
+    outlook: Outlook,
+    clock: &Clock,
+) -> AnyView {
     let names: Vec<&str> =
         policy.dependants.iter().map(|covered| covered.person.first_name.as_str()).collect();
     let details = facts([
@@ -77,9 +82,10 @@ fn policy_card(policy: &Policy, standing: PaymentStanding, offers_renewal: bool)
         ("Covered", period(&policy.terms())),
         ("Premium", Some(format!("{} a year", rupees(policy.premium_amounts.annual)))),
         ("Payment", policy.status.is_open().then(|| standing.label().to_owned())),
+        ("Waiting for the insurer", outlook.waiting.map(|kind| kind.label().to_owned())),
     ]);
     let href = format!("/my/policies/{}", policy.id);
-    let renew = offers_renewal
+    let renew = (!outlook.is_renewed && policy.is_near_its_end(clock.today()))
         .then(|| view! { <div><a href=format!("{href}/renew") class="button">"Renew"</a></div> });
     card(
         href,

@@ -52,7 +52,10 @@ impl BenefitForm {
             for (number, row) in self.plans.iter().filter(|(_, row)| row.is_priced()) {
                 checks.within(&format!("plans.{number}"), |checks| {
                     let code = checks.required("code", &row.code, PlanCode::parse);
-                    let plan = row.check(checks);
+                    let name = code.map_or("A plan with no valid code".to_owned(), |code| {
+                        format!("Plan {code}")
+                    });
+                    let plan = checks.about(&name, |checks| row.check(checks));
                     if let Some(code) = code
                         && plans.insert(code.to_string(), plan).is_some()
                     {

@@ -6,22 +6,13 @@ use argon2::password_hash::{PasswordHasher, PasswordVerifier};
 use domain::accounts::Password;
 use tokio::sync::Semaphore;
 
-use crate::{Error, Result};
+use crate::{Error, Result, blocking};
 
 /// Each hash takes 19 MiB, so a burst of sign-ins queues instead of exhausting memory.
 static TURNS: Semaphore = Semaphore::const_new(2);
 
-async fn in_turn<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
-    let turn = TURNS.acquire().await;
-    let work = move || {
-        let _turn = turn;
-        work()
-    };
-    Ok(tokio::task::spawn_blocking(work).await?)
-}
-
 pub async fn hash(password: Password) -> Result<String> {
-    in_turn(move || {
+    blocking::run(&TURNS, move || {
         Argon2::default().hash_password(password.as_bytes()).map(|hash| hash.to_string())
     })
     .await?
@@ -30,7 +21,7 @@ pub async fn hash(password: Password) -> Result<String> {
 
 /// With no hash it takes as long to say no, so that timing does not tell which accounts exist.
 pub async fn verify(password: Password, hash: Option<String>) -> Result<bool> {
-    in_turn(move || match hash.as_deref().map(PasswordHash::new) {
+    blocking::run(&TURNS, move || match hash.as_deref().map(PasswordHash::new) {
         Some(Ok(hash)) => Argon2::default().verify_password(password.as_bytes(), &hash).is_ok(),
         _ => {
             let _ = std::hint::black_box(Argon2::default().hash_password(password.as_bytes()));

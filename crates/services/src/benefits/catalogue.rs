@@ -60,7 +60,7 @@ pub async fn get(services: &Services, caller: &Caller, id: Uuid) -> Result<Benef
     }
 }
 
-async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Benefit> {
+pub(crate) async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Benefit> {
     Ok(BENEFITS.by_id(executor, id).await?.ok_or_else(Benefit::not_found)?)
 }
 

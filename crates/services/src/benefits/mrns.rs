@@ -13,7 +13,7 @@ pub async fn list(
     filter: &MrnFilter,
     query: &PageQuery,
 ) -> Result<Page<Mrn>> {
-    let member_id = if caller.is_admin() { None } else { Some(caller.member_id()?) };
+    let member_id = caller.member_unless_admin()?;
     let matches = |sql: &mut Sql| {
         sql.and("r.dependant_id =", filter.dependant_id)
             .and("r.benefit_provider_id =", filter.benefit_provider_id);

@@ -49,7 +49,7 @@ pub async fn pay(services: &Services, caller: &Caller, input: &OrderInput) -> Re
 
 /// The order's member, or an admin, tries it again.
 pub async fn try_again(services: &Services, caller: &Caller, id: Uuid) -> Result<Order> {
-    let member_id = if caller.is_admin() { None } else { Some(caller.member_id()?) };
+    let member_id = caller.member_unless_admin()?;
     let order = reading::load(services.pool(), id).await?;
     if member_id.is_some_and(|member_id| member_id != order.user_id) {
         return Err(Order::not_found().into());

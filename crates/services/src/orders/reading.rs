@@ -11,7 +11,7 @@ use uuid::Uuid;
 
 use crate::files::File;
 use crate::policies::{dossiers, reading as policies};
-use crate::records::{Conditions, Source, Sql};
+use crate::records::{Conditions, Fixed, List, Source, Sql, json};
 use crate::{Actor, Caller, Result, Services};
 
 macro_rules! order_json {
@@ -80,15 +80,15 @@ pub async fn list(
     query: &PageQuery,
 ) -> Result<Page<Order>> {
     let provider_ids = providers_of(caller)?;
-    let matches = |sql: &mut Sql| {
-        match provider_ids {
-            // With one value, the index gives the rows already in order.
-            [only] => sql.and("r.benefit_provider_id =", Some(*only)),
-            several => sql.push(" AND r.benefit_provider_id = ANY (").push_bind(several).push(")"),
-        };
-        push_filter(sql, filter);
+    let matches = |sql: &mut Sql| push_filter(sql, filter);
+    if let [only] = provider_ids {
+        let list = List { fixed: &[Fixed::Id("r.benefit_provider_id", *only)], ..ORDERS.list() };
+        return list.page(services.pool(), query, &matches, |row| json(row, 0)).await;
+    }
+    let of_any = |sql: &mut Sql| {
+        matches(sql.push(" AND r.benefit_provider_id = ANY (").push_bind(provider_ids).push(")"))
     };
-    ORDERS.page(services.pool(), query, matches).await
+    ORDERS.page(services.pool(), query, of_any).await
 }
 
 pub async fn payments(
@@ -98,7 +98,7 @@ pub async fn payments(
     policy_id: Uuid,
     query: &PageQuery,
 ) -> Result<Page<Order>> {
-    policies::get(services, caller, user_id, policy_id).await?;
+    policies::require_own(services, caller, user_id, policy_id).await?;
     ORDERS
         .page(services.pool(), query, |sql: &mut Sql| _ = sql.and("r.policy_id =", Some(policy_id)))
         .await
@@ -125,7 +125,7 @@ pub async fn standings(
     caller: &Caller,
     policy_ids: &[Uuid],
 ) -> Result<BTreeMap<Uuid, PaymentStanding>> {
-    let member_id = if caller.is_admin() { None } else { Some(caller.member_id()?) };
+    let member_id = caller.member_unless_admin()?;
     type Kinds = Json<Vec<(PremiumPeriod, PaymentState)>>;
     let rows: Vec<(Uuid, Kinds)> = sqlx::query_as(
         "SELECT policy_id, jsonb_agg(jsonb_build_array(premium_period, state)) FROM (

@@ -15,7 +15,7 @@ use super::reading::{self, POLICIES};
 use super::transitions::{self, Transition};
 use super::{cancellation, requests, rows};
 use crate::accounts::LOCKED;
-use crate::records::{Conditions, List, Order, Sql};
+use crate::records::{Fixed, List, Order, Sql};
 use crate::{Caller, Result, Services};
 
 /// The [`Neighbours`] of the policy `r`.
@@ -30,10 +30,9 @@ pub async fn queue(
     query: &PageQuery,
 ) -> Result<Page<Policy>> {
     caller.require_admin()?;
-    let is_pending =
-        |sql: &mut Sql| _ = sql.and_is("r.status", Some(PolicyStatus::Pending.as_str()));
-    List { order: Order::OldestFirst, led_by: Some("r.status"), ..POLICIES }
-        .page(services.pool(), query, &is_pending, rows::policy)
+    let pending = [Fixed::Text("r.status", PolicyStatus::Pending.as_str())];
+    List { order: Order::OldestFirst, fixed: &pending, ..POLICIES }
+        .page(services.pool(), query, &|_: &mut Sql| {}, rows::policy)
         .await
 }
 

@@ -37,7 +37,7 @@ pub async fn cancel(
     id: Uuid,
     remark: &Remark,
 ) -> Result<Cancellation> {
-    reading::get(services, caller, user_id, id).await?;
+    reading::require_own(services, caller, user_id, id).await?;
     let once = Once::new(services, caller, &("cancel policy", id, remark))?;
     once.run(async {
         let (note, today) = (remark.parse()?, services.clock().today());

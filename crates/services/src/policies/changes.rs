@@ -52,7 +52,7 @@ pub async fn ask(
     id: Uuid,
     input: &ChangeInput,
 ) -> Result<ChangeOutcome> {
-    reading::get(services, caller, user_id, id).await?;
+    reading::require_own(services, caller, user_id, id).await?;
     let once = Once::new(services, caller, &("change policy", id, input))?;
     once.run(async {
         let mut transaction = services.pool().begin().await?;
@@ -255,7 +255,7 @@ async fn store_people(
         .bind(policy.id)
         .execute(&mut **transaction)
         .await?;
-    let (members, copy) = offer.members(registered)?;
+    let members = offer.members(registered);
     sqlx::query(formatcp!(
         "WITH policy AS (
              UPDATE insurance_policies SET plan_code = $5, premium_amounts = $6, annual_amount_due = greatest($7, 1),
@@ -265,7 +265,7 @@ async fn store_people(
          {STORE_MEMBERS}"
     ))
     .bind(policy.id)
-    .bind(Json(members))
+    .bind(Json(&members))
     .bind(offer.facts.benefit.provider_id)
     .bind(services.clock().now())
     .bind(quote.plan_code.to_string())
@@ -273,7 +273,7 @@ async fn store_people(
     .bind(policy.annual_amount_due + quote.difference_amount)
     .bind(request.id)
     .bind(policy.premium_amounts.daily)
-    .bind(copy)
+    .bind(offer.people_column(&members)?)
     .execute(&mut **transaction)
     .await?;
     Ok(())

@@ -186,8 +186,8 @@ impl Offer {
         Ok(self.facts.registers_patients && self.quote.people.iter().any(lacks_mrn))
     }
 
-    /// The rows for [`STORE_MEMBERS`], and their copy for the policy's own row.
-    pub fn members<'a>(&self, registered: &'a Registered) -> Result<(Vec<Member<'a>>, String)> {
+    /// The rows for [`STORE_MEMBERS`].
+    pub fn members<'a>(&self, registered: &'a Registered) -> Vec<Member<'a>> {
         let member = |(position, covered): (usize, &CoveredPerson)| {
             let known = self.facts.mrns.get(&covered.id);
             Member {
@@ -199,15 +199,15 @@ impl Offer {
                 external_mrn: registered.get(&covered.id),
             }
         };
-        let members: Vec<Member> = self.quote.people.iter().enumerate().map(member).collect();
-        let copy: Vec<Covered> = self
-            .quote
-            .people
-            .iter()
-            .zip(&members)
+        self.quote.people.iter().enumerate().map(member).collect()
+    }
+
+    /// The copy of the members that the policy's own row keeps.
+    pub fn people_column(&self, members: &[Member]) -> Result<String> {
+        let copy: Vec<Covered> = (self.quote.people.iter().zip(members))
             .map(|(covered, member)| rows::covered(covered, member.mrn_id))
             .collect();
-        Ok((members, serde_json::to_string(&copy)?))
+        Ok(serde_json::to_string(&copy)?)
     }
 
     pub fn nomination(&self, application: &Application) -> Result<Option<Nomination>> {

@@ -127,8 +127,7 @@ impl Purchase<'_> {
         registered: &Registered,
         start_date: Option<NaiveDate>,
     ) -> Result<Policy> {
-        let (id, now, (members, copy)) =
-            (new_id(), self.services.clock().now(), offer.members(registered)?);
+        let (id, now, members) = (new_id(), self.services.clock().now(), offer.members(registered));
         let (benefit, people) = (&offer.facts.benefit, &offer.quote.people);
         let policy = Policy {
             id,
@@ -174,11 +173,12 @@ impl Purchase<'_> {
                      premium_amounts, nominee_details, renewal_of, start_date, end_date, people, status)
                  VALUES ($1, $3, $4, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14::json, 'pending')),
              draft AS (DELETE FROM purchase_drafts WHERE user_id = $5 AND benefit_id = $6),
-             event AS (INSERT INTO audit_events SELECT * FROM jsonb_populate_recordset(NULL::audit_events, $15)),
-             {STORE_MEMBERS}"
+             event AS ({}),
+             {STORE_MEMBERS}",
+            audit::store_rows!("$15")
         ))
         .bind(id)
-        .bind(Json(members))
+        .bind(Json(&members))
         .bind(benefit.provider_id)
         .bind(now)
         .bind(self.user_id)
@@ -190,7 +190,7 @@ impl Purchase<'_> {
         .bind(policy.renewal_of)
         .bind(policy.start_date)
         .bind(policy.end_date)
-        .bind(copy)
+        .bind(offer.people_column(&members)?)
         .bind(audit::rows(self.services, self.caller, vec![event]))
         .execute(&mut **transaction)
         .await?;

@@ -58,7 +58,7 @@ pub async fn of_policy(
     policy_id: Uuid,
     query: &PageQuery,
 ) -> Result<Page<PolicyRequest>> {
-    reading::get(services, caller, user_id, policy_id).await?;
+    reading::require_own(services, caller, user_id, policy_id).await?;
     REQUESTS
         .page(services.pool(), query, |sql: &mut Sql| _ = sql.and("r.policy_id =", Some(policy_id)))
         .await
@@ -143,7 +143,7 @@ pub async fn withdraw(
     policy_id: Uuid,
     id: Uuid,
 ) -> Result<PolicyRequest> {
-    reading::get(services, caller, user_id, policy_id).await?;
+    reading::require_own(services, caller, user_id, policy_id).await?;
     let request = Some(load(services.pool(), id).await?)
         .filter(|request| request.policy_id == policy_id)
         .ok_or_else(not_found)?;

@@ -3,18 +3,20 @@
 use const_format::formatcp;
 use domain::TextEnum;
 use domain::paging::{Page, PageQuery};
-use domain::policies::{Policy, PolicyFilter, PolicyStatus};
+use domain::policies::{Policy, PolicyFilter};
 use uuid::Uuid;
 
 use super::reading::POLICIES;
 use super::rows;
-use crate::records::{Conditions, List, Search, Sql};
+use crate::records::{Conditions, Fixed, List, Search, Sql};
 use crate::{Caller, Result, Services};
 
 /// A shorter policy number may well be the start of others that are wanted too.
 const WHOLE_NUMBER_BYTES: usize = 8;
 /// An agent's phone, or a common name, can be on thousands.
 const MOST_NAMED: usize = 100;
+/// As in the SQL function `pieces_of`.
+const PIECE_LETTERS: usize = 5;
 const POLICIES_OF_USER: &str =
     "unnest(ARRAY(SELECT p.id FROM insurance_policies p WHERE p.primary_user_id = u.id))";
 
@@ -26,26 +28,33 @@ pub async fn search(
 ) -> Result<Page<Policy>> {
     caller.require_admin()?;
     let search = Search::parse(&filter.q)?;
-    let named = match &search {
-        Some(search) => named_outright(services, search).await?,
-        None => Vec::new(),
-    };
-    let filtered = |sql: &mut Sql| {
-        sql.and("r.primary_user_id =", filter.primary_user_id)
-            .and_is("r.benefit_id", filter.benefit_id)
-            .and_is("r.status", filter.status.map(PolicyStatus::as_str));
-    };
-    if !named.is_empty() {
-        let is_named = |sql: &mut Sql| {
-            filtered(sql.push(" AND r.id = ANY ((SELECT ").push_bind(&named).push(")::uuid[])"))
+    let status = filter.status.map(|status| Fixed::Text("r.status", status.as_str()));
+    let benefit = filter.benefit_id.map(|id| Fixed::Id("r.benefit_id", id));
+    let fixed: Vec<Fixed> = status.into_iter().chain(benefit).collect();
+    let list = List { fixed: &fixed, ..POLICIES };
+    let among = async |ids: &[Uuid]| {
+        let is_among = |sql: &mut Sql| {
+            sql.push(" AND r.id = ANY ((SELECT ").push_bind(ids).push(")::uuid[])");
+            sql.and("r.primary_user_id =", filter.primary_user_id);
         };
-        let page = POLICIES.page(services.pool(), query, &is_named, rows::policy).await?;
-        if page.total > 0 {
+        list.page(services.pool(), query, &is_among, rows::policy).await
+    };
+    if let Some(search) = &search {
+        if let named = named_outright(services, search).await?
+            && (1..=MOST_NAMED).contains(&named.len())
+            && let page = among(&named).await?
+            && page.total > 0
+        {
             return Ok(page);
+        }
+        if let Some(found) = with_long_part(services, search).await?
+            && found.len() <= MOST_NAMED
+        {
+            return among(&found).await;
         }
     }
     let matches = |sql: &mut Sql| {
-        filtered(sql);
+        sql.and("r.primary_user_id =", filter.primary_user_id);
         if let Some(search) = &search {
             sql.push(" AND r.id IN (SELECT p.id FROM users u JOIN insurance_policies p ON p.primary_user_id = u.id WHERE true");
             search.push_words(sql, "u.search_text LIKE");
@@ -57,9 +66,7 @@ pub async fn search(
         }
     };
     let totals = Some((services.large_totals(), format!("{filter:?}")));
-    let led_by = filter.status.map(|_| "r.status").or(filter.benefit_id.map(|_| "r.benefit_id"));
-    let led_by = led_by.filter(|_| search.is_none() && filter.primary_user_id.is_none());
-    List { led_by, totals, ..POLICIES }.page(services.pool(), query, &matches, rows::policy).await
+    List { totals, ..list }.page(services.pool(), query, &matches, rows::policy).await
 }
 
 /// The policies that the text names in whole: by id, number, phone number, or two or more words of
@@ -87,6 +94,23 @@ async fn named_outright(services: &Services, search: &Search) -> Result<Vec<Uuid
     } else {
         return Ok(Vec::new());
     };
-    let ids: Vec<Uuid> = found.fetch_all(services.pool()).await?;
-    Ok(if ids.len() > MOST_NAMED { Vec::new() } else { ids })
+    Ok(found.fetch_all(services.pool()).await?)
+}
+
+/// The same policies as the search for parts finds, if the text has five letters in a row. Few people
+/// share such a piece, while the number who share a trigram grows with the table.
+async fn with_long_part(services: &Services, search: &Search) -> Result<Option<Vec<Uuid>>> {
+    let text = search.words.join(" ");
+    if !text.split(|c: char| !c.is_alphabetic()).any(|run| run.chars().count() >= PIECE_LETTERS) {
+        return Ok(None);
+    }
+    // The subqueries hide the values, so that one plan serves every search.
+    let found = sqlx::query_scalar(formatcp!(
+        "WITH found AS MATERIALIZED (
+             SELECT id FROM users WHERE pieces_of(search_text) @> (SELECT pieces_of($1)) AND search_text LIKE ALL ((SELECT $3)::text[])),
+         numbered AS MATERIALIZED (SELECT id FROM insurance_policies WHERE external_policy_id ILIKE (SELECT $2))
+         SELECT {POLICIES_OF_USER} FROM found u UNION ALL SELECT id FROM numbered LIMIT {MOST_NAMED} + 1"
+    ));
+    let found = found.bind(text).bind(&search.whole).bind(search.word_patterns());
+    Ok(Some(found.fetch_all(services.pool()).await?))
 }

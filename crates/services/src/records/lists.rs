@@ -8,6 +8,7 @@ use domain::paging::{Cursor, EXACT_TOTAL_LIMIT, Page, PageQuery, Window};
 use serde_json::Value;
 use sqlx::postgres::PgRow;
 use sqlx::{PgConnection, PgPool, Row};
+use uuid::Uuid;
 
 use super::{Conditions, Filter, Sql};
 use crate::Result;
@@ -49,15 +50,40 @@ impl LargeTotals {
     }
 }
 
+/// A column with the value that it must have, where an index holds that column and then the time.
+///
+/// The list is sorted by the first such column, which makes PostgreSQL use that index. Otherwise it
+/// may walk the table by time, past any number of other rows.
+#[derive(Clone, Copy)]
+pub enum Fixed {
+    Id(&'static str, Uuid),
+    Text(&'static str, &'static str),
+}
+
+impl Fixed {
+    fn column(self) -> &'static str {
+        let (Self::Id(column, _) | Self::Text(column, _)) = self;
+        column
+    }
+
+    /// With a plain `=`, PostgreSQL would drop the column from the `ORDER BY`.
+    fn push(self, sql: &mut Sql) {
+        sql.push(format_args!(" AND {} = ANY (ARRAY[", self.column()));
+        match self {
+            Self::Id(_, id) => sql.push_bind(id),
+            Self::Text(_, text) => sql.push_bind(text),
+        };
+        sql.push("])");
+    }
+}
+
 pub struct List<'a> {
     /// It has `id` and `created_at`.
     pub table: &'static str,
     /// Of its row `r`.
     pub columns: &'static str,
     pub order: Order,
-    /// A column that the filter fixes with [`Conditions::and_is`], and that leads an index. Sorting by it
-    /// makes PostgreSQL use that index. Otherwise it may walk the table by time, past any number of other rows.
-    pub led_by: Option<&'static str>,
+    pub fixed: &'a [Fixed],
     /// With a name that tells this table and filter from every other.
     pub totals: Option<(&'a LargeTotals, String)>,
 }
@@ -132,22 +158,26 @@ impl List<'_> {
             sql.push(format_args!(" AND (r.created_at, r.id) {beyond} ("));
             sql.push_bind(after.created_at).push(", ").push_bind(after.id).push(")");
         }
+        let order = self.order.sql(self.fixed.first().map(|fixed| fixed.column()));
         // One row more tells whether there is a next page. As a parameter, the limit would make
         // PostgreSQL plan the query afresh each time.
-        sql.push(format_args!("{} LIMIT {}", self.order.sql(self.led_by), window.limit + 1));
+        sql.push(format_args!("{} LIMIT {}", order, window.limit + 1));
         if skips {
             sql.push(" OFFSET ").push_bind(window.offset);
             sql.push(format_args!(") page JOIN {} r USING (id)", self.table));
         } else {
             sql.push(") r");
         }
-        sql.push(self.order.sql(self.led_by));
+        sql.push(order);
         sql
     }
 
     fn push_matches(&self, sql: &mut Sql, window: &Window, filter: &dyn Filter) {
         sql.push(format_args!(" FROM {} r WHERE true", self.table));
         sql.and("r.created_at >=", window.start_time).and("r.created_at <", window.end_time);
+        for fixed in self.fixed {
+            fixed.push(sql);
+        }
         filter(sql);
     }
 

@@ -16,8 +16,11 @@ use uuid::Uuid;
 
 use crate::{Error, Result};
 
-/// When this many are waiting, or a query has taken this long, another connection joins in.
 const MAX_BATCH: usize = 32;
+/// Another connection joins in when more than this many wait for each query under way. The server then
+/// has answers to write while PostgreSQL works, and neither stands idle.
+const WAITING_PER_QUERY: usize = 5;
+/// One also joins in when a query has taken this long.
 const SLOW: Duration = Duration::from_millis(250);
 /// Then the connection goes back to the pool, so that other work gets its turn.
 const BATCHES_PER_CONNECTION: usize = 16;
@@ -83,8 +86,19 @@ struct Shared<K> {
 
 struct Queue<K> {
     waiting: Vec<(K, Reply)>,
-    workers: usize,
+    /// Workers that wait for a batch, and those that have one.
+    idle: usize,
+    querying: usize,
     last_started_at: Instant,
+}
+
+impl<K> Queue<K> {
+    /// Those who wait while it is false are taken when a query under way ends.
+    fn has_batch(&self) -> bool {
+        let enough = (self.querying * WAITING_PER_QUERY + 1).min(MAX_BATCH);
+        self.waiting.len() >= enough
+            || (!self.waiting.is_empty() && self.last_started_at.elapsed() > SLOW)
+    }
 }
 
 impl<K: Key> Lookup<K> {
@@ -94,8 +108,12 @@ impl<K: Key> Lookup<K> {
             "SELECT found.*, asked.place FROM {}, LATERAL ({select} OFFSET 0) found",
             K::ASKED
         );
-        let queue =
-            Mutex::new(Queue { waiting: Vec::new(), workers: 0, last_started_at: Instant::now() });
+        let queue = Mutex::new(Queue {
+            waiting: Vec::new(),
+            idle: 0,
+            querying: 0,
+            last_started_at: Instant::now(),
+        });
         Self(Arc::new(Shared {
             pool: pool.clone(),
             sql: sql.into(),
@@ -109,16 +127,8 @@ impl<K: Key> Lookup<K> {
         {
             let mut queue = self.0.queue();
             queue.waiting.push((key, reply));
-            if queue.workers == 0
-                || queue.waiting.len().is_multiple_of(MAX_BATCH)
-                || queue.last_started_at.elapsed() > SLOW
-            {
-                queue.workers += 1;
-                queue.last_started_at = Instant::now();
-                tokio::spawn(self.0.clone().work());
-            }
+            self.0.call_worker(&mut queue);
         }
-        self.0.arrival.notify_one();
         Ok(answer.await.map_err(|_| Error::Internal("a lookup was dropped".to_owned()))??)
     }
 }
@@ -128,21 +138,36 @@ impl<K: Key> Shared<K> {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// With `None`, the worker has signed off.
-    fn next_batch(&self) -> Option<(Vec<K>, Vec<Reply>)> {
-        let mut queue = self.queue();
-        queue.waiting.retain(|(_, reply)| !reply.is_closed());
-        if queue.waiting.is_empty() {
-            queue.workers -= 1;
-            return None;
+    fn call_worker(self: &Arc<Self>, queue: &mut Queue<K>) {
+        if !queue.has_batch() {
+            return;
         }
-        queue.last_started_at = Instant::now();
-        let size = queue.waiting.len().min(MAX_BATCH);
-        Some(queue.waiting.drain(..size).unzip())
+        if queue.idle == 0 {
+            queue.idle += 1;
+            tokio::spawn(self.clone().work());
+        } else {
+            self.arrival.notify_one();
+        }
     }
 
-    async fn until_one_waits(&self) {
-        while self.queue().waiting.is_empty() {
+    /// With `None`, the worker has signed off.
+    fn next_batch(self: &Arc<Self>) -> Option<(Vec<K>, Vec<Reply>)> {
+        let mut queue = self.queue();
+        queue.waiting.retain(|(_, reply)| !reply.is_closed());
+        queue.idle -= 1;
+        if !queue.has_batch() {
+            return None;
+        }
+        queue.querying += 1;
+        queue.last_started_at = Instant::now();
+        let size = queue.waiting.len().min(MAX_BATCH);
+        let batch = queue.waiting.drain(..size).unzip();
+        self.call_worker(&mut queue);
+        Some(batch)
+    }
+
+    async fn until_batch(&self) {
+        while !self.queue().has_batch() {
             self.arrival.notified().await;
         }
     }
@@ -150,11 +175,14 @@ impl<K: Key> Shared<K> {
     async fn work(self: Arc<Self>) {
         let mut held = None;
         for round in 1usize.. {
-            _ = tokio::time::timeout(LINGER, self.until_one_waits()).await;
-            // Requests that have arrived, but not yet run, get to join.
-            tokio::task::yield_now().await;
+            _ = tokio::time::timeout(LINGER, self.until_batch()).await;
             let Some((keys, replies)) = self.next_batch() else { return };
             let found = tokio::time::timeout(PATIENCE, self.fetch(&mut held, keys)).await;
+            {
+                let mut queue = self.queue();
+                queue.querying -= 1;
+                queue.idle += 1;
+            }
             match found.unwrap_or(Err(sqlx::Error::Io(std::io::ErrorKind::TimedOut.into()))) {
                 Ok(rows) => {
                     for (reply, row) in replies.into_iter().zip(rows) {

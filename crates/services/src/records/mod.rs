@@ -6,7 +6,7 @@ mod search;
 
 use domain::TextEnum;
 use domain::paging::{Page, PageQuery};
-pub use lists::{LargeTotals, List, Order};
+pub use lists::{Fixed, LargeTotals, List, Order};
 pub use lookups::Lookup;
 pub use search::Search;
 use serde::de::DeserializeOwned;
@@ -41,13 +41,6 @@ pub trait Conditions {
         comparison: &'static str,
         value: Option<T>,
     ) -> &mut Self;
-
-    /// Equality, in a form that keeps the column in an `ORDER BY`.
-    fn and_is<T: for<'t> sqlx::Encode<'t, Postgres> + sqlx::Type<Postgres>>(
-        &mut self,
-        column: &'static str,
-        value: Option<T>,
-    ) -> &mut Self;
 }
 
 impl Conditions for Sql {
@@ -58,19 +51,6 @@ impl Conditions for Sql {
     ) -> &mut Self {
         match value {
             Some(value) => self.push(" AND ").push(comparison).push(" ").push_bind(value),
-            None => self,
-        }
-    }
-
-    fn and_is<T: for<'t> sqlx::Encode<'t, Postgres> + sqlx::Type<Postgres>>(
-        &mut self,
-        column: &'static str,
-        value: Option<T>,
-    ) -> &mut Self {
-        match value {
-            Some(value) => {
-                self.push(" AND ").push(column).push(" = ANY (ARRAY[").push_bind(value).push("])")
-            }
             None => self,
         }
     }
@@ -119,9 +99,18 @@ impl Source {
         query: &PageQuery,
         filter: impl Filter,
     ) -> Result<Page<T>> {
-        let list =
-            List { table: self.table, columns: self.json, order, led_by: None, totals: None };
-        list.page(pool, query, &filter, |row| json(row, 0)).await
+        List { order, ..self.list() }.page(pool, query, &filter, |row| json(row, 0)).await
+    }
+
+    /// Newest first. The record is the first column.
+    pub fn list(&self) -> List<'static> {
+        List {
+            table: self.table,
+            columns: self.json,
+            order: Order::NewestFirst,
+            fixed: &[],
+            totals: None,
+        }
     }
 }
 

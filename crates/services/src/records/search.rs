@@ -37,9 +37,13 @@ impl Search {
 
     /// Every word must be in the column, in any order.
     pub fn push_words(&self, sql: &mut Sql, comparison: &'static str) {
-        for word in &self.words {
-            sql.and(comparison, Some(containing(word)));
+        for pattern in self.word_patterns() {
+            sql.and(comparison, Some(pattern));
         }
+    }
+
+    pub fn word_patterns(&self) -> Vec<String> {
+        self.words.iter().map(|word| containing(word)).collect()
     }
 }
 
