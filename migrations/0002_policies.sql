@@ -60,8 +60,9 @@ CREATE TABLE insurance_policies (
     status text NOT NULL CHECK (status IN (
         'pending', 'active', 'requires_customer_renewal_in_grace', 'requires_policy_reissuance',
         'requires_customer_renewal', 'expired', 'rejected', 'cancelled')),
-    premium_amounts jsonb NOT NULL,
-    nominee_details jsonb,
+    -- These are read whole, and often. jsonb would have to be printed each time.
+    premium_amounts json NOT NULL,
+    nominee_details json,
     external_policy_id text,
     start_date date,
     end_date date,

@@ -145,7 +145,7 @@ pub async fn search(
         .push_bind(search.whole.clone())
         .push("))");
     };
-    EVENTS.page(services.pool(), query, matches).await
+    EVENTS.page(services, query, matches).await
 }
 
 /// The history of a subject that the caller has been allowed to see.
@@ -156,7 +156,7 @@ pub(crate) async fn events_of(
     query: &PageQuery,
 ) -> Result<Page<AuditEvent>> {
     let of_subject = |sql: &mut Sql| _ = sql.and("r.subject_id =", Some(subject_id));
-    let page: Page<AuditEvent> = EVENTS.page(services.pool(), query, of_subject).await?;
+    let page: Page<AuditEvent> = EVENTS.page(services, query, of_subject).await?;
     Ok(Page {
         data: page.data.into_iter().map(|event| as_seen_by(caller, event)).collect(),
         ..page

@@ -42,7 +42,7 @@ use url::Url;
 
 use uuid::Uuid;
 
-use crate::records::{LargeTotals, Lookup};
+use crate::records::{LargeTotals, Lookup, Relay};
 use crate::secrets::Secret;
 
 #[derive(Clone)]
@@ -100,6 +100,7 @@ struct Shared {
     price_cache: lockouts::prices::PriceCache,
     status_watch: policies::time::Watch,
     import_turn: tokio::sync::Mutex<()>,
+    relay: Relay,
     lookups: Lookups,
     large_totals: LargeTotals,
     price_lists: policies::by_token::PriceLists,
@@ -116,14 +117,14 @@ struct Lookups {
 }
 
 impl Lookups {
-    fn new(pool: &PgPool) -> Self {
+    fn new(relay: &Relay) -> Self {
         Self {
-            token: Lookup::new(pool, accounts::sessions::BY_TOKEN),
-            cookie: Lookup::new(pool, accounts::sessions::BY_COOKIE),
-            own_policy: Lookup::new(pool, policies::by_token::OWN_POLICY),
-            pricing: Lookup::new(pool, policies::by_token::PRICING),
-            dossier: Lookup::new(pool, policies::dossiers::DOSSIER),
-            overview: Lookup::new(pool, policies::dossiers::OVERVIEW),
+            token: Lookup::new(relay, accounts::sessions::BY_TOKEN),
+            cookie: Lookup::new(relay, accounts::sessions::BY_COOKIE),
+            own_policy: Lookup::new(relay, policies::by_token::OWN_POLICY),
+            pricing: Lookup::new(relay, policies::by_token::PRICING),
+            dossier: Lookup::new(relay, policies::dossiers::DOSSIER),
+            overview: Lookup::new(relay, policies::dossiers::OVERVIEW),
         }
     }
 }
@@ -141,8 +142,10 @@ impl Services {
             Some(given) => Secret::new(given.as_bytes())?,
             None => Secret::new(&installation::generated_secret(&config.pool).await?)?,
         };
+        let relay = Relay::new(&config.pool);
         Ok(Self(Arc::new(Shared {
-            lookups: Lookups::new(&config.pool),
+            lookups: Lookups::new(&relay),
+            relay,
             large_totals: LargeTotals::default(),
             config,
             secret,
@@ -205,6 +208,10 @@ impl Services {
 
     fn price_lists(&self) -> &policies::by_token::PriceLists {
         &self.0.price_lists
+    }
+
+    fn relay(&self) -> &Relay {
+        &self.0.relay
     }
 
     fn lookups(&self) -> &Lookups {

@@ -20,7 +20,7 @@ const HINT_CHARS: usize = 4;
 
 pub async fn list(services: &Services, caller: &Caller, query: &PageQuery) -> Result<Page<ApiKey>> {
     caller.require_admin()?;
-    KEYS.page(services.pool(), query, |_: &mut Sql| {}).await
+    KEYS.page(services, query, |_: &mut Sql| {}).await
 }
 
 pub async fn create(

@@ -26,7 +26,7 @@ pub async fn list(
     query: &PageQuery,
 ) -> Result<Page<Dependant>> {
     caller.require_member_access(services, user_id).await?;
-    DEPENDANTS.page(services.pool(), query, active_in_family_of(user_id)).await
+    DEPENDANTS.page(services, query, active_in_family_of(user_id)).await
 }
 
 /// The member first, then the others in the order in which they were added.

@@ -231,7 +231,7 @@ pub async fn list(
 ) -> Result<Page<Session>> {
     let user_id = caller.user_id()?;
     let live = |sql: &mut Sql| _ = sql.and("r.expires_at > now() AND r.user_id =", Some(user_id));
-    let mut page: Page<Session> = SESSIONS.page(services.pool(), query, live).await?;
+    let mut page: Page<Session> = SESSIONS.page(services, query, live).await?;
     for session in &mut page.data {
         session.current = Some(session.id) == caller.session_id;
     }

@@ -67,7 +67,7 @@ pub async fn list(
             None => {}
         }
     };
-    USERS.page(services.pool(), query, matches).await
+    USERS.page(services, query, matches).await
 }
 
 /// Staff and admins.

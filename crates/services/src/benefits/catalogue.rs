@@ -37,7 +37,7 @@ pub async fn list(
     filter: &BenefitFilter,
     query: &PageQuery,
 ) -> Result<Page<Benefit>> {
-    BENEFITS.page(services.pool(), query, visible_to(caller, filter)).await
+    BENEFITS.page(services, query, visible_to(caller, filter)).await
 }
 
 pub async fn all(services: &Services, caller: &Caller) -> Result<Vec<Benefit>> {

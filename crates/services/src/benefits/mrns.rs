@@ -23,5 +23,5 @@ pub async fn list(
                 .push(")");
         }
     };
-    MRNS.page(services.pool(), query, matches).await
+    MRNS.page(services, query, matches).await
 }

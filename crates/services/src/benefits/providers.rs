@@ -18,7 +18,7 @@ pub async fn list(
     query: &PageQuery,
 ) -> Result<Page<Provider>> {
     caller.require_admin()?;
-    PROVIDERS.page(services.pool(), query, |_: &mut Sql| {}).await
+    PROVIDERS.page(services, query, |_: &mut Sql| {}).await
 }
 
 pub async fn all(services: &Services, caller: &Caller) -> Result<Vec<Provider>> {

@@ -47,7 +47,7 @@ pub async fn list(
         );
         sql.push(")");
     };
-    INVITATIONS.page(services.pool(), query, matches).await
+    INVITATIONS.page(services, query, matches).await
 }
 
 pub async fn create(

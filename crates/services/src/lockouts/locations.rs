@@ -25,7 +25,7 @@ const STUDIOS: Source = Source {
 
 /// For anyone who is signed in.
 pub async fn list(services: &Services, _: &Caller, query: &PageQuery) -> Result<Page<Location>> {
-    LOCATIONS.page(services.pool(), query, |_: &mut Sql| {}).await
+    LOCATIONS.page(services, query, |_: &mut Sql| {}).await
 }
 
 pub async fn all(services: &Services, _: &Caller) -> Result<Vec<Location>> {
@@ -179,9 +179,7 @@ pub async fn list_studios(
 ) -> Result<Page<Studio>> {
     load(services.pool(), location_id).await?;
     STUDIOS
-        .page(services.pool(), query, |sql: &mut Sql| {
-            _ = sql.and("r.location_id =", Some(location_id))
-        })
+        .page(services, query, |sql: &mut Sql| _ = sql.and("r.location_id =", Some(location_id)))
         .await
 }
 

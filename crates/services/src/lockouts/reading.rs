@@ -85,7 +85,7 @@ pub async fn of_member(
 ) -> Result<Page<Reservation>> {
     caller.require_member_access(services, user_id).await?;
     RESERVATIONS
-        .page(services.pool(), query, |sql: &mut Sql| {
+        .page(services, query, |sql: &mut Sql| {
             _ = sql.and("r.status <> 'abandoned' AND r.user_id =", Some(user_id))
         })
         .await
@@ -116,7 +116,7 @@ pub async fn search(
             sql.push(")");
         }
     };
-    RESERVATIONS.page(services.pool(), query, matches).await
+    RESERVATIONS.page(services, query, matches).await
 }
 
 pub async fn events(

@@ -145,7 +145,7 @@ pub async fn log(
             .and("r.state =", filter.state.map(MessageState::as_str))
             .and("r.endpoint_id =", filter.endpoint_id);
     };
-    MESSAGES.page(services.pool(), query, matches).await
+    MESSAGES.page(services, query, matches).await
 }
 
 /// Tries it now, with the same id, and gives it as it then stands.

@@ -32,9 +32,7 @@ pub async fn list(
     query: &PageQuery,
 ) -> Result<Page<WebhookEndpoint>> {
     caller.require_admin()?;
-    ENDPOINTS
-        .page(services.pool(), query, |sql: &mut Sql| _ = sql.push(" AND r.removed_at IS NULL"))
-        .await
+    ENDPOINTS.page(services, query, |sql: &mut Sql| _ = sql.push(" AND r.removed_at IS NULL")).await
 }
 
 pub async fn create(

@@ -65,7 +65,7 @@ pub async fn list(
         .build_query_scalar()
         .fetch_one(services.pool())
         .await?;
-    Ok(Listing { page: LISTED.page(services.pool(), query, matches).await?, totals })
+    Ok(Listing { page: LISTED.page(services, query, matches).await?, totals })
 }
 
 /// Orders that have been pending for long, and failed ones that could still be paid.
@@ -83,5 +83,5 @@ pub async fn needing_attention(
               END",
         );
     };
-    LISTED.page(services.pool(), query, matches).await
+    LISTED.page(services, query, matches).await
 }

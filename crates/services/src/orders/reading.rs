@@ -83,12 +83,12 @@ pub async fn list(
     let matches = |sql: &mut Sql| push_filter(sql, filter);
     if let [only] = provider_ids {
         let list = List { fixed: &[Fixed::Id("r.benefit_provider_id", *only)], ..ORDERS.list() };
-        return list.page(services.pool(), query, &matches, |row| json(row, 0)).await;
+        return list.page(services, query, &matches, |row| json(row, 0)).await;
     }
     let of_any = |sql: &mut Sql| {
         matches(sql.push(" AND r.benefit_provider_id = ANY (").push_bind(provider_ids).push(")"))
     };
-    ORDERS.page(services.pool(), query, of_any).await
+    ORDERS.page(services, query, of_any).await
 }
 
 pub async fn payments(
@@ -100,7 +100,7 @@ pub async fn payments(
 ) -> Result<Page<Order>> {
     policies::require_own(services, caller, user_id, policy_id).await?;
     ORDERS
-        .page(services.pool(), query, |sql: &mut Sql| _ = sql.and("r.policy_id =", Some(policy_id)))
+        .page(services, query, |sql: &mut Sql| _ = sql.and("r.policy_id =", Some(policy_id)))
         .await
 }
 

@@ -32,7 +32,7 @@ pub async fn queue(
     caller.require_admin()?;
     let pending = [Fixed::Text("r.status", PolicyStatus::Pending.as_str())];
     List { order: Order::OldestFirst, fixed: &pending, ..POLICIES }
-        .page(services.pool(), query, &|_: &mut Sql| {}, rows::policy)
+        .page(services, query, &|_: &mut Sql| {}, rows::policy)
         .await
 }
 

@@ -73,7 +73,7 @@ pub async fn list(
             .and("r.benefit_id =", filter.benefit_id)
             .and("r.status =", filter.status.map(PolicyStatus::as_str));
     };
-    POLICIES.page(services.pool(), query, &matches, rows::policy).await
+    POLICIES.page(services, query, &matches, rows::policy).await
 }
 
 /// What is under way for a policy.

@@ -60,7 +60,7 @@ pub async fn of_policy(
 ) -> Result<Page<PolicyRequest>> {
     reading::require_own(services, caller, user_id, policy_id).await?;
     REQUESTS
-        .page(services.pool(), query, |sql: &mut Sql| _ = sql.and("r.policy_id =", Some(policy_id)))
+        .page(services, query, |sql: &mut Sql| _ = sql.and("r.policy_id =", Some(policy_id)))
         .await
 }
 
@@ -76,7 +76,7 @@ pub async fn list(
             .and("r.state =", filter.state.map(RequestState::as_str))
             .and("r.policy_id =", filter.policy_id)
     };
-    REQUESTS.page(services.pool(), query, matches).await
+    REQUESTS.page(services, query, matches).await
 }
 
 /// The longest waiting first.
@@ -87,7 +87,7 @@ pub async fn queue(
 ) -> Result<Page<PolicyRequest>> {
     caller.require_admin()?;
     REQUESTS
-        .page_in(Order::OldestFirst, services.pool(), query, |sql: &mut Sql| {
+        .page_in(Order::OldestFirst, services, query, |sql: &mut Sql| {
             _ = sql.push(" AND r.state = 'waiting'")
         })
         .await

@@ -37,7 +37,7 @@ pub async fn search(
             sql.push(" AND r.id = ANY ((SELECT ").push_bind(ids).push(")::uuid[])");
             sql.and("r.primary_user_id =", filter.primary_user_id);
         };
-        list.page(services.pool(), query, &is_among, rows::policy).await
+        list.page(services, query, &is_among, rows::policy).await
     };
     if let Some(search) = &search {
         if let named = named_outright(services, search).await?
@@ -66,7 +66,7 @@ pub async fn search(
         }
     };
     let totals = Some((services.large_totals(), format!("{filter:?}")));
-    List { totals, ..list }.page(services.pool(), query, &matches, rows::policy).await
+    List { totals, ..list }.page(services, query, &matches, rows::policy).await
 }
 
 /// The policies that the text names in whole: by id, number, phone number, or two or more words of

@@ -103,7 +103,7 @@ pub async fn lines(
 ) -> Result<Page<(UploadLine, Option<String>)>> {
     caller.require_admin()?;
     let of_upload = |sql: &mut Sql| _ = sql.and("r.upload_id =", Some(id));
-    let page = LINES.page_in(Order::OldestFirst, services.pool(), query, of_upload).await?;
+    let page = LINES.page_in(Order::OldestFirst, services, query, of_upload).await?;
     // An estimate would disagree with the counts that are shown beside it.
     let count = sqlx::query_scalar("SELECT count(*) FROM policy_upload_lines WHERE upload_id = $1")
         .bind(id);

@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 use domain::paging::{Cursor, EXACT_TOTAL_LIMIT, Page, PageQuery, Window};
 use serde_json::Value;
 use sqlx::postgres::PgRow;
-use sqlx::{PgConnection, PgPool, Row};
+use sqlx::{PgConnection, Row};
 use uuid::Uuid;
 
 use super::{Conditions, Filter, Sql};
-use crate::Result;
+use crate::{Result, Services};
 
 const ESTIMATE_LIFETIME: Duration = Duration::from_secs(1);
 
@@ -91,13 +91,15 @@ pub struct List<'a> {
 impl List<'_> {
     pub async fn page<T>(
         &self,
-        pool: &PgPool,
+        services: &Services,
         query: &PageQuery,
         filter: &dyn Filter,
         read: fn(&PgRow) -> Result<T>,
     ) -> Result<Page<T>> {
         let window = query.window()?;
-        let (rows, total, next) = self.fetch(pool, &window, filter).await?;
+        let mut connection = services.relay().take().await?;
+        let (rows, total, next) = self.fetch(&mut connection, &window, filter).await?;
+        services.relay().pass_on(connection);
         Ok(Page {
             data: rows.iter().map(read).collect::<Result<Vec<T>>>()?,
             total,
@@ -110,11 +112,10 @@ impl List<'_> {
 
     async fn fetch(
         &self,
-        pool: &PgPool,
+        connection: &mut PgConnection,
         window: &Window,
         filter: &dyn Filter,
     ) -> Result<(Vec<PgRow>, i64, Option<Cursor>)> {
-        let mut connection = pool.acquire().await?;
         let mut rows = self.select(window, filter).build().fetch_all(&mut *connection).await?;
         let has_more = rows.len() as i64 > window.limit;
         let seen = if rows.is_empty() { 0 } else { window.offset + rows.len() as i64 };
@@ -135,7 +136,7 @@ impl List<'_> {
         } else if let Some(total) = totals.as_ref().and_then(|(totals, list)| totals.recall(list)) {
             total
         } else {
-            let total = self.count(&mut connection, window, filter).await?;
+            let total = self.count(connection, window, filter).await?;
             if let Some((totals, list)) = totals {
                 totals.note(list, total);
             }

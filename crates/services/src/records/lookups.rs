@@ -3,17 +3,18 @@
 //! No one waits for company: a batch is whoever arrived during the query before. Nothing is kept,
 //! and a query starts after all its keys were asked for, so an answer is as fresh as one of its own.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use domain::Problem;
-use sqlx::pool::PoolConnection;
 use sqlx::postgres::{PgArguments, PgRow};
 use sqlx::query::Query;
-use sqlx::{AssertSqlSafe, PgPool, Postgres, Row};
-use tokio::sync::{Notify, oneshot};
+use sqlx::{AssertSqlSafe, Postgres, Row};
+use tokio::sync::oneshot;
+use tokio::time::timeout;
 use uuid::Uuid;
 
+use super::Relay;
 use crate::{Error, Result};
 
 const MAX_BATCH: usize = 32;
@@ -22,10 +23,6 @@ const MAX_BATCH: usize = 32;
 const WAITING_PER_QUERY: usize = 5;
 /// One also joins in when a query has taken this long.
 const SLOW: Duration = Duration::from_millis(250);
-/// Then the connection goes back to the pool, so that other work gets its turn.
-const BATCHES_PER_CONNECTION: usize = 16;
-/// How long a worker keeps its connection for more requests. Giving it back costs a round trip.
-const LINGER: Duration = Duration::from_millis(2);
 /// Then a connection counts as dead.
 const PATIENCE: Duration = Duration::from_secs(15);
 
@@ -78,24 +75,21 @@ impl Key for (Uuid, Uuid, Uuid) {
 pub struct Lookup<K>(Arc<Shared<K>>);
 
 struct Shared<K> {
-    pool: PgPool,
+    relay: Relay,
     sql: Arc<str>,
     queue: Mutex<Queue<K>>,
-    arrival: Notify,
 }
 
 struct Queue<K> {
     waiting: Vec<(K, Reply)>,
-    /// Workers that wait for a batch, and those that have one.
-    idle: usize,
-    querying: usize,
+    queries: usize,
     last_started_at: Instant,
 }
 
 impl<K> Queue<K> {
     /// Those who wait while it is false are taken when a query under way ends.
     fn has_batch(&self) -> bool {
-        let enough = (self.querying * WAITING_PER_QUERY + 1).min(MAX_BATCH);
+        let enough = (self.queries * WAITING_PER_QUERY + 1).min(MAX_BATCH);
         self.waiting.len() >= enough
             || (!self.waiting.is_empty() && self.last_started_at.elapsed() > SLOW)
     }
@@ -103,121 +97,65 @@ impl<K> Queue<K> {
 
 impl<K: Key> Lookup<K> {
     /// `select` finds at most one row for the row `asked`, whose columns [`Key::ASKED`] names.
-    pub fn new(pool: &PgPool, select: &str) -> Self {
+    pub fn new(relay: &Relay, select: &str) -> Self {
         let sql = format!(
             "SELECT found.*, asked.place FROM {}, LATERAL ({select} OFFSET 0) found",
             K::ASKED
         );
-        let queue = Mutex::new(Queue {
-            waiting: Vec::new(),
-            idle: 0,
-            querying: 0,
-            last_started_at: Instant::now(),
-        });
-        Self(Arc::new(Shared {
-            pool: pool.clone(),
-            sql: sql.into(),
-            queue,
-            arrival: Notify::new(),
-        }))
+        let queue = Queue { waiting: Vec::new(), queries: 0, last_started_at: Instant::now() };
+        Self(Arc::new(Shared { relay: relay.clone(), sql: sql.into(), queue: Mutex::new(queue) }))
     }
 
     pub async fn find(&self, key: K) -> Result<Option<PgRow>> {
         let (reply, answer) = oneshot::channel();
-        {
-            let mut queue = self.0.queue();
-            queue.waiting.push((key, reply));
-            self.0.call_worker(&mut queue);
-        }
+        self.0.update(|queue| queue.waiting.push((key, reply)));
         Ok(answer.await.map_err(|_| Error::Internal("a lookup was dropped".to_owned()))??)
     }
 }
 
 impl<K: Key> Shared<K> {
-    fn queue(&self) -> MutexGuard<'_, Queue<K>> {
-        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn call_worker(self: &Arc<Self>, queue: &mut Queue<K>) {
-        if !queue.has_batch() {
-            return;
-        }
-        if queue.idle == 0 {
-            queue.idle += 1;
-            tokio::spawn(self.clone().work());
-        } else {
-            self.arrival.notify_one();
+    /// Then starts a query, if one is due.
+    fn update(self: &Arc<Self>, change: impl FnOnce(&mut Queue<K>)) {
+        let mut queue = self.queue.lock().unwrap_or_else(PoisonError::into_inner);
+        change(&mut queue);
+        if queue.has_batch() {
+            queue.queries += 1;
+            queue.last_started_at = Instant::now();
+            let (keys, replies) = queue.waiting.drain(..).unzip();
+            tokio::spawn(self.clone().answer(keys, replies));
         }
     }
 
-    /// With `None`, the worker has signed off.
-    fn next_batch(self: &Arc<Self>) -> Option<(Vec<K>, Vec<Reply>)> {
-        let mut queue = self.queue();
-        queue.waiting.retain(|(_, reply)| !reply.is_closed());
-        queue.idle -= 1;
-        if !queue.has_batch() {
-            return None;
-        }
-        queue.querying += 1;
-        queue.last_started_at = Instant::now();
-        let size = queue.waiting.len().min(MAX_BATCH);
-        let batch = queue.waiting.drain(..size).unzip();
-        self.call_worker(&mut queue);
-        Some(batch)
-    }
-
-    async fn until_batch(&self) {
-        while !self.queue().has_batch() {
-            self.arrival.notified().await;
-        }
-    }
-
-    async fn work(self: Arc<Self>) {
-        let mut held = None;
-        for round in 1usize.. {
-            _ = tokio::time::timeout(LINGER, self.until_batch()).await;
-            let Some((keys, replies)) = self.next_batch() else { return };
-            let found = tokio::time::timeout(PATIENCE, self.fetch(&mut held, keys)).await;
-            {
-                let mut queue = self.queue();
-                queue.querying -= 1;
-                queue.idle += 1;
-            }
-            match found.unwrap_or(Err(sqlx::Error::Io(std::io::ErrorKind::TimedOut.into()))) {
-                Ok(rows) => {
-                    for (reply, row) in replies.into_iter().zip(rows) {
-                        _ = reply.send(Ok(row));
-                    }
-                }
-                Err(error) => {
-                    if let Some(mut connection) = held.take() {
-                        connection.close_on_drop();
-                    }
-                    let problem = Error::from(error).into_problem();
-                    for reply in replies {
-                        _ = reply.send(Err(problem.clone()));
-                    }
+    async fn answer(self: Arc<Self>, keys: Vec<K>, replies: Vec<Reply>) {
+        let found = self.fetch(keys).await;
+        self.update(|queue| queue.queries -= 1);
+        match found {
+            Ok(rows) => {
+                for (reply, row) in replies.into_iter().zip(rows) {
+                    _ = reply.send(Ok(row));
                 }
             }
-            if round.is_multiple_of(BATCHES_PER_CONNECTION) {
-                held = None;
+            Err(error) => {
+                let problem = Error::from(error).into_problem();
+                for reply in replies {
+                    _ = reply.send(Err(problem.clone()));
+                }
             }
         }
     }
 
     /// In the order of the keys.
-    async fn fetch(
-        &self,
-        held: &mut Option<PoolConnection<Postgres>>,
-        keys: Vec<K>,
-    ) -> sqlx::Result<Vec<Option<PgRow>>> {
-        let connection = match held {
-            Some(connection) => connection,
-            None => held.insert(self.pool.acquire().await?),
-        };
+    async fn fetch(&self, keys: Vec<K>) -> sqlx::Result<Vec<Option<PgRow>>> {
         let mut found: Vec<Option<PgRow>> = keys.iter().map(|_| None).collect();
         let statement = K::bind(keys, sqlx::query(AssertSqlSafe(self.sql.clone())));
-        for row in statement.fetch_all(&mut **connection).await? {
+        let mut connection = self.relay.take().await?;
+        let Ok(rows) = timeout(PATIENCE, statement.fetch_all(&mut *connection)).await else {
+            connection.close();
+            return Err(sqlx::Error::Io(std::io::ErrorKind::TimedOut.into()));
+        };
+        let rows = rows?;
+        self.relay.pass_on(connection);
+        for row in rows {
             let place: i64 = row.try_get("place")?;
             if let Some(slot) = found.get_mut(place as usize - 1) {
                 *slot = Some(row);

@@ -2,20 +2,22 @@
 
 mod lists;
 mod lookups;
+mod relay;
 mod search;
 
 use domain::TextEnum;
 use domain::paging::{Page, PageQuery};
 pub use lists::{Fixed, LargeTotals, List, Order};
 pub use lookups::Lookup;
+pub use relay::Relay;
 pub use search::Search;
 use serde::de::DeserializeOwned;
 use sqlx::postgres::PgRow;
 use sqlx::types::Json;
-use sqlx::{PgExecutor, PgPool, Postgres, QueryBuilder, Row};
+use sqlx::{PgExecutor, Postgres, QueryBuilder, Row};
 use uuid::Uuid;
 
-use crate::{Error, Result};
+use crate::{Error, Result, Services};
 
 pub type Sql = QueryBuilder<Postgres>;
 
@@ -85,21 +87,21 @@ impl Source {
 
     pub async fn page<T: Record>(
         &self,
-        pool: &PgPool,
+        services: &Services,
         query: &PageQuery,
         filter: impl Filter,
     ) -> Result<Page<T>> {
-        self.page_in(Order::NewestFirst, pool, query, filter).await
+        self.page_in(Order::NewestFirst, services, query, filter).await
     }
 
     pub async fn page_in<T: Record>(
         &self,
         order: Order,
-        pool: &PgPool,
+        services: &Services,
         query: &PageQuery,
         filter: impl Filter,
     ) -> Result<Page<T>> {
-        List { order, ..self.list() }.page(pool, query, &filter, |row| json(row, 0)).await
+        List { order, ..self.list() }.page(services, query, &filter, |row| json(row, 0)).await
     }
 
     /// Newest first. The record is the first column.
