@@ -29,8 +29,7 @@ pub fn document(visit: &Visit, page: Page) -> String {
                 <meta name="color-scheme" content="light dark" />
                 <title>{title}</title>
                 <link rel="icon" href="/assets/icon.svg" type="image/svg+xml" />
-                <link rel="stylesheet" id="leptos" href=visit.site.stylesheet_url().to_owned() />
-                {visit.site.bundle().cloned().map(|options| view! { <AutoReload options /> })}
+                <link rel="stylesheet" href=visit.site.stylesheet_url().to_owned() />
                 {scripts.map(|options| view! { <HydrationScripts options islands=true /> })}
             </head>
             <body>

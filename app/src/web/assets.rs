@@ -29,7 +29,7 @@ impl Assets {
             _ => options = options.filter(is_built),
         }
         let stylesheet_url = match &options {
-            Some(options) if embedded.is_some() || std::env::var_os("LEPTOS_WATCH").is_some() => {
+            Some(options) if embedded.is_some() => {
                 format!("/{}/{}.css", options.site_pkg_dir, options.output_name)
             }
             _ => {
@@ -61,8 +61,8 @@ impl Assets {
     }
 }
 
-/// cargo-leptos names the folder of the bundle that it built. A bundle that merely lies there may
-/// be from other code, so without that variable the pages do without.
+/// `scripts/demo` sets the variable after it has built the bundle. Without it, a bundle in that
+/// folder may be from older code, and is not used.
 fn is_built(options: &LeptosOptions) -> bool {
     std::env::var_os("LEPTOS_SITE_ROOT").is_some()
         && folder(options).join(format!("{}.wasm", options.output_name)).is_file()

@@ -191,12 +191,7 @@ fn render(visit: &Visit, page: Page, status: StatusCode) -> Response {
     });
     owner.unset();
 
-    let reload_socket =
-        if visit.site.bundle().is_some() && std::env::var_os("LEPTOS_WATCH").is_some() {
-            " ws:"
-        } else {
-            ""
-        };
+    
     // Browsers apply `form-action` to the redirect that follows a form, and Stripe's pages can be on a custom domain.
     let stripe = visit
         .services()
@@ -204,7 +199,7 @@ fn render(visit: &Visit, page: Page, status: StatusCode) -> Response {
         .map_or_else(|| "https:".to_owned(), |url| url.origin().ascii_serialization());
     let policy = format!(
         "default-src 'none'; script-src 'self' 'nonce-{nonce}' 'wasm-unsafe-eval'; style-src 'self'; img-src 'self' data:; \
-         connect-src 'self'{reload_socket}; form-action 'self' {stripe}; base-uri 'none'; frame-ancestors 'none'"
+         connect-src 'self'; form-action 'self' {stripe}; base-uri 'none'; frame-ancestors 'none'"
     );
     let mut response = (status, [(CONTENT_SECURITY_POLICY, policy)], Html(html)).into_response();
     for (jar, shown) in [(Jar::Notice, &visit.notice), (Jar::Warning, &visit.warning)] {
