@@ -4,13 +4,12 @@
 #![recursion_limit = "256"]
 
 pub mod cli;
-pub mod database;
+pub mod connection;
 pub mod demo;
 pub mod http;
 mod logging;
 mod operator;
 mod outside;
-pub mod postgres;
 pub mod rest;
 mod serve;
 pub mod settings;

@@ -10,7 +10,7 @@ use services::jobs::Runner;
 use services::{Clock, Config, Services};
 use upstream::webhooks::WebhookSender;
 
-use crate::database::Database;
+use crate::connection::Database;
 use crate::http::metrics::Metrics;
 use crate::http::{self, Guards, Listener};
 use crate::outside;

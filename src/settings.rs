@@ -25,7 +25,7 @@ pub struct DatabaseSettings {
     #[arg(long, env = "COVERDESK_DATA_DIR", default_value = "coverdesk-data")]
     pub data_dir: PathBuf,
     /// The most connections that this process opens
-    #[arg(long, env = "COVERDESK_DATABASE_CONNECTIONS", default_value_t = crate::database::DEFAULT_CONNECTIONS, value_parser = clap::value_parser!(u32).range(2..))]
+    #[arg(long, env = "COVERDESK_DATABASE_CONNECTIONS", default_value_t = crate::connection::DEFAULT_CONNECTIONS, value_parser = clap::value_parser!(u32).range(2..))]
     pub database_connections: u32,
 }
 

@@ -19,8 +19,8 @@ use services::{Caller, Services};
 pub use simulation::{Simulation, SimulationSettings};
 
 use crate::http::{self, Listener};
-use crate::postgres::{Cluster, DataDir};
 use crate::settings::CommonSettings;
+use database::cluster::{Cluster, DataDir};
 
 const READY_FILE: &str = "demo.json";
 const STATE_FILE: &str = "demo-state.json";

@@ -15,7 +15,7 @@ use tokio::task::JoinHandle;
 use upstream::webhooks::WebhookSender;
 use url::Url;
 
-use crate::database::{DEFAULT_CONNECTIONS, close_pool, connect};
+use crate::connection::{DEFAULT_CONNECTIONS, close_pool, connect, prepare};
 use crate::http::Listener;
 use crate::outside;
 use crate::settings::OutsideSettings;
@@ -52,7 +52,7 @@ pub struct Simulation {
 impl Simulation {
     pub async fn start(settings: SimulationSettings) -> anyhow::Result<Self> {
         let pool = connect(&settings.database_url, DEFAULT_CONNECTIONS).await?;
-        installation::prepare(&pool, Mode::Demo).await?;
+        prepare(&pool, Mode::Demo).await?;
 
         let on_port = |port: u16| Listener::bind(SocketAddr::from((Ipv4Addr::LOCALHOST, port)));
         let listener = match on_port(settings.sandbox_port).await {

@@ -4,15 +4,16 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use clap::Args;
-use services::installation::{self, Mode};
+use database::migrations;
+use services::installation::Mode;
 use sqlx::postgres::PgConnectOptions;
 use sqlx::{ConnectOptions, Connection, Row};
 use tokio::process::Command;
 use url::Url;
 
-use crate::database::Database;
-use crate::postgres::programs;
+use crate::connection::Database;
 use crate::settings::DatabaseSettings;
+use database::cluster::programs;
 
 const PROTOCOL_VIOLATION: &str = "08P01";
 
@@ -30,7 +31,7 @@ pub async fn backup(options: Options) -> anyhow::Result<()> {
     ensure!(!file.exists(), "{} already exists. Choose another name", file.display());
     let database = Database::existing(&settings).await?;
     ensure!(
-        !installation::is_empty(&database.pool).await?,
+        !migrations::is_empty(&database.pool).await?,
         "there is nothing to back up here. Check DATABASE_URL or --data-dir"
     );
     // Only its owner can read it, and it gets its name only once it is whole.
@@ -55,7 +56,7 @@ pub async fn restore(options: Options) -> anyhow::Result<()> {
         std::fs::File::open(&file).with_context(|| format!("could not read {}", file.display()))?;
     let database = Database::reach(&settings, Mode::Maintenance).await?;
     ensure!(
-        installation::is_empty(&database.pool).await?,
+        migrations::is_empty(&database.pool).await?,
         "this database already has data, which is never overwritten. Restore into an empty database or a new --data-dir"
     );
     run(program("pg_restore", &database)
@@ -63,7 +64,7 @@ pub async fn restore(options: Options) -> anyhow::Result<()> {
         .args(["--single-transaction", "--no-owner", "--no-privileges", "--no-comments"])
         .stdin(backup))
     .await?;
-    installation::prepare(&database.pool, Mode::Maintenance).await?;
+    crate::connection::prepare(&database.pool, Mode::Maintenance).await?;
     database.close().await;
     println!("Restored from {}.", file.display());
     Ok(())

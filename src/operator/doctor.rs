@@ -1,16 +1,17 @@
 //! `coverdesk doctor`. It changes nothing, and so does not migrate.
 
 use anyhow::ensure;
+use database::migrations;
 use services::installation;
 use services::{Clock, Config, health};
 
 use super::{Installation, TIMEOUT};
-use crate::database::Database;
+use crate::connection::Database;
 use crate::outside;
 
 pub async fn run(settings: Installation) -> anyhow::Result<()> {
     let database = Database::existing(&settings.database).await?;
-    let schema = installation::describe(&database.pool).await.map_err(|error| error.to_string());
+    let schema = migrations::describe(&database.pool).await.map_err(|error| error.to_string());
     let mut failures = usize::from(schema.is_err());
     println!("Database: {}", schema.unwrap_or_else(|cause| format!("FAILED: {cause}")));
 

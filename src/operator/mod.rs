@@ -11,7 +11,7 @@ use clap::Args;
 use services::installation::{self, Mode};
 use services::{Clock, Config, Services};
 
-use crate::database::Database;
+use crate::connection::Database;
 use crate::outside;
 use crate::settings::{DatabaseSettings, OutsideSettings};
 

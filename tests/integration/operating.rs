@@ -57,7 +57,7 @@ async fn a_backup_restores_every_row_and_secret_and_overwrites_nothing() {
 
     let restored = finish(command("restore", &file, &target), "").await;
     assert!(restored.status.success(), "{restored:?}");
-    let pool = coverdesk::database::connect(&target, 2).await.unwrap();
+    let pool = coverdesk::connection::connect(&target, 2).await.unwrap();
     assert_eq!(contents(&pool).await, contents(app.pool()).await);
     let server = app.second_server(|config| config.pool = pool).await;
     assert_eq!(member.client.at(&server).get(&member.policy_path(&policy, "")).await.ok(), policy);
@@ -171,7 +171,7 @@ async fn a_slow_change_times_out_but_finishes_and_a_full_server_says_when_to_com
         ("COVERDESK_REQUEST_TIMEOUT_SECONDS", "1"),
     ])
     .await;
-    let pool = coverdesk::database::connect(&url, 2).await.unwrap();
+    let pool = coverdesk::connection::connect(&url, 2).await.unwrap();
     let mut blocker = pool.begin().await.unwrap();
     sqlx::query("LOCK TABLE users").execute(&mut *blocker).await.unwrap();
 
@@ -214,7 +214,7 @@ async fn on_sigterm_a_change_that_has_lost_its_client_is_finished() {
     let url = empty_database().await;
     let (mut server, anyone) =
         Process::serve(&[("DATABASE_URL", &url), ("COVERDESK_REQUEST_TIMEOUT_SECONDS", "1")]).await;
-    let pool = coverdesk::database::connect(&url, 2).await.unwrap();
+    let pool = coverdesk::connection::connect(&url, 2).await.unwrap();
     let mut blocker = pool.begin().await.unwrap();
     sqlx::query("LOCK TABLE users IN SHARE MODE").execute(&mut *blocker).await.unwrap();
     let login = json!({ "email": "slow@example.com", "password": PASSWORD });

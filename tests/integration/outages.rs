@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use coverdesk::postgres::{Cluster, DataDir};
+use database::cluster::{Cluster, DataDir};
 use futures::future::join_all;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
@@ -123,7 +123,8 @@ async fn what_was_acknowledged_outlasts_a_killed_server_and_a_crash_of_postgresq
     };
     let (_successor, _) = tokio::join!(cause_faults, join_all((0..CLIENTS).map(sell)));
 
-    let (sales, pool) = (sales.into_inner(), coverdesk::database::connect(&url, 2).await.unwrap());
+    let (sales, pool) =
+        (sales.into_inner(), coverdesk::connection::connect(&url, 2).await.unwrap());
     eventually("the jobs to settle what was in doubt", async || {
         let hurry = "WITH jobs AS (UPDATE graphile_worker._private_jobs SET run_at = now(), locked_at = locked_at - interval '1 second' WHERE key LIKE 'settle_order%')
                      SELECT FROM orders WHERE state <> 'success'";

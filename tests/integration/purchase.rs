@@ -301,7 +301,7 @@ async fn previews_work_on_a_read_only_database_and_call_no_one() {
     let member = app.member().await;
     let family = application(&app.benefit().await, &[&member.spouse().await]);
     let read_only = format!("{}&options[default_transaction_read_only]=on", app.database_url);
-    let pool = coverdesk::database::connect(&read_only, 2).await.unwrap();
+    let pool = coverdesk::connection::connect(&read_only, 2).await.unwrap();
     let client = member
         .client
         .at(&app.second_server(|config| config.pool = pool).await)

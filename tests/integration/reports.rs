@@ -440,7 +440,7 @@ async fn the_documented_role_reads_the_views_and_nothing_else() {
     )
     .await;
 
-    let reader = coverdesk::database::connect(
+    let reader = coverdesk::connection::connect(
         &app.database_url.replace("//coverdesk@", &format!("//{role}@")),
         2,
     )

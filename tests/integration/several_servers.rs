@@ -45,7 +45,7 @@ async fn two_servers_act_as_one(url: &str, direct_url: &str) {
     outside.fault("wallet", "drop_reply", 0, 1).await;
     let order = provider.collect(&policies[0], json!({})).await.created();
     assert_eq!(state(&order), "pending");
-    let pool = coverdesk::database::connect(direct_url, 2).await.unwrap();
+    let pool = coverdesk::connection::connect(direct_url, 2).await.unwrap();
     eventually("a job to settle the order", async || {
         let hurry = "UPDATE graphile_worker._private_jobs SET run_at = now() WHERE key LIKE 'settle_order%'";
         sqlx::query(hurry).execute(&pool).await.unwrap();

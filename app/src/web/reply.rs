@@ -191,7 +191,6 @@ fn render(visit: &Visit, page: Page, status: StatusCode) -> Response {
     });
     owner.unset();
 
-    
     // Browsers apply `form-action` to the redirect that follows a form, and Stripe's pages can be on a custom domain.
     let stripe = visit
         .services()

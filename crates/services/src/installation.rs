@@ -1,10 +1,6 @@
-//! Brings a database up to date, and keeps a demo's data apart from real data.
+//! Keeps a demo's data apart from real data, and holds the generated secret.
 
-use std::sync::LazyLock;
-use std::time::Duration;
-
-use sqlx::migrate::{MigrateError, Migrator};
-use sqlx::{PgPool, PgTransaction};
+use sqlx::PgPool;
 
 use crate::{Error, Result};
 
@@ -16,73 +12,8 @@ pub enum Mode {
     Maintenance,
 }
 
-static MIGRATOR: LazyLock<Migrator> = LazyLock::new(|| {
-    let mut migrator = sqlx::migrate!("../../migrations");
-    migrator.set_locking(false);
-    migrator
-});
-
-fn too_new(version: i64) -> String {
-    format!(
-        "the database is from a newer Coverdesk (it has migration {version}). Run that version or a later one"
-    )
-}
-
-pub async fn is_empty(pool: &PgPool) -> Result<bool> {
-    Ok(sqlx::query_scalar("SELECT to_regclass('_sqlx_migrations') IS NULL").fetch_one(pool).await?)
-}
-
-/// The server's version, and whether it has migrations to come.
-pub async fn describe(pool: &PgPool) -> Result<String> {
-    let server: String =
-        sqlx::query_scalar("SELECT split_part(current_setting('server_version'), ' ', 1)")
-            .fetch_one(pool)
-            .await?;
-    let applied: Vec<(i64, Vec<u8>)> = if is_empty(pool).await? {
-        Vec::new()
-    } else {
-        sqlx::query_as("SELECT version, checksum FROM _sqlx_migrations").fetch_all(pool).await?
-    };
-    for (version, checksum) in &applied {
-        let known = MIGRATOR.iter().find(|migration| migration.version == *version);
-        if *known.ok_or_else(|| Error::Internal(too_new(*version)))?.checksum != **checksum {
-            return Err(Error::Internal(format!(
-                "the database's migration {version} differs from this version's"
-            )));
-        }
-    }
-    let is_current = applied.len() == MIGRATOR.iter().len();
-    let state = if is_current { "up to date" } else { "to be migrated at the next start" };
-    Ok(format!("ok, PostgreSQL {server}, {state}"))
-}
-
-/// A transaction's lock, because sqlx's own belongs to a session, and PgBouncer shares those out.
-/// Waiting servers hold no connection, so they cannot starve the one that migrates.
-async fn migration_lock(pool: &PgPool) -> Result<PgTransaction<'static>> {
-    loop {
-        let mut transaction = pool.begin().await?;
-        let attempt = sqlx::query_scalar(
-            "SELECT pg_try_advisory_xact_lock(hashtext('coverdesk migrations'))",
-        );
-        if attempt.fetch_one(&mut *transaction).await? {
-            return Ok(transaction);
-        }
-        transaction.rollback().await?;
-        tokio::time::sleep(Duration::from_millis(100)).await;
-    }
-}
-
-/// Safe to run from several servers at once.
-pub async fn prepare(pool: &PgPool, mode: Mode) -> Result<()> {
-    let lock = migration_lock(pool).await?;
-    MIGRATOR.run(pool).await.map_err(|error| {
-        Error::Internal(match error {
-            MigrateError::VersionMissing(version) => too_new(version),
-            other => format!("the database could not be migrated: {other}"),
-        })
-    })?;
-    crate::jobs::migrate(pool).await?;
-    lock.rollback().await?;
+/// Marks a new database as real or a demo's, and refuses one of the other kind. It must be migrated.
+pub async fn claim(pool: &PgPool, mode: Mode) -> Result<()> {
     sqlx::query("INSERT INTO installation (is_demo, generated_secret) VALUES ($1, $2) ON CONFLICT DO NOTHING")
         .bind(mode == Mode::Demo)
         .bind(rand::random::<[u8; 32]>())

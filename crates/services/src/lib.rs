@@ -136,7 +136,7 @@ impl std::fmt::Debug for Services {
 }
 
 impl Services {
-    /// The database must have been through [`installation::prepare`].
+    /// The database must have been through [`installation::claim`].
     pub async fn start(config: Config) -> Result<Self> {
         let secret = match &config.jwt_secret {
             Some(given) => Secret::new(given.as_bytes())?,

@@ -3,8 +3,7 @@
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use coverdesk::postgres::{Cluster, DataDir};
-use services::installation::{self, Mode};
+use database::cluster::{Cluster, DataDir};
 use sqlx::{AssertSqlSafe, Connection, PgConnection};
 
 /// It is never dropped: PostgreSQL stops when the process does, and the next run clears its folder.
@@ -35,10 +34,8 @@ async fn start() -> Cluster {
         sqlx::raw_sql(AssertSqlSafe(statement)).execute(&mut admin).await.unwrap();
     }
     cluster.empty_database().await.unwrap();
-    let pool = coverdesk::database::connect(&cluster.url(), 2).await.unwrap();
-    installation::prepare(&pool, Mode::Demo).await.unwrap();
-    // Each copy then generates a secret of its own.
-    sqlx::query("DELETE FROM installation").execute(&pool).await.unwrap();
+    let pool = coverdesk::connection::connect(&cluster.url(), 2).await.unwrap();
+    database::migrations::run(&pool).await.unwrap();
     pool.close().await;
     cluster
 }

@@ -11,9 +11,9 @@ use domain::Code;
 use domain::jobs::{FAILURES_BEFORE_ALERT, Job, Work};
 pub use runner::Runner;
 use sqlx::types::Json;
-use sqlx::{PgExecutor, PgPool, PgTransaction};
+use sqlx::{PgExecutor, PgTransaction};
 
-use crate::{Caller, Error, Result, Services};
+use crate::{Caller, Result, Services};
 
 const SCHEMA: &str = "graphile_worker";
 const TASK: &str = "work";
@@ -21,14 +21,6 @@ const MAX_LISTED: i64 = 100;
 pub(crate) const FAILING: &str = formatcp!(
     "graphile_worker._private_jobs WHERE key IS NOT NULL AND (payload ->> 'failures')::int >= {FAILURES_BEFORE_ALERT}"
 );
-
-pub(crate) async fn migrate(pool: &PgPool) -> Result<()> {
-    let utils = graphile_worker::WorkerUtils::new(pool.clone(), SCHEMA);
-    utils
-        .migrate()
-        .await
-        .map_err(|error| Error::Internal(format!("the job queue could not be migrated: {error}")))
-}
 
 /// It takes a transaction so that a change and the job it needs stand or fall together.
 pub(crate) async fn queue(

@@ -3,12 +3,13 @@
 use std::time::Duration;
 
 use anyhow::{Context, anyhow, ensure};
+use database::migrations;
 use services::installation::{self, Mode};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, Connection, PgPool};
 
-use crate::postgres::{Cluster, DataDir};
 use crate::settings::DatabaseSettings;
+use database::cluster::{Cluster, DataDir};
 
 pub const DEFAULT_CONNECTIONS: u32 = 10;
 const STATEMENTS_KEPT: usize = 200;
@@ -24,7 +25,7 @@ pub struct Database {
 impl Database {
     pub async fn open(settings: &DatabaseSettings, mode: Mode) -> anyhow::Result<Self> {
         let database = Self::reach(settings, mode).await?;
-        installation::prepare(&database.pool, mode).await?;
+        prepare(&database.pool, mode).await?;
         Ok(database)
     }
 
@@ -67,6 +68,12 @@ impl Database {
         close_pool(&self.pool).await;
         drop(self.cluster);
     }
+}
+
+/// Migrates the database, and checks that its data suits the mode.
+pub async fn prepare(pool: &PgPool, mode: Mode) -> anyhow::Result<()> {
+    migrations::run(pool).await?;
+    Ok(installation::claim(pool, mode).await?)
 }
 
 /// A request that outlasted the shutdown must not keep the process alive.
