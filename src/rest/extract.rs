@@ -25,42 +25,24 @@ impl FromRequestParts<Services> for Call {
     type Rejection = Refusal;
 
     async fn from_request_parts(parts: &mut Parts, services: &Services) -> Result<Self, Refusal> {
-        let Bearer { services, token } = Bearer::from_request_parts(parts, services).await?;
         let request: &RequestInfo = parts.extensions.get().ok_or_else(Problem::internal)?;
-        Ok(Self {
-            caller: sessions::caller_for_token(&services, &token).await?.making(request),
-            services,
+        let caller = sessions::caller_for_token(services, bearer_token(parts)?).await?;
+        Ok(Self { services: services.clone(), caller: caller.making(request) })
+    }
+}
+
+fn bearer_token(parts: &Parts) -> Result<&str, Problem> {
+    let header = parts.headers.get(AUTHORIZATION);
+    header
+        .and_then(|value| value.to_str().ok()?.split_once(' '))
+        .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
+        .map(|(_, token)| token.trim())
+        .ok_or_else(|| {
+            Code::Unauthenticated.because(
+                "Send a token as `Authorization: Bearer <token>`. \
+                 Get one from /auth/sign_in or /auth/token.",
+            )
         })
-    }
-}
-
-/// A request whose token the use case checks itself.
-pub struct Bearer {
-    pub services: Services,
-    pub token: String,
-}
-
-impl Bearer {
-    /// As on every other route, a bad token is reported before bad input.
-    pub async fn accept<T>(&self, input: Result<T, Refusal>) -> Result<T, Refusal> {
-        if input.is_err() {
-            Box::pin(sessions::caller_for_token(&self.services, &self.token)).await?;
-        }
-        input
-    }
-}
-
-impl FromRequestParts<Services> for Bearer {
-    type Rejection = Refusal;
-
-    async fn from_request_parts(parts: &mut Parts, services: &Services) -> Result<Self, Refusal> {
-        let token = (parts.headers.get(AUTHORIZATION))
-            .and_then(|value| value.to_str().ok()?.split_once(' '))
-            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-            .map(|(_, token)| token.trim())
-            .ok_or_else(|| Code::Unauthenticated.because("Send a token as `Authorization: Bearer <token>`. Get one from /auth/sign_in or /auth/token."))?;
-        Ok(Self { services: services.clone(), token: token.to_owned() })
-    }
 }
 
 /// Every value in a REST path is an id.

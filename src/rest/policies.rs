@@ -6,12 +6,12 @@ use domain::policies::{
     Application, OwnPolicyFilter, Policy, PolicyDetails, PolicyFilter, PolicyUpdate, PremiumPreview,
 };
 use services::Services;
-use services::policies::{admin, by_token, dossiers, forms, purchase, reading, search};
+use services::policies::{admin, dossiers, forms, previews, purchase, reading, search};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
 
-use super::extract::{Bearer, Call, Json, Path, Query};
+use super::extract::{Call, Json, Path, Query};
 use super::openapi::File;
 use super::{Answer, Created, created};
 
@@ -31,15 +31,14 @@ pub fn routes() -> OpenApiRouter<Services> {
 /// Price a family
 ///
 /// Writes nothing, and needs no nominee.
-#[utoipa::path(post, path = "/users/{user_id}/insurance_policies/preview", tag = "Policies", params(("user_id" = Uuid, Path)), request_body = Application,
+#[utoipa::path(post, path = "/users/{user_id}/insurance_policies/preview", tag = "Policies", request_body = Application,
     responses((status = 200, description = "The plan and its price", body = PremiumPreview)))]
 async fn preview_premium(
-    bearer: Bearer,
-    path: Result<Path<Uuid>, Refusal>,
-    body: Result<Json<Application>, Refusal>,
+    call: Call,
+    Path(user_id): Path<Uuid>,
+    Json(input): Json<Application>,
 ) -> Answer<PremiumPreview> {
-    let (Path(user_id), Json(input)) = (bearer.accept(path).await?, bearer.accept(body).await?);
-    Ok(Json(by_token::premium(&bearer.services, &bearer.token, user_id, &input).await?))
+    Ok(Json(previews::premium(&call.services, &call.caller, user_id, &input).await?))
 }
 
 /// See the enrolment form before buying
@@ -81,11 +80,10 @@ async fn list_own_policies(
 }
 
 /// Read a policy
-#[utoipa::path(get, path = "/users/{user_id}/insurance_policies/{policy_id}", tag = "Policies", params(("user_id" = Uuid, Path), ("policy_id" = Uuid, Path)),
+#[utoipa::path(get, path = "/users/{user_id}/insurance_policies/{policy_id}", tag = "Policies",
     responses((status = 200, description = "The policy", body = Policy)))]
-async fn get_policy(bearer: Bearer, path: Result<Path<(Uuid, Uuid)>, Refusal>) -> Answer<Policy> {
-    let Path((user_id, policy_id)) = bearer.accept(path).await?;
-    Ok(Json(by_token::policy(&bearer.services, &bearer.token, user_id, policy_id).await?))
+async fn get_policy(call: Call, Path((user_id, policy_id)): Path<(Uuid, Uuid)>) -> Answer<Policy> {
+    Ok(Json(reading::get(&call.services, &call.caller, user_id, policy_id).await?))
 }
 
 /// Read a policy with its benefit

@@ -370,7 +370,7 @@ async fn previews_and_reads_take_the_same_number_of_queries_at_any_size() {
         counts.push(of_this_size);
     }
     assert_eq!(counts[0], counts[1]);
-    // One for the caller and one for the answer, or one for both. A benefit's first preview also reads its plans.
-    assert_eq!(counts[0][..11], [2, 1, 2, 1, 2, 2, 2, 2, 2, 2, 2]);
+    // One for the caller and one for the answer.
+    assert_eq!(counts[0][..11], [2; 11]);
     assert_eq!(counts[0][12], 2, "a member's policy page");
 }

@@ -103,15 +103,12 @@ struct Shared {
     relay: Relay,
     lookups: Lookups,
     large_totals: LargeTotals,
-    price_lists: policies::by_token::PriceLists,
 }
 
 /// The reads that are made most often.
 struct Lookups {
     token: Lookup<Uuid>,
     cookie: Lookup<[u8; 32]>,
-    own_policy: Lookup<(Uuid, Uuid, Uuid)>,
-    pricing: Lookup<(Uuid, Uuid, Uuid)>,
     dossier: Lookup<Uuid>,
     overview: Lookup<(Uuid, Uuid)>,
 }
@@ -121,8 +118,6 @@ impl Lookups {
         Self {
             token: Lookup::new(relay, accounts::sessions::BY_TOKEN),
             cookie: Lookup::new(relay, accounts::sessions::BY_COOKIE),
-            own_policy: Lookup::new(relay, policies::by_token::OWN_POLICY),
-            pricing: Lookup::new(relay, policies::by_token::PRICING),
             dossier: Lookup::new(relay, policies::dossiers::DOSSIER),
             overview: Lookup::new(relay, policies::dossiers::OVERVIEW),
         }
@@ -149,7 +144,6 @@ impl Services {
             large_totals: LargeTotals::default(),
             config,
             secret,
-            price_lists: Default::default(),
             price_cache: Default::default(),
             status_watch: Default::default(),
             import_turn: Default::default(),
@@ -204,10 +198,6 @@ impl Services {
 
     fn price_cache(&self) -> &lockouts::prices::PriceCache {
         &self.0.price_cache
-    }
-
-    fn price_lists(&self) -> &policies::by_token::PriceLists {
-        &self.0.price_lists
     }
 
     fn relay(&self) -> &Relay {

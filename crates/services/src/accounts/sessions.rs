@@ -136,11 +136,6 @@ const CALLER: &str = "SELECT s.id, s.user_id, (SELECT u.role FROM users u WHERE 
 pub(crate) const BY_TOKEN: &str = formatcp!("{CALLER} AND s.kind = 'token' AND s.id = asked.id");
 pub(crate) const BY_COOKIE: &str = formatcp!("{CALLER} AND s.cookie_hash = asked.hash");
 
-/// Whether the session from [`Token::session_of`] is live, and is that of the member `asked.user_id`.
-pub(crate) const IS_MEMBERS_OWN_TOKEN: &str = formatcp!(
-    "(SELECT c.role FROM ({CALLER} AND s.kind = 'token' AND s.id = asked.session_id AND s.user_id = asked.user_id) c) = 'member'"
-);
-
 static OWN_TOKENS: LazyLock<Validation> = LazyLock::new(|| {
     let mut validation = Validation::new(ALGORITHM);
     validation.set_issuer(&[ISSUER]);
@@ -148,39 +143,18 @@ static OWN_TOKENS: LazyLock<Validation> = LazyLock::new(|| {
     validation
 });
 
-/// A bearer token, with its claims if this installation signed it.
-pub(crate) struct Token<'a> {
-    text: &'a str,
-    claims: Option<Claims>,
-}
-
-impl<'a> Token<'a> {
-    pub fn read(services: &Services, text: &'a str) -> Self {
-        let signed = jsonwebtoken::decode(text, &services.secret().checking_key, &OWN_TOKENS);
-        Self { text, claims: signed.ok().map(|token| token.claims) }
-    }
-
-    /// The session that it names for this user. It may have ended: the query must check [`IS_MEMBERS_OWN_TOKEN`].
-    pub fn session_of(&self, user_id: Uuid) -> Option<Uuid> {
-        self.claims.as_ref().filter(|claims| claims.sub == user_id).map(|claims| claims.sid)
-    }
-
-    pub async fn caller(&self, services: &Services) -> Result<Caller> {
-        let caller = match &self.claims {
-            Some(claims) => caller_of(services.lookups().token.find(claims.sid).await?)?,
-            None => Box::pin(vouched::caller_for_token(services, self.text)).await?,
-        };
-        let caller = caller.ok_or_else(|| {
-            Code::Unauthenticated
-                .because("The token is not valid, has expired or was revoked. Get a new one.")
-        })?;
-        time::ensure_current(services, &caller).await?;
-        Ok(caller)
-    }
-}
-
 pub async fn caller_for_token(services: &Services, token: &str) -> Result<Caller> {
-    Token::read(services, token).caller(services).await
+    let key = &services.secret().checking_key;
+    let caller = match jsonwebtoken::decode::<Claims>(token, key, &OWN_TOKENS) {
+        Ok(own) => caller_of(services.lookups().token.find(own.claims.sid).await?)?,
+        Err(_) => Box::pin(vouched::caller_for_token(services, token)).await?,
+    };
+    let caller = caller.ok_or_else(|| {
+        Code::Unauthenticated
+            .because("The token is not valid, has expired or was revoked. Get a new one.")
+    })?;
+    time::ensure_current(services, &caller).await?;
+    Ok(caller)
 }
 
 pub async fn caller_for_cookie(services: &Services, cookie: &str) -> Result<Option<Caller>> {

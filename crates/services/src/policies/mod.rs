@@ -1,7 +1,6 @@
 //! Family health policies.
 
 pub mod admin;
-pub mod by_token;
 pub mod cancellation;
 pub mod changes;
 pub mod dossiers;

@@ -62,16 +62,6 @@ impl Key for (Uuid, Uuid) {
     }
 }
 
-impl Key for (Uuid, Uuid, Uuid) {
-    const ASKED: &'static str = "unnest((SELECT $1), (SELECT $2), (SELECT $3)) WITH ORDINALITY asked (session_id, user_id, id, place)";
-
-    fn bind(keys: Vec<Self>, statement: Statement) -> Statement {
-        let (session_ids, user_ids, ids): (Vec<Uuid>, Vec<Uuid>, Vec<Uuid>) =
-            keys.into_iter().collect();
-        statement.bind(session_ids).bind(user_ids).bind(ids)
-    }
-}
-
 pub struct Lookup<K>(Arc<Shared<K>>);
 
 struct Shared<K> {
