@@ -93,7 +93,7 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
         sandbox_port: simulation.sandbox_url.port().unwrap_or(0),
     };
     cluster.data_dir().write(STATE_FILE, &serde_json::to_string(&state)?)?;
-    let admin = users::prove_first_admin(&services, &Caller::system())
+    let admin = users::authenticate_first_admin(&services, &Caller::system())
         .await?
         .context("the demo has no active admin")?;
     let base_url = listener.url().origin().ascii_serialization();

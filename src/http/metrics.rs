@@ -11,10 +11,10 @@ use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::ConstGauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
-use services::{Services, health};
+use services::{Services, monitoring};
 
 /// A scrape must still answer while the database does not.
-const DATABASE_PATIENCE: Duration = Duration::from_secs(2);
+const BACKLOG_TIMEOUT: Duration = Duration::from_secs(2);
 
 pub struct Metrics {
     requests: Family<[(&'static str, String); 3], Histogram>,
@@ -62,7 +62,7 @@ impl Metrics {
     }
 
     async fn render(&self, services: &Services) -> Result<String, StatusCode> {
-        let backlog = tokio::time::timeout(DATABASE_PATIENCE, health::backlog(services))
+        let backlog = tokio::time::timeout(BACKLOG_TIMEOUT, monitoring::backlog(services))
             .await
             .ok()
             .and_then(Result::ok);
@@ -77,7 +77,7 @@ impl Metrics {
             "Whether the database answers",
             ConstGauge::new(i64::from(backlog.is_some())),
         );
-        for (name, help, count) in backlog.iter().flat_map(health::Backlog::figures) {
+        for (name, help, count) in backlog.iter().flat_map(monitoring::Backlog::figures) {
             registry.register(name, help, ConstGauge::new(count));
         }
         let mut text = String::new();

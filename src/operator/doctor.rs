@@ -3,7 +3,7 @@
 use anyhow::ensure;
 use database::migrations;
 use services::installation;
-use services::{Clock, Config, health};
+use services::{Clock, Config, monitoring};
 
 use super::{Installation, TIMEOUT};
 use crate::connection::Database;
@@ -19,7 +19,7 @@ pub async fn run(settings: Installation) -> anyhow::Result<()> {
         Config::new(database.pool.clone(), Clock::new(chrono_tz::UTC), "http://localhost".parse()?);
     let sandbox_url = installation::sandbox_url(&database.pool).await.ok().flatten();
     outside::connect(&mut config, &settings.outside_or_sandbox(sandbox_url)?, TIMEOUT)?;
-    for (name, outcome) in health::check_outside(&config).await {
+    for (name, outcome) in monitoring::check_outside(&config).await {
         failures += usize::from(matches!(outcome, Some(Err(_))));
         match outcome {
             None => println!("{name}: not set up"),

@@ -6,7 +6,7 @@ use domain::policies::{
     Application, OwnPolicyFilter, Policy, PolicyDetails, PolicyFilter, PolicyUpdate, PremiumPreview,
 };
 use services::Services;
-use services::policies::{admin, dossiers, forms, previews, purchase, reading, search};
+use services::policies::{admin, forms, previews, purchase, reading, search, views};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
@@ -93,7 +93,7 @@ async fn get_policy_details(
     call: Call,
     Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
 ) -> Answer<PolicyDetails> {
-    Ok(Json(dossiers::own(&call.services, &call.caller, user_id, policy_id).await?.details))
+    Ok(Json(views::own(&call.services, &call.caller, user_id, policy_id).await?.details))
 }
 
 /// Download a policy's enrolment form

@@ -6,15 +6,15 @@ use leptos::prelude::*;
 use super::{Form, ServerFn, error_summary};
 use crate::islands::copy_button::CopyButton;
 use crate::pages::{Link, Section, SignOut, navigation};
-use crate::web::{Page, Visit};
+use crate::web::{Screen, Visit};
 
-pub fn document(visit: &Visit, page: Page) -> String {
+pub fn document(visit: &Visit, screen: Screen) -> String {
     // The body is rendered first, so that the error summary can link only to fields that are there.
-    let body = (page.body)().to_html();
+    let body = (screen.body)().to_html();
     let errors =
         visit.submission.as_deref().and_then(|submission| error_summary(submission, &body));
     let title =
-        format!("{}{} · Coverdesk", if errors.is_some() { "Error: " } else { "" }, page.title);
+        format!("{}{} · Coverdesk", if errors.is_some() { "Error: " } else { "" }, screen.title);
     let scripts = visit
         .site
         .bundle()
@@ -34,7 +34,7 @@ pub fn document(visit: &Visit, page: Page) -> String {
             </head>
             <body>
                 {header(visit)}
-                <main id="main" class=if page.is_narrow { "page max-w-xl" } else { "page" }>
+                <main id="main" class=if screen.is_narrow { "page max-w-xl" } else { "page" }>
                     {visit.notice.clone().map(|notice| view! { <p role="status" class="callout callout-success">{notice}</p> })}
                     {visit.warning.clone().map(|warning| view! { <p role="alert" class="callout callout-danger">{warning}</p> })}
                     {revealed(visit).map(secret_once)}

@@ -12,14 +12,14 @@ use uuid::Uuid;
 use super::sign_in::NewPassword;
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, Visit};
+use crate::web::{Answer, Next, Screen, Visit};
 
 pub async fn account(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let user = users::get(services, caller, caller.user_id()?).await?;
     let sessions = sessions::list(services, caller, &PageQuery::first(MAX_LIMIT)).await?.data;
     let clock = services.clock().clone();
-    Ok(Page::narrow("Your account", move || {
+    Ok(Screen::narrow("Your account", move || {
         let has_others = sessions.iter().any(|session| !session.current);
         view! {
             <Heading title="Your account" lead=format!("Signed in as {}", user.sign_in_email.as_deref().unwrap_or(user.display_name())) />

@@ -4,11 +4,11 @@ use leptos::prelude::*;
 use services::accounts::users;
 
 use crate::components::Heading;
-use crate::web::{Answer, Page, Reply, Visit};
+use crate::web::{Answer, Reply, Screen, Visit};
 
 pub async fn home(visit: Visit) -> Answer {
     let to = match visit.role() {
-        None => return Ok(Page::wide("Health cover for your family", welcome)),
+        None => return Ok(Screen::wide("Health cover for your family", welcome)),
         Some(Role::Admin) => "/console",
         Some(Role::Staff) => "/console/lockouts",
         Some(Role::Member) => {
@@ -46,7 +46,7 @@ fn welcome() -> impl IntoView {
     }
 }
 
-pub fn error_page(problem: &Problem, request_id: &str) -> Page {
+pub fn error_page(problem: &Problem, request_id: &str) -> Screen {
     let (title, message) = (problem.code.title(), problem.message().to_owned());
     let reference = (problem.code.status() >= 500).then(|| format!("Request id: {request_id}"));
     let body = move || {
@@ -57,5 +57,5 @@ pub fn error_page(problem: &Problem, request_id: &str) -> Page {
         }
         .into_any()
     };
-    Page { title: title.to_owned(), is_narrow: true, body: Box::new(body) }
+    Screen { title: title.to_owned(), is_narrow: true, body: Box::new(body) }
 }

@@ -8,7 +8,7 @@ use services::accounts::mailed_links;
 use super::sign_in::NewPassword;
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, Routes, Visit};
+use crate::web::{Answer, Next, Routes, Screen, Visit};
 
 pub fn routes() -> Routes {
     Routes::default()
@@ -18,7 +18,7 @@ pub fn routes() -> Routes {
 }
 
 async fn forgotten(_: Visit) -> Answer {
-    Ok(Page::narrow("Reset your password", || {
+    Ok(Screen::narrow("Reset your password", || {
         view! {
             <Heading title="Reset your password" lead="We will mail you a link for choosing a new one." />
             <Form action=AskForReset::PATH class="card grid gap-5">
@@ -30,7 +30,7 @@ async fn forgotten(_: Visit) -> Answer {
 }
 
 async fn reset(visit: Visit) -> Answer {
-    Ok(Page::narrow("Choose a new password", move || {
+    Ok(Screen::narrow("Choose a new password", move || {
         view! {
             <Heading title="Choose a new password" />
             <Form action=ResetPassword::PATH class="card grid gap-5">
@@ -44,7 +44,7 @@ async fn reset(visit: Visit) -> Answer {
 }
 
 async fn confirm(visit: Visit) -> Answer {
-    Ok(Page::narrow("Confirm your email address", move || {
+    Ok(Screen::narrow("Confirm your email address", move || {
         view! {
             <Heading title="Confirm your email address" lead="Mail about your policies goes to the address that got this link." />
             <Form action=ConfirmAddress::PATH>{hidden("token", visit.path_value("address_token"))}<Submit>"This address is mine"</Submit></Form>

@@ -6,7 +6,7 @@ use services::accounts::{links, passwords, sessions};
 
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, DemoSignIn, Next, Page, Reply, Routes, Visit, local_path};
+use crate::web::{Answer, DemoSignIn, Next, Reply, Routes, Screen, Visit, local_path};
 
 pub fn routes() -> Routes {
     Routes::default()
@@ -19,7 +19,7 @@ async fn sign_in_page(visit: Visit) -> Answer {
     let next = visit.query_value("next").unwrap_or_default();
     let sign_up = format!("/sign-up?{}", visit.uri.query().unwrap_or_default());
     let samples = visit.site.demo.clone().filter(|samples| !samples.is_empty());
-    Ok(Page::narrow("Sign in", move || {
+    Ok(Screen::narrow("Sign in", move || {
         view! {
             <Heading title="Sign in" />
             <Form action=SignIn::PATH class="card grid gap-5">
@@ -44,7 +44,7 @@ fn sample_accounts(samples: Vec<DemoSignIn>) -> impl IntoView {
 
 async fn sign_up_page(visit: Visit) -> Answer {
     let next = visit.query_value("next").filter(|next| next.starts_with("/invitations/"));
-    Ok(Page::narrow("Create an account", move || {
+    Ok(Screen::narrow("Create an account", move || {
         view! {
             <Heading title="Create an account" />
             <Form action=SignUp::PATH class="card grid gap-5">

@@ -22,7 +22,7 @@ pub use bundle::{Bundle, BundleFile};
 use domain::Code;
 pub use forms::{Next, Submission};
 use leptos::config::LeptosOptions;
-pub use reply::{Answer, Page, Reply, Routes, file_response, status_of};
+pub use reply::{Answer, Reply, Routes, Screen, file_response, status_of};
 pub use server_functions::server_function_paths;
 use services::Services;
 pub use upload::PostedFile;

@@ -14,7 +14,7 @@ use hydration_context::SsrSharedContext;
 use leptos::nonce::Nonce;
 use leptos::prelude::*;
 use services::File;
-use services::accounts::sessions::Proven;
+use services::accounts::sessions::Authenticated;
 
 use super::cookies::Jar;
 use super::forms::{self, Posted};
@@ -25,25 +25,26 @@ use crate::pages::error_page;
 pub type Answer = Result<Reply, Problem>;
 
 pub enum Reply {
-    Page(Page),
+    Screen(Screen),
     Go(String),
     File(File),
     /// Starts a session, then goes to the home page.
-    SignIn(Proven),
+    SignIn(Authenticated),
 }
 
-pub struct Page {
+/// What a page shows. (`Page` is a part of a list.)
+pub struct Screen {
     pub title: String,
     pub is_narrow: bool,
     pub body: Box<dyn FnOnce() -> AnyView + Send>,
 }
 
-impl Page {
+impl Screen {
     pub fn wide<V: IntoView + 'static>(
         title: impl Into<String>,
         body: impl FnOnce() -> V + Send + 'static,
     ) -> Reply {
-        Reply::Page(Self {
+        Reply::Screen(Self {
             title: title.into(),
             is_narrow: false,
             body: Box::new(|| body().into_any()),
@@ -55,7 +56,7 @@ impl Page {
         title: impl Into<String>,
         body: impl FnOnce() -> V + Send + 'static,
     ) -> Reply {
-        Reply::Page(Self {
+        Reply::Screen(Self {
             title: title.into(),
             is_narrow: true,
             body: Box::new(|| body().into_any()),
@@ -153,7 +154,7 @@ pub(super) fn redirect(to: &str, cookies: impl IntoIterator<Item = HeaderValue>)
 
 pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
     let problem = match answer {
-        Ok(Reply::Page(page)) => return render(visit, page, StatusCode::OK),
+        Ok(Reply::Screen(screen)) => return render(visit, screen, StatusCode::OK),
         Ok(Reply::Go(to)) => {
             // A refused form's page may no longer apply. The refusal then goes along to the next one.
             let refusal = visit.submission.as_ref().and_then(|submission| submission.problem());
@@ -166,7 +167,7 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
             );
         }
         Ok(Reply::File(file)) => return file_response(file),
-        Ok(Reply::SignIn(proven)) => match visit.new_session(proven).await {
+        Ok(Reply::SignIn(authenticated)) => match visit.new_session(authenticated).await {
             Ok(cookie) => return redirect("/", cookie),
             Err(problem) => problem,
         },
@@ -181,13 +182,13 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
     render(&visit, error_page(&problem, &visit.request.id), status_of(&problem))
 }
 
-fn render(visit: &Visit, page: Page, status: StatusCode) -> Response {
+fn render(visit: &Visit, screen: Screen, status: StatusCode) -> Response {
     let nonce = Nonce::new();
     let owner = Owner::new_root(Some(Arc::new(SsrSharedContext::new_islands())));
     let html = owner.with(|| {
         provide_context(visit.clone());
         provide_context(nonce.clone());
-        document(visit, page)
+        document(visit, screen)
     });
     owner.unset();
 

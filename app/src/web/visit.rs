@@ -9,7 +9,7 @@ use domain::{Code, Problem};
 use leptos::prelude::use_context;
 use leptos_axum::ResponseOptions;
 use serde::de::DeserializeOwned;
-use services::accounts::sessions::{self, Proven};
+use services::accounts::sessions::{self, Authenticated};
 use services::{Caller, RequestInfo, Services};
 use uuid::Uuid;
 
@@ -135,8 +135,11 @@ impl Visit {
     }
 
     /// Ends the browser's present session, if any, and gives the cookie of a new one.
-    pub(super) async fn new_session(&self, proven: Proven) -> Result<Option<HeaderValue>, Problem> {
-        let session = proven.into_browser_session(self.services()).await?;
+    pub(super) async fn new_session(
+        &self,
+        authenticated: Authenticated,
+    ) -> Result<Option<HeaderValue>, Problem> {
+        let session = authenticated.into_browser_session(self.services()).await?;
         if let Ok(earlier) = &self.caller {
             sessions::sign_out(self.services(), earlier).await?;
         }
@@ -144,8 +147,8 @@ impl Visit {
     }
 
     /// From a server function.
-    pub async fn start_session(&self, proven: Proven) -> Result<(), Problem> {
-        set_cookie(self.new_session(proven).await?)
+    pub async fn start_session(&self, authenticated: Authenticated) -> Result<(), Problem> {
+        set_cookie(self.new_session(authenticated).await?)
     }
 
     /// From a server function.

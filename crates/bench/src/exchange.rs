@@ -5,7 +5,7 @@ use anyhow::{Context, bail, ensure};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
-const PATIENCE: Duration = Duration::from_secs(60);
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// A request, and what its answer must be.
 pub struct Exchange {
@@ -63,7 +63,8 @@ impl Connection {
         self.received.clear();
         loop {
             let count =
-                tokio::time::timeout(PATIENCE, self.stream.read_buf(&mut self.received)).await??;
+                tokio::time::timeout(ANSWER_TIMEOUT, self.stream.read_buf(&mut self.received))
+                    .await??;
             ensure!(count > 0, "the server closed the connection");
             let mut headers = [httparse::EMPTY_HEADER; 32];
             let mut head = httparse::Response::new(&mut headers);
@@ -87,7 +88,7 @@ impl Connection {
         if is_early {
             tokio::time::sleep(Duration::from_millis(1)).await;
         } else {
-            tokio::time::timeout(PATIENCE, self.stream.read_u8()).await??;
+            tokio::time::timeout(ANSWER_TIMEOUT, self.stream.read_u8()).await??;
         }
         Ok(())
     }

@@ -16,7 +16,7 @@ use crate::{Caller, Error, Result, Services};
 
 const NONCE_BYTES: usize = 24;
 
-pub struct Once<'a> {
+pub struct Idempotency<'a> {
     services: &'a Services,
     key: Option<Key>,
 }
@@ -27,7 +27,7 @@ struct Key {
     cipher: XChaCha20Poly1305,
 }
 
-impl<'a> Once<'a> {
+impl<'a> Idempotency<'a> {
     /// `request` names the operation and holds its input, without any password.
     pub fn new(services: &'a Services, caller: &Caller, request: &impl Serialize) -> Result<Self> {
         Self::for_key(

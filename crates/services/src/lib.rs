@@ -9,19 +9,19 @@ mod caller;
 mod clock;
 mod error;
 mod files;
-pub mod health;
 mod housekeeping;
 mod idempotency;
 pub mod installation;
 pub mod jobs;
+mod lease;
 pub mod lockouts;
 pub mod messages;
+pub mod monitoring;
 pub mod orders;
 pub mod policies;
 mod records;
 pub mod reports;
 mod secrets;
-mod turns;
 
 use std::sync::Arc;
 
@@ -99,7 +99,7 @@ struct Shared {
     secret: Secret,
     price_cache: lockouts::prices::PriceCache,
     status_watch: policies::time::Watch,
-    import_turn: tokio::sync::Mutex<()>,
+    import_lock: tokio::sync::Mutex<()>,
     relay: Relay,
     lookups: Lookups,
     large_totals: LargeTotals,
@@ -109,7 +109,7 @@ struct Shared {
 struct Lookups {
     token: Lookup<Uuid>,
     cookie: Lookup<[u8; 32]>,
-    dossier: Lookup<Uuid>,
+    policy_view: Lookup<Uuid>,
     overview: Lookup<(Uuid, Uuid)>,
 }
 
@@ -118,8 +118,8 @@ impl Lookups {
         Self {
             token: Lookup::new(relay, accounts::sessions::BY_TOKEN),
             cookie: Lookup::new(relay, accounts::sessions::BY_COOKIE),
-            dossier: Lookup::new(relay, policies::dossiers::DOSSIER),
-            overview: Lookup::new(relay, policies::dossiers::OVERVIEW),
+            policy_view: Lookup::new(relay, policies::views::POLICY_VIEW),
+            overview: Lookup::new(relay, policies::views::OVERVIEW),
         }
     }
 }
@@ -146,7 +146,7 @@ impl Services {
             secret,
             price_cache: Default::default(),
             status_watch: Default::default(),
-            import_turn: Default::default(),
+            import_lock: Default::default(),
         })))
     }
 
@@ -192,8 +192,8 @@ impl Services {
         &self.0.status_watch
     }
 
-    fn import_turn(&self) -> &tokio::sync::Mutex<()> {
-        &self.0.import_turn
+    fn import_lock(&self) -> &tokio::sync::Mutex<()> {
+        &self.0.import_lock
     }
 
     fn price_cache(&self) -> &lockouts::prices::PriceCache {

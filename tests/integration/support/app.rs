@@ -62,9 +62,13 @@ impl TestApp {
         )
         .unwrap();
         users::create_staff(services, &Caller::system(), &admin).await.unwrap();
-        let proven = users::prove_first_admin(services, &Caller::system()).await.unwrap().unwrap();
-        let token =
-            proven.into_token_lasting(services, TimeDelta::hours(2)).await.unwrap().access_token;
+        let authenticated =
+            users::authenticate_first_admin(services, &Caller::system()).await.unwrap().unwrap();
+        let token = authenticated
+            .into_token_lasting(services, TimeDelta::hours(2))
+            .await
+            .unwrap()
+            .access_token;
 
         let anyone = serve(listener, services.clone(), None);
         Self {

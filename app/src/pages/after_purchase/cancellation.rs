@@ -8,7 +8,7 @@ use uuid::Uuid;
 use super::{Subject, identity, url_for};
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, Reply, Visit};
+use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 pub async fn page(visit: Visit) -> Answer {
     let subject = Subject::load(&visit).await?;
@@ -40,10 +40,10 @@ pub async fn page(visit: Visit) -> Answer {
             "That is the premium for the days after today. The time for a full refund has passed."
         }
     };
-    let has_renewal = subject.dossier.renewal_id.is_some();
+    let has_renewal = subject.policy_view.renewal_id.is_some();
     let has_change =
-        subject.dossier.waiting.as_ref().is_some_and(|request| request.change.is_some());
-    Ok(Page::narrow(title, move || {
+        subject.policy_view.waiting.as_ref().is_some_and(|request| request.change.is_some());
+    Ok(Screen::narrow(title, move || {
         view! {
             {subject.heading(title)}
             <Form action=CancelPolicy::PATH class="card grid gap-5">

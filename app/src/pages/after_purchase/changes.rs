@@ -10,7 +10,7 @@ use uuid::Uuid;
 use super::{Subject, identity, url_for};
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, Visit};
+use crate::web::{Answer, Next, Screen, Visit};
 
 pub fn change_facts(quote: &ChangeQuote) -> AnyView {
     let names = |names: &[String]| (!names.is_empty()).then(|| names.join(", "));
@@ -55,7 +55,7 @@ pub async fn people(visit: Visit) -> Answer {
     )
     .await
     .map_err(Problem::from);
-    Ok(Page::narrow("Change who is covered", move || {
+    Ok(Screen::narrow("Change who is covered", move || {
         let (heading, picker) =
             (subject.heading("Change who is covered"), subject.people_picker(&visit));
         let outcome = quote.map(|quote| {
@@ -69,7 +69,7 @@ pub async fn people(visit: Visit) -> Answer {
                     {hidden("dependant_ids", &quote.dependant_ids)}
                     {hidden("expected_difference_amount", &quote.difference_amount)}
                     {subject.nominee_if_lacking(quote.nominee_required)}
-                    {subject.dossier.renewal_id.map(|_| view! {
+                    {subject.policy_view.renewal_id.map(|_| view! {
                         <p class="callout callout-warning">"This does not change the renewal. Withdraw that and renew again afterwards, or change it once it is active."</p>
                     })}
                     <p>"Cover changes when the insurer has agreed. Only then is the wallet charged or refunded."</p>
@@ -84,13 +84,13 @@ pub async fn people(visit: Visit) -> Answer {
 
 pub async fn nominee(visit: Visit) -> Answer {
     let subject = Subject::load(&visit).await?;
-    Ok(Page::narrow("Change the nominee", move || {
+    Ok(Screen::narrow("Change the nominee", move || {
         let present = subject.policy().application(None, None).nominee_details;
         view! {
             {subject.heading("Change the nominee")}
             <Form action=ChangePolicy::PATH class="card grid gap-5">
                 {identity(subject.policy())}
-                {nominee_picker(&subject.family, &subject.dossier.details.benefit.benefit_details, true, present)}
+                {nominee_picker(&subject.family, &subject.policy_view.details.benefit.benefit_details, true, present)}
                 <Submit>"Save the nominee"</Submit>
             </Form>
         }

@@ -12,8 +12,8 @@ use leptos::prelude::*;
 pub use renewal::Prospect;
 pub use requests::{request_card, request_queue};
 use services::accounts::family;
-use services::policies::dossiers::Dossier;
-use services::policies::{admin, dossiers};
+use services::policies::views::PolicyView;
+use services::policies::{admin, views};
 use uuid::Uuid;
 
 use crate::components::*;
@@ -40,7 +40,7 @@ fn url_for(visit: &Visit, id: Uuid) -> String {
 
 /// The policy in the path, and its holder's family.
 struct Subject {
-    dossier: Dossier,
+    policy_view: PolicyView,
     family: Vec<Dependant>,
     url: String,
 }
@@ -48,18 +48,18 @@ struct Subject {
 impl Subject {
     async fn load(visit: &Visit) -> Result<Self, Problem> {
         let ((services, caller), id) = (visit.context()?, visit.id("policy_id")?);
-        let dossier = if visit.uri.path().starts_with("/console/") {
-            admin::dossier(services, caller, id).await?
+        let policy_view = if visit.uri.path().starts_with("/console/") {
+            admin::policy_view(services, caller, id).await?
         } else {
-            dossiers::own(services, caller, caller.member_id()?, id).await?
+            views::own(services, caller, caller.member_id()?, id).await?
         };
         let family =
-            family::everyone(services, caller, dossier.details.policy.primary_user_id).await?;
-        Ok(Self { dossier, family, url: url_for(visit, id) })
+            family::everyone(services, caller, policy_view.details.policy.primary_user_id).await?;
+        Ok(Self { policy_view, family, url: url_for(visit, id) })
     }
 
     fn policy(&self) -> &Policy {
-        &self.dossier.details.policy
+        &self.policy_view.details.policy
     }
 
     fn heading(&self, title: &'static str) -> impl IntoView + use<> {
@@ -104,7 +104,12 @@ impl Subject {
     /// Call it inside the form.
     fn nominee_if_lacking(&self, is_required: bool) -> Option<AnyView> {
         (is_required && self.policy().nominee_details.is_none()).then(|| {
-            nominee_picker(&self.family, &self.dossier.details.benefit.benefit_details, true, None)
+            nominee_picker(
+                &self.family,
+                &self.policy_view.details.benefit.benefit_details,
+                true,
+                None,
+            )
         })
     }
 }
@@ -121,10 +126,10 @@ pub struct Actions {
 }
 
 impl Actions {
-    pub fn of(visit: &Visit, dossier: &Dossier) -> Self {
+    pub fn of(visit: &Visit, policy_view: &PolicyView) -> Self {
         let (policy, is_free) = (
-            &dossier.details.policy,
-            dossier.waiting.as_ref().is_none_or(|request| request.cancellation.is_none()),
+            &policy_view.details.policy,
+            policy_view.waiting.as_ref().is_none_or(|request| request.cancellation.is_none()),
         );
         let link = |is_offered: bool, page: &str| {
             is_offered.then(|| format!("{}/{page}", url_for(visit, policy.id)))

@@ -4,14 +4,14 @@ use domain::money::rupees;
 use domain::policies::{Policy, RenewalInput, RenewalPreview};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::policies::dossiers::Dossier;
 use services::policies::renewal;
+use services::policies::views::PolicyView;
 use uuid::Uuid;
 
 use super::{Subject, identity, url_for};
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, Visit};
+use crate::web::{Answer, Next, Screen, Visit};
 
 /// What a policy's page says about renewing.
 pub struct Prospect {
@@ -24,11 +24,14 @@ pub struct Prospect {
 }
 
 impl Prospect {
-    pub async fn load(visit: &Visit, dossier: &Dossier) -> Result<Self, Problem> {
-        let ((services, caller), policy) = (visit.context()?, dossier.details.policy.clone());
-        let is_due = dossier.renewal_id.is_none()
+    pub async fn load(visit: &Visit, policy_view: &PolicyView) -> Result<Self, Problem> {
+        let ((services, caller), policy) = (visit.context()?, policy_view.details.policy.clone());
+        let is_due = policy_view.renewal_id.is_none()
             && policy
-                .renewal_start(&dossier.details.benefit.benefit_details, services.clock().today())
+                .renewal_start(
+                    &policy_view.details.benefit.benefit_details,
+                    services.clock().today(),
+                )
                 .is_ok();
         let offer = if is_due {
             Some(
@@ -48,7 +51,7 @@ impl Prospect {
         let url = |id: Uuid| url_for(visit, id);
         Ok(Self {
             url: url(policy.id),
-            next_url: dossier.renewal_id.map(url),
+            next_url: policy_view.renewal_id.map(url),
             previous_url: policy.renewal_of.map(url),
             policy,
             offer,
@@ -133,7 +136,7 @@ pub async fn page(visit: Visit) -> Answer {
     let offer = renewal::preview(services, caller, policy.primary_user_id, policy.id, &input)
         .await
         .map_err(Problem::from);
-    Ok(Page::narrow("Renew", move || {
+    Ok(Screen::narrow("Renew", move || {
         let (heading, picker) = (subject.heading("Renew"), subject.people_picker(&visit));
         let outcome = offer.map(|preview| {
             let needs_nominee = preview.premium.nominee_required;

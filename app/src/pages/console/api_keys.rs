@@ -9,13 +9,13 @@ use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, Visit};
+use crate::web::{Answer, Next, Screen, Visit};
 
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let keys = api_keys::list(services, caller, &visit.query()?).await?;
     let providers = providers::all(services, caller).await?;
-    Ok(Page::wide("API keys", move || {
+    Ok(Screen::wide("API keys", move || {
         let partner_keys = keys.data.iter().filter(|key| key.role == KeyRole::Partner);
         let earlier: Options = partner_keys
             .map(|key| (key.id.to_string(), format!("{} (…{})", key.name, key.hint)))

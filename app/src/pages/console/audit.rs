@@ -7,7 +7,7 @@ use services::{Clock, audit};
 
 use super::policies::days_asked;
 use crate::components::*;
-use crate::web::{Answer, Page, Visit};
+use crate::web::{Answer, Screen, Visit};
 
 const AUDIT: &str = "/console/audit";
 
@@ -16,7 +16,7 @@ pub async fn log(visit: Visit) -> Answer {
     let filter: AuditFilter = visit.query()?;
     let found = audit::search(services, caller, &filter, &days_asked(&visit)?).await?;
     let clock = services.clock().clone();
-    Ok(Page::wide("Audit log", move || {
+    Ok(Screen::wide("Audit log", move || {
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
         let show = |events: Vec<AuditEvent>| {
             table(["What", "Record", "Who", "When"], events.iter().map(|event| row(event, &clock)))

@@ -8,7 +8,7 @@ use uuid::Uuid;
 use super::catalogue::{CATALOGUE, provider_options};
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, Reply, Visit};
+use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 const USUAL_PLANS: [&str; 4] = ["1A", "2A", "2A1C", "2A2C"];
 
@@ -25,7 +25,7 @@ pub async fn edit(visit: Visit) -> Answer {
 
 fn editor(benefit: Option<Benefit>, providers: Options) -> Reply {
     let title = benefit.as_ref().map_or("Add a product", |benefit| &benefit.name).to_owned();
-    Page::wide(title.clone(), move || {
+    Screen::wide(title.clone(), move || {
         let details =
             benefit.as_ref().map(|benefit| benefit.benefit_details.clone()).unwrap_or_default();
         let warnings = details.warnings();

@@ -3,7 +3,7 @@
 use axum::extract::Request;
 use domain::TextEnum;
 use domain::calendar::written;
-use domain::paging::Page as List;
+use domain::paging::Page;
 use domain::policies::{
     IMPORT_TOO_LARGE, ImportCounts, MAX_IMPORT_BYTES, Upload, UploadLine, UploadStage,
 };
@@ -18,7 +18,7 @@ use uuid::Uuid;
 use super::policies::policy_url;
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, PostedFile, Reply, Visit};
+use crate::web::{Answer, Next, PostedFile, Reply, Screen, Visit};
 
 pub const BULK: &str = "/console/bulk";
 
@@ -29,7 +29,7 @@ pub async fn start(visit: Visit) -> Answer {
         .map(|provider| (provider.id.to_string(), provider.settings.name))
         .collect();
     let recent = uploads::recent(visit.services(), visit.caller()?).await?;
-    Ok(Page::narrow("Activate from a file", move || {
+    Ok(Screen::narrow("Activate from a file", move || {
         let row = |upload: Upload| {
             [
                 link(format!("{BULK}/{}", upload.id), upload.file_name),
@@ -83,7 +83,7 @@ pub async fn one(visit: Visit) -> Answer {
     let ((services, caller), id) = (visit.context()?, visit.id("upload_id")?);
     let upload = uploads::get(services, caller, id).await?;
     let lines = uploads::lines(services, caller, id, &visit.query()?).await?;
-    Ok(Page::wide(upload.file_name.clone(), move || {
+    Ok(Screen::wide(upload.file_name.clone(), move || {
         let content = match (upload.stage, upload.counts) {
             (stage @ (UploadStage::Checked | UploadStage::Applied), Some(counts)) => (verdict(id, stage, counts), line_table(lines, stage)).into_any(),
             (UploadStage::Interrupted, _) => {
@@ -124,7 +124,7 @@ fn verdict(id: Uuid, stage: UploadStage, counts: ImportCounts) -> AnyView {
     }
 }
 
-fn line_table(lines: List<(UploadLine, Option<String>)>, stage: UploadStage) -> Option<AnyView> {
+fn line_table(lines: Page<(UploadLine, Option<String>)>, stage: UploadStage) -> Option<AnyView> {
     let becomes = if stage == UploadStage::Applied { "Active" } else { "Will be active" };
     let row = |(line, name): (UploadLine, Option<String>)| match line {
         UploadLine::Error(error) => [

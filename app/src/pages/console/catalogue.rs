@@ -9,7 +9,7 @@ use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, Reply, Visit};
+use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 pub const CATALOGUE: &str = "/console/benefits";
 
@@ -27,7 +27,7 @@ pub async fn list(visit: Visit) -> Answer {
     let benefits = catalogue::all(services, caller).await?;
     let lacks_registry = !services.has_registry()
         && providers.iter().any(|provider| provider.settings.registers_patients);
-    Ok(Page::wide("Plans", move || {
+    Ok(Screen::wide("Plans", move || {
         let has_providers = !providers.is_empty();
         view! {
             <Heading title="Plans" lead="A provider offers products. A product has one plan for each make-up of a family." />
@@ -86,7 +86,7 @@ pub async fn edit_provider(visit: Visit) -> Answer {
 fn provider_page(provider: Option<Provider>) -> Reply {
     let (id, settings) = provider.map(|provider| (provider.id, provider.settings)).unzip();
     let title = settings.as_ref().map_or("Add a provider", |settings| &settings.name).to_owned();
-    Page::narrow(title.clone(), move || {
+    Screen::narrow(title.clone(), move || {
         let settings = settings;
         view! {
             <Heading title back=(CATALOGUE.to_owned(), "Plans") />

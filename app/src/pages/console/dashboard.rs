@@ -4,12 +4,12 @@ use leptos::prelude::*;
 use services::reports::dashboard;
 
 use crate::components::*;
-use crate::web::{Answer, Page, Visit};
+use crate::web::{Answer, Screen, Visit};
 
 pub async fn page(visit: Visit) -> Answer {
     let Dashboard { months, tiers, locations, currency } =
         dashboard::dashboard(visit.services(), visit.caller()?).await?;
-    Ok(Page::wide("Dashboard", move || {
+    Ok(Screen::wide("Dashboard", move || {
         let amount = |cents: i64| money::format(cents, &currency);
         let mrr = |month: &MonthFigures| Some((month.mrr_cents as f64, amount(month.mrr_cents)));
         let penetration = |month: &MonthFigures| {

@@ -12,7 +12,7 @@ use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, Visit};
+use crate::web::{Answer, Next, Screen, Visit};
 
 const LOCATIONS: &str = "/console/locations";
 
@@ -35,7 +35,7 @@ pub async fn list(visit: Visit) -> Answer {
             insurance.into_any(),
         ]
     };
-    Ok(Page::wide("Locations", move || {
+    Ok(Screen::wide("Locations", move || {
         let listed = if places.is_empty() {
             empty("No locations yet. An admin adds them, and then their studios.")
         } else {
@@ -77,7 +77,7 @@ pub async fn one(visit: Visit) -> Answer {
         None => Some(Vec::new()),
     };
     let is_admin = caller.is_admin();
-    Ok(Page::wide(location.name.clone(), move || {
+    Ok(Screen::wide(location.name.clone(), move || {
         let id = location.id;
         let show = |invited: Vec<Invitation>| {
             table(

@@ -7,7 +7,7 @@ use services::lockouts::reading::{self, Side};
 
 use crate::components::*;
 use crate::pages::lockouts::{cover_in_words, lockout_badge, url_for};
-use crate::web::{Answer, Page, Visit};
+use crate::web::{Answer, Screen, Visit};
 
 pub fn location_options(locations: &[Location]) -> Options {
     locations.iter().map(|location| (location.id.to_string(), location.name.clone())).collect()
@@ -30,7 +30,7 @@ pub async fn list(visit: Visit) -> Answer {
             lockout_badge(&lockout, &clock),
         ]
     };
-    Ok(Page::wide("Lockouts", move || {
+    Ok(Screen::wide("Lockouts", move || {
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
         let show = |lockouts: Vec<Reservation>| {
             table(["Member", "Studio", "Insurance", "Status"], lockouts.into_iter().map(row))

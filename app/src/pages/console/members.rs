@@ -13,7 +13,7 @@ use super::policies::policy_table;
 use crate::components::*;
 use crate::pages::member::family::edit_page;
 use crate::pages::member::profile::profile_form;
-use crate::web::{Answer, Page, Visit};
+use crate::web::{Answer, Screen, Visit};
 
 pub fn member_url(id: uuid::Uuid) -> String {
     format!("/console/members/{id}")
@@ -33,7 +33,7 @@ pub async fn list(visit: Visit) -> Answer {
             account_badge(&user),
         ]
     };
-    Ok(Page::wide("Members", move || {
+    Ok(Screen::wide("Members", move || {
         let show = |members: Vec<User>| {
             table(["Name", "Phone", "Signs in", "Joined", "Account"], members.into_iter().map(row))
         };
@@ -63,7 +63,7 @@ pub async fn one(visit: Visit) -> Answer {
         reading::list(services, caller, user.id, &OwnPolicyFilter::default(), &recent).await?.data;
     let events = audit::history(services, caller, user.id, &recent).await?.data;
     let clock = services.clock().clone();
-    Ok(Page::wide(user.display_name().to_owned(), move || {
+    Ok(Screen::wide(user.display_name().to_owned(), move || {
         let url = member_url(user.id);
         let details = facts([
             ("Phone", user.phone.clone()),
@@ -102,7 +102,7 @@ pub async fn one(visit: Visit) -> Answer {
 
 pub async fn profile(visit: Visit) -> Answer {
     let user = user_in_path(&visit).await?;
-    Ok(Page::narrow("Change details", move || {
+    Ok(Screen::narrow("Change details", move || {
         let url = member_url(user.id);
         view! {
             <Heading title="Change details" lead=user.display_name() back=(url.clone(), "Back to the member") />

@@ -15,7 +15,7 @@ use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, Visit};
+use crate::web::{Answer, Next, Screen, Visit};
 
 const WEBHOOKS: &str = "/console/webhooks";
 const LOG: &str = "/console/messages";
@@ -29,7 +29,7 @@ pub async fn webhooks(visit: Visit) -> Answer {
         .filter(|key| key.revoked_at.is_none())
         .map(|key| (key.id.to_string(), format!("{} (…{})", key.name, key.hint)))
         .collect();
-    Ok(Page::wide("Webhooks", move || {
+    Ok(Screen::wide("Webhooks", move || {
         let show = |found: Vec<WebhookEndpoint>| {
             table(["Address", "For the key", "Action>"], found.into_iter().map(endpoint_row))
         };
@@ -66,7 +66,7 @@ pub async fn log(visit: Visit) -> Answer {
     let found = delivery::log(services, caller, &filter, &visit.query()?).await?;
     let (clock, has_mail, here) =
         (services.clock().clone(), services.has_mail(), visit.path_and_query().to_owned());
-    Ok(Page::wide("Deliveries", move || {
+    Ok(Screen::wide("Deliveries", move || {
         let show = |found: Vec<Message>| {
             table(
                 ["What", "To", "Outcome", "Action>"],

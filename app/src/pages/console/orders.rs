@@ -10,7 +10,7 @@ use super::catalogue::provider_options;
 use super::policies::{days_asked, policy_url};
 use crate::components::*;
 use crate::pages::payments::{outcome, retry_button};
-use crate::web::{Answer, Page, Visit};
+use crate::web::{Answer, Screen, Visit};
 
 const ATTENTION_SHOWN: i64 = 10;
 
@@ -24,7 +24,7 @@ pub async fn list(visit: Visit) -> Answer {
         console::needing_attention(services, caller, &PageQuery::first(ATTENTION_SHOWN)).await?;
     let providers = provider_options(&visit).await?;
     let (clock, is_off) = (services.clock().clone(), !services.has_wallet());
-    Ok(Page::wide("Payments", move || {
+    Ok(Screen::wide("Payments", move || {
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
         let more = (troubled.total > ATTENTION_SHOWN).then(|| {
             view! { <p class="hint">{format!("These are the newest of {}. Filter by state below to see them all.", troubled.total)}</p> }

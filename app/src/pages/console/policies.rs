@@ -17,7 +17,7 @@ use super::jobs::failing_jobs;
 use crate::components::*;
 use crate::pages::after_purchase::request_queue;
 use crate::pages::payments::standing_badge;
-use crate::web::{Answer, Page, Visit};
+use crate::web::{Answer, Screen, Visit};
 
 pub async fn to_do(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
@@ -31,7 +31,7 @@ pub async fn to_do(visit: Visit) -> Answer {
     let failing = jobs::failing(services, caller).await?;
     let has_plans = !catalogue::on_sale(services, caller).await?.is_empty();
     let clock = services.clock().clone();
-    Ok(Page::wide("To do", move || {
+    Ok(Screen::wide("To do", move || {
         let tile = |status: PolicyStatus| {
             let count = counts.get(&status).copied().unwrap_or(0);
             stat(format!("/console/policies?status={}", status.as_str()), status.label(), count)
@@ -127,7 +127,7 @@ pub async fn search(visit: Visit) -> Answer {
         .map(|benefit| (benefit.id.to_string(), benefit.name))
         .collect();
     let clock = services.clock().clone();
-    Ok(Page::wide("Policies", move || {
+    Ok(Screen::wide("Policies", move || {
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
         view! {
             <Heading title="Policies" />

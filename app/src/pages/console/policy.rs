@@ -15,22 +15,26 @@ use crate::Refusal;
 use crate::components::*;
 use crate::pages::after_purchase::{Actions, Prospect, request_card};
 use crate::pages::payments;
-use crate::web::{Answer, Next, Page, Reply, Visit};
+use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 pub async fn policy(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let id = visit.id("policy_id")?;
-    let dossier = admin::dossier(services, caller, id).await?;
+    let policy_view = admin::policy_view(services, caller, id).await?;
     let events = audit::history(services, caller, id, &PageQuery::first(MAX_LIMIT)).await?.data;
-    let prospect = Prospect::load(&visit, &dossier).await?;
-    let orders =
-        orders::reading::all_payments(services, caller, dossier.details.policy.primary_user_id, id)
-            .await?;
+    let prospect = Prospect::load(&visit, &policy_view).await?;
+    let orders = orders::reading::all_payments(
+        services,
+        caller,
+        policy_view.details.policy.primary_user_id,
+        id,
+    )
+    .await?;
     let clock = services.clock().clone();
-    Ok(Page::wide(dossier.details.policy.holder_name(), move || {
-        let actions = Actions::of(&visit, &dossier);
-        let request = dossier.waiting.map(|request| request_card(&visit, request));
-        let (policy, enrolment) = (dossier.details.policy, dossier.enrolment);
+    Ok(Screen::wide(policy_view.details.policy.holder_name(), move || {
+        let actions = Actions::of(&visit, &policy_view);
+        let request = policy_view.waiting.map(|request| request_card(&visit, request));
+        let (policy, enrolment) = (policy_view.details.policy, policy_view.enrolment);
         let (status, today) = (policy.status, clock.today());
         let paid = if orders.is_empty() {
             empty(
@@ -133,7 +137,7 @@ fn amendment(policy: &Policy) -> AnyView {
 }
 
 async fn policy_in_path(visit: &Visit) -> Result<Policy, domain::Problem> {
-    Ok(admin::dossier(visit.services(), visit.caller()?, visit.id("policy_id")?)
+    Ok(admin::policy_view(visit.services(), visit.caller()?, visit.id("policy_id")?)
         .await?
         .details
         .policy)

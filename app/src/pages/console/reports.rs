@@ -16,7 +16,7 @@ use services::reports::{coverage, filings};
 use crate::Refusal;
 use crate::components::*;
 use crate::pages::lockouts::url_for;
-use crate::web::{Answer, Next, Page, Reply, Visit};
+use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 const REPORTS: &str = "/console/reports";
 const MONTHS_OFFERED: u32 = 36;
@@ -35,7 +35,7 @@ pub async fn page(visit: Visit) -> Answer {
     let filed = filings::of_month(services, caller, month).await?;
     let clock = services.clock().clone();
 
-    Ok(Page::wide("Carrier report", move || {
+    Ok(Screen::wide("Carrier report", move || {
         let mut months: Vec<Month> =
             (0..MONTHS_OFFERED).map(|back| this_month.earlier_by(back)).collect();
         if !months.contains(&month) {

@@ -13,7 +13,7 @@ use super::members::{member_url, user_in_path};
 use crate::Refusal;
 use crate::components::*;
 use crate::pages::sign_in::NewPassword;
-use crate::web::{Answer, Next, Page, Reply, Visit};
+use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 const STAFF: &str = "/console/staff";
 
@@ -30,7 +30,7 @@ pub async fn list(visit: Visit) -> Answer {
             account_badge(&user),
         ]
     };
-    Ok(Page::wide("Staff", move || {
+    Ok(Screen::wide("Staff", move || {
         view! {
             <Heading title="Staff" />
             <div class="split">
@@ -69,7 +69,7 @@ pub async fn one(visit: Visit) -> Answer {
         audit::history(services, caller, user.id, &PageQuery::first(MAX_LIMIT)).await?.data;
     let places = location_options(&locations::all(services, caller).await?);
     let is_own = caller.user_id() == Ok(user.id);
-    Ok(Page::narrow(user.display_name().to_owned(), move || {
+    Ok(Screen::narrow(user.display_name().to_owned(), move || {
         let lead = format!(
             "{} · {}",
             user.role.label(),

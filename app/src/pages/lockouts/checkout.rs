@@ -13,7 +13,7 @@ use services::lockouts::{checkout, invitations, locations, prices, reading};
 
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, Reply, Visit};
+use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 pub async fn studios(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
@@ -22,7 +22,7 @@ pub async fn studios(visit: Visit) -> Answer {
     let places = locations::all(services, caller).await?;
     let mut free = locations::all_studios(services, caller, None).await?;
     free.retain(|studio| studio.available && services.has_stripe());
-    Ok(Page::wide("Rent a studio", move || {
+    Ok(Screen::wide("Rent a studio", move || {
         let place = |location: Location| {
             let row = |studio: &Studio| {
                 [
@@ -97,7 +97,7 @@ async fn page(visit: Visit, mut input: CheckoutInput, token: Option<String>) -> 
 
     let title =
         format!("{} {}", if token.is_some() { "Set up billing for" } else { "Rent" }, studio.name);
-    Ok(Page::wide(title.clone(), move || {
+    Ok(Screen::wide(title.clone(), move || {
         let (is_invited, lead) = (token.is_some(), location.name.clone());
         view! {
             <Heading title lead back=("/rent".to_owned(), "Studios") />

@@ -15,7 +15,7 @@ use uuid::Uuid;
 use super::{local_day, url_for};
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, Reply, Visit};
+use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 pub fn title_for(lockout: &Reservation) -> &'static str {
     if lockout.insurance_price_id.is_some() { "Change insurance" } else { "Add insurance" }
@@ -51,7 +51,7 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
         None => None,
     };
     let clock = services.clock().clone();
-    Ok(Page::narrow(title_for(&lockout), move || {
+    Ok(Screen::narrow(title_for(&lockout), move || {
         let lead = format!("{} at {}", lockout.studio_name, lockout.location.name);
         let tier = tiers.iter().find(|tier| Some(&tier.id) == input.insurance_price_id.as_ref());
         let outcome = quote.map(|quote| {

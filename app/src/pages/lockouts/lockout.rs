@@ -16,7 +16,7 @@ use super::{cover_in_words, local_day, lockout_badge, url_for};
 use crate::Refusal;
 use crate::components::*;
 use crate::islands::dialog::DialogLink;
-use crate::web::{Answer, Next, Page, Visit};
+use crate::web::{Answer, Next, Screen, Visit};
 
 pub async fn page(visit: Visit, side: Side) -> Answer {
     let (services, caller) = visit.context()?;
@@ -30,7 +30,7 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
     let events = reading::events(services, caller, id, &PageQuery::first(MAX_LIMIT)).await?.data;
     let clock = services.clock().clone();
 
-    Ok(Page::wide(lockout.studio_name.clone(), move || {
+    Ok(Screen::wide(lockout.studio_name.clone(), move || {
         let (back, lead) = match side {
             Side::Staff => (
                 ("/console/lockouts".to_owned(), "Lockouts"),

@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, Reply, Visit};
+use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 const FAMILY: &str = "/my/family";
 
@@ -21,7 +21,7 @@ pub async fn list(visit: Visit) -> Answer {
             format!("{FAMILY}/{}", dependant.id)
         }
     };
-    Ok(Page::wide("Your family", move || {
+    Ok(Screen::wide("Your family", move || {
         let has_relatives = people.iter().any(|dependant| !dependant.person.is_holder());
         view! {
             <Heading title="Your family" lead="The people you can put on a policy. Adding someone here does not cover them.">
@@ -36,7 +36,7 @@ pub async fn list(visit: Visit) -> Answer {
 pub async fn add(visit: Visit) -> Answer {
     visit.member()?;
     let next = visit.query_value("next");
-    Ok(Page::narrow("Add a person", move || {
+    Ok(Screen::narrow("Add a person", move || {
         view! {
             <Heading title="Add a person" back=(FAMILY.to_owned(), "Your family") />
             <Form action=AddDependant::PATH class="card grid gap-5">
@@ -57,7 +57,7 @@ pub async fn edit(visit: Visit) -> Answer {
 /// The console uses it too.
 pub fn edit_page(dependant: Dependant, back: (String, &'static str)) -> Reply {
     let name = dependant.person.full_name();
-    Page::narrow(name.clone(), move || {
+    Screen::narrow(name.clone(), move || {
         let Dependant { id, user_id, person, .. } = dependant;
         let next = back.0.clone();
         let subject = move || {

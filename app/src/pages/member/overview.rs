@@ -10,7 +10,7 @@ use services::{Clock, lockouts, orders};
 
 use crate::components::*;
 use crate::pages::lockouts::{cover_in_words, lockout_badge, lockout_url};
-use crate::web::{Answer, Page, Visit};
+use crate::web::{Answer, Screen, Visit};
 
 pub async fn overview(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
@@ -28,7 +28,7 @@ pub async fn overview(visit: Visit) -> Answer {
     let grid = |cards: Vec<AnyView>| {
         view! { <ul class="grid gap-4 md:grid-cols-2">{cards}</ul> }.into_any()
     };
-    Ok(Page::wide("Overview", move || {
+    Ok(Screen::wide("Overview", move || {
         view! {
             <Heading title="Overview"><a href="/plans" class="button">"Compare plans"</a></Heading>
             {rented.iter().filter(|lockout| lockout.offers.contains(&Offer::InsuranceUpsell)).map(upsell).collect_view()}

@@ -2,26 +2,26 @@ use domain::money::rupees;
 use domain::orders::PaymentState;
 use domain::policies::PolicyStatus;
 use leptos::prelude::*;
-use services::policies::dossiers::{self, Overview};
+use services::policies::views::{self, Overview};
 use services::policies::{forms, reading};
 
 use crate::components::*;
 use crate::pages::after_purchase::{Actions, Prospect, request_card};
 use crate::pages::payments;
-use crate::web::{Answer, Page, Reply, Visit};
+use crate::web::{Answer, Reply, Screen, Visit};
 
 pub async fn one(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
     let id = visit.id("policy_id")?;
-    let Overview { dossier, events, orders, balance } =
-        dossiers::overview(services, caller, user_id, id).await?;
-    let (prospect, clock) = (Prospect::load(&visit, &dossier).await?, services.clock().clone());
-    Ok(Page::wide(dossier.details.policy.benefit_name.clone(), move || {
-        let actions = Actions::of(&visit, &dossier);
-        let request = dossier.waiting.map(|request| request_card(&visit, request));
+    let Overview { policy_view, events, orders, balance } =
+        views::overview(services, caller, user_id, id).await?;
+    let (prospect, clock) = (Prospect::load(&visit, &policy_view).await?, services.clock().clone());
+    Ok(Screen::wide(policy_view.details.policy.benefit_name.clone(), move || {
+        let actions = Actions::of(&visit, &policy_view);
+        let request = policy_view.waiting.map(|request| request_card(&visit, request));
         let offers_new_cover =
-            !dossier.details.policy.status.is_open() && dossier.renewal_id.is_none();
-        let (policy, enrolment) = (dossier.details.policy, dossier.enrolment);
+            !policy_view.details.policy.status.is_open() && policy_view.renewal_id.is_none();
+        let (policy, enrolment) = (policy_view.details.policy, policy_view.enrolment);
         let status = policy.status;
         let (cover, payments) = (
             Some(cover_card(&enrolment, None)),
@@ -67,7 +67,7 @@ pub async fn confirmation(visit: Visit) -> Answer {
         policy.plan_code.in_words(),
         rupees(policy.premium_amounts.annual)
     );
-    Ok(Page::narrow("Application sent", move || {
+    Ok(Screen::narrow("Application sent", move || {
         view! {
             <div class="rounded-2xl bg-success-soft px-6 py-10 text-center text-success">
                 <h1>"Application sent"</h1>

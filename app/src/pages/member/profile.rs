@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, Reply, Visit};
+use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 pub async fn welcome(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
@@ -15,7 +15,7 @@ pub async fn welcome(visit: Visit) -> Answer {
         return Ok(Reply::Go("/my/profile".to_owned()));
     }
     let next = visit.query_value("next").unwrap_or_else(|| "/plans".to_owned());
-    Ok(Page::narrow("Tell us about yourself", move || {
+    Ok(Screen::narrow("Tell us about yourself", move || {
         view! {
             <Heading title="Tell us about yourself" lead="The insurer needs these details to issue a policy. Give your name as it is on your ID." />
             {profile_form(user, next, "Save and continue")}
@@ -27,7 +27,7 @@ pub async fn profile(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
     let user = users::get(services, caller, user_id).await?;
     let next = visit.query_value("next").unwrap_or_else(|| "/my/profile".to_owned());
-    Ok(Page::narrow("Your profile", move || {
+    Ok(Screen::narrow("Your profile", move || {
         view! {
             <Heading title="Your profile" lead="Changes show on your policies and forms straight away." />
             {profile_form(user, next, "Save changes")}

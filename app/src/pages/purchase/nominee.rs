@@ -7,7 +7,7 @@ use super::{Progress, Step};
 use crate::Refusal;
 use crate::components::*;
 use crate::islands::live_quote::{Price, price_for};
-use crate::web::{Answer, Next, Page, Visit};
+use crate::web::{Answer, Next, Screen, Visit};
 
 pub async fn nominee(visit: Visit) -> Answer {
     let progress = Progress::load(&visit).await?;
@@ -19,7 +19,7 @@ pub async fn nominee(visit: Visit) -> Answer {
         return Ok(Step::People.go(benefit_id));
     };
     let Progress { benefit, family, draft, .. } = progress;
-    Ok(Page::narrow(Step::Nominee.title(), move || {
+    Ok(Screen::narrow(Step::Nominee.title(), move || {
         view! {
             {Step::Nominee.heading(&benefit)}
             <Form action=ChooseNominee::PATH class="card grid gap-5">

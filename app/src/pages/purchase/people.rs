@@ -10,7 +10,7 @@ use super::{Progress, Step};
 use crate::Refusal;
 use crate::components::*;
 use crate::islands::live_quote::{Candidate, LiveQuote, price_for};
-use crate::web::{Answer, Next, Page, Visit};
+use crate::web::{Answer, Next, Screen, Visit};
 
 pub async fn people(visit: Visit) -> Answer {
     let progress = Progress::load(&visit).await?;
@@ -42,7 +42,7 @@ pub async fn people(visit: Visit) -> Answer {
         .and_then(|submission| submission.problem())
         .is_some_and(|problem| !problem.errors.is_empty());
 
-    Ok(Page::wide(Step::People.title(), move || {
+    Ok(Screen::wide(Step::People.title(), move || {
         view! {
             {Step::People.heading(&progress.benefit)}
             <Form action=ChoosePeople::PATH class="card grid gap-5">

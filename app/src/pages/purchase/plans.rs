@@ -10,7 +10,7 @@ use services::policies::reading;
 
 use super::Step;
 use crate::components::*;
-use crate::web::{Answer, Page, Visit};
+use crate::web::{Answer, Screen, Visit};
 
 pub async fn plans(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
@@ -24,7 +24,7 @@ pub async fn plans(visit: Visit) -> Answer {
     )
     .await?
     .data;
-    Ok(Page::wide("Compare plans", move || {
+    Ok(Screen::wide("Compare plans", move || {
         let open_policy = |benefit: &Benefit| {
             owned.iter().find(|policy| policy.benefit_id == benefit.id && policy.status.is_open())
         };

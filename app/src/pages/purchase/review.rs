@@ -9,7 +9,7 @@ use services::policies::{drafts, forms, previews, purchase};
 use super::{Progress, Step};
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Page, Reply, Visit};
+use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 pub async fn review(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
@@ -31,7 +31,7 @@ pub async fn review(visit: Visit) -> Answer {
     let application =
         Application { expected_annual_premium: Some(enrolment.premium.annual), ..draft };
 
-    Ok(Page::wide(Step::Review.title(), move || {
+    Ok(Screen::wide(Step::Review.title(), move || {
         let annual = rupees(enrolment.premium.annual);
         view! {
             {Step::Review.heading(&benefit)}

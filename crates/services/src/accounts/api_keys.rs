@@ -8,10 +8,10 @@ use domain::{Code, TextEnum, text};
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
-use super::sessions::Proven;
-use super::vouched::{self, Voucher};
+use super::external_identity::{self, IdentitySource};
+use super::sessions::Authenticated;
 use crate::audit::Event;
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
 use crate::records::{Source, Sql};
 use crate::{Actor, Caller, RequestInfo, Result, Services, new_id, secrets};
 
@@ -29,8 +29,8 @@ pub async fn create(
     input: &ApiKeyInput,
 ) -> Result<IssuedApiKey> {
     caller.require_admin()?;
-    let once = Once::new(services, caller, &("create API key", input))?;
-    once.run(async {
+    let idempotency = Idempotency::new(services, caller, &("create API key", input))?;
+    idempotency.run(async {
         let new = input.parse()?;
         let id = new_id();
         let key = format!("cdk_{}", secrets::random_text());
@@ -60,7 +60,7 @@ pub async fn create(
         .execute(&mut *transaction)
         .await?;
         Event::new(SubjectKind::ApiKey, id, "created").changing(&(), &details).record(&mut transaction, services, caller).await?;
-        once.commit(transaction, IssuedApiKey { details, key }).await
+        idempotency.commit(transaction, IssuedApiKey { details, key }).await
     })
     .await
 }
@@ -131,7 +131,7 @@ pub async fn exchange(
     key: &str,
     request: &RequestInfo,
     input: &TokenRequest,
-) -> Result<Proven> {
+) -> Result<Authenticated> {
     let found: Option<(Uuid, Option<Uuid>)> = sqlx::query_as(
         "SELECT id, partner_id FROM api_keys WHERE key_hash = $1 AND revoked_at IS NULL",
     )
@@ -141,7 +141,8 @@ pub async fn exchange(
     let (key_id, partner_id) = found.ok_or_else(|| {
         Code::WrongCredentials.because("The api-key header is missing, wrong or revoked.")
     })?;
-    let mut proven = Proven { user: None, api_key_id: Some(key_id), password_hash: None };
+    let mut authenticated =
+        Authenticated { user: None, api_key_id: Some(key_id), password_hash: None };
 
     if let Some(external_id) =
         validate(|checks| Some(checks.if_given("external_id", &input.external_id, text::name)))?
@@ -150,9 +151,14 @@ pub async fn exchange(
             Code::Forbidden.because("Only a partner's key can get a token for a member.")
         })?;
         let caller = Caller::new(Actor::Partner { key_id, partner_id }).making(request);
-        let (id, _) =
-            vouched::member(services, &caller, Voucher::Partner(partner_id), &external_id).await?;
-        proven.user = Some((id, Role::Member));
+        let (id, _) = external_identity::member(
+            services,
+            &caller,
+            IdentitySource::Partner(partner_id),
+            &external_id,
+        )
+        .await?;
+        authenticated.user = Some((id, Role::Member));
     }
-    Ok(proven)
+    Ok(authenticated)
 }

@@ -9,7 +9,7 @@ use uuid::Uuid;
 
 use super::{lock_member, profiles};
 use crate::audit::Event;
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
 use crate::records::{Conditions, Filter, Source, Sql};
 use crate::{Caller, Result, Services, new_id};
 
@@ -69,8 +69,8 @@ pub async fn add(
     input: &PersonInput,
 ) -> Result<Dependant> {
     caller.require_member_access(services, user_id).await?;
-    let once = Once::new(services, caller, &("add dependant", user_id, input))?;
-    once.run(async {
+    let idempotency = Idempotency::new(services, caller, &("add dependant", user_id, input))?;
+    idempotency.run(async {
         let person = input.new_relative(services.clock().today())?;
         let mut transaction = services.pool().begin().await?;
         lock_member(&mut transaction, user_id).await?;
@@ -84,7 +84,7 @@ pub async fn add(
         let dependant = insert(&mut transaction, services, user_id, person).await?;
         let event = Event::new(SubjectKind::Dependant, dependant.id, "added").changing(&(), &dependant.person);
         event.record(&mut transaction, services, caller).await?;
-        once.commit(transaction, dependant).await
+        idempotency.commit(transaction, dependant).await
     })
     .await
 }

@@ -9,10 +9,10 @@ use tokio::sync::Semaphore;
 use crate::{Error, Result, blocking};
 
 /// Each hash takes 19 MiB, so a burst of sign-ins queues instead of exhausting memory.
-static TURNS: Semaphore = Semaphore::const_new(2);
+static PERMITS: Semaphore = Semaphore::const_new(2);
 
 pub async fn hash(password: Password) -> Result<String> {
-    blocking::run(&TURNS, move || {
+    blocking::run(&PERMITS, move || {
         Argon2::default().hash_password(password.as_bytes()).map(|hash| hash.to_string())
     })
     .await?
@@ -21,7 +21,7 @@ pub async fn hash(password: Password) -> Result<String> {
 
 /// With no hash it takes as long to say no, so that timing does not tell which accounts exist.
 pub async fn verify(password: Password, hash: Option<String>) -> Result<bool> {
-    blocking::run(&TURNS, move || match hash.as_deref().map(PasswordHash::new) {
+    blocking::run(&PERMITS, move || match hash.as_deref().map(PasswordHash::new) {
         Some(Ok(hash)) => Argon2::default().verify_password(password.as_bytes(), &hash).is_ok(),
         _ => {
             let _ = std::hint::black_box(Argon2::default().hash_password(password.as_bytes()));

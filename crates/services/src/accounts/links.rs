@@ -5,15 +5,15 @@ use domain::accounts::{Role, SignInLink};
 use domain::audit::SubjectKind;
 use uuid::Uuid;
 
-use super::sessions::Proven;
+use super::sessions::Authenticated;
 use crate::audit::Event;
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
 use crate::{Actor, Caller, Result, Services, secrets};
 
 pub async fn create(services: &Services, caller: &Caller, user_id: Uuid) -> Result<SignInLink> {
     caller.require_member_manager(services, user_id).await?;
-    let once = Once::new(services, caller, &("create sign-in link", user_id))?;
-    once.run(async {
+    let idempotency = Idempotency::new(services, caller, &("create sign-in link", user_id))?;
+    idempotency.run(async {
         let secret = secrets::random_text();
         let api_key_id = caller.id().filter(|_| matches!(caller.actor, Actor::Partner { .. }));
         let mut transaction = services.pool().begin().await?;
@@ -24,12 +24,12 @@ pub async fn create(services: &Services, caller: &Caller, user_id: Uuid) -> Resu
             .fetch_one(&mut *transaction)
             .await?;
         Event::new(SubjectKind::Account, user_id, "sign_in_link_created").record(&mut transaction, services, caller).await?;
-        once.commit(transaction, SignInLink { url: format!("{}sign-in/link/{secret}", services.public_url()), expires_at }).await
+        idempotency.commit(transaction, SignInLink { url: format!("{}sign-in/link/{secret}", services.public_url()), expires_at }).await
     })
     .await
 }
 
-pub async fn redeem(services: &Services, secret: &str) -> Result<Proven> {
+pub async fn redeem(services: &Services, secret: &str) -> Result<Authenticated> {
     let link: Option<(Uuid, Option<Uuid>)> = sqlx::query_as(
         "DELETE FROM sign_in_links l WHERE secret_hash = $1 AND expires_at > now()
              AND NOT EXISTS (SELECT FROM api_keys k WHERE k.id = l.api_key_id AND k.revoked_at IS NOT NULL)
@@ -40,5 +40,5 @@ pub async fn redeem(services: &Services, secret: &str) -> Result<Proven> {
     .await?;
     let (user_id, api_key_id) =
         link.ok_or_else(|| Code::NotFound.because("This sign-in link has been used or has expired. Go back to where you got it, and ask for a new one."))?;
-    Ok(Proven { user: Some((user_id, Role::Member)), api_key_id, password_hash: None })
+    Ok(Authenticated { user: Some((user_id, Role::Member)), api_key_id, password_hash: None })
 }

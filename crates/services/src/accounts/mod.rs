@@ -1,6 +1,7 @@
 //! Users, their families, and every way of signing in.
 
 pub mod api_keys;
+mod external_identity;
 pub mod family;
 mod hashing;
 pub mod links;
@@ -10,7 +11,6 @@ pub mod profiles;
 pub mod sessions;
 mod throttle;
 pub mod users;
-mod vouched;
 
 use sqlx::PgTransaction;
 use uuid::Uuid;
@@ -33,7 +33,7 @@ pub(crate) async fn lock_member(transaction: &mut PgTransaction<'_>, user_id: Uu
 }
 
 /// For recording money that has moved, which is worth any wait.
-pub(crate) async fn lock_member_patiently(
+pub(crate) async fn lock_member_without_timeout(
     transaction: &mut PgTransaction<'_>,
     user_id: Uuid,
 ) -> Result<()> {

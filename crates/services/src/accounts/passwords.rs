@@ -10,11 +10,11 @@ use domain::{Code, TextEnum};
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
-use super::sessions::{self, Proven};
+use super::sessions::{self, Authenticated};
 use super::throttle::Attempt;
 use super::{hashing, users};
 use crate::audit::Event;
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
 use crate::orders::wallets;
 use crate::{Actor, Caller, RequestInfo, Result, Services, new_id};
 
@@ -22,9 +22,9 @@ pub async fn sign_up(
     services: &Services,
     request: &RequestInfo,
     credentials: &Credentials,
-) -> Result<Proven> {
+) -> Result<Authenticated> {
     let account = credentials.for_sign_up()?;
-    let once = Once::for_key(
+    let idempotency = Idempotency::for_key(
         services,
         account.email.as_bytes(),
         request.idempotency_key.as_deref(),
@@ -32,7 +32,9 @@ pub async fn sign_up(
     )?;
     let id = new_id();
     let caller = Caller::new(Actor::User { id, role: Role::Member }).making(request);
-    let user = once.run(users::create_with_password(services, &caller, &once, id, account)).await?;
+    let user = idempotency
+        .run(users::create_with_password(services, &caller, &idempotency, id, account))
+        .await?;
     if user.id == id {
         if let Some(open_wallet) = &services.config().open_wallet {
             wallets::link(
@@ -43,7 +45,7 @@ pub async fn sign_up(
             )
             .await?;
         }
-        return Ok(Proven {
+        return Ok(Authenticated {
             user: Some((id, Role::Member)),
             api_key_id: None,
             password_hash: None,
@@ -57,20 +59,20 @@ pub async fn sign_in(
     services: &Services,
     request: &RequestInfo,
     credentials: &Credentials,
-) -> Result<Proven> {
+) -> Result<Authenticated> {
     let (email, password) = credentials.for_sign_in()?;
-    let proven = prove(services, &email, password, request.address).await?;
-    Ok(proven.ok_or_else(|| {
+    let authenticated = check_password(services, &email, password, request.address).await?;
+    Ok(authenticated.ok_or_else(|| {
         Code::WrongCredentials.because("The email address or the password is wrong.")
     })?)
 }
 
-async fn prove(
+async fn check_password(
     services: &Services,
     email: &str,
     password: Password,
     from: IpAddr,
-) -> Result<Option<Proven>> {
+) -> Result<Option<Authenticated>> {
     let attempt = Attempt::begin(services, email, from).await?;
     let account: Option<(Uuid, String, String)> =
         sqlx::query_as("SELECT id, role, password_hash FROM users WHERE sign_in_email = $1")
@@ -82,7 +84,7 @@ async fn prove(
     }
     attempt.succeeded(services).await?;
     Ok(account.and_then(|(id, role, hash)| {
-        Some(Proven {
+        Some(Authenticated {
             user: Some((id, Role::parse(&role)?)),
             api_key_id: None,
             password_hash: Some(hash),
@@ -106,7 +108,10 @@ pub async fn change(
         Password::check_new(checks, "new_password", &input.new_password)
     })?;
     let email = user.sign_in_email.ok_or_else(users::has_no_password)?;
-    if prove(services, &email, Password::typed(&input.current_password), from).await?.is_none() {
+    if check_password(services, &email, Password::typed(&input.current_password), from)
+        .await?
+        .is_none()
+    {
         return Err(Code::Validation
             .at("current_password", "The current password is wrong.")
             .into());

@@ -13,7 +13,7 @@ use sqlx::postgres::PgRow;
 use sqlx::{FromRow, PgTransaction};
 use uuid::Uuid;
 
-use super::vouched;
+use super::external_identity;
 use crate::policies::time;
 use crate::records::{Conditions, Source, Sql};
 use crate::{Actor, Caller, Error, Result, Services, new_id, secrets};
@@ -41,7 +41,7 @@ struct Claims {
 }
 
 /// Someone whose identity has been proved. They are given a token or a cookie, whichever their door uses.
-pub struct Proven {
+pub struct Authenticated {
     pub(super) user: Option<(Uuid, Role)>,
     pub(super) api_key_id: Option<Uuid>,
     /// The hash that was checked. If the password has changed since, no session starts.
@@ -54,7 +54,7 @@ pub struct BrowserSession {
     pub role: Role,
 }
 
-impl Proven {
+impl Authenticated {
     pub fn user_id(&self) -> Option<Uuid> {
         self.user.map(|(id, _)| id)
     }
@@ -147,7 +147,7 @@ pub async fn caller_for_token(services: &Services, token: &str) -> Result<Caller
     let key = &services.secret().checking_key;
     let caller = match jsonwebtoken::decode::<Claims>(token, key, &OWN_TOKENS) {
         Ok(own) => caller_of(services.lookups().token.find(own.claims.sid).await?)?,
-        Err(_) => Box::pin(vouched::caller_for_token(services, token)).await?,
+        Err(_) => Box::pin(external_identity::caller_for_token(services, token)).await?,
     };
     let caller = caller.ok_or_else(|| {
         Code::Unauthenticated

@@ -11,7 +11,7 @@ use uuid::Uuid;
 
 use super::{hashing, passwords, sessions};
 use crate::audit::Event;
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
 use crate::messages::outbox;
 use crate::records::{Conditions, Search, Source, Sql};
 use crate::{Caller, Result, Services, new_id};
@@ -79,15 +79,15 @@ pub async fn colleagues(services: &Services, caller: &Caller) -> Result<Vec<User
 }
 
 /// For the demo, which hands out an admin's token without asking for a password.
-pub async fn prove_first_admin(
+pub async fn authenticate_first_admin(
     services: &Services,
     caller: &Caller,
-) -> Result<Option<sessions::Proven>> {
+) -> Result<Option<sessions::Authenticated>> {
     let admin = colleagues(services, caller)
         .await?
         .into_iter()
         .find(|user| user.active && user.role == Role::Admin);
-    Ok(admin.map(|admin| sessions::Proven {
+    Ok(admin.map(|admin| sessions::Authenticated {
         user: Some((admin.id, Role::Admin)),
         api_key_id: None,
         password_hash: None,
@@ -100,21 +100,22 @@ pub async fn create_staff(
     input: &StaffInput,
 ) -> Result<User> {
     caller.require_admin()?;
-    let once = Once::new(
+    let idempotency = Idempotency::new(
         services,
         caller,
         &("create staff", &input.name, &input.email, &input.role, &input.locations),
     )?;
-    once.run(async {
-        create_with_password(services, caller, &once, new_id(), input.parse()?).await
-    })
-    .await
+    idempotency
+        .run(async {
+            create_with_password(services, caller, &idempotency, new_id(), input.parse()?).await
+        })
+        .await
 }
 
 pub(super) async fn create_with_password(
     services: &Services,
     caller: &Caller,
-    once: &Once<'_>,
+    idempotency: &Idempotency<'_>,
     id: Uuid,
     account: NewAccount,
 ) -> Result<User> {
@@ -147,7 +148,7 @@ pub(super) async fn create_with_password(
             .await?;
     }
     let user = load(&mut *transaction, id).await?;
-    once.commit(transaction, user).await
+    idempotency.commit(transaction, user).await
 }
 
 pub async fn update(

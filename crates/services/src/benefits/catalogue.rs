@@ -9,7 +9,7 @@ use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::audit::Event;
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
 use crate::records::{Conditions, Filter, Source, Sql};
 use crate::{Caller, Result, Services, new_id};
 
@@ -66,19 +66,20 @@ pub(crate) async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Bene
 
 pub async fn create(services: &Services, caller: &Caller, input: &BenefitInput) -> Result<Benefit> {
     caller.require_admin()?;
-    let once = Once::new(services, caller, &("create benefit", input))?;
-    once.run(async {
-        let settings = input.applied_to(None)?;
-        let id = new_id();
-        let mut transaction = services.pool().begin().await?;
-        let benefit = store(&mut transaction, services, id, 1, &settings).await?;
-        Event::new(SubjectKind::Benefit, id, "created")
-            .changing(&(), &settings)
-            .record(&mut transaction, services, caller)
-            .await?;
-        once.commit(transaction, benefit).await
-    })
-    .await
+    let idempotency = Idempotency::new(services, caller, &("create benefit", input))?;
+    idempotency
+        .run(async {
+            let settings = input.applied_to(None)?;
+            let id = new_id();
+            let mut transaction = services.pool().begin().await?;
+            let benefit = store(&mut transaction, services, id, 1, &settings).await?;
+            Event::new(SubjectKind::Benefit, id, "created")
+                .changing(&(), &settings)
+                .record(&mut transaction, services, caller)
+                .await?;
+            idempotency.commit(transaction, benefit).await
+        })
+        .await
 }
 
 pub async fn update(

@@ -6,7 +6,7 @@ use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::audit::Event;
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
 use crate::records::{Source, Sql};
 use crate::{Caller, Result, Services, new_id};
 
@@ -44,21 +44,22 @@ pub async fn create(
     input: &ProviderInput,
 ) -> Result<Provider> {
     caller.require_admin()?;
-    let once = Once::new(services, caller, &("create provider", input))?;
-    once.run(async {
-        let provider = Provider {
-            id: new_id(),
-            settings: input.applied_to(None)?,
-            created_at: services.clock().now(),
-        };
-        let mut transaction = services.pool().begin().await?;
-        store(&mut transaction, &provider).await?;
-        let event = Event::new(SubjectKind::Provider, provider.id, "created")
-            .changing(&(), &provider.settings);
-        event.record(&mut transaction, services, caller).await?;
-        once.commit(transaction, provider).await
-    })
-    .await
+    let idempotency = Idempotency::new(services, caller, &("create provider", input))?;
+    idempotency
+        .run(async {
+            let provider = Provider {
+                id: new_id(),
+                settings: input.applied_to(None)?,
+                created_at: services.clock().now(),
+            };
+            let mut transaction = services.pool().begin().await?;
+            store(&mut transaction, &provider).await?;
+            let event = Event::new(SubjectKind::Provider, provider.id, "created")
+                .changing(&(), &provider.settings);
+            event.record(&mut transaction, services, caller).await?;
+            idempotency.commit(transaction, provider).await
+        })
+        .await
 }
 
 pub async fn update(

@@ -5,7 +5,7 @@ use uuid::Uuid;
 use super::reading::{self, Side};
 use super::{checkout, stripe, sync};
 use crate::audit::Event;
-use crate::turns::in_turn;
+use crate::lease::with_lease;
 use crate::{Caller, Result, Services, new_id};
 
 /// Also gives up a checkout that has not been paid. Cancelling what is over does nothing.
@@ -38,7 +38,7 @@ pub async fn cancel(
         };
         conclude(services, caller, &before, asked, "lockout_cancelled").await
     };
-    in_turn(services, id, work).await
+    with_lease(services, id, work).await
 }
 
 /// Takes back a cancellation that has not taken effect.
@@ -56,7 +56,7 @@ pub async fn resume(services: &Services, caller: &Caller, id: Uuid) -> Result<Re
             .await;
         conclude(services, caller, &before, asked, "cancellation_withdrawn").await
     };
-    in_turn(services, id, work).await
+    with_lease(services, id, work).await
 }
 
 /// What Stripe now shows decides, because a call can fail after it has been carried out.

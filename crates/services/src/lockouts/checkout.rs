@@ -15,8 +15,8 @@ use super::{locations, prices, reading, stripe, sync};
 use crate::accounts::users;
 use crate::audit::Event;
 use crate::error::studio_taken;
-use crate::idempotency::Once;
-use crate::turns::in_turn;
+use crate::idempotency::Idempotency;
+use crate::lease::with_lease;
 use crate::{Caller, Error, Result, Services, jobs, new_id};
 
 /// A checkout that has passed every check that needs no lock.
@@ -99,29 +99,33 @@ pub(super) async fn start(
     invitation_id: Option<Uuid>,
 ) -> Result<StartedCheckout> {
     let user_id = caller.member_id()?;
-    let once = Once::new(services, caller, &("start checkout", input, invitation_id))?;
-    once.run(async {
-        stripe(services)?;
-        let basket = Basket::fill(services, caller, input).await?;
-        let work = async {
-            if let Some(same) = make_way(services, user_id, &basket, invitation_id).await? {
-                return once.commit(services.pool().begin().await?, same).await;
-            }
-            let id = reserve(services, caller, user_id, &basket, invitation_id).await?;
-            let opened = open_session(services, &once, user_id, id, &basket).await;
-            if opened.is_err() {
-                sync::abandon(services, id).await?;
-            }
-            opened
-        };
-        in_turn(services, basket.studio.id, work).await
-    })
-    .await
+    let idempotency =
+        Idempotency::new(services, caller, &("start checkout", input, invitation_id))?;
+    idempotency
+        .run(async {
+            stripe(services)?;
+            let basket = Basket::fill(services, caller, input).await?;
+            let work = async {
+                if let Some(same) =
+                    clear_or_resume_earlier(services, user_id, &basket, invitation_id).await?
+                {
+                    return idempotency.commit(services.pool().begin().await?, same).await;
+                }
+                let id = reserve(services, caller, user_id, &basket, invitation_id).await?;
+                let opened = open_session(services, &idempotency, user_id, id, &basket).await;
+                if opened.is_err() {
+                    sync::abandon(services, id).await?;
+                }
+                opened
+            };
+            with_lease(services, basket.studio.id, work).await
+        })
+        .await
 }
 
 /// Clears a checkout that holds the studio, if it has expired or is this member's own. If it is
 /// their own and for the same things, gives it to be resumed instead.
-async fn make_way(
+async fn clear_or_resume_earlier(
     services: &Services,
     user_id: Uuid,
     basket: &Basket,
@@ -154,11 +158,11 @@ async fn make_way(
             == (basket.start_date, basket.insurance_price_id());
     match earlier.checkout_url.filter(|_| is_same) {
         Some(checkout_url) => Ok(Some(StartedCheckout { reservation_id: id, checkout_url })),
-        None => in_turn(services, id, give_up(services, id)).await.map(|_| None),
+        None => with_lease(services, id, give_up(services, id)).await.map(|_| None),
     }
 }
 
-/// Ends an open checkout, unless it turns out to have been paid. The caller must have its turn.
+/// Ends an open checkout, unless it turns out to have been paid. The caller must hold its lease.
 pub(super) async fn give_up(services: &Services, id: Uuid) -> Result<Reservation> {
     let Some(session_id) = sync::checkout_of(services, id).await?.0 else {
         return sync::abandon(services, id).await;
@@ -209,7 +213,7 @@ async fn reserve(
 
 async fn open_session(
     services: &Services,
-    once: &Once<'_>,
+    idempotency: &Idempotency<'_>,
     user_id: Uuid,
     id: Uuid,
     basket: &Basket,
@@ -244,5 +248,5 @@ async fn open_session(
             .because("This checkout was given up. Start again.")
             .into());
     }
-    once.commit(transaction, StartedCheckout { reservation_id: id, checkout_url: url }).await
+    idempotency.commit(transaction, StartedCheckout { reservation_id: id, checkout_url: url }).await
 }

@@ -12,9 +12,9 @@ use uuid::Uuid;
 
 use super::reading::{self, Side};
 use super::{prices, stripe, sync};
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
+use crate::lease::with_lease;
 use crate::reports::mirror;
-use crate::turns::in_turn;
 use crate::{Caller, Error, Result, Services, jobs, new_id};
 
 const QUOTE_LIFETIME: TimeDelta = TimeDelta::hours(1);
@@ -29,7 +29,7 @@ pub async fn preview(
 ) -> Result<InsuranceQuote> {
     reading::get(services, caller, side, id).await?;
     let change = InsuranceChange { quote_id: None, ..input.parse(side == Side::Staff)? };
-    let reservation = sync::in_own_turn(services, id).await?;
+    let reservation = sync::sync_with_lease(services, id).await?;
     let plan = Plan::make(services, &reservation, &change).await?.ok_or_else(|| {
         Code::Validation.at("insurancePriceId", "This is what the lockout has already.")
     })?;
@@ -69,7 +69,7 @@ pub async fn add(
     input: &InsuranceInput,
 ) -> Result<InsuranceOutcome> {
     reading::get(services, caller, Side::Owner, id).await?;
-    change_once(services, caller, id, input, false).await
+    change_idempotently(services, caller, id, input, false).await
 }
 
 pub async fn update(
@@ -83,23 +83,24 @@ pub async fn update(
         input.parse(true)?;
         return Ok(InsuranceOutcome::Done(Box::new(reservation)));
     }
-    change_once(services, caller, id, input, true).await
+    change_idempotently(services, caller, id, input, true).await
 }
 
-async fn change_once(
+async fn change_idempotently(
     services: &Services,
     caller: &Caller,
     id: Uuid,
     input: &InsuranceInput,
     may_replace: bool,
 ) -> Result<InsuranceOutcome> {
-    let once = Once::new(services, caller, &("change insurance", id, input, may_replace))?;
-    // The turn comes first, so that a repeat waits for the first answer instead of finding the item there.
-    let work = once.run(async {
+    let idempotency =
+        Idempotency::new(services, caller, &("change insurance", id, input, may_replace))?;
+    // The lease is taken first, so that a repeat waits for the first answer instead of finding the item there.
+    let work = idempotency.run(async {
         let outcome = change(services, caller, id, &input.parse(may_replace)?).await?;
-        once.commit(services.pool().begin().await?, outcome).await
+        idempotency.commit(services.pool().begin().await?, outcome).await
     });
-    in_turn(services, id, work).await
+    with_lease(services, id, work).await
 }
 
 async fn change(

@@ -14,10 +14,10 @@ use super::scope::Scope;
 use super::{checkout, locations, prices};
 use crate::audit::Event;
 use crate::error::studio_taken;
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
+use crate::lease::with_lease;
 use crate::messages::outbox;
 use crate::records::{Conditions, Source, Sql};
-use crate::turns::in_turn;
 use crate::{Caller, Result, Services, new_id, secrets};
 
 const INVITATIONS: Source = Source {
@@ -56,9 +56,9 @@ pub async fn create(
     input: &InvitationInput,
 ) -> Result<IssuedInvitation> {
     let scope = Scope::of(services, caller).await?;
-    let once = Once::new(services, caller, &("invite tenant", input))?;
+    let idempotency = Idempotency::new(services, caller, &("invite tenant", input))?;
     let new = input.parse()?;
-    let work = once.run(async {
+    let work = idempotency.run(async {
         let (studio, location) = locations::studio(services, caller, new.studio_id).await?;
         scope.require(location.id)?;
         if let Some(price_id) = &new.insurance_price_id {
@@ -83,9 +83,9 @@ pub async fn create(
         let invitation: Invitation = INVITATIONS.by_id(&mut *transaction, id).await?.ok_or_else(not_found)?;
         Event::new(SubjectKind::Invitation, id, "created").changing(&(), &invitation).record(&mut transaction, services, caller).await?;
         outbox::mail_link(&mut *transaction, services, Letter::Invitation, id, &new.email).await?;
-        once.commit(transaction, IssuedInvitation { invitation, url: link(services, &secret) }).await
+        idempotency.commit(transaction, IssuedInvitation { invitation, url: link(services, &secret) }).await
     });
-    in_turn(services, new.studio_id, work).await
+    with_lease(services, new.studio_id, work).await
 }
 
 fn link(services: &Services, secret: &str) -> String {

@@ -11,7 +11,7 @@ use uuid::Uuid;
 use super::scope::Scope;
 use super::stripe;
 use crate::audit::Event;
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
 use crate::records::{Conditions, Source, Sql};
 use crate::{Caller, Result, Services, new_id};
 
@@ -57,26 +57,27 @@ pub async fn create(
     input: &LocationInput,
 ) -> Result<Location> {
     caller.require_admin()?;
-    let once = Once::new(services, caller, &("create location", input))?;
-    once.run(async {
-        let blank = Location {
-            id: new_id(),
-            name: String::new(),
-            address: String::new(),
-            time_zone: String::new(),
-            insurance_available: false,
-            insurance_mandatory: false,
-            created_at: services.clock().now(),
-        };
-        let mut transaction = services.pool().begin().await?;
-        let location = store(&mut transaction, &blank, input).await?;
-        Event::new(SubjectKind::Location, location.id, "created")
-            .changing(&(), &location)
-            .record(&mut transaction, services, caller)
-            .await?;
-        once.commit(transaction, location).await
-    })
-    .await
+    let idempotency = Idempotency::new(services, caller, &("create location", input))?;
+    idempotency
+        .run(async {
+            let blank = Location {
+                id: new_id(),
+                name: String::new(),
+                address: String::new(),
+                time_zone: String::new(),
+                insurance_available: false,
+                insurance_mandatory: false,
+                created_at: services.clock().now(),
+            };
+            let mut transaction = services.pool().begin().await?;
+            let location = store(&mut transaction, &blank, input).await?;
+            Event::new(SubjectKind::Location, location.id, "created")
+                .changing(&(), &location)
+                .record(&mut transaction, services, caller)
+                .await?;
+            idempotency.commit(transaction, location).await
+        })
+        .await
 }
 
 pub async fn update(
@@ -208,14 +209,15 @@ pub async fn create_studio(
     input: &StudioInput,
 ) -> Result<Studio> {
     caller.require_admin()?;
-    let once = Once::new(services, caller, &("create studio", location_id, input))?;
-    once.run(async {
-        load(services.pool(), location_id).await?;
-        let (transaction, studio) =
-            store_studio(services, caller, new_id(), location_id, input, None).await?;
-        once.commit(transaction, studio).await
-    })
-    .await
+    let idempotency = Idempotency::new(services, caller, &("create studio", location_id, input))?;
+    idempotency
+        .run(async {
+            load(services.pool(), location_id).await?;
+            let (transaction, studio) =
+                store_studio(services, caller, new_id(), location_id, input, None).await?;
+            idempotency.commit(transaction, studio).await
+        })
+        .await
 }
 
 /// A new rent applies to lockouts that start afterwards.

@@ -138,7 +138,7 @@ async fn refreshed(services: &Services, reservation: &Reservation) -> Result<Res
     if is_current {
         Ok(reservation.clone())
     } else {
-        sync::in_own_turn(services, reservation.id).await
+        sync::sync_with_lease(services, reservation.id).await
     }
 }
 

@@ -14,7 +14,7 @@ use uuid::Uuid;
 
 use super::{prices, reading, stripe};
 use crate::audit::Event;
-use crate::turns::in_turn;
+use crate::lease::with_lease;
 use crate::{Caller, Result, Services, jobs, new_id};
 
 /// A change that has not shown at Stripe by then never will, unless it waits for a payment.
@@ -44,13 +44,13 @@ pub(super) async fn open_change(
     .await?)
 }
 
-pub(super) async fn in_own_turn(services: &Services, id: Uuid) -> Result<Reservation> {
-    in_turn(services, id, sync(services, id)).await
+pub(super) async fn sync_with_lease(services: &Services, id: Uuid) -> Result<Reservation> {
+    with_lease(services, id, sync(services, id)).await
 }
 
 /// For the job. While a checkout is open, gives the time to look again.
 pub(crate) async fn in_background(services: &Services, id: Uuid) -> Result<Option<DateTime<Utc>>> {
-    if in_own_turn(services, id).await?.status != LockoutStatus::Checkout {
+    if sync_with_lease(services, id).await?.status != LockoutStatus::Checkout {
         return Ok(None);
     }
     Ok(Some(checkout_of(services, id).await?.1.max(services.clock().now() + TimeDelta::minutes(1))))
@@ -69,7 +69,7 @@ pub(super) async fn checkout_of(
     .await?)
 }
 
-/// The caller must have the reservation's turn.
+/// The caller must hold the reservation's lease.
 pub(super) async fn sync(services: &Services, id: Uuid) -> Result<Reservation> {
     let (stripe, reservation) = (stripe(services)?, reading::load(services.pool(), id).await?);
     let subscription_id = match (&reservation.subscription_id, reservation.status) {
@@ -108,7 +108,7 @@ pub(super) async fn abandon(services: &Services, id: Uuid) -> Result<Reservation
     reading::load(services.pool(), id).await
 }
 
-/// Stores what Stripe has just said. The caller must have the reservation's turn.
+/// Stores what Stripe has just said. The caller must hold the reservation's lease.
 pub(super) async fn record(
     services: &Services,
     before: &Reservation,

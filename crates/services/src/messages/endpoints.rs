@@ -9,7 +9,7 @@ use serde_json::json;
 use uuid::Uuid;
 
 use crate::audit::Event;
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
 use crate::records::{Source, Sql};
 use crate::{Caller, Result, Services, new_id};
 
@@ -41,40 +41,45 @@ pub async fn create(
     input: &WebhookEndpointInput,
 ) -> Result<IssuedWebhookEndpoint> {
     caller.require_admin()?;
-    let once = Once::new(services, caller, &("create webhook endpoint", input))?;
-    once.run(async {
-        let (api_key_id, url) = validate(|checks| {
-            let api_key_id = checks.present("api_key_id", input.api_key_id);
-            api_key_id.zip(checks.required("url", &input.url, |typed| {
-                services.config().webhooks.check_url(&text::line(typed, MAX_URL_CHARS)?)
-            }))
-        })?;
-        let (id, secret): (Uuid, [u8; 32]) = (new_id(), rand::random());
-        let mut transaction = services.pool().begin().await?;
-        sqlx::query("INSERT INTO webhook_endpoints VALUES ($1, $2, $3, $4, $5)")
-            .bind(id)
-            .bind(api_key_id)
-            .bind(url.as_str())
-            .bind(secret)
-            .bind(services.clock().now())
-            .execute(&mut *transaction)
-            .await?;
-        let endpoint: WebhookEndpoint =
-            ENDPOINTS.by_id(&mut *transaction, id).await?.ok_or_else(not_found)?;
-        if !endpoint.active {
-            return Err(Code::Validation.at("api_key_id", "This key has been revoked.").into());
-        }
-        Event::new(SubjectKind::WebhookEndpoint, id, "created")
-            .changing(&(), &json!({ "api_key_id": api_key_id, "host": url.host_str() }))
-            .record(&mut transaction, services, caller)
-            .await?;
-        once.commit(
-            transaction,
-            IssuedWebhookEndpoint { endpoint, secret: upstream::webhooks::written_secret(&secret) },
-        )
+    let idempotency = Idempotency::new(services, caller, &("create webhook endpoint", input))?;
+    idempotency
+        .run(async {
+            let (api_key_id, url) = validate(|checks| {
+                let api_key_id = checks.present("api_key_id", input.api_key_id);
+                api_key_id.zip(checks.required("url", &input.url, |typed| {
+                    services.config().webhooks.check_url(&text::line(typed, MAX_URL_CHARS)?)
+                }))
+            })?;
+            let (id, secret): (Uuid, [u8; 32]) = (new_id(), rand::random());
+            let mut transaction = services.pool().begin().await?;
+            sqlx::query("INSERT INTO webhook_endpoints VALUES ($1, $2, $3, $4, $5)")
+                .bind(id)
+                .bind(api_key_id)
+                .bind(url.as_str())
+                .bind(secret)
+                .bind(services.clock().now())
+                .execute(&mut *transaction)
+                .await?;
+            let endpoint: WebhookEndpoint =
+                ENDPOINTS.by_id(&mut *transaction, id).await?.ok_or_else(not_found)?;
+            if !endpoint.active {
+                return Err(Code::Validation.at("api_key_id", "This key has been revoked.").into());
+            }
+            Event::new(SubjectKind::WebhookEndpoint, id, "created")
+                .changing(&(), &json!({ "api_key_id": api_key_id, "host": url.host_str() }))
+                .record(&mut transaction, services, caller)
+                .await?;
+            idempotency
+                .commit(
+                    transaction,
+                    IssuedWebhookEndpoint {
+                        endpoint,
+                        secret: upstream::webhooks::written_secret(&secret),
+                    },
+                )
+                .await
+        })
         .await
-    })
-    .await
 }
 
 /// Its log stays.

@@ -7,7 +7,7 @@ use uuid::Uuid;
 use super::delivery::{Leased, Outcome};
 use crate::accounts::mailed_links::{self, Purpose};
 use crate::lockouts::invitations;
-use crate::policies::{dossiers, forms};
+use crate::policies::{forms, views};
 use crate::{File, Result, Services};
 
 pub(super) async fn send(services: &Services, message: &Leased) -> Result<Outcome> {
@@ -43,16 +43,20 @@ async fn about_policy(
     id: Uuid,
     news: &PolicyNews,
 ) -> Result<Option<(Wording, Option<File>)>> {
-    let dossier = dossiers::load(services, id).await?;
-    let is_moot = *news == PolicyNews::RenewalDue && dossier.renewal_id.is_some();
+    let policy_view = views::load(services, id).await?;
+    let is_moot = *news == PolicyNews::RenewalDue && policy_view.renewal_id.is_some();
     let link = format!("{}my/policies/{id}", services.public_url());
     let Some(wording) =
-        news.wording(&dossier.details, services.clock().today(), &link).filter(|_| !is_moot)
+        news.wording(&policy_view.details, services.clock().today(), &link).filter(|_| !is_moot)
     else {
         return Ok(None);
     };
     Ok(Some((
         wording,
-        if news.carries_the_form() { Some(forms::render(dossier.enrolment).await?) } else { None },
+        if news.carries_the_form() {
+            Some(forms::render(policy_view.enrolment).await?)
+        } else {
+            None
+        },
     )))
 }

@@ -13,7 +13,7 @@ use uuid::Uuid;
 use super::reading::{self, ORDERS, providers_of, require_provider};
 use super::{settlement, wallets};
 use crate::audit::Event;
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
 use crate::policies::admin::lock;
 use crate::records::{Conditions, Sql};
 use crate::{Caller, Result, Services, jobs, new_id};
@@ -64,35 +64,41 @@ async fn place(
     input: &OrderInput,
     authorise: impl Fn(Uuid, Uuid) -> Result<()> + Send + Sync,
 ) -> Result<Placed> {
-    let once = Once::new(services, caller, &("create order", input))?;
-    once.run(async {
-        let instalment = input.parse(services.clock().today())?;
-        let mut transaction = services.pool().begin().await?;
-        let policy = lock(&mut transaction, instalment.policy_id).await?;
-        let provider_id: Uuid =
-            sqlx::query_scalar("SELECT provider_id FROM insurance_policies WHERE id = $1")
-                .bind(policy.id)
-                .fetch_one(&mut *transaction)
-                .await?;
-        authorise(provider_id, policy.primary_user_id)?;
+    let idempotency = Idempotency::new(services, caller, &("create order", input))?;
+    idempotency
+        .run(async {
+            let instalment = input.parse(services.clock().today())?;
+            let mut transaction = services.pool().begin().await?;
+            let policy = lock(&mut transaction, instalment.policy_id).await?;
+            let provider_id: Uuid =
+                sqlx::query_scalar("SELECT provider_id FROM insurance_policies WHERE id = $1")
+                    .bind(policy.id)
+                    .fetch_one(&mut *transaction)
+                    .await?;
+            authorise(provider_id, policy.primary_user_id)?;
 
-        let same_period = |sql: &mut Sql| {
-            sql.and("r.policy_id =", Some(policy.id))
-                .and("r.premium_period =", Some(instalment.period.as_str()))
-                .and("r.for_date =", instalment.for_date);
-        };
-        if let Some(order) = ORDERS.all(&mut *transaction, same_period).await?.pop() {
-            return once.commit(transaction, Placed { order, is_new: false }).await;
-        }
-        let amount = amount_due(&mut transaction, services, &instalment, &policy).await?;
-        let order =
-            insert(&mut transaction, services, caller, &policy, &instalment, amount).await?;
-        // Only now may money move: whatever happens next, the order and its job are on record.
-        let id = once.commit(transaction, Placed { order, is_new: true }).await?.order.id;
-        once.revise(Placed { order: settlement::settle(services, caller, id).await?, is_new: true })
-            .await
-    })
-    .await
+            let same_period = |sql: &mut Sql| {
+                sql.and("r.policy_id =", Some(policy.id))
+                    .and("r.premium_period =", Some(instalment.period.as_str()))
+                    .and("r.for_date =", instalment.for_date);
+            };
+            if let Some(order) = ORDERS.all(&mut *transaction, same_period).await?.pop() {
+                return idempotency.commit(transaction, Placed { order, is_new: false }).await;
+            }
+            let amount = amount_due(&mut transaction, services, &instalment, &policy).await?;
+            let order =
+                insert(&mut transaction, services, caller, &policy, &instalment, amount).await?;
+            // Only now may money move: whatever happens next, the order and its job are on record.
+            let id =
+                idempotency.commit(transaction, Placed { order, is_new: true }).await?.order.id;
+            idempotency
+                .revise(Placed {
+                    order: settlement::settle(services, caller, id).await?,
+                    is_new: true,
+                })
+                .await
+        })
+        .await
 }
 
 async fn amount_due(

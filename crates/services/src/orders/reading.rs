@@ -10,8 +10,8 @@ use sqlx::types::Json;
 use uuid::Uuid;
 
 use crate::files::File;
-use crate::policies::{dossiers, reading as policies};
-use crate::records::{Conditions, Fixed, List, Source, Sql, json};
+use crate::policies::{reading as policies, views};
+use crate::records::{Conditions, IndexedFilter, List, Source, Sql, json};
 use crate::{Actor, Caller, Result, Services};
 
 macro_rules! order_json {
@@ -82,7 +82,8 @@ pub async fn list(
     let provider_ids = providers_of(caller)?;
     let matches = |sql: &mut Sql| push_filter(sql, filter);
     if let [only] = provider_ids {
-        let list = List { fixed: &[Fixed::Id("r.benefit_provider_id", *only)], ..ORDERS.list() };
+        let list =
+            List { indexed: &[IndexedFilter::Id("r.benefit_provider_id", *only)], ..ORDERS.list() };
         return list.page(services, query, &matches, |row| json(row, 0)).await;
     }
     let of_any = |sql: &mut Sql| {
@@ -150,7 +151,7 @@ pub async fn receipt(
     policy_id: Uuid,
     order_id: Uuid,
 ) -> Result<File> {
-    let details = dossiers::own(services, caller, user_id, policy_id).await?.details;
+    let details = views::own(services, caller, user_id, policy_id).await?.details;
     let order = load(services.pool(), order_id).await?;
     if order.policy_id() != policy_id {
         return Err(Order::not_found().into());

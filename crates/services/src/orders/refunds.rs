@@ -75,7 +75,7 @@ pub(crate) async fn pay(services: &Services, id: Uuid) -> Result<()> {
         })?;
 
     let mut transaction = services.pool().begin().await?;
-    crate::accounts::lock_member_patiently(&mut transaction, user_id).await?;
+    crate::accounts::lock_member_without_timeout(&mut transaction, user_id).await?;
     let updated = sqlx::query(
         "WITH confirmed AS (UPDATE refunds SET wallet_refund_id = $2 WHERE id = $1 AND wallet_refund_id IS NULL RETURNING order_id)
          UPDATE orders SET last_modified_at = $3 WHERE id IN (SELECT order_id FROM confirmed)",

@@ -13,7 +13,7 @@ use upstream::wallet::{Outcome, Payment, Refusal};
 use uuid::Uuid;
 
 use super::{reading, refunds, wallets};
-use crate::accounts::lock_member_patiently;
+use crate::accounts::lock_member_without_timeout;
 use crate::audit::Event;
 use crate::messages::outbox::{self, Announcement};
 use crate::policies::reading as policies;
@@ -129,7 +129,7 @@ async fn conclude(
     answer: Result<String, &str>,
 ) -> Result<()> {
     let mut transaction = services.pool().begin().await?;
-    lock_member_patiently(&mut transaction, call.user_id).await?;
+    lock_member_without_timeout(&mut transaction, call.user_id).await?;
     let policy = policies::load(&mut *transaction, call.policy_id).await?;
     let updated = sqlx::query(
         "UPDATE orders SET

@@ -17,7 +17,7 @@ use crate::audit::Event;
 use crate::{Actor, Caller, Result, Services};
 
 /// A page would rather go without the balance than wait longer.
-const PAGE_PATIENCE: Duration = Duration::from_millis(1500);
+const PAGE_BALANCE_TIMEOUT: Duration = Duration::from_millis(1500);
 
 pub(crate) fn client(services: &Services) -> Result<&WalletClient> {
     let off = || {
@@ -99,10 +99,10 @@ pub enum Balance {
 }
 
 /// For a page, which shows the rest whatever becomes of this.
-pub(crate) async fn glance(services: &Services, account_id: Option<&str>) -> Balance {
+pub(crate) async fn balance_for_page(services: &Services, account_id: Option<&str>) -> Balance {
     let Ok(client) = client(services) else { return Balance::Off };
     let Some(account_id) = account_id else { return Balance::NotLinked };
-    match tokio::time::timeout(PAGE_PATIENCE, client.balance(account_id)).await {
+    match tokio::time::timeout(PAGE_BALANCE_TIMEOUT, client.balance(account_id)).await {
         Ok(Ok(balance)) => Balance::Known(balance),
         _ => Balance::Unknown,
     }

@@ -10,12 +10,12 @@ use sqlx::PgTransaction;
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use super::dossiers::{self, Dossier};
 use super::reading::{self, POLICIES};
 use super::transitions::{self, Transition};
+use super::views::{self, PolicyView};
 use super::{cancellation, requests, rows};
 use crate::accounts::LOCKED;
-use crate::records::{Fixed, List, Order, Sql};
+use crate::records::{IndexedFilter, List, SortOrder, Sql};
 use crate::{Caller, Result, Services};
 
 /// The [`Neighbours`] of the policy `r`.
@@ -30,8 +30,8 @@ pub async fn queue(
     query: &PageQuery,
 ) -> Result<Page<Policy>> {
     caller.require_admin()?;
-    let pending = [Fixed::Text("r.status", PolicyStatus::Pending.as_str())];
-    List { order: Order::OldestFirst, fixed: &pending, ..POLICIES }
+    let pending = [IndexedFilter::Text("r.status", PolicyStatus::Pending.as_str())];
+    List { order: SortOrder::OldestFirst, indexed: &pending, ..POLICIES }
         .page(services, query, &|_: &mut Sql| {}, rows::policy)
         .await
 }
@@ -51,9 +51,9 @@ pub async fn counts(services: &Services, caller: &Caller) -> Result<BTreeMap<Pol
     Ok(counts)
 }
 
-pub async fn dossier(services: &Services, caller: &Caller, id: Uuid) -> Result<Dossier> {
+pub async fn policy_view(services: &Services, caller: &Caller, id: Uuid) -> Result<PolicyView> {
     caller.require_admin()?;
-    dossiers::load(services, id).await
+    views::load(services, id).await
 }
 
 pub async fn update(

@@ -11,7 +11,7 @@ use uuid::Uuid;
 use super::admin::lock;
 use super::transitions::{self, Transition};
 use super::{reading, requests};
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
 use crate::orders::{self, refunds};
 use crate::{Caller, Result, Services};
 
@@ -38,55 +38,62 @@ pub async fn cancel(
     remark: &Remark,
 ) -> Result<Cancellation> {
     reading::require_own(services, caller, user_id, id).await?;
-    let once = Once::new(services, caller, &("cancel policy", id, remark))?;
-    once.run(async {
-        let (note, today) = (remark.parse()?, services.clock().today());
-        let mut transaction = services.pool().begin().await?;
-        let policy = lock(&mut transaction, id).await?;
-        policy.check_cancellable()?;
-        if policy.status == PolicyStatus::Pending {
-            let quote = carry_out(&mut transaction, services, caller, &policy, today, note).await?;
-            return once
+    let idempotency = Idempotency::new(services, caller, &("cancel policy", id, remark))?;
+    idempotency
+        .run(async {
+            let (note, today) = (remark.parse()?, services.clock().today());
+            let mut transaction = services.pool().begin().await?;
+            let policy = lock(&mut transaction, id).await?;
+            policy.check_cancellable()?;
+            if policy.status == PolicyStatus::Pending {
+                let quote =
+                    carry_out(&mut transaction, services, caller, &policy, today, note).await?;
+                return idempotency
+                    .commit(
+                        transaction,
+                        Cancellation {
+                            quote,
+                            status: PolicyStatus::Cancelled,
+                            policy_request_id: None,
+                        },
+                    )
+                    .await;
+            }
+            let asked = requests::waiting_cancellation(&mut *transaction, id).await?;
+            let (quote, _) = refund(
+                &mut transaction,
+                services,
+                &policy,
+                asked.as_ref().map_or(today, |request| request.asked_on),
+            )
+            .await?;
+            let request_id = match asked {
+                Some(request) => request.id,
+                None => {
+                    requests::open(
+                        &mut transaction,
+                        services,
+                        caller,
+                        id,
+                        RequestKind::Cancellation,
+                        &quote,
+                        note.as_deref(),
+                    )
+                    .await?
+                }
+            };
+            idempotency
                 .commit(
                     transaction,
                     Cancellation {
                         quote,
-                        status: PolicyStatus::Cancelled,
-                        policy_request_id: None,
+                        status: policy.status,
+                        policy_request_id: Some(request_id),
                     },
                 )
-                .await;
-        }
-        let asked = requests::waiting_cancellation(&mut *transaction, id).await?;
-        let (quote, _) = refund(
-            &mut transaction,
-            services,
-            &policy,
-            asked.as_ref().map_or(today, |request| request.asked_on),
-        )
-        .await?;
-        let request_id = match asked {
-            Some(request) => request.id,
-            None => {
-                requests::open(
-                    &mut transaction,
-                    services,
-                    caller,
-                    id,
-                    RequestKind::Cancellation,
-                    &quote,
-                    note.as_deref(),
-                )
-                .await?
-            }
-        };
-        once.commit(
-            transaction,
-            Cancellation { quote, status: policy.status, policy_request_id: Some(request_id) },
-        )
+                .await
+        })
         .await
-    })
-    .await
 }
 
 /// The transaction must hold the member's lock.

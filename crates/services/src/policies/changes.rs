@@ -20,10 +20,10 @@ use super::offer::{Offer, STORE_MEMBERS};
 use super::purchase::Registered;
 use super::{reading, registration, requests, transitions};
 use crate::audit::Event;
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
+use crate::lease::with_lease;
 use crate::messages::outbox::{self, Announcement};
 use crate::orders::{self, placing, refunds, settlement};
-use crate::turns::in_turn;
 use crate::{Caller, Result, Services};
 
 pub async fn preview(
@@ -53,44 +53,45 @@ pub async fn ask(
     input: &ChangeInput,
 ) -> Result<ChangeOutcome> {
     reading::require_own(services, caller, user_id, id).await?;
-    let once = Once::new(services, caller, &("change policy", id, input))?;
-    once.run(async {
-        let mut transaction = services.pool().begin().await?;
-        let policy = lock(&mut transaction, id).await?;
-        let application = input.application(&policy)?;
-        let (offer, quote) =
-            price(&mut transaction, &policy, &application, services.clock().today()).await?;
-        let nomination = offer.nomination(&application)?;
-        input.check_price(&quote)?;
-        if !quote.changes_people() && input.nominee_details.is_none() {
-            return Err(Code::Validation
-                .at("dependant_ids", "These are the people who are already covered.")
-                .into());
-        }
-        if let Some(nomination) =
-            nomination.filter(|new| policy.nominee_details.as_ref() != Some(&new.nominee))
-        {
-            store_nominee(&mut transaction, services, caller, &policy, nomination).await?;
-        }
-        let mut policy_request_id = None;
-        if quote.changes_people() {
-            offer.check_registrable()?;
-            policy_request_id = Some(
-                requests::open(
-                    &mut transaction,
-                    services,
-                    caller,
-                    id,
-                    RequestKind::Change,
-                    &quote,
-                    None,
-                )
-                .await?,
-            );
-        }
-        once.commit(transaction, ChangeOutcome { quote, policy_request_id }).await
-    })
-    .await
+    let idempotency = Idempotency::new(services, caller, &("change policy", id, input))?;
+    idempotency
+        .run(async {
+            let mut transaction = services.pool().begin().await?;
+            let policy = lock(&mut transaction, id).await?;
+            let application = input.application(&policy)?;
+            let (offer, quote) =
+                price(&mut transaction, &policy, &application, services.clock().today()).await?;
+            let nomination = offer.nomination(&application)?;
+            input.check_price(&quote)?;
+            if !quote.changes_people() && input.nominee_details.is_none() {
+                return Err(Code::Validation
+                    .at("dependant_ids", "These are the people who are already covered.")
+                    .into());
+            }
+            if let Some(nomination) =
+                nomination.filter(|new| policy.nominee_details.as_ref() != Some(&new.nominee))
+            {
+                store_nominee(&mut transaction, services, caller, &policy, nomination).await?;
+            }
+            let mut policy_request_id = None;
+            if quote.changes_people() {
+                offer.check_registrable()?;
+                policy_request_id = Some(
+                    requests::open(
+                        &mut transaction,
+                        services,
+                        caller,
+                        id,
+                        RequestKind::Change,
+                        &quote,
+                        None,
+                    )
+                    .await?,
+                );
+            }
+            idempotency.commit(transaction, ChangeOutcome { quote, policy_request_id }).await
+        })
+        .await
 }
 
 async fn price(
@@ -157,7 +158,7 @@ pub(super) async fn approve(
             }
         }
     };
-    if let Some(order_id) = in_turn(services, request.user_id, register_and_approve).await? {
+    if let Some(order_id) = with_lease(services, request.user_id, register_and_approve).await? {
         settlement::settle(services, caller, order_id).await?;
     }
     Ok(())

@@ -9,8 +9,8 @@ use sqlx::Row;
 use sqlx::postgres::PgRow;
 use uuid::Uuid;
 
-use super::dossiers::{self, CONTACT, NOMINATED_RELATIVE};
 use super::rows::{self, POLICY};
+use super::views::{self, CONTACT, NOMINATED_RELATIVE};
 use crate::records::json;
 use crate::{Caller, File, Result, Services};
 
@@ -93,7 +93,7 @@ async fn load(services: &Services, ids: &[Uuid]) -> Result<Vec<Pending>> {
     let read = |row: &PgRow| {
         let policy = rows::policy(row)?;
         Ok(Pending {
-            nominee: dossiers::nominee(&policy, row)?,
+            nominee: views::nominee(&policy, row)?,
             policy,
             insurer: row.try_get("insurer")?,
             contact: json(row, "contact")?,

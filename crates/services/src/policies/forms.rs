@@ -3,7 +3,7 @@
 use domain::policies::{Application, Enrolment};
 use uuid::Uuid;
 
-use super::{dossiers, previews};
+use super::{previews, views};
 use crate::{Caller, File, Result, Services};
 
 pub async fn preview(
@@ -23,7 +23,7 @@ pub async fn issued(
     user_id: Uuid,
     policy_id: Uuid,
 ) -> Result<File> {
-    render(dossiers::own(services, caller, user_id, policy_id).await?.enrolment).await
+    render(views::own(services, caller, user_id, policy_id).await?.enrolment).await
 }
 
 pub(crate) async fn render(enrolment: Enrolment) -> Result<File> {

@@ -43,7 +43,7 @@ pub(super) async fn run(
 ) -> Result<ImportReport> {
     caller.require_admin()?;
     // One at a time, which bounds the server's memory.
-    let _alone = services.import_turn().lock().await;
+    let _alone = services.import_lock().lock().await;
     let (order, applies) =
         (options.date_order.unwrap_or(DateOrder::Dmy), options.dry_run != Some(true));
     let ActivationFile { rows, errors } =

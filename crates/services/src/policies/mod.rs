@@ -3,7 +3,6 @@
 pub mod admin;
 pub mod cancellation;
 pub mod changes;
-pub mod dossiers;
 pub mod drafts;
 pub mod export;
 pub mod forms;
@@ -20,3 +19,4 @@ pub mod search;
 pub(crate) mod time;
 mod transitions;
 pub mod uploads;
+pub mod views;

@@ -15,9 +15,9 @@ use sqlx::types::Json;
 use sqlx::{PgExecutor, Row};
 use uuid::Uuid;
 
-use super::dossiers::CONTACT;
 use super::purchase::Registered;
 use super::rows::{self, BENEFIT, Covered, DEPENDANT};
+use super::views::CONTACT;
 use crate::records::stored;
 use crate::{Error, Result, new_id};
 

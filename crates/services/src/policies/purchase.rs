@@ -20,9 +20,9 @@ use super::{reading, registration, renewal, rows};
 use crate::accounts::lock_member;
 use crate::audit::{self, Event};
 use crate::error::already_open;
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
+use crate::lease::with_lease;
 use crate::messages::outbox::{self, Announcement};
-use crate::turns::in_turn;
 use crate::{Caller, Error, Result, Services, new_id};
 
 /// The registry's records that have yet to be stored, by dependant.
@@ -37,8 +37,10 @@ pub async fn purchase(
     application: &Application,
 ) -> Result<Policy> {
     caller.require_member_access(services, user_id).await?;
-    let once = Once::new(services, caller, &("purchase", user_id, application))?;
-    Purchase { services, caller, user_id, application, once: &once, renewal_of: None }.run().await
+    let idempotency = Idempotency::new(services, caller, &("purchase", user_id, application))?;
+    Purchase { services, caller, user_id, application, idempotency: &idempotency, renewal_of: None }
+        .run()
+        .await
 }
 
 pub(super) struct Purchase<'a> {
@@ -46,7 +48,7 @@ pub(super) struct Purchase<'a> {
     pub caller: &'a Caller,
     pub user_id: Uuid,
     pub application: &'a Application,
-    pub once: &'a Once<'a>,
+    pub idempotency: &'a Idempotency<'a>,
     pub renewal_of: Option<Uuid>,
 }
 
@@ -62,13 +64,13 @@ impl Purchase<'_> {
                 return Ok(*policy);
             }
             // Not every registry makes a conditional create atomic, so one request at a time registers a family.
-            in_turn(self.services, self.user_id, self.register_and_buy()).await
+            with_lease(self.services, self.user_id, self.register_and_buy()).await
         };
-        self.once.run(work).await
+        self.idempotency.run(work).await
     }
 
     async fn register_and_buy(&self) -> Result<Policy> {
-        // Whoever had the turn before may have bought the policy, or registered these people.
+        // Whoever held the lease before may have bought the policy, or registered these people.
         let offer = match self.attempt(&Registered::new()).await? {
             Attempt::Bought(policy) => return Ok(*policy),
             Attempt::NeedsRegistration(offer) => offer,
@@ -116,7 +118,7 @@ impl Purchase<'_> {
             transitions::store(&mut transaction, self.services, self.caller, &[expiry]).await?;
         }
         let policy = self.insert(&mut transaction, &offer, nominee, registered, start_date).await?;
-        Ok(Attempt::Bought(Box::new(self.once.commit(transaction, policy).await?)))
+        Ok(Attempt::Bought(Box::new(self.idempotency.commit(transaction, policy).await?)))
     }
 
     async fn insert(

@@ -13,14 +13,14 @@ use sqlx::types::Json;
 use uuid::Uuid;
 
 use super::rows::{self, POLICY};
-use crate::records::{Conditions, List, Order, Sql, stored};
+use crate::records::{Conditions, List, SortOrder, Sql, stored};
 use crate::{Caller, Result, Services, audit};
 
 pub(super) const POLICIES: List = List {
     table: "insurance_policies",
     columns: POLICY,
-    order: Order::NewestFirst,
-    fixed: &[],
+    order: SortOrder::NewestFirst,
+    indexed: &[],
     totals: None,
 };
 

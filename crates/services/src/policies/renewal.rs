@@ -10,7 +10,7 @@ use super::offer::Offer;
 use super::purchase::Purchase;
 use super::reading;
 use crate::error::already_renewed;
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
 use crate::{Caller, Error, Result, Services};
 
 pub async fn preview(
@@ -40,8 +40,10 @@ pub async fn renew(
     input: &RenewalInput,
 ) -> Result<Policy> {
     let application = &application(&reading::get(services, caller, user_id, id).await?, input);
-    let once = &Once::new(services, caller, &("renew", id, input))?;
-    Purchase { services, caller, user_id, application, once, renewal_of: Some(id) }.run().await
+    let idempotency = &Idempotency::new(services, caller, &("renew", id, input))?;
+    Purchase { services, caller, user_id, application, idempotency, renewal_of: Some(id) }
+        .run()
+        .await
 }
 
 fn application(policy: &Policy, input: &RenewalInput) -> Application {

@@ -14,7 +14,7 @@ use super::admin::lock;
 use super::{cancellation, changes, reading};
 use crate::audit::Event;
 use crate::messages::outbox::{self, Announcement};
-use crate::records::{Conditions, Order, Source, Sql};
+use crate::records::{Conditions, SortOrder, Source, Sql};
 use crate::{Caller, Result, Services, new_id};
 
 pub(super) const REQUESTS: Source = Source {
@@ -87,7 +87,7 @@ pub async fn queue(
 ) -> Result<Page<PolicyRequest>> {
     caller.require_admin()?;
     REQUESTS
-        .page_in(Order::OldestFirst, services, query, |sql: &mut Sql| {
+        .page_in(SortOrder::OldestFirst, services, query, |sql: &mut Sql| {
             _ = sql.push(" AND r.state = 'waiting'")
         })
         .await

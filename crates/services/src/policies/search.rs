@@ -8,13 +8,13 @@ use uuid::Uuid;
 
 use super::reading::POLICIES;
 use super::rows;
-use crate::records::{Conditions, Fixed, List, Search, Sql};
+use crate::records::{Conditions, IndexedFilter, List, Search, Sql};
 use crate::{Caller, Result, Services};
 
 /// A shorter policy number may well be the start of others that are wanted too.
 const WHOLE_NUMBER_BYTES: usize = 8;
 /// An agent's phone, or a common name, can be on thousands.
-const MOST_NAMED: usize = 100;
+const MAX_DIRECT_MATCHES: usize = 100;
 /// As in the SQL function `pieces_of`.
 const PIECE_LETTERS: usize = 5;
 const POLICIES_OF_USER: &str =
@@ -28,10 +28,10 @@ pub async fn search(
 ) -> Result<Page<Policy>> {
     caller.require_admin()?;
     let search = Search::parse(&filter.q)?;
-    let status = filter.status.map(|status| Fixed::Text("r.status", status.as_str()));
-    let benefit = filter.benefit_id.map(|id| Fixed::Id("r.benefit_id", id));
-    let fixed: Vec<Fixed> = status.into_iter().chain(benefit).collect();
-    let list = List { fixed: &fixed, ..POLICIES };
+    let status = filter.status.map(|status| IndexedFilter::Text("r.status", status.as_str()));
+    let benefit = filter.benefit_id.map(|id| IndexedFilter::Id("r.benefit_id", id));
+    let indexed: Vec<IndexedFilter> = status.into_iter().chain(benefit).collect();
+    let list = List { indexed: &indexed, ..POLICIES };
     let among = async |ids: &[Uuid]| {
         let is_among = |sql: &mut Sql| {
             sql.push(" AND r.id = ANY ((SELECT ").push_bind(ids).push(")::uuid[])");
@@ -40,15 +40,15 @@ pub async fn search(
         list.page(services, query, &is_among, rows::policy).await
     };
     if let Some(search) = &search {
-        if let named = named_outright(services, search).await?
-            && (1..=MOST_NAMED).contains(&named.len())
+        if let named = whole_matches(services, search).await?
+            && (1..=MAX_DIRECT_MATCHES).contains(&named.len())
             && let page = among(&named).await?
             && page.total > 0
         {
             return Ok(page);
         }
-        if let Some(found) = with_long_part(services, search).await?
-            && found.len() <= MOST_NAMED
+        if let Some(found) = long_part_matches(services, search).await?
+            && found.len() <= MAX_DIRECT_MATCHES
         {
             return among(&found).await;
         }
@@ -71,7 +71,7 @@ pub async fn search(
 
 /// The policies that the text names in whole: by id, number, phone number, or two or more words of
 /// the holder's name. If any pass the filters, a search looks no further, since a search for parts grows with the table.
-async fn named_outright(services: &Services, search: &Search) -> Result<Vec<Uuid>> {
+async fn whole_matches(services: &Services, search: &Search) -> Result<Vec<Uuid>> {
     let found = if search.typed.len() >= WHOLE_NUMBER_BYTES
         && search.typed.contains(|c: char| c.is_ascii_digit())
     {
@@ -79,7 +79,7 @@ async fn named_outright(services: &Services, search: &Search) -> Result<Vec<Uuid
             "SELECT id FROM insurance_policies WHERE id = $1
              UNION ALL SELECT id FROM insurance_policies WHERE lower(external_policy_id) = lower($2)
              UNION ALL SELECT {POLICIES_OF_USER} FROM users u WHERE right(u.phone, 10) = $3
-             LIMIT {MOST_NAMED} + 1"
+             LIMIT {MAX_DIRECT_MATCHES} + 1"
         ))
         .bind(search.id.unwrap_or_default())
         .bind(&search.typed)
@@ -88,7 +88,7 @@ async fn named_outright(services: &Services, search: &Search) -> Result<Vec<Uuid
         // Kept apart from the limit, which would tempt the planner to read the table in the hope of early matches.
         sqlx::query_scalar(formatcp!(
             "WITH named AS MATERIALIZED (SELECT id FROM users WHERE string_to_array(search_text, ' ') @> $1)
-             SELECT {POLICIES_OF_USER} FROM named u LIMIT {MOST_NAMED} + 1"
+             SELECT {POLICIES_OF_USER} FROM named u LIMIT {MAX_DIRECT_MATCHES} + 1"
         ))
         .bind(&search.words)
     } else {
@@ -99,7 +99,7 @@ async fn named_outright(services: &Services, search: &Search) -> Result<Vec<Uuid
 
 /// The same policies as the search for parts finds, if the text has five letters in a row. Few people
 /// share such a piece, while the number who share a trigram grows with the table.
-async fn with_long_part(services: &Services, search: &Search) -> Result<Option<Vec<Uuid>>> {
+async fn long_part_matches(services: &Services, search: &Search) -> Result<Option<Vec<Uuid>>> {
     let text = search.words.join(" ");
     if !text.split(|c: char| !c.is_alphabetic()).any(|run| run.chars().count() >= PIECE_LETTERS) {
         return Ok(None);
@@ -109,7 +109,7 @@ async fn with_long_part(services: &Services, search: &Search) -> Result<Option<V
         "WITH found AS MATERIALIZED (
              SELECT id FROM users WHERE pieces_of(search_text) @> (SELECT pieces_of($1)) AND search_text LIKE ALL ((SELECT $3)::text[])),
          numbered AS MATERIALIZED (SELECT id FROM insurance_policies WHERE external_policy_id ILIKE (SELECT $2))
-         SELECT {POLICIES_OF_USER} FROM found u UNION ALL SELECT id FROM numbered LIMIT {MOST_NAMED} + 1"
+         SELECT {POLICIES_OF_USER} FROM found u UNION ALL SELECT id FROM numbered LIMIT {MAX_DIRECT_MATCHES} + 1"
     ));
     let found = found.bind(text).bind(&search.whole).bind(search.word_patterns());
     Ok(Some(found.fetch_all(services.pool()).await?))

@@ -13,11 +13,11 @@ use sqlx::types::Json;
 use uuid::Uuid;
 
 use super::import;
-use crate::records::{Conditions, Order, Source, Sql};
+use crate::records::{Conditions, SortOrder, Source, Sql};
 use crate::{Caller, Error, Result, Services, new_id};
 
 /// A file of the usual size is done by then, and needs no page for its progress.
-const PATIENCE: Duration = Duration::from_secs(3);
+const WAIT_BEFORE_PROGRESS_PAGE: Duration = Duration::from_secs(3);
 const HEARTBEAT: Duration = Duration::from_millis(500);
 
 const UPLOADS: Source = Source {
@@ -39,7 +39,7 @@ fn not_found() -> Problem {
 }
 
 /// It is closed after use. Back in the pool, it would keep buffers as large as the file.
-async fn for_a_file(services: &Services) -> Result<PoolConnection<Postgres>> {
+async fn single_use_connection(services: &Services) -> Result<PoolConnection<Postgres>> {
     let mut connection = services.pool().acquire().await?;
     connection.close_on_drop();
     Ok(connection)
@@ -54,7 +54,7 @@ pub async fn receive(
 ) -> Result<Uuid> {
     caller.require_admin()?;
     let id = new_id();
-    let mut connection = for_a_file(services).await?;
+    let mut connection = single_use_connection(services).await?;
     sqlx::query("INSERT INTO policy_uploads (id, file_name, file, date_order, stage, alive_at) VALUES ($1, $2, $3, $4, 'checking', now())")
         .bind(id)
         .bind(domain::text::name(file_name).unwrap_or_else(|_| "The file".to_owned()))
@@ -103,7 +103,7 @@ pub async fn lines(
 ) -> Result<Page<(UploadLine, Option<String>)>> {
     caller.require_admin()?;
     let of_upload = |sql: &mut Sql| _ = sql.and("r.upload_id =", Some(id));
-    let page = LINES.page_in(Order::OldestFirst, services, query, of_upload).await?;
+    let page = LINES.page_in(SortOrder::OldestFirst, services, query, of_upload).await?;
     // An estimate would disagree with the counts that are shown beside it.
     let count = sqlx::query_scalar("SELECT count(*) FROM policy_upload_lines WHERE upload_id = $1")
         .bind(id);
@@ -126,7 +126,7 @@ async fn start(services: &Services, caller: &Caller, id: Uuid, dry_run: bool) {
                 .await;
         }
     });
-    _ = tokio::time::timeout(PATIENCE, task).await;
+    _ = tokio::time::timeout(WAIT_BEFORE_PROGRESS_PAGE, task).await;
 }
 
 async fn keep_alive(services: &Services, id: Uuid, percent: &AtomicU8) {
@@ -152,7 +152,7 @@ async fn work(
     let (file, order): (Vec<u8>, String) =
         sqlx::query_as("SELECT file, date_order FROM policy_uploads WHERE id = $1")
             .bind(id)
-            .fetch_one(&mut *for_a_file(services).await?)
+            .fetch_one(&mut *single_use_connection(services).await?)
             .await?;
     let options = ImportOptions { dry_run: Some(dry_run), date_order: DateOrder::parse(&order) };
     let report = match import::run(services, caller, file, &options, percent).await {

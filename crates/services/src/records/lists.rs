@@ -16,12 +16,12 @@ use crate::{Result, Services};
 const ESTIMATE_LIFETIME: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Order {
+pub enum SortOrder {
     NewestFirst,
     OldestFirst,
 }
 
-impl Order {
+impl SortOrder {
     pub(super) fn sql(self, led_by: Option<&str>) -> String {
         let direction = if self == Self::NewestFirst { " DESC" } else { "" };
         let lead = led_by.map(|column| format!("{column}{direction}, ")).unwrap_or_default();
@@ -55,12 +55,12 @@ impl LargeTotals {
 /// The list is sorted by the first such column, which makes PostgreSQL use that index. Otherwise it
 /// may walk the table by time, past any number of other rows.
 #[derive(Clone, Copy)]
-pub enum Fixed {
+pub enum IndexedFilter {
     Id(&'static str, Uuid),
     Text(&'static str, &'static str),
 }
 
-impl Fixed {
+impl IndexedFilter {
     fn column(self) -> &'static str {
         let (Self::Id(column, _) | Self::Text(column, _)) = self;
         column
@@ -82,8 +82,8 @@ pub struct List<'a> {
     pub table: &'static str,
     /// Of its row `r`.
     pub columns: &'static str,
-    pub order: Order,
-    pub fixed: &'a [Fixed],
+    pub order: SortOrder,
+    pub indexed: &'a [IndexedFilter],
     /// With a name that tells this table and filter from every other.
     pub totals: Option<(&'a LargeTotals, String)>,
 }
@@ -155,11 +155,11 @@ impl List<'_> {
         sql.push(if skips { "(SELECT r.id" } else { "(SELECT r.*" });
         self.push_matches(&mut sql, window, filter);
         if let Some(after) = window.after {
-            let beyond = if self.order == Order::NewestFirst { "<" } else { ">" };
+            let beyond = if self.order == SortOrder::NewestFirst { "<" } else { ">" };
             sql.push(format_args!(" AND (r.created_at, r.id) {beyond} ("));
             sql.push_bind(after.created_at).push(", ").push_bind(after.id).push(")");
         }
-        let order = self.order.sql(self.fixed.first().map(|fixed| fixed.column()));
+        let order = self.order.sql(self.indexed.first().map(|indexed| indexed.column()));
         // One row more tells whether there is a next page. As a parameter, the limit would make
         // PostgreSQL plan the query afresh each time.
         sql.push(format_args!("{} LIMIT {}", order, window.limit + 1));
@@ -176,8 +176,8 @@ impl List<'_> {
     fn push_matches(&self, sql: &mut Sql, window: &Window, filter: &dyn Filter) {
         sql.push(format_args!(" FROM {} r WHERE true", self.table));
         sql.and("r.created_at >=", window.start_time).and("r.created_at <", window.end_time);
-        for fixed in self.fixed {
-            fixed.push(sql);
+        for indexed in self.indexed {
+            indexed.push(sql);
         }
         filter(sql);
     }

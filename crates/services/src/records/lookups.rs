@@ -24,7 +24,7 @@ const WAITING_PER_QUERY: usize = 5;
 /// One also joins in when a query has taken this long.
 const SLOW: Duration = Duration::from_millis(250);
 /// Then a connection counts as dead.
-const PATIENCE: Duration = Duration::from_secs(15);
+const QUERY_TIMEOUT: Duration = Duration::from_secs(15);
 
 type Statement = Query<'static, Postgres, PgArguments>;
 type Reply = oneshot::Sender<Result<Option<PgRow>, Problem>>;
@@ -139,7 +139,7 @@ impl<K: Key> Shared<K> {
         let mut found: Vec<Option<PgRow>> = keys.iter().map(|_| None).collect();
         let statement = K::bind(keys, sqlx::query(AssertSqlSafe(self.sql.clone())));
         let mut connection = self.relay.take().await?;
-        let Ok(rows) = timeout(PATIENCE, statement.fetch_all(&mut *connection)).await else {
+        let Ok(rows) = timeout(QUERY_TIMEOUT, statement.fetch_all(&mut *connection)).await else {
             connection.close();
             return Err(sqlx::Error::Io(std::io::ErrorKind::TimedOut.into()));
         };

@@ -7,7 +7,7 @@ mod search;
 
 use domain::TextEnum;
 use domain::paging::{Page, PageQuery};
-pub use lists::{Fixed, LargeTotals, List, Order};
+pub use lists::{IndexedFilter, LargeTotals, List, SortOrder};
 pub use lookups::Lookup;
 pub use relay::Relay;
 pub use search::Search;
@@ -81,7 +81,7 @@ impl Source {
     ) -> Result<Vec<T>> {
         let mut sql = self.select();
         filter(&mut sql);
-        sql.push(Order::OldestFirst.sql(None));
+        sql.push(SortOrder::OldestFirst.sql(None));
         sql.build().fetch_all(executor).await?.iter().map(|row| json(row, 0)).collect()
     }
 
@@ -91,12 +91,12 @@ impl Source {
         query: &PageQuery,
         filter: impl Filter,
     ) -> Result<Page<T>> {
-        self.page_in(Order::NewestFirst, services, query, filter).await
+        self.page_in(SortOrder::NewestFirst, services, query, filter).await
     }
 
     pub async fn page_in<T: Record>(
         &self,
-        order: Order,
+        order: SortOrder,
         services: &Services,
         query: &PageQuery,
         filter: impl Filter,
@@ -109,8 +109,8 @@ impl Source {
         List {
             table: self.table,
             columns: self.json,
-            order: Order::NewestFirst,
-            fixed: &[],
+            order: SortOrder::NewestFirst,
+            indexed: &[],
             totals: None,
         }
     }

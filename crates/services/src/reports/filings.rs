@@ -9,7 +9,7 @@ use uuid::Uuid;
 
 use super::coverage;
 use crate::audit::Event;
-use crate::idempotency::Once;
+use crate::idempotency::Idempotency;
 use crate::lockouts::scope::Scope;
 use crate::{Caller, File, Result, Services, hash_secret, new_id};
 
@@ -26,8 +26,8 @@ pub async fn file(
     shown: Option<&str>,
 ) -> Result<Uuid> {
     let scope = Scope::of(services, caller).await?;
-    let once = Once::new(services, caller, &("file report", month, shown))?;
-    once.run(async {
+    let idempotency = Idempotency::new(services, caller, &("file report", month, shown))?;
+    idempotency.run(async {
         let report = coverage::within(services, &scope, month).await?;
         if shown.is_some_and(|shown| shown != fingerprint(&report)) {
             return Err(Code::ChangedMeanwhile.because("The figures changed after you opened this page, so nothing was filed. Check them again.").into());
@@ -46,7 +46,7 @@ pub async fn file(
             .await?;
         let event = Event::new(SubjectKind::Report, id, "filed").changing(&(), &json!({ "month": month, "totals": report.totals() }));
         event.record(&mut transaction, services, caller).await?;
-        once.commit(transaction, id).await
+        idempotency.commit(transaction, id).await
     })
     .await
 }

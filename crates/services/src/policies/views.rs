@@ -43,7 +43,7 @@ const COLUMNS: &str = formatcp!(
 const FROM: &str =
     "FROM insurance_policies r JOIN users u ON u.id = r.primary_user_id WHERE r.id = asked.id";
 
-pub(crate) const DOSSIER: &str = formatcp!("SELECT {COLUMNS} {FROM}");
+pub(crate) const POLICY_VIEW: &str = formatcp!("SELECT {COLUMNS} {FROM}");
 
 pub(crate) const OVERVIEW: &str = formatcp!(
     "SELECT {COLUMNS}, u.wallet_account_id,
@@ -52,7 +52,7 @@ pub(crate) const OVERVIEW: &str = formatcp!(
      {FROM} AND r.primary_user_id = asked.user_id"
 );
 
-pub struct Dossier {
+pub struct PolicyView {
     pub details: PolicyDetails,
     pub enrolment: Enrolment,
     pub renewal_id: Option<Uuid>,
@@ -61,7 +61,7 @@ pub struct Dossier {
 
 /// A member's page of one policy.
 pub struct Overview {
-    pub dossier: Dossier,
+    pub policy_view: PolicyView,
     /// The latest, newest first.
     pub events: Vec<AuditEvent>,
     /// Oldest first.
@@ -69,11 +69,16 @@ pub struct Overview {
     pub balance: Balance,
 }
 
-pub async fn own(services: &Services, caller: &Caller, user_id: Uuid, id: Uuid) -> Result<Dossier> {
+pub async fn own(
+    services: &Services,
+    caller: &Caller,
+    user_id: Uuid,
+    id: Uuid,
+) -> Result<PolicyView> {
     caller.require_member_access(services, user_id).await?;
-    let dossier = Some(load(services, id).await?)
-        .filter(|dossier| dossier.details.policy.primary_user_id == user_id);
-    Ok(dossier.ok_or_else(Policy::not_found)?)
+    let policy_view = Some(load(services, id).await?)
+        .filter(|policy_view| policy_view.details.policy.primary_user_id == user_id);
+    Ok(policy_view.ok_or_else(Policy::not_found)?)
 }
 
 pub async fn overview(
@@ -88,18 +93,18 @@ pub async fn overview(
     let (events, orders): (Vec<Json<AuditEvent>>, Vec<Json<Order>>) =
         (row.try_get("events")?, row.try_get("orders")?);
     Ok(Overview {
-        dossier: read(services, &row)?,
+        policy_view: read(services, &row)?,
         events: events.into_iter().map(|event| audit::as_seen_by(caller, event.0)).collect(),
         orders: orders.into_iter().map(|order| order.0).collect(),
-        balance: wallets::glance(services, row.try_get("wallet_account_id")?).await,
+        balance: wallets::balance_for_page(services, row.try_get("wallet_account_id")?).await,
     })
 }
 
-pub(crate) async fn load(services: &Services, id: Uuid) -> Result<Dossier> {
-    read(services, &services.lookups().dossier.find(id).await?.ok_or_else(Policy::not_found)?)
+pub(crate) async fn load(services: &Services, id: Uuid) -> Result<PolicyView> {
+    read(services, &services.lookups().policy_view.find(id).await?.ok_or_else(Policy::not_found)?)
 }
 
-fn read(services: &Services, row: &PgRow) -> Result<Dossier> {
+fn read(services: &Services, row: &PgRow) -> Result<PolicyView> {
     let (policy, benefit): (Policy, BenefitSummary) = (rows::policy(row)?, json(row, "benefit")?);
     let plan = benefit.benefit_details.plans.get(&policy.plan_code);
     let enrolment = Enrolment {
@@ -118,7 +123,7 @@ fn read(services: &Services, row: &PgRow) -> Result<Dossier> {
         nominee: nominee(&policy, row)?,
     };
     let waiting: Option<Json<PolicyRequest>> = row.try_get("waiting")?;
-    Ok(Dossier {
+    Ok(PolicyView {
         details: PolicyDetails { policy, benefit },
         enrolment,
         renewal_id: row.try_get("renewal_id")?,

@@ -11,7 +11,7 @@ use crate::records::{Conditions, Sql};
 use crate::{Actor, Caller, Result, Services, new_id};
 
 #[derive(Clone, Copy)]
-pub(super) enum Voucher<'a> {
+pub(super) enum IdentitySource<'a> {
     Partner(Uuid),
     Issuer(&'a str),
 }
@@ -30,7 +30,8 @@ pub(super) async fn caller_for_token(services: &Services, token: &str) -> Result
         return Ok(None);
     };
     let (id, is_active) =
-        member(services, &Caller::system(), Voucher::Issuer(provider.issuer()), &subject).await?;
+        member(services, &Caller::system(), IdentitySource::Issuer(provider.issuer()), &subject)
+            .await?;
     Ok(is_active.then(|| Caller::new(Actor::User { id, role: Role::Member })))
 }
 
@@ -38,12 +39,12 @@ pub(super) async fn caller_for_token(services: &Services, token: &str) -> Result
 pub(super) async fn member(
     services: &Services,
     caller: &Caller,
-    voucher: Voucher<'_>,
+    source: IdentitySource<'_>,
     external_id: &str,
 ) -> Result<(Uuid, bool)> {
-    let (partner_id, issuer) = match voucher {
-        Voucher::Partner(id) => (Some(id), None),
-        Voucher::Issuer(name) => (None, Some(name)),
+    let (partner_id, issuer) = match source {
+        IdentitySource::Partner(id) => (Some(id), None),
+        IdentitySource::Issuer(name) => (None, Some(name)),
     };
     let find = || {
         let mut sql = Sql::new("SELECT id, active FROM users WHERE true");

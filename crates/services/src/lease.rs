@@ -1,4 +1,5 @@
-//! A lock for work that calls an outside service. It holds across servers, and holds no connection.
+//! A lock for work that calls an outside service. It is a row of the table `turns`, so it holds
+//! across servers without keeping a connection.
 
 use std::time::Duration;
 
@@ -8,28 +9,28 @@ use uuid::Uuid;
 
 use crate::{Result, Services, new_id};
 
-/// A turn is renewed while its work goes on, so this is how long a dead server keeps others waiting.
+/// A lease is renewed while its work goes on, so this is how long a dead server keeps others waiting.
 const LIFETIME: Duration = Duration::from_secs(6);
 const RENEWAL_INTERVAL: Duration = Duration::from_secs(1);
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
-const PATIENCE: Duration = Duration::from_secs(28);
+const WAIT_TIMEOUT: Duration = Duration::from_secs(28);
 
-/// Boxed for the same reason as [`crate::idempotency::Once::run`].
-pub(crate) fn in_turn<T>(
+/// Boxed for the same reason as [`crate::idempotency::Idempotency::run`].
+pub(crate) fn with_lease<T>(
     services: &Services,
     subject_id: Uuid,
     work: impl Future<Output = Result<T>>,
 ) -> impl Future<Output = Result<T>> {
-    wait_and_do(services, subject_id, Box::pin(work))
+    wait_and_run(services, subject_id, Box::pin(work))
 }
 
-async fn wait_and_do<T>(
+async fn wait_and_run<T>(
     services: &Services,
     subject_id: Uuid,
     work: impl Future<Output = Result<T>>,
 ) -> Result<T> {
     let holder = new_id();
-    let give_up_at = Instant::now() + PATIENCE;
+    let give_up_at = Instant::now() + WAIT_TIMEOUT;
     while !take(services, subject_id, holder).await? {
         if Instant::now() > give_up_at {
             return Err(Code::Unavailable
@@ -65,7 +66,7 @@ async fn wait_and_do<T>(
         .bind(subject_id)
         .bind(holder);
     if release.execute(services.pool()).await.is_err() {
-        tracing::warn!("a turn was left to expire");
+        tracing::warn!("a lease was left to expire");
     }
     outcome
 }
