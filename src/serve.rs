@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use anyhow::Context;
 use app::Site;
-use services::installation::Mode;
-use services::jobs::Runner;
-use services::{Clock, Config, Services};
+use platform::Clock;
+use platform::installation::Mode;
+use services::{Config, Services};
 use upstream::webhooks::WebhookSender;
 
 use crate::connection::Database;
@@ -29,7 +29,7 @@ pub async fn run(settings: ServeSettings) -> anyhow::Result<()> {
         tracing::warn!("{feature}");
     }
     let services = Services::start(Config { jwt_secret: settings.jwt_secret, ..config }).await?;
-    let jobs = Runner::new(&services).await?;
+    let jobs = services.runner().await?;
     if database.is_private() {
         jobs.take_over().await?;
     }

@@ -31,8 +31,8 @@ impl FromServerFnError for Refusal {
 }
 
 #[cfg(feature = "ssr")]
-impl From<services::Error> for Refusal {
-    fn from(error: services::Error) -> Self {
+impl From<platform::Error> for Refusal {
+    fn from(error: platform::Error) -> Self {
         Self(error.into_problem())
     }
 }

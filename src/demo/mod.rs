@@ -7,15 +7,17 @@ mod simulation;
 use std::fs;
 use std::path::PathBuf;
 
+use accounts::admin;
+use accounts::api_keys;
 use anyhow::{Context, ensure};
 use app::{DemoSignIn, Site};
 use chrono::{DateTime, TimeDelta, Utc};
 use clap::Args;
 use domain::accounts::{ApiKeyInput, TokenRequest};
+use platform::Caller;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
-use services::accounts::{api_keys, users};
-use services::{Caller, Services};
+use services::Services;
 pub use simulation::{Simulation, SimulationSettings};
 
 use crate::http::{self, Listener};
@@ -80,7 +82,7 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
     })
     .await?;
     let services = simulation.services.clone();
-    if users::colleagues(&services, &Caller::system()).await?.is_empty() {
+    if admin::colleagues(services.accounts(), &Caller::system()).await?.is_empty() {
         cluster.data_dir().write(LOADING_FILE, "")?;
         sample_data::load(&simulation, options.empty)
             .await
@@ -93,7 +95,7 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
         sandbox_port: simulation.sandbox_url.port().unwrap_or(0),
     };
     cluster.data_dir().write(STATE_FILE, &serde_json::to_string(&state)?)?;
-    let admin = users::authenticate_first_admin(&services, &Caller::system())
+    let admin = admin::authenticate_first_admin(services.accounts(), &Caller::system())
         .await?
         .context("the demo has no active admin")?;
     let base_url = listener.url().origin().ascii_serialization();
@@ -101,7 +103,7 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
         "base_url": base_url,
         "sandbox_url": simulation.sandbox_url.origin().ascii_serialization(),
         "database_url": cluster.url(),
-        "admin_token": admin.into_token_lasting(&services, TimeDelta::days(30)).await?.access_token,
+        "admin_token": admin.into_token_lasting(services.accounts(), TimeDelta::days(30)).await?.access_token,
         "partner_api_key": state.partner_api_key,
         "stripe_secret_key": sandbox::SECRET_KEY,
         "stripe_webhook_secret": sandbox::WEBHOOK_SECRET,
@@ -123,7 +125,7 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
 
 async fn working_partner_key(services: &Services, earlier: String) -> anyhow::Result<String> {
     if api_keys::exchange(
-        services,
+        services.accounts(),
         &earlier,
         &sample_data::local_request(),
         &TokenRequest::default(),
@@ -138,7 +140,7 @@ async fn working_partner_key(services: &Services, earlier: String) -> anyhow::Re
         role: Some("partner".to_owned()),
         ..ApiKeyInput::default()
     };
-    Ok(api_keys::create(services, &Caller::system(), &input).await?.key)
+    Ok(api_keys::create(services.accounts(), &Caller::system(), &input).await?.key)
 }
 
 fn announce(base_url: &str, sign_ins: &[DemoSignIn], ready_file: &std::path::Path) {

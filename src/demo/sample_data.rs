@@ -1,5 +1,7 @@
 //! Invented insurers and families, loaded through the same use cases that people use.
 
+use accounts::admin;
+use accounts::{family, passwords, profiles, users};
 use anyhow::Context;
 use app::DemoSignIn;
 use chrono::{DateTime, Days, Months, TimeDelta, Utc};
@@ -11,12 +13,13 @@ use domain::benefits::{BenefitInput, ProviderInput};
 use domain::orders::{BenefitEntityId, OrderInput, WalletLink};
 use domain::paging::PageQuery;
 use domain::policies::{Application, NomineeInput, PolicyUpdate};
+use health::catalogue::{benefits, providers};
+use health::policies::buying::purchase;
+use health::policies::life::updates;
+use health::premiums::{placing, wallets};
+use platform::{Actor, Caller, RequestInfo};
 use serde::Deserialize;
-use services::accounts::{family, passwords, profiles, users};
-use services::benefits::{catalogue, providers};
-use services::orders::{placing, wallets};
-use services::policies::{admin, purchase};
-use services::{Actor, Caller, RequestInfo, Services};
+use services::Services;
 use uuid::Uuid;
 
 use super::{Simulation, sample_lockouts};
@@ -78,7 +81,10 @@ pub async fn sign_ins(services: &Services) -> anyhow::Result<Vec<DemoSignIn>> {
     let mut found = Vec::new();
     for (who, email) in SIGN_INS {
         let filter = UserFilter { role: None, q: Some(email.to_owned()) };
-        if users::list(services, &Caller::system(), &filter, &PageQuery::first(1)).await?.total > 0
+        if users::list(services.accounts(), &Caller::system(), &filter, &PageQuery::first(1))
+            .await?
+            .total
+            > 0
         {
             found.push(DemoSignIn { who, email, password: PASSWORD });
         }
@@ -114,7 +120,7 @@ async fn load_up_to(
         role: text("admin"),
         ..StaffInput::default()
     };
-    let id = users::create_staff(&services, &Caller::system(), &admin).await?.id;
+    let id = admin::create_staff(services.accounts(), &Caller::system(), &admin).await?.id;
     if only_the_admin {
         return Ok(());
     }
@@ -126,11 +132,12 @@ async fn load_up_to(
     };
     let samples: Samples = serde_json::from_str(include_str!("samples.json"))?;
     for sample in samples.providers {
-        let provider_id =
-            Some(providers::create(&loader.services, &loader.admin, &sample.provider).await?.id);
+        let provider_id = Some(
+            providers::create(loader.services.health(), &loader.admin, &sample.provider).await?.id,
+        );
         for benefit in sample.benefits {
-            catalogue::create(
-                &loader.services,
+            benefits::create(
+                loader.services.health(),
                 &loader.admin,
                 &BenefitInput { provider_id, ..benefit },
             )
@@ -149,7 +156,7 @@ async fn load_up_to(
         locations: StaffLocations { location_ids: Some(vec![location_id]), all_locations: None },
         ..admin
     };
-    users::create_staff(&loader.services, &loader.admin, &staff).await?;
+    admin::create_staff(loader.services.accounts(), &loader.admin, &staff).await?;
     Ok(())
 }
 
@@ -169,7 +176,7 @@ impl Loader {
         services.clock().hold_at(joined_at);
         let credentials =
             Credentials { email: Some(sample.email), password: Some(PASSWORD.to_owned()) };
-        let user_id = passwords::sign_up(services, &local_request(), &credentials)
+        let user_id = passwords::sign_up(services.accounts(), &local_request(), &credentials)
             .await?
             .user_id()
             .context("sign-up gave no user")?;
@@ -203,11 +210,11 @@ impl Loader {
             email: None,
             address: Some(sample.address),
         };
-        profiles::save(services, &member, user_id, &profile).await?;
+        profiles::save(services.accounts(), &member, user_id, &profile).await?;
 
         let mut application = Application::default();
         for person in people {
-            let added = family::add(services, &member, user_id, &person).await?;
+            let added = family::add(services.accounts(), &member, user_id, &person).await?;
             application.dependant_ids.get_or_insert_default().push(added.id);
             if added.person.relationship == Relationship::Spouse {
                 application.nominee_details = Some(NomineeInput::dependant(added.id));
@@ -227,16 +234,16 @@ impl Loader {
         sample: SamplePolicy,
     ) -> anyhow::Result<()> {
         let services = &self.services;
-        let benefits = catalogue::all(services, member).await?;
+        let benefits = benefits::all(services.health(), member).await?;
         application.benefit_id = benefits
             .iter()
             .find(|benefit| benefit.name == sample.benefit)
             .map(|benefit| benefit.id);
         application.dependant_ids.get_or_insert_default();
-        let policy = purchase::purchase(services, member, user_id, &application).await?;
+        let policy = purchase::purchase(services.health(), member, user_id, &application).await?;
         if let Some(balance) = sample.wallet {
             wallets::link(
-                services,
+                services.health(),
                 &self.admin,
                 user_id,
                 &WalletLink { account_id: Some(self.sandbox.open_wallet(balance).await?) },
@@ -246,7 +253,7 @@ impl Loader {
         if sample.pays {
             let benefit_entity_id = Some(BenefitEntityId { policy_id: policy.id }.to_string());
             placing::pay(
-                services,
+                services.health(),
                 member,
                 &OrderInput { benefit_entity_id, ..OrderInput::default() },
             )
@@ -254,7 +261,7 @@ impl Loader {
         }
         for (days_later, update) in sample.updates {
             services.clock().hold_at(policy.created_at + TimeDelta::days(days_later));
-            admin::update(services, &self.admin, policy.id, &update).await?;
+            updates::update(services.health(), &self.admin, policy.id, &update).await?;
         }
         Ok(())
     }

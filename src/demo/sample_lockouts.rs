@@ -1,14 +1,14 @@
 //! A year of studio rentals, played through on the sandbox's Stripe.
 
+use accounts::users;
 use anyhow::{Context, anyhow};
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::accounts::Role;
 use domain::lockouts::{CancelLockout, CheckoutInput, InsuranceInput, LocationInput, StudioInput};
+use platform::{Actor, Caller};
 use serde::Deserialize;
-use services::accounts::users;
-use services::lockouts::reading::{self, Side};
-use services::lockouts::{cancelling, checkout, insurance, locations};
-use services::{Actor, Caller};
+use studios::lockouts::reading::{self, Side};
+use studios::lockouts::{cancelling, checkout, insurance, locations};
 use uuid::Uuid;
 
 use super::Simulation;
@@ -77,13 +77,13 @@ pub async fn load(
     }
     let mut studios = Vec::new();
     for sample in samples.locations {
-        let location = locations::create(services, admin, &sample.location).await?;
+        let location = locations::create(services.studios(), admin, &sample.location).await?;
         for (name, cents) in sample.studios {
             let stripe_price_id =
                 Some(create_price(cents, &[("product_data[name]", &name)]).await?);
             studios.push(
                 locations::create_studio(
-                    services,
+                    services.studios(),
                     admin,
                     location.id,
                     &StudioInput { name: Some(name), stripe_price_id },
@@ -98,17 +98,17 @@ pub async fn load(
         services.clock().hold_at(now - TimeDelta::days(days_ago));
         // No webhook says that their studios have become free.
         for id in &leaving {
-            reading::live(services, admin, Side::Staff, *id).await?;
+            reading::live(services.studios(), admin, Side::Staff, *id).await?;
         }
         let filter = domain::accounts::UserFilter { role: None, q: Some(email) };
-        let id = users::list(services, admin, &filter, &Default::default())
+        let id = users::list(services.accounts(), admin, &filter, &Default::default())
             .await?
             .data
             .first()
             .context("a sample tenant is missing")?
             .id;
         let member = Caller::new(Actor::User { id, role: Role::Member });
-        let lockout = reading::of_member(services, &member, id, &Default::default())
+        let lockout = reading::of_member(services.studios(), &member, id, &Default::default())
             .await?
             .data
             .first()
@@ -121,13 +121,14 @@ pub async fn load(
                     start_date: None,
                     insurance_price_id: tier.map(|tier| tiers[tier].clone()),
                 };
-                let started = checkout::initialize(services, &member, &input).await?;
+                let started = checkout::initialize(services.studios(), &member, &input).await?;
                 sandbox.pay_quietly(&started.checkout_url).await.map_err(|cause| anyhow!(cause))?;
-                reading::live(services, &member, Side::Owner, started.reservation_id).await?;
+                reading::live(services.studios(), &member, Side::Owner, started.reservation_id)
+                    .await?;
             }
             Happening::Insures { tier } => {
                 insurance::update(
-                    services,
+                    services.studios(),
                     admin,
                     lockout,
                     &InsuranceInput {
@@ -139,7 +140,9 @@ pub async fn load(
             }
             Happening::Leaves => {
                 let when = CancelLockout { timing: Some("next_cycle".to_owned()) };
-                leaving.push(cancelling::cancel(services, &member, lockout, &when).await?.id);
+                leaving.push(
+                    cancelling::cancel(services.studios(), &member, lockout, &when).await?.id,
+                );
             }
         }
     }

@@ -6,10 +6,11 @@ use std::time::Duration;
 
 use chrono::{DateTime, Utc};
 use chrono_tz::Tz;
+use platform::Clock;
+use platform::installation::{self, Mode};
+use platform::jobs::Runner;
 use sandbox::{Done, Host, Sandbox};
-use services::installation::{self, Mode};
-use services::jobs::Runner;
-use services::{Clock, Config, OpenWallet, Services};
+use services::{Config, OpenWallet, Services};
 use sqlx::PgPool;
 use tokio::task::JoinHandle;
 use upstream::webhooks::WebhookSender;
@@ -92,7 +93,7 @@ impl Simulation {
         config.open_wallet = settings.opens_wallets.then(|| wallet_opener(sandbox.clone()));
         installation::set_sandbox_url(&config.pool, sandbox_url.as_str()).await?;
         let services = Services::start(config.clone()).await?;
-        let jobs = Arc::new(Runner::new(&services).await?);
+        let jobs = Arc::new(services.runner().await?);
         jobs.take_over().await?;
         let _ = server.jobs.set(jobs.clone());
 

@@ -86,7 +86,7 @@ impl Guards {
         if self.admitted.fetch_add(1, Ordering::Relaxed).is_multiple_of(REQUESTS_BETWEEN_SWEEPS) {
             rates.retain_recent();
         }
-        rates.check_key(&services::subscriber_of(client)).map_err(|refusal| {
+        rates.check_key(&platform::subscriber_of(client)).map_err(|refusal| {
             let seconds = refusal.wait_time_from(rates.clock().now()).as_secs() as u32 + 1;
             Code::TooManyAttempts
                 .because("Too many requests from this address. Wait a moment, then try again.")

@@ -19,7 +19,7 @@ use domain::{Code, Problem};
 pub use envelope::ProblemBody;
 use futures::FutureExt;
 pub use guards::Guards;
-use services::jobs::Runner;
+use platform::jobs::Runner;
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 use tower_http::catch_panic::CatchPanicLayer;

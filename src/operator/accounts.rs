@@ -1,10 +1,10 @@
 use std::io::IsTerminal;
 
+use accounts::admin;
 use anyhow::{Context, ensure};
 use clap::Args;
 use domain::accounts::StaffInput;
-use services::Caller;
-use services::accounts::users;
+use platform::Caller;
 
 use super::Installation;
 
@@ -35,7 +35,7 @@ pub async fn create_admin(options: CreateAdmin) -> anyhow::Result<()> {
     let email = admin.parse()?.email;
 
     let (database, services) = options.installation.open().await?;
-    users::create_staff(&services, &Caller::system(), &admin).await?;
+    admin::create_staff(services.accounts(), &Caller::system(), &admin).await?;
     database.close().await;
     println!("{email} can now sign in as an admin.");
     Ok(())

@@ -2,8 +2,9 @@
 
 use anyhow::ensure;
 use database::migrations;
-use services::installation;
-use services::{Clock, Config, monitoring};
+use platform::Clock;
+use platform::installation;
+use services::{Config, monitoring};
 
 use super::{Installation, TIMEOUT};
 use crate::connection::Database;

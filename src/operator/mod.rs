@@ -8,8 +8,9 @@ pub mod stripe;
 use std::time::Duration;
 
 use clap::Args;
-use services::installation::{self, Mode};
-use services::{Clock, Config, Services};
+use platform::Clock;
+use platform::installation::{self, Mode};
+use services::{Config, Services};
 
 use crate::connection::Database;
 use crate::outside;

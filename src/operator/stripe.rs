@@ -6,16 +6,16 @@ use anyhow::Context;
 use clap::{Args, Subcommand};
 use domain::reports::{Format, Month};
 use indicatif::{ProgressBar, ProgressStyle};
-use services::Caller;
-use services::lockouts::prices;
-use services::reports::coverage;
-use services::reports::mirror::{self, Reach};
+use platform::Caller;
+use studios::lockouts::prices;
+use studios::reports::coverage;
+use studios::reports::mirror::{self, Reach};
 
 use super::Installation;
 
 pub async fn sync_tiers(installation: Installation) -> anyhow::Result<()> {
     let (database, services) = installation.open().await?;
-    let count = prices::sync_tiers(&services, &Caller::system()).await?;
+    let count = prices::sync_tiers(services.studios(), &Caller::system()).await?;
     database.close().await;
     println!("Prices with a tier: {}.", count.with_tier);
     for id in count.without_tier {
@@ -29,12 +29,13 @@ pub async fn sync_tiers(installation: Installation) -> anyhow::Result<()> {
 pub async fn sync_invoices(installation: Installation) -> anyhow::Result<()> {
     let (database, services) = installation.open().await?;
     // Stripe does not say how many invoices there are, so the bar measures time, back to the first lockout.
-    let (now, first) = (services.clock().now(), mirror::first_lockout_at(&services).await?);
+    let (now, first) =
+        (services.clock().now(), mirror::first_lockout_at(services.studios()).await?);
     let bar = ProgressBar::new(first.map_or(0, |first| (now - first).num_hours().unsigned_abs()));
     bar.set_style(ProgressStyle::with_template("{bar:40} {msg}")?);
     let (mut read, mut changed) = (0, 0);
     loop {
-        let step = mirror::step(&services, &Caller::system(), Reach::Everything)
+        let step = mirror::step(services.studios(), &Caller::system(), Reach::Everything)
             .await
             .context("the sync stopped. Run it again to go on from there")?;
         (read, changed) = (read + step.read, changed + step.changed);
@@ -73,7 +74,7 @@ pub struct Coverage {
 pub async fn report(Report::Coverage(options): Report) -> anyhow::Result<()> {
     let (database, services) = options.installation.open().await?;
     let (system, month) = (Caller::system(), options.month);
-    let file = coverage::export(&services, &system, month, Format::Pdf).await?;
+    let file = coverage::export(services.studios(), &system, month, Format::Pdf).await?;
     database.close().await;
 
     let path = options

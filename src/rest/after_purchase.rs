@@ -5,8 +5,9 @@ use domain::policies::{
     Cancellation, ChangeInput, ChangeOutcome, ChangeQuote, Policy, PolicyRequest, RefundQuote,
     Remark, RenewalInput, RenewalPreview, RequestFilter,
 };
+use health::policies::buying::renewal;
+use health::policies::life::{cancellation, changes, requests};
 use services::Services;
-use services::policies::{cancellation, changes, renewal, requests};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
@@ -37,7 +38,7 @@ async fn preview_renewal(
     Path((user_id, id)): Path<(Uuid, Uuid)>,
     Json(input): Json<RenewalInput>,
 ) -> Answer<RenewalPreview> {
-    Ok(Json(renewal::preview(&call.services, &call.caller, user_id, id, &input).await?))
+    Ok(Json(renewal::preview(call.services.health(), &call.caller, user_id, id, &input).await?))
 }
 
 /// Renew a policy
@@ -50,7 +51,7 @@ async fn renew_policy(
     Path((user_id, id)): Path<(Uuid, Uuid)>,
     Json(input): Json<RenewalInput>,
 ) -> Created<Policy> {
-    created(renewal::renew(&call.services, &call.caller, user_id, id, &input).await?)
+    created(renewal::renew(call.services.health(), &call.caller, user_id, id, &input).await?)
 }
 
 /// See what cancelling would refund
@@ -60,7 +61,7 @@ async fn preview_cancellation(
     call: Call,
     Path((user_id, id)): Path<(Uuid, Uuid)>,
 ) -> Answer<RefundQuote> {
-    Ok(Json(cancellation::preview(&call.services, &call.caller, user_id, id).await?))
+    Ok(Json(cancellation::preview(call.services.health(), &call.caller, user_id, id).await?))
 }
 
 /// Cancel a policy
@@ -73,7 +74,7 @@ async fn cancel_policy(
     Path((user_id, id)): Path<(Uuid, Uuid)>,
     Json(input): Json<Remark>,
 ) -> Answer<Cancellation> {
-    Ok(Json(cancellation::cancel(&call.services, &call.caller, user_id, id, &input).await?))
+    Ok(Json(cancellation::cancel(call.services.health(), &call.caller, user_id, id, &input).await?))
 }
 
 /// Price a change of people
@@ -84,7 +85,7 @@ async fn preview_change(
     Path((user_id, id)): Path<(Uuid, Uuid)>,
     Json(input): Json<ChangeInput>,
 ) -> Answer<ChangeQuote> {
-    Ok(Json(changes::preview(&call.services, &call.caller, user_id, id, &input).await?))
+    Ok(Json(changes::preview(call.services.health(), &call.caller, user_id, id, &input).await?))
 }
 
 /// Change the people or the nominee
@@ -97,7 +98,7 @@ async fn change_policy(
     Path((user_id, id)): Path<(Uuid, Uuid)>,
     Json(input): Json<ChangeInput>,
 ) -> Answer<ChangeOutcome> {
-    Ok(Json(changes::ask(&call.services, &call.caller, user_id, id, &input).await?))
+    Ok(Json(changes::ask(call.services.health(), &call.caller, user_id, id, &input).await?))
 }
 
 /// List a policy's requests
@@ -108,7 +109,7 @@ async fn list_own_requests(
     Path((user_id, id)): Path<(Uuid, Uuid)>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<PolicyRequest>> {
-    Ok(Json(requests::of_policy(&call.services, &call.caller, user_id, id, &page).await?))
+    Ok(Json(requests::of_policy(call.services.health(), &call.caller, user_id, id, &page).await?))
 }
 
 /// Withdraw a request
@@ -118,7 +119,9 @@ async fn withdraw_request(
     call: Call,
     Path((user_id, policy_id, id)): Path<(Uuid, Uuid, Uuid)>,
 ) -> Answer<PolicyRequest> {
-    Ok(Json(requests::withdraw(&call.services, &call.caller, user_id, policy_id, id).await?))
+    Ok(Json(
+        requests::withdraw(call.services.health(), &call.caller, user_id, policy_id, id).await?,
+    ))
 }
 
 /// List everyone's requests
@@ -129,7 +132,7 @@ async fn list_all_requests(
     Query(filter): Query<RequestFilter>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<PolicyRequest>> {
-    Ok(Json(requests::list(&call.services, &call.caller, &filter, &page).await?))
+    Ok(Json(requests::list(call.services.health(), &call.caller, &filter, &page).await?))
 }
 
 /// Approve a request
@@ -142,7 +145,7 @@ async fn approve_request(
     Path(id): Path<Uuid>,
     Json(input): Json<Remark>,
 ) -> Answer<PolicyRequest> {
-    Ok(Json(requests::approve(&call.services, &call.caller, id, &input).await?))
+    Ok(Json(requests::approve(call.services.health(), &call.caller, id, &input).await?))
 }
 
 /// Decline a request
@@ -153,5 +156,5 @@ async fn decline_request(
     Path(id): Path<Uuid>,
     Json(input): Json<Remark>,
 ) -> Answer<PolicyRequest> {
-    Ok(Json(requests::decline(&call.services, &call.caller, id, &input).await?))
+    Ok(Json(requests::decline(call.services.health(), &call.caller, id, &input).await?))
 }

@@ -1,6 +1,7 @@
 use domain::audit::{AuditEvent, AuditFilter};
 use domain::paging::{Page, PageQuery};
-use services::{Services, audit};
+use platform::audit;
+use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 

@@ -1,3 +1,4 @@
+use accounts::{api_keys, passwords, sessions};
 use axum::Extension;
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode};
@@ -6,8 +7,8 @@ use domain::accounts::{
     TokenRequest,
 };
 use domain::paging::{Page, PageQuery};
-use services::accounts::{api_keys, passwords, sessions};
-use services::{RequestInfo, Services};
+use platform::RequestInfo;
+use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
@@ -36,7 +37,12 @@ async fn sign_up(
     Extension(request): Extension<RequestInfo>,
     Json(input): Json<Credentials>,
 ) -> Created<AccessToken> {
-    created(passwords::sign_up(&services, &request, &input).await?.into_token(&services).await?)
+    created(
+        passwords::sign_up(services.accounts(), &request, &input)
+            .await?
+            .into_token(services.accounts())
+            .await?,
+    )
 }
 
 /// Get a token with a password
@@ -49,7 +55,12 @@ async fn sign_in(
     Extension(request): Extension<RequestInfo>,
     Json(input): Json<Credentials>,
 ) -> Answer<AccessToken> {
-    Ok(Json(passwords::sign_in(&services, &request, &input).await?.into_token(&services).await?))
+    Ok(Json(
+        passwords::sign_in(services.accounts(), &request, &input)
+            .await?
+            .into_token(services.accounts())
+            .await?,
+    ))
 }
 
 /// Get a token with an API key
@@ -65,14 +76,17 @@ async fn exchange_api_key(
 ) -> Answer<AccessToken> {
     let key = headers.get("api-key").and_then(|value| value.to_str().ok()).unwrap_or_default();
     Ok(Json(
-        api_keys::exchange(&services, key, &request, &input).await?.into_token(&services).await?,
+        api_keys::exchange(services.accounts(), key, &request, &input)
+            .await?
+            .into_token(services.accounts())
+            .await?,
     ))
 }
 
 /// End this token
 #[utoipa::path(post, path = "/auth/sign_out", tag = "Signing in", responses((status = 204, description = "It has ended")))]
 async fn sign_out(call: Call) -> Empty {
-    sessions::sign_out(&call.services, &call.caller).await?;
+    sessions::sign_out(call.services.accounts(), &call.caller).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -84,7 +98,7 @@ async fn change_password(
     Extension(request): Extension<RequestInfo>,
     Json(input): Json<PasswordChange>,
 ) -> Empty {
-    passwords::change(&call.services, &call.caller, request.address, &input).await?;
+    passwords::change(call.services.accounts(), &call.caller, request.address, &input).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -92,20 +106,20 @@ async fn change_password(
 #[utoipa::path(get, path = "/auth/sessions", tag = "Signing in", params(PageQuery),
     responses((status = 200, description = "A page of them", body = Page<Session>)))]
 async fn list_sessions(call: Call, Query(page): Query<PageQuery>) -> Answer<Page<Session>> {
-    Ok(Json(sessions::list(&call.services, &call.caller, &page).await?))
+    Ok(Json(sessions::list(call.services.accounts(), &call.caller, &page).await?))
 }
 
 /// End all your sessions but this one
 #[utoipa::path(delete, path = "/auth/sessions", tag = "Signing in", responses((status = 204, description = "They have ended")))]
 async fn revoke_other_sessions(call: Call) -> Empty {
-    sessions::revoke_others(&call.services, &call.caller).await?;
+    sessions::revoke_others(call.services.accounts(), &call.caller).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
 /// End one of your sessions
 #[utoipa::path(delete, path = "/auth/sessions/{session_id}", tag = "Signing in", responses((status = 204, description = "It has ended")))]
 async fn revoke_session(call: Call, Path(session_id): Path<Uuid>) -> Empty {
-    sessions::revoke(&call.services, &call.caller, session_id).await?;
+    sessions::revoke(call.services.accounts(), &call.caller, session_id).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -115,7 +129,7 @@ async fn revoke_session(call: Call, Path(session_id): Path<Uuid>) -> Empty {
 #[utoipa::path(post, path = "/api_keys", tag = "API keys", request_body = ApiKeyInput,
     responses((status = 201, description = "The key, shown this once", body = IssuedApiKey)))]
 async fn create_api_key(call: Call, Json(input): Json<ApiKeyInput>) -> Created<IssuedApiKey> {
-    created(api_keys::create(&call.services, &call.caller, &input).await?)
+    created(api_keys::create(call.services.accounts(), &call.caller, &input).await?)
 }
 
 /// List API keys
@@ -124,7 +138,7 @@ async fn create_api_key(call: Call, Json(input): Json<ApiKeyInput>) -> Created<I
 #[utoipa::path(get, path = "/api_keys", tag = "API keys", params(PageQuery),
     responses((status = 200, description = "A page of keys, without their secrets", body = Page<ApiKey>)))]
 async fn list_api_keys(call: Call, Query(page): Query<PageQuery>) -> Answer<Page<ApiKey>> {
-    Ok(Json(api_keys::list(&call.services, &call.caller, &page).await?))
+    Ok(Json(api_keys::list(call.services.accounts(), &call.caller, &page).await?))
 }
 
 /// Revoke an API key
@@ -132,6 +146,6 @@ async fn list_api_keys(call: Call, Query(page): Query<PageQuery>) -> Answer<Page
 /// Admins only.
 #[utoipa::path(delete, path = "/api_keys/{key_id}", tag = "API keys", responses((status = 204, description = "The key and its tokens have ended")))]
 async fn revoke_api_key(call: Call, Path(key_id): Path<Uuid>) -> Empty {
-    api_keys::revoke(&call.services, &call.caller, key_id).await?;
+    api_keys::revoke(call.services.accounts(), &call.caller, key_id).await?;
     Ok(StatusCode::NO_CONTENT)
 }

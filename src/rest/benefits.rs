@@ -2,8 +2,8 @@ use domain::benefits::{
     Benefit, BenefitFilter, BenefitInput, Mrn, MrnFilter, Provider, ProviderInput,
 };
 use domain::paging::{Page, PageQuery};
+use health::catalogue::{benefits, mrns, providers};
 use services::Services;
-use services::benefits::{catalogue, mrns, providers};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
@@ -26,7 +26,7 @@ pub fn routes() -> OpenApiRouter<Services> {
 #[utoipa::path(post, path = "/benefit_providers", tag = "Benefits", request_body = ProviderInput,
     responses((status = 201, description = "The provider", body = Provider)))]
 async fn create_provider(call: Call, Json(input): Json<ProviderInput>) -> Created<Provider> {
-    created(providers::create(&call.services, &call.caller, &input).await?)
+    created(providers::create(call.services.health(), &call.caller, &input).await?)
 }
 
 /// List providers
@@ -35,7 +35,7 @@ async fn create_provider(call: Call, Json(input): Json<ProviderInput>) -> Create
 #[utoipa::path(get, path = "/benefit_providers", tag = "Benefits", params(PageQuery),
     responses((status = 200, description = "A page of providers", body = Page<Provider>)))]
 async fn list_providers(call: Call, Query(page): Query<PageQuery>) -> Answer<Page<Provider>> {
-    Ok(Json(providers::list(&call.services, &call.caller, &page).await?))
+    Ok(Json(providers::list(call.services.health(), &call.caller, &page).await?))
 }
 
 /// Read a provider
@@ -44,7 +44,7 @@ async fn list_providers(call: Call, Query(page): Query<PageQuery>) -> Answer<Pag
 #[utoipa::path(get, path = "/benefit_providers/{provider_id}", tag = "Benefits",
     responses((status = 200, description = "The provider", body = Provider)))]
 async fn get_provider(call: Call, Path(provider_id): Path<Uuid>) -> Answer<Provider> {
-    Ok(Json(providers::get(&call.services, &call.caller, provider_id).await?))
+    Ok(Json(providers::get(call.services.health(), &call.caller, provider_id).await?))
 }
 
 /// Change a provider
@@ -57,7 +57,7 @@ async fn update_provider(
     Path(provider_id): Path<Uuid>,
     Json(input): Json<ProviderInput>,
 ) -> Answer<Provider> {
-    Ok(Json(providers::update(&call.services, &call.caller, provider_id, &input).await?))
+    Ok(Json(providers::update(call.services.health(), &call.caller, provider_id, &input).await?))
 }
 
 /// Create a benefit
@@ -66,7 +66,7 @@ async fn update_provider(
 #[utoipa::path(post, path = "/benefits", tag = "Benefits", request_body = BenefitInput,
     responses((status = 201, description = "The benefit", body = Benefit)))]
 async fn create_benefit(call: Call, Json(input): Json<BenefitInput>) -> Created<Benefit> {
-    created(catalogue::create(&call.services, &call.caller, &input).await?)
+    created(benefits::create(call.services.health(), &call.caller, &input).await?)
 }
 
 /// List benefits
@@ -77,13 +77,13 @@ async fn list_benefits(
     Query(filter): Query<BenefitFilter>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Benefit>> {
-    Ok(Json(catalogue::list(&call.services, &call.caller, &filter, &page).await?))
+    Ok(Json(benefits::list(call.services.health(), &call.caller, &filter, &page).await?))
 }
 
 /// Read a benefit
 #[utoipa::path(get, path = "/benefits/{benefit_id}", tag = "Benefits", responses((status = 200, description = "The benefit", body = Benefit)))]
 async fn get_benefit(call: Call, Path(benefit_id): Path<Uuid>) -> Answer<Benefit> {
-    Ok(Json(catalogue::get(&call.services, &call.caller, benefit_id).await?))
+    Ok(Json(benefits::get(call.services.health(), &call.caller, benefit_id).await?))
 }
 
 /// Change a benefit
@@ -96,7 +96,7 @@ async fn update_benefit(
     Path(benefit_id): Path<Uuid>,
     Json(input): Json<BenefitInput>,
 ) -> Answer<Benefit> {
-    Ok(Json(catalogue::update(&call.services, &call.caller, benefit_id, &input).await?))
+    Ok(Json(benefits::update(call.services.health(), &call.caller, benefit_id, &input).await?))
 }
 
 /// List medical record numbers
@@ -109,5 +109,5 @@ async fn list_mrns(
     Query(filter): Query<MrnFilter>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Mrn>> {
-    Ok(Json(mrns::list(&call.services, &call.caller, &filter, &page).await?))
+    Ok(Json(mrns::list(call.services.health(), &call.caller, &filter, &page).await?))
 }

@@ -9,9 +9,9 @@ use domain::Code;
 use domain::policies::{
     ExportOptions, IMPORT_TOO_LARGE, ImportOptions, ImportReport, MAX_IMPORT_BYTES,
 };
+use health::policies::bulk::{export, import};
 use serde::Serialize;
 use services::Services;
-use services::policies::{export, import};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
@@ -52,7 +52,7 @@ async fn export_pending_policies(
     call: Call,
     Query(options): Query<ExportOptions>,
 ) -> Result<Response, Refusal> {
-    Ok(file_response(export::pending(&call.services, &call.caller, &options).await?))
+    Ok(file_response(export::pending(call.services.health(), &call.caller, &options).await?))
 }
 
 /// Activate policies from a file
@@ -70,7 +70,7 @@ async fn import_activations(
 ) -> Result<Response, Refusal> {
     call.caller.require_admin()?;
     let file = read_body(request, MAX_IMPORT_BYTES, IMPORT_TOO_LARGE).await?;
-    let report = import::import(&call.services, &call.caller, file, &options).await?;
+    let report = import::import(call.services.health(), &call.caller, file, &options).await?;
     let Some(first) = report.errors.first() else {
         return Ok(Json(report).into_response());
     };

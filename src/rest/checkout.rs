@@ -7,7 +7,7 @@ use domain::lockouts::{
 };
 use domain::paging::{Page, PageQuery};
 use services::Services;
-use services::lockouts::{checkout, invitations};
+use studios::lockouts::{checkout, invitations};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
@@ -32,7 +32,7 @@ async fn preview_line_items(
     call: Call,
     Json(input): Json<CheckoutInput>,
 ) -> Answer<CheckoutPreview> {
-    Ok(Json(checkout::preview(&call.services, &call.caller, &input).await?))
+    Ok(Json(checkout::preview(call.services.studios(), &call.caller, &input).await?))
 }
 
 /// Start renting a studio
@@ -44,7 +44,7 @@ async fn initialize_lockout(
     call: Call,
     Json(input): Json<CheckoutInput>,
 ) -> Created<StartedCheckout> {
-    created(checkout::initialize(&call.services, &call.caller, &input).await?)
+    created(checkout::initialize(call.services.studios(), &call.caller, &input).await?)
 }
 
 /// Invite an existing tenant
@@ -56,20 +56,20 @@ async fn create_invitation(
     call: Call,
     Json(input): Json<InvitationInput>,
 ) -> Created<IssuedInvitation> {
-    created(invitations::create(&call.services, &call.caller, &input).await?)
+    created(invitations::create(call.services.studios(), &call.caller, &input).await?)
 }
 
 /// List the invitations of your locations
 #[utoipa::path(get, path = "/migration-invitations", tag = "Checkout", params(PageQuery),
     responses((status = 200, description = "A page of invitations", body = Page<Invitation>)))]
 async fn list_invitations(call: Call, Query(page): Query<PageQuery>) -> Answer<Page<Invitation>> {
-    Ok(Json(invitations::list(&call.services, &call.caller, None, &page).await?))
+    Ok(Json(invitations::list(call.services.studios(), &call.caller, None, &page).await?))
 }
 
 /// Withdraw an invitation
 #[utoipa::path(delete, path = "/migration-invitations/{invitation_id}", tag = "Checkout", responses((status = 204, description = "Its link no longer works")))]
 async fn withdraw_invitation(call: Call, Path(invitation_id): Path<Uuid>) -> Empty {
-    invitations::withdraw(&call.services, &call.caller, invitation_id).await?;
+    invitations::withdraw(call.services.studios(), &call.caller, invitation_id).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -82,5 +82,5 @@ async fn submit_migration(
     call: Call,
     Json(input): Json<MigrationSubmission>,
 ) -> Created<StartedCheckout> {
-    created(invitations::submit(&call.services, &call.caller, &input).await?)
+    created(invitations::submit(call.services.studios(), &call.caller, &input).await?)
 }

@@ -1,8 +1,8 @@
+use accounts::family;
 use axum::http::StatusCode;
 use domain::accounts::{Dependant, PersonInput};
 use domain::paging::{Page, PageQuery};
 use services::Services;
-use services::accounts::family;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
@@ -26,7 +26,7 @@ async fn add_dependant(
     Path(user_id): Path<Uuid>,
     Json(input): Json<PersonInput>,
 ) -> Created<Dependant> {
-    created(family::add(&call.services, &call.caller, user_id, &input).await?)
+    created(family::add(call.services.accounts(), &call.caller, user_id, &input).await?)
 }
 
 /// List a member's family
@@ -39,7 +39,7 @@ async fn list_dependants(
     Path(user_id): Path<Uuid>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Dependant>> {
-    Ok(Json(family::list(&call.services, &call.caller, user_id, &page).await?))
+    Ok(Json(family::list(call.services.accounts(), &call.caller, user_id, &page).await?))
 }
 
 /// Read a person
@@ -49,7 +49,7 @@ async fn get_dependant(
     call: Call,
     Path((user_id, dependant_id)): Path<(Uuid, Uuid)>,
 ) -> Answer<Dependant> {
-    Ok(Json(family::get(&call.services, &call.caller, user_id, dependant_id).await?))
+    Ok(Json(family::get(call.services.accounts(), &call.caller, user_id, dependant_id).await?))
 }
 
 /// Change a person's details
@@ -62,7 +62,10 @@ async fn change_dependant(
     Path((user_id, dependant_id)): Path<(Uuid, Uuid)>,
     Json(input): Json<PersonInput>,
 ) -> Answer<Dependant> {
-    Ok(Json(family::change(&call.services, &call.caller, user_id, dependant_id, &input).await?))
+    Ok(Json(
+        family::change(call.services.accounts(), &call.caller, user_id, dependant_id, &input)
+            .await?,
+    ))
 }
 
 /// Remove a person
@@ -71,6 +74,6 @@ async fn change_dependant(
 #[utoipa::path(delete, path = "/users/{user_id}/dependants/{dependant_id}", tag = "Family",
     responses((status = 204, description = "The person has been deactivated")))]
 async fn remove_dependant(call: Call, Path((user_id, dependant_id)): Path<(Uuid, Uuid)>) -> Empty {
-    family::remove(&call.services, &call.caller, user_id, dependant_id).await?;
+    family::remove(call.services.accounts(), &call.caller, user_id, dependant_id).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -1,5 +1,6 @@
 //! Extractors whose refusals are problems that name the field at fault.
 
+use accounts::sessions;
 use app::Refusal;
 use axum::extract::{FromRequest, FromRequestParts, RawPathParams, Request};
 use axum::http::header::{AUTHORIZATION, CONTENT_LENGTH, CONTENT_TYPE, HeaderValue};
@@ -7,10 +8,10 @@ use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use domain::{Code, Problem};
 use futures::TryStreamExt;
+use platform::{Caller, RequestInfo};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use services::accounts::sessions;
-use services::{Caller, RequestInfo, Services};
+use services::Services;
 use uuid::Uuid;
 
 const MAX_JSON_BYTES: usize = 256 * 1024;
@@ -26,7 +27,7 @@ impl FromRequestParts<Services> for Call {
 
     async fn from_request_parts(parts: &mut Parts, services: &Services) -> Result<Self, Refusal> {
         let request: &RequestInfo = parts.extensions.get().ok_or_else(Problem::internal)?;
-        let caller = sessions::caller_for_token(services, bearer_token(parts)?).await?;
+        let caller = sessions::caller_for_token(services.accounts(), bearer_token(parts)?).await?;
         Ok(Self { services: services.clone(), caller: caller.making(request) })
     }
 }
@@ -115,7 +116,7 @@ impl<T: Serialize> IntoResponse for Json<T> {
         match serde_json::to_writer(&mut body, &self.0) {
             Ok(()) => ([(CONTENT_TYPE, HeaderValue::from_static("application/json"))], body)
                 .into_response(),
-            Err(error) => Refusal::from(services::Error::from(error)).into_response(),
+            Err(error) => Refusal::from(platform::Error::from(error)).into_response(),
         }
     }
 }

@@ -28,6 +28,6 @@ async fn check_alive() -> Json<Health> {
 /// Answers 503 when it does not.
 #[utoipa::path(get, path = "/readyz", tag = "Health", security(()), responses((status = 200, description = "It does", body = Health)))]
 async fn check_ready(State(services): State<Services>) -> Answer<Health> {
-    services.check_database().await?;
+    platform::installation::check_database(services.pool()).await?;
     Ok(Json(Health { status: "ok" }))
 }

@@ -3,7 +3,7 @@ use domain::Code;
 use domain::lockouts::{InsuranceFlags, Location, LocationInput, Studio, StudioInput};
 use domain::paging::{Page, PageQuery};
 use services::Services;
-use services::lockouts::locations;
+use studios::lockouts::locations;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
@@ -27,20 +27,20 @@ pub fn routes() -> OpenApiRouter<Services> {
 #[utoipa::path(post, path = "/locations", tag = "Locations", request_body = LocationInput,
     responses((status = 201, description = "The location", body = Location)))]
 async fn create_location(call: Call, Json(input): Json<LocationInput>) -> Created<Location> {
-    created(locations::create(&call.services, &call.caller, &input).await?)
+    created(locations::create(call.services.studios(), &call.caller, &input).await?)
 }
 
 /// List locations
 #[utoipa::path(get, path = "/locations", tag = "Locations", params(PageQuery),
     responses((status = 200, description = "A page of locations", body = Page<Location>)))]
 async fn list_locations(call: Call, Query(page): Query<PageQuery>) -> Answer<Page<Location>> {
-    Ok(Json(locations::list(&call.services, &call.caller, &page).await?))
+    Ok(Json(locations::list(call.services.studios(), &call.caller, &page).await?))
 }
 
 /// Read a location
 #[utoipa::path(get, path = "/locations/{location_id}", tag = "Locations", responses((status = 200, description = "The location", body = Location)))]
 async fn get_location(call: Call, Path(location_id): Path<Uuid>) -> Answer<Location> {
-    Ok(Json(locations::get(&call.services, &call.caller, location_id).await?))
+    Ok(Json(locations::get(call.services.studios(), &call.caller, location_id).await?))
 }
 
 /// Change a location
@@ -53,7 +53,7 @@ async fn update_location(
     Path(location_id): Path<Uuid>,
     Json(input): Json<LocationInput>,
 ) -> Answer<Location> {
-    Ok(Json(locations::update(&call.services, &call.caller, location_id, &input).await?))
+    Ok(Json(locations::update(call.services.studios(), &call.caller, location_id, &input).await?))
 }
 
 /// Set a location's insurance flags
@@ -66,7 +66,10 @@ async fn set_location_insurance(
     Path(location_id): Path<Uuid>,
     Json(input): Json<InsuranceFlags>,
 ) -> Answer<Location> {
-    Ok(Json(locations::set_insurance(&call.services, &call.caller, location_id, &input).await?))
+    Ok(Json(
+        locations::set_insurance(call.services.studios(), &call.caller, location_id, &input)
+            .await?,
+    ))
 }
 
 /// Create a studio
@@ -79,7 +82,10 @@ async fn create_studio(
     Path(location_id): Path<Uuid>,
     Json(input): Json<StudioInput>,
 ) -> Created<Studio> {
-    created(locations::create_studio(&call.services, &call.caller, location_id, &input).await?)
+    created(
+        locations::create_studio(call.services.studios(), &call.caller, location_id, &input)
+            .await?,
+    )
 }
 
 /// List a location's studios
@@ -90,7 +96,9 @@ async fn list_studios(
     Path(location_id): Path<Uuid>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Studio>> {
-    Ok(Json(locations::list_studios(&call.services, &call.caller, location_id, &page).await?))
+    Ok(Json(
+        locations::list_studios(call.services.studios(), &call.caller, location_id, &page).await?,
+    ))
 }
 
 /// Set a studio's name and rent
@@ -103,5 +111,7 @@ async fn replace_studio(
     Path(studio_id): Path<Uuid>,
     Json(input): Json<StudioInput>,
 ) -> Answer<Studio> {
-    Ok(Json(locations::update_studio(&call.services, &call.caller, studio_id, &input).await?))
+    Ok(Json(
+        locations::update_studio(call.services.studios(), &call.caller, studio_id, &input).await?,
+    ))
 }

@@ -12,9 +12,9 @@ use domain::paging::{Page, PageQuery};
 use domain::reports::{CoverageReport, ReportQuery};
 use serde::Serialize;
 use services::Services;
-use services::lockouts::reading::{self, Side};
-use services::lockouts::{cancelling, insurance, prices, webhooks};
-use services::reports::coverage;
+use studios::lockouts::reading::{self, Side};
+use studios::lockouts::{cancelling, insurance, prices, webhooks};
+use studios::reports::coverage;
 use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
@@ -70,7 +70,7 @@ fn answer(outcome: InsuranceOutcome) -> Result<Response, Refusal> {
 /// All of them, cheapest first, and at most 30 seconds old.
 #[utoipa::path(get, path = "/insurance/prices", tag = "Lockouts", security(()), responses((status = 200, description = "The prices", body = InsurancePrices)))]
 async fn list_insurance_prices(State(services): State<Services>) -> Answer<InsurancePrices> {
-    Ok(Json(InsurancePrices { data: prices::list(&services).await? }))
+    Ok(Json(InsurancePrices { data: prices::list(services.studios()).await? }))
 }
 
 /// List a member's lockouts
@@ -81,13 +81,15 @@ async fn list_own_reservations(
     Path(user_id): Path<Uuid>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Reservation>> {
-    Ok(Json(reading::of_member(&call.services, &call.caller, user_id, &page).await?))
+    Ok(Json(reading::of_member(call.services.studios(), &call.caller, user_id, &page).await?))
 }
 
 /// Read a lockout as it was last known
 #[utoipa::path(get, path = "/reservations/{reservation_id}", tag = "Lockouts", responses((status = 200, description = "The lockout", body = Reservation)))]
 async fn get_reservation(call: Call, Path(reservation_id): Path<Uuid>) -> Answer<Reservation> {
-    Ok(Json(reading::get(&call.services, &call.caller, Side::Either, reservation_id).await?))
+    Ok(Json(
+        reading::get(call.services.studios(), &call.caller, Side::Either, reservation_id).await?,
+    ))
 }
 
 /// Read a lockout's subscription, live from Stripe
@@ -97,7 +99,7 @@ async fn get_subscription_metadata(
     call: Call,
     Path(reservation_id): Path<Uuid>,
 ) -> Answer<SubscriptionMetadata> {
-    Ok(Json(reading::metadata(&call.services, &call.caller, reservation_id).await?))
+    Ok(Json(reading::metadata(call.services.studios(), &call.caller, reservation_id).await?))
 }
 
 /// See what adding insurance would cost
@@ -109,8 +111,14 @@ async fn preview_insurance(
     Json(input): Json<InsuranceInput>,
 ) -> Answer<InsuranceQuote> {
     Ok(Json(
-        insurance::preview(&call.services, &call.caller, Side::Owner, reservation_id, &input)
-            .await?,
+        insurance::preview(
+            call.services.studios(),
+            &call.caller,
+            Side::Owner,
+            reservation_id,
+            &input,
+        )
+        .await?,
     ))
 }
 
@@ -125,7 +133,7 @@ async fn add_insurance(
     Path(reservation_id): Path<Uuid>,
     Json(input): Json<InsuranceInput>,
 ) -> Result<Response, Refusal> {
-    answer(insurance::add(&call.services, &call.caller, reservation_id, &input).await?)
+    answer(insurance::add(call.services.studios(), &call.caller, reservation_id, &input).await?)
 }
 
 /// Cancel a lockout, or give up its checkout
@@ -136,13 +144,15 @@ async fn cancel_lockout(
     Path(reservation_id): Path<Uuid>,
     Json(input): Json<CancelLockout>,
 ) -> Answer<Reservation> {
-    Ok(Json(cancelling::cancel(&call.services, &call.caller, reservation_id, &input).await?))
+    Ok(Json(
+        cancelling::cancel(call.services.studios(), &call.caller, reservation_id, &input).await?,
+    ))
 }
 
 /// Take back a cancellation that has not taken effect
 #[utoipa::path(post, path = "/reservations/{reservation_id}/resume", tag = "Lockouts", responses((status = 200, description = "The lockout", body = Reservation)))]
 async fn resume_lockout(call: Call, Path(reservation_id): Path<Uuid>) -> Answer<Reservation> {
-    Ok(Json(cancelling::resume(&call.services, &call.caller, reservation_id).await?))
+    Ok(Json(cancelling::resume(call.services.studios(), &call.caller, reservation_id).await?))
 }
 
 /// List the lockouts of your locations
@@ -155,7 +165,7 @@ async fn list_lockouts(
     Query(filter): Query<LockoutFilter>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Reservation>> {
-    Ok(Json(reading::search(&call.services, &call.caller, &filter, &page).await?))
+    Ok(Json(reading::search(call.services.studios(), &call.caller, &filter, &page).await?))
 }
 
 /// See what a change of insurance would cost
@@ -169,8 +179,14 @@ async fn preview_lockout_update(
     Json(input): Json<InsuranceInput>,
 ) -> Answer<InsuranceQuote> {
     Ok(Json(
-        insurance::preview(&call.services, &call.caller, Side::Staff, reservation_id, &input)
-            .await?,
+        insurance::preview(
+            call.services.studios(),
+            &call.caller,
+            Side::Staff,
+            reservation_id,
+            &input,
+        )
+        .await?,
     ))
 }
 
@@ -185,7 +201,7 @@ async fn update_lockout(
     Path(reservation_id): Path<Uuid>,
     Json(input): Json<InsuranceInput>,
 ) -> Result<Response, Refusal> {
-    answer(insurance::update(&call.services, &call.caller, reservation_id, &input).await?)
+    answer(insurance::update(call.services.studios(), &call.caller, reservation_id, &input).await?)
 }
 
 /// Receive an event from Stripe
@@ -203,7 +219,7 @@ async fn receive_stripe_webhook(
         .unwrap_or_default()
         .to_owned();
     Ok(webhooks::receive(
-        &services,
+        services.studios(),
         &read_body(request, MAX_WEBHOOK_BYTES, "An event may be at most 1 MiB.").await?,
         &signature,
     )
@@ -221,5 +237,5 @@ async fn get_coverage_report(
     Query(query): Query<ReportQuery>,
 ) -> Result<Response, Refusal> {
     let (month, format) = query.parse()?;
-    Ok(file_response(coverage::export(&call.services, &call.caller, month, format).await?))
+    Ok(file_response(coverage::export(call.services.studios(), &call.caller, month, format).await?))
 }

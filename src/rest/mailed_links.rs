@@ -1,9 +1,10 @@
+use accounts::mailed_links;
 use axum::Extension;
 use axum::extract::State;
 use axum::http::StatusCode;
 use domain::accounts::{AddressProof, PasswordReset, ResetRequest};
-use services::accounts::mailed_links;
-use services::{RequestInfo, Services};
+use platform::RequestInfo;
+use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
@@ -22,7 +23,7 @@ pub fn routes() -> OpenApiRouter<Services> {
 #[utoipa::path(post, path = "/auth/password_reset", tag = "Signing in", security(()), request_body = ResetRequest,
     responses((status = 202, description = "A mail is on its way, if the address has an account")))]
 async fn ask_for_reset(State(services): State<Services>, Json(input): Json<ResetRequest>) -> Empty {
-    mailed_links::ask_to_reset(&services, &input).await?;
+    mailed_links::ask_to_reset(services.accounts(), &input).await?;
     Ok(StatusCode::ACCEPTED)
 }
 
@@ -34,14 +35,14 @@ async fn reset_password(
     Extension(request): Extension<RequestInfo>,
     Json(input): Json<PasswordReset>,
 ) -> Empty {
-    mailed_links::reset(&services, &request, &input).await?;
+    mailed_links::reset(services.accounts(), &request, &input).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
 /// Ask for a link that confirms your address
 #[utoipa::path(post, path = "/auth/email_verification", tag = "Signing in", responses((status = 202, description = "A mail is on its way")))]
 async fn ask_for_verification(call: Call) -> Empty {
-    mailed_links::ask_to_verify(&call.services, &call.caller).await?;
+    mailed_links::ask_to_verify(call.services.accounts(), &call.caller).await?;
     Ok(StatusCode::ACCEPTED)
 }
 
@@ -53,6 +54,6 @@ async fn verify_address(
     Extension(request): Extension<RequestInfo>,
     Json(input): Json<AddressProof>,
 ) -> Empty {
-    mailed_links::verify(&services, &request, &input).await?;
+    mailed_links::verify(services.accounts(), &request, &input).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -3,8 +3,8 @@ use domain::messages::{
     IssuedWebhookEndpoint, Message, MessageFilter, WebhookEndpoint, WebhookEndpointInput,
 };
 use domain::paging::{Page, PageQuery};
+use platform::messages::{delivery, endpoints};
 use services::Services;
-use services::messages::{delivery, endpoints};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
@@ -61,5 +61,5 @@ async fn list_messages(
 /// Send a mail or a webhook again
 #[utoipa::path(post, path = "/messages/{message_id}/resend", tag = "Mail and webhooks", responses((status = 200, description = "The message after this try", body = Message)))]
 async fn resend_message(call: Call, Path(id): Path<Uuid>) -> Answer<Message> {
-    Ok(Json(delivery::resend(&call.services, &call.caller, id).await?))
+    Ok(Json(delivery::resend(&call.services, &call.services, &call.caller, id).await?))
 }

@@ -5,8 +5,8 @@ use axum::response::Response;
 use domain::Code;
 use domain::orders::{Order, OrderFilter, OrderInput, Wallet, WalletLink};
 use domain::paging::{Page, PageQuery};
+use health::premiums::{placing, reading, wallets};
 use services::Services;
-use services::orders::{placing, reading, wallets};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
@@ -33,7 +33,7 @@ pub fn routes() -> OpenApiRouter<Services> {
     (status = 201, description = "The new order", body = Order),
     (status = 200, description = "The policy's existing order for this period. Nothing was paid", body = Order)))]
 async fn create_order(call: Call, Json(input): Json<OrderInput>) -> Created<Order> {
-    let placed = placing::create(&call.services, &call.caller, &input).await?;
+    let placed = placing::create(call.services.health(), &call.caller, &input).await?;
     Ok((if placed.is_new { StatusCode::CREATED } else { StatusCode::OK }, Json(placed.order)))
 }
 
@@ -45,13 +45,13 @@ async fn list_orders(
     Query(filter): Query<OrderFilter>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Order>> {
-    Ok(Json(reading::list(&call.services, &call.caller, &filter, &page).await?))
+    Ok(Json(reading::list(call.services.health(), &call.caller, &filter, &page).await?))
 }
 
 /// Read an order
 #[utoipa::path(get, path = "/benefit_provider_orders/{order_id}", tag = "Orders", responses((status = 200, description = "The order", body = Order)))]
 async fn get_order(call: Call, Path(order_id): Path<Uuid>) -> Answer<Order> {
-    Ok(Json(reading::get(&call.services, &call.caller, order_id).await?))
+    Ok(Json(reading::get(call.services.health(), &call.caller, order_id).await?))
 }
 
 /// Try an order's payment again
@@ -59,7 +59,7 @@ async fn get_order(call: Call, Path(order_id): Path<Uuid>) -> Answer<Order> {
 /// It never pays twice, and does nothing once the order has succeeded.
 #[utoipa::path(patch, path = "/benefit_provider_orders/{order_id}/sync", tag = "Orders", responses((status = 200, description = "The order", body = Order)))]
 async fn sync_order(call: Call, Path(order_id): Path<Uuid>) -> Answer<Order> {
-    Ok(Json(placing::sync(&call.services, &call.caller, order_id).await?))
+    Ok(Json(placing::sync(call.services.health(), &call.caller, order_id).await?))
 }
 
 /// Link a member's wallet
@@ -72,13 +72,13 @@ async fn link_wallet(
     Path(user_id): Path<Uuid>,
     Json(input): Json<WalletLink>,
 ) -> Answer<WalletLink> {
-    Ok(Json(wallets::link(&call.services, &call.caller, user_id, &input).await?))
+    Ok(Json(wallets::link(call.services.health(), &call.caller, user_id, &input).await?))
 }
 
 /// Read a member's wallet balance
 #[utoipa::path(get, path = "/users/{user_id}/wallet", tag = "Wallets", responses((status = 200, description = "The wallet", body = Wallet)))]
 async fn get_wallet(call: Call, Path(user_id): Path<Uuid>) -> Answer<Wallet> {
-    Ok(Json(wallets::get(&call.services, &call.caller, user_id).await?))
+    Ok(Json(wallets::get(call.services.health(), &call.caller, user_id).await?))
 }
 
 /// List the payments for a member's policy
@@ -89,7 +89,9 @@ async fn list_payments(
     Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Order>> {
-    Ok(Json(reading::payments(&call.services, &call.caller, user_id, policy_id, &page).await?))
+    Ok(Json(
+        reading::payments(call.services.health(), &call.caller, user_id, policy_id, &page).await?,
+    ))
 }
 
 /// Download the receipt for a payment
@@ -100,6 +102,7 @@ async fn get_receipt(
     Path((user_id, policy_id, order_id)): Path<(Uuid, Uuid, Uuid)>,
 ) -> Result<Response, Refusal> {
     Ok(file_response(
-        reading::receipt(&call.services, &call.caller, user_id, policy_id, order_id).await?,
+        reading::receipt(call.services.health(), &call.caller, user_id, policy_id, order_id)
+            .await?,
     ))
 }

@@ -5,8 +5,10 @@ use domain::paging::{Page, PageQuery};
 use domain::policies::{
     Application, OwnPolicyFilter, Policy, PolicyDetails, PolicyFilter, PolicyUpdate, PremiumPreview,
 };
+use health::policies::buying::{previews, purchase};
+use health::policies::life::updates;
+use health::policies::reading::{forms, own, search, views};
 use services::Services;
-use services::policies::{admin, forms, previews, purchase, reading, search, views};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
@@ -38,7 +40,7 @@ async fn preview_premium(
     Path(user_id): Path<Uuid>,
     Json(input): Json<Application>,
 ) -> Answer<PremiumPreview> {
-    Ok(Json(previews::premium(&call.services, &call.caller, user_id, &input).await?))
+    Ok(Json(previews::premium(call.services.health(), &call.caller, user_id, &input).await?))
 }
 
 /// See the enrolment form before buying
@@ -51,7 +53,7 @@ async fn preview_enrollment_form(
     Path(user_id): Path<Uuid>,
     Json(input): Json<Application>,
 ) -> Result<Response, Refusal> {
-    Ok(file_response(forms::preview(&call.services, &call.caller, user_id, &input).await?))
+    Ok(file_response(previews::form(call.services.health(), &call.caller, user_id, &input).await?))
 }
 
 /// Buy a policy
@@ -64,7 +66,7 @@ async fn purchase_policy(
     Path(user_id): Path<Uuid>,
     Json(input): Json<Application>,
 ) -> Created<Policy> {
-    created(purchase::purchase(&call.services, &call.caller, user_id, &input).await?)
+    created(purchase::purchase(call.services.health(), &call.caller, user_id, &input).await?)
 }
 
 /// List a member's policies
@@ -76,14 +78,14 @@ async fn list_own_policies(
     Query(filter): Query<OwnPolicyFilter>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Policy>> {
-    Ok(Json(reading::list(&call.services, &call.caller, user_id, &filter, &page).await?))
+    Ok(Json(own::list(call.services.health(), &call.caller, user_id, &filter, &page).await?))
 }
 
 /// Read a policy
 #[utoipa::path(get, path = "/users/{user_id}/insurance_policies/{policy_id}", tag = "Policies",
     responses((status = 200, description = "The policy", body = Policy)))]
 async fn get_policy(call: Call, Path((user_id, policy_id)): Path<(Uuid, Uuid)>) -> Answer<Policy> {
-    Ok(Json(reading::get(&call.services, &call.caller, user_id, policy_id).await?))
+    Ok(Json(own::get(call.services.health(), &call.caller, user_id, policy_id).await?))
 }
 
 /// Read a policy with its benefit
@@ -93,7 +95,7 @@ async fn get_policy_details(
     call: Call,
     Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
 ) -> Answer<PolicyDetails> {
-    Ok(Json(views::own(&call.services, &call.caller, user_id, policy_id).await?.details))
+    Ok(Json(views::own(call.services.health(), &call.caller, user_id, policy_id).await?.details))
 }
 
 /// Download a policy's enrolment form
@@ -103,7 +105,9 @@ async fn get_enrollment_form(
     call: Call,
     Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
 ) -> Result<Response, Refusal> {
-    Ok(file_response(forms::issued(&call.services, &call.caller, user_id, policy_id).await?))
+    Ok(file_response(
+        forms::issued(call.services.health(), &call.caller, user_id, policy_id).await?,
+    ))
 }
 
 /// Read a policy's history
@@ -114,7 +118,7 @@ async fn list_policy_events(
     Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<AuditEvent>> {
-    Ok(Json(reading::events(&call.services, &call.caller, user_id, policy_id, &page).await?))
+    Ok(Json(own::events(call.services.health(), &call.caller, user_id, policy_id, &page).await?))
 }
 
 /// List everyone's policies
@@ -127,7 +131,7 @@ async fn list_all_policies(
     Query(filter): Query<PolicyFilter>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Policy>> {
-    Ok(Json(search::search(&call.services, &call.caller, &filter, &page).await?))
+    Ok(Json(search::search(call.services.health(), &call.caller, &filter, &page).await?))
 }
 
 /// Set a policy's status, number or dates
@@ -140,5 +144,5 @@ async fn update_policy(
     Path(policy_id): Path<Uuid>,
     Json(input): Json<PolicyUpdate>,
 ) -> Answer<Policy> {
-    Ok(Json(admin::update(&call.services, &call.caller, policy_id, &input).await?))
+    Ok(Json(updates::update(call.services.health(), &call.caller, policy_id, &input).await?))
 }

@@ -1,7 +1,8 @@
+use accounts::admin;
+use accounts::{links, profiles, users};
 use domain::accounts::{AccountUpdate, ProfileInput, SignInLink, StaffInput, User, UserFilter};
 use domain::paging::{Page, PageQuery};
 use services::Services;
-use services::accounts::{links, profiles, users};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
@@ -22,7 +23,7 @@ pub fn routes() -> OpenApiRouter<Services> {
 /// Read the user that the token stands for
 #[utoipa::path(get, path = "/auth/me", tag = "Signing in", responses((status = 200, description = "The user", body = User)))]
 async fn get_own_user(call: Call) -> Answer<User> {
-    Ok(Json(users::get(&call.services, &call.caller, call.caller.user_id()?).await?))
+    Ok(Json(users::get(call.services.accounts(), &call.caller, call.caller.user_id()?).await?))
 }
 
 /// List users
@@ -35,7 +36,7 @@ async fn list_users(
     Query(filter): Query<UserFilter>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<User>> {
-    Ok(Json(users::list(&call.services, &call.caller, &filter, &page).await?))
+    Ok(Json(users::list(call.services.accounts(), &call.caller, &filter, &page).await?))
 }
 
 /// Read a user
@@ -43,7 +44,7 @@ async fn list_users(
 /// For the user, their partner and admins.
 #[utoipa::path(get, path = "/users/{user_id}", tag = "Users", responses((status = 200, description = "The user", body = User)))]
 async fn get_user(call: Call, Path(user_id): Path<Uuid>) -> Answer<User> {
-    Ok(Json(users::get(&call.services, &call.caller, user_id).await?))
+    Ok(Json(users::get(call.services.accounts(), &call.caller, user_id).await?))
 }
 
 /// Switch an account off or on, or set its password
@@ -56,7 +57,7 @@ async fn update_account(
     Path(user_id): Path<Uuid>,
     Json(input): Json<AccountUpdate>,
 ) -> Answer<User> {
-    Ok(Json(users::update(&call.services, &call.caller, user_id, &input).await?))
+    Ok(Json(admin::update(call.services.accounts(), &call.caller, user_id, &input).await?))
 }
 
 /// Give or change a member's own details
@@ -70,7 +71,7 @@ async fn complete_onboarding(
     Path(user_id): Path<Uuid>,
     Json(input): Json<ProfileInput>,
 ) -> Answer<User> {
-    Ok(Json(profiles::save(&call.services, &call.caller, user_id, &input).await?))
+    Ok(Json(profiles::save(call.services.accounts(), &call.caller, user_id, &input).await?))
 }
 
 /// Make a link that opens a member's pages
@@ -79,7 +80,7 @@ async fn complete_onboarding(
 #[utoipa::path(post, path = "/users/{user_id}/sign_in_links", tag = "Users",
     responses((status = 201, description = "The link", body = SignInLink)))]
 async fn create_sign_in_link(call: Call, Path(user_id): Path<Uuid>) -> Created<SignInLink> {
-    created(links::create(&call.services, &call.caller, user_id).await?)
+    created(links::create(call.services.accounts(), &call.caller, user_id).await?)
 }
 
 /// Create a staff or admin account
@@ -88,5 +89,5 @@ async fn create_sign_in_link(call: Call, Path(user_id): Path<Uuid>) -> Created<S
 #[utoipa::path(post, path = "/staff_accounts", tag = "Users", request_body = StaffInput,
     responses((status = 201, description = "The new user", body = User)))]
 async fn create_staff_account(call: Call, Json(input): Json<StaffInput>) -> Created<User> {
-    created(users::create_staff(&call.services, &call.caller, &input).await?)
+    created(admin::create_staff(call.services.accounts(), &call.caller, &input).await?)
 }

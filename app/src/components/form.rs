@@ -89,7 +89,7 @@ pub fn Form(
         <form method="post" action=target class=class novalidate>
             <input type="hidden" name="_action" value=action />
             <input type="hidden" name="_form" value=id />
-            <input type="hidden" name="_once" value=services::random_text() />
+            <input type="hidden" name="_once" value=platform::secrets::random_text() />
             <Provider value=scope>{children()}</Provider>
         </form>
     }

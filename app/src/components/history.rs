@@ -13,7 +13,7 @@ pub fn history(events: Vec<AuditEvent>) -> Option<impl IntoView> {
 }
 
 /// With times in the clock's zone.
-pub fn history_in(events: Vec<AuditEvent>, clock: services::Clock) -> impl IntoView {
+pub fn history_in(events: Vec<AuditEvent>, clock: platform::Clock) -> impl IntoView {
     let entry = |event: AuditEvent| {
         let when = clock.written(event.created_at);
         view! {

@@ -42,8 +42,8 @@ pub async fn price_for(
         dependant_ids: Some(dependant_ids),
         ..Default::default()
     };
-    match services::policies::previews::premium(
-        visit.services(),
+    match health::policies::buying::previews::premium(
+        visit.services().health(),
         caller,
         caller.member_id()?,
         &application,
@@ -51,7 +51,7 @@ pub async fn price_for(
     .await
     {
         Ok(preview) => Ok(Price::Known(preview)),
-        Err(services::Error::Refused(problem))
+        Err(platform::Error::Refused(problem))
             if problem.code == domain::Code::PlanNotAvailable =>
         {
             Ok(Price::Unavailable(problem.detail))

@@ -1,12 +1,12 @@
 //! Any user's password and sessions.
 
+use accounts::{passwords, sessions, users};
 use domain::TextEnum;
 use domain::accounts::{PasswordChange, Session};
 use domain::paging::{MAX_LIMIT, PageQuery};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::Clock;
-use services::accounts::{passwords, sessions, users};
+use platform::Clock;
 use uuid::Uuid;
 
 use super::sign_in::NewPassword;
@@ -16,8 +16,9 @@ use crate::web::{Answer, Next, Screen, Visit};
 
 pub async fn account(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
-    let user = users::get(services, caller, caller.user_id()?).await?;
-    let sessions = sessions::list(services, caller, &PageQuery::first(MAX_LIMIT)).await?.data;
+    let user = users::get(services.accounts(), caller, caller.user_id()?).await?;
+    let sessions =
+        sessions::list(services.accounts(), caller, &PageQuery::first(MAX_LIMIT)).await?.data;
     let clock = services.clock().clone();
     Ok(Screen::narrow("Your account", move || {
         let has_others = sessions.iter().any(|session| !session.current);
@@ -56,7 +57,8 @@ fn session_row(session: &Session, clock: &Clock) -> [AnyView; 3] {
 #[server(input = Json, endpoint = "change_password")]
 async fn change_password(#[server(flatten)] change: PasswordChange) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    passwords::change(visit.services(), visit.caller()?, visit.request.address, &change).await?;
+    passwords::change(visit.services().accounts(), visit.caller()?, visit.request.address, &change)
+        .await?;
     Ok(Next::announce(
         "Your password has been changed, and you are signed out everywhere else.",
         "/account",
@@ -66,13 +68,13 @@ async fn change_password(#[server(flatten)] change: PasswordChange) -> Result<Ne
 #[server(input = Json, endpoint = "end_session")]
 async fn end_session(session_id: Uuid) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    sessions::revoke(visit.services(), visit.caller()?, session_id).await?;
+    sessions::revoke(visit.services().accounts(), visit.caller()?, session_id).await?;
     Ok(Next::announce("That session has ended.", "/account"))
 }
 
 #[server(input = Json, endpoint = "end_other_sessions")]
 async fn end_other_sessions() -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    sessions::revoke_others(visit.services(), visit.caller()?).await?;
+    sessions::revoke_others(visit.services().accounts(), visit.caller()?).await?;
     Ok(Next::announce("You are signed out everywhere else.", "/account"))
 }

@@ -1,7 +1,7 @@
+use accounts::users;
 use domain::Problem;
 use domain::accounts::Role;
 use leptos::prelude::*;
-use services::accounts::users;
 
 use crate::components::Heading;
 use crate::web::{Answer, Reply, Screen, Visit};
@@ -13,7 +13,11 @@ pub async fn home(visit: Visit) -> Answer {
         Some(Role::Staff) => "/console/lockouts",
         Some(Role::Member) => {
             let (services, caller, user_id) = visit.member()?;
-            if users::get(services, caller, user_id).await?.onboarded { "/my" } else { "/welcome" }
+            if users::get(services.accounts(), caller, user_id).await?.onboarded {
+                "/my"
+            } else {
+                "/welcome"
+            }
         }
     };
     Ok(Reply::Go(to.to_owned()))

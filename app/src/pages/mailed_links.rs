@@ -1,9 +1,9 @@
 //! The pages that links in mail lead to. Opening one changes nothing, because mail scanners open them too.
 
+use accounts::mailed_links;
 use domain::accounts::{AddressProof, PasswordReset, ResetRequest, User};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::accounts::mailed_links;
 
 use super::sign_in::NewPassword;
 use crate::Refusal;
@@ -69,7 +69,7 @@ pub fn address_card(user: &User) -> Option<AnyView> {
 
 #[server(input = Json, endpoint = "ask_for_reset")]
 async fn ask_for_reset(#[server(flatten)] request: ResetRequest) -> Result<Next, Refusal> {
-    mailed_links::ask_to_reset(Visit::current()?.services(), &request).await?;
+    mailed_links::ask_to_reset(Visit::current()?.services().accounts(), &request).await?;
     Ok(Next::announce(
         "If that address has an account, a link is on its way. It works for an hour.",
         "/sign-in",
@@ -79,21 +79,21 @@ async fn ask_for_reset(#[server(flatten)] request: ResetRequest) -> Result<Next,
 #[server(input = Json, endpoint = "reset_password")]
 async fn reset_password(#[server(flatten)] reset: PasswordReset) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    mailed_links::reset(visit.services(), &visit.request, &reset).await?;
+    mailed_links::reset(visit.services().accounts(), &visit.request, &reset).await?;
     Ok(Next::announce("Your password has been set. Sign in with it.", "/sign-in"))
 }
 
 #[server(input = Json, endpoint = "ask_for_verification")]
 async fn ask_for_verification() -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    mailed_links::ask_to_verify(visit.services(), visit.caller()?).await?;
+    mailed_links::ask_to_verify(visit.services().accounts(), visit.caller()?).await?;
     Ok(Next::announce("A link is on its way.", "/account"))
 }
 
 #[server(input = Json, endpoint = "confirm_address")]
 async fn confirm_address(#[server(flatten)] proof: AddressProof) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    mailed_links::verify(visit.services(), &visit.request, &proof).await?;
+    mailed_links::verify(visit.services().accounts(), &visit.request, &proof).await?;
     Ok(Next::announce(
         "Your address has been confirmed.",
         if visit.role().is_some() { "/account" } else { "/sign-in" },

@@ -8,11 +8,11 @@ use domain::orders::{
     BenefitEntityId, Instalment, Order, OrderInput, PaymentStanding, PaymentState, PremiumPeriod,
 };
 use domain::policies::Policy;
+use health::premiums::wallets::Balance;
+use health::premiums::{placing, reading};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::Clock;
-use services::orders::wallets::Balance;
-use services::orders::{placing, reading};
+use platform::Clock;
 use uuid::Uuid;
 
 use crate::Refusal;
@@ -171,7 +171,7 @@ fn pay_button((instalment, amount): (Instalment, i64)) -> impl IntoView {
 pub async fn receipt(visit: &Visit, user_id: Uuid) -> Answer {
     Ok(Reply::File(
         reading::receipt(
-            visit.services(),
+            visit.services().health(),
             visit.caller()?,
             user_id,
             visit.id("policy_id")?,
@@ -202,12 +202,12 @@ fn report(order: &Order, next: String) -> Result<Next, Refusal> {
 #[server(input = Json, endpoint = "pay_premium")]
 async fn pay_premium(#[server(flatten)] order: OrderInput) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    let order = placing::pay(visit.services(), visit.caller()?, &order).await?;
+    let order = placing::pay(visit.services().health(), visit.caller()?, &order).await?;
     report(&order, format!("/my/policies/{}", order.policy_id()))
 }
 
 #[server(input = Json, endpoint = "retry_payment")]
 async fn retry_payment(order_id: Uuid, #[server(default)] next: String) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    report(&placing::try_again(visit.services(), visit.caller()?, order_id).await?, next)
+    report(&placing::try_again(visit.services().health(), visit.caller()?, order_id).await?, next)
 }

@@ -1,8 +1,8 @@
+use accounts::{links, passwords, sessions};
 use axum::http::Method;
 use domain::accounts::{Credentials, MIN_PASSWORD_CHARS};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::accounts::{links, passwords, sessions};
 
 use crate::Refusal;
 use crate::components::*;
@@ -68,7 +68,7 @@ async fn follow_link(visit: Visit) -> Answer {
     if visit.method != Method::GET {
         return Ok(Reply::Go("/".to_owned()));
     }
-    Ok(Reply::SignIn(links::redeem(visit.services(), visit.path_value("secret")).await?))
+    Ok(Reply::SignIn(links::redeem(visit.services().accounts(), visit.path_value("secret")).await?))
 }
 
 #[server(input = Json, endpoint = "sign_in")]
@@ -78,7 +78,9 @@ async fn sign_in(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     visit
-        .start_session(passwords::sign_in(visit.services(), &visit.request, &credentials).await?)
+        .start_session(
+            passwords::sign_in(visit.services().accounts(), &visit.request, &credentials).await?,
+        )
         .await?;
     Ok(Next::go(local_path(&next)))
 }
@@ -90,7 +92,9 @@ async fn sign_up(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     visit
-        .start_session(passwords::sign_up(visit.services(), &visit.request, &credentials).await?)
+        .start_session(
+            passwords::sign_up(visit.services().accounts(), &visit.request, &credentials).await?,
+        )
         .await?;
     Ok(Next::go(local_path(next.as_deref().unwrap_or("/welcome"))))
 }
@@ -98,7 +102,7 @@ async fn sign_up(
 #[server(input = Json, endpoint = "sign_out")]
 pub async fn sign_out() -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    sessions::sign_out(visit.services(), visit.caller()?).await?;
+    sessions::sign_out(visit.services().accounts(), visit.caller()?).await?;
     visit.forget_session()?;
     Ok(Next::announce("You have signed out.", "/sign-in"))
 }

@@ -75,7 +75,7 @@ pub(super) async fn submit(visit: &Visit, request: Request) -> Result<Posted, Pr
 
     // The form carries a random value, so a double click or a resend has the same key, and an edit does not.
     let mut visit = visit.clone();
-    let digest = services::hash_secret(&String::from_utf8_lossy(&body));
+    let digest = platform::secrets::hash(&String::from_utf8_lossy(&body));
     visit.request.idempotency_key =
         data.get("_once").map(|_| digest.iter().map(|byte| format!("{byte:02x}")).collect());
     visit.caller = visit.caller.map(|caller| caller.making(&visit.request));

@@ -59,7 +59,7 @@ impl Site {
     }
 }
 
-/// Every request must carry a [`services::RequestInfo`] extension.
+/// Every request must carry a [`platform::RequestInfo`] extension.
 pub fn router(site: Site) -> Router {
     let site = Arc::new(site);
     let mut router = crate::pages::routes().into_router();

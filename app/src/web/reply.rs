@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use accounts::sessions::Authenticated;
 use axum::Router;
 use axum::extract::Request;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE, SET_COOKIE};
@@ -13,8 +14,7 @@ use domain::{Code, Problem};
 use hydration_context::SsrSharedContext;
 use leptos::nonce::Nonce;
 use leptos::prelude::*;
-use services::File;
-use services::accounts::sessions::Authenticated;
+use platform::File;
 
 use super::cookies::Jar;
 use super::forms::{self, Posted};
@@ -195,6 +195,7 @@ fn render(visit: &Visit, screen: Screen, status: StatusCode) -> Response {
     // Browsers apply `form-action` to the redirect that follows a form, and Stripe's pages can be on a custom domain.
     let stripe = visit
         .services()
+        .studios()
         .stripe_stand_in()
         .map_or_else(|| "https:".to_owned(), |url| url.origin().ascii_serialization());
     let policy = format!(

@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use accounts::sessions::{self, Authenticated};
 use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::header::SET_COOKIE;
 use axum::http::request::Parts;
@@ -8,9 +9,9 @@ use domain::accounts::Role;
 use domain::{Code, Problem};
 use leptos::prelude::use_context;
 use leptos_axum::ResponseOptions;
+use platform::{Caller, RequestInfo};
 use serde::de::DeserializeOwned;
-use services::accounts::sessions::{self, Authenticated};
-use services::{Caller, RequestInfo, Services};
+use services::Services;
 use uuid::Uuid;
 
 use super::cookies::Jar;
@@ -39,9 +40,9 @@ impl FromRequestParts<Arc<Site>> for Visit {
     async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self, Refusal> {
         let request: RequestInfo = parts.extensions.get().cloned().ok_or_else(Problem::internal)?;
         let found = match Jar::Session.read(site, &parts.headers) {
-            Some(cookie) => {
-                sessions::caller_for_cookie(&site.services, &cookie).await.map_err(Problem::from)
-            }
+            Some(cookie) => sessions::caller_for_cookie(site.services.accounts(), &cookie)
+                .await
+                .map_err(Problem::from),
             None => Ok(None),
         };
         let caller = found.and_then(|caller| {
@@ -139,9 +140,9 @@ impl Visit {
         &self,
         authenticated: Authenticated,
     ) -> Result<Option<HeaderValue>, Problem> {
-        let session = authenticated.into_browser_session(self.services()).await?;
+        let session = authenticated.into_browser_session(self.services().accounts()).await?;
         if let Ok(earlier) = &self.caller {
-            sessions::sign_out(self.services(), earlier).await?;
+            sessions::sign_out(self.services().accounts(), earlier).await?;
         }
         Ok(Jar::Session.set(&self.site, &session.cookie, session.lifetime.num_seconds()))
     }

@@ -231,10 +231,15 @@ pub struct MonthFigures {
     pub mrr_cents: i64,
     pub insured_lockouts: i64,
     pub lockouts: i64,
-    /// For admins only.
-    pub policies_sold: Option<i64>,
-    /// For admins only. In paise, less refunds.
-    pub premiums_collected: Option<i64>,
+}
+
+/// One month of health cover.
+#[derive(Clone, Debug)]
+pub struct MonthSales {
+    pub month: Month,
+    pub policies_sold: i64,
+    /// In paise, less refunds.
+    pub premiums_collected: i64,
 }
 
 #[derive(Clone, Debug, Deserialize)]

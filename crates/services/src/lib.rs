@@ -1,231 +1,92 @@
-//! Coverdesk's use cases. Each takes the caller and typed input, and does its own authorisation.
+//! Starts the business areas and joins them. The use cases are in the areas' own crates.
 
-pub mod accounts;
-mod address;
-pub mod audit;
-pub mod benefits;
-mod blocking;
-mod caller;
-mod clock;
-mod error;
-mod files;
-mod housekeeping;
-mod idempotency;
-pub mod installation;
-pub mod jobs;
-mod lease;
-pub mod lockouts;
-pub mod messages;
+// Stripe's types nest deeply, and the compiler walks them to see that a job is `Send`.
+#![recursion_limit = "256"]
+
+mod background;
+mod config;
 pub mod monitoring;
-pub mod orders;
-pub mod policies;
-mod records;
-pub mod reports;
-mod secrets;
 
+use std::ops::Deref;
 use std::sync::Arc;
 
-pub use address::subscriber_of;
-pub use caller::{Actor, Caller, RequestInfo};
-pub use clock::Clock;
-pub use error::{Error, Result};
-pub use files::File;
-pub use secrets::{hash as hash_secret, random_text};
-use sqlx::PgPool;
-use upstream::identity::IdentityProvider;
-use upstream::mail::Mailer;
-use upstream::registry::PatientRegistry;
-use upstream::stripe::StripeClient;
-use upstream::wallet::WalletClient;
-use upstream::webhooks::WebhookSender;
+use accounts::{Accounts, AccountsConfig, AfterSignUp};
+pub use config::{Config, OpenWallet};
+use domain::orders::WalletLink;
+use health::Health;
+use health::premiums::wallets;
+use platform::{Caller, Platform, PlatformConfig, Result};
+use studios::Studios;
 use url::Url;
 
-use uuid::Uuid;
-
-use crate::records::{LargeTotals, Lookup, Relay};
-use crate::secrets::Secret;
-
+/// What a door holds. It hands each use case the area that the use case belongs to. Cheap to clone.
 #[derive(Clone)]
-pub struct Config {
-    pub pool: PgPool,
-    pub clock: Clock,
-    /// Where people reach the server.
-    pub public_url: Url,
-    /// With `None`, the secret that was generated at the first start is used.
-    pub jwt_secret: Option<String>,
-    pub identity_provider: Option<Arc<IdentityProvider>>,
-    pub registry: Option<Arc<dyn PatientRegistry>>,
-    pub wallet: Option<Arc<WalletClient>>,
-    pub stripe: Option<Arc<StripeClient>>,
-    pub carrier_name: String,
-    pub mailer: Option<Arc<Mailer>>,
-    pub webhooks: Arc<WebhookSender>,
-    /// Only the demo has this: the page that shows its mail.
-    pub inbox_url: Option<Url>,
-    /// Only the demo has this. It opens a funded wallet for each member who signs up.
-    pub open_wallet: Option<Arc<OpenWallet>>,
+pub struct Services(Arc<Areas>);
+
+struct Areas {
+    platform: Platform,
+    accounts: Accounts,
+    health: Health,
+    studios: Studios,
+    inbox_url: Option<Url>,
 }
 
-pub type OpenWallet =
-    dyn Fn() -> std::pin::Pin<Box<dyn Future<Output = Result<String>> + Send>> + Send + Sync;
+impl Deref for Services {
+    type Target = Platform;
 
-impl Config {
-    /// With every outside service off.
-    pub fn new(pool: PgPool, clock: Clock, public_url: Url) -> Self {
-        Self {
-            pool,
-            clock,
-            public_url,
-            jwt_secret: None,
-            identity_provider: None,
-            registry: None,
-            wallet: None,
-            stripe: None,
-            carrier_name: String::new(),
-            mailer: None,
-            webhooks: Arc::new(WebhookSender::new(false)),
-            inbox_url: None,
-            open_wallet: None,
-        }
-    }
-}
-
-/// What the use cases share. It is cheap to clone.
-#[derive(Clone)]
-pub struct Services(Arc<Shared>);
-
-struct Shared {
-    config: Config,
-    secret: Secret,
-    price_cache: lockouts::prices::PriceCache,
-    status_watch: policies::time::Watch,
-    import_lock: tokio::sync::Mutex<()>,
-    relay: Relay,
-    lookups: Lookups,
-    large_totals: LargeTotals,
-}
-
-/// The reads that are made most often.
-struct Lookups {
-    token: Lookup<Uuid>,
-    cookie: Lookup<[u8; 32]>,
-    policy_view: Lookup<Uuid>,
-    overview: Lookup<(Uuid, Uuid)>,
-}
-
-impl Lookups {
-    fn new(relay: &Relay) -> Self {
-        Self {
-            token: Lookup::new(relay, accounts::sessions::BY_TOKEN),
-            cookie: Lookup::new(relay, accounts::sessions::BY_COOKIE),
-            policy_view: Lookup::new(relay, policies::views::POLICY_VIEW),
-            overview: Lookup::new(relay, policies::views::OVERVIEW),
-        }
-    }
-}
-
-impl std::fmt::Debug for Services {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str("Services")
+    fn deref(&self) -> &Platform {
+        &self.0.platform
     }
 }
 
 impl Services {
-    /// The database must have been through [`installation::claim`].
     pub async fn start(config: Config) -> Result<Self> {
-        let secret = match &config.jwt_secret {
-            Some(given) => Secret::new(given.as_bytes())?,
-            None => Secret::new(&installation::generated_secret(&config.pool).await?)?,
-        };
-        let relay = Relay::new(&config.pool);
-        Ok(Self(Arc::new(Shared {
-            lookups: Lookups::new(&relay),
-            relay,
-            large_totals: LargeTotals::default(),
-            config,
-            secret,
-            price_cache: Default::default(),
-            status_watch: Default::default(),
-            import_lock: Default::default(),
-        })))
+        let platform = Platform::start(PlatformConfig {
+            pool: config.pool,
+            clock: config.clock,
+            public_url: config.public_url,
+            jwt_secret: config.jwt_secret,
+            mailer: config.mailer,
+            webhooks: config.webhooks,
+        })
+        .await?;
+        let health = Health::new(&platform, config.registry, config.wallet);
+        let studios = Studios::new(&platform, config.stripe, config.carrier_name);
+        let accounts = Accounts::new(
+            &platform,
+            AccountsConfig {
+                identity_provider: config.identity_provider,
+                open_policies: Box::new(health.clone()),
+                after_sign_up: config.open_wallet.map(|open| link_new_wallet(health.clone(), open)),
+            },
+        );
+        let inbox_url = config.inbox_url;
+        Ok(Self(Arc::new(Areas { platform, accounts, health, studios, inbox_url })))
     }
 
-    pub fn clock(&self) -> &Clock {
-        &self.0.config.clock
+    pub fn accounts(&self) -> &Accounts {
+        &self.0.accounts
     }
 
-    pub fn public_url(&self) -> &Url {
-        &self.0.config.public_url
+    pub fn health(&self) -> &Health {
+        &self.0.health
     }
 
-    pub fn has_registry(&self) -> bool {
-        self.0.config.registry.is_some()
-    }
-
-    pub async fn check_database(&self) -> Result<()> {
-        sqlx::query("SELECT 1").execute(self.pool()).await?;
-        Ok(())
-    }
-
-    pub fn has_wallet(&self) -> bool {
-        self.0.config.wallet.is_some()
-    }
-
-    pub fn has_stripe(&self) -> bool {
-        self.0.config.stripe.is_some()
-    }
-
-    /// Where Stripe's hosted pages are, if not at Stripe.
-    pub fn stripe_stand_in(&self) -> Option<&Url> {
-        self.0.config.stripe.as_ref()?.settings().base_url.as_ref()
-    }
-
-    pub fn has_mail(&self) -> bool {
-        self.0.config.mailer.is_some()
+    pub fn studios(&self) -> &Studios {
+        &self.0.studios
     }
 
     pub fn inbox_url(&self) -> Option<&Url> {
-        self.0.config.inbox_url.as_ref()
-    }
-
-    fn status_watch(&self) -> &policies::time::Watch {
-        &self.0.status_watch
-    }
-
-    fn import_lock(&self) -> &tokio::sync::Mutex<()> {
-        &self.0.import_lock
-    }
-
-    fn price_cache(&self) -> &lockouts::prices::PriceCache {
-        &self.0.price_cache
-    }
-
-    fn relay(&self) -> &Relay {
-        &self.0.relay
-    }
-
-    fn lookups(&self) -> &Lookups {
-        &self.0.lookups
-    }
-
-    fn large_totals(&self) -> &LargeTotals {
-        &self.0.large_totals
-    }
-
-    fn config(&self) -> &Config {
-        &self.0.config
-    }
-
-    fn pool(&self) -> &PgPool {
-        &self.0.config.pool
-    }
-
-    fn secret(&self) -> &Secret {
-        &self.0.secret
+        self.0.inbox_url.as_ref()
     }
 }
 
-/// Ordered by creation, which keeps indexes compact and lists stable when the clock is held.
-fn new_id() -> Uuid {
-    Uuid::now_v7()
+fn link_new_wallet(health: Health, open_wallet: Arc<OpenWallet>) -> Box<AfterSignUp> {
+    Box::new(move |user_id| {
+        let (health, opening) = (health.clone(), open_wallet());
+        Box::pin(async move {
+            let link = WalletLink { account_id: Some(opening.await?) };
+            wallets::link(&health, &Caller::system(), user_id, &link).await.map(drop)
+        })
+    })
 }

@@ -1,12 +1,12 @@
 //! What an operator watches. It holds only counts, so it needs no caller.
 
-use const_format::formatcp;
+use health::premiums::console;
+use platform::messages::delivery;
+use platform::{Result, jobs};
 use upstream::CallError;
 
-use crate::jobs::FAILING;
-use crate::{Result, Services};
+use crate::{Config, Services};
 
-#[derive(sqlx::FromRow)]
 pub struct Backlog {
     failing_jobs: i64,
     pending_payments: i64,
@@ -29,18 +29,15 @@ impl Backlog {
 }
 
 pub async fn backlog(services: &Services) -> Result<Backlog> {
-    let sql = formatcp!(
-        "SELECT (SELECT count(*) FROM {FAILING}) AS failing_jobs,
-                   (SELECT count(*) FROM orders WHERE state = 'pending') AS pending_payments,
-                   (SELECT count(*) FROM outbox WHERE state = 'waiting') AS waiting_messages"
-    );
-    Ok(sqlx::query_as(sql).fetch_one(services.pool()).await?)
+    Ok(Backlog {
+        failing_jobs: jobs::count_failing(services).await?,
+        pending_payments: console::count_pending(services.health()).await?,
+        waiting_messages: delivery::count_waiting(services).await?,
+    })
 }
 
 /// Makes one call that changes nothing to each outside service. `None` for one that is not set up.
-pub async fn check_outside(
-    config: &crate::Config,
-) -> [(&'static str, Option<Result<(), String>>); 5] {
+pub async fn check_outside(config: &Config) -> [(&'static str, Option<Result<(), String>>); 5] {
     let in_words = |error: CallError| error.to_string();
     let (identity, registry, wallet, stripe, mail) = tokio::join!(
         async { Some(config.identity_provider.as_ref()?.check().await.map_err(in_words)) },

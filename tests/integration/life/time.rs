@@ -1,5 +1,4 @@
 use services::Services;
-use services::jobs::Runner;
 
 use super::{GRACE, LAPSED};
 use crate::support::*;
@@ -78,7 +77,7 @@ async fn after_downtime_two_servers_take_each_step_once_and_date_it() {
     )
     .await;
     let second =
-        Runner::new(&Services::start(app.simulation.config.clone()).await.unwrap()).await.unwrap();
+        Services::start(app.simulation.config.clone()).await.unwrap().runner().await.unwrap();
     app.simulation.services.clock().hold_at("2028-01-01T00:00:00Z".parse().unwrap());
     let (_, other, status) =
         tokio::join!(app.run_jobs(), second.catch_up(), member.status(&policy));

@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
+use accounts::admin;
 use app::{Bundle, Site};
 use chrono::TimeDelta;
 use coverdesk::demo::{Simulation, SimulationSettings};
 use coverdesk::http::{Listener, router};
 use domain::accounts::StaffInput;
-use services::accounts::users;
-use services::{Caller, Config, Services};
+use platform::Caller;
+use services::{Config, Services};
 use sqlx::{AssertSqlSafe, PgPool};
 
 use super::{Client, Value, json, logs, postgres, text};
@@ -61,11 +62,13 @@ impl TestApp {
             json!({ "name": "Anita", "email": ADMIN_EMAIL, "password": PASSWORD, "role": "admin" }),
         )
         .unwrap();
-        users::create_staff(services, &Caller::system(), &admin).await.unwrap();
-        let authenticated =
-            users::authenticate_first_admin(services, &Caller::system()).await.unwrap().unwrap();
+        admin::create_staff(services.accounts(), &Caller::system(), &admin).await.unwrap();
+        let authenticated = admin::authenticate_first_admin(services.accounts(), &Caller::system())
+            .await
+            .unwrap()
+            .unwrap();
         let token = authenticated
-            .into_token_lasting(services, TimeDelta::hours(2))
+            .into_token_lasting(services.accounts(), TimeDelta::hours(2))
             .await
             .unwrap()
             .access_token;

@@ -1,8 +1,8 @@
 use domain::money::rupees;
 use domain::policies::{PolicyStatus, Remark};
+use health::policies::life::cancellation;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::policies::cancellation;
 use uuid::Uuid;
 
 use super::{Subject, identity, url_for};
@@ -16,9 +16,13 @@ pub async fn page(visit: Visit) -> Answer {
     if !policy.status.is_open() {
         return Ok(Reply::Go(subject.url));
     }
-    let quote =
-        cancellation::preview(visit.services(), visit.caller()?, policy.primary_user_id, policy.id)
-            .await?;
+    let quote = cancellation::preview(
+        visit.services().health(),
+        visit.caller()?,
+        policy.primary_user_id,
+        policy.id,
+    )
+    .await?;
     let (title, button, effect) = match policy.status {
         PolicyStatus::Pending => (
             "Withdraw this application",
@@ -66,9 +70,14 @@ async fn cancel_policy(
     #[server(flatten)] remark: Remark,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    let outcome =
-        cancellation::cancel(visit.services(), visit.caller()?, user_id, policy_id, &remark)
-            .await?;
+    let outcome = cancellation::cancel(
+        visit.services().health(),
+        visit.caller()?,
+        user_id,
+        policy_id,
+        &remark,
+    )
+    .await?;
     let done = if outcome.status == PolicyStatus::Cancelled {
         "The application has been withdrawn."
     } else {

@@ -2,9 +2,9 @@ use domain::Problem;
 use domain::money::rupees;
 use domain::policies::{ChangeInput, ChangeQuote};
 use domain::text::counted;
+use health::policies::life::changes;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::policies::changes;
 use uuid::Uuid;
 
 use super::{Subject, identity, url_for};
@@ -47,7 +47,7 @@ pub async fn people(visit: Visit) -> Answer {
         ..ChangeInput::default()
     };
     let quote = changes::preview(
-        services,
+        services.health(),
         caller,
         subject.policy().primary_user_id,
         subject.policy().id,
@@ -113,7 +113,8 @@ async fn change_policy(
         ..ChangeInput::default()
     };
     let outcome =
-        changes::ask(visit.services(), visit.caller()?, user_id, policy_id, &input).await?;
+        changes::ask(visit.services().health(), visit.caller()?, user_id, policy_id, &input)
+            .await?;
     let done = if outcome.policy_request_id.is_some() {
         "We have your request. Nothing changes until the insurer agrees."
     } else {

@@ -5,15 +5,15 @@ mod changes;
 mod renewal;
 mod requests;
 
+use accounts::family;
 use domain::Problem;
 use domain::accounts::{Dependant, Role};
 use domain::policies::{Policy, PolicyStatus};
+use health::policies::reading::views;
+use health::policies::reading::views::PolicyView;
 use leptos::prelude::*;
 pub use renewal::Prospect;
 pub use requests::{request_card, request_queue};
-use services::accounts::family;
-use services::policies::views::PolicyView;
-use services::policies::{admin, views};
 use uuid::Uuid;
 
 use crate::components::*;
@@ -49,12 +49,16 @@ impl Subject {
     async fn load(visit: &Visit) -> Result<Self, Problem> {
         let ((services, caller), id) = (visit.context()?, visit.id("policy_id")?);
         let policy_view = if visit.uri.path().starts_with("/console/") {
-            admin::policy_view(services, caller, id).await?
+            views::for_admin(services.health(), caller, id).await?
         } else {
-            views::own(services, caller, caller.member_id()?, id).await?
+            views::own(services.health(), caller, caller.member_id()?, id).await?
         };
-        let family =
-            family::everyone(services, caller, policy_view.details.policy.primary_user_id).await?;
+        let family = family::everyone(
+            services.accounts(),
+            caller,
+            policy_view.details.policy.primary_user_id,
+        )
+        .await?;
         Ok(Self { policy_view, family, url: url_for(visit, id) })
     }
 

@@ -2,10 +2,10 @@ use domain::Problem;
 use domain::calendar::written;
 use domain::money::rupees;
 use domain::policies::{Policy, RenewalInput, RenewalPreview};
+use health::policies::buying::renewal;
+use health::policies::reading::views::PolicyView;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::policies::renewal;
-use services::policies::views::PolicyView;
 use uuid::Uuid;
 
 use super::{Subject, identity, url_for};
@@ -36,7 +36,7 @@ impl Prospect {
         let offer = if is_due {
             Some(
                 renewal::preview(
-                    services,
+                    services.health(),
                     caller,
                     policy.primary_user_id,
                     policy.id,
@@ -133,9 +133,10 @@ pub async fn page(visit: Visit) -> Answer {
         dependant_ids: Some(subject.chosen_people(&visit)),
         ..RenewalInput::default()
     };
-    let offer = renewal::preview(services, caller, policy.primary_user_id, policy.id, &input)
-        .await
-        .map_err(Problem::from);
+    let offer =
+        renewal::preview(services.health(), caller, policy.primary_user_id, policy.id, &input)
+            .await
+            .map_err(Problem::from);
     Ok(Screen::narrow("Renew", move || {
         let (heading, picker) = (subject.heading("Renew"), subject.people_picker(&visit));
         let outcome = offer.map(|preview| {
@@ -161,7 +162,8 @@ async fn renew_policy(
         expected_annual_premium,
     };
     let policy =
-        renewal::renew(visit.services(), visit.caller()?, user_id, policy_id, &input).await?;
+        renewal::renew(visit.services().health(), visit.caller()?, user_id, policy_id, &input)
+            .await?;
     Ok(Next::announce(
         "The renewal has been sent to the insurer. Its premium can be paid now.",
         url_for(&visit, policy.id),

@@ -6,9 +6,9 @@ use domain::calendar::written;
 use domain::money::rupees;
 use domain::paging::Page;
 use domain::policies::{PolicyRequest, Remark};
+use health::policies::life::requests;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::policies::requests;
 use uuid::Uuid;
 
 use super::changes::change_facts;
@@ -82,9 +82,9 @@ async fn decide_request(
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
     let request = if approves {
-        requests::approve(services, caller, request_id, &remark).await?
+        requests::approve(services.health(), caller, request_id, &remark).await?
     } else {
-        requests::decline(services, caller, request_id, &remark).await?
+        requests::decline(services.health(), caller, request_id, &remark).await?
     };
     Ok(Next::announce(
         format!("The request has been {}.", request.state.as_str()),
@@ -99,6 +99,7 @@ async fn withdraw_request(
     request_id: Uuid,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    requests::withdraw(visit.services(), visit.caller()?, user_id, policy_id, request_id).await?;
+    requests::withdraw(visit.services().health(), visit.caller()?, user_id, policy_id, request_id)
+        .await?;
     Ok(Next::announce("The request has been withdrawn.", url_for(&visit, policy_id)))
 }

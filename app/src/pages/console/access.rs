@@ -1,11 +1,12 @@
 //! What an admin can do about someone's access.
 
+use accounts::admin;
+use accounts::links;
 use domain::accounts::{AccountUpdate, Role, User};
 use domain::orders::WalletLink;
+use health::premiums::wallets;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::accounts::{links, users};
-use services::orders::wallets;
 use uuid::Uuid;
 
 use crate::Refusal;
@@ -71,14 +72,14 @@ pub async fn update_account(
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    users::update(visit.services(), visit.caller()?, user_id, &update).await?;
+    admin::update(visit.services().accounts(), visit.caller()?, user_id, &update).await?;
     Ok(Next::announce("The account has been updated.", next))
 }
 
 #[server(input = Json, endpoint = "create_sign_in_link")]
 async fn create_sign_in_link(user_id: Uuid) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    let link = links::create(visit.services(), visit.caller()?, user_id).await?;
+    let link = links::create(visit.services().accounts(), visit.caller()?, user_id).await?;
     Ok(Next::Reveal {
         label: "This link signs the member in. It works once, within ten minutes.".to_owned(),
         secret: link.url,
@@ -92,6 +93,6 @@ async fn link_wallet(
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    wallets::link(visit.services(), visit.caller()?, user_id, &wallet).await?;
+    wallets::link(visit.services().health(), visit.caller()?, user_id, &wallet).await?;
     Ok(Next::announce("The wallet has been linked.", next))
 }

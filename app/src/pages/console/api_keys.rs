@@ -1,10 +1,10 @@
+use accounts::api_keys;
 use domain::TextEnum;
 use domain::accounts::{ApiKey, ApiKeyInput, KeyRole};
 use domain::benefits::Provider;
+use health::catalogue::providers;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::accounts::api_keys;
-use services::benefits::providers;
 use uuid::Uuid;
 
 use crate::Refusal;
@@ -13,8 +13,8 @@ use crate::web::{Answer, Next, Screen, Visit};
 
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
-    let keys = api_keys::list(services, caller, &visit.query()?).await?;
-    let providers = providers::all(services, caller).await?;
+    let keys = api_keys::list(services.accounts(), caller, &visit.query()?).await?;
+    let providers = providers::all(services.health(), caller).await?;
     Ok(Screen::wide("API keys", move || {
         let partner_keys = keys.data.iter().filter(|key| key.role == KeyRole::Partner);
         let earlier: Options = partner_keys
@@ -86,7 +86,7 @@ fn row(key: ApiKey, providers: &[Provider]) -> [AnyView; 4] {
 #[server(input = Json, endpoint = "create_api_key")]
 async fn create_api_key(#[server(flatten)] key: ApiKeyInput) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    let issued = api_keys::create(visit.services(), visit.caller()?, &key).await?;
+    let issued = api_keys::create(visit.services().accounts(), visit.caller()?, &key).await?;
     Ok(Next::Reveal {
         label: "Copy this key now. It will not be shown again.".to_owned(),
         secret: issued.key,
@@ -96,6 +96,6 @@ async fn create_api_key(#[server(flatten)] key: ApiKeyInput) -> Result<Next, Ref
 #[server(input = Json, endpoint = "revoke_api_key")]
 async fn revoke_api_key(key_id: Uuid) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    api_keys::revoke(visit.services(), visit.caller()?, key_id).await?;
+    api_keys::revoke(visit.services().accounts(), visit.caller()?, key_id).await?;
     Ok(Next::announce("The key and its tokens no longer work.", "/console/api-keys"))
 }

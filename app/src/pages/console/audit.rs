@@ -3,7 +3,7 @@
 use domain::TextEnum;
 use domain::audit::{ActorKind, AuditEvent, AuditFilter, SubjectKind};
 use leptos::prelude::*;
-use services::{Clock, audit};
+use platform::{Clock, audit};
 
 use super::policies::days_asked;
 use crate::components::*;

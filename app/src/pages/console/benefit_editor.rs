@@ -1,8 +1,8 @@
 use domain::benefits::{Benefit, BenefitDetails, BenefitForm, BenefitStatus, BenefitType, Plan};
 use domain::money::rupees_as_typed;
+use health::catalogue::benefits;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::benefits::catalogue;
 use uuid::Uuid;
 
 use super::catalogue::{CATALOGUE, provider_options};
@@ -19,7 +19,7 @@ pub async fn new(visit: Visit) -> Answer {
 pub async fn edit(visit: Visit) -> Answer {
     let providers = provider_options(&visit).await?;
     let benefit =
-        catalogue::get(visit.services(), visit.caller()?, visit.id("benefit_id")?).await?;
+        benefits::get(visit.services().health(), visit.caller()?, visit.id("benefit_id")?).await?;
     Ok(editor(Some(benefit), providers))
 }
 
@@ -129,8 +129,8 @@ async fn save_benefit(
     let (services, caller) = visit.context()?;
     let input = form.to_input()?;
     let benefit = match benefit_id {
-        Some(id) => catalogue::update(services, caller, id, &input).await?,
-        None => catalogue::create(services, caller, &input).await?,
+        Some(id) => benefits::update(services.health(), caller, id, &input).await?,
+        None => benefits::create(services.health(), caller, &input).await?,
     };
     Ok(Next::announce("The product has been saved.", format!("{CATALOGUE}/{}", benefit.id)))
 }

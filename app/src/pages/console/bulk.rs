@@ -9,10 +9,10 @@ use domain::policies::{
 };
 use domain::text::counted;
 use domain::typed_date::DateOrder;
+use health::catalogue::providers;
+use health::policies::bulk::{export, uploads};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::benefits::providers;
-use services::policies::{export, uploads};
 use uuid::Uuid;
 
 use super::policies::policy_url;
@@ -23,12 +23,12 @@ use crate::web::{Answer, Next, PostedFile, Reply, Screen, Visit};
 pub const BULK: &str = "/console/bulk";
 
 pub async fn start(visit: Visit) -> Answer {
-    let insurers: Options = providers::all(visit.services(), visit.caller()?)
+    let insurers: Options = providers::all(visit.services().health(), visit.caller()?)
         .await?
         .into_iter()
         .map(|provider| (provider.id.to_string(), provider.settings.name))
         .collect();
-    let recent = uploads::recent(visit.services(), visit.caller()?).await?;
+    let recent = uploads::recent(visit.services().health(), visit.caller()?).await?;
     Ok(Screen::narrow("Activate from a file", move || {
         let row = |upload: Upload| {
             [
@@ -66,7 +66,9 @@ pub async fn start(visit: Visit) -> Answer {
 }
 
 pub async fn download(visit: Visit) -> Answer {
-    Ok(Reply::File(export::pending(visit.services(), visit.caller()?, &visit.query()?).await?))
+    Ok(Reply::File(
+        export::pending(visit.services().health(), visit.caller()?, &visit.query()?).await?,
+    ))
 }
 
 pub async fn receive(visit: Visit, request: Request) -> Answer {
@@ -75,14 +77,21 @@ pub async fn receive(visit: Visit, request: Request) -> Answer {
     let order = file.field("date_order").and_then(DateOrder::parse).unwrap_or(DateOrder::Dmy);
     Ok(Reply::Go(format!(
         "{BULK}/{}",
-        uploads::receive(visit.services(), visit.caller()?, &file.name, &file.bytes, order).await?
+        uploads::receive(
+            visit.services().health(),
+            visit.caller()?,
+            &file.name,
+            &file.bytes,
+            order
+        )
+        .await?
     )))
 }
 
 pub async fn one(visit: Visit) -> Answer {
     let ((services, caller), id) = (visit.context()?, visit.id("upload_id")?);
-    let upload = uploads::get(services, caller, id).await?;
-    let lines = uploads::lines(services, caller, id, &visit.query()?).await?;
+    let upload = uploads::get(services.health(), caller, id).await?;
+    let lines = uploads::lines(services.health(), caller, id, &visit.query()?).await?;
     Ok(Screen::wide(upload.file_name.clone(), move || {
         let content = match (upload.stage, upload.counts) {
             (stage @ (UploadStage::Checked | UploadStage::Applied), Some(counts)) => (verdict(id, stage, counts), line_table(lines, stage)).into_any(),
@@ -153,6 +162,6 @@ fn line_table(lines: Page<(UploadLine, Option<String>)>, stage: UploadStage) -> 
 #[server(input = Json, endpoint = "apply_upload")]
 async fn apply_upload(upload_id: Uuid) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    uploads::apply(visit.services(), visit.caller()?, upload_id).await?;
+    uploads::apply(visit.services().health(), visit.caller()?, upload_id).await?;
     Ok(Next::go(format!("{BULK}/{upload_id}")))
 }

@@ -2,9 +2,9 @@
 
 use domain::TextEnum;
 use domain::benefits::{Benefit, BenefitStatus, Provider, ProviderInput};
+use health::catalogue::{benefits, providers};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::benefits::{catalogue, providers};
 use uuid::Uuid;
 
 use crate::Refusal;
@@ -14,7 +14,7 @@ use crate::web::{Answer, Next, Reply, Screen, Visit};
 pub const CATALOGUE: &str = "/console/benefits";
 
 pub async fn provider_options(visit: &Visit) -> Result<Options, domain::Problem> {
-    let providers = providers::all(visit.services(), visit.caller()?).await?;
+    let providers = providers::all(visit.services().health(), visit.caller()?).await?;
     Ok(providers
         .into_iter()
         .map(|provider| (provider.id.to_string(), provider.settings.name))
@@ -23,9 +23,9 @@ pub async fn provider_options(visit: &Visit) -> Result<Options, domain::Problem>
 
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
-    let providers = providers::all(services, caller).await?;
-    let benefits = catalogue::all(services, caller).await?;
-    let lacks_registry = !services.has_registry()
+    let providers = providers::all(services.health(), caller).await?;
+    let benefits = benefits::all(services.health(), caller).await?;
+    let lacks_registry = !services.health().has_registry()
         && providers.iter().any(|provider| provider.settings.registers_patients);
     Ok(Screen::wide("Plans", move || {
         let has_providers = !providers.is_empty();
@@ -80,7 +80,9 @@ pub async fn new_provider(visit: Visit) -> Answer {
 
 pub async fn edit_provider(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
-    Ok(provider_page(Some(providers::get(services, caller, visit.id("provider_id")?).await?)))
+    Ok(provider_page(Some(
+        providers::get(services.health(), caller, visit.id("provider_id")?).await?,
+    )))
 }
 
 fn provider_page(provider: Option<Provider>) -> Reply {
@@ -111,8 +113,8 @@ async fn save_provider(
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
     match provider_id {
-        Some(id) => providers::update(services, caller, id, &provider).await?,
-        None => providers::create(services, caller, &provider).await?,
+        Some(id) => providers::update(services.health(), caller, id, &provider).await?,
+        None => providers::create(services.health(), caller, &provider).await?,
     };
     Ok(Next::announce("The provider has been saved.", CATALOGUE))
 }

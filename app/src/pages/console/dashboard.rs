@@ -1,74 +1,86 @@
 use domain::money::{self, rupees};
-use domain::reports::{Dashboard, MonthFigures, Share};
+use domain::reports::{Dashboard, Month, MonthFigures, MonthSales, Share};
+use health::figures as health_figures;
 use leptos::prelude::*;
-use services::reports::dashboard;
+use studios::reports::dashboard;
 
 use crate::components::*;
 use crate::web::{Answer, Screen, Visit};
 
 pub async fn page(visit: Visit) -> Answer {
     let Dashboard { months, tiers, locations, currency } =
-        dashboard::dashboard(visit.services(), visit.caller()?).await?;
+        dashboard::dashboard(visit.services().studios(), visit.caller()?).await?;
+    let (services, caller) = visit.context()?;
+    let sales = if caller.is_admin() {
+        Some(health_figures::sales(services.health(), caller).await?)
+    } else {
+        None
+    };
     Ok(Screen::wide("Dashboard", move || {
         let amount = |cents: i64| money::format(cents, &currency);
-        let mrr = |month: &MonthFigures| Some((month.mrr_cents as f64, amount(month.mrr_cents)));
-        let penetration = |month: &MonthFigures| {
-            let share = 100.0 * month.insured_lockouts as f64 / month.lockouts.max(1) as f64;
-            Some((share, format!("{share:.0}% ({} of {})", month.insured_lockouts, month.lockouts)))
+        let mrr = |now: &MonthFigures| bar(now.month, now.mrr_cents as f64, amount(now.mrr_cents));
+        let penetration = |now: &MonthFigures| {
+            let share = 100.0 * now.insured_lockouts as f64 / now.lockouts.max(1) as f64;
+            bar(
+                now.month,
+                share,
+                format!("{share:.0}% ({} of {})", now.insured_lockouts, now.lockouts),
+            )
         };
         let headline = months.last().map(|now| {
-            let written = |figure: Option<(f64, String)>| {
-                figure.map(|(_, written)| written).unwrap_or_default()
-            };
             figures([
-                ("Revenue a month (MRR)".to_owned(), written(mrr(now))),
-                ("Lockouts insured".to_owned(), written(penetration(now))),
+                ("Revenue a month (MRR)".to_owned(), mrr(now).written),
+                ("Lockouts insured".to_owned(), penetration(now).written),
             ])
         });
         let tier = |limit: &Option<i64>| {
             limit.map_or_else(|| "No level".to_owned(), |limit| format!("Up to {}", amount(limit)))
         };
-        let sold = by_month("Policies sold", "Policies>", &months, |month| {
-            month.policies_sold.map(|count| (count as f64, count.to_string()))
-        });
-        let collected = by_month("Premiums collected", "Collected>", &months, |month| {
-            month.premiums_collected.map(|paise| (paise as f64, rupees(paise)))
-        });
         view! {
             <Heading title="Dashboard" lead="Studio figures are as at the end of each month. This month’s include changes that are already scheduled." />
             <h2>"Studio insurance"</h2>
             <div class="card">{headline}</div>
             <div class="grid items-start gap-5 md:grid-cols-2">
-                {by_month("Revenue a month", "Revenue>", &months, mrr)}
-                {by_month("Lockouts insured", "Insured>", &months, penetration)}
+                {by_month("Revenue a month", "Revenue>", months.iter().map(mrr))}
+                {by_month("Lockouts insured", "Insured>", months.iter().map(penetration))}
                 {split("Revenue by level of cover", "Level", &tiers, tier, amount)}
                 {split("Revenue by location", "Location", &locations, String::clone, amount)}
             </div>
-            {sold.map(|sold| view! { <h2>"Health policies"</h2><div class="grid items-start gap-5 md:grid-cols-2">{sold}{collected}</div> })}
+            {sales.as_deref().map(health_charts)}
         }
     }))
 }
 
-/// `None` if the caller may not see this figure.
+fn health_charts(sales: &[MonthSales]) -> AnyView {
+    let sold =
+        |of: &MonthSales| bar(of.month, of.policies_sold as f64, of.policies_sold.to_string());
+    let collected = |of: &MonthSales| {
+        bar(of.month, of.premiums_collected as f64, rupees(of.premiums_collected))
+    };
+    view! {
+        <h2>"Health policies"</h2>
+        <div class="grid items-start gap-5 md:grid-cols-2">
+            {by_month("Policies sold", "Policies>", sales.iter().map(sold))}
+            {by_month("Premiums collected", "Collected>", sales.iter().map(collected))}
+        </div>
+    }
+    .into_any()
+}
+
+fn bar(month: Month, value: f64, written: String) -> Bar {
+    let label = month.written();
+    Bar { tick: label.chars().take(3).collect(), label, value, written }
+}
+
 fn by_month(
     title: &'static str,
     heading: &'static str,
-    months: &[MonthFigures],
-    figure: impl Fn(&MonthFigures) -> Option<(f64, String)>,
-) -> Option<AnyView> {
-    let bar = |month: &MonthFigures| {
-        let (label, (value, written)) = (month.month.written(), figure(month)?);
-        Some(Bar { tick: label.chars().take(3).collect(), label, value, written })
-    };
-    let bars: Vec<Bar> = months.iter().map(bar).collect::<Option<_>>()?;
-    Some(column_chart(
-        title,
-        &bars,
-        table(
-            ["Month", heading],
-            bars.iter().map(|bar| [bar.label.clone().into_any(), bar.written.clone().into_any()]),
-        ),
-    ))
+    bars: impl Iterator<Item = Bar>,
+) -> AnyView {
+    let bars: Vec<Bar> = bars.collect();
+    let rows =
+        bars.iter().map(|bar| [bar.label.clone().into_any(), bar.written.clone().into_any()]);
+    column_chart(title, &bars, table(["Month", heading], rows))
 }
 
 fn split<Of>(

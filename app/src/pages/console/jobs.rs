@@ -4,7 +4,7 @@ use domain::Code;
 use domain::jobs::Job;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::{Clock, jobs};
+use platform::{Clock, jobs};
 
 use crate::Refusal;
 use crate::components::*;
@@ -28,7 +28,7 @@ pub fn failing_jobs(jobs: Vec<Job>, clock: &Clock) -> Option<AnyView> {
 #[server(input = Json, endpoint = "retry_job")]
 async fn retry_job(key: String) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    match jobs::retry(visit.services(), visit.caller()?, &key).await? {
+    match jobs::retry(visit.services(), visit.services(), visit.caller()?, &key).await? {
         None => Ok(Next::announce("The job has now succeeded.", "/console")),
         Some(cause) => {
             Err(Code::UpstreamFailed.because(format!("The job failed again. {cause}")).into())

@@ -7,7 +7,7 @@ use domain::lockouts::{
 use domain::{TextEnum, money};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::lockouts::{invitations, locations, prices};
+use studios::lockouts::{invitations, locations, prices};
 use uuid::Uuid;
 
 use crate::Refusal;
@@ -22,7 +22,8 @@ fn location_url(id: Uuid) -> String {
 
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
-    let (places, is_admin) = (locations::managed(services, caller).await?, caller.is_admin());
+    let (places, is_admin) =
+        (locations::managed(services.studios(), caller).await?, caller.is_admin());
     let row = |location: Location| {
         let insurance = match (location.insurance_available, location.insurance_mandatory) {
             (false, _) => "Not offered",
@@ -69,11 +70,13 @@ fn details_form(location: Option<Location>) -> impl IntoView {
 
 pub async fn one(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
-    let location = locations::get_managed(services, caller, visit.id("location_id")?).await?;
-    let studios = locations::all_studios(services, caller, Some(location.id)).await?;
-    let invited = invitations::list(services, caller, Some(location.id), &visit.query()?).await?;
+    let location =
+        locations::get_managed(services.studios(), caller, visit.id("location_id")?).await?;
+    let studios = locations::all_studios(services.studios(), caller, Some(location.id)).await?;
+    let invited =
+        invitations::list(services.studios(), caller, Some(location.id), &visit.query()?).await?;
     let tiers = match studios.first().filter(|_| location.insurance_available) {
-        Some(studio) => prices::choices(services, &studio.currency).await.ok(),
+        Some(studio) => prices::choices(services.studios(), &studio.currency).await.ok(),
         None => Some(Vec::new()),
     };
     let is_admin = caller.is_admin();
@@ -218,8 +221,8 @@ async fn save_location(
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
     let saved = match location_id {
-        Some(id) => locations::update(services, caller, id, &location).await?,
-        None => locations::create(services, caller, &location).await?,
+        Some(id) => locations::update(services.studios(), caller, id, &location).await?,
+        None => locations::create(services.studios(), caller, &location).await?,
     };
     Ok(Next::announce("The location has been saved.", location_url(saved.id)))
 }
@@ -230,7 +233,8 @@ async fn set_location_insurance(
     #[server(flatten)] flags: InsuranceFlags,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    locations::set_insurance(visit.services(), visit.caller()?, location_id, &flags).await?;
+    locations::set_insurance(visit.services().studios(), visit.caller()?, location_id, &flags)
+        .await?;
     Ok(Next::announce("The location’s insurance has been saved.", location_url(location_id)))
 }
 
@@ -243,8 +247,8 @@ async fn save_studio(
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
     match studio_id {
-        Some(id) => locations::update_studio(services, caller, id, &studio).await?,
-        None => locations::create_studio(services, caller, location_id, &studio).await?,
+        Some(id) => locations::update_studio(services.studios(), caller, id, &studio).await?,
+        None => locations::create_studio(services.studios(), caller, location_id, &studio).await?,
     };
     Ok(Next::announce("The studio has been saved.", location_url(location_id)))
 }
@@ -252,7 +256,8 @@ async fn save_studio(
 #[server(input = Json, endpoint = "invite_tenant")]
 async fn invite_tenant(#[server(flatten)] invitation: InvitationInput) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    let issued = invitations::create(visit.services(), visit.caller()?, &invitation).await?;
+    let issued =
+        invitations::create(visit.services().studios(), visit.caller()?, &invitation).await?;
     Ok(Next::Reveal {
         label: format!(
             "This link is for {}. It works for 30 days, and will not be shown again.",
@@ -265,6 +270,6 @@ async fn invite_tenant(#[server(flatten)] invitation: InvitationInput) -> Result
 #[server(input = Json, endpoint = "withdraw_invitation")]
 async fn withdraw_invitation(invitation_id: Uuid, location_id: Uuid) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    invitations::withdraw(visit.services(), visit.caller()?, invitation_id).await?;
+    invitations::withdraw(visit.services().studios(), visit.caller()?, invitation_id).await?;
     Ok(Next::announce("The invitation has been withdrawn.", location_url(location_id)))
 }

@@ -2,8 +2,8 @@ use domain::lockouts::{Location, LockoutFilter, LockoutStatus, Reservation};
 use domain::paging::PageQuery;
 use domain::text::counted;
 use leptos::prelude::*;
-use services::lockouts::locations;
-use services::lockouts::reading::{self, Side};
+use studios::lockouts::locations;
+use studios::lockouts::reading::{self, Side};
 
 use crate::components::*;
 use crate::pages::lockouts::{cover_in_words, lockout_badge, url_for};
@@ -15,13 +15,13 @@ pub fn location_options(locations: &[Location]) -> Options {
 
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
-    let places = locations::managed(services, caller).await?;
+    let places = locations::managed(services.studios(), caller).await?;
     let filter: LockoutFilter = visit.query()?;
-    let found = reading::search(services, caller, &filter, &visit.query()?).await?;
+    let found = reading::search(services.studios(), caller, &filter, &visit.query()?).await?;
     let uninsured = LockoutFilter { missing_insurance: Some(true), ..LockoutFilter::default() };
     let uninsured =
-        reading::search(services, caller, &uninsured, &PageQuery::first(1)).await?.total;
-    let (clock, is_off) = (services.clock().clone(), !services.has_stripe());
+        reading::search(services.studios(), caller, &uninsured, &PageQuery::first(1)).await?.total;
+    let (clock, is_off) = (services.clock().clone(), !services.studios().has_stripe());
     let row = move |lockout: Reservation| {
         [
             link(url_for(Side::Staff, lockout.id), &lockout.member_name),

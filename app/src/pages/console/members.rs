@@ -1,12 +1,12 @@
+use accounts::{family, users};
 use domain::Problem;
 use domain::accounts::{Dependant, Role, User, UserFilter};
 use domain::calendar::written;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::OwnPolicyFilter;
+use health::policies::reading::own;
 use leptos::prelude::*;
-use services::accounts::{family, users};
-use services::audit;
-use services::policies::reading;
+use platform::audit;
 
 use super::access::access_card;
 use super::policies::policy_table;
@@ -22,7 +22,7 @@ pub fn member_url(id: uuid::Uuid) -> String {
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let filter = UserFilter { role: Some(Role::Member), q: visit.query_value("q") };
-    let members = users::list(services, caller, &filter, &visit.query()?).await?;
+    let members = users::list(services.accounts(), caller, &filter, &visit.query()?).await?;
     let clock = services.clock().clone();
     let row = move |user: User| {
         [
@@ -51,16 +51,18 @@ pub async fn list(visit: Visit) -> Answer {
 pub async fn user_in_path(visit: &Visit) -> Result<User, Problem> {
     let (services, caller) = visit.context()?;
     caller.require_admin()?;
-    Ok(users::get(services, caller, visit.id("user_id")?).await?)
+    Ok(users::get(services.accounts(), caller, visit.id("user_id")?).await?)
 }
 
 pub async fn one(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let user = user_in_path(&visit).await?;
     let recent = PageQuery::first(MAX_LIMIT);
-    let people = family::everyone(services, caller, user.id).await?;
+    let people = family::everyone(services.accounts(), caller, user.id).await?;
     let policies =
-        reading::list(services, caller, user.id, &OwnPolicyFilter::default(), &recent).await?.data;
+        own::list(services.health(), caller, user.id, &OwnPolicyFilter::default(), &recent)
+            .await?
+            .data;
     let events = audit::history(services, caller, user.id, &recent).await?.data;
     let clock = services.clock().clone();
     Ok(Screen::wide(user.display_name().to_owned(), move || {
@@ -114,6 +116,7 @@ pub async fn profile(visit: Visit) -> Answer {
 pub async fn relative(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let user = user_in_path(&visit).await?;
-    let dependant = family::get(services, caller, user.id, visit.id("dependant_id")?).await?;
+    let dependant =
+        family::get(services.accounts(), caller, user.id, visit.id("dependant_id")?).await?;
     Ok(edit_page(dependant, (member_url(user.id), "Back to the member")))
 }

@@ -1,5 +1,6 @@
 //! Webhook endpoints, and the log of all mail and webhooks.
 
+use accounts::api_keys;
 use domain::messages::{
     Channel, Message, MessageFilter, MessageState, WebhookEndpoint, WebhookEndpointInput,
 };
@@ -8,9 +9,8 @@ use domain::text::counted;
 use domain::{Code, TextEnum, validation};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::Clock;
-use services::accounts::api_keys;
-use services::messages::{delivery, endpoints};
+use platform::Clock;
+use platform::messages::{delivery, endpoints};
 use uuid::Uuid;
 
 use crate::Refusal;
@@ -23,7 +23,8 @@ const LOG: &str = "/console/messages";
 pub async fn webhooks(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let found = endpoints::list(services, caller, &visit.query()?).await?;
-    let keys = api_keys::list(services, caller, &PageQuery::first(MAX_LIMIT)).await?.data;
+    let keys =
+        api_keys::list(services.accounts(), caller, &PageQuery::first(MAX_LIMIT)).await?.data;
     let keys: Options = keys
         .iter()
         .filter(|key| key.revoked_at.is_none())
@@ -138,7 +139,8 @@ async fn resend_message(
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    let message = delivery::resend(visit.services(), visit.caller()?, message_id).await?;
+    let message =
+        delivery::resend(visit.services(), visit.services(), visit.caller()?, message_id).await?;
     match message.state {
         MessageState::Sent => Ok(Next::announce("It has been sent.", next)),
         MessageState::Dropped => {

@@ -2,9 +2,9 @@ use domain::money::rupees;
 use domain::orders::{ListedOrder, OrderFilter, OrderTotal, PaymentState};
 use domain::paging::PageQuery;
 use domain::text::counted;
+use health::premiums::console;
 use leptos::prelude::*;
-use services::Clock;
-use services::orders::console;
+use platform::Clock;
 
 use super::catalogue::provider_options;
 use super::policies::{days_asked, policy_url};
@@ -17,13 +17,19 @@ const ATTENTION_SHOWN: i64 = 10;
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let filter: OrderFilter = visit.query()?;
-    let listing =
-        console::list(services, caller, &filter, &visit.query_value("q"), &days_asked(&visit)?)
-            .await?;
+    let listing = console::list(
+        services.health(),
+        caller,
+        &filter,
+        &visit.query_value("q"),
+        &days_asked(&visit)?,
+    )
+    .await?;
     let troubled =
-        console::needing_attention(services, caller, &PageQuery::first(ATTENTION_SHOWN)).await?;
+        console::needing_attention(services.health(), caller, &PageQuery::first(ATTENTION_SHOWN))
+            .await?;
     let providers = provider_options(&visit).await?;
-    let (clock, is_off) = (services.clock().clone(), !services.has_wallet());
+    let (clock, is_off) = (services.clock().clone(), !services.health().has_wallet());
     Ok(Screen::wide("Payments", move || {
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
         let more = (troubled.total > ATTENTION_SHOWN).then(|| {

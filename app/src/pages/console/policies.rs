@@ -8,10 +8,13 @@ use domain::money::rupees;
 use domain::orders::PaymentStanding;
 use domain::paging::{EXACT_TOTAL_LIMIT, PageQuery};
 use domain::policies::{Policy, PolicyFilter, PolicyStatus};
+use health::catalogue::benefits;
+use health::policies::life::requests;
+use health::policies::reading::queue;
+use health::policies::reading::search;
+use health::premiums;
 use leptos::prelude::*;
-use services::benefits::catalogue;
-use services::policies::{admin, requests, search};
-use services::{Clock, jobs, orders};
+use platform::{Clock, jobs};
 
 use super::jobs::failing_jobs;
 use crate::components::*;
@@ -21,15 +24,17 @@ use crate::web::{Answer, Screen, Visit};
 
 pub async fn to_do(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
-    let counts = admin::counts(services, caller).await?;
-    let queue = admin::queue(services, caller, &visit.query()?).await?;
+    let counts = queue::counts(services.health(), caller).await?;
+    let queue = queue::pending(services.health(), caller, &visit.query()?).await?;
     let ids: Vec<uuid::Uuid> = queue.data.iter().map(|policy| policy.id).collect();
-    let standings = orders::reading::standings(services, caller, &ids).await?;
+    let standings = premiums::reading::standings(services.health(), caller, &ids).await?;
     let troubled =
-        orders::console::needing_attention(services, caller, &PageQuery::first(1)).await?.total;
-    let asked = requests::queue(services, caller, &PageQuery::first(10)).await?;
+        premiums::console::needing_attention(services.health(), caller, &PageQuery::first(1))
+            .await?
+            .total;
+    let asked = requests::queue(services.health(), caller, &PageQuery::first(10)).await?;
     let failing = jobs::failing(services, caller).await?;
-    let has_plans = !catalogue::on_sale(services, caller).await?.is_empty();
+    let has_plans = !benefits::on_sale(services.health(), caller).await?.is_empty();
     let clock = services.clock().clone();
     Ok(Screen::wide("To do", move || {
         let tile = |status: PolicyStatus| {
@@ -120,8 +125,8 @@ pub fn days_asked(visit: &Visit) -> Result<PageQuery, domain::Problem> {
 pub async fn search(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let filter: PolicyFilter = visit.query()?;
-    let found = search::search(services, caller, &filter, &days_asked(&visit)?).await?;
-    let benefits: Options = catalogue::all(services, caller)
+    let found = search::search(services.health(), caller, &filter, &days_asked(&visit)?).await?;
+    let benefits: Options = benefits::all(services.health(), caller)
         .await?
         .into_iter()
         .map(|benefit| (benefit.id.to_string(), benefit.name))

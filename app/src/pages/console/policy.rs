@@ -4,10 +4,14 @@ use chrono::NaiveDate;
 use domain::TextEnum;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::{Policy, PolicyStatus, PolicyUpdate};
+use health::policies::life::updates;
+use health::policies::reading::forms;
+use health::policies::reading::queue;
+use health::policies::reading::views;
+use health::premiums;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::policies::{admin, forms};
-use services::{audit, orders};
+use platform::audit;
 use uuid::Uuid;
 
 use super::policies::policy_url;
@@ -20,11 +24,11 @@ use crate::web::{Answer, Next, Reply, Screen, Visit};
 pub async fn policy(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let id = visit.id("policy_id")?;
-    let policy_view = admin::policy_view(services, caller, id).await?;
+    let policy_view = views::for_admin(services.health(), caller, id).await?;
     let events = audit::history(services, caller, id, &PageQuery::first(MAX_LIMIT)).await?.data;
     let prospect = Prospect::load(&visit, &policy_view).await?;
-    let orders = orders::reading::all_payments(
-        services,
+    let orders = premiums::reading::all_payments(
+        services.health(),
         caller,
         policy_view.details.policy.primary_user_id,
         id,
@@ -137,7 +141,7 @@ fn amendment(policy: &Policy) -> AnyView {
 }
 
 async fn policy_in_path(visit: &Visit) -> Result<Policy, domain::Problem> {
-    Ok(admin::policy_view(visit.services(), visit.caller()?, visit.id("policy_id")?)
+    Ok(views::for_admin(visit.services().health(), visit.caller()?, visit.id("policy_id")?)
         .await?
         .details
         .policy)
@@ -146,7 +150,13 @@ async fn policy_in_path(visit: &Visit) -> Result<Policy, domain::Problem> {
 pub async fn form(visit: Visit) -> Answer {
     let policy = policy_in_path(&visit).await?;
     Ok(Reply::File(
-        forms::issued(visit.services(), visit.caller()?, policy.primary_user_id, policy.id).await?,
+        forms::issued(
+            visit.services().health(),
+            visit.caller()?,
+            policy.primary_user_id,
+            policy.id,
+        )
+        .await?,
     ))
 }
 
@@ -162,13 +172,13 @@ async fn decide_policy(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
-    let policy = admin::update(services, caller, policy_id, &update).await?;
+    let policy = updates::update(services.health(), caller, policy_id, &update).await?;
     let done = format!(
         "{}’s policy is now {}.",
         policy.holder_name(),
         policy.status.label().to_lowercase()
     );
-    Ok(match admin::queue(services, caller, &PageQuery::first(1)).await?.data.first() {
+    Ok(match queue::pending(services.health(), caller, &PageQuery::first(1)).await?.data.first() {
         Some(next) => {
             Next::announce(format!("{done} This is the next one waiting."), policy_url(next.id))
         }
@@ -182,6 +192,6 @@ async fn amend_policy(
     #[server(flatten)] update: PolicyUpdate,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    admin::update(visit.services(), visit.caller()?, policy_id, &update).await?;
+    updates::update(visit.services().health(), visit.caller()?, policy_id, &update).await?;
     Ok(Next::announce("The policy has been saved.", policy_url(policy_id)))
 }

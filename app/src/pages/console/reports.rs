@@ -9,9 +9,9 @@ use domain::text::counted;
 use domain::{TextEnum, money};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::Clock;
-use services::lockouts::reading::Side;
-use services::reports::{coverage, filings};
+use platform::Clock;
+use studios::lockouts::reading::Side;
+use studios::reports::{coverage, filings};
 
 use crate::Refusal;
 use crate::components::*;
@@ -30,9 +30,9 @@ pub async fn page(visit: Visit) -> Answer {
         Some(month) => ReportQuery { month: Some(month), format: None }.parse()?.0,
         None => this_month.earlier_by(1),
     };
-    let report = coverage::report(services, caller, month).await?;
-    let concerns = coverage::concerns(services, caller, &report).await?;
-    let filed = filings::of_month(services, caller, month).await?;
+    let report = coverage::report(services.studios(), caller, month).await?;
+    let concerns = coverage::concerns(services.studios(), caller, &report).await?;
+    let filed = filings::of_month(services.studios(), caller, month).await?;
     let clock = services.clock().clone();
 
     Ok(Screen::wide("Carrier report", move || {
@@ -176,16 +176,18 @@ fn as_filed(report: &CoverageReport, filing: Filing, clock: &Clock) -> AnyView {
 pub async fn download(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let (month, format) = visit.query::<ReportQuery>()?.parse()?;
-    Ok(Reply::File(coverage::export(services, caller, month, format).await?))
+    Ok(Reply::File(coverage::export(services.studios(), caller, month, format).await?))
 }
 
 pub async fn filed_pdf(visit: Visit) -> Answer {
-    Ok(Reply::File(filings::pdf(visit.services(), visit.caller()?, visit.id("filing_id")?).await?))
+    Ok(Reply::File(
+        filings::pdf(visit.services().studios(), visit.caller()?, visit.id("filing_id")?).await?,
+    ))
 }
 
 #[server(input = Json, endpoint = "file_report")]
 async fn file_report(month: Month, shown: Option<String>) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    filings::file(visit.services(), visit.caller()?, month, shown.as_deref()).await?;
+    filings::file(visit.services().studios(), visit.caller()?, month, shown.as_deref()).await?;
     Ok(Next::announce("Marked as filed. A copy has been kept.", format!("{REPORTS}?month={month}")))
 }

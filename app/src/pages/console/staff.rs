@@ -1,11 +1,11 @@
+use accounts::admin;
 use domain::TextEnum;
 use domain::accounts::{Role, StaffInput, User};
 use domain::paging::{MAX_LIMIT, PageQuery};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::accounts::users;
-use services::audit;
-use services::lockouts::locations;
+use platform::audit;
+use studios::lockouts::locations;
 
 use super::access::{UpdateAccount, access_card};
 use super::lockouts::location_options;
@@ -19,8 +19,8 @@ const STAFF: &str = "/console/staff";
 
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
-    let colleagues = users::colleagues(services, caller).await?;
-    let places = location_options(&locations::all(services, caller).await?);
+    let colleagues = admin::colleagues(services.accounts(), caller).await?;
+    let places = location_options(&locations::all(services.studios(), caller).await?);
     let row = |user: User| {
         let email = user.sign_in_email.clone().unwrap_or_default();
         [
@@ -67,7 +67,7 @@ pub async fn one(visit: Visit) -> Answer {
     }
     let events =
         audit::history(services, caller, user.id, &PageQuery::first(MAX_LIMIT)).await?.data;
-    let places = location_options(&locations::all(services, caller).await?);
+    let places = location_options(&locations::all(services.studios(), caller).await?);
     let is_own = caller.user_id() == Ok(user.id);
     Ok(Screen::narrow(user.display_name().to_owned(), move || {
         let lead = format!(
@@ -101,6 +101,7 @@ pub async fn one(visit: Visit) -> Answer {
 #[server(input = Json, endpoint = "create_staff")]
 async fn create_staff(#[server(flatten)] colleague: StaffInput) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    let user = users::create_staff(visit.services(), visit.caller()?, &colleague).await?;
+    let user =
+        admin::create_staff(visit.services().accounts(), visit.caller()?, &colleague).await?;
     Ok(Next::announce(format!("{} can now sign in.", user.display_name()), STAFF))
 }

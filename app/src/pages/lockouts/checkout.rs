@@ -1,5 +1,6 @@
 //! Choosing a studio, and going to Stripe to pay for it.
 
+use accounts::users;
 use domain::calendar::written;
 use domain::lockouts::{
     CheckoutInput, CheckoutPreview, Location, MigrationSubmission, NO_INSURANCE, Studio,
@@ -8,8 +9,7 @@ use domain::paging::PageQuery;
 use domain::{Problem, money};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::accounts::users;
-use services::lockouts::{checkout, invitations, locations, prices, reading};
+use studios::lockouts::{checkout, invitations, locations, prices, reading};
 
 use crate::Refusal;
 use crate::components::*;
@@ -18,10 +18,11 @@ use crate::web::{Answer, Next, Reply, Screen, Visit};
 pub async fn studios(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
     let rents_already =
-        reading::of_member(services, caller, user_id, &PageQuery::first(1)).await?.total > 0;
-    let places = locations::all(services, caller).await?;
-    let mut free = locations::all_studios(services, caller, None).await?;
-    free.retain(|studio| studio.available && services.has_stripe());
+        reading::of_member(services.studios(), caller, user_id, &PageQuery::first(1)).await?.total
+            > 0;
+    let places = locations::all(services.studios(), caller).await?;
+    let mut free = locations::all_studios(services.studios(), caller, None).await?;
+    free.retain(|studio| studio.available && services.studios().has_stripe());
     Ok(Screen::wide("Rent a studio", move || {
         let place = |location: Location| {
             let row = |studio: &Studio| {
@@ -57,7 +58,7 @@ pub async fn rent(visit: Visit) -> Answer {
 
 pub async fn invited(visit: Visit) -> Answer {
     let token = visit.path_value("token").to_owned();
-    let (_, input) = invitations::open(visit.services(), visit.caller()?, &token).await?;
+    let (_, input) = invitations::open(visit.services().studios(), visit.caller()?, &token).await?;
     page(visit, input, Some(token)).await
 }
 
@@ -66,12 +67,13 @@ async fn page(visit: Visit, mut input: CheckoutInput, token: Option<String>) -> 
     let (services, caller, user_id) = visit.member()?;
     let path = visit.uri.path().to_owned();
     // The carrier's report needs a name.
-    if !users::get(services, caller, user_id).await?.onboarded {
+    if !users::get(services.accounts(), caller, user_id).await?.onboarded {
         return Ok(Reply::Go(format!("/welcome?next={path}")));
     }
-    let (studio, location) = locations::studio(services, caller, input.studio_id()?).await?;
+    let (studio, location) =
+        locations::studio(services.studios(), caller, input.studio_id()?).await?;
     let tiers = if location.insurance_available {
-        prices::choices(services, &studio.currency).await?
+        prices::choices(services.studios(), &studio.currency).await?
     } else {
         Vec::new()
     };
@@ -87,7 +89,7 @@ async fn page(visit: Visit, mut input: CheckoutInput, token: Option<String>) -> 
         .start_date
         .get_or_insert_with(|| services.clock().in_zone(&location.time_zone).today().to_string())
         .clone();
-    let preview = match checkout::preview(services, caller, &input).await {
+    let preview = match checkout::preview(services.studios(), caller, &input).await {
         Ok(_) if chosen == NO_INSURANCE && location.requires_insurance() => {
             Err(domain::Code::InsuranceUnavailable
                 .because("This location requires insurance, and none is on sale. Ask the staff."))
@@ -161,7 +163,9 @@ fn summary(preview: CheckoutPreview, input: CheckoutInput, token: Option<String>
 async fn start_checkout(checkout: CheckoutInput) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     Ok(Next::Leave {
-        url: checkout::initialize(visit.services(), visit.caller()?, &checkout).await?.checkout_url,
+        url: checkout::initialize(visit.services().studios(), visit.caller()?, &checkout)
+            .await?
+            .checkout_url,
     })
 }
 
@@ -169,7 +173,7 @@ async fn start_checkout(checkout: CheckoutInput) -> Result<Next, Refusal> {
 async fn accept_invitation(submission: MigrationSubmission) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     Ok(Next::Leave {
-        url: invitations::submit(visit.services(), visit.caller()?, &submission)
+        url: invitations::submit(visit.services().studios(), visit.caller()?, &submission)
             .await?
             .checkout_url,
     })

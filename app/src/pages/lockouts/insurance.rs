@@ -7,9 +7,9 @@ use domain::lockouts::{
 use domain::{Code, Problem, TextEnum, money};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::lockouts::reading::{self, Side};
-use services::lockouts::{insurance, prices};
-use services::{Clock, Error};
+use platform::{Clock, Error};
+use studios::lockouts::reading::{self, Side};
+use studios::lockouts::{insurance, prices};
 use uuid::Uuid;
 
 use super::{local_day, url_for};
@@ -35,18 +35,20 @@ pub fn ask_the_staff(lockout: &Reservation) -> AnyView {
 pub async fn page(visit: Visit, side: Side) -> Answer {
     let (services, caller) = visit.context()?;
     let id = visit.id("reservation_id")?;
-    let lockout = reading::get(services, caller, side, id).await?;
+    let lockout = reading::get(services.studios(), caller, side, id).await?;
     if !can_change(&lockout, side) {
         return Ok(Reply::Go(url_for(side, id)));
     }
-    let tiers = prices::choices(services, &lockout.currency).await?;
+    let tiers = prices::choices(services.studios(), &lockout.currency).await?;
     let mut input = InsuranceInput { quote_id: None, ..visit.query()? };
     if !can_start_now(&lockout, services.clock()) {
         input.timing = Some(Timing::NextCycle.as_str().to_owned());
     }
     let quote = match input.insurance_price_id {
         Some(_) => Some(
-            insurance::preview(services, caller, side, id, &input).await.map_err(Problem::from),
+            insurance::preview(services.studios(), caller, side, id, &input)
+                .await
+                .map_err(Problem::from),
         ),
         None => None,
     };
@@ -173,7 +175,8 @@ fn confirmation(
 async fn add_insurance(reservation_id: Uuid, change: InsuranceInput) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let back = url_for(Side::Owner, reservation_id);
-    match insurance::add(visit.services(), visit.caller()?, reservation_id, &change).await {
+    match insurance::add(visit.services().studios(), visit.caller()?, reservation_id, &change).await
+    {
         Ok(InsuranceOutcome::Done(_)) => Ok(Next::announce("Insurance has been added.", back)),
         Ok(InsuranceOutcome::NeedsAuthentication(url)) => Ok(Next::Leave { url }),
         Err(Error::Refused(problem))
@@ -188,7 +191,7 @@ async fn add_insurance(reservation_id: Uuid, change: InsuranceInput) -> Result<N
 #[server(input = Json, endpoint = "update_insurance")]
 async fn update_insurance(reservation_id: Uuid, change: InsuranceInput) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    Ok(match insurance::update(visit.services(), visit.caller()?, reservation_id, &change).await? {
+    Ok(match insurance::update(visit.services().studios(), visit.caller()?, reservation_id, &change).await? {
         InsuranceOutcome::Done(_) => Next::announce("The insurance has been changed.", url_for(Side::Staff, reservation_id)),
         InsuranceOutcome::NeedsAuthentication(secret) => {
             Next::Reveal { label: "The member’s bank wants them to approve this. Send them this link: the change is made once they have.".to_owned(), secret }

@@ -6,9 +6,9 @@ use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::{TextEnum, money};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::Clock;
-use services::lockouts::reading::{self, Side};
-use services::lockouts::{cancelling, prices};
+use platform::Clock;
+use studios::lockouts::reading::{self, Side};
+use studios::lockouts::{cancelling, prices};
 use uuid::Uuid;
 
 use super::insurance::{ask_the_staff, can_change, chooser, title_for};
@@ -21,13 +21,14 @@ use crate::web::{Answer, Next, Screen, Visit};
 pub async fn page(visit: Visit, side: Side) -> Answer {
     let (services, caller) = visit.context()?;
     let id = visit.id("reservation_id")?;
-    let (lockout, outage) = reading::live(services, caller, side, id).await?;
+    let (lockout, outage) = reading::live(services.studios(), caller, side, id).await?;
     let tiers = if outage.is_none() && can_change(&lockout, side) {
-        prices::choices(services, &lockout.currency).await.ok()
+        prices::choices(services.studios(), &lockout.currency).await.ok()
     } else {
         None
     };
-    let events = reading::events(services, caller, id, &PageQuery::first(MAX_LIMIT)).await?.data;
+    let events =
+        reading::events(services.studios(), caller, id, &PageQuery::first(MAX_LIMIT)).await?.data;
     let clock = services.clock().clone();
 
     Ok(Screen::wide(lockout.studio_name.clone(), move || {
@@ -176,7 +177,8 @@ async fn end_lockout(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let lockout =
-        cancelling::cancel(visit.services(), visit.caller()?, reservation_id, &when).await?;
+        cancelling::cancel(visit.services().studios(), visit.caller()?, reservation_id, &when)
+            .await?;
     let was_paid_meanwhile = lockout.status == LockoutStatus::Active && lockout.ends_at.is_none();
     Ok(Next::announce(
         if was_paid_meanwhile {
@@ -194,6 +196,6 @@ async fn resume_lockout(
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    cancelling::resume(visit.services(), visit.caller()?, reservation_id).await?;
+    cancelling::resume(visit.services().studios(), visit.caller()?, reservation_id).await?;
     Ok(Next::announce("The lockout goes on as before.", next))
 }

@@ -9,8 +9,8 @@ use domain::calendar::written;
 use domain::lockouts::{LockoutStatus, Reservation};
 use domain::{TextEnum, money};
 use leptos::prelude::*;
-use services::Clock;
-use services::lockouts::reading::Side;
+use platform::Clock;
+use studios::lockouts::reading::Side;
 use uuid::Uuid;
 
 use crate::components::{Tone, badge};

@@ -1,7 +1,7 @@
+use accounts::family;
 use domain::accounts::{Dependant, PersonInput};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::accounts::family;
 use uuid::Uuid;
 
 use crate::Refusal;
@@ -12,7 +12,7 @@ const FAMILY: &str = "/my/family";
 
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
-    let people = family::everyone(services, caller, user_id).await?;
+    let people = family::everyone(services.accounts(), caller, user_id).await?;
     let today = services.clock().today();
     let href = |dependant: &Dependant| {
         if dependant.person.is_holder() {
@@ -50,7 +50,8 @@ pub async fn add(visit: Visit) -> Answer {
 
 pub async fn edit(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
-    let dependant = family::get(services, caller, user_id, visit.id("dependant_id")?).await?;
+    let dependant =
+        family::get(services.accounts(), caller, user_id, visit.id("dependant_id")?).await?;
     Ok(edit_page(dependant, (FAMILY.to_owned(), "Your family")))
 }
 
@@ -92,7 +93,7 @@ async fn add_dependant(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller, user_id) = visit.member()?;
-    let added = family::add(services, caller, user_id, &person).await?;
+    let added = family::add(services.accounts(), caller, user_id, &person).await?;
     Ok(Next::announce(
         format!("{} has been added.", added.person.first_name),
         next.as_deref().unwrap_or(FAMILY),
@@ -107,7 +108,8 @@ async fn change_dependant(
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    family::change(visit.services(), visit.caller()?, user_id, dependant_id, &person).await?;
+    family::change(visit.services().accounts(), visit.caller()?, user_id, dependant_id, &person)
+        .await?;
     Ok(Next::announce("The details have been saved.", next))
 }
 
@@ -118,6 +120,6 @@ async fn remove_dependant(
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    family::remove(visit.services(), visit.caller()?, user_id, dependant_id).await?;
+    family::remove(visit.services().accounts(), visit.caller()?, user_id, dependant_id).await?;
     Ok(Next::announce("The person has been removed.", next))
 }

@@ -4,9 +4,11 @@ use domain::money::{self, rupees};
 use domain::orders::PaymentStanding;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::{OwnPolicyFilter, Policy};
+use health::policies::reading::own::{self, Outlook};
+use health::premiums;
 use leptos::prelude::*;
-use services::policies::reading::{self, Outlook};
-use services::{Clock, lockouts, orders};
+use platform::Clock;
+use studios::lockouts;
 
 use crate::components::*;
 use crate::pages::lockouts::{cover_in_words, lockout_badge, lockout_url};
@@ -15,15 +17,19 @@ use crate::web::{Answer, Screen, Visit};
 pub async fn overview(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
     let policies =
-        reading::list(services, caller, user_id, &OwnPolicyFilter::default(), &visit.query()?)
+        own::list(services.health(), caller, user_id, &OwnPolicyFilter::default(), &visit.query()?)
             .await?;
-    let rented =
-        lockouts::reading::of_member(services, caller, user_id, &PageQuery::first(MAX_LIMIT))
-            .await?
-            .data;
+    let rented = lockouts::reading::of_member(
+        services.studios(),
+        caller,
+        user_id,
+        &PageQuery::first(MAX_LIMIT),
+    )
+    .await?
+    .data;
     let ids: Vec<uuid::Uuid> = policies.data.iter().map(|policy| policy.id).collect();
-    let standings = orders::reading::standings(services, caller, &ids).await?;
-    let outlooks = reading::outlooks(services, caller, user_id).await?;
+    let standings = premiums::reading::standings(services.health(), caller, &ids).await?;
+    let outlooks = own::outlooks(services.health(), caller, user_id).await?;
     let clock = services.clock().clone();
     let grid = |cards: Vec<AnyView>| {
         view! { <ul class="grid gap-4 md:grid-cols-2">{cards}</ul> }.into_any()

@@ -1,9 +1,9 @@
 use domain::money::rupees;
 use domain::orders::PaymentState;
 use domain::policies::PolicyStatus;
+use health::policies::reading::views::{self, Overview};
+use health::policies::reading::{forms, own};
 use leptos::prelude::*;
-use services::policies::views::{self, Overview};
-use services::policies::{forms, reading};
 
 use crate::components::*;
 use crate::pages::after_purchase::{Actions, Prospect, request_card};
@@ -14,7 +14,7 @@ pub async fn one(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
     let id = visit.id("policy_id")?;
     let Overview { policy_view, events, orders, balance } =
-        views::overview(services, caller, user_id, id).await?;
+        views::overview(services.health(), caller, user_id, id).await?;
     let (prospect, clock) = (Prospect::load(&visit, &policy_view).await?, services.clock().clone());
     Ok(Screen::wide(policy_view.details.policy.benefit_name.clone(), move || {
         let actions = Actions::of(&visit, &policy_view);
@@ -56,7 +56,7 @@ pub async fn one(visit: Visit) -> Answer {
 
 pub async fn confirmation(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
-    let policy = reading::get(services, caller, user_id, visit.id("policy_id")?).await?;
+    let policy = own::get(services.health(), caller, user_id, visit.id("policy_id")?).await?;
     let href = format!("/my/policies/{}", policy.id);
     if policy.status != PolicyStatus::Pending {
         return Ok(Reply::Go(href));
@@ -88,7 +88,9 @@ pub async fn confirmation(visit: Visit) -> Answer {
 
 pub async fn form(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
-    Ok(Reply::File(forms::issued(services, caller, user_id, visit.id("policy_id")?).await?))
+    Ok(Reply::File(
+        forms::issued(services.health(), caller, user_id, visit.id("policy_id")?).await?,
+    ))
 }
 
 pub async fn receipt(visit: Visit) -> Answer {

@@ -1,7 +1,7 @@
+use accounts::{profiles, users};
 use domain::accounts::{ProfileInput, User};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::accounts::{profiles, users};
 use uuid::Uuid;
 
 use crate::Refusal;
@@ -10,7 +10,7 @@ use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 pub async fn welcome(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
-    let user = users::get(services, caller, user_id).await?;
+    let user = users::get(services.accounts(), caller, user_id).await?;
     if user.onboarded {
         return Ok(Reply::Go("/my/profile".to_owned()));
     }
@@ -25,7 +25,7 @@ pub async fn welcome(visit: Visit) -> Answer {
 
 pub async fn profile(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
-    let user = users::get(services, caller, user_id).await?;
+    let user = users::get(services.accounts(), caller, user_id).await?;
     let next = visit.query_value("next").unwrap_or_else(|| "/my/profile".to_owned());
     Ok(Screen::narrow("Your profile", move || {
         view! {
@@ -53,6 +53,6 @@ async fn save_profile(
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    profiles::save(visit.services(), visit.caller()?, user_id, &profile).await?;
+    profiles::save(visit.services().accounts(), visit.caller()?, user_id, &profile).await?;
     Ok(Next::announce("The details have been saved.", next))
 }

@@ -5,15 +5,16 @@ mod people;
 mod plans;
 mod review;
 
+use accounts::family;
 use domain::Problem;
 use domain::accounts::Dependant;
 use domain::benefits::Benefit;
 use domain::paging::PageQuery;
 use domain::policies::{Application, OwnPolicyFilter};
+use health::catalogue::benefits;
+use health::policies::buying::drafts;
+use health::policies::reading::own;
 use leptos::prelude::*;
-use services::accounts::family;
-use services::benefits::catalogue;
-use services::policies::{drafts, reading};
 use uuid::Uuid;
 
 use crate::components::Heading;
@@ -78,14 +79,15 @@ struct Progress {
 impl Progress {
     async fn load(visit: &Visit) -> Result<Self, Problem> {
         let (services, caller, user_id) = visit.member()?;
-        let benefit = catalogue::get(services, caller, visit.id("benefit_id")?).await?;
+        let benefit = benefits::get(services.health(), caller, visit.id("benefit_id")?).await?;
         benefit.check_on_sale()?;
-        let family = family::everyone(services, caller, user_id).await?;
-        let draft = drafts::get(services, caller, benefit.id).await?;
+        let family = family::everyone(services.accounts(), caller, user_id).await?;
+        let draft = drafts::get(services.health(), caller, benefit.id).await?;
         let of_benefit = OwnPolicyFilter { benefit_id: Some(benefit.id), status: None };
-        let owned = reading::list(services, caller, user_id, &of_benefit, &PageQuery::default())
-            .await?
-            .data;
+        let owned =
+            own::list(services.health(), caller, user_id, &of_benefit, &PageQuery::default())
+                .await?
+                .data;
         let open_policy_id =
             owned.iter().find(|policy| policy.status.is_open()).map(|policy| policy.id);
         Ok(Self { benefit, family, draft, open_policy_id })

@@ -1,6 +1,6 @@
+use health::policies::buying::drafts;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::policies::drafts;
 use uuid::Uuid;
 
 use super::{Progress, Step};
@@ -38,6 +38,6 @@ async fn choose_nominee(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller, _) = visit.member()?;
-    drafts::choose_nominee(services, caller, benefit_id, choice.parse()?).await?;
+    drafts::choose_nominee(services.health(), caller, benefit_id, choice.parse()?).await?;
     Ok(Next::go(Step::Review.url(benefit_id)))
 }

@@ -1,9 +1,9 @@
+use accounts::family;
 use domain::accounts::{Dependant, PersonInput};
 use domain::{TextEnum, calendar};
+use health::policies::buying::{drafts, previews};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::accounts::family;
-use services::policies::{drafts, previews};
 use uuid::Uuid;
 
 use super::{Progress, Step};
@@ -74,11 +74,12 @@ async fn choose_people(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller, user_id) = visit.member()?;
-    let draft = drafts::choose_people(services, caller, benefit_id, &dependant_ids).await?;
+    let draft =
+        drafts::choose_people(services.health(), caller, benefit_id, &dependant_ids).await?;
     if adds || !new_person.is_blank() {
-        let added = family::add(services, caller, user_id, &new_person).await?;
+        let added = family::add(services.accounts(), caller, user_id, &new_person).await?;
         drafts::choose_people(
-            services,
+            services.health(),
             caller,
             benefit_id,
             &[dependant_ids, vec![added.id]].concat(),
@@ -90,7 +91,7 @@ async fn choose_people(
         ));
     }
     if go_on {
-        previews::check_people(services, caller, user_id, &draft).await?;
+        previews::check_people(services.health(), caller, user_id, &draft).await?;
     }
     Ok(Next::go(if go_on { Step::Nominee } else { Step::People }.url(benefit_id)))
 }

@@ -4,9 +4,9 @@ use domain::benefits::{ADULT_AGE, Benefit};
 use domain::money::rupees;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::{OwnPolicyFilter, Policy};
+use health::catalogue::benefits;
+use health::policies::reading::own;
 use leptos::prelude::*;
-use services::benefits::catalogue;
-use services::policies::reading;
 
 use super::Step;
 use crate::components::*;
@@ -14,9 +14,9 @@ use crate::web::{Answer, Screen, Visit};
 
 pub async fn plans(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
-    let benefits = catalogue::on_sale(services, caller).await?;
-    let owned = reading::list(
-        services,
+    let benefits = benefits::on_sale(services.health(), caller).await?;
+    let owned = own::list(
+        services.health(),
         caller,
         user_id,
         &OwnPolicyFilter::default(),

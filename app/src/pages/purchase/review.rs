@@ -1,10 +1,10 @@
 use domain::Code;
 use domain::money::rupees;
 use domain::policies::Application;
+use health::policies::buying::{drafts, previews, purchase};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use services::Error;
-use services::policies::{drafts, forms, previews, purchase};
+use platform::Error;
 
 use super::{Progress, Step};
 use crate::Refusal;
@@ -19,7 +19,7 @@ pub async fn review(visit: Visit) -> Answer {
     }
     let Progress { benefit, draft, .. } = progress;
     let id = benefit.id;
-    let enrolment = match previews::enrolment(services, caller, user_id, &draft).await {
+    let enrolment = match previews::enrolment(services.health(), caller, user_id, &draft).await {
         Ok(enrolment) => enrolment,
         // The step before finds what is missing, and goes further back if it has to.
         Err(Error::Refused(problem)) if problem.code != Code::Forbidden => {
@@ -57,14 +57,14 @@ pub async fn review(visit: Visit) -> Answer {
 
 pub async fn form(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
-    let draft = drafts::get(services, caller, visit.id("benefit_id")?).await?;
-    Ok(Reply::File(forms::preview(services, caller, user_id, &draft).await?))
+    let draft = drafts::get(services.health(), caller, visit.id("benefit_id")?).await?;
+    Ok(Reply::File(previews::form(services.health(), caller, user_id, &draft).await?))
 }
 
 #[server(input = Json, endpoint = "buy_policy")]
 async fn buy_policy(application: Application) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller, user_id) = visit.member()?;
-    let policy = purchase::purchase(services, caller, user_id, &application).await?;
+    let policy = purchase::purchase(services.health(), caller, user_id, &application).await?;
     Ok(Next::go(format!("/my/policies/{}/confirmation", policy.id)))
 }

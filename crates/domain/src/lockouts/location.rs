@@ -112,6 +112,12 @@ pub struct Studio {
     pub created_at: DateTime<Utc>,
 }
 
+impl Studio {
+    pub fn taken() -> Problem {
+        Code::StudioTaken.because("This studio has been taken. Choose another.")
+    }
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct StudioInput {

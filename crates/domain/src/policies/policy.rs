@@ -47,6 +47,17 @@ pub struct Policy {
 }
 
 impl Policy {
+    pub fn already_open() -> Problem {
+        Code::PolicyAlreadyOpen.because(
+            "There is already an open policy for this benefit, \
+             and a member can have only one at a time.",
+        )
+    }
+
+    pub fn already_renewed() -> Problem {
+        Code::PolicyAlreadyOpen.because("This policy has already been renewed.")
+    }
+
     pub fn not_found() -> Problem {
         Code::PolicyNotFound.because("There is no such policy here. Check the id.")
     }

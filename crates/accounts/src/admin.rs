@@ -1,0 +1,131 @@
+//! What admins do with accounts.
+
+use domain::Code;
+use domain::accounts::{AccountUpdate, Password, Role, StaffInput, User};
+use domain::audit::SubjectKind;
+use domain::validation::{nothing_to_change, validate};
+use serde_json::json;
+use uuid::Uuid;
+
+use crate::Accounts;
+use crate::locks::lock_member;
+use crate::passwords::create_with_password;
+use crate::users::{USERS, has_no_password, load, set_locations};
+use crate::{hashing, passwords, sessions};
+use platform::audit::Event;
+use platform::db::Sql;
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result, new_id};
+
+/// Staff and admins.
+pub async fn colleagues(accounts: &Accounts, caller: &Caller) -> Result<Vec<User>> {
+    caller.require_admin()?;
+    USERS
+        .all(accounts.pool(), |sql: &mut Sql| _ = sql.push(" AND r.role IN ('staff', 'admin')"))
+        .await
+}
+
+/// For the demo, which hands out an admin's token without asking for a password.
+pub async fn authenticate_first_admin(
+    accounts: &Accounts,
+    caller: &Caller,
+) -> Result<Option<sessions::Authenticated>> {
+    let admin = colleagues(accounts, caller)
+        .await?
+        .into_iter()
+        .find(|user| user.active && user.role == Role::Admin);
+    Ok(admin.map(|admin| sessions::Authenticated {
+        user: Some((admin.id, Role::Admin)),
+        api_key_id: None,
+        password_hash: None,
+    }))
+}
+
+pub async fn create_staff(
+    accounts: &Accounts,
+    caller: &Caller,
+    input: &StaffInput,
+) -> Result<User> {
+    caller.require_admin()?;
+    let idempotency = Idempotency::new(
+        accounts,
+        caller,
+        &("create staff", &input.name, &input.email, &input.role, &input.locations),
+    )?;
+    idempotency
+        .run(async {
+            create_with_password(accounts, caller, &idempotency, new_id(), input.parse()?).await
+        })
+        .await
+}
+
+pub async fn update(
+    accounts: &Accounts,
+    caller: &Caller,
+    id: Uuid,
+    input: &AccountUpdate,
+) -> Result<User> {
+    caller.require_admin()?;
+    if input.active.is_none() && input.password.is_none() && input.locations.asked().is_none() {
+        return Err(nothing_to_change("active, password, location_ids and all_locations").into());
+    }
+    if caller.user_id() == Ok(id) && (input.active == Some(false) || input.password.is_some()) {
+        return Err(Code::Conflict
+            .because(
+                "You cannot switch off your own account or reset its password. Ask another admin.",
+            )
+            .into());
+    }
+    let password_hash = match input.password {
+        Some(_) => Some(
+            hashing::hash(validate(|checks| {
+                Password::check_new(checks, "password", &input.password)
+            })?)
+            .await?,
+        ),
+        None => None,
+    };
+
+    let mut transaction = accounts.pool().begin().await?;
+    // Locking every admin keeps two of them from switching each other off at the same moment.
+    let active_admins: Vec<Uuid> = sqlx::query_scalar(
+        "SELECT id FROM users WHERE role = 'admin' AND active ORDER BY id FOR NO KEY UPDATE",
+    )
+    .fetch_all(&mut *transaction)
+    .await?;
+    lock_member(&mut transaction, id).await?;
+    let mut user = load(&mut *transaction, id).await?;
+    if let Some(active) = input.active.filter(|active| *active != user.active) {
+        if active_admins == [id] {
+            return Err(Code::Conflict
+                .because("This is the last admin, so the account has to stay on.")
+                .into());
+        }
+        sqlx::query("UPDATE users SET active = $2 WHERE id = $1")
+            .bind(id)
+            .bind(active)
+            .execute(&mut *transaction)
+            .await?;
+        sessions::end_all(&mut transaction, id, None).await?;
+        let action = if active { "reactivated" } else { "deactivated" };
+        Event::new(SubjectKind::Account, id, action)
+            .record(&mut transaction, accounts, caller)
+            .await?;
+        user.active = active;
+    }
+    if let Some(ids) = input.locations.asked().filter(|ids| *ids != user.location_ids) {
+        set_locations(&mut transaction, id, &ids).await?;
+        let event = Event::new(SubjectKind::Account, id, "locations_changed");
+        event
+            .changing(&json!({ "locations": user.location_ids }), &json!({ "locations": ids }))
+            .record(&mut transaction, accounts, caller)
+            .await?;
+        user.location_ids = ids;
+    }
+    if let Some(hash) = password_hash {
+        user.sign_in_email.as_ref().ok_or_else(has_no_password)?;
+        passwords::store(&mut transaction, accounts, caller, id, &hash).await?;
+    }
+    transaction.commit().await?;
+    Ok(user)
+}

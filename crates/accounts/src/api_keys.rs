@@ -1,0 +1,165 @@
+//! The keys of partners and providers, and the tokens that they are exchanged for.
+
+use domain::accounts::{ApiKey, ApiKeyInput, IssuedApiKey, KeyRole, NewApiKey, Role, TokenRequest};
+use domain::audit::SubjectKind;
+use domain::paging::{Page, PageQuery};
+use domain::validation::validate;
+use domain::{Code, TextEnum, text};
+use sqlx::PgTransaction;
+use uuid::Uuid;
+
+use crate::Accounts;
+use crate::external_identity::{self, IdentitySource};
+use crate::sessions::Authenticated;
+use platform::audit::Event;
+use platform::db::{Source, Sql};
+use platform::idempotency::Idempotency;
+use platform::{Actor, Caller, RequestInfo, Result, new_id, secrets};
+
+const KEYS: Source = Source { table: "api_keys", json: "to_jsonb(r) - 'key_hash'" };
+const HINT_CHARS: usize = 4;
+
+pub async fn list(accounts: &Accounts, caller: &Caller, query: &PageQuery) -> Result<Page<ApiKey>> {
+    caller.require_admin()?;
+    KEYS.page(accounts, query, |_: &mut Sql| {}).await
+}
+
+pub async fn create(
+    accounts: &Accounts,
+    caller: &Caller,
+    input: &ApiKeyInput,
+) -> Result<IssuedApiKey> {
+    caller.require_admin()?;
+    let idempotency = Idempotency::new(accounts, caller, &("create API key", input))?;
+    idempotency.run(async {
+        let new = input.parse()?;
+        let id = new_id();
+        let key = format!("cdk_{}", secrets::random_text());
+        let mut transaction = accounts.pool().begin().await?;
+        let partner_id = check_owner(&mut transaction, id, &new).await?;
+        let details = ApiKey {
+            id,
+            name: new.name,
+            role: new.role,
+            provider_ids: new.provider_ids,
+            hint: key[key.len() - HINT_CHARS..].to_owned(),
+            created_at: accounts.clock().now(),
+            revoked_at: None,
+        };
+        sqlx::query(
+            "INSERT INTO api_keys (id, name, role, partner_id, provider_ids, key_hash, hint, created_at)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
+        )
+        .bind(id)
+        .bind(&details.name)
+        .bind(details.role.as_str())
+        .bind(partner_id)
+        .bind(&details.provider_ids)
+        .bind(secrets::hash(&key))
+        .bind(&details.hint)
+        .bind(details.created_at)
+        .execute(&mut *transaction)
+        .await?;
+        Event::new(SubjectKind::ApiKey, id, "created").changing(&(), &details).record(&mut transaction, accounts, caller).await?;
+        idempotency.commit(transaction, IssuedApiKey { details, key }).await
+    })
+    .await
+}
+
+/// Checks that what the key will act for exists, and gives the partner if it is a partner's key.
+async fn check_owner(
+    transaction: &mut PgTransaction<'_>,
+    id: Uuid,
+    new: &NewApiKey,
+) -> Result<Option<Uuid>> {
+    match (new.role, new.succeeds) {
+        (KeyRole::Partner, None) => Ok(Some(id)),
+        (KeyRole::Partner, Some(earlier)) => {
+            let partner_id: Option<Uuid> = sqlx::query_scalar(
+                "SELECT partner_id FROM api_keys WHERE id = $1 AND role = 'partner'",
+            )
+            .bind(earlier)
+            .fetch_optional(&mut **transaction)
+            .await?;
+            Ok(Some(partner_id.ok_or_else(|| {
+                Code::Validation.at("succeeds", "There is no partner key with this id.")
+            })?))
+        }
+        (KeyRole::Provider, _) => {
+            let found: i64 =
+                sqlx::query_scalar("SELECT count(*) FROM benefit_providers WHERE id = ANY ($1)")
+                    .bind(&new.provider_ids)
+                    .fetch_one(&mut **transaction)
+                    .await?;
+            if found != new.provider_ids.len() as i64 {
+                return Err(Code::Validation
+                    .at("provider_ids", "One of these providers does not exist.")
+                    .into());
+            }
+            Ok(None)
+        }
+    }
+}
+
+/// Ends the key, its tokens, and the sessions of members that it vouched for.
+pub async fn revoke(accounts: &Accounts, caller: &Caller, id: Uuid) -> Result<()> {
+    caller.require_admin()?;
+    let mut transaction = accounts.pool().begin().await?;
+    let revoked =
+        sqlx::query("UPDATE api_keys SET revoked_at = $2 WHERE id = $1 AND revoked_at IS NULL")
+            .bind(id)
+            .bind(accounts.clock().now())
+            .execute(&mut *transaction)
+            .await?;
+    if revoked.rows_affected() == 0 {
+        return Err(Code::NotFound
+            .because("There is no such API key, or it was already revoked.")
+            .into());
+    }
+    sqlx::query("DELETE FROM sessions WHERE api_key_id = $1")
+        .bind(id)
+        .execute(&mut *transaction)
+        .await?;
+    Event::new(SubjectKind::ApiKey, id, "revoked")
+        .record(&mut transaction, accounts, caller)
+        .await?;
+    Ok(transaction.commit().await?)
+}
+
+/// Proves the key itself or, given an `external_id`, a partner's member.
+pub async fn exchange(
+    accounts: &Accounts,
+    key: &str,
+    request: &RequestInfo,
+    input: &TokenRequest,
+) -> Result<Authenticated> {
+    let found: Option<(Uuid, Option<Uuid>)> = sqlx::query_as(
+        "SELECT id, partner_id FROM api_keys WHERE key_hash = $1 AND revoked_at IS NULL",
+    )
+    .bind(secrets::hash(key))
+    .fetch_optional(accounts.pool())
+    .await?;
+    let (key_id, partner_id) = found.ok_or_else(|| {
+        Code::WrongCredentials.because("The api-key header is missing, wrong or revoked.")
+    })?;
+    let mut authenticated =
+        Authenticated { user: None, api_key_id: Some(key_id), password_hash: None };
+
+    if let Some(external_id) =
+        validate(|checks| Some(checks.if_given("external_id", &input.external_id, text::name)))?
+    {
+        let partner_id = partner_id.ok_or_else(|| {
+            Code::Forbidden.because("Only a partner's key can get a token for a member.")
+        })?;
+        let caller = Caller::new(Actor::Partner { key_id, partner_id }).making(request);
+        let (id, _) = external_identity::member(
+            accounts,
+            &caller,
+            IdentitySource::Partner(partner_id),
+            &external_id,
+        )
+        .await?;
+        authenticated.user = Some((id, Role::Member));
+    }
+    Ok(authenticated)
+}

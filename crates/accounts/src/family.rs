@@ -1,0 +1,214 @@
+//! The people on a member's account.
+
+use domain::accounts::{Dependant, MAX_FAMILY_SIZE, Person, PersonInput};
+use domain::audit::SubjectKind;
+use domain::paging::{Page, PageQuery};
+use domain::{Code, TextEnum};
+use sqlx::{PgExecutor, PgTransaction};
+use uuid::Uuid;
+
+use crate::Accounts;
+use crate::locks::lock_member;
+use crate::users;
+use platform::audit::Event;
+use platform::db::{Conditions, Filter, Source, Sql};
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result, new_id};
+
+const DEPENDANTS: Source = Source { table: "dependants", json: "to_json(r)" };
+
+fn active_in_family_of(user_id: Uuid) -> impl Filter {
+    move |sql: &mut Sql| _ = sql.and("r.active AND r.user_id =", Some(user_id))
+}
+
+pub async fn list(
+    accounts: &Accounts,
+    caller: &Caller,
+    user_id: Uuid,
+    query: &PageQuery,
+) -> Result<Page<Dependant>> {
+    caller.require_member_access(accounts, user_id).await?;
+    DEPENDANTS.page(accounts, query, active_in_family_of(user_id)).await
+}
+
+/// The member first, then the others in the order in which they were added.
+pub async fn everyone(
+    accounts: &Accounts,
+    caller: &Caller,
+    user_id: Uuid,
+) -> Result<Vec<Dependant>> {
+    caller.require_member_access(accounts, user_id).await?;
+    let mut family: Vec<Dependant> =
+        DEPENDANTS.all(accounts.pool(), active_in_family_of(user_id)).await?;
+    family.sort_by_key(|dependant| !dependant.person.is_holder());
+    Ok(family)
+}
+
+pub async fn get(
+    accounts: &Accounts,
+    caller: &Caller,
+    user_id: Uuid,
+    id: Uuid,
+) -> Result<Dependant> {
+    caller.require_member_access(accounts, user_id).await?;
+    load(accounts.pool(), user_id, id).await
+}
+
+async fn load(executor: impl PgExecutor<'_>, user_id: Uuid, id: Uuid) -> Result<Dependant> {
+    let found = DEPENDANTS
+        .by_id::<Dependant>(executor, id)
+        .await?
+        .filter(|dependant| dependant.active && dependant.user_id == user_id);
+    Ok(found.ok_or_else(|| {
+        Code::DependantNotFound.because("This person is not in the family, or was removed.")
+    })?)
+}
+
+pub async fn add(
+    accounts: &Accounts,
+    caller: &Caller,
+    user_id: Uuid,
+    input: &PersonInput,
+) -> Result<Dependant> {
+    caller.require_member_access(accounts, user_id).await?;
+    let idempotency = Idempotency::new(accounts, caller, &("add dependant", user_id, input))?;
+    idempotency.run(async {
+        let person = input.new_relative(accounts.clock().today())?;
+        let mut transaction = accounts.pool().begin().await?;
+        lock_member(&mut transaction, user_id).await?;
+        let relatives: i64 = sqlx::query_scalar("SELECT count(*) FROM dependants WHERE user_id = $1 AND active AND relationship <> 'self'")
+            .bind(user_id)
+            .fetch_one(&mut *transaction)
+            .await?;
+        if relatives + 1 >= MAX_FAMILY_SIZE as i64 {
+            return Err(Code::Conflict.because(format!("An account holds at most {MAX_FAMILY_SIZE} people. Remove someone first.")).into());
+        }
+        let dependant = insert(&mut transaction, accounts, user_id, person).await?;
+        let event = Event::new(SubjectKind::Dependant, dependant.id, "added").changing(&(), &dependant.person);
+        event.record(&mut transaction, accounts, caller).await?;
+        idempotency.commit(transaction, dependant).await
+    })
+    .await
+}
+
+pub async fn change(
+    accounts: &Accounts,
+    caller: &Caller,
+    user_id: Uuid,
+    id: Uuid,
+    input: &PersonInput,
+) -> Result<Dependant> {
+    caller.require_member_access(accounts, user_id).await?;
+    let mut transaction = accounts.pool().begin().await?;
+    lock_member(&mut transaction, user_id).await?;
+    let before = load(&mut *transaction, user_id, id).await?;
+    let person = input.applied_to(&before.person, accounts.clock().today())?;
+    if person != before.person {
+        rewrite(&mut transaction, accounts, caller, user_id, id, &before.person, &person).await?;
+        if person.is_holder() {
+            users::refresh_search_text(&mut transaction, user_id).await?;
+        }
+        Event::new(SubjectKind::Dependant, id, "changed")
+            .changing(&before.person, &person)
+            .record(&mut transaction, accounts, caller)
+            .await?;
+    }
+    transaction.commit().await?;
+    Ok(Dependant { person, ..before })
+}
+
+/// Deactivates the person. Past policies keep naming them.
+pub async fn remove(accounts: &Accounts, caller: &Caller, user_id: Uuid, id: Uuid) -> Result<()> {
+    caller.require_member_access(accounts, user_id).await?;
+    let mut transaction = accounts.pool().begin().await?;
+    lock_member(&mut transaction, user_id).await?;
+    let person = load(&mut *transaction, user_id, id).await?.person;
+    if person.is_holder() {
+        return Err(Code::Conflict
+            .because("The account holder cannot be removed from their own family.")
+            .into());
+    }
+    if accounts.open_policies().involve(&mut transaction, user_id, id).await? {
+        let detail = format!(
+            "{} is covered by an open policy, or is its nominee, and cannot be removed until it ends.",
+            person.first_name
+        );
+        return Err(Code::Conflict.because(detail).into());
+    }
+    sqlx::query("UPDATE dependants SET active = false WHERE id = $1")
+        .bind(id)
+        .execute(&mut *transaction)
+        .await?;
+    Event::new(SubjectKind::Dependant, id, "removed")
+        .record(&mut transaction, accounts, caller)
+        .await?;
+    Ok(transaction.commit().await?)
+}
+
+pub(crate) async fn insert(
+    transaction: &mut PgTransaction<'_>,
+    accounts: &Accounts,
+    user_id: Uuid,
+    person: Person,
+) -> Result<Dependant> {
+    let dependant = Dependant {
+        id: new_id(),
+        user_id,
+        person,
+        active: true,
+        created_at: accounts.clock().now(),
+    };
+    let insert = "INSERT INTO dependants (id, relationship, salutation, first_name, last_name, date_of_birth, gender, user_id, created_at)
+                  VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)";
+    with_person(insert, dependant.id, &dependant.person)
+        .bind(user_id)
+        .bind(dependant.created_at)
+        .execute(&mut **transaction)
+        .await?;
+    Ok(dependant)
+}
+
+pub(crate) async fn rewrite(
+    transaction: &mut PgTransaction<'_>,
+    accounts: &Accounts,
+    caller: &Caller,
+    user_id: Uuid,
+    id: Uuid,
+    before: &Person,
+    after: &Person,
+) -> Result<()> {
+    let priced_field = if before.date_of_birth != after.date_of_birth {
+        Some(("date_of_birth", "date of birth"))
+    } else {
+        (before.relationship != after.relationship).then_some(("relationship", "relationship"))
+    };
+    if let Some((field, words)) = priced_field
+        && !caller.is_admin()
+        && accounts.open_policies().involve(transaction, user_id, id).await?
+    {
+        let message = format!(
+            "{} is on an open policy, so only an admin can change the {words}.",
+            before.first_name
+        );
+        return Err(Code::Conflict.at(field, message).into());
+    }
+    let update = "UPDATE dependants SET relationship = $2, salutation = $3, first_name = $4, last_name = $5, date_of_birth = $6, gender = $7
+                  WHERE id = $1";
+    with_person(update, id, after).execute(&mut **transaction).await?;
+    Ok(())
+}
+
+fn with_person(
+    sql: &'static str,
+    id: Uuid,
+    person: &Person,
+) -> sqlx::query::Query<'static, sqlx::Postgres, sqlx::postgres::PgArguments> {
+    sqlx::query(sql)
+        .bind(id)
+        .bind(person.relationship.as_str())
+        .bind(person.salutation.as_str())
+        .bind(&person.first_name)
+        .bind(&person.last_name)
+        .bind(person.date_of_birth)
+        .bind(person.gender.as_str())
+}

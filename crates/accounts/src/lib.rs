@@ -1,0 +1,70 @@
+//! Users, their families, and every way of signing in.
+
+pub mod admin;
+pub mod api_keys;
+mod external_identity;
+pub mod family;
+mod hashing;
+pub mod housekeeping;
+pub mod links;
+pub mod locks;
+pub mod mailed_links;
+mod open_policies;
+pub mod passwords;
+pub mod profiles;
+pub mod sessions;
+mod throttle;
+pub mod users;
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use futures::future::BoxFuture;
+pub use open_policies::OpenPolicies;
+use platform::db::Lookup;
+use platform::{Platform, Result};
+use upstream::identity::IdentityProvider;
+use uuid::Uuid;
+
+/// It is given the new member's id.
+pub type AfterSignUp = dyn Fn(Uuid) -> BoxFuture<'static, Result<()>> + Send + Sync;
+
+pub struct AccountsConfig {
+    pub identity_provider: Option<Arc<IdentityProvider>>,
+    pub open_policies: Box<dyn OpenPolicies>,
+    pub after_sign_up: Option<Box<AfterSignUp>>,
+}
+
+/// What the use cases of this area share. Cheap to clone.
+#[derive(Clone)]
+pub struct Accounts(Arc<State>);
+
+struct State {
+    platform: Platform,
+    config: AccountsConfig,
+    tokens: Lookup<Uuid>,
+    cookies: Lookup<[u8; 32]>,
+}
+
+impl Deref for Accounts {
+    type Target = Platform;
+
+    fn deref(&self) -> &Platform {
+        &self.0.platform
+    }
+}
+
+impl Accounts {
+    pub fn new(platform: &Platform, config: AccountsConfig) -> Self {
+        Self(Arc::new(State {
+            platform: platform.clone(),
+            config,
+            tokens: Lookup::new(platform.relay(), sessions::BY_TOKEN),
+            cookies: Lookup::new(platform.relay(), sessions::BY_COOKIE),
+        }))
+    }
+
+    fn open_policies(&self) -> &dyn OpenPolicies {
+        &*self.0.config.open_policies
+    }
+}

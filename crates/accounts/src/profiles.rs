@@ -1,0 +1,72 @@
+//! A member's own details.
+
+use domain::accounts::{ProfileInput, User};
+use domain::audit::SubjectKind;
+use uuid::Uuid;
+
+use crate::Accounts;
+use crate::locks::lock_member;
+use crate::{family, users};
+use platform::audit::Event;
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result};
+
+/// Finishes onboarding the first time, and edits the profile after that.
+pub async fn save(
+    accounts: &Accounts,
+    caller: &Caller,
+    user_id: Uuid,
+    input: &ProfileInput,
+) -> Result<User> {
+    caller.require_member_access(accounts, user_id).await?;
+    let idempotency = Idempotency::new(accounts, caller, &("save profile", user_id, input))?;
+    idempotency
+        .run(async {
+            let mut transaction = accounts.pool().begin().await?;
+            lock_member(&mut transaction, user_id).await?;
+            let user = users::load(&mut *transaction, user_id).await?;
+            let before = user.profile();
+            let after = input.applied_to(before.as_ref(), accounts.clock().today())?;
+
+            if before.as_ref() != Some(&after) {
+                match user.self_dependant_id.zip(before.as_ref()) {
+                    Some((id, before)) => {
+                        family::rewrite(
+                            &mut transaction,
+                            accounts,
+                            caller,
+                            user_id,
+                            id,
+                            &before.person,
+                            &after.person,
+                        )
+                        .await?
+                    }
+                    None => {
+                        _ = family::insert(
+                            &mut transaction,
+                            accounts,
+                            user_id,
+                            after.person.clone(),
+                        )
+                        .await?
+                    }
+                }
+                sqlx::query("UPDATE users SET phone = $2, email = $3, address = $4 WHERE id = $1")
+                    .bind(user_id)
+                    .bind(&after.contact.phone)
+                    .bind(&after.contact.email)
+                    .bind(&after.contact.address)
+                    .execute(&mut *transaction)
+                    .await?;
+                let action = if before.is_some() { "profile_changed" } else { "onboarded" };
+                Event::new(SubjectKind::Account, user_id, action)
+                    .changing(&before, &after)
+                    .record(&mut transaction, accounts, caller)
+                    .await?;
+            }
+            let user = users::refresh_search_text(&mut transaction, user_id).await?;
+            idempotency.commit(transaction, user).await
+        })
+        .await
+}

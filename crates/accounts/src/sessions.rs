@@ -1,0 +1,245 @@
+//! Browser sessions and bearer tokens. Each is checked against the database on every request.
+
+use std::sync::LazyLock;
+
+use chrono::{TimeDelta, Utc};
+use const_format::formatcp;
+use domain::accounts::{AccessToken, Role, Session, SessionKind};
+use domain::paging::{Page, PageQuery};
+use domain::{Code, TextEnum};
+use jsonwebtoken::{Algorithm, Header, Validation};
+use serde::{Deserialize, Serialize};
+use sqlx::postgres::PgRow;
+use sqlx::{FromRow, PgTransaction};
+use uuid::Uuid;
+
+use crate::Accounts;
+use crate::external_identity;
+use platform::db::{Conditions, Source, Sql};
+use platform::{Actor, Caller, Error, Result, new_id, secrets};
+
+const ALGORITHM: Algorithm = Algorithm::HS256;
+const ISSUER: &str = "coverdesk";
+const TOKEN_LIFETIME: TimeDelta = TimeDelta::hours(1);
+const MEMBER_SESSION_LIFETIME: TimeDelta = TimeDelta::days(14);
+const STAFF_SESSION_LIFETIME: TimeDelta = TimeDelta::hours(12);
+
+const SESSIONS: Source = Source {
+    table: "sessions",
+    json: "json_build_object('id', r.id, 'kind', r.kind, 'current', false, 'created_at', r.created_at, 'expires_at', r.expires_at)",
+};
+
+#[derive(Serialize, Deserialize)]
+struct Claims {
+    iss: String,
+    /// The user, or the API key.
+    sub: Uuid,
+    /// The session.
+    sid: Uuid,
+    iat: i64,
+    exp: i64,
+}
+
+/// Someone whose identity has been proved. They are given a token or a cookie, whichever their door uses.
+pub struct Authenticated {
+    pub(crate) user: Option<(Uuid, Role)>,
+    pub(crate) api_key_id: Option<Uuid>,
+    /// The hash that was checked. If the password has changed since, no session starts.
+    pub(crate) password_hash: Option<String>,
+}
+
+pub struct BrowserSession {
+    pub cookie: String,
+    pub lifetime: TimeDelta,
+    pub role: Role,
+}
+
+impl Authenticated {
+    pub fn user_id(&self) -> Option<Uuid> {
+        self.user.map(|(id, _)| id)
+    }
+    pub async fn into_token(self, accounts: &Accounts) -> Result<AccessToken> {
+        self.into_token_lasting(accounts, TOKEN_LIFETIME).await
+    }
+
+    pub async fn into_token_lasting(
+        self,
+        accounts: &Accounts,
+        lifetime: TimeDelta,
+    ) -> Result<AccessToken> {
+        let sid = self.start(accounts, None, lifetime).await?;
+        let user_id = self.user_id();
+        let iat = Utc::now().timestamp();
+        let claims = Claims {
+            iss: ISSUER.to_owned(),
+            sub: user_id.or(self.api_key_id).unwrap_or_default(),
+            sid,
+            iat,
+            exp: iat + lifetime.num_seconds(),
+        };
+        let access_token =
+            jsonwebtoken::encode(&Header::new(ALGORITHM), &claims, &accounts.secret().signing_key)
+                .map_err(|_| Error::Internal("a token could not be signed".to_owned()))?;
+        Ok(AccessToken {
+            user_id,
+            access_token,
+            token_type: "Bearer".to_owned(),
+            expires_in: lifetime.num_seconds(),
+        })
+    }
+
+    pub async fn into_browser_session(self, accounts: &Accounts) -> Result<BrowserSession> {
+        let (_, role) = self
+            .user
+            .ok_or_else(|| Code::Forbidden.because("An API key cannot open the pages."))?;
+        let lifetime =
+            if role == Role::Member { MEMBER_SESSION_LIFETIME } else { STAFF_SESSION_LIFETIME };
+        let cookie = secrets::random_text();
+        self.start(accounts, Some(secrets::hash(&cookie)), lifetime).await?;
+        Ok(BrowserSession { cookie, lifetime, role })
+    }
+
+    async fn start(
+        &self,
+        accounts: &Accounts,
+        cookie_hash: Option<[u8; 32]>,
+        lifetime: TimeDelta,
+    ) -> Result<Uuid> {
+        let kind = if cookie_hash.is_some() { SessionKind::Browser } else { SessionKind::Token };
+        let id: Option<Uuid> = sqlx::query_scalar(
+            "INSERT INTO sessions (id, kind, user_id, api_key_id, cookie_hash, created_at, expires_at)
+             SELECT $1, $2, $3, $4, $5, now(), now() + $6
+             WHERE $3 IS NULL OR EXISTS (
+                 SELECT FROM users WHERE id = $3 AND active AND ($7::text IS NULL OR password_hash = $7) FOR SHARE)
+             RETURNING id",
+        )
+        .bind(new_id())
+        .bind(kind.as_str())
+        .bind(self.user_id())
+        .bind(self.api_key_id)
+        .bind(cookie_hash)
+        .bind(lifetime)
+        .bind(&self.password_hash)
+        .fetch_optional(accounts.pool())
+        .await?;
+        Ok(id.ok_or_else(|| {
+            Code::WrongCredentials
+                .because("This account is switched off. Ask an admin to switch it on.")
+        })?)
+    }
+}
+
+const CALLER: &str = "SELECT s.id, s.user_id, (SELECT u.role FROM users u WHERE u.id = s.user_id AND u.active) AS role,
+        s.api_key_id, k.partner_id, k.provider_ids
+    FROM sessions s LEFT JOIN LATERAL (SELECT * FROM api_keys k WHERE s.api_key_id IS NOT NULL AND k.id = s.api_key_id OFFSET 0) k ON true
+    WHERE s.expires_at > now() AND k.revoked_at IS NULL";
+pub(crate) const BY_TOKEN: &str = formatcp!("{CALLER} AND s.kind = 'token' AND s.id = asked.id");
+pub(crate) const BY_COOKIE: &str = formatcp!("{CALLER} AND s.cookie_hash = asked.hash");
+
+static OWN_TOKENS: LazyLock<Validation> = LazyLock::new(|| {
+    let mut validation = Validation::new(ALGORITHM);
+    validation.set_issuer(&[ISSUER]);
+    validation.leeway = 0;
+    validation
+});
+
+pub async fn caller_for_token(accounts: &Accounts, token: &str) -> Result<Caller> {
+    let key = &accounts.secret().checking_key;
+    let caller = match jsonwebtoken::decode::<Claims>(token, key, &OWN_TOKENS) {
+        Ok(own) => caller_of(accounts.0.tokens.find(own.claims.sid).await?)?,
+        Err(_) => Box::pin(external_identity::caller_for_token(accounts, token)).await?,
+    };
+    Ok(caller.ok_or_else(|| {
+        Code::Unauthenticated
+            .because("The token is not valid, has expired or was revoked. Get a new one.")
+    })?)
+}
+
+pub async fn caller_for_cookie(accounts: &Accounts, cookie: &str) -> Result<Option<Caller>> {
+    caller_of(accounts.0.cookies.find(secrets::hash(cookie)).await?)
+}
+
+#[derive(FromRow)]
+struct SessionRow {
+    id: Uuid,
+    user_id: Option<Uuid>,
+    /// `None` for a user who is switched off.
+    role: Option<String>,
+    api_key_id: Option<Uuid>,
+    partner_id: Option<Uuid>,
+    provider_ids: Option<Vec<Uuid>>,
+}
+
+fn caller_of(row: Option<PgRow>) -> Result<Option<Caller>> {
+    Ok(row.as_ref().map(SessionRow::from_row).transpose()?.and_then(|row| {
+        let actor = match (row.user_id, row.partner_id) {
+            (Some(id), _) => Actor::User { id, role: Role::parse(&row.role?)? },
+            (None, Some(partner_id)) => Actor::Partner { key_id: row.api_key_id?, partner_id },
+            (None, None) => {
+                Actor::Provider { key_id: row.api_key_id?, provider_ids: row.provider_ids? }
+            }
+        };
+        Some(Caller { session_id: Some(row.id), ..Caller::new(actor) })
+    }))
+}
+
+pub async fn sign_out(accounts: &Accounts, caller: &Caller) -> Result<()> {
+    let id = caller.session_id.ok_or_else(|| {
+        Code::Conflict
+            .because("This token is from the identity provider, so it lasts until it expires.")
+    })?;
+    sqlx::query("DELETE FROM sessions WHERE id = $1").bind(id).execute(accounts.pool()).await?;
+    Ok(())
+}
+
+pub async fn list(
+    accounts: &Accounts,
+    caller: &Caller,
+    query: &PageQuery,
+) -> Result<Page<Session>> {
+    let user_id = caller.user_id()?;
+    let live = |sql: &mut Sql| _ = sql.and("r.expires_at > now() AND r.user_id =", Some(user_id));
+    let mut page: Page<Session> = SESSIONS.page(accounts, query, live).await?;
+    for session in &mut page.data {
+        session.current = Some(session.id) == caller.session_id;
+    }
+    Ok(page)
+}
+
+pub async fn revoke(accounts: &Accounts, caller: &Caller, session_id: Uuid) -> Result<()> {
+    let deleted = sqlx::query("DELETE FROM sessions WHERE id = $1 AND user_id = $2")
+        .bind(session_id)
+        .bind(caller.user_id()?)
+        .execute(accounts.pool())
+        .await?;
+    if deleted.rows_affected() == 0 {
+        return Err(Code::NotFound
+            .because("You have no such session. It may have ended already.")
+            .into());
+    }
+    Ok(())
+}
+
+pub async fn revoke_others(accounts: &Accounts, caller: &Caller) -> Result<()> {
+    let user_id = caller.user_id()?;
+    let mut transaction = accounts.pool().begin().await?;
+    end_all(&mut transaction, user_id, caller.session_id).await?;
+    Ok(transaction.commit().await?)
+}
+
+/// Unused sign-in links end too.
+pub(crate) async fn end_all(
+    transaction: &mut PgTransaction<'_>,
+    user_id: Uuid,
+    except: Option<Uuid>,
+) -> Result<()> {
+    sqlx::query(
+        "WITH links AS (DELETE FROM sign_in_links WHERE user_id = $1)
+         DELETE FROM sessions WHERE user_id = $1 AND id IS DISTINCT FROM $2",
+    )
+    .bind(user_id)
+    .bind(except)
+    .execute(&mut **transaction)
+    .await?;
+    Ok(())
+}

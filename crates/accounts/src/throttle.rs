@@ -1,0 +1,71 @@
+//! Limits password guesses. The counts are in the database, so they hold across servers.
+
+use std::net::IpAddr;
+
+use domain::Code;
+
+use crate::Accounts;
+use platform::{Result, subscriber_of};
+
+/// Wrong passwords allowed in 15 minutes: for one account from one address, for one account, and
+/// from one address. The first is the lowest, so that one stranger cannot lock an account.
+const LIMITS: [i32; 3] = [10, 50, 100];
+
+pub struct Attempt {
+    keys: Vec<Vec<u8>>,
+}
+
+impl Attempt {
+    /// Counts the attempt before the password is checked, so that guesses made at once all count.
+    pub async fn begin(accounts: &Accounts, email: &str, from: IpAddr) -> Result<Self> {
+        let address = subscriber_of(from).to_string().into_bytes();
+        let key = |email: &str, address: &[u8]| {
+            accounts.secret().derive("sign-in attempts", &[email.as_bytes(), address]).to_vec()
+        };
+        let attempt = Self { keys: vec![key(email, &address), key(email, &[]), key("", &address)] };
+
+        let wait_seconds: Option<i32> = sqlx::query_scalar(
+            "WITH limits AS (SELECT * FROM unnest($1::bytea[], $2::int[]) AS l (key_hash, allowed)),
+             reached AS (
+                 SELECT a.expires_at FROM sign_in_attempts a JOIN limits USING (key_hash)
+                 WHERE a.expires_at > now() AND a.attempts >= allowed),
+             counted AS (
+                 INSERT INTO sign_in_attempts AS a
+                 SELECT key_hash, 1, now() + interval '15 minutes' FROM limits
+                 WHERE NOT EXISTS (SELECT FROM reached) ORDER BY key_hash
+                 ON CONFLICT (key_hash) DO UPDATE SET
+                     attempts = CASE WHEN a.expires_at > now() THEN a.attempts + 1 ELSE 1 END,
+                     expires_at = CASE WHEN a.expires_at > now() THEN a.expires_at ELSE excluded.expires_at END
+                 RETURNING *)
+             SELECT ceil(extract(epoch FROM max(expires_at) - now()))::int FROM (
+                 SELECT expires_at FROM reached
+                 UNION ALL SELECT expires_at FROM counted JOIN limits USING (key_hash) WHERE attempts > allowed) blocked",
+        )
+        .bind(&attempt.keys)
+        .bind(LIMITS)
+        .fetch_one(accounts.pool())
+        .await?;
+        match wait_seconds.map(i32::unsigned_abs) {
+            None => Ok(attempt),
+            Some(seconds) => {
+                let wait = domain::text::counted(seconds.div_ceil(60), "minute", "minutes");
+                Err(Code::TooManyAttempts
+                    .because(format!("Too many wrong passwords. Try again in {wait}."))
+                    .retry_after(seconds)
+                    .into())
+            }
+        }
+    }
+
+    /// Clears the count of this account from this address, and takes the attempt off the others.
+    pub async fn succeeded(self, accounts: &Accounts) -> Result<()> {
+        sqlx::query(
+            "UPDATE sign_in_attempts SET attempts = CASE WHEN key_hash = ($1::bytea[])[1] THEN 0 ELSE greatest(attempts - 1, 0) END
+             WHERE key_hash IN (SELECT key_hash FROM sign_in_attempts WHERE key_hash = ANY ($1) ORDER BY key_hash FOR UPDATE)",
+        )
+        .bind(&self.keys)
+        .execute(accounts.pool())
+        .await?;
+        Ok(())
+    }
+}

@@ -1,0 +1,96 @@
+//! Reading accounts.
+
+use domain::accounts::{Role, User, UserFilter};
+use domain::paging::{Page, PageQuery};
+use domain::{Code, Problem, TextEnum, text};
+use sqlx::{PgExecutor, PgTransaction};
+use uuid::Uuid;
+
+use crate::Accounts;
+use platform::db::{Conditions, Search, Source, Sql};
+use platform::{Caller, Result};
+
+pub(crate) const USERS: Source = Source {
+    table: "users",
+    json: "(SELECT json_build_object(
+            'id', r.id, 'role', r.role, 'active', r.active, 'sign_in_email', r.sign_in_email, 'external_id', r.external_id,
+            'name', coalesce(r.staff_name, d.first_name || ' ' || d.last_name), 'onboarded', d.id IS NOT NULL,
+            'self_dependant_id', d.id, 'salutation', d.salutation, 'first_name', d.first_name, 'last_name', d.last_name,
+            'date_of_birth', d.date_of_birth, 'gender', d.gender, 'phone', r.phone, 'email', r.email, 'address', r.address,
+            'email_verified', coalesce(r.verified_email = coalesce(r.email, r.sign_in_email), false),
+            'wallet_account_id', r.wallet_account_id, 'location_ids', r.location_ids, 'created_at', r.created_at)
+        FROM (SELECT) one LEFT JOIN dependants d ON d.user_id = r.id AND d.relationship = 'self')",
+};
+
+pub async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<User> {
+    Ok(USERS
+        .by_id(executor, id)
+        .await?
+        .ok_or_else(|| Code::NotFound.because("There is no user with this id."))?)
+}
+
+pub(crate) fn has_no_password() -> Problem {
+    Code::Conflict.because("This account signs in through another app, and has no password.")
+}
+
+pub(crate) fn search_text<'a>(parts: impl IntoIterator<Item = Option<&'a str>>) -> String {
+    text::folded(&parts.into_iter().flatten().collect::<Vec<&str>>().join(" "))
+}
+
+pub async fn get(accounts: &Accounts, caller: &Caller, id: Uuid) -> Result<User> {
+    if !caller.is_admin() && caller.user_id() != Ok(id) {
+        caller.require_member_manager(accounts, id).await?;
+    }
+    load(accounts.pool(), id).await
+}
+
+pub async fn list(
+    accounts: &Accounts,
+    caller: &Caller,
+    filter: &UserFilter,
+    query: &PageQuery,
+) -> Result<Page<User>> {
+    caller.require_admin()?;
+    let search = Search::parse(&filter.q)?;
+    let matches = |sql: &mut Sql| {
+        sql.and("r.role =", filter.role.map(Role::as_str));
+        match &search {
+            Some(Search { id: Some(id), .. }) => _ = sql.and("r.id =", Some(*id)),
+            Some(search) => search.push_words(sql, "r.search_text LIKE"),
+            None => {}
+        }
+    };
+    USERS.page(accounts, query, matches).await
+}
+
+pub(crate) async fn refresh_search_text(
+    transaction: &mut PgTransaction<'_>,
+    user_id: Uuid,
+) -> Result<User> {
+    let user = load(&mut **transaction, user_id).await?;
+    let text = search_text(
+        [&user.name, &user.phone, &user.sign_in_email, &user.email].map(Option::as_deref),
+    );
+    sqlx::query("UPDATE users SET search_text = $2 WHERE id = $1 AND search_text <> $2")
+        .bind(user_id)
+        .bind(text)
+        .execute(&mut **transaction)
+        .await?;
+    Ok(user)
+}
+
+pub(crate) async fn set_locations(
+    transaction: &mut PgTransaction<'_>,
+    id: Uuid,
+    location_ids: &Option<Vec<Uuid>>,
+) -> Result<()> {
+    let updated = sqlx::query(
+        "UPDATE users SET location_ids = $2 WHERE id = $1 AND coalesce($2 <@ ARRAY(SELECT id FROM locations), true)",
+    );
+    if updated.bind(id).bind(location_ids).execute(&mut **transaction).await?.rows_affected() == 0 {
+        return Err(Code::Validation
+            .at("location_ids", "One of these locations does not exist.")
+            .into());
+    }
+    Ok(())
+}

@@ -1,0 +1,24 @@
+//! How a use case starts if it depends on a policy's status: it checks the caller, and then takes
+//! any step of time that the job has not taken yet.
+
+use uuid::Uuid;
+
+use crate::Health;
+use crate::policies::life::time::ensure_current;
+use platform::{Caller, Result};
+
+/// Passes the member, their partner and admins.
+pub async fn member(health: &Health, caller: &Caller, user_id: Uuid) -> Result<()> {
+    caller.require_member_access(health, user_id).await?;
+    ensure_current(health, caller).await
+}
+
+pub async fn admin(health: &Health, caller: &Caller) -> Result<()> {
+    caller.require_admin()?;
+    ensure_current(health, caller).await
+}
+
+/// For a use case with a check of its own.
+pub async fn already_checked(health: &Health, caller: &Caller) -> Result<()> {
+    ensure_current(health, caller).await
+}

@@ -1,0 +1,154 @@
+use domain::audit::SubjectKind;
+use domain::benefits::{
+    Benefit, BenefitFilter, BenefitInput, BenefitSettings, BenefitStatus, BenefitType,
+};
+use domain::paging::{Page, PageQuery};
+use domain::{Code, TextEnum};
+use sqlx::types::Json;
+use sqlx::{PgExecutor, PgTransaction};
+use uuid::Uuid;
+
+use crate::Health;
+use platform::audit::Event;
+use platform::db::{Conditions, Filter, Source, Sql};
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result, new_id};
+
+const BENEFITS: Source = Source {
+    table: "benefits",
+    json: "json_build_object(
+        'id', r.id, 'name', r.name, 'provider_id', r.provider_id, 'benefit_type', r.benefit_type, 'status', r.status,
+        'version', r.version, 'revision', r.revision, 'created_at', r.created_at,
+        'provider', (SELECT json_build_object('id', p.id, 'name', p.name) FROM benefit_providers p WHERE p.id = r.provider_id),
+        'benefit_details', (SELECT v.details FROM benefit_versions v WHERE v.benefit_id = r.id AND v.version = r.version))",
+};
+
+fn visible_to(caller: &Caller, filter: &BenefitFilter) -> impl Filter {
+    |sql: &mut Sql| {
+        sql.and("r.status =", (!caller.is_admin()).then_some(BenefitStatus::Active.as_str()))
+            .and("r.status =", filter.status.map(BenefitStatus::as_str))
+            .and("r.benefit_type =", filter.benefit_type.map(BenefitType::as_str))
+            .and("r.provider_id =", filter.provider_id);
+    }
+}
+
+pub async fn list(
+    health: &Health,
+    caller: &Caller,
+    filter: &BenefitFilter,
+    query: &PageQuery,
+) -> Result<Page<Benefit>> {
+    BENEFITS.page(health, query, visible_to(caller, filter)).await
+}
+
+pub async fn all(health: &Health, caller: &Caller) -> Result<Vec<Benefit>> {
+    BENEFITS.all(health.pool(), visible_to(caller, &BenefitFilter::default())).await
+}
+
+/// The insurance that can be bought today.
+pub async fn on_sale(health: &Health, caller: &Caller) -> Result<Vec<Benefit>> {
+    let mut benefits = all(health, caller).await?;
+    benefits.retain(|benefit| benefit.check_on_sale().is_ok());
+    Ok(benefits)
+}
+
+pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Benefit> {
+    let benefit = load(health.pool(), id).await?;
+    if benefit.status == BenefitStatus::Active || caller.is_admin() {
+        Ok(benefit)
+    } else {
+        Err(Benefit::not_found().into())
+    }
+}
+
+pub(crate) async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Benefit> {
+    Ok(BENEFITS.by_id(executor, id).await?.ok_or_else(Benefit::not_found)?)
+}
+
+pub async fn create(health: &Health, caller: &Caller, input: &BenefitInput) -> Result<Benefit> {
+    caller.require_admin()?;
+    let idempotency = Idempotency::new(health, caller, &("create benefit", input))?;
+    idempotency
+        .run(async {
+            let settings = input.applied_to(None)?;
+            let id = new_id();
+            let mut transaction = health.pool().begin().await?;
+            let benefit = store(&mut transaction, health, id, 1, &settings).await?;
+            Event::new(SubjectKind::Benefit, id, "created")
+                .changing(&(), &settings)
+                .record(&mut transaction, health, caller)
+                .await?;
+            idempotency.commit(transaction, benefit).await
+        })
+        .await
+}
+
+pub async fn update(
+    health: &Health,
+    caller: &Caller,
+    id: Uuid,
+    input: &BenefitInput,
+) -> Result<Benefit> {
+    caller.require_admin()?;
+    let mut transaction = health.pool().begin().await?;
+    sqlx::query("SELECT FROM benefits WHERE id = $1 FOR NO KEY UPDATE")
+        .bind(id)
+        .execute(&mut *transaction)
+        .await?;
+    let current = load(&mut *transaction, id).await?;
+    let (before, after) = (current.settings(), input.applied_to(Some(&current))?);
+    if after == before {
+        return Ok(current);
+    }
+    if after.benefit_type != before.benefit_type {
+        let is_sold: bool = sqlx::query_scalar(
+            "SELECT EXISTS (SELECT FROM insurance_policies WHERE benefit_id = $1)",
+        )
+        .bind(id)
+        .fetch_one(&mut *transaction)
+        .await?;
+        if is_sold {
+            return Err(Code::Conflict
+                .at(
+                    "benefit_type",
+                    "A benefit cannot change its type once policies have been sold.",
+                )
+                .into());
+        }
+    }
+    let version = current.version + i32::from(after.benefit_details != before.benefit_details);
+    let benefit = store(&mut transaction, health, id, version, &after).await?;
+    Event::new(SubjectKind::Benefit, id, "changed")
+        .changing(&before, &after)
+        .record(&mut transaction, health, caller)
+        .await?;
+    transaction.commit().await?;
+    Ok(benefit)
+}
+
+async fn store(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    id: Uuid,
+    version: i32,
+    settings: &BenefitSettings,
+) -> Result<Benefit> {
+    sqlx::query(
+        "WITH benefit AS (
+             INSERT INTO benefits (id, version, name, provider_id, benefit_type, status, created_at) VALUES ($1, $2, $3, $4, $5, $6, $7)
+             ON CONFLICT (id) DO UPDATE
+             SET version = $2, name = $3, provider_id = $4, benefit_type = $5, status = $6, revision = benefits.revision + 1)
+         INSERT INTO benefit_versions (benefit_id, version, details, created_at) VALUES ($1, $2, $8, $7) ON CONFLICT DO NOTHING",
+    )
+    .bind(id)
+    .bind(version)
+    .bind(&settings.name)
+    .bind(settings.provider_id)
+    .bind(settings.benefit_type.as_str())
+    .bind(settings.status.as_str())
+    .bind(health.clock().now())
+    .bind(Json(&settings.benefit_details))
+    .execute(&mut **transaction)
+    .await?;
+    load(&mut **transaction, id).await
+}

@@ -1,0 +1,95 @@
+use domain::Code;
+use domain::audit::SubjectKind;
+use domain::benefits::{Provider, ProviderInput};
+use domain::paging::{Page, PageQuery};
+use sqlx::{PgExecutor, PgTransaction};
+use uuid::Uuid;
+
+use crate::Health;
+use platform::audit::Event;
+use platform::db::{Source, Sql};
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result, new_id};
+
+const PROVIDERS: Source = Source { table: "benefit_providers", json: "to_json(r)" };
+
+pub async fn list(health: &Health, caller: &Caller, query: &PageQuery) -> Result<Page<Provider>> {
+    caller.require_admin()?;
+    PROVIDERS.page(health, query, |_: &mut Sql| {}).await
+}
+
+pub async fn all(health: &Health, caller: &Caller) -> Result<Vec<Provider>> {
+    caller.require_admin()?;
+    PROVIDERS.all(health.pool(), |_: &mut Sql| {}).await
+}
+
+pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Provider> {
+    caller.require_admin()?;
+    load(health.pool(), id).await
+}
+
+async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Provider> {
+    Ok(PROVIDERS
+        .by_id(executor, id)
+        .await?
+        .ok_or_else(|| Code::NotFound.because("There is no provider with this id."))?)
+}
+
+pub async fn create(health: &Health, caller: &Caller, input: &ProviderInput) -> Result<Provider> {
+    caller.require_admin()?;
+    let idempotency = Idempotency::new(health, caller, &("create provider", input))?;
+    idempotency
+        .run(async {
+            let provider = Provider {
+                id: new_id(),
+                settings: input.applied_to(None)?,
+                created_at: health.clock().now(),
+            };
+            let mut transaction = health.pool().begin().await?;
+            store(&mut transaction, &provider).await?;
+            let event = Event::new(SubjectKind::Provider, provider.id, "created")
+                .changing(&(), &provider.settings);
+            event.record(&mut transaction, health, caller).await?;
+            idempotency.commit(transaction, provider).await
+        })
+        .await
+}
+
+pub async fn update(
+    health: &Health,
+    caller: &Caller,
+    id: Uuid,
+    input: &ProviderInput,
+) -> Result<Provider> {
+    caller.require_admin()?;
+    let mut transaction = health.pool().begin().await?;
+    sqlx::query("SELECT FROM benefit_providers WHERE id = $1 FOR NO KEY UPDATE")
+        .bind(id)
+        .execute(&mut *transaction)
+        .await?;
+    let before = load(&mut *transaction, id).await?;
+    let after = Provider { settings: input.applied_to(Some(&before.settings))?, ..before };
+    if after.settings != before.settings {
+        store(&mut transaction, &after).await?;
+        let event = Event::new(SubjectKind::Provider, id, "changed")
+            .changing(&before.settings, &after.settings);
+        event.record(&mut transaction, health, caller).await?;
+    }
+    transaction.commit().await?;
+    Ok(after)
+}
+
+async fn store(transaction: &mut PgTransaction<'_>, provider: &Provider) -> Result<()> {
+    sqlx::query(
+        "INSERT INTO benefit_providers (id, name, merchant_id, registers_patients, created_at) VALUES ($1, $2, $3, $4, $5)
+         ON CONFLICT (id) DO UPDATE SET name = $2, merchant_id = $3, registers_patients = $4",
+    )
+    .bind(provider.id)
+    .bind(&provider.settings.name)
+    .bind(&provider.settings.merchant_id)
+    .bind(provider.settings.registers_patients)
+    .bind(provider.created_at)
+    .execute(&mut **transaction)
+    .await?;
+    Ok(())
+}

@@ -1,0 +1,75 @@
+//! Family health cover: what is on sale, the policies that were sold, and their premiums.
+
+mod access;
+mod announcements;
+pub mod catalogue;
+pub mod figures;
+pub mod housekeeping;
+pub mod mail;
+mod open_policies;
+pub mod policies;
+pub mod premiums;
+mod rows;
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use platform::Platform;
+use platform::db::{LargeTotals, Lookup};
+use tokio::sync::Mutex;
+use upstream::registry::PatientRegistry;
+use upstream::wallet::WalletClient;
+use uuid::Uuid;
+
+use crate::policies::life::time::Watch;
+use crate::policies::reading::views;
+
+/// What the use cases of this area share. Cheap to clone.
+#[derive(Clone)]
+pub struct Health(Arc<State>);
+
+struct State {
+    platform: Platform,
+    registry: Option<Arc<dyn PatientRegistry>>,
+    wallet: Option<Arc<WalletClient>>,
+    status_watch: Watch,
+    import_lock: Mutex<()>,
+    large_totals: LargeTotals,
+    views: Lookup<Uuid>,
+    overviews: Lookup<(Uuid, Uuid)>,
+}
+
+impl Deref for Health {
+    type Target = Platform;
+
+    fn deref(&self) -> &Platform {
+        &self.0.platform
+    }
+}
+
+impl Health {
+    pub fn new(
+        platform: &Platform,
+        registry: Option<Arc<dyn PatientRegistry>>,
+        wallet: Option<Arc<WalletClient>>,
+    ) -> Self {
+        Self(Arc::new(State {
+            platform: platform.clone(),
+            registry,
+            wallet,
+            status_watch: Watch::default(),
+            import_lock: Mutex::default(),
+            large_totals: LargeTotals::default(),
+            views: Lookup::new(platform.relay(), views::POLICY_VIEW),
+            overviews: Lookup::new(platform.relay(), views::OVERVIEW),
+        }))
+    }
+
+    pub fn has_registry(&self) -> bool {
+        self.0.registry.is_some()
+    }
+
+    pub fn has_wallet(&self) -> bool {
+        self.0.wallet.is_some()
+    }
+}

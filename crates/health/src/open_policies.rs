@@ -1,0 +1,38 @@
+use accounts::OpenPolicies;
+use futures::future::BoxFuture;
+use sqlx::PgTransaction;
+use uuid::Uuid;
+
+use crate::Health;
+use crate::policies::life::transitions;
+use platform::Result;
+
+impl OpenPolicies for Health {
+    fn involve<'a>(
+        &'a self,
+        transaction: &'a mut PgTransaction<'_>,
+        user_id: Uuid,
+        dependant_id: Uuid,
+    ) -> BoxFuture<'a, Result<bool>> {
+        Box::pin(async move {
+            // A policy that has run out holds no one, even if the job is late.
+            let overdue: Vec<Uuid> = sqlx::query_scalar("SELECT id FROM insurance_policies WHERE primary_user_id = $1 AND status_changes_on <= $2").bind(user_id).bind(self.clock().today()).fetch_all(&mut **transaction).await?;
+            if !overdue.is_empty() {
+                transitions::bring_up_to_date(transaction, self, &overdue).await?;
+            }
+            is_on_open_policy(transaction, user_id, dependant_id).await
+        })
+    }
+}
+
+async fn is_on_open_policy(
+    transaction: &mut PgTransaction<'_>,
+    user_id: Uuid,
+    id: Uuid,
+) -> Result<bool> {
+    let sql = "SELECT EXISTS (
+        SELECT FROM insurance_policies p WHERE p.primary_user_id = $1 AND is_open(p.status) AND (
+            p.nominee_details ->> 'dependant_id' = $2::text
+            OR EXISTS (SELECT FROM policy_members m WHERE m.policy_id = p.id AND m.dependant_id = $2::uuid)))";
+    Ok(sqlx::query_scalar(sql).bind(user_id).bind(id).fetch_one(&mut **transaction).await?)
+}

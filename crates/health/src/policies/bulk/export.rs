@@ -1,0 +1,135 @@
+//! The pending queue as a file for the insurer, with empty columns for its answer.
+
+use const_format::formatcp;
+use documents::spreadsheet::{self, Field, Kind};
+use domain::accounts::Contact;
+use domain::policies::{ExportOptions, MAX_IMPORT_ROWS, NomineePerson, Policy};
+use domain::{Code, TextEnum};
+use sqlx::Row;
+use sqlx::postgres::PgRow;
+use uuid::Uuid;
+
+use crate::policies::reading::views::{self, CONTACT, NOMINATED_RELATIVE};
+use crate::rows::policies::{self, POLICY};
+use crate::{Health, access};
+use platform::db::json;
+use platform::{Caller, File, Result};
+
+const BATCH: usize = 500;
+const HEADINGS: [&str; 19] = [
+    "policy_id",
+    "external_policy_id",
+    "start_date",
+    "end_date",
+    "insurer",
+    "product",
+    "plan",
+    "policyholder",
+    "phone",
+    "email",
+    "address",
+    "members",
+    "nominee",
+    "nominee_relationship",
+    "nominee_born",
+    "annual_premium_inr",
+    "daily_premium_inr",
+    "renews_policy",
+    "renewal_begins",
+];
+const NUMBER_COLUMN: u16 = 1;
+
+struct Pending {
+    policy: Policy,
+    insurer: String,
+    contact: Contact,
+    nominee: Option<NomineePerson>,
+    renewed_number: Option<String>,
+}
+
+/// The longest waiting, and no more than one import takes.
+pub async fn pending(health: &Health, caller: &Caller, options: &ExportOptions) -> Result<File> {
+    access::admin(health, caller).await?;
+    let (kind, ending) = match options.format.as_deref().map(str::to_lowercase).as_deref() {
+        None | Some("csv") => (Kind::Csv, "csv"),
+        Some("xlsx") => (Kind::Xlsx, "xlsx"),
+        Some(_) => {
+            return Err(Code::Validation.at("format", "The format must be csv or xlsx.").into());
+        }
+    };
+    let ids: Vec<Uuid> = sqlx::query_scalar("SELECT id FROM insurance_policies WHERE status = 'pending' AND provider_id = coalesce($1, provider_id) ORDER BY created_at, id LIMIT $2")
+        .bind(options.provider_id)
+        .bind(MAX_IMPORT_ROWS as i64)
+        .fetch_all(health.pool())
+        .await?;
+    let (sender, mut receiver) = tokio::sync::mpsc::channel::<Vec<Pending>>(2);
+    let write =
+        File::render(format!("pending-policies-{}.{ending}", health.clock().today()), move || {
+            let rows = std::iter::from_fn(|| receiver.blocking_recv()).flatten().map(fields);
+            spreadsheet::write(kind, &HEADINGS, &[NUMBER_COLUMN], rows)
+        });
+    let read = async move {
+        for batch in ids.chunks(BATCH) {
+            _ = sender.send(load(health, batch).await?).await;
+        }
+        Ok(())
+    };
+    Ok(tokio::try_join!(write, read)?.0)
+}
+
+async fn load(health: &Health, ids: &[Uuid]) -> Result<Vec<Pending>> {
+    let sql = formatcp!(
+        "SELECT {POLICY}, {NOMINATED_RELATIVE},
+             (SELECT p.name FROM benefit_providers p WHERE p.id = r.provider_id) AS insurer,
+             (SELECT {CONTACT} FROM users u WHERE u.id = r.primary_user_id) AS contact,
+             (SELECT o.external_policy_id FROM insurance_policies o WHERE o.id = r.renewal_of) AS renewed_number
+         FROM insurance_policies r WHERE r.id = ANY ($1) ORDER BY r.created_at, r.id"
+    );
+    let read = |row: &PgRow| {
+        let policy = policies::policy(row)?;
+        Ok(Pending {
+            nominee: views::nominee(&policy, row)?,
+            policy,
+            insurer: row.try_get("insurer")?,
+            contact: json(row, "contact")?,
+            renewed_number: row.try_get("renewed_number")?,
+        })
+    };
+    sqlx::query(sql).bind(ids).fetch_all(health.pool()).await?.iter().map(read).collect()
+}
+
+fn fields(pending: Pending) -> Vec<Field> {
+    let Pending { policy, insurer, contact, nominee, renewed_number } = pending;
+    let members: Vec<String> = (policy.dependants.iter().map(|covered| &covered.person))
+        .map(|person| {
+            format!(
+                "{} ({}, {}, born {})",
+                person.full_name(),
+                person.relationship.as_str(),
+                person.gender.as_str(),
+                person.date_of_birth
+            )
+        })
+        .collect();
+    vec![
+        policy.id.to_string().into(),
+        Field::Empty,
+        Field::Empty,
+        Field::Empty,
+        insurer.into(),
+        policy.benefit_name.clone().into(),
+        policy.plan_code.to_string().into(),
+        policy.holder_name().into(),
+        contact.phone.into(),
+        contact.email.into(),
+        contact.address.as_deref().map(domain::text::on_one_line).into(),
+        members.join(" / ").into(),
+        nominee.as_ref().map(|nominee| nominee.name.clone()).into(),
+        nominee.as_ref().map(|nominee| nominee.relationship.as_str().to_owned()).into(),
+        nominee.map(|nominee| nominee.date_of_birth).into(),
+        Field::Amount(policy.premium_amounts.annual),
+        Field::Amount(policy.premium_amounts.daily),
+        renewed_number.into(),
+        policy.renewal_of.and(policy.start_date).into(),
+    ]
+}

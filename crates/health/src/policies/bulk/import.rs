@@ -1,0 +1,191 @@
+//! Activates the policies in an insurer's file: all of them, or none.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::sync::atomic::{AtomicU8, Ordering};
+
+use documents::activation_file::{self, ActivationFile};
+use domain::policies::{
+    ImportCounts, ImportOptions, ImportReport, ImportRow, Neighbours, PolicyTerms, RowChange,
+    RowError,
+};
+use domain::typed_date::DateOrder;
+use serde::Deserialize;
+use sqlx::types::Json;
+use sqlx::{AssertSqlSafe, PgTransaction};
+use uuid::Uuid;
+
+use crate::policies::life::transitions::{self, Transition};
+use crate::rows::policies::NEIGHBOURS;
+use crate::{Health, access};
+use platform::{Caller, Result};
+
+const BATCH: usize = 1000;
+const MOST_LISTED: usize = 1000;
+
+pub async fn import(
+    health: &Health,
+    caller: &Caller,
+    file: Vec<u8>,
+    options: &ImportOptions,
+) -> Result<ImportReport> {
+    let mut report = run(health, caller, file, options, &AtomicU8::new(0)).await?;
+    report.errors.truncate(MOST_LISTED);
+    report.changes.truncate(MOST_LISTED);
+    Ok(report)
+}
+
+pub(super) async fn run(
+    health: &Health,
+    caller: &Caller,
+    file: Vec<u8>,
+    options: &ImportOptions,
+    percent: &AtomicU8,
+) -> Result<ImportReport> {
+    access::admin(health, caller).await?;
+    // One at a time, which bounds the server's memory.
+    let _alone = health.0.import_lock.lock().await;
+    let (order, applies) =
+        (options.date_order.unwrap_or(DateOrder::Dmy), options.dry_run != Some(true));
+    let ActivationFile { rows, errors } =
+        tokio::task::spawn_blocking(move || activation_file::read(&file, order)).await??;
+    let (mut done, total) = (0, rows.len().max(1) * if applies { 4 } else { 1 });
+    let mut progress = |weight: usize| {
+        done += weight;
+        percent.store((done * 100 / total) as u8, Ordering::Relaxed);
+    };
+
+    let mut transaction = health.pool().begin().await?;
+    if applies {
+        transitions::lock_members_of(
+            &mut transaction,
+            &rows.iter().map(|row| row.policy_id).collect::<Vec<Uuid>>(),
+        )
+        .await?;
+    }
+    let mut plan =
+        Plan { report: ImportReport { errors, ..ImportReport::default() }, ..Plan::default() };
+    for batch in rows.chunks(BATCH) {
+        for (row, found) in batch.iter().zip(look_up(&mut transaction, batch).await?) {
+            if let Err(message) = plan.add(health, row, found) {
+                plan.report.errors.push(RowError { row: row.row, message });
+            }
+        }
+        progress(batch.len());
+    }
+    let Plan { mut report, transitions: planned, .. } = plan;
+    report.errors.sort_by_key(|error| error.row);
+    let is_sound = report.errors.is_empty();
+    report.counts = ImportCounts {
+        applied: if is_sound { planned.len() } else { 0 },
+        error_count: report.errors.len(),
+        ..report.counts
+    };
+    if applies && is_sound {
+        for batch in planned.chunks(BATCH) {
+            transitions::store(&mut transaction, health, caller, batch).await?;
+            progress(3 * batch.len());
+        }
+        transaction.commit().await?;
+    }
+    Ok(report)
+}
+
+#[derive(Deserialize)]
+struct Found {
+    terms: PolicyTerms,
+    neighbours: Neighbours,
+    provider_id: Uuid,
+    is_number_taken: bool,
+}
+
+async fn look_up(
+    transaction: &mut PgTransaction<'_>,
+    rows: &[ImportRow],
+) -> Result<Vec<Option<Found>>> {
+    let (ids, numbers): (Vec<Uuid>, Vec<&str>) =
+        rows.iter().map(|row| (row.policy_id, row.number.as_str())).unzip();
+    let sql = format!(
+        "SELECT (SELECT json_build_object(
+             'terms', json_build_object('status', r.status, 'external_policy_id', r.external_policy_id, 'start_date', r.start_date, 'end_date', r.end_date),
+             'neighbours', {NEIGHBOURS}, 'provider_id', r.provider_id,
+             'is_number_taken', EXISTS (
+                 SELECT FROM insurance_policies o
+                 WHERE o.provider_id = r.provider_id AND lower(o.external_policy_id) = lower(given.number)
+                     AND is_open(o.status) AND o.external_policy_id IS NOT NULL AND NOT o.shares_number
+                     AND o.id <> r.id AND o.id IS DISTINCT FROM r.renewal_of OFFSET 0))
+             FROM insurance_policies r WHERE r.id = given.id)
+         FROM unnest($1::uuid[], $2::text[]) WITH ORDINALITY AS given (id, number, position) ORDER BY position"
+    );
+    let found: Vec<Option<Json<Found>>> = sqlx::query_scalar(AssertSqlSafe(sql))
+        .bind(ids)
+        .bind(numbers)
+        .fetch_all(&mut **transaction)
+        .await?;
+    Ok(found.into_iter().map(|found| found.map(|json| json.0)).collect())
+}
+
+#[derive(Default)]
+struct Plan<'a> {
+    report: ImportReport,
+    transitions: Vec<Transition>,
+    rows_by_policy: HashMap<Uuid, &'a ImportRow>,
+    rows_by_number: HashMap<(Uuid, String), u32>,
+}
+
+impl<'a> Plan<'a> {
+    fn add(
+        &mut self,
+        health: &Health,
+        row: &'a ImportRow,
+        found: Option<Found>,
+    ) -> Result<(), String> {
+        let found = found.ok_or("There is no policy with this policy_id.")?;
+        let after = match self.rows_by_policy.entry(row.policy_id) {
+            Entry::Occupied(first) if first.get().says_the_same_as(row) => None,
+            Entry::Occupied(first) => {
+                return Err(format!(
+                    "Row {} has the same policy, with another number or other dates.",
+                    first.get().row
+                ));
+            }
+            Entry::Vacant(free) => free
+                .insert(row)
+                .applied_to(&found.terms, health.clock().today())
+                .map_err(|problem| problem.message().to_owned())?,
+        };
+        let Some(after) = after else {
+            self.report.counts.unchanged += 1;
+            return Ok(());
+        };
+        found
+            .neighbours
+            .check_without_gap(&after)
+            .map_err(|problem| problem.message().to_owned())?;
+        let first_row = *self
+            .rows_by_number
+            .entry((found.provider_id, row.number.to_lowercase()))
+            .or_insert(row.row);
+        if first_row != row.row {
+            return Err(format!(
+                "Row {first_row} gives the policy number {} to another policy of the same insurer.",
+                row.number
+            ));
+        }
+        if found.is_number_taken {
+            return Err(format!(
+                "Another open policy of this insurer already has the policy number {}.",
+                row.number
+            ));
+        }
+        self.report.changes.push(RowChange {
+            row: row.row,
+            policy_id: row.policy_id,
+            external_policy_id: after.external_policy_id.clone(),
+            start_date: after.start_date,
+            end_date: after.end_date,
+        });
+        self.transitions.push(Transition::new(health, row.policy_id, found.terms, after, None));
+        Ok(())
+    }
+}

@@ -1,0 +1,5 @@
+//! Activating many policies at once: the file for the insurer, and the one that comes back.
+
+pub mod export;
+pub mod import;
+pub mod uploads;

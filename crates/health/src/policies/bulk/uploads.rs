@@ -1,0 +1,196 @@
+//! An import in the console: it is checked, shown and then applied, in the background with its progress on record.
+
+use std::sync::atomic::{AtomicU8, Ordering};
+use std::time::Duration;
+
+use domain::paging::{Page, PageQuery};
+use domain::policies::{ImportOptions, ImportReport, Upload, UploadLine, UploadStage};
+use domain::typed_date::DateOrder;
+use domain::{Code, Problem, TextEnum};
+use sqlx::Postgres;
+use sqlx::pool::PoolConnection;
+use sqlx::types::Json;
+use uuid::Uuid;
+
+use super::import;
+use crate::{Health, access};
+use platform::db::{Conditions, SortOrder, Source, Sql};
+use platform::{Caller, Error, Result, new_id};
+
+/// A file of the usual size is done by then, and needs no page for its progress.
+const WAIT_BEFORE_PROGRESS_PAGE: Duration = Duration::from_secs(3);
+const HEARTBEAT: Duration = Duration::from_millis(500);
+
+const UPLOADS: Source = Source {
+    table: "policy_uploads",
+    json: "json_build_object('id', r.id, 'file_name', r.file_name, 'percent', r.percent, 'counts', r.counts, 'stage',
+        CASE WHEN r.stage IN ('checking', 'applying') AND r.alive_at < now() - interval '30 seconds' THEN 'interrupted' ELSE r.stage END)",
+};
+
+/// A line, and the policyholder's name.
+const LINES: Source = Source {
+    table: "policy_upload_lines",
+    json: "json_build_array(r.line, (
+        SELECT d.first_name || ' ' || d.last_name FROM policy_members m JOIN dependants d ON d.id = m.dependant_id
+        WHERE m.policy_id = (r.line ->> 'policy_id')::uuid AND m.position = 0))",
+};
+
+fn not_found() -> Problem {
+    Code::NotFound.because("There is no such upload. Uploads are kept for a day.")
+}
+
+/// It is closed after use. Back in the pool, it would keep buffers as large as the file.
+async fn single_use_connection(health: &Health) -> Result<PoolConnection<Postgres>> {
+    let mut connection = health.pool().acquire().await?;
+    connection.close_on_drop();
+    Ok(connection)
+}
+
+pub async fn receive(
+    health: &Health,
+    caller: &Caller,
+    file_name: &str,
+    file: &[u8],
+    order: DateOrder,
+) -> Result<Uuid> {
+    access::admin(health, caller).await?;
+    let id = new_id();
+    let mut connection = single_use_connection(health).await?;
+    sqlx::query("INSERT INTO policy_uploads (id, file_name, file, date_order, stage, alive_at) VALUES ($1, $2, $3, $4, 'checking', now())")
+        .bind(id)
+        .bind(domain::text::name(file_name).unwrap_or_else(|_| "The file".to_owned()))
+        .bind(file)
+        .bind(order.as_str())
+        .execute(&mut *connection)
+        .await?;
+    drop(connection);
+    start(health, caller, id, true).await;
+    Ok(id)
+}
+
+/// The file is checked again, since policies may have changed after the preview.
+pub async fn apply(health: &Health, caller: &Caller, id: Uuid) -> Result<()> {
+    get(health, caller, id).await?;
+    let claimed = sqlx::query("UPDATE policy_uploads SET stage = 'applying', percent = 0, alive_at = now() WHERE id = $1 AND stage = 'checked'").bind(id).execute(health.pool()).await?;
+    if claimed.rows_affected() == 1 {
+        start(health, caller, id, false).await;
+    }
+    Ok(())
+}
+
+pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Upload> {
+    access::admin(health, caller).await?;
+    Ok(UPLOADS.by_id(health.pool(), id).await?.ok_or_else(not_found)?)
+}
+
+/// Newest first.
+pub async fn recent(health: &Health, caller: &Caller) -> Result<Vec<Upload>> {
+    access::admin(health, caller).await?;
+    let sql = const_format::concatcp!(
+        "SELECT ",
+        UPLOADS.json,
+        " FROM policy_uploads r ORDER BY r.id DESC LIMIT 10"
+    );
+    let uploads: Vec<Json<Upload>> = sqlx::query_scalar(sql).fetch_all(health.pool()).await?;
+    Ok(uploads.into_iter().map(|upload| upload.0).collect())
+}
+
+/// The errors first, and then the changes.
+pub async fn lines(
+    health: &Health,
+    caller: &Caller,
+    id: Uuid,
+    query: &PageQuery,
+) -> Result<Page<(UploadLine, Option<String>)>> {
+    access::admin(health, caller).await?;
+    let of_upload = |sql: &mut Sql| _ = sql.and("r.upload_id =", Some(id));
+    let page = LINES.page_in(SortOrder::OldestFirst, health, query, of_upload).await?;
+    // An estimate would disagree with the counts that are shown beside it.
+    let count = sqlx::query_scalar("SELECT count(*) FROM policy_upload_lines WHERE upload_id = $1")
+        .bind(id);
+    Ok(Page { total: count.fetch_one(health.pool()).await?, total_is_estimate: false, ..page })
+}
+
+async fn start(health: &Health, caller: &Caller, id: Uuid, dry_run: bool) {
+    let (health, caller) = (health.clone(), caller.clone());
+    let task = tokio::spawn(async move {
+        let percent = AtomicU8::new(0);
+        let outcome = tokio::select! {
+            outcome = work(&health, &caller, id, dry_run, &percent) => outcome,
+            () = keep_alive(&health, id, &percent) => Ok(()),
+        };
+        if let Err(error) = outcome {
+            error.into_problem();
+            _ = sqlx::query("UPDATE policy_uploads SET stage = 'interrupted' WHERE id = $1")
+                .bind(id)
+                .execute(health.pool())
+                .await;
+        }
+    });
+    _ = tokio::time::timeout(WAIT_BEFORE_PROGRESS_PAGE, task).await;
+}
+
+async fn keep_alive(health: &Health, id: Uuid, percent: &AtomicU8) {
+    loop {
+        tokio::time::sleep(HEARTBEAT).await;
+        let beat =
+            sqlx::query("UPDATE policy_uploads SET percent = $2, alive_at = now() WHERE id = $1");
+        _ = beat
+            .bind(id)
+            .bind(i16::from(percent.load(Ordering::Relaxed)))
+            .execute(health.pool())
+            .await;
+    }
+}
+
+async fn work(
+    health: &Health,
+    caller: &Caller,
+    id: Uuid,
+    dry_run: bool,
+    percent: &AtomicU8,
+) -> Result<()> {
+    let (file, order): (Vec<u8>, String) =
+        sqlx::query_as("SELECT file, date_order FROM policy_uploads WHERE id = $1")
+            .bind(id)
+            .fetch_one(&mut *single_use_connection(health).await?)
+            .await?;
+    let options = ImportOptions { dry_run: Some(dry_run), date_order: DateOrder::parse(&order) };
+    let report = match import::run(health, caller, file, &options, percent).await {
+        Err(Error::Refused(problem)) => ImportReport::refused(&problem),
+        other => other?,
+    };
+    let stage = if dry_run || !report.errors.is_empty() {
+        UploadStage::Checked
+    } else {
+        UploadStage::Applied
+    };
+
+    sqlx::query("DELETE FROM policy_upload_lines WHERE upload_id = $1")
+        .bind(id)
+        .execute(health.pool())
+        .await?;
+    let mut lines = report
+        .errors
+        .into_iter()
+        .map(UploadLine::Error)
+        .chain(report.changes.into_iter().map(UploadLine::Change))
+        .peekable();
+    while lines.peek().is_some() {
+        let (ids, batch): (Vec<Uuid>, Vec<Json<UploadLine>>) =
+            lines.by_ref().take(2000).map(|line| (new_id(), Json(line))).unzip();
+        sqlx::query("INSERT INTO policy_upload_lines SELECT id, $1, line, 'epoch' FROM unnest($2::uuid[], $3::jsonb[]) AS given (id, line)")
+            .bind(id)
+            .bind(ids)
+            .bind(batch)
+            .execute(health.pool())
+            .await?;
+    }
+    sqlx::query("UPDATE policy_uploads SET stage = $2, counts = $3 WHERE id = $1")
+        .bind(id)
+        .bind(stage.as_str())
+        .bind(Json(report.counts))
+        .execute(health.pool())
+        .await?;
+    Ok(())
+}

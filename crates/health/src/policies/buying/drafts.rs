@@ -1,0 +1,83 @@
+//! A member's answers so far in the purchase pages.
+
+use domain::policies::{Application, NomineeInput, distinct_people};
+use sqlx::types::Json;
+use uuid::Uuid;
+
+use super::previews;
+use crate::Health;
+use crate::catalogue::benefits;
+use platform::{Caller, Result};
+
+/// People who have since left the family are dropped. With no draft, it covers the member alone.
+pub async fn get(health: &Health, caller: &Caller, benefit_id: Uuid) -> Result<Application> {
+    let draft: Option<(Json<Application>, Vec<Uuid>)> = sqlx::query_as(
+        "SELECT application, ARRAY(SELECT id FROM dependants WHERE user_id = $1 AND active)
+         FROM purchase_drafts WHERE user_id = $1 AND benefit_id = $2 AND expires_at > now()",
+    )
+    .bind(caller.member_id()?)
+    .bind(benefit_id)
+    .fetch_optional(health.pool())
+    .await?;
+    let (Json(draft), family) = draft.unwrap_or_default();
+    Ok(Application {
+        benefit_id: Some(benefit_id),
+        dependant_ids: Some(
+            draft.dependant_ids.into_iter().flatten().filter(|id| family.contains(id)).collect(),
+        ),
+        nominee_details: draft
+            .nominee_details
+            .filter(|nominee| nominee.dependant_id.is_none_or(|id| family.contains(&id))),
+        expected_annual_premium: None,
+    })
+}
+
+/// Keeps the choice even if no plan covers it, so that the member can adjust it.
+pub async fn choose_people(
+    health: &Health,
+    caller: &Caller,
+    benefit_id: Uuid,
+    dependant_ids: &[Uuid],
+) -> Result<Application> {
+    let draft = get(health, caller, benefit_id).await?;
+    benefits::get(health, caller, benefit_id).await?;
+    store(
+        health,
+        caller,
+        Application { dependant_ids: Some(distinct_people(dependant_ids)?), ..draft },
+    )
+    .await
+}
+
+pub async fn choose_nominee(
+    health: &Health,
+    caller: &Caller,
+    benefit_id: Uuid,
+    nominee: Option<NomineeInput>,
+) -> Result<Application> {
+    let mut draft =
+        Application { nominee_details: nominee, ..get(health, caller, benefit_id).await? };
+    let accepted = previews::enrolment(health, caller, caller.member_id()?, &draft).await?.nominee;
+    // Only what was checked is kept: a form also sends the fields of the option that was not chosen.
+    draft.nominee_details = match draft
+        .nominee_details
+        .and_then(|input| input.dependant_id.filter(|_| !input.is_external()))
+    {
+        Some(dependant_id) => Some(NomineeInput::dependant(dependant_id)),
+        None => accepted.as_ref().map(NomineeInput::from),
+    };
+    store(health, caller, draft).await
+}
+
+async fn store(health: &Health, caller: &Caller, draft: Application) -> Result<Application> {
+    sqlx::query(
+        "INSERT INTO purchase_drafts VALUES ($1, $2, $3, now() + interval '30 days')
+         ON CONFLICT (user_id, benefit_id) DO UPDATE SET application = $3, expires_at = excluded.expires_at",
+    )
+    .bind(caller.member_id()?)
+    .bind(draft.benefit_id)
+    .bind(Json(&draft))
+    .execute(health.pool())
+    .await?;
+    Ok(draft)
+}

@@ -1,0 +1,204 @@
+use chrono::NaiveDate;
+use const_format::formatcp;
+use domain::audit::SubjectKind;
+use domain::calendar::last_day_of_term;
+use domain::letters::PolicyNews;
+use domain::policies::{
+    Application, Nominee, Policy, PolicyMetadata, PolicyStatus, PolicyTerms, PremiumAmounts,
+};
+use serde_json::json;
+use sqlx::PgTransaction;
+use sqlx::types::Json;
+use uuid::Uuid;
+
+use super::offer::{Offer, Registered, STORE_MEMBERS};
+use super::registration;
+use super::renewal_offer::renewal_offer;
+use crate::announcements::{Announcement, announce};
+use crate::policies::life::transitions::{self, Transition};
+use crate::rows::policies;
+use crate::{Health, access};
+use accounts::locks::lock_member;
+use platform::audit::{self, Event};
+use platform::idempotency::Idempotency;
+use platform::lease::with_lease;
+use platform::{Caller, Error, Result, new_id};
+
+/// The policy starts as pending. Every check runs before the first call to the registry, and no
+/// connection is held during those calls: afterwards the checks run again, and all is stored at once.
+pub async fn purchase(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    application: &Application,
+) -> Result<Policy> {
+    access::member(health, caller, user_id).await?;
+    let idempotency = Idempotency::new(health, caller, &("purchase", user_id, application))?;
+    Purchase { health, caller, user_id, application, idempotency: &idempotency, renewal_of: None }
+        .run()
+        .await
+}
+
+pub(super) struct Purchase<'a> {
+    pub health: &'a Health,
+    pub caller: &'a Caller,
+    pub user_id: Uuid,
+    pub application: &'a Application,
+    pub idempotency: &'a Idempotency<'a>,
+    pub renewal_of: Option<Uuid>,
+}
+
+enum Attempt {
+    Bought(Box<Policy>),
+    NeedsRegistration(Box<Offer>),
+}
+
+impl Purchase<'_> {
+    pub async fn run(&self) -> Result<Policy> {
+        let work = async {
+            if let Attempt::Bought(policy) = self.attempt(&Registered::new()).await? {
+                return Ok(*policy);
+            }
+            // Not every registry makes a conditional create atomic, so one request at a time registers a family.
+            with_lease(self.health, self.user_id, self.register_and_buy()).await
+        };
+        self.idempotency.run(work).await
+    }
+
+    async fn register_and_buy(&self) -> Result<Policy> {
+        // Whoever held the lease before may have bought the policy, or registered these people.
+        let offer = match self.attempt(&Registered::new()).await? {
+            Attempt::Bought(policy) => return Ok(*policy),
+            Attempt::NeedsRegistration(offer) => offer,
+        };
+        match self.attempt(&registration::register_missing(self.health, &offer).await?).await? {
+            Attempt::Bought(policy) => Ok(*policy),
+            Attempt::NeedsRegistration(_) => Err(Error::Internal(
+                "the benefit changed its provider during a purchase".to_owned(),
+            )),
+        }
+    }
+
+    async fn attempt(&self, registered: &Registered) -> Result<Attempt> {
+        let mut transaction = self.health.pool().begin().await?;
+        lock_member(&mut transaction, self.user_id).await?;
+        let today = self.health.clock().today();
+        let (offer, start_date) = match self.renewal_of {
+            Some(id) => renewal_offer(&mut transaction, id, self.application, today)
+                .await
+                .map(|(offer, start, _)| (offer, Some(start)))?,
+            None => {
+                (Offer::load(&mut *transaction, self.user_id, self.application, today).await?, None)
+            }
+        };
+        let nominee = offer.nomination(self.application)?.map(|nomination| nomination.nominee);
+        if offer.facts.has_open_policy && self.renewal_of.is_none() {
+            return Err(Policy::already_open().into());
+        }
+        self.application.check_price(offer.quote.plan.annual_premium_amount)?;
+        if offer.needs_registration(registered)? {
+            transaction.rollback().await?;
+            return Ok(Attempt::NeedsRegistration(Box::new(offer)));
+        }
+
+        for lapsed_id in &offer.facts.lapsed_policy_ids {
+            let before = policies::load(&mut *transaction, *lapsed_id).await?.terms();
+            let after = PolicyTerms { status: PolicyStatus::Expired, ..before.clone() };
+            let expiry = Transition::new(
+                self.health,
+                *lapsed_id,
+                before,
+                after,
+                Some("A new policy was bought.".to_owned()),
+            );
+            transitions::store(&mut transaction, self.health, self.caller, &[expiry]).await?;
+        }
+        let policy = self.insert(&mut transaction, &offer, nominee, registered, start_date).await?;
+        Ok(Attempt::Bought(Box::new(self.idempotency.commit(transaction, policy).await?)))
+    }
+
+    async fn insert(
+        &self,
+        transaction: &mut PgTransaction<'_>,
+        offer: &Offer,
+        nominee: Option<Nominee>,
+        registered: &Registered,
+        start_date: Option<NaiveDate>,
+    ) -> Result<Policy> {
+        let (id, now, members) = (new_id(), self.health.clock().now(), offer.members(registered));
+        let (benefit, people) = (&offer.facts.benefit, &offer.quote.people);
+        let policy = Policy {
+            id,
+            benefit_id: benefit.id,
+            benefit_name: benefit.name.clone(),
+            plan_code: offer.quote.plan_code,
+            status: PolicyStatus::Pending,
+            primary_member: policies::primary_member(self.user_id, people)?,
+            dependants: people.clone(),
+            primary_user_id: self.user_id,
+            dependant_ids: people.iter().map(|covered| covered.id).collect(),
+            premium_amounts: PremiumAmounts::from(&offer.quote.plan),
+            annual_amount_due: offer.quote.plan.annual_premium_amount,
+            nominee_details: nominee,
+            metadata: PolicyMetadata {
+                dependant_mrn_map: members
+                    .iter()
+                    .map(|member| (member.dependant_id, member.mrn_id))
+                    .collect(),
+            },
+            external_policy_id: None,
+            start_date,
+            end_date: start_date.map(last_day_of_term),
+            activated_at: None,
+            renewal_of: self.renewal_of,
+            revision: 1,
+            created_at: now,
+            last_modified_at: now,
+        };
+        let sold = json!({
+            "status": policy.status,
+            "plan_code": policy.plan_code,
+            "dependant_ids": policy.dependant_ids,
+            "premium_amounts": policy.premium_amounts,
+            "nominee_details": policy.nominee_details,
+            "renewal_of": policy.renewal_of,
+        });
+        let event = Event::new(SubjectKind::Policy, id, "purchased").changing(&(), &sold);
+        sqlx::query(formatcp!(
+            "WITH policy AS (
+                 INSERT INTO insurance_policies (
+                     id, provider_id, created_at, last_modified_at, primary_user_id, benefit_id, benefit_version, plan_code,
+                     premium_amounts, nominee_details, renewal_of, start_date, end_date, people, status)
+                 VALUES ($1, $3, $4, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14::json, 'pending')),
+             draft AS (DELETE FROM purchase_drafts WHERE user_id = $5 AND benefit_id = $6),
+             event AS ({}),
+             {STORE_MEMBERS}",
+            audit::store_rows!("$15")
+        ))
+        .bind(id)
+        .bind(Json(&members))
+        .bind(benefit.provider_id)
+        .bind(now)
+        .bind(self.user_id)
+        .bind(benefit.id)
+        .bind(benefit.version)
+        .bind(policy.plan_code.to_string())
+        .bind(Json(&policy.premium_amounts))
+        .bind(policy.nominee_details.as_ref().map(Json))
+        .bind(policy.renewal_of)
+        .bind(policy.start_date)
+        .bind(policy.end_date)
+        .bind(offer.people_column(&members)?)
+        .bind(audit::rows(self.health, self.caller, vec![event]))
+        .execute(&mut **transaction)
+        .await?;
+
+        announce(
+            transaction,
+            self.health,
+            &[Announcement::of_policy(id, "policy.created", Some(PolicyNews::Purchased))],
+        )
+        .await?;
+        Ok(policy)
+    }
+}

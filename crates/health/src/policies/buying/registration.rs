@@ -1,0 +1,51 @@
+//! Gets record numbers from the patient registry for the people who have none.
+
+use std::time::Duration;
+
+use domain::benefits::ExternalMrn;
+use domain::{Code, Problem};
+use tokio::time::timeout;
+use upstream::CallError;
+use upstream::registry::Registration;
+
+use super::offer::{Offer, Registered};
+use crate::Health;
+use platform::Result;
+
+/// For a whole family. Each call has a shorter timeout of its own.
+const DEADLINE: Duration = Duration::from_secs(20);
+
+pub(crate) async fn register_missing(health: &Health, offer: &Offer) -> Result<Registered> {
+    let registry = health.0.registry.as_ref().ok_or_else(|| {
+        Code::RegistryFailed.because("This provider registers patients, but no patient registry is set up, so nothing was bought or changed. Tell an admin.")
+    })?;
+    let policyholder_phone = &offer.contact()?.phone;
+    let register_each = async {
+        let mut taken: Vec<ExternalMrn> =
+            offer.facts.mrns.values().filter_map(|mrn| mrn.external_mrn.clone()).collect();
+        let mut registered = Registered::new();
+        for covered in
+            offer.quote.people.iter().filter(|covered| !offer.facts.mrns.contains_key(&covered.id))
+        {
+            let registration = Registration {
+                dependant_id: covered.id,
+                person: &covered.person,
+                policyholder_phone,
+                taken: &taken,
+            };
+            let mrn = registry.find_or_register(registration).await?;
+            taken.push(mrn.clone());
+            registered.insert(covered.id, mrn);
+        }
+        Ok(registered)
+    };
+    Ok(timeout(DEADLINE, register_each)
+        .await
+        .unwrap_or(Err(CallError::Timeout))
+        .map_err(|cause| failed(&cause))?)
+}
+
+fn failed(cause: &CallError) -> Problem {
+    tracing::warn!(%cause, "the patient registry failed");
+    Code::RegistryFailed.because(format!("The provider's patient registry failed: {cause}. Nothing was bought or changed. Try again in a few minutes."))
+}

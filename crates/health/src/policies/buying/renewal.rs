@@ -1,0 +1,54 @@
+//! A renewal is a purchase that starts the day after another policy ends.
+
+use domain::calendar;
+use domain::policies::{Application, Policy, RenewalInput, RenewalPreview};
+use uuid::Uuid;
+
+use super::purchase::Purchase;
+use super::renewal_offer::renewal_offer;
+use crate::Health;
+use crate::policies::reading::own;
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result};
+
+pub async fn preview(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    id: Uuid,
+    input: &RenewalInput,
+) -> Result<RenewalPreview> {
+    let application = application(&own::get(health, caller, user_id, id).await?, input);
+    let (offer, start_date, advice) = renewal_offer(
+        &mut *health.pool().acquire().await?,
+        id,
+        &application,
+        health.clock().today(),
+    )
+    .await?;
+    Ok(RenewalPreview {
+        premium: offer.quote.preview(&offer.facts.benefit),
+        start_date,
+        end_date: calendar::last_day_of_term(start_date),
+        advice,
+    })
+}
+
+pub async fn renew(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    id: Uuid,
+    input: &RenewalInput,
+) -> Result<Policy> {
+    let application = &application(&own::get(health, caller, user_id, id).await?, input);
+    let idempotency = &Idempotency::new(health, caller, &("renew", id, input))?;
+    Purchase { health, caller, user_id, application, idempotency, renewal_of: Some(id) }.run().await
+}
+
+fn application(policy: &Policy, input: &RenewalInput) -> Application {
+    Application {
+        expected_annual_premium: input.expected_annual_premium,
+        ..policy.application(input.dependant_ids.clone(), input.nominee_details.clone())
+    }
+}

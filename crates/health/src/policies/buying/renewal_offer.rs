@@ -1,0 +1,47 @@
+use chrono::NaiveDate;
+use domain::Code;
+use domain::policies::{Application, Policy};
+use sqlx::PgConnection;
+use uuid::Uuid;
+
+use super::offer::Offer;
+use crate::rows::policies;
+use platform::{Error, Result};
+
+/// On today's plans, with the ages on the start date. Also gives that date, and any advice.
+pub(super) async fn renewal_offer(
+    connection: &mut PgConnection,
+    id: Uuid,
+    application: &Application,
+    today: NaiveDate,
+) -> Result<(Offer, NaiveDate, Option<String>)> {
+    let policy = policies::load(&mut *connection, id).await?;
+    let start =
+        policy.renewal_start(&policies::sold_details(&mut *connection, id).await?, today)?;
+    let (is_renewed, follows_open_policy): (bool, bool) = sqlx::query_as(
+        "SELECT EXISTS (SELECT FROM live_renewals n WHERE n.renewal_of = $1), follows_open_policy
+         FROM insurance_policies WHERE id = $1",
+    )
+    .bind(id)
+    .fetch_one(&mut *connection)
+    .await?;
+    if is_renewed {
+        return Err(Policy::already_renewed().into());
+    }
+    if follows_open_policy {
+        return Err(Code::StatusChangeNotAllowed
+            .because("This renewal has not begun, so it cannot be renewed yet.")
+            .into());
+    }
+    let advice = policy
+        .advice_on_grown_children(application.dependant_ids.as_deref().unwrap_or_default(), start);
+    match (
+        Offer::with_ages_on(start, connection, policy.primary_user_id, application, today).await,
+        advice,
+    ) {
+        (Err(Error::Refused(problem)), Some(advice)) if problem.code == Code::PlanNotAvailable => {
+            Err(problem.code.because(format!("{advice} {}", problem.detail)).into())
+        }
+        (offer, advice) => Ok((offer?, start, advice)),
+    }
+}

@@ -1,0 +1,214 @@
+//! The one place where a policy's status, number and dates are written, for one policy or thousands.
+
+use chrono::{DateTime, NaiveDate, Utc};
+use domain::audit::SubjectKind;
+use domain::letters::PolicyNews;
+use domain::policies::{Life, PolicyStatus, PolicyTerms};
+use serde::{Deserialize, Serialize};
+use sqlx::PgTransaction;
+use sqlx::types::Json;
+use uuid::Uuid;
+
+use crate::Health;
+use crate::announcements::{Announcement, announce};
+use crate::premiums::refunds;
+use platform::audit::{self, Event};
+use platform::{Caller, Result};
+
+#[derive(Serialize)]
+pub(crate) struct Transition {
+    id: Uuid,
+    #[serde(skip)]
+    before: PolicyTerms,
+    #[serde(flatten)]
+    pub after: PolicyTerms,
+    #[serde(skip)]
+    note: Option<String>,
+    day: NaiveDate,
+    at: DateTime<Utc>,
+    #[serde(skip)]
+    is_cancellation: bool,
+}
+
+impl Transition {
+    pub fn new(
+        health: &Health,
+        id: Uuid,
+        before: PolicyTerms,
+        after: PolicyTerms,
+        note: Option<String>,
+    ) -> Self {
+        let at = health.clock().now();
+        Self { id, before, after, note, day: health.clock().day_of(at), at, is_cancellation: false }
+    }
+
+    /// It is announced as one even for a policy that has lapsed meanwhile, and so keeps its status.
+    pub fn cancelling(self) -> Self {
+        Self { is_cancellation: true, ..self }
+    }
+
+    fn event(&self) -> Event<'_> {
+        let action = match (self.after.status == self.before.status, self.after == self.before) {
+            (false, _) => "status_changed",
+            (true, false) => "terms_changed",
+            (true, true) => "note_added",
+        };
+        Event::new(SubjectKind::Policy, self.id, action)
+            .changing(&self.before, &self.after)
+            .with_note(self.note.as_deref())
+            .at(self.at)
+    }
+
+    fn announcement(&self) -> Option<Announcement> {
+        let cancelled = ("policy.cancelled", Some(PolicyNews::Cancelled));
+        let (kind, news) = match self.after.status {
+            _ if self.is_cancellation => cancelled,
+            _ if self.after == self.before => return None,
+            status if status == self.before.status => ("policy.updated", None),
+            PolicyStatus::Pending => return None,
+            PolicyStatus::Active => ("policy.activated", Some(PolicyNews::Activated)),
+            PolicyStatus::Rejected => {
+                ("policy.rejected", Some(PolicyNews::Rejected { reason: self.note.clone() }))
+            }
+            PolicyStatus::Cancelled => cancelled,
+            PolicyStatus::RequiresCustomerRenewalInGrace => ("policy.entered_grace", None),
+            PolicyStatus::RequiresPolicyReissuance => ("policy.needs_reissuance", None),
+            PolicyStatus::RequiresCustomerRenewal => ("policy.lapsed", None),
+            PolicyStatus::Expired => ("policy.expired", None),
+        };
+        Some(Announcement::of_policy(self.id, kind, news))
+    }
+}
+
+/// The transaction must hold the members' locks. Whatever the new dates make overdue happens too.
+pub(crate) async fn store(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    transitions: &[Transition],
+) -> Result<()> {
+    Box::pin(write(transaction, health, caller, transitions)).await?;
+    let ids: Vec<Uuid> = transitions.iter().map(|transition| transition.id).collect();
+    let ids: Vec<Uuid> = sqlx::query_scalar("SELECT unnest($1::uuid[]) UNION SELECT renewal_of FROM insurance_policies WHERE id = ANY ($1) AND renewal_of IS NOT NULL")
+        .bind(ids)
+        .fetch_all(&mut **transaction)
+        .await?;
+    bring_up_to_date(transaction, health, &ids).await
+}
+
+async fn write(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    transitions: &[Transition],
+) -> Result<()> {
+    sqlx::query(
+        "UPDATE insurance_policies p SET
+             status = t.status, external_policy_id = t.external_policy_id, start_date = t.start_date, end_date = t.end_date,
+             status_since = CASE WHEN p.status = t.status THEN p.status_since ELSE t.day END,
+             activated_at = coalesce(activated_at, CASE WHEN t.status = 'active' THEN t.at END),
+             last_modified_at = $2, revision = revision + 1
+         FROM jsonb_to_recordset($1) AS t (id uuid, status text, external_policy_id text, start_date date, end_date date, day date, at timestamptz)
+         WHERE p.id = t.id",
+    )
+    .bind(Json(transitions))
+    .bind(health.clock().now())
+    .execute(&mut **transaction)
+    .await?;
+    audit::record_all(
+        transaction,
+        health,
+        caller,
+        transitions.iter().map(Transition::event).collect(),
+    )
+    .await?;
+    for rejected in
+        transitions.iter().filter(|transition| transition.after.status == PolicyStatus::Rejected)
+    {
+        refunds::owe_everything(transaction, health, caller, rejected.id).await?;
+    }
+    let announcements: Vec<Announcement> =
+        transitions.iter().filter_map(Transition::announcement).collect();
+    announce(transaction, health, &announcements).await
+}
+
+#[derive(Deserialize)]
+struct Stored {
+    id: Uuid,
+    last_event_at: DateTime<Utc>,
+    #[serde(flatten)]
+    life: Life,
+}
+
+/// Takes every step that is due, in order, and notes the day of the next one.
+pub(crate) async fn bring_up_to_date(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    ids: &[Uuid],
+) -> Result<()> {
+    let Json(mut policies): Json<Vec<Stored>> = sqlx::query_scalar(
+        "SELECT coalesce(json_agg(json_build_object(
+             'id', p.id, 'status', p.status, 'external_policy_id', p.external_policy_id, 'start_date', p.start_date,
+             'end_date', p.end_date, 'status_since', p.status_since, 'last_event_at', p.last_modified_at,
+             'grace_days', coalesce((
+                 SELECT (v.details -> 'plans' -> p.plan_code ->> 'grace_period_days')::int FROM benefit_versions v
+                 WHERE v.benefit_id = p.benefit_id AND v.version = p.benefit_version), 0),
+             'is_renewed', EXISTS (
+                 SELECT FROM live_renewals n
+                 WHERE n.renewal_of = p.id AND n.status <> 'pending' OFFSET 0))), '[]')
+         FROM insurance_policies p WHERE p.id = ANY ($1)",
+    )
+    .bind(ids)
+    .fetch_one(&mut **transaction)
+    .await?;
+    let clock = health.clock();
+    let today = clock.today();
+    let step = |policy: &mut Stored| {
+        let (day, status) = policy.life.next_step().filter(|(day, _)| *day <= today)?;
+        let before = policy.life.terms.clone();
+        (policy.life.terms.status, policy.life.status_since) = (status, Some(day));
+        // The history gives the day on which it happened, however late it is noticed.
+        let at = clock.start_of(day).max(policy.last_event_at);
+        Some(Transition {
+            id: policy.id,
+            before,
+            after: policy.life.terms.clone(),
+            note: None,
+            day,
+            at,
+            is_cancellation: false,
+        })
+    };
+    loop {
+        let due: Vec<Transition> = policies.iter_mut().filter_map(step).collect();
+        if due.is_empty() {
+            break;
+        }
+        Box::pin(write(transaction, health, &Caller::system(), &due)).await?;
+    }
+    let (ids, days): (Vec<Uuid>, Vec<Option<NaiveDate>>) = policies
+        .iter()
+        .map(|policy| (policy.id, policy.life.next_step().map(|(day, _)| day)))
+        .unzip();
+    sqlx::query(
+        "UPDATE insurance_policies p SET status_changes_on = n.day FROM unnest($1::uuid[], $2::date[]) AS n (id, day)
+         WHERE p.id = n.id AND p.status_changes_on IS DISTINCT FROM n.day",
+    )
+    .bind(ids)
+    .bind(days)
+    .execute(&mut **transaction)
+    .await?;
+    Ok(())
+}
+
+/// In the order of their ids, so that two batches cannot each wait for the other.
+pub(crate) async fn lock_members_of(
+    transaction: &mut PgTransaction<'_>,
+    policy_ids: &[Uuid],
+) -> Result<()> {
+    sqlx::query("SELECT count(*) FROM (SELECT FROM users WHERE id IN (SELECT primary_user_id FROM insurance_policies WHERE id = ANY ($1)) ORDER BY id FOR NO KEY UPDATE) locked")
+        .bind(policy_ids)
+        .execute(&mut **transaction)
+        .await?;
+    Ok(())
+}

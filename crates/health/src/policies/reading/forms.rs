@@ -1,0 +1,21 @@
+//! The enrolment form as a PDF.
+
+use domain::policies::Enrolment;
+use uuid::Uuid;
+
+use super::views;
+use crate::Health;
+use platform::{Caller, File, Result};
+
+pub async fn issued(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    policy_id: Uuid,
+) -> Result<File> {
+    render(views::own(health, caller, user_id, policy_id).await?.enrolment).await
+}
+
+pub(crate) async fn render(enrolment: Enrolment) -> Result<File> {
+    File::render_short("enrollment_form.pdf", move || documents::enrolment_form(&enrolment)).await
+}

@@ -1,0 +1,91 @@
+//! A member's policies.
+
+use std::collections::BTreeMap;
+
+use domain::TextEnum;
+use domain::audit::AuditEvent;
+use domain::paging::{Page, PageQuery};
+use domain::policies::{OwnPolicyFilter, Policy, PolicyStatus, RequestKind};
+use uuid::Uuid;
+
+use crate::rows::policies::{self, POLICIES, load};
+use crate::{Health, access};
+use platform::db::{Conditions, Sql, stored};
+use platform::{Caller, Result, audit};
+
+pub async fn get(health: &Health, caller: &Caller, user_id: Uuid, id: Uuid) -> Result<Policy> {
+    access::member(health, caller, user_id).await?;
+    let policy = load(health.pool(), id).await?;
+    if policy.primary_user_id == user_id { Ok(policy) } else { Err(Policy::not_found().into()) }
+}
+
+/// Refuses as [`get`] does, without reading the policy.
+pub(crate) async fn require_own(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    id: Uuid,
+) -> Result<()> {
+    access::member(health, caller, user_id).await?;
+    let own = sqlx::query("SELECT FROM insurance_policies WHERE id = $1 AND primary_user_id = $2")
+        .bind(id)
+        .bind(user_id);
+    own.fetch_optional(health.pool()).await?.ok_or_else(Policy::not_found)?;
+    Ok(())
+}
+
+pub async fn list(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    filter: &OwnPolicyFilter,
+    query: &PageQuery,
+) -> Result<Page<Policy>> {
+    access::member(health, caller, user_id).await?;
+    let matches = |sql: &mut Sql| {
+        sql.and("r.primary_user_id =", Some(user_id))
+            .and("r.benefit_id =", filter.benefit_id)
+            .and("r.status =", filter.status.map(PolicyStatus::as_str));
+    };
+    POLICIES.page(health, query, &matches, policies::policy).await
+}
+
+/// What is under way for a policy.
+#[derive(Clone, Copy, Default)]
+pub struct Outlook {
+    pub is_renewed: bool,
+    pub waiting: Option<RequestKind>,
+}
+
+/// Of each of the member's policies.
+pub async fn outlooks(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+) -> Result<BTreeMap<Uuid, Outlook>> {
+    access::member(health, caller, user_id).await?;
+    let rows: Vec<(Uuid, bool, Option<String>)> = sqlx::query_as(
+        "SELECT p.id, EXISTS (SELECT FROM live_renewals n WHERE n.renewal_of = p.id),
+             (SELECT r.kind FROM policy_requests r WHERE r.policy_id = p.id AND r.state = 'waiting')
+         FROM insurance_policies p WHERE p.primary_user_id = $1",
+    )
+    .bind(user_id)
+    .fetch_all(health.pool())
+    .await?;
+    (rows.into_iter())
+        .map(|(id, is_renewed, kind)| {
+            Ok((id, Outlook { is_renewed, waiting: kind.as_deref().map(stored).transpose()? }))
+        })
+        .collect()
+}
+
+pub async fn events(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    id: Uuid,
+    query: &PageQuery,
+) -> Result<Page<AuditEvent>> {
+    require_own(health, caller, user_id, id).await?;
+    audit::events_of(health, caller, id, query).await
+}

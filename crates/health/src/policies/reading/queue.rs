@@ -1,0 +1,37 @@
+//! The policies that wait for an admin.
+
+use std::collections::BTreeMap;
+
+use domain::TextEnum;
+use domain::paging::{EXACT_TOTAL_LIMIT, Page, PageQuery};
+use domain::policies::{Policy, PolicyStatus};
+use sqlx::types::Json;
+
+use crate::rows::policies::{self, POLICIES};
+use crate::{Health, access};
+use platform::db::{IndexedFilter, List, SortOrder, Sql};
+use platform::{Caller, Result};
+
+/// Pending policies, the longest waiting first.
+pub async fn pending(health: &Health, caller: &Caller, query: &PageQuery) -> Result<Page<Policy>> {
+    access::admin(health, caller).await?;
+    let pending = [IndexedFilter::Text("r.status", PolicyStatus::Pending.as_str())];
+    List { order: SortOrder::OldestFirst, indexed: &pending, ..POLICIES }
+        .page(health, query, &|_: &mut Sql| {}, policies::policy)
+        .await
+}
+
+/// How many policies have each status. A count stops just past [`EXACT_TOTAL_LIMIT`].
+pub async fn counts(health: &Health, caller: &Caller) -> Result<BTreeMap<PolicyStatus, i64>> {
+    access::admin(health, caller).await?;
+    let statuses: Vec<&str> = PolicyStatus::ALL.iter().map(|status| status.as_str()).collect();
+    let Json(counts) = sqlx::query_scalar(
+        "SELECT json_object_agg(wanted, (SELECT count(*) FROM (SELECT FROM insurance_policies WHERE status = ANY (ARRAY[wanted]) ORDER BY status, created_at, id LIMIT $2) found))
+         FROM unnest($1::text[]) wanted",
+    )
+    .bind(statuses)
+    .bind(EXACT_TOTAL_LIMIT + 1)
+    .fetch_one(health.pool())
+    .await?;
+    Ok(counts)
+}

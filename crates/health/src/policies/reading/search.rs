@@ -1,0 +1,116 @@
+//! An admin's search over everyone's policies.
+
+use const_format::formatcp;
+use domain::TextEnum;
+use domain::paging::{Page, PageQuery};
+use domain::policies::{Policy, PolicyFilter};
+use uuid::Uuid;
+
+use crate::rows::policies::{self, POLICIES};
+use crate::{Health, access};
+use platform::db::{Conditions, IndexedFilter, List, Search, Sql};
+use platform::{Caller, Result};
+
+/// A shorter policy number may well be the start of others that are wanted too.
+const WHOLE_NUMBER_BYTES: usize = 8;
+/// An agent's phone, or a common name, can be on thousands.
+const MAX_DIRECT_MATCHES: usize = 100;
+/// As in the SQL function `pieces_of`.
+const PIECE_LETTERS: usize = 5;
+const POLICIES_OF_USER: &str =
+    "unnest(ARRAY(SELECT p.id FROM insurance_policies p WHERE p.primary_user_id = u.id))";
+
+pub async fn search(
+    health: &Health,
+    caller: &Caller,
+    filter: &PolicyFilter,
+    query: &PageQuery,
+) -> Result<Page<Policy>> {
+    access::admin(health, caller).await?;
+    let search = Search::parse(&filter.q)?;
+    let status = filter.status.map(|status| IndexedFilter::Text("r.status", status.as_str()));
+    let benefit = filter.benefit_id.map(|id| IndexedFilter::Id("r.benefit_id", id));
+    let indexed: Vec<IndexedFilter> = status.into_iter().chain(benefit).collect();
+    let list = List { indexed: &indexed, ..POLICIES };
+    let among = async |ids: &[Uuid]| {
+        let is_among = |sql: &mut Sql| {
+            sql.push(" AND r.id = ANY ((SELECT ").push_bind(ids).push(")::uuid[])");
+            sql.and("r.primary_user_id =", filter.primary_user_id);
+        };
+        list.page(health, query, &is_among, policies::policy).await
+    };
+    if let Some(search) = &search {
+        if let named = whole_matches(health, search).await?
+            && (1..=MAX_DIRECT_MATCHES).contains(&named.len())
+            && let page = among(&named).await?
+            && page.total > 0
+        {
+            return Ok(page);
+        }
+        if let Some(found) = long_part_matches(health, search).await?
+            && found.len() <= MAX_DIRECT_MATCHES
+        {
+            return among(&found).await;
+        }
+    }
+    let matches = |sql: &mut Sql| {
+        sql.and("r.primary_user_id =", filter.primary_user_id);
+        if let Some(search) = &search {
+            sql.push(" AND r.id IN (SELECT p.id FROM users u JOIN insurance_policies p ON p.primary_user_id = u.id WHERE true");
+            search.push_words(sql, "u.search_text LIKE");
+            sql.push(
+                " UNION ALL SELECT id FROM insurance_policies WHERE external_policy_id ILIKE ",
+            )
+            .push_bind(search.whole.clone())
+            .push(")");
+        }
+    };
+    let totals = Some((&health.0.large_totals, format!("{filter:?}")));
+    List { totals, ..list }.page(health, query, &matches, policies::policy).await
+}
+
+/// The policies that the text names in whole: by id, number, phone number, or two or more words of
+/// the holder's name. If any pass the filters, a search looks no further, since a search for parts grows with the table.
+async fn whole_matches(health: &Health, search: &Search) -> Result<Vec<Uuid>> {
+    let found = if search.typed.len() >= WHOLE_NUMBER_BYTES
+        && search.typed.contains(|c: char| c.is_ascii_digit())
+    {
+        sqlx::query_scalar(formatcp!(
+            "SELECT id FROM insurance_policies WHERE id = $1
+             UNION ALL SELECT id FROM insurance_policies WHERE lower(external_policy_id) = lower($2)
+             UNION ALL SELECT {POLICIES_OF_USER} FROM users u WHERE right(u.phone, 10) = $3
+             LIMIT {MAX_DIRECT_MATCHES} + 1"
+        ))
+        .bind(search.id.unwrap_or_default())
+        .bind(&search.typed)
+        .bind(search.phone.as_deref().unwrap_or_default())
+    } else if search.words.len() > 1 {
+        // Kept apart from the limit, which would tempt the planner to read the table in the hope of early matches.
+        sqlx::query_scalar(formatcp!(
+            "WITH named AS MATERIALIZED (SELECT id FROM users WHERE string_to_array(search_text, ' ') @> $1)
+             SELECT {POLICIES_OF_USER} FROM named u LIMIT {MAX_DIRECT_MATCHES} + 1"
+        ))
+        .bind(&search.words)
+    } else {
+        return Ok(Vec::new());
+    };
+    Ok(found.fetch_all(health.pool()).await?)
+}
+
+/// The same policies as the search for parts finds, if the text has five letters in a row. Few people
+/// share such a piece, while the number who share a trigram grows with the table.
+async fn long_part_matches(health: &Health, search: &Search) -> Result<Option<Vec<Uuid>>> {
+    let text = search.words.join(" ");
+    if !text.split(|c: char| !c.is_alphabetic()).any(|run| run.chars().count() >= PIECE_LETTERS) {
+        return Ok(None);
+    }
+    // The subqueries hide the values, so that one plan serves every search.
+    let found = sqlx::query_scalar(formatcp!(
+        "WITH found AS MATERIALIZED (
+             SELECT id FROM users WHERE pieces_of(search_text) @> (SELECT pieces_of($1)) AND search_text LIKE ALL ((SELECT $3)::text[])),
+         numbered AS MATERIALIZED (SELECT id FROM insurance_policies WHERE external_policy_id ILIKE (SELECT $2))
+         SELECT {POLICIES_OF_USER} FROM found u UNION ALL SELECT id FROM numbered LIMIT {MAX_DIRECT_MATCHES} + 1"
+    ));
+    let found = found.bind(text).bind(&search.whole).bind(search.word_patterns());
+    Ok(Some(found.fetch_all(health.pool()).await?))
+}

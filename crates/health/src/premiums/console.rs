@@ -1,0 +1,93 @@
+//! Orders as admins see them.
+
+use std::collections::BTreeMap;
+
+use chrono::TimeDelta;
+use domain::orders::{ListedOrder, OrderFilter, OrderTotal, PaymentState};
+use domain::paging::{Page, PageQuery};
+use sqlx::types::Json;
+
+use super::reading::push_filter;
+use crate::rows::orders::order_json;
+use crate::{Health, access};
+use platform::db::{Conditions, Search, Source, Sql};
+use platform::{Caller, Result};
+
+/// By then the first two retries have had their chance.
+const LONG_PENDING: TimeDelta = TimeDelta::minutes(10);
+
+const LISTED: Source = Source {
+    table: "orders",
+    json: concat!(
+        "json_build_object('order', ",
+        order_json!(),
+        ", 'last_trouble', CASE r.state WHEN 'pending' THEN r.failure_reason END,
+        'member_name', (SELECT d.first_name || ' ' || d.last_name FROM dependants d WHERE d.user_id = r.user_id AND d.relationship = 'self'),
+        'provider_name', (SELECT p.name FROM benefit_providers p WHERE p.id = r.benefit_provider_id))"
+    ),
+};
+
+pub struct Listing {
+    pub page: Page<ListedOrder>,
+    /// Over all that match, not only the page.
+    pub totals: BTreeMap<PaymentState, OrderTotal>,
+}
+
+pub async fn list(
+    health: &Health,
+    caller: &Caller,
+    filter: &OrderFilter,
+    q: &Option<String>,
+    query: &PageQuery,
+) -> Result<Listing> {
+    caller.require_admin()?;
+    let (search, window) = (Search::parse(q)?, query.window()?);
+    let matches = |sql: &mut Sql| {
+        push_filter(sql, filter);
+        match &search {
+            Some(Search { id: Some(id), .. }) => {
+                _ = sql.push(" AND ").push_bind(*id).push(" IN (r.id, r.policy_id)")
+            }
+            Some(search) => {
+                sql.push(" AND r.policy_id IN (SELECT p.id FROM users u JOIN insurance_policies p ON p.primary_user_id = u.id WHERE true");
+                search.push_words(sql, "u.search_text LIKE");
+                sql.push(")");
+            }
+            None => {}
+        }
+    };
+    let mut sql = Sql::new(
+        "SELECT coalesce(json_object_agg(state, totals), '{}') FROM (
+             SELECT state, json_build_object('count', count(*), 'amount', sum(amount), 'refunded', sum(refund_amount)) AS totals
+             FROM orders r WHERE true",
+    );
+    matches(sql.and("r.created_at >=", window.start_time).and("r.created_at <", window.end_time));
+    let Json(totals) =
+        sql.push(" GROUP BY state) by_state").build_query_scalar().fetch_one(health.pool()).await?;
+    Ok(Listing { page: LISTED.page(health, query, matches).await?, totals })
+}
+
+/// Orders that have been pending for long, and failed ones that could still be paid.
+pub async fn needing_attention(
+    health: &Health,
+    caller: &Caller,
+    query: &PageQuery,
+) -> Result<Page<ListedOrder>> {
+    access::admin(health, caller).await?;
+    let long_ago = health.clock().now() - LONG_PENDING;
+    let matches = |sql: &mut Sql| {
+        sql.and("r.state <> 'success' AND CASE r.state WHEN 'pending' THEN r.last_modified_at <=", Some(long_ago)).push(
+            " ELSE EXISTS (SELECT FROM insurance_policies p WHERE p.id = r.policy_id AND is_open(p.status))
+               AND NOT EXISTS (SELECT FROM orders o WHERE o.policy_id = r.policy_id AND o.state <> 'failed' AND o.premium_period <> r.premium_period)
+              END",
+        );
+    };
+    LISTED.page(health, query, matches).await
+}
+
+/// For the metrics.
+pub async fn count_pending(health: &Health) -> Result<i64> {
+    Ok(sqlx::query_scalar("SELECT count(*) FROM orders WHERE state = 'pending'")
+        .fetch_one(health.pool())
+        .await?)
+}

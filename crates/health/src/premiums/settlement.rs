@@ -1,0 +1,186 @@
+//! Asks the wallet to pay a pending order, and records what it answers.
+
+use std::time::Duration;
+
+use domain::audit::SubjectKind;
+use domain::jobs::Work;
+use domain::letters::PolicyNews;
+use domain::orders::{Order, PaymentState};
+use domain::policies::PolicyStatus;
+use serde_json::json;
+use tokio::time::{Instant, sleep};
+use upstream::wallet::{Outcome, Payment, Refusal};
+use uuid::Uuid;
+
+use super::{refunds, wallets};
+use crate::Health;
+use crate::announcements::{Announcement, announce};
+use crate::rows::{orders, policies};
+use accounts::locks::lock_member_without_timeout;
+use platform::audit::Event;
+use platform::{Caller, Error, Result, jobs, new_id};
+
+/// Added to the wallet's timeout, for recording the answer.
+const MARGIN: Duration = Duration::from_secs(2);
+const POLL_INTERVAL: Duration = Duration::from_millis(30);
+
+/// The right to call the wallet about an order. With two calls at once, one could be refused just
+/// before the other was paid, and "failed" would be untrue.
+#[derive(sqlx::FromRow)]
+struct Call {
+    call_id: Uuid,
+    calls: i32,
+    policy_id: Uuid,
+    user_id: Uuid,
+    amount: i64,
+    wallet_account_id: String,
+    merchant_id: String,
+}
+
+/// Gives the order as it stands afterwards, whatever the wallet did. One that is not pending is left alone.
+pub(crate) async fn settle(health: &Health, caller: &Caller, id: Uuid) -> Result<Order> {
+    let wallet = wallets::client(health);
+    let lifetime = wallet.as_ref().map_or(Duration::ZERO, |wallet| wallet.timeout()) + MARGIN;
+    let give_up_at = Instant::now() + lifetime + POLL_INTERVAL;
+    let call = loop {
+        if let Some(call) = claim(health, id, lifetime).await? {
+            break call;
+        }
+        let order = orders::load(health.pool(), id).await?;
+        if order.state() != PaymentState::Pending || Instant::now() > give_up_at {
+            return Ok(order);
+        }
+        sleep(POLL_INTERVAL).await;
+    };
+    let payment = Payment {
+        account_id: &call.wallet_account_id,
+        order_id: id,
+        amount: call.amount,
+        merchant_id: &call.merchant_id,
+    };
+    match wallet?.pay(&payment).await {
+        Outcome::Paid { payment_id } => conclude(health, caller, id, &call, Ok(payment_id)).await?,
+        // The account may have been frozen after an earlier call was paid.
+        Outcome::Refused(Refusal::AccountNotActive) if call.calls > 1 => {
+            leave_pending(
+                health,
+                id,
+                &call,
+                "The wallet is not active, and does not say whether an earlier try was paid.",
+            )
+            .await?;
+        }
+        Outcome::Refused(refusal) => {
+            conclude(health, caller, id, &call, Err(in_words(refusal))).await?
+        }
+        Outcome::Unknown(cause) => {
+            leave_pending(health, id, &call, &format!("The wallet's answer is unknown: {cause}."))
+                .await?
+        }
+    }
+    orders::load(health.pool(), id).await
+}
+
+/// Fails while the outcome is unknown, so that the job is tried again.
+pub async fn settle_in_background(health: &Health, id: Uuid) -> Result<()> {
+    if settle(health, &Caller::system(), id).await?.state() != PaymentState::Pending {
+        return Ok(());
+    }
+    let trouble: Option<String> =
+        sqlx::query_scalar("SELECT failure_reason FROM orders WHERE id = $1")
+            .bind(id)
+            .fetch_one(health.pool())
+            .await?;
+    Err(Error::Internal(trouble.unwrap_or_else(|| "The wallet has not answered yet.".to_owned())))
+}
+
+async fn claim(health: &Health, id: Uuid, lifetime: Duration) -> Result<Option<Call>> {
+    let sql = "UPDATE orders o SET call_id = $2, call_expires_at = now() + $3, calls = calls + 1
+               WHERE id = $1 AND state = 'pending' AND (call_expires_at IS NULL OR call_expires_at < now())
+               RETURNING call_id, calls, policy_id, user_id, amount, wallet_account_id,
+                   (SELECT coalesce(p.merchant_id, p.id::text) FROM benefit_providers p WHERE p.id = o.benefit_provider_id) AS merchant_id";
+    Ok(sqlx::query_as(sql)
+        .bind(id)
+        .bind(new_id())
+        .bind(lifetime)
+        .fetch_optional(health.pool())
+        .await?)
+}
+
+async fn leave_pending(health: &Health, id: Uuid, call: &Call, trouble: &str) -> Result<()> {
+    tracing::warn!(order_id = %id, trouble, "a payment is still pending");
+    sqlx::query("UPDATE orders SET call_id = NULL, call_expires_at = NULL, failure_reason = $3 WHERE id = $1 AND call_id = $2")
+        .bind(id)
+        .bind(call.call_id)
+        .bind(trouble)
+        .execute(health.pool())
+        .await?;
+    Ok(())
+}
+
+/// `answer` is the payment's id, or why the wallet refused. A payment is recorded however late it
+/// comes. A refusal is recorded only if no call has begun since.
+async fn conclude(
+    health: &Health,
+    caller: &Caller,
+    id: Uuid,
+    call: &Call,
+    answer: Result<String, &str>,
+) -> Result<()> {
+    let mut transaction = health.pool().begin().await?;
+    lock_member_without_timeout(&mut transaction, call.user_id).await?;
+    let policy = policies::load(&mut *transaction, call.policy_id).await?;
+    let updated = sqlx::query(
+        "UPDATE orders SET
+             state = CASE WHEN $3::text IS NULL THEN 'failed' ELSE 'success' END, payment_id = $3, failure_reason = $4,
+             paid_at = CASE WHEN $3 IS NOT NULL THEN $5 END, last_modified_at = $5, call_id = NULL, call_expires_at = NULL,
+             amount = $6, wallet_account_id = $7
+         WHERE id = $1 AND state <> 'success' AND ($3 IS NOT NULL OR call_id = $2)",
+    )
+    .bind(id)
+    .bind(call.call_id)
+    .bind(answer.as_ref().ok())
+    .bind(answer.as_ref().err())
+    .bind(health.clock().now())
+    .bind(call.amount)
+    .bind(&call.wallet_account_id)
+    .execute(&mut *transaction)
+    .await?;
+    if updated.rows_affected() == 0 {
+        return Ok(());
+    }
+    jobs::cancel(&mut transaction, &Work::SettleOrder(id)).await?;
+    let order = orders::load(&mut *transaction, id).await?;
+    let event = Event::new(SubjectKind::Order, id, if answer.is_ok() { "paid" } else { "failed" });
+    let outcome =
+        json!({ "wallet_txn_data": order.wallet_txn_data, "failure_reason": order.failure_reason });
+    event.changing(&(), &outcome).record(&mut transaction, health, caller).await?;
+
+    let announcement = match &order.failure_reason {
+        None => Announcement::of_order(&order, "order.succeeded", None),
+        // A provider may try again and again. The member hears of it once a day.
+        Some(reason) => Announcement::of_order(
+            &order,
+            "order.failed",
+            Some(PolicyNews::PaymentFailed { amount: order.amount, reason: reason.clone() }),
+        )
+        .mailed_once(format!("failed:{}:{}", policy.id, health.clock().today())),
+    };
+    announce(&mut transaction, health, &[announcement]).await?;
+
+    if matches!(policy.status, PolicyStatus::Rejected | PolicyStatus::Cancelled) {
+        refunds::owe(&mut transaction, health, caller, order.id, order.kept_amount()).await?;
+    }
+    Ok(transaction.commit().await?)
+}
+
+/// Providers read this too, so it does not give the balance.
+fn in_words(refusal: Refusal) -> &'static str {
+    match refusal {
+        Refusal::NotEnoughMoney => "There is not enough money in the wallet.",
+        Refusal::NotForInsurance => "This wallet cannot be used for insurance.",
+        Refusal::NoSuchAccount => "The wallet service does not know the linked account.",
+        Refusal::AccountNotActive => "The wallet is frozen or closed.",
+        Refusal::Invalid => "The wallet service refused the payment as invalid.",
+    }
+}

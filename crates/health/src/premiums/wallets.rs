@@ -1,0 +1,110 @@
+//! The link between a member and their account at the wallet service.
+
+use std::time::Duration;
+
+use domain::Code;
+use domain::audit::SubjectKind;
+use domain::benefits::CURRENCY;
+use domain::orders::{Wallet, WalletLink};
+use serde_json::json;
+use sqlx::PgExecutor;
+use upstream::CallError;
+use upstream::wallet::WalletClient;
+use uuid::Uuid;
+
+use crate::Health;
+use accounts::locks::lock_member;
+use platform::audit::Event;
+use platform::{Actor, Caller, Result};
+
+/// A page would rather go without the balance than wait longer.
+const PAGE_BALANCE_TIMEOUT: Duration = Duration::from_millis(1500);
+
+pub(crate) fn client(health: &Health) -> Result<&WalletClient> {
+    let off = || {
+        Code::NotSetUp
+            .because("Payments are off, because no wallet service is set up. Tell an admin.")
+    };
+    Ok(health.0.wallet.as_deref().ok_or_else(off)?)
+}
+
+pub(crate) async fn account_of(
+    executor: impl PgExecutor<'_>,
+    user_id: Uuid,
+) -> Result<Option<String>> {
+    Ok(sqlx::query_scalar("SELECT wallet_account_id FROM users WHERE id = $1")
+        .bind(user_id)
+        .fetch_one(executor)
+        .await?)
+}
+
+/// The member may not: they could name someone else's account.
+pub async fn link(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    input: &WalletLink,
+) -> Result<WalletLink> {
+    caller.require_member_manager(health, user_id).await?;
+    let account_id = input.parse()?;
+    let mut transaction = health.pool().begin().await?;
+    lock_member(&mut transaction, user_id).await?;
+    if let Actor::Partner { partner_id, .. } = caller.actor {
+        let is_a_strangers: bool = sqlx::query_scalar("SELECT EXISTS (SELECT FROM users WHERE wallet_account_id = $1 AND partner_id IS DISTINCT FROM $2)")
+            .bind(&account_id)
+            .bind(partner_id)
+            .fetch_one(&mut *transaction)
+            .await?;
+        if is_a_strangers {
+            return Err(Code::Conflict
+                .at("account_id", "This account is linked to a member who is not yours.")
+                .into());
+        }
+    }
+    let before = account_of(&mut *transaction, user_id).await?;
+    if before.as_ref() != Some(&account_id) {
+        sqlx::query("UPDATE users SET wallet_account_id = $2 WHERE id = $1")
+            .bind(user_id)
+            .bind(&account_id)
+            .execute(&mut *transaction)
+            .await?;
+        let event = Event::new(SubjectKind::Account, user_id, "wallet_linked");
+        event
+            .changing(&json!({ "wallet": before }), &json!({ "wallet": account_id }))
+            .record(&mut transaction, health, caller)
+            .await?;
+    }
+    transaction.commit().await?;
+    Ok(WalletLink { account_id: Some(account_id) })
+}
+
+pub async fn get(health: &Health, caller: &Caller, user_id: Uuid) -> Result<Wallet> {
+    caller.require_member_access(health, user_id).await?;
+    let account_id = account_of(health.pool(), user_id).await?.ok_or_else(Wallet::not_linked)?;
+    let balance = client(health)?.balance(&account_id).await.map_err(|cause| match cause {
+        CallError::Status(404) => Code::NoWallet.because(
+            "The wallet service does not know the linked account. Have the right one linked.",
+        ),
+        cause => Code::UpstreamFailed
+            .because(format!("The wallet service failed: {cause}. Try again in a few minutes.")),
+    })?;
+    Ok(Wallet { account_id, balance, currency: CURRENCY.to_owned() })
+}
+
+pub enum Balance {
+    /// No wallet service is set up.
+    Off,
+    NotLinked,
+    Unknown,
+    Known(i64),
+}
+
+/// For a page, which shows the rest whatever becomes of this.
+pub(crate) async fn balance_for_page(health: &Health, account_id: Option<&str>) -> Balance {
+    let Ok(client) = client(health) else { return Balance::Off };
+    let Some(account_id) = account_id else { return Balance::NotLinked };
+    match tokio::time::timeout(PAGE_BALANCE_TIMEOUT, client.balance(account_id)).await {
+        Ok(Ok(balance)) => Balance::Known(balance),
+        _ => Balance::Unknown,
+    }
+}

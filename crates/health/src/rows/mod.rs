@@ -1,0 +1,5 @@
+//! The rows that both policies and premiums need. Nothing here checks who is asking.
+
+pub mod orders;
+pub mod policies;
+pub mod requests;

@@ -1,0 +1,139 @@
+//! Opening and closing a member's request. A policy has at most one that waits.
+
+use domain::audit::SubjectKind;
+use domain::letters::PolicyNews;
+use domain::policies::{PolicyRequest, RequestKind, RequestState};
+use domain::{Code, Problem, TextEnum};
+use serde::Serialize;
+use sqlx::types::Json;
+use sqlx::{PgExecutor, PgTransaction};
+use uuid::Uuid;
+
+use crate::Health;
+use crate::announcements::{Announcement, announce};
+use platform::audit::Event;
+use platform::db::{Conditions, Source, Sql};
+use platform::{Caller, Result, new_id};
+
+pub const REQUESTS: Source = Source {
+    table: "policy_requests",
+    json: "(SELECT json_build_object(
+            'id', r.id, 'policy_id', r.policy_id, 'user_id', d.user_id, 'holder_name', d.first_name || ' ' || d.last_name,
+            'kind', r.kind, 'state', r.state, 'asked_on', r.asked_on, r.kind, r.quote, 'decided_on', r.decided_on, 'created_at', r.created_at)
+        FROM insurance_policies p JOIN dependants d ON d.user_id = p.primary_user_id AND d.relationship = 'self' WHERE p.id = r.policy_id)",
+};
+
+pub fn not_found() -> Problem {
+    Code::NotFound.because("There is no such request.")
+}
+
+pub async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<PolicyRequest> {
+    Ok(REQUESTS.by_id(executor, id).await?.ok_or_else(not_found)?)
+}
+
+pub async fn waiting_cancellation(
+    executor: impl PgExecutor<'_>,
+    policy_id: Uuid,
+) -> Result<Option<PolicyRequest>> {
+    Ok(waiting(executor, policy_id)
+        .await?
+        .filter(|request| request.kind == RequestKind::Cancellation))
+}
+
+async fn waiting(executor: impl PgExecutor<'_>, policy_id: Uuid) -> Result<Option<PolicyRequest>> {
+    Ok(REQUESTS
+        .all(executor, |sql: &mut Sql| {
+            _ = sql.and("r.state = 'waiting' AND r.policy_id =", Some(policy_id))
+        })
+        .await?
+        .pop())
+}
+
+/// False if it already has the `wanted` state. Any other end is a refusal.
+pub async fn is_undecided(
+    transaction: &mut PgTransaction<'_>,
+    id: Uuid,
+    wanted: RequestState,
+) -> Result<bool> {
+    match load(&mut **transaction, id).await?.state {
+        RequestState::Waiting => Ok(true),
+        state if state == wanted => Ok(false),
+        state => Err(Code::StatusChangeNotAllowed
+            .because(format!("This request has already been {}.", state.as_str()))
+            .into()),
+    }
+}
+
+/// The transaction must hold the member's lock. A waiting change gives way to the new request.
+pub async fn open(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    policy_id: Uuid,
+    kind: RequestKind,
+    quote: &(impl Serialize + Sync),
+    note: Option<&str>,
+) -> Result<Uuid> {
+    if let Some(earlier) = waiting(&mut **transaction, policy_id).await? {
+        if earlier.kind == RequestKind::Cancellation {
+            return Err(Code::StatusChangeNotAllowed
+                .because("This policy is waiting to be cancelled. Withdraw that request first.")
+                .into());
+        }
+        close(transaction, health, caller, &earlier, RequestState::Withdrawn, None).await?;
+    }
+    let id = new_id();
+    sqlx::query("INSERT INTO policy_requests (id, policy_id, kind, state, asked_on, quote, created_at) VALUES ($1, $2, $3, 'waiting', $4, $5, $6)")
+        .bind(id)
+        .bind(policy_id)
+        .bind(kind.as_str())
+        .bind(health.clock().today())
+        .bind(Json(quote))
+        .bind(health.clock().now())
+        .execute(&mut **transaction)
+        .await?;
+    Event::new(SubjectKind::Policy, policy_id, action(kind, RequestState::Waiting))
+        .with_note(note)
+        .record(transaction, health, caller)
+        .await?;
+    Ok(id)
+}
+
+pub async fn close(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    request: &PolicyRequest,
+    state: RequestState,
+    note: Option<&str>,
+) -> Result<()> {
+    sqlx::query("UPDATE policy_requests SET state = $2, decided_on = $3 WHERE id = $1")
+        .bind(request.id)
+        .bind(state.as_str())
+        .bind(health.clock().today())
+        .execute(&mut **transaction)
+        .await?;
+    if state == RequestState::Declined {
+        let news = PolicyNews::RequestDeclined { reason: note.map(str::to_owned) };
+        announce(
+            transaction,
+            health,
+            &[Announcement::of_policy(request.policy_id, "policy.request_declined", Some(news))],
+        )
+        .await?;
+    }
+    Event::new(SubjectKind::Policy, request.policy_id, action(request.kind, state))
+        .with_note(note)
+        .record(transaction, health, caller)
+        .await
+}
+
+fn action(kind: RequestKind, state: RequestState) -> &'static str {
+    let (cancellation, change) = match state {
+        RequestState::Waiting => ("cancellation_requested", "change_requested"),
+        RequestState::Approved => ("cancellation_approved", "change_approved"),
+        RequestState::Declined => ("cancellation_declined", "change_declined"),
+        RequestState::Withdrawn => ("cancellation_withdrawn", "change_withdrawn"),
+    };
+    if kind == RequestKind::Cancellation { cancellation } else { change }
+}

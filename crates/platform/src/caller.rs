@@ -1,0 +1,153 @@
+//! Who is asking, and the checks that the use cases start with.
+
+use domain::accounts::Role;
+use domain::audit::ActorKind;
+use domain::{Code, Problem};
+use uuid::Uuid;
+
+use crate::{Platform, Result};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Actor {
+    User {
+        id: Uuid,
+        role: Role,
+    },
+    Partner {
+        key_id: Uuid,
+        partner_id: Uuid,
+    },
+    Provider {
+        key_id: Uuid,
+        provider_ids: Vec<Uuid>,
+    },
+    /// An operator's command, or a job.
+    System,
+}
+
+/// What is known of a request before it is authenticated.
+#[derive(Clone, Debug)]
+pub struct RequestInfo {
+    pub id: String,
+    pub address: std::net::IpAddr,
+    pub idempotency_key: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Caller {
+    pub actor: Actor,
+    pub session_id: Option<Uuid>,
+    pub request_id: Option<String>,
+    pub idempotency_key: Option<String>,
+}
+
+impl Caller {
+    pub fn new(actor: Actor) -> Self {
+        Self { actor, session_id: None, request_id: None, idempotency_key: None }
+    }
+
+    pub fn system() -> Self {
+        Self::new(Actor::System)
+    }
+
+    pub fn making(self, request: &RequestInfo) -> Self {
+        Self {
+            request_id: Some(request.id.clone()),
+            idempotency_key: request.idempotency_key.clone(),
+            ..self
+        }
+    }
+
+    pub fn role(&self) -> Option<Role> {
+        match self.actor {
+            Actor::User { role, .. } => Some(role),
+            _ => None,
+        }
+    }
+
+    pub fn is_admin(&self) -> bool {
+        self.role() == Some(Role::Admin) || self.actor == Actor::System
+    }
+
+    pub fn user_id(&self) -> Result<Uuid, Problem> {
+        match self.actor {
+            Actor::User { id, .. } => Ok(id),
+            _ => Err(Code::Forbidden.because("This needs a signed-in user, not an API key.")),
+        }
+    }
+
+    pub fn member_id(&self) -> Result<Uuid, Problem> {
+        match self.actor {
+            Actor::User { id, role: Role::Member } => Ok(id),
+            _ => Err(Code::Forbidden
+                .because("This is for members only. Sign in with a member's account.")),
+        }
+    }
+
+    /// The member to whose records the caller is kept. An admin is kept to none.
+    pub fn member_unless_admin(&self) -> Result<Option<Uuid>, Problem> {
+        if self.is_admin() { Ok(None) } else { self.member_id().map(Some) }
+    }
+
+    pub fn require_admin(&self) -> Result<(), Problem> {
+        if self.is_admin() {
+            Ok(())
+        } else {
+            Err(Code::Forbidden.because("Only an admin may do this."))
+        }
+    }
+
+    pub fn kind(&self) -> ActorKind {
+        match self.actor {
+            Actor::User { role: Role::Member, .. } => ActorKind::Member,
+            Actor::User { role: Role::Staff, .. } => ActorKind::Staff,
+            Actor::User { role: Role::Admin, .. } => ActorKind::Admin,
+            Actor::Partner { .. } => ActorKind::Partner,
+            Actor::Provider { .. } => ActorKind::Provider,
+            Actor::System => ActorKind::System,
+        }
+    }
+
+    /// The user's id, or the API key's.
+    pub fn id(&self) -> Option<Uuid> {
+        match self.actor {
+            Actor::User { id, .. }
+            | Actor::Partner { key_id: id, .. }
+            | Actor::Provider { key_id: id, .. } => Some(id),
+            Actor::System => None,
+        }
+    }
+
+    /// Passes the member, the partner that created them, and admins.
+    pub async fn require_member_access(&self, platform: &Platform, user_id: Uuid) -> Result<()> {
+        if self.member_id() == Ok(user_id) {
+            return Ok(());
+        }
+        self.require_member_manager(platform, user_id).await
+    }
+
+    /// Passes the partner that created the member, and admins. Only an admin learns whether an id exists.
+    pub async fn require_member_manager(&self, platform: &Platform, user_id: Uuid) -> Result<()> {
+        let forbidden = || {
+            Code::Forbidden
+                .because("You may not do this for that user. Check the user id and the token.")
+        };
+        let partner_id = match self.actor {
+            Actor::Partner { partner_id, .. } => Some(partner_id),
+            _ if self.is_admin() => None,
+            _ => return Err(forbidden().into()),
+        };
+        let member: Option<(Option<Uuid>, bool)> = sqlx::query_as(
+            "SELECT partner_id, active FROM users WHERE id = $1 AND role = 'member'",
+        )
+        .bind(user_id)
+        .fetch_optional(platform.pool())
+        .await?;
+        match (partner_id, member) {
+            (None, Some(_)) => Ok(()),
+            (None, None) => Err(Code::NotFound.because("There is no member with this id.").into()),
+            (Some(_), Some((owner, true))) if owner == partner_id => Ok(()),
+            (Some(_), _) => Err(forbidden().into()),
+        }
+    }
+}

@@ -1,0 +1,28 @@
+use domain::lockouts::Studio;
+use domain::policies::Policy;
+use domain::{Code, Problem};
+
+/// The rules that races could break are constraints. This gives each its refusal.
+pub(crate) fn refusal(constraint: &str) -> Option<Problem> {
+    Some(match constraint {
+        "one_account_per_email" => {
+            Code::Conflict.at("email", "There is already an account with this email address.")
+        }
+        "benefit_has_provider" => {
+            Code::Validation.at("provider_id", "There is no provider with this id.")
+        }
+        "sold_by_its_provider" => Code::Conflict
+            .at("provider_id", "A benefit cannot move to another provider once it is being sold."),
+        "one_live_lockout" => Studio::taken(),
+        "one_open_policy" => Policy::already_open(),
+        "one_renewal" => Policy::already_renewed(),
+        "endpoint_has_key" => {
+            Code::Validation.at("api_key_id", "There is no API key with this id.")
+        }
+        "one_open_policy_per_number" => Code::Validation.at(
+            "external_policy_id",
+            "Another open policy of this provider already has this policy number.",
+        ),
+        _ => return None,
+    })
+}

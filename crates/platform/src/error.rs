@@ -1,0 +1,115 @@
+use domain::{Code, Problem};
+use upstream::stripe::StripeFailure;
+
+use crate::constraints;
+
+const LOCK_TIMED_OUT: &str = "55P03";
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Refused(#[from] Problem),
+    #[error("database: {}", describe(.0))]
+    Database(sqlx::Error),
+    /// The text is logged, so it must not name a person.
+    #[error("{0}")]
+    Internal(String),
+}
+
+impl Error {
+    /// What the caller is told. A fault of ours is logged here, and its cause is kept from them.
+    pub fn into_problem(self) -> Problem {
+        match self {
+            Self::Refused(problem) => problem,
+            Self::Database(ref cause) if is_outage(cause) => {
+                tracing::error!(error = %self, "the database is unavailable");
+                Code::Unavailable
+                    .because("The database is not answering. Try again in a moment.")
+                    .retry_after(2)
+            }
+            _ => {
+                tracing::error!(error = %self, "a request failed");
+                Problem::internal()
+            }
+        }
+    }
+}
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        error.into_problem()
+    }
+}
+
+impl From<sqlx::Error> for Error {
+    fn from(error: sqlx::Error) -> Self {
+        let refusal = error.as_database_error().and_then(|error| match error.code().as_deref() {
+            Some(LOCK_TIMED_OUT) => Some(
+                Code::Unavailable
+                    .because("Another change to this is still under way. Try again in a moment.")
+                    .retry_after(5),
+            ),
+            _ => constraints::refusal(error.constraint()?),
+        });
+        match refusal {
+            Some(problem) => Self::Refused(problem),
+            None => Self::Database(error),
+        }
+    }
+}
+
+impl From<serde_json::Error> for Error {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Internal(format!("JSON: {:?} error at column {}", error.classify(), error.column()))
+    }
+}
+
+impl From<documents::Error> for Error {
+    fn from(error: documents::Error) -> Self {
+        Self::Internal(error.to_string())
+    }
+}
+
+impl From<StripeFailure> for Error {
+    fn from(failure: StripeFailure) -> Self {
+        if failure == StripeFailure::Declined {
+            return Code::CardDeclined
+                .because("The card was declined, so nothing was changed or charged.")
+                .into();
+        }
+        tracing::warn!(%failure, "a call to Stripe failed");
+        Code::StripeFailed
+            .because(format!("Stripe failed: {failure}. Try again in a few minutes."))
+            .into()
+    }
+}
+
+impl From<tokio::task::JoinError> for Error {
+    fn from(_: tokio::task::JoinError) -> Self {
+        Self::Internal("a background task did not finish".to_owned())
+    }
+}
+
+fn is_outage(error: &sqlx::Error) -> bool {
+    match error {
+        sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => true,
+        sqlx::Error::Database(error) => error
+            .code()
+            .is_some_and(|code| ["08", "53", "57"].iter().any(|class| code.starts_with(class))),
+        _ => false,
+    }
+}
+
+/// Messages about data can quote it, so for those only the kind of error is given.
+fn describe(error: &sqlx::Error) -> String {
+    match error {
+        sqlx::Error::Database(error) => match error.code() {
+            Some(code) if code.starts_with("22") => format!("SQLSTATE {code}"),
+            _ => error.message().to_owned(),
+        },
+        sqlx::Error::ColumnDecode { index, .. } => format!("column {index} could not be decoded"),
+        other => other.to_string(),
+    }
+}

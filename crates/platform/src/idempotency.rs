@@ -1,0 +1,169 @@
+//! Gives a repeated request its first answer.
+//!
+//! The answer is saved in the transaction that does the work, so there is never work without an
+//! answer. Of two requests at once with one key, the second to commit is rolled back, and gets the
+//! answer of the first.
+
+use chacha20poly1305::aead::Aead;
+use chacha20poly1305::{KeyInit, XChaCha20Poly1305};
+use domain::{Code, Problem};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use sqlx::{PgExecutor, PgTransaction};
+use uuid::Uuid;
+
+use crate::{Caller, Error, Platform, Result};
+
+const NONCE_BYTES: usize = 24;
+
+pub struct Idempotency<'a> {
+    platform: &'a Platform,
+    key: Option<Key>,
+}
+
+struct Key {
+    hash: [u8; 32],
+    request_hash: [u8; 32],
+    cipher: XChaCha20Poly1305,
+}
+
+impl<'a> Idempotency<'a> {
+    /// `request` names the operation and holds its input, without any password.
+    pub fn new(platform: &'a Platform, caller: &Caller, request: &impl Serialize) -> Result<Self> {
+        Self::for_key(
+            platform,
+            caller.id().unwrap_or(Uuid::nil()).as_bytes(),
+            caller.idempotency_key.as_deref(),
+            request,
+        )
+    }
+
+    pub fn for_key(
+        platform: &'a Platform,
+        owner: &[u8],
+        key: Option<&str>,
+        request: &impl Serialize,
+    ) -> Result<Self> {
+        let Some(key) = key else {
+            return Ok(Self { platform, key: None });
+        };
+        let derive = |purpose: &str, extra: &[u8]| {
+            platform.secret().derive(purpose, &[owner, key.as_bytes(), extra])
+        };
+        let key = Key {
+            hash: derive("idempotency key", &[]),
+            request_hash: derive("idempotent request", &serde_json::to_vec(request)?),
+            cipher: XChaCha20Poly1305::new(&derive("idempotent answer", &[]).into()),
+        };
+        Ok(Self { platform, key: Some(key) })
+    }
+
+    /// `work` must end its transaction with [`Self::commit`].
+    ///
+    /// It is boxed: an async function holds its argument twice, and a few of those nested overflow the stack.
+    pub fn run<T: Serialize + DeserializeOwned>(
+        &self,
+        work: impl Future<Output = Result<T>>,
+    ) -> impl Future<Output = Result<T>> {
+        self.replay_or_do(Box::pin(work))
+    }
+
+    async fn replay_or_do<T: Serialize + DeserializeOwned>(
+        &self,
+        work: impl Future<Output = Result<T>>,
+    ) -> Result<T> {
+        let Some(key) = &self.key else {
+            return work.await;
+        };
+        if let Some(answer) = self.saved(key).await? {
+            return Ok(answer?);
+        }
+        let error = match work.await {
+            Ok(answer) => return Ok(answer),
+            Err(error) => error,
+        };
+        if let Error::Refused(problem) = &error
+            && problem.code.status() < 500
+            && key.save(self.platform.pool(), &Err::<(), _>(problem)).await?
+        {
+            return Err(error);
+        }
+        self.saved(key).await?.map_or(Err(error), |answer| Ok(answer?))
+    }
+
+    pub async fn commit<T: Serialize + Sync>(
+        &self,
+        mut transaction: PgTransaction<'_>,
+        answer: T,
+    ) -> Result<T> {
+        if let Some(key) = &self.key
+            && !key.save(&mut *transaction, &Ok::<_, ()>(&answer)).await?
+        {
+            return Err(Error::Internal(
+                "another request with this idempotency key finished first".to_owned(),
+            ));
+        }
+        transaction.commit().await?;
+        Ok(answer)
+    }
+
+    /// Replaces the answer that was committed, when the work went on after its transaction.
+    pub async fn revise<T: Serialize + Sync>(&self, answer: T) -> Result<T> {
+        if let Some(key) = &self.key {
+            sqlx::query("UPDATE idempotent_answers SET sealed_answer = $2 WHERE key_hash = $1")
+                .bind(key.hash)
+                .bind(key.seal(&Ok::<_, ()>(&answer))?)
+                .execute(self.platform.pool())
+                .await?;
+        }
+        Ok(answer)
+    }
+
+    async fn saved<T: DeserializeOwned>(&self, key: &Key) -> Result<Option<Result<T, Problem>>> {
+        let row: Option<(Vec<u8>, Vec<u8>)> =
+            sqlx::query_as("SELECT request_hash, sealed_answer FROM idempotent_answers WHERE key_hash = $1 AND expires_at > now()")
+                .bind(key.hash)
+                .fetch_optional(self.platform.pool())
+                .await?;
+        let Some((request_hash, sealed)) = row else {
+            return Ok(None);
+        };
+        if request_hash != key.request_hash {
+            let detail = "This Idempotency-Key was already used for a different request. Send a new key with each new request.";
+            return Err(Code::IdempotencyKeyReused.because(detail).into());
+        }
+        let answer = (sealed.split_first_chunk::<NONCE_BYTES>())
+            .and_then(|(nonce, text)| key.cipher.decrypt(nonce.into(), text).ok())
+            .ok_or_else(|| Error::Internal("a saved answer could not be decrypted".to_owned()))?;
+        Ok(Some(serde_json::from_slice(&answer)?))
+    }
+}
+
+impl Key {
+    fn seal(&self, answer: &impl Serialize) -> Result<Vec<u8>> {
+        let nonce: [u8; NONCE_BYTES] = rand::random();
+        let text = (self.cipher.encrypt(&nonce.into(), serde_json::to_vec(answer)?.as_slice()))
+            .map_err(|_| Error::Internal("an answer could not be encrypted".to_owned()))?;
+        Ok([nonce.as_slice(), &text].concat())
+    }
+
+    /// False if the key already has an answer.
+    async fn save(
+        &self,
+        executor: impl PgExecutor<'_>,
+        answer: &(impl Serialize + Sync),
+    ) -> Result<bool> {
+        let saved = sqlx::query(
+            "INSERT INTO idempotent_answers AS kept VALUES ($1, $2, $3, now() + interval '24 hours')
+             ON CONFLICT (key_hash) DO UPDATE
+             SET request_hash = $2, sealed_answer = $3, expires_at = excluded.expires_at
+             WHERE kept.expires_at <= now()",
+        )
+        .bind(self.hash)
+        .bind(self.request_hash)
+        .bind(self.seal(answer)?)
+        .execute(executor)
+        .await?;
+        Ok(saved.rows_affected() == 1)
+    }
+}

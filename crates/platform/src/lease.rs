@@ -1,0 +1,85 @@
+//! A lock for work that calls an outside service. It is a row of the table `turns`, so it holds
+//! across servers without keeping a connection.
+
+use std::time::Duration;
+
+use domain::Code;
+use tokio::time::{Instant, sleep};
+use uuid::Uuid;
+
+use crate::{Platform, Result, new_id};
+
+/// A lease is renewed while its work goes on, so this is how long a dead server keeps others waiting.
+const LIFETIME: Duration = Duration::from_secs(6);
+const RENEWAL_INTERVAL: Duration = Duration::from_secs(1);
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
+const WAIT_TIMEOUT: Duration = Duration::from_secs(28);
+
+/// Boxed for the same reason as [`crate::idempotency::Idempotency::run`].
+pub fn with_lease<T>(
+    platform: &Platform,
+    subject_id: Uuid,
+    work: impl Future<Output = Result<T>>,
+) -> impl Future<Output = Result<T>> {
+    wait_and_run(platform, subject_id, Box::pin(work))
+}
+
+async fn wait_and_run<T>(
+    platform: &Platform,
+    subject_id: Uuid,
+    work: impl Future<Output = Result<T>>,
+) -> Result<T> {
+    let holder = new_id();
+    let give_up_at = Instant::now() + WAIT_TIMEOUT;
+    while !take(platform, subject_id, holder).await? {
+        if Instant::now() > give_up_at {
+            return Err(Code::Unavailable
+                .because("An earlier request for this is still under way. Try again in a moment.")
+                .retry_after(5)
+                .into());
+        }
+        sleep(POLL_INTERVAL).await;
+    }
+    let renew = async {
+        loop {
+            sleep(RENEWAL_INTERVAL).await;
+            let renewal = sqlx::query(
+                "UPDATE turns SET expires_at = now() + $3 WHERE subject_id = $1 AND holder = $2",
+            )
+            .bind(subject_id)
+            .bind(holder)
+            .bind(LIFETIME);
+            if renewal
+                .execute(platform.pool())
+                .await
+                .is_ok_and(|renewed| renewed.rows_affected() == 0)
+            {
+                return Code::Unavailable.because("This took too long, and another request took over. Check what was done, then try again.");
+            }
+        }
+    };
+    let outcome = tokio::select! {
+        outcome = Box::pin(work) => outcome,
+        lost = renew => Err(lost.into()),
+    };
+    let release = sqlx::query("DELETE FROM turns WHERE subject_id = $1 AND holder = $2")
+        .bind(subject_id)
+        .bind(holder);
+    if release.execute(platform.pool()).await.is_err() {
+        tracing::warn!("a lease was left to expire");
+    }
+    outcome
+}
+
+async fn take(platform: &Platform, subject_id: Uuid, holder: Uuid) -> Result<bool> {
+    let taken = sqlx::query(
+        "INSERT INTO turns AS t VALUES ($1, $2, now() + $3)
+         ON CONFLICT (subject_id) DO UPDATE SET holder = $2, expires_at = excluded.expires_at WHERE t.expires_at < now()",
+    )
+    .bind(subject_id)
+    .bind(holder)
+    .bind(LIFETIME)
+    .execute(platform.pool())
+    .await?;
+    Ok(taken.rows_affected() == 1)
+}

@@ -1,0 +1,100 @@
+//! What every business area needs. It knows none of them: they hand it a [`Handler`] for their jobs and mail.
+
+mod address;
+pub mod audit;
+pub mod blocking;
+mod caller;
+mod clock;
+mod constraints;
+pub mod db;
+mod error;
+mod files;
+mod handler;
+pub mod housekeeping;
+pub mod idempotency;
+pub mod installation;
+pub mod jobs;
+pub mod lease;
+pub mod messages;
+pub mod secrets;
+
+use std::sync::Arc;
+
+pub use address::subscriber_of;
+pub use caller::{Actor, Caller, RequestInfo};
+pub use clock::Clock;
+pub use error::{Error, Result};
+pub use files::File;
+pub use handler::Handler;
+use sqlx::PgPool;
+use upstream::mail::Mailer;
+use upstream::webhooks::WebhookSender;
+use url::Url;
+use uuid::Uuid;
+
+use crate::db::Relay;
+use crate::secrets::Secret;
+
+pub struct PlatformConfig {
+    pub pool: PgPool,
+    pub clock: Clock,
+    pub public_url: Url,
+    pub jwt_secret: Option<String>,
+    pub mailer: Option<Arc<Mailer>>,
+    pub webhooks: Arc<WebhookSender>,
+}
+
+/// Cheap to clone. Each area's own struct dereferences to it.
+#[derive(Clone)]
+pub struct Platform(Arc<State>);
+
+struct State {
+    config: PlatformConfig,
+    secret: Secret,
+    relay: Relay,
+}
+
+impl Platform {
+    /// The database must have been through [`installation::claim`].
+    pub async fn start(config: PlatformConfig) -> Result<Self> {
+        let secret = match &config.jwt_secret {
+            Some(given) => Secret::new(given.as_bytes())?,
+            None => Secret::new(&installation::generated_secret(&config.pool).await?)?,
+        };
+        Ok(Self(Arc::new(State { relay: Relay::new(&config.pool), config, secret })))
+    }
+
+    pub fn pool(&self) -> &PgPool {
+        &self.0.config.pool
+    }
+
+    pub fn relay(&self) -> &Relay {
+        &self.0.relay
+    }
+
+    pub fn clock(&self) -> &Clock {
+        &self.0.config.clock
+    }
+
+    /// Where people reach the server.
+    pub fn public_url(&self) -> &Url {
+        &self.0.config.public_url
+    }
+
+    pub fn secret(&self) -> &Secret {
+        &self.0.secret
+    }
+
+    pub fn has_mail(&self) -> bool {
+        self.0.config.mailer.is_some()
+    }
+
+    fn config(&self) -> &PlatformConfig {
+        &self.0.config
+    }
+}
+
+/// Ordered by creation, which keeps indexes compact and lists stable when the clock is held.
+pub fn new_id() -> Uuid {
+    Uuid::now_v7()
+}

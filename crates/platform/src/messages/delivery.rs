@@ -1,0 +1,202 @@
+//! Sends what waits in the outbox. Any number of servers may do so at once.
+
+use std::time::Duration;
+
+use chrono::{DateTime, Utc};
+use domain::jobs::retry_delay;
+use domain::messages::{Channel, MAX_ATTEMPTS, Message, MessageFilter, MessageState};
+use domain::paging::{Page, PageQuery};
+use domain::{Code, TextEnum};
+use serde_json::{Value, json};
+use upstream::mail::Mail;
+use uuid::Uuid;
+
+use super::mail::WrittenMail;
+use crate::db::{Conditions, Source, Sql};
+use crate::{Caller, Handler, Platform, Result};
+
+const AT_ONCE: i64 = 4;
+/// Longer than any try, so a lease this old belongs to a server that has died.
+const LEASE: Duration = Duration::from_secs(60);
+
+const MESSAGES: Source = Source {
+    table: "outbox",
+    json: "json_build_object('id', r.id, 'channel', r.channel, 'kind', r.kind, 'state', r.state, 'attempts', r.attempts,
+        'recipient', coalesce(r.recipient, (SELECT w.url FROM webhook_endpoints w WHERE w.id = r.endpoint_id)),
+        'last_result', r.last_result, 'due_at', r.due_at, 'created_at', r.created_at)",
+};
+
+#[derive(sqlx::FromRow)]
+struct Leased {
+    id: Uuid,
+    kind: String,
+    subject_id: Uuid,
+    recipient: Option<String>,
+    endpoint_id: Option<Uuid>,
+    payload: Value,
+    attempts: i32,
+    created_at: DateTime<Utc>,
+}
+
+/// The words are for the log in the console, and name no one.
+enum Outcome {
+    Sent(Option<String>),
+    NotNeeded,
+    Failed(String),
+}
+
+/// Sends one batch. False if nothing was due.
+pub(crate) async fn send_due(
+    platform: &Platform,
+    handler: &dyn Handler,
+    channel: Channel,
+) -> Result<bool> {
+    if channel == Channel::Mail && !platform.has_mail() {
+        return Ok(false);
+    }
+    let batch: Vec<Leased> = sqlx::query_as(
+        "UPDATE outbox SET leased_until = now() + $3 WHERE id = ANY (ARRAY(
+             SELECT id FROM outbox WHERE channel = $1 AND state = 'waiting' AND due_at <= $2 AND coalesce(leased_until < now(), true)
+             ORDER BY can_wait, due_at, id LIMIT $4 FOR UPDATE SKIP LOCKED))
+         RETURNING *",
+    )
+    .bind(channel.as_str())
+    .bind(platform.clock().now())
+    .bind(LEASE)
+    .bind(AT_ONCE)
+    .fetch_all(platform.pool())
+    .await?;
+    futures::future::join_all(batch.iter().map(|message| attempt(platform, handler, message)))
+        .await
+        .into_iter()
+        .collect::<Result<()>>()?;
+    Ok(!batch.is_empty())
+}
+
+pub(crate) async fn is_any_under_way(platform: &Platform) -> Result<bool> {
+    Ok(sqlx::query_scalar(
+        "SELECT EXISTS (SELECT FROM outbox WHERE state = 'waiting' AND leased_until > now())",
+    )
+    .fetch_one(platform.pool())
+    .await?)
+}
+
+pub(crate) async fn end_leases(platform: &Platform) -> Result<()> {
+    sqlx::query("UPDATE outbox SET leased_until = NULL WHERE state = 'waiting' AND leased_until IS NOT NULL").execute(platform.pool()).await?;
+    Ok(())
+}
+
+async fn attempt(platform: &Platform, handler: &dyn Handler, message: &Leased) -> Result<()> {
+    let outcome = match message.endpoint_id {
+        Some(endpoint_id) => send_webhook(platform, message, endpoint_id).await,
+        None => send_mail(platform, handler, message).await,
+    };
+    let failures = message.attempts.unsigned_abs();
+    let (state, result) = match outcome
+        .unwrap_or_else(|error| Outcome::Failed(error.into_problem().code.title().to_owned()))
+    {
+        Outcome::Sent(result) => (MessageState::Sent, result),
+        Outcome::NotNeeded => (MessageState::Dropped, None),
+        Outcome::Failed(cause) => {
+            tracing::warn!(message_id = %message.id, cause, "a message was not delivered");
+            (
+                if failures + 1 < MAX_ATTEMPTS {
+                    MessageState::Waiting
+                } else {
+                    MessageState::Failed
+                },
+                Some(cause),
+            )
+        }
+    };
+    sqlx::query("UPDATE outbox SET state = $2, last_result = $3, attempts = attempts + 1, due_at = $4, leased_until = NULL WHERE id = $1")
+        .bind(message.id)
+        .bind(state.as_str())
+        .bind(result)
+        .bind(platform.clock().now() + retry_delay(failures))
+        .execute(platform.pool())
+        .await?;
+    Ok(())
+}
+
+async fn send_mail(
+    platform: &Platform,
+    handler: &dyn Handler,
+    message: &Leased,
+) -> Result<Outcome> {
+    let (Some(mailer), Some(to)) = (&platform.config().mailer, &message.recipient) else {
+        return Ok(Outcome::Failed("No mail server is set up.".to_owned()));
+    };
+    let letter = serde_json::from_value(message.payload.clone())?;
+    let Some(WrittenMail { wording, pdf }) =
+        handler.write_mail(letter, message.subject_id, to).await?
+    else {
+        return Ok(Outcome::NotNeeded);
+    };
+    let pdf = pdf.map(|file| (file.name, file.bytes));
+    let mail = Mail { id: message.id, to, subject: wording.subject, body: wording.body, pdf };
+    Ok(mailer.send(mail).await.map_or_else(Outcome::Failed, |()| Outcome::Sent(None)))
+}
+
+async fn send_webhook(platform: &Platform, message: &Leased, endpoint_id: Uuid) -> Result<Outcome> {
+    let endpoint: Option<(String, Vec<u8>)> =
+        sqlx::query_as("SELECT url, secret FROM live_webhook_endpoints WHERE id = $1")
+            .bind(endpoint_id)
+            .fetch_optional(platform.pool())
+            .await?;
+    let Some((url, secret)) = endpoint else {
+        return Ok(Outcome::NotNeeded);
+    };
+    let body =
+        json!({ "type": message.kind, "timestamp": message.created_at, "data": message.payload });
+    Ok(platform
+        .config()
+        .webhooks
+        .send(&url, &secret, message.id, body.to_string())
+        .await
+        .map_or_else(Outcome::Failed, |result| Outcome::Sent(Some(result))))
+}
+
+pub async fn log(
+    platform: &Platform,
+    caller: &Caller,
+    filter: &MessageFilter,
+    query: &PageQuery,
+) -> Result<Page<Message>> {
+    caller.require_admin()?;
+    let matches = |sql: &mut Sql| {
+        sql.and("r.channel =", filter.channel.map(Channel::as_str))
+            .and("r.state =", filter.state.map(MessageState::as_str))
+            .and("r.endpoint_id =", filter.endpoint_id);
+    };
+    MESSAGES.page(platform, query, matches).await
+}
+
+/// Tries it now, with the same id, and gives it as it then stands.
+pub async fn resend(
+    platform: &Platform,
+    handler: &dyn Handler,
+    caller: &Caller,
+    id: Uuid,
+) -> Result<Message> {
+    caller.require_admin()?;
+    let leased: Option<Leased> = sqlx::query_as("UPDATE outbox SET state = 'waiting', leased_until = now() + $2 WHERE id = $1 AND coalesce(leased_until < now(), true) RETURNING *")
+        .bind(id)
+        .bind(LEASE)
+        .fetch_optional(platform.pool())
+        .await?;
+    if let Some(message) = leased {
+        attempt(platform, handler, &message).await?;
+    }
+    Ok(MESSAGES
+        .by_id(platform.pool(), id)
+        .await?
+        .ok_or_else(|| Code::NotFound.because("There is no such message."))?)
+}
+
+/// For the metrics.
+pub async fn count_waiting(platform: &Platform) -> Result<i64> {
+    Ok(sqlx::query_scalar("SELECT count(*) FROM outbox WHERE state = 'waiting'")
+        .fetch_one(platform.pool())
+        .await?)
+}

@@ -1,0 +1,97 @@
+//! Where webhooks go. Only admins set them.
+
+use domain::audit::SubjectKind;
+use domain::messages::{IssuedWebhookEndpoint, WebhookEndpoint, WebhookEndpointInput};
+use domain::paging::{Page, PageQuery};
+use domain::validation::validate;
+use domain::{Code, Problem, text};
+use serde_json::json;
+use uuid::Uuid;
+
+use crate::audit::Event;
+use crate::db::{Source, Sql};
+use crate::idempotency::Idempotency;
+use crate::{Caller, Platform, Result, new_id};
+
+const MAX_URL_CHARS: usize = 1000;
+
+const ENDPOINTS: Source = Source {
+    table: "webhook_endpoints",
+    json: "json_build_object('id', r.id, 'api_key_id', r.api_key_id, 'url', r.url, 'created_at', r.created_at,
+        'api_key_name', (SELECT k.name FROM api_keys k WHERE k.id = r.api_key_id),
+        'active', EXISTS (SELECT FROM live_webhook_endpoints w WHERE w.id = r.id))",
+};
+
+fn not_found() -> Problem {
+    Code::NotFound.because("There is no such endpoint.")
+}
+
+pub async fn list(
+    platform: &Platform,
+    caller: &Caller,
+    query: &PageQuery,
+) -> Result<Page<WebhookEndpoint>> {
+    caller.require_admin()?;
+    ENDPOINTS.page(platform, query, |sql: &mut Sql| _ = sql.push(" AND r.removed_at IS NULL")).await
+}
+
+pub async fn create(
+    platform: &Platform,
+    caller: &Caller,
+    input: &WebhookEndpointInput,
+) -> Result<IssuedWebhookEndpoint> {
+    caller.require_admin()?;
+    let idempotency = Idempotency::new(platform, caller, &("create webhook endpoint", input))?;
+    idempotency
+        .run(async {
+            let (api_key_id, url) = validate(|checks| {
+                let api_key_id = checks.present("api_key_id", input.api_key_id);
+                api_key_id.zip(checks.required("url", &input.url, |typed| {
+                    platform.config().webhooks.check_url(&text::line(typed, MAX_URL_CHARS)?)
+                }))
+            })?;
+            let (id, secret): (Uuid, [u8; 32]) = (new_id(), rand::random());
+            let mut transaction = platform.pool().begin().await?;
+            sqlx::query("INSERT INTO webhook_endpoints VALUES ($1, $2, $3, $4, $5)")
+                .bind(id)
+                .bind(api_key_id)
+                .bind(url.as_str())
+                .bind(secret)
+                .bind(platform.clock().now())
+                .execute(&mut *transaction)
+                .await?;
+            let endpoint: WebhookEndpoint =
+                ENDPOINTS.by_id(&mut *transaction, id).await?.ok_or_else(not_found)?;
+            if !endpoint.active {
+                return Err(Code::Validation.at("api_key_id", "This key has been revoked.").into());
+            }
+            Event::new(SubjectKind::WebhookEndpoint, id, "created")
+                .changing(&(), &json!({ "api_key_id": api_key_id, "host": url.host_str() }))
+                .record(&mut transaction, platform, caller)
+                .await?;
+            idempotency
+                .commit(
+                    transaction,
+                    IssuedWebhookEndpoint {
+                        endpoint,
+                        secret: upstream::webhooks::written_secret(&secret),
+                    },
+                )
+                .await
+        })
+        .await
+}
+
+/// Its log stays.
+pub async fn remove(platform: &Platform, caller: &Caller, id: Uuid) -> Result<()> {
+    caller.require_admin()?;
+    let mut transaction = platform.pool().begin().await?;
+    let removed = sqlx::query("UPDATE webhook_endpoints SET removed_at = $2, secret = '' WHERE id = $1 AND removed_at IS NULL").bind(id).bind(platform.clock().now()).execute(&mut *transaction).await?;
+    if removed.rows_affected() == 0 {
+        return Err(not_found().into());
+    }
+    Event::new(SubjectKind::WebhookEndpoint, id, "removed")
+        .record(&mut transaction, platform, caller)
+        .await?;
+    Ok(transaction.commit().await?)
+}

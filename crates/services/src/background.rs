@@ -1,0 +1,90 @@
+//! Hands each job and each mail to the area that it belongs to.
+
+use std::sync::Arc;
+
+use accounts::mailed_links::{self, Purpose};
+use chrono::{DateTime, TimeDelta, Utc};
+use domain::jobs::Work;
+use domain::letters::Letter;
+use futures::future::BoxFuture;
+use health::policies::life::time;
+use health::premiums::{refunds, settlement};
+use platform::jobs::{self, Runner};
+use platform::messages::mail::WrittenMail;
+use platform::{Caller, Handler, Result};
+use studios::lockouts::{invitations, prices, sync};
+use studios::reports::mirror::{self, Reach};
+use uuid::Uuid;
+
+use crate::Services;
+
+const SWEEP_INTERVAL: TimeDelta = TimeDelta::hours(1);
+/// These are queued when a server starts, and each run queues the next.
+const RECURRING: [Work; 3] = [Work::AdvancePolicies, Work::Sweep, Work::ReconcileWithStripe];
+
+impl Services {
+    /// Queues the recurring jobs, and gives what runs them.
+    pub async fn runner(&self) -> Result<Runner> {
+        jobs::queue_all(self, RECURRING.to_vec()).await?;
+        Ok(Runner::new(self, Arc::new(self.clone())))
+    }
+}
+
+impl Handler for Services {
+    fn perform<'a>(&'a self, work: &'a Work) -> BoxFuture<'a, Result<Option<DateTime<Utc>>>> {
+        Box::pin(perform(self, work))
+    }
+
+    fn write_mail<'a>(
+        &'a self,
+        letter: Letter,
+        subject_id: Uuid,
+        recipient: &'a str,
+    ) -> BoxFuture<'a, Result<Option<WrittenMail>>> {
+        Box::pin(write_mail(self, letter, subject_id, recipient))
+    }
+}
+
+async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc>>> {
+    let (health, studios, system) = (services.health(), services.studios(), Caller::system());
+    match work {
+        Work::SettleOrder(id) => settlement::settle_in_background(health, *id).await?,
+        Work::PayRefund(id) => refunds::pay(health, *id).await?,
+        Work::AdvancePolicies => return time::advance(health).await.map(Some),
+        Work::SyncLockout(id) => return sync::in_background(studios, *id).await,
+        Work::SyncTiers => _ = prices::sync_tiers(studios, &system).await?,
+        Work::MirrorInvoice(id) => mirror::invoice(studios, id).await?,
+        Work::MirrorRecentInvoices => {
+            let step = mirror::step(studios, &system, Reach::Recent).await?;
+            return Ok((!step.is_last).then(|| services.clock().now()));
+        }
+        Work::ReconcileWithStripe => return sync::reconcile(studios).await.map(Some),
+        Work::Sweep => {
+            platform::housekeeping::sweep(services).await?;
+            accounts::housekeeping::sweep(services.accounts()).await?;
+            health::housekeeping::sweep(health).await?;
+            studios::housekeeping::sweep(studios).await?;
+            return Ok(Some(services.clock().now() + SWEEP_INTERVAL));
+        }
+    }
+    Ok(None)
+}
+
+async fn write_mail(
+    services: &Services,
+    letter: Letter,
+    subject_id: Uuid,
+    recipient: &str,
+) -> Result<Option<WrittenMail>> {
+    let with_link = |purpose: Purpose| {
+        mailed_links::write_mail(services.accounts(), purpose, subject_id, recipient)
+    };
+    Ok(match letter {
+        Letter::Policy(news) => health::mail::write(services.health(), subject_id, &news).await?,
+        Letter::VerifyAddress => Some(with_link(Purpose::VerifyAddress).await?.into()),
+        Letter::ResetPassword => Some(with_link(Purpose::ResetPassword).await?.into()),
+        Letter::Invitation => {
+            invitations::write_mail(services.studios(), subject_id).await?.map(WrittenMail::from)
+        }
+    })
+}

@@ -1,8 +1,0 @@
-//! Premium orders. docs/payments.md explains how each is paid exactly once.
-
-pub mod console;
-pub mod placing;
-pub mod reading;
-pub(crate) mod refunds;
-pub(crate) mod settlement;
-pub mod wallets;

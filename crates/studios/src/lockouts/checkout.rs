@@ -1,0 +1,251 @@
+//! Renting a studio through Stripe Checkout.
+
+use chrono::NaiveDate;
+use domain::Code;
+use domain::audit::SubjectKind;
+use domain::jobs::Work;
+use domain::lockouts::{
+    CHECKOUT_LIFETIME, CheckoutInput, CheckoutPreview, FirstBill, LineItem, LockoutStatus,
+    Reservation, StartedCheckout, Studio,
+};
+use upstream::stripe::{CheckoutState, NewCheckout, StripeFailure};
+use uuid::Uuid;
+
+use super::{locations, prices, rows, sync};
+use crate::Studios;
+use accounts::users;
+use platform::audit::Event;
+use platform::idempotency::Idempotency;
+use platform::lease::with_lease;
+use platform::{Caller, Error, Result, jobs, new_id};
+
+/// A checkout that has passed every check that needs no lock.
+struct Basket {
+    studio: Studio,
+    start_date: NaiveDate,
+    first_bill: FirstBill,
+    /// The price and its monthly amount.
+    insurance: Option<(String, i64)>,
+}
+
+impl Basket {
+    async fn fill(studios: &Studios, caller: &Caller, input: &CheckoutInput) -> Result<Self> {
+        let (studio, location) = locations::studio(studios, caller, input.studio_id()?).await?;
+        let clock = studios.clock().in_zone(&location.time_zone);
+        let (start_date, price_id) = input.parse(clock.today())?;
+        let insurance = match price_id {
+            Some(id) => {
+                location.check_offers_insurance()?;
+                Some((id.clone(), prices::check(studios, &id, &studio.currency).await?))
+            }
+            None => None,
+        };
+        let first_bill = FirstBill::for_start(
+            start_date,
+            clock.today(),
+            clock.start_of(start_date),
+            clock.now(),
+        );
+        Ok(Self { studio, start_date, first_bill, insurance })
+    }
+
+    fn insurance_price_id(&self) -> Option<&str> {
+        self.insurance.as_ref().map(|(id, _)| id.as_str())
+    }
+}
+
+pub async fn preview(
+    studios: &Studios,
+    caller: &Caller,
+    input: &CheckoutInput,
+) -> Result<CheckoutPreview> {
+    caller.member_id()?;
+    let Basket { studio, start_date, first_bill, insurance } =
+        Basket::fill(studios, caller, input).await?;
+    let rent = LineItem {
+        description: format!("Rent for {}", studio.name),
+        price_id: studio.stripe_price_id,
+        amount_cents: studio.rent_cents,
+    };
+    let insurance = insurance.map(|(price_id, amount_cents)| LineItem {
+        description: "Insurance".to_owned(),
+        price_id,
+        amount_cents,
+    });
+    let line_items: Vec<LineItem> = [rent].into_iter().chain(insurance).collect();
+    let total_cents = line_items.iter().map(|item| item.amount_cents).sum();
+    let amount_due_now_cents = if first_bill == FirstBill::Now { total_cents } else { 0 };
+    Ok(CheckoutPreview {
+        line_items,
+        total_cents,
+        amount_due_now_cents,
+        first_billing_date: start_date,
+        currency: studio.currency,
+    })
+}
+
+pub async fn initialize(
+    studios: &Studios,
+    caller: &Caller,
+    input: &CheckoutInput,
+) -> Result<StartedCheckout> {
+    start(studios, caller, input, None).await
+}
+
+pub(super) async fn start(
+    studios: &Studios,
+    caller: &Caller,
+    input: &CheckoutInput,
+    invitation_id: Option<Uuid>,
+) -> Result<StartedCheckout> {
+    let user_id = caller.member_id()?;
+    let idempotency = Idempotency::new(studios, caller, &("start checkout", input, invitation_id))?;
+    idempotency
+        .run(async {
+            studios.stripe()?;
+            let basket = Basket::fill(studios, caller, input).await?;
+            let work = async {
+                if let Some(same) =
+                    clear_or_resume_earlier(studios, user_id, &basket, invitation_id).await?
+                {
+                    return idempotency.commit(studios.pool().begin().await?, same).await;
+                }
+                let id = reserve(studios, caller, user_id, &basket, invitation_id).await?;
+                let opened = open_session(studios, &idempotency, user_id, id, &basket).await;
+                if opened.is_err() {
+                    sync::abandon(studios, id).await?;
+                }
+                opened
+            };
+            with_lease(studios, basket.studio.id, work).await
+        })
+        .await
+}
+
+/// Clears a checkout that holds the studio, if it has expired or is this member's own. If it is
+/// their own and for the same things, gives it to be resumed instead.
+async fn clear_or_resume_earlier(
+    studios: &Studios,
+    user_id: Uuid,
+    basket: &Basket,
+    invitation_id: Option<Uuid>,
+) -> Result<Option<StartedCheckout>> {
+    let is_held_for_another: bool = sqlx::query_scalar(
+        "SELECT EXISTS (SELECT FROM migration_invitations WHERE studio_id = $1 AND state = 'open' AND expires_at > now() AND id IS DISTINCT FROM $2)",
+    )
+    .bind(basket.studio.id)
+    .bind(invitation_id)
+    .fetch_one(studios.pool())
+    .await?;
+    if is_held_for_another {
+        return Err(Studio::taken().into());
+    }
+    let holder: Option<(Uuid, bool)> = sqlx::query_as(
+        "SELECT id, checkout_expires_at <= $3 FROM reservations WHERE studio_id = $1 AND status = 'checkout' AND (user_id = $2 OR checkout_expires_at <= $3)",
+    )
+    .bind(basket.studio.id)
+    .bind(user_id)
+    .bind(studios.clock().now())
+    .fetch_optional(studios.pool())
+    .await?;
+    let Some((id, has_expired)) = holder else {
+        return Ok(None);
+    };
+    let earlier = rows::load(studios.pool(), id).await?;
+    let is_same = !has_expired
+        && (earlier.start_date, earlier.insurance_price_id.as_deref())
+            == (basket.start_date, basket.insurance_price_id());
+    match earlier.checkout_url.filter(|_| is_same) {
+        Some(checkout_url) => Ok(Some(StartedCheckout { reservation_id: id, checkout_url })),
+        None => with_lease(studios, id, give_up(studios, id)).await.map(|_| None),
+    }
+}
+
+/// Ends an open checkout, unless it turns out to have been paid. The caller must hold its lease.
+pub(super) async fn give_up(studios: &Studios, id: Uuid) -> Result<Reservation> {
+    let Some(session_id) = sync::checkout_of(studios, id).await?.0 else {
+        return sync::abandon(studios, id).await;
+    };
+    match studios.stripe()?.expire_checkout(&session_id).await {
+        // A refusal means that it is no longer open, and reading it tells why.
+        Ok(()) | Err(StripeFailure::Refused { status: 400, .. }) => sync::sync(studios, id).await,
+        Err(failure) => Err(failure.into()),
+    }
+}
+
+async fn reserve(
+    studios: &Studios,
+    caller: &Caller,
+    user_id: Uuid,
+    basket: &Basket,
+    invitation_id: Option<Uuid>,
+) -> Result<Uuid> {
+    let (id, now) = (new_id(), studios.clock().now());
+    let mut transaction = studios.pool().begin().await?;
+    sqlx::query(
+        "WITH submission AS (INSERT INTO migration_submissions SELECT $1, $10, $7 WHERE $10::uuid IS NOT NULL)
+         INSERT INTO reservations (
+             id, user_id, studio_id, location_id, status, start_date, billing_starts_at, rent_cents, currency,
+             checkout_expires_at, insurance_price_id, insurance_amount_cents, created_at)
+         SELECT $1, $2, id, location_id, 'checkout', $4, $5, rent_cents, currency, $6, $7, $8, $9 FROM studios WHERE id = $3",
+    )
+    .bind(id)
+    .bind(user_id)
+    .bind(basket.studio.id)
+    .bind(basket.start_date)
+    .bind(basket.first_bill.time(now))
+    .bind(now + CHECKOUT_LIFETIME)
+    .bind(basket.insurance_price_id())
+    .bind(basket.insurance.as_ref().map(|(_, amount)| *amount))
+    .bind(now)
+    .bind(invitation_id)
+    .execute(&mut *transaction)
+    .await?;
+    Event::new(SubjectKind::Lockout, id, "checkout_started")
+        .record(&mut transaction, studios, caller)
+        .await?;
+    jobs::queue_at(&mut transaction, studios, Work::SyncLockout(id), now + CHECKOUT_LIFETIME)
+        .await?;
+    transaction.commit().await?;
+    Ok(id)
+}
+
+async fn open_session(
+    studios: &Studios,
+    idempotency: &Idempotency<'_>,
+    user_id: Uuid,
+    id: Uuid,
+    basket: &Basket,
+) -> Result<StartedCheckout> {
+    let user = users::load(studios.pool(), user_id).await?;
+    let checkout = NewCheckout {
+        reservation_id: id,
+        price_ids: [basket.studio.stripe_price_id.as_str()]
+            .into_iter()
+            .chain(basket.insurance_price_id())
+            .collect(),
+        first_bill: basket.first_bill,
+        email: user.email.as_deref().or(user.sign_in_email.as_deref()),
+        return_url: &format!("{}my/lockouts/{id}", studios.public_url()),
+        expires_at: sync::checkout_of(studios, id).await?.1,
+    };
+    let session = studios.stripe()?.create_checkout(&checkout).await?;
+    let CheckoutState::Open { url } = session.state else {
+        return Err(Error::Internal("Stripe made a checkout that is not open".to_owned()));
+    };
+    let mut transaction = studios.pool().begin().await?;
+    // If the member gave up meanwhile, the address must not be handed out.
+    let stored = sqlx::query("UPDATE reservations SET checkout_session_id = $2, checkout_url = $3 WHERE id = $1 AND status = $4")
+        .bind(id)
+        .bind(session.id)
+        .bind(&url)
+        .bind(domain::TextEnum::as_str(LockoutStatus::Checkout))
+        .execute(&mut *transaction)
+        .await?;
+    if stored.rows_affected() == 0 {
+        return Err(Code::LockoutNotActive
+            .because("This checkout was given up. Start again.")
+            .into());
+    }
+    idempotency.commit(transaction, StartedCheckout { reservation_id: id, checkout_url: url }).await
+}

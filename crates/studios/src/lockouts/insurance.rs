@@ -1,0 +1,281 @@
+//! Quoting and making a change to a lockout's insurance.
+
+use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
+use domain::jobs::{Work, retry_delay};
+use domain::lockouts::{
+    Effect, InsuranceChange, InsuranceInput, InsuranceOutcome, InsuranceQuote, Reservation,
+    Subscription,
+};
+use domain::{Code, TextEnum};
+use upstream::stripe::{Billing, ItemChange, StripeFailure};
+use uuid::Uuid;
+
+use super::reading::{self, Side};
+use super::{prices, sync};
+use crate::Studios;
+use crate::reports::mirror;
+use platform::idempotency::Idempotency;
+use platform::lease::with_lease;
+use platform::{Caller, Error, Result, jobs, new_id, secrets};
+
+const QUOTE_LIFETIME: TimeDelta = TimeDelta::hours(1);
+
+/// A member may only add. Staff may also replace and remove.
+pub async fn preview(
+    studios: &Studios,
+    caller: &Caller,
+    side: Side,
+    id: Uuid,
+    input: &InsuranceInput,
+) -> Result<InsuranceQuote> {
+    reading::get(studios, caller, side, id).await?;
+    let change = InsuranceChange { quote_id: None, ..input.parse(side == Side::Staff)? };
+    let reservation = sync::sync_with_lease(studios, id).await?;
+    let plan = Plan::make(studios, &reservation, &change).await?.ok_or_else(|| {
+        Code::Validation.at("insurancePriceId", "This is what the lockout has already.")
+    })?;
+    let (stripe, item) = (studios.stripe()?, plan.item_change());
+
+    let mut amount_due_now_cents = 0;
+    if plan.effect.prorates {
+        // A preview also holds whatever else is waiting to be invoiced.
+        let lines = stripe.preview(item).await?.lines;
+        amount_due_now_cents = lines
+            .iter()
+            .filter(|line| {
+                line.is_insurance && line.is_proration && line.period_start == plan.effect.at
+            })
+            .map(|line| line.amount)
+            .sum();
+    }
+    let next_invoice_cents = if plan.subscription.renews() {
+        stripe.preview(ItemChange { billing: Billing::FromNextCycle, ..item }).await?.total
+    } else {
+        0
+    };
+    Ok(InsuranceQuote {
+        amount_due_now_cents,
+        next_invoice_cents,
+        next_billing_date: plan.subscription.current_period_end,
+        takes_effect_at: plan.effect.at,
+        currency: plan.subscription.currency.clone(),
+        quote_id: quote_id(studios, plan.subscription, &change, plan.quoted_at),
+    })
+}
+
+pub async fn add(
+    studios: &Studios,
+    caller: &Caller,
+    id: Uuid,
+    input: &InsuranceInput,
+) -> Result<InsuranceOutcome> {
+    reading::get(studios, caller, Side::Owner, id).await?;
+    change_idempotently(studios, caller, id, input, false).await
+}
+
+pub async fn update(
+    studios: &Studios,
+    caller: &Caller,
+    id: Uuid,
+    input: &InsuranceInput,
+) -> Result<InsuranceOutcome> {
+    let reservation = reading::get(studios, caller, Side::Staff, id).await?;
+    if input.insurance_price_id.is_none() {
+        input.parse(true)?;
+        return Ok(InsuranceOutcome::Done(Box::new(reservation)));
+    }
+    change_idempotently(studios, caller, id, input, true).await
+}
+
+async fn change_idempotently(
+    studios: &Studios,
+    caller: &Caller,
+    id: Uuid,
+    input: &InsuranceInput,
+    may_replace: bool,
+) -> Result<InsuranceOutcome> {
+    let idempotency =
+        Idempotency::new(studios, caller, &("change insurance", id, input, may_replace))?;
+    // The lease is taken first, so that a repeat waits for the first answer instead of finding the item there.
+    let work = idempotency.run(async {
+        let outcome = change(studios, caller, id, &input.parse(may_replace)?).await?;
+        idempotency.commit(studios.pool().begin().await?, outcome).await
+    });
+    with_lease(studios, id, work).await
+}
+
+async fn change(
+    studios: &Studios,
+    caller: &Caller,
+    id: Uuid,
+    change: &InsuranceChange,
+) -> Result<InsuranceOutcome> {
+    let stripe = studios.stripe()?;
+    let was_asked_before = sync::open_change(studios.pool(), id).await?.is_some_and(|open| {
+        open.price_id == change.price_id && open.timing == change.timing.as_str()
+    });
+    let reservation = sync::sync(studios, id).await?;
+    let is_done = |reservation: &Reservation| reservation.insurance_price_id == change.price_id;
+    if was_asked_before && is_done(&reservation) {
+        return Ok(InsuranceOutcome::Done(Box::new(reservation)));
+    }
+    let plan = Plan::make(studios, &reservation, change).await?;
+    // An earlier change that still waits for its payment must not follow this one, even if this one changes nothing.
+    let waiting =
+        reservation.last_known.as_ref().filter(|subscription| subscription.has_pending_update);
+    if let Some(invoice_id) =
+        waiting.and_then(|subscription| subscription.latest_invoice_id.as_deref())
+    {
+        stripe.void_invoice(invoice_id).await?;
+    }
+    let Some(plan) = plan else {
+        return Ok(InsuranceOutcome::Done(Box::new(reservation)));
+    };
+
+    let key = note_change(studios, caller, id, change, plan.effect.at).await?;
+    let answer = match stripe.change_item(plan.item_change(), false, key.to_string()).await {
+        Err(StripeFailure::NeedsAuthentication) => {
+            stripe.change_item(plan.item_change(), true, format!("{key}-waiting")).await
+        }
+        answer => answer,
+    };
+    let after = match answer {
+        Ok(subscription) => sync::record(studios, &reservation, subscription).await?,
+        Err(failure @ StripeFailure::Unknown(_)) => {
+            sync::sync(studios, id).await.ok().filter(is_done).ok_or(failure)?
+        }
+        Err(failure) => {
+            sqlx::query("UPDATE insurance_changes SET state = 'dropped' WHERE id = $1")
+                .bind(key)
+                .execute(studios.pool())
+                .await?;
+            return Err(failure.into());
+        }
+    };
+
+    let invoice_id = after
+        .last_known
+        .as_ref()
+        .and_then(|subscription| subscription.latest_invoice_id.as_deref());
+    if !is_done(&after) {
+        let invoice = stripe.invoice(invoice_id.unwrap_or_default()).await?;
+        return invoice
+            .hosted_invoice_url
+            .map(InsuranceOutcome::NeedsAuthentication)
+            .ok_or_else(|| Error::Internal("Stripe gave no page to pay on".to_owned()));
+    }
+    if let Some(invoice_id) = invoice_id.filter(|_| plan.effect.prorates) {
+        // So that the report shows the charge at once. A job has been queued to do it too.
+        let _ = mirror::invoice(studios, invoice_id).await;
+    }
+    Ok(InsuranceOutcome::Done(Box::new(after)))
+}
+
+/// Commits what is about to be asked, with a job that finds out what came of it. Gives its id.
+async fn note_change(
+    studios: &Studios,
+    caller: &Caller,
+    id: Uuid,
+    change: &InsuranceChange,
+    takes_effect_at: DateTime<Utc>,
+) -> Result<Uuid> {
+    let (key, now) = (new_id(), studios.clock().now());
+    let mut transaction = studios.pool().begin().await?;
+    sqlx::query("UPDATE insurance_changes SET state = 'dropped' WHERE reservation_id = $1 AND state = 'open'").bind(id).execute(&mut *transaction).await?;
+    sqlx::query("INSERT INTO insurance_changes VALUES ($1, $2, $3, $4, $5, 'open', $6, $7, $8)")
+        .bind(key)
+        .bind(id)
+        .bind(&change.price_id)
+        .bind(change.timing.as_str())
+        .bind(takes_effect_at)
+        .bind(caller.kind().as_str())
+        .bind(caller.id())
+        .bind(now)
+        .execute(&mut *transaction)
+        .await?;
+    jobs::queue_at(&mut transaction, studios, Work::SyncLockout(id), now + retry_delay(0)).await?;
+    transaction.commit().await?;
+    Ok(key)
+}
+
+/// A change that has been checked against the live subscription.
+struct Plan<'a> {
+    subscription: &'a Subscription,
+    change: &'a InsuranceChange,
+    effect: Effect,
+    quoted_at: DateTime<Utc>,
+}
+
+impl<'a> Plan<'a> {
+    /// `None` if there is nothing to change.
+    async fn make(
+        studios: &Studios,
+        reservation: &'a Reservation,
+        change: &'a InsuranceChange,
+    ) -> Result<Option<Self>> {
+        let subscription =
+            reservation.last_known.as_ref().ok_or_else(|| reservation.not_active())?;
+        // Stripe's clock may be a little ahead of ours, and it counts in seconds.
+        let now = studios.clock().now().trunc_subsecs(0).max(subscription.current_period_start);
+        let Some(mut effect) = change.effect(reservation, subscription, now)? else {
+            return Ok(None);
+        };
+        if let Some(price_id) = &change.price_id {
+            prices::check(studios, price_id, &subscription.currency).await?;
+        }
+        let quoted_at = change
+            .quote_id
+            .as_deref()
+            .map_or(Ok(now), |given| time_of_quote(studios, subscription, change, given))?;
+        if effect.prorates {
+            effect.at = quoted_at;
+        }
+        Ok(Some(Self { subscription, change, effect, quoted_at }))
+    }
+
+    fn item_change(&self) -> ItemChange<'a> {
+        ItemChange {
+            subscription_id: &self.subscription.id,
+            item_id: self.subscription.insurance().map(|item| item.id.as_str()),
+            price_id: self.change.price_id.as_deref(),
+            billing: if self.effect.prorates {
+                Billing::ProratedFrom(self.effect.at)
+            } else {
+                Billing::FromNextCycle
+            },
+        }
+    }
+}
+
+/// The proration date, signed together with everything else that the price depends on.
+fn quote_id(
+    studios: &Studios,
+    subscription: &Subscription,
+    change: &InsuranceChange,
+    quoted_at: DateTime<Utc>,
+) -> String {
+    let terms = (
+        &subscription.id,
+        subscription.current_period_end,
+        &subscription.latest_invoice_id,
+        subscription.insurance_price_id(),
+    );
+    let signed = serde_json::to_vec(&(terms, &change.price_id, change.timing, quoted_at))
+        .unwrap_or_default();
+    format!(
+        "{}.{}",
+        quoted_at.timestamp(),
+        hex::encode(&studios.secret().derive("insurance quote", &[&signed])[..16])
+    )
+}
+
+fn time_of_quote(
+    studios: &Studios,
+    subscription: &Subscription,
+    change: &InsuranceChange,
+    given: &str,
+) -> Result<DateTime<Utc>> {
+    (given.split_once('.').and_then(|(seconds, _)| DateTime::from_timestamp(seconds.parse().ok()?, 0)))
+        .filter(|at| studios.clock().now() - *at <= QUOTE_LIFETIME && secrets::hash(&quote_id(studios, subscription, change, *at)) == secrets::hash(given))
+        .ok_or_else(|| Code::QuoteExpired.because("This quote has expired, or is for another choice. Nothing was charged. Check the new price, then confirm again.").into())
+}

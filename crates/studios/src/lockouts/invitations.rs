@@ -1,0 +1,178 @@
+//! Invitations for tenants who already have a studio. An open one holds that studio for them.
+
+use domain::Code;
+use domain::audit::SubjectKind;
+use domain::letters::{self, Letter, Wording};
+use domain::lockouts::{
+    CheckoutInput, Invitation, InvitationInput, IssuedInvitation, MigrationSubmission,
+    StartedCheckout, Studio,
+};
+use domain::paging::{Page, PageQuery};
+use uuid::Uuid;
+
+use super::{checkout, locations, prices};
+use crate::Studios;
+use crate::scope::Scope;
+use platform::audit::Event;
+use platform::db::{Conditions, Source, Sql};
+use platform::idempotency::Idempotency;
+use platform::lease::with_lease;
+use platform::messages::outbox;
+use platform::{Caller, Result, new_id, secrets};
+
+const INVITATIONS: Source = Source {
+    table: "migration_invitations",
+    json: "(SELECT json_build_object(
+            'id', r.id, 'studioId', s.id, 'studioName', s.name, 'locationId', s.location_id, 'email', r.email, 'billingDay', r.billing_day,
+            'insurancePriceId', r.insurance_price_id, 'state', r.state, 'expiresAt', r.expires_at, 'createdAt', r.created_at)
+        FROM studios s WHERE s.id = r.studio_id)",
+};
+
+fn not_found() -> domain::Problem {
+    Code::NotFound.because("This invitation has been used, has been withdrawn or has expired. Ask the staff for a new one.")
+}
+
+pub async fn list(
+    studios: &Studios,
+    caller: &Caller,
+    location_id: Option<Uuid>,
+    query: &PageQuery,
+) -> Result<Page<Invitation>> {
+    let scope = Scope::of(studios, caller).await?;
+    let matches = |sql: &mut Sql| {
+        scope.push(
+            sql.push(" AND r.studio_id IN (SELECT id FROM studios WHERE true")
+                .and("location_id =", location_id),
+            "location_id",
+        );
+        sql.push(")");
+    };
+    INVITATIONS.page(studios, query, matches).await
+}
+
+pub async fn create(
+    studios: &Studios,
+    caller: &Caller,
+    input: &InvitationInput,
+) -> Result<IssuedInvitation> {
+    let scope = Scope::of(studios, caller).await?;
+    let idempotency = Idempotency::new(studios, caller, &("invite tenant", input))?;
+    let new = input.parse()?;
+    let work = idempotency.run(async {
+        let (studio, location) = locations::studio(studios, caller, new.studio_id).await?;
+        scope.require(location.id)?;
+        if let Some(price_id) = &new.insurance_price_id {
+            location.check_offers_insurance()?;
+            prices::check(studios, price_id, &studio.currency).await?;
+        }
+        if !studio.available {
+            return Err(Studio::taken().into());
+        }
+        let (id, secret) = (new_id(), secrets::random_text());
+        let mut transaction = studios.pool().begin().await?;
+        sqlx::query("INSERT INTO migration_invitations VALUES ($1, $2, $3, $4, $5, $6, 'open', now() + interval '30 days', $7)")
+            .bind(id)
+            .bind(secrets::hash(&secret))
+            .bind(studio.id)
+            .bind(&new.email)
+            .bind(new.billing_day)
+            .bind(&new.insurance_price_id)
+            .bind(studios.clock().now())
+            .execute(&mut *transaction)
+            .await?;
+        let invitation: Invitation = INVITATIONS.by_id(&mut *transaction, id).await?.ok_or_else(not_found)?;
+        Event::new(SubjectKind::Invitation, id, "created").changing(&(), &invitation).record(&mut transaction, studios, caller).await?;
+        outbox::mail_link(&mut *transaction, studios, Letter::Invitation, id, &new.email).await?;
+        idempotency.commit(transaction, IssuedInvitation { invitation, url: link(studios, &secret) }).await
+    });
+    with_lease(studios, new.studio_id, work).await
+}
+
+fn link(studios: &Studios, secret: &str) -> String {
+    format!("{}invitations/{secret}", studios.public_url())
+}
+
+/// It gets a link of its own, since the first is not kept. `None` if the invitation is no longer open.
+pub async fn write_mail(studios: &Studios, id: Uuid) -> Result<Option<Wording>> {
+    let secret = secrets::random_text();
+    let studio: Option<String> = sqlx::query_scalar(
+        "UPDATE migration_invitations i SET mailed_secret_hashes = mailed_secret_hashes || $2::bytea
+         WHERE id = $1 AND state = 'open' AND expires_at > now() RETURNING (SELECT s.name FROM studios s WHERE s.id = i.studio_id)",
+    )
+    .bind(id)
+    .bind(secrets::hash(&secret))
+    .fetch_optional(studios.pool())
+    .await?;
+    Ok(studio.map(|studio| letters::invitation(&studio, &link(studios, &secret))))
+}
+
+pub async fn withdraw(studios: &Studios, caller: &Caller, id: Uuid) -> Result<()> {
+    let scope = Scope::of(studios, caller).await?;
+    scope.require(
+        INVITATIONS
+            .by_id::<Invitation>(studios.pool(), id)
+            .await?
+            .ok_or_else(not_found)?
+            .location_id,
+    )?;
+    let mut transaction = studios.pool().begin().await?;
+    let updated = sqlx::query(
+        "UPDATE migration_invitations SET state = 'withdrawn' WHERE id = $1 AND state = 'open'",
+    )
+    .bind(id)
+    .execute(&mut *transaction)
+    .await?;
+    if updated.rows_affected() == 0 {
+        return Err(not_found().into());
+    }
+    Event::new(SubjectKind::Invitation, id, "withdrawn")
+        .record(&mut transaction, studios, caller)
+        .await?;
+    Ok(transaction.commit().await?)
+}
+
+/// For the member who holds the link. Also gives the checkout that accepting it as it is would start.
+pub async fn open(
+    studios: &Studios,
+    caller: &Caller,
+    token: &str,
+) -> Result<(Invitation, CheckoutInput)> {
+    caller.member_id()?;
+    let usable = |sql: &mut Sql| {
+        sql.and("r.state = 'open' AND r.expires_at > now() AND", Some(secrets::hash(token)));
+        sql.push(" = ANY (r.mailed_secret_hashes || r.secret_hash)");
+    };
+    let invitation: Invitation =
+        INVITATIONS.all(studios.pool(), usable).await?.pop().ok_or_else(not_found)?;
+    let location = locations::get(studios, caller, invitation.location_id).await?;
+    let checkout = CheckoutInput {
+        studio_id: Some(invitation.studio_id),
+        start_date: Some(
+            invitation
+                .first_billing_date(studios.clock().in_zone(&location.time_zone).today())
+                .to_string(),
+        ),
+        insurance_price_id: invitation
+            .insurance_price_id
+            .clone()
+            .filter(|_| location.insurance_available),
+    };
+    Ok((invitation, checkout))
+}
+
+pub async fn submit(
+    studios: &Studios,
+    caller: &Caller,
+    submission: &MigrationSubmission,
+) -> Result<StartedCheckout> {
+    let (invitation, checkout) =
+        open(studios, caller, submission.token.as_deref().unwrap_or_default()).await?;
+    let insurance_price_id = submission.insurance_price_id.clone().or(checkout.insurance_price_id);
+    checkout::start(
+        studios,
+        caller,
+        &CheckoutInput { insurance_price_id, ..checkout },
+        Some(invitation.id),
+    )
+    .await
+}

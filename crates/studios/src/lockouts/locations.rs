@@ -1,0 +1,273 @@
+//! Locations and their studios.
+
+use chrono_tz::{TZ_VARIANTS, Tz};
+use domain::Code;
+use domain::audit::SubjectKind;
+use domain::lockouts::{InsuranceFlags, Location, LocationInput, Studio, StudioInput};
+use domain::paging::{Page, PageQuery};
+use sqlx::{PgExecutor, PgTransaction};
+use uuid::Uuid;
+
+use crate::Studios;
+use crate::scope::Scope;
+use platform::audit::Event;
+use platform::db::{Conditions, Source, Sql};
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result, new_id};
+
+const LOCATIONS: Source = Source { table: "locations", json: "to_json(r)" };
+const STUDIOS: Source = Source {
+    table: "studios",
+    json: "to_jsonb(r) || jsonb_build_object('available',
+        NOT EXISTS (SELECT FROM reservations l WHERE l.studio_id = r.id AND l.status IN ('checkout', 'active'))
+        AND NOT EXISTS (SELECT FROM migration_invitations i WHERE i.studio_id = r.id AND i.state = 'open' AND i.expires_at > now()))",
+};
+
+/// For anyone who is signed in.
+pub async fn list(studios: &Studios, _: &Caller, query: &PageQuery) -> Result<Page<Location>> {
+    LOCATIONS.page(studios, query, |_: &mut Sql| {}).await
+}
+
+pub async fn all(studios: &Studios, _: &Caller) -> Result<Vec<Location>> {
+    LOCATIONS.all(studios.pool(), |_: &mut Sql| {}).await
+}
+
+/// The locations that the caller looks after.
+pub async fn managed(studios: &Studios, caller: &Caller) -> Result<Vec<Location>> {
+    let scope = Scope::of(studios, caller).await?;
+    LOCATIONS.all(studios.pool(), |sql: &mut Sql| scope.push(sql, "r.id")).await
+}
+
+pub async fn get(studios: &Studios, _: &Caller, id: Uuid) -> Result<Location> {
+    load(studios.pool(), id).await
+}
+
+pub async fn get_managed(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Location> {
+    Scope::of(studios, caller).await?.require(id)?;
+    load(studios.pool(), id).await
+}
+
+async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Location> {
+    Ok(LOCATIONS.by_id(executor, id).await?.ok_or_else(Location::not_found)?)
+}
+
+pub async fn create(studios: &Studios, caller: &Caller, input: &LocationInput) -> Result<Location> {
+    caller.require_admin()?;
+    let idempotency = Idempotency::new(studios, caller, &("create location", input))?;
+    idempotency
+        .run(async {
+            let blank = Location {
+                id: new_id(),
+                name: String::new(),
+                address: String::new(),
+                time_zone: String::new(),
+                insurance_available: false,
+                insurance_mandatory: false,
+                created_at: studios.clock().now(),
+            };
+            let mut transaction = studios.pool().begin().await?;
+            let location = store(&mut transaction, &blank, input).await?;
+            Event::new(SubjectKind::Location, location.id, "created")
+                .changing(&(), &location)
+                .record(&mut transaction, studios, caller)
+                .await?;
+            idempotency.commit(transaction, location).await
+        })
+        .await
+}
+
+pub async fn update(
+    studios: &Studios,
+    caller: &Caller,
+    id: Uuid,
+    input: &LocationInput,
+) -> Result<Location> {
+    caller.require_admin()?;
+    change(studios, caller, id, input).await
+}
+
+/// Staff may set these for their own locations.
+pub async fn set_insurance(
+    studios: &Studios,
+    caller: &Caller,
+    id: Uuid,
+    flags: &InsuranceFlags,
+) -> Result<Location> {
+    Scope::of(studios, caller).await?.require(id)?;
+    change(studios, caller, id, &LocationInput { flags: flags.clone(), ..LocationInput::default() })
+        .await
+}
+
+async fn change(
+    studios: &Studios,
+    caller: &Caller,
+    id: Uuid,
+    input: &LocationInput,
+) -> Result<Location> {
+    let mut transaction = studios.pool().begin().await?;
+    sqlx::query("SELECT FROM locations WHERE id = $1 FOR NO KEY UPDATE")
+        .bind(id)
+        .execute(&mut *transaction)
+        .await?;
+    let before = load(&mut *transaction, id).await?;
+    let after = store(&mut transaction, &before, input).await?;
+    let rented = sqlx::query_scalar(
+        "SELECT EXISTS (SELECT FROM reservations WHERE location_id = $1 AND stripe_subscription_id IS NOT NULL)",
+    );
+    if after.time_zone != before.time_zone && rented.bind(id).fetch_one(&mut *transaction).await? {
+        return Err(Code::Conflict.at("time_zone", "The time zone cannot change once a studio has been rented: it would move charges between reported months.").into());
+    }
+    if after != before {
+        Event::new(SubjectKind::Location, id, "changed")
+            .changing(&before, &after)
+            .record(&mut transaction, studios, caller)
+            .await?;
+    }
+    transaction.commit().await?;
+    Ok(after)
+}
+
+async fn store(
+    transaction: &mut PgTransaction<'_>,
+    current: &Location,
+    input: &LocationInput,
+) -> Result<Location> {
+    const NOT_A_ZONE: &str = "must be an IANA name, like America/Los_Angeles";
+    let known_zone = |text: &str| {
+        TZ_VARIANTS
+            .into_iter()
+            .map(Tz::name)
+            .find(|name| name.eq_ignore_ascii_case(text))
+            .map(str::to_owned)
+    };
+    let location =
+        input.applied_to(current, |text| known_zone(text).ok_or_else(|| NOT_A_ZONE.to_owned()))?;
+    // The reports need PostgreSQL to know the zone too.
+    let stored = sqlx::query(
+        "INSERT INTO locations SELECT $1, $2, $3, $4, $5, $6, $7 WHERE $8 OR EXISTS (SELECT FROM pg_timezone_names WHERE name = $4)
+         ON CONFLICT (id) DO UPDATE SET name = $2, address = $3, time_zone = $4, insurance_available = $5, insurance_mandatory = $6",
+    )
+    .bind(location.id)
+    .bind(&location.name)
+    .bind(&location.address)
+    .bind(&location.time_zone)
+    .bind(location.insurance_available)
+    .bind(location.insurance_mandatory)
+    .bind(location.created_at)
+    .bind(location.time_zone == current.time_zone)
+    .execute(&mut **transaction)
+    .await?;
+    if stored.rows_affected() == 0 {
+        return Err(Code::Validation.at("time_zone", format!("Time zone {NOT_A_ZONE}.")).into());
+    }
+    Ok(location)
+}
+
+pub async fn list_studios(
+    studios: &Studios,
+    _: &Caller,
+    location_id: Uuid,
+    query: &PageQuery,
+) -> Result<Page<Studio>> {
+    load(studios.pool(), location_id).await?;
+    STUDIOS
+        .page(studios, query, |sql: &mut Sql| _ = sql.and("r.location_id =", Some(location_id)))
+        .await
+}
+
+/// Of one location, or of all.
+pub async fn all_studios(
+    studios: &Studios,
+    _: &Caller,
+    location_id: Option<Uuid>,
+) -> Result<Vec<Studio>> {
+    STUDIOS.all(studios.pool(), |sql: &mut Sql| _ = sql.and("r.location_id =", location_id)).await
+}
+
+pub async fn studio(studios: &Studios, _: &Caller, id: Uuid) -> Result<(Studio, Location)> {
+    let studio: Studio = STUDIOS
+        .by_id(studios.pool(), id)
+        .await?
+        .ok_or_else(|| Code::NotFound.because("There is no such studio."))?;
+    let location = load(studios.pool(), studio.location_id).await?;
+    Ok((studio, location))
+}
+
+pub async fn create_studio(
+    studios: &Studios,
+    caller: &Caller,
+    location_id: Uuid,
+    input: &StudioInput,
+) -> Result<Studio> {
+    caller.require_admin()?;
+    let idempotency = Idempotency::new(studios, caller, &("create studio", location_id, input))?;
+    idempotency
+        .run(async {
+            load(studios.pool(), location_id).await?;
+            let (transaction, studio) =
+                store_studio(studios, caller, new_id(), location_id, input, None).await?;
+            idempotency.commit(transaction, studio).await
+        })
+        .await
+}
+
+/// A new rent applies to lockouts that start afterwards.
+pub async fn update_studio(
+    studios: &Studios,
+    caller: &Caller,
+    id: Uuid,
+    input: &StudioInput,
+) -> Result<Studio> {
+    caller.require_admin()?;
+    let (before, location) = studio(studios, caller, id).await?;
+    let (transaction, studio) =
+        store_studio(studios, caller, id, location.id, input, Some(before)).await?;
+    transaction.commit().await?;
+    Ok(studio)
+}
+
+async fn store_studio(
+    studios: &Studios,
+    caller: &Caller,
+    id: Uuid,
+    location_id: Uuid,
+    input: &StudioInput,
+    before: Option<Studio>,
+) -> Result<(PgTransaction<'static>, Studio)> {
+    let (name, stripe_price_id) = input.parse()?;
+    let price = studios.stripe()?.price(&stripe_price_id).await?.ok_or_else(|| {
+        Code::PriceNotUsable.at("stripe_price_id", "Stripe has no price with this id.")
+    })?;
+    let (available, created_at) = before
+        .as_ref()
+        .map_or((true, studios.clock().now()), |studio| (studio.available, studio.created_at));
+    let studio = Studio {
+        id,
+        location_id,
+        name,
+        stripe_price_id,
+        rent_cents: price.as_rent()?,
+        currency: price.currency,
+        available,
+        created_at,
+    };
+
+    let mut transaction = studios.pool().begin().await?;
+    sqlx::query(
+        "INSERT INTO studios VALUES ($1, $2, $3, $4, $5, $6, $7)
+         ON CONFLICT (id) DO UPDATE SET name = $3, stripe_price_id = $4, rent_cents = $5, currency = $6",
+    )
+    .bind(id)
+    .bind(location_id)
+    .bind(&studio.name)
+    .bind(&studio.stripe_price_id)
+    .bind(studio.rent_cents)
+    .bind(&studio.currency)
+    .bind(created_at)
+    .execute(&mut *transaction)
+    .await?;
+    let event =
+        Event::new(SubjectKind::Studio, id, if before.is_some() { "changed" } else { "created" });
+    event.changing(&before, &studio).record(&mut transaction, studios, caller).await?;
+    Ok((transaction, studio))
+}

@@ -1,0 +1,140 @@
+//! Lockouts as members and staff read them.
+
+use super::rows::{RESERVATIONS, load};
+use domain::accounts::Role;
+use domain::audit::AuditEvent;
+use domain::lockouts::{LockoutFilter, LockoutStatus, Reservation, SubscriptionMetadata};
+use domain::paging::{Page, PageQuery};
+use domain::{Code, Problem, TextEnum};
+use uuid::Uuid;
+
+use super::sync;
+use crate::Studios;
+use crate::scope::Scope;
+use platform::db::{Conditions, Search, Sql};
+use platform::{Actor, Caller, Result, audit};
+
+/// On whose behalf a lockout is being used. Admins pass for either.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Side {
+    /// Only the member, whose card is charged.
+    Owner,
+    /// Staff of its location.
+    Staff,
+    /// Those two, and the member's partner.
+    Either,
+}
+
+pub async fn get(studios: &Studios, caller: &Caller, side: Side, id: Uuid) -> Result<Reservation> {
+    let is_staff = caller.role() == Some(Role::Staff) || caller.is_admin();
+    let is_for_members =
+        caller.member_id().is_ok() || matches!(caller.actor, Actor::Partner { .. });
+    let is_allowed = match side {
+        Side::Owner => caller.member_id().is_ok(),
+        Side::Staff => is_staff,
+        Side::Either => is_staff || is_for_members,
+    };
+    if !is_allowed {
+        return Err(Code::Forbidden
+            .because("Your kind of account may not do this with a lockout.")
+            .into());
+    }
+    let reservation = load(studios.pool(), id).await?;
+    if is_for_members {
+        caller.require_member_access(studios, reservation.user_id).await?;
+    } else {
+        Scope::of(studios, caller).await?.require(reservation.location.id)?;
+    }
+    Ok(reservation)
+}
+
+/// Checkouts that were given up are left out.
+pub async fn of_member(
+    studios: &Studios,
+    caller: &Caller,
+    user_id: Uuid,
+    query: &PageQuery,
+) -> Result<Page<Reservation>> {
+    caller.require_member_access(studios, user_id).await?;
+    RESERVATIONS
+        .page(studios, query, |sql: &mut Sql| {
+            _ = sql.and("r.status <> 'abandoned' AND r.user_id =", Some(user_id))
+        })
+        .await
+}
+
+pub async fn search(
+    studios: &Studios,
+    caller: &Caller,
+    filter: &LockoutFilter,
+    query: &PageQuery,
+) -> Result<Page<Reservation>> {
+    let (scope, search) = (Scope::of(studios, caller).await?, Search::parse(&filter.q)?);
+    let matches = |sql: &mut Sql| {
+        scope.push(sql, "r.location_id");
+        sql.and("r.location_id =", filter.location_id)
+            .and("r.status =", filter.status.map(LockoutStatus::as_str));
+        if filter.status.is_none() {
+            sql.push(" AND r.status <> 'abandoned'");
+        }
+        if filter.missing_insurance == Some(true) {
+            sql.push(" AND r.status = 'active' AND r.insurance_price_id IS NULL AND r.location_id IN (SELECT id FROM locations WHERE insurance_mandatory)");
+        }
+        if let Some(search) = &search {
+            search.push_words(
+                sql.push(" AND r.user_id IN (SELECT u.id FROM users u WHERE true"),
+                "u.search_text LIKE",
+            );
+            sql.push(")");
+        }
+    };
+    RESERVATIONS.page(studios, query, matches).await
+}
+
+pub async fn events(
+    studios: &Studios,
+    caller: &Caller,
+    id: Uuid,
+    query: &PageQuery,
+) -> Result<Page<AuditEvent>> {
+    get(studios, caller, Side::Either, id).await?;
+    audit::events_of(studios, caller, id, query).await
+}
+
+/// The lockout after asking Stripe. A change found there is recorded first.
+async fn refreshed(studios: &Studios, reservation: &Reservation) -> Result<Reservation> {
+    let is_current = match (&reservation.subscription_id, reservation.status) {
+        (Some(id), _) => Some(studios.stripe()?.subscription(id).await?) == reservation.last_known,
+        (None, status) => status == LockoutStatus::Abandoned,
+    };
+    if is_current {
+        Ok(reservation.clone())
+    } else {
+        sync::sync_with_lease(studios, reservation.id).await
+    }
+}
+
+pub async fn metadata(
+    studios: &Studios,
+    caller: &Caller,
+    id: Uuid,
+) -> Result<SubscriptionMetadata> {
+    let reservation = refreshed(studios, &get(studios, caller, Side::Either, id).await?).await?;
+    Ok(reservation
+        .metadata(reservation.last_known.as_ref().ok_or_else(|| reservation.not_active())?))
+}
+
+/// For a page. If Stripe cannot be asked, gives what was last known, and why. This is also how a
+/// member who returns from Checkout gets their lockout without waiting for the webhook.
+pub async fn live(
+    studios: &Studios,
+    caller: &Caller,
+    side: Side,
+    id: Uuid,
+) -> Result<(Reservation, Option<Problem>)> {
+    let known = get(studios, caller, side, id).await?;
+    Ok(match refreshed(studios, &known).await {
+        Ok(reservation) => (reservation, None),
+        Err(error) => (known, Some(error.into_problem())),
+    })
+}

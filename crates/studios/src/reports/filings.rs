@@ -1,0 +1,89 @@
+//! Reports as they were sent to the carrier.
+
+use domain::Code;
+use domain::audit::SubjectKind;
+use domain::reports::{CoverageReport, Filing, Format, Month};
+use serde_json::json;
+use sqlx::types::Json;
+use uuid::Uuid;
+
+use super::coverage;
+use crate::Studios;
+use crate::scope::Scope;
+use platform::audit::Event;
+use platform::idempotency::Idempotency;
+use platform::{Caller, File, Result, new_id, secrets};
+
+/// Names the figures that someone was looking at.
+pub fn fingerprint(report: &CoverageReport) -> String {
+    hex::encode(secrets::hash(&json!(report).to_string()))
+}
+
+/// Keeps the PDF and its figures, provided that they are still the ones that were shown.
+pub async fn file(
+    studios: &Studios,
+    caller: &Caller,
+    month: Month,
+    shown: Option<&str>,
+) -> Result<Uuid> {
+    let scope = Scope::of(studios, caller).await?;
+    let idempotency = Idempotency::new(studios, caller, &("file report", month, shown))?;
+    idempotency.run(async {
+        let report = coverage::within(studios, &scope, month).await?;
+        if shown.is_some_and(|shown| shown != fingerprint(&report)) {
+            return Err(Code::ChangedMeanwhile.because("The figures changed after you opened this page, so nothing was filed. Check them again.").into());
+        }
+        let (id, pdf) = (new_id(), coverage::render(studios, report.clone(), Format::Pdf).await?);
+        let mut transaction = studios.pool().begin().await?;
+        sqlx::query("INSERT INTO report_filings VALUES ($1, $2, $3, $4, $5, $6, $7)")
+            .bind(id)
+            .bind(month.first_day())
+            .bind(&scope.0)
+            .bind(Json(&report))
+            .bind(pdf.bytes)
+            .bind(caller.user_id().ok())
+            .bind(studios.clock().now())
+            .execute(&mut *transaction)
+            .await?;
+        let event = Event::new(SubjectKind::Report, id, "filed").changing(&(), &json!({ "month": month, "totals": report.totals() }));
+        event.record(&mut transaction, studios, caller).await?;
+        idempotency.commit(transaction, id).await
+    })
+    .await
+}
+
+/// The month's filings that concern the caller's locations, newest first, each cut down to those locations.
+pub async fn of_month(studios: &Studios, caller: &Caller, month: Month) -> Result<Vec<Filing>> {
+    let scope = Scope::of(studios, caller).await?;
+    let filings: Vec<Json<Filing>> = sqlx::query_scalar(
+        "SELECT json_build_object('id', id, 'location_ids', location_ids, 'report', report, 'created_at', created_at,
+             'filed_by', (SELECT staff_name FROM users u WHERE u.id = filed_by))
+         FROM report_filings WHERE month = $1 AND coalesce(location_ids && $2, true) ORDER BY created_at DESC, id DESC LIMIT 10",
+    )
+    .bind(month.first_day())
+    .bind(&scope.0)
+    .fetch_all(studios.pool())
+    .await?;
+    let cut_down = |Json(mut filing): Json<Filing>| {
+        filing.report.locations.retain(|location| scope.includes(location.id));
+        filing
+    };
+    Ok(filings.into_iter().map(cut_down).collect())
+}
+
+/// The very file that was kept, if the caller may see all of it. Otherwise their part, from the kept figures.
+pub async fn pdf(studios: &Studios, caller: &Caller, id: Uuid) -> Result<File> {
+    let scope = Scope::of(studios, caller).await?;
+    let found: Option<(Json<CoverageReport>, Vec<u8>)> =
+        sqlx::query_as("SELECT report, pdf FROM report_filings WHERE id = $1")
+            .bind(id)
+            .fetch_optional(studios.pool())
+            .await?;
+    let (Json(mut report), bytes) =
+        found.ok_or_else(|| Code::NotFound.because("There is no such filing."))?;
+    if report.locations.iter().all(|location| scope.includes(location.id)) {
+        return Ok(File { name: format!("coverage-report-{}-as-filed.pdf", report.month), bytes });
+    }
+    report.locations.retain(|location| scope.includes(location.id));
+    coverage::render(studios, report, Format::Pdf).await
+}

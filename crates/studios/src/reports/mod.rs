@@ -1,0 +1,28 @@
+//! The carrier report and the dashboard. Both read the `analytics` views, so they cannot disagree.
+
+pub mod coverage;
+pub mod dashboard;
+pub mod filings;
+pub mod mirror;
+
+use crate::Studios;
+use platform::Result;
+
+/// Adds the months that have begun anywhere to the calendar that the views are built on.
+pub(crate) async fn extend_calendar(studios: &Studios) -> Result<()> {
+    sqlx::query(
+        "INSERT INTO report_months
+         SELECT generate_series((SELECT coalesce(max(month), '1999-12-01') FROM report_months) + interval '1 month', $1 AT TIME ZONE 'UTC' + interval '14 hours', '1 month')
+         ON CONFLICT DO NOTHING",
+    )
+    .bind(studios.clock().now())
+    .execute(studios.pool())
+    .await?;
+    Ok(())
+}
+
+/// For a query that is planned afresh each time. It takes two round trips, and outside a transaction
+/// PgBouncer could hand the connection to another client between them.
+async fn unshared_connection(studios: &Studios) -> Result<sqlx::PgTransaction<'static>> {
+    Ok(studios.pool().begin().await?)
+}

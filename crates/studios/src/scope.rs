@@ -1,0 +1,46 @@
+use domain::Code;
+use domain::accounts::Role;
+use uuid::Uuid;
+
+use crate::Studios;
+use platform::db::Sql;
+use platform::{Caller, Result};
+
+/// The locations that a member of staff or an admin looks after. `None` is all of them.
+pub(crate) struct Scope(pub Option<Vec<Uuid>>);
+
+impl Scope {
+    pub async fn of(studios: &Studios, caller: &Caller) -> Result<Self> {
+        if caller.is_admin() {
+            return Ok(Self(None));
+        }
+        if caller.role() != Some(Role::Staff) {
+            return Err(Code::Forbidden.because("Only staff and admins may do this.").into());
+        }
+        Ok(Self(
+            sqlx::query_scalar("SELECT location_ids FROM users WHERE id = $1")
+                .bind(caller.id())
+                .fetch_one(studios.pool())
+                .await?,
+        ))
+    }
+
+    pub fn includes(&self, location_id: Uuid) -> bool {
+        self.0.as_ref().is_none_or(|ids| ids.contains(&location_id))
+    }
+
+    pub fn require(&self, location_id: Uuid) -> Result<()> {
+        if self.includes(location_id) {
+            Ok(())
+        } else {
+            Err(Code::Forbidden.because("This is not one of your locations.").into())
+        }
+    }
+
+    /// Adds ` AND <location>` is in scope.
+    pub fn push(&self, sql: &mut Sql, location: &'static str) {
+        if let Some(ids) = &self.0 {
+            sql.push(" AND ").push(location).push(" = ANY (").push_bind(ids).push(")");
+        }
+    }
+}
