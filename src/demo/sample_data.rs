@@ -9,10 +9,10 @@ use domain::accounts::{
     Credentials, PersonInput, ProfileInput, Relationship, Role, StaffInput, StaffLocations,
     UserFilter,
 };
-use domain::benefits::{BenefitInput, ProviderInput};
-use domain::orders::{BenefitEntityId, OrderInput, WalletLink};
+use domain::catalogue::{BenefitInput, ProviderInput};
 use domain::paging::PageQuery;
 use domain::policies::{Application, NomineeInput, PolicyUpdate};
+use domain::premiums::{BenefitEntityId, OrderInput, WalletLink};
 use health::catalogue::{benefits, providers};
 use health::policies::buying::purchase;
 use health::policies::life::updates;

@@ -1,21 +1,21 @@
 //! The REST routes. Each handler is a few lines over a use case, and is its own OpenAPI entry.
 
-mod after_purchase;
 mod audit;
 mod auth;
-mod benefits;
 mod bulk;
+mod catalogue;
 mod checkout;
-mod dependants;
 mod extract;
-mod health;
+mod family;
 mod locations;
 mod lockouts;
 mod mailed_links;
 mod messages;
 mod openapi;
-mod orders;
 mod policies;
+mod policy_life;
+mod premiums;
+mod probes;
 mod users;
 
 use app::Refusal;
@@ -50,18 +50,18 @@ fn routes() -> (Router<Services>, OpenApi) {
         .merge(auth::routes())
         .merge(mailed_links::routes())
         .merge(users::routes())
-        .merge(dependants::routes())
-        .merge(benefits::routes())
+        .merge(family::routes())
+        .merge(catalogue::routes())
         .merge(policies::routes())
-        .merge(after_purchase::routes())
+        .merge(policy_life::routes())
         .merge(bulk::routes())
-        .merge(orders::routes())
+        .merge(premiums::routes())
         .merge(locations::routes())
         .merge(checkout::routes())
         .merge(lockouts::routes())
         .merge(messages::routes())
         .merge(audit::routes())
-        .merge(health::routes())
+        .merge(probes::routes())
         .split_for_parts();
     (router, openapi::completed(document))
 }

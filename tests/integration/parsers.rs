@@ -1,6 +1,6 @@
 //! Seeded mutations of good input. A parser may refuse them, but must not panic or accept nonsense.
 
-use domain::orders::BenefitEntityId;
+use domain::premiums::BenefitEntityId;
 use domain::typed_date::{self, DateOrder};
 use domain::{calendar, money};
 use rand::rngs::StdRng;

@@ -1,7 +1,7 @@
 //! Choosing a nominee: in a purchase, a renewal and a change.
 
 use domain::accounts::{Dependant, Gender, Relationship, Salutation};
-use domain::benefits::BenefitDetails;
+use domain::catalogue::BenefitDetails;
 use domain::policies::NomineeInput;
 use domain::{Code, Problem, TextEnum};
 use leptos::prelude::*;

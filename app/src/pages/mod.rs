@@ -1,15 +1,15 @@
 //! The pages, each with the server functions of its forms.
 
 mod account;
-mod after_purchase;
+mod buying;
 mod console;
 mod home;
 mod lockouts;
 mod mailed_links;
 mod member;
 mod navigation;
-mod payments;
-mod purchase;
+mod policy_life;
+mod premiums;
 mod sign_in;
 
 pub use home::error_page;
@@ -25,8 +25,8 @@ pub fn routes() -> Routes {
         .merge(sign_in::routes())
         .merge(mailed_links::routes())
         .merge(member::routes())
-        .merge(after_purchase::routes())
-        .merge(purchase::routes())
+        .merge(policy_life::routes())
+        .merge(buying::routes())
         .merge(lockouts::routes())
         .merge(console::routes())
 }

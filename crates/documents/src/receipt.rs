@@ -1,6 +1,6 @@
 use domain::calendar::written;
 use domain::money;
-use domain::orders::Receipt;
+use domain::premiums::Receipt;
 
 use crate::Error;
 use crate::pdf::{A4, Colour, Sheet, Style};

@@ -1,7 +1,7 @@
 //! Puts mail and webhooks about a policy in the outbox, in the transaction of the change that they tell of.
 
 use domain::letters::PolicyNews;
-use domain::orders::Order;
+use domain::premiums::Order;
 use serde::Serialize;
 use sqlx::PgTransaction;
 use sqlx::types::Json;

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use accounts::{Accounts, AccountsConfig, AfterSignUp};
 pub use config::{Config, OpenWallet};
-use domain::orders::WalletLink;
+use domain::premiums::WalletLink;
 use health::Health;
 use health::premiums::wallets;
 use platform::{Caller, Platform, PlatformConfig, Result};

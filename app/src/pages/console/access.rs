@@ -3,7 +3,7 @@
 use accounts::admin;
 use accounts::links;
 use domain::accounts::{AccountUpdate, Role, User};
-use domain::orders::WalletLink;
+use domain::premiums::WalletLink;
 use health::premiums::wallets;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;

@@ -1,7 +1,7 @@
 use accounts::api_keys;
 use domain::TextEnum;
 use domain::accounts::{ApiKey, ApiKeyInput, KeyRole};
-use domain::benefits::Provider;
+use domain::catalogue::Provider;
 use health::catalogue::providers;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;

@@ -1,4 +1,4 @@
-use domain::benefits::{Benefit, BenefitDetails, BenefitForm, BenefitStatus, BenefitType, Plan};
+use domain::catalogue::{Benefit, BenefitDetails, BenefitForm, BenefitStatus, BenefitType, Plan};
 use domain::money::rupees_as_typed;
 use health::catalogue::benefits;
 use leptos::prelude::*;

@@ -1,7 +1,7 @@
 //! The list of benefits and providers, and the provider's form.
 
 use domain::TextEnum;
-use domain::benefits::{Benefit, BenefitStatus, Provider, ProviderInput};
+use domain::catalogue::{Benefit, BenefitStatus, Provider, ProviderInput};
 use health::catalogue::{benefits, providers};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;

@@ -12,9 +12,9 @@ mod locations;
 mod lockouts;
 mod members;
 mod messages;
-mod orders;
 mod policies;
 mod policy;
+mod premiums;
 mod reports;
 mod staff;
 
@@ -30,7 +30,7 @@ pub fn routes() -> Routes {
         .page_with_upload(bulk::BULK, bulk::start, bulk::receive)
         .page("/console/bulk/export", bulk::download)
         .page("/console/bulk/{upload_id}", bulk::one)
-        .page("/console/orders", orders::list)
+        .page("/console/orders", premiums::list)
         .page("/console/members", members::list)
         .page("/console/members/{user_id}", members::one)
         .page("/console/members/{user_id}/profile", members::profile)

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use domain::TextEnum;
 use domain::calendar::{self, parse_date, written};
 use domain::money::rupees;
-use domain::orders::PaymentStanding;
 use domain::paging::{EXACT_TOTAL_LIMIT, PageQuery};
 use domain::policies::{Policy, PolicyFilter, PolicyStatus};
+use domain::premiums::PaymentStanding;
 use health::catalogue::benefits;
 use health::policies::life::requests;
 use health::policies::reading::queue;
@@ -18,8 +18,8 @@ use platform::{Clock, jobs};
 
 use super::jobs::failing_jobs;
 use crate::components::*;
-use crate::pages::after_purchase::request_queue;
-use crate::pages::payments::standing_badge;
+use crate::pages::policy_life::request_queue;
+use crate::pages::premiums::standing_badge;
 use crate::web::{Answer, Screen, Visit};
 
 pub async fn to_do(visit: Visit) -> Answer {

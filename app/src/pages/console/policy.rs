@@ -8,7 +8,7 @@ use health::policies::life::updates;
 use health::policies::reading::forms;
 use health::policies::reading::queue;
 use health::policies::reading::views;
-use health::premiums;
+use health::premiums::reading;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::audit;
@@ -17,8 +17,8 @@ use uuid::Uuid;
 use super::policies::policy_url;
 use crate::Refusal;
 use crate::components::*;
-use crate::pages::after_purchase::{Actions, Prospect, request_card};
-use crate::pages::payments;
+use crate::pages::policy_life::{Actions, Prospect, request_card};
+use crate::pages::premiums;
 use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 pub async fn policy(visit: Visit) -> Answer {
@@ -27,7 +27,7 @@ pub async fn policy(visit: Visit) -> Answer {
     let policy_view = views::for_admin(services.health(), caller, id).await?;
     let events = audit::history(services, caller, id, &PageQuery::first(MAX_LIMIT)).await?.data;
     let prospect = Prospect::load(&visit, &policy_view).await?;
-    let orders = premiums::reading::all_payments(
+    let orders = reading::all_payments(
         services.health(),
         caller,
         policy_view.details.policy.primary_user_id,
@@ -45,7 +45,7 @@ pub async fn policy(visit: Visit) -> Answer {
                 "Nothing has been paid. The provider collects the premium, or the member pays it.",
             )
         } else {
-            payments::payment_table(&policy, &orders, &policy_url(id), &clock)
+            premiums::payment_table(&policy, &orders, &policy_url(id), &clock)
         };
         let member_url = format!("/console/members/{}", policy.primary_user_id);
         let back = if status == PolicyStatus::Pending {
@@ -161,7 +161,7 @@ pub async fn form(visit: Visit) -> Answer {
 }
 
 pub async fn receipt(visit: Visit) -> Answer {
-    payments::receipt(&visit, policy_in_path(&visit).await?.primary_user_id).await
+    premiums::receipt(&visit, policy_in_path(&visit).await?.primary_user_id).await
 }
 
 /// Activates or rejects, and leads to the next policy in the queue.

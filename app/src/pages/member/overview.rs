@@ -1,9 +1,9 @@
 use domain::TextEnum;
 use domain::lockouts::{Offer, Reservation};
 use domain::money::{self, rupees};
-use domain::orders::PaymentStanding;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::{OwnPolicyFilter, Policy};
+use domain::premiums::PaymentStanding;
 use health::policies::reading::own::{self, Outlook};
 use health::premiums;
 use leptos::prelude::*;

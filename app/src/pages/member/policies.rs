@@ -1,13 +1,13 @@
 use domain::money::rupees;
-use domain::orders::PaymentState;
 use domain::policies::PolicyStatus;
+use domain::premiums::PaymentState;
 use health::policies::reading::views::{self, Overview};
 use health::policies::reading::{forms, own};
 use leptos::prelude::*;
 
 use crate::components::*;
-use crate::pages::after_purchase::{Actions, Prospect, request_card};
-use crate::pages::payments;
+use crate::pages::policy_life::{Actions, Prospect, request_card};
+use crate::pages::premiums;
 use crate::web::{Answer, Reply, Screen, Visit};
 
 pub async fn one(visit: Visit) -> Answer {
@@ -25,7 +25,7 @@ pub async fn one(visit: Visit) -> Answer {
         let status = policy.status;
         let (cover, payments) = (
             Some(cover_card(&enrolment, None)),
-            payments::member_card(&policy, &orders, balance, &clock),
+            premiums::member_card(&policy, &orders, balance, &clock),
         );
         let awaits_payment =
             status.is_open() && orders.iter().all(|order| order.state() != PaymentState::Success);
@@ -94,5 +94,5 @@ pub async fn form(visit: Visit) -> Answer {
 }
 
 pub async fn receipt(visit: Visit) -> Answer {
-    payments::receipt(&visit, visit.member()?.2).await
+    premiums::receipt(&visit, visit.member()?.2).await
 }

@@ -10,8 +10,8 @@ use super::PolicyStatus::{
 };
 use super::{Application, Nominee, NomineeInput, Policy, PolicyTerms, PremiumPreview};
 use crate::accounts::Relationship;
-use crate::benefits::{ADULT_AGE, BenefitDetails};
 use crate::calendar::{age_on, plus_days, written};
+use crate::catalogue::{ADULT_AGE, BenefitDetails};
 use crate::{Code, Problem};
 
 const RENEWAL_OPENS_DAYS: i64 = 60;

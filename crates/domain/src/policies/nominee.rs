@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::accounts::{Dependant, Gender, Person, Relationship, Salutation};
-use crate::benefits::{BenefitDetails, PlanCode};
+use crate::catalogue::{BenefitDetails, PlanCode};
 use crate::text_enum::{lower, lower_if_some};
 use crate::validation::{Checks, filled, one_of, validate};
 use crate::{Code, Problem, TextEnum, calendar, text};

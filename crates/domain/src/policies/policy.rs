@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use super::{Nominee, NomineeInput, NomineePerson, PolicyStatus, PolicyTerms, PremiumAmounts};
 use crate::accounts::{Contact, Gender, Person};
-use crate::benefits::{BenefitDetails, BenefitType, Plan, PlanCode, ProviderSummary};
+use crate::catalogue::{BenefitDetails, BenefitType, Plan, PlanCode, ProviderSummary};
 use crate::{Code, Problem};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -4,7 +4,9 @@ use uuid::Uuid;
 
 use super::{Application, CoveredPerson};
 use crate::accounts::{Dependant, Gender, Relationship, Salutation};
-use crate::benefits::{ADULT_AGE, Benefit, BenefitDetails, MAX_PEOPLE_ON_A_POLICY, Plan, PlanCode};
+use crate::catalogue::{
+    ADULT_AGE, Benefit, BenefitDetails, MAX_PEOPLE_ON_A_POLICY, Plan, PlanCode,
+};
 use crate::text::counted;
 use crate::text_enum::lower;
 use crate::validation::validate;

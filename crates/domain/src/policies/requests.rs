@@ -8,9 +8,9 @@ use super::{
     Application, CoveredPerson, NomineeInput, Policy, PolicyStatus, PolicyTerms, PremiumAmounts,
     Quote,
 };
-use crate::benefits::{BenefitDetails, PlanCode};
 use crate::calendar::plus_days;
-use crate::orders::Order;
+use crate::catalogue::{BenefitDetails, PlanCode};
+use crate::premiums::Order;
 use crate::validation::{nothing_to_change, validate};
 use crate::{Code, Problem, TextEnum, money, text};
 

@@ -1,5 +1,5 @@
 use domain::audit::SubjectKind;
-use domain::benefits::{
+use domain::catalogue::{
     Benefit, BenefitFilter, BenefitInput, BenefitSettings, BenefitStatus, BenefitType,
 };
 use domain::paging::{Page, PageQuery};

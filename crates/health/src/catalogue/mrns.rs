@@ -1,4 +1,4 @@
-use domain::benefits::{Mrn, MrnFilter};
+use domain::catalogue::{Mrn, MrnFilter};
 use domain::paging::{Page, PageQuery};
 
 use crate::Health;

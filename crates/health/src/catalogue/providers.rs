@@ -1,6 +1,6 @@
 use domain::Code;
 use domain::audit::SubjectKind;
-use domain::benefits::{Provider, ProviderInput};
+use domain::catalogue::{Provider, ProviderInput};
 use domain::paging::{Page, PageQuery};
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;

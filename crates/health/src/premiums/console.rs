@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use chrono::TimeDelta;
-use domain::orders::{ListedOrder, OrderFilter, OrderTotal, PaymentState};
 use domain::paging::{Page, PageQuery};
+use domain::premiums::{ListedOrder, OrderFilter, OrderTotal, PaymentState};
 use sqlx::types::Json;
 
 use super::reading::push_filter;

@@ -3,8 +3,8 @@
 use domain::TextEnum;
 use domain::audit::SubjectKind;
 use domain::jobs::{Work, retry_delay};
-use domain::orders::{Instalment, Order, OrderInput, PaymentState, PremiumPeriod, Wallet};
 use domain::policies::Policy;
+use domain::premiums::{Instalment, Order, OrderInput, PaymentState, PremiumPeriod, Wallet};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use sqlx::PgTransaction;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use domain::orders::{Order, OrderFilter, PaymentStanding, PaymentState, PremiumPeriod, Receipt};
 use domain::paging::{Page, PageQuery};
+use domain::premiums::{Order, OrderFilter, PaymentStanding, PaymentState, PremiumPeriod, Receipt};
 use domain::{Code, Problem, TextEnum};
 use sqlx::types::Json;
 use uuid::Uuid;

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use domain::Code;
 use domain::audit::SubjectKind;
-use domain::benefits::CURRENCY;
-use domain::orders::{Wallet, WalletLink};
+use domain::catalogue::CURRENCY;
+use domain::premiums::{Wallet, WalletLink};
 use serde_json::json;
 use sqlx::PgExecutor;
 use upstream::CallError;

@@ -1,4 +1,4 @@
-use domain::orders::Order;
+use domain::premiums::Order;
 use sqlx::PgExecutor;
 use uuid::Uuid;
 

@@ -5,7 +5,7 @@ use chrono::{DateTime, NaiveDate, Utc};
 use const_format::formatcp;
 use domain::TextEnum;
 use domain::accounts::{Dependant, Person};
-use domain::benefits::{Benefit, BenefitDetails, PlanCode, ProviderSummary};
+use domain::catalogue::{Benefit, BenefitDetails, PlanCode, ProviderSummary};
 use domain::policies::{
     CoveredPerson, Nominee, Policy, PolicyMetadata, PremiumAmounts, PrimaryMember,
 };

@@ -1,6 +1,6 @@
 //! A registry that speaks HL7 FHIR R4.
 
-use domain::benefits::ExternalMrn;
+use domain::catalogue::ExternalMrn;
 use reqwest::header::{ACCEPT, CONTENT_TYPE, LOCATION};
 use serde::Deserialize;
 use url::Url;

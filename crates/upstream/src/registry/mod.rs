@@ -6,7 +6,7 @@ mod patient;
 use std::pin::Pin;
 
 use domain::accounts::Person;
-use domain::benefits::ExternalMrn;
+use domain::catalogue::ExternalMrn;
 pub use fhir::FhirRegistry;
 use uuid::Uuid;
 

@@ -1,7 +1,7 @@
 //! The FHIR `Patient` resource, and which of several is the person we are looking for.
 
 use domain::TextEnum;
-use domain::benefits::ExternalMrn;
+use domain::catalogue::ExternalMrn;
 use domain::text::{folded, national_digits};
 use serde::Deserialize;
 use serde_json::{Value, json};

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 use const_format::formatcp;
 use domain::accounts::{Contact, Dependant};
-use domain::benefits::{Benefit, BenefitDetails, ExternalMrn};
+use domain::catalogue::{Benefit, BenefitDetails, ExternalMrn};
 use domain::policies::{
     Application, CoveredPerson, Nomination, NomineeRules, Policy, PolicyStatus, Quote,
     check_registrable, roster,

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use domain::benefits::ExternalMrn;
+use domain::catalogue::ExternalMrn;
 use domain::{Code, Problem};
 use tokio::time::timeout;
 use upstream::CallError;

@@ -5,11 +5,11 @@ use const_format::formatcp;
 use domain::Code;
 use domain::audit::SubjectKind;
 use domain::letters::PolicyNews;
-use domain::orders::{Order, PaymentState, PremiumPeriod};
 use domain::policies::{
     Application, ChangeInput, ChangeOutcome, ChangeQuote, Nomination, Policy, PolicyRequest,
     RequestKind, RequestState, refund_parts,
 };
+use domain::premiums::{Order, PaymentState, PremiumPeriod};
 use serde_json::{Value, json};
 use sqlx::types::Json;
 use sqlx::{PgConnection, PgTransaction};

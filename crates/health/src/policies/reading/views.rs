@@ -3,11 +3,11 @@
 use const_format::formatcp;
 use domain::accounts::Person;
 use domain::audit::AuditEvent;
-use domain::orders::Order;
 use domain::paging::MAX_LIMIT;
 use domain::policies::{
     BenefitSummary, Enrolment, Nominee, NomineePerson, Policy, PolicyDetails, PolicyRequest,
 };
+use domain::premiums::Order;
 use sqlx::Row;
 use sqlx::postgres::PgRow;
 use sqlx::types::Json;

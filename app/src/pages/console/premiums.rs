@@ -1,6 +1,6 @@
 use domain::money::rupees;
-use domain::orders::{ListedOrder, OrderFilter, OrderTotal, PaymentState};
 use domain::paging::PageQuery;
+use domain::premiums::{ListedOrder, OrderFilter, OrderTotal, PaymentState};
 use domain::text::counted;
 use health::premiums::console;
 use leptos::prelude::*;
@@ -9,7 +9,7 @@ use platform::Clock;
 use super::catalogue::provider_options;
 use super::policies::{days_asked, policy_url};
 use crate::components::*;
-use crate::pages::payments::{outcome, retry_button};
+use crate::pages::premiums::{outcome, retry_button};
 use crate::web::{Answer, Screen, Visit};
 
 const ATTENTION_SHOWN: i64 = 10;

@@ -3,7 +3,7 @@
 use uuid::Uuid;
 
 use crate::TextEnum;
-use crate::benefits::BenefitType;
+use crate::catalogue::BenefitType;
 use crate::validation::Fault;
 
 /// What an order pays for: `insurance_policy:<id>`.

@@ -4,10 +4,10 @@ use chrono::NaiveDate;
 use domain::TextEnum;
 use domain::calendar::written;
 use domain::money::rupees;
-use domain::orders::{
+use domain::policies::Policy;
+use domain::premiums::{
     BenefitEntityId, Instalment, Order, OrderInput, PaymentStanding, PaymentState, PremiumPeriod,
 };
-use domain::policies::Policy;
 use health::premiums::wallets::Balance;
 use health::premiums::{placing, reading};
 use leptos::prelude::*;

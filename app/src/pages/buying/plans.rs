@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use domain::benefits::{ADULT_AGE, Benefit};
+use domain::catalogue::{ADULT_AGE, Benefit};
 use domain::money::rupees;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::{OwnPolicyFilter, Policy};

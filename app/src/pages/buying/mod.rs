@@ -8,7 +8,7 @@ mod review;
 use accounts::family;
 use domain::Problem;
 use domain::accounts::Dependant;
-use domain::benefits::Benefit;
+use domain::catalogue::Benefit;
 use domain::paging::PageQuery;
 use domain::policies::{Application, OwnPolicyFilter};
 use health::catalogue::benefits;

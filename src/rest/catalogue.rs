@@ -1,4 +1,4 @@
-use domain::benefits::{
+use domain::catalogue::{
     Benefit, BenefitFilter, BenefitInput, Mrn, MrnFilter, Provider, ProviderInput,
 };
 use domain::paging::{Page, PageQuery};
