@@ -63,11 +63,12 @@ async fn search(
 }
 
 async fn read(State(sandbox): State<Sandbox>, Path(id): Path<String>) -> Result<Response, Refusal> {
-    let patient: Option<Value> =
-        sqlx::query_scalar("SELECT resource FROM sandbox.patients WHERE id = $1")
-            .bind(id.parse::<i64>().ok())
-            .fetch_optional(&sandbox.pool)
-            .await?;
+    let patient: Option<Value> = sqlx::query_scalar!(
+        "SELECT resource FROM sandbox.patients WHERE id = $1",
+        id.parse::<i64>().ok()
+    )
+    .fetch_optional(&sandbox.pool)
+    .await?;
     Ok(patient.map_or_else(
         || outcome(StatusCode::NOT_FOUND, "not-found", "No such patient"),
         |patient| resource(StatusCode::OK, patient),
@@ -89,8 +90,7 @@ async fn create(
     }
     let mut transaction = sandbox.pool.begin().await?;
     if let Some(condition) = headers.get("if-none-exist").and_then(|value| value.to_str().ok()) {
-        sqlx::query("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))")
-            .bind(condition)
+        sqlx::query!("SELECT FROM pg_advisory_xact_lock(hashtextextended($1, 0))", condition)
             .execute(&mut *transaction)
             .await?;
         match matching(&mut *transaction, &parameters(condition)).await?.as_slice() {
@@ -107,7 +107,7 @@ async fn create(
     }
 
     let id: i64 =
-        sqlx::query_scalar("INSERT INTO sandbox.patients (resource) VALUES ('{}') RETURNING id")
+        sqlx::query_scalar!("INSERT INTO sandbox.patients (resource) VALUES ('{}') RETURNING id")
             .fetch_one(&mut *transaction)
             .await?;
     let mut identifiers = items(&patient["identifier"]).to_vec();
@@ -117,9 +117,7 @@ async fn create(
     }
     patient["id"] = id.to_string().into();
     patient["identifier"] = identifiers.into();
-    sqlx::query("UPDATE sandbox.patients SET resource = $2 WHERE id = $1")
-        .bind(id)
-        .bind(&patient)
+    sqlx::query!("UPDATE sandbox.patients SET resource = $2 WHERE id = $1", id, &patient)
         .execute(&mut *transaction)
         .await?;
     transaction.commit().await?;
@@ -142,10 +140,10 @@ async fn matching(
             None => json!([{ "value": token }]),
         };
     }
-    let mut patients: Vec<Value> = sqlx::query_scalar(
+    let mut patients: Vec<Value> = sqlx::query_scalar!(
         "SELECT resource FROM sandbox.patients WHERE resource @> $1 ORDER BY id",
+        contains
     )
-    .bind(contains)
     .fetch_all(executor)
     .await?;
     patients.retain(|patient| {

@@ -106,10 +106,10 @@ impl Sandbox {
     }
 
     async fn hold_clock(&self, now: Option<DateTime<Utc>>) -> Result<(), sqlx::Error> {
-        let held: Option<DateTime<Utc>> = sqlx::query_scalar(
+        let held: Option<DateTime<Utc>> = sqlx::query_scalar!(
             "UPDATE sandbox.clock SET held_at = greatest(held_at, $1) RETURNING held_at",
+            now
         )
-        .bind(now)
         .fetch_one(&self.pool)
         .await?;
         if let Some(held) = held {

@@ -25,6 +25,11 @@ pub fn routes() -> Router<Sandbox> {
         .route("/control/mail", get(list))
 }
 
+struct StoredMail {
+    id: i64,
+    raw: Vec<u8>,
+}
+
 impl Sandbox {
     /// It never ends.
     pub async fn receive_mail(self, listener: TcpListener) {
@@ -68,8 +73,7 @@ impl Sandbox {
     /// `None` closes the connection without an answer.
     async fn accept(&self, raw: String) -> Option<&'static str> {
         let keep = async || {
-            sqlx::query("INSERT INTO sandbox.mails (raw) VALUES ($1)")
-                .bind(raw.as_bytes())
+            sqlx::query!("INSERT INTO sandbox.mails (raw) VALUES ($1)", raw.as_bytes())
                 .execute(&self.pool)
                 .await
                 .ok()
@@ -88,12 +92,14 @@ impl Sandbox {
 
     /// Newest first.
     async fn mails(&self) -> Result<Vec<Mail>, Refusal> {
-        let rows: Vec<(i64, Vec<u8>)> =
-            sqlx::query_as("SELECT id, raw FROM sandbox.mails ORDER BY id DESC LIMIT $1")
-                .bind(SHOWN)
-                .fetch_all(&self.pool)
-                .await?;
-        let read = |(id, raw): &(i64, Vec<u8>)| {
+        let rows: Vec<StoredMail> = sqlx::query_as!(
+            StoredMail,
+            "SELECT id, raw FROM sandbox.mails ORDER BY id DESC LIMIT $1",
+            SHOWN
+        )
+        .fetch_all(&self.pool)
+        .await?;
+        let read = |StoredMail { id, raw }: &StoredMail| {
             let message = MessageParser::default().parse(raw)?;
             Some(Mail {
                 message_id: message.message_id()?.to_owned(),
@@ -162,10 +168,10 @@ async fn attachment(
     State(sandbox): State<Sandbox>,
     Path(id): Path<i64>,
 ) -> Result<impl IntoResponse, Refusal> {
-    let raw: Option<Vec<u8>> = sqlx::query_scalar("SELECT raw FROM sandbox.mails WHERE id = $1")
-        .bind(id)
-        .fetch_optional(&sandbox.pool)
-        .await?;
+    let raw: Option<Vec<u8>> =
+        sqlx::query_scalar!("SELECT raw FROM sandbox.mails WHERE id = $1", id)
+            .fetch_optional(&sandbox.pool)
+            .await?;
     let content = raw.and_then(|raw| {
         Some(MessageParser::default().parse(&raw)?.attachment(0)?.contents().to_vec())
     });

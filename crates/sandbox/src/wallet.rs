@@ -30,7 +30,6 @@ pub fn routes() -> Router<Sandbox> {
 }
 
 /// Money is in two pools: the holder's own, and what others gave, which is spent first.
-#[derive(sqlx::FromRow)]
 struct Account {
     id: String,
     status: String,
@@ -39,7 +38,6 @@ struct Account {
     others: i64,
 }
 
-#[derive(sqlx::FromRow)]
 struct Entry {
     id: String,
     kind: String,
@@ -101,17 +99,22 @@ struct Ledger {
 impl Ledger {
     async fn open(sandbox: &Sandbox, id: &str, key: Option<String>) -> Result<Self, Refusal> {
         let mut transaction = sandbox.pool.begin().await?;
-        let is_first: Option<bool> =
-            sqlx::query_scalar("SELECT pg_try_advisory_xact_lock(hashtextextended($1 || $2, 1))")
-                .bind(id)
-                .bind(&key)
-                .fetch_one(&mut *transaction)
-                .await?;
-        let account =
-            sqlx::query_as("SELECT * FROM sandbox.wallet_accounts WHERE id = $1 FOR UPDATE")
-                .bind(id)
-                .fetch_optional(&mut *transaction)
-                .await?;
+        let is_first: Option<bool> = sqlx::query_scalar!(
+            "SELECT pg_try_advisory_xact_lock(hashtextextended($1 || $2, 1))",
+            id,
+            key
+        )
+        .fetch_one(&mut *transaction)
+        .await?;
+        let account = sqlx::query_as!(
+            Account,
+            "SELECT id, status, origin, own, others
+             FROM sandbox.wallet_accounts
+             WHERE id = $1 FOR UPDATE",
+            id
+        )
+        .fetch_optional(&mut *transaction)
+        .await?;
         if is_first == Some(false) {
             return Err(Refusal(
                 StatusCode::INTERNAL_SERVER_ERROR,
@@ -124,11 +127,14 @@ impl Ledger {
 
     /// The entry that already has this key. Without one, the account must be active.
     async fn replay(&mut self, kind: &str) -> Result<Option<Entry>, Refusal> {
-        let earlier: Option<Entry> = sqlx::query_as(
-            "SELECT * FROM sandbox.wallet_entries WHERE account_id = $1 AND idempotency_key = $2",
+        let earlier: Option<Entry> = sqlx::query_as!(
+            Entry,
+            "SELECT id, kind, own, others
+             FROM sandbox.wallet_entries
+             WHERE account_id = $1 AND idempotency_key = $2",
+            self.account.id,
+            self.key
         )
-        .bind(&self.account.id)
-        .bind(&self.key)
         .fetch_optional(&mut *self.transaction)
         .await?;
         match earlier {
@@ -151,17 +157,24 @@ impl Ledger {
         others: i64,
         payment_id: Option<&str>,
     ) -> Result<Entry, Refusal> {
-        let entry = sqlx::query_as(
-            "WITH moved AS (UPDATE sandbox.wallet_accounts SET own = own + $4, others = others + $5 WHERE id = $2)
-             INSERT INTO sandbox.wallet_entries VALUES ($1, $2, $3, $4, $5, $6, $7) RETURNING *",
+        let entry = sqlx::query_as!(
+            Entry,
+            "WITH moved AS (
+                 UPDATE sandbox.wallet_accounts
+                 SET own = own + $4, others = others + $5
+                 WHERE id = $2)
+             INSERT INTO sandbox.wallet_entries (
+                 id, account_id, kind, own, others, idempotency_key, payment_id)
+             VALUES ($1, $2, $3, $4, $5, $6, $7)
+             RETURNING id, kind, own, others",
+            Uuid::now_v7().to_string(),
+            self.account.id,
+            kind,
+            own,
+            others,
+            self.key,
+            payment_id
         )
-        .bind(Uuid::now_v7().to_string())
-        .bind(&self.account.id)
-        .bind(kind)
-        .bind(own)
-        .bind(others)
-        .bind(&self.key)
-        .bind(payment_id)
         .fetch_one(&mut *self.transaction)
         .await?;
         self.transaction.commit().await?;
@@ -180,14 +193,16 @@ impl Sandbox {
         origin: Option<String>,
         balance: i64,
     ) -> Result<String, sqlx::Error> {
-        let insert =
-            "INSERT INTO sandbox.wallet_accounts VALUES ($1, 'active', $2, $3, 0) RETURNING id";
-        sqlx::query_scalar(insert)
-            .bind(Uuid::now_v7().to_string())
-            .bind(origin)
-            .bind(balance)
-            .fetch_one(&self.pool)
-            .await
+        sqlx::query_scalar!(
+            "INSERT INTO sandbox.wallet_accounts (id, status, origin, own, others)
+             VALUES ($1, 'active', $2, $3, 0)
+             RETURNING id",
+            Uuid::now_v7().to_string(),
+            origin,
+            balance
+        )
+        .fetch_one(&self.pool)
+        .await
     }
 }
 
@@ -226,11 +241,10 @@ async fn set_status(
         change["status"].as_str().filter(|status| ["active", "frozen", "closed"].contains(status));
     let status =
         status.ok_or_else(|| Refusal::invalid("status must be active, frozen or closed"))?;
-    let updated = sqlx::query("UPDATE sandbox.wallet_accounts SET status = $2 WHERE id = $1")
-        .bind(&id)
-        .bind(status)
-        .execute(&sandbox.pool)
-        .await?;
+    let updated =
+        sqlx::query!("UPDATE sandbox.wallet_accounts SET status = $2 WHERE id = $1", &id, status)
+            .execute(&sandbox.pool)
+            .await?;
     if updated.rows_affected() == 0 {
         Err(no_account())
     } else {
@@ -242,11 +256,14 @@ async fn balance(
     State(sandbox): State<Sandbox>,
     Path(id): Path<String>,
 ) -> Result<Json<Value>, Refusal> {
-    let account: Account = sqlx::query_as("SELECT * FROM sandbox.wallet_accounts WHERE id = $1")
-        .bind(&id)
-        .fetch_optional(&sandbox.pool)
-        .await?
-        .ok_or_else(no_account)?;
+    let account: Account = sqlx::query_as!(
+        Account,
+        "SELECT id, status, origin, own, others FROM sandbox.wallet_accounts WHERE id = $1",
+        &id
+    )
+    .fetch_optional(&sandbox.pool)
+    .await?
+    .ok_or_else(no_account)?;
     Ok(Json(json!({
         "account_id": id, "self_contribution": account.own, "others_contribution": account.others,
         "total": account.own + account.others, "pending_self": 0, "pending_others": 0,
@@ -325,15 +342,16 @@ async fn refund(
 ) -> Made {
     let asked = Movement::read(&body)?;
     let mut ledger = Ledger::open(&sandbox, &id, asked.idempotency_key.clone()).await?;
-    let (own_left, left): (Option<i64>, Option<i64>) = sqlx::query_as(
-        "SELECT -sum(own)::bigint, -sum(own + others)::bigint FROM sandbox.wallet_entries
+    let unrefunded = sqlx::query!(
+        "SELECT -sum(own)::bigint AS own, -sum(own + others)::bigint AS total
+         FROM sandbox.wallet_entries
          WHERE account_id = $1 AND ((id = $2 AND kind = 'payment') OR payment_id = $2)",
+        &id,
+        &payment_id
     )
-    .bind(&id)
-    .bind(&payment_id)
     .fetch_one(&mut *ledger.transaction)
     .await?;
-    let (own_left, left) = own_left.zip(left).ok_or_else(|| {
+    let (own_left, left) = unrefunded.own.zip(unrefunded.total).ok_or_else(|| {
         Refusal(StatusCode::NOT_FOUND, "PaymentNotFound", "No such payment".to_owned())
     })?;
     let (entry, left) = match ledger.replay("refund").await? {

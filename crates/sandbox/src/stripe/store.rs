@@ -122,7 +122,8 @@ pub struct Stripe {
 
 impl Stripe {
     pub async fn load(pool: &PgPool, base_url: &str) -> Result<Self, sqlx::Error> {
-        let stored: Vec<Row> = sqlx::query_as("SELECT kind, id, body FROM sandbox.stripe_objects")
+        let stored: Vec<Row> = sqlx::query!("SELECT kind, id, body FROM sandbox.stripe_objects")
+            .map(|row| (row.kind, row.id, row.body))
             .fetch_all(pool)
             .await?;
         let mut account = Account::load(base_url, &stored);
@@ -150,11 +151,14 @@ impl Sandbox {
             account.advance_to(self.host.now().timestamp()).and_then(|()| act(&mut account));
         let changes = account.take_changes();
         if !changes.is_empty() {
-            sqlx::query(
-                "INSERT INTO sandbox.stripe_objects SELECT change ->> 0, change ->> 1, nullif(change -> 2, 'null') FROM jsonb_array_elements($1) change
-                 ON CONFLICT (kind, id) DO UPDATE SET body = excluded.body",
+            sqlx::query!(
+                "INSERT INTO sandbox.stripe_objects (kind, id, body)
+                 SELECT change ->> 0, change ->> 1, nullif(change -> 2, 'null')
+                 FROM jsonb_array_elements($1) change
+                 ON CONFLICT (kind, id) DO UPDATE
+                 SET body = excluded.body",
+                sqlx::types::Json(changes) as _
             )
-            .bind(sqlx::types::Json(changes))
             .execute(&self.pool)
             .await?;
         }
