@@ -88,8 +88,8 @@ pub async fn update(
 
     let mut transaction = accounts.pool().begin().await?;
     // Locking every admin keeps two of them from switching each other off at the same moment.
-    let active_admins: Vec<Uuid> = sqlx::query_scalar(
-        "SELECT id FROM users WHERE role = 'admin' AND active ORDER BY id FOR NO KEY UPDATE",
+    let active_admins: Vec<Uuid> = sqlx::query_scalar!(
+        "SELECT id FROM users WHERE role = 'admin' AND active ORDER BY id FOR NO KEY UPDATE"
     )
     .fetch_all(&mut *transaction)
     .await?;
@@ -101,9 +101,7 @@ pub async fn update(
                 .because("This is the last admin, so the account has to stay on.")
                 .into());
         }
-        sqlx::query("UPDATE users SET active = $2 WHERE id = $1")
-            .bind(id)
-            .bind(active)
+        sqlx::query!("UPDATE users SET active = $2 WHERE id = $1", id, active)
             .execute(&mut *transaction)
             .await?;
         sessions::end_all(&mut transaction, id, None).await?;

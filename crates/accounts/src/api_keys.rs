@@ -31,39 +31,44 @@ pub async fn create(
 ) -> Result<IssuedApiKey> {
     caller.require_admin()?;
     let idempotency = Idempotency::new(accounts, caller, &("create API key", input))?;
-    idempotency.run(async {
-        let new = input.parse()?;
-        let id = new_id();
-        let key = format!("cdk_{}", secrets::random_text());
-        let mut transaction = accounts.pool().begin().await?;
-        let partner_id = check_owner(&mut transaction, id, &new).await?;
-        let details = ApiKey {
-            id,
-            name: new.name,
-            role: new.role,
-            provider_ids: new.provider_ids,
-            hint: key[key.len() - HINT_CHARS..].to_owned(),
-            created_at: accounts.clock().now(),
-            revoked_at: None,
-        };
-        sqlx::query(
-            "INSERT INTO api_keys (id, name, role, partner_id, provider_ids, key_hash, hint, created_at)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
-        )
-        .bind(id)
-        .bind(&details.name)
-        .bind(details.role.as_str())
-        .bind(partner_id)
-        .bind(&details.provider_ids)
-        .bind(secrets::hash(&key))
-        .bind(&details.hint)
-        .bind(details.created_at)
-        .execute(&mut *transaction)
-        .await?;
-        Event::new(SubjectKind::ApiKey, id, "created").changing(&(), &details).record(&mut transaction, accounts, caller).await?;
-        idempotency.commit(transaction, IssuedApiKey { details, key }).await
-    })
-    .await
+    idempotency
+        .run(async {
+            let new = input.parse()?;
+            let id = new_id();
+            let key = format!("cdk_{}", secrets::random_text());
+            let mut transaction = accounts.pool().begin().await?;
+            let partner_id = check_owner(&mut transaction, id, &new).await?;
+            let details = ApiKey {
+                id,
+                name: new.name,
+                role: new.role,
+                provider_ids: new.provider_ids,
+                hint: key[key.len() - HINT_CHARS..].to_owned(),
+                created_at: accounts.clock().now(),
+                revoked_at: None,
+            };
+            sqlx::query!(
+                "INSERT INTO api_keys (
+                     id, name, role, partner_id, provider_ids, key_hash, hint, created_at)
+                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
+                id,
+                &details.name,
+                details.role.as_str(),
+                partner_id,
+                &details.provider_ids,
+                &secrets::hash(&key)[..],
+                &details.hint,
+                details.created_at
+            )
+            .execute(&mut *transaction)
+            .await?;
+            Event::new(SubjectKind::ApiKey, id, "created")
+                .changing(&(), &details)
+                .record(&mut transaction, accounts, caller)
+                .await?;
+            idempotency.commit(transaction, IssuedApiKey { details, key }).await
+        })
+        .await
 }
 
 /// Checks that what the key will act for exists, and gives the partner if it is a partner's key.
@@ -75,10 +80,12 @@ async fn check_owner(
     match (new.role, new.succeeds) {
         (KeyRole::Partner, None) => Ok(Some(id)),
         (KeyRole::Partner, Some(earlier)) => {
-            let partner_id: Option<Uuid> = sqlx::query_scalar(
-                "SELECT partner_id FROM api_keys WHERE id = $1 AND role = 'partner'",
+            let partner_id: Option<Uuid> = sqlx::query_scalar!(
+                r#"SELECT partner_id AS "partner_id!"
+                   FROM api_keys
+                   WHERE id = $1 AND role = 'partner'"#,
+                earlier
             )
-            .bind(earlier)
             .fetch_optional(&mut **transaction)
             .await?;
             Ok(Some(partner_id.ok_or_else(|| {
@@ -86,11 +93,12 @@ async fn check_owner(
             })?))
         }
         (KeyRole::Provider, _) => {
-            let found: i64 =
-                sqlx::query_scalar("SELECT count(*) FROM benefit_providers WHERE id = ANY ($1)")
-                    .bind(&new.provider_ids)
-                    .fetch_one(&mut **transaction)
-                    .await?;
+            let found: i64 = sqlx::query_scalar!(
+                r#"SELECT count(*) AS "count!" FROM benefit_providers WHERE id = ANY ($1)"#,
+                &new.provider_ids
+            )
+            .fetch_one(&mut **transaction)
+            .await?;
             if found != new.provider_ids.len() as i64 {
                 return Err(Code::Validation
                     .at("provider_ids", "One of these providers does not exist.")
@@ -105,19 +113,19 @@ async fn check_owner(
 pub async fn revoke(accounts: &Accounts, caller: &Caller, id: Uuid) -> Result<()> {
     caller.require_admin()?;
     let mut transaction = accounts.pool().begin().await?;
-    let revoked =
-        sqlx::query("UPDATE api_keys SET revoked_at = $2 WHERE id = $1 AND revoked_at IS NULL")
-            .bind(id)
-            .bind(accounts.clock().now())
-            .execute(&mut *transaction)
-            .await?;
+    let revoked = sqlx::query!(
+        "UPDATE api_keys SET revoked_at = $2 WHERE id = $1 AND revoked_at IS NULL",
+        id,
+        accounts.clock().now()
+    )
+    .execute(&mut *transaction)
+    .await?;
     if revoked.rows_affected() == 0 {
         return Err(Code::NotFound
             .because("There is no such API key, or it was already revoked.")
             .into());
     }
-    sqlx::query("DELETE FROM sessions WHERE api_key_id = $1")
-        .bind(id)
+    sqlx::query!("DELETE FROM sessions WHERE api_key_id = $1", id)
         .execute(&mut *transaction)
         .await?;
     Event::new(SubjectKind::ApiKey, id, "revoked")
@@ -133,15 +141,16 @@ pub async fn exchange(
     request: &RequestInfo,
     input: &TokenRequest,
 ) -> Result<Authenticated> {
-    let found: Option<(Uuid, Option<Uuid>)> = sqlx::query_as(
+    let found = sqlx::query!(
         "SELECT id, partner_id FROM api_keys WHERE key_hash = $1 AND revoked_at IS NULL",
+        &secrets::hash(key)[..]
     )
-    .bind(secrets::hash(key))
     .fetch_optional(accounts.pool())
     .await?;
-    let (key_id, partner_id) = found.ok_or_else(|| {
+    let key = found.ok_or_else(|| {
         Code::WrongCredentials.because("The api-key header is missing, wrong or revoked.")
     })?;
+    let (key_id, partner_id) = (key.id, key.partner_id);
     let mut authenticated =
         Authenticated { user: None, api_key_id: Some(key_id), password_hash: None };
 

@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use crate::Accounts;
 use platform::audit::Event;
-use platform::db::{Conditions, Sql};
+
 use platform::{Actor, Caller, Result, new_id};
 
 #[derive(Clone, Copy)]
@@ -48,29 +48,35 @@ pub(crate) async fn member(
         IdentitySource::Issuer(name) => (None, Some(name)),
     };
     let find = || {
-        let mut sql = Sql::new("SELECT id, active FROM users WHERE true");
-        sql.and("partner_id =", partner_id)
-            .and("issuer =", issuer)
-            .and("external_id =", Some(external_id));
-        sql
+        sqlx::query!(
+            "SELECT id, active
+             FROM users
+             WHERE (partner_id = $1 OR issuer = $2) AND external_id = $3",
+            partner_id,
+            issuer,
+            external_id
+        )
+        .map(|user| (user.id, user.active))
     };
-    if let Some(found) = find().build_query_as().fetch_optional(accounts.pool()).await? {
+    if let Some(found) = find().fetch_optional(accounts.pool()).await? {
         return Ok(found);
     }
     let mut transaction = accounts.pool().begin().await?;
-    let created: Option<Uuid> = sqlx::query_scalar(
-        "INSERT INTO users (id, role, partner_id, issuer, external_id, search_text, created_at) VALUES ($1, 'member', $2, $3, $4, '', $5)
-         ON CONFLICT DO NOTHING RETURNING id",
+    let created: Option<Uuid> = sqlx::query_scalar!(
+        "INSERT INTO users (id, role, partner_id, issuer, external_id, search_text, created_at)
+         VALUES ($1, 'member', $2, $3, $4, '', $5)
+         ON CONFLICT DO NOTHING
+         RETURNING id",
+        new_id(),
+        partner_id,
+        issuer,
+        external_id,
+        accounts.clock().now()
     )
-    .bind(new_id())
-    .bind(partner_id)
-    .bind(issuer)
-    .bind(external_id)
-    .bind(accounts.clock().now())
     .fetch_optional(&mut *transaction)
     .await?;
     let Some(id) = created else {
-        return Ok(find().build_query_as().fetch_one(&mut *transaction).await?);
+        return Ok(find().fetch_one(&mut *transaction).await?);
     };
     let details = json!({ "role": Role::Member, "external_id": external_id });
     Event::new(SubjectKind::Account, id, "created")

@@ -72,23 +72,33 @@ pub async fn add(
 ) -> Result<Dependant> {
     caller.require_member_access(accounts, user_id).await?;
     let idempotency = Idempotency::new(accounts, caller, &("add dependant", user_id, input))?;
-    idempotency.run(async {
-        let person = input.new_relative(accounts.clock().today())?;
-        let mut transaction = accounts.pool().begin().await?;
-        lock_member(&mut transaction, user_id).await?;
-        let relatives: i64 = sqlx::query_scalar("SELECT count(*) FROM dependants WHERE user_id = $1 AND active AND relationship <> 'self'")
-            .bind(user_id)
+    idempotency
+        .run(async {
+            let person = input.new_relative(accounts.clock().today())?;
+            let mut transaction = accounts.pool().begin().await?;
+            lock_member(&mut transaction, user_id).await?;
+            let relatives: i64 = sqlx::query_scalar!(
+                r#"SELECT count(*) AS "count!"
+                   FROM dependants
+                   WHERE user_id = $1 AND active AND relationship <> 'self'"#,
+                user_id
+            )
             .fetch_one(&mut *transaction)
             .await?;
-        if relatives + 1 >= MAX_FAMILY_SIZE as i64 {
-            return Err(Code::Conflict.because(format!("An account holds at most {MAX_FAMILY_SIZE} people. Remove someone first.")).into());
-        }
-        let dependant = insert(&mut transaction, accounts, user_id, person).await?;
-        let event = Event::new(SubjectKind::Dependant, dependant.id, "added").changing(&(), &dependant.person);
-        event.record(&mut transaction, accounts, caller).await?;
-        idempotency.commit(transaction, dependant).await
-    })
-    .await
+            if relatives + 1 >= MAX_FAMILY_SIZE as i64 {
+                return Err(Code::Conflict
+                    .because(format!(
+                        "An account holds at most {MAX_FAMILY_SIZE} people. Remove someone first."
+                    ))
+                    .into());
+            }
+            let dependant = insert(&mut transaction, accounts, user_id, person).await?;
+            let event = Event::new(SubjectKind::Dependant, dependant.id, "added")
+                .changing(&(), &dependant.person);
+            event.record(&mut transaction, accounts, caller).await?;
+            idempotency.commit(transaction, dependant).await
+        })
+        .await
 }
 
 pub async fn change(
@@ -135,8 +145,7 @@ pub async fn remove(accounts: &Accounts, caller: &Caller, user_id: Uuid, id: Uui
         );
         return Err(Code::Conflict.because(detail).into());
     }
-    sqlx::query("UPDATE dependants SET active = false WHERE id = $1")
-        .bind(id)
+    sqlx::query!("UPDATE dependants SET active = false WHERE id = $1", id)
         .execute(&mut *transaction)
         .await?;
     Event::new(SubjectKind::Dependant, id, "removed")
@@ -158,13 +167,24 @@ pub(crate) async fn insert(
         active: true,
         created_at: accounts.clock().now(),
     };
-    let insert = "INSERT INTO dependants (id, relationship, salutation, first_name, last_name, date_of_birth, gender, user_id, created_at)
-                  VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)";
-    with_person(insert, dependant.id, &dependant.person)
-        .bind(user_id)
-        .bind(dependant.created_at)
-        .execute(&mut **transaction)
-        .await?;
+    let person = &dependant.person;
+    sqlx::query!(
+        "INSERT INTO dependants (
+             id, relationship, salutation, first_name, last_name, date_of_birth, gender, user_id,
+             created_at)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
+        dependant.id,
+        person.relationship.as_str(),
+        person.salutation.as_str(),
+        person.first_name,
+        person.last_name,
+        person.date_of_birth,
+        person.gender.as_str(),
+        user_id,
+        dependant.created_at
+    )
+    .execute(&mut **transaction)
+    .await?;
     Ok(dependant)
 }
 
@@ -192,23 +212,20 @@ pub(crate) async fn rewrite(
         );
         return Err(Code::Conflict.at(field, message).into());
     }
-    let update = "UPDATE dependants SET relationship = $2, salutation = $3, first_name = $4, last_name = $5, date_of_birth = $6, gender = $7
-                  WHERE id = $1";
-    with_person(update, id, after).execute(&mut **transaction).await?;
+    sqlx::query!(
+        "UPDATE dependants
+         SET relationship = $2, salutation = $3, first_name = $4, last_name = $5,
+             date_of_birth = $6, gender = $7
+         WHERE id = $1",
+        id,
+        after.relationship.as_str(),
+        after.salutation.as_str(),
+        after.first_name,
+        after.last_name,
+        after.date_of_birth,
+        after.gender.as_str()
+    )
+    .execute(&mut **transaction)
+    .await?;
     Ok(())
-}
-
-fn with_person(
-    sql: &'static str,
-    id: Uuid,
-    person: &Person,
-) -> sqlx::query::Query<'static, sqlx::Postgres, sqlx::postgres::PgArguments> {
-    sqlx::query(sql)
-        .bind(id)
-        .bind(person.relationship.as_str())
-        .bind(person.salutation.as_str())
-        .bind(&person.first_name)
-        .bind(&person.last_name)
-        .bind(person.date_of_birth)
-        .bind(person.gender.as_str())
 }

@@ -14,32 +14,52 @@ use platform::{Actor, Caller, Result, secrets};
 pub async fn create(accounts: &Accounts, caller: &Caller, user_id: Uuid) -> Result<SignInLink> {
     caller.require_member_manager(accounts, user_id).await?;
     let idempotency = Idempotency::new(accounts, caller, &("create sign-in link", user_id))?;
-    idempotency.run(async {
-        let secret = secrets::random_text();
-        let api_key_id = caller.id().filter(|_| matches!(caller.actor, Actor::Partner { .. }));
-        let mut transaction = accounts.pool().begin().await?;
-        let expires_at = sqlx::query_scalar("INSERT INTO sign_in_links VALUES ($1, $2, $3, now() + interval '10 minutes') RETURNING expires_at")
-            .bind(secrets::hash(&secret))
-            .bind(user_id)
-            .bind(api_key_id)
+    idempotency
+        .run(async {
+            let secret = secrets::random_text();
+            let api_key_id = caller.id().filter(|_| matches!(caller.actor, Actor::Partner { .. }));
+            let mut transaction = accounts.pool().begin().await?;
+            let expires_at = sqlx::query_scalar!(
+                "INSERT INTO sign_in_links (secret_hash, user_id, api_key_id, expires_at)
+                 VALUES ($1, $2, $3, now() + interval '10 minutes')
+                 RETURNING expires_at",
+                &secrets::hash(&secret)[..],
+                user_id,
+                api_key_id
+            )
             .fetch_one(&mut *transaction)
             .await?;
-        Event::new(SubjectKind::Account, user_id, "sign_in_link_created").record(&mut transaction, accounts, caller).await?;
-        idempotency.commit(transaction, SignInLink { url: format!("{}sign-in/link/{secret}", accounts.public_url()), expires_at }).await
-    })
-    .await
+            Event::new(SubjectKind::Account, user_id, "sign_in_link_created")
+                .record(&mut transaction, accounts, caller)
+                .await?;
+            idempotency
+                .commit(
+                    transaction,
+                    SignInLink {
+                        url: format!("{}sign-in/link/{secret}", accounts.public_url()),
+                        expires_at,
+                    },
+                )
+                .await
+        })
+        .await
 }
 
 pub async fn redeem(accounts: &Accounts, secret: &str) -> Result<Authenticated> {
-    let link: Option<(Uuid, Option<Uuid>)> = sqlx::query_as(
-        "DELETE FROM sign_in_links l WHERE secret_hash = $1 AND expires_at > now()
-             AND NOT EXISTS (SELECT FROM api_keys k WHERE k.id = l.api_key_id AND k.revoked_at IS NOT NULL)
+    let found = sqlx::query!(
+        "DELETE FROM sign_in_links l
+         WHERE secret_hash = $1 AND expires_at > now()
+             AND NOT EXISTS (
+                 SELECT FROM api_keys k WHERE k.id = l.api_key_id AND k.revoked_at IS NOT NULL)
          RETURNING user_id, api_key_id",
+        &secrets::hash(secret)[..]
     )
-    .bind(secrets::hash(secret))
     .fetch_optional(accounts.pool())
     .await?;
-    let (user_id, api_key_id) =
-        link.ok_or_else(|| Code::NotFound.because("This sign-in link has been used or has expired. Go back to where you got it, and ask for a new one."))?;
-    Ok(Authenticated { user: Some((user_id, Role::Member)), api_key_id, password_hash: None })
+    let link = found.ok_or_else(|| Code::NotFound.because("This sign-in link has been used or has expired. Go back to where you got it, and ask for a new one."))?;
+    Ok(Authenticated {
+        user: Some((link.user_id, Role::Member)),
+        api_key_id: link.api_key_id,
+        password_hash: None,
+    })
 }

@@ -3,17 +3,20 @@ use uuid::Uuid;
 
 use platform::Result;
 
-/// Ends a query for a member's row. The wait is short, because an import can hold thousands of
-/// members, and those who queue behind it would use up the connections.
-pub const LOCKED: &str = "AND set_config('lock_timeout', '5s', true) IS NOT NULL FOR NO KEY UPDATE";
-
 /// Changes to a member's family and policies take turns, so that no one is removed or made younger
 /// between being priced and being covered.
+///
+/// The wait is short, because an import can hold thousands of members, and requests that queue
+/// behind it would use up the connections.
 pub async fn lock_member(transaction: &mut PgTransaction<'_>, user_id: Uuid) -> Result<()> {
-    sqlx::query(const_format::formatcp!("SELECT FROM users WHERE id = $1 {LOCKED}"))
-        .bind(user_id)
-        .execute(&mut **transaction)
-        .await?;
+    sqlx::query!(
+        "SELECT
+         FROM users
+         WHERE id = $1 AND set_config('lock_timeout', '5s', true) IS NOT NULL FOR NO KEY UPDATE",
+        user_id
+    )
+    .execute(&mut **transaction)
+    .await?;
     Ok(())
 }
 
@@ -22,8 +25,7 @@ pub async fn lock_member_without_timeout(
     transaction: &mut PgTransaction<'_>,
     user_id: Uuid,
 ) -> Result<()> {
-    sqlx::query("SELECT FROM users WHERE id = $1 FOR NO KEY UPDATE")
-        .bind(user_id)
+    sqlx::query!("SELECT FROM users WHERE id = $1 FOR NO KEY UPDATE", user_id)
         .execute(&mut **transaction)
         .await?;
     Ok(())

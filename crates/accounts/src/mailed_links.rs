@@ -47,14 +47,17 @@ pub async fn write_mail(
     address: &str,
 ) -> Result<Wording> {
     let (secret, (name, page, lifetime)) = (secrets::random_text(), purpose.facts());
-    sqlx::query("INSERT INTO mailed_links VALUES ($1, $2, $3, $4, now() + $5)")
-        .bind(secrets::hash(&secret))
-        .bind(name)
-        .bind(user_id)
-        .bind(address)
-        .bind(lifetime)
-        .execute(accounts.pool())
-        .await?;
+    sqlx::query!(
+        "INSERT INTO mailed_links (secret_hash, purpose, user_id, address, expires_at)
+         VALUES ($1, $2, $3, $4, now() + $5)",
+        &secrets::hash(&secret)[..],
+        name,
+        user_id,
+        address,
+        lifetime as _
+    )
+    .execute(accounts.pool())
+    .await?;
     let link = format!("{}{page}/{secret}", accounts.public_url());
     Ok(match purpose {
         Purpose::VerifyAddress => letters::verify_address(&link),
@@ -69,16 +72,19 @@ async fn redeem(
     purpose: Purpose,
     token: &Option<String>,
 ) -> Result<(Caller, String)> {
-    let link: Option<(Uuid, String, String)> = sqlx::query_as(
+    let link = sqlx::query!(
         "DELETE FROM mailed_links l USING users u
-         WHERE l.secret_hash = $1 AND l.purpose = $2 AND l.expires_at > now() AND u.id = l.user_id AND u.active RETURNING u.id, u.role, l.address",
+         WHERE l.secret_hash = $1 AND l.purpose = $2 AND l.expires_at > now() AND u.id = l.user_id
+             AND u.active
+         RETURNING u.id, u.role, l.address",
+        &secrets::hash(token.as_deref().unwrap_or_default())[..],
+        purpose.facts().0
     )
-    .bind(secrets::hash(token.as_deref().unwrap_or_default()))
-    .bind(purpose.facts().0)
     .fetch_optional(executor)
     .await?;
-    let found = link.and_then(|(id, role, address)| {
-        Some((Caller::new(Actor::User { id, role: Role::parse(&role)? }).making(request), address))
+    let found = link.and_then(|link| {
+        let actor = Actor::User { id: link.id, role: Role::parse(&link.role)? };
+        Some((Caller::new(actor).making(request), link.address))
     });
     Ok(found.ok_or_else(|| {
         Code::Validation.at("token", "This link has been used or has expired. Ask for a new one.")
@@ -102,9 +108,7 @@ pub async fn verify(
     let mut transaction = accounts.pool().begin().await?;
     let (caller, address) =
         redeem(&mut *transaction, request, Purpose::VerifyAddress, &proof.token).await?;
-    sqlx::query("UPDATE users SET verified_email = $2 WHERE id = $1")
-        .bind(caller.user_id()?)
-        .bind(address)
+    sqlx::query!("UPDATE users SET verified_email = $2 WHERE id = $1", caller.user_id()?, address)
         .execute(&mut *transaction)
         .await?;
     Event::new(SubjectKind::Account, caller.user_id()?, "address_confirmed")
@@ -118,8 +122,7 @@ pub async fn ask_to_reset(accounts: &Accounts, input: &ResetRequest) -> Result<(
     let email = validate(|checks| checks.required("email", &input.email, text::email))?;
     require_mail(accounts)?;
     let user_id: Option<Uuid> =
-        sqlx::query_scalar("SELECT id FROM users WHERE sign_in_email = $1 AND active")
-            .bind(&email)
+        sqlx::query_scalar!("SELECT id FROM users WHERE sign_in_email = $1 AND active", &email)
             .fetch_optional(accounts.pool())
             .await?;
     match user_id {

@@ -69,20 +69,22 @@ async fn check_password(
     from: IpAddr,
 ) -> Result<Option<Authenticated>> {
     let attempt = Attempt::begin(accounts, email, from).await?;
-    let account: Option<(Uuid, String, String)> =
-        sqlx::query_as("SELECT id, role, password_hash FROM users WHERE sign_in_email = $1")
-            .bind(email)
-            .fetch_optional(accounts.pool())
-            .await?;
-    if !hashing::verify(password, account.as_ref().map(|(_, _, hash)| hash.clone())).await? {
+    let account = sqlx::query!(
+        r#"SELECT id, role, password_hash AS "password_hash!" FROM users WHERE sign_in_email = $1"#,
+        email
+    )
+    .fetch_optional(accounts.pool())
+    .await?;
+    if !hashing::verify(password, account.as_ref().map(|found| found.password_hash.clone())).await?
+    {
         return Ok(None);
     }
     attempt.succeeded(accounts).await?;
-    Ok(account.and_then(|(id, role, hash)| {
+    Ok(account.and_then(|found| {
         Some(Authenticated {
-            user: Some((id, Role::parse(&role)?)),
+            user: Some((found.id, Role::parse(&found.role)?)),
             api_key_id: None,
-            password_hash: Some(hash),
+            password_hash: Some(found.password_hash),
         })
     }))
 }
@@ -124,12 +126,14 @@ pub(crate) async fn store(
     user_id: Uuid,
     hash: &str,
 ) -> Result<()> {
-    sqlx::query(
+    sqlx::query!(
         "WITH ended AS (DELETE FROM mailed_links WHERE user_id = $1 AND purpose = 'reset_password')
-         UPDATE users SET password_hash = $2 WHERE id = $1",
+         UPDATE users
+         SET password_hash = $2
+         WHERE id = $1",
+        user_id,
+        hash
     )
-    .bind(user_id)
-    .bind(hash)
     .execute(&mut **transaction)
     .await?;
     sessions::end_all(transaction, user_id, caller.session_id).await?;
@@ -147,17 +151,18 @@ pub(crate) async fn create_with_password(
 ) -> Result<User> {
     let password_hash = hashing::hash(account.password).await?;
     let mut transaction = accounts.pool().begin().await?;
-    sqlx::query(
-        "INSERT INTO users (id, role, sign_in_email, password_hash, staff_name, search_text, created_at)
+    sqlx::query!(
+        "INSERT INTO users (
+             id, role, sign_in_email, password_hash, staff_name, search_text, created_at)
          VALUES ($1, $2, $3, $4, $5, $6, $7)",
+        id,
+        account.role.as_str(),
+        &account.email,
+        password_hash,
+        account.name,
+        users::search_text([account.name.as_deref(), Some(&account.email)]),
+        accounts.clock().now()
     )
-    .bind(id)
-    .bind(account.role.as_str())
-    .bind(&account.email)
-    .bind(password_hash)
-    .bind(&account.name)
-    .bind(users::search_text([account.name.as_deref(), Some(&account.email)]))
-    .bind(accounts.clock().now())
     .execute(&mut *transaction)
     .await?;
     let location_ids = account.locations.asked();

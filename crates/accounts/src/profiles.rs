@@ -52,13 +52,15 @@ pub async fn save(
                         .await?
                     }
                 }
-                sqlx::query("UPDATE users SET phone = $2, email = $3, address = $4 WHERE id = $1")
-                    .bind(user_id)
-                    .bind(&after.contact.phone)
-                    .bind(&after.contact.email)
-                    .bind(&after.contact.address)
-                    .execute(&mut *transaction)
-                    .await?;
+                sqlx::query!(
+                    "UPDATE users SET phone = $2, email = $3, address = $4 WHERE id = $1",
+                    user_id,
+                    after.contact.phone,
+                    after.contact.email,
+                    after.contact.address
+                )
+                .execute(&mut *transaction)
+                .await?;
                 let action = if before.is_some() { "profile_changed" } else { "onboarded" };
                 Event::new(SubjectKind::Account, user_id, action)
                     .changing(&before, &after)

@@ -106,20 +106,25 @@ impl Authenticated {
         lifetime: TimeDelta,
     ) -> Result<Uuid> {
         let kind = if cookie_hash.is_some() { SessionKind::Browser } else { SessionKind::Token };
-        let id: Option<Uuid> = sqlx::query_scalar(
-            "INSERT INTO sessions (id, kind, user_id, api_key_id, cookie_hash, created_at, expires_at)
-             SELECT $1, $2, $3, $4, $5, now(), now() + $6
-             WHERE $3 IS NULL OR EXISTS (
-                 SELECT FROM users WHERE id = $3 AND active AND ($7::text IS NULL OR password_hash = $7) FOR SHARE)
+        let id: Option<Uuid> = sqlx::query_scalar!(
+            "INSERT INTO sessions (
+                 id, kind, user_id, api_key_id, cookie_hash, created_at, expires_at)
+             SELECT $1, $2, $3::uuid, $4, $5, now(), now() + $6
+             WHERE $3::uuid IS NULL
+                 OR EXISTS (
+                     SELECT
+                     FROM users
+                     WHERE id = $3 AND active AND ($7::text IS NULL OR password_hash = $7) FOR SHARE
+                 )
              RETURNING id",
+            new_id(),
+            kind.as_str(),
+            self.user_id(),
+            self.api_key_id,
+            cookie_hash.as_ref().map(|hash| &hash[..]),
+            lifetime as _,
+            self.password_hash
         )
-        .bind(new_id())
-        .bind(kind.as_str())
-        .bind(self.user_id())
-        .bind(self.api_key_id)
-        .bind(cookie_hash)
-        .bind(lifetime)
-        .bind(&self.password_hash)
         .fetch_optional(accounts.pool())
         .await?;
         Ok(id.ok_or_else(|| {
@@ -188,7 +193,7 @@ pub async fn sign_out(accounts: &Accounts, caller: &Caller) -> Result<()> {
         Code::Conflict
             .because("This token is from the identity provider, so it lasts until it expires.")
     })?;
-    sqlx::query("DELETE FROM sessions WHERE id = $1").bind(id).execute(accounts.pool()).await?;
+    sqlx::query!("DELETE FROM sessions WHERE id = $1", id).execute(accounts.pool()).await?;
     Ok(())
 }
 
@@ -207,11 +212,13 @@ pub async fn list(
 }
 
 pub async fn revoke(accounts: &Accounts, caller: &Caller, session_id: Uuid) -> Result<()> {
-    let deleted = sqlx::query("DELETE FROM sessions WHERE id = $1 AND user_id = $2")
-        .bind(session_id)
-        .bind(caller.user_id()?)
-        .execute(accounts.pool())
-        .await?;
+    let deleted = sqlx::query!(
+        "DELETE FROM sessions WHERE id = $1 AND user_id = $2",
+        session_id,
+        caller.user_id()?
+    )
+    .execute(accounts.pool())
+    .await?;
     if deleted.rows_affected() == 0 {
         return Err(Code::NotFound
             .because("You have no such session. It may have ended already.")
@@ -233,12 +240,13 @@ pub(crate) async fn end_all(
     user_id: Uuid,
     except: Option<Uuid>,
 ) -> Result<()> {
-    sqlx::query(
+    sqlx::query!(
         "WITH links AS (DELETE FROM sign_in_links WHERE user_id = $1)
-         DELETE FROM sessions WHERE user_id = $1 AND id IS DISTINCT FROM $2",
+         DELETE FROM sessions
+         WHERE user_id = $1 AND id IS DISTINCT FROM $2",
+        user_id,
+        except
     )
-    .bind(user_id)
-    .bind(except)
     .execute(&mut **transaction)
     .await?;
     Ok(())

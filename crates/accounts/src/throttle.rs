@@ -24,25 +24,31 @@ impl Attempt {
         };
         let attempt = Self { keys: vec![key(email, &address), key(email, &[]), key("", &address)] };
 
-        let wait_seconds: Option<i32> = sqlx::query_scalar(
-            "WITH limits AS (SELECT * FROM unnest($1::bytea[], $2::int[]) AS l (key_hash, allowed)),
+        let wait_seconds: Option<i32> = sqlx::query_scalar!("WITH limits AS (SELECT * FROM unnest($1::bytea[], $2::int[]) AS l (key_hash, allowed)),
              reached AS (
-                 SELECT a.expires_at FROM sign_in_attempts a JOIN limits USING (key_hash)
+                 SELECT a.expires_at
+                 FROM sign_in_attempts a
+                 JOIN limits USING (key_hash)
                  WHERE a.expires_at > now() AND a.attempts >= allowed),
              counted AS (
-                 INSERT INTO sign_in_attempts AS a
-                 SELECT key_hash, 1, now() + interval '15 minutes' FROM limits
-                 WHERE NOT EXISTS (SELECT FROM reached) ORDER BY key_hash
-                 ON CONFLICT (key_hash) DO UPDATE SET
-                     attempts = CASE WHEN a.expires_at > now() THEN a.attempts + 1 ELSE 1 END,
-                     expires_at = CASE WHEN a.expires_at > now() THEN a.expires_at ELSE excluded.expires_at END
+                 INSERT INTO sign_in_attempts AS a (key_hash, attempts, expires_at)
+                 SELECT key_hash, 1, now() + interval '15 minutes'
+                 FROM limits
+                 WHERE NOT EXISTS (SELECT FROM reached)
+                 ORDER BY key_hash
+                 ON CONFLICT (key_hash) DO UPDATE
+                 SET attempts = CASE WHEN a.expires_at > now() THEN a.attempts + 1 ELSE 1 END,
+                     expires_at = CASE
+                         WHEN a.expires_at > now() THEN a.expires_at ELSE excluded.expires_at END
                  RETURNING *)
-             SELECT ceil(extract(epoch FROM max(expires_at) - now()))::int FROM (
-                 SELECT expires_at FROM reached
-                 UNION ALL SELECT expires_at FROM counted JOIN limits USING (key_hash) WHERE attempts > allowed) blocked",
-        )
-        .bind(&attempt.keys)
-        .bind(LIMITS)
+             SELECT ceil(extract(epoch FROM max(expires_at) - now()))::int
+             FROM (
+                 SELECT expires_at
+                 FROM reached
+                 UNION ALL SELECT expires_at
+                 FROM counted
+                 JOIN limits USING (key_hash)
+                 WHERE attempts > allowed) blocked", &attempt.keys, &LIMITS[..])
         .fetch_one(accounts.pool())
         .await?;
         match wait_seconds.map(i32::unsigned_abs) {
@@ -59,11 +65,17 @@ impl Attempt {
 
     /// Clears the count of this account from this address, and takes the attempt off the others.
     pub async fn succeeded(self, accounts: &Accounts) -> Result<()> {
-        sqlx::query(
-            "UPDATE sign_in_attempts SET attempts = CASE WHEN key_hash = ($1::bytea[])[1] THEN 0 ELSE greatest(attempts - 1, 0) END
-             WHERE key_hash IN (SELECT key_hash FROM sign_in_attempts WHERE key_hash = ANY ($1) ORDER BY key_hash FOR UPDATE)",
+        sqlx::query!(
+            "UPDATE sign_in_attempts
+             SET attempts = CASE
+                 WHEN key_hash = ($1::bytea[])[1] THEN 0 ELSE greatest(attempts - 1, 0) END
+             WHERE key_hash IN (
+                 SELECT key_hash
+                 FROM sign_in_attempts
+                 WHERE key_hash = ANY ($1)
+                 ORDER BY key_hash FOR UPDATE)",
+            &self.keys
         )
-        .bind(&self.keys)
         .execute(accounts.pool())
         .await?;
         Ok(())

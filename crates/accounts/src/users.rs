@@ -71,11 +71,13 @@ pub(crate) async fn refresh_search_text(
     let text = search_text(
         [&user.name, &user.phone, &user.sign_in_email, &user.email].map(Option::as_deref),
     );
-    sqlx::query("UPDATE users SET search_text = $2 WHERE id = $1 AND search_text <> $2")
-        .bind(user_id)
-        .bind(text)
-        .execute(&mut **transaction)
-        .await?;
+    sqlx::query!(
+        "UPDATE users SET search_text = $2 WHERE id = $1 AND search_text <> $2",
+        user_id,
+        text
+    )
+    .execute(&mut **transaction)
+    .await?;
     Ok(user)
 }
 
@@ -84,10 +86,14 @@ pub(crate) async fn set_locations(
     id: Uuid,
     location_ids: &Option<Vec<Uuid>>,
 ) -> Result<()> {
-    let updated = sqlx::query(
-        "UPDATE users SET location_ids = $2 WHERE id = $1 AND coalesce($2 <@ ARRAY(SELECT id FROM locations), true)",
+    let updated = sqlx::query!(
+        "UPDATE users
+         SET location_ids = $2
+         WHERE id = $1 AND coalesce($2 <@ ARRAY(SELECT id FROM locations), true)",
+        id,
+        location_ids.as_deref()
     );
-    if updated.bind(id).bind(location_ids).execute(&mut **transaction).await?.rows_affected() == 0 {
+    if updated.execute(&mut **transaction).await?.rows_affected() == 0 {
         return Err(Code::Validation
             .at("location_ids", "One of these locations does not exist.")
             .into());

@@ -47,26 +47,40 @@ pub(crate) async fn announce(
         return Ok(());
     }
     // A delivery's id begins as its event's does, which keeps the log in order.
-    sqlx::query(
+    sqlx::query!(
         "WITH event AS (
-             SELECT a.*, p.provider_id, u.partner_id, CASE WHEN u.active THEN coalesce(u.email, u.sign_in_email) END AS address,
-                 coalesce(a.about_order, jsonb_build_object(
-                     'id', p.id, 'user_id', u.id, 'benefit_id', p.benefit_id, 'benefit_provider_id', p.provider_id, 'status', p.status,
-                     'plan_code', p.plan_code, 'premium_amounts', p.premium_amounts, 'external_policy_id', p.external_policy_id,
-                     'start_date', p.start_date, 'end_date', p.end_date, 'renewal_of', p.renewal_of, 'revision', p.revision)) AS data
-             FROM jsonb_to_recordset($1) AS a (id uuid, policy_id uuid, kind text, about_order jsonb, news jsonb, once_key text)
-             JOIN insurance_policies p ON p.id = a.policy_id JOIN users u ON u.id = p.primary_user_id)
-         INSERT INTO outbox (id, channel, kind, subject_id, recipient, endpoint_id, payload, once_key, due_at, created_at)
-         SELECT id, 'mail', news ->> 'kind', policy_id, address, NULL, news, once_key, $2, $2
-         FROM event WHERE $3 AND news IS NOT NULL AND address IS NOT NULL
-         UNION ALL
-         SELECT (left(e.id::text, 28) || left(gen_random_uuid()::text, 8))::uuid, 'webhook', e.kind, e.policy_id, NULL, w.id, e.data, NULL, $2, $2
-         FROM event e JOIN live_webhook_endpoints w ON w.partner_id = e.partner_id OR e.provider_id = ANY (w.provider_ids)
+             SELECT a.*, p.provider_id, u.partner_id,
+                 CASE WHEN u.active THEN coalesce(u.email, u.sign_in_email) END AS address,
+                 coalesce(
+                     a.about_order,
+                     jsonb_build_object(
+                         'id', p.id, 'user_id', u.id, 'benefit_id', p.benefit_id,
+                         'benefit_provider_id', p.provider_id, 'status', p.status,
+                         'plan_code', p.plan_code, 'premium_amounts', p.premium_amounts,
+                         'external_policy_id', p.external_policy_id, 'start_date', p.start_date,
+                         'end_date', p.end_date, 'renewal_of', p.renewal_of, 'revision', p.revision)
+                 ) AS data
+             FROM jsonb_to_recordset($1) AS a (
+                 id uuid, policy_id uuid, kind text, about_order jsonb, news jsonb, once_key text)
+             JOIN insurance_policies p ON p.id = a.policy_id
+             JOIN users u ON u.id = p.primary_user_id)
+         INSERT INTO outbox (
+             id, channel, kind, subject_id, recipient, endpoint_id, payload, once_key, due_at,
+             created_at)
+         SELECT id, 'mail', news ->> 'kind', policy_id, address, NULL, news, once_key,
+             $2::timestamptz, $2
+         FROM event
+         WHERE $3 AND news IS NOT NULL AND address IS NOT NULL
+         UNION ALL SELECT (left(e.id::text, 28) || left(gen_random_uuid()::text, 8))::uuid,
+             'webhook', e.kind, e.policy_id, NULL, w.id, e.data, NULL, $2, $2
+         FROM event e
+         JOIN live_webhook_endpoints w
+             ON w.partner_id = e.partner_id OR e.provider_id = ANY (w.provider_ids)
          ON CONFLICT (once_key) DO NOTHING",
+        Json(announcements) as _,
+        health.clock().now(),
+        health.has_mail()
     )
-    .bind(Json(announcements))
-    .bind(health.clock().now())
-    .bind(health.has_mail())
     .execute(&mut **transaction)
     .await?;
     Ok(())

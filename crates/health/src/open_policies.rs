@@ -16,7 +16,15 @@ impl OpenPolicies for Health {
     ) -> BoxFuture<'a, Result<bool>> {
         Box::pin(async move {
             // A policy that has run out holds no one, even if the job is late.
-            let overdue: Vec<Uuid> = sqlx::query_scalar("SELECT id FROM insurance_policies WHERE primary_user_id = $1 AND status_changes_on <= $2").bind(user_id).bind(self.clock().today()).fetch_all(&mut **transaction).await?;
+            let overdue: Vec<Uuid> = sqlx::query_scalar!(
+                "SELECT id
+                 FROM insurance_policies
+                 WHERE primary_user_id = $1 AND status_changes_on <= $2",
+                user_id,
+                self.clock().today()
+            )
+            .fetch_all(&mut **transaction)
+            .await?;
             if !overdue.is_empty() {
                 transitions::bring_up_to_date(transaction, self, &overdue).await?;
             }
@@ -30,9 +38,20 @@ async fn is_on_open_policy(
     user_id: Uuid,
     id: Uuid,
 ) -> Result<bool> {
-    let sql = "SELECT EXISTS (
-        SELECT FROM insurance_policies p WHERE p.primary_user_id = $1 AND is_open(p.status) AND (
-            p.nominee_details ->> 'dependant_id' = $2::text
-            OR EXISTS (SELECT FROM policy_members m WHERE m.policy_id = p.id AND m.dependant_id = $2::uuid)))";
-    Ok(sqlx::query_scalar(sql).bind(user_id).bind(id).fetch_one(&mut **transaction).await?)
+    Ok(sqlx::query_scalar!(
+        r#"SELECT EXISTS (
+               SELECT
+               FROM insurance_policies p
+               WHERE p.primary_user_id = $1 AND is_open(p.status)
+                   AND (
+                       p.nominee_details ->> 'dependant_id' = $2::uuid::text
+                       OR EXISTS (
+                           SELECT
+                           FROM policy_members m
+                           WHERE m.policy_id = p.id AND m.dependant_id = $2))) AS "exists!""#,
+        user_id,
+        id
+    )
+    .fetch_one(&mut **transaction)
+    .await?)
 }

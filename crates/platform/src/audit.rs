@@ -21,19 +21,6 @@ pub const EVENTS: Source = Source {
         (SELECT k.name FROM api_keys k WHERE k.id = r.actor_id)) AS actor_name) event)",
 };
 
-/// The statement that stores [`rows`], which are bound as this parameter.
-#[macro_export]
-macro_rules! store_rows {
-    ($parameter:literal) => {
-        concat!(
-            "INSERT INTO audit_events SELECT * FROM jsonb_populate_recordset(NULL::audit_events, ",
-            $parameter,
-            ")"
-        )
-    };
-}
-pub use store_rows;
-
 pub struct Event<'a> {
     subject_kind: SubjectKind,
     subject_id: Uuid,
@@ -92,14 +79,21 @@ pub async fn record_all(
     caller: &Caller,
     events: Vec<Event<'_>>,
 ) -> Result<()> {
-    sqlx::query(store_rows!("$1"))
-        .bind(rows(platform, caller, events))
-        .execute(&mut **transaction)
-        .await?;
+    sqlx::query!(
+        "INSERT INTO audit_events (
+             id, subject_kind, subject_id, action, actor_kind, actor_id, changes, note, request_id,
+             created_at)
+         SELECT id, subject_kind, subject_id, action, actor_kind, actor_id, changes, note,
+             request_id, created_at
+         FROM jsonb_populate_recordset(NULL::audit_events, $1)",
+        rows(platform, caller, events) as _
+    )
+    .execute(&mut **transaction)
+    .await?;
     Ok(())
 }
 
-pub fn rows(
+fn rows(
     platform: &Platform,
     caller: &Caller,
     events: Vec<Event<'_>>,

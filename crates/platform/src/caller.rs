@@ -137,16 +137,16 @@ impl Caller {
             _ if self.is_admin() => None,
             _ => return Err(forbidden().into()),
         };
-        let member: Option<(Option<Uuid>, bool)> = sqlx::query_as(
+        let member = sqlx::query!(
             "SELECT partner_id, active FROM users WHERE id = $1 AND role = 'member'",
+            user_id
         )
-        .bind(user_id)
         .fetch_optional(platform.pool())
         .await?;
         match (partner_id, member) {
             (None, Some(_)) => Ok(()),
             (None, None) => Err(Code::NotFound.because("There is no member with this id.").into()),
-            (Some(_), Some((owner, true))) if owner == partner_id => Ok(()),
+            (Some(_), Some(member)) if member.active && member.partner_id == partner_id => Ok(()),
             (Some(_), _) => Err(forbidden().into()),
         }
     }

@@ -110,29 +110,34 @@ impl<'a> Idempotency<'a> {
     /// Replaces the answer that was committed, when the work went on after its transaction.
     pub async fn revise<T: Serialize + Sync>(&self, answer: T) -> Result<T> {
         if let Some(key) = &self.key {
-            sqlx::query("UPDATE idempotent_answers SET sealed_answer = $2 WHERE key_hash = $1")
-                .bind(key.hash)
-                .bind(key.seal(&Ok::<_, ()>(&answer))?)
-                .execute(self.platform.pool())
-                .await?;
+            sqlx::query!(
+                "UPDATE idempotent_answers SET sealed_answer = $2 WHERE key_hash = $1",
+                &key.hash[..],
+                key.seal(&Ok::<_, ()>(&answer))?
+            )
+            .execute(self.platform.pool())
+            .await?;
         }
         Ok(answer)
     }
 
     async fn saved<T: DeserializeOwned>(&self, key: &Key) -> Result<Option<Result<T, Problem>>> {
-        let row: Option<(Vec<u8>, Vec<u8>)> =
-            sqlx::query_as("SELECT request_hash, sealed_answer FROM idempotent_answers WHERE key_hash = $1 AND expires_at > now()")
-                .bind(key.hash)
-                .fetch_optional(self.platform.pool())
-                .await?;
-        let Some((request_hash, sealed)) = row else {
+        let found = sqlx::query!(
+            "SELECT request_hash, sealed_answer
+             FROM idempotent_answers
+             WHERE key_hash = $1 AND expires_at > now()",
+            &key.hash[..]
+        )
+        .fetch_optional(self.platform.pool())
+        .await?;
+        let Some(saved) = found else {
             return Ok(None);
         };
-        if request_hash != key.request_hash {
+        if saved.request_hash != key.request_hash {
             let detail = "This Idempotency-Key was already used for a different request. Send a new key with each new request.";
             return Err(Code::IdempotencyKeyReused.because(detail).into());
         }
-        let answer = (sealed.split_first_chunk::<NONCE_BYTES>())
+        let answer = (saved.sealed_answer.split_first_chunk::<NONCE_BYTES>())
             .and_then(|(nonce, text)| key.cipher.decrypt(nonce.into(), text).ok())
             .ok_or_else(|| Error::Internal("a saved answer could not be decrypted".to_owned()))?;
         Ok(Some(serde_json::from_slice(&answer)?))
@@ -153,15 +158,17 @@ impl Key {
         executor: impl PgExecutor<'_>,
         answer: &(impl Serialize + Sync),
     ) -> Result<bool> {
-        let saved = sqlx::query(
-            "INSERT INTO idempotent_answers AS kept VALUES ($1, $2, $3, now() + interval '24 hours')
+        let saved = sqlx::query!(
+            "INSERT INTO idempotent_answers AS kept (
+                 key_hash, request_hash, sealed_answer, expires_at)
+             VALUES ($1, $2, $3, now() + interval '24 hours')
              ON CONFLICT (key_hash) DO UPDATE
              SET request_hash = $2, sealed_answer = $3, expires_at = excluded.expires_at
              WHERE kept.expires_at <= now()",
+            &self.hash[..],
+            &self.request_hash[..],
+            self.seal(answer)?
         )
-        .bind(self.hash)
-        .bind(self.request_hash)
-        .bind(self.seal(answer)?)
         .execute(executor)
         .await?;
         Ok(saved.rows_affected() == 1)

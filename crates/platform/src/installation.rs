@@ -14,13 +14,18 @@ pub enum Mode {
 
 /// Marks a new database as real or a demo's, and refuses one of the other kind. It must be migrated.
 pub async fn claim(pool: &PgPool, mode: Mode) -> Result<()> {
-    sqlx::query("INSERT INTO installation (is_demo, generated_secret) VALUES ($1, $2) ON CONFLICT DO NOTHING")
-        .bind(mode == Mode::Demo)
-        .bind(rand::random::<[u8; 32]>())
-        .execute(pool)
-        .await?;
+    let secret: [u8; 32] = rand::random();
+    sqlx::query!(
+        "INSERT INTO installation (is_demo, generated_secret)
+         VALUES ($1, $2)
+         ON CONFLICT DO NOTHING",
+        mode == Mode::Demo,
+        &secret[..]
+    )
+    .execute(pool)
+    .await?;
     let is_demo: bool =
-        sqlx::query_scalar("SELECT is_demo FROM installation").fetch_one(pool).await?;
+        sqlx::query_scalar!("SELECT is_demo FROM installation").fetch_one(pool).await?;
     match (mode, is_demo) {
         (Mode::Production, true) => Err(Error::Internal(
             "this is a demo's data. Use `coverdesk demo`, or another data folder or database"
@@ -34,22 +39,22 @@ pub async fn claim(pool: &PgPool, mode: Mode) -> Result<()> {
 }
 
 pub(crate) async fn generated_secret(pool: &PgPool) -> Result<Vec<u8>> {
-    Ok(sqlx::query_scalar("SELECT generated_secret FROM installation").fetch_one(pool).await?)
+    Ok(sqlx::query_scalar!("SELECT generated_secret FROM installation").fetch_one(pool).await?)
 }
 
 /// For a demo's data: where its sandbox was last running.
 pub async fn sandbox_url(pool: &PgPool) -> Result<Option<String>> {
-    Ok(sqlx::query_scalar("SELECT CASE WHEN is_demo THEN sandbox_url END FROM installation")
+    Ok(sqlx::query_scalar!("SELECT CASE WHEN is_demo THEN sandbox_url END FROM installation")
         .fetch_one(pool)
         .await?)
 }
 
 pub async fn set_sandbox_url(pool: &PgPool, url: &str) -> Result<()> {
-    sqlx::query("UPDATE installation SET sandbox_url = $1").bind(url).execute(pool).await?;
+    sqlx::query!("UPDATE installation SET sandbox_url = $1", url).execute(pool).await?;
     Ok(())
 }
 
 pub async fn check_database(pool: &PgPool) -> Result<()> {
-    sqlx::query("SELECT FROM installation").execute(pool).await?;
+    sqlx::query!("SELECT is_demo FROM installation").fetch_optional(pool).await?;
     Ok(())
 }

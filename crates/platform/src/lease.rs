@@ -43,12 +43,12 @@ async fn wait_and_run<T>(
     let renew = async {
         loop {
             sleep(RENEWAL_INTERVAL).await;
-            let renewal = sqlx::query(
+            let renewal = sqlx::query!(
                 "UPDATE turns SET expires_at = now() + $3 WHERE subject_id = $1 AND holder = $2",
-            )
-            .bind(subject_id)
-            .bind(holder)
-            .bind(LIFETIME);
+                subject_id,
+                holder,
+                LIFETIME as _
+            );
             if renewal
                 .execute(platform.pool())
                 .await
@@ -62,9 +62,8 @@ async fn wait_and_run<T>(
         outcome = Box::pin(work) => outcome,
         lost = renew => Err(lost.into()),
     };
-    let release = sqlx::query("DELETE FROM turns WHERE subject_id = $1 AND holder = $2")
-        .bind(subject_id)
-        .bind(holder);
+    let release =
+        sqlx::query!("DELETE FROM turns WHERE subject_id = $1 AND holder = $2", subject_id, holder);
     if release.execute(platform.pool()).await.is_err() {
         tracing::warn!("a lease was left to expire");
     }
@@ -72,13 +71,16 @@ async fn wait_and_run<T>(
 }
 
 async fn take(platform: &Platform, subject_id: Uuid, holder: Uuid) -> Result<bool> {
-    let taken = sqlx::query(
-        "INSERT INTO turns AS t VALUES ($1, $2, now() + $3)
-         ON CONFLICT (subject_id) DO UPDATE SET holder = $2, expires_at = excluded.expires_at WHERE t.expires_at < now()",
+    let taken = sqlx::query!(
+        "INSERT INTO turns AS t (subject_id, holder, expires_at)
+         VALUES ($1, $2, now() + $3)
+         ON CONFLICT (subject_id) DO UPDATE
+         SET holder = $2, expires_at = excluded.expires_at
+         WHERE t.expires_at < now()",
+        subject_id,
+        holder,
+        LIFETIME as _
     )
-    .bind(subject_id)
-    .bind(holder)
-    .bind(LIFETIME)
     .execute(platform.pool())
     .await?;
     Ok(taken.rows_affected() == 1)

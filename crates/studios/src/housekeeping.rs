@@ -5,7 +5,7 @@ use platform::Result;
 /// Forgets old webhooks, and adds a month that has begun to the reports.
 pub async fn sweep(studios: &Studios) -> Result<()> {
     let pool = studios.pool();
-    sqlx::query("DELETE FROM stripe_events WHERE received_at < now() - interval '35 days'")
+    sqlx::query!("DELETE FROM stripe_events WHERE received_at < now() - interval '35 days'")
         .execute(pool)
         .await?;
     extend_calendar(studios).await

@@ -18,8 +18,7 @@ impl Scope {
             return Err(Code::Forbidden.because("Only staff and admins may do this.").into());
         }
         Ok(Self(
-            sqlx::query_scalar("SELECT location_ids FROM users WHERE id = $1")
-                .bind(caller.id())
+            sqlx::query_scalar!("SELECT location_ids FROM users WHERE id = $1", caller.id())
                 .fetch_one(studios.pool())
                 .await?,
         ))

@@ -91,8 +91,7 @@ pub async fn update(
 ) -> Result<Benefit> {
     caller.require_admin()?;
     let mut transaction = health.pool().begin().await?;
-    sqlx::query("SELECT FROM benefits WHERE id = $1 FOR NO KEY UPDATE")
-        .bind(id)
+    sqlx::query!("SELECT FROM benefits WHERE id = $1 FOR NO KEY UPDATE", id)
         .execute(&mut *transaction)
         .await?;
     let current = load(&mut *transaction, id).await?;
@@ -101,10 +100,10 @@ pub async fn update(
         return Ok(current);
     }
     if after.benefit_type != before.benefit_type {
-        let is_sold: bool = sqlx::query_scalar(
-            "SELECT EXISTS (SELECT FROM insurance_policies WHERE benefit_id = $1)",
+        let is_sold: bool = sqlx::query_scalar!(
+            r#"SELECT EXISTS (SELECT FROM insurance_policies WHERE benefit_id = $1) AS "exists!""#,
+            id
         )
-        .bind(id)
         .fetch_one(&mut *transaction)
         .await?;
         if is_sold {
@@ -133,21 +132,25 @@ async fn store(
     version: i32,
     settings: &BenefitSettings,
 ) -> Result<Benefit> {
-    sqlx::query(
+    sqlx::query!(
         "WITH benefit AS (
-             INSERT INTO benefits (id, version, name, provider_id, benefit_type, status, created_at) VALUES ($1, $2, $3, $4, $5, $6, $7)
+             INSERT INTO benefits (id, version, name, provider_id, benefit_type, status, created_at)
+             VALUES ($1, $2, $3, $4, $5, $6, $7)
              ON CONFLICT (id) DO UPDATE
-             SET version = $2, name = $3, provider_id = $4, benefit_type = $5, status = $6, revision = benefits.revision + 1)
-         INSERT INTO benefit_versions (benefit_id, version, details, created_at) VALUES ($1, $2, $8, $7) ON CONFLICT DO NOTHING",
+             SET version = $2, name = $3, provider_id = $4, benefit_type = $5, status = $6,
+                 revision = benefits.revision + 1)
+         INSERT INTO benefit_versions (benefit_id, version, details, created_at)
+         VALUES ($1, $2, $8, $7)
+         ON CONFLICT DO NOTHING",
+        id,
+        version,
+        &settings.name,
+        settings.provider_id,
+        settings.benefit_type.as_str(),
+        settings.status.as_str(),
+        health.clock().now(),
+        Json(&settings.benefit_details) as _
     )
-    .bind(id)
-    .bind(version)
-    .bind(&settings.name)
-    .bind(settings.provider_id)
-    .bind(settings.benefit_type.as_str())
-    .bind(settings.status.as_str())
-    .bind(health.clock().now())
-    .bind(Json(&settings.benefit_details))
     .execute(&mut **transaction)
     .await?;
     load(&mut **transaction, id).await

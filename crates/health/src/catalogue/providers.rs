@@ -63,8 +63,7 @@ pub async fn update(
 ) -> Result<Provider> {
     caller.require_admin()?;
     let mut transaction = health.pool().begin().await?;
-    sqlx::query("SELECT FROM benefit_providers WHERE id = $1 FOR NO KEY UPDATE")
-        .bind(id)
+    sqlx::query!("SELECT FROM benefit_providers WHERE id = $1 FOR NO KEY UPDATE", id)
         .execute(&mut *transaction)
         .await?;
     let before = load(&mut *transaction, id).await?;
@@ -80,15 +79,17 @@ pub async fn update(
 }
 
 async fn store(transaction: &mut PgTransaction<'_>, provider: &Provider) -> Result<()> {
-    sqlx::query(
-        "INSERT INTO benefit_providers (id, name, merchant_id, registers_patients, created_at) VALUES ($1, $2, $3, $4, $5)
-         ON CONFLICT (id) DO UPDATE SET name = $2, merchant_id = $3, registers_patients = $4",
+    sqlx::query!(
+        "INSERT INTO benefit_providers (id, name, merchant_id, registers_patients, created_at)
+         VALUES ($1, $2, $3, $4, $5)
+         ON CONFLICT (id) DO UPDATE
+         SET name = $2, merchant_id = $3, registers_patients = $4",
+        provider.id,
+        &provider.settings.name,
+        provider.settings.merchant_id,
+        provider.settings.registers_patients,
+        provider.created_at
     )
-    .bind(provider.id)
-    .bind(&provider.settings.name)
-    .bind(&provider.settings.merchant_id)
-    .bind(provider.settings.registers_patients)
-    .bind(provider.created_at)
     .execute(&mut **transaction)
     .await?;
     Ok(())

@@ -87,7 +87,7 @@ pub async fn needing_attention(
 
 /// For the metrics.
 pub async fn count_pending(health: &Health) -> Result<i64> {
-    Ok(sqlx::query_scalar("SELECT count(*) FROM orders WHERE state = 'pending'")
+    Ok(sqlx::query_scalar!(r#"SELECT count(*) AS "count!" FROM orders WHERE state = 'pending'"#)
         .fetch_one(health.pool())
         .await?)
 }

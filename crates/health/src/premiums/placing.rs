@@ -72,11 +72,12 @@ async fn place(
             let instalment = input.parse(health.clock().today())?;
             let mut transaction = health.pool().begin().await?;
             let policy = policies::lock(&mut transaction, instalment.policy_id).await?;
-            let provider_id: Uuid =
-                sqlx::query_scalar("SELECT provider_id FROM insurance_policies WHERE id = $1")
-                    .bind(policy.id)
-                    .fetch_one(&mut *transaction)
-                    .await?;
+            let provider_id: Uuid = sqlx::query_scalar!(
+                "SELECT provider_id FROM insurance_policies WHERE id = $1",
+                policy.id
+            )
+            .fetch_one(&mut *transaction)
+            .await?;
             authorise(provider_id, policy.primary_user_id)?;
 
             let same_period = |sql: &mut Sql| {
@@ -110,21 +111,28 @@ async fn amount_due(
     policy: &Policy,
 ) -> Result<i64> {
     // A day before a mid-term change costs what it did then.
-    let (paid_by, earlier_rate): (Option<String>, Option<i64>) = sqlx::query_as(
-        "SELECT (SELECT premium_period FROM orders WHERE policy_id = $1 AND state <> 'failed' AND premium_period <> 'adjustment' LIMIT 1),
-             (SELECT daily_premium_before FROM policy_requests
-              WHERE policy_id = $1 AND daily_premium_before IS NOT NULL AND decided_on > $2 ORDER BY created_at, id LIMIT 1)",
+    let earlier = sqlx::query!(
+        "SELECT (
+             SELECT premium_period
+             FROM orders
+             WHERE policy_id = $1 AND state <> 'failed' AND premium_period <> 'adjustment' LIMIT 1
+         ) AS paid_by,
+             (
+                 SELECT daily_premium_before
+                 FROM policy_requests
+                 WHERE policy_id = $1 AND daily_premium_before IS NOT NULL AND decided_on > $2
+                 ORDER BY created_at, id LIMIT 1) AS daily_premium",
+        policy.id,
+        instalment.for_date
     )
-    .bind(policy.id)
-    .bind(instalment.for_date)
     .fetch_one(&mut **transaction)
     .await?;
     let due = instalment.amount_due(
         policy,
-        paid_by.as_deref().and_then(PremiumPeriod::parse),
+        earlier.paid_by.as_deref().and_then(PremiumPeriod::parse),
         health.clock().today(),
     )?;
-    Ok(earlier_rate.unwrap_or(due))
+    Ok(earlier.daily_premium.unwrap_or(due))
 }
 
 /// Records the order. The caller settles it after committing, or else its job does.
@@ -160,20 +168,22 @@ async fn insert(
 ) -> Result<Order> {
     let id = new_id();
     let account_id = account_to_charge(transaction, health, policy.primary_user_id).await?;
-    sqlx::query(
+    sqlx::query!(
         "INSERT INTO orders (
-             id, policy_id, benefit_provider_id, user_id, premium_period, for_date, amount, currency, wallet_account_id,
-             state, created_at, last_modified_at)
-         SELECT $1, id, provider_id, primary_user_id, $3, $4, $5, premium_amounts ->> 'currency', $6, 'pending', $7, $7
-         FROM insurance_policies WHERE id = $2",
+             id, policy_id, benefit_provider_id, user_id, premium_period, for_date, amount,
+             currency, wallet_account_id, state, created_at, last_modified_at)
+         SELECT $1, id, provider_id, primary_user_id, $3, $4, $5, premium_amounts ->> 'currency',
+             $6, 'pending', $7, $7
+         FROM insurance_policies
+         WHERE id = $2",
+        id,
+        policy.id,
+        instalment.period.as_str(),
+        instalment.for_date,
+        amount,
+        account_id,
+        health.clock().now()
     )
-    .bind(id)
-    .bind(policy.id)
-    .bind(instalment.period.as_str())
-    .bind(instalment.for_date)
-    .bind(amount)
-    .bind(account_id)
-    .bind(health.clock().now())
     .execute(&mut **transaction)
     .await?;
     became_pending(transaction, health, caller, id, "created", amount).await?;
@@ -219,14 +229,16 @@ async fn reopen(health: &Health, caller: &Caller, order: &Order) -> Result<()> {
     let amount = order
         .amount_to_retry(amount_due(&mut transaction, health, &order.instalment(), &policy).await?);
     let account_id = account_to_charge(&mut transaction, health, order.user_id).await?;
-    sqlx::query(
-        "UPDATE orders SET state = 'pending', failure_reason = NULL, calls = 0, amount = $2, wallet_account_id = $3, last_modified_at = $4
+    sqlx::query!(
+        "UPDATE orders
+         SET state = 'pending', failure_reason = NULL, calls = 0, amount = $2,
+             wallet_account_id = $3, last_modified_at = $4
          WHERE id = $1",
+        order.id,
+        amount,
+        account_id,
+        health.clock().now()
     )
-    .bind(order.id)
-    .bind(amount)
-    .bind(account_id)
-    .bind(health.clock().now())
     .execute(&mut *transaction)
     .await?;
     became_pending(&mut transaction, health, caller, order.id, "retried", amount).await?;

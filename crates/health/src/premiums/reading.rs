@@ -97,20 +97,20 @@ pub async fn standings(
 ) -> Result<BTreeMap<Uuid, PaymentStanding>> {
     let member_id = caller.member_unless_admin()?;
     type Kinds = Json<Vec<(PremiumPeriod, PaymentState)>>;
-    let rows: Vec<(Uuid, Kinds)> = sqlx::query_as(
-        "SELECT policy_id, jsonb_agg(jsonb_build_array(premium_period, state)) FROM (
-             SELECT DISTINCT ON (policy_id, premium_period) * FROM orders WHERE policy_id = ANY ($1) AND user_id = coalesce($2, user_id)
-             ORDER BY policy_id, premium_period, for_date DESC, created_at DESC, id DESC) latest
-         GROUP BY policy_id",
+    let rows = sqlx::query!(
+        r#"SELECT policy_id, jsonb_agg(jsonb_build_array(premium_period, state)) AS "kinds!: Kinds"
+           FROM (
+               SELECT DISTINCT ON (policy_id, premium_period) policy_id, premium_period, state
+               FROM orders
+               WHERE policy_id = ANY ($1) AND user_id = coalesce($2, user_id)
+               ORDER BY policy_id, premium_period, for_date DESC, created_at DESC, id DESC) latest
+           GROUP BY policy_id"#,
+        policy_ids,
+        member_id
     )
-    .bind(policy_ids)
-    .bind(member_id)
     .fetch_all(health.pool())
     .await?;
-    Ok(rows
-        .into_iter()
-        .map(|(policy_id, Json(kinds))| (policy_id, PaymentStanding::of(kinds)))
-        .collect())
+    Ok(rows.into_iter().map(|row| (row.policy_id, PaymentStanding::of(row.kinds.0))).collect())
 }
 
 pub async fn receipt(

@@ -27,14 +27,18 @@ pub(crate) async fn owe(
         return Ok(());
     }
     let id = new_id();
-    sqlx::query(
-        "WITH counted AS (UPDATE orders SET refund_amount = refund_amount + $3, last_modified_at = $4 WHERE id = $2)
-         INSERT INTO refunds (id, order_id, amount, created_at) VALUES ($1, $2, $3, $4)",
+    sqlx::query!(
+        "WITH counted AS (
+             UPDATE orders
+             SET refund_amount = refund_amount + $3, last_modified_at = $4
+             WHERE id = $2)
+         INSERT INTO refunds (id, order_id, amount, created_at)
+         VALUES ($1, $2, $3, $4)",
+        id,
+        order_id,
+        amount,
+        health.clock().now()
     )
-    .bind(id)
-    .bind(order_id)
-    .bind(amount)
-    .bind(health.clock().now())
     .execute(&mut **transaction)
     .await?;
     Event::new(SubjectKind::Order, order_id, "refund_owed")
@@ -58,18 +62,20 @@ pub(crate) async fn owe_everything(
 }
 
 pub async fn pay(health: &Health, id: Uuid) -> Result<()> {
-    let unpaid: Option<(Uuid, Uuid, i64, String, String)> = sqlx::query_as(
-        "SELECT o.id, o.user_id, f.amount, o.wallet_account_id, o.payment_id FROM refunds f JOIN orders o ON o.id = f.order_id
-         WHERE f.id = $1 AND f.wallet_refund_id IS NULL",
+    let found = sqlx::query!(
+        r#"SELECT f.order_id, o.user_id, f.amount, o.wallet_account_id,
+               o.payment_id AS "payment_id!"
+           FROM refunds f
+           JOIN orders o ON o.id = f.order_id
+           WHERE f.id = $1 AND f.wallet_refund_id IS NULL"#,
+        id
     )
-    .bind(id)
     .fetch_optional(health.pool())
     .await?;
-    let Some((order_id, user_id, amount, account_id, payment_id)) = unpaid else {
-        return Ok(());
-    };
+    let Some(unpaid) = found else { return Ok(()) };
+    let (order_id, amount) = (unpaid.order_id, unpaid.amount);
     let wallet_refund_id = (wallets::client(health)?
-        .refund(&account_id, &payment_id, id, amount)
+        .refund(&unpaid.wallet_account_id, &unpaid.payment_id, id, amount)
         .await)
         .map_err(|cause| {
             Error::Internal(format!(
@@ -78,14 +84,20 @@ pub async fn pay(health: &Health, id: Uuid) -> Result<()> {
         })?;
 
     let mut transaction = health.pool().begin().await?;
-    lock_member_without_timeout(&mut transaction, user_id).await?;
-    let updated = sqlx::query(
-        "WITH confirmed AS (UPDATE refunds SET wallet_refund_id = $2 WHERE id = $1 AND wallet_refund_id IS NULL RETURNING order_id)
-         UPDATE orders SET last_modified_at = $3 WHERE id IN (SELECT order_id FROM confirmed)",
+    lock_member_without_timeout(&mut transaction, unpaid.user_id).await?;
+    let updated = sqlx::query!(
+        "WITH confirmed AS (
+             UPDATE refunds
+             SET wallet_refund_id = $2
+             WHERE id = $1 AND wallet_refund_id IS NULL
+             RETURNING order_id)
+         UPDATE orders
+         SET last_modified_at = $3
+         WHERE id IN (SELECT order_id FROM confirmed)",
+        id,
+        wallet_refund_id,
+        health.clock().now()
     )
-    .bind(id)
-    .bind(wallet_refund_id)
-    .bind(health.clock().now())
     .execute(&mut *transaction)
     .await?;
     if updated.rows_affected() == 1 {
@@ -94,19 +106,23 @@ pub async fn pay(health: &Health, id: Uuid) -> Result<()> {
         event.record(&mut transaction, health, &Caller::system()).await?;
         let order = orders::load(&mut *transaction, order_id).await?;
         // A daily payer's refund has a part for each day. They get one mail, for all parts that were owed together.
-        let (total, is_complete, key): (i64, bool, String) = sqlx::query_as(
-            "SELECT sum(f.amount)::bigint, bool_and(f.wallet_refund_id IS NOT NULL), min(f.id::text) FROM refunds f
-             WHERE f.batch = (SELECT batch FROM refunds WHERE id = $1) AND f.order_id IN (SELECT id FROM orders WHERE policy_id = $2)",
+        let batch = sqlx::query!(
+            r#"SELECT sum(f.amount)::bigint AS "total!",
+                   bool_and(f.wallet_refund_id IS NOT NULL) AS "is_complete!",
+                   min(f.id::text) AS "key!"
+               FROM refunds f
+               WHERE f.batch = (SELECT batch FROM refunds WHERE id = $1)
+                   AND f.order_id IN (SELECT id FROM orders WHERE policy_id = $2)"#,
+            id,
+            order.policy_id()
         )
-        .bind(id)
-        .bind(order.policy_id())
         .fetch_one(&mut *transaction)
         .await?;
-        let news = is_complete.then_some(PolicyNews::Refunded { amount: total });
+        let news = batch.is_complete.then_some(PolicyNews::Refunded { amount: batch.total });
         announce(
             &mut transaction,
             health,
-            &[Announcement::of_order(&order, "order.refunded", news).mailed_once(key)],
+            &[Announcement::of_order(&order, "order.refunded", news).mailed_once(batch.key)],
         )
         .await?;
     }

@@ -26,7 +26,6 @@ const POLL_INTERVAL: Duration = Duration::from_millis(30);
 
 /// The right to call the wallet about an order. With two calls at once, one could be refused just
 /// before the other was paid, and "failed" would be untrue.
-#[derive(sqlx::FromRow)]
 struct Call {
     call_id: Uuid,
     calls: i32,
@@ -87,34 +86,44 @@ pub async fn settle_in_background(health: &Health, id: Uuid) -> Result<()> {
         return Ok(());
     }
     let trouble: Option<String> =
-        sqlx::query_scalar("SELECT failure_reason FROM orders WHERE id = $1")
-            .bind(id)
+        sqlx::query_scalar!("SELECT failure_reason FROM orders WHERE id = $1", id)
             .fetch_one(health.pool())
             .await?;
     Err(Error::Internal(trouble.unwrap_or_else(|| "The wallet has not answered yet.".to_owned())))
 }
 
 async fn claim(health: &Health, id: Uuid, lifetime: Duration) -> Result<Option<Call>> {
-    let sql = "UPDATE orders o SET call_id = $2, call_expires_at = now() + $3, calls = calls + 1
-               WHERE id = $1 AND state = 'pending' AND (call_expires_at IS NULL OR call_expires_at < now())
-               RETURNING call_id, calls, policy_id, user_id, amount, wallet_account_id,
-                   (SELECT coalesce(p.merchant_id, p.id::text) FROM benefit_providers p WHERE p.id = o.benefit_provider_id) AS merchant_id";
-    Ok(sqlx::query_as(sql)
-        .bind(id)
-        .bind(new_id())
-        .bind(lifetime)
-        .fetch_optional(health.pool())
-        .await?)
+    Ok(sqlx::query_as!(
+        Call,
+        r#"UPDATE orders o
+           SET call_id = $2, call_expires_at = now() + $3, calls = calls + 1
+           WHERE id = $1 AND state = 'pending'
+               AND (call_expires_at IS NULL OR call_expires_at < now())
+           RETURNING call_id AS "call_id!", calls, policy_id, user_id, amount, wallet_account_id,
+               (
+                   SELECT coalesce(p.merchant_id, p.id::text)
+                   FROM benefit_providers p
+                   WHERE p.id = o.benefit_provider_id) AS "merchant_id!""#,
+        id,
+        new_id(),
+        lifetime as _
+    )
+    .fetch_optional(health.pool())
+    .await?)
 }
 
 async fn leave_pending(health: &Health, id: Uuid, call: &Call, trouble: &str) -> Result<()> {
     tracing::warn!(order_id = %id, trouble, "a payment is still pending");
-    sqlx::query("UPDATE orders SET call_id = NULL, call_expires_at = NULL, failure_reason = $3 WHERE id = $1 AND call_id = $2")
-        .bind(id)
-        .bind(call.call_id)
-        .bind(trouble)
-        .execute(health.pool())
-        .await?;
+    sqlx::query!(
+        "UPDATE orders
+         SET call_id = NULL, call_expires_at = NULL, failure_reason = $3
+         WHERE id = $1 AND call_id = $2",
+        id,
+        call.call_id,
+        trouble
+    )
+    .execute(health.pool())
+    .await?;
     Ok(())
 }
 
@@ -130,20 +139,21 @@ async fn conclude(
     let mut transaction = health.pool().begin().await?;
     lock_member_without_timeout(&mut transaction, call.user_id).await?;
     let policy = policies::load(&mut *transaction, call.policy_id).await?;
-    let updated = sqlx::query(
-        "UPDATE orders SET
-             state = CASE WHEN $3::text IS NULL THEN 'failed' ELSE 'success' END, payment_id = $3, failure_reason = $4,
-             paid_at = CASE WHEN $3 IS NOT NULL THEN $5 END, last_modified_at = $5, call_id = NULL, call_expires_at = NULL,
-             amount = $6, wallet_account_id = $7
-         WHERE id = $1 AND state <> 'success' AND ($3 IS NOT NULL OR call_id = $2)",
+    let updated = sqlx::query!(
+        "UPDATE orders
+         SET state = CASE WHEN $3::text IS NULL THEN 'failed' ELSE 'success' END, payment_id = $3,
+             failure_reason = $4, paid_at = CASE WHEN $3 IS NOT NULL THEN $5::timestamptz END,
+             last_modified_at = $5, call_id = NULL, call_expires_at = NULL, amount = $6,
+             wallet_account_id = $7
+         WHERE id = $1 AND state <> 'success' AND ($3::text IS NOT NULL OR call_id = $2)",
+        id,
+        call.call_id,
+        answer.as_deref().ok(),
+        answer.as_ref().err().copied(),
+        health.clock().now(),
+        call.amount,
+        &call.wallet_account_id
     )
-    .bind(id)
-    .bind(call.call_id)
-    .bind(answer.as_ref().ok())
-    .bind(answer.as_ref().err())
-    .bind(health.clock().now())
-    .bind(call.amount)
-    .bind(&call.wallet_account_id)
     .execute(&mut *transaction)
     .await?;
     if updated.rows_affected() == 0 {

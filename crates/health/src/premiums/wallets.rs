@@ -32,8 +32,7 @@ pub(crate) async fn account_of(
     executor: impl PgExecutor<'_>,
     user_id: Uuid,
 ) -> Result<Option<String>> {
-    Ok(sqlx::query_scalar("SELECT wallet_account_id FROM users WHERE id = $1")
-        .bind(user_id)
+    Ok(sqlx::query_scalar!("SELECT wallet_account_id FROM users WHERE id = $1", user_id)
         .fetch_one(executor)
         .await?)
 }
@@ -50,11 +49,15 @@ pub async fn link(
     let mut transaction = health.pool().begin().await?;
     lock_member(&mut transaction, user_id).await?;
     if let Actor::Partner { partner_id, .. } = caller.actor {
-        let is_a_strangers: bool = sqlx::query_scalar("SELECT EXISTS (SELECT FROM users WHERE wallet_account_id = $1 AND partner_id IS DISTINCT FROM $2)")
-            .bind(&account_id)
-            .bind(partner_id)
-            .fetch_one(&mut *transaction)
-            .await?;
+        let is_a_strangers: bool = sqlx::query_scalar!(
+            r#"SELECT EXISTS (
+                   SELECT FROM users WHERE wallet_account_id = $1 AND partner_id IS DISTINCT FROM $2
+               ) AS "exists!""#,
+            &account_id,
+            partner_id
+        )
+        .fetch_one(&mut *transaction)
+        .await?;
         if is_a_strangers {
             return Err(Code::Conflict
                 .at("account_id", "This account is linked to a member who is not yours.")
@@ -63,9 +66,7 @@ pub async fn link(
     }
     let before = account_of(&mut *transaction, user_id).await?;
     if before.as_ref() != Some(&account_id) {
-        sqlx::query("UPDATE users SET wallet_account_id = $2 WHERE id = $1")
-            .bind(user_id)
-            .bind(&account_id)
+        sqlx::query!("UPDATE users SET wallet_account_id = $2 WHERE id = $1", user_id, &account_id)
             .execute(&mut *transaction)
             .await?;
         let event = Event::new(SubjectKind::Account, user_id, "wallet_linked");

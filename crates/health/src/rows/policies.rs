@@ -1,6 +1,5 @@
 //! Policies, benefits and people as plain columns. They are read so often that PostgreSQL's JSON is too slow for them.
 
-use accounts::locks::LOCKED;
 use chrono::{DateTime, NaiveDate, Utc};
 use const_format::formatcp;
 use domain::TextEnum;
@@ -153,16 +152,28 @@ pub async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Policy> {
 
 /// The plans and rules of the version that the policy was sold under.
 pub async fn sold_details(executor: impl PgExecutor<'_>, id: Uuid) -> Result<BenefitDetails> {
-    let sql = "SELECT v.details FROM insurance_policies p JOIN benefit_versions v ON v.benefit_id = p.benefit_id AND v.version = p.benefit_version WHERE p.id = $1";
-    Ok(sqlx::query_scalar::<_, Json<BenefitDetails>>(sql).bind(id).fetch_one(executor).await?.0)
+    let details = sqlx::query_scalar!(
+        r#"SELECT v.details AS "details: Json<BenefitDetails>"
+           FROM insurance_policies p
+           JOIN benefit_versions v ON v.benefit_id = p.benefit_id AND v.version = p.benefit_version
+           WHERE p.id = $1"#,
+        id
+    );
+    Ok(details.fetch_one(executor).await?.0)
 }
 
 /// Locks the policy's member, as every change to their policies does, and then reads it.
 pub async fn lock(transaction: &mut PgTransaction<'_>, id: Uuid) -> Result<Policy> {
-    sqlx::query(formatcp!("SELECT FROM users WHERE id = (SELECT primary_user_id FROM insurance_policies WHERE id = $1) {LOCKED}"))
-        .bind(id)
-        .execute(&mut **transaction)
-        .await?;
+    sqlx::query!(
+        "SELECT
+         FROM users
+         WHERE id = (SELECT primary_user_id FROM insurance_policies WHERE id = $1)
+             AND set_config('lock_timeout', '5s', true) IS NOT NULL
+         FOR NO KEY UPDATE",
+        id
+    )
+    .execute(&mut **transaction)
+    .await?;
     load(&mut **transaction, id).await
 }
 

@@ -83,15 +83,18 @@ pub async fn open(
         close(transaction, health, caller, &earlier, RequestState::Withdrawn, None).await?;
     }
     let id = new_id();
-    sqlx::query("INSERT INTO policy_requests (id, policy_id, kind, state, asked_on, quote, created_at) VALUES ($1, $2, $3, 'waiting', $4, $5, $6)")
-        .bind(id)
-        .bind(policy_id)
-        .bind(kind.as_str())
-        .bind(health.clock().today())
-        .bind(Json(quote))
-        .bind(health.clock().now())
-        .execute(&mut **transaction)
-        .await?;
+    sqlx::query!(
+        "INSERT INTO policy_requests (id, policy_id, kind, state, asked_on, quote, created_at)
+         VALUES ($1, $2, $3, 'waiting', $4, $5, $6)",
+        id,
+        policy_id,
+        kind.as_str(),
+        health.clock().today(),
+        Json(quote) as _,
+        health.clock().now()
+    )
+    .execute(&mut **transaction)
+    .await?;
     Event::new(SubjectKind::Policy, policy_id, action(kind, RequestState::Waiting))
         .with_note(note)
         .record(transaction, health, caller)
@@ -107,12 +110,14 @@ pub async fn close(
     state: RequestState,
     note: Option<&str>,
 ) -> Result<()> {
-    sqlx::query("UPDATE policy_requests SET state = $2, decided_on = $3 WHERE id = $1")
-        .bind(request.id)
-        .bind(state.as_str())
-        .bind(health.clock().today())
-        .execute(&mut **transaction)
-        .await?;
+    sqlx::query!(
+        "UPDATE policy_requests SET state = $2, decided_on = $3 WHERE id = $1",
+        request.id,
+        state.as_str(),
+        health.clock().today()
+    )
+    .execute(&mut **transaction)
+    .await?;
     if state == RequestState::Declined {
         let news = PolicyNews::RequestDeclined { reason: note.map(str::to_owned) };
         announce(

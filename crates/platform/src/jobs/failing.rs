@@ -1,6 +1,5 @@
 //! The jobs that keep failing, as admins see and retry them.
 
-use const_format::formatcp;
 use domain::Code;
 use domain::jobs::{FAILURES_BEFORE_ALERT, Job};
 use sqlx::types::Json;
@@ -10,21 +9,28 @@ use super::queue::cancel;
 use crate::{Caller, Handler, Platform, Result};
 
 const MAX_LISTED: i64 = 100;
-const FAILING: &str = formatcp!(
-    "graphile_worker._private_jobs WHERE key IS NOT NULL AND (payload ->> 'failures')::int >= {FAILURES_BEFORE_ALERT}"
-);
 
 pub async fn count_failing(platform: &Platform) -> Result<i64> {
-    Ok(sqlx::query_scalar(formatcp!("SELECT count(*) FROM {FAILING}"))
-        .fetch_one(platform.pool())
-        .await?)
+    Ok(sqlx::query_scalar!(
+        r#"SELECT count(*) AS "count!"
+           FROM graphile_worker._private_jobs
+           WHERE key IS NOT NULL AND (payload ->> 'failures')::bigint >= $1"#,
+        i64::from(FAILURES_BEFORE_ALERT)
+    )
+    .fetch_one(platform.pool())
+    .await?)
 }
 
 /// The jobs that keep failing, the worst first.
 pub async fn failing(platform: &Platform, caller: &Caller) -> Result<Vec<Job>> {
     caller.require_admin()?;
-    let jobs: Vec<Json<Job>> = sqlx::query_scalar(
-        formatcp!("SELECT payload FROM {FAILING} ORDER BY (payload ->> 'failures')::int DESC, id LIMIT {MAX_LISTED}"),
+    let jobs: Vec<Json<Job>> = sqlx::query_scalar!(
+        r#"SELECT payload AS "job: Json<Job>"
+           FROM graphile_worker._private_jobs
+           WHERE key IS NOT NULL AND (payload ->> 'failures')::bigint >= $1
+           ORDER BY (payload ->> 'failures')::int DESC, id LIMIT $2"#,
+        i64::from(FAILURES_BEFORE_ALERT),
+        MAX_LISTED
     )
     .fetch_all(platform.pool())
     .await?;
@@ -39,10 +45,12 @@ pub async fn retry(
     key: &str,
 ) -> Result<Option<String>> {
     caller.require_admin()?;
-    let job: Option<Json<Job>> = sqlx::query_scalar(
-        "SELECT payload FROM graphile_worker._private_jobs WHERE key = $1 AND locked_at IS NULL",
+    let job: Option<Json<Job>> = sqlx::query_scalar!(
+        r#"SELECT payload AS "job: Json<Job>"
+           FROM graphile_worker._private_jobs
+           WHERE key = $1 AND locked_at IS NULL"#,
+        key.replace('\0', "")
     )
-    .bind(key.replace('\0', ""))
     .fetch_optional(platform.pool())
     .await?;
     let Json(job) =

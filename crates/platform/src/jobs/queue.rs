@@ -38,12 +38,15 @@ pub async fn queue_all(platform: &Platform, all: Vec<Work>) -> Result<()> {
             })
             .collect();
         // A job that is already waiting keeps its place, and its count of failures.
-        sqlx::query(
-            "SELECT FROM json_array_elements($2::json) job, graphile_worker.add_job(
-                 $1, job -> 1, job_key => job ->> 0, job_key_mode => 'unsafe_dedupe', max_attempts => 1000, priority => 1)",
+        sqlx::query!(
+            "SELECT
+             FROM json_array_elements($2::jsonb::json) job,
+                 graphile_worker.add_job(
+                     $1, job -> 1, job_key => job ->> 0, job_key_mode => 'unsafe_dedupe',
+                     max_attempts => 1000, priority => 1)",
+            TASK,
+            Json(jobs) as _
         )
-        .bind(TASK)
-        .bind(Json(jobs))
         .execute(platform.pool())
         .await?;
     }
@@ -55,19 +58,22 @@ pub(super) async fn put(
     platform: &Platform,
     job: &Job,
 ) -> Result<()> {
-    sqlx::query("SELECT FROM graphile_worker.add_job($1, $2::json, run_at => now() + $3, job_key => $4, max_attempts => 1000)")
-        .bind(TASK)
-        .bind(Json(job))
-        .bind(job.due_at - platform.clock().now())
-        .bind(job.work.key())
-        .execute(executor)
-        .await?;
+    sqlx::query!(
+        "SELECT
+         FROM graphile_worker.add_job(
+             $1, $2::jsonb::json, run_at => now() + $3, job_key => $4, max_attempts => 1000)",
+        TASK,
+        Json(job) as _,
+        (job.due_at - platform.clock().now()) as _,
+        job.work.key()
+    )
+    .execute(executor)
+    .await?;
     Ok(())
 }
 
 pub async fn cancel(transaction: &mut PgTransaction<'_>, work: &Work) -> Result<()> {
-    sqlx::query("SELECT FROM graphile_worker.remove_job($1)")
-        .bind(work.key())
+    sqlx::query!("SELECT FROM graphile_worker.remove_job($1)", work.key())
         .execute(&mut **transaction)
         .await?;
     Ok(())

@@ -157,11 +157,15 @@ impl Runner {
 
     async fn free_jobs_locked_for(&self, age: Duration) -> Result<()> {
         // A job without a key has already queued its successor.
-        sqlx::query(
-            "WITH superseded AS (DELETE FROM graphile_worker._private_jobs WHERE locked_at <= now() - $1 AND key IS NULL)
-             UPDATE graphile_worker._private_jobs SET locked_at = NULL, locked_by = NULL WHERE locked_at <= now() - $1 AND key IS NOT NULL",
+        sqlx::query!(
+            "WITH superseded AS (
+                 DELETE FROM graphile_worker._private_jobs
+                 WHERE locked_at <= now() - $1::interval AND key IS NULL)
+             UPDATE graphile_worker._private_jobs
+             SET locked_at = NULL, locked_by = NULL
+             WHERE locked_at <= now() - $1 AND key IS NOT NULL",
+            age as _
         )
-        .bind(age)
         .execute(self.context.platform.pool())
         .await?;
         Ok(())
@@ -182,14 +186,21 @@ impl Runner {
     /// Leaves the outbox alone.
     pub async fn run_due_jobs(&self) -> Result<()> {
         loop {
-            let unfinished: bool = sqlx::query_scalar(
-                "WITH due AS (
-                     UPDATE graphile_worker._private_jobs SET run_at = now()
-                     WHERE is_available AND last_error IS NULL AND (payload ->> 'due_at')::timestamptz <= $1 RETURNING id)
-                 SELECT EXISTS (SELECT FROM due) OR EXISTS (SELECT FROM graphile_worker._private_jobs WHERE locked_at > now() - $2)",
+            let unfinished: bool = sqlx::query_scalar!(
+                r#"WITH due AS (
+                       UPDATE graphile_worker._private_jobs
+                       SET run_at = now()
+                       WHERE is_available AND last_error IS NULL
+                           AND (payload ->> 'due_at')::timestamptz <= $1
+                       RETURNING id)
+                   SELECT EXISTS (SELECT FROM due)
+                       OR EXISTS (
+                           SELECT
+                           FROM graphile_worker._private_jobs
+                           WHERE locked_at > now() - $2::interval) AS "unfinished!""#,
+                self.context.platform.clock().now(),
+                ABANDONED_AFTER as _
             )
-            .bind(self.context.platform.clock().now())
-            .bind(ABANDONED_AFTER)
             .fetch_one(self.context.platform.pool())
             .await?;
             if !unfinished {

@@ -26,7 +26,6 @@ const MESSAGES: Source = Source {
         'last_result', r.last_result, 'due_at', r.due_at, 'created_at', r.created_at)",
 };
 
-#[derive(sqlx::FromRow)]
 struct Leased {
     id: Uuid,
     kind: String,
@@ -54,16 +53,23 @@ pub(crate) async fn send_due(
     if channel == Channel::Mail && !platform.has_mail() {
         return Ok(false);
     }
-    let batch: Vec<Leased> = sqlx::query_as(
-        "UPDATE outbox SET leased_until = now() + $3 WHERE id = ANY (ARRAY(
-             SELECT id FROM outbox WHERE channel = $1 AND state = 'waiting' AND due_at <= $2 AND coalesce(leased_until < now(), true)
-             ORDER BY can_wait, due_at, id LIMIT $4 FOR UPDATE SKIP LOCKED))
-         RETURNING *",
+    let batch: Vec<Leased> = sqlx::query_as!(
+        Leased,
+        "UPDATE outbox
+         SET leased_until = now() + $3
+         WHERE id = ANY (
+             ARRAY(
+                 SELECT id
+                 FROM outbox
+                 WHERE channel = $1 AND state = 'waiting' AND due_at <= $2
+                     AND coalesce(leased_until < now(), true)
+                 ORDER BY can_wait, due_at, id LIMIT $4 FOR UPDATE SKIP LOCKED))
+         RETURNING id, kind, subject_id, recipient, endpoint_id, payload, attempts, created_at",
+        channel.as_str(),
+        platform.clock().now(),
+        LEASE as _,
+        AT_ONCE
     )
-    .bind(channel.as_str())
-    .bind(platform.clock().now())
-    .bind(LEASE)
-    .bind(AT_ONCE)
     .fetch_all(platform.pool())
     .await?;
     futures::future::join_all(batch.iter().map(|message| attempt(platform, handler, message)))
@@ -74,15 +80,22 @@ pub(crate) async fn send_due(
 }
 
 pub(crate) async fn is_any_under_way(platform: &Platform) -> Result<bool> {
-    Ok(sqlx::query_scalar(
-        "SELECT EXISTS (SELECT FROM outbox WHERE state = 'waiting' AND leased_until > now())",
+    Ok(sqlx::query_scalar!(
+        r#"SELECT EXISTS (
+               SELECT FROM outbox WHERE state = 'waiting' AND leased_until > now()) AS "exists!""#
     )
     .fetch_one(platform.pool())
     .await?)
 }
 
 pub(crate) async fn end_leases(platform: &Platform) -> Result<()> {
-    sqlx::query("UPDATE outbox SET leased_until = NULL WHERE state = 'waiting' AND leased_until IS NOT NULL").execute(platform.pool()).await?;
+    sqlx::query!(
+        "UPDATE outbox
+         SET leased_until = NULL
+         WHERE state = 'waiting' AND leased_until IS NOT NULL"
+    )
+    .execute(platform.pool())
+    .await?;
     Ok(())
 }
 
@@ -109,13 +122,17 @@ async fn attempt(platform: &Platform, handler: &dyn Handler, message: &Leased) -
             )
         }
     };
-    sqlx::query("UPDATE outbox SET state = $2, last_result = $3, attempts = attempts + 1, due_at = $4, leased_until = NULL WHERE id = $1")
-        .bind(message.id)
-        .bind(state.as_str())
-        .bind(result)
-        .bind(platform.clock().now() + retry_delay(failures))
-        .execute(platform.pool())
-        .await?;
+    sqlx::query!(
+        "UPDATE outbox
+         SET state = $2, last_result = $3, attempts = attempts + 1, due_at = $4, leased_until = NULL
+         WHERE id = $1",
+        message.id,
+        state.as_str(),
+        result,
+        platform.clock().now() + retry_delay(failures)
+    )
+    .execute(platform.pool())
+    .await?;
     Ok(())
 }
 
@@ -139,12 +156,13 @@ async fn send_mail(
 }
 
 async fn send_webhook(platform: &Platform, message: &Leased, endpoint_id: Uuid) -> Result<Outcome> {
-    let endpoint: Option<(String, Vec<u8>)> =
-        sqlx::query_as("SELECT url, secret FROM live_webhook_endpoints WHERE id = $1")
-            .bind(endpoint_id)
-            .fetch_optional(platform.pool())
-            .await?;
-    let Some((url, secret)) = endpoint else {
+    let found = sqlx::query!(
+        r#"SELECT url AS "url!", secret AS "secret!" FROM live_webhook_endpoints WHERE id = $1"#,
+        endpoint_id
+    )
+    .fetch_optional(platform.pool())
+    .await?;
+    let Some(endpoint) = found else {
         return Ok(Outcome::NotNeeded);
     };
     let body =
@@ -152,7 +170,7 @@ async fn send_webhook(platform: &Platform, message: &Leased, endpoint_id: Uuid) 
     Ok(platform
         .config()
         .webhooks
-        .send(&url, &secret, message.id, body.to_string())
+        .send(&endpoint.url, &endpoint.secret, message.id, body.to_string())
         .await
         .map_or_else(Outcome::Failed, |result| Outcome::Sent(Some(result))))
 }
@@ -180,11 +198,17 @@ pub async fn resend(
     id: Uuid,
 ) -> Result<Message> {
     caller.require_admin()?;
-    let leased: Option<Leased> = sqlx::query_as("UPDATE outbox SET state = 'waiting', leased_until = now() + $2 WHERE id = $1 AND coalesce(leased_until < now(), true) RETURNING *")
-        .bind(id)
-        .bind(LEASE)
-        .fetch_optional(platform.pool())
-        .await?;
+    let leased: Option<Leased> = sqlx::query_as!(
+        Leased,
+        "UPDATE outbox
+         SET state = 'waiting', leased_until = now() + $2
+         WHERE id = $1 AND coalesce(leased_until < now(), true)
+         RETURNING id, kind, subject_id, recipient, endpoint_id, payload, attempts, created_at",
+        id,
+        LEASE as _
+    )
+    .fetch_optional(platform.pool())
+    .await?;
     if let Some(message) = leased {
         attempt(platform, handler, &message).await?;
     }
@@ -196,7 +220,7 @@ pub async fn resend(
 
 /// For the metrics.
 pub async fn count_waiting(platform: &Platform) -> Result<i64> {
-    Ok(sqlx::query_scalar("SELECT count(*) FROM outbox WHERE state = 'waiting'")
+    Ok(sqlx::query_scalar!(r#"SELECT count(*) AS "count!" FROM outbox WHERE state = 'waiting'"#)
         .fetch_one(platform.pool())
         .await?)
 }

@@ -52,14 +52,17 @@ pub async fn create(
             })?;
             let (id, secret): (Uuid, [u8; 32]) = (new_id(), rand::random());
             let mut transaction = platform.pool().begin().await?;
-            sqlx::query("INSERT INTO webhook_endpoints VALUES ($1, $2, $3, $4, $5)")
-                .bind(id)
-                .bind(api_key_id)
-                .bind(url.as_str())
-                .bind(secret)
-                .bind(platform.clock().now())
-                .execute(&mut *transaction)
-                .await?;
+            sqlx::query!(
+                "INSERT INTO webhook_endpoints (id, api_key_id, url, secret, created_at)
+                 VALUES ($1, $2, $3, $4, $5)",
+                id,
+                api_key_id,
+                url.as_str(),
+                &secret[..],
+                platform.clock().now()
+            )
+            .execute(&mut *transaction)
+            .await?;
             let endpoint: WebhookEndpoint =
                 ENDPOINTS.by_id(&mut *transaction, id).await?.ok_or_else(not_found)?;
             if !endpoint.active {
@@ -86,7 +89,15 @@ pub async fn create(
 pub async fn remove(platform: &Platform, caller: &Caller, id: Uuid) -> Result<()> {
     caller.require_admin()?;
     let mut transaction = platform.pool().begin().await?;
-    let removed = sqlx::query("UPDATE webhook_endpoints SET removed_at = $2, secret = '' WHERE id = $1 AND removed_at IS NULL").bind(id).bind(platform.clock().now()).execute(&mut *transaction).await?;
+    let removed = sqlx::query!(
+        "UPDATE webhook_endpoints
+         SET removed_at = $2, secret = ''
+         WHERE id = $1 AND removed_at IS NULL",
+        id,
+        platform.clock().now()
+    )
+    .execute(&mut *transaction)
+    .await?;
     if removed.rows_affected() == 0 {
         return Err(not_found().into());
     }

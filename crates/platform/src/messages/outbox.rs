@@ -18,17 +18,21 @@ pub async fn mail_link(
     if !platform.has_mail() {
         return Ok(());
     }
-    sqlx::query(
-        "INSERT INTO outbox (id, channel, kind, subject_id, recipient, payload, once_key, can_wait, due_at, created_at)
-         VALUES ($1, 'mail', $2 ->> 'kind', $3, $4, $2, concat_ws(':', $2 ->> 'kind', $3, md5($4), $6::bigint), false, $5, $5)
+    sqlx::query!(
+        "INSERT INTO outbox (
+             id, channel, kind, subject_id, recipient, payload, once_key, can_wait, due_at,
+             created_at)
+         VALUES (
+             $1, 'mail', $2::jsonb ->> 'kind', $3::uuid, $4, $2,
+             concat_ws(':', $2 ->> 'kind', $3, md5($4), $6::bigint), false, $5, $5)
          ON CONFLICT (once_key) DO NOTHING",
+        new_id(),
+        Json(letter) as _,
+        subject_id,
+        address,
+        platform.clock().now(),
+        platform.clock().now().timestamp() / 300
     )
-    .bind(new_id())
-    .bind(Json(letter))
-    .bind(subject_id)
-    .bind(address)
-    .bind(platform.clock().now())
-    .bind(platform.clock().now().timestamp() / 300)
     .execute(executor)
     .await?;
     Ok(())

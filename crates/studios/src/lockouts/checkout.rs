@@ -130,25 +130,32 @@ async fn clear_or_resume_earlier(
     basket: &Basket,
     invitation_id: Option<Uuid>,
 ) -> Result<Option<StartedCheckout>> {
-    let is_held_for_another: bool = sqlx::query_scalar(
-        "SELECT EXISTS (SELECT FROM migration_invitations WHERE studio_id = $1 AND state = 'open' AND expires_at > now() AND id IS DISTINCT FROM $2)",
+    let is_held_for_another: bool = sqlx::query_scalar!(
+        r#"SELECT EXISTS (
+               SELECT
+               FROM migration_invitations
+               WHERE studio_id = $1 AND state = 'open' AND expires_at > now()
+                   AND id IS DISTINCT FROM $2) AS "exists!""#,
+        basket.studio.id,
+        invitation_id
     )
-    .bind(basket.studio.id)
-    .bind(invitation_id)
     .fetch_one(studios.pool())
     .await?;
     if is_held_for_another {
         return Err(Studio::taken().into());
     }
-    let holder: Option<(Uuid, bool)> = sqlx::query_as(
-        "SELECT id, checkout_expires_at <= $3 FROM reservations WHERE studio_id = $1 AND status = 'checkout' AND (user_id = $2 OR checkout_expires_at <= $3)",
+    let holder = sqlx::query!(
+        r#"SELECT id, checkout_expires_at <= $3 AS "has_expired!"
+           FROM reservations
+           WHERE studio_id = $1 AND status = 'checkout'
+               AND (user_id = $2 OR checkout_expires_at <= $3)"#,
+        basket.studio.id,
+        user_id,
+        studios.clock().now()
     )
-    .bind(basket.studio.id)
-    .bind(user_id)
-    .bind(studios.clock().now())
     .fetch_optional(studios.pool())
     .await?;
-    let Some((id, has_expired)) = holder else {
+    let Some((id, has_expired)) = holder.map(|held| (held.id, held.has_expired)) else {
         return Ok(None);
     };
     let earlier = rows::load(studios.pool(), id).await?;
@@ -182,23 +189,28 @@ async fn reserve(
 ) -> Result<Uuid> {
     let (id, now) = (new_id(), studios.clock().now());
     let mut transaction = studios.pool().begin().await?;
-    sqlx::query(
-        "WITH submission AS (INSERT INTO migration_submissions SELECT $1, $10, $7 WHERE $10::uuid IS NOT NULL)
+    sqlx::query!(
+        "WITH submission AS (
+             INSERT INTO migration_submissions (reservation_id, invitation_id, insurance_price_id)
+             SELECT $1, $10::uuid, $7
+             WHERE $10::uuid IS NOT NULL)
          INSERT INTO reservations (
-             id, user_id, studio_id, location_id, status, start_date, billing_starts_at, rent_cents, currency,
-             checkout_expires_at, insurance_price_id, insurance_amount_cents, created_at)
-         SELECT $1, $2, id, location_id, 'checkout', $4, $5, rent_cents, currency, $6, $7, $8, $9 FROM studios WHERE id = $3",
+             id, user_id, studio_id, location_id, status, start_date, billing_starts_at, rent_cents,
+             currency, checkout_expires_at, insurance_price_id, insurance_amount_cents, created_at)
+         SELECT $1, $2, id, location_id, 'checkout', $4, $5, rent_cents, currency, $6, $7, $8, $9
+         FROM studios
+         WHERE id = $3",
+        id,
+        user_id,
+        basket.studio.id,
+        basket.start_date,
+        basket.first_bill.time(now),
+        now + CHECKOUT_LIFETIME,
+        basket.insurance_price_id(),
+        basket.insurance.as_ref().map(|(_, amount)| *amount),
+        now,
+        invitation_id
     )
-    .bind(id)
-    .bind(user_id)
-    .bind(basket.studio.id)
-    .bind(basket.start_date)
-    .bind(basket.first_bill.time(now))
-    .bind(now + CHECKOUT_LIFETIME)
-    .bind(basket.insurance_price_id())
-    .bind(basket.insurance.as_ref().map(|(_, amount)| *amount))
-    .bind(now)
-    .bind(invitation_id)
     .execute(&mut *transaction)
     .await?;
     Event::new(SubjectKind::Lockout, id, "checkout_started")
@@ -235,13 +247,17 @@ async fn open_session(
     };
     let mut transaction = studios.pool().begin().await?;
     // If the member gave up meanwhile, the address must not be handed out.
-    let stored = sqlx::query("UPDATE reservations SET checkout_session_id = $2, checkout_url = $3 WHERE id = $1 AND status = $4")
-        .bind(id)
-        .bind(session.id)
-        .bind(&url)
-        .bind(domain::TextEnum::as_str(LockoutStatus::Checkout))
-        .execute(&mut *transaction)
-        .await?;
+    let stored = sqlx::query!(
+        "UPDATE reservations
+         SET checkout_session_id = $2, checkout_url = $3
+         WHERE id = $1 AND status = $4",
+        id,
+        session.id,
+        &url,
+        domain::TextEnum::as_str(LockoutStatus::Checkout)
+    )
+    .execute(&mut *transaction)
+    .await?;
     if stored.rows_affected() == 0 {
         return Err(Code::LockoutNotActive
             .because("This checkout was given up. Start again.")

@@ -145,8 +145,7 @@ async fn change(
             sync::sync(studios, id).await.ok().filter(is_done).ok_or(failure)?
         }
         Err(failure) => {
-            sqlx::query("UPDATE insurance_changes SET state = 'dropped' WHERE id = $1")
-                .bind(key)
+            sqlx::query!("UPDATE insurance_changes SET state = 'dropped' WHERE id = $1", key)
                 .execute(studios.pool())
                 .await?;
             return Err(failure.into());
@@ -181,18 +180,30 @@ async fn note_change(
 ) -> Result<Uuid> {
     let (key, now) = (new_id(), studios.clock().now());
     let mut transaction = studios.pool().begin().await?;
-    sqlx::query("UPDATE insurance_changes SET state = 'dropped' WHERE reservation_id = $1 AND state = 'open'").bind(id).execute(&mut *transaction).await?;
-    sqlx::query("INSERT INTO insurance_changes VALUES ($1, $2, $3, $4, $5, 'open', $6, $7, $8)")
-        .bind(key)
-        .bind(id)
-        .bind(&change.price_id)
-        .bind(change.timing.as_str())
-        .bind(takes_effect_at)
-        .bind(caller.kind().as_str())
-        .bind(caller.id())
-        .bind(now)
-        .execute(&mut *transaction)
-        .await?;
+    sqlx::query!(
+        "UPDATE insurance_changes
+         SET state = 'dropped'
+         WHERE reservation_id = $1 AND state = 'open'",
+        id
+    )
+    .execute(&mut *transaction)
+    .await?;
+    sqlx::query!(
+        "INSERT INTO insurance_changes (
+             id, reservation_id, price_id, timing, takes_effect_at, state, actor_kind, actor_id,
+             created_at)
+         VALUES ($1, $2, $3, $4, $5, 'open', $6, $7, $8)",
+        key,
+        id,
+        change.price_id,
+        change.timing.as_str(),
+        takes_effect_at,
+        caller.kind().as_str(),
+        caller.id(),
+        now
+    )
+    .execute(&mut *transaction)
+    .await?;
     jobs::queue_at(&mut transaction, studios, Work::SyncLockout(id), now + retry_delay(0)).await?;
     transaction.commit().await?;
     Ok(key)

@@ -70,20 +70,31 @@ pub async fn create(
         }
         let (id, secret) = (new_id(), secrets::random_text());
         let mut transaction = studios.pool().begin().await?;
-        sqlx::query("INSERT INTO migration_invitations VALUES ($1, $2, $3, $4, $5, $6, 'open', now() + interval '30 days', $7)")
-            .bind(id)
-            .bind(secrets::hash(&secret))
-            .bind(studio.id)
-            .bind(&new.email)
-            .bind(new.billing_day)
-            .bind(&new.insurance_price_id)
-            .bind(studios.clock().now())
-            .execute(&mut *transaction)
+        sqlx::query!(
+            "INSERT INTO migration_invitations (
+                 id, secret_hash, studio_id, email, billing_day, insurance_price_id, state,
+                 expires_at, created_at)
+             VALUES ($1, $2, $3, $4, $5, $6, 'open', now() + interval '30 days', $7)",
+            id,
+            &secrets::hash(&secret)[..],
+            studio.id,
+            &new.email,
+            new.billing_day as _,
+            new.insurance_price_id,
+            studios.clock().now()
+        )
+        .execute(&mut *transaction)
+        .await?;
+        let invitation: Invitation =
+            INVITATIONS.by_id(&mut *transaction, id).await?.ok_or_else(not_found)?;
+        Event::new(SubjectKind::Invitation, id, "created")
+            .changing(&(), &invitation)
+            .record(&mut transaction, studios, caller)
             .await?;
-        let invitation: Invitation = INVITATIONS.by_id(&mut *transaction, id).await?.ok_or_else(not_found)?;
-        Event::new(SubjectKind::Invitation, id, "created").changing(&(), &invitation).record(&mut transaction, studios, caller).await?;
         outbox::mail_link(&mut *transaction, studios, Letter::Invitation, id, &new.email).await?;
-        idempotency.commit(transaction, IssuedInvitation { invitation, url: link(studios, &secret) }).await
+        idempotency
+            .commit(transaction, IssuedInvitation { invitation, url: link(studios, &secret) })
+            .await
     });
     with_lease(studios, new.studio_id, work).await
 }
@@ -95,12 +106,14 @@ fn link(studios: &Studios, secret: &str) -> String {
 /// It gets a link of its own, since the first is not kept. `None` if the invitation is no longer open.
 pub async fn write_mail(studios: &Studios, id: Uuid) -> Result<Option<Wording>> {
     let secret = secrets::random_text();
-    let studio: Option<String> = sqlx::query_scalar(
-        "UPDATE migration_invitations i SET mailed_secret_hashes = mailed_secret_hashes || $2::bytea
-         WHERE id = $1 AND state = 'open' AND expires_at > now() RETURNING (SELECT s.name FROM studios s WHERE s.id = i.studio_id)",
+    let studio: Option<String> = sqlx::query_scalar!(
+        r#"UPDATE migration_invitations i
+           SET mailed_secret_hashes = mailed_secret_hashes || $2::bytea
+           WHERE id = $1 AND state = 'open' AND expires_at > now()
+           RETURNING (SELECT s.name FROM studios s WHERE s.id = i.studio_id) AS "studio!""#,
+        id,
+        &secrets::hash(&secret)[..]
     )
-    .bind(id)
-    .bind(secrets::hash(&secret))
     .fetch_optional(studios.pool())
     .await?;
     Ok(studio.map(|studio| letters::invitation(&studio, &link(studios, &secret))))
@@ -116,10 +129,10 @@ pub async fn withdraw(studios: &Studios, caller: &Caller, id: Uuid) -> Result<()
             .location_id,
     )?;
     let mut transaction = studios.pool().begin().await?;
-    let updated = sqlx::query(
+    let updated = sqlx::query!(
         "UPDATE migration_invitations SET state = 'withdrawn' WHERE id = $1 AND state = 'open'",
+        id
     )
-    .bind(id)
     .execute(&mut *transaction)
     .await?;
     if updated.rows_affected() == 0 {

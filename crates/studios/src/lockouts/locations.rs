@@ -105,16 +105,19 @@ async fn change(
     input: &LocationInput,
 ) -> Result<Location> {
     let mut transaction = studios.pool().begin().await?;
-    sqlx::query("SELECT FROM locations WHERE id = $1 FOR NO KEY UPDATE")
-        .bind(id)
+    sqlx::query!("SELECT FROM locations WHERE id = $1 FOR NO KEY UPDATE", id)
         .execute(&mut *transaction)
         .await?;
     let before = load(&mut *transaction, id).await?;
     let after = store(&mut transaction, &before, input).await?;
-    let rented = sqlx::query_scalar(
-        "SELECT EXISTS (SELECT FROM reservations WHERE location_id = $1 AND stripe_subscription_id IS NOT NULL)",
+    let rented = sqlx::query_scalar!(
+        r#"SELECT EXISTS (
+               SELECT
+               FROM reservations
+               WHERE location_id = $1 AND stripe_subscription_id IS NOT NULL) AS "exists!""#,
+        id
     );
-    if after.time_zone != before.time_zone && rented.bind(id).fetch_one(&mut *transaction).await? {
+    if after.time_zone != before.time_zone && rented.fetch_one(&mut *transaction).await? {
         return Err(Code::Conflict.at("time_zone", "The time zone cannot change once a studio has been rented: it would move charges between reported months.").into());
     }
     if after != before {
@@ -143,18 +146,23 @@ async fn store(
     let location =
         input.applied_to(current, |text| known_zone(text).ok_or_else(|| NOT_A_ZONE.to_owned()))?;
     // The reports need PostgreSQL to know the zone too.
-    let stored = sqlx::query(
-        "INSERT INTO locations SELECT $1, $2, $3, $4, $5, $6, $7 WHERE $8 OR EXISTS (SELECT FROM pg_timezone_names WHERE name = $4)
-         ON CONFLICT (id) DO UPDATE SET name = $2, address = $3, time_zone = $4, insurance_available = $5, insurance_mandatory = $6",
+    let stored = sqlx::query!(
+        "INSERT INTO locations (
+             id, name, address, time_zone, insurance_available, insurance_mandatory, created_at)
+         SELECT $1, $2, $3, $4, $5, $6, $7
+         WHERE $8 OR EXISTS (SELECT FROM pg_timezone_names WHERE name = $4)
+         ON CONFLICT (id) DO UPDATE
+         SET name = $2, address = $3, time_zone = $4, insurance_available = $5,
+             insurance_mandatory = $6",
+        location.id,
+        &location.name,
+        &location.address,
+        &location.time_zone,
+        location.insurance_available,
+        location.insurance_mandatory,
+        location.created_at,
+        location.time_zone == current.time_zone
     )
-    .bind(location.id)
-    .bind(&location.name)
-    .bind(&location.address)
-    .bind(&location.time_zone)
-    .bind(location.insurance_available)
-    .bind(location.insurance_mandatory)
-    .bind(location.created_at)
-    .bind(location.time_zone == current.time_zone)
     .execute(&mut **transaction)
     .await?;
     if stored.rows_affected() == 0 {
@@ -253,17 +261,20 @@ async fn store_studio(
     };
 
     let mut transaction = studios.pool().begin().await?;
-    sqlx::query(
-        "INSERT INTO studios VALUES ($1, $2, $3, $4, $5, $6, $7)
-         ON CONFLICT (id) DO UPDATE SET name = $3, stripe_price_id = $4, rent_cents = $5, currency = $6",
+    sqlx::query!(
+        "INSERT INTO studios (
+             id, location_id, name, stripe_price_id, rent_cents, currency, created_at)
+         VALUES ($1, $2, $3, $4, $5, $6, $7)
+         ON CONFLICT (id) DO UPDATE
+         SET name = $3, stripe_price_id = $4, rent_cents = $5, currency = $6",
+        id,
+        location_id,
+        &studio.name,
+        &studio.stripe_price_id,
+        studio.rent_cents,
+        &studio.currency,
+        created_at
     )
-    .bind(id)
-    .bind(location_id)
-    .bind(&studio.name)
-    .bind(&studio.stripe_price_id)
-    .bind(studio.rent_cents)
-    .bind(&studio.currency)
-    .bind(created_at)
     .execute(&mut *transaction)
     .await?;
     let event =

@@ -106,14 +106,20 @@ pub async fn sync_tiers(studios: &Studios, caller: &Caller) -> Result<TierCount>
 }
 
 pub(super) async fn store_tiers(executor: impl PgExecutor<'_>, prices: &[Price]) -> Result<()> {
-    sqlx::query(
-        "INSERT INTO insurance_price_tiers AS t
-         SELECT * FROM jsonb_to_recordset($1) AS p (id text, coverage_limit_cents bigint, deductible_cents bigint)
-         WHERE coverage_limit_cents IS NOT NULL AND deductible_cents IS NOT NULL ORDER BY id
+    sqlx::query!(
+        "INSERT INTO insurance_price_tiers AS t (
+             stripe_price_id, coverage_limit_cents, deductible_cents)
+         SELECT id, coverage_limit_cents, deductible_cents
+         FROM jsonb_to_recordset($1) AS p (
+             id text, coverage_limit_cents bigint, deductible_cents bigint)
+         WHERE coverage_limit_cents IS NOT NULL AND deductible_cents IS NOT NULL
+         ORDER BY id
          ON CONFLICT (stripe_price_id) DO UPDATE
-         SET coverage_limit_cents = excluded.coverage_limit_cents, deductible_cents = excluded.deductible_cents WHERE t <> excluded",
+         SET coverage_limit_cents = excluded.coverage_limit_cents,
+             deductible_cents = excluded.deductible_cents
+         WHERE t <> excluded",
+        Json(prices) as _
     )
-    .bind(Json(prices))
     .execute(executor)
     .await?;
     Ok(())

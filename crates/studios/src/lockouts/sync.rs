@@ -22,7 +22,6 @@ use platform::{Caller, Result, jobs, new_id};
 const CHANGE_LIFETIME: TimeDelta = TimeDelta::minutes(10);
 
 /// A change that was asked of Stripe, and has not been seen there yet.
-#[derive(sqlx::FromRow)]
 pub(super) struct OpenChange {
     id: Uuid,
     pub price_id: Option<String>,
@@ -37,10 +36,13 @@ pub(super) async fn open_change(
     executor: impl sqlx::PgExecutor<'_>,
     id: Uuid,
 ) -> Result<Option<OpenChange>> {
-    Ok(sqlx::query_as(
-        "SELECT * FROM insurance_changes WHERE reservation_id = $1 AND state = 'open'",
+    Ok(sqlx::query_as!(
+        OpenChange,
+        "SELECT id, price_id, timing, takes_effect_at, actor_kind, actor_id, created_at
+         FROM insurance_changes
+         WHERE reservation_id = $1 AND state = 'open'",
+        id
     )
-    .bind(id)
     .fetch_optional(executor)
     .await?)
 }
@@ -62,10 +64,11 @@ pub(super) async fn checkout_of(
     studios: &Studios,
     id: Uuid,
 ) -> Result<(Option<String>, DateTime<Utc>)> {
-    Ok(sqlx::query_as(
+    Ok(sqlx::query!(
         "SELECT checkout_session_id, checkout_expires_at FROM reservations WHERE id = $1",
+        id
     )
-    .bind(id)
+    .map(|row| (row.checkout_session_id, row.checkout_expires_at))
     .fetch_one(studios.pool())
     .await?)
 }
@@ -96,10 +99,10 @@ pub(super) async fn sync(studios: &Studios, id: Uuid) -> Result<Reservation> {
 
 pub(super) async fn abandon(studios: &Studios, id: Uuid) -> Result<Reservation> {
     let mut transaction = studios.pool().begin().await?;
-    sqlx::query(
+    sqlx::query!(
         "UPDATE reservations SET status = 'abandoned' WHERE id = $1 AND status = 'checkout'",
+        id
     )
-    .bind(id)
     .execute(&mut *transaction)
     .await?;
     Event::new(SubjectKind::Lockout, id, "checkout_abandoned")
@@ -130,22 +133,26 @@ pub(super) async fn record(
     let insurance = subscription.insurance().map(|item| &item.price);
 
     let mut transaction = studios.pool().begin().await?;
-    sqlx::query(
+    sqlx::query!(
         "WITH invitation AS (
-             UPDATE migration_invitations SET state = 'accepted'
-             WHERE state = 'open' AND id = (SELECT invitation_id FROM migration_submissions WHERE reservation_id = $1))
-         UPDATE reservations SET status = $2, stripe_subscription_id = $3, billing_starts_at = $4, ends_at = $5,
+             UPDATE migration_invitations
+             SET state = 'accepted'
+             WHERE state = 'open'
+                 AND id = (
+                     SELECT invitation_id FROM migration_submissions WHERE reservation_id = $1))
+         UPDATE reservations
+         SET status = $2, stripe_subscription_id = $3, billing_starts_at = $4, ends_at = $5,
              insurance_price_id = $6, insurance_amount_cents = $7, last_known = $8
          WHERE id = $1",
+        id,
+        status.as_str(),
+        &subscription.id,
+        billing_starts_at,
+        ends_at,
+        insurance.map(|price| price.id.as_str()),
+        insurance.and_then(|price| price.amount_cents),
+        Json(&subscription) as _
     )
-    .bind(id)
-    .bind(status.as_str())
-    .bind(&subscription.id)
-    .bind(billing_starts_at)
-    .bind(ends_at)
-    .bind(insurance.map(|price| &price.id))
-    .bind(insurance.and_then(|price| price.amount_cents))
-    .bind(Json(&subscription))
     .execute(&mut *transaction)
     .await?;
     if is_new {
@@ -228,9 +235,7 @@ async fn record_insurance(
                 && studios.clock().now() - change.created_at > CHANGE_LIFETIME)
         {
             let state = if is_done { "done" } else { "dropped" };
-            sqlx::query("UPDATE insurance_changes SET state = $2 WHERE id = $1")
-                .bind(change.id)
-                .bind(state)
+            sqlx::query!("UPDATE insurance_changes SET state = $2 WHERE id = $1", change.id, state)
                 .execute(&mut **transaction)
                 .await?;
         }
@@ -246,21 +251,29 @@ async fn record_insurance(
         asked.as_ref().is_some_and(|change| change.timing == Timing::NextCycle.as_str());
     let unbilled_until = if old.is_none() { Some(at) } else { before.item_unbilled_until }
         .filter(|_| is_for_next_cycle);
-    sqlx::query("UPDATE reservations SET item_unbilled_until = $2 WHERE id = $1")
-        .bind(before.id)
-        .bind(unbilled_until)
-        .execute(&mut **transaction)
-        .await?;
+    sqlx::query!(
+        "UPDATE reservations SET item_unbilled_until = $2 WHERE id = $1",
+        before.id,
+        unbilled_until
+    )
+    .execute(&mut **transaction)
+    .await?;
     if let Some(price) = new {
         prices::store_tiers(&mut **transaction, std::slice::from_ref(price)).await?;
-        sqlx::query(
-            "WITH resumed AS (UPDATE cover_periods SET ends_at = NULL WHERE reservation_id = $1 AND ends_at = $2 AND price_id = $3 RETURNING 1)
-             INSERT INTO cover_periods (reservation_id, starts_at, price_id, amount_cents) SELECT $1, $2, $3, $4 WHERE NOT EXISTS (SELECT FROM resumed)",
+        sqlx::query!(
+            "WITH resumed AS (
+                 UPDATE cover_periods
+                 SET ends_at = NULL
+                 WHERE reservation_id = $1 AND ends_at = $2 AND price_id = $3
+                 RETURNING 1)
+             INSERT INTO cover_periods (reservation_id, starts_at, price_id, amount_cents)
+             SELECT $1, $2, $3, $4
+             WHERE NOT EXISTS (SELECT FROM resumed)",
+            before.id,
+            at,
+            &price.id,
+            price.amount_cents.unwrap_or(0)
         )
-        .bind(before.id)
-        .bind(at)
-        .bind(&price.id)
-        .bind(price.amount_cents.unwrap_or(0))
         .execute(&mut **transaction)
         .await?;
     }
@@ -287,12 +300,15 @@ async fn record_insurance(
 }
 
 async fn end_cover(transaction: &mut PgTransaction<'_>, id: Uuid, at: DateTime<Utc>) -> Result<()> {
-    sqlx::query(
-        "WITH never_began AS (DELETE FROM cover_periods WHERE reservation_id = $1 AND starts_at >= $2)
-         UPDATE cover_periods SET ends_at = $2 WHERE reservation_id = $1 AND starts_at < $2 AND coalesce(ends_at, 'infinity') > $2",
+    sqlx::query!(
+        "WITH never_began AS (
+             DELETE FROM cover_periods WHERE reservation_id = $1 AND starts_at >= $2)
+         UPDATE cover_periods
+         SET ends_at = $2
+         WHERE reservation_id = $1 AND starts_at < $2 AND coalesce(ends_at, 'infinity') > $2",
+        id,
+        at
     )
-    .bind(id)
-    .bind(at)
     .execute(&mut **transaction)
     .await?;
     Ok(())
@@ -301,8 +317,8 @@ async fn end_cover(transaction: &mut PgTransaction<'_>, id: Uuid, at: DateTime<U
 /// Queues a look at every live lockout, for webhooks that were missed. Gives the time of the next night's pass.
 pub async fn reconcile(studios: &Studios) -> Result<DateTime<Utc>> {
     if studios.stripe().is_ok() {
-        let ids: Vec<Uuid> = sqlx::query_scalar(
-            "SELECT id FROM reservations WHERE status IN ('checkout', 'active')",
+        let ids: Vec<Uuid> = sqlx::query_scalar!(
+            "SELECT id FROM reservations WHERE status IN ('checkout', 'active')"
         )
         .fetch_all(studios.pool())
         .await?;

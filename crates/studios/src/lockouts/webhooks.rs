@@ -24,21 +24,24 @@ pub async fn receive(studios: &Studios, body: &[u8], signature: &str) -> Result<
         )
     })?;
     let mut transaction = studios.pool().begin().await?;
-    let stored =
-        sqlx::query("INSERT INTO stripe_events VALUES ($1, $2, $3) ON CONFLICT DO NOTHING")
-            .bind(&signal.event_id)
-            .bind(&signal.event_type)
-            .bind(&signal.object_id)
-            .execute(&mut *transaction)
-            .await?;
+    let stored = sqlx::query!(
+        "INSERT INTO stripe_events (id, type, object_id)
+         VALUES ($1, $2, $3)
+         ON CONFLICT DO NOTHING",
+        &signal.event_id,
+        &signal.event_type,
+        &signal.object_id
+    )
+    .execute(&mut *transaction)
+    .await?;
     if stored.rows_affected() == 0 {
         return Ok(());
     }
-    let reservation_id: Option<Uuid> = sqlx::query_scalar(
+    let reservation_id: Option<Uuid> = sqlx::query_scalar!(
         "SELECT id FROM reservations WHERE id = $1 OR stripe_subscription_id = $2",
+        signal.reservation_id,
+        signal.subscription_id
     )
-    .bind(signal.reservation_id)
-    .bind(&signal.subscription_id)
     .fetch_optional(&mut *transaction)
     .await?;
     let needed = [

@@ -6,7 +6,7 @@ use domain::TextEnum;
 use domain::reports::{Concern, ConcernKind, CoverageReport, Format, LocationReport, Month};
 use sqlx::types::Json;
 
-use super::{extend_calendar, unshared_connection};
+use super::{extend_calendar, planned_afresh};
 use crate::Studios;
 use crate::scope::Scope;
 use platform::{Caller, File, Result};
@@ -26,19 +26,25 @@ pub(super) async fn within(
     month: Month,
 ) -> Result<CoverageReport> {
     extend_calendar(studios).await?;
-    let locations: Vec<Json<LocationReport>> = sqlx::query_scalar(
-        "WITH listed AS MATERIALIZED (
-             SELECT location_id, json_agg(a ORDER BY studio, member_name, reservation_id) AS rows
-             FROM analytics.insurance_coverage_activity a
-             WHERE month = $1 AND ($2::uuid[] IS NULL OR location_id = ANY ($2)) GROUP BY location_id),
-         totals AS MATERIALIZED (SELECT * FROM analytics.insurance_coverage_by_location WHERE month = $1)
-         SELECT json_build_object('id', l.id, 'name', l.name, 'address', l.address, 'rows', listed.rows, 'totals', to_json(totals))
-         FROM listed JOIN totals USING (location_id) JOIN locations l ON l.id = location_id ORDER BY lower(l.name), l.id",
+    let locations: Vec<Json<LocationReport>> = sqlx::query_scalar!(
+        r#"WITH listed AS MATERIALIZED (
+               SELECT location_id, json_agg(a ORDER BY studio, member_name, reservation_id) AS rows
+               FROM analytics.insurance_coverage_activity a
+               WHERE month = $1 AND ($2::uuid[] IS NULL OR location_id = ANY ($2))
+               GROUP BY location_id),
+           totals AS MATERIALIZED (
+               SELECT * FROM analytics.insurance_coverage_by_location WHERE month = $1)
+           SELECT json_build_object(
+               'id', l.id, 'name', l.name, 'address', l.address, 'rows', listed.rows,
+               'totals', to_json(totals)) AS "location!: Json<LocationReport>"
+           FROM listed
+           JOIN totals USING (location_id)
+           JOIN locations l ON l.id = location_id
+           ORDER BY lower(l.name), l.id"#,
+        month.first_day(),
+        scope.0.as_deref()
     )
-    .persistent(false)
-    .bind(month.first_day())
-    .bind(&scope.0)
-    .fetch_all(&mut *unshared_connection(studios).await?)
+    .fetch_all(&mut *planned_afresh(studios).await?)
     .await?;
     Ok(CoverageReport { month, locations: locations.into_iter().map(|json| json.0).collect() })
 }
@@ -77,37 +83,58 @@ pub async fn concerns(
     report: &CoverageReport,
 ) -> Result<Vec<Concern>> {
     let scope = Scope::of(studios, caller).await?;
-    let found: Vec<(String, Option<uuid::Uuid>)> = sqlx::query_as(
-        "WITH lines AS (SELECT * FROM insurance_lines WHERE month = $1 AND ($2::uuid[] IS NULL OR location_id = ANY ($2)))
-         SELECT 'month_not_over', NULL::uuid FROM location_months WHERE month = $1 AND ends_at > $3 AND ($2 IS NULL OR location_id = ANY ($2))
-         UNION SELECT 'month_not_over', NULL WHERE NOT EXISTS (SELECT FROM report_months WHERE month = $1)
-         UNION SELECT 'stale_mirror', NULL FROM invoice_sync
-             WHERE coalesce(complete_up_to, '-infinity') < $3 - $4
-                 OR EXISTS (SELECT FROM graphile_worker._private_jobs WHERE key LIKE 'mirror\\_invoice:%' AND (payload ->> 'failures')::int > 0)
-         UNION SELECT 'unpaid_invoice', reservation_id FROM lines WHERE invoice_status <> 'paid'
-         UNION SELECT 'unassigned_credit_note', reservation_id FROM lines JOIN stripe.credit_notes n USING (invoice_id)
-             LEFT JOIN stripe.credit_note_lines c ON c.credit_note_id = n.id WHERE n.status = 'issued' AND c.invoice_line_id IS NULL
-         UNION SELECT 'cover_without_line', c.reservation_id FROM monthly_cover c
-             WHERE c.month = $1 AND ($2 IS NULL OR c.location_id = ANY ($2)) AND c.part_starts_at < $3 AND NOT EXISTS (
-                 SELECT FROM reservations r
-                 JOIN stripe.invoices i ON i.subscription_id = r.stripe_subscription_id AND i.created_at > c.part_starts_at - interval '35 days'
-                 JOIN stripe.invoice_lines l ON l.invoice_id = i.id
-                 WHERE r.id = c.reservation_id AND i.status NOT IN ('draft', 'void') AND l.is_insurance AND l.amount >= 0
-                     AND l.period_start < c.part_ends_at AND l.period_end >= least(c.part_ends_at, $3))",
+    let found = sqlx::query!(
+        r#"WITH lines AS (
+               SELECT *
+               FROM insurance_lines
+               WHERE month = $1 AND ($2::uuid[] IS NULL OR location_id = ANY ($2)))
+           SELECT 'month_not_over' AS "kind!", NULL::uuid AS reservation_id
+           FROM location_months
+           WHERE month = $1 AND ends_at > $3 AND ($2 IS NULL OR location_id = ANY ($2))
+           UNION SELECT 'month_not_over', NULL
+           WHERE NOT EXISTS (SELECT FROM report_months WHERE month = $1)
+           UNION SELECT 'stale_mirror', NULL
+           FROM invoice_sync
+           WHERE coalesce(complete_up_to, '-infinity') < $3 - $4::interval
+               OR EXISTS (
+                   SELECT
+                   FROM graphile_worker._private_jobs
+                   WHERE key LIKE 'mirror\_invoice:%' AND (payload ->> 'failures')::int > 0)
+           UNION SELECT 'unpaid_invoice', reservation_id
+           FROM lines
+           WHERE invoice_status <> 'paid'
+           UNION SELECT 'unassigned_credit_note', reservation_id
+           FROM lines
+           JOIN stripe.credit_notes n USING (invoice_id)
+           LEFT JOIN stripe.credit_note_lines c ON c.credit_note_id = n.id
+           WHERE n.status = 'issued' AND c.invoice_line_id IS NULL
+           UNION SELECT 'cover_without_line', c.reservation_id
+           FROM monthly_cover c
+           WHERE c.month = $1 AND ($2 IS NULL OR c.location_id = ANY ($2)) AND c.part_starts_at < $3
+               AND NOT EXISTS (
+                   SELECT
+                   FROM reservations r
+                   JOIN stripe.invoices i
+                       ON i.subscription_id = r.stripe_subscription_id
+                           AND i.created_at > c.part_starts_at - interval '35 days'
+                   JOIN stripe.invoice_lines l ON l.invoice_id = i.id
+                   WHERE r.id = c.reservation_id AND i.status NOT IN ('draft', 'void')
+                       AND l.is_insurance AND l.amount >= 0 AND l.period_start < c.part_ends_at
+                       AND l.period_end >= least(c.part_ends_at, $3))"#,
+        report.month.first_day(),
+        scope.0.as_deref(),
+        studios.clock().now(),
+        STALE_AFTER as _
     )
-    .persistent(false)
-    .bind(report.month.first_day())
-    .bind(&scope.0)
-    .bind(studios.clock().now())
-    .bind(STALE_AFTER)
-    .fetch_all(&mut *unshared_connection(studios).await?)
+    .fetch_all(&mut *planned_afresh(studios).await?)
     .await?;
 
     let rows = || report.locations.iter().flat_map(|location| &location.rows);
     let names: std::collections::BTreeMap<uuid::Uuid, &str> =
         rows().map(|row| (row.reservation_id, row.member_name.as_str())).collect();
-    let from_database =
-        found.into_iter().filter_map(|(kind, id)| Some((ConcernKind::parse(&kind)?, id)));
+    let from_database = found
+        .into_iter()
+        .filter_map(|row| Some((ConcernKind::parse(&row.kind)?, row.reservation_id)));
     let without_tier = rows()
         .filter(|row| row.coverage_limit_cents.is_none())
         .map(|row| (ConcernKind::PriceWithoutTier, Some(row.reservation_id)));

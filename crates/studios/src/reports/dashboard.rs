@@ -1,7 +1,7 @@
 use domain::reports::{Dashboard, Month};
 use sqlx::types::Json;
 
-use super::{extend_calendar, unshared_connection};
+use super::{extend_calendar, planned_afresh};
 use crate::Studios;
 use crate::scope::Scope;
 use platform::{Caller, Result};
@@ -11,29 +11,46 @@ pub async fn dashboard(studios: &Studios, caller: &Caller) -> Result<Dashboard> 
     let scope = Scope::of(studios, caller).await?;
     extend_calendar(studios).await?;
     let this_month = Month::of(studios.clock().today());
-    let Json(dashboard) = sqlx::query_scalar(
-        "WITH by_location AS (
-             SELECT * FROM analytics.insurance_coverage_by_location WHERE month BETWEEN $1 AND $2 AND ($3::uuid[] IS NULL OR location_id = ANY ($3)))
-         SELECT json_build_object(
-             'currency', coalesce((SELECT currency FROM studios ORDER BY created_at LIMIT 1), 'usd'),
-             'months', ARRAY(
-                 SELECT json_build_object(
-                     'month', to_char(m.month, 'YYYY-MM'), 'mrr_cents', coalesce(sum(mrr_cents), 0),
-                     'insured_lockouts', coalesce(sum(insured_lockouts), 0), 'lockouts', coalesce(sum(lockouts), 0))
-                 FROM report_months m LEFT JOIN by_location USING (month) WHERE m.month BETWEEN $1 AND $2 GROUP BY m.month ORDER BY m.month),
-             'locations', ARRAY(
-                 SELECT json_build_object('of', location_name, 'insured_lockouts', insured_lockouts, 'mrr_cents', mrr_cents)
-                 FROM by_location WHERE month = $2 ORDER BY mrr_cents DESC, location_name),
-             'tiers', ARRAY(
-                 SELECT json_build_object('of', coverage_limit_cents, 'insured_lockouts', count(*), 'mrr_cents', sum(mrr_cents))
-                 FROM analytics.insurance_coverage_activity WHERE month = $2 AND mrr_cents IS NOT NULL AND ($3 IS NULL OR location_id = ANY ($3))
-                 GROUP BY coverage_limit_cents ORDER BY coverage_limit_cents))",
+    let Json(dashboard) = sqlx::query_scalar!(
+        r#"WITH by_location AS (
+               SELECT *
+               FROM analytics.insurance_coverage_by_location
+               WHERE month BETWEEN $1 AND $2 AND ($3::uuid[] IS NULL OR location_id = ANY ($3)))
+           SELECT json_build_object(
+               'currency', coalesce(
+                   (SELECT currency FROM studios ORDER BY created_at LIMIT 1), 'usd'),
+               'months', ARRAY(
+                   SELECT json_build_object(
+                       'month', to_char(m.month, 'YYYY-MM'),
+                       'mrr_cents', coalesce(sum(mrr_cents), 0),
+                       'insured_lockouts', coalesce(sum(insured_lockouts), 0),
+                       'lockouts', coalesce(sum(lockouts), 0))
+                   FROM report_months m
+                   LEFT JOIN by_location USING (month)
+                   WHERE m.month BETWEEN $1 AND $2
+                   GROUP BY m.month
+                   ORDER BY m.month),
+               'locations', ARRAY(
+                   SELECT json_build_object(
+                       'of', location_name, 'insured_lockouts', insured_lockouts,
+                       'mrr_cents', mrr_cents)
+                   FROM by_location
+                   WHERE month = $2
+                   ORDER BY mrr_cents DESC, location_name),
+               'tiers', ARRAY(
+                   SELECT json_build_object(
+                       'of', coverage_limit_cents, 'insured_lockouts', count(*),
+                       'mrr_cents', sum(mrr_cents))
+                   FROM analytics.insurance_coverage_activity
+                   WHERE month = $2 AND mrr_cents IS NOT NULL
+                       AND ($3 IS NULL OR location_id = ANY ($3))
+                   GROUP BY coverage_limit_cents
+                   ORDER BY coverage_limit_cents)) AS "dashboard!: Json<Dashboard>""#,
+        this_month.earlier_by(11).first_day(),
+        this_month.first_day(),
+        scope.0.as_deref()
     )
-    .persistent(false)
-    .bind(this_month.earlier_by(11).first_day())
-    .bind(this_month.first_day())
-    .bind(&scope.0)
-    .fetch_one(&mut *unshared_connection(studios).await?)
+    .fetch_one(&mut *planned_afresh(studios).await?)
     .await?;
     Ok(dashboard)
 }

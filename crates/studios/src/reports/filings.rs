@@ -35,14 +35,8 @@ pub async fn file(
         }
         let (id, pdf) = (new_id(), coverage::render(studios, report.clone(), Format::Pdf).await?);
         let mut transaction = studios.pool().begin().await?;
-        sqlx::query("INSERT INTO report_filings VALUES ($1, $2, $3, $4, $5, $6, $7)")
-            .bind(id)
-            .bind(month.first_day())
-            .bind(&scope.0)
-            .bind(Json(&report))
-            .bind(pdf.bytes)
-            .bind(caller.user_id().ok())
-            .bind(studios.clock().now())
+        sqlx::query!("INSERT INTO report_filings (id, month, location_ids, report, pdf, filed_by, created_at)
+             VALUES ($1, $2, $3, $4, $5, $6, $7)", id, month.first_day(), scope.0.as_deref(), Json(&report) as _, pdf.bytes, caller.user_id().ok(), studios.clock().now())
             .execute(&mut *transaction)
             .await?;
         let event = Event::new(SubjectKind::Report, id, "filed").changing(&(), &json!({ "month": month, "totals": report.totals() }));
@@ -55,13 +49,17 @@ pub async fn file(
 /// The month's filings that concern the caller's locations, newest first, each cut down to those locations.
 pub async fn of_month(studios: &Studios, caller: &Caller, month: Month) -> Result<Vec<Filing>> {
     let scope = Scope::of(studios, caller).await?;
-    let filings: Vec<Json<Filing>> = sqlx::query_scalar(
-        "SELECT json_build_object('id', id, 'location_ids', location_ids, 'report', report, 'created_at', created_at,
-             'filed_by', (SELECT staff_name FROM users u WHERE u.id = filed_by))
-         FROM report_filings WHERE month = $1 AND coalesce(location_ids && $2, true) ORDER BY created_at DESC, id DESC LIMIT 10",
+    let filings: Vec<Json<Filing>> = sqlx::query_scalar!(
+        r#"SELECT json_build_object(
+               'id', id, 'location_ids', location_ids, 'report', report, 'created_at', created_at,
+               'filed_by', (SELECT staff_name FROM users u WHERE u.id = filed_by)
+           ) AS "filing!: Json<Filing>"
+           FROM report_filings
+           WHERE month = $1 AND coalesce(location_ids && $2, true)
+           ORDER BY created_at DESC, id DESC LIMIT 10"#,
+        month.first_day(),
+        scope.0.as_deref()
     )
-    .bind(month.first_day())
-    .bind(&scope.0)
     .fetch_all(studios.pool())
     .await?;
     let cut_down = |Json(mut filing): Json<Filing>| {
@@ -74,13 +72,14 @@ pub async fn of_month(studios: &Studios, caller: &Caller, month: Month) -> Resul
 /// The very file that was kept, if the caller may see all of it. Otherwise their part, from the kept figures.
 pub async fn pdf(studios: &Studios, caller: &Caller, id: Uuid) -> Result<File> {
     let scope = Scope::of(studios, caller).await?;
-    let found: Option<(Json<CoverageReport>, Vec<u8>)> =
-        sqlx::query_as("SELECT report, pdf FROM report_filings WHERE id = $1")
-            .bind(id)
-            .fetch_optional(studios.pool())
-            .await?;
-    let (Json(mut report), bytes) =
-        found.ok_or_else(|| Code::NotFound.because("There is no such filing."))?;
+    let found = sqlx::query!(
+        r#"SELECT report AS "report: Json<CoverageReport>", pdf FROM report_filings WHERE id = $1"#,
+        id
+    )
+    .fetch_optional(studios.pool())
+    .await?;
+    let filing = found.ok_or_else(|| Code::NotFound.because("There is no such filing."))?;
+    let (Json(mut report), bytes) = (filing.report, filing.pdf);
     if report.locations.iter().all(|location| scope.includes(location.id)) {
         return Ok(File { name: format!("coverage-report-{}-as-filed.pdf", report.month), bytes });
     }

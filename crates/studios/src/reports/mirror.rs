@@ -17,8 +17,7 @@ pub async fn invoice(studios: &Studios, id: &str) -> Result<()> {
         Ok(invoice) => store(studios, &invoice, read_at).await.map(|_| ()),
         // Only a draft can be deleted.
         Err(StripeFailure::Missing) => {
-            sqlx::query("DELETE FROM stripe.invoices WHERE id = $1 AND status = 'draft'")
-                .bind(id)
+            sqlx::query!("DELETE FROM stripe.invoices WHERE id = $1 AND status = 'draft'", id)
                 .execute(studios.pool())
                 .await?;
             Ok(())
@@ -38,39 +37,57 @@ async fn store(studios: &Studios, invoice: &Invoice, read_at: DateTime<Utc>) -> 
     (content["hosted_invoice_url"], content["credit_notes"]) = (json!(null), json!(credit_notes));
 
     let mut transaction = studios.pool().begin().await?;
-    let changed = sqlx::query(
-        "INSERT INTO stripe.invoices AS i
-         SELECT * FROM jsonb_populate_record(NULL::stripe.invoices, $1 || jsonb_build_object('content_hash', $2::bytea, 'read_at', $3::timestamptz))
-         ON CONFLICT (id) DO UPDATE SET
-             status = excluded.status, total = excluded.total, amount_paid = excluded.amount_paid, amount_remaining = excluded.amount_remaining,
+    let changed = sqlx::query!(
+        "INSERT INTO stripe.invoices AS i (
+             id, subscription_id, status, currency, total, amount_paid, amount_remaining,
+             pre_payment_credit_notes_amount, post_payment_credit_notes_amount, created_at,
+             content_hash, read_at)
+         SELECT id, subscription_id, status, currency, total, amount_paid, amount_remaining,
+             pre_payment_credit_notes_amount, post_payment_credit_notes_amount, created_at, $2, $3
+         FROM jsonb_populate_record(NULL::stripe.invoices, $1)
+         ON CONFLICT (id) DO UPDATE
+         SET status = excluded.status, total = excluded.total, amount_paid = excluded.amount_paid,
+             amount_remaining = excluded.amount_remaining,
              pre_payment_credit_notes_amount = excluded.pre_payment_credit_notes_amount,
-             post_payment_credit_notes_amount = excluded.post_payment_credit_notes_amount, content_hash = $2, read_at = $3
+             post_payment_credit_notes_amount = excluded.post_payment_credit_notes_amount,
+             content_hash = $2, read_at = $3
          WHERE i.content_hash <> $2 AND i.read_at <= $3",
+        content,
+        &secrets::hash(&content.to_string())[..],
+        read_at
     )
-    .bind(&content)
-    .bind(secrets::hash(&content.to_string()))
-    .bind(read_at)
     .execute(&mut *transaction)
     .await?;
     if changed.rows_affected() == 0 {
         return Ok(false);
     }
-    sqlx::query("WITH lines AS (DELETE FROM stripe.invoice_lines WHERE invoice_id = $1) DELETE FROM stripe.credit_notes WHERE invoice_id = $1")
-        .bind(&invoice.id)
-        .execute(&mut *transaction)
-        .await?;
-    sqlx::query(
-        "WITH lines AS (
-             INSERT INTO stripe.invoice_lines SELECT row.* FROM jsonb_array_elements($2 -> 'lines') line,
-                 jsonb_populate_record(NULL::stripe.invoice_lines, line || jsonb_build_object('invoice_id', $1::text)) row),
-         notes AS (
-             INSERT INTO stripe.credit_notes SELECT row.* FROM jsonb_array_elements($2 -> 'credit_notes') note,
-                 jsonb_populate_record(NULL::stripe.credit_notes, note || jsonb_build_object('invoice_id', $1::text)) row)
-         INSERT INTO stripe.credit_note_lines SELECT row.* FROM jsonb_array_elements($2 -> 'credit_notes') note, jsonb_array_elements(note -> 'lines') line,
-             jsonb_populate_record(NULL::stripe.credit_note_lines, line || jsonb_build_object('credit_note_id', note ->> 'id')) row",
+    sqlx::query!(
+        "WITH lines AS (DELETE FROM stripe.invoice_lines WHERE invoice_id = $1)
+         DELETE FROM stripe.credit_notes
+         WHERE invoice_id = $1",
+        &invoice.id
     )
-    .bind(&invoice.id)
-    .bind(&content)
+    .execute(&mut *transaction)
+    .await?;
+    sqlx::query!(
+        "WITH lines AS (
+             INSERT INTO stripe.invoice_lines (
+                 invoice_id, id, price_id, product_id, is_insurance, is_proration, amount,
+                 net_amount, period_start, period_end)
+             SELECT $1, id, price_id, product_id, is_insurance, is_proration, amount, net_amount,
+                 period_start, period_end
+             FROM jsonb_populate_recordset(NULL::stripe.invoice_lines, $2::jsonb -> 'lines')),
+         notes AS (
+             INSERT INTO stripe.credit_notes (invoice_id, id, status, total, created_at)
+             SELECT $1, id, status, total, created_at
+             FROM jsonb_populate_recordset(NULL::stripe.credit_notes, $2 -> 'credit_notes'))
+         INSERT INTO stripe.credit_note_lines (credit_note_id, id, invoice_line_id, net_amount)
+         SELECT note ->> 'id', line.id, line.invoice_line_id, line.net_amount
+         FROM jsonb_array_elements($2 -> 'credit_notes') note,
+             jsonb_populate_recordset(NULL::stripe.credit_note_lines, note -> 'lines') line",
+        invoice.id,
+        content
+    )
     .execute(&mut *transaction)
     .await?;
     transaction.commit().await?;
@@ -96,19 +113,20 @@ pub struct Step {
 pub async fn step(studios: &Studios, caller: &Caller, reach: Reach) -> Result<Step> {
     caller.require_admin()?;
     let stripe = studios.stripe()?;
-    let (since, after_id): (DateTime<Utc>, Option<String>) = sqlx::query_as(
-        "UPDATE invoice_sync SET
-             started_at = coalesce(started_at, $1),
-             since = CASE WHEN $2 THEN 'epoch' ELSE coalesce(since, complete_up_to - $3, 'epoch') END
-         RETURNING since, after_id",
+    let pass = sqlx::query!(
+        r#"UPDATE invoice_sync
+           SET started_at = coalesce(started_at, $1),
+               since = CASE WHEN $2 THEN 'epoch' ELSE coalesce(
+                   since, complete_up_to - $3::interval, 'epoch') END
+           RETURNING since AS "since!", after_id"#,
+        studios.clock().now(),
+        reach == Reach::Everything,
+        OVERLAP as _
     )
-    .bind(studios.clock().now())
-    .bind(reach == Reach::Everything)
-    .bind(OVERLAP)
     .fetch_one(studios.pool())
     .await?;
 
-    let read_at = Utc::now();
+    let (since, after_id, read_at) = (pass.since, pass.after_id, Utc::now());
     let (invoices, has_more) = match stripe.invoices(since, after_id.clone()).await {
         // The invoice that the pass stopped at was a draft, and has been deleted.
         Err(StripeFailure::Refused { status: 400, .. }) if after_id.is_some() => {
@@ -121,10 +139,12 @@ pub async fn step(studios: &Studios, caller: &Caller, reach: Reach) -> Result<St
         changed += usize::from(store(studios, invoice, read_at).await?);
     }
     if has_more {
-        sqlx::query("UPDATE invoice_sync SET after_id = $1 WHERE started_at IS NOT NULL")
-            .bind(invoices.last().map(|invoice| &invoice.id))
-            .execute(studios.pool())
-            .await?;
+        sqlx::query!(
+            "UPDATE invoice_sync SET after_id = $1 WHERE started_at IS NOT NULL",
+            invoices.last().map(|invoice| invoice.id.as_str())
+        )
+        .execute(studios.pool())
+        .await?;
     } else {
         finish_pass(studios, since).await?;
     }
@@ -142,22 +162,29 @@ async fn finish_pass(studios: &Studios, since: DateTime<Utc>) -> Result<()> {
     } else {
         studios.stripe()?.credited_invoice_ids(since).await?
     };
-    let older: Vec<String> =
-        sqlx::query_scalar("SELECT id FROM stripe.invoices WHERE created_at < $1 AND (status IN ('draft', 'open', 'uncollectible') OR id = ANY ($2))")
-            .bind(since)
-            .bind(credited)
-            .fetch_all(studios.pool())
-            .await?;
+    let older: Vec<String> = sqlx::query_scalar!(
+        "SELECT id
+         FROM stripe.invoices
+         WHERE created_at < $1 AND (status IN ('draft', 'open', 'uncollectible') OR id = ANY ($2))",
+        since,
+        &credited
+    )
+    .fetch_all(studios.pool())
+    .await?;
     jobs::queue_all(studios, older.into_iter().map(Work::MirrorInvoice).collect()).await?;
-    sqlx::query("UPDATE invoice_sync SET complete_up_to = started_at, started_at = NULL, since = NULL, after_id = NULL WHERE since = $1")
-        .bind(since)
-        .execute(studios.pool())
-        .await?;
+    sqlx::query!(
+        "UPDATE invoice_sync
+         SET complete_up_to = started_at, started_at = NULL, since = NULL, after_id = NULL
+         WHERE since = $1",
+        since
+    )
+    .execute(studios.pool())
+    .await?;
     Ok(())
 }
 
 pub async fn first_lockout_at(studios: &Studios) -> Result<Option<DateTime<Utc>>> {
-    Ok(sqlx::query_scalar("SELECT min(created_at) FROM reservations")
+    Ok(sqlx::query_scalar!("SELECT min(created_at) FROM reservations")
         .fetch_one(studios.pool())
         .await?)
 }

@@ -10,19 +10,20 @@ use platform::Result;
 
 /// Adds the months that have begun anywhere to the calendar that the views are built on.
 pub(crate) async fn extend_calendar(studios: &Studios) -> Result<()> {
-    sqlx::query(
-        "INSERT INTO report_months
-         SELECT generate_series((SELECT coalesce(max(month), '1999-12-01') FROM report_months) + interval '1 month', $1 AT TIME ZONE 'UTC' + interval '14 hours', '1 month')
+    sqlx::query!(
+        "INSERT INTO report_months (month)
+         SELECT generate_series(
+             (SELECT coalesce(max(month), '1999-12-01') FROM report_months) + interval '1 month',
+             $1::timestamptz AT TIME ZONE 'UTC' + interval '14 hours', '1 month')
          ON CONFLICT DO NOTHING",
+        studios.clock().now()
     )
-    .bind(studios.clock().now())
     .execute(studios.pool())
     .await?;
     Ok(())
 }
 
-/// For a query that is planned afresh each time. It takes two round trips, and outside a transaction
-/// PgBouncer could hand the connection to another client between them.
-async fn unshared_connection(studios: &Studios) -> Result<sqlx::PgTransaction<'static>> {
-    Ok(studios.pool().begin().await?)
+/// For a report's query, whose best plan depends on its month and its locations.
+async fn planned_afresh(studios: &Studios) -> Result<sqlx::PgTransaction<'static>> {
+    Ok(studios.pool().begin_with("BEGIN; SET LOCAL plan_cache_mode = force_custom_plan").await?)
 }

@@ -57,11 +57,16 @@ pub async fn pending(health: &Health, caller: &Caller, options: &ExportOptions) 
             return Err(Code::Validation.at("format", "The format must be csv or xlsx.").into());
         }
     };
-    let ids: Vec<Uuid> = sqlx::query_scalar("SELECT id FROM insurance_policies WHERE status = 'pending' AND provider_id = coalesce($1, provider_id) ORDER BY created_at, id LIMIT $2")
-        .bind(options.provider_id)
-        .bind(MAX_IMPORT_ROWS as i64)
-        .fetch_all(health.pool())
-        .await?;
+    let ids: Vec<Uuid> = sqlx::query_scalar!(
+        "SELECT id
+         FROM insurance_policies
+         WHERE status = 'pending' AND provider_id = coalesce($1, provider_id)
+         ORDER BY created_at, id LIMIT $2",
+        options.provider_id,
+        MAX_IMPORT_ROWS as i64
+    )
+    .fetch_all(health.pool())
+    .await?;
     let (sender, mut receiver) = tokio::sync::mpsc::channel::<Vec<Pending>>(2);
     let write =
         File::render(format!("pending-policies-{}.{ending}", health.clock().today()), move || {

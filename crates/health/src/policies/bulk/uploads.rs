@@ -56,13 +56,16 @@ pub async fn receive(
     access::admin(health, caller).await?;
     let id = new_id();
     let mut connection = single_use_connection(health).await?;
-    sqlx::query("INSERT INTO policy_uploads (id, file_name, file, date_order, stage, alive_at) VALUES ($1, $2, $3, $4, 'checking', now())")
-        .bind(id)
-        .bind(domain::text::name(file_name).unwrap_or_else(|_| "The file".to_owned()))
-        .bind(file)
-        .bind(order.as_str())
-        .execute(&mut *connection)
-        .await?;
+    sqlx::query!(
+        "INSERT INTO policy_uploads (id, file_name, file, date_order, stage, alive_at)
+         VALUES ($1, $2, $3, $4, 'checking', now())",
+        id,
+        domain::text::name(file_name).unwrap_or_else(|_| "The file".to_owned()),
+        file,
+        order.as_str()
+    )
+    .execute(&mut *connection)
+    .await?;
     drop(connection);
     start(health, caller, id, true).await;
     Ok(id)
@@ -71,7 +74,14 @@ pub async fn receive(
 /// The file is checked again, since policies may have changed after the preview.
 pub async fn apply(health: &Health, caller: &Caller, id: Uuid) -> Result<()> {
     get(health, caller, id).await?;
-    let claimed = sqlx::query("UPDATE policy_uploads SET stage = 'applying', percent = 0, alive_at = now() WHERE id = $1 AND stage = 'checked'").bind(id).execute(health.pool()).await?;
+    let claimed = sqlx::query!(
+        "UPDATE policy_uploads
+         SET stage = 'applying', percent = 0, alive_at = now()
+         WHERE id = $1 AND stage = 'checked'",
+        id
+    )
+    .execute(health.pool())
+    .await?;
     if claimed.rows_affected() == 1 {
         start(health, caller, id, false).await;
     }
@@ -106,8 +116,10 @@ pub async fn lines(
     let of_upload = |sql: &mut Sql| _ = sql.and("r.upload_id =", Some(id));
     let page = LINES.page_in(SortOrder::OldestFirst, health, query, of_upload).await?;
     // An estimate would disagree with the counts that are shown beside it.
-    let count = sqlx::query_scalar("SELECT count(*) FROM policy_upload_lines WHERE upload_id = $1")
-        .bind(id);
+    let count = sqlx::query_scalar!(
+        r#"SELECT count(*) AS "count!" FROM policy_upload_lines WHERE upload_id = $1"#,
+        id
+    );
     Ok(Page { total: count.fetch_one(health.pool()).await?, total_is_estimate: false, ..page })
 }
 
@@ -121,8 +133,7 @@ async fn start(health: &Health, caller: &Caller, id: Uuid, dry_run: bool) {
         };
         if let Err(error) = outcome {
             error.into_problem();
-            _ = sqlx::query("UPDATE policy_uploads SET stage = 'interrupted' WHERE id = $1")
-                .bind(id)
+            _ = sqlx::query!("UPDATE policy_uploads SET stage = 'interrupted' WHERE id = $1", id)
                 .execute(health.pool())
                 .await;
         }
@@ -133,13 +144,12 @@ async fn start(health: &Health, caller: &Caller, id: Uuid, dry_run: bool) {
 async fn keep_alive(health: &Health, id: Uuid, percent: &AtomicU8) {
     loop {
         tokio::time::sleep(HEARTBEAT).await;
-        let beat =
-            sqlx::query("UPDATE policy_uploads SET percent = $2, alive_at = now() WHERE id = $1");
-        _ = beat
-            .bind(id)
-            .bind(i16::from(percent.load(Ordering::Relaxed)))
-            .execute(health.pool())
-            .await;
+        let beat = sqlx::query!(
+            "UPDATE policy_uploads SET percent = $2, alive_at = now() WHERE id = $1",
+            id,
+            i16::from(percent.load(Ordering::Relaxed))
+        );
+        _ = beat.execute(health.pool()).await;
     }
 }
 
@@ -150,13 +160,12 @@ async fn work(
     dry_run: bool,
     percent: &AtomicU8,
 ) -> Result<()> {
-    let (file, order): (Vec<u8>, String) =
-        sqlx::query_as("SELECT file, date_order FROM policy_uploads WHERE id = $1")
-            .bind(id)
-            .fetch_one(&mut *single_use_connection(health).await?)
-            .await?;
-    let options = ImportOptions { dry_run: Some(dry_run), date_order: DateOrder::parse(&order) };
-    let report = match import::run(health, caller, file, &options, percent).await {
+    let upload = sqlx::query!("SELECT file, date_order FROM policy_uploads WHERE id = $1", id)
+        .fetch_one(&mut *single_use_connection(health).await?)
+        .await?;
+    let options =
+        ImportOptions { dry_run: Some(dry_run), date_order: DateOrder::parse(&upload.date_order) };
+    let report = match import::run(health, caller, upload.file, &options, percent).await {
         Err(Error::Refused(problem)) => ImportReport::refused(&problem),
         other => other?,
     };
@@ -166,8 +175,7 @@ async fn work(
         UploadStage::Applied
     };
 
-    sqlx::query("DELETE FROM policy_upload_lines WHERE upload_id = $1")
-        .bind(id)
+    sqlx::query!("DELETE FROM policy_upload_lines WHERE upload_id = $1", id)
         .execute(health.pool())
         .await?;
     let mut lines = report
@@ -179,18 +187,24 @@ async fn work(
     while lines.peek().is_some() {
         let (ids, batch): (Vec<Uuid>, Vec<Json<UploadLine>>) =
             lines.by_ref().take(2000).map(|line| (new_id(), Json(line))).unzip();
-        sqlx::query("INSERT INTO policy_upload_lines SELECT id, $1, line, 'epoch' FROM unnest($2::uuid[], $3::jsonb[]) AS given (id, line)")
-            .bind(id)
-            .bind(ids)
-            .bind(batch)
-            .execute(health.pool())
-            .await?;
-    }
-    sqlx::query("UPDATE policy_uploads SET stage = $2, counts = $3 WHERE id = $1")
-        .bind(id)
-        .bind(stage.as_str())
-        .bind(Json(report.counts))
+        sqlx::query!(
+            "INSERT INTO policy_upload_lines (id, upload_id, line, created_at)
+             SELECT id, $1, line, 'epoch'
+             FROM unnest($2::uuid[], $3::jsonb[]) AS given (id, line)",
+            id,
+            &ids,
+            &batch as _
+        )
         .execute(health.pool())
         .await?;
+    }
+    sqlx::query!(
+        "UPDATE policy_uploads SET stage = $2, counts = $3 WHERE id = $1",
+        id,
+        stage.as_str(),
+        Json(report.counts) as _
+    )
+    .execute(health.pool())
+    .await?;
     Ok(())
 }

@@ -11,15 +11,17 @@ use platform::{Caller, Result};
 
 /// People who have since left the family are dropped. With no draft, it covers the member alone.
 pub async fn get(health: &Health, caller: &Caller, benefit_id: Uuid) -> Result<Application> {
-    let draft: Option<(Json<Application>, Vec<Uuid>)> = sqlx::query_as(
-        "SELECT application, ARRAY(SELECT id FROM dependants WHERE user_id = $1 AND active)
-         FROM purchase_drafts WHERE user_id = $1 AND benefit_id = $2 AND expires_at > now()",
+    let found = sqlx::query!(
+        r#"SELECT application AS "application: Json<Application>",
+               ARRAY(SELECT id FROM dependants WHERE user_id = $1 AND active) AS "family!"
+           FROM purchase_drafts
+           WHERE user_id = $1 AND benefit_id = $2 AND expires_at > now()"#,
+        caller.member_id()?,
+        benefit_id
     )
-    .bind(caller.member_id()?)
-    .bind(benefit_id)
     .fetch_optional(health.pool())
     .await?;
-    let (Json(draft), family) = draft.unwrap_or_default();
+    let (Json(draft), family) = found.map(|row| (row.application, row.family)).unwrap_or_default();
     Ok(Application {
         benefit_id: Some(benefit_id),
         dependant_ids: Some(
@@ -70,13 +72,15 @@ pub async fn choose_nominee(
 }
 
 async fn store(health: &Health, caller: &Caller, draft: Application) -> Result<Application> {
-    sqlx::query(
-        "INSERT INTO purchase_drafts VALUES ($1, $2, $3, now() + interval '30 days')
-         ON CONFLICT (user_id, benefit_id) DO UPDATE SET application = $3, expires_at = excluded.expires_at",
+    sqlx::query!(
+        "INSERT INTO purchase_drafts (user_id, benefit_id, application, expires_at)
+         VALUES ($1, $2, $3, now() + interval '30 days')
+         ON CONFLICT (user_id, benefit_id) DO UPDATE
+         SET application = $3, expires_at = excluded.expires_at",
+        caller.member_id()?,
+        draft.benefit_id,
+        Json(&draft) as _
     )
-    .bind(caller.member_id()?)
-    .bind(draft.benefit_id)
-    .bind(Json(&draft))
     .execute(health.pool())
     .await?;
     Ok(draft)

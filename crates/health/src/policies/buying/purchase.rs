@@ -19,7 +19,7 @@ use crate::policies::life::transitions::{self, Transition};
 use crate::rows::policies;
 use crate::{Health, access};
 use accounts::locks::lock_member;
-use platform::audit::{self, Event};
+use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::lease::with_lease;
 use platform::{Caller, Error, Result, new_id};
@@ -171,9 +171,7 @@ impl Purchase<'_> {
                      premium_amounts, nominee_details, renewal_of, start_date, end_date, people, status)
                  VALUES ($1, $3, $4, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14::json, 'pending')),
              draft AS (DELETE FROM purchase_drafts WHERE user_id = $5 AND benefit_id = $6),
-             event AS ({}),
-             {STORE_MEMBERS}",
-            audit::store_rows!("$15")
+             {STORE_MEMBERS}"
         ))
         .bind(id)
         .bind(Json(&members))
@@ -189,9 +187,8 @@ impl Purchase<'_> {
         .bind(policy.start_date)
         .bind(policy.end_date)
         .bind(offer.people_column(&members)?)
-        .bind(audit::rows(self.health, self.caller, vec![event]))
-        .execute(&mut **transaction)
-        .await?;
+        .execute(&mut **transaction).await?;
+        event.record(transaction, self.health, self.caller).await?;
 
         announce(
             transaction,

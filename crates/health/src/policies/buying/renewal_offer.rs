@@ -18,17 +18,19 @@ pub(super) async fn renewal_offer(
     let policy = policies::load(&mut *connection, id).await?;
     let start =
         policy.renewal_start(&policies::sold_details(&mut *connection, id).await?, today)?;
-    let (is_renewed, follows_open_policy): (bool, bool) = sqlx::query_as(
-        "SELECT EXISTS (SELECT FROM live_renewals n WHERE n.renewal_of = $1), follows_open_policy
-         FROM insurance_policies WHERE id = $1",
+    let links = sqlx::query!(
+        r#"SELECT EXISTS (SELECT FROM live_renewals n WHERE n.renewal_of = $1) AS "is_renewed!",
+               follows_open_policy
+           FROM insurance_policies
+           WHERE id = $1"#,
+        id
     )
-    .bind(id)
     .fetch_one(&mut *connection)
     .await?;
-    if is_renewed {
+    if links.is_renewed {
         return Err(Policy::already_renewed().into());
     }
-    if follows_open_policy {
+    if links.follows_open_policy {
         return Err(Code::StatusChangeNotAllowed
             .because("This renewal has not begun, so it cannot be renewed yet.")
             .into());

@@ -108,11 +108,13 @@ pub(super) async fn approve(
 ) -> Result<()> {
     requests::close(transaction, health, caller, request, RequestState::Approved, None).await?;
     let quote = carry_out(transaction, health, caller, policy, request.asked_on, note).await?;
-    sqlx::query("UPDATE policy_requests SET quote = $2 WHERE id = $1")
-        .bind(request.id)
-        .bind(sqlx::types::Json(quote))
-        .execute(&mut **transaction)
-        .await?;
+    sqlx::query!(
+        "UPDATE policy_requests SET quote = $2 WHERE id = $1",
+        request.id,
+        sqlx::types::Json(quote) as _
+    )
+    .execute(&mut **transaction)
+    .await?;
     Ok(())
 }
 

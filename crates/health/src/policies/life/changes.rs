@@ -115,12 +115,16 @@ async fn store_nominee(
     policy: &Policy,
     nomination: Nomination,
 ) -> Result<()> {
-    sqlx::query("UPDATE insurance_policies SET nominee_details = $2, last_modified_at = $3, revision = revision + 1 WHERE id = $1")
-        .bind(policy.id)
-        .bind(Json(&nomination.nominee))
-        .bind(health.clock().now())
-        .execute(&mut **transaction)
-        .await?;
+    sqlx::query!(
+        "UPDATE insurance_policies
+         SET nominee_details = $2, last_modified_at = $3, revision = revision + 1
+         WHERE id = $1",
+        policy.id,
+        Json(&nomination.nominee) as _,
+        health.clock().now()
+    )
+    .execute(&mut **transaction)
+    .await?;
     Event::new(SubjectKind::Policy, policy.id, "nominee_changed")
         .changing(
             &json!({ "nominee_details": policy.nominee_details }),
@@ -249,8 +253,7 @@ async fn store_people(
     offer: &Offer,
     registered: &Registered,
 ) -> Result<()> {
-    sqlx::query("DELETE FROM policy_members WHERE policy_id = $1")
-        .bind(policy.id)
+    sqlx::query!("DELETE FROM policy_members WHERE policy_id = $1", policy.id)
         .execute(&mut **transaction)
         .await?;
     let members = offer.members(registered);

@@ -37,16 +37,21 @@ async fn catch_up(health: &Health, caller: &Caller) -> Result<()> {
     let (watch, today) = (&health.0.status_watch, health.clock().today());
     // Thousands can be due on one day, and a member sees only their own.
     if let Ok(member_id) = caller.member_id() {
-        let (is_any_due, own): (bool, Vec<Uuid>) = sqlx::query_as(
-            "SELECT coalesce((SELECT min(status_changes_on) FROM insurance_policies) <= $1, false),
-                 ARRAY(SELECT id FROM insurance_policies WHERE primary_user_id = $2 AND status_changes_on <= $1)",
+        let due = sqlx::query!(
+            r#"SELECT coalesce(
+                   (SELECT min(status_changes_on) FROM insurance_policies) <= $1, false
+               ) AS "is_any!",
+                   ARRAY(
+                       SELECT id
+                       FROM insurance_policies
+                       WHERE primary_user_id = $2 AND status_changes_on <= $1) AS "own!""#,
+            today,
+            member_id
         )
-        .bind(today)
-        .bind(member_id)
         .fetch_one(health.pool())
         .await?;
-        if is_any_due {
-            return advance_these(health, &own).await.map(|_| ());
+        if due.is_any {
+            return advance_these(health, &due.own).await.map(|_| ());
         }
     }
     let _alone = watch.catching_up.lock().await;
@@ -69,11 +74,16 @@ pub async fn advance(health: &Health) -> Result<DateTime<Utc>> {
 
 /// False if nothing was due. Another server's batch is waited for, and then has left nothing to do.
 async fn advance_batch(health: &Health) -> Result<bool> {
-    let due: Vec<Uuid> = sqlx::query_scalar("SELECT id FROM insurance_policies WHERE status_changes_on <= $1 ORDER BY status_changes_on LIMIT $2")
-        .bind(health.clock().today())
-        .bind(BATCH)
-        .fetch_all(health.pool())
-        .await?;
+    let due: Vec<Uuid> = sqlx::query_scalar!(
+        "SELECT id
+         FROM insurance_policies
+         WHERE status_changes_on <= $1
+         ORDER BY status_changes_on LIMIT $2",
+        health.clock().today(),
+        BATCH
+    )
+    .fetch_all(health.pool())
+    .await?;
     advance_these(health, &due).await
 }
 
@@ -83,7 +93,7 @@ async fn advance_these(health: &Health, due: &[Uuid]) -> Result<bool> {
     }
     let mut transaction = health.pool().begin().await?;
     // Requests wait for this, so it must not wait out an import.
-    sqlx::raw_sql("SET LOCAL lock_timeout = '15s'").execute(&mut *transaction).await?;
+    sqlx::query!("SET LOCAL lock_timeout = '15s'").execute(&mut *transaction).await?;
     transitions::lock_members_of(&mut transaction, due).await?;
     transitions::bring_up_to_date(&mut transaction, health, due).await?;
     transaction.commit().await?;
@@ -95,20 +105,29 @@ async fn remind(health: &Health) -> Result<()> {
     if !health.has_mail() {
         return Ok(());
     }
-    sqlx::query(
-        "INSERT INTO outbox (id, channel, kind, subject_id, recipient, payload, once_key, due_at, created_at)
-         SELECT gen_random_uuid(), 'mail', $3 ->> 'kind', p.id, coalesce(u.email, u.sign_in_email), $3,
-             concat_ws(':', p.id, p.end_date, (SELECT min(d) FROM unnest($2::int[]) d WHERE p.end_date - $1 BETWEEN 0 AND d)), $4, $4
-         FROM insurance_policies p JOIN users u ON u.id = p.primary_user_id
+    sqlx::query!(
+        "INSERT INTO outbox (
+             id, channel, kind, subject_id, recipient, payload, once_key, due_at, created_at)
+         SELECT gen_random_uuid(), 'mail', $3::jsonb ->> 'kind', p.id,
+             coalesce(u.email, u.sign_in_email), $3,
+             concat_ws(
+                 ':', p.id, p.end_date,
+                 (
+                     SELECT min(d)
+                     FROM unnest($2::int[]) d
+                     WHERE p.end_date - $1::date BETWEEN 0 AND d)),
+             $4, $4
+         FROM insurance_policies p
+         JOIN users u ON u.id = p.primary_user_id
          WHERE is_open(p.status) AND p.status <> 'pending' AND p.end_date <= $1 + ($2::int[])[1]
              AND u.active AND coalesce(u.email, u.sign_in_email) IS NOT NULL
              AND NOT EXISTS (SELECT FROM live_renewals n WHERE n.renewal_of = p.id)
          ON CONFLICT (once_key) DO NOTHING",
+        health.clock().today(),
+        &REMINDER_DAYS[..],
+        Json(PolicyNews::RenewalDue) as _,
+        health.clock().now()
     )
-    .bind(health.clock().today())
-    .bind(REMINDER_DAYS)
-    .bind(Json(PolicyNews::RenewalDue))
-    .bind(health.clock().now())
     .execute(health.pool())
     .await?;
     Ok(())

@@ -89,10 +89,15 @@ pub(crate) async fn store(
 ) -> Result<()> {
     Box::pin(write(transaction, health, caller, transitions)).await?;
     let ids: Vec<Uuid> = transitions.iter().map(|transition| transition.id).collect();
-    let ids: Vec<Uuid> = sqlx::query_scalar("SELECT unnest($1::uuid[]) UNION SELECT renewal_of FROM insurance_policies WHERE id = ANY ($1) AND renewal_of IS NOT NULL")
-        .bind(ids)
-        .fetch_all(&mut **transaction)
-        .await?;
+    let ids: Vec<Uuid> = sqlx::query_scalar!(
+        r#"SELECT unnest($1::uuid[]) AS "id!"
+           UNION SELECT renewal_of
+           FROM insurance_policies
+           WHERE id = ANY ($1) AND renewal_of IS NOT NULL"#,
+        &ids
+    )
+    .fetch_all(&mut **transaction)
+    .await?;
     bring_up_to_date(transaction, health, &ids).await
 }
 
@@ -102,17 +107,20 @@ async fn write(
     caller: &Caller,
     transitions: &[Transition],
 ) -> Result<()> {
-    sqlx::query(
-        "UPDATE insurance_policies p SET
-             status = t.status, external_policy_id = t.external_policy_id, start_date = t.start_date, end_date = t.end_date,
+    sqlx::query!(
+        "UPDATE insurance_policies p
+         SET status = t.status, external_policy_id = t.external_policy_id,
+             start_date = t.start_date, end_date = t.end_date,
              status_since = CASE WHEN p.status = t.status THEN p.status_since ELSE t.day END,
              activated_at = coalesce(activated_at, CASE WHEN t.status = 'active' THEN t.at END),
              last_modified_at = $2, revision = revision + 1
-         FROM jsonb_to_recordset($1) AS t (id uuid, status text, external_policy_id text, start_date date, end_date date, day date, at timestamptz)
+         FROM jsonb_to_recordset($1) AS t (
+             id uuid, status text, external_policy_id text, start_date date, end_date date,
+             day date, at timestamptz)
          WHERE p.id = t.id",
+        Json(transitions) as _,
+        health.clock().now()
     )
-    .bind(Json(transitions))
-    .bind(health.clock().now())
     .execute(&mut **transaction)
     .await?;
     audit::record_all(
@@ -146,19 +154,29 @@ pub(crate) async fn bring_up_to_date(
     health: &Health,
     ids: &[Uuid],
 ) -> Result<()> {
-    let Json(mut policies): Json<Vec<Stored>> = sqlx::query_scalar(
-        "SELECT coalesce(json_agg(json_build_object(
-             'id', p.id, 'status', p.status, 'external_policy_id', p.external_policy_id, 'start_date', p.start_date,
-             'end_date', p.end_date, 'status_since', p.status_since, 'last_event_at', p.last_modified_at,
-             'grace_days', coalesce((
-                 SELECT (v.details -> 'plans' -> p.plan_code ->> 'grace_period_days')::int FROM benefit_versions v
-                 WHERE v.benefit_id = p.benefit_id AND v.version = p.benefit_version), 0),
-             'is_renewed', EXISTS (
-                 SELECT FROM live_renewals n
-                 WHERE n.renewal_of = p.id AND n.status <> 'pending' OFFSET 0))), '[]')
-         FROM insurance_policies p WHERE p.id = ANY ($1)",
+    let Json(mut policies): Json<Vec<Stored>> = sqlx::query_scalar!(
+        r#"SELECT coalesce(
+               json_agg(
+                   json_build_object(
+                       'id', p.id, 'status', p.status, 'external_policy_id', p.external_policy_id,
+                       'start_date', p.start_date, 'end_date', p.end_date,
+                       'status_since', p.status_since, 'last_event_at', p.last_modified_at,
+                       'grace_days', coalesce(
+                           (
+                               SELECT (
+                                   v.details -> 'plans' -> p.plan_code ->> 'grace_period_days')::int
+                               FROM benefit_versions v
+                               WHERE v.benefit_id = p.benefit_id AND v.version = p.benefit_version),
+                           0),
+                       'is_renewed', EXISTS (
+                           SELECT
+                           FROM live_renewals n
+                           WHERE n.renewal_of = p.id AND n.status <> 'pending' OFFSET 0))),
+               '[]') AS "policies!: Json<Vec<Stored>>"
+           FROM insurance_policies p
+           WHERE p.id = ANY ($1)"#,
+        ids
     )
-    .bind(ids)
     .fetch_one(&mut **transaction)
     .await?;
     let clock = health.clock();
@@ -190,12 +208,14 @@ pub(crate) async fn bring_up_to_date(
         .iter()
         .map(|policy| (policy.id, policy.life.next_step().map(|(day, _)| day)))
         .unzip();
-    sqlx::query(
-        "UPDATE insurance_policies p SET status_changes_on = n.day FROM unnest($1::uuid[], $2::date[]) AS n (id, day)
+    sqlx::query!(
+        "UPDATE insurance_policies p
+         SET status_changes_on = n.day
+         FROM unnest($1::uuid[], $2::date[]) AS n (id, day)
          WHERE p.id = n.id AND p.status_changes_on IS DISTINCT FROM n.day",
+        &ids,
+        &days as _
     )
-    .bind(ids)
-    .bind(days)
     .execute(&mut **transaction)
     .await?;
     Ok(())
@@ -206,9 +226,16 @@ pub(crate) async fn lock_members_of(
     transaction: &mut PgTransaction<'_>,
     policy_ids: &[Uuid],
 ) -> Result<()> {
-    sqlx::query("SELECT count(*) FROM (SELECT FROM users WHERE id IN (SELECT primary_user_id FROM insurance_policies WHERE id = ANY ($1)) ORDER BY id FOR NO KEY UPDATE) locked")
-        .bind(policy_ids)
-        .execute(&mut **transaction)
-        .await?;
+    sqlx::query!(
+        "SELECT count(*)
+         FROM (
+             SELECT
+             FROM users
+             WHERE id IN (SELECT primary_user_id FROM insurance_policies WHERE id = ANY ($1))
+             ORDER BY id FOR NO KEY UPDATE) locked",
+        policy_ids
+    )
+    .fetch_one(&mut **transaction)
+    .await?;
     Ok(())
 }

@@ -27,10 +27,14 @@ pub(crate) async fn require_own(
     id: Uuid,
 ) -> Result<()> {
     access::member(health, caller, user_id).await?;
-    let own = sqlx::query("SELECT FROM insurance_policies WHERE id = $1 AND primary_user_id = $2")
-        .bind(id)
-        .bind(user_id);
-    own.fetch_optional(health.pool()).await?.ok_or_else(Policy::not_found)?;
+    sqlx::query!(
+        "SELECT id FROM insurance_policies WHERE id = $1 AND primary_user_id = $2",
+        id,
+        user_id
+    )
+    .fetch_optional(health.pool())
+    .await?
+    .ok_or_else(Policy::not_found)?;
     Ok(())
 }
 
@@ -64,17 +68,23 @@ pub async fn outlooks(
     user_id: Uuid,
 ) -> Result<BTreeMap<Uuid, Outlook>> {
     access::member(health, caller, user_id).await?;
-    let rows: Vec<(Uuid, bool, Option<String>)> = sqlx::query_as(
-        "SELECT p.id, EXISTS (SELECT FROM live_renewals n WHERE n.renewal_of = p.id),
-             (SELECT r.kind FROM policy_requests r WHERE r.policy_id = p.id AND r.state = 'waiting')
-         FROM insurance_policies p WHERE p.primary_user_id = $1",
+    let rows = sqlx::query!(
+        r#"SELECT p.id,
+               EXISTS (SELECT FROM live_renewals n WHERE n.renewal_of = p.id) AS "is_renewed!",
+               (
+                   SELECT r.kind
+                   FROM policy_requests r
+                   WHERE r.policy_id = p.id AND r.state = 'waiting') AS waiting
+           FROM insurance_policies p
+           WHERE p.primary_user_id = $1"#,
+        user_id
     )
-    .bind(user_id)
     .fetch_all(health.pool())
     .await?;
     (rows.into_iter())
-        .map(|(id, is_renewed, kind)| {
-            Ok((id, Outlook { is_renewed, waiting: kind.as_deref().map(stored).transpose()? }))
+        .map(|row| {
+            let waiting = row.waiting.as_deref().map(stored).transpose()?;
+            Ok((row.id, Outlook { is_renewed: row.is_renewed, waiting }))
         })
         .collect()
 }

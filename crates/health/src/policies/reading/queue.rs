@@ -25,12 +25,21 @@ pub async fn pending(health: &Health, caller: &Caller, query: &PageQuery) -> Res
 pub async fn counts(health: &Health, caller: &Caller) -> Result<BTreeMap<PolicyStatus, i64>> {
     access::admin(health, caller).await?;
     let statuses: Vec<&str> = PolicyStatus::ALL.iter().map(|status| status.as_str()).collect();
-    let Json(counts) = sqlx::query_scalar(
-        "SELECT json_object_agg(wanted, (SELECT count(*) FROM (SELECT FROM insurance_policies WHERE status = ANY (ARRAY[wanted]) ORDER BY status, created_at, id LIMIT $2) found))
-         FROM unnest($1::text[]) wanted",
+    let Json(counts) = sqlx::query_scalar!(
+        r#"SELECT json_object_agg(
+               wanted,
+               (
+                   SELECT count(*)
+                   FROM (
+                       SELECT
+                       FROM insurance_policies
+                       WHERE status = ANY (ARRAY[wanted])
+                       ORDER BY status, created_at, id LIMIT $2) found)
+           ) AS "counts!: Json<BTreeMap<PolicyStatus, i64>>"
+           FROM unnest($1::text[]) wanted"#,
+        &statuses as _,
+        EXACT_TOTAL_LIMIT + 1
     )
-    .bind(statuses)
-    .bind(EXACT_TOTAL_LIMIT + 1)
     .fetch_one(health.pool())
     .await?;
     Ok(counts)

@@ -1,6 +1,5 @@
 //! An admin's search over everyone's policies.
 
-use const_format::formatcp;
 use domain::TextEnum;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{Policy, PolicyFilter};
@@ -14,11 +13,10 @@ use platform::{Caller, Result};
 /// A shorter policy number may well be the start of others that are wanted too.
 const WHOLE_NUMBER_BYTES: usize = 8;
 /// An agent's phone, or a common name, can be on thousands.
+/// The queries below ask for one more than this.
 const MAX_DIRECT_MATCHES: usize = 100;
 /// As in the SQL function `pieces_of`.
 const PIECE_LETTERS: usize = 5;
-const POLICIES_OF_USER: &str =
-    "unnest(ARRAY(SELECT p.id FROM insurance_policies p WHERE p.primary_user_id = u.id))";
 
 pub async fn search(
     health: &Health,
@@ -75,26 +73,40 @@ async fn whole_matches(health: &Health, search: &Search) -> Result<Vec<Uuid>> {
     let found = if search.typed.len() >= WHOLE_NUMBER_BYTES
         && search.typed.contains(|c: char| c.is_ascii_digit())
     {
-        sqlx::query_scalar(formatcp!(
-            "SELECT id FROM insurance_policies WHERE id = $1
-             UNION ALL SELECT id FROM insurance_policies WHERE lower(external_policy_id) = lower($2)
-             UNION ALL SELECT {POLICIES_OF_USER} FROM users u WHERE right(u.phone, 10) = $3
-             LIMIT {MAX_DIRECT_MATCHES} + 1"
-        ))
-        .bind(search.id.unwrap_or_default())
-        .bind(&search.typed)
-        .bind(search.phone.as_deref().unwrap_or_default())
+        sqlx::query_scalar!(
+            r#"SELECT id AS "id!"
+               FROM insurance_policies
+               WHERE id = $1
+               UNION ALL SELECT id
+               FROM insurance_policies
+               WHERE lower(external_policy_id) = lower($2)
+               UNION ALL SELECT unnest(
+                   ARRAY(SELECT p.id FROM insurance_policies p WHERE p.primary_user_id = u.id))
+               FROM users u
+               WHERE right(u.phone, 10) = $3 LIMIT 101"#,
+            search.id.unwrap_or_default(),
+            &search.typed,
+            search.phone.as_deref().unwrap_or_default()
+        )
+        .fetch_all(health.pool())
+        .await?
     } else if search.words.len() > 1 {
         // Kept apart from the limit, which would tempt the planner to read the table in the hope of early matches.
-        sqlx::query_scalar(formatcp!(
-            "WITH named AS MATERIALIZED (SELECT id FROM users WHERE string_to_array(search_text, ' ') @> $1)
-             SELECT {POLICIES_OF_USER} FROM named u LIMIT {MAX_DIRECT_MATCHES} + 1"
-        ))
-        .bind(&search.words)
+        sqlx::query_scalar!(
+            r#"WITH named AS MATERIALIZED (
+                   SELECT id FROM users WHERE string_to_array(search_text, ' ') @> $1)
+               SELECT unnest(
+                   ARRAY(SELECT p.id FROM insurance_policies p WHERE p.primary_user_id = u.id)
+               ) AS "id!"
+               FROM named u LIMIT 101"#,
+            &search.words
+        )
+        .fetch_all(health.pool())
+        .await?
     } else {
-        return Ok(Vec::new());
+        Vec::new()
     };
-    Ok(found.fetch_all(health.pool()).await?)
+    Ok(found)
 }
 
 /// The same policies as the search for parts finds, if the text has five letters in a row. Few people
@@ -105,12 +117,23 @@ async fn long_part_matches(health: &Health, search: &Search) -> Result<Option<Ve
         return Ok(None);
     }
     // The subqueries hide the values, so that one plan serves every search.
-    let found = sqlx::query_scalar(formatcp!(
-        "WITH found AS MATERIALIZED (
-             SELECT id FROM users WHERE pieces_of(search_text) @> (SELECT pieces_of($1)) AND search_text LIKE ALL ((SELECT $3)::text[])),
-         numbered AS MATERIALIZED (SELECT id FROM insurance_policies WHERE external_policy_id ILIKE (SELECT $2))
-         SELECT {POLICIES_OF_USER} FROM found u UNION ALL SELECT id FROM numbered LIMIT {MAX_DIRECT_MATCHES} + 1"
-    ));
-    let found = found.bind(text).bind(&search.whole).bind(search.word_patterns());
+    let found = sqlx::query_scalar!(
+        r#"WITH found AS MATERIALIZED (
+               SELECT id
+               FROM users
+               WHERE pieces_of(search_text) @> (SELECT pieces_of($1))
+                   AND search_text LIKE ALL ((SELECT $3::text[])::text[])),
+           numbered AS MATERIALIZED (
+               SELECT id FROM insurance_policies WHERE external_policy_id ILIKE (SELECT $2::text))
+           SELECT unnest(
+               ARRAY(SELECT p.id FROM insurance_policies p WHERE p.primary_user_id = u.id)) AS "id!"
+           FROM found u
+           UNION ALL SELECT id
+           FROM numbered LIMIT 101"#,
+        text,
+        search.whole,
+        &search.word_patterns()
+    );
+
     Ok(Some(found.fetch_all(health.pool()).await?))
 }
