@@ -1,6 +1,6 @@
 //! Extractors whose refusals are problems that name the field at fault.
 
-use accounts::sessions;
+use accounts::callers;
 use app::Refusal;
 use axum::extract::{FromRequest, FromRequestParts, RawPathParams, Request};
 use axum::http::header::{AUTHORIZATION, CONTENT_LENGTH, CONTENT_TYPE, HeaderValue};
@@ -27,7 +27,7 @@ impl FromRequestParts<Services> for Call {
 
     async fn from_request_parts(parts: &mut Parts, services: &Services) -> Result<Self, Refusal> {
         let request: &RequestInfo = parts.extensions.get().ok_or_else(Problem::internal)?;
-        let caller = sessions::caller_for_token(services.accounts(), bearer_token(parts)?).await?;
+        let caller = callers::for_token(services.accounts(), bearer_token(parts)?).await?;
         Ok(Self { services: services.clone(), caller: caller.making(request) })
     }
 }

@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use accounts::callers;
 use accounts::sessions::{self, Authenticated};
 use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::header::SET_COOKIE;
@@ -40,9 +41,9 @@ impl FromRequestParts<Arc<Site>> for Visit {
     async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self, Refusal> {
         let request: RequestInfo = parts.extensions.get().cloned().ok_or_else(Problem::internal)?;
         let found = match Jar::Session.read(site, &parts.headers) {
-            Some(cookie) => sessions::caller_for_cookie(site.services.accounts(), &cookie)
-                .await
-                .map_err(Problem::from),
+            Some(cookie) => {
+                callers::for_cookie(site.services.accounts(), &cookie).await.map_err(Problem::from)
+            }
             None => Ok(None),
         };
         let caller = found.and_then(|caller| {

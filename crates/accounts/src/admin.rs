@@ -5,24 +5,29 @@ use domain::accounts::{AccountUpdate, Password, Role, StaffInput, User};
 use domain::audit::SubjectKind;
 use domain::validation::{nothing_to_change, validate};
 use serde_json::json;
+use sqlx::types::Json;
 use uuid::Uuid;
 
 use crate::Accounts;
 use crate::locks::lock_member;
 use crate::passwords::create_with_password;
-use crate::users::{USERS, has_no_password, load, set_locations};
+use crate::users::{has_no_password, load, set_locations};
 use crate::{hashing, passwords, sessions};
 use platform::audit::Event;
-use platform::db::Sql;
+use platform::db;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
 
 /// Staff and admins.
 pub async fn colleagues(accounts: &Accounts, caller: &Caller) -> Result<Vec<User>> {
     caller.require_admin()?;
-    USERS
-        .all(accounts.pool(), |sql: &mut Sql| _ = sql.push(" AND r.role IN ('staff', 'admin')"))
-        .await
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<User>"
+           FROM records.users r
+           WHERE role IN ('staff', 'admin')
+           ORDER BY created_at, id"#
+    );
+    Ok(db::records(found.fetch_all(accounts.pool()).await?))
 }
 
 /// For the demo, which hands out an admin's token without asking for a password.

@@ -12,11 +12,11 @@ use crate::Accounts;
 use crate::external_identity::{self, IdentitySource};
 use crate::sessions::Authenticated;
 use platform::audit::Event;
-use platform::db::{Source, Sql};
+use platform::db::{List, Sql};
 use platform::idempotency::Idempotency;
 use platform::{Actor, Caller, RequestInfo, Result, new_id, secrets};
 
-const KEYS: Source = Source { table: "api_keys", json: "to_jsonb(r) - 'key_hash'" };
+const KEYS: List = List::new("api_keys", "records.api_keys");
 const HINT_CHARS: usize = 4;
 
 pub async fn list(accounts: &Accounts, caller: &Caller, query: &PageQuery) -> Result<Page<ApiKey>> {

@@ -4,6 +4,7 @@ use domain::accounts::{Dependant, MAX_FAMILY_SIZE, Person, PersonInput};
 use domain::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum};
+use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
@@ -11,15 +12,11 @@ use crate::Accounts;
 use crate::locks::lock_member;
 use crate::users;
 use platform::audit::Event;
-use platform::db::{Conditions, Filter, Source, Sql};
+use platform::db::{self, Conditions, List, Sql};
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
 
-const DEPENDANTS: Source = Source { table: "dependants", json: "to_json(r)" };
-
-fn active_in_family_of(user_id: Uuid) -> impl Filter {
-    move |sql: &mut Sql| _ = sql.and("r.active AND r.user_id =", Some(user_id))
-}
+const DEPENDANTS: List = List::new("dependants", "dependants");
 
 pub async fn list(
     accounts: &Accounts,
@@ -28,7 +25,8 @@ pub async fn list(
     query: &PageQuery,
 ) -> Result<Page<Dependant>> {
     caller.require_member_access(accounts, user_id).await?;
-    DEPENDANTS.page(accounts, query, active_in_family_of(user_id)).await
+    let in_family = |sql: &mut Sql| _ = sql.and("r.active AND r.user_id =", Some(user_id));
+    DEPENDANTS.page(accounts, query, in_family).await
 }
 
 /// The member first, then the others in the order in which they were added.
@@ -38,10 +36,14 @@ pub async fn everyone(
     user_id: Uuid,
 ) -> Result<Vec<Dependant>> {
     caller.require_member_access(accounts, user_id).await?;
-    let mut family: Vec<Dependant> =
-        DEPENDANTS.all(accounts.pool(), active_in_family_of(user_id)).await?;
-    family.sort_by_key(|dependant| !dependant.person.is_holder());
-    Ok(family)
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Dependant>"
+           FROM dependants r
+           WHERE user_id = $1 AND active
+           ORDER BY relationship <> 'self', created_at, id"#,
+        user_id
+    );
+    Ok(db::records(found.fetch_all(accounts.pool()).await?))
 }
 
 pub async fn get(
@@ -55,13 +57,16 @@ pub async fn get(
 }
 
 async fn load(executor: impl PgExecutor<'_>, user_id: Uuid, id: Uuid) -> Result<Dependant> {
-    let found = DEPENDANTS
-        .by_id::<Dependant>(executor, id)
-        .await?
-        .filter(|dependant| dependant.active && dependant.user_id == user_id);
-    Ok(found.ok_or_else(|| {
-        Code::DependantNotFound.because("This person is not in the family, or was removed.")
-    })?)
+    let missing =
+        || Code::DependantNotFound.because("This person is not in the family, or was removed.");
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Dependant>"
+           FROM dependants r
+           WHERE id = $1 AND user_id = $2 AND active"#,
+        id,
+        user_id
+    );
+    Ok(found.fetch_optional(executor).await?.ok_or_else(missing)?.0)
 }
 
 pub async fn add(

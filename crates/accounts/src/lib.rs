@@ -2,6 +2,7 @@
 
 pub mod admin;
 pub mod api_keys;
+pub mod callers;
 mod external_identity;
 pub mod family;
 mod hashing;
@@ -21,7 +22,7 @@ use std::sync::Arc;
 
 use futures::future::BoxFuture;
 pub use open_policies::OpenPolicies;
-use platform::db::Lookup;
+use platform::db::Batcher;
 use platform::{Platform, Result};
 use upstream::identity::IdentityProvider;
 use uuid::Uuid;
@@ -42,8 +43,8 @@ pub struct Accounts(Arc<State>);
 struct State {
     platform: Platform,
     config: AccountsConfig,
-    tokens: Lookup<Uuid>,
-    cookies: Lookup<[u8; 32]>,
+    tokens: Batcher<callers::ByToken>,
+    cookies: Batcher<callers::ByCookie>,
 }
 
 impl Deref for Accounts {
@@ -59,8 +60,8 @@ impl Accounts {
         Self(Arc::new(State {
             platform: platform.clone(),
             config,
-            tokens: Lookup::new(platform.relay(), sessions::BY_TOKEN),
-            cookies: Lookup::new(platform.relay(), sessions::BY_COOKIE),
+            tokens: Batcher::new(platform.relay()),
+            cookies: Batcher::new(platform.relay()),
         }))
     }
 

@@ -10,8 +10,7 @@ use platform::Result;
 /// behind it would use up the connections.
 pub async fn lock_member(transaction: &mut PgTransaction<'_>, user_id: Uuid) -> Result<()> {
     sqlx::query!(
-        "SELECT
-         FROM users
+        "SELECT FROM users
          WHERE id = $1 AND set_config('lock_timeout', '5s', true) IS NOT NULL FOR NO KEY UPDATE",
         user_id
     )

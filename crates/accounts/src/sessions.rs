@@ -1,41 +1,36 @@
-//! Browser sessions and bearer tokens. Each is checked against the database on every request.
-
-use std::sync::LazyLock;
+//! Starting, listing and ending browser sessions and bearer tokens.
 
 use chrono::{TimeDelta, Utc};
-use const_format::formatcp;
+
 use domain::accounts::{AccessToken, Role, Session, SessionKind};
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum};
-use jsonwebtoken::{Algorithm, Header, Validation};
+use jsonwebtoken::{Algorithm, Header};
 use serde::{Deserialize, Serialize};
-use sqlx::postgres::PgRow;
-use sqlx::{FromRow, PgTransaction};
+
+use sqlx::PgTransaction;
 use uuid::Uuid;
 
 use crate::Accounts;
-use crate::external_identity;
-use platform::db::{Conditions, Source, Sql};
-use platform::{Actor, Caller, Error, Result, new_id, secrets};
 
-const ALGORITHM: Algorithm = Algorithm::HS256;
-const ISSUER: &str = "coverdesk";
+use platform::db::{Conditions, List, Sql};
+use platform::{Caller, Error, Result, new_id, secrets};
+
+pub(crate) const ALGORITHM: Algorithm = Algorithm::HS256;
+pub(crate) const ISSUER: &str = "coverdesk";
 const TOKEN_LIFETIME: TimeDelta = TimeDelta::hours(1);
 const MEMBER_SESSION_LIFETIME: TimeDelta = TimeDelta::days(14);
 const STAFF_SESSION_LIFETIME: TimeDelta = TimeDelta::hours(12);
 
-const SESSIONS: Source = Source {
-    table: "sessions",
-    json: "json_build_object('id', r.id, 'kind', r.kind, 'current', false, 'created_at', r.created_at, 'expires_at', r.expires_at)",
-};
+const SESSIONS: List = List::new("sessions", "records.sessions");
 
 #[derive(Serialize, Deserialize)]
-struct Claims {
+pub(crate) struct Claims {
     iss: String,
     /// The user, or the API key.
     sub: Uuid,
     /// The session.
-    sid: Uuid,
+    pub sid: Uuid,
     iat: i64,
     exp: i64,
 }
@@ -58,6 +53,7 @@ impl Authenticated {
     pub fn user_id(&self) -> Option<Uuid> {
         self.user.map(|(id, _)| id)
     }
+
     pub async fn into_token(self, accounts: &Accounts) -> Result<AccessToken> {
         self.into_token_lasting(accounts, TOKEN_LIFETIME).await
     }
@@ -112,8 +108,7 @@ impl Authenticated {
              SELECT $1, $2, $3::uuid, $4, $5, now(), now() + $6
              WHERE $3::uuid IS NULL
                  OR EXISTS (
-                     SELECT
-                     FROM users
+                     SELECT FROM users
                      WHERE id = $3 AND active AND ($7::text IS NULL OR password_hash = $7) FOR SHARE
                  )
              RETURNING id",
@@ -132,60 +127,6 @@ impl Authenticated {
                 .because("This account is switched off. Ask an admin to switch it on.")
         })?)
     }
-}
-
-const CALLER: &str = "SELECT s.id, s.user_id, (SELECT u.role FROM users u WHERE u.id = s.user_id AND u.active) AS role,
-        s.api_key_id, k.partner_id, k.provider_ids
-    FROM sessions s LEFT JOIN LATERAL (SELECT * FROM api_keys k WHERE s.api_key_id IS NOT NULL AND k.id = s.api_key_id OFFSET 0) k ON true
-    WHERE s.expires_at > now() AND k.revoked_at IS NULL";
-pub(crate) const BY_TOKEN: &str = formatcp!("{CALLER} AND s.kind = 'token' AND s.id = asked.id");
-pub(crate) const BY_COOKIE: &str = formatcp!("{CALLER} AND s.cookie_hash = asked.hash");
-
-static OWN_TOKENS: LazyLock<Validation> = LazyLock::new(|| {
-    let mut validation = Validation::new(ALGORITHM);
-    validation.set_issuer(&[ISSUER]);
-    validation.leeway = 0;
-    validation
-});
-
-pub async fn caller_for_token(accounts: &Accounts, token: &str) -> Result<Caller> {
-    let key = &accounts.secret().checking_key;
-    let caller = match jsonwebtoken::decode::<Claims>(token, key, &OWN_TOKENS) {
-        Ok(own) => caller_of(accounts.0.tokens.find(own.claims.sid).await?)?,
-        Err(_) => Box::pin(external_identity::caller_for_token(accounts, token)).await?,
-    };
-    Ok(caller.ok_or_else(|| {
-        Code::Unauthenticated
-            .because("The token is not valid, has expired or was revoked. Get a new one.")
-    })?)
-}
-
-pub async fn caller_for_cookie(accounts: &Accounts, cookie: &str) -> Result<Option<Caller>> {
-    caller_of(accounts.0.cookies.find(secrets::hash(cookie)).await?)
-}
-
-#[derive(FromRow)]
-struct SessionRow {
-    id: Uuid,
-    user_id: Option<Uuid>,
-    /// `None` for a user who is switched off.
-    role: Option<String>,
-    api_key_id: Option<Uuid>,
-    partner_id: Option<Uuid>,
-    provider_ids: Option<Vec<Uuid>>,
-}
-
-fn caller_of(row: Option<PgRow>) -> Result<Option<Caller>> {
-    Ok(row.as_ref().map(SessionRow::from_row).transpose()?.and_then(|row| {
-        let actor = match (row.user_id, row.partner_id) {
-            (Some(id), _) => Actor::User { id, role: Role::parse(&row.role?)? },
-            (None, Some(partner_id)) => Actor::Partner { key_id: row.api_key_id?, partner_id },
-            (None, None) => {
-                Actor::Provider { key_id: row.api_key_id?, provider_ids: row.provider_ids? }
-            }
-        };
-        Some(Caller { session_id: Some(row.id), ..Caller::new(actor) })
-    }))
 }
 
 pub async fn sign_out(accounts: &Accounts, caller: &Caller) -> Result<()> {

@@ -3,30 +3,26 @@
 use domain::accounts::{Role, User, UserFilter};
 use domain::paging::{Page, PageQuery};
 use domain::{Code, Problem, TextEnum, text};
+use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::Accounts;
-use platform::db::{Conditions, Search, Source, Sql};
+use platform::db::{Conditions, List, Search, Sql};
 use platform::{Caller, Result};
 
-pub(crate) const USERS: Source = Source {
-    table: "users",
-    json: "(SELECT json_build_object(
-            'id', r.id, 'role', r.role, 'active', r.active, 'sign_in_email', r.sign_in_email, 'external_id', r.external_id,
-            'name', coalesce(r.staff_name, d.first_name || ' ' || d.last_name), 'onboarded', d.id IS NOT NULL,
-            'self_dependant_id', d.id, 'salutation', d.salutation, 'first_name', d.first_name, 'last_name', d.last_name,
-            'date_of_birth', d.date_of_birth, 'gender', d.gender, 'phone', r.phone, 'email', r.email, 'address', r.address,
-            'email_verified', coalesce(r.verified_email = coalesce(r.email, r.sign_in_email), false),
-            'wallet_account_id', r.wallet_account_id, 'location_ids', r.location_ids, 'created_at', r.created_at)
-        FROM (SELECT) one LEFT JOIN dependants d ON d.user_id = r.id AND d.relationship = 'self')",
-};
+const USERS: List = List::new("users", "records.users");
 
 pub async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<User> {
-    Ok(USERS
-        .by_id(executor, id)
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<User>" FROM records.users r WHERE id = $1"#,
+        id
+    );
+    Ok(found
+        .fetch_optional(executor)
         .await?
-        .ok_or_else(|| Code::NotFound.because("There is no user with this id."))?)
+        .ok_or_else(|| Code::NotFound.because("There is no user with this id."))?
+        .0)
 }
 
 pub(crate) fn has_no_password() -> Problem {

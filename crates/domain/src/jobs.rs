@@ -19,6 +19,8 @@ pub enum Work {
     MirrorRecentInvoices,
     ReconcileWithStripe,
     AdvancePolicies,
+    /// Of the policies past this id.
+    RenewPeopleCopies(Uuid),
     Sweep,
 }
 
@@ -40,6 +42,7 @@ impl Work {
             Self::MirrorRecentInvoices => "Read recent invoices from Stripe",
             Self::ReconcileWithStripe => "Start the nightly check against Stripe",
             Self::AdvancePolicies => "Move policies into grace, lapse and expiry",
+            Self::RenewPeopleCopies(_) => "Bring stored policies up to date after an upgrade",
             Self::Sweep => "Clear expired records",
         }
     }

@@ -26,6 +26,14 @@ pub struct Page<T> {
     pub next_cursor: Option<String>,
 }
 
+impl<T> Page<T> {
+    pub fn map<U>(self, convert: impl FnMut(T) -> U) -> Page<U> {
+        let Self { data, total, total_is_estimate, limit, offset, next_cursor } = self;
+        let data = data.into_iter().map(convert).collect();
+        Page { data, total, total_is_estimate, limit, offset, next_cursor }
+    }
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
 pub struct PageQuery {

@@ -15,11 +15,10 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use platform::Platform;
-use platform::db::{LargeTotals, Lookup};
+use platform::db::{Batcher, LargeTotals};
 use tokio::sync::Mutex;
 use upstream::registry::PatientRegistry;
 use upstream::wallet::WalletClient;
-use uuid::Uuid;
 
 use crate::policies::life::time::Watch;
 use crate::policies::reading::views;
@@ -35,8 +34,8 @@ struct State {
     status_watch: Watch,
     import_lock: Mutex<()>,
     large_totals: LargeTotals,
-    views: Lookup<Uuid>,
-    overviews: Lookup<(Uuid, Uuid)>,
+    views: Batcher<views::Views>,
+    overviews: Batcher<views::Overviews>,
 }
 
 impl Deref for Health {
@@ -60,8 +59,8 @@ impl Health {
             status_watch: Watch::default(),
             import_lock: Mutex::default(),
             large_totals: LargeTotals::default(),
-            views: Lookup::new(platform.relay(), views::POLICY_VIEW),
-            overviews: Lookup::new(platform.relay(), views::OVERVIEW),
+            views: Batcher::new(platform.relay()),
+            overviews: Batcher::new(platform.relay()),
         }))
     }
 

@@ -40,14 +40,12 @@ async fn is_on_open_policy(
 ) -> Result<bool> {
     Ok(sqlx::query_scalar!(
         r#"SELECT EXISTS (
-               SELECT
-               FROM insurance_policies p
+               SELECT FROM insurance_policies p
                WHERE p.primary_user_id = $1 AND is_open(p.status)
                    AND (
                        p.nominee_details ->> 'dependant_id' = $2::uuid::text
                        OR EXISTS (
-                           SELECT
-                           FROM policy_members m
+                           SELECT FROM policy_members m
                            WHERE m.policy_id = p.id AND m.dependant_id = $2))) AS "exists!""#,
         user_id,
         id

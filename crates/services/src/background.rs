@@ -8,6 +8,7 @@ use domain::jobs::Work;
 use domain::letters::Letter;
 use futures::future::BoxFuture;
 use health::policies::life::time;
+use health::policies::people_copies;
 use health::premiums::{refunds, settlement};
 use platform::jobs::{self, Runner};
 use platform::messages::mail::WrittenMail;
@@ -26,6 +27,7 @@ impl Services {
     /// Queues the recurring jobs, and gives what runs them.
     pub async fn runner(&self) -> Result<Runner> {
         jobs::queue_all(self, RECURRING.to_vec()).await?;
+        jobs::queue_all(self, vec![Work::RenewPeopleCopies(Uuid::nil())]).await?;
         Ok(Runner::new(self, Arc::new(self.clone())))
     }
 }
@@ -51,6 +53,11 @@ async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc
         Work::SettleOrder(id) => settlement::settle_in_background(health, *id).await?,
         Work::PayRefund(id) => refunds::pay(health, *id).await?,
         Work::AdvancePolicies => return time::advance(health).await.map(Some),
+        Work::RenewPeopleCopies(after) => {
+            if let Some(last) = people_copies::renew_batch(health, *after).await? {
+                jobs::queue_all(services, vec![Work::RenewPeopleCopies(last)]).await?;
+            }
+        }
         Work::SyncLockout(id) => return sync::in_background(studios, *id).await,
         Work::SyncTiers => _ = prices::sync_tiers(studios, &system).await?,
         Work::MirrorInvoice(id) => mirror::invoice(studios, id).await?,

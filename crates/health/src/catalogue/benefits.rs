@@ -10,27 +10,11 @@ use uuid::Uuid;
 
 use crate::Health;
 use platform::audit::Event;
-use platform::db::{Conditions, Filter, Source, Sql};
+use platform::db::{self, Conditions, List, Sql};
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
 
-const BENEFITS: Source = Source {
-    table: "benefits",
-    json: "json_build_object(
-        'id', r.id, 'name', r.name, 'provider_id', r.provider_id, 'benefit_type', r.benefit_type, 'status', r.status,
-        'version', r.version, 'revision', r.revision, 'created_at', r.created_at,
-        'provider', (SELECT json_build_object('id', p.id, 'name', p.name) FROM benefit_providers p WHERE p.id = r.provider_id),
-        'benefit_details', (SELECT v.details FROM benefit_versions v WHERE v.benefit_id = r.id AND v.version = r.version))",
-};
-
-fn visible_to(caller: &Caller, filter: &BenefitFilter) -> impl Filter {
-    |sql: &mut Sql| {
-        sql.and("r.status =", (!caller.is_admin()).then_some(BenefitStatus::Active.as_str()))
-            .and("r.status =", filter.status.map(BenefitStatus::as_str))
-            .and("r.benefit_type =", filter.benefit_type.map(BenefitType::as_str))
-            .and("r.provider_id =", filter.provider_id);
-    }
-}
+const BENEFITS: List = List::new("benefits", "records.benefits");
 
 pub async fn list(
     health: &Health,
@@ -38,11 +22,24 @@ pub async fn list(
     filter: &BenefitFilter,
     query: &PageQuery,
 ) -> Result<Page<Benefit>> {
-    BENEFITS.page(health, query, visible_to(caller, filter)).await
+    let matches = |sql: &mut Sql| {
+        sql.and("r.status =", (!caller.is_admin()).then_some(BenefitStatus::Active.as_str()))
+            .and("r.status =", filter.status.map(BenefitStatus::as_str))
+            .and("r.benefit_type =", filter.benefit_type.map(BenefitType::as_str))
+            .and("r.provider_id =", filter.provider_id);
+    };
+    BENEFITS.page(health, query, matches).await
 }
 
 pub async fn all(health: &Health, caller: &Caller) -> Result<Vec<Benefit>> {
-    BENEFITS.all(health.pool(), visible_to(caller, &BenefitFilter::default())).await
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Benefit>"
+           FROM records.benefits r
+           WHERE $1 OR status = 'active'
+           ORDER BY created_at, id"#,
+        caller.is_admin()
+    );
+    Ok(db::records(found.fetch_all(health.pool()).await?))
 }
 
 /// The insurance that can be bought today.
@@ -62,7 +59,11 @@ pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Benefit> 
 }
 
 pub(crate) async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Benefit> {
-    Ok(BENEFITS.by_id(executor, id).await?.ok_or_else(Benefit::not_found)?)
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Benefit>" FROM records.benefits r WHERE id = $1"#,
+        id
+    );
+    Ok(found.fetch_optional(executor).await?.ok_or_else(Benefit::not_found)?.0)
 }
 
 pub async fn create(health: &Health, caller: &Caller, input: &BenefitInput) -> Result<Benefit> {

@@ -2,10 +2,10 @@ use domain::catalogue::{Mrn, MrnFilter};
 use domain::paging::{Page, PageQuery};
 
 use crate::Health;
-use platform::db::{Conditions, Source, Sql};
+use platform::db::{Conditions, List, Sql};
 use platform::{Caller, Result};
 
-const MRNS: Source = Source { table: "mrns", json: "to_json(r)" };
+const MRNS: List = List::new("mrns", "mrns");
 
 /// A member sees their own family's. An admin sees all.
 pub async fn list(

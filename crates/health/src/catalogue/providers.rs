@@ -2,16 +2,17 @@ use domain::Code;
 use domain::audit::SubjectKind;
 use domain::catalogue::{Provider, ProviderInput};
 use domain::paging::{Page, PageQuery};
+use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::Health;
 use platform::audit::Event;
-use platform::db::{Source, Sql};
+use platform::db::{self, List, Sql};
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
 
-const PROVIDERS: Source = Source { table: "benefit_providers", json: "to_json(r)" };
+const PROVIDERS: List = List::new("benefit_providers", "benefit_providers");
 
 pub async fn list(health: &Health, caller: &Caller, query: &PageQuery) -> Result<Page<Provider>> {
     caller.require_admin()?;
@@ -20,7 +21,12 @@ pub async fn list(health: &Health, caller: &Caller, query: &PageQuery) -> Result
 
 pub async fn all(health: &Health, caller: &Caller) -> Result<Vec<Provider>> {
     caller.require_admin()?;
-    PROVIDERS.all(health.pool(), |_: &mut Sql| {}).await
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Provider>"
+           FROM benefit_providers r
+           ORDER BY created_at, id"#
+    );
+    Ok(db::records(found.fetch_all(health.pool()).await?))
 }
 
 pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Provider> {
@@ -29,10 +35,15 @@ pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Provider>
 }
 
 async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Provider> {
-    Ok(PROVIDERS
-        .by_id(executor, id)
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Provider>" FROM benefit_providers r WHERE id = $1"#,
+        id
+    );
+    Ok(found
+        .fetch_optional(executor)
         .await?
-        .ok_or_else(|| Code::NotFound.because("There is no provider with this id."))?)
+        .ok_or_else(|| Code::NotFound.because("There is no provider with this id."))?
+        .0)
 }
 
 pub async fn create(health: &Health, caller: &Caller, input: &ProviderInput) -> Result<Provider> {

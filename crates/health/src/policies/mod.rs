@@ -3,4 +3,5 @@
 pub mod bulk;
 pub mod buying;
 pub mod life;
+pub mod people_copies;
 pub mod reading;

@@ -8,24 +8,15 @@ use domain::premiums::{ListedOrder, OrderFilter, OrderTotal, PaymentState};
 use sqlx::types::Json;
 
 use super::reading::push_filter;
-use crate::rows::orders::order_json;
+
 use crate::{Health, access};
-use platform::db::{Conditions, Search, Source, Sql};
+use platform::db::{Conditions, List, Search, Sql};
 use platform::{Caller, Result};
 
 /// By then the first two retries have had their chance.
 const LONG_PENDING: TimeDelta = TimeDelta::minutes(10);
 
-const LISTED: Source = Source {
-    table: "orders",
-    json: concat!(
-        "json_build_object('order', ",
-        order_json!(),
-        ", 'last_trouble', CASE r.state WHEN 'pending' THEN r.failure_reason END,
-        'member_name', (SELECT d.first_name || ' ' || d.last_name FROM dependants d WHERE d.user_id = r.user_id AND d.relationship = 'self'),
-        'provider_name', (SELECT p.name FROM benefit_providers p WHERE p.id = r.benefit_provider_id))"
-    ),
-};
+const LISTED: List = List::new("orders", "records.listed_orders");
 
 pub struct Listing {
     pub page: Page<ListedOrder>,

@@ -12,11 +12,11 @@ use uuid::Uuid;
 
 use super::reading::{self, providers_of, require_provider};
 use super::{settlement, wallets};
-use crate::rows::orders::{self, ORDERS};
+use crate::rows::orders;
 use crate::rows::policies;
 use crate::{Health, access};
 use platform::audit::Event;
-use platform::db::{Conditions, Sql};
+
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result, jobs, new_id};
 
@@ -80,12 +80,7 @@ async fn place(
             .await?;
             authorise(provider_id, policy.primary_user_id)?;
 
-            let same_period = |sql: &mut Sql| {
-                sql.and("r.policy_id =", Some(policy.id))
-                    .and("r.premium_period =", Some(instalment.period.as_str()))
-                    .and("r.for_date =", instalment.for_date);
-            };
-            if let Some(order) = ORDERS.all(&mut *transaction, same_period).await?.pop() {
+            if let Some(order) = orders::of_instalment(&mut *transaction, &instalment).await? {
                 return idempotency.commit(transaction, Placed { order, is_new: false }).await;
             }
             let amount = amount_due(&mut transaction, health, &instalment, &policy).await?;
@@ -117,11 +112,10 @@ async fn amount_due(
              FROM orders
              WHERE policy_id = $1 AND state <> 'failed' AND premium_period <> 'adjustment' LIMIT 1
          ) AS paid_by,
-             (
-                 SELECT daily_premium_before
-                 FROM policy_requests
-                 WHERE policy_id = $1 AND daily_premium_before IS NOT NULL AND decided_on > $2
-                 ORDER BY created_at, id LIMIT 1) AS daily_premium",
+             (SELECT daily_premium_before
+              FROM policy_requests
+              WHERE policy_id = $1 AND daily_premium_before IS NOT NULL AND decided_on > $2
+              ORDER BY created_at, id LIMIT 1) AS daily_premium",
         policy.id,
         instalment.for_date
     )

@@ -10,8 +10,8 @@ use uuid::Uuid;
 
 use crate::Health;
 use crate::policies::reading::{own, views};
-use crate::rows::orders::{ORDERS, load};
-use platform::db::{Conditions, IndexedFilter, List, Sql, json};
+use crate::rows::orders::{self, ORDERS, load};
+use platform::db::{Conditions, IndexedFilter, List, Sql};
 use platform::{Actor, Caller, File, Result};
 
 pub(super) fn providers_of(caller: &Caller) -> Result<&[Uuid], Problem> {
@@ -53,9 +53,8 @@ pub async fn list(
     let provider_ids = providers_of(caller)?;
     let matches = |sql: &mut Sql| push_filter(sql, filter);
     if let [only] = provider_ids {
-        let list =
-            List { indexed: &[IndexedFilter::Id("r.benefit_provider_id", *only)], ..ORDERS.list() };
-        return list.page(health, query, &matches, |row| json(row, 0)).await;
+        let list = List { indexed: &[IndexedFilter::Id("r.benefit_provider_id", *only)], ..ORDERS };
+        return list.page(health, query, matches).await;
     }
     let of_any = |sql: &mut Sql| {
         matches(sql.push(" AND r.benefit_provider_id = ANY (").push_bind(provider_ids).push(")"))
@@ -82,11 +81,9 @@ pub async fn all_payments(
     policy_id: Uuid,
 ) -> Result<Vec<Order>> {
     caller.require_member_access(health, user_id).await?;
-    ORDERS
-        .all(health.pool(), |sql: &mut Sql| {
-            _ = sql.and("r.policy_id =", Some(policy_id)).and("r.user_id =", Some(user_id))
-        })
-        .await
+    let mut payments = orders::of_policy(health.pool(), policy_id).await?;
+    payments.retain(|order| order.user_id == user_id);
+    Ok(payments)
 }
 
 /// A member gets those of their own policies.

@@ -100,10 +100,9 @@ async fn claim(health: &Health, id: Uuid, lifetime: Duration) -> Result<Option<C
            WHERE id = $1 AND state = 'pending'
                AND (call_expires_at IS NULL OR call_expires_at < now())
            RETURNING call_id AS "call_id!", calls, policy_id, user_id, amount, wallet_account_id,
-               (
-                   SELECT coalesce(p.merchant_id, p.id::text)
-                   FROM benefit_providers p
-                   WHERE p.id = o.benefit_provider_id) AS "merchant_id!""#,
+               (SELECT coalesce(p.merchant_id, p.id::text)
+                FROM benefit_providers p
+                WHERE p.id = o.benefit_provider_id) AS "merchant_id!""#,
         id,
         new_id(),
         lifetime as _

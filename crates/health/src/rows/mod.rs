@@ -1,5 +1,6 @@
 //! The rows that both policies and premiums need. Nothing here checks who is asking.
 
 pub mod orders;
+pub mod people;
 pub mod policies;
 pub mod requests;

@@ -12,23 +12,23 @@ use uuid::Uuid;
 use crate::Health;
 use crate::announcements::{Announcement, announce};
 use platform::audit::Event;
-use platform::db::{Conditions, Source, Sql};
+use platform::db::List;
 use platform::{Caller, Result, new_id};
 
-pub const REQUESTS: Source = Source {
-    table: "policy_requests",
-    json: "(SELECT json_build_object(
-            'id', r.id, 'policy_id', r.policy_id, 'user_id', d.user_id, 'holder_name', d.first_name || ' ' || d.last_name,
-            'kind', r.kind, 'state', r.state, 'asked_on', r.asked_on, r.kind, r.quote, 'decided_on', r.decided_on, 'created_at', r.created_at)
-        FROM insurance_policies p JOIN dependants d ON d.user_id = p.primary_user_id AND d.relationship = 'self' WHERE p.id = r.policy_id)",
-};
+pub const REQUESTS: List = List::new("policy_requests", "records.policy_requests");
 
 pub fn not_found() -> Problem {
     Code::NotFound.because("There is no such request.")
 }
 
 pub async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<PolicyRequest> {
-    Ok(REQUESTS.by_id(executor, id).await?.ok_or_else(not_found)?)
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<PolicyRequest>"
+           FROM records.policy_requests r
+           WHERE id = $1"#,
+        id
+    );
+    Ok(found.fetch_optional(executor).await?.ok_or_else(not_found)?.0)
 }
 
 pub async fn waiting_cancellation(
@@ -41,12 +41,13 @@ pub async fn waiting_cancellation(
 }
 
 async fn waiting(executor: impl PgExecutor<'_>, policy_id: Uuid) -> Result<Option<PolicyRequest>> {
-    Ok(REQUESTS
-        .all(executor, |sql: &mut Sql| {
-            _ = sql.and("r.state = 'waiting' AND r.policy_id =", Some(policy_id))
-        })
-        .await?
-        .pop())
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<PolicyRequest>"
+           FROM records.policy_requests r
+           WHERE policy_id = $1 AND state = 'waiting'"#,
+        policy_id
+    );
+    Ok(found.fetch_optional(executor).await?.map(|request| request.0))
 }
 
 /// False if it already has the `wanted` state. Any other end is a refusal.

@@ -5,12 +5,13 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use domain::paging::{Cursor, EXACT_TOTAL_LIMIT, Page, PageQuery, Window};
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 use sqlx::postgres::PgRow;
+use sqlx::types::Json;
 use sqlx::{PgConnection, Row};
-use uuid::Uuid;
 
-use super::{Conditions, Filter, Sql};
+use super::{Conditions, Filter, IndexedFilter, Sql};
 use crate::{Platform, Result};
 
 const ESTIMATE_LIFETIME: Duration = Duration::from_secs(1);
@@ -22,26 +23,26 @@ pub enum SortOrder {
 }
 
 impl SortOrder {
-    pub(super) fn sql(self, led_by: Option<&str>) -> String {
+    fn sql(self, led_by: Option<&str>) -> String {
         let direction = if self == Self::NewestFirst { " DESC" } else { "" };
         let lead = led_by.map(|column| format!("{column}{direction}, ")).unwrap_or_default();
         format!(" ORDER BY {lead}r.created_at{direction}, r.id{direction}")
     }
 }
 
-/// Counting to the limit costs more than the page does, so a total far past it, which is only an
-/// estimate anyway, is used again for a second. Rows and exact totals are never kept.
+/// Counting to the limit costs more than reading the page. A total far past the limit is only an
+/// estimate anyway, so it is reused for a second. Rows and exact totals are never kept.
 #[derive(Default)]
 pub struct LargeTotals(Mutex<HashMap<String, (Instant, i64)>>);
 
 impl LargeTotals {
-    fn recall(&self, list: &str) -> Option<i64> {
+    fn get(&self, list: &str) -> Option<i64> {
         let (counted_at, total) =
             *self.0.lock().unwrap_or_else(PoisonError::into_inner).get(list)?;
         (counted_at.elapsed() < ESTIMATE_LIFETIME).then_some(total)
     }
 
-    fn note(&self, list: String, total: i64) {
+    fn put(&self, list: String, total: i64) {
         if total > 2 * EXACT_TOTAL_LIMIT {
             let mut totals = self.0.lock().unwrap_or_else(PoisonError::into_inner);
             totals.retain(|_, (counted_at, _)| counted_at.elapsed() < ESTIMATE_LIFETIME);
@@ -50,55 +51,59 @@ impl LargeTotals {
     }
 }
 
-/// A column with the value that it must have, where an index holds that column and then the time.
-///
-/// The list is sorted by the first such column, which makes PostgreSQL use that index. Otherwise it
-/// may walk the table by time, past any number of other rows.
-#[derive(Clone, Copy)]
-pub enum IndexedFilter {
-    Id(&'static str, Uuid),
-    Text(&'static str, &'static str),
-}
-
-impl IndexedFilter {
-    fn column(self) -> &'static str {
-        let (Self::Id(column, _) | Self::Text(column, _)) = self;
-        column
-    }
-
-    /// With a plain `=`, PostgreSQL would drop the column from the `ORDER BY`.
-    fn push(self, sql: &mut Sql) {
-        sql.push(format_args!(" AND {} = ANY (ARRAY[", self.column()));
-        match self {
-            Self::Id(_, id) => sql.push_bind(id),
-            Self::Text(_, text) => sql.push_bind(text),
-        };
-        sql.push("])");
-    }
-}
-
 pub struct List<'a> {
-    /// It has `id` and `created_at`.
+    /// The table that is filtered and sorted. It has `id` and `created_at`.
     pub table: &'static str,
-    /// Of its row `r`.
-    pub columns: &'static str,
+    /// The view that gives the record for an `id`. It may be the table itself.
+    pub view: &'static str,
     pub order: SortOrder,
     pub indexed: &'a [IndexedFilter],
-    /// With a name that tells this table and filter from every other.
+    /// With a key that differs for every table and filter.
     pub totals: Option<(&'a LargeTotals, String)>,
 }
 
 impl List<'_> {
-    pub async fn page<T>(
+    pub const fn new(table: &'static str, view: &'static str) -> Self {
+        Self { table, view, order: SortOrder::NewestFirst, indexed: &[], totals: None }
+    }
+
+    pub fn oldest_first(self) -> Self {
+        Self { order: SortOrder::OldestFirst, ..self }
+    }
+
+    /// Reads each row of the view as JSON.
+    pub async fn page<T: DeserializeOwned>(
+        &self,
+        platform: &Platform,
+        query: &PageQuery,
+        filter: impl Filter,
+    ) -> Result<Page<T>> {
+        let read = |row: &PgRow| Ok(row.try_get::<Json<T>, _>("record")?.0);
+        self.read_page(platform, query, &filter, "to_json(v) AS record", read).await
+    }
+
+    /// Hands over the view's own columns. That is quicker than JSON, for a list that is read very often.
+    pub async fn page_of_rows<T>(
+        &self,
+        platform: &Platform,
+        query: &PageQuery,
+        filter: impl Filter,
+        read: fn(&PgRow) -> Result<T>,
+    ) -> Result<Page<T>> {
+        self.read_page(platform, query, &filter, "v.*", read).await
+    }
+
+    async fn read_page<T>(
         &self,
         platform: &Platform,
         query: &PageQuery,
         filter: &dyn Filter,
+        columns: &str,
         read: fn(&PgRow) -> Result<T>,
     ) -> Result<Page<T>> {
         let window = query.window()?;
         let mut connection = platform.relay().take().await?;
-        let (rows, total, next) = self.fetch(&mut connection, &window, filter).await?;
+        let (rows, total, next) = self.fetch(&mut connection, &window, filter, columns).await?;
         platform.relay().pass_on(connection);
         Ok(Page {
             data: rows.iter().map(read).collect::<Result<Vec<T>>>()?,
@@ -115,8 +120,10 @@ impl List<'_> {
         connection: &mut PgConnection,
         window: &Window,
         filter: &dyn Filter,
+        columns: &str,
     ) -> Result<(Vec<PgRow>, i64, Option<Cursor>)> {
-        let mut rows = self.select(window, filter).build().fetch_all(&mut *connection).await?;
+        let mut rows =
+            self.select(window, filter, columns).build().fetch_all(&mut *connection).await?;
         let has_more = rows.len() as i64 > window.limit;
         let seen = if rows.is_empty() { 0 } else { window.offset + rows.len() as i64 };
         rows.truncate(window.limit as usize);
@@ -133,42 +140,44 @@ impl List<'_> {
         });
         let total = if !has_more && window.after.is_none() && seen >= window.offset {
             seen
-        } else if let Some(total) = totals.as_ref().and_then(|(totals, list)| totals.recall(list)) {
+        } else if let Some(total) = totals.as_ref().and_then(|(totals, list)| totals.get(list)) {
             total
         } else {
             let total = self.count(connection, window, filter).await?;
             if let Some((totals, list)) = totals {
-                totals.note(list, total);
+                totals.put(list, total);
             }
             total
         };
         Ok((rows, total.max(seen), next))
     }
 
-    fn select(&self, window: &Window, filter: &dyn Filter) -> Sql {
-        let mut sql = Sql::new(format!(
-            "SELECT {}, r.created_at AS listed_at, r.id AS listed_id FROM ",
-            self.columns
-        ));
-        // Rows that are skipped are counted off in the index, and not read.
-        let skips = window.offset > 0;
-        sql.push(if skips { "(SELECT r.id" } else { "(SELECT r.*" });
+    /// Finds the page's ids in the table first, so the view is read only for the rows that are shown.
+    fn select(&self, window: &Window, filter: &dyn Filter, columns: &str) -> Sql {
+        let lead = self.indexed.first().map(|indexed| indexed.column());
+        let mut sql =
+            Sql::new(format!("SELECT {columns}, r.created_at AS listed_at, r.id AS listed_id"));
+        sql.push(" FROM (SELECT r.id, r.created_at");
+        if let Some(column) = lead {
+            sql.push(", ").push(column);
+        }
         self.push_matches(&mut sql, window, filter);
         if let Some(after) = window.after {
             let beyond = if self.order == SortOrder::NewestFirst { "<" } else { ">" };
             sql.push(format_args!(" AND (r.created_at, r.id) {beyond} ("));
             sql.push_bind(after.created_at).push(", ").push_bind(after.id).push(")");
         }
-        let order = self.order.sql(self.indexed.first().map(|indexed| indexed.column()));
+        let order = self.order.sql(lead);
         // One row more tells whether there is a next page. As a parameter, the limit would make
         // PostgreSQL plan the query afresh each time.
-        sql.push(format_args!("{} LIMIT {}", order, window.limit + 1));
-        if skips {
+        sql.push(format_args!("{order} LIMIT {}", window.limit + 1));
+        if window.offset > 0 {
             sql.push(" OFFSET ").push_bind(window.offset);
-            sql.push(format_args!(") page JOIN {} r USING (id)", self.table));
-        } else {
-            sql.push(") r");
         }
+        sql.push(format_args!(
+            ") r, LATERAL (SELECT * FROM {} WHERE id = r.id OFFSET 0) v",
+            self.view
+        ));
         sql.push(order);
         sql
     }

@@ -39,8 +39,7 @@ pub async fn queue_all(platform: &Platform, all: Vec<Work>) -> Result<()> {
             .collect();
         // A job that is already waiting keeps its place, and its count of failures.
         sqlx::query!(
-            "SELECT
-             FROM json_array_elements($2::jsonb::json) job,
+            "SELECT FROM json_array_elements($2::jsonb::json) job,
                  graphile_worker.add_job(
                      $1, job -> 1, job_key => job ->> 0, job_key_mode => 'unsafe_dedupe',
                      max_attempts => 1000, priority => 1)",
@@ -59,8 +58,7 @@ pub(super) async fn put(
     job: &Job,
 ) -> Result<()> {
     sqlx::query!(
-        "SELECT
-         FROM graphile_worker.add_job(
+        "SELECT FROM graphile_worker.add_job(
              $1, $2::jsonb::json, run_at => now() + $3, job_key => $4, max_attempts => 1000)",
         TASK,
         Json(job) as _,

@@ -195,8 +195,7 @@ impl Runner {
                        RETURNING id)
                    SELECT EXISTS (SELECT FROM due)
                        OR EXISTS (
-                           SELECT
-                           FROM graphile_worker._private_jobs
+                           SELECT FROM graphile_worker._private_jobs
                            WHERE locked_at > now() - $2::interval) AS "unfinished!""#,
                 self.context.platform.clock().now(),
                 ABANDONED_AFTER as _

@@ -8,23 +8,19 @@ use domain::messages::{Channel, MAX_ATTEMPTS, Message, MessageFilter, MessageSta
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum};
 use serde_json::{Value, json};
+use sqlx::types::Json;
 use upstream::mail::Mail;
 use uuid::Uuid;
 
 use super::mail::WrittenMail;
-use crate::db::{Conditions, Source, Sql};
+use crate::db::{Conditions, List, Sql};
 use crate::{Caller, Handler, Platform, Result};
 
 const AT_ONCE: i64 = 4;
 /// Longer than any try, so a lease this old belongs to a server that has died.
 const LEASE: Duration = Duration::from_secs(60);
 
-const MESSAGES: Source = Source {
-    table: "outbox",
-    json: "json_build_object('id', r.id, 'channel', r.channel, 'kind', r.kind, 'state', r.state, 'attempts', r.attempts,
-        'recipient', coalesce(r.recipient, (SELECT w.url FROM webhook_endpoints w WHERE w.id = r.endpoint_id)),
-        'last_result', r.last_result, 'due_at', r.due_at, 'created_at', r.created_at)",
-};
+const MESSAGES: List = List::new("outbox", "records.messages");
 
 struct Leased {
     id: Uuid,
@@ -212,10 +208,15 @@ pub async fn resend(
     if let Some(message) = leased {
         attempt(platform, handler, &message).await?;
     }
-    Ok(MESSAGES
-        .by_id(platform.pool(), id)
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Message>" FROM records.messages r WHERE id = $1"#,
+        id
+    );
+    Ok(found
+        .fetch_optional(platform.pool())
         .await?
-        .ok_or_else(|| Code::NotFound.because("There is no such message."))?)
+        .ok_or_else(|| Code::NotFound.because("There is no such message."))?
+        .0)
 }
 
 /// For the metrics.

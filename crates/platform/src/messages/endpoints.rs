@@ -6,21 +6,17 @@ use domain::paging::{Page, PageQuery};
 use domain::validation::validate;
 use domain::{Code, Problem, text};
 use serde_json::json;
+use sqlx::types::Json;
 use uuid::Uuid;
 
 use crate::audit::Event;
-use crate::db::{Source, Sql};
+use crate::db::{List, Sql};
 use crate::idempotency::Idempotency;
 use crate::{Caller, Platform, Result, new_id};
 
 const MAX_URL_CHARS: usize = 1000;
 
-const ENDPOINTS: Source = Source {
-    table: "webhook_endpoints",
-    json: "json_build_object('id', r.id, 'api_key_id', r.api_key_id, 'url', r.url, 'created_at', r.created_at,
-        'api_key_name', (SELECT k.name FROM api_keys k WHERE k.id = r.api_key_id),
-        'active', EXISTS (SELECT FROM live_webhook_endpoints w WHERE w.id = r.id))",
-};
+const ENDPOINTS: List = List::new("webhook_endpoints", "records.webhook_endpoints");
 
 fn not_found() -> Problem {
     Code::NotFound.because("There is no such endpoint.")
@@ -63,8 +59,14 @@ pub async fn create(
             )
             .execute(&mut *transaction)
             .await?;
-            let endpoint: WebhookEndpoint =
-                ENDPOINTS.by_id(&mut *transaction, id).await?.ok_or_else(not_found)?;
+            let Json(endpoint) = sqlx::query_scalar!(
+                r#"SELECT to_json(r) AS "record!: Json<WebhookEndpoint>"
+                   FROM records.webhook_endpoints r
+                   WHERE id = $1"#,
+                id
+            )
+            .fetch_one(&mut *transaction)
+            .await?;
             if !endpoint.active {
                 return Err(Code::Validation.at("api_key_id", "This key has been revoked.").into());
             }

@@ -132,8 +132,7 @@ async fn clear_or_resume_earlier(
 ) -> Result<Option<StartedCheckout>> {
     let is_held_for_another: bool = sqlx::query_scalar!(
         r#"SELECT EXISTS (
-               SELECT
-               FROM migration_invitations
+               SELECT FROM migration_invitations
                WHERE studio_id = $1 AND state = 'open' AND expires_at > now()
                    AND id IS DISTINCT FROM $2) AS "exists!""#,
         basket.studio.id,

@@ -8,28 +8,34 @@ use domain::lockouts::{
     StartedCheckout, Studio,
 };
 use domain::paging::{Page, PageQuery};
+use sqlx::PgExecutor;
+use sqlx::types::Json;
 use uuid::Uuid;
 
 use super::{checkout, locations, prices};
 use crate::Studios;
 use crate::scope::Scope;
 use platform::audit::Event;
-use platform::db::{Conditions, Source, Sql};
+use platform::db::{Conditions, List, Sql};
 use platform::idempotency::Idempotency;
 use platform::lease::with_lease;
 use platform::messages::outbox;
 use platform::{Caller, Result, new_id, secrets};
 
-const INVITATIONS: Source = Source {
-    table: "migration_invitations",
-    json: "(SELECT json_build_object(
-            'id', r.id, 'studioId', s.id, 'studioName', s.name, 'locationId', s.location_id, 'email', r.email, 'billingDay', r.billing_day,
-            'insurancePriceId', r.insurance_price_id, 'state', r.state, 'expiresAt', r.expires_at, 'createdAt', r.created_at)
-        FROM studios s WHERE s.id = r.studio_id)",
-};
+const INVITATIONS: List = List::new("migration_invitations", "records.invitations");
 
 fn not_found() -> domain::Problem {
     Code::NotFound.because("This invitation has been used, has been withdrawn or has expired. Ask the staff for a new one.")
+}
+
+async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Invitation> {
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Invitation>"
+           FROM records.invitations r
+           WHERE id = $1"#,
+        id
+    );
+    Ok(found.fetch_optional(executor).await?.ok_or_else(not_found)?.0)
 }
 
 pub async fn list(
@@ -85,8 +91,7 @@ pub async fn create(
         )
         .execute(&mut *transaction)
         .await?;
-        let invitation: Invitation =
-            INVITATIONS.by_id(&mut *transaction, id).await?.ok_or_else(not_found)?;
+        let invitation = load(&mut *transaction, id).await?;
         Event::new(SubjectKind::Invitation, id, "created")
             .changing(&(), &invitation)
             .record(&mut transaction, studios, caller)
@@ -121,13 +126,7 @@ pub async fn write_mail(studios: &Studios, id: Uuid) -> Result<Option<Wording>> 
 
 pub async fn withdraw(studios: &Studios, caller: &Caller, id: Uuid) -> Result<()> {
     let scope = Scope::of(studios, caller).await?;
-    scope.require(
-        INVITATIONS
-            .by_id::<Invitation>(studios.pool(), id)
-            .await?
-            .ok_or_else(not_found)?
-            .location_id,
-    )?;
+    scope.require(load(studios.pool(), id).await?.location_id)?;
     let mut transaction = studios.pool().begin().await?;
     let updated = sqlx::query!(
         "UPDATE migration_invitations SET state = 'withdrawn' WHERE id = $1 AND state = 'open'",
@@ -151,12 +150,17 @@ pub async fn open(
     token: &str,
 ) -> Result<(Invitation, CheckoutInput)> {
     caller.member_id()?;
-    let usable = |sql: &mut Sql| {
-        sql.and("r.state = 'open' AND r.expires_at > now() AND", Some(secrets::hash(token)));
-        sql.push(" = ANY (r.mailed_secret_hashes || r.secret_hash)");
-    };
-    let invitation: Invitation =
-        INVITATIONS.all(studios.pool(), usable).await?.pop().ok_or_else(not_found)?;
+    let Json(invitation) = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Invitation>"
+           FROM records.invitations r
+           JOIN migration_invitations i USING (id)
+           WHERE i.state = 'open' AND i.expires_at > now()
+               AND $1 = ANY (i.mailed_secret_hashes || i.secret_hash)"#,
+        &secrets::hash(token)[..]
+    )
+    .fetch_optional(studios.pool())
+    .await?
+    .ok_or_else(not_found)?;
     let location = locations::get(studios, caller, invitation.location_id).await?;
     let checkout = CheckoutInput {
         studio_id: Some(invitation.studio_id),

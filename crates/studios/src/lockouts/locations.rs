@@ -5,23 +5,19 @@ use domain::Code;
 use domain::audit::SubjectKind;
 use domain::lockouts::{InsuranceFlags, Location, LocationInput, Studio, StudioInput};
 use domain::paging::{Page, PageQuery};
+use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::Studios;
 use crate::scope::Scope;
 use platform::audit::Event;
-use platform::db::{Conditions, Source, Sql};
+use platform::db::{self, Conditions, List, Sql};
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
 
-const LOCATIONS: Source = Source { table: "locations", json: "to_json(r)" };
-const STUDIOS: Source = Source {
-    table: "studios",
-    json: "to_jsonb(r) || jsonb_build_object('available',
-        NOT EXISTS (SELECT FROM reservations l WHERE l.studio_id = r.id AND l.status IN ('checkout', 'active'))
-        AND NOT EXISTS (SELECT FROM migration_invitations i WHERE i.studio_id = r.id AND i.state = 'open' AND i.expires_at > now()))",
-};
+const LOCATIONS: List = List::new("locations", "locations");
+const STUDIOS: List = List::new("studios", "records.studios");
 
 /// For anyone who is signed in.
 pub async fn list(studios: &Studios, _: &Caller, query: &PageQuery) -> Result<Page<Location>> {
@@ -29,13 +25,23 @@ pub async fn list(studios: &Studios, _: &Caller, query: &PageQuery) -> Result<Pa
 }
 
 pub async fn all(studios: &Studios, _: &Caller) -> Result<Vec<Location>> {
-    LOCATIONS.all(studios.pool(), |_: &mut Sql| {}).await
+    within(studios, &Scope(None)).await
 }
 
 /// The locations that the caller looks after.
 pub async fn managed(studios: &Studios, caller: &Caller) -> Result<Vec<Location>> {
-    let scope = Scope::of(studios, caller).await?;
-    LOCATIONS.all(studios.pool(), |sql: &mut Sql| scope.push(sql, "r.id")).await
+    within(studios, &Scope::of(studios, caller).await?).await
+}
+
+async fn within(studios: &Studios, scope: &Scope) -> Result<Vec<Location>> {
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Location>"
+           FROM locations r
+           WHERE $1::uuid[] IS NULL OR id = ANY ($1)
+           ORDER BY created_at, id"#,
+        scope.0.as_deref()
+    );
+    Ok(db::records(found.fetch_all(studios.pool()).await?))
 }
 
 pub async fn get(studios: &Studios, _: &Caller, id: Uuid) -> Result<Location> {
@@ -48,7 +54,11 @@ pub async fn get_managed(studios: &Studios, caller: &Caller, id: Uuid) -> Result
 }
 
 async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Location> {
-    Ok(LOCATIONS.by_id(executor, id).await?.ok_or_else(Location::not_found)?)
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Location>" FROM locations r WHERE id = $1"#,
+        id
+    );
+    Ok(found.fetch_optional(executor).await?.ok_or_else(Location::not_found)?.0)
 }
 
 pub async fn create(studios: &Studios, caller: &Caller, input: &LocationInput) -> Result<Location> {
@@ -112,8 +122,7 @@ async fn change(
     let after = store(&mut transaction, &before, input).await?;
     let rented = sqlx::query_scalar!(
         r#"SELECT EXISTS (
-               SELECT
-               FROM reservations
+               SELECT FROM reservations
                WHERE location_id = $1 AND stripe_subscription_id IS NOT NULL) AS "exists!""#,
         id
     );
@@ -189,14 +198,24 @@ pub async fn all_studios(
     _: &Caller,
     location_id: Option<Uuid>,
 ) -> Result<Vec<Studio>> {
-    STUDIOS.all(studios.pool(), |sql: &mut Sql| _ = sql.and("r.location_id =", location_id)).await
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Studio>"
+           FROM records.studios r
+           WHERE location_id = coalesce($1, location_id)
+           ORDER BY created_at, id"#,
+        location_id
+    );
+    Ok(db::records(found.fetch_all(studios.pool()).await?))
 }
 
 pub async fn studio(studios: &Studios, _: &Caller, id: Uuid) -> Result<(Studio, Location)> {
-    let studio: Studio = STUDIOS
-        .by_id(studios.pool(), id)
-        .await?
-        .ok_or_else(|| Code::NotFound.because("There is no such studio."))?;
+    let Json(studio) = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Studio>" FROM records.studios r WHERE id = $1"#,
+        id
+    )
+    .fetch_optional(studios.pool())
+    .await?
+    .ok_or_else(|| Code::NotFound.because("There is no such studio."))?;
     let location = load(studios.pool(), studio.location_id).await?;
     Ok((studio, location))
 }

@@ -97,8 +97,7 @@ pub async fn concerns(
            FROM invoice_sync
            WHERE coalesce(complete_up_to, '-infinity') < $3 - $4::interval
                OR EXISTS (
-                   SELECT
-                   FROM graphile_worker._private_jobs
+                   SELECT FROM graphile_worker._private_jobs
                    WHERE key LIKE 'mirror\_invoice:%' AND (payload ->> 'failures')::int > 0)
            UNION SELECT 'unpaid_invoice', reservation_id
            FROM lines
@@ -112,8 +111,7 @@ pub async fn concerns(
            FROM monthly_cover c
            WHERE c.month = $1 AND ($2 IS NULL OR c.location_id = ANY ($2)) AND c.part_starts_at < $3
                AND NOT EXISTS (
-                   SELECT
-                   FROM reservations r
+                   SELECT FROM reservations r
                    JOIN stripe.invoices i
                        ON i.subscription_id = r.stripe_subscription_id
                            AND i.created_at > c.part_starts_at - interval '35 days'

@@ -1,18 +1,16 @@
 //! The pending queue as a file for the insurer, with empty columns for its answer.
 
-use const_format::formatcp;
 use documents::spreadsheet::{self, Field, Kind};
-use domain::accounts::Contact;
+use domain::accounts::{Contact, Person};
 use domain::policies::{ExportOptions, MAX_IMPORT_ROWS, NomineePerson, Policy};
 use domain::{Code, TextEnum};
-use sqlx::Row;
-use sqlx::postgres::PgRow;
+use sqlx::types::Json;
 use uuid::Uuid;
 
-use crate::policies::reading::views::{self, CONTACT, NOMINATED_RELATIVE};
-use crate::rows::policies::{self, POLICY};
+use crate::policies::reading::views;
+use crate::rows::policies::PolicyRow;
 use crate::{Health, access};
-use platform::db::json;
+
 use platform::{Caller, File, Result};
 
 const BATCH: usize = 500;
@@ -83,24 +81,32 @@ pub async fn pending(health: &Health, caller: &Caller, options: &ExportOptions) 
 }
 
 async fn load(health: &Health, ids: &[Uuid]) -> Result<Vec<Pending>> {
-    let sql = formatcp!(
-        "SELECT {POLICY}, {NOMINATED_RELATIVE},
-             (SELECT p.name FROM benefit_providers p WHERE p.id = r.provider_id) AS insurer,
-             (SELECT {CONTACT} FROM users u WHERE u.id = r.primary_user_id) AS contact,
-             (SELECT o.external_policy_id FROM insurance_policies o WHERE o.id = r.renewal_of) AS renewed_number
-         FROM insurance_policies r WHERE r.id = ANY ($1) ORDER BY r.created_at, r.id"
-    );
-    let read = |row: &PgRow| {
-        let policy = policies::policy(row)?;
-        Ok(Pending {
-            nominee: views::nominee(&policy, row)?,
-            policy,
-            insurer: row.try_get("insurer")?,
-            contact: json(row, "contact")?,
-            renewed_number: row.try_get("renewed_number")?,
+    let rows = sqlx::query!(
+        r#"SELECT v.policy AS "policy!: Json<PolicyRow>", v.contact AS "contact!: Json<Contact>",
+               v.nominated_relative AS "relative: Json<Person>",
+               (SELECT name FROM benefit_providers WHERE id = p.provider_id) AS "insurer!",
+               (SELECT o.external_policy_id FROM insurance_policies o WHERE o.id = p.renewal_of)
+                   AS renewed_number
+           FROM insurance_policies p
+           JOIN records.policy_views v USING (id)
+           WHERE p.id = ANY ($1)
+           ORDER BY p.created_at, p.id"#,
+        ids
+    )
+    .fetch_all(health.pool())
+    .await?;
+    (rows.into_iter())
+        .map(|row| {
+            let policy = row.policy.0.into_policy()?;
+            Ok(Pending {
+                nominee: views::nominee(&policy, row.relative.as_deref()),
+                policy,
+                insurer: row.insurer,
+                contact: row.contact.0,
+                renewed_number: row.renewed_number,
+            })
         })
-    };
-    sqlx::query(sql).bind(ids).fetch_all(health.pool()).await?.iter().map(read).collect()
+        .collect()
 }
 
 fn fields(pending: Pending) -> Vec<Field> {

@@ -11,12 +11,12 @@ use domain::policies::{
 };
 use domain::typed_date::DateOrder;
 use serde::Deserialize;
+use sqlx::PgTransaction;
 use sqlx::types::Json;
-use sqlx::{AssertSqlSafe, PgTransaction};
 use uuid::Uuid;
 
 use crate::policies::life::transitions::{self, Transition};
-use crate::rows::policies::NEIGHBOURS;
+
 use crate::{Health, access};
 use platform::{Caller, Result};
 
@@ -105,23 +105,31 @@ async fn look_up(
 ) -> Result<Vec<Option<Found>>> {
     let (ids, numbers): (Vec<Uuid>, Vec<&str>) =
         rows.iter().map(|row| (row.policy_id, row.number.as_str())).unzip();
-    let sql = format!(
-        "SELECT (SELECT json_build_object(
-             'terms', json_build_object('status', r.status, 'external_policy_id', r.external_policy_id, 'start_date', r.start_date, 'end_date', r.end_date),
-             'neighbours', {NEIGHBOURS}, 'provider_id', r.provider_id,
-             'is_number_taken', EXISTS (
-                 SELECT FROM insurance_policies o
-                 WHERE o.provider_id = r.provider_id AND lower(o.external_policy_id) = lower(given.number)
-                     AND is_open(o.status) AND o.external_policy_id IS NOT NULL AND NOT o.shares_number
-                     AND o.id <> r.id AND o.id IS DISTINCT FROM r.renewal_of OFFSET 0))
-             FROM insurance_policies r WHERE r.id = given.id)
-         FROM unnest($1::uuid[], $2::text[]) WITH ORDINALITY AS given (id, number, position) ORDER BY position"
-    );
-    let found: Vec<Option<Json<Found>>> = sqlx::query_scalar(AssertSqlSafe(sql))
-        .bind(ids)
-        .bind(numbers)
-        .fetch_all(&mut **transaction)
-        .await?;
+    let found = sqlx::query_scalar!(
+        r#"SELECT (
+               SELECT json_build_object(
+                   'terms', json_build_object(
+                       'status', r.status, 'external_policy_id', r.external_policy_id,
+                       'start_date', r.start_date, 'end_date', r.end_date),
+                   'neighbours', (
+                       SELECT to_json(n) FROM records.policy_neighbours n WHERE n.id = r.id),
+                   'provider_id', r.provider_id,
+                   'is_number_taken', EXISTS (
+                       SELECT FROM insurance_policies o
+                       WHERE o.provider_id = r.provider_id
+                           AND lower(o.external_policy_id) = lower(given.number)
+                           AND is_open(o.status) AND o.external_policy_id IS NOT NULL
+                           AND NOT o.shares_number AND o.id <> r.id
+                           AND o.id IS DISTINCT FROM r.renewal_of OFFSET 0))
+               FROM insurance_policies r
+               WHERE r.id = given.id) AS "found: Json<Found>"
+           FROM unnest($1::uuid[], $2::text[]) WITH ORDINALITY AS given (id, number, position)
+           ORDER BY position"#,
+        &ids,
+        &numbers as _
+    )
+    .fetch_all(&mut **transaction)
+    .await?;
     Ok(found.into_iter().map(|found| found.map(|json| json.0)).collect())
 }
 

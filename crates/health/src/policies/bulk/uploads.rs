@@ -7,6 +7,7 @@ use domain::paging::{Page, PageQuery};
 use domain::policies::{ImportOptions, ImportReport, Upload, UploadLine, UploadStage};
 use domain::typed_date::DateOrder;
 use domain::{Code, Problem, TextEnum};
+use serde::Deserialize;
 use sqlx::Postgres;
 use sqlx::pool::PoolConnection;
 use sqlx::types::Json;
@@ -14,26 +15,21 @@ use uuid::Uuid;
 
 use super::import;
 use crate::{Health, access};
-use platform::db::{Conditions, SortOrder, Source, Sql};
+use platform::db::{self, Conditions, List, Sql};
 use platform::{Caller, Error, Result, new_id};
 
 /// A file of the usual size is done by then, and needs no page for its progress.
 const WAIT_BEFORE_PROGRESS_PAGE: Duration = Duration::from_secs(3);
 const HEARTBEAT: Duration = Duration::from_millis(500);
 
-const UPLOADS: Source = Source {
-    table: "policy_uploads",
-    json: "json_build_object('id', r.id, 'file_name', r.file_name, 'percent', r.percent, 'counts', r.counts, 'stage',
-        CASE WHEN r.stage IN ('checking', 'applying') AND r.alive_at < now() - interval '30 seconds' THEN 'interrupted' ELSE r.stage END)",
-};
+/// A line of an upload's result.
+#[derive(Deserialize)]
+struct NamedLine {
+    line: UploadLine,
+    holder_name: Option<String>,
+}
 
-/// A line, and the policyholder's name.
-const LINES: Source = Source {
-    table: "policy_upload_lines",
-    json: "json_build_array(r.line, (
-        SELECT d.first_name || ' ' || d.last_name FROM policy_members m JOIN dependants d ON d.id = m.dependant_id
-        WHERE m.policy_id = (r.line ->> 'policy_id')::uuid AND m.position = 0))",
-};
+const LINES: List = List::new("policy_upload_lines", "records.policy_upload_lines");
 
 fn not_found() -> Problem {
     Code::NotFound.because("There is no such upload. Uploads are kept for a day.")
@@ -90,19 +86,24 @@ pub async fn apply(health: &Health, caller: &Caller, id: Uuid) -> Result<()> {
 
 pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Upload> {
     access::admin(health, caller).await?;
-    Ok(UPLOADS.by_id(health.pool(), id).await?.ok_or_else(not_found)?)
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Upload>"
+           FROM records.policy_uploads r
+           WHERE id = $1"#,
+        id
+    );
+    Ok(found.fetch_optional(health.pool()).await?.ok_or_else(not_found)?.0)
 }
 
 /// Newest first.
 pub async fn recent(health: &Health, caller: &Caller) -> Result<Vec<Upload>> {
     access::admin(health, caller).await?;
-    let sql = const_format::concatcp!(
-        "SELECT ",
-        UPLOADS.json,
-        " FROM policy_uploads r ORDER BY r.id DESC LIMIT 10"
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Upload>"
+           FROM records.policy_uploads r
+           ORDER BY id DESC LIMIT 10"#
     );
-    let uploads: Vec<Json<Upload>> = sqlx::query_scalar(sql).fetch_all(health.pool()).await?;
-    Ok(uploads.into_iter().map(|upload| upload.0).collect())
+    Ok(db::records(found.fetch_all(health.pool()).await?))
 }
 
 /// The errors first, and then the changes.
@@ -114,7 +115,8 @@ pub async fn lines(
 ) -> Result<Page<(UploadLine, Option<String>)>> {
     access::admin(health, caller).await?;
     let of_upload = |sql: &mut Sql| _ = sql.and("r.upload_id =", Some(id));
-    let page = LINES.page_in(SortOrder::OldestFirst, health, query, of_upload).await?;
+    let page = LINES.oldest_first().page(health, query, of_upload).await?;
+    let page = page.map(|named: NamedLine| (named.line, named.holder_name));
     // An estimate would disagree with the counts that are shown beside it.
     let count = sqlx::query_scalar!(
         r#"SELECT count(*) AS "count!" FROM policy_upload_lines WHERE upload_id = $1"#,

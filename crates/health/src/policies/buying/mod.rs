@@ -1,6 +1,7 @@
 //! Pricing and buying, renewals too.
 
 pub mod drafts;
+mod facts;
 pub(crate) mod offer;
 pub mod previews;
 pub mod purchase;

@@ -1,5 +1,5 @@
 use chrono::NaiveDate;
-use const_format::formatcp;
+
 use domain::audit::SubjectKind;
 use domain::calendar::last_day_of_term;
 use domain::letters::PolicyNews;
@@ -11,12 +11,12 @@ use sqlx::PgTransaction;
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use super::offer::{Offer, Registered, STORE_MEMBERS};
+use super::offer::{Offer, Registered};
 use super::registration;
 use super::renewal_offer::renewal_offer;
 use crate::announcements::{Announcement, announce};
 use crate::policies::life::transitions::{self, Transition};
-use crate::rows::policies;
+use crate::rows::{people, policies};
 use crate::{Health, access};
 use accounts::locks::lock_member;
 use platform::audit::Event;
@@ -126,17 +126,17 @@ impl Purchase<'_> {
         start_date: Option<NaiveDate>,
     ) -> Result<Policy> {
         let (id, now, members) = (new_id(), self.health.clock().now(), offer.members(registered));
-        let (benefit, people) = (&offer.facts.benefit, &offer.quote.people);
+        let (benefit, covered) = (&offer.facts.benefit, &offer.quote.people);
         let policy = Policy {
             id,
             benefit_id: benefit.id,
             benefit_name: benefit.name.clone(),
             plan_code: offer.quote.plan_code,
             status: PolicyStatus::Pending,
-            primary_member: policies::primary_member(self.user_id, people)?,
-            dependants: people.clone(),
+            primary_member: policies::primary_member(self.user_id, covered)?,
+            dependants: covered.clone(),
             primary_user_id: self.user_id,
-            dependant_ids: people.iter().map(|covered| covered.id).collect(),
+            dependant_ids: covered.iter().map(|person| person.id).collect(),
             premium_amounts: PremiumAmounts::from(&offer.quote.plan),
             annual_amount_due: offer.quote.plan.annual_premium_amount,
             nominee_details: nominee,
@@ -164,30 +164,36 @@ impl Purchase<'_> {
             "renewal_of": policy.renewal_of,
         });
         let event = Event::new(SubjectKind::Policy, id, "purchased").changing(&(), &sold);
-        sqlx::query(formatcp!(
-            "WITH policy AS (
-                 INSERT INTO insurance_policies (
-                     id, provider_id, created_at, last_modified_at, primary_user_id, benefit_id, benefit_version, plan_code,
-                     premium_amounts, nominee_details, renewal_of, start_date, end_date, people, status)
-                 VALUES ($1, $3, $4, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14::json, 'pending')),
-             draft AS (DELETE FROM purchase_drafts WHERE user_id = $5 AND benefit_id = $6),
-             {STORE_MEMBERS}"
-        ))
-        .bind(id)
-        .bind(Json(&members))
-        .bind(benefit.provider_id)
-        .bind(now)
-        .bind(self.user_id)
-        .bind(benefit.id)
-        .bind(benefit.version)
-        .bind(policy.plan_code.to_string())
-        .bind(Json(&policy.premium_amounts))
-        .bind(policy.nominee_details.as_ref().map(Json))
-        .bind(policy.renewal_of)
-        .bind(policy.start_date)
-        .bind(policy.end_date)
-        .bind(offer.people_column(&members)?)
-        .execute(&mut **transaction).await?;
+        sqlx::query!(
+            "WITH draft AS (DELETE FROM purchase_drafts WHERE user_id = $5 AND benefit_id = $6)
+             INSERT INTO insurance_policies (
+                 id, provider_id, created_at, last_modified_at, primary_user_id, benefit_id,
+                 benefit_version, plan_code, premium_amounts, nominee_details, renewal_of,
+                 start_date, end_date, status, people_shape, people)
+             VALUES (
+                 $1, $3, $4, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, 'pending', person_shape(),
+                 (SELECT json_agg(
+                      (SELECT copy_of_person(d, m.priced_age, m.mrn_id)
+                       FROM dependants d
+                       WHERE d.id = m.dependant_id) ORDER BY m.position)
+                  FROM jsonb_populate_recordset(NULL::policy_members, $2) m))",
+            id,
+            Json(&members) as _,
+            benefit.provider_id,
+            now,
+            self.user_id,
+            benefit.id,
+            benefit.version,
+            policy.plan_code.to_string(),
+            Json(&policy.premium_amounts) as _,
+            policy.nominee_details.as_ref().map(Json) as _,
+            policy.renewal_of,
+            policy.start_date,
+            policy.end_date
+        )
+        .execute(&mut **transaction)
+        .await?;
+        people::insert(transaction, id, benefit.provider_id, &members, now).await?;
         event.record(transaction, self.health, self.caller).await?;
 
         announce(

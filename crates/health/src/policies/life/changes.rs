@@ -1,7 +1,7 @@
 //! Mid-term changes. A new nominee counts at once, and a change of people when an admin approves.
 
 use chrono::NaiveDate;
-use const_format::formatcp;
+
 use domain::Code;
 use domain::audit::SubjectKind;
 use domain::letters::PolicyNews;
@@ -18,11 +18,11 @@ use uuid::Uuid;
 use super::transitions;
 use crate::Health;
 use crate::announcements::{Announcement, announce};
-use crate::policies::buying::offer::{Offer, Registered, STORE_MEMBERS};
+use crate::policies::buying::offer::{Offer, Registered};
 use crate::policies::buying::registration;
 use crate::policies::reading::own;
 use crate::premiums::{placing, refunds, settlement};
-use crate::rows::{orders, policies, requests};
+use crate::rows::{orders, people, policies, requests};
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::lease::with_lease;
@@ -256,25 +256,23 @@ async fn store_people(
     sqlx::query!("DELETE FROM policy_members WHERE policy_id = $1", policy.id)
         .execute(&mut **transaction)
         .await?;
-    let members = offer.members(registered);
-    sqlx::query(formatcp!(
-        "WITH policy AS (
-             UPDATE insurance_policies SET plan_code = $5, premium_amounts = $6, annual_amount_due = greatest($7, 1),
-                 people = $10::json, last_modified_at = $4, revision = revision + 1
-             WHERE id = $1),
-         request AS (UPDATE policy_requests SET daily_premium_before = $9 WHERE id = $8),
-         {STORE_MEMBERS}"
-    ))
-    .bind(policy.id)
-    .bind(Json(&members))
-    .bind(offer.facts.benefit.provider_id)
-    .bind(health.clock().now())
-    .bind(quote.plan_code.to_string())
-    .bind(Json(&quote.premium_amounts))
-    .bind(policy.annual_amount_due + quote.difference_amount)
-    .bind(request.id)
-    .bind(policy.premium_amounts.daily)
-    .bind(offer.people_column(&members)?)
+    let (members, now) = (offer.members(registered), health.clock().now());
+    people::insert(transaction, policy.id, offer.facts.benefit.provider_id, &members, now).await?;
+    sqlx::query!(
+        "WITH request AS (UPDATE policy_requests SET daily_premium_before = $7 WHERE id = $6)
+         UPDATE insurance_policies
+         SET plan_code = $3, premium_amounts = $4, annual_amount_due = greatest($5::bigint, 1),
+             people = people_of(id), people_shape = person_shape(), last_modified_at = $2,
+             revision = revision + 1
+         WHERE id = $1",
+        policy.id,
+        now,
+        quote.plan_code.to_string(),
+        Json(&quote.premium_amounts) as _,
+        policy.annual_amount_due + quote.difference_amount,
+        request.id,
+        policy.premium_amounts.daily
+    )
     .execute(&mut **transaction)
     .await?;
     Ok(())

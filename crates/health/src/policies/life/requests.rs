@@ -10,7 +10,7 @@ use crate::policies::reading::own;
 use crate::rows::policies;
 use crate::rows::requests::{REQUESTS, close, is_undecided, load, not_found};
 use crate::{Health, access};
-use platform::db::{Conditions, SortOrder, Sql};
+use platform::db::{Conditions, Sql};
 use platform::{Caller, Result};
 
 pub async fn of_policy(
@@ -49,9 +49,8 @@ pub async fn queue(
 ) -> Result<Page<PolicyRequest>> {
     access::admin(health, caller).await?;
     REQUESTS
-        .page_in(SortOrder::OldestFirst, health, query, |sql: &mut Sql| {
-            _ = sql.push(" AND r.state = 'waiting'")
-        })
+        .oldest_first()
+        .page(health, query, |sql: &mut Sql| _ = sql.push(" AND r.state = 'waiting'"))
         .await
 }
 

@@ -112,10 +112,9 @@ async fn remind(health: &Health) -> Result<()> {
              coalesce(u.email, u.sign_in_email), $3,
              concat_ws(
                  ':', p.id, p.end_date,
-                 (
-                     SELECT min(d)
-                     FROM unnest($2::int[]) d
-                     WHERE p.end_date - $1::date BETWEEN 0 AND d)),
+                 (SELECT min(d)
+                  FROM unnest($2::int[]) d
+                  WHERE p.end_date - $1::date BETWEEN 0 AND d)),
              $4, $4
          FROM insurance_policies p
          JOIN users u ON u.id = p.primary_user_id

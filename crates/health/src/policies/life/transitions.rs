@@ -162,15 +162,13 @@ pub(crate) async fn bring_up_to_date(
                        'start_date', p.start_date, 'end_date', p.end_date,
                        'status_since', p.status_since, 'last_event_at', p.last_modified_at,
                        'grace_days', coalesce(
-                           (
-                               SELECT (
-                                   v.details -> 'plans' -> p.plan_code ->> 'grace_period_days')::int
-                               FROM benefit_versions v
-                               WHERE v.benefit_id = p.benefit_id AND v.version = p.benefit_version),
+                           (SELECT (
+                                v.details -> 'plans' -> p.plan_code ->> 'grace_period_days')::int
+                            FROM benefit_versions v
+                            WHERE v.benefit_id = p.benefit_id AND v.version = p.benefit_version),
                            0),
                        'is_renewed', EXISTS (
-                           SELECT
-                           FROM live_renewals n
+                           SELECT FROM live_renewals n
                            WHERE n.renewal_of = p.id AND n.status <> 'pending' OFFSET 0))),
                '[]') AS "policies!: Json<Vec<Stored>>"
            FROM insurance_policies p
@@ -229,8 +227,7 @@ pub(crate) async fn lock_members_of(
     sqlx::query!(
         "SELECT count(*)
          FROM (
-             SELECT
-             FROM users
+             SELECT FROM users
              WHERE id IN (SELECT primary_user_id FROM insurance_policies WHERE id = ANY ($1))
              ORDER BY id FOR NO KEY UPDATE) locked",
         policy_ids

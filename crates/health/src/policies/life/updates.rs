@@ -1,13 +1,13 @@
 //! An admin sets a policy's status, number or dates.
 
-use domain::policies::{Neighbours, Policy, PolicyStatus, PolicyUpdate};
+use domain::policies::{Policy, PolicyStatus, PolicyUpdate};
 use domain::{Code, TextEnum};
-use sqlx::types::Json;
+
 use uuid::Uuid;
 
 use super::cancellation;
 use super::transitions::{self, Transition};
-use crate::rows::policies::{self, NEIGHBOURS};
+use crate::rows::policies;
 use crate::rows::requests;
 use crate::{Health, access};
 use platform::{Caller, Result};
@@ -44,14 +44,7 @@ pub async fn update(
         }
         None => {
             let after = after?;
-            let sql = sqlx::AssertSqlSafe(format!(
-                "SELECT {NEIGHBOURS} FROM insurance_policies r WHERE r.id = $1"
-            ));
-            sqlx::query_scalar::<_, Json<Neighbours>>(sql)
-                .bind(id)
-                .fetch_one(&mut *transaction)
-                .await?
-                .check(&after)?;
+            policies::neighbours(&mut *transaction, id).await?.check(&after)?;
             transitions::store(
                 &mut transaction,
                 health,

@@ -51,7 +51,7 @@ pub async fn list(
             .and("r.benefit_id =", filter.benefit_id)
             .and("r.status =", filter.status.map(PolicyStatus::as_str));
     };
-    POLICIES.page(health, query, &matches, policies::policy).await
+    POLICIES.page_of_rows(health, query, matches, policies::read).await
 }
 
 /// What is under way for a policy.
@@ -71,10 +71,9 @@ pub async fn outlooks(
     let rows = sqlx::query!(
         r#"SELECT p.id,
                EXISTS (SELECT FROM live_renewals n WHERE n.renewal_of = p.id) AS "is_renewed!",
-               (
-                   SELECT r.kind
-                   FROM policy_requests r
-                   WHERE r.policy_id = p.id AND r.state = 'waiting') AS waiting
+               (SELECT r.kind
+                FROM policy_requests r
+                WHERE r.policy_id = p.id AND r.state = 'waiting') AS waiting
            FROM insurance_policies p
            WHERE p.primary_user_id = $1"#,
         user_id

@@ -9,15 +9,15 @@ use sqlx::types::Json;
 
 use crate::rows::policies::{self, POLICIES};
 use crate::{Health, access};
-use platform::db::{IndexedFilter, List, SortOrder, Sql};
+use platform::db::{IndexedFilter, List, Sql};
 use platform::{Caller, Result};
 
 /// Pending policies, the longest waiting first.
 pub async fn pending(health: &Health, caller: &Caller, query: &PageQuery) -> Result<Page<Policy>> {
     access::admin(health, caller).await?;
     let pending = [IndexedFilter::Text("r.status", PolicyStatus::Pending.as_str())];
-    List { order: SortOrder::OldestFirst, indexed: &pending, ..POLICIES }
-        .page(health, query, &|_: &mut Sql| {}, policies::policy)
+    List { indexed: &pending, ..POLICIES.oldest_first() }
+        .page_of_rows(health, query, |_: &mut Sql| {}, policies::read)
         .await
 }
 
@@ -28,13 +28,11 @@ pub async fn counts(health: &Health, caller: &Caller) -> Result<BTreeMap<PolicyS
     let Json(counts) = sqlx::query_scalar!(
         r#"SELECT json_object_agg(
                wanted,
-               (
-                   SELECT count(*)
-                   FROM (
-                       SELECT
-                       FROM insurance_policies
-                       WHERE status = ANY (ARRAY[wanted])
-                       ORDER BY status, created_at, id LIMIT $2) found)
+               (SELECT count(*)
+                FROM (
+                    SELECT FROM insurance_policies
+                    WHERE status = ANY (ARRAY[wanted])
+                    ORDER BY status, created_at, id LIMIT $2) found)
            ) AS "counts!: Json<BTreeMap<PolicyStatus, i64>>"
            FROM unnest($1::text[]) wanted"#,
         &statuses as _,

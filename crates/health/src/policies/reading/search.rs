@@ -35,7 +35,7 @@ pub async fn search(
             sql.push(" AND r.id = ANY ((SELECT ").push_bind(ids).push(")::uuid[])");
             sql.and("r.primary_user_id =", filter.primary_user_id);
         };
-        list.page(health, query, &is_among, policies::policy).await
+        list.page_of_rows(health, query, is_among, policies::read).await
     };
     if let Some(search) = &search {
         if let named = whole_matches(health, search).await?
@@ -64,7 +64,7 @@ pub async fn search(
         }
     };
     let totals = Some((&health.0.large_totals, format!("{filter:?}")));
-    List { totals, ..list }.page(health, query, &matches, policies::policy).await
+    List { totals, ..list }.page_of_rows(health, query, matches, policies::read).await
 }
 
 /// The policies that the text names in whole: by id, number, phone number, or two or more words of

@@ -1,0 +1,82 @@
+//! Everything that buying needs to know, read in one query.
+
+use std::collections::BTreeMap;
+
+use domain::accounts::{Contact, Dependant};
+use domain::catalogue::{Benefit, ExternalMrn};
+use domain::policies::Application;
+use platform::Result;
+use serde::Deserialize;
+use sqlx::PgExecutor;
+use sqlx::types::Json;
+use uuid::Uuid;
+
+#[derive(Deserialize)]
+pub(crate) struct KnownMrn {
+    pub id: Uuid,
+    pub external_mrn: Option<ExternalMrn>,
+}
+
+#[derive(Deserialize)]
+pub(crate) struct Facts {
+    pub benefit: Benefit,
+    pub registers_patients: bool,
+    pub has_open_policy: bool,
+    pub lapsed_policy_ids: Vec<Uuid>,
+    /// The family's MRNs at this provider, by dependant.
+    pub mrns: BTreeMap<Uuid, KnownMrn>,
+    /// The member's own entry, and whoever the application names.
+    pub known: Vec<Dependant>,
+    pub contact: Option<Contact>,
+}
+
+impl Facts {
+    /// Also gives the people who are asked for, each once.
+    pub async fn load(
+        executor: impl PgExecutor<'_>,
+        user_id: Uuid,
+        application: &Application,
+    ) -> Result<(Self, Vec<Uuid>)> {
+        let (benefit_id, asked) = application.choice()?;
+        let nominee_id =
+            application.nominee_details.as_ref().and_then(|nominee| nominee.dependant_id);
+        let named: Vec<Uuid> = asked.iter().copied().chain(nominee_id).collect();
+        let found = sqlx::query_scalar!(
+            r#"WITH held AS MATERIALIZED (
+                   SELECT id, benefit_id, status FROM insurance_policies WHERE primary_user_id = $2)
+               SELECT json_build_object(
+                   'benefit', b,
+                   'registers_patients', (
+                       SELECT registers_patients FROM benefit_providers WHERE id = b.provider_id),
+                   'has_open_policy', EXISTS (
+                       SELECT FROM held WHERE benefit_id = $1 AND is_open(status)),
+                   'lapsed_policy_ids', ARRAY(
+                       SELECT id
+                       FROM held
+                       WHERE benefit_id = $1 AND status = 'requires_customer_renewal'),
+                   'mrns', (
+                       SELECT coalesce(
+                           json_object_agg(
+                               d.id, json_build_object('id', m.id, 'external_mrn', m.external_mrn)),
+                           '{}')
+                       FROM dependants d
+                       JOIN mrns m
+                           ON m.dependant_id = d.id AND m.benefit_provider_id = b.provider_id
+                       WHERE d.user_id = $2),
+                   'known', ARRAY(
+                       SELECT d
+                       FROM dependants d
+                       WHERE d.id = ANY ((SELECT $3::uuid[])::uuid[])
+                           OR (d.user_id = $2 AND d.relationship = 'self')),
+                   'contact', (SELECT c FROM records.contacts c WHERE c.id = $2)
+               ) AS "facts!: Json<Facts>"
+               FROM records.benefits b
+               WHERE b.id = $1"#,
+            benefit_id,
+            user_id,
+            &named
+        );
+        let Json(facts) = found.fetch_optional(executor).await?.ok_or_else(Benefit::not_found)?;
+        Ok((facts, asked))
+    }
+}
