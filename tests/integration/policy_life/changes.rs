@@ -43,6 +43,28 @@ async fn the_copy_of_a_policys_people_stays_equal_to_the_record() {
 }
 
 #[tokio::test]
+async fn the_copy_of_a_policys_people_survives_a_new_field() {
+    let (app, _, member, policy, _) = in_september(9000).await;
+    let before = member.read(&policy).await;
+    let with_field =
+        |table: &str| format!("{table} WHERE people -> 0 -> 'person' ->> 'occupation' = 'potter'");
+    app.sql("ALTER TABLE dependants ADD COLUMN occupation text NOT NULL DEFAULT 'potter'").await;
+
+    // The old copy is passed over at once.
+    assert_eq!(app.count(&with_field("insurance_policies")).await, 0);
+    assert_eq!(app.count(&with_field("records.policies")).await, 1);
+    assert_eq!(member.read(&policy).await, before);
+
+    // The next start renews it.
+    app.simulation.services.runner().await.unwrap().run_due_jobs().await.unwrap();
+    assert_eq!(app.count(&with_field("insurance_policies")).await, 1);
+    assert_eq!(member.read(&policy).await, before);
+
+    app.sql("UPDATE dependants SET occupation = 'weaver'").await;
+    assert_eq!(app.count(&with_field("records.policies")).await, 0);
+}
+
+#[tokio::test]
 async fn a_spouse_is_quoted_registered_charged_and_refunded_on_the_plans_that_were_sold() {
     let (app, provider, member, policy, wallet) = in_september(5000).await;
     provider.collect(&policy, json!({})).await.created();

@@ -134,3 +134,21 @@ async fn reminders_come_once_each_and_stop_with_a_renewal() {
     }
     assert_eq!(app.mails_about(&keen.email, "on 31 Mar 2027").await.len(), 1);
 }
+
+#[tokio::test]
+async fn signing_in_moves_no_policy_and_a_late_job_does_not_keep_anyone_in_the_family() {
+    let app = TestApp::start().await;
+    let (benefit, member) = (app.benefit().await, app.member().await);
+    let spouse = member.spouse().await;
+    let policy = member.buy(application(&benefit, &[&spouse])).await;
+    app.admin.activate(&policy, term("2027-01-15", "2028-01-14")).await;
+    // No job runs, since the sandbox is not told.
+    app.simulation.services.clock().hold_at("2028-06-01T06:00:00Z".parse().unwrap());
+
+    let client = app.token_of(&member.email).await;
+    client.get(&member.path("/dependants")).await.ok();
+    assert_eq!(app.count("insurance_policies WHERE status = 'active'").await, 1);
+
+    client.delete(&member.path(&format!("/dependants/{spouse}"))).await.expect(204);
+    assert_eq!(app.count("insurance_policies WHERE status = 'active'").await, 0);
+}
