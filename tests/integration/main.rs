@@ -31,5 +31,6 @@ mod registry;
 mod releases;
 mod reports;
 mod several_servers;
+mod shared_reads;
 mod support;
 mod webhooks_out;

@@ -18,7 +18,7 @@ pub async fn admin(health: &Health, caller: &Caller) -> Result<()> {
     ensure_current(health, caller).await
 }
 
-/// For a use case with a check of its own.
-pub async fn already_checked(health: &Health, caller: &Caller) -> Result<()> {
+/// For a use case that checks the caller itself.
+pub async fn checked_elsewhere(health: &Health, caller: &Caller) -> Result<()> {
     ensure_current(health, caller).await
 }

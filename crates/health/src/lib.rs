@@ -14,13 +14,16 @@ mod rows;
 use std::ops::Deref;
 use std::sync::Arc;
 
+use domain::catalogue::Benefit;
 use platform::Platform;
-use platform::db::{Batcher, LargeTotals};
+use platform::db::{Batcher, LargeTotals, StampedCache};
 use tokio::sync::Mutex;
 use upstream::registry::PatientRegistry;
 use upstream::wallet::WalletClient;
 
+use crate::policies::buying::previews::PricingFacts;
 use crate::policies::life::time::Watch;
+use crate::policies::reading::own::OwnPolicy;
 use crate::policies::reading::views;
 
 /// What the use cases of this area share. Cheap to clone.
@@ -34,6 +37,9 @@ struct State {
     status_watch: Watch,
     import_lock: Mutex<()>,
     large_totals: LargeTotals,
+    benefits: StampedCache<Benefit>,
+    pricing_facts: Batcher<PricingFacts>,
+    own_policies: Batcher<OwnPolicy>,
     views: Batcher<views::Views>,
     overviews: Batcher<views::Overviews>,
 }
@@ -59,6 +65,9 @@ impl Health {
             status_watch: Watch::default(),
             import_lock: Mutex::default(),
             large_totals: LargeTotals::default(),
+            benefits: StampedCache::default(),
+            pricing_facts: Batcher::new(platform.relay()),
+            own_policies: Batcher::new(platform.relay()),
             views: Batcher::new(platform.relay()),
             overviews: Batcher::new(platform.relay()),
         }))

@@ -5,8 +5,6 @@ use domain::audit::ActorKind;
 use domain::{Code, Problem};
 use uuid::Uuid;
 
-use crate::{Platform, Result};
-
 #[derive(Clone, Debug, PartialEq)]
 pub enum Actor {
     User {
@@ -115,39 +113,6 @@ impl Caller {
             | Actor::Partner { key_id: id, .. }
             | Actor::Provider { key_id: id, .. } => Some(id),
             Actor::System => None,
-        }
-    }
-
-    /// Passes the member, the partner that created them, and admins.
-    pub async fn require_member_access(&self, platform: &Platform, user_id: Uuid) -> Result<()> {
-        if self.member_id() == Ok(user_id) {
-            return Ok(());
-        }
-        self.require_member_manager(platform, user_id).await
-    }
-
-    /// Passes the partner that created the member, and admins. Only an admin learns whether an id exists.
-    pub async fn require_member_manager(&self, platform: &Platform, user_id: Uuid) -> Result<()> {
-        let forbidden = || {
-            Code::Forbidden
-                .because("You may not do this for that user. Check the user id and the token.")
-        };
-        let partner_id = match self.actor {
-            Actor::Partner { partner_id, .. } => Some(partner_id),
-            _ if self.is_admin() => None,
-            _ => return Err(forbidden().into()),
-        };
-        let member = sqlx::query!(
-            "SELECT partner_id, active FROM users WHERE id = $1 AND role = 'member'",
-            user_id
-        )
-        .fetch_optional(platform.pool())
-        .await?;
-        match (partner_id, member) {
-            (None, Some(_)) => Ok(()),
-            (None, None) => Err(Code::NotFound.because("There is no member with this id.").into()),
-            (Some(_), Some(member)) if member.active && member.partner_id == partner_id => Ok(()),
-            (Some(_), _) => Err(forbidden().into()),
         }
     }
 }

@@ -15,6 +15,7 @@ pub mod idempotency;
 pub mod installation;
 pub mod jobs;
 pub mod lease;
+mod membership;
 pub mod messages;
 pub mod secrets;
 
@@ -26,6 +27,7 @@ pub use clock::Clock;
 pub use error::{Error, Result};
 pub use files::File;
 pub use handler::Handler;
+pub use membership::Membership;
 use sqlx::PgPool;
 use upstream::mail::Mailer;
 use upstream::webhooks::WebhookSender;

@@ -178,6 +178,18 @@ impl Quote {
         }
     }
 
+    /// For a new policy. `known` is as for [`roster`].
+    pub fn for_sale(
+        benefit: &Benefit,
+        user_id: Uuid,
+        asked: &[Uuid],
+        known: &[Dependant],
+        ages_on: NaiveDate,
+    ) -> Result<Self, Problem> {
+        benefit.check_on_sale()?;
+        Self::new(roster(user_id, asked, known, ages_on)?, &benefit.benefit_details)
+    }
+
     pub fn preview(&self, benefit: &Benefit) -> PremiumPreview {
         let member = |covered: &CoveredPerson| MemberDetail {
             dependant_id: covered.id,

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use domain::audit::SubjectKind;
 use domain::catalogue::{
     Benefit, BenefitFilter, BenefitInput, BenefitSettings, BenefitStatus, BenefitType,
@@ -64,6 +66,21 @@ pub(crate) async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Bene
         id
     );
     Ok(found.fetch_optional(executor).await?.ok_or_else(Benefit::not_found)?.0)
+}
+
+/// For a caller who has just read the benefit's `stamp`.
+pub(crate) async fn load_cached(health: &Health, id: Uuid, stamp: &str) -> Result<Arc<Benefit>> {
+    if let Some(benefit) = health.0.benefits.get(id, stamp) {
+        return Ok(benefit);
+    }
+    let found = sqlx::query!(
+        r#"SELECT to_json(r) AS "benefit!: Json<Benefit>", stamp AS "stamp!"
+           FROM records.benefits r
+           WHERE id = $1"#,
+        id
+    );
+    let row = found.fetch_optional(health.pool()).await?.ok_or_else(Benefit::not_found)?;
+    Ok(health.0.benefits.put(id, row.stamp, row.benefit.0))
 }
 
 pub async fn create(health: &Health, caller: &Caller, input: &BenefitInput) -> Result<Benefit> {

@@ -65,7 +65,7 @@ async fn place(
     input: &OrderInput,
     authorise: impl Fn(Uuid, Uuid) -> Result<()> + Send + Sync,
 ) -> Result<Placed> {
-    access::already_checked(health, caller).await?;
+    access::checked_elsewhere(health, caller).await?;
     let idempotency = Idempotency::new(health, caller, &("create order", input))?;
     idempotency
         .run(async {
@@ -207,7 +207,7 @@ async fn became_pending(
 
 async fn retry(health: &Health, caller: &Caller, order: Order) -> Result<Order> {
     if order.state() == PaymentState::Failed {
-        access::already_checked(health, caller).await?;
+        access::checked_elsewhere(health, caller).await?;
         reopen(health, caller, &order).await?;
     }
     settlement::settle(health, caller, order.id).await

@@ -5,6 +5,7 @@ mod filters;
 mod lists;
 mod relay;
 mod search;
+mod stamped_cache;
 
 pub use batcher::{Batcher, Lookup};
 use domain::TextEnum;
@@ -13,6 +14,7 @@ pub use lists::{LargeTotals, List, SortOrder};
 pub use relay::Relay;
 pub use search::Search;
 use sqlx::types::Json;
+pub use stamped_cache::StampedCache;
 
 use crate::{Error, Result};
 

@@ -44,11 +44,7 @@ impl Offer {
         today: NaiveDate,
     ) -> Result<Self> {
         let (facts, asked) = Facts::load(executor, user_id, application).await?;
-        facts.benefit.check_on_sale()?;
-        let quote = Quote::new(
-            roster(user_id, &asked, &facts.known, day)?,
-            &facts.benefit.benefit_details,
-        )?;
+        let quote = Quote::for_sale(&facts.benefit, user_id, &asked, &facts.known, day)?;
         Ok(Self { user_id, today, facts, quote })
     }
 

@@ -1,11 +1,17 @@
 //! What a purchase would be. Nothing here writes, or calls another service.
 
-use domain::policies::{Application, Enrolment, PremiumPreview};
+use domain::accounts::Dependant;
+use domain::catalogue::Benefit;
+use domain::policies::{Application, Enrolment, PremiumPreview, Quote};
+use sqlx::PgConnection;
+use sqlx::types::Json;
 use uuid::Uuid;
 
 use super::offer::Offer;
+use crate::catalogue::benefits;
 use crate::{Health, access};
-use platform::{Caller, File, Result};
+use platform::db::{self, Lookup};
+use platform::{Caller, File, Membership, Result};
 
 pub async fn premium(
     health: &Health,
@@ -13,9 +19,66 @@ pub async fn premium(
     user_id: Uuid,
     application: &Application,
 ) -> Result<PremiumPreview> {
-    access::member(health, caller, user_id).await?;
-    let offer = Offer::load(health.pool(), user_id, application, health.clock().today()).await?;
-    Ok(offer.quote.preview(&offer.facts.benefit))
+    let found = health.0.pricing_facts.find((user_id, application.benefit_id)).await?;
+    caller.check_member_access(user_id, found.membership.as_deref())?;
+    let (benefit_id, asked) = application.choice()?;
+    let stamp = found.benefit_stamp.ok_or_else(Benefit::not_found)?;
+    let benefit = benefits::load_cached(health, benefit_id, &stamp).await?;
+    let known = with_outsiders(health, found.family.0, &asked).await?;
+    Ok(Quote::for_sale(&benefit, user_id, &asked, &known, health.clock().today())?
+        .preview(&benefit))
+}
+
+/// Someone in another family is refused with another code than someone who does not exist.
+async fn with_outsiders(
+    health: &Health,
+    mut family: Vec<Dependant>,
+    asked: &[Uuid],
+) -> Result<Vec<Dependant>> {
+    if asked.iter().any(|id| family.iter().all(|dependant| dependant.id != *id)) {
+        let named = sqlx::query_scalar!(
+            r#"SELECT to_json(r) AS "record!: Json<Dependant>"
+               FROM dependants r
+               WHERE id = ANY ($1)"#,
+            asked
+        );
+        family.extend(db::records(named.fetch_all(health.pool()).await?));
+    }
+    Ok(family)
+}
+
+pub(crate) struct PricingFacts {
+    membership: Option<Json<Membership>>,
+    benefit_stamp: Option<String>,
+    family: Json<Vec<Dependant>>,
+}
+
+impl Lookup for PricingFacts {
+    /// The member and the benefit.
+    type Key = (Uuid, Option<Uuid>);
+    type Found = Self;
+
+    async fn fetch(connection: &mut PgConnection, keys: &[Self::Key]) -> sqlx::Result<Vec<Self>> {
+        let (user_ids, ids): (Vec<Uuid>, Vec<Option<Uuid>>) = keys.iter().copied().unzip();
+        sqlx::query_as!(
+            PricingFacts,
+            r#"SELECT (
+                   SELECT to_json(m) FROM records.memberships m WHERE m.id = asked.user_id
+               ) AS "membership: Json<Membership>",
+                   (SELECT stamp FROM records.benefits WHERE id = asked.id) AS benefit_stamp,
+                   (SELECT coalesce(json_agg(d), '[]')
+                    FROM dependants d
+                    WHERE d.user_id = asked.user_id AND d.active) AS "family!: Json<Vec<Dependant>>"
+               FROM unnest(
+                   (SELECT $1::uuid[]), (SELECT $2::uuid[])
+               ) WITH ORDINALITY asked (user_id, id, place)
+               ORDER BY place"#,
+            &user_ids,
+            &ids as _
+        )
+        .fetch_all(connection)
+        .await
+    }
 }
 
 /// Whether these people could be bought for, so that the pages can say so before asking for more.

@@ -6,17 +6,53 @@ use domain::TextEnum;
 use domain::audit::AuditEvent;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{OwnPolicyFilter, Policy, PolicyStatus, RequestKind};
+use sqlx::PgConnection;
+use sqlx::types::Json;
 use uuid::Uuid;
 
-use crate::rows::policies::{self, POLICIES, load};
+use crate::rows::policies::{self, POLICIES, PolicyRow};
 use crate::{Health, access};
-use platform::db::{Conditions, Sql, stored};
-use platform::{Caller, Result, audit};
+use platform::db::{Conditions, Lookup, Sql, stored};
+use platform::{Caller, Membership, Result, audit};
 
 pub async fn get(health: &Health, caller: &Caller, user_id: Uuid, id: Uuid) -> Result<Policy> {
-    access::member(health, caller, user_id).await?;
-    let policy = load(health.pool(), id).await?;
-    if policy.primary_user_id == user_id { Ok(policy) } else { Err(Policy::not_found().into()) }
+    access::checked_elsewhere(health, caller).await?;
+    let found = health.0.own_policies.find((user_id, id)).await?;
+    caller.check_member_access(user_id, found.membership.as_deref())?;
+    found.policy.ok_or_else(Policy::not_found)?.0.into_policy()
+}
+
+pub(crate) struct OwnPolicy {
+    membership: Option<Json<Membership>>,
+    policy: Option<Json<PolicyRow>>,
+}
+
+impl Lookup for OwnPolicy {
+    /// The member and their policy.
+    type Key = (Uuid, Uuid);
+    type Found = Self;
+
+    async fn fetch(connection: &mut PgConnection, keys: &[Self::Key]) -> sqlx::Result<Vec<Self>> {
+        let (user_ids, ids): (Vec<Uuid>, Vec<Uuid>) = keys.iter().copied().unzip();
+        sqlx::query_as!(
+            OwnPolicy,
+            r#"SELECT (
+                   SELECT to_json(m) FROM records.memberships m WHERE m.id = asked.user_id
+               ) AS "membership: Json<Membership>",
+                   (SELECT to_json(p)
+                    FROM records.policies p
+                    WHERE p.id = asked.id AND p.primary_user_id = asked.user_id)
+                       AS "policy: Json<PolicyRow>"
+               FROM unnest(
+                   (SELECT $1::uuid[]), (SELECT $2::uuid[])
+               ) WITH ORDINALITY asked (user_id, id, place)
+               ORDER BY place"#,
+            &user_ids,
+            &ids
+        )
+        .fetch_all(connection)
+        .await
+    }
 }
 
 /// Refuses as [`get`] does, without reading the policy.

@@ -1,0 +1,60 @@
+//! Who may act for a member.
+
+use domain::{Code, Problem};
+use serde::Deserialize;
+use uuid::Uuid;
+
+use crate::{Actor, Caller, Platform, Result};
+
+/// A row of `records.memberships`.
+#[derive(Debug, Deserialize)]
+pub struct Membership {
+    partner_id: Option<Uuid>,
+    active: bool,
+}
+
+impl Caller {
+    /// Passes the member, the partner that created them, and admins.
+    pub async fn require_member_access(&self, platform: &Platform, user_id: Uuid) -> Result<()> {
+        if self.member_id() == Ok(user_id) {
+            return Ok(());
+        }
+        self.require_member_manager(platform, user_id).await
+    }
+
+    /// The same check, for a use case that reads the membership together with its own data.
+    pub fn check_member_access(
+        &self,
+        user_id: Uuid,
+        membership: Option<&Membership>,
+    ) -> Result<(), Problem> {
+        if self.member_id() == Ok(user_id) { Ok(()) } else { self.check_manages(membership) }
+    }
+
+    /// Passes the partner that created the member, and admins.
+    pub async fn require_member_manager(&self, platform: &Platform, user_id: Uuid) -> Result<()> {
+        let found = sqlx::query_as!(
+            Membership,
+            r#"SELECT partner_id, active AS "active!" FROM records.memberships WHERE id = $1"#,
+            user_id
+        );
+        Ok(self.check_manages(found.fetch_optional(platform.pool()).await?.as_ref())?)
+    }
+
+    /// Only an admin learns whether an id exists.
+    fn check_manages(&self, membership: Option<&Membership>) -> Result<(), Problem> {
+        match (&self.actor, membership) {
+            (_, Some(_)) if self.is_admin() => Ok(()),
+            (_, None) if self.is_admin() => {
+                Err(Code::NotFound.because("There is no member with this id."))
+            }
+            (Actor::Partner { partner_id, .. }, Some(member))
+                if member.active && member.partner_id == Some(*partner_id) =>
+            {
+                Ok(())
+            }
+            _ => Err(Code::Forbidden
+                .because("You may not do this for that user. Check the user id and the token.")),
+        }
+    }
+}
