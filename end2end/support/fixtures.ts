@@ -44,7 +44,8 @@ export const test = base.extend<Fixtures>({
     const examiner = await browser.newContext({ javaScriptEnabled: true });
     const copy = await examiner.newPage();
     await use(async (page, name) => {
-      if (process.env.SCREENSHOTS) {
+      expect(await page.title(), name).toMatch(/ · Coverdesk$/);
+if (process.env.SCREENSHOTS) {
         const file = path.join(process.env.SCREENSHOTS, `${name}.${testInfo.project.name}.png`);
         await page.screenshot({ path: file, fullPage: true });
       }

@@ -177,3 +177,12 @@ async fn a_form_that_is_sent_twice_acts_once() {
             && again.header("set-cookie").contains("already%20an%20open%20policy")
     );
 }
+
+#[tokio::test]
+async fn a_title_holds_its_text_and_nothing_else() {
+    let app = TestApp::start().await;
+    let provider = app.admin.provider(json!({ "name": "A & B </title>" })).await;
+    let console = app.browser_of(ADMIN_EMAIL).await;
+    let page = console.get(&format!("/console/benefits/providers/{provider}")).await.text();
+    assert!(page.contains("<title>A &amp; B &lt;/title&gt; · Coverdesk</title>"), "{page}");
+}

@@ -95,8 +95,7 @@ pub fn TextArea(
 ) -> impl IntoView {
     let scope = FormScope::current();
     let notes = Notes::new(&scope, name, hint);
-    let escaped =
-        scope.value(name, value).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    let escaped = super::escaped(&scope.value(name, value));
     let control = view! {
         <textarea
             id=notes.id.clone()

@@ -23,3 +23,9 @@ pub use nominee::*;
 pub use people::*;
 pub use policy::*;
 pub use shell::document;
+
+/// For the `inner_html` of a `<title>` or a `<textarea>`. Given the text as a child, Leptos adds a
+/// marker that would show there, and in a `<textarea>` it does not escape the text.
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}

@@ -27,7 +27,7 @@ pub fn document(visit: &Visit, screen: Screen) -> String {
                 <meta charset="utf-8" />
                 <meta name="viewport" content="width=device-width, initial-scale=1" />
                 <meta name="color-scheme" content="light dark" />
-                <title>{title}</title>
+                <title inner_html=super::escaped(&title)></title>
                 <link rel="icon" href="/assets/icon.svg" type="image/svg+xml" />
                 <link rel="stylesheet" href=visit.site.stylesheet_url().to_owned() />
                 {scripts.map(|options| view! { <HydrationScripts options islands=true /> })}
