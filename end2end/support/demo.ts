@@ -1,11 +1,6 @@
-import { spawn, type ChildProcess } from "node:child_process";
-import { once } from "node:events";
-import { mkdtempSync, openSync, readFileSync, rmSync, existsSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
-
-export const ROOT = path.resolve(import.meta.dirname, "../..");
+import { Server } from "./server";
 
 interface Ready {
   base_url: string;
@@ -14,45 +9,24 @@ interface Ready {
   partner_api_key: string;
 }
 
-/** A `coverdesk demo` of the test's own: the installed binary that COVERDESK names, or else this checkout's build. */
+/** A `coverdesk demo` of the test's own. */
 export class Demo {
   private constructor(
-    private readonly server: ChildProcess,
-    private readonly folder: string,
+    private readonly server: Server,
     readonly ready: Ready,
   ) {}
 
   static async start(): Promise<Demo> {
-    const folder = mkdtempSync(path.join(tmpdir(), "coverdesk-browser-"));
-    const [readyFile, logFile] = [path.join(folder, "demo.json"), path.join(folder, "output.log")];
-    const installed = process.env.COVERDESK;
-    const binary =
-      installed ?? path.resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "debug/coverdesk");
-    const log = openSync(logFile, "a");
-    const server = spawn(
-      binary,
-      ["demo", "--listen", "127.0.0.1:0", "--data-dir", folder, "--now", "2027-06-10T06:00:00Z"],
-      {
-        cwd: folder,
-        env: {
-          LEPTOS_SITE_ROOT: installed ? undefined : path.join(ROOT, "target/site"),
-          TZ: "America/Los_Angeles",
-          PATH: process.env.PATH,
-        },
-        stdio: ["ignore", log, log],
-      },
+    const server = new Server("demo", "--now", "2027-06-10T06:00:00Z");
+    const readyFile = path.join(server.folder, "demo.json");
+    const ready = await server.until(() =>
+      existsSync(readyFile) ? readFileSync(readyFile, "utf8") : undefined,
     );
-    while (!existsSync(readyFile)) {
-      if (server.exitCode !== null) throw new Error(`The demo stopped: ${readFileSync(logFile, "utf8")}`);
-      await sleep(50);
-    }
-    return new Demo(server, folder, JSON.parse(readFileSync(readyFile, "utf8")));
+    return new Demo(server, JSON.parse(ready));
   }
 
-  async stop(): Promise<void> {
-    this.server.kill("SIGINT");
-    await once(this.server, "exit");
-    rmSync(this.folder, { recursive: true });
+  stop(): Promise<void> {
+    return this.server.stop();
   }
 
   /** Calls a REST route as the admin. */

@@ -1,10 +1,15 @@
+import { execFileSync } from "node:child_process";
 import path from "node:path";
 import { AxeBuilder } from "@axe-core/playwright";
 import { test as base, expect, type Page } from "@playwright/test";
 import { Demo } from "./demo";
+import { BINARY, Server } from "./server";
+import { PASSWORD } from "./steps";
 
 interface Fixtures {
   demo: Demo;
+  /** The addresses that the pages may use. The first is the app's. */
+  sites: string[];
   /** A second person's browser. */
   otherPage: Page;
   /** Checks that the page has no axe violation and fits its width. With SCREENSHOTS set, saves it there. */
@@ -12,9 +17,9 @@ interface Fixtures {
 }
 
 /** Fails the test if the page logs an error, or asks for anything from another site. */
-async function watched(page: Page, demo: Demo, use: (page: Page) => Promise<void>): Promise<void> {
+async function watched(page: Page, sites: string[], use: (page: Page) => Promise<void>): Promise<void> {
   const faults: string[] = [];
-  const own = [demo.ready.base_url, demo.ready.sandbox_url, "data:"];
+  const own = [...sites, "data:"];
   page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
   page.on("pageerror", (error) => faults.push(error.message));
   page.on(
@@ -32,11 +37,12 @@ export const test = base.extend<Fixtures>({
     await use(demo);
     await demo.stop();
   },
-  baseURL: ({ demo }, use) => use(demo.ready.base_url),
-  page: ({ page, demo }, use) => watched(page, demo, use),
-  otherPage: async ({ browser, demo }, use) => {
+  sites: ({ demo }, use) => use([demo.ready.base_url, demo.ready.sandbox_url]),
+  baseURL: ({ sites }, use) => use(sites[0]),
+  page: ({ page, sites }, use) => watched(page, sites, use),
+  otherPage: async ({ browser, sites }, use) => {
     const context = await browser.newContext();
-    await watched(await context.newPage(), demo, use);
+    await watched(await context.newPage(), sites, use);
     await context.close();
   },
   inspect: async ({ browser, javaScriptEnabled }, use, testInfo) => {
@@ -45,7 +51,7 @@ export const test = base.extend<Fixtures>({
     const copy = await examiner.newPage();
     await use(async (page, name) => {
       expect(await page.title(), name).toMatch(/ · Coverdesk$/);
-if (process.env.SCREENSHOTS) {
+      if (process.env.SCREENSHOTS) {
         const file = path.join(process.env.SCREENSHOTS, `${name}.${testInfo.project.name}.png`);
         await page.screenshot({ path: file, fullPage: true });
       }
@@ -72,6 +78,21 @@ if (process.env.SCREENSHOTS) {
       ).toBeLessThanOrEqual(0);
     });
     await examiner.close();
+  },
+});
+
+/** For a test on `coverdesk serve`, with no outside service and no data but admin@example.com. */
+export const testWithoutDemo = test.extend({
+  // oxlint-disable-next-line no-empty-pattern -- As above.
+  sites: async ({}, use) => {
+    const server = new Server("serve");
+    const url = await server.until((log) => /listening.*?(http:\/\/[\d.:]+)/.exec(log)?.[1]);
+    execFileSync(BINARY, ["create-admin", "--email", "admin@example.com", "--data-dir", server.folder], {
+      env: { PATH: process.env.PATH, COVERDESK_ADMIN_PASSWORD: PASSWORD },
+      stdio: "pipe",
+    });
+    await use([url]);
+    await server.stop();
   },
 });
 

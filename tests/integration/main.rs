@@ -23,6 +23,7 @@ mod operating;
 mod outages;
 mod pages;
 mod parsers;
+mod plain_server;
 mod policy_admin;
 mod policy_life;
 mod premium_faults;

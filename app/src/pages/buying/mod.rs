@@ -98,6 +98,7 @@ impl Progress {
         let is_onboarded = self.family.iter().any(|dependant| dependant.person.is_holder());
         match self.open_policy_id {
             Some(id) => Some(Reply::Go(format!("/my/policies/{id}"))),
+            None if self.benefit.needs_missing_registry => Some(Reply::Go("/plans".to_owned())),
             None => (!is_onboarded)
                 .then(|| Reply::Go(format!("/welcome?next={}", Step::People.url(self.benefit.id)))),
         }

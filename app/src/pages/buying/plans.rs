@@ -51,6 +51,13 @@ fn card(benefit: &Benefit, open_policy: Option<&Policy>) -> impl IntoView + use<
     });
     let action = match open_policy {
         Some(policy) => view! { <p>"You already have this. " <a href=format!("/my/policies/{}", policy.id)>"See your policy"</a></p> }.into_any(),
+        None if benefit.needs_missing_registry => view! {
+            <p class="callout callout-warning">
+                "This cannot be bought at the moment, because the link to the insurer is not set up. "
+                "Our admins can see this. Choose another plan, or look again later."
+            </p>
+        }
+        .into_any(),
         None => view! { <a href=Step::People.url(benefit.id) class="button">{format!("Choose {}", benefit.name)}</a> }.into_any(),
     };
     view! {

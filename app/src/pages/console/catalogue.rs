@@ -21,21 +21,39 @@ pub async fn provider_options(visit: &Visit) -> Result<Options, domain::Problem>
         .collect())
 }
 
+/// Names the providers whose products cannot be bought for want of a patient registry.
+pub fn registry_warning(visit: &Visit, providers: &[Provider]) -> Option<AnyView> {
+    let items: Vec<AnyView> = (providers.iter())
+        .filter(|provider| provider.settings.registers_patients)
+        .map(|Provider { id, settings, .. }| {
+            view! { <li>{link(format!("{CATALOGUE}/providers/{id}"), settings.name.clone())}</li> }
+                .into_any()
+        })
+        .collect();
+    (!visit.services().health().has_registry() && !items.is_empty()).then(|| {
+        view! {
+            <div class="callout callout-warning">
+                <p>
+                    "No patient registry is set up, so members cannot buy from these providers. "
+                    "Open each and untick “Registers patients”, or set COVERDESK_FHIR_URL on the server."
+                </p>
+                <ul>{items}</ul>
+            </div>
+        }
+        .into_any()
+    })
+}
+
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let providers = providers::all(services.health(), caller).await?;
     let benefits = benefits::all(services.health(), caller).await?;
-    let lacks_registry = !services.health().has_registry()
-        && providers.iter().any(|provider| provider.settings.registers_patients);
+    let warning = registry_warning(&visit, &providers);
     Ok(Screen::wide("Plans", move || {
         let has_providers = !providers.is_empty();
         view! {
             <Heading title="Plans" lead="A provider offers products. A product has one plan for each make-up of a family." />
-            {lacks_registry.then(|| view! {
-                <p class="callout callout-warning">
-                    "No patient registry is set up, so policies of providers that register patients cannot be bought. Set COVERDESK_FHIR_URL on the server, or turn registration off for the provider."
-                </p>
-            })}
+            {warning}
             <Card title="Products">
                 {if benefits.is_empty() {
                     empty("No products yet. Add a provider, then a product with its plans.")
@@ -75,17 +93,24 @@ fn provider_row(Provider { id, settings, .. }: Provider) -> [AnyView; 3] {
 
 pub async fn new_provider(visit: Visit) -> Answer {
     visit.caller()?.require_admin()?;
-    Ok(provider_page(None))
+    Ok(provider_page(&visit, None))
 }
 
 pub async fn edit_provider(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
-    Ok(provider_page(Some(
-        providers::get(services.health(), caller, visit.id("provider_id")?).await?,
-    )))
+    Ok(provider_page(
+        &visit,
+        Some(providers::get(services.health(), caller, visit.id("provider_id")?).await?),
+    ))
 }
 
-fn provider_page(provider: Option<Provider>) -> Reply {
+fn provider_page(visit: &Visit, provider: Option<Provider>) -> Reply {
+    let has_registry = visit.services().health().has_registry();
+    let hint = if has_registry {
+        "Everyone covered gets a record number from the patient registry, which accepts only male and female."
+    } else {
+        "Leave this off. No patient registry is set up, so members could not buy from this provider."
+    };
     let (id, settings) = provider.map(|provider| (provider.id, provider.settings)).unzip();
     let title = settings.as_ref().map_or("Add a provider", |settings| &settings.name).to_owned();
     Screen::narrow(title.clone(), move || {
@@ -97,8 +122,8 @@ fn provider_page(provider: Option<Provider>) -> Reply {
                 <Field name="name" label="Name" value=settings.as_ref().map_or("", |settings| &settings.name) />
                 <Field name="merchant_id" label="Merchant id (optional)" hint="Names the provider in wallet payments"
                     value=settings.as_ref().and_then(|settings| settings.merchant_id.clone()).unwrap_or_default() />
-                <Checkbox name="registers_patients" label="Registers patients" checked=settings.is_none_or(|settings| settings.registers_patients)
-                    hint="Everyone covered gets a record number from the patient registry, which accepts only male and female." />
+                <Checkbox name="registers_patients" label="Registers patients" checked=settings.map_or(has_registry, |settings| settings.registers_patients)
+                    hint />
                 <Submit>"Save provider"</Submit>
             </Form>
         }

@@ -8,7 +8,7 @@ use domain::money::rupees;
 use domain::paging::{EXACT_TOTAL_LIMIT, PageQuery};
 use domain::policies::{Policy, PolicyFilter, PolicyStatus};
 use domain::premiums::PaymentStanding;
-use health::catalogue::benefits;
+use health::catalogue::{benefits, providers};
 use health::policies::life::requests;
 use health::policies::reading::queue;
 use health::policies::reading::search;
@@ -16,6 +16,7 @@ use health::premiums;
 use leptos::prelude::*;
 use platform::{Clock, jobs};
 
+use super::catalogue::registry_warning;
 use super::jobs::failing_jobs;
 use crate::components::*;
 use crate::pages::policy_life::request_queue;
@@ -35,6 +36,8 @@ pub async fn to_do(visit: Visit) -> Answer {
     let asked = requests::queue(services.health(), caller, &PageQuery::first(10)).await?;
     let failing = jobs::failing(services, caller).await?;
     let has_plans = !benefits::on_sale(services.health(), caller).await?.is_empty();
+    let registry_warning =
+        registry_warning(&visit, &providers::all(services.health(), caller).await?);
     let clock = services.clock().clone();
     Ok(Screen::wide("To do", move || {
         let tile = |status: PolicyStatus| {
@@ -47,6 +50,7 @@ pub async fn to_do(visit: Visit) -> Answer {
             {(!has_plans).then(|| view! {
                 <p class="callout callout-warning">"Members have nothing to buy yet. " <a href="/console/benefits">"Set up a provider and its plans"</a></p>
             })}
+            {registry_warning}
             <ul class="grid grid-cols-2 gap-3 md:grid-cols-4">
                 {tile(PolicyStatus::Pending)}
                 {stat("/console/orders".to_owned(), "Payments needing attention", troubled)}

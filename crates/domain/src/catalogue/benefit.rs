@@ -41,6 +41,10 @@ pub struct Benefit {
     pub version: i32,
     /// Goes up with every change. Send it as `expected_revision` to detect someone else's.
     pub revision: i32,
+    /// Its provider registers patients, but the server has no patient registry. A purchase for anyone
+    /// who is not registered yet is then refused with IP-1014.
+    #[serde(default)]
+    pub needs_missing_registry: bool,
     pub created_at: DateTime<Utc>,
 }
 

@@ -32,7 +32,7 @@ pub struct ProviderInput {
     /// Null or blank removes it.
     #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
     pub merchant_id: Option<String>,
-    /// True unless given.
+    /// For a new provider, it is true unless given if the server has a patient registry, and false if not.
     pub registers_patients: Option<bool>,
 }
 
@@ -40,6 +40,7 @@ impl ProviderInput {
     pub fn applied_to(
         &self,
         current: Option<&ProviderSettings>,
+        has_registry: bool,
     ) -> Result<ProviderSettings, Problem> {
         if current.is_some() && *self == Self::default() {
             return Err(nothing_to_change("name, merchant_id and registers_patients"));
@@ -51,7 +52,7 @@ impl ProviderInput {
             let merchant_id = checks.optional("merchant_id", &merchant_id, text::name);
             let registers_patients = self
                 .registers_patients
-                .unwrap_or(current.is_none_or(|kept| kept.registers_patients));
+                .unwrap_or(current.map_or(has_registry, |kept| kept.registers_patients));
             Some(ProviderSettings { name: name?, merchant_id, registers_patients })
         })
     }

@@ -6,17 +6,36 @@ use domain::catalogue::{
 };
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum};
+use serde::Deserialize;
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::Health;
 use platform::audit::Event;
-use platform::db::{self, Conditions, List, Sql};
+use platform::db::{Conditions, List, Sql};
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
 
 const BENEFITS: List = List::new("benefits", "records.benefits");
+
+/// A row of `records.benefits`.
+#[derive(Deserialize)]
+struct BenefitRow {
+    #[serde(flatten)]
+    benefit: Benefit,
+    registers_patients: bool,
+    stamp: String,
+}
+
+impl BenefitRow {
+    fn into_benefit(self, health: &Health) -> Benefit {
+        Benefit {
+            needs_missing_registry: self.registers_patients && !health.has_registry(),
+            ..self.benefit
+        }
+    }
+}
 
 pub async fn list(
     health: &Health,
@@ -30,18 +49,23 @@ pub async fn list(
             .and("r.benefit_type =", filter.benefit_type.map(BenefitType::as_str))
             .and("r.provider_id =", filter.provider_id);
     };
-    BENEFITS.page(health, query, matches).await
+    Ok(BENEFITS.page(health, query, matches).await?.map(|row: BenefitRow| row.into_benefit(health)))
 }
 
 pub async fn all(health: &Health, caller: &Caller) -> Result<Vec<Benefit>> {
     let found = sqlx::query_scalar!(
-        r#"SELECT to_json(r) AS "record!: Json<Benefit>"
+        r#"SELECT to_json(r) AS "record!: Json<BenefitRow>"
            FROM records.benefits r
            WHERE $1 OR status = 'active'
            ORDER BY created_at, id"#,
         caller.is_admin()
     );
-    Ok(db::records(found.fetch_all(health.pool()).await?))
+    Ok(found
+        .fetch_all(health.pool())
+        .await?
+        .into_iter()
+        .map(|row| row.0.into_benefit(health))
+        .collect())
 }
 
 /// The insurance that can be bought today.
@@ -52,7 +76,7 @@ pub async fn on_sale(health: &Health, caller: &Caller) -> Result<Vec<Benefit>> {
 }
 
 pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Benefit> {
-    let benefit = load(health.pool(), id).await?;
+    let benefit = load(health.pool(), id).await?.into_benefit(health);
     if benefit.status == BenefitStatus::Active || caller.is_admin() {
         Ok(benefit)
     } else {
@@ -60,9 +84,9 @@ pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Benefit> 
     }
 }
 
-pub(crate) async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Benefit> {
+async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<BenefitRow> {
     let found = sqlx::query_scalar!(
-        r#"SELECT to_json(r) AS "record!: Json<Benefit>" FROM records.benefits r WHERE id = $1"#,
+        r#"SELECT to_json(r) AS "record!: Json<BenefitRow>" FROM records.benefits r WHERE id = $1"#,
         id
     );
     Ok(found.fetch_optional(executor).await?.ok_or_else(Benefit::not_found)?.0)
@@ -73,14 +97,8 @@ pub(crate) async fn load_cached(health: &Health, id: Uuid, stamp: &str) -> Resul
     if let Some(benefit) = health.0.benefits.get(id, stamp) {
         return Ok(benefit);
     }
-    let found = sqlx::query!(
-        r#"SELECT to_json(r) AS "benefit!: Json<Benefit>", stamp AS "stamp!"
-           FROM records.benefits r
-           WHERE id = $1"#,
-        id
-    );
-    let row = found.fetch_optional(health.pool()).await?.ok_or_else(Benefit::not_found)?;
-    Ok(health.0.benefits.put(id, row.stamp, row.benefit.0))
+    let row = load(health.pool(), id).await?;
+    Ok(health.0.benefits.put(id, row.stamp.clone(), row.into_benefit(health)))
 }
 
 pub async fn create(health: &Health, caller: &Caller, input: &BenefitInput) -> Result<Benefit> {
@@ -112,7 +130,7 @@ pub async fn update(
     sqlx::query!("SELECT FROM benefits WHERE id = $1 FOR NO KEY UPDATE", id)
         .execute(&mut *transaction)
         .await?;
-    let current = load(&mut *transaction, id).await?;
+    let current = load(&mut *transaction, id).await?.into_benefit(health);
     let (before, after) = (current.settings(), input.applied_to(Some(&current))?);
     if after == before {
         return Ok(current);
@@ -171,5 +189,5 @@ async fn store(
     )
     .execute(&mut **transaction)
     .await?;
-    load(&mut **transaction, id).await
+    Ok(load(&mut **transaction, id).await?.into_benefit(health))
 }

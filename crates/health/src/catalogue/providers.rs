@@ -53,7 +53,7 @@ pub async fn create(health: &Health, caller: &Caller, input: &ProviderInput) -> 
         .run(async {
             let provider = Provider {
                 id: new_id(),
-                settings: input.applied_to(None)?,
+                settings: input.applied_to(None, health.has_registry())?,
                 created_at: health.clock().now(),
             };
             let mut transaction = health.pool().begin().await?;
@@ -78,7 +78,10 @@ pub async fn update(
         .execute(&mut *transaction)
         .await?;
     let before = load(&mut *transaction, id).await?;
-    let after = Provider { settings: input.applied_to(Some(&before.settings))?, ..before };
+    let after = Provider {
+        settings: input.applied_to(Some(&before.settings), health.has_registry())?,
+        ..before
+    };
     if after.settings != before.settings {
         store(&mut transaction, &after).await?;
         let event = Event::new(SubjectKind::Provider, id, "changed")

@@ -15,10 +15,23 @@ use platform::Result;
 /// For a whole family. Each call has a shorter timeout of its own.
 const DEADLINE: Duration = Duration::from_secs(20);
 
+fn no_registry() -> Problem {
+    Code::RegistryFailed.because(
+        "This provider registers patients, but no patient registry is set up, so no one \
+         new can be covered for now. Nothing was bought or changed. Tell an admin.",
+    )
+}
+
+/// Lets a preview refuse what the last step would.
+pub(crate) fn check_possible(health: &Health, offer: &Offer) -> Result<()> {
+    if !health.has_registry() && offer.needs_registration(&Registered::new())? {
+        return Err(no_registry().into());
+    }
+    Ok(())
+}
+
 pub(crate) async fn register_missing(health: &Health, offer: &Offer) -> Result<Registered> {
-    let registry = health.0.registry.as_ref().ok_or_else(|| {
-        Code::RegistryFailed.because("This provider registers patients, but no patient registry is set up, so nothing was bought or changed. Tell an admin.")
-    })?;
+    let registry = health.0.registry.as_ref().ok_or_else(no_registry)?;
     let policyholder_phone = &offer.contact()?.phone;
     let register_each = async {
         let mut taken: Vec<ExternalMrn> =

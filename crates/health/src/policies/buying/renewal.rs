@@ -5,6 +5,7 @@ use domain::policies::{Application, Policy, RenewalInput, RenewalPreview};
 use uuid::Uuid;
 
 use super::purchase::Purchase;
+use super::registration;
 use super::renewal_offer::renewal_offer;
 use crate::Health;
 use crate::policies::reading::own;
@@ -26,6 +27,7 @@ pub async fn preview(
         health.clock().today(),
     )
     .await?;
+    registration::check_possible(health, &offer)?;
     Ok(RenewalPreview {
         premium: offer.quote.preview(&offer.facts.benefit),
         start_date,
