@@ -34,4 +34,5 @@ mod reports;
 mod several_servers;
 mod shared_reads;
 mod support;
+mod totals;
 mod webhooks_out;

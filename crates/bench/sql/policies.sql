@@ -32,3 +32,5 @@ FROM bench.members(1, :last), LATERAL (VALUES
     (0, 'purchased', 'member', user_id, '{"status": {"from": null, "to": "pending"}}'),
     (1, 'status_changed', 'admin', bench.id(1, 0), '{"status": {"from": "pending", "to": "active"}}')) event (i, action, actor_kind, actor_id, changes)
 WHERE is_active OR i = 0;
+
+SELECT recount_totals();

@@ -10,16 +10,23 @@ pub async fn sales(health: &Health, caller: &Caller) -> Result<Vec<MonthSales>> 
     caller.require_admin()?;
     let this_month = Month::of(health.clock().today());
     let rows = sqlx::query!(
-        r#"SELECT month::date AS "first_day!",
-               (SELECT count(*)
-                FROM insurance_policies
-                WHERE created_at >= starts_at AND created_at < ends_at AND status <> 'rejected')
-                   AS "policies_sold!",
-               (SELECT coalesce(sum(amount - refund_amount), 0)::bigint
-                FROM orders
-                WHERE paid_at >= starts_at AND paid_at < ends_at) AS "premiums_collected!"
-           FROM generate_series($1::date::timestamp, $2::date::timestamp, '1 month') month,
-               timezone($3, month) starts_at, timezone($3, month + interval '1 month') ends_at
+        r#"WITH sold AS (
+               SELECT date_trunc('month', timezone($3, sold_in)) AS month, sum(policies) AS policies
+               FROM policy_totals
+               WHERE sold_in >= timezone($3, $1::date::timestamp)
+               GROUP BY 1),
+           paid AS (
+               SELECT date_trunc('month', timezone($3, paid_in)) AS month,
+                   sum(amount - refunded) AS amount
+               FROM order_totals
+               WHERE paid_in >= timezone($3, $1::date::timestamp)
+               GROUP BY 1)
+           SELECT month::date AS "first_day!",
+               coalesce(sold.policies, 0)::bigint AS "policies_sold!",
+               coalesce(paid.amount, 0)::bigint AS "premiums_collected!"
+           FROM generate_series($1::date::timestamp, $2::date::timestamp, '1 month') month
+           LEFT JOIN sold USING (month)
+           LEFT JOIN paid USING (month)
            ORDER BY month"#,
         this_month.earlier_by(11).first_day(),
         this_month.first_day(),

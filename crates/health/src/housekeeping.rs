@@ -1,12 +1,13 @@
 use crate::Health;
+use crate::rows::totals;
 use platform::Result;
 
-/// Deletes rows that have expired.
+/// Deletes rows that have expired, and folds the running totals.
 pub async fn sweep(health: &Health) -> Result<()> {
     let pool = health.pool();
     sqlx::query!("DELETE FROM purchase_drafts WHERE expires_at < now()").execute(pool).await?;
     sqlx::query!("DELETE FROM policy_uploads WHERE alive_at < now() - interval '1 day'")
         .execute(pool)
         .await?;
-    Ok(())
+    totals::fold(pool).await
 }

@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 
 use chrono::TimeDelta;
-use domain::paging::{Page, PageQuery};
+use domain::paging::{Page, PageQuery, Window};
 use domain::premiums::{ListedOrder, OrderFilter, OrderTotal, PaymentState};
 use sqlx::types::Json;
 
 use super::reading::push_filter;
 
+use crate::rows::totals;
 use crate::{Health, access};
-use platform::db::{Conditions, List, Search, Sql};
+use platform::db::{Conditions, Filter, List, Search, Sql};
 use platform::{Caller, Result};
 
 /// By then the first two retries have had their chance.
@@ -47,15 +48,33 @@ pub async fn list(
             None => {}
         }
     };
+    let totals = if search.is_none() && filter.benefit_entity_id.is_none() && totals::fits(&window)
+    {
+        let mut totals =
+            totals::of_orders(health.pool(), &window, filter.benefit_provider_id).await?;
+        totals.retain(|state, _| filter.state.is_none_or(|wanted| wanted == *state));
+        totals
+    } else {
+        add_up(health, &window, &matches).await?
+    };
+    Ok(Listing { page: LISTED.page(health, query, matches).await?, totals })
+}
+
+/// Reads every order that matches, for filters that the running totals cannot answer.
+async fn add_up(
+    health: &Health,
+    window: &Window,
+    filter: &dyn Filter,
+) -> Result<BTreeMap<PaymentState, OrderTotal>> {
     let mut sql = Sql::new(
-        "SELECT coalesce(json_object_agg(state, totals), '{}') FROM (
-             SELECT state, json_build_object('count', count(*), 'amount', sum(amount), 'refunded', sum(refund_amount)) AS totals
+        "SELECT coalesce(json_object_agg(state, by_state), '{}') FROM (
+             SELECT state, count(*), sum(amount) AS amount, sum(refund_amount) AS refunded
              FROM orders r WHERE true",
     );
-    matches(sql.and("r.created_at >=", window.start_time).and("r.created_at <", window.end_time));
-    let Json(totals) =
-        sql.push(" GROUP BY state) by_state").build_query_scalar().fetch_one(health.pool()).await?;
-    Ok(Listing { page: LISTED.page(health, query, matches).await?, totals })
+    filter(sql.and("r.created_at >=", window.start_time).and("r.created_at <", window.end_time));
+    sql.push(" GROUP BY state) by_state");
+    let Json(totals) = sql.build_query_scalar().fetch_one(health.pool()).await?;
+    Ok(totals)
 }
 
 /// Orders that have been pending for long, and failed ones that could still be paid.
@@ -67,9 +86,14 @@ pub async fn needing_attention(
     access::admin(health, caller).await?;
     let long_ago = health.clock().now() - LONG_PENDING;
     let matches = |sql: &mut Sql| {
-        sql.and("r.state <> 'success' AND CASE r.state WHEN 'pending' THEN r.last_modified_at <=", Some(long_ago)).push(
-            " ELSE EXISTS (SELECT FROM insurance_policies p WHERE p.id = r.policy_id AND is_open(p.status))
-               AND NOT EXISTS (SELECT FROM orders o WHERE o.policy_id = r.policy_id AND o.state <> 'failed' AND o.premium_period <> r.premium_period)
+        sql.push(" AND r.state <> 'success'");
+        sql.and("CASE r.state WHEN 'pending' THEN r.last_modified_at <=", Some(long_ago)).push(
+            " ELSE EXISTS (
+                  SELECT FROM insurance_policies p WHERE p.id = r.policy_id AND is_open(p.status))
+              AND NOT EXISTS (
+                  SELECT FROM orders o
+                  WHERE o.policy_id = r.policy_id AND o.state <> 'failed'
+                      AND o.premium_period <> r.premium_period)
               END",
         );
     };

@@ -4,3 +4,4 @@ pub mod orders;
 pub mod people;
 pub mod policies;
 pub mod requests;
+pub mod totals;
