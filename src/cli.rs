@@ -43,6 +43,9 @@ impl Cli {
         Self::try_parse().unwrap_or_else(|error| naming_the_variable(error).exit())
     }
 
+    /// The runtime starts here and not in `main`. An async function is compiled in the crate that
+    /// polls it, so the binary would compile the use cases a second time.
+    #[tokio::main]
     pub async fn run(self) -> anyhow::Result<()> {
         logging::start()?;
         match self.command {
