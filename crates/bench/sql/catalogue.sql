@@ -1,4 +1,4 @@
--- An admin, an insurer with three products, and the members to come.
+-- An admin, a partner, an insurer with three products, and the members to come.
 
 CREATE EXTENSION pgcrypto;
 CREATE SCHEMA bench;
@@ -14,10 +14,10 @@ CREATE FUNCTION bench.syllable(n bigint, seed int) RETURNS text LANGUAGE sql IMM
 CREATE FUNCTION bench.base64url(bytes bytea) RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN translate(encode(bytes, 'base64'), E'+/=\n', '-_');
 
-CREATE FUNCTION bench.bearer(n bigint) RETURNS text LANGUAGE sql STABLE RETURN (
+CREATE FUNCTION bench.bearer(subject uuid, session uuid) RETURNS text LANGUAGE sql STABLE RETURN (
     SELECT 'Authorization: Bearer ' || signed || '.' || bench.base64url(hmac(convert_to(signed, 'UTF8'), generated_secret, 'sha256'))
     FROM installation, concat(bench.base64url('{"typ":"JWT","alg":"HS256"}'), '.', bench.base64url(convert_to(format(
-        '{"iss":"coverdesk","sub":"%s","sid":"%s","iat":0,"exp":4000000000}', bench.id(1, n), bench.id(7, n)), 'UTF8'))) signed);
+        '{"iss":"coverdesk","sub":"%s","sid":"%s","iat":0,"exp":4000000000}', subject, session), 'UTF8'))) signed);
 
 -- Families have two to four people. A tenth of the policies are pending, and the rest active and paid.
 CREATE FUNCTION bench.members(first bigint, last bigint, step bigint DEFAULT 1) RETURNS TABLE (
@@ -38,7 +38,10 @@ CREATE FUNCTION bench.family(n bigint, first_name text, people int) RETURNS TABL
     FROM generate_series(0, people - 1) i, LATERAL (SELECT CASE WHEN i < 2 THEN 33 ELSE 6 END AS age) aged $$;
 
 INSERT INTO users (id, role, staff_name, search_text, created_at) VALUES (bench.id(1, 0), 'admin', 'Admin', 'admin', now());
-INSERT INTO benefit_providers VALUES (bench.id(0, 0), 'Insurer', NULL, true, now() - interval '290 days');
+INSERT INTO api_keys (id, name, role, partner_id, provider_ids, key_hash, hint, created_at)
+VALUES (bench.id(9, 0), 'Partner', 'partner', bench.id(9, 0), '{}', '', 'none', now());
+INSERT INTO benefit_providers (id, name, merchant_id, registers_patients, created_at)
+VALUES (bench.id(0, 0), 'Insurer', NULL, true, now() - interval '290 days');
 INSERT INTO benefits (id, name, provider_id, benefit_type, status, version, created_at)
 SELECT bench.id(0, n), 'Family Health ' || n, bench.id(0, 0), 'insurance_policy', 'active', 1, now() FROM generate_series(1, 3) n;
 INSERT INTO benefit_versions

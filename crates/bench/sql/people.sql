@@ -1,7 +1,8 @@
--- The members 1 to :last, their families and their MRNs.
+-- The members 1 to :last, all the partner's, their families and their MRNs.
 
-INSERT INTO users (id, role, phone, email, address, search_text, created_at)
-SELECT user_id, 'member', phone, email, n || ' Station Road, Pune', lower(concat_ws(' ', first_name, last_name, phone, email)), created_at
+INSERT INTO users (id, role, partner_id, external_id, phone, email, address, search_text, created_at)
+SELECT user_id, 'member', bench.id(9, 0), n, phone, email, n || ' Station Road, Pune',
+    lower(concat_ws(' ', first_name, last_name, phone, email)), created_at
 FROM bench.members(1, :last), lower(last_name || n % 100 || '@example.com') email;
 
 INSERT INTO dependants (id, user_id, relationship, salutation, first_name, last_name, date_of_birth, gender, created_at)

@@ -1,7 +1,8 @@
 -- Signs in 100,000 members from all over the :last, and writes a file of requests for each kind of work.
 
 CREATE TEMP TABLE m AS
-SELECT *, bench.bearer(n) AS bearer, '/users/' || user_id || '/insurance_policies' AS policies,
+SELECT *, bench.bearer(user_id, bench.id(7, n)) AS bearer,
+     '/users/' || user_id || '/insurance_policies' AS policies,
     ARRAY(SELECT bench.id(3, n * 4 + i) FROM generate_series(1, people - 1) i) AS family
 FROM bench.members(1, :last, :last / 100000) ORDER BY md5(n::text);
 
@@ -9,16 +10,34 @@ INSERT INTO sessions (id, kind, user_id, cookie_hash, created_at, expires_at)
 SELECT bench.id(CASE kind WHEN 'token' THEN 7 ELSE 8 END, n), kind, bench.id(1, n),
     CASE kind WHEN 'browser' THEN sha256(convert_to('cookie-' || n, 'UTF8')) END, now(), now() + interval '1 day'
 FROM (SELECT n FROM m UNION SELECT 0) signed_in, unnest('{token,browser}'::text[]) kind ORDER BY n;
+INSERT INTO sessions (id, kind, api_key_id, created_at, expires_at)
+VALUES (bench.id(9, 1), 'token', bench.id(9, 0), now(), now() + interval '1 day');
 VACUUM ANALYZE;
 
 CREATE FUNCTION pg_temp.application(m m, product int) RETURNS text LANGUAGE sql RETURN json_build_object(
     'benefit_id', bench.id(0, product), 'dependant_ids', m.family,
     'nominee_details', json_build_object('type', 'dependant', 'dependant_id', m.family[1]));
-SELECT bench.bearer(0) AS admin, 'Cookie: coverdesk_session=cookie-0' AS console \gset
+SELECT bench.bearer(bench.id(1, 0), bench.id(7, 0)) AS admin,
+    bench.bearer(bench.id(9, 0), bench.id(9, 1)) AS partner,
+     'Cookie: coverdesk_session=cookie-0' AS console \gset
 \pset fieldsep '\t'
 
-SELECT 'GET ' || policies || '/' || policy_id, bearer, '', 200, policy_id, last_name, family[people - 1] FROM m \g read
-SELECT 'POST ' || policies || '/preview', bearer, pg_temp.application(m, 1), 200, '"' || plan || '"', last_name, '"annual":730000' FROM m \g preview
+CREATE TEMP VIEW reads AS
+SELECT 'GET ' || policies || '/' || policy_id AS line, bearer, '' AS body,
+    concat_ws(E'\t', 200, policy_id, last_name, family[people - 1]) AS expected
+FROM m;
+SELECT line, bearer, body, expected FROM reads \g read
+SELECT line, :'partner', body, expected FROM reads \g partner_read
+SELECT line, :'admin', body, expected FROM reads \g admin_read
+
+CREATE TEMP VIEW previews AS
+SELECT 'POST ' || policies || '/preview' AS line, bearer, pg_temp.application(m, 1) AS body,
+    concat_ws(E'\t', 200, '"' || plan || '"', last_name, '"annual":730000') AS expected
+FROM m;
+SELECT line, bearer, body, expected FROM previews \g preview
+SELECT line, :'partner', body, expected FROM previews \g partner_preview
+SELECT line, :'admin', body, expected FROM previews \g admin_preview
+
 SELECT 'GET /insurance_policies' || filter, :'admin', '', 200, '"limit":20', '"next_cursor":"', '"total_is_estimate":true'
 FROM unnest(ARRAY['', '?status=active', '?benefit_id=' || bench.id(0, 1)]) filter \g list
 SELECT 'GET /my/policies/' || policy_id, 'Cookie: coverdesk_session=cookie-' || n, '', 200, last_name, policy_id, '</html>' FROM m \g page
