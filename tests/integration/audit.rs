@@ -25,4 +25,11 @@ async fn the_log_is_searched_by_person_number_action_id_and_request() {
         assert_eq!(actions(query).await, json!(["status_changed"]), "{query}");
     }
     assert_eq!(actions("q=%25").await, json!([]));
+
+    let answer = app.admin.update_policy(&policy, json!({ "note": "Called back." })).await;
+    let generated = answer.header("x-request-id");
+    for q in [generated, &generated[..30]] {
+        assert_eq!(actions(&format!("q={q}")).await, json!(["note_added"]), "{q}");
+    }
+    assert_eq!(actions("q=ket-4").await, json!(["status_changed"]));
 }

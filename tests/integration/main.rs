@@ -10,6 +10,7 @@
 mod access;
 mod accounts;
 mod audit;
+mod broad_search;
 mod buying;
 mod catalogue;
 mod commands;

@@ -12,7 +12,8 @@ async fn shown(app: &TestApp, start: Option<&str>, filter: OrderFilter) -> [i64;
     let query = PageQuery { start_time: start.map(str::to_owned), ..PageQuery::default() };
     let health = app.simulation.services.health();
     let listing = console::list(health, &Caller::system(), &filter, &None, &query).await.unwrap();
-    let of = |state| listing.totals.get(&state).copied().unwrap_or_default();
+    let totals = listing.totals.unwrap();
+    let of = |state| totals.get(&state).copied().unwrap_or_default();
     let paid = of(PaymentState::Success);
     [paid.count, paid.amount, paid.refunded, of(PaymentState::Failed).count]
 }

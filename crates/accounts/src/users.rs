@@ -8,7 +8,7 @@ use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::Accounts;
-use platform::db::{Conditions, List, Search, Sql};
+use platform::db::{Conditions, List, Planning, Search, Sql};
 use platform::{Caller, Result};
 
 const USERS: List = List::new("users", "records.users");
@@ -56,7 +56,9 @@ pub async fn list(
             None => {}
         }
     };
-    USERS.page(accounts, query, matches).await
+    List { planning: search.is_some().then_some(Planning::Afresh), ..USERS }
+        .page(accounts, query, matches)
+        .await
 }
 
 pub(crate) async fn refresh_search_text(

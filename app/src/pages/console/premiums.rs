@@ -36,12 +36,17 @@ pub async fn list(visit: Visit) -> Answer {
             view! { <p class="hint">{format!("These are the newest of {}. Filter by state below to see them all.", troubled.total)}</p> }
         });
         let attention = (!troubled.data.is_empty()).then(|| order_table(troubled.data, &clock));
-        let total = |state: PaymentState| listing.totals.get(&state).copied().unwrap_or_default();
-        let totals = totals(
-            total(PaymentState::Success),
-            total(PaymentState::Pending),
-            total(PaymentState::Failed),
-        );
+        let totals = match &listing.totals {
+            Some(by_state) => {
+                let total = |state: PaymentState| by_state.get(&state).copied().unwrap_or_default();
+                let [paid, pending, failed] =
+                    [PaymentState::Success, PaymentState::Pending, PaymentState::Failed].map(total);
+                totals(paid, pending, failed).into_any()
+            }
+            None => {
+                view! { <p class="hint">"Type more of the name to see the totals."</p> }.into_any()
+            }
+        };
         let show = |orders: Vec<ListedOrder>| (totals, order_table(orders, &clock)).into_any();
         view! {
             <Heading title="Payments" />

@@ -11,7 +11,7 @@ use super::reading::push_filter;
 
 use crate::rows::totals;
 use crate::{Health, access};
-use platform::db::{Conditions, Filter, List, Search, Sql};
+use platform::db::{Conditions, Filter, List, NamedUsers, Planning, Search, Sql};
 use platform::{Caller, Result};
 
 /// By then the first two retries have had their chance.
@@ -21,8 +21,8 @@ const LISTED: List = List::new("orders", "records.listed_orders");
 
 pub struct Listing {
     pub page: Page<ListedOrder>,
-    /// Over all that match, not only the page.
-    pub totals: BTreeMap<PaymentState, OrderTotal>,
+    /// Over all that match, not only the page. `None` if the search names too many members to add up.
+    pub totals: Option<BTreeMap<PaymentState, OrderTotal>>,
 }
 
 pub async fn list(
@@ -34,20 +34,30 @@ pub async fn list(
 ) -> Result<Listing> {
     caller.require_admin()?;
     let (search, window) = (Search::parse(q)?, query.window()?);
+    let id = search.as_ref().and_then(|search| search.id);
+    let payers = match &search {
+        Some(search) if id.is_none() => Some(NamedUsers::find(health, search).await?),
+        _ => None,
+    };
     let matches = |sql: &mut Sql| {
         push_filter(sql, filter);
-        match &search {
-            Some(Search { id: Some(id), .. }) => {
-                _ = sql.push(" AND ").push_bind(*id).push(" IN (r.id, r.policy_id)")
-            }
-            Some(search) => {
-                sql.push(" AND r.policy_id IN (SELECT p.id FROM users u JOIN insurance_policies p ON p.primary_user_id = u.id WHERE true");
-                search.push_words(sql, "u.search_text LIKE");
-                sql.push(")");
-            }
-            None => {}
+        if let Some(id) = id {
+            sql.push(" AND ").push_bind(id).push(" IN (r.id, r.policy_id)");
+        }
+        if let Some(payers) = &payers {
+            payers.push(sql.push(" AND "), "r.user_id");
         }
     };
+    let list = List { planning: search.is_some().then_some(Planning::Afresh), ..LISTED };
+    if let Some(payers) = payers.as_ref().filter(|payers| !payers.is_complete()) {
+        let some_matches = |sql: &mut Sql| {
+            push_filter(sql, filter);
+            payers.push_ids(sql.push(" AND "), "r.user_id");
+        };
+        let page =
+            List { sample: Some(&some_matches), ..list }.page(health, query, matches).await?;
+        return Ok(Listing { page, totals: None });
+    }
     let totals = if search.is_none() && filter.benefit_entity_id.is_none() && totals::fits(&window)
     {
         let mut totals =
@@ -57,7 +67,7 @@ pub async fn list(
     } else {
         add_up(health, &window, &matches).await?
     };
-    Ok(Listing { page: LISTED.page(health, query, matches).await?, totals })
+    Ok(Listing { page: list.page(health, query, matches).await?, totals: Some(totals) })
 }
 
 /// Reads every order that matches, for filters that the running totals cannot answer.
@@ -73,7 +83,9 @@ async fn add_up(
     );
     filter(sql.and("r.created_at >=", window.start_time).and("r.created_at <", window.end_time));
     sql.push(" GROUP BY state) by_state");
-    let Json(totals) = sql.build_query_scalar().fetch_one(health.pool()).await?;
+    let mut transaction = Planning::Afresh.begin(health.pool()).await?;
+    let Json(totals) = sql.build_query_scalar().fetch_one(&mut *transaction).await?;
+    transaction.commit().await?;
     Ok(totals)
 }
 

@@ -1,5 +1,6 @@
 //! The record of changes.
 
+mod mentions;
 mod reading;
 mod recording;
 

@@ -3,7 +3,8 @@ use domain::audit::{ActorKind, AuditEvent, AuditFilter, SubjectKind};
 use domain::paging::{Page, PageQuery};
 use uuid::Uuid;
 
-use crate::db::{Conditions, List, Search, Sql};
+use super::mentions::Mentions;
+use crate::db::{Conditions, List, Planning, Search, Sql};
 use crate::{Caller, Platform, Result};
 
 const EVENTS: List = List::new("audit_events", "records.audit_events");
@@ -15,31 +16,27 @@ pub async fn search(
     query: &PageQuery,
 ) -> Result<Page<AuditEvent>> {
     caller.require_admin()?;
-    let search = Search::parse(&filter.q)?;
-    let matches = |sql: &mut Sql| {
+    let of_kind = |sql: &mut Sql| {
         sql.and("r.subject_kind =", filter.subject_kind.map(SubjectKind::as_str))
             .and("r.actor_kind =", filter.actor_kind.map(ActorKind::as_str));
-        let Some(search) = &search else { return };
-        let people = |sql: &mut Sql| {
-            search
-                .push_words(sql.push("(SELECT u.id FROM users u WHERE true"), "u.search_text LIKE");
-            sql.push(")");
-        };
-        sql.push(" AND (")
-            .push_bind(search.id)
-            .push(" IN (r.subject_id, r.actor_id) OR r.request_id LIKE ")
-            .push_bind(search.whole.clone());
-        sql.push(" OR replace(r.action, '_', ' ') ILIKE ").push_bind(search.whole.clone());
-        people(sql.push(" OR r.actor_id IN "));
-        people(sql.push(" OR r.subject_id IN "));
-        people(sql.push(" OR r.subject_id IN (SELECT p.id FROM insurance_policies p WHERE p.primary_user_id IN "));
-        sql.push(
-            " UNION ALL SELECT p.id FROM insurance_policies p WHERE p.external_policy_id ILIKE ",
-        )
-        .push_bind(search.whole.clone())
-        .push("))");
     };
-    EVENTS.page(platform, query, matches).await
+    let list = List { planning: Some(Planning::AfreshWithIndexes), ..EVENTS };
+    let Some(search) = Search::parse(&filter.q)? else {
+        return list.page(platform, query, of_kind).await;
+    };
+    let mentions = Mentions::find(platform, search).await?;
+    let by_ids = |sql: &mut Sql| {
+        of_kind(sql);
+        mentions.push_ids(sql);
+    };
+    if mentions.is_complete() {
+        return list.page(platform, query, by_ids).await;
+    }
+    let by_text = |sql: &mut Sql| {
+        of_kind(sql);
+        mentions.push_text(sql);
+    };
+    List { sample: Some(&by_ids), ..list }.page(platform, query, by_text).await
 }
 
 /// The history of a subject that the caller has been allowed to see.

@@ -11,7 +11,7 @@ use sqlx::postgres::PgRow;
 use sqlx::types::Json;
 use sqlx::{PgConnection, Row};
 
-use super::{Conditions, Filter, IndexedFilter, Sql};
+use super::{Conditions, Filter, IndexedFilter, Planning, Sql};
 use crate::{Platform, Result};
 
 const ESTIMATE_LIFETIME: Duration = Duration::from_secs(1);
@@ -60,11 +60,23 @@ pub struct List<'a> {
     pub indexed: &'a [IndexedFilter],
     /// With a key that differs for every table and filter.
     pub totals: Option<(&'a LargeTotals, String)>,
+    pub planning: Option<Planning>,
+    /// Matches only rows that the filter does, and is quicker to count. If these are already too
+    /// many for an exact total, the filter's own are not counted.
+    pub sample: Option<&'a dyn Filter>,
 }
 
 impl List<'_> {
     pub const fn new(table: &'static str, view: &'static str) -> Self {
-        Self { table, view, order: SortOrder::NewestFirst, indexed: &[], totals: None }
+        Self {
+            table,
+            view,
+            order: SortOrder::NewestFirst,
+            indexed: &[],
+            totals: None,
+            planning: None,
+            sample: None,
+        }
     }
 
     pub fn oldest_first(self) -> Self {
@@ -103,7 +115,14 @@ impl List<'_> {
     ) -> Result<Page<T>> {
         let window = query.window()?;
         let mut connection = platform.relay().take().await?;
-        let (rows, total, next) = self.fetch(&mut connection, &window, filter, columns).await?;
+        let (rows, total, next) = if let Some(planning) = self.planning {
+            let mut transaction = planning.begin_on(&mut connection).await?;
+            let fetched = self.fetch(&mut transaction, &window, filter, columns).await?;
+            transaction.commit().await?;
+            fetched
+        } else {
+            self.fetch(&mut connection, &window, filter, columns).await?
+        };
         platform.relay().pass_on(connection);
         Ok(Page {
             data: rows.iter().map(read).collect::<Result<Vec<T>>>()?,
@@ -198,10 +217,15 @@ impl List<'_> {
         window: &Window,
         filter: &dyn Filter,
     ) -> Result<i64> {
-        let mut sql = Sql::new("SELECT count(*) FROM (SELECT");
-        self.push_matches(&mut sql, window, filter);
-        sql.push(format_args!(" LIMIT {}) counted", EXACT_TOTAL_LIMIT + 1));
-        let counted: i64 = sql.build_query_scalar().fetch_one(&mut *connection).await?;
+        let mut counted: i64 = 0;
+        for filter in self.sample.into_iter().chain([filter]) {
+            if counted <= EXACT_TOTAL_LIMIT {
+                let mut sql = Sql::new("SELECT count(*) FROM (SELECT");
+                self.push_matches(&mut sql, window, filter);
+                sql.push(format_args!(" LIMIT {}) counted", EXACT_TOTAL_LIMIT + 1));
+                counted = sql.build_query_scalar().fetch_one(&mut *connection).await?;
+            }
+        }
         if counted <= EXACT_TOTAL_LIMIT {
             return Ok(counted);
         }

@@ -3,6 +3,8 @@
 mod batcher;
 mod filters;
 mod lists;
+mod named_users;
+mod planning;
 mod relay;
 mod search;
 mod stamped_cache;
@@ -11,6 +13,8 @@ pub use batcher::{Batcher, Lookup};
 use domain::TextEnum;
 pub use filters::{Conditions, Filter, IndexedFilter, Sql};
 pub use lists::{LargeTotals, List, SortOrder};
+pub use named_users::NamedUsers;
+pub use planning::Planning;
 pub use relay::Relay;
 pub use search::Search;
 use sqlx::types::Json;

@@ -11,7 +11,7 @@ use uuid::Uuid;
 use super::sync;
 use crate::Studios;
 use crate::scope::Scope;
-use platform::db::{Conditions, Search, Sql};
+use platform::db::{Conditions, List, NamedUsers, Planning, Search, Sql};
 use platform::{Actor, Caller, Result, audit};
 
 /// On whose behalf a lockout is being used. Admins pass for either.
@@ -69,7 +69,11 @@ pub async fn search(
     filter: &LockoutFilter,
     query: &PageQuery,
 ) -> Result<Page<Reservation>> {
-    let (scope, search) = (Scope::of(studios, caller).await?, Search::parse(&filter.q)?);
+    let scope = Scope::of(studios, caller).await?;
+    let named = match Search::parse(&filter.q)? {
+        Some(search) => Some(NamedUsers::find(studios, &search).await?),
+        None => None,
+    };
     let matches = |sql: &mut Sql| {
         scope.push(sql, "r.location_id");
         sql.and("r.location_id =", filter.location_id)
@@ -78,17 +82,16 @@ pub async fn search(
             sql.push(" AND r.status <> 'abandoned'");
         }
         if filter.missing_insurance == Some(true) {
-            sql.push(" AND r.status = 'active' AND r.insurance_price_id IS NULL AND r.location_id IN (SELECT id FROM locations WHERE insurance_mandatory)");
+            sql.push(" AND r.status = 'active' AND r.insurance_price_id IS NULL");
+            sql.push(" AND r.location_id IN (SELECT id FROM locations WHERE insurance_mandatory)");
         }
-        if let Some(search) = &search {
-            search.push_words(
-                sql.push(" AND r.user_id IN (SELECT u.id FROM users u WHERE true"),
-                "u.search_text LIKE",
-            );
-            sql.push(")");
+        if let Some(named) = &named {
+            named.push(sql.push(" AND "), "r.user_id");
         }
     };
-    RESERVATIONS.page(studios, query, matches).await
+    List { planning: named.is_some().then_some(Planning::Afresh), ..RESERVATIONS }
+        .page(studios, query, matches)
+        .await
 }
 
 pub async fn events(

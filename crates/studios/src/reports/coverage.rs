@@ -6,9 +6,10 @@ use domain::TextEnum;
 use domain::reports::{Concern, ConcernKind, CoverageReport, Format, LocationReport, Month};
 use sqlx::types::Json;
 
-use super::{extend_calendar, planned_afresh};
+use super::extend_calendar;
 use crate::Studios;
 use crate::scope::Scope;
+use platform::db::Planning;
 use platform::{Caller, File, Result};
 
 /// The nightly pass has then been missed at least once.
@@ -44,7 +45,7 @@ pub(super) async fn within(
         month.first_day(),
         scope.0.as_deref()
     )
-    .fetch_all(&mut *planned_afresh(studios).await?)
+    .fetch_all(&mut *Planning::Afresh.begin(studios.pool()).await?)
     .await?;
     Ok(CoverageReport { month, locations: locations.into_iter().map(|json| json.0).collect() })
 }
@@ -124,7 +125,7 @@ pub async fn concerns(
         studios.clock().now(),
         STALE_AFTER as _
     )
-    .fetch_all(&mut *planned_afresh(studios).await?)
+    .fetch_all(&mut *Planning::Afresh.begin(studios.pool()).await?)
     .await?;
 
     let rows = || report.locations.iter().flat_map(|location| &location.rows);

@@ -1,9 +1,10 @@
 use domain::reports::{Dashboard, Month};
 use sqlx::types::Json;
 
-use super::{extend_calendar, planned_afresh};
+use super::extend_calendar;
 use crate::Studios;
 use crate::scope::Scope;
+use platform::db::Planning;
 use platform::{Caller, Result};
 
 /// The last twelve months at the caller's locations.
@@ -50,7 +51,7 @@ pub async fn dashboard(studios: &Studios, caller: &Caller) -> Result<Dashboard> 
         this_month.first_day(),
         scope.0.as_deref()
     )
-    .fetch_one(&mut *planned_afresh(studios).await?)
+    .fetch_one(&mut *Planning::Afresh.begin(studios.pool()).await?)
     .await?;
     Ok(dashboard)
 }

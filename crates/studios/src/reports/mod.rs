@@ -22,8 +22,3 @@ pub(crate) async fn extend_calendar(studios: &Studios) -> Result<()> {
     .await?;
     Ok(())
 }
-
-/// For a report's query, whose best plan depends on its month and its locations.
-async fn planned_afresh(studios: &Studios) -> Result<sqlx::PgTransaction<'static>> {
-    Ok(studios.pool().begin_with("BEGIN; SET LOCAL plan_cache_mode = force_custom_plan").await?)
-}

@@ -7,7 +7,7 @@ use uuid::Uuid;
 
 use crate::rows::policies::{self, POLICIES};
 use crate::{Health, access};
-use platform::db::{Conditions, IndexedFilter, List, Search, Sql};
+use platform::db::{Conditions, Filter, IndexedFilter, List, NamedUsers, Planning, Search, Sql};
 use platform::{Caller, Result};
 
 /// A shorter policy number may well be the start of others that are wanted too.
@@ -37,34 +37,41 @@ pub async fn search(
         };
         list.page_of_rows(health, query, is_among, policies::read).await
     };
-    if let Some(search) = &search {
-        if let named = whole_matches(health, search).await?
-            && (1..=MAX_DIRECT_MATCHES).contains(&named.len())
-            && let page = among(&named).await?
-            && page.total > 0
-        {
-            return Ok(page);
-        }
-        if let Some(found) = long_part_matches(health, search).await?
-            && found.len() <= MAX_DIRECT_MATCHES
-        {
-            return among(&found).await;
-        }
-    }
-    let matches = |sql: &mut Sql| {
-        sql.and("r.primary_user_id =", filter.primary_user_id);
-        if let Some(search) = &search {
-            sql.push(" AND r.id IN (SELECT p.id FROM users u JOIN insurance_policies p ON p.primary_user_id = u.id WHERE true");
-            search.push_words(sql, "u.search_text LIKE");
-            sql.push(
-                " UNION ALL SELECT id FROM insurance_policies WHERE external_policy_id ILIKE ",
-            )
-            .push_bind(search.whole.clone())
-            .push(")");
-        }
-    };
     let totals = Some((&health.0.large_totals, format!("{filter:?}")));
-    List { totals, ..list }.page_of_rows(health, query, matches, policies::read).await
+    let of_member = |sql: &mut Sql| _ = sql.and("r.primary_user_id =", filter.primary_user_id);
+    let Some(search) = &search else {
+        return List { totals, ..list }
+            .page_of_rows(health, query, of_member, policies::read)
+            .await;
+    };
+
+    if let named = whole_matches(health, search).await?
+        && (1..=MAX_DIRECT_MATCHES).contains(&named.len())
+        && let page = among(&named).await?
+        && page.total > 0
+    {
+        return Ok(page);
+    }
+    if let Some(found) = long_part_matches(health, search).await?
+        && found.len() <= MAX_DIRECT_MATCHES
+    {
+        return among(&found).await;
+    }
+
+    let holders = NamedUsers::find(health, search).await?;
+    let matches = |sql: &mut Sql| {
+        of_member(sql);
+        holders.push(sql.push(" AND ("), "r.primary_user_id");
+        sql.push(" OR r.external_policy_id ILIKE ").push_bind(&search.whole).push(")");
+    };
+    let some_matches = |sql: &mut Sql| {
+        of_member(sql);
+        holders.push_ids(sql.push(" AND "), "r.primary_user_id");
+    };
+    let sample = (!holders.is_complete()).then_some(&some_matches as &dyn Filter);
+    List { totals, planning: Some(Planning::Afresh), sample, ..list }
+        .page_of_rows(health, query, matches, policies::read)
+        .await
 }
 
 /// The policies that the text names in whole: by id, number, phone number, or two or more words of

@@ -1,0 +1,89 @@
+//! What a search of the audit log could mean: people, their policies, actions, or an id.
+
+use uuid::Uuid;
+
+use crate::db::{NamedUsers, Planning, Search, Sql};
+use crate::{Platform, Result};
+
+pub(super) struct Mentions {
+    search: Search,
+    users: NamedUsers,
+    policy_ids: Vec<Uuid>,
+    actions: Vec<String>,
+}
+
+impl Mentions {
+    pub async fn find(platform: &Platform, search: Search) -> Result<Self> {
+        let users = NamedUsers::find(platform, &search).await?;
+        let mut transaction = Planning::Afresh.begin(platform.pool()).await?;
+        // Each step jumps to the next action in the index, so it reads one entry for each.
+        let actions = sqlx::query_scalar!(
+            r#"WITH RECURSIVE used (action) AS (
+                   SELECT min(action)
+                   FROM audit_events
+                   UNION ALL SELECT (
+                       SELECT min(action) FROM audit_events e WHERE e.action > used.action)
+                   FROM used
+                   WHERE used.action IS NOT NULL)
+               SELECT action AS "action!"
+               FROM used
+               WHERE replace(action, '_', ' ') ILIKE $1"#,
+            search.whole
+        )
+        .fetch_all(&mut *transaction)
+        .await?;
+        let policy_ids = if users.is_complete() {
+            sqlx::query_scalar!(
+                r#"SELECT id AS "id!"
+                   FROM insurance_policies
+                   WHERE primary_user_id = ANY ($1)
+                   UNION ALL SELECT id
+                   FROM insurance_policies
+                   WHERE external_policy_id ILIKE $2 LIMIT $3"#,
+                users.ids(),
+                search.whole,
+                NamedUsers::MAX_IDS as i64
+            )
+            .fetch_all(&mut *transaction)
+            .await?
+        } else {
+            Vec::new()
+        };
+        transaction.commit().await?;
+        Ok(Self { search, users, policy_ids, actions })
+    }
+
+    /// Whether [`Self::push_ids`] matches every event that is meant, and not only some.
+    pub fn is_complete(&self) -> bool {
+        self.users.is_complete() && self.policy_ids.len() < NamedUsers::MAX_IDS
+    }
+
+    /// Every part of this condition has an index.
+    pub fn push_ids(&self, sql: &mut Sql) {
+        self.push_event_itself(sql.push(" AND ("));
+        self.users.push_ids(sql.push(" OR "), "r.actor_id");
+        self.users.push_ids(sql.push(" OR "), "r.subject_id");
+        sql.push(" OR r.subject_id = ANY (").push_bind(&self.policy_ids).push("))");
+    }
+
+    /// Tests one event after another, for a text that very many match.
+    pub fn push_text(&self, sql: &mut Sql) {
+        self.push_event_itself(sql.push(" AND ("));
+        self.users.push(sql.push(" OR "), "r.actor_id");
+        self.users.push(sql.push(" OR "), "r.subject_id");
+        self.users.push(sql.push(" OR (SELECT "), "p.primary_user_id");
+        sql.push(" OR p.external_policy_id ILIKE ").push_bind(&self.search.whole);
+        sql.push(" FROM insurance_policies p WHERE p.id = r.subject_id))");
+    }
+
+    fn push_event_itself(&self, sql: &mut Sql) {
+        let Search { id, whole, .. } = &self.search;
+        sql.push("r.action = ANY (").push_bind(&self.actions).push(")");
+        if let Some(id) = id {
+            sql.push(" OR ").push_bind(id).push(" IN (r.subject_id, r.actor_id)");
+        }
+        let start = whole.strip_prefix('%').unwrap_or(whole);
+        sql.push(" OR length(r.request_id) = 36 AND r.request_id LIKE ").push_bind(start);
+        sql.push(" OR length(r.request_id) <> 36 AND r.request_id LIKE ").push_bind(whole);
+    }
+}

@@ -1,0 +1,50 @@
+//! The users whom a search names. They are found first, so that a list can use its indexes.
+
+use uuid::Uuid;
+
+use super::{Planning, Search, Sql};
+use crate::{Platform, Result};
+
+pub struct NamedUsers {
+    ids: Vec<Uuid>,
+    patterns: Vec<String>,
+}
+
+impl NamedUsers {
+    /// Somewhat more than a list counts exactly, since not everyone has a row in the list.
+    pub const MAX_IDS: usize = 12_000;
+
+    pub async fn find(platform: &Platform, search: &Search) -> Result<Self> {
+        let mut sql = Sql::new("SELECT id FROM users WHERE true");
+        search.push_words(&mut sql, "search_text LIKE");
+        sql.push(format_args!(" LIMIT {}", Self::MAX_IDS));
+        let mut transaction = Planning::Afresh.begin(platform.pool()).await?;
+        let ids = sql.build_query_scalar().fetch_all(&mut *transaction).await?;
+        transaction.commit().await?;
+        Ok(Self { ids, patterns: search.word_patterns() })
+    }
+
+    /// All of them if it [`is_complete`](Self::is_complete), and otherwise some.
+    pub fn ids(&self) -> &[Uuid] {
+        &self.ids
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.ids.len() < Self::MAX_IDS
+    }
+
+    /// Adds the condition that `column` is one of them.
+    pub fn push(&self, sql: &mut Sql, column: &'static str) {
+        if self.is_complete() {
+            return self.push_ids(sql, column);
+        }
+        // With so many, a page is full after a few rows have been tested.
+        sql.push(format_args!("(SELECT u.search_text FROM users u WHERE u.id = {column})"));
+        sql.push(" LIKE ALL (").push_bind(&self.patterns).push(")");
+    }
+
+    /// Adds the condition that `column` is in [`Self::ids`].
+    pub fn push_ids(&self, sql: &mut Sql, column: &'static str) {
+        sql.push(column).push(" = ANY (").push_bind(&self.ids).push(")");
+    }
+}
