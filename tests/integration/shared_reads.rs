@@ -42,7 +42,7 @@ async fn requests_that_arrive_together_share_a_query_and_get_their_own_answers()
     let found = join_all(keys.map(|key| batcher.find(key))).await;
     let (answers, sizes): (Vec<i64>, Vec<i32>) = found.into_iter().map(Result::unwrap).unzip();
     assert_eq!(answers, [600, 300, 200, 200, 1, 120]);
-    assert_eq!(sizes, [1, 5, 5, 5, 5, 5]);
+    assert_eq!(sizes, [6; 6]);
 }
 
 #[tokio::test]
@@ -59,9 +59,11 @@ async fn a_lone_lookup_is_answered_while_the_query_before_it_hangs() {
     let batcher = Batcher::<Divided>::new(&Relay::new(&pool));
     sqlx::query("SELECT pg_advisory_lock($1)").bind(HANGS).execute(&mut blocker).await.unwrap();
     let (hung, ()) = tokio::join!(biased; batcher.find(HANGS), async {
-        assert_eq!(batcher.find(2).await.unwrap().0, 300);
-        blocker.close().await.unwrap();
-    });
+            let waiting = "SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'";
+    eventually("the query to hang", async || sqlx::query(waiting).fetch_optional(&pool).await.unwrap()).await;
+    assert_eq!(batcher.find(2).await.unwrap(), (300, 1));
+            blocker.close().await.unwrap();
+        });
     // Had the second lookup waited for the first to be given up, the first would be an error.
     assert_eq!(hung.unwrap().0, 600 / HANGS);
 }
@@ -72,7 +74,7 @@ async fn a_request_that_is_dropped_leaves_the_others_their_answers() {
     for key in [1, 2] {
         assert!(futures::poll!(std::pin::pin!(batcher.find(key))).is_pending());
     }
-    assert_eq!(batcher.find(3).await.unwrap(), (200, 2));
+    assert_eq!(batcher.find(3).await.unwrap(), (200, 3));
 }
 
 #[tokio::test]

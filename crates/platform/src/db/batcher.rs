@@ -1,9 +1,9 @@
 //! Requests that each want one row share a query.
 //!
-//! A request that finds no query running starts one at once. Requests that arrive during a query
-//! share the next one. Nothing is cached, so an answer is as fresh as that of a query of its own.
+//! Requests that arrive together share a query, and those that arrive during it share the next one.
+//! Nothing is cached, so an answer is as fresh as that of a query of its own.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use domain::{Code, Problem};
@@ -14,7 +14,8 @@ use tokio::time::timeout;
 use super::Relay;
 use crate::{Error, Result};
 
-const MAX_BATCH: usize = 32;
+/// This many waiting requests always start a query.
+const FULL_BATCH: usize = 32;
 /// A further query starts when more than this many requests wait for each one that is running. The
 /// server then writes answers while PostgreSQL works.
 const WAITING_PER_QUERY: usize = 5;
@@ -50,19 +51,26 @@ struct Shared<L: Lookup> {
 struct Queue<L: Lookup> {
     waiting: Vec<(L::Key, Reply<L>)>,
     running: usize,
+    /// A query is about to take everyone who waits.
+    is_starting: bool,
     is_overdue: bool,
 }
 
 impl<L: Lookup> Queue<L> {
     fn has_batch(&self) -> bool {
         let enough = if self.is_overdue { 1 } else { self.running * WAITING_PER_QUERY + 1 };
-        self.waiting.len() >= enough.min(MAX_BATCH)
+        !self.is_starting && self.waiting.len() >= enough.min(FULL_BATCH)
     }
 }
 
 impl<L: Lookup> Batcher<L> {
     pub fn new(relay: &Relay) -> Self {
-        let queue = Mutex::new(Queue { waiting: Vec::new(), running: 0, is_overdue: false });
+        let queue = Mutex::new(Queue {
+            waiting: Vec::new(),
+            running: 0,
+            is_starting: false,
+            is_overdue: false,
+        });
         Self(Arc::new(Shared { relay: relay.clone(), queue }))
     }
 
@@ -83,17 +91,30 @@ impl<L: Lookup> Batcher<L> {
 impl<L: Lookup> Shared<L> {
     /// Changes the queue, and then starts a query if one is due.
     fn update(self: &Arc<Self>, change: impl FnOnce(&mut Queue<L>)) {
-        let mut queue = self.queue.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut queue = self.queue();
         change(&mut queue);
         if queue.has_batch() {
-            queue.running += 1;
-            let (keys, replies) = queue.waiting.drain(..).unzip();
-            tokio::spawn(self.clone().answer(keys, replies));
+            queue.is_starting = true;
+            tokio::spawn(self.clone().answer());
         }
         queue.is_overdue = false;
     }
 
-    async fn answer(self: Arc<Self>, keys: Vec<L::Key>, replies: Vec<Reply<L>>) {
+    fn queue(&self) -> MutexGuard<'_, Queue<L>> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Requests that are ready to run join first. It does not wait for any others.
+    async fn take_batch(&self) -> (Vec<L::Key>, Vec<Reply<L>>) {
+        tokio::task::yield_now().await;
+        let mut queue = self.queue();
+        queue.is_starting = false;
+        queue.running += 1;
+        queue.waiting.drain(..).unzip()
+    }
+
+    async fn answer(self: Arc<Self>) {
+        let (keys, replies) = self.take_batch().await;
         let outcome = self.fetch(&keys).await;
         self.update(|queue| queue.running -= 1);
         match outcome {
