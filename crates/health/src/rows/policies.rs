@@ -14,7 +14,7 @@ use sqlx::types::Json;
 use sqlx::{FromRow, PgExecutor, PgTransaction};
 use uuid::Uuid;
 
-pub const POLICIES: List = List::new("insurance_policies", "records.policies");
+pub const POLICIES: List = List::new("records.policies", "records.policies");
 
 /// A row of `records.policies`. A list reads it from columns, and everything else from JSON.
 #[derive(Debug, Deserialize, FromRow)]

@@ -52,9 +52,9 @@ impl LargeTotals {
 }
 
 pub struct List<'a> {
-    /// The table that is filtered and sorted. It has `id` and `created_at`.
+    /// The table or view that is filtered and sorted. It has `id` and `created_at`.
     pub table: &'static str,
-    /// The view that gives the record for an `id`. It may be the table itself.
+    /// The view that gives the record for an `id`. If the two are the same, each row is read only once.
     pub view: &'static str,
     pub order: SortOrder,
     pub indexed: &'a [IndexedFilter],
@@ -176,10 +176,13 @@ impl List<'_> {
         let lead = self.indexed.first().map(|indexed| indexed.column());
         let mut sql =
             Sql::new(format!("SELECT {columns}, r.created_at AS listed_at, r.id AS listed_id"));
-        sql.push(" FROM (SELECT r.id, r.created_at");
-        if let Some(column) = lead {
-            sql.push(", ").push(column);
-        }
+        // Rows that are skipped are counted off in the index, and not read.
+        let reads_once = self.table == self.view && window.offset == 0;
+        match lead {
+            _ if reads_once => sql.push(" FROM (SELECT r.*"),
+            Some(column) => sql.push(" FROM (SELECT r.id, r.created_at, ").push(column),
+            None => sql.push(" FROM (SELECT r.id, r.created_at"),
+        };
         self.push_matches(&mut sql, window, filter);
         if let Some(after) = window.after {
             let beyond = if self.order == SortOrder::NewestFirst { "<" } else { ">" };
@@ -193,10 +196,14 @@ impl List<'_> {
         if window.offset > 0 {
             sql.push(" OFFSET ").push_bind(window.offset);
         }
-        sql.push(format_args!(
-            ") r, LATERAL (SELECT * FROM {} WHERE id = r.id OFFSET 0) v",
-            self.view
-        ));
+        if reads_once {
+            sql.push(") r, LATERAL (SELECT r.*) v");
+        } else {
+            sql.push(format_args!(
+                ") r, LATERAL (SELECT * FROM {} WHERE id = r.id OFFSET 0) v",
+                self.view
+            ));
+        }
         sql.push(order);
         sql
     }
