@@ -18,14 +18,17 @@ pub struct Member<'a> {
     pub external_mrn: Option<&'a ExternalMrn>,
 }
 
-/// For a policy that has no members. The caller sets the copy too.
-pub async fn insert(
+/// The caller renews the copy afterwards.
+pub async fn replace(
     transaction: &mut PgTransaction<'_>,
     policy_id: Uuid,
     provider_id: Uuid,
     members: &[Member<'_>],
     now: DateTime<Utc>,
 ) -> Result<()> {
+    sqlx::query!("DELETE FROM policy_members WHERE policy_id = $1", policy_id)
+        .execute(&mut **transaction)
+        .await?;
     sqlx::query!(
         "WITH member AS (
              SELECT *

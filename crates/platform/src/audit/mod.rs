@@ -5,4 +5,4 @@ mod reading;
 mod recording;
 
 pub use reading::{as_seen_by, events_of, history, search};
-pub use recording::{Event, record_all};
+pub use recording::{Event, record_all, rows};

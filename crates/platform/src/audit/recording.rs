@@ -81,7 +81,8 @@ pub async fn record_all(
     Ok(())
 }
 
-fn rows(
+/// For a statement that stores its own events, as [`record_all`] does.
+pub fn rows(
     platform: &Platform,
     caller: &Caller,
     events: Vec<Event<'_>>,

@@ -1,4 +1,4 @@
-//! Passes a connection from one read straight to the next. Giving it back to the pool costs a round trip.
+//! Passes a connection from one request straight to the next. Giving it back to the pool costs a round trip.
 
 use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use sqlx::pool::PoolConnection;
 use sqlx::{PgConnection, PgPool, Postgres};
 
-/// After either, a connection goes back to the pool, so that other work gets its turn.
+/// After either, a connection goes back to the pool, so that other work can have it.
 const LINGER: Duration = Duration::from_millis(2);
 const MAX_USES: usize = 16;
 

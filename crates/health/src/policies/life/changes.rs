@@ -253,11 +253,8 @@ async fn store_people(
     offer: &Offer,
     registered: &Registered,
 ) -> Result<()> {
-    sqlx::query!("DELETE FROM policy_members WHERE policy_id = $1", policy.id)
-        .execute(&mut **transaction)
-        .await?;
     let (members, now) = (offer.members(registered), health.clock().now());
-    people::insert(transaction, policy.id, offer.facts.benefit.provider_id, &members, now).await?;
+    people::replace(transaction, policy.id, offer.facts.benefit.provider_id, &members, now).await?;
     sqlx::query!(
         "WITH request AS (UPDATE policy_requests SET daily_premium_before = $7 WHERE id = $6)
          UPDATE insurance_policies
