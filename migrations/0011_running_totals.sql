@@ -38,15 +38,17 @@ END $$;
 
 CREATE TRIGGER count_policy AFTER INSERT OR DELETE ON insurance_policies FOR EACH ROW
     EXECUTE FUNCTION count_policy();
-CREATE TRIGGER count_policy_again AFTER UPDATE OF status, created_at ON insurance_policies FOR EACH ROW
+CREATE TRIGGER count_policy_again
+    AFTER UPDATE OF status, created_at ON insurance_policies FOR EACH ROW
     WHEN ((OLD.status = 'rejected') <> (NEW.status = 'rejected') OR OLD.created_at <> NEW.created_at)
     EXECUTE FUNCTION count_policy();
 
 CREATE FUNCTION count_order() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
-    INSERT INTO order_totals (created_in, paid_in, benefit_provider_id, state, orders, amount, refunded)
-    SELECT quarter_hour((o).created_at), quarter_hour((o).paid_at), (o).benefit_provider_id, (o).state,
-        sign, sign * (o).amount, sign * (o).refund_amount
+    INSERT INTO order_totals (
+        created_in, paid_in, benefit_provider_id, state, orders, amount, refunded)
+    SELECT quarter_hour((o).created_at), quarter_hour((o).paid_at), (o).benefit_provider_id,
+        (o).state, sign, sign * (o).amount, sign * (o).refund_amount
     FROM (VALUES (OLD, -1), (NEW, 1)) versions (o, sign)
     WHERE (o).id IS NOT NULL;
     RETURN NULL;

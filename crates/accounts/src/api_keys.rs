@@ -109,7 +109,7 @@ async fn check_owner(
     }
 }
 
-/// Ends the key, its tokens, and the sessions of members that it vouched for.
+/// Ends the key, its tokens, and the sessions of members that it signed in.
 pub async fn revoke(accounts: &Accounts, caller: &Caller, id: Uuid) -> Result<()> {
     caller.require_admin()?;
     let mut transaction = accounts.pool().begin().await?;

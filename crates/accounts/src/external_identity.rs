@@ -1,4 +1,4 @@
-//! Members who have no password, because a partner or the operator's identity provider vouches for them.
+//! Members who have no password, because a partner or the operator's identity provider signs them in.
 
 use domain::accounts::Role;
 use domain::audit::SubjectKind;

@@ -145,7 +145,8 @@ pub async fn remove(accounts: &Accounts, caller: &Caller, user_id: Uuid, id: Uui
     }
     if accounts.open_policies().involve(&mut transaction, user_id, id).await? {
         let detail = format!(
-            "{} is covered by an open policy, or is its nominee, and cannot be removed until it ends.",
+            "{} is covered by an open policy, or is its nominee, and cannot be \
+             removed until it ends.",
             person.first_name
         );
         return Err(Code::Conflict.because(detail).into());

@@ -24,7 +24,8 @@ impl Attempt {
         };
         let attempt = Self { keys: vec![key(email, &address), key(email, &[]), key("", &address)] };
 
-        let wait_seconds: Option<i32> = sqlx::query_scalar!("WITH limits AS (SELECT * FROM unnest($1::bytea[], $2::int[]) AS l (key_hash, allowed)),
+        let wait_seconds: Option<i32> = sqlx::query_scalar!(
+            "WITH limits AS (SELECT * FROM unnest($1::bytea[], $2::int[]) AS l (key_hash, allowed)),
              reached AS (
                  SELECT a.expires_at
                  FROM sign_in_attempts a
@@ -48,7 +49,10 @@ impl Attempt {
                  UNION ALL SELECT expires_at
                  FROM counted
                  JOIN limits USING (key_hash)
-                 WHERE attempts > allowed) blocked", &attempt.keys, &LIMITS[..])
+                 WHERE attempts > allowed) blocked",
+            &attempt.keys,
+            &LIMITS[..]
+        )
         .fetch_one(accounts.pool())
         .await?;
         match wait_seconds.map(i32::unsigned_abs) {

@@ -8,13 +8,16 @@ FROM bench.members(1, :last, :last / 100000) ORDER BY md5(n::text);
 
 INSERT INTO sessions (id, kind, user_id, cookie_hash, created_at, expires_at)
 SELECT bench.id(CASE kind WHEN 'token' THEN 7 ELSE 8 END, n), kind, bench.id(1, n),
-    CASE kind WHEN 'browser' THEN sha256(convert_to('cookie-' || n, 'UTF8')) END, now(), now() + interval '1 day'
-FROM (SELECT n FROM m UNION SELECT 0) signed_in, unnest('{token,browser}'::text[]) kind ORDER BY n;
+    CASE kind WHEN 'browser' THEN sha256(convert_to('cookie-' || n, 'UTF8')) END, now(),
+    now() + interval '1 day'
+FROM (SELECT n FROM m UNION SELECT 0) signed_in, unnest('{token,browser}'::text[]) kind
+ORDER BY n;
 INSERT INTO sessions (id, kind, api_key_id, created_at, expires_at)
 VALUES (bench.id(9, 1), 'token', bench.id(9, 0), now(), now() + interval '1 day');
 VACUUM ANALYZE;
 
-CREATE FUNCTION pg_temp.application(m m, product int) RETURNS text LANGUAGE sql RETURN json_build_object(
+CREATE FUNCTION pg_temp.application(m m, product int) RETURNS text LANGUAGE sql
+RETURN json_build_object(
     'benefit_id', bench.id(0, product), 'dependant_ids', m.family,
     'nominee_details', json_build_object('type', 'dependant', 'dependant_id', m.family[1]));
 SELECT bench.bearer(bench.id(1, 0), bench.id(7, 0)) AS admin,
@@ -38,16 +41,32 @@ SELECT line, bearer, body, expected FROM previews \g preview
 SELECT line, :'partner', body, expected FROM previews \g partner_preview
 SELECT line, :'admin', body, expected FROM previews \g admin_preview
 
-SELECT 'GET /insurance_policies' || filter, :'admin', '', 200, '"limit":20', '"next_cursor":"', '"total_is_estimate":true'
+SELECT 'GET /insurance_policies' || filter, :'admin', '', 200, '"limit":20', '"next_cursor":"',
+    '"total_is_estimate":true'
 FROM unnest(ARRAY['', '?status=active', '?benefit_id=' || bench.id(0, 1)]) filter \g list
-SELECT 'GET /my/policies/' || policy_id, 'Cookie: coverdesk_session=cookie-' || n, '', 200, last_name, policy_id, '</html>' FROM m \g page
-SELECT 'GET ' || policies || '/' || policy_id || '/enrollment_form', bearer, '', 200, '%PDF-', '%%EOF' FROM m \g form
-SELECT 'GET /insurance_policies?cursor=' || (extract(epoch FROM created_at) * 1e6)::bigint || '_' || policy_id, :'admin', '', 200,
-    bench.id(2, n - 1), bench.id(2, n - 20) FROM m WHERE n > 20 \g deep
-SELECT 'GET /console/policies?q=' || first_name || '+' || last_name, :'console', '', 200, policy_id FROM m \g name
-SELECT 'GET /console/policies?q=' || substr(last_name, 2), :'console', '', 200, substr(last_name, 2) FROM m \g part
-SELECT 'GET /console/policies?q=' || right(phone, 10), :'console', '', 200, policy_id FROM m \g phone
-SELECT 'GET /console/policies?q=' || number, :'console', '', 200, policy_id FROM m WHERE is_active \g number
-SELECT 'POST ' || policies, bearer, pg_temp.application(m, 2), 201, '"' || plan || '"', last_name, bench.id(4, n * 4) FROM m \g purchase
-SELECT 'POST ' || policies, bearer || '|Idempotency-Key: first', pg_temp.application(m, 3), 201, '"' || plan || '"', last_name
+SELECT 'GET /my/policies/' || policy_id, 'Cookie: coverdesk_session=cookie-' || n, '', 200,
+    last_name, policy_id, '</html>'
+FROM m \g page
+SELECT 'GET ' || policies || '/' || policy_id || '/enrollment_form', bearer, '', 200, '%PDF-',
+    '%%EOF'
+FROM m \g form
+SELECT 'GET /insurance_policies?cursor=' || (extract(epoch FROM created_at) * 1e6)::bigint
+        || '_' || policy_id,
+    :'admin', '', 200, bench.id(2, n - 1), bench.id(2, n - 20)
+FROM m
+WHERE n > 20 \g deep
+SELECT 'GET /console/policies?q=' || first_name || '+' || last_name, :'console', '', 200, policy_id
+FROM m \g name
+SELECT 'GET /console/policies?q=' || substr(last_name, 2), :'console', '', 200, substr(last_name, 2)
+FROM m \g part
+SELECT 'GET /console/policies?q=' || right(phone, 10), :'console', '', 200, policy_id
+FROM m \g phone
+SELECT 'GET /console/policies?q=' || number, :'console', '', 200, policy_id
+FROM m
+WHERE is_active \g number
+SELECT 'POST ' || policies, bearer, pg_temp.application(m, 2), 201, '"' || plan || '"', last_name,
+    bench.id(4, n * 4)
+FROM m \g purchase
+SELECT 'POST ' || policies, bearer || '|Idempotency-Key: first', pg_temp.application(m, 3), 201,
+    '"' || plan || '"', last_name
 FROM m \g keyed

@@ -134,7 +134,8 @@ impl<'a> Idempotency<'a> {
             return Ok(None);
         };
         if saved.request_hash != key.request_hash {
-            let detail = "This Idempotency-Key was already used for a different request. Send a new key with each new request.";
+            let detail = "This Idempotency-Key was already used for a different request. Send a \
+                          new key with each new request.";
             return Err(Code::IdempotencyKeyReused.because(detail).into());
         }
         let answer = (saved.sealed_answer.split_first_chunk::<NONCE_BYTES>())

@@ -54,7 +54,10 @@ async fn wait_and_run<T>(
                 .await
                 .is_ok_and(|renewed| renewed.rows_affected() == 0)
             {
-                return Code::Unavailable.because("This took too long, and another request took over. Check what was done, then try again.");
+                return Code::Unavailable.because(
+                    "This took too long, and another request took over. Check what was \
+                     done, then try again.",
+                );
             }
         }
     };

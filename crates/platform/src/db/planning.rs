@@ -27,7 +27,8 @@ impl Planning {
         match self {
             Self::Afresh => "BEGIN; SET LOCAL plan_cache_mode = force_custom_plan",
             Self::AfreshWithIndexes => {
-                "BEGIN; SET LOCAL plan_cache_mode = force_custom_plan; SET LOCAL enable_seqscan = off"
+                "BEGIN; SET LOCAL plan_cache_mode = force_custom_plan;
+                 SET LOCAL enable_seqscan = off"
             }
         }
     }

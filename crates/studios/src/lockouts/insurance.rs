@@ -286,7 +286,19 @@ fn time_of_quote(
     change: &InsuranceChange,
     given: &str,
 ) -> Result<DateTime<Utc>> {
-    (given.split_once('.').and_then(|(seconds, _)| DateTime::from_timestamp(seconds.parse().ok()?, 0)))
-        .filter(|at| studios.clock().now() - *at <= QUOTE_LIFETIME && secrets::hash(&quote_id(studios, subscription, change, *at)) == secrets::hash(given))
-        .ok_or_else(|| Code::QuoteExpired.because("This quote has expired, or is for another choice. Nothing was charged. Check the new price, then confirm again.").into())
+    (given
+        .split_once('.')
+        .and_then(|(seconds, _)| DateTime::from_timestamp(seconds.parse().ok()?, 0)))
+    .filter(|at| {
+        studios.clock().now() - *at <= QUOTE_LIFETIME
+            && secrets::hash(&quote_id(studios, subscription, change, *at)) == secrets::hash(given)
+    })
+    .ok_or_else(|| {
+        Code::QuoteExpired
+            .because(
+                "This quote has expired, or is for another choice. Nothing was charged. \
+                 Check the new price, then confirm again.",
+            )
+            .into()
+    })
 }

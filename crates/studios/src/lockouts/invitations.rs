@@ -25,7 +25,10 @@ use platform::{Caller, Result, new_id, secrets};
 const INVITATIONS: List = List::new("migration_invitations", "records.invitations");
 
 fn not_found() -> domain::Problem {
-    Code::NotFound.because("This invitation has been used, has been withdrawn or has expired. Ask the staff for a new one.")
+    Code::NotFound.because(
+        "This invitation has been used, has been withdrawn or has expired. Ask \
+         the staff for a new one.",
+    )
 }
 
 async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Invitation> {

@@ -127,7 +127,13 @@ async fn change(
         id
     );
     if after.time_zone != before.time_zone && rented.fetch_one(&mut *transaction).await? {
-        return Err(Code::Conflict.at("time_zone", "The time zone cannot change once a studio has been rented: it would move charges between reported months.").into());
+        return Err(Code::Conflict
+            .at(
+                "time_zone",
+                "The time zone cannot change once a studio has been rented: it would \
+                 move charges between reported months.",
+            )
+            .into());
     }
     if after != before {
         Event::new(SubjectKind::Location, id, "changed")

@@ -28,22 +28,24 @@ pub async fn file(
 ) -> Result<Uuid> {
     let scope = Scope::of(studios, caller).await?;
     let idempotency = Idempotency::new(studios, caller, &("file report", month, shown))?;
-    idempotency.run(async {
+    let work = async {
         let report = coverage::within(studios, &scope, month).await?;
         if shown.is_some_and(|shown| shown != fingerprint(&report)) {
-            return Err(Code::ChangedMeanwhile.because("The figures changed after you opened this page, so nothing was filed. Check them again.").into());
+            let detail = "The figures changed after you opened this page, so nothing was filed. \
+                          Check them again.";
+            return Err(Code::ChangedMeanwhile.because(detail).into());
         }
         let (id, pdf) = (new_id(), coverage::render(studios, report.clone(), Format::Pdf).await?);
         let mut transaction = studios.pool().begin().await?;
-        sqlx::query!("INSERT INTO report_filings (id, month, location_ids, report, pdf, filed_by, created_at)
-             VALUES ($1, $2, $3, $4, $5, $6, $7)", id, month.first_day(), scope.0.as_deref(), Json(&report) as _, pdf.bytes, caller.user_id().ok(), studios.clock().now())
-            .execute(&mut *transaction)
-            .await?;
-        let event = Event::new(SubjectKind::Report, id, "filed").changing(&(), &json!({ "month": month, "totals": report.totals() }));
+        sqlx::query!(
+            "INSERT INTO report_filings (id, month, location_ids, report, pdf, filed_by, created_at)
+             VALUES ($1, $2, $3, $4, $5, $6, $7)", id, month.first_day(), scope.0.as_deref(), Json(&report) as _, pdf.bytes, caller.user_id().ok(), studios.clock().now()).execute(&mut *transaction).await?;
+        let filed = json!({ "month": month, "totals": report.totals() });
+        let event = Event::new(SubjectKind::Report, id, "filed").changing(&(), &filed);
         event.record(&mut transaction, studios, caller).await?;
         idempotency.commit(transaction, id).await
-    })
-    .await
+    };
+    idempotency.run(work).await
 }
 
 /// The month's filings that concern the caller's locations, newest first, each cut down to those locations.

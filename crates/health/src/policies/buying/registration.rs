@@ -60,5 +60,8 @@ pub(crate) async fn register_missing(health: &Health, offer: &Offer) -> Result<R
 
 fn failed(cause: &CallError) -> Problem {
     tracing::warn!(%cause, "the patient registry failed");
-    Code::RegistryFailed.because(format!("The provider's patient registry failed: {cause}. Nothing was bought or changed. Try again in a few minutes."))
+    Code::RegistryFailed.because(format!(
+        "The provider's patient registry failed: {cause}. Nothing was bought or \
+         changed. Try again in a few minutes."
+    ))
 }

@@ -189,11 +189,21 @@ async fn attempt(
     )
     .await?;
     if (quote.plan_code, quote.difference_amount) != (asked.plan_code, asked.difference_amount) {
-        return Err(Code::PriceChanged.because("A birth date or the policy’s dates have changed since this was asked for, so the quote no longer holds. Decline it, and ask again.").into());
+        return Err(Code::PriceChanged
+            .because(
+                "A birth date or the policy’s dates have changed since this was asked \
+                 for, so the quote no longer holds. Decline it, and ask again.",
+            )
+            .into());
     }
     let orders = orders::of_policy(&mut *transaction, policy.id).await?;
     if orders.iter().any(Order::leaves_the_year_unsettled) {
-        return Err(Code::Conflict.because("A payment for this policy is unconfirmed, or an earlier difference is unpaid. Settle it first.").into());
+        return Err(Code::Conflict
+            .because(
+                "A payment for this policy is unconfirmed, or an earlier difference is \
+                 unpaid. Settle it first.",
+            )
+            .into());
     }
     if offer.needs_registration(registered)? {
         transaction.rollback().await?;

@@ -29,7 +29,8 @@ pub async fn update(
     }
     if input.expected_revision.is_some_and(|expected| expected != policy.revision) {
         let detail = format!(
-            "Someone else changed this policy after you opened it, so your change was not saved. It is now “{}”. Check it before you try again.",
+            "Someone else changed this policy after you opened it, so your change \
+             was not saved. It is now “{}”. Check it before you try again.",
             policy.status.label(),
         );
         return Err(Code::ChangedMeanwhile.because(detail).into());
