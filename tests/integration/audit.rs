@@ -21,12 +21,18 @@ async fn the_log_is_searched_by_person_number_action_id_and_request() {
     for q in ["lakshmi", "sh-000731", &text(&policy["id"])] {
         assert_eq!(actions(&format!("q={q}")).await, json!(["status_changed", "purchased"]), "{q}");
     }
-    for query in ["q=anita", "q=status+changed", "q=ticket-42", "actor_kind=admin"] {
+    for query in
+        ["q=anita", "q=status+changed", "q=status_changed", "q=ticket-42", "actor_kind=admin"]
+    {
         assert_eq!(actions(query).await, json!(["status_changed"]), "{query}");
     }
     assert_eq!(actions("q=%25").await, json!([]));
 
-    let answer = app.admin.update_policy(&policy, json!({ "note": "Called back." })).await;
+    let answer = app
+        .admin
+        .update_policy(&policy, json!({ "status": "active", "note": "Called back." }))
+        .await
+        .expect(200);
     let generated = answer.header("x-request-id");
     for q in [generated, &generated[..30]] {
         assert_eq!(actions(&format!("q={q}")).await, json!(["note_added"]), "{q}");

@@ -27,7 +27,7 @@ impl Mentions {
                    WHERE used.action IS NOT NULL)
                SELECT action AS "action!"
                FROM used
-               WHERE replace(action, '_', ' ') ILIKE $1"#,
+               WHERE action ILIKE $1 OR replace(action, '_', ' ') ILIKE $1"#,
             search.whole
         )
         .fetch_all(&mut *transaction)
