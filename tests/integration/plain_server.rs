@@ -43,7 +43,7 @@ async fn an_insurer_that_needs_the_missing_registry_is_flagged_before_a_member_s
 }
 
 #[tokio::test]
-async fn without_the_registry_a_renewal_goes_on_unless_it_adds_someone() {
+async fn without_the_registry_a_renewal_goes_on_but_no_one_can_be_added() {
     let app = TestApp::start().await;
     let (member, policy) =
         app.insured(&app.benefit().await, term("2026-02-01", "2027-01-31")).await;
@@ -51,7 +51,17 @@ async fn without_the_registry_a_renewal_goes_on_unless_it_adds_someone() {
     let with_spouse = json!({ "dependant_ids": [member.spouse().await] });
     let preview = member.policy_path(&policy, "/renew/preview");
 
-    client.post(&preview, with_spouse).await.refused(502, "IP-1014");
+    for action in ["/renew/preview", "/changes/preview", "/changes"] {
+        client
+            .post(&member.policy_path(&policy, action), with_spouse.clone())
+            .await
+            .refused(502, "IP-1014");
+    }
+    // The registry's own rule about gender is not the reason to give.
+    let other = app.member_with(json!({ "gender": "other" })).await;
+    let (path, benefit) = (other.path("/insurance_policies"), text(&policy["benefit_id"]));
+    other.client.at(&client.base_url).post(&path, alone(&benefit)).await.refused(502, "IP-1014");
+
     client.post(&preview, json!({})).await.ok();
     client.post(&member.policy_path(&policy, "/renew"), json!({})).await.created();
 }

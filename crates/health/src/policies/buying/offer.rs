@@ -76,10 +76,15 @@ impl Offer {
 
     pub fn needs_registration(&self, registered: &Registered) -> Result<bool> {
         self.check_registrable()?;
+        Ok(self.lacks_numbers(registered))
+    }
+
+    /// Whether someone has yet to get a number from the registry.
+    pub fn lacks_numbers(&self, registered: &Registered) -> bool {
         let lacks_mrn = |covered: &CoveredPerson| {
             !self.facts.mrns.contains_key(&covered.id) && !registered.contains_key(&covered.id)
         };
-        Ok(self.facts.registers_patients && self.quote.people.iter().any(lacks_mrn))
+        self.facts.registers_patients && self.quote.people.iter().any(lacks_mrn)
     }
 
     pub fn members<'a>(&self, registered: &'a Registered) -> Vec<Member<'a>> {

@@ -97,6 +97,7 @@ impl Purchase<'_> {
             return Err(Policy::already_open().into());
         }
         self.application.check_price(offer.quote.plan.annual_premium_amount)?;
+        registration::check_possible(self.health, &offer)?;
         if offer.needs_registration(registered)? {
             transaction.rollback().await?;
             return Ok(Attempt::NeedsRegistration(Box::new(offer)));

@@ -18,13 +18,14 @@ const DEADLINE: Duration = Duration::from_secs(20);
 fn no_registry() -> Problem {
     Code::RegistryFailed.because(
         "This provider registers patients, but no patient registry is set up, so no one \
-         new can be covered for now. Nothing was bought or changed. Tell an admin.",
+         new can be covered for now. Nothing was bought or changed. An admin must turn off \
+         “Registers patients” for the provider, or set up a registry.",
     )
 }
 
-/// Lets a preview refuse what the last step would.
+/// Refuses at once if the registry will be needed, and there is none.
 pub(crate) fn check_possible(health: &Health, offer: &Offer) -> Result<()> {
-    if !health.has_registry() && offer.needs_registration(&Registered::new())? {
+    if !health.has_registry() && offer.lacks_numbers(&Registered::new()) {
         return Err(no_registry().into());
     }
     Ok(())

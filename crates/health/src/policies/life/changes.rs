@@ -36,14 +36,11 @@ pub async fn preview(
     input: &ChangeInput,
 ) -> Result<ChangeQuote> {
     let policy = own::get(health, caller, user_id, id).await?;
-    Ok(price(
-        &mut *health.pool().acquire().await?,
-        &policy,
-        &input.application(&policy)?,
-        health.clock().today(),
-    )
-    .await?
-    .1)
+    let (application, today) = (input.application(&policy)?, health.clock().today());
+    let (offer, quote) =
+        price(&mut *health.pool().acquire().await?, &policy, &application, today).await?;
+    registration::check_possible(health, &offer)?;
+    Ok(quote)
 }
 
 /// It takes the place of a change that is still waiting.
@@ -77,6 +74,7 @@ pub async fn ask(
             }
             let mut policy_request_id = None;
             if quote.changes_people() {
+                registration::check_possible(health, &offer)?;
                 offer.check_registrable()?;
                 policy_request_id = Some(
                     requests::open(
