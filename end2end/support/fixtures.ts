@@ -45,12 +45,15 @@ export const test = base.extend<Fixtures>({
     await watched(await context.newPage(), sites, use);
     await context.close();
   },
-  inspect: async ({ browser, javaScriptEnabled }, use, testInfo) => {
+  inspect: async ({ baseURL, browser, javaScriptEnabled }, use, testInfo) => {
     // axe needs scripts. A page without them is examined as a copy, in a browser that has them.
     const examiner = await browser.newContext({ javaScriptEnabled: true });
     const copy = await examiner.newPage();
     await use(async (page, name) => {
-      expect(await page.title(), name).toMatch(/ · Coverdesk$/);
+      // The sandbox's pages have titles of their own.
+      if (new URL(page.url()).origin === baseURL) {
+        expect(await page.title(), name).toMatch(/ · Coverdesk$/);
+      }
       if (process.env.SCREENSHOTS) {
         const file = path.join(process.env.SCREENSHOTS, `${name}.${testInfo.project.name}.png`);
         await page.screenshot({ path: file, fullPage: true });
