@@ -33,6 +33,9 @@ impl Caller {
 
     /// Passes the partner that created the member, and admins.
     pub async fn require_member_manager(&self, platform: &Platform, user_id: Uuid) -> Result<()> {
+        if !self.is_admin() && !matches!(self.actor, Actor::Partner { .. }) {
+            return Ok(self.check_manages(None)?);
+        }
         let found = sqlx::query_as!(
             Membership,
             r#"SELECT partner_id, active AS "active!" FROM records.memberships WHERE id = $1"#,
