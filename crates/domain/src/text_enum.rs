@@ -1,5 +1,10 @@
 //! Enums that travel as text: read in any letter case, stored in lower case, shown in plain words.
 
+use std::fmt::Formatter;
+use std::marker::PhantomData;
+
+use serde::de::Visitor;
+
 pub trait TextEnum: Copy + PartialEq + 'static {
     const ALL: &'static [Self];
 
@@ -23,6 +28,23 @@ pub trait TextEnum: Copy + PartialEq + 'static {
     fn names() -> String {
         let names: Vec<&str> = Self::ALL.iter().map(|value| value.as_str()).collect();
         names.join(", ")
+    }
+}
+
+/// Reads an enum without copying its text.
+pub(crate) struct ByName<T>(pub PhantomData<T>);
+
+impl<T: TextEnum> Visitor<'_> for ByName<T> {
+    type Value = T;
+
+    fn expecting(&self, formatter: &mut Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str("a string")
+    }
+
+    fn visit_str<E: serde::de::Error>(self, text: &str) -> Result<T, E> {
+        let stored = T::ALL.iter().copied().find(|value| value.as_str() == text);
+        let found = stored.or_else(|| T::parse(text));
+        found.ok_or_else(|| E::custom(format!("must be one of {}", T::names())))
     }
 }
 
@@ -71,11 +93,7 @@ macro_rules! text_enum {
 
         impl<'de> serde::Deserialize<'de> for $name {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                use $crate::TextEnum;
-                let text = <String as serde::Deserialize>::deserialize(deserializer)?;
-                Self::parse(&text).ok_or_else(|| {
-                    serde::de::Error::custom(format!("must be one of {}", Self::names()))
-                })
+                deserializer.deserialize_str($crate::text_enum::ByName(std::marker::PhantomData))
             }
         }
     };
