@@ -1,4 +1,4 @@
-//! Searches that name more people than are looked up by id.
+//! Searches that a trigram index does not narrow down.
 
 use platform::db::NamedUsers;
 
@@ -42,4 +42,31 @@ async fn a_name_that_thousands_share_still_finds_exactly_their_records() {
         assert!(page.contains(found) && !page.contains(other), "{q}");
         assert_eq!(page.contains("Type more of the name"), !has_totals, "{q}");
     }
+}
+
+#[tokio::test]
+async fn one_or_two_characters_of_any_script_are_found_anywhere_in_a_name_or_a_number() {
+    let app = TestApp::start().await;
+    let (benefit, mut policies) = (app.benefit().await, Vec::new());
+    for (name, number) in [("Lizzy", "K/7"), ("रमेश", "ZZ-1"), ("Zaza", "Q 9")] {
+        let member = app.member_with(json!({ "first_name": name })).await;
+        let policy = member.buy(alone(&benefit)).await;
+        policies.push(app.admin.activate(&policy, json!({ "external_policy_id": number })).await);
+    }
+    for (q, expected, members) in [
+        ("zz", vec![1, 0], 1),
+        ("Z", vec![2, 1, 0], 2),
+        ("मे", vec![1], 1),
+        ("k/", vec![0], 0),
+        ("q 9", vec![2], 0),
+        ("za az", vec![2], 1),
+        ("zq", vec![], 0),
+    ] {
+        let ids: Vec<&Value> = expected.iter().map(|index| &policies[*index]["id"]).collect();
+        let found = app.admin.get(&format!("/insurance_policies?q={q}")).await.ok();
+        assert_eq!(column(&found, "id"), json!(ids), "{q}");
+        assert_eq!(app.admin.get(&format!("/users?q={q}")).await.ok()["total"], members, "{q}");
+    }
+    let events = app.admin.get("/audit_events?q=k/&actor_kind=admin").await.ok();
+    assert_eq!(column(&events, "subject_id"), json!([policies[0]["id"]]));
 }

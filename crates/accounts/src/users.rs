@@ -8,7 +8,7 @@ use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::Accounts;
-use platform::db::{Conditions, List, Planning, Search, Sql};
+use platform::db::{Conditions, List, NamedUsers, Planning, Search, Sql};
 use platform::{Caller, Result};
 
 const USERS: List = List::new("users", "records.users");
@@ -48,12 +48,17 @@ pub async fn list(
 ) -> Result<Page<User>> {
     caller.require_admin()?;
     let search = Search::parse(&filter.q)?;
+    let mut named = None;
+    if let Some(search) = search.as_ref().filter(|search| !search.has_trigram()) {
+        named = Some(NamedUsers::find(accounts, search).await?).filter(NamedUsers::is_complete);
+    }
     let matches = |sql: &mut Sql| {
         sql.and("r.role =", filter.role.map(Role::as_str));
-        match &search {
-            Some(Search { id: Some(id), .. }) => _ = sql.and("r.id =", Some(*id)),
-            Some(search) => search.push_words(sql, "r.search_text LIKE"),
-            None => {}
+        match (&search, &named) {
+            (Some(Search { id: Some(id), .. }), _) => _ = sql.and("r.id =", Some(*id)),
+            (_, Some(named)) => named.push_ids(sql.push(" AND "), "r.id"),
+            (Some(search), None) => search.push_words(sql, "r.search_text LIKE"),
+            (None, None) => {}
         }
     };
     List { planning: search.is_some().then_some(Planning::Afresh), ..USERS }

@@ -2,7 +2,7 @@
 
 use uuid::Uuid;
 
-use crate::db::{NamedUsers, Planning, Search, Sql};
+use crate::db::{NamedUsers, NumberedPolicies, Planning, Search, Sql};
 use crate::{Platform, Result};
 
 pub(super) struct Mentions {
@@ -32,24 +32,20 @@ impl Mentions {
         )
         .fetch_all(&mut *transaction)
         .await?;
-        let policy_ids = if users.is_complete() {
-            sqlx::query_scalar!(
-                r#"SELECT id AS "id!"
-                   FROM insurance_policies
-                   WHERE primary_user_id = ANY ($1)
-                   UNION ALL SELECT id
-                   FROM insurance_policies
-                   WHERE external_policy_id ILIKE $2 LIMIT $3"#,
+        let mut policy_ids = Vec::new();
+        if users.is_complete() {
+            policy_ids = sqlx::query_scalar!(
+                "SELECT id FROM insurance_policies WHERE primary_user_id = ANY ($1) LIMIT $2",
                 users.ids(),
-                search.whole,
                 NamedUsers::MAX_IDS as i64
             )
             .fetch_all(&mut *transaction)
-            .await?
-        } else {
-            Vec::new()
-        };
+            .await?;
+        }
         transaction.commit().await?;
+        if users.is_complete() && policy_ids.len() < NamedUsers::MAX_IDS {
+            policy_ids.extend(NumberedPolicies::find(platform, &search).await?.ids());
+        }
         Ok(Self { search, users, policy_ids, actions })
     }
 

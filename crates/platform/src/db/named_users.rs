@@ -17,8 +17,15 @@ impl NamedUsers {
     pub async fn find(platform: &Platform, search: &Search) -> Result<Self> {
         let mut sql = Sql::new("SELECT id FROM users WHERE true");
         search.push_words(&mut sql, "search_text LIKE");
+        let mut planning = Planning::Afresh;
+        if !search.has_trigram() {
+            planning = Planning::AfreshWithIndexes;
+            for word in &search.words {
+                sql.push(" AND pairs_of(search_text) @> pairs_of(").push_bind(word).push(")");
+            }
+        }
         sql.push(format_args!(" LIMIT {}", Self::MAX_IDS));
-        let mut transaction = Planning::Afresh.begin(platform.pool()).await?;
+        let mut transaction = planning.begin(platform.pool()).await?;
         let ids = sql.build_query_scalar().fetch_all(&mut *transaction).await?;
         transaction.commit().await?;
         Ok(Self { ids, patterns: search.word_patterns() })

@@ -42,6 +42,13 @@ impl Search {
         }
     }
 
+    /// Whether a trigram index can find it. If not, the indexes of `pairs_of` do.
+    pub fn has_trigram(&self) -> bool {
+        let runs =
+            self.words.iter().flat_map(|word| word.split(|c: char| !c.is_ascii_alphanumeric()));
+        runs.map(str::len).any(|length| length >= 3)
+    }
+
     pub fn word_patterns(&self) -> Vec<String> {
         self.words.iter().map(|word| containing(word)).collect()
     }

@@ -7,7 +7,9 @@ use uuid::Uuid;
 
 use crate::rows::policies::{self, POLICIES};
 use crate::{Health, access};
-use platform::db::{Conditions, Filter, IndexedFilter, List, NamedUsers, Planning, Search, Sql};
+use platform::db::{
+    Conditions, Filter, IndexedFilter, List, NamedUsers, NumberedPolicies, Planning, Search, Sql,
+};
 use platform::{Caller, Result};
 
 /// A shorter policy number may well be the start of others that are wanted too.
@@ -59,16 +61,23 @@ pub async fn search(
     }
 
     let holders = NamedUsers::find(health, search).await?;
+    let numbered = NumberedPolicies::find(health, search).await?;
     let matches = |sql: &mut Sql| {
         of_member(sql);
         holders.push(sql.push(" AND ("), "r.primary_user_id");
-        sql.push(" OR r.external_policy_id ILIKE ").push_bind(&search.whole).push(")");
+        numbered.push(sql.push(" OR "));
+        sql.push(")");
     };
     let some_matches = |sql: &mut Sql| {
         of_member(sql);
-        holders.push_ids(sql.push(" AND "), "r.primary_user_id");
+        if holders.is_complete() {
+            numbered.push_ids(sql.push(" AND "), "r.id");
+        } else {
+            holders.push_ids(sql.push(" AND "), "r.primary_user_id");
+        }
     };
-    let sample = (!holders.is_complete()).then_some(&some_matches as &dyn Filter);
+    let sample =
+        (!holders.is_complete() || !numbered.is_complete()).then_some(&some_matches as &dyn Filter);
     List { totals, planning: Some(Planning::Afresh), sample, ..list }
         .page_of_rows(health, query, matches, policies::read)
         .await
@@ -120,7 +129,8 @@ async fn whole_matches(health: &Health, search: &Search) -> Result<Vec<Uuid>> {
 /// share such a piece, while the number who share a trigram grows with the table.
 async fn long_part_matches(health: &Health, search: &Search) -> Result<Option<Vec<Uuid>>> {
     let text = search.words.join(" ");
-    if !text.split(|c: char| !c.is_alphabetic()).any(|run| run.chars().count() >= PIECE_LETTERS) {
+    let mut runs = text.split(|c: char| !c.is_alphabetic());
+    if !search.has_trigram() || !runs.any(|run| run.chars().count() >= PIECE_LETTERS) {
         return Ok(None);
     }
     // The subqueries hide the values, so that one plan serves every search.
