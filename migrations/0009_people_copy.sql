@@ -2,15 +2,18 @@
 -- and people_shape says which columns dependants had when the copy was made. A copy of another
 -- shape is not read, so adding a column to dependants needs no change here. A job renews such copies.
 ALTER TABLE insurance_policies ADD COLUMN people_shape integer;
+-- The shape that the job last gave to every copy.
+ALTER TABLE installation ADD COLUMN people_shape integer;
 
 CREATE FUNCTION person_shape() RETURNS integer LANGUAGE sql STABLE PARALLEL SAFE
     RETURN hashtext(to_json(json_populate_record(NULL::dependants, '{}'))::text);
 
 CREATE FUNCTION copy_of_person(person dependants, priced_age smallint, mrn_id uuid) RETURNS json
     LANGUAGE sql STABLE PARALLEL SAFE
-    RETURN json_build_object(
+    -- Stripping nulls also drops the spaces, which makes the copy quicker to read.
+    RETURN json_strip_nulls(json_build_object(
         'id', person.id, 'priced_age', priced_age, 'mrn_id', mrn_id,
-        'person', to_jsonb(person) - '{id, user_id, active, created_at}'::text[]);
+        'person', to_jsonb(person) - '{id, user_id, active, created_at}'::text[]));
 
 CREATE OR REPLACE FUNCTION people_of(policy uuid) RETURNS json LANGUAGE plpgsql STABLE AS $$
 BEGIN

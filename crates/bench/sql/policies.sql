@@ -12,12 +12,12 @@ SELECT policy_id, user_id, bench.id(0, 1), 1, bench.id(0, 0), plan,
     activated_at::date + 365, activated_at, created_at, created_at,
     (SELECT person_shape()),
     (SELECT json_agg(
-         json_build_object(
+         json_strip_nulls(json_build_object(
              'id', bench.id(3, n * 4 + i), 'priced_age', priced_age,
              'mrn_id', bench.id(4, n * 4 + i),
              'person', jsonb_build_object(
                  'salutation', 'ms', 'first_name', given_name, 'last_name', last_name,
-                 'date_of_birth', date_of_birth, 'gender', 'female', 'relationship', relationship)))
+                 'date_of_birth', date_of_birth, 'gender', 'female', 'relationship', relationship))))
      FROM bench.family(n, first_name, people))
 FROM bench.members(1, :last),
     LATERAL (SELECT CASE WHEN is_active THEN created_at END AS activated_at) activation;

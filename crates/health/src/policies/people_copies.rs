@@ -15,12 +15,19 @@ pub async fn renew_batch(health: &Health, after: Uuid) -> Result<Option<Uuid>> {
         "SELECT id
          FROM insurance_policies
          WHERE id > $1 AND people_shape IS DISTINCT FROM (SELECT person_shape())
+             AND NOT EXISTS (SELECT FROM installation WHERE people_shape = person_shape())
          ORDER BY id LIMIT $2",
         after,
         BATCH
     )
     .fetch_all(health.pool())
     .await?;
+    if stale.is_empty() {
+        sqlx::query!("UPDATE installation SET people_shape = person_shape()")
+            .execute(health.pool())
+            .await?;
+        return Ok(None);
+    }
     let mut transaction = health.pool().begin().await?;
     transitions::lock_members_of(&mut transaction, &stale).await?;
     sqlx::query!(
