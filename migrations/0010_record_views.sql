@@ -60,13 +60,18 @@ SELECT m.id, m.channel, m.kind, m.state, m.attempts, m.last_result, m.due_at, m.
     ) AS recipient
 FROM outbox m;
 
--- The stamp changes whenever the record does.
 CREATE VIEW records.benefits AS
 SELECT b.id, b.name, b.provider_id, b.benefit_type, b.status, b.version, b.revision, b.created_at,
     json_build_object('id', p.id, 'name', p.name) AS provider,
     (SELECT v.details FROM benefit_versions v WHERE v.benefit_id = b.id AND v.version = b.version)
         AS benefit_details,
-    p.registers_patients, (b, p)::text AS stamp
+    p.registers_patients
+FROM benefits b
+JOIN benefit_providers p ON p.id = b.provider_id;
+
+-- The stamp changes whenever the benefit's record does.
+CREATE VIEW records.benefit_stamps AS
+SELECT b.id, (b, p)::text AS stamp
 FROM benefits b
 JOIN benefit_providers p ON p.id = b.provider_id;
 

@@ -20,12 +20,11 @@ use platform::{Caller, Result, new_id};
 const BENEFITS: List = List::new("benefits", "records.benefits");
 
 /// A row of `records.benefits`.
-#[derive(Deserialize)]
+#[derive(Debug, Deserialize)]
 struct BenefitRow {
     #[serde(flatten)]
     benefit: Benefit,
     registers_patients: bool,
-    stamp: String,
 }
 
 impl BenefitRow {
@@ -97,8 +96,15 @@ pub(crate) async fn load_cached(health: &Health, id: Uuid, stamp: &str) -> Resul
     if let Some(benefit) = health.0.benefits.get(id, stamp) {
         return Ok(benefit);
     }
-    let row = load(health.pool(), id).await?;
-    Ok(health.0.benefits.put(id, row.stamp.clone(), row.into_benefit(health)))
+    let found = sqlx::query!(
+        r#"SELECT to_json(r) AS "record!: Json<BenefitRow>", s.stamp AS "stamp!"
+           FROM records.benefits r
+           JOIN records.benefit_stamps s USING (id)
+           WHERE id = $1"#,
+        id
+    );
+    let row = found.fetch_optional(health.pool()).await?.ok_or_else(Benefit::not_found)?;
+    Ok(health.0.benefits.put(id, row.stamp, row.record.0.into_benefit(health)))
 }
 
 pub async fn create(health: &Health, caller: &Caller, input: &BenefitInput) -> Result<Benefit> {

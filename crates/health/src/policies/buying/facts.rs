@@ -43,11 +43,11 @@ impl Facts {
         let named: Vec<Uuid> = asked.iter().copied().chain(nominee_id).collect();
         let found = sqlx::query_scalar!(
             r#"WITH held AS MATERIALIZED (
-                   SELECT id, benefit_id, status FROM insurance_policies WHERE primary_user_id = $2)
+                   SELECT id, benefit_id, status FROM insurance_policies WHERE primary_user_id = $2),
+               family AS MATERIALIZED (SELECT * FROM dependants WHERE user_id = $2)
                SELECT json_build_object(
                    'benefit', b,
-                   'registers_patients', (
-                       SELECT registers_patients FROM benefit_providers WHERE id = b.provider_id),
+                   'registers_patients', b.registers_patients,
                    'has_open_policy', EXISTS (
                        SELECT FROM held WHERE benefit_id = $1 AND is_open(status)),
                    'lapsed_policy_ids', ARRAY(
@@ -55,19 +55,22 @@ impl Facts {
                        FROM held
                        WHERE benefit_id = $1 AND status = 'requires_customer_renewal'),
                    'mrns', (
-                       SELECT coalesce(
-                           json_object_agg(
-                               d.id, json_build_object('id', m.id, 'external_mrn', m.external_mrn)),
-                           '{}')
-                       FROM dependants d
-                       JOIN mrns m
-                           ON m.dependant_id = d.id AND m.benefit_provider_id = b.provider_id
-                       WHERE d.user_id = $2),
+                       SELECT coalesce(json_object_agg(d.id, m), '{}')
+                       FROM family d, LATERAL (
+                           SELECT id, external_mrn
+                           FROM mrns
+                           WHERE dependant_id = d.id AND benefit_provider_id = b.provider_id
+                           OFFSET 0) m),
                    'known', ARRAY(
-                       SELECT d
+                       SELECT to_json(d)
+                       FROM family d
+                       WHERE d.id = ANY ((SELECT $3::uuid[])::uuid[]) OR d.relationship = 'self'
+                       UNION ALL SELECT to_json(d)
                        FROM dependants d
-                       WHERE d.id = ANY ((SELECT $3::uuid[])::uuid[])
-                           OR (d.user_id = $2 AND d.relationship = 'self')),
+                       WHERE d.id = ANY (ARRAY(
+                           SELECT named
+                           FROM unnest((SELECT $3::uuid[])) named
+                           WHERE named <> ALL (ARRAY(SELECT id FROM family))))),
                    'contact', (SELECT c FROM records.contacts c WHERE c.id = $2)
                ) AS "facts!: Json<Facts>"
                FROM records.benefits b

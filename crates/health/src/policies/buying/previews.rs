@@ -65,7 +65,7 @@ impl Lookup for PricingFacts {
             r#"SELECT (
                    SELECT to_json(m) FROM records.memberships m WHERE m.id = asked.user_id
                ) AS "membership: Json<Membership>",
-                   (SELECT stamp FROM records.benefits WHERE id = asked.id) AS benefit_stamp,
+                   (SELECT stamp FROM records.benefit_stamps WHERE id = asked.id) AS benefit_stamp,
                    (SELECT coalesce(json_agg(d), '[]')
                     FROM dependants d
                     WHERE d.user_id = asked.user_id AND d.active) AS "family!: Json<Vec<Dependant>>"

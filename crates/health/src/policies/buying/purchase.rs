@@ -168,7 +168,7 @@ impl Purchase<'_> {
             "renewal_of": policy.renewal_of,
         });
         let event = Event::new(SubjectKind::Policy, id, "purchased").changing(&(), &sold);
-        // One statement, since storing the members and the event apart makes a purchase a tenth slower.
+        // One statement, which saves the round trips of storing the members and the event apart.
         sqlx::query!(
             "WITH member AS (
                  SELECT *
