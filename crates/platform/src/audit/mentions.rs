@@ -2,13 +2,14 @@
 
 use uuid::Uuid;
 
-use crate::db::{NamedUsers, NumberedPolicies, Planning, Search, Sql};
+use crate::db::{NamedUsers, Planning, Search, Sql, numbered_policies};
 use crate::{Platform, Result};
 
 pub(super) struct Mentions {
     search: Search,
     users: NamedUsers,
     policy_ids: Vec<Uuid>,
+    is_complete: bool,
     actions: Vec<String>,
 }
 
@@ -43,15 +44,19 @@ impl Mentions {
             .await?;
         }
         transaction.commit().await?;
-        if users.is_complete() && policy_ids.len() < NamedUsers::MAX_IDS {
-            policy_ids.extend(NumberedPolicies::find(platform, &search).await?.ids());
+        let mut is_complete = users.is_complete() && policy_ids.len() < NamedUsers::MAX_IDS;
+        if is_complete {
+            match numbered_policies(platform, &search).await? {
+                Some(ids) => policy_ids.extend(ids),
+                None => is_complete = false,
+            }
         }
-        Ok(Self { search, users, policy_ids, actions })
+        Ok(Self { search, users, policy_ids, is_complete, actions })
     }
 
     /// Whether [`Self::push_ids`] matches every event that is meant, and not only some.
     pub fn is_complete(&self) -> bool {
-        self.users.is_complete() && self.policy_ids.len() < NamedUsers::MAX_IDS
+        self.is_complete
     }
 
     /// Every part of this condition has an index.

@@ -15,7 +15,7 @@ use domain::TextEnum;
 pub use filters::{Conditions, Filter, IndexedFilter, Sql};
 pub use lists::{LargeTotals, List, SortOrder};
 pub use named_users::NamedUsers;
-pub use numbered_policies::NumberedPolicies;
+pub use numbered_policies::numbered_policies;
 pub use planning::Planning;
 pub use relay::Relay;
 pub use search::Search;

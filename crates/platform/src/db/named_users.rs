@@ -5,6 +5,9 @@ use uuid::Uuid;
 use super::{Planning, Search, Sql};
 use crate::{Platform, Result};
 
+/// In a sample of a thousandth, this stands for 50,000 rows.
+pub(super) const COMMON_IN_SAMPLE: i64 = 50;
+
 pub struct NamedUsers {
     ids: Vec<Uuid>,
     patterns: Vec<String>,
@@ -18,7 +21,7 @@ impl NamedUsers {
         let mut sql = Sql::new("SELECT id FROM users WHERE true");
         search.push_words(&mut sql, "search_text LIKE");
         let mut planning = Planning::Afresh;
-        if !search.has_trigram() {
+        if !search.has_trigram() && !is_common(platform, search).await? {
             planning = Planning::AfreshWithIndexes;
             for word in &search.words {
                 sql.push(" AND pairs_of(search_text) @> pairs_of(").push_bind(word).push(")");
@@ -54,4 +57,15 @@ impl NamedUsers {
     pub fn push_ids(&self, sql: &mut Sql, column: &'static str) {
         sql.push(column).push(" = ANY (").push_bind(&self.ids).push(")");
     }
+}
+
+/// The table soon gives enough of a common text, while its index would first list every row.
+async fn is_common(platform: &Platform, search: &Search) -> Result<bool> {
+    let sampled = sqlx::query_scalar!(
+        r#"SELECT count(*) AS "count!"
+           FROM users TABLESAMPLE SYSTEM (0.1)
+           WHERE search_text LIKE ALL ($1)"#,
+        &search.word_patterns()
+    );
+    Ok(sampled.fetch_one(platform.pool()).await? >= COMMON_IN_SAMPLE)
 }

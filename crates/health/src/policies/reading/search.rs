@@ -8,7 +8,7 @@ use uuid::Uuid;
 use crate::rows::policies::{self, POLICIES};
 use crate::{Health, access};
 use platform::db::{
-    Conditions, Filter, IndexedFilter, List, NamedUsers, NumberedPolicies, Planning, Search, Sql,
+    Conditions, Filter, IndexedFilter, List, NamedUsers, Planning, Search, Sql, numbered_policies,
 };
 use platform::{Caller, Result};
 
@@ -61,23 +61,21 @@ pub async fn search(
     }
 
     let holders = NamedUsers::find(health, search).await?;
-    let numbered = NumberedPolicies::find(health, search).await?;
+    let numbered =
+        if search.has_trigram() { None } else { numbered_policies(health, search).await? };
     let matches = |sql: &mut Sql| {
         of_member(sql);
         holders.push(sql.push(" AND ("), "r.primary_user_id");
-        numbered.push(sql.push(" OR "));
-        sql.push(")");
+        match &numbered {
+            Some(ids) => sql.push(" OR r.id = ANY (").push_bind(ids).push("))"),
+            None => sql.push(" OR r.external_policy_id ILIKE ").push_bind(&search.whole).push(")"),
+        };
     };
     let some_matches = |sql: &mut Sql| {
         of_member(sql);
-        if holders.is_complete() {
-            numbered.push_ids(sql.push(" AND "), "r.id");
-        } else {
-            holders.push_ids(sql.push(" AND "), "r.primary_user_id");
-        }
+        holders.push_ids(sql.push(" AND "), "r.primary_user_id");
     };
-    let sample =
-        (!holders.is_complete() || !numbered.is_complete()).then_some(&some_matches as &dyn Filter);
+    let sample = (!holders.is_complete()).then_some(&some_matches as &dyn Filter);
     List { totals, planning: Some(Planning::Afresh), sample, ..list }
         .page_of_rows(health, query, matches, policies::read)
         .await
