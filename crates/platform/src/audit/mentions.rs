@@ -78,13 +78,22 @@ impl Mentions {
     }
 
     fn push_event_itself(&self, sql: &mut Sql) {
-        let Search { id, whole, .. } = &self.search;
+        let Search { id, whole, typed, .. } = &self.search;
         sql.push("r.action = ANY (").push_bind(&self.actions).push(")");
         if let Some(id) = id {
             sql.push(" OR ").push_bind(id).push(" IN (r.subject_id, r.actor_id)");
         }
-        let start = whole.strip_prefix('%').unwrap_or(whole);
-        sql.push(" OR length(r.request_id) = 36 AND r.request_id LIKE ").push_bind(start);
-        sql.push(" OR length(r.request_id) <> 36 AND r.request_id LIKE ").push_bind(whole);
+        sql.push(" OR left(r.request_id, 8) <> left(r.id::text, 8) AND r.request_id LIKE ")
+            .push_bind(whole);
+        if let Some((first, last)) = ids_starting_like(typed) {
+            sql.push(" OR r.id BETWEEN ").push_bind(first).push(" AND ").push_bind(last);
+            sql.push(" AND r.request_id LIKE ").push_bind(whole);
+        }
     }
+}
+
+/// The range of the ids that share the text's first eight digits.
+fn ids_starting_like(typed: &str) -> Option<(Uuid, Uuid)> {
+    let first = u128::from(u32::from_str_radix(typed.get(..8)?, 16).ok()?) << 96;
+    Some((Uuid::from_u128(first), Uuid::from_u128(first | (u128::MAX >> 32))))
 }
