@@ -31,6 +31,11 @@ impl Caller {
         if self.member_id() == Ok(user_id) { Ok(()) } else { self.check_manages(membership) }
     }
 
+    /// Whose membership [`Self::check_member_access`] needs. Members need none to reach their own data.
+    pub fn membership_to_read(&self, user_id: Uuid) -> Option<Uuid> {
+        (self.member_id() != Ok(user_id)).then_some(user_id)
+    }
+
     /// Passes the partner that created the member, and admins.
     pub async fn require_member_manager(&self, platform: &Platform, user_id: Uuid) -> Result<()> {
         if !self.is_admin() && !matches!(self.actor, Actor::Partner { .. }) {

@@ -19,7 +19,8 @@ pub async fn premium(
     user_id: Uuid,
     application: &Application,
 ) -> Result<PremiumPreview> {
-    let found = health.0.pricing_facts.find((user_id, application.benefit_id)).await?;
+    let key = (caller.membership_to_read(user_id), user_id, application.benefit_id);
+    let found = health.0.pricing_facts.find(key).await?;
     caller.check_member_access(user_id, found.membership.as_deref())?;
     let (benefit_id, asked) = application.choice()?;
     let stamp = found.benefit_stamp.ok_or_else(Benefit::not_found)?;
@@ -54,25 +55,27 @@ pub(crate) struct PricingFacts {
 }
 
 impl Lookup for PricingFacts {
-    /// The member and the benefit.
-    type Key = (Uuid, Option<Uuid>);
+    /// The membership, the member and the benefit.
+    type Key = (Option<Uuid>, Uuid, Option<Uuid>);
     type Found = Self;
 
     async fn fetch(connection: &mut PgConnection, keys: &[Self::Key]) -> sqlx::Result<Vec<Self>> {
-        let (user_ids, ids): (Vec<Uuid>, Vec<Option<Uuid>>) = keys.iter().copied().unzip();
+        let (memberships, user_ids, ids): (Vec<Option<Uuid>>, Vec<Uuid>, Vec<Option<Uuid>>) =
+            keys.iter().copied().collect();
         sqlx::query_as!(
             PricingFacts,
             r#"SELECT (
-                   SELECT to_json(m) FROM records.memberships m WHERE m.id = asked.user_id
+                   SELECT to_json(m) FROM records.memberships m WHERE m.id = asked.membership
                ) AS "membership: Json<Membership>",
                    (SELECT stamp FROM records.benefit_stamps WHERE id = asked.id) AS benefit_stamp,
                    (SELECT coalesce(json_agg(d), '[]')
                     FROM dependants d
                     WHERE d.user_id = asked.user_id AND d.active) AS "family!: Json<Vec<Dependant>>"
                FROM unnest(
-                   (SELECT $1::uuid[]), (SELECT $2::uuid[])
-               ) WITH ORDINALITY asked (user_id, id, place)
+                   (SELECT $1::uuid[]), (SELECT $2::uuid[]), (SELECT $3::uuid[])
+               ) WITH ORDINALITY asked (membership, user_id, id, place)
                ORDER BY place"#,
+            &memberships as _,
             &user_ids,
             &ids as _
         )

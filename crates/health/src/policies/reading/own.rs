@@ -17,7 +17,8 @@ use platform::{Caller, Membership, Result, audit};
 
 pub async fn get(health: &Health, caller: &Caller, user_id: Uuid, id: Uuid) -> Result<Policy> {
     access::checked_elsewhere(health, caller).await?;
-    let found = health.0.own_policies.find((user_id, id)).await?;
+    let found =
+        health.0.own_policies.find((caller.membership_to_read(user_id), user_id, id)).await?;
     caller.check_member_access(user_id, found.membership.as_deref())?;
     found.policy.ok_or_else(Policy::not_found)?.0.into_policy()
 }
@@ -28,25 +29,27 @@ pub(crate) struct OwnPolicy {
 }
 
 impl Lookup for OwnPolicy {
-    /// The member and their policy.
-    type Key = (Uuid, Uuid);
+    /// The membership, the member and their policy.
+    type Key = (Option<Uuid>, Uuid, Uuid);
     type Found = Self;
 
     async fn fetch(connection: &mut PgConnection, keys: &[Self::Key]) -> sqlx::Result<Vec<Self>> {
-        let (user_ids, ids): (Vec<Uuid>, Vec<Uuid>) = keys.iter().copied().unzip();
+        let (memberships, user_ids, ids): (Vec<Option<Uuid>>, Vec<Uuid>, Vec<Uuid>) =
+            keys.iter().copied().collect();
         sqlx::query_as!(
             OwnPolicy,
             r#"SELECT (
-                   SELECT to_json(m) FROM records.memberships m WHERE m.id = asked.user_id
+                   SELECT to_json(m) FROM records.memberships m WHERE m.id = asked.membership
                ) AS "membership: Json<Membership>",
                    (SELECT to_json(p)
                     FROM records.policies p
                     WHERE p.id = asked.id AND p.primary_user_id = asked.user_id)
                        AS "policy: Json<PolicyRow>"
                FROM unnest(
-                   (SELECT $1::uuid[]), (SELECT $2::uuid[])
-               ) WITH ORDINALITY asked (user_id, id, place)
+                   (SELECT $1::uuid[]), (SELECT $2::uuid[]), (SELECT $3::uuid[])
+               ) WITH ORDINALITY asked (membership, user_id, id, place)
                ORDER BY place"#,
+            &memberships as _,
             &user_ids,
             &ids
         )
