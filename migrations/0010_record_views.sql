@@ -69,9 +69,9 @@ SELECT b.id, b.name, b.provider_id, b.benefit_type, b.status, b.version, b.revis
 FROM benefits b
 JOIN benefit_providers p ON p.id = b.provider_id;
 
--- The stamp changes whenever the benefit's record does.
+-- The stamp changes whenever the benefit's record does: xmin is the transaction that last wrote a row.
 CREATE VIEW records.benefit_stamps AS
-SELECT b.id, (b, p)::text AS stamp
+SELECT b.id, (b.xmin, p.xmin)::text AS stamp
 FROM benefits b
 JOIN benefit_providers p ON p.id = b.provider_id;
 
