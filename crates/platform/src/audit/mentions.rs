@@ -46,10 +46,9 @@ impl Mentions {
         transaction.commit().await?;
         let mut is_complete = users.is_complete() && policy_ids.len() < NamedUsers::MAX_IDS;
         if is_complete {
-            match numbered_policies(platform, &search).await? {
-                Some(ids) => policy_ids.extend(ids),
-                None => is_complete = false,
-            }
+            let numbered = numbered_policies(platform, &search).await?;
+            policy_ids.extend(numbered.ids);
+            is_complete = numbered.is_complete;
         }
         Ok(Self { search, users, policy_ids, is_complete, actions })
     }

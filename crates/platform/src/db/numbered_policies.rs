@@ -6,11 +6,18 @@ use super::named_users::COMMON_IN_SAMPLE;
 use super::{NamedUsers, Planning, Search};
 use crate::{Platform, Result};
 
-/// `None` if there are too many to list.
-pub async fn numbered_policies(platform: &Platform, search: &Search) -> Result<Option<Vec<Uuid>>> {
+pub struct NumberedPolicies {
+    pub ids: Vec<Uuid>,
+    /// False if there are too many to list them all.
+    pub is_complete: bool,
+}
+
+pub async fn numbered_policies(platform: &Platform, search: &Search) -> Result<NumberedPolicies> {
     let planning = match search.has_trigram() {
         true => Planning::Afresh,
-        false if is_common(platform, search).await? => return Ok(None),
+        false if is_common(platform, search).await? => {
+            return Ok(NumberedPolicies { ids: Vec::new(), is_complete: false });
+        }
         false => Planning::AfreshWithIndexes,
     };
     let mut transaction = planning.begin(platform.pool()).await?;
@@ -28,7 +35,7 @@ pub async fn numbered_policies(platform: &Platform, search: &Search) -> Result<O
     .fetch_all(&mut *transaction)
     .await?;
     transaction.commit().await?;
-    Ok((ids.len() < NamedUsers::MAX_IDS).then_some(ids))
+    Ok(NumberedPolicies { is_complete: ids.len() < NamedUsers::MAX_IDS, ids })
 }
 
 async fn is_common(platform: &Platform, search: &Search) -> Result<bool> {

@@ -62,12 +62,12 @@ pub async fn search(
 
     let holders = NamedUsers::find(health, search).await?;
     let numbered =
-        if search.has_trigram() { None } else { numbered_policies(health, search).await? };
+        if search.has_trigram() { None } else { Some(numbered_policies(health, search).await?) };
     let matches = |sql: &mut Sql| {
         of_member(sql);
         holders.push(sql.push(" AND ("), "r.primary_user_id");
-        match &numbered {
-            Some(ids) => sql.push(" OR r.id = ANY (").push_bind(ids).push("))"),
+        match numbered.as_ref().filter(|numbered| numbered.is_complete) {
+            Some(all) => sql.push(" OR r.id = ANY (").push_bind(&all.ids).push("))"),
             None => sql.push(" OR r.external_policy_id ILIKE ").push_bind(&search.whole).push(")"),
         };
     };
