@@ -167,3 +167,19 @@ async fn the_editor_warns_when_a_year_by_the_day_costs_far_less_or_more() {
             && !page.contains("A year of 2A")
     );
 }
+
+#[tokio::test]
+async fn commission_and_tax_are_zero_until_set_and_kept_by_other_changes() {
+    let app = TestApp::start().await;
+    let provider = app.admin.provider(json!({})).await;
+    let benefit = app.admin.benefit_of(&provider, json!({})).await;
+    for (path, field) in [
+        (format!("/benefit_providers/{provider}"), "commission_basis_points"),
+        (format!("/benefits/{benefit}"), "tax_basis_points"),
+    ] {
+        assert_eq!(app.admin.get(&path).await.ok()[field], 0);
+        app.admin.patch(&path, json!({ field: 10_001 })).await.invalid(&[field]);
+        app.admin.patch(&path, json!({ field: 750 })).await.ok();
+        assert_eq!(app.admin.patch(&path, json!({ "name": "Renamed" })).await.ok()[field], 750);
+    }
+}

@@ -14,6 +14,7 @@ pub mod lockouts;
 pub mod messages;
 pub mod money;
 pub mod paging;
+pub mod percent;
 pub mod policies;
 pub mod premiums;
 pub mod reports;

@@ -1,5 +1,6 @@
 use domain::catalogue::{Benefit, BenefitDetails, BenefitForm, BenefitStatus, BenefitType, Plan};
 use domain::money::rupees_as_typed;
+use domain::percent;
 use health::catalogue::benefits;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
@@ -56,6 +57,8 @@ fn about(benefit: Option<Benefit>, providers: Options) -> impl IntoView {
                     value=benefit.as_ref().map(|benefit| benefit.provider_id.to_string()).unwrap_or_default() />
                 <Select name="benefit_type" label="Type" options={all_options::<BenefitType>()} value=text_of(benefit.as_ref().map(|benefit| benefit.benefit_type)) />
                 <Select name="status" label="Status" options={all_options::<BenefitStatus>()} value=text_of(benefit.as_ref().map(|benefit| benefit.status)) />
+                <Field name="tax" label="Tax, in percent" hint="The prices include it, and receipts show it" inputmode="decimal"
+                    value=percent::written(benefit.as_ref().map_or(0, |benefit| benefit.tax_basis_points)) />
             </div>
             <TextArea name="description" label="Description (optional)" hint="Members read this when they compare plans"
                 value=benefit.and_then(|benefit| benefit.benefit_details.description).unwrap_or_default() />

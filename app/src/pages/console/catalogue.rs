@@ -1,7 +1,8 @@
 //! The list of benefits and providers, and the provider's form.
 
-use domain::TextEnum;
 use domain::catalogue::{Benefit, BenefitStatus, Provider, ProviderInput};
+use domain::validation::validate;
+use domain::{TextEnum, percent};
 use health::catalogue::{benefits, providers};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
@@ -122,6 +123,8 @@ fn provider_page(visit: &Visit, provider: Option<Provider>) -> Reply {
                 <Field name="name" label="Name" value=settings.as_ref().map_or("", |settings| &settings.name) />
                 <Field name="merchant_id" label="Merchant id (optional)" hint="Names the provider in wallet payments"
                     value=settings.as_ref().and_then(|settings| settings.merchant_id.clone()).unwrap_or_default() />
+                <Field name="commission" label="Commission, in percent" hint="Shown on the monthly statement, for payments from now on" inputmode="decimal"
+                    value=percent::written(settings.as_ref().map_or(0, |settings| settings.commission_basis_points)) />
                 <Checkbox name="registers_patients" label="Registers patients" checked=settings.map_or(has_registry, |settings| settings.registers_patients)
                     hint />
                 <Submit>"Save provider"</Submit>
@@ -133,10 +136,14 @@ fn provider_page(visit: &Visit, provider: Option<Provider>) -> Reply {
 #[server(input = Json, endpoint = "save_provider")]
 async fn save_provider(
     provider_id: Option<Uuid>,
+    commission: Option<String>,
     #[server(flatten)] provider: ProviderInput,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
+    let commission_basis_points =
+        validate(|checks| Some(checks.if_given("commission", &commission, percent::parse)))?;
+    let provider = ProviderInput { commission_basis_points, ..provider };
     match provider_id {
         Some(id) => providers::update(services.health(), caller, id, &provider).await?,
         None => providers::create(services.health(), caller, &provider).await?,

@@ -4,7 +4,7 @@ use uuid::Uuid;
 
 use super::{BenefitDetails, DetailsInput};
 use crate::validation::{nothing_to_change, one_of, validate};
-use crate::{Code, Problem, TextEnum, text};
+use crate::{Code, Problem, TextEnum, percent, text};
 
 text_enum! {
     BenefitType as "snake_case" {
@@ -37,6 +37,9 @@ pub struct Benefit {
     pub benefit_type: BenefitType,
     pub status: BenefitStatus,
     pub benefit_details: BenefitDetails,
+    /// The tax that its prices include, in hundredths of a percent. Receipts show it.
+    #[serde(default)]
+    pub tax_basis_points: i32,
     /// Goes up whenever `benefit_details` changes. A policy keeps the version it was sold under.
     pub version: i32,
     /// Goes up with every change. Send it as `expected_revision` to detect someone else's.
@@ -76,6 +79,7 @@ impl Benefit {
             benefit_type: self.benefit_type,
             status: self.status,
             benefit_details: self.benefit_details.clone(),
+            tax_basis_points: self.tax_basis_points,
         }
     }
 }
@@ -88,6 +92,7 @@ pub struct BenefitSettings {
     pub benefit_type: BenefitType,
     pub status: BenefitStatus,
     pub benefit_details: BenefitDetails,
+    pub tax_basis_points: i32,
 }
 
 /// A new benefit needs `name`, `provider_id` and `benefit_type`. A change takes any field.
@@ -104,6 +109,9 @@ pub struct BenefitInput {
     /// Replaces the details as a whole.
     #[cfg_attr(feature = "openapi", schema(value_type = Option<BenefitDetails>))]
     pub benefit_details: Option<DetailsInput>,
+    /// 0 to 10,000, and 0 unless given. It applies to payments from now on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tax_basis_points: Option<i64>,
     /// Refuses the change if the benefit's `revision` is no longer this.
     pub expected_revision: Option<i32>,
 }
@@ -112,7 +120,7 @@ impl BenefitInput {
     pub fn applied_to(&self, current: Option<&Benefit>) -> Result<BenefitSettings, Problem> {
         if current.is_some() && *self == Self::default() {
             return Err(nothing_to_change(
-                "name, provider_id, benefit_type, status and benefit_details",
+                "name, provider_id, benefit_type, status, benefit_details and tax_basis_points",
             ));
         }
         if self
@@ -136,12 +144,17 @@ impl BenefitInput {
                 Some(details) => checks.within("benefit_details", |checks| details.check(checks)),
                 None => current.map(|kept| kept.benefit_details.clone()).unwrap_or_default(),
             };
+            let tax_basis_points = match self.tax_basis_points {
+                Some(points) => checks.accept("tax_basis_points", percent::check(points))?,
+                None => current.map_or(0, |kept| kept.tax_basis_points),
+            };
             Some(BenefitSettings {
                 name: name?,
                 provider_id: provider_id?,
                 benefit_type: benefit_type?,
                 status: status.unwrap_or(BenefitStatus::Active),
                 benefit_details,
+                tax_basis_points,
             })
         })
     }

@@ -9,7 +9,7 @@ use uuid::Uuid;
 use super::details::{DAYS, DEPENDANTS};
 use super::{BenefitInput, CURRENCY, DetailsInput, PlanCode, PlanInput};
 use crate::validation::{Checks, Fault, filled, in_range, validate};
-use crate::{Problem, money, text};
+use crate::{Problem, money, percent, text};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -21,6 +21,8 @@ pub struct BenefitForm {
     pub description: Option<String>,
     pub max_dependants: Option<String>,
     pub free_look_days: Option<String>,
+    /// In percent.
+    pub tax: Option<String>,
     pub self_and_spouse_are_adults: bool,
     pub any_relative_as_nominee: bool,
     /// By row number.
@@ -82,6 +84,7 @@ impl BenefitForm {
                 benefit_type: self.benefit_type.clone(),
                 status: self.status.clone(),
                 benefit_details: Some(details),
+                tax_basis_points: checks.if_given("tax", &self.tax, percent::parse),
                 expected_revision: self.expected_revision,
             })
         })

@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::validation::{nothing_to_change, null_as_blank, validate};
-use crate::{Problem, text};
+use crate::{Problem, percent, text};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -13,6 +13,9 @@ pub struct ProviderSettings {
     pub merchant_id: Option<String>,
     /// Whether covered people are registered in the patient registry.
     pub registers_patients: bool,
+    /// The operator's share of each payment, in hundredths of a percent. Statements show it.
+    #[serde(default)]
+    pub commission_basis_points: i32,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,6 +37,9 @@ pub struct ProviderInput {
     pub merchant_id: Option<String>,
     /// For a new provider, it is true unless given if the server has a patient registry, and false if not.
     pub registers_patients: Option<bool>,
+    /// 0 to 10,000, and 0 unless given. It applies to payments from now on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub commission_basis_points: Option<i64>,
 }
 
 impl ProviderInput {
@@ -43,7 +49,9 @@ impl ProviderInput {
         has_registry: bool,
     ) -> Result<ProviderSettings, Problem> {
         if current.is_some() && *self == Self::default() {
-            return Err(nothing_to_change("name, merchant_id and registers_patients"));
+            return Err(nothing_to_change(
+                "name, merchant_id, registers_patients and commission_basis_points",
+            ));
         }
         let name = self.name.clone().or_else(|| Some(current?.name.clone()));
         let merchant_id = self.merchant_id.clone().or_else(|| current?.merchant_id.clone());
@@ -53,7 +61,16 @@ impl ProviderInput {
             let registers_patients = self
                 .registers_patients
                 .unwrap_or(current.map_or(has_registry, |kept| kept.registers_patients));
-            Some(ProviderSettings { name: name?, merchant_id, registers_patients })
+            let commission_basis_points = match self.commission_basis_points {
+                Some(points) => checks.accept("commission_basis_points", percent::check(points))?,
+                None => current.map_or(0, |kept| kept.commission_basis_points),
+            };
+            Some(ProviderSettings {
+                name: name?,
+                merchant_id,
+                registers_patients,
+                commission_basis_points,
+            })
         })
     }
 }

@@ -176,11 +176,12 @@ async fn store(
 ) -> Result<Benefit> {
     sqlx::query!(
         "WITH benefit AS (
-             INSERT INTO benefits (id, version, name, provider_id, benefit_type, status, created_at)
-             VALUES ($1, $2, $3, $4, $5, $6, $7)
+             INSERT INTO benefits (
+                 id, version, name, provider_id, benefit_type, status, created_at, tax_basis_points)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $9)
              ON CONFLICT (id) DO UPDATE
              SET version = $2, name = $3, provider_id = $4, benefit_type = $5, status = $6,
-                 revision = benefits.revision + 1)
+                 tax_basis_points = $9, revision = benefits.revision + 1)
          INSERT INTO benefit_versions (benefit_id, version, details, created_at)
          VALUES ($1, $2, $8, $7)
          ON CONFLICT DO NOTHING",
@@ -191,7 +192,8 @@ async fn store(
         settings.benefit_type.as_str(),
         settings.status.as_str(),
         health.clock().now(),
-        Json(&settings.benefit_details) as _
+        Json(&settings.benefit_details) as _,
+        settings.tax_basis_points
     )
     .execute(&mut **transaction)
     .await?;

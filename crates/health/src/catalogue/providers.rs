@@ -94,15 +94,17 @@ pub async fn update(
 
 async fn store(transaction: &mut PgTransaction<'_>, provider: &Provider) -> Result<()> {
     sqlx::query!(
-        "INSERT INTO benefit_providers (id, name, merchant_id, registers_patients, created_at)
-         VALUES ($1, $2, $3, $4, $5)
+        "INSERT INTO benefit_providers (
+             id, name, merchant_id, registers_patients, created_at, commission_basis_points)
+         VALUES ($1, $2, $3, $4, $5, $6)
          ON CONFLICT (id) DO UPDATE
-         SET name = $2, merchant_id = $3, registers_patients = $4",
+         SET name = $2, merchant_id = $3, registers_patients = $4, commission_basis_points = $6",
         provider.id,
         &provider.settings.name,
         provider.settings.merchant_id,
         provider.settings.registers_patients,
-        provider.created_at
+        provider.created_at,
+        provider.settings.commission_basis_points
     )
     .execute(&mut **transaction)
     .await?;
