@@ -13,11 +13,13 @@ pub fn age_on(day: NaiveDate, born: NaiveDate) -> u32 {
 
 /// The last covered day of a one-year term: the day before the first anniversary.
 pub fn last_day_of_term(start: NaiveDate) -> NaiveDate {
-    let next_year = start.year() + 1;
-    start
-        .with_year(next_year)
-        .or_else(|| NaiveDate::from_ymd_opt(next_year, 3, 1))
-        .map_or(NaiveDate::MAX, |anniversary| plus_days(anniversary, -1))
+    plus_days(anniversary(start, 1), -1)
+}
+
+/// That of 29 February is 1 March in other years.
+pub fn anniversary(day: NaiveDate, years: i32) -> NaiveDate {
+    let year = day.year() + years;
+    day.with_year(year).or_else(|| NaiveDate::from_ymd_opt(year, 3, 1)).unwrap_or(NaiveDate::MAX)
 }
 
 pub fn plus_days(day: NaiveDate, days: i64) -> NaiveDate {
