@@ -96,19 +96,20 @@ impl PageQuery {
 /// The place of a row in the order of a list. The id breaks ties between rows of one instant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cursor {
-    pub created_at: DateTime<Utc>,
+    /// The row's time in microseconds, or the number that the list is sorted by.
+    pub key: i64,
     pub id: Uuid,
 }
 
 impl Cursor {
     fn parse(text: &str) -> Result<Self, Fault> {
         let read = || {
-            let (micros, id) = text.split_once('_')?;
-            let micros: i64 = micros.parse().ok().filter(|micros| *micros >= 0)?;
-            Some(Self {
-                created_at: DateTime::from_timestamp_micros(micros)?,
-                id: id.parse().ok()?,
-            })
+            let (key, id) = text.split_once('_')?;
+            let key = key
+                .parse()
+                .ok()
+                .filter(|key| *key >= 0 && DateTime::from_timestamp_micros(*key).is_some())?;
+            Some(Self { key, id: id.parse().ok()? })
         };
         read().ok_or_else(|| "must be the next_cursor of an earlier page".into())
     }
@@ -116,6 +117,6 @@ impl Cursor {
 
 impl std::fmt::Display for Cursor {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "{}_{}", self.created_at.timestamp_micros(), self.id.simple())
+        write!(formatter, "{}_{}", self.key, self.id.simple())
     }
 }

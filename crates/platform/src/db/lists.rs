@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use chrono::{DateTime, Utc};
 use domain::paging::{Cursor, EXACT_TOTAL_LIMIT, Page, PageQuery, Window};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -23,10 +24,10 @@ pub enum SortOrder {
 }
 
 impl SortOrder {
-    fn sql(self, led_by: Option<&str>) -> String {
+    fn sql(self, led_by: Option<&str>, key: &str) -> String {
         let direction = if self == Self::NewestFirst { " DESC" } else { "" };
         let lead = led_by.map(|column| format!("{column}{direction}, ")).unwrap_or_default();
-        format!(" ORDER BY {lead}r.created_at{direction}, r.id{direction}")
+        format!(" ORDER BY {lead}{key}{direction}, r.id{direction}")
     }
 }
 
@@ -57,6 +58,8 @@ pub struct List<'a> {
     /// The view that gives the record for an `id`. If the two are the same, each row is read only once.
     pub view: &'static str,
     pub order: SortOrder,
+    /// A `bigint` expression on `r`, never negative, that takes the place of `created_at` in the order.
+    pub sorted_by: Option<&'static str>,
     pub indexed: &'a [IndexedFilter],
     /// With a key that differs for every table and filter.
     pub totals: Option<(&'a LargeTotals, String)>,
@@ -72,6 +75,7 @@ impl List<'_> {
             table,
             view,
             order: SortOrder::NewestFirst,
+            sorted_by: None,
             indexed: &[],
             totals: None,
             planning: None,
@@ -148,7 +152,10 @@ impl List<'_> {
         rows.truncate(window.limit as usize);
         let next = match rows.last().filter(|_| has_more) {
             Some(row) => Some(Cursor {
-                created_at: row.try_get("listed_at")?,
+                key: match self.sorted_by {
+                    Some(_) => row.try_get("cursor_key")?,
+                    None => row.try_get::<DateTime<Utc>, _>("cursor_key")?.timestamp_micros(),
+                },
                 id: row.try_get("listed_id")?,
             }),
             None => None,
@@ -174,22 +181,28 @@ impl List<'_> {
     /// Finds the page's ids in the table first, so the view is read only for the rows that are shown.
     fn select(&self, window: &Window, filter: &dyn Filter, columns: &str) -> Sql {
         let lead = self.indexed.first().map(|indexed| indexed.column());
-        let mut sql =
-            Sql::new(format!("SELECT {columns}, r.created_at AS listed_at, r.id AS listed_id"));
+        let key = self.sorted_by.unwrap_or("r.created_at");
+        let mut sql = Sql::new(format!(
+            "SELECT {columns}, r.listed_key AS cursor_key, r.id AS listed_id FROM (SELECT {key} AS listed_key, "
+        ));
         // Rows that are skipped are counted off in the index, and not read.
         let reads_once = self.table == self.view && window.offset == 0;
         match lead {
-            _ if reads_once => sql.push(" FROM (SELECT r.*"),
-            Some(column) => sql.push(" FROM (SELECT r.id, r.created_at, ").push(column),
-            None => sql.push(" FROM (SELECT r.id, r.created_at"),
+            _ if reads_once => sql.push("r.*"),
+            Some(column) => sql.push("r.id, ").push(column),
+            None => sql.push("r.id"),
         };
         self.push_matches(&mut sql, window, filter);
         if let Some(after) = window.after {
             let beyond = if self.order == SortOrder::NewestFirst { "<" } else { ">" };
-            sql.push(format_args!(" AND (r.created_at, r.id) {beyond} ("));
-            sql.push_bind(after.created_at).push(", ").push_bind(after.id).push(")");
+            sql.push(format_args!(" AND ({key}, r.id) {beyond} ("));
+            match self.sorted_by {
+                Some(_) => sql.push_bind(after.key),
+                None => sql.push_bind(DateTime::from_timestamp_micros(after.key)),
+            };
+            sql.push(", ").push_bind(after.id).push(")");
         }
-        let order = self.order.sql(lead);
+        let order = self.order.sql(lead, key);
         // One row more tells whether there is a next page. As a parameter, the limit would make
         // PostgreSQL plan the query afresh each time.
         sql.push(format_args!("{order} LIMIT {}", window.limit + 1));
@@ -204,7 +217,7 @@ impl List<'_> {
                 self.view
             ));
         }
-        sql.push(order);
+        sql.push(self.order.sql(lead, "r.listed_key"));
         sql
     }
 

@@ -20,9 +20,15 @@ pub use planning::Planning;
 pub use relay::Relay;
 pub use search::Search;
 use sqlx::types::Json;
+use sqlx::{PgPool, PgTransaction};
 pub use stamped_cache::StampedCache;
 
 use crate::{Error, Result};
+
+/// For several reads that must agree with each other.
+pub async fn snapshot(pool: &PgPool) -> Result<PgTransaction<'static>> {
+    Ok(pool.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY").await?)
+}
 
 /// Takes records out of their JSON wrappers.
 pub fn records<T>(rows: Vec<Json<T>>) -> Vec<T> {
