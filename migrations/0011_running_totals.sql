@@ -16,7 +16,6 @@ CREATE TABLE policy_totals (
 
 CREATE TABLE order_totals (
     created_in timestamptz NOT NULL,
-    paid_in timestamptz,
     benefit_provider_id uuid NOT NULL,
     state text NOT NULL,
     orders bigint NOT NULL,
@@ -46,8 +45,8 @@ CREATE TRIGGER count_policy_again
 CREATE FUNCTION count_order() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
     INSERT INTO order_totals (
-        created_in, paid_in, benefit_provider_id, state, orders, amount, refunded)
-    SELECT quarter_hour((o).created_at), quarter_hour((o).paid_at), (o).benefit_provider_id,
+        created_in, benefit_provider_id, state, orders, amount, refunded)
+    SELECT quarter_hour((o).created_at), (o).benefit_provider_id,
         (o).state, sign, sign * (o).amount, sign * (o).refund_amount
     FROM (VALUES (OLD, -1), (NEW, 1)) versions (o, sign)
     WHERE (o).id IS NOT NULL;
@@ -56,7 +55,7 @@ END $$;
 
 CREATE TRIGGER count_order
     AFTER INSERT OR DELETE
-        OR UPDATE OF created_at, paid_at, benefit_provider_id, state, amount, refund_amount
+        OR UPDATE OF created_at, benefit_provider_id, state, amount, refund_amount
     ON orders FOR EACH ROW EXECUTE FUNCTION count_order();
 
 -- For rows that were loaded while the triggers were off.
@@ -71,10 +70,10 @@ BEGIN
     FROM insurance_policies WHERE status <> 'rejected' GROUP BY 1;
 
     INSERT INTO order_totals (
-        created_in, paid_in, benefit_provider_id, state, orders, amount, refunded, is_folded)
-    SELECT quarter_hour(created_at), quarter_hour(paid_at), benefit_provider_id, state,
+        created_in, benefit_provider_id, state, orders, amount, refunded, is_folded)
+    SELECT quarter_hour(created_at), benefit_provider_id, state,
         count(*), sum(amount), sum(refund_amount), true
-    FROM orders GROUP BY 1, 2, 3, 4;
+    FROM orders GROUP BY 1, 2, 3;
 END $$;
 
 SELECT recount_totals();
