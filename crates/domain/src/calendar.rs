@@ -44,9 +44,9 @@ pub fn parse_date(text: &str) -> Result<NaiveDate, Fault> {
     })
 }
 
-pub fn parse_birth_date(text: &str, today: NaiveDate) -> Result<NaiveDate, Fault> {
-    let born = parse_date(text)?;
-    if born > today { Err("must not be in the future".into()) } else { Ok(born) }
+pub fn parse_past_date(text: &str, today: NaiveDate) -> Result<NaiveDate, Fault> {
+    let day = parse_date(text)?;
+    if day > today { Err("must not be in the future".into()) } else { Ok(day) }
 }
 
 pub fn parse_instant(text: &str) -> Result<DateTime<Utc>, Fault> {

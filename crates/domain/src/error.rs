@@ -55,6 +55,7 @@ codes! {
     PolicyClosed = "BPO-1005", 409, "The policy has ended";
     NoWallet = "BPO-1006", 409, "No wallet is linked";
     PaidByOtherPeriod = "BPO-1007", 409, "The policy is paid by the other period";
+    NothingDue = "BPO-1008", 409, "Nothing is due";
 
     LockoutInternal = "AO-1000", 500, "Something went wrong on our side";
     LockoutNotFound = "AO-1001", 404, "Not found";
@@ -82,6 +83,7 @@ codes! {
     Unavailable = "CD-1010", 503, "Temporarily unavailable";
     NotSetUp = "CD-1011", 503, "This feature is not set up";
     UpstreamFailed = "CD-1012", 502, "An outside service failed";
+    NeedsConfirmation = "CD-1013", 409, "Check this before you confirm it";
 }
 
 impl Code {

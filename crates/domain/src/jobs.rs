@@ -19,6 +19,9 @@ pub enum Work {
     MirrorRecentInvoices,
     ReconcileWithStripe,
     AdvancePolicies,
+    UpdateAccounts,
+    CollectPremiums,
+    RemindOfArrears,
     /// Of the policies past this id.
     RenewPeopleCopies(Uuid),
     Sweep,
@@ -42,6 +45,9 @@ impl Work {
             Self::MirrorRecentInvoices => "Read recent invoices from Stripe",
             Self::ReconcileWithStripe => "Start the nightly check against Stripe",
             Self::AdvancePolicies => "Move policies into grace, lapse and expiry",
+            Self::UpdateAccounts => "Work out what has fallen due",
+            Self::RemindOfArrears => "Remind members of what is due",
+            Self::CollectPremiums => "Take daily premiums by autopay",
             Self::RenewPeopleCopies(_) => "Bring stored policies up to date after an upgrade",
             Self::Sweep => "Clear expired records",
         }

@@ -28,7 +28,10 @@ pub enum PolicyNews {
     Cancelled,
     RequestDeclined { reason: Option<String> },
     PaymentFailed { amount: i64, reason: String },
+    AutopayFailed { reason: String },
+    PremiumDue,
     Refunded { amount: i64 },
+    PaidOut { amount: i64 },
     RenewalDue,
 }
 
@@ -42,10 +45,11 @@ impl PolicyNews {
         matches!(self, Self::Activated | Self::Changed)
     }
 
-    /// `None` if it no longer applies.
+    /// `None` if it no longer applies. `due_amount` is the account's when the mail is written.
     pub fn wording(
         &self,
         details: &PolicyDetails,
+        due_amount: i64,
         today: NaiveDate,
         link: &str,
     ) -> Option<Wording> {
@@ -79,7 +83,7 @@ impl PolicyNews {
             Self::Rejected { reason } => (
                 format!("Your application for {product} was not accepted"),
                 format!(
-                    "The insurer did not accept it. Anything that you paid goes back to your wallet.{}",
+                    "The insurer did not accept it. Anything that you paid comes back to you.{}",
                     because(reason)
                 ),
             ),
@@ -89,7 +93,12 @@ impl PolicyNews {
             ),
             Self::Cancelled => (
                 format!("Your {product} policy has been cancelled"),
-                "If a refund is due, we will write again when it is in your wallet.".to_owned(),
+                match due_amount {
+                    0 => {
+                        "If a refund is due, we will write again when it has been paid.".to_owned()
+                    }
+                    due => format!("{} is still due for the days that it covered.", rupees(due)),
+                },
             ),
             Self::RequestDeclined { reason } => (
                 format!("Your request about {product} was declined"),
@@ -105,6 +114,28 @@ impl PolicyNews {
             Self::Refunded { amount } => (
                 format!("{} has been refunded", rupees(*amount)),
                 format!("{} for {product} is back in your wallet.", rupees(*amount)),
+            ),
+            Self::AutopayFailed { .. } | Self::PremiumDue if due_amount == 0 => return None,
+            Self::AutopayFailed { reason } => (
+                format!("Autopay for {product} could not take your premium"),
+                format!(
+                    "{reason} {} is due so far. We try again each day, and take the missed days once the wallet can pay.",
+                    rupees(due_amount)
+                ),
+            ),
+            Self::PremiumDue => (
+                format!("{} is due for {product}", rupees(due_amount)),
+                format!(
+                    "{} of your premium is unpaid. The policy’s page shows what it is for, and how to pay.",
+                    rupees(due_amount)
+                ),
+            ),
+            Self::PaidOut { amount } => (
+                format!("{} has been refunded", rupees(*amount)),
+                format!(
+                    "We have paid you {} for {product}. The policy’s statement has the reference.",
+                    rupees(*amount)
+                ),
             ),
             Self::RenewalDue => {
                 let (end, (_, last_day)) =

@@ -168,7 +168,7 @@ impl PersonInput {
         let first_name = checks.required("first_name", &self.first_name, text::name);
         let last_name = checks.required("last_name", &self.last_name, text::name);
         let born = checks.required("date_of_birth", &self.date_of_birth, |text| {
-            calendar::parse_birth_date(text, today)
+            calendar::parse_past_date(text, today)
         });
         let gender = checks.required("gender", &self.gender, one_of);
         Some(Person {

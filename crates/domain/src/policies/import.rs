@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{PolicyStatus, PolicyTerms, TermsChange};
+use crate::premiums::{Cover, Term};
 use crate::typed_date::DateOrder;
 use crate::{Code, Problem, TextEnum};
 
@@ -31,9 +32,11 @@ impl ImportRow {
     /// `None` if the policy already is as the row says.
     pub fn applied_to(
         &self,
-        terms: &PolicyTerms,
+        cover: &Cover,
+        taken: &[Term],
         today: NaiveDate,
     ) -> Result<Option<PolicyTerms>, Problem> {
+        let terms = &cover.terms;
         let agrees = |given: Option<NaiveDate>, stored: Option<NaiveDate>| {
             given.is_none() || given == stored
         };
@@ -44,6 +47,7 @@ impl ImportRow {
             PolicyStatus::Pending => {}
             status if is_as_stored && !matches!(status, PolicyStatus::Rejected | PolicyStatus::Cancelled) => return Ok(None),
             PolicyStatus::RequiresPolicyReissuance => {}
+            _ if cover.is_mistyped() => {}
             status if status.is_final() => return Err(Code::StatusChangeNotAllowed.because(format!("The policy is {}, so it cannot be activated.", status.as_str()))),
             _ => return Err(Code::StatusChangeNotAllowed.because("The policy has already been issued, with another number or other dates. Correct it on its own page.")),
         }
@@ -54,7 +58,7 @@ impl ImportRow {
             end_date: self.end_date,
             ..TermsChange::default()
         };
-        terms.changed_by_admin(&change, today).map(Some)
+        cover.terms_after(&change, taken, today).map(Some)
     }
 }
 
@@ -74,6 +78,9 @@ pub struct RowChange {
     pub external_policy_id: Option<String>,
     pub start_date: Option<NaiveDate>,
     pub end_date: Option<NaiveDate>,
+    /// What is due for the policy once it is active.
+    #[serde(default)]
+    pub due_amount: i64,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -83,6 +90,9 @@ pub struct ImportCounts {
     pub applied: usize,
     pub unchanged: usize,
     pub error_count: usize,
+    /// The rows without an error whose policy has money due.
+    #[serde(default)]
+    pub unpaid: usize,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -115,6 +125,8 @@ pub struct ImportOptions {
     pub dry_run: Option<bool>,
     /// How to read 03/04/2027. Day first unless given.
     pub date_order: Option<DateOrder>,
+    /// Takes a term that ended before the purchase, starts over a year ahead or lasts over three years.
+    pub allow_unusual_dates: Option<bool>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -113,6 +113,8 @@ pub struct RenewalPreview {
     pub end_date: NaiveDate,
     /// Why the plan differs, if a child now counts as an adult.
     pub advice: Option<String>,
+    /// What is still due for the policy that is being renewed. Renewing does not clear it.
+    pub due_amount: i64,
 }
 
 impl Policy {

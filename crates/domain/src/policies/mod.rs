@@ -1,5 +1,7 @@
 //! Family health policies: pricing, nominees, statuses, and all that happens after a purchase.
 
+mod cancellation;
+mod change;
 mod import;
 mod life;
 mod nominee;
@@ -9,6 +11,8 @@ mod requests;
 mod status;
 mod update;
 
+pub use cancellation::*;
+pub use change::*;
 pub use import::*;
 pub use life::*;
 pub use nominee::*;

@@ -117,7 +117,7 @@ impl NomineeInput {
         let relationship =
             checks.required("relationship", &self.relationship, Relationship::parse_relative);
         let born = checks.required("date_of_birth", &self.date_of_birth, |text| {
-            calendar::parse_birth_date(text, today)
+            calendar::parse_past_date(text, today)
         });
         let gender = checks.optional("gender", &self.gender, one_of);
         let phone = checks.optional("phone", &self.phone, text::phone);

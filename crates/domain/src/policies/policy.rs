@@ -7,6 +7,7 @@ use uuid::Uuid;
 use super::{Nominee, NomineeInput, NomineePerson, PolicyStatus, PolicyTerms, PremiumAmounts};
 use crate::accounts::{Contact, Gender, Person};
 use crate::catalogue::{BenefitDetails, BenefitType, Plan, PlanCode, ProviderSummary};
+use crate::premiums::BalanceKind;
 use crate::{Code, Problem};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,7 +29,7 @@ pub struct Policy {
     #[cfg_attr(feature = "openapi", schema(deprecated))]
     pub dependant_ids: Vec<Uuid>,
     pub premium_amounts: PremiumAmounts,
-    /// What an annual order takes. It differs from the annual premium after a mid-term change.
+    /// What the first policy year costs an annual payer. An annual order takes what is unpaid of it.
     pub annual_amount_due: i64,
     pub nominee_details: Option<Nominee>,
     pub metadata: PolicyMetadata,
@@ -168,6 +169,8 @@ pub struct PolicyFilter {
     pub primary_user_id: Option<Uuid>,
     pub benefit_id: Option<Uuid>,
     pub status: Option<PolicyStatus>,
+    /// Only policies with money due, or only those in credit.
+    pub standing: Option<BalanceKind>,
     /// Part of the policyholder's name or phone number, or of the policy number. Where it is a whole
     /// phone number, full name or long policy number, only those that match in whole are listed.
     pub q: Option<String>,

@@ -27,7 +27,7 @@ pub struct PolicyUpdate {
     /// On activation, today unless given.
     #[cfg_attr(feature = "openapi", schema(format = Date))]
     pub start_date: Option<String>,
-    /// The last covered day. On activation, or if blank, the day before the first anniversary.
+    /// The last covered day. On activation, or if blank, the day before the first anniversary. A reissue keeps it.
     #[cfg_attr(feature = "openapi", schema(format = Date))]
     pub end_date: Option<String>,
     /// Kept in the policy's history, where the member can read it.
@@ -81,6 +81,17 @@ impl PolicyTerms {
             && self.end_date.is_some_and(|end| day <= end)
     }
 
+    /// With the dates that it has, or else for a year from today.
+    pub fn usually_activated(&self, today: NaiveDate) -> Self {
+        let start = self.start_date.unwrap_or(today);
+        Self {
+            status: PolicyStatus::Active,
+            start_date: Some(start),
+            end_date: self.end_date.or(Some(calendar::last_day_of_term(start))),
+            ..self.clone()
+        }
+    }
+
     pub fn changed_by_admin(
         &self,
         change: &TermsChange,
@@ -112,7 +123,9 @@ impl PolicyTerms {
                 ));
             }
             let start = *next.start_date.get_or_insert(today);
-            let starts_a_new_term = self.start_date.is_some() && next.start_date != self.start_date;
+            let starts_a_new_term = self.status != PolicyStatus::RequiresPolicyReissuance
+                && self.start_date.is_some()
+                && next.start_date != self.start_date;
             if next.end_date.is_none() || (starts_a_new_term && change.end_date.is_none()) {
                 next.end_date = Some(calendar::last_day_of_term(start));
             }

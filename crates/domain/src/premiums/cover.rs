@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use super::Term;
+use super::{PremiumPeriod, Term};
 use crate::calendar::{last_day_of_term, plus_days};
 use crate::catalogue::PlanCode;
 use crate::policies::{PolicyStatus, PolicyTerms, PremiumAmounts};
@@ -19,6 +19,14 @@ pub struct Rate {
 impl Rate {
     pub fn new(plan_code: PlanCode, amounts: &PremiumAmounts) -> Self {
         Self { plan_code, annual: amounts.annual, daily: amounts.daily }
+    }
+
+    pub fn is_dearer_than(self, other: Self, period: PremiumPeriod) -> bool {
+        if period == PremiumPeriod::Daily {
+            self.daily > other.daily
+        } else {
+            self.annual > other.annual
+        }
     }
 }
 

@@ -10,8 +10,8 @@ text_enum! {
     PremiumPeriod as "snake_case" {
         Annual = "annual", "Annual premium";
         Daily = "daily", "Daily premium";
-        /// The difference after a mid-term change. Only Coverdesk creates these.
-        Adjustment = "adjustment", "Difference for a change";
+        /// Whatever else is due, such as the difference after a change, or a second year.
+        Adjustment = "adjustment", "Amount due";
     }
 }
 
@@ -34,7 +34,7 @@ pub struct Order {
     pub wallet_txn_data: WalletTxn,
     /// Why the wallet refused. Null unless the order has failed.
     pub failure_reason: Option<String>,
-    /// What has gone back to the wallet.
+    /// What has gone back to the member.
     pub refunded_amount: i64,
     /// What is on its way back.
     pub refund_pending_amount: i64,
@@ -56,15 +56,6 @@ impl Order {
         self.wallet_txn_data.state()
     }
 
-    /// What was paid and is not going back.
-    pub fn kept_amount(&self) -> i64 {
-        if self.state() == PaymentState::Success {
-            self.amount - self.refunded_amount - self.refund_pending_amount
-        } else {
-            0
-        }
-    }
-
     pub fn purpose(&self) -> String {
         use crate::TextEnum;
         self.for_date.map_or_else(
@@ -79,7 +70,7 @@ impl Order {
 pub struct OrderInput {
     #[cfg_attr(feature = "openapi", schema(value_type = String, example = "insurance_policy:018f4c2a-1b3e-7d8f-9a0b-2c3d4e5f6a7b"))]
     pub benefit_entity_id: Option<String>,
-    /// `annual`, the default, or `daily`.
+    /// `annual`, the default, `daily` or `adjustment`.
     #[cfg_attr(feature = "openapi", schema(example = "annual"))]
     pub premium_period: Option<String>,
     /// The day that a daily premium pays for. Today unless given.
@@ -87,7 +78,7 @@ pub struct OrderInput {
     pub for_date: Option<String>,
 }
 
-/// What an order is for. A policy has at most one order for each.
+/// What an order is for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Instalment {
     pub policy_id: Uuid,
@@ -104,12 +95,7 @@ impl OrderInput {
                 BenefitEntityId::parse,
             );
             let period = checks
-                .if_given("premium_period", &self.premium_period, |text| {
-                    one_of(text)
-                        .ok()
-                        .filter(|period| *period != PremiumPeriod::Adjustment)
-                        .ok_or_else(|| "must be annual or daily".into())
-                })
+                .if_given("premium_period", &self.premium_period, one_of)
                 .unwrap_or(PremiumPeriod::Annual);
             let for_date = checks.if_given("for_date", &self.for_date, calendar::parse_date);
             // A caller who forgot `premium_period` must not take a whole year's premium.
@@ -150,15 +136,4 @@ pub struct OrderTotal {
     pub count: i64,
     pub amount: i64,
     pub refunded: i64,
-}
-
-/// What a receipt shows.
-#[derive(Clone, Debug)]
-pub struct Receipt {
-    pub order: Order,
-    pub paid_on: NaiveDate,
-    pub payer_name: String,
-    pub provider_name: String,
-    pub benefit_name: String,
-    pub policy_number: Option<String>,
 }

@@ -1,0 +1,210 @@
+//! A change of people or of the nominee, and what it costs.
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{
+    Application, CoveredPerson, NomineeInput, Policy, PolicyStatus, PremiumAmounts, Quote,
+};
+use crate::catalogue::PlanCode;
+use crate::premiums::{Account, Rate};
+use crate::validation::nothing_to_change;
+use crate::{Code, Problem, TextEnum, money};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ChangeInput {
+    /// Everyone to cover from now on, besides the policyholder. The present people unless given.
+    pub dependant_ids: Option<Vec<Uuid>>,
+    pub add_dependant_ids: Option<Vec<Uuid>>,
+    pub remove_dependant_ids: Option<Vec<Uuid>>,
+    /// Takes effect at once.
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<super::Nominee>))]
+    pub nominee_details: Option<NomineeInput>,
+    /// Refuses the request with IP-1017 if the difference is no longer this.
+    pub expected_difference_amount: Option<i64>,
+    /// Admins only. The last day on the old plan. It must be within the term.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "openapi", schema(format = Date))]
+    pub effective_date: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ChangeQuote {
+    #[cfg_attr(feature = "openapi", schema(value_type = String, example = "2A1C"))]
+    pub plan_code: PlanCode,
+    pub premium_amounts: PremiumAmounts,
+    pub coverage_amount: i64,
+    /// Everyone who would be covered, the policyholder first.
+    pub dependant_ids: Vec<Uuid>,
+    /// Names.
+    pub added: Vec<String>,
+    pub removed: Vec<String>,
+    /// The last day on the old plan. Null on a request from release 0.1.0.
+    pub effective_date: Option<NaiveDate>,
+    /// The days of the term after that day.
+    pub days_left: i64,
+    /// How much more the cover costs. It is negative if it costs less.
+    pub difference_amount: i64,
+    /// The same for a renewal that is already bought, which changes too. Null if there is none to change.
+    pub renewal_difference_amount: Option<i64>,
+    pub currency: String,
+    pub nominee_required: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ChangeOutcome {
+    #[serde(flatten)]
+    pub quote: ChangeQuote,
+    /// The request that waits for an admin. Null if only the nominee changed.
+    pub policy_request_id: Option<Uuid>,
+}
+
+/// The days that decide from when a change holds.
+#[derive(Clone, Copy)]
+pub struct ChangeDays {
+    pub asked_on: NaiveDate,
+    /// A quote takes it that the change is approved today.
+    pub today: NaiveDate,
+    pub given: Option<NaiveDate>,
+}
+
+impl Quote {
+    pub fn rate(&self) -> Rate {
+        Rate::new(self.plan_code, &(&self.plan).into())
+    }
+}
+
+impl Account {
+    /// No one pays more for days on which the change still waited, nor goes on paying for those who left.
+    fn effective_day(&self, rate: Rate, days: ChangeDays) -> NaiveDate {
+        let rises = rate.is_dearer_than(self.cover.rate, self.period());
+        days.given.unwrap_or(if rises { days.today } else { days.asked_on })
+    }
+}
+
+impl Policy {
+    /// People who are already covered keep the age that they were priced at.
+    pub fn with_priced_ages(&self, mut people: Vec<CoveredPerson>) -> Vec<CoveredPerson> {
+        for person in &mut people {
+            if let Some(covered) = self.dependants.iter().find(|covered| covered.id == person.id) {
+                person.priced_age = covered.priced_age;
+            }
+        }
+        people
+    }
+
+    /// Its people, with those joining and leaving who do so on `renewed`.
+    pub fn people_following(&self, renewed: &Self, changed_to: &[Uuid]) -> Vec<Uuid> {
+        let has_left = |id: &&Uuid| renewed.dependant_ids.contains(id) && !changed_to.contains(id);
+        let joins =
+            |id: &&Uuid| !renewed.dependant_ids.contains(id) && !self.dependant_ids.contains(id);
+        self.dependant_ids
+            .iter()
+            .filter(|id| !has_left(id))
+            .chain(changed_to.iter().filter(joins))
+            .copied()
+            .collect()
+    }
+
+    pub fn quote_change(
+        &self,
+        quote: &Quote,
+        account: &Account,
+        days: ChangeDays,
+    ) -> Result<ChangeQuote, Problem> {
+        let only_in = |these: &[CoveredPerson], those: &[CoveredPerson]| -> Vec<String> {
+            these
+                .iter()
+                .filter(|this| those.iter().all(|that| that.id != this.id))
+                .map(|this| this.person.full_name())
+                .collect()
+        };
+        let effective_on = account.effective_day(quote.rate(), days);
+        let mut changed = account.cover.clone();
+        changed.change_rate(quote.rate(), effective_on);
+        let change = ChangeQuote {
+            plan_code: quote.plan_code,
+            premium_amounts: (&quote.plan).into(),
+            coverage_amount: quote.plan.coverage_amount,
+            dependant_ids: quote.people.iter().map(|covered| covered.id).collect(),
+            added: only_in(&quote.people, &self.dependants),
+            removed: only_in(&self.dependants, &quote.people),
+            effective_date: Some(effective_on),
+            days_left: changed
+                .present_term()
+                .map_or(0, |term| (term.end - effective_on).num_days().clamp(0, term.length())),
+            difference_amount: changed.cost(account.period()) - account.cost(),
+            renewal_difference_amount: None,
+            currency: quote.plan.currency.clone(),
+            nominee_required: quote.plan_code.needs_nominee(),
+        };
+        if !self.status.is_open()
+            || (change.changes_people() && self.status != PolicyStatus::Active)
+        {
+            let detail = format!(
+                "People can be changed only on an active policy, and the nominee only on an open one. This one is “{}”.",
+                self.status.label()
+            );
+            return Err(Code::StatusChangeNotAllowed.because(detail));
+        }
+        Ok(change)
+    }
+}
+
+impl ChangeQuote {
+    pub fn changes_people(&self) -> bool {
+        !self.added.is_empty() || !self.removed.is_empty()
+    }
+}
+
+impl ChangeInput {
+    pub fn application(&self, policy: &Policy) -> Result<Application, Problem> {
+        let (added, removed) = (
+            self.add_dependant_ids.as_deref().unwrap_or_default(),
+            self.remove_dependant_ids.as_deref().unwrap_or_default(),
+        );
+        if self.dependant_ids.is_none()
+            && added.is_empty()
+            && removed.is_empty()
+            && self.nominee_details.is_none()
+        {
+            return Err(nothing_to_change(
+                "dependant_ids, add_dependant_ids, remove_dependant_ids and nominee_details",
+            ));
+        }
+        if removed
+            .iter()
+            .any(|id| !policy.dependant_ids.iter().skip(1).any(|covered| covered == id))
+        {
+            return Err(Code::Validation.at(
+                "remove_dependant_ids",
+                "Only someone who is covered can be removed, and never the policyholder.",
+            ));
+        }
+        let kept = self
+            .dependant_ids
+            .as_ref()
+            .unwrap_or(&policy.dependant_ids)
+            .iter()
+            .filter(|id| !removed.contains(id));
+        Ok(policy
+            .application(Some(kept.chain(added).copied().collect()), self.nominee_details.clone()))
+    }
+
+    pub fn check_price(&self, quote: &ChangeQuote) -> Result<(), Problem> {
+        if self
+            .expected_difference_amount
+            .is_none_or(|expected| expected == quote.difference_amount)
+        {
+            return Ok(());
+        }
+        Err(Code::PriceChanged.because(format!(
+            "The difference is now {}. Nothing was changed. Check it, then confirm again.",
+            money::rupees(quote.difference_amount)
+        )))
+    }
+}

@@ -1,0 +1,256 @@
+//! What a policy's cover costs, what has been paid, and the difference.
+
+use std::collections::BTreeMap;
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{
+    Charge, Cover, CoverHistory, CoverSpan, Entry, EntryKind, Line, PaymentState, PremiumPeriod,
+    Rate,
+};
+use crate::policies::Policy;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Account {
+    pub policy_id: Uuid,
+    pub user_id: Uuid,
+    pub benefit_id: Uuid,
+    pub provider_id: Uuid,
+    pub currency: String,
+    pub cover: Cover,
+    pub autopay: bool,
+    /// Autopay has chosen the daily premium.
+    pub chose_daily: bool,
+    /// Oldest first, as are the orders.
+    pub lines: Vec<Line>,
+    pub open_orders: Vec<OpenOrder>,
+}
+
+/// A wallet order that is pending or has failed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct OpenOrder {
+    pub id: Uuid,
+    pub period: PremiumPeriod,
+    pub for_date: Option<NaiveDate>,
+    pub amount: i64,
+    pub state: PaymentState,
+    pub tried_on: NaiveDate,
+}
+
+/// Amounts are in paise.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct AccountBalance {
+    /// `annual` or `daily`. It is `annual` until a payment or autopay chooses.
+    pub premium_period: PremiumPeriod,
+    /// Of the whole cover as it now stands.
+    pub cost_amount: i64,
+    /// Less what was reversed.
+    pub paid_amount: i64,
+    /// With refunds that are on their way.
+    pub refunded_amount: i64,
+    pub written_off_amount: i64,
+    /// What has fallen due and is unpaid.
+    pub due_amount: i64,
+    /// What has been paid beyond the cost.
+    pub credit_amount: i64,
+    /// The day on which the oldest unpaid premium fell due.
+    pub due_since: Option<NaiveDate>,
+}
+
+impl AccountBalance {
+    /// Of the cost, whether or not it has fallen due.
+    pub fn unpaid_amount(&self) -> i64 {
+        (self.cost_amount - self.paid_amount + self.refunded_amount - self.written_off_amount)
+            .max(0)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct PremiumAccount {
+    pub currency: String,
+    pub autopay: bool,
+    #[serde(flatten)]
+    pub balance: AccountBalance,
+    pub cover: Vec<CoverSpan>,
+    /// Newest first.
+    pub entries: Vec<Entry>,
+}
+
+/// Whether orders whose outcome is unknown count as paid. They do whenever more is to be taken.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Counting {
+    Confirmed,
+    PendingToo,
+}
+
+/// The charges, each with the amount that money has not yet met.
+pub(super) struct Unpaid {
+    pub charges: Vec<Charge>,
+    /// What went back of a payment that was later reversed.
+    pub overdrawn: i64,
+}
+
+impl Unpaid {
+    pub fn due_charges(&self, today: NaiveDate) -> impl Iterator<Item = &Charge> {
+        self.charges.iter().filter(move |charge| charge.amount > 0 && charge.is_due(today))
+    }
+
+    pub fn due(&self, today: NaiveDate) -> i64 {
+        self.overdrawn + self.due_charges(today).map(|charge| charge.amount).sum::<i64>()
+    }
+}
+
+impl Account {
+    pub fn opened_for(policy: &Policy, provider_id: Uuid, today: NaiveDate) -> Self {
+        Self {
+            policy_id: policy.id,
+            user_id: policy.primary_user_id,
+            benefit_id: policy.benefit_id,
+            provider_id,
+            currency: policy.premium_amounts.currency.clone(),
+            cover: Cover {
+                terms: policy.terms(),
+                rate: Rate::new(policy.plan_code, &policy.premium_amounts),
+                history: CoverHistory::default(),
+                bought_on: today,
+                activated_on: None,
+            },
+            autopay: false,
+            chose_daily: false,
+            lines: Vec::new(),
+            open_orders: Vec::new(),
+        }
+    }
+
+    pub(super) fn total(&self, kind: EntryKind) -> i64 {
+        self.lines.iter().filter(|line| line.kind == kind).map(|line| line.amount).sum()
+    }
+
+    /// What was paid and has not gone back.
+    pub(super) fn kept(&self) -> i64 {
+        self.total(EntryKind::Payment) - self.total(EntryKind::Refund)
+    }
+
+    /// Each payment, oldest first, with what is kept of it as its amount.
+    pub fn kept_payments(&self) -> Vec<Line> {
+        let mut kept: BTreeMap<Option<Uuid>, i64> = BTreeMap::new();
+        for line in &self.lines {
+            *kept.entry(line.payment_id).or_default() +=
+                if line.kind == EntryKind::Refund { -line.amount } else { line.amount };
+        }
+        (self.lines.iter().filter(|line| line.payment_id == Some(line.id)))
+            .map(|line| Line { amount: kept.get(&line.payment_id).copied().unwrap_or(0), ..*line })
+            .collect()
+    }
+
+    pub fn pending_orders(&self) -> impl Iterator<Item = &OpenOrder> {
+        self.open_orders.iter().filter(|order| order.state == PaymentState::Pending)
+    }
+
+    /// The period and day of each order that has not failed.
+    pub(super) fn live_orders(&self) -> impl Iterator<Item = (PremiumPeriod, Option<NaiveDate>)> {
+        let paid = self.lines.iter().filter_map(|line| Some((line.premium_period?, line.for_date)));
+        paid.chain(self.pending_orders().map(|order| (order.period, order.for_date)))
+    }
+
+    /// `None` while the member is still free to choose.
+    pub fn chosen_period(&self) -> Option<PremiumPeriod> {
+        if self.chose_daily || self.live_orders().any(|(period, _)| period == PremiumPeriod::Daily)
+        {
+            return Some(PremiumPeriod::Daily);
+        }
+        (self.total(EntryKind::Payment) > 0 || self.pending_orders().next().is_some())
+            .then_some(PremiumPeriod::Annual)
+    }
+
+    pub fn period(&self) -> PremiumPeriod {
+        self.chosen_period().unwrap_or(PremiumPeriod::Annual)
+    }
+
+    /// Money that names a day pays that day. All other money pays the oldest unpaid days first.
+    pub(super) fn unpaid(&self, period: PremiumPeriod, counting: Counting) -> Unpaid {
+        let pending = self.pending_orders().filter(|_| counting == Counting::PendingToo);
+        let money: Vec<(Option<NaiveDate>, i64)> = (self.kept_payments().iter())
+            .map(|payment| (payment.for_date, payment.amount))
+            .chain(pending.map(|order| (order.for_date, order.amount)))
+            .collect();
+        let mut rest =
+            self.total(EntryKind::WriteOff) + money.iter().map(|(_, amount)| amount).sum::<i64>();
+        let mut charges = self.cover.charges(period);
+        if period == PremiumPeriod::Daily {
+            let named: BTreeMap<NaiveDate, i64> =
+                money.iter().filter_map(|(day, amount)| Some(((*day)?, *amount))).collect();
+            for charge in &mut charges {
+                let paid = charge
+                    .due_on
+                    .and_then(|day| named.get(&day))
+                    .map_or(0, |amount| charge.amount.min(*amount));
+                charge.amount -= paid;
+                rest -= paid;
+            }
+        }
+        for charge in &mut charges {
+            let paid = rest.clamp(0, charge.amount);
+            charge.amount -= paid;
+            rest -= paid;
+        }
+        Unpaid { charges, overdrawn: (-rest).max(0) }
+    }
+
+    pub fn cost(&self) -> i64 {
+        self.cover.cost(self.period())
+    }
+
+    pub fn credit(&self) -> i64 {
+        (self.kept() - self.cost()).max(0)
+    }
+
+    pub fn balance(&self, today: NaiveDate) -> AccountBalance {
+        let unpaid = self.unpaid(self.period(), Counting::Confirmed);
+        let overdrawn_since = (unpaid.overdrawn > 0).then_some(self.cover.bought_on);
+        let due_since = unpaid
+            .due_charges(today)
+            .filter_map(|charge| charge.due_on)
+            .chain(overdrawn_since)
+            .min();
+        AccountBalance {
+            premium_period: self.period(),
+            cost_amount: self.cost(),
+            paid_amount: self.total(EntryKind::Payment),
+            refunded_amount: self.total(EntryKind::Refund),
+            written_off_amount: self.total(EntryKind::WriteOff),
+            due_amount: unpaid.due(today),
+            credit_amount: self.credit(),
+            due_since,
+        }
+    }
+
+    /// The next day on which more falls due.
+    pub fn next_due_on(&self, today: NaiveDate) -> Option<NaiveDate> {
+        let charges = self.unpaid(self.period(), Counting::Confirmed).charges;
+        charges
+            .iter()
+            .filter(|charge| charge.amount > 0)
+            .filter_map(|charge| charge.due_on)
+            .find(|day| *day > today)
+    }
+
+    /// What is written off but no longer owed. Left standing, it would pay for later cover.
+    pub fn spare_write_off(&self) -> i64 {
+        (self.total(EntryKind::WriteOff) - (self.cost() - self.kept()).max(0)).max(0)
+    }
+
+    pub fn with_entries(&self, entries: Vec<Entry>, today: NaiveDate) -> PremiumAccount {
+        PremiumAccount {
+            currency: self.currency.clone(),
+            autopay: self.autopay,
+            balance: self.balance(today),
+            cover: self.cover.spans(),
+            entries,
+        }
+    }
+}

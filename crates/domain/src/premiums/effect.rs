@@ -1,0 +1,82 @@
+//! What an admin's edit would do to an account, for them to confirm.
+
+use chrono::NaiveDate;
+use uuid::Uuid;
+
+use super::{Account, AccountBalance, Term, total_of};
+use crate::money::rupees;
+use crate::policies::{PolicyStatus, PolicyTerms};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Effect {
+    pub before: AccountBalance,
+    pub after: AccountBalance,
+    /// What goes back by itself.
+    pub refund_amount: i64,
+    /// The term that stays in the cost, if the dates are a new one.
+    pub earlier_term: Option<Term>,
+    /// Why the dates look like a mistake.
+    pub doubt: Option<String>,
+    pub is_activation: bool,
+}
+
+impl Account {
+    pub fn effect_of(&self, terms: &PolicyTerms, today: NaiveDate) -> Effect {
+        let mut edited = self.clone();
+        let refunds = edited.edit(terms.clone(), today);
+        edited
+            .lines
+            .extend(refunds.iter().map(|refund| refund.payment.refund(Uuid::nil(), refund.amount)));
+        Effect {
+            before: self.balance(today),
+            after: edited.balance(today),
+            refund_amount: total_of(&refunds),
+            earlier_term: terms
+                .start_date
+                .and_then(|start| self.cover.term_followed_by(start, today)),
+            doubt: self.cover.doubt_about(terms, today),
+            is_activation: terms.status == PolicyStatus::Active
+                && self.cover.terms.status != PolicyStatus::Active,
+        }
+    }
+}
+
+impl Effect {
+    /// Whether there is nothing in it to warn of.
+    pub fn is_harmless(&self) -> bool {
+        self.doubt.is_none()
+            && [self.after.due_amount, self.after.credit_amount, self.refund_amount] == [0; 3]
+    }
+
+    pub fn in_words(&self) -> String {
+        let (before, after) = (self.before, self.after);
+        let if_any =
+            |amount: i64, words: &str| (amount > 0).then(|| format!("{} {words}", rupees(amount)));
+        let cost = match after.cost_amount {
+            0 => "The cover then costs nothing.".to_owned(),
+            same if same == before.cost_amount => format!("The cover costs {}.", rupees(same)),
+            other => format!(
+                "The cover then costs {}, in place of {}.",
+                rupees(other),
+                rupees(before.cost_amount)
+            ),
+        };
+        let unpaid = if self.is_activation {
+            "is unpaid, so the insurer would carry the risk before it has the premium."
+        } else {
+            "is then due."
+        };
+        let sentences = [
+            self.doubt.clone(),
+            self.earlier_term.map(|term| {
+                format!("This is a new term. That of {} stays in the cost.", term.written())
+            }),
+            Some(cost),
+            if_any(after.due_amount, unpaid),
+            if_any(self.refund_amount, "goes back to the member."),
+            if_any(after.credit_amount, "is then a credit, which waits under To do."),
+            self.is_harmless().then(|| "Nothing is due, and nothing goes back.".to_owned()),
+        ];
+        sentences.into_iter().flatten().collect::<Vec<String>>().join(" ")
+    }
+}

@@ -1,0 +1,127 @@
+//! The entries of an account.
+
+use chrono::{DateTime, NaiveDate, Utc};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::PremiumPeriod;
+use crate::{Code, Problem, TextEnum, calendar};
+
+text_enum! {
+    EntryKind as "snake_case" {
+        Payment = "payment", "Payment";
+        Refund = "refund", "Refund";
+        WriteOff = "write_off", "Written off";
+        /// Takes back the entry that `of_entry` names.
+        Reversal = "reversal", "Reversal";
+    }
+}
+
+text_enum! {
+    PaymentMethod as "snake_case" {
+        Wallet = "wallet", "Health wallet";
+        Cash = "cash", "Cash";
+        Upi = "upi", "UPI";
+        BankTransfer = "bank_transfer", "Bank transfer";
+        Cheque = "cheque", "Cheque";
+    }
+}
+
+text_enum! {
+    /// A payment counts once it is confirmed. A refund counts from the start.
+    EntryState as "snake_case" {
+        Pending = "pending", "Being confirmed";
+        Failed = "failed", "Failed";
+        Confirmed = "confirmed", "Confirmed";
+        Reversed = "reversed", "Reversed";
+        /// A refund that an admin has to make by hand.
+        Payout = "payout", "To be paid out";
+        /// A refund that has been made.
+        Paid = "paid", "Refunded";
+    }
+}
+
+/// An entry as it is shown. A wallet order that has not been paid is shown as one too.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Entry {
+    /// For a payment from the wallet, also the id of its order.
+    pub id: Uuid,
+    pub kind: EntryKind,
+    /// Null for a write-off.
+    pub method: Option<PaymentMethod>,
+    /// In paise, and never negative.
+    pub amount: i64,
+    pub state: EntryState,
+    /// The wallet's, the bank's or the cheque's.
+    pub reference: Option<String>,
+    pub receipt_number: Option<String>,
+    /// The payment that a refund returns, or the entry that a reversal takes back.
+    pub of_entry: Option<Uuid>,
+    /// Set for a wallet order.
+    pub premium_period: Option<PremiumPeriod>,
+    pub for_date: Option<NaiveDate>,
+    /// Why it failed, was reversed or written off, or has to be paid out.
+    pub reason: Option<String>,
+    /// The day on which the money came, if an admin gave one.
+    pub received_on: Option<NaiveDate>,
+    pub created_at: DateTime<Utc>,
+}
+
+impl Entry {
+    pub fn not_found() -> Problem {
+        Code::NotFound.because("This account has no such entry.")
+    }
+
+    pub fn purpose(&self) -> String {
+        match (self.for_date, self.premium_period) {
+            (Some(day), _) => format!("Premium for {}", calendar::written(day)),
+            (None, Some(period)) => period.label().to_owned(),
+            (None, None) => self.kind.label().to_owned(),
+        }
+    }
+}
+
+/// An entry as the ledger holds it. One that takes another back has that one's kind, and a negative amount.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Line {
+    pub id: Uuid,
+    pub kind: EntryKind,
+    pub method: Option<PaymentMethod>,
+    pub amount: i64,
+    /// The payment that it is, returns or takes back.
+    pub payment_id: Option<Uuid>,
+    pub premium_period: Option<PremiumPeriod>,
+    pub for_date: Option<NaiveDate>,
+}
+
+impl Line {
+    pub fn payment(id: Uuid, method: PaymentMethod, amount: i64) -> Self {
+        Self {
+            kind: EntryKind::Payment,
+            method: Some(method),
+            payment_id: Some(id),
+            ..Self::write_off(id, amount)
+        }
+    }
+
+    pub fn write_off(id: Uuid, amount: i64) -> Self {
+        Self {
+            id,
+            kind: EntryKind::WriteOff,
+            method: None,
+            amount,
+            payment_id: None,
+            premium_period: None,
+            for_date: None,
+        }
+    }
+
+    pub fn refund(self, id: Uuid, amount: i64) -> Self {
+        Self { id, kind: EntryKind::Refund, amount, premium_period: None, for_date: None, ..self }
+    }
+
+    pub fn reversal(self, id: Uuid) -> Self {
+        Self { id, amount: -self.amount, ..self }
+    }
+}

@@ -1,0 +1,147 @@
+//! What callers send to an account.
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+
+use super::PaymentMethod;
+use crate::money::MAX_AMOUNT;
+use crate::validation::{Checks, Fault, in_range, one_of, validate};
+use crate::{Problem, calendar, text};
+
+const MAX_REFERENCE_CHARS: usize = 100;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct PaymentInput {
+    /// Only an admin records any but `wallet`.
+    #[cfg_attr(feature = "openapi", schema(value_type = PaymentMethod))]
+    pub method: Option<String>,
+    /// In paise. The wallet pays what is due: with an amount, it refuses with IP-1017 if that is no longer this.
+    pub amount: Option<i64>,
+    /// Needed for every method but `wallet` and `cash`.
+    pub reference: Option<String>,
+    /// The day on which the money came, if not today.
+    #[cfg_attr(feature = "openapi", schema(format = Date))]
+    pub received_on: Option<String>,
+}
+
+/// Money that an admin has received.
+pub struct ReceivedPayment {
+    pub amount: i64,
+    pub reference: Option<String>,
+    pub received_on: Option<NaiveDate>,
+}
+
+impl PaymentInput {
+    pub fn method(&self) -> Result<PaymentMethod, Problem> {
+        validate(|checks| checks.required("method", &self.method, one_of))
+    }
+
+    pub fn received(
+        &self,
+        method: PaymentMethod,
+        today: NaiveDate,
+    ) -> Result<ReceivedPayment, Problem> {
+        validate(|checks| {
+            let amount = amount(checks, self.amount);
+            let reference = match method {
+                PaymentMethod::Cash => checks.optional("reference", &self.reference, reference),
+                _ => checks.required("reference", &self.reference, reference),
+            };
+            let received_on = checks.optional("received_on", &self.received_on, |typed| {
+                calendar::parse_past_date(typed, today)
+            });
+            Some(ReceivedPayment { amount: amount?, reference, received_on })
+        })
+    }
+}
+
+fn amount(checks: &mut Checks, amount: Option<i64>) -> Option<i64> {
+    let amount = checks.present("amount", amount)?;
+    checks.accept(
+        "amount",
+        in_range(amount, 1..=MAX_AMOUNT)
+            .map_err(|_| "must be more than zero, and no more than is unpaid".to_owned()),
+    )
+}
+
+fn reference(typed: &str) -> Result<String, Fault> {
+    text::line(typed, MAX_REFERENCE_CHARS)
+}
+
+/// Two references are the same if they differ only in case or spacing.
+pub fn reference_key(reference: &str) -> String {
+    reference.split_whitespace().collect::<String>().to_lowercase()
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ReversalInput {
+    /// The member can read this.
+    #[cfg_attr(feature = "openapi", schema(value_type = String))]
+    pub reason: Option<String>,
+}
+
+impl ReversalInput {
+    pub fn parse(&self) -> Result<String, Problem> {
+        validate(|checks| checks.required("reason", &self.reason, text::paragraph))
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct WriteOffInput {
+    /// In paise, and no more than is due.
+    #[cfg_attr(feature = "openapi", schema(value_type = i64))]
+    pub amount: Option<i64>,
+    /// The member can read this.
+    #[cfg_attr(feature = "openapi", schema(value_type = String))]
+    pub reason: Option<String>,
+}
+
+impl WriteOffInput {
+    pub fn parse(&self) -> Result<(i64, String), Problem> {
+        validate(|checks| {
+            amount(checks, self.amount).zip(checks.required(
+                "reason",
+                &self.reason,
+                text::paragraph,
+            ))
+        })
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct CreditInput {
+    /// Refuses with IP-1017 if the credit is no longer this.
+    pub expected_amount: Option<i64>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct PayoutInput {
+    /// Of the transfer, cheque or voucher.
+    #[cfg_attr(feature = "openapi", schema(value_type = String))]
+    pub reference: Option<String>,
+}
+
+impl PayoutInput {
+    pub fn parse(&self) -> Result<String, Problem> {
+        validate(|checks| checks.required("reference", &self.reference, reference))
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct AutopayInput {
+    /// The member's consent to take each daily premium from the wallet.
+    #[cfg_attr(feature = "openapi", schema(value_type = bool))]
+    pub enabled: Option<bool>,
+}
+
+impl AutopayInput {
+    pub fn parse(&self) -> Result<bool, Problem> {
+        validate(|checks| checks.present("enabled", self.enabled))
+    }
+}
