@@ -4,13 +4,17 @@ pub mod activation_file;
 mod coverage_report;
 mod enrolment_form;
 mod pdf;
+mod premium_statement;
 mod receipt;
 pub mod spreadsheet;
 mod table_reader;
+mod yearly_statement;
 
 pub use coverage_report::{coverage_pdf, coverage_spreadsheet};
 pub use enrolment_form::enrolment_form;
+pub use premium_statement::{statement_json, statement_pdf, statement_spreadsheet};
 pub use receipt::receipt;
+pub use yearly_statement::yearly_statement;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
