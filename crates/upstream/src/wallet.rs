@@ -3,7 +3,7 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 use uuid::Uuid;
 
 use crate::http::{parse, read_body, read_json};
@@ -37,7 +37,7 @@ pub enum Refusal {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Paid {
-        payment_id: String,
+        id: String,
     },
     /// This call moved no money.
     Refused(Refusal),
@@ -60,10 +60,6 @@ impl WalletClient {
     }
 
     pub async fn pay(&self, payment: &Payment<'_>) -> Outcome {
-        self.try_to_pay(payment).await.unwrap_or_else(Outcome::Unknown)
-    }
-
-    async fn try_to_pay(&self, payment: &Payment<'_>) -> Result<Outcome, CallError> {
         let body = json!({
             "amount": payment.amount,
             "merchant_mcc": MERCHANT_CATEGORY,
@@ -72,31 +68,31 @@ impl WalletClient {
             "idempotency_key": payment.order_id,
             "gateway_ref": payment.order_id,
         });
-        let response = self
-            .client
-            .post(self.endpoint.url(&["pb-accounts", payment.account_id, "payments"])?)
-            .json(&body)
-            .send()
-            .await?;
-        outcome(response.status().as_u16(), &read_body(response).await?)
+        let path = ["pb-accounts", payment.account_id, "payments"];
+        self.post(&path, &body, "payment_id").await.unwrap_or_else(Outcome::Unknown)
     }
 
-    /// Gives the wallet's id for the refund. A repeat with the same `refund_id` pays nothing more.
+    /// A repeat with the same `refund_id` pays nothing more. The id in the outcome is the wallet's for the refund.
     pub async fn refund(
         &self,
         account_id: &str,
         payment_id: &str,
         refund_id: Uuid,
         amount: i64,
-    ) -> Result<String, CallError> {
-        #[derive(Deserialize)]
-        struct Refunded {
-            refund_id: String,
-        }
-        let url =
-            self.endpoint.url(&["pb-accounts", account_id, "payments", payment_id, "refund"])?;
+    ) -> Outcome {
         let body = json!({ "amount": amount, "description": "Health insurance refund", "idempotency_key": refund_id });
-        Ok(read_json::<Refunded>(self.client.post(url).json(&body).send().await?).await?.refund_id)
+        let path = ["pb-accounts", account_id, "payments", payment_id, "refund"];
+        self.post(&path, &body, "refund_id").await.unwrap_or_else(Outcome::Unknown)
+    }
+
+    async fn post(
+        &self,
+        path: &[&str],
+        body: &Value,
+        id_field: &str,
+    ) -> Result<Outcome, CallError> {
+        let response = self.client.post(self.endpoint.url(path)?).json(body).send().await?;
+        outcome(response.status().as_u16(), &read_body(response).await?, id_field)
     }
 
     pub async fn balance(&self, account_id: &str) -> Result<i64, CallError> {
@@ -115,25 +111,22 @@ impl WalletClient {
             .get(self.endpoint.url(&["pb-accounts", &uuid::Uuid::nil().to_string(), "balance"])?)
             .send()
             .await?;
-        match outcome(response.status().as_u16(), &read_body(response).await?)? {
+        match outcome(response.status().as_u16(), &read_body(response).await?, "payment_id")? {
             Outcome::Refused(Refusal::NoSuchAccount) => Ok(()),
             _ => Err(CallError::Unreadable),
         }
     }
 }
 
-fn outcome(status: u16, body: &[u8]) -> Result<Outcome, CallError> {
-    #[derive(Deserialize)]
-    struct Paid {
-        payment_id: String,
-    }
+fn outcome(status: u16, body: &[u8], id_field: &str) -> Result<Outcome, CallError> {
     #[derive(Deserialize)]
     struct Refused {
         error: String,
     }
     if (200..300).contains(&status) {
         // A replay can report only part of the amount, so the id is all that is read.
-        return Ok(Outcome::Paid { payment_id: parse::<Paid>(body)?.payment_id });
+        let id = parse::<Value>(body)?.get(id_field).and_then(Value::as_str).map(str::to_owned);
+        return Ok(Outcome::Paid { id: id.ok_or(CallError::Unreadable)? });
     }
     // Without the wallet's own error body, the answer may be from a proxy on the way.
     let name = parse::<Refused>(body).map_err(|_| CallError::Status(status))?.error.to_lowercase();
@@ -153,6 +146,7 @@ mod tests {
 
     #[test]
     fn only_the_wallets_own_refusal_is_definite() {
+        let outcome = |status, body: &[u8]| outcome(status, body, "payment_id");
         let refusal = br#"{"error": "InsufficientFundsError", "message": "no"}"#;
         assert_eq!(outcome(422, refusal), Ok(Outcome::Refused(Refusal::NotEnoughMoney)));
         for status in [401, 403, 408, 429, 500, 503] {
