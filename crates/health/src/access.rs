@@ -1,6 +1,7 @@
 //! How a use case starts if it depends on a policy's status: it checks the caller, and then takes
 //! any step of time that the job has not taken yet.
 
+use domain::policies::Policy;
 use uuid::Uuid;
 
 use crate::Health;
@@ -21,4 +22,18 @@ pub async fn admin(health: &Health, caller: &Caller) -> Result<()> {
 /// For a use case that checks the caller itself.
 pub async fn checked_elsewhere(health: &Health, caller: &Caller) -> Result<()> {
     ensure_current(health, caller).await
+}
+
+/// The same as [`member`], for a policy that must be that member's.
+pub async fn own_policy(health: &Health, caller: &Caller, user_id: Uuid, id: Uuid) -> Result<()> {
+    member(health, caller, user_id).await?;
+    sqlx::query!(
+        "SELECT id FROM insurance_policies WHERE id = $1 AND primary_user_id = $2",
+        id,
+        user_id
+    )
+    .fetch_optional(health.pool())
+    .await?
+    .ok_or_else(Policy::not_found)?;
+    Ok(())
 }

@@ -15,7 +15,8 @@ use platform::{Result, new_id};
 pub(crate) struct Announcement {
     id: Uuid,
     policy_id: Uuid,
-    kind: &'static str,
+    /// Without one, there is no webhook.
+    kind: Option<&'static str>,
     /// Without one, the event is about the policy itself.
     about_order: Option<Order>,
     news: Option<PolicyNews>,
@@ -24,7 +25,18 @@ pub(crate) struct Announcement {
 
 impl Announcement {
     pub fn of_policy(policy_id: Uuid, kind: &'static str, news: Option<PolicyNews>) -> Self {
-        Self { id: new_id(), policy_id, kind, about_order: None, news, once_key: None }
+        Self { id: new_id(), policy_id, kind: Some(kind), about_order: None, news, once_key: None }
+    }
+
+    pub fn by_mail(policy_id: Uuid, news: PolicyNews) -> Self {
+        Self {
+            id: new_id(),
+            policy_id,
+            kind: None,
+            about_order: None,
+            news: Some(news),
+            once_key: None,
+        }
     }
 
     pub fn of_order(order: &Order, kind: &'static str, news: Option<PolicyNews>) -> Self {
@@ -76,6 +88,7 @@ pub(crate) async fn announce(
          FROM event e
          JOIN live_webhook_endpoints w
              ON w.partner_id = e.partner_id OR e.provider_id = ANY (w.provider_ids)
+         WHERE e.kind IS NOT NULL
          ON CONFLICT (once_key) DO NOTHING",
         Json(announcements) as _,
         health.clock().now(),

@@ -1,8 +1,11 @@
-//! Health cover on the dashboard.
+//! Health cover on the dashboards.
 
+use domain::premiums::{CoverFigures, FiguresQuery, HealthFigures, ProductFigures};
 use domain::reports::{Month, MonthSales};
+use sqlx::types::Json;
 
 use crate::Health;
+use crate::premiums::arrears;
 use platform::{Caller, Result};
 
 /// The last twelve months, oldest first.
@@ -16,10 +19,8 @@ pub async fn sales(health: &Health, caller: &Caller) -> Result<Vec<MonthSales>> 
                WHERE sold_in >= timezone($3, $1::date::timestamp)
                GROUP BY 1),
            paid AS (
-               SELECT date_trunc('month', timezone($3, paid_in)) AS month,
-                   sum(amount - refunded) AS amount
-               FROM order_totals
-               WHERE paid_in >= timezone($3, $1::date::timestamp)
+               SELECT date_trunc('month', day::timestamp) AS month, sum(collected) AS amount
+               FROM account_totals
                GROUP BY 1)
            SELECT month::date AS "first_day!",
                coalesce(sold.policies, 0)::bigint AS "policies_sold!",
@@ -40,4 +41,65 @@ pub async fn sales(health: &Health, caller: &Caller) -> Result<Vec<MonthSales>> 
     .fetch_all(health.pool())
     .await?;
     Ok(rows)
+}
+
+pub async fn for_period(
+    health: &Health,
+    caller: &Caller,
+    query: &FiguresQuery,
+) -> Result<HealthFigures> {
+    arrears::admit(health, caller).await?;
+    let today = health.clock().today();
+    let period = query.parse(today)?;
+    let rows = sqlx::query!(
+        r#"WITH aged AS (
+               SELECT *, width_bucket($3::date - day, ARRAY[31, 61, 91]) AS age FROM account_totals)
+           SELECT benefit_id AS "benefit_id?",
+               (SELECT name FROM benefits WHERE id = benefit_id) AS benefit_name,
+               json_build_object(
+                   'policies_in_force', coalesce(sum(policies) FILTER (WHERE day <= $2), 0),
+                   'people_covered', coalesce(sum(people) FILTER (WHERE day <= $2), 0),
+                   'collected_amount',
+                   coalesce(sum(collected) FILTER (WHERE day BETWEEN $1 AND $2), 0),
+                   'terms_ended',
+                   coalesce(sum(ended) FILTER (WHERE day BETWEEN $1 AND $2 AND day < $3), 0),
+                   'terms_renewed',
+                   coalesce(sum(renewed) FILTER (WHERE day BETWEEN $1 AND $2 AND day < $3), 0),
+                   'arrears', (
+                       SELECT json_object_agg(name, tally)
+                       FROM unnest(
+                           ARRAY['up_to_30_days', 'up_to_60_days', 'up_to_90_days', 'older']
+                       ) WITH ORDINALITY bucket (name, place), LATERAL (
+                           SELECT coalesce(sum(debts), 0) AS count,
+                               coalesce(sum(due_amount), 0) AS amount
+                           FROM aged d
+                           WHERE d.age = place - 1
+                               AND d.benefit_id = coalesce(t.benefit_id, d.benefit_id)) tally)
+               ) AS "figures!: Json<CoverFigures>"
+           FROM aged t
+           GROUP BY ROLLUP (benefit_id)
+           ORDER BY benefit_name, benefit_id"#,
+        period.start,
+        period.end,
+        today
+    )
+    .fetch_all(health.pool())
+    .await?;
+    let mut figures = HealthFigures {
+        from: period.start,
+        to: period.end,
+        totals: CoverFigures::default(),
+        products: Vec::new(),
+    };
+    for row in rows {
+        match row.benefit_id.zip(row.benefit_name) {
+            Some((benefit_id, benefit_name)) => figures.products.push(ProductFigures {
+                benefit_id,
+                benefit_name,
+                figures: row.figures.0,
+            }),
+            None => figures.totals = row.figures.0,
+        }
+    }
+    Ok(figures)
 }

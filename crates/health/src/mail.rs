@@ -3,6 +3,7 @@ use uuid::Uuid;
 
 use crate::Health;
 use crate::policies::reading::{forms, views};
+use crate::rows::premium_accounts;
 use platform::Result;
 use platform::messages::mail::WrittenMail;
 
@@ -17,7 +18,10 @@ pub async fn write(
         return Ok(None);
     }
     let link = format!("{}my/policies/{policy_id}", health.public_url());
-    let Some(wording) = news.wording(&view.details, health.clock().today(), &link) else {
+    let today = health.clock().today();
+    let balance =
+        premium_accounts::load(health.pool(), health.clock(), policy_id).await?.balance(today);
+    let Some(wording) = news.wording(&view.details, balance.due_amount, today, &link) else {
         return Ok(None);
     };
     let pdf =

@@ -95,6 +95,11 @@ impl Caller {
         }
     }
 
+    /// For what only a member may decide.
+    pub fn refuse_admin(&self, why: &str) -> Result<(), Problem> {
+        if self.is_admin() { Err(Code::Forbidden.because(why)) } else { Ok(()) }
+    }
+
     pub fn kind(&self) -> ActorKind {
         match self.actor {
             Actor::User { role: Role::Member, .. } => ActorKind::Member,

@@ -9,7 +9,7 @@ use domain::letters::Letter;
 use futures::future::BoxFuture;
 use health::policies::life::time;
 use health::policies::people_copies;
-use health::premiums::{refunds, settlement};
+use health::premiums::{autopay, refunds, settlement, upgrade, upkeep};
 use platform::jobs::{self, Runner};
 use platform::messages::mail::WrittenMail;
 use platform::{Caller, Handler, Result};
@@ -21,11 +21,19 @@ use crate::Services;
 
 const SWEEP_INTERVAL: TimeDelta = TimeDelta::hours(1);
 /// These are queued when a server starts, and each run queues the next.
-const RECURRING: [Work; 3] = [Work::AdvancePolicies, Work::Sweep, Work::ReconcileWithStripe];
+const RECURRING: [Work; 6] = [
+    Work::AdvancePolicies,
+    Work::UpdateAccounts,
+    Work::CollectPremiums,
+    Work::RemindOfArrears,
+    Work::Sweep,
+    Work::ReconcileWithStripe,
+];
 
 impl Services {
-    /// Queues the recurring jobs, and gives what runs them.
+    /// Finishes an upgrade, queues the recurring jobs, and gives what runs them.
     pub async fn runner(&self) -> Result<Runner> {
+        upgrade::build_accounts(self.health()).await?;
         jobs::queue_all(self, RECURRING.to_vec()).await?;
         jobs::queue_all(self, vec![Work::RenewPeopleCopies(Uuid::nil())]).await?;
         Ok(Runner::new(self, Arc::new(self.clone())))
@@ -53,6 +61,9 @@ async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc
         Work::SettleOrder(id) => settlement::settle_in_background(health, *id).await?,
         Work::PayRefund(id) => refunds::pay(health, *id).await?,
         Work::AdvancePolicies => return time::advance(health).await.map(Some),
+        Work::UpdateAccounts => return upkeep::run(health).await.map(Some),
+        Work::CollectPremiums => return autopay::collect(health).await.map(Some),
+        Work::RemindOfArrears => return upkeep::remind(health).await.map(Some),
         Work::RenewPeopleCopies(after) => {
             if let Some(last) = people_copies::renew_batch(health, *after).await? {
                 jobs::queue_all(services, vec![Work::RenewPeopleCopies(last)]).await?;

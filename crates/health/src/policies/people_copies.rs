@@ -4,8 +4,8 @@
 use platform::Result;
 use uuid::Uuid;
 
-use super::life::transitions;
 use crate::Health;
+use crate::rows::policies;
 
 const BATCH: i64 = 500;
 
@@ -29,7 +29,7 @@ pub async fn renew_batch(health: &Health, after: Uuid) -> Result<Option<Uuid>> {
         return Ok(None);
     }
     let mut transaction = health.pool().begin().await?;
-    transitions::lock_members_of(&mut transaction, &stale).await?;
+    policies::lock_members_of(&mut transaction, &stale).await?;
     sqlx::query!(
         "UPDATE insurance_policies
          SET people = people_of(id), people_shape = person_shape()

@@ -100,13 +100,7 @@ pub async fn needing_attention(
     let matches = |sql: &mut Sql| {
         sql.push(" AND r.state <> 'success'");
         sql.and("CASE r.state WHEN 'pending' THEN r.last_modified_at <=", Some(long_ago)).push(
-            " ELSE EXISTS (
-                  SELECT FROM insurance_policies p WHERE p.id = r.policy_id AND is_open(p.status))
-              AND NOT EXISTS (
-                  SELECT FROM orders o
-                  WHERE o.policy_id = r.policy_id AND o.state <> 'failed'
-                      AND o.premium_period <> r.premium_period)
-              END",
+            " ELSE (SELECT a.standing = 'failed' FROM premium_accounts a WHERE a.id = r.policy_id) END",
         );
     };
     LISTED.page(health, query, matches).await

@@ -1,8 +1,20 @@
-//! Premium orders. docs/payments.md explains how each is paid exactly once.
+//! Premium accounts, and the money that moves in and out of them. docs/premiums.md has the rules,
+//! and docs/payments.md explains how the wallet is charged exactly once.
 
+pub mod arrears;
+pub mod autopay;
 pub mod console;
+pub(crate) mod ledger;
+pub mod mending;
+pub mod paying;
+pub mod payouts;
 pub mod placing;
 pub mod reading;
+pub mod receipts;
 pub mod refunds;
 pub mod settlement;
+pub mod statement;
+pub mod upgrade;
+pub mod upkeep;
 pub mod wallets;
+pub mod yearly_statement;

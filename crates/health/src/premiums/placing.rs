@@ -4,16 +4,17 @@ use domain::TextEnum;
 use domain::audit::SubjectKind;
 use domain::jobs::{Work, retry_delay};
 use domain::policies::Policy;
-use domain::premiums::{Instalment, Order, OrderInput, PaymentState, PremiumPeriod, Wallet};
+use domain::premiums::{
+    Account, Debit, OpenOrder, Order, OrderInput, PaymentState, PremiumPeriod, Wallet,
+};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
 use super::reading::{self, providers_of, require_provider};
-use super::{settlement, wallets};
-use crate::rows::orders;
-use crate::rows::policies;
+use super::{ledger, settlement, wallets};
+use crate::rows::{orders, premium_accounts};
 use crate::{Health, access};
 use platform::audit::Event;
 
@@ -30,7 +31,7 @@ pub struct Placed {
 /// A provider collects a premium.
 pub async fn create(health: &Health, caller: &Caller, input: &OrderInput) -> Result<Placed> {
     providers_of(caller)?;
-    place(health, caller, input, |provider_id, _| Ok(require_provider(caller, provider_id)?)).await
+    place(health, caller, input, |account| Ok(require_provider(caller, account.provider_id)?)).await
 }
 
 /// A provider tries an order again.
@@ -41,8 +42,8 @@ pub async fn sync(health: &Health, caller: &Caller, id: Uuid) -> Result<Order> {
 /// A member pays their own premium. If its order has failed, or is still unknown, that is tried again.
 pub async fn pay(health: &Health, caller: &Caller, input: &OrderInput) -> Result<Order> {
     let member_id = caller.member_id()?;
-    let placed = place(health, caller, input, |_, holder_id| {
-        if holder_id == member_id { Ok(()) } else { Err(Policy::not_found().into()) }
+    let placed = place(health, caller, input, |account| {
+        if account.user_id == member_id { Ok(()) } else { Err(Policy::not_found().into()) }
     })
     .await?;
     if placed.is_new { Ok(placed.order) } else { retry(health, caller, placed.order).await }
@@ -58,37 +59,35 @@ pub async fn try_again(health: &Health, caller: &Caller, id: Uuid) -> Result<Ord
     retry(health, caller, order).await
 }
 
-/// `authorise` is given the policy's provider and its holder.
 async fn place(
     health: &Health,
     caller: &Caller,
     input: &OrderInput,
-    authorise: impl Fn(Uuid, Uuid) -> Result<()> + Send + Sync,
+    authorise: impl Fn(&Account) -> Result<()> + Send + Sync,
 ) -> Result<Placed> {
     access::checked_elsewhere(health, caller).await?;
     let idempotency = Idempotency::new(health, caller, &("create order", input))?;
     idempotency
         .run(async {
-            let instalment = input.parse(health.clock().today())?;
+            let today = health.clock().today();
+            let instalment = input.parse(today)?;
             let mut transaction = health.pool().begin().await?;
-            let policy = policies::lock(&mut transaction, instalment.policy_id).await?;
-            let provider_id: Uuid = sqlx::query_scalar!(
-                "SELECT provider_id FROM insurance_policies WHERE id = $1",
-                policy.id
-            )
-            .fetch_one(&mut *transaction)
-            .await?;
-            authorise(provider_id, policy.primary_user_id)?;
+            let mut account =
+                premium_accounts::lock(&mut transaction, health.clock(), instalment.policy_id)
+                    .await?;
+            authorise(&account)?;
 
-            if let Some(order) = orders::of_instalment(&mut *transaction, &instalment).await? {
+            let debit = account.debit_for(instalment.period, instalment.for_date, today);
+            let earlier = orders::of_instalment(&mut *transaction, &instalment).await?;
+            if let Some(order) = earlier.filter(|order| is_repeated(order, debit.as_ref().ok())) {
                 return idempotency.commit(transaction, Placed { order, is_new: false }).await;
             }
-            let amount = amount_due(&mut transaction, health, &instalment, &policy).await?;
-            let order =
-                insert(&mut transaction, health, caller, &policy, &instalment, amount).await?;
+            account.check_open()?;
+            let id = record(&mut transaction, health, caller, &mut account, debit?).await?;
+            ledger::save(&mut transaction, health, &mut account).await?;
+            let order = orders::load(&mut *transaction, id).await?;
             // Only now may money move: whatever happens next, the order and its job are on record.
-            let id =
-                idempotency.commit(transaction, Placed { order, is_new: true }).await?.order.id;
+            idempotency.commit(transaction, Placed { order, is_new: true }).await?;
             idempotency
                 .revise(Placed {
                     order: settlement::settle(health, caller, id).await?,
@@ -99,110 +98,83 @@ async fn place(
         .await
 }
 
-async fn amount_due(
-    transaction: &mut PgTransaction<'_>,
-    health: &Health,
-    instalment: &Instalment,
-    policy: &Policy,
-) -> Result<i64> {
-    // A day before a mid-term change costs what it did then.
-    let earlier = sqlx::query!(
-        "SELECT (
-             SELECT premium_period
-             FROM orders
-             WHERE policy_id = $1 AND state <> 'failed' AND premium_period <> 'adjustment' LIMIT 1
-         ) AS paid_by,
-             (SELECT daily_premium_before
-              FROM policy_requests
-              WHERE policy_id = $1 AND daily_premium_before IS NOT NULL AND decided_on > $2
-              ORDER BY created_at, id LIMIT 1) AS daily_premium",
-        policy.id,
-        instalment.for_date
-    )
-    .fetch_one(&mut **transaction)
-    .await?;
-    let due = instalment.amount_due(
-        policy,
-        earlier.paid_by.as_deref().and_then(PremiumPeriod::parse),
-        health.clock().today(),
-    )?;
-    Ok(earlier.daily_premium.unwrap_or(due))
+/// An adjustment stands for a new one only while it is unknown, or has failed for the same amount.
+fn is_repeated(earlier: &Order, wanted: Option<&Debit>) -> bool {
+    earlier.premium_period != PremiumPeriod::Adjustment
+        || match earlier.state() {
+            PaymentState::Pending => true,
+            PaymentState::Failed => wanted.is_some_and(|debit| debit.amount == earlier.amount),
+            PaymentState::Success => false,
+        }
 }
 
-/// Records the order. The caller settles it after committing, or else its job does.
-pub(crate) async fn charge_difference(
+/// Records a pending order. The caller saves the account, and settles the order after committing, or else its job does.
+pub(crate) async fn record(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
-    policy: &Policy,
-    amount: i64,
+    account: &mut Account,
+    debit: Debit,
 ) -> Result<Uuid> {
-    let instalment =
-        Instalment { policy_id: policy.id, period: PremiumPeriod::Adjustment, for_date: None };
-    Ok(insert(transaction, health, caller, policy, &instalment, amount).await?.id)
+    let failed = account
+        .open_orders
+        .iter()
+        .rfind(|order| order.state == PaymentState::Failed && debit.repeats(order));
+    let failed_id = failed.map(|order| order.id);
+    record_as(transaction, health, caller, account, debit, failed_id).await
 }
 
-/// The member's present account, once it is known that a payment could be made at all.
-async fn account_to_charge(
-    transaction: &mut PgTransaction<'_>,
-    health: &Health,
-    user_id: Uuid,
-) -> Result<String> {
-    wallets::client(health)?;
-    Ok(wallets::account_of(&mut **transaction, user_id).await?.ok_or_else(Wallet::not_linked)?)
-}
-
-async fn insert(
+/// No money moved for a failed order, so it may take the present amount from the present wallet.
+async fn record_as(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
-    policy: &Policy,
-    instalment: &Instalment,
-    amount: i64,
-) -> Result<Order> {
-    let id = new_id();
-    let account_id = account_to_charge(transaction, health, policy.primary_user_id).await?;
-    sqlx::query!(
+    account: &mut Account,
+    debit: Debit,
+    failed_id: Option<Uuid>,
+) -> Result<Uuid> {
+    wallets::client(health)?;
+    let (id, now) = (failed_id.unwrap_or_else(new_id), health.clock().now());
+    let stored = sqlx::query!(
         "INSERT INTO orders (
              id, policy_id, benefit_provider_id, user_id, premium_period, for_date, amount,
              currency, wallet_account_id, state, created_at, last_modified_at)
-         SELECT $1, id, provider_id, primary_user_id, $3, $4, $5, premium_amounts ->> 'currency',
-             $6, 'pending', $7, $7
-         FROM insurance_policies
-         WHERE id = $2",
+         SELECT $1, $2, $3, id, $5, $6, $7, $8, wallet_account_id, 'pending', $9, $9
+         FROM users
+         WHERE id = $4 AND wallet_account_id IS NOT NULL
+         ON CONFLICT (id) DO UPDATE
+         SET state = 'pending', failure_reason = NULL, calls = 0, amount = $7,
+             wallet_account_id = excluded.wallet_account_id, last_modified_at = $9",
         id,
-        policy.id,
-        instalment.period.as_str(),
-        instalment.for_date,
-        amount,
-        account_id,
-        health.clock().now()
-    )
-    .execute(&mut **transaction)
-    .await?;
-    became_pending(transaction, health, caller, id, "created", amount).await?;
-    orders::load(&mut **transaction, id).await
-}
-
-async fn became_pending(
-    transaction: &mut PgTransaction<'_>,
-    health: &Health,
-    caller: &Caller,
-    id: Uuid,
-    action: &'static str,
-    amount: i64,
-) -> Result<()> {
-    Event::new(SubjectKind::Order, id, action)
-        .changing(&(), &json!({ "amount": amount }))
+        account.policy_id,
+        account.provider_id,
+        account.user_id,
+        debit.period.as_str(),
+        debit.for_date,
+        debit.amount,
+        account.currency,
+        now
+    );
+    if stored.execute(&mut **transaction).await?.rows_affected() == 0 {
+        return Err(Wallet::not_linked().into());
+    }
+    Event::new(SubjectKind::Order, id, if failed_id.is_some() { "retried" } else { "created" })
+        .changing(&(), &json!({ "amount": debit.amount }))
         .record(transaction, health, caller)
         .await?;
-    jobs::queue_at(
-        transaction,
-        health,
-        Work::SettleOrder(id),
-        health.clock().now() + retry_delay(0),
-    )
-    .await
+    jobs::queue_at(transaction, health, Work::SettleOrder(id), now + retry_delay(0)).await?;
+
+    let Debit { period, for_date, amount } = debit;
+    account.open_orders.retain(|order| order.id != id);
+    account.open_orders.push(OpenOrder {
+        id,
+        period,
+        for_date,
+        amount,
+        state: PaymentState::Pending,
+        tried_on: health.clock().day_of(now),
+    });
+    Ok(id)
 }
 
 async fn retry(health: &Health, caller: &Caller, order: Order) -> Result<Order> {
@@ -213,28 +185,17 @@ async fn retry(health: &Health, caller: &Caller, order: Order) -> Result<Order> 
     settlement::settle(health, caller, order.id).await
 }
 
-/// No money moved for a failed order, so it may take the present premium from the present account.
+/// A debt outlives its policy, but only for its member and admins.
 async fn reopen(health: &Health, caller: &Caller, order: &Order) -> Result<()> {
-    let mut transaction = health.pool().begin().await?;
-    let policy = policies::lock(&mut transaction, order.policy_id()).await?;
-    if orders::load(&mut *transaction, order.id).await?.state() != PaymentState::Failed {
-        return Ok(());
+    let (mut transaction, mut account) =
+        ledger::open(health, order.user_id, order.policy_id()).await?;
+    let is_it = |open: &&OpenOrder| open.id == order.id && open.state == PaymentState::Failed;
+    let Some(failed) = account.open_orders.iter().find(is_it) else { return Ok(()) };
+    if providers_of(caller).is_ok() {
+        account.check_open()?;
     }
-    let amount = order
-        .amount_to_retry(amount_due(&mut transaction, health, &order.instalment(), &policy).await?);
-    let account_id = account_to_charge(&mut transaction, health, order.user_id).await?;
-    sqlx::query!(
-        "UPDATE orders
-         SET state = 'pending', failure_reason = NULL, calls = 0, amount = $2,
-             wallet_account_id = $3, last_modified_at = $4
-         WHERE id = $1",
-        order.id,
-        amount,
-        account_id,
-        health.clock().now()
-    )
-    .execute(&mut *transaction)
-    .await?;
-    became_pending(&mut transaction, health, caller, order.id, "retried", amount).await?;
+    let debit = account.debit_to_retry(failed, health.clock().today())?;
+    record_as(&mut transaction, health, caller, &mut account, debit, Some(order.id)).await?;
+    ledger::save(&mut transaction, health, &mut account).await?;
     Ok(transaction.commit().await?)
 }

@@ -1,18 +1,16 @@
-//! Orders as providers and members read them.
-
-use std::collections::BTreeMap;
+//! Orders and accounts as providers and members read them.
 
 use domain::paging::{Page, PageQuery};
-use domain::premiums::{Order, OrderFilter, PaymentStanding, PaymentState, PremiumPeriod, Receipt};
+use domain::policies::Policy;
+use domain::premiums::{Account, Entry, Order, OrderFilter, PaymentState, PremiumAccount};
 use domain::{Code, Problem, TextEnum};
-use sqlx::types::Json;
+use platform::db::{self, Conditions, IndexedFilter, List, Sql};
+use platform::{Actor, Caller, Result};
 use uuid::Uuid;
 
-use crate::Health;
-use crate::policies::reading::{own, views};
-use crate::rows::orders::{self, ORDERS, load};
-use platform::db::{Conditions, IndexedFilter, List, Sql};
-use platform::{Actor, Caller, File, Result};
+use crate::rows::orders::{ORDERS, load};
+use crate::rows::{entries, premium_accounts};
+use crate::{Health, access};
 
 pub(super) fn providers_of(caller: &Caller) -> Result<&[Uuid], Problem> {
     match &caller.actor {
@@ -69,72 +67,34 @@ pub async fn payments(
     policy_id: Uuid,
     query: &PageQuery,
 ) -> Result<Page<Order>> {
-    own::require_own(health, caller, user_id, policy_id).await?;
+    access::own_policy(health, caller, user_id, policy_id).await?;
     ORDERS.page(health, query, |sql: &mut Sql| _ = sql.and("r.policy_id =", Some(policy_id))).await
 }
 
-/// Every payment for one of the member's policies, oldest first. Another's policy has none.
-pub async fn all_payments(
+/// With its entries, newest first. Both are of one moment.
+pub async fn account(
     health: &Health,
     caller: &Caller,
     user_id: Uuid,
     policy_id: Uuid,
-) -> Result<Vec<Order>> {
-    caller.require_member_access(health, user_id).await?;
-    let mut payments = orders::of_policy(health.pool(), policy_id).await?;
-    payments.retain(|order| order.user_id == user_id);
-    Ok(payments)
-}
-
-/// A member gets those of their own policies.
-pub async fn standings(
-    health: &Health,
-    caller: &Caller,
-    policy_ids: &[Uuid],
-) -> Result<BTreeMap<Uuid, PaymentStanding>> {
-    let member_id = caller.member_unless_admin()?;
-    type Kinds = Json<Vec<(PremiumPeriod, PaymentState)>>;
-    let rows = sqlx::query!(
-        r#"SELECT policy_id, jsonb_agg(jsonb_build_array(premium_period, state)) AS "kinds!: Kinds"
-           FROM (
-               SELECT DISTINCT ON (policy_id, premium_period) policy_id, premium_period, state
-               FROM orders
-               WHERE policy_id = ANY ($1) AND user_id = coalesce($2, user_id)
-               ORDER BY policy_id, premium_period, for_date DESC, created_at DESC, id DESC) latest
-           GROUP BY policy_id"#,
-        policy_ids,
-        member_id
-    )
-    .fetch_all(health.pool())
-    .await?;
-    Ok(rows.into_iter().map(|row| (row.policy_id, PaymentStanding::of(row.kinds.0))).collect())
-}
-
-pub async fn receipt(
-    health: &Health,
-    caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
-    order_id: Uuid,
-) -> Result<File> {
-    let details = views::own(health, caller, user_id, policy_id).await?.details;
-    let order = load(health.pool(), order_id).await?;
-    if order.policy_id() != policy_id {
-        return Err(Order::not_found().into());
+) -> Result<(Account, Vec<Entry>)> {
+    access::member(health, caller, user_id).await?;
+    let mut transaction = db::snapshot(health.pool()).await?;
+    let account = premium_accounts::load(&mut *transaction, health.clock(), policy_id).await?;
+    if account.user_id != user_id {
+        return Err(Policy::not_found().into());
     }
-    let paid_at = order.paid_at.ok_or_else(|| {
-        Code::Conflict.because("This payment has not succeeded, so it has no receipt.")
-    })?;
-    let receipt = Receipt {
-        order,
-        paid_on: health.clock().day_of(paid_at),
-        payer_name: details.policy.holder_name(),
-        provider_name: details.benefit.provider.name,
-        benefit_name: details.benefit.name,
-        policy_number: details.policy.external_policy_id,
-    };
-    File::render_short(format!("receipt-{}.pdf", receipt.paid_on), move || {
-        documents::receipt(&receipt)
-    })
-    .await
+    let entries = entries::of_policy(&mut *transaction, policy_id).await?;
+    transaction.commit().await?;
+    Ok((account, entries))
+}
+
+pub async fn premium_account(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    policy_id: Uuid,
+) -> Result<PremiumAccount> {
+    let (account, entries) = account(health, caller, user_id, policy_id).await?;
+    Ok(account.with_entries(entries, health.clock().today()))
 }

@@ -1,88 +1,87 @@
-//! Money that goes back to a wallet. A refund is recorded when it is owed, and paid by a job.
+//! Pays a refund that is owed to a wallet. One that the wallet refuses becomes a payout.
 
 use accounts::locks::lock_member_without_timeout;
 use domain::audit::SubjectKind;
-use domain::jobs::Work;
+
 use domain::letters::PolicyNews;
 use serde_json::json;
-use sqlx::PgTransaction;
+use upstream::wallet::{Outcome, Refusal};
 use uuid::Uuid;
 
-use super::wallets;
+use super::{payouts, wallets};
 use crate::Health;
 use crate::announcements::{Announcement, announce};
 use crate::rows::orders;
 use platform::audit::Event;
-use platform::{Caller, Error, Result, jobs, new_id};
+use platform::{Caller, Error, Result};
 
-/// The transaction must hold the member's lock.
-pub(crate) async fn owe(
-    transaction: &mut PgTransaction<'_>,
-    health: &Health,
-    caller: &Caller,
+struct Unpaid {
     order_id: Uuid,
+    user_id: Uuid,
     amount: i64,
-) -> Result<()> {
-    if amount == 0 {
-        return Ok(());
-    }
-    let id = new_id();
-    sqlx::query!(
-        "WITH counted AS (
-             UPDATE orders
-             SET refund_amount = refund_amount + $3, last_modified_at = $4
-             WHERE id = $2)
-         INSERT INTO refunds (id, order_id, amount, created_at)
-         VALUES ($1, $2, $3, $4)",
-        id,
-        order_id,
-        amount,
-        health.clock().now()
-    )
-    .execute(&mut **transaction)
-    .await?;
-    Event::new(SubjectKind::Order, order_id, "refund_owed")
-        .changing(&(), &json!({ "amount": amount }))
-        .record(transaction, health, caller)
-        .await?;
-    jobs::queue(transaction, health, Work::PayRefund(id)).await
+    wallet_account_id: String,
+    payment_id: String,
+    calls: i32,
 }
 
-/// A payment that is still pending is owed back when it turns out to have been made.
-pub(crate) async fn owe_everything(
-    transaction: &mut PgTransaction<'_>,
-    health: &Health,
-    caller: &Caller,
-    policy_id: Uuid,
-) -> Result<()> {
-    for order in orders::of_policy(&mut **transaction, policy_id).await? {
-        owe(transaction, health, caller, order.id, order.kept_amount()).await?;
-    }
-    Ok(())
-}
-
+/// Fails while the outcome is unknown, so that the job is tried again.
 pub async fn pay(health: &Health, id: Uuid) -> Result<()> {
-    let found = sqlx::query!(
-        r#"SELECT f.order_id, o.user_id, f.amount, o.wallet_account_id,
-               o.payment_id AS "payment_id!"
-           FROM refunds f
-           JOIN orders o ON o.id = f.order_id
-           WHERE f.id = $1 AND f.wallet_refund_id IS NULL"#,
+    let found = sqlx::query_as!(
+        Unpaid,
+        r#"UPDATE refunds f
+           SET calls = f.calls + 1
+           FROM orders o
+           WHERE f.id = $1 AND o.id = f.order_id AND f.wallet_refund_id IS NULL
+               AND NOT EXISTS (SELECT FROM payouts WHERE id = $1)
+           RETURNING f.order_id, o.user_id, f.amount, o.wallet_account_id,
+               o.payment_id AS "payment_id!", f.calls"#,
         id
-    )
-    .fetch_optional(health.pool())
-    .await?;
-    let Some(unpaid) = found else { return Ok(()) };
-    let (order_id, amount) = (unpaid.order_id, unpaid.amount);
-    let wallet_refund_id = (wallets::client(health)?
-        .refund(&unpaid.wallet_account_id, &unpaid.payment_id, id, amount)
-        .await)
-        .map_err(|cause| {
-            Error::Internal(format!(
-                "The wallet did not confirm the refund for order {order_id}: {cause}."
-            ))
-        })?;
+    );
+    let Some(unpaid) = found.fetch_optional(health.pool()).await? else { return Ok(()) };
+    let Ok(wallet) = wallets::client(health) else {
+        return leave_to_admin(health, id, &unpaid, "No wallet service is set up.").await;
+    };
+    match wallet.refund(&unpaid.wallet_account_id, &unpaid.payment_id, id, unpaid.amount).await {
+        Outcome::Paid { id: wallet_refund_id } => {
+            confirm(health, id, &unpaid, &wallet_refund_id).await
+        }
+        Outcome::Refused(Refusal::AccountNotActive) => {
+            leave_to_admin(
+                health,
+                id,
+                &unpaid,
+                "The wallet is frozen or closed, or has already had this payment back.",
+            )
+            .await
+        }
+        Outcome::Refused(_) => {
+            leave_to_admin(health, id, &unpaid, "The wallet service refused the refund.").await
+        }
+        Outcome::Unknown(cause) => Err(Error::Internal(format!(
+            "The wallet did not confirm the refund for order {}: {cause}.",
+            unpaid.order_id
+        ))),
+    }
+}
 
+/// A refusal counts only if no call has begun since.
+async fn leave_to_admin(health: &Health, id: Uuid, unpaid: &Unpaid, cause: &str) -> Result<()> {
+    let doubt = " An earlier try was not answered, so check with the wallet service that it did not arrive.";
+    let reason = format!("{cause}{}", if unpaid.calls > 1 { doubt } else { "" });
+    let mut transaction = health.pool().begin().await?;
+    let latest = sqlx::query!(
+        "SELECT id FROM refunds WHERE id = $1 AND calls = $2 AND wallet_refund_id IS NULL FOR UPDATE",
+        id,
+        unpaid.calls
+    );
+    if latest.fetch_optional(&mut *transaction).await?.is_some() {
+        payouts::open(&mut transaction, health, id, &reason).await?;
+    }
+    Ok(transaction.commit().await?)
+}
+
+async fn confirm(health: &Health, id: Uuid, unpaid: &Unpaid, wallet_refund_id: &str) -> Result<()> {
+    let (order_id, amount) = (unpaid.order_id, unpaid.amount);
     let mut transaction = health.pool().begin().await?;
     lock_member_without_timeout(&mut transaction, unpaid.user_id).await?;
     let updated = sqlx::query!(
@@ -101,6 +100,9 @@ pub async fn pay(health: &Health, id: Uuid) -> Result<()> {
     .execute(&mut *transaction)
     .await?;
     if updated.rows_affected() == 1 {
+        sqlx::query!("DELETE FROM payouts WHERE id = $1 AND made_at IS NULL", id)
+            .execute(&mut *transaction)
+            .await?;
         let event = Event::new(SubjectKind::Order, order_id, "refunded")
             .changing(&(), &json!({ "amount": amount }));
         event.record(&mut transaction, health, &Caller::system()).await?;
@@ -112,7 +114,8 @@ pub async fn pay(health: &Health, id: Uuid) -> Result<()> {
                    min(f.id::text) AS "key!"
                FROM refunds f
                WHERE f.batch = (SELECT batch FROM refunds WHERE id = $1)
-                   AND f.order_id IN (SELECT id FROM orders WHERE policy_id = $2)"#,
+                   AND f.order_id IN (SELECT id FROM orders WHERE policy_id = $2)
+                   AND NOT EXISTS (SELECT FROM payouts y WHERE y.id = f.id AND y.id <> $1)"#,
             id,
             order.policy_id()
         )

@@ -5,17 +5,20 @@ use std::time::Duration;
 use domain::audit::SubjectKind;
 use domain::jobs::Work;
 use domain::letters::PolicyNews;
-use domain::policies::PolicyStatus;
-use domain::premiums::{Order, PaymentState};
+use domain::premiums::{
+    Account, DAYS_BETWEEN_AUTOPAY_MAILS, Line, Order, PaymentMethod, PaymentState,
+};
 use serde_json::json;
+use sqlx::PgTransaction;
 use tokio::time::{Instant, sleep};
 use upstream::wallet::{Outcome, Payment, Refusal};
 use uuid::Uuid;
 
-use super::{refunds, wallets};
+use super::{ledger, wallets};
 use crate::Health;
 use crate::announcements::{Announcement, announce};
-use crate::rows::{orders, policies};
+use crate::rows::entries::NewEntry;
+use crate::rows::{orders, premium_accounts};
 use accounts::locks::lock_member_without_timeout;
 use platform::audit::Event;
 use platform::{Caller, Error, Result, jobs, new_id};
@@ -58,7 +61,9 @@ pub(crate) async fn settle(health: &Health, caller: &Caller, id: Uuid) -> Result
         merchant_id: &call.merchant_id,
     };
     match wallet?.pay(&payment).await {
-        Outcome::Paid { payment_id } => conclude(health, caller, id, &call, Ok(payment_id)).await?,
+        Outcome::Paid { id: payment_id } => {
+            conclude(health, caller, id, &call, Ok(payment_id)).await?
+        }
         // The account may have been frozen after an earlier call was paid.
         Outcome::Refused(Refusal::AccountNotActive) if call.calls > 1 => {
             leave_pending(
@@ -137,7 +142,7 @@ async fn conclude(
 ) -> Result<()> {
     let mut transaction = health.pool().begin().await?;
     lock_member_without_timeout(&mut transaction, call.user_id).await?;
-    let policy = policies::load(&mut *transaction, call.policy_id).await?;
+
     let updated = sqlx::query!(
         "UPDATE orders
          SET state = CASE WHEN $3::text IS NULL THEN 'failed' ELSE 'success' END, payment_id = $3,
@@ -165,22 +170,71 @@ async fn conclude(
         json!({ "wallet_txn_data": order.wallet_txn_data, "failure_reason": order.failure_reason });
     event.changing(&(), &outcome).record(&mut transaction, health, caller).await?;
 
+    let mut account =
+        premium_accounts::load(&mut *transaction, health.clock(), call.policy_id).await?;
     let announcement = match &order.failure_reason {
-        None => Announcement::of_order(&order, "order.succeeded", None),
-        // A provider may try again and again. The member hears of it once a day.
-        Some(reason) => Announcement::of_order(
-            &order,
-            "order.failed",
-            Some(PolicyNews::PaymentFailed { amount: order.amount, reason: reason.clone() }),
-        )
-        .mailed_once(format!("failed:{}:{}", policy.id, health.clock().today())),
+        None => {
+            credit(&mut transaction, health, caller, &mut account, &order).await?;
+            Announcement::of_order(&order, "order.succeeded", None)
+        }
+        Some(reason) => failure(&mut transaction, health, &account, &order, reason.clone()).await?,
     };
+    ledger::save(&mut transaction, health, &mut account).await?;
     announce(&mut transaction, health, &[announcement]).await?;
-
-    if matches!(policy.status, PolicyStatus::Rejected | PolicyStatus::Cancelled) {
-        refunds::owe(&mut transaction, health, caller, order.id, order.kept_amount()).await?;
-    }
     Ok(transaction.commit().await?)
+}
+
+/// Enters the payment, and sends back what it paid too much.
+async fn credit(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    account: &mut Account,
+    order: &Order,
+) -> Result<()> {
+    let payment = Line {
+        premium_period: Some(order.premium_period),
+        for_date: order.for_date,
+        ..Line::payment(order.id, PaymentMethod::Wallet, order.amount)
+    };
+    let reference = order.wallet_txn_data.payment_id().map(str::to_owned);
+    ledger::add(
+        transaction,
+        health,
+        caller,
+        account,
+        vec![NewEntry { reference, ..payment.into() }],
+    )
+    .await?;
+    let surplus = account.surplus_of(&payment);
+    ledger::send_back(transaction, health, caller, account, &surplus).await
+}
+
+/// An order may be tried again and again. The member hears of it once a day, or once a week with autopay.
+async fn failure(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    account: &Account,
+    order: &Order,
+    reason: String,
+) -> Result<Announcement> {
+    let today = health.clock().today();
+    let news = if account.autopay {
+        let noted = sqlx::query!(
+            "UPDATE premium_accounts
+             SET mailed_on = $2
+             WHERE id = $1 AND coalesce(mailed_on <= $2::date - $3::integer, true)",
+            account.policy_id,
+            today,
+            DAYS_BETWEEN_AUTOPAY_MAILS
+        );
+        let is_time = noted.execute(&mut **transaction).await?.rows_affected() == 1;
+        is_time.then_some(PolicyNews::AutopayFailed { reason })
+    } else {
+        Some(PolicyNews::PaymentFailed { amount: order.amount, reason })
+    };
+    Ok(Announcement::of_order(order, "order.failed", news)
+        .mailed_once(format!("failed:{}:{today}", account.policy_id)))
 }
 
 /// Providers read this too, so it does not give the balance.

@@ -1,7 +1,10 @@
 //! The rows that both policies and premiums need. Nothing here checks who is asking.
 
+pub mod covers;
+pub mod entries;
 pub mod orders;
 pub mod people;
 pub mod policies;
+pub mod premium_accounts;
 pub mod requests;
 pub mod totals;

@@ -1,7 +1,7 @@
 use domain::TextEnum;
 use domain::premiums::{Instalment, Order};
 use platform::Result;
-use platform::db::{self, List};
+use platform::db::List;
 use sqlx::PgExecutor;
 use sqlx::types::Json;
 use uuid::Uuid;
@@ -14,18 +14,6 @@ pub async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Order> {
         id
     );
     Ok(found.fetch_optional(executor).await?.ok_or_else(Order::not_found)?.0)
-}
-
-/// Oldest first.
-pub async fn of_policy(executor: impl PgExecutor<'_>, policy_id: Uuid) -> Result<Vec<Order>> {
-    let found = sqlx::query_scalar!(
-        r#"SELECT to_json(r) AS "record!: Json<Order>"
-           FROM records.orders r
-           WHERE policy_id = $1
-           ORDER BY created_at, id"#,
-        policy_id
-    );
-    Ok(db::records(found.fetch_all(executor).await?))
 }
 
 /// The latest order for the same policy and period.

@@ -122,6 +122,11 @@ pub async fn sold_details(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Ben
 
 /// Locks the policy's member, as every change to their policies does, and then reads it.
 pub async fn lock(transaction: &mut PgTransaction<'_>, id: Uuid) -> Result<Policy> {
+    lock_member_of(transaction, id).await?;
+    load(&mut **transaction, id).await
+}
+
+pub async fn lock_member_of(transaction: &mut PgTransaction<'_>, id: Uuid) -> Result<()> {
     sqlx::query!(
         "SELECT FROM users
          WHERE id = (SELECT primary_user_id FROM insurance_policies WHERE id = $1)
@@ -131,7 +136,25 @@ pub async fn lock(transaction: &mut PgTransaction<'_>, id: Uuid) -> Result<Polic
     )
     .execute(&mut **transaction)
     .await?;
-    load(&mut **transaction, id).await
+    Ok(())
+}
+
+/// In the order of their ids, so that two batches cannot each wait for the other.
+pub async fn lock_members_of(
+    transaction: &mut PgTransaction<'_>,
+    policy_ids: &[Uuid],
+) -> Result<()> {
+    sqlx::query!(
+        "SELECT count(*)
+         FROM (
+             SELECT FROM users
+             WHERE id IN (SELECT primary_user_id FROM insurance_policies WHERE id = ANY ($1))
+             ORDER BY id FOR NO KEY UPDATE) locked",
+        policy_ids
+    )
+    .fetch_one(&mut **transaction)
+    .await?;
+    Ok(())
 }
 
 pub async fn neighbours(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Neighbours> {

@@ -1,5 +1,6 @@
 //! Opening and closing a member's request. A policy has at most one that waits.
 
+use chrono::NaiveDate;
 use domain::audit::SubjectKind;
 use domain::letters::PolicyNews;
 use domain::policies::{PolicyRequest, RequestKind, RequestState};
@@ -101,6 +102,26 @@ pub async fn open(
         .record(transaction, health, caller)
         .await?;
     Ok(id)
+}
+
+/// Stores newer figures, and the day that an admin has given, if any.
+pub async fn revise(
+    transaction: &mut PgTransaction<'_>,
+    id: Uuid,
+    quote: &(impl Serialize + Sync),
+    effective_date: Option<NaiveDate>,
+) -> Result<()> {
+    sqlx::query!(
+        "UPDATE policy_requests
+         SET quote = $2, effective_date = coalesce($3, effective_date)
+         WHERE id = $1",
+        id,
+        Json(quote) as _,
+        effective_date
+    )
+    .execute(&mut **transaction)
+    .await?;
+    Ok(())
 }
 
 pub async fn close(

@@ -1,4 +1,4 @@
-//! The running totals that triggers keep. Migration 0011 describes them.
+//! The running totals that triggers keep. Migrations 0011 and 0015 describe them.
 
 use std::collections::BTreeMap;
 
@@ -60,12 +60,34 @@ pub async fn fold(pool: &PgPool) -> Result<()> {
     sqlx::query!(
         "WITH added AS (DELETE FROM order_totals WHERE NOT is_folded RETURNING *)
          INSERT INTO order_totals (
-             created_in, paid_in, benefit_provider_id, state, orders, amount, refunded, is_folded)
-         SELECT created_in, paid_in, benefit_provider_id, state, sum(orders), sum(amount),
+             created_in, benefit_provider_id, state, orders, amount, refunded, is_folded)
+         SELECT created_in, benefit_provider_id, state, sum(orders), sum(amount),
              sum(refunded), true
          FROM added
-         GROUP BY created_in, paid_in, benefit_provider_id, state
+         GROUP BY created_in, benefit_provider_id, state
          HAVING (sum(orders), sum(amount), sum(refunded)) <> (0, 0, 0)"
+    )
+    .execute(pool)
+    .await?;
+    Ok(())
+}
+
+/// The same for the accounts, leaving one row for each product and day.
+pub async fn fold_accounts(pool: &PgPool) -> Result<()> {
+    sqlx::query!(
+        "WITH added AS (
+             DELETE FROM account_totals
+             WHERE (benefit_id, day) IN (
+                 SELECT benefit_id, day FROM account_totals WHERE NOT is_folded)
+                 AND (SELECT pg_try_advisory_xact_lock(hashtext('fold account totals')))
+             RETURNING *)
+         INSERT INTO account_totals (
+             benefit_id, day, policies, people, ended, renewed, collected, debts, due_amount,
+             is_folded)
+         SELECT benefit_id, day, sum(policies), sum(people), sum(ended), sum(renewed),
+             sum(collected), sum(debts), sum(due_amount), true
+         FROM added
+         GROUP BY benefit_id, day"
     )
     .execute(pool)
     .await?;

@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicU8, Ordering};
 
 use documents::activation_file::{self, ActivationFile};
 use domain::policies::{
-    ImportCounts, ImportOptions, ImportReport, ImportRow, Neighbours, PolicyTerms, RowChange,
-    RowError,
+    ImportCounts, ImportOptions, ImportReport, ImportRow, Neighbours, RowChange, RowError,
 };
+use domain::premiums::Term;
 use domain::typed_date::DateOrder;
 use serde::Deserialize;
 use sqlx::PgTransaction;
@@ -16,6 +16,8 @@ use sqlx::types::Json;
 use uuid::Uuid;
 
 use crate::policies::life::transitions::{self, Transition};
+use crate::rows::premium_accounts::AccountRow;
+use crate::rows::{covers, policies};
 
 use crate::{Health, access};
 use platform::{Caller, Result};
@@ -57,17 +59,24 @@ pub(super) async fn run(
 
     let mut transaction = health.pool().begin().await?;
     if applies {
-        transitions::lock_members_of(
+        policies::lock_members_of(
             &mut transaction,
             &rows.iter().map(|row| row.policy_id).collect::<Vec<Uuid>>(),
         )
         .await?;
     }
-    let mut plan =
-        Plan { report: ImportReport { errors, ..ImportReport::default() }, ..Plan::default() };
+    let mut plan = Plan {
+        report: ImportReport { errors, ..ImportReport::default() },
+        allows_unusual_dates: options.allow_unusual_dates == Some(true),
+        ..Plan::default()
+    };
     for batch in rows.chunks(BATCH) {
-        for (row, found) in batch.iter().zip(look_up(&mut transaction, batch).await?) {
-            if let Err(message) = plan.add(health, row, found) {
+        let ids: Vec<Uuid> = batch.iter().map(|row| row.policy_id).collect();
+        let taken = covers::taken_terms(&mut *transaction, health.clock(), &ids).await?;
+        for ((row, found), taken) in
+            batch.iter().zip(look_up(&mut transaction, batch).await?).zip(taken)
+        {
+            if let Err(message) = plan.add(health, row, found, &taken) {
                 plan.report.errors.push(RowError { row: row.row, message });
             }
         }
@@ -93,9 +102,8 @@ pub(super) async fn run(
 
 #[derive(Deserialize)]
 struct Found {
-    terms: PolicyTerms,
+    account: AccountRow,
     neighbours: Neighbours,
-    provider_id: Uuid,
     is_number_taken: bool,
 }
 
@@ -108,12 +116,9 @@ async fn look_up(
     let found = sqlx::query_scalar!(
         r#"SELECT (
                SELECT json_build_object(
-                   'terms', json_build_object(
-                       'status', r.status, 'external_policy_id', r.external_policy_id,
-                       'start_date', r.start_date, 'end_date', r.end_date),
+                   'account', (SELECT a FROM records.premium_accounts a WHERE a.id = r.id),
                    'neighbours', (
                        SELECT to_json(n) FROM records.policy_neighbours n WHERE n.id = r.id),
-                   'provider_id', r.provider_id,
                    'is_number_taken', EXISTS (
                        SELECT FROM insurance_policies o
                        WHERE o.provider_id = r.provider_id
@@ -136,6 +141,7 @@ async fn look_up(
 #[derive(Default)]
 struct Plan<'a> {
     report: ImportReport,
+    allows_unusual_dates: bool,
     transitions: Vec<Transition>,
     rows_by_policy: HashMap<Uuid, &'a ImportRow>,
     rows_by_number: HashMap<(Uuid, String), u32>,
@@ -147,8 +153,10 @@ impl<'a> Plan<'a> {
         health: &Health,
         row: &'a ImportRow,
         found: Option<Found>,
+        taken: &[Term],
     ) -> Result<(), String> {
         let found = found.ok_or("There is no policy with this policy_id.")?;
+        let (account, today) = (found.account.into_account(health.clock()), health.clock().today());
         let after = match self.rows_by_policy.entry(row.policy_id) {
             Entry::Occupied(first) if first.get().says_the_same_as(row) => None,
             Entry::Occupied(first) => {
@@ -159,7 +167,7 @@ impl<'a> Plan<'a> {
             }
             Entry::Vacant(free) => free
                 .insert(row)
-                .applied_to(&found.terms, health.clock().today())
+                .applied_to(&account.cover, taken, today)
                 .map_err(|problem| problem.message().to_owned())?,
         };
         let Some(after) = after else {
@@ -172,7 +180,7 @@ impl<'a> Plan<'a> {
             .map_err(|problem| problem.message().to_owned())?;
         let first_row = *self
             .rows_by_number
-            .entry((found.provider_id, row.number.to_lowercase()))
+            .entry((account.provider_id, row.number.to_lowercase()))
             .or_insert(row.row);
         if first_row != row.row {
             return Err(format!(
@@ -186,14 +194,28 @@ impl<'a> Plan<'a> {
                 row.number
             ));
         }
+        let effect = account.effect_of(&after, today);
+        if let Some(doubt) = effect.doubt.filter(|_| !self.allows_unusual_dates) {
+            return Err(format!(
+                "{doubt} Correct the dates, or allow unusual dates (allow_unusual_dates=true)."
+            ));
+        }
+        self.report.counts.unpaid += usize::from(effect.after.due_amount > 0);
         self.report.changes.push(RowChange {
             row: row.row,
             policy_id: row.policy_id,
             external_policy_id: after.external_policy_id.clone(),
             start_date: after.start_date,
             end_date: after.end_date,
+            due_amount: effect.after.due_amount,
         });
-        self.transitions.push(Transition::new(health, row.policy_id, found.terms, after, None));
+        self.transitions.push(Transition::new(
+            health,
+            row.policy_id,
+            account.cover.terms,
+            after,
+            None,
+        ));
         Ok(())
     }
 }

@@ -48,17 +48,20 @@ pub async fn receive(
     file_name: &str,
     file: &[u8],
     order: DateOrder,
+    allows_unusual_dates: bool,
 ) -> Result<Uuid> {
     access::admin(health, caller).await?;
     let id = new_id();
     let mut connection = single_use_connection(health).await?;
     sqlx::query!(
-        "INSERT INTO policy_uploads (id, file_name, file, date_order, stage, alive_at)
-         VALUES ($1, $2, $3, $4, 'checking', now())",
+        "INSERT INTO policy_uploads (
+             id, file_name, file, date_order, allows_unusual_dates, stage, alive_at)
+         VALUES ($1, $2, $3, $4, $5, 'checking', now())",
         id,
         domain::text::name(file_name).unwrap_or_else(|_| "The file".to_owned()),
         file,
-        order.as_str()
+        order.as_str(),
+        allows_unusual_dates
     )
     .execute(&mut *connection)
     .await?;
@@ -162,11 +165,17 @@ async fn work(
     dry_run: bool,
     percent: &AtomicU8,
 ) -> Result<()> {
-    let upload = sqlx::query!("SELECT file, date_order FROM policy_uploads WHERE id = $1", id)
-        .fetch_one(&mut *single_use_connection(health).await?)
-        .await?;
-    let options =
-        ImportOptions { dry_run: Some(dry_run), date_order: DateOrder::parse(&upload.date_order) };
+    let upload = sqlx::query!(
+        "SELECT file, date_order, allows_unusual_dates FROM policy_uploads WHERE id = $1",
+        id
+    )
+    .fetch_one(&mut *single_use_connection(health).await?)
+    .await?;
+    let options = ImportOptions {
+        dry_run: Some(dry_run),
+        date_order: DateOrder::parse(&upload.date_order),
+        allow_unusual_dates: Some(upload.allows_unusual_dates),
+    };
     let report = match import::run(health, caller, upload.file, &options, percent).await {
         Err(Error::Refused(problem)) => ImportReport::refused(&problem),
         other => other?,

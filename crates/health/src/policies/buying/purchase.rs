@@ -6,6 +6,7 @@ use domain::letters::PolicyNews;
 use domain::policies::{
     Application, Nominee, Policy, PolicyMetadata, PolicyStatus, PolicyTerms, PremiumAmounts,
 };
+use domain::premiums::Account;
 use serde_json::json;
 use sqlx::types::Json;
 use sqlx::{Connection, PgTransaction};
@@ -17,6 +18,7 @@ use super::renewal_offer::renewal_offer;
 use crate::announcements::{Announcement, announce};
 use crate::policies::life::transitions::{self, Transition};
 use crate::rows::policies;
+use crate::rows::premium_accounts::Summary;
 use crate::{Health, access};
 use accounts::locks::lock_member;
 use platform::audit::{self, Event};
@@ -168,7 +170,8 @@ impl Purchase<'_> {
             "renewal_of": policy.renewal_of,
         });
         let event = Event::new(SubjectKind::Policy, id, "purchased").changing(&(), &sold);
-        // One statement, which saves the round trips of storing the members and the event apart.
+        let account = Account::opened_for(&policy, benefit.provider_id, offer.today);
+        // One statement, which saves the round trips of storing the members, the account and the event apart.
         sqlx::query!(
             "WITH member AS (
                  SELECT *
@@ -197,6 +200,14 @@ impl Purchase<'_> {
                  INSERT INTO policy_members (policy_id, dependant_id, position, priced_age, mrn_id)
                  SELECT $1, dependant_id, position, priced_age, mrn_id
                  FROM member),
+             account AS (
+                 INSERT INTO premium_accounts (
+                     id, benefit_id, created_at, history, autopay, chose_daily, premium_period,
+                     standing, cost_amount, due_amount, credit_amount, due_since, next_due_on,
+                     in_force, is_renewed)
+                 SELECT id, benefit_id, $4, history, autopay, chose_daily, premium_period, standing,
+                     cost_amount, due_amount, credit_amount, due_since, next_due_on, in_force, false
+                 FROM jsonb_populate_record(NULL::premium_accounts, $15)),
              event AS (
                  INSERT INTO audit_events (
                      id, subject_kind, subject_id, action, actor_kind, actor_id, changes, note,
@@ -219,7 +230,8 @@ impl Purchase<'_> {
             policy.renewal_of,
             policy.start_date,
             policy.end_date,
-            audit::rows(self.health, self.caller, vec![event]) as _
+            audit::rows(self.health, self.caller, vec![event]) as _,
+            Json(Summary::of(&account, offer.today)) as _
         )
         .execute(&mut **transaction)
         .await?;

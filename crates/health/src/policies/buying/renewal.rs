@@ -9,6 +9,7 @@ use super::registration;
 use super::renewal_offer::renewal_offer;
 use crate::Health;
 use crate::policies::reading::own;
+use crate::rows::premium_accounts;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result};
 
@@ -28,11 +29,13 @@ pub async fn preview(
     )
     .await?;
     registration::check_possible(health, &offer)?;
+    let account = premium_accounts::load(health.pool(), health.clock(), id).await?;
     Ok(RenewalPreview {
         premium: offer.quote.preview(&offer.facts.benefit),
         start_date,
         end_date: calendar::last_day_of_term(start_date),
         advice,
+        due_amount: account.balance(offer.today).due_amount,
     })
 }
 

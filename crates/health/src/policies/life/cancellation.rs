@@ -2,17 +2,17 @@
 
 use chrono::NaiveDate;
 use domain::policies::{
-    Cancellation, Policy, PolicyRequest, PolicyStatus, RefundQuote, Remark, RequestKind,
-    RequestState,
+    Cancellation, DatedRemark, PolicyRequest, PolicyStatus, RefundQuote, RequestKind, RequestState,
 };
+use domain::premiums::Account;
 use sqlx::{PgConnection, PgTransaction};
 use uuid::Uuid;
 
-use super::transitions::{self, Transition};
-use crate::Health;
+use super::effective_date;
+use super::transitions::{self, Cancelling, Transition};
 use crate::policies::reading::own;
-use crate::premiums::refunds;
-use crate::rows::{orders, policies, requests};
+use crate::rows::{policies, premium_accounts, requests};
+use crate::{Health, access};
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result};
 
@@ -21,78 +21,60 @@ pub async fn preview(
     caller: &Caller,
     user_id: Uuid,
     id: Uuid,
+    input: &DatedRemark,
 ) -> Result<RefundQuote> {
-    let policy = own::get(health, caller, user_id, id).await?;
-    policy.check_cancellable()?;
+    own::get(health, caller, user_id, id).await?.check_cancellable()?;
     let mut connection = health.pool().acquire().await?;
+    let account = premium_accounts::load(&mut *connection, health.clock(), id).await?;
+    let given = effective_date(caller, &account, &input.effective_date)?;
     let asked = requests::waiting_cancellation(&mut *connection, id).await?;
-    let day = asked.map_or_else(|| health.clock().today(), |request| request.asked_on);
-    Ok(refund(&mut connection, health, &policy, day).await?.0)
+    quote(&mut connection, health, &account, last_day(health, given, asked.as_ref())).await
 }
 
-/// Asking again keeps the first request, and its day.
+/// Asking again keeps the first request, and its day unless an admin gives another.
 pub async fn cancel(
     health: &Health,
     caller: &Caller,
     user_id: Uuid,
     id: Uuid,
-    remark: &Remark,
+    input: &DatedRemark,
 ) -> Result<Cancellation> {
-    own::require_own(health, caller, user_id, id).await?;
-    let idempotency = Idempotency::new(health, caller, &("cancel policy", id, remark))?;
+    access::own_policy(health, caller, user_id, id).await?;
+    let idempotency = Idempotency::new(health, caller, &("cancel policy", id, input))?;
     idempotency
         .run(async {
-            let (note, today) = (remark.parse()?, health.clock().today());
+            let note = input.remark.parse()?;
             let mut transaction = health.pool().begin().await?;
             let policy = policies::lock(&mut transaction, id).await?;
             policy.check_cancellable()?;
-            if policy.status == PolicyStatus::Pending {
-                let quote =
-                    carry_out(&mut transaction, health, caller, &policy, today, note).await?;
-                return idempotency
-                    .commit(
-                        transaction,
-                        Cancellation {
-                            quote,
-                            status: PolicyStatus::Cancelled,
-                            policy_request_id: None,
-                        },
-                    )
-                    .await;
-            }
+            let account = premium_accounts::load(&mut *transaction, health.clock(), id).await?;
+            let given = effective_date(caller, &account, &input.effective_date)?;
             let asked = requests::waiting_cancellation(&mut *transaction, id).await?;
-            let (quote, _) = refund(
-                &mut transaction,
-                health,
-                &policy,
-                asked.as_ref().map_or(today, |request| request.asked_on),
-            )
-            .await?;
-            let request_id = match asked {
-                Some(request) => request.id,
-                None => {
-                    requests::open(
-                        &mut transaction,
-                        health,
-                        caller,
-                        id,
-                        RequestKind::Cancellation,
-                        &quote,
-                        note.as_deref(),
-                    )
-                    .await?
-                }
+            let day = last_day(health, given, asked.as_ref());
+            let quote = quote(&mut transaction, health, &account, day).await?;
+            let (status, policy_request_id) = if policy.status == PolicyStatus::Pending {
+                carry_out(&mut transaction, health, caller, account, day, &quote, note).await?;
+                (PolicyStatus::Cancelled, None)
+            } else {
+                let request_id = match asked {
+                    Some(request) => request.id,
+                    None => {
+                        requests::open(
+                            &mut transaction,
+                            health,
+                            caller,
+                            id,
+                            RequestKind::Cancellation,
+                            &quote,
+                            note.as_deref(),
+                        )
+                        .await?
+                    }
+                };
+                requests::revise(&mut transaction, request_id, &quote, given).await?;
+                (policy.status, Some(request_id))
             };
-            idempotency
-                .commit(
-                    transaction,
-                    Cancellation {
-                        quote,
-                        status: policy.status,
-                        policy_request_id: Some(request_id),
-                    },
-                )
-                .await
+            idempotency.commit(transaction, Cancellation { quote, status, policy_request_id }).await
         })
         .await
 }
@@ -102,49 +84,49 @@ pub(super) async fn approve(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
-    policy: &Policy,
     request: &PolicyRequest,
     note: Option<String>,
 ) -> Result<()> {
+    let account =
+        premium_accounts::load(&mut **transaction, health.clock(), request.policy_id).await?;
+    let day = last_day(health, None, Some(request));
+    let quote = quote(transaction, health, &account, day).await?;
     requests::close(transaction, health, caller, request, RequestState::Approved, None).await?;
-    let quote = carry_out(transaction, health, caller, policy, request.asked_on, note).await?;
-    sqlx::query!(
-        "UPDATE policy_requests SET quote = $2 WHERE id = $1",
-        request.id,
-        sqlx::types::Json(quote) as _
-    )
-    .execute(&mut **transaction)
-    .await?;
-    Ok(())
+    requests::revise(transaction, request.id, &quote, request.effective_date).await?;
+    carry_out(transaction, health, caller, account, day, &quote, note).await
+}
+
+pub(super) fn last_day(
+    health: &Health,
+    given: Option<NaiveDate>,
+    asked: Option<&PolicyRequest>,
+) -> NaiveDate {
+    let of_request = asked.map(|request| request.effective_date.unwrap_or(request.asked_on));
+    given.or(of_request).unwrap_or_else(|| health.clock().today())
+}
+
+pub(super) async fn quote(
+    connection: &mut PgConnection,
+    health: &Health,
+    account: &Account,
+    day: NaiveDate,
+) -> Result<RefundQuote> {
+    let sold = policies::sold_details(connection, account.policy_id).await?;
+    Ok(account.quote_cancellation(&sold, day, health.clock().today()))
 }
 
 async fn carry_out(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
-    policy: &Policy,
-    day: NaiveDate,
+    account: Account,
+    last_day: NaiveDate,
+    quote: &RefundQuote,
     note: Option<String>,
-) -> Result<RefundQuote> {
-    let transition =
-        Transition::new(health, policy.id, policy.terms(), policy.terms_when_cancelled(day), note);
-    transitions::store(transaction, health, caller, &[transition.cancelling()]).await?;
-    let (quote, parts) = refund(transaction, health, policy, day).await?;
-    for (order_id, amount) in parts {
-        refunds::owe(transaction, health, caller, order_id, amount).await?;
-    }
-    Ok(quote)
-}
-
-async fn refund(
-    connection: &mut PgConnection,
-    health: &Health,
-    policy: &Policy,
-    day: NaiveDate,
-) -> Result<(RefundQuote, Vec<(Uuid, i64)>)> {
-    let sold = policies::sold_details(&mut *connection, policy.id).await?;
-    let orders = orders::of_policy(connection, policy.id).await?;
-    let (quote, parts) =
-        policy.refund(&sold, &orders, policy.activated_at.map(|at| health.clock().day_of(at)), day);
-    Ok((quote, parts.into_iter().map(|(order, amount)| (order.id, amount)).collect()))
+) -> Result<()> {
+    let (before, mut cover) = (account.cover.terms.clone(), account.cover);
+    cover.cancel(last_day, quote.free_look);
+    let transition = Transition::new(health, account.policy_id, before, cover.terms, note)
+        .cancelling(Cancelling { last_day, is_in_free_look: quote.free_look });
+    transitions::store(transaction, health, caller, &[transition]).await
 }

@@ -2,13 +2,16 @@
 
 use domain::TextEnum;
 use domain::paging::{Page, PageQuery};
-use domain::policies::{PolicyRequest, Remark, RequestFilter, RequestKind, RequestState};
+use domain::policies::{
+    DatedRemark, PolicyRequest, Remark, RequestFilter, RequestKind, RequestState,
+};
+use domain::premiums::Account;
 use uuid::Uuid;
 
-use super::{cancellation, changes};
-use crate::policies::reading::own;
-use crate::rows::policies;
+use super::change_approval::{self, Approval};
+use super::{cancellation, effective_date};
 use crate::rows::requests::{REQUESTS, close, is_undecided, load, not_found};
+use crate::rows::{policies, premium_accounts};
 use crate::{Health, access};
 use platform::db::{Conditions, Sql};
 use platform::{Caller, Result};
@@ -20,7 +23,7 @@ pub async fn of_policy(
     policy_id: Uuid,
     query: &PageQuery,
 ) -> Result<Page<PolicyRequest>> {
-    own::require_own(health, caller, user_id, policy_id).await?;
+    access::own_policy(health, caller, user_id, policy_id).await?;
     REQUESTS
         .page(health, query, |sql: &mut Sql| _ = sql.and("r.policy_id =", Some(policy_id)))
         .await
@@ -54,23 +57,75 @@ pub async fn queue(
         .await
 }
 
+/// The request, with its figures as they would be if it were approved today.
+pub async fn as_of_today(
+    health: &Health,
+    caller: &Caller,
+    id: Uuid,
+    effective_date: &Option<String>,
+) -> Result<PolicyRequest> {
+    access::admin(health, caller).await?;
+    let (mut request, account) = load_dated(health, caller, id, effective_date).await?;
+    let mut connection = health.pool().acquire().await?;
+    match &request.change {
+        Some(asked) => {
+            let policy = policies::load(&mut *connection, request.policy_id).await?;
+            request.change = Some(
+                change_approval::price_today(
+                    &mut connection,
+                    health,
+                    &policy,
+                    &account,
+                    &request,
+                    asked,
+                )
+                .await?
+                .quote,
+            );
+        }
+        None => {
+            let day = cancellation::last_day(health, None, Some(&request));
+            request.cancellation =
+                Some(cancellation::quote(&mut connection, health, &account, day).await?);
+        }
+    }
+    Ok(request)
+}
+
+async fn load_dated(
+    health: &Health,
+    caller: &Caller,
+    id: Uuid,
+    typed: &Option<String>,
+) -> Result<(PolicyRequest, Account)> {
+    let mut request = load(health.pool(), id).await?;
+    let account = premium_accounts::load(health.pool(), health.clock(), request.policy_id).await?;
+    if request.state == RequestState::Waiting {
+        request.effective_date =
+            effective_date(caller, &account, typed)?.or(request.effective_date);
+    }
+    Ok((request, account))
+}
+
 /// Approving it again does nothing.
 pub async fn approve(
     health: &Health,
     caller: &Caller,
     id: Uuid,
-    remark: &Remark,
+    input: &DatedRemark,
 ) -> Result<PolicyRequest> {
     access::admin(health, caller).await?;
-    let (note, request) = (remark.parse()?, load(health.pool(), id).await?);
+    let note = input.remark.parse()?;
+    let (request, _) = &load_dated(health, caller, id, &input.effective_date).await?;
     match request.kind {
-        RequestKind::Change => changes::approve(health, caller, &request, note.as_deref()).await?,
+        RequestKind::Change => {
+            Approval { health, caller, request, note: note.as_deref() }.run().await?
+        }
         RequestKind::Cancellation => {
             let mut transaction = health.pool().begin().await?;
-            let policy = policies::lock(&mut transaction, request.policy_id).await?;
+            policies::lock_member_of(&mut transaction, request.policy_id).await?;
             if is_undecided(&mut transaction, id, RequestState::Approved).await? {
-                cancellation::approve(&mut transaction, health, caller, &policy, &request, note)
-                    .await?;
+                cancellation::approve(&mut transaction, health, caller, request, note).await?;
             }
             transaction.commit().await?;
         }
@@ -102,7 +157,7 @@ pub async fn withdraw(
     policy_id: Uuid,
     id: Uuid,
 ) -> Result<PolicyRequest> {
-    own::require_own(health, caller, user_id, policy_id).await?;
+    access::own_policy(health, caller, user_id, policy_id).await?;
     let request = Some(load(health.pool(), id).await?)
         .filter(|request| request.policy_id == policy_id)
         .ok_or_else(not_found)?;

@@ -11,6 +11,7 @@ use uuid::Uuid;
 
 use super::transitions;
 use crate::Health;
+use crate::rows::policies;
 use platform::{Caller, Result};
 
 const BATCH: i64 = 500;
@@ -94,7 +95,7 @@ async fn advance_these(health: &Health, due: &[Uuid]) -> Result<bool> {
     let mut transaction = health.pool().begin().await?;
     // Requests wait for this, so it must not wait out an import.
     sqlx::query!("SET LOCAL lock_timeout = '15s'").execute(&mut *transaction).await?;
-    transitions::lock_members_of(&mut transaction, due).await?;
+    policies::lock_members_of(&mut transaction, due).await?;
     transitions::bring_up_to_date(&mut transaction, health, due).await?;
     transaction.commit().await?;
     Ok(true)

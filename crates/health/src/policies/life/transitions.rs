@@ -2,8 +2,10 @@
 
 use chrono::{DateTime, NaiveDate, Utc};
 use domain::audit::SubjectKind;
+use domain::jobs::Work;
 use domain::letters::PolicyNews;
 use domain::policies::{Life, PolicyStatus, PolicyTerms};
+use domain::premiums::{Account, Refund};
 use serde::{Deserialize, Serialize};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
@@ -11,9 +13,10 @@ use uuid::Uuid;
 
 use crate::Health;
 use crate::announcements::{Announcement, announce};
-use crate::premiums::refunds;
+use crate::premiums::ledger;
+use crate::rows::premium_accounts;
 use platform::audit::{self, Event};
-use platform::{Caller, Result};
+use platform::{Caller, Result, jobs};
 
 #[derive(Serialize)]
 pub(crate) struct Transition {
@@ -27,7 +30,13 @@ pub(crate) struct Transition {
     day: NaiveDate,
     at: DateTime<Utc>,
     #[serde(skip)]
-    is_cancellation: bool,
+    cancellation: Option<Cancelling>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Cancelling {
+    pub last_day: NaiveDate,
+    pub is_in_free_look: bool,
 }
 
 impl Transition {
@@ -39,12 +48,22 @@ impl Transition {
         note: Option<String>,
     ) -> Self {
         let at = health.clock().now();
-        Self { id, before, after, note, day: health.clock().day_of(at), at, is_cancellation: false }
+        Self { id, before, after, note, day: health.clock().day_of(at), at, cancellation: None }
     }
 
     /// It is announced as one even for a policy that has lapsed meanwhile, and so keeps its status.
-    pub fn cancelling(self) -> Self {
-        Self { is_cancellation: true, ..self }
+    pub fn cancelling(self, cancelling: Cancelling) -> Self {
+        Self { cancellation: Some(cancelling), ..self }
+    }
+
+    /// Gives what goes back by itself.
+    fn apply_to(&self, account: &mut Account) -> Vec<Refund> {
+        match self.cancellation {
+            Some(Cancelling { last_day, is_in_free_look }) => {
+                account.cancel(last_day, is_in_free_look)
+            }
+            None => account.edit(self.after.clone(), self.day),
+        }
     }
 
     fn event(&self) -> Event<'_> {
@@ -62,7 +81,7 @@ impl Transition {
     fn announcement(&self) -> Option<Announcement> {
         let cancelled = ("policy.cancelled", Some(PolicyNews::Cancelled));
         let (kind, news) = match self.after.status {
-            _ if self.is_cancellation => cancelled,
+            _ if self.cancellation.is_some() => cancelled,
             _ if self.after == self.before => return None,
             status if status == self.before.status => ("policy.updated", None),
             PolicyStatus::Pending => return None,
@@ -80,24 +99,40 @@ impl Transition {
     }
 }
 
-/// The transaction must hold the members' locks. Whatever the new dates make overdue happens too.
+/// The transaction must hold the members' locks. The accounts follow, and whatever the new dates
+/// make overdue happens too.
 pub(crate) async fn store(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
     transitions: &[Transition],
 ) -> Result<()> {
+    let mut ids: Vec<Uuid> = transitions.iter().map(|transition| transition.id).collect();
+    let mut accounts = premium_accounts::load_all(&mut **transaction, health.clock(), &ids).await?;
     Box::pin(write(transaction, health, caller, transitions)).await?;
-    let ids: Vec<Uuid> = transitions.iter().map(|transition| transition.id).collect();
-    let ids: Vec<Uuid> = sqlx::query_scalar!(
-        r#"SELECT unnest($1::uuid[]) AS "id!"
-           UNION SELECT renewal_of
+    for (transition, account) in transitions.iter().zip(&mut accounts) {
+        let refunds = transition.apply_to(account);
+        ledger::send_back(transaction, health, caller, account, &refunds).await?;
+    }
+    if accounts.iter().any(|account| account.autopay) {
+        jobs::queue(transaction, health, Work::CollectPremiums).await?;
+    }
+
+    let renewed = sqlx::query_scalar!(
+        r#"SELECT DISTINCT renewal_of AS "id!"
            FROM insurance_policies
-           WHERE id = ANY ($1) AND renewal_of IS NOT NULL"#,
+           WHERE id = ANY ($1) AND renewal_of <> ALL ($1)"#,
         &ids
     )
     .fetch_all(&mut **transaction)
     .await?;
+    if !renewed.is_empty() {
+        accounts.extend(
+            premium_accounts::load_all(&mut **transaction, health.clock(), &renewed).await?,
+        );
+        ids.extend(renewed);
+    }
+    ledger::save_all(transaction, health, &mut accounts).await?;
     bring_up_to_date(transaction, health, &ids).await
 }
 
@@ -130,11 +165,7 @@ async fn write(
         transitions.iter().map(Transition::event).collect(),
     )
     .await?;
-    for rejected in
-        transitions.iter().filter(|transition| transition.after.status == PolicyStatus::Rejected)
-    {
-        refunds::owe_everything(transaction, health, caller, rejected.id).await?;
-    }
+
     let announcements: Vec<Announcement> =
         transitions.iter().filter_map(Transition::announcement).collect();
     announce(transaction, health, &announcements).await
@@ -192,7 +223,7 @@ pub(crate) async fn bring_up_to_date(
             note: None,
             day,
             at,
-            is_cancellation: false,
+            cancellation: None,
         })
     };
     loop {
@@ -215,24 +246,6 @@ pub(crate) async fn bring_up_to_date(
         &days as _
     )
     .execute(&mut **transaction)
-    .await?;
-    Ok(())
-}
-
-/// In the order of their ids, so that two batches cannot each wait for the other.
-pub(crate) async fn lock_members_of(
-    transaction: &mut PgTransaction<'_>,
-    policy_ids: &[Uuid],
-) -> Result<()> {
-    sqlx::query!(
-        "SELECT count(*)
-         FROM (
-             SELECT FROM users
-             WHERE id IN (SELECT primary_user_id FROM insurance_policies WHERE id = ANY ($1))
-             ORDER BY id FOR NO KEY UPDATE) locked",
-        policy_ids
-    )
-    .fetch_one(&mut **transaction)
     .await?;
     Ok(())
 }

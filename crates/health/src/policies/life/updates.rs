@@ -1,16 +1,39 @@
 //! An admin sets a policy's status, number or dates.
 
-use domain::policies::{Policy, PolicyStatus, PolicyUpdate};
-use domain::{Code, TextEnum};
-
+use domain::policies::{Policy, PolicyStatus, PolicyTerms, PolicyUpdate, TermsChange};
+use domain::premiums::{Cover, Effect};
+use domain::{Code, Problem, TextEnum};
+use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::cancellation;
 use super::transitions::{self, Transition};
-use crate::rows::policies;
-use crate::rows::requests;
+use crate::rows::{covers, policies, premium_accounts, requests};
 use crate::{Health, access};
 use platform::{Caller, Result};
+
+/// What the update would do to the account. `None` if it leaves the status and dates as they are.
+pub async fn effect(
+    health: &Health,
+    caller: &Caller,
+    id: Uuid,
+    input: &PolicyUpdate,
+) -> Result<Option<Effect>> {
+    access::admin(health, caller).await?;
+    let change = input.parse()?;
+    let mut connection = health.pool().acquire().await?;
+    let account = premium_accounts::load(&mut *connection, health.clock(), id).await?;
+    let after = terms_after(&mut connection, health, id, &account.cover, &change).await?;
+    let before = PolicyTerms {
+        external_policy_id: after.as_ref().ok().and_then(|after| after.external_policy_id.clone()),
+        ..account.cover.terms.clone()
+    };
+    if after.as_ref() == Ok(&before) {
+        return Ok(None);
+    }
+    check_revision(&policies::load(&mut *connection, id).await?, input)?;
+    Ok(Some(account.effect_of(&after?, health.clock().today())))
+}
 
 pub async fn update(
     health: &Health,
@@ -22,40 +45,54 @@ pub async fn update(
     let change = input.parse()?;
     let mut transaction = health.pool().begin().await?;
     let policy = policies::lock(&mut transaction, id).await?;
-    let before = policy.terms();
-    let after = before.changed_by_admin(&change, health.clock().today());
-    if after.as_ref() == Ok(&before) && change.note.is_none() {
+    let cover = premium_accounts::load(&mut *transaction, health.clock(), id).await?.cover;
+    let after = terms_after(&mut transaction, health, id, &cover, &change).await?;
+    if after.as_ref() == Ok(&cover.terms) && change.note.is_none() {
         return Ok(policy);
     }
-    if input.expected_revision.is_some_and(|expected| expected != policy.revision) {
-        let detail = format!(
-            "Someone else changed this policy after you opened it, so your change \
-             was not saved. It is now “{}”. Check it before you try again.",
-            policy.status.label(),
-        );
-        return Err(Code::ChangedMeanwhile.because(detail).into());
-    }
+    check_revision(&policy, input)?;
     let cancels = change.status == Some(PolicyStatus::Cancelled) && policy.status.is_open();
     let asked =
         if cancels { requests::waiting_cancellation(&mut *transaction, id).await? } else { None };
     match asked {
         Some(request) => {
-            cancellation::approve(&mut transaction, health, caller, &policy, &request, change.note)
-                .await?
+            cancellation::approve(&mut transaction, health, caller, &request, change.note).await?
         }
         None => {
-            let after = after?;
-            policies::neighbours(&mut *transaction, id).await?.check(&after)?;
-            transitions::store(
-                &mut transaction,
-                health,
-                caller,
-                &[Transition::new(health, id, before, after, change.note)],
-            )
-            .await?;
+            let transition = Transition::new(health, id, cover.terms, after?, change.note);
+            transitions::store(&mut transaction, health, caller, &[transition]).await?;
         }
     }
     let policy = policies::load(&mut *transaction, id).await?;
     transaction.commit().await?;
     Ok(policy)
+}
+
+/// The inner result is the rules' answer, which waits until a conflict has been ruled out.
+async fn terms_after(
+    connection: &mut PgConnection,
+    health: &Health,
+    id: Uuid,
+    cover: &Cover,
+    change: &TermsChange,
+) -> Result<Result<PolicyTerms, Problem>> {
+    let taken = covers::taken_terms(&mut *connection, health.clock(), &[id]).await?.concat();
+    let neighbours = policies::neighbours(connection, id).await?;
+    Ok(cover.terms_after(change, &taken, health.clock().today()).and_then(|after| {
+        if after != cover.terms {
+            neighbours.check(&after)?;
+        }
+        Ok(after)
+    }))
+}
+
+fn check_revision(policy: &Policy, input: &PolicyUpdate) -> Result<(), Problem> {
+    if input.expected_revision.is_none_or(|expected| expected == policy.revision) {
+        return Ok(());
+    }
+    Err(Code::ChangedMeanwhile.because(format!(
+        "Someone else changed this policy after you opened it, so your change \
+         was not saved. It is now “{}”. Check it before you try again.",
+        policy.status.label(),
+    )))
 }

@@ -58,25 +58,6 @@ impl Lookup for OwnPolicy {
     }
 }
 
-/// Refuses as [`get`] does, without reading the policy.
-pub(crate) async fn require_own(
-    health: &Health,
-    caller: &Caller,
-    user_id: Uuid,
-    id: Uuid,
-) -> Result<()> {
-    access::member(health, caller, user_id).await?;
-    sqlx::query!(
-        "SELECT id FROM insurance_policies WHERE id = $1 AND primary_user_id = $2",
-        id,
-        user_id
-    )
-    .fetch_optional(health.pool())
-    .await?
-    .ok_or_else(Policy::not_found)?;
-    Ok(())
-}
-
 pub async fn list(
     health: &Health,
     caller: &Caller,
@@ -134,6 +115,6 @@ pub async fn events(
     id: Uuid,
     query: &PageQuery,
 ) -> Result<Page<AuditEvent>> {
-    require_own(health, caller, user_id, id).await?;
+    access::own_policy(health, caller, user_id, id).await?;
     audit::events_of(health, caller, id, query).await
 }

@@ -3,6 +3,7 @@
 use domain::TextEnum;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{Policy, PolicyFilter};
+use domain::premiums::BalanceKind;
 use uuid::Uuid;
 
 use crate::rows::policies::{self, POLICIES};
@@ -31,20 +32,28 @@ pub async fn search(
     let status = filter.status.map(|status| IndexedFilter::Text("r.status", status.as_str()));
     let benefit = filter.benefit_id.map(|id| IndexedFilter::Id("r.benefit_id", id));
     let indexed: Vec<IndexedFilter> = status.into_iter().chain(benefit).collect();
-    let list = List { indexed: &indexed, ..POLICIES };
+    let planning = filter.standing.map(|_| Planning::Afresh);
+    let list = List { indexed: &indexed, planning, ..POLICIES };
+    let narrow = |sql: &mut Sql| {
+        sql.and("r.primary_user_id =", filter.primary_user_id);
+        if let Some(standing) = filter.standing {
+            let amount = if standing == BalanceKind::Due { "due_amount" } else { "credit_amount" };
+            sql.push(format_args!(
+                " AND r.id IN (SELECT id FROM premium_accounts WHERE {amount} > 0)"
+            ));
+        }
+    };
     let among = async |ids: &[Uuid]| {
         let is_among = |sql: &mut Sql| {
             sql.push(" AND r.id = ANY ((SELECT ").push_bind(ids).push(")::uuid[])");
-            sql.and("r.primary_user_id =", filter.primary_user_id);
+            narrow(sql);
         };
         list.page_of_rows(health, query, is_among, policies::read).await
     };
     let totals = Some((&health.0.large_totals, format!("{filter:?}")));
-    let of_member = |sql: &mut Sql| _ = sql.and("r.primary_user_id =", filter.primary_user_id);
+
     let Some(search) = &search else {
-        return List { totals, ..list }
-            .page_of_rows(health, query, of_member, policies::read)
-            .await;
+        return List { totals, ..list }.page_of_rows(health, query, narrow, policies::read).await;
     };
 
     if let named = whole_matches(health, search).await?
@@ -64,7 +73,7 @@ pub async fn search(
     let numbered =
         if search.has_trigram() { None } else { Some(numbered_policies(health, search).await?) };
     let matches = |sql: &mut Sql| {
-        of_member(sql);
+        narrow(sql);
         holders.push(sql.push(" AND ("), "r.primary_user_id");
         match numbered.as_ref().filter(|numbered| numbered.is_complete) {
             Some(all) => sql.push(" OR r.id = ANY (").push_bind(&all.ids).push("))"),
@@ -72,7 +81,7 @@ pub async fn search(
         };
     };
     let some_matches = |sql: &mut Sql| {
-        of_member(sql);
+        narrow(sql);
         holders.push_ids(sql.push(" AND "), "r.primary_user_id");
     };
     let sample = (!holders.is_complete()).then_some(&some_matches as &dyn Filter);

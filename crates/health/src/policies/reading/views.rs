@@ -6,7 +6,7 @@ use domain::paging::MAX_LIMIT;
 use domain::policies::{
     BenefitSummary, Enrolment, Nominee, NomineePerson, Policy, PolicyDetails, PolicyRequest,
 };
-use domain::premiums::Order;
+use domain::premiums::{Account, Entry};
 use platform::db::Lookup;
 use platform::{Caller, Error, Result, audit};
 use serde::Deserialize;
@@ -16,7 +16,10 @@ use uuid::Uuid;
 
 use crate::premiums::wallets::{self, Balance};
 use crate::rows::policies::PolicyRow;
+use crate::rows::premium_accounts::AccountRow;
 use crate::{Health, access};
+
+const LATEST_ENTRIES: i64 = 3;
 
 pub struct PolicyView {
     pub details: PolicyDetails,
@@ -30,8 +33,9 @@ pub struct Overview {
     pub policy_view: PolicyView,
     /// The latest, newest first.
     pub events: Vec<AuditEvent>,
-    /// Oldest first.
-    pub orders: Vec<Order>,
+    pub account: Account,
+    /// The latest few, newest first.
+    pub entries: Vec<Entry>,
     pub balance: Balance,
 }
 
@@ -58,7 +62,8 @@ pub async fn overview(
     Ok(Overview {
         policy_view: row.view.read(health)?,
         events: row.events.into_iter().map(|event| audit::as_seen_by(caller, event)).collect(),
-        orders: row.orders,
+        account: row.account.into_account(health.clock()),
+        entries: row.entries,
         balance: wallets::balance_for_page(health, row.wallet_account_id.as_deref()).await,
     })
 }
@@ -137,7 +142,8 @@ impl Lookup for Views {
 pub(crate) struct OverviewRow {
     view: ViewRow,
     events: Vec<AuditEvent>,
-    orders: Vec<Order>,
+    account: AccountRow,
+    entries: Vec<Entry>,
     wallet_account_id: Option<String>,
 }
 
@@ -164,11 +170,12 @@ impl Lookup for Overviews {
                            FROM records.audit_events e
                            WHERE subject_id = asked.id
                            ORDER BY created_at DESC, id DESC LIMIT (SELECT $3::bigint)),
-                       'orders', ARRAY(
-                           SELECT o
-                           FROM records.orders o
+                       'account', (SELECT a FROM records.premium_accounts a WHERE a.id = asked.id),
+                       'entries', ARRAY(
+                           SELECT e
+                           FROM records.premium_entries e
                            WHERE policy_id = asked.id
-                           ORDER BY created_at, id))
+                           ORDER BY created_at DESC, id DESC LIMIT (SELECT $4::bigint)))
                    FROM records.policy_views v
                    WHERE v.id = asked.id AND v.primary_user_id = asked.user_id
                ) AS "overview: Json<OverviewRow>"
@@ -178,7 +185,8 @@ impl Lookup for Overviews {
                ORDER BY place"#,
             &user_ids,
             &ids,
-            MAX_LIMIT
+            MAX_LIMIT,
+            LATEST_ENTRIES
         )
         .fetch_all(connection)
         .await

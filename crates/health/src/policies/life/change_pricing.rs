@@ -1,0 +1,82 @@
+//! Prices a change of people for a policy, and for the renewal that follows it.
+
+use domain::Code;
+use domain::policies::{Application, ChangeDays, ChangeQuote, Policy};
+use domain::premiums::Account;
+use platform::{Error, Result};
+use sqlx::PgConnection;
+
+use crate::Health;
+use crate::policies::buying::offer::Offer;
+use crate::rows::{policies, premium_accounts};
+
+pub(super) struct PricedChange {
+    pub offer: Offer,
+    pub quote: ChangeQuote,
+}
+
+pub(super) struct RenewalChange {
+    pub policy: Policy,
+    pub offer: Offer,
+    pub account: Account,
+}
+
+pub(super) async fn price(
+    connection: &mut PgConnection,
+    health: &Health,
+    policy: &Policy,
+    account: &Account,
+    application: &Application,
+    days: ChangeDays,
+) -> Result<PricedChange> {
+    let sold = policies::sold_details(&mut *connection, policy.id).await?;
+    let offer =
+        Offer::for_change(&mut *connection, policy, sold, application, days.asked_on).await?;
+    let mut quote = policy.quote_change(&offer.quote, account, days)?;
+    if let Some(RenewalChange { offer, account, .. }) =
+        of_renewal(connection, health, policy, &quote).await?
+    {
+        let mut cover = account.cover.clone();
+        cover.replace_rate(offer.quote.rate());
+        quote.renewal_difference_amount = Some(cover.cost(account.period()) - account.cost());
+    }
+    Ok(PricedChange { offer, quote })
+}
+
+/// On the renewal's own plans, with the ages on its start date. `None` if its people stay as they are.
+pub(super) async fn of_renewal(
+    connection: &mut PgConnection,
+    health: &Health,
+    renewed: &Policy,
+    quote: &ChangeQuote,
+) -> Result<Option<RenewalChange>> {
+    let found = sqlx::query_scalar!(
+        r#"SELECT id AS "id!" FROM live_renewals WHERE renewal_of = $1 AND is_open(status)"#,
+        renewed.id
+    );
+    let Some(id) = found.fetch_optional(&mut *connection).await? else { return Ok(None) };
+    let policy = policies::load(&mut *connection, id).await?;
+    let people = policy.people_following(renewed, &quote.dependant_ids);
+    if people == policy.dependant_ids {
+        return Ok(None);
+    }
+    let sold = policies::sold_details(&mut *connection, id).await?;
+    let start = policy.start_date.unwrap_or_else(|| health.clock().today());
+    let offer = match Offer::for_change(
+        &mut *connection,
+        &policy,
+        sold,
+        &policy.application(Some(people), None),
+        start,
+    )
+    .await
+    {
+        Err(Error::Refused(problem)) if problem.code == Code::PlanNotAvailable => {
+            let advice = "The renewal that is already bought cannot take this change. Cancel the renewal first, then renew again afterwards.";
+            return Err(problem.code.because(format!("{advice} {}", problem.detail)).into());
+        }
+        other => other?,
+    };
+    let account = premium_accounts::load(connection, health.clock(), id).await?;
+    Ok(Some(RenewalChange { policy, offer, account }))
+}

@@ -1,0 +1,119 @@
+//! Every change to an account goes through here, in a transaction that holds the member's lock.
+
+use domain::audit::SubjectKind;
+use domain::jobs::Work;
+use domain::policies::Policy;
+use domain::premiums::{Account, Line, PaymentMethod, Refund};
+use platform::audit::{self, Event};
+use platform::{Caller, Result, jobs, new_id};
+use serde_json::json;
+use sqlx::PgTransaction;
+use uuid::Uuid;
+
+use super::payouts;
+use crate::Health;
+use crate::rows::entries::{self, NewEntry};
+use crate::rows::premium_accounts;
+
+/// Begins a change to the account of this member's policy. The caller has been checked.
+pub async fn open(
+    health: &Health,
+    user_id: Uuid,
+    policy_id: Uuid,
+) -> Result<(PgTransaction<'static>, Account)> {
+    let mut transaction = health.pool().begin().await?;
+    let account = premium_accounts::lock(&mut transaction, health.clock(), policy_id).await?;
+    if account.user_id != user_id {
+        return Err(Policy::not_found().into());
+    }
+    Ok((transaction, account))
+}
+
+pub async fn add(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    account: &mut Account,
+    new: Vec<NewEntry>,
+) -> Result<()> {
+    entries::add(transaction, health.clock(), caller, account.policy_id, &new).await?;
+    account.lines.extend(new.iter().map(|entry| entry.line));
+    Ok(())
+}
+
+/// Records the refunds as owed. A job pays those to a wallet, and an admin the rest.
+pub async fn send_back(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    account: &mut Account,
+    refunds: &[Refund],
+) -> Result<()> {
+    if refunds.is_empty() {
+        return Ok(());
+    }
+    let lines: Vec<Line> =
+        refunds.iter().map(|refund| refund.payment.refund(new_id(), refund.amount)).collect();
+    add(transaction, health, caller, account, lines.iter().copied().map(NewEntry::from).collect())
+        .await?;
+    let mut events = Vec::new();
+    for (line, Refund { payment, amount }) in lines.iter().zip(refunds) {
+        let event = if payment.method == Some(PaymentMethod::Wallet) {
+            owe_to_wallet(transaction, health, line, payment.id).await?;
+            Event::new(SubjectKind::Order, payment.id, "refund_owed")
+        } else {
+            payouts::open(transaction, health, line.id, "The payment did not come from a wallet.")
+                .await?;
+            Event::new(SubjectKind::Policy, account.policy_id, "refund_owed")
+        };
+        events.push(event.changing(&(), &json!({ "amount": amount })));
+    }
+    audit::record_all(transaction, health, caller, events).await
+}
+
+async fn owe_to_wallet(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    refund: &Line,
+    order_id: Uuid,
+) -> Result<()> {
+    sqlx::query!(
+        "WITH counted AS (
+             UPDATE orders
+             SET refund_amount = refund_amount + $3, last_modified_at = $4
+             WHERE id = $2)
+         INSERT INTO refunds (id, order_id, amount, created_at)
+         VALUES ($1, $2, $3, $4)",
+        refund.id,
+        order_id,
+        refund.amount,
+        health.clock().now()
+    )
+    .execute(&mut **transaction)
+    .await?;
+    jobs::queue(transaction, health, Work::PayRefund(refund.id)).await
+}
+
+/// The last step of every change.
+pub async fn save(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    account: &mut Account,
+) -> Result<()> {
+    save_all(transaction, health, std::slice::from_mut(account)).await
+}
+
+pub async fn save_all(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    accounts: &mut [Account],
+) -> Result<()> {
+    for account in accounts.iter_mut() {
+        if let spare @ 1.. = account.spare_write_off() {
+            let reason = Some("This much of what was written off is no longer owed.".to_owned());
+            let entry = NewEntry { reason, ..Line::write_off(new_id(), -spare).into() };
+            add(transaction, health, &Caller::system(), account, vec![entry]).await?;
+        }
+    }
+    premium_accounts::save(transaction, accounts, health.clock().today()).await
+}

@@ -1,0 +1,99 @@
+//! Refunds that an admin makes by hand.
+
+use domain::Code;
+use domain::audit::SubjectKind;
+use domain::letters::PolicyNews;
+use domain::premiums::{Entry, EntryState, PayoutInput};
+use platform::audit::Event;
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result};
+use serde_json::json;
+use sqlx::PgTransaction;
+use uuid::Uuid;
+
+use super::ledger;
+use crate::announcements::{Announcement, announce};
+use crate::rows::{entries, orders};
+use crate::{Health, access};
+
+pub(super) async fn open(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    entry_id: Uuid,
+    reason: &str,
+) -> Result<()> {
+    sqlx::query!(
+        "INSERT INTO payouts (id, policy_id, amount, reason, since)
+         SELECT id, policy_id, amount, $2, $3 FROM premium_entries WHERE id = $1
+         ON CONFLICT DO NOTHING",
+        entry_id,
+        reason,
+        health.clock().today()
+    )
+    .execute(&mut **transaction)
+    .await?;
+    Ok(())
+}
+
+/// One transfer can make several payouts of a policy, as a daily payer has one for each day. Gives the first.
+pub async fn mark_made(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    policy_id: Uuid,
+    ids: &[Uuid],
+    input: &PayoutInput,
+) -> Result<Entry> {
+    access::admin(health, caller).await?;
+    let idempotency = Idempotency::new(health, caller, &("make payouts", policy_id, ids, input))?;
+    idempotency
+        .run(async {
+            let (reference, first) = (input.parse()?, *ids.first().ok_or_else(Entry::not_found)?);
+            let (mut transaction, _) = ledger::open(health, user_id, policy_id).await?;
+            let (mut amount, mut announcements) = (0, Vec::new());
+            for id in ids {
+                let entry = entries::load(&mut *transaction, policy_id, *id).await?;
+                if entry.state != EntryState::Payout {
+                    return Err(Code::Conflict
+                        .because(
+                            "This is not a payout that is waiting. It may already have been made.",
+                        )
+                        .into());
+                }
+                amount += entry.amount;
+                if let Some(order_id) = store(&mut transaction, health, *id, &reference).await? {
+                    let order = orders::load(&mut *transaction, order_id).await?;
+                    announcements.push(Announcement::of_order(&order, "order.refunded", None));
+                }
+            }
+            Event::new(SubjectKind::Policy, policy_id, "paid_out")
+                .changing(&(), &json!({ "amount": amount, "reference": reference }))
+                .record(&mut transaction, health, caller)
+                .await?;
+            announcements.push(Announcement::by_mail(policy_id, PolicyNews::PaidOut { amount }));
+            announce(&mut transaction, health, &announcements).await?;
+            let entry = entries::load(&mut *transaction, policy_id, first).await?;
+            idempotency.commit(transaction, entry).await
+        })
+        .await
+}
+
+/// Gives the order that it refunds, if the payment came from a wallet.
+async fn store(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    id: Uuid,
+    reference: &str,
+) -> Result<Option<Uuid>> {
+    let refunded = sqlx::query_scalar!(
+        "WITH made AS (UPDATE payouts SET reference = $2, made_at = $3 WHERE id = $1)
+         UPDATE orders
+         SET last_modified_at = $3
+         WHERE id = (SELECT order_id FROM refunds WHERE id = $1)
+         RETURNING id",
+        id,
+        reference,
+        health.clock().now()
+    );
+    Ok(refunded.fetch_optional(&mut **transaction).await?)
+}
