@@ -14,6 +14,8 @@ mod messages;
 mod openapi;
 mod policies;
 mod policy_life;
+mod premium_accounts;
+mod premium_reports;
 mod premiums;
 mod probes;
 mod users;
@@ -56,6 +58,8 @@ fn routes() -> (Router<Services>, OpenApi) {
         .merge(policy_life::routes())
         .merge(bulk::routes())
         .merge(premiums::routes())
+        .merge(premium_accounts::routes())
+        .merge(premium_reports::routes())
         .merge(locations::routes())
         .merge(checkout::routes())
         .merge(lockouts::routes())

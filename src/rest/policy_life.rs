@@ -2,8 +2,8 @@
 
 use domain::paging::{Page, PageQuery};
 use domain::policies::{
-    Cancellation, ChangeInput, ChangeOutcome, ChangeQuote, Policy, PolicyRequest, RefundQuote,
-    Remark, RenewalInput, RenewalPreview, RequestFilter,
+    Cancellation, ChangeInput, ChangeOutcome, ChangeQuote, DatedRemark, Policy, PolicyRequest,
+    RefundQuote, Remark, RenewalInput, RenewalPreview, RequestFilter,
 };
 use health::policies::buying::renewal;
 use health::policies::life::{cancellation, changes, requests};
@@ -55,24 +55,27 @@ async fn renew_policy(
 }
 
 /// See what cancelling would refund
-#[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/cancel/preview", tag = "After purchase",
+#[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/cancel/preview", tag = "After purchase", request_body = Option<DatedRemark>,
     responses((status = 200, description = "The refund", body = RefundQuote)))]
 async fn preview_cancellation(
     call: Call,
     Path((user_id, id)): Path<(Uuid, Uuid)>,
+    Json(input): Json<DatedRemark>,
 ) -> Answer<RefundQuote> {
-    Ok(Json(cancellation::preview(call.services.health(), &call.caller, user_id, id).await?))
+    Ok(Json(
+        cancellation::preview(call.services.health(), &call.caller, user_id, id, &input).await?,
+    ))
 }
 
 /// Cancel a policy
 ///
 /// A pending policy is cancelled at once. Any other waits for an admin.
-#[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/cancel", tag = "After purchase", request_body = Remark,
+#[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/cancel", tag = "After purchase", request_body = DatedRemark,
     responses((status = 200, description = "The refund, and the policy's status", body = Cancellation)))]
 async fn cancel_policy(
     call: Call,
     Path((user_id, id)): Path<(Uuid, Uuid)>,
-    Json(input): Json<Remark>,
+    Json(input): Json<DatedRemark>,
 ) -> Answer<Cancellation> {
     Ok(Json(cancellation::cancel(call.services.health(), &call.caller, user_id, id, &input).await?))
 }
@@ -138,12 +141,12 @@ async fn list_all_requests(
 /// Approve a request
 ///
 /// Setting a policy's status to `cancelled` also approves its request to cancel.
-#[utoipa::path(post, path = "/policy_requests/{request_id}/approve", tag = "After purchase", request_body = Remark,
+#[utoipa::path(post, path = "/policy_requests/{request_id}/approve", tag = "After purchase", request_body = DatedRemark,
     responses((status = 200, description = "The request", body = PolicyRequest)))]
 async fn approve_request(
     call: Call,
     Path(id): Path<Uuid>,
-    Json(input): Json<Remark>,
+    Json(input): Json<DatedRemark>,
 ) -> Answer<PolicyRequest> {
     Ok(Json(requests::approve(call.services.health(), &call.caller, id, &input).await?))
 }

@@ -5,7 +5,7 @@ use axum::response::Response;
 use domain::Code;
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{Order, OrderFilter, OrderInput, Wallet, WalletLink};
-use health::premiums::{placing, reading, wallets};
+use health::premiums::{placing, reading, receipts, wallets};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
@@ -28,7 +28,7 @@ pub fn routes() -> OpenApiRouter<Services> {
 
 /// Collect a premium from the member's wallet
 ///
-/// Providers only. The amount is the policy's. The answer is 201 whatever became of the payment: see `wallet_txn_data`.
+/// Providers only. The amount is what the policy's account has unpaid for the period. The answer is 201 whatever became of the payment: see `wallet_txn_data`.
 #[utoipa::path(post, path = "/benefit_provider_orders", tag = "Orders", request_body = OrderInput, responses(
     (status = 201, description = "The new order", body = Order),
     (status = 200, description = "The policy's existing order for this period. Nothing was paid", body = Order)))]
@@ -95,6 +95,8 @@ async fn list_payments(
 }
 
 /// Download the receipt for a payment
+///
+/// The id is that of an order, or of any other payment in the account's `entries`.
 #[utoipa::path(get, path = "/users/{user_id}/insurance_policies/{policy_id}/payments/{order_id}/receipt", tag = "Wallets",
     responses((status = 200, description = "The receipt", body = File, content_type = "application/pdf")))]
 async fn get_receipt(
@@ -102,7 +104,7 @@ async fn get_receipt(
     Path((user_id, policy_id, order_id)): Path<(Uuid, Uuid, Uuid)>,
 ) -> Result<Response, Refusal> {
     Ok(file_response(
-        reading::receipt(call.services.health(), &call.caller, user_id, policy_id, order_id)
+        receipts::receipt(call.services.health(), &call.caller, user_id, policy_id, order_id)
             .await?,
     ))
 }

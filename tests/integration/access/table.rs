@@ -77,6 +77,7 @@ const CHANGE_OF_COVER: &str = r#"{"reservation_id": "{reservation_id}", "change"
 const OWN_POLICY: &str =
     r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "dependant_ids": []}"#;
 const SMALLER_FAMILY: &str = r#"{"dependant_ids": []}"#;
+const MENDING: &str = r#"{"reason": "R", "reference": "R"}"#;
 const ENDPOINT: &str = r#"{"api_key_id": "{key_id}", "url": "{own_url}"}"#;
 const RESET: &str = r#"{"token": "{reset_token}", "new_password": "{password}"}"#;
 const ANY_ADDRESS: &str = r#"{"email": "nobody@example.com"}"#;
@@ -173,6 +174,18 @@ pub const TABLE: &[Row] = &[
     rest("GET /users/{user_id}/insurance_policies/{policy_id}/payments", FOR_THE_MEMBER, ""),
     rest("GET /users/{user_id}/insurance_policies/{policy_id}/payments/{order_id}/receipt", FOR_THE_MEMBER, ""),
 
+    rest("GET /users/{user_id}/insurance_policies/{policy_id}/account", FOR_THE_MEMBER, ""),
+    rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/payments", FOR_THE_MEMBER, r#"{"method": "wallet"}"#),
+    rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/payments/{entry_id}/reverse", ADMIN, MENDING),
+    rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/refunds", ADMIN, r#"{"expected_amount": {credit}}"#),
+    rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/refunds/{payout_id}/paid", ADMIN, MENDING),
+    rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/write_offs", ADMIN, r#"{"amount": 100, "reason": "R"}"#),
+    rest("PUT /users/{user_id}/insurance_policies/{policy_id}/account/autopay", &[Owner, Partner], r#"{"enabled": true}"#),
+    rest("GET /users/{user_id}/premium_statement", FOR_THE_MEMBER, ""),
+    rest("GET /premium_accounts", ADMIN, ""),
+    rest("GET /reports/premium_statement?provider_id={provider_id}&month=2027-01", &[Provider, Admin], ""),
+    rest("GET /reports/health", ADMIN, ""),
+
     rest("POST /locations", ADMIN, LOCATION),
     rest("GET /locations", SIGNED_IN, ""),
     rest("GET /locations/{location_id}", SIGNED_IN, ""),
@@ -216,6 +229,9 @@ pub const TABLE: &[Row] = &[
     page("GET /my/policies/{policy_id}/confirmation", OWNER),
     page("GET /my/policies/{policy_id}/form.pdf", OWNER),
     page("GET /my/policies/{policy_id}/receipts/{order_id}", OWNER),
+    page("GET /my/policies/{policy_id}/account", OWNER),
+    page("GET /my/tax-statement", MEMBERS),
+    page("GET /my/tax-statement/download", MEMBERS),
     page("GET /my/policies/{policy_id}/renew", OWNER),
     page("GET /my/policies/{policy_id}/people", OWNER),
     page("GET /my/policies/{policy_id}/nominee", OWNER),
@@ -259,6 +275,12 @@ pub const TABLE: &[Row] = &[
     page("GET /console/policies/{policy_id}/form.pdf", ADMIN),
     page("GET /console/policies/{policy_id}/receipts/{order_id}", ADMIN),
     page("GET /console/orders", ADMIN),
+    page("GET /console/policies/{policy_id}/account", ADMIN),
+    page("GET /console/arrears", ADMIN),
+    page("GET /console/refunds", ADMIN),
+    page("GET /console/health", ADMIN),
+    page("GET /console/statements", ADMIN),
+    page("GET /console/statements/download?provider_id={provider_id}&month=2027-01", ADMIN),
     page("GET /console/members", ADMIN),
     page("GET /console/members/{user_id}", ADMIN),
     page("GET /console/members/{user_id}/profile", ADMIN),
@@ -302,6 +324,13 @@ pub const TABLE: &[Row] = &[
     function("POST /api/ask_for_verification", USERS, "{}"),
     function("POST /api/confirm_address", ANYONE, r#"{"token": "{address_token}"}"#),
     function("POST /api/pay_premium", OWNER, ORDER),
+    function("POST /api/pay_due", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}"}"#),
+    function("POST /api/switch_autopay", OWNER, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "enabled": true}"#),
+    function("POST /api/record_payment", ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "method": "cash", "amount": "1"}"#),
+    function("POST /api/write_off", ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "amount": "1", "reason": "R"}"#),
+    function("POST /api/reverse_entry", ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "entry_id": "{entry_id}", "reason": "R"}"#),
+    function("POST /api/send_credit_back", ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "expected_amount": {credit}}"#),
+    function("POST /api/mark_payouts_made", ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "entry_ids": ["{payout_id}"], "reference": "R"}"#),
     function("POST /api/retry_payment", OWNER_OR_ADMIN, r#"{"order_id": "{order_id}"}"#),
     function("POST /api/link_wallet", ADMIN, r#"{"user_id": "{user_id}", "account_id": "{account_id}"}"#),
     function("POST /api/start_checkout", MEMBERS, r#"{"checkout": {"studioId": "{studio_id}"}}"#),

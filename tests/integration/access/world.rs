@@ -195,6 +195,11 @@ impl World {
         policy
     }
 
+    async fn pay_in_cash(&self) -> Value {
+        let path = self.owner.policy_path(&self.policy().await, "/account/payments");
+        self.admin.post(&path, json!({ "method": "cash", "amount": 100_000 })).await.created()
+    }
+
     /// For an account of its own, as if it had been mailed.
     async fn mailed_link(&self, purpose: &str) -> String {
         let (token, id) = (format!("t{}", unique()), format!("md5('{purpose}')::uuid"));
@@ -225,6 +230,20 @@ impl World {
                 text(&create("/dependants", person("child", "Tara", "2020-01-01")).await["id"])
             }
             "policy_id" => text(&self.policy().await["id"]),
+            "entry_id" => text(&self.pay_in_cash().await["id"]),
+            "credit" => {
+                self.pay_in_cash().await;
+                admin.activate(&self.policy().await, json!({ "end_date": "2027-01-15" })).await;
+                "99000".to_owned()
+            }
+            "payout_id" => {
+                let policy = self.policy().await;
+                self.pay_in_cash().await;
+                admin.update_policy(&policy, json!({ "status": "rejected" })).await.ok();
+                text(
+                    &admin.get(&owner.policy_path(&policy, "/account")).await.ok()["entries"][0]["id"],
+                )
+            }
             "account_id" => self.account_id.clone(),
             "order_id" => {
                 let provider = self.app.anyone.token_for_key(&self.keys[&Who::Provider]).await;
