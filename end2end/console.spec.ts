@@ -48,6 +48,7 @@ test("the second admin to decide on a policy is warned, and is offered only what
   ]);
   await field(page, "End date").fill("2028-03-31");
   await press(page, "Save changes");
+  await press(page, "Confirm and save");
   await expectText(page, "End date: from 9 Jun 2028 to 31 Mar 2028");
 
   await otherPage.getByText("The insurer turned it down").click();

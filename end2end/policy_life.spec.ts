@@ -70,15 +70,15 @@ test("a member adds a baby and then cancels, and an admin approves each", async 
 
   await page.reload();
   await follow(page, "Cancel this policy");
-  // The same share of the ₹8,280 that has now been paid.
-  await expectText(page, "₹5,557.80");
+  // Those 245 days, at the new premium of ₹8,760.
+  await expectText(page, "₹5,880.00");
   await inspect(page, "cancel");
   await press(page, "Ask to cancel");
   await inspect(page, "policy-request");
   await approve();
   await demo.sandbox("PUT", "/control/clock", { now: "2027-06-10T07:00:00Z" });
   await page.reload();
-  await expectText(page, /Cancelled.*₹980\.00 refunded.*₹4,577\.80 refunded/s);
+  await expectText(page, /Cancelled.*Refunded\s*−₹4,900\.00.*Refunded\s*−₹980\.00/s);
 });
 
 test("an admin exports the queue, sees a file's errors, and activates from the corrected one", async ({

@@ -37,6 +37,11 @@ impl FormScope {
         self.typed(name).and_then(|mut values| values.pop()).unwrap_or(initial)
     }
 
+    fn warning(&self) -> Option<String> {
+        let problem = self.refused.as_ref()?.problem()?;
+        (problem.code == domain::Code::NeedsConfirmation).then(|| problem.detail.clone())
+    }
+
     pub fn error(&self, name: &str) -> Option<String> {
         let errors = &self.refused.as_ref()?.problem()?.errors;
         errors
@@ -108,6 +113,17 @@ pub fn Submit(
     view! { <div><button class=class>{children()}</button></div> }
 }
 
+/// Carries the text that the admin has been shown: the warning that came back, or else `shown`.
+/// Call it inside the form. The server function goes ahead only if that text still holds.
+pub fn acknowledgement(shown: Option<String>) -> impl IntoView {
+    hidden("acknowledged", &FormScope::current().warning().or(shown))
+}
+
+/// Whether this form has come back with a warning, so that its button confirms.
+pub fn awaits_confirmation() -> bool {
+    FormScope::current().warning().is_some()
+}
+
 /// Takes the focus, and links each error to its field.
 pub(super) fn error_summary(submission: &Submission, body: &str) -> Option<impl IntoView + use<>> {
     let problem = submission.problem()?;
@@ -126,9 +142,15 @@ pub(super) fn error_summary(submission: &Submission, body: &str) -> Option<impl 
                 .into_any()
         }
     };
+    let (class, title) = match problem.code {
+        domain::Code::NeedsConfirmation => {
+            ("callout callout-warning", "Nothing is saved yet. Check this, then confirm")
+        }
+        _ => ("callout callout-danger", "There is a problem"),
+    };
     Some(view! {
-        <div role="alert" tabindex="-1" autofocus class="callout callout-danger">
-            <p class="text-lg font-semibold">"There is a problem"</p>
+        <div role="alert" tabindex="-1" autofocus class=class>
+            <p class="text-lg font-semibold">{title}</p>
             {causes}
         </div>
     })

@@ -1,20 +1,25 @@
 //! What surrounds every page.
 
+use domain::Code;
 use domain::accounts::Role;
 use leptos::prelude::*;
 
 use super::{Form, ServerFn, error_summary};
 use crate::islands::copy_button::CopyButton;
 use crate::pages::{Link, Section, SignOut, navigation};
-use crate::web::{Screen, Visit};
+use crate::web::{Screen, Submission, Visit};
 
 pub fn document(visit: &Visit, screen: Screen) -> String {
     // The body is rendered first, so that the error summary can link only to fields that are there.
     let body = (screen.body)().to_html();
     let errors =
         visit.submission.as_deref().and_then(|submission| error_summary(submission, &body));
-    let title =
-        format!("{}{} · Coverdesk", if errors.is_some() { "Error: " } else { "" }, screen.title);
+    let prefix = match visit.submission.as_deref().and_then(Submission::problem) {
+        Some(problem) if problem.code == Code::NeedsConfirmation => "Confirm: ",
+        Some(_) => "Error: ",
+        None => "",
+    };
+    let title = format!("{prefix}{} · Coverdesk", screen.title);
     let scripts = visit
         .site
         .bundle()

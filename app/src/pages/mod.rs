@@ -26,6 +26,7 @@ pub fn routes() -> Routes {
         .merge(mailed_links::routes())
         .merge(member::routes())
         .merge(policy_life::routes())
+        .merge(premiums::routes())
         .merge(buying::routes())
         .merge(lockouts::routes())
         .merge(console::routes())

@@ -26,10 +26,25 @@ pub fn navigation(role: Option<Role>) -> &'static [Section] {
                 "Policies",
                 &[("/console/policies", "Search"), ("/console/bulk", "Activate from a file")],
             ),
-            ("Payments", &[("/console/orders", "")]),
+            (
+                "Payments",
+                &[
+                    ("/console/orders", "Wallet orders"),
+                    ("/console/arrears", "Money due"),
+                    ("/console/refunds", "Refunds"),
+                ],
+            ),
             ("Members", &[("/console/members", "")]),
             LOCKOUTS,
-            REPORTS,
+            (
+                "Reports",
+                &[
+                    ("/console/dashboard", "Dashboard"),
+                    ("/console/health", "Health cover"),
+                    ("/console/statements", "Insurer’s statement"),
+                    ("/console/reports", "Carrier report"),
+                ],
+            ),
             (
                 "Settings",
                 &[

@@ -57,6 +57,6 @@ impl PostedFile {
     }
 
     pub fn field(&self, name: &str) -> Option<&str> {
-        self.fields.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
+        self.fields.iter().rfind(|(key, _)| key == name).map(|(_, value)| value.as_str())
     }
 }

@@ -3,6 +3,7 @@
 use axum::extract::Request;
 use domain::TextEnum;
 use domain::calendar::written;
+use domain::money::rupees;
 use domain::paging::Page;
 use domain::policies::{
     IMPORT_TOO_LARGE, ImportCounts, MAX_IMPORT_BYTES, Upload, UploadLine, UploadStage,
@@ -56,6 +57,8 @@ pub async fn start(visit: Visit) -> Answer {
                         <input type="file" id="file" name="file" required aria-describedby="file-hint" class="control file:mr-3 file:font-semibold file:text-accent" />
                     </div>
                     <Choices name="date_order" label="Dates written with slashes" options={all_options::<DateOrder>()} value="dmy" />
+                    <Checkbox name="allow_unusual_dates" label="Allow unusual dates" checked=false
+                        hint="A term that ended before the purchase, starts over a year ahead, or lasts over three years." />
                     <Submit>"Check the file"</Submit>
                     <p class="hint">"Nothing changes until you have seen the preview."</p>
                 </form>
@@ -82,7 +85,8 @@ pub async fn receive(visit: Visit, request: Request) -> Answer {
             visit.caller()?,
             &file.name,
             &file.bytes,
-            order
+            order,
+            file.field("allow_unusual_dates:json") == Some("true")
         )
         .await?
     )))
@@ -126,6 +130,9 @@ fn verdict(id: Uuid, stage: UploadStage, counts: ImportCounts) -> AnyView {
             <Form action=ApplyUpload::PATH class="card grid gap-4">
                 {hidden("upload_id", &id)}
                 <p>{format!("The file has no errors. {}", if counts.unchanged > 0 { format!("{same} nothing.") } else { String::new() })}</p>
+                {(counts.unpaid > 0).then(|| view! {
+                    <p class="callout callout-warning">{format!("{} unpaid, so the insurer would carry the risk before it has the premium.", count(counts.unpaid, "policy is", "policies are"))}</p>
+                })}
                 <Submit>{format!("Activate {policies}")}</Submit>
             </Form>
         }
@@ -152,7 +159,7 @@ fn line_table(lines: Page<(UploadLine, Option<String>)>, stage: UploadStage) -> 
             [
                 format!("Row\u{A0}{}", change.row).into_any(),
                 link(policy_url(change.policy_id), name.unwrap_or_default()),
-                effect.into_any(),
+                (effect, (change.due_amount > 0).then(|| view! { <span class="hint block">{format!("{} is unpaid", rupees(change.due_amount))}</span> })).into_any(),
             ]
         }
     };

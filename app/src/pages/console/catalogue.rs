@@ -22,6 +22,11 @@ pub async fn provider_options(visit: &Visit) -> Result<Options, domain::Problem>
         .collect())
 }
 
+pub async fn product_options(visit: &Visit) -> Result<Options, domain::Problem> {
+    let benefits = benefits::all(visit.services().health(), visit.caller()?).await?;
+    Ok(benefits.into_iter().map(|benefit| (benefit.id.to_string(), benefit.name)).collect())
+}
+
 /// Names the providers whose products cannot be bought for want of a patient registry.
 pub fn registry_warning(visit: &Visit, providers: &[Provider]) -> Option<AnyView> {
     let items: Vec<AnyView> = (providers.iter())

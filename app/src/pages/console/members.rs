@@ -9,7 +9,7 @@ use leptos::prelude::*;
 use platform::audit;
 
 use super::access::access_card;
-use super::policies::policy_table;
+use super::policies::{policy_table, positions_of};
 use crate::components::*;
 use crate::pages::member::family::edit_page;
 use crate::pages::member::profile::profile_form;
@@ -63,6 +63,7 @@ pub async fn one(visit: Visit) -> Answer {
         own::list(services.health(), caller, user.id, &OwnPolicyFilter::default(), &recent)
             .await?
             .data;
+    let positions = positions_of(&visit, &policies).await?;
     let events = audit::history(services, caller, user.id, &recent).await?.data;
     let clock = services.clock().clone();
     Ok(Screen::wide(user.display_name().to_owned(), move || {
@@ -85,7 +86,7 @@ pub async fn one(visit: Visit) -> Answer {
         let policies = if policies.is_empty() {
             empty("No policy yet. The member can buy one after signing in.")
         } else {
-            policy_table(policies, &clock)
+            policy_table(policies, &positions, &clock)
         };
         let state = account_badge(&user);
         view! {

@@ -2,11 +2,13 @@
 
 mod access;
 mod api_keys;
+mod arrears;
 mod audit;
 mod benefit_editor;
 mod bulk;
 mod catalogue;
 mod dashboard;
+mod health_dashboard;
 mod jobs;
 mod locations;
 mod lockouts;
@@ -14,9 +16,11 @@ mod members;
 mod messages;
 mod policies;
 mod policy;
+mod policy_forms;
 mod premiums;
 mod reports;
 mod staff;
+mod statements;
 
 use crate::web::Routes;
 
@@ -26,11 +30,15 @@ pub fn routes() -> Routes {
         .page("/console/policies", policies::search)
         .page("/console/policies/{policy_id}", policy::policy)
         .page("/console/policies/{policy_id}/form.pdf", policy::form)
-        .page("/console/policies/{policy_id}/receipts/{order_id}", policy::receipt)
         .page_with_upload(bulk::BULK, bulk::start, bulk::receive)
         .page("/console/bulk/export", bulk::download)
         .page("/console/bulk/{upload_id}", bulk::one)
         .page("/console/orders", premiums::list)
+        .page("/console/arrears", arrears::due)
+        .page("/console/refunds", arrears::refunds)
+        .page("/console/health", health_dashboard::page)
+        .page("/console/statements", statements::page)
+        .page("/console/statements/download", statements::download)
         .page("/console/members", members::list)
         .page("/console/members/{user_id}", members::one)
         .page("/console/members/{user_id}/profile", members::profile)

@@ -7,28 +7,28 @@ use domain::calendar::{self, parse_date, written};
 use domain::money::rupees;
 use domain::paging::{EXACT_TOTAL_LIMIT, PageQuery};
 use domain::policies::{Policy, PolicyFilter, PolicyStatus};
-use domain::premiums::PaymentStanding;
+use domain::premiums::{BalanceKind, Position, Tally};
 use health::catalogue::{benefits, providers};
 use health::policies::life::requests;
 use health::policies::reading::queue;
 use health::policies::reading::search;
-use health::premiums;
+use health::premiums::{self, arrears};
 use leptos::prelude::*;
 use platform::{Clock, jobs};
 
-use super::catalogue::registry_warning;
+use super::catalogue::{product_options, registry_warning};
 use super::jobs::failing_jobs;
 use crate::components::*;
 use crate::pages::policy_life::request_queue;
-use crate::pages::premiums::standing_badge;
+use crate::pages::premiums::position_badge;
 use crate::web::{Answer, Screen, Visit};
 
 pub async fn to_do(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let counts = queue::counts(services.health(), caller).await?;
     let queue = queue::pending(services.health(), caller, &visit.query()?).await?;
-    let ids: Vec<uuid::Uuid> = queue.data.iter().map(|policy| policy.id).collect();
-    let standings = premiums::reading::standings(services.health(), caller, &ids).await?;
+    let money = arrears::to_do(services.health(), caller).await?;
+    let positions = positions_of(&visit, &queue.data).await?;
     let troubled =
         premiums::console::needing_attention(services.health(), caller, &PageQuery::first(1))
             .await?
@@ -56,10 +56,15 @@ pub async fn to_do(visit: Visit) -> Answer {
                 {stat("/console/orders".to_owned(), "Payments needing attention", troubled)}
                 {[PolicyStatus::RequiresPolicyReissuance, PolicyStatus::RequiresCustomerRenewalInGrace].map(tile)}
             </ul>
+            <ul class="grid gap-3 md:grid-cols-3">
+                {money_tile("/console/arrears", "Money due", money.due)}
+                {money_tile("/console/refunds", "Credits to approve", money.credits)}
+                {money_tile("/console/refunds#payouts", "Payouts to make", money.payouts)}
+            </ul>
             {failing_jobs(failing, &clock)}
             {request_queue(asked)}
             <Card title="Waiting for activation">
-                {results(queue, "Nothing is waiting. New applications appear here, the oldest first.", |policies| queue_table(policies, &standings, &clock))}
+                {results(queue, "Nothing is waiting. New applications appear here, the oldest first.", |policies| queue_table(policies, &positions, &clock))}
             </Card>
         }
     }))
@@ -71,6 +76,21 @@ fn stat(href: String, label: &'static str, count: i64) -> impl IntoView {
     view! { <li class="grid"><a href=href class="stat"><strong>{count}</strong>{label}</a></li> }
 }
 
+fn money_tile(href: &'static str, label: &str, tally: Tally) -> impl IntoView + use<> {
+    let words = format!("{label}, {}", domain::text::counted(tally.count, "policy", "policies"));
+    view! { <li class="grid"><a href=href class="stat"><strong>{rupees(tally.amount)}</strong>{words}</a></li> }
+}
+
+pub type Positions = BTreeMap<uuid::Uuid, Position>;
+
+pub async fn positions_of(
+    visit: &Visit,
+    policies: &[Policy],
+) -> Result<Positions, domain::Problem> {
+    let ids: Vec<uuid::Uuid> = policies.iter().map(|policy| policy.id).collect();
+    Ok(arrears::positions(visit.services().health(), visit.caller()?, &ids).await?)
+}
+
 pub fn policy_url(id: uuid::Uuid) -> String {
     format!("/console/policies/{id}")
 }
@@ -79,11 +99,7 @@ fn product(policy: &Policy) -> AnyView {
     view! { {policy.benefit_name.clone()}<span class="hint">{format!(" · {}", policy.plan_code)}</span> }.into_any()
 }
 
-fn queue_table(
-    policies: Vec<Policy>,
-    standings: &BTreeMap<uuid::Uuid, PaymentStanding>,
-    clock: &Clock,
-) -> AnyView {
+fn queue_table(policies: Vec<Policy>, positions: &Positions, clock: &Clock) -> AnyView {
     let row = |policy: Policy| {
         let waited = match (clock.today() - clock.day_of(policy.created_at)).num_days() {
             ..=0 => "Today".to_owned(),
@@ -93,14 +109,14 @@ fn queue_table(
             link(policy_url(policy.id), policy.holder_name()),
             product(&policy),
             waited.into_any(),
-            standing_badge(standings.get(&policy.id).copied().unwrap_or(PaymentStanding::Unpaid)),
+            position_badge(positions.get(&policy.id)),
             rupees(policy.premium_amounts.annual).into_any(),
         ]
     };
     table(["Member", "Product", "Applied", "Payment", "Premium>"], policies.into_iter().map(row))
 }
 
-pub fn policy_table(policies: Vec<Policy>, clock: &Clock) -> AnyView {
+pub fn policy_table(policies: Vec<Policy>, positions: &Positions, clock: &Clock) -> AnyView {
     let row = |policy: Policy| {
         [
             link(policy_url(policy.id), policy.holder_name()),
@@ -108,9 +124,13 @@ pub fn policy_table(policies: Vec<Policy>, clock: &Clock) -> AnyView {
             policy.external_policy_id.clone().unwrap_or_else(|| "None yet".to_owned()).into_any(),
             written(clock.day_of(policy.created_at)).into_any(),
             status_badge(policy.status).into_any(),
+            position_badge(positions.get(&policy.id)),
         ]
     };
-    table(["Member", "Product", "Number", "Applied", "Status"], policies.into_iter().map(row))
+    table(
+        ["Member", "Product", "Number", "Applied", "Status", "Payment"],
+        policies.into_iter().map(row),
+    )
 }
 
 /// The `from` and `to` days of a filter form, both included, as the instants that lists take.
@@ -130,11 +150,8 @@ pub async fn search(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let filter: PolicyFilter = visit.query()?;
     let found = search::search(services.health(), caller, &filter, &days_asked(&visit)?).await?;
-    let benefits: Options = benefits::all(services.health(), caller)
-        .await?
-        .into_iter()
-        .map(|benefit| (benefit.id.to_string(), benefit.name))
-        .collect();
+    let (benefits, positions) =
+        (product_options(&visit).await?, positions_of(&visit, &found.data).await?);
     let clock = services.clock().clone();
     Ok(Screen::wide("Policies", move || {
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
@@ -144,10 +161,11 @@ pub async fn search(visit: Visit) -> Answer {
                 <Field name="q" label="Name, phone or policy number" kind="search" value=asked("q") />
                 <Select name="status" label="Status" blank="Any" options={all_options::<PolicyStatus>()} value=text_of(filter.status) />
                 <Select name="benefit_id" label="Product" blank="Any" options=benefits value=asked("benefit_id") />
+                <Select name="standing" label="Payment" blank="Any" options={all_options::<BalanceKind>()} value=text_of(filter.standing) />
                 <Field name="from" label="Applied from" kind="date" value=asked("from") />
                 <Field name="to" label="Applied up to" kind="date" value=asked("to") />
             </Filters>
-            <div class="card">{results(found, "No policy matches. Try fewer words, or clear a filter.", |policies| policy_table(policies, &clock))}</div>
+            <div class="card">{results(found, "No policy matches. Try fewer words, or clear a filter.", |policies| policy_table(policies, &positions, &clock))}</div>
         }
     }))
 }

@@ -1,6 +1,7 @@
+use domain::TextEnum;
 use domain::money::rupees;
 use domain::paging::PageQuery;
-use domain::premiums::{ListedOrder, OrderFilter, OrderTotal, PaymentState};
+use domain::premiums::{ListedOrder, Order, OrderFilter, OrderTotal, PaymentState};
 use domain::text::counted;
 use health::premiums::console;
 use leptos::prelude::*;
@@ -9,7 +10,7 @@ use platform::Clock;
 use super::catalogue::provider_options;
 use super::policies::{days_asked, policy_url};
 use crate::components::*;
-use crate::pages::premiums::{outcome, retry_button};
+use crate::pages::premiums::retry_button;
 use crate::web::{Answer, Screen, Visit};
 
 const ATTENTION_SHOWN: i64 = 10;
@@ -87,4 +88,25 @@ fn order_table(orders: Vec<ListedOrder>, clock: &Clock) -> AnyView {
         ]
     };
     table(["Member", "Payment", "Outcome", "Amount>", "Action>"], orders.into_iter().map(row))
+}
+
+/// The state, with the reason for a failure and any refund.
+fn outcome(order: &Order) -> AnyView {
+    let tone = match order.state() {
+        PaymentState::Success => Tone::Good,
+        PaymentState::Pending => Tone::Waiting,
+        PaymentState::Failed => Tone::Bad,
+    };
+    let refund =
+        |amount: i64, words: &str| (amount > 0).then(|| format!("{} {words}", rupees(amount)));
+    let notes = [
+        order.failure_reason.clone(),
+        refund(order.refunded_amount, "refunded"),
+        refund(order.refund_pending_amount, "is being refunded"),
+    ];
+    (
+        badge(tone, order.state().label()),
+        notes.map(|note| note.map(|note| view! { <span class="hint block">{note}</span> })),
+    )
+        .into_any()
 }

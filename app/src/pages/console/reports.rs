@@ -36,13 +36,7 @@ pub async fn page(visit: Visit) -> Answer {
     let clock = services.clock().clone();
 
     Ok(Screen::wide("Carrier report", move || {
-        let mut months: Vec<Month> =
-            (0..MONTHS_OFFERED).map(|back| this_month.earlier_by(back)).collect();
-        if !months.contains(&month) {
-            months.push(month);
-        }
-        let months: Options =
-            months.into_iter().map(|month| (month.to_string(), month.written())).collect();
+        let months = month_options(this_month, month);
         let download = move |format: Format| view! { <a href=format!("{REPORTS}/download?month={month}&format={}", format.as_str()) download class="button button-quiet">{format.label()}</a> };
         let summary = totals(report.totals(), report.currency());
         let filing = filing_card(&report, concerns, filed, &clock);
@@ -58,6 +52,15 @@ pub async fn page(visit: Visit) -> Answer {
             {report.locations.into_iter().map(location_card).collect_view()}
         }
     }))
+}
+
+pub fn month_options(this_month: Month, chosen: Month) -> Options {
+    let mut months: Vec<Month> =
+        (0..MONTHS_OFFERED).map(|back| this_month.earlier_by(back)).collect();
+    if !months.contains(&chosen) {
+        months.push(chosen);
+    }
+    months.into_iter().map(|month| (month.to_string(), month.written())).collect()
 }
 
 fn totals(totals: Totals, currency: &str) -> AnyView {

@@ -18,5 +18,4 @@ pub fn routes() -> Routes {
         .page("/my/policies/{policy_id}", policies::one)
         .page("/my/policies/{policy_id}/confirmation", policies::confirmation)
         .page("/my/policies/{policy_id}/form.pdf", policies::form)
-        .page("/my/policies/{policy_id}/receipts/{order_id}", policies::receipt)
 }

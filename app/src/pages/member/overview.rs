@@ -3,9 +3,9 @@ use domain::lockouts::{Offer, Reservation};
 use domain::money::{self, rupees};
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::{OwnPolicyFilter, Policy};
-use domain::premiums::PaymentStanding;
+use domain::premiums::Position;
 use health::policies::reading::own::{self, Outlook};
-use health::premiums;
+use health::premiums::arrears;
 use leptos::prelude::*;
 use platform::Clock;
 use studios::lockouts;
@@ -28,7 +28,7 @@ pub async fn overview(visit: Visit) -> Answer {
     .await?
     .data;
     let ids: Vec<uuid::Uuid> = policies.data.iter().map(|policy| policy.id).collect();
-    let standings = premiums::reading::standings(services.health(), caller, &ids).await?;
+    let positions = arrears::positions(services.health(), caller, &ids).await?;
     let outlooks = own::outlooks(services.health(), caller, user_id).await?;
     let clock = services.clock().clone();
     let grid = |cards: Vec<AnyView>| {
@@ -41,11 +41,11 @@ pub async fn overview(visit: Visit) -> Answer {
             <h2>"Health policies"</h2>
             {results(policies, "You have no policy yet. Compare the plans to see what covering your family would cost.", |policies| {
                 let card = |policy: &Policy| {
-                    let standing = standings.get(&policy.id).copied().unwrap_or(PaymentStanding::Unpaid);
-                    policy_card(policy, standing, outlooks.get(&policy.id).copied().unwrap_or_default(), &clock)
+                    policy_card(policy, positions.get(&policy.id).copied(), outlooks.get(&policy.id).copied().unwrap_or_default(), &clock)
                 };
                 grid(policies.iter().map(card).collect())
             })}
+            {(!ids.is_empty()).then(|| view! { <p><a href="/my/tax-statement">"Statement for your tax return"</a></p> })}
             {(!rented.is_empty()).then(|| view! { <h2>"Studios"</h2> {grid(rented.iter().map(|lockout| lockout_card(lockout, &clock)).collect())} })}
         }
     }))
@@ -76,28 +76,35 @@ fn card(href: String, title: String, state: AnyView, details: AnyView) -> AnyVie
 
 fn policy_card(
     policy: &Policy,
-    standing: PaymentStanding,
+    position: Option<Position>,
     outlook: Outlook,
     clock: &Clock,
 ) -> AnyView {
     let names: Vec<&str> =
         policy.dependants.iter().map(|covered| covered.person.first_name.as_str()).collect();
+    let due = position.map(|position| position.due_amount).filter(|due| *due > 0);
     let details = facts([
         ("People", Some(names.join(", "))),
         ("Policy number", policy.external_policy_id.clone()),
         ("Covered", period(&policy.terms())),
         ("Premium", Some(format!("{} a year", rupees(policy.premium_amounts.annual)))),
-        ("Payment", policy.status.is_open().then(|| standing.label().to_owned())),
+        (
+            "Payment",
+            position
+                .filter(|_| policy.status.is_open() || due.is_some())
+                .map(|position| position.standing.label().to_owned()),
+        ),
         ("Waiting for the insurer", outlook.waiting.map(|kind| kind.label().to_owned())),
     ]);
     let href = format!("/my/policies/{}", policy.id);
     let renew = (!outlook.is_renewed && policy.is_near_its_end(clock.today()))
         .then(|| view! { <div><a href=format!("{href}/renew") class="button">"Renew"</a></div> });
+    let pay = due.map(|due| view! { <p class="callout callout-warning">{format!("{} is due. ", rupees(due))}<a href=href.clone()>"See how to pay"</a></p> });
     card(
         href,
         policy.benefit_name.clone(),
         status_badge(policy.status).into_any(),
-        (details, renew).into_any(),
+        (details, pay, renew).into_any(),
     )
 }
 

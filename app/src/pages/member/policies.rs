@@ -1,34 +1,33 @@
 use domain::money::rupees;
 use domain::policies::PolicyStatus;
-use domain::premiums::PaymentState;
+
 use health::policies::reading::views::{self, Overview};
 use health::policies::reading::{forms, own};
 use leptos::prelude::*;
 
 use crate::components::*;
-use crate::pages::policy_life::{Actions, Prospect, request_card};
+use crate::pages::policy_life::{Actions, Prospect, member_request_card};
 use crate::pages::premiums;
 use crate::web::{Answer, Reply, Screen, Visit};
 
 pub async fn one(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
     let id = visit.id("policy_id")?;
-    let Overview { policy_view, events, orders, balance } =
+    let Overview { policy_view, events, account, entries, balance } =
         views::overview(services.health(), caller, user_id, id).await?;
     let (prospect, clock) = (Prospect::load(&visit, &policy_view).await?, services.clock().clone());
     Ok(Screen::wide(policy_view.details.policy.benefit_name.clone(), move || {
         let actions = Actions::of(&visit, &policy_view);
-        let request = policy_view.waiting.map(|request| request_card(&visit, request));
+        let request = policy_view.waiting.map(member_request_card);
         let offers_new_cover =
             !policy_view.details.policy.status.is_open() && policy_view.renewal_id.is_none();
         let (policy, enrolment) = (policy_view.details.policy, policy_view.enrolment);
         let status = policy.status;
         let (cover, payments) = (
             Some(cover_card(&enrolment, None)),
-            premiums::member_card(&policy, &orders, balance, &clock),
+            premiums::member_card(&account, &entries, balance, &clock),
         );
-        let awaits_payment =
-            status.is_open() && orders.iter().all(|order| order.state() != PaymentState::Success);
+        let awaits_payment = account.balance(clock.today()).due_amount > 0;
         let (first, second) = if awaits_payment { (payments, cover) } else { (cover, payments) };
         view! {
             <Heading title=policy.benefit_name.clone() lead=status.explanation() back=("/my".to_owned(), "Overview")>
@@ -91,8 +90,4 @@ pub async fn form(visit: Visit) -> Answer {
     Ok(Reply::File(
         forms::issued(services.health(), caller, user_id, visit.id("policy_id")?).await?,
     ))
-}
-
-pub async fn receipt(visit: Visit) -> Answer {
-    premiums::receipt(&visit, visit.member()?.2).await
 }

@@ -1,11 +1,12 @@
+use domain::Problem;
 use domain::money::rupees;
-use domain::policies::{PolicyStatus, Remark};
+use domain::policies::{DatedRemark, PolicyStatus, RefundQuote};
 use health::policies::life::cancellation;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
 
-use super::{Subject, identity, url_for};
+use super::{EFFECTIVE_DATE, Subject, effective_date_field, identity, url_for};
 use crate::Refusal;
 use crate::components::*;
 use crate::web::{Answer, Next, Reply, Screen, Visit};
@@ -16,58 +17,88 @@ pub async fn page(visit: Visit) -> Answer {
     if !policy.status.is_open() {
         return Ok(Reply::Go(subject.url));
     }
+    let input =
+        DatedRemark { effective_date: visit.query_value(EFFECTIVE_DATE), ..DatedRemark::default() };
     let quote = cancellation::preview(
         visit.services().health(),
         visit.caller()?,
         policy.primary_user_id,
         policy.id,
+        &input,
     )
-    .await?;
-    let (title, button, effect) = match policy.status {
-        PolicyStatus::Pending => (
+    .await
+    .map_err(Problem::from);
+    let is_pending = policy.status == PolicyStatus::Pending;
+    let last_day = if input.effective_date.is_some() { "the effective date" } else { "today" };
+    let (title, button, effect) = if is_pending {
+        (
             "Withdraw this application",
             "Withdraw the application",
-            "It is withdrawn at once. A new application can be made at any time.",
-        ),
-        _ => (
+            "It is withdrawn at once. A new application can be made at any time.".to_owned(),
+        )
+    } else {
+        (
             "Cancel this policy",
             "Ask to cancel",
-            "We will check with the insurer that there was no claim. If we approve, cover ends as of today, and this amount goes back to the wallet.",
-        ),
-    };
-    let basis = match (policy.status, quote.free_look) {
-        (PolicyStatus::Pending, _) => "That is everything that was paid.",
-        (_, true) => {
-            "That is everything that was paid, because the policy is in its free-look period."
-        }
-        (_, false) => {
-            "That is the premium for the days after today. The time for a full refund has passed."
-        }
+            format!(
+                "We will check with the insurer that there was no claim. If we approve, cover ends with {last_day}, and any refund goes back the way it came."
+            ),
+        )
     };
     let has_renewal = subject.policy_view.renewal_id.is_some();
     let has_change =
         subject.policy_view.waiting.as_ref().is_some_and(|request| request.change.is_some());
     Ok(Screen::narrow(title, move || {
-        view! {
-            {subject.heading(title)}
-            <Form action=CancelPolicy::PATH class="card grid gap-5">
-                {identity(&policy)}
-                <div>{figures([("Refund to the wallet".to_owned(), rupees(quote.refund_amount))])}<p>{basis}</p></div>
-                <p>{effect}</p>
-                {has_renewal.then(|| view! { <p class="callout callout-warning">"Its renewal stays, unless that is cancelled too."</p> })}
-                {has_change.then(|| view! { <p class="callout callout-warning">"This also withdraws the request to change who is covered."</p> })}
-                <TextArea name="note" label="Reason (optional)" />
-                <Submit class="button button-danger">{button}</Submit>
-            </Form>
-        }
+        let action = visit.uri.path().to_owned();
+        let dating = (!is_pending && visit.caller().is_ok_and(|caller| caller.is_admin())).then(|| view! {
+            <Choosing action button="See the refund">{effective_date_field(&visit, "The last covered day. Today if left blank")}</Choosing>
+        });
+        let outcome = quote.map(|quote| {
+            view! {
+                <Form action=CancelPolicy::PATH>
+                    {identity(&policy)}
+                    {hidden(EFFECTIVE_DATE, &input.effective_date)}
+                    {refund(&quote, is_pending)}
+                    <p>{effect}</p>
+                    {has_renewal.then(|| view! { <p class="callout callout-warning">"Its renewal stays, unless that is cancelled too."</p> })}
+                    {has_change.then(|| view! { <p class="callout callout-warning">"This also withdraws the request to change who is covered."</p> })}
+                    <TextArea name="note" label="Reason (optional)" />
+                    <Submit class="button button-danger">{button}</Submit>
+                </Form>
+            }
+            .into_any()
+        });
+        view! { {subject.heading(title)}<div class="card grid gap-5">{dating}{outcome_of_choice(outcome)}</div> }
     }))
+}
+
+fn refund(quote: &RefundQuote, is_pending: bool) -> AnyView {
+    let (label, amount, basis) = match (quote.due_amount, quote.free_look) {
+        (Some(due), _) => (
+            "Still to pay",
+            due,
+            "The days that were covered cost more than has been paid, so there is no refund.",
+        ),
+        _ if is_pending => ("Refund", quote.refund_amount, "That is everything that was paid."),
+        (_, true) => (
+            "Refund",
+            quote.refund_amount,
+            "That is everything that was paid, because the policy is in its free-look period.",
+        ),
+        (_, false) => (
+            "Refund",
+            quote.refund_amount,
+            "That is what was paid beyond the cost of the days covered. The time for a full refund has passed.",
+        ),
+    };
+    view! { <div>{figures([(label.to_owned(), rupees(amount))])}<p>{basis}</p></div> }.into_any()
 }
 
 #[server(input = Json, endpoint = "cancel_policy")]
 async fn cancel_policy(
     user_id: Uuid,
     policy_id: Uuid,
-    #[server(flatten)] remark: Remark,
+    #[server(flatten)] remark: DatedRemark,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let outcome = cancellation::cancel(

@@ -1,4 +1,5 @@
 use domain::Problem;
+use domain::calendar::{plus_days, written};
 use domain::money::rupees;
 use domain::policies::{ChangeInput, ChangeQuote};
 use domain::text::counted;
@@ -7,7 +8,7 @@ use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
 
-use super::{Subject, identity, url_for};
+use super::{EFFECTIVE_DATE, Subject, effective_date_field, identity, url_for};
 use crate::Refusal;
 use crate::components::*;
 use crate::web::{Answer, Next, Screen, Visit};
@@ -15,10 +16,10 @@ use crate::web::{Answer, Next, Screen, Visit};
 pub fn change_facts(quote: &ChangeQuote) -> AnyView {
     let names = |names: &[String]| (!names.is_empty()).then(|| names.join(", "));
     let days = counted(quote.days_left, "day", "days");
-    let difference = match quote.difference_amount {
+    let difference = |amount: i64, of_what: &str| match amount {
         0 => "No difference".to_owned(),
-        more @ 1.. => format!("{} more for the {days} left", rupees(more)),
-        less => format!("{} back for the {days} left", rupees(-less)),
+        more @ 1.. => format!("{} more for {of_what}", rupees(more)),
+        less => format!("{} less for {of_what}", rupees(-less)),
     };
     let rows = facts([
         ("Added", names(&quote.added)),
@@ -31,10 +32,19 @@ pub fn change_facts(quote: &ChangeQuote) -> AnyView {
                 rupees(quote.coverage_amount)
             )),
         ),
-        ("If paid yearly", Some(difference)),
         (
-            "If paid daily",
-            Some(format!("{} a day from then on", rupees(quote.premium_amounts.daily))),
+            "New premium",
+            Some(format!(
+                "{} a year, or {} a day",
+                rupees(quote.premium_amounts.annual),
+                rupees(quote.premium_amounts.daily)
+            )),
+        ),
+        ("Applies from", quote.effective_date.map(|day| written(plus_days(day, 1)))),
+        ("Cost", Some(difference(quote.difference_amount, &format!("the {days} left")))),
+        (
+            "The renewal changes too",
+            quote.renewal_difference_amount.map(|amount| difference(amount, "its term")),
         ),
     ]);
     rows.into_any()
@@ -44,6 +54,7 @@ pub async fn people(visit: Visit) -> Answer {
     let (subject, (services, caller)) = (Subject::load(&visit).await?, visit.context()?);
     let input = ChangeInput {
         dependant_ids: Some(subject.chosen_people(&visit)),
+        effective_date: visit.query_value(EFFECTIVE_DATE),
         ..ChangeInput::default()
     };
     let quote = changes::preview(
@@ -56,8 +67,13 @@ pub async fn people(visit: Visit) -> Answer {
     .await
     .map_err(Problem::from);
     Ok(Screen::narrow("Change who is covered", move || {
-        let (heading, picker) =
-            (subject.heading("Change who is covered"), subject.people_picker(&visit));
+        let (heading, picker) = (
+            subject.heading("Change who is covered"),
+            subject.people_picker(
+                &visit,
+                effective_date_field(&visit, "The last day on the old plan"),
+            ),
+        );
         let outcome = quote.map(|quote| {
             if !quote.changes_people() {
                 return view! { <p class="text-muted">"Tick or untick someone to see what it costs."</p> }.into_any();
@@ -69,10 +85,8 @@ pub async fn people(visit: Visit) -> Answer {
                     {hidden("dependant_ids", &quote.dependant_ids)}
                     {hidden("expected_difference_amount", &quote.difference_amount)}
                     {subject.nominee_if_lacking(quote.nominee_required)}
-                    {subject.policy_view.renewal_id.map(|_| view! {
-                        <p class="callout callout-warning">"This does not change the renewal. Withdraw that and renew again afterwards, or change it once it is active."</p>
-                    })}
-                    <p>"Cover changes when the insurer has agreed. Only then is the wallet charged or refunded."</p>
+                    {hidden(EFFECTIVE_DATE, &input.effective_date)}
+                    <p>"Cover changes when the insurer has agreed. Only then is the difference charged or refunded. You pay no more for the days until then."</p>
                     <Submit>"Ask for this change"</Submit>
                 </Form>
             }
@@ -103,6 +117,7 @@ async fn change_policy(
     policy_id: Uuid,
     dependant_ids: Option<Vec<Uuid>>,
     expected_difference_amount: Option<i64>,
+    effective_date: Option<String>,
     #[server(flatten)] nominee: NomineeChoice,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
@@ -110,6 +125,7 @@ async fn change_policy(
         dependant_ids,
         nominee_details: nominee.if_given()?,
         expected_difference_amount,
+        effective_date,
         ..ChangeInput::default()
     };
     let outcome =

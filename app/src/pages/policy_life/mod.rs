@@ -13,13 +13,14 @@ use health::policies::reading::views;
 use health::policies::reading::views::PolicyView;
 use leptos::prelude::*;
 pub use renewal::Prospect;
-pub use requests::{request_card, request_queue};
+pub use requests::{console_request_card, member_request_card, request_queue};
 use uuid::Uuid;
 
 use crate::components::*;
 use crate::web::{Routes, Visit};
 
 const PEOPLE: &str = "people[]";
+const EFFECTIVE_DATE: &str = "effective_date";
 
 pub fn routes() -> Routes {
     let add = |routes: Routes, base: &str| {
@@ -34,8 +35,24 @@ pub fn routes() -> Routes {
         .fold(Routes::default(), add)
 }
 
-fn url_for(visit: &Visit, id: Uuid) -> String {
+pub fn url_for(visit: &Visit, id: Uuid) -> String {
     format!("/{}/policies/{id}", if visit.role() == Some(Role::Admin) { "console" } else { "my" })
+}
+
+/// For an admin in the console, and otherwise for its member.
+pub async fn policy_in_path(visit: &Visit) -> Result<PolicyView, Problem> {
+    let ((services, caller), id) = (visit.context()?, visit.id("policy_id")?);
+    Ok(if visit.uri.path().starts_with("/console/") {
+        views::for_admin(services.health(), caller, id).await?
+    } else {
+        views::own(services.health(), caller, caller.member_id()?, id).await?
+    })
+}
+
+/// Lets an admin date a change or a cancellation. Members have no such field.
+fn effective_date_field(visit: &Visit, hint: &'static str) -> Option<AnyView> {
+    let value = visit.query_value(EFFECTIVE_DATE).unwrap_or_default();
+    (visit.role() == Some(Role::Admin)).then(|| view! { <Field name=EFFECTIVE_DATE label="Effective date (optional)" kind="date" hint value /> }.into_any())
 }
 
 /// The policy in the path, and its holder's family.
@@ -47,19 +64,14 @@ struct Subject {
 
 impl Subject {
     async fn load(visit: &Visit) -> Result<Self, Problem> {
-        let ((services, caller), id) = (visit.context()?, visit.id("policy_id")?);
-        let policy_view = if visit.uri.path().starts_with("/console/") {
-            views::for_admin(services.health(), caller, id).await?
-        } else {
-            views::own(services.health(), caller, caller.member_id()?, id).await?
-        };
+        let ((services, caller), policy_view) = (visit.context()?, policy_in_path(visit).await?);
         let family = family::everyone(
             services.accounts(),
             caller,
             policy_view.details.policy.primary_user_id,
         )
         .await?;
-        Ok(Self { policy_view, family, url: url_for(visit, id) })
+        Ok(Self { url: url_for(visit, policy_view.details.policy.id), policy_view, family })
     }
 
     fn policy(&self) -> &Policy {
@@ -84,7 +96,7 @@ impl Subject {
         }
     }
 
-    fn people_picker(&self, visit: &Visit) -> AnyView {
+    fn people_picker(&self, visit: &Visit, more: Option<AnyView>) -> AnyView {
         let others: Options = self
             .family
             .iter()
@@ -100,6 +112,7 @@ impl Subject {
                 <input type="hidden" name="chosen" value="yes" />
                 <Choices name=PEOPLE label="Who else is covered" hint stacked=true options=others ticked />
                 {add}
+                {more}
             </Choosing>
         }
         .into_any()

@@ -115,6 +115,9 @@ fn confirmation(
     view! {
         <Form action=RenewPolicy::PATH>
             {preview.advice.map(|advice| view! { <p class="callout callout-warning">{advice}" This price is for covering them as an adult."</p> })}
+            {(preview.due_amount > 0).then(|| view! {
+                <p class="callout callout-warning">{format!("{} is still due for the present policy. Renewing adds a new premium, and does not clear that.", rupees(preview.due_amount))}</p>
+            })}
             {terms}
             {named}
             {hidden("dependant_ids", &ids)}
@@ -138,7 +141,7 @@ pub async fn page(visit: Visit) -> Answer {
             .await
             .map_err(Problem::from);
     Ok(Screen::narrow("Renew", move || {
-        let (heading, picker) = (subject.heading("Renew"), subject.people_picker(&visit));
+        let (heading, picker) = (subject.heading("Renew"), subject.people_picker(&visit, None));
         let outcome = offer.map(|preview| {
             let needs_nominee = preview.premium.nominee_required;
             confirmation(&policy, preview, move || subject.nominee_if_lacking(needs_nominee))

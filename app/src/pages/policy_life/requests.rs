@@ -1,60 +1,88 @@
 //! A request that waits: its member can withdraw it, and an admin decides it.
 
-use domain::TextEnum;
-use domain::accounts::Role;
 use domain::calendar::written;
 use domain::money::rupees;
 use domain::paging::Page;
-use domain::policies::{PolicyRequest, Remark};
+use domain::policies::{DatedRemark, PolicyRequest};
+use domain::{Problem, TextEnum};
 use health::policies::life::requests;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
 
 use super::changes::change_facts;
-use super::url_for;
+use super::{EFFECTIVE_DATE, effective_date_field, url_for};
 use crate::Refusal;
 use crate::components::*;
 use crate::web::{Next, Visit};
 
-pub fn request_card(visit: &Visit, request: PolicyRequest) -> AnyView {
-    let details = match (&request.change, &request.cancellation) {
-        (Some(change), _) => change_facts(change),
-        (_, refund) => {
-            facts([("Refund", refund.as_ref().map(|refund| rupees(refund.refund_amount)))])
-                .into_any()
-        }
-    };
-    let (id, user_id, policy_id) = (request.id, request.user_id, request.policy_id);
-    let advice = if request.change.is_some() {
-        "Approve once the insurer has agreed."
-    } else {
-        "Check with the insurer that there was no claim."
-    };
-    let form = if visit.role() == Some(Role::Admin) {
-        view! {
-            <Form action=DecideRequest::PATH>
-                {hidden("request_id", &id)}
-                <p>{advice}</p>
-                <TextArea name="note" label="Note on the decision (optional)" hint="The member can read this" />
-                <div class="flex flex-wrap gap-3">
-                    <button class="button" name="approves:json" value="true">"Approve"</button>
-                    <button class="button button-quiet" name="approves:json" value="false">"Decline"</button>
-                </div>
-            </Form>
-        }
-        .into_any()
-    } else {
-        view! {
-            <Form action=WithdrawRequest::PATH>
-                {hidden("user_id", &user_id)}{hidden("policy_id", &policy_id)}{hidden("request_id", &id)}
-                <Submit class="button button-quiet">"Withdraw the request"</Submit>
-            </Form>
-        }
-        .into_any()
-    };
+fn card(request: &PolicyRequest, details: AnyView, form: AnyView) -> AnyView {
     let title = format!("{} asked for on {}", request.kind.label(), written(request.asked_on));
     view! { <Card title>{details}{form}</Card> }.into_any()
+}
+
+fn figures_of(request: &PolicyRequest) -> AnyView {
+    match (&request.change, &request.cancellation) {
+        (Some(change), _) => change_facts(change),
+        (_, refund) => facts([
+            ("Last covered day", Some(written(request.effective_date.unwrap_or(request.asked_on)))),
+            ("Refund", refund.as_ref().map(|refund| rupees(refund.refund_amount))),
+            ("Still to pay", refund.as_ref().and_then(|refund| refund.due_amount).map(rupees)),
+        ])
+        .into_any(),
+    }
+}
+
+pub fn member_request_card(request: PolicyRequest) -> AnyView {
+    let ids = (
+        hidden("user_id", &request.user_id),
+        hidden("policy_id", &request.policy_id),
+        hidden("request_id", &request.id),
+    );
+    let form = view! { <Form action=WithdrawRequest::PATH>{ids}<Submit class="button button-quiet">"Withdraw the request"</Submit></Form> };
+    card(&request, figures_of(&request), form.into_any())
+}
+
+/// `today` is the request as it would be approved now, or why it could not be.
+pub fn console_request_card(
+    visit: &Visit,
+    request: PolicyRequest,
+    today: Result<PolicyRequest, Problem>,
+) -> AnyView {
+    let (advice, hint) = if request.change.is_some() {
+        ("Approve once the insurer has agreed.", "The last day on the old plan")
+    } else {
+        ("Check with the insurer that there was no claim.", "The last covered day")
+    };
+    let (action, field) = (visit.uri.path().to_owned(), effective_date_field(visit, hint));
+    let arguments = (
+        hidden("request_id", &request.id),
+        hidden(EFFECTIVE_DATE, &visit.query_value(EFFECTIVE_DATE)),
+    );
+    let is_dated = visit.query_value(EFFECTIVE_DATE).is_some();
+    let form = view! {
+        <Disclosure summary="Give it another day" open=is_dated>
+            <form method="get" action=action class="grid gap-5">{field}<Submit class="button button-quiet">"See the figures"</Submit></form>
+        </Disclosure>
+        <Form action=DecideRequest::PATH>
+            {arguments}
+            <p>{advice}</p>
+            <TextArea name="note" label="Note on the decision (optional)" hint="The member can read this" />
+            <div class="flex flex-wrap gap-3">
+                <button class="button" name="approves:json" value="true">"Approve"</button>
+                <button class="button button-quiet" name="approves:json" value="false">"Decline"</button>
+            </div>
+        </Form>
+    };
+    let details = match today {
+        Ok(today) => figures_of(&today),
+        Err(problem) => (
+            figures_of(&request),
+            view! { <p class="callout callout-danger">{problem.message().to_owned()}</p> },
+        )
+            .into_any(),
+    };
+    card(&request, details, form.into_any())
 }
 
 pub fn request_queue(queue: Page<PolicyRequest>) -> Option<AnyView> {
@@ -77,14 +105,14 @@ pub fn request_queue(queue: Page<PolicyRequest>) -> Option<AnyView> {
 async fn decide_request(
     request_id: Uuid,
     approves: bool,
-    #[server(flatten)] remark: Remark,
+    #[server(flatten)] input: DatedRemark,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
     let request = if approves {
-        requests::approve(services.health(), caller, request_id, &remark).await?
+        requests::approve(services.health(), caller, request_id, &input).await?
     } else {
-        requests::decline(services.health(), caller, request_id, &remark).await?
+        requests::decline(services.health(), caller, request_id, &input.remark).await?
     };
     Ok(Next::announce(
         format!("The request has been {}.", request.state.as_str()),

@@ -1,0 +1,125 @@
+//! The statement of one policy. An admin also acts on the account here.
+
+use domain::accounts::Role;
+use domain::money::rupees;
+use domain::premiums::{Account, AccountBalance, CoverSpan, Entry, PremiumPeriod, Term};
+use health::premiums::{reading, receipts};
+use leptos::prelude::*;
+use platform::Clock;
+
+use super::admin_forms::admin_forms;
+use super::entries::entry_table;
+use super::paying::headline;
+use crate::components::*;
+use crate::pages::policy_life::{policy_in_path, url_for};
+use crate::web::{Answer, Reply, Screen, Visit};
+
+/// A daily payer has hundreds, so the older ones are folded away.
+const SHOWN_AT_FIRST: usize = 20;
+const SHOWN_ON_A_CARD: usize = 3;
+
+pub async fn page(visit: Visit) -> Answer {
+    let policy = policy_in_path(&visit).await?.details.policy;
+    let (services, caller) = visit.context()?;
+    let (account, entries) =
+        reading::account(services.health(), caller, policy.primary_user_id, policy.id).await?;
+    let (clock, has_wallet) = (services.clock().clone(), services.health().has_wallet());
+    Ok(Screen::wide("Statement", move || {
+        let (url, balance) = (url_for(&visit, policy.id), account.balance(clock.today()));
+        let (recent, older) = entries.split_at(entries.len().min(SHOWN_AT_FIRST));
+        let recent = entry_table(&account, recent, &url, &clock)
+            .unwrap_or_else(|| empty("Nothing has been paid yet."));
+        let older = entry_table(&account, older, &url, &clock)
+            .map(|older| view! { <Disclosure summary="Earlier entries">{older}</Disclosure> });
+        let forms = (visit.role() == Some(Role::Admin))
+            .then(|| admin_forms(&account, &entries, has_wallet, clock.today()));
+        let (sum, figures, cover) = (
+            headline(&account, &balance, &clock),
+            reckoning(&account, &balance),
+            cover_table(&account),
+        );
+        let lead = format!("{}, for {}", policy.benefit_name, policy.holder_name());
+        view! {
+            <Heading title="Statement" lead back=(url, "Back to the policy") />
+            <div class="split">
+                <div class="stack lg:order-last"><Card title="Balance">{sum}{figures}</Card>{forms}</div>
+                <div class="stack"><Card title="Entries">{recent}{older}</Card><Card title="Days covered">{cover}</Card></div>
+            </div>
+        }
+    }))
+}
+
+fn reckoning(account: &Account, balance: &AccountBalance) -> AnyView {
+    let cost = if balance.premium_period == PremiumPeriod::Daily {
+        "Cost of cover, by the day"
+    } else {
+        "Cost of cover"
+    };
+    let lines = [
+        (cost, balance.cost_amount, true),
+        ("Paid", -balance.paid_amount, true),
+        ("Refunded", balance.refunded_amount, false),
+        ("Written off", -balance.written_off_amount, false),
+        ("Not due yet", balance.due_amount - balance.unpaid_amount(), false),
+    ];
+    let lines =
+        lines.into_iter().filter(|(_, amount, is_always_shown)| *is_always_shown || *amount != 0);
+    let main = match balance.credit_amount {
+        0 => ("Due now".to_owned(), rupees(balance.due_amount)),
+        credit => ("Credit".to_owned(), rupees(credit)),
+    };
+    let autopay = account.autopay.then(|| view! { <p class="hint">"Autopay is on."</p> });
+    (
+        sums(
+            lines.map(|(label, amount, _)| (label.to_owned(), rupees(amount))).collect::<Vec<_>>(),
+            main,
+        ),
+        autopay,
+    )
+        .into_any()
+}
+
+fn cover_table(account: &Account) -> AnyView {
+    let row = |span: CoverSpan| {
+        let days = Term { start: span.from, end: span.to };
+        [days.written().into_any(), span.plan_code.in_words().into_any(), days.length().into_any()]
+    };
+    match account.cover.spans() {
+        _ if account.cover.is_undated() => {
+            empty("The insurer has not given the dates yet, so the cost is that of one year.")
+        }
+        spans if spans.is_empty() => empty("No day is charged for."),
+        spans => table(["Period", "Plan", "Days>"], spans.into_iter().map(row)),
+    }
+}
+
+/// For the policy's page in the console.
+pub fn console_card(account: &Account, entries: &[Entry], clock: &Clock) -> AnyView {
+    let (url, balance) =
+        (format!("/console/policies/{}", account.policy_id), account.balance(clock.today()));
+    let figures = reckoning(account, &balance);
+    let latest =
+        entry_table(account, entries.get(..SHOWN_ON_A_CARD).unwrap_or(entries), &url, clock);
+    view! {
+        <Card title="Payments">
+            {figures}{latest}
+            <p><a href=format!("{url}/account")>"Open the statement"</a>" to record a payment, refund or write off."</p>
+        </Card>
+    }
+    .into_any()
+}
+
+pub async fn receipt(visit: Visit) -> Answer {
+    let policy = policy_in_path(&visit).await?.details.policy;
+    let (services, caller) = visit.context()?;
+    Ok(Reply::File(
+        receipts::receipt(
+            services.health(),
+            caller,
+            policy.primary_user_id,
+            policy.id,
+            visit.id("order_id")?,
+        )
+        .await?,
+    ))
+}

@@ -1,0 +1,240 @@
+//! What an admin can do on an account, each only where it applies.
+
+use chrono::NaiveDate;
+use domain::money::{parse_rupees, rupees, rupees_as_typed};
+use domain::premiums::{
+    Account, CreditInput, Entry, EntryKind, EntryState, PaymentInput, PaymentMethod, PayoutInput,
+    ReversalInput, WriteOffInput,
+};
+use domain::validation::validate;
+use domain::{Code, Problem, TextEnum};
+use health::premiums::{mending, paying, payouts};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use uuid::Uuid;
+
+use super::identity;
+use super::paying::pay_button;
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Next, Visit};
+
+pub fn admin_forms(
+    account: &Account,
+    entries: &[Entry],
+    has_wallet: bool,
+    today: NaiveDate,
+) -> AnyView {
+    let balance = account.balance(today);
+    let from_wallet = (account.debit_of_all_due(today).ok().filter(|_| has_wallet)).map(|debit| {
+        pay_button(account, debit.amount, format!("Take {} from the wallet", rupees(debit.amount)))
+    });
+    let forms = [
+        (balance.credit_amount > 0).then(|| credit_form(account, balance.credit_amount)),
+        from_wallet,
+        (balance.unpaid_amount() > 0).then(|| payment_form(account, balance.due_amount)),
+        (balance.due_amount > 0).then(|| write_off_form(account, balance.due_amount)),
+        reversal_form(account, entries),
+    ];
+    let actions =
+        forms.iter().any(Option::is_some).then(|| view! { <Card title="Actions">{forms}</Card> });
+    (payout_card(account, entries), actions).into_any()
+}
+
+fn credit_form(account: &Account, credit: i64) -> AnyView {
+    let named = identity(account);
+    view! {
+        <Form action=SendCreditBack::PATH>
+            {named}{hidden("expected_amount", &credit)}
+            <p>"Check that the dates are right. It goes back the way it came, or else becomes a payout."</p>
+            <Submit>{format!("Send {} back", rupees(credit))}</Submit>
+        </Form>
+    }
+    .into_any()
+}
+
+fn payment_form(account: &Account, due: i64) -> AnyView {
+    let (named, amount) =
+        (identity(account), if due > 0 { rupees_as_typed(due) } else { String::new() });
+    let methods = options(
+        PaymentMethod::ALL.iter().copied().filter(|method| *method != PaymentMethod::Wallet),
+    );
+    view! {
+        <Disclosure summary="Record a payment" open=was_refused(RecordPayment::PATH)>
+            <Form action=RecordPayment::PATH>
+                {named}
+                <Select name="method" label="Paid by" options=methods />
+                <Field name="amount" label="Amount received" hint="In rupees. A part payment is fine" inputmode="decimal" value=amount />
+                <Field name="reference" label="Reference" hint="Only cash needs none" />
+                <Field name="received_on" label="Received on (optional)" hint="Today if left blank" kind="date" />
+                <Submit>"Record the payment"</Submit>
+            </Form>
+        </Disclosure>
+    }
+    .into_any()
+}
+
+fn write_off_form(account: &Account, due: i64) -> AnyView {
+    let named = identity(account);
+    view! {
+        <Disclosure summary="Write off a debt" open=was_refused(WriteOff::PATH)>
+            <Form action=WriteOff::PATH>
+                {named}
+                <Field name="amount" label="Amount to write off" hint="In rupees" inputmode="decimal" value=rupees_as_typed(due) />
+                <TextArea name="reason" label="Why it is written off" hint="The member can read this" />
+                <Submit class="button button-danger">"Write it off"</Submit>
+            </Form>
+        </Disclosure>
+    }
+    .into_any()
+}
+
+fn reversal_form(account: &Account, entries: &[Entry]) -> Option<AnyView> {
+    let choices: Options = (entries.iter())
+        .filter(|entry| {
+            entry.state == EntryState::Confirmed && entry.method != Some(PaymentMethod::Wallet)
+        })
+        .filter(|entry| matches!(entry.kind, EntryKind::Payment | EntryKind::WriteOff))
+        .map(|entry| {
+            let name = entry.receipt_number.as_deref().unwrap_or(entry.kind.label());
+            (entry.id.to_string(), format!("{name}, {}", rupees(entry.amount)))
+        })
+        .collect();
+    let named = identity(account);
+    (!choices.is_empty()).then(|| {
+        view! {
+            <Disclosure summary="Reverse an entry" open=was_refused(ReverseEntry::PATH)>
+                <Form action=ReverseEntry::PATH>
+                    {named}
+                    <Select name="entry_id:id" label="Entry to reverse" blank="Choose" options=choices />
+                    <TextArea name="reason" label="Why it is reversed" hint="A bounced cheque, say. The member can read this" />
+                    <Submit class="button button-danger">"Reverse it"</Submit>
+                </Form>
+            </Disclosure>
+        }
+        .into_any()
+    })
+}
+
+fn payout_card(account: &Account, entries: &[Entry]) -> Option<AnyView> {
+    let waiting: Vec<&Entry> =
+        entries.iter().filter(|entry| entry.state == EntryState::Payout).collect();
+    let reason = waiting.iter().filter_map(|entry| entry.reason.clone()).max()?;
+    let amount = rupees(waiting.iter().map(|entry| entry.amount).sum());
+    let ids: Vec<Uuid> = waiting.iter().map(|entry| entry.id).collect();
+    let named = identity(account);
+    Some(
+        view! {
+            <Card title="Payout to make">
+                <Form action=MarkPayoutsMade::PATH>
+                    {named}{hidden("entry_ids", &ids)}
+                    <p>{format!("{reason} Pay the member {amount} yourself, then record it here.")}</p>
+                    <Field name="reference" label="Reference of the payout" />
+                    <Submit>{format!("Mark {amount} as paid out")}</Submit>
+                </Form>
+            </Card>
+        }
+        .into_any(),
+    )
+}
+
+fn done(notice: String, policy_id: Uuid) -> Result<Next, Refusal> {
+    Ok(Next::announce(notice, format!("/console/policies/{policy_id}/account")))
+}
+
+fn typed_amount(visit: &Visit, typed: &Option<String>) -> Result<Option<i64>, Problem> {
+    visit.caller()?.require_admin()?;
+    validate(|checks| checks.required("amount", typed, parse_rupees)).map(Some)
+}
+
+#[server(input = Json, endpoint = "send_credit_back")]
+async fn send_credit_back(
+    user_id: Uuid,
+    policy_id: Uuid,
+    #[server(flatten)] credit: CreditInput,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    mending::send_credit_back(
+        visit.services().health(),
+        visit.caller()?,
+        user_id,
+        policy_id,
+        &credit,
+    )
+    .await?;
+    done("The credit is being sent back.".to_owned(), policy_id)
+}
+
+#[server(input = Json, endpoint = "record_payment")]
+async fn record_payment(
+    user_id: Uuid,
+    policy_id: Uuid,
+    method: Option<String>,
+    amount: Option<String>,
+    reference: Option<String>,
+    received_on: Option<String>,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let input =
+        PaymentInput { method, amount: typed_amount(&visit, &amount)?, reference, received_on };
+    let entry =
+        paying::pay(visit.services().health(), visit.caller()?, user_id, policy_id, &input).await?;
+    done(format!("{} has been recorded.", rupees(entry.amount)), policy_id)
+}
+
+#[server(input = Json, endpoint = "write_off")]
+async fn write_off(
+    user_id: Uuid,
+    policy_id: Uuid,
+    amount: Option<String>,
+    reason: Option<String>,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let input = WriteOffInput { amount: typed_amount(&visit, &amount)?, reason };
+    let entry =
+        mending::write_off(visit.services().health(), visit.caller()?, user_id, policy_id, &input)
+            .await?;
+    done(format!("{} has been written off.", rupees(entry.amount)), policy_id)
+}
+
+#[server(input = Json, endpoint = "reverse_entry")]
+async fn reverse_entry(
+    user_id: Uuid,
+    policy_id: Uuid,
+    entry_id: Option<Uuid>,
+    reason: Option<String>,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let id =
+        entry_id.ok_or_else(|| Code::Validation.at("entry_id", "Choose the entry to reverse."))?;
+    let entry = mending::reverse(
+        visit.services().health(),
+        visit.caller()?,
+        user_id,
+        policy_id,
+        id,
+        &ReversalInput { reason },
+    )
+    .await?;
+    done(format!("{} has been reversed.", rupees(entry.amount)), policy_id)
+}
+
+#[server(input = Json, endpoint = "mark_payouts_made")]
+async fn mark_payouts_made(
+    user_id: Uuid,
+    policy_id: Uuid,
+    entry_ids: Vec<Uuid>,
+    reference: Option<String>,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    payouts::mark_made(
+        visit.services().health(),
+        visit.caller()?,
+        user_id,
+        policy_id,
+        &entry_ids,
+        &PayoutInput { reference },
+    )
+    .await?;
+    done("The payout has been recorded.".to_owned(), policy_id)
+}

@@ -1,0 +1,70 @@
+//! An account's entries as a table.
+
+use domain::TextEnum;
+use domain::calendar::written;
+use domain::money::rupees;
+use domain::premiums::{Account, Entry, EntryKind, EntryState};
+use leptos::prelude::*;
+use platform::Clock;
+
+use super::retry_button;
+use crate::components::*;
+
+/// Receipts are under `policy_url`.
+pub fn entry_table(
+    account: &Account,
+    entries: &[Entry],
+    policy_url: &str,
+    clock: &Clock,
+) -> Option<AnyView> {
+    let can_retry = |entry: &Entry| {
+        let order = account.open_orders.iter().find(|order| order.id == entry.id);
+        order.is_some_and(|order| account.debit_to_retry(order, clock.today()).is_ok())
+    };
+    let row = |entry: &Entry| {
+        let action = match entry.state {
+            _ if entry.receipt_number.is_some() => view! { <a href=format!("{policy_url}/receipts/{}", entry.id) download>"Receipt"</a> }.into_any(),
+            EntryState::Pending if entry.kind == EntryKind::Payment => retry_button(entry.id, "Check again"),
+            EntryState::Failed if can_retry(entry) => retry_button(entry.id, "Try again"),
+            _ => ().into_any(),
+        };
+        let day = written(entry.received_on.unwrap_or_else(|| clock.day_of(entry.created_at)));
+        let by_hand = entry.reference.as_deref().filter(|_| entry.premium_period.is_none());
+        let details = [
+            Some(day.as_str()),
+            entry.method.map(TextEnum::label),
+            by_hand,
+            entry.receipt_number.as_deref(),
+        ];
+        let details = details.into_iter().flatten().collect::<Vec<&str>>().join(" · ");
+        let what = view! { {entry.purpose()}<span class="hint block">{details}</span> };
+        [what.into_any(), state(entry), rupees(effect_on(account, entry)).into_any(), action]
+    };
+    (!entries.is_empty())
+        .then(|| table(["Entry", "State", "Amount>", "Action>"], entries.iter().map(row)))
+}
+
+/// Negative if it makes the member owe more.
+fn effect_on(account: &Account, entry: &Entry) -> i64 {
+    match account.lines.iter().find(|line| line.id == entry.id) {
+        Some(line) if line.kind == EntryKind::Refund => -line.amount,
+        Some(line) => line.amount,
+        None => entry.amount,
+    }
+}
+
+fn state(entry: &Entry) -> AnyView {
+    let (tone, words) = match (entry.state, entry.kind) {
+        (EntryState::Confirmed, EntryKind::Payment) => (Tone::Good, "Paid"),
+        (EntryState::Confirmed, _) => (Tone::Neutral, "Recorded"),
+        (EntryState::Pending, EntryKind::Refund) => (Tone::Waiting, "On its way"),
+        (state @ (EntryState::Pending | EntryState::Payout), _) => (Tone::Waiting, state.label()),
+        (state @ (EntryState::Failed | EntryState::Reversed), _) => (Tone::Bad, state.label()),
+        (state @ EntryState::Paid, _) => (Tone::Good, state.label()),
+    };
+    (
+        badge(tone, words),
+        entry.reason.clone().map(|reason| view! { <span class="hint block">{reason}</span> }),
+    )
+        .into_any()
+}
