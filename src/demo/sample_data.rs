@@ -12,11 +12,11 @@ use domain::accounts::{
 use domain::catalogue::{BenefitInput, ProviderInput};
 use domain::paging::PageQuery;
 use domain::policies::{Application, NomineeInput, PolicyUpdate};
-use domain::premiums::{BenefitEntityId, OrderInput, WalletLink};
+use domain::premiums::{AutopayInput, BenefitEntityId, OrderInput, WalletLink};
 use health::catalogue::{benefits, providers};
 use health::policies::buying::purchase;
 use health::policies::life::updates;
-use health::premiums::{placing, wallets};
+use health::premiums::{autopay, placing, wallets};
 use platform::{Actor, Caller, RequestInfo};
 use serde::Deserialize;
 use services::Services;
@@ -62,6 +62,9 @@ struct SamplePolicy {
     /// Whether the member tried to pay the annual premium.
     #[serde(default)]
     pays: bool,
+    /// Whether the member switched autopay on.
+    #[serde(default)]
+    autopay: bool,
     /// What the wallet held, in paise, if not the usual amount.
     wallet: Option<i64>,
     /// What an admin did, and how many days after the purchase.
@@ -256,6 +259,16 @@ impl Loader {
                 services.health(),
                 member,
                 &OrderInput { benefit_entity_id, ..OrderInput::default() },
+            )
+            .await?;
+        }
+        if sample.autopay {
+            autopay::switch(
+                services.health(),
+                member,
+                user_id,
+                policy.id,
+                &AutopayInput { enabled: Some(true) },
             )
             .await?;
         }
