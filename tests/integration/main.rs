@@ -27,6 +27,7 @@ mod parsers;
 mod plain_server;
 mod policy_admin;
 mod policy_life;
+mod premium_accounts;
 mod premium_faults;
 mod premiums;
 mod registry;

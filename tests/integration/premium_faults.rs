@@ -1,4 +1,4 @@
-//! Orders on two server processes, while the wallet fails and the servers are killed.
+//! Orders and autopay on two server processes, while the wallet fails and the servers are killed.
 //!
 //! `FAULT_ORDERS` and `FAULT_SEED` set the size and the seed. docs/payments.md has the long run.
 
@@ -16,10 +16,6 @@ use crate::support::*;
 
 const ORDERS_PER_POLICY: u64 = 10;
 const CLIENTS: usize = 16;
-
-fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
 
 struct Trial {
     app: TestApp,
@@ -76,7 +72,7 @@ impl Trial {
 
     /// Brings retries forward, and ages locks so that a killed server's jobs are taken over sooner.
     async fn hurry_jobs(&self) {
-        let jobs = "SELECT id FROM graphile_worker._private_jobs WHERE key SIMILAR TO '(settle_order|pay_refund)%' FOR UPDATE SKIP LOCKED";
+        let jobs = "SELECT id FROM graphile_worker._private_jobs WHERE key SIMILAR TO '(settle_order|pay_refund|collect_premiums)%' FOR UPDATE SKIP LOCKED";
         self.app.sql(&format!("UPDATE graphile_worker._private_jobs SET run_at = now(), locked_at = locked_at - interval '10 seconds' WHERE id IN ({jobs})")).await;
     }
 
@@ -117,7 +113,9 @@ async fn every_debit_matches_one_successful_order_whatever_fails() {
     let mut random = StdRng::seed_from_u64(seed);
 
     let key = app.admin.api_key("partner", &[]).await;
-    let (mut policies, mut planned) = (Vec::new(), Vec::new());
+    let (mut policies, mut planned, mut consents) = (Vec::new(), Vec::new(), Vec::new());
+    let first_day =
+        app.simulation.services.clock().today() - chrono::Days::new(ORDERS_PER_POLICY - 1);
     for number in 0..order_count.div_ceil(ORDERS_PER_POLICY) {
         let member =
             app.anyone.partner_member(&key, &number.to_string()).await.onboarded(json!({})).await;
@@ -126,8 +124,14 @@ async fn every_debit_matches_one_successful_order_whatever_fails() {
             member.buy(alone(&benefit)).await,
             app.give_wallet(&member, random.random_range(45..155)).await,
         );
+        // Every other policy is also on autopay, which wants the same days as the provider.
+        if number % 2 == 1 {
+            let today = first_day + chrono::Days::new(ORDERS_PER_POLICY - 1);
+            app.admin.activate(&policy, term(&first_day.to_string(), &today.to_string())).await;
+            consents.push((member.client.clone(), member.policy_path(&policy, "/account/autopay")));
+        }
         for days in 0..ORDERS_PER_POLICY {
-            let day = chrono::Utc::now().date_naive() + chrono::Days::new(days);
+            let day = first_day + chrono::Days::new(days);
             planned.push((with(entity(&policy), daily(&day.to_string())), account.clone()));
         }
         policies.push(policy);
@@ -148,9 +152,12 @@ async fn every_debit_matches_one_successful_order_whatever_fails() {
 
     let app = &trial.app;
     let work = async {
-        stream::iter(&planned)
-            .for_each_concurrent(CLIENTS, |(body, account)| trial.place(body.clone(), account))
-            .await;
+        let orders = stream::iter(&planned)
+            .for_each_concurrent(CLIENTS, |(body, account)| trial.place(body.clone(), account));
+        let autopay = stream::iter(&consents).for_each(async |(member, path)| {
+            trial.call(member, Method::PUT, path, &json!({ "enabled": true })).await.ok();
+        });
+        tokio::join!(orders, autopay);
         for policy in policies.iter().step_by(4) {
             let path = format!("/insurance_policies/{}", text(&policy["id"]));
             trial
@@ -178,11 +185,15 @@ async fn every_debit_matches_one_successful_order_whatever_fails() {
         app.count("orders WHERE state = 'failed'").await,
         app.count("refunds").await,
     );
+    let by_autopay = app.count("audit_events WHERE action = 'created' AND subject_kind = 'order' AND actor_kind = 'system'").await;
     println!(
-        "seed {seed}: {paid} paid, {failed} failed, {refunds} refunds, {kills} kills, {in_doubt} left to the jobs"
+        "seed {seed}: {paid} paid, {failed} failed, {by_autopay} placed by autopay, {refunds} refunds, {kills} kills, {in_doubt} left to the jobs"
     );
     assert_eq!(paid + failed, planned.len() as i64);
-    assert!(paid > 0 && failed > 0 && refunds > 0 && kills > 0, "the trial was too gentle");
+    assert!(
+        paid > 0 && failed > 0 && refunds > 0 && by_autopay > 0 && kills > 0,
+        "the trial was too gentle"
+    );
 
     let unmatched = |kind: &str, ours: &str| {
         let theirs = format!(
@@ -193,6 +204,14 @@ async fn every_debit_matches_one_successful_order_whatever_fails() {
     assert_eq!(app.count(&unmatched("payment", "SELECT payment_id, id::text, wallet_account_id, amount FROM orders WHERE state = 'success'")).await, 0);
     let our_refunds = "SELECT wallet_refund_id, f.id::text, wallet_account_id, f.amount FROM refunds f JOIN orders o ON o.id = f.order_id";
     assert_eq!(app.count(&unmatched("refund", our_refunds)).await, 0);
+    let entered = |kind: &str| {
+        format!(
+ "SELECT coalesce(f.wallet_refund_id, e.reference), e.id::text, o.wallet_account_id, e.amount
+         FROM premium_entries e JOIN orders o ON o.id = e.payment_id LEFT JOIN refunds f ON f.id = e.id WHERE e.kind = '{kind}'")
+    };
+    for kind in ["payment", "refund"] {
+        assert_eq!(app.count(&unmatched(kind, &entered(kind))).await, 0, "the ledger's {kind}s");
+    }
     let wrongly_refunded = "orders o JOIN insurance_policies p ON p.id = o.policy_id
         WHERE o.state = 'success' AND o.refund_amount <> CASE p.status WHEN 'rejected' THEN o.amount ELSE 0 END";
     assert_eq!(app.count(wrongly_refunded).await, 0);

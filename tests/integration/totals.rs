@@ -61,6 +61,7 @@ async fn totals_follow_payments_retries_and_rejections_before_and_after_folding(
         let sales = health::figures::sales(health, &Caller::system()).await.unwrap();
         let months: Vec<_> =
             sales.iter().map(|month| (month.policies_sold, month.premiums_collected)).collect();
-        assert_eq!(months[9..], [(0, 0), (1, 0), (2, 730_000)], "{step}");
+        // The refund counts in the month in which it was made, as on the statement.
+        assert_eq!(months[9..], [(0, 0), (1, 365_000), (2, 365_000)], "{step}");
     }
 }

@@ -76,7 +76,7 @@ async fn the_refund_is_paid_once_whatever_fails() {
 async fn a_daily_payer_gets_the_days_ahead_back_in_one_mail() {
     let app = TestApp::at("2027-01-01T06:00:00Z").await;
     let (provider, benefit) = app.insurer(json!({})).await;
-    let (member, policy) = app.insured(&benefit, json!({})).await;
+    let (member, policy) = app.insured(&benefit, json!({ "start_date": "2027-03-01" })).await;
     let wallet = app.give_wallet(&member, 40).await;
     app.set_day("2027-03-02").await;
     for day in 1..=4 {

@@ -123,7 +123,7 @@ async fn a_spouse_is_quoted_registered_charged_and_refunded_on_the_plans_that_we
 }
 
 #[tokio::test]
-async fn an_unpaid_difference_is_retried_at_its_own_amount_and_holds_up_the_next_change() {
+async fn an_unpaid_difference_is_retried_at_its_own_amount() {
     let (app, provider, member, policy, wallet) = in_september(3650).await;
     provider.collect(&policy, json!({})).await.created();
     add_spouse(&app, &member, &policy).await;
@@ -135,23 +135,24 @@ async fn an_unpaid_difference_is_retried_at_its_own_amount_and_holds_up_the_next
     );
 
     let removal = member.ask(&policy, "changes", json!({ "dependant_ids": [] })).await.ok();
-    app.admin.decide(&removal, "approve").await.refused(409, "CD-1008");
-    provider
-        .collect(&policy, json!({ "premium_period": "adjustment" }))
-        .await
-        .refused(400, "BPO-1003");
+    assert_eq!(
+        provider.collect(&policy, json!({ "premium_period": "adjustment" })).await.ok(),
+        order
+    );
     app.top_up(&wallet, 1000).await;
     assert_eq!(
         (state(&provider.sync(&order).await.ok()), app.balance(&wallet).await),
         ("success".into(), 40_000)
     );
     app.admin.decide(&removal, "approve").await.ok();
+    app.run_jobs().await;
+    assert_eq!(app.balance(&wallet).await, 100_000);
 }
 
 #[tokio::test]
 async fn days_before_the_change_keep_their_rate_whenever_they_are_paid() {
     for (options, amount) in
-        [(daily("2027-09-21"), 1000), (daily("2027-09-22"), 1600), (json!({}), 365_000 + 60_000)]
+        [(daily("2027-09-22"), 1000), (daily("2027-09-23"), 1600), (json!({}), 365_000 + 60_000)]
     {
         let (app, provider, member, policy, _) = in_september(9000).await;
         add_spouse(&app, &member, &policy).await;

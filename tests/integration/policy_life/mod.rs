@@ -40,13 +40,13 @@ async fn a_family_goes_through_two_years_and_its_wallet_is_right_at_each_step() 
         .ok();
     assert_eq!(member.read(&first).await["end_date"], "2028-03-31");
 
-    // 182 of the term's 366 days are left.
+    // 182 of the term's 366 days are left, and cost is rounded up.
     app.set_day("2027-10-01").await;
     let baby = member.child("2027-09-28").await;
     let asked = member.ask(&first, "changes", json!({ "add_dependant_ids": [baby] })).await.ok();
     moves(0).await;
     app.admin.decide(&asked, "approve").await.ok();
-    moves(-146_000 * 182 / 366).await;
+    moves(-146_000 * 182 / 366 - 1).await;
 
     app.set_day("2028-04-10").await;
     assert_eq!(member.status(&first).await, GRACE);

@@ -32,6 +32,11 @@ pub fn with(mut base: Value, changes: Value) -> Value {
     base
 }
 
+/// The size or seed of a random test, from the environment.
+pub fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
 pub fn text(value: &Value) -> String {
     value.as_str().unwrap_or_else(|| panic!("not text: {value}")).to_owned()
 }
