@@ -25,7 +25,7 @@ CREATE FUNCTION bench.bearer(subject uuid, session uuid) RETURNS text LANGUAGE s
             '{"iss":"coverdesk","sub":"%s","sid":"%s","iat":0,"exp":4000000000}',
             subject, session), 'UTF8'))) signed);
 
--- Families have two to four people. A tenth of the policies are pending, and the rest active and paid.
+-- Families have two to four people. A tenth of the policies are pending, and the rest active.
 CREATE FUNCTION bench.members(first bigint, last bigint, step bigint DEFAULT 1) RETURNS TABLE (
     n bigint, user_id uuid, policy_id uuid, first_name text, last_name text, phone text,
     number text, people int, plan text, is_active boolean, created_at timestamptz)

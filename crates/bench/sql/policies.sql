@@ -1,4 +1,4 @@
--- One policy for each of the members 1 to :last, with its order and its history.
+-- One policy for each of the members 1 to :last, with its history.
 
 INSERT INTO insurance_policies (
     id, primary_user_id, benefit_id, benefit_version, provider_id, plan_code, status,
@@ -26,14 +26,6 @@ INSERT INTO policy_members (policy_id, dependant_id, position, priced_age, mrn_i
 SELECT policy_id, bench.id(3, n * 4 + i), i, priced_age, bench.id(4, n * 4 + i)
 FROM bench.members(1, :last), bench.family(n, first_name, people);
 
-INSERT INTO orders (
-    id, policy_id, benefit_provider_id, user_id, premium_period, amount, currency,
-    wallet_account_id, state, payment_id, paid_at, created_at, last_modified_at)
-SELECT bench.id(5, n), policy_id, bench.id(0, 0), user_id, 'annual', 730000, 'INR', user_id,
-    'success', bench.id(5, n), created_at, created_at, created_at
-FROM bench.members(1, :last)
-WHERE is_active;
-
 INSERT INTO audit_events (
     id, subject_kind, subject_id, action, actor_kind, actor_id, changes, created_at)
 SELECT bench.id(6, n * 2 + i), 'policy', policy_id, action, actor_kind, actor_id, changes::jsonb,
@@ -46,4 +38,5 @@ FROM bench.members(1, :last),
     ) event (i, action, actor_kind, actor_id, changes)
 WHERE is_active OR i = 0;
 
-SELECT recount_totals();
+-- The next start builds their accounts, as it does after an upgrade.
+UPDATE installation SET accounts_built_through = '00000000-0000-0000-0000-000000000000';
