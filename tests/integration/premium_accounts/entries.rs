@@ -172,3 +172,39 @@ async fn a_policy_of_another_member_has_no_account_here() {
         .await
         .refused(404, "IP-1001");
 }
+
+#[tokio::test]
+async fn a_waiting_payout_can_be_set_against_a_debt() {
+    for is_cash in [true, false] {
+        let scene = Scene::unpaid().await;
+        if is_cash {
+            scene
+                .as_admin("/payments", json!({ "method": "cash", "amount": 365_000 }))
+                .await
+                .created();
+        } else {
+            scene.collect(json!({})).await.created();
+            scene.close_wallet().await;
+        }
+        scene.edit(json!({ "end_date": "2027-02-08" })).await.ok();
+        let refund = scene.as_admin("/refunds", json!({})).await.json()["entries"][0].clone();
+        scene.app.run_jobs().await;
+        scene.edit(json!({ "end_date": "2028-01-09" })).await.ok();
+        let statement = format!("{}/account", scene.page("console"));
+        assert!(scene.console(&statement).await.contains("also owes ₹3,350.00"));
+
+        let (id, reason) = (text(&refund["id"]), json!({ "reason": "The date was mistyped" }));
+        let reversed = scene.as_admin(&format!("/payments/{id}/reverse"), reason).await;
+        assert_eq!(reversed.json()["of_entry"], id);
+        assert_eq!(scene.rupees(["paid", "refunded", "due", "credit"]).await, [3650, 0, 0, 0]);
+        scene
+            .as_admin(&format!("/refunds/{id}/paid"), json!({ "reference": "1" }))
+            .await
+            .refused(409, "CD-1008");
+        let orders = scene.provider.get("/benefit_provider_orders").await.ok()["data"].clone();
+        assert_eq!(
+            column(&orders, "refund_pending_amount"),
+            if is_cash { json!([]) } else { json!([0]) }
+        );
+    }
+}

@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 use domain::money::{parse_rupees, rupees, rupees_as_typed};
 use domain::premiums::{
-    Account, CreditInput, Entry, EntryKind, EntryState, PaymentInput, PaymentMethod, PayoutInput,
+    Account, CreditInput, Entry, EntryState, PaymentInput, PaymentMethod, PayoutInput,
     ReversalInput, WriteOffInput,
 };
 use domain::validation::validate;
@@ -38,7 +38,7 @@ pub fn admin_forms(
     ];
     let actions =
         forms.iter().any(Option::is_some).then(|| view! { <Card title="Actions">{forms}</Card> });
-    (payout_card(account, entries), actions).into_any()
+    (payout_card(account, entries, balance.due_amount), actions).into_any()
 }
 
 fn credit_form(account: &Account, credit: i64) -> AnyView {
@@ -91,10 +91,7 @@ fn write_off_form(account: &Account, due: i64) -> AnyView {
 
 fn reversal_form(account: &Account, entries: &[Entry]) -> Option<AnyView> {
     let choices: Options = (entries.iter())
-        .filter(|entry| {
-            entry.state == EntryState::Confirmed && entry.method != Some(PaymentMethod::Wallet)
-        })
-        .filter(|entry| matches!(entry.kind, EntryKind::Payment | EntryKind::WriteOff))
+        .filter(|entry| account.line_to_reverse(entry).is_ok())
         .map(|entry| {
             let name = entry.receipt_number.as_deref().unwrap_or(entry.kind.label());
             (entry.id.to_string(), format!("{name}, {}", rupees(entry.amount)))
@@ -116,16 +113,21 @@ fn reversal_form(account: &Account, entries: &[Entry]) -> Option<AnyView> {
     })
 }
 
-fn payout_card(account: &Account, entries: &[Entry]) -> Option<AnyView> {
+fn payout_card(account: &Account, entries: &[Entry], due: i64) -> Option<AnyView> {
     let waiting: Vec<&Entry> =
         entries.iter().filter(|entry| entry.state == EntryState::Payout).collect();
     let reason = waiting.iter().filter_map(|entry| entry.reason.clone()).max()?;
     let amount = rupees(waiting.iter().map(|entry| entry.amount).sum());
     let ids: Vec<Uuid> = waiting.iter().map(|entry| entry.id).collect();
+    let debt = (due > 0).then(|| {
+        let words = format!("The member also owes {}. If you have not paid them yet, reverse the refund below to set the one against the other.", rupees(due));
+        view! { <p class="callout callout-warning">{words}</p> }
+    });
     let named = identity(account);
     Some(
         view! {
             <Card title="Payout to make">
+                {debt}
                 <Form action=MarkPayoutsMade::PATH>
                     {named}{hidden("entry_ids", &ids)}
                     <p>{format!("{reason} Pay the member {amount} yourself, then record it here.")}</p>

@@ -7,10 +7,11 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{
-    Charge, Cover, CoverHistory, CoverSpan, Entry, EntryKind, Line, PaymentState, PremiumPeriod,
-    Rate,
+    Charge, Cover, CoverHistory, CoverSpan, Entry, EntryKind, EntryState, Line, PaymentMethod,
+    PaymentState, PremiumPeriod, Rate,
 };
 use crate::policies::Policy;
+use crate::{Code, Problem};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Account {
@@ -237,6 +238,21 @@ impl Account {
             .filter(|charge| charge.amount > 0)
             .filter_map(|charge| charge.due_on)
             .find(|day| *day > today)
+    }
+
+    /// What reversing the entry takes back.
+    pub fn line_to_reverse(&self, entry: &Entry) -> Result<Line, Problem> {
+        let written_off = self.total(EntryKind::WriteOff);
+        let line = self.lines.iter().find(|line| line.id == entry.id).copied();
+        match (entry.kind, entry.state, line) {
+            (_, EntryState::Reversed, _) => Err(Code::Conflict.because("This entry has already been reversed.")),
+            (EntryKind::WriteOff, _, Some(line)) if written_off > 0 => Ok(Line { amount: line.amount.min(written_off), ..line }),
+            (EntryKind::Payment, _, Some(line)) if line.method != Some(PaymentMethod::Wallet) => Ok(line),
+            (EntryKind::Refund, EntryState::Payout, Some(line)) => Ok(line),
+            _ => Err(Code::Conflict.because(
+                "Only a recorded payment, a standing write-off or a waiting payout can be reversed.",
+            )),
+        }
     }
 
     /// What is written off but no longer owed. Left standing, it would pay for later cover.

@@ -4,8 +4,7 @@ use domain::Code;
 use domain::audit::SubjectKind;
 use domain::money::rupees;
 use domain::premiums::{
-    Account, CreditInput, Entry, EntryKind, EntryState, Line, PaymentMethod, PremiumAccount,
-    ReversalInput, WriteOffInput,
+    Account, CreditInput, Entry, Line, PremiumAccount, ReversalInput, WriteOffInput,
 };
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
@@ -14,7 +13,7 @@ use serde_json::json;
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
-use super::ledger;
+use super::{ledger, payouts};
 use crate::rows::entries::{self, NewEntry};
 use crate::{Health, access};
 
@@ -100,7 +99,7 @@ pub async fn write_off(
         .await
 }
 
-/// Takes back a recorded payment or a write-off. Gives the reversing entry.
+/// Takes back a recorded payment, a write-off, or a payout that has not been made. Gives the reversing entry.
 pub async fn reverse(
     health: &Health,
     caller: &Caller,
@@ -116,42 +115,37 @@ pub async fn reverse(
             let reason = input.parse()?;
             let (mut transaction, mut account) = ledger::open(health, user_id, policy_id).await?;
             let entry = entries::load(&mut *transaction, policy_id, id).await?;
-            let written_off = account.balance(health.clock().today()).written_off_amount;
-            let line = account.lines.iter().find(|line| line.id == id).copied();
-            let line = match (entry.kind, entry.state, line) {
-                (_, EntryState::Reversed, _) => Err("This entry has already been reversed."),
-                (EntryKind::WriteOff, _, Some(line)) if written_off > 0 => Ok(Line { amount: line.amount.min(written_off), ..line }),
-                (EntryKind::Payment, _, Some(line)) if line.method != Some(PaymentMethod::Wallet) => Ok(line),
-                _ => Err("Only a payment that an admin recorded, or a write-off that still stands, can be reversed."),
+            let line = account.line_to_reverse(&entry)?;
+            let unmade = payouts::withdraw(&mut transaction, health, id).await?;
+            sqlx::query!("DELETE FROM payment_references WHERE entry_id = $1", id)
+                .execute(&mut *transaction)
+                .await?;
+            let reversing = |line: &Line| NewEntry {
+                reverses: Some(line.id),
+                reason: Some(reason.clone()),
+                ..line.reversal(new_id()).into()
             };
-            let line = line.map_err(|why| Code::Conflict.because(why))?;
-            let unmade = withdraw_payouts_of(&mut transaction, id).await?;
-            let reversing = |line: &Line| NewEntry { reverses: Some(line.id), reason: Some(reason.clone()), ..line.reversal(new_id()).into() };
             let reversal = NewEntry { reference: entry.reference, ..reversing(&line) };
             let reversal_id = reversal.line.id;
-            let refunds = account.lines.iter().filter(|refund| unmade.contains(&refund.id));
+            let refunds = account
+                .lines
+                .iter()
+                .filter(|refund| refund.id != id && unmade.contains(&refund.id));
             let new = refunds.map(reversing).chain([reversal]).collect();
             ledger::add(&mut transaction, health, caller, &mut account, new).await?;
-            record(&mut transaction, health, caller, &mut account, ("entry_reversed", line.amount), Some(&reason)).await?;
+            record(
+                &mut transaction,
+                health,
+                caller,
+                &mut account,
+                ("entry_reversed", line.amount),
+                Some(&reason),
+            )
+            .await?;
             let entry = entries::load(&mut *transaction, policy_id, reversal_id).await?;
             idempotency.commit(transaction, entry).await
         })
         .await
-}
-
-/// Money that never came must not be paid out. This also frees the payment's reference.
-async fn withdraw_payouts_of(
-    transaction: &mut PgTransaction<'_>,
-    payment_id: Uuid,
-) -> Result<Vec<Uuid>> {
-    let withdrawn = sqlx::query_scalar!(
-        "WITH freed AS (DELETE FROM payment_references WHERE entry_id = $1)
-         DELETE FROM payouts y
-         WHERE made_at IS NULL AND (SELECT payment_id FROM premium_entries WHERE id = y.id) = $1
-         RETURNING id",
-        payment_id
-    );
-    Ok(withdrawn.fetch_all(&mut **transaction).await?)
 }
 
 /// Notes the step in the policy's history, and saves the account.

@@ -35,6 +35,34 @@ pub(super) async fn open(
     Ok(())
 }
 
+/// Drops this waiting payout, or those of this payment. Gives their ids, for the caller to reverse.
+pub(super) async fn withdraw(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    entry_id: Uuid,
+) -> Result<Vec<Uuid>> {
+    let withdrawn = sqlx::query_scalar!(
+        r#"WITH withdrawn AS (
+               DELETE FROM payouts y
+               WHERE made_at IS NULL
+                   AND $1 IN (y.id, (SELECT payment_id FROM premium_entries WHERE id = y.id))
+               RETURNING id),
+           unowed AS (
+               DELETE FROM refunds
+               WHERE id IN (SELECT id FROM withdrawn)
+               RETURNING order_id, amount),
+           uncounted AS (
+               UPDATE orders o
+               SET refund_amount = o.refund_amount - f.amount, last_modified_at = $2
+               FROM unowed f
+               WHERE o.id = f.order_id)
+           SELECT id AS "id!" FROM withdrawn"#,
+        entry_id,
+        health.clock().now()
+    );
+    Ok(withdrawn.fetch_all(&mut **transaction).await?)
+}
+
 /// One transfer can make several payouts of a policy, as a daily payer has one for each day. Gives the first.
 pub async fn mark_made(
     health: &Health,
