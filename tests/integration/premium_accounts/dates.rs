@@ -146,3 +146,20 @@ async fn the_console_warns_before_activating_or_renewing_an_unpaid_policy() {
     scene.app.set_day("2027-12-20").await;
     assert!(scene.console(&page).await.contains("₹3,650.00 is still due for the present policy"));
 }
+
+#[tokio::test]
+async fn a_debt_is_as_old_as_the_edit_or_change_that_made_it() {
+    let scene = Scene::paid().await;
+    scene.app.set_day("2027-04-19").await;
+    scene.edit(json!({ "status": LAPSED })).await.ok();
+    scene.as_admin("/refunds", json!({})).await;
+    scene.app.set_day("2027-05-01").await;
+    scene.edit(json!({ "status": "active" })).await.ok();
+    assert_eq!(column(&scene.listed("due").await, "due_since"), json!(["2027-05-01"]));
+
+    let scene = Scene::pending_with(3650, false).await.activated(json!({})).await;
+    scene.collect(json!({})).await.created();
+    scene.app.set_day("2027-10-01").await;
+    scene.carry_out("changes", scene.spouse().await).await;
+    assert_eq!(scene.account().await["due_since"], "2027-10-01");
+}

@@ -217,7 +217,8 @@ impl Account {
             .due_charges(today)
             .filter_map(|charge| charge.due_on)
             .chain(overdrawn_since)
-            .min();
+            .min()
+            .map(|day| self.cover.history.fell_behind_on.map_or(day, |since| since.max(day)));
         AccountBalance {
             premium_period: self.period(),
             cost_amount: self.cost(),
@@ -227,6 +228,15 @@ impl Account {
             due_amount: unpaid.due(today),
             credit_amount: self.credit(),
             due_since,
+        }
+    }
+
+    /// A debt that a change of cover makes is as old as that change, and not as the days that it is for.
+    pub fn change_cover(&mut self, today: NaiveDate, change: impl FnOnce(&mut Cover)) {
+        let was_paid_up = self.balance(today).due_amount == 0;
+        change(&mut self.cover);
+        if was_paid_up && self.balance(today).due_amount > 0 {
+            self.cover.history.fell_behind_on = Some(today);
         }
     }
 

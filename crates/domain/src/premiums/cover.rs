@@ -54,6 +54,9 @@ pub struct CoverHistory {
     /// It was cancelled in the free look.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     is_void: bool,
+    /// The last day on which an edit or a change left a debt where there was none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) fell_behind_on: Option<NaiveDate>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -71,7 +71,7 @@ impl Account {
     /// An admin's change of status or dates. Gives what goes back by itself. Any other credit waits.
     pub fn edit(&mut self, after: PolicyTerms, today: NaiveDate) -> Vec<Refund> {
         let before = self.cover.terms.status;
-        self.cover.edit(after, today);
+        self.change_cover(today, |cover| cover.edit(after, today));
         match (before, self.cover.terms.status) {
             (PolicyStatus::Pending, PolicyStatus::Active) => {
                 self.refunds_of_uncovered_days().collect()

@@ -128,8 +128,9 @@ impl Approval<'_> {
         cover: Cover,
     ) -> Result<Option<Uuid>> {
         let Self { health, caller, .. } = *self;
-        let mut account = Account { cover, ..before.clone() };
-        let difference = account.difference_from(before, health.clock().today());
+        let (mut account, today) = (before.clone(), health.clock().today());
+        account.change_cover(today, |old| *old = cover);
+        let difference = account.difference_from(before, today);
         ledger::send_back(transaction, health, caller, &mut account, &difference.refunds).await?;
         let mut order_id = None;
         if let Some(debit) = difference.debit.filter(|_| health.has_wallet()) {
