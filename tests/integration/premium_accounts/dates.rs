@@ -163,3 +163,12 @@ async fn a_debt_is_as_old_as_the_edit_or_change_that_made_it() {
     scene.carry_out("changes", scene.spouse().await).await;
     assert_eq!(scene.account().await["due_since"], "2027-10-01");
 }
+
+#[tokio::test]
+async fn a_reissue_keeps_an_end_date_that_is_left_blank() {
+    let scene = Scene::paid().await;
+    scene.app.set_day("2027-10-01").await;
+    scene.edit(json!({ "status": super::REISSUE })).await.ok();
+    let reissue = json!({ "status": "active", "start_date": "2027-10-01", "end_date": "" });
+    assert_eq!(scene.edit(reissue).await.ok()["end_date"], "2028-01-09");
+}

@@ -31,12 +31,17 @@ fn subject(policy: &Policy) -> impl IntoView + use<> {
 }
 
 fn number_and_dates(policy: &Policy, default_start: Option<NaiveDate>) -> AnyView {
+    let end_hint = if policy.status == PolicyStatus::RequiresPolicyReissuance {
+        "The last covered day. A reissue keeps it if left blank"
+    } else {
+        "The last covered day. Leave blank for one year"
+    };
     let iso = |day: Option<NaiveDate>| day.map(|day| day.to_string()).unwrap_or_default();
 
     view! {
         <Field name="external_policy_id" label="Policy number" hint="As the insurer gave it" value=policy.external_policy_id.clone().unwrap_or_default() />
         <Field name="start_date" label="Start date" kind="date" value=iso(policy.start_date.or(default_start)) />
-        <Field name="end_date" label="End date" kind="date" hint="The last covered day. Leave blank for one year" value=iso(policy.end_date) />
+        <Field name="end_date" label="End date" kind="date" hint=end_hint value=iso(policy.end_date) />
     }
     .into_any()
 }

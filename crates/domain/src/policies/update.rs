@@ -106,7 +106,7 @@ impl PolicyTerms {
             start_date: change.start_date.or(self.start_date),
             end_date: change.end_date.or(self.end_date),
         };
-        if change.lasts_one_year {
+        if change.lasts_one_year && self.status != PolicyStatus::RequiresPolicyReissuance {
             next.end_date = next.start_date.map(calendar::last_day_of_term);
         }
         if next == *self {
