@@ -172,3 +172,17 @@ async fn a_reissue_keeps_an_end_date_that_is_left_blank() {
     let reissue = json!({ "status": "active", "start_date": "2027-10-01", "end_date": "" });
     assert_eq!(scene.edit(reissue).await.ok()["end_date"], "2028-01-09");
 }
+
+#[tokio::test]
+async fn the_console_tells_of_lapsed_days_and_of_what_falls_due_later() {
+    let scene = Scene::paid().await;
+    scene.app.set_day("2027-04-19").await;
+    scene.edit(json!({ "status": LAPSED })).await.ok();
+    scene.app.set_day("2027-05-01").await;
+    let id = text(&scene.policy["id"]);
+    let fields = [("policy_id", id.as_str()), ("status", "active"), ("end_date", "2029-01-09")];
+    let console = scene.app.browser_of(ADMIN_EMAIL).await;
+    let shown = console.submit(&scene.page("console"), "amend_policy", &fields).await.text();
+    assert!(shown.contains("also charges for 20 Apr 2027 to 30 Apr 2027"), "{shown}");
+    assert!(shown.contains("₹3,650.00 more falls due later"), "{shown}");
+}

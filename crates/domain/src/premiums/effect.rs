@@ -4,6 +4,7 @@ use chrono::NaiveDate;
 use uuid::Uuid;
 
 use super::{Account, AccountBalance, Term, total_of};
+use crate::calendar::plus_days;
 use crate::money::rupees;
 use crate::policies::{PolicyStatus, PolicyTerms};
 
@@ -15,6 +16,8 @@ pub struct Effect {
     pub refund_amount: i64,
     /// The term that stays in the cost, if the dates are a new one.
     pub earlier_term: Option<Term>,
+    /// Past days on which cover had ended, and which are covered again.
+    pub gap: Option<Term>,
     /// Why the dates look like a mistake.
     pub doubt: Option<String>,
     pub is_activation: bool,
@@ -34,6 +37,9 @@ impl Account {
             earlier_term: terms
                 .start_date
                 .and_then(|start| self.cover.term_followed_by(start, today)),
+            gap: (self.cover.activated_on.and(self.cover.present_term()))
+                .and_then(|term| Term::new(plus_days(term.end, 1), plus_days(today, -1)))
+                .filter(|gap| edited.cover.covers(gap.start) && edited.cover.covers(gap.end)),
             doubt: self.cover.doubt_about(terms, today),
             is_activation: terms.status == PolicyStatus::Active
                 && self.cover.terms.status != PolicyStatus::Active,
@@ -66,13 +72,19 @@ impl Effect {
         } else {
             "is then due."
         };
+        let later =
+            (after.unpaid_amount() - after.due_amount).min(after.cost_amount - before.cost_amount);
         let sentences = [
             self.doubt.clone(),
             self.earlier_term.map(|term| {
                 format!("This is a new term. That of {} stays in the cost.", term.written())
             }),
+            self.gap.map(|gap| {
+                format!("Cover had ended, so it now also charges for {}.", gap.written())
+            }),
             Some(cost),
             if_any(after.due_amount, unpaid),
+            if_any(later, "more falls due later."),
             if_any(self.refund_amount, "goes back to the member."),
             if_any(after.credit_amount, "is then a credit, which waits under To do."),
             self.is_harmless().then(|| "Nothing is due, and nothing goes back.".to_owned()),
