@@ -91,15 +91,21 @@ impl PolicyNews {
                 format!("Your {product} policy has been changed"),
                 format!("It now covers {}. Your new enrolment form is attached.", people(policy)),
             ),
-            Self::Cancelled => (
-                format!("Your {product} policy has been cancelled"),
-                match due_amount {
+            Self::Cancelled => {
+                let last_day =
+                    (policy.end_date.filter(|end| policy.activated_at.is_some() && *end > today))
+                        .map(|end| format!("Cover goes on to the end of {}. ", written(end)));
+                let money = match due_amount {
                     0 => {
                         "If a refund is due, we will write again when it has been paid.".to_owned()
                     }
                     due => format!("{} is still due for the days that it covered.", rupees(due)),
-                },
-            ),
+                };
+                (
+                    format!("Your {product} policy has been cancelled"),
+                    format!("{}{money}", last_day.unwrap_or_default()),
+                )
+            }
             Self::RequestDeclined { reason } => (
                 format!("Your request about {product} was declined"),
                 format!("The policy stays as it was.{}", because(reason)),

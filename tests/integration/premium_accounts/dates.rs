@@ -186,3 +186,21 @@ async fn the_console_tells_of_lapsed_days_and_of_what_falls_due_later() {
     assert!(shown.contains("also charges for 20 Apr 2027 to 30 Apr 2027"), "{shown}");
     assert!(shown.contains("₹3,650.00 more falls due later"), "{shown}");
 }
+
+#[tokio::test]
+async fn the_page_says_what_holds_until_a_change_or_a_cancellation_takes_effect() {
+    let scene = Scene::paid().await;
+    scene.app.set_day("2027-06-01").await;
+    for (action, body, notice) in [
+        ("/changes", scene.spouse().await, "shown here starts on 2 Oct 2027"),
+        ("/cancel", json!({}), "Cover goes on to the end of 1 Oct 2027"),
+    ] {
+        let path = scene.member.policy_path(&scene.policy, action);
+        let dated = with(body, json!({ "effective_date": "2027-10-01" }));
+        let asked = scene.app.admin.post(&path, dated).await.ok();
+        scene.app.admin.decide(&asked, "approve").await.ok();
+        assert!(scene.console(&scene.page("console")).await.contains(notice), "{notice}");
+    }
+    scene.app.set_day("2027-10-02").await;
+    assert!(!scene.console(&scene.page("console")).await.contains("Cover goes on"));
+}

@@ -58,6 +58,7 @@ pub async fn policy(visit: Visit) -> Answer {
                     {actions.cancel}
                 </div>
                 <div class="stack">
+                    {premiums::meantime_notice(&account, today)}
                     {prospect.view()}
                     {cover_card(&enrolment, None)}
                     {premiums::console_card(&account, &entries, &clock)}

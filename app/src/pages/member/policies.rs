@@ -40,6 +40,7 @@ pub async fn one(visit: Visit) -> Answer {
             <div class="split">
                 <div class="stack">
                     {request}
+                    {premiums::meantime_notice(&account, clock.today())}
                     {prospect.view()}
                     {first}
                     {second}

@@ -8,6 +8,7 @@ mod tax_statement;
 
 pub use account_page::console_card;
 
+use chrono::NaiveDate;
 use domain::TextEnum;
 use domain::money::rupees;
 use domain::premiums::{Account, PaymentStanding, Position};
@@ -16,6 +17,11 @@ pub use paying::{member_card, retry_button};
 
 use crate::components::*;
 use crate::web::Routes;
+
+pub fn meantime_notice(account: &Account, today: NaiveDate) -> Option<AnyView> {
+    let words = account.cover.in_the_meantime(today)?;
+    Some(view! { <p class="callout callout-warning">{words}</p> }.into_any())
+}
 
 pub fn routes() -> Routes {
     Routes::default()

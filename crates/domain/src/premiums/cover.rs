@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use super::{PremiumPeriod, Term};
-use crate::calendar::{last_day_of_term, plus_days};
+use crate::calendar::{last_day_of_term, plus_days, written};
 use crate::catalogue::PlanCode;
 use crate::policies::{PolicyStatus, PolicyTerms, PremiumAmounts};
 
@@ -135,6 +135,20 @@ impl Cover {
                 plan_code: rate.plan_code,
             })
             .collect()
+    }
+
+    /// What holds today, if a cancellation or a change is on the record but has yet to take effect.
+    pub fn in_the_meantime(&self, today: NaiveDate) -> Option<String> {
+        let term = self.activated_on.and(self.present_term()).filter(|term| term.end >= today)?;
+        if self.terms.status == PolicyStatus::Cancelled {
+            return Some(format!("Cover goes on to the end of {}.", written(term.end)));
+        }
+        let earlier = self.history.earlier_rates.iter().find(|earlier| earlier.until > today)?;
+        Some(format!(
+            "The change of people that is shown here starts on {}. Until then the policy covers those it did before ({}).",
+            written(plus_days(earlier.until, 1)),
+            earlier.rate.plan_code.in_words()
+        ))
     }
 
     /// The end date of an issued policy that nothing has cut short.
