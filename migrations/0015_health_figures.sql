@@ -92,7 +92,7 @@ SELECT e.id AS entry_id, date_trunc('month', e.entered_on::timestamp)::date AS m
     written_receipt_number(coalesce(
         e.receipt_number, (SELECT p.receipt_number FROM premium_entries p WHERE p.id = e.payment_id)
     )) AS receipt_number,
-    e.reference, e.policy_id, e.policy_number, e.member_name,
+    e.reference, e.received_on, e.policy_id, e.policy_number, e.member_name,
     CASE e.kind WHEN 'payment' THEN e.amount ELSE 0 END AS received_amount,
     CASE e.kind WHEN 'refund' THEN e.amount ELSE 0 END AS refunded_amount, net.amount,
     (net.amount * e.commission_basis_points + CASE WHEN net.amount < 0 THEN -5000 ELSE 5000 END)

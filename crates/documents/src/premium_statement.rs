@@ -45,6 +45,7 @@ pub fn statement_spreadsheet(
         "product",
         "amount_inr",
         "commission_inr",
+        "received_on",
         "entry_id",
     ];
     let fields = |row: StatementRow| -> Vec<Field> {
@@ -60,6 +61,7 @@ pub fn statement_spreadsheet(
             row.product.into(),
             Field::Amount(row.amount),
             Field::Amount(row.commission_amount),
+            row.received_on.into(),
             row.entry_id.to_string().into(),
         ]
     };

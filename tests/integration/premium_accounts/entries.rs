@@ -208,3 +208,14 @@ async fn a_waiting_payout_can_be_set_against_a_debt() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_payment_is_not_dated_long_before_its_policy_and_the_statement_has_its_day() {
+    let scene = Scene::unpaid().await;
+    let cash = |day: &str| json!({ "method": "cash", "amount": 100, "received_on": day });
+    scene.as_admin("/payments", cash("2026-11-10")).await.invalid(&["received_on"]);
+    scene.as_admin("/payments", cash("2026-11-11")).await.created();
+    let csv =
+        scene.provider.get("/reports/premium_statement?month=2027-01&format=csv").await.text();
+    assert!(csv.contains(",2026-11-11,"), "{csv}");
+}

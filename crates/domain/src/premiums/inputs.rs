@@ -3,12 +3,14 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use super::PaymentMethod;
+use super::{Cover, PaymentMethod};
 use crate::money::MAX_AMOUNT;
 use crate::validation::{Checks, Fault, in_range, one_of, validate};
-use crate::{Problem, calendar, text};
+use crate::{Code, Problem, calendar, text};
 
 const MAX_REFERENCE_CHARS: usize = 100;
+/// An office may take the money some time before it enters the purchase.
+const MAX_DAYS_IN_ADVANCE: i64 = 60;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -30,6 +32,22 @@ pub struct ReceivedPayment {
     pub amount: i64,
     pub reference: Option<String>,
     pub received_on: Option<NaiveDate>,
+}
+
+impl ReceivedPayment {
+    pub fn check_day(&self, cover: &Cover) -> Result<(), Problem> {
+        let began = cover.all_terms().map(|term| term.start).fold(cover.bought_on, NaiveDate::min);
+        if self
+            .received_on
+            .is_none_or(|day| day >= calendar::plus_days(began, -MAX_DAYS_IN_ADVANCE))
+        {
+            return Ok(());
+        }
+        let detail = format!(
+            "That is over {MAX_DAYS_IN_ADVANCE} days before this policy was bought or began. Check the year."
+        );
+        Err(Code::Validation.at("received_on", detail))
+    }
 }
 
 impl PaymentInput {

@@ -43,6 +43,8 @@ pub struct StatementRow {
     /// Of the payment that it is, returns or takes back.
     pub receipt_number: String,
     pub reference: Option<String>,
+    /// The day on which the money came, if an admin gave one.
+    pub received_on: Option<NaiveDate>,
     pub policy_id: Uuid,
     pub policy_number: Option<String>,
     pub member_name: String,

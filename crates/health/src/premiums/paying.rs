@@ -67,6 +67,7 @@ impl Payment<'_> {
         let today = health.clock().today();
         let received = self.input.received(method, today)?;
         let (mut transaction, mut account) = ledger::open(health, self.user_id, policy_id).await?;
+        received.check_day(&account.cover)?;
         let (id, unpaid) = (new_id(), account.balance(today).unpaid_amount());
         let entry = NewEntry {
             reference: received.reference.clone(),
@@ -86,9 +87,11 @@ impl Payment<'_> {
             .await?;
         }
         if received.amount > unpaid {
-            return Err(Code::Validation
-                .at("amount", format!("Only {} of this policy is unpaid.", rupees(unpaid)))
-                .into());
+            let detail = match unpaid {
+                0 => "This policy is paid in full.".to_owned(),
+                _ => format!("Only {} of this policy is unpaid.", rupees(unpaid)),
+            };
+            return Err(Code::Validation.at("amount", detail).into());
         }
         Event::new(SubjectKind::Policy, policy_id, "payment_recorded")
             .changing(&(), &json!({ "amount": received.amount, "method": method.label() }))
