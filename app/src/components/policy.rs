@@ -44,15 +44,19 @@ pub fn cover_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
         ),
         (
             "Time to renew",
-            enrolment.plan.grace_period_days.filter(|days| *days > 0).map(|days| {
-                match terms
-                    .filter(|terms| terms.status.is_running())
-                    .and_then(|terms| terms.end_date)
-                {
-                    Some(end) => format!("Until {}", written(plus_days(end, days))),
-                    None => format!("Up to {} after it ends", counted(days, "day", "days")),
-                }
-            }),
+            enrolment
+                .plan
+                .grace_period_days
+                .filter(|days| *days > 0 && terms.is_none_or(|terms| terms.status.is_open()))
+                .map(|days| {
+                    match terms
+                        .filter(|terms| terms.status.is_running())
+                        .and_then(|terms| terms.end_date)
+                    {
+                        Some(end) => format!("Until {}", written(plus_days(end, days))),
+                        None => format!("Up to {} after it ends", counted(days, "day", "days")),
+                    }
+                }),
         ),
     ]);
     view! { <Card title="Cover" change>{rows}</Card> }.into_any()

@@ -25,7 +25,9 @@ pub fn receipt(receipt: &Receipt) -> Result<Vec<u8>, Error> {
     let is_reversed = entry.state == EntryState::Reversed;
     let period = match receipt.days {
         Some(days) => days.written(),
-        None if is_reversed || receipt.refunded_amount > 0 => "None".to_owned(),
+        None if is_reversed || receipt.refunded_amount > 0 => {
+            "No days, as the money went back".to_owned()
+        }
         None => "From the start of cover".to_owned(),
     };
     sheet.facts(&[("Period paid for", period)]);

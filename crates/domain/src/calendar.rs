@@ -40,7 +40,7 @@ pub fn parse_date(text: &str) -> Result<NaiveDate, Fault> {
         return Err("must be written as YYYY-MM-DD".into());
     }
     text.parse::<NaiveDate>().ok().filter(|date| YEARS.contains(&date.year())).ok_or_else(|| {
-        "must be a real date, with a day, a month and a four-digit year from 1900".into()
+        "must be a real date, with a day, a month and a four-digit year from 1900 to 2999".into()
     })
 }
 

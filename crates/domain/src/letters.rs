@@ -132,8 +132,13 @@ impl PolicyNews {
             Self::PremiumDue => (
                 format!("{} is due for {product}", rupees(due_amount)),
                 format!(
-                    "{} of your premium is unpaid. The policy’s page shows what it is for, and how to pay.",
-                    rupees(due_amount)
+                    "{} of your premium is unpaid.{} The policy’s page shows what it is for, and how to pay.",
+                    rupees(due_amount),
+                    if policy.activated_at.is_none() {
+                        " The policy has not been issued, so it does not cover you yet."
+                    } else {
+                        ""
+                    }
                 ),
             ),
             Self::PaidOut { amount } => (

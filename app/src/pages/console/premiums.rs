@@ -51,7 +51,7 @@ pub async fn list(visit: Visit) -> Answer {
         let show = |orders: Vec<ListedOrder>| (totals, order_table(orders, &clock)).into_any();
         view! {
             <Heading title="Payments" />
-            {is_off.then(|| view! { <p class="callout callout-warning">"Payments are off. Set COVERDESK_WALLET_URL on the server to turn them on."</p> })}
+            {is_off.then(|| view! { <p class="callout callout-warning">"This list is of wallet orders, which are off until COVERDESK_WALLET_URL is set. Recorded payments are in the insurer’s statement, under Reports."</p> })}
             {attention.map(|table| view! { <Card title="Needs attention">{table}{more}</Card> })}
             <Filters action="/console/orders">
                 <Field name="q" label="Member, or an order or policy ID" kind="search" value=asked("q") />

@@ -57,10 +57,10 @@ fn reckoning(account: &Account, balance: &AccountBalance) -> AnyView {
     };
     let lines = [
         (cost, balance.cost_amount, true),
-        ("Paid", -balance.paid_amount, true),
-        ("Refunded", balance.refunded_amount, false),
-        ("Written off", -balance.written_off_amount, false),
-        ("Not due yet", balance.due_amount - balance.unpaid_amount(), false),
+        ("Less paid", balance.paid_amount, true),
+        ("Plus refunded", balance.refunded_amount, false),
+        ("Less written off", balance.written_off_amount, false),
+        ("Less not due yet", balance.unpaid_amount() - balance.due_amount, false),
     ];
     let lines =
         lines.into_iter().filter(|(_, amount, is_always_shown)| *is_always_shown || *amount != 0);

@@ -65,7 +65,7 @@ fn payment_form(account: &Account, due: i64) -> AnyView {
                 {named}
                 <Select name="method" label="Paid by" options=methods />
                 <Field name="amount" label="Amount received" hint="In rupees. A part payment is fine" inputmode="decimal" value=amount />
-                <Field name="reference" label="Reference" hint="Only cash needs none" />
+                <Field name="reference" label="Reference" hint="Only cash needs none. For a cheque, give the bank and the number" />
                 <Field name="received_on" label="Received on (optional)" hint="Today if left blank" kind="date" />
                 <Submit>"Record the payment"</Submit>
             </Form>
@@ -80,7 +80,7 @@ fn write_off_form(account: &Account, due: i64) -> AnyView {
         <Disclosure summary="Write off a debt" open=was_refused(WriteOff::PATH)>
             <Form action=WriteOff::PATH>
                 {named}
-                <Field name="amount" label="Amount to write off" hint="In rupees" inputmode="decimal" value=rupees_as_typed(due) />
+                <Field name="amount" label="Amount to write off" hint="In rupees. It is no discount: if the cost falls, it is taken back first" inputmode="decimal" value=rupees_as_typed(due) />
                 <TextArea name="reason" label="Why it is written off" hint="The member can read this" />
                 <Submit class="button button-danger">"Write it off"</Submit>
             </Form>

@@ -37,11 +37,21 @@ pub fn entry_table(
             entry.receipt_number.as_deref(),
         ];
         let details = details.into_iter().flatten().collect::<Vec<&str>>().join(" · ");
-        let what = view! { {entry.purpose()}<span class="hint block">{details}</span> };
+        let what = view! { {purpose(account, entry)}<span class="hint block">{details}</span> };
         [what.into_any(), state(entry), rupees(effect_on(account, entry)).into_any(), action]
     };
     (!entries.is_empty())
         .then(|| table(["Entry", "State", "Amount>", "Action>"], entries.iter().map(row)))
+}
+
+fn purpose(account: &Account, entry: &Entry) -> String {
+    let reversal = account.lines.iter().find(|line| line.id == entry.id && line.amount < 0);
+    match reversal.map(|line| line.kind) {
+        Some(EntryKind::Payment) => "Payment reversed".to_owned(),
+        Some(EntryKind::Refund) => "Refund withdrawn".to_owned(),
+        Some(EntryKind::WriteOff) => "Write-off taken back".to_owned(),
+        _ => entry.purpose(),
+    }
 }
 
 /// Negative if it makes the member owe more.

@@ -50,7 +50,7 @@ pub async fn pay(health: &Health, id: Uuid) -> Result<()> {
                 health,
                 id,
                 &unpaid,
-                "The wallet is frozen or closed, or has already had this payment back.",
+                "The wallet is frozen or closed, or the wallet service has itself returned this payment. Its history shows which.",
             )
             .await
         }
