@@ -48,7 +48,7 @@ async fn pay_into_account(
     created(paying::pay(call.services.health(), &call.caller, user_id, policy_id, &input).await?)
 }
 
-/// Reverse a recorded payment or a write-off
+/// Reverse a recorded payment, a write-off or a waiting payout
 ///
 /// Admins only.
 #[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/account/payments/{entry_id}/reverse", tag = "Premium accounts", request_body = ReversalInput,
