@@ -3,6 +3,7 @@
 mod http;
 pub mod identity;
 pub mod mail;
+pub mod razorpay;
 pub mod registry;
 pub mod stripe;
 pub mod wallet;

@@ -1,0 +1,122 @@
+use chrono::{DateTime, Utc};
+use serde::Deserialize;
+use serde_json::json;
+use url::Url;
+use uuid::Uuid;
+
+use super::{Answer, RazorpayClient, send};
+use crate::CallError;
+
+pub struct NewLink<'a> {
+    /// Razorpay makes only one link with it.
+    pub reference: Uuid,
+    pub amount: i64,
+    pub currency: &'a str,
+    pub description: &'a str,
+    pub expires_at: DateTime<Utc>,
+    pub return_url: &'a str,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Link {
+    pub id: String,
+    pub url: Url,
+    pub state: LinkState,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum LinkState {
+    Open,
+    /// Cancelled or expired.
+    Closed,
+    Paid {
+        payment_id: String,
+        amount: i64,
+        at: Option<DateTime<Utc>>,
+    },
+}
+
+#[derive(Deserialize)]
+struct LinkBody {
+    id: String,
+    short_url: Url,
+    status: String,
+    amount_paid: i64,
+    payments: Option<Vec<PaymentBody>>,
+}
+
+#[derive(Deserialize)]
+struct PaymentBody {
+    payment_id: String,
+    status: String,
+    created_at: Option<i64>,
+}
+
+impl LinkBody {
+    fn into_link(self) -> Answer<Link> {
+        let captured =
+            self.payments.into_iter().flatten().find(|payment| payment.status != "failed");
+        let state = match (self.status.as_str(), captured) {
+            _ if !matches!(self.short_url.scheme(), "https" | "http") => None,
+            ("created", _) => Some(LinkState::Open),
+            ("cancelled" | "expired", _) => Some(LinkState::Closed),
+            ("paid", Some(payment)) if self.amount_paid > 0 => Some(LinkState::Paid {
+                payment_id: payment.payment_id,
+                amount: self.amount_paid,
+                at: payment.created_at.and_then(DateTime::from_timestamp_secs),
+            }),
+            _ => None,
+        };
+        Ok(Link { id: self.id, url: self.short_url, state: state.ok_or(CallError::Unreadable)? })
+    }
+}
+
+impl RazorpayClient {
+    /// It tells Razorpay nothing about the member, so Razorpay sends them no message.
+    pub async fn create_link(&self, link: &NewLink<'_>) -> Answer<Link> {
+        let body = json!({
+            "amount": link.amount,
+            "currency": link.currency,
+            "accept_partial": false,
+            "reference_id": link.reference,
+            "description": link.description,
+            "expire_by": link.expires_at.timestamp(),
+            "notify": { "sms": false, "email": false },
+            "reminder_enable": false,
+            "callback_url": link.return_url,
+            "callback_method": "get",
+        });
+        send::<LinkBody>(self.post(&["payment_links"])?.json(&body)).await?.into_link()
+    }
+
+    pub async fn link(&self, id: &str) -> Answer<Link> {
+        send::<LinkBody>(self.get(&["payment_links", id])?).await?.into_link()
+    }
+
+    /// For a link whose making was not answered.
+    pub async fn find_link(&self, reference: Uuid) -> Answer<Option<Link>> {
+        #[derive(Deserialize)]
+        struct Found {
+            payment_links: Vec<Listed>,
+        }
+        #[derive(Deserialize)]
+        struct Listed {
+            id: String,
+            reference_id: Option<String>,
+        }
+        let reference = Some(reference.to_string());
+        let found: Found =
+            send(self.get(&["payment_links"])?.query(&[("reference_id", &reference)])).await?;
+        match found.payment_links.iter().find(|link| link.reference_id == reference) {
+            // Read by itself, since a list may leave the payments out.
+            Some(listed) => self.link(&listed.id).await.map(Some),
+            None => Ok(None),
+        }
+    }
+
+    /// Refused if the link has been paid, or is closed already.
+    pub async fn cancel_link(&self, id: &str) -> Answer<Link> {
+        let request = self.post(&["payment_links", id, "cancel"])?.json(&json!({}));
+        send::<LinkBody>(request).await?.into_link()
+    }
+}

@@ -1,0 +1,41 @@
+use serde::Deserialize;
+use serde_json::json;
+use uuid::Uuid;
+
+use super::{Answer, RazorpayClient, send};
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+pub struct Refund {
+    pub id: String,
+    pub status: RefundState,
+    receipt: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum RefundState {
+    Processed,
+    Failed,
+    #[serde(other)]
+    Pending,
+}
+
+impl RazorpayClient {
+    /// A repeat with the same `key` pays nothing more.
+    pub async fn refund(&self, payment_id: &str, key: Uuid, amount: i64) -> Answer<Refund> {
+        let request = self.post(&["payments", payment_id, "refund"])?;
+        let body = json!({ "amount": amount, "receipt": key });
+        send(request.header("X-Refund-Idempotency", key.to_string()).json(&body)).await
+    }
+
+    /// The refund that was made with `key`. This works however long Razorpay remembers its keys.
+    pub async fn find_refund(&self, payment_id: &str, key: Uuid) -> Answer<Option<Refund>> {
+        #[derive(Deserialize)]
+        struct Found {
+            items: Vec<Refund>,
+        }
+        let request = self.get(&["payments", payment_id, "refunds"])?.query(&[("count", 100)]);
+        let receipt = Some(key.to_string());
+        Ok(send::<Found>(request).await?.items.into_iter().find(|refund| refund.receipt == receipt))
+    }
+}
