@@ -3,7 +3,7 @@
 use axum::body::Bytes;
 use axum::extract::State;
 
-use axum::routing::{get, post};
+use axum::routing::{delete, get, post};
 use axum::{Json, Router};
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
@@ -16,6 +16,8 @@ pub fn routes() -> Router<Sandbox> {
         .route("/clock", get(read_clock).put(move_clock))
         .route("/faults", post(add_fault).delete(clear_faults))
         .route("/calls", get(count_calls))
+        .route("/checkout", post(pay))
+        .route("/webhooks", delete(lose_webhooks))
 }
 
 #[derive(Serialize, Deserialize)]
@@ -53,4 +55,24 @@ async fn clear_faults(State(sandbox): State<Sandbox>) -> Json<Value> {
 
 async fn count_calls(State(sandbox): State<Sandbox>) -> Json<Value> {
     Json(json!(sandbox.faults.calls()))
+}
+
+async fn pay(State(sandbox): State<Sandbox>, body: Bytes) -> Result<Json<Value>, Refusal> {
+    #[derive(Deserialize)]
+    struct Page {
+        url: String,
+    }
+    let Page { url } = read_json(&body)?;
+    let return_url = match url.rsplit('/').next().filter(|id| id.starts_with("plink_")) {
+        Some(link_id) => sandbox.pay_link(link_id).await?,
+        None => sandbox.pay_hosted(&url).await?,
+    };
+    sandbox.settle().await?;
+    Ok(Json(json!({ "return_url": return_url })))
+}
+
+async fn lose_webhooks(State(sandbox): State<Sandbox>) -> Result<Json<Value>, Refusal> {
+    sandbox.forget(None).await?;
+    sandbox.forget_razorpay_events().await?;
+    Ok(Json(json!({})))
 }

@@ -23,6 +23,7 @@ pub enum Service {
     Wallet,
     Fhir,
     Stripe,
+    Razorpay,
     Mail,
 }
 
@@ -74,7 +75,7 @@ impl Faults {
 
     pub fn calls(&self) -> BTreeMap<Service, u64> {
         let ledger = self.ledger();
-        [Service::Wallet, Service::Fhir, Service::Stripe]
+        [Service::Wallet, Service::Fhir, Service::Stripe, Service::Razorpay]
             .map(|service| (service, ledger.calls.get(&service).copied().unwrap_or(0)))
             .into()
     }
@@ -117,6 +118,9 @@ async fn spoil(service: Service, fault: Option<Fault>, request: Request, next: N
         None => finish().await,
         Some(Fault::Error) if service == Service::Stripe => {
             crate::stripe::Rejection::new(503, "api_error", "A simulated fault").into_response()
+        }
+        Some(Fault::Error) if service == Service::Razorpay => {
+            crate::razorpay::Rejection::unavailable().into_response()
         }
         Some(Fault::Error) => unavailable(),
         Some(Fault::Hang) => {

@@ -7,6 +7,7 @@ mod faults;
 mod fhir;
 mod html;
 mod mail;
+mod razorpay;
 mod stripe;
 mod wallet;
 
@@ -21,6 +22,8 @@ use serde_json::json;
 use sqlx::PgPool;
 
 use crate::faults::{Faults, Service};
+use crate::razorpay::Razorpay;
+pub use crate::razorpay::{RAZORPAY_KEY_ID, RAZORPAY_KEY_SECRET, RAZORPAY_WEBHOOK_SECRET};
 use crate::stripe::Stripe;
 pub use crate::stripe::{INSURANCE_PRODUCT_ID, SECRET_KEY, WEBHOOK_SECRET};
 
@@ -32,7 +35,8 @@ pub trait Host: Send + Sync {
 
     fn hold_clock_at(&self, now: DateTime<Utc>);
 
-    fn stripe_webhook_url(&self) -> String;
+    /// `service` is `stripe` or `razorpay`.
+    fn webhook_url(&self, service: &str) -> String;
 
     /// Runs the work that is due at the present business time.
     fn catch_up(&self) -> Done<'_>;
@@ -46,6 +50,7 @@ pub struct Sandbox {
     host: Arc<dyn Host>,
     faults: Arc<Faults>,
     stripe: Arc<Stripe>,
+    razorpay: Arc<Razorpay>,
     http: reqwest::Client,
 }
 
@@ -65,18 +70,33 @@ impl Sandbox {
             .timeout(std::time::Duration::from_secs(10))
             .build();
         let http = http.map_err(|error| sqlx::Error::Configuration(error.into()))?;
-        let sandbox =
-            Self { pool, base_url: base_url.into(), host, faults: Arc::default(), stripe, http };
+        let sandbox = Self {
+            pool,
+            base_url: base_url.into(),
+            host,
+            faults: Arc::default(),
+            stripe,
+            razorpay: Arc::default(),
+            http,
+        };
         sandbox.hold_clock(now).await?;
         Ok(sandbox)
     }
 
     pub fn router(&self) -> Router {
         Router::new()
-            .nest("/control", control::routes().merge(stripe::control_routes()))
+            .nest(
+                "/control",
+                control::routes().merge(stripe::control_routes()).merge(razorpay::control_routes()),
+            )
             .nest(
                 "/stripe",
                 self.with_faults(Service::Stripe, stripe::routes()).merge(stripe::page_routes()),
+            )
+            .nest(
+                "/razorpay",
+                self.with_faults(Service::Razorpay, razorpay::routes())
+                    .merge(razorpay::page_routes()),
             )
             .nest("/fhir", self.with_faults(Service::Fhir, fhir::routes()))
             .nest("/wallet", self.with_faults(Service::Wallet, wallet::routes()))
@@ -90,6 +110,9 @@ impl Sandbox {
             if self.run_stripe().await.is_err() {
                 tracing::warn!("the sandbox's Stripe could not do what was due");
             }
+            if self.run_razorpay().await.is_err() {
+                tracing::warn!("the sandbox's Razorpay could not do what was due");
+            }
             tokio::time::sleep(std::time::Duration::from_millis(100)).await;
         }
     }
@@ -98,6 +121,7 @@ impl Sandbox {
     async fn settle(&self) -> Result<(), Refusal> {
         for _ in 0..2 {
             self.run_stripe().await?;
+            self.run_razorpay().await?;
             self.host.catch_up().await.map_err(|cause| {
                 Refusal(StatusCode::INTERNAL_SERVER_ERROR, "InternalError", cause)
             })?;

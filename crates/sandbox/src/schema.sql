@@ -47,3 +47,38 @@ CREATE TABLE IF NOT EXISTS sandbox.mails (
     id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     raw bytea NOT NULL
 );
+
+CREATE TABLE IF NOT EXISTS sandbox.razorpay_links (
+    id text PRIMARY KEY,
+    reference_id text UNIQUE,
+    amount bigint NOT NULL,
+    description text NOT NULL,
+    callback_url text,
+    status text NOT NULL,
+    payment_id text UNIQUE,
+    -- These are Unix times.
+    expire_by bigint NOT NULL,
+    created_at bigint NOT NULL,
+    updated_at bigint NOT NULL
+);
+CREATE INDEX IF NOT EXISTS open_razorpay_links ON sandbox.razorpay_links (expire_by) WHERE status = 'created';
+
+CREATE TABLE IF NOT EXISTS sandbox.razorpay_refunds (
+    id text PRIMARY KEY,
+    payment_id text NOT NULL REFERENCES sandbox.razorpay_links (payment_id),
+    amount bigint NOT NULL,
+    receipt text,
+    idempotency_key text UNIQUE,
+    request jsonb NOT NULL,
+    status text NOT NULL,
+    -- The status that a pending one ends in.
+    outcome text NOT NULL,
+    created_at bigint NOT NULL
+);
+CREATE INDEX IF NOT EXISTS razorpay_refunds_by_payment ON sandbox.razorpay_refunds (payment_id);
+
+-- Those that wait to be delivered.
+CREATE TABLE IF NOT EXISTS sandbox.razorpay_events (
+    id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    body jsonb NOT NULL
+);

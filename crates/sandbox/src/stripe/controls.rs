@@ -13,9 +13,8 @@ use crate::{Refusal, Sandbox, read_json};
 
 pub fn routes() -> Router<Sandbox> {
     Router::new()
-        .route("/checkout", post(pay))
         .route("/card", post(set_card))
-        .route("/webhooks", post(resend).delete(lose_webhooks))
+        .route("/webhooks", post(resend))
         .route("/stripe-transcript", get(transcript))
 }
 
@@ -32,7 +31,7 @@ impl From<Rejection> for Refusal {
 
 impl Sandbox {
     /// Pays the checkout or the invoice that a hosted page's address ends in. Gives where the browser goes next.
-    pub(super) async fn pay_hosted(&self, url: &str) -> Outcome<Option<String>> {
+    pub(crate) async fn pay_hosted(&self, url: &str) -> Outcome<Option<String>> {
         let id = url.rsplit('/').next().unwrap_or_default();
         self.with_stripe(|account| match account.invoices.get(id) {
             Ok(_) => account.pay_invoice(id, true).map(|_| None),
@@ -61,16 +60,6 @@ impl Sandbox {
             .await
             .map_err(|rejection| rejection.error.to_string())
     }
-}
-
-async fn pay(State(sandbox): State<Sandbox>, body: Bytes) -> Result<Json<Value>, Refusal> {
-    #[derive(Deserialize)]
-    struct Page {
-        url: String,
-    }
-    let return_url = sandbox.pay_hosted(&read_json::<Page>(&body)?.url).await?;
-    sandbox.settle().await?;
-    Ok(Json(json!({ "return_url": return_url })))
 }
 
 async fn set_card(State(sandbox): State<Sandbox>, body: Bytes) -> Result<Json<Value>, Refusal> {
@@ -102,11 +91,6 @@ async fn resend(State(sandbox): State<Sandbox>, body: Bytes) -> Result<Json<Valu
     }
     sandbox.settle().await?;
     Ok(Json(json!({ "statuses": statuses })))
-}
-
-async fn lose_webhooks(State(sandbox): State<Sandbox>) -> Result<Json<Value>, Refusal> {
-    sandbox.forget(None).await?;
-    Ok(Json(json!({})))
 }
 
 async fn transcript(State(sandbox): State<Sandbox>) -> Result<Json<Value>, Refusal> {

@@ -61,7 +61,7 @@ impl Sandbox {
     }
 
     /// With `None`, every waiting event is lost.
-    pub(super) async fn forget(&self, ids: Option<Vec<String>>) -> Outcome<()> {
+    pub(crate) async fn forget(&self, ids: Option<Vec<String>>) -> Outcome<()> {
         self.with_stripe(|account| {
             for id in ids.unwrap_or_else(|| account.undelivered.oldest_first().cloned().collect()) {
                 account.undelivered.remove(&id);
@@ -80,7 +80,7 @@ impl Sandbox {
             .finalize();
         let request = self
             .http
-            .post(self.host.stripe_webhook_url())
+            .post(self.host.webhook_url("stripe"))
             .header("content-type", "application/json");
         let response = request
             .header(
