@@ -33,6 +33,7 @@ text_enum! {
         Invitation = "invitation", "Invitation";
         Report = "report", "Report";
         WebhookEndpoint = "webhook_endpoint", "Webhook endpoint";
+        Organisation = "organisation", "Organisation";
     }
 }
 

@@ -13,6 +13,7 @@ pub mod letters;
 pub mod lockouts;
 pub mod messages;
 pub mod money;
+pub mod organisation;
 pub mod paging;
 pub mod percent;
 pub mod policies;

@@ -133,6 +133,11 @@ pub fn label(field: &str) -> String {
         "billingDay" => "Billing day".to_owned(),
         "api_key_id" => "API key".to_owned(),
         "url" => "The address".to_owned(),
+        "upi_address" => "UPI address".to_owned(),
+        "bank_ifsc" => "IFSC".to_owned(),
+        "top_up_instructions" => "How to top up".to_owned(),
+        "top_up_url" => "The top-up link".to_owned(),
+        "counter_instructions" => "Where to pay in person".to_owned(),
         "q" => "The search".to_owned(),
         _ => crate::text::capitalised(&field.replace("sign_in", "sign-in").replace('_', " ")),
     }

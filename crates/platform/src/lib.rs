@@ -17,6 +17,7 @@ pub mod jobs;
 pub mod lease;
 mod membership;
 pub mod messages;
+pub mod organisation;
 pub mod secrets;
 
 use std::sync::Arc;

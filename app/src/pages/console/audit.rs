@@ -42,6 +42,7 @@ fn row(event: &AuditEvent, clock: &Clock) -> [AnyView; 4] {
         SubjectKind::Benefit => format!("/console/benefits/{id}"),
         SubjectKind::Lockout => format!("/console/lockouts/{id}"),
         SubjectKind::Location => format!("/console/locations/{id}"),
+        SubjectKind::Organisation => super::ways_to_pay::WAYS_TO_PAY.to_owned(),
         _ => format!("{AUDIT}?q={id}"),
     };
     let record = format!("{} …{}", event.subject_kind.label(), &id[id.len() - 6..]);
