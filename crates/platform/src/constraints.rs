@@ -16,8 +16,7 @@ pub(crate) fn refusal(constraint: &str) -> Option<Problem> {
         "one_live_lockout" => Studio::taken(),
         "one_open_policy" => Policy::already_open(),
         "one_renewal" => Policy::already_renewed(),
-        "one_payment_per_reference" => Code::Conflict
-            .at("reference", "A payment with this reference has already been recorded. For another bank’s cheque, add the bank’s name."),
+
         "endpoint_has_key" => {
             Code::Validation.at("api_key_id", "There is no API key with this id.")
         }

@@ -31,7 +31,7 @@ pub async fn list(visit: Visit) -> Answer {
             .await?;
     let providers = provider_options(&visit).await?;
     let (clock, is_off) = (services.clock().clone(), !services.health().has_wallet());
-    Ok(Screen::wide("Payments", move || {
+    Ok(Screen::wide("Wallet orders", move || {
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
         let more = (troubled.total > ATTENTION_SHOWN).then(|| {
             view! { <p class="hint">{format!("These are the newest of {}. Filter by state below to see them all.", troubled.total)}</p> }
@@ -50,8 +50,8 @@ pub async fn list(visit: Visit) -> Answer {
         };
         let show = |orders: Vec<ListedOrder>| (totals, order_table(orders, &clock)).into_any();
         view! {
-            <Heading title="Payments" />
-            {is_off.then(|| view! { <p class="callout callout-warning">"This list is of wallet orders, which are off until COVERDESK_WALLET_URL is set. Recorded payments are in the insurer’s statement, under Reports."</p> })}
+            <Heading title="Wallet orders" />
+            {is_off.then(|| view! { <p class="callout callout-warning">"Wallet orders are off until COVERDESK_WALLET_URL is set. Other payments are under Takings."</p> })}
             {attention.map(|table| view! { <Card title="Needs attention">{table}{more}</Card> })}
             <Filters action="/console/orders">
                 <Field name="q" label="Member, or an order or policy ID" kind="search" value=asked("q") />

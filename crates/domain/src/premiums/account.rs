@@ -27,6 +27,10 @@ pub struct Account {
     /// Oldest first, as are the orders.
     pub lines: Vec<Line>,
     pub open_orders: Vec<OpenOrder>,
+    /// What the member says they have paid, and an admin has yet to check. It does not count.
+    pub reported_amount: i64,
+    /// The sum of the live payment link.
+    pub linked_amount: Option<i64>,
 }
 
 /// A wallet order that is pending or has failed.
@@ -124,6 +128,8 @@ impl Account {
             chose_daily: false,
             lines: Vec::new(),
             open_orders: Vec::new(),
+            reported_amount: 0,
+            linked_amount: None,
         }
     }
 

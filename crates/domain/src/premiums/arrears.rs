@@ -27,9 +27,14 @@ text_enum! {
 }
 
 impl Account {
+    pub fn is_reported_as_paid(&self, due: i64) -> bool {
+        due > 0 && self.reported_amount >= due
+    }
+
     pub fn standing(&self, balance: &AccountBalance, today: NaiveDate) -> PaymentStanding {
         let failed = self.open_orders.iter().rfind(|order| order.state == PaymentState::Failed);
-        if self.pending_orders().next().is_some() {
+
+        if self.pending_orders().next().is_some() || self.is_reported_as_paid(balance.due_amount) {
             PaymentStanding::Confirming
         } else if failed.is_some_and(|order| self.debit_to_retry(order, today).is_ok()) {
             PaymentStanding::Failed
@@ -119,4 +124,5 @@ pub struct MoneyToDo {
     pub due: Tally,
     pub credits: Tally,
     pub payouts: Tally,
+    pub reports: Tally,
 }

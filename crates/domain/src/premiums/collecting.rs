@@ -148,6 +148,11 @@ impl Account {
         }
     }
 
+    /// What is due, less what the wallet may be about to pay.
+    pub fn payable(&self, today: NaiveDate) -> i64 {
+        self.unpaid(self.period(), Counting::PendingToo).due(today)
+    }
+
     /// Everything that is due, as the order that a provider would have placed if there is one.
     pub fn debit_of_all_due(&self, today: NaiveDate) -> Result<Debit, Problem> {
         let unpaid = self.unpaid(self.period(), Counting::PendingToo);

@@ -21,6 +21,7 @@ pub struct Effect {
     /// Why the dates look like a mistake.
     pub doubt: Option<String>,
     pub is_activation: bool,
+    pub reported_amount: i64,
 }
 
 impl Account {
@@ -43,6 +44,7 @@ impl Account {
             doubt: self.cover.doubt_about(terms, today),
             is_activation: terms.status == PolicyStatus::Active
                 && self.cover.terms.status != PolicyStatus::Active,
+            reported_amount: self.reported_amount,
         }
     }
 }
@@ -84,6 +86,10 @@ impl Effect {
             }),
             Some(cost),
             if_any(after.due_amount, unpaid),
+            if_any(
+                self.reported_amount,
+                "has been reported as paid, and waits for you to confirm it.",
+            ),
             if_any(later, "more falls due later."),
             if_any(self.refund_amount, "goes back to the member."),
             if_any(after.credit_amount, "is then a credit, which waits under To do."),

@@ -24,6 +24,17 @@ text_enum! {
         Upi = "upi", "UPI";
         BankTransfer = "bank_transfer", "Bank transfer";
         Cheque = "cheque", "Cheque";
+        Online = "online", "Online";
+    }
+}
+
+impl PaymentMethod {
+    /// Those that an admin records.
+    pub const AT_THE_COUNTER: [Self; 4] = [Self::Cash, Self::Upi, Self::BankTransfer, Self::Cheque];
+
+    /// Whether a member can make it by themselves, and then report it.
+    pub fn can_be_reported(self) -> bool {
+        matches!(self, Self::Upi | Self::BankTransfer)
     }
 }
 
@@ -32,6 +43,10 @@ text_enum! {
     EntryState as "snake_case" {
         Pending = "pending", "Being confirmed";
         Failed = "failed", "Failed";
+        /// The member says that they have paid, and an admin has yet to check.
+        Reported = "reported", "Being checked";
+        /// A report that an admin has turned down.
+        Declined = "declined", "Turned down";
         Confirmed = "confirmed", "Confirmed";
         Reversed = "reversed", "Reversed";
         /// A refund that an admin has to make by hand.
@@ -41,7 +56,7 @@ text_enum! {
     }
 }
 
-/// An entry as it is shown. A wallet order that has not been paid is shown as one too.
+/// An entry as it is shown. So are a wallet order, a report and a payment link that do not count.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Entry {
@@ -53,7 +68,7 @@ pub struct Entry {
     /// In paise, and never negative.
     pub amount: i64,
     pub state: EntryState,
-    /// The wallet's, the bank's or the cheque's.
+    /// The wallet's, the bank's, the cheque's or the gateway's.
     pub reference: Option<String>,
     pub receipt_number: Option<String>,
     /// The payment that a refund returns, or the entry that a reversal takes back.
@@ -63,9 +78,11 @@ pub struct Entry {
     pub for_date: Option<NaiveDate>,
     /// Why it failed, was reversed or written off, or has to be paid out.
     pub reason: Option<String>,
-    /// The day on which the money came, if an admin gave one.
+    /// The day on which the money came, if it was recorded or reported.
     pub received_on: Option<NaiveDate>,
     pub created_at: DateTime<Utc>,
+    /// The gateway's page, while an online payment is `pending`.
+    pub url: Option<String>,
 }
 
 impl Entry {

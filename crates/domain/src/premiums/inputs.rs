@@ -3,8 +3,8 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use super::{Cover, PaymentMethod};
-use crate::money::MAX_AMOUNT;
+use super::{AccountBalance, Cover, PaymentMethod};
+use crate::money::{MAX_AMOUNT, rupees};
 use crate::validation::{Checks, Fault, in_range, one_of, validate};
 use crate::{Code, Problem, calendar, text};
 
@@ -15,19 +15,19 @@ const MAX_DAYS_IN_ADVANCE: i64 = 60;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct PaymentInput {
-    /// Only an admin records any but `wallet`.
+    /// A member or their partner pays by `wallet` or `online`, or reports `upi` or `bank_transfer`. An admin records any but `online`.
     #[cfg_attr(feature = "openapi", schema(value_type = PaymentMethod))]
     pub method: Option<String>,
-    /// In paise. The wallet pays what is due: with an amount, it refuses with IP-1017 if that is no longer this.
+    /// In paise. `wallet` and `online` pay what is due: with an amount, they refuse with IP-1017 if that is no longer this.
     pub amount: Option<i64>,
-    /// Needed for every method but `wallet` and `cash`.
+    /// Needed for every method but `wallet`, `online` and `cash`.
     pub reference: Option<String>,
     /// The day on which the money came, if not today.
     #[cfg_attr(feature = "openapi", schema(format = Date))]
     pub received_on: Option<String>,
 }
 
-/// Money that an admin has received.
+/// Money that an admin has received, or that a member says they have sent.
 pub struct ReceivedPayment {
     pub amount: i64,
     pub reference: Option<String>,
@@ -35,6 +35,15 @@ pub struct ReceivedPayment {
 }
 
 impl ReceivedPayment {
+    pub fn check_amount(&self, balance: &AccountBalance) -> Result<(), Problem> {
+        let detail = match balance.unpaid_amount() {
+            unpaid if self.amount <= unpaid => return Ok(()),
+            0 => "This policy is paid in full.".to_owned(),
+            unpaid => format!("Only {} of this policy is unpaid.", rupees(unpaid)),
+        };
+        Err(Code::Validation.at("amount", detail))
+    }
+
     pub fn check_day(&self, cover: &Cover) -> Result<(), Problem> {
         let began = cover.all_terms().map(|term| term.start).fold(cover.bought_on, NaiveDate::min);
         if self
@@ -51,6 +60,17 @@ impl ReceivedPayment {
 }
 
 impl PaymentInput {
+    /// For the ways that take whatever is due.
+    pub fn check_expected(&self, due: i64) -> Result<(), Problem> {
+        if self.amount.is_none_or(|expected| expected == due) {
+            return Ok(());
+        }
+        Err(Code::PriceChanged.because(format!(
+            "The amount due is now {}. Nothing was taken. Check it, then pay.",
+            rupees(due)
+        )))
+    }
+
     pub fn method(&self) -> Result<PaymentMethod, Problem> {
         validate(|checks| checks.required("method", &self.method, one_of))
     }

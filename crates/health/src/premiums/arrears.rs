@@ -51,8 +51,9 @@ pub async fn list(
 pub async fn to_do(health: &Health, caller: &Caller) -> Result<MoneyToDo> {
     admit(health, caller).await?;
     let found = sqlx::query_scalar!(
-        r#"SELECT json_build_object('due', due, 'credits', credits, 'payouts', payouts)
-               AS "to_do!: Json<MoneyToDo>"
+        r#"SELECT json_build_object(
+                   'due', due, 'credits', credits, 'payouts', payouts, 'reports', reports
+               ) AS "to_do!: Json<MoneyToDo>"
            FROM
                (SELECT coalesce(sum(debts), 0) AS count, coalesce(sum(due_amount), 0) AS amount
                 FROM account_totals) due,
@@ -61,7 +62,10 @@ pub async fn to_do(health: &Health, caller: &Caller) -> Result<MoneyToDo> {
                 WHERE credit_amount > 0) credits,
                (SELECT count(DISTINCT policy_id), coalesce(sum(amount), 0) AS amount
                 FROM payouts
-                WHERE made_at IS NULL) payouts"#
+                WHERE made_at IS NULL) payouts,
+               (SELECT count(DISTINCT policy_id), coalesce(sum(amount), 0) AS amount
+                FROM payment_reports
+                WHERE state = 'reported') reports"#
     );
     Ok(found.fetch_one(health.pool()).await?.0)
 }

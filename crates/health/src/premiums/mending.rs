@@ -2,9 +2,11 @@
 
 use domain::Code;
 use domain::audit::SubjectKind;
+use domain::letters::PolicyNews;
 use domain::money::rupees;
 use domain::premiums::{
-    Account, CreditInput, Entry, Line, PremiumAccount, ReversalInput, WriteOffInput,
+    Account, CreditInput, Entry, EntryKind, EntryState, Line, PremiumAccount, ReversalInput,
+    WriteOffInput,
 };
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
@@ -13,8 +15,10 @@ use serde_json::json;
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
-use super::{ledger, payouts};
+use super::{ledger, payouts, reported};
+use crate::announcements::{Announcement, announce};
 use crate::rows::entries::{self, NewEntry};
+use crate::rows::references;
 use crate::{Health, access};
 
 /// Gives the whole account, since a credit goes back in one refund for each payment.
@@ -100,6 +104,7 @@ pub async fn write_off(
 }
 
 /// Takes back a recorded payment, a write-off, or a payout that has not been made. Gives the reversing entry.
+/// A reported payment is turned down instead, and given back itself.
 pub async fn reverse(
     health: &Health,
     caller: &Caller,
@@ -115,11 +120,22 @@ pub async fn reverse(
             let reason = input.parse()?;
             let (mut transaction, mut account) = ledger::open(health, user_id, policy_id).await?;
             let entry = entries::load(&mut *transaction, policy_id, id).await?;
+            if entry.state == EntryState::Reported {
+                reported::turn_down(
+                    &mut transaction,
+                    health,
+                    caller,
+                    &mut account,
+                    &entry,
+                    &reason,
+                )
+                .await?;
+                let entry = entries::load(&mut *transaction, policy_id, id).await?;
+                return idempotency.commit(transaction, entry).await;
+            }
             let line = account.line_to_reverse(&entry)?;
             let unmade = payouts::withdraw(&mut transaction, health, id).await?;
-            sqlx::query!("DELETE FROM payment_references WHERE entry_id = $1", id)
-                .execute(&mut *transaction)
-                .await?;
+            references::free(&mut transaction, id).await?;
             let reversing = |line: &Line| NewEntry {
                 reverses: Some(line.id),
                 reason: Some(reason.clone()),
@@ -142,6 +158,11 @@ pub async fn reverse(
                 Some(&reason),
             )
             .await?;
+            if line.kind == EntryKind::Payment {
+                let news = PolicyNews::PaymentReversed { amount: line.amount, reason };
+                announce(&mut transaction, health, &[Announcement::by_mail(policy_id, news)])
+                    .await?;
+            }
             let entry = entries::load(&mut *transaction, policy_id, reversal_id).await?;
             idempotency.commit(transaction, entry).await
         })

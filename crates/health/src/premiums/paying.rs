@@ -1,17 +1,19 @@
-//! Paying into an account: from the wallet, or with money that an admin has received.
+//! Paying into an account. Each way of paying starts here.
 
 use domain::audit::SubjectKind;
-use domain::money::rupees;
-use domain::premiums::{Entry, Line, PaymentInput, PaymentMethod, reference_key};
-use domain::{Code, TextEnum};
+
+use domain::TextEnum;
+use domain::premiums::{Entry, Line, PaymentInput, PaymentMethod};
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
 use serde_json::json;
 use uuid::Uuid;
 
-use super::{ledger, placing, settlement};
+use super::{ledger, online, placing, reported, settlement};
+use crate::announcements::{Announcement, announce};
 use crate::rows::entries::{self, NewEntry};
+use crate::rows::references;
 use crate::{Health, access};
 
 pub async fn pay(
@@ -26,6 +28,13 @@ pub async fn pay(
     let payment = Payment { health, caller, user_id, policy_id, input, idempotency };
     match input.method()? {
         PaymentMethod::Wallet => idempotency.run(payment.take_from_wallet()).await,
+        PaymentMethod::Online => {
+            caller.refuse_admin("Only the member, or their partner, can pay online.")?;
+            idempotency.run(online::start(&payment)).await
+        }
+        method if method.can_be_reported() && !caller.is_admin() => {
+            idempotency.run(reported::report(&payment, method)).await
+        }
         method => {
             caller.require_admin()?;
             idempotency.run(payment.record(method)).await
@@ -33,13 +42,13 @@ pub async fn pay(
     }
 }
 
-struct Payment<'a> {
-    health: &'a Health,
-    caller: &'a Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
-    input: &'a PaymentInput,
-    idempotency: &'a Idempotency<'a>,
+pub(super) struct Payment<'a> {
+    pub health: &'a Health,
+    pub caller: &'a Caller,
+    pub user_id: Uuid,
+    pub policy_id: Uuid,
+    pub input: &'a PaymentInput,
+    pub idempotency: &'a Idempotency<'a>,
 }
 
 impl Payment<'_> {
@@ -47,13 +56,7 @@ impl Payment<'_> {
         let Self { health, caller, policy_id, .. } = *self;
         let (mut transaction, mut account) = ledger::open(health, self.user_id, policy_id).await?;
         let debit = account.debit_of_all_due(health.clock().today())?;
-        if self.input.amount.is_some_and(|expected| expected != debit.amount) {
-            let detail = format!(
-                "The amount due is now {}. Nothing was taken. Check it, then pay.",
-                rupees(debit.amount)
-            );
-            return Err(Code::PriceChanged.because(detail).into());
-        }
+        self.input.check_expected(debit.amount)?;
         let id = placing::record(&mut transaction, health, caller, &mut account, debit).await?;
         ledger::save(&mut transaction, health, &mut account).await?;
         let pending = entries::load(&mut *transaction, policy_id, id).await?;
@@ -68,31 +71,19 @@ impl Payment<'_> {
         let received = self.input.received(method, today)?;
         let (mut transaction, mut account) = ledger::open(health, self.user_id, policy_id).await?;
         received.check_day(&account.cover)?;
-        let (id, unpaid) = (new_id(), account.balance(today).unpaid_amount());
+        let id = new_id();
+        // Before the amount is checked, since a repeated reference is the likelier cause of both refusals.
+        if let Some(reference) = &received.reference {
+            references::claim(&mut transaction, method, reference, id).await?;
+        }
+        received.check_amount(&account.balance(today))?;
         let entry = NewEntry {
-            reference: received.reference.clone(),
+            reference: received.reference,
             received_on: received.received_on,
             ..Line::payment(id, method, received.amount).into()
         };
-        ledger::add(&mut transaction, health, caller, &mut account, vec![entry]).await?;
-        // Before the amount is checked, since a repeated reference is the likelier cause of both refusals.
-        if let Some(reference) = &received.reference {
-            sqlx::query!(
-                "INSERT INTO payment_references (method, reference_key, entry_id) VALUES ($1, $2, $3)",
-                method.as_str(),
-                reference_key(reference),
-                id
-            )
-            .execute(&mut *transaction)
-            .await?;
-        }
-        if received.amount > unpaid {
-            let detail = match unpaid {
-                0 => "This policy is paid in full.".to_owned(),
-                _ => format!("Only {} of this policy is unpaid.", rupees(unpaid)),
-            };
-            return Err(Code::Validation.at("amount", detail).into());
-        }
+        let news = ledger::receive(&mut transaction, health, caller, &mut account, entry).await?;
+        announce(&mut transaction, health, &[Announcement::by_mail(policy_id, news)]).await?;
         Event::new(SubjectKind::Policy, policy_id, "payment_recorded")
             .changing(&(), &json!({ "amount": received.amount, "method": method.label() }))
             .record(&mut transaction, health, caller)

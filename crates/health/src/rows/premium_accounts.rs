@@ -25,6 +25,8 @@ pub struct AccountRow {
     chose_daily: bool,
     lines: Vec<Line>,
     open_orders: Vec<OpenOrderRow>,
+    reported_amount: i64,
+    linked_amount: Option<i64>,
     #[serde(flatten)]
     cover: CoverRow,
 }
@@ -60,6 +62,8 @@ impl AccountRow {
             chose_daily: self.chose_daily,
             lines: self.lines,
             open_orders: self.open_orders.into_iter().map(open_order).collect(),
+            reported_amount: self.reported_amount,
+            linked_amount: self.linked_amount,
         }
     }
 }

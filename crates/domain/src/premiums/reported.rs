@@ -1,0 +1,81 @@
+//! Payments that a member says they have made.
+
+use chrono::{DateTime, NaiveDate, Utc};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{PaymentMethod, reference_key};
+use crate::paging::MAX_LIMIT;
+use crate::{Code, Problem};
+
+/// Keeps one member from filling the queue.
+pub const MAX_WAITING_REPORTS: i64 = 5;
+const UPI_REFERENCE_DIGITS: usize = 12;
+
+/// One that waits for an admin.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct PaymentReport {
+    /// Of its entry in the account.
+    pub id: Uuid,
+    pub policy_id: Uuid,
+    pub user_id: Uuid,
+    pub holder_name: String,
+    pub benefit_name: String,
+    /// The policy's, without this payment.
+    pub due_amount: i64,
+    pub method: PaymentMethod,
+    pub amount: i64,
+    pub reference: String,
+    /// The day that the member gave, or else the day of the report.
+    pub received_on: NaiveDate,
+    pub created_at: DateTime<Utc>,
+}
+
+impl PaymentReport {
+    /// Apps also show an id of their own, which no bank statement has.
+    pub fn has_odd_reference(&self) -> bool {
+        let key = reference_key(&self.reference);
+        self.method == PaymentMethod::Upi
+            && (key.len() != UPI_REFERENCE_DIGITS || !key.bytes().all(|byte| byte.is_ascii_digit()))
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
+pub struct PaymentReportFilter {
+    /// Any part of it, in any case or spacing.
+    pub reference: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ChosenReports {
+    /// From 1 to 100.
+    #[serde(default)]
+    pub ids: Vec<Uuid>,
+}
+
+impl ChosenReports {
+    pub fn parse(&self) -> Result<&[Uuid], Problem> {
+        match self.ids.len() {
+            0 => Err(Code::Validation.at("ids", "Choose at least one payment.")),
+            count if count > MAX_LIMIT as usize => {
+                Err(Code::Validation.at("ids", format!("Choose at most {MAX_LIMIT} payments.")))
+            }
+            _ => Ok(&self.ids),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct DecidedReports {
+    pub decided: Vec<Uuid>,
+    /// Their sum.
+    pub amount: i64,
+    /// What they paid too much. It waits as payouts.
+    pub surplus_amount: i64,
+    /// These were not waiting, so nothing was done with them.
+    pub skipped: Vec<Uuid>,
+}
