@@ -12,12 +12,14 @@ use health::catalogue::{benefits, providers};
 use health::policies::life::requests;
 use health::policies::reading::queue;
 use health::policies::reading::search;
-use health::premiums::{self, arrears};
+use health::premiums::{self, arrears, ways};
 use leptos::prelude::*;
 use platform::{Clock, jobs};
 
 use super::catalogue::{product_options, registry_warning};
 use super::jobs::failing_jobs;
+use super::reported::REPORTED;
+use super::ways_to_pay::WAYS_TO_PAY;
 use crate::components::*;
 use crate::pages::policy_life::request_queue;
 use crate::pages::premiums::position_badge;
@@ -36,6 +38,7 @@ pub async fn to_do(visit: Visit) -> Answer {
     let asked = requests::queue(services.health(), caller, &PageQuery::first(10)).await?;
     let failing = jobs::failing(services, caller).await?;
     let has_plans = !benefits::on_sale(services.health(), caller).await?.is_empty();
+    let has_a_way = ways::has_any(services.health(), caller).await?;
     let registry_warning =
         registry_warning(&visit, &providers::all(services.health(), caller).await?);
     let clock = services.clock().clone();
@@ -50,13 +53,17 @@ pub async fn to_do(visit: Visit) -> Answer {
             {(!has_plans).then(|| view! {
                 <p class="callout callout-warning">"Members have nothing to buy yet. " <a href="/console/benefits">"Set up a provider and its plans"</a></p>
             })}
+            {(has_plans && !has_a_way).then(|| view! {
+                <p class="callout callout-warning">"Members have no way to pay yet. " <a href=WAYS_TO_PAY>"Enter your UPI address or bank details"</a></p>
+            })}
             {registry_warning}
             <ul class="grid grid-cols-2 gap-3 md:grid-cols-4">
                 {tile(PolicyStatus::Pending)}
                 {stat("/console/orders".to_owned(), "Payments needing attention", troubled)}
                 {[PolicyStatus::RequiresPolicyReissuance, PolicyStatus::RequiresCustomerRenewalInGrace].map(tile)}
             </ul>
-            <ul class="grid gap-3 md:grid-cols-3">
+            <ul class="grid gap-3 sm:grid-cols-2 md:grid-cols-4">
+                {money_tile(REPORTED, "Payments to confirm", money.reports)}
                 {money_tile("/console/arrears", "Money due", money.due)}
                 {money_tile("/console/refunds", "Credits to approve", money.credits)}
                 {money_tile("/console/refunds#payouts", "Payouts to make", money.payouts)}

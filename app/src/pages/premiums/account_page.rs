@@ -9,7 +9,7 @@ use platform::Clock;
 
 use super::admin_forms::admin_forms;
 use super::entries::entry_table;
-use super::paying::headline;
+use super::member_card::headline;
 use crate::components::*;
 use crate::pages::policy_life::{policy_in_path, url_for};
 use crate::web::{Answer, Reply, Screen, Visit};
@@ -38,15 +38,25 @@ pub async fn page(visit: Visit) -> Answer {
             reckoning(&account, &balance),
             cover_table(&account),
         );
+        let printable = receipt_to_print(&visit, &entries, &url);
         let lead = format!("{}, for {}", policy.benefit_name, policy.holder_name());
         view! {
             <Heading title="Statement" lead back=(url, "Back to the policy") />
+            {printable}
             <div class="split">
                 <div class="stack lg:order-last"><Card title="Balance">{sum}{figures}</Card>{forms}</div>
                 <div class="stack"><Card title="Entries">{recent}{older}</Card><Card title="Days covered">{cover}</Card></div>
             </div>
         }
     }))
+}
+
+/// For the payment that has just been recorded.
+fn receipt_to_print(visit: &Visit, entries: &[Entry], policy_url: &str) -> Option<AnyView> {
+    let id: uuid::Uuid = visit.query_value("receipt")?.parse().ok()?;
+    let number = entries.iter().find(|entry| entry.id == id)?.receipt_number.as_ref()?;
+    let (href, words) = (format!("{policy_url}/receipts/{id}"), format!("Print receipt {number}"));
+    Some(view! { <div><a href=href target="_blank" class="button">{words}</a></div> }.into_any())
 }
 
 fn reckoning(account: &Account, balance: &AccountBalance) -> AnyView {
@@ -100,10 +110,12 @@ pub fn console_card(account: &Account, entries: &[Entry], clock: &Clock) -> AnyV
     let figures = reckoning(account, &balance);
     let latest =
         entry_table(account, entries.get(..SHOWN_ON_A_CARD).unwrap_or(entries), &url, clock);
+    let take = (balance.unpaid_amount() > 0)
+        .then(|| view! { <div><a href=format!("{url}/account?take=true") class="button button-quiet">"Take a payment"</a></div> });
     view! {
         <Card title="Payments">
-            {figures}{latest}
-            <p><a href=format!("{url}/account")>"Open the statement"</a>" to record a payment, refund or write off."</p>
+            {figures}{latest}{take}
+            <p><a href=format!("{url}/account")>"Open the statement"</a>" to confirm a reported payment, refund or write off."</p>
         </Card>
     }
     .into_any()

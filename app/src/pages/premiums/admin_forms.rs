@@ -14,9 +14,10 @@ use leptos::server_fn::codec::Json;
 use uuid::Uuid;
 
 use super::identity;
-use super::paying::pay_button;
+use super::wallet::pay_button;
 use crate::Refusal;
 use crate::components::*;
+use crate::pages::console::report_decision;
 use crate::web::{Next, Visit};
 
 pub fn admin_forms(
@@ -38,7 +39,23 @@ pub fn admin_forms(
     ];
     let actions =
         forms.iter().any(Option::is_some).then(|| view! { <Card title="Actions">{forms}</Card> });
-    (payout_card(account, entries, balance.due_amount), actions).into_any()
+    (report_card(entries), payout_card(account, entries, balance.due_amount), actions).into_any()
+}
+
+fn report_card(entries: &[Entry]) -> Option<AnyView> {
+    let choice = |entry: &Entry| {
+        let (method, reference) = (entry.method?.label(), entry.reference.as_ref()?);
+        Some((entry.id.to_string(), format!("{} by {method}, {reference}", rupees(entry.amount))))
+    };
+    let waiting: Options = entries
+        .iter()
+        .filter(|entry| entry.state == EntryState::Reported)
+        .filter_map(choice)
+        .collect();
+    (!waiting.is_empty()).then(|| {
+        let choices = || view! { <Choices name="ids[]" label="Tick those that the bank shows" options=waiting stacked=true /> }.into_any();
+        view! { <Card title="Reported by the member">{report_decision(choices)}</Card> }.into_any()
+    })
 }
 
 fn credit_form(account: &Account, credit: i64) -> AnyView {
@@ -56,11 +73,10 @@ fn credit_form(account: &Account, credit: i64) -> AnyView {
 fn payment_form(account: &Account, due: i64) -> AnyView {
     let (named, amount) =
         (identity(account), if due > 0 { rupees_as_typed(due) } else { String::new() });
-    let methods = options(
-        PaymentMethod::ALL.iter().copied().filter(|method| *method != PaymentMethod::Wallet),
-    );
+    let methods = options(PaymentMethod::AT_THE_COUNTER);
+    let is_asked_for = Visit::current().is_ok_and(|visit| visit.query_value("take").is_some());
     view! {
-        <Disclosure summary="Record a payment" open=was_refused(RecordPayment::PATH)>
+        <Disclosure summary="Record a payment" open=is_asked_for || was_refused(RecordPayment::PATH)>
             <Form action=RecordPayment::PATH>
                 {named}
                 <Select name="method" label="Paid by" options=methods />
@@ -104,7 +120,7 @@ fn reversal_form(account: &Account, entries: &[Entry]) -> Option<AnyView> {
                 <Form action=ReverseEntry::PATH>
                     {named}
                     <Select name="entry_id:id" label="Entry to reverse" blank="Choose" options=choices />
-                    <TextArea name="reason" label="Why it is reversed" hint="A bounced cheque, say. The member can read this" />
+                    <TextArea name="reason" label="Why it is reversed" hint="A bounced cheque or a chargeback, say. No money is sent. The member can read this" />
                     <Submit class="button button-danger">"Reverse it"</Submit>
                 </Form>
             </Disclosure>
@@ -181,7 +197,8 @@ async fn record_payment(
         PaymentInput { method, amount: typed_amount(&visit, &amount)?, reference, received_on };
     let entry =
         paying::pay(visit.services().health(), visit.caller()?, user_id, policy_id, &input).await?;
-    done(format!("{} has been recorded.", rupees(entry.amount)), policy_id)
+    let next = format!("/console/policies/{policy_id}/account?receipt={}", entry.id);
+    Ok(Next::announce(format!("{} has been recorded.", rupees(entry.amount)), next))
 }
 
 #[server(input = Json, endpoint = "write_off")]

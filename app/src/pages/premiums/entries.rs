@@ -24,6 +24,7 @@ pub fn entry_table(
     let row = |entry: &Entry| {
         let action = match entry.state {
             _ if entry.receipt_number.is_some() => view! { <a href=format!("{policy_url}/receipts/{}", entry.id) download>"Receipt"</a> }.into_any(),
+            _ if entry.url.is_some() => view! { <a href=format!("/paid/{}", entry.id)>"Check again"</a> }.into_any(),
             EntryState::Pending if entry.kind == EntryKind::Payment => retry_button(entry.id, "Check again"),
             EntryState::Failed if can_retry(entry) => retry_button(entry.id, "Try again"),
             _ => ().into_any(),
@@ -65,11 +66,16 @@ fn effect_on(account: &Account, entry: &Entry) -> i64 {
 
 fn state(entry: &Entry) -> AnyView {
     let (tone, words) = match (entry.state, entry.kind) {
+        _ if entry.url.is_some() => (Tone::Neutral, "Not paid yet"),
         (EntryState::Confirmed, EntryKind::Payment) => (Tone::Good, "Paid"),
         (EntryState::Confirmed, _) => (Tone::Neutral, "Recorded"),
         (EntryState::Pending, EntryKind::Refund) => (Tone::Waiting, "On its way"),
-        (state @ (EntryState::Pending | EntryState::Payout), _) => (Tone::Waiting, state.label()),
-        (state @ (EntryState::Failed | EntryState::Reversed), _) => (Tone::Bad, state.label()),
+        (state @ (EntryState::Pending | EntryState::Reported | EntryState::Payout), _) => {
+            (Tone::Waiting, state.label())
+        }
+        (state @ (EntryState::Failed | EntryState::Declined | EntryState::Reversed), _) => {
+            (Tone::Bad, state.label())
+        }
         (state @ EntryState::Paid, _) => (Tone::Good, state.label()),
     };
     (

@@ -1,0 +1,91 @@
+//! A day's takings, for counting the till.
+
+use domain::TextEnum;
+use domain::calendar::written;
+use domain::money::rupees;
+use domain::premiums::{Taking, Takings, TakingsTotal};
+use domain::text::{counted, grouped};
+use health::premiums::takings;
+use leptos::prelude::*;
+use platform::Clock;
+
+use super::policies::policy_url;
+use crate::components::*;
+use crate::web::{Answer, Screen, Visit};
+
+pub const TAKINGS: &str = "/console/takings";
+
+pub async fn page(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let takings = takings::of_day(services.health(), caller, &visit.query()?).await?;
+    let clock = services.clock().clone();
+    Ok(Screen::wide("Takings", move || {
+        view! {
+            <Heading title="Takings" lead="What was recorded, confirmed or paid online on one day. Wallet orders and refunds are not in it." />
+            <form method="get" action=TAKINGS class="filters">
+                <Field name="date" label="Day" kind="date" value=takings.date.to_string() />
+                <button class="button button-quiet">"Show"</button>
+            </form>
+            {cards(takings, &clock)}
+        }
+    }))
+}
+
+fn taker(name: Option<String>) -> String {
+    name.unwrap_or_else(|| "Razorpay".to_owned())
+}
+
+fn cards(takings: Takings, clock: &Clock) -> AnyView {
+    if takings.rows.is_empty() {
+        return empty(
+            "Nothing was taken on this day. To take a payment, open the member’s policy.",
+        );
+    }
+    let by_method: Vec<(String, String)> = (takings.by_method().into_iter())
+        .map(|(method, amount)| (method.label().to_owned(), rupees(amount)))
+        .collect();
+    let in_all = sums(by_method, ("In all".to_owned(), rupees(takings.amount)));
+    let (shown, count) = (takings.rows.len() as i64, takings.row_count());
+    let more = (count > shown)
+        .then(|| format!("These are the first {} of {}.", grouped(shown), grouped(count)));
+    let totals = table(
+        ["Taken by", "Paid by", "Payments", "Amount>"],
+        takings.totals.into_iter().map(total),
+    );
+    let rows = table(
+        ["Member", "Payment", "Taken by", "Amount>"],
+        takings.rows.into_iter().map(|taking| row(taking, clock)),
+    );
+    view! {
+        <Card title=written(takings.date)>{in_all}</Card>
+        <Card title="By person">{totals}</Card>
+        <Card title="Entries">{rows}{more.map(|more| view! { <p class="hint">{more}</p> })}</Card>
+    }
+    .into_any()
+}
+
+fn total(total: TakingsTotal) -> [AnyView; 4] {
+    let reversed = (total.reversals > 0)
+        .then(|| format!(", less {}", counted(total.reversals, "reversal", "reversals")));
+    [
+        taker(total.taken_by_name).into_any(),
+        total.method.label().into_any(),
+        format!("{}{}", grouped(total.payments), reversed.unwrap_or_default()).into_any(),
+        rupees(total.amount).into_any(),
+    ]
+}
+
+fn row(taking: Taking, clock: &Clock) -> [AnyView; 4] {
+    let what =
+        format!("{}{}", taking.method.label(), if taking.amount < 0 { ", reversed" } else { "" });
+    let earlier = (taking.received_on != clock.day_of(taking.created_at))
+        .then(|| format!("received on {}", written(taking.received_on)));
+    let details: Vec<String> =
+        [Some(taking.receipt_number), taking.reference, earlier].into_iter().flatten().collect();
+    [
+        link(format!("{}/account", policy_url(taking.policy_id)), taking.member_name),
+        view! { {what}<span class="hint block">{details.join(" · ")}</span> }.into_any(),
+        view! { {taker(taking.taken_by_name)}<span class="hint block">{clock.written(taking.created_at)}</span> }.into_any(),
+        rupees(taking.amount).into_any(),
+    ]
+}

@@ -1,0 +1,81 @@
+//! The money that came in on one day, other than from wallets.
+
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, NaiveDate, Utc};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::PaymentMethod;
+use crate::validation::validate;
+use crate::{Problem, calendar};
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
+pub struct TakingsQuery {
+    /// Today unless given.
+    #[cfg_attr(feature = "openapi", param(format = Date))]
+    pub date: Option<String>,
+}
+
+impl TakingsQuery {
+    pub fn parse(&self, today: NaiveDate) -> Result<NaiveDate, Problem> {
+        validate(|checks| {
+            Some(checks.optional("date", &self.date, calendar::parse_date).unwrap_or(today))
+        })
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Takings {
+    pub date: NaiveDate,
+    /// Less what was reversed.
+    pub amount: i64,
+    /// One for each person and way of paying.
+    pub totals: Vec<TakingsTotal>,
+    /// The first 5,000 of the day, oldest first.
+    pub rows: Vec<Taking>,
+}
+
+impl Takings {
+    pub fn by_method(&self) -> BTreeMap<PaymentMethod, i64> {
+        let mut sums = BTreeMap::new();
+        for total in &self.totals {
+            *sums.entry(total.method).or_default() += total.amount;
+        }
+        sums
+    }
+
+    pub fn row_count(&self) -> i64 {
+        self.totals.iter().map(|total| total.payments + total.reversals).sum()
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct TakingsTotal {
+    /// Who recorded or confirmed the payments. Null for those made online.
+    pub taken_by: Option<Uuid>,
+    pub taken_by_name: Option<String>,
+    pub method: PaymentMethod,
+    pub payments: i64,
+    pub reversals: i64,
+    pub amount: i64,
+}
+
+/// A payment, or a reversal with a negative amount. A reversal counts against whoever took the payment.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Taking {
+    pub id: Uuid,
+    pub policy_id: Uuid,
+    pub member_name: String,
+    pub taken_by_name: Option<String>,
+    pub method: PaymentMethod,
+    pub amount: i64,
+    pub reference: Option<String>,
+    pub receipt_number: String,
+    pub received_on: NaiveDate,
+    pub created_at: DateTime<Utc>,
+}
