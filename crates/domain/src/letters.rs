@@ -2,6 +2,7 @@
 
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
+use uuid::Uuid;
 
 use crate::calendar::written;
 use crate::money::rupees;
@@ -23,15 +24,45 @@ pub enum Letter {
 pub enum PolicyNews {
     Purchased,
     Activated,
-    Rejected { reason: Option<String> },
+    Rejected {
+        reason: Option<String>,
+    },
     Changed,
     Cancelled,
-    RequestDeclined { reason: Option<String> },
-    PaymentFailed { amount: i64, reason: String },
-    AutopayFailed { reason: String },
+    RequestDeclined {
+        reason: Option<String>,
+    },
+    PaymentFailed {
+        amount: i64,
+        reason: String,
+    },
+    AutopayFailed {
+        reason: String,
+    },
     PremiumDue,
-    Refunded { amount: i64 },
-    PaidOut { amount: i64 },
+    /// `surplus` is the part that was not needed, and goes back.
+    PaymentReceived {
+        entry_id: Uuid,
+        amount: i64,
+        surplus: i64,
+    },
+    PaymentReversed {
+        amount: i64,
+        reason: String,
+    },
+    ReportTurnedDown {
+        amount: i64,
+        reason: String,
+    },
+    RefundedOnline {
+        amount: i64,
+    },
+    Refunded {
+        amount: i64,
+    },
+    PaidOut {
+        amount: i64,
+    },
     RenewalDue,
 }
 
@@ -58,6 +89,10 @@ impl PolicyNews {
         let because = |reason: &Option<String>| {
             reason.as_ref().map(|reason| format!(" The reason: {reason}")).unwrap_or_default()
         };
+        let still_due = match due_amount {
+            0 => String::new(),
+            due => format!(" {} is still due.", rupees(due)),
+        };
         let (subject, news) = match self {
             Self::Purchased => (
                 format!(
@@ -65,9 +100,10 @@ impl PolicyNews {
                     if policy.renewal_of.is_some() { "renewal" } else { "application" }
                 ),
                 format!(
-                    "It is for {}, at {} a year. We will write again when the insurer has answered.",
+                    "It is for {}, at {} a year. We will write again when the insurer has answered.{}",
                     people(policy),
-                    rupees(policy.premium_amounts.annual)
+                    rupees(policy.premium_amounts.annual),
+                    if due_amount > 0 { " The policy’s page shows how to pay." } else { "" }
                 ),
             ),
             Self::Activated => (
@@ -120,6 +156,39 @@ impl PolicyNews {
             Self::Refunded { amount } => (
                 format!("{} has been refunded", rupees(*amount)),
                 format!("{} for {product} is back in your wallet.", rupees(*amount)),
+            ),
+            Self::PaymentReceived { amount, surplus, .. } => {
+                let surplus = (*surplus > 0).then(|| {
+                    format!(" {} of it was not needed, and comes back to you.", rupees(*surplus))
+                });
+                (
+                    format!("We have received {} for {product}", rupees(*amount)),
+                    format!(
+                        "Thank you. Your receipt is attached.{}{still_due}",
+                        surplus.unwrap_or_default()
+                    ),
+                )
+            }
+            Self::PaymentReversed { amount, reason } => (
+                format!("A payment for {product} has been reversed"),
+                format!(
+                    "The payment of {} no longer counts, and its receipt is void.{still_due} The reason: {reason}",
+                    rupees(*amount)
+                ),
+            ),
+            Self::ReportTurnedDown { amount, reason } => (
+                format!("We could not confirm your payment for {product}"),
+                format!(
+                    "You reported a payment of {}, and we have not counted it.{still_due} If the reference was wrong, report it again. The reason: {reason}",
+                    rupees(*amount)
+                ),
+            ),
+            Self::RefundedOnline { amount } => (
+                format!("{} has been refunded", rupees(*amount)),
+                format!(
+                    "{} for {product} has been sent back to the card or account that you paid with. Your bank may take a week to show it.",
+                    rupees(*amount)
+                ),
             ),
             Self::AutopayFailed { .. } | Self::PremiumDue if due_amount == 0 => return None,
             Self::AutopayFailed { reason } => (

@@ -3,9 +3,10 @@ use uuid::Uuid;
 
 use crate::Health;
 use crate::policies::reading::{forms, views};
+use crate::premiums::receipts;
 use crate::rows::premium_accounts;
-use platform::Result;
 use platform::messages::mail::WrittenMail;
+use platform::{Caller, Result};
 
 /// `None` if the news no longer applies.
 pub async fn write(
@@ -24,7 +25,13 @@ pub async fn write(
     let Some(wording) = news.wording(&view.details, balance.due_amount, today, &link) else {
         return Ok(None);
     };
-    let pdf =
-        if news.carries_the_form() { Some(forms::render(view.enrolment).await?) } else { None };
+    let pdf = match news {
+        PolicyNews::PaymentReceived { entry_id, .. } => {
+            let user_id = view.details.policy.primary_user_id;
+            Some(receipts::receipt(health, &Caller::system(), user_id, policy_id, *entry_id).await?)
+        }
+        _ if news.carries_the_form() => Some(forms::render(view.enrolment).await?),
+        _ => None,
+    };
     Ok(Some(WrittenMail { wording, pdf }))
 }

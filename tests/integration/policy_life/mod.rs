@@ -81,6 +81,9 @@ async fn a_family_goes_through_two_years_and_its_wallet_is_right_at_each_step() 
     subjects.sort();
     let expected = [
         "Confirm your email address",
+        "We have received ₹5,840.00 for Family Health",
+        "We have received ₹7,300.00 for Family Health",
+        "We have received ₹726.02 for Family Health",
         "We have your application for Family Health",
         "We have your renewal for Family Health",
         "Your Family Health policy ended on 31 Mar 2028",

@@ -2,18 +2,19 @@
 
 use domain::audit::SubjectKind;
 use domain::jobs::Work;
+use domain::letters::PolicyNews;
 use domain::policies::Policy;
-use domain::premiums::{Account, Line, PaymentMethod, Refund};
+use domain::premiums::{Account, Line, PaymentMethod, Refund, total_of};
 use platform::audit::{self, Event};
 use platform::{Caller, Result, jobs, new_id};
 use serde_json::json;
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
-use super::payouts;
+use super::{online, payouts};
 use crate::Health;
 use crate::rows::entries::{self, NewEntry};
-use crate::rows::premium_accounts;
+use crate::rows::{payment_links, premium_accounts};
 
 /// Begins a change to the account of this member's policy. The caller has been checked.
 pub async fn open(
@@ -41,7 +42,26 @@ pub async fn add(
     Ok(())
 }
 
-/// Records the refunds as owed. A job pays those to a wallet, and an admin the rest.
+/// Enters money that has arrived, and sends back what it paid too much. Gives the news for the member.
+pub async fn receive(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    account: &mut Account,
+    entry: NewEntry,
+) -> Result<PolicyNews> {
+    let payment = entry.line;
+    add(transaction, health, caller, account, vec![entry]).await?;
+    let surplus = account.surplus_of(&payment);
+    send_back(transaction, health, caller, account, &surplus).await?;
+    Ok(PolicyNews::PaymentReceived {
+        entry_id: payment.id,
+        amount: payment.amount,
+        surplus: total_of(&surplus),
+    })
+}
+
+/// Records the refunds as owed. A job pays those to a wallet or through the gateway, and an admin the rest.
 pub async fn send_back(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
@@ -58,13 +78,21 @@ pub async fn send_back(
         .await?;
     let mut events = Vec::new();
     for (line, Refund { payment, amount }) in lines.iter().zip(refunds) {
-        let event = if payment.method == Some(PaymentMethod::Wallet) {
-            owe_to_wallet(transaction, health, line, payment.id).await?;
-            Event::new(SubjectKind::Order, payment.id, "refund_owed")
-        } else {
-            payouts::open(transaction, health, line.id, "The payment did not come from a wallet.")
-                .await?;
-            Event::new(SubjectKind::Policy, account.policy_id, "refund_owed")
+        let of_policy = Event::new(SubjectKind::Policy, account.policy_id, "refund_owed");
+        let event = match payment.method {
+            Some(PaymentMethod::Wallet) => {
+                owe_to_wallet(transaction, health, line, payment.id).await?;
+                Event::new(SubjectKind::Order, payment.id, "refund_owed")
+            }
+            Some(PaymentMethod::Online) => {
+                online::owe_refund(transaction, health, line.id).await?;
+                of_policy
+            }
+            _ => {
+                let reason = "This way of paying has no automatic refund.";
+                payouts::open(transaction, health, line.id, reason).await?;
+                of_policy
+            }
         };
         events.push(event.changing(&(), &json!({ "amount": amount })));
     }
@@ -109,6 +137,9 @@ pub async fn save_all(
     accounts: &mut [Account],
 ) -> Result<()> {
     for account in accounts.iter_mut() {
+        if account.has_stale_link(health.clock().today()) {
+            payment_links::withdraw(transaction, health, account).await?;
+        }
         if let spare @ 1.. = account.spare_write_off() {
             let reason = Some("This much of what was written off is no longer owed.".to_owned());
             let entry = NewEntry { reason, ..Line::write_off(new_id(), -spare).into() };

@@ -6,7 +6,7 @@ use domain::audit::SubjectKind;
 use domain::jobs::Work;
 use domain::letters::PolicyNews;
 use domain::premiums::{
-    Account, DAYS_BETWEEN_AUTOPAY_MAILS, Line, Order, PaymentMethod, PaymentState,
+    Account, DAYS_BETWEEN_AUTOPAY_MAILS, Line, Order, PaymentMethod, PaymentState, PremiumPeriod,
 };
 use serde_json::json;
 use sqlx::PgTransaction;
@@ -174,8 +174,12 @@ async fn conclude(
         premium_accounts::load(&mut *transaction, health.clock(), call.policy_id).await?;
     let announcement = match &order.failure_reason {
         None => {
-            credit(&mut transaction, health, caller, &mut account, &order).await?;
-            Announcement::of_order(&order, "order.succeeded", None)
+            let news =
+                ledger::receive(&mut transaction, health, caller, &mut account, entry_of(&order))
+                    .await?;
+            // A mail for each day would bury the ones that matter.
+            let news = Some(news).filter(|_| order.premium_period != PremiumPeriod::Daily);
+            Announcement::of_order(&order, "order.succeeded", news)
         }
         Some(reason) => failure(&mut transaction, health, &account, &order, reason.clone()).await?,
     };
@@ -184,30 +188,14 @@ async fn conclude(
     Ok(transaction.commit().await?)
 }
 
-/// Enters the payment, and sends back what it paid too much.
-async fn credit(
-    transaction: &mut PgTransaction<'_>,
-    health: &Health,
-    caller: &Caller,
-    account: &mut Account,
-    order: &Order,
-) -> Result<()> {
+fn entry_of(order: &Order) -> NewEntry {
     let payment = Line {
         premium_period: Some(order.premium_period),
         for_date: order.for_date,
         ..Line::payment(order.id, PaymentMethod::Wallet, order.amount)
     };
     let reference = order.wallet_txn_data.payment_id().map(str::to_owned);
-    ledger::add(
-        transaction,
-        health,
-        caller,
-        account,
-        vec![NewEntry { reference, ..payment.into() }],
-    )
-    .await?;
-    let surplus = account.surplus_of(&payment);
-    ledger::send_back(transaction, health, caller, account, &surplus).await
+    NewEntry { reference, ..payment.into() }
 }
 
 /// An order may be tried again and again. The member hears of it once a day, or once a week with autopay.
