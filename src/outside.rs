@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use anyhow::{Context, bail};
+use domain::validation::filled;
 use services::Config;
 use upstream::Endpoint;
 use upstream::identity::IdentityProvider;
 use upstream::mail::Mailer;
+use upstream::razorpay::{RazorpayClient, RazorpaySettings};
 use upstream::registry::FhirRegistry;
 use upstream::stripe::{StripeClient, StripeSettings};
 use upstream::wallet::WalletClient;
@@ -50,6 +52,21 @@ pub fn connect(
         ));
         config.wallet = Some(Arc::new(wallet.context("check COVERDESK_WALLET_URL")?));
     }
+    let given = |setting: &Option<String>| filled(setting).map(str::to_owned);
+    match (given(&settings.razorpay_key_id), given(&settings.razorpay_key_secret)) {
+        (None, None) => {}
+        (Some(key_id), Some(key_secret)) => {
+            let razorpay = RazorpayClient::new(RazorpaySettings {
+                key_id,
+                key_secret,
+                webhook_secret: given(&settings.razorpay_webhook_secret),
+                base_url: settings.razorpay_url.clone(),
+                timeout,
+            });
+            config.razorpay = Some(Arc::new(razorpay.context("check RAZORPAY_KEY_ID")?));
+        }
+        _ => bail!("RAZORPAY_KEY_ID and RAZORPAY_KEY_SECRET must be set together"),
+    }
     match (settings.stripe_secret_key.clone(), settings.stripe_insurance_product_id.clone()) {
         (None, None) => {}
         (Some(secret_key), Some(insurance_product_id)) => {
@@ -82,11 +99,14 @@ pub fn connect(
 
 /// What is off, and the setting that would turn it on.
 pub fn missing(config: &Config) -> impl Iterator<Item = &'static str> {
+    let razorpay = config.razorpay.as_ref().map(|razorpay| razorpay.settings());
     let lacks_webhooks =
         config.stripe.as_ref().is_some_and(|stripe| stripe.settings().webhook_secret.is_none());
     [
         (config.registry.is_none(), "COVERDESK_FHIR_URL is not set, so policies of providers that register patients cannot be bought"),
-        (config.wallet.is_none(), "COVERDESK_WALLET_URL is not set, so premiums cannot be paid"),
+        (config.wallet.is_none(), "COVERDESK_WALLET_URL is not set, so premiums cannot be paid from wallets"),
+        (razorpay.is_none(), "RAZORPAY_KEY_ID is not set, so premiums cannot be paid online"),
+        (razorpay.is_some_and(|settings| settings.webhook_secret.is_none()), "RAZORPAY_WEBHOOK_SECRET is not set, so an online payment can take an hour to show"),
         (config.stripe.is_none(), "STRIPE_SECRET_KEY is not set, so studios cannot be rented"),
         (config.mailer.is_none(), "COVERDESK_SMTP_URL is not set, so no mail is sent and passwords cannot be reset"),
         (lacks_webhooks, "STRIPE_WEBHOOK_SECRET is not set, so changes at Stripe are noticed only at night"),

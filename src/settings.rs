@@ -100,6 +100,18 @@ pub struct OutsideSettings {
     /// The wallet service's API key, as id:secret
     #[arg(long, env = "COVERDESK_WALLET_API_KEY", hide_env_values = true)]
     pub wallet_api_key: Option<String>,
+    /// The id of a Razorpay API key. With its secret, members can pay online
+    #[arg(long, env = "RAZORPAY_KEY_ID")]
+    pub razorpay_key_id: Option<String>,
+    /// The secret of that key
+    #[arg(long, env = "RAZORPAY_KEY_SECRET", hide_env_values = true)]
+    pub razorpay_key_secret: Option<String>,
+    /// The secret of the webhook at Razorpay
+    #[arg(long, env = "RAZORPAY_WEBHOOK_SECRET", hide_env_values = true)]
+    pub razorpay_webhook_secret: Option<String>,
+    /// Another address for Razorpay's API, without /v1
+    #[arg(long, env = "COVERDESK_RAZORPAY_URL", value_parser = web_address)]
+    pub razorpay_url: Option<Url>,
     /// Stripe's secret or restricted API key
     #[arg(long, env = "STRIPE_SECRET_KEY", hide_env_values = true)]
     pub stripe_secret_key: Option<String>,
@@ -128,6 +140,10 @@ impl OutsideSettings {
         Ok(Self {
             fhir_url: Some(url.join("fhir/")?),
             wallet_url: Some(url.join("wallet/")?),
+            razorpay_url: Some(url.join("razorpay/")?),
+            razorpay_key_id: Some(sandbox::RAZORPAY_KEY_ID.to_owned()),
+            razorpay_key_secret: Some(sandbox::RAZORPAY_KEY_SECRET.to_owned()),
+            razorpay_webhook_secret: Some(sandbox::RAZORPAY_WEBHOOK_SECRET.to_owned()),
             stripe_url: Some(url.join("stripe/")?),
             stripe_secret_key: Some(sandbox::SECRET_KEY.to_owned()),
             stripe_webhook_secret: Some(sandbox::WEBHOOK_SECRET.to_owned()),

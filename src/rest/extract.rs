@@ -15,6 +15,7 @@ use services::Services;
 use uuid::Uuid;
 
 const MAX_JSON_BYTES: usize = 256 * 1024;
+const MAX_EVENT_BYTES: usize = 1 << 20;
 
 /// A request with a good bearer token.
 pub struct Call {
@@ -85,6 +86,22 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Json<T> {
         Ok(Self(parse_object(
             &read_body(request, MAX_JSON_BYTES, "A JSON body may be at most 256 KiB.").await?,
         )?))
+    }
+}
+
+/// A webhook's raw body, and the header that signs it.
+pub struct SignedEvent {
+    pub body: Vec<u8>,
+    pub signature: String,
+}
+
+impl SignedEvent {
+    pub async fn read(request: Request, header: &str) -> Result<Self, Problem> {
+        let signature = request.headers().get(header).and_then(|value| value.to_str().ok());
+        Ok(Self {
+            signature: signature.unwrap_or_default().to_owned(),
+            body: read_body(request, MAX_EVENT_BYTES, "An event may be at most 1 MiB.").await?,
+        })
     }
 }
 

@@ -20,11 +20,9 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
 
-use super::extract::{Call, Json, Path, Query, read_body};
+use super::extract::{Call, Json, Path, Query, SignedEvent};
 use super::openapi::File;
 use super::{Answer, recoded};
-
-const MAX_WEBHOOK_BYTES: usize = 1 << 20;
 
 pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
@@ -212,18 +210,8 @@ async fn receive_stripe_webhook(
     State(services): State<Services>,
     request: Request,
 ) -> Result<(), Refusal> {
-    let signature = request
-        .headers()
-        .get("stripe-signature")
-        .and_then(|value| value.to_str().ok())
-        .unwrap_or_default()
-        .to_owned();
-    Ok(webhooks::receive(
-        services.studios(),
-        &read_body(request, MAX_WEBHOOK_BYTES, "An event may be at most 1 MiB.").await?,
-        &signature,
-    )
-    .await?)
+    let event = SignedEvent::read(request, "stripe-signature").await?;
+    Ok(webhooks::receive(services.studios(), &event.body, &event.signature).await?)
 }
 
 /// Get a month's coverage report

@@ -12,6 +12,7 @@ mod lockouts;
 mod mailed_links;
 mod messages;
 mod openapi;
+mod organisation;
 mod policies;
 mod policy_life;
 mod premium_accounts;
@@ -19,6 +20,7 @@ mod premium_reports;
 mod premiums;
 mod probes;
 mod users;
+mod ways_to_pay;
 
 use app::Refusal;
 use axum::Router;
@@ -51,6 +53,7 @@ fn routes() -> (Router<Services>, OpenApi) {
     let (router, document) = OpenApiRouter::with_openapi(openapi::introduction())
         .merge(auth::routes())
         .merge(mailed_links::routes())
+        .merge(organisation::routes())
         .merge(users::routes())
         .merge(family::routes())
         .merge(catalogue::routes())
@@ -60,6 +63,7 @@ fn routes() -> (Router<Services>, OpenApi) {
         .merge(premiums::routes())
         .merge(premium_accounts::routes())
         .merge(premium_reports::routes())
+        .merge(ways_to_pay::routes())
         .merge(locations::routes())
         .merge(checkout::routes())
         .merge(lockouts::routes())

@@ -37,7 +37,8 @@ async fn get_account(
 /// Pay into an account
 ///
 /// `wallet` takes `due_amount` as an order, and answers 201 whatever became of it: see `state`. With nothing due, the answer is 409.
-/// An admin records any other method, and it counts at once.
+/// `online` gives the `url` of the gateway's page for that sum. `upi` and `bank_transfer` from a member or
+/// their partner get the state `reported`, and count once confirmed. What an admin records counts at once.
 #[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/account/payments", tag = "Premium accounts", request_body = PaymentInput,
     responses((status = 201, description = "The payment", body = Entry)))]
 async fn pay_into_account(
@@ -48,9 +49,9 @@ async fn pay_into_account(
     created(paying::pay(call.services.health(), &call.caller, user_id, policy_id, &input).await?)
 }
 
-/// Reverse a recorded payment, a write-off or a waiting payout
+/// Reverse a payment, a write-off or a waiting payout, or turn a report down
 ///
-/// Admins only.
+/// Admins only. A payment from the wallet cannot be reversed. A report that is turned down comes back with the state `declined`.
 #[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/account/payments/{entry_id}/reverse", tag = "Premium accounts", request_body = ReversalInput,
     responses((status = 201, description = "The reversing entry", body = Entry)))]
 async fn reverse_entry(

@@ -76,7 +76,7 @@ async fn the_doctor_names_what_fails_and_a_newer_database_is_refused() {
     assert!(
         is_well
             && lines.ends_with(
-                "up to date\nIdentity provider: not set up\nPatient registry: ok\nWallet: ok\nStripe: ok\nMail: not set up\n"
+                "up to date\nIdentity provider: not set up\nPatient registry: ok\nWallet: ok\nRazorpay: ok\nStripe: ok\nMail: not set up\n"
             ),
         "{lines}"
     );
@@ -88,6 +88,9 @@ async fn the_doctor_names_what_fails_and_a_newer_database_is_refused() {
         !is_well && lines.contains("Wallet: FAILED: it answered with HTTP status 503"),
         "{lines}"
     );
+
+    app.fault("razorpay", "error", 0, 1).await;
+    assert!(examine().await.1.contains("Razorpay: FAILED: it answered with HTTP status 503"));
 
     app.sql("UPDATE _sqlx_migrations SET checksum = checksum || 'x' WHERE version = 2").await;
     assert!(examine().await.1.contains("Database: FAILED: the database's migration 2 differs"));

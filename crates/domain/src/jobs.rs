@@ -13,6 +13,11 @@ pub const FAILURES_BEFORE_ALERT: u32 = 2;
 pub enum Work {
     SettleOrder(Uuid),
     PayRefund(Uuid),
+    /// Once, because something has happened to it.
+    SyncPaymentLink(Uuid),
+    /// Again and again while it can be paid, in case no word of the payment comes.
+    WatchPaymentLink(Uuid),
+    RefundOnline(Uuid),
     SyncLockout(Uuid),
     SyncTiers,
     MirrorInvoice(String),
@@ -39,6 +44,10 @@ impl Work {
         match self {
             Self::SettleOrder(_) => "Confirm a payment with the wallet",
             Self::PayRefund(_) => "Pay a refund to a wallet",
+            Self::SyncPaymentLink(_) | Self::WatchPaymentLink(_) => {
+                "Check a payment link at Razorpay"
+            }
+            Self::RefundOnline(_) => "Pay a refund through Razorpay",
             Self::SyncLockout(_) => "Read a lockout from Stripe",
             Self::SyncTiers => "Read the insurance tiers from Stripe",
             Self::MirrorInvoice(_) => "Read an invoice from Stripe",

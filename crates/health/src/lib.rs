@@ -18,6 +18,7 @@ use domain::catalogue::Benefit;
 use platform::Platform;
 use platform::db::{Batcher, LargeTotals, StampedCache};
 use tokio::sync::Mutex;
+use upstream::razorpay::{RazorpayClient, RazorpaySettings};
 use upstream::registry::PatientRegistry;
 use upstream::wallet::WalletClient;
 
@@ -34,6 +35,7 @@ struct State {
     platform: Platform,
     registry: Option<Arc<dyn PatientRegistry>>,
     wallet: Option<Arc<WalletClient>>,
+    razorpay: Option<Arc<RazorpayClient>>,
     status_watch: Watch,
     import_lock: Mutex<()>,
     autopay_lock: Mutex<()>,
@@ -58,11 +60,13 @@ impl Health {
         platform: &Platform,
         registry: Option<Arc<dyn PatientRegistry>>,
         wallet: Option<Arc<WalletClient>>,
+        razorpay: Option<Arc<RazorpayClient>>,
     ) -> Self {
         Self(Arc::new(State {
             platform: platform.clone(),
             registry,
             wallet,
+            razorpay,
             status_watch: Watch::default(),
             import_lock: Mutex::default(),
             autopay_lock: Mutex::default(),
@@ -81,5 +85,10 @@ impl Health {
 
     pub fn has_wallet(&self) -> bool {
         self.0.wallet.is_some()
+    }
+
+    /// `None` unless online payment is set up.
+    pub fn razorpay(&self) -> Option<&RazorpaySettings> {
+        self.0.razorpay.as_deref().map(RazorpayClient::settings)
     }
 }

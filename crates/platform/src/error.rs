@@ -1,4 +1,5 @@
 use domain::{Code, Problem};
+use upstream::razorpay::RazorpayFailure;
 use upstream::stripe::StripeFailure;
 
 use crate::constraints;
@@ -82,6 +83,15 @@ impl From<StripeFailure> for Error {
         tracing::warn!(%failure, "a call to Stripe failed");
         Code::StripeFailed
             .because(format!("Stripe failed: {failure}. Try again in a few minutes."))
+            .into()
+    }
+}
+
+impl From<RazorpayFailure> for Error {
+    fn from(failure: RazorpayFailure) -> Self {
+        tracing::warn!(%failure, "a call to Razorpay failed");
+        Code::UpstreamFailed
+            .because(format!("Razorpay failed: {failure}. Try again in a few minutes."))
             .into()
     }
 }

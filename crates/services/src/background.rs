@@ -9,7 +9,7 @@ use domain::letters::Letter;
 use futures::future::BoxFuture;
 use health::policies::life::time;
 use health::policies::people_copies;
-use health::premiums::{autopay, refunds, settlement, upgrade, upkeep};
+use health::premiums::{autopay, online, refunds, settlement, upgrade, upkeep};
 use platform::jobs::{self, Runner};
 use platform::messages::mail::WrittenMail;
 use platform::{Caller, Handler, Result};
@@ -60,6 +60,9 @@ async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc
     match work {
         Work::SettleOrder(id) => settlement::settle_in_background(health, *id).await?,
         Work::PayRefund(id) => refunds::pay(health, *id).await?,
+        Work::SyncPaymentLink(id) => online::settle(health, *id).await?,
+        Work::WatchPaymentLink(id) => return online::watch(health, *id).await,
+        Work::RefundOnline(id) => return online::refund(health, *id).await,
         Work::AdvancePolicies => return time::advance(health).await.map(Some),
         Work::UpdateAccounts => return upkeep::run(health).await.map(Some),
         Work::CollectPremiums => return autopay::collect(health).await.map(Some),

@@ -5,6 +5,7 @@ use platform::{Clock, Result};
 use sqlx::PgPool;
 use upstream::identity::IdentityProvider;
 use upstream::mail::Mailer;
+use upstream::razorpay::RazorpayClient;
 use upstream::registry::PatientRegistry;
 use upstream::stripe::StripeClient;
 use upstream::wallet::WalletClient;
@@ -22,6 +23,7 @@ pub struct Config {
     pub identity_provider: Option<Arc<IdentityProvider>>,
     pub registry: Option<Arc<dyn PatientRegistry>>,
     pub wallet: Option<Arc<WalletClient>>,
+    pub razorpay: Option<Arc<RazorpayClient>>,
     pub stripe: Option<Arc<StripeClient>>,
     pub carrier_name: String,
     pub mailer: Option<Arc<Mailer>>,
@@ -46,6 +48,7 @@ impl Config {
             identity_provider: None,
             registry: None,
             wallet: None,
+            razorpay: None,
             stripe: None,
             carrier_name: String::new(),
             mailer: None,

@@ -50,7 +50,7 @@ impl Services {
             webhooks: config.webhooks,
         })
         .await?;
-        let health = Health::new(&platform, config.registry, config.wallet);
+        let health = Health::new(&platform, config.registry, config.wallet, config.razorpay);
         let studios = Studios::new(&platform, config.stripe, config.carrier_name);
         let accounts = Accounts::new(
             &platform,

@@ -4,6 +4,7 @@ use health::premiums::console;
 use platform::messages::delivery;
 use platform::{Result, jobs};
 use upstream::CallError;
+use upstream::razorpay::RazorpayFailure;
 
 use crate::{Config, Services};
 
@@ -37,12 +38,21 @@ pub async fn backlog(services: &Services) -> Result<Backlog> {
 }
 
 /// Makes one call that changes nothing to each outside service. `None` for one that is not set up.
-pub async fn check_outside(config: &Config) -> [(&'static str, Option<Result<(), String>>); 5] {
+pub async fn check_outside(config: &Config) -> [(&'static str, Option<Result<(), String>>); 6] {
     let in_words = |error: CallError| error.to_string();
-    let (identity, registry, wallet, stripe, mail) = tokio::join!(
+    let (identity, registry, wallet, razorpay, stripe, mail) = tokio::join!(
         async { Some(config.identity_provider.as_ref()?.check().await.map_err(in_words)) },
         async { Some(config.registry.as_ref()?.check().await.map_err(in_words)) },
         async { Some(config.wallet.as_ref()?.check().await.map_err(in_words)) },
+        async {
+            Some(config.razorpay.as_ref()?.check().await.map_err(|failure| match failure {
+                RazorpayFailure::Refused(cause) => format!("it refused the request: {cause}"),
+                RazorpayFailure::Unknown(CallError::Status(401)) => {
+                    "it does not accept the keys".to_owned()
+                }
+                RazorpayFailure::Unknown(error) => in_words(error),
+            }))
+        },
         async {
             Some(match config.stripe.as_ref()?.insurance_prices(true).await {
                 Ok(prices) if prices.is_empty() => {
@@ -57,6 +67,7 @@ pub async fn check_outside(config: &Config) -> [(&'static str, Option<Result<(),
         ("Identity provider", identity),
         ("Patient registry", registry),
         ("Wallet", wallet),
+        ("Razorpay", razorpay),
         ("Stripe", stripe),
         ("Mail", mail),
     ]

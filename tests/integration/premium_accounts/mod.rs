@@ -1,11 +1,16 @@
 //! A policy's premium account.
 
 mod autopay;
+mod counter;
 mod dates;
 mod entries;
 mod examples;
 mod lives;
 
+mod online;
+mod online_refunds;
+mod pay_page;
+mod reported;
 mod reports;
 mod upgrade;
 
@@ -98,6 +103,38 @@ impl Scene {
 
     async fn pay_from_wallet(&self) -> Response {
         self.member.client.post(&self.path("/payments"), json!({ "method": "wallet" })).await
+    }
+
+    async fn report(&self, rupees: i64, reference: &str) -> Response {
+        let payment = json!({ "method": "upi", "amount": rupees * 100, "reference": reference });
+        self.member.client.post(&self.path("/payments"), payment).await
+    }
+
+    async fn open_link(&self) -> Response {
+        self.member.client.post(&self.path("/payments"), json!({ "method": "online" })).await
+    }
+
+    async fn pay_in_cash(&self, rupees: i64) -> Value {
+        self.as_admin("/payments", json!({ "method": "cash", "amount": rupees * 100 }))
+            .await
+            .created()
+    }
+
+    /// The kind, state and rupees of each entry, oldest first.
+    async fn story(&self) -> Vec<String> {
+        let told = |entry: &Value| {
+            format!(
+                "{} {} {}",
+                text(&entry["kind"]),
+                text(&entry["state"]),
+                whole_rupees(&entry["amount"])
+            )
+        };
+        self.account().await["entries"].as_array().unwrap().iter().rev().map(told).collect()
+    }
+
+    async fn mails(&self, words: &str) -> Vec<Value> {
+        self.app.mails_about(&self.member.email, words).await
     }
 
     async fn set_autopay(&self, enabled: bool) -> Response {

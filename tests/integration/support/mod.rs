@@ -9,6 +9,7 @@ mod policy_life;
 mod postgres;
 mod process;
 mod production;
+mod razorpay;
 mod wallets;
 
 pub use app::*;
@@ -19,6 +20,7 @@ pub use pgbouncer::PgBouncer;
 pub use policy_life::*;
 pub use postgres::empty_database;
 pub use process::*;
+pub use razorpay::*;
 pub use serde_json::{Value, json};
 pub use wallets::*;
 

@@ -4,12 +4,16 @@ use super::{ADMIN_EMAIL, Client, PASSWORD, Process, TestApp, coverdesk, finish, 
 
 impl TestApp {
     pub async fn serve_on(&self, database_url: &str, more: &[(&str, &str)]) -> (Process, Client) {
-        let [fhir, wallet, stripe] = ["fhir", "wallet", "stripe"]
+        let [fhir, wallet, stripe, razorpay] = ["fhir", "wallet", "stripe", "razorpay"]
             .map(|service| format!("{}/{service}/", self.sandbox.base_url));
         let settings = [
             ("DATABASE_URL", database_url),
             ("COVERDESK_FHIR_URL", &fhir),
             ("COVERDESK_WALLET_URL", &wallet),
+            ("COVERDESK_RAZORPAY_URL", &razorpay),
+            ("RAZORPAY_KEY_ID", sandbox::RAZORPAY_KEY_ID),
+            ("RAZORPAY_KEY_SECRET", sandbox::RAZORPAY_KEY_SECRET),
+            ("RAZORPAY_WEBHOOK_SECRET", sandbox::RAZORPAY_WEBHOOK_SECRET),
             ("COVERDESK_STRIPE_URL", &stripe),
             ("STRIPE_SECRET_KEY", sandbox::SECRET_KEY),
             ("STRIPE_INSURANCE_PRODUCT_ID", sandbox::INSURANCE_PRODUCT_ID),

@@ -86,7 +86,7 @@ impl Account {
         self.refunds_of(self.credit())
     }
 
-    /// What goes back of a wallet payment that has just been added, because it came late or twice.
+    /// What goes back of a payment that has just been added, because it came late or twice.
     pub fn surplus_of(&self, payment: &Line) -> Vec<Refund> {
         let missed_its_day = self.cover.terms.status.is_running()
             && payment.for_date.is_some_and(|day| !self.cover.covers(day));

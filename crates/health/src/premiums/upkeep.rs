@@ -61,6 +61,7 @@ pub async fn remind(health: &Health) -> Result<DateTime<Utc>> {
              SELECT id
              FROM premium_accounts
              WHERE $2 AND due_amount > 0 AND due_amount >= $3 AND NOT autopay
+                 AND standing <> 'confirming'
                  AND due_since <= $1::date - $4::integer
                  AND coalesce(mailed_on <= $1::date - $5::integer, true)
              LIMIT $6 FOR UPDATE SKIP LOCKED))

@@ -3,8 +3,10 @@
 pub mod covers;
 pub mod entries;
 pub mod orders;
+pub mod payment_links;
 pub mod people;
 pub mod policies;
 pub mod premium_accounts;
+pub mod references;
 pub mod requests;
 pub mod totals;

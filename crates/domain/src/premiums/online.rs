@@ -1,0 +1,35 @@
+//! When a payment link is made, checked and withdrawn.
+
+use chrono::{NaiveDate, TimeDelta};
+
+use super::Account;
+use crate::money::rupees;
+use crate::{Code, Problem};
+
+/// The gateway's own limit, in paise.
+pub const SMALLEST_ONLINE_AMOUNT: i64 = 100;
+pub const LINK_LIFETIME: TimeDelta = TimeDelta::days(1);
+/// A link with less time left is replaced, so that it does not expire under the payer.
+pub const TIME_TO_PAY: TimeDelta = TimeDelta::minutes(30);
+
+/// Most links are paid within minutes, or never.
+pub fn pause_between_checks(age: TimeDelta) -> TimeDelta {
+    (age / 2).clamp(TimeDelta::minutes(1), TimeDelta::hours(1))
+}
+
+impl Account {
+    pub fn payable_online(&self, today: NaiveDate) -> Result<i64, Problem> {
+        match self.debit_of_all_due(today)?.amount {
+            amount @ SMALLEST_ONLINE_AMOUNT.. => Ok(amount),
+            amount => Err(Code::Conflict.because(format!(
+                "Only {} is due, and an online payment must be at least {}.",
+                rupees(amount),
+                rupees(SMALLEST_ONLINE_AMOUNT)
+            ))),
+        }
+    }
+
+    pub fn has_stale_link(&self, today: NaiveDate) -> bool {
+        self.linked_amount.is_some_and(|amount| amount != self.payable(today))
+    }
+}

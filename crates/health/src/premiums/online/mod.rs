@@ -1,0 +1,22 @@
+//! Paying through Razorpay Payment Links. docs/ways-to-pay.md says why nothing is lost or doubled.
+
+mod refunding;
+mod settling;
+mod starting;
+mod webhooks;
+
+use domain::Code;
+use platform::Result;
+pub(super) use refunding::owe_refund;
+pub use refunding::refund;
+pub use settling::{Return, on_return, settle, watch};
+pub(super) use starting::start;
+use upstream::razorpay::RazorpayClient;
+pub use webhooks::receive_webhook;
+
+use crate::Health;
+
+fn client(health: &Health) -> Result<&RazorpayClient> {
+    let off = || Code::NotSetUp.because("Online payment is not set up here. Pay in another way.");
+    Ok(health.0.razorpay.as_deref().ok_or_else(off)?)
+}

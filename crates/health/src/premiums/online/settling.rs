@@ -1,0 +1,157 @@
+//! Reads a link from Razorpay and acts on it. The webhook, the member's return and the job all end here.
+
+use chrono::{DateTime, Utc};
+use domain::Code;
+use domain::audit::SubjectKind;
+use domain::premiums::{Line, PaymentMethod, pause_between_checks};
+use platform::audit::Event;
+use platform::{Caller, Result};
+use serde_json::json;
+use upstream::razorpay::{Link, LinkState, RazorpayClient, RazorpayFailure};
+use uuid::Uuid;
+
+use super::client;
+use crate::Health;
+use crate::announcements::{Announcement, announce};
+use crate::premiums::ledger;
+use crate::rows::entries::NewEntry;
+use crate::rows::payment_links::{self, PaymentLink, Stage};
+use crate::rows::{policies, premium_accounts};
+
+/// Enters the link's payment if it has one, and cancels it if it is no longer wanted.
+pub async fn settle(health: &Health, id: Uuid) -> Result<()> {
+    let found = payment_links::find(health.pool(), id).await?;
+    let Some(link) = found.filter(|link| link.state != Stage::Paid) else { return Ok(()) };
+    let razorpay = client(health)?;
+    let is_wanted = link.state == Stage::Live && link.expires_at > health.clock().now();
+    let remote = match read(razorpay, &link).await? {
+        Some(open) if open.state == LinkState::Open && !is_wanted => {
+            cancel(razorpay, &open).await?
+        }
+        Some(remote) => remote,
+        // It is still to be made.
+        None if is_wanted && link.gateway_id.is_none() => return Ok(()),
+        None => return close(health, id).await,
+    };
+    match remote.state {
+        LinkState::Open => {
+            sqlx::query!(
+                "UPDATE payment_links SET gateway_id = $2, url = $3 WHERE id = $1 AND url IS NULL",
+                id,
+                remote.id,
+                remote.url.as_str()
+            )
+            .execute(health.pool())
+            .await?;
+            Ok(())
+        }
+        LinkState::Closed => close(health, id).await,
+        LinkState::Paid { payment_id, amount, at } => {
+            enter(health, &link, payment_id, amount, at).await
+        }
+    }
+}
+
+/// `None` if Razorpay does not have it, as after a change from test keys to live ones.
+async fn read(razorpay: &RazorpayClient, link: &PaymentLink) -> Result<Option<Link>> {
+    if let Some(gateway_id) = &link.gateway_id {
+        match razorpay.link(gateway_id).await {
+            Err(RazorpayFailure::Refused(_)) => {}
+            answer => return Ok(Some(answer?)),
+        }
+    }
+    Ok(razorpay.find_link(link.id).await?)
+}
+
+async fn cancel(razorpay: &RazorpayClient, open: &Link) -> Result<Link> {
+    let refusal = match razorpay.cancel_link(&open.id).await {
+        Err(refusal @ RazorpayFailure::Refused(_)) => refusal,
+        answer => return Ok(answer?),
+    };
+    // It may have been paid in the meantime.
+    let now = razorpay.link(&open.id).await?;
+    if now.state == LinkState::Open { Err(refusal.into()) } else { Ok(now) }
+}
+
+async fn close(health: &Health, id: Uuid) -> Result<()> {
+    sqlx::query!("UPDATE payment_links SET state = 'closed' WHERE id = $1 AND state <> 'paid'", id)
+        .execute(health.pool())
+        .await?;
+    Ok(())
+}
+
+/// A payment is entered however late it comes, and whatever has become of its link here.
+async fn enter(
+    health: &Health,
+    link: &PaymentLink,
+    payment_id: String,
+    amount: i64,
+    paid_at: Option<DateTime<Utc>>,
+) -> Result<()> {
+    let (system, clock, policy_id) = (Caller::system(), health.clock(), link.policy_id);
+    let mut transaction = health.pool().begin().await?;
+    policies::lock_member_of(&mut transaction, policy_id).await?;
+    let marked = sqlx::query!(
+        "UPDATE payment_links SET state = 'paid' WHERE id = $1 AND state <> 'paid'",
+        link.id
+    );
+    if marked.execute(&mut *transaction).await?.rows_affected() == 0 {
+        return Ok(());
+    }
+    let mut account = premium_accounts::load(&mut *transaction, clock, policy_id).await?;
+    Event::new(SubjectKind::Policy, policy_id, "paid_online")
+        .changing(&(), &json!({ "amount": amount }))
+        .record(&mut transaction, health, &system)
+        .await?;
+    let entry = NewEntry {
+        reference: Some(payment_id),
+        received_on: paid_at.map(|at| clock.day_of(at)).filter(|day| *day < clock.today()),
+        ..Line::payment(link.id, PaymentMethod::Online, amount).into()
+    };
+    let news = ledger::receive(&mut transaction, health, &system, &mut account, entry).await?;
+    ledger::save(&mut transaction, health, &mut account).await?;
+    announce(&mut transaction, health, &[Announcement::by_mail(policy_id, news)]).await?;
+    Ok(transaction.commit().await?)
+}
+
+/// The job. Gives the time of its next run, while the link may still be paid.
+pub async fn watch(health: &Health, id: Uuid) -> Result<Option<DateTime<Utc>>> {
+    let unfinished = async || {
+        payment_links::find(health.pool(), id)
+            .await
+            .map(|link| link.filter(PaymentLink::may_be_paid))
+    };
+    if unfinished().await?.is_some() {
+        settle(health, id).await?;
+    }
+    let now = health.clock().now();
+    Ok(unfinished().await?.map(|link| now + pause_between_checks(now - link.created_at)))
+}
+
+pub struct Return {
+    pub is_paid: bool,
+    /// Only for the policy's own member.
+    pub policy_id: Option<Uuid>,
+}
+
+/// A partner's member comes back with no session, so anyone who has the id may learn whether it is paid.
+pub async fn on_return(health: &Health, caller: Option<&Caller>, id: Uuid) -> Result<Return> {
+    let unknown =
+        || Code::NotFound.because("There is no such payment. The link may be incomplete.");
+    let link = payment_links::find(health.pool(), id).await?.ok_or_else(unknown)?;
+    if link.may_be_paid() && settle(health, id).await.is_err() {
+        tracing::warn!(link_id = %id, "a payment link could not be read on return, and is left to its job");
+    }
+    let found = sqlx::query!(
+        r#"SELECT l.state = 'paid' AS "is_paid!",
+               CASE WHEN p.primary_user_id = $2 THEN p.id END AS policy_id
+           FROM payment_links l
+           JOIN insurance_policies p ON p.id = l.policy_id
+           WHERE l.id = $1"#,
+        id,
+        caller.and_then(|caller| caller.member_id().ok())
+    )
+    .fetch_one(health.pool())
+    .await?;
+    Ok(Return { is_paid: found.is_paid, policy_id: found.policy_id })
+}

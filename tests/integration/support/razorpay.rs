@@ -1,0 +1,43 @@
+//! The payer's and the network's parts at the sandbox's Razorpay.
+
+use hmac::{Hmac, KeyInit, Mac};
+
+use super::{TestApp, Value, json, text};
+
+pub fn razorpay_signature(body: &str) -> String {
+    let mac = Hmac::<sha2::Sha256>::new_from_slice(sandbox::RAZORPAY_WEBHOOK_SECRET.as_bytes());
+    hex::encode(mac.unwrap().chain_update(body).finalize().into_bytes())
+}
+
+pub fn paid_event(entry: &Value) -> Value {
+    json!({ "event": "payment_link.paid", "payload": { "payment_link": { "entity": { "reference_id": entry["id"] } } } })
+}
+
+impl TestApp {
+    /// Presses Pay on the link's page, and leaves its webhook waiting. Gives the path of the return, if it was paid.
+    pub async fn pay_link(&self, entry: &Value) -> Option<String> {
+        let answer = self.sandbox.post(&text(&entry["url"]), Value::Null).await.expect(303);
+        answer
+            .header("location")
+            .find("/paid/")
+            .map(|start| answer.header("location")[start..].to_owned())
+    }
+
+    pub async fn lose_webhooks(&self) {
+        self.sandbox.delete("/control/webhooks").await.ok();
+    }
+
+    /// Counts the online payments and refunds that only Razorpay has, or only the ledger.
+    pub async fn count_unmatched_online(&self) -> i64 {
+        let theirs = "SELECT reference_id, payment_id, amount FROM sandbox.razorpay_links WHERE status = 'paid'
+            UNION ALL SELECT receipt, payment_id, amount FROM sandbox.razorpay_refunds WHERE status <> 'failed'";
+        let ours = "SELECT e.id::text, paid.reference, e.amount
+            FROM premium_entries e JOIN premium_entries paid ON paid.id = e.payment_id
+            WHERE e.method = 'online' AND e.amount > 0
+                AND e.id NOT IN (SELECT id FROM gateway_refunds WHERE state = 'refused')";
+        self.count(&format!(
+            "((({theirs}) EXCEPT ALL {ours}) UNION ALL ({ours} EXCEPT ALL ({theirs}))) unmatched"
+        ))
+        .await
+    }
+}
