@@ -312,7 +312,7 @@ async fn previews_work_on_a_read_only_database_and_call_no_one() {
         .post(&member.path("/insurance_policies/preview_enrollment_form"), family.clone())
         .await
         .expect(200);
-    assert_eq!(app.calls().await, json!({ "wallet": 0, "fhir": 0, "stripe": 0 }));
+    assert_eq!(app.calls().await, json!({ "wallet": 0, "fhir": 0, "stripe": 0, "razorpay": 0 }));
     // This server really cannot write.
     client.post(&member.path("/insurance_policies"), family).await.refused(500, "IP-1000");
 }
@@ -372,5 +372,5 @@ async fn previews_and_reads_take_the_same_number_of_queries_at_any_size() {
     assert_eq!(counts[0], counts[1]);
     // One for the caller and one for the answer. The first preview also fills the benefit's cache.
     assert_eq!(counts[0][..11], [3, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2]);
-    assert_eq!(counts[0][12], 2, "a member's policy page");
+    assert_eq!(counts[0][12], 3, "an unpaid policy's page, which also reads where to pay");
 }

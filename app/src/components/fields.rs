@@ -187,6 +187,12 @@ pub fn Checkbox(
     }
 }
 
+/// One of a list of checkboxes that are spread over a table. `name` ends in `[]`.
+pub fn tick(name: &'static str, value: String, words: String) -> impl IntoView {
+    let checked = FormScope::current().typed(name).is_some_and(|ticked| ticked.contains(&value));
+    view! { <label class="choice"><input type="checkbox" name=name value=value checked=checked /><bdi>{words}</bdi></label> }
+}
+
 /// Three fields, which are quicker than a calendar for a date that one knows by heart.
 #[component]
 pub fn BirthDate(#[prop(into)] name: String, value: Option<NaiveDate>) -> impl IntoView {

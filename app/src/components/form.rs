@@ -119,6 +119,11 @@ pub fn acknowledgement(shown: Option<String>) -> impl IntoView {
     hidden("acknowledged", &FormScope::current().warning().or(shown))
 }
 
+/// Call it inside the form.
+pub fn has_error(field: &str) -> bool {
+    FormScope::current().error(field).is_some()
+}
+
 /// Whether this form has come back with a warning, so that its button confirms.
 pub fn awaits_confirmation() -> bool {
     FormScope::current().warning().is_some()

@@ -10,6 +10,7 @@ mod lists;
 mod nominee;
 mod people;
 mod policy;
+mod qr;
 mod shell;
 
 pub use charts::*;
@@ -22,6 +23,7 @@ pub use lists::*;
 pub use nominee::*;
 pub use people::*;
 pub use policy::*;
+pub use qr::*;
 pub use shell::document;
 
 /// For the `inner_html` of a `<title>` or a `<textarea>`. Given the text as a child, Leptos adds a

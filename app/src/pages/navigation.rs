@@ -29,6 +29,8 @@ pub fn navigation(role: Option<Role>) -> &'static [Section] {
             (
                 "Payments",
                 &[
+                    ("/console/reported", "To confirm"),
+                    ("/console/takings", "Takings"),
                     ("/console/orders", "Wallet orders"),
                     ("/console/arrears", "Money due"),
                     ("/console/refunds", "Refunds"),
@@ -49,6 +51,7 @@ pub fn navigation(role: Option<Role>) -> &'static [Section] {
                 "Settings",
                 &[
                     ("/console/benefits", "Plans"),
+                    ("/console/ways-to-pay", "Ways to pay"),
                     ("/console/staff", "Staff"),
                     ("/console/api-keys", "API keys"),
                     ("/console/webhooks", "Webhooks"),

@@ -20,7 +20,7 @@ pub enum Next {
         to: String,
         notice: Option<String>,
     },
-    /// Goes to one of Stripe's pages. The address must come from Stripe, never from a visitor.
+    /// Goes to a page of Stripe's or Razorpay's. The address must come from them, never from a visitor.
     Leave {
         url: String,
     },

@@ -15,6 +15,7 @@ use hydration_context::SsrSharedContext;
 use leptos::nonce::Nonce;
 use leptos::prelude::*;
 use platform::File;
+use services::Services;
 
 use super::cookies::Jar;
 use super::forms::{self, Posted};
@@ -192,15 +193,10 @@ fn render(visit: &Visit, screen: Screen, status: StatusCode) -> Response {
     });
     owner.unset();
 
-    // Browsers apply `form-action` to the redirect that follows a form, and Stripe's pages can be on a custom domain.
-    let stripe = visit
-        .services()
-        .studios()
-        .stripe_stand_in()
-        .map_or_else(|| "https:".to_owned(), |url| url.origin().ascii_serialization());
+    let gateways = gateway_origins(visit.services());
     let policy = format!(
         "default-src 'none'; script-src 'self' 'nonce-{nonce}' 'wasm-unsafe-eval'; style-src 'self'; img-src 'self' data:; \
-         connect-src 'self'; form-action 'self' {stripe}; base-uri 'none'; frame-ancestors 'none'"
+         connect-src 'self'; form-action 'self' {gateways}; base-uri 'none'; frame-ancestors 'none'"
     );
     let mut response = (status, [(CONTENT_SECURITY_POLICY, policy)], Html(html)).into_response();
     for (jar, shown) in [(Jar::Notice, &visit.notice), (Jar::Warning, &visit.warning)] {
@@ -209,4 +205,18 @@ fn render(visit: &Visit, screen: Screen, status: StatusCode) -> Response {
         }
     }
     response
+}
+
+/// Browsers apply `form-action` to the redirect that follows a form, and a gateway's pages can be on a custom domain.
+fn gateway_origins(services: &Services) -> String {
+    let razorpay = services.health().razorpay().map(|settings| settings.base_url.as_ref());
+    let mut origins: Vec<String> = [Some(services.studios().stripe_stand_in()), razorpay]
+        .into_iter()
+        .flatten()
+        .map(|stand_in| {
+            stand_in.map_or_else(|| "https:".to_owned(), |url| url.origin().ascii_serialization())
+        })
+        .collect();
+    origins.dedup();
+    origins.join(" ")
 }

@@ -18,9 +18,14 @@ mod policies;
 mod policy;
 mod policy_forms;
 mod premiums;
+mod reported;
 mod reports;
 mod staff;
 mod statements;
+mod takings;
+mod ways_to_pay;
+
+pub use reported::report_decision;
 
 use crate::web::Routes;
 
@@ -34,6 +39,9 @@ pub fn routes() -> Routes {
         .page("/console/bulk/export", bulk::download)
         .page("/console/bulk/{upload_id}", bulk::one)
         .page("/console/orders", premiums::list)
+        .page(reported::REPORTED, reported::queue)
+        .page(takings::TAKINGS, takings::page)
+        .page(ways_to_pay::WAYS_TO_PAY, ways_to_pay::page)
         .page("/console/arrears", arrears::due)
         .page("/console/refunds", arrears::refunds)
         .page("/console/health", health_dashboard::page)

@@ -16,6 +16,5 @@ pub fn routes() -> Routes {
         .page("/my/family/{dependant_id}", family::edit)
         .page("/my", overview::overview)
         .page("/my/policies/{policy_id}", policies::one)
-        .page("/my/policies/{policy_id}/confirmation", policies::confirmation)
         .page("/my/policies/{policy_id}/form.pdf", policies::form)
 }

@@ -3,7 +3,7 @@ use domain::lockouts::{Offer, Reservation};
 use domain::money::{self, rupees};
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::{OwnPolicyFilter, Policy};
-use domain::premiums::Position;
+use domain::premiums::{PaymentStanding, Position};
 use health::policies::reading::own::{self, Outlook};
 use health::premiums::arrears;
 use leptos::prelude::*;
@@ -99,7 +99,9 @@ fn policy_card(
     let href = format!("/my/policies/{}", policy.id);
     let renew = (!outlook.is_renewed && policy.is_near_its_end(clock.today()))
         .then(|| view! { <div><a href=format!("{href}/renew") class="button">"Renew"</a></div> });
-    let pay = due.map(|due| view! { <p class="callout callout-warning">{format!("{} is due. ", rupees(due))}<a href=href.clone()>"See how to pay"</a></p> });
+    let is_being_checked =
+        position.is_some_and(|position| position.standing == PaymentStanding::Confirming);
+    let pay = due.filter(|_| !is_being_checked).map(|due| view! { <p class="callout callout-warning">{format!("{} is due. ", rupees(due))}<a href=format!("{href}/pay")>"See how to pay"</a></p> });
     card(
         href,
         policy.benefit_name.clone(),

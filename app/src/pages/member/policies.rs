@@ -1,8 +1,6 @@
-use domain::money::rupees;
-use domain::policies::PolicyStatus;
-
+use health::policies::reading::forms;
 use health::policies::reading::views::{self, Overview};
-use health::policies::reading::{forms, own};
+use health::premiums::ways::{self, Ways};
 use leptos::prelude::*;
 
 use crate::components::*;
@@ -16,6 +14,8 @@ pub async fn one(visit: Visit) -> Answer {
     let Overview { policy_view, events, account, entries, balance } =
         views::overview(services.health(), caller, user_id, id).await?;
     let (prospect, clock) = (Prospect::load(&visit, &policy_view).await?, services.clock().clone());
+    let is_payable = account.payable(clock.today()) > 0;
+    let ways = if is_payable { ways::on_offer(services.health()).await? } else { Ways::default() };
     Ok(Screen::wide(policy_view.details.policy.benefit_name.clone(), move || {
         let actions = Actions::of(&visit, &policy_view);
         let request = policy_view.waiting.map(member_request_card);
@@ -25,10 +25,14 @@ pub async fn one(visit: Visit) -> Answer {
         let status = policy.status;
         let (cover, payments) = (
             Some(cover_card(&enrolment, None)),
-            premiums::member_card(&account, &entries, balance, &clock),
+            premiums::member_card(&account, &entries, &balance, &ways, &clock),
         );
-        let awaits_payment = account.balance(clock.today()).due_amount > 0;
-        let (first, second) = if awaits_payment { (payments, cover) } else { (cover, payments) };
+
+        let (first, second) = if is_payable || account.pending_orders().next().is_some() {
+            (payments, cover)
+        } else {
+            (cover, payments)
+        };
         view! {
             <Heading title=policy.benefit_name.clone() lead=status.explanation() back=("/my".to_owned(), "Overview")>
                 {status_badge(status)}
@@ -50,38 +54,6 @@ pub async fn one(visit: Visit) -> Answer {
                 </div>
                 <Card title="Timeline">{history(events)}</Card>
             </div>
-        }
-    }))
-}
-
-pub async fn confirmation(visit: Visit) -> Answer {
-    let (services, caller, user_id) = visit.member()?;
-    let policy = own::get(services.health(), caller, user_id, visit.id("policy_id")?).await?;
-    let href = format!("/my/policies/{}", policy.id);
-    if policy.status != PolicyStatus::Pending {
-        return Ok(Reply::Go(href));
-    }
-    let summary = format!(
-        "{} for {}, at {} a year",
-        policy.benefit_name,
-        policy.plan_code.in_words(),
-        rupees(policy.premium_amounts.annual)
-    );
-    Ok(Screen::narrow("Application sent", move || {
-        view! {
-            <div class="rounded-2xl bg-success-soft px-6 py-10 text-center text-success">
-                <h1>"Application sent"</h1>
-                <p class="mt-2">{summary}</p>
-            </div>
-            <Card title="What happens next">
-                <ol class="grid list-decimal gap-2 pl-5">
-                    <li>"We pass your application to the insurer. You are not covered yet."</li>
-                    <li>"You can pay the premium from your health wallet on the policy’s page. If the insurer says no, it all comes back."</li>
-                    <li>"The insurer accepts the application and gives a policy number."</li>
-                    <li>"Your policy then shows as active, with its number and the dates it covers."</li>
-                </ol>
-            </Card>
-            <div><a href=href class="button">"See your policy"</a></div>
         }
     }))
 }

@@ -3,17 +3,22 @@
 mod account_page;
 mod admin_forms;
 mod entries;
-mod paying;
+mod member_card;
+mod online;
+mod pay_page;
 mod tax_statement;
+mod transfers;
+mod wallet;
 
 pub use account_page::console_card;
+pub use member_card::member_card;
+pub use wallet::retry_button;
 
 use chrono::NaiveDate;
 use domain::TextEnum;
 use domain::money::rupees;
 use domain::premiums::{Account, PaymentStanding, Position};
 use leptos::prelude::*;
-pub use paying::{member_card, retry_button};
 
 use crate::components::*;
 use crate::web::Routes;
@@ -29,6 +34,9 @@ pub fn routes() -> Routes {
         .page("/my/policies/{policy_id}/receipts/{order_id}", account_page::receipt)
         .page("/console/policies/{policy_id}/account", account_page::page)
         .page("/console/policies/{policy_id}/receipts/{order_id}", account_page::receipt)
+        .page("/my/policies/{policy_id}/pay", pay_page::page)
+        .page("/my/policies/{policy_id}/confirmation", pay_page::confirmation)
+        .page("/paid/{link_id}", online::come_back)
         .page("/my/tax-statement", tax_statement::page)
         .page("/my/tax-statement/download", tax_statement::download)
 }

@@ -1,11 +1,11 @@
-//! The member's card: one sum, and how to pay it.
+//! Paying from the health wallet: at once, or by the day.
 
 use domain::Code;
 use domain::TextEnum;
-use domain::calendar::written;
 use domain::money::rupees;
+use domain::organisation::Organisation;
 use domain::premiums::{
-    Account, AccountBalance, AutopayInput, BenefitEntityId, Entry, EntryState, Order, OrderInput,
+    Account, AccountBalance, AutopayInput, BenefitEntityId, EntryState, Order, OrderInput,
     PaymentInput, PaymentMethod, PaymentState, PremiumPeriod,
 };
 use health::premiums::wallets::Balance;
@@ -15,83 +15,52 @@ use leptos::server_fn::codec::Json;
 use platform::Clock;
 use uuid::Uuid;
 
-use super::entries::entry_table;
 use super::identity;
 use crate::Refusal;
 use crate::components::*;
 use crate::pages::policy_life::url_for;
 use crate::web::{Next, Visit};
 
-pub fn member_card(
+/// `None` if the member has no wallet to pay from.
+pub fn wallet_way(
     account: &Account,
-    latest: &[Entry],
-    wallet: Balance,
+    wallet: &Balance,
+    organisation: &Organisation,
     clock: &Clock,
 ) -> Option<AnyView> {
-    let (today, url) = (clock.today(), format!("/my/policies/{}", account.policy_id));
-    let balance = account.balance(today);
-    if latest.is_empty() && balance.cost_amount == 0 {
-        return None;
-    }
-    let payable = account.debit_of_all_due(today).ok().map(|debit| debit.amount);
-    let can_pay = matches!(wallet, Balance::Known(_) | Balance::Unknown);
-    let pay = payable
-        .filter(|_| can_pay)
-        .map(|amount| pay_button(account, amount, format!("Pay {}", rupees(amount))));
-    let (sum, wallet) = (headline(account, &balance, clock), wallet_note(wallet, payable));
-    let daily = (can_pay || account.autopay).then(|| daily_choices(account, &balance, clock));
-    let entries = entry_table(account, latest, &url, clock);
-    Some(
-        view! {
-            <Card title="Payments">
-                {sum}{wallet}{pay}{daily}{entries}
-                <p><a href=format!("{url}/account")>"See the statement"</a></p>
-            </Card>
+    let (today, payable) = (clock.today(), account.payable(clock.today()));
+    let note = match *wallet {
+        Balance::Off | Balance::NotLinked if account.autopay => None,
+        Balance::Off | Balance::NotLinked => return None,
+        Balance::Unknown => {
+            Some(view! { <p>"Your wallet's balance cannot be shown right now."</p> }.into_any())
         }
-        .into_any(),
-    )
-}
-
-pub fn headline(account: &Account, balance: &AccountBalance, clock: &Clock) -> AnyView {
-    let (today, is_confirming) = (clock.today(), account.pending_orders().next().is_some());
-    let (sum, note) = match (balance.due_since, balance.credit_amount) {
-        (Some(_), _) if is_confirming => (
-            format!("{} is due", rupees(balance.due_amount)),
-            Some("A payment is being confirmed, and is not counted yet.".to_owned()),
-        ),
-        (Some(day), _) => (
-            format!("{} is due", rupees(balance.due_amount)),
-            (day < today).then(|| format!("Since {}.", written(day))),
-        ),
-        (None, credit @ 1..) => (
-            format!("{} in credit", rupees(credit)),
-            Some("It goes back once our team has checked it.".to_owned()),
-        ),
-        (None, _) => (
-            "Nothing is due".to_owned(),
-            account
-                .next_due_on(today)
-                .map(|day| format!("The next premium falls due on {}.", written(day))),
-        ),
-    };
-    view! { <div><p class="text-xl font-semibold">{sum}</p>{note.map(|note| view! { <p class="hint">{note}</p> })}</div> }.into_any()
-}
-
-fn wallet_note(wallet: Balance, payable: Option<i64>) -> Option<AnyView> {
-    let note = match (wallet, payable) {
-        (Balance::Off | Balance::NotLinked, None) => return None,
-        (Balance::Off, _) => "This site takes no payments. Pay us directly, and we will record it here.".into_any(),
-        (Balance::NotLinked, _) => "No health wallet is linked to your account yet. Ask us, or the app you came from, to link it.".into_any(),
-        (Balance::Unknown, _) => "Your wallet's balance cannot be shown right now.".into_any(),
-        (Balance::Known(balance), _) => {
-            let short = payable.filter(|amount| *amount > balance).map(|amount| {
-                let words = format!("That is {} short of the {} due. Top up your wallet, then pay.", rupees(amount - balance), rupees(amount));
-                view! { <span class="callout callout-warning mt-3 block">{words}</span> }
-            });
-            view! { "Your health wallet has " <strong>{rupees(balance)}</strong> "." {short} }.into_any()
+        Balance::Known(held) => {
+            let short = (payable > held).then(|| shortfall(payable, held, organisation));
+            Some(view! { <p>"Your health wallet has " <strong>{rupees(held)}</strong> "."</p>{short} }.into_any())
         }
     };
-    Some(view! { <p>{note}</p> }.into_any())
+    let pay = (payable > 0 && note.is_some())
+        .then(|| pay_button(account, payable, format!("Pay {}", rupees(payable))));
+    Some((note, pay, daily_choices(account, &account.balance(today), clock)).into_any())
+}
+
+fn shortfall(payable: i64, held: i64, organisation: &Organisation) -> AnyView {
+    let words = format!(
+        "That is {} short of the {} due. Top up your wallet, then pay.",
+        rupees(payable - held),
+        rupees(payable)
+    );
+    let how = organisation
+        .top_up_instructions
+        .clone()
+        .map(|how| view! { <p class="whitespace-pre-line">{how}</p> });
+    let link = organisation
+        .top_up_url
+        .clone()
+        .map(|href| view! { <p><a href=href rel="noreferrer">"Top up your wallet"</a></p> });
+    view! { <div class="callout callout-warning grid gap-2"><p>{words}</p>{how}{link}</div> }
+        .into_any()
 }
 
 pub fn pay_button(account: &Account, amount: i64, words: String) -> AnyView {
@@ -129,6 +98,14 @@ fn daily_choices(account: &Account, balance: &AccountBalance, clock: &Clock) -> 
         rupees(by_day.cost_amount),
         rupees(balance.cost_amount)
     );
+    let commitment = format!(
+        "Each day of cover is then owed, whether or not the wallet can pay it.{}",
+        if account.cover.activated_on.is_none() {
+            " Paying does not start your cover: the insurer has to accept the policy first."
+        } else {
+            ""
+        }
+    );
     let one_day = account
         .debit_for(PremiumPeriod::Daily, Some(today), today)
         .ok()
@@ -140,7 +117,7 @@ fn daily_choices(account: &Account, balance: &AccountBalance, clock: &Clock) -> 
             <Submit class="button button-quiet">{format!("Pay {} for today only", rupees(debit.amount))}</Submit>
         </Form>
     });
-    Some(view! { <Disclosure summary="Pay by the day instead"><p>{terms}</p>{offer}{one_day}</Disclosure> }.into_any())
+    Some(view! { <Disclosure summary="Pay by the day instead"><p>{terms}" "{commitment}</p>{offer}{one_day}</Disclosure> }.into_any())
 }
 
 pub fn retry_button(order_id: Uuid, words: &'static str) -> AnyView {

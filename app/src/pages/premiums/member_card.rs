@@ -1,0 +1,94 @@
+//! The card on a member's policy page: one sum, and the way to pay it.
+
+use domain::calendar::written;
+use domain::money::rupees;
+use domain::premiums::{Account, AccountBalance, Entry};
+use health::premiums::wallets::Balance;
+use health::premiums::ways::Ways;
+use leptos::prelude::*;
+use platform::Clock;
+
+use super::entries::entry_table;
+use super::pay_page::{other_ways, without_a_way};
+use super::wallet::wallet_way;
+use crate::components::*;
+
+/// `ways` matter only if something is payable.
+pub fn member_card(
+    account: &Account,
+    latest: &[Entry],
+    wallet: &Balance,
+    ways: &Ways,
+    clock: &Clock,
+) -> Option<AnyView> {
+    let (today, url) = (clock.today(), format!("/my/policies/{}", account.policy_id));
+    let (balance, payable) = (account.balance(today), account.payable(today));
+    if latest.is_empty() && balance.cost_amount == 0 {
+        return None;
+    }
+    let pay_page = |class: &'static str, words: String| {
+        Some(view! { <div><a href=format!("{url}/pay") class=class>{words}</a></div> }.into_any())
+    };
+    let awaits_check = account.is_reported_as_paid(payable);
+    let from_wallet =
+        wallet_way(account, wallet, &ways.organisation, clock).filter(|_| !awaits_check);
+    let has_others = ways.is_online || ways.organisation.takes_money();
+    // With nothing to choose between, the one way is shown right here.
+    let (onward, here) = match (&from_wallet, has_others) {
+        _ if payable == 0 => (None, None),
+        _ if awaits_check => {
+            (pay_page("", "Report another payment, or pay in another way".to_owned()), None)
+        }
+        (None, false) => (Some(without_a_way(wallet)), None),
+        (Some(_), false) => (None, None),
+        (Some(_), true) => (pay_page("button button-quiet", "Other ways to pay".to_owned()), None),
+        (None, true) if ways.is_online => {
+            (pay_page("button", format!("Pay {}", rupees(payable))), None)
+        }
+        (None, true) => (None, Some(other_ways(account, payable, ways))),
+    };
+    let (sum, entries) =
+        (headline(account, &balance, clock), entry_table(account, latest, &url, clock));
+    Some(
+        view! {
+            <Card title="Payments">
+                {sum}{from_wallet}{onward}{entries}
+                <p><a href=format!("{url}/account")>"See the statement"</a></p>
+            </Card>
+            {here}
+        }
+        .into_any(),
+    )
+}
+
+pub fn headline(account: &Account, balance: &AccountBalance, clock: &Clock) -> AnyView {
+    let (today, is_confirming) = (clock.today(), account.pending_orders().next().is_some());
+    let (sum, note) = match (balance.due_since, balance.credit_amount) {
+        (Some(_), _) if is_confirming => (
+            format!("{} is due", rupees(balance.due_amount)),
+            Some("A payment is being confirmed, and is not counted yet.".to_owned()),
+        ),
+        (Some(_), _) if account.reported_amount > 0 => (
+            format!("{} is due", rupees(balance.due_amount)),
+            Some(format!(
+                "{} has been reported as paid. It counts once our team has found it at the bank, so do not pay it again.",
+                rupees(account.reported_amount)
+            )),
+        ),
+        (Some(day), _) => (
+            format!("{} is due", rupees(balance.due_amount)),
+            (day < today).then(|| format!("Since {}.", written(day))),
+        ),
+        (None, credit @ 1..) => (
+            format!("{} in credit", rupees(credit)),
+            Some("It goes back once our team has checked it.".to_owned()),
+        ),
+        (None, _) => (
+            "Nothing is due".to_owned(),
+            account
+                .next_due_on(today)
+                .map(|day| format!("The next premium falls due on {}.", written(day))),
+        ),
+    };
+    view! { <div><p class="text-xl font-semibold">{sum}</p>{note.map(|note| view! { <p class="hint">{note}</p> })}</div> }.into_any()
+}

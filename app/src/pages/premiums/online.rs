@@ -1,0 +1,68 @@
+//! Leaving for the gateway's page, and coming back from it.
+
+use domain::money::rupees;
+use domain::premiums::{Account, PaymentInput, PaymentMethod, SMALLEST_ONLINE_AMOUNT};
+use domain::{Problem, TextEnum};
+use health::premiums::online::{self, Return};
+use health::premiums::paying;
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use uuid::Uuid;
+
+use super::identity;
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Screen, Visit};
+
+pub fn online_way(account: &Account, payable: i64) -> Option<AnyView> {
+    let named = identity(account);
+    (payable >= SMALLEST_ONLINE_AMOUNT).then(|| {
+        view! {
+            <Card title="Online">
+                <p>"By card, UPI or net banking, on Razorpay’s page. It counts at once."</p>
+                <Form action=PayOnline::PATH>
+                    {named}{hidden("amount", &payable)}
+                    <Submit>{format!("Pay {} online", rupees(payable))}</Submit>
+                </Form>
+            </Card>
+        }
+        .into_any()
+    })
+}
+
+#[server(input = Json, endpoint = "pay_online")]
+async fn pay_online(user_id: Uuid, policy_id: Uuid, amount: Option<i64>) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let method = Some(PaymentMethod::Online.as_str().to_owned());
+    let input = PaymentInput { method, amount, ..PaymentInput::default() };
+    let entry =
+        paying::pay(visit.services().health(), visit.caller()?, user_id, policy_id, &input).await?;
+    Ok(Next::Leave { url: entry.url.ok_or_else(Problem::internal)? })
+}
+
+/// What the gateway adds to the address is not read: it is asked afresh.
+pub async fn come_back(visit: Visit) -> Answer {
+    let Return { is_paid, policy_id } =
+        online::on_return(visit.services().health(), visit.caller().ok(), visit.id("link_id")?)
+            .await?;
+    let (title, lead) = if is_paid {
+        ("Payment received", "Thank you. Your receipt is with your policy.")
+    } else {
+        (
+            "Not confirmed yet",
+            "Razorpay has not confirmed a payment. If money has left your account, do not pay again: we keep checking, and it will show on your policy.",
+        )
+    };
+    Ok(Screen::narrow(title, move || {
+        let again = (!is_paid).then(|| view! { <a href=visit.uri.path().to_owned() class="button button-quiet">"Check again"</a> });
+        let onward = match policy_id {
+            Some(id) => {
+                view! { <a href=format!("/my/policies/{id}") class="button">"See your policy"</a> }
+                    .into_any()
+            }
+            None => view! { <p>"You can close this page, and go back to where you came from."</p> }
+                .into_any(),
+        };
+        view! { <Heading title lead /><div class="flex flex-wrap items-center gap-3">{onward}{again}</div> }
+    }))
+}

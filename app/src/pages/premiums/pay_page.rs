@@ -1,0 +1,129 @@
+//! The one page that offers every way of paying that this installation has.
+
+use domain::Problem;
+use domain::money::rupees;
+use domain::policies::{Policy, PolicyStatus};
+use domain::premiums::Account;
+use health::policies::reading::views::{self, Overview};
+use health::premiums::wallets::Balance;
+use health::premiums::ways::{self, Ways};
+use leptos::prelude::*;
+use platform::Clock;
+
+use super::member_card::headline;
+use super::online::online_way;
+use super::transfers::transfer_ways;
+use super::wallet::wallet_way;
+use crate::components::*;
+use crate::web::{Answer, Reply, Screen, Visit};
+
+struct Bill {
+    policy: Policy,
+    account: Account,
+    wallet: Balance,
+    ways: Ways,
+    clock: Clock,
+}
+
+impl Bill {
+    async fn load(visit: &Visit) -> Result<Self, Problem> {
+        let (services, caller, user_id) = visit.member()?;
+        let Overview { policy_view, account, balance, .. } =
+            views::overview(services.health(), caller, user_id, visit.id("policy_id")?).await?;
+        Ok(Self {
+            policy: policy_view.details.policy,
+            account,
+            wallet: balance,
+            ways: ways::on_offer(services.health()).await?,
+            clock: services.clock().clone(),
+        })
+    }
+
+    fn policy_url(&self) -> String {
+        format!("/my/policies/{}", self.policy.id)
+    }
+
+    fn view(&self) -> AnyView {
+        let Self { account, wallet, ways, clock, .. } = self;
+        let (balance, payable) = (account.balance(clock.today()), account.payable(clock.today()));
+        let from_wallet = wallet_way(account, wallet, &ways.organisation, clock);
+        let has_a_way = from_wallet.is_some() || ways.is_online || ways.organisation.takes_money();
+        let advice = (payable > 0 && !has_a_way).then(|| without_a_way(wallet));
+        let promise = (payable > 0 && self.policy.status == PolicyStatus::Pending)
+            .then(|| view! { <p>"Cover starts when the insurer accepts the policy. If it says no, all that you pay comes back."</p> });
+        let from_wallet = from_wallet
+            .filter(|_| balance.unpaid_amount() > 0)
+            .map(|way| view! { <Card title="From your health wallet">{way}</Card> });
+        let (sum, others) = (
+            headline(account, &balance, clock),
+            (payable > 0).then(|| other_ways(account, payable, ways)),
+        );
+        view! { <div class="card grid gap-3">{sum}{promise}{advice}</div>{from_wallet}{others} }
+            .into_any()
+    }
+}
+
+/// A card for each way but the wallet.
+pub fn other_ways(account: &Account, payable: i64, ways: &Ways) -> AnyView {
+    let in_person = (ways.organisation.counter_instructions.clone()).map(
+        |place| view! { <Card title="In person"><p class="whitespace-pre-line">{place}</p></Card> },
+    );
+    (
+        ways.is_online.then(|| online_way(account, payable)).flatten(),
+        transfer_ways(account, payable, &ways.organisation),
+        in_person,
+    )
+        .into_any()
+}
+
+pub fn without_a_way(wallet: &Balance) -> AnyView {
+    let words = match wallet {
+        Balance::NotLinked => {
+            "No health wallet is linked to your account yet. Ask us, or the app you came from, to link it."
+        }
+        _ => "This site takes no payments yet. Ask us how to pay, and we will record it here.",
+    };
+    view! { <p>{words}</p> }.into_any()
+}
+
+pub async fn page(visit: Visit) -> Answer {
+    let bill = Bill::load(&visit).await?;
+    Ok(Screen::narrow("Pay", move || {
+        view! {
+            <Heading title="Pay" lead=bill.policy.benefit_name.clone() back=(bill.policy_url(), "Back to the policy") />
+            {bill.view()}
+        }
+    }))
+}
+
+/// The same, straight after the purchase.
+pub async fn confirmation(visit: Visit) -> Answer {
+    let bill = Bill::load(&visit).await?;
+    let (policy, href) = (&bill.policy, bill.policy_url());
+    if policy.status != PolicyStatus::Pending {
+        return Ok(Reply::Go(href));
+    }
+    let summary = format!(
+        "{} for {}, at {} a year",
+        policy.benefit_name,
+        policy.plan_code.in_words(),
+        rupees(policy.premium_amounts.annual)
+    );
+    Ok(Screen::narrow("Application sent", move || {
+        view! {
+            <div class="rounded-2xl bg-success-soft p-6 text-center text-success">
+                <h1>"Application sent"</h1>
+                <p class="mt-2">{summary}</p>
+            </div>
+            {bill.view()}
+            <Card title="What happens next">
+                <ol class="grid list-decimal gap-2 pl-5">
+                    <li>"We pass your application to the insurer. You are not covered yet."</li>
+                    <li>"You pay the premium, now or later from the policy’s page."</li>
+                    <li>"The insurer accepts the application. Your policy then shows as active, with its number and the dates it covers."</li>
+                </ol>
+            </Card>
+            <div><a href=href class="button button-quiet">"See your policy"</a></div>
+        }
+    }))
+}

@@ -1,0 +1,65 @@
+//! What a member's UPI app and bank are told.
+
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use uuid::Uuid;
+
+use super::Account;
+use crate::organisation::Organisation;
+
+/// Keeps the QR coarse enough for a cheap camera, in any script.
+const MAX_PAYEE_CHARS: usize = 40;
+
+/// Tells on a bank statement which policy is paid. An id's end is its random part.
+pub fn payment_note(policy_id: Uuid) -> String {
+    format!("Premium {}", short_code(policy_id))
+}
+
+fn short_code(policy_id: Uuid) -> String {
+    format!("{:08X}", policy_id.as_u128() & 0xFFFF_FFFF)
+}
+
+impl Account {
+    /// The text of the QR. `None` if the organisation has no UPI address.
+    pub fn upi_link(&self, organisation: &Organisation, amount: i64) -> Option<String> {
+        // Some apps refuse a second payment with the same `tr`.
+        let reference = format!("{}{}", short_code(self.policy_id), self.lines.len());
+        upi_link(organisation, amount, &payment_note(self.policy_id), &reference)
+    }
+}
+
+/// The address needs no escaping, and some apps misread it if its `@` is escaped.
+pub fn upi_link(
+    organisation: &Organisation,
+    amount: i64,
+    note: &str,
+    reference: &str,
+) -> Option<String> {
+    let name: String = organisation.name.as_ref()?.chars().take(MAX_PAYEE_CHARS).collect();
+    Some(format!(
+        "upi://pay?pa={}&pn={}&am={}.{:02}&cu=INR&tn={}&tr={reference}",
+        organisation.upi_address.as_ref()?,
+        utf8_percent_encode(name.trim_end(), NON_ALPHANUMERIC),
+        amount / 100,
+        amount % 100,
+        utf8_percent_encode(note, NON_ALPHANUMERIC),
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_cannot_add_a_field_and_the_sum_has_no_grouping() {
+        let organisation = Organisation {
+            name: Some("A&B am=1 सं".to_owned()),
+            upi_address: Some("coop.1@bank".to_owned()),
+            ..Organisation::default()
+        };
+        assert_eq!(
+            upi_link(&organisation, 1_095_005, &payment_note(Uuid::from_u128(0xAB_0000_00CD)), "7")
+                .unwrap(),
+            "upi://pay?pa=coop.1@bank&pn=A%26B%20am%3D1%20%E0%A4%B8%E0%A4%82&am=10950.05&cu=INR&tn=Premium%20000000CD&tr=7"
+        );
+    }
+}
