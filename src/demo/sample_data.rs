@@ -10,6 +10,7 @@ use domain::accounts::{
     UserFilter,
 };
 use domain::catalogue::{BenefitInput, ProviderInput};
+use domain::organisation::OrganisationInput;
 use domain::paging::PageQuery;
 use domain::policies::{Application, NomineeInput, PolicyUpdate};
 use domain::premiums::{AutopayInput, BenefitEntityId, OrderInput, WalletLink};
@@ -17,7 +18,7 @@ use health::catalogue::{benefits, providers};
 use health::policies::buying::purchase;
 use health::policies::life::updates;
 use health::premiums::{autopay, placing, wallets};
-use platform::{Actor, Caller, RequestInfo};
+use platform::{Actor, Caller, RequestInfo, organisation};
 use serde::Deserialize;
 use services::Services;
 use uuid::Uuid;
@@ -37,6 +38,7 @@ struct Samples {
     providers: Vec<SampleProvider>,
     families: Vec<SampleFamily>,
     lockouts: sample_lockouts::Samples,
+    organisation: OrganisationInput,
 }
 
 #[derive(Deserialize)]
@@ -134,6 +136,7 @@ async fn load_up_to(
         now,
     };
     let samples: Samples = serde_json::from_str(include_str!("samples.json"))?;
+    organisation::update(&loader.services, &loader.admin, &samples.organisation).await?;
     for sample in samples.providers {
         let provider_id = Some(
             providers::create(loader.services.health(), &loader.admin, &sample.provider).await?.id,

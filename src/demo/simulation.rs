@@ -141,8 +141,8 @@ impl Host for Server {
         self.clock.hold_at(now);
     }
 
-    fn stripe_webhook_url(&self) -> String {
-        format!("{}stripe/webhook", self.url)
+    fn webhook_url(&self, service: &str) -> String {
+        format!("{}{service}/webhook", self.url)
     }
 
     fn catch_up(&self) -> Done<'_> {
