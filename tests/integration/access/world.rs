@@ -131,6 +131,9 @@ impl World {
         if path == "/stripe/webhook" {
             client = client.header("stripe-signature", &stripe_signature(&body, 0));
         }
+        if path == "/razorpay/webhook" {
+            client = client.header("x-razorpay-signature", &razorpay_signature(&body));
+        }
         let response = match row.route {
             "POST /console/bulk" => client.upload(HEADER).await,
             _ => client
@@ -231,6 +234,17 @@ impl World {
             }
             "policy_id" => text(&self.policy().await["id"]),
             "entry_id" => text(&self.pay_in_cash().await["id"]),
+            "report_id" | "link_id" => {
+                let path = owner.policy_path(&self.policy().await, "/account/payments");
+                let payment = match name {
+                    "link_id" => json!({ "method": "online" }),
+                    _ => {
+                        json!({ "method": "upi", "amount": 100, "reference": unique().to_string() })
+                    }
+                };
+                let partner = self.app.anyone.token_for_key(&self.keys[&Who::Partner]).await;
+                text(&partner.post(&path, payment).await.created()["id"])
+            }
             "credit" => {
                 self.pay_in_cash().await;
                 admin.activate(&self.policy().await, json!({ "end_date": "2027-01-15" })).await;
