@@ -25,11 +25,20 @@ impl Life {
                 )
             };
             let entries = account["entries"].as_array().unwrap();
-            let stands =
-                |entry: &&Value| entry["state"] != "reversed" && entry["state"] != "failed";
+            let stands = |entry: &&Value| {
+                let counts: &[&str] = if entry["kind"] == "payment" {
+                    &["confirmed"]
+                } else {
+                    &["pending", "payout", "paid"]
+                };
+                counts.iter().any(|state| entry["state"] == *state)
+            };
             let mut money = vec![(None, amount(&account, "written_off_amount"))];
             for payment in entries.iter().filter(|entry| entry["kind"] == "payment") {
-                assert_ne!(payment["state"], "pending", "{}", context());
+                if payment["state"] == "pending" {
+                    let shown = (&payment["method"], &payment["amount"]);
+                    assert_eq!(shown, (&json!("online"), &account["due_amount"]), "{}", context());
+                }
                 let paid = if stands(&payment) { amount(payment, "amount") } else { 0 };
                 let refunds = entries.iter().filter(|entry| {
                     entry["kind"] == "refund" && entry["of_entry"] == payment["id"]

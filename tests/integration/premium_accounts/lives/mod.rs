@@ -7,6 +7,7 @@ mod checks;
 mod money;
 mod reckoning;
 mod steps;
+mod ways;
 
 use std::collections::BTreeMap;
 
@@ -52,7 +53,10 @@ struct Life {
     /// Oldest first.
     held: Vec<Held>,
     deposited: i64,
+    /// All that was paid other than from the wallet.
     cash: i64,
+    /// A link that is open in the member's browser.
+    link: Option<Value>,
     story: Vec<String>,
     done: BTreeMap<&'static str, u64>,
 }
@@ -135,6 +139,7 @@ impl Life {
             held: Vec::new(),
             deposited: rupees * 100,
             cash: 0,
+            link: None,
             story: Vec::new(),
             done: BTreeMap::new(),
         }
@@ -186,15 +191,24 @@ async fn play(seed: u64, numbers: std::ops::Range<u64>, done: &mut BTreeMap<&'st
     let mut statements = Statements::default();
     for round in 0..ROUNDS {
         for fault in ["error", "drop_reply", "late_error"] {
-            world
-                .app
-                .fault("wallet", fault, random.random_range(0..4), 1 + lives.len() as u32 / 40)
-                .await;
+            for service in ["wallet", "razorpay"] {
+                let (skip, times) = (random.random_range(0..4), 1 + lives.len() as u32 / 40);
+                world.app.fault(service, fault, skip, times).await;
+            }
         }
         stream::iter(&mut lives)
-            .for_each_concurrent(AT_ONCE, async |life| _ = life.step(&world).await)
+            .for_each_concurrent(AT_ONCE, async |life| {
+                life.step(&world).await;
+                life.finish_online(&world).await;
+            })
             .await;
         world.app.sandbox.delete("/control/faults").await.ok();
+        if random.random_ratio(1, 3) {
+            world.app.lose_webhooks().await;
+        }
+        let behaviour = ["succeeds", "succeeds", "succeeds_later", "fails_later", "refused"]
+            .choose(&mut random);
+        world.app.sandbox.post("/control/refunds", json!({ "behaviour": behaviour })).await.ok();
         let since = world.today;
         world.today = plus(since, *[0, 1, 5, 20, 30, 45, 70].choose(&mut random).unwrap());
         world
@@ -202,6 +216,7 @@ async fn play(seed: u64, numbers: std::ops::Range<u64>, done: &mut BTreeMap<&'st
             .set_clock(&format!("{}T{:02}:{}0:00Z", world.today, 1 + round / 2, round % 2 * 3))
             .await;
 
+        assert_eq!(world.app.count_unmatched_online().await, 0, "seed {seed}, round {round}");
         let stated = statements.by_policy(&world, since).await;
         stream::iter(&mut lives)
             .for_each_concurrent(AT_ONCE, |life| life.check(&world, &stated))
@@ -247,6 +262,10 @@ async fn every_account_agrees_with_a_reckoning_by_the_day() {
         "daily order",
         "autopay",
         "cash",
+        "confirm a report",
+        "turn a report down",
+        "pay online",
+        "pay a withdrawn link",
     ] {
         assert!(done.contains_key(what), "no life did this: {what}");
     }

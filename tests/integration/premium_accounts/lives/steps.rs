@@ -23,6 +23,7 @@ impl Life {
         }
         let at = self.held.len().saturating_sub(1 + usize::from(self.random.random_ratio(1, 4)));
         self.story.push(format!("policy {at}"));
+        self.pay_another_way(world, at).await;
         if self.random.random_bool(0.5) {
             self.move_money(world, at).await;
         }

@@ -1,60 +1,19 @@
-//! Orders and autopay on two server processes, while the wallet fails and the servers are killed.
-//!
-//! `FAULT_ORDERS` and `FAULT_SEED` set the size and the seed. docs/payments.md has the long run.
+//! A provider's orders, and autopay.
 
-use std::cell::{Cell, RefCell};
 use std::time::Duration;
 
 use futures::{StreamExt, stream};
-use nix::sys::signal::Signal;
 use rand::rngs::StdRng;
-use rand::seq::{IndexedRandom, SliceRandom};
+use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use reqwest::Method;
 
+use super::{CLIENTS, Trial, UNSETTLED_ORDERS};
 use crate::support::*;
 
 const ORDERS_PER_POLICY: u64 = 10;
-const CLIENTS: usize = 16;
-
-struct Trial {
-    app: TestApp,
-    provider: Client,
-    random: RefCell<StdRng>,
-    addresses: RefCell<Vec<String>>,
-    /// Orders that a server said were paid.
-    acknowledged: RefCell<Vec<Value>>,
-    is_over: Cell<bool>,
-}
 
 impl Trial {
-    async fn start_server(&self) -> (Process, String) {
-        let (process, client) = self.app.serve(&[("COVERDESK_UPSTREAM_TIMEOUT_MS", "700")]).await;
-        (process, client.base_url)
-    }
-
-    fn chance(&self, probability: f64) -> bool {
-        self.random.borrow_mut().random_bool(probability)
-    }
-
-    /// Tries the servers until one answers, as a provider's system would.
-    async fn call(&self, client: &Client, method: Method, path: &str, body: &Value) -> Response {
-        let response = eventually("a server to answer", async || {
-            let address =
-                self.addresses.borrow().choose(&mut *self.random.borrow_mut()).unwrap().clone();
-            client.at(&address).try_call(method.clone(), path, body).await.ok()
-        })
-        .await;
-        assert!(response.status < 500, "{}", response.text());
-        if response.json()["wallet_txn_data"]
-            .as_str()
-            .is_some_and(|outcome| outcome.starts_with("success"))
-        {
-            self.acknowledged.borrow_mut().push(response.json());
-        }
-        response
-    }
-
     async fn place(&self, body: Value, account: &str) {
         let create = || self.call(&self.provider, Method::POST, "/benefit_provider_orders", &body);
         let order =
@@ -68,40 +27,6 @@ impl Trial {
             let sync = || self.call(&self.provider, Method::PATCH, &path, &Value::Null);
             tokio::join!(sync(), sync(), create());
         }
-    }
-
-    /// Brings retries forward, and ages locks so that a killed server's jobs are taken over sooner.
-    async fn hurry_jobs(&self) {
-        let jobs = "SELECT id FROM graphile_worker._private_jobs WHERE key SIMILAR TO '(settle_order|pay_refund|collect_premiums)%' FOR UPDATE SKIP LOCKED";
-        self.app.sql(&format!("UPDATE graphile_worker._private_jobs SET run_at = now(), locked_at = locked_at - interval '10 seconds' WHERE id IN ({jobs})")).await;
-    }
-
-    /// Gives the number of kills.
-    async fn cause_trouble(&self, servers: &mut [Process]) -> u32 {
-        let mut kills = 0;
-        while !self.is_over.get() {
-            let (fault, skip, pause) = {
-                let random = &mut *self.random.borrow_mut();
-                (
-                    *["error", "drop_reply", "late_error", "hang"].choose(random).unwrap(),
-                    random.random_range(0..3),
-                    random.random_range(20..120),
-                )
-            };
-            self.app.fault("wallet", fault, skip, 1).await;
-            tokio::time::sleep(Duration::from_millis(pause)).await;
-            if self.chance(0.1) {
-                self.hurry_jobs().await;
-            }
-            if self.chance(0.12) || kills == 0 {
-                let victim = usize::from(self.chance(0.5));
-                servers[victim].stop_with(Signal::SIGKILL).await;
-                let (process, address) = self.start_server().await;
-                (servers[victim], self.addresses.borrow_mut()[victim]) = (process, address);
-                kills += 1;
-            }
-        }
-        kills
     }
 }
 
@@ -138,17 +63,7 @@ async fn every_debit_matches_one_successful_order_whatever_fails() {
     }
     planned.shuffle(&mut random);
 
-    let trial = Trial {
-        app,
-        provider,
-        random: random.into(),
-        addresses: RefCell::default(),
-        acknowledged: RefCell::default(),
-        is_over: Cell::new(false),
-    };
-    let (first, second) = tokio::join!(trial.start_server(), trial.start_server());
-    let mut servers = [first.0, second.0];
-    *trial.addresses.borrow_mut() = vec![first.1, second.1];
+    let (trial, mut servers) = Trial::start(app, provider, random).await;
 
     let app = &trial.app;
     let work = async {
@@ -168,17 +83,10 @@ async fn every_debit_matches_one_successful_order_whatever_fails() {
         tokio::time::sleep(Duration::from_secs(1)).await;
         trial.is_over.set(true);
     };
-    let ((), kills) = tokio::join!(work, trial.cause_trouble(&mut servers));
+    let ((), kills) = tokio::join!(work, trial.cause_trouble(&["wallet"], &mut servers));
     let in_doubt = app.count("orders WHERE state = 'pending'").await;
 
-    // From here on, only the servers' own jobs act.
-    app.sandbox.delete("/control/faults").await.ok();
-    eventually("every outcome to be known", async || {
-        trial.hurry_jobs().await;
-        tokio::time::sleep(Duration::from_millis(300)).await;
-        (app.count("orders WHERE state = 'pending' OR id IN (SELECT order_id FROM refunds WHERE wallet_refund_id IS NULL)").await == 0).then_some(())
-    })
-    .await;
+    trial.recover(&[UNSETTLED_ORDERS]).await;
 
     let (paid, failed, refunds) = (
         app.count("orders WHERE state = 'success'").await,
