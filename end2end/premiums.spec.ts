@@ -1,5 +1,5 @@
 import { expect, test } from "./support/fixtures";
-import { download, expectText, field, follow, pdfText, press, signIn } from "./support/steps";
+import { download, expectText, field, follow, openPdf, pdfText, press, signIn } from "./support/steps";
 
 test("a payment fails, the wallet is topped up, and the retry succeeds", async ({
   page,
@@ -19,6 +19,7 @@ test("a payment fails, the wallet is topped up, and the retry succeeds", async (
   await signIn(admin, "admin");
   await expect(admin.getByRole("row", { name: "Harpreet Gill" })).toContainText("Payment failed");
   await follow(admin, "Payments");
+  await follow(admin, "Wallet orders");
   await expect(admin.getByRole("row").nth(1)).toContainText(/Harpreet Gill.*not enough money/s);
   await inspect(admin, "console-orders");
 
@@ -49,6 +50,7 @@ test("a member in arrears sees one sum, chooses autopay, and gets the year's sta
   await expectText(page, "It starts with the ₹450.00 that is due so far.");
   await inspect(page, "policy-due");
   await press(page, "Switch autopay on");
+  await expectText(page, "Autopay is on");
   await demo.sandbox("PUT", "/control/clock", { now: "2027-06-11T06:00:00Z" });
   await page.reload();
   await expectText(page, /Nothing is due.*Autopay is on.*Premium for 11 Jun 2027/s);
@@ -80,6 +82,9 @@ test("an admin records a cheque, shortens the term, pays the credit out and read
   await press(page, "Record the payment");
   await expectText(page, /₹3,650\.00 has been recorded.*Nothing is due/s);
 
+  expect(await openPdf(page, "Print receipt")).toMatch(/Cheque.*004512/);
+  await inspect(page, "console-recorded");
+
   await follow(page, "Back to the policy");
   await field(page, "End date").fill("2027-08-04");
   await press(page, "Save changes");
@@ -106,4 +111,17 @@ test("an admin records a cheque, shortens the term, pays the credit out and read
   await expectText(page, /Imran Shaikh.*Payment.*Imran Shaikh.*Refund/s);
   await inspect(page, "console-statement");
   expect(pdfText(await download(page, "PDF"))).toMatch(/Premium statement, June 2027.*Cheque/);
+});
+
+test("a member pays online, and the policy shows it on their return", async ({ page, inspect }) => {
+  await signIn(page, "imran");
+  await follow(page, "See how to pay");
+  await inspect(page, "pay");
+  await press(page, "Pay ₹3,650.00 online");
+  await inspect(page, "sandbox-payment-link");
+  await press(page, "Pay 3650.00 INR");
+  await expectText(page, "Payment received");
+  await inspect(page, "paid-online");
+  await follow(page, "See your policy");
+  await expectText(page, /Nothing is due.*Online · pay_/s);
 });

@@ -85,17 +85,20 @@ export const test = base.extend<Fixtures>({
 });
 
 /** For a test on `coverdesk serve`, with no outside service and no data but admin@example.com. */
-export const testWithoutDemo = test.extend({
+export const testWithoutDemo = test.extend<{ server: Server }>({
   // oxlint-disable-next-line no-empty-pattern -- As above.
-  sites: async ({}, use) => {
+  server: async ({}, use) => {
     const server = new Server("serve");
+    await use(server);
+    await server.stop();
+  },
+  sites: async ({ server }, use) => {
     const url = await server.until((log) => /listening.*?(http:\/\/[\d.:]+)/.exec(log)?.[1]);
     execFileSync(BINARY, ["create-admin", "--email", "admin@example.com", "--data-dir", server.folder], {
       env: { PATH: process.env.PATH, COVERDESK_ADMIN_PASSWORD: PASSWORD },
       stdio: "pipe",
     });
     await use([url]);
-    await server.stop();
   },
 });
 

@@ -1,4 +1,4 @@
-import { spawn, type ChildProcess } from "node:child_process";
+import { execFileSync, spawn, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -40,6 +40,11 @@ export class Server {
       if (this.process.exitCode !== null) throw new Error(`The server stopped: ${log}`);
       await sleep(50);
     }
+  }
+
+  sql(statement: string): void {
+    const url = readFileSync(path.join(this.folder, "database-url"), "utf8").trim();
+    execFileSync("psql", [url, "--no-psqlrc", "--set", "ON_ERROR_STOP=1", "--command", statement]);
   }
 
   async stop(): Promise<void> {
