@@ -79,6 +79,25 @@ async fn a_reference_is_held_while_it_waits_and_freed_when_turned_down() {
 }
 
 #[tokio::test]
+async fn one_transfer_counts_once_however_its_number_is_typed() {
+    let scene = Scene::unpaid().await;
+    scene.report(100, "4012 3456 7890").await.created();
+    for typed in ["UTR: 4012-3456-7890", "UPI Ref No. 401234567890", "４０１２３４５６７８９０"] {
+        scene.report(100, typed).await.refused(409, "CD-1008");
+    }
+    let by = async |method: &str, reference: &str| {
+        let payment = json!({ "method": method, "amount": 100, "reference": reference });
+        scene.as_admin("/payments", payment).await
+    };
+    by("bank_transfer", "IMPS/401234567890").await.refused(409, "CD-1008");
+    // A bank's code is part of its reference, and other references belong to their own method.
+    by("bank_transfer", "SBIN401234567890").await.created();
+    for method in ["upi", "bank_transfer", "cheque"] {
+        by(method, "7").await.created();
+    }
+}
+
+#[tokio::test]
 async fn money_that_is_confirmed_too_late_becomes_a_payout() {
     let scene = Scene::unpaid().await;
     let (first, second) =

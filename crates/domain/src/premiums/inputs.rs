@@ -39,7 +39,10 @@ impl ReceivedPayment {
         let detail = match balance.unpaid_amount() {
             unpaid if self.amount <= unpaid => return Ok(()),
             0 => "This policy is paid in full.".to_owned(),
-            unpaid => format!("Only {} of this policy is unpaid.", rupees(unpaid)),
+            unpaid => format!(
+                "Only {} of this policy is unpaid. If more was paid, enter this sum. The office returns the rest itself.",
+                rupees(unpaid)
+            ),
         };
         Err(Code::Validation.at("amount", detail))
     }
@@ -107,10 +110,7 @@ fn reference(typed: &str) -> Result<String, Fault> {
     text::line(typed, MAX_REFERENCE_CHARS)
 }
 
-/// Two references are the same if they differ only in case or spacing.
-pub fn reference_key(reference: &str) -> String {
-    reference.split_whitespace().collect::<String>().to_lowercase()
-}
+
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]

@@ -4,13 +4,13 @@ use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{PaymentMethod, reference_key};
+use super::{PaymentMethod, is_utr, reference_key};
 use crate::paging::MAX_LIMIT;
 use crate::{Code, Problem};
 
 /// Keeps one member from filling the queue.
 pub const MAX_WAITING_REPORTS: i64 = 5;
-const UPI_REFERENCE_DIGITS: usize = 12;
+
 
 /// One that waits for an admin.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -35,9 +35,7 @@ pub struct PaymentReport {
 impl PaymentReport {
     /// Apps also show an id of their own, which no bank statement has.
     pub fn has_odd_reference(&self) -> bool {
-        let key = reference_key(&self.reference);
-        self.method == PaymentMethod::Upi
-            && (key.len() != UPI_REFERENCE_DIGITS || !key.bytes().all(|byte| byte.is_ascii_digit()))
+        self.method == PaymentMethod::Upi && !is_utr(&reference_key(&self.reference))
     }
 }
 

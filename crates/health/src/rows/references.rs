@@ -13,6 +13,7 @@ pub async fn claim(
     entry_id: Uuid,
 ) -> Result<()> {
     let key = reference_key(reference);
+    let method = method.keeper_of(&key);
     let claimed = sqlx::query!(
         "INSERT INTO payment_references (method, reference_key, entry_id)
          VALUES ($1, $2, $3)
