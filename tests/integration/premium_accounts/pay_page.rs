@@ -36,6 +36,12 @@ async fn only_the_ways_that_are_set_up_are_offered() {
 
     scene.pay_in_cash(650).await;
     assert!(plain.get(&scene.page("my")).await.text().contains("am=3000.00"));
+    let part = scene.report(1000, "1").await.created();
+    assert!(plain.get(&scene.page("my")).await.text().contains("am=2000.00"));
+    let turn_down = format!("/payments/{}/reverse", text(&part["id"]));
+    scene.as_admin(&turn_down, json!({ "reason": "Not at the bank" })).await.created();
+    let page = plain.get(&format!("{}/pay", scene.page("my"))).await.text();
+    assert!(page.contains("that you reported: Not at the bank") && page.contains("am=3000.00"));
     scene.report(3000, "1").await.created();
     let waiting = plain.get(&scene.page("my")).await.text();
     assert!(waiting.contains("do not pay it again") && !waiting.contains("upi://"));

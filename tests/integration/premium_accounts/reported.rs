@@ -82,7 +82,8 @@ async fn a_reference_is_held_while_it_waits_and_freed_when_turned_down() {
 async fn one_transfer_counts_once_however_its_number_is_typed() {
     let scene = Scene::unpaid().await;
     scene.report(100, "4012 3456 7890").await.created();
-    for typed in ["UTR: 4012-3456-7890", "UPI Ref No. 401234567890", "４０１２３４５６７８９０"] {
+    for typed in ["UTR: 4012-3456-7890", "UPI Ref No. 401234567890", "４０１２３４５６７８９０"]
+    {
         scene.report(100, typed).await.refused(409, "CD-1008");
     }
     let by = async |method: &str, reference: &str| {

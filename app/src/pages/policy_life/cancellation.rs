@@ -79,7 +79,11 @@ fn refund(quote: &RefundQuote, is_pending: bool) -> AnyView {
             due,
             "The days that were covered cost more than has been paid, so there is no refund.",
         ),
-        _ if is_pending => ("Refund", quote.refund_amount, "That is everything that was paid."),
+        _ if is_pending => (
+            "Refund",
+            quote.refund_amount,
+            "That is everything that was paid. A payment that is still being checked comes back too, once it is confirmed.",
+        ),
         (_, true) => (
             "Refund",
             quote.refund_amount,

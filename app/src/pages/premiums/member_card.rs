@@ -2,7 +2,7 @@
 
 use domain::calendar::written;
 use domain::money::rupees;
-use domain::premiums::{Account, AccountBalance, Entry};
+use domain::premiums::{Account, AccountBalance, Entry, EntryState};
 use health::premiums::wallets::Balance;
 use health::premiums::ways::Ways;
 use leptos::prelude::*;
@@ -47,18 +47,30 @@ pub fn member_card(
         }
         (None, true) => (None, Some(other_ways(account, payable, ways))),
     };
+    let warning = turned_down(latest).filter(|_| payable > 0);
     let (sum, entries) =
         (headline(account, &balance, clock), entry_table(account, latest, &url, clock));
     Some(
         view! {
             <Card title="Payments">
-                {sum}{from_wallet}{onward}{entries}
+                {sum}{warning}{from_wallet}{onward}{entries}
                 <p><a href=format!("{url}/account")>"See the statement"</a></p>
             </Card>
             {here}
         }
         .into_any(),
     )
+}
+
+/// Until something else happens, since the member may think that they have paid.
+pub fn turned_down(latest: &[Entry]) -> Option<AnyView> {
+    let report = latest.first().filter(|entry| entry.state == EntryState::Declined)?;
+    let words = format!(
+        "We could not confirm the {} that you reported: {}",
+        rupees(report.amount),
+        report.reason.as_deref()?
+    );
+    Some(view! { <p class="callout callout-warning">{words}</p> }.into_any())
 }
 
 pub fn headline(account: &Account, balance: &AccountBalance, clock: &Clock) -> AnyView {

@@ -3,16 +3,16 @@
 use domain::Problem;
 use domain::money::rupees;
 use domain::policies::{Policy, PolicyStatus};
-use domain::premiums::Account;
+use domain::premiums::{Account, Entry};
 use health::policies::reading::views::{self, Overview};
 use health::premiums::wallets::Balance;
 use health::premiums::ways::{self, Ways};
 use leptos::prelude::*;
 use platform::Clock;
 
-use super::member_card::headline;
+use super::member_card::{headline, turned_down};
 use super::online::online_way;
-use super::transfers::transfer_ways;
+use super::transfers::{ReportPayment, transfer_ways};
 use super::wallet::wallet_way;
 use crate::components::*;
 use crate::web::{Answer, Reply, Screen, Visit};
@@ -20,6 +20,7 @@ use crate::web::{Answer, Reply, Screen, Visit};
 struct Bill {
     policy: Policy,
     account: Account,
+    latest: Vec<Entry>,
     wallet: Balance,
     ways: Ways,
     clock: Clock,
@@ -28,11 +29,12 @@ struct Bill {
 impl Bill {
     async fn load(visit: &Visit) -> Result<Self, Problem> {
         let (services, caller, user_id) = visit.member()?;
-        let Overview { policy_view, account, balance, .. } =
+        let Overview { policy_view, account, entries, balance, .. } =
             views::overview(services.health(), caller, user_id, visit.id("policy_id")?).await?;
         Ok(Self {
             policy: policy_view.details.policy,
             account,
+            latest: entries,
             wallet: balance,
             ways: ways::on_offer(services.health()).await?,
             clock: services.clock().clone(),
@@ -58,7 +60,18 @@ impl Bill {
             headline(account, &balance, clock),
             (payable > 0).then(|| other_ways(account, payable, ways)),
         );
-        view! { <div class="card grid gap-3">{sum}{promise}{advice}</div>{from_wallet}{others} }
+        let warning = turned_down(&self.latest).filter(|_| payable > 0);
+        let offered = if account.is_reported_as_paid(payable) {
+            view! {
+                <Disclosure summary="Report another payment, or pay in another way" open=was_refused(ReportPayment::PATH)>
+                    {from_wallet}{others}
+                </Disclosure>
+            }
+            .into_any()
+        } else {
+            (from_wallet, others).into_any()
+        };
+        view! { <div class="card grid gap-3">{sum}{warning}{promise}{advice}</div>{offered} }
             .into_any()
     }
 }

@@ -22,6 +22,12 @@ pub fn transfer_ways(
     payable: i64,
     organisation: &Organisation,
 ) -> Option<AnyView> {
+    // What has been reported must not be sent again.
+    let payable = if account.is_reported_as_paid(payable) {
+        payable
+    } else {
+        payable - account.reported_amount
+    };
     let (upi, bank) = (upi(account, payable, organisation), bank(account, payable, organisation));
     let (title, methods): (&str, &[PaymentMethod]) = match (&upi, &bank) {
         (Some(_), Some(_)) => {
@@ -57,7 +63,8 @@ fn upi(account: &Account, payable: i64, organisation: &Organisation) -> Option<A
                     <p>"Scan it with any UPI app, or pay this address:"</p>
                     <code class="font-semibold select-all">{address.clone()}</code>
                     <CopyButton text=address />
-                    <p class="hint">"On a phone, "<a href=link>"open your UPI app"</a>". If it refuses, copy the address into it."</p>
+                    <a href=link class="button button-quiet">"Open your UPI app"</a>
+                    <p class="hint">"That works on a phone. If the app refuses, copy the address into it."</p>
                 </div>
             </div>
         }
@@ -106,7 +113,7 @@ fn report_form(account: &Account, payable: i64, methods: &[PaymentMethod]) -> An
 }
 
 #[server(input = Json, endpoint = "report_payment")]
-async fn report_payment(
+pub async fn report_payment(
     user_id: Uuid,
     policy_id: Uuid,
     method: Option<String>,

@@ -110,8 +110,6 @@ fn reference(typed: &str) -> Result<String, Fault> {
     text::line(typed, MAX_REFERENCE_CHARS)
 }
 
-
-
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ReversalInput {

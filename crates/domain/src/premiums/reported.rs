@@ -11,7 +11,6 @@ use crate::{Code, Problem};
 /// Keeps one member from filling the queue.
 pub const MAX_WAITING_REPORTS: i64 = 5;
 
-
 /// One that waits for an admin.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
