@@ -141,6 +141,7 @@ async fn the_queue_is_searched_by_reference_and_decides_many_at_once() {
     );
     let page = scene.console("/console/reported").await;
     assert_eq!((page.matches("has 12 digits").count(), page.contains("T27<b>")), (1, false));
+    assert!(page.contains("₹300.00 is reported for this policy, and ₹3,650.00 is due"));
     assert!(scene.console("/console").await.contains("Payments to confirm, 1 policy"));
 
     let console = scene.app.browser_of(ADMIN_EMAIL).await;

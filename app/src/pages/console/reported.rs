@@ -1,5 +1,7 @@
 //! The queue of payments that members say they have made.
 
+use std::collections::HashMap;
+
 use domain::calendar::written;
 use domain::money::rupees;
 use domain::paging::{MAX_LIMIT, PageQuery};
@@ -31,8 +33,16 @@ pub async fn queue(visit: Visit) -> Answer {
             }
         };
         let show = |reports: Vec<PaymentReport>| {
-            report_decision(|| {
-                table(["Reference", "Member", "Paid on", "Amount>"], reports.into_iter().map(row))
+            let mut sums: HashMap<Uuid, i64> = HashMap::new();
+            for report in &reports {
+                *sums.entry(report.policy_id).or_default() += report.amount;
+            }
+            report_decision(move || {
+                let rows = reports.into_iter().map(|report| {
+                    let for_policy = sums.get(&report.policy_id).copied().unwrap_or_default();
+                    row(report, for_policy)
+                });
+                table(["Reference", "Member", "Day", "Amount>"], rows)
             })
         };
         view! {
@@ -45,13 +55,22 @@ pub async fn queue(visit: Visit) -> Answer {
     }))
 }
 
-fn row(report: PaymentReport) -> [AnyView; 4] {
+/// `for_policy` is the sum of the listed reports for its policy.
+fn row(report: PaymentReport, for_policy: i64) -> [AnyView; 4] {
     let hint = |words: String| view! { <span class="hint block">{words}</span> };
     let warning = |words: String| view! { <span class="block text-sm text-warning">{words}</span> };
     let odd =
         report.has_odd_reference().then(|| warning("A UPI reference has 12 digits".to_owned()));
-    let mismatch = (report.amount != report.due_amount)
-        .then(|| warning(format!("{} is due", rupees(report.due_amount))));
+    let mismatch = match report.due_amount {
+        0 => Some("Nothing is due, so it may become a payout".to_owned()),
+        due if for_policy > report.amount => Some(format!(
+            "{} is reported for this policy, and {} is due",
+            rupees(for_policy),
+            rupees(due)
+        )),
+        due => (due != report.amount).then(|| format!("{} is due", rupees(due))),
+    }
+    .map(warning);
     let how = hint(format!("{} · {}", report.method.label(), payment_note(report.policy_id)));
     [
         (tick("ids[]", report.id.to_string(), report.reference), odd).into_any(),
