@@ -104,10 +104,12 @@ async fn a_link_is_cancelled_when_its_sum_changes_or_is_paid_another_way() {
     scene.member.client.post(&scene.path("/payments"), stale).await.refused(409, "IP-1017");
     scene.open_link().await.created();
     scene.report(350, "1").await.created();
-    scene.open_link().await.created();
+    let closed = scene.open_link().await.created();
     scene.pay_from_wallet().await.created();
     scene.app.run_jobs().await;
     assert_eq!(scene.links().await[..2], ["cancelled 350", "cancelled 350"]);
+    let back = scene.app.anyone.get(&format!("/paid/{}", text(&closed["id"]))).await.text();
+    assert!(back.contains("Nothing was paid") && !back.contains("Check again"));
 }
 
 #[tokio::test]

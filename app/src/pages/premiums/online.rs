@@ -42,11 +42,16 @@ async fn pay_online(user_id: Uuid, policy_id: Uuid, amount: Option<i64>) -> Resu
 
 /// What the gateway adds to the address is not read: it is asked afresh.
 pub async fn come_back(visit: Visit) -> Answer {
-    let Return { is_paid, policy_id } =
+    let Return { is_paid, may_be_paid, policy_id } =
         online::on_return(visit.services().health(), visit.caller().ok(), visit.id("link_id")?)
             .await?;
     let (title, lead) = if is_paid {
         ("Payment received", "Thank you. Your receipt is with your policy.")
+    } else if !may_be_paid {
+        (
+            "Nothing was paid",
+            "This payment was closed before it was made, because its time ran out or the sum changed. Your policy shows what is due.",
+        )
     } else {
         (
             "Not confirmed yet",
@@ -54,7 +59,7 @@ pub async fn come_back(visit: Visit) -> Answer {
         )
     };
     Ok(Screen::narrow(title, move || {
-        let again = (!is_paid).then(|| view! { <a href=visit.uri.path().to_owned() class="button button-quiet">"Check again"</a> });
+        let again = (!is_paid && may_be_paid).then(|| view! { <a href=visit.uri.path().to_owned() class="button button-quiet">"Check again"</a> });
         let onward = match policy_id {
             Some(id) => {
                 view! { <a href=format!("/my/policies/{id}") class="button">"See your policy"</a> }

@@ -130,6 +130,7 @@ pub async fn watch(health: &Health, id: Uuid) -> Result<Option<DateTime<Utc>>> {
 
 pub struct Return {
     pub is_paid: bool,
+    pub may_be_paid: bool,
     /// Only for the policy's own member.
     pub policy_id: Option<Uuid>,
 }
@@ -153,5 +154,10 @@ pub async fn on_return(health: &Health, caller: Option<&Caller>, id: Uuid) -> Re
     )
     .fetch_one(health.pool())
     .await?;
-    Ok(Return { is_paid: found.is_paid, policy_id: found.policy_id })
+    let link = payment_links::find(health.pool(), id).await?.ok_or_else(unknown)?;
+    Ok(Return {
+        is_paid: found.is_paid,
+        may_be_paid: link.may_be_paid(),
+        policy_id: found.policy_id,
+    })
 }
