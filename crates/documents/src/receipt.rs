@@ -25,9 +25,8 @@ pub fn receipt(receipt: &Receipt) -> Result<Vec<u8>, Error> {
     let is_reversed = entry.state == EntryState::Reversed;
     let period = match receipt.days {
         Some(days) => days.written(),
-        None if is_reversed || receipt.refunded_amount > 0 => {
-            "No days, as the money went back".to_owned()
-        }
+        None if is_reversed => "No days, as the payment was reversed".to_owned(),
+        None if receipt.refunded_amount > 0 => "No days, as the money went back".to_owned(),
         None => "From the start of cover".to_owned(),
     };
     sheet.facts(&[("Period paid for", period)]);
@@ -54,6 +53,9 @@ pub fn receipt(receipt: &Receipt) -> Result<Vec<u8>, Error> {
         );
     }
     sheet.space(12.0);
+    if entry.method == Some(PaymentMethod::Cheque) && !is_reversed {
+        sheet.paragraph("This receipt holds only if the cheque is honoured.", Style::BODY);
+    }
     if is_reversed {
         sheet.paragraph("This payment has been reversed, so this receipt is void.", Style::HEADING);
     } else {

@@ -110,7 +110,12 @@ fn reversal_form(account: &Account, entries: &[Entry]) -> Option<AnyView> {
         .filter(|entry| account.line_to_reverse(entry).is_ok())
         .map(|entry| {
             let name = entry.receipt_number.as_deref().unwrap_or(entry.kind.label());
-            (entry.id.to_string(), format!("{name}, {}", rupees(entry.amount)))
+            let parts = [
+                Some(format!("{name}, {}", rupees(entry.amount))),
+                entry.method.map(|method| method.label().to_owned()),
+                entry.reference.clone(),
+            ];
+            (entry.id.to_string(), parts.into_iter().flatten().collect::<Vec<String>>().join(", "))
         })
         .collect();
     let named = identity(account);
