@@ -56,7 +56,7 @@ test("a member in arrears sees one sum, chooses autopay, and gets the year's sta
   await expectText(page, /Nothing is due.*Autopay is on.*Premium for 11 Jun 2027/s);
   await inspect(page, "policy-autopay");
   await follow(page, "See the statement");
-  await expectText(page, /Paid\s*−₹460\.00/);
+  await expectText(page, /Less paid\s*₹460\.00/);
   await inspect(page, "statement");
 
   await follow(page.getByRole("banner"), "Overview");
