@@ -7,6 +7,7 @@ use domain::premiums::{Line, PaymentMethod, pause_between_checks};
 use platform::audit::Event;
 use platform::{Caller, Result};
 use serde_json::json;
+use sqlx::types::Json;
 use upstream::razorpay::{Link, LinkState, RazorpayClient, RazorpayFailure};
 use uuid::Uuid;
 
@@ -144,7 +145,7 @@ pub async fn on_return(health: &Health, caller: Option<&Caller>, id: Uuid) -> Re
         tracing::warn!(link_id = %id, "a payment link could not be read on return, and is left to its job");
     }
     let found = sqlx::query!(
-        r#"SELECT l.state = 'paid' AS "is_paid!",
+        r#"SELECT to_json(l) AS "link!: Json<PaymentLink>",
                CASE WHEN p.primary_user_id = $2 THEN p.id END AS policy_id
            FROM payment_links l
            JOIN insurance_policies p ON p.id = l.policy_id
@@ -154,10 +155,9 @@ pub async fn on_return(health: &Health, caller: Option<&Caller>, id: Uuid) -> Re
     )
     .fetch_one(health.pool())
     .await?;
-    let link = payment_links::find(health.pool(), id).await?.ok_or_else(unknown)?;
     Ok(Return {
-        is_paid: found.is_paid,
-        may_be_paid: link.may_be_paid(),
+        is_paid: found.link.state == Stage::Paid,
+        may_be_paid: found.link.may_be_paid(),
         policy_id: found.policy_id,
     })
 }
