@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, Datelike, Days, NaiveDate, Utc};
 
+use crate::typed;
 use crate::validation::Fault;
 
 const YEARS: std::ops::RangeInclusive<i32> = 1900..=2999;
@@ -32,6 +33,7 @@ pub fn plus_days(day: NaiveDate, days: i64) -> NaiveDate {
 }
 
 pub fn parse_date(text: &str) -> Result<NaiveDate, Fault> {
+    let text = &*typed::plain(text);
     let is_iso = text.len() == 10
         && text.bytes().enumerate().all(|(index, byte)| {
             if matches!(index, 4 | 7) { byte == b'-' } else { byte.is_ascii_digit() }
@@ -59,7 +61,7 @@ pub fn parse_instant(text: &str) -> Result<DateTime<Utc>, Fault> {
 
 /// Joins the three fields of a date form into the text that [`parse_date`] reads.
 pub fn join_date(day: &str, month: &str, year: &str) -> String {
-    let (day, month, year) = (day.trim(), month.trim(), year.trim());
+    let (day, month, year) = (typed::plain(day), typed::plain(month), typed::plain(year));
     if day.is_empty() && month.is_empty() && year.is_empty() {
         return String::new();
     }

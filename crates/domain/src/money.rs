@@ -44,7 +44,7 @@ fn digits(amount: u64, currency: &str) -> String {
 
 /// Reads rupees as people type them, into paise.
 pub fn parse_rupees(typed: &str) -> Result<i64, Fault> {
-    let lower = typed.trim().to_lowercase();
+    let lower = crate::typed::plain(typed).to_lowercase();
     let number = ["₹", "rs.", "rs", "inr"]
         .iter()
         .find_map(|mark| lower.strip_prefix(mark))

@@ -155,6 +155,7 @@ fn upi_address(typed: &str) -> Result<String, Fault> {
         (1..=64).contains(&part.len())
             && part.bytes().all(|byte| byte.is_ascii_alphanumeric() || marks.contains(&byte))
     };
+    let typed = crate::typed::plain(typed);
     match typed.split_once('@') {
         // A dot after the @ means that a mail address was typed.
         Some((user, bank)) if is_plain(user, b".-_") && is_plain(bank, b"") => {
@@ -168,7 +169,7 @@ fn upi_address(typed: &str) -> Result<String, Fault> {
 }
 
 fn without_spacing(typed: &str) -> String {
-    typed
+    crate::typed::plain(typed)
         .chars()
         .filter(|c| !c.is_whitespace() && *c != '-')
         .collect::<String>()

@@ -1,7 +1,8 @@
-//! What text is accepted. All of it is trimmed and NFC-normalised.
+//! What text is accepted. All of it is trimmed and NFC-normalised, and loses its invisible marks but joiners.
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::typed::{self, is_invisible, is_joiner};
 use crate::validation::Fault;
 
 pub const MAX_NAME_CHARS: usize = 200;
@@ -18,6 +19,11 @@ pub fn line(raw: &str, max_chars: usize) -> Result<String, Fault> {
     normalised(raw, max_chars)
 }
 
+/// A policy number or a reference, which must compare equal whenever it looks the same.
+pub fn code(raw: &str, max_chars: usize) -> Result<String, Fault> {
+    line(&typed::plain(raw), max_chars)
+}
+
 /// Text that may run over several lines.
 pub fn paragraph(raw: &str) -> Result<String, Fault> {
     let text = raw.replace("\r\n", "\n").replace('\t', " ");
@@ -28,7 +34,8 @@ pub fn paragraph(raw: &str) -> Result<String, Fault> {
 }
 
 fn normalised(raw: &str, max_chars: usize) -> Result<String, Fault> {
-    let text: String = raw.trim().nfc().collect();
+    let shown: String = raw.chars().filter(|c| !is_invisible(*c) || is_joiner(*c)).nfc().collect();
+    let text = shown.trim().to_owned();
     if text.chars().count() > max_chars {
         return Err(format!("must be {max_chars} characters or fewer"));
     }
@@ -38,20 +45,14 @@ fn normalised(raw: &str, max_chars: usize) -> Result<String, Fault> {
     Ok(text)
 }
 
-/// Includes the line separators, and the direction overrides that could rearrange the text nearby.
+/// Includes the line separators, and the override that would turn the text nearby around.
 fn is_control(c: char) -> bool {
-    c.is_control()
-        || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
-}
-
-/// Joiners are needed inside Indic and Urdu names, but do not make a name by themselves.
-fn is_invisible(c: char) -> bool {
-    matches!(c, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}')
+    c.is_control() || matches!(c, '\u{2028}' | '\u{2029}' | '\u{202E}' | '\u{FFFE}' | '\u{FFFF}')
 }
 
 /// Lower-cased, because people do not type an address the same way twice.
 pub fn email(raw: &str) -> Result<String, Fault> {
-    let address = line(raw, 254)?.to_lowercase();
+    let address = code(raw, 254)?.to_lowercase();
     let is_valid = address.split_once('@').is_some_and(|(local, host)| {
         let is_atom = |part: &str, signs: &str| {
             !part.is_empty() && part.chars().all(|c| c.is_alphanumeric() || signs.contains(c))
@@ -63,28 +64,7 @@ pub fn email(raw: &str) -> Result<String, Fault> {
     if is_valid { Ok(address) } else { Err("must be an address like name@example.com".into()) }
 }
 
-/// Keeps the digits and a leading plus.
-pub fn phone(raw: &str) -> Result<String, Fault> {
-    let number = without_phone_punctuation(raw);
-    let digits = number.strip_prefix('+').unwrap_or(&number);
-    if (7..=15).contains(&digits.len()) && digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        Ok(number)
-    } else {
-        Err("must be a number of 7 to 15 digits, like +91 98765 43210".into())
-    }
-}
-
-pub fn without_phone_punctuation(raw: &str) -> String {
-    raw.trim().chars().filter(|c| !matches!(c, ' ' | '\u{A0}' | '-' | '(' | ')' | '.')).collect()
-}
-
-/// The last ten digits, because a number is written with or without its country code.
-pub fn national_digits(number: &str) -> String {
-    let digits: String = number.chars().filter(char::is_ascii_digit).collect();
-    digits[digits.len().saturating_sub(10)..].to_owned()
-}
-
-/// The form in which two names are compared, and in which they are searched.
+/// The form in which two names are compared. Search is looser: see [`crate::folding`].
 pub fn folded(raw: &str) -> String {
     let words: Vec<&str> = raw.split_whitespace().collect();
     words.join(" ").to_lowercase().nfc().collect()
@@ -171,10 +151,8 @@ mod tests {
     }
 
     #[test]
-    fn phones_keep_their_plus() {
-        assert_eq!(phone("+91 (555) 010-0123").unwrap(), "+915550100123");
-        for bad in ["12345", "98765x43210", "91+9876543210", "1234567890123456"] {
-            assert!(phone(bad).is_err(), "{bad:?}");
-        }
+    fn a_name_loses_the_marks_around_it_but_keeps_its_joiners() {
+        assert_eq!(name("\u{202A}As\u{200B}ha\u{202C}").unwrap(), "Asha");
+        assert_eq!(name("क्\u{200D}ष").unwrap(), "क्\u{200D}ष");
     }
 }

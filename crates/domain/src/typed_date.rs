@@ -19,12 +19,13 @@ text_enum! {
 
 /// What could be read in two ways is refused.
 pub fn parse(typed: &str, order: DateOrder) -> Result<NaiveDate, Fault> {
-    let lower = typed.trim().to_lowercase();
+    let lower = crate::typed::plain(typed).to_lowercase();
     let day_only = without_time(&lower)?;
     let is_weekday = |part: &str| WEEKDAYS.iter().any(|name| part.starts_with(name));
     let parts: Vec<&str> = day_only
         .split(|c: char| !c.is_alphanumeric())
-        .filter(|part| !part.is_empty() && *part != "of" && !is_weekday(part))
+        .flat_map(digits_and_letters_apart)
+        .filter(|part| !["of", "st", "nd", "rd", "th"].contains(part) && !is_weekday(part))
         .collect();
     let unreadable =
         || "is not a date that can be read. Write it like 2027-04-03 or 3 Apr 2027".to_owned();
@@ -68,6 +69,17 @@ pub fn parse(typed: &str, order: DateOrder) -> Result<NaiveDate, Fault> {
     date.ok_or_else(unreadable)
 }
 
+/// As in 03APR2027 and 3rd.
+fn digits_and_letters_apart(mut rest: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let is_digit = rest.chars().next()?.is_ascii_digit();
+        let end = rest.find(|c: char| c.is_ascii_digit() != is_digit).unwrap_or(rest.len());
+        let part;
+        (part, rest) = rest.split_at(end);
+        Some(part)
+    })
+}
+
 /// With a zone, any time but midnight could mean another local day.
 fn without_time(text: &str) -> Result<&str, Fault> {
     let Some((before, time)) = text.split_once(':') else {
@@ -83,12 +95,7 @@ fn without_time(text: &str) -> Result<&str, Fault> {
 }
 
 fn number(part: &str) -> Option<u32> {
-    ["st", "nd", "rd", "th"]
-        .iter()
-        .find_map(|ending| part.strip_suffix(ending))
-        .unwrap_or(part)
-        .parse()
-        .ok()
+    part.parse().ok()
 }
 
 fn month_name(part: &str) -> Option<u32> {
@@ -111,7 +118,7 @@ mod tests {
     #[test]
     fn every_usual_spelling_gives_the_same_day() {
         let spellings = "2027-04-03|2027/4/3|20270403|03/04/2027|3.4.2027|03-04-2027|3 Apr 2027|3-APR-27|April 3, 2027|3rd April 2027|\
-                         Saturday, 3 April 2027|46480|2027-04-03 00:00:00|2027-04-03T00:00:00Z|03/04/2027 12:00 AM|2027-Apr-03";
+                         Saturday, 3 April 2027|46480|2027-04-03 00:00:00|2027-04-03T00:00:00Z|03/04/2027 12:00 AM|2027-Apr-03|03APR2027|03apr27|०३/०४/२०२७";
         for typed in spellings.split('|') {
             assert_eq!(
                 parse(typed, DateOrder::Dmy).map(|day| day.to_string()),

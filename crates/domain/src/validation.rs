@@ -96,7 +96,7 @@ pub fn validate<T>(check: impl FnOnce(&mut Checks) -> Option<T>) -> Result<T, Pr
 }
 
 pub fn filled(raw: &Option<String>) -> Option<&str> {
-    raw.as_deref().map(str::trim).filter(|text| !text.is_empty())
+    raw.as_deref().map(crate::typed::trimmed).filter(|text| !text.is_empty())
 }
 
 pub fn one_of<T: TextEnum>(text: &str) -> Result<T, Fault> {
@@ -138,6 +138,9 @@ pub fn label(field: &str) -> String {
         "top_up_instructions" => "How to top up".to_owned(),
         "top_up_url" => "The top-up link".to_owned(),
         "counter_instructions" => "Where to pay in person".to_owned(),
+        "died_on" => "The day of the death".to_owned(),
+        "write_to_name" => "Whom to write to".to_owned(),
+        "write_to_email" => "Their email".to_owned(),
         "q" => "The search".to_owned(),
         _ => crate::text::capitalised(&field.replace("sign_in", "sign-in").replace('_', " ")),
     }

@@ -107,7 +107,7 @@ fn amount(checks: &mut Checks, amount: Option<i64>) -> Option<i64> {
 }
 
 fn reference(typed: &str) -> Result<String, Fault> {
-    text::line(typed, MAX_REFERENCE_CHARS)
+    text::code(typed, MAX_REFERENCE_CHARS)
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -1,8 +1,7 @@
 //! When two typed references are the same payment's.
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::PaymentMethod;
+use crate::typed;
 
 const UTR_DIGITS: usize = 12;
 /// What apps and banks print before the number, and people copy with it.
@@ -11,7 +10,7 @@ const LABELS: [&str; 10] =
 
 /// The same for references that differ only in case, spacing, punctuation or a label.
 pub fn reference_key(reference: &str) -> String {
-    let typed = reference.nfkc().collect::<String>().to_lowercase();
+    let typed = typed::plain(reference).to_lowercase();
     let key: String = typed.chars().filter(|character| character.is_alphanumeric()).collect();
     let mut unlabelled = key.as_str();
     while let Some(rest) = LABELS.iter().find_map(|label| unlabelled.strip_prefix(label)) {
