@@ -7,7 +7,7 @@ mod pdf;
 mod premium_statement;
 mod receipt;
 pub mod spreadsheet;
-mod table_reader;
+pub mod table;
 mod yearly_statement;
 
 pub use coverage_report::{coverage_pdf, coverage_spreadsheet};

@@ -1,0 +1,97 @@
+//! A number as its format shows it, as far as that changes what it says: 123 under `00000` is 00123.
+
+use super::Cell;
+
+const UNKNOWN: &str =
+    "is a number in a format that is not understood. Format the column as text, and type it again";
+/// Excel keeps 15 digits.
+const LARGEST_EXACT: f64 = 1e15;
+
+enum Piece {
+    Literal(char),
+    /// Shows a zero if there is no digit left.
+    Zero,
+    Digit,
+}
+
+pub fn shown(number: f64, format: &str) -> Cell {
+    if number.abs() >= LARGEST_EXACT {
+        // Written so that it shows as rounded.
+        return Cell::Text(format!("{number:.2E}").replace('E', "E+"));
+    }
+    let digits = number.to_string();
+    if is_plain(format) {
+        return Cell::Text(digits);
+    }
+    match pieces(format) {
+        Some(pieces) if number >= 0.0 && number.fract() == 0.0 => {
+            Cell::from_text(&fill(&pieces, &digits))
+        }
+        _ => Cell::Doubtful(UNKNOWN),
+    }
+}
+
+/// Grouping, decimals and currency signs dress a number, and do not make it another one.
+pub fn is_plain(format: &str) -> bool {
+    let first = format.split(';').next().unwrap_or_default();
+    ["", "general", "@"].contains(&first.to_lowercase().as_str())
+        || first.contains("#,#")
+        || first.contains("0.0")
+}
+
+fn pieces(format: &str) -> Option<Vec<Piece>> {
+    let (mut pieces, mut rest) = (Vec::new(), format.chars());
+    while let Some(c) = rest.next() {
+        match c {
+            ';' => break,
+            '0' => pieces.push(Piece::Zero),
+            '#' | '?' => pieces.push(Piece::Digit),
+            '"' => pieces.extend(rest.by_ref().take_while(|c| *c != '"').map(Piece::Literal)),
+            '\\' => pieces.push(Piece::Literal(rest.next()?)),
+            // Padding.
+            '_' | '*' => _ = rest.next(),
+            '-' | '/' | ' ' | '(' | ')' | '+' | ':' => pieces.push(Piece::Literal(c)),
+            _ => return None,
+        }
+    }
+    pieces.iter().any(|piece| !matches!(piece, Piece::Literal(_))).then_some(pieces)
+}
+
+/// From the right. The first place takes whatever digits are left over.
+fn fill(pieces: &[Piece], digits: &str) -> String {
+    let first_place = pieces.iter().position(|piece| !matches!(piece, Piece::Literal(_)));
+    let (mut digits, mut backwards) = (digits.chars().rev(), Vec::new());
+    for (place, piece) in pieces.iter().enumerate().rev() {
+        match piece {
+            Piece::Literal(c) => backwards.push(*c),
+            Piece::Zero => backwards.push(digits.next().unwrap_or('0')),
+            Piece::Digit => backwards.extend(digits.next()),
+        }
+        if Some(place) == first_place {
+            backwards.extend(digits.by_ref());
+        }
+    }
+    backwards.into_iter().rev().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_format_pads_and_adds_but_grouping_changes_nothing() {
+        for (number, format, text) in [
+            (123.0, "00000", "00123"),
+            (1_234_567.0, "00000", "1234567"),
+            (123.0, r#""SH-"0000\/00"#, "SH-0001/23"),
+            (900_041.0, "#,##0.00", "900041"),
+            (123.0, "0_);(0)", "123"),
+            (12.5, "General", "12.5"),
+        ] {
+            assert_eq!(shown(number, format), Cell::Text(text.to_owned()), "{format}");
+        }
+        for (number, format) in [(12.5, "00000"), (1.0, "0%"), (1.0, "[>5]000;00")] {
+            assert_eq!(shown(number, format), Cell::Doubtful(UNKNOWN), "{format}");
+        }
+    }
+}
