@@ -57,7 +57,8 @@ async fn export_pending_policies(
 
 /// Activate policies from a file
 ///
-/// The body is a CSV or XLSX file with the columns `policy_id`, `external_policy_id`, `start_date` and `end_date`.
+/// The body is a CSV, XLSX, XLS or ODS file with the columns `policy_id`, `external_policy_id`, `start_date` and
+/// `end_date`. An optional `status` declines or holds a row.
 /// All rows are applied, or none.
 #[utoipa::path(post, path = "/insurance_policies/import", tag = "Bulk activation", params(ImportOptions),
     request_body(content = File, content_type = "application/octet-stream"), responses(
@@ -76,8 +77,8 @@ async fn import_activations(
     };
     let code = Code::Validation;
     let detail = format!(
-        "Nothing was changed. Correct the rows in `errors`, and send the file again. Row {}: {}",
-        first.row, first.message
+        "Nothing was changed. Correct the rows in `errors`, and send the file again. {}: {}",
+        first.place, first.message
     );
     let problem = ImportProblem {
         code,

@@ -4,29 +4,82 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{PolicyStatus, PolicyTerms, TermsChange};
+use super::{FileLayout, PolicyStatus, PolicyTerms, TermsChange};
 use crate::premiums::{Cover, Term};
 use crate::typed_date::DateOrder;
-use crate::{Code, Problem, TextEnum};
+use crate::{Code, Problem, TextEnum, typed};
 
 pub const MAX_IMPORT_BYTES: usize = 20 << 20;
 pub const MAX_IMPORT_ROWS: usize = 100_000;
 pub const IMPORT_TOO_LARGE: &str =
     "A file may be at most 20 MiB, with at most 100,000 rows. Split it, and upload each part.";
 
+/// Where a row is in its file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Place {
+    /// As a spreadsheet numbers it, from 1.
+    pub row: u32,
+    /// Left out on the sheet of the first table.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sheet: Option<Box<str>>,
+}
+
+impl Place {
+    pub fn row(row: u32) -> Self {
+        Self { row, sheet: None }
+    }
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "Row {}", self.row)?;
+        self.sheet.as_ref().map_or(Ok(()), |sheet| write!(formatter, " of “{sheet}”"))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Decision {
+    Issued { number: String },
+    Declined { reason: Option<String> },
+    Held,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct ImportRow {
-    pub row: u32,
+    pub place: Place,
     pub policy_id: Uuid,
-    pub number: String,
+    pub decision: Decision,
     pub start_date: Option<NaiveDate>,
     pub end_date: Option<NaiveDate>,
 }
 
 impl ImportRow {
+    pub fn number(&self) -> Option<&str> {
+        match &self.decision {
+            Decision::Issued { number } => Some(number),
+            _ => None,
+        }
+    }
+
+    pub fn is_issued(&self) -> bool {
+        self.number().is_some()
+    }
+
     pub fn says_the_same_as(&self, other: &Self) -> bool {
-        (&self.number, self.start_date, self.end_date)
-            == (&other.number, other.start_date, other.end_date)
+        (&self.decision, self.start_date, self.end_date)
+            == (&other.decision, other.start_date, other.end_date)
+    }
+
+    fn rejection(cover: &Cover, today: NaiveDate) -> Result<Option<PolicyTerms>, Problem> {
+        match cover.terms.status {
+            PolicyStatus::Rejected | PolicyStatus::Cancelled => Ok(None),
+            PolicyStatus::Pending => {
+                let change = TermsChange { status: Some(PolicyStatus::Rejected), ..TermsChange::default() };
+                cover.terms_after(&change, &[], today).map(Some)
+            }
+            _ => Err(Code::StatusChangeNotAllowed.because("The policy has already been issued, so a file cannot decline it. Deal with it on its own page.")),
+        }
     }
 
     /// `None` if the policy already is as the row says.
@@ -37,10 +90,16 @@ impl ImportRow {
         today: NaiveDate,
     ) -> Result<Option<PolicyTerms>, Problem> {
         let terms = &cover.terms;
+        match self.decision {
+            Decision::Held => return Ok(None),
+            Decision::Declined { .. } => return Self::rejection(cover, today),
+            Decision::Issued { .. } => {}
+        }
         let agrees = |given: Option<NaiveDate>, stored: Option<NaiveDate>| {
             given.is_none() || given == stored
         };
-        let is_as_stored = terms.external_policy_id.as_ref() == Some(&self.number)
+        let is_as_stored = terms.external_policy_id.as_deref().map(typed::plain).as_deref()
+            == self.number()
             && agrees(self.start_date, terms.start_date)
             && agrees(self.end_date, terms.end_date);
         match terms.status {
@@ -53,7 +112,7 @@ impl ImportRow {
         }
         let change = TermsChange {
             status: Some(PolicyStatus::Active),
-            external_policy_id: Some(self.number.clone()),
+            external_policy_id: self.number().map(str::to_owned),
             start_date: self.start_date,
             end_date: self.end_date,
             ..TermsChange::default()
@@ -65,15 +124,16 @@ impl ImportRow {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct RowError {
-    /// As a spreadsheet numbers it, from 1.
-    pub row: u32,
+    #[serde(flatten)]
+    pub place: Place,
     pub message: String,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct RowChange {
-    pub row: u32,
+    #[serde(flatten)]
+    pub place: Place,
     pub policy_id: Uuid,
     pub external_policy_id: Option<String>,
     pub start_date: Option<NaiveDate>,
@@ -81,6 +141,14 @@ pub struct RowChange {
     /// What is due for the policy once it is active.
     #[serde(default)]
     pub due_amount: i64,
+    /// True if the file rejects the policy.
+    #[serde(default)]
+    pub is_declined: bool,
+    /// True if the file gave no start date, so that it was filled in.
+    #[serde(default)]
+    pub has_default_start: bool,
+    #[serde(default)]
+    pub has_default_end: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -93,6 +161,12 @@ pub struct ImportCounts {
     /// The rows without an error whose policy has money due.
     #[serde(default)]
     pub unpaid: usize,
+    /// Of the rows without an error, those that reject their policy. `applied` includes them.
+    #[serde(default)]
+    pub declined: usize,
+    /// The rows without an error whose start or end date was filled in.
+    #[serde(default)]
+    pub with_default_dates: usize,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -104,6 +178,11 @@ pub struct ImportReport {
     pub errors: Vec<RowError>,
     /// What the rows without an error do. Over REST, the first 1,000.
     pub changes: Vec<RowChange>,
+    /// What was passed over, and how the columns were read.
+    #[serde(default)]
+    pub notes: Vec<RowError>,
+    #[serde(skip)]
+    pub layout: FileLayout,
 }
 
 impl ImportReport {
@@ -112,8 +191,8 @@ impl ImportReport {
         let counts = ImportCounts { error_count: 1, ..ImportCounts::default() };
         Self {
             counts,
-            errors: vec![RowError { row: 1, message: problem.message().to_owned() }],
-            changes: Vec::new(),
+            errors: vec![RowError { place: Place::row(1), message: problem.message().to_owned() }],
+            ..Self::default()
         }
     }
 }
@@ -155,6 +234,7 @@ pub struct Upload {
     pub stage: UploadStage,
     pub percent: u8,
     pub counts: Option<ImportCounts>,
+    pub layout: Option<FileLayout>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -162,4 +242,5 @@ pub struct Upload {
 pub enum UploadLine {
     Error(RowError),
     Change(RowChange),
+    Note { note: RowError },
 }

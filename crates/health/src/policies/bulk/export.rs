@@ -2,7 +2,7 @@
 
 use documents::spreadsheet::{self, Field, Kind};
 use domain::accounts::{Contact, Person};
-use domain::policies::{ExportOptions, MAX_IMPORT_ROWS, NomineePerson, Policy};
+use domain::policies::{EXPORT_HEADINGS, ExportOptions, MAX_IMPORT_ROWS, NomineePerson, Policy};
 use domain::{Code, TextEnum};
 use sqlx::types::Json;
 use uuid::Uuid;
@@ -14,27 +14,6 @@ use crate::{Health, access};
 use platform::{Caller, File, Result};
 
 const BATCH: usize = 500;
-const HEADINGS: [&str; 19] = [
-    "policy_id",
-    "external_policy_id",
-    "start_date",
-    "end_date",
-    "insurer",
-    "product",
-    "plan",
-    "policyholder",
-    "phone",
-    "email",
-    "address",
-    "members",
-    "nominee",
-    "nominee_relationship",
-    "nominee_born",
-    "annual_premium_inr",
-    "daily_premium_inr",
-    "renews_policy",
-    "renewal_begins",
-];
 const NUMBER_COLUMN: u16 = 1;
 
 struct Pending {
@@ -69,7 +48,7 @@ pub async fn pending(health: &Health, caller: &Caller, options: &ExportOptions) 
     let write =
         File::render(format!("pending-policies-{}.{ending}", health.clock().today()), move || {
             let rows = std::iter::from_fn(|| receiver.blocking_recv()).flatten().map(fields);
-            spreadsheet::write(kind, &HEADINGS, &[NUMBER_COLUMN], rows)
+            spreadsheet::write(kind, &EXPORT_HEADINGS, &[NUMBER_COLUMN], rows)
         });
     let read = async move {
         for batch in ids.chunks(BATCH) {

@@ -4,18 +4,21 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use documents::activation_file::{self, ActivationFile};
+use documents::activation_file::ActivationFile;
 use domain::policies::{
-    ImportCounts, ImportOptions, ImportReport, ImportRow, Neighbours, RowChange, RowError,
+    ColumnChoices, Decision, ImportCounts, ImportOptions, ImportReport, ImportRow, Neighbours,
+    Place, PolicyTerms, RowChange, RowError,
 };
-use domain::premiums::Term;
+use domain::premiums::{Account, Term};
 use domain::typed_date::DateOrder;
 use serde::Deserialize;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
 use uuid::Uuid;
 
+use super::columns;
 use crate::policies::life::transitions::{self, Transition};
+use crate::policies::reading::doubts;
 use crate::rows::premium_accounts::AccountRow;
 use crate::rows::{covers, policies};
 
@@ -31,9 +34,10 @@ pub async fn import(
     file: Vec<u8>,
     options: &ImportOptions,
 ) -> Result<ImportReport> {
-    let mut report = run(health, caller, file, options, &AtomicU8::new(0)).await?;
+    let mut report = run(health, caller, file, options, None, &AtomicU8::new(0)).await?;
     report.errors.truncate(MOST_LISTED);
     report.changes.truncate(MOST_LISTED);
+    report.notes.truncate(MOST_LISTED);
     Ok(report)
 }
 
@@ -42,6 +46,7 @@ pub(super) async fn run(
     caller: &Caller,
     file: Vec<u8>,
     options: &ImportOptions,
+    choices: Option<ColumnChoices>,
     percent: &AtomicU8,
 ) -> Result<ImportReport> {
     access::admin(health, caller).await?;
@@ -49,8 +54,8 @@ pub(super) async fn run(
     let _alone = health.0.import_lock.lock().await;
     let (order, applies) =
         (options.date_order.unwrap_or(DateOrder::Dmy), options.dry_run != Some(true));
-    let ActivationFile { rows, errors } =
-        tokio::task::spawn_blocking(move || activation_file::read(&file, order)).await??;
+    let (ActivationFile { rows, errors, notes, .. }, layout) =
+        columns::read(health, file, order, choices).await?;
     let (mut done, total) = (0, rows.len().max(1) * if applies { 4 } else { 1 });
     let mut progress = |weight: usize| {
         done += weight;
@@ -66,7 +71,7 @@ pub(super) async fn run(
         .await?;
     }
     let mut plan = Plan {
-        report: ImportReport { errors, ..ImportReport::default() },
+        report: ImportReport { errors, notes, layout, ..ImportReport::default() },
         allows_unusual_dates: options.allow_unusual_dates == Some(true),
         ..Plan::default()
     };
@@ -77,13 +82,22 @@ pub(super) async fn run(
             batch.iter().zip(look_up(&mut transaction, batch).await?).zip(taken)
         {
             if let Err(message) = plan.add(health, row, found, &taken) {
-                plan.report.errors.push(RowError { row: row.row, message });
+                plan.report.errors.push(RowError { place: row.place.clone(), message });
             }
+        }
+        if !applies && plan.report.notes.len() < MOST_LISTED {
+            let doubted = batch.iter().zip(doubts::of_all(&mut *transaction, health, &ids).await?);
+            let notes = (doubted.filter(|(row, doubts)| row.is_issued() && !doubts.is_empty()))
+                .map(|(row, doubts)| RowError {
+                    place: row.place.clone(),
+                    message: doubts.join(" "),
+                });
+            plan.report.notes.extend(notes);
         }
         progress(batch.len());
     }
     let Plan { mut report, transitions: planned, .. } = plan;
-    report.errors.sort_by_key(|error| error.row);
+    report.errors.sort_by(|a, b| (&a.place.sheet, a.place.row).cmp(&(&b.place.sheet, b.place.row)));
     let is_sound = report.errors.is_empty();
     report.counts = ImportCounts {
         applied: if is_sound { planned.len() } else { 0 },
@@ -111,8 +125,8 @@ async fn look_up(
     transaction: &mut PgTransaction<'_>,
     rows: &[ImportRow],
 ) -> Result<Vec<Option<Found>>> {
-    let (ids, numbers): (Vec<Uuid>, Vec<&str>) =
-        rows.iter().map(|row| (row.policy_id, row.number.as_str())).unzip();
+    let (ids, numbers): (Vec<Uuid>, Vec<Option<&str>>) =
+        rows.iter().map(|row| (row.policy_id, row.number())).unzip();
     let found = sqlx::query_scalar!(
         r#"SELECT (
                SELECT json_build_object(
@@ -144,7 +158,7 @@ struct Plan<'a> {
     allows_unusual_dates: bool,
     transitions: Vec<Transition>,
     rows_by_policy: HashMap<Uuid, &'a ImportRow>,
-    rows_by_number: HashMap<(Uuid, String), u32>,
+    rows_by_number: HashMap<(Uuid, String), &'a Place>,
 }
 
 impl<'a> Plan<'a> {
@@ -158,11 +172,16 @@ impl<'a> Plan<'a> {
         let found = found.ok_or("There is no policy with this policy_id.")?;
         let (account, today) = (found.account.into_account(health.clock()), health.clock().today());
         let after = match self.rows_by_policy.entry(row.policy_id) {
-            Entry::Occupied(first) if first.get().says_the_same_as(row) => None,
+            Entry::Occupied(first) if first.get().says_the_same_as(row) => {
+                let message =
+                    format!("{} says the same, so this one is passed over.", first.get().place);
+                self.note(row, message);
+                None
+            }
             Entry::Occupied(first) => {
                 return Err(format!(
-                    "Row {} has the same policy, with another number or other dates.",
-                    first.get().row
+                    "{} has the same policy, with another number, status or dates.",
+                    first.get().place
                 ));
             }
             Entry::Vacant(free) => free
@@ -171,27 +190,33 @@ impl<'a> Plan<'a> {
                 .map_err(|problem| problem.message().to_owned())?,
         };
         let Some(after) = after else {
+            if row.decision == Decision::Held {
+                self.note(row, "The insurer holds this policy, so it stays as it is.".to_owned());
+            }
             self.report.counts.unchanged += 1;
+            return Ok(());
+        };
+        let Some(number) = row.number() else {
+            self.report.counts.declined += 1;
+            self.change(health, row, account, after, 0);
             return Ok(());
         };
         found
             .neighbours
             .check_without_gap(&after)
             .map_err(|problem| problem.message().to_owned())?;
-        let first_row = *self
+        let first = *self
             .rows_by_number
-            .entry((account.provider_id, row.number.to_lowercase()))
-            .or_insert(row.row);
-        if first_row != row.row {
+            .entry((account.provider_id, number.to_lowercase()))
+            .or_insert(&row.place);
+        if *first != row.place {
             return Err(format!(
-                "Row {first_row} gives the policy number {} to another policy of the same insurer.",
-                row.number
+                "{first} gives the policy number {number} to another policy of the same insurer."
             ));
         }
         if found.is_number_taken {
             return Err(format!(
-                "Another open policy of this insurer already has the policy number {}.",
-                row.number
+                "Another open policy of this insurer already has the policy number {number}."
             ));
         }
         let effect = account.effect_of(&after, today);
@@ -201,21 +226,48 @@ impl<'a> Plan<'a> {
             ));
         }
         self.report.counts.unpaid += usize::from(effect.after.due_amount > 0);
+        self.change(health, row, account, after, effect.after.due_amount);
+        Ok(())
+    }
+
+    fn note(&mut self, row: &ImportRow, message: String) {
+        if self.report.notes.len() < MOST_LISTED {
+            self.report.notes.push(RowError { place: row.place.clone(), message });
+        }
+    }
+
+    fn change(
+        &mut self,
+        health: &Health,
+        row: &ImportRow,
+        account: Account,
+        after: PolicyTerms,
+        due_amount: i64,
+    ) {
+        let [has_default_start, has_default_end] =
+            [row.start_date, row.end_date].map(|date| row.is_issued() && date.is_none());
+        self.report.counts.with_default_dates += usize::from(has_default_start || has_default_end);
         self.report.changes.push(RowChange {
-            row: row.row,
+            place: row.place.clone(),
             policy_id: row.policy_id,
             external_policy_id: after.external_policy_id.clone(),
             start_date: after.start_date,
             end_date: after.end_date,
-            due_amount: effect.after.due_amount,
+            due_amount,
+            is_declined: !row.is_issued(),
+            has_default_start,
+            has_default_end,
         });
+        let note = match &row.decision {
+            Decision::Declined { reason } => reason.clone(),
+            _ => None,
+        };
         self.transitions.push(Transition::new(
             health,
             row.policy_id,
             account.cover.terms,
             after,
-            None,
+            note,
         ));
-        Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! Activating many policies at once: the file for the insurer, and the one that comes back.
 
+mod columns;
 pub mod export;
 pub mod import;
 pub mod uploads;

@@ -4,7 +4,10 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use std::time::Duration;
 
 use domain::paging::{Page, PageQuery};
-use domain::policies::{ImportOptions, ImportReport, Upload, UploadLine, UploadStage};
+use domain::policies::{
+    ColumnChoices, ColumnRole, FileLayout, ImportOptions, ImportReport, Upload, UploadLine,
+    UploadStage,
+};
 use domain::typed_date::DateOrder;
 use domain::{Code, Problem, TextEnum};
 use serde::Deserialize;
@@ -13,8 +16,10 @@ use sqlx::pool::PoolConnection;
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use super::import;
+use super::{columns, import};
 use crate::{Health, access};
+use domain::audit::SubjectKind;
+use platform::audit::Event;
 use platform::db::{self, Conditions, List, Sql};
 use platform::{Caller, Error, Result, new_id};
 
@@ -87,6 +92,47 @@ pub async fn apply(health: &Health, caller: &Caller, id: Uuid) -> Result<()> {
     Ok(())
 }
 
+/// Remembers for the file's insurer what its columns hold, and checks the file again. `roles` are in the order of the layout's columns.
+pub async fn choose_columns(
+    health: &Health,
+    caller: &Caller,
+    id: Uuid,
+    roles: &[Option<ColumnRole>],
+) -> Result<()> {
+    let layout = get(health, caller, id).await?.layout.unwrap_or_default();
+    let provider_id =
+        layout.provider_id.filter(|_| layout.columns.len() == roles.len()).ok_or_else(|| {
+            Code::Conflict.because("These are not this file’s columns. Upload it again.")
+        })?;
+    let (mut chosen, mut forgotten) = (ColumnChoices::new(), Vec::new());
+    for (column, role) in layout.columns.into_iter().zip(roles) {
+        match role {
+            Some(role) => _ = chosen.insert(column.key, *role),
+            None => forgotten.push(column.key),
+        }
+    }
+    let mut transaction = health.pool().begin().await?;
+    let claimed = sqlx::query!(
+        "UPDATE policy_uploads
+         SET stage = 'checking', percent = 0, alive_at = now()
+         WHERE id = $1 AND stage = 'checked'",
+        id
+    );
+    if claimed.execute(&mut *transaction).await?.rows_affected() == 0 {
+        return Err(Code::Conflict
+            .because("This file has been applied, or is being worked on.")
+            .into());
+    }
+    columns::remember(&mut transaction, provider_id, &chosen, &forgotten).await?;
+    Event::new(SubjectKind::Provider, provider_id, "file_columns_chosen")
+        .changing(&(), &chosen)
+        .record(&mut transaction, health, caller)
+        .await?;
+    transaction.commit().await?;
+    start(health, caller, id, true).await;
+    Ok(())
+}
+
 pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Upload> {
     access::admin(health, caller).await?;
     let found = sqlx::query_scalar!(
@@ -109,7 +155,7 @@ pub async fn recent(health: &Health, caller: &Caller) -> Result<Vec<Upload>> {
     Ok(db::records(found.fetch_all(health.pool()).await?))
 }
 
-/// The errors first, and then the changes.
+/// The errors first, then the notes, and then the changes.
 pub async fn lines(
     health: &Health,
     caller: &Caller,
@@ -166,7 +212,9 @@ async fn work(
     percent: &AtomicU8,
 ) -> Result<()> {
     let upload = sqlx::query!(
-        "SELECT file, date_order, allows_unusual_dates FROM policy_uploads WHERE id = $1",
+        r#"SELECT file, date_order, allows_unusual_dates, layout AS "layout: Json<FileLayout>"
+           FROM policy_uploads
+           WHERE id = $1"#,
         id
     )
     .fetch_one(&mut *single_use_connection(health).await?)
@@ -176,7 +224,9 @@ async fn work(
         date_order: DateOrder::parse(&upload.date_order),
         allow_unusual_dates: Some(upload.allows_unusual_dates),
     };
-    let report = match import::run(health, caller, upload.file, &options, percent).await {
+    let previewed = upload.layout.filter(|_| !dry_run).map(|layout| layout.0.choices);
+    let report = match import::run(health, caller, upload.file, &options, previewed, percent).await
+    {
         Err(Error::Refused(problem)) => ImportReport::refused(&problem),
         other => other?,
     };
@@ -193,6 +243,7 @@ async fn work(
         .errors
         .into_iter()
         .map(UploadLine::Error)
+        .chain(report.notes.into_iter().map(|note| UploadLine::Note { note }))
         .chain(report.changes.into_iter().map(UploadLine::Change))
         .peekable();
     while lines.peek().is_some() {
@@ -210,10 +261,11 @@ async fn work(
         .await?;
     }
     sqlx::query!(
-        "UPDATE policy_uploads SET stage = $2, counts = $3 WHERE id = $1",
+        "UPDATE policy_uploads SET stage = $2, counts = $3, layout = $4 WHERE id = $1",
         id,
         stage.as_str(),
-        Json(report.counts) as _
+        Json(report.counts) as _,
+        Json(report.layout) as _
     )
     .execute(health.pool())
     .await?;

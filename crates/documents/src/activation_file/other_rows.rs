@@ -1,0 +1,47 @@
+//! Rows that name no policy: titles, hints, totals and signatures.
+
+use super::words::{self, quoted};
+use crate::table::{Cell, Row};
+
+const TERM_WORDS: [&str; 14] = [
+    "start",
+    "starts",
+    "starting",
+    "from",
+    "valid",
+    "effective",
+    "period",
+    "inception",
+    "commencement",
+    "expiry",
+    "end",
+    "ends",
+    "until",
+    "wef",
+];
+const LABELS: [&str; 9] =
+    ["total", "totals", "subtotal", "count", "example", "eg", "signature", "signatory", "page"];
+/// An id that has lost this few of its 32 digits is a damaged one, and not a label.
+const DIGITS_OF_A_DAMAGED_ID: usize = 8;
+
+pub fn quote(row: &Row) -> String {
+    let shown: Vec<_> = row.filled().take(4).map(|(_, cell)| cell.shown()).collect();
+    format!("Passed over, as it names no policy: {}.", quoted(&shown.join(" ")))
+}
+
+pub fn gives_dates(row: &Row) -> bool {
+    row.cells.iter().filter_map(Cell::text).any(|text| words::has_any(text, &TERM_WORDS))
+        && row.cells.iter().any(words::holds_a_date)
+}
+
+pub fn is_labelled(row: &Row) -> bool {
+    let is_label =
+        |text: &str| words::has_any(text, &LABELS) || text.to_lowercase().contains("e.g");
+    row.filled().take(2).filter_map(|(_, cell)| cell.text()).any(is_label)
+}
+
+pub fn is_a_damaged_id(text: &str) -> bool {
+    let digits = text.chars().filter(char::is_ascii_hexdigit).count();
+    digits >= DIGITS_OF_A_DAMAGED_ID
+        && digits * 10 >= text.chars().filter(|c| *c != '-').count() * 8
+}

@@ -1,0 +1,332 @@
+//! One row under a header.
+
+use chrono::NaiveDate;
+use domain::policies::{ColumnRole, Decision, ImportRow, Place, policy_number};
+use domain::typed_date::{self, DateOrder};
+use domain::validation::Fault;
+use domain::{TextEnum, text, typed};
+use uuid::Uuid;
+
+use super::columns::{Column, Header};
+use super::other_rows;
+use super::words::{self, quoted, words_of};
+use crate::table::{Cell, Row};
+
+const ISSUED: [&str; 10] = [
+    "issued",
+    "active",
+    "accepted",
+    "approved",
+    "in force",
+    "inforce",
+    "yes",
+    "ok",
+    "done",
+    "policy issued",
+];
+const DECLINED: [&str; 7] =
+    ["declined", "decline", "rejected", "reject", "refused", "denied", "not accepted"];
+const HELD: [&str; 9] = [
+    "hold",
+    "on hold",
+    "held",
+    "pending",
+    "referred",
+    "under review",
+    "in review",
+    "in process",
+    "awaited",
+];
+const NO_NUMBER: [&str; 13] =
+    ["n", "na", "nil", "null", "none", "nan", "tba", "tbc", "tbd", "x", "not", "no", "on"];
+
+pub enum Read {
+    Policy(ImportRow),
+    PassedOver(String),
+}
+
+pub fn read(
+    header: &Header,
+    row: &Row,
+    place: &Place,
+    above: Option<&ImportRow>,
+) -> Result<Read, String> {
+    let line = Line { header, row };
+    if row.sheet.is_text {
+        line.check_shape()?;
+    }
+    let id = line.value(ColumnRole::PolicyId, |cell, _| {
+        words::id_in(cell).ok_or_else(|| "is not a policy id from the export".to_owned())
+    });
+    match id {
+        Ok(Some(id)) => line.policy(id, place, above),
+        _ if row.cells.iter().filter_map(Cell::text).any(words::holds_an_id) => {
+            Err(id.err().unwrap_or_else(|| {
+                "The policy id is in the wrong column. The row may have slipped to one side."
+                    .to_owned()
+            }))
+        }
+        Ok(None) => line.without_id(above, "policy_id is empty.".to_owned()),
+        Err(fault)
+            if line
+                .cells(ColumnRole::PolicyId)
+                .any(|(cell, _)| cell.text().is_none_or(other_rows::is_a_damaged_id)) =>
+        {
+            Err(fault)
+        }
+        Err(fault) => line.without_id(None, fault),
+    }
+}
+
+struct Line<'a> {
+    header: &'a Header,
+    row: &'a Row<'a>,
+}
+
+impl Line<'_> {
+    fn cells(
+        &self,
+        role: ColumnRole,
+    ) -> impl Iterator<Item = (&Cell, std::borrow::Cow<'_, Column>)> {
+        let with_column = |(index, cell)| (cell, self.header.column(index));
+        self.row.filled().map(with_column).filter(move |(_, column)| column.role == Some(role))
+    }
+
+    /// An insurer may add its own column beside ours. Those that are filled in must agree.
+    fn value<T: PartialEq>(
+        &self,
+        role: ColumnRole,
+        parse: impl Fn(&Cell, &Column) -> Result<T, Fault>,
+    ) -> Result<Option<T>, String> {
+        let mut found: Option<T> = None;
+        for (cell, column) in self.cells(role) {
+            let value = match cell {
+                Cell::Doubtful(doubt) => return Err(format!("{} {doubt}.", column.name())),
+                _ => parse(cell, &column).map_err(|fault| {
+                    format!("{} {} {fault}.", column.name(), quoted(&cell.shown()))
+                })?,
+            };
+            if found.as_ref().is_some_and(|first| *first != value) {
+                return Err(format!(
+                    "Two columns give the {}, and they differ.",
+                    role.label().to_lowercase()
+                ));
+            }
+            found = Some(value);
+        }
+        Ok(found)
+    }
+
+    fn number(&self) -> Result<Option<String>, String> {
+        self.value(ColumnRole::Number, |cell, _| number(cell))
+    }
+
+    fn date(&self, role: ColumnRole) -> Result<Option<NaiveDate>, String> {
+        self.value(role, |cell, column| match cell {
+            Cell::Text(text) if self.row.sheet.counts_days_from_1904 && text.len() == 5 && text.parse::<u32>().is_ok() => {
+                Err("is a day number in a workbook that counts from 1904, so its year is not certain. Format the column as dates".to_owned())
+            }
+            Cell::Date(date) => typed_date::parse(&date.to_string(), column.order),
+            other => typed_date::parse(&other.shown(), column.order),
+        })
+    }
+
+    fn policy(
+        &self,
+        policy_id: Uuid,
+        place: &Place,
+        above: Option<&ImportRow>,
+    ) -> Result<Read, String> {
+        let plain = |decision: Decision| ImportRow {
+            place: place.clone(),
+            policy_id,
+            decision,
+            start_date: None,
+            end_date: None,
+        };
+        match self.value(ColumnRole::Status, |cell, _| status(cell))? {
+            Some(Status::Held) => return Ok(Read::Policy(plain(Decision::Held))),
+            Some(Status::Declined) => {
+                let reason =
+                    self.value(ColumnRole::Reason, |cell, _| text::paragraph(&cell.shown()))?;
+                return Ok(Read::Policy(plain(Decision::Declined { reason })));
+            }
+            Some(Status::Issued) | None => {}
+        }
+        let Some(number) = self.number()? else {
+            let fault = "external_policy_id is empty. Fill it in, or give the row the status Hold or Declined.";
+            return self
+                .as_covered_person(above.filter(|above| above.policy_id == policy_id))
+                .ok_or(fault.to_owned());
+        };
+        let (start_date, end_date) = (self.date(ColumnRole::Start)?, self.date(ColumnRole::End)?);
+        let as_day = typed_date::parse(&number, DateOrder::Dmy).ok();
+        if end_date.is_none()
+            && as_day
+                .zip(start_date)
+                .is_some_and(|(day, start)| (300..=366).contains(&(start - day).num_days()))
+        {
+            return Err(format!(
+                "The policy number {number} could be a date, with the row one column to the left."
+            ));
+        }
+        let row = ImportRow { start_date, end_date, ..plain(Decision::Issued { number }) };
+        let repeats = |above: &&ImportRow| {
+            (above.policy_id, &above.decision) == (policy_id, &row.decision)
+                && !row.says_the_same_as(above)
+        };
+        if let Some(person) = self.as_covered_person(above.filter(repeats)) {
+            return Ok(person);
+        }
+        self.check_unknown_columns(start_date.is_none() || end_date.is_none())?;
+        Ok(Read::Policy(row))
+    }
+
+    /// A further row of the policy above, if it adds nothing to it.
+    fn as_covered_person(&self, above: Option<&ImportRow>) -> Option<Read> {
+        let above = above?;
+        let agrees = |role: ColumnRole, first: Option<NaiveDate>| {
+            self.date(role).is_ok_and(|date| date.is_none() || date == first)
+        };
+        let adds_nothing = self
+            .number()
+            .is_ok_and(|number| number.is_none() || number.as_deref() == above.number())
+            && agrees(ColumnRole::Start, above.start_date)
+            && agrees(ColumnRole::End, above.end_date)
+            && !self
+                .row
+                .cells
+                .iter()
+                .filter_map(Cell::text)
+                .any(|text| above.is_issued() && words::refuses(text));
+        adds_nothing.then(|| {
+            Read::PassedOver(format!("Passed over, as it adds nothing to row {}.", above.place.row))
+        })
+    }
+
+    fn without_id(&self, above: Option<&ImportRow>, fault: String) -> Result<Read, String> {
+        let has_number = self.number().is_ok_and(|number| number.is_some());
+        let says_no = self.row.cells.iter().filter_map(Cell::text).any(words::refuses);
+        match self.as_covered_person(above.filter(|_| has_number)) {
+            _ if other_rows::is_labelled(self.row) => {
+                Ok(Read::PassedOver(other_rows::quote(self.row)))
+            }
+            Some(person) => Ok(person),
+            None if has_number || (says_no && above.is_some()) => Err(fault),
+            None => Ok(Read::PassedOver(other_rows::quote(self.row))),
+        }
+    }
+
+    fn check_unknown_columns(&self, lacks_a_date: bool) -> Result<(), String> {
+        const ADVICE: &str = "Rename the column, or say what it holds in the console.";
+        for (index, cell) in self.row.filled() {
+            let column = self.header.column(index);
+            let is_day_number = |text: &str| {
+                !column.has_heading() && typed_date::parse(text, DateOrder::Dmy).is_ok()
+            };
+            let doubt = match cell.text() {
+                _ if column.role.is_some() => continue,
+                Some(text) if words::refuses(text) => "so the policy may not have been issued",
+                _ if lacks_a_date
+                    && (words::holds_a_date(cell) || cell.text().is_none_or(is_day_number)) =>
+                {
+                    "which could be the start or end date that this row lacks"
+                }
+                _ => continue,
+            };
+            return Err(format!(
+                "{} holds {}, {doubt}. {ADVICE}",
+                column.name(),
+                quoted(&cell.shown())
+            ));
+        }
+        Ok(())
+    }
+
+    fn check_shape(&self) -> Result<(), &'static str> {
+        let holds_a_row = |text: &str| text.contains('\n') && words::holds_an_id(text);
+        if self.row.lacks_closing_quote()
+            || self.row.cells.iter().filter_map(Cell::text).any(holds_a_row)
+        {
+            return Err(
+                "A quotation mark in this row is not closed, so the rows after it ran into it.",
+            );
+        }
+        let is_policy = self.row.cells.iter().any(|cell| words::id_in(cell).is_some());
+        let is_stray = |(index, _): (usize, &Cell)| {
+            index >= self.header.width() && self.header.column(index).role.is_none()
+        };
+        if is_policy && self.row.filled().any(is_stray) {
+            return Err(
+                "This row has more values than the header. A value that holds the separator needs quotation marks, and a column needs a heading.",
+            );
+        }
+        Ok(())
+    }
+}
+
+#[derive(PartialEq)]
+enum Status {
+    Issued,
+    Declined,
+    Held,
+}
+
+fn status(cell: &Cell) -> Result<Status, Fault> {
+    match words_of(&cell.shown()).join(" ").as_str() {
+        word if ISSUED.contains(&word) => Ok(Status::Issued),
+        word if DECLINED.contains(&word) => Ok(Status::Declined),
+        word if HELD.contains(&word) => Ok(Status::Held),
+        _ => Err("is not understood. Write Issued, Declined or Hold".to_owned()),
+    }
+}
+
+/// Refuses a word in place of a number, and what a spreadsheet or a wrong encoding has left of one.
+fn number(cell: &Cell) -> Result<String, Fault> {
+    const RETYPE: &str = "Format the column as text, and type it again";
+    let shown = cell.shown();
+    let plain = typed::plain(&shown);
+    let text = plain.strip_prefix('\'').unwrap_or(&plain);
+    // A data frame writes a column of whole numbers so, if any is missing.
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let text = text.strip_suffix(".0").filter(|whole| is_digits(whole)).unwrap_or(text);
+    match text {
+        _ if words::is_a_date(text) && (text.len() >= 8 || matches!(cell, Cell::Date(_))) => {
+            Err(format!(
+                "is a date. The row may have slipped to one side. If not: {}",
+                RETYPE.to_lowercase()
+            ))
+        }
+        _ if text.to_lowercase().contains("e+")
+            && text.replace(',', ".").parse::<f64>().is_ok() =>
+        {
+            Err(format!("has been rounded by a spreadsheet. {RETYPE}"))
+        }
+        _ if text.starts_with('#') && text.ends_with(['!', '?']) => {
+            Err("is a spreadsheet's error, not a number".to_owned())
+        }
+        _ if text.starts_with('=') => Err("is a formula, not a number".to_owned()),
+        _ if text.contains('\u{FFFD}') => {
+            Err("has a character that could not be read. Save the file as UTF-8".to_owned())
+        }
+        _ if text.contains('"') => Err("has a stray quotation mark".to_owned()),
+        _ if is_placeholder(text) => {
+            Err("is not a policy number. To decline or hold a policy, add a column named status"
+                .to_owned())
+        }
+        _ => policy_number(text),
+    }
+}
+
+/// With no digit, only capitals in groups can be a number, such as SH-AB.
+fn is_placeholder(text: &str) -> bool {
+    let is_group = |group: &str| {
+        group.bytes().all(|byte| byte.is_ascii_uppercase()) && !group.trim_matches('X').is_empty()
+    };
+    if text.contains(|c: char| c.is_ascii_digit()) {
+        return words::refuses(text) || text.chars().all(|c| c == '0' || !c.is_alphanumeric());
+    }
+    let is_code =
+        (text.len() == 1 || text.contains(['-', '/'])) && text.split(['-', '/']).all(is_group);
+    !is_code || words::refuses(text) || words::has_any(text, &NO_NUMBER)
+}
