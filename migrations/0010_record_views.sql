@@ -4,7 +4,7 @@ CREATE SCHEMA records;
 
 CREATE VIEW records.users AS
 SELECT u.id, u.role, u.active, u.sign_in_email, u.external_id,
-    coalesce(u.staff_name, d.first_name || ' ' || d.last_name) AS name,
+    coalesce(u.staff_name, rtrim(d.first_name || ' ' || d.last_name)) AS name,
     d.id IS NOT NULL AS onboarded, d.id AS self_dependant_id, d.salutation, d.first_name,
     d.last_name, d.date_of_birth, d.gender, u.phone, u.email, u.address,
     coalesce(u.verified_email = coalesce(u.email, u.sign_in_email), false) AS email_verified,
@@ -93,7 +93,7 @@ SELECT p.id,
 FROM insurance_policies p;
 
 CREATE VIEW records.policy_requests AS
-SELECT r.id, r.policy_id, d.user_id, d.first_name || ' ' || d.last_name AS holder_name, r.kind,
+SELECT r.id, r.policy_id, d.user_id, rtrim(d.first_name || ' ' || d.last_name) AS holder_name, r.kind,
     r.state, r.asked_on, r.decided_on, r.created_at,
     CASE r.kind WHEN 'cancellation' THEN r.quote END AS cancellation,
     CASE r.kind WHEN 'change' THEN r.quote END AS change
@@ -143,7 +143,7 @@ CREATE VIEW records.listed_orders AS
 SELECT o.id,
     (SELECT to_json(r) FROM records.orders r WHERE r.id = o.id) AS "order",
     CASE o.state WHEN 'pending' THEN o.failure_reason END AS last_trouble,
-    (SELECT d.first_name || ' ' || d.last_name
+    (SELECT rtrim(d.first_name || ' ' || d.last_name)
      FROM dependants d
      WHERE d.user_id = o.user_id AND d.relationship = 'self') AS member_name,
     (SELECT p.name FROM benefit_providers p WHERE p.id = o.benefit_provider_id) AS provider_name
@@ -157,7 +157,7 @@ FROM policy_uploads;
 
 CREATE VIEW records.policy_upload_lines AS
 SELECT l.id, l.line,
-    (SELECT d.first_name || ' ' || d.last_name
+    (SELECT rtrim(d.first_name || ' ' || d.last_name)
      FROM policy_members m
      JOIN dependants d ON d.id = m.dependant_id
      WHERE m.policy_id = (l.line ->> 'policy_id')::uuid AND m.position = 0) AS holder_name
@@ -190,7 +190,7 @@ SELECT r.id, r.user_id AS "userId", r.studio_id AS "studioId", to_json(l) AS loc
     r.item_unbilled_until AS "itemUnbilledUntil", r.last_known AS "lastKnown",
     r.created_at AS "createdAt",
     (SELECT s.name FROM studios s WHERE s.id = r.studio_id) AS "studioName",
-    (SELECT coalesce(d.first_name || ' ' || d.last_name, u.sign_in_email, u.external_id)
+    (SELECT coalesce(rtrim(d.first_name || ' ' || d.last_name), u.sign_in_email, u.external_id)
      FROM users u
      LEFT JOIN dependants d ON d.user_id = u.id AND d.relationship = 'self'
      WHERE u.id = r.user_id) AS "memberName",

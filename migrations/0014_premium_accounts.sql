@@ -163,7 +163,7 @@ WHERE state <> 'success';
 CREATE VIEW records.listed_accounts AS
 SELECT a.id, a.id AS policy_id, a.due_amount, a.credit_amount, a.due_since, a.autopay,
     p.primary_user_id AS user_id, p.status,
-    (SELECT d.first_name || ' ' || d.last_name
+    (SELECT rtrim(d.first_name || ' ' || d.last_name)
      FROM dependants d
      WHERE d.user_id = p.primary_user_id AND d.relationship = 'self') AS holder_name,
     (SELECT b.name FROM benefits b WHERE b.id = a.benefit_id) AS benefit_name
@@ -188,7 +188,7 @@ CROSS JOIN LATERAL (
             OR (SELECT y.made_at IS NOT NULL FROM payouts y WHERE y.id = f.id))) refunded;
 
 CREATE OR REPLACE VIEW records.policy_requests AS
-SELECT r.id, r.policy_id, d.user_id, d.first_name || ' ' || d.last_name AS holder_name, r.kind,
+SELECT r.id, r.policy_id, d.user_id, rtrim(d.first_name || ' ' || d.last_name) AS holder_name, r.kind,
     r.state, r.asked_on, r.decided_on, r.created_at,
     CASE r.kind WHEN 'cancellation' THEN r.quote END AS cancellation,
     CASE r.kind WHEN 'change' THEN r.quote END AS change, r.effective_date

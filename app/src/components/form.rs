@@ -124,6 +124,19 @@ pub fn has_error(field: &str) -> bool {
     FormScope::current().error(field).is_some()
 }
 
+/// For a server function: refuses with the `doubt`, unless that is what the form carried back.
+pub fn confirm_doubt(
+    doubt: Option<String>,
+    acknowledged: Option<String>,
+) -> Result<(), domain::Problem> {
+    match doubt {
+        Some(words) if acknowledged.as_ref() != Some(&words) => {
+            Err(domain::Code::NeedsConfirmation.because(words))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Whether this form has come back with a warning, so that its button confirms.
 pub fn awaits_confirmation() -> bool {
     FormScope::current().warning().is_some()

@@ -16,10 +16,13 @@ pub fn text_of<T: TextEnum>(value: Option<T>) -> &'static str {
 pub fn PersonFields(
     #[prop(default = None)] person: Option<Person>,
     #[prop(optional)] is_holder: bool,
+    /// What is chosen at first for a new person.
+    #[prop(default = None)]
+    relationship: Option<Relationship>,
 ) -> impl IntoView {
     let person = person.as_ref();
     let own = |token: &'static str| if is_holder { token } else { "off" };
-    let relationship = text_of(person.map(|person| person.relationship));
+    let relationship = text_of(person.map(|person| person.relationship).or(relationship));
     view! {
         {(!is_holder).then(|| view! {
             <Select name="relationship" label="Relationship" blank="Choose" options=options(Relationship::relatives()) value=relationship />
@@ -27,7 +30,7 @@ pub fn PersonFields(
         <Choices name="salutation" label="Salutation" options={all_options::<Salutation>()} value=text_of(person.map(|person| person.salutation)) />
         <div class="grid items-end gap-5 sm:grid-cols-2">
             <Field name="first_name" label="First name" autocomplete=own("given-name") value=person.map_or("", |person| &person.first_name) />
-            <Field name="last_name" label="Last name" autocomplete=own("family-name") value=person.map_or("", |person| &person.last_name) />
+            <Field name="last_name" label="Last name" hint="Leave blank for someone who has one name" autocomplete=own("family-name") value=person.map_or("", |person| &person.last_name) />
         </div>
         <BirthDate name="date_of_birth" value=person.map(|person| person.date_of_birth) />
         <Choices name="gender" label="Gender" options={all_options::<Gender>()} value=text_of(person.map(|person| person.gender)) />

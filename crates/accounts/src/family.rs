@@ -8,9 +8,9 @@ use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
-use crate::Accounts;
 use crate::locks::lock_member;
-use crate::users;
+use crate::search_text;
+use crate::{Accounts, PersonChange};
 use platform::audit::Event;
 use platform::db::{self, Conditions, List, Sql};
 use platform::idempotency::Idempotency;
@@ -36,6 +36,24 @@ pub async fn everyone(
     user_id: Uuid,
 ) -> Result<Vec<Dependant>> {
     caller.require_member_access(accounts, user_id).await?;
+    active(accounts.pool(), user_id).await
+}
+
+/// Why a person who is about to be added looks like a repeat, for the pages to ask first.
+pub async fn doubt_about(
+    accounts: &Accounts,
+    caller: &Caller,
+    user_id: Uuid,
+    input: &PersonInput,
+) -> Result<Option<String>> {
+    let family = everyone(accounts, caller, user_id).await?;
+    let today = accounts.clock().today();
+    let person = input.new_relative(today)?;
+    person.check_place_in(&family, None, today)?;
+    Ok(person.repeats(family.iter().map(|dependant| &dependant.person)))
+}
+
+async fn active(executor: impl PgExecutor<'_>, user_id: Uuid) -> Result<Vec<Dependant>> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Dependant>"
            FROM dependants r
@@ -43,7 +61,7 @@ pub async fn everyone(
            ORDER BY relationship <> 'self', created_at, id"#,
         user_id
     );
-    Ok(db::records(found.fetch_all(accounts.pool()).await?))
+    Ok(db::records(found.fetch_all(executor).await?))
 }
 
 pub async fn get(
@@ -98,6 +116,7 @@ pub async fn add(
                     .into());
             }
             let dependant = insert(&mut transaction, accounts, user_id, person).await?;
+            search_text::refresh(&mut transaction, &[user_id]).await?;
             let event = Event::new(SubjectKind::Dependant, dependant.id, "added")
                 .changing(&(), &dependant.person);
             event.record(&mut transaction, accounts, caller).await?;
@@ -120,9 +139,7 @@ pub async fn change(
     let person = input.applied_to(&before.person, accounts.clock().today())?;
     if person != before.person {
         rewrite(&mut transaction, accounts, caller, user_id, id, &before.person, &person).await?;
-        if person.is_holder() {
-            users::refresh_search_text(&mut transaction, user_id).await?;
-        }
+        search_text::refresh(&mut transaction, &[user_id]).await?;
         Event::new(SubjectKind::Dependant, id, "changed")
             .changing(&before.person, &person)
             .record(&mut transaction, accounts, caller)
@@ -145,8 +162,7 @@ pub async fn remove(accounts: &Accounts, caller: &Caller, user_id: Uuid, id: Uui
     }
     if accounts.open_policies().involve(&mut transaction, user_id, id).await? {
         let detail = format!(
-            "{} is covered by an open policy, or is its nominee, and cannot be \
-             removed until it ends.",
+            "{} is covered by an open policy, or is its nominee. Change that on the policy’s page first.",
             person.first_name
         );
         return Err(Code::Conflict.because(detail).into());
@@ -166,6 +182,11 @@ pub(crate) async fn insert(
     user_id: Uuid,
     person: Person,
 ) -> Result<Dependant> {
+    person.check_place_in(
+        &active(&mut **transaction, user_id).await?,
+        None,
+        accounts.clock().today(),
+    )?;
     let dependant = Dependant {
         id: new_id(),
         user_id,
@@ -218,6 +239,11 @@ pub(crate) async fn rewrite(
         );
         return Err(Code::Conflict.at(field, message).into());
     }
+    after.check_place_in(
+        &active(&mut **transaction, user_id).await?,
+        Some(before),
+        accounts.clock().today(),
+    )?;
     sqlx::query!(
         "UPDATE dependants
          SET relationship = $2, salutation = $3, first_name = $4, last_name = $5,
@@ -233,5 +259,8 @@ pub(crate) async fn rewrite(
     )
     .execute(&mut **transaction)
     .await?;
-    Ok(())
+    accounts
+        .open_policies()
+        .follow(transaction, caller, PersonChange { user_id, id, before, after })
+        .await
 }

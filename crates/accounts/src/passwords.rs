@@ -154,17 +154,17 @@ pub(crate) async fn create_with_password(
     sqlx::query!(
         "INSERT INTO users (
              id, role, sign_in_email, password_hash, staff_name, search_text, created_at)
-         VALUES ($1, $2, $3, $4, $5, $6, $7)",
+         VALUES ($1, $2, $3, $4, $5, '', $6)",
         id,
         account.role.as_str(),
         &account.email,
         password_hash,
         account.name,
-        users::search_text([account.name.as_deref(), Some(&account.email)]),
         accounts.clock().now()
     )
     .execute(&mut *transaction)
     .await?;
+    crate::search_text::refresh(&mut transaction, &[id]).await?;
     let location_ids = account.locations.asked();
     if let Some(ids) = &location_ids {
         users::set_locations(&mut transaction, id, ids).await?;

@@ -67,7 +67,8 @@ pub async fn save(
                     .record(&mut transaction, accounts, caller)
                     .await?;
             }
-            let user = users::refresh_search_text(&mut transaction, user_id).await?;
+            crate::search_text::refresh(&mut transaction, &[user_id]).await?;
+            let user = users::load(&mut *transaction, user_id).await?;
             idempotency.commit(transaction, user).await
         })
         .await

@@ -1,4 +1,3 @@
-use accounts::family;
 use domain::accounts::{Dependant, PersonInput};
 use domain::{TextEnum, calendar};
 use health::policies::buying::{drafts, previews};
@@ -10,6 +9,7 @@ use super::{Progress, Step};
 use crate::Refusal;
 use crate::components::*;
 use crate::islands::live_quote::{Candidate, LiveQuote, price_for};
+use crate::pages::member::family::add_unless_doubted;
 use crate::web::{Answer, Next, Screen, Visit};
 
 pub async fn people(visit: Visit) -> Answer {
@@ -36,11 +36,10 @@ pub async fn people(visit: Visit) -> Answer {
         }
     };
     let candidates: Vec<Candidate> = progress.family.iter().map(candidate).collect();
-    let is_adding = visit
-        .submission
-        .as_ref()
-        .and_then(|submission| submission.problem())
-        .is_some_and(|problem| !problem.errors.is_empty());
+    let is_adding =
+        visit.submission.as_ref().and_then(|submission| submission.problem()).is_some_and(
+            |problem| !problem.errors.is_empty() || problem.code == domain::Code::NeedsConfirmation,
+        );
 
     Ok(Screen::wide(Step::People.title(), move || {
         view! {
@@ -50,7 +49,7 @@ pub async fn people(visit: Visit) -> Answer {
                 <LiveQuote benefit_id candidates initial />
                 <Disclosure summary="Add someone else" open=is_adding>
                     <div class="grid max-w-xl gap-5">
-                        <PersonFields />
+                        <PersonFields />{acknowledgement(None)}
                         <div><button name="adds:json" value="true" class="button button-quiet">"Add this person"</button></div>
                     </div>
                 </Disclosure>
@@ -69,6 +68,7 @@ async fn choose_people(
     benefit_id: Uuid,
     #[server(default)] dependant_ids: Vec<Uuid>,
     #[server(flatten)] new_person: PersonInput,
+    acknowledged: Option<String>,
     #[server(default)] adds: bool,
     #[server(default)] go_on: bool,
 ) -> Result<Next, Refusal> {
@@ -77,7 +77,7 @@ async fn choose_people(
     let draft =
         drafts::choose_people(services.health(), caller, benefit_id, &dependant_ids).await?;
     if adds || !new_person.is_blank() {
-        let added = family::add(services.accounts(), caller, user_id, &new_person).await?;
+        let added = add_unless_doubted(&visit, user_id, &new_person, acknowledged).await?;
         drafts::choose_people(
             services.health(),
             caller,

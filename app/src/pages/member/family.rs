@@ -1,12 +1,13 @@
 use accounts::family;
-use domain::accounts::{Dependant, PersonInput};
+use domain::TextEnum;
+use domain::accounts::{Dependant, PersonInput, Relationship, Role};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Reply, Screen, Visit};
+use crate::web::{Answer, Next, Reply, Screen, Visit, local_path};
 
 const FAMILY: &str = "/my/family";
 
@@ -34,18 +35,42 @@ pub async fn list(visit: Visit) -> Answer {
 }
 
 pub async fn add(visit: Visit) -> Answer {
-    visit.member()?;
-    let next = visit.query_value("next");
-    Ok(Screen::narrow("Add a person", move || {
+    let (_, _, user_id) = visit.member()?;
+    Ok(add_page(&visit, user_id, (FAMILY.to_owned(), "Your family")))
+}
+
+/// The console uses it too.
+pub fn add_page(visit: &Visit, user_id: Uuid, back: (String, &'static str)) -> Reply {
+    let relationship =
+        visit.query_value("relationship").and_then(|name| Relationship::parse(&name));
+    let back =
+        visit.query_value("next").map_or(back, |next| (local_path(&next).to_owned(), "Back"));
+    let words =
+        if visit.role() == Some(Role::Member) { "Add to my family" } else { "Add to the family" };
+    Screen::narrow("Add a person", move || {
+        let next = back.0.clone();
         view! {
-            <Heading title="Add a person" back=(FAMILY.to_owned(), "Your family") />
+            <Heading title="Add a person" back />
             <Form action=AddDependant::PATH class="card grid gap-5">
-                {hidden("next", &next)}
-                <PersonFields />
-                <Submit>"Add to my family"</Submit>
+                {hidden("user_id", &user_id)}{hidden("next", &next)}{acknowledgement(None)}
+                <PersonFields relationship />
+                <Submit>{if awaits_confirmation() { "Add them anyway" } else { words }}</Submit>
             </Form>
         }
-    }))
+    })
+}
+
+pub async fn add_unless_doubted(
+    visit: &Visit,
+    user_id: Uuid,
+    person: &PersonInput,
+    acknowledged: Option<String>,
+) -> Result<Dependant, Refusal> {
+    let (services, caller) = visit.context()?;
+    let doubt = family::doubt_about(services.accounts(), caller, user_id, person).await?;
+    let advice = "If that is right, add them again. Each person is priced.";
+    confirm_doubt(doubt.map(|doubt| format!("With this person, {doubt} {advice}")), acknowledged)?;
+    Ok(family::add(services.accounts(), caller, user_id, person).await?)
 }
 
 pub async fn edit(visit: Visit) -> Answer {
@@ -89,15 +114,21 @@ pub fn edit_page(dependant: Dependant, back: (String, &'static str)) -> Reply {
 #[server(input = Json, endpoint = "add_dependant")]
 async fn add_dependant(
     #[server(flatten)] person: PersonInput,
+    user_id: Option<Uuid>,
+    acknowledged: Option<String>,
     next: Option<String>,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    let (services, caller, user_id) = visit.member()?;
-    let added = family::add(services.accounts(), caller, user_id, &person).await?;
-    Ok(Next::announce(
-        format!("{} has been added.", added.person.first_name),
-        next.as_deref().unwrap_or(FAMILY),
-    ))
+    let user_id = user_id.map_or_else(|| visit.caller()?.member_id(), Ok)?;
+    let added = add_unless_doubted(&visit, user_id, &person, acknowledged).await?;
+    let next = match next.as_deref().unwrap_or(FAMILY) {
+        // A policy's page then has them ticked.
+        page if page.contains("/policies/") && !page.contains('?') => {
+            format!("{page}?added={}", added.id)
+        }
+        page => page.to_owned(),
+    };
+    Ok(Next::announce(format!("{} has been added.", added.person.first_name), next))
 }
 
 #[server(input = Json, endpoint = "change_dependant")]

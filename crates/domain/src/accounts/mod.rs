@@ -2,6 +2,7 @@
 
 mod api_key;
 mod credentials;
+mod kinship;
 mod person;
 mod user;
 

@@ -58,15 +58,20 @@ impl Relationship {
 pub struct Person {
     pub salutation: Salutation,
     pub first_name: String,
+    /// Empty for someone who has one name.
     pub last_name: String,
     pub date_of_birth: NaiveDate,
     pub gender: Gender,
     pub relationship: Relationship,
 }
 
+pub fn full_name(first_name: &str, last_name: &str) -> String {
+    format!("{first_name} {last_name}").trim_end().to_owned()
+}
+
 impl Person {
     pub fn full_name(&self) -> String {
-        format!("{} {}", self.first_name, self.last_name)
+        full_name(&self.first_name, &self.last_name)
     }
 
     pub fn is_holder(&self) -> bool {
@@ -86,7 +91,7 @@ pub struct Dependant {
     pub created_at: DateTime<Utc>,
 }
 
-/// All fields are needed to add a person. A change takes any of them.
+/// All fields but `last_name` are needed to add a person. A change takes any of them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct PersonInput {
@@ -166,7 +171,7 @@ impl PersonInput {
         };
         let salutation = checks.required("salutation", &self.salutation, one_of);
         let first_name = checks.required("first_name", &self.first_name, text::name);
-        let last_name = checks.required("last_name", &self.last_name, text::name);
+        let last_name = checks.optional("last_name", &self.last_name, text::name);
         let born = checks.required("date_of_birth", &self.date_of_birth, |text| {
             calendar::parse_past_date(text, today)
         });
@@ -174,7 +179,7 @@ impl PersonInput {
         Some(Person {
             salutation: salutation?,
             first_name: first_name?,
-            last_name: last_name?,
+            last_name: last_name.unwrap_or_default(),
             date_of_birth: born?,
             gender: gender?,
             relationship: relationship?,

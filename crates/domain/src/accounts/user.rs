@@ -4,7 +4,7 @@ use uuid::Uuid;
 
 use super::{Gender, Person, PersonInput, Relationship, Salutation};
 use crate::validation::{null_as_blank, validate};
-use crate::{Problem, text};
+use crate::{Problem, phone, text};
 
 text_enum! {
     Role as "snake_case" {
@@ -93,7 +93,7 @@ pub struct Profile {
     pub contact: Contact,
 }
 
-/// The first time, all but `email` and `address` are needed. Later, any field may be sent alone.
+/// The first time, all but `last_name`, `email` and `address` are needed. Later, any field may be sent alone.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ProfileInput {
@@ -141,7 +141,11 @@ impl ProfileInput {
 
         validate(|checks| {
             let person = person.check(checks, true, today);
-            let phone = checks.required("phone", &phone, text::phone);
+            // A number from before a rule was added stays usable.
+            let phone = checks.required("phone", &phone, |typed| match kept {
+                Some(kept) if kept.phone == typed => Ok(kept.phone.clone()),
+                _ => phone::parse(typed),
+            });
             let email = checks.optional("email", &email, text::email);
             let address = checks.optional("address", &address, text::paragraph);
             Some(Profile { person: person?, contact: Contact { phone: phone?, email, address } })

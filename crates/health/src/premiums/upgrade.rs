@@ -51,7 +51,7 @@ async fn enter_payments(transaction: &mut PgTransaction<'_>, health: &Health) ->
          SELECT m.id, p.id, m.kind, 'wallet', m.amount, m.order_id, m.premium_period, m.for_date,
              m.reference, CASE m.kind WHEN 'payment' THEN nextval('receipt_numbers') END,
              p.provider_id, b.id, b.name, p.external_policy_id,
-             d.first_name || ' ' || d.last_name, 0, 0, timezone($1, m.at)::date, m.at
+             rtrim(d.first_name || ' ' || d.last_name), 0, 0, timezone($1, m.at)::date, m.at
          FROM (
              SELECT id, policy_id, 'payment' AS kind, amount, id AS order_id, premium_period,
                  for_date, payment_id AS reference, coalesce(paid_at, last_modified_at) AS at

@@ -41,7 +41,7 @@ pub async fn download(
                'provider_name', b.provider ->> 'name', 'benefit_name', b.name,
                'policy_number', p.external_policy_id, 'methods', paid.methods,
                'people', ARRAY(
-                   SELECT d.first_name || ' ' || d.last_name
+                   SELECT rtrim(d.first_name || ' ' || d.last_name)
                    FROM policy_members m
                    JOIN dependants d ON d.id = m.dependant_id
                    WHERE m.policy_id = p.id

@@ -44,7 +44,7 @@ pub async fn add(
              e.for_date, e.reference, e.reason, e.received_on,
              CASE WHEN e.id = e.payment_id THEN nextval('receipt_numbers') END, p.provider_id,
              b.id, b.name, p.external_policy_id,
-             (SELECT d.first_name || ' ' || d.last_name
+             (SELECT rtrim(d.first_name || ' ' || d.last_name)
               FROM dependants d
               WHERE d.user_id = p.primary_user_id AND d.relationship = 'self'),
              coalesce(paid.tax_basis_points, b.tax_basis_points),

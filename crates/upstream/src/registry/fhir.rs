@@ -75,8 +75,10 @@ impl FhirRegistry {
     ) -> Result<(Vec<Patient>, bool), CallError> {
         let person = registration.person;
         let mut url = self.endpoint.url(&["Patient"])?;
+        if !person.last_name.is_empty() {
+            url.query_pairs_mut().append_pair("family", &escaped(&person.last_name));
+        }
         url.query_pairs_mut()
-            .append_pair("family", &escaped(&person.last_name))
             .append_pair("given", &escaped(&person.first_name))
             .append_pair("birthdate", &person.date_of_birth.to_string());
 

@@ -2,7 +2,8 @@
 
 use domain::TextEnum;
 use domain::catalogue::ExternalMrn;
-use domain::text::{folded, national_digits};
+use domain::phone::national_digits;
+use domain::text::folded;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -126,10 +127,15 @@ pub(super) fn choose<'a>(
 
 pub(super) fn new_patient(registration: &Registration<'_>) -> Value {
     let person = registration.person;
+    // FHIR allows no empty text.
+    let name = match person.last_name.as_str() {
+        "" => json!({ "given": [person.first_name] }),
+        family => json!({ "family": family, "given": [person.first_name] }),
+    };
     json!({
         "resourceType": "Patient",
         "identifier": [{ "system": DEPENDANT_ID_SYSTEM, "value": format!("urn:uuid:{}", registration.dependant_id) }],
-        "name": [{ "family": person.last_name, "given": [person.first_name] }],
+        "name": [name],
         "birthDate": person.date_of_birth,
         "gender": person.gender.as_str(),
         "telecom": [{ "system": "phone", "value": registration.policyholder_phone }],
