@@ -2,12 +2,14 @@
 
 use domain::accounts::{Dependant, Gender, Relationship, Salutation};
 use domain::catalogue::BenefitDetails;
-use domain::policies::NomineeInput;
+use domain::policies::{Appointee, NomineeInput};
 use domain::{Code, Problem, TextEnum};
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{BirthDate, Choices, Field, Options, Select, all_options, options};
+use super::{
+    BirthDate, Choices, Disclosure, Field, Options, Select, all_options, has_error, options,
+};
 
 const SOMEONE_ELSE: &str = "external";
 const NO_ONE: &str = "none";
@@ -20,20 +22,29 @@ pub struct NomineeChoice {
 }
 
 impl NomineeChoice {
-    /// `None` also when the form had no picker.
+    /// For a change or a renewal. `None` if the form had no picker.
     pub fn if_given(self) -> Result<Option<NomineeInput>, Problem> {
-        if self.who.is_none() { Ok(None) } else { self.parse() }
+        if self.who.is_none() {
+            Ok(None)
+        } else {
+            Ok(Some(self.parse()?.unwrap_or_else(NomineeInput::no_one)))
+        }
     }
 
     pub fn parse(self) -> Result<Option<NomineeInput>, Problem> {
+        let typed =
+            NomineeInput { needs_appointee: true, ..self.nominee_details.unwrap_or_default() };
         Ok(match self.who.as_deref().unwrap_or_default() {
             NO_ONE => None,
-            SOMEONE_ELSE => {
-                Some(NomineeInput { r#type: self.who, ..self.nominee_details.unwrap_or_default() })
+            SOMEONE_ELSE => Some(NomineeInput { r#type: self.who, ..typed }),
+            id => {
+                let id = id.parse().map_err(|_| Code::Validation.at("who", "Choose a nominee."))?;
+                Some(NomineeInput {
+                    appointee: typed.appointee,
+                    needs_appointee: true,
+                    ..NomineeInput::dependant(id)
+                })
             }
-            id => Some(NomineeInput::dependant(
-                id.parse().map_err(|_| Code::Validation.at("who", "Choose a nominee."))?,
-            )),
         })
     }
 }
@@ -75,6 +86,7 @@ pub fn nominee_picker(
         }
         None => choices[0].0.clone(),
     };
+    let appointee = appointee_fields(saved.as_ref().and_then(|saved| saved.appointee.clone()));
     view! {
         <div class="group grid gap-5">
             <Choices name="who" label="Nominee" stacked=true options=choices value=chosen
@@ -82,9 +94,25 @@ pub fn nominee_picker(
             <div class="hidden gap-5 border-l-4 border-line pl-4 group-has-[[value=external]:checked]:grid not-supports-[selector(:has(*))]:grid">
                 {external_fields(saved.unwrap_or_default(), details)}
             </div>
+            {appointee}
         </div>
     }
     .into_any()
+}
+
+fn appointee_fields(saved: Option<Appointee>) -> impl IntoView {
+    let open = saved.is_some()
+        || ["name", "relationship", "phone"]
+            .iter()
+            .any(|field| has_error(&format!("nominee_details.appointee.{field}")));
+    let saved = saved.unwrap_or_default();
+    view! {
+        <Disclosure summary="If the nominee is under 18" open>
+            <Field name="nominee_details.appointee.name" label="Appointee’s name" hint="An adult who can receive the money for them" value=saved.name />
+            <Field name="nominee_details.appointee.relationship" label="How they are related to the nominee (optional)" value=saved.relationship.unwrap_or_default() />
+            <Field name="nominee_details.appointee.phone" label="Appointee’s phone (optional)" kind="tel" value=saved.phone.unwrap_or_default() />
+        </Disclosure>
+    }
 }
 
 fn external_fields(saved: NomineeInput, details: &BenefitDetails) -> impl IntoView + use<> {

@@ -15,6 +15,12 @@ pub fn enrolment_form(enrolment: &Enrolment) -> Result<Vec<u8>, Error> {
     coverage(&mut sheet, enrolment);
     members(&mut sheet, enrolment);
     nominee(&mut sheet, enrolment.nominee.as_ref());
+    if let Some(appointee) = &enrolment.appointee {
+        sheet.facts(&[(
+            "Appointee",
+            format!("{}, who receives for the nominee until they are 18", appointee.in_words()),
+        )]);
+    }
     premium(&mut sheet, enrolment);
 
     sheet.space(12.0);
@@ -38,7 +44,12 @@ fn letterhead(sheet: &mut Sheet, enrolment: &Enrolment) {
     }
     let (reference, date) = (
         format!("Policy ID {}", enrolment.policy_id),
-        format!("Dated {}", written(enrolment.applied_on)),
+        match enrolment.reissued_on {
+            Some(day) => {
+                format!("Reissued {}. Applied {}", written(day), written(enrolment.applied_on))
+            }
+            None => format!("Dated {}", written(enrolment.applied_on)),
+        },
     );
     sheet.letterhead(
         &enrolment.provider_name,
@@ -121,7 +132,7 @@ fn members(sheet: &mut Sheet, enrolment: &Enrolment) {
 fn nominee(sheet: &mut Sheet, nominee: Option<&NomineePerson>) {
     sheet.heading("4. Nominee");
     let Some(nominee) = nominee else {
-        return sheet.paragraph("No nominee is named. This plan does not need one.", Style::BODY);
+        return sheet.paragraph("No nominee is named.", Style::BODY);
     };
     let salutation = nominee.salutation.map_or("", TextEnum::label);
     sheet.facts(&[("Name", format!("{salutation} {}", nominee.name))]);

@@ -6,9 +6,11 @@ use crate::accounts::{Dependant, Gender, Person, Relationship, Salutation};
 use crate::catalogue::{BenefitDetails, PlanCode};
 use crate::text_enum::{lower, lower_if_some};
 use crate::validation::{Checks, filled, one_of, validate};
-use crate::{Code, Problem, TextEnum, calendar, text};
+use crate::{Code, Problem, TextEnum, calendar, phone, text};
 
 const FIELD: &str = "nominee_details";
+const NO_ONE: &str = "none";
+const AGE_OF_MAJORITY: u32 = 18;
 
 /// Who receives what the policy pays if the policyholder dies.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -16,7 +18,11 @@ const FIELD: &str = "nominee_details";
 #[serde(tag = "type", rename_all = "snake_case")]
 pub enum Nominee {
     /// Someone on the member's account.
-    Dependant { dependant_id: Uuid },
+    Dependant {
+        dependant_id: Uuid,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        appointee: Option<Appointee>,
+    },
     /// Someone who is not.
     External(NomineePerson),
 }
@@ -37,6 +43,42 @@ pub struct NomineePerson {
     #[cfg_attr(feature = "openapi", schema(value_type = Option<String>, example = "female"))]
     pub gender: Option<Gender>,
     pub phone: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub appointee: Option<Appointee>,
+}
+
+/// An adult who receives for a nominee under 18.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Appointee {
+    #[serde(default)]
+    pub name: String,
+    /// To the nominee, in any words.
+    pub relationship: Option<String>,
+    pub phone: Option<String>,
+}
+
+impl Appointee {
+    pub fn in_words(&self) -> String {
+        let more: Vec<&str> =
+            [&self.relationship, &self.phone].into_iter().filter_map(Option::as_deref).collect();
+        if more.is_empty() {
+            self.name.clone()
+        } else {
+            format!("{} ({})", self.name, more.join(", "))
+        }
+    }
+
+    /// `None` also if nothing is filled in.
+    fn check(&self, checks: &mut Checks) -> Option<Self> {
+        let name = Some(self.name.clone());
+        [&name, &self.relationship, &self.phone].into_iter().find_map(filled)?;
+        checks.within("appointee", |checks| {
+            let relationship = checks.optional("relationship", &self.relationship, text::name);
+            let phone = checks.optional("phone", &self.phone, phone::parse);
+            Some(Self { name: checks.required("name", &name, text::name)?, relationship, phone })
+        })
+    }
 }
 
 impl From<&Person> for NomineePerson {
@@ -48,14 +90,23 @@ impl From<&Person> for NomineePerson {
             date_of_birth: person.date_of_birth,
             gender: Some(person.gender),
             phone: None,
+            appointee: None,
         }
     }
 }
 
 impl Nominee {
+    pub fn appointee(&self) -> Option<&Appointee> {
+        match self {
+            Self::Dependant { appointee, .. } | Self::External(NomineePerson { appointee, .. }) => {
+                appointee.as_ref()
+            }
+        }
+    }
+
     pub fn dependant_id(&self) -> Option<Uuid> {
         match self {
-            Self::Dependant { dependant_id } => Some(*dependant_id),
+            Self::Dependant { dependant_id, .. } => Some(*dependant_id),
             Self::External(_) => None,
         }
     }
@@ -71,24 +122,57 @@ pub struct NomineeInput {
     pub date_of_birth: Option<String>,
     pub gender: Option<String>,
     pub phone: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub appointee: Option<Appointee>,
+    /// The pages insist on an appointee for a nominee under 18.
+    #[serde(skip)]
+    pub needs_appointee: bool,
+    /// It is stored already, and may be from before a rule was added.
+    #[serde(skip)]
+    pub stored: Option<Nominee>,
+}
+
+impl From<&Nominee> for NomineeInput {
+    fn from(nominee: &Nominee) -> Self {
+        let input = match nominee {
+            Nominee::Dependant { dependant_id, .. } => Self::dependant(*dependant_id),
+            Nominee::External(person) => person.into(),
+        };
+        Self { appointee: nominee.appointee().cloned(), stored: Some(nominee.clone()), ..input }
+    }
+}
+
+/// Reads an explicit `null` as [`NomineeInput::no_one`], so that a change can tell it from a missing key.
+pub fn null_as_no_one<'de, D: serde::Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<NomineeInput>, D::Error> {
+    Ok(Some(Option::deserialize(deserializer)?.unwrap_or_else(NomineeInput::no_one)))
 }
 
 impl From<&NomineePerson> for NomineeInput {
     fn from(person: &NomineePerson) -> Self {
         Self {
             r#type: Some("external".to_owned()),
-            dependant_id: None,
             salutation: person.salutation.map(|salutation| salutation.as_str().to_owned()),
             name: Some(person.name.clone()),
             relationship: Some(person.relationship.as_str().to_owned()),
             date_of_birth: Some(person.date_of_birth.to_string()),
             gender: person.gender.map(|gender| gender.as_str().to_owned()),
             phone: person.phone.clone(),
+            ..Self::default()
         }
     }
 }
 
 impl NomineeInput {
+    pub fn no_one() -> Self {
+        Self { r#type: Some(NO_ONE.to_owned()), ..Self::default() }
+    }
+
+    pub fn is_no_one(&self) -> bool {
+        self.r#type.as_deref() == Some(NO_ONE)
+    }
+
     pub fn is_external(&self) -> bool {
         filled(&self.r#type).is_some_and(|kind| kind.eq_ignore_ascii_case("external"))
     }
@@ -101,6 +185,10 @@ impl NomineeInput {
     }
 
     fn check(&self, checks: &mut Checks, today: NaiveDate) -> Option<Nominee> {
+        if self.stored.is_some() {
+            return self.stored.clone();
+        }
+        let appointee = self.appointee.as_ref().and_then(|appointee| appointee.check(checks));
         let is_dependant =
             checks.required("type", &self.r#type, |kind| match kind.to_lowercase().as_str() {
                 "dependant" => Ok(true),
@@ -110,6 +198,7 @@ impl NomineeInput {
         if is_dependant {
             return Some(Nominee::Dependant {
                 dependant_id: checks.present("dependant_id", self.dependant_id)?,
+                appointee,
             });
         }
         let salutation = checks.optional("salutation", &self.salutation, one_of);
@@ -120,7 +209,7 @@ impl NomineeInput {
             calendar::parse_past_date(text, today)
         });
         let gender = checks.optional("gender", &self.gender, one_of);
-        let phone = checks.optional("phone", &self.phone, text::phone);
+        let phone = checks.optional("phone", &self.phone, phone::parse);
         Some(Nominee::External(NomineePerson {
             salutation,
             name: name?,
@@ -128,11 +217,17 @@ impl NomineeInput {
             date_of_birth: born?,
             gender,
             phone,
+            appointee,
         }))
     }
 }
 
 impl BenefitDetails {
+    /// Without this, a widow with a child could name no one on a product that asks for the spouse.
+    pub fn for_the_bereaved_or_divorced(self) -> Self {
+        Self { any_relative_as_nominee: Some(true), ..self }
+    }
+
     pub fn accepts_as_nominee(&self, relationship: Relationship) -> bool {
         relationship == Relationship::Spouse
             || (self.allows_any_nominee() && relationship != Relationship::Holder)
@@ -168,18 +263,28 @@ impl NomineeRules<'_> {
         let nominee =
             validate(|checks| checks.within(FIELD, |checks| input.check(checks, self.today)))?;
         let (person, field) = match &nominee {
-            Nominee::Dependant { dependant_id } => {
+            Nominee::Dependant { dependant_id, .. } => {
                 (self.relative(*dependant_id)?, "nominee_details.dependant_id")
             }
             Nominee::External(person) => (person.clone(), "nominee_details.relationship"),
         };
-        if !self.details.accepts_as_nominee(person.relationship) {
+        if input.stored.is_none() && !self.details.accepts_as_nominee(person.relationship) {
             let who = if self.details.allows_any_nominee() {
                 "a relative of the policyholder"
             } else {
                 "the policyholder's spouse"
             };
             return Err(Code::Validation.at(field, format!("The nominee must be {who}.")));
+        }
+        if input.needs_appointee
+            && nominee.appointee().is_none()
+            && calendar::age_on(self.today, person.date_of_birth) < AGE_OF_MAJORITY
+        {
+            let advice = format!(
+                "{} is under {AGE_OF_MAJORITY}. Name an adult who can receive for them.",
+                person.name
+            );
+            return Err(Code::Validation.at("nominee_details.appointee.name", advice));
         }
         Ok(Some(Nomination { nominee, person }))
     }
