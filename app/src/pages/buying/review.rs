@@ -28,8 +28,11 @@ pub async fn review(visit: Visit) -> Answer {
         Err(error) => return Err(error.into()),
     };
     // The form carries what this page shows, so that another tab cannot change what is bought.
-    let application =
-        Application { expected_annual_premium: Some(enrolment.premium.annual), ..draft };
+    let application = Application {
+        expected_annual_premium: Some(enrolment.premium.annual),
+        expected_benefit_version: Some(benefit.version),
+        ..draft
+    };
 
     Ok(Screen::wide(Step::Review.title(), move || {
         let annual = rupees(enrolment.premium.annual);

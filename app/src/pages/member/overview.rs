@@ -98,7 +98,10 @@ fn policy_card(
     ]);
     let href = format!("/my/policies/{}", policy.id);
     let renew = (!outlook.is_renewed && policy.is_near_its_end(clock.today()))
-        .then(|| view! { <div><a href=format!("{href}/renew") class="button">"Renew"</a></div> });
+        .then(|| match outlook.is_withdrawn {
+            true => view! { <p class="callout callout-warning">"This product is no longer sold. " <a href="/plans">"See the other plans"</a></p> }.into_any(),
+            false => view! { <div><a href=format!("{href}/renew") class="button">"Renew"</a></div> }.into_any(),
+        });
     let is_being_checked =
         position.is_some_and(|position| position.standing == PaymentStanding::Confirming);
     let pay = due.filter(|_| !is_being_checked).map(|due| view! { <p class="callout callout-warning">{format!("{} is due. ", rupees(due))}<a href=format!("{href}/pay")>"See how to pay"</a></p> });

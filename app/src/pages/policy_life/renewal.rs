@@ -64,10 +64,12 @@ impl Prospect {
             let content = match offer {
                 Ok(preview) if preview.premium.nominee_required && policy.nominee_details.is_none() => view! { <p>"The new plan needs a nominee."</p> }.into_any(),
                 Ok(preview) => confirmation(&policy, preview, || None),
-                Err(problem) if problem.code == domain::Code::BenefitNotFound => view! { <p>"This product is no longer sold, so it cannot be renewed. Choose another plan."</p> }.into_any(),
+                Err(problem) if problem.code == domain::Code::BenefitNotFound => {
+                    return view! { <Card title="Renew"><p>"This product is no longer sold, so it cannot be renewed. " <a href="/plans">"See the other plans"</a></p></Card> }.into_any();
+                }
                 Err(problem) => view! { <p class="callout callout-warning">{problem.message().to_owned()}</p> }.into_any(),
             };
-            view! { <Card title="Renew">{content}<p><a href=format!("{url}/renew")>"Change who is covered, then renew"</a></p></Card> }
+            view! { <Card title="Renew">{content}<p><a href=format!("{url}/renew")>"Change who is covered, then renew"</a></p></Card> }.into_any()
         });
         view! {
             {previous_url.map(|href| view! { <p>"This is a renewal. " <a href=href>"See the policy before it"</a></p> })}
@@ -122,6 +124,7 @@ fn confirmation(
             {named}
             {hidden("dependant_ids", &ids)}
             {hidden("expected_annual_premium", &annual)}
+            {hidden("expected_benefit_version", &premium.benefit_version)}
             {nominee()}
             <Submit>{format!("Renew for {}", rupees(annual))}</Submit>
         </Form>
@@ -144,7 +147,11 @@ pub async fn page(visit: Visit) -> Answer {
         let (heading, picker) = (subject.heading("Renew"), subject.people_picker(&visit, None));
         let outcome = offer.map(|preview| {
             let needs_nominee = preview.premium.nominee_required;
-            confirmation(&policy, preview, move || subject.nominee_if_lacking(needs_nominee))
+            let people: Vec<Uuid> =
+                preview.premium.members.iter().map(|member| member.dependant_id).collect();
+            confirmation(&policy, preview, move || {
+                subject.nominee_if_in_doubt(&people, needs_nominee)
+            })
         });
         view! { {heading}<div class="card grid gap-5">{picker}{outcome_of_choice(outcome)}</div> }
     }))
@@ -156,6 +163,7 @@ async fn renew_policy(
     policy_id: Uuid,
     dependant_ids: Option<Vec<Uuid>>,
     expected_annual_premium: Option<i64>,
+    expected_benefit_version: Option<i32>,
     #[server(flatten)] nominee: NomineeChoice,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
@@ -163,6 +171,7 @@ async fn renew_policy(
         dependant_ids,
         nominee_details: nominee.if_given()?,
         expected_annual_premium,
+        expected_benefit_version,
     };
     let policy =
         renewal::renew(visit.services().health(), visit.caller()?, user_id, policy_id, &input)

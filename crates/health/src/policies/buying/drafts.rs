@@ -30,7 +30,7 @@ pub async fn get(health: &Health, caller: &Caller, benefit_id: Uuid) -> Result<A
         nominee_details: draft
             .nominee_details
             .filter(|nominee| nominee.dependant_id.is_none_or(|id| family.contains(&id))),
-        expected_annual_premium: None,
+        ..Application::default()
     })
 }
 
@@ -59,15 +59,17 @@ pub async fn choose_nominee(
 ) -> Result<Application> {
     let mut draft =
         Application { nominee_details: nominee, ..get(health, caller, benefit_id).await? };
-    let accepted = previews::enrolment(health, caller, caller.member_id()?, &draft).await?.nominee;
+    let accepted = previews::enrolment(health, caller, caller.member_id()?, &draft).await?;
     // Only what was checked is kept: a form also sends the fields of the option that was not chosen.
-    draft.nominee_details = match draft
+    let nominee = match draft
         .nominee_details
         .and_then(|input| input.dependant_id.filter(|_| !input.is_external()))
     {
         Some(dependant_id) => Some(NomineeInput::dependant(dependant_id)),
-        None => accepted.as_ref().map(NomineeInput::from),
+        None => accepted.nominee.as_ref().map(NomineeInput::from),
     };
+    draft.nominee_details =
+        nominee.map(|nominee| NomineeInput { appointee: accepted.appointee, ..nominee });
     store(health, caller, draft).await
 }
 

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use domain::accounts::{Contact, Dependant};
 use domain::catalogue::{Benefit, ExternalMrn};
-use domain::policies::Application;
+use domain::policies::{Application, Policy, Quote};
+use domain::{Code, Problem};
 use platform::Result;
 use serde::Deserialize;
 use sqlx::PgExecutor;
@@ -22,6 +23,8 @@ pub(crate) struct Facts {
     pub benefit: Benefit,
     pub registers_patients: bool,
     pub has_open_policy: bool,
+    pub has_lost_spouse: bool,
+    pub has_died: bool,
     pub lapsed_policy_ids: Vec<Uuid>,
     /// The family's MRNs at this provider, by dependant.
     pub mrns: BTreeMap<Uuid, KnownMrn>,
@@ -31,6 +34,24 @@ pub(crate) struct Facts {
 }
 
 impl Facts {
+    pub fn check_alive(&self) -> Result<(), Problem> {
+        if !self.has_died {
+            return Ok(());
+        }
+        Err(Code::StatusChangeNotAllowed.because(
+            "The policyholder has died, so nothing more can be bought in their name. The family needs a policy of its own.",
+        ))
+    }
+
+    pub fn allow_any_nominee_if_spouse_is_gone(&mut self, policy: &Policy, quote: &Quote) {
+        if self.has_lost_spouse
+            || policy.loses_spouse(&Vec::from_iter(quote.people.iter().map(|covered| covered.id)))
+        {
+            self.benefit.benefit_details =
+                self.benefit.benefit_details.clone().for_the_bereaved_or_divorced();
+        }
+    }
+
     /// Also gives the people who are asked for, each once.
     pub async fn load(
         executor: impl PgExecutor<'_>,
@@ -50,6 +71,9 @@ impl Facts {
                    'registers_patients', b.registers_patients,
                    'has_open_policy', EXISTS (
                        SELECT FROM held WHERE benefit_id = $1 AND is_open(status)),
+                   'has_lost_spouse', coalesce(
+                       (SELECT NOT bool_or(active) FROM family WHERE relationship = 'spouse'), false),
+                   'has_died', EXISTS (SELECT FROM deaths WHERE user_id = $2 AND is_holder),
                    'lapsed_policy_ids', ARRAY(
                        SELECT id
                        FROM held

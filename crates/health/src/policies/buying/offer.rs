@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
 
+use domain::Code;
 use domain::accounts::Contact;
 use domain::catalogue::{BenefitDetails, ExternalMrn};
 use domain::policies::{
-    Application, CoveredPerson, Nomination, NomineeRules, Policy, Quote, check_registrable, roster,
+    Application, ChangeReason, CoveredPerson, Nomination, NomineeRules, Policy, Quote,
+    check_registrable, roster,
 };
 use sqlx::PgExecutor;
 use uuid::Uuid;
@@ -33,18 +35,33 @@ impl Offer {
         application: &Application,
         today: NaiveDate,
     ) -> Result<Self> {
-        Self::with_ages_on(today, executor, user_id, application, today).await
+        let (facts, asked) = Facts::load(executor, user_id, application).await?;
+        let quote = Quote::for_sale(&facts.benefit, user_id, &asked, &facts.known, today)?;
+        Ok(Self { user_id, today, facts, quote })
     }
 
-    pub async fn with_ages_on(
-        day: NaiveDate,
+    /// With the ages on its `start`. A family that a death has left without a plan of its own gets one that holds it.
+    pub async fn for_renewal(
         executor: impl PgExecutor<'_>,
-        user_id: Uuid,
+        policy: &Policy,
+        start: NaiveDate,
         application: &Application,
         today: NaiveDate,
     ) -> Result<Self> {
-        let (facts, asked) = Facts::load(executor, user_id, application).await?;
-        let quote = Quote::for_sale(&facts.benefit, user_id, &asked, &facts.known, day)?;
+        let user_id = policy.primary_user_id;
+        let (mut facts, asked) = Facts::load(executor, user_id, application).await?;
+        facts.check_alive()?;
+        let quote = match Quote::for_sale(&facts.benefit, user_id, &asked, &facts.known, start) {
+            Err(problem) if problem.code == Code::PlanNotAvailable && policy.has_spare_seat() => {
+                Quote::holding(
+                    roster(user_id, &asked, &facts.known, start)?,
+                    &facts.benefit.benefit_details,
+                    None,
+                )?
+            }
+            quote => quote?,
+        };
+        facts.allow_any_nominee_if_spouse_is_gone(policy, &quote);
         Ok(Self { user_id, today, facts, quote })
     }
 
@@ -54,15 +71,15 @@ impl Offer {
         policy: &Policy,
         sold: BenefitDetails,
         application: &Application,
+        reason: Option<ChangeReason>,
         today: NaiveDate,
     ) -> Result<Self> {
         let user_id = policy.primary_user_id;
         let (mut facts, asked) = Facts::load(executor, user_id, application).await?;
-        let quote = Quote::new(
-            policy.with_priced_ages(roster(user_id, &asked, &facts.known, today)?),
-            &sold,
-        )?;
+        let people = policy.with_priced_ages(roster(user_id, &asked, &facts.known, today)?);
+        let quote = policy.plan_for(people, &sold, reason)?;
         facts.benefit.benefit_details = sold;
+        facts.allow_any_nominee_if_spouse_is_gone(policy, &quote);
         Ok(Self { user_id, today, facts, quote })
     }
 
@@ -110,7 +127,8 @@ impl Offer {
             known: &self.facts.known,
             today: self.today,
         };
-        Ok(rules.check(application.nominee_details.as_ref())?)
+        let is_dropped = application.drops_nominee && !self.quote.plan_code.needs_nominee();
+        Ok(rules.check(application.nominee_details.as_ref().filter(|_| !is_dropped))?)
     }
 
     pub fn contact(&self) -> Result<&Contact> {

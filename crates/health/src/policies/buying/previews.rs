@@ -105,11 +105,16 @@ pub async fn enrolment(
 ) -> Result<Enrolment> {
     access::member(health, caller, user_id).await?;
     let offer = Offer::load(health.pool(), user_id, application, health.clock().today()).await?;
+    let nomination = offer.nomination(application)?;
     Ok(Enrolment {
         policy_id: Uuid::nil(),
         terms: None,
         applied_on: offer.today,
-        nominee: offer.nomination(application)?.map(|nomination| nomination.person),
+        reissued_on: None,
+        appointee: nomination
+            .as_ref()
+            .and_then(|nomination| nomination.nominee.appointee().cloned()),
+        nominee: nomination.map(|nomination| nomination.person),
         contact: offer.contact()?.clone(),
         provider_name: offer.facts.benefit.provider.name,
         benefit_name: offer.facts.benefit.name,

@@ -98,7 +98,8 @@ impl Purchase<'_> {
         if offer.facts.has_open_policy && self.renewal_of.is_none() {
             return Err(Policy::already_open().into());
         }
-        self.application.check_price(offer.quote.plan.annual_premium_amount)?;
+        offer.facts.check_alive()?;
+        self.application.check_terms(&offer.facts.benefit, &offer.quote.plan)?;
         registration::check_possible(self.health, &offer)?;
         if offer.needs_registration(registered)? {
             transaction.rollback().await?;

@@ -54,6 +54,7 @@ pub async fn renew(
 fn application(policy: &Policy, input: &RenewalInput) -> Application {
     Application {
         expected_annual_premium: input.expected_annual_premium,
+        expected_benefit_version: input.expected_benefit_version,
         ..policy.application(input.dependant_ids.clone(), input.nominee_details.clone())
     }
 }

@@ -37,10 +37,7 @@ pub(super) async fn renewal_offer(
     }
     let advice = policy
         .advice_on_grown_children(application.dependant_ids.as_deref().unwrap_or_default(), start);
-    match (
-        Offer::with_ages_on(start, connection, policy.primary_user_id, application, today).await,
-        advice,
-    ) {
+    match (Offer::for_renewal(connection, &policy, start, application, today).await, advice) {
         (Err(Error::Refused(problem)), Some(advice)) if problem.code == Code::PlanNotAvailable => {
             Err(problem.code.because(format!("{advice} {}", problem.detail)).into())
         }
