@@ -1,9 +1,17 @@
+use domain::accounts::Person;
 use futures::future::BoxFuture;
-use platform::Result;
+use platform::{Caller, Result};
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
-/// The one question that this crate has for health cover, which it cannot import.
+pub struct PersonChange<'a> {
+    pub user_id: Uuid,
+    pub id: Uuid,
+    pub before: &'a Person,
+    pub after: &'a Person,
+}
+
+/// What this crate needs of health cover, which it cannot import.
 pub trait OpenPolicies: Send + Sync {
     /// Whether an open policy of the member covers this person, or has them as its nominee. The
     /// transaction holds the member's lock.
@@ -13,4 +21,12 @@ pub trait OpenPolicies: Send + Sync {
         user_id: Uuid,
         dependant_id: Uuid,
     ) -> BoxFuture<'a, Result<bool>>;
+
+    /// Tells the policies that cover someone of a change to them, which has been stored.
+    fn follow<'a>(
+        &'a self,
+        transaction: &'a mut PgTransaction<'_>,
+        caller: &'a Caller,
+        change: PersonChange<'a>,
+    ) -> BoxFuture<'a, Result<()>>;
 }

@@ -1,11 +1,11 @@
-use accounts::OpenPolicies;
+use accounts::{OpenPolicies, PersonChange};
 use futures::future::BoxFuture;
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
 use crate::Health;
-use crate::policies::life::transitions;
-use platform::Result;
+use crate::policies::life::{reviews, transitions};
+use platform::{Caller, Result};
 
 impl OpenPolicies for Health {
     fn involve<'a>(
@@ -30,6 +30,15 @@ impl OpenPolicies for Health {
             }
             is_on_open_policy(transaction, user_id, dependant_id).await
         })
+    }
+
+    fn follow<'a>(
+        &'a self,
+        transaction: &'a mut PgTransaction<'_>,
+        caller: &'a Caller,
+        change: PersonChange<'a>,
+    ) -> BoxFuture<'a, Result<()>> {
+        Box::pin(async move { reviews::follow(transaction, self, caller, &change).await })
     }
 }
 
