@@ -13,6 +13,7 @@ pub mod mailed_links;
 mod open_policies;
 pub mod passwords;
 pub mod profiles;
+pub mod search_text;
 pub mod sessions;
 mod throttle;
 pub mod users;
@@ -21,7 +22,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use futures::future::BoxFuture;
-pub use open_policies::OpenPolicies;
+pub use open_policies::{OpenPolicies, PersonChange};
 use platform::db::Batcher;
 use platform::{Platform, Result};
 use upstream::identity::IdentityProvider;

@@ -2,7 +2,7 @@
 
 use domain::accounts::{Role, User, UserFilter};
 use domain::paging::{Page, PageQuery};
-use domain::{Code, Problem, TextEnum, text};
+use domain::{Code, Problem, TextEnum};
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
@@ -29,10 +29,6 @@ pub(crate) fn has_no_password() -> Problem {
     Code::Conflict.because("This account signs in through another app, and has no password.")
 }
 
-pub(crate) fn search_text<'a>(parts: impl IntoIterator<Item = Option<&'a str>>) -> String {
-    text::folded(&parts.into_iter().flatten().collect::<Vec<&str>>().join(" "))
-}
-
 pub async fn get(accounts: &Accounts, caller: &Caller, id: Uuid) -> Result<User> {
     if !caller.is_admin() && caller.user_id() != Ok(id) {
         caller.require_member_manager(accounts, id).await?;
@@ -48,40 +44,25 @@ pub async fn list(
 ) -> Result<Page<User>> {
     caller.require_admin()?;
     let search = Search::parse(&filter.q)?;
-    let mut named = None;
-    if let Some(search) = search.as_ref().filter(|search| !search.has_trigram()) {
-        named = Some(NamedUsers::find(accounts, search).await?).filter(NamedUsers::is_complete);
-    }
-    let matches = |sql: &mut Sql| {
-        sql.and("r.role =", filter.role.map(Role::as_str));
-        match (&search, &named) {
-            (Some(Search { id: Some(id), .. }), _) => _ = sql.and("r.id =", Some(*id)),
-            (_, Some(named)) => named.push_ids(sql.push(" AND "), "r.id"),
-            (Some(search), None) => search.push_words(sql, "r.search_text LIKE"),
-            (None, None) => {}
-        }
+    let id = search.as_ref().and_then(|search| search.id);
+    let named = match &search {
+        Some(search) if id.is_none() => Some(NamedUsers::find(accounts, search).await?),
+        _ => None,
     };
-    List { planning: search.is_some().then_some(Planning::Afresh), ..USERS }
+    let narrow =
+        |sql: &mut Sql| _ = sql.and("r.role =", filter.role.map(Role::as_str)).and("r.id =", id);
+    let Some(named) = &named else {
+        return USERS.page(accounts, query, narrow).await;
+    };
+    let matches = |sql: &mut Sql| {
+        narrow(sql);
+        named.push_own_row(sql.push(" AND "), "r");
+    };
+    let whole = named.whole(accounts).await?;
+    let leading: Vec<Uuid> = whole.iter().map(|person| person.user_id).collect();
+    List { planning: Some(Planning::Afresh), leading: &leading, ..USERS }
         .page(accounts, query, matches)
         .await
-}
-
-pub(crate) async fn refresh_search_text(
-    transaction: &mut PgTransaction<'_>,
-    user_id: Uuid,
-) -> Result<User> {
-    let user = load(&mut **transaction, user_id).await?;
-    let text = search_text(
-        [&user.name, &user.phone, &user.sign_in_email, &user.email].map(Option::as_deref),
-    );
-    sqlx::query!(
-        "UPDATE users SET search_text = $2 WHERE id = $1 AND search_text <> $2",
-        user_id,
-        text
-    )
-    .execute(&mut **transaction)
-    .await?;
-    Ok(user)
 }
 
 pub(crate) async fn set_locations(

@@ -1,10 +1,17 @@
 -- The members 1 to :last, all the partner's, their families and their MRNs.
 
 INSERT INTO users (
-    id, role, partner_id, external_id, phone, email, address, search_text, created_at)
+    id, role, partner_id, external_id, phone, email, address, search_text, searched_relatives,
+    created_at)
 SELECT user_id, 'member', bench.id(9, 0), n, phone, email, n || ' Station Road, Pune',
-    lower(concat_ws(' ', first_name, last_name, phone, email)), created_at
-FROM bench.members(1, :last), lower(last_name || n % 100 || '@example.com') email;
+    lower(concat_ws(' ', first_name, last_name, phone, email) || relatives.lines), relatives.ids,
+    created_at
+FROM bench.members(1, :last), lower(last_name || n % 100 || '@example.com') email,
+    LATERAL (
+        SELECT string_agg(E' \n ' || given_name || ' ' || last_name, '') AS lines,
+            array_agg(bench.id(3, n * 4 + i)) AS ids
+        FROM bench.family(n, first_name, people)
+        WHERE i > 0) relatives;
 
 INSERT INTO dependants (
     id, user_id, relationship, salutation, first_name, last_name, date_of_birth, gender, created_at)

@@ -34,6 +34,7 @@ impl Services {
     /// Finishes an upgrade, queues the recurring jobs, and gives what runs them.
     pub async fn runner(&self) -> Result<Runner> {
         upgrade::build_accounts(self.health()).await?;
+        accounts::search_text::build(self.accounts()).await?;
         jobs::queue_all(self, RECURRING.to_vec()).await?;
         jobs::queue_all(self, vec![Work::RenewPeopleCopies(Uuid::nil())]).await?;
         Ok(Runner::new(self, Arc::new(self.clone())))

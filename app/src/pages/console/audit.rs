@@ -14,7 +14,7 @@ const AUDIT: &str = "/console/audit";
 pub async fn log(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let filter: AuditFilter = visit.query()?;
-    let found = audit::search(services, caller, &filter, &days_asked(&visit)?).await?;
+    let found = audit::search_quickly(services, caller, &filter, &days_asked(&visit)?).await?;
     let clock = services.clock().clone();
     Ok(Screen::wide("Audit log", move || {
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
@@ -30,7 +30,8 @@ pub async fn log(visit: Visit) -> Answer {
                 <Field name="from" label="From" kind="date" value=asked("from") />
                 <Field name="to" label="Up to" kind="date" value=asked("to") />
             </Filters>
-            <div class="card">{results(found, "No entry matches. Try fewer words, or clear a filter.", show)}</div>
+            {found.leaves_out_numbers.then(|| view! { <p class="callout callout-warning">"Many thousands of policies have this in their number, so numbers were not searched. Type more of the number."</p> })}
+            <div class="card">{results(found.page, "No entry matches. Try fewer words, or clear a filter.", show)}</div>
         }
     }))
 }

@@ -5,17 +5,19 @@ use uuid::Uuid;
 use crate::db::{NamedUsers, Planning, Search, Sql, numbered_policies};
 use crate::{Platform, Result};
 
-pub(super) struct Mentions {
-    search: Search,
-    users: NamedUsers,
+pub(super) struct Mentions<'a> {
+    search: &'a Search,
+    users: NamedUsers<'a>,
     policy_ids: Vec<Uuid>,
     is_complete: bool,
+    /// More policies have the text in their number than can be listed.
+    has_common_number: bool,
     actions: Vec<String>,
 }
 
-impl Mentions {
-    pub async fn find(platform: &Platform, search: Search) -> Result<Self> {
-        let users = NamedUsers::find(platform, &search).await?;
+impl<'a> Mentions<'a> {
+    pub async fn find(platform: &Platform, search: &'a Search) -> Result<Self> {
+        let users = NamedUsers::find(platform, search).await?;
         let mut transaction = Planning::Afresh.begin(platform.pool()).await?;
         // Each step jumps to the next action in the index, so it reads one entry for each.
         let actions = sqlx::query_scalar!(
@@ -44,16 +46,22 @@ impl Mentions {
             .await?;
         }
         transaction.commit().await?;
-        let mut is_complete = users.is_complete() && policy_ids.len() < NamedUsers::MAX_IDS;
+        let is_complete = users.is_complete() && policy_ids.len() < NamedUsers::MAX_IDS;
+        let mut has_common_number = false;
         if is_complete {
-            let numbered = numbered_policies(platform, &search).await?;
-            policy_ids.extend(numbered.ids);
-            is_complete = numbered.is_complete;
+            let numbered = numbered_policies(platform, search).await?;
+            has_common_number = !numbered.is_complete;
+            policy_ids.extend(numbered.ids.into_iter().filter(|_| numbered.is_complete));
         }
-        Ok(Self { search, users, policy_ids, is_complete, actions })
+        Ok(Self { search, users, policy_ids, is_complete, has_common_number, actions })
     }
 
-    /// Whether [`Self::push_ids`] matches every event that is meant, and not only some.
+    /// Whether [`Self::push_ids`] leaves out the policy numbers, because too many have the text.
+    pub fn has_common_number(&self) -> bool {
+        self.has_common_number
+    }
+
+    /// Whether [`Self::push_ids`] matches every event of the people who are meant, and not only some.
     pub fn is_complete(&self) -> bool {
         self.is_complete
     }
@@ -77,7 +85,7 @@ impl Mentions {
     }
 
     fn push_event_itself(&self, sql: &mut Sql) {
-        let Search { id, whole, typed, .. } = &self.search;
+        let Search { id, whole, typed, .. } = self.search;
         sql.push("r.action = ANY (").push_bind(&self.actions).push(")");
         if let Some(id) = id {
             sql.push(" OR ").push_bind(id).push(" IN (r.subject_id, r.actor_id)");

@@ -11,11 +11,14 @@ use serde_json::Value;
 use sqlx::postgres::PgRow;
 use sqlx::types::Json;
 use sqlx::{PgConnection, Row};
+use uuid::Uuid;
 
 use super::{Conditions, Filter, IndexedFilter, Planning, Sql};
 use crate::{Platform, Result};
 
 const ESTIMATE_LIFETIME: Duration = Duration::from_secs(1);
+/// Ten thousand years on, so that one cursor pages through the leading rows and then the others.
+const LEADING_KEY: &str = "r.created_at + interval '87600000 hours'";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum SortOrder {
@@ -67,6 +70,8 @@ pub struct List<'a> {
     /// Matches only rows that the filter does, and is quicker to count. If these are already too
     /// many for an exact total, the filter's own are not counted.
     pub sample: Option<&'a dyn Filter>,
+    /// Those of these rows that match come first. Only for the newest first, by `created_at`.
+    pub leading: &'a [Uuid],
 }
 
 impl List<'_> {
@@ -80,6 +85,7 @@ impl List<'_> {
             totals: None,
             planning: None,
             sample: None,
+            leading: &[],
         }
     }
 
@@ -183,29 +189,35 @@ impl List<'_> {
         let lead = self.indexed.first().map(|indexed| indexed.column());
         let key = self.sorted_by.unwrap_or("r.created_at");
         let mut sql = Sql::new(format!(
-            "SELECT {columns}, r.listed_key AS cursor_key, r.id AS listed_id FROM (SELECT {key} AS listed_key, "
+            "SELECT {columns}, r.listed_key AS cursor_key, r.id AS listed_id FROM ("
         ));
         // Rows that are skipped are counted off in the index, and not read.
-        let reads_once = self.table == self.view && window.offset == 0;
-        match lead {
-            _ if reads_once => sql.push("r.*"),
-            Some(column) => sql.push("r.id, ").push(column),
-            None => sql.push("r.id"),
+        let reads_once = self.table == self.view && window.offset == 0 && self.leading.is_empty();
+        let inner = match lead {
+            _ if reads_once => "r.*".to_owned(),
+            Some(column) => format!("r.id, {column}"),
+            None => "r.id".to_owned(),
         };
-        self.push_matches(&mut sql, window, filter);
-        if let Some(after) = window.after {
-            let beyond = if self.order == SortOrder::NewestFirst { "<" } else { ">" };
-            sql.push(format_args!(" AND ({key}, r.id) {beyond} ("));
-            match self.sorted_by {
-                Some(_) => sql.push_bind(after.key),
-                None => sql.push_bind(DateTime::from_timestamp_micros(after.key)),
-            };
-            sql.push(", ").push_bind(after.id).push(")");
+        if self.leading.is_empty() {
+            self.push_ordered(&mut sql, window, filter, key, &inner);
+        } else {
+            for (before, key, is_meant) in [
+                ("SELECT * FROM ((", LEADING_KEY, " AND r.id = ANY ("),
+                (" UNION ALL (", key, " AND r.id <> ALL ("),
+            ] {
+                let filter =
+                    |sql: &mut Sql| filter(sql.push(is_meant).push_bind(self.leading).push(")"));
+                self.push_ordered(sql.push(before), window, &filter, key, &inner);
+                sql.push(format_args!(
+                    " LIMIT {})",
+                    window.offset.saturating_add(window.limit + 1)
+                ));
+            }
+            sql.push(") r").push(self.order.sql(lead, "r.listed_key"));
         }
-        let order = self.order.sql(lead, key);
         // One row more tells whether there is a next page. As a parameter, the limit would make
         // PostgreSQL plan the query afresh each time.
-        sql.push(format_args!("{order} LIMIT {}", window.limit + 1));
+        sql.push(format_args!(" LIMIT {}", window.limit + 1));
         if window.offset > 0 {
             sql.push(" OFFSET ").push_bind(window.offset);
         }
@@ -219,6 +231,28 @@ impl List<'_> {
         }
         sql.push(self.order.sql(lead, "r.listed_key"));
         sql
+    }
+
+    fn push_ordered(
+        &self,
+        sql: &mut Sql,
+        window: &Window,
+        filter: &dyn Filter,
+        key: &str,
+        columns: &str,
+    ) {
+        sql.push(format_args!("SELECT {key} AS listed_key, {columns}"));
+        self.push_matches(sql, window, filter);
+        if let Some(after) = window.after {
+            let beyond = if self.order == SortOrder::NewestFirst { "<" } else { ">" };
+            sql.push(format_args!(" AND ({key}, r.id) {beyond} ("));
+            match self.sorted_by {
+                Some(_) => sql.push_bind(after.key),
+                None => sql.push_bind(DateTime::from_timestamp_micros(after.key)),
+            };
+            sql.push(", ").push_bind(after.id).push(")");
+        }
+        sql.push(self.order.sql(self.indexed.first().map(|indexed| indexed.column()), key));
     }
 
     fn push_matches(&self, sql: &mut Sql, window: &Window, filter: &dyn Filter) {

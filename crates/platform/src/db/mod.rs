@@ -14,7 +14,7 @@ pub use batcher::{Batcher, Lookup};
 use domain::TextEnum;
 pub use filters::{Conditions, Filter, IndexedFilter, Sql};
 pub use lists::{LargeTotals, List, SortOrder};
-pub use named_users::NamedUsers;
+pub use named_users::{Family, NamedUsers};
 pub use numbered_policies::numbered_policies;
 pub use planning::Planning;
 pub use relay::Relay;

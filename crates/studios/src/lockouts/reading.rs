@@ -70,8 +70,9 @@ pub async fn search(
     query: &PageQuery,
 ) -> Result<Page<Reservation>> {
     let scope = Scope::of(studios, caller).await?;
-    let named = match Search::parse(&filter.q)? {
-        Some(search) => Some(NamedUsers::find(studios, &search).await?),
+    let search = Search::parse(&filter.q)?;
+    let named = match &search {
+        Some(search) => Some(NamedUsers::find(studios, search).await?),
         None => None,
     };
     let matches = |sql: &mut Sql| {
@@ -86,7 +87,8 @@ pub async fn search(
             sql.push(" AND r.location_id IN (SELECT id FROM locations WHERE insurance_mandatory)");
         }
         if let Some(named) = &named {
-            named.push(sql.push(" AND "), "r.user_id");
+            // Staff must not learn who is in a tenant’s family.
+            named.push_in_person(sql.push(" AND "), "r.user_id");
         }
     };
     List { planning: named.is_some().then_some(Planning::Afresh), ..RESERVATIONS }

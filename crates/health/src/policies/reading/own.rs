@@ -78,6 +78,8 @@ pub async fn list(
 #[derive(Clone, Copy, Default)]
 pub struct Outlook {
     pub is_renewed: bool,
+    /// Its product is no longer sold.
+    pub is_withdrawn: bool,
     pub waiting: Option<RequestKind>,
 }
 
@@ -91,6 +93,7 @@ pub async fn outlooks(
     let rows = sqlx::query!(
         r#"SELECT p.id,
                EXISTS (SELECT FROM live_renewals n WHERE n.renewal_of = p.id) AS "is_renewed!",
+               (SELECT b.status <> 'active' FROM benefits b WHERE b.id = p.benefit_id) AS "is_withdrawn!",
                (SELECT r.kind
                 FROM policy_requests r
                 WHERE r.policy_id = p.id AND r.state = 'waiting') AS waiting
@@ -103,7 +106,10 @@ pub async fn outlooks(
     (rows.into_iter())
         .map(|row| {
             let waiting = row.waiting.as_deref().map(stored).transpose()?;
-            Ok((row.id, Outlook { is_renewed: row.is_renewed, waiting }))
+            Ok((
+                row.id,
+                Outlook { is_renewed: row.is_renewed, is_withdrawn: row.is_withdrawn, waiting },
+            ))
         })
         .collect()
 }
