@@ -9,7 +9,7 @@ use domain::paging::{EXACT_TOTAL_LIMIT, PageQuery};
 use domain::policies::{Policy, PolicyFilter, PolicyStatus};
 use domain::premiums::{BalanceKind, Position, Tally};
 use health::catalogue::{benefits, providers};
-use health::policies::life::requests;
+use health::policies::life::{requests, reviews};
 use health::policies::reading::queue;
 use health::policies::reading::search;
 use health::premiums::{self, arrears, ways};
@@ -19,6 +19,7 @@ use platform::{Clock, jobs};
 use super::catalogue::{product_options, registry_warning};
 use super::jobs::failing_jobs;
 use super::reported::REPORTED;
+use super::reviews::review_queue;
 use super::ways_to_pay::WAYS_TO_PAY;
 use crate::components::*;
 use crate::pages::policy_life::request_queue;
@@ -36,6 +37,7 @@ pub async fn to_do(visit: Visit) -> Answer {
             .await?
             .total;
     let asked = requests::queue(services.health(), caller, &PageQuery::first(10)).await?;
+    let changed = reviews::waiting(services.health(), caller, None, &PageQuery::first(10)).await?;
     let failing = jobs::failing(services, caller).await?;
     let has_plans = !benefits::on_sale(services.health(), caller).await?.is_empty();
     let has_a_way = ways::has_any(services.health(), caller).await?;
@@ -70,6 +72,7 @@ pub async fn to_do(visit: Visit) -> Answer {
             </ul>
             {failing_jobs(failing, &clock)}
             {request_queue(asked)}
+            {review_queue(changed)}
             <Card title="Waiting for activation">
                 {results(queue, "Nothing is waiting. New applications appear here, the oldest first.", |policies| queue_table(policies, &positions, &clock))}
             </Card>

@@ -1,10 +1,10 @@
 //! The forms that change a policy's status and dates. Each shows what it does to the account first.
 
 use chrono::NaiveDate;
-use domain::paging::PageQuery;
+
 use domain::policies::{Policy, PolicyStatus, PolicyTerms, PolicyUpdate};
 use domain::premiums::{Account, Effect};
-use domain::{Code, Problem, TextEnum};
+use domain::{Problem, TextEnum};
 use health::policies::life::updates;
 use health::policies::reading::queue;
 use leptos::prelude::*;
@@ -130,12 +130,7 @@ fn amendment(policy: &Policy) -> AnyView {
 }
 
 fn confirm(effect: Option<Effect>, acknowledged: Option<String>) -> Result<(), Problem> {
-    match effect.map(|effect| effect.in_words()) {
-        Some(words) if acknowledged.as_ref() != Some(&words) => {
-            Err(Code::NeedsConfirmation.because(words))
-        }
-        _ => Ok(()),
-    }
+    confirm_doubt(effect.map(|effect| effect.in_words()), acknowledged)
 }
 
 /// Activates or rejects, and leads to the next policy in the queue.
@@ -155,11 +150,11 @@ async fn decide_policy(
         policy.holder_name(),
         policy.status.label().to_lowercase()
     );
-    Ok(match queue::pending(services.health(), caller, &PageQuery::first(1)).await?.data.first() {
+    Ok(match queue::after(services.health(), caller, policy_id).await? {
         Some(next) => {
-            Next::announce(format!("{done} This is the next one waiting."), policy_url(next.id))
+            Next::announce(format!("{done} This is the next one waiting."), policy_url(next))
         }
-        None => Next::announce(format!("{done} That was the last one."), "/console"),
+        None => Next::announce(format!("{done} None came in after it, so you are back at To do."), "/console"),
     })
 }
 

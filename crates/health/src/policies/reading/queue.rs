@@ -6,6 +6,7 @@ use domain::TextEnum;
 use domain::paging::{EXACT_TOTAL_LIMIT, Page, PageQuery};
 use domain::policies::{Policy, PolicyStatus};
 use sqlx::types::Json;
+use uuid::Uuid;
 
 use crate::rows::policies::{self, POLICIES};
 use crate::{Health, access};
@@ -19,6 +20,20 @@ pub async fn pending(health: &Health, caller: &Caller, query: &PageQuery) -> Res
     List { indexed: &pending, ..POLICIES.oldest_first() }
         .page_of_rows(health, query, |_: &mut Sql| {}, policies::read)
         .await
+}
+
+/// The pending policy that has waited longest after this one, so that one which is stuck is not met again.
+pub async fn after(health: &Health, caller: &Caller, id: Uuid) -> Result<Option<Uuid>> {
+    access::admin(health, caller).await?;
+    let next = sqlx::query_scalar!(
+        "SELECT id
+         FROM insurance_policies
+         WHERE status = ANY (ARRAY['pending'])
+             AND (created_at, id) > ((SELECT created_at FROM insurance_policies WHERE id = $1), $1)
+         ORDER BY status, created_at, id LIMIT 1",
+        id
+    );
+    Ok(next.fetch_optional(health.pool()).await?)
 }
 
 /// How many policies have each status. A count stops just past [`EXACT_TOTAL_LIMIT`].
