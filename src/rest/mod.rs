@@ -7,6 +7,7 @@ mod catalogue;
 mod checkout;
 mod extract;
 mod family;
+mod life_events;
 mod locations;
 mod lockouts;
 mod mailed_links;
@@ -59,6 +60,7 @@ fn routes() -> (Router<Services>, OpenApi) {
         .merge(catalogue::routes())
         .merge(policies::routes())
         .merge(policy_life::routes())
+        .merge(life_events::routes())
         .merge(bulk::routes())
         .merge(premiums::routes())
         .merge(premium_accounts::routes())

@@ -3,7 +3,7 @@
 use domain::TextEnum;
 use domain::calendar::{plus_days, written};
 use domain::money::rupees;
-use domain::policies::{Enrolment, PolicyStatus, PolicyTerms};
+use domain::policies::{Appointee, Enrolment, PolicyStatus, PolicyTerms};
 use domain::text::counted;
 use leptos::prelude::*;
 
@@ -81,9 +81,11 @@ pub fn nominee_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
             ("Relationship", Some(nominee.relationship.label().to_owned())),
             ("Date of birth", Some(written(nominee.date_of_birth))),
             ("Phone", nominee.phone.clone()),
+("Appointee", enrolment.appointee.as_ref().map(Appointee::in_words)),
         ])
         .into_any(),
-        None => {
+        None if enrolment.plan_code.needs_nominee() => view! { <p class="callout callout-warning">"No nominee is named, and this plan needs one."</p> }.into_any(),
+None => {
             view! { <p class="text-muted">"No nominee is named. This plan does not need one."</p> }
                 .into_any()
         }

@@ -7,7 +7,7 @@ use accounts::sessions::Authenticated;
 use axum::Router;
 use axum::extract::Request;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE, SET_COOKIE};
-use axum::http::{HeaderValue, StatusCode};
+use axum::http::{HeaderValue, Method, StatusCode};
 use axum::response::{Html, IntoResponse, Redirect, Response};
 use axum::routing::get;
 use domain::{Code, Problem};
@@ -177,7 +177,9 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
     if problem.code == Code::Unauthenticated {
         let next: String =
             form_urlencoded::byte_serialize(visit.path_and_query().as_bytes()).collect();
-        return redirect(&format!("/sign-in?next={next}"), None);
+        let loss = "You had been signed out, so that form was not saved. Sign in, and fill it in again. Your browser’s Back button may still have what you typed.";
+        let told = (visit.method == Method::POST).then(|| Jar::Warning.flash(&visit.site, loss));
+        return redirect(&format!("/sign-in?next={next}"), told.flatten());
     }
     let visit = Visit { submission: None, ..visit.clone() };
     render(&visit, error_page(&problem, &visit.request.id), status_of(&problem))

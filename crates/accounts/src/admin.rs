@@ -5,6 +5,7 @@ use domain::accounts::{AccountUpdate, Password, Role, StaffInput, User};
 use domain::audit::SubjectKind;
 use domain::validation::{nothing_to_change, validate};
 use serde_json::json;
+use sqlx::PgTransaction;
 use sqlx::types::Json;
 use uuid::Uuid;
 
@@ -64,6 +65,14 @@ pub async fn create_staff(
         .await
 }
 
+/// For a member who has died. The transaction holds their lock.
+pub async fn close_account(transaction: &mut PgTransaction<'_>, id: Uuid) -> Result<()> {
+    sqlx::query!("UPDATE users SET active = $2 WHERE id = $1", id, false)
+        .execute(&mut **transaction)
+        .await?;
+    sessions::end_all(transaction, id, None).await
+}
+
 pub async fn update(
     accounts: &Accounts,
     caller: &Caller,
@@ -110,6 +119,10 @@ pub async fn update(
             .execute(&mut *transaction)
             .await?;
         sessions::end_all(&mut transaction, id, None).await?;
+        // Switching an account on again takes back a death that was recorded by mistake.
+        sqlx::query!("DELETE FROM deaths WHERE user_id = $1 AND is_holder AND $2", id, active)
+            .execute(&mut *transaction)
+            .await?;
         let action = if active { "reactivated" } else { "deactivated" };
         Event::new(SubjectKind::Account, id, action)
             .record(&mut transaction, accounts, caller)

@@ -71,19 +71,25 @@ pub struct Wording {
     pub body: String,
 }
 
+/// How things stand when a mail is written.
+pub struct Circumstances<'a> {
+    pub due_amount: i64,
+    pub today: NaiveDate,
+    /// Ends with a slash.
+    pub site: &'a str,
+    pub is_on_sale: bool,
+    /// Who is written to, if the policyholder has died.
+    pub next_of_kin: Option<&'a str>,
+}
+
 impl PolicyNews {
     pub fn carries_the_form(&self) -> bool {
         matches!(self, Self::Activated | Self::Changed)
     }
 
-    /// `None` if it no longer applies. `due_amount` is the account's when the mail is written.
-    pub fn wording(
-        &self,
-        details: &PolicyDetails,
-        due_amount: i64,
-        today: NaiveDate,
-        link: &str,
-    ) -> Option<Wording> {
+    /// `None` if it no longer applies.
+    pub fn wording(&self, details: &PolicyDetails, now: &Circumstances) -> Option<Wording> {
+        let Circumstances { due_amount, today, site, .. } = *now;
         let policy = &details.policy;
         let product = &policy.benefit_name;
         let because = |reason: &Option<String>| {
@@ -226,17 +232,27 @@ impl PolicyNews {
                         if end < today { "ended" } else { "ends" },
                         written(end)
                     ),
-                    format!("Renew it by {} to stay covered without a gap.", written(last_day)),
+                    if now.is_on_sale {
+                        format!("Renew it by {} to stay covered without a gap.", written(last_day))
+                    } else {
+                        format!(
+                            "{product} is no longer sold, so it cannot be renewed. To stay covered, choose another plan: {site}plans"
+                        )
+                    },
                 )
             }
         };
-        Some(Wording {
-            subject,
-            body: format!(
-                "Dear {},\n\n{news}\n\nYour policy: {link}\n",
-                policy.primary_member.first_name
+        let body = match now.next_of_kin {
+            Some(name) => format!(
+                "Dear {name},\n\nThis is about the policy of the late {}.\n\n{news}\n\nReply to this mail if you need anything.\n",
+                policy.holder_name()
             ),
-        })
+            None => format!(
+                "Dear {},\n\n{news}\n\nYour policy: {site}my/policies/{}\n",
+                policy.primary_member.first_name, policy.id
+            ),
+        };
+        Some(Wording { subject, body })
     }
 }
 

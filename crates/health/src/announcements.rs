@@ -62,7 +62,10 @@ pub(crate) async fn announce(
     sqlx::query!(
         "WITH event AS (
              SELECT a.*, p.provider_id, u.partner_id,
-                 CASE WHEN u.active THEN coalesce(u.email, u.sign_in_email) END AS address,
+                 CASE
+                     WHEN u.active THEN coalesce(u.email, u.sign_in_email)
+                     ELSE (SELECT write_to_email FROM deaths WHERE user_id = u.id AND is_holder)
+                 END AS address,
                  coalesce(
                      a.about_order,
                      jsonb_build_object(

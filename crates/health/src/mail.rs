@@ -1,4 +1,4 @@
-use domain::letters::PolicyNews;
+use domain::letters::{Circumstances, PolicyNews};
 use uuid::Uuid;
 
 use crate::Health;
@@ -18,11 +18,27 @@ pub async fn write(
     if *news == PolicyNews::RenewalDue && view.renewal_id.is_some() {
         return Ok(None);
     }
-    let link = format!("{}my/policies/{policy_id}", health.public_url());
+    let known = sqlx::query!(
+        r#"SELECT status = 'active' AS "is_on_sale!",
+               (SELECT write_to_name FROM deaths WHERE user_id = $2 AND is_holder) AS next_of_kin
+           FROM benefits
+           WHERE id = $1"#,
+        view.details.policy.benefit_id,
+        view.details.policy.primary_user_id
+    )
+    .fetch_one(health.pool())
+    .await?;
     let today = health.clock().today();
     let balance =
         premium_accounts::load(health.pool(), health.clock(), policy_id).await?.balance(today);
-    let Some(wording) = news.wording(&view.details, balance.due_amount, today, &link) else {
+    let now = Circumstances {
+        due_amount: balance.due_amount,
+        today,
+        site: health.public_url().as_str(),
+        is_on_sale: known.is_on_sale,
+        next_of_kin: known.next_of_kin.as_deref(),
+    };
+    let Some(wording) = news.wording(&view.details, &now) else {
         return Ok(None);
     };
     let pdf = match news {

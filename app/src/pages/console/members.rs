@@ -4,14 +4,16 @@ use domain::accounts::{Dependant, Role, User, UserFilter};
 use domain::calendar::written;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::OwnPolicyFilter;
+use health::policies::life::deaths;
 use health::policies::reading::own;
 use leptos::prelude::*;
 use platform::audit;
 
 use super::access::access_card;
+use super::deaths::death_notice;
 use super::policies::{policy_table, positions_of};
 use crate::components::*;
-use crate::pages::member::family::edit_page;
+use crate::pages::member::family::{add_page, edit_page};
 use crate::pages::member::profile::profile_form;
 use crate::web::{Answer, Screen, Visit};
 
@@ -64,6 +66,7 @@ pub async fn one(visit: Visit) -> Answer {
             .await?
             .data;
     let positions = positions_of(&visit, &policies).await?;
+    let death = deaths::of_member(services.health(), caller, user.id).await?;
     let events = audit::history(services, caller, user.id, &recent).await?.data;
     let clock = services.clock().clone();
     Ok(Screen::wide(user.display_name().to_owned(), move || {
@@ -88,14 +91,18 @@ pub async fn one(visit: Visit) -> Answer {
         } else {
             policy_table(policies, &positions, &clock)
         };
+        let family_links = user.onboarded.then(|| view! {
+            <p class="flex flex-wrap gap-4"><a href=format!("{url}/family/new")>"Add a person"</a><a href=format!("{url}/death")>"Record a death"</a></p>
+        });
         let state = account_badge(&user);
         view! {
             <Heading title=user.display_name() back=("/console/members".to_owned(), "Members")>{state}</Heading>
+            {death.map(death_notice)}
             <Card title="Policies">{policies}</Card>
             <div class="split">
                 <div class="stack">
                     <Card title="Details" change=Some(format!("{url}/profile"))>{details}</Card>
-                    <Card title="Family">{family}</Card>
+                    <Card title="Family">{family}{family_links}</Card>
                 </div>
                 <div class="stack">{access_card(&user, url)}<Card title="History">{history(events)}</Card></div>
             </div>
@@ -112,6 +119,11 @@ pub async fn profile(visit: Visit) -> Answer {
             {profile_form(user, url, "Save changes")}
         }
     }))
+}
+
+pub async fn new_relative(visit: Visit) -> Answer {
+    let user = user_in_path(&visit).await?;
+    Ok(add_page(&visit, user.id, (member_url(user.id), "Back to the member")))
 }
 
 pub async fn relative(visit: Visit) -> Answer {

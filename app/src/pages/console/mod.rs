@@ -6,8 +6,10 @@ mod arrears;
 mod audit;
 mod benefit_editor;
 mod bulk;
+mod bulk_preview;
 mod catalogue;
 mod dashboard;
+mod deaths;
 mod health_dashboard;
 mod jobs;
 mod locations;
@@ -20,6 +22,7 @@ mod policy_forms;
 mod premiums;
 mod reported;
 mod reports;
+mod reviews;
 mod staff;
 mod statements;
 mod takings;
@@ -37,7 +40,7 @@ pub fn routes() -> Routes {
         .page("/console/policies/{policy_id}/form.pdf", policy::form)
         .page_with_upload(bulk::BULK, bulk::start, bulk::receive)
         .page("/console/bulk/export", bulk::download)
-        .page("/console/bulk/{upload_id}", bulk::one)
+        .page("/console/bulk/{upload_id}", bulk_preview::page)
         .page("/console/orders", premiums::list)
         .page(reported::REPORTED, reported::queue)
         .page(takings::TAKINGS, takings::page)
@@ -50,6 +53,8 @@ pub fn routes() -> Routes {
         .page("/console/members", members::list)
         .page("/console/members/{user_id}", members::one)
         .page("/console/members/{user_id}/profile", members::profile)
+        .page("/console/members/{user_id}/death", deaths::page)
+        .page("/console/members/{user_id}/family/new", members::new_relative)
         .page("/console/members/{user_id}/family/{dependant_id}", members::relative)
         .page("/console/benefits", catalogue::list)
         .page("/console/benefits/new", benefit_editor::new)

@@ -3,14 +3,16 @@
 use domain::Problem;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::PolicyStatus;
-use health::policies::life::requests;
-use health::policies::reading::forms;
+use health::policies::life::{deaths, requests, reviews};
+use health::policies::reading::{doubts, forms, queue};
 use health::premiums::reading;
 use leptos::prelude::*;
 use platform::audit;
 
+use super::deaths::death_notice;
 use super::policies::policy_url;
 use super::policy_forms;
+use super::reviews::review_card;
 use crate::components::*;
 use crate::pages::policy_life::{Actions, Prospect, console_request_card, policy_in_path};
 use crate::pages::premiums;
@@ -36,6 +38,18 @@ pub async fn policy(visit: Visit) -> Answer {
         .await;
         request = Some((waiting, today.map_err(Problem::from)));
     }
+    let policy = &policy_view.details.policy;
+    let changed =
+        reviews::waiting(services.health(), caller, Some(id), &PageQuery::first(MAX_LIMIT))
+            .await?
+            .data;
+    let death = deaths::of_member(services.health(), caller, policy.primary_user_id).await?;
+    let (mut doubts, mut skip) = (Vec::new(), None);
+    if policy.status == PolicyStatus::Pending {
+        doubts = doubts::before_activating(services.health(), caller, id).await?;
+        let next = queue::after(services.health(), caller, id).await?;
+        skip = Some(next.map_or_else(|| "/console".to_owned(), policy_url));
+    }
     let clock = services.clock().clone();
     Ok(Screen::wide(policy_view.details.policy.holder_name(), move || {
         let actions = Actions::of(&visit, &policy_view);
@@ -54,15 +68,20 @@ pub async fn policy(visit: Visit) -> Answer {
             <div class="split">
                 <div class="stack lg:order-last">
                     {request}
+                    {changed.into_iter().map(review_card).collect_view()}
+                    {doubts.into_iter().map(|doubt| view! { <p class="callout callout-warning">{doubt}</p> }).collect_view()}
                     {policy_forms::forms(&policy, &account, today)}
+                    {skip.map(|href| view! { <a href=href class="button button-quiet">"Skip this one"</a> })}
                     {actions.cancel}
                 </div>
                 <div class="stack">
+                    {death.map(death_notice)}
                     {premiums::meantime_notice(&account, today)}
                     {prospect.view()}
                     {cover_card(&enrolment, None)}
                     {premiums::console_card(&account, &entries, &clock)}
                     {people_card(&enrolment, actions.people)}
+                    {actions.life_events}
                     {nominee_card(&enrolment, actions.nominee)}
                     {contact_card(&enrolment, None)}
                     <div class="flex flex-wrap gap-3">

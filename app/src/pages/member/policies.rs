@@ -49,6 +49,7 @@ pub async fn one(visit: Visit) -> Answer {
                     {first}
                     {second}
                     {people_card(&enrolment, actions.people)}
+                    {actions.life_events}
                     {nominee_card(&enrolment, actions.nominee)}
                     {actions.cancel}
                 </div>

@@ -40,6 +40,7 @@ pub fn change_facts(quote: &ChangeQuote) -> AnyView {
                 rupees(quote.premium_amounts.daily)
             )),
         ),
+        ("Nominee", quote.clears_nominee.then(|| "None from then on".to_owned())),
         ("Applies from", quote.effective_date.map(|day| written(plus_days(day, 1)))),
         ("Cost", Some(difference(quote.difference_amount, &format!("the {days} left")))),
         (
@@ -84,7 +85,7 @@ pub async fn people(visit: Visit) -> Answer {
                     {identity(subject.policy())}
                     {hidden("dependant_ids", &quote.dependant_ids)}
                     {hidden("expected_difference_amount", &quote.difference_amount)}
-                    {subject.nominee_if_lacking(quote.nominee_required)}
+                    {subject.nominee_if_in_doubt(&quote.dependant_ids, quote.nominee_required)}
                     {hidden(EFFECTIVE_DATE, &input.effective_date)}
                     <p>"Cover changes when the insurer has agreed. Only then is the difference charged or refunded. You pay no more for the days until then."</p>
                     <Submit>"Ask for this change"</Submit>
@@ -104,7 +105,7 @@ pub async fn nominee(visit: Visit) -> Answer {
             {subject.heading("Change the nominee")}
             <Form action=ChangePolicy::PATH class="card grid gap-5">
                 {identity(subject.policy())}
-                {nominee_picker(&subject.family, &subject.policy_view.details.benefit.benefit_details, true, present)}
+                {subject.nominee_picker(&subject.policy().dependant_ids, subject.policy().plan_code.needs_nominee(), present)}
                 <Submit>"Save the nominee"</Submit>
             </Form>
         }

@@ -7,8 +7,9 @@ mod requests;
 
 use accounts::family;
 use domain::Problem;
-use domain::accounts::{Dependant, Role};
-use domain::policies::{Policy, PolicyStatus};
+use domain::accounts::{Dependant, Relationship, Role};
+use domain::policies::{NomineeInput, Policy, PolicyStatus};
+use health::policies::life::deaths;
 use health::policies::reading::views;
 use health::policies::reading::views::PolicyView;
 use leptos::prelude::*;
@@ -59,6 +60,7 @@ fn effective_date_field(visit: &Visit, hint: &'static str) -> Option<AnyView> {
 struct Subject {
     policy_view: PolicyView,
     family: Vec<Dependant>,
+    has_lost_spouse: bool,
     url: String,
 }
 
@@ -71,7 +73,18 @@ impl Subject {
             policy_view.details.policy.primary_user_id,
         )
         .await?;
-        Ok(Self { url: url_for(visit, policy_view.details.policy.id), policy_view, family })
+        let has_lost_spouse = deaths::has_lost_spouse(
+            services.health(),
+            caller,
+            policy_view.details.policy.primary_user_id,
+        )
+        .await?;
+        Ok(Self {
+            url: url_for(visit, policy_view.details.policy.id),
+            policy_view,
+            family,
+            has_lost_spouse,
+        })
     }
 
     fn policy(&self) -> &Policy {
@@ -83,7 +96,7 @@ impl Subject {
         view! { <Heading title lead back=(self.url.clone(), "Back to the policy") /> }
     }
 
-    /// Those ticked in [`Self::people_picker`], or at first those who are covered.
+    /// Those ticked in [`Self::people_picker`], or at first those who are covered, with whoever a link adds or removes.
     fn chosen_people(&self, visit: &Visit) -> Vec<Uuid> {
         match visit.query_value("chosen") {
             Some(_) => visit
@@ -92,7 +105,17 @@ impl Subject {
                 .filter(|(name, _)| name == PEOPLE)
                 .filter_map(|(_, id)| id.parse().ok())
                 .collect(),
-            None => self.policy().dependant_ids.clone(),
+            None => {
+                let id_in =
+                    |name: &str| visit.query_value(name).and_then(|id| id.parse::<Uuid>().ok());
+                let kept = self
+                    .policy()
+                    .dependant_ids
+                    .iter()
+                    .copied()
+                    .filter(|id| Some(*id) != id_in("removed"));
+                kept.chain(id_in("added")).collect()
+            }
         }
     }
 
@@ -106,7 +129,7 @@ impl Subject {
         let ticked: Vec<String> = self.chosen_people(visit).iter().map(Uuid::to_string).collect();
         let hint = format!("{} is always covered.", self.policy().primary_member.first_name);
         let action = visit.uri.path().to_owned();
-        let add = (visit.role() == Some(Role::Member)).then(|| view! { <p>"Someone missing? " <a href=format!("/my/family/new?next={action}")>"Add a person"</a></p> });
+        let add = view! { <p>"Someone missing? " <a href=new_person_url(visit, self.policy(), &action)>"Add a person"</a></p> };
         view! {
             <Choosing action button="See the price">
                 <input type="hidden" name="chosen" value="yes" />
@@ -118,17 +141,69 @@ impl Subject {
         .into_any()
     }
 
-    /// Call it inside the form.
-    fn nominee_if_lacking(&self, is_required: bool) -> Option<AnyView> {
-        (is_required && self.policy().nominee_details.is_none()).then(|| {
-            nominee_picker(
-                &self.family,
-                &self.policy_view.details.benefit.benefit_details,
-                true,
-                None,
-            )
-        })
+    /// For a policy that covers `people`. Call it inside the form.
+    fn nominee_picker(
+        &self,
+        people: &[Uuid],
+        is_required: bool,
+        saved: Option<NomineeInput>,
+    ) -> AnyView {
+        let mut details = self.policy_view.details.benefit.benefit_details.clone();
+        if self.has_lost_spouse || self.policy().loses_spouse(people) {
+            details = details.for_the_bereaved_or_divorced();
+        }
+        nominee_picker(&self.family, &details, is_required, saved)
     }
+
+    /// Asks if the plan lacks a nominee, or the nominee is leaving it. Call it inside the form.
+    fn nominee_if_in_doubt(&self, people: &[Uuid], is_required: bool) -> Option<AnyView> {
+        let Some(nominee) = &self.policy().nominee_details else {
+            return is_required.then(|| self.nominee_picker(people, true, None));
+        };
+        let leaver = (self.policy().dependants.iter()).find(|covered| {
+            Some(covered.id) == nominee.dependant_id() && !people.contains(&covered.id)
+        })?;
+        let words =
+            format!("{} is the nominee. Keep them, or choose again.", leaver.person.first_name);
+        let picker = self.nominee_picker(people, is_required, Some(nominee.into()));
+        Some(view! { <p class="callout callout-warning">{words}</p>{picker} }.into_any())
+    }
+}
+
+fn new_person_url(visit: &Visit, policy: &Policy, next: &str) -> String {
+    match visit.role() {
+        Some(Role::Admin) => {
+            format!("/console/members/{}/family/new?next={next}", policy.primary_user_id)
+        }
+        _ => format!("/my/family/new?next={next}"),
+    }
+}
+
+/// `people_url` is the page on which people are changed.
+fn life_events(visit: &Visit, policy: &Policy, people_url: &str) -> AnyView {
+    let add = |relationship: &str| {
+        format!("{}&relationship={relationship}", new_person_url(visit, policy, people_url))
+    };
+    let item = |href: String, words: &'static str| {
+        view! { <li><a href=href class="inline-block py-1">{words}</a></li> }.into_any()
+    };
+    let couple = match policy
+        .dependants
+        .iter()
+        .find(|covered| covered.person.relationship == Relationship::Spouse)
+    {
+        Some(spouse) => {
+            item(format!("{people_url}?removed={}", spouse.id), "A divorce: take the spouse off")
+        }
+        None => item(add("spouse"), "A marriage: add the spouse"),
+    };
+    let death = match visit.role() {
+        Some(Role::Admin) => item(format!("/console/members/{}/death", policy.primary_user_id), "A death: record it"),
+        _ => view! { <li class="py-1">"A death: tell us, and we will see to the policy. The others stay covered."</li> }.into_any(),
+    };
+    let birth = item(add("child"), "A birth or an adoption: add the child");
+    view! { <Card title="Has the family changed?"><ul>{birth}{couple}{death}</ul></Card> }
+        .into_any()
 }
 
 fn identity(policy: &Policy) -> impl IntoView + use<> {
@@ -138,6 +213,7 @@ fn identity(policy: &Policy) -> impl IntoView + use<> {
 /// The addresses of what can still be done with a policy.
 pub struct Actions {
     pub people: Option<String>,
+    pub life_events: Option<AnyView>,
     pub nominee: Option<String>,
     pub cancel: Option<AnyView>,
 }
@@ -156,8 +232,10 @@ impl Actions {
         } else {
             "Cancel this policy"
         };
+        let people = link(is_free && policy.status == PolicyStatus::Active, "people");
         Self {
-            people: link(is_free && policy.status == PolicyStatus::Active, "people"),
+            life_events: people.as_ref().map(|url| life_events(visit, policy, url)),
+            people,
             nominee: link(policy.status.is_open(), "nominee"),
             cancel: link(is_free && policy.status.is_open(), "cancel")
                 .map(|href| view! { <p><a href=href>{words}</a></p> }.into_any()),

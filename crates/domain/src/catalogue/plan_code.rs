@@ -19,6 +19,10 @@ impl PlanCode {
         usize::from(self.adults) + usize::from(self.children)
     }
 
+    pub fn holds(self, family: Self) -> bool {
+        self.adults >= family.adults && self.children >= family.children
+    }
+
     pub fn needs_nominee(self) -> bool {
         self != Self::ONE_ADULT
     }

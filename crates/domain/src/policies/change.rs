@@ -5,9 +5,10 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{
-    Application, CoveredPerson, NomineeInput, Policy, PolicyStatus, PremiumAmounts, Quote,
+    Application, CoveredPerson, Nominee, NomineeInput, Policy, PolicyStatus, PremiumAmounts, Quote,
 };
-use crate::catalogue::PlanCode;
+use crate::accounts::Relationship;
+use crate::catalogue::{BenefitDetails, PlanCode};
 use crate::premiums::{Account, Rate};
 use crate::validation::nothing_to_change;
 use crate::{Code, Problem, TextEnum, money};
@@ -19,7 +20,8 @@ pub struct ChangeInput {
     pub dependant_ids: Option<Vec<Uuid>>,
     pub add_dependant_ids: Option<Vec<Uuid>>,
     pub remove_dependant_ids: Option<Vec<Uuid>>,
-    /// Takes effect at once.
+    /// Takes effect at once. Null clears the nominee if the plan needs none, and waits for the approval if only the new plan needs none.
+    #[serde(default, deserialize_with = "super::null_as_no_one")]
     #[cfg_attr(feature = "openapi", schema(value_type = Option<super::Nominee>))]
     pub nominee_details: Option<NomineeInput>,
     /// Refuses the request with IP-1017 if the difference is no longer this.
@@ -28,6 +30,15 @@ pub struct ChangeInput {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[cfg_attr(feature = "openapi", schema(format = Date))]
     pub effective_date: Option<String>,
+    /// Admins only. With `death`, the people who are removed died on `effective_date`, and the change is approved at once.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<ChangeReason>,
+}
+
+text_enum! {
+    ChangeReason as "snake_case" {
+        Death = "death", "Death";
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -52,6 +63,13 @@ pub struct ChangeQuote {
     pub renewal_difference_amount: Option<i64>,
     pub currency: String,
     pub nominee_required: bool,
+    /// The nominee is among those who are removed. They stay the nominee unless that is changed too.
+    #[serde(default)]
+    pub removes_nominee: bool,
+    /// The policy has no nominee once this is approved.
+    #[serde(default)]
+    pub clears_nominee: bool,
+    pub reason: Option<ChangeReason>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -97,6 +115,35 @@ impl Policy {
         people
     }
 
+    /// The plan for a change of people, among those that it was `sold` under.
+    pub fn plan_for(
+        &self,
+        people: Vec<CoveredPerson>,
+        sold: &BenefitDetails,
+        reason: Option<ChangeReason>,
+    ) -> Result<Quote, Problem> {
+        let are_the_same = people.len() == self.dependants.len()
+            && people.iter().all(|person| self.dependant_ids.contains(&person.id));
+        let quote = match sold.plans.get(&self.plan_code) {
+            Some(plan) if are_the_same => {
+                Ok(Quote { people, plan_code: self.plan_code, plan: plan.clone() })
+            }
+            _ if reason == Some(ChangeReason::Death) => {
+                Quote::holding(people, sold, Some(self.plan_code))
+            }
+            _ if self.has_spare_seat() => Quote::holding(people, sold, None),
+            _ => Quote::new(people, sold),
+        };
+        let advice = "Choose people who fit one of them, or cancel this policy and buy another product. If someone has died, an admin can record that, which needs no such plan.";
+        quote.map_err(|problem| problem.code.because(format!("{} {advice}", problem.detail)))
+    }
+
+    pub fn loses_spouse(&self, kept: &[Uuid]) -> bool {
+        (self.dependants.iter()).any(|covered| {
+            covered.person.relationship == Relationship::Spouse && !kept.contains(&covered.id)
+        })
+    }
+
     /// Its people, with those joining and leaving who do so on `renewed`.
     pub fn people_following(&self, renewed: &Self, changed_to: &[Uuid]) -> Vec<Uuid> {
         let has_left = |id: &&Uuid| renewed.dependant_ids.contains(id) && !changed_to.contains(id);
@@ -115,6 +162,7 @@ impl Policy {
         quote: &Quote,
         account: &Account,
         days: ChangeDays,
+        reason: Option<ChangeReason>,
     ) -> Result<ChangeQuote, Problem> {
         let only_in = |these: &[CoveredPerson], those: &[CoveredPerson]| -> Vec<String> {
             these
@@ -141,10 +189,17 @@ impl Policy {
             renewal_difference_amount: None,
             currency: quote.plan.currency.clone(),
             nominee_required: quote.plan_code.needs_nominee(),
+            removes_nominee: (self.nominee_details.as_ref().and_then(Nominee::dependant_id))
+                .is_some_and(|id| {
+                    self.dependant_ids.contains(&id)
+                        && quote.people.iter().all(|covered| covered.id != id)
+                }),
+            clears_nominee: false,
+            reason,
         };
-        if !self.status.is_open()
-            || (change.changes_people() && self.status != PolicyStatus::Active)
-        {
+        let allows_people =
+            self.status == PolicyStatus::Active || (reason.is_some() && self.status.is_running());
+        if !self.status.is_open() || (change.changes_people() && !allows_people) {
             let detail = format!(
                 "People can be changed only on an active policy, and the nominee only on an open one. This one is “{}”.",
                 self.status.label()
@@ -193,6 +248,20 @@ impl ChangeInput {
             .filter(|id| !removed.contains(id));
         Ok(policy
             .application(Some(kept.chain(added).copied().collect()), self.nominee_details.clone()))
+    }
+
+    /// For `reason: death`: it may only remove people, on a day that has come.
+    pub fn check_reason(&self, quote: &ChangeQuote, days: ChangeDays) -> Result<(), Problem> {
+        match days.given {
+            _ if self.reason.is_none() => Ok(()),
+            _ if !quote.added.is_empty() || quote.removed.is_empty() => Err(Code::Validation.at(
+                "remove_dependant_ids",
+                "Give those who have died, and add no one in the same change.",
+            )),
+            Some(day) if day <= days.today => Ok(()),
+            _ => Err(Code::Validation
+                .at("effective_date", "Give the day of the death, which cannot be in the future.")),
+        }
     }
 
     pub fn check_price(&self, quote: &ChangeQuote) -> Result<(), Problem> {

@@ -8,7 +8,7 @@ use super::PolicyStatus::{
     self, Active, Expired, RequiresCustomerRenewal as Lapsed,
     RequiresCustomerRenewalInGrace as InGrace, RequiresPolicyReissuance as Reissuance,
 };
-use super::{Application, Nominee, NomineeInput, Policy, PolicyTerms, PremiumPreview};
+use super::{Application, NomineeInput, Policy, PolicyTerms, PremiumPreview};
 use crate::accounts::Relationship;
 use crate::calendar::{age_on, plus_days, written};
 use crate::catalogue::{ADULT_AGE, BenefitDetails};
@@ -97,11 +97,15 @@ impl Neighbours {
 pub struct RenewalInput {
     /// Who to cover besides the policyholder. The same people unless given.
     pub dependant_ids: Option<Vec<Uuid>>,
-    /// The same nominee unless given.
-    #[cfg_attr(feature = "openapi", schema(value_type = Option<Nominee>))]
+    /// The same nominee unless given. Null leaves them out, if the plan needs none.
+    #[serde(default, deserialize_with = "super::null_as_no_one")]
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<super::Nominee>))]
     pub nominee_details: Option<NomineeInput>,
     /// Refuses the renewal with IP-1017 if the annual premium is no longer this.
     pub expected_annual_premium: Option<i64>,
+    /// Refuses it likewise if the benefit's terms are no longer those of this `benefit_version`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expected_benefit_version: Option<i32>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -159,16 +163,21 @@ impl Policy {
         dependant_ids: Option<Vec<Uuid>>,
         nominee: Option<NomineeInput>,
     ) -> Application {
-        let present_nominee = self.nominee_details.as_ref().map(|nominee| match nominee {
-            Nominee::Dependant { dependant_id } => NomineeInput::dependant(*dependant_id),
-            Nominee::External(person) => person.into(),
-        });
+        let drops_nominee = nominee.as_ref().is_some_and(NomineeInput::is_no_one);
         Application {
             benefit_id: Some(self.benefit_id),
             dependant_ids: dependant_ids.or_else(|| Some(self.dependant_ids.clone())),
-            nominee_details: nominee.or(present_nominee),
-            expected_annual_premium: None,
+            nominee_details: nominee
+                .filter(|_| !drops_nominee)
+                .or(self.nominee_details.as_ref().map(NomineeInput::from)),
+            drops_nominee,
+            ..Application::default()
         }
+    }
+
+    /// After a death, a plan can be for more people than it covers.
+    pub fn has_spare_seat(&self) -> bool {
+        self.plan_code.people() > self.dependants.len()
     }
 
     /// The way forward for those of `kept` who were priced as children, and are adults on `start`.

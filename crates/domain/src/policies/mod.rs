@@ -2,22 +2,28 @@
 
 mod cancellation;
 mod change;
+mod death;
+mod file_columns;
 mod import;
 mod life;
 mod nominee;
 mod policy;
 mod pricing;
 mod requests;
+mod review;
 mod status;
 mod update;
 
 pub use cancellation::*;
 pub use change::*;
+pub use death::*;
+pub use file_columns::*;
 pub use import::*;
 pub use life::*;
 pub use nominee::*;
 pub use policy::*;
 pub use pricing::*;
 pub use requests::*;
+pub use review::*;
 pub use status::*;
 pub use update::*;

@@ -4,8 +4,10 @@ use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{Nominee, NomineeInput, NomineePerson, PolicyStatus, PolicyTerms, PremiumAmounts};
-use crate::accounts::{Contact, Gender, Person};
+use super::{
+    Appointee, Nominee, NomineeInput, NomineePerson, PolicyStatus, PolicyTerms, PremiumAmounts,
+};
+use crate::accounts::{Contact, Gender, Person, full_name};
 use crate::catalogue::{BenefitDetails, BenefitType, Plan, PlanCode, ProviderSummary};
 use crate::premiums::BalanceKind;
 use crate::{Code, Problem};
@@ -73,7 +75,7 @@ impl Policy {
     }
 
     pub fn holder_name(&self) -> String {
-        format!("{} {}", self.primary_member.first_name, self.primary_member.last_name)
+        full_name(&self.primary_member.first_name, &self.primary_member.last_name)
     }
 }
 
@@ -130,6 +132,8 @@ pub struct Enrolment {
     /// `None` in a preview.
     pub terms: Option<PolicyTerms>,
     pub applied_on: NaiveDate,
+    /// The day of the latest change, if that is a later one.
+    pub reissued_on: Option<NaiveDate>,
     pub provider_name: String,
     pub benefit_name: String,
     pub plan_code: PlanCode,
@@ -138,6 +142,7 @@ pub struct Enrolment {
     pub contact: Contact,
     pub people: Vec<CoveredPerson>,
     pub nominee: Option<NomineePerson>,
+    pub appointee: Option<Appointee>,
 }
 
 /// The body of both previews and of the purchase.
@@ -154,6 +159,12 @@ pub struct Application {
     pub nominee_details: Option<NomineeInput>,
     /// Refuses the purchase with IP-1017 if the annual premium is no longer this.
     pub expected_annual_premium: Option<i64>,
+    /// Refuses it likewise if the benefit's terms are no longer those of this `benefit_version`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expected_benefit_version: Option<i32>,
+    /// Leaves the nominee out if the plan needs none.
+    #[serde(skip)]
+    pub drops_nominee: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -167,6 +178,8 @@ pub struct OwnPolicyFilter {
 #[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
 pub struct PolicyFilter {
     pub primary_user_id: Option<Uuid>,
+    /// The same as `primary_user_id`.
+    pub user_id: Option<Uuid>,
     pub benefit_id: Option<Uuid>,
     pub status: Option<PolicyStatus>,
     /// Only policies with money due, or only those in credit.

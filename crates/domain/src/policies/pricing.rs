@@ -36,6 +36,9 @@ impl From<&Plan> for PremiumAmounts {
 pub struct PremiumPreview {
     pub benefit_id: Uuid,
     pub benefit_name: String,
+    /// Send it as `expected_benefit_version` to buy only on these terms.
+    #[serde(default)]
+    pub benefit_version: i32,
     #[cfg_attr(feature = "openapi", schema(value_type = String, example = "2A1C"))]
     pub plan_code: PlanCode,
     /// The policyholder first.
@@ -84,7 +87,20 @@ impl Application {
         .and_then(|(benefit_id, asked)| Ok((benefit_id, distinct_people(asked)?)))
     }
 
-    pub fn check_price(&self, annual: i64) -> Result<(), Problem> {
+    pub fn check_terms(&self, benefit: &Benefit, plan: &Plan) -> Result<(), Problem> {
+        self.check_price(plan.annual_premium_amount)?;
+        if self.expected_benefit_version.is_none_or(|expected| expected == benefit.version) {
+            return Ok(());
+        }
+        Err(Code::PriceChanged.because(format!(
+            "The terms have changed since you saw them. The sum insured is now {}, at {} a year or {} a day. Nothing was bought. Check them, then confirm again.",
+            money::rupees(plan.coverage_amount),
+            money::rupees(plan.annual_premium_amount),
+            money::rupees(plan.daily_premium_amount),
+        )))
+    }
+
+    fn check_price(&self, annual: i64) -> Result<(), Problem> {
         match self.expected_annual_premium {
             Some(expected) if expected != annual => Err(Code::PriceChanged.because(format!(
                 "The annual premium is now {}, not {}. Nothing was bought. Check the new price, then confirm again.",
@@ -178,6 +194,29 @@ impl Quote {
         }
     }
 
+    /// On the cheapest plan that holds these people, and no dearer by the year or the day than `ceiling`.
+    pub fn holding(
+        people: Vec<CoveredPerson>,
+        details: &BenefitDetails,
+        ceiling: Option<PlanCode>,
+    ) -> Result<Self, Problem> {
+        let (family, limit) =
+            (plan_code(&people, details), ceiling.and_then(|code| details.plans.get(&code)));
+        let is_affordable = |plan: &Plan| {
+            limit.is_none_or(|limit| {
+                plan.annual_premium_amount <= limit.annual_premium_amount
+                    && plan.daily_premium_amount <= limit.daily_premium_amount
+            })
+        };
+        let cheapest = (details.plans_on_sale())
+            .filter(|(code, plan)| code.holds(family) && is_affordable(plan))
+            .min_by_key(|(code, plan)| (plan.annual_premium_amount, code.people()));
+        match cheapest {
+            Some((plan_code, plan)) => Ok(Self { plan: plan.clone(), people, plan_code }),
+            None => Self::new(people, details),
+        }
+    }
+
     /// For a new policy. `known` is as for [`roster`].
     pub fn for_sale(
         benefit: &Benefit,
@@ -203,6 +242,7 @@ impl Quote {
         PremiumPreview {
             benefit_id: benefit.id,
             benefit_name: benefit.name.clone(),
+            benefit_version: benefit.version,
             plan_code: self.plan_code,
             members: self.people.iter().map(member).collect(),
             premium_amounts: (&self.plan).into(),

@@ -49,7 +49,7 @@ pub struct TermsChange {
 }
 
 pub fn policy_number(raw: &str) -> Result<String, crate::validation::Fault> {
-    text::line(raw, MAX_POLICY_NUMBER_CHARS)
+    text::code(raw, MAX_POLICY_NUMBER_CHARS)
 }
 
 impl PolicyUpdate {
@@ -99,9 +99,13 @@ impl PolicyTerms {
     ) -> Result<Self, Problem> {
         let mut next = Self {
             status: change.status.unwrap_or(self.status),
-            external_policy_id: change
-                .external_policy_id
-                .clone()
+            // A stored number that only looks the same is kept, since its plain twin may be taken.
+            external_policy_id: (change.external_policy_id.clone())
+                .filter(|given| {
+                    self.external_policy_id
+                        .as_deref()
+                        .is_none_or(|kept| crate::typed::plain(kept) != *given)
+                })
                 .or_else(|| self.external_policy_id.clone()),
             start_date: change.start_date.or(self.start_date),
             end_date: change.end_date.or(self.end_date),

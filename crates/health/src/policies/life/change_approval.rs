@@ -13,7 +13,7 @@ use sqlx::{PgConnection, PgTransaction};
 use uuid::Uuid;
 
 use super::change_pricing::{self, PricedChange};
-use super::transitions;
+use super::{nominees, transitions};
 use crate::Health;
 use crate::announcements::{Announcement, announce};
 use crate::policies::buying::offer::{Offer, Registered};
@@ -52,8 +52,17 @@ pub(super) async fn price_today(
         given: request.effective_date,
     };
     let application = policy.application(Some(asked.dependant_ids.clone()), None);
-    let priced =
-        change_pricing::price(connection, health, policy, account, &application, days).await?;
+    let mut priced = change_pricing::price(
+        connection,
+        health,
+        policy,
+        account,
+        &application,
+        days,
+        asked.reason,
+    )
+    .await?;
+    priced.quote.clears_nominee = asked.clears_nominee;
     if priced.quote.plan_code != asked.plan_code {
         let detail = "A birth date has changed since this was asked for, so the quote no longer holds. Decline it, and ask again.";
         return Err(Code::PriceChanged.because(detail).into());
@@ -115,6 +124,9 @@ impl Approval<'_> {
             self.store_people(&mut transaction, &renewal.policy, &renewal.offer, registered)
                 .await?;
             order_ids.extend(self.move_money(&mut transaction, &renewal.account, cover).await?);
+        }
+        if quote.clears_nominee && policy.nominee_details.is_some() {
+            nominees::store(&mut transaction, health, caller, &policy, None).await?;
         }
         transaction.commit().await?;
         Ok(Attempt::Approved(order_ids))

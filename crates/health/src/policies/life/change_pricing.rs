@@ -1,7 +1,7 @@
 //! Prices a change of people for a policy, and for the renewal that follows it.
 
 use domain::Code;
-use domain::policies::{Application, ChangeDays, ChangeQuote, Policy};
+use domain::policies::{Application, ChangeDays, ChangeQuote, ChangeReason, Policy};
 use domain::premiums::Account;
 use platform::{Error, Result};
 use sqlx::PgConnection;
@@ -28,11 +28,13 @@ pub(super) async fn price(
     account: &Account,
     application: &Application,
     days: ChangeDays,
+    reason: Option<ChangeReason>,
 ) -> Result<PricedChange> {
     let sold = policies::sold_details(&mut *connection, policy.id).await?;
     let offer =
-        Offer::for_change(&mut *connection, policy, sold, application, days.asked_on).await?;
-    let mut quote = policy.quote_change(&offer.quote, account, days)?;
+        Offer::for_change(&mut *connection, policy, sold, application, reason, days.asked_on)
+            .await?;
+    let mut quote = policy.quote_change(&offer.quote, account, days, reason)?;
     if let Some(RenewalChange { offer, account, .. }) =
         of_renewal(connection, health, policy, &quote).await?
     {
@@ -67,6 +69,7 @@ pub(super) async fn of_renewal(
         &policy,
         sold,
         &policy.application(Some(people), None),
+        quote.reason,
         start,
     )
     .await

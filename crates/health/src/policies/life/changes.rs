@@ -1,23 +1,20 @@
 //! Asking for a mid-term change. A new nominee counts at once, and a change of people when an admin approves.
 
 use domain::Code;
-use domain::audit::SubjectKind;
+
 use domain::policies::{
-    ChangeDays, ChangeInput, ChangeOutcome, ChangeQuote, Nomination, Policy, RequestKind,
+    Application, ChangeDays, ChangeInput, ChangeOutcome, ChangeQuote, Policy, RequestKind,
 };
-use serde_json::json;
-use sqlx::types::Json;
-use sqlx::{PgConnection, PgTransaction};
+use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::change_pricing::{self, PricedChange};
-use super::effective_date;
-use crate::announcements::{Announcement, announce};
+use super::{deaths, effective_date, nominees};
 use crate::policies::buying::registration;
 use crate::policies::reading::own;
 use crate::rows::{policies, premium_accounts, requests};
 use crate::{Health, access};
-use platform::audit::Event;
+
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result};
 
@@ -43,6 +40,19 @@ pub async fn ask(
     id: Uuid,
     input: &ChangeInput,
 ) -> Result<ChangeOutcome> {
+    if input.reason.is_none() {
+        return open_request(health, caller, user_id, id, input).await;
+    }
+    deaths::record_by_change(health, caller, user_id, id, input).await
+}
+
+pub(super) async fn open_request(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    id: Uuid,
+    input: &ChangeInput,
+) -> Result<ChangeOutcome> {
     access::own_policy(health, caller, user_id, id).await?;
     let idempotency = Idempotency::new(health, caller, &("change policy", id, input))?;
     idempotency
@@ -51,17 +61,26 @@ pub async fn ask(
             let policy = policies::lock(&mut transaction, id).await?;
             let (PricedChange { offer, quote }, days) =
                 price(&mut transaction, health, caller, &policy, input).await?;
-            let nomination = offer.nomination(&input.application(&policy)?)?;
             input.check_price(&quote)?;
             if !quote.changes_people() && input.nominee_details.is_none() {
                 return Err(Code::Validation
                     .at("dependant_ids", "These are the people who are already covered.")
                     .into());
             }
-            if let Some(nomination) =
-                nomination.filter(|new| policy.nominee_details.as_ref() != Some(&new.nominee))
+            if !quote.changes_people()
+                && quote.nominee_required
+                && input.application(&policy)?.drops_nominee
             {
-                store_nominee(&mut transaction, health, caller, &policy, nomination).await?;
+                offer.nomination(&Application::default())?;
+            }
+            // No one is asked for a new nominee in the hour of a death.
+            if input.reason.is_none() || input.nominee_details.is_some() {
+                let nomination = offer.nomination(&input.application(&policy)?)?;
+                let is_new =
+                    policy.nominee_details.as_ref() != nomination.as_ref().map(|new| &new.nominee);
+                if is_new && !quote.clears_nominee {
+                    nominees::store(&mut transaction, health, caller, &policy, nomination).await?;
+                }
             }
             let mut policy_request_id = None;
             if quote.changes_people() {
@@ -99,36 +118,23 @@ async fn price(
         today,
         given: effective_date(caller, &account, &input.effective_date)?,
     };
-    Ok((
-        change_pricing::price(connection, health, policy, &account, &application, days).await?,
+    if input.reason.is_some() {
+        caller.require_admin()?;
+    }
+    let mut priced = change_pricing::price(
+        connection,
+        health,
+        policy,
+        &account,
+        &application,
         days,
-    ))
-}
-
-async fn store_nominee(
-    transaction: &mut PgTransaction<'_>,
-    health: &Health,
-    caller: &Caller,
-    policy: &Policy,
-    nomination: Nomination,
-) -> Result<()> {
-    sqlx::query!(
-        "UPDATE insurance_policies
-         SET nominee_details = $2, last_modified_at = $3, revision = revision + 1
-         WHERE id = $1",
-        policy.id,
-        Json(&nomination.nominee) as _,
-        health.clock().now()
+        input.reason,
     )
-    .execute(&mut **transaction)
     .await?;
-    Event::new(SubjectKind::Policy, policy.id, "nominee_changed")
-        .changing(
-            &json!({ "nominee_details": policy.nominee_details }),
-            &json!({ "nominee_details": nomination.nominee, "nominee": nomination.person.name }),
-        )
-        .record(transaction, health, caller)
-        .await?;
-    announce(transaction, health, &[Announcement::of_policy(policy.id, "policy.updated", None)])
-        .await
+    input.check_reason(&priced.quote, days)?;
+    // The present plan keeps its nominee for as long as it needs one.
+    priced.quote.clears_nominee = application.drops_nominee
+        && !priced.quote.nominee_required
+        && policy.plan_code.needs_nominee();
+    Ok((priced, days))
 }

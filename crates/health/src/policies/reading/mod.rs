@@ -1,6 +1,8 @@
 //! Policies as members and admins read them.
 
+pub mod doubts;
 pub mod forms;
+mod matches;
 pub mod own;
 pub mod queue;
 pub mod search;

@@ -87,10 +87,14 @@ impl ViewRow {
     fn read(self, health: &Health) -> Result<PolicyView> {
         let (policy, benefit) = (self.policy.into_policy()?, self.benefit);
         let plan = benefit.benefit_details.plans.get(&policy.plan_code).cloned();
+        let applied_on = health.clock().day_of(policy.created_at);
         let enrolment = Enrolment {
             policy_id: policy.id,
             terms: Some(policy.terms()),
-            applied_on: health.clock().day_of(policy.created_at),
+            applied_on,
+            reissued_on: Some(health.clock().day_of(policy.last_modified_at))
+                .filter(|day| *day > applied_on),
+            appointee: policy.nominee_details.as_ref().and_then(Nominee::appointee).cloned(),
             provider_name: benefit.provider.name.clone(),
             benefit_name: benefit.name.clone(),
             plan_code: policy.plan_code,

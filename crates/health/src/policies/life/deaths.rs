@@ -1,0 +1,207 @@
+//! Recording a death. Each step can be repeated, so a second try finishes what a first began.
+
+use accounts::admin::close_account;
+use accounts::locks::lock_member;
+use chrono::NaiveDate;
+use domain::Code;
+use domain::accounts::Dependant;
+use domain::audit::SubjectKind;
+use domain::policies::{ChangeInput, ChangeOutcome, ChangeReason, DatedRemark, Death, DeathInput};
+use platform::audit::Event;
+use platform::{Caller, Result};
+use serde_json::json;
+use sqlx::PgTransaction;
+use sqlx::types::Json;
+use uuid::Uuid;
+
+use super::{changes, nominees, requests};
+use crate::premiums::ledger;
+use crate::rows::{policies, premium_accounts};
+use crate::{Health, access};
+
+/// A relative leaves every running policy. For the member, those policies go on for the others.
+pub async fn record(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    input: &DeathInput,
+) -> Result<Death> {
+    access::admin(health, caller).await?;
+    let mut transaction = health.pool().begin().await?;
+    lock_member(&mut transaction, user_id).await?;
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Dependant>" FROM dependants r WHERE id = $1 AND user_id = $2"#,
+        input.dependant_id,
+        user_id
+    );
+    let unknown = || Code::Validation.at("dependant_id", "Choose someone in this member’s family.");
+    let Json(Dependant { id, person, .. }) =
+        found.fetch_optional(&mut *transaction).await?.ok_or_else(unknown)?;
+    let death = input.parse(id, &person, health.clock().today())?;
+    let is_new = store(&mut transaction, user_id, person.is_holder(), &death).await?;
+    let held = sqlx::query!(
+        r#"SELECT id, is_open(status) AS "is_open!", nominee_details ->> 'dependant_id' = $2::uuid::text AS is_nominee,
+               EXISTS (SELECT FROM policy_members WHERE policy_id = p.id AND dependant_id = $2) AS "is_covered!"
+           FROM insurance_policies p
+           WHERE primary_user_id = $1
+           ORDER BY created_at, id"#,
+        user_id,
+        id
+    )
+    .fetch_all(&mut *transaction)
+    .await?;
+    let told = json!({ "name": person.full_name(), "died_on": death.died_on, "write_to_name": death.write_to_name });
+    let policy_events = held
+        .iter()
+        .filter(|policy| policy.is_open && policy.is_covered)
+        .map(|policy| (SubjectKind::Policy, policy.id));
+    for (kind, subject_id) in policy_events
+        .chain([(SubjectKind::Account, user_id)])
+        .filter(|_| is_new)
+        .collect::<Vec<_>>()
+    {
+        Event::new(kind, subject_id, "death_recorded")
+            .changing(&(), &told)
+            .record(&mut transaction, health, caller)
+            .await?;
+    }
+    for policy in &held {
+        if person.is_holder() {
+            stop_autopay(&mut transaction, health, policy.id).await?;
+        } else if policy.is_open && policy.is_nominee == Some(true) {
+            let policy = policies::load(&mut *transaction, policy.id).await?;
+            if policy.nominee_details.is_some() {
+                nominees::store(&mut transaction, health, caller, &policy, None).await?;
+            }
+        }
+    }
+    transaction.commit().await?;
+    for policy in held.iter().filter(|policy| policy.is_covered && !person.is_holder()) {
+        take_off(health, caller, user_id, policy.id, &death).await?;
+    }
+    Ok(death)
+}
+
+/// False if it says nothing new.
+async fn store(
+    transaction: &mut PgTransaction<'_>,
+    user_id: Uuid,
+    is_holder: bool,
+    death: &Death,
+) -> Result<bool> {
+    if is_holder {
+        close_account(transaction, user_id).await?;
+    }
+    let stored = sqlx::query!(
+        "WITH gone AS (UPDATE dependants SET active = false WHERE id = $1 AND NOT $3)
+         INSERT INTO deaths AS kept (dependant_id, user_id, is_holder, died_on, write_to_name, write_to_email)
+         VALUES ($1, $2, $3, $4, $5, $6)
+         ON CONFLICT (dependant_id) DO UPDATE
+         SET died_on = $4, write_to_name = $5, write_to_email = $6
+         WHERE kept IS DISTINCT FROM excluded",
+        death.dependant_id,
+        user_id,
+        is_holder,
+        death.died_on,
+        death.write_to_name,
+        death.write_to_email
+    );
+    Ok(stored.execute(&mut **transaction).await?.rows_affected() == 1)
+}
+
+async fn stop_autopay(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    policy_id: Uuid,
+) -> Result<()> {
+    let mut account = premium_accounts::load(&mut **transaction, health.clock(), policy_id).await?;
+    if !account.autopay {
+        return Ok(());
+    }
+    account.set_autopay(false)?;
+    ledger::save(transaction, health, &mut account).await
+}
+
+/// A renewal follows its policy. An application is left to an admin, who is warned.
+async fn take_off(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    policy_id: Uuid,
+    death: &Death,
+) -> Result<()> {
+    let policy = policies::load(health.pool(), policy_id).await?;
+    let last_day = |(start, end): (NaiveDate, NaiveDate)| {
+        Some(death.died_on.max(start).min(end)).filter(|day| *day <= health.clock().today())
+    };
+    let is_on_it = policy.status.is_running() && policy.dependant_ids.contains(&death.dependant_id);
+    let Some(day) = policy.start_date.zip(policy.end_date).filter(|_| is_on_it).and_then(last_day)
+    else {
+        return Ok(());
+    };
+    let change = ChangeInput {
+        remove_dependant_ids: Some(vec![death.dependant_id]),
+        effective_date: Some(day.to_string()),
+        reason: Some(ChangeReason::Death),
+        ..ChangeInput::default()
+    };
+    let caller = Caller { idempotency_key: None, ..caller.clone() };
+    ask_and_approve(health, &caller, user_id, policy_id, &change).await.map(drop)
+}
+
+async fn ask_and_approve(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    policy_id: Uuid,
+    change: &ChangeInput,
+) -> Result<ChangeOutcome> {
+    let outcome = changes::open_request(health, caller, user_id, policy_id, change).await?;
+    if let Some(id) = outcome.policy_request_id {
+        Box::pin(requests::approve(health, caller, id, &DatedRemark::default())).await?;
+    }
+    Ok(outcome)
+}
+
+/// For a change with the reason `death`. The family's other policies follow.
+pub(super) async fn record_by_change(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    policy_id: Uuid,
+    change: &ChangeInput,
+) -> Result<ChangeOutcome> {
+    access::admin(health, caller).await?;
+    let before = policies::load(health.pool(), policy_id).await?;
+    let outcome = ask_and_approve(health, caller, user_id, policy_id, change).await?;
+    for id in
+        before.dependant_ids.into_iter().filter(|id| !outcome.quote.dependant_ids.contains(id))
+    {
+        let death = DeathInput {
+            dependant_id: Some(id),
+            died_on: change.effective_date.clone(),
+            ..DeathInput::default()
+        };
+        Box::pin(record(health, caller, user_id, &death)).await?;
+    }
+    Ok(outcome)
+}
+
+/// `None` while the member lives.
+pub async fn of_member(health: &Health, caller: &Caller, user_id: Uuid) -> Result<Option<Death>> {
+    caller.require_admin()?;
+    let found = sqlx::query_as!(
+        Death,
+        "SELECT dependant_id, died_on, write_to_name, write_to_email FROM deaths WHERE user_id = $1 AND is_holder",
+        user_id
+    );
+    Ok(found.fetch_optional(health.pool()).await?)
+}
+
+/// Any relative can then be the nominee.
+pub async fn has_lost_spouse(health: &Health, caller: &Caller, user_id: Uuid) -> Result<bool> {
+    caller.require_member_access(health, user_id).await?;
+    Ok(sqlx::query_scalar!(r#"SELECT has_lost_spouse($1) AS "has!""#, user_id)
+        .fetch_one(health.pool())
+        .await?)
+}
