@@ -108,7 +108,7 @@ test("a new member buys a family policy and an admin activates it @everywhere", 
   await inspect(admin, "console-pending-policy");
   await field(admin, "Policy number").fill("000731");
   await press(admin, "Activate policy");
-  await expectText(admin, "Arjun Iyer’s policy is now active. This is the next one waiting.");
+  await expectText(admin, "Arjun Iyer’s policy is now active. None came in after it");
 
   await follow(page.getByRole("banner"), "Overview");
   await inspect(page, "my-policies");

@@ -51,6 +51,8 @@ test("the second admin to decide on a policy is warned, and is offered only what
   await press(page, "Confirm and save");
   await expectText(page, "End date: from 9 Jun 2028 to 31 Mar 2028");
 
+  await otherPage.goto("/console");
+  await follow(otherPage, "लक्ष्मी त्रिपाठी");
   await otherPage.getByText("The insurer turned it down").click();
   await field(otherPage, "Reason (optional)").fill("A medical report is needed.");
   await press(otherPage, "Reject application");

@@ -30,7 +30,7 @@ async fn a_family_is_priced_bought_and_read_back() {
         member.preview(asked.clone()).await.ok(),
         json!({
             "benefit_id": benefit, "benefit_name": "Family Health", "plan_code": "2A1C", "premium_amounts": premium,
-            "coverage_amount": 50_000_000, "grace_period_days": 30, "nominee_required": true,
+            "coverage_amount": 50_000_000, "grace_period_days": 30, "nominee_required": true, "benefit_version": 1,
             "members": [
                 detail(&own, "Arjun", "mr", 36, "male", "self"),
                 detail(&child, "Tara", "ms", 6, "female", "child"),

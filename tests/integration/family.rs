@@ -10,7 +10,6 @@ async fn onboarding_creates_one_self_entry_and_later_edits_show_on_the_policy() 
         async |body: Value| member.client.post(&member.path("/complete_onboarding"), body).await;
     onboard(json!({ "first_name": "Asha" })).await.invalid(&[
         "salutation",
-        "last_name",
         "date_of_birth",
         "gender",
         "phone",

@@ -32,6 +32,7 @@ mod premium_accounts;
 mod premium_faults;
 mod premiums;
 mod razorpay_sdk;
+mod real_life;
 mod registry;
 mod releases;
 mod reports;

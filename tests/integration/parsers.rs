@@ -86,7 +86,9 @@ fn no_row_of_a_mutated_import_is_lost_without_an_error() {
         "{HEADER},name\n{UNKNOWN_ID},007,03/04/2027,,\"Rao, A\"\n{UNKNOWN_ID},8,,2028-03-31,B\n"
     );
     for text in mutations(&[&file], 5000) {
-        let read = documents::activation_file::read(text.as_bytes(), DateOrder::Dmy).unwrap();
+        let read =
+            documents::activation_file::read(text.as_bytes(), DateOrder::Dmy, &Default::default())
+                .unwrap();
         assert!(
             !read.errors.is_empty() || read.rows.len() >= text.matches(UNKNOWN_ID).count(),
             "{text:?}"

@@ -171,7 +171,7 @@ async fn the_list_filters_and_searches() {
 }
 
 #[tokio::test]
-async fn a_search_prefers_whole_matches_and_falls_back_to_parts() {
+async fn a_search_lists_whole_matches_and_then_parts() {
     let app = TestApp::start().await;
     let (benefit, mut policies) = (app.benefit().await, Vec::new());
     for (first_name, last_name) in [("Ram", "Kumar"), ("Ram Singh", "Kumar"), ("Ramesh", "Kumari")]
@@ -183,10 +183,10 @@ async fn a_search_prefers_whole_matches_and_falls_back_to_parts() {
     app.admin.activate(&policies[0], json!({ "external_policy_id": "POL-1234" })).await;
     app.admin.activate(&policies[1], json!({ "external_policy_id": "POL-12345-GAMESH" })).await;
     for (query, expected) in [
-        ("kumar ram", &[1, 0][..]),
+        ("kumar ram", &[1, 0, 2][..]),
         ("kumar ram&status=pending", &[2]),
         ("ram kum", &[2, 1, 0]),
-        ("kumar", &[2, 1, 0]),
+        ("kumar", &[1, 0, 2]),
         ("umari", &[2]),
         ("nobody", &[]),
         ("amesh umar", &[2]),
@@ -194,7 +194,7 @@ async fn a_search_prefers_whole_matches_and_falls_back_to_parts() {
         ("kumar&status=active", &[1, 0]),
         ("kumar&status=expired", &[]),
         ("amesh", &[2, 1]),
-        ("pol-1234", &[0]),
+        ("pol-1234", &[0, 1]),
         ("OL-1234", &[1, 0]),
     ] {
         let page = app.admin.get(&format!("/insurance_policies?q={query}")).await.ok();

@@ -77,6 +77,8 @@ const CHANGE_OF_COVER: &str = r#"{"reservation_id": "{reservation_id}", "change"
 const OWN_POLICY: &str =
     r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "dependant_ids": []}"#;
 const SMALLER_FAMILY: &str = r#"{"dependant_ids": []}"#;
+const DEATH: &str =
+    r#"{"user_id": "{user_id}", "dependant_id": "{dependant_id}", "died_on": "2027-01-01"}"#;
 const MENDING: &str = r#"{"reason": "R", "reference": "R"}"#;
 const ENDPOINT: &str = r#"{"api_key_id": "{key_id}", "url": "{own_url}"}"#;
 const RESET: &str = r#"{"token": "{reset_token}", "new_password": "{password}"}"#;
@@ -152,6 +154,10 @@ pub const TABLE: &[Row] = &[
     rest("GET /policy_requests", ADMIN, ""),
     rest("POST /policy_requests/{request_id}/approve", ADMIN, ""),
     rest("POST /policy_requests/{request_id}/decline", ADMIN, ""),
+    rest("POST /users/{user_id}/deaths", ADMIN, DEATH),
+    rest("GET /policy_reviews", ADMIN, ""),
+    rest("POST /policy_reviews/{review_id}/accept", ADMIN, ""),
+    rest("POST /policy_reviews/{review_id}/undo", ADMIN, ""),
     rest("GET /insurance_policies/export", ADMIN, ""),
     rest("POST /insurance_policies/import", ADMIN, "policy_id,external_policy_id\n{policy_id},{unique}"),
     rest("GET /audit_events", ADMIN, ""),
@@ -297,6 +303,8 @@ pub const TABLE: &[Row] = &[
     page("GET /console/members/{user_id}", ADMIN),
     page("GET /console/members/{user_id}/profile", ADMIN),
     page("GET /console/members/{user_id}/family/{dependant_id}", ADMIN),
+    page("GET /console/members/{user_id}/family/new", ADMIN),
+    page("GET /console/members/{user_id}/death", ADMIN),
     page("GET /console/benefits", ADMIN),
     page("GET /console/benefits/new", ADMIN),
     page("GET /console/benefits/{benefit_id}", ADMIN),
@@ -313,7 +321,7 @@ pub const TABLE: &[Row] = &[
     function("POST /api/end_session", OWNER, r#"{"session_id": "{session_id}"}"#),
     function("POST /api/end_other_sessions", USERS, "{}"),
     function("POST /api/save_profile", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "last_name": "New"}"#),
-    function("POST /api/add_dependant", MEMBERS, PERSON),
+    function("POST /api/add_dependant", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "salutation": "ms", "first_name": "{unique}", "date_of_birth": "1990-06-21", "gender": "female", "relationship": "sibling"}"#),
     function("POST /api/change_dependant", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "dependant_id": "{dependant_id}", "last_name": "New"}"#),
     function("POST /api/remove_dependant", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "dependant_id": "{dependant_id}"}"#),
     function("POST /api/quote_premium", MEMBERS, APPLICATION),
@@ -328,6 +336,9 @@ pub const TABLE: &[Row] = &[
     function("POST /api/withdraw_request", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "request_id": "{request_id}"}"#),
     function("POST /api/decide_request", ADMIN, r#"{"request_id": "{request_id}", "approves": true}"#),
     function("POST /api/apply_upload", ADMIN, r#"{"upload_id": "{upload_id}"}"#),
+    function("POST /api/choose_columns", ADMIN, r#"{"upload_id": "{odd_upload_id}", "roles": {"0": "ignored"}}"#),
+    function("POST /api/record_death", ADMIN, DEATH),
+    function("POST /api/decide_review", ADMIN, r#"{"review_id": "{review_id}", "accepts": true}"#),
     function("POST /api/create_webhook_endpoint", ADMIN, ENDPOINT),
     function("POST /api/remove_webhook_endpoint", ADMIN, r#"{"endpoint_id": "{endpoint_id}"}"#),
     function("POST /api/resend_message", ADMIN, r#"{"message_id": "{message_id}"}"#),

@@ -303,6 +303,31 @@ impl World {
                 .await
                 .header("location")
                 .replace("/console/bulk/", ""),
+            "odd_upload_id" => {
+                let console = self.client(Who::Admin, Door::Page).await;
+                let file =
+                    format!("{HEADER},Branch\n{},N-1,,,Pune", text(&self.policy().await["id"]));
+                let id =
+                    console.upload(&file).await.header("location").replace("/console/bulk/", "");
+                let checked = format!("policy_uploads WHERE id = '{id}' AND stage = 'checked'");
+                eventually("the check", async || {
+                    (self.app.count(&checked).await == 1).then_some(())
+                })
+                .await;
+                id
+            }
+            "review_id" => {
+                self.use_policy_that_ends_soon().await;
+                let partner = self.app.anyone.token_for_key(&self.keys[&Who::Partner]).await;
+                let renamed = json!({ "first_name": format!("Nina{}", unique()) });
+
+                partner
+                    .patch(&owner.path(&format!("/dependants/{}", self.spouse_id)), renamed)
+                    .await
+                    .ok();
+
+                text(&admin.get("/policy_reviews").await.ok()["data"][0]["id"])
+            }
             "own_url" => format!("{}/healthz", admin.base_url),
             "endpoint_id" => {
                 let endpoint = json!({ "api_key_id": admin.api_key("partner", &[]).await["id"], "url": admin.base_url });

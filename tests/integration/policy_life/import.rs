@@ -100,7 +100,7 @@ async fn each_fault_is_named_by_its_row_and_nothing_is_applied() {
         (format!("{good},G-2,,"), "Row 2 has the same policy"),
         (format!("{taken},T-2,,"), "already been issued"),
         (format!("{UNKNOWN_ID},B,,"), "no policy"),
-        ("Total,2,,".to_owned(), "not a policy id"),
+        (format!("{},B-2,,", &bad[..30]), "not a policy id"),
     ] {
         let report = app
             .admin
@@ -115,10 +115,10 @@ async fn each_fault_is_named_by_its_row_and_nothing_is_applied() {
         );
     }
     for (file, cause) in [
-        ("", "No header"),
+        ("Issued,April", "No header"),
         ("PK\x03\x04 broken", "damaged"),
-        ("policy_id,policy number,valid from", "no column start_date"),
-        ("policy_id,policy no,policy number", "Two columns"),
+        ("policy_id,policy number,shuru", "no column start_date"),
+        (&format!("policy_id,policy no,policy number\n{good},G-1,G-2"), "Two columns"),
     ] {
         assert!(
             text(&app.admin.import("", file).await.refused(400, "IP-1010")["detail"])

@@ -87,7 +87,7 @@ async fn it_takes_the_new_price_once_keeps_its_number_and_leaves_no_gap() {
         .await
         .invalid(&["start_date"]);
     let with_a_gap =
-        app.admin.import("", format!("{HEADER}\n{},N,2027-04-02,", text(&renewal["id"]))).await;
+        app.admin.import("", format!("{HEADER}\n{},N-1,2027-04-02,", text(&renewal["id"]))).await;
     assert!(text(&with_a_gap.refused(400, "IP-1010")["detail"]).contains("gap in cover"));
     app.admin.update_policy(&renewal, same_number.clone()).await.ok();
     app.admin

@@ -100,7 +100,7 @@ async fn an_import_refuses_unusual_dates_unless_allowed_and_counts_the_unpaid() 
         ("2028-01-11,", "more than a year from now"),
         ("2027-01-10,2030-01-11", "more than 3 years"),
     ] {
-        let file = format!("{HEADER}\n{},N,{dates}", text(&scene.policy["id"]));
+        let file = format!("{HEADER}\n{},N-1,{dates}", text(&scene.policy["id"]));
         let refusal = scene.app.admin.import("", file.clone()).await.refused(400, "IP-1010");
         assert!(text(&refusal["detail"]).contains(cause), "{refusal}");
         let report =

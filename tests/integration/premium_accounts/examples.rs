@@ -228,7 +228,7 @@ async fn a_new_policy_cannot_cover_the_days_of_a_lapsed_one() {
     let from =
         |day: &str| json!({ "status": "active", "external_policy_id": "N", "start_date": day });
     scene.app.admin.update_policy(&new, from("2027-10-02")).await.invalid(&["start_date"]);
-    let file = format!("{HEADER}\n{},N,2027-10-02,", text(&new["id"]));
+    let file = format!("{HEADER}\n{},N-1,2027-10-02,", text(&new["id"]));
     assert!(
         text(&scene.app.admin.import("", file).await.refused(400, "IP-1010")["detail"])
             .contains("start after 9 Jan 2028")

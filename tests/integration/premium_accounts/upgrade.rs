@@ -43,7 +43,10 @@ async fn the_histories_of_release_0_1_0_get_their_accounts_and_no_money_moves() 
     let (mut kept, mut policies) = (0, Vec::new());
     for (name, expected) in EXPECTED {
         let found = admin.get(&format!("/insurance_policies?q={name} Rao")).await.ok();
-        let policy = found["data"].as_array().unwrap().last().unwrap().clone();
+        let policy = (found["data"].as_array().unwrap().iter())
+            .rfind(|policy| policy["primary_member"]["first_name"] == name)
+            .unwrap()
+            .clone();
         let path = format!(
             "/users/{}/insurance_policies/{}/account",
             text(&policy["primary_user_id"]),

@@ -1,0 +1,71 @@
+//! Finding the table in an insurer's own layout.
+
+use super::file_misreads::{assert_refused, for_the_term, preview, two_pending};
+use crate::support::*;
+
+#[tokio::test]
+async fn the_usual_headings_and_date_spellings_are_read() {
+    let (app, a, _) = two_pending().await;
+    for (headings, dates) in [
+        ("Insurer Policy No,Risk Start Date,Expiry Date", "03APR2027,02APR2028"),
+        ("Policy No.,Valid From,Valid To", "०३/०४/२०२७,०२/०४/२०२८"),
+        ("policy number,Inception Date,Risk End Date", "3-Apr-27,2-Apr-28"),
+        ("Policy Number,Start Date (DD/MM/YYYY),End Date (MM/DD/YYYY)", "03/04/2027,04/02/2028"),
+    ] {
+        let (read, notes) = preview(&app, format!("Policy ID,{headings}\n{a},N-1,{dates}")).await;
+        assert!(
+            read == for_the_term(&["N-1"]) && notes.contains("is read as the"),
+            "{headings}: {read} {notes}"
+        );
+    }
+}
+
+#[tokio::test]
+async fn what_stands_around_the_table_is_passed_over_and_listed() {
+    let (app, a, b) = two_pending().await;
+    let file = format!(
+        "Sahyadri Health,Start Date:,03/04/2027\n{HEADER},Insured name,Branch\n(from the export),e.g. SH-1,DD/MM/YYYY,DD/MM/YYYY\n\
+         {a},N-1,03/04/2027,02/04/2028,Asha,Pune\n{a},N-1,03/04/2027,02/04/2028,Meera,Pune\n{a},,,,Tara\n\
+         {b},N-2,03/04/2027,02/04/2028,Uma,Pune\n,,,,Dev\nTotal,2\nAuthorised signatory"
+    );
+    let report = app.admin.import("?dry_run=true", file.clone()).await.ok();
+    let mut rows: Vec<u64> = column(&report["notes"], "row")
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter_map(Value::as_u64)
+        .collect();
+    rows.sort_unstable();
+    rows.dedup();
+    assert_eq!(rows, [1, 2, 3, 5, 6, 8, 9, 10], "{report}");
+    let (read, notes) = preview(&app, file).await;
+    assert!(read == for_the_term(&["N-1", "N-2"]) && notes.contains("“Branch”"), "{read} {notes}");
+}
+
+#[tokio::test]
+async fn a_clerk_says_what_unknown_columns_hold_and_that_is_remembered_for_the_insurer() {
+    let (app, a, b) = two_pending().await;
+    let file = |id: &str, number: &str| {
+        format!("Ref,Certificate,Shuru,Ant\n{id},{number},03/04/2027,02/04/2028")
+    };
+    assert_refused(&app, file(&a, "N-1"), 1, "choose the columns in the console").await;
+
+    let console = app.browser_of(ADMIN_EMAIL).await;
+    let page = console.upload(&file(&a, "N-1")).await.expect(303).header("location").to_owned();
+    let settled =
+        async || Some(console.get(&page).await.text()).filter(|html| !html.contains("<progress"));
+    assert!(eventually("the preview", settled).await.contains("Certificate"));
+    let fields = [
+        ("upload_id", page.rsplit('/').next().unwrap()),
+        ("roles.0", "policy_id"),
+        ("roles.1", "number"),
+        ("roles.2", "start"),
+        ("roles.3", "end"),
+    ];
+    console.submit(&page, "choose_columns", &fields).await.expect(303);
+    assert!(eventually("the second preview", settled).await.contains("Activate 1 policy"));
+
+    assert_eq!(preview(&app, file(&b, "N-2")).await.0, for_the_term(&["N-2"]));
+    let elsewhere = app.member().await.buy(alone(&app.benefit().await)).await;
+    assert_refused(&app, file(&text(&elsewhere["id"]), "N-3"), 1, "choose the columns").await;
+}
