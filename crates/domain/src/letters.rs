@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use crate::calendar::written;
 use crate::money::rupees;
-use crate::policies::{Policy, PolicyDetails};
+use crate::policies::PolicyDetails;
 
 /// Waiting mail is stored in this form, so a variant is never renamed.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -95,6 +95,15 @@ impl PolicyNews {
         let because = |reason: &Option<String>| {
             reason.as_ref().map(|reason| format!(" The reason: {reason}")).unwrap_or_default()
         };
+        // The next of kin cannot sign in, and the wallet is not theirs.
+        let is_bereaved = now.next_of_kin.is_some();
+        let on_the_page = |sentence: &'static str| if is_bereaved { "" } else { sentence };
+        let wallet = if is_bereaved { "their wallet" } else { "your wallet" };
+        let people = (policy.dependants.iter())
+            .filter(|covered| !(is_bereaved && covered.person.is_holder()))
+            .map(|covered| covered.person.first_name.as_str())
+            .collect::<Vec<&str>>()
+            .join(", ");
         let still_due = match due_amount {
             0 => String::new(),
             due => format!(" {} is still due.", rupees(due)),
@@ -107,9 +116,13 @@ impl PolicyNews {
                 ),
                 format!(
                     "It is for {}, at {} a year. We will write again when the insurer has answered.{}",
-                    people(policy),
+                    people,
                     rupees(policy.premium_amounts.annual),
-                    if due_amount > 0 { " The policy’s page shows how to pay." } else { "" }
+                    if due_amount > 0 {
+                        on_the_page(" The policy’s page shows how to pay.")
+                    } else {
+                        ""
+                    }
                 ),
             ),
             Self::Activated => (
@@ -117,7 +130,7 @@ impl PolicyNews {
                 format!(
                     "Policy {} covers {} from {} to {}. Your enrolment form is attached.",
                     policy.external_policy_id.as_ref()?,
-                    people(policy),
+                    people,
                     written(policy.start_date?),
                     written(policy.end_date?)
                 ),
@@ -131,7 +144,7 @@ impl PolicyNews {
             ),
             Self::Changed => (
                 format!("Your {product} policy has been changed"),
-                format!("It now covers {}. Your new enrolment form is attached.", people(policy)),
+                format!("It now covers {people}. Your new enrolment form is attached."),
             ),
             Self::Cancelled => {
                 let last_day =
@@ -155,13 +168,14 @@ impl PolicyNews {
             Self::PaymentFailed { amount, reason } => (
                 format!("A payment for {product} failed"),
                 format!(
-                    "We could not take {} from your wallet. {reason} Nothing was taken, and you can try again on the policy’s page.",
-                    rupees(*amount)
+                    "We could not take {} from {wallet}. {reason} Nothing was taken.{}",
+                    rupees(*amount),
+                    on_the_page(" You can try again on the policy’s page.")
                 ),
             ),
             Self::Refunded { amount } => (
                 format!("{} has been refunded", rupees(*amount)),
-                format!("{} for {product} is back in your wallet.", rupees(*amount)),
+                format!("{} for {product} is back in {wallet}.", rupees(*amount)),
             ),
             Self::PaymentReceived { amount, surplus, .. } => {
                 let surplus = (*surplus > 0).then(|| {
@@ -207,20 +221,22 @@ impl PolicyNews {
             Self::PremiumDue => (
                 format!("{} is due for {product}", rupees(due_amount)),
                 format!(
-                    "{} of your premium is unpaid.{} The policy’s page shows what it is for, and how to pay.",
+                    "{} of your premium is unpaid.{}{}",
                     rupees(due_amount),
                     if policy.activated_at.is_none() {
                         " The policy has not been issued, so it does not cover you yet."
                     } else {
                         ""
-                    }
+                    },
+                    on_the_page(" The policy’s page shows what it is for, and how to pay.")
                 ),
             ),
             Self::PaidOut { amount } => (
                 format!("{} has been refunded", rupees(*amount)),
                 format!(
-                    "We have paid you {} for {product}. The policy’s statement has the reference.",
-                    rupees(*amount)
+                    "We have paid you {} for {product}.{}",
+                    rupees(*amount),
+                    on_the_page(" The policy’s statement has the reference.")
                 ),
             ),
             Self::RenewalDue => {
@@ -232,7 +248,11 @@ impl PolicyNews {
                         if end < today { "ended" } else { "ends" },
                         written(end)
                     ),
-                    if now.is_on_sale {
+                    if is_bereaved {
+                        format!(
+                            "It cannot be renewed in their name. To stay covered, the family needs a policy of its own: {site}plans"
+                        )
+                    } else if now.is_on_sale {
                         format!("Renew it by {} to stay covered without a gap.", written(last_day))
                     } else {
                         format!(
@@ -254,15 +274,6 @@ impl PolicyNews {
         };
         Some(Wording { subject, body })
     }
-}
-
-fn people(policy: &Policy) -> String {
-    policy
-        .dependants
-        .iter()
-        .map(|covered| covered.person.first_name.as_str())
-        .collect::<Vec<_>>()
-        .join(", ")
 }
 
 pub fn invitation(studio: &str, link: &str) -> Wording {

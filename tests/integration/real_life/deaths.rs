@@ -99,3 +99,106 @@ async fn when_the_holder_dies_the_cover_stays_and_autopay_and_sign_ins_stop() {
     let page = family.console_shows(&format!("/console/policies/{}", text(&policy["id"]))).await;
     assert!(page.contains("The member died on 19 Jan 2027. Write to Meera Rao"));
 }
+
+impl Family {
+    async fn lose(&self, id: &str, day: &str) -> Response {
+        let kin = json!({ "write_to_name": "Uma Rao", "write_to_email": "uma@example.com" });
+        let death = with(json!({ "dependant_id": id, "died_on": day }), kin);
+        self.app.admin.post(&self.member.path("/deaths"), death).await
+    }
+
+    async fn requests(&self) -> Vec<Value> {
+        let path = format!("/policy_requests?policy_id={}", text(&self.policy["id"]));
+        self.app.admin.get(&path).await.ok()["data"].as_array().unwrap().clone()
+    }
+
+    async fn waiting(&self) -> Option<Value> {
+        self.requests().await.into_iter().find(|request| request["state"] == "waiting")
+    }
+
+    async fn ask_for_baby(&self, born: &str) -> (String, String) {
+        let baby = self.member.add(person("child", "Ira", born)).await;
+        let asked =
+            self.member.ask(&self.policy, "changes", json!({ "add_dependant_ids": [baby] }));
+        let path =
+            format!("/policy_requests/{}/approve", text(&asked.await.ok()["policy_request_id"]));
+        (baby, path)
+    }
+}
+
+#[tokio::test]
+async fn a_death_that_is_recorded_late_never_reprices_the_days_before_a_later_birth() {
+    let family = Family::insured().await;
+    family.app.set_day("2027-09-01").await;
+    let (_, approve) = family.ask_for_baby("2027-08-30").await;
+    let too_early = json!({ "effective_date": "2027-08-28" });
+    family.app.admin.post(&approve, too_early).await.invalid(&["effective_date"]);
+    family.app.admin.post(&approve, json!({})).await.ok();
+
+    family.lose(&family.spouse, "2026-06-01").await.invalid(&["died_on"]);
+    family.lose(&family.spouse, "2027-06-01").await.ok();
+    let requests = family.requests().await;
+    let change =
+        &requests.iter().find(|request| request["change"]["reason"] == "death").unwrap()["change"];
+    assert_eq!(
+        (&change["effective_date"], &change["difference_amount"]),
+        (&json!("2027-09-01"), &json!(0))
+    );
+}
+
+#[tokio::test]
+async fn a_cancellation_goes_on_waiting_and_a_change_goes_on_without_the_dead() {
+    let family = Family::insured().await;
+    family.app.set_day("2027-06-10").await;
+    family.member.ask(&family.policy, "cancel", json!({})).await.ok();
+    family.lose(&family.child, "2027-06-01").await.ok();
+    assert_eq!(family.now().await["plan_code"], "2A");
+    assert_eq!(family.waiting().await.unwrap()["kind"], "cancellation");
+
+    let family = Family::insured().await;
+    family.app.set_day("2027-06-10").await;
+    let (baby, approve) = family.ask_for_baby("2027-06-05").await;
+    family.lose(&family.child, "2027-06-01").await.ok();
+    assert_eq!(family.waiting().await.unwrap()["change"]["plan_code"], "2A1C");
+    family.app.admin.post(&approve, json!({})).await.ok();
+    assert_eq!(family.now().await["dependant_ids"][2], baby);
+
+    let (second_baby, _) = family.ask_for_baby("2027-06-05").await;
+    family.lose(&second_baby, "2027-06-09").await.ok();
+    assert_eq!(family.waiting().await, None);
+}
+
+#[tokio::test]
+async fn a_policy_ends_with_the_last_of_its_people_and_mail_does_not_list_the_dead() {
+    let family = Family::insured().await;
+    let Family { app, policy, .. } = &family;
+    app.set_day("2027-06-10").await;
+    family.lose(&text(&policy["dependant_ids"][0]), "2027-06-01").await.ok();
+    family.lose(&family.child, "2027-06-02").await.ok();
+    let mails = app.inbox("uma@example.com").await;
+    assert!(
+        mails.iter().any(|mail| text(&mail["text"]).contains("It now covers Meera.")),
+        "{mails:?}"
+    );
+    for _ in 0..2 {
+        family.lose(&family.spouse, "2027-06-03").await.ok();
+        let now = family.now().await;
+        assert_eq!((&now["status"], &now["end_date"]), (&json!("cancelled"), &json!("2027-06-03")));
+    }
+}
+
+#[tokio::test]
+async fn a_death_reaches_the_term_it_fell_in_and_the_renewal_that_has_begun_since() {
+    let family = Family::insured().await;
+    let Family { app, member, policy, .. } = &family;
+    app.set_day("2028-01-01").await;
+    let renewal = member.ask(policy, "renew", json!({})).await.created();
+    app.admin.activate(&renewal, json!({})).await;
+    app.set_day("2028-02-01").await;
+    family.lose(&family.child, "2027-12-15").await.ok();
+    assert_eq!(app.count("insurance_policies WHERE plan_code = '2A'").await, 2);
+    assert_eq!(
+        app.count("policy_requests WHERE (quote ->> 'difference_amount')::int < 0").await,
+        2
+    );
+}

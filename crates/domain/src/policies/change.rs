@@ -8,6 +8,7 @@ use super::{
     Application, CoveredPerson, Nominee, NomineeInput, Policy, PolicyStatus, PremiumAmounts, Quote,
 };
 use crate::accounts::Relationship;
+use crate::calendar::{plus_days, written};
 use crate::catalogue::{BenefitDetails, PlanCode};
 use crate::premiums::{Account, Rate};
 use crate::validation::nothing_to_change;
@@ -98,9 +99,19 @@ impl Quote {
 
 impl Account {
     /// No one pays more for days on which the change still waited, nor goes on paying for those who left.
-    fn effective_day(&self, rate: Rate, days: ChangeDays) -> NaiveDate {
+    fn effective_day(
+        &self,
+        rate: Rate,
+        days: ChangeDays,
+        reason: Option<ChangeReason>,
+    ) -> NaiveDate {
         let rises = rate.is_dearer_than(self.cover.rate, self.period());
-        days.given.unwrap_or(if rises { days.today } else { days.asked_on })
+        let day = days.given.unwrap_or(if rises { days.today } else { days.asked_on });
+        match self.cover.rate_changed_on() {
+            // The survivors' plan includes whoever joined since, so it cannot reach back past that.
+            Some(changed_on) if reason.is_some() => day.max(changed_on),
+            _ => day,
+        }
     }
 }
 
@@ -164,6 +175,39 @@ impl Policy {
         days: ChangeDays,
         reason: Option<ChangeReason>,
     ) -> Result<ChangeQuote, Problem> {
+        let change = self.price_change(quote, account, days, reason);
+        let allows_people =
+            self.status == PolicyStatus::Active || (reason.is_some() && self.status.is_running());
+        if !self.status.is_open() || (change.changes_people() && !allows_people) {
+            let detail = format!(
+                "People can be changed only on an active policy, and the nominee only on an open one. This one is “{}”.",
+                self.status.label()
+            );
+            return Err(Code::StatusChangeNotAllowed.because(detail));
+        }
+        let is_unborn = |covered: &&CoveredPerson| {
+            !self.dependant_ids.contains(&covered.id)
+                && days.given.is_some_and(|day| covered.person.date_of_birth > plus_days(day, 1))
+        };
+        if let Some(CoveredPerson { person, .. }) = quote.people.iter().find(is_unborn) {
+            let detail = format!(
+                "{} was born on {}. The last day on the old plan can be the day before that, at the earliest.",
+                person.full_name(),
+                written(person.date_of_birth)
+            );
+            return Err(Code::Validation.at("effective_date", detail));
+        }
+        Ok(change)
+    }
+
+    /// Whether or not the policy can take it.
+    pub fn price_change(
+        &self,
+        quote: &Quote,
+        account: &Account,
+        days: ChangeDays,
+        reason: Option<ChangeReason>,
+    ) -> ChangeQuote {
         let only_in = |these: &[CoveredPerson], those: &[CoveredPerson]| -> Vec<String> {
             these
                 .iter()
@@ -171,10 +215,10 @@ impl Policy {
                 .map(|this| this.person.full_name())
                 .collect()
         };
-        let effective_on = account.effective_day(quote.rate(), days);
+        let effective_on = account.effective_day(quote.rate(), days, reason);
         let mut changed = account.cover.clone();
         changed.change_rate(quote.rate(), effective_on);
-        let change = ChangeQuote {
+        ChangeQuote {
             plan_code: quote.plan_code,
             premium_amounts: (&quote.plan).into(),
             coverage_amount: quote.plan.coverage_amount,
@@ -196,17 +240,7 @@ impl Policy {
                 }),
             clears_nominee: false,
             reason,
-        };
-        let allows_people =
-            self.status == PolicyStatus::Active || (reason.is_some() && self.status.is_running());
-        if !self.status.is_open() || (change.changes_people() && !allows_people) {
-            let detail = format!(
-                "People can be changed only on an active policy, and the nominee only on an open one. This one is “{}”.",
-                self.status.label()
-            );
-            return Err(Code::StatusChangeNotAllowed.because(detail));
         }
-        Ok(change)
     }
 }
 

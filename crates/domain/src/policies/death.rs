@@ -1,10 +1,14 @@
 //! The death of someone in a member's family.
 
+use std::collections::BTreeMap;
+
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use super::{ChangeInput, ChangeQuote, CoveredPerson, Policy};
 use crate::accounts::Person;
+use crate::premiums::Cover;
 use crate::validation::validate;
 use crate::{Problem, calendar, text};
 
@@ -36,13 +40,23 @@ impl DeathInput {
         &self,
         dependant_id: Uuid,
         person: &Person,
+        first_insured_on: Option<NaiveDate>,
         today: NaiveDate,
     ) -> Result<Death, Problem> {
         validate(|checks| {
             let died_on = checks.required("died_on", &self.died_on, |typed| {
-                Some(calendar::parse_past_date(typed, today)?)
-                    .filter(|day| *day >= person.date_of_birth)
-                    .ok_or_else(|| "must not be before the date of birth".to_owned())
+                let day = calendar::parse_past_date(typed, today)?;
+                match first_insured_on {
+                    _ if day < person.date_of_birth => {
+                        Err("must not be before the date of birth".to_owned())
+                    }
+                    // A slip in the year would give back a whole term's premium.
+                    Some(first) if day < first => Err(format!(
+                        "must not be before {}, when cover for them was first bought",
+                        calendar::written(first)
+                    )),
+                    _ => Ok(day),
+                }
             });
             let (mut write_to_name, mut write_to_email) = (None, None);
             if person.is_holder() {
@@ -52,5 +66,58 @@ impl DeathInput {
             }
             Some(Death { dependant_id, died_on: died_on?, write_to_name, write_to_email })
         })
+    }
+}
+
+impl ChangeInput {
+    /// For `reason: death`.
+    pub fn deaths(&self, policy: &Policy, quote: &ChangeQuote) -> Vec<DeathInput> {
+        let death = |id: &Uuid| DeathInput {
+            dependant_id: Some(*id),
+            died_on: self.effective_date.clone(),
+            ..DeathInput::default()
+        };
+        policy
+            .dependant_ids
+            .iter()
+            .filter(|id| !quote.dependant_ids.contains(id))
+            .map(death)
+            .collect()
+    }
+}
+
+/// What the deaths in a family mean for one of its policies. The day is that of the latest death.
+pub enum AfterDeath {
+    GoesOn,
+    Shrinks(NaiveDate),
+    Ends(NaiveDate),
+}
+
+impl Policy {
+    /// The policyholder stays on the policy, alive or not.
+    pub fn survivors(&self, died_on: &BTreeMap<Uuid, NaiveDate>) -> Vec<CoveredPerson> {
+        let stays = |covered: &&CoveredPerson| {
+            covered.person.is_holder() || !died_on.contains_key(&covered.id)
+        };
+        self.dependants.iter().filter(stays).cloned().collect()
+    }
+
+    pub fn after_deaths(&self, cover: &Cover, died_on: &BTreeMap<Uuid, NaiveDate>) -> AfterDeath {
+        let day_of = |covered: &CoveredPerson| died_on.get(&covered.id).copied();
+        let everyone: Option<Vec<NaiveDate>> = self.dependants.iter().map(day_of).collect();
+        if let Some(last) = everyone.and_then(|days| days.into_iter().max()) {
+            return if self.status.is_open() { AfterDeath::Ends(last) } else { AfterDeath::GoesOn };
+        }
+        let relatives = self.dependants.iter().filter(|covered| !covered.person.is_holder());
+        let Some(day) = relatives.filter_map(day_of).max() else { return AfterDeath::GoesOn };
+        let outlasted_them =
+            cover.activated_on.and(cover.present_term()).is_some_and(|term| term.end > day);
+        // A first application is left to an admin, who is warned.
+        let is_renewal = self.status.is_open() && self.renewal_of.is_some();
+        if self.status.is_running() || outlasted_them || is_renewal {
+            AfterDeath::Shrinks(day)
+        } else {
+            AfterDeath::GoesOn
+        }
     }
 }

@@ -211,7 +211,7 @@ impl Quote {
         let cheapest = (details.plans_on_sale())
             .filter(|(code, plan)| code.holds(family) && is_affordable(plan))
             .min_by_key(|(code, plan)| (plan.annual_premium_amount, code.people()));
-        match cheapest {
+        match cheapest.or(ceiling.zip(limit)) {
             Some((plan_code, plan)) => Ok(Self { plan: plan.clone(), people, plan_code }),
             None => Self::new(people, details),
         }

@@ -219,6 +219,11 @@ impl Cover {
         history.earlier_terms = kept.filter(|_| !is_in_free_look).collect();
     }
 
+    /// The last day on the rate before the present one.
+    pub fn rate_changed_on(&self) -> Option<NaiveDate> {
+        self.history.earlier_rates.last().map(|earlier| earlier.until)
+    }
+
     /// The new rate holds for every day after `effective_on`.
     pub fn change_rate(&mut self, rate: Rate, effective_on: NaiveDate) {
         let rates = &mut self.history.earlier_rates;

@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 use domain::audit::SubjectKind;
 use domain::letters::PolicyNews;
-use domain::policies::{PolicyRequest, RequestKind, RequestState};
+use domain::policies::{ChangeQuote, PolicyRequest, RequestKind, RequestState};
 use domain::{Code, Problem, TextEnum};
 use serde::Serialize;
 use sqlx::types::Json;
@@ -41,7 +41,10 @@ pub async fn waiting_cancellation(
         .filter(|request| request.kind == RequestKind::Cancellation))
 }
 
-async fn waiting(executor: impl PgExecutor<'_>, policy_id: Uuid) -> Result<Option<PolicyRequest>> {
+pub async fn waiting(
+    executor: impl PgExecutor<'_>,
+    policy_id: Uuid,
+) -> Result<Option<PolicyRequest>> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<PolicyRequest>"
            FROM records.policy_requests r
@@ -99,6 +102,34 @@ pub async fn open(
     .await?;
     Event::new(SubjectKind::Policy, policy_id, action(kind, RequestState::Waiting))
         .with_note(note)
+        .record(transaction, health, caller)
+        .await?;
+    Ok(id)
+}
+
+/// A change that needs no approval. It leaves a request that waits as it is.
+pub async fn record_change(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    policy_id: Uuid,
+    quote: &ChangeQuote,
+) -> Result<Uuid> {
+    let id = new_id();
+    sqlx::query!(
+        "INSERT INTO policy_requests (
+             id, policy_id, kind, state, asked_on, decided_on, effective_date, quote, created_at)
+         VALUES ($1, $2, 'change', 'approved', $3, $3, $4, $5, $6)",
+        id,
+        policy_id,
+        health.clock().today(),
+        quote.effective_date,
+        Json(quote) as _,
+        health.clock().now()
+    )
+    .execute(&mut **transaction)
+    .await?;
+    Event::new(SubjectKind::Policy, policy_id, action(RequestKind::Change, RequestState::Approved))
         .record(transaction, health, caller)
         .await?;
     Ok(id)

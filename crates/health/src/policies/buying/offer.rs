@@ -83,6 +83,20 @@ impl Offer {
         Ok(Self { user_id, today, facts, quote })
     }
 
+    /// They stay as the policy has them, even those who have since left the family.
+    pub async fn for_survivors(
+        executor: impl PgExecutor<'_>,
+        policy: &Policy,
+        sold: &BenefitDetails,
+        survivors: Vec<CoveredPerson>,
+        today: NaiveDate,
+    ) -> Result<Self> {
+        let user_id = policy.primary_user_id;
+        let (facts, _) = Facts::load(executor, user_id, &policy.application(None, None)).await?;
+        let quote = policy.plan_for(survivors, sold, Some(ChangeReason::Death))?;
+        Ok(Self { user_id, today, facts, quote })
+    }
+
     /// Refuses people whom the registry could not take.
     pub fn check_registrable(&self) -> Result<()> {
         if self.facts.registers_patients {

@@ -53,7 +53,8 @@ pub async fn cancel(
             let day = last_day(health, given, asked.as_ref());
             let quote = quote(&mut transaction, health, &account, day).await?;
             let (status, policy_request_id) = if policy.status == PolicyStatus::Pending {
-                carry_out(&mut transaction, health, caller, account, day, &quote, note).await?;
+                carry_out(&mut transaction, health, caller, account, day, quote.free_look, note)
+                    .await?;
                 (PolicyStatus::Cancelled, None)
             } else {
                 let request_id = match asked {
@@ -93,7 +94,7 @@ pub(super) async fn approve(
     let quote = quote(transaction, health, &account, day).await?;
     requests::close(transaction, health, caller, request, RequestState::Approved, None).await?;
     requests::revise(transaction, request.id, &quote, request.effective_date).await?;
-    carry_out(transaction, health, caller, account, day, &quote, note).await
+    carry_out(transaction, health, caller, account, day, quote.free_look, note).await
 }
 
 pub(super) fn last_day(
@@ -115,18 +116,18 @@ pub(super) async fn quote(
     Ok(account.quote_cancellation(&sold, day, health.clock().today()))
 }
 
-async fn carry_out(
+pub(super) async fn carry_out(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
     account: Account,
     last_day: NaiveDate,
-    quote: &RefundQuote,
+    is_in_free_look: bool,
     note: Option<String>,
 ) -> Result<()> {
     let (before, mut cover) = (account.cover.terms.clone(), account.cover);
-    cover.cancel(last_day, quote.free_look);
+    cover.cancel(last_day, is_in_free_look);
     let transition = Transition::new(health, account.policy_id, before, cover.terms, note)
-        .cancelling(Cancelling { last_day, is_in_free_look: quote.free_look });
+        .cancelling(Cancelling { last_day, is_in_free_look });
     transitions::store(transaction, health, caller, &[transition]).await
 }

@@ -9,7 +9,7 @@ use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::change_pricing::{self, PricedChange};
-use super::{deaths, effective_date, nominees};
+use super::{bereavement, deaths, effective_date, nominees};
 use crate::policies::buying::registration;
 use crate::policies::reading::own;
 use crate::rows::{policies, premium_accounts, requests};
@@ -32,21 +32,9 @@ pub async fn preview(
     Ok(priced.quote)
 }
 
-/// It takes the place of a change that is still waiting.
+/// It takes the place of a change that is still waiting. A death needs no approval, and is followed
+/// on all the family's policies.
 pub async fn ask(
-    health: &Health,
-    caller: &Caller,
-    user_id: Uuid,
-    id: Uuid,
-    input: &ChangeInput,
-) -> Result<ChangeOutcome> {
-    if input.reason.is_none() {
-        return open_request(health, caller, user_id, id, input).await;
-    }
-    deaths::record_by_change(health, caller, user_id, id, input).await
-}
-
-pub(super) async fn open_request(
     health: &Health,
     caller: &Caller,
     user_id: Uuid,
@@ -83,7 +71,14 @@ pub(super) async fn open_request(
                 }
             }
             let mut policy_request_id = None;
-            if quote.changes_people() {
+            if input.reason.is_some() {
+                for death in input.deaths(&policy, &quote) {
+                    deaths::note(&mut transaction, health, caller, user_id, &death).await?;
+                }
+                policy_request_id = bereavement::follow(&mut transaction, health, caller, user_id)
+                    .await?
+                    .remove(&id);
+            } else if quote.changes_people() {
                 registration::check_possible(health, &offer)?;
                 offer.check_registrable()?;
                 let request_id = requests::open(

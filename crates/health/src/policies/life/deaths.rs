@@ -1,12 +1,11 @@
-//! Recording a death. Each step can be repeated, so a second try finishes what a first began.
+//! Recording a death.
 
 use accounts::admin::close_account;
 use accounts::locks::lock_member;
-use chrono::NaiveDate;
 use domain::Code;
 use domain::accounts::Dependant;
 use domain::audit::SubjectKind;
-use domain::policies::{ChangeInput, ChangeOutcome, ChangeReason, DatedRemark, Death, DeathInput};
+use domain::policies::{Death, DeathInput};
 use platform::audit::Event;
 use platform::{Caller, Result};
 use serde_json::json;
@@ -14,7 +13,7 @@ use sqlx::PgTransaction;
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use super::{changes, nominees, requests};
+use super::{bereavement, nominees};
 use crate::premiums::ledger;
 use crate::rows::{policies, premium_accounts};
 use crate::{Health, access};
@@ -29,6 +28,20 @@ pub async fn record(
     access::admin(health, caller).await?;
     let mut transaction = health.pool().begin().await?;
     lock_member(&mut transaction, user_id).await?;
+    let death = note(&mut transaction, health, caller, user_id, input).await?;
+    bereavement::follow(&mut transaction, health, caller, user_id).await?;
+    transaction.commit().await?;
+    Ok(death)
+}
+
+/// The transaction must hold the member's lock, and let the family's policies follow.
+pub(super) async fn note(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    input: &DeathInput,
+) -> Result<Death> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Dependant>" FROM dependants r WHERE id = $1 AND user_id = $2"#,
         input.dependant_id,
@@ -36,11 +49,10 @@ pub async fn record(
     );
     let unknown = || Code::Validation.at("dependant_id", "Choose someone in this member’s family.");
     let Json(Dependant { id, person, .. }) =
-        found.fetch_optional(&mut *transaction).await?.ok_or_else(unknown)?;
-    let death = input.parse(id, &person, health.clock().today())?;
-    let is_new = store(&mut transaction, user_id, person.is_holder(), &death).await?;
+        found.fetch_optional(&mut **transaction).await?.ok_or_else(unknown)?;
     let held = sqlx::query!(
-        r#"SELECT id, is_open(status) AS "is_open!", nominee_details ->> 'dependant_id' = $2::uuid::text AS is_nominee,
+        r#"SELECT id, created_at, start_date, is_open(status) AS "is_open!",
+               nominee_details ->> 'dependant_id' = $2::uuid::text AS is_nominee,
                EXISTS (SELECT FROM policy_members WHERE policy_id = p.id AND dependant_id = $2) AS "is_covered!"
            FROM insurance_policies p
            WHERE primary_user_id = $1
@@ -48,8 +60,14 @@ pub async fn record(
         user_id,
         id
     )
-    .fetch_all(&mut *transaction)
+    .fetch_all(&mut **transaction)
     .await?;
+    let first_insured_on = (held.iter().filter(|policy| policy.is_covered))
+        .flat_map(|policy| [Some(health.clock().day_of(policy.created_at)), policy.start_date])
+        .flatten()
+        .min();
+    let death = input.parse(id, &person, first_insured_on, health.clock().today())?;
+    let is_new = store(transaction, user_id, person.is_holder(), &death).await?;
     let told = json!({ "name": person.full_name(), "died_on": death.died_on, "write_to_name": death.write_to_name });
     let policy_events = held
         .iter()
@@ -62,22 +80,18 @@ pub async fn record(
     {
         Event::new(kind, subject_id, "death_recorded")
             .changing(&(), &told)
-            .record(&mut transaction, health, caller)
+            .record(transaction, health, caller)
             .await?;
     }
     for policy in &held {
         if person.is_holder() {
-            stop_autopay(&mut transaction, health, policy.id).await?;
+            stop_autopay(transaction, health, policy.id).await?;
         } else if policy.is_open && policy.is_nominee == Some(true) {
-            let policy = policies::load(&mut *transaction, policy.id).await?;
+            let policy = policies::load(&mut **transaction, policy.id).await?;
             if policy.nominee_details.is_some() {
-                nominees::store(&mut transaction, health, caller, &policy, None).await?;
+                nominees::store(transaction, health, caller, &policy, None).await?;
             }
         }
-    }
-    transaction.commit().await?;
-    for policy in held.iter().filter(|policy| policy.is_covered && !person.is_holder()) {
-        take_off(health, caller, user_id, policy.id, &death).await?;
     }
     Ok(death)
 }
@@ -120,71 +134,6 @@ async fn stop_autopay(
     }
     account.set_autopay(false)?;
     ledger::save(transaction, health, &mut account).await
-}
-
-/// A renewal follows its policy. An application is left to an admin, who is warned.
-async fn take_off(
-    health: &Health,
-    caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
-    death: &Death,
-) -> Result<()> {
-    let policy = policies::load(health.pool(), policy_id).await?;
-    let last_day = |(start, end): (NaiveDate, NaiveDate)| {
-        Some(death.died_on.max(start).min(end)).filter(|day| *day <= health.clock().today())
-    };
-    let is_on_it = policy.status.is_running() && policy.dependant_ids.contains(&death.dependant_id);
-    let Some(day) = policy.start_date.zip(policy.end_date).filter(|_| is_on_it).and_then(last_day)
-    else {
-        return Ok(());
-    };
-    let change = ChangeInput {
-        remove_dependant_ids: Some(vec![death.dependant_id]),
-        effective_date: Some(day.to_string()),
-        reason: Some(ChangeReason::Death),
-        ..ChangeInput::default()
-    };
-    let caller = Caller { idempotency_key: None, ..caller.clone() };
-    ask_and_approve(health, &caller, user_id, policy_id, &change).await.map(drop)
-}
-
-async fn ask_and_approve(
-    health: &Health,
-    caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
-    change: &ChangeInput,
-) -> Result<ChangeOutcome> {
-    let outcome = changes::open_request(health, caller, user_id, policy_id, change).await?;
-    if let Some(id) = outcome.policy_request_id {
-        Box::pin(requests::approve(health, caller, id, &DatedRemark::default())).await?;
-    }
-    Ok(outcome)
-}
-
-/// For a change with the reason `death`. The family's other policies follow.
-pub(super) async fn record_by_change(
-    health: &Health,
-    caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
-    change: &ChangeInput,
-) -> Result<ChangeOutcome> {
-    access::admin(health, caller).await?;
-    let before = policies::load(health.pool(), policy_id).await?;
-    let outcome = ask_and_approve(health, caller, user_id, policy_id, change).await?;
-    for id in
-        before.dependant_ids.into_iter().filter(|id| !outcome.quote.dependant_ids.contains(id))
-    {
-        let death = DeathInput {
-            dependant_id: Some(id),
-            died_on: change.effective_date.clone(),
-            ..DeathInput::default()
-        };
-        Box::pin(record(health, caller, user_id, &death)).await?;
-    }
-    Ok(outcome)
 }
 
 /// `None` while the member lives.

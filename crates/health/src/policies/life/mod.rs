@@ -1,11 +1,13 @@
 //! What happens to a policy after its purchase.
 
+mod bereavement;
 pub mod cancellation;
 mod change_approval;
 mod change_pricing;
 pub mod changes;
 pub mod deaths;
 mod nominees;
+mod people_change;
 pub mod requests;
 pub mod reviews;
 pub mod time;

@@ -1,0 +1,108 @@
+//! Writes a policy's new people and plan, and the money that follows.
+
+use domain::audit::SubjectKind;
+use domain::letters::PolicyNews;
+use domain::policies::{Policy, PremiumAmounts};
+use domain::premiums::{Account, Cover};
+use platform::audit::Event;
+use platform::{Caller, Result};
+use serde_json::{Value, json};
+use sqlx::PgTransaction;
+use sqlx::types::Json;
+use uuid::Uuid;
+
+use super::transitions;
+use crate::Health;
+use crate::announcements::{Announcement, announce};
+use crate::policies::buying::offer::{Offer, Registered};
+use crate::premiums::{ledger, placing};
+use crate::rows::{people, policies};
+
+pub(super) struct PeopleChange<'a> {
+    pub health: &'a Health,
+    pub caller: &'a Caller,
+    pub registered: &'a Registered,
+    /// A policy that has no nominee takes this one's.
+    pub nominee_from: Uuid,
+}
+
+impl PeopleChange<'_> {
+    /// Gives the order for the difference. Without a wallet service there is none, and the difference is simply due.
+    pub async fn move_money(
+        &self,
+        transaction: &mut PgTransaction<'_>,
+        before: &Account,
+        cover: Cover,
+    ) -> Result<Option<Uuid>> {
+        let Self { health, caller, .. } = *self;
+        let (mut account, today) = (before.clone(), health.clock().today());
+        account.change_cover(today, |old| *old = cover);
+        let difference = account.difference_from(before, today);
+        ledger::send_back(transaction, health, caller, &mut account, &difference.refunds).await?;
+        let mut order_id = None;
+        if let Some(debit) = difference.debit.filter(|_| health.has_wallet()) {
+            order_id =
+                Some(placing::record(transaction, health, caller, &mut account, debit).await?);
+        }
+        ledger::save(transaction, health, &mut account).await?;
+        Ok(order_id)
+    }
+
+    pub async fn store_people(
+        &self,
+        transaction: &mut PgTransaction<'_>,
+        policy: &Policy,
+        offer: &Offer,
+    ) -> Result<()> {
+        let (health, now) = (self.health, self.health.clock().now());
+        people::replace(
+            transaction,
+            policy.id,
+            offer.facts.benefit.provider_id,
+            &offer.members(self.registered),
+            now,
+        )
+        .await?;
+        sqlx::query!(
+            "UPDATE insurance_policies
+             SET plan_code = $3, premium_amounts = $4, people = people_of(id),
+                 people_shape = person_shape(), last_modified_at = $2, revision = revision + 1,
+                 nominee_details = coalesce(
+                     nominee_details,
+                     (SELECT nominee_details FROM insurance_policies WHERE id = $5))
+             WHERE id = $1",
+            policy.id,
+            now,
+            offer.quote.plan_code.to_string(),
+            Json(PremiumAmounts::from(&offer.quote.plan)) as _,
+            self.nominee_from
+        )
+        .execute(&mut **transaction)
+        .await?;
+        let changed = policies::load(&mut **transaction, policy.id).await?;
+        Event::new(SubjectKind::Policy, policy.id, "people_changed")
+            .changing(&who_is_covered(policy), &who_is_covered(&changed))
+            .record(transaction, health, self.caller)
+            .await?;
+        let news = policy.status.is_running().then_some(PolicyNews::Changed);
+        announce(
+            transaction,
+            health,
+            &[Announcement::of_policy(policy.id, "policy.updated", news)],
+        )
+        .await?;
+        // The new plan may have other grace days.
+        transitions::bring_up_to_date(transaction, health, &[policy.id]).await
+    }
+}
+
+fn who_is_covered(policy: &Policy) -> Value {
+    let names: Vec<String> =
+        policy.dependants.iter().map(|covered| covered.person.full_name()).collect();
+    json!({
+        "people": names.join(", "),
+        "dependant_ids": policy.dependant_ids,
+        "plan_code": policy.plan_code,
+        "premium_amounts": policy.premium_amounts,
+    })
+}
