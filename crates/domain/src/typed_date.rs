@@ -10,6 +10,25 @@ const YEARS: std::ops::RangeInclusive<u32> = 2000..=2199;
 const SERIALS: std::ops::RangeInclusive<i64> = 36_526..=73_050;
 const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 
+const HINDI_MONTHS: [(&str, &str); 16] = [
+    ("जनवरी", "jan"),
+    ("फरवरी", "feb"),
+    ("मार्च", "mar"),
+    ("अप्रैल", "apr"),
+    ("मई", "may"),
+    ("जून", "jun"),
+    ("जुलाई", "jul"),
+    ("अगस्त", "aug"),
+    ("सितंबर", "sep"),
+    ("सितम्बर", "sep"),
+    ("अक्टूबर", "oct"),
+    ("अक्तूबर", "oct"),
+    ("नवंबर", "nov"),
+    ("नवम्बर", "nov"),
+    ("दिसंबर", "dec"),
+    ("दिसम्बर", "dec"),
+];
+
 text_enum! {
     DateOrder as "snake_case" {
         Dmy = "dmy", "Day first: 25/04/2027";
@@ -20,12 +39,15 @@ text_enum! {
 /// What could be read in two ways is refused.
 pub fn parse(typed: &str, order: DateOrder) -> Result<NaiveDate, Fault> {
     let lower = crate::typed::plain(typed).to_lowercase();
+    let lower = in_english(lower);
     let day_only = without_time(&lower)?;
     let is_weekday = |part: &str| WEEKDAYS.iter().any(|name| part.starts_with(name));
     let parts: Vec<&str> = day_only
         .split(|c: char| !c.is_alphanumeric())
         .flat_map(digits_and_letters_apart)
-        .filter(|part| !["of", "st", "nd", "rd", "th"].contains(part) && !is_weekday(part))
+        .filter(|part| {
+            !["midnight", "of", "st", "nd", "rd", "th"].contains(part) && !is_weekday(part)
+        })
         .collect();
     let unreadable =
         || "is not a date that can be read. Write it like 2027-04-03 or 3 Apr 2027".to_owned();
@@ -67,6 +89,15 @@ pub fn parse(typed: &str, order: DateOrder) -> Result<NaiveDate, Fault> {
         _ => None,
     };
     date.ok_or_else(unreadable)
+}
+
+fn in_english(text: String) -> String {
+    if text.is_ascii() {
+        return text;
+    }
+    // February is written with or without a dot under its first letter.
+    let text = text.replace('\u{93C}', "");
+    HINDI_MONTHS.iter().fold(text, |text, (hindi, english)| text.replace(hindi, english))
 }
 
 /// As in 03APR2027 and 3rd.
@@ -118,7 +149,7 @@ mod tests {
     #[test]
     fn every_usual_spelling_gives_the_same_day() {
         let spellings = "2027-04-03|2027/4/3|20270403|03/04/2027|3.4.2027|03-04-2027|3 Apr 2027|3-APR-27|April 3, 2027|3rd April 2027|\
-                         Saturday, 3 April 2027|46480|2027-04-03 00:00:00|2027-04-03T00:00:00Z|03/04/2027 12:00 AM|2027-Apr-03|03APR2027|03apr27|०३/०४/२०२७";
+                         Saturday, 3 April 2027|46480|2027-04-03 00:00:00|2027-04-03T00:00:00Z|03/04/2027 12:00 AM|2027-Apr-03|03APR2027|03apr27|०३/०४/२०२७|३ अप्रैल २०२७|Midnight of 03/04/2027";
         for typed in spellings.split('|') {
             assert_eq!(
                 parse(typed, DateOrder::Dmy).map(|day| day.to_string()),

@@ -56,6 +56,56 @@ async fn a_word_in_place_of_the_number_activates_nothing() {
 }
 
 #[tokio::test]
+async fn a_number_activates_nothing_while_anything_near_it_says_no() {
+    const CAUSE: &str = "may not have been issued";
+    let (app, a, b) = two_pending().await;
+    let row = format!("{a},N-1,{}", TERM.join(","));
+    for (heading, value) in [
+        ("reason", "Over the age limit"),
+        ("Declined", "Yes"),
+        ("Accepted?", "No"),
+        ("Issued (Y/N)", "N"),
+        ("UW Decision", "Postponed"),
+        ("Remarks", "Do not activate"),
+        ("Remarks", "अस्वीकृत"),
+    ] {
+        assert_refused(&app, format!("{HEADER},{heading}\n{row},{value}"), 2, CAUSE).await;
+    }
+    assert_refused(&app, format!("Declined cases\n{HEADER}\n{row}"), 3, CAUSE).await;
+    let mut book = Workbook::new();
+    with_header(&mut book).set_name("On hold").unwrap().write_row(1, 0, [&b, "N-2"]).unwrap();
+    assert_refused(&app, book.save_to_buffer().unwrap(), 2, CAUSE).await;
+
+    let harmless =
+        format!("Pending policies\n{HEADER},Declined,Payment Status,reason\n{row},No,Pending,N/A");
+    assert_eq!(preview(&app, harmless).await.0, for_the_term(&["N-1"]));
+}
+
+#[tokio::test]
+async fn what_only_looks_like_a_number_is_refused_and_odd_dates_are_noted() {
+    let (app, a, b) = two_pending().await;
+    for (cell, cause) in [
+        ("15-Jun", "part of a date"),
+        ("Jun-27", "part of a date"),
+        ("Err:502", "error"),
+        ("same as row 2", "has words"),
+        ("Rs. 3650", "has words"),
+        ("HX-1 / HX-2", "two numbers"),
+    ] {
+        assert_refused(&app, format!("{HEADER}\n{a},{cell},,"), 2, cause).await;
+    }
+    let dressed = format!("{HEADER}\n{a},12345.00,2027-04-03,\n{b},\"12,34,567\",2027-04-03,");
+    assert_eq!(preview(&app, dressed).await.0, for_the_term(&["12345", "1234567"]));
+    let (_, notes) =
+        preview(&app, format!("{HEADER}\n{a},N-1,2027-04-03,2027-04-04\n{b},N-2,2026-11-01,"))
+            .await;
+    assert!(
+        notes.contains("shorter than four weeks") && notes.contains("75 days before"),
+        "{notes}"
+    );
+}
+
+#[tokio::test]
 async fn a_status_declines_or_holds_a_row() {
     let (app, a, b) = two_pending().await;
     let file =

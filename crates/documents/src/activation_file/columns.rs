@@ -55,7 +55,8 @@ const ENDS: [&str; 12] = [
 ];
 const NUMBER_OWNERS: [&str; 5] = ["external", "insurer", "insurers", "s", "issued"];
 /// A column with one of these in its heading holds neither a term nor a decision.
-const HARMLESS: [&str; 14] = [
+const HARMLESS: [&str; 15] = [
+    "payment",
     "name",
     "birth",
     "dob",
@@ -206,9 +207,20 @@ impl Header {
         let needed =
             ColumnRole::EXPORTED.iter().zip(EXPORT_HEADINGS).take(if has_unknown { 4 } else { 2 });
         match needed.into_iter().find(|(role, _)| !self.has(**role)) {
-            Some((_, name)) => Err(format!(
-                "The header has no column {name}. Rename the column that holds it, or choose the columns in the console."
-            )),
+            Some((_, name)) => {
+                let unknown: Vec<String> = self
+                    .headed()
+                    .filter(|column| column.role.is_none())
+                    .take(5)
+                    .map(Column::name)
+                    .collect();
+                let listed =
+                    has_unknown.then(|| format!(" Not understood: {}.", unknown.join(", ")));
+                Err(format!(
+                    "The header has no column {name}. Rename the column that holds it, or choose the columns in the console.{}",
+                    listed.unwrap_or_default()
+                ))
+            }
             None => Ok(()),
         }
     }

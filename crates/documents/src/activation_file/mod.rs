@@ -1,6 +1,7 @@
 //! The file in which an insurer gives policy numbers and dates. docs/bulk-activation.md says what is read.
 
 mod columns;
+mod numbers;
 mod other_rows;
 mod rows;
 mod words;
@@ -77,6 +78,8 @@ struct State {
     unnoted: usize,
     /// A row outside the table that seems to give dates for all policies.
     dates_outside: Option<Place>,
+    /// The sheet's name or the latest title, if it says that the policies under it were turned down.
+    refusing_title: Option<String>,
 }
 
 impl Reader<'_> {
@@ -103,6 +106,8 @@ impl Reader<'_> {
     fn visit(&mut self, row: &Row) -> ControlFlow<()> {
         if self.state.sheet.replace(row.sheet.index) != Some(row.sheet.index) {
             (self.state.header, self.state.likely_header) = (None, None);
+            self.state.refusing_title = None;
+            self.read_title(&row.sheet.name);
             if row.sheet.is_hidden {
                 self.note(
                     self.place(row),
@@ -117,6 +122,12 @@ impl Reader<'_> {
             return ControlFlow::Break(());
         }
         if self.is_too_large() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn read_title(&mut self, title: &str) {
+        if let Some(refuses) = words::title_refuses(title) {
+            self.state.refusing_title = refuses.then(|| title.to_owned());
+        }
     }
 
     /// An error ends the reading, since every later row would have it too.
@@ -145,12 +156,21 @@ impl Reader<'_> {
         let place = self.place(row);
         let outcome = match &self.state.header {
             Some(_) if has_id && row.is_hidden => Err(HIDDEN_ROW.to_owned()),
-            Some(header) => rows::read(header, row, &place, self.file.rows.last()),
+            Some(header) => rows::read(
+                header,
+                row,
+                &place,
+                self.file.rows.last(),
+                self.state.refusing_title.as_deref(),
+            ),
             None => Ok(rows::Read::PassedOver(other_rows::quote(row))),
         };
         match outcome {
             Ok(rows::Read::Policy(policy)) => self.file.rows.push(policy),
             Ok(rows::Read::PassedOver(why)) => {
+                if !has_id {
+                    self.read_title(&other_rows::start_of(row));
+                }
                 if !has_id && other_rows::gives_dates(row) {
                     self.state.dates_outside.get_or_insert(place.clone());
                 }

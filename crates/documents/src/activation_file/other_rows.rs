@@ -24,9 +24,12 @@ const LABELS: [&str; 9] =
 /// An id that has lost this few of its 32 digits is a damaged one, and not a label.
 const DIGITS_OF_A_DAMAGED_ID: usize = 8;
 
+pub fn start_of(row: &Row) -> String {
+    Vec::from_iter(row.filled().take(4).map(|(_, cell)| cell.shown())).join(" ")
+}
+
 pub fn quote(row: &Row) -> String {
-    let shown: Vec<_> = row.filled().take(4).map(|(_, cell)| cell.shown()).collect();
-    format!("Passed over, as it names no policy: {}.", quoted(&shown.join(" ")))
+    format!("Passed over, as it names no policy: {}.", quoted(&start_of(row)))
 }
 
 pub fn gives_dates(row: &Row) -> bool {

@@ -1,15 +1,15 @@
 //! One row under a header.
 
 use chrono::NaiveDate;
-use domain::policies::{ColumnRole, Decision, ImportRow, Place, policy_number};
+use domain::policies::{ColumnRole, Decision, ImportRow, Place};
 use domain::typed_date::{self, DateOrder};
 use domain::validation::Fault;
-use domain::{TextEnum, text, typed};
+use domain::{TextEnum, text};
 use uuid::Uuid;
 
 use super::columns::{Column, Header};
-use super::other_rows;
 use super::words::{self, quoted, words_of};
+use super::{numbers, other_rows};
 use crate::table::{Cell, Row};
 
 const ISSUED: [&str; 10] = [
@@ -37,9 +37,6 @@ const HELD: [&str; 9] = [
     "in process",
     "awaited",
 ];
-const NO_NUMBER: [&str; 13] =
-    ["n", "na", "nil", "null", "none", "nan", "tba", "tbc", "tbd", "x", "not", "no", "on"];
-
 pub enum Read {
     Policy(ImportRow),
     PassedOver(String),
@@ -50,8 +47,9 @@ pub fn read(
     row: &Row,
     place: &Place,
     above: Option<&ImportRow>,
+    refusing_title: Option<&str>,
 ) -> Result<Read, String> {
-    let line = Line { header, row };
+    let line = Line { header, row, refusing_title };
     if row.sheet.is_text {
         line.check_shape()?;
     }
@@ -81,6 +79,8 @@ pub fn read(
 struct Line<'a> {
     header: &'a Header,
     row: &'a Row<'a>,
+    /// What stands above the row, if it says that the policies were turned down.
+    refusing_title: Option<&'a str>,
 }
 
 impl Line<'_> {
@@ -118,7 +118,7 @@ impl Line<'_> {
     }
 
     fn number(&self) -> Result<Option<String>, String> {
-        self.value(ColumnRole::Number, |cell, _| number(cell))
+        self.value(ColumnRole::Number, |cell, _| numbers::read(cell))
     }
 
     fn date(&self, role: ColumnRole) -> Result<Option<NaiveDate>, String> {
@@ -144,7 +144,8 @@ impl Line<'_> {
             start_date: None,
             end_date: None,
         };
-        match self.value(ColumnRole::Status, |cell, _| status(cell))? {
+        let status = self.value(ColumnRole::Status, |cell, _| status(cell))?;
+        match status {
             Some(Status::Held) => return Ok(Read::Policy(plain(Decision::Held))),
             Some(Status::Declined) => {
                 let reason =
@@ -179,7 +180,26 @@ impl Line<'_> {
             return Ok(person);
         }
         self.check_unknown_columns(start_date.is_none() || end_date.is_none())?;
+        if status.is_none() {
+            self.check_nothing_says_no()?;
+        }
         Ok(Read::Policy(row))
+    }
+
+    fn check_nothing_says_no(&self) -> Result<(), String> {
+        let reason = self.cells(ColumnRole::Reason).find(|(cell, _)| {
+            cell.shown().contains(char::is_alphabetic) && !numbers::is_nothing(&cell.shown())
+        });
+        let sign = match (reason, self.refusing_title) {
+            (Some((cell, column)), _) => {
+                format!("{} holds {}", column.name(), quoted(&cell.shown()))
+            }
+            (None, Some(title)) => format!("This row is under {}", quoted(title)),
+            (None, None) => return Ok(()),
+        };
+        Err(format!(
+            "{sign}, so the policy may not have been issued. Give it the status Issued, Declined or Hold, in a column named status."
+        ))
     }
 
     /// A further row of the policy above, if it adds nothing to it.
@@ -226,7 +246,11 @@ impl Line<'_> {
             };
             let doubt = match cell.text() {
                 _ if column.role.is_some() => continue,
-                Some(text) if words::refuses(text) => "so the policy may not have been issued",
+                Some(text)
+                    if words::refuses(text) || words::answer_refuses(&column.heading, text) =>
+                {
+                    "so the policy may not have been issued"
+                }
                 _ if lacks_a_date
                     && (words::holds_a_date(cell) || cell.text().is_none_or(is_day_number)) =>
                 {
@@ -279,54 +303,4 @@ fn status(cell: &Cell) -> Result<Status, Fault> {
         word if HELD.contains(&word) => Ok(Status::Held),
         _ => Err("is not understood. Write Issued, Declined or Hold".to_owned()),
     }
-}
-
-/// Refuses a word in place of a number, and what a spreadsheet or a wrong encoding has left of one.
-fn number(cell: &Cell) -> Result<String, Fault> {
-    const RETYPE: &str = "Format the column as text, and type it again";
-    let shown = cell.shown();
-    let plain = typed::plain(&shown);
-    let text = plain.strip_prefix('\'').unwrap_or(&plain);
-    // A data frame writes a column of whole numbers so, if any is missing.
-    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    let text = text.strip_suffix(".0").filter(|whole| is_digits(whole)).unwrap_or(text);
-    match text {
-        _ if words::is_a_date(text) && (text.len() >= 8 || matches!(cell, Cell::Date(_))) => {
-            Err(format!(
-                "is a date. The row may have slipped to one side. If not: {}",
-                RETYPE.to_lowercase()
-            ))
-        }
-        _ if text.to_lowercase().contains("e+")
-            && text.replace(',', ".").parse::<f64>().is_ok() =>
-        {
-            Err(format!("has been rounded by a spreadsheet. {RETYPE}"))
-        }
-        _ if text.starts_with('#') && text.ends_with(['!', '?']) => {
-            Err("is a spreadsheet's error, not a number".to_owned())
-        }
-        _ if text.starts_with('=') => Err("is a formula, not a number".to_owned()),
-        _ if text.contains('\u{FFFD}') => {
-            Err("has a character that could not be read. Save the file as UTF-8".to_owned())
-        }
-        _ if text.contains('"') => Err("has a stray quotation mark".to_owned()),
-        _ if is_placeholder(text) => {
-            Err("is not a policy number. To decline or hold a policy, add a column named status"
-                .to_owned())
-        }
-        _ => policy_number(text),
-    }
-}
-
-/// With no digit, only capitals in groups can be a number, such as SH-AB.
-fn is_placeholder(text: &str) -> bool {
-    let is_group = |group: &str| {
-        group.bytes().all(|byte| byte.is_ascii_uppercase()) && !group.trim_matches('X').is_empty()
-    };
-    if text.contains(|c: char| c.is_ascii_digit()) {
-        return words::refuses(text) || text.chars().all(|c| c == '0' || !c.is_alphanumeric());
-    }
-    let is_code =
-        (text.len() == 1 || text.contains(['-', '/'])) && text.split(['-', '/']).all(is_group);
-    !is_code || words::refuses(text) || words::has_any(text, &NO_NUMBER)
 }

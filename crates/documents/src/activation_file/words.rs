@@ -8,7 +8,7 @@ use crate::table::Cell;
 
 const QUOTED_CHARS: usize = 40;
 const ID_BYTES: usize = 36;
-const REFUSALS: [&str; 12] = [
+const REFUSALS: [&str; 16] = [
     "declined",
     "decline",
     "rejected",
@@ -21,7 +21,14 @@ const REFUSALS: [&str; 12] = [
     "hold",
     "referred",
     "withdrawn",
+    "postponed",
+    "deferred",
+    "void",
+    "voided",
 ];
+const HINDI_REFUSALS: [&str; 5] = ["अस्वीकृत", "अस्वीकार", "नामंजूर", "खारिज", "रद्द"];
+const ACCEPTANCES: [&str; 4] = ["issued", "accepted", "approved", "eligible"];
+const MOST_WORDS_IN_A_TITLE: usize = 8;
 
 /// In lower case, without punctuation.
 pub fn words_of(text: &str) -> Vec<String> {
@@ -40,7 +47,29 @@ pub fn has_any(text: &str, wanted: &[&str]) -> bool {
 pub fn refuses(text: &str) -> bool {
     has_any(text, &REFUSALS)
         || (has_any(text, &["not"])
-            && has_any(text, &["issued", "accepted", "approved", "eligible"]))
+            && (has_any(text, &ACCEPTANCES) || has_any(text, &["activate", "issue"])))
+        || (!text.is_ascii() && HINDI_REFUSALS.iter().any(|word| text.contains(word)))
+}
+
+/// As with No under “Accepted?”, or Yes under “Declined”.
+pub fn answer_refuses(heading: &str, answer: &str) -> bool {
+    let is_any = |answers: [&str; 4]| answers.iter().any(|one| answer.eq_ignore_ascii_case(one));
+    match (is_any(["yes", "y", "true", "x"]), is_any(["no", "n", "false", "0"])) {
+        (true, _) => refuses(heading),
+        (_, true) => !refuses(heading) && has_any(heading, &ACCEPTANCES),
+        _ => false,
+    }
+}
+
+/// Whether the rows under a title, or on a sheet of this name, were turned down. `None` if it does not say.
+pub fn title_refuses(title: &str) -> Option<bool> {
+    // The insurer fills in a list of pending policies, which may keep that name.
+    let words: Vec<String> = words_of(title).into_iter().filter(|word| word != "pending").collect();
+    if words.len() > MOST_WORDS_IN_A_TITLE || words.last().is_some_and(|count| count == "0") {
+        return None;
+    }
+    let accepts = has_any(title, &ACCEPTANCES) && !has_any(title, &["not"]);
+    (accepts || refuses(&words.join(" "))).then_some(!accepts)
 }
 
 pub fn id_in(cell: &Cell) -> Option<Uuid> {

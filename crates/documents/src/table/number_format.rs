@@ -4,6 +4,7 @@ use super::Cell;
 
 const UNKNOWN: &str =
     "is a number in a format that is not understood. Format the column as text, and type it again";
+const UNKNOWN_FOR_TEXT: &str = "is in a format that is not understood. Format the column as text";
 /// Excel keeps 15 digits.
 const LARGEST_EXACT: f64 = 1e15;
 
@@ -20,6 +21,10 @@ pub fn shown(number: f64, format: &str) -> Cell {
         return Cell::Text(format!("{number:.2E}").replace('E', "E+"));
     }
     let digits = number.to_string();
+    // Its decimals may be shown rounded or padded.
+    if number.fract() != 0.0 && format.contains('0') {
+        return Cell::Doubtful(UNKNOWN);
+    }
     if is_plain(format) {
         return Cell::Text(digits);
     }
@@ -28,6 +33,22 @@ pub fn shown(number: f64, format: &str) -> Cell {
             Cell::from_text(&fill(&pieces, &digits))
         }
         _ => Cell::Doubtful(UNKNOWN),
+    }
+}
+
+/// A format can add to text too: `"HX/"@` shows 12 as HX/12.
+pub fn shown_text(text: &str, format: &str) -> Cell {
+    let section = format.rsplit(';').next().unwrap_or_default();
+    let literal = |part: &str| -> Option<String> {
+        let as_text = |piece: Piece| if let Piece::Literal(c) = piece { Some(c) } else { None };
+        all_pieces(part)?.into_iter().map(as_text).collect()
+    };
+    match section.split_once('@').filter(|_| section != "@" && !text.is_empty()) {
+        None => Cell::from_text(text),
+        Some((before, after)) => match literal(before).zip(literal(after)) {
+            Some((before, after)) => Cell::from_text(&format!("{before}{text}{after}")),
+            None => Cell::Doubtful(UNKNOWN_FOR_TEXT),
+        },
     }
 }
 
@@ -40,6 +61,11 @@ pub fn is_plain(format: &str) -> bool {
 }
 
 fn pieces(format: &str) -> Option<Vec<Piece>> {
+    all_pieces(format)
+        .filter(|pieces| pieces.iter().any(|piece| !matches!(piece, Piece::Literal(_))))
+}
+
+fn all_pieces(format: &str) -> Option<Vec<Piece>> {
     let (mut pieces, mut rest) = (Vec::new(), format.chars());
     while let Some(c) = rest.next() {
         match c {
@@ -48,13 +74,15 @@ fn pieces(format: &str) -> Option<Vec<Piece>> {
             '#' | '?' => pieces.push(Piece::Digit),
             '"' => pieces.extend(rest.by_ref().take_while(|c| *c != '"').map(Piece::Literal)),
             '\\' => pieces.push(Piece::Literal(rest.next()?)),
+            // A language, as in [$-4009].
+            '[' if rest.as_str().starts_with("$-") => _ = rest.find(|c| *c == ']'),
             // Padding.
             '_' | '*' => _ = rest.next(),
             '-' | '/' | ' ' | '(' | ')' | '+' | ':' => pieces.push(Piece::Literal(c)),
             _ => return None,
         }
     }
-    pieces.iter().any(|piece| !matches!(piece, Piece::Literal(_))).then_some(pieces)
+    Some(pieces)
 }
 
 /// From the right. The first place takes whatever digits are left over.
@@ -79,6 +107,15 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_format_adds_to_text() {
+        for (format, text) in
+            [(r#""HX/"@"#, "HX/12"), ("0;0;0;_(@_)", "12"), ("dd/mm/yyyy;@", "12")]
+        {
+            assert_eq!(shown_text("12", format), Cell::Text(text.to_owned()), "{format}");
+        }
+    }
+
+    #[test]
     fn a_format_pads_and_adds_but_grouping_changes_nothing() {
         for (number, format, text) in [
             (123.0, "00000", "00123"),
@@ -87,10 +124,12 @@ mod tests {
             (900_041.0, "#,##0.00", "900041"),
             (123.0, "0_);(0)", "123"),
             (12.5, "General", "12.5"),
+            (123.0, "[$-4009]00000", "00123"),
         ] {
             assert_eq!(shown(number, format), Cell::Text(text.to_owned()), "{format}");
         }
-        for (number, format) in [(12.5, "00000"), (1.0, "0%"), (1.0, "[>5]000;00")] {
+        for (number, format) in [(12.5, "00000"), (12.1, "0.00"), (1.0, "0%"), (1.0, "[>5]000;00")]
+        {
             assert_eq!(shown(number, format), Cell::Doubtful(UNKNOWN), "{format}");
         }
     }

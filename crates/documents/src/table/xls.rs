@@ -18,6 +18,7 @@ const END_OF_PART: u16 = 0x000A;
 const SHEET: u16 = 0x0085;
 const SEVERAL_NUMBERS: u16 = 0x00BD;
 const STYLE: u16 = 0x00E0;
+const SHARED_TEXT: u16 = 0x00FD;
 const NUMBER: u16 = 0x0203;
 const ROW: u16 = 0x0208;
 const SHORT_NUMBER: u16 = 0x027E;
@@ -82,7 +83,7 @@ fn cell(value: &Data, look: Option<&Look>) -> Cell {
     let format = look.map_or("", |look| look.format);
     let shown = match value {
         Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => {
-            Cell::from_text(text)
+            number_format::shown_text(text, format)
         }
         Data::DateTime(time) => xlsx::cell(&DataRef::DateTime(*time), format),
         Data::Float(number) => xlsx::cell(&DataRef::Float(*number), format),
@@ -128,12 +129,12 @@ impl Formats {
         formats
     }
 
-    /// Of the formulas, and of the numbers whose format matters. No built-in format does.
+    /// Of the formulas, and of the values whose format matters. No built-in format does.
     fn of_cells(&self, part: &[u8]) -> HashMap<(u32, u32), Look<'_>> {
         let mut looks = HashMap::new();
         for (kind, data) in records(part) {
             let count = match kind {
-                FORMULA | NUMBER | SHORT_NUMBER => 1,
+                FORMULA | NUMBER | SHORT_NUMBER | SHARED_TEXT => 1,
                 SEVERAL_NUMBERS => data.len().saturating_sub(6) / 6,
                 _ => 0,
             };

@@ -105,9 +105,9 @@ fn styled(value: &DataRef, style: Option<&Style>) -> Cell {
 pub fn cell(value: &DataRef, format: &str) -> Cell {
     match value {
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
-            Cell::from_text(text)
+            number_format::shown_text(text, format)
         }
-        DataRef::SharedString(text) => Cell::from_text(text),
+        DataRef::SharedString(text) => number_format::shown_text(text, format),
         DataRef::DateTime(time) => {
             time.as_datetime().map_or(Cell::Doubtful(AN_ERROR), |time| Cell::Date(time.date()))
         }

@@ -54,7 +54,23 @@ pub struct ImportRow {
     pub end_date: Option<NaiveDate>,
 }
 
+const SHORTEST_USUAL_TERM_DAYS: i64 = 28;
+const USUAL_BACKDATING_DAYS: i64 = 31;
+
 impl ImportRow {
+    /// Dates that are allowed, but worth a second look.
+    pub fn remark_on_dates(&self, bought_on: NaiveDate) -> Option<String> {
+        let start = self.start_date?;
+        let backdated = (bought_on - start).num_days();
+        match self.end_date.map(|end| (end - start).num_days() + 1) {
+            Some(days) if days < SHORTEST_USUAL_TERM_DAYS => {
+                Some("The term is shorter than four weeks.".to_owned())
+            }
+            _ => (backdated > USUAL_BACKDATING_DAYS)
+                .then(|| format!("The term starts {backdated} days before the policy was bought.")),
+        }
+    }
+
     pub fn number(&self) -> Option<&str> {
         match &self.decision {
             Decision::Issued { number } => Some(number),

@@ -225,6 +225,9 @@ impl<'a> Plan<'a> {
                 "{doubt} Correct the dates, or allow unusual dates (allow_unusual_dates=true)."
             ));
         }
+        if let Some(remark) = row.remark_on_dates(account.cover.bought_on) {
+            self.note(row, remark);
+        }
         self.report.counts.unpaid += usize::from(effect.after.due_amount > 0);
         self.change(health, row, account, after, effect.after.due_amount);
         Ok(())
