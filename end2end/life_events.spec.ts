@@ -23,7 +23,7 @@ test("a baby with one name is ticked on the request, and is asked about when add
   await press(page, "Add them anyway");
   await page.getByRole("checkbox", { name: "Nila" }).first().check();
   await page.getByRole("checkbox", { name: "Nila" }).last().check();
-  await press(page, "Show the price");
+  await press(page, "See the price");
   await expectText(page, /cancel this policy and buy another product/);
   await inspect(page, "no-plan-fits");
 });
