@@ -220,3 +220,17 @@ async fn a_form_that_outlived_its_session_says_that_it_was_not_saved() {
     let page = app.anyone.header("cookie", cookie).get(sent.header("location")).await.text();
     assert!(page.contains("that form was not saved"), "{page}");
 }
+
+#[tokio::test]
+async fn a_whole_name_needs_a_letter() {
+    let app = TestApp::start().await;
+    let member = app.member().await;
+    let add = async |first: &str, last: &str| {
+        let child = with(person("child", first, "2018-03-01"), json!({ "last_name": last }));
+        member.client.post(&member.path("/dependants"), child).await
+    };
+    for name in [".", "123", "🙂"] {
+        add(name, "-").await.invalid(&["first_name"]);
+    }
+    add("Tara", ".").await.created();
+}

@@ -125,7 +125,7 @@ impl PersonInput {
     }
 
     pub fn new_relative(&self, today: NaiveDate) -> Result<Person, Problem> {
-        validate(|checks| self.check(checks, false, today))
+        validate(|checks| self.check(checks, false, None, today))
     }
 
     pub fn applied_to(&self, current: &Person, today: NaiveDate) -> Result<Person, Problem> {
@@ -140,7 +140,7 @@ impl PersonInput {
             {
                 checks.refuse("relationship", "The account holder's relationship is always self.");
             }
-            self.or_from(current).check(checks, current.is_holder(), today)
+            self.or_from(current).check(checks, current.is_holder(), Some(current), today)
         })
     }
 
@@ -162,6 +162,7 @@ impl PersonInput {
         &self,
         checks: &mut Checks,
         is_holder: bool,
+        current: Option<&Person>,
         today: NaiveDate,
     ) -> Option<Person> {
         let relationship = if is_holder {
@@ -172,6 +173,15 @@ impl PersonInput {
         let salutation = checks.required("salutation", &self.salutation, one_of);
         let first_name = checks.required("first_name", &self.first_name, text::name);
         let last_name = checks.optional("last_name", &self.last_name, text::name);
+        if let Some(first) = &first_name {
+            let last = last_name.as_deref().unwrap_or_default();
+            // A name from before this rule stays usable.
+            let is_kept =
+                current.is_some_and(|kept| kept.first_name == *first && kept.last_name == last);
+            if !is_kept && !first.chars().chain(last.chars()).any(char::is_alphabetic) {
+                checks.refuse("first_name", "The name must have a letter in it.");
+            }
+        }
         let born = checks.required("date_of_birth", &self.date_of_birth, |text| {
             calendar::parse_past_date(text, today)
         });

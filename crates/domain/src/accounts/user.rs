@@ -140,7 +140,7 @@ impl ProfileInput {
         let address = self.address.clone().or_else(|| kept?.address.clone());
 
         validate(|checks| {
-            let person = person.check(checks, true, today);
+            let person = person.check(checks, true, current.map(|profile| &profile.person), today);
             // A number from before a rule was added stays usable.
             let phone = checks.required("phone", &phone, |typed| match kept {
                 Some(kept) if kept.phone == typed => Ok(kept.phone.clone()),
