@@ -6,6 +6,8 @@ use crate::typed;
 
 const APOSTROPHES: [char; 7] = ['\'', '’', '‘', 'ʼ', 'ʻ', '`', '´'];
 
+const TITLES: [&str; 6] = ["mr", "mrs", "dr", "smt", "shri", "श्रीमती"];
+
 /// A name or a search, in two readings. `T.K. D’Souza` has the parts `t k d souza`, and joined is `tk dsouza`.
 #[derive(Debug)]
 pub struct Words {
@@ -39,6 +41,17 @@ impl Words {
             joined.clone_from(&parts);
         }
         Self { parts, joined }
+    }
+
+    /// For a search, since no name is stored with its title.
+    pub fn without_title(mut self) -> Self {
+        if self.joined.len() > 1
+            && self.parts.first().is_some_and(|word| TITLES.contains(&word.as_str()))
+        {
+            self.parts.remove(0);
+            self.joined.remove(0);
+        }
+        self
     }
 
     /// Both readings, as they are stored for a person.
@@ -94,6 +107,10 @@ fn plainer(c: char) -> Option<&'static str> {
         'đ' => "d",
         'ı' => "i",
         'ς' => "σ",
+        'ँ' => "ं",
+        'ی' | 'ى' => "ي",
+        'ک' => "ك",
+        'ہ' => "ه",
         'ൺ' => "ണ്",
         'ൻ' => "ന്",
         'ർ' => "ര്",
@@ -125,11 +142,19 @@ mod tests {
             ("Soren ILKER", "Søren İlker"),
             ("लक्ष्मी", "लक्\u{200D}ष्मी"),
             ("जोया", "ज़ोया"),
+            ("चांद", "चाँद"),
+            ("علی کریم", "علي كريم"),
             ("രാമൻ", "രാമന്\u{200D}"),
             ("محمد", "مُحَمَّد"),
         ] {
             assert_eq!([reading(one, other), reading(other, one)], [(true, true); 2], "{one}");
         }
+    }
+
+    #[test]
+    fn a_search_may_begin_with_a_title() {
+        assert_eq!(Words::of("Mr. Kalam").without_title().line(), "kalam");
+        assert_eq!(Words::of("Shri").without_title().line(), "shri");
     }
 
     #[test]

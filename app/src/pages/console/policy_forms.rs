@@ -154,7 +154,10 @@ async fn decide_policy(
         Some(next) => {
             Next::announce(format!("{done} This is the next one waiting."), policy_url(next))
         }
-        None => Next::announce(format!("{done} None came in after it, so you are back at To do."), "/console"),
+        None => Next::announce(
+            format!("{done} None came in after it, so you are back at To do."),
+            "/console",
+        ),
     })
 }
 

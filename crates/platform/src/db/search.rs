@@ -29,7 +29,7 @@ impl Search {
             let text = if is_phone { phone::national_digits(&as_phone) } else { raw };
             Self {
                 whole: containing(&typed),
-                words: Words::of(&text),
+                words: Words::of(&text).without_title(),
                 id: typed.parse().ok(),
                 phone: (is_phone && text.len() == 10).then_some(text),
                 typed,
