@@ -1,10 +1,11 @@
 //! Draws on pages, in points from the top left corner, and embeds only the glyphs that were drawn.
+//! Pages are kept as PDF operators in text, since printpdf's own form is too large for a long report.
 
 use std::collections::BTreeMap;
 
 use printpdf::{
-    Codepoint, Color, FontId, Op, PaintMode, ParsedFont, PdfDocument, PdfFont, PdfFontHandle,
-    PdfPage, PdfSaveOptions, Point, Pt, Rect, Rgb, TextItem, actual_text_span,
+    Codepoint, FontId, Op, ParsedFont, PdfDocument, PdfFont, PdfFontHandle, PdfPage,
+    PdfSaveOptions, Pt, TextItem,
 };
 use rustybuzz::ttf_parser::GlyphId;
 use subsetter::GlyphRemapper;
@@ -26,18 +27,16 @@ impl Colour {
     pub const WARNING: Self = Self(0x7a, 0x45, 0x00);
     pub const WARNING_SHADE: Self = Self(0xff, 0xf1, 0xcc);
 
-    fn fill(self) -> Op {
-        let part = |value: u8| f32::from(value) / 255.0;
-        Op::SetFillColor {
-            col: Color::Rgb(Rgb::new(part(self.0), part(self.1), part(self.2), None)),
-        }
+    fn fill(self) -> String {
+        let [red, green, blue] = [self.0, self.1, self.2].map(|value| f32::from(value) / 255.0);
+        format!("{red:.3} {green:.3} {blue:.3} rg")
     }
 }
 
 pub struct Canvas {
     width: f32,
     height: f32,
-    pages: Vec<Vec<Op>>,
+    pages: Vec<String>,
     current: usize,
     subsets: BTreeMap<&'static str, (&'static Font, Subset)>,
     /// Each with its page, counted from 1.
@@ -46,8 +45,8 @@ pub struct Canvas {
 
 struct Subset {
     glyphs: GlyphRemapper,
-    /// The glyphs whose meaning has been given.
-    explained: std::collections::BTreeSet<u16>,
+    /// The text that each glyph is copied as.
+    meanings: BTreeMap<u16, String>,
 }
 
 impl Canvas {
@@ -55,7 +54,7 @@ impl Canvas {
         Self {
             width,
             height,
-            pages: vec![Vec::new()],
+            pages: vec![String::new()],
             current: 0,
             subsets: BTreeMap::new(),
             bookmarks: Vec::new(),
@@ -68,7 +67,7 @@ impl Canvas {
 
     pub fn add_page(&mut self) {
         self.current = self.pages.len();
-        self.pages.push(Vec::new());
+        self.pages.push(String::new());
     }
 
     pub fn bookmark(&mut self, name: &str) {
@@ -79,39 +78,49 @@ impl Canvas {
         self.current = page;
     }
 
-    fn push(&mut self, ops: impl IntoIterator<Item = Op>) {
+    fn push(&mut self, operators: &str) {
         if let Some(page) = self.pages.get_mut(self.current) {
-            page.extend(ops);
+            page.push_str(operators);
         }
     }
 
     pub fn fill(&mut self, x: f32, y: f32, width: f32, height: f32, colour: Colour) {
-        let rectangle = Rect {
-            x: Pt(x),
-            y: Pt(self.height - y - height),
-            width: Pt(width),
-            height: Pt(height),
-            mode: Some(PaintMode::Fill),
-            winding_order: None,
-        };
-        self.push([colour.fill(), Op::DrawRectangle { rectangle }]);
+        let bottom = self.height - y - height;
+        self.push(&format!("{} {x:.2} {bottom:.2} {width:.2} {height:.2} re f\n", colour.fill()));
     }
 
     pub fn text(&mut self, x: f32, baseline: f32, line: &Line, style: Style) {
-        let pos = Point { x: Pt(x), y: Pt(self.height - baseline) };
-        let mut ops = vec![style.colour.fill(), Op::StartTextSection, Op::SetTextCursor { pos }];
+        let mut operators =
+            format!("{} BT {x:.2} {:.2} Td ", style.colour.fill(), self.height - baseline);
         for run in line.runs.iter().filter(|run| !run.glyphs.is_empty()) {
             let (_, subset) = self.subsets.entry(run.font.name).or_insert_with(|| {
-                (run.font, Subset { glyphs: GlyphRemapper::new(), explained: Default::default() })
+                (run.font, Subset { glyphs: GlyphRemapper::new(), meanings: BTreeMap::new() })
             });
-            ops.push(Op::SetFont {
-                font: PdfFontHandle::External(FontId(run.font.name.to_owned())),
-                size: Pt(style.size),
-            });
-            RunWriter { run, subset, size: style.size, ops: &mut ops }.write();
+            operators += &format!("/{} {} Tf ", run.font.name, style.size);
+            RunWriter { run, subset, size: style.size, operators: &mut operators }.write();
         }
-        ops.push(Op::EndTextSection);
-        self.push(ops);
+        self.push(&(operators + "ET\n"));
+    }
+
+    /// printpdf embeds the glyphs that it finds on a page, so it is shown each of them once.
+    fn specimen(&self) -> Vec<Op> {
+        let show = |(name, (_, subset)): (&&str, &(&Font, Subset))| {
+            let glyph = |(gid, meaning): (&u16, &String)| Codepoint {
+                gid: *gid,
+                offset: 0.0,
+                cid: Some(meaning.clone()),
+            };
+            [
+                Op::SetFont {
+                    font: PdfFontHandle::External(FontId((*name).to_owned())),
+                    size: Pt(1.0),
+                },
+                Op::ShowText {
+                    items: vec![TextItem::GlyphIds(subset.meanings.iter().map(glyph).collect())],
+                },
+            ]
+        };
+        self.subsets.iter().flat_map(show).collect()
     }
 
     pub fn finish(self, title: &str) -> Result<Vec<u8>, Error> {
@@ -126,6 +135,7 @@ impl Canvas {
             parsed.font_name = Some(format!("CVDSK{}+{name}", char::from(b'A' + index as u8)));
             document.resources.fonts.map.insert(FontId((*name).to_owned()), PdfFont::new(parsed));
         }
+        let mut specimen = self.specimen();
         for (name, page) in self.bookmarks {
             document.bookmarks.map.insert(
                 printpdf::PageAnnotId(format!("{page:08}")),
@@ -133,11 +143,13 @@ impl Canvas {
             );
         }
         let (width, height) = (Pt(self.width).into(), Pt(self.height).into());
-        document.pages =
-            self.pages.into_iter().map(|ops| PdfPage::new(width, height, ops)).collect();
-        // printpdf's optimiser would merge or drop the spans that make the text copy correctly.
-        let options = PdfSaveOptions { optimize: false, ..PdfSaveOptions::default() };
-        let mut file = document.to_lopdf_document(&options, &mut Vec::new());
+        document.pages = (self.pages.iter())
+            .map(|_| PdfPage::new(width, height, std::mem::take(&mut specimen)))
+            .collect();
+        let mut file = document.to_lopdf_document(&PdfSaveOptions::default(), &mut Vec::new());
+        for (id, operators) in file.get_pages().into_values().zip(self.pages) {
+            file.change_page_content(id, operators.into_bytes()).map_err(std::io::Error::other)?;
+        }
         file.compress();
         let mut bytes = Vec::new();
         file.save_to(&mut bytes)?;
@@ -150,7 +162,7 @@ struct RunWriter<'a> {
     run: &'a Run,
     subset: &'a mut Subset,
     size: f32,
-    ops: &'a mut Vec<Op>,
+    operators: &'a mut String,
 }
 
 impl RunWriter<'_> {
@@ -173,27 +185,22 @@ impl RunWriter<'_> {
     }
 
     fn labelled(&mut self, text: &str, glyphs: &[Glyph]) {
-        self.ops.push(actual_text_span(text));
+        self.operators.push_str("/Span <</ActualText <FEFF");
+        self.operators.extend(text.encode_utf16().map(|unit| format!("{unit:04X}")));
+        self.operators.push_str(">>> BDC ");
         self.show(glyphs);
-        self.ops.push(Op::EndMarkedContent);
+        self.operators.push_str("EMC ");
     }
 
     fn show(&mut self, glyphs: &[Glyph]) {
         for level in glyphs.chunk_by(|left, right| left.y_offset == right.y_offset) {
             let rise = level.first().map_or(0.0, |glyph| glyph.y_offset * self.size / 1000.0);
-            let mut items = Vec::new();
-            for glyph in level {
-                self.add(glyph, &mut items);
-            }
-            if rise == 0.0 {
-                self.ops.push(Op::ShowText { items });
+            let placed: String = level.iter().map(|glyph| self.place(glyph)).collect();
+            *self.operators += &if rise == 0.0 {
+                format!("[{placed}] TJ ")
             } else {
-                self.ops.extend([
-                    Op::SetLineOffset { multiplier: rise },
-                    Op::ShowText { items },
-                    Op::SetLineOffset { multiplier: 0.0 },
-                ]);
-            }
+                format!("{rise} Ts [{placed}] TJ 0 Ts ")
+            };
         }
     }
 
@@ -215,32 +222,18 @@ impl RunWriter<'_> {
         }
     }
 
-    fn add(&mut self, glyph: &Glyph, items: &mut Vec<TextItem>) {
+    fn place(&mut self, glyph: &Glyph) -> String {
         let face = &self.run.font.face;
         let natural = f32::from(face.glyph_hor_advance(GlyphId(glyph.id)).unwrap_or(0)) * 1000.0
             / face.units_per_em() as f32;
         let gid = self.subset.glyphs.remap(glyph.id);
-        // A glyph's meaning is given once: a long report would otherwise hold a string for every letter.
-        let meaning = if self.subset.explained.contains(&gid) {
-            String::new()
-        } else {
-            self.meaning_of(glyph).to_owned()
-        };
-        if !meaning.is_empty() {
-            self.subset.explained.insert(gid);
+        if self.subset.meanings.get(&gid).is_none_or(String::is_empty) {
+            let meaning = self.meaning_of(glyph).to_owned();
+            self.subset.meanings.insert(gid, meaning);
         }
         // In a PDF a positive adjustment moves the pen to the left.
-        let codepoint = Codepoint {
-            gid,
-            offset: natural.trunc() - glyph.advance + glyph.x_offset,
-            cid: Some(meaning),
-        };
-        if glyph.x_offset != 0.0 {
-            items.push(TextItem::Offset(-glyph.x_offset));
-        }
-        match items.last_mut() {
-            Some(TextItem::GlyphIds(codepoints)) => codepoints.push(codepoint),
-            _ => items.push(TextItem::GlyphIds(vec![codepoint])),
-        }
+        let adjusted = |by: f32| if by == 0.0 { String::new() } else { format!(" {by} ") };
+        let after = natural.trunc() - glyph.advance + glyph.x_offset;
+        format!("{}<{gid:04X}>{}", adjusted(-glyph.x_offset), adjusted(after))
     }
 }
