@@ -112,11 +112,8 @@ impl Account {
             currency: subscription.currency.clone(),
             lines: [customer.pending, lines].concat(),
             starting_balance: customer.balance,
-            amount_due: 0,
-            amount_paid: 0,
-            credited_before_payment: 0,
-            credited_after_payment: 0,
             created: self.now,
+            ..Invoice::default()
         };
         invoice.amount_due = Some(invoice.total() + customer.balance)
             .filter(|due| *due >= MINIMUM_CHARGE)
@@ -129,7 +126,15 @@ impl Account {
         let declined = |code: &str, message: &str| {
             Err(Rejection::new(402, "card_error", message).with("code", code))
         };
-        match self.customers.get(&invoice.customer)?.card {
+        let customer = self.customers.get(&invoice.customer)?;
+        let own_card = self
+            .subscriptions
+            .get(&invoice.subscription)
+            .ok()
+            .and_then(|billed| billed.default_card);
+        let card = own_card.or(customer.default_card);
+        match customer.card {
+            _ if card.is_some() && card == customer.new_card => Ok(()),
             _ if invoice.amount_due == 0 => Ok(()),
             Card::Succeeds => Ok(()),
             Card::Declines => declined("card_declined", "Your card was declined."),
@@ -154,6 +159,7 @@ impl Account {
         let is_paid = self.charge(&invoice).is_ok();
         (invoice.status, invoice.amount_paid) =
             if is_paid { ("paid".to_owned(), invoice.amount_due) } else { ("open".to_owned(), 0) };
+        invoice.paid_at = is_paid.then_some(self.now);
         subscription.latest_invoice = Some(invoice.id.clone());
         self.save_invoice("invoice.finalized", &invoice);
         self.emit(
@@ -210,7 +216,9 @@ impl Account {
             self.now = due_at(&subscription);
             match &subscription.pending_update {
                 Some(update) => self.void_invoice(&update.invoice)?,
-                None if subscription.cancel_at_period_end => self.end(subscription)?,
+                None if subscription.cancel_at_period_end => {
+                    self.end(subscription, "cancellation_requested")?
+                }
                 None => self.renew(subscription)?,
             };
         }
@@ -224,12 +232,13 @@ impl Account {
         self.save_subscription("updated", &subscription)
     }
 
-    pub fn end(&mut self, subscription: Subscription) -> Outcome {
+    pub fn end(&mut self, subscription: Subscription, reason: &str) -> Outcome {
         self.save_subscription(
             "deleted",
             &Subscription {
                 status: "canceled".to_owned(),
                 ended_at: Some(self.now),
+                cancellation_reason: Some(reason.to_owned()),
                 pending_update: None,
                 ..subscription
             },

@@ -137,24 +137,6 @@ impl Account {
         )
     }
 
-    pub fn create_customer(&mut self, mut params: Params) -> Outcome {
-        for ignored in
-            ["email", "name", "payment_method", "invoice_settings[default_payment_method]"]
-        {
-            params.text(ignored);
-        }
-        params.finish()?;
-        Ok(
-            json!({ "id": self.new_customer(), "object": "customer", "created": self.now, "livemode": false }),
-        )
-    }
-
-    pub fn new_customer(&mut self) -> String {
-        let id = new_id("cus");
-        self.customers.put(&id, Customer { id: id.clone(), ..Customer::default() });
-        id
-    }
-
     /// A price that may be put on a subscription.
     pub fn billable_price(&self, id: &str, param: &str) -> Outcome<Price> {
         let price = self.prices.get(id).map_err(|missing| missing.in_param(param))?;

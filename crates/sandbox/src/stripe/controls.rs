@@ -14,6 +14,8 @@ use crate::{Refusal, Sandbox, read_json};
 pub fn routes() -> Router<Sandbox> {
     Router::new()
         .route("/card", post(set_card))
+        .route("/last-retry", post(fail_last_retry))
+        .route("/dispute", post(dispute))
         .route("/webhooks", post(resend))
         .route("/stripe-transcript", get(transcript))
 }
@@ -71,12 +73,42 @@ async fn set_card(State(sandbox): State<Sandbox>, body: Bytes) -> Result<Json<Va
     let change: Change = read_json(&body)?;
     let set = |account: &mut super::Account| {
         let id = account.subscriptions.get(&change.subscription)?.customer;
-        account
-            .customers
-            .put(&id, Customer { card: change.behaviour, ..account.customers.get(&id)? });
+        account.customers.put(
+            &id,
+            Customer { card: change.behaviour, new_card: None, ..account.customers.get(&id)? },
+        );
         Ok(Json(json!({})))
     };
     Ok(sandbox.with_stripe(set).await?)
+}
+
+/// Stripe gives up on an unpaid subscription, and cancels it.
+async fn fail_last_retry(
+    State(sandbox): State<Sandbox>,
+    body: Bytes,
+) -> Result<Json<Value>, Refusal> {
+    #[derive(Deserialize)]
+    struct Unpaid {
+        subscription: String,
+    }
+    let id = read_json::<Unpaid>(&body)?.subscription;
+    let ended = sandbox
+        .with_stripe(|account| account.end(account.live_subscription(&id)?, "payment_failed"))
+        .await?;
+    sandbox.settle().await?;
+    Ok(Json(ended))
+}
+
+async fn dispute(State(sandbox): State<Sandbox>, body: Bytes) -> Result<Json<Value>, Refusal> {
+    #[derive(Deserialize)]
+    struct Dispute {
+        invoice: String,
+        status: String,
+    }
+    let Dispute { invoice, status } = read_json(&body)?;
+    let dispute = sandbox.with_stripe(|account| account.dispute(&invoice, &status)).await?;
+    sandbox.settle().await?;
+    Ok(Json(dispute))
 }
 
 async fn resend(State(sandbox): State<Sandbox>, body: Bytes) -> Result<Json<Value>, Refusal> {

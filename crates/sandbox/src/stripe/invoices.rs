@@ -86,6 +86,7 @@ impl Account {
             self.charge(&invoice)?;
         }
         (invoice.status, invoice.amount_paid) = ("paid".to_owned(), invoice.amount_due);
+        invoice.paid_at = Some(self.now);
         let mut subscription = self.subscriptions.get(&invoice.subscription)?;
         if let Some(update) = subscription.pending_update.take_if(|update| update.invoice == id) {
             subscription.items = update.items;
@@ -114,10 +115,7 @@ impl Account {
     }
 
     pub fn create_invoice_item(&mut self, mut params: Params) -> Outcome {
-        let mut customer = self
-            .customers
-            .get(&params.required::<String>("customer")?)
-            .map_err(|missing| missing.in_param("customer"))?;
+        let mut customer = self.named_customer(&mut params)?;
         let (amount, currency): (i32, String) =
             (params.required("amount")?, params.required("currency")?);
         params.text("description");
@@ -188,6 +186,11 @@ impl Account {
                 "The amount must fit the invoice and, if that is paid, equal credit_amount plus refund_amount.",
             ));
         }
+        let refund = if refunded > 0 {
+            Some((self.refund(&invoice, Some(refunded))?.id, refunded))
+        } else {
+            None
+        };
         if was_paid {
             invoice.credited_after_payment += amount;
             let mut customer = self.customers.get(&invoice.customer)?;
@@ -206,6 +209,7 @@ impl Account {
             currency: invoice.currency,
             was_paid,
             lines,
+            refund,
             created: self.now,
         };
         self.credit_notes.put(&note.id, note.clone());

@@ -4,11 +4,15 @@ mod billing;
 mod catalogue;
 mod checkout;
 mod controls;
+mod customers;
+mod drafts;
 mod invoices;
 mod model;
 mod pages;
 mod params;
 mod render;
+mod reversals;
+mod schedules;
 mod store;
 mod subscriptions;
 mod webhooks;
@@ -25,6 +29,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 pub use store::Stripe;
 
+use self::model::Reversal;
 use self::params::Params;
 use self::store::Account;
 use crate::Sandbox;
@@ -184,6 +189,14 @@ impl Account {
             ("POST", ["prices", id]) => self.update_price(id, params),
             ("POST", ["coupons"]) => self.create_coupon(params),
             ("POST", ["customers"]) => self.create_customer(params),
+            ("GET", ["customers", id]) => {
+                params.finish().and(self.customers.get(id)).map(|customer| customer.render())
+            }
+            ("POST", ["customers", id]) => self.update_customer(id, params),
+            ("POST", ["billing_portal", "configurations"]) => {
+                self.create_portal_configuration(params)
+            }
+            ("POST", ["billing_portal", "sessions"]) => self.create_portal_session(params),
             ("POST", ["checkout", "sessions"]) => self.create_session(params),
             ("GET", ["checkout", "sessions", id]) => params
                 .finish()
@@ -205,6 +218,13 @@ impl Account {
             ("POST" | "DELETE", ["subscription_items", id]) => {
                 self.change_item(Some(id), method == "DELETE", params)
             }
+            ("POST", ["subscription_schedules"]) => self.create_schedule(params),
+            ("POST", ["subscription_schedules", id, "release"]) => {
+                params.finish().and_then(|()| self.release_schedule(id))
+            }
+            ("POST", ["invoices"]) => self.create_draft(params),
+            ("POST", ["invoices", id, "remove_lines"]) => self.remove_lines(id, params),
+            ("DELETE", ["invoices", id]) => params.finish().and_then(|()| self.delete_draft(id)),
             ("POST", ["invoiceitems"]) => self.create_invoice_item(params),
             ("POST", ["invoices", "create_preview"]) => self.preview_invoice(params),
             ("GET", ["invoices"]) => self.list_invoices(params),
@@ -222,6 +242,14 @@ impl Account {
             ("POST", ["credit_notes"]) => self.create_credit_note(params),
             ("GET", ["credit_notes"]) => self.list_credit_notes(params),
             ("GET", ["credit_notes", id, "lines"]) => self.list_credit_note_lines(id, params),
+            ("GET", ["invoice_payments"]) => self.list_payments(params),
+            ("POST", ["refunds"]) => self.create_refund(params),
+            ("GET", ["refunds"]) => {
+                reversals::list(&self.refunds, "/v1/refunds", params, Reversal::render_refund)
+            }
+            ("GET", ["disputes"]) => {
+                reversals::list(&self.disputes, "/v1/disputes", params, Reversal::render_dispute)
+            }
             ("GET", ["events"]) => self.list_events(params),
             _ => Err(Rejection::new(
                 404,

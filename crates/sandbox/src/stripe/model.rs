@@ -54,6 +54,12 @@ pub struct Customer {
     pub card: Card,
     /// Lines that wait for the next invoice.
     pub pending: Vec<Line>,
+    /// Set in the portal. A subscription's own card goes before it.
+    #[serde(default)]
+    pub default_card: Option<String>,
+    /// A card that works, whatever `card` says of the others.
+    #[serde(default)]
+    pub new_card: Option<String>,
 }
 
 /// What a subscription is started with.
@@ -114,6 +120,12 @@ pub struct Subscription {
     pub ended_at: Option<i64>,
     pub latest_invoice: Option<String>,
     pub pending_update: Option<PendingUpdate>,
+    #[serde(default)]
+    pub default_card: Option<String>,
+    #[serde(default)]
+    pub schedule: Option<String>,
+    #[serde(default)]
+    pub cancellation_reason: Option<String>,
     pub created: i64,
 }
 
@@ -130,10 +142,11 @@ pub struct Line {
     pub period: (i64, i64),
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Invoice {
     pub id: String,
     pub customer: String,
+    /// Empty for a one-off invoice.
     pub subscription: String,
     pub subscription_metadata: Metadata,
     pub status: String,
@@ -145,6 +158,10 @@ pub struct Invoice {
     pub amount_paid: i64,
     pub credited_before_payment: i64,
     pub credited_after_payment: i64,
+    #[serde(default)]
+    pub metadata: Metadata,
+    #[serde(default)]
+    pub paid_at: Option<i64>,
     pub created: i64,
 }
 
@@ -163,7 +180,29 @@ pub struct CreditNote {
     pub was_paid: bool,
     /// Its own id, the invoice line that it credits, and the amount.
     pub lines: Vec<(String, Option<String>, i64)>,
+    /// Its id and its amount.
+    #[serde(default)]
+    pub refund: Option<(String, i64)>,
     pub created: i64,
+}
+
+/// A refund or a dispute of an invoice's payment.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Reversal {
+    pub id: String,
+    pub invoice: String,
+    pub amount: i64,
+    pub currency: String,
+    pub status: String,
+    pub created: i64,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct PortalSession {
+    pub customer: String,
+    pub return_url: String,
+    /// What its configuration turns on.
+    pub features: Vec<String>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -80,12 +80,17 @@ impl CreditNote {
 
     pub fn render(&self) -> Value {
         let amount: i64 = self.lines.iter().map(|(.., amount)| amount).sum();
+        let refunds = Vec::from_iter(
+            self.refund
+                .iter()
+                .map(|(id, amount)| json!({ "refund": id, "amount_refunded": amount })),
+        );
         let (kind, before, after) =
             if self.was_paid { ("post_payment", 0, amount) } else { ("pre_payment", amount, 0) };
         json!({
             "id": self.id, "object": "credit_note", "amount": amount, "subtotal": amount, "total": amount, "amount_shipping": 0,
             "created": self.created, "currency": self.currency, "customer": self.customer, "discount_amount": 0, "discount_amounts": [],
-            "invoice": self.invoice, "livemode": false, "number": self.id, "pdf": "", "pretax_credit_amounts": [], "refunds": [],
+            "invoice": self.invoice, "livemode": false, "number": self.id, "pdf": "", "pretax_credit_amounts": [], "refunds": refunds,
             "status": "issued", "type": kind, "pre_payment_amount": before, "post_payment_amount": after,
             "lines": embedded(format!("/v1/credit_notes/{}/lines", self.id), self.lines.iter().map(Self::render_line)),
         })
@@ -150,6 +155,8 @@ impl Account {
             "currency": subscription.currency, "customer": subscription.customer, "discounts": Vec::from_iter(subscription.coupon.as_ref().map(|_| "di_sandbox")),
             "invoice_settings": { "issuer": { "type": "self" } }, "latest_invoice": subscription.latest_invoice, "livemode": false,
             "metadata": subscription.metadata, "pending_update": pending_update, "status": subscription.status, "trial_end": subscription.trial_end,
+            "default_payment_method": subscription.default_card, "schedule": subscription.schedule,
+            "cancellation_details": { "reason": subscription.cancellation_reason },
             "items": embedded(format!("/v1/subscription_items?subscription={}", subscription.id), items(&subscription.items)?.into_iter()),
         }))
     }
@@ -161,14 +168,19 @@ impl Account {
             "billing_reason": invoice.reason, "collection_method": "charge_automatically", "created": invoice.created,
             "currency": invoice.currency, "customer": invoice.customer, "default_tax_rates": [], "discounts": [],
             "issuer": { "type": "self" }, "livemode": false, "payment_settings": {}, "period_start": invoice.created,
-            "period_end": invoice.created, "status": invoice.status, "status_transitions": {},
+            "period_end": invoice.created, "status": invoice.status, "status_transitions": { "paid_at": invoice.paid_at },
+            "metadata": invoice.metadata,
         });
+        let parent = (!invoice.subscription.is_empty()).then(|| json!({
+            "type": "subscription_details",
+            "subscription_details": { "subscription": invoice.subscription, "metadata": invoice.subscription_metadata },
+        }));
         let rest = json!({
             "amount_due": invoice.amount_due, "amount_paid": invoice.amount_paid, "amount_remaining": invoice.amount_due - invoice.amount_paid,
             "starting_balance": invoice.starting_balance, "total": invoice.total(), "subtotal": invoice.lines.iter().map(|line| line.amount).sum::<i64>(),
             "pre_payment_credit_notes_amount": invoice.credited_before_payment, "post_payment_credit_notes_amount": invoice.credited_after_payment,
             "hosted_invoice_url": (invoice.status != "draft").then(|| format!("{}/stripe/invoice/{}", self.base_url, invoice.id)),
-            "parent": { "type": "subscription_details", "subscription_details": { "subscription": invoice.subscription, "metadata": invoice.subscription_metadata } },
+            "parent": parent,
             "lines": embedded(format!("/v1/invoices/{}/lines", invoice.id), invoice.lines.iter().map(|line| line.render(invoice))),
         });
         if let (Some(fields), Value::Object(rest)) = (rendered.as_object_mut(), rest) {

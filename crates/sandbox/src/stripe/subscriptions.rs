@@ -104,10 +104,7 @@ impl Account {
     }
 
     pub fn create_subscription(&mut self, mut params: Params) -> Outcome {
-        let customer = self
-            .customers
-            .get(&params.required::<String>("customer")?)
-            .map_err(|missing| missing.in_param("customer"))?;
+        let customer = self.named_customer(&mut params)?;
         let terms = self.read_terms(&mut params, "items", str::to_owned)?;
         params.finish()?;
         let subscription = self.start_subscription(&customer.id, &terms)?;
@@ -142,6 +139,10 @@ impl Account {
             ended_at: None,
             latest_invoice: None,
             pending_update: None,
+            // Checkout keeps the card on the subscription, and not on the customer.
+            default_card: Some(new_id("pm")),
+            schedule: None,
+            cancellation_reason: None,
             created: now,
         };
         let mut lines =
@@ -298,6 +299,13 @@ impl Account {
         let payment = params.one_of("payment_behavior", &PAYMENT_BEHAVIOURS)?;
         // A pending update takes nothing else, so these would be left over and refused.
         if payment != Some("pending_if_incomplete") {
+            if subscription.schedule.is_some() && params.has("cancel_at_period_end") {
+                return Err(Rejection::invalid(
+                    "The subscription is managed by a subscription schedule. Update the schedule instead.",
+                ));
+            }
+            subscription.default_card =
+                params.text("default_payment_method").or(subscription.default_card);
             subscription.cancel_at_period_end =
                 params.get("cancel_at_period_end")?.unwrap_or(subscription.cancel_at_period_end);
             subscription.coupon = self.read_coupon(&mut params)?.or(subscription.coupon);
@@ -351,7 +359,7 @@ impl Account {
         if let Some(update) = self.live_subscription(id)?.pending_update {
             self.void_invoice(&update.invoice)?;
         }
-        self.end(self.subscriptions.get(id)?)
+        self.end(self.subscriptions.get(id)?, "cancellation_requested")
     }
 
     pub fn list_subscriptions(&self, mut params: Params) -> Outcome {
