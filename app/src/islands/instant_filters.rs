@@ -44,7 +44,11 @@ fn url_of_form_around(control: &Element) -> Option<String> {
         FormData::new_with_form(&form).ok()?.as_ref(),
     )
     .ok()?;
-    Some(format!("{}?{}", form.action(), String::from(query.to_string())))
+    // What a form keeps for its own post is no choice.
+    let query = String::from(query.to_string());
+    let is_choice = |pair: &&str| !pair.starts_with('_') && !pair.contains("%3Ajson=");
+    let choices: Vec<&str> = query.split('&').filter(is_choice).collect();
+    Some(format!("{}?{}", form.action().split('?').next()?, choices.join("&")))
 }
 
 async fn fetch(url: &str) -> Option<String> {

@@ -9,10 +9,13 @@ use domain::paging::PageQuery;
 use domain::{Problem, money};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
+use serde::{Deserialize, Serialize};
 use studios::lockouts::{checkout, invitations, locations, prices, reading};
+use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
+use crate::islands::instant_filters::InstantFilters;
 use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 pub async fn studios(visit: Visit) -> Answer {
@@ -101,23 +104,68 @@ async fn page(visit: Visit, mut input: CheckoutInput, token: Option<String>) -> 
         format!("{} {}", if token.is_some() { "Set up billing for" } else { "Rent" }, studio.name);
     Ok(Screen::wide(title.clone(), move || {
         let (is_invited, lead) = (token.is_some(), location.name.clone());
+        let choice = Choice {
+            start_date: (!is_invited).then(|| start.clone()),
+            insurance_price_id: Some(chosen.clone()),
+            shown: None,
+        };
+        let (action, subject) = match token {
+            Some(token) => (AcceptInvitation::PATH, hidden("token", &token).into_any()),
+            None => (StartCheckout::PATH, hidden("studio_id", &studio.id).into_any()),
+        };
+        let total = outcome_of_choice(preview.map(|preview| summary(preview, &path, &choice)));
         view! {
             <Heading title lead back=("/rent".to_owned(), "Studios") />
-            <div class="split">
-                <div class="card">
-                    <Choosing action=path button="Update the total">
+            <InstantFilters>
+                <Form action class="choosing split">
+                    {subject}
+                    <div class="card grid gap-5">
                         {(!is_invited).then(|| view! { <Field name="startDate" label="Start date" kind="date" value=start /> })}
                         {is_invited.then(|| view! { <p>"Your studio stays yours. Add a card, and Coverdesk takes over the billing on your usual day."</p> })}
                         <InsuranceSelector location prices=tiers value=chosen offers_none=true />
-                    </Choosing>
-                </div>
-                {outcome_of_choice(preview.map(|preview| summary(preview, input, token)))}
-            </div>
+                        <div class="until-hydrated"><button class="button button-quiet">"Update the total"</button></div>
+                    </div>
+                    {total}
+                </Form>
+            </InstantFilters>
         }
     }))
 }
 
-fn summary(preview: CheckoutPreview, input: CheckoutInput, token: Option<String>) -> AnyView {
+/// The fields and the total are one form, so what is bought is what is on the page.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Choice {
+    start_date: Option<String>,
+    insurance_price_id: Option<String>,
+    /// The choice that the total was for. Only the button that pays sends it.
+    shown: Option<String>,
+}
+
+impl Choice {
+    fn as_query(&self) -> String {
+        let price = self.insurance_price_id.as_deref().unwrap_or(NO_INSURANCE);
+        let start = self.start_date.as_deref().map(|day| ("startDate", day));
+        form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(start)
+            .append_pair("insurancePriceId", price)
+            .finish()
+    }
+
+    /// Back to the page, unless the total that it showed is for this choice.
+    fn to_show_again(&self, path: &str) -> Option<Next> {
+        let query = self.as_query();
+        let page = format!("{path}?{query}");
+        match &self.shown {
+            None => Some(Next::go(page)),
+            Some(shown) => (*shown != query).then(|| {
+                Next::announce("Your choice has changed. Check the new total, then continue.", page)
+            }),
+        }
+    }
+}
+
+fn summary(preview: CheckoutPreview, path: &str, choice: &Choice) -> AnyView {
     let amount = |cents: i64| money::format(cents, &preview.currency);
     let lines: Vec<(String, String)> = preview
         .line_items
@@ -132,49 +180,50 @@ fn summary(preview: CheckoutPreview, input: CheckoutInput, token: Option<String>
         ),
         cents => format!("{} is charged today, and then every month.", amount(cents)),
     };
-    let (action, arguments) = match token {
-        Some(token) => (
-            AcceptInvitation::PATH,
-            hidden(
-                "submission",
-                &MigrationSubmission {
-                    token: Some(token),
-                    insurance_price_id: input.insurance_price_id,
-                },
-            )
-            .into_any(),
-        ),
-        None => (StartCheckout::PATH, hidden("checkout", &input).into_any()),
-    };
+    let shown = choice.as_query();
     view! {
-        <Form action class="card grid gap-4">
-            {arguments}
+        <div class="card grid gap-4">
             <h2>"Your total"</h2>
             {sums}
             <p>{when}</p>
-            <button class="button">"Continue to payment"</button>
+            <button class="button" formaction=format!("{path}?{shown}") name="shown" value=shown.clone()>"Continue to payment"</button>
             <p class="hint">"You give your card to Stripe. Coverdesk never sees it."</p>
-        </Form>
+        </div>
     }
     .into_any()
 }
 
 #[server(input = Json, endpoint = "start_checkout")]
-async fn start_checkout(checkout: CheckoutInput) -> Result<Next, Refusal> {
+async fn start_checkout(
+    studio_id: Uuid,
+    #[server(flatten)] choice: Choice,
+) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
+    let (services, caller, _) = visit.member()?;
+    if let Some(page) = choice.to_show_again(&format!("/rent/{studio_id}")) {
+        return Ok(page);
+    }
+    let Choice { start_date, insurance_price_id, .. } = choice;
+    let input = CheckoutInput { studio_id: Some(studio_id), start_date, insurance_price_id };
     Ok(Next::Leave {
-        url: checkout::initialize(visit.services().studios(), visit.caller()?, &checkout)
-            .await?
-            .checkout_url,
+        url: checkout::initialize(services.studios(), caller, &input).await?.checkout_url,
     })
 }
 
 #[server(input = Json, endpoint = "accept_invitation")]
-async fn accept_invitation(submission: MigrationSubmission) -> Result<Next, Refusal> {
+async fn accept_invitation(
+    token: String,
+    #[server(flatten)] choice: Choice,
+) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
+    let (services, caller) = visit.context()?;
+    invitations::open(services.studios(), caller, &token).await?;
+    if let Some(page) = choice.to_show_again(&format!("/invitations/{token}")) {
+        return Ok(page);
+    }
+    let submission =
+        MigrationSubmission { token: Some(token), insurance_price_id: choice.insurance_price_id };
     Ok(Next::Leave {
-        url: invitations::submit(visit.services().studios(), visit.caller()?, &submission)
-            .await?
-            .checkout_url,
+        url: invitations::submit(services.studios(), caller, &submission).await?.checkout_url,
     })
 }
