@@ -70,3 +70,27 @@ async fn one_or_two_characters_of_any_script_are_found_anywhere_in_a_name_or_a_n
     let events = app.admin.get("/audit_events?q=k/&actor_kind=admin").await.ok();
     assert_eq!(column(&events, "subject_id"), json!([policies[0]["id"]]));
 }
+
+#[tokio::test]
+async fn the_audit_page_says_when_a_number_is_too_common_and_the_route_stays_exact() {
+    let app = TestApp::start().await;
+    let policy = app.member().await.buy(alone(&app.benefit().await)).await;
+    app.admin.activate(&policy, json!({ "external_policy_id": "SH-005-A" })).await;
+    app.sql(&format!(
+        "INSERT INTO insurance_policies
+         SELECT copy.*
+         FROM insurance_policies p, generate_series(1, {}) n, jsonb_populate_record(p, jsonb_build_object(
+             'id', gen_random_uuid(), 'status', 'expired', 'external_policy_id', 'SH-005' || n)) copy",
+        NamedUsers::MAX_IDS + 1
+    ))
+    .await;
+    let console = app.browser_of(ADMIN_EMAIL).await;
+    for (q, is_too_common) in [("SH-005", true), ("SH-005-A", false)] {
+        let page = console.get(&format!("/console/audit?q={q}")).await.expect(200).text();
+        assert_eq!(
+            [page.contains("numbers were not searched"), !page.contains("Policy activated")],
+            [is_too_common; 2]
+        );
+        assert_eq!(app.admin.get(&format!("/audit_events?q={q}")).await.ok()["total"], 2, "{q}");
+    }
+}
