@@ -74,7 +74,8 @@ pub struct Coverage {
 pub async fn report(Report::Coverage(options): Report) -> anyhow::Result<()> {
     let (database, services) = options.installation.open().await?;
     let (system, month) = (Caller::system(), options.month);
-    let file = coverage::export(services.studios(), &system, month, Format::Pdf).await?;
+    let report = coverage::report(services.studios(), &system, month).await?;
+    let file = coverage::render(services.studios(), report, Format::Pdf).await?;
     database.close().await;
 
     let path = options

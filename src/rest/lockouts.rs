@@ -1,4 +1,4 @@
-use app::{Refusal, file_response};
+use app::Refusal;
 use axum::extract::{Request, State};
 use axum::http::StatusCode;
 use axum::middleware::map_response;
@@ -9,19 +9,19 @@ use domain::lockouts::{
     Reservation, SubscriptionMetadata,
 };
 use domain::paging::{Page, PageQuery};
-use domain::reports::{CoverageReport, ReportQuery};
+
 use serde::Serialize;
 use services::Services;
 use studios::lockouts::reading::{self, Side};
 use studios::lockouts::{cancelling, insurance, prices, webhooks};
-use studios::reports::coverage;
+
 use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
 
 use super::extract::{Call, Json, Path, Query, SignedEvent};
-use super::openapi::File;
+
 use super::{Answer, recoded};
 
 pub fn routes() -> OpenApiRouter<Services> {
@@ -38,7 +38,6 @@ pub fn routes() -> OpenApiRouter<Services> {
         .routes(routes!(preview_lockout_update))
         .routes(routes!(update_lockout))
         .routes(routes!(receive_stripe_webhook))
-        .routes(routes!(get_coverage_report))
         .route_layer(map_response(|response| recoded(response, Code::for_lockouts)))
 }
 
@@ -212,18 +211,4 @@ async fn receive_stripe_webhook(
 ) -> Result<(), Refusal> {
     let event = SignedEvent::read(request, "stripe-signature").await?;
     Ok(webhooks::receive(services.studios(), &event.body, &event.signature).await?)
-}
-
-/// Get a month's coverage report
-///
-/// Staff get their own locations.
-#[utoipa::path(get, path = "/reports/insurance_coverage", tag = "Reports", params(ReportQuery), responses((status = 200, description = "The report", content(
-    (CoverageReport = "application/json"), (File = "application/pdf"), (File = "text/csv"),
-    (File = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")))))]
-async fn get_coverage_report(
-    call: Call,
-    Query(query): Query<ReportQuery>,
-) -> Result<Response, Refusal> {
-    let (month, format) = query.parse()?;
-    Ok(file_response(coverage::export(call.services.studios(), &call.caller, month, format).await?))
 }

@@ -3,6 +3,7 @@
 mod audit;
 mod auth;
 mod bulk;
+mod carrier_report;
 mod catalogue;
 mod checkout;
 mod extract;
@@ -20,6 +21,7 @@ mod premium_accounts;
 mod premium_reports;
 mod premiums;
 mod probes;
+mod rent;
 mod users;
 mod ways_to_pay;
 
@@ -69,6 +71,8 @@ fn routes() -> (Router<Services>, OpenApi) {
         .merge(locations::routes())
         .merge(checkout::routes())
         .merge(lockouts::routes())
+        .merge(rent::routes())
+        .merge(carrier_report::routes())
         .merge(messages::routes())
         .merge(audit::routes())
         .merge(probes::routes())

@@ -35,6 +35,7 @@ pub fn coverage_pdf(report: &CoverageReport, carrier: &str) -> Result<Vec<u8>, E
         sheet.letterhead(&location.name, &kind, &on_one_line(&location.address), &period);
         sheet.space(8.0);
         table(&mut sheet, location);
+        settlement(&mut sheet, location);
     }
     let title = format!("{TITLE}, {}", report.month.written());
     sheet.finish(&title, &title)
@@ -93,6 +94,29 @@ fn table(sheet: &mut Sheet, location: &LocationReport) {
     sheet.closing_row(&columns, &cells, Colour::SHADE);
 }
 
+fn settlement(sheet: &mut Sheet, location: &LocationReport) {
+    let Some(sums) = location.settlement else { return };
+    let amount = |cents: i64| money::format(cents, location.currency());
+    sheet.heading("Settlement");
+    for (label, cents) in [
+        ("Refunded, which is counted under Credit", sums.refunded_cents),
+        ("Taken back in disputes, which is counted under Due", sums.disputed_cents),
+    ] {
+        if cents != 0 {
+            sheet.amount(label, &amount(cents), Style::BODY, None);
+        }
+    }
+    sheet.amount("Premium paid", &amount(location.totals.paid_cents), Style::BODY, None);
+    sheet.amount(
+        "Less the operator’s commission",
+        &amount(sums.commission_cents),
+        Style::BODY,
+        None,
+    );
+    let bold = Style { bold: true, ..Style::BODY };
+    sheet.amount("Net due to the carrier", &amount(sums.net_due_cents), bold, Some(Colour::SHADE));
+}
+
 /// One row for each lockout and no totals, so that any column can be summed.
 pub fn coverage_spreadsheet(report: &CoverageReport, kind: Kind) -> Result<Vec<u8>, Error> {
     let headings = [
@@ -110,6 +134,10 @@ pub fn coverage_spreadsheet(report: &CoverageReport, kind: Kind) -> Result<Vec<u
         "paid_cents",
         "due_cents",
         "currency",
+        "refunded_cents",
+        "disputed_cents",
+        "commission_cents",
+        "net_due_cents",
     ];
     let fields = |location: &LocationReport, row: &CoverageRow| -> Vec<Field> {
         vec![
@@ -127,6 +155,10 @@ pub fn coverage_spreadsheet(report: &CoverageReport, kind: Kind) -> Result<Vec<u
             row.paid_cents.into(),
             row.due_cents.into(),
             row.currency.clone().into(),
+            row.refunded_cents.into(),
+            row.disputed_cents.into(),
+            row.commission_cents.into(),
+            (row.paid_cents - row.commission_cents).into(),
         ]
     };
     let rows = report

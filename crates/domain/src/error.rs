@@ -70,6 +70,7 @@ codes! {
     QuoteExpired = "AO-1010", 409, "The quote has expired";
     LockoutNotActive = "AO-1011", 409, "The lockout is not active";
     StripeFailed = "AO-1012", 502, "Stripe failed";
+    HasSchedule = "AO-1013", 409, "A schedule at Stripe manages the subscription";
 
     Unauthenticated = "CD-1001", 401, "Sign in first";
     WrongCredentials = "CD-1002", 401, "Wrong credentials";

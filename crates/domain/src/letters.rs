@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::calendar::written;
+use crate::lockouts::LockoutNews;
 use crate::money::rupees;
 use crate::policies::PolicyDetails;
 
@@ -17,6 +18,8 @@ pub enum Letter {
     ResetPassword,
     #[serde(untagged)]
     Policy(PolicyNews),
+    #[serde(untagged)]
+    Lockout(LockoutNews),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

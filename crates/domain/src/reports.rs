@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::validation::{Fault, one_of, validate};
-use crate::{Problem, calendar};
+use crate::{Problem, calendar, percent};
 
 /// Written `2027-05`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,6 +67,8 @@ pub struct ReportQuery {
     /// `json` unless given.
     #[cfg_attr(feature = "openapi", param(value_type = Option<Format>))]
     pub format: Option<String>,
+    /// All of the caller's locations unless given.
+    pub location_id: Option<Uuid>,
 }
 
 impl ReportQuery {
@@ -95,6 +97,8 @@ pub struct LocationReport {
     pub address: String,
     pub rows: Vec<CoverageRow>,
     pub totals: Totals,
+    /// Missing from what release 0.1.0 filed.
+    pub settlement: Option<Settlement>,
 }
 
 impl LocationReport {
@@ -120,6 +124,55 @@ pub struct CoverageRow {
     pub credit_cents: i64,
     pub paid_cents: i64,
     pub due_cents: i64,
+    /// The part of the credit that was refunded with no credit note.
+    #[serde(default)]
+    pub refunded_cents: i64,
+    /// The part of what is due that was paid, and then taken back in a dispute.
+    #[serde(default)]
+    pub disputed_cents: i64,
+    /// The operator's share of what is paid.
+    #[serde(default)]
+    pub commission_cents: i64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Settlement {
+    pub refunded_cents: i64,
+    pub disputed_cents: i64,
+    pub commission_cents: i64,
+    /// What goes to the carrier: what is paid, less the commission.
+    pub net_due_cents: i64,
+}
+
+/// It holds from its month until the next rate.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct CommissionRate {
+    #[cfg_attr(feature = "openapi", schema(value_type = String, example = "2027-05"))]
+    pub from_month: Month,
+    /// Hundredths of a percent.
+    pub basis_points: i32,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct CommissionInput {
+    #[cfg_attr(feature = "openapi", schema(value_type = String, example = "2027-05"))]
+    pub from_month: Option<String>,
+    #[cfg_attr(feature = "openapi", schema(value_type = i64, minimum = 0, maximum = 10_000))]
+    pub basis_points: Option<i64>,
+}
+
+impl CommissionInput {
+    pub fn parse(&self) -> Result<CommissionRate, Problem> {
+        validate(|checks| {
+            let from_month = checks.required("from_month", &self.from_month, Month::parse);
+            let points = checks.present("basis_points", self.basis_points)?;
+            let basis_points = checks.accept("basis_points", percent::check(points))?;
+            Some(CommissionRate { from_month: from_month?, basis_points })
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -153,6 +206,22 @@ impl CoverageReport {
         )
     }
 
+    pub fn settlement(&self) -> Settlement {
+        let parts = self.locations.iter().filter_map(|location| location.settlement);
+        parts.fold(Settlement::default(), |sum, part| Settlement {
+            refunded_cents: sum.refunded_cents + part.refunded_cents,
+            disputed_cents: sum.disputed_cents + part.disputed_cents,
+            commission_cents: sum.commission_cents + part.commission_cents,
+            net_due_cents: sum.net_due_cents + part.net_due_cents,
+        })
+    }
+
+    /// Of one location only.
+    pub fn at(&self, location_id: Uuid) -> Self {
+        let own = self.locations.iter().filter(|location| location.id == location_id);
+        Self { month: self.month, locations: own.cloned().collect() }
+    }
+
     pub fn currency(&self) -> &str {
         self.locations.first().map_or("usd", LocationReport::currency)
     }
@@ -168,7 +237,7 @@ impl CoverageReport {
                 Some(row.clone());
         }
         let substance = |row: &CoverageRow| {
-            let money = [row.premium_cents, row.credit_cents, row.paid_cents];
+            let money = [row.premium_cents, row.credit_cents, row.paid_cents, row.commission_cents];
             (
                 money,
                 row.coverage_limit_cents,
@@ -194,6 +263,8 @@ text_enum! {
         CoverWithoutLine = "cover_without_line", "Cover with no invoice line";
         PriceWithoutTier = "price_without_tier", "Its price has no coverage limit or deductible in Stripe";
         UnassignedCreditNote = "unassigned_credit_note", "A credit note that names no line, and so is shared between rent and cover";
+        UnassignedRefund = "unassigned_refund", "A refund with no credit note, which is shared between rent and cover";
+        OpenDispute = "open_dispute", "A dispute that is not decided. Its money counts as due until it is won";
     }
 }
 
@@ -212,6 +283,12 @@ pub struct Filing {
     pub location_ids: Option<Vec<Uuid>>,
     pub report: CoverageReport,
     pub created_at: DateTime<Utc>,
+}
+
+impl Filing {
+    pub fn covers(&self, location_id: Uuid) -> bool {
+        self.location_ids.as_ref().is_none_or(|ids| ids.contains(&location_id))
+    }
 }
 
 #[derive(Clone, Debug, Deserialize)]

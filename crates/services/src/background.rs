@@ -13,8 +13,9 @@ use health::premiums::{autopay, online, refunds, settlement, upgrade, upkeep};
 use platform::jobs::{self, Runner};
 use platform::messages::mail::WrittenMail;
 use platform::{Caller, Handler, Result};
-use studios::lockouts::{invitations, prices, sync};
+use studios::lockouts::{customers, invitations, mail, prices, sync};
 use studios::reports::mirror::{self, Reach};
+use studios::reports::reversals;
 use uuid::Uuid;
 
 use crate::Services;
@@ -76,6 +77,8 @@ async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc
         Work::SyncLockout(id) => return sync::in_background(studios, *id).await,
         Work::SyncTiers => _ = prices::sync_tiers(studios, &system).await?,
         Work::MirrorInvoice(id) => mirror::invoice(studios, id).await?,
+        Work::MirrorReversals(id) => reversals::of_payment(studios, id).await?,
+        Work::FollowCard(id) => return customers::follow_card(studios, id).await,
         Work::MirrorRecentInvoices => {
             let step = mirror::step(studios, &system, Reach::Recent).await?;
             return Ok((!step.is_last).then(|| services.clock().now()));
@@ -103,6 +106,9 @@ async fn write_mail(
     };
     Ok(match letter {
         Letter::Policy(news) => health::mail::write(services.health(), subject_id, &news).await?,
+        Letter::Lockout(news) => {
+            mail::write(services.studios(), subject_id, &news).await?.map(WrittenMail::from)
+        }
         Letter::VerifyAddress => Some(with_link(Purpose::VerifyAddress).await?.into()),
         Letter::ResetPassword => Some(with_link(Purpose::ResetPassword).await?.into()),
         Letter::Invitation => {

@@ -57,6 +57,11 @@ impl Studios {
         self.0.stripe.as_ref()?.settings().base_url.as_ref()
     }
 
+    /// For staff: a subscription or an invoice in Stripe's dashboard.
+    pub fn link_to_stripe(&self, kind: &str, id: &str) -> Option<String> {
+        Some(self.0.stripe.as_ref()?.dashboard_url(kind, id))
+    }
+
     fn stripe(&self) -> Result<&StripeClient> {
         let off = || {
             Code::NotSetUp

@@ -36,6 +36,13 @@ impl Scope {
         }
     }
 
+    pub fn narrowed_to(self, location_id: Option<Uuid>) -> Result<Self> {
+        match location_id {
+            Some(id) => self.require(id).map(|()| Self(Some(vec![id]))),
+            None => Ok(self),
+        }
+    }
+
     /// Adds ` AND <location>` is in scope.
     pub fn push(&self, sql: &mut Sql, location: &'static str) {
         if let Some(ids) = &self.0 {

@@ -181,10 +181,12 @@ async fn a_fault_at_any_call_to_stripe_ends_in_one_charge() {
     for (fault, skip, times) in [
         ("drop_reply", 0, 1),
         ("drop_reply", 2, 1),
-        ("drop_reply", 2, 6),
+        ("drop_reply", 3, 1),
+        ("drop_reply", 3, 6),
         ("error", 2, 3),
-        ("late_error", 2, 3),
-        ("hang", 2, 1),
+        ("error", 3, 3),
+        ("late_error", 3, 3),
+        ("hang", 3, 1),
     ] {
         let lockout = app.lockout(&location, json!({})).await;
         app.fault("stripe", fault, skip, times).await;

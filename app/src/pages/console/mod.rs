@@ -20,6 +20,8 @@ mod policies;
 mod policy;
 mod policy_forms;
 mod premiums;
+mod rent;
+mod report_filing;
 mod reported;
 mod reports;
 mod reviews;
@@ -62,12 +64,13 @@ pub fn routes() -> Routes {
         .page("/console/benefits/providers/new", catalogue::new_provider)
         .page("/console/benefits/providers/{provider_id}", catalogue::edit_provider)
         .page("/console/lockouts", lockouts::list)
+        .page("/console/to-do", rent::to_do)
         .page("/console/locations", locations::list)
         .page("/console/locations/{location_id}", locations::one)
         .page("/console/dashboard", dashboard::page)
         .page("/console/reports", reports::page)
         .page("/console/reports/download", reports::download)
-        .page("/console/reports/filings/{filing_id}", reports::filed_pdf)
+        .page("/console/reports/filings/{filing_id}", report_filing::filed_pdf)
         .page("/console/staff", staff::list)
         .page("/console/staff/{user_id}", staff::one)
         .page("/console/api-keys", api_keys::list)

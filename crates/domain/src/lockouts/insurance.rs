@@ -115,6 +115,7 @@ impl InsuranceChange {
         if self.price_id.as_deref() == subscription.insurance_price_id() {
             return Ok(None);
         }
+        subscription.check_unscheduled()?;
         let next_cycle = Effect { at: subscription.current_period_end, prorates: false };
         let obstacle = reservation.obstacle_to_starting_now(subscription, now);
         if self.price_id.is_none() {
@@ -143,7 +144,7 @@ impl InsuranceChange {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct InsuranceQuote {
-    /// Negative for a credit, which comes off the next invoice. Both amounts are before any balance that the customer has at Stripe.
+    /// Negative for a credit, which comes off the next invoice. A charge includes what the customer’s balance at Stripe owes. Their credit there comes off it.
     pub amount_due_now_cents: i64,
     /// The whole invoice, rent included. Zero if the lockout ends first.
     pub next_invoice_cents: i64,

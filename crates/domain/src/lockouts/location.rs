@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::price_id;
-use crate::validation::{Fault, nothing_to_change, validate};
+use crate::validation::{Fault, nothing_to_change, null_as_blank, validate};
 use crate::{Code, Problem, text};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,6 +17,11 @@ pub struct Location {
     pub insurance_available: bool,
     /// The pages then offer no way to go without. The REST routes do not enforce it.
     pub insurance_mandatory: bool,
+    /// What the insurance covers, in the admin's words.
+    #[serde(default)]
+    pub insurance_covers: Option<String>,
+    #[serde(default)]
+    pub insurance_how_to_claim: Option<String>,
     pub created_at: DateTime<Utc>,
 }
 
@@ -47,6 +52,11 @@ pub struct LocationInput {
     pub address: Option<String>,
     #[cfg_attr(feature = "openapi", schema(example = "America/Los_Angeles"))]
     pub time_zone: Option<String>,
+    /// Null or blank removes it, and the next one too.
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub insurance_covers: Option<String>,
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub insurance_how_to_claim: Option<String>,
     #[serde(flatten)]
     pub flags: InsuranceFlags,
 }
@@ -79,7 +89,20 @@ impl LocationInput {
                 checks.required("address", &or(&self.address, &current.address), text::paragraph);
             let time_zone =
                 checks.required("time_zone", &or(&self.time_zone, &current.time_zone), time_zone);
+            let mut wording = |field: &str, given: &Option<String>, kept: &Option<String>| {
+                checks.optional(field, &given.clone().or_else(|| kept.clone()), text::paragraph)
+            };
             Some(Location {
+                insurance_covers: wording(
+                    "insurance_covers",
+                    &self.insurance_covers,
+                    &current.insurance_covers,
+                ),
+                insurance_how_to_claim: wording(
+                    "insurance_how_to_claim",
+                    &self.insurance_how_to_claim,
+                    &current.insurance_how_to_claim,
+                ),
                 name: name?,
                 address: address?,
                 time_zone: time_zone?,
@@ -107,7 +130,7 @@ pub struct Studio {
     pub stripe_price_id: String,
     pub rent_cents: i64,
     pub currency: String,
-    /// False while it is rented, in a checkout, or held for an invited tenant.
+    /// False while it is rented or in a checkout, or is held for an invited tenant or after a lockout that Stripe ended.
     pub available: bool,
     pub created_at: DateTime<Utc>,
 }

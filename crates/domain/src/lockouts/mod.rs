@@ -1,13 +1,19 @@
 //! Studios rented by the month, and the insurance that is billed with them through Stripe.
 
+mod billing;
 mod insurance;
 mod invitation;
 mod location;
+mod news;
+mod own_policy;
 mod reservation;
 mod subscription;
 
+pub use billing::*;
 pub use insurance::*;
 pub use invitation::*;
 pub use location::*;
+pub use news::*;
+pub use own_policy::*;
 pub use reservation::*;
 pub use subscription::*;

@@ -2,7 +2,7 @@ use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{Location, Subscription, chosen_price};
+use super::{Location, OwnPolicy, OwnPolicyStage, Subscription, chosen_price};
 use crate::validation::validate;
 use crate::{Code, Problem, calendar};
 
@@ -22,6 +22,16 @@ text_enum! {
 text_enum! {
     Offer as "SCREAMING_SNAKE_CASE" {
         InsuranceUpsell = "insurance_upsell", "Insure what you keep in your studio";
+    }
+}
+
+text_enum! {
+    /// Why a lockout is under To do.
+    Attention as "snake_case" {
+        Overdue = "overdue", "Overdue rent";
+        Held = "held", "Held studios";
+        OwnPolicy = "own_policy", "Own policies that are running out";
+        Stripe = "stripe", "To settle at Stripe";
     }
 }
 
@@ -51,6 +61,16 @@ pub struct Reservation {
     /// Oldest first.
     pub cover: Vec<CoverPeriod>,
     pub offers: Vec<Offer>,
+    /// What is left to pay on its open invoices, also once it has ended.
+    #[serde(default)]
+    pub overdue_cents: i64,
+    /// It ended at Stripe, and its studio stays off sale until staff release it.
+    #[serde(default)]
+    pub is_held: bool,
+    /// Stripe has no such subscription, as after a change from test keys to live ones.
+    #[serde(default)]
+    pub is_unknown_to_stripe: bool,
+    pub own_policy: Option<OwnPolicy>,
     pub created_at: DateTime<Utc>,
     #[serde(skip_serializing)]
     #[cfg_attr(feature = "openapi", schema(ignore))]
@@ -85,6 +105,26 @@ impl Reservation {
             "is over"
         };
         Code::LockoutNotActive.because(format!("This lockout {why}."))
+    }
+
+    pub fn check_known_to_stripe(&self) -> Result<(), Problem> {
+        if !self.is_unknown_to_stripe {
+            return Ok(());
+        }
+        Err(Code::StripeFailed.because(
+            "Stripe does not know this lockout’s subscription, so it cannot be changed. An admin can end it.",
+        ))
+    }
+
+    pub fn has_own_cover(&self) -> bool {
+        self.own_policy.as_ref().is_some_and(|policy| policy.stage != OwnPolicyStage::Expired)
+    }
+
+    pub fn lacks_mandatory_cover(&self) -> bool {
+        self.status == LockoutStatus::Active
+            && self.location.requires_insurance()
+            && self.insurance_price_id.is_none()
+            && !self.has_own_cover()
     }
 
     pub fn cover_at(&self, time: DateTime<Utc>) -> Option<&CoverPeriod> {
@@ -179,8 +219,9 @@ pub struct LiveInsurance {
 pub struct LockoutFilter {
     pub location_id: Option<Uuid>,
     pub status: Option<LockoutStatus>,
-    /// Only active lockouts that have no insurance where it is mandatory.
+    /// Only active lockouts that have no insurance, ours or their own, where it is mandatory.
     pub missing_insurance: Option<bool>,
+    pub attention: Option<Attention>,
     /// Part of the member's name, email address or phone number.
     pub q: Option<String>,
 }

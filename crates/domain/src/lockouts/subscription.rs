@@ -112,6 +112,14 @@ pub struct Subscription {
     pub latest_invoice_id: Option<String>,
     /// A change is waiting for its invoice to be paid.
     pub has_pending_update: bool,
+    /// Missing from what release 0.1.0 stored, as are the next two.
+    #[serde(default)]
+    pub customer_id: Option<String>,
+    #[serde(default)]
+    pub has_schedule: bool,
+    /// Stripe cancelled it because a payment failed or was disputed.
+    #[serde(default)]
+    pub ended_unpaid: bool,
     /// Oldest first.
     pub items: Vec<SubscriptionItem>,
 }
@@ -135,6 +143,16 @@ impl Subscription {
 
     pub fn is_behind_on_payment(&self) -> bool {
         matches!(self.status.as_str(), "past_due" | "unpaid" | "incomplete")
+    }
+
+    /// Stripe refuses some changes to a subscription that has a schedule, and undoes others at its next phase.
+    pub fn check_unscheduled(&self) -> Result<(), Problem> {
+        if !self.has_schedule {
+            return Ok(());
+        }
+        Err(Code::HasSchedule.because(
+            "This lockout’s billing follows a subscription schedule at Stripe, so it cannot be changed here. The staff can change it at Stripe, or release the schedule there.",
+        ))
     }
 
     pub fn renews(&self) -> bool {

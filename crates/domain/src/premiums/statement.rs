@@ -28,7 +28,8 @@ pub struct StatementQuery {
 
 impl StatementQuery {
     pub fn parse(&self) -> Result<(Month, Format), Problem> {
-        ReportQuery { month: self.month.clone(), format: self.format.clone() }.parse()
+        ReportQuery { month: self.month.clone(), format: self.format.clone(), location_id: None }
+            .parse()
     }
 }
 

@@ -1,9 +1,10 @@
 use domain::audit::SubjectKind;
-use domain::lockouts::{CancelLockout, LockoutStatus, Reservation, Timing};
+use domain::lockouts::{CancelLockout, LockoutStatus, Reservation, Subscription, Timing};
+use upstream::stripe::StripeFailure;
 use uuid::Uuid;
 
 use super::reading::{self, Side};
-use super::{checkout, sync};
+use super::{checkout, cover, rows, sync};
 use crate::Studios;
 use platform::audit::Event;
 use platform::lease::with_lease;
@@ -23,15 +24,32 @@ pub async fn cancel(
         if status == LockoutStatus::Checkout {
             return checkout::give_up(studios, id).await;
         }
-        let before = sync::sync(studios, id).await?;
+        let before = sync::sync_if_known(studios, id).await?;
+        if before.is_unknown_to_stripe
+            && before.status == LockoutStatus::Active
+            && caller.is_admin()
+        {
+            return end_without_stripe(studios, caller, id).await;
+        }
         let Some(subscription_id) =
             before.subscription_id.as_deref().filter(|_| before.status == LockoutStatus::Active)
         else {
             return Ok(before);
         };
+        before.check_known_to_stripe()?;
         let asked = match timing {
-            Timing::Immediate => studios.stripe()?.cancel_now(subscription_id).await,
+            Timing::Immediate => {
+                sqlx::query!("UPDATE reservations SET is_being_ended = true WHERE id = $1", id)
+                    .execute(studios.pool())
+                    .await?;
+                let asked = studios.stripe()?.cancel_now(subscription_id).await;
+                if matches!(asked, Err(StripeFailure::Refused { .. })) {
+                    check_unscheduled(&before)?;
+                }
+                asked
+            }
             Timing::NextCycle => {
+                check_unscheduled(&before)?;
                 studios
                     .stripe()?
                     .set_cancel_at_period_end(subscription_id, true, new_id().to_string())
@@ -53,6 +71,7 @@ pub async fn resume(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Rese
             .as_deref()
             .filter(|_| before.status == LockoutStatus::Active)
             .ok_or_else(|| before.not_active())?;
+        check_unscheduled(&before)?;
         let asked = studios
             .stripe()?
             .set_cancel_at_period_end(subscription_id, false, new_id().to_string())
@@ -62,12 +81,47 @@ pub async fn resume(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Rese
     with_lease(studios, id, work).await
 }
 
+/// Puts a held studio on sale again. Doing so twice does nothing.
+pub async fn release(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Reservation> {
+    reading::get(studios, caller, Side::Staff, id).await?;
+    let mut transaction = studios.pool().begin().await?;
+    let released =
+        sqlx::query!("UPDATE reservations SET is_held = false WHERE id = $1 AND is_held", id)
+            .execute(&mut *transaction)
+            .await?;
+    if released.rows_affected() == 1 {
+        Event::new(SubjectKind::Lockout, id, "studio_released")
+            .record(&mut transaction, studios, caller)
+            .await?;
+    }
+    transaction.commit().await?;
+    rows::load(studios.pool(), id).await
+}
+
+fn check_unscheduled(lockout: &Reservation) -> Result<()> {
+    Ok(lockout.last_known.as_ref().map_or(Ok(()), Subscription::check_unscheduled)?)
+}
+
+async fn end_without_stripe(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Reservation> {
+    let (now, mut transaction) = (studios.clock().now(), studios.pool().begin().await?);
+    sqlx::query!("UPDATE reservations SET status = 'ended', ends_at = $2 WHERE id = $1", id, now)
+        .execute(&mut *transaction)
+        .await?;
+    cover::end(&mut transaction, id, now).await?;
+    Event::new(SubjectKind::Lockout, id, "lockout_ended")
+        .with_note(Some("Stripe did not know its subscription."))
+        .record(&mut transaction, studios, caller)
+        .await?;
+    transaction.commit().await?;
+    rows::load(studios.pool(), id).await
+}
+
 /// What Stripe now shows decides, because a call can fail after it has been carried out.
 async fn conclude(
     studios: &Studios,
     caller: &Caller,
     before: &Reservation,
-    asked: Result<(), upstream::stripe::StripeFailure>,
+    asked: Result<(), StripeFailure>,
     action: &'static str,
 ) -> Result<Reservation> {
     let after = sync::sync(studios, before.id).await?;

@@ -11,9 +11,9 @@ use domain::lockouts::{
 use upstream::stripe::{CheckoutState, NewCheckout, StripeFailure};
 use uuid::Uuid;
 
-use super::{locations, prices, rows, sync};
+use super::{customers, locations, prices, rows, sync};
 use crate::Studios;
-use accounts::users;
+
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::lease::with_lease;
@@ -174,7 +174,9 @@ pub(super) async fn give_up(studios: &Studios, id: Uuid) -> Result<Reservation> 
     };
     match studios.stripe()?.expire_checkout(&session_id).await {
         // A refusal means that it is no longer open, and reading it tells why.
-        Ok(()) | Err(StripeFailure::Refused { status: 400, .. }) => sync::sync(studios, id).await,
+        Ok(()) | Err(StripeFailure::Refused { status: 400, .. } | StripeFailure::Missing) => {
+            sync::sync(studios, id).await
+        }
         Err(failure) => Err(failure.into()),
     }
 }
@@ -228,7 +230,7 @@ async fn open_session(
     id: Uuid,
     basket: &Basket,
 ) -> Result<StartedCheckout> {
-    let user = users::load(studios.pool(), user_id).await?;
+    let customer_id = customers::of_member(studios, user_id, &basket.studio.currency).await?;
     let checkout = NewCheckout {
         reservation_id: id,
         price_ids: [basket.studio.stripe_price_id.as_str()]
@@ -236,11 +238,17 @@ async fn open_session(
             .chain(basket.insurance_price_id())
             .collect(),
         first_bill: basket.first_bill,
-        email: user.email.as_deref().or(user.sign_in_email.as_deref()),
+        customer_id: &customer_id,
         return_url: &format!("{}my/lockouts/{id}", studios.public_url()),
         expires_at: sync::checkout_of(studios, id).await?.1,
     };
-    let session = studios.stripe()?.create_checkout(&checkout).await?;
+    let session = match studios.stripe()?.create_checkout(&checkout).await {
+        Err(failure) if failure.lacks("customer") => {
+            let customer_id = &customers::replace(studios, user_id, &customer_id).await?;
+            studios.stripe()?.create_checkout(&NewCheckout { customer_id, ..checkout }).await?
+        }
+        session => session?,
+    };
     let CheckoutState::Open { url } = session.state else {
         return Err(Error::Internal("Stripe made a checkout that is not open".to_owned()));
     };

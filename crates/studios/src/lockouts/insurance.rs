@@ -11,7 +11,7 @@ use upstream::stripe::{Billing, ItemChange, StripeFailure};
 use uuid::Uuid;
 
 use super::reading::{self, Side};
-use super::{prices, sync};
+use super::{cover, item_changes, prices, sync};
 use crate::Studios;
 use crate::reports::mirror;
 use platform::idempotency::Idempotency;
@@ -36,18 +36,11 @@ pub async fn preview(
     })?;
     let (stripe, item) = (studios.stripe()?, plan.item_change());
 
-    let mut amount_due_now_cents = 0;
-    if plan.effect.prorates {
-        // A preview also holds whatever else is waiting to be invoiced.
-        let lines = stripe.preview(item).await?.lines;
-        amount_due_now_cents = lines
-            .iter()
-            .filter(|line| {
-                line.is_insurance && line.is_proration && line.period_start == plan.effect.at
-            })
-            .map(|line| line.amount)
-            .sum();
-    }
+    let amount_due_now_cents = if plan.effect.prorates {
+        item_changes::amount_due(item, &stripe.preview(item).await?)
+    } else {
+        0
+    };
     let next_invoice_cents = if plan.subscription.renews() {
         stripe.preview(ItemChange { billing: Billing::FromNextCycle, ..item }).await?.total
     } else {
@@ -111,7 +104,7 @@ async fn change(
     change: &InsuranceChange,
 ) -> Result<InsuranceOutcome> {
     let stripe = studios.stripe()?;
-    let was_asked_before = sync::open_change(studios.pool(), id).await?.is_some_and(|open| {
+    let was_asked_before = cover::open_change(studios.pool(), id).await?.is_some_and(|open| {
         open.price_id == change.price_id && open.timing == change.timing.as_str()
     });
     let reservation = sync::sync(studios, id).await?;
@@ -133,12 +126,9 @@ async fn change(
     };
 
     let key = note_change(studios, caller, id, change, plan.effect.at).await?;
-    let answer = match stripe.change_item(plan.item_change(), false, key.to_string()).await {
-        Err(StripeFailure::NeedsAuthentication) => {
-            stripe.change_item(plan.item_change(), true, format!("{key}-waiting")).await
-        }
-        answer => answer,
-    };
+    let answer =
+        item_changes::make(studios, &reservation, plan.subscription, plan.item_change(), key)
+            .await?;
     let after = match answer {
         Ok(subscription) => sync::record(studios, &reservation, subscription).await?,
         Err(failure @ StripeFailure::Unknown(_)) => {

@@ -73,6 +73,8 @@ pub async fn create(studios: &Studios, caller: &Caller, input: &LocationInput) -
                 time_zone: String::new(),
                 insurance_available: false,
                 insurance_mandatory: false,
+                insurance_covers: None,
+                insurance_how_to_claim: None,
                 created_at: studios.clock().now(),
             };
             let mut transaction = studios.pool().begin().await?;
@@ -163,12 +165,13 @@ async fn store(
     // The reports need PostgreSQL to know the zone too.
     let stored = sqlx::query!(
         "INSERT INTO locations (
-             id, name, address, time_zone, insurance_available, insurance_mandatory, created_at)
-         SELECT $1, $2, $3, $4, $5, $6, $7
+             id, name, address, time_zone, insurance_available, insurance_mandatory, created_at,
+             insurance_covers, insurance_how_to_claim)
+         SELECT $1, $2, $3, $4, $5, $6, $7, $9, $10
          WHERE $8 OR EXISTS (SELECT FROM pg_timezone_names WHERE name = $4)
          ON CONFLICT (id) DO UPDATE
          SET name = $2, address = $3, time_zone = $4, insurance_available = $5,
-             insurance_mandatory = $6",
+             insurance_mandatory = $6, insurance_covers = $9, insurance_how_to_claim = $10",
         location.id,
         &location.name,
         &location.address,
@@ -176,7 +179,9 @@ async fn store(
         location.insurance_available,
         location.insurance_mandatory,
         location.created_at,
-        location.time_zone == current.time_zone
+        location.time_zone == current.time_zone,
+        location.insurance_covers,
+        location.insurance_how_to_claim
     )
     .execute(&mut **transaction)
     .await?;

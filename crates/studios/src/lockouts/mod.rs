@@ -2,9 +2,15 @@
 
 pub mod cancelling;
 pub mod checkout;
+mod cover;
+pub mod customers;
 pub mod insurance;
 pub mod invitations;
+pub mod invoices;
+mod item_changes;
 pub mod locations;
+pub mod mail;
+pub mod own_policies;
 pub mod prices;
 pub mod reading;
 mod rows;

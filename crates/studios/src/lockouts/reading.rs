@@ -3,15 +3,19 @@
 use super::rows::{RESERVATIONS, load};
 use domain::accounts::Role;
 use domain::audit::AuditEvent;
-use domain::lockouts::{LockoutFilter, LockoutStatus, Reservation, SubscriptionMetadata};
+use domain::lockouts::{
+    Attention, LockoutFilter, LockoutStatus, Reservation, SubscriptionMetadata,
+};
 use domain::paging::{Page, PageQuery};
 use domain::{Code, Problem, TextEnum};
+use upstream::stripe::StripeFailure;
 use uuid::Uuid;
 
-use super::sync;
+use super::{invoices, sync};
 use crate::Studios;
 use crate::scope::Scope;
 use platform::db::{Conditions, List, NamedUsers, Planning, Search, Sql};
+use platform::lease::with_lease;
 use platform::{Actor, Caller, Result, audit};
 
 /// On whose behalf a lockout is being used. Admins pass for either.
@@ -85,6 +89,10 @@ pub async fn search(
         if filter.missing_insurance == Some(true) {
             sql.push(" AND r.status = 'active' AND r.insurance_price_id IS NULL");
             sql.push(" AND r.location_id IN (SELECT id FROM locations WHERE insurance_mandatory)");
+            sql.push(" AND r.id NOT IN (SELECT reservation_id FROM own_policies WHERE stage <> 'expired')");
+        }
+        if let Some(attention) = filter.attention {
+            sql.push(" AND ").push(needing(attention));
         }
         if let Some(named) = &named {
             // Staff must not learn who is in a tenant’s family.
@@ -94,6 +102,20 @@ pub async fn search(
     List { planning: named.is_some().then_some(Planning::Afresh), ..RESERVATIONS }
         .page(studios, query, matches)
         .await
+}
+
+fn needing(attention: Attention) -> &'static str {
+    match attention {
+        Attention::Overdue => "r.id IN (SELECT reservation_id FROM overdue_invoices)",
+        Attention::Held => "r.is_held",
+        Attention::OwnPolicy => {
+            "r.status = 'active' AND r.insurance_price_id IS NULL
+             AND r.id IN (SELECT reservation_id FROM own_policies WHERE stage <> 'valid')"
+        }
+        Attention::Stripe => {
+            "r.status = 'active' AND (r.is_unknown_to_stripe OR r.last_known -> 'has_schedule' = 'true')"
+        }
+    }
 }
 
 pub async fn events(
@@ -109,13 +131,16 @@ pub async fn events(
 /// The lockout after asking Stripe. A change found there is recorded first.
 async fn refreshed(studios: &Studios, reservation: &Reservation) -> Result<Reservation> {
     let is_current = match (&reservation.subscription_id, reservation.status) {
-        (Some(id), _) => Some(studios.stripe()?.subscription(id).await?) == reservation.last_known,
+        (Some(id), _) => match studios.stripe()?.subscription(id).await {
+            Err(StripeFailure::Missing) => reservation.is_unknown_to_stripe,
+            found => Some(found?) == reservation.last_known && !reservation.is_unknown_to_stripe,
+        },
         (None, status) => status == LockoutStatus::Abandoned,
     };
     if is_current {
         Ok(reservation.clone())
     } else {
-        sync::sync_with_lease(studios, reservation.id).await
+        with_lease(studios, reservation.id, sync::sync_if_known(studios, reservation.id)).await
     }
 }
 
@@ -125,6 +150,7 @@ pub async fn metadata(
     id: Uuid,
 ) -> Result<SubscriptionMetadata> {
     let reservation = refreshed(studios, &get(studios, caller, Side::Either, id).await?).await?;
+    reservation.check_known_to_stripe()?;
     Ok(reservation
         .metadata(reservation.last_known.as_ref().ok_or_else(|| reservation.not_active())?))
 }
@@ -138,7 +164,15 @@ pub async fn live(
     id: Uuid,
 ) -> Result<(Reservation, Option<Problem>)> {
     let known = get(studios, caller, side, id).await?;
-    Ok(match refreshed(studios, &known).await {
+    let fresh = async {
+        let lockout = refreshed(studios, &known).await?;
+        if lockout.overdue_cents == 0 {
+            return Ok(lockout);
+        }
+        invoices::refresh_overdue(studios, id).await?;
+        load(studios.pool(), id).await
+    };
+    Ok(match fresh.await {
         Ok(reservation) => (reservation, None),
         Err(error) => (known, Some(error.into_problem())),
     })

@@ -3,49 +3,19 @@
 
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::TextEnum;
-use domain::audit::{ActorKind, SubjectKind};
+use domain::audit::SubjectKind;
 use domain::jobs::Work;
-use domain::lockouts::{LockoutStatus, Reservation, Subscription, Timing};
-use serde_json::json;
+use domain::lockouts::{LockoutNews, LockoutStatus, Reservation, Subscription};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
-use upstream::stripe::{Billing, CheckoutState, ItemChange};
+use upstream::stripe::{Billing, CheckoutState, ItemChange, StripeFailure};
 use uuid::Uuid;
 
-use super::{prices, rows};
+use super::{cover, customers, item_changes, mail, rows};
 use crate::Studios;
 use platform::audit::Event;
 use platform::lease::with_lease;
 use platform::{Caller, Result, jobs, new_id};
-
-/// A change that has not shown at Stripe by then never will, unless it waits for a payment.
-const CHANGE_LIFETIME: TimeDelta = TimeDelta::minutes(10);
-
-/// A change that was asked of Stripe, and has not been seen there yet.
-pub(super) struct OpenChange {
-    id: Uuid,
-    pub price_id: Option<String>,
-    pub timing: String,
-    takes_effect_at: DateTime<Utc>,
-    actor_kind: String,
-    actor_id: Option<Uuid>,
-    created_at: DateTime<Utc>,
-}
-
-pub(super) async fn open_change(
-    executor: impl sqlx::PgExecutor<'_>,
-    id: Uuid,
-) -> Result<Option<OpenChange>> {
-    Ok(sqlx::query_as!(
-        OpenChange,
-        "SELECT id, price_id, timing, takes_effect_at, actor_kind, actor_id, created_at
-         FROM insurance_changes
-         WHERE reservation_id = $1 AND state = 'open'",
-        id
-    )
-    .fetch_optional(executor)
-    .await?)
-}
 
 pub(super) async fn sync_with_lease(studios: &Studios, id: Uuid) -> Result<Reservation> {
     with_lease(studios, id, sync(studios, id)).await
@@ -53,7 +23,8 @@ pub(super) async fn sync_with_lease(studios: &Studios, id: Uuid) -> Result<Reser
 
 /// For the job. While a checkout is open, gives the time to look again.
 pub async fn in_background(studios: &Studios, id: Uuid) -> Result<Option<DateTime<Utc>>> {
-    if sync_with_lease(studios, id).await?.status != LockoutStatus::Checkout {
+    if with_lease(studios, id, sync_if_known(studios, id)).await?.status != LockoutStatus::Checkout
+    {
         return Ok(None);
     }
     Ok(Some(checkout_of(studios, id).await?.1.max(studios.clock().now() + TimeDelta::minutes(1))))
@@ -75,13 +46,23 @@ pub(super) async fn checkout_of(
 
 /// The caller must hold the reservation's lease.
 pub(super) async fn sync(studios: &Studios, id: Uuid) -> Result<Reservation> {
+    let reservation = sync_if_known(studios, id).await?;
+    reservation.check_known_to_stripe()?;
+    Ok(reservation)
+}
+
+/// The same, but a subscription that Stripe does not know is only marked as such.
+pub(super) async fn sync_if_known(studios: &Studios, id: Uuid) -> Result<Reservation> {
     let (stripe, reservation) = (studios.stripe()?, rows::load(studios.pool(), id).await?);
     let subscription_id = match (&reservation.subscription_id, reservation.status) {
         (Some(subscription_id), _) => subscription_id.clone(),
         (None, LockoutStatus::Checkout) => {
             let (session_id, expires_at) = checkout_of(studios, id).await?;
             let state = match session_id {
-                Some(session_id) => stripe.checkout(&session_id).await?.state,
+                Some(session_id) => match stripe.checkout(&session_id).await {
+                    Err(StripeFailure::Missing) => CheckoutState::Expired,
+                    session => session?.state,
+                },
                 // The server died before it had the address, so no one can pay it.
                 None if expires_at <= studios.clock().now() => CheckoutState::Expired,
                 None => return Ok(reservation),
@@ -94,7 +75,23 @@ pub(super) async fn sync(studios: &Studios, id: Uuid) -> Result<Reservation> {
         }
         (None, _) => return Ok(reservation),
     };
-    record(studios, &reservation, stripe.subscription(&subscription_id).await?).await
+    // An admin has ended it here. Its studio may have a new tenant, so it cannot come back.
+    if reservation.is_unknown_to_stripe && reservation.status == LockoutStatus::Ended {
+        return Ok(reservation);
+    }
+    match stripe.subscription(&subscription_id).await {
+        Err(StripeFailure::Missing) if reservation.subscription_id.is_some() => {
+            sqlx::query!("UPDATE reservations SET is_unknown_to_stripe = true WHERE id = $1", id)
+                .execute(studios.pool())
+                .await?;
+            rows::load(studios.pool(), id).await
+        }
+        subscription => {
+            let subscription = subscription?;
+            item_changes::put_items_back(studios, id, &subscription).await?;
+            record(studios, &reservation, subscription).await
+        }
+    }
 }
 
 pub(super) async fn abandon(studios: &Studios, id: Uuid) -> Result<Reservation> {
@@ -131,6 +128,7 @@ pub(super) async fn record(
     let status =
         if subscription.has_ended() { LockoutStatus::Ended } else { LockoutStatus::Active };
     let insurance = subscription.insurance().map(|item| &item.price);
+    let asked = cover::asked_change(studios, id, &subscription).await?;
 
     let mut transaction = studios.pool().begin().await?;
     sqlx::query!(
@@ -142,7 +140,12 @@ pub(super) async fn record(
                      SELECT invitation_id FROM migration_submissions WHERE reservation_id = $1))
          UPDATE reservations
          SET status = $2, stripe_subscription_id = $3, billing_starts_at = $4, ends_at = $5,
-             insurance_price_id = $6, insurance_amount_cents = $7, last_known = $8
+             insurance_price_id = $6, insurance_amount_cents = $7, last_known = $8,
+             is_unknown_to_stripe = false, is_being_ended = false,
+             is_held = CASE
+                 WHEN status = 'ended' THEN is_held
+                 ELSE $2 = 'ended' AND ($9 OR (NOT is_being_ended AND ends_at IS NULL))
+             END
          WHERE id = $1",
         id,
         status.as_str(),
@@ -151,41 +154,87 @@ pub(super) async fn record(
         ends_at,
         insurance.map(|price| price.id.as_str()),
         insurance.and_then(|price| price.amount_cents),
-        Json(&subscription) as _
+        Json(&subscription) as _,
+        subscription.ended_unpaid
     )
     .execute(&mut *transaction)
     .await?;
+    if let Some(customer_id) = &subscription.customer_id {
+        customers::note(
+            &mut *transaction,
+            customer_id,
+            before.user_id,
+            &before.currency,
+            before.created_at,
+        )
+        .await?;
+    }
     if is_new {
         Event::new(SubjectKind::Lockout, id, "lockout_confirmed")
             .record(&mut transaction, studios, &system)
             .await?;
     }
     if before.status != LockoutStatus::Ended {
-        record_insurance(
+        cover::record(
             &mut transaction,
             studios,
             before,
             &subscription,
+            asked,
             if is_new { billing_starts_at } else { now.max(billing_starts_at) },
         )
         .await?;
         if let Some(ended_at) = ends_at.filter(|_| subscription.has_ended()) {
-            end_cover(&mut transaction, id, ended_at).await?;
+            cover::end(&mut transaction, id, ended_at).await?;
             Event::new(SubjectKind::Lockout, id, "lockout_ended")
                 .record(&mut transaction, studios, &system)
                 .await?;
         }
     }
-    let known_invoice =
-        before.last_known.as_ref().and_then(|known| known.latest_invoice_id.as_ref());
-    if let Some(invoice_id) =
-        subscription.latest_invoice_id.as_ref().filter(|latest| Some(*latest) != known_invoice)
-    {
+    for invoice_id in invoices_to_read(before.last_known.as_ref(), &subscription) {
         jobs::queue(&mut transaction, studios, Work::MirrorInvoice(invoice_id.clone())).await?;
     }
     let after = rows::load(&mut *transaction, id).await?;
+    mail_news(&mut transaction, studios, before, &after).await?;
     transaction.commit().await?;
     Ok(after)
+}
+
+/// Those that a change of the subscription points to, in case their own webhooks are lost.
+fn invoices_to_read<'a>(
+    before: Option<&'a Subscription>,
+    after: &'a Subscription,
+) -> Vec<&'a String> {
+    let known = before.and_then(|before| before.latest_invoice_id.as_ref());
+    let is_settled = before.is_some_and(|before| {
+        (before.has_pending_update || before.is_behind_on_payment()) && before != after
+    });
+    let new = after.latest_invoice_id.as_ref().filter(|latest| Some(*latest) != known);
+    known.filter(|_| is_settled).into_iter().chain(new).collect()
+}
+
+async fn mail_news(
+    transaction: &mut PgTransaction<'_>,
+    studios: &Studios,
+    before: &Reservation,
+    after: &Reservation,
+) -> Result<()> {
+    use LockoutStatus::{Active, Checkout, Ended};
+    let news: &[LockoutNews] = match (before.status, after.status) {
+        (Checkout, Active) => &[LockoutNews::StudioRented],
+        (Active, Active) if before.ends_at.is_none() && after.ends_at.is_some() => {
+            &[LockoutNews::RentalEnding]
+        }
+        (Checkout | Active, Ended) if after.is_held => {
+            &[LockoutNews::RentalEnded, LockoutNews::StudioHeld]
+        }
+        (Checkout | Active, Ended) => &[LockoutNews::RentalEnded],
+        _ => &[],
+    };
+    for news in news {
+        mail::send(transaction, studios, after.id, news, None).await?;
+    }
+    Ok(())
 }
 
 /// Stripe allows two insurance items, for example when one is added in its dashboard. The one we
@@ -195,7 +244,10 @@ async fn without_extra_insurance(
     known: &Reservation,
     mut subscription: Subscription,
 ) -> Result<Subscription> {
-    while !subscription.has_ended() && subscription.insurance_items().count() > 1 {
+    while !subscription.has_ended()
+        && !subscription.has_schedule
+        && subscription.insurance_items().count() > 1
+    {
         let extra = subscription
             .insurance_items()
             .filter(|item| Some(&item.price.id) != known.insurance_price_id.as_ref())
@@ -214,104 +266,10 @@ async fn without_extra_insurance(
             price_id: None,
             billing,
         };
-        subscription = studios.stripe()?.change_item(removal, false, new_id().to_string()).await?;
+        subscription =
+            item_changes::make(studios, known, &subscription, removal, new_id()).await??;
     }
     Ok(subscription)
-}
-
-/// `unexplained_at` is when a change counts from if we did not ask for it.
-async fn record_insurance(
-    transaction: &mut PgTransaction<'_>,
-    studios: &Studios,
-    before: &Reservation,
-    subscription: &Subscription,
-    unexplained_at: DateTime<Utc>,
-) -> Result<()> {
-    let mut asked = open_change(&mut **transaction, before.id).await?;
-    if let Some(change) = &asked {
-        let is_done = change.price_id.as_deref() == subscription.insurance_price_id();
-        if is_done
-            || (!subscription.has_pending_update
-                && studios.clock().now() - change.created_at > CHANGE_LIFETIME)
-        {
-            let state = if is_done { "done" } else { "dropped" };
-            sqlx::query!("UPDATE insurance_changes SET state = $2 WHERE id = $1", change.id, state)
-                .execute(&mut **transaction)
-                .await?;
-        }
-        asked = asked.filter(|_| is_done);
-    }
-    let (old, new) = (before.billed_cover(), subscription.insurance().map(|item| &item.price));
-    if old.map(|period| &period.price_id) == new.map(|price| &price.id) {
-        return Ok(());
-    }
-    let at = asked.as_ref().map_or(unexplained_at, |change| change.takes_effect_at);
-    end_cover(transaction, before.id, at).await?;
-    let is_for_next_cycle =
-        asked.as_ref().is_some_and(|change| change.timing == Timing::NextCycle.as_str());
-    let unbilled_until = if old.is_none() { Some(at) } else { before.item_unbilled_until }
-        .filter(|_| is_for_next_cycle);
-    sqlx::query!(
-        "UPDATE reservations SET item_unbilled_until = $2 WHERE id = $1",
-        before.id,
-        unbilled_until
-    )
-    .execute(&mut **transaction)
-    .await?;
-    if let Some(price) = new {
-        prices::store_tiers(&mut **transaction, std::slice::from_ref(price)).await?;
-        sqlx::query!(
-            "WITH resumed AS (
-                 UPDATE cover_periods
-                 SET ends_at = NULL
-                 WHERE reservation_id = $1 AND ends_at = $2 AND price_id = $3
-                 RETURNING 1)
-             INSERT INTO cover_periods (reservation_id, starts_at, price_id, amount_cents)
-             SELECT $1, $2, $3, $4
-             WHERE NOT EXISTS (SELECT FROM resumed)",
-            before.id,
-            at,
-            &price.id,
-            price.amount_cents.unwrap_or(0)
-        )
-        .execute(&mut **transaction)
-        .await?;
-    }
-
-    let action = match (old, new) {
-        (None, _) => "insurance_added",
-        (_, None) => "insurance_removed",
-        _ => "insurance_replaced",
-    };
-    let monthly =
-        |cents: Option<i64>| cents.map(|cents| domain::money::format(cents, &before.currency));
-    let from = json!({ "monthly_price": monthly(old.map(|period| period.amount_cents)), "stripe_price": old.map(|period| &period.price_id) });
-    let to = json!({
-        "monthly_price": monthly(new.and_then(|price| price.amount_cents)),
-        "stripe_price": new.map(|price| &price.id),
-        "takes_effect": studios.clock().in_zone(&before.location.time_zone).day_of(at),
-    });
-    let mut event = Event::new(SubjectKind::Lockout, before.id, action).changing(&from, &to);
-    if let Some(change) = asked {
-        event = event
-            .by(ActorKind::parse(&change.actor_kind).unwrap_or(ActorKind::System), change.actor_id);
-    }
-    event.record(transaction, studios, &Caller::system()).await
-}
-
-async fn end_cover(transaction: &mut PgTransaction<'_>, id: Uuid, at: DateTime<Utc>) -> Result<()> {
-    sqlx::query!(
-        "WITH never_began AS (
-             DELETE FROM cover_periods WHERE reservation_id = $1 AND starts_at >= $2)
-         UPDATE cover_periods
-         SET ends_at = $2
-         WHERE reservation_id = $1 AND starts_at < $2 AND coalesce(ends_at, 'infinity') > $2",
-        id,
-        at
-    )
-    .execute(&mut **transaction)
-    .await?;
-    Ok(())
 }
 
 /// Queues a look at every live lockout, for webhooks that were missed. Gives the time of the next night's pass.

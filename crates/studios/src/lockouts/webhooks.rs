@@ -47,6 +47,8 @@ pub async fn receive(studios: &Studios, body: &[u8], signature: &str) -> Result<
     let needed = [
         reservation_id.map(Work::SyncLockout),
         signal.invoice_id.map(Work::MirrorInvoice),
+        signal.payment_id.map(Work::MirrorReversals),
+        signal.customer_id.map(Work::FollowCard),
         signal.concerns_prices.then_some(Work::SyncTiers),
     ];
     for work in needed.into_iter().flatten() {

@@ -3,7 +3,9 @@
 use chrono::TimeDelta;
 use documents::spreadsheet::Kind;
 use domain::TextEnum;
-use domain::reports::{Concern, ConcernKind, CoverageReport, Format, LocationReport, Month};
+use domain::reports::{
+    Concern, ConcernKind, CoverageReport, Format, LocationReport, Month, ReportQuery,
+};
 use sqlx::types::Json;
 
 use super::extend_calendar;
@@ -37,7 +39,8 @@ pub(super) async fn within(
                SELECT * FROM analytics.insurance_coverage_by_location WHERE month = $1)
            SELECT json_build_object(
                'id', l.id, 'name', l.name, 'address', l.address, 'rows', listed.rows,
-               'totals', to_json(totals)) AS "location!: Json<LocationReport>"
+               'totals', to_json(totals), 'settlement', to_json(totals)
+           ) AS "location!: Json<LocationReport>"
            FROM listed
            JOIN totals USING (location_id)
            JOIN locations l ON l.id = location_id
@@ -50,20 +53,13 @@ pub(super) async fn within(
     Ok(CoverageReport { month, locations: locations.into_iter().map(|json| json.0).collect() })
 }
 
-pub async fn export(
-    studios: &Studios,
-    caller: &Caller,
-    month: Month,
-    format: Format,
-) -> Result<File> {
-    render(studios, report(studios, caller, month).await?, format).await
+pub async fn export(studios: &Studios, caller: &Caller, query: &ReportQuery) -> Result<File> {
+    let scope = Scope::of(studios, caller).await?.narrowed_to(query.location_id)?;
+    let (month, format) = query.parse()?;
+    render(studios, within(studios, &scope, month).await?, format).await
 }
 
-pub(super) async fn render(
-    studios: &Studios,
-    report: CoverageReport,
-    format: Format,
-) -> Result<File> {
+pub async fn render(studios: &Studios, report: CoverageReport, format: Format) -> Result<File> {
     let (name, carrier) = (
         format!("coverage-report-{}.{}", report.month, format.as_str()),
         studios.0.carrier_name.clone(),
@@ -108,6 +104,11 @@ pub async fn concerns(
            JOIN stripe.credit_notes n USING (invoice_id)
            LEFT JOIN stripe.credit_note_lines c ON c.credit_note_id = n.id
            WHERE n.status = 'issued' AND c.invoice_line_id IS NULL
+           UNION SELECT 'unassigned_refund', reservation_id FROM lines WHERE refunded_cents <> 0
+           UNION SELECT 'open_dispute', reservation_id
+           FROM lines
+           JOIN stripe.reversals v USING (invoice_id)
+           WHERE v.status IN ('needs_response', 'under_review')
            UNION SELECT 'cover_without_line', c.reservation_id
            FROM monthly_cover c
            WHERE c.month = $1 AND ($2 IS NULL OR c.location_id = ANY ($2)) AND c.part_starts_at < $3

@@ -19,15 +19,18 @@ pub fn fingerprint(report: &CoverageReport) -> String {
     hex::encode(secrets::hash(&json!(report).to_string()))
 }
 
-/// Keeps the PDF and its figures, provided that they are still the ones that were shown.
+/// For one location, or for all of the caller's. Keeps the PDF and its figures,
+/// provided that they are still the ones that were shown.
 pub async fn file(
     studios: &Studios,
     caller: &Caller,
     month: Month,
+    location_id: Option<Uuid>,
     shown: Option<&str>,
 ) -> Result<Uuid> {
-    let scope = Scope::of(studios, caller).await?;
-    let idempotency = Idempotency::new(studios, caller, &("file report", month, shown))?;
+    let scope = Scope::of(studios, caller).await?.narrowed_to(location_id)?;
+    let idempotency =
+        Idempotency::new(studios, caller, &("file report", month, location_id, shown))?;
     let work = async {
         let report = coverage::within(studios, &scope, month).await?;
         if shown.is_some_and(|shown| shown != fingerprint(&report)) {
@@ -48,7 +51,8 @@ pub async fn file(
     idempotency.run(work).await
 }
 
-/// The month's filings that concern the caller's locations, newest first, each cut down to those locations.
+/// The month's filings that concern the caller's locations, newest first, each cut down to those
+/// locations. These are the last ten, and the last one of each location.
 pub async fn of_month(studios: &Studios, caller: &Caller, month: Month) -> Result<Vec<Filing>> {
     let scope = Scope::of(studios, caller).await?;
     let filings: Vec<Json<Filing>> = sqlx::query_scalar!(
@@ -57,8 +61,19 @@ pub async fn of_month(studios: &Studios, caller: &Caller, month: Month) -> Resul
                'filed_by', (SELECT staff_name FROM users u WHERE u.id = filed_by)
            ) AS "filing!: Json<Filing>"
            FROM report_filings
-           WHERE month = $1 AND coalesce(location_ids && $2, true)
-           ORDER BY created_at DESC, id DESC LIMIT 10"#,
+           WHERE id IN (
+               (SELECT id
+                FROM report_filings
+                WHERE month = $1 AND coalesce(location_ids && $2, true)
+                ORDER BY created_at DESC, id DESC LIMIT 10)
+               UNION (
+                   SELECT DISTINCT ON (l.id) f.id
+                   FROM locations l
+                   JOIN report_filings f
+                       ON f.month = $1 AND coalesce(l.id = ANY (f.location_ids), true)
+                   WHERE coalesce(l.id = ANY ($2), true)
+                   ORDER BY l.id, f.created_at DESC, f.id DESC))
+           ORDER BY created_at DESC, id DESC"#,
         month.first_day(),
         scope.0.as_deref()
     )

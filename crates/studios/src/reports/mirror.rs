@@ -2,10 +2,14 @@
 
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::jobs::Work;
+use domain::lockouts::LockoutNews;
 use serde_json::json;
+use sqlx::PgTransaction;
 use upstream::stripe::{Invoice, StripeFailure};
 
+use super::reversals;
 use crate::Studios;
+use crate::lockouts::mail;
 use platform::{Caller, Result, jobs, secrets};
 
 /// A nightly pass goes back this far before the last one. Older invoices change only while unsettled, or by a credit note.
@@ -41,16 +45,19 @@ async fn store(studios: &Studios, invoice: &Invoice, read_at: DateTime<Utc>) -> 
         "INSERT INTO stripe.invoices AS i (
              id, subscription_id, status, currency, total, amount_paid, amount_remaining,
              pre_payment_credit_notes_amount, post_payment_credit_notes_amount, created_at,
-             content_hash, read_at)
+             content_hash, read_at, number, billing_reason, was_attempted, due_at)
          SELECT id, subscription_id, status, currency, total, amount_paid, amount_remaining,
-             pre_payment_credit_notes_amount, post_payment_credit_notes_amount, created_at, $2, $3
+             pre_payment_credit_notes_amount, post_payment_credit_notes_amount, created_at, $2, $3,
+             number, billing_reason, was_attempted, due_at
          FROM jsonb_populate_record(NULL::stripe.invoices, $1)
          ON CONFLICT (id) DO UPDATE
          SET status = excluded.status, total = excluded.total, amount_paid = excluded.amount_paid,
              amount_remaining = excluded.amount_remaining,
              pre_payment_credit_notes_amount = excluded.pre_payment_credit_notes_amount,
              post_payment_credit_notes_amount = excluded.post_payment_credit_notes_amount,
-             content_hash = $2, read_at = $3
+             content_hash = $2, read_at = $3, number = excluded.number,
+             billing_reason = excluded.billing_reason, was_attempted = excluded.was_attempted,
+             due_at = excluded.due_at
          WHERE i.content_hash <> $2 AND i.read_at <= $3",
         content,
         &secrets::hash(&content.to_string())[..],
@@ -78,8 +85,9 @@ async fn store(studios: &Studios, invoice: &Invoice, read_at: DateTime<Utc>) -> 
                  period_start, period_end
              FROM jsonb_populate_recordset(NULL::stripe.invoice_lines, $2::jsonb -> 'lines')),
          notes AS (
-             INSERT INTO stripe.credit_notes (invoice_id, id, status, total, created_at)
-             SELECT $1, id, status, total, created_at
+             INSERT INTO stripe.credit_notes (
+                 invoice_id, id, status, total, refunded_amount, created_at)
+             SELECT $1, id, status, total, refunded_amount, created_at
              FROM jsonb_populate_recordset(NULL::stripe.credit_notes, $2 -> 'credit_notes'))
          INSERT INTO stripe.credit_note_lines (credit_note_id, id, invoice_line_id, net_amount)
          SELECT note ->> 'id', line.id, line.invoice_line_id, line.net_amount
@@ -90,8 +98,33 @@ async fn store(studios: &Studios, invoice: &Invoice, read_at: DateTime<Utc>) -> 
     )
     .execute(&mut *transaction)
     .await?;
+    tell_if_unpaid(&mut transaction, studios, invoice).await?;
     transaction.commit().await?;
     Ok(true)
+}
+
+/// Once for each invoice, and not for old ones that a first pass finds.
+async fn tell_if_unpaid(
+    transaction: &mut PgTransaction<'_>,
+    studios: &Studios,
+    invoice: &Invoice,
+) -> Result<()> {
+    if invoice.status != "open" || studios.clock().now() - invoice.created_at > OVERLAP {
+        return Ok(());
+    }
+    let owing = sqlx::query_scalar!(
+        r#"SELECT reservation_id AS "id!" FROM overdue_invoices WHERE id = $1"#,
+        invoice.id
+    );
+    let Some(id) = owing.fetch_optional(&mut **transaction).await? else { return Ok(()) };
+    mail::send(
+        transaction,
+        studios,
+        id,
+        &LockoutNews::RentUnpaid,
+        Some(&format!("unpaid:{}", invoice.id)),
+    )
+    .await
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -157,6 +190,7 @@ pub async fn step(studios: &Studios, caller: &Caller, reach: Reach) -> Result<St
 }
 
 async fn finish_pass(studios: &Studios, since: DateTime<Utc>) -> Result<()> {
+    reversals::since(studios, since).await?;
     let credited = if since == DateTime::UNIX_EPOCH {
         Vec::new()
     } else {

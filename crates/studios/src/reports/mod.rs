@@ -1,9 +1,11 @@
 //! The carrier report and the dashboard. Both read the `analytics` views, so they cannot disagree.
 
+pub mod commission;
 pub mod coverage;
 pub mod dashboard;
 pub mod filings;
 pub mod mirror;
+pub mod reversals;
 
 use crate::Studios;
 use platform::Result;

@@ -17,12 +17,11 @@ use uuid::Uuid;
 use super::{RESERVATION_KEY, Result, StripeClient};
 
 pub struct NewCheckout<'a> {
-    /// Also the idempotency key.
     pub reservation_id: Uuid,
     /// The rent, and then any insurance.
     pub price_ids: Vec<&'a str>,
     pub first_bill: FirstBill,
-    pub email: Option<&'a str>,
+    pub customer_id: &'a str,
     pub return_url: &'a str,
     pub expires_at: DateTime<Utc>,
 }
@@ -73,7 +72,8 @@ impl StripeClient {
             quantity: Some(1),
             ..LineItem::new()
         };
-        let mut request = CreateCheckoutSession::new()
+        let request = CreateCheckoutSession::new()
+            .customer(checkout.customer_id)
             .mode(CheckoutSessionMode::Subscription)
             .line_items(checkout.price_ids.iter().map(line).collect::<Vec<LineItem>>())
             // A bank debit completes a checkout days before it is paid, and cannot be refused on the spot.
@@ -83,10 +83,8 @@ impl StripeClient {
             .success_url(checkout.return_url)
             .cancel_url(checkout.return_url)
             .expires_at(checkout.expires_at.timestamp());
-        if let Some(email) = checkout.email {
-            request = request.customer_email(email);
-        }
-        Ok(self.send(request, Some(format!("checkout-{reservation_id}"))).await?.into())
+        let key = format!("checkout-{reservation_id}-{}", checkout.customer_id);
+        Ok(self.send(request, Some(key)).await?.into())
     }
 
     pub async fn checkout(&self, id: &str) -> Result<CheckoutSession> {

@@ -22,6 +22,14 @@ pub struct Invoice {
     pub pre_payment_credit_notes_amount: i64,
     pub post_payment_credit_notes_amount: i64,
     pub hosted_invoice_url: Option<String>,
+    pub number: Option<String>,
+    pub billing_reason: Option<String>,
+    /// What the customer owed from before. Negative is credit.
+    pub starting_balance: i64,
+    pub was_attempted: bool,
+    /// Only for an invoice that is sent, and not charged to a card.
+    pub due_at: Option<DateTime<Utc>>,
+    pub paid_at: Option<DateTime<Utc>>,
     pub created_at: DateTime<Utc>,
     pub lines: Vec<InvoiceLine>,
 }
@@ -45,6 +53,8 @@ pub struct CreditNote {
     pub id: String,
     pub status: String,
     pub total: i64,
+    /// The part that went back to the card.
+    pub refunded_amount: i64,
     pub created_at: DateTime<Utc>,
     pub lines: Vec<CreditNoteLine>,
 }
@@ -125,6 +135,7 @@ impl StripeClient {
                 id,
                 status: note.status.as_str().to_owned(),
                 total: note.total,
+                refunded_amount: note.refunds.iter().map(|refund| refund.amount_refunded).sum(),
                 created_at: time(note.created),
                 lines,
             });
@@ -165,6 +176,12 @@ impl StripeClient {
             pre_payment_credit_notes_amount: invoice.pre_payment_credit_notes_amount,
             post_payment_credit_notes_amount: invoice.post_payment_credit_notes_amount,
             hosted_invoice_url: invoice.hosted_invoice_url,
+            number: invoice.number,
+            billing_reason: invoice.billing_reason.map(|reason| reason.as_str().to_owned()),
+            starting_balance: invoice.starting_balance,
+            was_attempted: invoice.attempted,
+            due_at: invoice.due_date.map(time),
+            paid_at: invoice.status_transitions.paid_at.map(time),
             created_at: time(invoice.created),
             lines: lines.into_iter().map(|line| self.read_line(line)).collect(),
         })

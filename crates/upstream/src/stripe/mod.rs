@@ -2,7 +2,10 @@
 
 mod catalogue;
 mod checkout;
+mod customers;
 mod invoices;
+mod pending_items;
+mod reversals;
 mod subscriptions;
 pub mod webhook;
 
@@ -12,6 +15,7 @@ pub use checkout::{CheckoutSession, CheckoutState, NewCheckout};
 use chrono::{DateTime, Utc};
 use futures::future::BoxFuture;
 pub use invoices::{CreditNote, CreditNoteLine, Invoice, InvoiceLine};
+pub use reversals::{Reversal, ReversalFilter};
 use stripe::{Client, ClientBuilder, IdempotencyKey, RequestStrategy, StripeError, StripeRequest};
 pub use subscriptions::{Billing, ItemChange};
 use url::Url;
@@ -21,6 +25,7 @@ use crate::CallError;
 const ATTEMPTS: u32 = 3;
 const FIRST_PAUSE: Duration = Duration::from_millis(150);
 const PAGE_SIZE: i64 = 100;
+const DASHBOARD: &str = "https://dashboard.stripe.com";
 /// The key in a subscription's metadata that names its reservation.
 const RESERVATION_KEY: &str = "reservation_id";
 
@@ -58,6 +63,13 @@ pub enum StripeFailure {
 }
 
 type Result<T, E = StripeFailure> = std::result::Result<T, E>;
+
+impl StripeFailure {
+    /// Whether Stripe has no object with the id that this parameter gave.
+    pub fn lacks(&self, param: &str) -> bool {
+        matches!(self, Self::Refused { cause, .. } if cause.strip_prefix("resource_missing ") == Some(param))
+    }
+}
 
 impl From<StripeError> for StripeFailure {
     fn from(error: StripeError) -> Self {
@@ -104,6 +116,16 @@ impl StripeClient {
 
     pub fn settings(&self) -> &StripeSettings {
         &self.settings
+    }
+
+    /// An object's page in Stripe's dashboard. `kind` is as in the API's paths.
+    pub fn dashboard_url(&self, kind: &str, id: &str) -> String {
+        let root = match &self.settings.base_url {
+            Some(url) => format!("{}/dashboard", url.as_str().trim_end_matches('/')),
+            None if self.settings.secret_key.contains("_test_") => format!("{DASHBOARD}/test"),
+            None => DASHBOARD.to_owned(),
+        };
+        format!("{root}/{kind}/{id}")
     }
 
     /// async-stripe can retry or use our key, but not both, so the retries are made here.

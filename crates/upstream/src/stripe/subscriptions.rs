@@ -27,6 +27,8 @@ pub struct ItemChange<'a> {
 pub enum Billing {
     /// Invoices the rest of the period, counted from this time.
     ProratedFrom(DateTime<Utc>),
+    /// The same, but on the next invoice.
+    DeferredFrom(DateTime<Utc>),
     FromNextCycle,
 }
 
@@ -52,6 +54,9 @@ impl StripeClient {
         let request = UpdateSubscription::new(change.subscription_id).items(vec![item]);
         let request = match change.billing {
             Billing::FromNextCycle => request.proration_behavior(Proration::None),
+            Billing::DeferredFrom(date) => request
+                .proration_behavior(Proration::CreateProrations)
+                .proration_date(date.timestamp()),
             Billing::ProratedFrom(date) => request
                 .proration_behavior(Proration::AlwaysInvoice)
                 .proration_date(date.timestamp())
@@ -75,6 +80,9 @@ impl StripeClient {
         let (proration, date) = match change.billing {
             Billing::ProratedFrom(date) => {
                 (PreviewProration::AlwaysInvoice, Some(date.timestamp()))
+            }
+            Billing::DeferredFrom(date) => {
+                (PreviewProration::CreateProrations, Some(date.timestamp()))
             }
             Billing::FromNextCycle => (PreviewProration::None, None),
         };
@@ -102,6 +110,12 @@ impl StripeClient {
         key: String,
     ) -> Result<()> {
         self.send(UpdateSubscription::new(id).cancel_at_period_end(cancels), Some(key))
+            .await
+            .map(|_| ())
+    }
+
+    pub async fn set_card(&self, id: &str, card_id: &str, key: String) -> Result<()> {
+        self.send(UpdateSubscription::new(id).default_payment_method(card_id), Some(key))
             .await
             .map(|_| ())
     }
@@ -142,6 +156,10 @@ impl StripeClient {
                 })
                 .and_then(|id| Some(id?.to_string())),
             has_pending_update: subscription.pending_update.is_some(),
+            customer_id: Some(subscription.customer.id().to_string()),
+            has_schedule: subscription.schedule.is_some(),
+            ended_unpaid: (subscription.cancellation_details.and_then(|details| details.reason))
+                .is_some_and(|reason| reason.as_str().starts_with("payment_")),
             items: items
                 .into_iter()
                 .map(|item| SubscriptionItem {

@@ -20,6 +20,8 @@ pub struct Signal {
     pub reservation_id: Option<Uuid>,
     pub subscription_id: Option<String>,
     pub invoice_id: Option<String>,
+    pub payment_id: Option<String>,
+    pub customer_id: Option<String>,
     pub concerns_prices: bool,
 }
 
@@ -70,6 +72,8 @@ fn read(body: &[u8]) -> Option<Signal> {
             signal.invoice_id = text(&object["id"])
         }
         Some("credit_note") => signal.invoice_id = text(&object["invoice"]),
+        Some("refund" | "dispute") => signal.payment_id = text(&object["payment_intent"]),
+        Some("customer") => signal.customer_id = text(&object["id"]),
         Some("price") => signal.concerns_prices = true,
         _ => {}
     }

@@ -1,0 +1,36 @@
+//! A lockout's invoices, and what is owed on them.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct LockoutInvoice {
+    /// Stripe's id.
+    pub id: String,
+    pub number: Option<String>,
+    /// `open`, `paid` or `uncollectible`.
+    pub status: String,
+    pub currency: String,
+    /// Negative for a credit.
+    pub total_cents: i64,
+    pub overdue_cents: i64,
+    pub refunded_cents: i64,
+    pub disputed_cents: i64,
+    pub created_at: DateTime<Utc>,
+}
+
+/// A page of Stripe's. Send the tenant there at once, since the address expires.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct HostedPage {
+    pub url: String,
+}
+
+/// All that is overdue in one currency.
+#[derive(Clone, Debug)]
+pub struct OverdueSum {
+    pub currency: String,
+    pub cents: i64,
+}

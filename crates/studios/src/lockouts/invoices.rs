@@ -1,0 +1,83 @@
+//! A lockout's invoices, from the mirror, and the way to pay one.
+
+use domain::Code;
+use domain::lockouts::{HostedPage, LockoutInvoice, OverdueSum};
+use platform::{Caller, Result};
+use uuid::Uuid;
+
+use super::reading::{self, Side};
+use crate::Studios;
+use crate::reports::mirror;
+use crate::scope::Scope;
+
+/// Ten years of monthly invoices.
+const MOST_LISTED: i64 = 120;
+/// A page does not wait for more reads than this.
+const MOST_REFRESHED: i64 = 6;
+
+/// Those that are overdue come first, and then the newest. Drafts and void ones are left out.
+pub async fn list(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Vec<LockoutInvoice>> {
+    let lockout = reading::get(studios, caller, Side::Either, id).await?;
+    let found = sqlx::query_as!(
+        LockoutInvoice,
+        r#"SELECT i.id, i.number, i.status, i.currency, i.total AS total_cents, i.created_at,
+               coalesce(o.amount_remaining, 0) AS "overdue_cents!",
+               coalesce(taken.refunded, 0)::bigint AS "refunded_cents!",
+               coalesce(taken.disputed, 0)::bigint AS "disputed_cents!"
+           FROM stripe.invoices i
+           LEFT JOIN overdue_invoices o USING (id),
+           LATERAL (
+               SELECT sum(amount) FILTER (WHERE kind = 'refund') AS refunded,
+                   sum(amount) FILTER (WHERE kind = 'dispute') AS disputed
+               FROM stripe.reversals
+               WHERE invoice_id = i.id AND counts) taken
+           WHERE i.subscription_id = $1 AND i.status NOT IN ('draft', 'void')
+           ORDER BY o.id IS NULL, i.created_at DESC, i.id DESC LIMIT $2"#,
+        lockout.subscription_id,
+        MOST_LISTED
+    );
+    Ok(found.fetch_all(studios.pool()).await?)
+}
+
+/// Stripe's page for it, where it is paid and has its receipt.
+pub async fn hosted_page(
+    studios: &Studios,
+    caller: &Caller,
+    id: Uuid,
+    invoice_id: &str,
+) -> Result<HostedPage> {
+    let unknown = || Code::NotFound.because("This lockout has no such invoice.");
+    if list(studios, caller, id).await?.iter().all(|invoice| invoice.id != invoice_id) {
+        return Err(unknown().into());
+    }
+    let url = studios.stripe()?.invoice(invoice_id).await?.hosted_invoice_url;
+    Ok(HostedPage { url: url.ok_or_else(unknown)? })
+}
+
+/// So that a tenant who has just paid is not asked again while the webhook is on its way.
+pub(super) async fn refresh_overdue(studios: &Studios, id: Uuid) -> Result<()> {
+    let overdue = sqlx::query_scalar!(
+        r#"SELECT id AS "id!" FROM overdue_invoices WHERE reservation_id = $1 ORDER BY created_at DESC LIMIT $2"#,
+        id,
+        MOST_REFRESHED
+    );
+    for invoice_id in overdue.fetch_all(studios.pool()).await? {
+        mirror::invoice(studios, &invoice_id).await?;
+    }
+    Ok(())
+}
+
+/// At the caller's locations.
+pub async fn overdue_sums(studios: &Studios, caller: &Caller) -> Result<Vec<OverdueSum>> {
+    let scope = Scope::of(studios, caller).await?;
+    let sums = sqlx::query_as!(
+        OverdueSum,
+        r#"SELECT currency AS "currency!", sum(amount_remaining)::bigint AS "cents!"
+           FROM overdue_invoices
+           WHERE $1::uuid[] IS NULL OR location_id = ANY ($1)
+           GROUP BY currency
+           ORDER BY currency"#,
+        scope.0.as_deref()
+    );
+    Ok(sums.fetch_all(studios.pool()).await?)
+}

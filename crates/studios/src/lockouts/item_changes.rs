@@ -1,0 +1,114 @@
+//! Changes an item at Stripe so that the invoice for it holds nothing else.
+
+use domain::jobs::{Work, retry_delay};
+use domain::lockouts::{Reservation, Subscription};
+use platform::lease::with_lease;
+use platform::{Result, jobs};
+use upstream::stripe::{Billing, Invoice, InvoiceLine, ItemChange, StripeFailure};
+use uuid::Uuid;
+
+use crate::Studios;
+
+/// What Stripe said to the change itself.
+type Answer = std::result::Result<Subscription, StripeFailure>;
+
+/// Whether a line of a preview comes from this change, and was not waiting to be invoiced already.
+fn is_caused_by(change: ItemChange<'_>, line: &InvoiceLine) -> bool {
+    line.is_insurance
+        && line.is_proration
+        && change.billing == Billing::ProratedFrom(line.period_start)
+}
+
+/// What the card will be charged, or, if it is negative, what will be credited.
+pub(super) fn amount_due(change: ItemChange<'_>, preview: &Invoice) -> i64 {
+    let own = preview.lines.iter().filter(|line| is_caused_by(change, line));
+    match own.map(|line| line.amount).sum() {
+        // Stripe adds a debt on the customer's balance to any invoice.
+        charge @ 1.. => charge + preview.starting_balance.max(0),
+        credit => credit,
+    }
+}
+
+/// The caller must hold the reservation's lease. If the card needs authentication, the change waits for it.
+pub(super) async fn make(
+    studios: &Studios,
+    reservation: &Reservation,
+    subscription: &Subscription,
+    change: ItemChange<'_>,
+    key: Uuid,
+) -> Result<Answer> {
+    let Billing::ProratedFrom(date) = change.billing else {
+        return ask(studios, change, key).await;
+    };
+    // The member's other lockouts have the same pending items.
+    let work = async {
+        let preview = studios.stripe()?.preview(change).await?;
+        if preview.starting_balance > 0 && amount_due(change, &preview) <= 0 {
+            return ask(
+                studios,
+                ItemChange { billing: Billing::DeferredFrom(date), ..change },
+                key,
+            )
+            .await;
+        }
+        if preview.lines.iter().all(|line| is_caused_by(change, line)) {
+            return ask(studios, change, key).await;
+        }
+        set_items_aside(studios, reservation.id, subscription, key).await?;
+        let answer = ask(studios, change, key).await;
+        // If this fails, the job does it.
+        let _ = put_items_back(studios, reservation.id, subscription).await;
+        answer
+    };
+    with_lease(studios, reservation.user_id, work).await
+}
+
+async fn ask(studios: &Studios, change: ItemChange<'_>, key: Uuid) -> Result<Answer> {
+    let stripe = studios.stripe()?;
+    Ok(match stripe.change_item(change, false, key.to_string()).await {
+        Err(StripeFailure::NeedsAuthentication) => {
+            stripe.change_item(change, true, format!("{key}-waiting")).await
+        }
+        answer => answer,
+    })
+}
+
+async fn set_items_aside(
+    studios: &Studios,
+    id: Uuid,
+    subscription: &Subscription,
+    key: Uuid,
+) -> Result<()> {
+    let Some(customer_id) = &subscription.customer_id else { return Ok(()) };
+    let mut transaction = studios.pool().begin().await?;
+    sqlx::query!("UPDATE reservations SET has_items_set_aside = true WHERE id = $1", id)
+        .execute(&mut *transaction)
+        .await?;
+    let soon = studios.clock().now() + retry_delay(0);
+    jobs::queue_at(&mut transaction, studios, Work::SyncLockout(id), soon).await?;
+    transaction.commit().await?;
+    let stripe = studios.stripe()?;
+    Ok(stripe
+        .set_items_aside(customer_id, &subscription.currency, id, format!("{key}-aside"))
+        .await?)
+}
+
+/// Does nothing unless a change has set some aside.
+pub(super) async fn put_items_back(
+    studios: &Studios,
+    id: Uuid,
+    subscription: &Subscription,
+) -> Result<()> {
+    let has_any =
+        sqlx::query_scalar!("SELECT has_items_set_aside FROM reservations WHERE id = $1", id)
+            .fetch_one(studios.pool())
+            .await?;
+    let Some(customer_id) = subscription.customer_id.as_ref().filter(|_| has_any) else {
+        return Ok(());
+    };
+    studios.stripe()?.put_items_back(customer_id, id).await?;
+    sqlx::query!("UPDATE reservations SET has_items_set_aside = false WHERE id = $1", id)
+        .execute(studios.pool())
+        .await?;
+    Ok(())
+}

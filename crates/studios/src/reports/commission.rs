@@ -1,0 +1,52 @@
+//! The operator's share of the premiums that it collects for the carrier.
+
+use domain::audit::SubjectKind;
+use domain::percent;
+use domain::reports::{CommissionInput, CommissionRate, Month};
+use platform::audit::Event;
+use platform::{Caller, Result, new_id};
+use serde_json::json;
+
+use crate::Studios;
+use crate::scope::Scope;
+
+/// Oldest first.
+pub async fn rates(studios: &Studios, caller: &Caller) -> Result<Vec<CommissionRate>> {
+    Scope::of(studios, caller).await?;
+    let rates = sqlx::query!(
+        "SELECT from_month, basis_points FROM carrier_commissions ORDER BY from_month"
+    )
+    .map(|rate| CommissionRate {
+        from_month: Month::of(rate.from_month),
+        basis_points: rate.basis_points,
+    });
+    Ok(rates.fetch_all(studios.pool()).await?)
+}
+
+/// It also takes the place of the rates that were set for later months.
+pub async fn set(
+    studios: &Studios,
+    caller: &Caller,
+    input: &CommissionInput,
+) -> Result<Vec<CommissionRate>> {
+    caller.require_admin()?;
+    let rate = input.parse()?;
+    let mut transaction = studios.pool().begin().await?;
+    sqlx::query!(
+        "WITH later AS (DELETE FROM carrier_commissions WHERE from_month > $1)
+         INSERT INTO carrier_commissions (from_month, basis_points)
+         VALUES ($1, $2)
+         ON CONFLICT (from_month) DO UPDATE SET basis_points = $2",
+        rate.from_month.first_day(),
+        rate.basis_points
+    )
+    .execute(&mut *transaction)
+    .await?;
+    let set = json!({ "from_month": rate.from_month.written(), "rate": format!("{}%", percent::written(rate.basis_points)) });
+    Event::new(SubjectKind::Report, new_id(), "commission_set")
+        .changing(&(), &set)
+        .record(&mut transaction, studios, caller)
+        .await?;
+    transaction.commit().await?;
+    rates(studios, caller).await
+}
