@@ -25,6 +25,21 @@ pub fn tier_title(price: &InsurancePrice) -> String {
     price.nickname.as_ref().map_or_else(|| monthly.clone(), |name| format!("{name}: {monthly}"))
 }
 
+/// What the insurance covers and how to claim, in the admin's words.
+pub fn insurance_terms(location: &Location) -> AnyView {
+    let part = |(heading, words): (&'static str, Option<String>)| {
+        Some(
+            view! { <p class="text-sm whitespace-pre-line"><strong class="block">{heading}</strong>{words?}</p> },
+        )
+    };
+    [
+        ("What it covers", location.insurance_covers.clone()),
+        ("How to claim", location.insurance_how_to_claim.clone()),
+    ]
+    .map(part)
+    .into_any()
+}
+
 /// The one way to choose a level of cover. Where a location has no insurance, it is not shown.
 #[component]
 pub fn InsuranceSelector(
@@ -65,6 +80,7 @@ pub fn InsuranceSelector(
                 {prices.is_empty().then(|| view! { <p class="hint">"No level of cover is on sale at the moment."</p> })}
                 {scope.error(NAME).map(|error| view! { <p class="font-semibold text-danger">{error}</p> })}
                 <div class="grid gap-2">{prices.into_iter().map(tier).chain(none).enumerate().map(choice).collect_view()}</div>
+                {insurance_terms(&location)}
             </fieldset>
         }
     })

@@ -60,7 +60,7 @@ pub fn navigation(role: Option<Role>) -> &'static [Section] {
                 ],
             ),
         ],
-        Some(Role::Staff) => &[LOCKOUTS, REPORTS],
+        Some(Role::Staff) => &[("To do", &[("/console/to-do", "")]), LOCKOUTS, REPORTS],
         None => &[],
     }
 }

@@ -57,12 +57,22 @@ fn details_form(location: Option<Location>) -> impl IntoView {
         |read: fn(&Location) -> &String| location.as_ref().map(read).cloned().unwrap_or_default();
     let (name, address, zone) =
         (text(|place| &place.name), text(|place| &place.address), text(|place| &place.time_zone));
+    let wording = location.as_ref().map(|place| {
+        (
+            place.insurance_covers.clone().unwrap_or_default(),
+            place.insurance_how_to_claim.clone().unwrap_or_default(),
+        )
+    });
     view! {
         <Form action=SaveLocation::PATH>
             {hidden("location_id", &location.map(|location| location.id))}
             <Field name="name" label="Name" value=name />
             <TextArea name="address" label="Address" value=address />
             <Field name="time_zone" label="Time zone" hint="For example, America/Los_Angeles" value=zone />
+            {wording.map(|(covers, how_to_claim)| view! {
+                <TextArea name="insurance_covers" label="What the insurance covers" hint="Shown where a tenant chooses it" value=covers />
+                <TextArea name="insurance_how_to_claim" label="How to claim" value=how_to_claim />
+            })}
             <Submit class="button button-quiet">"Save location"</Submit>
         </Form>
     }

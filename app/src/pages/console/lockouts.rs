@@ -1,7 +1,9 @@
-use domain::lockouts::{Location, LockoutFilter, LockoutStatus, Reservation};
+use domain::lockouts::{Attention, Location, LockoutFilter, LockoutStatus, Reservation};
+use domain::money;
 use domain::paging::PageQuery;
 use domain::text::counted;
 use leptos::prelude::*;
+use platform::Clock;
 use studios::lockouts::locations;
 use studios::lockouts::reading::{self, Side};
 
@@ -13,6 +15,20 @@ pub fn location_options(locations: &[Location]) -> Options {
     locations.iter().map(|location| (location.id.to_string(), location.name.clone())).collect()
 }
 
+pub fn lockout_table(lockouts: &[Reservation], clock: &Clock) -> AnyView {
+    let row = |lockout: &Reservation| {
+        let owed = (lockout.overdue_cents > 0)
+            .then(|| money::format(lockout.overdue_cents, &lockout.currency));
+        [
+            link(url_for(Side::Staff, lockout.id), &lockout.member_name),
+            view! { {lockout.studio_name.clone()}<span class="hint block">{lockout.location.name.clone()}</span> }.into_any(),
+            cover_in_words(lockout, clock).into_any(),
+            view! { {lockout_badge(lockout, clock)}{owed.map(|owed| view! { <span class="hint block">{owed}</span> })} }.into_any(),
+        ]
+    };
+    table(["Member", "Studio", "Insurance", "Status"], lockouts.iter().map(row))
+}
+
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let places = locations::managed(services.studios(), caller).await?;
@@ -22,19 +38,10 @@ pub async fn list(visit: Visit) -> Answer {
     let uninsured =
         reading::search(services.studios(), caller, &uninsured, &PageQuery::first(1)).await?.total;
     let (clock, is_off) = (services.clock().clone(), !services.studios().has_stripe());
-    let row = move |lockout: Reservation| {
-        [
-            link(url_for(Side::Staff, lockout.id), &lockout.member_name),
-            view! { {lockout.studio_name.clone()}<span class="hint block">{lockout.location.name.clone()}</span> }.into_any(),
-            cover_in_words(&lockout, &clock).into_any(),
-            lockout_badge(&lockout, &clock),
-        ]
-    };
+
     Ok(Screen::wide("Lockouts", move || {
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
-        let show = |lockouts: Vec<Reservation>| {
-            table(["Member", "Studio", "Insurance", "Status"], lockouts.into_iter().map(row))
-        };
+        let show = |lockouts: Vec<Reservation>| lockout_table(&lockouts, &clock);
         let advice = if places.is_empty() {
             "You have no locations yet. An admin can add them."
         } else {
@@ -54,6 +61,7 @@ pub async fn list(visit: Visit) -> Answer {
                 <Select name="locationId" label="Location" blank="Any" options=location_options(&places) value=asked("locationId") />
                 <Select name="status" label="Status" blank="Any" options={all_options::<LockoutStatus>()} value=text_of(filter.status) />
                 <Select name="missingInsurance" label="Insurance" blank="Any" options=vec![("true".to_owned(), "Missing where mandatory".to_owned())] value=asked("missingInsurance") />
+                <Select name="attention" label="To do" blank="Any" options={all_options::<Attention>()} value=text_of(filter.attention) />
             </Filters>
             <div class="card">{results(found, advice, show)}</div>
         }

@@ -8,9 +8,11 @@ use health::policies::life::deaths;
 use health::policies::reading::own;
 use leptos::prelude::*;
 use platform::audit;
+use studios::lockouts::reading;
 
 use super::access::access_card;
 use super::deaths::death_notice;
+use super::lockouts::lockout_table;
 use super::policies::{policy_table, positions_of};
 use crate::components::*;
 use crate::pages::member::family::{add_page, edit_page};
@@ -66,6 +68,7 @@ pub async fn one(visit: Visit) -> Answer {
             .await?
             .data;
     let positions = positions_of(&visit, &policies).await?;
+    let rentals = reading::of_member(services.studios(), caller, user.id, &recent).await?.data;
     let death = deaths::of_member(services.health(), caller, user.id).await?;
     let events = audit::history(services, caller, user.id, &recent).await?.data;
     let clock = services.clock().clone();
@@ -95,10 +98,12 @@ pub async fn one(visit: Visit) -> Answer {
             <p class="flex flex-wrap gap-4"><a href=format!("{url}/family/new")>"Add a person"</a><a href=format!("{url}/death")>"Record a death"</a></p>
         });
         let state = account_badge(&user);
+        let rentals = (!rentals.is_empty()).then(|| lockout_table(&rentals, &clock));
         view! {
             <Heading title=user.display_name() back=("/console/members".to_owned(), "Members")>{state}</Heading>
             {death.map(death_notice)}
             <Card title="Policies">{policies}</Card>
+            {rentals.map(|rentals| view! { <Card title="Studios">{rentals}</Card> })}
             <div class="split">
                 <div class="stack">
                     <Card title="Details" change=Some(format!("{url}/profile"))>{details}</Card>

@@ -18,6 +18,7 @@ use platform::{Clock, jobs};
 
 use super::catalogue::{product_options, registry_warning};
 use super::jobs::failing_jobs;
+use super::rent::StudiosToDo;
 use super::reported::REPORTED;
 use super::reviews::review_queue;
 use super::ways_to_pay::WAYS_TO_PAY;
@@ -39,6 +40,7 @@ pub async fn to_do(visit: Visit) -> Answer {
     let asked = requests::queue(services.health(), caller, &PageQuery::first(10)).await?;
     let changed = reviews::waiting(services.health(), caller, None, &PageQuery::first(10)).await?;
     let failing = jobs::failing(services, caller).await?;
+    let studios = StudiosToDo::load(&visit).await?;
     let has_plans = !benefits::on_sale(services.health(), caller).await?.is_empty();
     let has_a_way = ways::has_any(services.health(), caller).await?;
     let registry_warning =
@@ -73,6 +75,7 @@ pub async fn to_do(visit: Visit) -> Answer {
             {failing_jobs(failing, &clock)}
             {request_queue(asked)}
             {review_queue(changed)}
+            {studios.cards()}
             <Card title="Waiting for activation">
                 {results(queue, "Nothing is waiting. New applications appear here, the oldest first.", |policies| queue_table(policies, &positions, &clock))}
             </Card>

@@ -24,6 +24,7 @@ pub fn title_for(lockout: &Reservation) -> &'static str {
 pub fn can_change(lockout: &Reservation, side: Side) -> bool {
     let is_insured = lockout.insurance_price_id.is_some();
     lockout.status == domain::lockouts::LockoutStatus::Active
+        && !lockout.is_unknown_to_stripe
         && if is_insured { side == Side::Staff } else { lockout.location.insurance_available }
 }
 
@@ -104,7 +105,9 @@ pub fn chooser(
         .clone()
         .or_else(|| lockout.insurance_price_id.clone())
         .unwrap_or_default();
-    let (location, offers_none) = (lockout.location.clone(), lockout.insurance_price_id.is_some());
+    let (mut location, offers_none) =
+        (lockout.location.clone(), lockout.insurance_price_id.is_some());
+    location.insurance_mandatory &= !lockout.has_own_cover();
     // Where insurance has been withdrawn the selector is hidden, but what is left can still be removed.
     let only_removal = (!location.insurance_available).then(|| view! { <input type="hidden" name="insurancePriceId" value=NO_INSURANCE /><p>"This location no longer offers insurance, so it can only be removed."</p> });
     let prompt = || {

@@ -1,22 +1,20 @@
 //! One lockout, live from Stripe.
 
 use domain::calendar::written;
-use domain::lockouts::{CancelLockout, InsuranceInput, LockoutStatus, Reservation, Timing};
+use domain::lockouts::{InsuranceInput, LockoutStatus, Reservation};
+use domain::money;
 use domain::paging::{MAX_LIMIT, PageQuery};
-use domain::{TextEnum, money};
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use platform::Clock;
+use studios::lockouts::prices;
 use studios::lockouts::reading::{self, Side};
-use studios::lockouts::{cancelling, prices};
-use uuid::Uuid;
 
+use super::ending::{ending, release};
 use super::insurance::{ask_the_staff, can_change, chooser, title_for};
-use super::{cover_in_words, local_day, lockout_badge, url_for};
-use crate::Refusal;
+use super::{cover_in_words, invoices, local_day, lockout_badge, own_policy, url_for};
 use crate::components::*;
 use crate::islands::dialog::DialogLink;
-use crate::web::{Answer, Next, Screen, Visit};
+use crate::web::{Answer, Screen, Visit};
 
 pub async fn page(visit: Visit, side: Side) -> Answer {
     let (services, caller) = visit.context()?;
@@ -29,7 +27,10 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
     };
     let events =
         reading::events(services.studios(), caller, id, &PageQuery::first(MAX_LIMIT)).await?.data;
-    let clock = services.clock().clone();
+    let billed = invoices::card(&visit, &lockout, side).await?;
+    let at_stripe = (lockout.subscription_id.as_deref().filter(|_| side == Side::Staff))
+        .and_then(|id| services.studios().link_to_stripe("subscriptions", id));
+    let (clock, is_admin) = (services.clock().clone(), caller.is_admin());
 
     Ok(Screen::wide(lockout.studio_name.clone(), move || {
         let (back, lead) = match side {
@@ -53,18 +54,27 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
             && lockout.status == LockoutStatus::Active
             && lockout.insurance_price_id.is_some())
         .then(|| ask_the_staff(&lockout));
+        let terms = (!lockout.cover.is_empty()).then(|| insurance_terms(&lockout.location));
+        let own_policy = own_policy::card(&lockout, side);
         let suffix = if outage.is_some() { ", as last known" } else { "" };
         view! {
             <Heading title=lockout.studio_name.clone() lead back>{state}</Heading>
             {outage.is_some().then(|| view! {
                 <p class="callout callout-warning">"Stripe cannot be reached at the moment. This is what was last known, and it cannot be changed until Stripe is back."</p>
             })}
+            {invoices::overdue_notice(&lockout, side)}
+            {(side == Side::Staff && lockout.is_held).then(|| release(&lockout))}
             {notice(&lockout, side)}
             <div class="split">
                 <div class="stack">
-                    <Card title=format!("Billing{suffix}")>{billing}</Card>
-                    {has_insurance_part.then(|| view! { <Card title=format!("Insurance{suffix}")>{insurance}{change}{advice}</Card> })}
-                    {outage.is_none().then(|| ending(&lockout, side, &clock))}
+                    <Card title=format!("Billing{suffix}")>
+                        {billing}
+                        {at_stripe.map(|href| view! { <p><a href=href rel="noreferrer">"Open this subscription at Stripe"</a></p> })}
+                    </Card>
+                    {billed.map(|card| card())}
+                    {has_insurance_part.then(|| view! { <Card title=format!("Insurance{suffix}")>{insurance}{terms}{change}{advice}</Card> })}
+                    {own_policy}
+                    {outage.is_none().then(|| ending(&lockout, side, is_admin, &clock))}
                 </div>
                 <Card title="History">{history_in(events, clock.in_zone(&lockout.location.time_zone))}</Card>
             </div>
@@ -80,11 +90,19 @@ fn notice(lockout: &Reservation, side: Side) -> Option<AnyView> {
             let url = url.clone();
             return Some(view! { <p class="callout callout-warning">"This studio is held for you for half an hour. " <a href=url>"Go on to payment"</a></p> }.into_any());
         }
+        _ if subscription.is_some() && lockout.is_unknown_to_stripe => {
+            "Stripe does not know this subscription, so nothing is being billed. An admin can end the rental."
+        }
+        _ if subscription?.has_schedule && side == Side::Staff => {
+            "A subscription schedule at Stripe manages this billing. Release it there before you change the insurance, or end the rental at the period’s end."
+        }
         _ if subscription?.has_pending_update => {
             "A change of insurance is waiting for its payment to be approved."
         }
-        _ if subscription?.is_behind_on_payment() => "The last invoice has not been paid.",
-        _ if lockout.location.requires_insurance() && lockout.insurance_price_id.is_none() => {
+        _ if subscription?.is_behind_on_payment() && lockout.overdue_cents == 0 => {
+            "The last invoice has not been paid."
+        }
+        _ if lockout.lacks_mandatory_cover() => {
             "This location requires insurance, and this lockout has none."
         }
         _ => return None,
@@ -108,7 +126,9 @@ fn billing_facts(lockout: &Reservation, clock: &Clock) -> AnyView {
         ("Start date", Some(written(lockout.start_date))),
         (
             "Next bill",
-            subscription.filter(|live| live.renews()).map(|live| day(live.current_period_end)),
+            subscription
+                .filter(|live| live.renews() && !lockout.is_unknown_to_stripe)
+                .map(|live| day(live.current_period_end)),
         ),
         (
             if lockout.status == LockoutStatus::Ended { "Ended" } else { "Ends" },
@@ -138,64 +158,4 @@ fn insurance_facts(lockout: &Reservation, clock: &Clock) -> AnyView {
         ),
     ])
     .into_any()
-}
-
-fn ending(lockout: &Reservation, side: Side, clock: &Clock) -> Option<AnyView> {
-    let subject =
-        (hidden("reservation_id", &lockout.id), hidden("next", &url_for(side, lockout.id)));
-    Some(match (lockout.status, &lockout.last_known) {
-        (LockoutStatus::Checkout, _) => view! {
-            <Form action=EndLockout::PATH>{subject}{hidden("timing", &Timing::Immediate)}<Submit class="button button-quiet">"Give up this studio"</Submit></Form>
-        }
-        .into_any(),
-        (LockoutStatus::Active, Some(subscription)) if subscription.renews() => {
-            let timings = vec![
-                (Timing::NextCycle.as_str().to_owned(), format!("On {}, when this billing period ends", local_day(lockout, clock, subscription.current_period_end))),
-                (Timing::Immediate.as_str().to_owned(), "Now, with no refund for the rest of the period".to_owned()),
-            ];
-            view! {
-                <Disclosure summary="End this rental">
-                    <Form action=EndLockout::PATH>
-                        {subject}
-                        <Choices name="timing" label="When should it end?" hint="Any insurance ends with it" stacked=true options=timings value=Timing::NextCycle.as_str() />
-                        <Submit class="button button-danger">"End the rental"</Submit>
-                    </Form>
-                </Disclosure>
-            }
-            .into_any()
-        }
-        (LockoutStatus::Active, _) => view! { <Form action=ResumeLockout::PATH>{subject}<Submit class="button button-quiet">"Keep the lockout after all"</Submit></Form> }.into_any(),
-        _ => return None,
-    })
-}
-
-#[server(input = Json, endpoint = "end_lockout")]
-async fn end_lockout(
-    reservation_id: Uuid,
-    #[server(flatten)] when: CancelLockout,
-    #[server(default)] next: String,
-) -> Result<Next, Refusal> {
-    let visit = Visit::current()?;
-    let lockout =
-        cancelling::cancel(visit.services().studios(), visit.caller()?, reservation_id, &when)
-            .await?;
-    let was_paid_meanwhile = lockout.status == LockoutStatus::Active && lockout.ends_at.is_none();
-    Ok(Next::announce(
-        if was_paid_meanwhile {
-            "This lockout has just been paid for, so it stays."
-        } else {
-            "The lockout has been cancelled."
-        },
-        next,
-    ))
-}
-
-#[server(input = Json, endpoint = "resume_lockout")]
-async fn resume_lockout(
-    reservation_id: Uuid,
-    #[server(default)] next: String,
-) -> Result<Next, Refusal> {
-    let visit = Visit::current()?;
-    cancelling::resume(visit.services().studios(), visit.caller()?, reservation_id).await?;
-    Ok(Next::announce("The lockout goes on as before.", next))
 }

@@ -1,8 +1,11 @@
 //! Renting a studio, and its insurance. The console shows a lockout with the same parts.
 
 mod checkout;
+mod ending;
 pub mod insurance;
+mod invoices;
 pub mod lockout;
+mod own_policy;
 
 use chrono::{DateTime, Utc};
 use domain::calendar::written;
@@ -48,13 +51,19 @@ pub fn lockout_badge(lockout: &Reservation, clock: &Clock) -> AnyView {
     let is_behind =
         lockout.last_known.as_ref().is_some_and(|subscription| subscription.is_behind_on_payment());
     let (tone, words) = match lockout.status {
-        LockoutStatus::Active if is_behind => (Tone::Bad, "Payment overdue"),
+        _ if lockout.overdue_cents > 0 && lockout.status == LockoutStatus::Ended => {
+            (Tone::Bad, "Ended, rent unpaid")
+        }
+        LockoutStatus::Active if is_behind || lockout.overdue_cents > 0 => {
+            (Tone::Bad, "Payment overdue")
+        }
         LockoutStatus::Active if lockout.ends_at.is_some() => (Tone::Waiting, "Ending"),
         LockoutStatus::Active if lockout.billing_starts_at > clock.now() => {
             (Tone::Waiting, "Starts later")
         }
         status @ LockoutStatus::Active => (Tone::Good, status.label()),
         status @ LockoutStatus::Checkout => (Tone::Waiting, status.label()),
+        _ if lockout.is_held => (Tone::Waiting, "Ended, studio held"),
         status => (Tone::Neutral, status.label()),
     };
     badge(tone, words).into_any()
@@ -69,6 +78,9 @@ pub fn cover_in_words(lockout: &Reservation, clock: &Clock) -> String {
     match (lockout.cover_at(now), coming) {
         (None, None) if lockout.status == LockoutStatus::Checkout => {
             lockout.insurance_amount_cents.map_or_else(|| "None".to_owned(), monthly)
+        }
+        (None, None) if lockout.has_own_cover() && lockout.status == LockoutStatus::Active => {
+            "Own policy".to_owned()
         }
         (None, None) => "None".to_owned(),
         (None, Some(next)) => {

@@ -37,6 +37,7 @@ pub async fn overview(visit: Visit) -> Answer {
     Ok(Screen::wide("Overview", move || {
         view! {
             <Heading title="Overview"><a href="/plans" class="button">"Compare plans"</a></Heading>
+            {rented.iter().filter(|lockout| lockout.overdue_cents > 0).map(overdue).collect_view()}
             {rented.iter().filter(|lockout| lockout.offers.contains(&Offer::InsuranceUpsell)).map(upsell).collect_view()}
             <h2>"Health policies"</h2>
             {results(policies, "You have no policy yet. Compare the plans to see what covering your family would cost.", |policies| {
@@ -49,6 +50,12 @@ pub async fn overview(visit: Visit) -> Answer {
             {(!rented.is_empty()).then(|| view! { <h2>"Studios"</h2> {grid(rented.iter().map(|lockout| lockout_card(lockout, &clock)).collect())} })}
         }
     }))
+}
+
+fn overdue(lockout: &Reservation) -> AnyView {
+    let owed = money::format(lockout.overdue_cents, &lockout.currency);
+    let words = format!("{owed} is overdue for {}. ", lockout.studio_name);
+    view! { <p class="callout callout-danger">{words}<a href=lockout_url(lockout.id)>"Pay it now"</a></p> }.into_any()
 }
 
 fn upsell(lockout: &Reservation) -> AnyView {
