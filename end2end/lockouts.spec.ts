@@ -116,6 +116,58 @@ test("a member adds cover now, after a declined card", async ({ page, demo, insp
   await expect(page.locator("[data-offer]")).toHaveCount(0);
 });
 
+test("a tenant goes from a failed renewal to paid up", async ({ page, otherPage: staff, demo, inspect }) => {
+  await signIn(page, "rohan");
+  await follow(page, "Studio C");
+  await setCard(page, demo, "declines");
+  const studio = page.url();
+  await demo.sandbox("PUT", "/control/clock", { now: "2027-06-21T06:00:00Z" });
+
+  await signIn(staff, "staff");
+  await follow(staff, "To do");
+  await expectText(staff, /Overdue rent.*Rohan Mehta.*\$425\.00/s);
+  await inspect(staff, "console-studios-to-do");
+  await follow(staff, "Rohan Mehta");
+  await inspect(staff, "console-lockout-overdue");
+
+  await follow(page.getByRole("banner"), "Overview");
+  await follow(page, "Pay it now");
+  await expectText(page, "$425.00 is overdue.");
+  await inspect(page, "lockout-overdue");
+  await page.getByRole("button", { name: /^Pay/ }).click();
+  await press(page, "Approve and pay 425.00 USD");
+  await page.goto(studio);
+  await expect(page.getByRole("main")).not.toContainText(/overdue/i);
+
+  await press(page, "Change your card");
+  await press(page, "Use a new card");
+  await expectHeading(page, "Studio C");
+  await demo.sandbox("PUT", "/control/clock", { now: "2027-06-22T06:00:00Z" });
+  await demo.sandbox("PUT", "/control/clock", { now: "2027-07-21T06:00:00Z" });
+  await page.reload();
+  await expect(page.getByRole("row", { name: /Jul 2027/ })).toContainText("Paid");
+  await follow(staff, "To do");
+  await expect(staff.getByRole("main")).not.toContainText("Rohan Mehta");
+});
+
+test("staff record a tenant's own policy, and release a studio that Stripe gave up on", async ({ page, demo, inspect }) => {
+  await signIn(page, "admin");
+  const { data } = await demo.admin<{ data: { id: string; subscriptionId: string }[] }>("GET", "/lockouts?missingInsurance=true");
+  await page.goto(`/console/lockouts/${data[0]?.id}`);
+  await page.getByText("Record their policy").click();
+  await field(page, "Insurer").fill("Acme Mutual");
+  await field(page, "Policy number").fill("A-1");
+  await field(page, "Last day").fill("2027-06-30");
+  await press(page, "Save policy");
+  await expectText(page, /Expires soon.*Acme Mutual/s);
+
+  await demo.sandbox("POST", "/control/last-retry", { subscription: data[0]?.subscriptionId });
+  await page.reload();
+  await inspect(page, "console-lockout-held");
+  await press(page, "Release the studio");
+  await expectText(page, "The studio is on sale again.");
+});
+
 test("a member adds cover from the next billing date", async ({ page, javaScriptEnabled }) => {
   await signIn(page, "rohan");
   await follow(page, "Studio C");

@@ -12,6 +12,7 @@ mod accounts;
 mod audit;
 mod broad_search;
 mod buying;
+mod carrier_settlement;
 mod catalogue;
 mod commands;
 mod conventions;

@@ -72,6 +72,9 @@ const CHECKOUT: &str = r#"{"studioId": "{studio_id}"}"#;
 const INVITATION: &str =
     r#"{"studioId": "{studio_id}", "email": "t@example.com", "billingDay": 5}"#;
 const COVER: &str = r#"{"insurancePriceId": "{tier}", "timing": "immediate"}"#;
+const TENANTS_POLICY: &str = r#"{"reservation_id": "{reservation_id}", "insurer": "I", "number": "1", "expiresOn": "2028-01-01"}"#;
+const LOCKOUT: &str = r#"{"reservation_id": "{reservation_id}"}"#;
+const INVOICE: &str = r#"{"reservation_id": "{reservation_id}", "invoice_id": "{invoice_id}"}"#;
 const CHANGE_OF_COVER: &str = r#"{"reservation_id": "{reservation_id}", "change": {"insurancePriceId": "{tier}", "timing": "immediate"}}"#;
 
 const OWN_POLICY: &str =
@@ -221,7 +224,15 @@ pub const TABLE: &[Row] = &[
     rest("POST /reservations/{reservation_id}/add-insurance", OWNER, COVER),
     rest("POST /reservations/{reservation_id}/cancel", AT_THE_LOCKOUT, r#"{"timing": "next_cycle"}"#),
     rest("POST /reservations/{reservation_id}/resume", AT_THE_LOCKOUT, ""),
+    rest("POST /reservations/{reservation_id}/billing-portal", OWNER, ""),
+    rest("GET /reservations/{reservation_id}/invoices", AT_THE_LOCKOUT, ""),
+    rest("GET /reservations/{reservation_id}/invoices/{invoice_id}/page", AT_THE_LOCKOUT, ""),
     rest("GET /lockouts", ALL_STAFF, ""),
+    rest("POST /lockouts/{reservation_id}/release", LOCAL_STAFF, ""),
+    rest("PUT /lockouts/{reservation_id}/own-policy", LOCAL_STAFF, TENANTS_POLICY),
+    rest("DELETE /lockouts/{reservation_id}/own-policy", LOCAL_STAFF, ""),
+    rest("GET /reports/commission", ALL_STAFF, ""),
+    rest("PUT /reports/commission", ADMIN, r#"{"from_month": "2027-05", "basis_points": 1000}"#),
     rest("POST /lockouts/{reservation_id}/preview-update", LOCAL_STAFF, COVER),
     rest("POST /lockouts/{reservation_id}/update", LOCAL_STAFF, COVER),
     rest("POST /stripe/webhook", ANYONE, r#"{"id": "evt_{unique}", "type": "ping", "data": {"object": {}}}"#),
@@ -276,6 +287,7 @@ pub const TABLE: &[Row] = &[
     page("GET /my/lockouts/{reservation_id}", OWNER),
     page("GET /my/lockouts/{reservation_id}/insurance", OWNER),
     page("GET /console/lockouts", ALL_STAFF),
+    page("GET /console/to-do", ALL_STAFF),
     page("GET /console/lockouts/{reservation_id}", LOCAL_STAFF),
     page("GET /console/lockouts/{reservation_id}/insurance", LOCAL_STAFF),
     page("GET /console/locations", ALL_STAFF),
@@ -360,12 +372,19 @@ pub const TABLE: &[Row] = &[
     function("POST /api/mark_payouts_made", ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "entry_ids": ["{payout_id}"], "reference": "R"}"#),
     function("POST /api/retry_payment", OWNER_OR_ADMIN, r#"{"order_id": "{order_id}"}"#),
     function("POST /api/link_wallet", ADMIN, r#"{"user_id": "{user_id}", "account_id": "{account_id}"}"#),
-    function("POST /api/start_checkout", MEMBERS, r#"{"checkout": {"studioId": "{studio_id}"}}"#),
-    function("POST /api/accept_invitation", MEMBERS, r#"{"submission": {"token": "{token}"}}"#),
+    function("POST /api/start_checkout", MEMBERS, r#"{"studio_id": "{studio_id}", "shown": "insurancePriceId=none"}"#),
+    function("POST /api/accept_invitation", MEMBERS, r#"{"token": "{token}", "shown": "insurancePriceId=none"}"#),
     function("POST /api/add_insurance", OWNER, CHANGE_OF_COVER),
     function("POST /api/update_insurance", LOCAL_STAFF, CHANGE_OF_COVER),
     function("POST /api/end_lockout", OWNER_OR_LOCAL_STAFF, r#"{"reservation_id": "{reservation_id}", "timing": "next_cycle"}"#),
     function("POST /api/resume_lockout", OWNER_OR_LOCAL_STAFF, r#"{"reservation_id": "{reservation_id}"}"#),
+    function("POST /api/release_studio", LOCAL_STAFF, LOCKOUT),
+    function("POST /api/open_billing_portal", OWNER, LOCKOUT),
+    function("POST /api/open_invoice", OWNER_OR_LOCAL_STAFF, INVOICE),
+    function("POST /api/link_to_invoice", OWNER_OR_LOCAL_STAFF, INVOICE),
+    function("POST /api/record_own_policy", LOCAL_STAFF, TENANTS_POLICY),
+    function("POST /api/remove_own_policy", LOCAL_STAFF, LOCKOUT),
+    function("POST /api/set_commission", ADMIN, r#"{"month": "2027-05", "rate": "10"}"#),
     function("POST /api/save_location", ADMIN, LOCATION),
     function("POST /api/set_location_insurance", LOCAL_STAFF, r#"{"location_id": "{location_id}", "insurance_available": true}"#),
     function("POST /api/save_studio", ADMIN, STUDIO),

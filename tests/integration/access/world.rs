@@ -275,6 +275,8 @@ impl World {
                 };
                 self.app.lockout_of(member, &self.location_id, json!({})).await.id
             }
+            // Of the lockout that was supplied last.
+            "invoice_id" => text(&self.app.stripe().get("/invoices").await.ok()["data"][0]["id"]),
             "invitation_id" => text(&self.invitation().await["id"]),
             "token" => text(&self.invitation().await["url"]).rsplit('/').next().unwrap().to_owned(),
             "filing_id" => {

@@ -1,5 +1,9 @@
+mod arrears;
+mod charges;
 mod checkout;
+mod customers;
 mod insurance;
+mod own_policies;
 mod real_stripe;
 mod sandbox_stripe;
 mod stripe_spec;

@@ -172,15 +172,8 @@ async fn every_kind_of_call_and_its_answer_fit_stripes_document() {
         app.set_card(&lockout, behaviour).await;
         lockout.ask("add-insurance", cover(&tier, "immediate")).await;
     }
-    let customer = text(&app.invoices(&lockout).await[0]["customer"]);
     for _ in 0..11 {
-        app.stripe()
-            .form(
-                "/invoiceitems",
-                &[("customer", &customer), ("amount", "100"), ("currency", "usd")],
-            )
-            .await
-            .ok();
+        app.add_pending_item(&lockout, "100").await;
     }
     app.staff_update(&lockout, cover(&app.tier(2000).await, "immediate")).await.ok();
     let invoice = text(&app.invoices(&lockout).await[0]["id"]);
@@ -192,6 +185,20 @@ async fn every_kind_of_call_and_its_answer_fit_stripes_document() {
         .await
         .ok();
     app.staff_update(&lockout, cover("none", "immediate")).await.ok();
+    let invoices = app.invoices(&lockout).await;
+    app.refund(&invoices[0], "100").await;
+    app.dispute(&invoices[0], "needs_response").await;
+    lockout.change_card(&app).await;
+    app.deliver_webhooks().await;
+    let schedule = app
+        .stripe()
+        .form("/subscription_schedules", &[("from_subscription", &lockout.subscription)])
+        .await
+        .ok();
+    app.stripe()
+        .form(&format!("/subscription_schedules/{}/release", text(&schedule["id"])), &[])
+        .await
+        .ok();
     for timing in ["next_cycle", "immediate"] {
         lockout.ask("cancel", json!({ "timing": timing })).await.ok();
     }
@@ -213,7 +220,32 @@ async fn every_kind_of_call_and_its_answer_fit_stripes_document() {
             (text(&call["method"]), spec.operation(&text(&call["method"]), &text(&call["path"])).0)
         })
         .collect();
-    assert_eq!(seen.len(), 17, "{seen:#?}");
+    assert_eq!(seen.len(), 30, "{seen:#?}");
+
+    let manual = include_str!("../../../docs/lockouts.md");
+    let documented: Vec<&str> = manual
+        .split("```text\n")
+        .nth(1)
+        .unwrap()
+        .split("```")
+        .next()
+        .unwrap()
+        .split_whitespace()
+        .collect();
+    let endpoint = &spec.operation("POST", "/v1/webhook_endpoints").1["requestBody"]["content"]["application/x-www-form-urlencoded"];
+    assert_eq!(
+        spec.check(&endpoint["schema"]["properties"]["enabled_events"], &json!(documented), true),
+        Ok(())
+    );
+    assert!(
+        !documented.contains(&"invoice.created") && !documented.contains(&"*"),
+        "an unanswered invoice.created delays the rent"
+    );
+    for kind in
+        column(&app.stripe().get("/events?limit=100").await.ok(), "type").as_array().unwrap()
+    {
+        assert!(documented.contains(&kind.as_str().unwrap()), "{kind} is not in the manual");
+    }
 
     let created = exchanges.iter().find(|exchange| exchange["path"] == "/v1/prices").unwrap();
     for spoiled in [

@@ -93,6 +93,45 @@ impl TestApp {
             .ok();
     }
 
+    /// A one-off item that waits at Stripe for the tenant's next invoice.
+    pub async fn add_pending_item(&self, lockout: &Lockout, cents: &str) {
+        let customer = self.customer_of(lockout).await;
+        self.stripe()
+            .form(
+                "/invoiceitems",
+                &[("customer", &customer), ("amount", cents), ("currency", "usd")],
+            )
+            .await
+            .ok();
+    }
+
+    pub async fn customer_of(&self, lockout: &Lockout) -> String {
+        text(
+            &self.stripe().get(&format!("/subscriptions/{}", lockout.subscription)).await.ok()["customer"],
+        )
+    }
+
+    /// With no credit note.
+    pub async fn refund(&self, invoice: &Value, cents: &str) {
+        let payments = self
+            .stripe()
+            .get(&format!("/invoice_payments?invoice={}", text(&invoice["id"])))
+            .await
+            .ok();
+        let payment = text(&payments["data"][0]["payment"]["payment_intent"]);
+        self.stripe()
+            .form("/refunds", &[("payment_intent", &payment), ("amount", cents)])
+            .await
+            .ok();
+    }
+
+    pub async fn dispute(&self, invoice: &Value, status: &str) {
+        self.sandbox
+            .post("/control/dispute", json!({ "invoice": invoice["id"], "status": status }))
+            .await
+            .ok();
+    }
+
     /// Delivers the webhooks that wait, and runs their jobs.
     pub async fn deliver_webhooks(&self) {
         self.sandbox.post("/control/webhooks", json!({ "events": [] })).await.ok();
@@ -145,6 +184,13 @@ pub fn cover(price: &str, timing: &str) -> Value {
 impl Lockout {
     pub async fn ask(&self, action: &str, body: Value) -> Response {
         self.member.client.post(&format!("/reservations/{}/{action}", self.id), body).await
+    }
+
+    /// Does in Stripe's portal what a tenant with a new card would. Gives the portal's page.
+    pub async fn change_card(&self, app: &TestApp) -> String {
+        let portal = app.anyone.at(&text(&self.ask("billing-portal", json!({})).await.ok()["url"]));
+        portal.form("", &[]).await.expect(303);
+        portal.get("").await.expect(200).text()
     }
 
     pub async fn known(&self) -> Value {
