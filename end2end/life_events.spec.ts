@@ -3,6 +3,7 @@ import { expectHeading, expectText, field, fillPerson, follow, press, signIn } f
 
 test("a baby with one name is ticked on the request, and is asked about when added twice", async ({
   page,
+  javaScriptEnabled,
   inspect,
 }) => {
   const addBaby = async (): Promise<void> => {
@@ -23,7 +24,7 @@ test("a baby with one name is ticked on the request, and is asked about when add
   await press(page, "Add them anyway");
   await page.getByRole("checkbox", { name: "Nila" }).first().check();
   await page.getByRole("checkbox", { name: "Nila" }).last().check();
-  await press(page, "See the price");
+  if (!javaScriptEnabled) await press(page, "See the price");
   await expectText(page, /cancel this policy and buy another product/);
   await inspect(page, "no-plan-fits");
 });
