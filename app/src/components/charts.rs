@@ -38,51 +38,119 @@ fn chart(
     .into_any()
 }
 
-fn largest(bars: &[Bar]) -> f64 {
-    bars.iter().map(|bar| bar.value).fold(f64::MIN_POSITIVE, f64::max)
+/// What is measured, and how a value on its axis is written.
+#[derive(Clone, Copy)]
+pub struct Axis<'a> {
+    pub label: &'a str,
+    pub write: &'a dyn Fn(f64) -> String,
 }
 
-/// For values over time. The top line is the largest of them.
-pub fn column_chart(title: &'static str, bars: &[Bar], table: AnyView) -> AnyView {
-    const TOP: f64 = 24.0;
-    const BASE: f64 = 164.0;
-    let (step, scale) = (WIDTH / bars.len().max(1) as f64, (BASE - TOP) / largest(bars));
-    let peak = bars
-        .iter()
-        .max_by(|left, right| left.value.total_cmp(&right.value))
-        .map(|bar| bar.written.clone());
-    let column = |(index, bar): (usize, &Bar)| {
-        let (middle, height) = ((index as f64 + 0.5) * step, bar.value.max(0.0) * scale);
+/// Round whole values, from zero to the largest bar or just past it.
+fn ticks(bars: &[Bar], most_steps: f64) -> Vec<f64> {
+    let largest = bars.iter().map(|bar| bar.value).fold(1.0, f64::max);
+    let magnitude = 10_f64.powf((largest / most_steps).log10().floor()).max(1.0);
+    let step = [1.0, 2.0, 5.0]
+        .map(|round| round * magnitude)
+        .into_iter()
+        .find(|step| step * most_steps >= largest)
+        .unwrap_or(10.0 * magnitude);
+    (0..=(largest / step).ceil() as u32).map(|index| f64::from(index) * step).collect()
+}
+
+/// A tick of money needs no paise or cents.
+fn tick_text(axis: Axis<'_>, value: f64) -> String {
+    (axis.write)(value).trim_end_matches(".00").to_owned()
+}
+
+/// For values by month.
+pub fn column_chart(title: &'static str, axis: Axis<'_>, bars: &[Bar], table: AnyView) -> AnyView {
+    const TOP: f64 = 34.0;
+    const BASE: f64 = 174.0;
+    const LETTER_WIDTH: f64 = 8.5;
+    let ticks = ticks(bars, 4.0);
+    let highest = ticks.last().copied().unwrap_or(1.0);
+    let left = tick_text(axis, highest).chars().count() as f64 * LETTER_WIDTH + 10.0;
+    let (step, scale) = ((WIDTH - left) / bars.len().max(1) as f64, (BASE - TOP) / highest);
+    let gridline = |value: &f64| {
+        let y = (BASE - value * scale).round();
         view! {
-            <rect x=format!("{:.1}", middle - step * 0.32) y=format!("{:.1}", BASE - height) width=format!("{:.1}", step * 0.64) height=format!("{height:.1}") rx="3" class="fill-accent" />
-            <text x=format!("{middle:.1}") y=BASE + 18.0 text-anchor="middle" class="fill-muted">{bar.tick.clone()}</text>
+            <line x1=left x2=WIDTH y1=y y2=y class=if *value == 0.0 { "stroke-edge" } else { "stroke-line" } />
+            <text x=left - 6.0 y=y + 4.0 text-anchor="end" class="fill-muted">{tick_text(axis, *value)}</text>
         }
     };
-    let marks = view! {
-        <text x="0" y=TOP - 8.0 class="fill-muted">{peak}</text>
-        {[TOP, (TOP + BASE) / 2.0, BASE].map(|y| view! { <line x1="0" x2=WIDTH y1=y y2=y class="stroke-line" /> })}
-        {bars.iter().enumerate().map(column).collect_view()}
+    let column = |(index, bar): (usize, &Bar)| {
+        let (middle, height) = (left + (index as f64 + 0.5) * step, bar.value.max(0.0) * scale);
+        // Every other month, ending with the last, so that the names never touch.
+        let name = ((bars.len() - index) % 2 == 1).then(|| bar.tick.clone());
+        view! {
+            <rect x=format!("{:.1}", middle - step * 0.32) y=format!("{:.1}", BASE - height) width=format!("{:.1}", step * 0.64) height=format!("{height:.1}") rx="2" class="fill-accent" />
+            <text x=format!("{middle:.1}") y=BASE + 18.0 text-anchor="middle" class="fill-muted">{name}</text>
+        }
     };
-    chart(title, bars, BASE + 24.0, marks.into_any(), table)
+    let span = bars
+        .first()
+        .zip(bars.last())
+        .map(|(first, last)| format!("{} to {}", first.label, last.label));
+    let marks = view! {
+        <text x="0" y="14" class="fill-muted">{axis.label.to_owned()}</text>
+        {ticks.iter().map(gridline).collect_view()}
+        {bars.iter().enumerate().map(column).collect_view()}
+        <text x=(left + WIDTH) / 2.0 y=BASE + 38.0 text-anchor="middle" class="fill-muted">{span}</text>
+    };
+    chart(title, bars, BASE + 44.0, marks.into_any(), table)
 }
 
 /// For the parts of a whole.
-pub fn bar_chart(title: &'static str, bars: &[Bar], table: AnyView) -> AnyView {
+pub fn bar_chart(title: &'static str, axis: Axis<'_>, bars: &[Bar], table: AnyView) -> AnyView {
     const ROW: f64 = 46.0;
-    let scale = WIDTH / largest(bars);
+    let ticks = ticks(bars, 3.0);
+    let highest = ticks.last().copied().unwrap_or(1.0);
+    let (scale, base) = (WIDTH / highest, bars.len() as f64 * ROW);
     let row = |(index, bar): (usize, &Bar)| {
         let top = index as f64 * ROW;
         view! {
             <text x="0" y=top + 14.0 class="fill-ink">{bar.tick.chars().take(36).collect::<String>()}</text>
             <text x=WIDTH y=top + 14.0 text-anchor="end" class="fill-muted">{bar.written.clone()}</text>
-            <rect x="0" y=top + 21.0 width=format!("{:.1}", bar.value * scale) height="14" rx="3" class="fill-accent" />
+            <rect x="0" y=top + 21.0 width=format!("{:.1}", bar.value * scale) height="14" rx="2" class="fill-accent" />
         }
     };
-    chart(
-        title,
-        bars,
-        bars.len() as f64 * ROW,
-        bars.iter().enumerate().map(row).collect_view().into_any(),
-        table,
-    )
+    let tick = |value: &f64| {
+        let x = (value * scale).round().clamp(0.5, WIDTH - 0.5);
+        let anchor = if *value == 0.0 {
+            "start"
+        } else if *value == highest {
+            "end"
+        } else {
+            "middle"
+        };
+        view! {
+            <line x1=x x2=x y1=base y2=base + 5.0 class="stroke-edge" />
+            <text x=x y=base + 20.0 text-anchor=anchor class="fill-muted">{tick_text(axis, *value)}</text>
+        }
+    };
+    let marks = view! {
+        {bars.iter().enumerate().map(row).collect_view()}
+        <line x1="0" x2=WIDTH y1=base y2=base class="stroke-edge" />
+        {ticks.iter().map(tick).collect_view()}
+        <text x=WIDTH / 2.0 y=base + 40.0 text-anchor="middle" class="fill-muted">{axis.label.to_owned()}</text>
+    };
+    chart(title, bars, base + 46.0, marks.into_any(), table)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_axis_has_round_whole_ticks_that_hold_the_largest_bar() {
+        let up_to = |value: f64| {
+            ticks(
+                &[Bar { tick: String::new(), label: String::new(), value, written: String::new() }],
+                4.0,
+            )
+        };
+        assert_eq!(up_to(2.0), [0.0, 1.0, 2.0]);
+        assert_eq!(up_to(100.0), [0.0, 50.0, 100.0]);
+        assert_eq!(up_to(14_200.0), [0.0, 5000.0, 10_000.0, 15_000.0]);
+    }
 }

@@ -11,7 +11,8 @@ pub async fn page(visit: Visit) -> Answer {
     let Dashboard { months, tiers, locations, currency } =
         dashboard::dashboard(visit.services().studios(), visit.caller()?).await?;
     let (services, caller) = visit.context()?;
-    let sales = if caller.is_admin() {
+    let rents_studios = visit.organisation.rents_studios;
+    let sales = if caller.is_admin() && visit.organisation.sells_health {
         Some(health_figures::sales(services.health(), caller).await?)
     } else {
         None
@@ -30,22 +31,29 @@ pub async fn page(visit: Visit) -> Answer {
         let headline = months.last().map(|now| {
             figures([
                 ("Revenue a month (MRR)".to_owned(), mrr(now).written),
-                ("Lockouts insured".to_owned(), penetration(now).written),
+                ("Rentals insured".to_owned(), penetration(now).written),
             ])
         });
         let tier = |limit: &Option<i64>| {
             limit.map_or_else(|| "No level".to_owned(), |limit| format!("Up to {}", amount(limit)))
         };
-        view! {
-            <Heading title="Dashboard" lead="Studio figures are as at the end of each month. This month’s include changes that are already scheduled." />
+        let revenue = Axis { label: "Premiums a month", write: &|cents: f64| amount(cents as i64) };
+        let share =
+            Axis { label: "Share of all rentals", write: &|percent: f64| format!("{percent}%") };
+        let studios = rents_studios.then(|| view! {
             <h2>"Studio insurance"</h2>
+            <p class="hint">"As at the end of each month. This month’s figures include changes that are already scheduled."</p>
             <div class="card">{headline}</div>
             <div class="grid items-start gap-5 md:grid-cols-2">
-                {by_month("Revenue a month", "Revenue>", months.iter().map(mrr))}
-                {by_month("Lockouts insured", "Insured>", months.iter().map(penetration))}
+                {by_month("Revenue a month", "Revenue>", revenue, months.iter().map(mrr))}
+                {by_month("Rentals insured", "Insured>", share, months.iter().map(penetration))}
                 {split("Revenue by level of cover", "Level", &tiers, tier, amount)}
                 {split("Revenue by location", "Location", &locations, String::clone, amount)}
             </div>
+        });
+        view! {
+            <Heading title="Dashboard" />
+            {studios}
             {sales.as_deref().map(health_charts)}
         }
     }))
@@ -57,11 +65,13 @@ fn health_charts(sales: &[MonthSales]) -> AnyView {
     let collected = |of: &MonthSales| {
         bar(of.month, of.premiums_collected as f64, rupees(of.premiums_collected))
     };
+    let policies = Axis { label: "Policies", write: &|count: f64| count.to_string() };
+    let money = Axis { label: "Premiums, less refunds", write: &|paise: f64| rupees(paise as i64) };
     view! {
         <h2>"Health policies"</h2>
         <div class="grid items-start gap-5 md:grid-cols-2">
-            {by_month("Policies sold", "Policies>", sales.iter().map(sold))}
-            {by_month("Premiums collected", "Collected>", sales.iter().map(collected))}
+            {by_month("Policies sold", "Policies>", policies, sales.iter().map(sold))}
+            {by_month("Premiums collected", "Collected>", money, sales.iter().map(collected))}
         </div>
     }
     .into_any()
@@ -75,12 +85,13 @@ fn bar(month: Month, value: f64, written: String) -> Bar {
 fn by_month(
     title: &'static str,
     heading: &'static str,
+    axis: Axis<'_>,
     bars: impl Iterator<Item = Bar>,
 ) -> AnyView {
     let bars: Vec<Bar> = bars.collect();
     let rows =
         bars.iter().map(|bar| [bar.label.clone().into_any(), bar.written.clone().into_any()]);
-    column_chart(title, &bars, table(["Month", heading], rows))
+    column_chart(title, axis, &bars, table(["Month", heading], rows))
 }
 
 fn split<Of>(
@@ -105,6 +116,7 @@ fn split<Of>(
     };
     bar_chart(
         title,
+        Axis { label: "Premiums a month", write: &|cents: f64| amount(cents as i64) },
         &shares.iter().map(bar).collect::<Vec<Bar>>(),
         table([heading, "Insured>", "Revenue>"], shares.iter().map(row)),
     )

@@ -76,6 +76,10 @@ fn arrears_table(products: &[ProductFigures]) -> AnyView {
     )
 }
 
+fn in_rupees(label: &str) -> Axis<'_> {
+    Axis { label, write: &|paise: f64| rupees(paise as i64) }
+}
+
 fn arrears_chart(arrears: ArrearsByAge) -> AnyView {
     let bar = |(age, tally): (&str, Tally)| Bar {
         tick: age.to_owned(),
@@ -88,6 +92,7 @@ fn arrears_chart(arrears: ArrearsByAge) -> AnyView {
     };
     bar_chart(
         "Arrears today, by age",
+        in_rupees("Money due"),
         &arrears.labelled().map(bar),
         table(["Due for", "Policies>", "Amount>"], arrears.labelled().map(row)),
     )
@@ -106,5 +111,10 @@ fn collected_chart(products: &[ProductFigures]) -> AnyView {
     let bars: Vec<Bar> = products.iter().map(bar).collect();
     let rows =
         bars.iter().map(|bar| [bar.label.clone().into_any(), bar.written.clone().into_any()]);
-    bar_chart("Premium collected", &bars, table(["Product", "Collected>"], rows))
+    bar_chart(
+        "Premium collected",
+        in_rupees("Premiums, less refunds"),
+        &bars,
+        table(["Product", "Collected>"], rows),
+    )
 }
