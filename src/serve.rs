@@ -1,8 +1,10 @@
 //! `coverdesk serve`.
 
+use std::io::Write;
 use std::sync::Arc;
 use std::time::Duration;
 
+use accounts::first_admin;
 use anyhow::Context;
 use app::Site;
 use platform::Clock;
@@ -51,6 +53,13 @@ pub async fn run(settings: ServeSettings) -> anyhow::Result<()> {
     }
 
     let stop = http::stop_signal()?;
+    // It is a secret, so it goes to whoever started the server and not into the log.
+    if let Some(link) = first_admin::new_link(services.accounts()).await? {
+        let _ = writeln!(
+            std::io::stdout(),
+            "\nThere is no admin yet. Open this link within a day to become the first:\n\n  {link}\n"
+        );
+    }
     tracing::info!(address = %listener.url(), "listening");
     let site = Site::new(services, None, crate::BUNDLE);
     let outcome = http::run(listener, site, guards, &jobs, stop).await;

@@ -137,6 +137,12 @@ async fn load_up_to(
     };
     let samples: Samples = serde_json::from_str(include_str!("samples.json"))?;
     organisation::update(&loader.services, &loader.admin, &samples.organisation).await?;
+    organisation::set_logo(
+        &loader.services,
+        &loader.admin,
+        Some(include_bytes!("logo.png").to_vec()),
+    )
+    .await?;
     for sample in samples.providers {
         let provider_id = Some(
             providers::create(loader.services.health(), &loader.admin, &sample.provider).await?.id,

@@ -85,7 +85,7 @@ impl Simulation {
             &mut config,
             &OutsideSettings {
                 smtp_url: Some(format!("smtp://{}", mail_listener.local_addr()?)),
-                mail_from: Some("Coverdesk <demo@example.com>".to_owned()),
+                mail_from: Some("demo@example.com".to_owned()),
                 ..OutsideSettings::for_sandbox(&sandbox_url)?
             },
             settings.upstream_timeout,

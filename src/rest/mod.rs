@@ -21,6 +21,8 @@ mod premium_accounts;
 mod premium_reports;
 mod premiums;
 mod probes;
+mod product_documents;
+mod proofs;
 mod rent;
 mod users;
 mod ways_to_pay;
@@ -60,7 +62,9 @@ fn routes() -> (Router<Services>, OpenApi) {
         .merge(users::routes())
         .merge(family::routes())
         .merge(catalogue::routes())
+        .merge(product_documents::routes())
         .merge(policies::routes())
+        .merge(proofs::routes())
         .merge(policy_life::routes())
         .merge(life_events::routes())
         .merge(bulk::routes())

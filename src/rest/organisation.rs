@@ -1,18 +1,22 @@
-use axum::extract::State;
+use axum::extract::{Request, State};
 use domain::organisation::{Organisation, OrganisationInput};
 use platform::organisation;
+use platform::uploads::{LOGO_TOO_LARGE, MAX_LOGO_BYTES};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::Answer;
-use super::extract::{Call, Json};
+use super::extract::{Call, Json, read_body};
+use super::openapi::File;
 
 pub fn routes() -> OpenApiRouter<Services> {
-    OpenApiRouter::new().routes(routes!(get_organisation, update_organisation))
+    OpenApiRouter::new()
+        .routes(routes!(get_organisation, update_organisation))
+        .routes(routes!(set_logo, remove_logo))
 }
 
-/// Read the organisation's name, and where it takes money
+/// Read the organisation's name, contacts and settings, and where it takes money
 #[utoipa::path(get, path = "/organisation", tag = "Organisation", security(()),
     responses((status = 200, description = "The organisation", body = Organisation)))]
 async fn get_organisation(State(services): State<Services>) -> Answer<Organisation> {
@@ -29,4 +33,23 @@ async fn update_organisation(
     Json(input): Json<OrganisationInput>,
 ) -> Answer<Organisation> {
     Ok(Json(organisation::update(&call.services, &call.caller, &input).await?))
+}
+
+/// Set the logo
+///
+/// Admins only. The body is a PNG or JPEG picture of at most 2 MiB.
+#[utoipa::path(put, path = "/organisation/logo", tag = "Organisation", request_body(content = File, content_type = "application/octet-stream"),
+    responses((status = 200, description = "The organisation", body = Organisation)))]
+async fn set_logo(call: Call, request: Request) -> Answer<Organisation> {
+    call.caller.require_admin()?;
+    let picture = read_body(request, MAX_LOGO_BYTES, LOGO_TOO_LARGE).await?;
+    Ok(Json(organisation::set_logo(&call.services, &call.caller, Some(picture)).await?))
+}
+
+/// Remove the logo
+///
+/// Admins only.
+#[utoipa::path(delete, path = "/organisation/logo", tag = "Organisation", responses((status = 200, description = "The organisation", body = Organisation)))]
+async fn remove_logo(call: Call) -> Answer<Organisation> {
+    Ok(Json(organisation::set_logo(&call.services, &call.caller, None).await?))
 }

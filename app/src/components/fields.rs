@@ -187,6 +187,22 @@ pub fn Checkbox(
     }
 }
 
+/// For a form of its own, with `enctype="multipart/form-data"`.
+pub fn file_field(
+    id: &'static str,
+    label: &'static str,
+    hint: &'static str,
+    accept: &'static str,
+) -> impl IntoView {
+    view! {
+        <div class="field">
+            <label for=id>{label}</label>
+            <p class="hint" id=format!("{id}-hint")>{hint}</p>
+            <input type="file" id=id name="file" accept=accept required aria-describedby=format!("{id}-hint") class="control file:mr-3 file:font-semibold file:text-accent" />
+        </div>
+    }
+}
+
 /// One of a list of checkboxes that are spread over a table. `name` ends in `[]`.
 pub fn tick(name: &'static str, value: String, words: String) -> impl IntoView {
     let checked = FormScope::current().typed(name).is_some_and(|ticked| ticked.contains(&value));

@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use domain::catalogue::PlanCode;
 use leptos::context::Provider;
 use leptos::prelude::*;
 pub use leptos::server_fn::ServerFn;
@@ -124,6 +125,13 @@ pub fn has_error(field: &str) -> bool {
     FormScope::current().error(field).is_some()
 }
 
+/// Whether a refused form had something in this field. Call it inside the form.
+pub fn was_typed(field: &str) -> bool {
+    FormScope::current()
+        .typed(field)
+        .is_some_and(|values| values.iter().any(|value| !value.is_empty()))
+}
+
 /// For a server function: refuses with the `doubt`, unless that is what the form carried back.
 pub fn confirm_doubt(
     doubt: Option<String>,
@@ -146,7 +154,8 @@ pub fn awaits_confirmation() -> bool {
 pub(super) fn error_summary(submission: &Submission, body: &str) -> Option<impl IntoView + use<>> {
     let problem = submission.problem()?;
     let item = |error: &domain::error::FieldError| {
-        let (id, message) = (field_id(submission.form_id(), &error.field), error.message.clone());
+        let (id, message) =
+            (field_id(submission.form_id(), &error.field), PlanCode::removed_from(&error.message));
         if body.contains(&format!(" id=\"{id}\"")) {
             view! { <li><a href=format!("#{id}")>{message}</a></li> }.into_any()
         } else {
@@ -154,7 +163,7 @@ pub(super) fn error_summary(submission: &Submission, body: &str) -> Option<impl 
         }
     };
     let causes = match problem.errors.as_slice() {
-        [] => view! { <p class="mt-2">{problem.detail.clone()}</p> }.into_any(),
+        [] => view! { <p class="mt-2">{PlanCode::removed_from(&problem.detail)}</p> }.into_any(),
         errors => {
             view! { <ul class="mt-2 grid gap-1.5">{errors.iter().map(item).collect_view()}</ul> }
                 .into_any()

@@ -47,7 +47,7 @@ fn headline(event: &AuditEvent) -> String {
         ("status_changed", Some(PolicyStatus::Active)) => "Policy activated".to_owned(),
         ("status_changed", Some(status)) => status.label().to_owned(),
         ("terms_changed", _) => "Details changed".to_owned(),
-        (action, _) => validation::label(action),
+        (action, _) => validation::label(&action.replace("lockout", "rental")),
     }
 }
 
@@ -55,7 +55,7 @@ pub fn actor(event: &AuditEvent) -> String {
     match (&event.actor_name, event.actor_kind) {
         (Some(name), kind) => format!("{name} ({})", kind.as_str()),
         (None, ActorKind::Admin | ActorKind::Staff) => "Our team".to_owned(),
-        (None, ActorKind::System) => "Coverdesk".to_owned(),
+        (None, ActorKind::System) => "Automatic".to_owned(),
         (None, kind) => kind.label().to_owned(),
     }
 }

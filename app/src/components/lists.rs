@@ -108,7 +108,7 @@ pub fn Choosing(action: String, button: &'static str, children: Children) -> imp
 
 pub fn outcome_of_choice(outcome: Result<AnyView, domain::Problem>) -> impl IntoView {
     let refusal = |problem: domain::Problem| {
-        view! { <p class="callout callout-danger">{problem.message().to_owned()}</p> }.into_any()
+        view! { <p class="callout callout-danger">{domain::catalogue::PlanCode::removed_from(problem.message())}</p> }.into_any()
     };
     view! {
         <div id=RESULTS aria-live="polite" class="outcome">

@@ -1,5 +1,6 @@
 //! The pieces that pages are made of.
 
+mod brand;
 mod charts;
 mod display;
 mod fields;
@@ -10,9 +11,12 @@ mod lists;
 mod nominee;
 mod people;
 mod policy;
+mod product;
+mod proof;
 mod qr;
 mod shell;
 
+pub use brand::*;
 pub use charts::*;
 pub use display::*;
 pub use fields::*;
@@ -23,6 +27,8 @@ pub use lists::*;
 pub use nominee::*;
 pub use people::*;
 pub use policy::*;
+pub use product::*;
+pub use proof::*;
 pub use qr::*;
 pub use shell::document;
 

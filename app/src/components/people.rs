@@ -19,21 +19,28 @@ pub fn PersonFields(
     /// What is chosen at first for a new person.
     #[prop(default = None)]
     relationship: Option<Relationship>,
+    /// Goes before each field's name, where a form has several people.
+    #[prop(optional, into)]
+    prefix: String,
 ) -> impl IntoView {
+    let name = |field: &str| format!("{prefix}{field}");
     let person = person.as_ref();
     let own = |token: &'static str| if is_holder { token } else { "off" };
     let relationship = text_of(person.map(|person| person.relationship).or(relationship));
+    let [relationship_name, salutation, first_name, last_name, born, gender] =
+        ["relationship", "salutation", "first_name", "last_name", "date_of_birth", "gender"]
+            .map(name);
     view! {
         {(!is_holder).then(|| view! {
-            <Select name="relationship" label="Relationship" blank="Choose" options=options(Relationship::relatives()) value=relationship />
+            <Select name=relationship_name label="Relationship" blank="Choose" options=options(Relationship::relatives()) value=relationship />
         })}
-        <Choices name="salutation" label="Salutation" options={all_options::<Salutation>()} value=text_of(person.map(|person| person.salutation)) />
+        <Choices name=salutation label="Salutation" options={all_options::<Salutation>()} value=text_of(person.map(|person| person.salutation)) />
         <div class="grid items-end gap-5 sm:grid-cols-2">
-            <Field name="first_name" label="First name" autocomplete=own("given-name") value=person.map_or("", |person| &person.first_name) />
-            <Field name="last_name" label="Last name" hint="Leave blank for someone who has one name" autocomplete=own("family-name") value=person.map_or("", |person| &person.last_name) />
+            <Field name=first_name label="First name" autocomplete=own("given-name") value=person.map_or("", |person| &person.first_name) />
+            <Field name=last_name label="Last name" hint="Leave blank for someone who has one name" autocomplete=own("family-name") value=person.map_or("", |person| &person.last_name) />
         </div>
-        <BirthDate name="date_of_birth" value=person.map(|person| person.date_of_birth) />
-        <Choices name="gender" label="Gender" options={all_options::<Gender>()} value=text_of(person.map(|person| person.gender)) />
+        <BirthDate name=born value=person.map(|person| person.date_of_birth) />
+        <Choices name=gender label="Gender" options={all_options::<Gender>()} value=text_of(person.map(|person| person.gender)) />
     }
 }
 

@@ -1,6 +1,7 @@
 //! The parts of a policy that the review page, the member's page and the console all show.
 
 use domain::TextEnum;
+use domain::accounts::Role;
 use domain::calendar::{plus_days, written};
 use domain::money::rupees;
 use domain::policies::{Appointee, Enrolment, PolicyStatus, PolicyTerms};
@@ -8,6 +9,7 @@ use domain::text::counted;
 use leptos::prelude::*;
 
 use super::{Card, Tone, badge, facts, table};
+use crate::web::Visit;
 
 pub fn status_badge(status: PolicyStatus) -> impl IntoView {
     let tone = match status {
@@ -27,12 +29,15 @@ pub fn period(terms: &PolicyTerms) -> Option<String> {
 
 pub fn cover_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
     let terms = enrolment.terms.as_ref();
+    let is_for_staff = Visit::current().is_ok_and(|visit| visit.role() == Some(Role::Admin));
+    let (code, words) = (enrolment.plan_code, enrolment.plan_code.in_words());
+    let plan = if is_for_staff { format!("{code}: {words}") } else { words };
     let rows = facts([
         ("Policy number", terms.and_then(|terms| terms.external_policy_id.clone())),
         ("Covered", terms.and_then(period)),
         ("Product", Some(enrolment.benefit_name.clone())),
         ("Insurer", Some(enrolment.provider_name.clone())),
-        ("Plan", Some(format!("{}: {}", enrolment.plan_code, enrolment.plan_code.in_words()))),
+        ("Plan", Some(plan)),
         ("Sum insured", Some(rupees(enrolment.plan.coverage_amount))),
         (
             "Premium",

@@ -4,7 +4,8 @@ use domain::Code;
 use domain::accounts::Role;
 use leptos::prelude::*;
 
-use super::{Form, ServerFn, error_summary};
+use super::brand::{accent_style, footer};
+use super::{Form, ServerFn, error_summary, file_url, logo};
 use crate::islands::copy_button::CopyButton;
 use crate::pages::{Link, Section, SignOut, navigation};
 use crate::web::{Screen, Submission, Visit};
@@ -19,7 +20,7 @@ pub fn document(visit: &Visit, screen: Screen) -> String {
         Some(_) => "Error: ",
         None => "",
     };
-    let title = format!("{prefix}{} · Coverdesk", screen.title);
+    let title = format!("{prefix}{} · {}", screen.title, visit.organisation.shown_name());
     let scripts = visit
         .site
         .bundle()
@@ -33,8 +34,10 @@ pub fn document(visit: &Visit, screen: Screen) -> String {
                 <meta name="viewport" content="width=device-width, initial-scale=1" />
                 <meta name="color-scheme" content="light dark" />
                 <title inner_html=super::escaped(&title)></title>
-                <link rel="icon" href="/assets/icon.svg" type="image/svg+xml" />
+                <link rel="icon" href=visit.organisation.logo_id.map_or_else(|| "/assets/icon.svg".to_owned(), file_url) />
+                {visit.uri.path().starts_with("/verify/").then(|| view! { <meta name="robots" content="noindex" /> })}
                 <link rel="stylesheet" href=visit.site.stylesheet_url().to_owned() />
+                {accent_style(&visit.organisation)}
                 {scripts.map(|options| view! { <HydrationScripts options islands=true /> })}
             </head>
             <body>
@@ -46,6 +49,7 @@ pub fn document(visit: &Visit, screen: Screen) -> String {
                     {errors}
                     <div class="contents" inner_html=body></div>
                 </main>
+                {footer(&visit.organisation)}
             </body>
         </html>
     }
@@ -53,7 +57,7 @@ pub fn document(visit: &Visit, screen: Screen) -> String {
 }
 
 fn header(visit: &Visit) -> impl IntoView + use<> {
-    let sections = navigation(visit.role());
+    let sections = navigation(visit);
     let path = if visit.uri.path().starts_with("/buy/") { "/plans" } else { visit.uri.path() };
     let addresses = sections.iter().flat_map(|(_, links)| links.iter().map(|(href, _)| *href));
     let here = addresses.filter(|href| path.starts_with(href)).max_by_key(|href| href.len());
@@ -84,9 +88,9 @@ fn header(visit: &Visit) -> impl IntoView + use<> {
                 </p>
             })}
             <div class="mx-auto flex max-w-5xl items-center gap-1 px-4 py-2">
-                <a href="/" class="mr-auto flex items-center gap-2 py-1.5 text-lg font-semibold tracking-tight text-ink no-underline">
-                    <img src="/assets/icon.svg" alt="" width="28" height="28" />
-                    "Coverdesk"
+                <a href="/" class="mr-auto flex items-center gap-2 py-1.5 leading-tight font-semibold tracking-tight text-ink no-underline sm:text-lg">
+                    {logo(&visit.organisation)}
+                    {visit.organisation.shown_name().to_owned()}
                     {is_console.then(|| view! { <span class="badge hidden sm:inline-block">"Console"</span> })}
                 </a>
                 {account}

@@ -9,7 +9,7 @@ use web_sys::{DomParser, Element, FormData, HtmlFormElement, SupportedType, UrlS
 
 /// The id of the element that holds the list.
 pub const RESULTS: &str = "results";
-const CHANGED: &str = ".choosing :is(input:checked:not(:default), input:default:not(:checked), [type=date]:user-valid)";
+const CHANGED: &str = ".choosing :is(input:checked:not(:default), input:default:not(:checked), [type=date]:user-valid, [inputmode]:user-valid)";
 const PAUSE: Duration = Duration::from_millis(200);
 
 #[island]

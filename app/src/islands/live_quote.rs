@@ -54,7 +54,7 @@ pub async fn price_for(
         Err(platform::Error::Refused(problem))
             if problem.code == domain::Code::PlanNotAvailable =>
         {
-            Ok(Price::Unavailable(problem.detail))
+            Ok(Price::Unavailable(domain::catalogue::PlanCode::removed_from(&problem.detail)))
         }
         Err(error) => Err(error.into()),
     }
@@ -141,7 +141,7 @@ fn price_card(price: Price) -> AnyView {
     match price {
         Price::Known(preview) => view! {
             <div class="rounded-xl bg-accent-soft p-5">
-                <p class="font-medium">{format!("Plan {}: {}", preview.plan_code, preview.plan_code.in_words())}</p>
+                <p class="font-medium">{format!("For {}", preview.plan_code.in_words())}</p>
                 <p class="mt-2">
                     <span class="text-3xl font-semibold tracking-tight">{rupees(preview.premium_amounts.annual)}</span>
                     " a year"

@@ -3,6 +3,7 @@
 mod account;
 mod buying;
 mod console;
+mod first_run;
 mod home;
 mod lockouts;
 mod mailed_links;
@@ -10,6 +11,7 @@ mod member;
 mod navigation;
 mod policy_life;
 mod premiums;
+mod proofs;
 mod sign_in;
 
 pub use home::error_page;
@@ -22,6 +24,9 @@ pub fn routes() -> Routes {
     Routes::default()
         .page("/", home::home)
         .page("/account", account::account)
+        .page("/files/{file_id}", home::file)
+        .page("/setup/{secret}", first_run::page)
+        .merge(proofs::routes())
         .merge(sign_in::routes())
         .merge(mailed_links::routes())
         .merge(member::routes())

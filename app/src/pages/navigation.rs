@@ -1,17 +1,54 @@
 use domain::accounts::Role;
 
+use crate::web::Visit;
+
 /// An address and the words for it.
 pub type Link = (&'static str, &'static str);
 
 /// A tab, and its pages. It leads to the first; if there are several, they get a row of their own.
-pub type Section = (&'static str, &'static [Link]);
+pub type Section = (&'static str, Vec<Link>);
 
-const LOCKOUTS: Section =
-    ("Studios", &[("/console/lockouts", "Lockouts"), ("/console/locations", "Locations")]);
-const REPORTS: Section =
+type FullSection = (&'static str, &'static [Link]);
+
+const STUDIOS: FullSection =
+    ("Studios", &[("/console/lockouts", "Rentals"), ("/console/locations", "Locations")]);
+const REPORTS: FullSection =
     ("Reports", &[("/console/dashboard", "Dashboard"), ("/console/reports", "Carrier report")]);
 
-pub fn navigation(role: Option<Role>) -> &'static [Section] {
+const HEALTH_PAGES: [&str; 13] = [
+    "/plans",
+    "/my/family",
+    "/console/policies",
+    "/console/bulk",
+    "/console/reported",
+    "/console/takings",
+    "/console/orders",
+    "/console/arrears",
+    "/console/refunds",
+    "/console/health",
+    "/console/statements",
+    "/console/benefits",
+    "/console/ways-to-pay",
+];
+const STUDIO_PAGES: [&str; 5] =
+    ["/rent", "/console/to-do", "/console/lockouts", "/console/locations", "/console/reports"];
+
+/// Without the lines of business that are switched off.
+pub fn navigation(visit: &Visit) -> Vec<Section> {
+    let organisation = &visit.organisation;
+    let is_shown = |(href, _): &&Link| match *href {
+        _ if visit.role().is_none() && !organisation.public_catalogue => false,
+        "/rent" if !visit.services().studios().has_stripe() => false,
+        href if HEALTH_PAGES.contains(&href) => organisation.sells_health,
+        href => organisation.rents_studios || !STUDIO_PAGES.contains(&href),
+    };
+    (in_full(visit.role()).iter())
+        .map(|(name, links)| (*name, Vec::from_iter(links.iter().filter(is_shown).copied())))
+        .filter(|(_, links)| !links.is_empty())
+        .collect()
+}
+
+fn in_full(role: Option<Role>) -> &'static [FullSection] {
     match role {
         Some(Role::Member) => &[
             ("Overview", &[("/my", "")]),
@@ -37,7 +74,7 @@ pub fn navigation(role: Option<Role>) -> &'static [Section] {
                 ],
             ),
             ("Members", &[("/console/members", "")]),
-            LOCKOUTS,
+            STUDIOS,
             (
                 "Reports",
                 &[
@@ -50,7 +87,8 @@ pub fn navigation(role: Option<Role>) -> &'static [Section] {
             (
                 "Settings",
                 &[
-                    ("/console/benefits", "Plans"),
+                    ("/console/organisation", "Organisation"),
+                    ("/console/benefits", "Products"),
                     ("/console/ways-to-pay", "Ways to pay"),
                     ("/console/staff", "Staff"),
                     ("/console/api-keys", "API keys"),
@@ -60,7 +98,7 @@ pub fn navigation(role: Option<Role>) -> &'static [Section] {
                 ],
             ),
         ],
-        Some(Role::Staff) => &[("To do", &[("/console/to-do", "")]), LOCKOUTS, REPORTS],
-        None => &[],
+        Some(Role::Staff) => &[("To do", &[("/console/to-do", "")]), STUDIOS, REPORTS],
+        None => &[("Health plans", &[("/plans", "")]), ("Studios", &[("/rent", "")])],
     }
 }

@@ -43,17 +43,26 @@ fn sample_accounts(samples: Vec<DemoSignIn>) -> impl IntoView {
 }
 
 async fn sign_up_page(visit: Visit) -> Answer {
-    let next = visit.query_value("next").filter(|next| next.starts_with("/invitations/"));
+    // A choice that was made before is carried through.
+    let next = visit.query_value("next").filter(|next| {
+        ["/invitations/", "/buy/", "/rent/"].iter().any(|start| next.starts_with(start))
+    });
+    let lead = if next.is_some() {
+        "Your choice is kept. An account lets you finish, and find your papers later."
+    } else {
+        "It takes an email address and a password."
+    };
+    let sign_in = format!("/sign-in?{}", visit.uri.query().unwrap_or_default());
     Ok(Screen::narrow("Create an account", move || {
         view! {
-            <Heading title="Create an account" />
+            <Heading title="Create an account" lead />
             <Form action=SignUp::PATH class="card grid gap-5">
                 {hidden("next", &next)}
                 <Field name="email" label="Email" kind="email" autocomplete="username" />
                 <NewPassword name="password" label="Password" />
                 <Submit>"Create account"</Submit>
             </Form>
-            <p>"Already have one? " <a href="/sign-in">"Sign in"</a></p>
+            <p>"Already have one? " <a href=sign_in>"Sign in"</a></p>
         }
     }))
 }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use accounts::sessions::Authenticated;
 use axum::Router;
 use axum::extract::Request;
-use axum::http::header::{CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE, SET_COOKIE};
+use axum::http::header::{
+    CACHE_CONTROL, CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE, SET_COOKIE,
+};
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::response::{Html, IntoResponse, Redirect, Response};
 use axum::routing::get;
@@ -17,6 +19,7 @@ use leptos::prelude::*;
 use platform::File;
 use services::Services;
 
+use super::bundle::KEPT_FOR_GOOD;
 use super::cookies::Jar;
 use super::forms::{self, Posted};
 use super::{Site, Visit, local_path};
@@ -29,6 +32,8 @@ pub enum Reply {
     Screen(Screen),
     Go(String),
     File(File),
+    /// One that an admin has uploaded.
+    Upload(File),
     /// Starts a session, then goes to the home page.
     SignIn(Authenticated),
 }
@@ -145,6 +150,18 @@ pub fn file_response(file: File) -> Response {
     (headers, file.bytes).into_response()
 }
 
+/// A PDF can hold scripts, so it is saved and never opened as a page of this site.
+fn upload_response(file: File) -> Response {
+    let how = if file.media_type().starts_with("image/") { "inline" } else { "attachment" };
+    let headers = [
+        (CONTENT_TYPE, file.media_type()),
+        (CONTENT_DISPOSITION, &format!("{how}; filename=\"{}\"", file.name)),
+        (CONTENT_SECURITY_POLICY, "default-src 'none'; sandbox; frame-ancestors 'none'"),
+        (CACHE_CONTROL, KEPT_FOR_GOOD),
+    ];
+    (headers, file.bytes).into_response()
+}
+
 pub(super) fn redirect(to: &str, cookies: impl IntoIterator<Item = HeaderValue>) -> Response {
     let mut response = Redirect::to(local_path(to)).into_response();
     for cookie in cookies {
@@ -168,6 +185,7 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
             );
         }
         Ok(Reply::File(file)) => return file_response(file),
+        Ok(Reply::Upload(file)) => return upload_response(file),
         Ok(Reply::SignIn(authenticated)) => match visit.new_session(authenticated).await {
             Ok(cookie) => return redirect("/", cookie),
             Err(problem) => problem,
@@ -197,7 +215,7 @@ fn render(visit: &Visit, screen: Screen, status: StatusCode) -> Response {
 
     let gateways = gateway_origins(visit.services());
     let policy = format!(
-        "default-src 'none'; script-src 'self' 'nonce-{nonce}' 'wasm-unsafe-eval'; style-src 'self'; img-src 'self' data:; \
+        "default-src 'none'; script-src 'self' 'nonce-{nonce}' 'wasm-unsafe-eval'; style-src 'self' 'nonce-{nonce}'; img-src 'self' data:; \
          connect-src 'self'; form-action 'self' {gateways}; base-uri 'none'; frame-ancestors 'none'"
     );
     let mut response = (status, [(CONTENT_SECURITY_POLICY, policy)], Html(html)).into_response();

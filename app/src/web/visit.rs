@@ -7,10 +7,11 @@ use axum::http::header::SET_COOKIE;
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, Uri};
 use domain::accounts::Role;
+use domain::organisation::Organisation;
 use domain::{Code, Problem};
 use leptos::prelude::use_context;
 use leptos_axum::ResponseOptions;
-use platform::{Caller, RequestInfo};
+use platform::{Caller, RequestInfo, organisation};
 use serde::de::DeserializeOwned;
 use services::Services;
 use uuid::Uuid;
@@ -23,6 +24,7 @@ use crate::Refusal;
 #[derive(Clone)]
 pub struct Visit {
     pub site: Arc<Site>,
+    pub organisation: Arc<Organisation>,
     pub request: RequestInfo,
     pub method: Method,
     pub uri: Uri,
@@ -54,6 +56,7 @@ impl FromRequestParts<Arc<Site>> for Visit {
         let path_values = RawPathParams::from_request_parts(parts, site).await.ok();
         Ok(Self {
             site: site.clone(),
+            organisation: organisation::for_page(&site.services).await,
             caller: caller.map(|caller| caller.making(&request)),
             request,
             method: parts.method.clone(),
@@ -82,6 +85,20 @@ impl Visit {
 
     pub fn caller(&self) -> Result<&Caller, Problem> {
         self.caller.as_ref().map_err(Clone::clone)
+    }
+
+    /// `None` for someone who is not signed in.
+    pub fn visitor(&self) -> Result<Option<&Caller>, Problem> {
+        match self.caller() {
+            Err(problem) if problem.code == Code::Unauthenticated => Ok(None),
+            caller => caller.map(Some),
+        }
+    }
+
+    /// Where a link asked to go back to after saving, or else `usual`.
+    pub fn next_or(&self, usual: &str) -> String {
+        self.query_value("next")
+            .map_or_else(|| usual.to_owned(), |next| local_path(&next).to_owned())
     }
 
     pub fn role(&self) -> Option<Role> {

@@ -53,7 +53,7 @@ pub async fn doubt_about(
     Ok(person.repeats(family.iter().map(|dependant| &dependant.person)))
 }
 
-async fn active(executor: impl PgExecutor<'_>, user_id: Uuid) -> Result<Vec<Dependant>> {
+pub(crate) async fn active(executor: impl PgExecutor<'_>, user_id: Uuid) -> Result<Vec<Dependant>> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Dependant>"
            FROM dependants r
@@ -100,29 +100,43 @@ pub async fn add(
             let person = input.new_relative(accounts.clock().today())?;
             let mut transaction = accounts.pool().begin().await?;
             lock_member(&mut transaction, user_id).await?;
-            let relatives: i64 = sqlx::query_scalar!(
-                r#"SELECT count(*) AS "count!"
-                   FROM dependants
-                   WHERE user_id = $1 AND active AND relationship <> 'self'"#,
-                user_id
-            )
-            .fetch_one(&mut *transaction)
-            .await?;
-            if relatives + 1 >= MAX_FAMILY_SIZE as i64 {
-                return Err(Code::Conflict
-                    .because(format!(
-                        "An account holds at most {MAX_FAMILY_SIZE} people. Remove someone first."
-                    ))
-                    .into());
-            }
-            let dependant = insert(&mut transaction, accounts, user_id, person).await?;
+            let dependant =
+                add_relative(&mut transaction, accounts, caller, user_id, person).await?;
             search_text::refresh(&mut transaction, &[user_id]).await?;
-            let event = Event::new(SubjectKind::Dependant, dependant.id, "added")
-                .changing(&(), &dependant.person);
-            event.record(&mut transaction, accounts, caller).await?;
             idempotency.commit(transaction, dependant).await
         })
         .await
+}
+
+/// The transaction must hold the member's lock.
+pub(crate) async fn add_relative(
+    transaction: &mut PgTransaction<'_>,
+    accounts: &Accounts,
+    caller: &Caller,
+    user_id: Uuid,
+    person: Person,
+) -> Result<Dependant> {
+    let relatives: i64 = sqlx::query_scalar!(
+        r#"SELECT count(*) AS "count!"
+           FROM dependants
+           WHERE user_id = $1 AND active AND relationship <> 'self'"#,
+        user_id
+    )
+    .fetch_one(&mut **transaction)
+    .await?;
+    if relatives + 1 >= MAX_FAMILY_SIZE as i64 {
+        return Err(Code::Conflict
+            .because(format!(
+                "An account holds at most {MAX_FAMILY_SIZE} people. Remove someone first."
+            ))
+            .into());
+    }
+    let dependant = insert(transaction, accounts, user_id, person).await?;
+
+    let event =
+        Event::new(SubjectKind::Dependant, dependant.id, "added").changing(&(), &dependant.person);
+    event.record(transaction, accounts, caller).await?;
+    Ok(dependant)
 }
 
 pub async fn change(

@@ -1,7 +1,8 @@
 //! A member's own details.
 
-use domain::accounts::{ProfileInput, User};
+use domain::accounts::{Profile, ProfileInput, User};
 use domain::audit::SubjectKind;
+use sqlx::PgTransaction;
 use uuid::Uuid;
 
 use crate::Accounts;
@@ -29,47 +30,52 @@ pub async fn save(
             let after = input.applied_to(before.as_ref(), accounts.clock().today())?;
 
             if before.as_ref() != Some(&after) {
-                match user.self_dependant_id.zip(before.as_ref()) {
-                    Some((id, before)) => {
-                        family::rewrite(
-                            &mut transaction,
-                            accounts,
-                            caller,
-                            user_id,
-                            id,
-                            &before.person,
-                            &after.person,
-                        )
-                        .await?
-                    }
-                    None => {
-                        _ = family::insert(
-                            &mut transaction,
-                            accounts,
-                            user_id,
-                            after.person.clone(),
-                        )
-                        .await?
-                    }
-                }
-                sqlx::query!(
-                    "UPDATE users SET phone = $2, email = $3, address = $4 WHERE id = $1",
-                    user_id,
-                    after.contact.phone,
-                    after.contact.email,
-                    after.contact.address
-                )
-                .execute(&mut *transaction)
-                .await?;
-                let action = if before.is_some() { "profile_changed" } else { "onboarded" };
-                Event::new(SubjectKind::Account, user_id, action)
-                    .changing(&before, &after)
-                    .record(&mut transaction, accounts, caller)
-                    .await?;
+                store(&mut transaction, accounts, caller, &user, &after).await?;
             }
             crate::search_text::refresh(&mut transaction, &[user_id]).await?;
             let user = users::load(&mut *transaction, user_id).await?;
             idempotency.commit(transaction, user).await
         })
         .await
+}
+
+/// The transaction must hold the member's lock.
+pub(crate) async fn store(
+    transaction: &mut PgTransaction<'_>,
+    accounts: &Accounts,
+    caller: &Caller,
+    user: &User,
+    after: &Profile,
+) -> Result<()> {
+    let (user_id, before) = (user.id, user.profile());
+    match user.self_dependant_id.zip(before.as_ref()) {
+        Some((id, before)) => {
+            family::rewrite(
+                transaction,
+                accounts,
+                caller,
+                user_id,
+                id,
+                &before.person,
+                &after.person,
+            )
+            .await?
+        }
+        None => _ = family::insert(transaction, accounts, user_id, after.person.clone()).await?,
+    }
+    sqlx::query!(
+        "UPDATE users SET phone = $2, email = $3, address = $4 WHERE id = $1",
+        user_id,
+        after.contact.phone,
+        after.contact.email,
+        after.contact.address
+    )
+    .execute(&mut **transaction)
+    .await?;
+    let action = if before.is_some() { "profile_changed" } else { "onboarded" };
+    Event::new(SubjectKind::Account, user_id, action)
+        .changing(&before, after)
+        .record(transaction, accounts, caller)
+        .await?;
+    Ok(())
 }

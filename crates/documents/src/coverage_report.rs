@@ -6,13 +6,18 @@ use domain::reports::{CoverageReport, CoverageRow, LocationReport};
 use domain::text::{counted, on_one_line};
 
 use crate::Error;
+use crate::brand::Brand;
 use crate::pdf::{A4, Align, Cell, Colour, Sheet, Style};
 use crate::spreadsheet::{self, Field, Kind};
 
 const TITLE: &str = "Insurance coverage report";
 
-pub fn coverage_pdf(report: &CoverageReport, carrier: &str) -> Result<Vec<u8>, Error> {
-    let mut sheet = Sheet::new((A4.1, A4.0))?;
+pub fn coverage_pdf(
+    report: &CoverageReport,
+    carrier: &str,
+    brand: &Brand,
+) -> Result<Vec<u8>, Error> {
+    let mut sheet = Sheet::new((A4.1, A4.0), brand)?;
     let period = format!(
         "Billing period {} to {}",
         written(report.month.first_day()),

@@ -4,12 +4,13 @@ use domain::text::{counted, on_one_line};
 use domain::{TextEnum, money};
 
 use crate::Error;
+use crate::brand::Brand;
 use crate::pdf::{A4, Align, Cell, Colour, Sheet, Style};
 
 const NOT_GIVEN: &str = "Not given";
 
-pub fn enrolment_form(enrolment: &Enrolment) -> Result<Vec<u8>, Error> {
-    let mut sheet = Sheet::new(A4)?;
+pub fn enrolment_form(enrolment: &Enrolment, brand: &Brand) -> Result<Vec<u8>, Error> {
+    let mut sheet = Sheet::new(A4, brand)?;
     letterhead(&mut sheet, enrolment);
     applicant(&mut sheet, enrolment);
     coverage(&mut sheet, enrolment);

@@ -1,6 +1,8 @@
 //! Coverdesk's PDFs and spreadsheets. Rendering takes CPU time, so call it from a blocking thread.
 
 pub mod activation_file;
+pub mod brand;
+mod certificate;
 mod coverage_report;
 mod enrolment_form;
 mod pdf;
@@ -10,6 +12,7 @@ pub mod spreadsheet;
 pub mod table;
 mod yearly_statement;
 
+pub use certificate::certificate;
 pub use coverage_report::{coverage_pdf, coverage_spreadsheet};
 pub use enrolment_form::enrolment_form;
 pub use premium_statement::{statement_json, statement_pdf, statement_spreadsheet};

@@ -7,6 +7,7 @@ use domain::premiums::{MAX_PRINTED_ROWS, StatementHead, StatementRow, Term};
 use domain::text::grouped;
 
 use crate::Error;
+use crate::brand::Brand;
 use crate::pdf::{A4, Align, Cell, Colour, Sheet, Style};
 use crate::spreadsheet::{self, Field, Kind};
 
@@ -70,10 +71,11 @@ pub fn statement_spreadsheet(
 
 pub fn statement_pdf(
     head: &StatementHead,
+    brand: &Brand,
     rows: impl Iterator<Item = StatementRow>,
 ) -> Result<Vec<u8>, Error> {
     let amount = |amount: i64| money::format(amount, &head.currency);
-    let mut sheet = Sheet::new((A4.1, A4.0))?;
+    let mut sheet = Sheet::new((A4.1, A4.0), brand)?;
     let days = Term { start: head.month.first_day(), end: head.month.last_day() };
     let state = if head.is_final { "" } else { "The month is not over, so more may be added." };
     sheet.letterhead(

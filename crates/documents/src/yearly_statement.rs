@@ -6,11 +6,12 @@ use domain::money::rupees;
 use domain::premiums::{PaidByMethod, PaymentMethod, YearlyStatement};
 
 use crate::Error;
+use crate::brand::Brand;
 use crate::pdf::{A4, Align, Cell, Colour, Sheet, Style};
 
-pub fn yearly_statement(statement: &YearlyStatement) -> Result<Vec<u8>, Error> {
+pub fn yearly_statement(statement: &YearlyStatement, brand: &Brand) -> Result<Vec<u8>, Error> {
     let title = format!("Health premiums, {}", statement.year.written());
-    let mut sheet = Sheet::new(A4)?;
+    let mut sheet = Sheet::new(A4, brand)?;
     let period = format!("Paid from {}", statement.year.days().written());
     sheet.letterhead(
         &statement.member_name,

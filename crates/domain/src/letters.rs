@@ -86,10 +86,6 @@ pub struct Circumstances<'a> {
 }
 
 impl PolicyNews {
-    pub fn carries_the_form(&self) -> bool {
-        matches!(self, Self::Activated | Self::Changed)
-    }
-
     /// `None` if it no longer applies.
     pub fn wording(&self, details: &PolicyDetails, now: &Circumstances) -> Option<Wording> {
         let Circumstances { due_amount, today, site, .. } = *now;
@@ -107,6 +103,8 @@ impl PolicyNews {
             .map(|covered| covered.person.first_name.as_str())
             .collect::<Vec<&str>>()
             .join(", ");
+        let helpline = (details.benefit.information.helpline.as_ref())
+            .map(|number| format!(" When you need care, call the insurer on {number}."));
         let still_due = match due_amount {
             0 => String::new(),
             due => format!(" {} is still due.", rupees(due)),
@@ -131,23 +129,26 @@ impl PolicyNews {
             Self::Activated => (
                 format!("Your {product} policy is active"),
                 format!(
-                    "Policy {} covers {} from {} to {}. Your enrolment form is attached.",
+                    "Policy {} covers {} from {} to {}.\n\nYour certificate of cover and your enrolment form are attached. Check the names, and keep the certificate on your phone to show at a hospital.{}{still_due}",
                     policy.external_policy_id.as_ref()?,
                     people,
                     written(policy.start_date?),
-                    written(policy.end_date?)
+                    written(policy.end_date?),
+                    helpline.unwrap_or_default()
                 ),
             ),
             Self::Rejected { reason } => (
                 format!("Your application for {product} was not accepted"),
                 format!(
-                    "The insurer did not accept it. Anything that you paid comes back to you.{}",
+                    "The insurer did not accept it. Anything that you paid comes back to you.{}\n\nYou can apply again, or choose another plan: {site}plans",
                     because(reason)
                 ),
             ),
             Self::Changed => (
                 format!("Your {product} policy has been changed"),
-                format!("It now covers {people}. Your new enrolment form is attached."),
+                format!(
+                    "It now covers {people}. Your new enrolment form and certificate of cover are attached. Use them in place of the old ones."
+                ),
             ),
             Self::Cancelled => {
                 let last_day =
@@ -166,7 +167,10 @@ impl PolicyNews {
             }
             Self::RequestDeclined { reason } => (
                 format!("Your request about {product} was declined"),
-                format!("The policy stays as it was.{}", because(reason)),
+                format!(
+                    "The policy stays as it was.{}\n\nIf you have a question about it, get in touch with us.",
+                    because(reason)
+                ),
             ),
             Self::PaymentFailed { amount, reason } => (
                 format!("A payment for {product} failed"),
@@ -292,7 +296,7 @@ pub fn verify_address(link: &str) -> Wording {
     Wording {
         subject: "Confirm your email address".to_owned(),
         body: format!(
-            "Open this link within seven days to confirm that this address is yours:\n\n{link}\n\nIf you have no Coverdesk account, ignore this mail.\n"
+            "Open this link within seven days to confirm that this address is yours:\n\n{link}\n\nIf you have no account with us, ignore this mail.\n"
         ),
     }
 }
@@ -301,7 +305,7 @@ pub fn reset_password(link: &str) -> Wording {
     Wording {
         subject: "Choose a new password".to_owned(),
         body: format!(
-            "Open this link within an hour to choose a new Coverdesk password:\n\n{link}\n\nIf you did not ask for it, ignore this mail. Your password stays as it is.\n"
+            "Open this link within an hour to choose a new password:\n\n{link}\n\nIf you did not ask for it, ignore this mail. Your password stays as it is.\n"
         ),
     }
 }

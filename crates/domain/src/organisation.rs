@@ -1,17 +1,31 @@
 //! The cooperative or studio that runs this installation, and where it takes money.
 
 use serde::{Deserialize, Serialize};
+use uuid::Uuid;
 
+use crate::palette::Rgb;
 use crate::validation::{Checks, Fault, filled, label, nothing_to_change, null_as_blank, validate};
-use crate::{Code, Problem, text};
-
-const MAX_LINK_CHARS: usize = 500;
+use crate::{Code, Problem, phone, text};
 
 /// Anyone may read all of it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Organisation {
     pub name: Option<String>,
+    pub address: Option<String>,
+    pub support_phone: Option<String>,
+    pub support_email: Option<String>,
+    pub support_hours: Option<String>,
+    /// Like `#0b635c`. The pages darken or lighten it as far as they must to stay readable.
+    pub accent_colour: Option<String>,
+    /// The logo is at `/files/{logo_id}`.
+    pub logo_id: Option<Uuid>,
+    /// If not, the pages leave health cover out. REST is not affected.
+    pub sells_health: bool,
+    /// The same for studios.
+    pub rents_studios: bool,
+    /// Whether plans and studios are shown before signing in.
+    pub public_catalogue: bool,
     /// Where members send premiums by UPI.
     pub upi_address: Option<String>,
     pub bank_account_name: Option<String>,
@@ -27,6 +41,28 @@ pub struct Organisation {
 }
 
 impl Organisation {
+    pub fn shown_name(&self) -> &str {
+        self.name.as_deref().unwrap_or("Coverdesk")
+    }
+
+    pub fn can_be_reached(&self) -> bool {
+        self.support_phone.is_some() || self.support_email.is_some()
+    }
+
+    /// For the foot of a mail or a PDF.
+    pub fn contact_lines(&self) -> Vec<String> {
+        let address = self.address.as_deref().map(text::on_one_line);
+        [
+            address,
+            self.support_phone.clone(),
+            self.support_email.clone(),
+            self.support_hours.clone(),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
+    }
+
     pub fn has_bank_account(&self) -> bool {
         self.bank_account_number.is_some()
     }
@@ -63,6 +99,19 @@ pub struct OrganisationInput {
     pub top_up_instructions: Option<String>,
     #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
     pub top_up_url: Option<String>,
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub address: Option<String>,
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub support_phone: Option<String>,
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub support_email: Option<String>,
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub support_hours: Option<String>,
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub accent_colour: Option<String>,
+    pub sells_health: Option<bool>,
+    pub rents_studios: Option<bool>,
+    pub public_catalogue: Option<bool>,
     /// Refuses with CD-1009 if someone has changed it since this revision.
     pub revision: Option<i32>,
 }
@@ -82,6 +131,21 @@ impl OrganisationInput {
             all.check_whole(checks);
             Some(Organisation {
                 name: checks.optional("name", &all.name, text::name),
+                address: checks.optional("address", &all.address, text::paragraph),
+                support_phone: checks.optional(
+                    "support_phone",
+                    &all.support_phone,
+                    phone::helpline,
+                ),
+                support_email: checks.optional("support_email", &all.support_email, text::email),
+                support_hours: checks.optional("support_hours", &all.support_hours, text::name),
+                accent_colour: checks.optional("accent_colour", &all.accent_colour, |typed| {
+                    Rgb::parse(typed).map(|colour| colour.to_string())
+                }),
+                logo_id: kept.logo_id,
+                sells_health: self.sells_health.unwrap_or(kept.sells_health),
+                rents_studios: self.rents_studios.unwrap_or(kept.rents_studios),
+                public_catalogue: self.public_catalogue.unwrap_or(kept.public_catalogue),
                 upi_address: checks.optional("upi_address", &all.upi_address, upi_address),
                 bank_account_name: checks.optional(
                     "bank_account_name",
@@ -105,7 +169,7 @@ impl OrganisationInput {
                     &all.top_up_instructions,
                     text::paragraph,
                 ),
-                top_up_url: checks.optional("top_up_url", &all.top_up_url, web_link),
+                top_up_url: checks.optional("top_up_url", &all.top_up_url, text::web_link),
                 revision: kept.revision,
             })
         })
@@ -115,6 +179,11 @@ impl OrganisationInput {
         let either = |given: &Option<String>, kept: &Option<String>| given.clone().or(kept.clone());
         Self {
             name: either(&self.name, &kept.name),
+            address: either(&self.address, &kept.address),
+            support_phone: either(&self.support_phone, &kept.support_phone),
+            support_email: either(&self.support_email, &kept.support_email),
+            support_hours: either(&self.support_hours, &kept.support_hours),
+            accent_colour: either(&self.accent_colour, &kept.accent_colour),
             upi_address: either(&self.upi_address, &kept.upi_address),
             bank_account_name: either(&self.bank_account_name, &kept.bank_account_name),
             bank_account_number: either(&self.bank_account_number, &kept.bank_account_number),
@@ -123,7 +192,7 @@ impl OrganisationInput {
             counter_instructions: either(&self.counter_instructions, &kept.counter_instructions),
             top_up_instructions: either(&self.top_up_instructions, &kept.top_up_instructions),
             top_up_url: either(&self.top_up_url, &kept.top_up_url),
-            revision: self.revision,
+            ..self.clone()
         }
     }
 
@@ -196,19 +265,5 @@ fn ifsc(typed: &str) -> Result<String, Fault> {
         _ => {
             Err("must be four letters, a zero, and six letters or digits, like ABCD0123456".into())
         }
-    }
-}
-
-fn web_link(typed: &str) -> Result<String, Fault> {
-    let link = text::line(typed, MAX_LINK_CHARS)?;
-    match link.split_once("://") {
-        Some((scheme, rest))
-            if ["https", "http"].contains(&scheme.to_ascii_lowercase().as_str())
-                && rest.starts_with(char::is_alphanumeric)
-                && !rest.contains(char::is_whitespace) =>
-        {
-            Ok(link)
-        }
-        _ => Err("must be a web address that starts with https://".into()),
     }
 }

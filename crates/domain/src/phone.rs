@@ -55,6 +55,18 @@ fn lengths_in(country: &Metadata) -> impl Iterator<Item = usize> {
         .map(|length| usize::from(*length))
 }
 
+/// A number to show, kept as it is written. Toll-free and short numbers have no country code.
+pub fn helpline(typed: &str) -> Result<String, Fault> {
+    let written = crate::text::code(typed, 40)?;
+    let digits = written.bytes().filter(u8::is_ascii_digit).count();
+    let is_plain = written.bytes().all(|byte| byte.is_ascii_digit() || b"+-(). ".contains(&byte));
+    if is_plain && (3..=15).contains(&digits) {
+        Ok(written)
+    } else {
+        Err("must be one phone number, like 1800 123 4567".into())
+    }
+}
+
 pub fn without_punctuation(raw: &str) -> String {
     typed::plain(raw).chars().filter(|c| !matches!(c, ' ' | '-' | '(' | ')' | '.')).collect()
 }

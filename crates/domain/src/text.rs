@@ -6,6 +6,7 @@ use crate::typed::{self, is_invisible, is_joiner};
 use crate::validation::Fault;
 
 pub const MAX_NAME_CHARS: usize = 200;
+const MAX_LINK_CHARS: usize = 500;
 pub const MAX_PARAGRAPH_CHARS: usize = 1000;
 
 pub fn name(raw: &str) -> Result<String, Fault> {
@@ -22,6 +23,20 @@ pub fn line(raw: &str, max_chars: usize) -> Result<String, Fault> {
 /// A policy number or a reference, which must compare equal whenever it looks the same.
 pub fn code(raw: &str, max_chars: usize) -> Result<String, Fault> {
     line(&typed::plain(raw), max_chars)
+}
+
+pub fn web_link(typed: &str) -> Result<String, Fault> {
+    let link = line(typed, MAX_LINK_CHARS)?;
+    match link.split_once("://") {
+        Some((scheme, rest))
+            if ["https", "http"].contains(&scheme.to_ascii_lowercase().as_str())
+                && rest.starts_with(char::is_alphanumeric)
+                && !rest.contains(char::is_whitespace) =>
+        {
+            Ok(link)
+        }
+        _ => Err("must be a web address that starts with https://".into()),
+    }
 }
 
 /// Text that may run over several lines.

@@ -2,7 +2,7 @@ use domain::letters::{Circumstances, PolicyNews};
 use uuid::Uuid;
 
 use crate::Health;
-use crate::policies::reading::{forms, views};
+use crate::policies::reading::{forms, proofs, views};
 use crate::premiums::receipts;
 use crate::rows::premium_accounts;
 use platform::messages::mail::WrittenMail;
@@ -41,13 +41,22 @@ pub async fn write(
     let Some(wording) = news.wording(&view.details, &now) else {
         return Ok(None);
     };
-    let pdf = match news {
+    let mut pdfs = Vec::new();
+    match news {
         PolicyNews::PaymentReceived { entry_id, .. } => {
             let user_id = view.details.policy.primary_user_id;
-            Some(receipts::receipt(health, &Caller::system(), user_id, policy_id, *entry_id).await?)
+            pdfs.push(
+                receipts::receipt(health, &Caller::system(), user_id, policy_id, *entry_id).await?,
+            );
         }
-        _ if news.carries_the_form() => Some(forms::render(view.enrolment).await?),
-        _ => None,
-    };
-    Ok(Some(WrittenMail { wording, pdf }))
+        PolicyNews::Activated | PolicyNews::Changed => {
+            if view.details.check_provable(today).is_ok() {
+                pdfs.push(proofs::render(health, &view).await?);
+            }
+            let place = if *news == PolicyNews::Changed { 0 } else { pdfs.len() };
+            pdfs.insert(place, forms::render(health, view.enrolment).await?);
+        }
+        _ => {}
+    }
+    Ok(Some(WrittenMail { wording, pdfs }))
 }

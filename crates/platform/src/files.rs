@@ -34,6 +34,7 @@ impl File {
     pub fn media_type(&self) -> &'static str {
         match self.name.rsplit('.').next() {
             Some("pdf") => "application/pdf",
+            Some("png") => "image/png",
             Some("json") => "application/json",
             Some("csv") => "text/csv; charset=utf-8",
             Some("xlsx") => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",

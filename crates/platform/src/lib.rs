@@ -19,6 +19,7 @@ mod membership;
 pub mod messages;
 pub mod organisation;
 pub mod secrets;
+pub mod uploads;
 
 use std::sync::Arc;
 
@@ -55,6 +56,7 @@ struct State {
     config: PlatformConfig,
     secret: Secret,
     relay: Relay,
+    organisation: organisation::Cache,
 }
 
 impl Platform {
@@ -64,7 +66,12 @@ impl Platform {
             Some(given) => Secret::new(given.as_bytes())?,
             None => Secret::new(&installation::generated_secret(&config.pool).await?)?,
         };
-        Ok(Self(Arc::new(State { relay: Relay::new(&config.pool), config, secret })))
+        Ok(Self(Arc::new(State {
+            relay: Relay::new(&config.pool),
+            organisation: organisation::Cache::default(),
+            config,
+            secret,
+        })))
     }
 
     pub fn pool(&self) -> &PgPool {

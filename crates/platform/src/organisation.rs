@@ -1,12 +1,100 @@
 //! The organisation's own details.
 
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use documents::brand::{self, Brand};
+use domain::Code;
 use domain::audit::SubjectKind;
 use domain::organisation::{Organisation, OrganisationInput};
 use sqlx::types::Json;
 use uuid::Uuid;
 
 use crate::audit::Event;
-use crate::{Caller, Platform, Result};
+use crate::{Caller, Platform, Result, uploads};
+
+/// Every page and PDF shows it, so it is kept this long. That is also how late another server's change can show.
+const CACHE_LIFETIME: Duration = Duration::from_secs(1);
+
+#[derive(Default)]
+pub(crate) struct Cache(Mutex<Option<Cached>>);
+
+#[derive(Clone)]
+struct Cached {
+    organisation: Arc<Organisation>,
+    brand: Arc<Brand>,
+    read_at: Instant,
+}
+
+impl Cache {
+    fn get(&self) -> Option<Cached> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// A slow reader must not put back what a change has replaced.
+    fn put(&self, cached: Cached) {
+        let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if kept.as_ref().is_none_or(|kept| kept.read_at <= cached.read_at) {
+            *kept = Some(cached);
+        }
+    }
+}
+
+async fn recent(platform: &Platform) -> Result<Cached> {
+    match platform.0.organisation.get().filter(|cached| cached.read_at.elapsed() < CACHE_LIFETIME) {
+        Some(cached) => Ok(cached),
+        None => reload(platform).await,
+    }
+}
+
+async fn reload(platform: &Platform) -> Result<Cached> {
+    let (read_at, organisation) = (Instant::now(), get(platform).await?);
+    let cached =
+        match platform.0.organisation.get().filter(|kept| *kept.organisation == organisation) {
+            Some(kept) => Cached { read_at, ..kept },
+            None => {
+                let logo = match organisation.logo_id {
+                    Some(id) => Some(uploads::get(platform, id).await?.bytes),
+                    None => None,
+                };
+                Cached {
+                    brand: Arc::new(Brand::of(&organisation, logo.as_deref())),
+                    organisation: Arc::new(organisation),
+                    read_at,
+                }
+            }
+        };
+    platform.0.organisation.put(cached.clone());
+    Ok(cached)
+}
+
+/// For the frame of a page, which has to be drawn even while the database is away.
+pub async fn for_page(platform: &Platform) -> Arc<Organisation> {
+    let cached =
+        tokio::time::timeout(CACHE_LIFETIME, recent(platform)).await.ok().and_then(Result::ok);
+    cached
+        .or_else(|| platform.0.organisation.get())
+        .map(|cached| cached.organisation)
+        .unwrap_or_else(|| {
+            Arc::new(Organisation {
+                sells_health: true,
+                rents_studios: true,
+                ..Organisation::default()
+            })
+        })
+}
+
+pub async fn brand(platform: &Platform) -> Result<Arc<Brand>> {
+    Ok(recent(platform).await?.brand)
+}
+
+/// Whether someone who is not signed in may see what is on sale.
+pub async fn check_may_browse(platform: &Platform, caller: Option<&Caller>) -> Result<()> {
+    if caller.is_some() || recent(platform).await?.organisation.public_catalogue {
+        return Ok(());
+    }
+    Err(Code::Unauthenticated.because("Sign in to see what is on sale.").into())
+}
 
 /// It is public, so it needs no caller.
 pub async fn get(platform: &Platform) -> Result<Organisation> {
@@ -36,7 +124,9 @@ pub async fn update(
         "UPDATE organisation
          SET name = $1, upi_address = $2, bank_account_name = $3, bank_account_number = $4,
              bank_ifsc = $5, bank_name = $6, counter_instructions = $7, top_up_instructions = $8,
-             top_up_url = $9, revision = revision + 1
+             top_up_url = $9, address = $10, support_phone = $11, support_email = $12,
+             support_hours = $13, accent_colour = $14, sells_health = $15, rents_studios = $16,
+             public_catalogue = $17, revision = revision + 1
          RETURNING revision",
         after.name,
         after.upi_address,
@@ -46,7 +136,15 @@ pub async fn update(
         after.bank_name,
         after.counter_instructions,
         after.top_up_instructions,
-        after.top_up_url
+        after.top_up_url,
+        after.address,
+        after.support_phone,
+        after.support_email,
+        after.support_hours,
+        after.accent_colour,
+        after.sells_health,
+        after.rents_studios,
+        after.public_catalogue
     )
     .fetch_one(&mut *transaction)
     .await?;
@@ -55,5 +153,33 @@ pub async fn update(
         .record(&mut transaction, platform, caller)
         .await?;
     transaction.commit().await?;
+    reload(platform).await?;
     Ok(Organisation { revision, ..after })
+}
+
+/// `None` removes it.
+pub async fn set_logo(
+    platform: &Platform,
+    caller: &Caller,
+    upload: Option<Vec<u8>>,
+) -> Result<Organisation> {
+    caller.require_admin()?;
+    let drawn =
+        tokio::task::spawn_blocking(move || upload.as_deref().map(brand::logo_from).transpose())
+            .await?;
+    let mut transaction = platform.pool().begin().await?;
+    let id = match drawn.map_err(|cause| Code::Validation.at("file", cause))? {
+        Some(png) => Some(uploads::store(&mut *transaction, "logo.png", &png).await?),
+        None => None,
+    };
+    sqlx::query!("UPDATE organisation SET logo_id = $1", id).execute(&mut *transaction).await?;
+    Event::new(
+        SubjectKind::Organisation,
+        Uuid::nil(),
+        if id.is_some() { "logo_changed" } else { "logo_removed" },
+    )
+    .record(&mut transaction, platform, caller)
+    .await?;
+    transaction.commit().await?;
+    Ok(Organisation::clone(&reload(platform).await?.organisation))
 }

@@ -106,6 +106,13 @@ impl Sandbox {
                 to: message.to()?.first()?.address()?.to_owned(),
                 subject: message.subject()?.to_owned(),
                 text: message.body_text(0)?.replace("\r\n", "\n"),
+                html: message.body_html(0).map(Into::into),
+                sender_name: message.from()?.first()?.name().map(str::to_owned),
+                attachment_names: message
+                    .attachments()
+                    .filter_map(|part| part.attachment_name())
+                    .map(str::to_owned)
+                    .collect(),
                 attachment_name: message
                     .attachment(0)
                     .and_then(|part| part.attachment_name())
@@ -123,6 +130,10 @@ struct Mail {
     to: String,
     subject: String,
     text: String,
+    html: Option<String>,
+    sender_name: Option<String>,
+    attachment_names: Vec<String>,
+    /// Of the first, as is the path.
     attachment_name: Option<String>,
     attachment_path: Option<String>,
 }

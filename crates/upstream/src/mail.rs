@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use lettre::message::header::ContentType;
-use lettre::message::{Attachment, Mailbox, MultiPart, SinglePart};
+use lettre::message::{Attachment, Mailbox, MultiPart};
 use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
 use uuid::Uuid;
 
@@ -22,9 +22,13 @@ pub struct Mail<'a> {
     pub id: Uuid,
     pub to: &'a str,
     pub subject: String,
-    pub body: String,
-    /// A file name and its content.
-    pub pdf: Option<(String, Vec<u8>)>,
+    /// For an address that was set up with no name of its own.
+    pub sender_name: Option<String>,
+    pub reply_to: Option<&'a str>,
+    pub text: String,
+    pub html: String,
+    /// Each a file name and its content.
+    pub pdfs: Vec<(String, Vec<u8>)>,
 }
 
 impl Mailer {
@@ -50,20 +54,27 @@ impl Mailer {
     }
 
     fn compose(&self, mail: Mail) -> Option<Message> {
-        let builder = Message::builder()
-            .from(self.from.clone())
+        let mut builder = Message::builder()
+            .from(Mailbox::new(
+                self.from.name.clone().or(mail.sender_name),
+                self.from.email.clone(),
+            ))
             .to(Mailbox::new(None, mail.to.parse().ok()?))
             .subject(mail.subject)
             .message_id(Some(format!("<{}@{}>", mail.id, self.from.email.domain())));
-        let text = SinglePart::plain(mail.body);
-        match mail.pdf {
-            None => builder.singlepart(text).ok(),
-            Some((name, bytes)) => {
-                let attachment =
-                    Attachment::new(name).body(bytes, ContentType::parse("application/pdf").ok()?);
-                builder.multipart(MultiPart::mixed().singlepart(text).singlepart(attachment)).ok()
-            }
+        if let Some(address) = mail.reply_to.and_then(|address| address.parse().ok()) {
+            builder = builder.reply_to(Mailbox::new(None, address));
         }
+        let mut content = MultiPart::alternative_plain_html(mail.text, mail.html);
+        if !mail.pdfs.is_empty() {
+            content = MultiPart::mixed().multipart(content);
+        }
+        for (name, bytes) in mail.pdfs {
+            content = content.singlepart(
+                Attachment::new(name).body(bytes, ContentType::parse("application/pdf").ok()?),
+            );
+        }
+        builder.multipart(content).ok()
     }
 }
 

@@ -1,5 +1,6 @@
 //! Buying a policy: compare plans, choose the people, name a nominee, check and confirm.
 
+mod household;
 mod nominee;
 mod people;
 mod plans;
@@ -8,21 +9,25 @@ mod review;
 use accounts::family;
 use domain::Problem;
 use domain::accounts::Dependant;
-use domain::catalogue::Benefit;
+use domain::catalogue::{AgesInput, Benefit};
 use domain::paging::PageQuery;
 use domain::policies::{Application, OwnPolicyFilter};
 use health::catalogue::benefits;
 use health::policies::buying::drafts;
 use health::policies::reading::own;
 use leptos::prelude::*;
+pub use plans::Shelf;
 use uuid::Uuid;
 
 use crate::components::Heading;
+use crate::pages::home::check_offered;
 use crate::web::{Reply, Routes, Visit};
 
 pub fn routes() -> Routes {
     Routes::default()
         .page("/plans", plans::plans)
+        .page("/plans/{benefit_id}", plans::product)
+        .page("/buy/{benefit_id}/family", household::page)
         .page("/buy/{benefit_id}/people", people::people)
         .page("/buy/{benefit_id}/nominee", nominee::nominee)
         .page("/buy/{benefit_id}/review", review::review)
@@ -79,6 +84,7 @@ struct Progress {
 impl Progress {
     async fn load(visit: &Visit) -> Result<Self, Problem> {
         let (services, caller, user_id) = visit.member()?;
+        check_offered(visit.organisation.sells_health)?;
         let benefit = benefits::get(services.health(), caller, visit.id("benefit_id")?).await?;
         benefit.check_on_sale()?;
         let family = family::everyone(services.accounts(), caller, user_id).await?;
@@ -100,7 +106,7 @@ impl Progress {
             Some(id) => Some(Reply::Go(format!("/my/policies/{id}"))),
             None if self.benefit.needs_missing_registry => Some(Reply::Go("/plans".to_owned())),
             None => (!is_onboarded)
-                .then(|| Reply::Go(format!("/welcome?next={}", Step::People.url(self.benefit.id)))),
+                .then(|| Reply::Go(household::url(self.benefit.id, &AgesInput::default()))),
         }
     }
 

@@ -35,6 +35,9 @@ pub async fn review(visit: Visit) -> Answer {
     };
 
     Ok(Screen::wide(Step::Review.title(), move || {
+        let terms = product_terms(&benefit.information);
+        let accepts =
+            terms.as_ref().map(|_| ", and that you accept the terms and documents on this page");
         let annual = rupees(enrolment.premium.annual);
         view! {
             {Step::Review.heading(&benefit)}
@@ -44,13 +47,14 @@ pub async fn review(visit: Visit) -> Answer {
                     {people_card(&enrolment, Some(Step::People.url(id)))}
                     {nominee_card(&enrolment, Some(Step::Nominee.url(id)))}
                     {contact_card(&enrolment, Some(format!("/my/profile?next={}", Step::Review.url(id))))}
+                    {terms.map(|terms| view! { <Card title="What you are buying">{terms}</Card> })}
                 </div>
                 <Form action=BuyPolicy::PATH class="card grid gap-4 lg:sticky lg:top-4">
                     {hidden("application", &application)}
                     <h2>"Your premium"</h2>
                     <p><span class="text-3xl font-semibold tracking-tight">{annual}</span>" a year"</p>
                     <a href=format!("/buy/{id}/form.pdf") target="_blank">"Preview the enrolment form (PDF)"</a>
-                    <p class="hint">"By confirming, you say that these details are correct. Nothing is charged yet. Cover starts when the insurer accepts the application."</p>
+                    <p class="hint">"By confirming, you say that these details are correct"{accepts}". Nothing is charged yet. Cover starts when the insurer accepts the application."</p>
                     <button class="button">"Confirm and buy"</button>
                 </Form>
             </div>

@@ -1,4 +1,7 @@
-use domain::catalogue::{Benefit, BenefitDetails, BenefitForm, BenefitStatus, BenefitType, Plan};
+use domain::catalogue::{
+    Benefit, BenefitDetails, BenefitForm, BenefitStatus, BenefitType, Plan, PlanCode,
+    ProductInformation,
+};
 use domain::money::rupees_as_typed;
 use domain::percent;
 use health::catalogue::benefits;
@@ -7,6 +10,7 @@ use leptos::server_fn::codec::Json;
 use uuid::Uuid;
 
 use super::catalogue::{CATALOGUE, provider_options};
+use super::product_documents::documents_url;
 use crate::Refusal;
 use crate::components::*;
 use crate::web::{Answer, Next, Reply, Screen, Visit};
@@ -14,24 +18,34 @@ use crate::web::{Answer, Next, Reply, Screen, Visit};
 const USUAL_PLANS: [&str; 4] = ["1A", "2A", "2A1C", "2A2C"];
 
 pub async fn new(visit: Visit) -> Answer {
-    Ok(editor(None, provider_options(&visit).await?))
+    Ok(editor(&visit, None, provider_options(&visit).await?))
 }
 
 pub async fn edit(visit: Visit) -> Answer {
     let providers = provider_options(&visit).await?;
     let benefit =
         benefits::get(visit.services().health(), visit.caller()?, visit.id("benefit_id")?).await?;
-    Ok(editor(Some(benefit), providers))
+    Ok(editor(&visit, Some(benefit), providers))
 }
 
-fn editor(benefit: Option<Benefit>, providers: Options) -> Reply {
+fn editor(visit: &Visit, benefit: Option<Benefit>, providers: Options) -> Reply {
     let title = benefit.as_ref().map_or("Add a product", |benefit| &benefit.name).to_owned();
+    let onward = Some(visit.next_or("")).filter(|next| !next.is_empty() && benefit.is_some());
     Screen::wide(title.clone(), move || {
-        let details =
-            benefit.as_ref().map(|benefit| benefit.benefit_details.clone()).unwrap_or_default();
+        let details = benefit
+            .as_ref()
+            .map_or_else(BenefitDetails::starter, |benefit| benefit.benefit_details.clone());
+        let (id, information) =
+            benefit.as_ref().map(|benefit| (benefit.id, benefit.information.clone())).unzip();
+        let is_insurance = benefit
+            .as_ref()
+            .is_none_or(|benefit| benefit.benefit_type == BenefitType::InsurancePolicy);
+        let families = is_insurance.then(|| who_can_buy(&details, id.is_some()));
         let warnings = details.warnings();
         view! {
-            <Heading title lead="Changes apply to new purchases. Policies already sold keep their plan and price." back=(CATALOGUE.to_owned(), "Plans") />
+            <Heading title lead="Changes apply to new purchases. Policies already sold keep their plan and price." back=(CATALOGUE.to_owned(), "Products")>
+                {onward.map(|href| view! { <a href=href class="button">"Go on with the checklist"</a> })}
+            </Heading>
             {(!warnings.is_empty()).then(|| view! {
                 <ul class="callout callout-warning grid gap-1.5">{warnings.into_iter().map(|warning| view! { <li>{warning}</li> }).collect_view()}</ul>
             })}
@@ -40,21 +54,70 @@ fn editor(benefit: Option<Benefit>, providers: Options) -> Reply {
                 {hidden("expected_revision", &benefit.as_ref().map(|benefit| benefit.revision))}
                 {hidden("other", &details.other)}
                 {about(benefit, providers)}
-                {plans(&details)}
+                {plans(&details, id.is_none())}
                 {rules(details)}
+                {families}
+                {what_it_says(information.unwrap_or_default(), id)}
                 <Submit>"Save product"</Submit>
             </Form>
         }
     })
 }
 
+fn who_can_buy(details: &BenefitDetails, is_saved: bool) -> AnyView {
+    let row = |(family, plan): (&'static str, Result<PlanCode, String>)| match plan {
+        Ok(code) => [
+            family.into_any(),
+            badge(Tone::Good, "Can buy").into_any(),
+            format!("Plan {code}").into_any(),
+        ],
+        Err(why) => [family.into_any(), badge(Tone::Bad, "Cannot buy").into_any(), why.into_any()],
+    };
+    let rows = table(["Family", "Answer", "Why"], details.common_families().into_iter().map(row));
+    let basis = if is_saved {
+        "As last saved."
+    } else {
+        "With the example plans. It is worked out again when you save."
+    };
+    view! { <Card title="Who can buy"><p class="hint">{basis}</p>{rows}</Card> }.into_any()
+}
+
+fn what_it_says(kept: ProductInformation, benefit_id: Option<Uuid>) -> AnyView {
+    const LINES: &str = "One point on each line";
+    let papers = match benefit_id {
+        Some(id) => view! { {documents(&kept)}<p>{link(documents_url(id), "Upload the insurer’s wording and information sheet")}</p> }.into_any(),
+        None => view! { <p class="hint">"Once it is saved, you can upload the insurer’s wording and information sheet."</p> }.into_any(),
+    };
+    view! {
+        <Card title="What members are told">
+            <p class="hint">"They read this before they buy, and a purchase records the version that they accepted. A new helpline, hospital list or way to claim shows on older policies too."</p>
+            <div class="grid items-end gap-5 md:grid-cols-2">
+                <TextArea name="information.covered" label="What is covered" hint=LINES value=kept.covered.unwrap_or_default() />
+                <TextArea name="information.not_covered" label="What is not covered" hint=LINES value=kept.not_covered.unwrap_or_default() />
+                <TextArea name="information.waiting_periods" label="Waiting periods" hint=LINES value=kept.waiting_periods.unwrap_or_default() />
+                <TextArea name="information.co_payment" label="Co-payment" hint="The member’s own share of a bill" value=kept.co_payment.unwrap_or_default() />
+                <Field name="information.helpline" label="The insurer’s helpline" kind="tel" value=kept.helpline.unwrap_or_default() />
+                <Field name="information.hospital_list_url" label="Link to the hospital list" kind="url" value=kept.hospital_list_url.unwrap_or_default() />
+            </div>
+            <TextArea name="information.how_to_claim" label="How to claim" hint="One step on each line" value=kept.how_to_claim.unwrap_or_default() />
+            {papers}
+        </Card>
+    }
+    .into_any()
+}
+
 fn about(benefit: Option<Benefit>, providers: Options) -> impl IntoView {
+    let only = providers.first().filter(|_| providers.len() == 1).map(|(id, _)| id.clone());
+    let provider_id = benefit
+        .as_ref()
+        .map(|benefit| benefit.provider_id.to_string())
+        .or(only)
+        .unwrap_or_default();
     view! {
         <Card title="Product">
             <div class="grid items-end gap-5 md:grid-cols-2">
                 <Field name="name" label="Name" value=benefit.as_ref().map_or("", |benefit| &benefit.name) />
-                <Select name="provider_id:id" label="Provider" blank="Choose" options=providers
-                    value=benefit.as_ref().map(|benefit| benefit.provider_id.to_string()).unwrap_or_default() />
+                <Select name="provider_id:id" label="Insurer" blank="Choose" options=providers value=provider_id />
                 <Select name="benefit_type" label="Type" options={all_options::<BenefitType>()} value=text_of(benefit.as_ref().map(|benefit| benefit.benefit_type)) />
                 <Select name="status" label="Status" options={all_options::<BenefitStatus>()} value=text_of(benefit.as_ref().map(|benefit| benefit.status)) />
                 <Field name="tax" label="Tax, in percent" hint="The prices include it, and receipts show it" inputmode="decimal"
@@ -66,7 +129,7 @@ fn about(benefit: Option<Benefit>, providers: Options) -> impl IntoView {
     }
 }
 
-fn plans(details: &BenefitDetails) -> AnyView {
+fn plans(details: &BenefitDetails, are_examples: bool) -> AnyView {
     let mut rows: Vec<(String, Option<Plan>)> =
         details.plans.iter().map(|(code, plan)| (code.to_string(), Some(plan.clone()))).collect();
     if rows.is_empty() {
@@ -75,6 +138,7 @@ fn plans(details: &BenefitDetails) -> AnyView {
     rows.push((String::new(), None));
     view! {
         <Card title="Plans">
+            {are_examples.then(|| view! { <p class="callout callout-warning">"These amounts are examples. Replace them with the insurer’s before you save."</p> })}
             <p class="hint">
                 "A code counts adults and children: 2A1C is two adults and a child. Type amounts in rupees, like 1,150.10. To drop a plan, clear its amounts. Each save gives you another blank row."
             </p>
@@ -135,5 +199,6 @@ async fn save_benefit(
         Some(id) => benefits::update(services.health(), caller, id, &input).await?,
         None => benefits::create(services.health(), caller, &input).await?,
     };
-    Ok(Next::announce("The product has been saved.", format!("{CATALOGUE}/{}", benefit.id)))
+    let onward = if visit.query_value("next").is_some() { "?next=/console" } else { "" };
+    Ok(Next::announce("The product has been saved.", format!("{CATALOGUE}/{}{onward}", benefit.id)))
 }

@@ -40,7 +40,7 @@ pub fn registry_warning(visit: &Visit, providers: &[Provider]) -> Option<AnyView
         view! {
             <div class="callout callout-warning">
                 <p>
-                    "No patient registry is set up, so members cannot buy from these providers. "
+                    "No patient registry is set up, so members cannot buy from these insurers. "
                     "Open each and untick “Registers patients”, or set COVERDESK_FHIR_URL on the server."
                 </p>
                 <ul>{items}</ul>
@@ -55,22 +55,22 @@ pub async fn list(visit: Visit) -> Answer {
     let providers = providers::all(services.health(), caller).await?;
     let benefits = benefits::all(services.health(), caller).await?;
     let warning = registry_warning(&visit, &providers);
-    Ok(Screen::wide("Plans", move || {
+    Ok(Screen::wide("Products", move || {
         let has_providers = !providers.is_empty();
         view! {
-            <Heading title="Plans" lead="A provider offers products. A product has one plan for each make-up of a family." />
+            <Heading title="Products" lead="An insurer offers products. A product has one plan for each make-up of a family." />
             {warning}
-            <Card title="Products">
+            <Card title="On offer">
                 {if benefits.is_empty() {
-                    empty("No products yet. Add a provider, then a product with its plans.")
+                    empty("No products yet. Add an insurer, then a product with its plans.")
                 } else {
-                    table(["Name", "Provider", "Type", "Plans", "Status"], benefits.into_iter().map(benefit_row))
+                    table(["Name", "Insurer", "Type", "Plans", "Status"], benefits.into_iter().map(benefit_row))
                 }}
                 {has_providers.then(|| view! { <div><a href="/console/benefits/new" class="button">"Add a product"</a></div> })}
             </Card>
-            <Card title="Providers">
+            <Card title="Insurers">
                 {has_providers.then(|| table(["Name", "Merchant id", "Registers patients"], providers.into_iter().map(provider_row)))}
-                <div><a href="/console/benefits/providers/new" class="button button-quiet">"Add a provider"</a></div>
+                <div><a href="/console/benefits/providers/new" class="button button-quiet">"Add an insurer"</a></div>
             </Card>
         }
     }))
@@ -115,24 +115,24 @@ fn provider_page(visit: &Visit, provider: Option<Provider>) -> Reply {
     let hint = if has_registry {
         "Everyone covered gets a record number from the patient registry, which accepts only male and female."
     } else {
-        "Leave this off. No patient registry is set up, so members could not buy from this provider."
+        "Leave this off. No patient registry is set up, so members could not buy from this insurer."
     };
     let (id, settings) = provider.map(|provider| (provider.id, provider.settings)).unzip();
-    let title = settings.as_ref().map_or("Add a provider", |settings| &settings.name).to_owned();
+    let title = settings.as_ref().map_or("Add an insurer", |settings| &settings.name).to_owned();
     Screen::narrow(title.clone(), move || {
         let settings = settings;
         view! {
-            <Heading title back=(CATALOGUE.to_owned(), "Plans") />
+            <Heading title back=(CATALOGUE.to_owned(), "Products") />
             <Form action=SaveProvider::PATH class="card grid gap-5">
                 {hidden("provider_id", &id)}
                 <Field name="name" label="Name" value=settings.as_ref().map_or("", |settings| &settings.name) />
-                <Field name="merchant_id" label="Merchant id (optional)" hint="Names the provider in wallet payments"
+                <Field name="merchant_id" label="Merchant id (optional)" hint="Names the insurer in wallet payments"
                     value=settings.as_ref().and_then(|settings| settings.merchant_id.clone()).unwrap_or_default() />
                 <Field name="commission" label="Commission, in percent" hint="Shown on the monthly statement, for payments from now on" inputmode="decimal"
                     value=percent::written(settings.as_ref().map_or(0, |settings| settings.commission_basis_points)) />
                 <Checkbox name="registers_patients" label="Registers patients" checked=settings.map_or(has_registry, |settings| settings.registers_patients)
                     hint />
-                <Submit>"Save provider"</Submit>
+                <Submit>"Save insurer"</Submit>
             </Form>
         }
     })
@@ -153,5 +153,5 @@ async fn save_provider(
         Some(id) => providers::update(services.health(), caller, id, &provider).await?,
         None => providers::create(services.health(), caller, &provider).await?,
     };
-    Ok(Next::announce("The provider has been saved.", CATALOGUE))
+    Ok(Next::announce("The insurer has been saved.", visit.next_or(CATALOGUE)))
 }

@@ -39,20 +39,20 @@ pub async fn list(visit: Visit) -> Answer {
         reading::search(services.studios(), caller, &uninsured, &PageQuery::first(1)).await?.total;
     let (clock, is_off) = (services.clock().clone(), !services.studios().has_stripe());
 
-    Ok(Screen::wide("Lockouts", move || {
+    Ok(Screen::wide("Rentals", move || {
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
         let show = |lockouts: Vec<Reservation>| lockout_table(&lockouts, &clock);
         let advice = if places.is_empty() {
             "You have no locations yet. An admin can add them."
         } else {
-            "No lockout matches. They appear here when members rent a studio."
+            "No rental matches. They appear here when members rent a studio."
         };
         view! {
-            <Heading title="Lockouts" />
+            <Heading title="Rentals" />
             {is_off.then(|| view! { <p class="callout callout-warning">"Studio billing is off. Set STRIPE_SECRET_KEY on the server to turn it on."</p> })}
             {(uninsured > 0).then(|| view! {
                 <p class="callout callout-warning">
-                    {format!("{} no insurance where it is mandatory. ", counted(uninsured, "lockout has", "lockouts have"))}
+                    {format!("{} no insurance where it is mandatory. ", counted(uninsured, "rental has", "rentals have"))}
                     <a href="/console/lockouts?missingInsurance=true">"Show only those"</a>
                 </p>
             })}

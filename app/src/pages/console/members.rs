@@ -67,6 +67,7 @@ pub async fn one(visit: Visit) -> Answer {
         own::list(services.health(), caller, user.id, &OwnPolicyFilter::default(), &recent)
             .await?
             .data;
+    let has_policies_part = visit.organisation.sells_health || !policies.is_empty();
     let positions = positions_of(&visit, &policies).await?;
     let rentals = reading::of_member(services.studios(), caller, user.id, &recent).await?.data;
     let death = deaths::of_member(services.health(), caller, user.id).await?;
@@ -102,7 +103,7 @@ pub async fn one(visit: Visit) -> Answer {
         view! {
             <Heading title=user.display_name() back=("/console/members".to_owned(), "Members")>{state}</Heading>
             {death.map(death_notice)}
-            <Card title="Policies">{policies}</Card>
+            {has_policies_part.then(|| view! { <Card title="Policies">{policies}</Card> })}
             {rentals.map(|rentals| view! { <Card title="Studios">{rentals}</Card> })}
             <div class="split">
                 <div class="stack">

@@ -8,6 +8,7 @@ mod benefit_editor;
 mod bulk;
 mod bulk_preview;
 mod catalogue;
+mod checklist;
 mod dashboard;
 mod deaths;
 mod health_dashboard;
@@ -16,10 +17,12 @@ mod locations;
 mod lockouts;
 mod members;
 mod messages;
+mod organisation;
 mod policies;
 mod policy;
 mod policy_forms;
 mod premiums;
+mod product_documents;
 mod rent;
 mod report_filing;
 mod reported;
@@ -63,6 +66,13 @@ pub fn routes() -> Routes {
         .page("/console/benefits/{benefit_id}", benefit_editor::edit)
         .page("/console/benefits/providers/new", catalogue::new_provider)
         .page("/console/benefits/providers/{provider_id}", catalogue::edit_provider)
+        .page_with_upload(
+            "/console/benefits/{benefit_id}/documents",
+            product_documents::page,
+            product_documents::receive,
+        )
+        .page(organisation::ORGANISATION, organisation::page)
+        .page_with_upload(organisation::LOGO, organisation::page, organisation::receive_logo)
         .page("/console/lockouts", lockouts::list)
         .page("/console/to-do", rent::to_do)
         .page("/console/locations", locations::list)

@@ -8,20 +8,20 @@ use domain::money::rupees;
 use domain::paging::{EXACT_TOTAL_LIMIT, PageQuery};
 use domain::policies::{Policy, PolicyFilter, PolicyStatus};
 use domain::premiums::{BalanceKind, Position, Tally};
-use health::catalogue::{benefits, providers};
+use health::catalogue::providers;
 use health::policies::life::{requests, reviews};
 use health::policies::reading::queue;
 use health::policies::reading::search;
-use health::premiums::{self, arrears, ways};
+use health::premiums::{self, arrears};
 use leptos::prelude::*;
 use platform::{Clock, jobs};
 
 use super::catalogue::{product_options, registry_warning};
+use super::checklist::Checklist;
 use super::jobs::failing_jobs;
 use super::rent::StudiosToDo;
 use super::reported::REPORTED;
 use super::reviews::review_queue;
-use super::ways_to_pay::WAYS_TO_PAY;
 use crate::components::*;
 use crate::pages::policy_life::request_queue;
 use crate::pages::premiums::position_badge;
@@ -41,8 +41,9 @@ pub async fn to_do(visit: Visit) -> Answer {
     let changed = reviews::waiting(services.health(), caller, None, &PageQuery::first(10)).await?;
     let failing = jobs::failing(services, caller).await?;
     let studios = StudiosToDo::load(&visit).await?;
-    let has_plans = !benefits::on_sale(services.health(), caller).await?.is_empty();
-    let has_a_way = ways::has_any(services.health(), caller).await?;
+    let checklist = Checklist::load(&visit).await?;
+    let (sells_health, rents_studios) =
+        (visit.organisation.sells_health, visit.organisation.rents_studios);
     let registry_warning =
         registry_warning(&visit, &providers::all(services.health(), caller).await?);
     let clock = services.clock().clone();
@@ -52,14 +53,7 @@ pub async fn to_do(visit: Visit) -> Answer {
             stat(format!("/console/policies?status={}", status.as_str()), status.label(), count)
         };
         let first = queue.data.first().map(|policy| policy_url(policy.id));
-        view! {
-            <Heading title="To do">{first.map(|href| view! { <a href=href class="button">"Start with the oldest"</a> })}</Heading>
-            {(!has_plans).then(|| view! {
-                <p class="callout callout-warning">"Members have nothing to buy yet. " <a href="/console/benefits">"Set up a provider and its plans"</a></p>
-            })}
-            {(has_plans && !has_a_way).then(|| view! {
-                <p class="callout callout-warning">"Members have no way to pay yet. " <a href=WAYS_TO_PAY>"Enter your UPI address or bank details"</a></p>
-            })}
+        let health = sells_health.then(|| view! {
             {registry_warning}
             <ul class="grid grid-cols-2 gap-3 md:grid-cols-4">
                 {tile(PolicyStatus::Pending)}
@@ -72,13 +66,26 @@ pub async fn to_do(visit: Visit) -> Answer {
                 {money_tile("/console/refunds", "Credits to approve", money.credits)}
                 {money_tile("/console/refunds#payouts", "Payouts to make", money.payouts)}
             </ul>
+        });
+        // What waits for a person is shown even if its line is switched off.
+        let waiting = (sells_health || queue.total > 0).then(|| {
+            let listed = results(
+                queue,
+                "Nothing is waiting. New applications appear here, the oldest first.",
+                |policies| queue_table(policies, &positions, &clock),
+            );
+            view! { <Card title="Waiting for activation">{listed}</Card> }
+        });
+        view! {
+            <Heading title="To do">{first.map(|href| view! { <a href=href class="button">"Start with the oldest"</a> })}</Heading>
+            {checklist.view()}
+            {health}
             {failing_jobs(failing, &clock)}
             {request_queue(asked)}
             {review_queue(changed)}
             {studios.cards()}
-            <Card title="Waiting for activation">
-                {results(queue, "Nothing is waiting. New applications appear here, the oldest first.", |policies| queue_table(policies, &positions, &clock))}
-            </Card>
+            {(rents_studios && !sells_health).then(|| studios.all_clear())}
+            {waiting}
         }
     }))
 }

@@ -16,6 +16,7 @@ use super::reviews::review_card;
 use crate::components::*;
 use crate::pages::policy_life::{Actions, Prospect, console_request_card, policy_in_path};
 use crate::pages::premiums;
+use crate::pages::proofs;
 use crate::web::{Answer, Reply, Screen, Visit};
 
 pub async fn policy(visit: Visit) -> Answer {
@@ -53,6 +54,16 @@ pub async fn policy(visit: Visit) -> Answer {
     let clock = services.clock().clone();
     Ok(Screen::wide(policy_view.details.policy.holder_name(), move || {
         let actions = Actions::of(&visit, &policy_view);
+        let certificate = policy_view
+            .details
+            .check_provable(clock.today())
+            .ok()
+            .map(|()| proofs::actions(&visit, &policy_view.details.policy));
+        let accepted = format!(
+            "Bought on version {} of the product’s terms.",
+            policy_view.details.benefit.version
+        );
+        let papers = documents(&policy_view.details.benefit.information);
         let request = request.map(|(waiting, today)| console_request_card(&visit, waiting, today));
         let (policy, enrolment) = (policy_view.details.policy, policy_view.enrolment);
         let (status, today) = (policy.status, clock.today());
@@ -88,6 +99,8 @@ pub async fn policy(visit: Visit) -> Answer {
                         <a href=format!("{}/form.pdf", policy_url(id)) target="_blank" class="button button-quiet">"Enrolment form (PDF)"</a>
                         <a href=member_url class="button button-quiet">"Open the member"</a>
                     </div>
+                    {certificate}
+                    <div class="hint">{accepted}{papers}</div>
                     <Card title="History">{history(events)}</Card>
                 </div>
             </div>

@@ -56,11 +56,11 @@ pub async fn list(visit: Visit) -> Answer {
             <Filters action="/console/orders">
                 <Field name="q" label="Member, or an order or policy ID" kind="search" value=asked("q") />
                 <Select name="state" label="State" blank="Any" options={all_options::<PaymentState>()} value=text_of(filter.state) />
-                <Select name="benefit_provider_id" label="Provider" blank="Any" options=providers value=asked("benefit_provider_id") />
+                <Select name="benefit_provider_id" label="Insurer" blank="Any" options=providers value=asked("benefit_provider_id") />
                 <Field name="from" label="From" kind="date" value=asked("from") />
                 <Field name="to" label="Up to" kind="date" value=asked("to") />
             </Filters>
-            <div class="card">{results(listing.page, "No payment matches. Payments appear here when a provider collects a premium or a member pays one.", show)}</div>
+            <div class="card">{results(listing.page, "No payment matches. Payments appear here when an insurer collects a premium or a member pays one.", show)}</div>
         }
     }))
 }

@@ -39,6 +39,12 @@ impl StudiosToDo {
         Ok(Self { lists, overdue: sums.join(" and "), visit: visit.clone() })
     }
 
+    pub fn all_clear(&self) -> Option<AnyView> {
+        self.lists
+            .is_empty()
+            .then(|| empty("Nothing is waiting. Overdue rent and held studios appear here."))
+    }
+
     pub fn cards(&self) -> AnyView {
         self.lists
             .iter()
@@ -65,7 +71,7 @@ impl StudiosToDo {
             let words = format!(
                 "{} in all, on {}.",
                 self.overdue,
-                counted(found.total, "lockout", "lockouts")
+                counted(found.total, "rental", "rentals")
             );
             view! { <p class="text-lg font-semibold">{words}</p> }
         });
@@ -98,7 +104,7 @@ pub async fn to_do(visit: Visit) -> Answer {
     Ok(Screen::wide("To do", move || {
         view! {
             <Heading title="To do" />
-            {to_do.lists.is_empty().then(|| empty("Nothing is waiting. Overdue rent and held studios appear here."))}
+            {to_do.all_clear()}
             {to_do.cards()}
         }
     }))

@@ -52,7 +52,7 @@ pub async fn page(visit: Visit) -> Answer {
             </form>
             <Card title=month.written()>{summary}<div class="flex flex-wrap items-center gap-3">"Download as"{[Format::Pdf, Format::Xlsx, Format::Csv].map(download)}</div>{rate}</Card>
             {filing}
-            {report.locations.is_empty().then(|| empty("No lockout had insurance in this month. You can still file the report, which says so."))}
+            {report.locations.is_empty().then(|| empty("No rental had insurance in this month. You can still file the report, which says so."))}
             {report.locations.into_iter().map(location_card).collect_view()}
         }
     }))

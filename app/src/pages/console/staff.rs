@@ -20,7 +20,7 @@ const STAFF: &str = "/console/staff";
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let colleagues = admin::colleagues(services.accounts(), caller).await?;
-    let places = location_options(&locations::all(services.studios(), caller).await?);
+    let places = location_options(&locations::managed(services.studios(), caller).await?);
     let row = |user: User| {
         let email = user.sign_in_email.clone().unwrap_or_default();
         [
@@ -40,7 +40,7 @@ pub async fn list(visit: Visit) -> Answer {
                         <Field name="name" label="Name" />
                         <Field name="email" label="Email" kind="email" />
                         <NewPassword name="password" label="First password" />
-                        <Choices name="role" label="Role" hint="Staff see the lockouts and reports of their locations. Admins see everything." options=options([Role::Staff, Role::Admin]) value="staff" />
+                        <Choices name="role" label="Role" hint="Staff see the rentals and reports of their locations. Admins see everything." options=options([Role::Staff, Role::Admin]) value="staff" />
                         {location_fields(places, Some(Vec::new()))}
                         <Submit>"Add colleague"</Submit>
                     </Form>
@@ -67,7 +67,7 @@ pub async fn one(visit: Visit) -> Answer {
     }
     let events =
         audit::history(services, caller, user.id, &PageQuery::first(MAX_LIMIT)).await?.data;
-    let places = location_options(&locations::all(services.studios(), caller).await?);
+    let places = location_options(&locations::managed(services.studios(), caller).await?);
     let is_own = caller.user_id() == Ok(user.id);
     Ok(Screen::narrow(user.display_name().to_owned(), move || {
         let lead = format!(

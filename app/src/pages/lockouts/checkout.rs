@@ -16,41 +16,55 @@ use uuid::Uuid;
 use crate::Refusal;
 use crate::components::*;
 use crate::islands::instant_filters::InstantFilters;
+use crate::pages::home::check_offered;
 use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 pub async fn studios(visit: Visit) -> Answer {
-    let (services, caller, user_id) = visit.member()?;
-    let rents_already =
-        reading::of_member(services.studios(), caller, user_id, &PageQuery::first(1)).await?.total
-            > 0;
-    let places = locations::all(services.studios(), caller).await?;
-    let mut free = locations::all_studios(services.studios(), caller, None).await?;
-    free.retain(|studio| studio.available && services.studios().has_stripe());
+    check_offered(visit.organisation.rents_studios)?;
+    let (services, visitor) = (visit.services(), visit.visitor()?);
+    let places = locations::to_let(services.studios(), visitor).await?;
+    let mut rents_already = false;
+    if let Some((caller, user_id)) =
+        visitor.and_then(|caller| Some((caller, caller.member_id().ok()?)))
+    {
+        rents_already =
+            reading::of_member(services.studios(), caller, user_id, &PageQuery::first(1))
+                .await?
+                .total
+                > 0;
+    }
     Ok(Screen::wide("Rent a studio", move || {
-        let place = |location: Location| {
-            let row = |studio: &Studio| {
-                [
-                    link(format!("/rent/{}", studio.id), &studio.name),
-                    money::format(studio.rent_cents, &studio.currency).into_any(),
-                ]
-            };
-            let rows: Vec<[AnyView; 2]> =
-                free.iter().filter(|studio| studio.location_id == location.id).map(row).collect();
-            (!rows.is_empty()).then(|| view! {
-                <Card title=location.name><p class="hint whitespace-pre-line">{location.address}</p>{table(["Studio", "A month>"], rows)}</Card>
-            })
-        };
         view! {
-            <Heading title="Rent a studio" lead="A studio that is yours alone, by the month (a “lockout”). You can cancel at any time." />
+            <Heading title="Rent a studio" lead="A studio that is yours alone, by the month. You can cancel at any time." />
             {rents_already.then(|| view! { <p>"What you rent already is on your " <a href="/my">"overview"</a>"."</p> })}
-            {free.is_empty().then(|| empty("No studio is free at the moment. Please look again later."))}
-            <div class="grid gap-5 md:grid-cols-2">{places.into_iter().map(place).collect_view()}</div>
+            {places.is_empty().then(|| empty("No studio is free at the moment. Please look again later."))}
+            {studio_cards(places)}
         }
     }))
 }
 
+pub fn studio_cards(places: Vec<(Location, Vec<Studio>)>) -> AnyView {
+    let row = |studio: Studio| {
+        [
+            link(format!("/rent/{}", studio.id), studio.name),
+            money::format(studio.rent_cents, &studio.currency).into_any(),
+        ]
+    };
+    let card = |(location, free): (Location, Vec<Studio>)| {
+        let (insurance, rows) = (
+            location
+                .requires_insurance()
+                .then_some("Insurance is required here, and is added to the rent."),
+            table(["Studio", "A month>"], free.into_iter().map(row)),
+        );
+        view! { <Card title=location.name><p class="hint whitespace-pre-line">{location.address}<span class="block">{insurance}</span></p>{rows}</Card> }
+    };
+    view! { <div class="grid gap-5 md:grid-cols-2">{places.into_iter().map(card).collect_view()}</div> }.into_any()
+}
+
 pub async fn rent(visit: Visit) -> Answer {
     visit.member()?;
+    check_offered(visit.organisation.rents_studios)?;
     let input = CheckoutInput {
         studio_id: Some(visit.id("studio_id")?),
         start_date: visit.query_value("startDate"),
@@ -121,7 +135,7 @@ async fn page(visit: Visit, mut input: CheckoutInput, token: Option<String>) -> 
                     {subject}
                     <div class="card grid gap-5">
                         {(!is_invited).then(|| view! { <Field name="startDate" label="Start date" kind="date" value=start /> })}
-                        {is_invited.then(|| view! { <p>"Your studio stays yours. Add a card, and Coverdesk takes over the billing on your usual day."</p> })}
+                        {is_invited.then(|| view! { <p>"Your studio stays yours. Add a card, and we take over the billing on your usual day."</p> })}
                         <InsuranceSelector location prices=tiers value=chosen offers_none=true />
                         <div class="until-hydrated"><button class="button button-quiet">"Update the total"</button></div>
                     </div>
@@ -187,7 +201,7 @@ fn summary(preview: CheckoutPreview, path: &str, choice: &Choice) -> AnyView {
             {sums}
             <p>{when}</p>
             <button class="button" formaction=format!("{path}?{shown}") name="shown" value=shown.clone()>"Continue to payment"</button>
-            <p class="hint">"You give your card to Stripe. Coverdesk never sees it."</p>
+            <p class="hint">"You give your card to Stripe. We never see it."</p>
         </div>
     }
     .into_any()

@@ -47,7 +47,7 @@ pub fn ending(lockout: &Reservation, side: Side, is_admin: bool, clock: &Clock) 
             }
             .into_any()
         }
-        (LockoutStatus::Active, _) => view! { <Form action=ResumeLockout::PATH>{subject}<Submit class="button button-quiet">"Keep the lockout after all"</Submit></Form> }.into_any(),
+        (LockoutStatus::Active, _) => view! { <Form action=ResumeLockout::PATH>{subject}<Submit class="button button-quiet">"Keep the rental after all"</Submit></Form> }.into_any(),
         _ => return None,
     })
 }
@@ -65,9 +65,9 @@ async fn end_lockout(
     let was_paid_meanwhile = lockout.status == LockoutStatus::Active && lockout.ends_at.is_none();
     Ok(Next::announce(
         if was_paid_meanwhile {
-            "This lockout has just been paid for, so it stays."
+            "This rental has just been paid for, so it stays."
         } else {
-            "The lockout has been cancelled."
+            "The rental has been cancelled."
         },
         next,
     ))
@@ -80,7 +80,7 @@ async fn resume_lockout(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     cancelling::resume(visit.services().studios(), visit.caller()?, reservation_id).await?;
-    Ok(Next::announce("The lockout goes on as before.", next))
+    Ok(Next::announce("The rental goes on as before.", next))
 }
 
 /// For staff.

@@ -30,7 +30,7 @@ pub fn can_change(lockout: &Reservation, side: Side) -> bool {
 
 /// A member can add insurance, but not change it.
 pub fn ask_the_staff(lockout: &Reservation) -> AnyView {
-    view! { <p class="hint">{format!("To change or remove this insurance, ask the staff at {}.", lockout.location.name)}</p> }.into_any()
+    view! { <p class="hint">{format!("To change or remove this insurance, ask the staff at {}.", lockout.location.name)}{how_to_reach()}</p> }.into_any()
 }
 
 pub async fn page(visit: Visit, side: Side) -> Answer {

@@ -35,7 +35,7 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
     Ok(Screen::wide(lockout.studio_name.clone(), move || {
         let (back, lead) = match side {
             Side::Staff => (
-                ("/console/lockouts".to_owned(), "Lockouts"),
+                ("/console/lockouts".to_owned(), "Rentals"),
                 format!("{} · {}", lockout.member_name, lockout.location.name),
             ),
             _ => (("/my".to_owned(), "Overview"), lockout.location.name.clone()),
@@ -103,7 +103,7 @@ fn notice(lockout: &Reservation, side: Side) -> Option<AnyView> {
             "The last invoice has not been paid."
         }
         _ if lockout.lacks_mandatory_cover() => {
-            "This location requires insurance, and this lockout has none."
+            "This location requires insurance, and this rental has none."
         }
         _ => return None,
     };

@@ -7,6 +7,7 @@ mod invoices;
 pub mod lockout;
 mod own_policy;
 
+pub use checkout::studio_cards;
 use chrono::{DateTime, Utc};
 use domain::calendar::written;
 use domain::lockouts::{LockoutStatus, Reservation};

@@ -31,21 +31,35 @@ pub async fn overview(visit: Visit) -> Answer {
     let positions = arrears::positions(services.health(), caller, &ids).await?;
     let outlooks = own::outlooks(services.health(), caller, user_id).await?;
     let clock = services.clock().clone();
+    let (sells_health, rents_studios) =
+        (visit.organisation.sells_health, visit.organisation.rents_studios);
     let grid = |cards: Vec<AnyView>| {
         view! { <ul class="grid gap-4 md:grid-cols-2">{cards}</ul> }.into_any()
     };
     Ok(Screen::wide("Overview", move || {
+        let card = |policy: &Policy| {
+            policy_card(
+                policy,
+                positions.get(&policy.id).copied(),
+                outlooks.get(&policy.id).copied().unwrap_or_default(),
+                &clock,
+            )
+        };
+        // What a member holds stays in view when its line is switched off.
+        let health = (sells_health || policies.total > 0).then(|| view! {
+            <h2>"Health policies"</h2>
+            {results(policies, "You have no policy yet. Compare the plans to see what covering your family would cost.", |policies| grid(policies.iter().map(card).collect()))}
+        });
+        let onward = match (sells_health, rents_studios) {
+            (true, _) => Some(("/plans", "Compare plans")),
+            (false, rents) => rents.then_some(("/rent", "Rent a studio")),
+        };
         view! {
-            <Heading title="Overview"><a href="/plans" class="button">"Compare plans"</a></Heading>
+            <Heading title="Overview">{onward.map(|(href, words)| view! { <a href=href class="button">{words}</a> })}</Heading>
             {rented.iter().filter(|lockout| lockout.overdue_cents > 0).map(overdue).collect_view()}
             {rented.iter().filter(|lockout| lockout.offers.contains(&Offer::InsuranceUpsell)).map(upsell).collect_view()}
-            <h2>"Health policies"</h2>
-            {results(policies, "You have no policy yet. Compare the plans to see what covering your family would cost.", |policies| {
-                let card = |policy: &Policy| {
-                    policy_card(policy, positions.get(&policy.id).copied(), outlooks.get(&policy.id).copied().unwrap_or_default(), &clock)
-                };
-                grid(policies.iter().map(card).collect())
-            })}
+            {(health.is_none() && rented.is_empty()).then(|| empty("You have nothing with us yet."))}
+            {health}
             {(!ids.is_empty()).then(|| view! { <p><a href="/my/tax-statement">"Statement for your tax return"</a></p> })}
             {(!rented.is_empty()).then(|| view! { <h2>"Studios"</h2> {grid(rented.iter().map(|lockout| lockout_card(lockout, &clock)).collect())} })}
         }
@@ -112,11 +126,12 @@ fn policy_card(
     let is_being_checked =
         position.is_some_and(|position| position.standing == PaymentStanding::Confirming);
     let pay = due.filter(|_| !is_being_checked).map(|due| view! { <p class="callout callout-warning">{format!("{} is due. ", rupees(due))}<a href=format!("{href}/pay")>"See how to pay"</a></p> });
+    let certificate = policy.status.is_running().then(|| view! { <p><a href=format!("{href}/certificate.pdf") download class="inline-block py-1">"Certificate of cover (PDF)"</a></p> });
     card(
         href,
         policy.benefit_name.clone(),
         status_badge(policy.status).into_any(),
-        (details, pay, renew).into_any(),
+        (details, pay, renew, certificate).into_any(),
     )
 }
 

@@ -1,3 +1,4 @@
+use domain::policies::{PolicyDetails, Proof};
 use health::policies::reading::forms;
 use health::policies::reading::views::{self, Overview};
 use health::premiums::ways::{self, Ways};
@@ -5,7 +6,7 @@ use leptos::prelude::*;
 
 use crate::components::*;
 use crate::pages::policy_life::{Actions, Prospect, member_request_card};
-use crate::pages::premiums;
+use crate::pages::{premiums, proofs};
 use crate::web::{Answer, Reply, Screen, Visit};
 
 pub async fn one(visit: Visit) -> Answer {
@@ -17,46 +18,80 @@ pub async fn one(visit: Visit) -> Answer {
     let is_payable = account.payable(clock.today()) > 0;
     let ways = if is_payable { ways::on_offer(services.health()).await? } else { Ways::default() };
     Ok(Screen::wide(policy_view.details.policy.benefit_name.clone(), move || {
+        let (details, today) = (&policy_view.details, clock.today());
+        let proof = (details.check_provable(today).ok())
+            .and_then(|()| details.proof(&policy_view.known_to_insurer, &account.cover, today));
+        let at_the_desk = proof.map(|proof| {
+            at_the_desk(&visit, details, &proof, !policy_view.known_to_insurer.renamed.is_empty())
+        });
+        let terms = product_terms(&details.benefit.information);
         let actions = Actions::of(&visit, &policy_view);
         let request = policy_view.waiting.map(member_request_card);
         let offers_new_cover =
             !policy_view.details.policy.status.is_open() && policy_view.renewal_id.is_none();
         let (policy, enrolment) = (policy_view.details.policy, policy_view.enrolment);
         let status = policy.status;
-        let (cover, payments) = (
-            Some(cover_card(&enrolment, None)),
-            premiums::member_card(&account, &entries, &balance, &ways, &clock),
-        );
-
-        let (first, second) = if is_payable || account.pending_orders().next().is_some() {
-            (payments, cover)
+        let payments = premiums::member_card(&account, &entries, &balance, &ways, &clock);
+        let (money_due, money_settled) = if is_payable || account.pending_orders().next().is_some()
+        {
+            (payments, None)
         } else {
-            (cover, payments)
+            (None, payments)
         };
         view! {
             <Heading title=policy.benefit_name.clone() lead=status.explanation() back=("/my".to_owned(), "Overview")>
                 {status_badge(status)}
             </Heading>
-            <div class="flex flex-wrap gap-3">
-                <a href=format!("/my/policies/{id}/form.pdf") download class="button button-quiet">"Download the enrolment form (PDF)"</a>
-                {offers_new_cover.then(|| view! { <a href="/plans" class="button">"Buy new cover"</a> })}
-            </div>
+            {(offers_new_cover && visit.organisation.sells_health).then(|| view! { <div><a href="/plans" class="button">"Buy new cover"</a></div> })}
+            {at_the_desk}
             <div class="split">
                 <div class="stack">
                     {request}
-                    {premiums::meantime_notice(&account, clock.today())}
+                    {premiums::meantime_notice(&account, today)}
+                    {money_due}
                     {prospect.view()}
-                    {first}
-                    {second}
                     {people_card(&enrolment, actions.people)}
                     {actions.life_events}
                     {nominee_card(&enrolment, actions.nominee)}
-                    {actions.cancel}
+                    {money_settled}
                 </div>
-                <Card title="Timeline">{history(events)}</Card>
+                <div class="stack">
+                    {cover_card(&enrolment, None)}
+                    <div class="card grid gap-2">
+                        {terms.map(|terms| view! { <Disclosure summary="What is and is not covered">{terms}</Disclosure> })}
+                        <Disclosure summary="Timeline">{history(events)}</Disclosure>
+                        <p><a href=format!("/my/policies/{id}/form.pdf") download class="inline-block py-1">"Download the enrolment form (PDF)"</a></p>
+                        {actions.cancel}
+                    </div>
+                </div>
             </div>
         }
     }))
+}
+
+/// What a hospital asks for, and what to do there.
+fn at_the_desk(
+    visit: &Visit,
+    details: &PolicyDetails,
+    proof: &Proof,
+    has_new_name: bool,
+) -> AnyView {
+    let help = claim_help(&proof.information, false).unwrap_or_else(|| {
+        view! { <p>"Show the certificate at the hospital’s insurance desk, and ask us if you need help."{how_to_reach()}</p> }.into_any()
+    });
+    let remark = proof.remark.clone().filter(|_| !proof.is_in_force);
+    view! {
+        <div class="split">
+            <div class="stack">
+                {remark.map(|remark| view! { <p class="callout callout-warning">{remark}</p> })}
+                {proof_card(proof)}
+                {has_new_name.then(|| view! { <p class="hint">"A new name shows on the card and the certificate once the insurer has accepted it."</p> })}
+                {proofs::actions(visit, &details.policy)}
+            </div>
+            <Card title="When you need care">{help}</Card>
+        </div>
+    }
+    .into_any()
 }
 
 pub async fn form(visit: Visit) -> Answer {

@@ -14,10 +14,12 @@ pub async fn welcome(visit: Visit) -> Answer {
     if user.onboarded {
         return Ok(Reply::Go("/my/profile".to_owned()));
     }
-    let next = visit.query_value("next").unwrap_or_else(|| "/plans".to_owned());
+    let next = visit.query_value("next").unwrap_or_else(|| {
+        if visit.organisation.sells_health { "/plans" } else { "/my" }.to_owned()
+    });
     Ok(Screen::narrow("Tell us about yourself", move || {
         view! {
-            <Heading title="Tell us about yourself" lead="The insurer needs these details to issue a policy. Give your name as it is on your ID." />
+            <Heading title="Tell us about yourself" lead="We need these details before you buy or rent. Give your name as it is on your ID." />
             {profile_form(user, next, "Save and continue")}
         }
     }))

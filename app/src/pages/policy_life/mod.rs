@@ -199,7 +199,7 @@ fn life_events(visit: &Visit, policy: &Policy, people_url: &str) -> AnyView {
     };
     let death = match visit.role() {
         Some(Role::Admin) => item(format!("/console/members/{}/death", policy.primary_user_id), "A death: record it"),
-        _ => view! { <li class="py-1">"A death: tell us, and we will see to the policy. The others stay covered."</li> }.into_any(),
+        _ => view! { <li class="py-1">"A death: tell us, and we will see to the policy. The others stay covered."{how_to_reach()}</li> }.into_any(),
     };
     let birth = item(add("child"), "A birth or an adoption: add the child");
     view! { <Card title="Has the family changed?"><ul>{birth}{couple}{death}</ul></Card> }

@@ -1,5 +1,6 @@
 use domain::Problem;
 use domain::calendar::written;
+use domain::catalogue::PlanCode;
 use domain::money::rupees;
 use domain::policies::{Policy, RenewalInput, RenewalPreview};
 use health::policies::buying::renewal;
@@ -67,7 +68,7 @@ impl Prospect {
                 Err(problem) if problem.code == domain::Code::BenefitNotFound => {
                     return view! { <Card title="Renew"><p>"This product is no longer sold, so it cannot be renewed. " <a href="/plans">"See the other plans"</a></p></Card> }.into_any();
                 }
-                Err(problem) => view! { <p class="callout callout-warning">{problem.message().to_owned()}</p> }.into_any(),
+                Err(problem) => view! { <p class="callout callout-warning">{PlanCode::removed_from(problem.message())}</p> }.into_any(),
             };
             view! { <Card title="Renew">{content}<p><a href=format!("{url}/renew")>"Change who is covered, then renew"</a></p></Card> }.into_any()
         });
@@ -90,6 +91,7 @@ fn confirmation(
     let ids: Vec<Uuid> = premium.members.iter().map(|member| member.dependant_id).collect();
     let names: Vec<&str> =
         premium.members.iter().map(|member| member.first_name.as_str()).collect();
+    let terms_url = format!("/plans/{}", policy.benefit_id);
     let terms = facts([
         (
             "New term",
@@ -121,6 +123,7 @@ fn confirmation(
                 <p class="callout callout-warning">{format!("{} is still due for the present policy. Renewing adds a new premium, and does not clear that.", rupees(preview.due_amount))}</p>
             })}
             {terms}
+            <p class="hint">"A renewal is on " <a href=terms_url>"the product’s terms of today"</a>", which you accept by renewing."</p>
             {named}
             {hidden("dependant_ids", &ids)}
             {hidden("expected_annual_premium", &annual)}

@@ -96,7 +96,7 @@ pub fn without_a_way(wallet: &Balance) -> AnyView {
         }
         _ => "This site takes no payments yet. Ask us how to pay, and we will record it here.",
     };
-    view! { <p>{words}</p> }.into_any()
+    view! { <p>{words}{how_to_reach()}</p> }.into_any()
 }
 
 pub async fn page(visit: Visit) -> Answer {
@@ -133,7 +133,7 @@ pub async fn confirmation(visit: Visit) -> Answer {
                 <ol class="grid list-decimal gap-2 pl-5">
                     <li>"We pass your application to the insurer. You are not covered yet."</li>
                     <li>"You pay the premium, now or later from the policy’s page."</li>
-                    <li>"The insurer accepts the application. Your policy then shows as active, with its number and the dates it covers."</li>
+                    <li>"The insurer accepts the application. Your policy then shows as active, with its number, its dates and a certificate to show at a hospital."</li>
                 </ol>
             </Card>
             <div><a href=href class="button button-quiet">"See your policy"</a></div>

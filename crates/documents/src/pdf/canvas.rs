@@ -3,9 +3,11 @@
 
 use std::collections::BTreeMap;
 
+use domain::palette::Rgb;
+use image::RgbImage;
 use printpdf::{
-    Codepoint, FontId, Op, ParsedFont, PdfDocument, PdfFont, PdfFontHandle, PdfPage,
-    PdfSaveOptions, Pt, TextItem,
+    Codepoint, DictItem, ExternalStream, ExternalXObject, FontId, Op, ParsedFont, PdfDocument,
+    PdfFont, PdfFontHandle, PdfPage, PdfSaveOptions, Pt, TextItem, XObject, XObjectId,
 };
 use rustybuzz::ttf_parser::GlyphId;
 use subsetter::GlyphRemapper;
@@ -27,8 +29,10 @@ impl Colour {
     pub const WARNING: Self = Self(0x7a, 0x45, 0x00);
     pub const WARNING_SHADE: Self = Self(0xff, 0xf1, 0xcc);
 
-    fn fill(self) -> String {
-        let [red, green, blue] = [self.0, self.1, self.2].map(|value| f32::from(value) / 255.0);
+    /// The organisation's `accent` stands in for ours.
+    fn fill(self, accent: Rgb) -> String {
+        let parts = if self == Self::ACCENT { accent.0 } else { [self.0, self.1, self.2] };
+        let [red, green, blue] = parts.map(|value| f32::from(value) / 255.0);
         format!("{red:.3} {green:.3} {blue:.3} rg")
     }
 }
@@ -38,6 +42,8 @@ pub struct Canvas {
     height: f32,
     pages: Vec<String>,
     current: usize,
+    accent: Rgb,
+    picture: Option<XObject>,
     subsets: BTreeMap<&'static str, (&'static Font, Subset)>,
     /// Each with its page, counted from 1.
     bookmarks: Vec<(String, usize)>,
@@ -50,8 +56,10 @@ struct Subset {
 }
 
 impl Canvas {
-    pub fn new(width: f32, height: f32) -> Self {
+    pub fn new(width: f32, height: f32, accent: Rgb) -> Self {
         Self {
+            accent,
+            picture: None,
             width,
             height,
             pages: vec![String::new()],
@@ -86,12 +94,48 @@ impl Canvas {
 
     pub fn fill(&mut self, x: f32, y: f32, width: f32, height: f32, colour: Colour) {
         let bottom = self.height - y - height;
-        self.push(&format!("{} {x:.2} {bottom:.2} {width:.2} {height:.2} re f\n", colour.fill()));
+        self.push(&format!(
+            "{} {x:.2} {bottom:.2} {width:.2} {height:.2} re f\n",
+            colour.fill(self.accent)
+        ));
+    }
+
+    /// A document has one picture, however often it is drawn. Gives its width.
+    pub fn picture(&mut self, x: f32, y: f32, height: f32, picture: &RgbImage) -> f32 {
+        let name = |name: &str| DictItem::Name(name.into());
+        let dict = [
+            ("Type", name("XObject")),
+            ("Subtype", name("Image")),
+            ("ColorSpace", name("DeviceRGB")),
+            ("BitsPerComponent", DictItem::Int(8)),
+            ("Width", DictItem::Int(picture.width().into())),
+            ("Height", DictItem::Int(picture.height().into())),
+        ];
+        let stream = ExternalStream {
+            dict: dict.map(|(key, item)| (key.to_owned(), item)).into(),
+            content: picture.to_vec(),
+            compress: true,
+        };
+        self.picture = Some(XObject::External(ExternalXObject {
+            stream,
+            width: None,
+            height: None,
+            dpi: None,
+        }));
+        let width = height * picture.width() as f32 / picture.height() as f32;
+        self.push(&format!(
+            "q {width:.2} 0 0 {height:.2} {x:.2} {:.2} cm /Picture Do Q\n",
+            self.height - y - height
+        ));
+        width
     }
 
     pub fn text(&mut self, x: f32, baseline: f32, line: &Line, style: Style) {
-        let mut operators =
-            format!("{} BT {x:.2} {:.2} Td ", style.colour.fill(), self.height - baseline);
+        let mut operators = format!(
+            "{} BT {x:.2} {:.2} Td ",
+            style.colour.fill(self.accent),
+            self.height - baseline
+        );
         for run in line.runs.iter().filter(|run| !run.glyphs.is_empty()) {
             let (_, subset) = self.subsets.entry(run.font.name).or_insert_with(|| {
                 (run.font, Subset { glyphs: GlyphRemapper::new(), meanings: BTreeMap::new() })
@@ -136,6 +180,11 @@ impl Canvas {
             document.resources.fonts.map.insert(FontId((*name).to_owned()), PdfFont::new(parsed));
         }
         let mut specimen = self.specimen();
+        document
+            .resources
+            .xobjects
+            .map
+            .extend(self.picture.map(|picture| (XObjectId("Picture".to_owned()), picture)));
         for (name, page) in self.bookmarks {
             document.bookmarks.map.insert(
                 printpdf::PageAnnotId(format!("{page:08}")),

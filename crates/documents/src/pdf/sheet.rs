@@ -5,11 +5,14 @@ use super::canvas::{Canvas, Colour};
 use super::fonts::Fonts;
 use super::shaping::Line;
 use crate::Error;
+use crate::brand::Brand;
 
 pub const A4: (f32, f32) = (595.28, 841.89);
 
 const MARGIN: f32 = 44.0;
 const FOOTER_HEIGHT: f32 = 18.0;
+const LOGO_HEIGHT: f32 = 26.0;
+const LOGO_WIDTH: f32 = 70.0;
 const PADDING_X: f32 = 6.0;
 const PADDING_Y: f32 = 2.5;
 
@@ -44,16 +47,23 @@ struct Row<'a> {
     height: f32,
 }
 
-pub struct Sheet {
+pub struct Sheet<'b> {
+    brand: &'b Brand,
     fonts: Fonts,
     canvas: Canvas,
     size: (f32, f32),
     y: f32,
 }
 
-impl Sheet {
-    pub fn new(size: (f32, f32)) -> Result<Self, Error> {
-        Ok(Self { fonts: Fonts::load()?, canvas: Canvas::new(size.0, size.1), size, y: MARGIN })
+impl<'b> Sheet<'b> {
+    pub fn new(size: (f32, f32), brand: &'b Brand) -> Result<Self, Error> {
+        Ok(Self {
+            brand,
+            fonts: Fonts::load()?,
+            canvas: Canvas::new(size.0, size.1, brand.accent),
+            size,
+            y: MARGIN,
+        })
     }
 
     fn width(&self) -> f32 {
@@ -97,7 +107,60 @@ impl Sheet {
         self.row(&[Cell::new(text, style, 1.0)], None);
     }
 
+    /// The organisation's logo and name, and how to reach it.
+    fn masthead(&mut self) {
+        let Brand { name, contacts, logo, .. } = self.brand;
+        let (top, mut indent) = (self.y, 0.0);
+        if let Some(logo) = logo {
+            let height = LOGO_HEIGHT.min(LOGO_WIDTH * logo.height() as f32 / logo.width() as f32);
+            indent = (self.canvas.picture(MARGIN + PADDING_X, top, height, logo) + PADDING_X)
+                / self.width();
+        } else if name.is_none() && contacts.is_empty() {
+            return;
+        }
+        let cells = [
+            Cell::new("", Style::BODY, indent),
+            Cell::new(name.as_deref().unwrap_or_default(), Style::TOTAL, 0.45 - indent),
+            Cell::new(contacts.join(" · "), Style::LABEL, 0.55).aligned(Align::Right),
+        ];
+        self.row(&cells, None);
+        self.y = self.y.max(top + LOGO_HEIGHT) + 4.0;
+    }
+
+    /// With its `captions` beside it. Scanners need a blank margin, which the page gives.
+    pub fn qr_code(&mut self, code: &qrcode::QrCode, captions: &[(&str, Style)]) {
+        const SIDE: f32 = 104.0;
+        const GAP: f32 = 14.0;
+        self.space(GAP);
+        self.make_room(SIDE);
+        let (top, square) = (self.y, SIDE / code.width() as f32);
+        for (y, row) in code.to_colors().chunks(code.width()).enumerate() {
+            let mut x = MARGIN + PADDING_X;
+            for run in row.chunk_by(qrcode::Color::eq) {
+                let width = run.len() as f32 * square;
+                if run.first() == Some(&qrcode::Color::Dark) {
+                    self.canvas.fill(x, top + y as f32 * square, width, square, Colour::INK);
+                }
+                x += width;
+            }
+        }
+        let indent = (SIDE + GAP) / self.width();
+        for (text, style) in captions {
+            self.row(
+                &[Cell::new("", *style, indent), Cell::new(*text, *style, 1.0 - indent)],
+                None,
+            );
+        }
+        self.y = self.y.max(top + SIDE);
+    }
+
+    /// Whether a paragraph fits on this page, with `more` room to spare.
+    pub fn has_room_for(&self, text: &str, style: Style, more: f32) -> bool {
+        self.y + self.measure(&[Cell::new(text, style, 1.0)]).height + more <= self.bottom()
+    }
+
     pub fn letterhead(&mut self, sender: &str, kind: &str, reference: &str, date: &str) {
+        self.masthead();
         self.row(
             &[
                 Cell::new(sender, Style::TITLE, 0.6),

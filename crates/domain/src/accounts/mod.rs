@@ -2,11 +2,13 @@
 
 mod api_key;
 mod credentials;
+mod household;
 mod kinship;
 mod person;
 mod user;
 
 pub use api_key::*;
 pub use credentials::*;
+pub use household::*;
 pub use person::*;
 pub use user::*;

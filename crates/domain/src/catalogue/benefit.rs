@@ -2,7 +2,7 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{BenefitDetails, DetailsInput};
+use super::{BenefitDetails, DetailsInput, InformationInput, ProductInformation};
 use crate::validation::{nothing_to_change, one_of, validate};
 use crate::{Code, Problem, TextEnum, percent, text};
 
@@ -37,10 +37,12 @@ pub struct Benefit {
     pub benefit_type: BenefitType,
     pub status: BenefitStatus,
     pub benefit_details: BenefitDetails,
+    #[serde(default)]
+    pub information: ProductInformation,
     /// The tax that its prices include, in hundredths of a percent. Receipts show it.
     #[serde(default)]
     pub tax_basis_points: i32,
-    /// Goes up whenever `benefit_details` changes. A policy keeps the version it was sold under.
+    /// Goes up whenever `benefit_details` or `information` changes. A policy keeps the version it was sold under.
     pub version: i32,
     /// Goes up with every change. Send it as `expected_revision` to detect someone else's.
     pub revision: i32,
@@ -53,7 +55,7 @@ pub struct Benefit {
 
 impl Benefit {
     pub fn not_found() -> Problem {
-        Code::BenefitNotFound.because("There is no such benefit on sale. Choose another.")
+        Code::BenefitNotFound.because("There is no such product on sale. Choose another.")
     }
 
     pub fn check_on_sale(&self) -> Result<(), Problem> {
@@ -79,6 +81,7 @@ impl Benefit {
             benefit_type: self.benefit_type,
             status: self.status,
             benefit_details: self.benefit_details.clone(),
+            information: self.information.clone(),
             tax_basis_points: self.tax_basis_points,
         }
     }
@@ -92,6 +95,7 @@ pub struct BenefitSettings {
     pub benefit_type: BenefitType,
     pub status: BenefitStatus,
     pub benefit_details: BenefitDetails,
+    pub information: ProductInformation,
     pub tax_basis_points: i32,
 }
 
@@ -109,6 +113,8 @@ pub struct BenefitInput {
     /// Replaces the details as a whole.
     #[cfg_attr(feature = "openapi", schema(value_type = Option<BenefitDetails>))]
     pub benefit_details: Option<DetailsInput>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub information: Option<InformationInput>,
     /// 0 to 10,000, and 0 unless given. It applies to payments from now on.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tax_basis_points: Option<i64>,
@@ -120,7 +126,7 @@ impl BenefitInput {
     pub fn applied_to(&self, current: Option<&Benefit>) -> Result<BenefitSettings, Problem> {
         if current.is_some() && *self == Self::default() {
             return Err(nothing_to_change(
-                "name, provider_id, benefit_type, status, benefit_details and tax_basis_points",
+                "name, provider_id, benefit_type, status, benefit_details, information and tax_basis_points",
             ));
         }
         if self
@@ -128,7 +134,7 @@ impl BenefitInput {
             .zip(current)
             .is_some_and(|(expected, current)| expected != current.revision)
         {
-            return Err(Code::ChangedMeanwhile.because("Someone else changed this benefit after you opened it, so your change was not saved. Check it before you try again."));
+            return Err(Code::ChangedMeanwhile.because("Someone else changed this product after you opened it, so your change was not saved. Check it before you try again."));
         }
         let name = self.name.clone().or_else(|| Some(current?.name.clone()));
         let benefit_type =
@@ -144,6 +150,11 @@ impl BenefitInput {
                 Some(details) => checks.within("benefit_details", |checks| details.check(checks)),
                 None => current.map(|kept| kept.benefit_details.clone()).unwrap_or_default(),
             };
+            let kept = current.map(|kept| kept.information.clone()).unwrap_or_default();
+            let information = match &self.information {
+                Some(given) => checks.within("information", |checks| given.check(checks, &kept)),
+                None => kept,
+            };
             let tax_basis_points = match self.tax_basis_points {
                 Some(points) => checks.accept("tax_basis_points", percent::check(points))?,
                 None => current.map_or(0, |kept| kept.tax_basis_points),
@@ -154,6 +165,7 @@ impl BenefitInput {
                 benefit_type: benefit_type?,
                 status: status.unwrap_or(BenefitStatus::Active),
                 benefit_details,
+                information,
                 tax_basis_points,
             })
         })

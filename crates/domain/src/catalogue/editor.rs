@@ -7,7 +7,7 @@ use serde_json::Value;
 use uuid::Uuid;
 
 use super::details::{DAYS, DEPENDANTS};
-use super::{BenefitInput, CURRENCY, DetailsInput, PlanCode, PlanInput};
+use super::{BenefitInput, CURRENCY, DetailsInput, InformationInput, PlanCode, PlanInput};
 use crate::validation::{Checks, Fault, filled, in_range, validate};
 use crate::{Problem, money, percent, text};
 
@@ -25,6 +25,7 @@ pub struct BenefitForm {
     pub tax: Option<String>,
     pub self_and_spouse_are_adults: bool,
     pub any_relative_as_nominee: bool,
+    pub information: InformationInput,
     /// By row number.
     pub plans: BTreeMap<String, PlanRow>,
     /// Details that came in over REST and that the editor does not show.
@@ -47,7 +48,7 @@ impl BenefitForm {
         validate(|checks| {
             let name = checks.required("name", &self.name, text::name);
             if self.provider_id.is_none() {
-                checks.refuse("provider_id", "Choose a provider.");
+                checks.refuse("provider_id", "Choose an insurer.");
             }
             let description = checks.optional("description", &self.description, text::paragraph);
             let mut plans = BTreeMap::new();
@@ -84,6 +85,7 @@ impl BenefitForm {
                 benefit_type: self.benefit_type.clone(),
                 status: self.status.clone(),
                 benefit_details: Some(details),
+                information: Some(self.information.clone()),
                 tax_basis_points: checks.if_given("tax", &self.tax, percent::parse),
                 expected_revision: self.expected_revision,
             })

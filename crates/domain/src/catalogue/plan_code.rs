@@ -40,6 +40,16 @@ impl PlanCode {
         })
     }
 
+    /// A refusal gives programs the code in brackets after the words. Members get only the words.
+    pub fn removed_from(message: &str) -> String {
+        let mut parts = message.split(" (");
+        let first = parts.next().unwrap_or_default().to_owned();
+        parts.fold(first, |kept, part| match part.split_once(')') {
+            Some((code, rest)) if Self::parse(code).is_ok() => kept + rest,
+            _ => kept + " (" + part,
+        })
+    }
+
     /// "2 adults and 1 child".
     pub fn in_words(self) -> String {
         let adults = counted(self.adults, "adult", "adults");

@@ -110,7 +110,7 @@ impl InsuranceChange {
         }
         if !self.may_replace && subscription.insurance().is_some() {
             return Err(Code::AlreadyInsured
-                .because("This lockout already has insurance. Ask the staff to change it."));
+                .because("This rental already has insurance. Ask the staff to change it."));
         }
         if self.price_id.as_deref() == subscription.insurance_price_id() {
             return Ok(None);
@@ -135,7 +135,7 @@ impl InsuranceChange {
             Timing::Immediate => obstacle.map_or(Ok(Some(Effect { at: now, prorates: true })), Err),
             Timing::NextCycle if subscription.renews() => Ok(Some(next_cycle)),
             Timing::NextCycle => Err(Code::Validation
-                .at("timing", "This lockout has been cancelled, so it has no next billing date.")),
+                .at("timing", "This rental has been cancelled, so it has no next billing date.")),
         }
     }
 }

@@ -95,7 +95,7 @@ pub struct CoverPeriod {
 
 impl Reservation {
     pub fn not_found() -> Problem {
-        Code::NotFound.because("There is no such lockout here.")
+        Code::NotFound.because("There is no such rental here.")
     }
 
     pub fn not_active(&self) -> Problem {
@@ -104,7 +104,7 @@ impl Reservation {
         } else {
             "is over"
         };
-        Code::LockoutNotActive.because(format!("This lockout {why}."))
+        Code::LockoutNotActive.because(format!("This rental {why}."))
     }
 
     pub fn check_known_to_stripe(&self) -> Result<(), Problem> {
@@ -112,7 +112,7 @@ impl Reservation {
             return Ok(());
         }
         Err(Code::StripeFailed.because(
-            "Stripe does not know this lockout’s subscription, so it cannot be changed. An admin can end it.",
+            "Stripe does not know this rental’s subscription, so it cannot be changed. An admin can end it.",
         ))
     }
 

@@ -151,7 +151,7 @@ impl Subscription {
             return Ok(());
         }
         Err(Code::HasSchedule.because(
-            "This lockout’s billing follows a subscription schedule at Stripe, so it cannot be changed here. The staff can change it at Stripe, or release the schedule there.",
+            "This rental’s billing follows a subscription schedule at Stripe, so it cannot be changed here. The staff can change it at Stripe, or release the schedule there.",
         ))
     }
 

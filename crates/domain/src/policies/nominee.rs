@@ -254,8 +254,14 @@ impl NomineeRules<'_> {
     pub fn check(&self, input: Option<&NomineeInput>) -> Result<Option<Nomination>, Problem> {
         let Some(input) = input else {
             return if self.plan_code.needs_nominee() {
-                Err(Code::NomineeRequired
-                    .at(FIELD, format!("Plan {} needs a nominee. Choose one.", self.plan_code)))
+                Err(Code::NomineeRequired.at(
+                    FIELD,
+                    format!(
+                        "The plan for {} ({}) needs a nominee. Choose one.",
+                        self.plan_code.in_words(),
+                        self.plan_code
+                    ),
+                ))
             } else {
                 Ok(None)
             };

@@ -122,6 +122,12 @@ pub struct BenefitSummary {
     pub provider: ProviderSummary,
     /// As they were when the policy was sold.
     pub benefit_details: BenefitDetails,
+    /// The version that was accepted with the purchase.
+    #[serde(default)]
+    pub version: i32,
+    /// That of this version, but with today's helpline, hospital list and steps of a claim.
+    #[serde(default)]
+    pub information: crate::catalogue::ProductInformation,
 }
 
 /// Everything that the enrolment form and the review page show, before or after the purchase.

@@ -172,9 +172,7 @@ pub fn roster(
 }
 
 fn counts_as_adult(covered: &CoveredPerson, details: &BenefitDetails) -> bool {
-    let is_in_couple =
-        matches!(covered.person.relationship, Relationship::Holder | Relationship::Spouse);
-    covered.priced_age >= ADULT_AGE || (is_in_couple && details.counts_couple_as_adults())
+    details.counts_as_adult(covered.person.relationship, covered.priced_age)
 }
 
 pub fn plan_code(people: &[CoveredPerson], details: &BenefitDetails) -> PlanCode {
@@ -257,7 +255,7 @@ fn why_unpriced(people: &[CoveredPerson], code: PlanCode, details: &BenefitDetai
     let mut sentences = vec![match details.max_dependants {
         Some(limit) if !details.allows_size_of(code) => {
             format!(
-                "This benefit covers the policyholder and at most {}.",
+                "This product covers the policyholder and at most {}.",
                 counted(limit, "other person", "other people")
             )
         }
@@ -287,7 +285,7 @@ fn why_unpriced(people: &[CoveredPerson], code: PlanCode, details: &BenefitDetai
 pub fn check_registrable(people: &[CoveredPerson]) -> Result<(), Problem> {
     match people.iter().find(|covered| covered.person.gender == Gender::Other) {
         Some(covered) => Err(Code::GenderNotAccepted.because(format!(
-            "This provider's patient registry accepts only male or female, so it cannot register {}. Change their gender in their details, or choose another provider.",
+            "This insurer’s patient registry accepts only male or female, so it cannot register {}. Change their gender in their details, or choose another insurer.",
             covered.person.full_name(),
         ))),
         None => Ok(()),

@@ -3,9 +3,10 @@ use std::sync::Arc;
 use domain::audit::SubjectKind;
 use domain::catalogue::{
     Benefit, BenefitFilter, BenefitInput, BenefitSettings, BenefitStatus, BenefitType,
+    ProductDocument,
 };
 use domain::paging::{Page, PageQuery};
-use domain::{Code, TextEnum};
+use domain::{Code, Problem, TextEnum};
 use serde::Deserialize;
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
@@ -15,7 +16,7 @@ use crate::Health;
 use platform::audit::Event;
 use platform::db::{Conditions, List, Sql};
 use platform::idempotency::Idempotency;
-use platform::{Caller, Result, new_id};
+use platform::{Caller, Result, new_id, organisation, uploads};
 
 const BENEFITS: List = List::new("benefits", "records.benefits");
 
@@ -72,6 +73,12 @@ pub async fn on_sale(health: &Health, caller: &Caller) -> Result<Vec<Benefit>> {
     let mut benefits = all(health, caller).await?;
     benefits.retain(|benefit| benefit.check_on_sale().is_ok());
     Ok(benefits)
+}
+
+/// The same, for anyone if the catalogue is public.
+pub async fn in_the_shop(health: &Health, caller: Option<&Caller>) -> Result<Vec<Benefit>> {
+    organisation::check_may_browse(health, caller).await?;
+    on_sale(health, &Caller::system()).await
 }
 
 pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Benefit> {
@@ -132,12 +139,53 @@ pub async fn update(
     input: &BenefitInput,
 ) -> Result<Benefit> {
     caller.require_admin()?;
+    revise(health.pool().begin().await?, health, caller, id, |current| {
+        input.applied_to(Some(current))
+    })
+    .await
+}
+
+/// `None` removes it. Policies that were sold with the one before keep that.
+pub async fn set_document(
+    health: &Health,
+    caller: &Caller,
+    id: Uuid,
+    kind: ProductDocument,
+    pdf: Option<&[u8]>,
+) -> Result<Benefit> {
+    caller.require_admin()?;
     let mut transaction = health.pool().begin().await?;
+    let mut file_id = None;
+    if let Some(pdf) = pdf {
+        uploads::check_pdf(pdf)?;
+        let name = if kind == ProductDocument::Wording {
+            "policy-wording.pdf"
+        } else {
+            "information-sheet.pdf"
+        };
+        file_id = Some(uploads::store(&mut *transaction, name, pdf).await?);
+    }
+    let with_it = |current: &Benefit| {
+        Ok(BenefitSettings {
+            information: current.information.clone().with_document(kind, file_id),
+            ..current.settings()
+        })
+    };
+    revise(transaction, health, caller, id, with_it).await
+}
+
+async fn revise(
+    mut transaction: PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    id: Uuid,
+    change: impl FnOnce(&Benefit) -> Result<BenefitSettings, Problem>,
+) -> Result<Benefit> {
     sqlx::query!("SELECT FROM benefits WHERE id = $1 FOR NO KEY UPDATE", id)
         .execute(&mut *transaction)
         .await?;
     let current = load(&mut *transaction, id).await?.into_benefit(health);
-    let (before, after) = (current.settings(), input.applied_to(Some(&current))?);
+    let (before, after) = (current.settings(), change(&current)?);
     if after == before {
         return Ok(current);
     }
@@ -157,7 +205,9 @@ pub async fn update(
                 .into());
         }
     }
-    let version = current.version + i32::from(after.benefit_details != before.benefit_details);
+    let has_new_terms =
+        after.benefit_details != before.benefit_details || after.information != before.information;
+    let version = current.version + i32::from(has_new_terms);
     let benefit = store(&mut transaction, health, id, version, &after).await?;
     Event::new(SubjectKind::Benefit, id, "changed")
         .changing(&before, &after)
@@ -182,8 +232,8 @@ async fn store(
              ON CONFLICT (id) DO UPDATE
              SET version = $2, name = $3, provider_id = $4, benefit_type = $5, status = $6,
                  tax_basis_points = $9, revision = benefits.revision + 1)
-         INSERT INTO benefit_versions (benefit_id, version, details, created_at)
-         VALUES ($1, $2, $8, $7)
+         INSERT INTO benefit_versions (benefit_id, version, details, information, created_at)
+         VALUES ($1, $2, $8, $10, $7)
          ON CONFLICT DO NOTHING",
         id,
         version,
@@ -193,7 +243,8 @@ async fn store(
         settings.status.as_str(),
         health.clock().now(),
         Json(&settings.benefit_details) as _,
-        settings.tax_basis_points
+        settings.tax_basis_points,
+        Json(&settings.information) as _
     )
     .execute(&mut **transaction)
     .await?;

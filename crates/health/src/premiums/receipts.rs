@@ -45,5 +45,9 @@ pub async fn receipt(
         policy_number: account.cover.terms.external_policy_id,
         currency: account.currency,
     };
-    File::render_short(format!("receipt-{number}.pdf"), move || documents::receipt(&receipt)).await
+    let brand = platform::organisation::brand(health).await?;
+    File::render_short(format!("receipt-{number}.pdf"), move || {
+        documents::receipt(&receipt, &brand)
+    })
+    .await
 }

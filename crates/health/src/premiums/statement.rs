@@ -41,6 +41,7 @@ pub async fn statement(
 pub async fn export(health: &Health, caller: &Caller, query: &StatementQuery) -> Result<File> {
     let provider_id = provider_for(caller, query.provider_id)?;
     let (month, format) = query.parse()?;
+    let brand = platform::organisation::brand(health).await?;
     let mut transaction = db::snapshot(health.pool()).await?;
     let head = head(&mut transaction, health, provider_id, month).await?;
     let limit =
@@ -50,7 +51,7 @@ pub async fn export(health: &Health, caller: &Caller, query: &StatementQuery) ->
         let rows = std::iter::from_fn(|| receiver.blocking_recv()).flatten();
         match format {
             Format::Json => documents::statement_json(&head, rows),
-            Format::Pdf => documents::statement_pdf(&head, rows),
+            Format::Pdf => documents::statement_pdf(&head, &brand, rows),
             Format::Csv => documents::statement_spreadsheet(Kind::Csv, rows),
             Format::Xlsx => documents::statement_spreadsheet(Kind::Xlsx, rows),
         }

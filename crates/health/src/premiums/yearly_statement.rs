@@ -70,8 +70,9 @@ pub async fn download(
     let member_name =
         accounts::users::load(health.pool(), user_id).await?.display_name().to_owned();
     let statement = YearlyStatement { year, member_name, made_on, policies };
+    let brand = platform::organisation::brand(health).await?;
     File::render_short(format!("premiums-{}.pdf", year.0), move || {
-        documents::yearly_statement(&statement)
+        documents::yearly_statement(&statement, &brand)
     })
     .await
 }

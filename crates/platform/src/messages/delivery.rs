@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use chrono::{DateTime, Utc};
 use domain::jobs::retry_delay;
+use domain::letterhead::SignedMail;
 use domain::messages::{Channel, MAX_ATTEMPTS, Message, MessageFilter, MessageState};
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum};
@@ -14,7 +15,7 @@ use uuid::Uuid;
 
 use super::mail::WrittenMail;
 use crate::db::{Conditions, List, Sql};
-use crate::{Caller, Handler, Platform, Result};
+use crate::{Caller, Handler, Platform, Result, organisation};
 
 const AT_ONCE: i64 = 4;
 /// Longer than any try, so a lease this old belongs to a server that has died.
@@ -141,13 +142,24 @@ async fn send_mail(
         return Ok(Outcome::Failed("No mail server is set up.".to_owned()));
     };
     let letter = serde_json::from_value(message.payload.clone())?;
-    let Some(WrittenMail { wording, pdf }) =
+    let Some(WrittenMail { wording, pdfs }) =
         handler.write_mail(letter, message.subject_id, to).await?
     else {
         return Ok(Outcome::NotNeeded);
     };
-    let pdf = pdf.map(|file| (file.name, file.bytes));
-    let mail = Mail { id: message.id, to, subject: wording.subject, body: wording.body, pdf };
+    let organisation = organisation::get(platform).await?;
+    let SignedMail { text, html } =
+        organisation.sign(&wording.body, platform.public_url().as_str());
+    let mail = Mail {
+        id: message.id,
+        to,
+        subject: wording.subject,
+        sender_name: organisation.name.clone(),
+        reply_to: organisation.support_email.as_deref(),
+        text,
+        html,
+        pdfs: pdfs.into_iter().map(|file| (file.name, file.bytes)).collect(),
+    };
     Ok(mailer.send(mail).await.map_or_else(Outcome::Failed, |()| Outcome::Sent(None)))
 }
 

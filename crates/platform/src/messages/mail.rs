@@ -4,11 +4,11 @@ use crate::File;
 
 pub struct WrittenMail {
     pub wording: Wording,
-    pub pdf: Option<File>,
+    pub pdfs: Vec<File>,
 }
 
 impl From<Wording> for WrittenMail {
     fn from(wording: Wording) -> Self {
-        Self { wording, pdf: None }
+        Self { wording, pdfs: Vec::new() }
     }
 }

@@ -32,7 +32,7 @@ pub async fn preview(
     let change = InsuranceChange { quote_id: None, ..input.parse(side == Side::Staff)? };
     let reservation = sync::sync_with_lease(studios, id).await?;
     let plan = Plan::make(studios, &reservation, &change).await?.ok_or_else(|| {
-        Code::Validation.at("insurancePriceId", "This is what the lockout has already.")
+        Code::Validation.at("insurancePriceId", "This is what the rental has already.")
     })?;
     let (stripe, item) = (studios.stripe()?, plan.item_change());
 

@@ -46,7 +46,7 @@ pub async fn hosted_page(
     id: Uuid,
     invoice_id: &str,
 ) -> Result<HostedPage> {
-    let unknown = || Code::NotFound.because("This lockout has no such invoice.");
+    let unknown = || Code::NotFound.because("This rental has no such invoice.");
     if list(studios, caller, id).await?.iter().all(|invoice| invoice.id != invoice_id) {
         return Err(unknown().into());
     }

@@ -24,8 +24,20 @@ pub async fn list(studios: &Studios, _: &Caller, query: &PageQuery) -> Result<Pa
     LOCATIONS.page(studios, query, |_: &mut Sql| {}).await
 }
 
-pub async fn all(studios: &Studios, _: &Caller) -> Result<Vec<Location>> {
-    within(studios, &Scope(None)).await
+/// The locations that have a free studio, with those studios. For anyone if the catalogue is public.
+pub async fn to_let(
+    studios: &Studios,
+    caller: Option<&Caller>,
+) -> Result<Vec<(Location, Vec<Studio>)>> {
+    platform::organisation::check_may_browse(studios, caller).await?;
+    let mut free = all_studios(studios, &Caller::system(), None).await?;
+    free.retain(|studio| studio.available && studios.has_stripe());
+    let with_studios = |location: Location| {
+        let own: Vec<Studio> =
+            free.extract_if(.., |studio| studio.location_id == location.id).collect();
+        (!own.is_empty()).then_some((location, own))
+    };
+    Ok(within(studios, &Scope(None)).await?.into_iter().filter_map(with_studios).collect())
 }
 
 /// The locations that the caller looks after.

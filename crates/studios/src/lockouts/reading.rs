@@ -40,7 +40,7 @@ pub async fn get(studios: &Studios, caller: &Caller, side: Side, id: Uuid) -> Re
     };
     if !is_allowed {
         return Err(Code::Forbidden
-            .because("Your kind of account may not do this with a lockout.")
+            .because("Your kind of account may not do this with a rental.")
             .into());
     }
     let reservation = load(studios.pool(), id).await?;

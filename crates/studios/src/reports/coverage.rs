@@ -64,9 +64,10 @@ pub async fn render(studios: &Studios, report: CoverageReport, format: Format) -
         format!("coverage-report-{}.{}", report.month, format.as_str()),
         studios.0.carrier_name.clone(),
     );
+    let brand = platform::organisation::brand(studios).await?;
     File::render(name, move || match format {
         Format::Json => Ok(serde_json::to_vec(&report).map_err(std::io::Error::from)?),
-        Format::Pdf => documents::coverage_pdf(&report, &carrier),
+        Format::Pdf => documents::coverage_pdf(&report, &carrier, &brand),
         Format::Csv => documents::coverage_spreadsheet(&report, Kind::Csv),
         Format::Xlsx => documents::coverage_spreadsheet(&report, Kind::Xlsx),
     })

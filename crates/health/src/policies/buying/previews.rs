@@ -132,6 +132,9 @@ pub async fn form(
     application: &Application,
 ) -> Result<File> {
     let enrolment = enrolment(health, caller, user_id, application).await?;
-    File::render_short("enrollment_form_preview.pdf", move || documents::enrolment_form(&enrolment))
-        .await
+    let brand = platform::organisation::brand(health).await?;
+    File::render_short("enrollment_form_preview.pdf", move || {
+        documents::enrolment_form(&enrolment, &brand)
+    })
+    .await
 }

@@ -169,6 +169,7 @@ impl Purchase<'_> {
             "premium_amounts": policy.premium_amounts,
             "nominee_details": policy.nominee_details,
             "renewal_of": policy.renewal_of,
+            "benefit_version": benefit.version,
         });
         let event = Event::new(SubjectKind::Policy, id, "purchased").changing(&(), &sold);
         let account = Account::opened_for(&policy, benefit.provider_id, offer.today);

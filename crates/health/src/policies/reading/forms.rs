@@ -5,7 +5,7 @@ use uuid::Uuid;
 
 use super::views;
 use crate::Health;
-use platform::{Caller, File, Result};
+use platform::{Caller, File, Result, organisation};
 
 pub async fn issued(
     health: &Health,
@@ -13,9 +13,11 @@ pub async fn issued(
     user_id: Uuid,
     policy_id: Uuid,
 ) -> Result<File> {
-    render(views::own(health, caller, user_id, policy_id).await?.enrolment).await
+    render(health, views::own(health, caller, user_id, policy_id).await?.enrolment).await
 }
 
-pub(crate) async fn render(enrolment: Enrolment) -> Result<File> {
-    File::render_short("enrollment_form.pdf", move || documents::enrolment_form(&enrolment)).await
+pub(crate) async fn render(health: &Health, enrolment: Enrolment) -> Result<File> {
+    let brand = organisation::brand(health).await?;
+    File::render_short("enrollment_form.pdf", move || documents::enrolment_form(&enrolment, &brand))
+        .await
 }

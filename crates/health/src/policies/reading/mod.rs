@@ -4,6 +4,7 @@ pub mod doubts;
 pub mod forms;
 mod matches;
 pub mod own;
+pub mod proofs;
 pub mod queue;
 pub mod search;
 pub mod views;

@@ -4,7 +4,8 @@ use domain::accounts::{Contact, Person};
 use domain::audit::AuditEvent;
 use domain::paging::MAX_LIMIT;
 use domain::policies::{
-    BenefitSummary, Enrolment, Nominee, NomineePerson, Policy, PolicyDetails, PolicyRequest,
+    BenefitSummary, Enrolment, KnownToInsurer, Nominee, NomineePerson, Policy, PolicyDetails,
+    PolicyRequest,
 };
 use domain::premiums::{Account, Entry};
 use platform::db::Lookup;
@@ -26,6 +27,7 @@ pub struct PolicyView {
     pub enrolment: Enrolment,
     pub renewal_id: Option<Uuid>,
     pub waiting: Option<PolicyRequest>,
+    pub known_to_insurer: KnownToInsurer,
 }
 
 /// A member's page of one policy.
@@ -81,6 +83,7 @@ pub(crate) struct ViewRow {
     nominated_relative: Option<Person>,
     renewal_id: Option<Uuid>,
     waiting: Option<PolicyRequest>,
+    known_to_insurer: KnownToInsurer,
 }
 
 impl ViewRow {
@@ -111,6 +114,7 @@ impl ViewRow {
             enrolment,
             renewal_id: self.renewal_id,
             waiting: self.waiting,
+            known_to_insurer: self.known_to_insurer,
         })
     }
 }

@@ -1,0 +1,76 @@
+//! The organisation's logo, colour and contacts.
+
+use domain::organisation::Organisation;
+use domain::palette::Shades;
+use leptos::nonce::use_nonce;
+use leptos::prelude::*;
+use uuid::Uuid;
+
+pub fn file_url(id: Uuid) -> String {
+    format!("/files/{id}")
+}
+
+pub fn logo(organisation: &Organisation) -> AnyView {
+    match organisation.logo_id {
+        Some(id) => view! { <img src=file_url(id) alt="" class="h-9 w-auto max-w-24 shrink-0 rounded-md object-contain" /> }.into_any(),
+        None => view! { <img src="/assets/icon.svg" alt="" width="28" height="28" /> }.into_any(),
+    }
+}
+
+/// Only numbers that were parsed go into it.
+pub(super) fn accent_style(organisation: &Organisation) -> Option<AnyView> {
+    let chosen = Some(organisation.accent_colour.as_deref()?);
+    let rule = |Shades { accent, strong, soft, on_accent }: Shades| {
+        format!(
+            ":root{{--accent:{accent};--accent-strong:{strong};--accent-soft:{soft};--on-accent:{on_accent}}}"
+        )
+    };
+    let css = format!(
+        "{}@media (prefers-color-scheme:dark){{{}}}",
+        rule(Shades::light(chosen)),
+        rule(Shades::dark(chosen))
+    );
+    Some(view! { <style nonce=use_nonce() inner_html=css></style> }.into_any())
+}
+
+pub fn phone_link(number: &str) -> AnyView {
+    let digits: String = number.chars().filter(|c| c.is_ascii_digit() || *c == '+').collect();
+    view! { <a href=format!("tel:{digits}") class="inline-block py-0.5 whitespace-nowrap">{number.to_owned()}</a> }.into_any()
+}
+
+/// For a sentence that asks the member to get in touch. Nothing if the organisation has given no way.
+pub fn how_to_reach() -> Option<AnyView> {
+    let organisation = crate::web::Visit::current().ok()?.organisation;
+    Some(match (&organisation.support_phone, &organisation.support_email) {
+        (Some(phone), _) => view! { " Call us on " {phone_link(phone)} "." }.into_any(),
+        (None, email) => view! { " Write to " {mail_link(email.as_deref()?)} "." }.into_any(),
+    })
+}
+
+fn mail_link(address: &str) -> AnyView {
+    let target: String = form_urlencoded::byte_serialize(address.as_bytes()).collect();
+    view! { <a href=format!("mailto:{}", target.replace("%40", "@")) class="inline-block py-0.5">{address.to_owned()}</a> }.into_any()
+}
+
+pub(super) fn footer(organisation: &Organisation) -> Option<AnyView> {
+    let Organisation { name, address, support_phone, support_email, support_hours, .. } =
+        organisation.clone();
+    let help = organisation.can_be_reached().then(|| {
+        view! {
+            <div class="grid content-start justify-items-start">
+                <p class="font-semibold text-ink">"Need help?"</p>
+                {support_phone.as_deref().map(phone_link)}
+                {support_email.as_deref().map(mail_link)}
+                {support_hours.map(|hours| view! { <p>{hours}</p> })}
+            </div>
+        }
+    });
+    (help.is_some() || address.is_some()).then(|| view! {
+        <footer class="mt-auto border-t border-line bg-surface text-sm text-muted">
+            <div class="mx-auto grid max-w-5xl gap-4 px-4 py-6 sm:grid-cols-2">
+                {help}
+                <div><p class="font-semibold text-ink">{name}</p><p class="whitespace-pre-line">{address}</p></div>
+            </div>
+        </footer>
+    }.into_any())
+}

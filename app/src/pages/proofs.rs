@@ -1,0 +1,100 @@
+//! The certificate of cover, and the page on which anyone who has its link can check it.
+
+use domain::calendar::written;
+use domain::policies::{Policy, Proof};
+use health::policies::reading::proofs;
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use uuid::Uuid;
+
+use super::policy_life::{policy_in_path, url_for};
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Reply, Routes, Screen, Visit};
+
+pub fn routes() -> Routes {
+    Routes::default()
+        .page("/verify/{verification}", verify)
+        .page("/my/policies/{policy_id}/certificate.pdf", certificate)
+        .page("/console/policies/{policy_id}/certificate.pdf", certificate)
+}
+
+async fn certificate(visit: Visit) -> Answer {
+    let (policy, (services, caller)) =
+        (policy_in_path(&visit).await?.details.policy, visit.context()?);
+    Ok(Reply::File(
+        proofs::certificate(services.health(), caller, policy.primary_user_id, policy.id).await?,
+    ))
+}
+
+async fn verify(visit: Visit) -> Answer {
+    let proof = proofs::verify(visit.services().health(), visit.path_value("verification")).await?;
+    let (title, class) = if proof.is_in_force {
+        ("This cover is in force", "callout callout-success grid gap-1")
+    } else {
+        ("This cover is not in force", "callout callout-danger grid gap-1")
+    };
+    Ok(Screen::narrow(title, move || {
+        let people = proof.people.iter().map(|(name, relationship)| {
+            format!("{name} ({})", Proof::role(*relationship).to_lowercase())
+        });
+        let details = facts([
+            ("People", Some(Vec::from_iter(people).join("\n"))),
+            ("Insurer", Some(proof.insurer)),
+            ("Product", Some(proof.product)),
+            ("Policy number", Some(proof.number)),
+            ("Term", Some(format!("{} to {}", written(proof.start), written(proof.end)))),
+            ("Helpline", proof.information.helpline),
+        ]);
+        view! {
+            <div class=class><h1>{title}</h1><p>{format!("Checked on {}. ", written(proof.as_of))}{proof.remark}</p></div>
+            <div class="card">{details}</div>
+            <p class="hint">"This is from our own records. The insurer decides on each claim."</p>
+        }
+    }))
+}
+
+/// For a policy that has a certificate.
+pub fn actions(visit: &Visit, policy: &Policy) -> AnyView {
+    let (user_id, id, href) = (
+        policy.primary_user_id,
+        policy.id,
+        format!("{}/certificate.pdf", url_for(visit, policy.id)),
+    );
+    let subject = move || (hidden("user_id", &user_id), hidden("policy_id", &id));
+    view! {
+        <div class="grid justify-items-start gap-2">
+            <a href=href download class="button button-quiet">"Download the certificate (PDF)"</a>
+            <Disclosure summary="Let someone check this cover">
+                <Form action=CreateVerificationLink::PATH class="grid gap-3">
+                    {subject()}
+                    <p>"Whoever has the link, or scans the certificate, sees the names, the insurer, the number and the dates."</p>
+                    <Submit class="button button-quiet">"Make a link"</Submit>
+                </Form>
+                <Form action=RevokeVerificationLinks::PATH>{subject()}<Submit class="link-button">"Stop all links and certificate codes"</Submit></Form>
+            </Disclosure>
+        </div>
+    }
+    .into_any()
+}
+
+#[server(input = Json, endpoint = "create_verification_link")]
+async fn create_verification_link(user_id: Uuid, policy_id: Uuid) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let link =
+        proofs::create_link(visit.services().health(), visit.caller()?, user_id, policy_id).await?;
+    Ok(Next::Reveal {
+        label: "Anyone with this link can check the cover, until you stop it.".to_owned(),
+        secret: link.url,
+    })
+}
+
+#[server(input = Json, endpoint = "revoke_verification_links")]
+async fn revoke_verification_links(user_id: Uuid, policy_id: Uuid) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    proofs::revoke_links(visit.services().health(), visit.caller()?, user_id, policy_id).await?;
+    Ok(Next::announce(
+        "They no longer work. Download the certificate again for one with a new code.",
+        url_for(&visit, policy_id),
+    ))
+}

@@ -1,0 +1,89 @@
+//! The certificate of cover, on one page.
+
+use domain::calendar::written;
+use domain::catalogue::points_of;
+use domain::money::rupees;
+use domain::policies::Proof;
+use qrcode::QrCode;
+
+use crate::Error;
+use crate::brand::Brand;
+use crate::pdf::{A4, Cell, Colour, Sheet, Style};
+
+const TITLE: &str = "Certificate of cover";
+/// Up to this many people get a row each.
+const MOST_IN_ROWS: usize = 8;
+/// What a heading and a last line take.
+const SPARE_ROOM: f32 = 75.0;
+
+pub fn certificate(proof: &Proof, verification_url: &str, brand: &Brand) -> Result<Vec<u8>, Error> {
+    let mut sheet = Sheet::new(A4, brand)?;
+    sheet.letterhead(
+        &proof.product,
+        TITLE,
+        &format!("Insured by {}", proof.insurer),
+        &format!("As of {}", written(proof.as_of)),
+    );
+    if let Some(remark) = &proof.remark {
+        sheet.row(
+            &[Cell::new(remark, Style { colour: Colour::WARNING, ..Style::TOTAL }, 1.0)],
+            Some(Colour::WARNING_SHADE),
+        );
+    }
+    sheet.space(8.0);
+    sheet.amount("Policy number", &proof.number, Style::TOTAL, Some(Colour::SHADE));
+    sheet.facts(&[
+        ("Covered", format!("{} to {}", written(proof.start), written(proof.end))),
+        ("Sum insured", rupees(proof.sum_insured)),
+    ]);
+    if let Some(helpline) = &proof.information.helpline {
+        sheet.facts(&[("Helpline", helpline.clone())]);
+    }
+    people(&mut sheet, proof);
+
+    let code = QrCode::new(verification_url).map_err(std::io::Error::other)?;
+    let issuer = brand.name.as_deref().unwrap_or("the seller of this policy");
+    let standing = format!(
+        "This certificate is issued by {issuer}. It is not the insurer’s own card, and the policy wording decides what is paid."
+    );
+    let captions = [
+        ("Check that this cover is in force today", Style::HEADING),
+        ("Scan the code, or open this address:", Style::BODY),
+        (verification_url, Style::LABEL),
+        (&standing, Style::LABEL),
+    ];
+    sheet.qr_code(&code, &captions);
+    claim(&mut sheet, proof);
+    sheet.finish(TITLE, &format!("{TITLE} · {}", proof.number))
+}
+
+fn people(sheet: &mut Sheet, proof: &Proof) {
+    sheet.heading("People covered");
+    if proof.people.len() > MOST_IN_ROWS {
+        let names: Vec<&str> = proof.people.iter().map(|(name, _)| name.as_str()).collect();
+        return sheet.paragraph(&names.join(" · "), Style::BODY);
+    }
+    for (name, relationship) in &proof.people {
+        sheet.facts(&[(Proof::role(*relationship), name.clone())]);
+    }
+}
+
+/// As much as the page holds. The policy's page has all of it.
+fn claim(sheet: &mut Sheet, proof: &Proof) {
+    let steps = points_of(proof.information.how_to_claim.as_deref().unwrap_or_default());
+    let lines = (steps.iter().zip(1..).map(|(step, number)| format!("{number}. {step}"))).chain(
+        proof.information.hospital_list_url.iter().map(|url| format!("Network hospitals: {url}")),
+    );
+    for (index, line) in lines.enumerate() {
+        if !sheet.has_room_for(&line, Style::BODY, SPARE_ROOM) {
+            if index > 0 {
+                sheet.paragraph("The policy’s page has the rest.", Style::LABEL);
+            }
+            return;
+        }
+        if index == 0 {
+            sheet.heading("How to claim");
+        }
+        sheet.paragraph(&line, Style::BODY);
+    }
+}

@@ -1,0 +1,130 @@
+//! What a product says of itself.
+
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use crate::validation::{Checks, null_as_blank};
+use crate::{phone, text};
+
+text_enum! {
+    ProductDocument as "snake_case" {
+        Wording = "wording", "Policy wording";
+        InformationSheet = "information_sheet", "Information sheet";
+    }
+}
+
+/// Texts have one point on each line.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ProductInformation {
+    pub covered: Option<String>,
+    pub not_covered: Option<String>,
+    pub waiting_periods: Option<String>,
+    pub co_payment: Option<String>,
+    pub how_to_claim: Option<String>,
+    pub helpline: Option<String>,
+    pub hospital_list_url: Option<String>,
+    /// The insurer's PDF is at `/files/{wording_id}`.
+    pub wording_id: Option<Uuid>,
+    /// The same.
+    pub information_sheet_id: Option<Uuid>,
+}
+
+impl ProductInformation {
+    pub fn document(&self, kind: ProductDocument) -> Option<Uuid> {
+        match kind {
+            ProductDocument::Wording => self.wording_id,
+            ProductDocument::InformationSheet => self.information_sheet_id,
+        }
+    }
+
+    pub fn with_document(self, kind: ProductDocument, id: Option<Uuid>) -> Self {
+        match kind {
+            ProductDocument::Wording => Self { wording_id: id, ..self },
+            ProductDocument::InformationSheet => Self { information_sheet_id: id, ..self },
+        }
+    }
+}
+
+/// The points of a text, without the bullets or numbers that may have been typed before them.
+pub fn points_of(text: &str) -> Vec<&str> {
+    let is_marker = |word: &str| {
+        ["-", "*", "•"].contains(&word)
+            || word.strip_suffix(['.', ')']).is_some_and(|number| number.parse::<u8>().is_ok())
+    };
+    (text.lines().map(str::trim).filter(|line| !line.is_empty()))
+        .map(|line| {
+            line.split_once(' ')
+                .filter(|(first, _)| is_marker(first))
+                .map_or(line, |(_, rest)| rest)
+        })
+        .collect()
+}
+
+/// A field that is left out stays as it is. Null or blank removes it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct InformationInput {
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub covered: Option<String>,
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub not_covered: Option<String>,
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub waiting_periods: Option<String>,
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub co_payment: Option<String>,
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub how_to_claim: Option<String>,
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub helpline: Option<String>,
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub hospital_list_url: Option<String>,
+}
+
+impl InformationInput {
+    pub(super) fn check(
+        &self,
+        checks: &mut Checks,
+        kept: &ProductInformation,
+    ) -> ProductInformation {
+        let either = |given: &Option<String>, kept: &Option<String>| given.clone().or(kept.clone());
+        ProductInformation {
+            covered: checks.optional(
+                "covered",
+                &either(&self.covered, &kept.covered),
+                text::paragraph,
+            ),
+            not_covered: checks.optional(
+                "not_covered",
+                &either(&self.not_covered, &kept.not_covered),
+                text::paragraph,
+            ),
+            waiting_periods: checks.optional(
+                "waiting_periods",
+                &either(&self.waiting_periods, &kept.waiting_periods),
+                text::paragraph,
+            ),
+            co_payment: checks.optional(
+                "co_payment",
+                &either(&self.co_payment, &kept.co_payment),
+                text::paragraph,
+            ),
+            how_to_claim: checks.optional(
+                "how_to_claim",
+                &either(&self.how_to_claim, &kept.how_to_claim),
+                text::paragraph,
+            ),
+            helpline: checks.optional(
+                "helpline",
+                &either(&self.helpline, &kept.helpline),
+                phone::helpline,
+            ),
+            hospital_list_url: checks.optional(
+                "hospital_list_url",
+                &either(&self.hospital_list_url, &kept.hospital_list_url),
+                text::web_link,
+            ),
+            ..*kept
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! What a member shows at a hospital desk, and what the desk can check.
+
+use std::collections::BTreeMap;
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{PolicyDetails, PolicyStatus};
+use crate::accounts::{Person, Relationship};
+use crate::calendar::written;
+use crate::catalogue::ProductInformation;
+use crate::premiums::Cover;
+use crate::{Code, Problem, TextEnum};
+
+/// Where the family's record has moved on from what the insurer knows.
+#[derive(Clone, Debug, Default, Deserialize)]
+pub struct KnownToInsurer {
+    /// Those whose new name has yet to be accepted, as they were.
+    pub renamed: BTreeMap<Uuid, Person>,
+    pub dead: Vec<Uuid>,
+}
+
+/// It has no birth date and no contact, so all of it may be shown to whoever has its link.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Proof {
+    pub product: String,
+    pub insurer: String,
+    pub number: String,
+    pub start: NaiveDate,
+    pub end: NaiveDate,
+    pub people: Vec<(String, Relationship)>,
+    pub sum_insured: i64,
+    pub information: ProductInformation,
+    pub is_in_force: bool,
+    /// Why it is not in force, or what is about to change.
+    pub remark: Option<String>,
+    pub as_of: NaiveDate,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct VerificationLink {
+    /// It needs no sign-in, and works until it is revoked.
+    pub url: String,
+}
+
+impl PolicyDetails {
+    /// Cancelled cover that goes on past today is not over.
+    pub fn check_provable(&self, today: NaiveDate) -> Result<(), Problem> {
+        let policy = &self.policy;
+        let goes_on = policy.status == PolicyStatus::Cancelled
+            && policy.activated_at.is_some()
+            && policy.end_date > Some(today);
+        if policy.status.is_running() || goes_on {
+            return Ok(());
+        }
+        Err(Code::Conflict.because(format!(
+            "Only a policy that has been issued and is not over has a certificate. This one is “{}”.",
+            policy.status.label()
+        )))
+    }
+
+    /// `None` if it was never issued.
+    pub fn proof(&self, known: &KnownToInsurer, cover: &Cover, today: NaiveDate) -> Option<Proof> {
+        let Self { policy, benefit } = self;
+        let (start, end) = policy.activated_at.and(policy.start_date.zip(policy.end_date))?;
+        let is_open = self.check_provable(today).is_ok() && !cover.is_void();
+        let is_in_force = is_open && cover.covers(today);
+        let remark = match policy.status {
+            _ if is_in_force => cover.in_the_meantime(today),
+            _ if is_open && start > today => Some(format!("Cover starts on {}.", written(start))),
+            PolicyStatus::Cancelled => Some("The policy has been cancelled.".to_owned()),
+            _ if end < today => Some(format!("Cover ended on {}.", written(end))),
+            _ => Some("The policy has been ended.".to_owned()),
+        };
+        let people = (policy.dependants.iter().filter(|covered| !known.dead.contains(&covered.id)))
+            .map(|covered| {
+                (
+                    known.renamed.get(&covered.id).unwrap_or(&covered.person).full_name(),
+                    covered.person.relationship,
+                )
+            });
+        Some(Proof {
+            product: benefit.name.clone(),
+            insurer: benefit.provider.name.clone(),
+            number: policy.external_policy_id.clone()?,
+            start,
+            end,
+            people: people.collect(),
+            sum_insured: benefit.benefit_details.plans.get(&policy.plan_code)?.coverage_amount,
+            information: benefit.information.clone(),
+            is_in_force,
+            remark,
+            as_of: today,
+        })
+    }
+}
+
+impl Proof {
+    /// "Policyholder", "Spouse".
+    pub fn role(relationship: Relationship) -> &'static str {
+        if relationship == Relationship::Holder { "Policyholder" } else { relationship.label() }
+    }
+}

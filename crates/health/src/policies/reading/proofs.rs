@@ -1,0 +1,117 @@
+//! The certificate of cover, and the links with which anyone can check it.
+
+use domain::Code;
+use domain::audit::SubjectKind;
+use domain::policies::{Proof, VerificationLink};
+use platform::audit::Event;
+use platform::idempotency::Idempotency;
+use platform::{Caller, File, Result, organisation, secrets};
+use uuid::Uuid;
+
+use super::views::{self, PolicyView};
+use crate::policies::life::time::ensure_current;
+use crate::rows::premium_accounts;
+use crate::{Health, access};
+
+pub async fn certificate(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    id: Uuid,
+) -> Result<File> {
+    render(health, &views::own(health, caller, user_id, id).await?).await
+}
+
+pub(crate) async fn render(health: &Health, view: &PolicyView) -> Result<File> {
+    view.details.check_provable(health.clock().today())?;
+    let proof = proof_of(health, view)
+        .await?
+        .ok_or_else(|| Code::Conflict.because("This policy has no number or dates yet."))?;
+    let token = sqlx::query_scalar!(
+        "INSERT INTO verification_links (token, policy_id, is_on_certificate)
+         VALUES ($1, $2, true)
+         ON CONFLICT (policy_id) WHERE is_on_certificate DO UPDATE SET is_on_certificate = true
+         RETURNING token",
+        secrets::random_text(),
+        view.details.policy.id
+    );
+    let url = url_of(health, &token.fetch_one(health.pool()).await?);
+    let brand = organisation::brand(health).await?;
+    File::render_short("certificate.pdf", move || documents::certificate(&proof, &url, &brand))
+        .await
+}
+
+async fn proof_of(health: &Health, view: &PolicyView) -> Result<Option<Proof>> {
+    let account =
+        premium_accounts::load(health.pool(), health.clock(), view.details.policy.id).await?;
+    Ok(view.details.proof(&view.known_to_insurer, &account.cover, health.clock().today()))
+}
+
+fn url_of(health: &Health, token: &str) -> String {
+    format!("{}verify/{token}", health.public_url())
+}
+
+pub async fn create_link(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    id: Uuid,
+) -> Result<VerificationLink> {
+    let view = views::own(health, caller, user_id, id).await?;
+    let idempotency = Idempotency::new(health, caller, &("create verification link", id))?;
+    let work = async {
+        view.details.check_provable(health.clock().today())?;
+        let (token, mut transaction) = (secrets::random_text(), health.pool().begin().await?);
+        sqlx::query!(
+            "INSERT INTO verification_links (token, policy_id, is_on_certificate) VALUES ($1, $2, false)",
+            token, id
+        )
+        .execute(&mut *transaction)
+        .await?;
+        Event::new(SubjectKind::Policy, id, "verification_link_created")
+            .record(&mut transaction, health, caller)
+            .await?;
+        idempotency.commit(transaction, VerificationLink { url: url_of(health, &token) }).await
+    };
+    idempotency.run(work).await
+}
+
+/// All of them, that on the certificate too. The next certificate gets a new one.
+pub async fn revoke_links(health: &Health, caller: &Caller, user_id: Uuid, id: Uuid) -> Result<()> {
+    access::own_policy(health, caller, user_id, id).await?;
+    let mut transaction = health.pool().begin().await?;
+    let revoked = sqlx::query!("DELETE FROM verification_links WHERE policy_id = $1", id)
+        .execute(&mut *transaction)
+        .await?;
+    if revoked.rows_affected() > 0 {
+        Event::new(SubjectKind::Policy, id, "verification_links_revoked")
+            .record(&mut transaction, health, caller)
+            .await?;
+    }
+    Ok(transaction.commit().await?)
+}
+
+/// For anyone who has the link. Once the policy's renewal is the one in force, that is shown.
+pub async fn verify(health: &Health, token: &str) -> Result<Proof> {
+    let unknown = || {
+        Code::NotFound.because(
+            "This link is not valid, or has been revoked. Ask the member for a new certificate.",
+        )
+    };
+    if token.contains('\0') {
+        return Err(unknown().into());
+    }
+    let found =
+        sqlx::query_scalar!("SELECT policy_id FROM verification_links WHERE token = $1", token);
+    let id = found.fetch_optional(health.pool()).await?.ok_or_else(unknown)?;
+    ensure_current(health, &Caller::system()).await?;
+    let mut view = views::load(health, id).await?;
+    let own = proof_of(health, &view).await?.ok_or_else(unknown)?;
+    while let Some(renewal_id) = view.renewal_id.filter(|_| !own.is_in_force) {
+        view = views::load(health, renewal_id).await?;
+        if let Some(renewed) = proof_of(health, &view).await?.filter(|proof| proof.is_in_force) {
+            return Ok(renewed);
+        }
+    }
+    Ok(own)
+}

@@ -1,0 +1,54 @@
+//! The logo and insurers' documents. Each is public, never changes, and is kept for as long as the database.
+
+use domain::Code;
+use sqlx::PgExecutor;
+use uuid::Uuid;
+
+use crate::{File, Platform, Result, new_id};
+
+pub const MAX_LOGO_BYTES: usize = 2 << 20;
+pub const LOGO_TOO_LARGE: &str = "A logo can be at most 2 MiB.";
+pub const MAX_PDF_BYTES: usize = 10 << 20;
+pub const PDF_TOO_LARGE: &str = "A document can be at most 10 MiB.";
+/// A PDF's closing mark lies this near its end.
+const TRAILER_BYTES: usize = 2048;
+
+pub fn check_pdf(bytes: &[u8]) -> Result<()> {
+    let trailer = &bytes[bytes.len().saturating_sub(TRAILER_BYTES)..];
+    if bytes.starts_with(b"%PDF-") && trailer.windows(5).any(|mark| mark == b"%%EOF") {
+        return Ok(());
+    }
+    Err(Code::Validation
+        .at("file", "This is not a whole PDF. Save the document as a PDF, and try again.")
+        .into())
+}
+
+/// `name` must be ours, since it goes into a header. The same file again gets the same id.
+pub async fn store(
+    executor: impl PgExecutor<'_>,
+    name: &'static str,
+    bytes: &[u8],
+) -> Result<Uuid> {
+    let stored = sqlx::query_scalar!(
+        "INSERT INTO uploaded_files (id, name, content, content_hash)
+         VALUES ($1, $2, $3, sha256($3))
+         ON CONFLICT (name, content_hash) DO UPDATE SET name = $2
+         RETURNING id",
+        new_id(),
+        name,
+        bytes
+    );
+    Ok(stored.fetch_one(executor).await?)
+}
+
+pub async fn get(platform: &Platform, id: Uuid) -> Result<File> {
+    let found = sqlx::query_as!(
+        File,
+        "SELECT name, content AS bytes FROM uploaded_files WHERE id = $1",
+        id
+    );
+    Ok(found
+        .fetch_optional(platform.pool())
+        .await?
+        .ok_or_else(|| Code::NotFound.because("There is no such file."))?)
+}

@@ -1,0 +1,88 @@
+CREATE TABLE uploaded_files (
+    id uuid PRIMARY KEY,
+    name text NOT NULL,
+    content bytea NOT NULL,
+    content_hash bytea NOT NULL,
+    UNIQUE (name, content_hash)
+);
+
+ALTER TABLE organisation
+    ADD COLUMN address text,
+    ADD COLUMN support_phone text,
+    ADD COLUMN support_email text,
+    ADD COLUMN support_hours text,
+    ADD COLUMN accent_colour text,
+    ADD COLUMN logo_id uuid REFERENCES uploaded_files,
+    ADD COLUMN sells_health boolean NOT NULL DEFAULT true,
+    ADD COLUMN rents_studios boolean NOT NULL DEFAULT true,
+    ADD COLUMN public_catalogue boolean NOT NULL DEFAULT true;
+-- An upgrade shows nothing in public that was not shown before.
+UPDATE organisation SET public_catalogue = false WHERE EXISTS (SELECT FROM installation);
+
+-- Each makes the first admin, and none works once there is one.
+CREATE TABLE setup_links (
+    secret_hash bytea PRIMARY KEY,
+    expires_at timestamptz NOT NULL
+);
+
+ALTER TABLE benefit_versions ADD COLUMN information jsonb NOT NULL DEFAULT '{}';
+
+-- The token is kept as it is, so that a certificate has the same code each time. It opens only what this database holds anyway.
+CREATE TABLE verification_links (
+    token text PRIMARY KEY,
+    policy_id uuid NOT NULL REFERENCES insurance_policies,
+    is_on_certificate boolean NOT NULL
+);
+CREATE INDEX verification_links_by_policy ON verification_links (policy_id);
+CREATE UNIQUE INDEX one_link_on_certificate ON verification_links (policy_id) WHERE is_on_certificate;
+
+CREATE OR REPLACE VIEW records.benefits AS
+SELECT b.id, b.name, b.provider_id, b.benefit_type, b.status, b.version, b.revision, b.created_at,
+    json_build_object('id', p.id, 'name', p.name) AS provider,
+    (SELECT v.details FROM benefit_versions v WHERE v.benefit_id = b.id AND v.version = b.version)
+        AS benefit_details,
+    p.registers_patients, b.tax_basis_points,
+    (SELECT v.information FROM benefit_versions v WHERE v.benefit_id = b.id AND v.version = b.version)
+        AS information
+FROM benefits b
+JOIN benefit_providers p ON p.id = b.provider_id;
+
+CREATE OR REPLACE VIEW records.policy_views AS
+SELECT p.id, p.primary_user_id,
+    (SELECT to_json(r) FROM records.policies r WHERE r.id = p.id) AS policy,
+    (SELECT to_json(c) FROM records.contacts c WHERE c.id = p.primary_user_id) AS contact,
+    (SELECT to_json(d) FROM dependants d WHERE d.id = (p.nominee_details ->> 'dependant_id')::uuid)
+        AS nominated_relative,
+    (SELECT json_build_object(
+         'id', b.id, 'name', b.name, 'benefit_type', b.benefit_type, 'version', p.benefit_version,
+         -- Where to turn for care must be up to date. What is covered stays as it was sold.
+         'information', (
+             SELECT sold.information || jsonb_build_object(
+                 'helpline', present.information -> 'helpline',
+                 'hospital_list_url', present.information -> 'hospital_list_url',
+                 'how_to_claim', present.information -> 'how_to_claim')
+             FROM benefit_versions sold, benefit_versions present
+             WHERE (sold.benefit_id, sold.version) = (b.id, p.benefit_version)
+                 AND (present.benefit_id, present.version) = (b.id, b.version)),
+         'provider', (
+             SELECT json_build_object('id', id, 'name', name)
+             FROM benefit_providers
+             WHERE id = p.provider_id),
+         'benefit_details', (
+             SELECT details
+             FROM benefit_versions
+             WHERE benefit_id = b.id AND version = p.benefit_version))
+     FROM benefits b
+     WHERE b.id = p.benefit_id) AS benefit,
+    (SELECT n.id FROM live_renewals n WHERE n.renewal_of = p.id) AS renewal_id,
+    (SELECT to_json(r)
+     FROM records.policy_requests r
+     WHERE r.policy_id = p.id AND r.state = 'waiting') AS waiting,
+    json_build_object(
+        'renamed', (
+            SELECT coalesce(json_object_agg(dependant_id, accepted), '{}')
+            FROM policy_reviews
+            WHERE policy_id = p.id AND kind = 'renamed'),
+        'dead', ARRAY(SELECT dependant_id FROM deaths WHERE user_id = p.primary_user_id)
+    ) AS known_to_insurer
+FROM insurance_policies p;
