@@ -39,6 +39,7 @@ mod releases;
 mod reports;
 mod several_servers;
 mod shared_reads;
+mod shop;
 mod support;
 mod totals;
 mod webhooks_out;

@@ -68,12 +68,15 @@ async fn try_everyone_at(door: Door) {
     for row in TABLE.iter().filter(|row| row.door == door) {
         for who in Who::ALL {
             let response = world.attempt(row, who).await;
-            let goes_to_sign_in =
-                response.status == 303 && response.header("location").starts_with("/sign-in?");
+            let goes_to_sign_in = response.status == 303
+                && ["/sign-in?", "/sign-up?"]
+                    .iter()
+                    .any(|page| response.header("location").starts_with(page));
             let is_right = match (
                 row.allows(who),
                 world.is_signed_in(who, door) && row.path() != "/auth/token",
             ) {
+                _ if row.is_closed() => response.status == 404,
                 (true, _) => response.status < 400 && !goes_to_sign_in,
                 (false, false) => response.status == 401 || (door == Door::Page && goes_to_sign_in),
                 (false, true) => {

@@ -33,6 +33,10 @@ impl Row {
         self.allowed.contains(&who)
     }
 
+    pub fn is_closed(&self) -> bool {
+        self.allowed.is_empty()
+    }
+
     /// Where the request names no user, someone else's record is simply not found.
     pub fn hides_the_record(&self) -> bool {
         self.allowed == OWNER || self.path() == "/api/retry_payment"
@@ -40,6 +44,8 @@ impl Row {
 }
 
 const ANYONE: &[Who] = &Who::ALL;
+/// Not found by anyone, once there is an admin.
+const NO_ONE_NOW: &[Who] = &[];
 const SIGNED_IN: &[Who] =
     &[Owner, OtherMember, Partner, OtherPartner, Provider, OtherProvider, Staff, OtherStaff, Admin];
 const USERS: &[Who] = &[Owner, OtherMember, Staff, OtherStaff, Admin];
@@ -134,6 +140,8 @@ pub const TABLE: &[Row] = &[
     rest("GET /benefits", SIGNED_IN, ""),
     rest("GET /benefits/{benefit_id}", SIGNED_IN, ""),
     rest("PATCH /benefits/{benefit_id}", ADMIN, NAME),
+    rest("PUT /benefits/{benefit_id}/documents/{document}", ADMIN, "%PDF-1.4 %%EOF"),
+    rest("DELETE /benefits/{benefit_id}/documents/{document}", ADMIN, ""),
     rest("GET /mrns", &[Owner, OtherMember, Admin], ""),
     rest("POST /users/{user_id}/insurance_policies/preview", FOR_THE_MEMBER, APPLICATION),
     rest("POST /users/{user_id}/insurance_policies/preview_enrollment_form", FOR_THE_MEMBER, APPLICATION),
@@ -143,6 +151,9 @@ pub const TABLE: &[Row] = &[
     rest("GET /users/{user_id}/insurance_policies/{policy_id}/details", FOR_THE_MEMBER, ""),
     rest("GET /users/{user_id}/insurance_policies/{policy_id}/enrollment_form", FOR_THE_MEMBER, ""),
     rest("GET /users/{user_id}/insurance_policies/{policy_id}/events", FOR_THE_MEMBER, ""),
+    rest("GET /users/{user_id}/insurance_policies/{policy_id}/certificate", FOR_THE_MEMBER, ""),
+    rest("POST /users/{user_id}/insurance_policies/{policy_id}/verification_links", FOR_THE_MEMBER, ""),
+    rest("DELETE /users/{user_id}/insurance_policies/{policy_id}/verification_links", FOR_THE_MEMBER, ""),
     rest("GET /insurance_policies", ADMIN, ""),
     rest("PATCH /insurance_policies/{policy_id}", ADMIN, r#"{"status": "rejected"}"#),
 
@@ -198,6 +209,8 @@ pub const TABLE: &[Row] = &[
     rest("GET /reports/takings", ADMIN, ""),
     rest("POST /razorpay/webhook", ANYONE, r#"{"event": "ping"}"#),
     rest("GET /organisation", ANYONE, ""),
+    rest("PUT /organisation/logo", ADMIN, ""),
+    rest("DELETE /organisation/logo", ADMIN, ""),
     rest("PATCH /organisation", ADMIN, r#"{"name": "{unique}"}"#),
     rest("GET /reports/premium_statement?provider_id={provider_id}&month=2027-01", &[Provider, Admin], ""),
     rest("GET /reports/health", ADMIN, ""),
@@ -276,12 +289,23 @@ pub const TABLE: &[Row] = &[
     page("GET /reset-password", ANYONE),
     page("GET /reset-password/{reset_token}", ANYONE),
     page("GET /confirm-address/{address_token}", ANYONE),
-    page("GET /plans", MEMBERS),
+    page("GET /setup/{secret}", NO_ONE_NOW),
+    page("GET /files/{file_id}", ANYONE),
+    page("GET /verify/{verification}", ANYONE),
+    page("GET /my/policies/{policy_id}/certificate.pdf", OWNER),
+    page("GET /console/policies/{policy_id}/certificate.pdf", ADMIN),
+    page("GET /console/organisation", ADMIN),
+    page("POST /console/organisation/logo", ADMIN),
+    page("GET /console/benefits/{benefit_id}/documents", ADMIN),
+    page("POST /console/benefits/{benefit_id}/documents", ADMIN),
+    page("GET /plans", ANYONE),
+    page("GET /plans/{benefit_id}", ANYONE),
+    page("GET /buy/{benefit_id}/family", MEMBERS),
     page("GET /buy/{benefit_id}/people", MEMBERS),
     page("GET /buy/{benefit_id}/nominee", MEMBERS),
     page("GET /buy/{benefit_id}/review", MEMBERS),
     page("GET /buy/{benefit_id}/form.pdf", MEMBERS),
-    page("GET /rent", MEMBERS),
+    page("GET /rent", ANYONE),
     page("GET /rent/{studio_id}", MEMBERS),
     page("GET /invitations/{token}", MEMBERS),
     page("GET /my/lockouts/{reservation_id}", OWNER),
@@ -336,6 +360,13 @@ pub const TABLE: &[Row] = &[
     function("POST /api/add_dependant", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "salutation": "ms", "first_name": "{unique}", "date_of_birth": "1990-06-21", "gender": "female", "relationship": "sibling"}"#),
     function("POST /api/change_dependant", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "dependant_id": "{dependant_id}", "last_name": "New"}"#),
     function("POST /api/remove_dependant", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "dependant_id": "{dependant_id}"}"#),
+    function("POST /api/create_first_admin", NO_ONE_NOW, r#"{"secret": "{secret}", "name": "N", "email": "n@example.com", "password": "{password}"}"#),
+    function("POST /api/enter_household", MEMBERS, APPLICATION),
+    function("POST /api/create_verification_link", OWNER_OR_ADMIN, OWN_POLICY),
+    function("POST /api/revoke_verification_links", OWNER_OR_ADMIN, OWN_POLICY),
+    function("POST /api/save_identity", ADMIN, r#"{"name": "{unique}"}"#),
+    function("POST /api/remove_logo", ADMIN, "{}"),
+    function("POST /api/remove_product_document", ADMIN, r#"{"benefit_id": "{benefit_id}", "kind": "wording"}"#),
     function("POST /api/quote_premium", MEMBERS, APPLICATION),
     function("POST /api/choose_people", MEMBERS, APPLICATION),
     function("POST /api/choose_nominee", MEMBERS, r#"{"benefit_id": "{benefit_id}", "who": "none"}"#),

@@ -113,7 +113,9 @@ impl World {
         let (mut path, mut body) = (row.path_and_query().to_owned(), row.body.to_owned());
         self.policy.take();
         let both = format!("{path}{body}");
-        if ["renew", "change", "request_id"].iter().any(|needs_cover| both.contains(needs_cover))
+        if ["renew", "change", "request_id", "certificate", "verification_link"]
+            .iter()
+            .any(|needs_cover| both.contains(needs_cover))
             && both.contains("policy")
         {
             self.use_policy_that_ends_soon().await;
@@ -136,6 +138,11 @@ impl World {
         }
         let response = match row.route {
             "POST /console/bulk" => client.upload(HEADER).await,
+            "POST /console/organisation/logo" => client.post_file(&path, None, LOGO).await,
+            "POST /console/benefits/{benefit_id}/documents" => {
+                client.post_file(&path, Some("wording"), WORDING).await
+            }
+            "PUT /organisation/logo" => client.put_bytes(&path, LOGO).await,
             _ => client
                 .try_send(row.method().parse().unwrap(), &path, "application/json", body.into())
                 .await
@@ -329,6 +336,17 @@ impl World {
                     .ok();
 
                 text(&admin.get("/policy_reviews").await.ok()["data"][0]["id"])
+            }
+            "document" => "wording".to_owned(),
+            "file_id" => text(&admin.put_bytes("/organisation/logo", LOGO).await.ok()["logo_id"]),
+            "verification" => {
+                let path = owner
+                    .policy_path(&self.use_policy_that_ends_soon().await, "/verification_links");
+                text(&admin.post(&path, json!({})).await.created()["url"])
+                    .rsplit('/')
+                    .next()
+                    .unwrap()
+                    .to_owned()
             }
             "own_url" => format!("{}/healthz", admin.base_url),
             "endpoint_id" => {

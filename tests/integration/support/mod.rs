@@ -10,6 +10,7 @@ mod postgres;
 mod process;
 mod production;
 mod razorpay;
+mod uploads;
 mod wallets;
 
 pub use app::*;
@@ -22,6 +23,7 @@ pub use postgres::empty_database;
 pub use process::*;
 pub use razorpay::*;
 pub use serde_json::{Value, json};
+pub use uploads::*;
 pub use wallets::*;
 
 pub const UNKNOWN_ID: &str = "018f4c2a-1b3e-7d8f-9a0b-2c3d4e5f6a7b";

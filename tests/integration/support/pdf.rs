@@ -22,6 +22,10 @@ pub fn text(pdf: &[u8]) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+pub fn page_count(pdf: &[u8]) -> usize {
+    pdftotext(pdf, "-layout").matches('\u{C}').count()
+}
+
 /// Each word, with its right and bottom edges in points.
 pub fn words(pdf: &[u8]) -> Vec<(String, f32, f32)> {
     let between = |line: &str, start: &str, end: char| {

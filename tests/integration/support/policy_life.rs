@@ -34,17 +34,7 @@ impl Client {
 
     /// Posts the console's upload form.
     pub async fn upload(&self, content: &str) -> Response {
-        let body = format!(
-            "--edge\r\nContent-Disposition: form-data; name=\"file\"; filename=\"answer.csv\"\r\n\r\n{content}\r\n--edge--\r\n"
-        );
-        self.try_send(
-            reqwest::Method::POST,
-            "/console/bulk",
-            "multipart/form-data; boundary=edge",
-            body.into_bytes(),
-        )
-        .await
-        .unwrap()
+        self.post_file("/console/bulk", None, content.as_bytes()).await
     }
 }
 
