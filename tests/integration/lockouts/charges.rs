@@ -157,3 +157,22 @@ async fn a_schedule_is_explained_and_nothing_is_changed_under_it() {
         .ok();
     lockout.ask("cancel", json!({ "timing": "next_cycle" })).await.ok();
 }
+
+#[tokio::test]
+async fn a_credit_that_waits_is_not_taken_by_the_members_other_rental() {
+    let (app, insured, tier) = halfway().await;
+    insured.ask("add-insurance", cover(&tier, "immediate")).await.ok();
+    let member = Member {
+        client: insured.member.client.clone(),
+        id: insured.member.id.clone(),
+        email: String::new(),
+    };
+    let other = app.lockout_of(member, &app.location(json!({})).await, json!({})).await;
+    app.set_clock("2027-07-10T00:00:00Z").await;
+    let customer = format!("/customers/{}", app.customer_of(&insured).await);
+    app.stripe().form(&customer, &[("balance", "5000")]).await.ok();
+    app.staff_update(&insured, cover("none", "immediate")).await.ok();
+    app.set_clock("2027-08-02T00:00:00Z").await;
+    assert_eq!(app.charges(&other).await, [RENT, RENT]);
+    assert!(app.charges(&insured).await.last() < Some(&RENT));
+}

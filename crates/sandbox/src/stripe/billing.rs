@@ -53,6 +53,7 @@ impl Account {
     ) -> Outcome<Line> {
         let price = self.prices.get(price_id)?;
         Ok(Line {
+            subscription: None,
             id: new_id("il"),
             item: Some(item.id.clone()),
             price: Some((price.id, price.product)),
@@ -101,7 +102,10 @@ impl Account {
         reason: &str,
         lines: Vec<Line>,
     ) -> Outcome<Invoice> {
-        let customer = self.customers.get(&subscription.customer)?;
+        let mut customer = self.customers.get(&subscription.customer)?;
+        customer
+            .pending
+            .retain(|line| line.subscription.as_ref().is_none_or(|id| *id == subscription.id));
         let mut invoice = Invoice {
             id: new_id("in"),
             customer: customer.id,
@@ -153,7 +157,7 @@ impl Account {
     ) -> Outcome<bool> {
         let mut customer = self.customers.get(&invoice.customer)?;
         customer.balance += invoice.total() - invoice.amount_due;
-        customer.pending.clear();
+        customer.pending.retain(|line| invoice.lines.iter().all(|taken| taken.id != line.id));
         self.customers.put(&invoice.customer, customer);
 
         let is_paid = self.charge(&invoice).is_ok();

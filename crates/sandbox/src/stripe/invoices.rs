@@ -119,9 +119,10 @@ impl Account {
         let (amount, currency): (i32, String) =
             (params.required("amount")?, params.required("currency")?);
         params.text("description");
-        params.text("subscription");
+        let subscription = params.text("subscription");
         params.finish()?;
         let line = Line {
+            subscription,
             id: new_id("il"),
             item: None,
             price: None,

@@ -131,6 +131,8 @@ pub struct Subscription {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Line {
+    /// While it is pending, the invoices of other subscriptions leave it alone.
+    pub subscription: Option<String>,
     pub id: String,
     /// The subscription item, unless this is a one-off invoice item.
     pub item: Option<String>,

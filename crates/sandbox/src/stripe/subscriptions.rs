@@ -286,7 +286,11 @@ impl Account {
             }
         } else if !lines.is_empty() {
             let mut customer = self.customers.get(&subscription.customer)?;
-            customer.pending.extend(lines);
+            customer.pending.extend(
+                lines
+                    .into_iter()
+                    .map(|line| Line { subscription: Some(subscription.id.clone()), ..line }),
+            );
             self.customers.put(&subscription.customer, customer);
         }
         self.save_subscription("updated", &subscription)?;
