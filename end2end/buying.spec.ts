@@ -73,7 +73,7 @@ test("a new member buys a family policy and an admin activates it @everywhere", 
   await expect(price).toContainText("₹3,650.00");
   await addInPlace(page, "Spouse", meera);
   await addInPlace(page, "Child", tara);
-  await expect(price).toContainText(/2A1C.*₹7,300\.00/);
+  await expect(price).toContainText(/2 adults and 1 child.*₹7,300\.00/);
 
   const tick = async (name: string, checked: boolean): Promise<void> => {
     if (javaScriptEnabled) await hydrated(page);
@@ -84,7 +84,7 @@ test("a new member buys a family policy and an admin activates it @everywhere", 
   await expect(price).toContainText("There is no plan for 1 adult and 1 child");
   await inspect(page, "people-unpriced");
   await tick("Meera", true);
-  await expect(price).toContainText(/2A1C.*₹7,300\.00/);
+  await expect(price).toContainText(/2 adults and 1 child.*₹7,300\.00/);
   await inspect(page, "people");
   await press(page, "Continue");
 

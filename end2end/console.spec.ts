@@ -68,14 +68,15 @@ test("an admin sets up a provider and a product that members can then buy", asyn
 }) => {
   await signIn(page, "admin");
   await follow(page, "Settings");
+  await follow(page, "Products");
   await inspect(page, "console-catalogue");
-  await follow(page, "Add a provider");
+  await follow(page, "Add an insurer");
   await inspect(page, "console-provider");
   await field(page, "Name").fill("Konkan General");
-  await press(page, "Save provider");
+  await press(page, "Save insurer");
   await follow(page, "Add a product");
   await field(page, "Name").fill("Starter");
-  await field(page, "Provider").selectOption("Konkan General");
+  await field(page, "Insurer").selectOption("Konkan General");
   const plan = page.getByRole("group", { name: "Plan 1A" });
   await field(plan, "Annual premium").fill("₹ 1,150.1");
   await field(plan, "Daily premium").fill("3.155");
@@ -83,13 +84,14 @@ test("an admin sets up a provider and a product that members can then buy", asyn
   await press(page, "Save product");
   await expect(page.getByRole("alert")).toContainText("Plan 1A: Daily premium must have at most two digits");
   await field(plan, "Daily premium").fill("3.15");
+  await page.getByRole("checkbox", { name: /count as adults/ }).uncheck();
   await press(page, "Save product");
-  await expectText(page, "Someone under 25 cannot buy 1A");
+  await expectText(page, /One person of 23\s*Cannot buy/);
   await inspect(page, "console-benefit");
 
   await signIn(member, "rohan");
   await follow(member, "Buy cover");
-  await expectText(member, /Starter.*₹2,00,000\.00.*₹1,150\.10/s);
+  await expectText(member, /Starter.*₹1,150\.10.*₹2,00,000\.00/s);
 });
 
 test("an admin manages members, staff and keys", async ({ page, otherPage, inspect, demo }) => {

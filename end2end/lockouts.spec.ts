@@ -150,9 +150,16 @@ test("a tenant goes from a failed renewal to paid up", async ({ page, otherPage:
   await expect(staff.getByRole("main")).not.toContainText("Rohan Mehta");
 });
 
-test("staff record a tenant's own policy, and release a studio that Stripe gave up on", async ({ page, demo, inspect }) => {
+test("staff record a tenant's own policy, and release a studio that Stripe gave up on", async ({
+  page,
+  demo,
+  inspect,
+}) => {
   await signIn(page, "admin");
-  const { data } = await demo.admin<{ data: { id: string; subscriptionId: string }[] }>("GET", "/lockouts?missingInsurance=true");
+  const { data } = await demo.admin<{ data: { id: string; subscriptionId: string }[] }>(
+    "GET",
+    "/lockouts?missingInsurance=true",
+  );
   await page.goto(`/console/lockouts/${data[0]?.id}`);
   await page.getByText("Record their policy").click();
   await field(page, "Insurer").fill("Acme Mutual");

@@ -14,14 +14,15 @@ import {
 } from "./support/steps";
 
 async function addProduct(admin: Page, onProviderForm?: () => Promise<void>): Promise<void> {
-  await follow(admin, "Set up a provider and its plans");
-  await follow(admin, "Add a provider");
+  await follow(admin, "Settings");
+  await follow(admin, "Products");
+  await follow(admin, "Add an insurer");
   await onProviderForm?.();
   await field(admin, "Name").fill("Konkan General");
-  await press(admin, "Save provider");
+  await press(admin, "Save insurer");
   await follow(admin, "Add a product");
   await field(admin, "Name").fill("Starter");
-  await field(admin, "Provider").selectOption("Konkan General");
+  await field(admin, "Insurer").selectOption("Konkan General");
   const plan = admin.getByRole("group", { name: "Plan 1A" });
   await field(plan, "Annual premium").fill("3650");
   await field(plan, "Daily premium").fill("10");
@@ -70,8 +71,8 @@ test("with no outside service, a product made with the defaults is bought and ac
   const askForRegistry = async (wanted: boolean): Promise<void> => {
     await admin.getByRole("link", { name: "Konkan General" }).first().click();
     await admin.getByRole("checkbox", { name: "Registers patients" }).setChecked(wanted);
-    await press(admin, "Save provider");
-    await expectText(admin, "The provider has been saved.");
+    await press(admin, "Save insurer");
+    await expectText(admin, "The insurer has been saved.");
     await member.reload();
   };
   await admin.goto("/console/benefits");
@@ -104,7 +105,7 @@ test("a premium is paid by UPI, confirmed, and partly paid out again @everywhere
   await signIn(admin, "admin");
   await addProduct(admin);
   await admin.goto("/console");
-  await follow(admin, "Enter your UPI address or bank details");
+  await follow(admin, "Choose a way to pay");
   await field(admin, "UPI address").fill("konkan.coop@bank");
   await press(admin, "Save the ways to pay");
   await expect(admin.getByRole("alert")).toContainText("Name is required with a UPI address");

@@ -52,7 +52,7 @@ export const test = base.extend<Fixtures>({
     await use(async (page, name) => {
       // The sandbox's pages have titles of their own.
       if (new URL(page.url()).origin === baseURL) {
-        expect(await page.title(), name).toMatch(/ · Coverdesk$/);
+        expect(await page.title(), name).toMatch(/^[^<>]+ · [^<>]+$/);
       }
       if (process.env.SCREENSHOTS) {
         const file = path.join(process.env.SCREENSHOTS, `${name}.${testInfo.project.name}.png`);
@@ -84,16 +84,21 @@ export const test = base.extend<Fixtures>({
   },
 });
 
-/** For a test on `coverdesk serve`, with no outside service and no data but admin@example.com. */
-export const testWithoutDemo = test.extend<{ server: Server }>({
+/** For a test on `coverdesk serve`, with no outside service and an empty database. */
+export const testFromNothing = test.extend<{ server: Server }>({
   // oxlint-disable-next-line no-empty-pattern -- As above.
   server: async ({}, use) => {
     const server = new Server("serve");
     await use(server);
     await server.stop();
   },
+  sites: async ({ server }, use) => use([await server.address()]),
+});
+
+/** The same, with admin@example.com. */
+export const testWithoutDemo = testFromNothing.extend({
   sites: async ({ server }, use) => {
-    const url = await server.until((log) => /listening.*?(http:\/\/[\d.:]+)/.exec(log)?.[1]);
+    const url = await server.address();
     execFileSync(BINARY, ["create-admin", "--email", "admin@example.com", "--data-dir", server.folder], {
       env: { PATH: process.env.PATH, COVERDESK_ADMIN_PASSWORD: PASSWORD },
       stdio: "pipe",

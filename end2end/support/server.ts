@@ -42,6 +42,10 @@ export class Server {
     }
   }
 
+  address(): Promise<string> {
+    return this.until((log) => /listening.*?(http:\/\/[\d.:]+)/.exec(log)?.[1]);
+  }
+
   sql(statement: string): void {
     const url = readFileSync(path.join(this.folder, "database-url"), "utf8").trim();
     execFileSync("psql", [url, "--no-psqlrc", "--set", "ON_ERROR_STOP=1", "--command", statement]);

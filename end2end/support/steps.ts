@@ -44,13 +44,13 @@ export async function signIn(page: Page, who: string, password: string = PASSWOR
   await expect(page.getByRole("button", { name: "Sign out", exact: true })).toBeVisible();
 }
 
-export async function fillBirthDate(page: Page, [day, month, year]: Person["born"]): Promise<void> {
+export async function fillBirthDate(page: Page | Locator, [day, month, year]: Person["born"]): Promise<void> {
   await field(page, "Day").fill(day);
   await field(page, "Month").fill(month);
   await field(page, "Year").fill(year);
 }
 
-export async function fillPerson(page: Page, person: Person): Promise<void> {
+export async function fillPerson(page: Page | Locator, person: Person): Promise<void> {
   await field(page, person.salutation).check();
   await field(page, "First name").fill(person.firstName);
   await field(page, "Last name").fill(person.lastName);
