@@ -74,6 +74,7 @@ async fn a_family_is_priced_bought_and_read_back() {
     let summary = json!({
         "id": benefit, "name": "Family Health", "benefit_type": "insurance_policy",
         "provider": { "id": provider, "name": "Sahyadri Health" }, "benefit_details": { "plans": usual_plans() },
+        "version": 1, "information": app.admin.get(&format!("/benefits/{benefit}")).await.ok()["information"],
     });
     assert_eq!(
         member.client.get(&member.policy_path(&policy, "/details")).await.ok(),

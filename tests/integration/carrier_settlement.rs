@@ -85,6 +85,13 @@ async fn a_refund_is_credit_a_dispute_is_due_and_a_credit_notes_refund_counts_on
         assert_eq!(sums(&app, "2027-07").await, expected, "{status}");
         let page = console.get("/console/reports?month=2027-07").await.text();
         assert_eq!(page.contains("A dispute that is not decided"), status == "needs_response");
+        assert_eq!(page.contains("A lost dispute"), status == "lost");
+        let is_taken = ["needs_response", "lost"].contains(&status);
+        assert_eq!(
+            console.get("/console").await.text().contains("Disputed payments"),
+            is_taken,
+            "{status}"
+        );
     }
 
     // The rest of June's payment, and only the nightly pass finds out.
@@ -161,6 +168,10 @@ async fn filing_shows_by_location() {
         page.contains("Filed for 2 of 2 locations.")
             && page.matches("Changed since filing").count() == 1
     );
+    assert_eq!(page.matches("changed since.").count(), 2, "earlier filings have been replaced");
+    assert!(page.contains("The net due was $15.00 and is $0.00 now"), "{page}");
+    let newest = page.split("/console/reports/filings/").nth(1).unwrap();
+    staff.get(&format!("/console/reports/filings/{}", &newest[..36])).await.expect(404);
 }
 
 #[tokio::test]

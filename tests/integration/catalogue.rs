@@ -144,7 +144,7 @@ async fn a_stale_editor_is_refused_and_then_shows_the_other_admins_values() {
         .expect(200)
         .text();
     assert!(
-        page.contains("Someone else changed this benefit")
+        page.contains("Someone else changed this product")
             && page.contains("value=\"Theirs\"")
             && !page.contains("Mine")
     );

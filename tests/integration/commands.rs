@@ -120,8 +120,16 @@ async fn an_admin_is_created_beside_a_running_server_whose_logs_name_no_one() {
     assert!(!anyone.get("/").await.text().contains("Demo:"));
     assert!(server.stop_with(Signal::SIGTERM).await.success());
 
-    let lines: Vec<Value> =
-        server.output().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    // Standard output, which has the first admin's link, is in the same file.
+    let is_logged = |line: &&str| {
+        !line.is_empty() && !line.contains("no admin yet") && !line.starts_with("  http")
+    };
+    let lines: Vec<Value> = server
+        .output()
+        .lines()
+        .filter(is_logged)
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
     assert!(lines.iter().any(|line| line["route"] == "/insurance_policies"
         && line["status"] == 200
         && line["request_id"].is_string()));

@@ -206,6 +206,11 @@ impl CoverageReport {
         )
     }
 
+    /// Release 0.1.0 had no commission, so all that was paid was the carrier's.
+    pub fn net_due_cents(&self) -> i64 {
+        self.totals().paid_cents - self.settlement().commission_cents
+    }
+
     pub fn settlement(&self) -> Settlement {
         let parts = self.locations.iter().filter_map(|location| location.settlement);
         parts.fold(Settlement::default(), |sum, part| Settlement {
@@ -265,6 +270,7 @@ text_enum! {
         UnassignedCreditNote = "unassigned_credit_note", "A credit note that names no line, and so is shared between rent and cover";
         UnassignedRefund = "unassigned_refund", "A refund with no credit note, which is shared between rent and cover";
         OpenDispute = "open_dispute", "A dispute that is not decided. Its money counts as due until it is won";
+        LostDispute = "lost_dispute", "A lost dispute. Its money stays due unless you cancel it with a credit note at Stripe";
     }
 }
 

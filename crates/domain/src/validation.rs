@@ -130,6 +130,7 @@ pub fn label(field: &str) -> String {
         "insurancePriceId" => "The insurance price".to_owned(),
         "studioId" => "Studio".to_owned(),
         "startDate" => "Start date".to_owned(),
+        "expiresOn" => "The last day".to_owned(),
         "billingDay" => "Billing day".to_owned(),
         "api_key_id" => "API key".to_owned(),
         "url" => "The address".to_owned(),

@@ -39,7 +39,8 @@ impl Row {
 
     /// Where the request names no user, someone else's record is simply not found.
     pub fn hides_the_record(&self) -> bool {
-        self.allowed == OWNER || self.path() == "/api/retry_payment"
+        self.allowed == OWNER
+            || ["/api/retry_payment", "/console/reports/filings/{filing_id}"].contains(&self.path())
     }
 }
 
@@ -319,7 +320,7 @@ pub const TABLE: &[Row] = &[
     page("GET /console/dashboard", ALL_STAFF),
     page("GET /console/reports", ALL_STAFF),
     page("GET /console/reports/download?month=2027-05", ALL_STAFF),
-    page("GET /console/reports/filings/{filing_id}", ALL_STAFF),
+    page("GET /console/reports/filings/{filing_id}", LOCAL_STAFF),
     page("GET /console", ADMIN),
     page("GET /console/policies", ADMIN),
     page("GET /console/policies/{policy_id}", ADMIN),

@@ -26,6 +26,11 @@ async fn an_unpaid_month_is_owed_after_a_paid_one_and_after_the_end_until_it_is_
         (&lockout.live().await["status"], &lockout.known().await["overdueCents"]),
         (&json!("active"), &json!(31_500))
     );
+    app.staff_update(&lockout, cover(&app.tier(2000).await, "immediate"))
+        .await
+        .refused(400, "AO-1002");
+    app.staff_update(&lockout, cover("none", "immediate")).await.ok();
+    assert_eq!(app.invoices(&lockout).await.len(), 3, "cover was credited");
     assert_eq!(
         lockout.ask("cancel", json!({ "timing": "immediate" })).await.ok()["overdueCents"],
         31_500

@@ -90,6 +90,7 @@ fn state(attention: Attention, lockout: &Reservation) -> String {
         (Attention::OwnPolicy, Some(policy)) => {
             format!("{}: {}", policy.stage.label(), written(policy.expires_on))
         }
+        (Attention::Disputed, _) => "The bank has taken a payment back".to_owned(),
         (Attention::Stripe, _) if lockout.is_unknown_to_stripe => {
             "Stripe does not know it".to_owned()
         }

@@ -53,8 +53,9 @@ pub fn filing_card(
             {table(["Location", "State", "This location only"], rows)}
         }
     });
-    let earlier =
-        filed.into_iter().map(|filing| as_filed(report, places, filing, clock)).collect_view();
+    let earlier = (filed.iter().enumerate())
+        .map(|(index, filing)| as_filed(report, places, filing, &filed[..index], clock))
+        .collect_view();
     let arguments =
         (hidden("month", &report.month), hidden("shown", &filings::fingerprint(report)));
     view! { <Card title="Filing">{checks}{by_location}{earlier}<Form action=FileReport::PATH>{arguments}<Submit class>{words}</Submit></Form></Card> }.into_any()
@@ -93,12 +94,27 @@ fn location_row(
 fn as_filed(
     report: &CoverageReport,
     places: &[Location],
-    filing: Filing,
+    filing: &Filing,
+    later: &[Filing],
     clock: &Clock,
 ) -> AnyView {
-    let mut comparable = report.clone();
-    comparable.locations.retain(|location| filing.covers(location.id));
-    let differences = comparable.differences_from(&filing.report);
+    let still_stands = |id: Uuid| filing.covers(id) && later.iter().all(|later| !later.covers(id));
+    let [now, then] = [report, &filing.report].map(|report| {
+        let mut part = report.clone();
+        part.locations.retain(|location| still_stands(location.id));
+        part
+    });
+    let differences = now.differences_from(&then);
+    let amount = |cents: i64| money::format(cents, report.currency());
+    let to_settle = (now.net_due_cents() != then.net_due_cents()).then(|| {
+        let (before, after) = (then.net_due_cents(), now.net_due_cents());
+        format!(
+            " The net due was {} and is {} now, so {} is to be settled with the carrier.",
+            amount(before),
+            amount(after),
+            amount(after - before)
+        )
+    });
     let in_words = |row: &Option<CoverageRow>| match row {
         Some(row) => {
             let amount = |cents: i64| money::format(cents, &row.currency);
@@ -125,13 +141,16 @@ fn as_filed(
         .map(|_| format!(" for {}", Vec::from_iter(names).join(", ")))
         .unwrap_or_default();
     let verdict = match differences.len() {
+        _ if !places.iter().any(|place| still_stands(place.id)) => {
+            "A later filing has replaced it.".to_owned()
+        }
         0 => "Nothing has changed since.".to_owned(),
         changed => format!("{} changed since.", counted(changed as i64, "row has", "rows have")),
     };
     view! {
         <p>
             {format!("Filed on {} by {}{part}. ", clock.written(filing.created_at), filing.filed_by.as_deref().unwrap_or("an operator"))}
-            <strong>{verdict}</strong>" "<a href=format!("{REPORTS}/filings/{}", filing.id) download>"The PDF as filed"</a>
+            <strong>{verdict}</strong>{to_settle}" "<a href=format!("{REPORTS}/filings/{}", filing.id) download>"The PDF as filed"</a>
         </p>
         {(!differences.is_empty()).then(|| table(["Member", "As filed", "Now"], differences.iter().take(ROWS_SHOWN).map(row)))}
     }

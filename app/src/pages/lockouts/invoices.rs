@@ -70,6 +70,7 @@ fn state(invoice: &LockoutInvoice) -> AnyView {
     let amount = |cents: i64| money::format(cents, &invoice.currency);
     let (tone, words) = match invoice.status.as_str() {
         _ if invoice.overdue_cents > 0 => (Tone::Bad, "Overdue"),
+        _ if invoice.is_dispute_lost => (Tone::Bad, "Dispute lost"),
         _ if invoice.disputed_cents > 0 => (Tone::Bad, "Disputed"),
         _ if invoice.total_cents < 0 => (Tone::Neutral, "Credit"),
         "paid" => (Tone::Good, "Paid"),
@@ -78,6 +79,9 @@ fn state(invoice: &LockoutInvoice) -> AnyView {
     };
     let detail = match (invoice.overdue_cents, invoice.refunded_cents) {
         (left @ 1.., _) if left != invoice.total_cents => Some(format!("{} to pay", amount(left))),
+        _ if invoice.disputed_cents > 0 => {
+            Some(format!("{} taken back", amount(invoice.disputed_cents)))
+        }
         (_, refunded @ 1..) => Some(format!("{} refunded", amount(refunded))),
         _ => None,
     };

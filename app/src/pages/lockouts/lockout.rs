@@ -96,6 +96,9 @@ fn notice(lockout: &Reservation, side: Side) -> Option<AnyView> {
         _ if subscription?.has_schedule && side == Side::Staff => {
             "A subscription schedule at Stripe manages this billing. Release it there before you change the insurance, or end the rental at the period’s end."
         }
+        _ if subscription?.has_pending_update && side == Side::Owner => {
+            "A change of insurance is waiting for you to approve its payment. Press Pay beside its invoice below."
+        }
         _ if subscription?.has_pending_update => {
             "A change of insurance is waiting for its payment to be approved."
         }

@@ -18,6 +18,8 @@ pub struct LockoutInvoice {
     pub overdue_cents: i64,
     pub refunded_cents: i64,
     pub disputed_cents: i64,
+    /// The bank has decided for the tenant, so that money does not come back.
+    pub is_dispute_lost: bool,
     pub created_at: DateTime<Utc>,
 }
 

@@ -118,9 +118,11 @@ impl InsuranceChange {
         subscription.check_unscheduled()?;
         let next_cycle = Effect { at: subscription.current_period_end, prorates: false };
         let obstacle = reservation.obstacle_to_starting_now(subscription, now);
+        // Stripe’s status tells only of the newest invoice.
+        let is_behind = subscription.is_behind_on_payment() || reservation.overdue_cents > 0;
         if self.price_id.is_none() {
             // Time that has not been paid for is not credited.
-            let at_once = Effect { at: now, prorates: !subscription.is_behind_on_payment() };
+            let at_once = Effect { at: now, prorates: !is_behind };
             return Ok(Some(if self.timing == Timing::Immediate && obstacle.is_none() {
                 at_once
             } else {
@@ -129,7 +131,7 @@ impl InsuranceChange {
         }
         reservation.location.check_offers_insurance()?;
         match self.timing {
-            Timing::Immediate if subscription.is_behind_on_payment() && subscription.insurance().is_some() => {
+            Timing::Immediate if is_behind && subscription.insurance().is_some() => {
                 Err(Code::Validation.at("timing", "An invoice is overdue, so unused cover cannot be credited. Change it from the next billing date, or after payment."))
             }
             Timing::Immediate => obstacle.map_or(Ok(Some(Effect { at: now, prorates: true })), Err),

@@ -77,7 +77,10 @@ impl LockoutNews {
             ),
             Self::StudioCoverChanged { from, amount_cents: None } => (
                 format!("Your insurance for {studio} stops"),
-                format!("Its cover ends on {}.", day(*from)),
+                format!(
+                    "Its cover ends on {}, and is not billed after that. Any credit for unused days comes off your next invoice.",
+                    day(*from)
+                ),
             ),
             Self::RentUnpaid => (
                 format!("A payment for {studio} failed"),

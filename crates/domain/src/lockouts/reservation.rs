@@ -29,6 +29,7 @@ text_enum! {
     /// Why a lockout is under To do.
     Attention as "snake_case" {
         Overdue = "overdue", "Overdue rent";
+        Disputed = "disputed", "Disputed payments";
         Held = "held", "Held studios";
         OwnPolicy = "own_policy", "Own policies that are running out";
         Stripe = "stripe", "To settle at Stripe";

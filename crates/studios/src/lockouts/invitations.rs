@@ -5,7 +5,7 @@ use domain::audit::SubjectKind;
 use domain::letters::{self, Letter, Wording};
 use domain::lockouts::{
     CheckoutInput, Invitation, InvitationInput, IssuedInvitation, MigrationSubmission,
-    StartedCheckout, Studio,
+    StartedCheckout,
 };
 use domain::paging::{Page, PageQuery};
 use sqlx::PgExecutor;
@@ -75,7 +75,7 @@ pub async fn create(
             prices::check(studios, price_id, &studio.currency).await?;
         }
         if !studio.available {
-            return Err(Studio::taken().into());
+            return Err(Code::StudioTaken.because("This studio is rented, held or offered to someone already. If it is held, release it under To do first.").into());
         }
         let (id, secret) = (new_id(), secrets::random_text());
         let mut transaction = studios.pool().begin().await?;

@@ -1,7 +1,7 @@
 //! A lockout's invoices, from the mirror, and the way to pay one.
 
 use domain::Code;
-use domain::lockouts::{HostedPage, LockoutInvoice, OverdueSum};
+use domain::lockouts::{HostedPage, LockoutInvoice, OverdueSum, Reservation};
 use platform::{Caller, Result};
 use uuid::Uuid;
 
@@ -23,12 +23,14 @@ pub async fn list(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Vec<Lo
         r#"SELECT i.id, i.number, i.status, i.currency, i.total AS total_cents, i.created_at,
                coalesce(o.amount_remaining, 0) AS "overdue_cents!",
                coalesce(taken.refunded, 0)::bigint AS "refunded_cents!",
-               coalesce(taken.disputed, 0)::bigint AS "disputed_cents!"
+               coalesce(taken.disputed, 0)::bigint AS "disputed_cents!",
+               coalesce(taken.is_lost, false) AS "is_dispute_lost!"
            FROM stripe.invoices i
            LEFT JOIN overdue_invoices o USING (id),
            LATERAL (
                SELECT sum(amount) FILTER (WHERE kind = 'refund') AS refunded,
-                   sum(amount) FILTER (WHERE kind = 'dispute') AS disputed
+                   sum(amount) FILTER (WHERE kind = 'dispute') AS disputed,
+                   bool_or(status = 'lost') AS is_lost
                FROM stripe.reversals
                WHERE invoice_id = i.id AND counts) taken
            WHERE i.subscription_id = $1 AND i.status NOT IN ('draft', 'void')
@@ -54,14 +56,17 @@ pub async fn hosted_page(
     Ok(HostedPage { url: url.ok_or_else(unknown)? })
 }
 
-/// So that a tenant who has just paid is not asked again while the webhook is on its way.
-pub(super) async fn refresh_overdue(studios: &Studios, id: Uuid) -> Result<()> {
-    let overdue = sqlx::query_scalar!(
-        r#"SELECT id AS "id!" FROM overdue_invoices WHERE reservation_id = $1 ORDER BY created_at DESC LIMIT $2"#,
-        id,
+/// So that a tenant is not asked to pay an invoice that is paid or void while the webhook is on its way.
+pub(super) async fn refresh_open(studios: &Studios, lockout: &Reservation) -> Result<()> {
+    let open = sqlx::query_scalar!(
+        "SELECT id
+         FROM stripe.invoices
+         WHERE subscription_id = $1 AND status = 'open'
+         ORDER BY created_at DESC LIMIT $2",
+        lockout.subscription_id,
         MOST_REFRESHED
     );
-    for invoice_id in overdue.fetch_all(studios.pool()).await? {
+    for invoice_id in open.fetch_all(studios.pool()).await? {
         mirror::invoice(studios, &invoice_id).await?;
     }
     Ok(())

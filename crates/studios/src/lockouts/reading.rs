@@ -107,6 +107,14 @@ pub async fn search(
 fn needing(attention: Attention) -> &'static str {
     match attention {
         Attention::Overdue => "r.id IN (SELECT reservation_id FROM overdue_invoices)",
+        Attention::Disputed => {
+            "r.stripe_subscription_id IN (
+                 SELECT i.subscription_id
+                 FROM stripe.reversals v
+                 JOIN stripe.invoices i ON i.id = v.invoice_id
+                 WHERE v.status IN ('needs_response', 'under_review')
+                     OR v.status = 'lost' AND v.read_at > now() - interval '30 days')"
+        }
         Attention::Held => "r.is_held",
         Attention::OwnPolicy => {
             "r.status = 'active' AND r.insurance_price_id IS NULL
@@ -166,10 +174,10 @@ pub async fn live(
     let known = get(studios, caller, side, id).await?;
     let fresh = async {
         let lockout = refreshed(studios, &known).await?;
-        if lockout.overdue_cents == 0 {
+        if lockout.is_unknown_to_stripe {
             return Ok(lockout);
         }
-        invoices::refresh_overdue(studios, id).await?;
+        invoices::refresh_open(studios, &lockout).await?;
         load(studios.pool(), id).await
     };
     Ok(match fresh.await {

@@ -110,6 +110,10 @@ pub async fn concerns(
            FROM lines
            JOIN stripe.reversals v USING (invoice_id)
            WHERE v.status IN ('needs_response', 'under_review')
+           UNION SELECT 'lost_dispute', reservation_id
+           FROM lines
+           JOIN stripe.reversals v USING (invoice_id)
+           WHERE v.status = 'lost' AND disputed_cents <> 0
            UNION SELECT 'cover_without_line', c.reservation_id
            FROM monthly_cover c
            WHERE c.month = $1 AND ($2 IS NULL OR c.location_id = ANY ($2)) AND c.part_starts_at < $3

@@ -90,8 +90,11 @@ pub async fn of_month(studios: &Studios, caller: &Caller, month: Month) -> Resul
 pub async fn pdf(studios: &Studios, caller: &Caller, id: Uuid) -> Result<File> {
     let scope = Scope::of(studios, caller).await?;
     let found = sqlx::query!(
-        r#"SELECT report AS "report: Json<CoverageReport>", pdf FROM report_filings WHERE id = $1"#,
-        id
+        r#"SELECT report AS "report: Json<CoverageReport>", pdf 
+           FROM report_filings
+           WHERE id = $1 AND coalesce(location_ids && $2, true)"#,
+        id,
+        scope.0.as_deref()
     )
     .fetch_optional(studios.pool())
     .await?;
