@@ -26,11 +26,7 @@ async fn an_unpaid_month_is_owed_after_a_paid_one_and_after_the_end_until_it_is_
         (&lockout.live().await["status"], &lockout.known().await["overdueCents"]),
         (&json!("active"), &json!(31_500))
     );
-    app.staff_update(&lockout, cover(&app.tier(2000).await, "immediate"))
-        .await
-        .refused(400, "AO-1002");
-    app.staff_update(&lockout, cover("none", "immediate")).await.ok();
-    assert_eq!(app.invoices(&lockout).await.len(), 3, "cover was credited");
+
     assert_eq!(
         lockout.ask("cancel", json!({ "timing": "immediate" })).await.ok()["overdueCents"],
         31_500
@@ -160,4 +156,19 @@ async fn an_admin_ends_a_lockout_that_stripe_does_not_know() {
         json!([])
     );
     assert!(is_on_sale(&app, &lockout).await);
+}
+
+#[tokio::test]
+async fn no_cover_is_credited_while_an_earlier_month_is_unpaid() {
+    let (app, lockout, tier) = halfway().await;
+    lockout.ask("add-insurance", cover(&tier, "next_cycle")).await.ok();
+    app.set_card(&lockout, "declines").await;
+    app.set_clock("2027-07-02T00:00:00Z").await;
+    app.set_card(&lockout, "succeeds").await;
+    app.set_clock("2027-08-02T00:00:00Z").await;
+    app.staff_update(&lockout, cover(&app.tier(2000).await, "immediate"))
+        .await
+        .refused(400, "AO-1002");
+    app.staff_update(&lockout, cover("none", "immediate")).await.ok();
+    assert_eq!(app.invoices(&lockout).await.len(), 3);
 }
