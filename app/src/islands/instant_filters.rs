@@ -63,9 +63,11 @@ async fn fetch(url: &str) -> Option<String> {
 }
 
 fn show_results(page: &str, url: &str) -> Option<()> {
+    // The head has a style with that page’s nonce, which this page’s policy would report.
+    let body = page.split_once("</head>")?.1;
     let fresh = DomParser::new()
         .ok()?
-        .parse_from_string(page, SupportedType::TextHtml)
+        .parse_from_string(body, SupportedType::TextHtml)
         .ok()?
         .get_element_by_id(RESULTS)?;
     // The element itself stays, so that a screen reader announces its new content.
