@@ -19,7 +19,7 @@ pub async fn page(visit: Visit) -> Answer {
     visit.caller()?.require_admin()?;
     let (kept, next) = (organisation::get(visit.services()).await?, visit.next_or(ORGANISATION));
     Ok(Screen::wide("Organisation", move || {
-        let logo = logo_card(&kept);
+        let logo = logo_card(&kept, &next);
         view! {
             <Heading title="Organisation" lead="These are on every page, mail and PDF. Anyone can read them." />
             <div class="split">{form(kept, next)}{logo}</div>
@@ -53,7 +53,8 @@ fn form(kept: Organisation, next: String) -> AnyView {
     .into_any()
 }
 
-fn logo_card(kept: &Organisation) -> AnyView {
+fn logo_card(kept: &Organisation, next: &str) -> AnyView {
+    let action = with_next(LOGO, next);
     let present = kept.logo_id.map(|id| view! {
         <Form action=RemoveLogo::PATH page=ORGANISATION class="flex items-center justify-between gap-4">
             <img src=file_url(id) alt="The present logo" class="max-h-16 min-w-0 rounded-md" /><button class="link-button shrink-0">"Remove"</button>
@@ -62,7 +63,7 @@ fn logo_card(kept: &Organisation) -> AnyView {
     view! {
         <Card title="Logo">
             {present}
-            <form method="post" action=LOGO enctype="multipart/form-data" class="grid gap-4">
+            <form method="post" action=action enctype="multipart/form-data" class="grid gap-4">
                 {file_field("logo", "Picture", "A PNG or JPEG of at most 2 MiB. Save the other details first.", "image/png,image/jpeg")}
                 <Submit class="button button-quiet">"Upload the logo"</Submit>
             </form>
@@ -76,7 +77,12 @@ pub async fn receive_logo(visit: Visit, request: Request) -> Answer {
     caller.require_admin()?;
     let file = PostedFile::read(request, MAX_LOGO_BYTES, LOGO_TOO_LARGE).await?;
     organisation::set_logo(services, caller, Some(file.bytes.into())).await?;
-    Ok(Reply::Go(ORGANISATION.to_owned()))
+    Ok(Reply::Go(with_next(ORGANISATION, &visit.next_or(ORGANISATION))))
+}
+
+/// So that an upload does not lose the way back to the checklist.
+fn with_next(path: &str, next: &str) -> String {
+    format!("{path}?next={}", String::from_iter(form_urlencoded::byte_serialize(next.as_bytes())))
 }
 
 #[server(input = Json, endpoint = "save_identity")]
