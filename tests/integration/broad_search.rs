@@ -72,7 +72,7 @@ async fn one_or_two_characters_of_any_script_are_found_anywhere_in_a_name_or_a_n
 }
 
 #[tokio::test]
-async fn the_audit_page_says_when_a_number_is_too_common_and_the_route_stays_exact() {
+async fn pages_say_when_a_number_is_too_common_and_the_routes_stay_exact() {
     let app = TestApp::start().await;
     let policy = app.member().await.buy(alone(&app.benefit().await)).await;
     app.admin.activate(&policy, json!({ "external_policy_id": "SH-005-A" })).await;
@@ -86,6 +86,13 @@ async fn the_audit_page_says_when_a_number_is_too_common_and_the_route_stays_exa
     .await;
     let console = app.browser_of(ADMIN_EMAIL).await;
     for (q, is_too_common) in [("SH-005", true), ("SH-005-A", false)] {
+        let policies = console.get(&format!("/console/policies?q={q}")).await.expect(200).text();
+        assert_eq!(
+            (policies.contains("Type more of the number"), policies.contains("Showing 1 of 1")),
+            (is_too_common, !is_too_common)
+        );
+        let exact = app.admin.get(&format!("/insurance_policies?q={q}")).await.ok();
+        assert_eq!(exact["total"].as_i64() > Some(10_000), is_too_common);
         let page = console.get(&format!("/console/audit?q={q}")).await.expect(200).text();
         assert_eq!(
             [page.contains("numbers were not searched"), !page.contains("Policy activated")],

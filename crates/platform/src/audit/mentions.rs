@@ -66,6 +66,11 @@ impl<'a> Mentions<'a> {
         self.is_complete
     }
 
+    /// Each policy has few events, while an action or an admin can have millions.
+    pub fn names_only_policies(&self) -> bool {
+        self.actions.is_empty() && self.users.ids().is_empty()
+    }
+
     /// Every part of this condition has an index.
     pub fn push_ids(&self, sql: &mut Sql) {
         self.push_event_itself(sql.push(" AND ("));

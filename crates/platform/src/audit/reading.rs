@@ -64,7 +64,12 @@ async fn find(
         mentions.push_text(sql);
     };
     let page = if mentions.is_complete() && !(is_exact && mentions.has_common_number()) {
-        list.page(platform, query, by_ids).await?
+        let planning = if mentions.names_only_policies() {
+            Some(Planning::AfreshByIds)
+        } else {
+            list.planning
+        };
+        List { planning, ..list }.page(platform, query, by_ids).await?
     } else {
         let sample = (!mentions.is_complete()).then_some(&by_ids as &dyn Filter);
         List { sample, ..list }.page(platform, query, by_text).await?

@@ -13,13 +13,11 @@ pub struct NumberedPolicies {
 }
 
 pub async fn numbered_policies(platform: &Platform, search: &Search) -> Result<NumberedPolicies> {
-    let planning = match search.has_trigram() {
-        true => Planning::Afresh,
-        false if is_common(platform, search).await? => {
-            return Ok(NumberedPolicies { ids: Vec::new(), is_complete: false });
-        }
-        false => Planning::AfreshWithIndexes,
-    };
+    if is_common(platform, search).await? {
+        return Ok(NumberedPolicies { ids: Vec::new(), is_complete: false });
+    }
+    let planning =
+        if search.has_trigram() { Planning::Afresh } else { Planning::AfreshWithIndexes };
     let mut transaction = planning.begin(platform.pool()).await?;
     let ids = sqlx::query_scalar!(
         "SELECT id

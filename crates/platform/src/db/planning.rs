@@ -9,6 +9,9 @@ pub enum Planning {
     /// The same, where every condition has an index. PostgreSQL overestimates how many rows a long
     /// list of ids matches, and would read the whole table.
     AfreshWithIndexes,
+    /// The same, where the rows are given by their ids. They are fetched and sorted. Walking an index
+    /// in order would pass every newer row first if they are all old.
+    AfreshByIds,
 }
 
 impl Planning {
@@ -26,6 +29,10 @@ impl Planning {
     fn statements(self) -> &'static str {
         match self {
             Self::Afresh => "BEGIN; SET LOCAL plan_cache_mode = force_custom_plan",
+            Self::AfreshByIds => {
+                "BEGIN; SET LOCAL plan_cache_mode = force_custom_plan;
+                 SET LOCAL enable_seqscan = off; SET LOCAL enable_indexscan = off"
+            }
             Self::AfreshWithIndexes => {
                 "BEGIN; SET LOCAL plan_cache_mode = force_custom_plan;
                  SET LOCAL enable_seqscan = off"

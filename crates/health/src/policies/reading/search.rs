@@ -13,13 +13,41 @@ use platform::db::{
 };
 use platform::{Caller, Result};
 
+pub struct Found {
+    pub page: Page<Policy>,
+    /// Only a whole policy number was looked for, because the text is in too many of them.
+    pub leaves_out_numbers: bool,
+}
+
+/// Exact, however long that takes.
 pub async fn search(
     health: &Health,
     caller: &Caller,
     filter: &PolicyFilter,
     query: &PageQuery,
 ) -> Result<Page<Policy>> {
+    Ok(find(health, caller, filter, query, true).await?.page)
+}
+
+/// For someone who is waiting, and can type more.
+pub async fn search_quickly(
+    health: &Health,
+    caller: &Caller,
+    filter: &PolicyFilter,
+    query: &PageQuery,
+) -> Result<Found> {
+    find(health, caller, filter, query, false).await
+}
+
+async fn find(
+    health: &Health,
+    caller: &Caller,
+    filter: &PolicyFilter,
+    query: &PageQuery,
+    is_exact: bool,
+) -> Result<Found> {
     access::admin(health, caller).await?;
+    let all = |page: Page<Policy>| Found { page, leaves_out_numbers: false };
     let search = Search::parse(&filter.q)?;
     let status = filter.status.map(|status| IndexedFilter::Text("r.status", status.as_str()));
     let benefit = filter.benefit_id.map(|id| IndexedFilter::Id("r.benefit_id", id));
@@ -39,7 +67,10 @@ pub async fn search(
     let totals = Some((&health.0.large_totals, format!("{filter:?}")));
 
     let Some(search) = &search else {
-        return List { totals, ..list }.page_of_rows(health, query, narrow, policies::read).await;
+        return List { totals, ..list }
+            .page_of_rows(health, query, narrow, policies::read)
+            .await
+            .map(all);
     };
 
     let among = async |Matches { ids, whole }: Matches| {
@@ -56,21 +87,29 @@ pub async fn search(
         && let page = among(found).await?
         && page.total > 0
     {
-        return Ok(page);
+        return Ok(all(page));
     }
     if let Some(found) = matches::by_long_part(health, search).await? {
-        return among(found).await;
+        return among(found).await.map(all);
     }
 
     let people = NamedUsers::find(health, search).await?;
     let leading = matches::whole(health, search, &people).await?;
-    let numbered =
-        if search.has_trigram() { None } else { Some(numbered_policies(health, search).await?) };
+    let numbered = if is_exact && search.has_trigram() {
+        None
+    } else {
+        Some(numbered_policies(health, search).await?)
+    };
+    let leaves_out_numbers =
+        !is_exact && numbered.as_ref().is_some_and(|numbered| !numbered.is_complete);
     let matches = |sql: &mut Sql| {
         narrow(sql);
         people.push_policy(sql.push(" AND ("));
         match numbered.as_ref().filter(|numbered| numbered.is_complete) {
             Some(all) => sql.push(" OR r.id = ANY (").push_bind(&all.ids).push("))"),
+            None if leaves_out_numbers => {
+                sql.push(" OR r.id = ANY (").push_bind(&leading).push("))")
+            }
             None => sql.push(" OR r.external_policy_id ILIKE ").push_bind(&search.whole).push(")"),
         };
     };
@@ -79,7 +118,13 @@ pub async fn search(
         people.push_policy_by_ids(sql.push(" AND "));
     };
     let sample = (!people.is_complete()).then_some(&some_matches as &dyn Filter);
-    List { totals, planning: Some(Planning::Afresh), sample, leading: &leading, ..list }
-        .page_of_rows(health, query, matches, policies::read)
-        .await
+    let totals = totals.filter(|_| !leaves_out_numbers);
+    let has_all_ids = people.is_complete()
+        && (leaves_out_numbers || numbered.as_ref().is_some_and(|numbered| numbered.is_complete));
+    let planning = Some(if has_all_ids { Planning::AfreshByIds } else { Planning::Afresh });
+    let list = List { totals, planning, sample, leading: &leading, ..list };
+    Ok(Found {
+        page: list.page_of_rows(health, query, matches, policies::read).await?,
+        leaves_out_numbers,
+    })
 }
