@@ -53,11 +53,15 @@ END $$;
 CREATE TRIGGER count_account AFTER INSERT OR UPDATE ON premium_accounts FOR EACH ROW
     EXECUTE FUNCTION count_account();
 
+-- What was paid before an import never passed through this installation. A refund of it does.
+CREATE FUNCTION moved_money(kind text, method text) RETURNS boolean LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN kind = 'refund' OR kind = 'payment' AND method <> 'opening';
+
 CREATE FUNCTION count_entries() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
     INSERT INTO account_totals (benefit_id, day, collected)
     SELECT benefit_id, entered_on, sum(CASE kind WHEN 'refund' THEN -amount ELSE amount END)
-    FROM added WHERE kind <> 'write_off' GROUP BY benefit_id, entered_on;
+    FROM added WHERE moved_money(kind, method) GROUP BY benefit_id, entered_on;
     RETURN NULL;
 END $$;
 
@@ -81,7 +85,7 @@ BEGIN
 
     INSERT INTO account_totals (benefit_id, day, collected)
     SELECT benefit_id, entered_on, sum(CASE kind WHEN 'refund' THEN -amount ELSE amount END)
-    FROM premium_entries WHERE kind <> 'write_off' GROUP BY 1, 2;
+    FROM premium_entries WHERE moved_money(kind, method) GROUP BY 1, 2;
 END $$;
 
 -- Money that went out is negative. A refund gives back commission at the rate of its payment.
@@ -99,7 +103,7 @@ SELECT e.id AS entry_id, date_trunc('month', e.entered_on::timestamp)::date AS m
         / 10000 AS commission_amount
 FROM premium_entries e,
     LATERAL (SELECT CASE e.kind WHEN 'refund' THEN -e.amount ELSE e.amount END AS amount) net
-WHERE e.kind <> 'write_off';
+WHERE moved_money(e.kind, e.method);
 
 CREATE VIEW analytics.premium_accounts AS
 SELECT a.id AS policy_id, a.benefit_id, b.name AS product, b.provider_id, a.premium_period,

@@ -22,7 +22,15 @@ pub const DEFAULT_TIMEOUT_SECONDS: u64 = 60;
 /// An orchestrator must not take a busy server for a dead one.
 const ALWAYS_ADMITTED: [&str; 2] = ["/healthz", "/readyz"];
 /// These move files of up to 100,000 rows.
-const SLOW_ROUTES: [&str; 6] = [
+const SLOW_ROUTES: [&str; 14] = [
+    "/users/import",
+    "/console/members/import",
+    "/console/members/import/{member_upload_id}",
+    "/console/exports/{list}",
+    "/exports/members",
+    "/exports/policies",
+    "/exports/orders",
+    "/exports/takings",
     "/benefits/{benefit_id}/documents/{document}",
     "/console/benefits/{benefit_id}/documents",
     "/insurance_policies/import",

@@ -7,7 +7,7 @@ use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use domain::Code;
 use domain::policies::{
-    ExportOptions, IMPORT_TOO_LARGE, ImportOptions, ImportReport, MAX_IMPORT_BYTES,
+    ExportOptions, IMPORT_TOO_LARGE, ImportOptions, ImportReport, MAX_IMPORT_BYTES, RowError,
 };
 use health::policies::bulk::{export, import};
 use serde::Serialize;
@@ -24,15 +24,29 @@ pub fn routes() -> OpenApiRouter<Services> {
         .routes(routes!(import_activations))
 }
 
-/// A problem whose `errors` name rows, not fields.
 #[derive(Serialize, utoipa::ToSchema)]
-struct ImportProblem {
+pub(super) struct ProblemHead {
     #[schema(value_type = String, example = "IP-1010")]
     code: Code,
     title: &'static str,
     status: u16,
     detail: String,
     request_id: String,
+}
+
+#[derive(Serialize)]
+struct WithReport<Report> {
+    #[serde(flatten)]
+    head: ProblemHead,
+    #[serde(flatten)]
+    report: Report,
+}
+
+/// A problem whose `errors` name rows, not fields.
+#[derive(Serialize, utoipa::ToSchema)]
+struct ImportProblem {
+    #[serde(flatten)]
+    head: ProblemHead,
     #[serde(flatten)]
     report: ImportReport,
 }
@@ -72,22 +86,31 @@ async fn import_activations(
     call.caller.require_admin()?;
     let file = read_body(request, MAX_IMPORT_BYTES, IMPORT_TOO_LARGE).await?;
     let report = import::import(call.services.health(), &call.caller, file, &options).await?;
-    let Some(first) = report.errors.first() else {
-        return Ok(Json(report).into_response());
+    Ok(answer_import(call.caller.request_id, report.errors.first().cloned(), report))
+}
+
+/// The report, inside a problem if a row is at fault.
+pub(super) fn answer_import(
+    request_id: Option<String>,
+    first_error: Option<RowError>,
+    report: impl Serialize,
+) -> Response {
+    let Some(first) = first_error else {
+        return Json(report).into_response();
     };
     let code = Code::Validation;
     let detail = format!(
         "Nothing was changed. Correct the rows in `errors`, and send the file again. {}: {}",
         first.place, first.message
     );
-    let problem = ImportProblem {
+    let head = ProblemHead {
         code,
         title: code.title(),
         status: code.status(),
         detail,
-        request_id: call.caller.request_id.unwrap_or_default(),
-        report,
+        request_id: request_id.unwrap_or_default(),
     };
-    Ok((StatusCode::BAD_REQUEST, [(CONTENT_TYPE, "application/problem+json")], Json(problem))
-        .into_response())
+    let problem = WithReport { head, report };
+    (StatusCode::BAD_REQUEST, [(CONTENT_TYPE, "application/problem+json")], Json(problem))
+        .into_response()
 }

@@ -1,17 +1,20 @@
 //! The REST routes. Each handler is a few lines over a use case, and is its own OpenAPI entry.
 
+mod agents;
 mod audit;
 mod auth;
 mod bulk;
 mod carrier_report;
 mod catalogue;
 mod checkout;
+mod exports;
 mod extract;
 mod family;
 mod life_events;
 mod locations;
 mod lockouts;
 mod mailed_links;
+mod member_import;
 mod messages;
 mod openapi;
 mod organisation;
@@ -60,6 +63,7 @@ fn routes() -> (Router<Services>, OpenApi) {
         .merge(mailed_links::routes())
         .merge(organisation::routes())
         .merge(users::routes())
+        .merge(agents::routes())
         .merge(family::routes())
         .merge(catalogue::routes())
         .merge(product_documents::routes())
@@ -68,6 +72,8 @@ fn routes() -> (Router<Services>, OpenApi) {
         .merge(policy_life::routes())
         .merge(life_events::routes())
         .merge(bulk::routes())
+        .merge(member_import::routes())
+        .merge(exports::routes())
         .merge(premiums::routes())
         .merge(premium_accounts::routes())
         .merge(premium_reports::routes())

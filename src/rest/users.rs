@@ -1,5 +1,5 @@
 use accounts::admin;
-use accounts::{links, profiles, users};
+use accounts::{agents, links, profiles, users};
 use domain::accounts::{AccountUpdate, ProfileInput, SignInLink, StaffInput, User, UserFilter};
 use domain::paging::{Page, PageQuery};
 use services::Services;
@@ -13,7 +13,7 @@ use super::{Answer, Created, created};
 pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
         .routes(routes!(get_own_user))
-        .routes(routes!(list_users))
+        .routes(routes!(list_users, enrol_member))
         .routes(routes!(get_user, update_account))
         .routes(routes!(complete_onboarding))
         .routes(routes!(create_sign_in_link))
@@ -26,9 +26,18 @@ async fn get_own_user(call: Call) -> Answer<User> {
     Ok(Json(users::get(call.services.accounts(), &call.caller, call.caller.user_id()?).await?))
 }
 
+/// Enrol a member who has no email or password
+///
+/// For admins and agents. An agent acts for the member from then on.
+#[utoipa::path(post, path = "/users", tag = "Users", request_body = ProfileInput,
+    responses((status = 201, description = "The member", body = User)))]
+async fn enrol_member(call: Call, Json(input): Json<ProfileInput>) -> Created<User> {
+    created(agents::enrol(call.services.accounts(), &call.caller, &input).await?)
+}
+
 /// List users
 ///
-/// Admins only.
+/// For admins. An agent gets their own members.
 #[utoipa::path(get, path = "/users", tag = "Users", params(UserFilter, PageQuery),
     responses((status = 200, description = "A page of users", body = Page<User>)))]
 async fn list_users(
@@ -47,7 +56,7 @@ async fn get_user(call: Call, Path(user_id): Path<Uuid>) -> Answer<User> {
     Ok(Json(users::get(call.services.accounts(), &call.caller, user_id).await?))
 }
 
-/// Switch an account off or on, or set its password
+/// Switch an account off or on, set its password, or give a member to an agent
 ///
 /// Admins only.
 #[utoipa::path(patch, path = "/users/{user_id}", tag = "Users", request_body = AccountUpdate,
@@ -83,7 +92,7 @@ async fn create_sign_in_link(call: Call, Path(user_id): Path<Uuid>) -> Created<S
     created(links::create(call.services.accounts(), &call.caller, user_id).await?)
 }
 
-/// Create a staff or admin account
+/// Create an account for an agent, staff or an admin
 ///
 /// Admins only.
 #[utoipa::path(post, path = "/staff_accounts", tag = "Users", request_body = StaffInput,

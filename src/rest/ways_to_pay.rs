@@ -64,7 +64,7 @@ async fn confirm_payment_reports(
 
 /// Get a day's takings
 ///
-/// Admins only. It has the payments and reversals that were entered that day, other than from wallets.
+/// For admins. An agent gets their own. It has the payments and reversals that were entered that day, other than from wallets.
 #[utoipa::path(get, path = "/reports/takings", tag = "Reports", params(TakingsQuery),
     responses((status = 200, description = "The takings", body = Takings)))]
 async fn get_takings(call: Call, Query(query): Query<TakingsQuery>) -> Answer<Takings> {

@@ -6,7 +6,7 @@ use leptos::prelude::*;
 pub use leptos::server_fn::ServerFn;
 use serde::Serialize;
 
-use crate::web::{Submission, Visit};
+use crate::web::{SERVED_FIELD, Submission, Visit};
 
 /// What the fields inside a form know of it.
 #[derive(Clone, Default)]
@@ -90,12 +90,17 @@ pub fn Form(
     let target = page
         .map(str::to_owned)
         .or_else(|| Some(Visit::current().ok()?.path_and_query().to_owned()));
+    let served = Visit::current()
+        .ok()
+        .filter(Visit::works_at_the_desk)
+        .map(|visit| visit.served.map(|member| member.id.to_string()).unwrap_or_default());
     let scope = FormScope { refused: refused(&id), id: id.clone() };
     view! {
         <form method="post" action=target class=class novalidate>
             <input type="hidden" name="_action" value=action />
             <input type="hidden" name="_form" value=id />
             <input type="hidden" name="_once" value=platform::secrets::random_text() />
+            {served.map(|member_id| view! { <input type="hidden" name=SERVED_FIELD value=member_id /> })}
             <Provider value=scope>{children()}</Provider>
         </form>
     }

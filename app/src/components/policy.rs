@@ -1,7 +1,6 @@
 //! The parts of a policy that the review page, the member's page and the console all show.
 
 use domain::TextEnum;
-use domain::accounts::Role;
 use domain::calendar::{plus_days, written};
 use domain::money::rupees;
 use domain::policies::{Appointee, Enrolment, PolicyStatus, PolicyTerms};
@@ -29,7 +28,7 @@ pub fn period(terms: &PolicyTerms) -> Option<String> {
 
 pub fn cover_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
     let terms = enrolment.terms.as_ref();
-    let is_for_staff = Visit::current().is_ok_and(|visit| visit.role() == Some(Role::Admin));
+    let is_for_staff = Visit::current().is_ok_and(|visit| visit.is_in_the_console());
     let (code, words) = (enrolment.plan_code, enrolment.plan_code.in_words());
     let plan = if is_for_staff { format!("{code}: {words}") } else { words };
     let rows = facts([

@@ -8,7 +8,7 @@ use super::brand::{accent_style, footer};
 use super::{Form, ServerFn, error_summary, file_url, logo};
 use crate::islands::copy_button::CopyButton;
 use crate::pages::{Link, Section, SignOut, navigation};
-use crate::web::{Screen, Submission, Visit};
+use crate::web::{DESK, Screen, Submission, Visit};
 
 pub fn document(visit: &Visit, screen: Screen) -> String {
     // The body is rendered first, so that the error summary can link only to fields that are there.
@@ -42,6 +42,7 @@ pub fn document(visit: &Visit, screen: Screen) -> String {
             </head>
             <body>
                 {header(visit)}
+                {serving_banner(visit)}
                 <main id="main" class=if screen.is_narrow { "page max-w-xl" } else { "page" }>
                     {visit.notice.clone().map(|notice| view! { <p role="status" class="callout callout-success">{notice}</p> })}
                     {visit.warning.clone().map(|warning| view! { <p role="alert" class="callout callout-danger">{warning}</p> })}
@@ -78,9 +79,9 @@ fn header(visit: &Visit) -> impl IntoView + use<> {
         .into_any(),
         None => view! { <a href="/sign-in" class="header-link">"Sign in"</a> }.into_any(),
     };
-    let is_console = visit.role().is_some_and(|role| role != Role::Member);
+    let is_console = matches!(visit.role(), Some(Role::Staff | Role::Admin));
     view! {
-        <header class="border-b border-line bg-surface">
+        <header class="border-b border-line bg-surface print:hidden">
             <a href="#main" class="skip-link">"Skip to the content"</a>
             {visit.site.demo.is_some().then(|| view! {
                 <p class="bg-warning-soft px-4 py-1.5 text-center text-sm text-warning">"Demo: the people, insurers and money here are not real. "
@@ -103,6 +104,18 @@ fn header(visit: &Visit) -> impl IntoView + use<> {
             })}
         </header>
     }
+}
+
+fn serving_banner(visit: &Visit) -> Option<AnyView> {
+    let name = visit.served.as_ref()?.display_name().to_owned();
+    Some(view! {
+        <aside aria-label="For whom you act" class="sticky top-0 z-10 bg-warning-soft text-warning print:hidden">
+            <p class="mx-auto flex max-w-5xl items-center justify-between gap-4 px-4 py-2">
+                <span>"You are acting for " <strong><bdi>{name}</bdi></strong></span>
+                <a href=DESK class="shrink-0 py-1 font-medium text-warning">"Finish"</a>
+            </p>
+        </aside>
+    }.into_any())
 }
 
 fn revealed(visit: &Visit) -> Option<(String, String)> {

@@ -36,16 +36,16 @@ pub async fn price_for(
     benefit_id: Uuid,
     dependant_ids: Vec<Uuid>,
 ) -> Result<Price, domain::Problem> {
-    let caller = visit.caller()?;
+    let (services, caller, user_id) = visit.member()?;
     let application = domain::policies::Application {
         benefit_id: Some(benefit_id),
         dependant_ids: Some(dependant_ids),
         ..Default::default()
     };
     match health::policies::buying::previews::premium(
-        visit.services().health(),
+        services.health(),
         caller,
-        caller.member_id()?,
+        user_id,
         &application,
     )
     .await

@@ -3,6 +3,7 @@
 mod account;
 mod buying;
 mod console;
+mod desk;
 mod first_run;
 mod home;
 mod lockouts;
@@ -34,5 +35,6 @@ pub fn routes() -> Routes {
         .merge(premiums::routes())
         .merge(buying::routes())
         .merge(lockouts::routes())
+        .merge(desk::routes())
         .merge(console::routes())
 }

@@ -15,7 +15,9 @@ const STUDIOS: FullSection =
 const REPORTS: FullSection =
     ("Reports", &[("/console/dashboard", "Dashboard"), ("/console/reports", "Carrier report")]);
 
-const HEALTH_PAGES: [&str; 13] = [
+const HEALTH_PAGES: [&str; 15] = [
+    "/desk",
+    "/console/agents",
     "/plans",
     "/my/family",
     "/console/policies",
@@ -38,11 +40,11 @@ pub fn navigation(visit: &Visit) -> Vec<Section> {
     let organisation = &visit.organisation;
     let is_shown = |(href, _): &&Link| match *href {
         _ if visit.role().is_none() && !organisation.public_catalogue => false,
-        "/rent" if !visit.services().studios().has_stripe() => false,
+        "/rent" if visit.served.is_some() || !visit.services().studios().has_stripe() => false,
         href if HEALTH_PAGES.contains(&href) => organisation.sells_health,
         href => organisation.rents_studios || !STUDIO_PAGES.contains(&href),
     };
-    (in_full(visit.role()).iter())
+    (in_full(if visit.served.is_some() { Some(Role::Member) } else { visit.role() }).iter())
         .map(|(name, links)| (*name, Vec::from_iter(links.iter().filter(is_shown).copied())))
         .filter(|(_, links)| !links.is_empty())
         .collect()
@@ -73,13 +75,21 @@ fn in_full(role: Option<Role>) -> &'static [FullSection] {
                     ("/console/refunds", "Refunds"),
                 ],
             ),
-            ("Members", &[("/console/members", "")]),
+            (
+                "Members",
+                &[
+                    ("/console/members", "Search"),
+                    ("/desk", "Desk"),
+                    ("/console/members/import", "Import"),
+                ],
+            ),
             STUDIOS,
             (
                 "Reports",
                 &[
                     ("/console/dashboard", "Dashboard"),
                     ("/console/health", "Health cover"),
+                    ("/console/agents", "Agents"),
                     ("/console/statements", "Insurer’s statement"),
                     ("/console/reports", "Carrier report"),
                 ],
@@ -97,6 +107,11 @@ fn in_full(role: Option<Role>) -> &'static [FullSection] {
                     ("/console/audit", "Audit log"),
                 ],
             ),
+        ],
+        Some(Role::Agent) => &[
+            ("Desk", &[("/desk", "")]),
+            ("Takings", &[("/desk/takings", "")]),
+            ("Sales", &[("/desk/sales", "")]),
         ],
         Some(Role::Staff) => &[("To do", &[("/console/to-do", "")]), STUDIOS, REPORTS],
         None => &[("Health plans", &[("/plans", "")]), ("Studios", &[("/rent", "")])],

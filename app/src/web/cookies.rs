@@ -12,6 +12,8 @@ const MAX_FLASH_CHARS: usize = 300;
 #[derive(Clone, Copy)]
 pub enum Jar {
     Session,
+    /// The member for whom an agent or an admin is using the member’s pages.
+    Served,
     /// Carries "Saved" and the like across a redirect.
     Notice,
     /// Carries a refusal across a redirect.
@@ -23,6 +25,7 @@ impl Jar {
     fn name(self, site: &Site) -> &'static str {
         let secure_name = match self {
             Self::Session => "__Host-coverdesk_session",
+            Self::Served => "__Host-coverdesk_served",
             Self::Notice => "__Host-coverdesk_notice",
             Self::Warning => "__Host-coverdesk_warning",
         };

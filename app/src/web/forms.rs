@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::cookies::Jar;
 use super::form_data::FormData;
 use super::reply::redirect;
-use super::{Visit, server_function_paths, server_functions};
+use super::{SERVED_FIELD, Visit, server_function_paths, server_functions};
 
 /// What a form's server function answers with.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -62,9 +62,13 @@ pub(super) enum Posted {
     ShowAgain(Submission),
 }
 
-pub(super) async fn submit(visit: &Visit, request: Request) -> Result<Posted, Problem> {
+/// Afterwards the visit serves the member that the form was for.
+pub(super) async fn submit(visit: &mut Visit, request: Request) -> Result<Posted, Problem> {
     let body = server_functions::read_body(request).await?;
     let data = FormData::parse(&body);
+    if let Some(member_id) = data.get(SERVED_FIELD) {
+        *visit = visit.clone().serving(Some(member_id)).await?;
+    }
     let unreadable =
         || Code::Validation.because("The form could not be read. Reload the page and try again.");
     let path = server_function_paths()
@@ -98,9 +102,13 @@ pub(super) async fn submit(visit: &Visit, request: Request) -> Result<Posted, Pr
         }
         Next::Go { to, notice } => {
             let notice = notice.and_then(|text| Jar::Notice.flash(&visit.site, &text));
+            let served = visit.served.as_ref().and_then(|member| visit.serving_cookie(member.id));
             Posted::Done(redirect(
                 &to,
-                parts.headers.get_all(SET_COOKIE).iter().cloned().chain(notice),
+                served
+                    .into_iter()
+                    .chain(parts.headers.get_all(SET_COOKIE).iter().cloned())
+                    .chain(notice),
             ))
         }
     })

@@ -8,6 +8,7 @@ mod form_data;
 mod forms;
 mod reply;
 mod server_functions;
+mod serving;
 mod upload;
 mod visit;
 
@@ -25,6 +26,7 @@ use leptos::config::LeptosOptions;
 pub use reply::{Answer, Reply, Routes, Screen, file_response, status_of};
 pub use server_functions::server_function_paths;
 use services::Services;
+pub use serving::{DESK, SERVED_FIELD};
 pub use upload::PostedFile;
 pub use visit::{Visit, local_path};
 

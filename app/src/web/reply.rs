@@ -22,7 +22,7 @@ use services::Services;
 use super::bundle::KEPT_FOR_GOOD;
 use super::cookies::Jar;
 use super::forms::{self, Posted};
-use super::{Site, Visit, local_path};
+use super::{DESK, Site, Visit, local_path};
 use crate::components::document;
 use crate::pages::error_page;
 
@@ -36,6 +36,8 @@ pub enum Reply {
     Upload(File),
     /// Starts a session, then goes to the home page.
     SignIn(Authenticated),
+    /// Goes to a page of this member’s, and acts for them from then on.
+    Serve(uuid::Uuid, String),
 }
 
 /// What a page shows. (`Page` is a part of a list.)
@@ -81,8 +83,8 @@ impl Routes {
     {
         let show =
             move |visit: Visit| async move { respond(&visit, load(visit.clone()).await).await };
-        let submit = move |visit: Visit, request: Request| async move {
-            match forms::submit(&visit, request).await {
+        let submit = move |mut visit: Visit, request: Request| async move {
+            match forms::submit(&mut visit, request).await {
                 Ok(Posted::Done(response)) => response,
                 Ok(Posted::ShowAgain(submission)) => {
                     show(Visit { submission: Some(Arc::new(submission)), ..visit }).await
@@ -184,6 +186,7 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
                 }),
             );
         }
+        Ok(Reply::Serve(member_id, to)) => return redirect(&to, visit.serving_cookie(member_id)),
         Ok(Reply::File(file)) => return file_response(file),
         Ok(Reply::Upload(file)) => return upload_response(file),
         Ok(Reply::SignIn(authenticated)) => match visit.new_session(authenticated).await {
@@ -219,6 +222,11 @@ fn render(visit: &Visit, screen: Screen, status: StatusCode) -> Response {
          connect-src 'self'; form-action 'self' {gateways}; base-uri 'none'; frame-ancestors 'none'"
     );
     let mut response = (status, [(CONTENT_SECURITY_POLICY, policy)], Html(html)).into_response();
+    let is_back_at_work =
+        visit.works_at_the_desk() && [DESK, "/console"].contains(&visit.uri.path());
+    if let Some(cookie) = is_back_at_work.then(|| Jar::Served.clear(&visit.site)).flatten() {
+        response.headers_mut().append(SET_COOKIE, cookie);
+    }
     for (jar, shown) in [(Jar::Notice, &visit.notice), (Jar::Warning, &visit.warning)] {
         if let Some(cookie) = shown.as_ref().and_then(|_| jar.clear(&visit.site)) {
             response.headers_mut().append(SET_COOKIE, cookie);

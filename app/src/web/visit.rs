@@ -6,7 +6,7 @@ use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::header::SET_COOKIE;
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, Uri};
-use domain::accounts::Role;
+use domain::accounts::{Role, User};
 use domain::organisation::Organisation;
 use domain::{Code, Problem};
 use leptos::prelude::use_context;
@@ -25,6 +25,8 @@ use crate::Refusal;
 pub struct Visit {
     pub site: Arc<Site>,
     pub organisation: Arc<Organisation>,
+    /// The member for whom an agent or an admin is using these pages.
+    pub served: Option<Arc<User>>,
     pub request: RequestInfo,
     pub method: Method,
     pub uri: Uri,
@@ -54,7 +56,8 @@ impl FromRequestParts<Arc<Site>> for Visit {
             })
         });
         let path_values = RawPathParams::from_request_parts(parts, site).await.ok();
-        Ok(Self {
+        let visit = Self {
+            served: None,
             site: site.clone(),
             organisation: organisation::for_page(&site.services).await,
             caller: caller.map(|caller| caller.making(&request)),
@@ -69,7 +72,8 @@ impl FromRequestParts<Arc<Site>> for Visit {
                 .flatten()
                 .map(|(name, value)| (name.to_owned(), value.to_owned()))
                 .collect(),
-        })
+        };
+        Ok(visit.serving(Jar::Served.read(site, &parts.headers).as_deref()).await?)
     }
 }
 
@@ -110,10 +114,18 @@ impl Visit {
         Ok((self.services(), self.caller()?))
     }
 
-    /// The same, with the id of the signed-in member.
+    /// The same, with the id of the member who is signed in, or is being served.
     pub fn member(&self) -> Result<(&Services, &Caller, Uuid), Problem> {
         let caller = self.caller()?;
-        Ok((self.services(), caller, caller.member_id()?))
+        let id = match &self.served {
+            Some(member) => member.id,
+            None if self.works_at_the_desk() => {
+                return Err(Code::Forbidden
+                    .because("This is a member’s page. Choose the member at the desk first."));
+            }
+            None => caller.member_id()?,
+        };
+        Ok((self.services(), caller, id))
     }
 
     pub fn path_value(&self, name: &str) -> &str {
@@ -176,7 +188,7 @@ impl Visit {
     }
 }
 
-fn set_cookie(cookie: Option<HeaderValue>) -> Result<(), Problem> {
+pub(super) fn set_cookie(cookie: Option<HeaderValue>) -> Result<(), Problem> {
     let (response, cookie) =
         use_context::<ResponseOptions>().zip(cookie).ok_or_else(Problem::internal)?;
     response.append_header(SET_COOKIE, cookie);

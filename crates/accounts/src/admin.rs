@@ -13,19 +13,19 @@ use crate::Accounts;
 use crate::locks::lock_member;
 use crate::passwords::create_with_password;
 use crate::users::{has_no_password, load, set_locations};
-use crate::{hashing, passwords, sessions};
+use crate::{agents, hashing, passwords, sessions};
 use platform::audit::Event;
 use platform::db;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
 
-/// Staff and admins.
+/// Agents, staff and admins.
 pub async fn colleagues(accounts: &Accounts, caller: &Caller) -> Result<Vec<User>> {
     caller.require_admin()?;
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<User>"
            FROM records.users r
-           WHERE role IN ('staff', 'admin')
+           WHERE role IN ('agent', 'staff', 'admin')
            ORDER BY created_at, id"#
     );
     Ok(db::records(found.fetch_all(accounts.pool()).await?))
@@ -80,8 +80,15 @@ pub async fn update(
     input: &AccountUpdate,
 ) -> Result<User> {
     caller.require_admin()?;
-    if input.active.is_none() && input.password.is_none() && input.locations.asked().is_none() {
-        return Err(nothing_to_change("active, password, location_ids and all_locations").into());
+    if input.active.is_none()
+        && input.password.is_none()
+        && input.locations.asked().is_none()
+        && input.agent_id.is_none()
+    {
+        return Err(nothing_to_change(
+            "active, password, agent_id, location_ids and all_locations",
+        )
+        .into());
     }
     if caller.user_id() == Ok(id) && (input.active == Some(false) || input.password.is_some()) {
         return Err(Code::Conflict
@@ -137,6 +144,9 @@ pub async fn update(
             .record(&mut transaction, accounts, caller)
             .await?;
         user.location_ids = ids;
+    }
+    if let Some(agent_id) = &input.agent_id {
+        user.agent_id = agents::assign(&mut transaction, accounts, caller, &user, agent_id).await?;
     }
     if let Some(hash) = password_hash {
         user.sign_in_email.as_ref().ok_or_else(has_no_password)?;

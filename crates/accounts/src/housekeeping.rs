@@ -8,5 +8,6 @@ pub async fn sweep(accounts: &Accounts) -> Result<()> {
     sqlx::query!("DELETE FROM sign_in_links WHERE expires_at < now()").execute(pool).await?;
     sqlx::query!("DELETE FROM sign_in_attempts WHERE expires_at < now()").execute(pool).await?;
     sqlx::query!("DELETE FROM mailed_links WHERE expires_at < now()").execute(pool).await?;
+    sqlx::query!("DELETE FROM handover_links WHERE expires_at < now()").execute(pool).await?;
     Ok(())
 }

@@ -1,14 +1,17 @@
 //! Users, their families, and every way of signing in.
 
 pub mod admin;
+pub mod agents;
 pub mod api_keys;
 pub mod callers;
 mod external_identity;
 pub mod family;
 pub mod first_admin;
+pub mod handover;
 mod hashing;
 pub mod households;
 pub mod housekeeping;
+pub mod imported;
 pub mod links;
 pub mod locks;
 pub mod mailed_links;

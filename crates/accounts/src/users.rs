@@ -9,7 +9,7 @@ use uuid::Uuid;
 
 use crate::Accounts;
 use platform::db::{Conditions, List, NamedUsers, Planning, Search, Sql};
-use platform::{Caller, Result};
+use platform::{Caller, Platform, Result};
 
 const USERS: List = List::new("users", "records.users");
 
@@ -26,7 +26,7 @@ pub async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<User> {
 }
 
 pub(crate) fn has_no_password() -> Problem {
-    Code::Conflict.because("This account signs in through another app, and has no password.")
+    Code::Conflict.because("This account has no password. It signs in through another app, or has not been taken over yet.")
 }
 
 pub async fn get(accounts: &Accounts, caller: &Caller, id: Uuid) -> Result<User> {
@@ -36,32 +36,37 @@ pub async fn get(accounts: &Accounts, caller: &Caller, id: Uuid) -> Result<User>
     load(accounts.pool(), id).await
 }
 
+/// An agent gets their own members.
 pub async fn list(
-    accounts: &Accounts,
+    platform: &Platform,
     caller: &Caller,
     filter: &UserFilter,
     query: &PageQuery,
 ) -> Result<Page<User>> {
-    caller.require_admin()?;
+    let agent_id = caller.agent_unless_admin()?;
     let search = Search::parse(&filter.q)?;
     let id = search.as_ref().and_then(|search| search.id);
     let named = match &search {
-        Some(search) if id.is_none() => Some(NamedUsers::find(accounts, search).await?),
+        Some(search) if id.is_none() => Some(NamedUsers::find(platform, search).await?),
         _ => None,
     };
-    let narrow =
-        |sql: &mut Sql| _ = sql.and("r.role =", filter.role.map(Role::as_str)).and("r.id =", id);
+    let narrow = |sql: &mut Sql| {
+        _ = sql
+            .and("r.role =", filter.role.map(Role::as_str))
+            .and("r.id =", id)
+            .and("r.agent_id =", agent_id)
+    };
     let Some(named) = &named else {
-        return USERS.page(accounts, query, narrow).await;
+        return USERS.page(platform, query, narrow).await;
     };
     let matches = |sql: &mut Sql| {
         narrow(sql);
         named.push_own_row(sql.push(" AND "), "r");
     };
-    let whole = named.whole(accounts).await?;
+    let whole = named.whole(platform).await?;
     let leading: Vec<Uuid> = whole.iter().map(|person| person.user_id).collect();
     List { planning: Some(Planning::Afresh), leading: &leading, ..USERS }
-        .page(accounts, query, matches)
+        .page(platform, query, matches)
         .await
 }
 

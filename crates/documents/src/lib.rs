@@ -5,6 +5,7 @@ pub mod brand;
 mod certificate;
 mod coverage_report;
 mod enrolment_form;
+pub mod member_file;
 mod pdf;
 mod premium_statement;
 mod receipt;

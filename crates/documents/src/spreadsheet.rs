@@ -1,6 +1,7 @@
 //! Writes CSV and XLSX files in which numbers are numbers and text stays text.
 
 use chrono::NaiveDate;
+use domain::{Code, Problem};
 use rust_xlsxwriter::{Format, Workbook};
 
 use crate::Error;
@@ -9,6 +10,21 @@ use crate::Error;
 pub enum Kind {
     Csv,
     Xlsx,
+}
+
+impl Kind {
+    /// CSV unless told otherwise.
+    pub fn asked(format: Option<&str>) -> Result<Self, Problem> {
+        match format.map(str::to_lowercase).as_deref() {
+            None | Some("csv") => Ok(Self::Csv),
+            Some("xlsx") => Ok(Self::Xlsx),
+            Some(_) => Err(Code::Validation.at("format", "The format must be csv or xlsx.")),
+        }
+    }
+
+    pub fn ending(self) -> &'static str {
+        if self == Self::Csv { "csv" } else { "xlsx" }
+    }
 }
 
 pub enum Field {

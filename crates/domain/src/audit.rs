@@ -12,6 +12,7 @@ text_enum! {
         Member = "member", "Member";
         Partner = "partner", "Partner";
         Provider = "provider", "Provider";
+        Agent = "agent", "Agent";
         Staff = "staff", "Staff";
         Admin = "admin", "Admin";
         System = "system", "System";

@@ -31,6 +31,7 @@ pub enum Work {
     RemindOfArrears,
     /// Of the policies past this id.
     RenewPeopleCopies(Uuid),
+    RegisterImported,
     Sweep,
 }
 
@@ -62,6 +63,7 @@ impl Work {
             Self::RemindOfArrears => "Remind members of what is due",
             Self::CollectPremiums => "Take daily premiums by autopay",
             Self::RenewPeopleCopies(_) => "Bring stored policies up to date after an upgrade",
+            Self::RegisterImported => "Get record numbers for imported people",
             Self::Sweep => "Clear expired records",
         }
     }

@@ -4,6 +4,7 @@
 mod text_enum;
 
 pub mod accounts;
+pub mod agents;
 pub mod audit;
 pub mod calendar;
 pub mod catalogue;
@@ -13,6 +14,7 @@ pub mod jobs;
 pub mod letterhead;
 pub mod letters;
 pub mod lockouts;
+pub mod member_import;
 pub mod messages;
 pub mod money;
 pub mod organisation;

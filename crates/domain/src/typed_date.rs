@@ -1,13 +1,15 @@
 //! Dates as people and spreadsheets write them.
 
-use chrono::{Month, NaiveDate};
+use chrono::{Datelike, Month, NaiveDate};
 
 use crate::calendar::plus_days;
 use crate::validation::Fault;
 
-const YEARS: std::ops::RangeInclusive<u32> = 2000..=2199;
-/// Excel's day numbers for the years 2000 to 2099.
-const SERIALS: std::ops::RangeInclusive<i64> = 36_526..=73_050;
+const YEARS: std::ops::RangeInclusive<u32> = 1900..=2199;
+/// No policy is older, so an earlier date is a slip.
+const FIRST_POLICY_YEAR: i32 = 2000;
+/// Excel's day numbers of five digits, up to 2099. A shorter number is likelier a year.
+const SERIALS: std::ops::RangeInclusive<i64> = 10_000..=73_050;
 const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 
 const HINDI_MONTHS: [(&str, &str); 16] = [
@@ -38,6 +40,25 @@ text_enum! {
 
 /// What could be read in two ways is refused.
 pub fn parse(typed: &str, order: DateOrder) -> Result<NaiveDate, Fault> {
+    Some(any_date(typed, order)?)
+        .filter(|date| date.year() >= FIRST_POLICY_YEAR)
+        .ok_or_else(unreadable)
+}
+
+/// The same for a birth, so 21-Jun-90 is in the last century.
+pub fn parse_birth(typed: &str, order: DateOrder, today: NaiveDate) -> Result<NaiveDate, Fault> {
+    let born = any_date(typed, order)?;
+    let has_short_year = crate::typed::plain(typed)
+        .split(|c: char| !c.is_ascii_digit())
+        .all(|digits| digits.len() <= 2);
+    Ok(born.with_year(born.year() - 100).filter(|_| has_short_year && born > today).unwrap_or(born))
+}
+
+fn unreadable() -> Fault {
+    "is not a date that can be read. Write it like 2027-04-03 or 3 Apr 2027".to_owned()
+}
+
+fn any_date(typed: &str, order: DateOrder) -> Result<NaiveDate, Fault> {
     let lower = crate::typed::plain(typed).to_lowercase();
     let lower = in_english(lower);
     let day_only = without_time(&lower)?;
@@ -49,8 +70,7 @@ pub fn parse(typed: &str, order: DateOrder) -> Result<NaiveDate, Fault> {
             !["midnight", "of", "st", "nd", "rd", "th"].contains(part) && !is_weekday(part)
         })
         .collect();
-    let unreadable =
-        || "is not a date that can be read. Write it like 2027-04-03 or 3 Apr 2027".to_owned();
+
     let date = match *parts.as_slice() {
         [digits] if digits.len() == 8 && digits.is_ascii() => {
             build(number(&digits[..4]), number(&digits[4..6]), number(&digits[6..]))

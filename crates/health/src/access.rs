@@ -8,7 +8,7 @@ use crate::Health;
 use crate::policies::life::time::ensure_current;
 use platform::{Caller, Result};
 
-/// Passes the member, their partner and admins.
+/// Passes the member, their partner, their agent and admins.
 pub async fn member(health: &Health, caller: &Caller, user_id: Uuid) -> Result<()> {
     caller.require_member_access(health, user_id).await?;
     ensure_current(health, caller).await

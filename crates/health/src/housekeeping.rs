@@ -9,5 +9,6 @@ pub async fn sweep(health: &Health) -> Result<()> {
     sqlx::query!("DELETE FROM policy_uploads WHERE alive_at < now() - interval '1 day'")
         .execute(pool)
         .await?;
+    sqlx::query!("DELETE FROM member_uploads WHERE expires_at < now()").execute(pool).await?;
     totals::fold(pool).await
 }

@@ -1,11 +1,14 @@
 //! Family health cover: what is on sale, the policies that were sold, and their premiums.
 
 mod access;
+pub mod agents;
 mod announcements;
 pub mod catalogue;
+pub mod exports;
 pub mod figures;
 pub mod housekeeping;
 pub mod mail;
+pub mod member_import;
 mod open_policies;
 pub mod policies;
 pub mod premiums;

@@ -67,6 +67,24 @@ impl Caller {
         self.role() == Some(Role::Admin) || self.actor == Actor::System
     }
 
+    pub fn agent_id(&self) -> Option<Uuid> {
+        self.id().filter(|_| self.role() == Some(Role::Agent))
+    }
+
+    /// Admins and agents enrol members, and record their payments.
+    pub fn works_at_the_desk(&self) -> bool {
+        self.is_admin() || self.agent_id().is_some()
+    }
+
+    /// The agent to whose members the caller is kept. An admin is kept to none.
+    pub fn agent_unless_admin(&self) -> Result<Option<Uuid>, Problem> {
+        if self.works_at_the_desk() {
+            Ok(self.agent_id())
+        } else {
+            Err(Code::Forbidden.because("Only an admin or an agent may do this."))
+        }
+    }
+
     pub fn user_id(&self) -> Result<Uuid, Problem> {
         match self.actor {
             Actor::User { id, .. } => Ok(id),
@@ -103,6 +121,7 @@ impl Caller {
     pub fn kind(&self) -> ActorKind {
         match self.actor {
             Actor::User { role: Role::Member, .. } => ActorKind::Member,
+            Actor::User { role: Role::Agent, .. } => ActorKind::Agent,
             Actor::User { role: Role::Staff, .. } => ActorKind::Staff,
             Actor::User { role: Role::Admin, .. } => ActorKind::Admin,
             Actor::Partner { .. } => ActorKind::Partner,

@@ -10,11 +10,12 @@ use crate::{Actor, Caller, Platform, Result};
 #[derive(Debug, Deserialize)]
 pub struct Membership {
     partner_id: Option<Uuid>,
+    agent_id: Option<Uuid>,
     active: bool,
 }
 
 impl Caller {
-    /// Passes the member, the partner that created them, and admins.
+    /// Passes the member, their partner, their agent, and admins.
     pub async fn require_member_access(&self, platform: &Platform, user_id: Uuid) -> Result<()> {
         if self.member_id() == Ok(user_id) {
             return Ok(());
@@ -36,14 +37,16 @@ impl Caller {
         (self.member_id() != Ok(user_id)).then_some(user_id)
     }
 
-    /// Passes the partner that created the member, and admins.
+    /// Passes the member's partner and agent, and admins.
     pub async fn require_member_manager(&self, platform: &Platform, user_id: Uuid) -> Result<()> {
-        if !self.is_admin() && !matches!(self.actor, Actor::Partner { .. }) {
+        if !self.works_at_the_desk() && !matches!(self.actor, Actor::Partner { .. }) {
             return Ok(self.check_manages(None)?);
         }
         let found = sqlx::query_as!(
             Membership,
-            r#"SELECT partner_id, active AS "active!" FROM records.memberships WHERE id = $1"#,
+            r#"SELECT partner_id, agent_id, active AS "active!"
+               FROM records.memberships
+               WHERE id = $1"#,
             user_id
         );
         Ok(self.check_manages(found.fetch_optional(platform.pool()).await?.as_ref())?)
@@ -58,6 +61,12 @@ impl Caller {
             }
             (Actor::Partner { partner_id, .. }, Some(member))
                 if member.active && member.partner_id == Some(*partner_id) =>
+            {
+                Ok(())
+            }
+            (_, Some(member))
+                if member.active
+                    && self.agent_id().is_some_and(|id| member.agent_id == Some(id)) =>
             {
                 Ok(())
             }

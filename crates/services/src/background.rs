@@ -74,6 +74,7 @@ async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc
                 jobs::queue_all(services, vec![Work::RenewPeopleCopies(last)]).await?;
             }
         }
+        Work::RegisterImported => return health::member_import::register_next(health).await,
         Work::SyncLockout(id) => return sync::in_background(studios, *id).await,
         Work::SyncTiers => _ = prices::sync_tiers(studios, &system).await?,
         Work::MirrorInvoice(id) => mirror::invoice(studios, id).await?,

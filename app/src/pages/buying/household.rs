@@ -1,11 +1,13 @@
 //! The first step for a new family: everyone's details, on one page.
 
-use accounts::households;
+use accounts::{agents, households};
 use domain::accounts::{HouseholdInput, Relationship};
-use domain::catalogue::{AgesInput, FamilyAges};
-use domain::policies::NomineeInput;
+use domain::catalogue::{AgesInput, Benefit, FamilyAges};
+use domain::money::rupees;
+use domain::policies::{Application, NomineeInput};
 use domain::{Code, TextEnum};
-use health::policies::buying::drafts;
+use health::catalogue::benefits;
+use health::policies::buying::{drafts, previews};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Error;
@@ -14,6 +16,7 @@ use uuid::Uuid;
 use super::{Progress, Step};
 use crate::Refusal;
 use crate::components::*;
+use crate::pages::home::check_offered;
 use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 /// For people who were not among the ages.
@@ -29,10 +32,18 @@ pub async fn page(visit: Visit) -> Answer {
             form_urlencoded::byte_serialize(visit.path_and_query().as_bytes()).collect();
         return Ok(Reply::Go(format!("/sign-up?next={next}")));
     }
-    let progress = Progress::load(&visit).await?;
     let ages = visit.query::<AgesInput>()?.parse().ok().flatten();
     let relatives: Vec<(Relationship, u32)> =
         ages.map(|FamilyAges(people)| people.into_iter().skip(1).collect()).unwrap_or_default();
+    if visit.works_at_the_desk() && visit.served.is_none() {
+        check_offered(visit.organisation.sells_health)?;
+        let benefit =
+            benefits::get(visit.services().health(), visit.caller()?, visit.id("benefit_id")?)
+                .await?;
+        benefit.check_on_sale()?;
+        return Ok(form(benefit, Some(Holder::WalkIn), relatives));
+    }
+    let progress = Progress::load(&visit).await?;
     let (benefit_id, is_new) = (progress.benefit.id, progress.family.is_empty());
     let has_listed_people = progress.family.len() > 1 || (!is_new && relatives.is_empty());
     // A refused form is shown again as it was.
@@ -42,15 +53,28 @@ pub async fn page(visit: Visit) -> Answer {
     {
         return Ok(progress.detour().unwrap_or_else(|| Step::People.go(benefit_id)));
     }
-    Ok(Screen::narrow(Step::People.title(), move || {
+    Ok(form(progress.benefit, is_new.then_some(Holder::SignedIn), relatives))
+}
+
+/// A policyholder whose own details are still to be given.
+#[derive(Clone, Copy, PartialEq)]
+enum Holder {
+    SignedIn,
+    WalkIn,
+}
+
+fn form(benefit: Benefit, holder: Option<Holder>, relatives: Vec<(Relationship, u32)>) -> Reply {
+    let (benefit_id, is_walk_in) = (benefit.id, holder == Some(Holder::WalkIn));
+    Screen::narrow(Step::People.title(), move || {
         view! {
-            {Step::People.heading(&progress.benefit)}
+            {Step::People.heading(&benefit)}
             <p>"Give names as they are on each person’s ID. Leave someone blank to leave them out."</p>
             <Form action=EnterHousehold::PATH>
                 {hidden("benefit_id", &benefit_id)}{acknowledgement(None)}
-                {is_new.then(|| place("You".to_owned(), view! {
+                {holder.map(|_| place(if is_walk_in { "The member" } else { "You" }.to_owned(), view! {
                     <PersonFields is_holder=true />
                     <Field name="phone" label="Phone" kind="tel" autocomplete="tel" hint="With the country code, like +91 98765 43210" />
+                    {is_walk_in.then(|| view! { <Field name="email" label="Email (optional)" kind="email" /> })}
                     <TextArea name="address" label="Address (optional)" autocomplete="street-address" />
                 }.into_any()))}
                 {relatives.iter().zip(1..).map(|((who, age), number)| relative(*who, *age, number)).collect_view()}
@@ -58,7 +82,7 @@ pub async fn page(visit: Visit) -> Answer {
                 <Submit>{if awaits_confirmation() { "Continue anyway" } else { "Continue" }}</Submit>
             </Form>
         }
-    }))
+    })
 }
 
 fn place(legend: String, fields: AnyView) -> AnyView {
@@ -100,25 +124,63 @@ async fn enter_household(
     #[server(flatten)] household: HouseholdInput,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    let (services, caller, user_id) = visit.member()?;
-    let doubt = households::doubt_about(services.accounts(), caller, user_id, &household).await?;
+    let (services, caller) = visit.context()?;
+    let is_walk_in = visit.works_at_the_desk() && visit.served.is_none();
+    let known_id = if is_walk_in { None } else { Some(visit.member()?.2) };
+    let doubt = match known_id {
+        Some(id) => households::doubt_about(services.accounts(), caller, id, &household).await?,
+        None => agents::doubt_about(services.accounts(), caller, &household).await?,
+    };
     confirm_doubt(
-        doubt.map(|doubt| format!("{doubt} If that is right, continue. Each person is priced.")),
+        doubt.map(|doubt| format!("{doubt} If what you entered is right, continue.")),
         acknowledged,
     )?;
-    let relatives = households::enter(services.accounts(), caller, user_id, &household).await?;
+    let (user_id, relatives) = match known_id {
+        Some(id) => (id, households::enter(services.accounts(), caller, id, &household).await?),
+        None => {
+            let (member, relatives) =
+                agents::enrol_household(services.accounts(), caller, &household).await?;
+            visit.start_serving(member.id)?;
+            (member.id, relatives)
+        }
+    };
     let ids: Vec<Uuid> = relatives.iter().map(|relative| relative.id).collect();
-    drafts::choose_people(services.health(), caller, benefit_id, &ids).await?;
+    let draft = drafts::choose_people(services.health(), caller, user_id, benefit_id, &ids).await?;
+    let notice = new_price(&visit, user_id, benefit_id, &draft).await;
 
     // A spouse is the nominee until the member says otherwise. If that will not do, the nominee's step finds out why.
     let spouse =
         relatives.iter().find(|relative| relative.person.relationship == Relationship::Spouse);
     let nominee = spouse
         .map(|spouse| NomineeInput { needs_appointee: true, ..NomineeInput::dependant(spouse.id) });
-    let next = match drafts::choose_nominee(services.health(), caller, benefit_id, nominee).await {
+    let next = match drafts::choose_nominee(services.health(), caller, user_id, benefit_id, nominee)
+        .await
+    {
         Ok(_) => Step::Review,
         Err(Error::Refused(problem)) if problem.code != Code::Forbidden => Step::Nominee,
         Err(error) => return Err(error.into()),
     };
-    Ok(Next::go(next.url(benefit_id)))
+    Ok(Next::Go { to: next.url(benefit_id), notice })
+}
+
+/// If these people cost something else than the ages that were priced before.
+async fn new_price(
+    visit: &Visit,
+    user_id: Uuid,
+    benefit_id: Uuid,
+    draft: &Application,
+) -> Option<String> {
+    let ((services, caller), ages) =
+        (visit.context().ok()?, visit.query::<AgesInput>().ok()?.parse().ok()??);
+    let benefit = benefits::get(services.health(), caller, benefit_id).await.ok()?;
+    let shown = benefit.benefit_details.plan_for_ages(&ages).ok()?.1.annual_premium_amount;
+    let priced = previews::premium(services.health(), caller, user_id, draft).await.ok()?;
+    let (people, annual) = (priced.plan_code.in_words(), priced.premium_amounts.annual);
+    (annual != shown).then(|| {
+        format!(
+            "By their birth dates these people are {people}, so the price is {} a year, not {}.",
+            rupees(annual),
+            rupees(shown)
+        )
+    })
 }

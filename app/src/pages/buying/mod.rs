@@ -88,7 +88,7 @@ impl Progress {
         let benefit = benefits::get(services.health(), caller, visit.id("benefit_id")?).await?;
         benefit.check_on_sale()?;
         let family = family::everyone(services.accounts(), caller, user_id).await?;
-        let draft = drafts::get(services.health(), caller, benefit.id).await?;
+        let draft = drafts::get(services.health(), caller, user_id, benefit.id).await?;
         let of_benefit = OwnPolicyFilter { benefit_id: Some(benefit.id), status: None };
         let owned =
             own::list(services.health(), caller, user_id, &of_benefit, &PageQuery::default())

@@ -37,7 +37,7 @@ async fn choose_nominee(
     #[server(flatten)] choice: NomineeChoice,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    let (services, caller, _) = visit.member()?;
-    drafts::choose_nominee(services.health(), caller, benefit_id, choice.parse()?).await?;
+    let (services, caller, user_id) = visit.member()?;
+    drafts::choose_nominee(services.health(), caller, user_id, benefit_id, choice.parse()?).await?;
     Ok(Next::go(Step::Review.url(benefit_id)))
 }

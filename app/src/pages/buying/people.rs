@@ -75,12 +75,14 @@ async fn choose_people(
     let visit = Visit::current()?;
     let (services, caller, user_id) = visit.member()?;
     let draft =
-        drafts::choose_people(services.health(), caller, benefit_id, &dependant_ids).await?;
+        drafts::choose_people(services.health(), caller, user_id, benefit_id, &dependant_ids)
+            .await?;
     if adds || !new_person.is_blank() {
         let added = add_unless_doubted(&visit, user_id, &new_person, acknowledged).await?;
         drafts::choose_people(
             services.health(),
             caller,
+            user_id,
             benefit_id,
             &[dependant_ids, vec![added.id]].concat(),
         )

@@ -34,7 +34,7 @@ impl Shelf {
         check_offered(visit.organisation.sells_health)?;
         let (health, visitor) = (visit.services().health(), visit.visitor()?);
         let benefits = benefits::in_the_shop(health, visitor).await?;
-        let member = visitor.and_then(|caller| Some((caller, caller.member_id().ok()?)));
+        let member = visit.member().ok().map(|(_, caller, id)| (caller, id));
         let mut owned = Vec::new();
         if let Some((caller, user_id)) = member {
             owned = own::list(

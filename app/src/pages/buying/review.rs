@@ -64,7 +64,7 @@ pub async fn review(visit: Visit) -> Answer {
 
 pub async fn form(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
-    let draft = drafts::get(services.health(), caller, visit.id("benefit_id")?).await?;
+    let draft = drafts::get(services.health(), caller, user_id, visit.id("benefit_id")?).await?;
     Ok(Reply::File(previews::form(services.health(), caller, user_id, &draft).await?))
 }
 

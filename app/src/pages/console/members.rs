@@ -1,4 +1,4 @@
-use accounts::{family, users};
+use accounts::{admin, family, users};
 use domain::Problem;
 use domain::accounts::{Dependant, Role, User, UserFilter};
 use domain::calendar::written;
@@ -11,10 +11,13 @@ use platform::audit;
 use studios::lockouts::reading;
 
 use super::access::access_card;
+use super::agents::agent_card;
 use super::deaths::death_notice;
+use super::exports::export_links;
 use super::lockouts::lockout_table;
 use super::policies::{policy_table, positions_of};
 use crate::components::*;
+use crate::pages::desk::serving_url;
 use crate::pages::member::family::{add_page, edit_page};
 use crate::pages::member::profile::profile_form;
 use crate::web::{Answer, Screen, Visit};
@@ -25,6 +28,7 @@ pub fn member_url(id: uuid::Uuid) -> String {
 
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
+    caller.require_admin()?;
     let filter = UserFilter { role: Some(Role::Member), q: visit.query_value("q") };
     let members = users::list(services.accounts(), caller, &filter, &visit.query()?).await?;
     let clock = services.clock().clone();
@@ -32,21 +36,33 @@ pub async fn list(visit: Visit) -> Answer {
         [
             link(member_url(user.id), user.display_name()),
             user.phone.clone().unwrap_or_else(|| "None yet".to_owned()).into_any(),
-            user.sign_in_email.clone().unwrap_or_else(|| "Through a partner".to_owned()).into_any(),
+            user.sign_in_email
+                .clone()
+                .unwrap_or_else(|| {
+                    if user.awaits_handover() { "Not yet" } else { "Through a partner" }.to_owned()
+                })
+                .into_any(),
             written(clock.day_of(user.created_at)).into_any(),
             account_badge(&user),
         ]
     };
     Ok(Screen::wide("Members", move || {
         let show = |members: Vec<User>| {
-            table(["Name", "Phone", "Signs in", "Joined", "Account"], members.into_iter().map(row))
+            (
+                table(
+                    ["Name", "Phone", "Signs in", "Joined", "Account"],
+                    members.into_iter().map(row),
+                ),
+                export_links("members"),
+            )
+                .into_any()
         };
         view! {
             <Heading title="Members" />
             <Filters action="/console/members">
                 <Field name="q" label="Name, phone or email" kind="search" value=filter.q.unwrap_or_default() />
             </Filters>
-            <div class="card">{results(members, "No member matches. Members appear here once they sign up, or a partner creates them.", show)}</div>
+            <div class="card">{results(members, "No member matches. Members appear here once they sign up, are enrolled, or come through a partner.", show)}</div>
         }
     }))
 }
@@ -70,6 +86,7 @@ pub async fn one(visit: Visit) -> Answer {
     let has_policies_part = visit.organisation.sells_health || !policies.is_empty();
     let positions = positions_of(&visit, &policies).await?;
     let rentals = reading::of_member(services.studios(), caller, user.id, &recent).await?.data;
+    let colleagues = admin::colleagues(services.accounts(), caller).await?;
     let death = deaths::of_member(services.health(), caller, user.id).await?;
     let events = audit::history(services, caller, user.id, &recent).await?.data;
     let clock = services.clock().clone();
@@ -91,14 +108,15 @@ pub async fn one(visit: Visit) -> Answer {
             family_table(people, clock.today(), edit_url)
         };
         let policies = if policies.is_empty() {
-            empty("No policy yet. The member can buy one after signing in.")
+            empty("No policy yet.")
         } else {
             policy_table(policies, &positions, &clock)
         };
         let family_links = user.onboarded.then(|| view! {
             <p class="flex flex-wrap gap-4"><a href=format!("{url}/family/new")>"Add a person"</a><a href=format!("{url}/death")>"Record a death"</a></p>
         });
-        let state = account_badge(&user);
+        let state = (account_badge(&user), user.active.then(|| view! { <a href=serving_url(user.id, "/my") class="button button-quiet">"Act for this member"</a> }));
+        let agent = agent_card(&user, &colleagues, &url);
         let rentals = (!rentals.is_empty()).then(|| lockout_table(&rentals, &clock));
         view! {
             <Heading title=user.display_name() back=("/console/members".to_owned(), "Members")>{state}</Heading>
@@ -110,7 +128,7 @@ pub async fn one(visit: Visit) -> Answer {
                     <Card title="Details" change=Some(format!("{url}/profile"))>{details}</Card>
                     <Card title="Family">{family}{family_links}</Card>
                 </div>
-                <div class="stack">{access_card(&user, url)}<Card title="History">{history(events)}</Card></div>
+                <div class="stack">{agent}{access_card(&user, url)}<Card title="History">{history(events)}</Card></div>
             </div>
         }
     }))

@@ -1,6 +1,7 @@
 //! The admins' console.
 
 mod access;
+pub mod agents;
 mod api_keys;
 mod arrears;
 mod audit;
@@ -11,10 +12,12 @@ mod catalogue;
 mod checklist;
 mod dashboard;
 mod deaths;
+mod exports;
 mod health_dashboard;
 mod jobs;
 mod locations;
 mod lockouts;
+mod member_import;
 mod members;
 mod messages;
 mod organisation;
@@ -30,7 +33,7 @@ mod reports;
 mod reviews;
 mod staff;
 mod statements;
-mod takings;
+pub mod takings;
 mod ways_to_pay;
 
 pub use reported::report_decision;
@@ -53,9 +56,14 @@ pub fn routes() -> Routes {
         .page("/console/arrears", arrears::due)
         .page("/console/refunds", arrears::refunds)
         .page("/console/health", health_dashboard::page)
+        .page("/console/agents", agents::page)
         .page("/console/statements", statements::page)
         .page("/console/statements/download", statements::download)
         .page("/console/members", members::list)
+        .page_with_upload(member_import::IMPORT, member_import::start, member_import::receive)
+        .page("/console/members/import/template", member_import::template)
+        .page("/console/members/import/{member_upload_id}", member_import::preview)
+        .page("/console/exports/{list}", exports::download)
         .page("/console/members/{user_id}", members::one)
         .page("/console/members/{user_id}/profile", members::profile)
         .page("/console/members/{user_id}/death", deaths::page)

@@ -166,15 +166,25 @@ pub fn days_asked(visit: &Visit) -> Result<PageQuery, domain::Problem> {
     Ok(PageQuery { start_time, end_time, ..visit.query()? })
 }
 
+const COMMON_NUMBER: &str = "Many thousands of policies have this in their number, so parts of numbers were not searched. Type more of the number.";
+
 pub async fn search(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let filter: PolicyFilter = visit.query()?;
-    let found = search::search(services.health(), caller, &filter, &days_asked(&visit)?).await?;
+    let search::Found { page: found, leaves_out_numbers } =
+        search::search_quickly(services.health(), caller, &filter, &days_asked(&visit)?).await?;
     let (benefits, positions) =
         (product_options(&visit).await?, positions_of(&visit, &found.data).await?);
     let clock = services.clock().clone();
     Ok(Screen::wide("Policies", move || {
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
+        let if_empty = if leaves_out_numbers {
+            COMMON_NUMBER
+        } else {
+            "No policy matches. Try fewer words, or clear a filter."
+        };
+        let warning = leaves_out_numbers
+            .then(|| view! { <p class="callout callout-warning">{COMMON_NUMBER}</p> });
         view! {
             <Heading title="Policies" />
             <Filters action="/console/policies">
@@ -185,7 +195,7 @@ pub async fn search(visit: Visit) -> Answer {
                 <Field name="from" label="Applied from" kind="date" value=asked("from") />
                 <Field name="to" label="Applied up to" kind="date" value=asked("to") />
             </Filters>
-            <div class="card">{results(found, "No policy matches. Try fewer words, or clear a filter.", |policies| policy_table(policies, &positions, &clock))}</div>
+            <div class="card">{results(found, if_empty, |policies| (warning, policy_table(policies, &positions, &clock), super::exports::export_links("policies")).into_any())}</div>
         }
     }))
 }

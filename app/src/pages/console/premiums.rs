@@ -48,7 +48,9 @@ pub async fn list(visit: Visit) -> Answer {
                 view! { <p class="hint">"Type more of the name to see the totals."</p> }.into_any()
             }
         };
-        let show = |orders: Vec<ListedOrder>| (totals, order_table(orders, &clock)).into_any();
+        let show = |orders: Vec<ListedOrder>| {
+            (totals, order_table(orders, &clock), super::exports::export_links("orders")).into_any()
+        };
         view! {
             <Heading title="Wallet orders" />
             {is_off.then(|| view! { <p class="callout callout-warning">"Wallet orders are off until COVERDESK_WALLET_URL is set. Other payments are under Takings."</p> })}

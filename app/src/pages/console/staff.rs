@@ -40,7 +40,7 @@ pub async fn list(visit: Visit) -> Answer {
                         <Field name="name" label="Name" />
                         <Field name="email" label="Email" kind="email" />
                         <NewPassword name="password" label="First password" />
-                        <Choices name="role" label="Role" hint="Staff see the rentals and reports of their locations. Admins see everything." options=options([Role::Staff, Role::Admin]) value="staff" />
+                        <Choices name="role" label="Role" hint="Agents enrol members and take their payments. Staff see the rentals and reports of their locations. Admins see everything." options=options([Role::Agent, Role::Staff, Role::Admin]) value="staff" />
                         {location_fields(places, Some(Vec::new()))}
                         <Submit>"Add colleague"</Submit>
                     </Form>

@@ -15,18 +15,23 @@ use crate::web::{Answer, Screen, Visit};
 
 pub const TAKINGS: &str = "/console/takings";
 
+/// An agent sees their own, at the desk's address.
 pub async fn page(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
+    let (path, links_to_console) = (visit.uri.path().to_owned(), caller.is_admin());
+    if path == TAKINGS {
+        caller.require_admin()?;
+    }
     let takings = takings::of_day(services.health(), caller, &visit.query()?).await?;
     let clock = services.clock().clone();
     Ok(Screen::wide("Takings", move || {
         view! {
             <Heading title="Takings" lead="What was recorded, confirmed or paid online on one day. Wallet orders and refunds are not in it." />
-            <form method="get" action=TAKINGS class="filters">
+            <form method="get" action=path class="filters">
                 <Field name="date" label="Day" kind="date" value=takings.date.to_string() />
                 <button class="button button-quiet">"Show"</button>
             </form>
-            {cards(takings, &clock)}
+            {cards(takings, &clock, links_to_console)}
         }
     }))
 }
@@ -35,7 +40,7 @@ fn taker(name: Option<String>) -> String {
     name.unwrap_or_else(|| "Razorpay".to_owned())
 }
 
-fn cards(takings: Takings, clock: &Clock) -> AnyView {
+fn cards(takings: Takings, clock: &Clock, links_to_console: bool) -> AnyView {
     if takings.rows.is_empty() {
         return empty(
             "Nothing was taken on this day. To take a payment, open the member’s policy.",
@@ -54,12 +59,12 @@ fn cards(takings: Takings, clock: &Clock) -> AnyView {
     );
     let rows = table(
         ["Member", "Payment", "Taken by", "Amount>"],
-        takings.rows.into_iter().map(|taking| row(taking, clock)),
+        takings.rows.into_iter().map(|taking| row(taking, clock, links_to_console)),
     );
     view! {
         <Card title=written(takings.date)>{in_all}</Card>
         <Card title="By person">{totals}</Card>
-        <Card title="Entries">{rows}{more.map(|more| view! { <p class="hint">{more}</p> })}</Card>
+        <Card title="Entries">{rows}{super::exports::export_links("takings")}{more.map(|more| view! { <p class="hint">{more}</p> })}</Card>
     }
     .into_any()
 }
@@ -75,7 +80,7 @@ fn total(total: TakingsTotal) -> [AnyView; 4] {
     ]
 }
 
-fn row(taking: Taking, clock: &Clock) -> [AnyView; 4] {
+fn row(taking: Taking, clock: &Clock, links_to_console: bool) -> [AnyView; 4] {
     let what =
         format!("{}{}", taking.method.label(), if taking.amount < 0 { ", reversed" } else { "" });
     let earlier = (taking.received_on != clock.day_of(taking.created_at))
@@ -83,7 +88,7 @@ fn row(taking: Taking, clock: &Clock) -> [AnyView; 4] {
     let details: Vec<String> =
         [Some(taking.receipt_number), taking.reference, earlier].into_iter().flatten().collect();
     [
-        link(format!("{}/account", policy_url(taking.policy_id)), taking.member_name),
+        if links_to_console { link(format!("{}/account", policy_url(taking.policy_id)), taking.member_name) } else { taking.member_name.into_any() },
         view! { {what}<span class="hint block">{details.join(" · ")}</span> }.into_any(),
         view! { {taker(taking.taken_by_name)}<span class="hint block">{clock.written(taking.created_at)}</span> }.into_any(),
         rupees(taking.amount).into_any(),

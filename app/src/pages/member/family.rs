@@ -119,7 +119,7 @@ async fn add_dependant(
     next: Option<String>,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    let user_id = user_id.map_or_else(|| visit.caller()?.member_id(), Ok)?;
+    let user_id = user_id.map_or_else(|| visit.member().map(|(.., id)| id), Ok)?;
     let added = add_unless_doubted(&visit, user_id, &person, acknowledged).await?;
     let next = match next.as_deref().unwrap_or(FAMILY) {
         // A policy's page then has them ticked.

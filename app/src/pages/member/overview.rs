@@ -27,6 +27,8 @@ pub async fn overview(visit: Visit) -> Answer {
     )
     .await?
     .data;
+    // A rental’s pages are the tenant’s alone.
+    let rented = if visit.served.is_some() { Vec::new() } else { rented };
     let ids: Vec<uuid::Uuid> = policies.data.iter().map(|policy| policy.id).collect();
     let positions = arrears::positions(services.health(), caller, &ids).await?;
     let outlooks = own::outlooks(services.health(), caller, user_id).await?;
@@ -60,6 +62,7 @@ pub async fn overview(visit: Visit) -> Answer {
             {rented.iter().filter(|lockout| lockout.offers.contains(&Offer::InsuranceUpsell)).map(upsell).collect_view()}
             {(health.is_none() && rented.is_empty()).then(|| empty("You have nothing with us yet."))}
             {health}
+            {crate::pages::desk::handover_card(&visit)}
             {(!ids.is_empty()).then(|| view! { <p><a href="/my/tax-statement">"Statement for your tax return"</a></p> })}
             {(!rented.is_empty()).then(|| view! { <h2>"Studios"</h2> {grid(rented.iter().map(|lockout| lockout_card(lockout, &clock)).collect())} })}
         }

@@ -37,7 +37,7 @@ pub fn routes() -> Routes {
 }
 
 pub fn url_for(visit: &Visit, id: Uuid) -> String {
-    format!("/{}/policies/{id}", if visit.role() == Some(Role::Admin) { "console" } else { "my" })
+    format!("/{}/policies/{id}", if visit.is_in_the_console() { "console" } else { "my" })
 }
 
 /// For an admin in the console, and otherwise for its member.
@@ -46,7 +46,7 @@ pub async fn policy_in_path(visit: &Visit) -> Result<PolicyView, Problem> {
     Ok(if visit.uri.path().starts_with("/console/") {
         views::for_admin(services.health(), caller, id).await?
     } else {
-        views::own(services.health(), caller, caller.member_id()?, id).await?
+        views::own(services.health(), caller, visit.member()?.2, id).await?
     })
 }
 
@@ -171,11 +171,11 @@ impl Subject {
 }
 
 fn new_person_url(visit: &Visit, policy: &Policy, next: &str) -> String {
-    match visit.role() {
-        Some(Role::Admin) => {
+    match visit.is_in_the_console() {
+        true => {
             format!("/console/members/{}/family/new?next={next}", policy.primary_user_id)
         }
-        _ => format!("/my/family/new?next={next}"),
+        false => format!("/my/family/new?next={next}"),
     }
 }
 

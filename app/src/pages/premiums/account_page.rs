@@ -1,6 +1,5 @@
 //! The statement of one policy. An admin also acts on the account here.
 
-use domain::accounts::Role;
 use domain::money::rupees;
 use domain::premiums::{Account, AccountBalance, CoverSpan, Entry, PremiumPeriod, Term};
 use health::premiums::{reading, receipts};
@@ -31,7 +30,8 @@ pub async fn page(visit: Visit) -> Answer {
             .unwrap_or_else(|| empty("Nothing has been paid yet."));
         let older = entry_table(&account, older, &url, &clock)
             .map(|older| view! { <Disclosure summary="Earlier entries">{older}</Disclosure> });
-        let forms = (visit.role() == Some(Role::Admin))
+        let forms = visit
+            .is_in_the_console()
             .then(|| admin_forms(&account, &entries, has_wallet, clock.today()));
         let (sum, figures, cover) = (
             headline(&account, &balance, &clock),

@@ -33,7 +33,7 @@ pub fn admin_forms(
     let forms = [
         (balance.credit_amount > 0).then(|| credit_form(account, balance.credit_amount)),
         from_wallet,
-        (balance.unpaid_amount() > 0).then(|| payment_form(account, balance.due_amount)),
+        (balance.unpaid_amount() > 0).then(|| payment_disclosure(account, balance.due_amount)),
         (balance.due_amount > 0).then(|| write_off_form(account, balance.due_amount)),
         reversal_form(account, entries),
     ];
@@ -70,13 +70,17 @@ fn credit_form(account: &Account, credit: i64) -> AnyView {
     .into_any()
 }
 
-fn payment_form(account: &Account, due: i64) -> AnyView {
+fn payment_disclosure(account: &Account, due: i64) -> AnyView {
+    let is_asked_for = Visit::current().is_ok_and(|visit| visit.query_value("take").is_some());
+    let form = payment_form(account, due);
+    view! { <Disclosure summary="Record a payment" open=is_asked_for || was_refused(RecordPayment::PATH)>{form}</Disclosure> }.into_any()
+}
+
+pub(super) fn payment_form(account: &Account, due: i64) -> AnyView {
     let (named, amount) =
         (identity(account), if due > 0 { rupees_as_typed(due) } else { String::new() });
     let methods = options(PaymentMethod::AT_THE_COUNTER);
-    let is_asked_for = Visit::current().is_ok_and(|visit| visit.query_value("take").is_some());
     view! {
-        <Disclosure summary="Record a payment" open=is_asked_for || was_refused(RecordPayment::PATH)>
             <Form action=RecordPayment::PATH>
                 {named}
                 <Select name="method" label="Paid by" options=methods />
@@ -85,7 +89,6 @@ fn payment_form(account: &Account, due: i64) -> AnyView {
                 <Field name="received_on" label="Received on (optional)" hint="Today if left blank" kind="date" />
                 <Submit>"Record the payment"</Submit>
             </Form>
-        </Disclosure>
     }
     .into_any()
 }
@@ -166,7 +169,7 @@ fn done(notice: String, policy_id: Uuid) -> Result<Next, Refusal> {
 }
 
 fn typed_amount(visit: &Visit, typed: &Option<String>) -> Result<Option<i64>, Problem> {
-    visit.caller()?.require_admin()?;
+    visit.caller()?.agent_unless_admin()?;
     validate(|checks| checks.required("amount", typed, parse_rupees)).map(Some)
 }
 
@@ -202,7 +205,10 @@ async fn record_payment(
         PaymentInput { method, amount: typed_amount(&visit, &amount)?, reference, received_on };
     let entry =
         paying::pay(visit.services().health(), visit.caller()?, user_id, policy_id, &input).await?;
-    let next = format!("/console/policies/{policy_id}/account?receipt={}", entry.id);
+    let next = match visit.served {
+        Some(_) => format!("/my/policies/{policy_id}/pay"),
+        None => format!("/console/policies/{policy_id}/account?receipt={}", entry.id),
+    };
     Ok(Next::announce(format!("{} has been recorded.", rupees(entry.amount)), next))
 }
 

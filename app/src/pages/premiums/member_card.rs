@@ -12,6 +12,7 @@ use super::entries::entry_table;
 use super::pay_page::{other_ways, without_a_way};
 use super::wallet::wallet_way;
 use crate::components::*;
+use crate::web::Visit;
 
 /// `ways` matter only if something is payable.
 pub fn member_card(
@@ -32,10 +33,12 @@ pub fn member_card(
     let awaits_check = account.is_reported_as_paid(payable);
     let from_wallet =
         wallet_way(account, wallet, &ways.organisation, clock).filter(|_| !awaits_check);
+    let is_at_the_desk = Visit::current().is_ok_and(|visit| visit.served.is_some());
     let has_others = ways.is_online || ways.organisation.takes_money();
     // With nothing to choose between, the one way is shown right here.
     let (onward, here) = match (&from_wallet, has_others) {
         _ if payable == 0 => (None, None),
+        _ if is_at_the_desk => (pay_page("button", "Take a payment".to_owned()), None),
         _ if awaits_check => {
             (pay_page("", "Report another payment, or pay in another way".to_owned()), None)
         }

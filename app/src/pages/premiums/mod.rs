@@ -2,6 +2,7 @@
 
 mod account_page;
 mod admin_forms;
+mod counter;
 mod entries;
 mod member_card;
 mod online;

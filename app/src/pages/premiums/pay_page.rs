@@ -10,9 +10,10 @@ use health::premiums::ways::{self, Ways};
 use leptos::prelude::*;
 use platform::Clock;
 
+use super::counter::counter;
 use super::member_card::{headline, turned_down};
 use super::online::online_way;
-use super::transfers::{ReportPayment, transfer_ways};
+use super::transfers::{ReportPayment, transfer_ways, upi_code};
 use super::wallet::wallet_way;
 use crate::components::*;
 use crate::web::{Answer, Reply, Screen, Visit};
@@ -45,9 +46,17 @@ impl Bill {
         format!("/my/policies/{}", self.policy.id)
     }
 
-    fn view(&self) -> AnyView {
+    fn view(&self, visit: &Visit) -> AnyView {
         let Self { account, wallet, ways, clock, .. } = self;
         let (balance, payable) = (account.balance(clock.today()), account.payable(clock.today()));
+        if visit.served.is_some() {
+            let upi = upi_code(account, payable, &ways.organisation);
+            let (sum, counter) = (
+                headline(account, &balance, clock),
+                counter(visit, account, &self.latest, payable, upi),
+            );
+            return view! { <div class="card">{sum}</div>{counter} }.into_any();
+        }
         let from_wallet = wallet_way(account, wallet, &ways.organisation, clock);
         let has_a_way = from_wallet.is_some() || ways.is_online || ways.organisation.takes_money();
         let advice = (payable > 0 && !has_a_way).then(|| without_a_way(wallet));
@@ -104,7 +113,7 @@ pub async fn page(visit: Visit) -> Answer {
     Ok(Screen::narrow("Pay", move || {
         view! {
             <Heading title="Pay" lead=bill.policy.benefit_name.clone() back=(bill.policy_url(), "Back to the policy") />
-            {bill.view()}
+            {bill.view(&visit)}
         }
     }))
 }
@@ -128,7 +137,7 @@ pub async fn confirmation(visit: Visit) -> Answer {
                 <h1>"Application sent"</h1>
                 <p class="mt-2">{summary}</p>
             </div>
-            {bill.view()}
+            {bill.view(&visit)}
             <Card title="What happens next">
                 <ol class="grid list-decimal gap-2 pl-5">
                     <li>"We pass your application to the insurer. You are not covered yet."</li>

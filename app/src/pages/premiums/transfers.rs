@@ -28,7 +28,8 @@ pub fn transfer_ways(
     } else {
         payable - account.reported_amount
     };
-    let (upi, bank) = (upi(account, payable, organisation), bank(account, payable, organisation));
+    let (upi, bank) =
+        (upi_code(account, payable, organisation), bank(account, payable, organisation));
     let (title, methods): (&str, &[PaymentMethod]) = match (&upi, &bank) {
         (Some(_), Some(_)) => {
             ("By UPI or bank transfer", &[PaymentMethod::Upi, PaymentMethod::BankTransfer])
@@ -51,7 +52,7 @@ pub fn transfer_ways(
     )
 }
 
-fn upi(account: &Account, payable: i64, organisation: &Organisation) -> Option<AnyView> {
+pub fn upi_code(account: &Account, payable: i64, organisation: &Organisation) -> Option<AnyView> {
     let (link, address) =
         (account.upi_link(organisation, payable)?, organisation.upi_address.clone()?);
     let label = format!("UPI QR code for {} to {address}", rupees(payable));

@@ -1,10 +1,10 @@
 //! The file in which an insurer gives policy numbers and dates. docs/bulk-activation.md says what is read.
 
 mod columns;
-mod numbers;
-mod other_rows;
+pub(crate) mod numbers;
+pub(crate) mod other_rows;
 mod rows;
-mod words;
+pub(crate) mod words;
 
 use std::ops::ControlFlow;
 

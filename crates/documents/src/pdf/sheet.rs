@@ -121,7 +121,7 @@ impl<'b> Sheet<'b> {
         let cells = [
             Cell::new("", Style::BODY, indent),
             Cell::new(name.as_deref().unwrap_or_default(), Style::TOTAL, 0.45 - indent),
-            Cell::new(contacts.join(" · "), Style::LABEL, 0.55).aligned(Align::Right),
+            Cell::new(contacts.join(", "), Style::LABEL, 0.55).aligned(Align::Right),
         ];
         self.row(&cells, None);
         self.y = self.y.max(top + LOGO_HEIGHT) + 4.0;

@@ -108,7 +108,7 @@ pub struct StaffInput {
     pub email: Option<String>,
     #[cfg_attr(feature = "openapi", schema(value_type = String, format = Password))]
     pub password: Option<String>,
-    /// `staff` or `admin`.
+    /// `agent`, `staff` or `admin`.
     #[cfg_attr(feature = "openapi", schema(value_type = Role))]
     pub role: Option<String>,
 }
@@ -123,7 +123,7 @@ impl StaffInput {
                 one_of(text)
                     .ok()
                     .filter(|role| *role != Role::Member)
-                    .ok_or_else(|| "must be staff or admin".into())
+                    .ok_or_else(|| "must be agent, staff or admin".into())
             });
             Some(NewAccount {
                 role: role?,
@@ -213,4 +213,17 @@ pub struct Session {
     pub current: bool,
     pub created_at: DateTime<Utc>,
     pub expires_at: DateTime<Utc>,
+}
+
+/// What a member gives to take over the account that was opened for them.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct TakeOver {
+    /// The last part of the link.
+    pub token: String,
+    /// The member's own, so that finding a slip is not enough.
+    #[cfg_attr(feature = "openapi", schema(value_type = String, format = Date))]
+    pub date_of_birth: Option<String>,
+    #[serde(flatten)]
+    pub credentials: Credentials,
 }

@@ -7,12 +7,13 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{Dependant, Person, PersonInput, Profile, ProfileInput};
-use crate::Problem;
+use crate::policies::AGE_OF_MAJORITY;
 use crate::validation::{Checks, filled, validate};
+use crate::{Problem, calendar, text};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct HouseholdInput {
-    /// Not read if the member has given their details before.
+    /// Blank if the member has given their details before.
     #[serde(flatten)]
     pub holder: ProfileInput,
     /// By their number on the page. One with no name and no birth date is passed over.
@@ -21,9 +22,9 @@ pub struct HouseholdInput {
 }
 
 pub struct Household {
-    /// `None` if the member has one already.
+    /// `None` if it was not asked for.
     pub profile: Option<Profile>,
-    /// Each with its id if it is in the family already, as when a form is sent again.
+    /// Each with its id if it is in the family already, as when a form is corrected and sent again.
     pub relatives: Vec<(Option<Uuid>, Person)>,
 }
 
@@ -36,9 +37,13 @@ fn report<T>(checks: &mut Checks, outcome: Result<T, Problem>) -> Option<T> {
 }
 
 impl HouseholdInput {
-    pub fn parse(&self, family: &[Dependant], today: NaiveDate) -> Result<Household, Problem> {
-        let known =
-            family.iter().map(|dependant| &dependant.person).find(|person| person.is_holder());
+    pub fn parse(
+        &self,
+        kept: Option<&Profile>,
+        family: &[Dependant],
+        today: NaiveDate,
+    ) -> Result<Household, Problem> {
+        let has_holder = kept.is_none() || filled(&self.holder.first_name).is_some();
         let is_given = |input: &PersonInput| {
             [&input.first_name, &input.last_name, &input.date_of_birth]
                 .into_iter()
@@ -48,11 +53,9 @@ impl HouseholdInput {
             self.people.iter().filter(|(_, input)| is_given(input)).collect();
         given.sort_by_key(|(number, _)| (number.len(), *number));
         validate(|checks| {
-            let profile = known
-                .is_none()
-                .then(|| report(checks, self.holder.applied_to(None, today)))
-                .flatten();
-            let holder = known.or(profile.as_ref().map(|profile| &profile.person));
+            let profile =
+                has_holder.then(|| report(checks, self.holder.applied_to(kept, today))).flatten();
+            let holder = profile.as_ref().or(kept).map(|profile| &profile.person);
             let mut relatives: Vec<(Option<Uuid>, Person)> = Vec::new();
             for (number, input) in given {
                 let check = |checks: &mut Checks| {
@@ -71,19 +74,40 @@ impl HouseholdInput {
                 else {
                     continue;
                 };
-                let is_same = |known: &&Dependant| {
-                    known.person == person && relatives.iter().all(|(id, _)| *id != Some(known.id))
-                };
-                relatives.push((family.iter().find(is_same).map(|known| known.id), person));
+                relatives.push((None, person));
             }
+            recognise(&mut relatives, family);
             Some(Household { profile, relatives })
         })
     }
 }
 
+/// Finds those who are stored already: first the unchanged, then those with a corrected birth date or name.
+fn recognise(relatives: &mut [(Option<Uuid>, Person)], family: &[Dependant]) {
+    let likenesses: [fn(&Person, &Person) -> bool; 3] = [
+        |one, other| one == other,
+        |one, other| text::folded(&one.full_name()) == text::folded(&other.full_name()),
+        |one, other| one.date_of_birth == other.date_of_birth,
+    ];
+    let mut unclaimed: Vec<&Dependant> = family.iter().collect();
+    for is_like in likenesses {
+        for (id, person) in relatives.iter_mut().filter(|(id, _)| id.is_none()) {
+            let is_meant = |known: &&Dependant| {
+                known.person.relationship == person.relationship && is_like(&known.person, person)
+            };
+            *id = unclaimed.iter().position(is_meant).map(|place| unclaimed.remove(place).id);
+        }
+    }
+}
+
 impl Household {
-    /// Why someone new looks like a repeat.
-    pub fn doubt(&self, family: &[Dependant]) -> Option<String> {
+    /// Why the policyholder looks too young, or someone new looks like a repeat.
+    pub fn doubt(&self, family: &[Dependant], today: NaiveDate) -> Option<String> {
+        if let Some(Profile { person, .. }) = &self.profile
+            && let age @ ..AGE_OF_MAJORITY = calendar::age_on(today, person.date_of_birth)
+        {
+            return Some(format!("The policyholder, {}, is only {age}.", person.first_name));
+        }
         let mut others: Vec<&Person> = (family.iter().map(|known| &known.person))
             .chain(self.profile.as_ref().map(|profile| &profile.person))
             .collect();

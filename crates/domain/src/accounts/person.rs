@@ -158,7 +158,7 @@ impl PersonInput {
         }
     }
 
-    pub(super) fn check(
+    pub(crate) fn check(
         &self,
         checks: &mut Checks,
         is_holder: bool,

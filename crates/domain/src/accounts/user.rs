@@ -9,6 +9,7 @@ use crate::{Problem, phone, text};
 text_enum! {
     Role as "snake_case" {
         Member = "member", "Member";
+        Agent = "agent", "Agent";
         Staff = "staff", "Staff";
         Admin = "admin", "Admin";
     }
@@ -22,7 +23,7 @@ pub struct User {
     pub active: bool,
     /// Null for a member who has not finished onboarding.
     pub name: Option<String>,
-    /// Null for a partner's member, who signs in through the partner.
+    /// Null for a partner's member, and for one who was enrolled and has not taken their account over.
     pub sign_in_email: Option<String>,
     /// The partner's own id for this member.
     pub external_id: Option<String>,
@@ -44,6 +45,8 @@ pub struct User {
     pub wallet_account_id: Option<String>,
     /// For staff: their locations, or null for all.
     pub location_ids: Option<Vec<Uuid>>,
+    /// For a member: the agent who acts for them.
+    pub agent_id: Option<Uuid>,
     pub created_at: DateTime<Utc>,
 }
 
@@ -51,6 +54,12 @@ impl User {
     pub fn mail_address(&self) -> Option<&str> {
         self.email.as_deref().or(self.sign_in_email.as_deref())
     }
+
+    /// They were enrolled or imported, and have no way of their own to sign in.
+    pub fn awaits_handover(&self) -> bool {
+        self.role == Role::Member && self.sign_in_email.is_none() && self.external_id.is_none()
+    }
+
     /// `None` until onboarding is finished.
     pub fn profile(&self) -> Option<Profile> {
         let person = Person {
@@ -163,6 +172,9 @@ pub struct AccountUpdate {
     pub password: Option<String>,
     #[serde(flatten)]
     pub locations: super::StaffLocations,
+    /// Gives a member to this agent. Null or blank takes them from theirs.
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub agent_id: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

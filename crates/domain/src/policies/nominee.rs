@@ -10,7 +10,7 @@ use crate::{Code, Problem, TextEnum, calendar, phone, text};
 
 const FIELD: &str = "nominee_details";
 const NO_ONE: &str = "none";
-const AGE_OF_MAJORITY: u32 = 18;
+pub const AGE_OF_MAJORITY: u32 = 18;
 
 /// Who receives what the policy pays if the policyholder dies.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -10,7 +10,9 @@ use super::{
     Charge, Cover, CoverHistory, CoverSpan, Entry, EntryKind, EntryState, Line, PaymentMethod,
     PaymentState, PremiumPeriod, Rate,
 };
+use crate::catalogue::{Benefit, PlanCode};
 use crate::policies::Policy;
+use crate::policies::{PolicyStatus, PolicyTerms, PremiumAmounts};
 use crate::{Code, Problem};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -110,18 +112,45 @@ impl Unpaid {
 }
 
 impl Account {
-    pub fn opened_for(policy: &Policy, provider_id: Uuid, today: NaiveDate) -> Self {
+    pub fn opened_for(policy: &Policy, benefit: &Benefit, today: NaiveDate) -> Self {
+        let mut account = Self::pending(
+            policy.id,
+            policy.primary_user_id,
+            benefit,
+            policy.plan_code,
+            &policy.premium_amounts,
+            today,
+        );
+        account.cover.terms = policy.terms();
+        account
+    }
+
+    /// For a policy that is not stored yet.
+    pub fn pending(
+        policy_id: Uuid,
+        user_id: Uuid,
+        benefit: &Benefit,
+        plan_code: PlanCode,
+        amounts: &PremiumAmounts,
+        bought_on: NaiveDate,
+    ) -> Self {
+        let terms = PolicyTerms {
+            status: PolicyStatus::Pending,
+            external_policy_id: None,
+            start_date: None,
+            end_date: None,
+        };
         Self {
-            policy_id: policy.id,
-            user_id: policy.primary_user_id,
-            benefit_id: policy.benefit_id,
-            provider_id,
-            currency: policy.premium_amounts.currency.clone(),
+            policy_id,
+            user_id,
+            benefit_id: benefit.id,
+            provider_id: benefit.provider_id,
+            currency: amounts.currency.clone(),
             cover: Cover {
-                terms: policy.terms(),
-                rate: Rate::new(policy.plan_code, &policy.premium_amounts),
+                terms,
+                rate: Rate::new(plan_code, amounts),
                 history: CoverHistory::default(),
-                bought_on: today,
+                bought_on,
                 activated_on: None,
             },
             autopay: false,

@@ -25,6 +25,8 @@ text_enum! {
         BankTransfer = "bank_transfer", "Bank transfer";
         Cheque = "cheque", "Cheque";
         Online = "online", "Online";
+        /// What an imported policy had been paid. It cannot be chosen.
+        Opening = "opening", "Paid before the import";
     }
 }
 

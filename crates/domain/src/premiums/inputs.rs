@@ -75,7 +75,12 @@ impl PaymentInput {
     }
 
     pub fn method(&self) -> Result<PaymentMethod, Problem> {
-        validate(|checks| checks.required("method", &self.method, one_of))
+        let choosable = |typed: &str| {
+            one_of(typed).ok().filter(|method| *method != PaymentMethod::Opening).ok_or_else(|| {
+                "must be one of wallet, cash, upi, bank_transfer, cheque, online".to_owned()
+            })
+        };
+        validate(|checks| checks.required("method", &self.method, choosable))
     }
 
     pub fn received(

@@ -91,7 +91,7 @@ pub async fn waiting_payouts(
     Ok(db::records(found.fetch_all(health.pool()).await?))
 }
 
-/// A member gets those of their own policies.
+/// A member gets those of their own policies, and an agent those of their members'.
 pub async fn positions(
     health: &Health,
     caller: &Caller,
@@ -101,10 +101,12 @@ pub async fn positions(
         "SELECT id, standing, due_amount, credit_amount
          FROM premium_accounts a
          WHERE id = ANY ((SELECT $1::uuid[])::uuid[])
-             AND ($2::uuid IS NULL
-                 OR $2 = (SELECT primary_user_id FROM insurance_policies WHERE id = a.id))",
+             AND ($2::uuid IS NULL OR EXISTS (
+                 SELECT FROM insurance_policies p
+                 JOIN users u ON u.id = p.primary_user_id
+                 WHERE p.id = a.id AND $2 IN (u.id, u.agent_id)))",
         policy_ids,
-        caller.member_unless_admin()?
+        caller.agent_unless_admin().or_else(|_| caller.member_id().map(Some))?
     )
     .fetch_all(health.pool())
     .await?;

@@ -32,11 +32,11 @@ pub async fn pay(
             caller.refuse_admin("Only the member, or their partner, can pay online.")?;
             idempotency.run(online::start(&payment)).await
         }
-        method if method.can_be_reported() && !caller.is_admin() => {
+        method if method.can_be_reported() && !caller.works_at_the_desk() => {
             idempotency.run(reported::report(&payment, method)).await
         }
         method => {
-            caller.require_admin()?;
+            caller.agent_unless_admin()?;
             idempotency.run(payment.record(method)).await
         }
     }

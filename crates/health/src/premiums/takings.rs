@@ -6,8 +6,18 @@ use crate::Health;
 
 const MAX_ROWS: i64 = 5000;
 
+/// An agent gets what they took themselves.
 pub async fn of_day(health: &Health, caller: &Caller, query: &TakingsQuery) -> Result<Takings> {
-    caller.require_admin()?;
+    up_to(health, caller, query, MAX_ROWS).await
+}
+
+pub(crate) async fn up_to(
+    health: &Health,
+    caller: &Caller,
+    query: &TakingsQuery,
+    rows: i64,
+) -> Result<Takings> {
+    let agent_id = caller.agent_unless_admin()?;
     let found = sqlx::query_scalar!(
         r#"WITH taken AS (
                SELECT e.id, e.policy_id, e.member_name, paid.entered_by AS taken_by,
@@ -17,7 +27,8 @@ pub async fn of_day(health: &Health, caller: &Caller, query: &TakingsQuery) -> R
                    coalesce(e.received_on, e.entered_on) AS received_on, e.created_at
                FROM premium_entries e,
                    LATERAL (SELECT * FROM premium_entries WHERE id = e.payment_id OFFSET 0) paid
-               WHERE e.entered_on = $1 AND e.kind = 'payment' AND e.method <> 'wallet'),
+               WHERE e.entered_on = $1 AND e.kind = 'payment' AND e.method <> 'wallet'
+                   AND e.method <> 'opening' AND ($3::uuid IS NULL OR paid.entered_by = $3)),
            totals AS (
                SELECT taken_by, taken_by_name, method, sum(amount) AS amount,
                    count(*) FILTER (WHERE amount > 0) AS payments,
@@ -31,7 +42,8 @@ pub async fn of_day(health: &Health, caller: &Caller, query: &TakingsQuery) -> R
                'rows', ARRAY(SELECT t FROM taken t ORDER BY created_at, id LIMIT $2)
            ) AS "takings!: Json<Takings>""#,
         query.parse(health.clock().today())?,
-        MAX_ROWS
+        rows,
+        agent_id
     );
     Ok(found.fetch_one(health.pool()).await?.0)
 }

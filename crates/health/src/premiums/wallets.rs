@@ -48,13 +48,18 @@ pub async fn link(
     let account_id = input.parse()?;
     let mut transaction = health.pool().begin().await?;
     lock_member(&mut transaction, user_id).await?;
-    if let Actor::Partner { partner_id, .. } = caller.actor {
+    if !caller.is_admin() {
+        let manager_id = match caller.actor {
+            Actor::Partner { partner_id, .. } => Some(partner_id),
+            _ => caller.agent_id(),
+        };
         let is_a_strangers: bool = sqlx::query_scalar!(
             r#"SELECT EXISTS (
-                   SELECT FROM users WHERE wallet_account_id = $1 AND partner_id IS DISTINCT FROM $2
+                   SELECT FROM users
+                   WHERE wallet_account_id = $1 AND ($2 IN (partner_id, agent_id)) IS NOT TRUE
                ) AS "exists!""#,
             &account_id,
-            partner_id
+            manager_id
         )
         .fetch_one(&mut *transaction)
         .await?;

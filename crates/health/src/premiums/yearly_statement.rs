@@ -16,7 +16,7 @@ pub async fn years(health: &Health, caller: &Caller, user_id: Uuid) -> Result<Ve
                AS "month!"
            FROM insurance_policies p
            JOIN premium_entries e ON e.policy_id = p.id
-           WHERE p.primary_user_id = $1 AND e.id = e.payment_id
+           WHERE p.primary_user_id = $1 AND e.id = e.payment_id AND e.method <> 'opening'
            ORDER BY 1 DESC"#,
         user_id
     );
@@ -56,7 +56,7 @@ pub async fn download(
                        coalesce(sum(e.amount) FILTER (WHERE e.kind = 'refund'), 0) AS refunded
                    FROM premium_entries e
                    JOIN premium_entries payment ON payment.id = e.payment_id
-                   WHERE e.policy_id = p.id
+                   WHERE e.policy_id = p.id AND e.method <> 'opening'
                        AND coalesce(payment.received_on, payment.entered_on) BETWEEN $2 AND $3
                    GROUP BY e.method) by_method
                WHERE paid > 0) paid

@@ -25,14 +25,15 @@ pub enum Side {
     Owner,
     /// Staff of its location.
     Staff,
-    /// Those two, and the member's partner.
+    /// Those two, and the member's partner and agent.
     Either,
 }
 
 pub async fn get(studios: &Studios, caller: &Caller, side: Side, id: Uuid) -> Result<Reservation> {
     let is_staff = caller.role() == Some(Role::Staff) || caller.is_admin();
-    let is_for_members =
-        caller.member_id().is_ok() || matches!(caller.actor, Actor::Partner { .. });
+    let is_for_members = caller.member_id().is_ok()
+        || caller.agent_id().is_some()
+        || matches!(caller.actor, Actor::Partner { .. });
     let is_allowed = match side {
         Side::Owner => caller.member_id().is_ok(),
         Side::Staff => is_staff,

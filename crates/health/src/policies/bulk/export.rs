@@ -1,9 +1,9 @@
 //! The pending queue as a file for the insurer, with empty columns for its answer.
 
 use documents::spreadsheet::{self, Field, Kind};
+use domain::TextEnum;
 use domain::accounts::{Contact, Person};
 use domain::policies::{EXPORT_HEADINGS, ExportOptions, MAX_IMPORT_ROWS, NomineePerson, Policy};
-use domain::{Code, TextEnum};
 use sqlx::types::Json;
 use uuid::Uuid;
 
@@ -27,13 +27,8 @@ struct Pending {
 /// The longest waiting, and no more than one import takes.
 pub async fn pending(health: &Health, caller: &Caller, options: &ExportOptions) -> Result<File> {
     access::admin(health, caller).await?;
-    let (kind, ending) = match options.format.as_deref().map(str::to_lowercase).as_deref() {
-        None | Some("csv") => (Kind::Csv, "csv"),
-        Some("xlsx") => (Kind::Xlsx, "xlsx"),
-        Some(_) => {
-            return Err(Code::Validation.at("format", "The format must be csv or xlsx.").into());
-        }
-    };
+    let kind = Kind::asked(options.format.as_deref())?;
+    let ending = kind.ending();
     let ids: Vec<Uuid> = sqlx::query_scalar!(
         "SELECT id
          FROM insurance_policies

@@ -41,7 +41,7 @@ fn not_found() -> Problem {
 }
 
 /// It is closed after use. Back in the pool, it would keep buffers as large as the file.
-async fn single_use_connection(health: &Health) -> Result<PoolConnection<Postgres>> {
+pub(crate) async fn single_use_connection(health: &Health) -> Result<PoolConnection<Postgres>> {
     let mut connection = health.pool().acquire().await?;
     connection.close_on_drop();
     Ok(connection)

@@ -10,13 +10,19 @@ use crate::catalogue::benefits;
 use platform::{Caller, Result};
 
 /// People who have since left the family are dropped. With no draft, it covers the member alone.
-pub async fn get(health: &Health, caller: &Caller, benefit_id: Uuid) -> Result<Application> {
+pub async fn get(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    benefit_id: Uuid,
+) -> Result<Application> {
+    caller.require_member_access(health, user_id).await?;
     let found = sqlx::query!(
         r#"SELECT application AS "application: Json<Application>",
                ARRAY(SELECT id FROM dependants WHERE user_id = $1 AND active) AS "family!"
            FROM purchase_drafts
            WHERE user_id = $1 AND benefit_id = $2 AND expires_at > now()"#,
-        caller.member_id()?,
+        user_id,
         benefit_id
     )
     .fetch_optional(health.pool())
@@ -38,14 +44,15 @@ pub async fn get(health: &Health, caller: &Caller, benefit_id: Uuid) -> Result<A
 pub async fn choose_people(
     health: &Health,
     caller: &Caller,
+    user_id: Uuid,
     benefit_id: Uuid,
     dependant_ids: &[Uuid],
 ) -> Result<Application> {
-    let draft = get(health, caller, benefit_id).await?;
+    let draft = get(health, caller, user_id, benefit_id).await?;
     benefits::get(health, caller, benefit_id).await?;
     store(
         health,
-        caller,
+        user_id,
         Application { dependant_ids: Some(distinct_people(dependant_ids)?), ..draft },
     )
     .await
@@ -54,12 +61,13 @@ pub async fn choose_people(
 pub async fn choose_nominee(
     health: &Health,
     caller: &Caller,
+    user_id: Uuid,
     benefit_id: Uuid,
     nominee: Option<NomineeInput>,
 ) -> Result<Application> {
     let mut draft =
-        Application { nominee_details: nominee, ..get(health, caller, benefit_id).await? };
-    let accepted = previews::enrolment(health, caller, caller.member_id()?, &draft).await?;
+        Application { nominee_details: nominee, ..get(health, caller, user_id, benefit_id).await? };
+    let accepted = previews::enrolment(health, caller, user_id, &draft).await?;
     // Only what was checked is kept: a form also sends the fields of the option that was not chosen.
     let nominee = match draft
         .nominee_details
@@ -70,16 +78,16 @@ pub async fn choose_nominee(
     };
     draft.nominee_details =
         nominee.map(|nominee| NomineeInput { appointee: accepted.appointee, ..nominee });
-    store(health, caller, draft).await
+    store(health, user_id, draft).await
 }
 
-async fn store(health: &Health, caller: &Caller, draft: Application) -> Result<Application> {
+async fn store(health: &Health, user_id: Uuid, draft: Application) -> Result<Application> {
     sqlx::query!(
         "INSERT INTO purchase_drafts (user_id, benefit_id, application, expires_at)
          VALUES ($1, $2, $3, now() + interval '30 days')
          ON CONFLICT (user_id, benefit_id) DO UPDATE
          SET application = $3, expires_at = excluded.expires_at",
-        caller.member_id()?,
+        user_id,
         draft.benefit_id,
         Json(&draft) as _
     )

@@ -172,7 +172,7 @@ impl Purchase<'_> {
             "benefit_version": benefit.version,
         });
         let event = Event::new(SubjectKind::Policy, id, "purchased").changing(&(), &sold);
-        let account = Account::opened_for(&policy, benefit.provider_id, offer.today);
+        let account = Account::opened_for(&policy, benefit, offer.today);
         // One statement, which saves the round trips of storing the members, the account and the event apart.
         sqlx::query!(
             "WITH member AS (

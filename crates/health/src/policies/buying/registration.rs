@@ -15,7 +15,7 @@ use platform::Result;
 /// For a whole family. Each call has a shorter timeout of its own.
 const DEADLINE: Duration = Duration::from_secs(20);
 
-fn no_registry() -> Problem {
+pub(crate) fn no_registry() -> Problem {
     Code::RegistryFailed.because(
         "This provider registers patients, but no patient registry is set up, so no one \
          new can be covered for now. Nothing was bought or changed. An admin must turn off \
@@ -59,7 +59,7 @@ pub(crate) async fn register_missing(health: &Health, offer: &Offer) -> Result<R
         .map_err(|cause| failed(&cause))?)
 }
 
-fn failed(cause: &CallError) -> Problem {
+pub(crate) fn failed(cause: &CallError) -> Problem {
     tracing::warn!(%cause, "the patient registry failed");
     Code::RegistryFailed.because(format!(
         "The provider's patient registry failed: {cause}. Nothing was bought or \

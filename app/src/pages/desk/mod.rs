@@ -1,0 +1,92 @@
+//! Where an agent or an admin enrols and serves members who come in person.
+
+mod handover;
+
+use accounts::users;
+use domain::accounts::{Role, User, UserFilter};
+use domain::agents::FollowUp;
+use domain::calendar::written;
+use domain::money::rupees;
+pub use handover::handover_card;
+use health::agents;
+use leptos::prelude::*;
+use uuid::Uuid;
+
+use super::console::{agents as figures, takings};
+use crate::components::*;
+use crate::web::{Answer, DESK, Reply, Routes, Screen, Visit};
+
+pub fn routes() -> Routes {
+    Routes::default()
+        .page(DESK, desk)
+        .page("/desk/members/{user_id}", serve)
+        .page("/desk/takings", takings::page)
+        .page("/desk/sales", figures::page)
+        .page("/take-over/{handover}", handover::take_over)
+        .page("/take-over/{handover}/slip", handover::slip)
+}
+
+/// Opens one of the member's own pages, for them.
+pub fn serving_url(member_id: Uuid, page: &str) -> String {
+    format!("{DESK}/members/{member_id}?next={page}")
+}
+
+async fn serve(visit: Visit) -> Answer {
+    let ((services, caller), id) = (visit.context()?, visit.id("user_id")?);
+    caller.agent_unless_admin()?;
+    caller.require_member_manager(services, id).await?;
+    Ok(Reply::Serve(id, visit.next_or("/my")))
+}
+
+async fn desk(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let filter = UserFilter { role: Some(Role::Member), q: visit.query_value("q") };
+    let members = users::list(services.accounts(), caller, &filter, &visit.query()?).await?;
+    let is_agent = caller.agent_id().is_some();
+    // An admin has the console's own lists.
+    let follow_ups =
+        if is_agent { agents::follow_ups(services.health(), caller).await? } else { Vec::new() };
+    Ok(Screen::wide("Desk", move || {
+        let row = |user: User| {
+            [
+                link(serving_url(user.id, "/my"), user.display_name()),
+                user.phone.as_deref().map(phone_link).into_any(),
+                user.date_of_birth.map(written).into_any(),
+            ]
+        };
+        let show = move |members: Vec<User>| {
+            table(["Name", "Phone", "Date of birth"], members.into_iter().map(row))
+        };
+        let (renewals, arrears): (Vec<FollowUp>, Vec<FollowUp>) =
+            follow_ups.into_iter().partition(|item| item.renew_by.is_some());
+        view! {
+            <Heading title="Desk" lead="Enrol a new family, or choose a member to act for."><a href="/plans" class="button">"Enrol a family"</a></Heading>
+            <Filters action=DESK><Field name="q" label="Name or phone" kind="search" value=filter.q.unwrap_or_default() /></Filters>
+            <Card title=if is_agent { "Your members" } else { "Members" }>{results(members, "No member matches. Those you enrol appear here.", show)}</Card>
+            {follow_up_card("Renewals to follow up", renewals)}
+            {follow_up_card("Money to collect", arrears)}
+        }
+    }))
+}
+
+fn follow_up_card(title: &'static str, items: Vec<FollowUp>) -> Option<AnyView> {
+    let row = |item: FollowUp| {
+        let page = format!(
+            "/my/policies/{}{}",
+            item.policy_id,
+            if item.renew_by.is_some() { "" } else { "/pay" }
+        );
+        let ends = item.renew_by.map(
+            |day| view! { <span class="hint block">{format!("Last day: {}", written(day))}</span> },
+        );
+        [
+            link(serving_url(item.user_id, &page), item.member_name),
+            item.phone.as_deref().map(phone_link).into_any(),
+            (item.benefit_name, ends).into_any(),
+            rupees(item.due_amount).into_any(),
+        ]
+    };
+    let rows = (!items.is_empty())
+        .then(|| table(["Member", "Phone", "Policy", "Due>"], items.into_iter().map(row)))?;
+    Some(view! { <Card title>{rows}</Card> }.into_any())
+}

@@ -1,0 +1,114 @@
+//! Members who are enrolled at a desk, and the agents who act for them.
+
+use domain::Code;
+use domain::accounts::{Dependant, HouseholdInput, Person, ProfileInput, Role, User, UserFilter};
+use domain::audit::SubjectKind;
+use domain::calendar::written;
+use domain::member_import::same_name;
+use domain::paging::PageQuery;
+use platform::audit::Event;
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result, new_id};
+use serde_json::json;
+use sqlx::PgTransaction;
+use uuid::Uuid;
+
+use crate::{Accounts, households, users};
+
+/// A member with no email or password.
+pub async fn enrol(accounts: &Accounts, caller: &Caller, input: &ProfileInput) -> Result<User> {
+    let alone = HouseholdInput { holder: input.clone(), ..HouseholdInput::default() };
+    Ok(enrol_household(accounts, caller, &alone).await?.0)
+}
+
+/// The same, with their relatives. An agent acts for them from then on.
+pub async fn enrol_household(
+    accounts: &Accounts,
+    caller: &Caller,
+    input: &HouseholdInput,
+) -> Result<(User, Vec<Dependant>)> {
+    let agent_id = caller.agent_unless_admin()?;
+    let idempotency = Idempotency::new(accounts, caller, &("enrol", input))?;
+    let work = async {
+        let (id, mut transaction) = (new_id(), accounts.pool().begin().await?);
+        sqlx::query!(
+            "INSERT INTO users (id, role, agent_id, search_text, created_at)
+             VALUES ($1, 'member', $2, '', $3)",
+            id,
+            agent_id,
+            accounts.clock().now()
+        )
+        .execute(&mut *transaction)
+        .await?;
+        Event::new(SubjectKind::Account, id, "enrolled")
+            .record(&mut transaction, accounts, caller)
+            .await?;
+        let relatives = households::store(&mut transaction, accounts, caller, id, input).await?;
+        let user = users::load(&mut *transaction, id).await?;
+        idempotency.commit(transaction, (user, relatives)).await
+    };
+    idempotency.run(work).await
+}
+
+/// For the pages to ask first. An agent is told only of their own members.
+pub async fn doubt_about(
+    accounts: &Accounts,
+    caller: &Caller,
+    input: &HouseholdInput,
+) -> Result<Option<String>> {
+    caller.agent_unless_admin()?;
+    let household = input.parse(None, &[], accounts.clock().today())?;
+    let Some(profile) = &household.profile else { return Ok(None) };
+    let filter = UserFilter { role: Some(Role::Member), q: Some(profile.contact.phone.clone()) };
+    let with_that_phone = users::list(accounts, caller, &filter, &PageQuery::default()).await?.data;
+    let is_like = |known: &Person| {
+        known.date_of_birth == profile.person.date_of_birth || same_name(known, &profile.person)
+    };
+    let repeat =
+        with_that_phone.iter().filter_map(|user| Some(user.profile()?.person)).find(is_like);
+    let words = |known: Person| {
+        format!(
+            "{}, born on {}, is already a member with this phone number. To correct them, choose them at the desk.",
+            known.full_name(),
+            written(known.date_of_birth)
+        )
+    };
+    Ok(repeat.map(words).or_else(|| household.doubt(&[], accounts.clock().today())))
+}
+
+/// `typed` is blank for no agent. The transaction holds the member's lock.
+pub(crate) async fn assign(
+    transaction: &mut PgTransaction<'_>,
+    accounts: &Accounts,
+    caller: &Caller,
+    member: &User,
+    typed: &str,
+) -> Result<Option<Uuid>> {
+    if member.role != Role::Member {
+        return Err(Code::Validation
+            .at("agent_id", "Only a member can be given to an agent.")
+            .into());
+    }
+    let mut agent = None;
+    if !typed.trim().is_empty() {
+        let found = sqlx::query!(
+            "SELECT id, staff_name FROM users WHERE id = $1 AND role = 'agent' AND active",
+            typed.trim().parse::<Uuid>().ok()
+        );
+        let unknown =
+            || Code::Validation.at("agent_id", "There is no such agent, or they are switched off.");
+        agent = Some(found.fetch_optional(&mut **transaction).await?.ok_or_else(unknown)?);
+    }
+    let agent_id = agent.as_ref().map(|agent| agent.id);
+    if agent_id != member.agent_id {
+        sqlx::query!("UPDATE users SET agent_id = $2 WHERE id = $1", member.id, agent_id)
+            .execute(&mut **transaction)
+            .await?;
+        let action = if agent.is_some() { "given_to_agent" } else { "taken_from_agent" };
+        Event::new(SubjectKind::Account, member.id, action)
+            .changing(&(), &json!({ "agent": agent.and_then(|agent| agent.staff_name) }))
+            .record(transaction, accounts, caller)
+            .await?;
+    }
+    Ok(agent_id)
+}

@@ -1,0 +1,134 @@
+//! The printed link with which a member takes over an account that was opened for them.
+
+use domain::accounts::{Role, SignInLink, TakeOver, User};
+use domain::audit::SubjectKind;
+use domain::letters::Letter;
+use domain::validation::validate;
+use domain::{Code, Problem, calendar};
+use platform::audit::Event;
+use platform::idempotency::Idempotency;
+use platform::messages::outbox;
+use platform::{Actor, Caller, RequestInfo, Result, secrets};
+use serde_json::json;
+use sqlx::PgExecutor;
+use uuid::Uuid;
+
+use crate::locks::lock_member;
+use crate::sessions::{self, Authenticated};
+use crate::throttle::Attempt;
+use crate::{Accounts, hashing, search_text, users};
+
+/// It replaces any earlier one.
+pub async fn create_link(
+    accounts: &Accounts,
+    caller: &Caller,
+    user_id: Uuid,
+) -> Result<SignInLink> {
+    caller.agent_unless_admin()?;
+    caller.require_member_manager(accounts, user_id).await?;
+    let idempotency = Idempotency::new(accounts, caller, &("create handover link", user_id))?;
+    let work = async {
+        let (secret, mut transaction) = (secrets::random_text(), accounts.pool().begin().await?);
+        lock_member(&mut transaction, user_id).await?;
+        if !users::load(&mut *transaction, user_id).await?.awaits_handover() {
+            return Err(Code::Conflict
+                .because("This member can sign in already, so there is nothing to hand over.")
+                .into());
+        }
+        let stored = sqlx::query_scalar!(
+            "INSERT INTO handover_links (user_id, secret_hash, issued_by, expires_at)
+             VALUES ($1, $2, $3, now() + interval '90 days')
+             ON CONFLICT (user_id) DO UPDATE
+             SET secret_hash = $2, issued_by = $3, expires_at = excluded.expires_at
+             RETURNING expires_at",
+            user_id,
+            &secrets::hash(&secret)[..],
+            caller.id()
+        );
+        let expires_at = stored.fetch_one(&mut *transaction).await?;
+        Event::new(SubjectKind::Account, user_id, "handover_link_created")
+            .record(&mut transaction, accounts, caller)
+            .await?;
+        idempotency
+            .commit(transaction, SignInLink { url: url_of(accounts, &secret), expires_at })
+            .await
+    };
+    idempotency.run(work).await
+}
+
+pub fn url_of(accounts: &Accounts, secret: &str) -> String {
+    format!("{}take-over/{secret}", accounts.public_url())
+}
+
+fn gone() -> Problem {
+    Code::NotFound.because("This code has been used or has expired. Sign in, or ask for a new slip where you were enrolled.")
+}
+
+/// A link ends with its maker's access, since they could have kept a copy.
+async fn member_id_of(executor: impl PgExecutor<'_>, secret: &str) -> Result<Uuid> {
+    let found = sqlx::query_scalar!(
+        "SELECT l.user_id
+         FROM handover_links l
+         JOIN users member ON member.id = l.user_id AND member.active
+         JOIN users maker ON maker.id = l.issued_by AND maker.active
+         WHERE l.secret_hash = $1 AND l.expires_at > now()
+             AND (maker.role = 'admin' OR maker.id = member.agent_id)",
+        &secrets::hash(secret)[..]
+    );
+    Ok(found.fetch_optional(executor).await?.ok_or_else(gone)?)
+}
+
+pub async fn check_link(accounts: &Accounts, secret: &str) -> Result<()> {
+    member_id_of(accounts.pool(), secret).await.map(drop)
+}
+
+/// Whose slip it is, for the one who prints it.
+pub async fn member_of(accounts: &Accounts, caller: &Caller, secret: &str) -> Result<User> {
+    caller.agent_unless_admin()?;
+    users::get(accounts, caller, member_id_of(accounts.pool(), secret).await?).await
+}
+
+pub async fn take_over(
+    accounts: &Accounts,
+    request: &RequestInfo,
+    input: &TakeOver,
+) -> Result<Authenticated> {
+    let id = member_id_of(accounts.pool(), &input.token).await?;
+    let born = validate(|checks| {
+        checks.required("date_of_birth", &input.date_of_birth, calendar::parse_date)
+    })?;
+    let account = input.credentials.for_sign_up()?;
+    let attempt = Attempt::begin(accounts, &id.to_string(), request.address).await?;
+    if users::load(accounts.pool(), id).await?.date_of_birth != Some(born) {
+        return Err(Code::Validation
+            .at("date_of_birth", "This is not the date of birth that we have for you.")
+            .into());
+    }
+    attempt.succeeded(accounts).await?;
+    let password_hash = hashing::hash(account.password).await?;
+
+    let mut transaction = accounts.pool().begin().await?;
+    lock_member(&mut transaction, id).await?;
+    // Again, now that no one else can be using it.
+    member_id_of(&mut *transaction, &input.token).await?;
+    sqlx::query!(
+        "WITH used AS (DELETE FROM handover_links WHERE user_id = $1)
+         UPDATE users SET sign_in_email = $2, password_hash = $3 WHERE id = $1",
+        id,
+        &account.email,
+        password_hash
+    )
+    .execute(&mut *transaction)
+    .await?;
+    search_text::refresh(&mut transaction, &[id]).await?;
+    sessions::end_all(&mut transaction, id, None).await?;
+    let member = Caller::new(Actor::User { id, role: Role::Member }).making(request);
+    Event::new(SubjectKind::Account, id, "taken_over")
+        .changing(&(), &json!({ "sign_in_email": account.email }))
+        .record(&mut transaction, accounts, &member)
+        .await?;
+    outbox::mail_link(&mut *transaction, accounts, Letter::VerifyAddress, id, &account.email)
+        .await?;
+    transaction.commit().await?;
+    Ok(Authenticated { user: Some((id, Role::Member)), api_key_id: None, password_hash: None })
+}

@@ -1,0 +1,147 @@
+//! Reads one person from the cells of their row.
+
+use std::borrow::Cow;
+
+use chrono::NaiveDate;
+use domain::accounts::PersonInput;
+use domain::member_import::{HeldPolicy, PersonRow, person_in_row};
+use domain::money::parse_rupees;
+use domain::policies::Place;
+use domain::text;
+use domain::typed_date::{self, DateOrder};
+use domain::validation::Fault;
+
+use super::columns::{Column, Header};
+use crate::activation_file::numbers;
+use crate::activation_file::words::quoted;
+use crate::table::{Cell, Row, column_letters};
+
+const MAX_FAMILY_ID_CHARS: usize = 100;
+const OF_A_PERSON: [Column; 7] = [
+    Column::Relationship,
+    Column::FirstName,
+    Column::LastName,
+    Column::DateOfBirth,
+    Column::Gender,
+    Column::Phone,
+    Column::PolicyNumber,
+];
+
+pub struct Line<'a> {
+    pub header: &'a Header,
+    pub row: &'a Row<'a>,
+    pub order: DateOrder,
+    pub today: NaiveDate,
+}
+
+impl Line<'_> {
+    /// As a title or a total does.
+    pub fn names_no_one(&self) -> bool {
+        OF_A_PERSON.iter().all(|column| self.cell(*column).is_none())
+            && !self.row.cells.iter().filter_map(Cell::text).any(holds_a_row)
+    }
+
+    pub fn person(&self, place: Place) -> Result<PersonRow, String> {
+        self.check_shape()?;
+        let family_id =
+            self.value(Column::FamilyId, |cell| text::code(&cell.shown(), MAX_FAMILY_ID_CHARS))?;
+        let typed = PersonInput {
+            salutation: self.text(Column::Salutation)?,
+            first_name: self.text(Column::FirstName)?,
+            last_name: self.text(Column::LastName)?,
+            date_of_birth: self
+                .value(Column::DateOfBirth, |cell| self.birth_date(cell))?
+                .map(|day| day.to_string()),
+            gender: self.text(Column::Gender)?,
+            relationship: self.text(Column::Relationship)?,
+        };
+        Ok(PersonRow {
+            place,
+            family_id: family_id.ok_or("The family_id is missing. Every person’s row needs it.")?,
+            person: person_in_row(typed, self.today)
+                .map_err(|problem| problem.message().to_owned())?,
+            phone: self.text(Column::Phone)?,
+            email: self.text(Column::Email)?,
+            address: self.text(Column::Address)?,
+            policy: HeldPolicy {
+                number: self.value(Column::PolicyNumber, numbers::read)?,
+                start_date: self.value(Column::StartDate, |cell| self.date(cell))?,
+                end_date: self.value(Column::EndDate, |cell| self.date(cell))?,
+                paid: self.value(Column::Paid, |cell| parse_rupees(&cell.shown()))?.unwrap_or(0),
+            },
+        })
+    }
+
+    fn check_shape(&self) -> Result<(), String> {
+        if self.row.is_hidden {
+            return Err("This row is hidden, so it may not be meant. Show it, by clearing any filter, or delete it.".to_owned());
+        }
+        if self.row.lacks_closing_quote() {
+            return Err("A quotation mark in this row is never closed.".to_owned());
+        }
+        match self.row.filled().find(|(place, _)| !self.header.headed.contains(place)) {
+            Some((place, cell)) => Err(format!(
+                "Column {} has {} but no heading. The row may have slipped, as after a comma in an amount.",
+                column_letters(place),
+                quoted(&cell.shown())
+            )),
+            None => Ok(()),
+        }
+    }
+
+    fn cell(&self, column: Column) -> Option<&Cell> {
+        self.row.cell(self.header.place_of(column)?)
+    }
+
+    fn value<T>(
+        &self,
+        column: Column,
+        parse: impl FnOnce(&Cell) -> Result<T, Fault>,
+    ) -> Result<Option<T>, String> {
+        let read = |cell: &Cell| match cell {
+            Cell::Doubtful(doubt) => Err(format!("The {} {doubt}.", column.heading())),
+            _ => parse(cell).map_err(|fault| {
+                format!("The {} {} {fault}.", column.heading(), quoted(&cell.shown()))
+            }),
+        };
+        self.cell(column).map(read).transpose()
+    }
+
+    fn text(&self, column: Column) -> Result<Option<String>, String> {
+        let is_a_name = matches!(column, Column::FirstName | Column::LastName);
+        self.value(column, |cell| match cell.text() {
+            None => Err("is a date. The row may have slipped to one side".into()),
+            Some(text) if text.contains('\u{FFFD}') || (is_a_name && text.contains('?')) => {
+                Err("has a character that could not be read. Save the file as UTF-8".into())
+            }
+            Some(text) if text.starts_with(['=', '#']) && column != Column::Address => {
+                Err("is a formula or a spreadsheet’s error".into())
+            }
+            // The apostrophe with which a spreadsheet is told that +91… is text.
+            Some(text) if column == Column::Phone => Ok(text.trim_start_matches('\'').to_owned()),
+            Some(text) => Ok(text.to_owned()),
+        })
+    }
+
+    fn date(&self, cell: &Cell) -> Result<NaiveDate, Fault> {
+        typed_date::parse(&self.date_text(cell)?, self.order)
+    }
+
+    fn birth_date(&self, cell: &Cell) -> Result<NaiveDate, Fault> {
+        typed_date::parse_birth(&self.date_text(cell)?, self.order, self.today)
+    }
+
+    fn date_text<'c>(&self, cell: &'c Cell) -> Result<Cow<'c, str>, Fault> {
+        if self.row.sheet.counts_days_from_1904 && cell.text().is_some_and(|text| text.len() == 5) {
+            return Err(
+                "is a day number whose year is not certain. Format the column as dates".into()
+            );
+        }
+        Ok(cell.shown())
+    }
+}
+
+/// A whole row in one cell, as when its separator is not the file's.
+fn holds_a_row(text: &str) -> bool {
+    [',', ';', '\t', '|'].iter().any(|separator| text.matches(*separator).nth(4).is_some())
+}
