@@ -77,7 +77,7 @@ test("an admin sets up a provider and a product that members can then buy", asyn
   await follow(page, "Add a product");
   await field(page, "Name").fill("Starter");
   await field(page, "Insurer").selectOption("Konkan General");
-  const plan = page.getByRole("group", { name: "Plan 1A" });
+  const plan = page.getByRole("group", { name: "Plan 1A", exact: true });
   await field(plan, "Annual premium").fill("₹ 1,150.1");
   await field(plan, "Daily premium").fill("3.155");
   await field(plan, "Sum insured").fill("2,00,000");

@@ -23,7 +23,7 @@ async function addProduct(admin: Page, onProviderForm?: () => Promise<void>): Pr
   await follow(admin, "Add a product");
   await field(admin, "Name").fill("Starter");
   await field(admin, "Insurer").selectOption("Konkan General");
-  const plan = admin.getByRole("group", { name: "Plan 1A" });
+  const plan = admin.getByRole("group", { name: "Plan 1A", exact: true });
   await field(plan, "Annual premium").fill("3650");
   await field(plan, "Daily premium").fill("10");
   await field(plan, "Sum insured").fill("200000");

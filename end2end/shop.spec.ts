@@ -1,4 +1,5 @@
 import path from "node:path";
+import { gzipSync } from "node:zlib";
 import type { Page } from "@playwright/test";
 import { expect, testFromNothing as test } from "./support/fixtures";
 import { scanPdf } from "./support/qr";
@@ -53,7 +54,7 @@ async function nameTheOrganisation(admin: Page, inspect: Inspect): Promise<void>
   await field(admin, "Phone").fill("+91 555 010 0100");
   // Unreadable as it is, so axe shows that it has been darkened.
   await field(admin, "Accent colour").fill("#ffcc00");
-  await admin.getByRole("checkbox", { name: "Studios", exact: true }).uncheck();
+  await admin.getByRole("checkbox", { name: /^Studios/ }).uncheck();
   await inspect(admin, "shop-organisation");
   await press(admin, "Save the organisation");
   await expect(admin).toHaveTitle(/ · Konkan Fishers$/);
@@ -74,14 +75,14 @@ async function addProduct(admin: Page, inspect: Inspect): Promise<void> {
   await follow(admin, "Go on with the checklist");
 }
 
-/** All that the page has fetched but its wasm, as it was sent. */
+/** All that the page has fetched but its wasm, with gzip as a proxy would send it. */
 async function expectLight(page: Page): Promise<void> {
   const address = page.url();
   const fresh = await page.context().newPage();
   // Routing turns the cache off.
   await fresh.route("**/*.wasm*", (route) => route.abort());
   const sizes: Promise<number>[] = [];
-  fresh.on("requestfinished", (request) => sizes.push(request.sizes().then((size) => size.responseBodySize)));
+  fresh.on("response", (response) => sizes.push(response.body().then((body) => gzipSync(body).length)));
   await fresh.goto(address, { waitUntil: "networkidle" });
   const total = (await Promise.all(sizes)).reduce((sum, size) => sum + size);
   expect(total, address).toBeGreaterThan(5000);

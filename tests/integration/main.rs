@@ -9,6 +9,7 @@
 
 mod access;
 mod accounts;
+mod agents;
 mod audit;
 mod broad_search;
 mod buying;
@@ -17,10 +18,12 @@ mod catalogue;
 mod commands;
 mod conventions;
 mod enrolment_form;
+mod exports;
 mod family;
 mod identity_provider;
 mod lockouts;
 mod mail;
+mod member_import;
 mod operating;
 mod organisation;
 mod outages;

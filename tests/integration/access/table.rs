@@ -47,21 +47,40 @@ impl Row {
 const ANYONE: &[Who] = &Who::ALL;
 /// Not found by anyone, once there is an admin.
 const NO_ONE_NOW: &[Who] = &[];
-const SIGNED_IN: &[Who] =
-    &[Owner, OtherMember, Partner, OtherPartner, Provider, OtherProvider, Staff, OtherStaff, Admin];
-const USERS: &[Who] = &[Owner, OtherMember, Staff, OtherStaff, Admin];
+const SIGNED_IN: &[Who] = &[
+    Owner,
+    OtherMember,
+    Partner,
+    OtherPartner,
+    Provider,
+    OtherProvider,
+    Staff,
+    OtherStaff,
+    Agent,
+    OtherAgent,
+    Admin,
+];
+const USERS: &[Who] = &[Owner, OtherMember, Staff, OtherStaff, Agent, OtherAgent, Admin];
 const MEMBERS: &[Who] = &[Owner, OtherMember];
 const OWNER: &[Who] = &[Owner];
 const OWNER_OR_ADMIN: &[Who] = &[Owner, Admin];
-const FOR_THE_MEMBER: &[Who] = &[Owner, Partner, Admin];
-const MANAGERS: &[Who] = &[Partner, Admin];
+const OWNER_OR_DESK: &[Who] = &[Owner, Agent, Admin];
+const FOR_THE_MEMBER: &[Who] = &[Owner, Partner, Agent, Admin];
+const MANAGERS: &[Who] = &[Partner, Agent, Admin];
+const AT_THE_DESK: &[Who] = &[Agent, OtherAgent, Admin];
+const AGENT_OR_ADMIN: &[Who] = &[Agent, Admin];
+const OWNER_OR_AGENT: &[Who] = &[Owner, Agent];
+const ANY_BUYER: &[Who] = &[Owner, OtherMember, Agent, OtherAgent, Admin];
 const ADMIN: &[Who] = &[Admin];
 const ALL_STAFF: &[Who] = &[Staff, OtherStaff, Admin];
 const LOCAL_STAFF: &[Who] = &[Staff, Admin];
-const AT_THE_LOCKOUT: &[Who] = &[Owner, Partner, Staff, Admin];
-const OWNER_OR_LOCAL_STAFF: &[Who] = &[Owner, Staff, Admin];
+const AT_THE_LOCKOUT: &[Who] = &[Owner, Partner, Agent, Staff, Admin];
+const SIGNED_IN_AT_THE_LOCKOUT: &[Who] = &[Owner, Agent, Staff, Admin];
 
 const PERSON: &str = r#"{"salutation": "ms", "first_name": "A", "last_name": "B", "date_of_birth": "1990-06-21", "gender": "female", "relationship": "sibling"}"#;
+const WALK_IN: &str = r#"{"benefit_id": "{benefit_id}", "salutation": "ms", "first_name": "A", "date_of_birth": "1990-06-21", "gender": "female", "phone": "5550100{digits}"}"#;
+const TAKE_OVER: &str = r#"{"token": "{handover}", "date_of_birth": "1990-06-21", "email": "{unique}@example.com", "password": "{password}"}"#;
+const ONE_MEMBER: &str = "family_id,relationship,first_name,date_of_birth,gender,phone\n{unique},self,{unique},1990-06-21,f,5550100123";
 const APPLICATION: &str = r#"{"benefit_id": "{benefit_id}", "dependant_ids": []}"#;
 const NEW_LOGIN: &str =
     r#"{"name": "N", "email": "{unique}@example.com", "password": "{password}", "role": "staff"}"#;
@@ -123,7 +142,18 @@ pub const TABLE: &[Row] = &[
     rest("GET /api_keys", ADMIN, ""),
     rest("DELETE /api_keys/{key_id}", ADMIN, ""),
     rest("POST /staff_accounts", ADMIN, NEW_LOGIN),
-    rest("GET /users", ADMIN, ""),
+    rest("GET /users", AT_THE_DESK, ""),
+    rest("POST /users", AT_THE_DESK, WALK_IN),
+    rest("POST /users/{user_id}/handover_links", AGENT_OR_ADMIN, ""),
+    rest("POST /auth/take_over", ANYONE, TAKE_OVER),
+    rest("GET /follow_ups", AT_THE_DESK, ""),
+    rest("GET /reports/agents", AT_THE_DESK, ""),
+    rest("POST /users/import", ADMIN, ONE_MEMBER),
+    rest("GET /users/import/template", ADMIN, ""),
+    rest("GET /exports/members", ADMIN, ""),
+    rest("GET /exports/policies", ADMIN, ""),
+    rest("GET /exports/orders", ADMIN, ""),
+    rest("GET /exports/takings", ADMIN, ""),
     rest("GET /users/{user_id}", FOR_THE_MEMBER, ""),
     rest("PATCH /users/{user_id}", ADMIN, r#"{"active": true}"#),
     rest("POST /users/{user_id}/complete_onboarding", FOR_THE_MEMBER, PERSON),
@@ -201,13 +231,13 @@ pub const TABLE: &[Row] = &[
     rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/refunds", ADMIN, r#"{"expected_amount": {credit}}"#),
     rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/refunds/{payout_id}/paid", ADMIN, MENDING),
     rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/write_offs", ADMIN, r#"{"amount": 100, "reason": "R"}"#),
-    rest("PUT /users/{user_id}/insurance_policies/{policy_id}/account/autopay", &[Owner, Partner], r#"{"enabled": true}"#),
+    rest("PUT /users/{user_id}/insurance_policies/{policy_id}/account/autopay", &[Owner, Partner, Agent], r#"{"enabled": true}"#),
     rest("GET /users/{user_id}/premium_statement", FOR_THE_MEMBER, ""),
     rest("GET /premium_accounts", ADMIN, ""),
     rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/payments/{report_id}/confirm", ADMIN, ""),
     rest("GET /payment_reports", ADMIN, ""),
     rest("POST /payment_reports/confirm", ADMIN, r#"{"ids": ["{report_id}"]}"#),
-    rest("GET /reports/takings", ADMIN, ""),
+    rest("GET /reports/takings", AT_THE_DESK, ""),
     rest("POST /razorpay/webhook", ANYONE, r#"{"event": "ping"}"#),
     rest("GET /organisation", ANYONE, ""),
     rest("PUT /organisation/logo", ADMIN, ""),
@@ -301,7 +331,7 @@ pub const TABLE: &[Row] = &[
     page("POST /console/benefits/{benefit_id}/documents", ADMIN),
     page("GET /plans", ANYONE),
     page("GET /plans/{benefit_id}", ANYONE),
-    page("GET /buy/{benefit_id}/family", MEMBERS),
+    page("GET /buy/{benefit_id}/family", ANY_BUYER),
     page("GET /buy/{benefit_id}/people", MEMBERS),
     page("GET /buy/{benefit_id}/nominee", MEMBERS),
     page("GET /buy/{benefit_id}/review", MEMBERS),
@@ -336,6 +366,18 @@ pub const TABLE: &[Row] = &[
     page("GET /console/health", ADMIN),
     page("GET /console/statements", ADMIN),
     page("GET /console/statements/download?provider_id={provider_id}&month=2027-01", ADMIN),
+    page("GET /desk", AT_THE_DESK),
+    page("GET /desk/members/{user_id}", AGENT_OR_ADMIN),
+    page("GET /desk/takings", AT_THE_DESK),
+    page("GET /desk/sales", AT_THE_DESK),
+    page("GET /take-over/{handover}", ANYONE),
+    page("GET /take-over/{handover}/slip", AGENT_OR_ADMIN),
+    page("GET /console/agents", ADMIN),
+    page("GET /console/exports/{list}", ADMIN),
+    page("GET /console/members/import", ADMIN),
+    page("POST /console/members/import", ADMIN),
+    page("GET /console/members/import/template", ADMIN),
+    page("GET /console/members/import/{member_upload_id}", ADMIN),
     page("GET /console/members", ADMIN),
     page("GET /console/members/{user_id}", ADMIN),
     page("GET /console/members/{user_id}/profile", ADMIN),
@@ -357,27 +399,30 @@ pub const TABLE: &[Row] = &[
     function("POST /api/change_password", USERS, SAME_PASSWORD),
     function("POST /api/end_session", OWNER, r#"{"session_id": "{session_id}"}"#),
     function("POST /api/end_other_sessions", USERS, "{}"),
-    function("POST /api/save_profile", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "last_name": "New"}"#),
-    function("POST /api/add_dependant", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "salutation": "ms", "first_name": "{unique}", "date_of_birth": "1990-06-21", "gender": "female", "relationship": "sibling"}"#),
-    function("POST /api/change_dependant", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "dependant_id": "{dependant_id}", "last_name": "New"}"#),
-    function("POST /api/remove_dependant", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "dependant_id": "{dependant_id}"}"#),
+    function("POST /api/save_profile", OWNER_OR_DESK, r#"{"user_id": "{user_id}", "last_name": "New"}"#),
+    function("POST /api/add_dependant", OWNER_OR_DESK, r#"{"user_id": "{user_id}", "salutation": "ms", "first_name": "{unique}", "date_of_birth": "1990-06-21", "gender": "female", "relationship": "sibling"}"#),
+    function("POST /api/change_dependant", OWNER_OR_DESK, r#"{"user_id": "{user_id}", "dependant_id": "{dependant_id}", "last_name": "New"}"#),
+    function("POST /api/remove_dependant", OWNER_OR_DESK, r#"{"user_id": "{user_id}", "dependant_id": "{dependant_id}"}"#),
     function("POST /api/create_first_admin", NO_ONE_NOW, r#"{"secret": "{secret}", "name": "N", "email": "n@example.com", "password": "{password}"}"#),
-    function("POST /api/enter_household", MEMBERS, APPLICATION),
-    function("POST /api/create_verification_link", OWNER_OR_ADMIN, OWN_POLICY),
-    function("POST /api/revoke_verification_links", OWNER_OR_ADMIN, OWN_POLICY),
+    function("POST /api/enter_household", ANY_BUYER, WALK_IN),
+    function("POST /api/create_verification_link", OWNER_OR_DESK, OWN_POLICY),
+    function("POST /api/revoke_verification_links", OWNER_OR_DESK, OWN_POLICY),
     function("POST /api/save_identity", ADMIN, r#"{"name": "{unique}"}"#),
     function("POST /api/remove_logo", ADMIN, "{}"),
     function("POST /api/remove_product_document", ADMIN, r#"{"benefit_id": "{benefit_id}", "kind": "wording"}"#),
+    function("POST /api/create_handover_slip", AGENT_OR_ADMIN, r#"{"user_id": "{walk_in}"}"#),
+    function("POST /api/take_over_account", ANYONE, TAKE_OVER),
+    function("POST /api/import_members", ADMIN, r#"{"upload_id": "{member_upload_id}"}"#),
     function("POST /api/quote_premium", MEMBERS, APPLICATION),
     function("POST /api/choose_people", MEMBERS, APPLICATION),
     function("POST /api/choose_nominee", MEMBERS, r#"{"benefit_id": "{benefit_id}", "who": "none"}"#),
     function("POST /api/buy_policy", MEMBERS, r#"{"application": {"benefit_id": "{benefit_id}", "dependant_ids": []}}"#),
     function("POST /api/decide_policy", ADMIN, r#"{"policy_id": "{policy_id}", "status": "rejected"}"#),
     function("POST /api/amend_policy", ADMIN, r#"{"policy_id": "{policy_id}", "external_policy_id": "{unique}"}"#),
-    function("POST /api/renew_policy", OWNER_OR_ADMIN, OWN_POLICY),
-    function("POST /api/change_policy", OWNER_OR_ADMIN, OWN_POLICY),
-    function("POST /api/cancel_policy", OWNER_OR_ADMIN, OWN_POLICY),
-    function("POST /api/withdraw_request", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "request_id": "{request_id}"}"#),
+    function("POST /api/renew_policy", OWNER_OR_DESK, OWN_POLICY),
+    function("POST /api/change_policy", OWNER_OR_DESK, OWN_POLICY),
+    function("POST /api/cancel_policy", OWNER_OR_DESK, OWN_POLICY),
+    function("POST /api/withdraw_request", OWNER_OR_DESK, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "request_id": "{request_id}"}"#),
     function("POST /api/decide_request", ADMIN, r#"{"request_id": "{request_id}", "approves": true}"#),
     function("POST /api/apply_upload", ADMIN, r#"{"upload_id": "{upload_id}"}"#),
     function("POST /api/choose_columns", ADMIN, r#"{"upload_id": "{odd_upload_id}", "roles": {"0": "ignored"}}"#),
@@ -391,29 +436,29 @@ pub const TABLE: &[Row] = &[
     function("POST /api/ask_for_verification", USERS, "{}"),
     function("POST /api/confirm_address", ANYONE, r#"{"token": "{address_token}"}"#),
     function("POST /api/pay_premium", OWNER, ORDER),
-    function("POST /api/pay_due", OWNER_OR_ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}"}"#),
-    function("POST /api/pay_online", OWNER, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}"}"#),
+    function("POST /api/pay_due", OWNER_OR_DESK, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}"}"#),
+    function("POST /api/pay_online", OWNER_OR_AGENT, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}"}"#),
     function("POST /api/report_payment", OWNER, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "method": "upi", "amount": "1", "reference": "{unique}"}"#),
     function("POST /api/decide_reports", ADMIN, r#"{"ids": ["{report_id}"]}"#),
     function("POST /api/save_organisation", ADMIN, r#"{"name": "{unique}"}"#),
-    function("POST /api/switch_autopay", OWNER, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "enabled": true}"#),
-    function("POST /api/record_payment", ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "method": "cash", "amount": "1"}"#),
+    function("POST /api/switch_autopay", OWNER_OR_AGENT, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "enabled": true}"#),
+    function("POST /api/record_payment", AGENT_OR_ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "method": "cash", "amount": "1"}"#),
     function("POST /api/write_off", ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "amount": "1", "reason": "R"}"#),
     function("POST /api/reverse_entry", ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "entry_id": "{entry_id}", "reason": "R"}"#),
     function("POST /api/send_credit_back", ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "expected_amount": {credit}}"#),
     function("POST /api/mark_payouts_made", ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "entry_ids": ["{payout_id}"], "reference": "R"}"#),
     function("POST /api/retry_payment", OWNER_OR_ADMIN, r#"{"order_id": "{order_id}"}"#),
-    function("POST /api/link_wallet", ADMIN, r#"{"user_id": "{user_id}", "account_id": "{account_id}"}"#),
+    function("POST /api/link_wallet", AGENT_OR_ADMIN, r#"{"user_id": "{user_id}", "account_id": "{account_id}"}"#),
     function("POST /api/start_checkout", MEMBERS, r#"{"studio_id": "{studio_id}", "shown": "insurancePriceId=none"}"#),
     function("POST /api/accept_invitation", MEMBERS, r#"{"token": "{token}", "shown": "insurancePriceId=none"}"#),
     function("POST /api/add_insurance", OWNER, CHANGE_OF_COVER),
     function("POST /api/update_insurance", LOCAL_STAFF, CHANGE_OF_COVER),
-    function("POST /api/end_lockout", OWNER_OR_LOCAL_STAFF, r#"{"reservation_id": "{reservation_id}", "timing": "next_cycle"}"#),
-    function("POST /api/resume_lockout", OWNER_OR_LOCAL_STAFF, r#"{"reservation_id": "{reservation_id}"}"#),
+    function("POST /api/end_lockout", SIGNED_IN_AT_THE_LOCKOUT, r#"{"reservation_id": "{reservation_id}", "timing": "next_cycle"}"#),
+    function("POST /api/resume_lockout", SIGNED_IN_AT_THE_LOCKOUT, r#"{"reservation_id": "{reservation_id}"}"#),
     function("POST /api/release_studio", LOCAL_STAFF, LOCKOUT),
     function("POST /api/open_billing_portal", OWNER, LOCKOUT),
-    function("POST /api/open_invoice", OWNER_OR_LOCAL_STAFF, INVOICE),
-    function("POST /api/link_to_invoice", OWNER_OR_LOCAL_STAFF, INVOICE),
+    function("POST /api/open_invoice", SIGNED_IN_AT_THE_LOCKOUT, INVOICE),
+    function("POST /api/link_to_invoice", SIGNED_IN_AT_THE_LOCKOUT, INVOICE),
     function("POST /api/record_own_policy", LOCAL_STAFF, TENANTS_POLICY),
     function("POST /api/remove_own_policy", LOCAL_STAFF, LOCKOUT),
     function("POST /api/set_commission", ADMIN, r#"{"month": "2027-05", "rate": "10"}"#),
@@ -427,7 +472,7 @@ pub const TABLE: &[Row] = &[
     function("POST /api/save_provider", ADMIN, NAME),
     function("POST /api/save_benefit", ADMIN, NEW_BENEFIT),
     function("POST /api/update_account", ADMIN, r#"{"user_id": "{user_id}", "active": true}"#),
-    function("POST /api/create_sign_in_link", ADMIN, r#"{"user_id": "{user_id}"}"#),
+    function("POST /api/create_sign_in_link", AGENT_OR_ADMIN, r#"{"user_id": "{user_id}"}"#),
     function("POST /api/create_staff", ADMIN, NEW_LOGIN),
     function("POST /api/create_api_key", ADMIN, NEW_KEY),
     function("POST /api/revoke_api_key", ADMIN, r#"{"key_id": "{key_id}"}"#),

@@ -19,11 +19,13 @@ pub enum Who {
     OtherProvider,
     Staff,
     OtherStaff,
+    Agent,
+    OtherAgent,
     Admin,
 }
 
 impl Who {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 13] = [
         Self::Stranger,
         Self::WrongKindOfProof,
         Self::Owner,
@@ -34,6 +36,8 @@ impl Who {
         Self::OtherProvider,
         Self::Staff,
         Self::OtherStaff,
+        Self::Agent,
+        Self::OtherAgent,
         Self::Admin,
     ];
 }
@@ -78,7 +82,11 @@ impl World {
         ))
         .await;
         let location_id = app.location(json!({})).await;
+        let (agent_id, agent) = app.staff("agent").await;
+        admin.patch(&owner.path(""), json!({ "agent_id": agent_id })).await.ok();
         let emails = BTreeMap::from([
+            (Who::Agent, agent),
+            (Who::OtherAgent, app.staff("agent").await.1),
             (Who::Owner, owner.email.clone()),
             (Who::WrongKindOfProof, owner.email.clone()),
             (Who::OtherMember, app.member().await.email),
@@ -111,6 +119,9 @@ impl World {
 
     pub async fn attempt(&self, row: &Row, who: Who) -> Response {
         let (mut path, mut body) = (row.path_and_query().to_owned(), row.body.to_owned());
+        if row.path().ends_with("/handover_links") {
+            path = path.replace("{user_id}", "{walk_in}");
+        }
         self.policy.take();
         let both = format!("{path}{body}");
         if ["renew", "change", "request_id", "certificate", "verification_link"]
@@ -138,6 +149,7 @@ impl World {
         }
         let response = match row.route {
             "POST /console/bulk" => client.upload(HEADER).await,
+            "POST /console/members/import" => client.post_file(&path, None, b"family_id").await,
             "POST /console/organisation/logo" => client.post_file(&path, None, LOGO).await,
             "POST /console/benefits/{benefit_id}/documents" => {
                 client.post_file(&path, Some("wording"), WORDING).await
@@ -148,7 +160,7 @@ impl World {
                 .await
                 .unwrap(),
         };
-        if ["sign_", "sign-in/", "password", "sessions"]
+        if ["sign_", "sign-in/", "take_over", "password", "sessions"]
             .iter()
             .any(|ends_sessions| path.contains(ends_sessions))
         {
@@ -232,6 +244,7 @@ impl World {
             async |path: &str, body: Value| admin.post(&owner.path(path), body).await.created();
         match name {
             "unique" => format!("u{}", unique()),
+            "digits" => format!("{:05}", unique()),
             "password" => PASSWORD.to_owned(),
             "user_id" => owner.id.clone(),
             "provider_id" => self.provider_id.clone(),
@@ -336,6 +349,23 @@ impl World {
                     .ok();
 
                 text(&admin.get("/policy_reviews").await.ok()["data"][0]["id"])
+            }
+            "list" => "members".to_owned(),
+            "walk_in" | "handover" => {
+                let agent = self.app.token_of(&self.emails[&Who::Agent]).await;
+                let id = text(&agent.post("/users", profile("Walk")).await.created()["id"]);
+                if name == "walk_in" {
+                    return id;
+                }
+                let link =
+                    agent.post(&format!("/users/{id}/handover_links"), json!({})).await.created();
+                text(&link["url"]).rsplit('/').next().unwrap().to_owned()
+            }
+            "member_upload_id" => {
+                let console = self.client(Who::Admin, Door::Page).await;
+                let checked =
+                    console.post_file("/console/members/import", None, b"family_id").await;
+                checked.header("location").rsplit('/').next().unwrap().to_owned()
             }
             "document" => "wording".to_owned(),
             "file_id" => text(&admin.put_bytes("/organisation/logo", LOGO).await.ok()["logo_id"]),

@@ -51,6 +51,21 @@ async fn a_household_is_stored_whole_or_not_at_all_and_only_once() {
         assert!(enter("2020-01-01").await.expect(200).text().contains("/review"));
         assert_eq!(app.count("dependants").await, 3);
     }
+    let corrected = json!({ "1": person("spouse", "Mira", "1992-04-15"), "2": person("child", "Tara", "2019-01-01") });
+    let details = with(
+        profile("Asha"),
+        json!({ "benefit_id": benefit, "people": corrected, "phone": "5550100999" }),
+    );
+    let too_young = with(details.clone(), json!({ "date_of_birth": "2016-01-01" }));
+    assert!(browser.post("/api/enter_household", too_young).await.text().contains("is only 11"));
+    let priced_alone =
+        browser.post("/api/enter_household?age=36", details).await.expect(200).text();
+    assert!(priced_alone.contains("₹7,300.00 a year, not ₹3,650.00"), "{priced_alone}");
+    assert_eq!(app.count("dependants").await, 3);
     let review = browser.get(&format!("/buy/{benefit}/review")).await.expect(200).text();
-    assert!(review.contains("₹7,300.00") && review.contains("Tara Rao"), "{review}");
+    assert!(
+        review.contains("₹7,300.00")
+            && ["Mira Rao", "1 Jan 2019", "5550100999"].iter().all(|shown| review.contains(shown)),
+        "{review}"
+    );
 }

@@ -1,0 +1,212 @@
+use crate::support::*;
+
+const HEADINGS: &str = "family_id,relationship,first_name,last_name,date_of_birth,gender,phone,email,policy_number,start_date,end_date,paid";
+const RUNNING: &str = "F1,self,Arjun,Iyer,1990-01-01,male,+915550100200,arjun@example.com,KG-1,2026-07-01,2027-06-30,\"5,000\"";
+const SPOUSE: &str = "F1,spouse,Meera,Iyer,1992-04-15,female,,,,,,";
+const SON: &str = "F1,child,Dev,Iyer,2020-02-29,male,,,,,,";
+const PENDING: &str = "F2,self,Nila,,1985-03-04,female,5550100201,,,,,";
+
+fn file(rows: &[&str]) -> String {
+    format!("{HEADINGS}\n{}\n", rows.join("\n"))
+}
+
+async fn import(app: &TestApp, query: &str, file: impl Into<Vec<u8>>) -> Response {
+    app.admin.post_bytes(&format!("/users/import?{query}"), file).await
+}
+
+fn counts(report: &Value) -> [i64; 7] {
+    [
+        "families",
+        "people",
+        "running_policies",
+        "pending_policies",
+        "unchanged",
+        "paid_amount",
+        "due_amount",
+    ]
+    .map(|name| report[name].as_i64().unwrap())
+}
+
+async fn running_policy(app: &TestApp) -> (Member, Value) {
+    let policy = app.admin.get("/insurance_policies?q=KG-1").await.ok()["data"][0].take();
+    (
+        Member {
+            id: text(&policy["primary_user_id"]),
+            email: String::new(),
+            client: app.admin.clone(),
+        },
+        policy,
+    )
+}
+
+#[tokio::test]
+async fn a_book_arrives_whole_and_quietly_and_a_repeat_changes_nothing() {
+    let app = TestApp::start().await;
+    let (benefit, book) = (app.benefit().await, file(&[SPOUSE, PENDING, RUNNING, SON]));
+    let product = format!("benefit_id={benefit}");
+    let (events, mails) = (app.count("audit_events").await, app.count("outbox").await);
+    let preview = import(&app, &format!("{product}&dry_run=true"), book.clone()).await.ok();
+    assert_eq!(counts(&preview), [2, 4, 1, 1, 0, 500_000, 230_000 + 365_000]);
+    assert_eq!(app.count("audit_events").await, events);
+    assert_eq!(import(&app, &product, book.clone()).await.ok(), preview);
+
+    let (member, policy) = running_policy(&app).await;
+    let fields =
+        ["status", "plan_code", "start_date", "end_date"].map(|field| text(&policy[field]));
+    assert_eq!(fields, ["active", "2A1C", "2026-07-01", "2027-06-30"]);
+    assert_eq!(column(&policy["dependants"], "salutation"), json!(["MR", "MS", "MASTER"]));
+    assert_eq!(policy["nominee_details"]["dependant_id"], policy["dependant_ids"][1]);
+    let account = app.admin.get(&member.policy_path(&policy, "/account")).await.ok();
+    assert_eq!(
+        (&account["due_amount"], &account["entries"][0]["method"]),
+        (&json!(230_000), &json!("opening"))
+    );
+    app.admin.get(&member.policy_path(&policy, "/certificate")).await.expect(200);
+    app.browser_of(ADMIN_EMAIL)
+        .await
+        .get(&format!("/console/policies/{}/account", text(&policy["id"])))
+        .await
+        .expect(200);
+    assert_eq!(app.count("analytics.premium_statement").await, 0);
+    assert_eq!(app.count("analytics.health_by_day WHERE collected_amount <> 0").await, 0);
+    assert_eq!(app.admin.get("/reports/takings").await.ok()["amount"], 0);
+    assert_eq!(column(&app.admin.get("/users?q=meera").await.ok(), "id"), json!([member.id]));
+    assert_eq!(app.count("outbox").await, mails);
+    app.fault("fhir", "error", 0, 1).await;
+    for day in ["2027-01-16", "2027-01-17"] {
+        app.set_day(day).await;
+    }
+    assert_eq!(app.count("mrns WHERE external_mrn IS NOT NULL").await, 4);
+
+    let events = app.count("audit_events").await;
+    assert_eq!(
+        counts(&import(&app, &product, book.to_uppercase()).await.ok()),
+        [0, 0, 0, 0, 2, 0, 0]
+    );
+    assert_eq!(app.count("audit_events").await, events);
+    for changed in [
+        book.replace("5,000", "6,000"),
+        book.replace("KG-1", "KG-2"),
+        book.replace("F1,", "F9,"),
+        book.replace("Dev", "Devan"),
+    ] {
+        assert_eq!(
+            column(&import(&app, &product, changed).await.expect(400).json()["errors"], "row"),
+            json!([4])
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_running_policy_has_no_new_free_look_and_only_its_refund_is_in_a_statement() {
+    let app = TestApp::start().await;
+    let book = file(&[&RUNNING.replace("\"5,000\"", "3650")]);
+    import(&app, &format!("benefit_id={}", app.benefit().await), book).await.ok();
+    let (member, policy) = running_policy(&app).await;
+    app.set_day("2027-01-20").await;
+    let asked = member.ask(&policy, "cancel", json!({})).await.ok();
+    app.admin.decide(&asked, "approve").await.ok();
+    assert_eq!(app.count("analytics.premium_statement").await, 1);
+    // 161 days are left after the 20th, at ₹10.
+    assert_eq!(app.count("analytics.premium_statement WHERE amount = -161000").await, 1);
+}
+
+#[tokio::test]
+async fn people_can_come_first_and_their_policies_later_even_from_two_servers_at_once() {
+    let app = TestApp::start().await;
+    let (product, book) =
+        (format!("/users/import?benefit_id={}", app.benefit().await), file(&[PENDING]));
+    assert_eq!(counts(&import(&app, "", book.clone()).await.ok()), [1, 1, 0, 0, 0, 0, 0]);
+    let second = app.admin.at(&app.second_server(|_| {}).await);
+    let (one, other) = tokio::join!(
+        app.admin.post_bytes(&product, book.clone()),
+        second.post_bytes(&product, book)
+    );
+    assert_eq!(counts(&one.ok())[3] + counts(&other.ok())[3], 1);
+    // Another group's file may use the same ids.
+    import(&app, "", file(&["F2,self,Om,Das,1970-01-01,male,5550100999,,,,,"])).await.ok();
+    assert_eq!((app.count("dependants").await, app.count("insurance_policies").await), (2, 1));
+}
+
+#[tokio::test]
+async fn each_fault_is_named_with_its_row_and_nothing_is_imported() {
+    let app = TestApp::start().await;
+    let product = format!("benefit_id={}", app.benefit().await);
+    let holder = |from: &str, to: &str| vec![RUNNING.replace(from, to), SPOUSE.to_owned()];
+    let relative = |from: &str, to: &str| vec![RUNNING.to_owned(), SPOUSE.replace(from, to)];
+    let cases = [
+        (holder("+915550100200", ""), 3, "Phone is required"),
+        (holder("+915550100200", "9.15550E+11"), 3, "Phone must be"),
+        (holder("1990-01-01", "01/01/90"), 3, "two-digit year"),
+        (holder("1990-01-01", "1990"), 3, "date_of_birth"),
+        (holder("\"5,000\"", "5,000"), 3, "no heading"),
+        (holder("\"5,000\"", "9000"), 3, "costs ₹5,840.00"),
+        (holder("KG-1", ""), 3, "dates but no policy_number"),
+        (holder("KG-1", "Declined"), 3, "policy_number"),
+        (holder("2027-06-30", "2026-06-30"), 3, "date"),
+        (holder("self", "father"), 3, "no row whose relationship is self"),
+        (holder("Arjun", "?????"), 3, "could not be read"),
+        (relative("spouse", "self"), 4, "policyholder of family F1 already"),
+        (relative("spouse", "husband"), 4, "disagree"),
+        (relative("spouse", "friend"), 4, "Relationship must be"),
+        (relative("spouse", "mother"), 4, "older"),
+        (relative("F1", ""), 4, "family_id is missing"),
+        (relative(",,,,,,", ",,,,,,100"), 4, "what was paid once"),
+        (relative(",,,,,,", ",,,KG-2,,,"), 4, "one policy"),
+        (
+            vec![RUNNING.to_owned(), SPOUSE.to_owned(), SPOUSE.to_owned()],
+            5,
+            "same name and date of birth",
+        ),
+        (vec![RUNNING.to_owned(), SON.to_owned()], 3, "no plan"),
+        (
+            vec![RUNNING.replace("\"5,000\"", ""), RUNNING.replace("F1,self,Arjun", "F3,self,Om")],
+            4,
+            "to another family",
+        ),
+    ];
+    for (rows, row, words) in cases {
+        let problem = import(&app, &product, file(&[PENDING, &rows.join("\n")]))
+            .await
+            .refused(400, "IP-1010");
+        let error = &problem["errors"][0];
+        assert!(
+            error["row"] == row && text(&error["message"]).contains(words),
+            "{words}: {problem}"
+        );
+    }
+    let with_status = file(&[PENDING]).replacen("paid", "Status", 1);
+    assert!(import(&app, &product, with_status).await.expect(400).text().contains("may matter"));
+    assert!(
+        import(&app, "", file(&[RUNNING])).await.expect(400).text().contains("choose its product")
+    );
+    import(&app, "", file(&[PENDING; 100_001])).await.expect(413);
+    assert_eq!(app.count("dependants").await, 0);
+}
+
+#[tokio::test]
+async fn a_file_as_a_clerk_keeps_it_reads_like_a_clean_one() {
+    let app = TestApp::start().await;
+    let query = format!("benefit_id={}&dry_run=true", app.benefit().await);
+    let clean = import(&app, &query, file(&[RUNNING, SPOUSE, SON])).await.ok();
+    let kept = "Members of the cooperative\r\n\r\nSl;Family No;Relation;First Name;Surname;DOB;Sex;Mobile;E-mail;Policy No;Start Date;End Date;Paid (Rs)\r\n\
+        1;F1;Self;Arjun;Iyer;1-Jan-90;M;'+91 555 010 0200;Arjun@Example.com;KG-1;01/07/2026;30.06.2027;₹ 5,000/-\r\n\
+        2;f1;WIFE;Meera;Iyer;१५/०४/१९९२;F;;;KG-1;;;\r\n;;;;;;;;;;;;\r\n3;F1;Son;Dev;Iyer;29 Feb 2020;m\r\nTotal;;;;;;;;;;;;5000\r\n";
+    let utf16: Vec<u8> =
+        "\u{FEFF}".encode_utf16().chain(kept.encode_utf16()).flat_map(u16::to_le_bytes).collect();
+    let read = import(&app, &query, utf16).await.ok();
+    assert_eq!(read["sample"], clean["sample"]);
+    assert_eq!(column(&read["notes"], "row"), json!([1, 3, 8]));
+
+    for format in ["csv", "xlsx"] {
+        let template = app
+            .admin
+            .get(&format!("/users/import/template?format={format}"))
+            .await
+            .expect(200)
+            .bytes;
+        assert!(
+            import(&app, "", template).await.expect(400).text().contains("no one under the header")
+        );
+    }
+}
