@@ -52,7 +52,9 @@ export const test = base.extend<Fixtures>({
     await use(async (page, name) => {
       // The sandbox's pages have titles of their own.
       if (new URL(page.url()).origin === baseURL) {
-        expect(await page.title(), name).toMatch(/^[^<>]+ · [^<>]+$/);
+        expect(await page.title(), name).toMatch(
+          / · (Coverdesk|Sahyadri Health Cooperative|Konkan Fishers( & Co)?)$/,
+        );
       }
       if (process.env.SCREENSHOTS) {
         const file = path.join(process.env.SCREENSHOTS, `${name}.${testInfo.project.name}.png`);
