@@ -89,5 +89,5 @@ fn form(kept: Organisation, has_wallet: bool) -> AnyView {
 async fn save_organisation(#[server(flatten)] details: OrganisationInput) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     organisation::update(visit.services(), visit.caller()?, &details).await?;
-    Ok(Next::announce("The ways to pay have been saved.", visit.next_or(WAYS_TO_PAY)))
+    Ok(Next::announce("The ways to pay have been saved.", WAYS_TO_PAY))
 }
