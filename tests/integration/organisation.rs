@@ -34,3 +34,20 @@ async fn details_are_kept_whole_and_every_change_is_audited() {
         .text();
     assert!(log.contains("UPI address: coop@bank") && log.contains("UPI address removed"), "{log}");
 }
+
+#[tokio::test]
+async fn pages_share_one_reading_of_the_organisation_for_a_second() {
+    let app = TestApp::start().await;
+    let visit = || async { app.anyone.get("/sign-in").await.expect(200) };
+    visit().await;
+    tokio::time::sleep(std::time::Duration::from_millis(1100)).await;
+
+    let started = std::time::Instant::now();
+    let refreshes = logs::refreshes_during(async {
+        for _ in 0..20 {
+            assert_eq!(logs::statements_during(visit()).await, 0);
+        }
+    })
+    .await;
+    assert!((1..=1 + started.elapsed().as_secs() as usize).contains(&refreshes), "{refreshes}");
+}

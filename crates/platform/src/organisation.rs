@@ -8,6 +8,7 @@ use domain::Code;
 use domain::audit::SubjectKind;
 use domain::organisation::{Organisation, OrganisationInput};
 use sqlx::types::Json;
+use tracing::{Instrument, debug_span};
 use uuid::Uuid;
 
 use crate::audit::Event;
@@ -43,7 +44,7 @@ impl Cache {
 async fn recent(platform: &Platform) -> Result<Cached> {
     match platform.0.organisation.get().filter(|cached| cached.read_at.elapsed() < CACHE_LIFETIME) {
         Some(cached) => Ok(cached),
-        None => reload(platform).await,
+        None => reload(platform).instrument(debug_span!("refresh_organisation")).await,
     }
 }
 
