@@ -4,6 +4,7 @@ use domain::accounts::{Dependant, Role, User, UserFilter};
 use domain::calendar::written;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::OwnPolicyFilter;
+use domain::policies::{Policy, PolicyLine};
 use health::policies::life::deaths;
 use health::policies::reading::own;
 use leptos::prelude::*;
@@ -110,7 +111,11 @@ pub async fn one(visit: Visit) -> Answer {
         let policies = if policies.is_empty() {
             empty("No policy yet.")
         } else {
-            policy_table(policies, &positions, &clock)
+            let line = |policy: Policy| {
+                let position = positions.get(&policy.id).copied();
+                PolicyLine::of(policy, position)
+            };
+            policy_table(policies.into_iter().map(line).collect(), &clock)
         };
         let family_links = user.onboarded.then(|| view! {
             <p class="flex flex-wrap gap-4"><a href=format!("{url}/family/new")>"Add a person"</a><a href=format!("{url}/death")>"Record a death"</a></p>

@@ -1,12 +1,13 @@
 //! The queue of pending policies, and the search over all of them.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 
 use domain::TextEnum;
 use domain::calendar::{self, parse_date, written};
 use domain::money::rupees;
 use domain::paging::{EXACT_TOTAL_LIMIT, PageQuery};
-use domain::policies::{Policy, PolicyFilter, PolicyStatus};
+use domain::policies::{Policy, PolicyFilter, PolicyLine, PolicyStatus};
 use domain::premiums::{BalanceKind, Position, Tally};
 use health::catalogue::providers;
 use health::policies::life::{requests, reviews};
@@ -14,6 +15,7 @@ use health::policies::reading::queue;
 use health::policies::reading::search;
 use health::premiums::{self, arrears};
 use leptos::prelude::*;
+use platform::db::Found;
 use platform::{Clock, jobs};
 
 use super::catalogue::{product_options, registry_warning};
@@ -115,8 +117,8 @@ pub fn policy_url(id: uuid::Uuid) -> String {
     format!("/console/policies/{id}")
 }
 
-fn product(policy: &Policy) -> AnyView {
-    view! { {policy.benefit_name.clone()}<span class="hint">{format!(" · {}", policy.plan_code)}</span> }.into_any()
+fn product(name: String, plan_code: impl Display) -> AnyView {
+    view! { {name}<span class="hint">{format!(" · {plan_code}")}</span> }.into_any()
 }
 
 fn queue_table(policies: Vec<Policy>, positions: &Positions, clock: &Clock) -> AnyView {
@@ -127,7 +129,7 @@ fn queue_table(policies: Vec<Policy>, positions: &Positions, clock: &Clock) -> A
         };
         [
             link(policy_url(policy.id), policy.holder_name()),
-            product(&policy),
+            product(policy.benefit_name.clone(), policy.plan_code),
             waited.into_any(),
             position_badge(positions.get(&policy.id)),
             rupees(policy.premium_amounts.annual).into_any(),
@@ -136,15 +138,15 @@ fn queue_table(policies: Vec<Policy>, positions: &Positions, clock: &Clock) -> A
     table(["Member", "Product", "Applied", "Payment", "Premium>"], policies.into_iter().map(row))
 }
 
-pub fn policy_table(policies: Vec<Policy>, positions: &Positions, clock: &Clock) -> AnyView {
-    let row = |policy: Policy| {
+pub fn policy_table(policies: Vec<PolicyLine>, clock: &Clock) -> AnyView {
+    let row = |policy: PolicyLine| {
         [
-            link(policy_url(policy.id), policy.holder_name()),
-            product(&policy),
-            policy.external_policy_id.clone().unwrap_or_else(|| "None yet".to_owned()).into_any(),
+            link(policy_url(policy.id), policy.holder_name),
+            product(policy.benefit_name, policy.plan_code),
+            policy.number.unwrap_or_else(|| "None yet".to_owned()).into_any(),
             written(clock.day_of(policy.created_at)).into_any(),
             status_badge(policy.status).into_any(),
-            position_badge(positions.get(&policy.id)),
+            position_badge(policy.position.as_ref()),
         ]
     };
     table(
@@ -171,10 +173,9 @@ const COMMON_NUMBER: &str = "Many thousands of policies have this in their numbe
 pub async fn search(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let filter: PolicyFilter = visit.query()?;
-    let search::Found { page: found, leaves_out_numbers } =
+    let Found { page: found, leaves_out_numbers } =
         search::search_quickly(services.health(), caller, &filter, &days_asked(&visit)?).await?;
-    let (benefits, positions) =
-        (product_options(&visit).await?, positions_of(&visit, &found.data).await?);
+    let benefits = product_options(&visit).await?;
     let clock = services.clock().clone();
     Ok(Screen::wide("Policies", move || {
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
@@ -195,7 +196,7 @@ pub async fn search(visit: Visit) -> Answer {
                 <Field name="from" label="Applied from" kind="date" value=asked("from") />
                 <Field name="to" label="Applied up to" kind="date" value=asked("to") />
             </Filters>
-            <div class="card">{results(found, if_empty, |policies| (warning, policy_table(policies, &positions, &clock), super::exports::export_links("policies")).into_any())}</div>
+            <div class="card">{results(found, if_empty, |policies| (warning, policy_table(policies, &clock), super::exports::export_links("policies")).into_any())}</div>
         }
     }))
 }

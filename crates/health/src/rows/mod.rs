@@ -6,6 +6,7 @@ pub mod orders;
 pub mod payment_links;
 pub mod people;
 pub mod policies;
+pub mod policy_lines;
 pub mod premium_accounts;
 pub mod references;
 pub mod requests;

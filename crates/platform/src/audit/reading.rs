@@ -4,16 +4,10 @@ use domain::paging::{Page, PageQuery};
 use uuid::Uuid;
 
 use super::mentions::Mentions;
-use crate::db::{Conditions, Filter, List, Planning, Search, Sql};
+use crate::db::{Conditions, Filter, Found, List, Planning, Search, Sql};
 use crate::{Caller, Platform, Result};
 
 const EVENTS: List = List::new("audit_events", "records.audit_events");
-
-pub struct Found {
-    pub page: Page<AuditEvent>,
-    /// Policy numbers were not searched, because the text is in too many of them.
-    pub leaves_out_numbers: bool,
-}
 
 /// Exact, however long that takes.
 pub async fn search(
@@ -31,7 +25,7 @@ pub async fn search_quickly(
     caller: &Caller,
     filter: &AuditFilter,
     query: &PageQuery,
-) -> Result<Found> {
+) -> Result<Found<AuditEvent>> {
     find(platform, caller, filter, query, false).await
 }
 
@@ -41,7 +35,7 @@ async fn find(
     filter: &AuditFilter,
     query: &PageQuery,
     is_exact: bool,
-) -> Result<Found> {
+) -> Result<Found<AuditEvent>> {
     caller.require_admin()?;
     let of_kind = |sql: &mut Sql| {
         sql.and("r.subject_kind =", filter.subject_kind.map(SubjectKind::as_str))

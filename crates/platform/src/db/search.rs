@@ -1,10 +1,18 @@
 use domain::folding::Words;
+use domain::paging::Page;
 use domain::{phone, text, typed};
 use uuid::Uuid;
 
 use crate::Result;
 
 const MAX_INDEXED_WORDS: usize = 8;
+
+/// The answer to a search for someone who is waiting, and can type more.
+pub struct Found<T> {
+    pub page: Page<T>,
+    /// Parts of policy numbers were not searched, because the text is in too many of them.
+    pub leaves_out_numbers: bool,
+}
 
 /// A search box's text.
 pub struct Search {

@@ -1,7 +1,7 @@
 //! Ways to find a search's policies that take as long among millions as among thousands.
 
 use platform::Result;
-use platform::db::{Family, NamedUsers, Search};
+use platform::db::{Family, NamedPerson, NamedUsers, Search};
 use uuid::Uuid;
 
 use crate::Health;
@@ -22,8 +22,12 @@ pub(super) struct Matches {
 
 impl Matches {
     fn add(&mut self, id: Uuid, is_whole: bool) {
-        self.ids.push(id);
-        self.whole.extend(is_whole.then_some(id));
+        if !self.ids.contains(&id) {
+            self.ids.push(id);
+        }
+        if is_whole && !self.whole.contains(&id) {
+            self.whole.push(id);
+        }
     }
 }
 
@@ -82,11 +86,10 @@ pub(super) async fn by_long_part(health: &Health, search: &Search) -> Result<Opt
                FROM insurance_policies
                WHERE external_policy_id ILIKE (SELECT $2::text))
            SELECT p.id AS "id!", u.id AS user_id, u.search_text AS "text!",
-               u.searched_relatives AS "relatives!",
-               ARRAY(SELECT dependant_id FROM policy_members WHERE policy_id = p.id) AS "covered!"
+               u.searched_relatives AS "relatives!"
            FROM found u,
                LATERAL (SELECT id FROM insurance_policies WHERE primary_user_id = u.id OFFSET 0) p
-           UNION ALL SELECT id, NULL, external_policy_id, '{}', '{}'
+           UNION ALL SELECT id, NULL, external_policy_id, '{}'
            FROM numbered LIMIT 101"#,
         text,
         search.whole,
@@ -98,19 +101,52 @@ pub(super) async fn by_long_part(health: &Health, search: &Search) -> Result<Opt
         return Ok(None);
     }
     let mut found = Matches::default();
+    let mut relatives: Vec<(Uuid, NamedPerson)> = Vec::new();
     for row in rows {
         let Some(id) = row.user_id else {
             found.add(row.id, row.text.eq_ignore_ascii_case(&search.typed));
             continue;
         };
         let family = Family { id, search_text: row.text, searched_relatives: row.relatives };
-        let on_policy = (family.named_by(&search.words))
-            .filter(|person| person.relative_id.is_none_or(|id| row.covered.contains(&id)));
-        if let Some(is_whole) = on_policy.map(|person| person.is_whole).max() {
-            found.add(row.id, is_whole);
+        let mut holder_is_whole: Option<bool> = None;
+        for person in family.named_by(&search.words) {
+            if person.relative_id.is_none() {
+                holder_is_whole = Some(person.is_whole);
+                found.add(row.id, person.is_whole);
+            } else if Some(person.is_whole) > holder_is_whole {
+                relatives.push((row.id, person));
+            }
         }
     }
+    add_if_covered(health, &relatives, &mut found).await?;
     Ok(Some(found))
+}
+
+/// A holder is on every policy of theirs, but a relative may not be.
+async fn add_if_covered(
+    health: &Health,
+    relatives: &[(Uuid, NamedPerson)],
+    found: &mut Matches,
+) -> Result<()> {
+    if relatives.is_empty() {
+        return Ok(());
+    }
+    let policy_ids: Vec<Uuid> = relatives.iter().map(|(policy_id, _)| *policy_id).collect();
+    let covered = sqlx::query!(
+        "SELECT policy_id, dependant_id
+         FROM policy_members
+         WHERE policy_id = ANY ((SELECT $1::uuid[])::uuid[])",
+        &policy_ids
+    )
+    .fetch_all(health.pool())
+    .await?;
+    for (policy_id, person) in relatives {
+        let named = (*policy_id, person.relative_id);
+        if covered.iter().any(|row| (row.policy_id, Some(row.dependant_id)) == named) {
+            found.add(*policy_id, person.is_whole);
+        }
+    }
+    Ok(())
 }
 
 /// The policies with this very number, or with a person who has each word whole.

@@ -2,22 +2,19 @@
 
 use domain::TextEnum;
 use domain::paging::{Page, PageQuery};
-use domain::policies::{Policy, PolicyFilter};
+use domain::policies::{Policy, PolicyFilter, PolicyLine};
 use domain::premiums::BalanceKind;
+use sqlx::postgres::PgRow;
 
 use super::matches::{self, Matches};
 use crate::rows::policies::{self, POLICIES};
+use crate::rows::policy_lines::{self, POLICY_LINES};
 use crate::{Health, access};
 use platform::db::{
-    Conditions, Filter, IndexedFilter, List, NamedUsers, Planning, Search, Sql, numbered_policies,
+    Conditions, Filter, Found, IndexedFilter, List, NamedUsers, Planning, Search, Sql,
+    numbered_policies,
 };
 use platform::{Caller, Result};
-
-pub struct Found {
-    pub page: Page<Policy>,
-    /// Only a whole policy number was looked for, because the text is in too many of them.
-    pub leaves_out_numbers: bool,
-}
 
 /// Exact, however long that takes.
 pub async fn search(
@@ -26,7 +23,7 @@ pub async fn search(
     filter: &PolicyFilter,
     query: &PageQuery,
 ) -> Result<Page<Policy>> {
-    Ok(find(health, caller, filter, query, true).await?.page)
+    Ok(find(health, caller, filter, query, true, (POLICIES, policies::read)).await?.page)
 }
 
 /// For someone who is waiting, and can type more.
@@ -35,25 +32,26 @@ pub async fn search_quickly(
     caller: &Caller,
     filter: &PolicyFilter,
     query: &PageQuery,
-) -> Result<Found> {
-    find(health, caller, filter, query, false).await
+) -> Result<Found<PolicyLine>> {
+    find(health, caller, filter, query, false, (POLICY_LINES, policy_lines::read)).await
 }
 
-async fn find(
+async fn find<T>(
     health: &Health,
     caller: &Caller,
     filter: &PolicyFilter,
     query: &PageQuery,
     is_exact: bool,
-) -> Result<Found> {
+    (rows, read): (List<'_>, fn(&PgRow) -> Result<T>),
+) -> Result<Found<T>> {
     access::admin(health, caller).await?;
-    let all = |page: Page<Policy>| Found { page, leaves_out_numbers: false };
+    let all = |page: Page<T>| Found { page, leaves_out_numbers: false };
     let search = Search::parse(&filter.q)?;
     let status = filter.status.map(|status| IndexedFilter::Text("r.status", status.as_str()));
     let benefit = filter.benefit_id.map(|id| IndexedFilter::Id("r.benefit_id", id));
     let indexed: Vec<IndexedFilter> = status.into_iter().chain(benefit).collect();
     let planning = filter.standing.map(|_| Planning::Afresh);
-    let list = List { indexed: &indexed, planning, ..POLICIES };
+    let list = List { indexed: &indexed, planning, ..rows };
     let narrow = |sql: &mut Sql| {
         sql.and("r.primary_user_id =", filter.primary_user_id)
             .and("r.primary_user_id =", filter.user_id);
@@ -67,10 +65,7 @@ async fn find(
     let totals = Some((&health.0.large_totals, format!("{filter:?}")));
 
     let Some(search) = &search else {
-        return List { totals, ..list }
-            .page_of_rows(health, query, narrow, policies::read)
-            .await
-            .map(all);
+        return List { totals, ..list }.page_of_rows(health, query, narrow, read).await.map(all);
     };
 
     let among = async |Matches { ids, whole }: Matches| {
@@ -79,9 +74,7 @@ async fn find(
             narrow(sql);
         };
         let leading = if whole.len() < ids.len() { whole.as_slice() } else { &[] };
-        List { leading, totals: None, ..list }
-            .page_of_rows(health, query, is_among, policies::read)
-            .await
+        List { leading, totals: None, ..list }.page_of_rows(health, query, is_among, read).await
     };
     if let Some(found) = matches::by_whole_number(health, search).await?
         && let page = among(found).await?
@@ -123,8 +116,5 @@ async fn find(
         && (leaves_out_numbers || numbered.as_ref().is_some_and(|numbered| numbered.is_complete));
     let planning = Some(if has_all_ids { Planning::AfreshByIds } else { Planning::Afresh });
     let list = List { totals, planning, sample, leading: &leading, ..list };
-    Ok(Found {
-        page: list.page_of_rows(health, query, matches, policies::read).await?,
-        leaves_out_numbers,
-    })
+    Ok(Found { page: list.page_of_rows(health, query, matches, read).await?, leaves_out_numbers })
 }
