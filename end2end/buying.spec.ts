@@ -70,10 +70,10 @@ test("a new member buys a family policy and an admin activates it @everywhere", 
   await follow(page, "Choose Family Health Essential");
 
   const price = page.getByRole("status", { name: "Price" });
-  await expect(price).toContainText("₹3,650.00");
+  await expect(price).toContainText("₹3,650");
   await addInPlace(page, "Spouse", meera);
   await addInPlace(page, "Child", tara);
-  await expect(price).toContainText(/2 adults and 1 child.*₹7,300\.00/);
+  await expect(price).toContainText(/2 adults and 1 child.*₹7,300/);
 
   const tick = async (name: string, checked: boolean): Promise<void> => {
     if (javaScriptEnabled) await hydrated(page);
@@ -84,7 +84,7 @@ test("a new member buys a family policy and an admin activates it @everywhere", 
   await expect(price).toContainText("There is no plan for 1 adult and 1 child");
   await inspect(page, "people-unpriced");
   await tick("Meera", true);
-  await expect(price).toContainText(/2 adults and 1 child.*₹7,300\.00/);
+  await expect(price).toContainText(/2 adults and 1 child.*₹7,300/);
   await inspect(page, "people");
   await press(page, "Continue");
 
@@ -149,12 +149,12 @@ test("a nominee from outside the family, a new price and a failing registry lose
     benefit_details: { plans: { "1A": plan } },
   });
   await press(page, "Confirm and buy");
-  await expect(page.getByRole("alert")).toContainText("The annual premium is now ₹4,000.00, not ₹3,650.00");
+  await expect(page.getByRole("alert")).toContainText("The annual premium is now ₹4,000, not ₹3,650");
 
   await demo.sandbox("POST", "/control/faults", { service: "fhir", fault: "error" });
   await press(page, "Confirm and buy");
   await expect(page.getByRole("alert")).toContainText("Nothing was bought or changed. Try again");
   await press(page, "Confirm and buy");
   await follow(page, "See your policy");
-  await expectText(page, /₹4,000\.00.*Nisha D’Souza/s);
+  await expectText(page, /₹4,000.*Nisha D’Souza/s);
 });

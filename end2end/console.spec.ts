@@ -91,7 +91,7 @@ test("an admin sets up a provider and a product that members can then buy", asyn
 
   await signIn(member, "rohan");
   await follow(member, "Buy cover");
-  await expectText(member, /Starter.*₹1,150\.10.*₹2,00,000\.00/s);
+  await expectText(member, /Starter.*₹1,150\.10.*₹2,00,000/s);
 });
 
 test("an admin manages members, staff and keys", async ({ page, otherPage, inspect, demo }) => {

@@ -34,7 +34,7 @@ test("an agent enrols a family at the counter, and the member later takes the ac
   await field(agent, "Your age").fill("40");
   await field(agent, "Spouse’s age").fill("38");
   if (!javaScriptEnabled) await press(agent, "See my price");
-  await expectText(agent, "₹5,840.00");
+  await expectText(agent, "₹5,840");
   await follow(agent, "Choose Family Health Essential");
   await fillPerson(agent.getByRole("group", { name: "The member" }), {
     salutation: "Mr",
@@ -58,7 +58,7 @@ test("an agent enrols a family at the counter, and the member later takes the ac
   await field(agent, "Amount received").fill("2000");
   await inspect(agent, "desk-payment");
   await press(agent, "Record the payment");
-  await expectText(agent, "₹3,840.00 is due");
+  await expectText(agent, "₹3,840 is due");
   await inspect(agent, "desk-papers");
   expect(await openPdf(agent, "Print receipt")).toMatch(/Ganpat More.*₹2,000\.00/);
   expect(await openPdf(agent, "Print the enrolment form")).toContain("Sita More");
@@ -67,7 +67,7 @@ test("an agent enrols a family at the counter, and the member later takes the ac
   await inspect(agent, "desk-slip");
 
   await follow(banner, "Finish");
-  await expectText(agent, /Ganpat More.*Money to collect.*₹3,840\.00/s);
+  await expectText(agent, /Ganpat More.*Money to collect.*₹3,840/s);
   await expect(agent.getByRole("main")).not.toContainText("Priya");
   await inspect(agent, "desk");
   await follow(agent, "Sales");
@@ -81,7 +81,7 @@ test("an agent enrols a family at the counter, and the member later takes the ac
   await inspect(member, "take-over");
   await press(member, "Take over the account");
   await expectHeading(member, "Overview");
-  await expectText(member, /Ganpat, Sita.*₹3,840\.00 is due/s);
+  await expectText(member, /Ganpat, Sita.*₹3,840 is due/s);
 });
 
 test("an admin corrects a file of members, imports it, and exports them again", async ({ page, inspect }) => {

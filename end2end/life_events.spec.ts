@@ -17,7 +17,7 @@ test("a baby with one name is ticked on the request, and is asked about when add
   await signIn(page, "priya");
   await addBaby();
   await expect(page.getByRole("checkbox", { name: "Nila" })).toBeChecked();
-  await expectText(page, "₹980.00 more for the 245 days left");
+  await expectText(page, "₹980 more for the 245 days left");
   await addBaby();
   await expectText(page, "Nila, born on 1 Jun 2027, is entered twice");
   await inspect(page, "entered-twice");

@@ -51,7 +51,7 @@ test("a member rents a studio with cover, where cover is mandatory", async ({
   if (javaScriptEnabled) await hydrated(page);
   await page
     .getByRole("radio", {
-      name: "Standard: $20.00 a month Covers up to $10,000.00, with a $250.00 deductible",
+      name: "Standard: $20 a month Covers up to $10,000, with a $250 deductible",
     })
     .check();
   if (!javaScriptEnabled) {
@@ -65,17 +65,17 @@ test("a member rents a studio with cover, where cover is mandatory", async ({
     await field(page, "Start date").fill("2027-06-10");
     await press(page, "Update the total");
   }
-  await expectText(page, "$540.00 is charged today");
+  await expectText(page, "$540 is charged today");
   await inspect(page, "checkout");
   await press(page, "Continue to payment");
   await press(page, "Pay and subscribe");
   await expectHeading(page, "Room 104");
-  await expectText(page, /Active.*\$20\.00 a month/s);
+  await expectText(page, /Active.*\$20 a month/s);
   await inspect(page, "lockout");
 
   await page.getByText("End this rental").click();
   await press(page, "End the rental");
-  await expectText(page, "$20.00 a month, stops on 10 Jul 2027");
+  await expectText(page, "$20 a month, stops on 10 Jul 2027");
 });
 
 test("a level that is ticked before the script has loaded is the one that is priced", async ({
@@ -92,7 +92,7 @@ test("a level that is ticked before the script has loaded is the one that is pri
   await expect(page.getByRole("button", { name: "Continue to payment" })).toBeHidden();
   gate.emit("open");
   if (!javaScriptEnabled) await press(page, "Update the total");
-  await expectText(page, "$540.00 is charged today");
+  await expectText(page, "$540 is charged today");
 });
 
 test("a member adds cover now, after a declined card", async ({ page, demo, inspect, javaScriptEnabled }) => {
@@ -103,7 +103,7 @@ test("a member adds cover now, after a declined card", async ({ page, demo, insp
   await setCard(page, demo, "declines");
   // Eleven of the period's 31 days are left.
   await expect(await quote(page, javaScriptEnabled, "Add insurance", "Basic", "Now,")).toContainText(
-    /\$437\.00.*Charged now\$4\.26/s,
+    /\$437.*Charged now\$4\.26/s,
   );
   await inspect(page, "add-insurance");
   await press(page, "Confirm");
@@ -111,7 +111,7 @@ test("a member adds cover now, after a declined card", async ({ page, demo, insp
 
   await setCard(page, demo, "succeeds");
   await press(page, "Confirm");
-  await expectText(page, /Insurance has been added.*\$12\.00 a month/s);
+  await expectText(page, /Insurance has been added.*\$12 a month/s);
   await follow(page.getByRole("banner"), "Overview");
   await expect(page.locator("[data-offer]")).toHaveCount(0);
 });
@@ -125,14 +125,14 @@ test("a tenant goes from a failed renewal to paid up", async ({ page, otherPage:
 
   await signIn(staff, "staff");
   await follow(staff, "To do");
-  await expectText(staff, /Overdue rent.*Rohan Mehta.*\$425\.00/s);
+  await expectText(staff, /Overdue rent.*Rohan Mehta.*\$425/s);
   await inspect(staff, "console-studios-to-do");
   await follow(staff, "Rohan Mehta");
   await inspect(staff, "console-lockout-overdue");
 
   await follow(page.getByRole("banner"), "Overview");
   await follow(page, "Pay it now");
-  await expectText(page, "$425.00 is overdue.");
+  await expectText(page, "$425 is overdue.");
   await inspect(page, "lockout-overdue");
   await page.getByRole("button", { name: /^Pay/ }).click();
   await press(page, "Approve and pay 425.00 USD");
@@ -180,9 +180,9 @@ test("a member adds cover from the next billing date", async ({ page, javaScript
   await follow(page, "Studio C");
   await expect(
     await quote(page, javaScriptEnabled, "Add insurance", "Pro", "From the next billing date"),
-  ).toContainText(/starts on 20 Jun 2027.*Charged now\$0\.00/s);
+  ).toContainText(/starts on 20 Jun 2027.*Charged now\$0/s);
   await press(page, "Confirm");
-  await expectText(page, "Starts on 20 Jun 2027, at $35.00 a month");
+  await expectText(page, "Starts on 20 Jun 2027, at $35 a month");
 });
 
 test("staff replace and remove cover at their own location, seeing the cost first", async ({
@@ -199,7 +199,7 @@ test("staff replace and remove cover at their own location, seeing the cost firs
     /Cover changes now.*Charged now\$4\.84/s,
   );
   await press(page, "Confirm");
-  await expectText(page, /\$35\.00 a month.*Insurance replaced.*Sam Rivera/s);
+  await expectText(page, /\$35 a month.*Insurance replaced.*Sam Rivera/s);
 
   await expect(
     await quote(page, javaScriptEnabled, "Change insurance", "No insurance", "Now,"),
@@ -243,7 +243,7 @@ test("an invited tenant signs up, and the preselected cover reaches checkout", a
   await inspect(tenant, "invitation");
   await press(tenant, "Continue to payment");
   await press(tenant, "Pay and subscribe");
-  await expectText(tenant, "Starts on 25 Jun 2027, at $20.00 a month");
+  await expectText(tenant, "Starts on 25 Jun 2027, at $20 a month");
 });
 
 test("an admin reads the dashboard, and files last month's report", async ({ page, inspect }) => {

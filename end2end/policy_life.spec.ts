@@ -62,7 +62,7 @@ test("a member adds a baby and then cancels, and an admin approves each", async 
   await page.getByRole("checkbox", { name: "Nila Nair" }).check();
   if (!javaScriptEnabled) await press(page, "See the price");
   // ₹1,460 more a year, for 245 of 365 days.
-  await expectText(page, "₹980.00 more for the 245 days left");
+  await expectText(page, "₹980 more for the 245 days left");
   await inspect(page, "change-people");
   await press(page, "Ask for this change");
   await expectText(page, "Change of people asked for on 10 Jun 2027");
@@ -71,7 +71,7 @@ test("a member adds a baby and then cancels, and an admin approves each", async 
   await page.reload();
   await follow(page, "Cancel this policy");
   // Those 245 days, at the new premium of ₹8,760.
-  await expectText(page, "₹5,880.00");
+  await expectText(page, "₹5,880");
   await inspect(page, "cancel");
   await press(page, "Ask to cancel");
   await inspect(page, "policy-request");

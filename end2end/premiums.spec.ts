@@ -9,11 +9,11 @@ test("a payment fails, the wallet is topped up, and the retry succeeds", async (
 }) => {
   await signIn(page, "harpreet");
   await follow(page, "Family Health Plus");
-  await press(page, "Pay ₹13,140.00");
+  await press(page, "Pay ₹13,140");
   await expect(page.getByRole("alert")).toContainText(
     "There is not enough money in the wallet. Nothing was taken.",
   );
-  await expectText(page, "That is ₹9,140.00 short");
+  await expectText(page, "That is ₹9,140 short");
   await inspect(page, "payment-failed");
 
   await signIn(admin, "admin");
@@ -27,7 +27,7 @@ test("a payment fails, the wallet is topped up, and the retry succeeds", async (
   const deposit = { amount: 1_000_000, source_ifsc: "HDFC0000001", source_account_number: "1" };
   await demo.sandbox("POST", `/wallet/pb-accounts/${members.data[0].wallet_account_id}/deposits`, deposit);
   await press(page, "Try again");
-  await expectText(page, /₹13,140\.00 has been paid.*Your health wallet has ₹860\.00/s);
+  await expectText(page, /₹13,140 has been paid.*Your health wallet has ₹860/s);
   await expect(page.getByRole("button", { name: /^Pay/ })).toHaveCount(0);
   await inspect(page, "payment-made");
   expect(pdfText(await download(page, "Receipt"))).toMatch(/Harpreet Gill.*Annual premium ₹13,140\.00/);
@@ -43,11 +43,11 @@ test("a member in arrears sees one sum, chooses autopay, and gets the year's sta
   inspect,
 }) => {
   await signIn(page, "imran");
-  await expectText(page, "₹3,650.00 is due");
+  await expectText(page, "₹3,650 is due");
   await inspect(page, "overview-due");
   await follow(page, "See how to pay");
   await page.getByText("Pay by the day instead").click();
-  await expectText(page, "It starts with the ₹450.00 that is due so far.");
+  await expectText(page, "It starts with the ₹450 that is due so far.");
   await inspect(page, "policy-due");
   await press(page, "Switch autopay on");
   await expectText(page, "Autopay is on");
@@ -80,7 +80,7 @@ test("an admin records a cheque, shortens the term, pays the credit out and read
   await inspect(page, "console-account");
   await field(page, "Reference").fill("004512");
   await press(page, "Record the payment");
-  await expectText(page, /₹3,650\.00 has been recorded.*Nothing is due/s);
+  await expectText(page, /₹3,650 has been recorded.*Nothing is due/s);
 
   expect(await openPdf(page, "Print receipt")).toMatch(/Cheque.*004512/);
   await inspect(page, "console-recorded");
@@ -117,7 +117,7 @@ test("a member pays online, and the policy shows it on their return", async ({ p
   await signIn(page, "imran");
   await follow(page, "See how to pay");
   await inspect(page, "pay");
-  await press(page, "Pay ₹3,650.00 online");
+  await press(page, "Pay ₹3,650 online");
   await inspect(page, "sandbox-payment-link");
   await press(page, "Pay 3650.00 INR");
   await expectText(page, "Payment received");

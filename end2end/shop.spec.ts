@@ -123,7 +123,7 @@ test("a shop is opened on an empty database, and a family's certificate is verif
   await field(member, "Spouse’s age").fill("34");
   await field(member, "Children’s ages").fill("8, 5");
   if (!javaScriptEnabled) await press(member, "See my price");
-  await expectText(member, /₹8,760\.00 a year\s*For 2 adults and 2 children/);
+  await expectText(member, /₹8,760 a year\s*For 2 adults and 2 children/);
   await inspect(member, "shop-home");
   await follow(member, "Choose Family Cover");
   await field(member, "Email").fill("arjun@example.com");
@@ -137,7 +137,7 @@ test("a shop is opened on an empty database, and a family's certificate is verif
   await inspect(member, "shop-family");
   await field(member, "Phone").fill("+91 555 010 0200");
   await press(member, "Continue");
-  await expectText(member, /Dev Iyer.*₹8,760\.00/s);
+  await expectText(member, /Dev Iyer.*₹8,760/s);
   await inspect(member, "shop-review");
   await press(member, "Confirm and buy");
   await expect(member.getByRole("img", { name: "UPI QR code" })).toBeVisible();

@@ -163,7 +163,7 @@ async fn the_editor_warns_when_a_year_by_the_day_costs_far_less_or_more() {
         .expect(200)
         .text();
     assert!(
-        page.contains("A year of 1A costs ₹9,999.00 at once, but ₹3,650.00 by the day.")
+        page.contains("A year of 1A costs ₹9,999 at once, but ₹3,650 by the day.")
             && !page.contains("A year of 2A")
     );
 }

@@ -140,7 +140,7 @@ async fn each_fault_is_named_with_its_row_and_nothing_is_imported() {
         (holder("1990-01-01", "01/01/90"), 3, "two-digit year"),
         (holder("1990-01-01", "1990"), 3, "date_of_birth"),
         (holder("\"5,000\"", "5,000"), 3, "no heading"),
-        (holder("\"5,000\"", "9000"), 3, "costs ₹5,840.00"),
+        (holder("\"5,000\"", "9000"), 3, "costs ₹5,840"),
         (holder("KG-1", ""), 3, "dates but no policy_number"),
         (holder("KG-1", "Declined"), 3, "policy_number"),
         (holder("2027-06-30", "2026-06-30"), 3, "date"),

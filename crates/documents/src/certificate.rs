@@ -2,7 +2,7 @@
 
 use domain::calendar::written;
 use domain::catalogue::points_of;
-use domain::money::rupees;
+use domain::money::exact_rupees;
 use domain::policies::Proof;
 use qrcode::QrCode;
 
@@ -34,7 +34,7 @@ pub fn certificate(proof: &Proof, verification_url: &str, brand: &Brand) -> Resu
     sheet.amount("Policy number", &proof.number, Style::TOTAL, Some(Colour::SHADE));
     sheet.facts(&[
         ("Covered", format!("{} to {}", written(proof.start), written(proof.end))),
-        ("Sum insured", rupees(proof.sum_insured)),
+        ("Sum insured", exact_rupees(proof.sum_insured)),
     ]);
     if let Some(helpline) = &proof.information.helpline {
         sheet.facts(&[("Helpline", helpline.clone())]);

@@ -62,7 +62,7 @@ fn table(sheet: &mut Sheet, location: &LocationReport) {
         figure("Due", 0.092),
     ];
     let rows = location.rows.iter().map(|row| {
-        let amount = |cents: i64| money::format(cents, &row.currency);
+        let amount = |cents: i64| money::exact(cents, &row.currency);
         let tier = |cents: Option<i64>| cents.map_or_else(|| "Unknown".to_owned(), amount);
         let until = if row.cover_start.is_some() { "Ongoing" } else { "" };
         vec![
@@ -94,14 +94,14 @@ fn table(sheet: &mut Sheet, location: &LocationReport) {
         totals.credit_cents,
         totals.due_cents,
     ]) {
-        cells.push(Cell { text: money::format(cents, location.currency()), style, ..*column });
+        cells.push(Cell { text: money::exact(cents, location.currency()), style, ..*column });
     }
     sheet.closing_row(&columns, &cells, Colour::SHADE);
 }
 
 fn settlement(sheet: &mut Sheet, location: &LocationReport) {
     let Some(sums) = location.settlement else { return };
-    let amount = |cents: i64| money::format(cents, location.currency());
+    let amount = |cents: i64| money::exact(cents, location.currency());
     sheet.heading("Settlement");
     for (label, cents) in [
         ("Refunded, which is counted under Credit", sums.refunded_cents),

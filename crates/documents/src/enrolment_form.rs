@@ -87,7 +87,7 @@ fn coverage(sheet: &mut Sheet, enrolment: &Enrolment) {
     sheet.facts(&[
         ("Product", enrolment.benefit_name.clone()),
         ("Plan", format!("{}: {}", enrolment.plan_code, enrolment.plan_code.in_words())),
-        ("Sum insured", money::format(enrolment.plan.coverage_amount, &enrolment.plan.currency)),
+        ("Sum insured", money::exact(enrolment.plan.coverage_amount, &enrolment.plan.currency)),
         ("Period", period),
         (
             "Policy number",
@@ -147,7 +147,7 @@ fn nominee(sheet: &mut Sheet, nominee: Option<&NomineePerson>) {
 
 fn premium(sheet: &mut Sheet, enrolment: &Enrolment) {
     let premium = &enrolment.premium;
-    let amount = |amount: i64| money::format(amount, &premium.currency);
+    let amount = |amount: i64| money::exact(amount, &premium.currency);
     sheet.heading("5. Premium");
     sheet.amount("Annual premium", &amount(premium.annual), Style::TOTAL, Some(Colour::SHADE));
     sheet.amount("Daily premium, if paid by the day", &amount(premium.daily), Style::BODY, None);

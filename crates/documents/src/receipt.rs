@@ -8,7 +8,7 @@ use crate::pdf::{A4, Colour, Sheet, Style};
 
 pub fn receipt(receipt: &Receipt, brand: &Brand) -> Result<Vec<u8>, Error> {
     let entry = &receipt.entry;
-    let amount = |amount: i64| money::format(amount, &receipt.currency);
+    let amount = |amount: i64| money::exact(amount, &receipt.currency);
     let name = format!("Receipt {}", entry.receipt_number.as_deref().unwrap_or_default());
     let mut sheet = Sheet::new(A4, brand)?;
     sheet.letterhead(&receipt.provider_name, "Premium receipt", &name, &written(receipt.paid_on));

@@ -2,7 +2,7 @@
 
 use domain::TextEnum;
 use domain::calendar::written;
-use domain::money::rupees;
+use domain::money::exact_rupees;
 use domain::premiums::{PaidByMethod, PaymentMethod, YearlyStatement};
 
 use crate::Error;
@@ -37,9 +37,9 @@ pub fn yearly_statement(statement: &YearlyStatement, brand: &Brand) -> Result<Ve
             policy.methods.iter().map(|&PaidByMethod { method, paid, refunded }| {
                 vec![
                     method.label().to_owned(),
-                    rupees(paid),
-                    rupees(refunded),
-                    rupees(paid - refunded),
+                    exact_rupees(paid),
+                    exact_rupees(refunded),
+                    exact_rupees(paid - refunded),
                 ]
             }),
         );
@@ -52,8 +52,13 @@ pub fn yearly_statement(statement: &YearlyStatement, brand: &Brand) -> Result<Ve
             .sum()
     };
     sheet.heading("In all");
-    sheet.amount("Paid other than in cash", &rupees(net(false)), Style::TOTAL, Some(Colour::SHADE));
-    sheet.amount("Paid in cash", &rupees(net(true)), Style::BODY, None);
+    sheet.amount(
+        "Paid other than in cash",
+        &exact_rupees(net(false)),
+        Style::TOTAL,
+        Some(Colour::SHADE),
+    );
+    sheet.amount("Paid in cash", &exact_rupees(net(true)), Style::BODY, None);
     sheet.space(12.0);
     sheet.paragraph(
         "A refund is set against the payment that it returns. Premiums paid in cash are shown apart, because \

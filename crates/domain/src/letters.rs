@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use crate::calendar::written;
 use crate::lockouts::LockoutNews;
-use crate::money::rupees;
+use crate::money::exact_rupees;
 use crate::policies::PolicyDetails;
 
 /// Waiting mail is stored in this form, so a variant is never renamed.
@@ -107,7 +107,7 @@ impl PolicyNews {
             .map(|number| format!(" When you need care, call the insurer on {number}."));
         let still_due = match due_amount {
             0 => String::new(),
-            due => format!(" {} is still due.", rupees(due)),
+            due => format!(" {} is still due.", exact_rupees(due)),
         };
         let (subject, news) = match self {
             Self::Purchased => (
@@ -118,7 +118,7 @@ impl PolicyNews {
                 format!(
                     "It is for {}, at {} a year. We will write again when the insurer has answered.{}",
                     people,
-                    rupees(policy.premium_amounts.annual),
+                    exact_rupees(policy.premium_amounts.annual),
                     if due_amount > 0 {
                         on_the_page(" The policy’s page shows how to pay.")
                     } else {
@@ -158,7 +158,9 @@ impl PolicyNews {
                     0 => {
                         "If a refund is due, we will write again when it has been paid.".to_owned()
                     }
-                    due => format!("{} is still due for the days that it covered.", rupees(due)),
+                    due => {
+                        format!("{} is still due for the days that it covered.", exact_rupees(due))
+                    }
                 };
                 (
                     format!("Your {product} policy has been cancelled"),
@@ -176,20 +178,23 @@ impl PolicyNews {
                 format!("A payment for {product} failed"),
                 format!(
                     "We could not take {} from {wallet}. {reason} Nothing was taken.{}",
-                    rupees(*amount),
+                    exact_rupees(*amount),
                     on_the_page(" You can try again on the policy’s page.")
                 ),
             ),
             Self::Refunded { amount } => (
-                format!("{} has been refunded", rupees(*amount)),
-                format!("{} for {product} is back in {wallet}.", rupees(*amount)),
+                format!("{} has been refunded", exact_rupees(*amount)),
+                format!("{} for {product} is back in {wallet}.", exact_rupees(*amount)),
             ),
             Self::PaymentReceived { amount, surplus, .. } => {
                 let surplus = (*surplus > 0).then(|| {
-                    format!(" {} of it was not needed, and comes back to you.", rupees(*surplus))
+                    format!(
+                        " {} of it was not needed, and comes back to you.",
+                        exact_rupees(*surplus)
+                    )
                 });
                 (
-                    format!("We have received {} for {product}", rupees(*amount)),
+                    format!("We have received {} for {product}", exact_rupees(*amount)),
                     format!(
                         "Thank you. Your receipt is attached.{}{still_due}",
                         surplus.unwrap_or_default()
@@ -200,21 +205,21 @@ impl PolicyNews {
                 format!("A payment for {product} has been reversed"),
                 format!(
                     "The payment of {} no longer counts, and its receipt is void.{still_due} The reason: {reason}",
-                    rupees(*amount)
+                    exact_rupees(*amount)
                 ),
             ),
             Self::ReportTurnedDown { amount, reason } => (
                 format!("We could not confirm your payment for {product}"),
                 format!(
                     "You reported a payment of {}, and we have not counted it.{still_due} If the reference was wrong, report it again. The reason: {reason}",
-                    rupees(*amount)
+                    exact_rupees(*amount)
                 ),
             ),
             Self::RefundedOnline { amount } => (
-                format!("{} has been refunded", rupees(*amount)),
+                format!("{} has been refunded", exact_rupees(*amount)),
                 format!(
                     "{} for {product} has been sent back to the card or account that you paid with. Your bank may take a week to show it.",
-                    rupees(*amount)
+                    exact_rupees(*amount)
                 ),
             ),
             Self::AutopayFailed { .. } | Self::PremiumDue if due_amount == 0 => return None,
@@ -222,14 +227,14 @@ impl PolicyNews {
                 format!("Autopay for {product} could not take your premium"),
                 format!(
                     "{reason} {} is due so far. We try again each day, and take the missed days once the wallet can pay.",
-                    rupees(due_amount)
+                    exact_rupees(due_amount)
                 ),
             ),
             Self::PremiumDue => (
-                format!("{} is due for {product}", rupees(due_amount)),
+                format!("{} is due for {product}", exact_rupees(due_amount)),
                 format!(
                     "{} of your premium is unpaid.{}{}",
-                    rupees(due_amount),
+                    exact_rupees(due_amount),
                     if policy.activated_at.is_none() {
                         " The policy has not been issued, so it does not cover you yet."
                     } else {
@@ -239,10 +244,10 @@ impl PolicyNews {
                 ),
             ),
             Self::PaidOut { amount } => (
-                format!("{} has been refunded", rupees(*amount)),
+                format!("{} has been refunded", exact_rupees(*amount)),
                 format!(
                     "We have paid you {} for {product}.{}",
-                    rupees(*amount),
+                    exact_rupees(*amount),
                     on_the_page(" The policy’s statement has the reference.")
                 ),
             ),

@@ -12,8 +12,15 @@ const WITHOUT_CENTS: [&str; 15] = [
     "XOF", "XPF",
 ];
 
-/// Writes ₹5,00,000.00 and $1,200.00.
+/// Writes ₹5,00,000 and $1,200.50.
 pub fn format(amount: i64, currency: &str) -> String {
+    let mut text = exact(amount, currency);
+    text.truncate(text.strip_suffix(".00").map_or(text.len(), str::len));
+    text
+}
+
+/// Writes ₹5,00,000.00, for PDFs and tables of payments.
+pub fn exact(amount: i64, currency: &str) -> String {
     let currency = currency.to_ascii_uppercase();
     let sign = if amount < 0 { "−" } else { "" };
     let symbol = match currency.as_str() {
@@ -28,6 +35,10 @@ pub fn format(amount: i64, currency: &str) -> String {
 
 pub fn rupees(paise: i64) -> String {
     format(paise, "INR")
+}
+
+pub fn exact_rupees(paise: i64) -> String {
+    exact(paise, "INR")
 }
 
 /// Rupees as an input field shows them: 5,00,000.00.
@@ -86,12 +97,13 @@ mod tests {
 
     #[test]
     fn each_currency_is_grouped_its_own_way() {
-        assert_eq!(rupees(50_000_000), "₹5,00,000.00");
+        assert_eq!(exact_rupees(50_000_000), "₹5,00,000.00");
+        assert_eq!(rupees(50_000_000), "₹5,00,000");
         assert_eq!(rupees(1_234_567_890), "₹1,23,45,678.90");
         assert_eq!(format(1200, "jpy"), "JPY 1,200");
         assert_eq!(rupees(5), "₹0.05");
-        assert_eq!(format(120_000, "usd"), "$1,200.00");
-        assert_eq!(format(-123_456_700, "USD"), "−$1,234,567.00");
+        assert_eq!(exact(120_000, "usd"), "$1,200.00");
+        assert_eq!(format(-123_456_700, "USD"), "−$1,234,567");
     }
 
     #[test]

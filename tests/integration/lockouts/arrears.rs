@@ -39,7 +39,7 @@ async fn an_unpaid_month_is_owed_after_a_paid_one_and_after_the_end_until_it_is_
     );
     for page in [staff.get("/console/to-do").await.text(), admin.get("/console").await.text()] {
         assert!(
-            page.contains("$315.00 in all, on 1 rental.")
+            page.contains("$315 in all, on 1 rental.")
                 && page.contains(&format!("dashboard/subscriptions/{}", lockout.subscription))
         );
     }

@@ -39,7 +39,11 @@ async fn insurance_is_the_second_item_and_the_lockout_is_fulfilled_once() {
     let browser = app.browser_of(&member.email).await;
     let (pages, ()) =
         tokio::join!(join_all((0..3).map(|_| browser.get(&return_url))), app.deliver_webhooks());
-    assert!(pages.iter().all(|page| page.text().contains("$12.00 a month") && page.text().contains("Next bill")));
+    assert!(
+        pages
+            .iter()
+            .all(|page| page.text().contains("$12 a month") && page.text().contains("Next bill"))
+    );
     assert_eq!(
         [
             app.count("audit_events WHERE action = 'lockout_confirmed'").await,
@@ -226,7 +230,7 @@ async fn mandatory_insurance_binds_the_pages_but_not_the_route_and_staff_see_who
         let page =
             browser.get(&format!("/rent/{}", app.studio(location).await)).await.expect(200).text();
         assert_eq!(
-            (page.contains("$12.00 a month"), page.contains("No insurance")),
+            (page.contains("$12 a month"), page.contains("No insurance")),
             (has_tiers, has_none)
         );
     }

@@ -300,7 +300,7 @@ async fn when_stripe_fails_pages_say_so_and_never_offer_to_confirm() {
     assert!(
         known.contains("Stripe cannot be reached")
             && known.contains("Billing, as last known")
-            && known.contains("$300.00")
+            && known.contains("$300")
     );
 }
 

@@ -123,7 +123,7 @@ async fn the_console_shows_what_an_edit_does_and_saves_only_what_it_has_shown() 
             )
             .await
     };
-    let effect = "The cover then costs ₹1,000.00, in place of ₹3,650.00. ₹2,650.00 is then a credit, which waits under To do.";
+    let effect = "The cover then costs ₹1,000, in place of ₹3,650. ₹2,650 is then a credit, which waits under To do.";
     let page = send("2027-04-19", "").await.expect(200).text();
     assert!(page.contains(effect) && page.contains("Confirm and save"), "{page}");
     assert!(send("2031-04-19", effect).await.expect(200).text().contains("more than 3 years"));
@@ -137,14 +137,14 @@ async fn the_console_warns_before_activating_or_renewing_an_unpaid_policy() {
     let scene = Scene::pending().await;
     let (console, page, id) =
         (scene.app.browser_of(ADMIN_EMAIL).await, scene.page("console"), text(&scene.policy["id"]));
-    assert!(console.get(&page).await.text().contains("₹3,650.00 is unpaid"));
+    assert!(console.get(&page).await.text().contains("₹3,650 is unpaid"));
     let fields = [("policy_id", id.as_str()), ("status", "active"), ("external_policy_id", "N")];
     console.submit(&page, "decide_policy", &fields).await.expect(200);
     assert_eq!(scene.member.status(&scene.policy).await, "pending");
 
     let scene = scene.activated(json!({})).await;
     scene.app.set_day("2027-12-20").await;
-    assert!(scene.console(&page).await.contains("₹3,650.00 is still due for the present policy"));
+    assert!(scene.console(&page).await.contains("₹3,650 is still due for the present policy"));
 }
 
 #[tokio::test]
@@ -184,7 +184,7 @@ async fn the_console_tells_of_lapsed_days_and_of_what_falls_due_later() {
     let console = scene.app.browser_of(ADMIN_EMAIL).await;
     let shown = console.submit(&scene.page("console"), "amend_policy", &fields).await.text();
     assert!(shown.contains("also charges for 20 Apr 2027 to 30 Apr 2027"), "{shown}");
-    assert!(shown.contains("₹3,650.00 more falls due later"), "{shown}");
+    assert!(shown.contains("₹3,650 more falls due later"), "{shown}");
 }
 
 #[tokio::test]

@@ -191,7 +191,7 @@ async fn a_waiting_payout_can_be_set_against_a_debt() {
         scene.app.run_jobs().await;
         scene.edit(json!({ "end_date": "2028-01-09" })).await.ok();
         let statement = format!("{}/account", scene.page("console"));
-        assert!(scene.console(&statement).await.contains("also owes ₹3,350.00"));
+        assert!(scene.console(&statement).await.contains("also owes ₹3,350"));
 
         let (id, reason) = (text(&refund["id"]), json!({ "reason": "The date was mistyped" }));
         let reversed = scene.as_admin(&format!("/payments/{id}/reverse"), reason).await;

@@ -67,7 +67,7 @@ async fn expiring_it_on_day_100_leaves_a_credit_for_an_admin_to_send() {
     scene.edit(json!({ "status": "expired" })).await.ok();
     assert_eq!((scene.rupees(["credit"]).await, scene.spent().await), ([2650], 3650));
     assert_eq!(column(&scene.listed("credit").await, "credit_amount"), json!([265_000]));
-    assert!(scene.console("/console").await.contains("₹2,650.00"));
+    assert!(scene.console("/console").await.contains("₹2,650"));
 
     scene.as_admin("/refunds", json!({})).await.created();
     scene.as_admin("/refunds", json!({})).await.refused(409, "CD-1008");

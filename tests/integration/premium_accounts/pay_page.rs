@@ -58,10 +58,10 @@ async fn a_short_wallet_says_how_to_top_up_and_a_days_premium_what_it_commits_to
     for rest in ["", "/pay"] {
         let page = browser.get(&format!("{}{rest}", scene.page("my"))).await.text();
         for words in [
-            "₹3,550.00 short",
+            "₹3,550 short",
             "Ask &lt;your&gt; employer",
             "https://wallet.example/top-up",
-            "₹4,015.00 in all",
+            "₹4,015 in all",
             "Paying does not start your cover",
         ] {
             assert!(page.contains(words), "{words}");

@@ -153,7 +153,7 @@ async fn terms_that_moved_after_the_review_are_shown_and_not_bought() {
     let on_the_page = browser.submit(&review, "buy_policy", &[("application:json", &shown)]).await;
     for answer in [over_rest.expect(409).text(), on_the_page.text()] {
         assert!(
-            answer.contains("The sum insured is now ₹2,00,000") && answer.contains("₹15.00 a day"),
+            answer.contains("The sum insured is now ₹2,00,000") && answer.contains("₹15 a day"),
             "{answer}"
         );
     }

@@ -5,9 +5,9 @@ async fn anyone_prices_a_family_from_its_ages_unless_the_catalogue_is_private() 
     let app = TestApp::start().await;
     let benefit = app.benefit().await;
     let cases = [
-        ("", "₹3,650.00"),
-        ("age=35&spouse_age=33&child_ages=8,+5", "₹8,760.00"),
-        ("age=३५&spouse_age=33&child_ages=0", "₹7,300.00"),
+        ("", "₹3,650"),
+        ("age=35&spouse_age=33&child_ages=8,+5", "₹8,760"),
+        ("age=३५&spouse_age=33&child_ages=0", "₹7,300"),
         ("age=35&child_ages=5", "There is no plan for 1 adult and 1 child."),
         ("age=23", "anyone under 25 counts as a child"),
         ("age=thirty", "in whole years"),
@@ -60,11 +60,11 @@ async fn a_household_is_stored_whole_or_not_at_all_and_only_once() {
     assert!(browser.post("/api/enter_household", too_young).await.text().contains("is only 11"));
     let priced_alone =
         browser.post("/api/enter_household?age=36", details).await.expect(200).text();
-    assert!(priced_alone.contains("₹7,300.00 a year, not ₹3,650.00"), "{priced_alone}");
+    assert!(priced_alone.contains("₹7,300 a year, not ₹3,650"), "{priced_alone}");
     assert_eq!(app.count("dependants").await, 3);
     let review = browser.get(&format!("/buy/{benefit}/review")).await.expect(200).text();
     assert!(
-        review.contains("₹7,300.00")
+        review.contains("₹7,300")
             && ["Mira Rao", "1 Jan 2019", "5550100999"].iter().all(|shown| review.contains(shown)),
         "{review}"
     );

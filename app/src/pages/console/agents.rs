@@ -2,7 +2,7 @@
 
 use domain::accounts::{Role, User};
 use domain::agents::AgentFigures;
-use domain::money::rupees;
+use domain::money::exact_rupees;
 use domain::reports::Month;
 use domain::text::grouped;
 use health::agents;
@@ -24,8 +24,8 @@ pub async fn page(visit: Visit) -> Answer {
     let months = month_options(Month::of(services.clock().today()), month);
     Ok(Screen::wide("Sales and takings", move || {
         let row = |agent: AgentFigures| {
-            let amounts =
-                [agent.annual_premium_amount, agent.taken_amount, agent.cash_amount].map(rupees);
+            let amounts = [agent.annual_premium_amount, agent.taken_amount, agent.cash_amount]
+                .map(exact_rupees);
             let [premium, taken, cash] = amounts.map(IntoAny::into_any);
             [
                 agent.name.into_any(),

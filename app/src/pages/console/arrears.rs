@@ -1,7 +1,7 @@
 //! Money that members owe, and money that is owed to them.
 
 use domain::calendar::written;
-use domain::money::rupees;
+use domain::money::exact_rupees;
 use domain::paging::MAX_LIMIT;
 use domain::premiums::{
     AccountFilter, AccountOrder, BalanceKind, ListedAccount, Tally, WaitingPayout,
@@ -21,7 +21,11 @@ fn account_link(policy_id: Uuid, name: String) -> AnyView {
 }
 
 fn in_all(tally: Tally) -> String {
-    format!("{} in all, on {}.", rupees(tally.amount), counted(tally.count, "policy", "policies"))
+    format!(
+        "{} in all, on {}.",
+        exact_rupees(tally.amount),
+        counted(tally.count, "policy", "policies")
+    )
 }
 
 pub async fn due(visit: Visit) -> Answer {
@@ -42,7 +46,7 @@ pub async fn due(visit: Visit) -> Answer {
                 view! { {account.benefit_name}{account.autopay.then(|| view! { <span class="hint block">"Autopay is on"</span> })} }.into_any(),
                 status_badge(account.status).into_any(),
                 account.due_since.map(written).into_any(),
-                rupees(account.due_amount).into_any(),
+                exact_rupees(account.due_amount).into_any(),
             ]
         };
         let show = |accounts: Vec<ListedAccount>| {
@@ -83,7 +87,7 @@ pub async fn refunds(visit: Visit) -> Answer {
                 account_link(account.policy_id, account.holder_name),
                 account.benefit_name.into_any(),
                 status_badge(account.status).into_any(),
-                rupees(account.credit_amount).into_any(),
+                exact_rupees(account.credit_amount).into_any(),
             ]
         };
         let payout = |payout: WaitingPayout| {
@@ -91,7 +95,7 @@ pub async fn refunds(visit: Visit) -> Answer {
                 account_link(payout.policy_id, payout.holder_name),
                 payout.reason.into_any(),
                 written(payout.since).into_any(),
-                rupees(payout.amount).into_any(),
+                exact_rupees(payout.amount).into_any(),
             ]
         };
         let payouts = if payouts.is_empty() {

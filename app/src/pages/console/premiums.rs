@@ -1,5 +1,5 @@
 use domain::TextEnum;
-use domain::money::rupees;
+use domain::money::exact_rupees;
 use domain::paging::PageQuery;
 use domain::premiums::{ListedOrder, Order, OrderFilter, OrderTotal, PaymentState};
 use domain::text::counted;
@@ -69,11 +69,14 @@ pub async fn list(visit: Visit) -> Answer {
 
 fn totals(paid: OrderTotal, pending: OrderTotal, failed: OrderTotal) -> impl IntoView {
     let of = |words: &str, total: OrderTotal| {
-        (format!("{words}, {}", counted(total.count, "order", "orders")), rupees(total.amount))
+        (
+            format!("{words}, {}", counted(total.count, "order", "orders")),
+            exact_rupees(total.amount),
+        )
     };
     figures([
         of("Paid", paid),
-        ("Of that, refunded".to_owned(), rupees(paid.refunded)),
+        ("Of that, refunded".to_owned(), exact_rupees(paid.refunded)),
         of("Being confirmed", pending),
         of("Failed", failed),
     ])
@@ -85,7 +88,7 @@ fn order_table(orders: Vec<ListedOrder>, clock: &Clock) -> AnyView {
             view! { {link(policy_url(order.policy_id()), member_name)}<span class="hint block">{provider_name}</span> }.into_any(),
             view! { {order.purpose()}<span class="hint block">{clock.written(order.created_at)}</span> }.into_any(),
             (outcome(&order), last_trouble.map(|trouble| view! { <span class="hint block">{trouble}</span> })).into_any(),
-            rupees(order.amount).into_any(),
+            exact_rupees(order.amount).into_any(),
             if order.state() == PaymentState::Success { ().into_any() } else { retry_button(order.id, "Retry") },
         ]
     };
@@ -99,8 +102,9 @@ fn outcome(order: &Order) -> AnyView {
         PaymentState::Pending => Tone::Waiting,
         PaymentState::Failed => Tone::Bad,
     };
-    let refund =
-        |amount: i64, words: &str| (amount > 0).then(|| format!("{} {words}", rupees(amount)));
+    let refund = |amount: i64, words: &str| {
+        (amount > 0).then(|| format!("{} {words}", exact_rupees(amount)))
+    };
     let notes = [
         order.failure_reason.clone(),
         refund(order.refunded_amount, "refunded"),

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use domain::calendar::written;
-use domain::money::rupees;
+use domain::money::exact_rupees;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::premiums::{ChosenReports, DecidedReports, PaymentReport, ReversalInput, payment_note};
 use domain::text::counted;
@@ -65,10 +65,10 @@ fn row(report: PaymentReport, for_policy: i64) -> [AnyView; 4] {
         0 => Some("Nothing is due, so it may become a payout".to_owned()),
         due if for_policy > report.amount => Some(format!(
             "{} is reported for this policy, and {} is due",
-            rupees(for_policy),
-            rupees(due)
+            exact_rupees(for_policy),
+            exact_rupees(due)
         )),
-        due => (due != report.amount).then(|| format!("{} is due", rupees(due))),
+        due => (due != report.amount).then(|| format!("{} is due", exact_rupees(due))),
     }
     .map(warning);
     let how = hint(format!("{} · {}", report.method.label(), payment_note(report.policy_id)));
@@ -80,7 +80,7 @@ fn row(report: PaymentReport, for_policy: i64) -> [AnyView; 4] {
         )
             .into_any(),
         (written(report.received_on), how).into_any(),
-        (rupees(report.amount), mismatch).into_any(),
+        (exact_rupees(report.amount), mismatch).into_any(),
     ]
 }
 
@@ -125,12 +125,16 @@ fn in_words(outcome: &DecidedReports, turns_down: bool) -> String {
     let done = if turns_down { "Turned down" } else { "Confirmed" };
     let sentences = [
         (!outcome.decided.is_empty()).then(|| {
-            format!("{done} {}, {} in all.", payments(&outcome.decided), rupees(outcome.amount))
+            format!(
+                "{done} {}, {} in all.",
+                payments(&outcome.decided),
+                exact_rupees(outcome.amount)
+            )
         }),
         (outcome.surplus_amount > 0).then(|| {
             format!(
                 "{} was paid too much, and waits under Payouts.",
-                rupees(outcome.surplus_amount)
+                exact_rupees(outcome.surplus_amount)
             )
         }),
         (!outcome.skipped.is_empty())

@@ -68,7 +68,7 @@ pub fn month_options(this_month: Month, chosen: Month) -> Options {
 }
 
 fn totals(totals: Totals, settlement: Settlement, currency: &str) -> AnyView {
-    let amount = |label: &str, cents: i64| (label.to_owned(), money::format(cents, currency));
+    let amount = |label: &str, cents: i64| (label.to_owned(), money::exact(cents, currency));
     let billed = figures([
         ("Studios insured".to_owned(), totals.units.to_string()),
         amount("Premium", totals.premium_cents),
@@ -115,7 +115,7 @@ pub fn cover_of(row: &CoverageRow) -> String {
 
 fn location_card(location: LocationReport) -> AnyView {
     let row = |row: &CoverageRow| {
-        let amount = |cents: i64| money::format(cents, &row.currency).into_any();
+        let amount = |cents: i64| money::exact(cents, &row.currency).into_any();
         [
             view! { {link(url_for(Side::Staff, row.reservation_id), &row.member_name)}<span class="hint block">{row.studio.clone()}</span> }.into_any(),
             cover_of(row).into_any(),

@@ -2,7 +2,7 @@
 
 use domain::TextEnum;
 use domain::calendar::written;
-use domain::money::rupees;
+use domain::money::exact_rupees;
 use domain::premiums::{PremiumStatement, StatementQuery, StatementRow};
 use domain::reports::{Format, Month};
 use domain::text::grouped;
@@ -43,7 +43,7 @@ pub async fn page(visit: Visit) -> Answer {
 }
 
 fn cards(PremiumStatement { head, rows }: PremiumStatement) -> AnyView {
-    let amount = |label: &str, amount: i64| (label.to_owned(), rupees(amount));
+    let amount = |label: &str, amount: i64| (label.to_owned(), exact_rupees(amount));
     let totals = figures([
         amount("Received", head.totals.received_amount),
         amount("Refunded", head.totals.refunded_amount),
@@ -94,8 +94,8 @@ fn row(row: StatementRow) -> [AnyView; 5] {
         view! { {link(format!("{}/account", policy_url(row.policy_id)), row.member_name)}<span class="hint block">{policy}</span> }.into_any(),
         view! { {row.kind.label()}<span class="hint block">{format!("{} · {}", row.method.label(), row.receipt_number)}</span> }.into_any(),
         written(row.entered_on).into_any(),
-        rupees(row.amount).into_any(),
-        rupees(row.commission_amount).into_any(),
+        exact_rupees(row.amount).into_any(),
+        exact_rupees(row.commission_amount).into_any(),
     ]
 }
 

@@ -2,7 +2,7 @@
 
 use domain::TextEnum;
 use domain::calendar::written;
-use domain::money::rupees;
+use domain::money::exact_rupees;
 use domain::premiums::{Taking, Takings, TakingsTotal};
 use domain::text::{counted, grouped};
 use health::premiums::takings;
@@ -47,9 +47,9 @@ fn cards(takings: Takings, clock: &Clock, links_to_console: bool) -> AnyView {
         );
     }
     let by_method: Vec<(String, String)> = (takings.by_method().into_iter())
-        .map(|(method, amount)| (method.label().to_owned(), rupees(amount)))
+        .map(|(method, amount)| (method.label().to_owned(), exact_rupees(amount)))
         .collect();
-    let in_all = sums(by_method, ("In all".to_owned(), rupees(takings.amount)));
+    let in_all = sums(by_method, ("In all".to_owned(), exact_rupees(takings.amount)));
     let (shown, count) = (takings.rows.len() as i64, takings.row_count());
     let more = (count > shown)
         .then(|| format!("These are the first {} of {}.", grouped(shown), grouped(count)));
@@ -76,7 +76,7 @@ fn total(total: TakingsTotal) -> [AnyView; 4] {
         taker(total.taken_by_name).into_any(),
         total.method.label().into_any(),
         format!("{}{}", grouped(total.payments), reversed.unwrap_or_default()).into_any(),
-        rupees(total.amount).into_any(),
+        exact_rupees(total.amount).into_any(),
     ]
 }
 
@@ -91,6 +91,6 @@ fn row(taking: Taking, clock: &Clock, links_to_console: bool) -> [AnyView; 4] {
         if links_to_console { link(format!("{}/account", policy_url(taking.policy_id)), taking.member_name) } else { taking.member_name.into_any() },
         view! { {what}<span class="hint block">{details.join(" · ")}</span> }.into_any(),
         view! { {taker(taking.taken_by_name)}<span class="hint block">{clock.written(taking.created_at)}</span> }.into_any(),
-        rupees(taking.amount).into_any(),
+        exact_rupees(taking.amount).into_any(),
     ]
 }

@@ -47,7 +47,7 @@ pub async fn card(
                     {at_stripe.map(|href| view! { <a href=href rel="noreferrer">"At Stripe"</a> })}
                 </div>
             };
-            [day.into_any(), state(&invoice), money::format(invoice.total_cents, &invoice.currency).into_any(), actions.into_any()]
+            [day.into_any(), state(&invoice), money::exact(invoice.total_cents, &invoice.currency).into_any(), actions.into_any()]
         };
         let show = |invoices: Vec<LockoutInvoice>| table(["Date", "State", "Total>", "Invoice"], invoices.into_iter().map(row));
         let older = (recent.len() > RECENT).then(|| show(recent.split_off(RECENT)));
@@ -67,7 +67,7 @@ pub async fn card(
 }
 
 fn state(invoice: &LockoutInvoice) -> AnyView {
-    let amount = |cents: i64| money::format(cents, &invoice.currency);
+    let amount = |cents: i64| money::exact(cents, &invoice.currency);
     let (tone, words) = match invoice.status.as_str() {
         _ if invoice.overdue_cents > 0 => (Tone::Bad, "Overdue"),
         _ if invoice.is_dispute_lost => (Tone::Bad, "Dispute lost"),

@@ -1,6 +1,6 @@
 //! The statement of one policy. An admin also acts on the account here.
 
-use domain::money::rupees;
+use domain::money::exact_rupees;
 use domain::premiums::{Account, AccountBalance, CoverSpan, Entry, PremiumPeriod, Term};
 use health::premiums::{reading, receipts};
 use leptos::prelude::*;
@@ -75,13 +75,15 @@ fn reckoning(account: &Account, balance: &AccountBalance) -> AnyView {
     let lines =
         lines.into_iter().filter(|(_, amount, is_always_shown)| *is_always_shown || *amount != 0);
     let main = match balance.credit_amount {
-        0 => ("Due now".to_owned(), rupees(balance.due_amount)),
-        credit => ("Credit".to_owned(), rupees(credit)),
+        0 => ("Due now".to_owned(), exact_rupees(balance.due_amount)),
+        credit => ("Credit".to_owned(), exact_rupees(credit)),
     };
     let autopay = account.autopay.then(|| view! { <p class="hint">"Autopay is on."</p> });
     (
         sums(
-            lines.map(|(label, amount, _)| (label.to_owned(), rupees(amount))).collect::<Vec<_>>(),
+            lines
+                .map(|(label, amount, _)| (label.to_owned(), exact_rupees(amount)))
+                .collect::<Vec<_>>(),
             main,
         ),
         autopay,

@@ -2,7 +2,7 @@
 
 use domain::TextEnum;
 use domain::calendar::written;
-use domain::money::rupees;
+use domain::money::exact_rupees;
 use domain::premiums::{Account, Entry, EntryKind, EntryState};
 use leptos::prelude::*;
 use platform::Clock;
@@ -39,7 +39,7 @@ pub fn entry_table(
         ];
         let details = details.into_iter().flatten().collect::<Vec<&str>>().join(" · ");
         let what = view! { {purpose(account, entry)}<span class="hint block">{details}</span> };
-        [what.into_any(), state(entry), rupees(effect_on(account, entry)).into_any(), action]
+        [what.into_any(), state(entry), exact_rupees(effect_on(account, entry)).into_any(), action]
     };
     (!entries.is_empty())
         .then(|| table(["Entry", "State", "Amount>", "Action>"], entries.iter().map(row)))

@@ -40,7 +40,7 @@ impl LockoutNews {
     ) -> Option<Wording> {
         let Reservation { id, studio_name: studio, member_name: tenant, location, .. } = lockout;
         let place = &location.name;
-        let amount = |cents: i64| money::format(cents, &lockout.currency);
+        let amount = |cents: i64| money::exact(cents, &lockout.currency);
         let day = |time: DateTime<Utc>| written(day_of(time));
         let owed = (lockout.overdue_cents > 0).then(|| amount(lockout.overdue_cents));
         let still_owed =

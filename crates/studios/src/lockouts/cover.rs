@@ -147,7 +147,7 @@ pub(super) async fn record(
         _ => "insurance_replaced",
     };
     let monthly =
-        |cents: Option<i64>| cents.map(|cents| domain::money::format(cents, &before.currency));
+        |cents: Option<i64>| cents.map(|cents| domain::money::exact(cents, &before.currency));
     let from = json!({ "monthly_price": monthly(old.map(|period| period.amount_cents)), "stripe_price": old.map(|period| &period.price_id) });
     let to = json!({
         "monthly_price": monthly(new.and_then(|price| price.amount_cents)),
