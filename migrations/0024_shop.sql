@@ -27,6 +27,28 @@ CREATE TABLE setup_links (
 
 ALTER TABLE benefit_versions ADD COLUMN information jsonb NOT NULL DEFAULT '{}';
 
+-- What is covered stays as it was sold, but where to turn for care must be up to date. While the
+-- terms read the same, a later translation of them serves too.
+CREATE FUNCTION information_as_sold(sold jsonb, present jsonb) RETURNS jsonb
+    LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
+DECLARE
+    translations jsonb := coalesce(present -> 'translations', '{}');
+BEGIN
+    IF (sold ->> 'covered', sold ->> 'not_covered', sold ->> 'waiting_periods', sold ->> 'co_payment')
+        IS DISTINCT FROM (
+            present ->> 'covered', present ->> 'not_covered', present ->> 'waiting_periods',
+            present ->> 'co_payment')
+    THEN
+        SELECT coalesce(jsonb_object_agg(tag, coalesce(sold -> 'translations' -> tag, '{}')
+            || jsonb_build_object('how_to_claim', translations -> tag -> 'how_to_claim')), '{}')
+        INTO translations
+        FROM jsonb_object_keys(coalesce(sold -> 'translations', '{}') || translations) tag;
+    END IF;
+    RETURN sold || jsonb_build_object(
+        'helpline', present -> 'helpline', 'hospital_list_url', present -> 'hospital_list_url',
+        'how_to_claim', present -> 'how_to_claim', 'translations', translations);
+END $$;
+
 -- The token is kept as it is, so that a certificate has the same code each time. It opens only what this database holds anyway.
 CREATE TABLE verification_links (
     token text PRIMARY KEY,
@@ -55,12 +77,9 @@ SELECT p.id, p.primary_user_id,
         AS nominated_relative,
     (SELECT json_build_object(
          'id', b.id, 'name', b.name, 'benefit_type', b.benefit_type, 'version', p.benefit_version,
-         -- Where to turn for care must be up to date. What is covered stays as it was sold.
+         
          'information', (
-             SELECT sold.information || jsonb_build_object(
-                 'helpline', present.information -> 'helpline',
-                 'hospital_list_url', present.information -> 'hospital_list_url',
-                 'how_to_claim', present.information -> 'how_to_claim')
+             SELECT information_as_sold(sold.information, present.information)
              FROM benefit_versions sold, benefit_versions present
              WHERE (sold.benefit_id, sold.version) = (b.id, p.benefit_version)
                  AND (present.benefit_id, present.version) = (b.id, b.version)),

@@ -17,16 +17,23 @@ impl From<Problem> for Refusal {
 impl FromServerFnError for Refusal {
     type Encoder = JsonEncoding;
 
+    #[cfg(feature = "ssr")]
     fn from_server_fn_error(error: ServerFnErrorErr) -> Self {
+        use language::t;
         Self(match error {
-            ServerFnErrorErr::Request(_) => Code::Unavailable
-                .because("Coverdesk could not be reached. Check your connection and try again."),
             ServerFnErrorErr::Args(_)
             | ServerFnErrorErr::MissingArg(_)
-            | ServerFnErrorErr::Deserialization(_) => Code::Validation
-                .because("The form could not be read. Reload the page and try again."),
+            | ServerFnErrorErr::Deserialization(_) => {
+                Code::Validation.because(t!("the-form-could-not-be-read"))
+            }
             _ => Problem::internal(),
         })
+    }
+
+    /// The browser has no catalogue, so an island brings its own words for a failure.
+    #[cfg(not(feature = "ssr"))]
+    fn from_server_fn_error(_: ServerFnErrorErr) -> Self {
+        Self(Code::Unavailable.because(""))
     }
 }
 

@@ -1,6 +1,8 @@
 use accounts::admin;
-use accounts::{agents, links, profiles, users};
-use domain::accounts::{AccountUpdate, ProfileInput, SignInLink, StaffInput, User, UserFilter};
+use accounts::{agents, languages, links, profiles, users};
+use domain::accounts::{
+    AccountUpdate, LanguageChoice, ProfileInput, SignInLink, StaffInput, User, UserFilter,
+};
 use domain::paging::{Page, PageQuery};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
@@ -16,6 +18,7 @@ pub fn routes() -> OpenApiRouter<Services> {
         .routes(routes!(list_users, enrol_member))
         .routes(routes!(get_user, update_account))
         .routes(routes!(complete_onboarding))
+        .routes(routes!(choose_language))
         .routes(routes!(create_sign_in_link))
         .routes(routes!(create_staff_account))
 }
@@ -99,4 +102,17 @@ async fn create_sign_in_link(call: Call, Path(user_id): Path<Uuid>) -> Created<S
     responses((status = 201, description = "The new user", body = User)))]
 async fn create_staff_account(call: Call, Json(input): Json<StaffInput>) -> Created<User> {
     created(admin::create_staff(call.services.accounts(), &call.caller, &input).await?)
+}
+
+/// Choose the language of a user's pages and mail
+///
+/// For the user, their partner or agent, and admins. Answers over REST stay in English.
+#[utoipa::path(put, path = "/users/{user_id}/language", tag = "Users", request_body = LanguageChoice,
+    responses((status = 200, description = "The user", body = User)))]
+async fn choose_language(
+    call: Call,
+    Path(user_id): Path<Uuid>,
+    Json(choice): Json<LanguageChoice>,
+) -> Answer<User> {
+    Ok(Json(languages::choose(call.services.accounts(), &call.caller, user_id, &choice).await?))
 }

@@ -21,6 +21,7 @@ mod enrolment_form;
 mod exports;
 mod family;
 mod identity_provider;
+mod languages;
 mod lockouts;
 mod mail;
 mod member_import;

@@ -2,9 +2,12 @@
 
 use domain::organisation::Organisation;
 use domain::palette::Shades;
+use language::t;
 use leptos::nonce::use_nonce;
 use leptos::prelude::*;
 use uuid::Uuid;
+
+use super::{PART, with_part};
 
 pub fn file_url(id: Uuid) -> String {
     format!("/files/{id}")
@@ -42,8 +45,13 @@ pub fn phone_link(number: &str) -> AnyView {
 pub fn how_to_reach() -> Option<AnyView> {
     let organisation = crate::web::Visit::current().ok()?.organisation;
     Some(match (&organisation.support_phone, &organisation.support_email) {
-        (Some(phone), _) => view! { " Call us on " {phone_link(phone)} "." }.into_any(),
-        (None, email) => view! { " Write to " {mail_link(email.as_deref()?)} "." }.into_any(),
+        (Some(phone), _) => {
+            (" ", with_part(t!("call-us-on-phone", phone = PART), phone_link(phone))).into_any()
+        }
+        (None, email) => {
+            (" ", with_part(t!("write-to-email", email = PART), mail_link(email.as_deref()?)))
+                .into_any()
+        }
     })
 }
 
@@ -58,7 +66,7 @@ pub(super) fn footer(organisation: &Organisation) -> Option<AnyView> {
     let help = organisation.can_be_reached().then(|| {
         view! {
             <div class="grid content-start justify-items-start">
-                <p class="font-semibold text-ink">"Need help?"</p>
+                <p class="font-semibold text-ink">{t!("need-help")}</p>
                 {support_phone.as_deref().map(phone_link)}
                 {support_email.as_deref().map(mail_link)}
                 {support_hours.map(|hours| view! { <p>{hours}</p> })}

@@ -1,3 +1,4 @@
+use language::t;
 use leptos::prelude::*;
 
 /// The page's title, with its main action as children.
@@ -30,7 +31,7 @@ pub fn Card(
     change: Option<String>,
     children: Children,
 ) -> impl IntoView {
-    let change = change.map(|href| view! { <a href=href class="py-1">"Change"<span class="sr-only">{format!(" {}", title.to_lowercase())}</span></a> });
+    let change = change.map(|href| view! { <a href=href class="py-1">{t!("change")}<span class="sr-only">{format!(" {}", title.to_lowercase())}</span></a> });
     view! {
         <section class="card grid content-start gap-4">
             <div class="flex items-baseline justify-between gap-4"><h2>{title}</h2>{change}</div>
@@ -94,4 +95,27 @@ pub fn Disclosure(
 
 pub fn link(href: String, words: impl Into<String>) -> AnyView {
     view! { <a href=href class="font-medium"><bdi>{words.into()}</bdi></a> }.into_any()
+}
+
+/// The argument of a message that marks where [`with_part`] puts a link or a figure.
+pub const PART: &str = "\u{FFFC}";
+
+pub fn around_part(sentence: &str) -> (String, String) {
+    let (before, after) = sentence.split_once(PART).unwrap_or((sentence, ""));
+    (before.to_owned(), after.to_owned())
+}
+
+pub fn with_part(sentence: String, part: impl IntoView + 'static) -> AnyView {
+    let (before, after) = around_part(&sentence);
+    let text = |words: String| (!words.is_empty()).then_some(words);
+    (text(before), part, text(after)).into_any()
+}
+
+/// A year’s premium, with the figure set large.
+pub fn yearly(paise: i64) -> AnyView {
+    with_part(t!("amount-a-year", amount = PART), large(paise))
+}
+
+pub fn large(paise: i64) -> impl IntoView {
+    view! { <span class="text-3xl font-semibold tracking-tight">{domain::money::rupees(paise)}</span> }
 }

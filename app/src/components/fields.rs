@@ -2,6 +2,7 @@
 
 use chrono::{Datelike, NaiveDate};
 use domain::TextEnum;
+use language::t;
 use leptos::prelude::*;
 
 use super::form::FormScope;
@@ -42,7 +43,7 @@ impl Notes {
             view! {
                 <div id=id>
                     {self.hint.clone().map(|hint| view! { <p class="hint">{hint}</p> })}
-                    {self.error.clone().map(|error| view! { <p class="font-semibold text-danger"><span class="sr-only">"Error: "</span>{error}</p> })}
+                    {self.error.clone().map(|error| view! { <p class="font-semibold text-danger"><span class="sr-only">{t!("error")}" "</span>{error}</p> })}
                 </div>
             }
         })
@@ -87,15 +88,15 @@ pub fn Field(
 /// The only place where a `<textarea>` is written: Leptos does not escape the text inside one.
 #[component]
 pub fn TextArea(
-    name: &'static str,
+    #[prop(into)] name: String,
     #[prop(into)] label: String,
     #[prop(optional, into)] value: String,
     #[prop(optional, into)] hint: Option<String>,
     #[prop(default = "off")] autocomplete: &'static str,
 ) -> impl IntoView {
     let scope = FormScope::current();
-    let notes = Notes::new(&scope, name, hint);
-    let escaped = super::escaped(&scope.value(name, value));
+    let notes = Notes::new(&scope, &name, hint);
+    let escaped = super::escaped(&scope.value(&name, value));
     let control = view! {
         <textarea
             id=notes.id.clone()
@@ -213,7 +214,7 @@ pub fn tick(name: &'static str, value: String, words: String) -> impl IntoView {
 #[component]
 pub fn BirthDate(#[prop(into)] name: String, value: Option<NaiveDate>) -> impl IntoView {
     let scope = FormScope::current();
-    let notes = Notes::new(&scope, &name, Some("For example, 15 4 1992".to_owned()));
+    let notes = Notes::new(&scope, &name, Some(t!("for-example-15-4-1992").to_owned()));
     let part =
         |suffix: &str, label: &'static str, class: &'static str, read: fn(NaiveDate) -> String| {
             let name = format!("{name}:{suffix}");
@@ -235,12 +236,12 @@ pub fn BirthDate(#[prop(into)] name: String, value: Option<NaiveDate>) -> impl I
         };
     view! {
         <fieldset class="field" aria-describedby=notes.described_by()>
-            <legend>"Date of birth"</legend>
+            <legend>{t!("date-of-birth")}</legend>
             {notes.view()}
             <div class="flex gap-3">
-                {part("day", "Day", "control w-16", |date| date.day().to_string())}
-                {part("month", "Month", "control w-16", |date| date.month().to_string())}
-                {part("year", "Year", "control w-24", |date| date.year().to_string())}
+                {part("day", t!("day"), "control w-16", |date| date.day().to_string())}
+                {part("month", t!("month"), "control w-16", |date| date.month().to_string())}
+                {part("year", t!("year"), "control w-24", |date| date.year().to_string())}
             </div>
         </fieldset>
     }

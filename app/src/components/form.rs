@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use domain::catalogue::PlanCode;
+use language::t;
 use leptos::context::Provider;
 use leptos::prelude::*;
 pub use leptos::server_fn::ServerFn;
@@ -175,10 +176,8 @@ pub(super) fn error_summary(submission: &Submission, body: &str) -> Option<impl 
         }
     };
     let (class, title) = match problem.code {
-        domain::Code::NeedsConfirmation => {
-            ("callout callout-warning", "Nothing is saved yet. Check this, then confirm")
-        }
-        _ => ("callout callout-danger", "There is a problem"),
+        domain::Code::NeedsConfirmation => ("callout callout-warning", t!("nothing-is-saved-yet")),
+        _ => ("callout callout-danger", t!("there-is-a-problem")),
     };
     Some(view! {
         <div role="alert" tabindex="-1" autofocus class=class>

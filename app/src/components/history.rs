@@ -3,6 +3,7 @@
 use domain::audit::{ActorKind, AuditEvent, Change};
 use domain::policies::PolicyStatus;
 use domain::{TextEnum, calendar, validation};
+use language::{recalled, t};
 use leptos::prelude::*;
 use serde_json::Value;
 
@@ -34,7 +35,7 @@ pub fn what_happened(event: &AuditEvent) -> AnyView {
     view! {
         <p class="font-medium">{headline(event)}</p>
         {details.map(|detail| view! { <p class="text-sm">{detail}</p> }).collect_view()}
-        {event.note.clone().map(|note| view! { <p class="text-sm whitespace-pre-line">{format!("Note: {note}")}</p> })}
+        {event.note.clone().map(|note| view! { <p class="text-sm whitespace-pre-line">{t!("note-note", note = recalled(&note))}</p> })}
     }
     .into_any()
 }
@@ -43,19 +44,19 @@ fn headline(event: &AuditEvent) -> String {
     let status =
         event.changes.get("status").and_then(|change| PolicyStatus::parse(change.to.as_str()?));
     match (event.action.as_str(), status) {
-        ("purchased", _) => "Application received".to_owned(),
-        ("status_changed", Some(PolicyStatus::Active)) => "Policy activated".to_owned(),
+        ("status_changed", Some(PolicyStatus::Active)) => t!("policy-activated").to_owned(),
         ("status_changed", Some(status)) => status.label().to_owned(),
-        ("terms_changed", _) => "Details changed".to_owned(),
-        (action, _) => validation::label(&action.replace("lockout", "rental")),
+
+        (action, _) => super::actions::in_words(action)
+            .map_or_else(|| validation::label(action), str::to_owned),
     }
 }
 
 pub fn actor(event: &AuditEvent) -> String {
     match (&event.actor_name, event.actor_kind) {
         (Some(name), kind) => format!("{name} ({})", kind.as_str()),
-        (None, ActorKind::Admin | ActorKind::Staff) => "Our team".to_owned(),
-        (None, ActorKind::System) => "Automatic".to_owned(),
+        (None, ActorKind::Admin | ActorKind::Staff) => t!("our-team").to_owned(),
+        (None, ActorKind::System) => t!("automatic").to_owned(),
         (None, kind) => kind.label().to_owned(),
     }
 }
@@ -78,23 +79,24 @@ fn detail(event: &AuditEvent, field: &str, change: &Change) -> Option<String> {
     }
     let label = validation::label(field);
     Some(match (in_words(&change.from), in_words(&change.to)) {
-        _ if change.to.is_object() || change.to.is_array() => format!("{label} changed"),
+        _ if change.to.is_object() || change.to.is_array() => t!("label-changed", label = label),
         _ if field == "amount" => {
             format!("{label}: {}", domain::money::rupees(change.to.as_i64()?))
         }
+        (_, Some(to)) if field == "method" => format!("{label}: {}", recalled(&to)),
         (Some(from), Some(to)) if field == "people" => {
-            format!("Covered until then: {from}. From then: {to}.")
+            t!("covered-until-then", from = from, to = to)
         }
-        (Some(from), Some(to)) => format!("{label}: from {from} to {to}"),
+        (Some(from), Some(to)) => t!("label-from-from-to-to", label = label, from = from, to = to),
         (None, Some(to)) => format!("{label}: {to}"),
-        (_, None) => format!("{label} removed"),
+        (_, None) => t!("label-removed", label = label),
     })
 }
 
 fn in_words(value: &Value) -> Option<String> {
     match value {
         Value::Null => None,
-        Value::Bool(yes) => Some(if *yes { "yes" } else { "no" }.to_owned()),
+        Value::Bool(yes) => Some(if *yes { t!("yes") } else { t!("no-label") }.to_owned()),
         Value::String(text) => {
             Some(calendar::parse_date(text).map_or_else(|_| text.clone(), calendar::written))
         }

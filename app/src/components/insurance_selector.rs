@@ -1,5 +1,6 @@
 use domain::lockouts::{InsurancePrice, Location, NO_INSURANCE};
 use domain::money;
+use language::t;
 use leptos::prelude::*;
 
 use super::form::FormScope;
@@ -12,16 +13,16 @@ pub fn tier_in_words(
     deductible: Option<i64>,
     currency: &str,
 ) -> Option<String> {
-    Some(format!(
-        "Covers up to {}, with a {} deductible",
-        money::format(limit?, currency),
-        money::format(deductible?, currency)
+    Some(t!(
+        "covers-up-to-limit",
+        limit = money::format(limit?, currency),
+        deductible = money::format(deductible?, currency)
     ))
 }
 
 /// "Basic: $12.00 a month".
 pub fn tier_title(price: &InsurancePrice) -> String {
-    let monthly = format!("{} a month", money::format(price.amount_cents, &price.currency));
+    let monthly = t!("amount-a-month", amount = money::format(price.amount_cents, &price.currency));
     price.nickname.as_ref().map_or_else(|| monthly.clone(), |name| format!("{name}: {monthly}"))
 }
 
@@ -33,8 +34,8 @@ pub fn insurance_terms(location: &Location) -> AnyView {
         )
     };
     [
-        ("What it covers", location.insurance_covers.clone()),
-        ("How to claim", location.insurance_how_to_claim.clone()),
+        (t!("what-it-covers"), location.insurance_covers.clone()),
+        (t!("how-to-claim"), location.insurance_how_to_claim.clone()),
     ]
     .map(part)
     .into_any()
@@ -63,7 +64,7 @@ pub fn InsuranceSelector(
         )
     };
     let none = (offers_none && !location.requires_insurance())
-        .then(|| (NO_INSURANCE.to_owned(), "No insurance".to_owned(), None));
+        .then(|| (NO_INSURANCE.to_owned(), t!("no-insurance").to_owned(), None));
     let choice = |(index, (value, title, detail)): (usize, (String, String, Option<String>))| {
         view! {
             <label class="choice">
@@ -75,9 +76,9 @@ pub fn InsuranceSelector(
     location.insurance_available.then(|| {
         view! {
             <fieldset class="field">
-                <legend>"Insurance"</legend>
-                {location.insurance_mandatory.then(|| view! { <p class="hint">{format!("{} requires insurance.", location.name)}</p> })}
-                {prices.is_empty().then(|| view! { <p class="hint">"No level of cover is on sale at the moment."</p> })}
+                <legend>{t!("insurance")}</legend>
+                {location.insurance_mandatory.then(|| view! { <p class="hint">{t!("name-requires-insurance", name = location.name)}</p> })}
+                {prices.is_empty().then(|| view! { <p class="hint">{t!("no-level-of-cover-is-on-sale")}</p> })}
                 {scope.error(NAME).map(|error| view! { <p class="font-semibold text-danger">{error}</p> })}
                 <div class="grid gap-2">{prices.into_iter().map(tier).chain(none).enumerate().map(choice).collect_view()}</div>
                 {insurance_terms(&location)}

@@ -2,24 +2,43 @@
 
 use domain::paging::Page;
 use domain::text::grouped;
+use language::t;
 use leptos::prelude::*;
 
 use crate::islands::instant_filters::{InstantFilters, RESULTS};
 use crate::web::Visit;
 
-/// A heading that ends in `>` is set to the right, as figures are. On a phone each row becomes a small card.
+/// A column's heading, and whether it is set to the right, as figures are.
+#[derive(Clone, Copy)]
+pub struct Column(&'static str, bool);
+
+/// Words that end in `>` are set to the right.
+impl From<&'static str> for Column {
+    fn from(words: &'static str) -> Self {
+        Self(words.trim_end_matches('>'), words.ends_with('>'))
+    }
+}
+
+pub fn left(words: &'static str) -> Column {
+    Column(words, false)
+}
+
+pub fn right(words: &'static str) -> Column {
+    Column(words, true)
+}
+
+/// On a phone each row becomes a small card.
 pub fn table<const N: usize>(
-    headings: [&'static str; N],
+    headings: [impl Into<Column>; N],
     rows: impl IntoIterator<Item = [AnyView; N]>,
 ) -> AnyView {
-    let column = |heading: &'static str| {
-        (heading.trim_end_matches('>'), heading.ends_with('>').then_some("figure"))
-    };
+    let headings: [Column; N] = headings.map(Into::into);
+    let column = |Column(words, is_right): Column| (words, is_right.then_some("figure"));
     let heading = |heading| {
         let (words, class) = column(heading);
         view! { <th scope="col" class=class>{words}</th> }
     };
-    let cell = |(heading, content): (&'static str, AnyView)| {
+    let cell = |(heading, content): (Column, AnyView)| {
         let (words, class) = column(heading);
         view! { <td data-label=words class=class><div>{content}</div></td> }
     };
@@ -54,14 +73,14 @@ pub fn results<T>(
         format!("{path}?{}", query.finish())
     };
     let first = (!is_first)
-        .then(|| view! { <a href=at(None) class="button button-quiet">"First page"</a> });
-    let next = page.next_cursor.as_deref().map(|cursor| view! { <a href=at(Some(cursor)) rel="next" class="button button-quiet">"Next page"</a> });
-    let count = format!(
-        "Showing {} of {}{}",
-        page.data.len(),
-        if page.total_is_estimate { "about " } else { "" },
-        grouped(page.total)
-    );
+        .then(|| view! { <a href=at(None) class="button button-quiet">{t!("first-page")}</a> });
+    let next = page.next_cursor.as_deref().map(|cursor| view! { <a href=at(Some(cursor)) rel="next" class="button button-quiet">{t!("next-page")}</a> });
+    let count = match (page.data.len(), grouped(page.total)) {
+        (shown, total) if page.total_is_estimate => {
+            t!("showing-shown-of-about-total", shown = shown, total = total)
+        }
+        (shown, total) => t!("showing-shown-of-total", shown = shown, total = total),
+    };
     let has_rows = !page.data.is_empty();
     // A screen reader still hears how many a filter has left.
     let is_all = is_first && next.is_none();
@@ -86,7 +105,7 @@ pub fn Filters(action: &'static str, children: Children) -> impl IntoView {
         <InstantFilters>
             <form method="get" action=action role="search" class="filters">
                 {fields}
-                <button class="button button-quiet until-hydrated">"Search"</button>
+                <button class="button button-quiet until-hydrated">{t!("search")}</button>
             </form>
         </InstantFilters>
     }
@@ -112,7 +131,7 @@ pub fn outcome_of_choice(outcome: Result<AnyView, domain::Problem>) -> impl Into
     };
     view! {
         <div id=RESULTS aria-live="polite" class="outcome">
-            <p class="if-outdated callout callout-warning">"Your choice has changed. Press the button above to see what it costs."</p>
+            <p class="if-outdated callout callout-warning">{t!("your-choice-has-changed-press")}</p>
             {outcome.unwrap_or_else(refusal)}
         </div>
     }

@@ -1,5 +1,6 @@
 //! The pieces that pages are made of.
 
+mod actions;
 mod brand;
 mod charts;
 mod display;

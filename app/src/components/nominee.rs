@@ -4,6 +4,7 @@ use domain::accounts::{Dependant, Gender, Relationship, Salutation};
 use domain::catalogue::BenefitDetails;
 use domain::policies::{Appointee, NomineeInput};
 use domain::{Code, Problem, TextEnum};
+use language::t;
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -38,7 +39,8 @@ impl NomineeChoice {
             NO_ONE => None,
             SOMEONE_ELSE => Some(NomineeInput { r#type: self.who, ..typed }),
             id => {
-                let id = id.parse().map_err(|_| Code::Validation.at("who", "Choose a nominee."))?;
+                let id =
+                    id.parse().map_err(|_| Code::Validation.at("who", t!("choose-a-nominee")))?;
                 Some(NomineeInput {
                     appointee: typed.appointee,
                     needs_appointee: true,
@@ -72,12 +74,12 @@ pub fn nominee_picker(
         .map(with_relationship)
         .collect();
     if !is_required {
-        choices.push((NO_ONE.to_owned(), "No nominee".to_owned()));
+        choices.push((NO_ONE.to_owned(), t!("no-nominee").to_owned()));
     }
     let (someone_else, who) = if details.allows_any_nominee() {
-        ("A relative who is not listed here", "You can name any relative.")
+        (t!("a-relative-who-is-not-listed-here"), t!("you-can-name-any-relative"))
     } else {
-        ("My spouse, who is not listed here", "For this product it has to be your spouse.")
+        (t!("my-spouse-who-is-not-listed"), t!("for-this-product-it-has-to-be-your-spouse"))
     };
     choices.push((SOMEONE_ELSE.to_owned(), someone_else.to_owned()));
     let chosen = match &saved {
@@ -89,8 +91,8 @@ pub fn nominee_picker(
     let appointee = appointee_fields(saved.as_ref().and_then(|saved| saved.appointee.clone()));
     view! {
         <div class="group grid gap-5">
-            <Choices name="who" label="Nominee" stacked=true options=choices value=chosen
-                hint=format!("The nominee receives anything the policy owes you if you die. {who}") />
+            <Choices name="who" label=t!("nominee") stacked=true options=choices value=chosen
+                hint=format!("{} {who}", t!("the-nominee-receives-anything-the-policy")) />
             <div class="hidden gap-5 border-l-4 border-line pl-4 group-has-[[value=external]:checked]:grid not-supports-[selector(:has(*))]:grid">
                 {external_fields(saved.unwrap_or_default(), details)}
             </div>
@@ -107,10 +109,10 @@ fn appointee_fields(saved: Option<Appointee>) -> impl IntoView {
             .any(|field| has_error(&format!("nominee_details.appointee.{field}")));
     let saved = saved.unwrap_or_default();
     view! {
-        <Disclosure summary="If the nominee is under 18" open>
-            <Field name="nominee_details.appointee.name" label="Appointee’s name" hint="An adult who can receive the money for them" value=saved.name />
-            <Field name="nominee_details.appointee.relationship" label="How they are related to the nominee (optional)" value=saved.relationship.unwrap_or_default() />
-            <Field name="nominee_details.appointee.phone" label="Appointee’s phone (optional)" kind="tel" value=saved.phone.unwrap_or_default() />
+        <Disclosure summary=t!("if-the-nominee-is-under-18") open>
+            <Field name="nominee_details.appointee.name" label=t!("appointees-name") hint=t!("an-adult-who-can-receive-the-money") value=saved.name />
+            <Field name="nominee_details.appointee.relationship" label=t!("how-they-are-related-to-the-nominee") value=saved.relationship.unwrap_or_default() />
+            <Field name="nominee_details.appointee.phone" label=t!("appointees-phone-optional") kind="tel" value=saved.phone.unwrap_or_default() />
         </Disclosure>
     }
 }
@@ -120,11 +122,11 @@ fn external_fields(saved: NomineeInput, details: &BenefitDetails) -> impl IntoVi
         Relationship::relatives().filter(|relationship| details.accepts_as_nominee(*relationship)),
     );
     view! {
-        <Select name="nominee_details.relationship" label="Relationship" options=relationships value=saved.relationship.unwrap_or_default() />
-        <Choices name="nominee_details.salutation" label="Salutation (optional)" options={all_options::<Salutation>()} value=saved.salutation.unwrap_or_default() />
-        <Field name="nominee_details.name" label="Full name" value=saved.name.unwrap_or_default() />
+        <Select name="nominee_details.relationship" label=t!("relationship") options=relationships value=saved.relationship.unwrap_or_default() />
+        <Choices name="nominee_details.salutation" label=t!("salutation-optional") options={all_options::<Salutation>()} value=saved.salutation.unwrap_or_default() />
+        <Field name="nominee_details.name" label=t!("full-name") value=saved.name.unwrap_or_default() />
         <BirthDate name="nominee_details.date_of_birth" value=saved.date_of_birth.and_then(|date| date.parse().ok()) />
-        <Choices name="nominee_details.gender" label="Gender (optional)" options={all_options::<Gender>()} value=saved.gender.unwrap_or_default() />
-        <Field name="nominee_details.phone" label="Phone (optional)" kind="tel" value=saved.phone.unwrap_or_default() />
+        <Choices name="nominee_details.gender" label=t!("gender-optional") options={all_options::<Gender>()} value=saved.gender.unwrap_or_default() />
+        <Field name="nominee_details.phone" label=t!("phone-optional") kind="tel" value=saved.phone.unwrap_or_default() />
     }
 }

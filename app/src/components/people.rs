@@ -1,10 +1,12 @@
 use chrono::NaiveDate;
 use domain::accounts::{Dependant, Gender, Person, Relationship, Salutation, User};
 use domain::{TextEnum, calendar};
+use language::t;
 use leptos::prelude::*;
 
 use super::{
-    BirthDate, Choices, Field, Select, TextArea, Tone, all_options, badge, link, options, table,
+    BirthDate, Choices, Field, Select, TextArea, Tone, all_options, badge, left, link, options,
+    right, table,
 };
 
 pub fn text_of<T: TextEnum>(value: Option<T>) -> &'static str {
@@ -32,15 +34,15 @@ pub fn PersonFields(
             .map(name);
     view! {
         {(!is_holder).then(|| view! {
-            <Select name=relationship_name label="Relationship" blank="Choose" options=options(Relationship::relatives()) value=relationship />
+            <Select name=relationship_name label=t!("relationship") blank=t!("choose") options=options(Relationship::relatives()) value=relationship />
         })}
-        <Choices name=salutation label="Salutation" options={all_options::<Salutation>()} value=text_of(person.map(|person| person.salutation)) />
+        <Choices name=salutation label=t!("salutation") options={all_options::<Salutation>()} value=text_of(person.map(|person| person.salutation)) />
         <div class="grid items-end gap-5 sm:grid-cols-2">
-            <Field name=first_name label="First name" autocomplete=own("given-name") value=person.map_or("", |person| &person.first_name) />
-            <Field name=last_name label="Last name" hint="Leave blank for someone who has one name" autocomplete=own("family-name") value=person.map_or("", |person| &person.last_name) />
+            <Field name=first_name label=t!("first-name") autocomplete=own("given-name") value=person.map_or("", |person| &person.first_name) />
+            <Field name=last_name label=t!("last-name") hint=t!("leave-blank-for-someone-who-has-one") autocomplete=own("family-name") value=person.map_or("", |person| &person.last_name) />
         </div>
         <BirthDate name=born value=person.map(|person| person.date_of_birth) />
-        <Choices name=gender label="Gender" options={all_options::<Gender>()} value=text_of(person.map(|person| person.gender)) />
+        <Choices name=gender label=t!("gender") options={all_options::<Gender>()} value=text_of(person.map(|person| person.gender)) />
     }
 }
 
@@ -50,9 +52,9 @@ pub fn ProfileFields(user: User) -> impl IntoView {
     let person = user.profile().map(|profile| profile.person);
     view! {
         <PersonFields person is_holder=true />
-        <Field name="phone" label="Phone" kind="tel" autocomplete="tel" hint="With the country code, like +91 98765 43210" value=user.phone.unwrap_or_default() />
-        <Field name="email" label="Contact email (optional)" kind="email" autocomplete="email" value=user.email.unwrap_or_default() />
-        <TextArea name="address" label="Address (optional)" autocomplete="street-address" value=user.address.unwrap_or_default() />
+        <Field name="phone" label=t!("phone") kind="tel" autocomplete="tel" hint=t!("with-the-country-code") value=user.phone.unwrap_or_default() />
+        <Field name="email" label=t!("contact-email-optional") kind="email" autocomplete="email" value=user.email.unwrap_or_default() />
+        <TextArea name="address" label=t!("address-optional") autocomplete="street-address" value=user.address.unwrap_or_default() />
     }
 }
 
@@ -71,10 +73,13 @@ pub fn family_table(
             calendar::age_on(today, person.date_of_birth).into_any(),
         ]
     };
-    table(["Name", "Relationship", "Date of birth", "Age>"], family.into_iter().map(row))
+    table(
+        [left(t!("name")), left(t!("relationship")), left(t!("date-of-birth")), right(t!("age"))],
+        family.into_iter().map(row),
+    )
 }
 
 pub fn account_badge(user: &User) -> AnyView {
-    if user.active { badge(Tone::Good, "Active") } else { badge(Tone::Bad, "Switched off") }
+    if user.active { badge(Tone::Good, t!("active")) } else { badge(Tone::Bad, "Switched off") }
         .into_any()
 }

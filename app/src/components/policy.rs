@@ -4,7 +4,8 @@ use domain::TextEnum;
 use domain::calendar::{plus_days, written};
 use domain::money::rupees;
 use domain::policies::{Appointee, Enrolment, PolicyStatus, PolicyTerms};
-use domain::text::counted;
+use domain::premiums::Term;
+use language::t;
 use leptos::prelude::*;
 
 use super::{Card, Tone, badge, facts, table};
@@ -23,7 +24,7 @@ pub fn status_badge(status: PolicyStatus) -> impl IntoView {
 }
 
 pub fn period(terms: &PolicyTerms) -> Option<String> {
-    Some(format!("{} to {}", written(terms.start_date?), written(terms.end_date?)))
+    Some(Term { start: terms.start_date?, end: terms.end_date? }.written())
 }
 
 pub fn cover_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
@@ -32,22 +33,22 @@ pub fn cover_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
     let (code, words) = (enrolment.plan_code, enrolment.plan_code.in_words());
     let plan = if is_for_staff { format!("{code}: {words}") } else { words };
     let rows = facts([
-        ("Policy number", terms.and_then(|terms| terms.external_policy_id.clone())),
-        ("Covered", terms.and_then(period)),
-        ("Product", Some(enrolment.benefit_name.clone())),
-        ("Insurer", Some(enrolment.provider_name.clone())),
-        ("Plan", Some(plan)),
-        ("Sum insured", Some(rupees(enrolment.plan.coverage_amount))),
+        (t!("policy-number"), terms.and_then(|terms| terms.external_policy_id.clone())),
+        (t!("covered"), terms.and_then(period)),
+        (t!("product"), Some(enrolment.benefit_name.clone())),
+        (t!("insurer"), Some(enrolment.provider_name.clone())),
+        (t!("plan"), Some(plan)),
+        (t!("sum-insured"), Some(rupees(enrolment.plan.coverage_amount))),
         (
-            "Premium",
-            Some(format!(
-                "{} a year, or {} a day",
-                rupees(enrolment.premium.annual),
-                rupees(enrolment.premium.daily)
+            t!("premium"),
+            Some(t!(
+                "annual-a-year",
+                annual = rupees(enrolment.premium.annual),
+                daily = rupees(enrolment.premium.daily)
             )),
         ),
         (
-            "Time to renew",
+            t!("time-to-renew"),
             enrolment
                 .plan
                 .grace_period_days
@@ -57,13 +58,13 @@ pub fn cover_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
                         .filter(|terms| terms.status.is_running())
                         .and_then(|terms| terms.end_date)
                     {
-                        Some(end) => format!("Until {}", written(plus_days(end, days))),
-                        None => format!("Up to {} after it ends", counted(days, "day", "days")),
+                        Some(end) => t!("until-date", date = written(plus_days(end, days))),
+                        None => t!("up-to-days-after-it-ends", days = days),
                     }
                 }),
         ),
     ]);
-    view! { <Card title="Cover" change>{rows}</Card> }.into_any()
+    view! { <Card title=t!("cover") change>{rows}</Card> }.into_any()
 }
 
 pub fn people_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
@@ -74,35 +75,35 @@ pub fn people_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
             written(covered.person.date_of_birth).into_any(),
         ]
     });
-    let people = table(["Name", "Relationship", "Date of birth"], rows);
-    view! { <Card title="People covered" change>{people}</Card> }.into_any()
+    let people = table([t!("name"), t!("relationship"), t!("date-of-birth")], rows);
+    view! { <Card title=t!("people-covered") change>{people}</Card> }.into_any()
 }
 
 pub fn nominee_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
     let content = match &enrolment.nominee {
         Some(nominee) => facts([
-            ("Name", Some(nominee.name.clone())),
-            ("Relationship", Some(nominee.relationship.label().to_owned())),
-            ("Date of birth", Some(written(nominee.date_of_birth))),
-            ("Phone", nominee.phone.clone()),
-("Appointee", enrolment.appointee.as_ref().map(Appointee::in_words)),
+            (t!("name"), Some(nominee.name.clone())),
+            (t!("relationship"), Some(nominee.relationship.label().to_owned())),
+            (t!("date-of-birth"), Some(written(nominee.date_of_birth))),
+            (t!("phone"), nominee.phone.clone()),
+            (t!("appointee"), enrolment.appointee.as_ref().map(Appointee::in_words)),
         ])
         .into_any(),
-        None if enrolment.plan_code.needs_nominee() => view! { <p class="callout callout-warning">"No nominee is named, and this plan needs one."</p> }.into_any(),
-None => {
-            view! { <p class="text-muted">"No nominee is named. This plan does not need one."</p> }
+        None if enrolment.plan_code.needs_nominee() => {
+            view! { <p class="callout callout-warning">{t!("no-nominee-is-named-and")}</p> }
                 .into_any()
         }
+        None => view! { <p class="text-muted">{t!("no-nominee-is-named-this")}</p> }.into_any(),
     };
-    view! { <Card title="Nominee" change>{content}</Card> }.into_any()
+    view! { <Card title=t!("nominee") change>{content}</Card> }.into_any()
 }
 
 pub fn contact_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
     let contact = enrolment.contact.clone();
     let rows = facts([
-        ("Phone", Some(contact.phone)),
-        ("Email", contact.email),
-        ("Address", contact.address),
+        (t!("phone"), Some(contact.phone)),
+        (t!("email"), contact.email),
+        (t!("address"), contact.address),
     ]);
-    view! { <Card title="Contact details" change>{rows}</Card> }.into_any()
+    view! { <Card title=t!("contact-details") change>{rows}</Card> }.into_any()
 }

@@ -2,6 +2,7 @@
 
 use domain::TextEnum;
 use domain::catalogue::{ProductDocument, ProductInformation, points_of};
+use language::t;
 use leptos::prelude::*;
 
 use super::{file_url, phone_link};
@@ -22,7 +23,7 @@ fn items(points: &[&str]) -> AnyView {
 pub fn documents(information: &ProductInformation) -> Option<AnyView> {
     let link = |kind: &ProductDocument| {
         Some(
-            view! { <li><a href=file_url(information.document(*kind)?) class="inline-block py-1">{format!("{} (PDF)", kind.label())}</a></li> },
+            view! { <li><a href=file_url(information.document(*kind)?) class="inline-block py-1">{t!("kind-pdf", kind = kind.label())}</a></li> },
         )
     };
     let links: Vec<_> = ProductDocument::ALL.iter().filter_map(link).collect();
@@ -32,11 +33,12 @@ pub fn documents(information: &ProductInformation) -> Option<AnyView> {
 
 /// `None` if the product says nothing of them.
 pub fn product_terms(information: &ProductInformation) -> Option<AnyView> {
+    let texts = information.texts();
     let parts: Vec<AnyView> = [
-        points("What is covered", &information.covered),
-        points("What is not covered", &information.not_covered),
-        points("Waiting periods", &information.waiting_periods),
-        points("Your share of a bill (co-payment)", &information.co_payment),
+        points(t!("what-is-covered"), &texts.covered),
+        points(t!("what-is-not-covered"), &texts.not_covered),
+        points(t!("waiting-periods"), &texts.waiting_periods),
+        points(t!("your-share-of-a-bill-co-payment"), &texts.co_payment),
         documents(information),
     ]
     .into_iter()
@@ -47,14 +49,15 @@ pub fn product_terms(information: &ProductInformation) -> Option<AnyView> {
 
 /// The steps of a claim, and the hospitals. The helpline too, unless it is shown elsewhere.
 pub fn claim_help(information: &ProductInformation, with_helpline: bool) -> Option<AnyView> {
-    let steps = (information.how_to_claim.as_deref()).map(|text| {
+    let steps = (information.texts().how_to_claim.as_deref()).map(|text| {
         view! { <ol class="grid list-decimal gap-1.5 pl-5">{items(&points_of(text))}</ol> }
             .into_any()
     });
-    let helpline = (information.helpline.as_deref().filter(|_| with_helpline))
-        .map(|number| view! { <p>"The insurer’s helpline: " {phone_link(number)}</p> }.into_any());
+    let helpline = (information.helpline.as_deref().filter(|_| with_helpline)).map(|number| {
+        view! { <p>{t!("the-insurers-helpline")}" " {phone_link(number)}</p> }.into_any()
+    });
     let hospitals = (information.hospital_list_url.clone())
-        .map(|href| view! { <p><a href=href rel="noreferrer" class="inline-block py-1">"Find a network hospital"</a></p> }.into_any());
+        .map(|href| view! { <p><a href=href rel="noreferrer" class="inline-block py-1">{t!("find-a-network-hospital")}</a></p> }.into_any());
     let parts: Vec<AnyView> = [steps, helpline, hospitals].into_iter().flatten().collect();
     (!parts.is_empty()).then(|| parts.into_any())
 }

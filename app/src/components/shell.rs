@@ -2,12 +2,13 @@
 
 use domain::Code;
 use domain::accounts::Role;
+use language::t;
 use leptos::prelude::*;
 
 use super::brand::{accent_style, footer};
-use super::{Form, ServerFn, error_summary, file_url, logo};
-use crate::islands::copy_button::CopyButton;
-use crate::pages::{Link, Section, SignOut, navigation};
+use super::{Form, PART, ServerFn, error_summary, file_url, logo, with_part};
+use crate::islands::copy_button::copy_button;
+use crate::pages::{Link, Section, SignOut, language_switch, navigation};
 use crate::web::{DESK, Screen, Submission, Visit};
 
 pub fn document(visit: &Visit, screen: Screen) -> String {
@@ -15,12 +16,15 @@ pub fn document(visit: &Visit, screen: Screen) -> String {
     let body = (screen.body)().to_html();
     let errors =
         visit.submission.as_deref().and_then(|submission| error_summary(submission, &body));
-    let prefix = match visit.submission.as_deref().and_then(Submission::problem) {
-        Some(problem) if problem.code == Code::NeedsConfirmation => "Confirm: ",
-        Some(_) => "Error: ",
-        None => "",
+    let title = format!("{} · {}", screen.title, visit.organisation.shown_name());
+    let title = match visit.submission.as_deref().and_then(Submission::problem) {
+        Some(problem) if problem.code == Code::NeedsConfirmation => {
+            t!("confirm-title", title = title)
+        }
+        Some(_) => t!("error-title", title = title),
+        None => title,
     };
-    let title = format!("{prefix}{} · {}", screen.title, visit.organisation.shown_name());
+
     let scripts = visit
         .site
         .bundle()
@@ -28,7 +32,7 @@ pub fn document(visit: &Visit, screen: Screen) -> String {
         .filter(|_| body.contains("<leptos-island") || revealed(visit).is_some());
     view! {
         <!DOCTYPE html>
-        <html lang="en">
+        <html lang=visit.language.tag() dir=t!("language-direction")>
             <head>
                 <meta charset="utf-8" />
                 <meta name="viewport" content="width=device-width, initial-scale=1" />
@@ -73,19 +77,19 @@ fn header(visit: &Visit) -> impl IntoView + use<> {
         .map(|(_, links)| links.iter().map(subtab).collect_view());
     let account = match visit.role() {
         Some(_) => view! {
-            <a href="/account" class="header-link">"Account"</a>
-            <Form action=SignOut::PATH page="/" class="contents"><button class="header-link">"Sign out"</button></Form>
+            <a href="/account" class="header-link">{t!("account")}</a>
+            <Form action=SignOut::PATH page="/" class="contents"><button class="header-link">{t!("sign-out")}</button></Form>
         }
         .into_any(),
-        None => view! { <a href="/sign-in" class="header-link">"Sign in"</a> }.into_any(),
+        None => view! { <a href="/sign-in" class="header-link">{t!("sign-in")}</a> }.into_any(),
     };
     let is_console = matches!(visit.role(), Some(Role::Staff | Role::Admin));
     view! {
         <header class="border-b border-line bg-surface print:hidden">
-            <a href="#main" class="skip-link">"Skip to the content"</a>
+            <a href="#main" class="skip-link">{t!("skip-to-the-content")}</a>
             {visit.site.demo.is_some().then(|| view! {
-                <p class="bg-warning-soft px-4 py-1.5 text-center text-sm text-warning">"Demo: the people, insurers and money here are not real. "
-                    {visit.services().inbox_url().map(|url| view! { <a href=url.to_string() class="text-warning">"Open the inbox"</a> })}
+                <p class="bg-warning-soft px-4 py-1.5 text-center text-sm text-warning">{t!("demo-the-people-insurers-and-money")}" "
+                    {visit.services().inbox_url().map(|url| view! { <a href=url.to_string() class="text-warning">{t!("open-the-inbox")}</a> })}
                 </p>
             })}
             <div class="mx-auto flex max-w-5xl items-center gap-1 px-4 py-2">
@@ -94,10 +98,11 @@ fn header(visit: &Visit) -> impl IntoView + use<> {
                     {visit.organisation.shown_name().to_owned()}
                     {is_console.then(|| view! { <span class="badge hidden sm:inline-block">"Console"</span> })}
                 </a>
+                {language_switch(visit)}
                 {account}
             </div>
             {(!sections.is_empty()).then(|| view! {
-                <nav aria-label="Main" class="mx-auto max-w-5xl px-2 max-sm:text-sm">
+                <nav aria-label=t!("main") class="mx-auto max-w-5xl px-2 max-sm:text-sm">
                     <ul class="flex flex-wrap">{sections.iter().map(tab).collect_view()}</ul>
                     {pages.map(|pages| view! { <ul class="flex flex-wrap border-t border-line py-1 sm:gap-1 sm:py-2">{pages}</ul> })}
                 </nav>
@@ -109,10 +114,10 @@ fn header(visit: &Visit) -> impl IntoView + use<> {
 fn serving_banner(visit: &Visit) -> Option<AnyView> {
     let name = visit.served.as_ref()?.display_name().to_owned();
     Some(view! {
-        <aside aria-label="For whom you act" class="sticky top-0 z-10 bg-warning-soft text-warning print:hidden">
+        <aside aria-label=t!("for-whom-you-act") class="sticky top-0 z-10 bg-warning-soft text-warning print:hidden">
             <p class="mx-auto flex max-w-5xl items-center justify-between gap-4 px-4 py-2">
-                <span>"You are acting for " <strong><bdi>{name}</bdi></strong></span>
-                <a href=DESK class="shrink-0 py-1 font-medium text-warning">"Finish"</a>
+                <span>{with_part(t!("you-are-acting-for-name", name = PART), view! { <strong><bdi>{name}</bdi></strong> })}</span>
+                <a href=DESK class="shrink-0 py-1 font-medium text-warning">{t!("finish")}</a>
             </p>
         </aside>
     }.into_any())
@@ -127,7 +132,7 @@ fn secret_once((label, secret): (String, String)) -> impl IntoView {
         <div role="status" class="callout callout-success grid justify-items-start gap-3">
             <p class="font-semibold">{label}</p>
             <code class="rounded-lg bg-surface px-3 py-2 text-ink select-all">{secret.clone()}</code>
-            <CopyButton text=secret />
+            {copy_button(secret)}
         </div>
     }
 }

@@ -1,7 +1,5 @@
 //! Tick who is covered, and see the price move.
 
-use domain::money::rupees;
-use domain::policies::PremiumPreview;
 use leptos::html::Fieldset;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
@@ -23,11 +21,44 @@ pub struct Candidate {
     pub is_chosen: bool,
 }
 
-/// A family that no plan covers is an ordinary answer here, not a failed request.
+/// In words, so that the browser needs no catalogue. A family that no plan covers is an ordinary
+/// answer here, not a failed request.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Price {
-    Known(PremiumPreview),
-    Unavailable(String),
+    Known {
+        people: String,
+        /// The amount, between the words before and after it.
+        annual: [String; 3],
+        daily: String,
+        cover: String,
+        needs_nominee: bool,
+    },
+    Unavailable {
+        title: String,
+        reason: String,
+    },
+}
+
+#[cfg(feature = "ssr")]
+impl Price {
+    fn known(preview: &domain::policies::PremiumPreview) -> Self {
+        use domain::money::rupees;
+        use language::t;
+        let (before, after) =
+            crate::components::around_part(&t!("amount-a-year", amount = crate::components::PART));
+        Self::Known {
+            people: t!("for-people", people = preview.plan_code.in_words()),
+            annual: [before, rupees(preview.premium_amounts.annual), after],
+            daily: t!("or-amount-a-day", amount = rupees(preview.premium_amounts.daily)),
+            cover: t!("covers-up-to-amount", amount = rupees(preview.coverage_amount)),
+            needs_nominee: preview.nominee_required,
+        }
+    }
+
+    pub fn unavailable(reason: String) -> Self {
+        use language::t;
+        Self::Unavailable { title: t!("we-cannot-price-this-yet").to_owned(), reason }
+    }
 }
 
 #[cfg(feature = "ssr")]
@@ -50,11 +81,11 @@ pub async fn price_for(
     )
     .await
     {
-        Ok(preview) => Ok(Price::Known(preview)),
+        Ok(preview) => Ok(Price::known(&preview)),
         Err(platform::Error::Refused(problem))
             if problem.code == domain::Code::PlanNotAvailable =>
         {
-            Ok(Price::Unavailable(domain::catalogue::PlanCode::removed_from(&problem.detail)))
+            Ok(Price::unavailable(domain::catalogue::PlanCode::removed_from(&problem.detail)))
         }
         Err(error) => Err(error.into()),
     }
@@ -66,7 +97,15 @@ async fn quote_premium(benefit_id: Uuid, dependant_ids: Vec<Uuid>) -> Result<Pri
 }
 
 #[island]
-pub fn LiveQuote(benefit_id: Uuid, candidates: Vec<Candidate>, initial: Price) -> impl IntoView {
+pub fn LiveQuote(
+    benefit_id: Uuid,
+    candidates: Vec<Candidate>,
+    initial: Price,
+    if_unanswered: Price,
+    legend: String,
+    price_label: String,
+) -> impl IntoView {
+    let if_unanswered = StoredValue::new(if_unanswered);
     let (price, set_price) = signal(initial);
     let boxes = NodeRef::<Fieldset>::new();
     let quoted: Vec<Uuid> = candidates
@@ -76,36 +115,33 @@ pub fn LiveQuote(benefit_id: Uuid, candidates: Vec<Candidate>, initial: Price) -
         .collect();
     let wanted = StoredValue::new(quoted);
 
-    let requote =
-        move || {
-            let Some(ticked) = boxes
-                .get()
-                .map(|boxes| ticked_in(&boxes))
-                .filter(|ticked| *ticked != wanted.get_value())
-            else {
-                return;
-            };
-            wanted.set_value(ticked.clone());
-            spawn_local(async move {
-                let answer = quote_premium(benefit_id, ticked.clone()).await;
-                // A slow answer must not replace the one for a later choice.
-                if wanted.get_value() == ticked {
-                    set_price.set(answer.unwrap_or_else(|refusal| {
-                        Price::Unavailable(refusal.0.message().to_owned())
-                    }));
-                }
-            });
+    let requote = move || {
+        let Some(ticked) = boxes
+            .get()
+            .map(|boxes| ticked_in(&boxes))
+            .filter(|ticked| *ticked != wanted.get_value())
+        else {
+            return;
         };
+        wanted.set_value(ticked.clone());
+        spawn_local(async move {
+            let answer = quote_premium(benefit_id, ticked.clone()).await;
+            // A slow answer must not replace the one for a later choice.
+            if wanted.get_value() == ticked {
+                set_price.set(answer.unwrap_or_else(|_| if_unanswered.get_value()));
+            }
+        });
+    };
     // Boxes may have been ticked before this code arrived.
     Effect::new(requote);
 
     view! {
         <div class="grid gap-5 md:grid-cols-[1fr_19rem] md:items-start">
             <fieldset class="grid min-w-0 gap-2" node_ref=boxes on:change=move |_| requote()>
-                <legend class="sr-only">"People to cover"</legend>
+                <legend class="sr-only">{legend}</legend>
                 {candidates.into_iter().map(checkbox).collect_view()}
             </fieldset>
-            <div role="status" aria-label="Price">{move || price_card(price.get())}</div>
+            <div role="status" aria-label=price_label>{move || price_card(price.get())}</div>
         </div>
     }
 }
@@ -139,21 +175,18 @@ fn checkbox(person: Candidate) -> impl IntoView {
 
 fn price_card(price: Price) -> AnyView {
     match price {
-        Price::Known(preview) => view! {
+        Price::Known { people, annual: [before, annual, after], daily, cover, .. } => view! {
             <div class="rounded-xl bg-accent-soft p-5">
-                <p class="font-medium">{format!("For {}", preview.plan_code.in_words())}</p>
-                <p class="mt-2">
-                    <span class="text-3xl font-semibold tracking-tight">{rupees(preview.premium_amounts.annual)}</span>
-                    " a year"
-                </p>
-                <p class="hint">{format!("or {} a day", rupees(preview.premium_amounts.daily))}</p>
-                <p class="mt-3">"Covers up to " <strong>{rupees(preview.coverage_amount)}</strong></p>
+                <p class="font-medium">{people}</p>
+                <p class="mt-2">{before}<span class="text-3xl font-semibold tracking-tight">{annual}</span>{after}</p>
+                <p class="hint">{daily}</p>
+                <p class="mt-3">{cover}</p>
             </div>
         }
         .into_any(),
-        Price::Unavailable(reason) => view! {
+        Price::Unavailable { title, reason } => view! {
             <div class="callout callout-warning">
-                <p class="font-semibold">"We cannot price this yet"</p>
+                <p class="font-semibold">{title}</p>
                 <p class="mt-1">{reason}</p>
             </div>
         }

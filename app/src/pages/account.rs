@@ -4,6 +4,7 @@ use accounts::{passwords, sessions, users};
 use domain::TextEnum;
 use domain::accounts::{PasswordChange, Session};
 use domain::paging::{MAX_LIMIT, PageQuery};
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Clock;
@@ -20,24 +21,24 @@ pub async fn account(visit: Visit) -> Answer {
     let sessions =
         sessions::list(services.accounts(), caller, &PageQuery::first(MAX_LIMIT)).await?.data;
     let clock = services.clock().clone();
-    Ok(Screen::narrow("Your account", move || {
+    Ok(Screen::narrow(t!("your-account"), move || {
         let has_others = sessions.iter().any(|session| !session.current);
         view! {
-            <Heading title="Your account" lead=format!("Signed in as {}", user.sign_in_email.as_deref().unwrap_or(user.display_name())) />
+            <Heading title=t!("your-account") lead=t!("signed-in-as-display-name", display_name = user.sign_in_email.as_deref().unwrap_or(user.display_name())) />
             {visit.services().has_mail().then(|| super::mailed_links::address_card(&user))}
             {user.sign_in_email.is_some().then(|| view! {
-                <Card title="Password">
+                <Card title=t!("password")>
                     <Form action=ChangePassword::PATH>
-                        <Field name="current_password" label="Current password" kind="password" autocomplete="current-password" />
-                        <NewPassword name="new_password" label="New password" />
-                        <Submit>"Change password"</Submit>
+                        <Field name="current_password" label=t!("current-password") kind="password" autocomplete="current-password" />
+                        <NewPassword name="new_password" label=t!("new-password") />
+                        <Submit>{t!("change-password")}</Submit>
                     </Form>
                 </Card>
             })}
-            <Card title="Where you are signed in">
-                {table(["Where", "Since", "Action>"], sessions.iter().map(|session| session_row(session, &clock)))}
+            <Card title=t!("where-you-are-signed-in")>
+                {table([left(t!("where")), left(t!("since")), right(t!("action"))], sessions.iter().map(|session| session_row(session, &clock)))}
                 {has_others.then(|| view! {
-                    <Form action=EndOtherSessions::PATH><Submit class="button button-quiet">"Sign out everywhere else"</Submit></Form>
+                    <Form action=EndOtherSessions::PATH><Submit class="button button-quiet">{t!("sign-out-everywhere-else")}</Submit></Form>
                 })}
             </Card>
         }
@@ -47,9 +48,9 @@ pub async fn account(visit: Visit) -> Answer {
 fn session_row(session: &Session, clock: &Clock) -> [AnyView; 3] {
     let id = session.id;
     let action = if session.current {
-        badge(Tone::Good, "This one").into_any()
+        badge(Tone::Good, t!("this-one")).into_any()
     } else {
-        view! { <Form action=EndSession::PATH>{hidden("session_id", &id)}<button class="link-button">"End"</button></Form> }.into_any()
+        view! { <Form action=EndSession::PATH>{hidden("session_id", &id)}<button class="link-button">{t!("end")}</button></Form> }.into_any()
     };
     [session.kind.label().into_any(), clock.written(session.created_at).into_any(), action]
 }
@@ -59,22 +60,19 @@ async fn change_password(#[server(flatten)] change: PasswordChange) -> Result<Ne
     let visit = Visit::current()?;
     passwords::change(visit.services().accounts(), visit.caller()?, visit.request.address, &change)
         .await?;
-    Ok(Next::announce(
-        "Your password has been changed, and you are signed out everywhere else.",
-        "/account",
-    ))
+    Ok(Next::announce(t!("your-password-has-been-changed"), "/account"))
 }
 
 #[server(input = Json, endpoint = "end_session")]
 async fn end_session(session_id: Uuid) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     sessions::revoke(visit.services().accounts(), visit.caller()?, session_id).await?;
-    Ok(Next::announce("That session has ended.", "/account"))
+    Ok(Next::announce(t!("that-session-has-ended"), "/account"))
 }
 
 #[server(input = Json, endpoint = "end_other_sessions")]
 async fn end_other_sessions() -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     sessions::revoke_others(visit.services().accounts(), visit.caller()?).await?;
-    Ok(Next::announce("You are signed out everywhere else.", "/account"))
+    Ok(Next::announce(t!("you-are-signed-out-everywhere-else"), "/account"))
 }

@@ -1,6 +1,7 @@
 use accounts::users;
 use domain::accounts::Role;
 use domain::{Code, Problem};
+use language::t;
 use leptos::prelude::*;
 use platform::uploads;
 use studios::lockouts::locations;
@@ -40,19 +41,14 @@ async fn shop_window(visit: Visit) -> Answer {
         places = locations::to_let(visit.services().studios(), None).await?;
     }
     let (title, lead) = match (organisation.sells_health, organisation.rents_studios) {
-        (true, _) if shelf.is_some() => (
-            "Health cover for your whole family",
-            "Enter your family’s ages to see what each plan costs. You need an account only when you buy.",
-        ),
-        (true, _) => (
-            "Health cover for your whole family",
-            "Create an account to compare the plans, and to see the price for your family.",
-        ),
-        (false, true) => (
-            "A studio of your own, by the month",
-            "Rent it online, and insure what you keep in it.",
-        ),
-        (false, false) => ("Welcome", "Sign in to see your account."),
+        (true, _) if shelf.is_some() => {
+            (t!("health-cover-for-your-whole-family"), t!("enter-your-familys-ages-to-see-what"))
+        }
+        (true, _) => {
+            (t!("health-cover-for-your-whole-family"), t!("create-an-account-to-compare-the-plans"))
+        }
+        (false, true) => (t!("a-studio-of-your-own"), t!("rent-it-online")),
+        (false, false) => (t!("welcome"), t!("sign-in-to-see-your-account")),
     };
     Ok(Screen::wide(title, move || {
         let has_plans = shelf.is_some();
@@ -63,10 +59,10 @@ async fn shop_window(visit: Visit) -> Answer {
             </div>
             {shelf.map(Shelf::view)}
             {has_plans.then(how_it_works)}
-            {(!places.is_empty()).then(|| view! { <h2 class="pt-4 text-2xl">"Studios to rent"</h2>{studio_cards(places)} })}
+            {(!places.is_empty()).then(|| view! { <h2 class="pt-4 text-2xl">{t!("studios-to-rent")}</h2>{studio_cards(places)} })}
             <div class="flex flex-wrap gap-3">
-                <a href="/sign-up" class=if has_plans { "button button-quiet" } else { "button" }>"Create an account"</a>
-                <a href="/sign-in" class="button button-quiet">"I already have one"</a>
+                <a href="/sign-up" class=if has_plans { "button button-quiet" } else { "button" }>{t!("create-an-account")}</a>
+                <a href="/sign-in" class="button button-quiet">{t!("i-already-have-one")}</a>
             </div>
         }
     }))
@@ -82,11 +78,11 @@ fn how_it_works() -> impl IntoView {
         }
     };
     view! {
-        <h2 class="pt-4 text-2xl">"How it works"</h2>
+        <h2 class="pt-4 text-2xl">{t!("how-it-works")}</h2>
         <ol class="grid gap-4 md:grid-cols-3">
-            {step(1, "Choose a plan", "Then enter your family, all on one page.")}
-            {step(2, "Check and pay", "If the insurer says no, all that you paid comes back.")}
-            {step(3, "Get your certificate", "Once the insurer accepts, it is here to show at any hospital desk.")}
+            {step(1, t!("choose-a-plan"), t!("then-enter-your-family"))}
+            {step(2, t!("check-and-pay"), t!("if-the-insurer-says-no-all"))}
+            {step(3, t!("get-your-certificate"), t!("once-the-insurer-accepts"))}
         </ol>
     }
 }
@@ -97,25 +93,38 @@ pub async fn file(visit: Visit) -> Answer {
 
 /// For the pages of a line of business that is switched off.
 pub fn check_offered(is_offered: bool) -> Result<(), Problem> {
-    if is_offered {
-        Ok(())
-    } else {
-        Err(Code::NotFound
-            .because("This is not on offer here. What you have already is on your overview."))
+    if is_offered { Ok(()) } else { Err(Code::NotFound.because(t!("this-is-not-on-offer-here"))) }
+}
+
+fn title_of(code: Code) -> &'static str {
+    match code.status() {
+        401 => t!("sign-in-first"),
+        403 => t!("not-allowed"),
+        404 => t!("not-found"),
+        503 => t!("temporarily-unavailable"),
+        502 => t!("an-outside-service-failed"),
+        500.. => t!("something-went-wrong-on-our-side"),
+        _ => t!("this-cannot-be-done"),
     }
 }
 
 pub fn error_page(problem: &Problem, request_id: &str) -> Screen {
-    let (title, message) =
-        (problem.code.title().replace("lockout", "rental"), problem.message().to_owned());
-    let reference = (problem.code.status() >= 500).then(|| format!("Request id: {request_id}"));
+    let (title, message) = (title_of(problem.code).to_owned(), problem.message().to_owned());
+    let reference = (problem.code.status() >= 500)
+        .then(|| t!("request-id-request-id", request_id = request_id));
     let heading = title.clone();
     let body = move || {
+        let is_agent = Visit::current().is_ok_and(|visit| visit.role() == Some(Role::Agent));
+        let onward = if is_agent {
+            (crate::web::DESK, t!("back-to-the-desk"))
+        } else {
+            ("/", t!("go-to-the-home-page"))
+        };
         view! {
             <Heading title=heading lead=message />
-            {how_to_reach().map(|way| view! { <p>"Stuck?"{way}</p> })}
+            {how_to_reach().map(|way| view! { <p>{t!("stuck")}{way}</p> })}
             {reference.map(|reference| view! { <p class="hint">{reference}</p> })}
-            <div><a href="/" class="button button-quiet">"Go to the home page"</a></div>
+            <div><a href=onward.0 class="button button-quiet">{onward.1}</a></div>
         }
         .into_any()
     };

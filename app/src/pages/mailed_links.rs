@@ -2,6 +2,7 @@
 
 use accounts::mailed_links;
 use domain::accounts::{AddressProof, PasswordReset, ResetRequest, User};
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 
@@ -18,36 +19,36 @@ pub fn routes() -> Routes {
 }
 
 async fn forgotten(_: Visit) -> Answer {
-    Ok(Screen::narrow("Reset your password", || {
+    Ok(Screen::narrow(t!("reset-your-password"), || {
         view! {
-            <Heading title="Reset your password" lead="We will mail you a link for choosing a new one." />
+            <Heading title=t!("reset-your-password") lead=t!("we-will-mail-you-a-link") />
             <Form action=AskForReset::PATH class="card grid gap-5">
-                <Field name="email" label="Email" kind="email" autocomplete="username" />
-                <Submit>"Send the link"</Submit>
+                <Field name="email" label=t!("email") kind="email" autocomplete="username" />
+                <Submit>{t!("send-the-link")}</Submit>
             </Form>
         }
     }))
 }
 
 async fn reset(visit: Visit) -> Answer {
-    Ok(Screen::narrow("Choose a new password", move || {
+    Ok(Screen::narrow(t!("choose-a-new-password"), move || {
         view! {
-            <Heading title="Choose a new password" />
+            <Heading title=t!("choose-a-new-password") />
             <Form action=ResetPassword::PATH class="card grid gap-5">
                 {hidden("token", visit.path_value("reset_token"))}
-                <NewPassword name="new_password" label="New password" />
-                <Submit>"Set password"</Submit>
+                <NewPassword name="new_password" label=t!("new-password") />
+                <Submit>{t!("set-password")}</Submit>
             </Form>
-            <p><a href="/reset-password">"Ask for a new link"</a></p>
+            <p><a href="/reset-password">{t!("ask-for-a-new-link")}</a></p>
         }
     }))
 }
 
 async fn confirm(visit: Visit) -> Answer {
-    Ok(Screen::narrow("Confirm your email address", move || {
+    Ok(Screen::narrow(t!("confirm-your-email-address"), move || {
         view! {
-            <Heading title="Confirm your email address" lead="Mail about your policies goes to the address that got this link." />
-            <Form action=ConfirmAddress::PATH>{hidden("token", visit.path_value("address_token"))}<Submit>"This address is mine"</Submit></Form>
+            <Heading title=t!("confirm-your-email-address") lead=t!("mail-about-your-policies-goes-to-the-address") />
+            <Form action=ConfirmAddress::PATH>{hidden("token", visit.path_value("address_token"))}<Submit>{t!("this-address-is-mine")}</Submit></Form>
         }
     }))
 }
@@ -55,39 +56,36 @@ async fn confirm(visit: Visit) -> Answer {
 pub fn address_card(user: &User) -> Option<AnyView> {
     let address = user.mail_address()?.to_owned();
     let (state, form) = if user.email_verified {
-        (badge(Tone::Good, "Confirmed"), None)
+        (badge(Tone::Good, t!("confirmed")), None)
     } else {
         (
-            badge(Tone::Waiting, "Not confirmed"),
+            badge(Tone::Waiting, t!("not-confirmed")),
             Some(
-                view! { <Form action=AskForVerification::PATH><Submit class="button button-quiet">"Send a link to confirm it"</Submit></Form> },
+                view! { <Form action=AskForVerification::PATH><Submit class="button button-quiet">{t!("send-a-link-to-confirm-it")}</Submit></Form> },
             ),
         )
     };
-    Some(view! { <Card title="Email"><p>{address}" "{state}</p>{form}</Card> }.into_any())
+    Some(view! { <Card title=t!("email")><p>{address}" "{state}</p>{form}</Card> }.into_any())
 }
 
 #[server(input = Json, endpoint = "ask_for_reset")]
 async fn ask_for_reset(#[server(flatten)] request: ResetRequest) -> Result<Next, Refusal> {
     mailed_links::ask_to_reset(Visit::current()?.services().accounts(), &request).await?;
-    Ok(Next::announce(
-        "If that address has an account, a link is on its way. It works for an hour.",
-        "/sign-in",
-    ))
+    Ok(Next::announce(t!("if-that-address-has-an-account"), "/sign-in"))
 }
 
 #[server(input = Json, endpoint = "reset_password")]
 async fn reset_password(#[server(flatten)] reset: PasswordReset) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     mailed_links::reset(visit.services().accounts(), &visit.request, &reset).await?;
-    Ok(Next::announce("Your password has been set. Sign in with it.", "/sign-in"))
+    Ok(Next::announce(t!("your-password-has-been-set"), "/sign-in"))
 }
 
 #[server(input = Json, endpoint = "ask_for_verification")]
 async fn ask_for_verification() -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     mailed_links::ask_to_verify(visit.services().accounts(), visit.caller()?).await?;
-    Ok(Next::announce("A link is on its way.", "/account"))
+    Ok(Next::announce(t!("a-link-is-on-its-way"), "/account"))
 }
 
 #[server(input = Json, endpoint = "confirm_address")]
@@ -95,7 +93,7 @@ async fn confirm_address(#[server(flatten)] proof: AddressProof) -> Result<Next,
     let visit = Visit::current()?;
     mailed_links::verify(visit.services().accounts(), &visit.request, &proof).await?;
     Ok(Next::announce(
-        "Your address has been confirmed.",
+        t!("your-address-has-been-confirmed"),
         if visit.role().is_some() { "/account" } else { "/sign-in" },
     ))
 }

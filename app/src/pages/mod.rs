@@ -6,6 +6,7 @@ mod console;
 mod desk;
 mod first_run;
 mod home;
+mod languages;
 mod lockouts;
 mod mailed_links;
 mod member;
@@ -16,6 +17,7 @@ mod proofs;
 mod sign_in;
 
 pub use home::error_page;
+pub use languages::language_switch;
 pub use navigation::{Link, Section, navigation};
 pub use sign_in::SignOut;
 

@@ -1,4 +1,5 @@
 use domain::accounts::Role;
+use language::t;
 
 use crate::web::Visit;
 
@@ -44,76 +45,75 @@ pub fn navigation(visit: &Visit) -> Vec<Section> {
         href if HEALTH_PAGES.contains(&href) => organisation.sells_health,
         href => organisation.rents_studios || !STUDIO_PAGES.contains(&href),
     };
-    (in_full(if visit.served.is_some() { Some(Role::Member) } else { visit.role() }).iter())
-        .map(|(name, links)| (*name, Vec::from_iter(links.iter().filter(is_shown).copied())))
+    (sections(if visit.served.is_some() { Some(Role::Member) } else { visit.role() }).into_iter())
+        .map(|(name, links)| (name, Vec::from_iter(links.iter().filter(is_shown).copied())))
         .filter(|(_, links)| !links.is_empty())
         .collect()
 }
 
-fn in_full(role: Option<Role>) -> &'static [FullSection] {
+fn sections(role: Option<Role>) -> Vec<Section> {
+    let tabs = |tabs: &[Link]| tabs.iter().map(|(href, name)| (*name, vec![(*href, "")])).collect();
+    let console = |sections: &[FullSection]| {
+        sections.iter().map(|(name, links)| (*name, links.to_vec())).collect()
+    };
     match role {
-        Some(Role::Member) => &[
-            ("Overview", &[("/my", "")]),
-            ("Buy cover", &[("/plans", "")]),
-            ("Studios", &[("/rent", "")]),
-            ("Family", &[("/my/family", "")]),
-            ("Profile", &[("/my/profile", "")]),
-        ],
-        Some(Role::Admin) => &[
-            ("To do", &[("/console", "")]),
-            (
-                "Policies",
-                &[("/console/policies", "Search"), ("/console/bulk", "Activate from a file")],
-            ),
-            (
-                "Payments",
-                &[
-                    ("/console/reported", "To confirm"),
-                    ("/console/takings", "Takings"),
-                    ("/console/orders", "Wallet orders"),
-                    ("/console/arrears", "Money due"),
-                    ("/console/refunds", "Refunds"),
-                ],
-            ),
-            (
-                "Members",
-                &[
-                    ("/console/members", "Search"),
-                    ("/desk", "Desk"),
-                    ("/console/members/import", "Import"),
-                ],
-            ),
-            STUDIOS,
-            (
-                "Reports",
-                &[
-                    ("/console/dashboard", "Dashboard"),
-                    ("/console/health", "Health cover"),
-                    ("/console/agents", "Agents"),
-                    ("/console/statements", "Insurer’s statement"),
-                    ("/console/reports", "Carrier report"),
-                ],
-            ),
-            (
-                "Settings",
-                &[
-                    ("/console/organisation", "Organisation"),
-                    ("/console/benefits", "Products"),
-                    ("/console/ways-to-pay", "Ways to pay"),
-                    ("/console/staff", "Staff"),
-                    ("/console/api-keys", "API keys"),
-                    ("/console/webhooks", "Webhooks"),
-                    ("/console/messages", "Deliveries"),
-                    ("/console/audit", "Audit log"),
-                ],
-            ),
-        ],
-        Some(Role::Agent) => &[
-            ("Desk", &[("/desk", "")]),
-            ("Takings", &[("/desk/takings", "")]),
-            ("Sales", &[("/desk/sales", "")]),
-        ],
-        Some(Role::Staff) => &[("To do", &[("/console/to-do", "")]), STUDIOS, REPORTS],
-        None => &[("Health plans", &[("/plans", "")]), ("Studios", &[("/rent", "")])],
+        None => tabs(&[("/plans", t!("health-plans")), ("/rent", t!("studios"))]),
+        Some(Role::Member) => tabs(&[
+            ("/my", t!("overview")),
+            ("/plans", t!("buy-cover")),
+            ("/rent", t!("studios")),
+            ("/my/family", t!("family")),
+            ("/my/profile", t!("profile")),
+        ]),
+        Some(Role::Agent) => tabs(&[
+            ("/desk", t!("desk")),
+            ("/desk/takings", t!("takings")),
+            ("/desk/sales", t!("sales")),
+        ]),
+        Some(Role::Staff) => console(&[("To do", &[("/console/to-do", "")]), STUDIOS, REPORTS]),
+        Some(Role::Admin) => console(FOR_ADMINS),
     }
 }
+
+const FOR_ADMINS: &[FullSection] = &[
+    ("To do", &[("/console", "")]),
+    ("Policies", &[("/console/policies", "Search"), ("/console/bulk", "Activate from a file")]),
+    (
+        "Payments",
+        &[
+            ("/console/reported", "To confirm"),
+            ("/console/takings", "Takings"),
+            ("/console/orders", "Wallet orders"),
+            ("/console/arrears", "Money due"),
+            ("/console/refunds", "Refunds"),
+        ],
+    ),
+    (
+        "Members",
+        &[("/console/members", "Search"), ("/desk", "Desk"), ("/console/members/import", "Import")],
+    ),
+    STUDIOS,
+    (
+        "Reports",
+        &[
+            ("/console/dashboard", "Dashboard"),
+            ("/console/health", "Health cover"),
+            ("/console/agents", "Agents"),
+            ("/console/statements", "Insurer’s statement"),
+            ("/console/reports", "Carrier report"),
+        ],
+    ),
+    (
+        "Settings",
+        &[
+            ("/console/organisation", "Organisation"),
+            ("/console/benefits", "Products"),
+            ("/console/ways-to-pay", "Ways to pay"),
+            ("/console/staff", "Staff"),
+            ("/console/api-keys", "API keys"),
+            ("/console/webhooks", "Webhooks"),
+            ("/console/messages", "Deliveries"),
+            ("/console/audit", "Audit log"),
+        ],
+    ),
+];

@@ -3,6 +3,7 @@
 use domain::calendar::written;
 use domain::policies::{Policy, Proof};
 use health::policies::reading::proofs;
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
@@ -30,26 +31,27 @@ async fn certificate(visit: Visit) -> Answer {
 async fn verify(visit: Visit) -> Answer {
     let proof = proofs::verify(visit.services().health(), visit.path_value("verification")).await?;
     let (title, class) = if proof.is_in_force {
-        ("This cover is in force", "callout callout-success grid gap-1")
+        (t!("this-cover-is-in-force"), "callout callout-success grid gap-1")
     } else {
-        ("This cover is not in force", "callout callout-danger grid gap-1")
+        (t!("this-cover-is-not-in-force"), "callout callout-danger grid gap-1")
     };
     Ok(Screen::narrow(title, move || {
+        let term = proof.term().written();
         let people = proof.people.iter().map(|(name, relationship)| {
             format!("{name} ({})", Proof::role(*relationship).to_lowercase())
         });
         let details = facts([
-            ("People", Some(Vec::from_iter(people).join("\n"))),
-            ("Insurer", Some(proof.insurer)),
-            ("Product", Some(proof.product)),
-            ("Policy number", Some(proof.number)),
-            ("Term", Some(format!("{} to {}", written(proof.start), written(proof.end)))),
-            ("Helpline", proof.information.helpline),
+            (t!("people"), Some(Vec::from_iter(people).join("\n"))),
+            (t!("insurer"), Some(proof.insurer)),
+            (t!("product"), Some(proof.product)),
+            (t!("policy-number"), Some(proof.number)),
+            (t!("term"), Some(term)),
+            (t!("helpline"), proof.information.helpline),
         ]);
         view! {
-            <div class=class><h1>{title}</h1><p>{format!("Checked on {}. ", written(proof.as_of))}{proof.remark}</p></div>
+            <div class=class><h1>{title}</h1><p>{format!("{} ", t!("checked-on-date", date = written(proof.as_of)))}{proof.remark}</p></div>
             <div class="card">{details}</div>
-            <p class="hint">"This is from our own records. The insurer decides on each claim."</p>
+            <p class="hint">{t!("this-is-from-our-own-records")}</p>
         }
     }))
 }
@@ -64,14 +66,14 @@ pub fn actions(visit: &Visit, policy: &Policy) -> AnyView {
     let subject = move || (hidden("user_id", &user_id), hidden("policy_id", &id));
     view! {
         <div class="grid justify-items-start gap-2">
-            <a href=href download class="button button-quiet">"Download the certificate (PDF)"</a>
-            <Disclosure summary="Let someone check this cover">
+            <a href=href download class="button button-quiet">{t!("download-the-certificate-pdf")}</a>
+            <Disclosure summary=t!("let-someone-check-this-cover")>
                 <Form action=CreateVerificationLink::PATH class="grid gap-3">
                     {subject()}
-                    <p>"Whoever has the link, or scans the certificate, sees the names, the insurer, the number and the dates."</p>
-                    <Submit class="button button-quiet">"Make a link"</Submit>
+                    <p>{t!("whoever-has-the-link")}</p>
+                    <Submit class="button button-quiet">{t!("make-a-link")}</Submit>
                 </Form>
-                <Form action=RevokeVerificationLinks::PATH>{subject()}<Submit class="link-button">"Stop all links and certificate codes"</Submit></Form>
+                <Form action=RevokeVerificationLinks::PATH>{subject()}<Submit class="link-button">{t!("stop-all-links-and-certificate-codes")}</Submit></Form>
             </Disclosure>
         </div>
     }
@@ -83,18 +85,12 @@ async fn create_verification_link(user_id: Uuid, policy_id: Uuid) -> Result<Next
     let visit = Visit::current()?;
     let link =
         proofs::create_link(visit.services().health(), visit.caller()?, user_id, policy_id).await?;
-    Ok(Next::Reveal {
-        label: "Anyone with this link can check the cover, until you stop it.".to_owned(),
-        secret: link.url,
-    })
+    Ok(Next::Reveal { label: t!("anyone-with-this-link-can-check").to_owned(), secret: link.url })
 }
 
 #[server(input = Json, endpoint = "revoke_verification_links")]
 async fn revoke_verification_links(user_id: Uuid, policy_id: Uuid) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     proofs::revoke_links(visit.services().health(), visit.caller()?, user_id, policy_id).await?;
-    Ok(Next::announce(
-        "They no longer work. Download the certificate again for one with a new code.",
-        url_for(&visit, policy_id),
-    ))
+    Ok(Next::announce(t!("they-no-longer-work"), url_for(&visit, policy_id)))
 }

@@ -1,6 +1,7 @@
 use accounts::{links, passwords, sessions};
 use axum::http::Method;
 use domain::accounts::{Credentials, MIN_PASSWORD_CHARS};
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 
@@ -19,17 +20,17 @@ async fn sign_in_page(visit: Visit) -> Answer {
     let next = visit.query_value("next").unwrap_or_default();
     let sign_up = format!("/sign-up?{}", visit.uri.query().unwrap_or_default());
     let samples = visit.site.demo.clone().filter(|samples| !samples.is_empty());
-    Ok(Screen::narrow("Sign in", move || {
+    Ok(Screen::narrow(t!("sign-in"), move || {
         view! {
-            <Heading title="Sign in" />
+            <Heading title=t!("sign-in") />
             <Form action=SignIn::PATH class="card grid gap-5">
                 {hidden("next", &next)}
-                <Field name="email" label="Email" kind="email" autocomplete="username" />
-                <Field name="password" label="Password" kind="password" autocomplete="current-password" />
-                <Submit>"Sign in"</Submit>
+                <Field name="email" label=t!("email") kind="email" autocomplete="username" />
+                <Field name="password" label=t!("password") kind="password" autocomplete="current-password" />
+                <Submit>{t!("sign-in")}</Submit>
             </Form>
-            {visit.services().has_mail().then(|| view! { <p><a href="/reset-password">"Forgotten your password?"</a></p> })}
-            <p>"New here? " <a href=sign_up>"Create an account"</a></p>
+            {visit.services().has_mail().then(|| view! { <p><a href="/reset-password">{t!("forgotten-your-password")}</a></p> })}
+            <p>{t!("new-here")}" " <a href=sign_up>{t!("create-an-account")}</a></p>
             {samples.map(sample_accounts)}
         }
     }))
@@ -39,7 +40,7 @@ fn sample_accounts(samples: Vec<DemoSignIn>) -> impl IntoView {
     let rows = samples
         .into_iter()
         .map(|sample| [sample.who.into_any(), sample.email.into_any(), sample.password.into_any()]);
-    view! { <Card title="Demo accounts">{table(["Who", "Signs in as", "With password"], rows)}</Card> }
+    view! { <Card title=t!("demo-accounts")>{table([t!("who"), t!("signs-in-as"), t!("with-password")], rows)}</Card> }
 }
 
 async fn sign_up_page(visit: Visit) -> Answer {
@@ -48,28 +49,28 @@ async fn sign_up_page(visit: Visit) -> Answer {
         ["/invitations/", "/buy/", "/rent/"].iter().any(|start| next.starts_with(start))
     });
     let lead = if next.is_some() {
-        "Your choice is kept. An account lets you finish, and find your papers later."
+        t!("your-choice-is-kept")
     } else {
-        "It takes an email address and a password."
+        t!("it-takes-an-email-address-and-a-password")
     };
     let sign_in = format!("/sign-in?{}", visit.uri.query().unwrap_or_default());
-    Ok(Screen::narrow("Create an account", move || {
+    Ok(Screen::narrow(t!("create-an-account"), move || {
         view! {
-            <Heading title="Create an account" lead />
+            <Heading title=t!("create-an-account") lead />
             <Form action=SignUp::PATH class="card grid gap-5">
                 {hidden("next", &next)}
-                <Field name="email" label="Email" kind="email" autocomplete="username" />
-                <NewPassword name="password" label="Password" />
-                <Submit>"Create account"</Submit>
+                <Field name="email" label=t!("email") kind="email" autocomplete="username" />
+                <NewPassword name="password" label=t!("password") />
+                <Submit>{t!("create-account")}</Submit>
             </Form>
-            <p>"Already have one? " <a href=sign_in>"Sign in"</a></p>
+            <p>{t!("already-have-one")}" " <a href=sign_in>{t!("sign-in")}</a></p>
         }
     }))
 }
 
 #[component]
 pub fn NewPassword(name: &'static str, label: &'static str) -> impl IntoView {
-    view! { <Field name label kind="password" autocomplete="new-password" hint=format!("At least {MIN_PASSWORD_CHARS} characters") /> }
+    view! { <Field name label kind="password" autocomplete="new-password" hint=t!("at-least-count-characters", count = MIN_PASSWORD_CHARS) /> }
 }
 
 async fn follow_link(visit: Visit) -> Answer {
@@ -113,5 +114,5 @@ pub async fn sign_out() -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     sessions::sign_out(visit.services().accounts(), visit.caller()?).await?;
     visit.forget_session()?;
-    Ok(Next::announce("You have signed out.", "/sign-in"))
+    Ok(Next::announce(t!("you-have-signed-out"), "/sign-in"))
 }

@@ -14,6 +14,8 @@ pub enum Jar {
     Session,
     /// The member for whom an agent or an admin is using the member’s pages.
     Served,
+    /// For someone who is not signed in, or has made no choice of their own.
+    Language,
     /// Carries "Saved" and the like across a redirect.
     Notice,
     /// Carries a refusal across a redirect.
@@ -26,6 +28,7 @@ impl Jar {
         let secure_name = match self {
             Self::Session => "__Host-coverdesk_session",
             Self::Served => "__Host-coverdesk_served",
+            Self::Language => "__Host-coverdesk_language",
             Self::Notice => "__Host-coverdesk_notice",
             Self::Warning => "__Host-coverdesk_warning",
         };

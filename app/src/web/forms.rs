@@ -6,6 +6,7 @@ use axum::http::header::{LOCATION, SET_COOKIE};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use domain::{Code, Problem};
+use language::t;
 use serde::{Deserialize, Serialize};
 
 use super::cookies::Jar;
@@ -69,8 +70,7 @@ pub(super) async fn submit(visit: &mut Visit, request: Request) -> Result<Posted
     if let Some(member_id) = data.get(SERVED_FIELD) {
         *visit = visit.clone().serving(Some(member_id)).await?;
     }
-    let unreadable =
-        || Code::Validation.because("The form could not be read. Reload the page and try again.");
+    let unreadable = || Code::Validation.because(t!("the-form-could-not-be-read"));
     let path = server_function_paths()
         .into_iter()
         .find(|path| Some(*path) == data.get("_action"))

@@ -6,6 +6,7 @@ mod cookies;
 mod csrf;
 mod form_data;
 mod forms;
+mod languages;
 mod reply;
 mod server_functions;
 mod serving;
@@ -22,6 +23,7 @@ use axum::{Router, middleware};
 pub use bundle::{Bundle, BundleFile};
 use domain::Code;
 pub use forms::{Next, Submission};
+use language::t;
 use leptos::config::LeptosOptions;
 pub use reply::{Answer, Reply, Routes, Screen, file_response, status_of};
 pub use server_functions::server_function_paths;
@@ -82,13 +84,11 @@ async fn not_found(visit: Visit, request: Request) -> axum::response::Response {
         .and_then(|value| value.to_str().ok())
         .is_some_and(|types| types.contains("text/html"))
     {
-        reply::respond(
-            &visit,
-            Err(Code::NotFound.because(
-                "There is no page at this address. Check it, or start again from the home page.",
-            )),
-        )
-        .await
+        let missing = async {
+            let words = t!("there-is-no-page-at-this-address");
+            reply::respond(&visit, Err(Code::NotFound.because(words))).await
+        };
+        visit.language.scope(missing).await
     } else {
         Refusal(Code::NotFound.because("There is no such route. The routes are listed at /docs."))
             .into_response()

@@ -14,6 +14,7 @@ use axum::response::{Html, IntoResponse, Redirect, Response};
 use axum::routing::get;
 use domain::{Code, Problem};
 use hydration_context::SsrSharedContext;
+use language::t;
 use leptos::nonce::Nonce;
 use leptos::prelude::*;
 use platform::File;
@@ -81,8 +82,9 @@ impl Routes {
     where
         Load: Future<Output = Answer> + Send + 'static,
     {
-        let show =
-            move |visit: Visit| async move { respond(&visit, load(visit.clone()).await).await };
+        let show = move |visit: Visit| {
+            visit.language.scope(async move { respond(&visit, load(visit.clone()).await).await })
+        };
         let submit = move |mut visit: Visit, request: Request| async move {
             match forms::submit(&mut visit, request).await {
                 Ok(Posted::Done(response)) => response,
@@ -92,6 +94,8 @@ impl Routes {
                 Err(problem) => respond(&visit, Err(problem)).await,
             }
         };
+        let submit =
+            move |visit: Visit, request: Request| visit.language.scope(submit(visit, request));
         Self(self.0.route(path, get(show).post(submit)))
     }
 
@@ -106,8 +110,9 @@ impl Routes {
         Load: Future<Output = Answer> + Send + 'static,
         Receive: Future<Output = Answer> + Send + 'static,
     {
-        let show =
-            move |visit: Visit| async move { respond(&visit, load(visit.clone()).await).await };
+        let show = move |visit: Visit| {
+            visit.language.scope(async move { respond(&visit, load(visit.clone()).await).await })
+        };
         let upload = move |visit: Visit, request: Request| async move {
             match receive(visit.clone(), request).await {
                 Err(problem) if matches!(problem.code, Code::Validation | Code::TooLarge) => {
@@ -120,6 +125,8 @@ impl Routes {
                 answer => respond(&visit, answer).await,
             }
         };
+        let upload =
+            move |visit: Visit, request: Request| visit.language.scope(upload(visit, request));
         Self(self.0.route(path, get(show).post(upload)))
     }
 
@@ -181,8 +188,10 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
             return redirect(
                 &to,
                 refusal.and_then(|problem| {
-                    Jar::Warning
-                        .flash(&visit.site, &format!("That was not done. {}", problem.message()))
+                    Jar::Warning.flash(
+                        &visit.site,
+                        &t!("that-was-not-done-message", message = problem.message()),
+                    )
                 }),
             );
         }
@@ -198,7 +207,7 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
     if problem.code == Code::Unauthenticated {
         let next: String =
             form_urlencoded::byte_serialize(visit.path_and_query().as_bytes()).collect();
-        let loss = "You had been signed out, so that form was not saved. Sign in, and fill it in again. Your browser’s Back button may still have what you typed.";
+        let loss = t!("you-had-been-signed-out");
         let told = (visit.method == Method::POST).then(|| Jar::Warning.flash(&visit.site, loss));
         return redirect(&format!("/sign-in?next={next}"), told.flatten());
     }

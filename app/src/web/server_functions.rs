@@ -6,6 +6,7 @@ use axum::http::header::CONTENT_TYPE;
 use axum::http::response::Parts;
 use axum::response::{IntoResponse, Response};
 use domain::{Code, Problem};
+use language::t;
 use leptos::prelude::provide_context;
 
 use super::Visit;
@@ -18,14 +19,16 @@ pub fn server_function_paths() -> Vec<&'static str> {
 }
 
 pub(super) async fn read_body(request: Request) -> Result<Bytes, Problem> {
-    to_bytes(request.into_body(), MAX_BODY_BYTES).await.map_err(|_| {
-        Code::TooLarge.because("The form is larger than 256 KiB. Shorten what you entered.")
-    })
+    to_bytes(request.into_body(), MAX_BODY_BYTES)
+        .await
+        .map_err(|_| Code::TooLarge.because(t!("the-form-is-larger-than-256-kib")))
 }
 
 pub(super) async fn handle(visit: Visit, request: Request) -> Result<Response, Refusal> {
     let path = visit.uri.path().to_owned();
-    let (parts, answer) = call(visit, &path, read_body(request).await?).await?;
+    let language = visit.language;
+    let (parts, answer) =
+        language.scope(async { call(visit, &path, read_body(request).await?).await }).await?;
     Ok((parts, answer).into_response())
 }
 

@@ -9,6 +9,7 @@ use axum::http::{HeaderValue, Method, Uri};
 use domain::accounts::{Role, User};
 use domain::organisation::Organisation;
 use domain::{Code, Problem};
+use language::{Language, t};
 use leptos::prelude::use_context;
 use leptos_axum::ResponseOptions;
 use platform::{Caller, RequestInfo, organisation};
@@ -27,6 +28,7 @@ pub struct Visit {
     pub organisation: Arc<Organisation>,
     /// The member for whom an agent or an admin is using these pages.
     pub served: Option<Arc<User>>,
+    pub language: Language,
     pub request: RequestInfo,
     pub method: Method,
     pub uri: Uri,
@@ -43,6 +45,17 @@ impl FromRequestParts<Arc<Site>> for Visit {
     type Rejection = Refusal;
 
     async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self, Refusal> {
+        let language = super::languages::of_browser(site, &parts.headers);
+        language.scope(Self::read(parts, site, language)).await
+    }
+}
+
+impl Visit {
+    async fn read(
+        parts: &mut Parts,
+        site: &Arc<Site>,
+        language: Language,
+    ) -> Result<Self, Refusal> {
         let request: RequestInfo = parts.extensions.get().cloned().ok_or_else(Problem::internal)?;
         let found = match Jar::Session.read(site, &parts.headers) {
             Some(cookie) => {
@@ -51,12 +64,11 @@ impl FromRequestParts<Arc<Site>> for Visit {
             None => Ok(None),
         };
         let caller = found.and_then(|caller| {
-            caller.ok_or_else(|| {
-                Code::Unauthenticated.because("You are signed out. Sign in to continue.")
-            })
+            caller.ok_or_else(|| Code::Unauthenticated.because(t!("you-are-signed-out")))
         });
         let path_values = RawPathParams::from_request_parts(parts, site).await.ok();
         let visit = Self {
+            language,
             served: None,
             site: site.clone(),
             organisation: organisation::for_page(&site.services).await,
@@ -73,11 +85,12 @@ impl FromRequestParts<Arc<Site>> for Visit {
                 .map(|(name, value)| (name.to_owned(), value.to_owned()))
                 .collect(),
         };
-        Ok(visit.serving(Jar::Served.read(site, &parts.headers).as_deref()).await?)
+        Ok(visit
+            .in_chosen_language()
+            .serving(Jar::Served.read(site, &parts.headers).as_deref())
+            .await?)
     }
-}
 
-impl Visit {
     /// Inside a server function or a component.
     pub fn current() -> Result<Self, Problem> {
         use_context().ok_or_else(Problem::internal)
@@ -120,8 +133,7 @@ impl Visit {
         let id = match &self.served {
             Some(member) => member.id,
             None if self.works_at_the_desk() => {
-                return Err(Code::Forbidden
-                    .because("This is a member’s page. Choose the member at the desk first."));
+                return Err(Code::Forbidden.because(t!("this-is-a-members-page")));
             }
             None => caller.member_id()?,
         };
@@ -133,9 +145,9 @@ impl Visit {
     }
 
     pub fn id(&self, name: &str) -> Result<Uuid, Problem> {
-        self.path_value(name).parse().map_err(|_| {
-            Code::NotFound.because("There is no page at this address. The link may be incomplete.")
-        })
+        self.path_value(name)
+            .parse()
+            .map_err(|_| Code::NotFound.because(t!("there-is-no-page-at-this-address-the")))
     }
 
     pub fn path_and_query(&self) -> &str {
@@ -154,11 +166,8 @@ impl Visit {
         let query = form_urlencoded::Serializer::new(String::new())
             .extend_pairs(self.query_pairs())
             .finish();
-        serde_urlencoded::from_str(&query).map_err(|_| {
-            Code::Validation.because(
-                "The filters in this address could not be read. Remove them and try again.",
-            )
-        })
+        serde_urlencoded::from_str(&query)
+            .map_err(|_| Code::Validation.because(t!("the-filters-in-this-address-could")))
     }
 
     pub fn query_value(&self, name: &str) -> Option<String> {

@@ -4,7 +4,8 @@ use domain::Code;
 use domain::accounts::{Dependant, HouseholdInput, Person, ProfileInput, Role, User, UserFilter};
 use domain::audit::SubjectKind;
 use domain::calendar::written;
-use domain::member_import::same_name;
+use language::t;
+
 use domain::paging::PageQuery;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
@@ -32,11 +33,12 @@ pub async fn enrol_household(
     let work = async {
         let (id, mut transaction) = (new_id(), accounts.pool().begin().await?);
         sqlx::query!(
-            "INSERT INTO users (id, role, agent_id, search_text, created_at)
-             VALUES ($1, 'member', $2, '', $3)",
+            "INSERT INTO users (id, role, agent_id, search_text, created_at, language)
+             VALUES ($1, 'member', $2, '', $3, $4)",
             id,
             agent_id,
-            accounts.clock().now()
+            accounts.clock().now(),
+            crate::languages::of_newcomer()
         )
         .execute(&mut *transaction)
         .await?;
@@ -62,15 +64,15 @@ pub async fn doubt_about(
     let filter = UserFilter { role: Some(Role::Member), q: Some(profile.contact.phone.clone()) };
     let with_that_phone = users::list(accounts, caller, &filter, &PageQuery::default()).await?.data;
     let is_like = |known: &Person| {
-        known.date_of_birth == profile.person.date_of_birth || same_name(known, &profile.person)
+        known.date_of_birth == profile.person.date_of_birth || known.has_name_of(&profile.person)
     };
     let repeat =
         with_that_phone.iter().filter_map(|user| Some(user.profile()?.person)).find(is_like);
     let words = |known: Person| {
-        format!(
-            "{}, born on {}, is already a member with this phone number. To correct them, choose them at the desk.",
-            known.full_name(),
-            written(known.date_of_birth)
+        t!(
+            "name-born-on-date-is-already",
+            name = known.full_name(),
+            date = written(known.date_of_birth)
         )
     };
     Ok(repeat.map(words).or_else(|| household.doubt(&[], accounts.clock().today())))

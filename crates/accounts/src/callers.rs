@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use domain::accounts::Role;
 use domain::{Code, TextEnum};
 use jsonwebtoken::Validation;
+use language::Language;
 use platform::db::Lookup;
 use platform::{Actor, Caller, Result, secrets};
 use sqlx::PgConnection;
@@ -45,6 +46,7 @@ struct CallerRow {
     api_key_id: Option<Uuid>,
     partner_id: Option<Uuid>,
     provider_ids: Option<Vec<Uuid>>,
+    language: Option<String>,
 }
 
 impl CallerRow {
@@ -56,7 +58,8 @@ impl CallerRow {
                 Actor::Provider { key_id: self.api_key_id?, provider_ids: self.provider_ids? }
             }
         };
-        Some(Caller { session_id: self.session_id, ..Caller::new(actor) })
+        let language = self.language.as_deref().and_then(Language::parse);
+        Some(Caller { session_id: self.session_id, language, ..Caller::new(actor) })
     }
 }
 
@@ -70,7 +73,8 @@ impl Lookup for ByToken {
     async fn fetch(connection: &mut PgConnection, ids: &[Uuid]) -> sqlx::Result<Vec<Self::Found>> {
         sqlx::query_as!(
             CallerRow,
-            "SELECT c.session_id, c.user_id, c.role, c.api_key_id, c.partner_id, c.provider_ids
+            "SELECT c.session_id, c.user_id, c.role, c.api_key_id, c.partner_id, c.provider_ids,
+                 c.language
              FROM unnest((SELECT $1::uuid[])) WITH ORDINALITY asked (id, place)
              LEFT JOIN LATERAL (
                  SELECT *
@@ -99,7 +103,8 @@ impl Lookup for ByCookie {
     ) -> sqlx::Result<Vec<Self::Found>> {
         sqlx::query_as!(
             CallerRow,
-            "SELECT c.session_id, c.user_id, c.role, c.api_key_id, c.partner_id, c.provider_ids
+            "SELECT c.session_id, c.user_id, c.role, c.api_key_id, c.partner_id, c.provider_ids,
+                 c.language
              FROM unnest((SELECT $1::bytea[])) WITH ORDINALITY asked (hash, place)
              LEFT JOIN LATERAL (
                  SELECT * FROM records.callers WHERE cookie_hash = asked.hash OFFSET 0) c

@@ -4,6 +4,7 @@ use domain::accounts::{Dependant, MAX_FAMILY_SIZE, Person, PersonInput};
 use domain::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum};
+use language::t;
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
@@ -75,8 +76,7 @@ pub async fn get(
 }
 
 async fn load(executor: impl PgExecutor<'_>, user_id: Uuid, id: Uuid) -> Result<Dependant> {
-    let missing =
-        || Code::DependantNotFound.because("This person is not in the family, or was removed.");
+    let missing = || Code::DependantNotFound.because(t!("this-person-is-not-in-the-family"));
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Dependant>"
            FROM dependants r
@@ -126,9 +126,7 @@ pub(crate) async fn add_relative(
     .await?;
     if relatives + 1 >= MAX_FAMILY_SIZE as i64 {
         return Err(Code::Conflict
-            .because(format!(
-                "An account holds at most {MAX_FAMILY_SIZE} people. Remove someone first."
-            ))
+            .because(t!("an-account-holds-at-most-count-people", count = MAX_FAMILY_SIZE))
             .into());
     }
     let dependant = insert(transaction, accounts, user_id, person).await?;
@@ -170,15 +168,10 @@ pub async fn remove(accounts: &Accounts, caller: &Caller, user_id: Uuid, id: Uui
     lock_member(&mut transaction, user_id).await?;
     let person = load(&mut *transaction, user_id, id).await?.person;
     if person.is_holder() {
-        return Err(Code::Conflict
-            .because("The account holder cannot be removed from their own family.")
-            .into());
+        return Err(Code::Conflict.because(t!("the-account-holder-cannot-be-removed")).into());
     }
     if accounts.open_policies().involve(&mut transaction, user_id, id).await? {
-        let detail = format!(
-            "{} is covered by an open policy, or is its nominee. Change that on the policy’s page first.",
-            person.first_name
-        );
+        let detail = t!("name-is-covered-by-an-open-policy", name = person.first_name);
         return Err(Code::Conflict.because(detail).into());
     }
     sqlx::query!("UPDATE dependants SET active = false WHERE id = $1", id)
@@ -238,19 +231,17 @@ pub(crate) async fn rewrite(
     before: &Person,
     after: &Person,
 ) -> Result<()> {
+    let name = &before.first_name;
     let priced_field = if before.date_of_birth != after.date_of_birth {
-        Some(("date_of_birth", "date of birth"))
+        Some(("date_of_birth", t!("name-is-on-an-open-policy", name = name)))
     } else {
-        (before.relationship != after.relationship).then_some(("relationship", "relationship"))
+        (before.relationship != after.relationship)
+            .then(|| ("relationship", t!("name-is-on-an-open-policy-so", name = name)))
     };
-    if let Some((field, words)) = priced_field
+    if let Some((field, message)) = priced_field
         && !caller.is_admin()
         && accounts.open_policies().involve(transaction, user_id, id).await?
     {
-        let message = format!(
-            "{} is on an open policy, so only an admin can change the {words}.",
-            before.first_name
-        );
         return Err(Code::Conflict.at(field, message).into());
     }
     after.check_place_in(

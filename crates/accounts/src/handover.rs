@@ -5,6 +5,7 @@ use domain::audit::SubjectKind;
 use domain::letters::Letter;
 use domain::validation::validate;
 use domain::{Code, Problem, calendar};
+use language::t;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::messages::outbox;
@@ -31,9 +32,7 @@ pub async fn create_link(
         let (secret, mut transaction) = (secrets::random_text(), accounts.pool().begin().await?);
         lock_member(&mut transaction, user_id).await?;
         if !users::load(&mut *transaction, user_id).await?.awaits_handover() {
-            return Err(Code::Conflict
-                .because("This member can sign in already, so there is nothing to hand over.")
-                .into());
+            return Err(Code::Conflict.because(t!("this-member-can-sign-in-already")).into());
         }
         let stored = sqlx::query_scalar!(
             "INSERT INTO handover_links (user_id, secret_hash, issued_by, expires_at)
@@ -61,7 +60,7 @@ pub fn url_of(accounts: &Accounts, secret: &str) -> String {
 }
 
 fn gone() -> Problem {
-    Code::NotFound.because("This code has been used or has expired. Sign in, or ask for a new slip where you were enrolled.")
+    Code::NotFound.because(t!("this-code-has-been-used-or-has-expired"))
 }
 
 /// A link ends with its maker's access, since they could have kept a copy.
@@ -101,7 +100,7 @@ pub async fn take_over(
     let attempt = Attempt::begin(accounts, &id.to_string(), request.address).await?;
     if users::load(accounts.pool(), id).await?.date_of_birth != Some(born) {
         return Err(Code::Validation
-            .at("date_of_birth", "This is not the date of birth that we have for you.")
+            .at("date_of_birth", t!("this-is-not-the-date-of-birth"))
             .into());
     }
     attempt.succeeded(accounts).await?;

@@ -12,6 +12,7 @@ mod hashing;
 pub mod households;
 pub mod housekeeping;
 pub mod imported;
+pub mod languages;
 pub mod links;
 pub mod locks;
 pub mod mailed_links;

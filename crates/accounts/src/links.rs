@@ -3,6 +3,7 @@
 use domain::Code;
 use domain::accounts::{Role, SignInLink};
 use domain::audit::SubjectKind;
+use language::t;
 use uuid::Uuid;
 
 use crate::Accounts;
@@ -56,12 +57,8 @@ pub async fn redeem(accounts: &Accounts, secret: &str) -> Result<Authenticated> 
     )
     .fetch_optional(accounts.pool())
     .await?;
-    let link = found.ok_or_else(|| {
-        Code::NotFound.because(
-            "This sign-in link has been used or has expired. Go back to where you \
-             got it, and ask for a new one.",
-        )
-    })?;
+    let link =
+        found.ok_or_else(|| Code::NotFound.because(t!("this-sign-in-link-has-been-used")))?;
     Ok(Authenticated {
         user: Some((link.user_id, Role::Member)),
         api_key_id: link.api_key_id,

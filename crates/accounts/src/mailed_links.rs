@@ -6,6 +6,7 @@ use domain::audit::SubjectKind;
 use domain::letters::{self, Letter, Wording};
 use domain::validation::validate;
 use domain::{Code, Problem, TextEnum, text};
+use language::t;
 use sqlx::PgExecutor;
 use uuid::Uuid;
 
@@ -35,7 +36,7 @@ fn require_mail(accounts: &Accounts) -> Result<(), Problem> {
     if accounts.has_mail() {
         Ok(())
     } else {
-        Err(Code::NotSetUp.because("No mail server is set up here. Ask an admin for help."))
+        Err(Code::NotSetUp.because(t!("no-mail-server-is-set-up-here")))
     }
 }
 
@@ -87,16 +88,16 @@ async fn redeem(
         Some((Caller::new(actor).making(request), link.address))
     });
     Ok(found.ok_or_else(|| {
-        Code::Validation.at("token", "This link has been used or has expired. Ask for a new one.")
+        Code::Validation.at("token", t!("this-link-has-been-used-or-has-expired"))
     })?)
 }
 
 pub async fn ask_to_verify(accounts: &Accounts, caller: &Caller) -> Result<()> {
     let user = users::get(accounts, caller, caller.user_id()?).await?;
     require_mail(accounts)?;
-    let address = user.mail_address().ok_or_else(|| {
-        Code::Validation.at("email", "Add an email address to the profile first.")
-    })?;
+    let address = user
+        .mail_address()
+        .ok_or_else(|| Code::Validation.at("email", t!("add-an-email-address-to-the-profile")))?;
     outbox::mail_link(accounts.pool(), accounts, Letter::VerifyAddress, user.id, address).await
 }
 

@@ -7,6 +7,7 @@ use domain::audit::SubjectKind;
 use domain::letters::Letter;
 use domain::validation::validate;
 use domain::{Code, TextEnum};
+use language::t;
 use serde_json::json;
 use sqlx::PgTransaction;
 use uuid::Uuid;
@@ -57,9 +58,8 @@ pub async fn sign_in(
 ) -> Result<Authenticated> {
     let (email, password) = credentials.for_sign_in()?;
     let authenticated = check_password(accounts, &email, password, request.address).await?;
-    Ok(authenticated.ok_or_else(|| {
-        Code::WrongCredentials.because("The email address or the password is wrong.")
-    })?)
+    Ok(authenticated
+        .ok_or_else(|| Code::WrongCredentials.because(t!("the-email-address-or-the-password")))?)
 }
 
 async fn check_password(
@@ -110,7 +110,7 @@ pub async fn change(
         .is_none()
     {
         return Err(Code::Validation
-            .at("current_password", "The current password is wrong.")
+            .at("current_password", t!("the-current-password-is-wrong"))
             .into());
     }
     let hash = hashing::hash(new_password).await?;
@@ -153,14 +153,15 @@ pub(crate) async fn create_with_password(
     let mut transaction = accounts.pool().begin().await?;
     sqlx::query!(
         "INSERT INTO users (
-             id, role, sign_in_email, password_hash, staff_name, search_text, created_at)
-         VALUES ($1, $2, $3, $4, $5, '', $6)",
+             id, role, sign_in_email, password_hash, staff_name, search_text, created_at, language)
+         VALUES ($1, $2, $3, $4, $5, '', $6, $7)",
         id,
         account.role.as_str(),
         &account.email,
         password_hash,
         account.name,
-        accounts.clock().now()
+        accounts.clock().now(),
+        crate::languages::of_newcomer()
     )
     .execute(&mut *transaction)
     .await?;

@@ -1,6 +1,7 @@
 //! Starting, listing and ending browser sessions and bearer tokens.
 
 use chrono::{TimeDelta, Utc};
+use language::t;
 
 use domain::accounts::{AccessToken, Role, Session, SessionKind};
 use domain::paging::{Page, PageQuery};
@@ -122,10 +123,7 @@ impl Authenticated {
         )
         .fetch_optional(accounts.pool())
         .await?;
-        Ok(id.ok_or_else(|| {
-            Code::WrongCredentials
-                .because("This account is switched off. Ask an admin to switch it on.")
-        })?)
+        Ok(id.ok_or_else(|| Code::WrongCredentials.because(t!("this-account-is-switched-off")))?)
     }
 }
 
@@ -161,9 +159,7 @@ pub async fn revoke(accounts: &Accounts, caller: &Caller, session_id: Uuid) -> R
     .execute(accounts.pool())
     .await?;
     if deleted.rows_affected() == 0 {
-        return Err(Code::NotFound
-            .because("You have no such session. It may have ended already.")
-            .into());
+        return Err(Code::NotFound.because(t!("you-have-no-such-session")).into());
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 use std::net::IpAddr;
 
 use domain::Code;
+use language::t;
 
 use crate::Accounts;
 use platform::{Result, subscriber_of};
@@ -57,13 +58,10 @@ impl Attempt {
         .await?;
         match wait_seconds.map(i32::unsigned_abs) {
             None => Ok(attempt),
-            Some(seconds) => {
-                let wait = domain::text::counted(seconds.div_ceil(60), "minute", "minutes");
-                Err(Code::TooManyAttempts
-                    .because(format!("Too many wrong passwords. Try again in {wait}."))
-                    .retry_after(seconds)
-                    .into())
-            }
+            Some(seconds) => Err(Code::TooManyAttempts
+                .because(t!("too-many-wrong-passwords", minutes = seconds.div_ceil(60)))
+                .retry_after(seconds)
+                .into()),
         }
     }
 

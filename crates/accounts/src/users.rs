@@ -3,6 +3,7 @@
 use domain::accounts::{Role, User, UserFilter};
 use domain::paging::{Page, PageQuery};
 use domain::{Code, Problem, TextEnum};
+use language::t;
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
@@ -21,12 +22,12 @@ pub async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<User> {
     Ok(found
         .fetch_optional(executor)
         .await?
-        .ok_or_else(|| Code::NotFound.because("There is no user with this id."))?
+        .ok_or_else(|| Code::NotFound.because(t!("there-is-no-user-with-this-id")))?
         .0)
 }
 
 pub(crate) fn has_no_password() -> Problem {
-    Code::Conflict.because("This account has no password. It signs in through another app, or has not been taken over yet.")
+    Code::Conflict.because(t!("this-account-has-no-password"))
 }
 
 pub async fn get(accounts: &Accounts, caller: &Caller, id: Uuid) -> Result<User> {

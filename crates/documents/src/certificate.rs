@@ -4,25 +4,25 @@ use domain::calendar::written;
 use domain::catalogue::points_of;
 use domain::money::exact_rupees;
 use domain::policies::Proof;
+use language::t;
 use qrcode::QrCode;
 
 use crate::Error;
 use crate::brand::Brand;
 use crate::pdf::{A4, Cell, Colour, Sheet, Style};
 
-const TITLE: &str = "Certificate of cover";
 /// Up to this many people get a row each.
 const MOST_IN_ROWS: usize = 8;
 /// What a heading and a last line take.
 const SPARE_ROOM: f32 = 75.0;
 
 pub fn certificate(proof: &Proof, verification_url: &str, brand: &Brand) -> Result<Vec<u8>, Error> {
-    let mut sheet = Sheet::new(A4, brand)?;
+    let (mut sheet, title) = (Sheet::new(A4, brand)?, t!("certificate-of-cover"));
     sheet.letterhead(
         &proof.product,
-        TITLE,
-        &format!("Insured by {}", proof.insurer),
-        &format!("As of {}", written(proof.as_of)),
+        title,
+        &t!("insured-by-insurer", insurer = proof.insurer),
+        &t!("as-of-date", date = written(proof.as_of)),
     );
     if let Some(remark) = &proof.remark {
         sheet.row(
@@ -31,34 +31,35 @@ pub fn certificate(proof: &Proof, verification_url: &str, brand: &Brand) -> Resu
         );
     }
     sheet.space(8.0);
-    sheet.amount("Policy number", &proof.number, Style::TOTAL, Some(Colour::SHADE));
+    sheet.amount(t!("policy-number"), &proof.number, Style::TOTAL, Some(Colour::SHADE));
     sheet.facts(&[
-        ("Covered", format!("{} to {}", written(proof.start), written(proof.end))),
-        ("Sum insured", exact_rupees(proof.sum_insured)),
+        (t!("covered"), proof.term().written()),
+        (t!("sum-insured"), exact_rupees(proof.sum_insured)),
     ]);
     if let Some(helpline) = &proof.information.helpline {
-        sheet.facts(&[("Helpline", helpline.clone())]);
+        sheet.facts(&[(t!("helpline"), helpline.clone())]);
+    }
+    if let Some(name) = &proof.late_holder {
+        sheet.facts(&[(t!("policyholder"), t!("the-late-name", name = name))]);
     }
     people(&mut sheet, proof);
 
     let code = QrCode::new(verification_url).map_err(std::io::Error::other)?;
-    let issuer = brand.name.as_deref().unwrap_or("the seller of this policy");
-    let standing = format!(
-        "This certificate is issued by {issuer}. It is not the insurer’s own card, and the policy wording decides what is paid."
-    );
+    let issuer = brand.name.as_deref().unwrap_or(t!("the-seller-of-this-policy"));
+    let standing = t!("this-certificate-is-issued-by-issuer", issuer = issuer);
     let captions = [
-        ("Check that this cover is in force today", Style::HEADING),
-        ("Scan the code, or open this address:", Style::BODY),
+        (t!("check-that-this-cover-is-in-force"), Style::HEADING),
+        (t!("scan-the-code"), Style::BODY),
         (verification_url, Style::LABEL),
         (&standing, Style::LABEL),
     ];
     sheet.qr_code(&code, &captions);
     claim(&mut sheet, proof);
-    sheet.finish(TITLE, &format!("{TITLE} · {}", proof.number))
+    sheet.finish(title, &format!("{title} · {}", proof.number))
 }
 
 fn people(sheet: &mut Sheet, proof: &Proof) {
-    sheet.heading("People covered");
+    sheet.heading(t!("people-covered"));
     if proof.people.len() > MOST_IN_ROWS {
         let names: Vec<&str> = proof.people.iter().map(|(name, _)| name.as_str()).collect();
         return sheet.paragraph(&names.join(" · "), Style::BODY);
@@ -70,19 +71,24 @@ fn people(sheet: &mut Sheet, proof: &Proof) {
 
 /// As much as the page holds. The policy's page has all of it.
 fn claim(sheet: &mut Sheet, proof: &Proof) {
-    let steps = points_of(proof.information.how_to_claim.as_deref().unwrap_or_default());
+    let texts = proof.information.texts();
+    let steps = points_of(texts.how_to_claim.as_deref().unwrap_or_default());
     let lines = (steps.iter().zip(1..).map(|(step, number)| format!("{number}. {step}"))).chain(
-        proof.information.hospital_list_url.iter().map(|url| format!("Network hospitals: {url}")),
+        proof
+            .information
+            .hospital_list_url
+            .iter()
+            .map(|url| t!("network-hospitals-url", url = url)),
     );
     for (index, line) in lines.enumerate() {
         if !sheet.has_room_for(&line, Style::BODY, SPARE_ROOM) {
             if index > 0 {
-                sheet.paragraph("The policy’s page has the rest.", Style::LABEL);
+                sheet.paragraph(t!("the-policys-page-has-the-rest"), Style::LABEL);
             }
             return;
         }
         if index == 0 {
-            sheet.heading("How to claim");
+            sheet.heading(t!("how-to-claim"));
         }
         sheet.paragraph(&line, Style::BODY);
     }

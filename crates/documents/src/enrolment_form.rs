@@ -1,13 +1,13 @@
 use domain::calendar::written;
 use domain::policies::{Enrolment, NomineePerson};
-use domain::text::{counted, on_one_line};
+use domain::premiums::Term;
+use domain::text::on_one_line;
 use domain::{TextEnum, money};
+use language::t;
 
 use crate::Error;
 use crate::brand::Brand;
 use crate::pdf::{A4, Align, Cell, Colour, Sheet, Style};
-
-const NOT_GIVEN: &str = "Not given";
 
 pub fn enrolment_form(enrolment: &Enrolment, brand: &Brand) -> Result<Vec<u8>, Error> {
     let mut sheet = Sheet::new(A4, brand)?;
@@ -18,43 +18,47 @@ pub fn enrolment_form(enrolment: &Enrolment, brand: &Brand) -> Result<Vec<u8>, E
     nominee(&mut sheet, enrolment.nominee.as_ref());
     if let Some(appointee) = &enrolment.appointee {
         sheet.facts(&[(
-            "Appointee",
-            format!("{}, who receives for the nominee until they are 18", appointee.in_words()),
+            t!("appointee"),
+            t!("name-who-receives-for-the-nominee", name = appointee.in_words()),
         )]);
     }
     premium(&mut sheet, enrolment);
 
     sheet.space(12.0);
-    sheet.paragraph(
-        "This form records the details given by the applicant. Cover begins only when the insurer issues a policy number, and is subject to the insurer's policy wording. Ages are those on which the premium is based. If anything here is wrong, tell us before you make a claim.",
-        Style::LABEL,
-    );
+    sheet.paragraph(t!("this-form-records-the-details-given"), Style::LABEL);
     let title =
-        if enrolment.terms.is_some() { "Enrolment form" } else { "Enrolment form (preview)" };
-    sheet.finish(title, &format!("{title} · Policy ID {}", enrolment.policy_id))
+        if enrolment.terms.is_some() { t!("enrolment-form") } else { t!("enrolment-form-preview") };
+    sheet.finish(
+        title,
+        &format!("{title} · {}", t!("policy-id-id", id = enrolment.policy_id.to_string())),
+    )
 }
 
 fn letterhead(sheet: &mut Sheet, enrolment: &Enrolment) {
     if enrolment.terms.is_none() {
         let style = Style { size: 12.0, bold: true, colour: Colour::WARNING };
         sheet.row(
-            &[Cell::new("PREVIEW — not yet issued", style, 1.0).aligned(Align::Centre)],
+            &[Cell::new(t!("preview-not-yet-issued"), style, 1.0).aligned(Align::Centre)],
             Some(Colour::WARNING_SHADE),
         );
         sheet.space(10.0);
     }
     let (reference, date) = (
-        format!("Policy ID {}", enrolment.policy_id),
+        t!("policy-id-id", id = enrolment.policy_id.to_string()),
         match enrolment.reissued_on {
             Some(day) => {
-                format!("Reissued {}. Applied {}", written(day), written(enrolment.applied_on))
+                t!(
+                    "reissued-day-applied-applied-on",
+                    day = written(day),
+                    applied_on = written(enrolment.applied_on)
+                )
             }
-            None => format!("Dated {}", written(enrolment.applied_on)),
+            None => t!("dated-date", date = written(enrolment.applied_on)),
         },
     );
     sheet.letterhead(
         &enrolment.provider_name,
-        "Health insurance enrolment form",
+        t!("health-insurance-enrolment-form"),
         &reference,
         &date,
     );
@@ -65,55 +69,58 @@ fn applicant(sheet: &mut Sheet, enrolment: &Enrolment) {
         return;
     };
     let contact = &enrolment.contact;
-    sheet.heading("1. Applicant");
-    sheet.facts(&[("Name", format!("{} {}", holder.salutation.label(), holder.full_name()))]);
+    sheet.heading(t!("step-1-applicant"));
+    sheet.facts(&[(t!("name"), format!("{} {}", holder.salutation.label(), holder.full_name()))]);
     sheet.facts(&[
-        ("Date of birth", written(holder.date_of_birth)),
-        ("Gender", holder.gender.label().to_owned()),
-        ("Phone", contact.phone.clone()),
-        ("Email", contact.email.as_deref().unwrap_or(NOT_GIVEN).to_owned()),
-        ("Address", contact.address.as_deref().map_or_else(|| NOT_GIVEN.to_owned(), on_one_line)),
+        (t!("date-of-birth"), written(holder.date_of_birth)),
+        (t!("gender"), holder.gender.label().to_owned()),
+        (t!("phone"), contact.phone.clone()),
+        (t!("email"), contact.email.as_deref().unwrap_or(t!("not-given")).to_owned()),
+        (
+            t!("address"),
+            contact.address.as_deref().map_or_else(|| t!("not-given").to_owned(), on_one_line),
+        ),
     ]);
 }
 
 fn coverage(sheet: &mut Sheet, enrolment: &Enrolment) {
     let terms = enrolment.terms.as_ref();
     let period = terms.and_then(|terms| terms.start_date.zip(terms.end_date)).map_or_else(
-        || "One year from the date of issue".to_owned(),
-        |(start, end)| format!("{} to {}", written(start), written(end)),
+        || t!("one-year-from-the-date-of-issue").to_owned(),
+        |(start, end)| Term { start, end }.written(),
     );
     let grace = enrolment.plan.grace_period_days.filter(|days| *days > 0);
-    sheet.heading("2. Coverage");
+    sheet.heading(t!("step-2-coverage"));
     sheet.facts(&[
-        ("Product", enrolment.benefit_name.clone()),
-        ("Plan", format!("{}: {}", enrolment.plan_code, enrolment.plan_code.in_words())),
-        ("Sum insured", money::exact(enrolment.plan.coverage_amount, &enrolment.plan.currency)),
-        ("Period", period),
+        (t!("product"), enrolment.benefit_name.clone()),
+        (t!("plan"), format!("{}: {}", enrolment.plan_code, enrolment.plan_code.in_words())),
+        (t!("sum-insured"), money::exact(enrolment.plan.coverage_amount, &enrolment.plan.currency)),
+        (t!("period"), period),
         (
-            "Policy number",
+            t!("policy-number"),
             terms
                 .and_then(|terms| terms.external_policy_id.clone())
-                .unwrap_or_else(|| "To be given by the insurer".to_owned()),
+                .unwrap_or_else(|| t!("to-be-given-by-the-insurer").to_owned()),
         ),
         (
-            "Grace period",
-            grace.map_or_else(|| "None".to_owned(), |days| counted(days, "day", "days")),
+            t!("grace-period"),
+            grace.map_or_else(|| t!("none").to_owned(), |days| t!("days", days = days)),
         ),
     ]);
     if let Some(terms) = terms {
-        sheet.facts(&[("Status", terms.status.label().to_owned())]);
+        sheet.facts(&[(t!("status"), terms.status.label().to_owned())]);
     }
 }
 
 fn members(sheet: &mut Sheet, enrolment: &Enrolment) {
     let column = |title: &str, share: f32| Cell::new(title, Style::COLUMN, share);
     let columns = [
-        column("No.", 0.06),
-        column("Name", 0.42),
-        column("Relationship", 0.18),
-        column("Gender", 0.11),
-        column("Date of birth", 0.16),
-        column("Age", 0.07).aligned(Align::Right),
+        column(t!("no"), 0.06),
+        column(t!("name"), 0.42),
+        column(t!("relationship"), 0.18),
+        column(t!("gender"), 0.11),
+        column(t!("date-of-birth"), 0.16),
+        column(t!("age"), 0.07).aligned(Align::Right),
     ];
     let rows = enrolment.people.iter().enumerate().map(|(index, covered)| {
         let person = &covered.person;
@@ -126,30 +133,30 @@ fn members(sheet: &mut Sheet, enrolment: &Enrolment) {
             covered.priced_age.to_string(),
         ]
     });
-    sheet.heading("3. Members covered");
+    sheet.heading(t!("step-3-members-covered"));
     sheet.table(&columns, rows);
 }
 
 fn nominee(sheet: &mut Sheet, nominee: Option<&NomineePerson>) {
-    sheet.heading("4. Nominee");
+    sheet.heading(t!("step-4-nominee"));
     let Some(nominee) = nominee else {
-        return sheet.paragraph("No nominee is named.", Style::BODY);
+        return sheet.paragraph(t!("no-nominee-is-named"), Style::BODY);
     };
     let salutation = nominee.salutation.map_or("", TextEnum::label);
-    sheet.facts(&[("Name", format!("{salutation} {}", nominee.name))]);
+    sheet.facts(&[(t!("name"), format!("{salutation} {}", nominee.name))]);
     sheet.facts(&[
-        ("Relationship", nominee.relationship.label().to_owned()),
-        ("Date of birth", written(nominee.date_of_birth)),
-        ("Gender", nominee.gender.map_or(NOT_GIVEN, TextEnum::label).to_owned()),
-        ("Phone", nominee.phone.as_deref().unwrap_or(NOT_GIVEN).to_owned()),
+        (t!("relationship"), nominee.relationship.label().to_owned()),
+        (t!("date-of-birth"), written(nominee.date_of_birth)),
+        (t!("gender"), nominee.gender.map_or(t!("not-given"), TextEnum::label).to_owned()),
+        (t!("phone"), nominee.phone.as_deref().unwrap_or(t!("not-given")).to_owned()),
     ]);
 }
 
 fn premium(sheet: &mut Sheet, enrolment: &Enrolment) {
     let premium = &enrolment.premium;
     let amount = |amount: i64| money::exact(amount, &premium.currency);
-    sheet.heading("5. Premium");
-    sheet.amount("Annual premium", &amount(premium.annual), Style::TOTAL, Some(Colour::SHADE));
-    sheet.amount("Daily premium, if paid by the day", &amount(premium.daily), Style::BODY, None);
+    sheet.heading(t!("step-5-premium"));
+    sheet.amount(t!("annual-premium"), &amount(premium.annual), Style::TOTAL, Some(Colour::SHADE));
+    sheet.amount(t!("daily-premium-if-paid-by-the-day"), &amount(premium.daily), Style::BODY, None);
     sheet.rule(0.4, Colour::RULE);
 }

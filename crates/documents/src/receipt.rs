@@ -1,6 +1,7 @@
 use domain::calendar::written;
 use domain::premiums::{EntryState, PaymentMethod, Receipt};
 use domain::{TextEnum, money, percent};
+use language::t;
 
 use crate::Error;
 use crate::brand::Brand;
@@ -9,37 +10,47 @@ use crate::pdf::{A4, Colour, Sheet, Style};
 pub fn receipt(receipt: &Receipt, brand: &Brand) -> Result<Vec<u8>, Error> {
     let entry = &receipt.entry;
     let amount = |amount: i64| money::exact(amount, &receipt.currency);
-    let name = format!("Receipt {}", entry.receipt_number.as_deref().unwrap_or_default());
+    let name = t!(
+        "receipt-receipt-number",
+        receipt_number = entry.receipt_number.as_deref().unwrap_or_default()
+    );
     let mut sheet = Sheet::new(A4, brand)?;
-    sheet.letterhead(&receipt.provider_name, "Premium receipt", &name, &written(receipt.paid_on));
+    sheet.letterhead(
+        &receipt.provider_name,
+        t!("premium-receipt"),
+        &name,
+        &written(receipt.paid_on),
+    );
 
-    sheet.heading("Received from");
-    sheet.facts(&[("Name", receipt.payer_name.clone())]);
-    sheet.facts(&[("Paid by", entry.method.map_or("", PaymentMethod::label).to_owned())]);
+    sheet.heading(t!("received-from"));
+    sheet.facts(&[(t!("name"), receipt.payer_name.clone())]);
+    sheet.facts(&[(t!("paid-by"), entry.method.map_or("", PaymentMethod::label).to_owned())]);
     if let Some(reference) = &entry.reference {
-        sheet.facts(&[("Reference", reference.clone())]);
+        sheet.facts(&[(t!("reference"), reference.clone())]);
     }
-    sheet.heading("For");
-    let number =
-        receipt.policy_number.clone().unwrap_or_else(|| "To be given by the insurer".to_owned());
-    sheet.facts(&[("Product", receipt.benefit_name.clone()), ("Policy number", number)]);
+    sheet.heading(t!("for"));
+    let number = receipt
+        .policy_number
+        .clone()
+        .unwrap_or_else(|| t!("to-be-given-by-the-insurer").to_owned());
+    sheet.facts(&[(t!("product"), receipt.benefit_name.clone()), (t!("policy-number"), number)]);
     let is_reversed = entry.state == EntryState::Reversed;
     let period = match receipt.days {
         Some(days) => days.written(),
-        None if is_reversed => "No days, as the payment was reversed".to_owned(),
-        None if receipt.refunded_amount > 0 => "No days, as the money went back".to_owned(),
-        None => "From the start of cover".to_owned(),
+        None if is_reversed => t!("no-days-as-the-payment-was-reversed").to_owned(),
+        None if receipt.refunded_amount > 0 => t!("no-days-as-the-money-went").to_owned(),
+        None => t!("from-the-start-of-cover").to_owned(),
     };
-    sheet.facts(&[("Period paid for", period)]);
-    sheet.facts(&[("Policy ID", receipt.policy_id.to_string())]);
+    sheet.facts(&[(t!("period-paid-for"), period)]);
+    sheet.facts(&[(t!("policy-id"), receipt.policy_id.to_string())]);
 
-    sheet.heading("Amount");
+    sheet.heading(t!("amount"));
     sheet.amount(&entry.purpose(), &amount(entry.amount), Style::TOTAL, Some(Colour::SHADE));
     if let rate @ 1.. = receipt.tax_basis_points {
         let tax = percent::included_in(entry.amount, rate);
-        sheet.amount("Before tax", &amount(entry.amount - tax), Style::BODY, None);
+        sheet.amount(t!("before-tax"), &amount(entry.amount - tax), Style::BODY, None);
         sheet.amount(
-            &format!("Tax at {}%, included", percent::written(rate)),
+            &t!("tax-at-rate-included", rate = percent::written(rate)),
             &amount(tax),
             Style::BODY,
             None,
@@ -47,7 +58,7 @@ pub fn receipt(receipt: &Receipt, brand: &Brand) -> Result<Vec<u8>, Error> {
     }
     if receipt.refunded_amount > 0 {
         sheet.amount(
-            "Refunded, or being refunded",
+            t!("refunded-or-being-refunded"),
             &amount(-receipt.refunded_amount),
             Style::BODY,
             None,
@@ -55,15 +66,12 @@ pub fn receipt(receipt: &Receipt, brand: &Brand) -> Result<Vec<u8>, Error> {
     }
     sheet.space(12.0);
     if entry.method == Some(PaymentMethod::Cheque) && !is_reversed {
-        sheet.paragraph("This receipt holds only if the cheque is honoured.", Style::BODY);
+        sheet.paragraph(t!("this-receipt-holds-only-if-the-cheque"), Style::BODY);
     }
     if is_reversed {
-        sheet.paragraph("This payment has been reversed, so this receipt is void.", Style::HEADING);
+        sheet.paragraph(t!("this-payment-has-been-reversed"), Style::HEADING);
     } else {
-        sheet.paragraph(
-            "This receipt confirms a payment. It is not proof of cover: see the policy for that.",
-            Style::LABEL,
-        );
+        sheet.paragraph(t!("this-receipt-confirms-a-payment"), Style::LABEL);
     }
-    sheet.finish("Premium receipt", &name)
+    sheet.finish(t!("premium-receipt"), &name)
 }

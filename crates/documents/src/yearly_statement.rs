@@ -4,34 +4,36 @@ use domain::TextEnum;
 use domain::calendar::written;
 use domain::money::exact_rupees;
 use domain::premiums::{PaidByMethod, PaymentMethod, YearlyStatement};
+use language::t;
 
 use crate::Error;
 use crate::brand::Brand;
 use crate::pdf::{A4, Align, Cell, Colour, Sheet, Style};
 
 pub fn yearly_statement(statement: &YearlyStatement, brand: &Brand) -> Result<Vec<u8>, Error> {
-    let title = format!("Health premiums, {}", statement.year.written());
+    let title = t!("health-premiums-year", year = statement.year.written());
     let mut sheet = Sheet::new(A4, brand)?;
-    let period = format!("Paid from {}", statement.year.days().written());
+    let period = t!("paid-from-days", days = statement.year.days().written());
     sheet.letterhead(
         &statement.member_name,
         &title,
         &period,
-        &format!("As of {}", written(statement.made_on)),
+        &t!("as-of-date", date = written(statement.made_on)),
     );
 
     let figure = |title: &str| Cell::new(title, Style::COLUMN, 0.22).aligned(Align::Right);
     let columns = [
-        Cell::new("Paid by", Style::COLUMN, 0.34),
-        figure("Paid"),
-        figure("Refunded"),
-        figure("Net"),
+        Cell::new(t!("paid-by"), Style::COLUMN, 0.34),
+        figure(t!("paid")),
+        figure(t!("refunded")),
+        figure(t!("net")),
     ];
     for policy in &statement.policies {
         sheet.heading(&policy.benefit_name);
-        let number = policy.policy_number.clone().unwrap_or_else(|| "None".to_owned());
-        sheet.facts(&[("Insurer", policy.provider_name.clone()), ("Policy number", number)]);
-        sheet.facts(&[("People covered", policy.people.join(", "))]);
+        let number = policy.policy_number.clone().unwrap_or_else(|| t!("none").to_owned());
+        sheet
+            .facts(&[(t!("insurer"), policy.provider_name.clone()), (t!("policy-number"), number)]);
+        sheet.facts(&[(t!("people-covered"), policy.people.join(", "))]);
         sheet.table(
             &columns,
             policy.methods.iter().map(|&PaidByMethod { method, paid, refunded }| {
@@ -51,19 +53,15 @@ pub fn yearly_statement(statement: &YearlyStatement, brand: &Brand) -> Result<Ve
             .map(|paid| paid.paid - paid.refunded)
             .sum()
     };
-    sheet.heading("In all");
+    sheet.heading(t!("in-all"));
     sheet.amount(
-        "Paid other than in cash",
+        t!("paid-other-than-in-cash"),
         &exact_rupees(net(false)),
         Style::TOTAL,
         Some(Colour::SHADE),
     );
-    sheet.amount("Paid in cash", &exact_rupees(net(true)), Style::BODY, None);
+    sheet.amount(t!("paid-in-cash"), &exact_rupees(net(true)), Style::BODY, None);
     sheet.space(12.0);
-    sheet.paragraph(
-        "A refund is set against the payment that it returns. Premiums paid in cash are shown apart, because \
-         India’s income tax allows no deduction for them. This is a record of payments, and not tax advice.",
-        Style::LABEL,
-    );
+    sheet.paragraph(t!("a-refund-is-set-against-the-payment"), Style::LABEL);
     sheet.finish(&title, &title)
 }

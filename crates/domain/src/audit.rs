@@ -3,33 +3,34 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
+use language::t;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use uuid::Uuid;
 
 text_enum! {
     ActorKind as "snake_case" {
-        Member = "member", "Member";
-        Partner = "partner", "Partner";
-        Provider = "provider", "Provider";
-        Agent = "agent", "Agent";
-        Staff = "staff", "Staff";
-        Admin = "admin", "Admin";
+        Member = "member", t!("member");
+        Partner = "partner", t!("partner");
+        Provider = "provider", t!("provider");
+        Agent = "agent", t!("agent");
+        Staff = "staff", t!("staff");
+        Admin = "admin", t!("admin");
         System = "system", "System";
     }
 }
 
 text_enum! {
     SubjectKind as "snake_case" {
-        Account = "account", "Account";
+        Account = "account", t!("account");
         Dependant = "dependant", "Family member";
         ApiKey = "api_key", "API key";
-        Provider = "provider", "Provider";
+        Provider = "provider", t!("provider");
         Benefit = "benefit", "Benefit";
-        Policy = "policy", "Policy";
-        Order = "order", "Payment";
-        Location = "location", "Location";
-        Studio = "studio", "Studio";
+        Policy = "policy", t!("policy");
+        Order = "order", t!("payment");
+        Location = "location", t!("location");
+        Studio = "studio", t!("studio");
         Lockout = "lockout", "Lockout";
         Invitation = "invitation", "Invitation";
         Report = "report", "Report";

@@ -1,6 +1,7 @@
 //! Calendar days. A birth date or a policy date has no time and no zone.
 
 use chrono::{DateTime, Datelike, Days, NaiveDate, Utc};
+use language::t;
 
 use crate::typed;
 use crate::validation::Fault;
@@ -39,16 +40,17 @@ pub fn parse_date(text: &str) -> Result<NaiveDate, Fault> {
             if matches!(index, 4 | 7) { byte == b'-' } else { byte.is_ascii_digit() }
         });
     if !is_iso {
-        return Err("must be written as YYYY-MM-DD".into());
+        return Err(t!("must-be-written-as-yyyy-mm-dd").into());
     }
-    text.parse::<NaiveDate>().ok().filter(|date| YEARS.contains(&date.year())).ok_or_else(|| {
-        "must be a real date, with a day, a month and a four-digit year from 1900 to 2999".into()
-    })
+    text.parse::<NaiveDate>()
+        .ok()
+        .filter(|date| YEARS.contains(&date.year()))
+        .ok_or_else(|| t!("must-be-a-real-date").into())
 }
 
 pub fn parse_past_date(text: &str, today: NaiveDate) -> Result<NaiveDate, Fault> {
     let day = parse_date(text)?;
-    if day > today { Err("must not be in the future".into()) } else { Ok(day) }
+    if day > today { Err(t!("must-not-be-in-the-future").into()) } else { Ok(day) }
 }
 
 pub fn parse_instant(text: &str) -> Result<DateTime<Utc>, Fault> {
@@ -80,7 +82,25 @@ pub fn join_date(day: &str, month: &str, year: &str) -> String {
 
 /// "3 Apr 2027", which no one reads as 4 March.
 pub fn written(day: NaiveDate) -> String {
-    day.format("%-d %b %Y").to_string()
+    t!("date", day = day.day(), month = month_name(day), year = day.year())
+}
+
+/// Short, where the language has short forms.
+pub fn month_name(day: NaiveDate) -> &'static str {
+    match day.month() {
+        1 => t!("month-1"),
+        2 => t!("month-2"),
+        3 => t!("month-3"),
+        4 => t!("month-4"),
+        5 => t!("month-5"),
+        6 => t!("month-6"),
+        7 => t!("month-7"),
+        8 => t!("month-8"),
+        9 => t!("month-9"),
+        10 => t!("month-10"),
+        11 => t!("month-11"),
+        _ => t!("month-12"),
+    }
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Every way in which a request can be refused. Codes are part of the public API and never change.
 
+use language::t;
 use serde::{Deserialize, Serialize};
 
 macro_rules! codes {
@@ -146,7 +147,7 @@ pub struct Problem {
 
 impl Problem {
     pub fn internal() -> Self {
-        Code::Internal.because("The request could not be completed. Try again, and quote the request id if it keeps happening.")
+        Code::Internal.because(t!("the-request-could-not-be-completed"))
     }
 
     pub fn retry_after(self, seconds: u32) -> Self {

@@ -1,6 +1,7 @@
 //! The words of every mail.
 
 use chrono::NaiveDate;
+use language::{recalled, t};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -8,6 +9,7 @@ use crate::calendar::written;
 use crate::lockouts::LockoutNews;
 use crate::money::exact_rupees;
 use crate::policies::PolicyDetails;
+use crate::text::sentences;
 
 /// Waiting mail is stored in this form, so a variant is never renamed.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -91,197 +93,221 @@ impl PolicyNews {
         let Circumstances { due_amount, today, site, .. } = *now;
         let policy = &details.policy;
         let product = &policy.benefit_name;
-        let because = |reason: &Option<String>| {
-            reason.as_ref().map(|reason| format!(" The reason: {reason}")).unwrap_or_default()
+        let because = |reason: Option<&String>| {
+            reason.map(|reason| t!("the-reason-reason", reason = recalled(reason)))
         };
+        let say = |sentence: &str| Some(sentence.to_owned());
         // The next of kin cannot sign in, and the wallet is not theirs.
         let is_bereaved = now.next_of_kin.is_some();
-        let on_the_page = |sentence: &'static str| if is_bereaved { "" } else { sentence };
-        let wallet = if is_bereaved { "their wallet" } else { "your wallet" };
+        let on_the_page = |sentence: &str| say(sentence).filter(|_| !is_bereaved);
         let people = (policy.dependants.iter())
             .filter(|covered| !(is_bereaved && covered.person.is_holder()))
             .map(|covered| covered.person.first_name.as_str())
             .collect::<Vec<&str>>()
             .join(", ");
         let helpline = (details.benefit.information.helpline.as_ref())
-            .map(|number| format!(" When you need care, call the insurer on {number}."));
-        let still_due = match due_amount {
-            0 => String::new(),
-            due => format!(" {} is still due.", exact_rupees(due)),
-        };
+            .map(|number| t!("when-you-need-care", number = number));
+        let due = exact_rupees(due_amount);
+        let still_due = (due_amount != 0).then(|| t!("due-is-still-due", due = due));
+        let refunded =
+            |amount: &i64| t!("amount-has-been-refunded", amount = exact_rupees(*amount));
+        let plans = format!("{site}plans");
         let (subject, news) = match self {
             Self::Purchased => (
-                format!(
-                    "We have your {} for {product}",
-                    if policy.renewal_of.is_some() { "renewal" } else { "application" }
-                ),
-                format!(
-                    "It is for {}, at {} a year. We will write again when the insurer has answered.{}",
-                    people,
-                    exact_rupees(policy.premium_amounts.annual),
-                    if due_amount > 0 {
-                        on_the_page(" The policy’s page shows how to pay.")
-                    } else {
-                        ""
-                    }
-                ),
+                if policy.renewal_of.is_some() {
+                    t!("we-have-your-renewal-for-product", product = product)
+                } else {
+                    t!("we-have-your-application-for-product", product = product)
+                },
+                sentences([
+                    Some(t!(
+                        "it-is-for-people",
+                        people = people,
+                        amount = exact_rupees(policy.premium_amounts.annual)
+                    )),
+                    on_the_page(t!("the-policys-page-shows-how-to-pay")).filter(|_| due_amount > 0),
+                ]),
             ),
             Self::Activated => (
-                format!("Your {product} policy is active"),
-                format!(
-                    "Policy {} covers {} from {} to {}.\n\nYour certificate of cover and your enrolment form are attached. Check the names, and keep the certificate on your phone to show at a hospital.{}{still_due}",
-                    policy.external_policy_id.as_ref()?,
-                    people,
-                    written(policy.start_date?),
-                    written(policy.end_date?),
-                    helpline.unwrap_or_default()
-                ),
+                t!("your-product-policy-is-active", product = product),
+                sentences([
+                    Some(t!(
+                        "policy-number-covers-people-from-start",
+                        number = policy.external_policy_id.as_ref()?,
+                        people = people,
+                        start = written(policy.start_date?),
+                        end = written(policy.end_date?)
+                    )),
+                    helpline,
+                    still_due,
+                ]),
             ),
-            Self::Rejected { reason } => (
-                format!("Your application for {product} was not accepted"),
-                format!(
-                    "The insurer did not accept it. Anything that you paid comes back to you.{}\n\nYou can apply again, or choose another plan: {site}plans",
-                    because(reason)
-                ),
-            ),
+            Self::Rejected { reason } => {
+                let verdict = sentences([
+                    say(t!("the-insurer-did-not-accept-it-anything")),
+                    because(reason.as_ref()),
+                ]);
+                (
+                    t!("your-application-for-product-was-not-accepted", product = product),
+                    verdict + "\n\n" + &t!("you-can-apply-again", plans = plans),
+                )
+            }
             Self::Changed => (
-                format!("Your {product} policy has been changed"),
-                format!(
-                    "It now covers {people}. Your new enrolment form and certificate of cover are attached. Use them in place of the old ones."
-                ),
+                t!("your-product-policy-has-been-changed", product = product),
+                t!("it-now-covers-people", people = people),
             ),
             Self::Cancelled => {
                 let last_day =
                     (policy.end_date.filter(|end| policy.activated_at.is_some() && *end > today))
-                        .map(|end| format!("Cover goes on to the end of {}. ", written(end)));
+                        .map(|end| t!("cover-goes-on-to-the-end", date = written(end)));
                 let money = match due_amount {
-                    0 => {
-                        "If a refund is due, we will write again when it has been paid.".to_owned()
-                    }
-                    due => {
-                        format!("{} is still due for the days that it covered.", exact_rupees(due))
-                    }
+                    0 => say(t!("if-a-refund-is-due")),
+                    _ => Some(t!("due-is-still-due-for-the-days", due = due)),
                 };
                 (
-                    format!("Your {product} policy has been cancelled"),
-                    format!("{}{money}", last_day.unwrap_or_default()),
+                    t!("your-product-policy-has-been-cancelled", product = product),
+                    sentences([last_day, money]),
                 )
             }
             Self::RequestDeclined { reason } => (
-                format!("Your request about {product} was declined"),
-                format!(
-                    "The policy stays as it was.{}\n\nIf you have a question about it, get in touch with us.",
-                    because(reason)
-                ),
+                t!("your-request-about-product-was-declined", product = product),
+                sentences([say(t!("the-policy-stays-as-it-was")), because(reason.as_ref())])
+                    + "\n\n"
+                    + t!("if-you-have-a-question-about-it-get"),
             ),
-            Self::PaymentFailed { amount, reason } => (
-                format!("A payment for {product} failed"),
-                format!(
-                    "We could not take {} from {wallet}. {reason} Nothing was taken.{}",
-                    exact_rupees(*amount),
-                    on_the_page(" You can try again on the policy’s page.")
-                ),
-            ),
+            Self::PaymentFailed { amount, reason } => {
+                let (amount, reason) = (exact_rupees(*amount), recalled(reason));
+                let failure = if is_bereaved {
+                    t!(
+                        "we-could-not-take-amount-from-their-wallet",
+                        amount = amount,
+                        reason = reason
+                    )
+                } else {
+                    t!(
+                        "we-could-not-take-amount-from-your-wallet",
+                        amount = amount,
+                        reason = reason
+                    )
+                };
+                (
+                    t!("a-payment-for-product-failed", product = product),
+                    sentences([Some(failure), on_the_page(t!("you-can-try-again-on-the-policys"))]),
+                )
+            }
             Self::Refunded { amount } => (
-                format!("{} has been refunded", exact_rupees(*amount)),
-                format!("{} for {product} is back in {wallet}.", exact_rupees(*amount)),
+                refunded(amount),
+                if is_bereaved {
+                    t!(
+                        "amount-for-product-is-back-in-their-wallet",
+                        amount = exact_rupees(*amount),
+                        product = product
+                    )
+                } else {
+                    t!(
+                        "amount-for-product-is-back-in-your-wallet",
+                        amount = exact_rupees(*amount),
+                        product = product
+                    )
+                },
             ),
             Self::PaymentReceived { amount, surplus, .. } => {
-                let surplus = (*surplus > 0).then(|| {
-                    format!(
-                        " {} of it was not needed, and comes back to you.",
-                        exact_rupees(*surplus)
-                    )
-                });
+                let surplus = (*surplus > 0)
+                    .then(|| t!("amount-of-it-was-not-needed", amount = exact_rupees(*surplus)));
                 (
-                    format!("We have received {} for {product}", exact_rupees(*amount)),
-                    format!(
-                        "Thank you. Your receipt is attached.{}{still_due}",
-                        surplus.unwrap_or_default()
+                    t!(
+                        "we-have-received-amount-for-product",
+                        amount = exact_rupees(*amount),
+                        product = product
                     ),
+                    sentences([say(t!("thank-you-your-receipt-is-attached")), surplus, still_due]),
                 )
             }
             Self::PaymentReversed { amount, reason } => (
-                format!("A payment for {product} has been reversed"),
-                format!(
-                    "The payment of {} no longer counts, and its receipt is void.{still_due} The reason: {reason}",
-                    exact_rupees(*amount)
-                ),
+                t!("a-payment-for-product-has-been-reversed", product = product),
+                sentences([
+                    Some(t!(
+                        "the-payment-of-amount-no-longer-counts",
+                        amount = exact_rupees(*amount)
+                    )),
+                    still_due,
+                    because(Some(reason)),
+                ]),
             ),
             Self::ReportTurnedDown { amount, reason } => (
-                format!("We could not confirm your payment for {product}"),
-                format!(
-                    "You reported a payment of {}, and we have not counted it.{still_due} If the reference was wrong, report it again. The reason: {reason}",
-                    exact_rupees(*amount)
-                ),
+                t!("we-could-not-confirm-your-payment", product = product),
+                sentences([
+                    Some(t!("you-reported-a-payment-of-amount", amount = exact_rupees(*amount))),
+                    still_due,
+                    say(t!("if-the-reference-was-wrong")),
+                    because(Some(reason)),
+                ]),
             ),
             Self::RefundedOnline { amount } => (
-                format!("{} has been refunded", exact_rupees(*amount)),
-                format!(
-                    "{} for {product} has been sent back to the card or account that you paid with. Your bank may take a week to show it.",
-                    exact_rupees(*amount)
+                refunded(amount),
+                t!(
+                    "amount-for-product-has-been-sent",
+                    amount = exact_rupees(*amount),
+                    product = product
                 ),
             ),
             Self::AutopayFailed { .. } | Self::PremiumDue if due_amount == 0 => return None,
             Self::AutopayFailed { reason } => (
-                format!("Autopay for {product} could not take your premium"),
-                format!(
-                    "{reason} {} is due so far. We try again each day, and take the missed days once the wallet can pay.",
-                    exact_rupees(due_amount)
-                ),
+                t!("autopay-for-product-could-not-take", product = product),
+                t!("reason-due-is-due-so-far", reason = recalled(reason), due = due),
             ),
             Self::PremiumDue => (
-                format!("{} is due for {product}", exact_rupees(due_amount)),
-                format!(
-                    "{} of your premium is unpaid.{}{}",
-                    exact_rupees(due_amount),
-                    if policy.activated_at.is_none() {
-                        " The policy has not been issued, so it does not cover you yet."
-                    } else {
-                        ""
-                    },
-                    on_the_page(" The policy’s page shows what it is for, and how to pay.")
-                ),
+                t!("due-is-due-for-product", due = due, product = product),
+                sentences([
+                    Some(t!("due-of-your-premium-is-unpaid", due = due)),
+                    say(t!("the-policy-has-not-been-issued"))
+                        .filter(|_| policy.activated_at.is_none()),
+                    on_the_page(t!("the-policys-page-shows-what-it-is-for-and")),
+                ]),
             ),
             Self::PaidOut { amount } => (
-                format!("{} has been refunded", exact_rupees(*amount)),
-                format!(
-                    "We have paid you {} for {product}.{}",
-                    exact_rupees(*amount),
-                    on_the_page(" The policy’s statement has the reference.")
-                ),
+                refunded(amount),
+                sentences([
+                    Some(t!(
+                        "we-have-paid-you-amount-for-product",
+                        amount = exact_rupees(*amount),
+                        product = product
+                    )),
+                    on_the_page(t!("the-policys-statement-has-the-reference")),
+                ]),
             ),
             Self::RenewalDue => {
                 let (end, (_, last_day)) =
                     policy.end_date.zip(policy.renewal_window(&details.benefit.benefit_details))?;
+                let date = written(end);
                 (
-                    format!(
-                        "Your {product} policy {} on {}",
-                        if end < today { "ended" } else { "ends" },
-                        written(end)
-                    ),
-                    if is_bereaved {
-                        format!(
-                            "It cannot be renewed in their name. To stay covered, the family needs a policy of its own: {site}plans"
-                        )
-                    } else if now.is_on_sale {
-                        format!("Renew it by {} to stay covered without a gap.", written(last_day))
+                    if end < today {
+                        t!("your-product-policy-ended-on-date", product = product, date = date)
                     } else {
-                        format!(
-                            "{product} is no longer sold, so it cannot be renewed. To stay covered, choose another plan: {site}plans"
-                        )
+                        t!("your-product-policy-ends-on-date", product = product, date = date)
+                    },
+                    if is_bereaved {
+                        t!("it-cannot-be-renewed-in-their-name", plans = plans)
+                    } else if now.is_on_sale {
+                        t!("renew-it-by-date-to-stay", date = written(last_day))
+                    } else {
+                        t!("product-is-no-longer-sold", product = product, plans = plans)
                     },
                 )
             }
         };
         let body = match now.next_of_kin {
-            Some(name) => format!(
-                "Dear {name},\n\nThis is about the policy of the late {}.\n\n{news}\n\nReply to this mail if you need anything.\n",
-                policy.holder_name()
+            Some(name) => t!(
+                "dear-name-this-is-about-the-policy",
+                name = name,
+                holder = policy.holder_name(),
+                news = news
             ),
-            None => format!(
-                "Dear {},\n\n{news}\n\nYour policy: {site}my/policies/{}\n",
-                policy.primary_member.first_name, policy.id
+            None => t!(
+                "dear-name-news-your-policy-link",
+                name = policy.primary_member.first_name,
+                news = news,
+                link = format!("{site}my/policies/{}", policy.id)
             ),
         };
         Some(Wording { subject, body })
@@ -290,27 +316,21 @@ impl PolicyNews {
 
 pub fn invitation(studio: &str, link: &str) -> Wording {
     Wording {
-        subject: format!("Set up the monthly billing for {studio}"),
-        body: format!(
-            "The rent for {studio} is moving to card billing. Open this link to set it up, and to choose insurance if it is offered:\n\n{link}\n\nNothing is charged before your billing day.\n"
-        ),
+        subject: t!("set-up-the-monthly-billing-for-studio", studio = studio),
+        body: t!("the-rent-for-studio-is-moving", studio = studio, link = link),
     }
 }
 
 pub fn verify_address(link: &str) -> Wording {
     Wording {
-        subject: "Confirm your email address".to_owned(),
-        body: format!(
-            "Open this link within seven days to confirm that this address is yours:\n\n{link}\n\nIf you have no account with us, ignore this mail.\n"
-        ),
+        subject: t!("confirm-your-email-address").to_owned(),
+        body: t!("open-this-link-within-seven-days", link = link),
     }
 }
 
 pub fn reset_password(link: &str) -> Wording {
     Wording {
-        subject: "Choose a new password".to_owned(),
-        body: format!(
-            "Open this link within an hour to choose a new password:\n\n{link}\n\nIf you did not ask for it, ignore this mail. Your password stays as it is.\n"
-        ),
+        subject: t!("choose-a-new-password").to_owned(),
+        body: t!("open-this-link-within-an-hour", link = link),
     }
 }

@@ -1,5 +1,7 @@
 //! Money is a whole number of minor units: paise or cents.
 
+use language::t;
+
 use crate::text::with_commas;
 use crate::validation::Fault;
 
@@ -66,16 +68,16 @@ pub fn parse_rupees(typed: &str) -> Result<i64, Fault> {
 
     let all_digits = whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
     if !all_digits || (whole.is_empty() && fraction.is_empty()) || !is_well_grouped(grouped) {
-        return Err("must be an amount in rupees, like 1,150.10".into());
+        return Err(t!("must-be-an-amount-in-rupees").into());
     }
     if fraction.len() > 2 {
-        return Err("must have at most two digits after the point".into());
+        return Err(t!("must-have-at-most-two-digits").into());
     }
     format!("{whole}{fraction:0<2}")
         .parse::<i64>()
         .ok()
         .filter(|paise| *paise <= MAX_AMOUNT)
-        .ok_or_else(|| format!("must be at most {}", rupees(MAX_AMOUNT)))
+        .ok_or_else(|| t!("must-be-at-most-amount", amount = rupees(MAX_AMOUNT)))
 }
 
 /// Accepts Indian and western grouping. `11,50` may mean 11.50, so it is refused.

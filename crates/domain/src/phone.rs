@@ -1,5 +1,6 @@
 //! Phone numbers. Only their length and form are checked, since new ranges are opened all the time.
 
+use language::t;
 use phonenumber::metadata::{DATABASE, Metadata};
 
 use crate::typed;
@@ -12,11 +13,11 @@ pub fn parse(raw: &str) -> Result<String, Fault> {
     let number = without_punctuation(raw);
     let digits = number.strip_prefix('+').unwrap_or(&number);
     if !DIGITS.contains(&digits.len()) || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        return Err("must be a number of 7 to 15 digits, like +91 98765 43210".into());
+        return Err(t!("must-be-a-number-of-7").into());
     }
     let (code, national) = if number.starts_with('+') { split(digits)? } else { ("", digits) };
     if national.bytes().all(|byte| byte == b'0') {
-        return Err("must be a real number, not only zeros".into());
+        return Err(t!("must-be-a-real-number").into());
     }
     Ok(if code.is_empty() { number.clone() } else { format!("+{code}{national}") })
 }
@@ -27,9 +28,8 @@ fn split(digits: &str) -> Result<(&str, &str), Fault> {
         let (code, rest) = digits.split_at_checked(length).filter(|_| !digits.starts_with('0'))?;
         Some((code, rest, DATABASE.by_code(&code.parse::<u16>().ok()?)?))
     };
-    let (code, rest, countries) = (1..=3)
-        .find_map(with_code)
-        .ok_or("must start with a country code that exists, like +91")?;
+    let (code, rest, countries) =
+        (1..=3).find_map(with_code).ok_or(t!("must-start-with-a-country-code"))?;
     let mut lengths: Vec<usize> =
         countries.iter().flat_map(|country| lengths_in(country)).collect();
     lengths.sort_unstable();
@@ -41,8 +41,13 @@ fn split(digits: &str) -> Result<(&str, &str), Fault> {
     };
     match lengths.as_slice() {
         _ if fits(national) => Ok((code, national)),
-        [only] => Err(format!("must have {only} digits after +{code}, and has {}", national.len())),
-        _ => Err(format!("cannot have {} digits after +{code}", national.len())),
+        [only] => Err(t!(
+            "must-have-only-digits-after-code",
+            count = national.len(),
+            only = only,
+            code = code
+        )),
+        _ => Err(t!("cannot-have-count-digits-after-code", count = national.len(), code = code)),
     }
 }
 

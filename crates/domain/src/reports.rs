@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Datelike, Months, NaiveDate, Utc};
+use language::{Language, t};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -38,7 +39,10 @@ impl Month {
 
     /// "May 2027".
     pub fn written(self) -> String {
-        self.0.format("%B %Y").to_string()
+        match Language::current() {
+            Language::ENGLISH => self.0.format("%B %Y").to_string(),
+            _ => t!("month-and-year", month = calendar::month_name(self.0), year = self.0.year()),
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! What text is accepted. All of it is trimmed and NFC-normalised, and loses its invisible marks but joiners.
 
+use language::t;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::typed::{self, is_invisible, is_joiner};
@@ -15,7 +16,7 @@ pub fn name(raw: &str) -> Result<String, Fault> {
 
 pub fn line(raw: &str, max_chars: usize) -> Result<String, Fault> {
     if raw.trim().contains(is_control) {
-        return Err("must be one line of text, without control characters".into());
+        return Err(t!("must-be-one-line-of-text").into());
     }
     normalised(raw, max_chars)
 }
@@ -43,7 +44,7 @@ pub fn web_link(typed: &str) -> Result<String, Fault> {
 pub fn paragraph(raw: &str) -> Result<String, Fault> {
     let text = raw.replace("\r\n", "\n").replace('\t', " ");
     if text.contains(|c| c != '\n' && is_control(c)) {
-        return Err("must not contain control characters".into());
+        return Err(t!("must-not-contain-control-characters").into());
     }
     normalised(&text, MAX_PARAGRAPH_CHARS)
 }
@@ -52,10 +53,10 @@ fn normalised(raw: &str, max_chars: usize) -> Result<String, Fault> {
     let shown: String = raw.chars().filter(|c| !is_invisible(*c) || is_joiner(*c)).nfc().collect();
     let text = shown.trim().to_owned();
     if text.chars().count() > max_chars {
-        return Err(format!("must be {max_chars} characters or fewer"));
+        return Err(t!("must-be-count-characters-or-fewer", count = max_chars));
     }
     if text.chars().all(|c| c.is_whitespace() || is_invisible(c)) {
-        return Err("is required".into());
+        return Err(t!("is-required").into());
     }
     Ok(text)
 }
@@ -76,7 +77,7 @@ pub fn email(raw: &str) -> Result<String, Fault> {
             && host.contains('.')
             && host.split('.').all(|part| is_atom(part, "-"))
     });
-    if is_valid { Ok(address) } else { Err("must be an address like name@example.com".into()) }
+    if is_valid { Ok(address) } else { Err(t!("must-be-an-address-like-name").into()) }
 }
 
 /// The form in which two names are compared. Search is looser: see [`crate::folding`].
@@ -118,7 +119,12 @@ pub(crate) fn with_commas(number: u64, group: usize) -> String {
     text
 }
 
-/// "1 adult", "2 adults".
+/// Those that are there, as one paragraph.
+pub fn sentences<const N: usize>(parts: [Option<String>; N]) -> String {
+    Vec::from_iter(parts.into_iter().flatten()).join(" ")
+}
+
+/// "1 row", "2 rows". For the console, which is in English.
 pub fn counted(count: impl Into<i64>, one: &str, many: &str) -> String {
     let count: i64 = count.into();
     format!("{} {}", grouped(count), if count == 1 { one } else { many })

@@ -66,7 +66,7 @@ pub(crate) fn lower_if_some<T: TextEnum, S: serde::Serializer>(
 /// `$case` is the serde spelling of the case in which the enum is written out. It is a bare token,
 /// because utoipa does not see a `literal` that has passed through a macro.
 macro_rules! text_enum {
-    ($(#[$doc:meta])* $name:ident as $case:tt { $($(#[$attribute:meta])* $variant:ident = $text:literal, $label:literal;)+ }) => {
+    ($(#[$doc:meta])* $name:ident as $case:tt { $($(#[$attribute:meta])* $variant:ident = $text:literal, $label:expr;)+ }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
         #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]

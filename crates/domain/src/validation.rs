@@ -1,5 +1,6 @@
 //! Turns raw input into typed values, and reports every bad field at once.
 
+use language::t;
 use serde::{Deserialize, Deserializer};
 
 use crate::error::FieldError;
@@ -41,11 +42,15 @@ impl Checks {
     }
 
     pub fn accept<T>(&mut self, field: &str, parsed: Result<T, Fault>) -> Option<T> {
-        parsed.map_err(|fault| self.refuse(field, format!("{} {fault}.", label(field)))).ok()
+        parsed
+            .map_err(|fault| {
+                self.refuse(field, t!("field-fault", label = label(field), fault = fault))
+            })
+            .ok()
     }
 
     pub fn present<T>(&mut self, field: &str, value: Option<T>) -> Option<T> {
-        self.accept(field, value.ok_or_else(|| "is required".to_owned()))
+        self.accept(field, value.ok_or_else(|| t!("is-required").to_owned()))
     }
 
     /// Blank text counts as missing.
@@ -100,14 +105,14 @@ pub fn filled(raw: &Option<String>) -> Option<&str> {
 }
 
 pub fn one_of<T: TextEnum>(text: &str) -> Result<T, Fault> {
-    T::parse(text).ok_or_else(|| format!("must be one of {}", T::names()))
+    T::parse(text).ok_or_else(|| t!("must-be-one-of-names", names = T::names()))
 }
 
 pub fn in_range(value: i64, range: std::ops::RangeInclusive<i64>) -> Result<i64, Fault> {
     if range.contains(&value) {
         Ok(value)
     } else {
-        Err(format!("must be from {} to {}", range.start(), range.end()))
+        Err(t!("must-be-from-start-to-end", start = range.start(), end = range.end()))
     }
 }
 
@@ -126,23 +131,62 @@ pub fn null_as_blank<'de, D: Deserializer<'de>>(
 /// A field's name as a person would say it.
 pub fn label(field: &str) -> String {
     match field {
-        "external_policy_id" => "Policy number".to_owned(),
-        "insurancePriceId" => "The insurance price".to_owned(),
-        "studioId" => "Studio".to_owned(),
-        "startDate" => "Start date".to_owned(),
+        "external_policy_id" => t!("policy-number").to_owned(),
+        "insurancePriceId" => t!("the-insurance-price").to_owned(),
+        "studioId" => t!("studio").to_owned(),
+        "startDate" | "start_date" => t!("start-date").to_owned(),
         "expiresOn" => "The last day".to_owned(),
         "billingDay" => "Billing day".to_owned(),
         "api_key_id" => "API key".to_owned(),
         "url" => "The address".to_owned(),
         "upi_address" => "UPI address".to_owned(),
-        "bank_ifsc" => "IFSC".to_owned(),
+        "bank_ifsc" => t!("ifsc").to_owned(),
         "top_up_instructions" => "How to top up".to_owned(),
         "top_up_url" => "The top-up link".to_owned(),
         "counter_instructions" => "Where to pay in person".to_owned(),
         "died_on" => "The day of the death".to_owned(),
         "write_to_name" => "Whom to write to".to_owned(),
         "write_to_email" => "Their email".to_owned(),
-        "q" => "The search".to_owned(),
+        "q" => t!("the-search").to_owned(),
+        "first_name" => t!("first-name").to_owned(),
+        "last_name" => t!("last-name").to_owned(),
+        "date_of_birth" => t!("date-of-birth").to_owned(),
+        "salutation" => t!("salutation").to_owned(),
+        "gender" => t!("gender").to_owned(),
+        "relationship" => t!("relationship").to_owned(),
+        "phone" => t!("phone").to_owned(),
+        "email" => t!("email").to_owned(),
+        "address" => t!("address").to_owned(),
+        "name" => t!("name").to_owned(),
+        "password" => t!("password").to_owned(),
+        "new_password" => t!("new-password").to_owned(),
+        "current_password" => t!("current-password").to_owned(),
+        "amount" => t!("amount").to_owned(),
+        "reference" => t!("reference").to_owned(),
+        "method" => t!("method").to_owned(),
+        "received_on" => t!("received-on").to_owned(),
+        "note" => t!("note").to_owned(),
+        "age" => t!("age").to_owned(),
+        "spouse_age" => t!("spouse-age").to_owned(),
+        "child_ages" => t!("child-ages").to_owned(),
+        "parent_ages" => t!("parent-ages").to_owned(),
+        "date" => t!("date").to_owned(),
+        "month" => t!("month").to_owned(),
+        "year" => t!("year").to_owned(),
+        "timing" => t!("timing").to_owned(),
+        "effective_date" => t!("effective-date").to_owned(),
+        "end_date" => t!("end-date").to_owned(),
+        "status" => t!("status").to_owned(),
+        "nominee" => t!("nominee").to_owned(),
+        "people" => t!("people").to_owned(),
+        "plan_code" => t!("plan-code").to_owned(),
+        "insurer" => t!("insurer").to_owned(),
+        "number" => t!("number").to_owned(),
+        "expires_on" => t!("expires-on").to_owned(),
+        "monthly_price" => t!("monthly-price").to_owned(),
+        "takes_effect" => t!("takes-effect").to_owned(),
+        "language" => t!("language").to_owned(),
+        // The rest are only in the console and over REST.
         _ => crate::text::capitalised(&field.replace("sign_in", "sign-in").replace('_', " ")),
     }
 }

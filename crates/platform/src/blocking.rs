@@ -7,11 +7,11 @@ pub async fn run<T: Send + 'static>(
     permits: &'static Semaphore,
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Result<T> {
-    let permit = permits.acquire().await;
+    let (permit, language) = (permits.acquire().await, language::Language::current());
     // The permit goes with the work, which runs on if the client disconnects.
     let work = move || {
         let _permit = permit;
-        work()
+        language.during(work)
     };
     Ok(tokio::task::spawn_blocking(work).await?)
 }

@@ -3,6 +3,7 @@
 use domain::accounts::Role;
 use domain::audit::ActorKind;
 use domain::{Code, Problem};
+use language::{Language, t};
 use uuid::Uuid;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -35,13 +36,15 @@ pub struct RequestInfo {
 pub struct Caller {
     pub actor: Actor,
     pub session_id: Option<Uuid>,
+    /// What the user has chosen.
+    pub language: Option<Language>,
     pub request_id: Option<String>,
     pub idempotency_key: Option<String>,
 }
 
 impl Caller {
     pub fn new(actor: Actor) -> Self {
-        Self { actor, session_id: None, request_id: None, idempotency_key: None }
+        Self { actor, session_id: None, language: None, request_id: None, idempotency_key: None }
     }
 
     pub fn system() -> Self {
@@ -81,7 +84,7 @@ impl Caller {
         if self.works_at_the_desk() {
             Ok(self.agent_id())
         } else {
-            Err(Code::Forbidden.because("Only an admin or an agent may do this."))
+            Err(Code::Forbidden.because(t!("only-an-admin-or-an-agent")))
         }
     }
 
@@ -95,8 +98,7 @@ impl Caller {
     pub fn member_id(&self) -> Result<Uuid, Problem> {
         match self.actor {
             Actor::User { id, role: Role::Member } => Ok(id),
-            _ => Err(Code::Forbidden
-                .because("This is for members only. Sign in with a member's account.")),
+            _ => Err(Code::Forbidden.because(t!("this-is-for-members-only-sign"))),
         }
     }
 
@@ -109,7 +111,7 @@ impl Caller {
         if self.is_admin() {
             Ok(())
         } else {
-            Err(Code::Forbidden.because("Only an admin may do this."))
+            Err(Code::Forbidden.because(t!("only-an-admin-may-do-this")))
         }
     }
 

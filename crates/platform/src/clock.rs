@@ -3,6 +3,7 @@ use std::sync::atomic::{AtomicI64, Ordering};
 
 use chrono::{DateTime, NaiveDate, NaiveTime, SubsecRound, TimeZone, Utc};
 use chrono_tz::Tz;
+use language::t;
 
 const RUNNING: i64 = i64::MIN;
 
@@ -70,6 +71,7 @@ impl Clock {
 
     /// "3 Apr 2027, 14:05", in the business time zone.
     pub fn written(&self, instant: DateTime<Utc>) -> String {
-        instant.with_timezone(&self.zone).format("%-d %b %Y, %H:%M").to_string()
+        let time = instant.with_timezone(&self.zone).format("%H:%M").to_string();
+        t!("date-and-time", date = domain::calendar::written(self.day_of(instant)), time = time)
     }
 }

@@ -1,4 +1,5 @@
 use domain::{Code, Problem};
+use language::t;
 use upstream::razorpay::RazorpayFailure;
 use upstream::stripe::StripeFailure;
 
@@ -26,9 +27,7 @@ impl Error {
             Self::Refused(problem) => problem,
             Self::Database(ref cause) if is_outage(cause) => {
                 tracing::error!(error = %self, "the database is unavailable");
-                Code::Unavailable
-                    .because("The database is not answering. Try again in a moment.")
-                    .retry_after(2)
+                Code::Unavailable.because(t!("the-database-is-not-answering")).retry_after(2)
             }
             _ => {
                 tracing::error!(error = %self, "a request failed");
@@ -48,9 +47,7 @@ impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
         let refusal = error.as_database_error().and_then(|error| match error.code().as_deref() {
             Some(LOCK_TIMED_OUT) => Some(
-                Code::Unavailable
-                    .because("Another change to this is still under way. Try again in a moment.")
-                    .retry_after(5),
+                Code::Unavailable.because(t!("another-change-to-this-is-still")).retry_after(5),
             ),
             _ => constraints::refusal(error.constraint()?),
         });
@@ -76,13 +73,11 @@ impl From<documents::Error> for Error {
 impl From<StripeFailure> for Error {
     fn from(failure: StripeFailure) -> Self {
         if failure == StripeFailure::Declined {
-            return Code::CardDeclined
-                .because("The card was declined, so nothing was changed or charged.")
-                .into();
+            return Code::CardDeclined.because(t!("the-card-was-declined")).into();
         }
         tracing::warn!(%failure, "a call to Stripe failed");
         Code::StripeFailed
-            .because(format!("Stripe failed: {failure}. Try again in a few minutes."))
+            .because(t!("stripe-failed-failure-try-again-in-a-few", failure = failure.to_string()))
             .into()
     }
 }
@@ -91,7 +86,10 @@ impl From<RazorpayFailure> for Error {
     fn from(failure: RazorpayFailure) -> Self {
         tracing::warn!(%failure, "a call to Razorpay failed");
         Code::UpstreamFailed
-            .because(format!("Razorpay failed: {failure}. Try again in a few minutes."))
+            .because(t!(
+                "razorpay-failed-failure-try-again-in-a-few",
+                failure = failure.to_string()
+            ))
             .into()
     }
 }

@@ -4,6 +4,7 @@
 use std::time::Duration;
 
 use domain::Code;
+use language::t;
 use tokio::time::{Instant, sleep};
 use uuid::Uuid;
 
@@ -34,7 +35,7 @@ async fn wait_and_run<T>(
     while !take(platform, subject_id, holder).await? {
         if Instant::now() > give_up_at {
             return Err(Code::Unavailable
-                .because("An earlier request for this is still under way. Try again in a moment.")
+                .because(t!("an-earlier-request-for-this-is-still"))
                 .retry_after(5)
                 .into());
         }
@@ -54,10 +55,7 @@ async fn wait_and_run<T>(
                 .await
                 .is_ok_and(|renewed| renewed.rows_affected() == 0)
             {
-                return Code::Unavailable.because(
-                    "This took too long, and another request took over. Check what was \
-                     done, then try again.",
-                );
+                return Code::Unavailable.because(t!("this-took-too-long"));
             }
         }
     };

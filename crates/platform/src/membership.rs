@@ -1,6 +1,7 @@
 //! Who may act for a member.
 
 use domain::{Code, Problem};
+use language::t;
 use serde::Deserialize;
 use uuid::Uuid;
 
@@ -57,7 +58,7 @@ impl Caller {
         match (&self.actor, membership) {
             (_, Some(_)) if self.is_admin() => Ok(()),
             (_, None) if self.is_admin() => {
-                Err(Code::NotFound.because("There is no member with this id."))
+                Err(Code::NotFound.because(t!("there-is-no-member-with-this-id")))
             }
             (Actor::Partner { partner_id, .. }, Some(member))
                 if member.active && member.partner_id == Some(*partner_id) =>
@@ -70,8 +71,7 @@ impl Caller {
             {
                 Ok(())
             }
-            _ => Err(Code::Forbidden
-                .because("You may not do this for that user. Check the user id and the token.")),
+            _ => Err(Code::Forbidden.because(t!("you-may-not-do-this-for-that-user"))),
         }
     }
 }

@@ -7,6 +7,7 @@ use documents::brand::{self, Brand};
 use domain::Code;
 use domain::audit::SubjectKind;
 use domain::organisation::{Organisation, OrganisationInput};
+use language::t;
 use sqlx::types::Json;
 use tracing::{Instrument, debug_span};
 use uuid::Uuid;
@@ -94,7 +95,7 @@ pub async fn check_may_browse(platform: &Platform, caller: Option<&Caller>) -> R
     if caller.is_some() || recent(platform).await?.organisation.public_catalogue {
         return Ok(());
     }
-    Err(Code::Unauthenticated.because("Sign in to see what is on sale.").into())
+    Err(Code::Unauthenticated.because(t!("sign-in-to-see-what-is-on-sale")).into())
 }
 
 /// It is public, so it needs no caller.

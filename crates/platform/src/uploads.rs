@@ -1,6 +1,7 @@
 //! The logo and insurers' documents. Each is public, never changes, and is kept for as long as the database.
 
 use domain::Code;
+use language::t;
 use sqlx::PgExecutor;
 use uuid::Uuid;
 
@@ -50,5 +51,5 @@ pub async fn get(platform: &Platform, id: Uuid) -> Result<File> {
     Ok(found
         .fetch_optional(platform.pool())
         .await?
-        .ok_or_else(|| Code::NotFound.because("There is no such file."))?)
+        .ok_or_else(|| Code::NotFound.because(t!("there-is-no-such-file")))?)
 }

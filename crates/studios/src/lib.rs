@@ -9,6 +9,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use domain::Code;
+use language::t;
 use platform::{Platform, Result};
 use upstream::stripe::StripeClient;
 use url::Url;
@@ -63,10 +64,7 @@ impl Studios {
     }
 
     fn stripe(&self) -> Result<&StripeClient> {
-        let off = || {
-            Code::NotSetUp
-                .because("Studio billing is off, because Stripe is not set up. Tell an admin.")
-        };
+        let off = || Code::NotSetUp.because(t!("studio-billing-is-off"));
         Ok(self.0.stripe.as_deref().ok_or_else(off)?)
     }
 }

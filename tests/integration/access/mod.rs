@@ -110,3 +110,26 @@ async fn pages_admit_only_those_listed() {
 async fn server_functions_admit_only_those_listed() {
     try_everyone_at(Door::Function).await;
 }
+
+#[tokio::test]
+async fn every_page_of_a_member_or_an_agent_is_in_their_language() {
+    let world = World::new().await;
+    world.have_everyone_choose("hi").await;
+    let (mut seen, mut failures) = (0, Vec::new());
+    let pages = TABLE.iter().filter(|row| row.door == Door::Page && row.method() == "GET");
+    for row in pages
+        .filter(|row| !["/console", "/setup"].iter().any(|start| row.path().starts_with(start)))
+    {
+        for who in [Who::Owner, Who::Agent] {
+            let response = world.attempt(row, who).await;
+            if response.header("content-type").starts_with("text/html") {
+                seen += 1;
+                let left = english_in(&without_tags(&response.text()));
+                failures.extend(
+                    (!left.is_empty()).then(|| format!("{} as {who:?}: {left:?}", row.route)),
+                );
+            }
+        }
+    }
+    assert!(seen > 50 && failures.is_empty(), "{seen} pages\n{}", failures.join("\n"));
+}

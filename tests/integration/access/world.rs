@@ -111,6 +111,10 @@ impl World {
         }
     }
 
+    pub async fn have_everyone_choose(&self, language: &str) {
+        self.app.sql(&format!("UPDATE users SET language = '{language}'")).await;
+    }
+
     pub fn is_signed_in(&self, who: Who, door: Door) -> bool {
         who != Who::WrongKindOfProof
             && (self.emails.contains_key(&who)

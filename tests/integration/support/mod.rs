@@ -1,6 +1,7 @@
 mod app;
 mod builders;
 mod client;
+mod english;
 mod lockouts;
 pub mod logs;
 pub mod pdf;
@@ -16,6 +17,7 @@ mod wallets;
 pub use app::*;
 pub use builders::*;
 pub use client::*;
+pub use english::*;
 pub use lockouts::*;
 pub use pgbouncer::PgBouncer;
 pub use policy_life::*;

@@ -8,6 +8,7 @@ use domain::policies::{Application, NomineeInput};
 use domain::{Code, TextEnum};
 use health::catalogue::benefits;
 use health::policies::buying::{drafts, previews};
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Error;
@@ -68,18 +69,18 @@ fn form(benefit: Benefit, holder: Option<Holder>, relatives: Vec<(Relationship, 
     Screen::narrow(Step::People.title(), move || {
         view! {
             {Step::People.heading(&benefit)}
-            <p>"Give names as they are on each person’s ID. Leave someone blank to leave them out."</p>
+            <p>{t!("give-names-as-they-are-on-each")}</p>
             <Form action=EnterHousehold::PATH>
                 {hidden("benefit_id", &benefit_id)}{acknowledgement(None)}
-                {holder.map(|_| place(if is_walk_in { "The member" } else { "You" }.to_owned(), view! {
+                {holder.map(|_| place(if is_walk_in { t!("the-member") } else { t!("you") }.to_owned(), view! {
                     <PersonFields is_holder=true />
-                    <Field name="phone" label="Phone" kind="tel" autocomplete="tel" hint="With the country code, like +91 98765 43210" />
-                    {is_walk_in.then(|| view! { <Field name="email" label="Email (optional)" kind="email" /> })}
-                    <TextArea name="address" label="Address (optional)" autocomplete="street-address" />
+                    <Field name="phone" label=t!("phone") kind="tel" autocomplete="tel" hint=t!("with-the-country-code") />
+                    {is_walk_in.then(|| view! { <Field name="email" label=t!("email-optional") kind="email" /> })}
+                    <TextArea name="address" label=t!("address-optional") autocomplete="street-address" />
                 }.into_any()))}
                 {relatives.iter().zip(1..).map(|((who, age), number)| relative(*who, *age, number)).collect_view()}
                 {spare_places(relatives.len() + 1, SPARE_PLACES)}
-                <Submit>{if awaits_confirmation() { "Continue anyway" } else { "Continue" }}</Submit>
+                <Submit>{if awaits_confirmation() { t!("continue-anyway") } else { t!("continue") }}</Submit>
             </Form>
         }
     })
@@ -91,9 +92,9 @@ fn place(legend: String, fields: AnyView) -> AnyView {
 
 fn relative(who: Relationship, age: u32, number: usize) -> AnyView {
     let relationship = Some(who).filter(|who| *who != Relationship::Father);
-    let name = relationship.map_or("Parent", Relationship::label);
+    let name = relationship.map_or(t!("parent"), Relationship::label);
     place(
-        format!("{name}, age {age}"),
+        t!("name-age-age", name = name, age = age),
         view! { <PersonFields relationship prefix=format!("people.{number}.") /> }.into_any(),
     )
 }
@@ -108,8 +109,8 @@ fn spare_places(number: usize, count: usize) -> Option<AnyView> {
     let open = (number..number + count).any(is_filled);
     (count > 0).then(|| {
         view! {
-            <Disclosure summary="Add another person" open>
-                {place(format!("Person {number}"), view! { <PersonFields prefix=format!("people.{number}.") /> }.into_any())}
+            <Disclosure summary=t!("add-another-person") open>
+                {place(t!("person-number", number = number), view! { <PersonFields prefix=format!("people.{number}.") /> }.into_any())}
                 {spare_places(number + 1, count - 1)}
             </Disclosure>
         }
@@ -132,7 +133,7 @@ async fn enter_household(
         None => agents::doubt_about(services.accounts(), caller, &household).await?,
     };
     confirm_doubt(
-        doubt.map(|doubt| format!("{doubt} If what you entered is right, continue.")),
+        doubt.map(|doubt| format!("{doubt} {}", t!("if-what-you-entered-is-right"))),
         acknowledged,
     )?;
     let (user_id, relatives) = match known_id {
@@ -177,10 +178,11 @@ async fn new_price(
     let priced = previews::premium(services.health(), caller, user_id, draft).await.ok()?;
     let (people, annual) = (priced.plan_code.in_words(), priced.premium_amounts.annual);
     (annual != shown).then(|| {
-        format!(
-            "By their birth dates these people are {people}, so the price is {} a year, not {}.",
-            rupees(annual),
-            rupees(shown)
+        t!(
+            "by-their-birth-dates-these-people",
+            annual = rupees(annual),
+            shown = rupees(shown),
+            people = people
         )
     })
 }

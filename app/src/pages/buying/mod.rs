@@ -15,6 +15,7 @@ use domain::policies::{Application, OwnPolicyFilter};
 use health::catalogue::benefits;
 use health::policies::buying::drafts;
 use health::policies::reading::own;
+use language::t;
 use leptos::prelude::*;
 pub use plans::Shelf;
 use uuid::Uuid;
@@ -57,9 +58,9 @@ impl Step {
 
     fn title(self) -> &'static str {
         match self {
-            Self::People => "Who should be covered?",
-            Self::Nominee => "Who is your nominee?",
-            Self::Review => "Check your application",
+            Self::People => t!("who-should-be-covered"),
+            Self::Nominee => t!("who-is-your-nominee"),
+            Self::Review => t!("check-your-application"),
         }
     }
 
@@ -69,7 +70,7 @@ impl Step {
             Self::Nominee => (2, Self::People.url(benefit.id)),
             Self::Review => (3, Self::Nominee.url(benefit.id)),
         };
-        view! { <Heading title=self.title() lead=format!("Step {number} of 3 · {}", benefit.name) back=(back, "Back") /> }
+        view! { <Heading title=self.title() lead=t!("step-number-of-3-name", name = benefit.name, number = number) back=(back, t!("back")) /> }
     }
 }
 

@@ -1,4 +1,5 @@
 use health::policies::buying::drafts;
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
@@ -15,7 +16,9 @@ pub async fn nominee(visit: Visit) -> Answer {
     if let Some(detour) = progress.detour() {
         return Ok(detour);
     }
-    let Price::Known(preview) = price_for(&visit, benefit_id, progress.chosen()).await? else {
+    let Price::Known { needs_nominee, .. } =
+        price_for(&visit, benefit_id, progress.chosen()).await?
+    else {
         return Ok(Step::People.go(benefit_id));
     };
     let Progress { benefit, family, draft, .. } = progress;
@@ -24,8 +27,8 @@ pub async fn nominee(visit: Visit) -> Answer {
             {Step::Nominee.heading(&benefit)}
             <Form action=ChooseNominee::PATH class="card grid gap-5">
                 {hidden("benefit_id", &benefit_id)}
-                {nominee_picker(&family, &benefit.benefit_details, preview.nominee_required, draft.nominee_details)}
-                <Submit>"Continue"</Submit>
+                {nominee_picker(&family, &benefit.benefit_details, needs_nominee, draft.nominee_details)}
+                <Submit>{t!("continue")}</Submit>
             </Form>
         }
     }))

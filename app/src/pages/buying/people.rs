@@ -1,6 +1,7 @@
 use domain::accounts::{Dependant, PersonInput};
 use domain::{TextEnum, calendar};
 use health::policies::buying::{drafts, previews};
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
@@ -8,7 +9,7 @@ use uuid::Uuid;
 use super::{Progress, Step};
 use crate::Refusal;
 use crate::components::*;
-use crate::islands::live_quote::{Candidate, LiveQuote, price_for};
+use crate::islands::live_quote::{Candidate, LiveQuote, Price, price_for};
 use crate::pages::member::family::add_unless_doubted;
 use crate::web::{Answer, Next, Screen, Visit};
 
@@ -23,13 +24,14 @@ pub async fn people(visit: Visit) -> Answer {
     let today = visit.services().clock().today();
     let candidate = |Dependant { id, person, .. }: &Dependant| {
         let relationship =
-            if person.is_holder() { "You, always covered" } else { person.relationship.label() };
+            if person.is_holder() { t!("you-always-covered") } else { person.relationship.label() };
         Candidate {
             id: *id,
             name: person.full_name(),
-            about: format!(
-                "{relationship} · age {}",
-                calendar::age_on(today, person.date_of_birth)
+            about: t!(
+                "relationship-age-age",
+                age = calendar::age_on(today, person.date_of_birth),
+                relationship = relationship
             ),
             is_holder: person.is_holder(),
             is_chosen: chosen.contains(id),
@@ -41,21 +43,23 @@ pub async fn people(visit: Visit) -> Answer {
             |problem| !problem.errors.is_empty() || problem.code == domain::Code::NeedsConfirmation,
         );
 
+    let if_unanswered = Price::unavailable(t!("the-price-could-not-be-fetched").to_owned());
+    let (legend, price_label) = (t!("people-to-cover").to_owned(), t!("price").to_owned());
     Ok(Screen::wide(Step::People.title(), move || {
         view! {
             {Step::People.heading(&progress.benefit)}
             <Form action=ChoosePeople::PATH class="card grid gap-5">
                 {hidden("benefit_id", &benefit_id)}
-                <LiveQuote benefit_id candidates initial />
-                <Disclosure summary="Add someone else" open=is_adding>
+                <LiveQuote benefit_id candidates initial if_unanswered legend price_label />
+                <Disclosure summary=t!("add-someone-else") open=is_adding>
                     <div class="grid max-w-xl gap-5">
                         <PersonFields />{acknowledgement(None)}
-                        <div><button name="adds:json" value="true" class="button button-quiet">"Add this person"</button></div>
+                        <div><button name="adds:json" value="true" class="button button-quiet">{t!("add-this-person")}</button></div>
                     </div>
                 </Disclosure>
                 <div class="flex flex-wrap gap-3 border-t border-line pt-5">
-                    <button name="go_on:json" value="true" class="button">"Continue"</button>
-                    <button class="button button-quiet until-hydrated">"Update the price"</button>
+                    <button name="go_on:json" value="true" class="button">{t!("continue")}</button>
+                    <button class="button button-quiet until-hydrated">{t!("update-the-price")}</button>
                 </div>
             </Form>
         }
@@ -88,7 +92,7 @@ async fn choose_people(
         )
         .await?;
         return Ok(Next::announce(
-            format!("{} has been added.", added.person.first_name),
+            t!("name-has-been-added", name = added.person.first_name),
             Step::People.url(benefit_id),
         ));
     }

@@ -7,6 +7,7 @@ use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::{OwnPolicyFilter, Policy};
 use health::catalogue::benefits;
 use health::policies::reading::own;
+use language::t;
 use leptos::prelude::*;
 
 use super::{Step, household};
@@ -58,7 +59,7 @@ impl Shelf {
 
     pub fn view(self) -> AnyView {
         if self.benefits.is_empty() {
-            return empty("Nothing is on sale at the moment. Please look again later.");
+            return empty(t!("nothing-is-on-sale-at-the-moment"));
         }
         let cards = |family: Option<FamilyAges>| {
             let cards = self
@@ -76,12 +77,12 @@ impl Shelf {
         let [age, spouse_age, child_ages, parent_ages] =
             [age, spouse_age, child_ages, parent_ages].map(Option::unwrap_or_default);
         view! {
-            <Choosing action=self.path.clone() button="See my price">
+            <Choosing action=self.path.clone() button=t!("see-my-price")>
                 <div class="grid grid-cols-2 items-end gap-4 md:grid-cols-4">
-                    <Field name="age" label="Your age" inputmode="numeric" value=age />
-                    <Field name="spouse_age" label="Spouse’s age" inputmode="numeric" value=spouse_age />
-                    <Field name="child_ages" label="Children’s ages" hint="Like 8, 5" inputmode="text" value=child_ages />
-                    <Field name="parent_ages" label="Parents’ ages" hint="If they join you" inputmode="text" value=parent_ages />
+                    <Field name="age" label=t!("your-age") inputmode="numeric" value=age />
+                    <Field name="spouse_age" label=t!("spouses-age") inputmode="numeric" value=spouse_age />
+                    <Field name="child_ages" label=t!("childrens-ages") hint=t!("like-8-5") inputmode="text" value=child_ages />
+                    <Field name="parent_ages" label=t!("parents-ages") hint=t!("if-they-join-you") inputmode="text" value=parent_ages />
                 </div>
             </Choosing>
         }
@@ -90,22 +91,22 @@ impl Shelf {
 
     /// Its rows line up with those of the cards beside it.
     fn card(&self, benefit: &Benefit, family: Option<&FamilyAges>) -> AnyView {
-        let information = &benefit.information;
+        let information = benefit.information.texts();
         let row = |content: Option<AnyView>| view! { <div class="text-sm">{content}</div> };
         view! {
             <section class="card row-span-8 grid grid-rows-subgrid gap-3">
                 <div>
                     <h2 class="text-xl">{benefit.name.clone()}</h2>
-                    <p class="hint">{format!("From {}", benefit.provider.name)}</p>
-                    <p class="mt-2 whitespace-pre-line">{benefit.benefit_details.description.clone()}</p>
+                    <p class="hint">{t!("from-insurer", insurer = benefit.provider.name)}</p>
+                    <p class="mt-2 whitespace-pre-line">{benefit.description()}</p>
                 </div>
                 {price(benefit, family)}
                 <div class="grid content-start">{self.action(benefit, family)}</div>
-                {row(points("What is covered", &information.covered))}
-                {row(points("What is not covered", &information.not_covered))}
-                {row(points("Waiting periods", &information.waiting_periods))}
-                {row(points("Your share of a bill (co-payment)", &information.co_payment))}
-                <p>{link(format!("/plans/{}{}", benefit.id, query_of(&self.ages)), format!("All about {}", benefit.name))}</p>
+                {row(points(t!("what-is-covered"), &information.covered))}
+                {row(points(t!("what-is-not-covered"), &information.not_covered))}
+                {row(points(t!("waiting-periods"), &information.waiting_periods))}
+                {row(points(t!("your-share-of-a-bill-co-payment"), &information.co_payment))}
+                <p>{link(format!("/plans/{}{}", benefit.id, query_of(&self.ages)), t!("all-about-name", name = benefit.name))}</p>
             </section>
         }
         .into_any()
@@ -122,16 +123,15 @@ impl Shelf {
             household::url(benefit.id, &self.ages)
         };
         Some(match open_policy {
-            Some(policy) => view! { <p>"You already have this. " <a href=format!("/my/policies/{}", policy.id)>"See your policy"</a></p> }.into_any(),
+            Some(policy) => view! { <p>{t!("you-already-have-this")}" " <a href=format!("/my/policies/{}", policy.id)>{t!("see-your-policy")}</a></p> }.into_any(),
             None if benefit.needs_missing_registry => view! {
                 <p class="callout callout-warning">
-                    "This cannot be bought at the moment, because the link to the insurer is not set up. "
-                    "Choose another plan, or look again later."{how_to_reach()}
+                    {t!("this-cannot-be-bought-at-the-moment")}{how_to_reach()}
                 </p>
             }
             .into_any(),
             None if family.is_some_and(|family| benefit.benefit_details.plan_for_ages(family).is_err()) => return None,
-            None => view! { <a href=href class="button">{format!("Choose {}", benefit.name)}</a> }.into_any(),
+            None => view! { <a href=href class="button">{t!("choose-name", name = benefit.name)}</a> }.into_any(),
         })
     }
 }
@@ -148,20 +148,20 @@ fn price(benefit: &Benefit, family: Option<&FamilyAges>) -> AnyView {
     match family.map_or_else(cheapest, |family| details.plan_for_ages(family)) {
         Ok((code, plan)) => view! {
             <div class="rounded-xl bg-accent-soft p-4">
-                <p>{family.is_none().then_some("From ")}<span class="text-3xl font-semibold tracking-tight">{rupees(plan.annual_premium_amount)}</span>" a year"</p>
-                <p>{format!("For {}. Covers up to {}.", code.in_words(), rupees(plan.coverage_amount))}</p>
-                {family.and_then(|family| details.needs_absent_spouse(family, code).then(|| view! { <p class="hint">"You would have to name a spouse as your nominee."</p> }))}
+                <p>{if family.is_some() { yearly(plan.annual_premium_amount) } else { with_part(t!("from-amount-a-year", amount = PART), large(plan.annual_premium_amount)) }}</p>
+                <p>{t!("for-people-covers-up-to-amount", people = code.in_words(), amount = rupees(plan.coverage_amount))}</p>
+                {family.and_then(|family| details.needs_absent_spouse(family, code).then(|| view! { <p class="hint">{t!("you-would-have-to-name-a-spouse")}</p> }))}
             </div>
         }
         .into_any(),
-        Err(why) => view! { <p class="callout callout-warning">{why}" Try it with fewer people, or choose another plan."</p> }.into_any(),
+        Err(why) => view! { <p class="callout callout-warning">{why}" "{t!("try-it-with-fewer-people")}</p> }.into_any(),
     }
 }
 
 pub async fn plans(visit: Visit) -> Answer {
     let shelf = Shelf::load(&visit).await?;
-    Ok(Screen::wide("Compare plans", move || {
-        view! { <Heading title="Compare plans" lead="Enter your family’s ages to see what each plan costs." />{shelf.view()} }
+    Ok(Screen::wide(t!("compare-plans"), move || {
+        view! { <Heading title=t!("compare-plans") lead=t!("enter-your-familys-ages-to-see") />{shelf.view()} }
     }))
 }
 
@@ -179,25 +179,30 @@ pub async fn product(visit: Visit) -> Answer {
             [code.in_words(), rupees(plan.annual_premium_amount), rupees(plan.coverage_amount)]
                 .map(IntoAny::into_any)
         };
-        let prices =
-            table(["Family", "A year>", "Covers up to>"], details.plans_on_sale().map(row));
-        let couple =
-            if details.counts_couple_as_adults() { ", except you and your spouse" } else { "" };
+        let prices = table(
+            [left(t!("family")), right(t!("a-year")), right(t!("covers-up-to"))],
+            details.plans_on_sale().map(row),
+        );
+        let counting = if details.counts_couple_as_adults() {
+            t!("anyone-under-adult-age-counts-as-a-child", adult_age = ADULT_AGE)
+        } else {
+            t!("anyone-under-adult-age-counts-as-a-child-sentence", adult_age = ADULT_AGE)
+        };
         let (terms, help) =
             (product_terms(&benefit.information), claim_help(&benefit.information, true));
         let (price, action, description) = (
             price(&benefit, family.as_ref()),
             shelf.action(&benefit, family.as_ref()),
-            details.description.clone(),
+            benefit.description(),
         );
         view! {
-            <Heading title=benefit.name.clone() lead=format!("From {}", benefit.provider.name) back=(format!("/plans{}", query_of(&shelf.ages)), "Compare plans") />
+            <Heading title=benefit.name.clone() lead=t!("from-insurer", insurer = benefit.provider.name) back=(format!("/plans{}", query_of(&shelf.ages)), t!("compare-plans")) />
             <div class="split">
                 <div class="card grid gap-4 lg:sticky lg:top-4 lg:order-last">{description.map(|words| view! { <p class="whitespace-pre-line">{words}</p> })}{price}{action}</div>
                 <div class="stack">
-                    {terms.map(|terms| view! { <Card title="The cover">{terms}</Card> })}
-                    {help.map(|help| view! { <Card title="How to claim">{help}</Card> })}
-                    <Card title="Prices">{prices}<p class="hint">{format!("Anyone under {ADULT_AGE} counts as a child{couple}.")}</p></Card>
+                    {terms.map(|terms| view! { <Card title=t!("the-cover")>{terms}</Card> })}
+                    {help.map(|help| view! { <Card title=t!("how-to-claim")>{help}</Card> })}
+                    <Card title=t!("prices")>{prices}<p class="hint">{counting}</p></Card>
                 </div>
             </div>
         }

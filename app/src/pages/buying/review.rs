@@ -1,5 +1,6 @@
 use domain::Code;
-use domain::money::rupees;
+use language::t;
+
 use domain::policies::Application;
 use health::policies::buying::{drafts, previews, purchase};
 use leptos::prelude::*;
@@ -36,9 +37,12 @@ pub async fn review(visit: Visit) -> Answer {
 
     Ok(Screen::wide(Step::Review.title(), move || {
         let terms = product_terms(&benefit.information);
-        let accepts =
-            terms.as_ref().map(|_| ", and that you accept the terms and documents on this page");
-        let annual = rupees(enrolment.premium.annual);
+        let promise = if terms.is_some() {
+            t!("by-confirming-you-say-that-these")
+        } else {
+            t!("by-confirming-you-say-that-these-details")
+        };
+        let annual = yearly(enrolment.premium.annual);
         view! {
             {Step::Review.heading(&benefit)}
             <div class="split">
@@ -47,15 +51,15 @@ pub async fn review(visit: Visit) -> Answer {
                     {people_card(&enrolment, Some(Step::People.url(id)))}
                     {nominee_card(&enrolment, Some(Step::Nominee.url(id)))}
                     {contact_card(&enrolment, Some(format!("/my/profile?next={}", Step::Review.url(id))))}
-                    {terms.map(|terms| view! { <Card title="What you are buying">{terms}</Card> })}
+                    {terms.map(|terms| view! { <Card title=t!("what-you-are-buying")>{terms}</Card> })}
                 </div>
                 <Form action=BuyPolicy::PATH class="card grid gap-4 lg:sticky lg:top-4">
                     {hidden("application", &application)}
-                    <h2>"Your premium"</h2>
-                    <p><span class="text-3xl font-semibold tracking-tight">{annual}</span>" a year"</p>
-                    <a href=format!("/buy/{id}/form.pdf") target="_blank">"Preview the enrolment form (PDF)"</a>
-                    <p class="hint">"By confirming, you say that these details are correct"{accepts}". Nothing is charged yet. Cover starts when the insurer accepts the application."</p>
-                    <button class="button">"Confirm and buy"</button>
+                    <h2>{t!("your-premium")}</h2>
+                    <p>{annual}</p>
+                    <a href=format!("/buy/{id}/form.pdf") target="_blank">{t!("preview-the-enrolment-form-pdf")}</a>
+                    <p class="hint">{promise}" "{t!("nothing-is-charged-yet")}</p>
+                    <button class="button">{t!("confirm-and-buy")}</button>
                 </Form>
             </div>
         }

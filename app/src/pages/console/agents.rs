@@ -6,6 +6,7 @@ use domain::money::exact_rupees;
 use domain::reports::Month;
 use domain::text::grouped;
 use health::agents;
+use language::t;
 use leptos::prelude::*;
 
 use super::access::UpdateAccount;
@@ -22,7 +23,7 @@ pub async fn page(visit: Visit) -> Answer {
     }
     let (month, figures) = agents::figures(services.health(), caller, &visit.query()?).await?;
     let months = month_options(Month::of(services.clock().today()), month);
-    Ok(Screen::wide("Sales and takings", move || {
+    Ok(Screen::wide(t!("sales-and-takings"), move || {
         let row = |agent: AgentFigures| {
             let amounts = [agent.annual_premium_amount, agent.taken_amount, agent.cash_amount]
                 .map(exact_rupees);
@@ -37,24 +38,24 @@ pub async fn page(visit: Visit) -> Answer {
             ]
         };
         let rows = match figures.is_empty() {
-            true => empty("There is no agent yet. Add one under Settings, Staff."),
+            true => empty(t!("there-is-no-agent-yet")),
             false => table(
                 [
-                    "Agent",
-                    "Members>",
-                    "Policies sold>",
-                    "Their premiums>",
-                    "Taken>",
-                    "Of that, cash>",
+                    left(t!("agent")),
+                    right(t!("members")),
+                    right(t!("policies-sold")),
+                    right(t!("their-premiums")),
+                    right(t!("taken")),
+                    right(t!("of-that-cash")),
                 ],
                 figures.into_iter().map(row),
             ),
         };
         view! {
-            <Heading title="Sales and takings" lead="By agent. A policy that was never issued and is closed is not counted." />
+            <Heading title=t!("sales-and-takings") lead=t!("by-agent-a-policy-that-was-never") />
             <form method="get" action=path class="filters">
-                <Select name="month" label="Month" options=months value=month.to_string() />
-                <button class="button button-quiet">"Show"</button>
+                <Select name="month" label=t!("month") options=months value=month.to_string() />
+                <button class="button button-quiet">{t!("show")}</button>
             </form>
             <div class="card">{rows}</div>
         }
@@ -79,7 +80,7 @@ pub fn agent_card(member: &User, colleagues: &[User], page: &str) -> Option<AnyV
         view! {
             <Form action=UpdateAccount::PATH id="agent" class="card grid gap-4">
                 {arguments}
-                <Select name="agent_id" label="Agent" blank="None" options=agents value=present />
+                <Select name="agent_id" label=t!("agent") blank=t!("none") options=agents value=present />
                 <Submit class="button button-quiet">"Save the agent"</Submit>
             </Form>
         }

@@ -11,6 +11,7 @@ use uuid::Uuid;
 
 use super::catalogue::{CATALOGUE, provider_options};
 use super::product_documents::documents_url;
+use super::product_translations::translations;
 use crate::Refusal;
 use crate::components::*;
 use crate::web::{Answer, Next, Reply, Screen, Visit};
@@ -57,7 +58,8 @@ fn editor(visit: &Visit, benefit: Option<Benefit>, providers: Options) -> Reply 
                 {plans(&details, id.is_none())}
                 {rules(details)}
                 {families}
-                {what_it_says(information.unwrap_or_default(), id)}
+                {what_it_says(information.clone().unwrap_or_default(), id)}
+                {translations(information.unwrap_or_default())}
                 <Submit>"Save product"</Submit>
             </Form>
         }

@@ -26,6 +26,7 @@ mod policy;
 mod policy_forms;
 mod premiums;
 mod product_documents;
+mod product_translations;
 mod rent;
 mod report_filing;
 mod reported;

@@ -4,8 +4,9 @@ use domain::TextEnum;
 use domain::calendar::written;
 use domain::money::exact_rupees;
 use domain::premiums::{Taking, Takings, TakingsTotal};
-use domain::text::{counted, grouped};
+use domain::text::grouped;
 use health::premiums::takings;
+use language::t;
 use leptos::prelude::*;
 use platform::Clock;
 
@@ -24,12 +25,12 @@ pub async fn page(visit: Visit) -> Answer {
     }
     let takings = takings::of_day(services.health(), caller, &visit.query()?).await?;
     let clock = services.clock().clone();
-    Ok(Screen::wide("Takings", move || {
+    Ok(Screen::wide(t!("takings"), move || {
         view! {
-            <Heading title="Takings" lead="What was recorded, confirmed or paid online on one day. Wallet orders and refunds are not in it." />
+            <Heading title=t!("takings") lead=t!("what-was-recorded") />
             <form method="get" action=path class="filters">
-                <Field name="date" label="Day" kind="date" value=takings.date.to_string() />
-                <button class="button button-quiet">"Show"</button>
+                <Field name="date" label=t!("day") kind="date" value=takings.date.to_string() />
+                <button class="button button-quiet">{t!("show")}</button>
             </form>
             {cards(takings, &clock, links_to_console)}
         }
@@ -42,49 +43,51 @@ fn taker(name: Option<String>) -> String {
 
 fn cards(takings: Takings, clock: &Clock, links_to_console: bool) -> AnyView {
     if takings.rows.is_empty() {
-        return empty(
-            "Nothing was taken on this day. To take a payment, open the member’s policy.",
-        );
+        return empty(t!("nothing-was-taken-on-this-day"));
     }
     let by_method: Vec<(String, String)> = (takings.by_method().into_iter())
         .map(|(method, amount)| (method.label().to_owned(), exact_rupees(amount)))
         .collect();
-    let in_all = sums(by_method, ("In all".to_owned(), exact_rupees(takings.amount)));
+    let in_all = sums(by_method, (t!("in-all").to_owned(), exact_rupees(takings.amount)));
     let (shown, count) = (takings.rows.len() as i64, takings.row_count());
-    let more = (count > shown)
-        .then(|| format!("These are the first {} of {}.", grouped(shown), grouped(count)));
+    let more = (count > shown).then(|| {
+        t!("these-are-the-first-shown-of-count", shown = grouped(shown), count = grouped(count))
+    });
     let totals = table(
-        ["Taken by", "Paid by", "Payments", "Amount>"],
+        [left(t!("taken-by")), left(t!("paid-by")), left(t!("payments")), right(t!("amount"))],
         takings.totals.into_iter().map(total),
     );
     let rows = table(
-        ["Member", "Payment", "Taken by", "Amount>"],
+        [left(t!("member")), left(t!("payment")), left(t!("taken-by")), right(t!("amount"))],
         takings.rows.into_iter().map(|taking| row(taking, clock, links_to_console)),
     );
     view! {
         <Card title=written(takings.date)>{in_all}</Card>
-        <Card title="By person">{totals}</Card>
-        <Card title="Entries">{rows}{super::exports::export_links("takings")}{more.map(|more| view! { <p class="hint">{more}</p> })}</Card>
+        <Card title=t!("by-person")>{totals}</Card>
+        <Card title=t!("entries")>{rows}{super::exports::export_links("takings")}{more.map(|more| view! { <p class="hint">{more}</p> })}</Card>
     }
     .into_any()
 }
 
 fn total(total: TakingsTotal) -> [AnyView; 4] {
-    let reversed = (total.reversals > 0)
-        .then(|| format!(", less {}", counted(total.reversals, "reversal", "reversals")));
+    let payments = match (grouped(total.payments), total.reversals) {
+        (payments, 0) => payments,
+        (payments, count) => t!("payments-less-count", payments = payments, count = count),
+    };
     [
         taker(total.taken_by_name).into_any(),
         total.method.label().into_any(),
-        format!("{}{}", grouped(total.payments), reversed.unwrap_or_default()).into_any(),
+        payments.into_any(),
         exact_rupees(total.amount).into_any(),
     ]
 }
 
 fn row(taking: Taking, clock: &Clock, links_to_console: bool) -> [AnyView; 4] {
+    let method = taking.method.label();
     let what =
-        format!("{}{}", taking.method.label(), if taking.amount < 0 { ", reversed" } else { "" });
+        if taking.amount < 0 { t!("method-reversed", method = method) } else { method.to_owned() };
     let earlier = (taking.received_on != clock.day_of(taking.created_at))
-        .then(|| format!("received on {}", written(taking.received_on)));
+        .then(|| t!("received-on-date", date = written(taking.received_on)));
     let details: Vec<String> =
         [Some(taking.receipt_number), taking.reference, earlier].into_iter().flatten().collect();
     [

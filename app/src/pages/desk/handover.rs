@@ -2,6 +2,7 @@
 
 use accounts::handover;
 use domain::accounts::TakeOver;
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
@@ -14,15 +15,18 @@ use crate::web::{Answer, DESK, Next, Screen, Visit};
 /// For a member who is being served, and cannot sign in yet.
 pub fn handover_card(visit: &Visit) -> Option<AnyView> {
     let id = visit.served.as_ref().filter(|member| member.awaits_handover())?.id;
-    Some(view! {
-        <Card title="Their own account">
-            <Form action=CreateHandoverSlip::PATH class="grid gap-3">
-                {hidden("user_id", &id)}
-                <p>"With a printed slip, the member can later sign in by themselves. A new slip replaces the one before."</p>
-                <Submit class="button button-quiet">"Make a slip"</Submit>
-            </Form>
-        </Card>
-    }.into_any())
+    Some(
+        view! {
+            <Card title=t!("their-own-account")>
+                <Form action=CreateHandoverSlip::PATH class="grid gap-3">
+                    {hidden("user_id", &id)}
+                    <p>{t!("with-a-printed-slip")}</p>
+                    <Submit class="button button-quiet">{t!("make-a-slip")}</Submit>
+                </Form>
+            </Card>
+        }
+        .into_any(),
+    )
 }
 
 #[server(input = Json, endpoint = "create_handover_slip")]
@@ -37,18 +41,18 @@ pub async fn slip(visit: Visit) -> Answer {
     let member = handover::member_of(services.accounts(), caller, secret).await?;
     let (url, organisation) =
         (handover::url_of(services.accounts(), secret), visit.organisation.shown_name().to_owned());
-    Ok(Screen::narrow("Your own account", move || {
+    Ok(Screen::narrow(t!("your-own-account"), move || {
         view! {
-            <p class="callout callout-warning print:hidden">"Print this page from your browser’s menu, and give it only to the member."</p>
+            <p class="callout callout-warning print:hidden">{t!("print-this-page-from-your-browsers-menu")}</p>
             <div class="card grid justify-items-start gap-4">
-                <h1>{format!("Your account with {organisation}")}</h1>
+                <h1>{t!("your-account-with-organisation", organisation = organisation)}</h1>
                 <p class="text-lg font-semibold"><bdi>{member.display_name().to_owned()}</bdi></p>
-                {qr_code(&url, "QR code of your account".to_owned())}
-                <p>"Scan this code to see your policy, pay and renew by yourself. You need an email address and your date of birth."</p>
-                <p>"It works once, within 90 days. Keep it as you would a key. Your cover does not depend on it."</p>
+                {qr_code(&url, t!("qr-code-of-your-account").to_owned())}
+                <p>{t!("scan-this-code-to-see-your-policy")}</p>
+                <p>{t!("it-works-once")}</p>
                 <code class="text-sm break-all">{url.clone()}</code>
             </div>
-            <div class="print:hidden"><a href=DESK class="button">"Back to the desk"</a></div>
+            <div class="print:hidden"><a href=DESK class="button">{t!("back-to-the-desk")}</a></div>
         }
     }))
 }
@@ -56,15 +60,15 @@ pub async fn slip(visit: Visit) -> Answer {
 pub async fn take_over(visit: Visit) -> Answer {
     let token = visit.path_value("handover").to_owned();
     handover::check_link(visit.services().accounts(), &token).await?;
-    Ok(Screen::narrow("Take over your account", move || {
+    Ok(Screen::narrow(t!("take-over-your-account"), move || {
         view! {
-            <Heading title="Take over your account" lead="Show that it is yours, and choose how you will sign in." />
+            <Heading title=t!("take-over-your-account") lead=t!("show-that-it-is-yours") />
             <Form action=TakeOverAccount::PATH class="card grid gap-5">
                 {hidden("token", &token)}
                 <BirthDate name="date_of_birth".to_owned() value=None />
-                <Field name="email" label="Email" kind="email" autocomplete="username" />
-                <NewPassword name="password" label="Password" />
-                <Submit>"Take over the account"</Submit>
+                <Field name="email" label=t!("email") kind="email" autocomplete="username" />
+                <NewPassword name="password" label=t!("password") />
+                <Submit>{t!("take-over-the-account")}</Submit>
             </Form>
         }
     }))
@@ -78,8 +82,5 @@ async fn take_over_account(#[server(flatten)] details: TakeOver) -> Result<Next,
             handover::take_over(visit.services().accounts(), &visit.request, &details).await?,
         )
         .await?;
-    Ok(Next::announce(
-        "The account is yours. From now on, sign in with your email and password.",
-        "/my",
-    ))
+    Ok(Next::announce(t!("the-account-is-yours"), "/my"))
 }

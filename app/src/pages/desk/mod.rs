@@ -9,6 +9,7 @@ use domain::calendar::written;
 use domain::money::rupees;
 pub use handover::handover_card;
 use health::agents;
+use language::t;
 use leptos::prelude::*;
 use uuid::Uuid;
 
@@ -46,7 +47,7 @@ async fn desk(visit: Visit) -> Answer {
     // An admin has the console's own lists.
     let follow_ups =
         if is_agent { agents::follow_ups(services.health(), caller).await? } else { Vec::new() };
-    Ok(Screen::wide("Desk", move || {
+    Ok(Screen::wide(t!("desk"), move || {
         let row = |user: User| {
             [
                 link(serving_url(user.id, "/my"), user.display_name()),
@@ -55,16 +56,16 @@ async fn desk(visit: Visit) -> Answer {
             ]
         };
         let show = move |members: Vec<User>| {
-            table(["Name", "Phone", "Date of birth"], members.into_iter().map(row))
+            table([t!("name"), t!("phone"), t!("date-of-birth")], members.into_iter().map(row))
         };
         let (renewals, arrears): (Vec<FollowUp>, Vec<FollowUp>) =
             follow_ups.into_iter().partition(|item| item.renew_by.is_some());
         view! {
-            <Heading title="Desk" lead="Enrol a new family, or choose a member to act for."><a href="/plans" class="button">"Enrol a family"</a></Heading>
-            <Filters action=DESK><Field name="q" label="Name or phone" kind="search" value=filter.q.unwrap_or_default() /></Filters>
-            <Card title=if is_agent { "Your members" } else { "Members" }>{results(members, "No member matches. Those you enrol appear here.", show)}</Card>
-            {follow_up_card("Renewals to follow up", renewals)}
-            {follow_up_card("Money to collect", arrears)}
+            <Heading title=t!("desk") lead=t!("enrol-a-new-family")><a href="/plans" class="button">{t!("enrol-a-family")}</a></Heading>
+            <Filters action=DESK><Field name="q" label=t!("name-or-phone") kind="search" value=filter.q.unwrap_or_default() /></Filters>
+            <Card title=if is_agent { t!("your-members") } else { t!("members") }>{results(members, t!("no-member-matches"), show)}</Card>
+            {follow_up_card(t!("renewals-to-follow-up"), renewals)}
+            {follow_up_card(t!("money-to-collect"), arrears)}
         }
     }))
 }
@@ -77,7 +78,7 @@ fn follow_up_card(title: &'static str, items: Vec<FollowUp>) -> Option<AnyView> 
             if item.renew_by.is_some() { "" } else { "/pay" }
         );
         let ends = item.renew_by.map(
-            |day| view! { <span class="hint block">{format!("Last day: {}", written(day))}</span> },
+            |day| view! { <span class="hint block">{t!("last-day-date", date = written(day))}</span> },
         );
         [
             link(serving_url(item.user_id, &page), item.member_name),
@@ -86,7 +87,11 @@ fn follow_up_card(title: &'static str, items: Vec<FollowUp>) -> Option<AnyView> 
             rupees(item.due_amount).into_any(),
         ]
     };
-    let rows = (!items.is_empty())
-        .then(|| table(["Member", "Phone", "Policy", "Due>"], items.into_iter().map(row)))?;
+    let rows = (!items.is_empty()).then(|| {
+        table(
+            [left(t!("member")), left(t!("phone")), left(t!("policy")), right(t!("due"))],
+            items.into_iter().map(row),
+        )
+    })?;
     Some(view! { <Card title>{rows}</Card> }.into_any())
 }

@@ -7,6 +7,7 @@ use domain::lockouts::{
 };
 use domain::paging::PageQuery;
 use domain::{Problem, money};
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use serde::{Deserialize, Serialize};
@@ -33,11 +34,11 @@ pub async fn studios(visit: Visit) -> Answer {
                 .total
                 > 0;
     }
-    Ok(Screen::wide("Rent a studio", move || {
+    Ok(Screen::wide(t!("rent-a-studio"), move || {
         view! {
-            <Heading title="Rent a studio" lead="A studio that is yours alone, by the month. You can cancel at any time." />
-            {rents_already.then(|| view! { <p>"What you rent already is on your " <a href="/my">"overview"</a>"."</p> })}
-            {places.is_empty().then(|| empty("No studio is free at the moment. Please look again later."))}
+            <Heading title=t!("rent-a-studio") lead=t!("a-studio-that-is-yours-alone") />
+            {rents_already.then(|| view! { <p><a href="/my">{t!("what-you-rent-already-is-on-your-overview")}</a></p> })}
+            {places.is_empty().then(|| empty(t!("no-studio-is-free-at-the-moment")))}
             {studio_cards(places)}
         }
     }))
@@ -52,10 +53,8 @@ pub fn studio_cards(places: Vec<(Location, Vec<Studio>)>) -> AnyView {
     };
     let card = |(location, free): (Location, Vec<Studio>)| {
         let (insurance, rows) = (
-            location
-                .requires_insurance()
-                .then_some("Insurance is required here, and is added to the rent."),
-            table(["Studio", "A month>"], free.into_iter().map(row)),
+            location.requires_insurance().then_some(t!("insurance-is-required-here")),
+            table([left(t!("studio")), right(t!("a-month"))], free.into_iter().map(row)),
         );
         view! { <Card title=location.name><p class="hint whitespace-pre-line">{location.address}<span class="block">{insurance}</span></p>{rows}</Card> }
     };
@@ -108,14 +107,16 @@ async fn page(visit: Visit, mut input: CheckoutInput, token: Option<String>) -> 
         .clone();
     let preview = match checkout::preview(services.studios(), caller, &input).await {
         Ok(_) if chosen == NO_INSURANCE && location.requires_insurance() => {
-            Err(domain::Code::InsuranceUnavailable
-                .because("This location requires insurance, and none is on sale. Ask the staff."))
+            Err(domain::Code::InsuranceUnavailable.because(t!("this-location-requires-insurance")))
         }
         preview => preview.map_err(Problem::from),
     };
 
-    let title =
-        format!("{} {}", if token.is_some() { "Set up billing for" } else { "Rent" }, studio.name);
+    let title = if token.is_some() {
+        t!("set-up-billing-for-studio", studio = studio.name)
+    } else {
+        t!("rent-studio", studio = studio.name)
+    };
     Ok(Screen::wide(title.clone(), move || {
         let (is_invited, lead) = (token.is_some(), location.name.clone());
         let choice = Choice {
@@ -129,15 +130,15 @@ async fn page(visit: Visit, mut input: CheckoutInput, token: Option<String>) -> 
         };
         let total = outcome_of_choice(preview.map(|preview| summary(preview, &path, &choice)));
         view! {
-            <Heading title lead back=("/rent".to_owned(), "Studios") />
+            <Heading title lead back=("/rent".to_owned(), t!("studios")) />
             <InstantFilters>
                 <Form action class="choosing split">
                     {subject}
                     <div class="card grid gap-5">
-                        {(!is_invited).then(|| view! { <Field name="startDate" label="Start date" kind="date" value=start /> })}
-                        {is_invited.then(|| view! { <p>"Your studio stays yours. Add a card, and we take over the billing on your usual day."</p> })}
+                        {(!is_invited).then(|| view! { <Field name="startDate" label=t!("start-date") kind="date" value=start /> })}
+                        {is_invited.then(|| view! { <p>{t!("your-studio-stays-yours")}</p> })}
                         <InsuranceSelector location prices=tiers value=chosen offers_none=true />
-                        <div class="until-hydrated"><button class="button button-quiet">"Update the total"</button></div>
+                        <div class="until-hydrated"><button class="button button-quiet">{t!("update-the-total")}</button></div>
                     </div>
                     {total}
                 </Form>
@@ -172,9 +173,9 @@ impl Choice {
         let page = format!("{path}?{query}");
         match &self.shown {
             None => Some(Next::go(page)),
-            Some(shown) => (*shown != query).then(|| {
-                Next::announce("Your choice has changed. Check the new total, then continue.", page)
-            }),
+            Some(shown) => {
+                (*shown != query).then(|| Next::announce(t!("your-choice-has-changed"), page))
+            }
         }
     }
 }
@@ -186,22 +187,19 @@ fn summary(preview: CheckoutPreview, path: &str, choice: &Choice) -> AnyView {
         .iter()
         .map(|item| (item.description.clone(), amount(item.amount_cents)))
         .collect();
-    let sums = sums(lines, ("Each month".to_owned(), amount(preview.total_cents)));
+    let sums = sums(lines, (t!("each-month").to_owned(), amount(preview.total_cents)));
     let when = match preview.amount_due_now_cents {
-        0 => format!(
-            "Nothing is charged today. The first payment is on {}.",
-            written(preview.first_billing_date)
-        ),
-        cents => format!("{} is charged today, and then every month.", amount(cents)),
+        0 => t!("nothing-is-charged-today", date = written(preview.first_billing_date)),
+        cents => t!("amount-is-charged-today", amount = amount(cents)),
     };
     let shown = choice.as_query();
     view! {
         <div class="card grid gap-4">
-            <h2>"Your total"</h2>
+            <h2>{t!("your-total")}</h2>
             {sums}
             <p>{when}</p>
-            <button class="button" formaction=format!("{path}?{shown}") name="shown" value=shown.clone()>"Continue to payment"</button>
-            <p class="hint">"You give your card to Stripe. We never see it."</p>
+            <button class="button" formaction=format!("{path}?{shown}") name="shown" value=shown.clone()>{t!("continue-to-payment")}</button>
+            <p class="hint">{t!("you-give-your-card-to-stripe")}</p>
         </div>
     }
     .into_any()

@@ -2,6 +2,7 @@
 
 use domain::TextEnum;
 use domain::lockouts::{CancelLockout, LockoutStatus, Reservation, Timing};
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Clock;
@@ -19,35 +20,35 @@ pub fn ending(lockout: &Reservation, side: Side, is_admin: bool, clock: &Clock) 
         (hidden("reservation_id", &lockout.id), hidden("next", &url_for(side, lockout.id)));
     Some(match (lockout.status, &lockout.last_known) {
         (LockoutStatus::Checkout, _) => view! {
-            <Form action=EndLockout::PATH>{subject}{hidden("timing", &Timing::Immediate)}<Submit class="button button-quiet">"Give up this studio"</Submit></Form>
+            <Form action=EndLockout::PATH>{subject}{hidden("timing", &Timing::Immediate)}<Submit class="button button-quiet">{t!("give-up-this-studio")}</Submit></Form>
         }
         .into_any(),
         (LockoutStatus::Active, _) if lockout.is_unknown_to_stripe => is_admin.then(|| view! {
-            <Disclosure summary="End this rental">
+            <Disclosure summary=t!("end-this-rental")>
                 <Form action=EndLockout::PATH>
                     {subject}{hidden("timing", &Timing::Immediate)}
                     <p>"First check that the server has the right Stripe key. This ends the rental and its cover here only: a subscription in another Stripe account would go on charging."</p>
-                    <Submit class="button button-danger">"End the rental"</Submit>
+                    <Submit class="button button-danger">{t!("end-the-rental")}</Submit>
                 </Form>
             </Disclosure>
         })?.into_any(),
         (LockoutStatus::Active, Some(subscription)) if subscription.renews() => {
             let timings = vec![
-                (Timing::NextCycle.as_str().to_owned(), format!("On {}, when this billing period ends", local_day(lockout, clock, subscription.current_period_end))),
-                (Timing::Immediate.as_str().to_owned(), "Now, with no refund for the rest of the period".to_owned()),
+                (Timing::NextCycle.as_str().to_owned(), t!("on-date-when-this-billing-period", date = local_day(lockout, clock, subscription.current_period_end))),
+                (Timing::Immediate.as_str().to_owned(), t!("now-with-no-refund-for-the-rest").to_owned()),
             ];
             view! {
-                <Disclosure summary="End this rental">
+                <Disclosure summary=t!("end-this-rental")>
                     <Form action=EndLockout::PATH>
                         {subject}
-                        <Choices name="timing" label="When should it end?" hint="Any insurance ends with it" stacked=true options=timings value=Timing::NextCycle.as_str() />
-                        <Submit class="button button-danger">"End the rental"</Submit>
+                        <Choices name="timing" label=t!("when-should-it-end") hint=t!("any-insurance-ends-with-it") stacked=true options=timings value=Timing::NextCycle.as_str() />
+                        <Submit class="button button-danger">{t!("end-the-rental")}</Submit>
                     </Form>
                 </Disclosure>
             }
             .into_any()
         }
-        (LockoutStatus::Active, _) => view! { <Form action=ResumeLockout::PATH>{subject}<Submit class="button button-quiet">"Keep the rental after all"</Submit></Form> }.into_any(),
+        (LockoutStatus::Active, _) => view! { <Form action=ResumeLockout::PATH>{subject}<Submit class="button button-quiet">{t!("keep-the-rental-after-all")}</Submit></Form> }.into_any(),
         _ => return None,
     })
 }
@@ -65,9 +66,9 @@ async fn end_lockout(
     let was_paid_meanwhile = lockout.status == LockoutStatus::Active && lockout.ends_at.is_none();
     Ok(Next::announce(
         if was_paid_meanwhile {
-            "This rental has just been paid for, so it stays."
+            t!("this-rental-has-just-been-paid-for-so-it")
         } else {
-            "The rental has been cancelled."
+            t!("the-rental-has-been-cancelled")
         },
         next,
     ))
@@ -80,7 +81,7 @@ async fn resume_lockout(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     cancelling::resume(visit.services().studios(), visit.caller()?, reservation_id).await?;
-    Ok(Next::announce("The rental goes on as before.", next))
+    Ok(Next::announce(t!("the-rental-goes-on-as-before"), next))
 }
 
 /// For staff.

@@ -5,6 +5,7 @@ use domain::lockouts::{
     Timing,
 };
 use domain::{Code, Problem, TextEnum, money};
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::{Clock, Error};
@@ -18,7 +19,7 @@ use crate::components::*;
 use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 pub fn title_for(lockout: &Reservation) -> &'static str {
-    if lockout.insurance_price_id.is_some() { "Change insurance" } else { "Add insurance" }
+    if lockout.insurance_price_id.is_some() { t!("change-insurance") } else { t!("add-insurance") }
 }
 
 pub fn can_change(lockout: &Reservation, side: Side) -> bool {
@@ -30,7 +31,7 @@ pub fn can_change(lockout: &Reservation, side: Side) -> bool {
 
 /// A member can add insurance, but not change it.
 pub fn ask_the_staff(lockout: &Reservation) -> AnyView {
-    view! { <p class="hint">{format!("To change or remove this insurance, ask the staff at {}.", lockout.location.name)}{how_to_reach()}</p> }.into_any()
+    view! { <p class="hint">{t!("to-change-or-remove-this-insurance", name = lockout.location.name)}{how_to_reach()}</p> }.into_any()
 }
 
 pub async fn page(visit: Visit, side: Side) -> Answer {
@@ -55,13 +56,17 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
     };
     let clock = services.clock().clone();
     Ok(Screen::narrow(title_for(&lockout), move || {
-        let lead = format!("{} at {}", lockout.studio_name, lockout.location.name);
+        let lead = t!(
+            "studio-at-location",
+            studio = lockout.studio_name,
+            location = lockout.location.name
+        );
         let tier = tiers.iter().find(|tier| Some(&tier.id) == input.insurance_price_id.as_ref());
         let outcome = quote.map(|quote| {
             quote.map(|quote| confirmation(&lockout, side, &clock, &input, tier, quote))
         });
         view! {
-            <Heading title=title_for(&lockout) lead back=(url_for(side, id), "Back to the studio") />
+            <Heading title=title_for(&lockout) lead back=(url_for(side, id), t!("back-to-the-studio")) />
             <div class="card">{chooser(&lockout, side, &clock, tiers, &input, outcome)}</div>
         }
     }))
@@ -86,7 +91,7 @@ pub fn chooser(
     if can_start_now(lockout, clock) {
         timings.push((
             Timing::Immediate.as_str().to_owned(),
-            "Now, counting the rest of this billing period".to_owned(),
+            t!("now-counting-the-rest-of-this-billing").to_owned(),
         ));
     }
     if let Some(subscription) =
@@ -95,7 +100,7 @@ pub fn chooser(
         let day = local_day(lockout, clock, subscription.current_period_end);
         timings.push((
             Timing::NextCycle.as_str().to_owned(),
-            format!("From the next billing date, {day}"),
+            t!("from-the-next-billing-date-day", day = day),
         ));
     }
     let timing =
@@ -110,15 +115,14 @@ pub fn chooser(
     location.insurance_mandatory &= !lockout.has_own_cover();
     // Where insurance has been withdrawn the selector is hidden, but what is left can still be removed.
     let only_removal = (!location.insurance_available).then(|| view! { <input type="hidden" name="insurancePriceId" value=NO_INSURANCE /><p>"This location no longer offers insurance, so it can only be removed."</p> });
-    let prompt = || {
-        Ok(view! { <p class="hint">"Choose a level of cover to see what it costs."</p> }.into_any())
-    };
+    let prompt =
+        || Ok(view! { <p class="hint">{t!("choose-a-level-of-cover-to-see")}</p> }.into_any());
     view! {
         <div class="grid gap-5">
-            <Choosing action=format!("{}/insurance", url_for(side, lockout.id)) button="See the cost">
+            <Choosing action=format!("{}/insurance", url_for(side, lockout.id)) button=t!("see-the-cost")>
                 <InsuranceSelector location prices=tiers value=chosen offers_none />
                 {only_removal}
-                <Choices name="timing" label="When" stacked=true options=timings value=timing />
+                <Choices name="timing" label=t!("when") stacked=true options=timings value=timing />
             </Choosing>
             {outcome_of_choice(outcome.unwrap_or_else(prompt))}
         </div>
@@ -136,23 +140,22 @@ fn confirmation(
 ) -> AnyView {
     let amount = |cents: i64| money::format(cents, &quote.currency);
     let day = |time| local_day(lockout, clock, time);
-    let verb = match (input.insurance_price_id.as_deref(), &lockout.insurance_price_id) {
-        (Some(NO_INSURANCE), _) => "stops",
-        (_, Some(_)) => "changes",
-        _ => "starts",
-    };
-    let when = if quote.takes_effect_at > clock.now() {
-        format!("on {}", day(quote.takes_effect_at))
-    } else {
-        "now".to_owned()
+    let date = (quote.takes_effect_at > clock.now()).then(|| day(quote.takes_effect_at));
+    let effect = match (input.insurance_price_id.as_deref(), &lockout.insurance_price_id, date) {
+        (Some(NO_INSURANCE), _, Some(date)) => t!("cover-stops-on-date", date = date),
+        (Some(NO_INSURANCE), _, None) => t!("cover-stops-now").to_owned(),
+        (_, Some(_), Some(date)) => t!("cover-changes-on-date", date = date),
+        (_, Some(_), None) => t!("cover-changes-now").to_owned(),
+        (_, None, Some(date)) => t!("cover-starts-on-date", date = date),
+        (_, None, None) => t!("cover-starts-now").to_owned(),
     };
     let now = match quote.amount_due_now_cents {
-        credit @ ..0 => ("Credited to the next invoice".to_owned(), amount(-credit)),
-        charge => ("Charged now".to_owned(), amount(charge)),
+        credit @ ..0 => (t!("credited-to-the-next-invoice").to_owned(), amount(-credit)),
+        charge => (t!("charged-now").to_owned(), amount(charge)),
     };
     let next = (quote.next_invoice_cents > 0).then(|| {
         (
-            format!("Next invoice, with rent, on {}", day(quote.next_billing_date)),
+            t!("next-invoice-with-rent-on-date", date = day(quote.next_billing_date)),
             amount(quote.next_invoice_cents),
         )
     });
@@ -165,10 +168,10 @@ fn confirmation(
         <Form action=if side == Side::Staff { UpdateInsurance::PATH } else { AddInsurance::PATH } class="grid gap-4 rounded-xl bg-accent-soft p-5">
             {hidden("reservation_id", &id)}
             {hidden("change", &change)}
-            <p class="font-semibold">{format!("Cover {verb} {when}.")}<span class="block font-normal">{level}</span></p>
+            <p class="font-semibold">{effect}<span class="block font-normal">{level}</span></p>
             {sums}
             {afterwards}
-            <Submit>"Confirm"</Submit>
+            <Submit>{t!("confirm")}</Submit>
         </Form>
     }
     .into_any()
@@ -180,12 +183,12 @@ async fn add_insurance(reservation_id: Uuid, change: InsuranceInput) -> Result<N
     let back = url_for(Side::Owner, reservation_id);
     match insurance::add(visit.services().studios(), visit.caller()?, reservation_id, &change).await
     {
-        Ok(InsuranceOutcome::Done(_)) => Ok(Next::announce("Insurance has been added.", back)),
+        Ok(InsuranceOutcome::Done(_)) => Ok(Next::announce(t!("insurance-has-been-added"), back)),
         Ok(InsuranceOutcome::NeedsAuthentication(url)) => Ok(Next::Leave { url }),
         Err(Error::Refused(problem))
             if problem.code == Code::AlreadyInsured && problem.errors.is_empty() =>
         {
-            Ok(Next::announce("This studio is insured already. Nothing more was charged.", back))
+            Ok(Next::announce(t!("this-studio-is-insured-already"), back))
         }
         Err(error) => Err(error.into()),
     }

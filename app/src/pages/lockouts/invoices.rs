@@ -2,6 +2,7 @@
 
 use domain::lockouts::{LockoutInvoice, Reservation};
 use domain::{Problem, money};
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use studios::lockouts::reading::Side;
@@ -22,10 +23,10 @@ pub fn overdue_notice(lockout: &Reservation, side: Side) -> Option<AnyView> {
     let advice = match side {
         Side::Staff => "The tenant can pay on their own page, or you can send them a link.",
         _ => {
-            "Pay it below. If your card no longer works, change it too, so that the next payment goes through."
+            t!("pay-it-below")
         }
     };
-    Some(view! { <p class="callout callout-danger"><strong>{format!("{owed} is overdue. ")}</strong>{advice}</p> }.into_any())
+    Some(view! { <p class="callout callout-danger"><strong>{format!("{} ", t!("owed-is-overdue", owed = owed))}</strong>{advice}</p> }.into_any())
 }
 
 /// `None` until the lockout has a subscription.
@@ -49,16 +50,16 @@ pub async fn card(
             };
             [day.into_any(), state(&invoice), money::exact(invoice.total_cents, &invoice.currency).into_any(), actions.into_any()]
         };
-        let show = |invoices: Vec<LockoutInvoice>| table(["Date", "State", "Total>", "Invoice"], invoices.into_iter().map(row));
+        let show = |invoices: Vec<LockoutInvoice>| table([left(t!("date")), left(t!("state")), right(t!("total")), left(t!("invoice"))], invoices.into_iter().map(row));
         let older = (recent.len() > RECENT).then(|| show(recent.split_off(RECENT)));
-        let listed = if recent.is_empty() { empty("No invoice yet. Each appears here when it is billed.") } else { show(recent) };
+        let listed = if recent.is_empty() { empty(t!("no-invoice-yet")) } else { show(recent) };
         let (id, has_portal) = (lockout.id, side == Side::Owner && !lockout.is_unknown_to_stripe);
         view! {
-            <Card title="Invoices">
+            <Card title=t!("invoices")>
                 {listed}
-                {older.map(|older| view! { <Disclosure summary="Earlier invoices">{older}</Disclosure> })}
+                {older.map(|older| view! { <Disclosure summary=t!("earlier-invoices")>{older}</Disclosure> })}
                 {has_portal.then(|| view! {
-                    <Form action=OpenBillingPortal::PATH>{hidden("reservation_id", &id)}<Submit class="button button-quiet">"Change your card"</Submit></Form>
+                    <Form action=OpenBillingPortal::PATH>{hidden("reservation_id", &id)}<Submit class="button button-quiet">{t!("change-your-card")}</Submit></Form>
                 })}
             </Card>
         }
@@ -69,20 +70,22 @@ pub async fn card(
 fn state(invoice: &LockoutInvoice) -> AnyView {
     let amount = |cents: i64| money::exact(cents, &invoice.currency);
     let (tone, words) = match invoice.status.as_str() {
-        _ if invoice.overdue_cents > 0 => (Tone::Bad, "Overdue"),
-        _ if invoice.is_dispute_lost => (Tone::Bad, "Dispute lost"),
-        _ if invoice.disputed_cents > 0 => (Tone::Bad, "Disputed"),
-        _ if invoice.total_cents < 0 => (Tone::Neutral, "Credit"),
-        "paid" => (Tone::Good, "Paid"),
-        "uncollectible" => (Tone::Neutral, "Written off"),
-        _ => (Tone::Waiting, "Open"),
+        _ if invoice.overdue_cents > 0 => (Tone::Bad, t!("overdue")),
+        _ if invoice.is_dispute_lost => (Tone::Bad, t!("dispute-lost")),
+        _ if invoice.disputed_cents > 0 => (Tone::Bad, t!("disputed")),
+        _ if invoice.total_cents < 0 => (Tone::Neutral, t!("credit")),
+        "paid" => (Tone::Good, t!("paid")),
+        "uncollectible" => (Tone::Neutral, t!("written-off")),
+        _ => (Tone::Waiting, t!("open")),
     };
     let detail = match (invoice.overdue_cents, invoice.refunded_cents) {
-        (left @ 1.., _) if left != invoice.total_cents => Some(format!("{} to pay", amount(left))),
-        _ if invoice.disputed_cents > 0 => {
-            Some(format!("{} taken back", amount(invoice.disputed_cents)))
+        (left @ 1.., _) if left != invoice.total_cents => {
+            Some(t!("amount-to-pay", amount = amount(left)))
         }
-        (_, refunded @ 1..) => Some(format!("{} refunded", amount(refunded))),
+        _ if invoice.disputed_cents > 0 => {
+            Some(t!("amount-taken-back", amount = amount(invoice.disputed_cents)))
+        }
+        (_, refunded @ 1..) => Some(t!("amount-refunded", amount = amount(refunded))),
         _ => None,
     };
     view! { {badge(tone, words)}{detail.map(|detail| view! { <span class="hint block">{detail}</span> })} }.into_any()
@@ -97,10 +100,10 @@ fn opener(
     let (action, class, words) = match (side, invoice.status == "open") {
         (Side::Staff, true) => (LinkToInvoice::PATH, "link-button", "Link to pay"),
         (Side::Staff, false) => return None,
-        (_, true) => (OpenInvoice::PATH, "button", "Pay"),
-        (_, false) => (OpenInvoice::PATH, "link-button", "Receipt"),
+        (_, true) => (OpenInvoice::PATH, "button", t!("pay")),
+        (_, false) => (OpenInvoice::PATH, "link-button", t!("receipt")),
     };
-    let (id, which) = (invoice.id.clone(), format!(", invoice of {day}"));
+    let (id, which) = (invoice.id.clone(), format!(", {}", t!("invoice-of-day", day = day)));
     let form = view! {
         <Form action id=id.clone() class="">
             {hidden("reservation_id", &reservation_id)}{hidden("invoice_id", &id)}

@@ -4,6 +4,7 @@ use domain::calendar::written;
 use domain::lockouts::{InsuranceInput, LockoutStatus, Reservation};
 use domain::money;
 use domain::paging::{MAX_LIMIT, PageQuery};
+use language::t;
 use leptos::prelude::*;
 use platform::Clock;
 use studios::lockouts::prices;
@@ -38,11 +39,11 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
                 ("/console/lockouts".to_owned(), "Rentals"),
                 format!("{} · {}", lockout.member_name, lockout.location.name),
             ),
-            _ => (("/my".to_owned(), "Overview"), lockout.location.name.clone()),
+            _ => (("/my".to_owned(), t!("overview")), lockout.location.name.clone()),
         };
         let change = tiers.map(|tiers| {
             let content = chooser(&lockout, side, &clock, tiers, &InsuranceInput::default(), None);
-            view! { <div><DialogLink href=format!("{}/insurance", url_for(side, id)) label=title_for(&lockout).to_owned()>{content}</DialogLink></div> }
+            view! { <div><DialogLink href=format!("{}/insurance", url_for(side, id)) label=title_for(&lockout).to_owned() close=t!("close").to_owned()>{content}</DialogLink></div> }
         });
         let (state, insurance, billing) = (
             lockout_badge(&lockout, &clock),
@@ -56,27 +57,30 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
         .then(|| ask_the_staff(&lockout));
         let terms = (!lockout.cover.is_empty()).then(|| insurance_terms(&lockout.location));
         let own_policy = own_policy::card(&lockout, side);
-        let suffix = if outage.is_some() { ", as last known" } else { "" };
+        let is_stale = outage.is_some();
+        let titled = move |title: &str| {
+            if is_stale { t!("title-as-last-known", title = title) } else { title.to_owned() }
+        };
         view! {
             <Heading title=lockout.studio_name.clone() lead back>{state}</Heading>
             {outage.is_some().then(|| view! {
-                <p class="callout callout-warning">"Stripe cannot be reached at the moment. This is what was last known, and it cannot be changed until Stripe is back."</p>
+                <p class="callout callout-warning">{t!("stripe-cannot-be-reached-at-the-moment")}</p>
             })}
             {invoices::overdue_notice(&lockout, side)}
             {(side == Side::Staff && lockout.is_held).then(|| release(&lockout))}
             {notice(&lockout, side)}
             <div class="split">
                 <div class="stack">
-                    <Card title=format!("Billing{suffix}")>
+                    <Card title=titled(t!("billing"))>
                         {billing}
                         {at_stripe.map(|href| view! { <p><a href=href rel="noreferrer">"Open this subscription at Stripe"</a></p> })}
                     </Card>
                     {billed.map(|card| card())}
-                    {has_insurance_part.then(|| view! { <Card title=format!("Insurance{suffix}")>{insurance}{terms}{change}{advice}</Card> })}
+                    {has_insurance_part.then(|| view! { <Card title=titled(t!("insurance"))>{insurance}{terms}{change}{advice}</Card> })}
                     {own_policy}
                     {outage.is_none().then(|| ending(&lockout, side, is_admin, &clock))}
                 </div>
-                <Card title="History">{history_in(events, clock.in_zone(&lockout.location.time_zone))}</Card>
+                <Card title=t!("history")>{history_in(events, clock.in_zone(&lockout.location.time_zone))}</Card>
             </div>
         }
     }))
@@ -88,25 +92,25 @@ fn notice(lockout: &Reservation, side: Side) -> Option<AnyView> {
     let words = match &lockout.checkout_url {
         Some(url) if side == Side::Owner => {
             let url = url.clone();
-            return Some(view! { <p class="callout callout-warning">"This studio is held for you for half an hour. " <a href=url>"Go on to payment"</a></p> }.into_any());
+            return Some(view! { <p class="callout callout-warning">{t!("this-studio-is-held-for-you-for-half")}" " <a href=url>{t!("go-on-to-payment")}</a></p> }.into_any());
         }
         _ if subscription.is_some() && lockout.is_unknown_to_stripe => {
-            "Stripe does not know this subscription, so nothing is being billed. An admin can end the rental."
+            t!("stripe-does-not-know-this-subscription")
         }
         _ if subscription?.has_schedule && side == Side::Staff => {
             "A subscription schedule at Stripe manages this billing. Release it there before you change the insurance, or end the rental at the period’s end."
         }
         _ if subscription?.has_pending_update && side == Side::Owner => {
-            "A change of insurance is waiting for you to approve its payment. Press Pay beside its invoice below."
+            t!("a-change-of-insurance-is-waiting")
         }
         _ if subscription?.has_pending_update => {
             "A change of insurance is waiting for its payment to be approved."
         }
         _ if subscription?.is_behind_on_payment() && lockout.overdue_cents == 0 => {
-            "The last invoice has not been paid."
+            t!("the-last-invoice-has-not-been-paid")
         }
         _ if lockout.lacks_mandatory_cover() => {
-            "This location requires insurance, and this rental has none."
+            t!("this-location-requires-insurance-and")
         }
         _ => return None,
     };
@@ -124,17 +128,17 @@ fn billing_facts(lockout: &Reservation, clock: &Clock) -> AnyView {
     });
     let day = |time| local_day(lockout, clock, time);
     facts([
-        ("Address", Some(lockout.location.address.clone())),
-        ("Rent", Some(format!("{} a month", money::format(rent, &lockout.currency)))),
-        ("Start date", Some(written(lockout.start_date))),
+        (t!("address"), Some(lockout.location.address.clone())),
+        (t!("rent"), Some(t!("amount-a-month", amount = money::format(rent, &lockout.currency)))),
+        (t!("start-date"), Some(written(lockout.start_date))),
         (
-            "Next bill",
+            t!("next-bill"),
             subscription
                 .filter(|live| live.renews() && !lockout.is_unknown_to_stripe)
                 .map(|live| day(live.current_period_end)),
         ),
         (
-            if lockout.status == LockoutStatus::Ended { "Ended" } else { "Ends" },
+            if lockout.status == LockoutStatus::Ended { t!("ended") } else { t!("ends") },
             lockout.ends_at.map(day),
         ),
     ])
@@ -144,9 +148,9 @@ fn billing_facts(lockout: &Reservation, clock: &Clock) -> AnyView {
 fn insurance_facts(lockout: &Reservation, clock: &Clock) -> AnyView {
     let period = lockout.cover_at(clock.now()).or(lockout.billed_cover());
     facts([
-        ("Price", Some(cover_in_words(lockout, clock))),
+        (t!("price"), Some(cover_in_words(lockout, clock))),
         (
-            "Cover",
+            t!("cover"),
             period.and_then(|period| {
                 tier_in_words(
                     period.coverage_limit_cents,
@@ -156,7 +160,7 @@ fn insurance_facts(lockout: &Reservation, clock: &Clock) -> AnyView {
             }),
         ),
         (
-            "Since",
+            t!("since"),
             lockout.cover_at(clock.now()).map(|period| local_day(lockout, clock, period.starts_at)),
         ),
     ])

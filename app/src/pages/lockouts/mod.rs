@@ -12,6 +12,7 @@ use chrono::{DateTime, Utc};
 use domain::calendar::written;
 use domain::lockouts::{LockoutStatus, Reservation};
 use domain::{TextEnum, money};
+use language::t;
 use leptos::prelude::*;
 use platform::Clock;
 use studios::lockouts::reading::Side;
@@ -53,18 +54,18 @@ pub fn lockout_badge(lockout: &Reservation, clock: &Clock) -> AnyView {
         lockout.last_known.as_ref().is_some_and(|subscription| subscription.is_behind_on_payment());
     let (tone, words) = match lockout.status {
         _ if lockout.overdue_cents > 0 && lockout.status == LockoutStatus::Ended => {
-            (Tone::Bad, "Ended, rent unpaid")
+            (Tone::Bad, t!("ended-rent-unpaid"))
         }
         LockoutStatus::Active if is_behind || lockout.overdue_cents > 0 => {
-            (Tone::Bad, "Payment overdue")
+            (Tone::Bad, t!("payment-overdue"))
         }
-        LockoutStatus::Active if lockout.ends_at.is_some() => (Tone::Waiting, "Ending"),
+        LockoutStatus::Active if lockout.ends_at.is_some() => (Tone::Waiting, t!("ending")),
         LockoutStatus::Active if lockout.billing_starts_at > clock.now() => {
-            (Tone::Waiting, "Starts later")
+            (Tone::Waiting, t!("starts-later"))
         }
         status @ LockoutStatus::Active => (Tone::Good, status.label()),
         status @ LockoutStatus::Checkout => (Tone::Waiting, status.label()),
-        _ if lockout.is_held => (Tone::Waiting, "Ended, studio held"),
+        _ if lockout.is_held => (Tone::Waiting, t!("ended-studio-held")),
         status => (Tone::Neutral, status.label()),
     };
     badge(tone, words).into_any()
@@ -72,29 +73,36 @@ pub fn lockout_badge(lockout: &Reservation, clock: &Clock) -> AnyView {
 
 /// The cover of today, and what it is about to become.
 pub fn cover_in_words(lockout: &Reservation, clock: &Clock) -> String {
-    let monthly = |cents: i64| format!("{} a month", money::format(cents, &lockout.currency));
+    let monthly =
+        |cents: i64| t!("amount-a-month", amount = money::format(cents, &lockout.currency));
     let day = |time| local_day(lockout, clock, time);
     let now = clock.now();
     let coming = lockout.cover.iter().find(|period| period.starts_at > now);
     match (lockout.cover_at(now), coming) {
         (None, None) if lockout.status == LockoutStatus::Checkout => {
-            lockout.insurance_amount_cents.map_or_else(|| "None".to_owned(), monthly)
+            lockout.insurance_amount_cents.map_or_else(|| t!("none").to_owned(), monthly)
         }
         (None, None) if lockout.has_own_cover() && lockout.status == LockoutStatus::Active => {
-            "Own policy".to_owned()
+            t!("own-policy").to_owned()
         }
-        (None, None) => "None".to_owned(),
+        (None, None) => t!("none").to_owned(),
         (None, Some(next)) => {
-            format!("Starts on {}, at {}", day(next.starts_at), monthly(next.amount_cents))
+            t!(
+                "starts-on-date-at-amount",
+                date = day(next.starts_at),
+                amount = monthly(next.amount_cents)
+            )
         }
-        (Some(present), Some(next)) => format!(
-            "{}, then {} from {}",
-            monthly(present.amount_cents),
-            monthly(next.amount_cents),
-            day(next.starts_at)
+        (Some(present), Some(next)) => t!(
+            "present-then-next-from-date",
+            present = monthly(present.amount_cents),
+            next = monthly(next.amount_cents),
+            date = day(next.starts_at)
         ),
         (Some(present), None) => match present.ends_at.or(lockout.ends_at) {
-            Some(end) => format!("{}, stops on {}", monthly(present.amount_cents), day(end)),
+            Some(end) => {
+                t!("amount-stops-on-date", amount = monthly(present.amount_cents), date = day(end))
+            }
             None => monthly(present.amount_cents),
         },
     }

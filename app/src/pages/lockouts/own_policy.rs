@@ -3,6 +3,7 @@
 use domain::TextEnum;
 use domain::calendar::written;
 use domain::lockouts::{LockoutStatus, OwnPolicy, OwnPolicyInput, OwnPolicyStage, Reservation};
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use studios::lockouts::own_policies;
@@ -26,7 +27,8 @@ pub fn card(lockout: &Reservation, side: Side) -> Option<AnyView> {
     };
     let has_both = can_record && lockout.has_own_cover() && lockout.insurance_price_id.is_some();
     let advice = has_both.then(|| view! { <p class="hint">"Our insurance is still billed. Remove it under Change insurance if it is no longer wanted."</p> });
-    let title = if side == Side::Staff { "The tenant’s own policy" } else { "Your own policy" };
+    let title =
+        if side == Side::Staff { "The tenant’s own policy" } else { t!("your-own-policy") };
     Some(
         view! { <Card title>{shown}{advice}{can_record.then(|| forms(id, policy))}</Card> }
             .into_any(),
@@ -40,9 +42,9 @@ fn details(policy: &OwnPolicy) -> AnyView {
         OwnPolicyStage::Expired => Tone::Bad,
     };
     let known = facts([
-        ("Insurer", Some(policy.insurer.clone())),
-        ("Number", Some(policy.number.clone())),
-        ("Last day", Some(written(policy.expires_on))),
+        (t!("insurer"), Some(policy.insurer.clone())),
+        (t!("number"), Some(policy.number.clone())),
+        (t!("last-day"), Some(written(policy.expires_on))),
     ]);
     view! { <div>{badge(tone, policy.stage.label())}</div>{known} }.into_any()
 }
@@ -56,9 +58,9 @@ fn forms(id: Uuid, policy: Option<OwnPolicy>) -> AnyView {
         <Disclosure summary=if is_recorded { "Renew or remove it" } else { "Record their policy" } open=was_refused(RecordOwnPolicy::PATH)>
             <Form action=RecordOwnPolicy::PATH>
                 {hidden("reservation_id", &id)}
-                <Field name="insurer" label="Insurer" value=insurer />
-                <Field name="number" label="Policy number" value=number />
-                <Field name="expiresOn" label="Last day" kind="date" hint="The tenant is reminded 30 days before, and it then shows under To do" value=expires_on />
+                <Field name="insurer" label=t!("insurer") value=insurer />
+                <Field name="number" label=t!("policy-number") value=number />
+                <Field name="expiresOn" label=t!("last-day") kind="date" hint="The tenant is reminded 30 days before, and it then shows under To do" value=expires_on />
                 <Submit class="button button-quiet">"Save policy"</Submit>
             </Form>
             {is_recorded.then(|| view! {

@@ -1,6 +1,7 @@
 use accounts::family;
 use domain::TextEnum;
 use domain::accounts::{Dependant, PersonInput, Relationship, Role};
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
@@ -22,21 +23,21 @@ pub async fn list(visit: Visit) -> Answer {
             format!("{FAMILY}/{}", dependant.id)
         }
     };
-    Ok(Screen::wide("Your family", move || {
+    Ok(Screen::wide(t!("your-family"), move || {
         let has_relatives = people.iter().any(|dependant| !dependant.person.is_holder());
         view! {
-            <Heading title="Your family" lead="The people you can put on a policy. Adding someone here does not cover them.">
-                <a href="/my/family/new" class="button">"Add a person"</a>
+            <Heading title=t!("your-family") lead=t!("the-people-you-can-put-on-a-policy")>
+                <a href="/my/family/new" class="button">{t!("add-a-person")}</a>
             </Heading>
             {(!people.is_empty()).then(|| view! { <div class="card">{family_table(people, today, href)}</div> })}
-            {(!has_relatives).then(|| empty("Add your spouse, children or parents, and you can cover them together."))}
+            {(!has_relatives).then(|| empty(t!("add-your-spouse")))}
         }
     }))
 }
 
 pub async fn add(visit: Visit) -> Answer {
     let (_, _, user_id) = visit.member()?;
-    Ok(add_page(&visit, user_id, (FAMILY.to_owned(), "Your family")))
+    Ok(add_page(&visit, user_id, (FAMILY.to_owned(), t!("your-family"))))
 }
 
 /// The console uses it too.
@@ -44,17 +45,20 @@ pub fn add_page(visit: &Visit, user_id: Uuid, back: (String, &'static str)) -> R
     let relationship =
         visit.query_value("relationship").and_then(|name| Relationship::parse(&name));
     let back =
-        visit.query_value("next").map_or(back, |next| (local_path(&next).to_owned(), "Back"));
-    let words =
-        if visit.role() == Some(Role::Member) { "Add to my family" } else { "Add to the family" };
-    Screen::narrow("Add a person", move || {
+        visit.query_value("next").map_or(back, |next| (local_path(&next).to_owned(), t!("back")));
+    let words = if visit.role() == Some(Role::Member) {
+        t!("add-to-my-family")
+    } else {
+        t!("add-to-the-family")
+    };
+    Screen::narrow(t!("add-a-person"), move || {
         let next = back.0.clone();
         view! {
-            <Heading title="Add a person" back />
+            <Heading title=t!("add-a-person") back />
             <Form action=AddDependant::PATH class="card grid gap-5">
                 {hidden("user_id", &user_id)}{hidden("next", &next)}{acknowledgement(None)}
                 <PersonFields relationship />
-                <Submit>{if awaits_confirmation() { "Add them anyway" } else { words }}</Submit>
+                <Submit>{if awaits_confirmation() { t!("add-them-anyway") } else { words }}</Submit>
             </Form>
         }
     })
@@ -68,8 +72,11 @@ pub async fn add_unless_doubted(
 ) -> Result<Dependant, Refusal> {
     let (services, caller) = visit.context()?;
     let doubt = family::doubt_about(services.accounts(), caller, user_id, person).await?;
-    let advice = "If that is right, add them again. Each person is priced.";
-    confirm_doubt(doubt.map(|doubt| format!("With this person, {doubt} {advice}")), acknowledged)?;
+    let advice = t!("if-that-is-right");
+    confirm_doubt(
+        doubt.map(|doubt| t!("with-this-person-doubt-advice", doubt = doubt, advice = advice)),
+        acknowledged,
+    )?;
     Ok(family::add(services.accounts(), caller, user_id, person).await?)
 }
 
@@ -77,7 +84,7 @@ pub async fn edit(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
     let dependant =
         family::get(services.accounts(), caller, user_id, visit.id("dependant_id")?).await?;
-    Ok(edit_page(dependant, (FAMILY.to_owned(), "Your family")))
+    Ok(edit_page(dependant, (FAMILY.to_owned(), t!("your-family"))))
 }
 
 /// The console uses it too.
@@ -96,14 +103,14 @@ pub fn edit_page(dependant: Dependant, back: (String, &'static str)) -> Reply {
             <Form action=ChangeDependant::PATH class="card grid gap-5">
                 {to_change}
                 <PersonFields person=Some(person) is_holder />
-                <Submit>"Save changes"</Submit>
+                <Submit>{t!("save-changes")}</Submit>
             </Form>
             {(!is_holder).then(|| view! {
-                <Disclosure summary="Remove this person">
+                <Disclosure summary=t!("remove-this-person")>
                     <Form action=RemoveDependant::PATH>
                         {to_remove}
-                        <p>"They can no longer be put on a new policy. Past policies keep their name."</p>
-                        <Submit class="button button-danger">"Remove from the family"</Submit>
+                        <p>{t!("they-can-no-longer-be-put")}</p>
+                        <Submit class="button button-danger">{t!("remove-from-the-family")}</Submit>
                     </Form>
                 </Disclosure>
             })}
@@ -128,7 +135,7 @@ async fn add_dependant(
         }
         page => page.to_owned(),
     };
-    Ok(Next::announce(format!("{} has been added.", added.person.first_name), next))
+    Ok(Next::announce(t!("name-has-been-added", name = added.person.first_name), next))
 }
 
 #[server(input = Json, endpoint = "change_dependant")]
@@ -141,7 +148,7 @@ async fn change_dependant(
     let visit = Visit::current()?;
     family::change(visit.services().accounts(), visit.caller()?, user_id, dependant_id, &person)
         .await?;
-    Ok(Next::announce("The details have been saved.", next))
+    Ok(Next::announce(t!("the-details-have-been-saved"), next))
 }
 
 #[server(input = Json, endpoint = "remove_dependant")]
@@ -152,5 +159,5 @@ async fn remove_dependant(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     family::remove(visit.services().accounts(), visit.caller()?, user_id, dependant_id).await?;
-    Ok(Next::announce("The person has been removed.", next))
+    Ok(Next::announce(t!("the-person-has-been-removed"), next))
 }

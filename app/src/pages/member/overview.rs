@@ -6,6 +6,7 @@ use domain::policies::{OwnPolicyFilter, Policy};
 use domain::premiums::{PaymentStanding, Position};
 use health::policies::reading::own::{self, Outlook};
 use health::premiums::arrears;
+use language::t;
 use leptos::prelude::*;
 use platform::Clock;
 use studios::lockouts;
@@ -38,7 +39,7 @@ pub async fn overview(visit: Visit) -> Answer {
     let grid = |cards: Vec<AnyView>| {
         view! { <ul class="grid gap-4 md:grid-cols-2">{cards}</ul> }.into_any()
     };
-    Ok(Screen::wide("Overview", move || {
+    Ok(Screen::wide(t!("overview"), move || {
         let card = |policy: &Policy| {
             policy_card(
                 policy,
@@ -49,30 +50,33 @@ pub async fn overview(visit: Visit) -> Answer {
         };
         // What a member holds stays in view when its line is switched off.
         let health = (sells_health || policies.total > 0).then(|| view! {
-            <h2>"Health policies"</h2>
-            {results(policies, "You have no policy yet. Compare the plans to see what covering your family would cost.", |policies| grid(policies.iter().map(card).collect()))}
+            <h2>{t!("health-policies")}</h2>
+            {results(policies, t!("you-have-no-policy-yet"), |policies| grid(policies.iter().map(card).collect()))}
         });
         let onward = match (sells_health, rents_studios) {
-            (true, _) => Some(("/plans", "Compare plans")),
-            (false, rents) => rents.then_some(("/rent", "Rent a studio")),
+            (true, _) => Some(("/plans", t!("compare-plans"))),
+            (false, rents) => rents.then_some(("/rent", t!("rent-a-studio"))),
         };
         view! {
-            <Heading title="Overview">{onward.map(|(href, words)| view! { <a href=href class="button">{words}</a> })}</Heading>
+            <Heading title=t!("overview")>{onward.map(|(href, words)| view! { <a href=href class="button">{words}</a> })}</Heading>
             {rented.iter().filter(|lockout| lockout.overdue_cents > 0).map(overdue).collect_view()}
             {rented.iter().filter(|lockout| lockout.offers.contains(&Offer::InsuranceUpsell)).map(upsell).collect_view()}
-            {(health.is_none() && rented.is_empty()).then(|| empty("You have nothing with us yet."))}
+            {(health.is_none() && rented.is_empty()).then(|| empty(t!("you-have-nothing-with-us-yet")))}
             {health}
             {crate::pages::desk::handover_card(&visit)}
-            {(!ids.is_empty()).then(|| view! { <p><a href="/my/tax-statement">"Statement for your tax return"</a></p> })}
-            {(!rented.is_empty()).then(|| view! { <h2>"Studios"</h2> {grid(rented.iter().map(|lockout| lockout_card(lockout, &clock)).collect())} })}
+            {(!ids.is_empty()).then(|| view! { <p><a href="/my/tax-statement">{t!("statement-for-your-tax-return")}</a></p> })}
+            {(!rented.is_empty()).then(|| view! { <h2>{t!("studios")}</h2> {grid(rented.iter().map(|lockout| lockout_card(lockout, &clock)).collect())} })}
         }
     }))
 }
 
 fn overdue(lockout: &Reservation) -> AnyView {
     let owed = money::format(lockout.overdue_cents, &lockout.currency);
-    let words = format!("{owed} is overdue for {}. ", lockout.studio_name);
-    view! { <p class="callout callout-danger">{words}<a href=lockout_url(lockout.id)>"Pay it now"</a></p> }.into_any()
+    let words = format!(
+        "{} ",
+        t!("owed-is-overdue-for-studio-name", studio_name = lockout.studio_name, owed = owed)
+    );
+    view! { <p class="callout callout-danger">{words}<a href=lockout_url(lockout.id)>{t!("pay-it-now")}</a></p> }.into_any()
 }
 
 fn upsell(lockout: &Reservation) -> AnyView {
@@ -80,9 +84,9 @@ fn upsell(lockout: &Reservation) -> AnyView {
         <section data-offer="INSURANCE_UPSELL" class="flex flex-wrap items-center justify-between gap-4 rounded-2xl bg-accent-soft p-5">
             <div>
                 <h2>{Offer::InsuranceUpsell.label()}</h2>
-                <p>{format!("{} at {} has no insurance on its bill.", lockout.studio_name, lockout.location.name)}</p>
+                <p>{t!("studio-name-at-location-has-no-insurance", studio_name = lockout.studio_name, location = lockout.location.name)}</p>
             </div>
-            <a href=format!("{}/insurance", lockout_url(lockout.id)) class="button">"See the levels of cover"</a>
+            <a href=format!("{}/insurance", lockout_url(lockout.id)) class="button">{t!("see-the-levels-of-cover")}</a>
         </section>
     }
     .into_any()
@@ -108,28 +112,28 @@ fn policy_card(
         policy.dependants.iter().map(|covered| covered.person.first_name.as_str()).collect();
     let due = position.map(|position| position.due_amount).filter(|due| *due > 0);
     let details = facts([
-        ("People", Some(names.join(", "))),
-        ("Policy number", policy.external_policy_id.clone()),
-        ("Covered", period(&policy.terms())),
-        ("Premium", Some(format!("{} a year", rupees(policy.premium_amounts.annual)))),
+        (t!("people"), Some(names.join(", "))),
+        (t!("policy-number"), policy.external_policy_id.clone()),
+        (t!("covered"), period(&policy.terms())),
+        (t!("premium"), Some(t!("amount-a-year", amount = rupees(policy.premium_amounts.annual)))),
         (
-            "Payment",
+            t!("payment"),
             position
                 .filter(|_| policy.status.is_open() || due.is_some())
                 .map(|position| position.standing.label().to_owned()),
         ),
-        ("Waiting for the insurer", outlook.waiting.map(|kind| kind.label().to_owned())),
+        (t!("waiting-for-the-insurer"), outlook.waiting.map(|kind| kind.label().to_owned())),
     ]);
     let href = format!("/my/policies/{}", policy.id);
     let renew = (!outlook.is_renewed && policy.is_near_its_end(clock.today()))
         .then(|| match outlook.is_withdrawn {
-            true => view! { <p class="callout callout-warning">"This product is no longer sold. " <a href="/plans">"See the other plans"</a></p> }.into_any(),
-            false => view! { <div><a href=format!("{href}/renew") class="button">"Renew"</a></div> }.into_any(),
+            true => view! { <p class="callout callout-warning">{t!("this-product-is-no-longer-sold")}" " <a href="/plans">{t!("see-the-other-plans")}</a></p> }.into_any(),
+            false => view! { <div><a href=format!("{href}/renew") class="button">{t!("renew")}</a></div> }.into_any(),
         });
     let is_being_checked =
         position.is_some_and(|position| position.standing == PaymentStanding::Confirming);
-    let pay = due.filter(|_| !is_being_checked).map(|due| view! { <p class="callout callout-warning">{format!("{} is due. ", rupees(due))}<a href=format!("{href}/pay")>"See how to pay"</a></p> });
-    let certificate = policy.status.is_running().then(|| view! { <p><a href=format!("{href}/certificate.pdf") download class="inline-block py-1">"Certificate of cover (PDF)"</a></p> });
+    let pay = due.filter(|_| !is_being_checked).map(|due| view! { <p class="callout callout-warning">{format!("{} ", t!("amount-is-due", amount = rupees(due)))}<a href=format!("{href}/pay")>{t!("see-how-to-pay")}</a></p> });
+    let certificate = policy.status.is_running().then(|| view! { <p><a href=format!("{href}/certificate.pdf") download class="inline-block py-1">{t!("certificate-of-cover-pdf")}</a></p> });
     card(
         href,
         policy.benefit_name.clone(),
@@ -140,9 +144,15 @@ fn policy_card(
 
 fn lockout_card(lockout: &Reservation, clock: &Clock) -> AnyView {
     let details = facts([
-        ("Location", Some(lockout.location.name.clone())),
-        ("Rent", Some(format!("{} a month", money::format(lockout.rent_cents, &lockout.currency)))),
-        ("Insurance", Some(cover_in_words(lockout, clock))),
+        (t!("location"), Some(lockout.location.name.clone())),
+        (
+            t!("rent"),
+            Some(t!(
+                "amount-a-month",
+                amount = money::format(lockout.rent_cents, &lockout.currency)
+            )),
+        ),
+        (t!("insurance"), Some(cover_in_words(lockout, clock))),
     ]);
     card(
         lockout_url(lockout.id),

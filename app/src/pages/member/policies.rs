@@ -2,6 +2,7 @@ use domain::policies::{PolicyDetails, Proof};
 use health::policies::reading::forms;
 use health::policies::reading::views::{self, Overview};
 use health::premiums::ways::{self, Ways};
+use language::t;
 use leptos::prelude::*;
 
 use crate::components::*;
@@ -39,10 +40,10 @@ pub async fn one(visit: Visit) -> Answer {
             (None, payments)
         };
         view! {
-            <Heading title=policy.benefit_name.clone() lead=status.explanation() back=("/my".to_owned(), "Overview")>
+            <Heading title=policy.benefit_name.clone() lead=status.explanation() back=("/my".to_owned(), t!("overview"))>
                 {status_badge(status)}
             </Heading>
-            {(offers_new_cover && visit.organisation.sells_health).then(|| view! { <div><a href="/plans" class="button">"Buy new cover"</a></div> })}
+            {(offers_new_cover && visit.organisation.sells_health).then(|| view! { <div><a href="/plans" class="button">{t!("buy-new-cover")}</a></div> })}
             {at_the_desk}
             <div class="split">
                 <div class="stack">
@@ -58,9 +59,9 @@ pub async fn one(visit: Visit) -> Answer {
                 <div class="stack">
                     {cover_card(&enrolment, None)}
                     <div class="card grid gap-2">
-                        {terms.map(|terms| view! { <Disclosure summary="What is and is not covered">{terms}</Disclosure> })}
-                        <Disclosure summary="Timeline">{history(events)}</Disclosure>
-                        <p><a href=format!("/my/policies/{id}/form.pdf") download class="inline-block py-1">"Download the enrolment form (PDF)"</a></p>
+                        {terms.map(|terms| view! { <Disclosure summary=t!("what-is-and-is-not-covered")>{terms}</Disclosure> })}
+                        <Disclosure summary=t!("timeline")>{history(events)}</Disclosure>
+                        <p><a href=format!("/my/policies/{id}/form.pdf") download class="inline-block py-1">{t!("download-the-enrolment-form-pdf")}</a></p>
                         {actions.cancel}
                     </div>
                 </div>
@@ -77,7 +78,7 @@ fn at_the_desk(
     has_new_name: bool,
 ) -> AnyView {
     let help = claim_help(&proof.information, false).unwrap_or_else(|| {
-        view! { <p>"Show the certificate at the hospital’s insurance desk, and ask us if you need help."{how_to_reach()}</p> }.into_any()
+        view! { <p>{t!("show-the-certificate-at-the-hospitals")}{how_to_reach()}</p> }.into_any()
     });
     let remark = proof.remark.clone().filter(|_| !proof.is_in_force);
     view! {
@@ -85,10 +86,10 @@ fn at_the_desk(
             <div class="stack">
                 {remark.map(|remark| view! { <p class="callout callout-warning">{remark}</p> })}
                 {proof_card(proof)}
-                {has_new_name.then(|| view! { <p class="hint">"A new name shows on the card and the certificate once the insurer has accepted it."</p> })}
+                {has_new_name.then(|| view! { <p class="hint">{t!("a-new-name-shows-on-the-card")}</p> })}
                 {proofs::actions(visit, &details.policy)}
             </div>
-            <Card title="When you need care">{help}</Card>
+            <Card title=t!("when-you-need-care-label")>{help}</Card>
         </div>
     }
     .into_any()

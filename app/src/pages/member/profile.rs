@@ -1,5 +1,6 @@
 use accounts::{profiles, users};
 use domain::accounts::{ProfileInput, User};
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
@@ -17,10 +18,10 @@ pub async fn welcome(visit: Visit) -> Answer {
     let next = visit.query_value("next").unwrap_or_else(|| {
         if visit.organisation.sells_health { "/plans" } else { "/my" }.to_owned()
     });
-    Ok(Screen::narrow("Tell us about yourself", move || {
+    Ok(Screen::narrow(t!("tell-us-about-yourself"), move || {
         view! {
-            <Heading title="Tell us about yourself" lead="We need these details before you buy or rent. Give your name as it is on your ID." />
-            {profile_form(user, next, "Save and continue")}
+            <Heading title=t!("tell-us-about-yourself") lead=t!("we-need-these-details-before-you-buy") />
+            {profile_form(user, next, t!("save-and-continue"))}
         }
     }))
 }
@@ -29,10 +30,10 @@ pub async fn profile(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
     let user = users::get(services.accounts(), caller, user_id).await?;
     let next = visit.query_value("next").unwrap_or_else(|| "/my/profile".to_owned());
-    Ok(Screen::narrow("Your profile", move || {
+    Ok(Screen::narrow(t!("your-profile"), move || {
         view! {
-            <Heading title="Your profile" lead="Changes show on your policies and forms straight away." />
-            {profile_form(user, next, "Save changes")}
+            <Heading title=t!("your-profile") lead=t!("changes-show-on-your-policies-and-forms") />
+            {profile_form(user, next, t!("save-changes"))}
         }
     }))
 }
@@ -56,5 +57,5 @@ async fn save_profile(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     profiles::save(visit.services().accounts(), visit.caller()?, user_id, &profile).await?;
-    Ok(Next::announce("The details have been saved.", next))
+    Ok(Next::announce(t!("the-details-have-been-saved"), next))
 }

@@ -2,6 +2,7 @@ use domain::Problem;
 use domain::money::rupees;
 use domain::policies::{DatedRemark, PolicyStatus, RefundQuote};
 use health::policies::life::cancellation;
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
@@ -29,20 +30,22 @@ pub async fn page(visit: Visit) -> Answer {
     .await
     .map_err(Problem::from);
     let is_pending = policy.status == PolicyStatus::Pending;
-    let last_day = if input.effective_date.is_some() { "the effective date" } else { "today" };
+
     let (title, button, effect) = if is_pending {
         (
-            "Withdraw this application",
-            "Withdraw the application",
-            "It is withdrawn at once. A new application can be made at any time.".to_owned(),
+            t!("withdraw-this-application"),
+            t!("withdraw-the-application"),
+            t!("it-is-withdrawn-at-once"),
         )
     } else {
         (
-            "Cancel this policy",
-            "Ask to cancel",
-            format!(
-                "We will check with the insurer that there was no claim. If we approve, cover ends with {last_day}, and any refund goes back the way it came."
-            ),
+            t!("cancel-this-policy"),
+            t!("ask-to-cancel"),
+            if input.effective_date.is_some() {
+                t!("we-will-check-with-the-insurer")
+            } else {
+                t!("we-will-check-with-the-insurer-that")
+            },
         )
     };
     let has_renewal = subject.policy_view.renewal_id.is_some();
@@ -51,7 +54,7 @@ pub async fn page(visit: Visit) -> Answer {
     Ok(Screen::narrow(title, move || {
         let action = visit.uri.path().to_owned();
         let dating = (!is_pending && visit.caller().is_ok_and(|caller| caller.is_admin())).then(|| view! {
-            <Choosing action button="See the refund">{effective_date_field(&visit, "The last covered day. Today if left blank")}</Choosing>
+            <Choosing action button=t!("see-the-refund")>{effective_date_field(&visit, t!("the-last-covered-day"))}</Choosing>
         });
         let outcome = quote.map(|quote| {
             view! {
@@ -60,9 +63,9 @@ pub async fn page(visit: Visit) -> Answer {
                     {hidden(EFFECTIVE_DATE, &input.effective_date)}
                     {refund(&quote, is_pending)}
                     <p>{effect}</p>
-                    {has_renewal.then(|| view! { <p class="callout callout-warning">"Its renewal stays, unless that is cancelled too."</p> })}
-                    {has_change.then(|| view! { <p class="callout callout-warning">"This also withdraws the request to change who is covered."</p> })}
-                    <TextArea name="note" label="Reason (optional)" />
+                    {has_renewal.then(|| view! { <p class="callout callout-warning">{t!("its-renewal-stays")}</p> })}
+                    {has_change.then(|| view! { <p class="callout callout-warning">{t!("this-also-withdraws-the-request-to-change")}</p> })}
+                    <TextArea name="note" label=t!("reason-optional") />
                     <Submit class="button button-danger">{button}</Submit>
                 </Form>
             }
@@ -74,26 +77,14 @@ pub async fn page(visit: Visit) -> Answer {
 
 fn refund(quote: &RefundQuote, is_pending: bool) -> AnyView {
     let (label, amount, basis) = match (quote.due_amount, quote.free_look) {
-        (Some(due), _) => (
-            "Still to pay",
-            due,
-            "The days that were covered cost more than has been paid, so there is no refund.",
-        ),
-        _ if is_pending => (
-            "Refund",
-            quote.refund_amount,
-            "That is everything that was paid. A payment that is still being checked comes back too, once it is confirmed.",
-        ),
-        (_, true) => (
-            "Refund",
-            quote.refund_amount,
-            "That is everything that was paid, because the policy is in its free-look period.",
-        ),
-        (_, false) => (
-            "Refund",
-            quote.refund_amount,
-            "That is what was paid beyond the cost of the days covered. The time for a full refund has passed.",
-        ),
+        (Some(due), _) => (t!("still-to-pay"), due, t!("the-days-that-were-covered-cost")),
+        _ if is_pending => {
+            (t!("refund"), quote.refund_amount, t!("that-is-everything-that-was-paid"))
+        }
+        (_, true) => {
+            (t!("refund"), quote.refund_amount, t!("that-is-everything-that-was-paid-because"))
+        }
+        (_, false) => (t!("refund"), quote.refund_amount, t!("that-is-what-was-paid-beyond")),
     };
     view! { <div>{figures([(label.to_owned(), rupees(amount))])}<p>{basis}</p></div> }.into_any()
 }
@@ -114,9 +105,9 @@ async fn cancel_policy(
     )
     .await?;
     let done = if outcome.status == PolicyStatus::Cancelled {
-        "The application has been withdrawn."
+        t!("the-application-has-been-withdrawn")
     } else {
-        "We have your request to cancel."
+        t!("we-have-your-request-to-cancel")
     };
     Ok(Next::announce(done, url_for(&visit, policy_id)))
 }

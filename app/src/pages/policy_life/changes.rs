@@ -2,7 +2,8 @@ use domain::Problem;
 use domain::calendar::{plus_days, written};
 use domain::money::rupees;
 use domain::policies::{ChangeInput, ChangeQuote};
-use domain::text::counted;
+use language::t;
+
 use health::policies::life::changes;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
@@ -15,38 +16,40 @@ use crate::web::{Answer, Next, Screen, Visit};
 
 pub fn change_facts(quote: &ChangeQuote) -> AnyView {
     let names = |names: &[String]| (!names.is_empty()).then(|| names.join(", "));
-    let days = counted(quote.days_left, "day", "days");
-    let difference = |amount: i64, of_what: &str| match amount {
-        0 => "No difference".to_owned(),
-        more @ 1.. => format!("{} more for {of_what}", rupees(more)),
-        less => format!("{} less for {of_what}", rupees(-less)),
+    let days = quote.days_left;
+    let cost = match (quote.difference_amount, rupees(quote.difference_amount.abs())) {
+        (0, _) => t!("no-difference").to_owned(),
+        (1.., amount) => t!("amount-more-for-the-days-left", amount = amount, days = days),
+        (_, amount) => t!("amount-less-for-the-days-left", amount = amount, days = days),
+    };
+    let of_renewal = |difference: i64| match (difference, rupees(difference.abs())) {
+        (0, _) => t!("no-difference").to_owned(),
+        (1.., amount) => t!("amount-more-for-its-term", amount = amount),
+        (_, amount) => t!("amount-less-for-its-term", amount = amount),
     };
     let rows = facts([
-        ("Added", names(&quote.added)),
-        ("Removed", names(&quote.removed)),
+        (t!("added"), names(&quote.added)),
+        (t!("removed"), names(&quote.removed)),
         (
-            "New plan",
-            Some(format!(
-                "{}, insured for {}",
-                quote.plan_code.in_words(),
-                rupees(quote.coverage_amount)
+            t!("new-plan"),
+            Some(t!(
+                "people-insured-for-amount",
+                people = quote.plan_code.in_words(),
+                amount = rupees(quote.coverage_amount)
             )),
         ),
         (
-            "New premium",
-            Some(format!(
-                "{} a year, or {} a day",
-                rupees(quote.premium_amounts.annual),
-                rupees(quote.premium_amounts.daily)
+            t!("new-premium"),
+            Some(t!(
+                "annual-a-year",
+                annual = rupees(quote.premium_amounts.annual),
+                daily = rupees(quote.premium_amounts.daily)
             )),
         ),
-        ("Nominee", quote.clears_nominee.then(|| "None from then on".to_owned())),
-        ("Applies from", quote.effective_date.map(|day| written(plus_days(day, 1)))),
-        ("Cost", Some(difference(quote.difference_amount, &format!("the {days} left")))),
-        (
-            "The renewal changes too",
-            quote.renewal_difference_amount.map(|amount| difference(amount, "its term")),
-        ),
+        (t!("nominee"), quote.clears_nominee.then(|| t!("none-from-then-on").to_owned())),
+        (t!("applies-from"), quote.effective_date.map(|day| written(plus_days(day, 1)))),
+        (t!("cost"), Some(cost)),
+        (t!("the-renewal-changes-too"), quote.renewal_difference_amount.map(of_renewal)),
     ]);
     rows.into_any()
 }
@@ -67,17 +70,18 @@ pub async fn people(visit: Visit) -> Answer {
     )
     .await
     .map_err(Problem::from);
-    Ok(Screen::narrow("Change who is covered", move || {
+    Ok(Screen::narrow(t!("change-who-is-covered"), move || {
         let (heading, picker) = (
-            subject.heading("Change who is covered"),
+            subject.heading(t!("change-who-is-covered")),
             subject.people_picker(
                 &visit,
-                effective_date_field(&visit, "The last day on the old plan"),
+                effective_date_field(&visit, t!("the-last-day-on-the-old-plan")),
             ),
         );
         let outcome = quote.map(|quote| {
             if !quote.changes_people() {
-                return view! { <p class="text-muted">"Tick or untick someone to see what it costs."</p> }.into_any();
+                return view! { <p class="text-muted">{t!("tick-or-untick-someone-to-see")}</p> }
+                    .into_any();
             }
             view! {
                 <Form action=ChangePolicy::PATH>
@@ -87,8 +91,8 @@ pub async fn people(visit: Visit) -> Answer {
                     {hidden("expected_difference_amount", &quote.difference_amount)}
                     {subject.nominee_if_in_doubt(&quote.dependant_ids, quote.nominee_required)}
                     {hidden(EFFECTIVE_DATE, &input.effective_date)}
-                    <p>"Cover changes when the insurer has agreed. Only then is the difference charged or refunded. You pay no more for the days until then."</p>
-                    <Submit>"Ask for this change"</Submit>
+                    <p>{t!("cover-changes-when-the-insurer-has-agreed")}</p>
+                    <Submit>{t!("ask-for-this-change")}</Submit>
                 </Form>
             }
             .into_any()
@@ -99,14 +103,14 @@ pub async fn people(visit: Visit) -> Answer {
 
 pub async fn nominee(visit: Visit) -> Answer {
     let subject = Subject::load(&visit).await?;
-    Ok(Screen::narrow("Change the nominee", move || {
+    Ok(Screen::narrow(t!("change-the-nominee"), move || {
         let present = subject.policy().application(None, None).nominee_details;
         view! {
-            {subject.heading("Change the nominee")}
+            {subject.heading(t!("change-the-nominee"))}
             <Form action=ChangePolicy::PATH class="card grid gap-5">
                 {identity(subject.policy())}
                 {subject.nominee_picker(&subject.policy().dependant_ids, subject.policy().plan_code.needs_nominee(), present)}
-                <Submit>"Save the nominee"</Submit>
+                <Submit>{t!("save-the-nominee")}</Submit>
             </Form>
         }
     }))
@@ -133,9 +137,9 @@ async fn change_policy(
         changes::ask(visit.services().health(), visit.caller()?, user_id, policy_id, &input)
             .await?;
     let done = if outcome.policy_request_id.is_some() {
-        "We have your request. Nothing changes until the insurer agrees."
+        t!("we-have-your-request")
     } else {
-        "The nominee has been saved."
+        t!("the-nominee-has-been-saved")
     };
     Ok(Next::announce(done, url_for(&visit, policy_id)))
 }

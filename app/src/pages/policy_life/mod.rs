@@ -12,6 +12,7 @@ use domain::policies::{NomineeInput, Policy, PolicyStatus};
 use health::policies::life::deaths;
 use health::policies::reading::views;
 use health::policies::reading::views::PolicyView;
+use language::t;
 use leptos::prelude::*;
 pub use renewal::Prospect;
 pub use requests::{console_request_card, member_request_card, request_queue};
@@ -53,7 +54,7 @@ pub async fn policy_in_path(visit: &Visit) -> Result<PolicyView, Problem> {
 /// Lets an admin date a change or a cancellation. Members have no such field.
 fn effective_date_field(visit: &Visit, hint: &'static str) -> Option<AnyView> {
     let value = visit.query_value(EFFECTIVE_DATE).unwrap_or_default();
-    (visit.role() == Some(Role::Admin)).then(|| view! { <Field name=EFFECTIVE_DATE label="Effective date (optional)" kind="date" hint value /> }.into_any())
+    (visit.role() == Some(Role::Admin)).then(|| view! { <Field name=EFFECTIVE_DATE label=t!("effective-date-optional") kind="date" hint value /> }.into_any())
 }
 
 /// The policy in the path, and its holder's family.
@@ -92,8 +93,12 @@ impl Subject {
     }
 
     fn heading(&self, title: &'static str) -> impl IntoView + use<> {
-        let lead = format!("{}, for {}", self.policy().benefit_name, self.policy().holder_name());
-        view! { <Heading title lead back=(self.url.clone(), "Back to the policy") /> }
+        let lead = t!(
+            "product-for-name",
+            product = self.policy().benefit_name,
+            name = self.policy().holder_name()
+        );
+        view! { <Heading title lead back=(self.url.clone(), t!("back-to-the-policy")) /> }
     }
 
     /// Those ticked in [`Self::people_picker`], or at first those who are covered, with whoever a link adds or removes.
@@ -127,13 +132,13 @@ impl Subject {
             .map(with_relationship)
             .collect();
         let ticked: Vec<String> = self.chosen_people(visit).iter().map(Uuid::to_string).collect();
-        let hint = format!("{} is always covered.", self.policy().primary_member.first_name);
+        let hint = t!("name-is-always-covered", name = self.policy().primary_member.first_name);
         let action = visit.uri.path().to_owned();
-        let add = view! { <p>"Someone missing? " <a href=new_person_url(visit, self.policy(), &action)>"Add a person"</a></p> };
+        let add = view! { <p>{t!("someone-missing")}" " <a href=new_person_url(visit, self.policy(), &action)>{t!("add-a-person")}</a></p> };
         view! {
-            <Choosing action button="See the price">
+            <Choosing action button=t!("see-the-price")>
                 <input type="hidden" name="chosen" value="yes" />
-                <Choices name=PEOPLE label="Who else is covered" hint stacked=true options=others ticked />
+                <Choices name=PEOPLE label=t!("who-else-is-covered") hint stacked=true options=others ticked />
                 {add}
                 {more}
             </Choosing>
@@ -163,8 +168,7 @@ impl Subject {
         let leaver = (self.policy().dependants.iter()).find(|covered| {
             Some(covered.id) == nominee.dependant_id() && !people.contains(&covered.id)
         })?;
-        let words =
-            format!("{} is the nominee. Keep them, or choose again.", leaver.person.first_name);
+        let words = t!("name-is-the-nominee", name = leaver.person.first_name);
         let picker = self.nominee_picker(people, is_required, Some(nominee.into()));
         Some(view! { <p class="callout callout-warning">{words}</p>{picker} }.into_any())
     }
@@ -193,16 +197,22 @@ fn life_events(visit: &Visit, policy: &Policy, people_url: &str) -> AnyView {
         .find(|covered| covered.person.relationship == Relationship::Spouse)
     {
         Some(spouse) => {
-            item(format!("{people_url}?removed={}", spouse.id), "A divorce: take the spouse off")
+            item(format!("{people_url}?removed={}", spouse.id), t!("a-divorce-take-the-spouse-off"))
         }
-        None => item(add("spouse"), "A marriage: add the spouse"),
+        None => item(add("spouse"), t!("a-marriage-add-the-spouse")),
     };
     let death = match visit.role() {
-        Some(Role::Admin) => item(format!("/console/members/{}/death", policy.primary_user_id), "A death: record it"),
-        _ => view! { <li class="py-1">"A death: tell us, and we will see to the policy. The others stay covered."{how_to_reach()}</li> }.into_any(),
+        Some(Role::Admin) => item(
+            format!("/console/members/{}/death", policy.primary_user_id),
+            t!("a-death-record-it"),
+        ),
+        _ => {
+            view! { <li class="py-1">{t!("a-death-tell-us-and-we-will-see")}{how_to_reach()}</li> }
+                .into_any()
+        }
     };
-    let birth = item(add("child"), "A birth or an adoption: add the child");
-    view! { <Card title="Has the family changed?"><ul>{birth}{couple}{death}</ul></Card> }
+    let birth = item(add("child"), t!("a-birth-or-an-adoption"));
+    view! { <Card title=t!("has-the-family-changed")><ul>{birth}{couple}{death}</ul></Card> }
         .into_any()
 }
 
@@ -228,9 +238,9 @@ impl Actions {
             is_offered.then(|| format!("{}/{page}", url_for(visit, policy.id)))
         };
         let words = if policy.status == PolicyStatus::Pending {
-            "Withdraw this application"
+            t!("withdraw-this-application")
         } else {
-            "Cancel this policy"
+            t!("cancel-this-policy")
         };
         let people = link(is_free && policy.status == PolicyStatus::Active, "people");
         Self {

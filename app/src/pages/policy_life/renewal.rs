@@ -5,6 +5,7 @@ use domain::money::rupees;
 use domain::policies::{Policy, RenewalInput, RenewalPreview};
 use health::policies::buying::renewal;
 use health::policies::reading::views::PolicyView;
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
@@ -63,18 +64,18 @@ impl Prospect {
         let Self { policy, url, next_url, previous_url, offer } = self;
         let card = offer.map(|offer| {
             let content = match offer {
-                Ok(preview) if preview.premium.nominee_required && policy.nominee_details.is_none() => view! { <p>"The new plan needs a nominee."</p> }.into_any(),
+                Ok(preview) if preview.premium.nominee_required && policy.nominee_details.is_none() => view! { <p>{t!("the-new-plan-needs-a-nominee")}</p> }.into_any(),
                 Ok(preview) => confirmation(&policy, preview, || None),
                 Err(problem) if problem.code == domain::Code::BenefitNotFound => {
-                    return view! { <Card title="Renew"><p>"This product is no longer sold, so it cannot be renewed. " <a href="/plans">"See the other plans"</a></p></Card> }.into_any();
+                    return view! { <Card title=t!("renew")><p>{t!("this-product-is-no-longer-sold-so")}" " <a href="/plans">{t!("see-the-other-plans")}</a></p></Card> }.into_any();
                 }
                 Err(problem) => view! { <p class="callout callout-warning">{PlanCode::removed_from(problem.message())}</p> }.into_any(),
             };
-            view! { <Card title="Renew">{content}<p><a href=format!("{url}/renew")>"Change who is covered, then renew"</a></p></Card> }.into_any()
+            view! { <Card title=t!("renew")>{content}<p><a href=format!("{url}/renew")>{t!("change-who-is-covered-then-renew")}</a></p></Card> }.into_any()
         });
         view! {
-            {previous_url.map(|href| view! { <p>"This is a renewal. " <a href=href>"See the policy before it"</a></p> })}
-            {next_url.map(|href| view! { <p class="card">"This policy has been renewed. " <a href=href>"See the renewal"</a></p> })}
+            {previous_url.map(|href| view! { <p>{t!("this-is-a-renewal")}" " <a href=href>{t!("see-the-policy-before-it")}</a></p> })}
+            {next_url.map(|href| view! { <p class="card">{t!("this-policy-has-been-renewed")}" " <a href=href>{t!("see-the-renewal")}</a></p> })}
             {card}
         }
         .into_any()
@@ -94,42 +95,38 @@ fn confirmation(
     let terms_url = format!("/plans/{}", policy.benefit_id);
     let terms = facts([
         (
-            "New term",
-            Some(format!(
-                "{} to {}, with no gap",
-                written(preview.start_date),
-                written(preview.end_date)
+            t!("new-term"),
+            Some(t!(
+                "start-date-to-end-date",
+                start_date = written(preview.start_date),
+                end_date = written(preview.end_date)
             )),
         ),
-        ("People", Some(format!("{} ({})", names.join(", "), premium.plan_code.in_words()))),
-        ("Sum insured", Some(rupees(premium.coverage_amount))),
+        (t!("people"), Some(format!("{} ({})", names.join(", "), premium.plan_code.in_words()))),
+        (t!("sum-insured"), Some(rupees(premium.coverage_amount))),
         (
-            "New premium",
-            Some(format!(
-                "{} a year, {}",
-                rupees(annual),
-                if annual == before {
-                    "as before".to_owned()
-                } else {
-                    format!("in place of {}", rupees(before))
-                }
-            )),
+            t!("new-premium"),
+            Some(if annual == before {
+                t!("amount-a-year-as-before", amount = rupees(annual))
+            } else {
+                t!("amount-a-year-in", amount = rupees(annual), before = rupees(before))
+            }),
         ),
     ]);
     view! {
         <Form action=RenewPolicy::PATH>
-            {preview.advice.map(|advice| view! { <p class="callout callout-warning">{advice}" This price is for covering them as an adult."</p> })}
+            {preview.advice.map(|advice| view! { <p class="callout callout-warning">{advice}" "{t!("this-price-is-for-covering-them")}</p> })}
             {(preview.due_amount > 0).then(|| view! {
-                <p class="callout callout-warning">{format!("{} is still due for the present policy. Renewing adds a new premium, and does not clear that.", rupees(preview.due_amount))}</p>
+                <p class="callout callout-warning">{t!("amount-is-still-due-for-the-present", amount = rupees(preview.due_amount))}</p>
             })}
             {terms}
-            <p class="hint">"A renewal is on " <a href=terms_url>"the product’s terms of today"</a>", which you accept by renewing."</p>
+            <p class="hint">{with_part(t!("a-renewal-is-on-terms", terms = PART), view! { <a href=terms_url>{t!("the-products-terms-of-today")}</a> })}</p>
             {named}
             {hidden("dependant_ids", &ids)}
             {hidden("expected_annual_premium", &annual)}
             {hidden("expected_benefit_version", &premium.benefit_version)}
             {nominee()}
-            <Submit>{format!("Renew for {}", rupees(annual))}</Submit>
+            <Submit>{t!("renew-for-amount", amount = rupees(annual))}</Submit>
         </Form>
     }
     .into_any()
@@ -146,8 +143,8 @@ pub async fn page(visit: Visit) -> Answer {
         renewal::preview(services.health(), caller, policy.primary_user_id, policy.id, &input)
             .await
             .map_err(Problem::from);
-    Ok(Screen::narrow("Renew", move || {
-        let (heading, picker) = (subject.heading("Renew"), subject.people_picker(&visit, None));
+    Ok(Screen::narrow(t!("renew"), move || {
+        let (heading, picker) = (subject.heading(t!("renew")), subject.people_picker(&visit, None));
         let outcome = offer.map(|preview| {
             let needs_nominee = preview.premium.nominee_required;
             let people: Vec<Uuid> =
@@ -179,8 +176,5 @@ async fn renew_policy(
     let policy =
         renewal::renew(visit.services().health(), visit.caller()?, user_id, policy_id, &input)
             .await?;
-    Ok(Next::announce(
-        "The renewal has been sent to the insurer. Its premium can be paid now.",
-        url_for(&visit, policy.id),
-    ))
+    Ok(Next::announce(t!("the-renewal-has-been-sent-to-the-insurer"), url_for(&visit, policy.id)))
 }

@@ -6,6 +6,7 @@ use domain::paging::Page;
 use domain::policies::{DatedRemark, PolicyRequest};
 use domain::{Problem, TextEnum};
 use health::policies::life::requests;
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
@@ -17,7 +18,8 @@ use crate::components::*;
 use crate::web::{Next, Visit};
 
 fn card(request: &PolicyRequest, details: AnyView, form: AnyView) -> AnyView {
-    let title = format!("{} asked for on {}", request.kind.label(), written(request.asked_on));
+    let title =
+        t!("kind-asked-for-on-date", kind = request.kind.label(), date = written(request.asked_on));
     view! { <Card title>{details}{form}</Card> }.into_any()
 }
 
@@ -25,9 +27,12 @@ fn figures_of(request: &PolicyRequest) -> AnyView {
     match (&request.change, &request.cancellation) {
         (Some(change), _) => change_facts(change),
         (_, refund) => facts([
-            ("Last covered day", Some(written(request.effective_date.unwrap_or(request.asked_on)))),
-            ("Refund", refund.as_ref().map(|refund| rupees(refund.refund_amount))),
-            ("Still to pay", refund.as_ref().and_then(|refund| refund.due_amount).map(rupees)),
+            (
+                t!("last-covered-day"),
+                Some(written(request.effective_date.unwrap_or(request.asked_on))),
+            ),
+            (t!("refund"), refund.as_ref().map(|refund| rupees(refund.refund_amount))),
+            (t!("still-to-pay"), refund.as_ref().and_then(|refund| refund.due_amount).map(rupees)),
         ])
         .into_any(),
     }
@@ -39,7 +44,7 @@ pub fn member_request_card(request: PolicyRequest) -> AnyView {
         hidden("policy_id", &request.policy_id),
         hidden("request_id", &request.id),
     );
-    let form = view! { <Form action=WithdrawRequest::PATH>{ids}<Submit class="button button-quiet">"Withdraw the request"</Submit></Form> };
+    let form = view! { <Form action=WithdrawRequest::PATH>{ids}<Submit class="button button-quiet">{t!("withdraw-the-request")}</Submit></Form> };
     card(&request, figures_of(&request), form.into_any())
 }
 
@@ -50,7 +55,7 @@ pub fn console_request_card(
     today: Result<PolicyRequest, Problem>,
 ) -> AnyView {
     let (advice, hint) = if request.change.is_some() {
-        ("Approve once the insurer has agreed.", "The last day on the old plan")
+        ("Approve once the insurer has agreed.", t!("the-last-day-on-the-old-plan"))
     } else {
         ("Check with the insurer that there was no claim.", "The last covered day")
     };
@@ -93,7 +98,7 @@ pub fn request_queue(queue: Page<PolicyRequest>) -> Option<AnyView> {
             written(request.asked_on).into_any(),
         ]
     };
-    let rows = table(["Member", "Asks for", "Since"], queue.data.iter().map(row));
+    let rows = table([t!("member"), "Asks for", t!("since")], queue.data.iter().map(row));
     let more = queue.next_cursor.map(
         |_| view! { <p class="hint">{format!("These are the oldest of {}.", queue.total)}</p> },
     );
@@ -129,5 +134,5 @@ async fn withdraw_request(
     let visit = Visit::current()?;
     requests::withdraw(visit.services().health(), visit.caller()?, user_id, policy_id, request_id)
         .await?;
-    Ok(Next::announce("The request has been withdrawn.", url_for(&visit, policy_id)))
+    Ok(Next::announce(t!("the-request-has-been-withdrawn"), url_for(&visit, policy_id)))
 }

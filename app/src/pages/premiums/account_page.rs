@@ -3,6 +3,7 @@
 use domain::money::exact_rupees;
 use domain::premiums::{Account, AccountBalance, CoverSpan, Entry, PremiumPeriod, Term};
 use health::premiums::{reading, receipts};
+use language::t;
 use leptos::prelude::*;
 use platform::Clock;
 
@@ -23,13 +24,13 @@ pub async fn page(visit: Visit) -> Answer {
     let (account, entries) =
         reading::account(services.health(), caller, policy.primary_user_id, policy.id).await?;
     let (clock, has_wallet) = (services.clock().clone(), services.health().has_wallet());
-    Ok(Screen::wide("Statement", move || {
+    Ok(Screen::wide(t!("statement"), move || {
         let (url, balance) = (url_for(&visit, policy.id), account.balance(clock.today()));
         let (recent, older) = entries.split_at(entries.len().min(SHOWN_AT_FIRST));
         let recent = entry_table(&account, recent, &url, &clock)
-            .unwrap_or_else(|| empty("Nothing has been paid yet."));
+            .unwrap_or_else(|| empty(t!("nothing-has-been-paid-yet")));
         let older = entry_table(&account, older, &url, &clock)
-            .map(|older| view! { <Disclosure summary="Earlier entries">{older}</Disclosure> });
+            .map(|older| view! { <Disclosure summary=t!("earlier-entries")>{older}</Disclosure> });
         let forms = visit
             .is_in_the_console()
             .then(|| admin_forms(&account, &entries, has_wallet, clock.today()));
@@ -39,13 +40,14 @@ pub async fn page(visit: Visit) -> Answer {
             cover_table(&account),
         );
         let printable = receipt_to_print(&visit, &entries, &url);
-        let lead = format!("{}, for {}", policy.benefit_name, policy.holder_name());
+        let lead =
+            t!("product-for-name", product = policy.benefit_name, name = policy.holder_name());
         view! {
-            <Heading title="Statement" lead back=(url, "Back to the policy") />
+            <Heading title=t!("statement") lead back=(url, t!("back-to-the-policy")) />
             {printable}
             <div class="split">
-                <div class="stack lg:order-last"><Card title="Balance">{sum}{figures}</Card>{forms}</div>
-                <div class="stack"><Card title="Entries">{recent}{older}</Card><Card title="Days covered">{cover}</Card></div>
+                <div class="stack lg:order-last"><Card title=t!("balance")>{sum}{figures}</Card>{forms}</div>
+                <div class="stack"><Card title=t!("entries")>{recent}{older}</Card><Card title=t!("days-covered")>{cover}</Card></div>
             </div>
         }
     }))
@@ -55,30 +57,31 @@ pub async fn page(visit: Visit) -> Answer {
 fn receipt_to_print(visit: &Visit, entries: &[Entry], policy_url: &str) -> Option<AnyView> {
     let id: uuid::Uuid = visit.query_value("receipt")?.parse().ok()?;
     let number = entries.iter().find(|entry| entry.id == id)?.receipt_number.as_ref()?;
-    let (href, words) = (format!("{policy_url}/receipts/{id}"), format!("Print receipt {number}"));
+    let (href, words) =
+        (format!("{policy_url}/receipts/{id}"), t!("print-receipt-number", number = number));
     Some(view! { <div><a href=href target="_blank" class="button">{words}</a></div> }.into_any())
 }
 
 fn reckoning(account: &Account, balance: &AccountBalance) -> AnyView {
     let cost = if balance.premium_period == PremiumPeriod::Daily {
-        "Cost of cover, by the day"
+        t!("cost-of-cover-by-the-day")
     } else {
-        "Cost of cover"
+        t!("cost-of-cover")
     };
     let lines = [
         (cost, balance.cost_amount, true),
-        ("Less paid", balance.paid_amount, true),
-        ("Plus refunded", balance.refunded_amount, false),
-        ("Less written off", balance.written_off_amount, false),
-        ("Less not due yet", balance.unpaid_amount() - balance.due_amount, false),
+        (t!("less-paid"), balance.paid_amount, true),
+        (t!("plus-refunded"), balance.refunded_amount, false),
+        (t!("less-written-off"), balance.written_off_amount, false),
+        (t!("less-not-due-yet"), balance.unpaid_amount() - balance.due_amount, false),
     ];
     let lines =
         lines.into_iter().filter(|(_, amount, is_always_shown)| *is_always_shown || *amount != 0);
     let main = match balance.credit_amount {
-        0 => ("Due now".to_owned(), exact_rupees(balance.due_amount)),
-        credit => ("Credit".to_owned(), exact_rupees(credit)),
+        0 => (t!("due-now").to_owned(), exact_rupees(balance.due_amount)),
+        credit => (t!("credit").to_owned(), exact_rupees(credit)),
     };
-    let autopay = account.autopay.then(|| view! { <p class="hint">"Autopay is on."</p> });
+    let autopay = account.autopay.then(|| view! { <p class="hint">{t!("autopay-is-on")}</p> });
     (
         sums(
             lines
@@ -97,11 +100,12 @@ fn cover_table(account: &Account) -> AnyView {
         [days.written().into_any(), span.plan_code.in_words().into_any(), days.length().into_any()]
     };
     match account.cover.spans() {
-        _ if account.cover.is_undated() => {
-            empty("The insurer has not given the dates yet, so the cost is that of one year.")
-        }
-        spans if spans.is_empty() => empty("No day is charged for."),
-        spans => table(["Period", "Plan", "Days>"], spans.into_iter().map(row)),
+        _ if account.cover.is_undated() => empty(t!("the-insurer-has-not-given-the-dates")),
+        spans if spans.is_empty() => empty(t!("no-day-is-charged-for")),
+        spans => table(
+            [left(t!("period")), left(t!("plan")), right(t!("days-label"))],
+            spans.into_iter().map(row),
+        ),
     }
 }
 
@@ -113,9 +117,9 @@ pub fn console_card(account: &Account, entries: &[Entry], clock: &Clock) -> AnyV
     let latest =
         entry_table(account, entries.get(..SHOWN_ON_A_CARD).unwrap_or(entries), &url, clock);
     let take = (balance.unpaid_amount() > 0)
-        .then(|| view! { <div><a href=format!("{url}/account?take=true") class="button button-quiet">"Take a payment"</a></div> });
+        .then(|| view! { <div><a href=format!("{url}/account?take=true") class="button button-quiet">{t!("take-a-payment")}</a></div> });
     view! {
-        <Card title="Payments">
+        <Card title=t!("payments")>
             {figures}{latest}{take}
             <p><a href=format!("{url}/account")>"Open the statement"</a>" to confirm a reported payment, refund or write off."</p>
         </Card>

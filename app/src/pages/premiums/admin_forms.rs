@@ -9,6 +9,7 @@ use domain::premiums::{
 use domain::validation::validate;
 use domain::{Code, Problem, TextEnum};
 use health::premiums::{mending, paying, payouts};
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
@@ -83,11 +84,11 @@ pub(super) fn payment_form(account: &Account, due: i64) -> AnyView {
     view! {
             <Form action=RecordPayment::PATH>
                 {named}
-                <Select name="method" label="Paid by" options=methods />
-                <Field name="amount" label="Amount received" hint="In rupees. A part payment is fine" inputmode="decimal" value=amount />
-                <Field name="reference" label="Reference" hint="Only cash needs none. For a cheque, give the bank and the number" />
-                <Field name="received_on" label="Received on (optional)" hint="Today if left blank" kind="date" />
-                <Submit>"Record the payment"</Submit>
+                <Select name="method" label=t!("paid-by") options=methods />
+                <Field name="amount" label=t!("amount-received") hint=t!("in-rupees-a-part-payment-is-fine") inputmode="decimal" value=amount />
+                <Field name="reference" label=t!("reference") hint=t!("only-cash-needs-none") />
+                <Field name="received_on" label=t!("received-on-optional") hint=t!("today-if-left-blank") kind="date" />
+                <Submit>{t!("record-the-payment")}</Submit>
             </Form>
     }
     .into_any()
@@ -127,7 +128,7 @@ fn reversal_form(account: &Account, entries: &[Entry]) -> Option<AnyView> {
             <Disclosure summary="Reverse an entry" open=was_refused(ReverseEntry::PATH)>
                 <Form action=ReverseEntry::PATH>
                     {named}
-                    <Select name="entry_id:id" label="Entry to reverse" blank="Choose" options=choices />
+                    <Select name="entry_id:id" label="Entry to reverse" blank=t!("choose") options=choices />
                     <TextArea name="reason" label="Why it is reversed" hint="A bounced cheque or a chargeback, say. No money is sent. The member can read this" />
                     <Submit class="button button-danger">"Reverse it"</Submit>
                 </Form>
@@ -209,7 +210,7 @@ async fn record_payment(
         Some(_) => format!("/my/policies/{policy_id}/pay"),
         None => format!("/console/policies/{policy_id}/account?receipt={}", entry.id),
     };
-    Ok(Next::announce(format!("{} has been recorded.", rupees(entry.amount)), next))
+    Ok(Next::announce(t!("amount-has-been-recorded", amount = rupees(entry.amount)), next))
 }
 
 #[server(input = Json, endpoint = "write_off")]

@@ -2,6 +2,7 @@
 
 use domain::money::rupees;
 use domain::premiums::{Account, Entry, EntryState};
+use language::t;
 use leptos::prelude::*;
 
 use super::admin_forms::payment_form;
@@ -21,10 +22,10 @@ pub fn counter(
     let is_paid = payable == 0;
     let form = (!is_paid).then(|| payment_form(account, payable));
     let receipt = |entry: &Entry| {
-        let words = format!(
-            "Print receipt {}, for {}",
-            entry.receipt_number.as_ref()?,
-            rupees(entry.amount)
+        let words = t!(
+            "print-receipt-receipt-number-for-amount",
+            receipt_number = entry.receipt_number.as_ref()?,
+            amount = rupees(entry.amount)
         );
         Some(
             view! { <a href=format!("{url}/receipts/{}", entry.id) target="_blank" class="button button-quiet">{words}</a> },
@@ -36,13 +37,13 @@ pub fn counter(
         .filter_map(receipt)
         .collect();
     view! {
-        {form.map(|form| view! { <Card title="Take the payment">{upi.map(|code| view! { <Disclosure summary="Show the UPI code">{code}</Disclosure> })}{form}</Card> })}
-        <Card title="For the member to take home">
-            <a href=format!("{url}/form.pdf") target="_blank" class="button button-quiet">"Print the enrolment form"</a>
+        {form.map(|form| view! { <Card title=t!("take-the-payment")>{upi.map(|code| view! { <Disclosure summary=t!("show-the-upi-code")>{code}</Disclosure> })}{form}</Card> })}
+        <Card title=t!("for-the-member-to-take-home")>
+            <a href=format!("{url}/form.pdf") target="_blank" class="button button-quiet">{t!("print-the-enrolment-form")}</a>
             {receipts}
         </Card>
         {handover_card(visit)}
-        <div><a href=DESK class=if is_paid { "button" } else { "button button-quiet" }>"Back to the desk"</a></div>
+        <div><a href=DESK class=if is_paid { "button" } else { "button button-quiet" }>{t!("back-to-the-desk")}</a></div>
     }
     .into_any()
 }

@@ -4,6 +4,7 @@ use domain::TextEnum;
 use domain::calendar::written;
 use domain::money::exact_rupees;
 use domain::premiums::{Account, Entry, EntryKind, EntryState};
+use language::{recalled, t};
 use leptos::prelude::*;
 use platform::Clock;
 
@@ -23,10 +24,10 @@ pub fn entry_table(
     };
     let row = |entry: &Entry| {
         let action = match entry.state {
-            _ if entry.receipt_number.is_some() => view! { <a href=format!("{policy_url}/receipts/{}", entry.id) download>"Receipt"</a> }.into_any(),
-            _ if entry.url.is_some() => view! { <a href=format!("/paid/{}", entry.id)>"Check again"</a> }.into_any(),
-            EntryState::Pending if entry.kind == EntryKind::Payment => retry_button(entry.id, "Check again"),
-            EntryState::Failed if can_retry(entry) => retry_button(entry.id, "Try again"),
+            _ if entry.receipt_number.is_some() => view! { <a href=format!("{policy_url}/receipts/{}", entry.id) download>{t!("receipt")}</a> }.into_any(),
+            _ if entry.url.is_some() => view! { <a href=format!("/paid/{}", entry.id)>{t!("check-again")}</a> }.into_any(),
+            EntryState::Pending if entry.kind == EntryKind::Payment => retry_button(entry.id, t!("check-again")),
+            EntryState::Failed if can_retry(entry) => retry_button(entry.id, t!("try-again")),
             _ => ().into_any(),
         };
         let day = written(entry.received_on.unwrap_or_else(|| clock.day_of(entry.created_at)));
@@ -41,16 +42,20 @@ pub fn entry_table(
         let what = view! { {purpose(account, entry)}<span class="hint block">{details}</span> };
         [what.into_any(), state(entry), exact_rupees(effect_on(account, entry)).into_any(), action]
     };
-    (!entries.is_empty())
-        .then(|| table(["Entry", "State", "Amount>", "Action>"], entries.iter().map(row)))
+    (!entries.is_empty()).then(|| {
+        table(
+            [left(t!("entry")), left(t!("state")), right(t!("amount")), right(t!("action"))],
+            entries.iter().map(row),
+        )
+    })
 }
 
 fn purpose(account: &Account, entry: &Entry) -> String {
     let reversal = account.lines.iter().find(|line| line.id == entry.id && line.amount < 0);
     match reversal.map(|line| line.kind) {
-        Some(EntryKind::Payment) => "Payment reversed".to_owned(),
-        Some(EntryKind::Refund) => "Refund withdrawn".to_owned(),
-        Some(EntryKind::WriteOff) => "Write-off taken back".to_owned(),
+        Some(EntryKind::Payment) => t!("payment-reversed").to_owned(),
+        Some(EntryKind::Refund) => t!("refund-withdrawn").to_owned(),
+        Some(EntryKind::WriteOff) => t!("write-off-taken-back").to_owned(),
         _ => entry.purpose(),
     }
 }
@@ -66,10 +71,10 @@ fn effect_on(account: &Account, entry: &Entry) -> i64 {
 
 fn state(entry: &Entry) -> AnyView {
     let (tone, words) = match (entry.state, entry.kind) {
-        _ if entry.url.is_some() => (Tone::Neutral, "Not paid yet"),
-        (EntryState::Confirmed, EntryKind::Payment) => (Tone::Good, "Paid"),
-        (EntryState::Confirmed, _) => (Tone::Neutral, "Recorded"),
-        (EntryState::Pending, EntryKind::Refund) => (Tone::Waiting, "On its way"),
+        _ if entry.url.is_some() => (Tone::Neutral, t!("not-paid-yet")),
+        (EntryState::Confirmed, EntryKind::Payment) => (Tone::Good, t!("paid")),
+        (EntryState::Confirmed, _) => (Tone::Neutral, t!("recorded")),
+        (EntryState::Pending, EntryKind::Refund) => (Tone::Waiting, t!("on-its-way")),
         (state @ (EntryState::Pending | EntryState::Reported | EntryState::Payout), _) => {
             (Tone::Waiting, state.label())
         }
@@ -80,7 +85,10 @@ fn state(entry: &Entry) -> AnyView {
     };
     (
         badge(tone, words),
-        entry.reason.clone().map(|reason| view! { <span class="hint block">{reason}</span> }),
+        entry
+            .reason
+            .clone()
+            .map(|reason| view! { <span class="hint block">{recalled(&reason).to_owned()}</span> }),
     )
         .into_any()
 }

@@ -5,6 +5,7 @@ use domain::money::rupees;
 use domain::premiums::{Account, AccountBalance, Entry, EntryState};
 use health::premiums::wallets::Balance;
 use health::premiums::ways::Ways;
+use language::t;
 use leptos::prelude::*;
 use platform::Clock;
 
@@ -38,15 +39,15 @@ pub fn member_card(
     // With nothing to choose between, the one way is shown right here.
     let (onward, here) = match (&from_wallet, has_others) {
         _ if payable == 0 => (None, None),
-        _ if is_at_the_desk => (pay_page("button", "Take a payment".to_owned()), None),
-        _ if awaits_check => {
-            (pay_page("", "Report another payment, or pay in another way".to_owned()), None)
-        }
+        _ if is_at_the_desk => (pay_page("button", t!("take-a-payment").to_owned()), None),
+        _ if awaits_check => (pay_page("", t!("report-another-payment").to_owned()), None),
         (None, false) => (Some(without_a_way(wallet)), None),
         (Some(_), false) => (None, None),
-        (Some(_), true) => (pay_page("button button-quiet", "Other ways to pay".to_owned()), None),
+        (Some(_), true) => {
+            (pay_page("button button-quiet", t!("other-ways-to-pay").to_owned()), None)
+        }
         (None, true) if ways.is_online => {
-            (pay_page("button", format!("Pay {}", rupees(payable))), None)
+            (pay_page("button", t!("pay-amount", amount = rupees(payable))), None)
         }
         (None, true) => (None, Some(other_ways(account, payable, ways))),
     };
@@ -55,9 +56,9 @@ pub fn member_card(
         (headline(account, &balance, clock), entry_table(account, latest, &url, clock));
     Some(
         view! {
-            <Card title="Payments">
+            <Card title=t!("payments")>
                 {sum}{warning}{from_wallet}{onward}{entries}
-                <p><a href=format!("{url}/account")>"See the statement"</a></p>
+                <p><a href=format!("{url}/account")>{t!("see-the-statement")}</a></p>
             </Card>
             {here}
         }
@@ -68,10 +69,10 @@ pub fn member_card(
 /// Until something else happens, since the member may think that they have paid.
 pub fn turned_down(latest: &[Entry]) -> Option<AnyView> {
     let report = latest.first().filter(|entry| entry.state == EntryState::Declined)?;
-    let words = format!(
-        "We could not confirm the {} that you reported: {}",
-        rupees(report.amount),
-        report.reason.as_deref()?
+    let words = t!(
+        "we-could-not-confirm-the-amount",
+        amount = rupees(report.amount),
+        reason = report.reason.as_deref()?
     );
     Some(view! { <p class="callout callout-warning">{words}</p> }.into_any())
 }
@@ -80,29 +81,26 @@ pub fn headline(account: &Account, balance: &AccountBalance, clock: &Clock) -> A
     let (today, is_confirming) = (clock.today(), account.pending_orders().next().is_some());
     let (sum, note) = match (balance.due_since, balance.credit_amount) {
         (Some(_), _) if is_confirming => (
-            format!("{} is due", rupees(balance.due_amount)),
-            Some("A payment is being confirmed, and is not counted yet.".to_owned()),
+            t!("amount-is-due-label", amount = rupees(balance.due_amount)),
+            Some(t!("a-payment-is-being-confirmed").to_owned()),
         ),
         (Some(_), _) if account.reported_amount > 0 => (
-            format!("{} is due", rupees(balance.due_amount)),
-            Some(format!(
-                "{} has been reported as paid. It counts once our team has found it at the bank, so do not pay it again.",
-                rupees(account.reported_amount)
-            )),
+            t!("amount-is-due-label", amount = rupees(balance.due_amount)),
+            Some(t!("amount-has-been-reported-as-paid", amount = rupees(account.reported_amount))),
         ),
         (Some(day), _) => (
-            format!("{} is due", rupees(balance.due_amount)),
-            (day < today).then(|| format!("Since {}.", written(day))),
+            t!("amount-is-due-label", amount = rupees(balance.due_amount)),
+            (day < today).then(|| t!("since-date", date = written(day))),
         ),
         (None, credit @ 1..) => (
-            format!("{} in credit", rupees(credit)),
-            Some("It goes back once our team has checked it.".to_owned()),
+            t!("amount-in-credit", amount = rupees(credit)),
+            Some(t!("it-goes-back-once-our-team").to_owned()),
         ),
         (None, _) => (
-            "Nothing is due".to_owned(),
+            t!("nothing-is-due").to_owned(),
             account
                 .next_due_on(today)
-                .map(|day| format!("The next premium falls due on {}.", written(day))),
+                .map(|day| t!("the-next-premium-falls-due-on-date", date = written(day))),
         ),
     };
     view! { <div><p class="text-xl font-semibold">{sum}</p>{note.map(|note| view! { <p class="hint">{note}</p> })}</div> }.into_any()

@@ -19,6 +19,7 @@ use chrono::NaiveDate;
 use domain::TextEnum;
 use domain::money::rupees;
 use domain::premiums::{Account, PaymentStanding, Position};
+use language::t;
 use leptos::prelude::*;
 
 use crate::components::*;
@@ -56,7 +57,7 @@ pub fn position_badge(position: Option<&Position>) -> AnyView {
         PaymentStanding::Free => Tone::Neutral,
     };
     let sum = match (due_amount, credit_amount) {
-        (1.., _) => Some(format!("{} due", rupees(due_amount))),
+        (1.., _) => Some(t!("amount-due", amount = rupees(due_amount))),
         (_, 1..) => Some(rupees(credit_amount)),
         _ => None,
     };

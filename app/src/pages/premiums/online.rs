@@ -5,6 +5,7 @@ use domain::premiums::{Account, PaymentInput, PaymentMethod, SMALLEST_ONLINE_AMO
 use domain::{Problem, TextEnum};
 use health::premiums::online::{self, Return};
 use health::premiums::paying;
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
@@ -18,11 +19,11 @@ pub fn online_way(account: &Account, payable: i64) -> Option<AnyView> {
     let named = identity(account);
     (payable >= SMALLEST_ONLINE_AMOUNT).then(|| {
         view! {
-            <Card title="Online">
-                <p>"By card, UPI or net banking, on Razorpay’s page. It counts at once."</p>
+            <Card title=t!("online")>
+                <p>{t!("by-card-upi-or-net-banking")}</p>
                 <Form action=PayOnline::PATH>
                     {named}{hidden("amount", &payable)}
-                    <Submit>{format!("Pay {} online", rupees(payable))}</Submit>
+                    <Submit>{t!("pay-amount-online", amount = rupees(payable))}</Submit>
                 </Form>
             </Card>
         }
@@ -46,26 +47,20 @@ pub async fn come_back(visit: Visit) -> Answer {
         online::on_return(visit.services().health(), visit.caller().ok(), visit.id("link_id")?)
             .await?;
     let (title, lead) = if is_paid {
-        ("Payment received", "Thank you. Your receipt is with your policy.")
+        (t!("payment-received"), t!("thank-you-your-receipt-is-with-your-policy"))
     } else if !may_be_paid {
-        (
-            "Nothing was paid",
-            "This payment was closed before it was made, because its time ran out or the sum changed. Your policy shows what is due.",
-        )
+        (t!("nothing-was-paid"), t!("this-payment-was-closed-before-it-was-made"))
     } else {
-        (
-            "Not confirmed yet",
-            "Razorpay has not confirmed a payment. If money has left your account, do not pay again: we keep checking, and it will show on your policy.",
-        )
+        (t!("not-confirmed-yet"), t!("razorpay-has-not-confirmed-a-payment"))
     };
     Ok(Screen::narrow(title, move || {
-        let again = (!is_paid && may_be_paid).then(|| view! { <a href=visit.uri.path().to_owned() class="button button-quiet">"Check again"</a> });
+        let again = (!is_paid && may_be_paid).then(|| view! { <a href=visit.uri.path().to_owned() class="button button-quiet">{t!("check-again")}</a> });
         let onward = match policy_id {
             Some(id) => {
-                view! { <a href=format!("/my/policies/{id}") class="button">"See your policy"</a> }
+                view! { <a href=format!("/my/policies/{id}") class="button">{t!("see-your-policy")}</a> }
                     .into_any()
             }
-            None => view! { <p>"You can close this page, and go back to where you came from."</p> }
+            None => view! { <p>{t!("you-can-close-this-page")}</p> }
                 .into_any(),
         };
         view! { <Heading title lead /><div class="flex flex-wrap items-center gap-3">{onward}{again}</div> }

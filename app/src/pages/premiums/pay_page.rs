@@ -7,6 +7,7 @@ use domain::premiums::{Account, Entry};
 use health::policies::reading::views::{self, Overview};
 use health::premiums::wallets::Balance;
 use health::premiums::ways::{self, Ways};
+use language::t;
 use leptos::prelude::*;
 use platform::Clock;
 
@@ -61,10 +62,10 @@ impl Bill {
         let has_a_way = from_wallet.is_some() || ways.is_online || ways.organisation.takes_money();
         let advice = (payable > 0 && !has_a_way).then(|| without_a_way(wallet));
         let promise = (payable > 0 && self.policy.status == PolicyStatus::Pending)
-            .then(|| view! { <p>"Cover starts when the insurer accepts the policy. If it says no, all that you pay comes back."</p> });
+            .then(|| view! { <p>{t!("cover-starts-when-the-insurer-accepts")}</p> });
         let from_wallet = from_wallet
             .filter(|_| balance.unpaid_amount() > 0)
-            .map(|way| view! { <Card title="From your health wallet">{way}</Card> });
+            .map(|way| view! { <Card title=t!("from-your-health-wallet")>{way}</Card> });
         let (sum, others) = (
             headline(account, &balance, clock),
             (payable > 0).then(|| other_ways(account, payable, ways)),
@@ -72,7 +73,7 @@ impl Bill {
         let warning = turned_down(&self.latest).filter(|_| payable > 0);
         let offered = if account.is_reported_as_paid(payable) {
             view! {
-                <Disclosure summary="Report another payment, or pay in another way" open=was_refused(ReportPayment::PATH)>
+                <Disclosure summary=t!("report-another-payment") open=was_refused(ReportPayment::PATH)>
                     {from_wallet}{others}
                 </Disclosure>
             }
@@ -88,7 +89,7 @@ impl Bill {
 /// A card for each way but the wallet.
 pub fn other_ways(account: &Account, payable: i64, ways: &Ways) -> AnyView {
     let in_person = (ways.organisation.counter_instructions.clone()).map(
-        |place| view! { <Card title="In person"><p class="whitespace-pre-line">{place}</p></Card> },
+        |place| view! { <Card title=t!("in-person")><p class="whitespace-pre-line">{place}</p></Card> },
     );
     (
         ways.is_online.then(|| online_way(account, payable)).flatten(),
@@ -101,18 +102,18 @@ pub fn other_ways(account: &Account, payable: i64, ways: &Ways) -> AnyView {
 pub fn without_a_way(wallet: &Balance) -> AnyView {
     let words = match wallet {
         Balance::NotLinked => {
-            "No health wallet is linked to your account yet. Ask us, or the app you came from, to link it."
+            t!("no-health-wallet-is-linked-to-your-account")
         }
-        _ => "This site takes no payments yet. Ask us how to pay, and we will record it here.",
+        _ => t!("this-site-takes-no-payments-yet"),
     };
     view! { <p>{words}{how_to_reach()}</p> }.into_any()
 }
 
 pub async fn page(visit: Visit) -> Answer {
     let bill = Bill::load(&visit).await?;
-    Ok(Screen::narrow("Pay", move || {
+    Ok(Screen::narrow(t!("pay"), move || {
         view! {
-            <Heading title="Pay" lead=bill.policy.benefit_name.clone() back=(bill.policy_url(), "Back to the policy") />
+            <Heading title=t!("pay") lead=bill.policy.benefit_name.clone() back=(bill.policy_url(), t!("back-to-the-policy")) />
             {bill.view(&visit)}
         }
     }))
@@ -125,27 +126,27 @@ pub async fn confirmation(visit: Visit) -> Answer {
     if policy.status != PolicyStatus::Pending {
         return Ok(Reply::Go(href));
     }
-    let summary = format!(
-        "{} for {}, at {} a year",
-        policy.benefit_name,
-        policy.plan_code.in_words(),
-        rupees(policy.premium_amounts.annual)
+    let summary = t!(
+        "benefit-name-for-people",
+        benefit_name = policy.benefit_name,
+        people = policy.plan_code.in_words(),
+        amount = rupees(policy.premium_amounts.annual)
     );
-    Ok(Screen::narrow("Application sent", move || {
+    Ok(Screen::narrow(t!("application-sent"), move || {
         view! {
             <div class="rounded-2xl bg-success-soft p-6 text-center text-success">
-                <h1>"Application sent"</h1>
+                <h1>{t!("application-sent")}</h1>
                 <p class="mt-2">{summary}</p>
             </div>
             {bill.view(&visit)}
-            <Card title="What happens next">
+            <Card title=t!("what-happens-next")>
                 <ol class="grid list-decimal gap-2 pl-5">
-                    <li>"We pass your application to the insurer. You are not covered yet."</li>
-                    <li>"You pay the premium, now or later from the policy’s page."</li>
-                    <li>"The insurer accepts the application. Your policy then shows as active, with its number, its dates and a certificate to show at a hospital."</li>
+                    <li>{t!("we-pass-your-application-to-the-insurer")}</li>
+                    <li>{t!("you-pay-the-premium")}</li>
+                    <li>{t!("the-insurer-accepts-the-application")}</li>
                 </ol>
             </Card>
-            <div><a href=href class="button button-quiet">"See your policy"</a></div>
+            <div><a href=href class="button button-quiet">{t!("see-your-policy")}</a></div>
         }
     }))
 }

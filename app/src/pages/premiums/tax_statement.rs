@@ -1,5 +1,6 @@
 use domain::premiums::TaxYear;
 use health::premiums::yearly_statement;
+use language::t;
 use leptos::prelude::*;
 
 use crate::components::*;
@@ -8,21 +9,21 @@ use crate::web::{Answer, Reply, Screen, Visit};
 pub async fn page(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
     let years = yearly_statement::years(services.health(), caller, user_id).await?;
-    Ok(Screen::narrow("Statement for your tax return", move || {
+    Ok(Screen::narrow(t!("statement-for-your-tax-return"), move || {
         let row = |year: &TaxYear| {
             let href = format!("/my/tax-statement/download?year={}", year.0);
             [
                 year.days().written().into_any(),
-                view! { <a href=href download>{format!("Download {} (PDF)", year.written())}</a> }
+                view! { <a href=href download>{t!("download-year-pdf", year = year.written())}</a> }
                     .into_any(),
             ]
         };
         let list = match years.as_slice() {
-            [] => empty("You have not paid a premium yet. Each year appears here once you have."),
-            years => table(["Tax year", "Statement>"], years.iter().map(row)),
+            [] => empty(t!("you-have-not-paid-a-premium-yet")),
+            years => table([left(t!("tax-year")), right(t!("statement"))], years.iter().map(row)),
         };
         view! {
-            <Heading title="Statement for your tax return" lead="The health premiums that you paid from April to March, by policy and way of paying." back=("/my".to_owned(), "Overview") />
+            <Heading title=t!("statement-for-your-tax-return") lead=t!("the-health-premiums-that-you-paid") back=("/my".to_owned(), t!("overview")) />
             <div class="card">{list}</div>
         }
     }))

@@ -6,6 +6,7 @@ use domain::organisation::Organisation;
 use domain::premiums::{Account, PaymentInput, PaymentMethod, payment_note};
 use domain::validation::validate;
 use health::premiums::paying;
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
@@ -13,7 +14,7 @@ use uuid::Uuid;
 use super::identity;
 use crate::Refusal;
 use crate::components::*;
-use crate::islands::copy_button::CopyButton;
+use crate::islands::copy_button::copy_button;
 use crate::pages::policy_life::url_for;
 use crate::web::{Next, Visit};
 
@@ -32,19 +33,19 @@ pub fn transfer_ways(
         (upi_code(account, payable, organisation), bank(account, payable, organisation));
     let (title, methods): (&str, &[PaymentMethod]) = match (&upi, &bank) {
         (Some(_), Some(_)) => {
-            ("By UPI or bank transfer", &[PaymentMethod::Upi, PaymentMethod::BankTransfer])
+            (t!("by-upi-or-bank-transfer"), &[PaymentMethod::Upi, PaymentMethod::BankTransfer])
         }
-        (Some(_), None) => ("By UPI", &[PaymentMethod::Upi]),
-        (None, Some(_)) => ("By bank transfer", &[PaymentMethod::BankTransfer]),
+        (Some(_), None) => (t!("by-upi"), &[PaymentMethod::Upi]),
+        (None, Some(_)) => (t!("by-bank-transfer"), &[PaymentMethod::BankTransfer]),
         (None, None) => return None,
     };
     let form = report_form(account, payable, methods);
     Some(
         view! {
             <Card title>
-                <h3 class="font-semibold">{format!("1. Send {}", rupees(payable))}</h3>
+                <h3 class="font-semibold">{t!("step-1-send-amount", amount = rupees(payable))}</h3>
                 {upi}{bank}
-                <h3 class="border-t border-line pt-4 font-semibold">"2. Tell us that you have paid"</h3>
+                <h3 class="border-t border-line pt-4 font-semibold">{t!("step-2-tell-us-that-you-have-paid")}</h3>
                 {form}
             </Card>
         }
@@ -55,17 +56,18 @@ pub fn transfer_ways(
 pub fn upi_code(account: &Account, payable: i64, organisation: &Organisation) -> Option<AnyView> {
     let (link, address) =
         (account.upi_link(organisation, payable)?, organisation.upi_address.clone()?);
-    let label = format!("UPI QR code for {} to {address}", rupees(payable));
+    let label =
+        t!("upi-qr-code-for-amount-to-address", amount = rupees(payable), address = address);
     Some(
         view! {
             <div class="flex flex-wrap items-center gap-4">
                 {qr_code(&link, label)}
                 <div class="grid min-w-48 flex-1 justify-items-start gap-2">
-                    <p>"Scan it with any UPI app, or pay this address:"</p>
+                    <p>{t!("scan-it-with-any-upi-app")}</p>
                     <code class="font-semibold select-all">{address.clone()}</code>
-                    <CopyButton text=address />
-                    <a href=link class="button button-quiet">"Open your UPI app"</a>
-                    <p class="hint">"That works on a phone. If the app refuses, copy the address into it."</p>
+                    {copy_button(address)}
+                    <a href=link class="button button-quiet">{t!("open-your-upi-app")}</a>
+                    <p class="hint">{t!("that-works-on-a-phone")}</p>
                 </div>
             </div>
         }
@@ -75,17 +77,17 @@ pub fn upi_code(account: &Account, payable: i64, organisation: &Organisation) ->
 
 fn bank(account: &Account, payable: i64, organisation: &Organisation) -> Option<AnyView> {
     let details = facts([
-        ("Account name", organisation.bank_account_name.clone()),
-        ("Account number", Some(organisation.bank_account_number.clone()?)),
-        ("IFSC", organisation.bank_ifsc.clone()),
-        ("Bank", organisation.bank_name.clone()),
-        ("Amount", Some(rupees(payable))),
-        ("Remark", Some(payment_note(account.policy_id))),
+        (t!("account-name"), organisation.bank_account_name.clone()),
+        (t!("account-number"), Some(organisation.bank_account_number.clone()?)),
+        (t!("ifsc"), organisation.bank_ifsc.clone()),
+        (t!("bank"), organisation.bank_name.clone()),
+        (t!("amount"), Some(rupees(payable))),
+        (t!("remark"), Some(payment_note(account.policy_id))),
     ]);
     let lead = organisation
         .upi_address
         .is_some()
-        .then(|| view! { <p>"Or transfer it to our bank account:"</p> });
+        .then(|| view! { <p>{t!("or-transfer-it-to-our-bank-account")}</p> });
     Some((lead, details).into_any())
 }
 
@@ -93,21 +95,21 @@ fn report_form(account: &Account, payable: i64, methods: &[PaymentMethod]) -> An
     let (named, first) = (identity(account), methods.first().map_or("", |method| method.as_str()));
     let choices = options(methods.iter().copied());
     let hint = if methods.contains(&PaymentMethod::Upi) {
-        "Your app calls it the UTR or UPI Ref No. For UPI it has 12 digits"
+        t!("your-app-calls-it-the-utr")
     } else {
-        "Your bank calls it the UTR or the reference number"
+        t!("your-bank-calls-it-the-utr")
     };
     view! {
         <Form action=ReportPayment::PATH>
             {named}
             {if choices.len() > 1 {
-                view! { <Choices name="method" label="Paid by" options=choices value=first /> }.into_any()
+                view! { <Choices name="method" label=t!("paid-by") options=choices value=first /> }.into_any()
             } else {
                 hidden("method", first).into_any()
             }}
-            <Field name="reference" label="Reference" hint />
-            <Field name="amount" label="Amount paid" hint="In rupees" inputmode="decimal" value=rupees_as_typed(payable) />
-            <Submit>"Report the payment"</Submit>
+            <Field name="reference" label=t!("reference") hint />
+            <Field name="amount" label=t!("amount-paid") hint=t!("in-rupees") inputmode="decimal" value=rupees_as_typed(payable) />
+            <Submit>{t!("report-the-payment")}</Submit>
         </Form>
     }
     .into_any()
@@ -126,9 +128,6 @@ pub async fn report_payment(
     let amount = Some(validate(|checks| checks.required("amount", &amount, parse_rupees))?);
     let input = PaymentInput { method, amount, reference, received_on: None };
     let entry = paying::pay(services.health(), caller, user_id, policy_id, &input).await?;
-    let notice = format!(
-        "Thank you. We will look for your {} at the bank, and then give you a receipt.",
-        rupees(entry.amount)
-    );
+    let notice = t!("thank-you-we-will-look-for-your-amount", amount = rupees(entry.amount));
     Ok(Next::announce(notice, url_for(&visit, policy_id)))
 }

@@ -8,8 +8,10 @@ use domain::premiums::{
     Account, AccountBalance, AutopayInput, BenefitEntityId, EntryState, Order, OrderInput,
     PaymentInput, PaymentMethod, PaymentState, PremiumPeriod,
 };
+use domain::text::sentences;
 use health::premiums::wallets::Balance;
 use health::premiums::{autopay, paying, placing};
+use language::{recalled, t};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Clock;
@@ -33,23 +35,23 @@ pub fn wallet_way(
         Balance::Off | Balance::NotLinked if account.autopay => None,
         Balance::Off | Balance::NotLinked => return None,
         Balance::Unknown => {
-            Some(view! { <p>"Your wallet's balance cannot be shown right now."</p> }.into_any())
+            Some(view! { <p>{t!("your-wallets-balance-cannot-be-shown")}</p> }.into_any())
         }
         Balance::Known(held) => {
             let short = (payable > held).then(|| shortfall(payable, held, organisation));
-            Some(view! { <p>"Your health wallet has " <strong>{rupees(held)}</strong> "."</p>{short} }.into_any())
+            Some(view! { <p>{with_part(t!("your-health-wallet-has-amount", amount = PART), view! { <strong>{rupees(held)}</strong> })}</p>{short} }.into_any())
         }
     };
     let pay = (payable > 0 && note.is_some())
-        .then(|| pay_button(account, payable, format!("Pay {}", rupees(payable))));
+        .then(|| pay_button(account, payable, t!("pay-amount", amount = rupees(payable))));
     Some((note, pay, daily_choices(account, &account.balance(today), clock)).into_any())
 }
 
 fn shortfall(payable: i64, held: i64, organisation: &Organisation) -> AnyView {
-    let words = format!(
-        "That is {} short of the {} due. Top up your wallet, then pay.",
-        rupees(payable - held),
-        rupees(payable)
+    let words = t!(
+        "that-is-short-short-of-the-payable",
+        short = rupees(payable - held),
+        payable = rupees(payable)
     );
     let how = organisation
         .top_up_instructions
@@ -58,7 +60,7 @@ fn shortfall(payable: i64, held: i64, organisation: &Organisation) -> AnyView {
     let link = organisation
         .top_up_url
         .clone()
-        .map(|href| view! { <p><a href=href rel="noreferrer">"Top up your wallet"</a></p> });
+        .map(|href| view! { <p><a href=href rel="noreferrer">{t!("top-up-your-wallet")}</a></p> });
     view! { <div class="callout callout-warning grid gap-2"><p>{words}</p>{how}{link}</div> }
         .into_any()
 }
@@ -75,37 +77,33 @@ fn daily_choices(account: &Account, balance: &AccountBalance, clock: &Clock) -> 
         view! { <Form action=SwitchAutopay::PATH>{named}{hidden("enabled", &enabled)}<Submit class="button button-quiet">{words}</Submit></Form> }
     };
     if account.autopay {
-        let words =
-            format!("Autopay is on. It takes {rate} from your wallet for each day of cover.");
+        let words = t!("autopay-is-on-it-takes", rate = rate);
         return (balance.unpaid_amount() > 0)
-            .then(|| view! { <p>{words}</p>{switch(false, "Switch autopay off")} }.into_any());
+            .then(|| view! { <p>{words}</p>{switch(false, t!("switch-autopay-off"))} }.into_any());
     }
     let mut automatic = account.clone();
     automatic.set_autopay(true).ok()?;
     let by_day = automatic.balance(today);
     let at_once = (by_day.due_amount > 0)
-        .then(|| format!(" It starts with the {} that is due so far.", rupees(by_day.due_amount)));
-    let offer = format!(
-        "Autopay takes {rate} from your wallet for each day of cover.{}",
-        at_once.unwrap_or_default()
-    );
-    let offer = view! { <p>{offer}</p>{switch(true, "Switch autopay on")} };
+        .then(|| t!("it-starts-with-the-amount-that-is-due", amount = rupees(by_day.due_amount)));
+    let offer = sentences([Some(t!("autopay-takes-rate-from-your-wallet", rate = rate)), at_once]);
+    let offer = view! { <p>{offer}</p>{switch(true, t!("switch-autopay-on"))} };
     if account.chosen_period().is_some() {
         return (by_day.unpaid_amount() > 0).then(|| offer.into_any());
     }
-    let terms = format!(
-        "By the day, this cover costs {} in all, against {} paid at once. After the first payment, the choice cannot be changed.",
-        rupees(by_day.cost_amount),
-        rupees(balance.cost_amount)
+    let terms = t!(
+        "by-the-day",
+        by_day = rupees(by_day.cost_amount),
+        at_once = rupees(balance.cost_amount)
     );
-    let commitment = format!(
-        "Each day of cover is then owed, whether or not the wallet can pay it.{}",
-        if account.cover.activated_on.is_none() {
-            " Paying does not start your cover: the insurer has to accept the policy first."
-        } else {
-            ""
-        }
-    );
+    let commitment = sentences([
+        Some(t!("each-day-of-cover-is-then-owed").to_owned()),
+        account
+            .cover
+            .activated_on
+            .is_none()
+            .then(|| t!("paying-does-not-start-your-cover").to_owned()),
+    ]);
     let one_day = account
         .debit_for(PremiumPeriod::Daily, Some(today), today)
         .ok()
@@ -114,10 +112,10 @@ fn daily_choices(account: &Account, balance: &AccountBalance, clock: &Clock) -> 
     let one_day = one_day.map(|debit| view! {
         <Form action=PayPremium::PATH>
             {hidden("benefit_entity_id", &entity)}{hidden("premium_period", &debit.period)}{hidden("for_date", &debit.for_date)}
-            <Submit class="button button-quiet">{format!("Pay {} for today only", rupees(debit.amount))}</Submit>
+            <Submit class="button button-quiet">{t!("pay-amount-for-today-only", amount = rupees(debit.amount))}</Submit>
         </Form>
     });
-    Some(view! { <Disclosure summary="Pay by the day instead"><p>{terms}" "{commitment}</p>{offer}{one_day}</Disclosure> }.into_any())
+    Some(view! { <Disclosure summary=t!("pay-by-the-day-instead")><p>{terms}" "{commitment}</p>{offer}{one_day}</Disclosure> }.into_any())
 }
 
 pub fn retry_button(order_id: Uuid, words: &'static str) -> AnyView {
@@ -133,14 +131,13 @@ fn report(
 ) -> Result<Next, Refusal> {
     match state {
         PaymentState::Success => {
-            Ok(Next::announce(format!("{} has been paid.", rupees(amount)), next))
+            Ok(Next::announce(t!("amount-has-been-paid", amount = rupees(amount)), next))
         }
-        PaymentState::Pending => Ok(Next::announce(
-            "The wallet has not confirmed the payment yet. We will keep checking, and it cannot be taken twice.",
-            next,
-        )),
+        PaymentState::Pending => {
+            Ok(Next::announce(t!("the-wallet-has-not-confirmed-the-payment"), next))
+        }
         PaymentState::Failed => Err(Code::Conflict
-            .because(format!("{} Nothing was taken.", failure.unwrap_or_default()))
+            .because(t!("reason-nothing-was-taken", reason = recalled(failure.unwrap_or_default())))
             .into()),
     }
 }
@@ -199,9 +196,9 @@ async fn switch_autopay(
     )
     .await?;
     let done = match (account.autopay, account.balance.due_amount) {
-        (true, 0) => "Autopay is on.",
-        (true, _) => "Autopay is on. What is due so far will be taken in a moment.",
-        (false, _) => "Autopay is off. Each day of cover still has to be paid for.",
+        (true, 0) => t!("autopay-is-on"),
+        (true, _) => t!("autopay-is-on-what"),
+        (false, _) => t!("autopay-is-off"),
     };
     Ok(Next::announce(done, url_for(&visit, policy_id)))
 }

@@ -1,5 +1,7 @@
 //! Lays rows of text down the page, and starts a new page when one is full.
 
+use language::t;
+
 use super::Style;
 use super::canvas::{Canvas, Colour};
 use super::fonts::Fonts;
@@ -249,8 +251,12 @@ impl<'b> Sheet<'b> {
             self.canvas.turn_to(page);
             self.y = self.bottom() + 8.0;
             self.rule(0.4, Colour::RULE);
-            let number = Cell::new(format!("Page {} of {pages}", page + 1), Style::LABEL, 0.2)
-                .aligned(Align::Right);
+            let number = Cell::new(
+                t!("page-page-of-pages", page = page + 1, pages = pages),
+                Style::LABEL,
+                0.2,
+            )
+            .aligned(Align::Right);
             let cells = [Cell::new(footer, Style::LABEL, 0.8), number];
             let row = self.measure(&cells);
             self.draw(&row, None);

@@ -1,4 +1,5 @@
 use chrono::{DateTime, Utc};
+use language::t;
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 use uuid::Uuid;
@@ -23,10 +24,10 @@ impl Password {
         let password = Self::typed(raw);
         let judged = match password.0.chars().count() {
             ..MIN_PASSWORD_CHARS => {
-                Err(format!("must be at least {MIN_PASSWORD_CHARS} characters"))
+                Err(t!("must-be-at-least-count-characters", count = MIN_PASSWORD_CHARS))
             }
             MIN_PASSWORD_CHARS..=MAX_PASSWORD_CHARS => Ok(password),
-            _ => Err(format!("must be {MAX_PASSWORD_CHARS} characters or fewer")),
+            _ => Err(t!("must-be-count-characters-or-fewer", count = MAX_PASSWORD_CHARS)),
         };
         checks.accept(field, judged)
     }
@@ -199,8 +200,8 @@ pub struct SignInLink {
 
 text_enum! {
     SessionKind as "snake_case" {
-        Browser = "browser", "Browser";
-        Token = "token", "App";
+        Browser = "browser", t!("browser");
+        Token = "token", t!("app");
     }
 }
 

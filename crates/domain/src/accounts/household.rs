@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{Dependant, Person, PersonInput, Profile, ProfileInput};
 use crate::policies::AGE_OF_MAJORITY;
 use crate::validation::{Checks, filled, validate};
-use crate::{Problem, calendar, text};
+use crate::{Problem, calendar};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct HouseholdInput {
@@ -66,7 +67,7 @@ impl HouseholdInput {
                     Some(person)
                 };
                 let subject = filled(&input.first_name).map_or_else(
-                    || format!("Person {number}"),
+                    || t!("person-number", number = number),
                     |name| name.chars().take(40).collect(),
                 );
                 let Some(person) = checks
@@ -86,7 +87,7 @@ impl HouseholdInput {
 fn recognise(relatives: &mut [(Option<Uuid>, Person)], family: &[Dependant]) {
     let likenesses: [fn(&Person, &Person) -> bool; 3] = [
         |one, other| one == other,
-        |one, other| text::folded(&one.full_name()) == text::folded(&other.full_name()),
+        Person::has_name_of,
         |one, other| one.date_of_birth == other.date_of_birth,
     ];
     let mut unclaimed: Vec<&Dependant> = family.iter().collect();
@@ -106,7 +107,11 @@ impl Household {
         if let Some(Profile { person, .. }) = &self.profile
             && let age @ ..AGE_OF_MAJORITY = calendar::age_on(today, person.date_of_birth)
         {
-            return Some(format!("The policyholder, {}, is only {age}.", person.first_name));
+            return Some(t!(
+                "the-policyholder-name-is-only-age",
+                name = person.first_name,
+                age = age
+            ));
         }
         let mut others: Vec<&Person> = (family.iter().map(|known| &known.person))
             .chain(self.profile.as_ref().map(|profile| &profile.person))

@@ -1,10 +1,11 @@
 //! Whether people can be related as they are said to be.
 
 use chrono::NaiveDate;
+use language::t;
 
 use super::{Dependant, Person, Relationship};
 use crate::calendar::{age_on, written};
-use crate::{Code, Problem, TextEnum, text};
+use crate::{Code, Problem, TextEnum};
 
 /// A smaller gap is only a doubt, since a stepchild can be nearly as old as the member.
 const USUAL_YEARS_TO_A_CHILD: u32 = 12;
@@ -16,17 +17,22 @@ impl Person {
     /// Why this person cannot be that to `holder`, who is `None` before onboarding.
     pub fn misfit(&self, holder: Option<&Person>, today: NaiveDate) -> Option<String> {
         let (born, holder_born) = (self.date_of_birth, holder.map(|holder| holder.date_of_birth));
-        let rule = match self.relationship {
+        let (name, date) = (&self.first_name, written(born));
+        let who = self.relationship.label().to_lowercase();
+        let too_young = |age: u32| {
+            t!("name-is-given-as-born-on-date", name = name, date = date, who = who, age = age)
+        };
+        Some(match self.relationship {
             Relationship::Child if holder_born.is_some_and(|holder| born <= holder) => {
-                "younger than the member".to_owned()
+                t!("name-is-given-as-born-on-date-but", name = name, date = date, who = who)
             }
             Relationship::Mother | Relationship::Father
                 if holder_born.is_some_and(|holder| born >= holder) =>
             {
-                "older than the member".to_owned()
+                t!("name-is-given-as-born-on-date-but-a", name = name, date = date, who = who)
             }
             Relationship::Spouse if age_on(today, born) < YOUNGEST_SPOUSE => {
-                format!("at least {YOUNGEST_SPOUSE}")
+                too_young(YOUNGEST_SPOUSE)
             }
             Relationship::Mother
             | Relationship::Father
@@ -34,16 +40,10 @@ impl Person {
             | Relationship::FatherInLaw
                 if age_on(today, born) < YOUNGEST_PARENT =>
             {
-                format!("at least {YOUNGEST_PARENT}")
+                too_young(YOUNGEST_PARENT)
             }
             _ => return None,
-        };
-        Some(format!(
-            "{} is given as born on {}, but a {} must be {rule}. Check the years and the relationship.",
-            self.first_name,
-            written(born),
-            self.relationship.label().to_lowercase()
-        ))
+        })
     }
 
     /// For a parent and a child who are unusually close in age.
@@ -54,9 +54,11 @@ impl Person {
             _ => return None,
         };
         (age_on(child.date_of_birth, parent.date_of_birth) < USUAL_YEARS_TO_A_CHILD).then(|| {
-            format!(
-                "{} is a parent of {}, but less than {USUAL_YEARS_TO_A_CHILD} years older.",
-                parent.first_name, child.first_name
+            t!(
+                "parent-is-a-parent-of-child",
+                parent = parent.first_name,
+                child = child.first_name,
+                years = USUAL_YEARS_TO_A_CHILD
             )
         })
     }
@@ -89,24 +91,22 @@ impl Person {
         &self,
         mut others: impl Iterator<Item = &'a Person> + Clone,
     ) -> Option<String> {
-        let is_same = |other: &&Person| {
-            other.date_of_birth == self.date_of_birth
-                && text::folded(&other.full_name()) == text::folded(&self.full_name())
-        };
+        let is_same =
+            |other: &&Person| other.date_of_birth == self.date_of_birth && other.has_name_of(self);
         if others.clone().any(|other| is_same(&other)) {
-            return Some(format!(
-                "{}, born on {}, is entered twice.",
-                self.full_name(),
-                written(self.date_of_birth)
+            return Some(t!(
+                "name-born-on-date-is-entered",
+                name = self.full_name(),
+                date = written(self.date_of_birth)
             ));
         }
         let spouse = others.find(|other| {
             [self, other].iter().all(|person| person.relationship == Relationship::Spouse)
         })?;
-        Some(format!(
-            "{} and {} are both entered as the spouse.",
-            spouse.full_name(),
-            self.full_name()
+        Some(t!(
+            "first-and-second-are-both-entered",
+            first = spouse.full_name(),
+            second = self.full_name()
         ))
     }
 }

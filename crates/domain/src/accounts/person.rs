@@ -1,4 +1,5 @@
 use chrono::{DateTime, NaiveDate, Utc};
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -10,18 +11,18 @@ pub const MAX_FAMILY_SIZE: usize = 100;
 
 text_enum! {
     Salutation as "SCREAMING_SNAKE_CASE" {
-        Mr = "mr", "Mr";
-        Mrs = "mrs", "Mrs";
-        Ms = "ms", "Ms";
-        Master = "master", "Master";
+        Mr = "mr", t!("mr");
+        Mrs = "mrs", t!("mrs");
+        Ms = "ms", t!("ms");
+        Master = "master", t!("master");
     }
 }
 
 text_enum! {
     Gender as "SCREAMING_SNAKE_CASE" {
-        Female = "female", "Female";
-        Male = "male", "Male";
-        Other = "other", "Other";
+        Female = "female", t!("female");
+        Male = "male", t!("male");
+        Other = "other", t!("other");
     }
 }
 
@@ -29,14 +30,14 @@ text_enum! {
     /// How a person is related to the account holder.
     Relationship as "SCREAMING_SNAKE_CASE" {
         #[serde(rename = "SELF")]
-        Holder = "self", "Self";
-        Spouse = "spouse", "Spouse";
-        Child = "child", "Child";
-        Mother = "mother", "Mother";
-        Father = "father", "Father";
-        MotherInLaw = "mother_in_law", "Mother-in-law";
-        FatherInLaw = "father_in_law", "Father-in-law";
-        Sibling = "sibling", "Brother or sister";
+        Holder = "self", t!("self");
+        Spouse = "spouse", t!("spouse");
+        Child = "child", t!("child");
+        Mother = "mother", t!("mother");
+        Father = "father", t!("father");
+        MotherInLaw = "mother_in_law", t!("mother-in-law");
+        FatherInLaw = "father_in_law", t!("father-in-law");
+        Sibling = "sibling", t!("brother-or-sister");
     }
 }
 
@@ -48,7 +49,7 @@ impl Relationship {
     pub fn parse_relative(text: &str) -> Result<Self, Fault> {
         Self::parse(text).filter(|relationship| *relationship != Self::Holder).ok_or_else(|| {
             let names: Vec<&str> = Self::relatives().map(Self::as_str).collect();
-            format!("must be one of {}", names.join(", "))
+            t!("must-be-one-of-names", names = names.join(", "))
         })
     }
 }
@@ -72,6 +73,10 @@ pub fn full_name(first_name: &str, last_name: &str) -> String {
 impl Person {
     pub fn full_name(&self) -> String {
         full_name(&self.first_name, &self.last_name)
+    }
+
+    pub fn has_name_of(&self, other: &Self) -> bool {
+        text::folded(&self.full_name()) == text::folded(&other.full_name())
     }
 
     pub fn is_holder(&self) -> bool {
@@ -138,7 +143,8 @@ impl PersonInput {
             let asked = filled(&self.relationship).map(Relationship::parse);
             if current.is_holder() && asked.is_some_and(|asked| asked != Some(Relationship::Holder))
             {
-                checks.refuse("relationship", "The account holder's relationship is always self.");
+                checks
+                    .refuse("relationship", t!("the-account-holders-relationship-is-always-self"));
             }
             self.or_from(current).check(checks, current.is_holder(), Some(current), today)
         })
@@ -179,7 +185,7 @@ impl PersonInput {
             let is_kept =
                 current.is_some_and(|kept| kept.first_name == *first && kept.last_name == last);
             if !is_kept && !first.chars().chain(last.chars()).any(char::is_alphabetic) {
-                checks.refuse("first_name", "The name must have a letter in it.");
+                checks.refuse("first_name", t!("the-name-must-have-a-letter"));
             }
         }
         let born = checks.required("date_of_birth", &self.date_of_birth, |text| {

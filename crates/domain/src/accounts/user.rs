@@ -1,17 +1,18 @@
 use chrono::{DateTime, NaiveDate, Utc};
+use language::{Language, t};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{Gender, Person, PersonInput, Relationship, Salutation};
-use crate::validation::{null_as_blank, validate};
+use crate::validation::{Fault, null_as_blank, validate};
 use crate::{Problem, phone, text};
 
 text_enum! {
     Role as "snake_case" {
-        Member = "member", "Member";
-        Agent = "agent", "Agent";
-        Staff = "staff", "Staff";
-        Admin = "admin", "Admin";
+        Member = "member", t!("member");
+        Agent = "agent", t!("agent");
+        Staff = "staff", t!("staff");
+        Admin = "admin", t!("admin");
     }
 }
 
@@ -47,6 +48,8 @@ pub struct User {
     pub location_ids: Option<Vec<Uuid>>,
     /// For a member: the agent who acts for them.
     pub agent_id: Option<Uuid>,
+    /// The language that they chose for pages and mail, such as `hi`.
+    pub language: Option<String>,
     pub created_at: DateTime<Utc>,
 }
 
@@ -83,7 +86,7 @@ impl User {
         [&self.name, &self.sign_in_email, &self.external_id]
             .into_iter()
             .find_map(Option::as_deref)
-            .unwrap_or("New member")
+            .unwrap_or(t!("new-member"))
     }
 }
 
@@ -160,6 +163,25 @@ impl ProfileInput {
             Some(Profile { person: person?, contact: Contact { phone: phone?, email, address } })
         })
     }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct LanguageChoice {
+    /// Null leaves the pages to the browser, and mail in English.
+    #[cfg_attr(feature = "openapi", schema(example = "hi"))]
+    pub language: Option<String>,
+}
+
+impl LanguageChoice {
+    pub fn parse(&self) -> Result<Option<Language>, Problem> {
+        validate(|checks| Some(checks.optional("language", &self.language, parse_language)))
+    }
+}
+
+pub fn parse_language(tag: &str) -> Result<Language, Fault> {
+    let tags = || Vec::from_iter(Language::all().map(Language::tag)).join(", ");
+    Language::parse(tag).ok_or_else(|| t!("must-be-one-of-names", names = tags()))
 }
 
 /// What an admin may change on any account.

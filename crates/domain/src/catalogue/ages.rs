@@ -1,5 +1,6 @@
 //! A family that is known only by its ages, which is enough for a price.
 
+use language::t;
 use serde::{Deserialize, Serialize};
 
 use super::{ADULT_AGE, BenefitDetails, MAX_PEOPLE_ON_A_POLICY, Plan, PlanCode};
@@ -27,11 +28,11 @@ fn ages(typed: &str) -> Result<Vec<u32>, Fault> {
     (plain.split([',', ';', '&', ' ']).filter(|part| !["", "and"].contains(part)))
         .map(|part| part.parse().ok().filter(|age| *age <= OLDEST))
         .collect::<Option<Vec<u32>>>()
-        .ok_or_else(|| "must be in whole years, with 0 for a baby".into())
+        .ok_or_else(|| t!("must-be-in-whole-years").into())
 }
 
 fn one_age(typed: &str) -> Result<Vec<u32>, Fault> {
-    Some(ages(typed)?).filter(|ages| ages.len() == 1).ok_or_else(|| "must be one number".into())
+    Some(ages(typed)?).filter(|ages| ages.len() == 1).ok_or_else(|| t!("must-be-one-number").into())
 }
 
 impl AgesInput {
@@ -51,9 +52,7 @@ impl AgesInput {
             return Ok(None);
         }
         if filled(&self.age).is_none() {
-            return Err(
-                Code::Validation.at("age", "Give your own age too. You are always on the policy.")
-            );
+            return Err(Code::Validation.at("age", t!("give-your-own-age-too")));
         }
         let people: Vec<(Relationship, u32)> = validate(|checks| {
             let groups = [
@@ -72,7 +71,7 @@ impl AgesInput {
         if people.len() > MAX_PEOPLE_ON_A_POLICY {
             return Err(Code::Validation.at(
                 "child_ages",
-                format!("A policy covers at most {MAX_PEOPLE_ON_A_POLICY} people."),
+                t!("a-policy-covers-at-most-count-people", count = MAX_PEOPLE_ON_A_POLICY),
             ));
         }
         Ok(Some(FamilyAges(people)))
@@ -90,9 +89,16 @@ impl BenefitDetails {
         let adults = family.0.iter().filter(|(who, age)| self.counts_as_adult(*who, *age)).count();
         let code = PlanCode { adults: adults as u8, children: (family.0.len() - adults) as u8 };
         self.plans_on_sale().find(|(on_sale, _)| *on_sale == code).ok_or_else(|| {
-            let is_counted_oddly = family.0.iter().any(|(who, age)| (*who == Child) == self.counts_as_adult(*who, *age));
-            let rule = is_counted_oddly.then(|| format!(" Here anyone under {ADULT_AGE} counts as a child, and anyone older as an adult."));
-            format!("There is no plan for {}.{}", code.in_words(), rule.unwrap_or_default())
+            let is_counted_oddly = family
+                .0
+                .iter()
+                .any(|(who, age)| (*who == Child) == self.counts_as_adult(*who, *age));
+            let rule = is_counted_oddly
+                .then(|| t!("here-anyone-under-adult-age-counts", adult_age = ADULT_AGE));
+            crate::text::sentences([
+                Some(t!("there-is-no-plan-for-people", people = code.in_words())),
+                rule,
+            ])
         })
     }
 

@@ -1,4 +1,5 @@
 use chrono::{DateTime, Utc};
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -8,7 +9,7 @@ use crate::{Code, Problem, TextEnum, percent, text};
 
 text_enum! {
     BenefitType as "snake_case" {
-        InsurancePolicy = "insurance_policy", "Insurance";
+        InsurancePolicy = "insurance_policy", t!("insurance");
         Consultation = "consultation", "Consultation";
     }
 }
@@ -54,8 +55,13 @@ pub struct Benefit {
 }
 
 impl Benefit {
+    /// In the current language, if it has been translated.
+    pub fn description(&self) -> Option<String> {
+        self.information.texts().description.or_else(|| self.benefit_details.description.clone())
+    }
+
     pub fn not_found() -> Problem {
-        Code::BenefitNotFound.because("There is no such product on sale. Choose another.")
+        Code::BenefitNotFound.because(t!("there-is-no-such-product-on-sale"))
     }
 
     pub fn check_on_sale(&self) -> Result<(), Problem> {
@@ -63,13 +69,10 @@ impl Benefit {
             return Err(Self::not_found());
         }
         if self.benefit_type != BenefitType::InsurancePolicy {
-            return Err(Code::NotInsurance
-                .because("This benefit is not of type insurance_policy. Choose one that is."));
+            return Err(Code::NotInsurance.because(t!("this-benefit-is-not-of-type")));
         }
         if self.benefit_details.plans.is_empty() {
-            return Err(Code::BenefitHasNoPlans.because(
-                "This benefit has no plans yet. An admin has to add one before it can be bought.",
-            ));
+            return Err(Code::BenefitHasNoPlans.because(t!("this-benefit-has-no-plans-yet")));
         }
         Ok(())
     }

@@ -1,5 +1,8 @@
 //! What a product says of itself.
 
+use std::collections::BTreeMap;
+
+use language::{Language, t};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -8,8 +11,8 @@ use crate::{phone, text};
 
 text_enum! {
     ProductDocument as "snake_case" {
-        Wording = "wording", "Policy wording";
-        InformationSheet = "information_sheet", "Information sheet";
+        Wording = "wording", t!("policy-wording");
+        InformationSheet = "information_sheet", t!("information-sheet");
     }
 }
 
@@ -28,9 +31,52 @@ pub struct ProductInformation {
     pub wording_id: Option<Uuid>,
     /// The same.
     pub information_sheet_id: Option<Uuid>,
+    /// By language, such as `hi`.
+    #[serde(default)]
+    pub translations: BTreeMap<String, ProductTexts>,
+}
+
+/// A product's texts in one language. One that is missing is shown as the product has it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ProductTexts {
+    pub description: Option<String>,
+    pub covered: Option<String>,
+    pub not_covered: Option<String>,
+    pub waiting_periods: Option<String>,
+    pub co_payment: Option<String>,
+    pub how_to_claim: Option<String>,
+}
+
+impl ProductTexts {
+    fn check(&self, checks: &mut Checks) -> Self {
+        let mut read =
+            |field: &str, typed: &Option<String>| checks.optional(field, typed, text::paragraph);
+        Self {
+            description: read("description", &self.description),
+            covered: read("covered", &self.covered),
+            not_covered: read("not_covered", &self.not_covered),
+            waiting_periods: read("waiting_periods", &self.waiting_periods),
+            co_payment: read("co_payment", &self.co_payment),
+            how_to_claim: read("how_to_claim", &self.how_to_claim),
+        }
+    }
 }
 
 impl ProductInformation {
+    /// In the current language, as far as they have been translated. The description is only a translated one.
+    pub fn texts(&self) -> ProductTexts {
+        let own = self.translations.get(Language::current().tag()).cloned().unwrap_or_default();
+        ProductTexts {
+            description: own.description,
+            covered: own.covered.or_else(|| self.covered.clone()),
+            not_covered: own.not_covered.or_else(|| self.not_covered.clone()),
+            waiting_periods: own.waiting_periods.or_else(|| self.waiting_periods.clone()),
+            co_payment: own.co_payment.or_else(|| self.co_payment.clone()),
+            how_to_claim: own.how_to_claim.or_else(|| self.how_to_claim.clone()),
+        }
+    }
+
     pub fn document(&self, kind: ProductDocument) -> Option<Uuid> {
         match kind {
             ProductDocument::Wording => self.wording_id,
@@ -79,9 +125,31 @@ pub struct InformationInput {
     pub helpline: Option<String>,
     #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
     pub hospital_list_url: Option<String>,
+    /// By language, such as `hi`. Each that is given replaces all the texts of its language.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub translations: BTreeMap<String, ProductTexts>,
 }
 
 impl InformationInput {
+    fn translations(
+        &self,
+        checks: &mut Checks,
+        kept: &ProductInformation,
+    ) -> BTreeMap<String, ProductTexts> {
+        let mut all = kept.translations.clone();
+        for (tag, given) in &self.translations {
+            if let Some(language) =
+                checks.accept("translations", crate::accounts::parse_language(tag))
+            {
+                let texts =
+                    checks.within(&format!("translations.{tag}"), |checks| given.check(checks));
+                all.insert(language.tag().to_owned(), texts);
+            }
+        }
+        all.retain(|_, texts| *texts != ProductTexts::default());
+        all
+    }
+
     pub(super) fn check(
         &self,
         checks: &mut Checks,
@@ -124,6 +192,7 @@ impl InformationInput {
                 &either(&self.hospital_list_url, &kept.hospital_list_url),
                 text::web_link,
             ),
+            translations: self.translations(checks, kept),
             ..*kept
         }
     }

@@ -1,4 +1,5 @@
-use crate::text::counted;
+use language::t;
+
 use crate::validation::Fault;
 
 /// From this age a person counts as an adult.
@@ -52,12 +53,12 @@ impl PlanCode {
 
     /// "2 adults and 1 child".
     pub fn in_words(self) -> String {
-        let adults = counted(self.adults, "adult", "adults");
-        let children = counted(self.children, "child", "children");
+        let adults = t!("adults", count = self.adults);
+        let children = t!("children", count = self.children);
         match (self.adults, self.children) {
             (_, 0) => adults,
             (0, _) => children,
-            _ => format!("{adults} and {children}"),
+            _ => t!("first-and-second", first = adults, second = children),
         }
     }
 }

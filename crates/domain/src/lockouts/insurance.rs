@@ -1,6 +1,7 @@
 //! Adding, replacing and removing a lockout's insurance.
 
 use chrono::{DateTime, Utc};
+use language::t;
 use serde::{Deserialize, Serialize};
 
 use super::{Reservation, Subscription, price_id};
@@ -53,7 +54,7 @@ impl InsuranceInput {
             if !may_replace
                 && (price_id == Some(None) || filled(&self.insurance_price_id).is_none())
             {
-                checks.refuse("insurancePriceId", "Choose a level of cover.");
+                checks.refuse("insurancePriceId", t!("choose-a-level-of-cover"));
             }
             let timing =
                 checks.if_given("timing", &self.timing, one_of).unwrap_or(Timing::Immediate);
@@ -84,16 +85,13 @@ impl Reservation {
         now: DateTime<Utc>,
     ) -> Option<Problem> {
         if now < self.billing_starts_at || subscription.status == "trialing" {
-            return Some(Code::BillingNotStarted.at(
-                "timing",
-                "Billing has not started, so cover can only start on the first billing date.",
-            ));
+            return Some(Code::BillingNotStarted.at("timing", t!("billing-has-not-started")));
         }
         // Stripe credits only an item that it has billed, so the rest of this cycle would be charged twice.
         let has_no_billed_item = subscription.insurance().is_none()
             || self.item_unbilled_until.is_some_and(|until| now < until);
         (has_no_billed_item && self.cover_at(now).is_some())
-            .then(|| Code::AlreadyInsured.at("timing", "Cover is already paid for until the next billing date, so new cover can only start then."))
+            .then(|| Code::AlreadyInsured.at("timing", t!("cover-is-already-paid-for-until")))
     }
 }
 
@@ -109,8 +107,7 @@ impl InsuranceChange {
             return Err(reservation.not_active());
         }
         if !self.may_replace && subscription.insurance().is_some() {
-            return Err(Code::AlreadyInsured
-                .because("This rental already has insurance. Ask the staff to change it."));
+            return Err(Code::AlreadyInsured.because(t!("this-rental-already-has-insurance")));
         }
         if self.price_id.as_deref() == subscription.insurance_price_id() {
             return Ok(None);
@@ -132,12 +129,13 @@ impl InsuranceChange {
         reservation.location.check_offers_insurance()?;
         match self.timing {
             Timing::Immediate if is_behind && subscription.insurance().is_some() => {
-                Err(Code::Validation.at("timing", "An invoice is overdue, so unused cover cannot be credited. Change it from the next billing date, or after payment."))
+                Err(Code::Validation.at("timing", t!("an-invoice-is-overdue")))
             }
             Timing::Immediate => obstacle.map_or(Ok(Some(Effect { at: now, prorates: true })), Err),
             Timing::NextCycle if subscription.renews() => Ok(Some(next_cycle)),
-            Timing::NextCycle => Err(Code::Validation
-                .at("timing", "This rental has been cancelled, so it has no next billing date.")),
+            Timing::NextCycle => {
+                Err(Code::Validation.at("timing", t!("this-rental-has-been-cancelled")))
+            }
         }
     }
 }

@@ -1,4 +1,5 @@
 use chrono::{DateTime, Utc};
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -27,7 +28,7 @@ pub struct Location {
 
 impl Location {
     pub fn not_found() -> Problem {
-        Code::NotFound.because("There is no such location.")
+        Code::NotFound.because(t!("there-is-no-such-location"))
     }
 
     pub fn requires_insurance(&self) -> bool {
@@ -39,7 +40,7 @@ impl Location {
             Ok(())
         } else {
             Err(Code::InsuranceUnavailable
-                .at("insurancePriceId", "Insurance is not offered at this location."))
+                .at("insurancePriceId", t!("insurance-is-not-offered-at-this-location")))
         }
     }
 }
@@ -137,7 +138,7 @@ pub struct Studio {
 
 impl Studio {
     pub fn taken() -> Problem {
-        Code::StudioTaken.because("This studio has been taken. Choose another.")
+        Code::StudioTaken.because(t!("this-studio-has-been-taken"))
     }
 }
 

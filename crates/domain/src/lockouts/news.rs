@@ -1,12 +1,14 @@
 //! The words of the mail about a lockout.
 
 use chrono::{DateTime, NaiveDate, Utc};
+use language::t;
 use serde::{Deserialize, Serialize};
 
 use super::{LockoutStatus, OwnPolicyStage, Reservation};
 use crate::calendar::written;
 use crate::letters::Wording;
 use crate::money;
+use crate::text::sentences;
 
 /// Waiting mail is stored in this form, so a variant is never renamed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -43,11 +45,10 @@ impl LockoutNews {
         let amount = |cents: i64| money::exact(cents, &lockout.currency);
         let day = |time: DateTime<Utc>| written(day_of(time));
         let owed = (lockout.overdue_cents > 0).then(|| amount(lockout.overdue_cents));
-        let still_owed =
-            owed.as_ref().map(|owed| format!(" {owed} is still unpaid.")).unwrap_or_default();
+        let still_owed = owed.as_ref().map(|owed| t!("owed-is-still-unpaid", owed = owed));
         let terms: String = [
-            ("What it covers", &location.insurance_covers),
-            ("How to claim", &location.insurance_how_to_claim),
+            (t!("what-it-covers"), &location.insurance_covers),
+            (t!("how-to-claim"), &location.insurance_how_to_claim),
         ]
         .iter()
         .filter_map(|(heading, words)| Some(format!("\n\n{heading}: {}", words.as_ref()?)))
@@ -55,59 +56,59 @@ impl LockoutNews {
         let (subject, news) = match self {
             Self::StudioRented => {
                 let cover = (lockout.insurance_amount_cents).map(|cents| {
-                    format!(" Your insurance is a further {} a month.{terms}", amount(cents))
+                    t!("your-insurance-is-a-further-amount", amount = amount(cents)) + &terms
                 });
                 (
-                    format!("You have rented {studio}"),
-                    format!(
-                        "{studio} at {place} is yours from {}, at {} a month.{}",
-                        written(lockout.start_date),
-                        amount(lockout.rent_cents),
-                        cover.unwrap_or_default()
-                    ),
+                    t!("you-have-rented-studio", studio = studio),
+                    sentences([
+                        Some(t!(
+                            "studio-at-place-is-yours-from-date",
+                            date = written(lockout.start_date),
+                            amount = amount(lockout.rent_cents),
+                            studio = studio,
+                            place = place
+                        )),
+                        cover,
+                    ]),
                 )
             }
             Self::StudioCoverChanged { from, amount_cents: Some(cents) } => (
-                format!("Your insurance for {studio}"),
-                format!(
-                    "From {}, your insurance is {} a month. It is billed with the rent.{terms}",
-                    day(*from),
-                    amount(*cents)
-                ),
+                t!("your-insurance-for-studio", studio = studio),
+                t!(
+                    "from-date-your-insurance-is-amount",
+                    date = day(*from),
+                    amount = amount(*cents)
+                ) + &terms,
             ),
             Self::StudioCoverChanged { from, amount_cents: None } => (
-                format!("Your insurance for {studio} stops"),
-                format!(
-                    "Its cover ends on {}, and is not billed after that. Any credit for unused days comes off your next invoice.",
-                    day(*from)
-                ),
+                t!("your-insurance-for-studio-stops", studio = studio),
+                t!("its-cover-ends-on-date", date = day(*from)),
             ),
             Self::RentUnpaid => (
-                format!("A payment for {studio} failed"),
-                format!(
-                    "{} is unpaid. Open the page below to pay it, and to change your card. If it stays unpaid, the rental can end.",
-                    owed?
-                ),
+                t!("a-payment-for-studio-failed", studio = studio),
+                t!("owed-is-unpaid", owed = owed?),
             ),
             Self::RentalEnding => {
                 let day =
                     day(lockout.ends_at.filter(|_| lockout.status == LockoutStatus::Active)?);
                 (
-                    format!("Your rental of {studio} ends on {day}"),
-                    format!(
-                        "Any insurance ends with it. Until then you can change your mind on the page below.{still_owed}"
-                    ),
+                    t!("your-rental-of-studio-ends-on-day", studio = studio, day = day),
+                    sentences([
+                        Some(t!("any-insurance-ends-with-it-until").to_owned()),
+                        still_owed,
+                    ]),
                 )
             }
             Self::RentalEnded => {
-                let held = lockout.is_held.then(|| format!(" The studio is not being offered to anyone else yet. Speak to the staff at {place} about your things, or about staying."));
+                let held =
+                    lockout.is_held.then(|| t!("the-studio-is-not-being-offered", place = place));
                 (
-                    format!("Your rental of {studio} has ended"),
-                    format!(
-                        "It ended on {}, and so did any insurance.{still_owed}{}",
-                        day(lockout.ends_at?),
-                        held.unwrap_or_default()
-                    ),
+                    t!("your-rental-of-studio-has-ended", studio = studio),
+                    sentences([
+                        Some(t!("it-ended-on-date", date = day(lockout.ends_at?))),
+                        still_owed,
+                        held,
+                    ]),
                 )
             }
             Self::OwnPolicyReminder => {
@@ -115,20 +116,24 @@ impl LockoutNews {
                     .own_policy
                     .as_ref()
                     .filter(|policy| policy.stage != OwnPolicyStage::Valid)?;
-                let verb =
-                    if policy.stage == OwnPolicyStage::Expired { "expired" } else { "expires" };
+                let date = written(policy.expires_on);
                 (
-                    format!(
-                        "Your own insurance for {studio} {verb} on {}",
-                        written(policy.expires_on)
-                    ),
-                    format!(
-                        "This is policy {} with {}. Show the staff at {place} its renewal, or add our insurance on the page below.",
-                        policy.number, policy.insurer
+                    if policy.stage == OwnPolicyStage::Expired {
+                        t!("your-own-insurance-for-studio-expired", studio = studio, date = date)
+                    } else {
+                        t!("your-own-insurance-for-studio-expires", studio = studio, date = date)
+                    },
+                    t!(
+                        "this-is-policy-number-with-insurer",
+                        number = policy.number,
+                        insurer = policy.insurer,
+                        place = place
                     ),
                 )
             }
             Self::StudioHeld => {
+                let still_owed =
+                    still_owed.map(|sentence| format!(" {sentence}")).unwrap_or_default();
                 return lockout.is_held.then(|| Wording {
                     subject: format!("{studio} is held: its rental ended at Stripe"),
                     body: format!(
@@ -139,7 +144,12 @@ impl LockoutNews {
         };
         Some(Wording {
             subject,
-            body: format!("Dear {tenant},\n\n{news}\n\nYour studio: {site}my/lockouts/{id}\n"),
+            body: t!(
+                "dear-tenant-news-your-studio-link",
+                tenant = tenant,
+                news = news,
+                link = format!("{site}my/lockouts/{id}")
+            ),
         })
     }
 }

@@ -1,6 +1,7 @@
 //! A tenant's own insurance, which stands in for ours where cover is mandatory.
 
 use chrono::NaiveDate;
+use language::t;
 use serde::{Deserialize, Serialize};
 
 use crate::validation::validate;
@@ -11,9 +12,9 @@ const LONGEST_TERM_YEARS: i32 = 5;
 
 text_enum! {
     OwnPolicyStage as "snake_case" {
-        Valid = "valid", "Valid";
-        Expiring = "expiring", "Expires soon";
-        Expired = "expired", "Expired";
+        Valid = "valid", t!("valid");
+        Expiring = "expiring", t!("expires-soon");
+        Expired = "expired", t!("expired");
     }
 }
 
@@ -62,7 +63,7 @@ impl OwnPolicyInput {
                     "expiresOn",
                     &self.expires_on,
                     |typed| match calendar::parse_date(typed)? {
-                        day if day < today => Err("must not be in the past".into()),
+                        day if day < today => Err(t!("must-not-be-in-the-past").into()),
                         day if day > calendar::anniversary(today, LONGEST_TERM_YEARS) => {
                             Err("must be within five years".into())
                         }

@@ -1,4 +1,5 @@
 use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta, Utc};
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -12,16 +13,16 @@ const LATEST_START_DAYS: i64 = 365;
 
 text_enum! {
     LockoutStatus as "snake_case" {
-        Checkout = "checkout", "Waiting for payment";
-        Active = "active", "Active";
-        Ended = "ended", "Ended";
-        Abandoned = "abandoned", "Not paid for";
+        Checkout = "checkout", t!("waiting-for-payment");
+        Active = "active", t!("active");
+        Ended = "ended", t!("ended");
+        Abandoned = "abandoned", t!("not-paid-for");
     }
 }
 
 text_enum! {
     Offer as "SCREAMING_SNAKE_CASE" {
-        InsuranceUpsell = "insurance_upsell", "Insure what you keep in your studio";
+        InsuranceUpsell = "insurance_upsell", t!("insure-what-you-keep-in-your-studio");
     }
 }
 
@@ -96,25 +97,23 @@ pub struct CoverPeriod {
 
 impl Reservation {
     pub fn not_found() -> Problem {
-        Code::NotFound.because("There is no such rental here.")
+        Code::NotFound.because(t!("there-is-no-such-rental-here"))
     }
 
     pub fn not_active(&self) -> Problem {
         let why = if self.status == LockoutStatus::Checkout {
-            "has not been paid for yet"
+            t!("this-rental-has-not-been-paid")
         } else {
-            "is over"
+            t!("this-rental-is-over")
         };
-        Code::LockoutNotActive.because(format!("This rental {why}."))
+        Code::LockoutNotActive.because(why)
     }
 
     pub fn check_known_to_stripe(&self) -> Result<(), Problem> {
         if !self.is_unknown_to_stripe {
             return Ok(());
         }
-        Err(Code::StripeFailed.because(
-            "Stripe does not know this rental’s subscription, so it cannot be changed. An admin can end it.",
-        ))
+        Err(Code::StripeFailed.because(t!("stripe-does-not-know-this-rentals-subscription")))
     }
 
     pub fn has_own_cover(&self) -> bool {
@@ -251,9 +250,9 @@ impl CheckoutInput {
                 checks.optional("startDate", &self.start_date, |text| match calendar::parse_date(
                     text,
                 )? {
-                    day if day < today => Err("must not be in the past".into()),
+                    day if day < today => Err(t!("must-not-be-in-the-past").into()),
                     day if day > calendar::plus_days(today, LATEST_START_DAYS) => {
-                        Err("must be within a year".into())
+                        Err(t!("must-be-within-a-year").into())
                     }
                     day => Ok(day),
                 });

@@ -1,6 +1,7 @@
 //! Prices and subscriptions, as Stripe has them.
 
 use chrono::{DateTime, Utc};
+use language::t;
 use serde::{Deserialize, Serialize};
 
 use crate::validation::Fault;
@@ -37,18 +38,16 @@ impl Price {
     /// The amount, if the price can be put on a lockout.
     fn monthly_amount(&self) -> Result<i64, &'static str> {
         match (&self.interval, self.amount_cents) {
-            _ if !self.active => Err("This price is no longer on sale."),
+            _ if !self.active => Err(t!("this-price-is-no-longer-on-sale")),
             (Some((unit, 1)), Some(amount)) if unit == "month" => Ok(amount),
-            _ => Err("This price is not a fixed monthly amount."),
+            _ => Err(t!("this-price-is-not-a-fixed")),
         }
     }
 
     pub fn as_insurance(&self, currency: &str) -> Result<i64, Problem> {
         let amount = match self.monthly_amount() {
-            _ if !self.is_insurance => Err("This is not a price of the insurance product."),
-            _ if self.currency != currency => {
-                Err("This price is in another currency than the rent.")
-            }
+            _ if !self.is_insurance => Err(t!("this-is-not-a-price-of-the-insurance")),
+            _ if self.currency != currency => Err(t!("this-price-is-in-another-currency")),
             amount => amount,
         };
         amount.map_err(|cause| Code::PriceNotUsable.at("insurancePriceId", cause))
@@ -150,9 +149,7 @@ impl Subscription {
         if !self.has_schedule {
             return Ok(());
         }
-        Err(Code::HasSchedule.because(
-            "This rental’s billing follows a subscription schedule at Stripe, so it cannot be changed here. The staff can change it at Stripe, or release the schedule there.",
-        ))
+        Err(Code::HasSchedule.because(t!("this-rentals-billing-follows-a-subscription")))
     }
 
     pub fn renews(&self) -> bool {

@@ -24,10 +24,6 @@ pub fn family_key(family_id: &str) -> String {
     typed::plain(family_id).to_lowercase()
 }
 
-pub fn same_name(one: &Person, other: &Person) -> bool {
-    text::folded(&one.full_name()) == text::folded(&other.full_name())
-}
-
 /// In the order of the file. A family's rows need not be together. One with a fault is reported and left out.
 pub fn families_of(
     rows: Vec<PersonRow>,
@@ -156,7 +152,7 @@ fn fault_of<'a>(
     let differs = |own: Option<NaiveDate>, held: Option<NaiveDate>| own.is_some() && own != held;
     let is_repeat = |other: &&PersonRow| {
         other.person.date_of_birth == relative.person.date_of_birth
-            && same_name(&other.person, &relative.person)
+            && other.person.has_name_of(&relative.person)
     };
     if relative.person.is_holder() {
         Some(format!(

@@ -1,6 +1,7 @@
 //! What cancelling refunds.
 
 use chrono::NaiveDate;
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -40,10 +41,8 @@ impl Policy {
         if self.status.is_open() {
             return Ok(());
         }
-        Err(Code::StatusChangeNotAllowed.because(format!(
-            "This policy is already over (“{}”), so it cannot be cancelled.",
-            self.status.label()
-        )))
+        Err(Code::StatusChangeNotAllowed
+            .because(t!("this-policy-is-already-over-status", status = self.status.label())))
     }
 }
 

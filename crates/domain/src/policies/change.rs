@@ -1,6 +1,7 @@
 //! A change of people or of the nominee, and what it costs.
 
 use chrono::NaiveDate;
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -145,7 +146,7 @@ impl Policy {
             _ if self.has_spare_seat() => Quote::holding(people, sold, None),
             _ => Quote::new(people, sold),
         };
-        let advice = "Choose people who fit one of them, or cancel this policy and buy another product. If someone has died, an admin can record that, which needs no such plan.";
+        let advice = t!("choose-people-who-fit-one-of-them");
         quote.map_err(|problem| problem.code.because(format!("{} {advice}", problem.detail)))
     }
 
@@ -179,10 +180,8 @@ impl Policy {
         let allows_people =
             self.status == PolicyStatus::Active || (reason.is_some() && self.status.is_running());
         if !self.status.is_open() || (change.changes_people() && !allows_people) {
-            let detail = format!(
-                "People can be changed only on an active policy, and the nominee only on an open one. This one is “{}”.",
-                self.status.label()
-            );
+            let detail =
+                t!("people-can-be-changed-only-on-an-active", status = self.status.label());
             return Err(Code::StatusChangeNotAllowed.because(detail));
         }
         let is_unborn = |covered: &&CoveredPerson| {
@@ -190,10 +189,10 @@ impl Policy {
                 && days.given.is_some_and(|day| covered.person.date_of_birth > plus_days(day, 1))
         };
         if let Some(CoveredPerson { person, .. }) = quote.people.iter().find(is_unborn) {
-            let detail = format!(
-                "{} was born on {}. The last day on the old plan can be the day before that, at the earliest.",
-                person.full_name(),
-                written(person.date_of_birth)
+            let detail = t!(
+                "name-was-born-on-date",
+                name = person.full_name(),
+                date = written(person.date_of_birth)
             );
             return Err(Code::Validation.at("effective_date", detail));
         }
@@ -269,10 +268,9 @@ impl ChangeInput {
             .iter()
             .any(|id| !policy.dependant_ids.iter().skip(1).any(|covered| covered == id))
         {
-            return Err(Code::Validation.at(
-                "remove_dependant_ids",
-                "Only someone who is covered can be removed, and never the policyholder.",
-            ));
+            return Err(
+                Code::Validation.at("remove_dependant_ids", t!("only-someone-who-is-covered-can"))
+            );
         }
         let kept = self
             .dependant_ids
@@ -305,9 +303,9 @@ impl ChangeInput {
         {
             return Ok(());
         }
-        Err(Code::PriceChanged.because(format!(
-            "The difference is now {}. Nothing was changed. Check it, then confirm again.",
-            money::rupees(quote.difference_amount)
+        Err(Code::PriceChanged.because(t!(
+            "the-difference-is-now-amount",
+            amount = money::rupees(quote.difference_amount)
         )))
     }
 }

@@ -1,6 +1,7 @@
 //! What time does to a policy, and when it can be renewed.
 
 use chrono::NaiveDate;
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -147,13 +148,13 @@ impl Policy {
         let refuse = |why: String| Err(Code::StatusChangeNotAllowed.because(why));
         match self.renewal_window(sold).zip(self.end_date) {
             Some(((first, _), _)) if today < first => {
-                refuse(format!("This policy can be renewed from {}.", written(first)))
+                refuse(t!("this-policy-can-be-renewed-from-date", date = written(first)))
             }
             Some(((_, last), end)) if today <= last => Ok(plus_days(end, 1)),
             _ if self.status == PolicyStatus::Pending => {
-                refuse("This policy has not been issued yet, so it cannot be renewed.".to_owned())
+                refuse(t!("this-policy-has-not-been-issued-yet").to_owned())
             }
-            _ => refuse("This policy can no longer be renewed. Buy a new one instead.".to_owned()),
+            _ => refuse(t!("this-policy-can-no-longer-be-renewed").to_owned()),
         }
     }
 
@@ -192,11 +193,15 @@ impl Policy {
             })
             .map(|covered| covered.person.first_name.as_str())
             .collect();
-        let names = grown.join(" and ");
+        let names = (grown.iter().map(|name| (*name).to_owned()))
+            .reduce(|first, second| t!("first-and-second", first = first, second = second))
+            .unwrap_or_default();
         (!grown.is_empty()).then(|| {
-            format!(
-                "By {}, {names} will have turned {ADULT_AGE}, and can no longer be covered as a child. You can renew without {names}, who can then buy a policy in their own name.",
-                written(start)
+            t!(
+                "by-date-names-will-have-turned",
+                date = written(start),
+                names = names,
+                adult_age = ADULT_AGE
             )
         })
     }

@@ -1,4 +1,5 @@
 use chrono::NaiveDate;
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -256,10 +257,10 @@ impl NomineeRules<'_> {
             return if self.plan_code.needs_nominee() {
                 Err(Code::NomineeRequired.at(
                     FIELD,
-                    format!(
-                        "The plan for {} ({}) needs a nominee. Choose one.",
-                        self.plan_code.in_words(),
-                        self.plan_code
+                    t!(
+                        "the-plan-for-people-plan-code",
+                        people = self.plan_code.in_words(),
+                        plan_code = self.plan_code.to_string()
                     ),
                 ))
             } else {
@@ -275,20 +276,21 @@ impl NomineeRules<'_> {
             Nominee::External(person) => (person.clone(), "nominee_details.relationship"),
         };
         if input.stored.is_none() && !self.details.accepts_as_nominee(person.relationship) {
-            let who = if self.details.allows_any_nominee() {
-                "a relative of the policyholder"
+            let rule = if self.details.allows_any_nominee() {
+                t!("the-nominee-must-be-a-relative")
             } else {
-                "the policyholder's spouse"
+                t!("the-nominee-must-be-the-policyholders-spouse")
             };
-            return Err(Code::Validation.at(field, format!("The nominee must be {who}.")));
+            return Err(Code::Validation.at(field, rule));
         }
         if input.needs_appointee
             && nominee.appointee().is_none()
             && calendar::age_on(self.today, person.date_of_birth) < AGE_OF_MAJORITY
         {
-            let advice = format!(
-                "{} is under {AGE_OF_MAJORITY}. Name an adult who can receive for them.",
-                person.name
+            let advice = t!(
+                "name-is-under-age-of-majority",
+                name = person.name,
+                age_of_majority = AGE_OF_MAJORITY
             );
             return Err(Code::Validation.at("nominee_details.appointee.name", advice));
         }
@@ -298,10 +300,12 @@ impl NomineeRules<'_> {
     fn relative(&self, id: Uuid) -> Result<NomineePerson, Problem> {
         match self.known.iter().find(|dependant| dependant.id == id && dependant.active) {
             Some(dependant) if dependant.user_id == self.user_id => Ok((&dependant.person).into()),
-            Some(_) => Err(Code::DependantNotOwned
-                .because("The nominee is not in this member's family. Choose another nominee.")),
-            None => Err(Code::NomineeNotFound
-                .because("The nominee does not exist or was removed. Choose another nominee.")),
+            Some(_) => {
+                Err(Code::DependantNotOwned.because(t!("the-nominee-is-not-in-this-members")))
+            }
+            None => {
+                Err(Code::NomineeNotFound.because(t!("the-nominee-does-not-exist-or-was-removed")))
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, NaiveDate, Utc};
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -51,18 +52,15 @@ pub struct Policy {
 
 impl Policy {
     pub fn already_open() -> Problem {
-        Code::PolicyAlreadyOpen.because(
-            "There is already an open policy for this benefit, \
-             and a member can have only one at a time.",
-        )
+        Code::PolicyAlreadyOpen.because(t!("there-is-already-an-open-policy"))
     }
 
     pub fn already_renewed() -> Problem {
-        Code::PolicyAlreadyOpen.because("This policy has already been renewed.")
+        Code::PolicyAlreadyOpen.because(t!("this-policy-has-already-been-renewed"))
     }
 
     pub fn not_found() -> Problem {
-        Code::PolicyNotFound.because("There is no such policy here. Check the id.")
+        Code::PolicyNotFound.because(t!("there-is-no-such-policy-here"))
     }
 
     pub fn terms(&self) -> PolicyTerms {

@@ -1,4 +1,5 @@
 use chrono::NaiveDate;
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -7,7 +8,6 @@ use crate::accounts::{Dependant, Gender, Relationship, Salutation};
 use crate::catalogue::{
     ADULT_AGE, Benefit, BenefitDetails, MAX_PEOPLE_ON_A_POLICY, Plan, PlanCode,
 };
-use crate::text::counted;
 use crate::text_enum::lower;
 use crate::validation::validate;
 use crate::{Code, Problem, calendar, money};
@@ -92,20 +92,20 @@ impl Application {
         if self.expected_benefit_version.is_none_or(|expected| expected == benefit.version) {
             return Ok(());
         }
-        Err(Code::PriceChanged.because(format!(
-            "The terms have changed since you saw them. The sum insured is now {}, at {} a year or {} a day. Nothing was bought. Check them, then confirm again.",
-            money::rupees(plan.coverage_amount),
-            money::rupees(plan.annual_premium_amount),
-            money::rupees(plan.daily_premium_amount),
+        Err(Code::PriceChanged.because(t!(
+            "the-terms-have-changed-since-you-saw",
+            sum_insured = money::rupees(plan.coverage_amount),
+            annual = money::rupees(plan.annual_premium_amount),
+            daily = money::rupees(plan.daily_premium_amount)
         )))
     }
 
     fn check_price(&self, annual: i64) -> Result<(), Problem> {
         match self.expected_annual_premium {
-            Some(expected) if expected != annual => Err(Code::PriceChanged.because(format!(
-                "The annual premium is now {}, not {}. Nothing was bought. Check the new price, then confirm again.",
-                money::rupees(annual),
-                money::rupees(expected),
+            Some(expected) if expected != annual => Err(Code::PriceChanged.because(t!(
+                "the-annual-premium-is-now-annual",
+                annual = money::rupees(annual),
+                expected = money::rupees(expected)
             ))),
             _ => Ok(()),
         }
@@ -125,9 +125,8 @@ pub fn distinct_people(asked: &[Uuid]) -> Result<Vec<Uuid>, Problem> {
 
 fn check_head_count(people: usize) -> Result<(), Problem> {
     if people > MAX_PEOPLE_ON_A_POLICY {
-        let message = format!(
-            "A policy covers at most {MAX_PEOPLE_ON_A_POLICY} people, the policyholder included."
-        );
+        let message =
+            t!("a-policy-covers-at-most-count-people-the", count = MAX_PEOPLE_ON_A_POLICY);
         return Err(Code::Validation.at("dependant_ids", message));
     }
     Ok(())
@@ -144,17 +143,15 @@ pub fn roster(
     let holder = known
         .iter()
         .find(|dependant| dependant.user_id == user_id && dependant.person.is_holder())
-        .ok_or_else(|| {
-            Code::Validation
-                .at("user_id", "Onboarding is not finished. Complete the member's profile first.")
-        })?;
+        .ok_or_else(|| Code::Validation.at("user_id", t!("onboarding-is-not-finished")))?;
     let mut people = vec![holder];
     for id in asked.iter().filter(|id| **id != holder.id) {
         let dependant = known
             .iter()
             .find(|dependant| dependant.id == *id && dependant.active)
             .ok_or_else(|| {
-                Code::DependantNotFound.at(&format!("dependant_ids.{id}"), "Someone to be covered does not exist or was removed. Choose who is covered again.")
+                Code::DependantNotFound
+                    .at(&format!("dependant_ids.{id}"), t!("someone-to-be-covered-does-not-exist"))
             })?;
         if dependant.user_id != user_id {
             return Err(Code::DependantNotOwned
@@ -254,29 +251,30 @@ impl Quote {
 fn why_unpriced(people: &[CoveredPerson], code: PlanCode, details: &BenefitDetails) -> String {
     let mut sentences = vec![match details.max_dependants {
         Some(limit) if !details.allows_size_of(code) => {
-            format!(
-                "This product covers the policyholder and at most {}.",
-                counted(limit, "other person", "other people")
-            )
+            t!("this-product-covers-the-policyholder-and-at-most", limit = limit)
         }
-        _ => format!("There is no plan for {} ({code}).", code.in_words()),
+        _ => t!(
+            "there-is-no-plan-for-people-code",
+            people = code.in_words(),
+            code = code.to_string()
+        ),
     }];
     for covered in people {
         let (name, age) = (&covered.person.first_name, covered.priced_age);
         match (covered.person.relationship, counts_as_adult(covered, details)) {
-            (Relationship::Child, true) => sentences.push(format!(
-                "{name} is {age}, and counts as an adult from the age of {ADULT_AGE}."
-            )),
+            (Relationship::Child, true) => {
+                sentences.push(t!("name-is-age", name = name, age = age, adult_age = ADULT_AGE))
+            }
             (Relationship::Child, false) | (_, true) => {}
-            (_, false) => sentences.push(format!(
-                "{name} is {age}, and counts as a child until the age of {ADULT_AGE}."
-            )),
+            (_, false) => {
+                sentences.push(t!("name-is-age-and", name = name, age = age, adult_age = ADULT_AGE))
+            }
         }
     }
     let on_sale: Vec<String> =
         details.plans_on_sale().map(|(code, _)| format!("{} ({code})", code.in_words())).collect();
     if !on_sale.is_empty() {
-        sentences.push(format!("There are plans for: {}.", on_sale.join("; ")));
+        sentences.push(t!("there-are-plans-for-plans", plans = on_sale.join("; ")));
     }
     sentences.join(" ")
 }
@@ -284,9 +282,9 @@ fn why_unpriced(people: &[CoveredPerson], code: PlanCode, details: &BenefitDetai
 /// The patient registry knows only male and female.
 pub fn check_registrable(people: &[CoveredPerson]) -> Result<(), Problem> {
     match people.iter().find(|covered| covered.person.gender == Gender::Other) {
-        Some(covered) => Err(Code::GenderNotAccepted.because(format!(
-            "This insurer’s patient registry accepts only male or female, so it cannot register {}. Change their gender in their details, or choose another insurer.",
-            covered.person.full_name(),
+        Some(covered) => Err(Code::GenderNotAccepted.because(t!(
+            "this-insurers-patient-registry-accepts-only-male",
+            name = covered.person.full_name()
         ))),
         None => Ok(()),
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -10,7 +11,7 @@ use super::{PolicyDetails, PolicyStatus};
 use crate::accounts::{Person, Relationship};
 use crate::calendar::written;
 use crate::catalogue::ProductInformation;
-use crate::premiums::Cover;
+use crate::premiums::{Cover, Term};
 use crate::{Code, Problem, TextEnum};
 
 /// Where the family's record has moved on from what the insurer knows.
@@ -30,6 +31,8 @@ pub struct Proof {
     pub start: NaiveDate,
     pub end: NaiveDate,
     pub people: Vec<(String, Relationship)>,
+    /// The policy stays in their name, and no longer covers them.
+    pub late_holder: Option<String>,
     pub sum_insured: i64,
     pub information: ProductInformation,
     pub is_in_force: bool,
@@ -55,10 +58,8 @@ impl PolicyDetails {
         if policy.status.is_running() || goes_on {
             return Ok(());
         }
-        Err(Code::Conflict.because(format!(
-            "Only a policy that has been issued and is not over has a certificate. This one is “{}”.",
-            policy.status.label()
-        )))
+        Err(Code::Conflict
+            .because(t!("only-a-policy-that-has-been-issued", status = policy.status.label())))
     }
 
     /// `None` if it was never issued.
@@ -69,10 +70,12 @@ impl PolicyDetails {
         let is_in_force = is_open && cover.covers(today);
         let remark = match policy.status {
             _ if is_in_force => cover.in_the_meantime(today),
-            _ if is_open && start > today => Some(format!("Cover starts on {}.", written(start))),
-            PolicyStatus::Cancelled => Some("The policy has been cancelled.".to_owned()),
-            _ if end < today => Some(format!("Cover ended on {}.", written(end))),
-            _ => Some("The policy has been ended.".to_owned()),
+            _ if is_open && start > today => {
+                Some(t!("cover-starts-on-date", date = written(start)))
+            }
+            PolicyStatus::Cancelled => Some(t!("the-policy-has-been-cancelled").to_owned()),
+            _ if end < today => Some(t!("cover-ended-on-date", date = written(end))),
+            _ => Some(t!("the-policy-has-been-ended").to_owned()),
         };
         let people = (policy.dependants.iter().filter(|covered| !known.dead.contains(&covered.id)))
             .map(|covered| {
@@ -88,6 +91,11 @@ impl PolicyDetails {
             start,
             end,
             people: people.collect(),
+            late_holder: (policy
+                .dependants
+                .first()
+                .filter(|holder| known.dead.contains(&holder.id)))
+            .map(|holder| holder.person.full_name()),
             sum_insured: benefit.benefit_details.plans.get(&policy.plan_code)?.coverage_amount,
             information: benefit.information.clone(),
             is_in_force,
@@ -98,8 +106,12 @@ impl PolicyDetails {
 }
 
 impl Proof {
+    pub fn term(&self) -> Term {
+        Term { start: self.start, end: self.end }
+    }
+
     /// "Policyholder", "Spouse".
     pub fn role(relationship: Relationship) -> &'static str {
-        if relationship == Relationship::Holder { "Policyholder" } else { relationship.label() }
+        if relationship == Relationship::Holder { t!("policyholder") } else { relationship.label() }
     }
 }

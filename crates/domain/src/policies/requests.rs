@@ -1,6 +1,7 @@
 //! A cancellation or a change of people that waits for an admin.
 
 use chrono::{DateTime, NaiveDate, Utc};
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -10,17 +11,17 @@ use crate::{Problem, text};
 
 text_enum! {
     RequestKind as "snake_case" {
-        Cancellation = "cancellation", "Cancellation";
-        Change = "change", "Change of people";
+        Cancellation = "cancellation", t!("cancellation");
+        Change = "change", t!("change-of-people");
     }
 }
 
 text_enum! {
     RequestState as "snake_case" {
-        Waiting = "waiting", "Waiting";
-        Approved = "approved", "Approved";
-        Declined = "declined", "Declined";
-        Withdrawn = "withdrawn", "Withdrawn";
+        Waiting = "waiting", t!("waiting");
+        Approved = "approved", t!("approved");
+        Declined = "declined", t!("declined");
+        Withdrawn = "withdrawn", t!("withdrawn");
     }
 }
 

@@ -58,7 +58,7 @@ impl PolicyReview {
 impl Person {
     /// What tells one person from another, apart from what is priced.
     pub fn identity(&self) -> String {
-        format!("{} ({})", self.full_name(), self.gender.label().to_lowercase())
+        format!("{} ({})", self.full_name(), self.gender.as_str())
     }
 }
 

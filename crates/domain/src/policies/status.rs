@@ -1,13 +1,13 @@
 text_enum! {
     PolicyStatus as "snake_case" {
-        Pending = "pending", "Waiting for the insurer";
-        Active = "active", "Active";
-        RequiresCustomerRenewalInGrace = "requires_customer_renewal_in_grace", "Ended, can be renewed";
-        RequiresPolicyReissuance = "requires_policy_reissuance", "Being reissued";
-        RequiresCustomerRenewal = "requires_customer_renewal", "Lapsed";
-        Expired = "expired", "Expired";
-        Rejected = "rejected", "Not accepted";
-        Cancelled = "cancelled", "Cancelled";
+        Pending = "pending", t!("waiting-for-the-insurer");
+        Active = "active", t!("active");
+        RequiresCustomerRenewalInGrace = "requires_customer_renewal_in_grace", t!("ended-can-be-renewed");
+        RequiresPolicyReissuance = "requires_policy_reissuance", t!("being-reissued");
+        RequiresCustomerRenewal = "requires_customer_renewal", t!("lapsed");
+        Expired = "expired", t!("expired");
+        Rejected = "rejected", t!("not-accepted");
+        Cancelled = "cancelled", t!("cancelled");
     }
 }
 
@@ -15,6 +15,7 @@ use PolicyStatus::{
     Active, Cancelled, Expired, Pending, Rejected, RequiresCustomerRenewal as Lapsed,
     RequiresCustomerRenewalInGrace as InGrace, RequiresPolicyReissuance as Reissuance,
 };
+use language::t;
 
 impl PolicyStatus {
     /// A member has at most one open policy for a benefit. The SQL function `is_open` mirrors this.
@@ -47,21 +48,21 @@ impl PolicyStatus {
     pub fn explanation(self) -> &'static str {
         match self {
             Pending => {
-                "We have your application. Cover starts once the insurer accepts it and gives a policy number."
+                t!("we-have-your-application")
             }
             Active => {
-                "The insurer has issued this policy. Quote the policy number when you need care."
+                t!("the-insurer-has-issued-this-policy")
             }
-            InGrace => "The term has ended, but the policy can still be renewed for a short while.",
+            InGrace => t!("the-term-has-ended"),
             Reissuance => {
-                "The insurer has to issue this policy again. Its dates stay as they are, and you need not do anything."
+                t!("the-insurer-has-to-issue-this-policy")
             }
             Lapsed => {
-                "This policy no longer covers you, and the time to renew it has passed. Buy a new one to be covered again."
+                t!("this-policy-no-longer-covers-you-and-the-time")
             }
-            Expired => "This policy has ended.",
-            Rejected => "The insurer did not accept this application. You can apply again.",
-            Cancelled => "This policy was cancelled.",
+            Expired => t!("this-policy-has-ended"),
+            Rejected => t!("the-insurer-did-not-accept-this-application"),
+            Cancelled => t!("this-policy-was-cancelled"),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Accounts as lists show them.
 
 use chrono::NaiveDate;
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -16,13 +17,13 @@ pub const DAYS_BETWEEN_AUTOPAY_MAILS: i32 = 7;
 text_enum! {
     /// How far a policy has been paid for.
     PaymentStanding as "snake_case" {
-        Unpaid = "unpaid", "Not paid";
-        Failed = "failed", "Payment failed";
-        Confirming = "confirming", "Being confirmed";
-        Daily = "daily", "Paying daily";
-        Paid = "paid", "Paid";
-        Credit = "credit", "In credit";
-        Free = "free", "Nothing to pay";
+        Unpaid = "unpaid", t!("not-paid");
+        Failed = "failed", t!("payment-failed");
+        Confirming = "confirming", t!("being-confirmed");
+        Daily = "daily", t!("paying-daily");
+        Paid = "paid", t!("paid");
+        Credit = "credit", t!("in-credit");
+        Free = "free", t!("nothing-to-pay");
     }
 }
 
@@ -63,7 +64,7 @@ pub struct Position {
 text_enum! {
     BalanceKind as "snake_case" {
         Due = "due", "Money due";
-        Credit = "credit", "In credit";
+        Credit = "credit", t!("in-credit");
     }
 }
 

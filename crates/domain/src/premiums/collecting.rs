@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use chrono::NaiveDate;
+use language::t;
 
 use super::account::{Counting, Unpaid};
 use super::{Account, Charge, EntryKind, OpenOrder, PaymentState, PremiumPeriod, Term};
@@ -40,19 +41,17 @@ impl Account {
     pub fn check_open(&self) -> Result<(), Problem> {
         let status = self.cover.terms.status;
         if status.is_final() {
-            return Err(Code::PolicyClosed.because(format!(
-                "The policy is {}, so no premium can be ordered for it.",
-                status.as_str()
-            )));
+            return Err(Code::PolicyClosed
+                .because(t!("the-policy-is-status", status = status.label().to_lowercase())));
         }
         Ok(())
     }
 
     fn check_period(&self, period: PremiumPeriod) -> Result<(), Problem> {
         match self.chosen_period() {
-            Some(other) if other != period => Err(Code::PaidByOtherPeriod.because(format!(
-                "This policy is being paid by {} premium, and the two kinds do not mix.",
-                other.as_str()
+            Some(other) if other != period => Err(Code::PaidByOtherPeriod.because(t!(
+                "this-policy-is-being-paid-by-kind",
+                kind = other.label().to_lowercase()
             ))),
             _ => Ok(()),
         }
@@ -61,9 +60,10 @@ impl Account {
     fn unless_nothing(&self, debit: Debit) -> Result<Debit, Problem> {
         match debit.amount {
             1.. => Ok(debit),
-            _ if self.pending_orders().next().is_some() => Err(Code::NothingDue
-                .because("There is nothing to take while an earlier payment is being confirmed.")),
-            _ => Err(Code::NothingDue.because("Nothing is due for this, so nothing was taken.")),
+            _ if self.pending_orders().next().is_some() => {
+                Err(Code::NothingDue.because(t!("there-is-nothing-to-take-while")))
+            }
+            _ => Err(Code::NothingDue.because(t!("nothing-is-due-for-this-so-nothing"))),
         }
     }
 
@@ -99,10 +99,8 @@ impl Account {
             end: terms.end_date.unwrap_or_else(|| plus_days(today, UNDATED_REACH_DAYS)),
         };
         if !reach.contains(day) && !self.cover.covers(day) {
-            return Err(Code::Validation.at(
-                "for_date",
-                format!("A daily premium must be for a day from {}.", reach.written()),
-            ));
+            return Err(Code::Validation
+                .at("for_date", t!("a-daily-premium-must-be-for-a-day", reach = reach.written())));
         }
         Ok(match unpaid.charges.as_slice() {
             [Charge { days: None, amount, .. }] => self.cover.rate.daily.min(*amount),

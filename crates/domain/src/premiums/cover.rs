@@ -1,6 +1,7 @@
 //! Which days a policy has covered, and on which plan.
 
 use chrono::NaiveDate;
+use language::t;
 use serde::{Deserialize, Serialize};
 
 use super::{PremiumPeriod, Term};
@@ -141,13 +142,13 @@ impl Cover {
     pub fn in_the_meantime(&self, today: NaiveDate) -> Option<String> {
         let term = self.activated_on.and(self.present_term()).filter(|term| term.end >= today)?;
         if self.terms.status == PolicyStatus::Cancelled {
-            return Some(format!("Cover goes on to the end of {}.", written(term.end)));
+            return Some(t!("cover-goes-on-to-the-end", date = written(term.end)));
         }
         let earlier = self.history.earlier_rates.iter().find(|earlier| earlier.until > today)?;
-        Some(format!(
-            "The change of people that is shown here starts on {}. Until then the policy covers those it did before ({}).",
-            written(plus_days(earlier.until, 1)),
-            earlier.rate.plan_code.in_words()
+        Some(t!(
+            "the-change-of-people-that-is-shown",
+            date = written(plus_days(earlier.until, 1)),
+            people = earlier.rate.plan_code.in_words()
         ))
     }
 

@@ -1,6 +1,7 @@
 //! The entries of an account.
 
 use chrono::{DateTime, NaiveDate, Utc};
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -9,24 +10,24 @@ use crate::{Code, Problem, TextEnum, calendar};
 
 text_enum! {
     EntryKind as "snake_case" {
-        Payment = "payment", "Payment";
-        Refund = "refund", "Refund";
-        WriteOff = "write_off", "Written off";
+        Payment = "payment", t!("payment");
+        Refund = "refund", t!("refund");
+        WriteOff = "write_off", t!("written-off");
         /// Takes back the entry that `of_entry` names.
-        Reversal = "reversal", "Reversal";
+        Reversal = "reversal", t!("reversal");
     }
 }
 
 text_enum! {
     PaymentMethod as "snake_case" {
-        Wallet = "wallet", "Health wallet";
-        Cash = "cash", "Cash";
-        Upi = "upi", "UPI";
-        BankTransfer = "bank_transfer", "Bank transfer";
-        Cheque = "cheque", "Cheque";
-        Online = "online", "Online";
+        Wallet = "wallet", t!("health-wallet");
+        Cash = "cash", t!("cash");
+        Upi = "upi", t!("upi");
+        BankTransfer = "bank_transfer", t!("bank-transfer");
+        Cheque = "cheque", t!("cheque");
+        Online = "online", t!("online");
         /// What an imported policy had been paid. It cannot be chosen.
-        Opening = "opening", "Paid before the import";
+        Opening = "opening", t!("paid-before-the-import");
     }
 }
 
@@ -43,18 +44,18 @@ impl PaymentMethod {
 text_enum! {
     /// A payment counts once it is confirmed. A refund counts from the start.
     EntryState as "snake_case" {
-        Pending = "pending", "Being confirmed";
-        Failed = "failed", "Failed";
+        Pending = "pending", t!("being-confirmed");
+        Failed = "failed", t!("failed");
         /// The member says that they have paid, and an admin has yet to check.
-        Reported = "reported", "Being checked";
+        Reported = "reported", t!("being-checked");
         /// A report that an admin has turned down.
-        Declined = "declined", "Turned down";
-        Confirmed = "confirmed", "Confirmed";
-        Reversed = "reversed", "Reversed";
+        Declined = "declined", t!("turned-down");
+        Confirmed = "confirmed", t!("confirmed");
+        Reversed = "reversed", t!("reversed");
         /// A refund that an admin has to make by hand.
-        Payout = "payout", "To be paid out";
+        Payout = "payout", t!("to-be-paid-out");
         /// A refund that has been made.
-        Paid = "paid", "Refunded";
+        Paid = "paid", t!("refunded");
     }
 }
 
@@ -89,12 +90,12 @@ pub struct Entry {
 
 impl Entry {
     pub fn not_found() -> Problem {
-        Code::NotFound.because("This account has no such entry.")
+        Code::NotFound.because(t!("this-account-has-no-such-entry"))
     }
 
     pub fn purpose(&self) -> String {
         match (self.for_date, self.premium_period) {
-            (Some(day), _) => format!("Premium for {}", calendar::written(day)),
+            (Some(day), _) => t!("premium-for-date", date = calendar::written(day)),
             (None, Some(period)) => period.label().to_owned(),
             (None, None) => self.kind.label().to_owned(),
         }

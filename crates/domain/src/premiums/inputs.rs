@@ -1,6 +1,7 @@
 //! What callers send to an account.
 
 use chrono::NaiveDate;
+use language::t;
 use serde::{Deserialize, Serialize};
 
 use super::{AccountBalance, Cover, PaymentMethod};
@@ -38,11 +39,8 @@ impl ReceivedPayment {
     pub fn check_amount(&self, balance: &AccountBalance) -> Result<(), Problem> {
         let detail = match balance.unpaid_amount() {
             unpaid if self.amount <= unpaid => return Ok(()),
-            0 => "This policy is paid in full.".to_owned(),
-            unpaid => format!(
-                "Only {} of this policy is unpaid. If more was paid, enter this sum. The office returns the rest itself.",
-                rupees(unpaid)
-            ),
+            0 => t!("this-policy-is-paid-in-full").to_owned(),
+            unpaid => t!("only-amount-of-this-policy-is-unpaid", amount = rupees(unpaid)),
         };
         Err(Code::Validation.at("amount", detail))
     }
@@ -55,9 +53,7 @@ impl ReceivedPayment {
         {
             return Ok(());
         }
-        let detail = format!(
-            "That is over {MAX_DAYS_IN_ADVANCE} days before this policy was bought or began. Check the year."
-        );
+        let detail = t!("that-is-over-count-days-before", count = MAX_DAYS_IN_ADVANCE);
         Err(Code::Validation.at("received_on", detail))
     }
 }
@@ -68,10 +64,7 @@ impl PaymentInput {
         if self.amount.is_none_or(|expected| expected == due) {
             return Ok(());
         }
-        Err(Code::PriceChanged.because(format!(
-            "The amount due is now {}. Nothing was taken. Check it, then pay.",
-            rupees(due)
-        )))
+        Err(Code::PriceChanged.because(t!("the-amount-due-is-now-amount", amount = rupees(due))))
     }
 
     pub fn method(&self) -> Result<PaymentMethod, Problem> {
@@ -106,8 +99,7 @@ fn amount(checks: &mut Checks, amount: Option<i64>) -> Option<i64> {
     let amount = checks.present("amount", amount)?;
     checks.accept(
         "amount",
-        in_range(amount, 1..=MAX_AMOUNT)
-            .map_err(|_| "must be more than zero, and no more than is unpaid".to_owned()),
+        in_range(amount, 1..=MAX_AMOUNT).map_err(|_| t!("must-be-more-than-zero").to_owned()),
     )
 }
 

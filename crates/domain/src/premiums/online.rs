@@ -1,6 +1,7 @@
 //! When a payment link is made, checked and withdrawn.
 
 use chrono::{NaiveDate, TimeDelta};
+use language::t;
 
 use super::Account;
 use crate::money::rupees;
@@ -21,10 +22,10 @@ impl Account {
     pub fn payable_online(&self, today: NaiveDate) -> Result<i64, Problem> {
         match self.debit_of_all_due(today)?.amount {
             amount @ SMALLEST_ONLINE_AMOUNT.. => Ok(amount),
-            amount => Err(Code::Conflict.because(format!(
-                "Only {} is due, and an online payment must be at least {}.",
-                rupees(amount),
-                rupees(SMALLEST_ONLINE_AMOUNT)
+            amount => Err(Code::Conflict.because(t!(
+                "only-amount-is-due",
+                amount = rupees(amount),
+                least = rupees(SMALLEST_ONLINE_AMOUNT)
             ))),
         }
     }

@@ -1,4 +1,5 @@
 use chrono::{DateTime, NaiveDate, Utc};
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -8,10 +9,10 @@ use crate::{Code, Problem, calendar};
 
 text_enum! {
     PremiumPeriod as "snake_case" {
-        Annual = "annual", "Annual premium";
-        Daily = "daily", "Daily premium";
+        Annual = "annual", t!("annual-premium");
+        Daily = "daily", t!("daily-premium");
         /// Whatever else is due, such as the difference after a change, or a second year.
-        Adjustment = "adjustment", "Amount due";
+        Adjustment = "adjustment", t!("amount-due-label");
     }
 }
 
@@ -45,7 +46,7 @@ pub struct Order {
 
 impl Order {
     pub fn not_found() -> Problem {
-        Code::OrderNotFound.because("There is no order with this id.")
+        Code::OrderNotFound.because(t!("there-is-no-order-with-this-id"))
     }
 
     pub fn policy_id(&self) -> Uuid {
@@ -60,7 +61,7 @@ impl Order {
         use crate::TextEnum;
         self.for_date.map_or_else(
             || self.premium_period.label().to_owned(),
-            |day| format!("Premium for {}", calendar::written(day)),
+            |day| t!("premium-for-date", date = calendar::written(day)),
         )
     }
 }

@@ -1,4 +1,5 @@
 use chrono::{Datelike, NaiveDate};
+use language::t;
 use serde::{Deserialize, Serialize};
 
 use crate::calendar::{anniversary, plus_days, written};
@@ -55,7 +56,7 @@ impl Term {
         if self.start == self.end {
             written(self.start)
         } else {
-            format!("{} to {}", written(self.start), written(self.end))
+            t!("start-to-end", start = written(self.start), end = written(self.end))
         }
     }
 }

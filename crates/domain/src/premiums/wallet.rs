@@ -1,3 +1,4 @@
+use language::t;
 use serde::{Deserialize, Serialize};
 
 use crate::validation::validate;
@@ -38,8 +39,6 @@ pub struct Wallet {
 
 impl Wallet {
     pub fn not_linked() -> Problem {
-        Code::NoWallet.because(
-            "No health wallet is linked to this member. Their partner or an admin can link one.",
-        )
+        Code::NoWallet.because(t!("no-health-wallet-is-linked-to-this-member"))
     }
 }

@@ -6,7 +6,7 @@ use accounts::imported::{self, Resembling};
 use domain::accounts::{Dependant, Person};
 use domain::catalogue::Benefit;
 use domain::member_import::{
-    HeldPolicy, ImportedFamily, MemberImportReport, SampledFamily, family_key, same_name,
+    HeldPolicy, ImportedFamily, MemberImportReport, SampledFamily, family_key,
 };
 use domain::policies::Place;
 use platform::{Result, new_id};
@@ -113,7 +113,7 @@ impl<'a> Planner<'a> {
             near.iter().filter_map(|member| Some((member, family.people.first()?)))
         {
             let likeness = [
-                same_name(&member.holder, holder),
+                member.holder.has_name_of(holder),
                 member.holder.date_of_birth == holder.date_of_birth,
                 member.has_same_phone,
             ];

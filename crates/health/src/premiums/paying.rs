@@ -4,6 +4,7 @@ use domain::audit::SubjectKind;
 
 use domain::TextEnum;
 use domain::premiums::{Entry, Line, PaymentInput, PaymentMethod};
+use language::Language;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
@@ -85,7 +86,7 @@ impl Payment<'_> {
         let news = ledger::receive(&mut transaction, health, caller, &mut account, entry).await?;
         announce(&mut transaction, health, &[Announcement::by_mail(policy_id, news)]).await?;
         Event::new(SubjectKind::Policy, policy_id, "payment_recorded")
-            .changing(&(), &json!({ "amount": received.amount, "method": method.label() }))
+            .changing(&(), &json!({ "amount": received.amount, "method": Language::ENGLISH.during(|| method.label()) }))
             .record(&mut transaction, health, caller)
             .await?;
         ledger::save(&mut transaction, health, &mut account).await?;

@@ -1,5 +1,6 @@
 use domain::Code;
 use domain::premiums::{EntryKind, Order, Receipt};
+use language::t;
 use platform::{Caller, File, Result};
 use uuid::Uuid;
 
@@ -15,9 +16,8 @@ pub async fn receipt(
 ) -> Result<File> {
     let (account, entries) = reading::account(health, caller, user_id, policy_id).await?;
     let entry = entries.into_iter().find(|entry| entry.id == id).ok_or_else(Order::not_found)?;
-    let number = (entry.receipt_number.clone()).ok_or_else(|| {
-        Code::Conflict.because("This is not a payment that has succeeded, so it has no receipt.")
-    })?;
+    let number = (entry.receipt_number.clone())
+        .ok_or_else(|| Code::Conflict.because(t!("this-is-not-a-payment-that-has-succeeded")))?;
     let entered = sqlx::query!(
         r#"SELECT e.member_name, e.product, e.tax_basis_points, p.name AS provider_name,
                coalesce(e.received_on, e.entered_on) AS "paid_on!"

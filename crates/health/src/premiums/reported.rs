@@ -9,6 +9,7 @@ use domain::premiums::{
 };
 use domain::validation::validate;
 use domain::{Code, TextEnum, text};
+use language::t;
 use platform::audit::Event;
 use platform::db::{List, Sql};
 use platform::idempotency::Idempotency;
@@ -50,9 +51,7 @@ pub(super) async fn report(payment: &Payment<'_>, method: PaymentMethod) -> Resu
         MAX_WAITING_REPORTS
     );
     if stored.execute(&mut *transaction).await?.rows_affected() == 0 {
-        let detail = format!(
-            "{MAX_WAITING_REPORTS} payments for this policy are still being checked. Report this one after that."
-        );
+        let detail = t!("count-payments-for-this-policy-are-still", count = MAX_WAITING_REPORTS);
         return Err(Code::Conflict.because(detail).into());
     }
     account.reported_amount += sent.amount;

@@ -6,6 +6,7 @@ use domain::Code;
 use domain::audit::SubjectKind;
 use domain::catalogue::CURRENCY;
 use domain::premiums::{Wallet, WalletLink};
+use language::t;
 use serde_json::json;
 use sqlx::PgExecutor;
 use upstream::CallError;
@@ -21,10 +22,7 @@ use platform::{Actor, Caller, Result};
 const PAGE_BALANCE_TIMEOUT: Duration = Duration::from_millis(1500);
 
 pub(crate) fn client(health: &Health) -> Result<&WalletClient> {
-    let off = || {
-        Code::NotSetUp
-            .because("Payments are off, because no wallet service is set up. Tell an admin.")
-    };
+    let off = || Code::NotSetUp.because(t!("payments-are-off"));
     Ok(health.0.wallet.as_deref().ok_or_else(off)?)
 }
 
@@ -88,11 +86,10 @@ pub async fn get(health: &Health, caller: &Caller, user_id: Uuid) -> Result<Wall
     caller.require_member_access(health, user_id).await?;
     let account_id = account_of(health.pool(), user_id).await?.ok_or_else(Wallet::not_linked)?;
     let balance = client(health)?.balance(&account_id).await.map_err(|cause| match cause {
-        CallError::Status(404) => Code::NoWallet.because(
-            "The wallet service does not know the linked account. Have the right one linked.",
-        ),
-        cause => Code::UpstreamFailed
-            .because(format!("The wallet service failed: {cause}. Try again in a few minutes.")),
+        CallError::Status(404) => Code::NoWallet.because(t!("the-wallet-service-does-not-know")),
+        cause => {
+            Code::UpstreamFailed.because(t!("the-wallet-service-failed", cause = cause.to_string()))
+        }
     })?;
     Ok(Wallet { account_id, balance, currency: CURRENCY.to_owned() })
 }

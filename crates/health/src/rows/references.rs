@@ -2,6 +2,7 @@
 
 use domain::premiums::{PaymentMethod, reference_key};
 use domain::{Code, TextEnum};
+use language::t;
 use platform::Result;
 use sqlx::PgTransaction;
 use uuid::Uuid;
@@ -35,12 +36,12 @@ pub async fn claim(
     );
     let detail = match (waiting.fetch_optional(&mut **transaction).await?, method) {
         (Some(_), _) => {
-            "A payment with this reference has already been reported, and waits to be confirmed."
+            t!("a-payment-with-this-reference-has-already")
         }
         (None, PaymentMethod::Cheque) => {
-            "A payment with this reference has already been recorded. For another bank’s cheque, add the bank’s name."
+            t!("a-payment-with-this-reference-has-already-been")
         }
-        (None, _) => "A payment with this reference has already been recorded.",
+        (None, _) => t!("a-payment-with-this-reference-has-already-been-recorded"),
     };
     Err(Code::Conflict.at("reference", detail).into())
 }

@@ -5,6 +5,7 @@ use domain::audit::SubjectKind;
 use domain::letters::PolicyNews;
 use domain::policies::{ChangeQuote, PolicyRequest, RequestKind, RequestState};
 use domain::{Code, Problem, TextEnum};
+use language::t;
 use serde::Serialize;
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
@@ -19,7 +20,7 @@ use platform::{Caller, Result, new_id};
 pub const REQUESTS: List = List::new("policy_requests", "records.policy_requests");
 
 pub fn not_found() -> Problem {
-    Code::NotFound.because("There is no such request.")
+    Code::NotFound.because(t!("there-is-no-such-request"))
 }
 
 pub async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<PolicyRequest> {
@@ -64,7 +65,10 @@ pub async fn is_undecided(
         RequestState::Waiting => Ok(true),
         state if state == wanted => Ok(false),
         state => Err(Code::StatusChangeNotAllowed
-            .because(format!("This request has already been {}.", state.as_str()))
+            .because(t!(
+                "this-request-has-already-been-state",
+                state = state.label().to_lowercase()
+            ))
             .into()),
     }
 }
@@ -82,7 +86,7 @@ pub async fn open(
     if let Some(earlier) = waiting(&mut **transaction, policy_id).await? {
         if earlier.kind == RequestKind::Cancellation {
             return Err(Code::StatusChangeNotAllowed
-                .because("This policy is waiting to be cancelled. Withdraw that request first.")
+                .because(t!("this-policy-is-waiting-to-be-cancelled"))
                 .into());
         }
         close(transaction, health, caller, &earlier, RequestState::Withdrawn, None).await?;

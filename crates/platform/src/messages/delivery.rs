@@ -5,15 +5,17 @@ use std::time::Duration;
 use chrono::{DateTime, Utc};
 use domain::jobs::retry_delay;
 use domain::letterhead::SignedMail;
+use domain::letters::Letter;
 use domain::messages::{Channel, MAX_ATTEMPTS, Message, MessageFilter, MessageState};
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum};
+
 use serde_json::{Value, json};
 use sqlx::types::Json;
 use upstream::mail::Mail;
 use uuid::Uuid;
 
-use super::mail::WrittenMail;
+use super::mail::{WrittenMail, language_of};
 use crate::db::{Conditions, List, Sql};
 use crate::{Caller, Handler, Platform, Result, organisation};
 
@@ -141,15 +143,16 @@ async fn send_mail(
     let (Some(mailer), Some(to)) = (&platform.config().mailer, &message.recipient) else {
         return Ok(Outcome::Failed("No mail server is set up.".to_owned()));
     };
-    let letter = serde_json::from_value(message.payload.clone())?;
+    let letter: Letter = serde_json::from_value(message.payload.clone())?;
+    let language = language_of(platform, &letter, message.subject_id).await?;
     let Some(WrittenMail { wording, pdfs }) =
-        handler.write_mail(letter, message.subject_id, to).await?
+        language.scope(handler.write_mail(letter, message.subject_id, to)).await?
     else {
         return Ok(Outcome::NotNeeded);
     };
     let organisation = organisation::get(platform).await?;
     let SignedMail { text, html } =
-        organisation.sign(&wording.body, platform.public_url().as_str());
+        language.during(|| organisation.sign(&wording.body, platform.public_url().as_str()));
     let mail = Mail {
         id: message.id,
         to,

@@ -8,6 +8,7 @@ use domain::lockouts::{
     CHECKOUT_LIFETIME, CheckoutInput, CheckoutPreview, FirstBill, LineItem, LockoutStatus,
     Reservation, StartedCheckout, Studio,
 };
+use language::t;
 use upstream::stripe::{CheckoutState, NewCheckout, StripeFailure};
 use uuid::Uuid;
 
@@ -63,12 +64,12 @@ pub async fn preview(
     let Basket { studio, start_date, first_bill, insurance } =
         Basket::fill(studios, caller, input).await?;
     let rent = LineItem {
-        description: format!("Rent for {}", studio.name),
+        description: t!("rent-for-name", name = studio.name),
         price_id: studio.stripe_price_id,
         amount_cents: studio.rent_cents,
     };
     let insurance = insurance.map(|(price_id, amount_cents)| LineItem {
-        description: "Insurance".to_owned(),
+        description: t!("insurance").to_owned(),
         price_id,
         amount_cents,
     });
@@ -266,9 +267,7 @@ async fn open_session(
     .execute(&mut *transaction)
     .await?;
     if stored.rows_affected() == 0 {
-        return Err(Code::LockoutNotActive
-            .because("This checkout was given up. Start again.")
-            .into());
+        return Err(Code::LockoutNotActive.because(t!("this-checkout-was-given-up")).into());
     }
     idempotency.commit(transaction, StartedCheckout { reservation_id: id, checkout_url: url }).await
 }

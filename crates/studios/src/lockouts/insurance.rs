@@ -7,6 +7,7 @@ use domain::lockouts::{
     Subscription,
 };
 use domain::{Code, TextEnum};
+use language::t;
 use upstream::stripe::{Billing, ItemChange, StripeFailure};
 use uuid::Uuid;
 
@@ -32,7 +33,7 @@ pub async fn preview(
     let change = InsuranceChange { quote_id: None, ..input.parse(side == Side::Staff)? };
     let reservation = sync::sync_with_lease(studios, id).await?;
     let plan = Plan::make(studios, &reservation, &change).await?.ok_or_else(|| {
-        Code::Validation.at("insurancePriceId", "This is what the rental has already.")
+        Code::Validation.at("insurancePriceId", t!("this-is-what-the-rental-has-already"))
     })?;
     let (stripe, item) = (studios.stripe()?, plan.item_change());
 
@@ -283,12 +284,5 @@ fn time_of_quote(
         studios.clock().now() - *at <= QUOTE_LIFETIME
             && secrets::hash(&quote_id(studios, subscription, change, *at)) == secrets::hash(given)
     })
-    .ok_or_else(|| {
-        Code::QuoteExpired
-            .because(
-                "This quote has expired, or is for another choice. Nothing was charged. \
-                 Check the new price, then confirm again.",
-            )
-            .into()
-    })
+    .ok_or_else(|| Code::QuoteExpired.because(t!("this-quote-has-expired")).into())
 }

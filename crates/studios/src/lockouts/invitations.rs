@@ -8,6 +8,7 @@ use domain::lockouts::{
     StartedCheckout,
 };
 use domain::paging::{Page, PageQuery};
+use language::t;
 use sqlx::PgExecutor;
 use sqlx::types::Json;
 use uuid::Uuid;
@@ -25,10 +26,7 @@ use platform::{Caller, Result, new_id, secrets};
 const INVITATIONS: List = List::new("migration_invitations", "records.invitations");
 
 fn not_found() -> domain::Problem {
-    Code::NotFound.because(
-        "This invitation has been used, has been withdrawn or has expired. Ask \
-         the staff for a new one.",
-    )
+    Code::NotFound.because(t!("this-invitation-has-been-used"))
 }
 
 async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Invitation> {

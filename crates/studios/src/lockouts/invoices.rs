@@ -2,6 +2,7 @@
 
 use domain::Code;
 use domain::lockouts::{HostedPage, LockoutInvoice, OverdueSum, Reservation};
+use language::t;
 use platform::{Caller, Result};
 use uuid::Uuid;
 
@@ -48,7 +49,7 @@ pub async fn hosted_page(
     id: Uuid,
     invoice_id: &str,
 ) -> Result<HostedPage> {
-    let unknown = || Code::NotFound.because("This rental has no such invoice.");
+    let unknown = || Code::NotFound.because(t!("this-rental-has-no-such-invoice"));
     if list(studios, caller, id).await?.iter().all(|invoice| invoice.id != invoice_id) {
         return Err(unknown().into());
     }

@@ -5,6 +5,7 @@ use domain::Code;
 use domain::audit::SubjectKind;
 use domain::lockouts::{InsuranceFlags, Location, LocationInput, Studio, StudioInput};
 use domain::paging::{Page, PageQuery};
+use language::t;
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
@@ -238,7 +239,7 @@ pub async fn studio(studios: &Studios, _: &Caller, id: Uuid) -> Result<(Studio, 
     )
     .fetch_optional(studios.pool())
     .await?
-    .ok_or_else(|| Code::NotFound.because("There is no such studio."))?;
+    .ok_or_else(|| Code::NotFound.because(t!("there-is-no-such-studio")))?;
     let location = load(studios.pool(), studio.location_id).await?;
     Ok((studio, location))
 }
@@ -286,7 +287,7 @@ async fn store_studio(
 ) -> Result<(PgTransaction<'static>, Studio)> {
     let (name, stripe_price_id) = input.parse()?;
     let price = studios.stripe()?.price(&stripe_price_id).await?.ok_or_else(|| {
-        Code::PriceNotUsable.at("stripe_price_id", "Stripe has no price with this id.")
+        Code::PriceNotUsable.at("stripe_price_id", t!("stripe-has-no-price-with-this-id"))
     })?;
     let (available, created_at) = before
         .as_ref()

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use chrono::{DateTime, Utc};
 use domain::Code;
 use domain::lockouts::{InsurancePrice, Price};
+use language::t;
 use sqlx::PgExecutor;
 use sqlx::types::Json;
 use tokio::sync::Mutex;
@@ -77,7 +78,7 @@ pub async fn choices(studios: &Studios, currency: &str) -> Result<Vec<InsuranceP
 /// Asks Stripe afresh, because this price is about to be charged. Gives its monthly amount.
 pub(super) async fn check(studios: &Studios, id: &str, currency: &str) -> Result<i64> {
     let price = studios.stripe()?.price(id).await?.ok_or_else(|| {
-        Code::PriceNotUsable.at("insurancePriceId", "Stripe has no price with this id.")
+        Code::PriceNotUsable.at("insurancePriceId", t!("stripe-has-no-price-with-this-id"))
     })?;
     Ok(price.as_insurance(currency)?)
 }

@@ -8,6 +8,7 @@ use domain::lockouts::{
 };
 use domain::paging::{Page, PageQuery};
 use domain::{Code, Problem, TextEnum};
+use language::t;
 use upstream::stripe::StripeFailure;
 use uuid::Uuid;
 
@@ -40,9 +41,7 @@ pub async fn get(studios: &Studios, caller: &Caller, side: Side, id: Uuid) -> Re
         Side::Either => is_staff || is_for_members,
     };
     if !is_allowed {
-        return Err(Code::Forbidden
-            .because("Your kind of account may not do this with a rental.")
-            .into());
+        return Err(Code::Forbidden.because(t!("your-kind-of-account-may-not-do")).into());
     }
     let reservation = load(studios.pool(), id).await?;
     if is_for_members {

@@ -6,6 +6,7 @@ use domain::accounts::{Contact, Dependant};
 use domain::catalogue::{Benefit, ExternalMrn};
 use domain::policies::{Application, Policy, Quote};
 use domain::{Code, Problem};
+use language::t;
 use platform::Result;
 use serde::Deserialize;
 use sqlx::PgExecutor;
@@ -38,9 +39,7 @@ impl Facts {
         if !self.has_died {
             return Ok(());
         }
-        Err(Code::StatusChangeNotAllowed.because(
-            "The policyholder has died, so nothing more can be bought in their name. The family needs a policy of its own.",
-        ))
+        Err(Code::StatusChangeNotAllowed.because(t!("the-policyholder-has-died")))
     }
 
     pub fn allow_any_nominee_if_spouse_is_gone(&mut self, policy: &Policy, quote: &Quote) {

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use domain::catalogue::ExternalMrn;
 use domain::{Code, Problem};
+use language::t;
 use tokio::time::timeout;
 use upstream::CallError;
 use upstream::registry::Registration;
@@ -16,11 +17,7 @@ use platform::Result;
 const DEADLINE: Duration = Duration::from_secs(20);
 
 pub(crate) fn no_registry() -> Problem {
-    Code::RegistryFailed.because(
-        "This provider registers patients, but no patient registry is set up, so no one \
-         new can be covered for now. Nothing was bought or changed. An admin must turn off \
-         “Registers patients” for the provider, or set up a registry.",
-    )
+    Code::RegistryFailed.because(t!("this-provider-registers-patients"))
 }
 
 /// Refuses at once if the registry will be needed, and there is none.
@@ -61,8 +58,6 @@ pub(crate) async fn register_missing(health: &Health, offer: &Offer) -> Result<R
 
 pub(crate) fn failed(cause: &CallError) -> Problem {
     tracing::warn!(%cause, "the patient registry failed");
-    Code::RegistryFailed.because(format!(
-        "The provider's patient registry failed: {cause}. Nothing was bought or \
-         changed. Try again in a few minutes."
-    ))
+    Code::RegistryFailed
+        .because(t!("the-providers-patient-registry-failed", cause = cause.to_string()))
 }

@@ -1,6 +1,7 @@
 use chrono::NaiveDate;
 use domain::Code;
 use domain::policies::{Application, Policy};
+use language::t;
 use sqlx::PgConnection;
 use uuid::Uuid;
 
@@ -31,9 +32,7 @@ pub(super) async fn renewal_offer(
         return Err(Policy::already_renewed().into());
     }
     if links.follows_open_policy {
-        return Err(Code::StatusChangeNotAllowed
-            .because("This renewal has not begun, so it cannot be renewed yet.")
-            .into());
+        return Err(Code::StatusChangeNotAllowed.because(t!("this-renewal-has-not-begun")).into());
     }
     let advice = policy
         .advice_on_grown_children(application.dependant_ids.as_deref().unwrap_or_default(), start);

@@ -3,6 +3,7 @@
 use domain::Code;
 use domain::policies::{Application, ChangeDays, ChangeQuote, ChangeReason, Policy};
 use domain::premiums::Account;
+use language::t;
 use platform::{Error, Result};
 use sqlx::PgConnection;
 
@@ -75,7 +76,7 @@ pub(super) async fn of_renewal(
     .await
     {
         Err(Error::Refused(problem)) if problem.code == Code::PlanNotAvailable => {
-            let advice = "The renewal that is already bought cannot take this change. Cancel the renewal first, then renew again afterwards.";
+            let advice = t!("the-renewal-that-is-already-bought");
             return Err(problem.code.because(format!("{advice} {}", problem.detail)).into());
         }
         other => other?,

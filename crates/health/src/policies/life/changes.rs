@@ -1,6 +1,7 @@
 //! Asking for a mid-term change. A new nominee counts at once, and a change of people when an admin approves.
 
 use domain::Code;
+use language::t;
 
 use domain::policies::{
     Application, ChangeDays, ChangeInput, ChangeOutcome, ChangeQuote, Policy, RequestKind,
@@ -52,7 +53,7 @@ pub async fn ask(
             input.check_price(&quote)?;
             if !quote.changes_people() && input.nominee_details.is_none() {
                 return Err(Code::Validation
-                    .at("dependant_ids", "These are the people who are already covered.")
+                    .at("dependant_ids", t!("these-are-the-people-who-are-already"))
                     .into());
             }
             if !quote.changes_people()

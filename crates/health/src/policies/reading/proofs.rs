@@ -3,6 +3,7 @@
 use domain::Code;
 use domain::audit::SubjectKind;
 use domain::policies::{Proof, VerificationLink};
+use language::t;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::{Caller, File, Result, organisation, secrets};
@@ -26,7 +27,7 @@ pub(crate) async fn render(health: &Health, view: &PolicyView) -> Result<File> {
     view.details.check_provable(health.clock().today())?;
     let proof = proof_of(health, view)
         .await?
-        .ok_or_else(|| Code::Conflict.because("This policy has no number or dates yet."))?;
+        .ok_or_else(|| Code::Conflict.because(t!("this-policy-has-no-number-or-dates")))?;
     let token = sqlx::query_scalar!(
         "INSERT INTO verification_links (token, policy_id, is_on_certificate)
          VALUES ($1, $2, true)
@@ -93,11 +94,7 @@ pub async fn revoke_links(health: &Health, caller: &Caller, user_id: Uuid, id: U
 
 /// For anyone who has the link. Once the policy's renewal is the one in force, that is shown.
 pub async fn verify(health: &Health, token: &str) -> Result<Proof> {
-    let unknown = || {
-        Code::NotFound.because(
-            "This link is not valid, or has been revoked. Ask the member for a new certificate.",
-        )
-    };
+    let unknown = || Code::NotFound.because(t!("this-link-is-not-valid"));
     if token.contains('\0') {
         return Err(unknown().into());
     }

@@ -6,6 +6,7 @@ mod starting;
 mod webhooks;
 
 use domain::Code;
+use language::t;
 use platform::Result;
 pub(super) use refunding::owe_refund;
 pub use refunding::refund;
@@ -17,6 +18,6 @@ pub use webhooks::receive_webhook;
 use crate::Health;
 
 fn client(health: &Health) -> Result<&RazorpayClient> {
-    let off = || Code::NotSetUp.because("Online payment is not set up here. Pay in another way.");
+    let off = || Code::NotSetUp.because(t!("online-payment-is-not-set-up-here"));
     Ok(health.0.razorpay.as_deref().ok_or_else(off)?)
 }

@@ -4,6 +4,7 @@ use chrono::{DateTime, Utc};
 use domain::Code;
 use domain::audit::SubjectKind;
 use domain::premiums::{Line, PaymentMethod, pause_between_checks};
+use language::t;
 use platform::audit::Event;
 use platform::{Caller, Result};
 use serde_json::json;
@@ -138,8 +139,7 @@ pub struct Return {
 
 /// A partner's member comes back with no session, so anyone who has the id may learn whether it is paid.
 pub async fn on_return(health: &Health, caller: Option<&Caller>, id: Uuid) -> Result<Return> {
-    let unknown =
-        || Code::NotFound.because("There is no such payment. The link may be incomplete.");
+    let unknown = || Code::NotFound.because(t!("there-is-no-such-payment"));
     let link = payment_links::find(health.pool(), id).await?.ok_or_else(unknown)?;
     if link.may_be_paid() && settle(health, id).await.is_err() {
         tracing::warn!(link_id = %id, "a payment link could not be read on return, and is left to its job");

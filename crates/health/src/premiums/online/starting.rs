@@ -5,6 +5,7 @@ use domain::jobs::Work;
 use domain::premiums::{
     Account, Entry, LINK_LIFETIME, TIME_TO_PAY, pause_between_checks, payment_note,
 };
+use language::t;
 use platform::lease::with_lease;
 use platform::{Result, jobs, new_id};
 use sqlx::PgTransaction;
@@ -41,8 +42,7 @@ pub async fn start(payment: &Payment<'_>) -> Result<Entry> {
 }
 
 fn sum_changed() -> domain::Problem {
-    Code::PriceChanged
-        .because("The amount due has just changed. Nothing was taken. Check it, then pay.")
+    Code::PriceChanged.because(t!("the-amount-due-has-just-changed"))
 }
 
 async fn settle_earlier(payment: &Payment<'_>) -> Result<()> {

@@ -1,0 +1,53 @@
+//! The words for what can happen to a policy or a rental.
+
+use language::t;
+
+/// `None` for the actions that only the console shows.
+pub(super) fn in_words(action: &str) -> Option<&'static str> {
+    Some(match action {
+        "purchased" => t!("application-received"),
+        "terms_changed" => t!("details-changed"),
+        "verification_link_created" => t!("verification-link-created"),
+        "verification_links_revoked" => t!("verification-links-revoked"),
+        "renamed" => t!("renamed"),
+        "people_changed" => t!("people-changed"),
+        "imported" => t!("imported"),
+        "refund_owed" => t!("refund-owed"),
+        "refunded" => t!("refunded"),
+        "paid_online" => t!("paid-online"),
+        "payment_recorded" => t!("payment-recorded"),
+        "paid_out" => t!("paid-out"),
+        "note_added" => t!("note-added"),
+        "nominee_changed" => t!("nominee-changed"),
+        "nominee_removed" => t!("nominee-removed"),
+        "cancellation_requested" => t!("cancellation-requested"),
+        "change_requested" => t!("change-requested"),
+        "cancellation_approved" => t!("cancellation-approved"),
+        "change_approved" => t!("change-approved"),
+        "cancellation_declined" => t!("cancellation-declined"),
+        "change_declined" => t!("change-declined"),
+        "cancellation_withdrawn" => t!("cancellation-withdrawn"),
+        "change_withdrawn" => t!("change-withdrawn"),
+        "payment_reported" => t!("payment-reported"),
+        "payment_confirmed" => t!("payment-confirmed"),
+        "reported_payment_turned_down" => t!("reported-payment-turned-down"),
+        "credit_sent_back" => t!("credit-sent-back"),
+        "written_off" => t!("written-off"),
+        "entry_reversed" => t!("entry-reversed"),
+        "person_corrected" => t!("person-corrected"),
+        "new_name_accepted" => t!("new-name-accepted"),
+        "plan_kept" => t!("plan-kept"),
+        "own_policy_recorded" => t!("own-policy-recorded"),
+        "own_policy_removed" => t!("own-policy-removed"),
+        "checkout_abandoned" => t!("checkout-abandoned"),
+        "lockout_confirmed" => t!("rental-confirmed"),
+        "lockout_ended" => t!("rental-ended"),
+        "lockout_cancelled" => t!("rental-cancelled"),
+        "checkout_started" => t!("checkout-started"),
+        "studio_released" => t!("studio-released"),
+        "insurance_added" => t!("insurance-added"),
+        "insurance_removed" => t!("insurance-removed"),
+        "insurance_replaced" => t!("insurance-replaced"),
+        _ => return None,
+    })
+}

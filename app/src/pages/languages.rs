@@ -1,0 +1,49 @@
+//! Choosing the language, from the header of any page.
+
+use accounts::languages;
+use domain::accounts::LanguageChoice;
+use language::Language;
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Next, Visit};
+
+/// Up to this many other languages stand side by side.
+const MOST_IN_A_ROW: usize = 1;
+
+pub fn language_switch(visit: &Visit) -> Option<AnyView> {
+    let others: Vec<Language> = Language::all().filter(|other| *other != visit.language).collect();
+    if others.is_empty() || visit.is_always_english() {
+        return None;
+    }
+    let button = |language: &Language| view! { <button name="language" value=language.tag() lang=language.tag() class="header-link">{language.name()}</button> };
+    let (buttons, next) =
+        (others.iter().map(button).collect_view(), visit.path_and_query().to_owned());
+    let choices = if others.len() > MOST_IN_A_ROW {
+        view! {
+            <details class="relative">
+                <summary class="header-link">{visit.language.name()}</summary>
+                <div class="absolute right-0 z-20 grid rounded-xl border border-line bg-surface p-1">{buttons}</div>
+            </details>
+        }
+        .into_any()
+    } else {
+        buttons.into_any()
+    };
+    Some(view! { <Form action=ChooseLanguage::PATH page="/" class="contents">{hidden("next", &next)}{choices}</Form> }.into_any())
+}
+
+#[server(input = Json, endpoint = "choose_language")]
+async fn choose_language(
+    #[server(flatten)] choice: LanguageChoice,
+    #[server(default)] next: String,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    if let Some(caller) = visit.visitor()? {
+        languages::choose(visit.services().accounts(), caller, caller.user_id()?, &choice).await?;
+    }
+    visit.remember_language(choice.parse()?)?;
+    Ok(Next::go(next))
+}

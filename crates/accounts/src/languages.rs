@@ -1,0 +1,28 @@
+//! The language of a user's pages and mail.
+
+use domain::accounts::{LanguageChoice, User};
+use language::Language;
+use platform::{Caller, Result};
+use uuid::Uuid;
+
+use crate::{Accounts, users};
+
+/// For the user, and for whoever acts for them.
+pub async fn choose(
+    accounts: &Accounts,
+    caller: &Caller,
+    user_id: Uuid,
+    choice: &LanguageChoice,
+) -> Result<User> {
+    let user = users::get(accounts, caller, user_id).await?;
+    let tag = choice.parse()?.map(Language::tag);
+    sqlx::query!("UPDATE users SET language = $2 WHERE id = $1", user_id, tag)
+        .execute(accounts.pool())
+        .await?;
+    Ok(User { language: tag.map(str::to_owned), ..user })
+}
+
+/// Someone who joins on a page in Hindi has chosen it. English may only be what the page fell back on.
+pub(crate) fn of_newcomer() -> Option<&'static str> {
+    Some(Language::current()).filter(|language| *language != Language::ENGLISH).map(Language::tag)
+}

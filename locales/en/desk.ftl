@@ -1,0 +1,52 @@
+sales-and-takings = Sales and takings
+there-is-no-agent-yet = There is no agent yet. Add one under Settings, Staff.
+members = Members
+policies-sold = Policies sold
+their-premiums = Their premiums
+taken = Taken
+of-that-cash = Of that, cash
+by-agent-a-policy-that-was-never = By agent. A policy that was never issued and is closed is not counted.
+show = Show
+what-was-recorded = What was recorded, confirmed or paid online on one day. Wallet orders and refunds are not in it.
+nothing-was-taken-on-this-day = Nothing was taken on this day. To take a payment, open the member’s policy.
+these-are-the-first-shown-of-count = These are the first { $shown } of { $count }.
+taken-by = Taken by
+by-person = By person
+payments-less-count =
+    { $payments }, less { $count ->
+        [one] { $count } reversal
+       *[other] { $count } reversals
+    }
+method-reversed = { $method }, reversed
+received-on-date = received on { $date }
+their-own-account = Their own account
+with-a-printed-slip = With a printed slip, the member can later sign in by themselves. A new slip replaces the one before.
+make-a-slip = Make a slip
+your-own-account = Your own account
+print-this-page-from-your-browsers-menu = Print this page from your browser’s menu, and give it only to the member.
+your-account-with-organisation = Your account with { $organisation }
+qr-code-of-your-account = QR code of your account
+scan-this-code-to-see-your-policy = Scan this code to see your policy, pay and renew by yourself. You need an email address and your date of birth.
+it-works-once = It works once, within 90 days. Keep it as you would a key. Your cover does not depend on it.
+take-over-your-account = Take over your account
+show-that-it-is-yours = Show that it is yours, and choose how you will sign in.
+take-over-the-account = Take over the account
+the-account-is-yours = The account is yours. From now on, sign in with your email and password.
+enrol-a-new-family = Enrol a new family, or choose a member to act for.
+enrol-a-family = Enrol a family
+name-or-phone = Name or phone
+your-members = Your members
+no-member-matches = No member matches. Those you enrol appear here.
+renewals-to-follow-up = Renewals to follow up
+money-to-collect = Money to collect
+last-day-date = Last day: { $date }
+due = Due
+print-receipt-receipt-number-for-amount = Print receipt { $receipt_number }, for { $amount }
+take-the-payment = Take the payment
+show-the-upi-code = Show the UPI code
+for-the-member-to-take-home = For the member to take home
+print-the-enrolment-form = Print the enrolment form
+name-born-on-date-is-already = { $name }, born on { $date }, is already a member with this phone number. To correct them, choose them at the desk.
+this-member-can-sign-in-already = This member can sign in already, so there is nothing to hand over.
+this-code-has-been-used-or-has-expired = This code has been used or has expired. Sign in, or ask for a new slip where you were enrolled.
+this-is-not-the-date-of-birth = This is not the date of birth that we have for you.

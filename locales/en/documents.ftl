@@ -1,0 +1,57 @@
+certificate-of-cover = Certificate of cover
+as-of-date = As of { $date }
+the-late-name = The late { $name }
+the-seller-of-this-policy = the seller of this policy
+this-certificate-is-issued-by-issuer = This certificate is issued by { $issuer }. It is not the insurer’s own card, and the policy wording decides what is paid.
+check-that-this-cover-is-in-force = Check that this cover is in force today
+scan-the-code = Scan the code, or open this address:
+network-hospitals-url = Network hospitals: { $url }
+the-policys-page-has-the-rest = The policy’s page has the rest.
+name-who-receives-for-the-nominee = { $name }, who receives for the nominee until they are 18
+this-form-records-the-details-given = This form records the details given by the applicant. Cover begins only when the insurer issues a policy number, and is subject to the insurer's policy wording. Ages are those on which the premium is based. If anything here is wrong, tell us before you make a claim.
+enrolment-form = Enrolment form
+enrolment-form-preview = Enrolment form (preview)
+policy-id-id = Policy ID { $id }
+preview-not-yet-issued = PREVIEW — not yet issued
+reissued-day-applied-applied-on = Reissued { $day }. Applied { $applied_on }
+dated-date = Dated { $date }
+health-insurance-enrolment-form = Health insurance enrolment form
+step-1-applicant = 1. Applicant
+not-given = Not given
+one-year-from-the-date-of-issue = One year from the date of issue
+step-2-coverage = 2. Coverage
+to-be-given-by-the-insurer = To be given by the insurer
+grace-period = Grace period
+days =
+    { $days ->
+        [one] { $days } day
+       *[other] { $days } days
+    }
+no = No.
+step-3-members-covered = 3. Members covered
+step-4-nominee = 4. Nominee
+no-nominee-is-named = No nominee is named.
+step-5-premium = 5. Premium
+daily-premium-if-paid-by-the-day = Daily premium, if paid by the day
+page-page-of-pages = Page { $page } of { $pages }
+receipt-receipt-number = Receipt { $receipt_number }
+premium-receipt = Premium receipt
+received-from = Received from
+for = For
+no-days-as-the-payment-was-reversed = No days, as the payment was reversed
+no-days-as-the-money-went = No days, as the money went back
+from-the-start-of-cover = From the start of cover
+period-paid-for = Period paid for
+policy-id = Policy ID
+before-tax = Before tax
+tax-at-rate-included = Tax at { $rate }%, included
+refunded-or-being-refunded = Refunded, or being refunded
+this-receipt-holds-only-if-the-cheque = This receipt holds only if the cheque is honoured.
+this-payment-has-been-reversed = This payment has been reversed, so this receipt is void.
+this-receipt-confirms-a-payment = This receipt confirms a payment. It is not proof of cover: see the policy for that.
+health-premiums-year = Health premiums, { $year }
+paid-from-days = Paid from { $days }
+net = Net
+paid-other-than-in-cash = Paid other than in cash
+paid-in-cash = Paid in cash
+a-refund-is-set-against-the-payment = A refund is set against the payment that it returns. Premiums paid in cash are shown apart, because India’s income tax allows no deduction for them. This is a record of payments, and not tax advice.

@@ -1,0 +1,37 @@
+error = Error:
+for-example-15-4-1992 = For example, 15 4 1992
+year = Year
+nothing-is-saved-yet = Nothing is saved yet. Check this, then confirm
+there-is-a-problem = There is a problem
+must-be-written-as-yyyy-mm-dd = must be written as YYYY-MM-DD
+must-be-a-real-date = must be a real date, with a day, a month and a four-digit year from 1900 to 2999
+must-not-be-in-the-future = must not be in the future
+must-be-a-number-of-7 = must be a number of 7 to 15 digits, like +91 98765 43210
+must-be-a-real-number = must be a real number, not only zeros
+must-start-with-a-country-code = must start with a country code that exists, like +91
+must-have-only-digits-after-code = must have { $only } digits after +{ $code }, and has { $count }
+cannot-have-count-digits-after-code = cannot have { $count } digits after +{ $code }
+must-be-one-line-of-text = must be one line of text, without control characters
+must-not-contain-control-characters = must not contain control characters
+is-required = is required
+must-be-an-address-like-name = must be an address like name@example.com
+must-be-from-start-to-end = must be from { $start } to { $end }
+the-insurance-price = The insurance price
+the-search = The search
+method = Method
+received-on = Received on
+note = Note
+spouse-age = Spouse age
+child-ages = Child ages
+parent-ages = Parent ages
+timing = Timing
+effective-date = Effective date
+end-date = End date
+plan-code = Plan code
+expires-on = Expires on
+monthly-price = Monthly price
+takes-effect = Takes effect
+language = Language
+
+# Joins the name of a field to what is wrong with it: is-required, or a message that starts with must- or cannot-.
+field-fault = { $label } { $fault }.

@@ -1,0 +1,37 @@
+error = ग़लती:
+for-example-15-4-1992 = जैसे, 15 4 1992
+year = साल
+nothing-is-saved-yet = अभी कुछ सहेजा नहीं गया है। इसे जाँचकर पुष्टि करें
+there-is-a-problem = एक समस्या है
+must-be-written-as-yyyy-mm-dd = साल-महीना-दिन के रूप में लिखें, जैसे 2027-04-15
+must-be-a-real-date = सही तारीख़ लिखें, जिसमें दिन, महीना और 1900 से 2999 के बीच चार अंकों का साल हो
+must-not-be-in-the-future = आने वाली तारीख़ नहीं होनी चाहिए
+must-be-a-number-of-7 = 7 से 15 अंकों का नंबर लिखें, जैसे +91 98765 43210
+must-be-a-real-number = सही नंबर लिखें, केवल शून्य नहीं
+must-start-with-a-country-code = किसी देश के सही कोड से शुरू करें, जैसे +91
+must-have-only-digits-after-code = +{ $code } के बाद { $only } अंक होने चाहिए, पर { $count } हैं
+cannot-have-count-digits-after-code = +{ $code } के बाद { $count } अंक नहीं हो सकते
+must-be-one-line-of-text = एक ही पंक्ति में, बिना छिपे हुए चिह्नों के लिखें
+must-not-contain-control-characters = इसमें छिपे हुए चिह्न नहीं होने चाहिए
+is-required = यह भरना ज़रूरी है
+must-be-an-address-like-name = सही ईमेल पता लिखें, जैसे name@example.com
+must-be-from-start-to-end = { $start } से { $end } के बीच होना चाहिए
+the-insurance-price = बीमे की कीमत
+the-search = खोज
+method = तरीका
+received-on = मिलने की तारीख़
+note = टिप्पणी
+spouse-age = जीवनसाथी की उम्र
+child-ages = बच्चों की उम्र
+parent-ages = माता-पिता की उम्र
+timing = समय
+effective-date = प्रभावी तारीख़
+end-date = ख़त्म होने की तारीख़
+plan-code = प्लान का कोड
+expires-on = अवधि ख़त्म होने की तारीख़
+monthly-price = मासिक कीमत
+takes-effect = कब से लागू
+language = भाषा
+
+# Joins the name of a field to what is wrong with it: is-required, or a message that starts with must- or cannot-.
+field-fault = { $label }: { $fault }।
