@@ -53,7 +53,7 @@ export const test = base.extend<Fixtures>({
       // The sandbox's pages have titles of their own.
       if (new URL(page.url()).origin === baseURL) {
         expect(await page.title(), name).toMatch(
-          / · (Coverdesk|Sahyadri Health Cooperative|Konkan Fishers( & Co)?)$/,
+          / · (Coverdesk|Sahyadri Health Cooperative|Konkan Fishers( & Co)?|गंगा सहकारी)$/,
         );
       }
       if (process.env.SCREENSHOTS) {
