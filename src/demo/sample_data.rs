@@ -26,9 +26,10 @@ use uuid::Uuid;
 use super::{Simulation, sample_lockouts};
 
 const PASSWORD: &str = "coverdesk-demo";
-const SIGN_INS: [(&str, &str); 4] = [
+const SIGN_INS: [(&str, &str); 5] = [
     ("Admin", "admin@example.com"),
     ("Staff of one location", "staff@example.com"),
+    ("Agent", "agent@example.com"),
     ("Member with a policy", "priya@example.com"),
     ("Member without one", "rohan@example.com"),
 ];
@@ -169,6 +170,14 @@ async fn load_up_to(
         ..admin
     };
     admin::create_staff(loader.services.accounts(), &loader.admin, &staff).await?;
+    let agent = StaffInput {
+        name: text("Kavita Joshi"),
+        email: text(SIGN_INS[2].1),
+        role: text("agent"),
+        locations: StaffLocations::default(),
+        ..staff
+    };
+    admin::create_staff(loader.services.accounts(), &loader.admin, &agent).await?;
     Ok(())
 }
 
