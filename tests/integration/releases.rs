@@ -49,6 +49,10 @@ async fn the_data_of_every_release_is_restored_migrated_and_read_as_it_was() {
         for (path, then) in kept["answers"].as_object().unwrap() {
             assert_kept(path, then, &admin.get(path).await.ok());
         }
+        if fixture.ends_with("0.1.0") {
+            assert!(!anyone.get("/").await.text().contains('₹'), "an upgrade makes nothing public");
+            anyone.get("/plans").await.expect(303);
+        }
         anyone.token_for_key(&text(&kept["partner_api_key"])).await;
         anyone
             .post(

@@ -16,7 +16,7 @@ async fn anyone_prices_a_family_from_its_ages_unless_the_catalogue_is_private() 
     for (query, shown) in cases {
         for page in ["/", "/plans"] {
             let answer = app.anyone.get(&format!("{page}?{query}")).await.expect(200).text();
-            assert!(answer.contains(shown), "{page}?{query}: {answer}");
+            assert!(answer.contains(shown) && !answer.contains("0.00"), "{page}?{query}: {answer}");
         }
     }
 
