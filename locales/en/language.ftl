@@ -1,7 +1,7 @@
 # The name of the language in itself, and whether it runs ltr or rtl.
 language-name = English
 language-direction = ltr
-date = { $day } { $month } { $year }
+written-date = { $day } { $month } { $year }
 date-and-time = { $date }, { $time }
 month-and-year = { $month } { $year }
 month-1 = Jan

@@ -82,7 +82,7 @@ pub fn join_date(day: &str, month: &str, year: &str) -> String {
 
 /// "3 Apr 2027", which no one reads as 4 March.
 pub fn written(day: NaiveDate) -> String {
-    t!("date", day = day.day(), month = month_name(day), year = day.year())
+    t!("written-date", day = day.day(), month = month_name(day), year = day.year())
 }
 
 /// Short, where the language has short forms.
