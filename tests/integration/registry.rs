@@ -89,7 +89,7 @@ async fn a_rename_between_a_lost_reply_and_the_retry_makes_no_duplicate() {
 async fn a_known_patient_is_found_by_their_whole_name() {
     let app = TestApp::start().await;
     let numbers = json!([{ "use": "temp", "value": "T-9" }, { "type": { "coding": [{ "code": "MR" }] }, "value": "0042" }]);
-    seed(&app, "ASHA", "rao", "+915550100999", numbers).await;
+    seed(&app, "ASHA", "rao", "555 010 0123", numbers).await;
     let longer_name = seed(&app, "Anita", "Rao", "+915550100123", json!([])).await;
     let odd_name = seed(&app, "A|b$", "Rao, Jr\\", "+915550100123", json!([])).await;
 
@@ -160,4 +160,79 @@ async fn members_who_are_namesakes_share_a_record_only_if_they_share_a_phone() {
             .await;
         assert_eq!(app.count("sandbox.patients").await, patients);
     }
+}
+
+/// Asha Rao, born on the same day as the tests' members, with no gender or phone.
+async fn seed_with(app: &TestApp, given: Value, more: Value) -> Value {
+    let name = json!([{ "family": "Rao", "given": given }]);
+    let patient = json!({ "resourceType": "Patient", "name": name, "birthDate": "1990-06-21" });
+    app.sandbox.post("/fhir/Patient", with(patient, more)).await.created()["id"].clone()
+}
+
+#[tokio::test]
+async fn a_lone_namesake_is_taken_only_if_nothing_conflicts() {
+    let app = TestApp::start().await;
+    for (name, record, is_theirs) in [
+        ("Asha", json!({ "gender": "male" }), false),
+        ("Bela", json!({ "telecom": [{ "system": "phone", "value": "+915550100999" }] }), false),
+        ("Charu", json!({ "deceasedBoolean": true }), false),
+        ("Devi", json!({ "deceasedDateTime": "2020-01-01" }), false),
+        (
+            "Esha",
+            json!({ "link": [{ "type": "replaced-by", "other": { "reference": "Patient/999" } }] }),
+            false,
+        ),
+        (
+            "Gita",
+            json!({ "gender": "unknown", "telecom": [{ "system": "email", "value": "g@example.com" }] }),
+            true,
+        ),
+        ("Hema", json!({ "gender": "female", "deceasedBoolean": false }), true),
+    ] {
+        let id = seed_with(&app, json!([name]), record).await;
+        assert_eq!(record_for(&app, name, "Rao").await["temp_number"] == id, is_theirs, "{name}");
+    }
+}
+
+#[tokio::test]
+async fn the_current_number_is_taken_and_none_if_it_is_unclear_whose_it_is() {
+    let app = TestApp::start().await;
+    let number = |value: &str, more: Value| {
+        with(json!({ "type": { "coding": [{ "code": "MR" }] }, "value": value }), more)
+    };
+    for (name, first, second, wanted) in [
+        ("Asha", json!({ "use": "old" }), json!({}), json!("2")),
+        ("Bela", json!({ "period": { "end": "2019" } }), json!({}), json!("2")),
+        (
+            "Charu",
+            json!({ "system": "urn:a" }),
+            json!({ "system": "urn:b", "use": "usual" }),
+            json!("2"),
+        ),
+        ("Devi", json!({ "system": "urn:a" }), json!({ "system": "urn:b" }), Value::Null),
+    ] {
+        seed_with(
+            &app,
+            json!([name]),
+            json!({ "identifier": [number("1", first), number("2", second)] }),
+        )
+        .await;
+        assert_eq!(record_for(&app, name, "Rao").await["mrn"], wanted, "{name}");
+    }
+}
+
+#[tokio::test]
+async fn a_merged_record_leads_to_its_replacement_and_odd_neighbours_are_passed_over() {
+    let app = TestApp::start().await;
+    let married = seed_with(&app, json!(["Mrs"]), json!({})).await;
+    let link = json!([{ "type": "replaced-by", "other": { "reference": format!("Patient/{}", text(&married)) } }]);
+    seed_with(&app, json!(["Asha"]), json!({ "active": false, "link": link })).await;
+    assert_eq!(record_for(&app, "Asha", "Rao").await["temp_number"], married);
+
+    seed_with(&app, json!(["Anil", null]), json!({})).await;
+    let two_names = seed_with(&app, json!(["Anil", "Kumar"]), json!({})).await;
+    assert_eq!(record_for(&app, "Anil Kumar", "Rao").await["temp_number"], two_names);
+
+    let unreadable = seed_with(&app, json!(["Nina"]), json!({ "telecom": 7 })).await;
+    assert_ne!(record_for(&app, "Nina", "Rao").await["temp_number"], unreadable);
 }
