@@ -1,5 +1,6 @@
 //! What the HTTP clients share.
 
+use std::error::Error;
 use std::time::Duration;
 
 use reqwest::header::{AUTHORIZATION, HeaderMap, HeaderValue};
@@ -23,6 +24,8 @@ pub enum CallError {
     Timeout,
     #[error("it could not be reached, or the connection broke")]
     Connection,
+    #[error("its TLS certificate is not trusted, has expired or is for another name")]
+    Certificate,
     #[error("it answered with HTTP status {0}")]
     Status(u16),
     #[error("its answer could not be understood")]
@@ -33,8 +36,24 @@ pub enum CallError {
 
 impl From<reqwest::Error> for CallError {
     fn from(error: reqwest::Error) -> Self {
-        if error.is_timeout() { Self::Timeout } else { Self::Connection }
+        if error.is_timeout() {
+            Self::Timeout
+        } else if is_about_certificate(&error) {
+            Self::Certificate
+        } else {
+            Self::Connection
+        }
     }
+}
+
+pub(crate) fn is_about_certificate(error: &(dyn Error + 'static)) -> bool {
+    // An I/O error leaves the error that it wraps out of its chain of sources.
+    let cause = match error.downcast_ref::<std::io::Error>() {
+        Some(wrapper) => wrapper.get_ref().map(|inner| inner as &(dyn Error + 'static)),
+        None => error.source(),
+    };
+    matches!(error.downcast_ref(), Some(rustls::Error::InvalidCertificate(_)))
+        || cause.is_some_and(is_about_certificate)
 }
 
 /// Must run before an HTTP client is made. Running it again does nothing.
@@ -92,11 +111,18 @@ impl Endpoint {
     }
 }
 
-pub(crate) async fn read_body(mut response: reqwest::Response) -> Result<Vec<u8>, CallError> {
+pub(crate) async fn read_body(response: reqwest::Response) -> Result<Vec<u8>, CallError> {
+    read_at_most(response, MAX_ANSWER_BYTES).await
+}
+
+pub(crate) async fn read_at_most(
+    mut response: reqwest::Response,
+    limit: usize,
+) -> Result<Vec<u8>, CallError> {
     let mut body = Vec::new();
     while let Some(chunk) = response.chunk().await? {
         body.extend_from_slice(&chunk);
-        if body.len() > MAX_ANSWER_BYTES {
+        if body.len() > limit {
             return Err(CallError::Unreadable);
         }
     }

@@ -7,6 +7,7 @@ use lettre::message::{Attachment, Mailbox, MultiPart};
 use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
 use uuid::Uuid;
 
+use crate::http::is_about_certificate;
 use crate::{CallError, install_tls};
 
 /// For the whole conversation. Mail servers are slower than APIs.
@@ -83,6 +84,9 @@ async fn in_time<T>(
 ) -> Result<(), String> {
     match tokio::time::timeout(TIMEOUT, conversation).await {
         Ok(Ok(_)) => Ok(()),
+        Ok(Err(error)) if is_about_certificate(&error) => {
+            Err(format!("The mail server failed: {}.", CallError::Certificate))
+        }
         Ok(Err(error)) => Err(error.status().map_or_else(
             || "The mail server could not be reached, or the connection broke.".to_owned(),
             |code| format!("The mail server answered {code}."),

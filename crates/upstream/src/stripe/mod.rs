@@ -1,4 +1,4 @@
-//! Stripe, through async-stripe. The rest of Coverdesk sees only the small types here.
+//! Stripe, with async-stripe's requests and types. The rest of Coverdesk sees only the small types here.
 
 mod catalogue;
 mod checkout;
@@ -15,16 +15,22 @@ pub use checkout::{CheckoutSession, CheckoutState, NewCheckout};
 use chrono::{DateTime, Utc};
 use futures::future::BoxFuture;
 pub use invoices::{CreditNote, CreditNoteLine, Invoice, InvoiceLine};
+use reqwest::Method;
+use reqwest::header::CONTENT_TYPE;
 pub use reversals::{Reversal, ReversalFilter};
-use stripe::{Client, ClientBuilder, IdempotencyKey, RequestStrategy, StripeError, StripeRequest};
+use stripe_client_core::{RequestBuilder, StripeMethod, StripeRequest, VERSION};
+use stripe_shared::ApiErrors;
 pub use subscriptions::{Billing, ItemChange};
 use url::Url;
 
-use crate::CallError;
+use crate::http::read_at_most;
+use crate::{CallError, Endpoint};
 
 const ATTEMPTS: u32 = 3;
 const FIRST_PAUSE: Duration = Duration::from_millis(150);
 const PAGE_SIZE: i64 = 100;
+const MAX_ANSWER_BYTES: usize = 32 << 20;
+const API: &str = "https://api.stripe.com";
 const DASHBOARD: &str = "https://dashboard.stripe.com";
 /// The key in a subscription's metadata that names its reservation.
 const RESERVATION_KEY: &str = "reservation_id";
@@ -40,8 +46,10 @@ pub struct StripeSettings {
     pub timeout: Duration,
 }
 
+/// async-stripe's own client panics without a trust store, and hides a certificate's fault.
 pub struct StripeClient {
-    client: Client,
+    endpoint: Endpoint,
+    client: reqwest::Client,
     settings: StripeSettings,
 }
 
@@ -71,47 +79,42 @@ impl StripeFailure {
     }
 }
 
-impl From<StripeError> for StripeFailure {
-    fn from(error: StripeError) -> Self {
-        match error {
-            StripeError::Stripe(error, status) => {
-                let code = error.code.as_ref().map_or(error.type_.as_str(), |code| code.as_str());
-                let asks_for_action = |code: &str| {
-                    code.ends_with("requires_action") || code == "authentication_required"
-                };
-                match status {
-                    402 if asks_for_action(code)
-                        || error.decline_code.as_deref().is_some_and(asks_for_action) =>
-                    {
-                        Self::NeedsAuthentication
-                    }
-                    402 => Self::Declined,
-                    404 if code == "resource_missing" => Self::Missing,
-                    409 | 429 | 500.. => CallError::Status(status).into(),
-                    _ => Self::Refused {
-                        status,
-                        cause: format!("{code} {}", error.param.as_deref().unwrap_or_default())
-                            .trim_end()
-                            .to_owned(),
-                    },
-                }
-            }
-            StripeError::JSONDeserialize(_) => CallError::Unreadable.into(),
-            StripeError::ClientError(_) => CallError::Connection.into(),
-            StripeError::ConfigError(_) => CallError::Settings.into(),
-            StripeError::Timeout => CallError::Timeout.into(),
+fn failure_of(status: u16, error: &ApiErrors) -> StripeFailure {
+    let code = error.code.as_ref().map_or(error.type_.as_str(), |code| code.as_str());
+    let asks_for_action =
+        |code: &str| code.ends_with("requires_action") || code == "authentication_required";
+    match status {
+        402 if asks_for_action(code)
+            || error.decline_code.as_deref().is_some_and(asks_for_action) =>
+        {
+            StripeFailure::NeedsAuthentication
         }
+        402 => StripeFailure::Declined,
+        404 if code == "resource_missing" => StripeFailure::Missing,
+        409 | 429 | 500.. => CallError::Status(status).into(),
+        _ => StripeFailure::Refused {
+            status,
+            cause: format!("{code} {}", error.param.as_deref().unwrap_or_default())
+                .trim_end()
+                .to_owned(),
+        },
     }
+}
+
+fn parse<T: miniserde::Deserialize>(body: &[u8]) -> Result<T, CallError> {
+    let text = std::str::from_utf8(body).map_err(|_| CallError::Unreadable)?;
+    miniserde::json::from_str(text).map_err(|_| CallError::Unreadable)
 }
 
 impl StripeClient {
     pub fn new(settings: StripeSettings) -> Result<Self> {
-        crate::install_tls();
-        let mut builder = ClientBuilder::new(&settings.secret_key).timeout(settings.timeout);
-        if let Some(url) = &settings.base_url {
-            builder = builder.url(format!("{}/", url.as_str().trim_end_matches('/')));
-        }
-        Ok(Self { client: builder.build()?, settings })
+        let base_url = settings.base_url.clone().or_else(|| API.parse().ok());
+        let endpoint = Endpoint {
+            base_url: base_url.ok_or(CallError::Settings)?,
+            authorization: Some(format!("Bearer {}", settings.secret_key)),
+            timeout: settings.timeout,
+        };
+        Ok(Self { client: endpoint.client()?, endpoint, settings })
     }
 
     pub fn settings(&self) -> &StripeSettings {
@@ -128,7 +131,6 @@ impl StripeClient {
         format!("{root}/{kind}/{id}")
     }
 
-    /// async-stripe can retry or use our key, but not both, so the retries are made here.
     /// A read that times out is not repeated, because a page is waiting for it.
     fn send<'a, R>(&'a self, request: R, key: Option<String>) -> BoxFuture<'a, Result<R::Output>>
     where
@@ -136,28 +138,45 @@ impl StripeClient {
         R::Output: miniserde::Deserialize + Send,
     {
         Box::pin(async move {
-            let strategy = match key.as_ref().map(IdempotencyKey::new) {
-                Some(key) => RequestStrategy::Idempotent(key.map_err(|_| CallError::Settings)?),
-                None => RequestStrategy::Once,
-            };
+            let request = request.build();
             let mut attempt = 1;
             loop {
-                match request
-                    .customize()
-                    .request_strategy(strategy.clone())
-                    .send(&self.client)
-                    .await
-                    .map_err(StripeFailure::from)
-                {
+                match self.call(&request, key.as_deref()).await {
                     Err(StripeFailure::Unknown(cause))
                         if attempt < ATTEMPTS && (key.is_some() || cause != CallError::Timeout) => {
                     }
-                    outcome => return outcome,
+                    outcome => return Ok(parse(&outcome?)?),
                 }
                 tokio::time::sleep(FIRST_PAUSE * attempt * attempt).await;
                 attempt += 1;
             }
         })
+    }
+
+    /// Gives the body of a successful answer.
+    async fn call(&self, request: &RequestBuilder, key: Option<&str>) -> Result<Vec<u8>> {
+        let method = match request.method {
+            StripeMethod::Get => Method::GET,
+            StripeMethod::Post => Method::POST,
+            StripeMethod::Delete => Method::DELETE,
+        };
+        let path: Vec<&str> = ["v1"].into_iter().chain(request.path.split('/').skip(1)).collect();
+        let mut url = self.endpoint.url(&path)?;
+        url.set_query(request.query.as_deref());
+        let mut call = self.client.request(method, url).header("stripe-version", VERSION.as_str());
+        if let Some(key) = key {
+            call = call.header("idempotency-key", key);
+        }
+        if let Some(form) = &request.body {
+            call =
+                call.header(CONTENT_TYPE, "application/x-www-form-urlencoded").body(form.clone());
+        }
+        let response = call.send().await.map_err(CallError::from)?;
+        let (status, body) = (response.status(), read_at_most(response, MAX_ANSWER_BYTES).await?);
+        if status.is_success() {
+            return Ok(body);
+        }
+        Err(failure_of(status.as_u16(), &parse::<stripe_shared::Error>(&body)?.error))
     }
 
     /// Completes a list, of which `first` is the start if there is one. `page` makes the request for what follows an id.
