@@ -24,6 +24,8 @@ enum Command {
     SyncTiers(operator::Installation),
     /// Copy all of Stripe's invoices. If it is interrupted, the next run goes on from there
     SyncInvoices(operator::Installation),
+    /// Compare recent orders with the wallet's own records
+    CheckWallet(operator::wallet::Options),
     /// Write a report
     #[command(subcommand)]
     Report(operator::stripe::Report),
@@ -56,6 +58,7 @@ impl Cli {
             Command::SyncInvoices(installation) => {
                 operator::stripe::sync_invoices(installation).await
             }
+            Command::CheckWallet(options) => operator::wallet::check(options).await,
             Command::Report(report) => operator::stripe::report(report).await,
             Command::Backup(options) => operator::backup::backup(options).await,
             Command::Restore(options) => operator::backup::restore(options).await,

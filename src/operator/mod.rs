@@ -4,6 +4,7 @@ pub mod accounts;
 pub mod backup;
 pub mod doctor;
 pub mod stripe;
+pub mod wallet;
 
 use std::time::Duration;
 

@@ -178,12 +178,15 @@ async fn a_pending_order_stays_with_the_account_that_may_have_paid_it() {
 }
 
 #[tokio::test]
-async fn a_frozen_wallet_fails_an_order_only_if_no_earlier_call_is_in_doubt() {
+async fn a_frozen_wallet_fails_an_order_unless_an_earlier_call_was_paid() {
     let scene = Scene::with_rupees(10_000).await;
     scene.app.fault("wallet", "hang", 0, 1).await;
     let in_doubt = scene.collect(daily("2027-01-15")).await.created();
+    scene.app.fault("wallet", "drop_reply", 0, 1).await;
+    let paid = scene.collect(daily("2027-01-17")).await.created();
     scene.set_wallet_status("frozen").await;
-    assert_eq!(state(&scene.provider.sync(&in_doubt).await.ok()), "pending");
+    assert_eq!(state(&scene.provider.sync(&in_doubt).await.ok()), "failed");
+    assert_eq!(state(&scene.provider.sync(&paid).await.ok()), "success");
     let refused = scene.collect(daily("2027-01-16")).await.created();
     assert_eq!(state(&refused), "failed");
 
@@ -368,4 +371,67 @@ async fn a_receipt_shows_the_payment_and_the_page_outlives_the_wallet() {
         .expect(200)
         .text();
     assert!(page.contains("cannot be shown right now") && page.contains("Receipt"));
+}
+
+#[tokio::test]
+async fn an_account_id_that_is_cut_short_is_refused_and_one_from_before_is_no_dead_end() {
+    let scene = Scene::with_rupees(10_000).await;
+    let (path, short) = (scene.member.path("/wallet"), &scene.account[..35]);
+    scene.app.admin.put(&path, json!({ "account_id": short })).await.refused(400, "BPO-1003");
+
+    scene
+        .app
+        .sql(&format!("UPDATE users SET wallet_account_id = '{short}' WHERE role = 'member'"))
+        .await;
+    let order = scene.collect(json!({})).await.created();
+    assert_eq!(state(&order), "failed");
+    scene.app.admin.put(&path, json!({ "account_id": scene.account })).await.ok();
+    assert_eq!(state(&scene.provider.sync(&order).await.ok()), "success");
+}
+
+#[tokio::test]
+async fn of_partners_who_link_one_account_at_once_only_one_succeeds() {
+    let app = TestApp::start().await;
+    let mut rivals = Vec::new();
+    for _ in 0..6 {
+        let key = app.admin.api_key("partner", &[]).await;
+        rivals.push((
+            app.anyone.token_for_key(&text(&key["key"])).await,
+            app.anyone.partner_member(&key, "1").await,
+        ));
+    }
+    for _ in 0..5 {
+        let link = json!({ "account_id": app.open_wallet(&rivals[0].1, 1).await });
+        let tries = rivals.iter().map(async |(partner, member)| {
+            partner.put(&member.path("/wallet"), link.clone()).await.status
+        });
+        let mut statuses = join_all(tries).await;
+        statuses.sort();
+        assert_eq!(statuses, [200, 409, 409, 409, 409, 409]);
+    }
+}
+
+#[tokio::test]
+async fn a_second_debit_that_the_wallet_hides_is_found_in_its_own_records() {
+    let scene = Scene::with_rupees(10_000).await;
+    let check = async || {
+        let arguments =
+            ["check-wallet", "--days", "9999", "--database-url", &scene.app.database_url];
+        let output = finish(coverdesk(&arguments), "").await;
+        (output.status.success(), String::from_utf8(output.stdout).unwrap())
+    };
+    scene.collect(daily("2027-01-15")).await.created();
+    scene.app.fault("wallet", "late_error", 0, 1).await;
+    let order = scene.collect(daily("2027-01-16")).await.created();
+    assert_eq!(check().await, (true, "Orders compared: 1. Differences: 0.\n".to_owned()));
+
+    scene.app.sql("UPDATE sandbox.wallet_entries SET idempotency_key = NULL").await;
+    assert_eq!(state(&scene.provider.sync(&order).await.ok()), "success");
+    let (agrees, report) = check().await;
+    let line = format!(
+        "Order {}: account {} was debited ₹40.00, but ₹20.00 is recorded.",
+        text(&order["id"]),
+        scene.account
+    );
+    assert!(!agrees && report.starts_with(&line), "{report}");
 }

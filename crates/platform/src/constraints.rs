@@ -14,6 +14,9 @@ pub(crate) fn refusal(constraint: &str) -> Option<Problem> {
         }
         "sold_by_its_provider" => Code::Conflict
             .at("provider_id", "A benefit cannot move to another provider once it is being sold."),
+        "one_first_member_per_wallet" => {
+            Code::Conflict.at("account_id", "This account has just been linked to another member.")
+        }
         "one_live_lockout" => Studio::taken(),
         "one_open_policy" => Policy::already_open(),
         "one_renewal" => Policy::already_renewed(),

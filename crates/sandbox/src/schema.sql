@@ -34,6 +34,7 @@ CREATE TABLE IF NOT EXISTS sandbox.wallet_entries (
     payment_id text,
     UNIQUE (account_id, idempotency_key)
 );
+ALTER TABLE sandbox.wallet_entries ADD COLUMN IF NOT EXISTS gateway_ref text;
 
 CREATE TABLE IF NOT EXISTS sandbox.stripe_objects (
     kind text,

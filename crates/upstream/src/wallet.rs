@@ -2,6 +2,9 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, SecondsFormat, Utc};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use uuid::Uuid;
@@ -11,6 +14,8 @@ use crate::{CallError, Endpoint};
 
 /// Insurance sales and premiums.
 const MERCHANT_CATEGORY: &str = "6300";
+
+const PAGE_SIZE: usize = 100;
 
 pub struct WalletClient {
     endpoint: Endpoint,
@@ -69,7 +74,57 @@ impl WalletClient {
             "gateway_ref": payment.order_id,
         });
         let path = ["pb-accounts", payment.account_id, "payments"];
-        self.post(&path, &body, "payment_id").await.unwrap_or_else(Outcome::Unknown)
+        match self.post(&path, &body, "payment_id").await {
+            Err(cause) if is_about_the_id(payment.account_id, &cause) => {
+                Outcome::Refused(Refusal::NoSuchAccount)
+            }
+            outcome => outcome.unwrap_or_else(Outcome::Unknown),
+        }
+    }
+
+    /// Whether the wallet cannot even read this as an id. False if it gives no answer.
+    pub async fn rejects_id(&self, account_id: &str) -> bool {
+        account_id.parse::<Uuid>().is_err()
+            && self
+                .balance(account_id)
+                .await
+                .is_err_and(|cause| is_about_the_id(account_id, &cause))
+    }
+
+    /// What the wallet's own records say that it paid for each order.
+    pub async fn debits(
+        &self,
+        account_id: &str,
+        since: DateTime<Utc>,
+    ) -> Result<BTreeMap<Uuid, i64>, CallError> {
+        #[derive(Deserialize)]
+        struct Listing {
+            transactions: Vec<Transaction>,
+            total: usize,
+        }
+
+        let url = self.endpoint.url(&["pb-accounts", account_id, "transactions"])?;
+        // By id, since a new transaction moves the others to a later page.
+        let (mut seen, mut offset) = (BTreeMap::new(), 0);
+        loop {
+            let request = (self.client.get(url.clone()))
+                .query(&[("from_date", since.to_rfc3339_opts(SecondsFormat::Secs, true))])
+                .query(&[("offset", offset), ("limit", PAGE_SIZE)]);
+            let page: Listing = read_json(request.send().await?).await?;
+            let known = seen.len();
+            offset += page.transactions.len();
+            seen.extend(page.transactions.into_iter().map(|one| (one.id.clone(), one)));
+            if offset >= page.total {
+                break;
+            } else if seen.len() == known {
+                return Err(CallError::Unreadable);
+            }
+        }
+        let mut debits = BTreeMap::new();
+        for (order_id, amount) in seen.values().filter_map(Transaction::debit) {
+            *debits.entry(order_id).or_default() += amount;
+        }
+        Ok(debits)
     }
 
     /// A repeat with the same `refund_id` pays nothing more. The id in the outcome is the wallet's for the refund.
@@ -116,6 +171,30 @@ impl WalletClient {
             _ => Err(CallError::Unreadable),
         }
     }
+}
+
+/// A payment that was split over both pools is two of these.
+#[derive(Deserialize)]
+struct Transaction {
+    id: String,
+    r#type: String,
+    status: String,
+    direction: String,
+    amount: i64,
+    gateway_ref: Option<String>,
+}
+
+impl Transaction {
+    fn debit(&self) -> Option<(Uuid, i64)> {
+        let is_debit =
+            self.r#type == "payment" && self.direction == "outbound" && self.status != "voided";
+        Some((self.gateway_ref.as_deref().filter(|_| is_debit)?.parse().ok()?, self.amount))
+    }
+}
+
+/// The wallet's router answers an id that is no UUID with a plain-text 400, before anything is done.
+fn is_about_the_id(account_id: &str, cause: &CallError) -> bool {
+    *cause == CallError::Status(400) && account_id.parse::<Uuid>().is_err()
 }
 
 fn outcome(status: u16, body: &[u8], id_field: &str) -> Result<Outcome, CallError> {

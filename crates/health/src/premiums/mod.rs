@@ -19,6 +19,7 @@ pub mod statement;
 pub mod takings;
 pub mod upgrade;
 pub mod upkeep;
+pub mod wallet_check;
 pub mod wallets;
 pub mod ways;
 pub mod yearly_statement;

@@ -31,7 +31,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(30);
 /// before the other was paid, and "failed" would be untrue.
 struct Call {
     call_id: Uuid,
-    calls: i32,
+
     policy_id: Uuid,
     user_id: Uuid,
     amount: i64,
@@ -64,16 +64,7 @@ pub(crate) async fn settle(health: &Health, caller: &Caller, id: Uuid) -> Result
         Outcome::Paid { id: payment_id } => {
             conclude(health, caller, id, &call, Ok(payment_id)).await?
         }
-        // The account may have been frozen after an earlier call was paid.
-        Outcome::Refused(Refusal::AccountNotActive) if call.calls > 1 => {
-            leave_pending(
-                health,
-                id,
-                &call,
-                "The wallet is not active, and does not say whether an earlier try was paid.",
-            )
-            .await?;
-        }
+        // The wallet looks for the key before it checks the account, so no earlier call was paid either.
         Outcome::Refused(refusal) => {
             conclude(health, caller, id, &call, Err(in_words(refusal))).await?
         }
@@ -104,7 +95,7 @@ async fn claim(health: &Health, id: Uuid, lifetime: Duration) -> Result<Option<C
            SET call_id = $2, call_expires_at = now() + $3, calls = calls + 1
            WHERE id = $1 AND state = 'pending'
                AND (call_expires_at IS NULL OR call_expires_at < now())
-           RETURNING call_id AS "call_id!", calls, policy_id, user_id, amount, wallet_account_id,
+           RETURNING call_id AS "call_id!", policy_id, user_id, amount, wallet_account_id,
                (SELECT coalesce(p.merchant_id, p.id::text)
                 FROM benefit_providers p
                 WHERE p.id = o.benefit_provider_id) AS "merchant_id!""#,

@@ -44,34 +44,46 @@ pub async fn link(
 ) -> Result<WalletLink> {
     caller.require_member_manager(health, user_id).await?;
     let account_id = input.parse()?;
+    if let Some(wallet) = &health.0.wallet
+        && wallet.rejects_id(&account_id).await
+    {
+        let cause =
+            "The wallet service does not accept this as an account id. Check that it is whole.";
+        return Err(Code::Validation.at("account_id", cause).into());
+    }
     let mut transaction = health.pool().begin().await?;
     lock_member(&mut transaction, user_id).await?;
-    if !caller.is_admin() {
-        let manager_id = match caller.actor {
-            Actor::Partner { partner_id, .. } => Some(partner_id),
-            _ => caller.agent_id(),
-        };
-        let is_a_strangers: bool = sqlx::query_scalar!(
-            r#"SELECT EXISTS (
-                   SELECT FROM users
-                   WHERE wallet_account_id = $1 AND ($2 IN (partner_id, agent_id)) IS NOT TRUE
-               ) AS "exists!""#,
-            &account_id,
-            manager_id
-        )
-        .fetch_one(&mut *transaction)
-        .await?;
-        if is_a_strangers {
-            return Err(Code::Conflict
-                .at("account_id", "This account is linked to a member who is not yours.")
-                .into());
-        }
+    let manager_id = match caller.actor {
+        Actor::Partner { partner_id, .. } => Some(partner_id),
+        _ => caller.agent_id(),
+    };
+    let others = sqlx::query!(
+        r#"SELECT count(*) > 0 AS "exist!",
+               coalesce(bool_or(($2 IN (partner_id, agent_id)) IS NOT TRUE), false) AS "are_strangers!"
+           FROM users
+           WHERE wallet_account_id = $1 AND id <> $3"#,
+        &account_id,
+        manager_id,
+        user_id
+    )
+    .fetch_one(&mut *transaction)
+    .await?;
+    if others.are_strangers && !caller.is_admin() {
+        return Err(Code::Conflict
+            .at("account_id", "This account is linked to a member who is not yours.")
+            .into());
     }
     let before = account_of(&mut *transaction, user_id).await?;
     if before.as_ref() != Some(&account_id) {
-        sqlx::query!("UPDATE users SET wallet_account_id = $2 WHERE id = $1", user_id, &account_id)
-            .execute(&mut *transaction)
-            .await?;
+        // Of two first links at once, the constraint lets one through.
+        sqlx::query!(
+            "UPDATE users SET wallet_account_id = $2, shares_wallet = $3 WHERE id = $1",
+            user_id,
+            &account_id,
+            others.exist
+        )
+        .execute(&mut *transaction)
+        .await?;
         let event = Event::new(SubjectKind::Account, user_id, "wallet_linked");
         event
             .changing(&json!({ "wallet": before }), &json!({ "wallet": account_id }))
@@ -86,7 +98,9 @@ pub async fn get(health: &Health, caller: &Caller, user_id: Uuid) -> Result<Wall
     caller.require_member_access(health, user_id).await?;
     let account_id = account_of(health.pool(), user_id).await?.ok_or_else(Wallet::not_linked)?;
     let balance = client(health)?.balance(&account_id).await.map_err(|cause| match cause {
-        CallError::Status(404) => Code::NoWallet.because(t!("the-wallet-service-does-not-know")),
+        CallError::Status(400 | 404) => {
+            Code::NoWallet.because(t!("the-wallet-service-does-not-know"))
+        }
         cause => {
             Code::UpstreamFailed.because(t!("the-wallet-service-failed", cause = cause.to_string()))
         }

@@ -1,5 +1,7 @@
 //! A purpose-bound accounts service with real balances, and the real one's quirks.
 
+mod records;
+
 use axum::body::Bytes;
 use axum::extract::{Path, State};
 use axum::http::StatusCode;
@@ -20,13 +22,15 @@ type Made = Result<(StatusCode, Json<Value>), Refusal>;
 
 pub fn routes() -> Router<Sandbox> {
     Router::new()
-        .route("/pb-accounts", post(open))
         .route("/pb-accounts/{id}/status", patch(set_status))
         .route("/pb-accounts/{id}/balance", get(balance))
         .route("/pb-accounts/{id}/deposits", post(deposit))
         .route("/pb-accounts/{id}/payments", post(pay))
         .route("/accounts/{id}/payments", post(pay))
         .route("/pb-accounts/{id}/payments/{payment_id}/refund", post(refund))
+        .route("/pb-accounts/{id}/transactions", get(records::transactions))
+        .route_layer(axum::middleware::from_fn(records::only_uuids))
+        .route("/pb-accounts", post(open))
 }
 
 /// Money is in two pools: the holder's own, and what others gave, which is spent first.
@@ -94,10 +98,12 @@ struct Ledger {
     transaction: PgTransaction<'static>,
     account: Account,
     key: Option<String>,
+    gateway_ref: Option<String>,
 }
 
 impl Ledger {
-    async fn open(sandbox: &Sandbox, id: &str, key: Option<String>) -> Result<Self, Refusal> {
+    async fn open(sandbox: &Sandbox, id: &str, asked: &Movement) -> Result<Self, Refusal> {
+        let (key, gateway_ref) = (asked.idempotency_key.clone(), asked.gateway_ref.clone());
         let mut transaction = sandbox.pool.begin().await?;
         let is_first: Option<bool> = sqlx::query_scalar!(
             "SELECT pg_try_advisory_xact_lock(hashtextextended($1 || $2, 1))",
@@ -122,7 +128,7 @@ impl Ledger {
                 "Two calls at once had this idempotency key".to_owned(),
             ));
         }
-        Ok(Self { transaction, account: account.ok_or_else(no_account)?, key })
+        Ok(Self { transaction, account: account.ok_or_else(no_account)?, key, gateway_ref })
     }
 
     /// The entry that already has this key. Without one, the account must be active.
@@ -164,8 +170,8 @@ impl Ledger {
                  SET own = own + $4, others = others + $5
                  WHERE id = $2)
              INSERT INTO sandbox.wallet_entries (
-                 id, account_id, kind, own, others, idempotency_key, payment_id)
-             VALUES ($1, $2, $3, $4, $5, $6, $7)
+                 id, account_id, kind, own, others, idempotency_key, payment_id, gateway_ref)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
              RETURNING id, kind, own, others",
             Uuid::now_v7().to_string(),
             self.account.id,
@@ -173,7 +179,8 @@ impl Ledger {
             own,
             others,
             self.key,
-            payment_id
+            payment_id,
+            self.gateway_ref
         )
         .fetch_one(&mut *self.transaction)
         .await?;
@@ -277,7 +284,7 @@ async fn deposit(State(sandbox): State<Sandbox>, Path(id): Path<String>, body: B
         required("source_ifsc", &asked.source_ifsc)?,
         required("source_account_number", &asked.source_account_number)?
     );
-    let mut ledger = Ledger::open(&sandbox, &id, asked.idempotency_key.clone()).await?;
+    let mut ledger = Ledger::open(&sandbox, &id, &asked).await?;
     let is_own = ledger
         .account
         .origin
@@ -309,7 +316,7 @@ async fn pay(State(sandbox): State<Sandbox>, Path(id): Path<String>, body: Bytes
     let unprocessable = |name: &'static str, message: &str| {
         Refusal(StatusCode::UNPROCESSABLE_ENTITY, name, message.to_owned())
     };
-    let mut ledger = Ledger::open(&sandbox, &id, asked.idempotency_key.clone()).await?;
+    let mut ledger = Ledger::open(&sandbox, &id, &asked).await?;
     let entry = match ledger.replay("payment").await? {
         // The real service answers a replay with only one leg of a payment that was split.
         Some(entry) if entry.others != 0 => Entry { own: 0, ..entry },
@@ -341,7 +348,7 @@ async fn refund(
     body: Bytes,
 ) -> Made {
     let asked = Movement::read(&body)?;
-    let mut ledger = Ledger::open(&sandbox, &id, asked.idempotency_key.clone()).await?;
+    let mut ledger = Ledger::open(&sandbox, &id, &asked).await?;
     let unrefunded = sqlx::query!(
         "SELECT -sum(own)::bigint AS own, -sum(own + others)::bigint AS total
          FROM sandbox.wallet_entries
