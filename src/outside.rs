@@ -8,13 +8,15 @@ use services::Config;
 use upstream::Endpoint;
 use upstream::identity::IdentityProvider;
 use upstream::mail::Mailer;
+use upstream::oauth::{ClientCredentials, TokenSource};
+use upstream::openid::OpenIdClient;
 use upstream::razorpay::{RazorpayClient, RazorpaySettings};
 use upstream::registry::FhirRegistry;
 use upstream::stripe::{StripeClient, StripeSettings};
 use upstream::wallet::WalletClient;
 use url::Url;
 
-use crate::settings::OutsideSettings;
+use crate::settings::{OutsideSettings, key_address};
 
 pub fn connect(
     config: &mut Config,
@@ -37,11 +39,19 @@ pub fn connect(
             "COVERDESK_JWKS_URL, COVERDESK_JWKS_ISSUER and COVERDESK_JWKS_AUDIENCE must be set together"
         ),
     }
+    if let Some(client_id) = settings.oidc_client_id.clone() {
+        let issuer = (settings.jwks_issuer.as_deref().and_then(|issuer| key_address(issuer).ok()))
+            .context("COVERDESK_OIDC_CLIENT_ID needs COVERDESK_JWKS_ISSUER to be the provider's https:// address")?;
+        let secret = filled(&settings.oidc_client_secret).map(str::to_owned);
+        let client = OpenIdClient::new(endpoint(&issuer, None), client_id, secret);
+        config.openid = Some(Arc::new(client.context("check COVERDESK_JWKS_ISSUER")?));
+    }
     if let Some(url) = &settings.fhir_url {
-        let registry = FhirRegistry::new(endpoint(
-            url,
-            settings.fhir_token.as_ref().map(|token| format!("Bearer {token}")),
-        ));
+        let registry = FhirRegistry::new(
+            endpoint(url, settings.fhir_token.as_ref().map(|token| format!("Bearer {token}"))),
+            registry_tokens(settings, timeout)?,
+            settings.fhir_mrn_system.clone(),
+        );
         config.registry =
             Some(Arc::new(registry.context("check COVERDESK_FHIR_URL and COVERDESK_FHIR_TOKEN")?));
     }
@@ -95,6 +105,29 @@ pub fn connect(
     }
     config.carrier_name.clone_from(&settings.carrier_name);
     Ok(())
+}
+
+fn registry_tokens(
+    settings: &OutsideSettings,
+    timeout: std::time::Duration,
+) -> anyhow::Result<Option<TokenSource>> {
+    let credentials = match (
+        &settings.fhir_token_url,
+        &settings.fhir_client_id,
+        &settings.fhir_client_secret,
+    ) {
+        (None, None, None) => return Ok(None),
+        (Some(url), Some(id), Some(secret)) if settings.fhir_token.is_none() => ClientCredentials {
+            endpoint: Endpoint { base_url: url.clone(), authorization: None, timeout },
+            client_id: id.clone(),
+            client_secret: secret.clone(),
+            scope: filled(&settings.fhir_scope).map(str::to_owned),
+        },
+        _ => bail!(
+            "COVERDESK_FHIR_TOKEN_URL, COVERDESK_FHIR_CLIENT_ID and COVERDESK_FHIR_CLIENT_SECRET must be set together, and without COVERDESK_FHIR_TOKEN"
+        ),
+    };
+    Ok(Some(TokenSource::new(credentials).context("check COVERDESK_FHIR_TOKEN_URL")?))
 }
 
 /// What is off, and the setting that would turn it on.

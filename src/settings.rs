@@ -88,12 +88,33 @@ pub struct OutsideSettings {
     /// The `aud` that the identity provider's tokens must have
     #[arg(long, env = "COVERDESK_JWKS_AUDIENCE", value_parser = NonEmptyStringValueParser::new())]
     pub jwks_audience: Option<String>,
+    /// Coverdesk's client id at the identity provider. Its members can then sign in to the pages
+    #[arg(long, env = "COVERDESK_OIDC_CLIENT_ID", value_parser = NonEmptyStringValueParser::new())]
+    pub oidc_client_id: Option<String>,
+    /// That client's secret, if it has one
+    #[arg(long, env = "COVERDESK_OIDC_CLIENT_SECRET", hide_env_values = true)]
+    pub oidc_client_secret: Option<String>,
     /// The base address of the FHIR R4 patient registry
     #[arg(long, env = "COVERDESK_FHIR_URL", value_parser = web_address)]
     pub fhir_url: Option<Url>,
     /// A bearer token for the patient registry
     #[arg(long, env = "COVERDESK_FHIR_TOKEN", hide_env_values = true)]
     pub fhir_token: Option<String>,
+    /// In place of a fixed token: where the registry issues tokens for client credentials
+    #[arg(long, env = "COVERDESK_FHIR_TOKEN_URL", value_parser = key_address)]
+    pub fhir_token_url: Option<Url>,
+    /// The client id for that
+    #[arg(long, env = "COVERDESK_FHIR_CLIENT_ID")]
+    pub fhir_client_id: Option<String>,
+    /// The client's secret
+    #[arg(long, env = "COVERDESK_FHIR_CLIENT_SECRET", hide_env_values = true)]
+    pub fhir_client_secret: Option<String>,
+    /// The scope to ask for, such as system/Patient.*
+    #[arg(long, env = "COVERDESK_FHIR_SCOPE")]
+    pub fhir_scope: Option<String>,
+    /// The `system` of the registry's own medical record numbers
+    #[arg(long, env = "COVERDESK_FHIR_MRN_SYSTEM", value_parser = NonEmptyStringValueParser::new())]
+    pub fhir_mrn_system: Option<String>,
     /// The base address of the wallet service
     #[arg(long, env = "COVERDESK_WALLET_URL", value_parser = web_address)]
     pub wallet_url: Option<Url>,
@@ -184,7 +205,7 @@ fn web_address(text: &str) -> Result<Url, &'static str> {
 }
 
 /// Whoever could change the keys on their way could sign in as any member.
-fn key_address(text: &str) -> Result<Url, &'static str> {
+pub fn key_address(text: &str) -> Result<Url, &'static str> {
     let is_safe = |url: &Url| url.scheme() == "https" || upstream::is_on_this_machine(url);
     Some(web_address(text)?)
         .filter(is_safe)

@@ -104,3 +104,6 @@ brother-or-sister = Brother or sister
 the-account-holders-relationship-is-always-self = The account holder's relationship is always self.
 the-name-must-have-a-letter = The name must have a letter in it.
 new-member = New member
+use-single-sign-on = Use single sign-on
+single-sign-on-is-not-working = Single sign-on is not working just now. Try again later.
+you-were-not-signed-in-start = You were not signed in. Start again from the sign-in page.

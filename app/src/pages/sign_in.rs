@@ -1,4 +1,4 @@
-use accounts::{links, passwords, sessions};
+use accounts::{links, passwords, provider_sign_in, sessions};
 use axum::http::Method;
 use domain::accounts::{Credentials, MIN_PASSWORD_CHARS};
 use language::t;
@@ -7,13 +7,17 @@ use leptos::server_fn::codec::Json;
 
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, DemoSignIn, Next, Reply, Routes, Screen, Visit, local_path};
+use crate::web::{Answer, DemoSignIn, Next, Reply, Routes, Screen, SigningIn, Visit, local_path};
+
+const PROVIDER: &str = "/sign-in/provider";
 
 pub fn routes() -> Routes {
     Routes::default()
         .page("/sign-in", sign_in_page)
         .page("/sign-up", sign_up_page)
         .page("/sign-in/link/{secret}", follow_link)
+        .page(PROVIDER, go_to_provider)
+        .page(provider_sign_in::RETURN_PAGE, return_from_provider)
 }
 
 async fn sign_in_page(visit: Visit) -> Answer {
@@ -23,6 +27,7 @@ async fn sign_in_page(visit: Visit) -> Answer {
     Ok(Screen::narrow(t!("sign-in"), move || {
         view! {
             <Heading title=t!("sign-in") />
+            {provider_link(&visit)}
             <Form action=SignIn::PATH class="card grid gap-5">
                 {hidden("next", &next)}
                 <Field name="email" label=t!("email") kind="email" autocomplete="username" />
@@ -57,6 +62,7 @@ async fn sign_up_page(visit: Visit) -> Answer {
     Ok(Screen::narrow(t!("create-an-account"), move || {
         view! {
             <Heading title=t!("create-an-account") lead />
+            {provider_link(&visit)}
             <Form action=SignUp::PATH class="card grid gap-5">
                 {hidden("next", &next)}
                 <Field name="email" label=t!("email") kind="email" autocomplete="username" />
@@ -78,7 +84,29 @@ async fn follow_link(visit: Visit) -> Answer {
     if visit.method != Method::GET {
         return Ok(Reply::Go("/".to_owned()));
     }
-    Ok(Reply::SignIn(links::redeem(visit.services().accounts(), visit.path_value("secret")).await?))
+    let member = links::redeem(visit.services().accounts(), visit.path_value("secret")).await?;
+    Ok(Reply::SignIn(member, "/".to_owned()))
+}
+
+fn provider_link(visit: &Visit) -> Option<AnyView> {
+    let href = format!("{PROVIDER}?{}", visit.uri.query().unwrap_or_default());
+    provider_sign_in::is_offered(visit.services().accounts())
+        .then(|| view! { <div><a href=href class="button button-quiet">{t!("use-single-sign-on")}</a></div> }.into_any())
+}
+
+async fn go_to_provider(visit: Visit) -> Answer {
+    let departure = provider_sign_in::begin(visit.services().accounts()).await?;
+    Ok(Reply::SignInAt(
+        departure.url,
+        SigningIn { secret: departure.secret, next: visit.next_or("/") },
+    ))
+}
+
+async fn return_from_provider(visit: Visit) -> Answer {
+    let secret = visit.signing_in.as_ref().map(|begun| begun.secret.as_str());
+    let (state, code) = (visit.query_value("state"), visit.query_value("code"));
+    let member = provider_sign_in::finish(visit.services().accounts(), secret, state, code).await?;
+    Ok(Reply::SignIn(member, visit.signing_in.map(|begun| begun.next).unwrap_or_default()))
 }
 
 #[server(input = Json, endpoint = "sign_in")]

@@ -16,6 +16,8 @@ pub enum Jar {
     Served,
     /// For someone who is not signed in, or has made no choice of their own.
     Language,
+    /// A sign-in that is under way: its secret, a space, and the page to go to afterwards.
+    SigningIn,
     /// Carries "Saved" and the like across a redirect.
     Notice,
     /// Carries a refusal across a redirect.
@@ -29,6 +31,7 @@ impl Jar {
             Self::Session => "__Host-coverdesk_session",
             Self::Served => "__Host-coverdesk_served",
             Self::Language => "__Host-coverdesk_language",
+            Self::SigningIn => "__Host-coverdesk_signing_in",
             Self::Notice => "__Host-coverdesk_notice",
             Self::Warning => "__Host-coverdesk_warning",
         };

@@ -10,6 +10,7 @@ mod languages;
 mod reply;
 mod server_functions;
 mod serving;
+mod signing_in;
 mod upload;
 mod visit;
 
@@ -29,6 +30,7 @@ pub use reply::{Answer, Reply, Routes, Screen, file_response, status_of};
 pub use server_functions::server_function_paths;
 use services::Services;
 pub use serving::{DESK, SERVED_FIELD};
+pub use signing_in::SigningIn;
 pub use upload::PostedFile;
 pub use visit::{Visit, local_path};
 

@@ -23,7 +23,7 @@ use services::Services;
 use super::bundle::KEPT_FOR_GOOD;
 use super::cookies::Jar;
 use super::forms::{self, Posted};
-use super::{DESK, Site, Visit, local_path};
+use super::{DESK, SigningIn, Site, Visit, local_path};
 use crate::components::document;
 use crate::pages::error_page;
 
@@ -35,8 +35,10 @@ pub enum Reply {
     File(File),
     /// One that an admin has uploaded.
     Upload(File),
-    /// Starts a session, then goes to the home page.
-    SignIn(Authenticated),
+    /// Starts a session, then goes to this page.
+    SignIn(Authenticated, String),
+    /// Goes to the identity provider. The address must come from it, never from a visitor.
+    SignInAt(String, SigningIn),
     /// Goes to a page of this member’s, and acts for them from then on.
     Serve(uuid::Uuid, String),
 }
@@ -198,8 +200,12 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
         Ok(Reply::Serve(member_id, to)) => return redirect(&to, visit.serving_cookie(member_id)),
         Ok(Reply::File(file)) => return file_response(file),
         Ok(Reply::Upload(file)) => return upload_response(file),
-        Ok(Reply::SignIn(authenticated)) => match visit.new_session(authenticated).await {
-            Ok(cookie) => return redirect("/", cookie),
+        Ok(Reply::SignInAt(url, signing_in)) => {
+            let cookie = signing_in.cookie(&visit.site).map(|cookie| [(SET_COOKIE, cookie)]);
+            return (cookie, Redirect::to(&url)).into_response();
+        }
+        Ok(Reply::SignIn(authenticated, to)) => match visit.new_session(authenticated).await {
+            Ok(cookie) => return redirect(&to, cookie),
             Err(problem) => problem,
         },
         Err(problem) => problem,

@@ -18,7 +18,7 @@ use services::Services;
 use uuid::Uuid;
 
 use super::cookies::Jar;
-use super::{Site, Submission};
+use super::{SigningIn, Site, Submission};
 use crate::Refusal;
 
 /// One request for a page or a server function, and who made it.
@@ -34,6 +34,7 @@ pub struct Visit {
     pub uri: Uri,
     pub notice: Option<String>,
     pub warning: Option<String>,
+    pub signing_in: Option<SigningIn>,
     /// The form that was just posted, when the page is shown again for it.
     pub submission: Option<Arc<Submission>>,
     pub(super) path_values: Vec<(String, String)>,
@@ -78,6 +79,7 @@ impl Visit {
             uri: parts.uri.clone(),
             notice: Jar::Notice.read(site, &parts.headers),
             warning: Jar::Warning.read(site, &parts.headers),
+            signing_in: SigningIn::read(site, &parts.headers),
             submission: None,
             path_values: path_values
                 .iter()

@@ -40,11 +40,7 @@ pub async fn authenticate_first_admin(
         .await?
         .into_iter()
         .find(|user| user.active && user.role == Role::Admin);
-    Ok(admin.map(|admin| sessions::Authenticated {
-        user: Some((admin.id, Role::Admin)),
-        api_key_id: None,
-        password_hash: None,
-    }))
+    Ok(admin.map(|admin| sessions::Authenticated::as_user(admin.id, Role::Admin)))
 }
 
 pub async fn create_staff(

@@ -51,11 +51,7 @@ pub async fn create(
         check_link(accounts, secret).await?;
         let user = admin::create_staff(accounts, &Caller::system().making(request), &admin).await?;
         sqlx::query!("DELETE FROM setup_links").execute(accounts.pool()).await?;
-        Ok(Authenticated {
-            user: Some((user.id, Role::Admin)),
-            api_key_id: None,
-            password_hash: None,
-        })
+        Ok(Authenticated::as_user(user.id, Role::Admin))
     };
     with_lease(accounts, Uuid::nil(), work).await
 }

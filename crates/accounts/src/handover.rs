@@ -129,5 +129,5 @@ pub async fn take_over(
     outbox::mail_link(&mut *transaction, accounts, Letter::VerifyAddress, id, &account.email)
         .await?;
     transaction.commit().await?;
-    Ok(Authenticated { user: Some((id, Role::Member)), api_key_id: None, password_hash: None })
+    Ok(Authenticated::as_user(id, Role::Member))
 }

@@ -19,6 +19,7 @@ pub mod mailed_links;
 mod open_policies;
 pub mod passwords;
 pub mod profiles;
+pub mod provider_sign_in;
 pub mod search_text;
 pub mod sessions;
 mod throttle;
@@ -32,6 +33,7 @@ pub use open_policies::{OpenPolicies, PersonChange};
 use platform::db::Batcher;
 use platform::{Platform, Result};
 use upstream::identity::IdentityProvider;
+use upstream::openid::OpenIdClient;
 use uuid::Uuid;
 
 /// It is given the new member's id.
@@ -39,6 +41,7 @@ pub type AfterSignUp = dyn Fn(Uuid) -> BoxFuture<'static, Result<()>> + Send + S
 
 pub struct AccountsConfig {
     pub identity_provider: Option<Arc<IdentityProvider>>,
+    pub openid: Option<Arc<OpenIdClient>>,
     pub open_policies: Box<dyn OpenPolicies>,
     pub after_sign_up: Option<Box<AfterSignUp>>,
 }

@@ -41,11 +41,7 @@ pub async fn sign_up(
         if let Some(after_sign_up) = &accounts.0.config.after_sign_up {
             after_sign_up(id).await?;
         }
-        return Ok(Authenticated {
-            user: Some((id, Role::Member)),
-            api_key_id: None,
-            password_hash: None,
-        });
+        return Ok(Authenticated::as_user(id, Role::Member));
     }
     // A repeat has the first request's key, but has yet to show that it has the password.
     sign_in(accounts, request, credentials).await

@@ -51,6 +51,10 @@ pub struct BrowserSession {
 }
 
 impl Authenticated {
+    pub(crate) fn as_user(id: Uuid, role: Role) -> Self {
+        Self { user: Some((id, role)), api_key_id: None, password_hash: None }
+    }
+
     pub fn user_id(&self) -> Option<Uuid> {
         self.user.map(|(id, _)| id)
     }

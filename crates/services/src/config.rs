@@ -5,6 +5,7 @@ use platform::{Clock, Result};
 use sqlx::PgPool;
 use upstream::identity::IdentityProvider;
 use upstream::mail::Mailer;
+use upstream::openid::OpenIdClient;
 use upstream::razorpay::RazorpayClient;
 use upstream::registry::PatientRegistry;
 use upstream::stripe::StripeClient;
@@ -21,6 +22,7 @@ pub struct Config {
     /// With `None`, the secret that was generated at the first start is used.
     pub jwt_secret: Option<String>,
     pub identity_provider: Option<Arc<IdentityProvider>>,
+    pub openid: Option<Arc<OpenIdClient>>,
     pub registry: Option<Arc<dyn PatientRegistry>>,
     pub wallet: Option<Arc<WalletClient>>,
     pub razorpay: Option<Arc<RazorpayClient>>,
@@ -46,6 +48,7 @@ impl Config {
             public_url,
             jwt_secret: None,
             identity_provider: None,
+            openid: None,
             registry: None,
             wallet: None,
             razorpay: None,

@@ -56,6 +56,7 @@ impl Services {
             &platform,
             AccountsConfig {
                 identity_provider: config.identity_provider,
+                openid: config.openid,
                 open_policies: Box::new(health.clone()),
                 after_sign_up: config.open_wallet.map(|open| link_new_wallet(health.clone(), open)),
             },

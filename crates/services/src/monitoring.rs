@@ -41,7 +41,13 @@ pub async fn backlog(services: &Services) -> Result<Backlog> {
 pub async fn check_outside(config: &Config) -> [(&'static str, Option<Result<(), String>>); 6] {
     let in_words = |error: CallError| error.to_string();
     let (identity, registry, wallet, razorpay, stripe, mail) = tokio::join!(
-        async { Some(config.identity_provider.as_ref()?.check().await.map_err(in_words)) },
+        async {
+            let keys = config.identity_provider.as_ref()?.check().await;
+            Some(match &config.openid {
+                Some(openid) if keys.is_ok() => openid.check().await.map_err(in_words),
+                _ => keys.map_err(in_words),
+            })
+        },
         async { Some(config.registry.as_ref()?.check().await.map_err(in_words)) },
         async { Some(config.wallet.as_ref()?.check().await.map_err(in_words)) },
         async {

@@ -3,6 +3,7 @@
 use std::sync::{Arc, PoisonError, RwLock};
 use std::time::Duration;
 
+use jsonwebtoken::errors::ErrorKind;
 use jsonwebtoken::jwk::{Jwk, PublicKeyUse};
 use jsonwebtoken::{AlgorithmFamily, DecodingKey, Header, Validation};
 use serde::Deserialize;
@@ -26,6 +27,12 @@ pub struct IdentityProvider {
     audience: String,
     keys: RwLock<Option<Arc<KeySet>>>,
     last_fetch: Mutex<Option<(Instant, Result<(), CallError>)>>,
+}
+
+#[derive(Deserialize)]
+pub(crate) struct Claims {
+    pub sub: String,
+    pub nonce: Option<String>,
 }
 
 struct KeySet {
@@ -66,25 +73,45 @@ impl IdentityProvider {
 
     /// `None` if the token is not good.
     pub async fn subject_of(&self, token: &str) -> Result<Option<String>, CallError> {
-        #[derive(Deserialize)]
-        struct Claims {
-            sub: String,
-        }
-        // A published key is no secret, so nothing that is signed with a shared one counts.
-        let header = jsonwebtoken::decode_header(token)
-            .ok()
-            .filter(|header| header.alg.family() != AlgorithmFamily::Hmac);
-        let Some(header) = header else { return Ok(None) };
-        let Some(keys) = self.keys_for(&header).await? else { return Ok(None) };
+        Ok(self.claims_of(token, &self.audience).await?.map(|claims| claims.sub))
+    }
+
+    /// The caller learns only that a token is not good. The operator finds why in the log.
+    pub(crate) async fn claims_of(
+        &self,
+        token: &str,
+        audience: &str,
+    ) -> Result<Option<Claims>, CallError> {
+        let refuse = |cause: &str| {
+            tracing::warn!(cause, "a token of the identity provider was refused");
+            Ok(None)
+        };
+        let header = match jsonwebtoken::decode_header(token) {
+            // A published key is no secret, so nothing that is signed with a shared one counts.
+            Ok(header) if header.alg.family() == AlgorithmFamily::Hmac => return Ok(None),
+            Ok(header) => header,
+            Err(error) if matches!(error.kind(), ErrorKind::Json(_)) => {
+                return refuse("its algorithm is not supported");
+            }
+            Err(_) => return refuse("it is not a signed JWT"),
+        };
+        let Some(keys) = self.keys_for(&header).await? else {
+            return refuse("the provider publishes no usable key with its key id");
+        };
+
         let mut validation = Validation::new(header.alg);
         validation.set_required_spec_claims(&["iss", "aud", "sub", "exp"]);
         validation.set_issuer(&[&self.issuer]);
-        validation.set_audience(&[&self.audience]);
+        validation.set_audience(&[audience]);
         (validation.validate_nbf, validation.leeway) = (true, CLOCK_SKEW_SECONDS);
-        let checked = keys
-            .for_token(&header)
-            .find_map(|key| jsonwebtoken::decode::<Claims>(token, key, &validation).ok());
-        Ok(checked.map(|token| token.claims.sub))
+        let mut cause = "its signature does not match the provider's keys";
+        for key in keys.for_token(&header) {
+            match jsonwebtoken::decode::<Claims>(token, key, &validation) {
+                Ok(checked) => return Ok(Some(checked.claims)),
+                Err(error) => cause = fault_in_claims(error.kind()).unwrap_or(cause),
+            }
+        }
+        refuse(cause)
     }
 
     async fn keys_for(&self, header: &Header) -> Result<Option<Arc<KeySet>>, CallError> {
@@ -134,4 +161,19 @@ impl IdentityProvider {
             .filter_map(|key| Some((key.common.key_id.clone(), DecodingKey::from_jwk(&key).ok()?)));
         Ok(KeySet { fetched_at: Instant::now(), keys: keys.collect() })
     }
+}
+
+fn fault_in_claims(error: &ErrorKind) -> Option<&'static str> {
+    Some(match error {
+        ErrorKind::InvalidIssuer => {
+            "its iss is not exactly COVERDESK_JWKS_ISSUER. Look for a slash at the end"
+        }
+        ErrorKind::InvalidAudience => "its aud is not the one that is set up",
+        ErrorKind::ExpiredSignature => "it has expired",
+        ErrorKind::ImmatureSignature => "it is not valid yet. Check the clocks",
+        ErrorKind::MissingRequiredClaim(_)
+        | ErrorKind::InvalidClaimFormat(_)
+        | ErrorKind::Json(_) => "it lacks a usable iss, aud, sub or exp",
+        _ => return None,
+    })
 }

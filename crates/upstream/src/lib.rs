@@ -3,6 +3,8 @@
 mod http;
 pub mod identity;
 pub mod mail;
+pub mod oauth;
+pub mod openid;
 pub mod razorpay;
 pub mod registry;
 pub mod stripe;
