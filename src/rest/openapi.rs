@@ -4,9 +4,11 @@ use axum::Router;
 use axum::http::header::CONTENT_SECURITY_POLICY;
 use axum::middleware::map_response;
 use axum::response::{IntoResponse, Response};
-use utoipa::openapi::path::{ParameterBuilder, ParameterIn};
+use utoipa::openapi::path::{Operation, ParameterBuilder, ParameterIn};
 use utoipa::openapi::security::{ApiKey, ApiKeyValue, HttpAuthScheme, HttpBuilder, SecurityScheme};
-use utoipa::openapi::{Content, ObjectBuilder, OpenApi, Ref, ResponseBuilder, Type};
+use utoipa::openapi::{
+    Components, Content, ObjectBuilder, OpenApi, Ref, RefOr, ResponseBuilder, Schema, Type,
+};
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
 use crate::http::ProblemBody;
@@ -48,6 +50,7 @@ pub fn completed(mut document: OpenApi) -> OpenApi {
         SecurityScheme::ApiKey(ApiKey::Header(ApiKeyValue::new("api-key"))),
     );
 
+    flatten_nominee(components);
     let problem = ResponseBuilder::new()
         .description("A refusal or a failure")
         .content("application/problem+json", Content::new(Some(Ref::from_schema_name("Problem"))))
@@ -64,6 +67,7 @@ pub fn completed(mut document: OpenApi) -> OpenApi {
                 .into_iter()
                 .flatten()
         {
+            offer_files_as_bytes(operation);
             operation.responses.responses.insert("default".to_owned(), problem.clone().into());
             if ["201", "202"].into_iter().any(|creates_or_charges| {
                 operation.responses.responses.contains_key(creates_or_charges)
@@ -73,6 +77,43 @@ pub fn completed(mut document: OpenApi) -> OpenApi {
         }
     }
     document
+}
+
+/// Some generators drop an operation whose answer has no media type that they know.
+fn offer_files_as_bytes(operation: &mut Operation) {
+    for response in operation.responses.responses.values_mut() {
+        let RefOr::T(response) = response else { continue };
+        let is_known = |media_type: &String| {
+            media_type == "application/json" || media_type.starts_with("text/")
+        };
+        if !response.content.keys().any(is_known)
+            && let Some(file) = response.content.values().next().cloned()
+        {
+            response.content.insert("application/octet-stream".to_owned(), file);
+        }
+    }
+}
+
+/// Some generators cannot read an `allOf` inside a `oneOf`, so its parts become one object.
+fn flatten_nominee(components: &mut Components) {
+    let person = components.schemas.get("NomineePerson").cloned();
+    let (Some(RefOr::T(Schema::OneOf(nominee))), Some(RefOr::T(Schema::Object(person)))) =
+        (components.schemas.get_mut("Nominee"), person)
+    else {
+        return;
+    };
+    for variant in &mut nominee.items {
+        let RefOr::T(Schema::AllOf(parts)) = variant else { continue };
+        let mut whole = person.clone();
+        whole.description.clone_from(&parts.description);
+        for part in &parts.items {
+            if let RefOr::T(Schema::Object(tag)) = part {
+                whole.properties.extend(tag.properties.clone());
+                whole.required.extend(tag.required.clone());
+            }
+        }
+        *variant = RefOr::T(Schema::Object(whole));
+    }
 }
 
 /// Swagger UI's files are in the binary, and its online validator is off.
