@@ -30,6 +30,7 @@ mod organisation;
 mod outages;
 mod pages;
 mod parsers;
+mod peers;
 mod plain_server;
 mod policy_admin;
 mod policy_life;

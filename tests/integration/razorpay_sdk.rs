@@ -45,8 +45,6 @@ async fn the_sdk_accepts_the_sandboxs_links_refunds_and_signatures() {
     let events = post(keep).get(async move || axum::Json(shown.lock().unwrap().clone()));
     tokio::spawn(listener.serve(sandbox.router().route("/events", events), std::future::pending()));
 
-    let cache = std::env::var("XDG_CACHE_HOME")
-        .unwrap_or_else(|_| std::env::var("HOME").unwrap() + "/.cache");
     let mut script = std::process::Command::new("python3");
     script
         .args([concat!(env!("CARGO_MANIFEST_DIR"), "/tests/razorpay_sdk.py"), &url])
@@ -55,10 +53,7 @@ async fn the_sdk_accepts_the_sandboxs_links_refunds_and_signatures() {
             sandbox::RAZORPAY_KEY_SECRET,
             sandbox::RAZORPAY_WEBHOOK_SECRET,
         ])
-        .envs([
-            ("PYTHONPATH", format!("{cache}/coverdesk/python")),
-            ("no_proxy", "127.0.0.1".to_owned()),
-        ]);
+        .envs([("PYTHONPATH", python_packages()), ("no_proxy", "127.0.0.1".to_owned())]);
     let output = finish(script, "").await;
     assert!(
         output.status.success(),

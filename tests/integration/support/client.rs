@@ -20,10 +20,14 @@ pub struct Response {
 
 impl Client {
     pub fn new(base_url: &str) -> Self {
+        Self::trusting(base_url, None)
+    }
+
+    pub fn trusting(base_url: &str, authority: Option<reqwest::Certificate>) -> Self {
         upstream::install_tls();
         let http = reqwest::Client::builder()
             .redirect(reqwest::redirect::Policy::none())
-            .tls_certs_only([])
+            .tls_certs_only(authority)
             .no_proxy();
         let http = http.timeout(std::time::Duration::from_secs(90)).build().unwrap();
         Self { http, base_url: base_url.trim_end_matches('/').to_owned(), headers: Vec::new() }

@@ -21,6 +21,13 @@ pub fn coverdesk(arguments: &[&str]) -> Command {
     command
 }
 
+/// Where `scripts/setup` puts the Python packages.
+pub fn python_packages() -> String {
+    let cache = std::env::var("XDG_CACHE_HOME")
+        .unwrap_or_else(|_| std::env::var("HOME").unwrap() + "/.cache");
+    format!("{cache}/coverdesk/python")
+}
+
 /// Runs a command to its end, while the test's own server keeps answering.
 pub async fn finish(mut command: Command, input: &'static str) -> Output {
     let run = move || {
@@ -62,12 +69,21 @@ pub struct Process {
 
 impl Process {
     /// Waits for the line that holds `mark`, and gives a client for the address on it.
-    async fn start(mut command: Command, mark: &str) -> (Self, Client) {
+    async fn start(command: Command, mark: &str) -> (Self, Client) {
+        let (process, line) = Self::until(command, mark).await;
+        (
+            process,
+            Client::new(line[line.find("http://").unwrap()..].split(['"', '\n']).next().unwrap()),
+        )
+    }
+
+    /// Waits for the line that holds `mark`, and gives it.
+    pub async fn until(mut command: Command, mark: &str) -> (Self, String) {
         let output = NamedTempFile::new().unwrap();
         let log = || std::fs::File::options().append(true).open(output.path()).unwrap();
         let child = command.stdin(Stdio::null()).stdout(log()).stderr(log()).spawn().unwrap();
         let mut process = Self { child, output };
-        let address = eventually("the server", async || {
+        let line = eventually("the server", async || {
             assert!(
                 process.child.try_wait().unwrap().is_none(),
                 "it stopped: {}",
@@ -77,10 +93,10 @@ impl Process {
             let line = output
                 .split_inclusive('\n')
                 .find(|line| line.contains(mark) && line.ends_with('\n'))?;
-            Some(line[line.find("http://")?..].split(['"', '\n']).next()?.to_owned())
+            Some(line.to_owned())
         })
         .await;
-        (process, Client::new(&address))
+        (process, line)
     }
 
     pub async fn serve(settings: &[(&str, &str)]) -> (Self, Client) {
