@@ -4,6 +4,7 @@ services:
     build: { context: .., dockerfile: deploy/Dockerfile }
     environment:
       DATABASE_URL: postgres://postgres:${POSTGRES_PASSWORD:?}@database/postgres
+      COVERDESK_SECRET_KEY: ${COVERDESK_SECRET_KEY:?}
       COVERDESK_PUBLIC_URL: ${COVERDESK_PUBLIC_URL:-http://127.0.0.1:8080}
     ports: ["127.0.0.1:8080:8080"]
     depends_on:

@@ -59,6 +59,11 @@ impl Database {
         Ok(Self { pool, url, cluster })
     }
 
+    /// The private PostgreSQL's folder, if this process started it.
+    pub fn data_dir(&self) -> Option<&DataDir> {
+        self.cluster.as_ref().map(Cluster::data_dir)
+    }
+
     /// Whether no other server can be using it.
     pub fn is_private(&self) -> bool {
         self.cluster.is_some()

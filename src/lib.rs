@@ -11,6 +11,7 @@ mod logging;
 mod operator;
 mod outside;
 pub mod rest;
+mod secret_key;
 mod serve;
 pub mod settings;
 

@@ -15,11 +15,12 @@ use upstream::webhooks::WebhookSender;
 use crate::connection::Database;
 use crate::http::metrics::Metrics;
 use crate::http::{self, Guards, Listener};
-use crate::outside;
 use crate::settings::ServeSettings;
+use crate::{outside, secret_key};
 
 pub async fn run(settings: ServeSettings) -> anyhow::Result<()> {
     settings.check()?;
+    let known_key = settings.database.secret_key()?;
     let listener = Listener::bind(settings.common.listen).await?;
     let database = Database::open(&settings.database, Mode::Production).await?;
     let public_url = settings.public_url.unwrap_or_else(|| listener.url().clone());
@@ -30,7 +31,18 @@ pub async fn run(settings: ServeSettings) -> anyhow::Result<()> {
     for feature in outside::missing(&config) {
         tracing::warn!("{feature}");
     }
+    config.secret_key = match (known_key, database.data_dir()) {
+        (None, Some(data_dir)) => Some(secret_key::kept_in(data_dir)?),
+        (key, _) => key,
+    };
+    if config.secret_key.is_none() {
+        tracing::warn!("{}", secret_key::NOT_SET);
+    }
+    config.sign_ups_per_address = settings.sign_ups_per_address;
     let services = Services::start(Config { jwt_secret: settings.jwt_secret, ..config }).await?;
+    if let Some(fault) = services.sealer().fault(services.pool()).await? {
+        tracing::error!("{fault}");
+    }
     let jobs = services.runner().await?;
     if database.is_private() {
         jobs.take_over().await?;

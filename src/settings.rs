@@ -12,6 +12,7 @@ use ipnet::IpNet;
 use url::Url;
 
 use crate::http::guards;
+use crate::secret_key;
 
 const DEFAULT_CARRIER_NAME: &str = "the insurance carrier";
 const MIN_SECRET_BYTES: usize = 32;
@@ -24,6 +25,9 @@ pub struct DatabaseSettings {
     /// Where the private PostgreSQL keeps its data
     #[arg(long, env = "COVERDESK_DATA_DIR", default_value = "coverdesk-data")]
     pub data_dir: PathBuf,
+    /// Seals the secrets in the database. At least 32 bytes. A private PostgreSQL gets one in the data folder
+    #[arg(long, env = "COVERDESK_SECRET_KEY", hide_env_values = true)]
+    pub secret_key: Option<String>,
     /// The most connections that this process opens
     #[arg(long, env = "COVERDESK_DATABASE_CONNECTIONS", default_value_t = crate::connection::DEFAULT_CONNECTIONS, value_parser = clap::value_parser!(u32).range(2..))]
     pub database_connections: u32,
@@ -61,6 +65,9 @@ pub struct ServeSettings {
     /// The most requests a minute from one address. 0 is no limit
     #[arg(long, env = "COVERDESK_REQUESTS_A_MINUTE", default_value_t = 12_000)]
     pub requests_a_minute: u32,
+    /// The most sign-ups from one address in 15 minutes. 0 is no limit
+    #[arg(long, env = "COVERDESK_SIGN_UPS_PER_ADDRESS", default_value_t = 100, value_parser = clap::value_parser!(i32).range(0..))]
+    pub sign_ups_per_address: i32,
     /// The most requests under way. Further ones get 503
     #[arg(long, env = "COVERDESK_REQUESTS_AT_ONCE", default_value_t = guards::DEFAULT_REQUESTS_AT_ONCE, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     pub requests_at_once: u32,
@@ -154,6 +161,17 @@ pub struct OutsideSettings {
     /// The insurance carrier, as the monthly report names it
     #[arg(long, env = "COVERDESK_CARRIER_NAME", default_value = DEFAULT_CARRIER_NAME)]
     pub carrier_name: String,
+}
+
+impl DatabaseSettings {
+    /// The one that is given, or else the private PostgreSQL's, if it has one yet.
+    pub fn secret_key(&self) -> anyhow::Result<Option<String>> {
+        match (&self.secret_key, &self.database_url) {
+            (Some(given), _) => secret_key::checked(given).map(Some),
+            (None, None) => secret_key::read(&self.data_dir.join(secret_key::FILE)),
+            (None, Some(_)) => Ok(None),
+        }
+    }
 }
 
 impl OutsideSettings {

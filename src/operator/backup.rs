@@ -1,17 +1,20 @@
-//! `coverdesk backup` and `restore`, through PostgreSQL's own programs. The database holds everything.
+//! `coverdesk backup` and `restore`, through PostgreSQL's own programs.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use clap::Args;
 use database::migrations;
 use platform::installation::Mode;
+use platform::sealing::Sealer;
 use sqlx::postgres::PgConnectOptions;
 use sqlx::{ConnectOptions, Connection, Row};
 use tokio::process::Command;
 use url::Url;
 
 use crate::connection::Database;
+use crate::secret_key;
 use crate::settings::DatabaseSettings;
 use database::cluster::programs;
 
@@ -29,6 +32,8 @@ pub struct Options {
 pub async fn backup(options: Options) -> anyhow::Result<()> {
     let Options { file, database: settings } = options;
     ensure!(!file.exists(), "{} already exists. Choose another name", file.display());
+    let key_file = key_beside(&file);
+    ensure!(!key_file.exists(), "{} already exists. Choose another name", key_file.display());
     let database = Database::existing(&settings).await?;
     ensure!(
         !migrations::is_empty(&database.pool).await?,
@@ -46,8 +51,27 @@ pub async fn backup(options: Options) -> anyhow::Result<()> {
     .await?;
     partial.persist_noclobber(&file)?;
     database.close().await;
-    println!("Saved to {}. It holds personal data and secrets.", file.display());
+    println!("Saved to {}. It holds personal data.", file.display());
+    match settings.secret_key()? {
+        Some(_) if settings.secret_key.is_some() => {
+            println!("To restore it, you also need COVERDESK_SECRET_KEY.")
+        }
+        Some(key) => {
+            let mut partial = tempfile::NamedTempFile::new_in(folder)?;
+            partial.write_all(key.as_bytes())?;
+            partial.persist_noclobber(&key_file)?;
+            println!(
+                "The key to its secrets is in {}. Keep the two in different places.",
+                key_file.display()
+            );
+        }
+        None => {}
+    }
     Ok(())
+}
+
+fn key_beside(backup: &Path) -> PathBuf {
+    backup.with_added_extension("key")
 }
 
 pub async fn restore(options: Options) -> anyhow::Result<()> {
@@ -65,8 +89,19 @@ pub async fn restore(options: Options) -> anyhow::Result<()> {
         .stdin(backup))
     .await?;
     crate::connection::prepare(&database.pool, Mode::Maintenance).await?;
+    let mut key = settings.secret_key()?;
+    if let Some((data_dir, saved)) = database.data_dir().zip(secret_key::read(&key_beside(&file))?)
+        && settings.secret_key.is_none()
+    {
+        data_dir.write(secret_key::FILE, &saved)?;
+        key = Some(saved);
+    }
+    let fault = Sealer::new(key.as_deref()).fault(&database.pool).await?;
     database.close().await;
     println!("Restored from {}.", file.display());
+    if let Some(fault) = fault {
+        println!("{fault}.");
+    }
     Ok(())
 }
 

@@ -4,6 +4,7 @@ use anyhow::ensure;
 use database::migrations;
 use platform::Clock;
 use platform::installation;
+use platform::sealing::Sealer;
 use services::{Config, monitoring};
 
 use super::{Installation, TIMEOUT};
@@ -15,6 +16,18 @@ pub async fn run(settings: Installation) -> anyhow::Result<()> {
     let schema = migrations::describe(&database.pool).await.map_err(|error| error.to_string());
     let mut failures = usize::from(schema.is_err());
     println!("Database: {}", schema.unwrap_or_else(|cause| format!("FAILED: {cause}")));
+
+    let key = settings.database.secret_key()?;
+    match Sealer::new(key.as_deref()).fault(&database.pool).await {
+        Ok(Some(fault)) => {
+            failures += 1;
+            println!("Secret key: FAILED: {fault}");
+        }
+        // A database that has yet to be migrated holds nothing sealed.
+        Ok(None) | Err(_) => {
+            println!("Secret key: {}", if key.is_some() { "ok" } else { "not set up" })
+        }
+    }
 
     let mut config =
         Config::new(database.pool.clone(), Clock::new(chrono_tz::UTC), "http://localhost".parse()?);

@@ -76,7 +76,7 @@ async fn the_doctor_names_what_fails_and_a_newer_database_is_refused() {
     assert!(
         is_well
             && lines.ends_with(
-                "up to date\nIdentity provider: not set up\nPatient registry: ok\nWallet: ok\nRazorpay: ok\nStripe: ok\nMail: not set up\n"
+                "up to date\nSecret key: not set up\nIdentity provider: not set up\nPatient registry: ok\nWallet: ok\nRazorpay: ok\nStripe: ok\nMail: not set up\n"
             ),
         "{lines}"
     );

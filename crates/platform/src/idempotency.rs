@@ -84,7 +84,7 @@ impl<'a> Idempotency<'a> {
         };
         if let Error::Refused(problem) = &error
             && problem.code.status() < 500
-            && key.save(self.platform.pool(), &Err::<(), _>(problem)).await?
+            && key.save(self.platform, self.platform.pool(), &Err::<(), _>(problem)).await?
         {
             return Err(error);
         }
@@ -97,7 +97,7 @@ impl<'a> Idempotency<'a> {
         answer: T,
     ) -> Result<T> {
         if let Some(key) = &self.key
-            && !key.save(&mut *transaction, &Ok::<_, ()>(&answer)).await?
+            && !key.save(self.platform, &mut *transaction, &Ok::<_, ()>(&answer)).await?
         {
             return Err(Error::Internal(
                 "another request with this idempotency key finished first".to_owned(),
@@ -113,7 +113,7 @@ impl<'a> Idempotency<'a> {
             sqlx::query!(
                 "UPDATE idempotent_answers SET sealed_answer = $2 WHERE key_hash = $1",
                 &key.hash[..],
-                key.seal(&Ok::<_, ()>(&answer))?
+                key.seal(self.platform, &Ok::<_, ()>(&answer))?
             )
             .execute(self.platform.pool())
             .await?;
@@ -138,7 +138,8 @@ impl<'a> Idempotency<'a> {
                           new key with each new request.";
             return Err(Code::IdempotencyKeyReused.because(detail).into());
         }
-        let answer = (saved.sealed_answer.split_first_chunk::<NONCE_BYTES>())
+        let opened = self.platform.sealer().open(&saved.sealed_answer).unwrap_or_default();
+        let answer = (opened.split_first_chunk::<NONCE_BYTES>())
             .and_then(|(nonce, text)| key.cipher.decrypt(nonce.into(), text).ok())
             .ok_or_else(|| Error::Internal("a saved answer could not be decrypted".to_owned()))?;
         Ok(Some(serde_json::from_slice(&answer)?))
@@ -146,16 +147,18 @@ impl<'a> Idempotency<'a> {
 }
 
 impl Key {
-    fn seal(&self, answer: &impl Serialize) -> Result<Vec<u8>> {
+    /// An answer can hold an API key, and a caller's key can be guessed, so it is sealed twice.
+    fn seal(&self, platform: &Platform, answer: &impl Serialize) -> Result<Vec<u8>> {
         let nonce: [u8; NONCE_BYTES] = rand::random();
         let text = (self.cipher.encrypt(&nonce.into(), serde_json::to_vec(answer)?.as_slice()))
             .map_err(|_| Error::Internal("an answer could not be encrypted".to_owned()))?;
-        Ok([nonce.as_slice(), &text].concat())
+        platform.sealer().seal(&[nonce.as_slice(), &text].concat())
     }
 
     /// False if the key already has an answer.
     async fn save(
         &self,
+        platform: &Platform,
         executor: impl PgExecutor<'_>,
         answer: &(impl Serialize + Sync),
     ) -> Result<bool> {
@@ -168,7 +171,7 @@ impl Key {
              WHERE kept.expires_at <= now()",
             &self.hash[..],
             &self.request_hash[..],
-            self.seal(answer)?
+            self.seal(platform, answer)?
         )
         .execute(executor)
         .await?;

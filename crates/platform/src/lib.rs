@@ -18,13 +18,14 @@ pub mod lease;
 mod membership;
 pub mod messages;
 pub mod organisation;
+pub mod sealing;
 pub mod secrets;
 pub mod uploads;
 
 use std::sync::Arc;
 
 pub use address::subscriber_of;
-pub use caller::{Actor, Caller, RequestInfo};
+pub use caller::{Actor, Caller, RequestInfo, Via};
 pub use clock::Clock;
 pub use error::{Error, Result};
 pub use files::File;
@@ -37,6 +38,7 @@ use url::Url;
 use uuid::Uuid;
 
 use crate::db::Relay;
+use crate::sealing::Sealer;
 use crate::secrets::Secret;
 
 pub struct PlatformConfig {
@@ -44,6 +46,7 @@ pub struct PlatformConfig {
     pub clock: Clock,
     pub public_url: Url,
     pub jwt_secret: Option<String>,
+    pub secret_key: Option<String>,
     pub mailer: Option<Arc<Mailer>>,
     pub webhooks: Arc<WebhookSender>,
 }
@@ -55,6 +58,7 @@ pub struct Platform(Arc<State>);
 struct State {
     config: PlatformConfig,
     secret: Secret,
+    sealer: Sealer,
     relay: Relay,
     organisation: organisation::Cache,
 }
@@ -66,7 +70,10 @@ impl Platform {
             Some(given) => Secret::new(given.as_bytes())?,
             None => Secret::new(&installation::generated_secret(&config.pool).await?)?,
         };
+        let sealer = Sealer::new(config.secret_key.as_deref());
+        sealer.catch_up(&config.pool).await?;
         Ok(Self(Arc::new(State {
+            sealer,
             relay: Relay::new(&config.pool),
             organisation: organisation::Cache::default(),
             config,
@@ -93,6 +100,10 @@ impl Platform {
 
     pub fn secret(&self) -> &Secret {
         &self.0.secret
+    }
+
+    pub fn sealer(&self) -> &Sealer {
+        &self.0.sealer
     }
 
     pub fn has_mail(&self) -> bool {

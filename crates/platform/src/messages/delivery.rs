@@ -176,12 +176,17 @@ async fn send_webhook(platform: &Platform, message: &Leased, endpoint_id: Uuid) 
     let Some(endpoint) = found else {
         return Ok(Outcome::NotNeeded);
     };
+    let Some(secret) = platform.sealer().open(&endpoint.secret) else {
+        return Ok(Outcome::Failed(
+            "The endpoint's secret is sealed with a key that this server lacks.".to_owned(),
+        ));
+    };
     let body =
         json!({ "type": message.kind, "timestamp": message.created_at, "data": message.payload });
     Ok(platform
         .config()
         .webhooks
-        .send(&endpoint.url, &endpoint.secret, message.id, body.to_string())
+        .send(&endpoint.url, &secret, message.id, body.to_string())
         .await
         .map_or_else(Outcome::Failed, |result| Outcome::Sent(Some(result))))
 }

@@ -54,7 +54,7 @@ pub async fn create(
                 id,
                 api_key_id,
                 url.as_str(),
-                &secret[..],
+                platform.sealer().seal(&secret)?,
                 platform.clock().now()
             )
             .execute(&mut *transaction)
@@ -69,6 +69,12 @@ pub async fn create(
             .await?;
             if !endpoint.active {
                 return Err(Code::Validation.at("api_key_id", "This key has been revoked.").into());
+            }
+            let role = sqlx::query_scalar!("SELECT role FROM api_keys WHERE id = $1", api_key_id);
+            if role.fetch_one(&mut *transaction).await? == "admin" {
+                return Err(Code::Validation
+                    .at("api_key_id", "Only a partner's or a provider's key gets events.")
+                    .into());
             }
             Event::new(SubjectKind::WebhookEndpoint, id, "created")
                 .changing(&(), &json!({ "api_key_id": api_key_id, "host": url.host_str() }))
