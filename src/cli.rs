@@ -20,6 +20,8 @@ enum Command {
     Serve(Box<ServeSettings>),
     /// Add an admin account
     CreateAdmin(operator::accounts::CreateAdmin),
+    /// Let a locked-out admin in: set a new password, and remove the second factor
+    ResetAdmin(operator::accounts::ResetAdmin),
     /// Read each insurance price's limit and deductible from Stripe
     SyncTiers(operator::Installation),
     /// Copy all of Stripe's invoices. If it is interrupted, the next run goes on from there
@@ -54,6 +56,7 @@ impl Cli {
             Command::Demo(options) => demo::run(options).await,
             Command::Serve(settings) => serve::run(*settings).await,
             Command::CreateAdmin(options) => operator::accounts::create_admin(options).await,
+            Command::ResetAdmin(options) => operator::accounts::reset_admin(options).await,
             Command::SyncTiers(installation) => operator::stripe::sync_tiers(installation).await,
             Command::SyncInvoices(installation) => {
                 operator::stripe::sync_invoices(installation).await

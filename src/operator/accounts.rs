@@ -41,6 +41,27 @@ pub async fn create_admin(options: CreateAdmin) -> anyhow::Result<()> {
     Ok(())
 }
 
+#[derive(Args)]
+pub struct ResetAdmin {
+    /// The address that the admin signs in with
+    #[arg(long)]
+    email: String,
+    /// The new password. Without it, it is asked for, or read from standard input
+    #[arg(long, env = "COVERDESK_ADMIN_PASSWORD", hide_env_values = true)]
+    password: Option<String>,
+    #[command(flatten)]
+    installation: Installation,
+}
+
+pub async fn reset_admin(options: ResetAdmin) -> anyhow::Result<()> {
+    let password = options.password.map_or_else(ask_for_password, Ok)?;
+    let (database, services) = options.installation.open().await?;
+    admin::let_back_in(services.accounts(), &Caller::system(), &options.email, password).await?;
+    database.close().await;
+    println!("{} can now sign in with the new password alone.", options.email);
+    Ok(())
+}
+
 fn ask_for_password() -> anyhow::Result<String> {
     if !std::io::stdin().is_terminal() {
         return std::io::stdin()

@@ -13,7 +13,7 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
 
-use super::extract::{Call, Json, Path, Query};
+use super::extract::{Call, EarlyCall, Json, Path, Query};
 use super::{Answer, Created, Empty, created};
 
 pub fn routes() -> OpenApiRouter<Services> {
@@ -47,7 +47,7 @@ async fn sign_up(
 
 /// Get a token with a password
 ///
-/// Ten wrong passwords in 15 minutes give 429 with `Retry-After`.
+/// An account with a second factor also needs `code`. Ten wrong passwords in 15 minutes give 429 with `Retry-After`.
 #[utoipa::path(post, path = "/auth/sign_in", tag = "Signing in", security(()), request_body = Credentials,
     responses((status = 200, description = "The user's token", body = AccessToken)))]
 async fn sign_in(
@@ -85,7 +85,7 @@ async fn exchange_api_key(
 
 /// End this token
 #[utoipa::path(post, path = "/auth/sign_out", tag = "Signing in", responses((status = 204, description = "It has ended")))]
-async fn sign_out(call: Call) -> Empty {
+async fn sign_out(EarlyCall(call): EarlyCall) -> Empty {
     sessions::sign_out(call.services.accounts(), &call.caller).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -27,9 +27,27 @@ impl FromRequestParts<Services> for Call {
     type Rejection = Refusal;
 
     async fn from_request_parts(parts: &mut Parts, services: &Services) -> Result<Self, Refusal> {
+        let signed_in = callers::for_token(services.accounts(), bearer_token(parts)?).await?;
+        Self::of(signed_in.admit(services.accounts()).await?, parts, services)
+    }
+}
+
+impl Call {
+    fn of(caller: Caller, parts: &Parts, services: &Services) -> Result<Self, Refusal> {
         let request: &RequestInfo = parts.extensions.get().ok_or_else(Problem::internal)?;
-        let caller = callers::for_token(services.accounts(), bearer_token(parts)?).await?;
         Ok(Self { services: services.clone(), caller: caller.making(request) })
+    }
+}
+
+/// The same, also from someone who has yet to set up a second factor that is required.
+pub struct EarlyCall(pub Call);
+
+impl FromRequestParts<Services> for EarlyCall {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, services: &Services) -> Result<Self, Refusal> {
+        let signed_in = callers::for_token(services.accounts(), bearer_token(parts)?).await?;
+        Call::of(signed_in.before_second_factor(), parts, services).map(Self)
     }
 }
 

@@ -1,3 +1,4 @@
+use accounts::passwords::Step;
 use accounts::{links, passwords, provider_sign_in, sessions};
 use axum::http::Method;
 use domain::accounts::{Credentials, MIN_PASSWORD_CHARS};
@@ -5,6 +6,8 @@ use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 
+use super::privacy::consent_box;
+use super::second_factor::CODE_PAGE;
 use crate::Refusal;
 use crate::components::*;
 use crate::web::{Answer, DemoSignIn, Next, Reply, Routes, Screen, SigningIn, Visit, local_path};
@@ -67,6 +70,7 @@ async fn sign_up_page(visit: Visit) -> Answer {
                 {hidden("next", &next)}
                 <Field name="email" label=t!("email") kind="email" autocomplete="username" />
                 <NewPassword name="password" label=t!("password") />
+                {consent_box(false)}
                 <Submit>{t!("create-account")}</Submit>
             </Form>
             <p>{t!("already-have-one")}" " <a href=sign_in>{t!("sign-in")}</a></p>
@@ -115,11 +119,15 @@ async fn sign_in(
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    visit
-        .start_session(
-            passwords::sign_in(visit.services().accounts(), &visit.request, &credentials).await?,
-        )
-        .await?;
+    match passwords::begin_sign_in(visit.services().accounts(), &visit.request, &credentials)
+        .await?
+    {
+        Step::Done(user) => visit.start_session(user).await?,
+        Step::AskForCode(secret) => {
+            visit.keep_for_next_step(&SigningIn { secret, next })?;
+            return Ok(Next::go(CODE_PAGE));
+        }
+    }
     Ok(Next::go(local_path(&next)))
 }
 
@@ -140,7 +148,7 @@ async fn sign_up(
 #[server(input = Json, endpoint = "sign_out")]
 pub async fn sign_out() -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    sessions::sign_out(visit.services().accounts(), visit.caller()?).await?;
+    sessions::sign_out(visit.services().accounts(), visit.caller_before_second_factor()?).await?;
     visit.forget_session()?;
     Ok(Next::announce(t!("you-have-signed-out"), "/sign-in"))
 }

@@ -25,7 +25,7 @@ use super::cookies::Jar;
 use super::forms::{self, Posted};
 use super::{DESK, SigningIn, Site, Visit, local_path};
 use crate::components::document;
-use crate::pages::error_page;
+use crate::pages::{SECOND_FACTOR, error_page};
 
 pub type Answer = Result<Reply, Problem>;
 
@@ -210,6 +210,9 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
         },
         Err(problem) => problem,
     };
+    if problem.code == Code::SecondFactorRequired {
+        return redirect(SECOND_FACTOR, None);
+    }
     if problem.code == Code::Unauthenticated {
         let next: String =
             form_urlencoded::byte_serialize(visit.path_and_query().as_bytes()).collect();

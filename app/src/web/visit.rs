@@ -40,6 +40,8 @@ pub struct Visit {
     pub(super) path_values: Vec<(String, String)>,
     /// The error is kept for the page, which can show it properly.
     pub(super) caller: Result<Caller, Problem>,
+    /// Set also for someone who has yet to set up a second factor that is required.
+    pub(super) signed_in: Option<Caller>,
 }
 
 impl FromRequestParts<Arc<Site>> for Visit {
@@ -64,13 +66,18 @@ impl Visit {
             }
             None => Ok(None),
         };
-        let caller = found.and_then(|caller| {
-            caller.ok_or_else(|| Code::Unauthenticated.because(t!("you-are-signed-out")))
-        });
+        let signed_in =
+            found.clone().ok().flatten().map(|found| found.before_second_factor().making(&request));
+        let caller = match found {
+            Ok(Some(found)) => found.admit(site.services.accounts()).await.map_err(Problem::from),
+            Ok(None) => Err(Code::Unauthenticated.because(t!("you-are-signed-out"))),
+            Err(problem) => Err(problem),
+        };
         let path_values = RawPathParams::from_request_parts(parts, site).await.ok();
         let visit = Self {
             language,
             served: None,
+            signed_in,
             site: site.clone(),
             organisation: organisation::for_page(&site.services).await,
             caller: caller.map(|caller| caller.making(&request)),
@@ -104,6 +111,11 @@ impl Visit {
 
     pub fn caller(&self) -> Result<&Caller, Problem> {
         self.caller.as_ref().map_err(Clone::clone)
+    }
+
+    /// Only for setting up a second factor, and for signing out.
+    pub fn caller_before_second_factor(&self) -> Result<&Caller, Problem> {
+        self.signed_in.as_ref().map_or_else(|| self.caller(), Ok)
     }
 
     /// `None` for someone who is not signed in.
@@ -182,7 +194,7 @@ impl Visit {
         authenticated: Authenticated,
     ) -> Result<Option<HeaderValue>, Problem> {
         let session = authenticated.into_browser_session(self.services().accounts()).await?;
-        if let Ok(earlier) = &self.caller {
+        if let Some(earlier) = &self.signed_in {
             sessions::sign_out(self.services().accounts(), earlier).await?;
         }
         Ok(Jar::Session.set(&self.site, &session.cookie, session.lifetime.num_seconds()))
@@ -191,6 +203,11 @@ impl Visit {
     /// From a server function.
     pub async fn start_session(&self, authenticated: Authenticated) -> Result<(), Problem> {
         set_cookie(self.new_session(authenticated).await?)
+    }
+
+    /// From a server function.
+    pub fn keep_for_next_step(&self, signing_in: &SigningIn) -> Result<(), Problem> {
+        set_cookie(signing_in.cookie(&self.site))
     }
 
     /// From a server function.

@@ -1,9 +1,10 @@
 //! What admins do with accounts.
 
-use domain::Code;
 use domain::accounts::{AccountUpdate, Password, Role, StaffInput, User};
 use domain::audit::SubjectKind;
+use domain::letters::Letter;
 use domain::validation::{nothing_to_change, validate};
+use domain::{Code, text};
 use serde_json::json;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
@@ -13,10 +14,11 @@ use crate::Accounts;
 use crate::locks::lock_member;
 use crate::passwords::create_with_password;
 use crate::users::{has_no_password, load, set_locations};
-use crate::{agents, hashing, passwords, sessions};
+use crate::{addresses, agents, hashing, passwords, second_factor, sessions};
 use platform::audit::Event;
 use platform::db;
 use platform::idempotency::Idempotency;
+use platform::messages::outbox;
 use platform::{Caller, Result, new_id};
 
 /// Agents, staff and admins.
@@ -76,13 +78,16 @@ pub async fn update(
     input: &AccountUpdate,
 ) -> Result<User> {
     caller.require_admin()?;
+    let removes_second_factor = input.remove_second_factor == Some(true);
     if input.active.is_none()
+        && !removes_second_factor
+        && input.sign_in_email.is_none()
         && input.password.is_none()
         && input.locations.asked().is_none()
         && input.agent_id.is_none()
     {
         return Err(nothing_to_change(
-            "active, password, agent_id, location_ids and all_locations",
+            "active, password, sign_in_email, remove_second_factor, agent_id, location_ids and all_locations",
         )
         .into());
     }
@@ -93,6 +98,16 @@ pub async fn update(
             )
             .into());
     }
+    if caller.user_id() == Ok(id) && (removes_second_factor || input.sign_in_email.is_some()) {
+        return Err(Code::Conflict
+            .because(
+                "Change your own address and second factor in your account, with your password.",
+            )
+            .into());
+    }
+    let address = validate(|checks| {
+        Some(checks.if_given("sign_in_email", &input.sign_in_email, text::email))
+    })?;
     let password_hash = match input.password {
         Some(_) => Some(
             hashing::hash(validate(|checks| {
@@ -111,7 +126,7 @@ pub async fn update(
     .fetch_all(&mut *transaction)
     .await?;
     lock_member(&mut transaction, id).await?;
-    let mut user = load(&mut *transaction, id).await?;
+    let user = load(&mut *transaction, id).await?;
     if let Some(active) = input.active.filter(|active| *active != user.active) {
         if active_admins == [id] {
             return Err(Code::Conflict
@@ -130,7 +145,6 @@ pub async fn update(
         Event::new(SubjectKind::Account, id, action)
             .record(&mut transaction, accounts, caller)
             .await?;
-        user.active = active;
     }
     if let Some(ids) = input.locations.asked().filter(|ids| *ids != user.location_ids) {
         set_locations(&mut transaction, id, &ids).await?;
@@ -139,15 +153,49 @@ pub async fn update(
             .changing(&json!({ "locations": user.location_ids }), &json!({ "locations": ids }))
             .record(&mut transaction, accounts, caller)
             .await?;
-        user.location_ids = ids;
     }
     if let Some(agent_id) = &input.agent_id {
-        user.agent_id = agents::assign(&mut transaction, accounts, caller, &user, agent_id).await?;
+        agents::assign(&mut transaction, accounts, caller, &user, agent_id).await?;
     }
     if let Some(hash) = password_hash {
         user.sign_in_email.as_ref().ok_or_else(has_no_password)?;
         passwords::store(&mut transaction, accounts, caller, id, &hash).await?;
     }
+    if removes_second_factor && user.has_second_factor {
+        second_factor::delete(&mut transaction, accounts, caller, id).await?;
+        sessions::end_all(&mut transaction, id, None).await?;
+    }
+    if let Some(address) = address.filter(|address| Some(address) != user.sign_in_email.as_ref()) {
+        addresses::replace(&mut transaction, accounts, caller, &user, &address).await?;
+        sessions::end_all(&mut transaction, id, None).await?;
+        outbox::mail_link(&mut *transaction, accounts, Letter::VerifyAddress, id, &address).await?;
+    }
+    let user = load(&mut *transaction, id).await?;
     transaction.commit().await?;
     Ok(user)
+}
+
+/// For the operator's command. The admin gets a new password, no second factor and no wait.
+pub async fn let_back_in(
+    accounts: &Accounts,
+    caller: &Caller,
+    email: &str,
+    password: String,
+) -> Result<()> {
+    let email = text::email(email).ok();
+    let is_meant =
+        |user: &User| user.role == Role::Admin && email.is_some() && user.sign_in_email == email;
+    let admin = colleagues(accounts, caller).await?.into_iter().find(is_meant);
+    let admin =
+        admin.ok_or_else(|| Code::NotFound.because("No admin signs in with this address."))?;
+    let reset = AccountUpdate {
+        active: Some(true),
+        password: Some(password),
+        remove_second_factor: Some(true),
+        ..AccountUpdate::default()
+    };
+    update(accounts, caller, admin.id, &reset).await?;
+    // The counts are kept under hashes that include the guesser's address, so all of them go.
+    sqlx::query!("DELETE FROM sign_in_attempts").execute(accounts.pool()).await?;
+    Ok(())
 }

@@ -14,7 +14,7 @@ use serde_json::json;
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
-use crate::{Accounts, households, users};
+use crate::{Accounts, households, sessions, users};
 
 /// A member with no email or password.
 pub async fn enrol(accounts: &Accounts, caller: &Caller, input: &ProfileInput) -> Result<User> {
@@ -85,7 +85,7 @@ pub(crate) async fn assign(
     caller: &Caller,
     member: &User,
     typed: &str,
-) -> Result<Option<Uuid>> {
+) -> Result<()> {
     if member.role != Role::Member {
         return Err(Code::Validation
             .at("agent_id", "Only a member can be given to an agent.")
@@ -106,11 +106,12 @@ pub(crate) async fn assign(
         sqlx::query!("UPDATE users SET agent_id = $2 WHERE id = $1", member.id, agent_id)
             .execute(&mut **transaction)
             .await?;
+        sessions::end_those_issued_by(transaction, member.id, member.agent_id).await?;
         let action = if agent.is_some() { "given_to_agent" } else { "taken_from_agent" };
         Event::new(SubjectKind::Account, member.id, action)
             .changing(&(), &json!({ "agent": agent.and_then(|agent| agent.staff_name) }))
             .record(transaction, accounts, caller)
             .await?;
     }
-    Ok(agent_id)
+    Ok(())
 }

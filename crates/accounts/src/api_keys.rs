@@ -1,4 +1,4 @@
-//! The keys of partners and providers, and the tokens that they are exchanged for.
+//! The keys of partners, providers and admins, and the tokens that they are exchanged for.
 
 use domain::accounts::{ApiKey, ApiKeyInput, IssuedApiKey, KeyRole, NewApiKey, Role, TokenRequest};
 use domain::audit::SubjectKind;
@@ -34,6 +34,16 @@ pub async fn create(
     idempotency
         .run(async {
             let new = input.parse()?;
+            let admin_id = match (new.role, caller.key_id()) {
+                (KeyRole::Admin, None) => Some(caller.user_id()?),
+                // The new key would outlive the revoking of the old one.
+                (KeyRole::Admin, Some(_)) => {
+                    return Err(Code::Forbidden
+                        .because("An admin key cannot make another.")
+                        .into());
+                }
+                _ => None,
+            };
             let id = new_id();
             let key = format!("cdk_{}", secrets::random_text());
             let mut transaction = accounts.pool().begin().await?;
@@ -43,14 +53,15 @@ pub async fn create(
                 name: new.name,
                 role: new.role,
                 provider_ids: new.provider_ids,
+                admin_id,
                 hint: key[key.len() - HINT_CHARS..].to_owned(),
                 created_at: accounts.clock().now(),
                 revoked_at: None,
             };
             sqlx::query!(
                 "INSERT INTO api_keys (
-                     id, name, role, partner_id, provider_ids, key_hash, hint, created_at)
-                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
+                     id, name, role, partner_id, provider_ids, key_hash, hint, created_at, admin_id)
+                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
                 id,
                 &details.name,
                 details.role.as_str(),
@@ -58,7 +69,8 @@ pub async fn create(
                 &details.provider_ids,
                 &secrets::hash(&key)[..],
                 &details.hint,
-                details.created_at
+                details.created_at,
+                admin_id
             )
             .execute(&mut *transaction)
             .await?;
@@ -78,6 +90,7 @@ async fn check_owner(
     new: &NewApiKey,
 ) -> Result<Option<Uuid>> {
     match (new.role, new.succeeds) {
+        (KeyRole::Admin, _) => Ok(None),
         (KeyRole::Partner, None) => Ok(Some(id)),
         (KeyRole::Partner, Some(earlier)) => {
             let partner_id: Option<Uuid> = sqlx::query_scalar!(
@@ -142,7 +155,7 @@ pub async fn exchange(
     input: &TokenRequest,
 ) -> Result<Authenticated> {
     let found = sqlx::query!(
-        "SELECT id, partner_id FROM api_keys WHERE key_hash = $1 AND revoked_at IS NULL",
+        "SELECT id, partner_id, admin_id FROM api_keys WHERE key_hash = $1 AND revoked_at IS NULL",
         &secrets::hash(key)[..]
     )
     .fetch_optional(accounts.pool())
@@ -151,8 +164,11 @@ pub async fn exchange(
         Code::WrongCredentials.because("The api-key header is missing, wrong or revoked.")
     })?;
     let (key_id, partner_id) = (key.id, key.partner_id);
-    let mut authenticated =
-        Authenticated { user: None, api_key_id: Some(key_id), password_hash: None };
+    let mut authenticated = Authenticated {
+        user: key.admin_id.map(|id| (id, Role::Admin)),
+        api_key_id: Some(key_id),
+        ..Authenticated::default()
+    };
 
     if let Some(external_id) =
         validate(|checks| Some(checks.if_given("external_id", &input.external_id, text::name)))?

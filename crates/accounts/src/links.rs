@@ -10,7 +10,7 @@ use crate::Accounts;
 use crate::sessions::Authenticated;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
-use platform::{Actor, Caller, Result, secrets};
+use platform::{Caller, Result, secrets};
 
 pub async fn create(accounts: &Accounts, caller: &Caller, user_id: Uuid) -> Result<SignInLink> {
     caller.require_member_manager(accounts, user_id).await?;
@@ -18,16 +18,14 @@ pub async fn create(accounts: &Accounts, caller: &Caller, user_id: Uuid) -> Resu
     idempotency
         .run(async {
             let secret = secrets::random_text();
-            let api_key_id = caller.id().filter(|_| matches!(caller.actor, Actor::Partner { .. }));
+
             let mut transaction = accounts.pool().begin().await?;
             let expires_at = sqlx::query_scalar!(
-                "INSERT INTO sign_in_links (secret_hash, user_id, api_key_id, expires_at)
-                 VALUES ($1, $2, $3, now() + interval '10 minutes')
+                "INSERT INTO sign_in_links (secret_hash, user_id, api_key_id, issued_by, expires_at)
+                 VALUES ($1, $2, $3, $4, now() + interval '10 minutes')
                  RETURNING expires_at",
                 &secrets::hash(&secret)[..],
-                user_id,
-                api_key_id
-            )
+                user_id, caller.key_id(), caller.user_id().ok())
             .fetch_one(&mut *transaction)
             .await?;
             Event::new(SubjectKind::Account, user_id, "sign_in_link_created")
@@ -52,7 +50,7 @@ pub async fn redeem(accounts: &Accounts, secret: &str) -> Result<Authenticated> 
          WHERE secret_hash = $1 AND expires_at > now()
              AND NOT EXISTS (
                  SELECT FROM api_keys k WHERE k.id = l.api_key_id AND k.revoked_at IS NOT NULL)
-         RETURNING user_id, api_key_id",
+         RETURNING user_id, api_key_id, issued_by",
         &secrets::hash(secret)[..]
     )
     .fetch_optional(accounts.pool())
@@ -60,8 +58,8 @@ pub async fn redeem(accounts: &Accounts, secret: &str) -> Result<Authenticated> 
     let link =
         found.ok_or_else(|| Code::NotFound.because(t!("this-sign-in-link-has-been-used")))?;
     Ok(Authenticated {
-        user: Some((link.user_id, Role::Member)),
         api_key_id: link.api_key_id,
-        password_hash: None,
+        issued_by: link.issued_by,
+        ..Authenticated::as_user(link.user_id, Role::Member)
     })
 }

@@ -2,10 +2,10 @@
 
 use std::net::IpAddr;
 
-use domain::accounts::{Credentials, NewAccount, Password, PasswordChange, Role, User};
+use domain::accounts::{CodeProof, Credentials, NewAccount, Password, PasswordChange, Role, User};
 use domain::audit::SubjectKind;
 use domain::letters::Letter;
-use domain::validation::validate;
+use domain::validation::{Checks, filled, validate};
 use domain::{Code, TextEnum};
 use language::t;
 use serde_json::json;
@@ -15,7 +15,7 @@ use uuid::Uuid;
 use crate::Accounts;
 use crate::sessions::{self, Authenticated};
 use crate::throttle::Attempt;
-use crate::{hashing, users};
+use crate::{hashing, privacy, second_factor, users};
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::messages::outbox;
@@ -35,8 +35,11 @@ pub async fn sign_up(
     )?;
     let id = new_id();
     let caller = Caller::new(Actor::User { id, role: Role::Member }).making(request);
-    let user =
-        idempotency.run(create_with_password(accounts, &caller, &idempotency, id, account)).await?;
+    let work = async {
+        Attempt::count_sign_up(accounts, request.address).await?;
+        create_with_password(accounts, &caller, &idempotency, id, account).await
+    };
+    let user = idempotency.run(work).await?;
     if user.id == id {
         if let Some(after_sign_up) = &accounts.0.config.after_sign_up {
             after_sign_up(id).await?;
@@ -47,14 +50,67 @@ pub async fn sign_up(
     sign_in(accounts, request, credentials).await
 }
 
+/// With the password and the code together.
 pub async fn sign_in(
     accounts: &Accounts,
     request: &RequestInfo,
     credentials: &Credentials,
 ) -> Result<Authenticated> {
+    let account = first_step(accounts, request, credentials).await?;
+    if account.has_second_factor {
+        let proof = CodeProof { code: credentials.code.clone() };
+        second_factor::check(accounts, request, (account.id, account.role), &proof).await?;
+    }
+    Ok(account.authenticated())
+}
+
+pub enum Step {
+    Done(Authenticated),
+    /// It holds the challenge for [`second_factor::answer_challenge`].
+    AskForCode(String),
+}
+
+/// For the pages, which ask for a code only once they know that the account has a second factor.
+pub async fn begin_sign_in(
+    accounts: &Accounts,
+    request: &RequestInfo,
+    credentials: &Credentials,
+) -> Result<Step> {
+    if filled(&credentials.code).is_some() {
+        return sign_in(accounts, request, credentials).await.map(Step::Done);
+    }
+    let account = first_step(accounts, request, credentials).await?;
+    Ok(match account.has_second_factor {
+        true => Step::AskForCode(second_factor::new_challenge(accounts, account.id).await?),
+        false => Step::Done(account.authenticated()),
+    })
+}
+
+/// An account whose password has just been given.
+struct Opened {
+    id: Uuid,
+    role: Role,
+    password_hash: String,
+    has_second_factor: bool,
+}
+
+impl Opened {
+    fn authenticated(self) -> Authenticated {
+        Authenticated {
+            password_hash: Some(self.password_hash),
+            ..Authenticated::as_user(self.id, self.role)
+        }
+    }
+}
+
+async fn first_step(
+    accounts: &Accounts,
+    request: &RequestInfo,
+    credentials: &Credentials,
+) -> Result<Opened> {
     let (email, password) = credentials.for_sign_in()?;
-    let authenticated = check_password(accounts, &email, password, request.address).await?;
-    Ok(authenticated
+    let account = check_password(accounts, &email, password, request.address).await?;
+    Ok(account
         .ok_or_else(|| Code::WrongCredentials.because(t!("the-email-address-or-the-password")))?)
 }
 
@@ -63,10 +119,12 @@ async fn check_password(
     email: &str,
     password: Password,
     from: IpAddr,
-) -> Result<Option<Authenticated>> {
+) -> Result<Option<Opened>> {
     let attempt = Attempt::begin(accounts, email, from).await?;
     let account = sqlx::query!(
-        r#"SELECT id, role, password_hash AS "password_hash!" FROM users WHERE sign_in_email = $1"#,
+        r#"SELECT id, role, password_hash AS "password_hash!", has_second_factor
+           FROM users
+           WHERE sign_in_email = $1"#,
         email
     )
     .fetch_optional(accounts.pool())
@@ -77,12 +135,36 @@ async fn check_password(
     }
     attempt.succeeded(accounts).await?;
     Ok(account.and_then(|found| {
-        Some(Authenticated {
-            user: Some((found.id, Role::parse(&found.role)?)),
-            api_key_id: None,
-            password_hash: Some(found.password_hash),
+        Some(Opened {
+            id: found.id,
+            role: Role::parse(&found.role)?,
+            password_hash: found.password_hash,
+            has_second_factor: found.has_second_factor,
         })
     }))
+}
+
+fn check_given(checks: &mut Checks, field: &str, typed: &Option<String>) -> Option<Password> {
+    checks
+        .present(field, typed.as_ref().filter(|typed| !typed.is_empty()))
+        .map(|_| Password::typed(typed))
+}
+
+/// For a change that a session alone must not make. Gives the caller's account.
+pub(crate) async fn prove(
+    accounts: &Accounts,
+    caller: &Caller,
+    from: IpAddr,
+    field: &str,
+    typed: &Option<String>,
+) -> Result<User> {
+    let user = users::load(accounts.pool(), caller.user_id()?).await?;
+    let password = validate(|checks| check_given(checks, field, typed))?;
+    let email = user.sign_in_email.as_deref().ok_or_else(users::has_no_password)?;
+    match check_password(accounts, email, password, from).await? {
+        Some(_) => Ok(user),
+        None => Err(Code::Validation.at(field, t!("the-current-password-is-wrong")).into()),
+    }
 }
 
 /// Ends the user's other sessions.
@@ -92,23 +174,13 @@ pub async fn change(
     from: IpAddr,
     input: &PasswordChange,
 ) -> Result<()> {
-    let user = users::get(accounts, caller, caller.user_id()?).await?;
+    caller.user_id()?;
     let new_password = validate(|checks| {
-        checks.present(
-            "current_password",
-            input.current_password.as_ref().filter(|typed| !typed.is_empty()),
-        );
+        check_given(checks, "current_password", &input.current_password);
         Password::check_new(checks, "new_password", &input.new_password)
     })?;
-    let email = user.sign_in_email.ok_or_else(users::has_no_password)?;
-    if check_password(accounts, &email, Password::typed(&input.current_password), from)
-        .await?
-        .is_none()
-    {
-        return Err(Code::Validation
-            .at("current_password", t!("the-current-password-is-wrong"))
-            .into());
-    }
+    let user = prove(accounts, caller, from, "current_password", &input.current_password).await?;
+
     let hash = hashing::hash(new_password).await?;
     let mut transaction = accounts.pool().begin().await?;
     store(&mut transaction, accounts, caller, user.id, &hash).await?;
@@ -122,16 +194,17 @@ pub(crate) async fn store(
     user_id: Uuid,
     hash: &str,
 ) -> Result<()> {
-    sqlx::query!(
-        "WITH ended AS (DELETE FROM mailed_links WHERE user_id = $1 AND purpose = 'reset_password')
-         UPDATE users
-         SET password_hash = $2
-         WHERE id = $1",
+    let address = sqlx::query_scalar!(
+        r#"WITH ended AS (DELETE FROM mailed_links WHERE user_id = $1 AND purpose <> 'verify_address')
+           UPDATE users SET password_hash = $2 WHERE id = $1
+           RETURNING sign_in_email AS "address!""#,
         user_id,
         hash
     )
-    .execute(&mut **transaction)
+    .fetch_one(&mut **transaction)
     .await?;
+    outbox::mail_link(&mut **transaction, accounts, Letter::PasswordChanged, user_id, &address)
+        .await?;
     sessions::end_all(transaction, user_id, caller.session_id).await?;
     Event::new(SubjectKind::Account, user_id, "password_changed")
         .record(transaction, accounts, caller)
@@ -171,6 +244,9 @@ pub(crate) async fn create_with_password(
         .changing(&(), &created)
         .record(&mut transaction, accounts, caller)
         .await?;
+    if account.accepts_privacy_notice {
+        privacy::record(&mut transaction, accounts, caller, id).await?;
+    }
     if account.role == Role::Member {
         outbox::mail_link(&mut *transaction, accounts, Letter::VerifyAddress, id, &account.email)
             .await?;

@@ -4,6 +4,7 @@ use chrono::{TimeDelta, Utc};
 use language::t;
 
 use domain::accounts::{AccessToken, Role, Session, SessionKind};
+use domain::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum};
 use jsonwebtoken::{Algorithm, Header};
@@ -14,8 +15,9 @@ use uuid::Uuid;
 
 use crate::Accounts;
 
+use platform::audit::Event;
 use platform::db::{Conditions, List, Sql};
-use platform::{Caller, Error, Result, new_id, secrets};
+use platform::{Actor, Caller, Error, Result, Via, new_id, secrets};
 
 pub(crate) const ALGORITHM: Algorithm = Algorithm::HS256;
 pub(crate) const ISSUER: &str = "coverdesk";
@@ -32,16 +34,21 @@ pub(crate) struct Claims {
     sub: Uuid,
     /// The session.
     pub sid: Uuid,
+    /// Random. The session keeps its hash, so that a copy of the database is not enough to make a token.
+    pub jti: Option<String>,
     iat: i64,
     exp: i64,
 }
 
 /// Someone whose identity has been proved. They are given a token or a cookie, whichever their door uses.
+#[derive(Default)]
 pub struct Authenticated {
     pub(crate) user: Option<(Uuid, Role)>,
     pub(crate) api_key_id: Option<Uuid>,
     /// The hash that was checked. If the password has changed since, no session starts.
     pub(crate) password_hash: Option<String>,
+    /// The admin or agent who made the sign-in link.
+    pub(crate) issued_by: Option<Uuid>,
 }
 
 pub struct BrowserSession {
@@ -52,7 +59,7 @@ pub struct BrowserSession {
 
 impl Authenticated {
     pub(crate) fn as_user(id: Uuid, role: Role) -> Self {
-        Self { user: Some((id, role)), api_key_id: None, password_hash: None }
+        Self { user: Some((id, role)), ..Self::default() }
     }
 
     pub fn user_id(&self) -> Option<Uuid> {
@@ -68,13 +75,15 @@ impl Authenticated {
         accounts: &Accounts,
         lifetime: TimeDelta,
     ) -> Result<AccessToken> {
-        let sid = self.start(accounts, None, lifetime).await?;
+        let jti = secrets::random_text();
+        let sid = self.start(accounts, SessionKind::Token, &jti, lifetime).await?;
         let user_id = self.user_id();
         let iat = Utc::now().timestamp();
         let claims = Claims {
             iss: ISSUER.to_owned(),
             sub: user_id.or(self.api_key_id).unwrap_or_default(),
             sid,
+            jti: Some(jti),
             iat,
             exp: iat + lifetime.num_seconds(),
         };
@@ -93,41 +102,61 @@ impl Authenticated {
         let (_, role) = self
             .user
             .ok_or_else(|| Code::Forbidden.because("An API key cannot open the pages."))?;
-        let lifetime =
-            if role == Role::Member { MEMBER_SESSION_LIFETIME } else { STAFF_SESSION_LIFETIME };
+        let lifetime = if role == Role::Member && self.issued_by.is_none() {
+            MEMBER_SESSION_LIFETIME
+        } else {
+            STAFF_SESSION_LIFETIME
+        };
         let cookie = secrets::random_text();
-        self.start(accounts, Some(secrets::hash(&cookie)), lifetime).await?;
+        self.start(accounts, SessionKind::Browser, &cookie, lifetime).await?;
         Ok(BrowserSession { cookie, lifetime, role })
     }
 
     async fn start(
         &self,
         accounts: &Accounts,
-        cookie_hash: Option<[u8; 32]>,
+        kind: SessionKind,
+        secret: &str,
         lifetime: TimeDelta,
     ) -> Result<Uuid> {
-        let kind = if cookie_hash.is_some() { SessionKind::Browser } else { SessionKind::Token };
+        let mut transaction = accounts.pool().begin().await?;
         let id: Option<Uuid> = sqlx::query_scalar!(
             "INSERT INTO sessions (
-                 id, kind, user_id, api_key_id, cookie_hash, created_at, expires_at)
-             SELECT $1, $2, $3::uuid, $4, $5, now(), now() + $6
-             WHERE $3::uuid IS NULL
-                 OR EXISTS (
+                 id, kind, user_id, api_key_id, cookie_hash, token_hash, issued_by, created_at,
+                 expires_at)
+             SELECT $1, $2::text, $3::uuid, $4, CASE $2 WHEN 'browser' THEN $5::bytea END,
+                 CASE $2 WHEN 'token' THEN $5 END, $8::uuid, now(), now() + $6
+             WHERE ($3 IS NULL OR EXISTS (
                      SELECT FROM users
-                     WHERE id = $3 AND active AND ($7::text IS NULL OR password_hash = $7) FOR SHARE
-                 )
+                     WHERE id = $3 AND active AND ($7::text IS NULL OR password_hash = $7) FOR SHARE))
+                 AND ($8 IS NULL OR EXISTS (SELECT FROM users WHERE id = $8 AND active FOR SHARE))
              RETURNING id",
             new_id(),
             kind.as_str(),
             self.user_id(),
             self.api_key_id,
-            cookie_hash.as_ref().map(|hash| &hash[..]),
+            &secrets::hash(secret)[..],
             lifetime as _,
-            self.password_hash
+            self.password_hash,
+            self.issued_by
         )
-        .fetch_optional(accounts.pool())
+        .fetch_optional(&mut *transaction)
         .await?;
-        Ok(id.ok_or_else(|| Code::WrongCredentials.because(t!("this-account-is-switched-off")))?)
+        let id =
+            id.ok_or_else(|| Code::WrongCredentials.because(t!("this-account-is-switched-off")))?;
+        if let Some((user_id, role)) = self.user
+            && (self.issued_by.is_some() || (role != Role::Member && self.password_hash.is_some()))
+        {
+            let caller = Caller {
+                via: self.issued_by.map(Via::Link),
+                ..Caller::new(Actor::User { id: user_id, role })
+            };
+            Event::new(SubjectKind::Account, user_id, "signed_in")
+                .record(&mut transaction, accounts, &caller)
+                .await?;
+        }
+        transaction.commit().await?;
+        Ok(id)
     }
 }
 
@@ -175,18 +204,36 @@ pub async fn revoke_others(accounts: &Accounts, caller: &Caller) -> Result<()> {
     Ok(transaction.commit().await?)
 }
 
-/// Unused sign-in links end too.
+/// So do their unused sign-in links, and the links and sessions that they gave to members.
 pub(crate) async fn end_all(
     transaction: &mut PgTransaction<'_>,
     user_id: Uuid,
     except: Option<Uuid>,
 ) -> Result<()> {
     sqlx::query!(
-        "WITH links AS (DELETE FROM sign_in_links WHERE user_id = $1)
+        "WITH links AS (DELETE FROM sign_in_links WHERE $1 IN (user_id, issued_by)),
+         challenge AS (UPDATE second_factors SET challenge_hash = NULL WHERE user_id = $1)
          DELETE FROM sessions
-         WHERE user_id = $1 AND id IS DISTINCT FROM $2",
+         WHERE (user_id = $1 OR issued_by = $1) AND id IS DISTINCT FROM $2",
         user_id,
         except
+    )
+    .execute(&mut **transaction)
+    .await?;
+    Ok(())
+}
+
+/// For a member who leaves their agent.
+pub(crate) async fn end_those_issued_by(
+    transaction: &mut PgTransaction<'_>,
+    member_id: Uuid,
+    issuer_id: Option<Uuid>,
+) -> Result<()> {
+    sqlx::query!(
+        "WITH links AS (DELETE FROM sign_in_links WHERE user_id = $1 AND issued_by = $2)
+         DELETE FROM sessions WHERE user_id = $1 AND issued_by = $2",
+        member_id,
+        issuer_id
     )
     .execute(&mut **transaction)
     .await?;

@@ -1,9 +1,10 @@
-//! Limits password guesses. The counts are in the database, so they hold across servers.
+//! Limits guesses and sign-ups. The counts are in the database, so they hold across servers.
 
 use std::net::IpAddr;
 
 use domain::Code;
 use language::t;
+use uuid::Uuid;
 
 use crate::Accounts;
 use platform::{Result, subscriber_of};
@@ -12,6 +13,9 @@ use platform::{Result, subscriber_of};
 /// from one address. The first is the lowest, so that one stranger cannot lock an account.
 const LIMITS: [i32; 3] = [10, 50, 100];
 
+/// The same for codes, of which there are only a million.
+const CODE_LIMITS: [i32; 3] = [5, 10, 100];
+
 pub struct Attempt {
     keys: Vec<Vec<u8>>,
 }
@@ -19,12 +23,45 @@ pub struct Attempt {
 impl Attempt {
     /// Counts the attempt before the password is checked, so that guesses made at once all count.
     pub async fn begin(accounts: &Accounts, email: &str, from: IpAddr) -> Result<Self> {
-        let address = subscriber_of(from).to_string().into_bytes();
-        let key = |email: &str, address: &[u8]| {
-            accounts.secret().derive("sign-in attempts", &[email.as_bytes(), address]).to_vec()
-        };
-        let attempt = Self { keys: vec![key(email, &address), key(email, &[]), key("", &address)] };
+        let words = |minutes: u32| t!("too-many-wrong-passwords", minutes = minutes);
+        Self::on_account(accounts, "sign-in attempts", email, from)
+            .count(accounts, &LIMITS, words)
+            .await
+    }
 
+    pub async fn at_code(accounts: &Accounts, user_id: Uuid, from: IpAddr) -> Result<Self> {
+        let words = |minutes: u32| t!("too-many-wrong-codes", minutes = minutes);
+        Self::on_account(accounts, "code attempts", &user_id.to_string(), from)
+            .count(accounts, &CODE_LIMITS, words)
+            .await
+    }
+
+    pub async fn count_sign_up(accounts: &Accounts, from: IpAddr) -> Result<()> {
+        let limit = accounts.0.config.sign_ups_per_address;
+        if limit > 0 {
+            let key =
+                accounts.secret().derive("sign-ups", &[subscriber_of(from).to_string().as_bytes()]);
+            let words = |minutes: u32| t!("too-many-accounts-have-been-created", minutes = minutes);
+            Self { keys: vec![key.to_vec()] }.count(accounts, &[limit], words).await?;
+        }
+        Ok(())
+    }
+
+    fn on_account(accounts: &Accounts, purpose: &str, account: &str, from: IpAddr) -> Self {
+        let address = subscriber_of(from).to_string().into_bytes();
+        let key = |account: &str, address: &[u8]| {
+            accounts.secret().derive(purpose, &[account.as_bytes(), address]).to_vec()
+        };
+        Self { keys: vec![key(account, &address), key(account, &[]), key("", &address)] }
+    }
+
+    /// `words` is given the minutes to wait.
+    async fn count(
+        self,
+        accounts: &Accounts,
+        limits: &[i32],
+        words: fn(u32) -> String,
+    ) -> Result<Self> {
         let wait_seconds: Option<i32> = sqlx::query_scalar!(
             "WITH limits AS (SELECT * FROM unnest($1::bytea[], $2::int[]) AS l (key_hash, allowed)),
              reached AS (
@@ -51,15 +88,14 @@ impl Attempt {
                  FROM counted
                  JOIN limits USING (key_hash)
                  WHERE attempts > allowed) blocked",
-            &attempt.keys,
-            &LIMITS[..]
+            &self.keys, limits
         )
         .fetch_one(accounts.pool())
         .await?;
         match wait_seconds.map(i32::unsigned_abs) {
-            None => Ok(attempt),
+            None => Ok(self),
             Some(seconds) => Err(Code::TooManyAttempts
-                .because(t!("too-many-wrong-passwords", minutes = seconds.div_ceil(60)))
+                .because(words(seconds.div_ceil(60)))
                 .retry_after(seconds)
                 .into()),
         }

@@ -22,7 +22,7 @@ CREATE FUNCTION bench.bearer(subject uuid, session uuid) RETURNS text LANGUAGE s
     FROM installation, concat(
         bench.base64url('{"typ":"JWT","alg":"HS256"}'), '.',
         bench.base64url(convert_to(format(
-            '{"iss":"coverdesk","sub":"%s","sid":"%s","iat":0,"exp":4000000000}',
+            '{"iss":"coverdesk","sub":"%s","sid":"%s","jti":"%2$s","iat":0,"exp":4000000000}',
             subject, session), 'UTF8'))) signed);
 
 -- Families have two to four people. A tenth of the policies are pending, and the rest active.

@@ -6,14 +6,16 @@ SELECT *, bench.bearer(user_id, bench.id(7, n)) AS bearer,
     ARRAY(SELECT bench.id(3, n * 4 + i) FROM generate_series(1, people - 1) i) AS family
 FROM bench.members(1, :last, :last / 100000) ORDER BY md5(n::text);
 
-INSERT INTO sessions (id, kind, user_id, cookie_hash, created_at, expires_at)
+INSERT INTO sessions (id, kind, user_id, cookie_hash, token_hash, created_at, expires_at)
 SELECT bench.id(CASE kind WHEN 'token' THEN 7 ELSE 8 END, n), kind, bench.id(1, n),
-    CASE kind WHEN 'browser' THEN sha256(convert_to('cookie-' || n, 'UTF8')) END, now(),
+    CASE kind WHEN 'browser' THEN sha256(convert_to('cookie-' || n, 'UTF8')) END,
+    CASE kind WHEN 'token' THEN sha256(convert_to(bench.id(7, n)::text, 'UTF8')) END, now(),
     now() + interval '1 day'
 FROM (SELECT n FROM m UNION SELECT 0) signed_in, unnest('{token,browser}'::text[]) kind
 ORDER BY n;
-INSERT INTO sessions (id, kind, api_key_id, created_at, expires_at)
-VALUES (bench.id(9, 1), 'token', bench.id(9, 0), now(), now() + interval '1 day');
+INSERT INTO sessions (id, kind, api_key_id, token_hash, created_at, expires_at)
+VALUES (bench.id(9, 1), 'token', bench.id(9, 0), sha256(convert_to(bench.id(9, 1)::text, 'UTF8')), now(),
+    now() + interval '1 day');
 VACUUM ANALYZE;
 
 CREATE FUNCTION pg_temp.application(m m, product int) RETURNS text LANGUAGE sql

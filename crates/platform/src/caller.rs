@@ -24,6 +24,15 @@ pub enum Actor {
     System,
 }
 
+/// Who let a user in, if they did not sign in themselves.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Via {
+    /// An app holds a token from this API key.
+    Key(Uuid),
+    /// A sign-in link from this admin, agent or API key.
+    Link(Uuid),
+}
+
 /// What is known of a request before it is authenticated.
 #[derive(Clone, Debug)]
 pub struct RequestInfo {
@@ -36,6 +45,7 @@ pub struct RequestInfo {
 pub struct Caller {
     pub actor: Actor,
     pub session_id: Option<Uuid>,
+    pub via: Option<Via>,
     /// What the user has chosen.
     pub language: Option<Language>,
     pub request_id: Option<String>,
@@ -44,7 +54,14 @@ pub struct Caller {
 
 impl Caller {
     pub fn new(actor: Actor) -> Self {
-        Self { actor, session_id: None, language: None, request_id: None, idempotency_key: None }
+        Self {
+            actor,
+            session_id: None,
+            via: None,
+            language: None,
+            request_id: None,
+            idempotency_key: None,
+        }
     }
 
     pub fn system() -> Self {
@@ -129,6 +146,19 @@ impl Caller {
             Actor::Partner { .. } => ActorKind::Partner,
             Actor::Provider { .. } => ActorKind::Provider,
             Actor::System => ActorKind::System,
+        }
+    }
+
+    pub fn via_id(&self) -> Option<Uuid> {
+        self.via.map(|(Via::Key(id) | Via::Link(id))| id)
+    }
+
+    /// The API key that the token came from.
+    pub fn key_id(&self) -> Option<Uuid> {
+        match (&self.actor, self.via) {
+            (Actor::Partner { key_id, .. } | Actor::Provider { key_id, .. }, _) => Some(*key_id),
+            (_, Some(Via::Key(id))) => Some(id),
+            _ => None,
         }
     }
 

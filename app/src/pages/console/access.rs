@@ -19,6 +19,7 @@ pub fn access_card(user: &User, page: String) -> AnyView {
         (user.id, user.active, user.sign_in_email.is_some(), user.role == Role::Member);
     let subject = || (hidden("user_id", &id), hidden("next", &page));
     let (to_link, to_reset, to_switch) = (subject(), subject(), subject());
+    let (to_move, to_strip, has_second_factor) = (subject(), subject(), user.has_second_factor);
     let wallet = user.wallet_account_id.clone().unwrap_or_default();
     let (switch, effect, class) = if is_active {
         (
@@ -52,6 +53,25 @@ pub fn access_card(user: &User, page: String) -> AnyView {
                     </Form>
                 </Disclosure>
             })}
+            {has_password.then(|| view! {
+                <Disclosure summary="Correct the sign-in address" open=was_refused("address")>
+                    <Form action=UpdateAccount::PATH id="address">
+                        {to_move}
+                        <Field name="sign_in_email" label="New sign-in address" kind="email" hint="Be sure who is asking. They are signed out, and the old address is told" />
+                        <Submit class="button button-quiet">"Correct address"</Submit>
+                    </Form>
+                </Disclosure>
+            })}
+            {has_second_factor.then(|| view! {
+                <Disclosure summary="Turn off their two-step sign-in">
+                    <Form action=UpdateAccount::PATH id="second-factor">
+                        {to_strip}
+                        {hidden("remove_second_factor", &true)}
+                        <p>"For someone who has lost their phone and their recovery codes. Be sure who is asking."</p>
+                        <Submit class="button button-danger">"Turn it off"</Submit>
+                    </Form>
+                </Disclosure>
+            })}
             <Disclosure summary=switch>
                 <Form action=UpdateAccount::PATH id="switch">
                     {to_switch}
@@ -81,7 +101,7 @@ async fn create_sign_in_link(user_id: Uuid) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let link = links::create(visit.services().accounts(), visit.caller()?, user_id).await?;
     Ok(Next::Reveal {
-        label: "This link signs the member in. It works once, within ten minutes.".to_owned(),
+        label: "This link signs the member in. It works once, within ten minutes. The history names you beside what is done with it.".to_owned(),
         secret: link.url,
     })
 }

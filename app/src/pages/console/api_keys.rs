@@ -1,6 +1,6 @@
-use accounts::api_keys;
+use accounts::{admin, api_keys};
 use domain::TextEnum;
-use domain::accounts::{ApiKey, ApiKeyInput, KeyRole};
+use domain::accounts::{ApiKey, ApiKeyInput, KeyRole, User};
 use domain::catalogue::Provider;
 use health::catalogue::providers;
 use leptos::prelude::*;
@@ -15,6 +15,7 @@ pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let keys = api_keys::list(services.accounts(), caller, &visit.query()?).await?;
     let providers = providers::all(services.health(), caller).await?;
+    let admins = admin::colleagues(services.accounts(), caller).await?;
     Ok(Screen::wide("API keys", move || {
         let partner_keys = keys.data.iter().filter(|key| key.role == KeyRole::Partner);
         let earlier: Options = partner_keys
@@ -27,7 +28,7 @@ pub async fn list(visit: Visit) -> Answer {
         let show = |keys: Vec<ApiKey>| {
             table(
                 ["Name", "Acts for", "Last characters", "State"],
-                keys.into_iter().map(|key| row(key, &providers)),
+                keys.into_iter().map(|key| row(key, &providers, &admins)),
             )
         };
         view! {
@@ -55,20 +56,34 @@ pub async fn list(visit: Visit) -> Answer {
                             <Submit class="button button-quiet">"Create provider key"</Submit>
                         </Form>
                     </Card>
+                    <Card title="New admin key">
+                        <Form action=CreateApiKey::PATH id="admin">
+                            {hidden("role", &KeyRole::Admin)}
+                            <Field name="name" label="Script’s name" hint="It can do all that you can, in your name, with no second factor. It stops if your account is switched off" />
+                            <Submit class="button button-quiet">"Create admin key"</Submit>
+                        </Form>
+                    </Card>
                 </div>
             </div>
         }
     }))
 }
 
-fn row(key: ApiKey, providers: &[Provider]) -> [AnyView; 4] {
+fn row(key: ApiKey, providers: &[Provider], admins: &[User]) -> [AnyView; 4] {
     let names: Vec<&str> = providers
         .iter()
         .filter(|provider| key.provider_ids.contains(&provider.id))
         .map(|provider| provider.settings.name.as_str())
         .collect();
-    let acts_for =
-        if key.role == KeyRole::Partner { "Its own members".to_owned() } else { names.join(", ") };
+    let acts_for = match key.role {
+        KeyRole::Partner => "Its own members".to_owned(),
+        KeyRole::Provider => names.join(", "),
+        KeyRole::Admin => admins
+            .iter()
+            .filter(|admin| Some(admin.id) == key.admin_id)
+            .map(User::display_name)
+            .collect(),
+    };
     let id = key.id;
     let state = match key.revoked_at {
         Some(_) => badge(Tone::Neutral, "Revoked").into_any(),

@@ -27,7 +27,7 @@ pub async fn webhooks(visit: Visit) -> Answer {
         api_keys::list(services.accounts(), caller, &PageQuery::first(MAX_LIMIT)).await?.data;
     let keys: Options = keys
         .iter()
-        .filter(|key| key.revoked_at.is_none())
+        .filter(|key| key.revoked_at.is_none() && key.admin_id.is_none())
         .map(|key| (key.id.to_string(), format!("{} (…{})", key.name, key.hint)))
         .collect();
     Ok(Screen::wide("Webhooks", move || {

@@ -27,7 +27,12 @@ pub async fn list(visit: Visit) -> Answer {
             link(format!("{STAFF}/{}", user.id), user.display_name()),
             email.into_any(),
             user.role.label().into_any(),
-            account_badge(&user),
+            (
+                account_badge(&user),
+                " ",
+                user.has_second_factor.then(|| badge(Tone::Neutral, "Two-step")),
+            )
+                .into_any(),
         ]
     };
     Ok(Screen::wide("Staff", move || {

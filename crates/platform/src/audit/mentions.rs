@@ -75,6 +75,7 @@ impl<'a> Mentions<'a> {
     pub fn push_ids(&self, sql: &mut Sql) {
         self.push_event_itself(sql.push(" AND ("));
         self.users.push_ids(sql.push(" OR "), "r.actor_id");
+        self.users.push_ids(sql.push(" OR "), "r.via_id");
         self.users.push_ids(sql.push(" OR "), "r.subject_id");
         sql.push(" OR r.subject_id = ANY (").push_bind(&self.policy_ids).push("))");
     }
@@ -83,6 +84,7 @@ impl<'a> Mentions<'a> {
     pub fn push_text(&self, sql: &mut Sql) {
         self.push_event_itself(sql.push(" AND ("));
         self.users.push(sql.push(" OR "), "r.actor_id");
+        self.users.push(sql.push(" OR r.via_id IS NOT NULL AND "), "r.via_id");
         self.users.push(sql.push(" OR "), "r.subject_id");
         self.users.push(sql.push(" OR (SELECT "), "p.primary_user_id");
         sql.push(" OR p.external_policy_id ILIKE ").push_bind(&self.search.whole);
@@ -93,7 +95,7 @@ impl<'a> Mentions<'a> {
         let Search { id, whole, typed, .. } = self.search;
         sql.push("r.action = ANY (").push_bind(&self.actions).push(")");
         if let Some(id) = id {
-            sql.push(" OR ").push_bind(id).push(" IN (r.subject_id, r.actor_id)");
+            sql.push(" OR ").push_bind(id).push(" IN (r.subject_id, r.actor_id, r.via_id)");
         }
         sql.push(" OR left(r.request_id, 8) <> left(r.id::text, 8) AND r.request_id LIKE ")
             .push_bind(whole);

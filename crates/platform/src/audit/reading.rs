@@ -88,7 +88,7 @@ pub fn as_seen_by(caller: &Caller, event: AuditEvent) -> AuditEvent {
     if caller.is_admin() || caller.kind() == ActorKind::Staff {
         event
     } else {
-        AuditEvent { actor_id: None, actor_name: None, ..event }
+        AuditEvent { actor_id: None, actor_name: None, via_id: None, via_name: None, ..event }
     }
 }
 

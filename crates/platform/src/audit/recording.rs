@@ -70,9 +70,9 @@ pub async fn record_all(
     sqlx::query!(
         "INSERT INTO audit_events (
              id, subject_kind, subject_id, action, actor_kind, actor_id, changes, note, request_id,
-             created_at)
+             created_at, via_id)
          SELECT id, subject_kind, subject_id, action, actor_kind, actor_id, changes, note,
-             request_id, created_at
+             request_id, created_at, via_id
          FROM jsonb_populate_recordset(NULL::audit_events, $1)",
         rows(platform, caller, events) as _
     )
@@ -91,7 +91,8 @@ pub fn rows(
         let (actor_kind, actor_id) = event.actor.unwrap_or((caller.kind(), caller.id()));
         serde_json::json!({
             "id": new_id(), "subject_kind": event.subject_kind, "subject_id": event.subject_id, "action": event.action,
-            "actor_kind": actor_kind, "actor_id": actor_id, "changes": event.changes, "note": event.note,
+            "actor_kind": actor_kind, "actor_id": actor_id, "via_id": caller.via_id().filter(|_| event.actor.is_none()),
+            "changes": event.changes, "note": event.note,
             "request_id": caller.request_id, "created_at": event.at.unwrap_or_else(|| platform.clock().now()),
         })
     };

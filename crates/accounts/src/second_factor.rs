@@ -1,0 +1,273 @@
+//! A code from an authenticator app, which is asked for after the password.
+
+use std::net::IpAddr;
+
+use domain::accounts::{
+    BothProofs, CodeProof, PasswordProof, RecoveryCodes, Role, SecondFactorSecret, User, tidy_code,
+};
+use domain::audit::SubjectKind;
+use domain::validation::{filled, validate};
+use domain::{Code, Problem, TextEnum};
+use language::t;
+use platform::audit::Event;
+use platform::{Actor, Caller, RequestInfo, Result, organisation, secrets};
+use sqlx::PgTransaction;
+use uuid::Uuid;
+
+use crate::locks::lock_member;
+use crate::sessions::{self, Authenticated};
+use crate::throttle::Attempt;
+use crate::{Accounts, passwords, totp, users};
+
+fn wrong_code(code: Code) -> Problem {
+    code.at("code", t!("this-code-is-wrong-or-has"))
+}
+
+fn already_on() -> Problem {
+    Code::Conflict.because(t!("two-step-sign-in-is-on"))
+}
+
+fn typed_code(proof: &CodeProof) -> Result<String, Problem> {
+    validate(|checks| checks.present("code", filled(&proof.code)).map(tidy_code))
+}
+
+/// It counts only once [`confirm`] has seen a code from it.
+pub async fn begin(
+    accounts: &Accounts,
+    caller: &Caller,
+    from: IpAddr,
+    proof: &PasswordProof,
+) -> Result<SecondFactorSecret> {
+    let id = passwords::prove(accounts, caller, from, "password", &proof.password).await?.id;
+    let (secret, mut transaction) = (totp::new_secret(), accounts.pool().begin().await?);
+    lock_member(&mut transaction, id).await?;
+    let user = users::load(&mut *transaction, id).await?;
+    if user.has_second_factor {
+        return Err(already_on().into());
+    }
+    sqlx::query!(
+        "INSERT INTO second_factors (user_id, sealed_secret, begun_in) VALUES ($1, $2, $3)
+         ON CONFLICT (user_id) DO UPDATE SET sealed_secret = $2, begun_in = $3",
+        id,
+        accounts.sealer().seal(&secret)?,
+        caller.session_id
+    )
+    .execute(&mut *transaction)
+    .await?;
+    transaction.commit().await?;
+    for_the_app(accounts, &user, &secret).await
+}
+
+async fn for_the_app(
+    accounts: &Accounts,
+    user: &User,
+    secret: &[u8],
+) -> Result<SecondFactorSecret> {
+    let organisation = organisation::get(accounts).await?;
+    totp::for_the_app(
+        secret,
+        organisation.shown_name(),
+        user.sign_in_email.as_deref().unwrap_or_default(),
+    )
+}
+
+/// The one that this session has begun, and not yet confirmed.
+pub async fn begun(accounts: &Accounts, caller: &Caller) -> Result<Option<SecondFactorSecret>> {
+    let user = users::load(accounts.pool(), caller.user_id()?).await?;
+    let found = sqlx::query_scalar!(
+        "SELECT sealed_secret FROM second_factors WHERE user_id = $1 AND begun_in = $2",
+        user.id,
+        caller.session_id
+    );
+    match found
+        .fetch_optional(accounts.pool())
+        .await?
+        .and_then(|sealed| accounts.sealer().open(&sealed))
+    {
+        Some(secret) => for_the_app(accounts, &user, &secret).await.map(Some),
+        None => Ok(None),
+    }
+}
+
+/// Ends the user's other sessions, which began with a password alone.
+pub async fn confirm(
+    accounts: &Accounts,
+    caller: &Caller,
+    from: IpAddr,
+    proof: &CodeProof,
+) -> Result<RecoveryCodes> {
+    let (id, code) = (caller.user_id()?, typed_code(proof)?);
+    let attempt = Attempt::at_code(accounts, id, from).await?;
+    let mut transaction = accounts.pool().begin().await?;
+    lock_member(&mut transaction, id).await?;
+    if users::load(&mut *transaction, id).await?.has_second_factor {
+        return Err(already_on().into());
+    }
+    let sealed =
+        sqlx::query_scalar!("SELECT sealed_secret FROM second_factors WHERE user_id = $1", id);
+    let secret = sealed
+        .fetch_optional(&mut *transaction)
+        .await?
+        .and_then(|sealed| accounts.sealer().open(&sealed));
+    let secret =
+        secret.ok_or_else(|| Code::Conflict.because(t!("give-your-password-first-to-get")))?;
+    let step = totp::step_of(&secret, &code).ok_or_else(|| wrong_code(Code::Validation))?;
+
+    let recovery_codes = totp::new_recovery_codes();
+    let hashes: Vec<Vec<u8>> =
+        recovery_codes.iter().map(|code| secrets::hash(&tidy_code(code)).to_vec()).collect();
+    sqlx::query!(
+        "WITH factor AS (
+             UPDATE second_factors SET begun_in = NULL, last_step = $2, recovery_hashes = $3
+             WHERE user_id = $1)
+         UPDATE users SET has_second_factor = true WHERE id = $1",
+        id,
+        step,
+        &hashes
+    )
+    .execute(&mut *transaction)
+    .await?;
+    sessions::end_all(&mut transaction, id, caller.session_id).await?;
+    Event::new(SubjectKind::Account, id, "second_factor_added")
+        .record(&mut transaction, accounts, caller)
+        .await?;
+    transaction.commit().await?;
+    attempt.succeeded(accounts).await?;
+    Ok(RecoveryCodes { recovery_codes })
+}
+
+/// Where it is required, the user then has to set up a new one.
+pub async fn remove(
+    accounts: &Accounts,
+    caller: &Caller,
+    request: &RequestInfo,
+    proofs: &BothProofs,
+) -> Result<()> {
+    let user =
+        passwords::prove(accounts, caller, request.address, "password", &proofs.password.password)
+            .await?;
+    if !user.has_second_factor {
+        return Err(Code::Conflict.because(t!("two-step-sign-in-is-off")).into());
+    }
+    if !use_code(accounts, request, (user.id, user.role), &proofs.code).await? {
+        return Err(wrong_code(Code::Validation).into());
+    }
+    let mut transaction = accounts.pool().begin().await?;
+    lock_member(&mut transaction, user.id).await?;
+    delete(&mut transaction, accounts, caller, user.id).await?;
+    Ok(transaction.commit().await?)
+}
+
+pub(crate) async fn delete(
+    transaction: &mut PgTransaction<'_>,
+    accounts: &Accounts,
+    caller: &Caller,
+    id: Uuid,
+) -> Result<()> {
+    sqlx::query!(
+        "WITH factor AS (DELETE FROM second_factors WHERE user_id = $1)
+         UPDATE users SET has_second_factor = false WHERE id = $1",
+        id
+    )
+    .execute(&mut **transaction)
+    .await?;
+    Event::new(SubjectKind::Account, id, "second_factor_removed")
+        .record(transaction, accounts, caller)
+        .await
+}
+
+/// The second step of a sign-in.
+pub(crate) async fn check(
+    accounts: &Accounts,
+    request: &RequestInfo,
+    user: (Uuid, Role),
+    proof: &CodeProof,
+) -> Result<()> {
+    if filled(&proof.code).is_none() {
+        return Err(Code::CodeNeeded
+            .at("code", t!("enter-the-code-from-your-authenticator"))
+            .into());
+    }
+    match use_code(accounts, request, user, proof).await? {
+        true => Ok(()),
+        false => Err(wrong_code(Code::WrongCredentials).into()),
+    }
+}
+
+/// Whether it was right. One statement checks it and uses it up, so two requests cannot share a code.
+async fn use_code(
+    accounts: &Accounts,
+    request: &RequestInfo,
+    (id, role): (Uuid, Role),
+    proof: &CodeProof,
+) -> Result<bool> {
+    let code = typed_code(proof)?;
+    let attempt = Attempt::at_code(accounts, id, request.address).await?;
+    let mut transaction = accounts.pool().begin().await?;
+    let sealed =
+        sqlx::query_scalar!("SELECT sealed_secret FROM second_factors WHERE user_id = $1", id);
+    let secret = sealed
+        .fetch_optional(&mut *transaction)
+        .await?
+        .and_then(|sealed| accounts.sealer().open(&sealed));
+    let step = secret.and_then(|secret| totp::step_of(&secret, &code));
+    let used = sqlx::query!(
+        "UPDATE second_factors
+         SET last_step = coalesce($2, last_step), recovery_hashes = array_remove(recovery_hashes, $3)
+         WHERE user_id = $1 AND ($2 > last_step OR $3 = ANY (recovery_hashes))",
+        id,
+        step,
+        &secrets::hash(&code)[..]
+    );
+    let is_right = used.execute(&mut *transaction).await?.rows_affected() == 1;
+    if !is_right || step.is_none() {
+        let caller = Caller::new(Actor::User { id, role }).making(request);
+        let action = if is_right { "recovery_code_used" } else { "code_refused" };
+        Event::new(SubjectKind::Account, id, action)
+            .record(&mut transaction, accounts, &caller)
+            .await?;
+    }
+    transaction.commit().await?;
+    if is_right {
+        attempt.succeeded(accounts).await?;
+    }
+    Ok(is_right)
+}
+
+/// For a browser that has given the password. It sends this back with the code.
+pub(crate) async fn new_challenge(accounts: &Accounts, id: Uuid) -> Result<String> {
+    let challenge = secrets::random_text();
+    sqlx::query!(
+        "UPDATE second_factors
+         SET challenge_hash = $2, challenge_expires_at = now() + interval '10 minutes'
+         WHERE user_id = $1",
+        id,
+        &secrets::hash(&challenge)[..]
+    )
+    .execute(accounts.pool())
+    .await?;
+    Ok(challenge)
+}
+
+pub async fn answer_challenge(
+    accounts: &Accounts,
+    request: &RequestInfo,
+    challenge: &str,
+    proof: &CodeProof,
+) -> Result<Authenticated> {
+    let found = sqlx::query!(
+        "SELECT u.id, u.role, u.password_hash
+         FROM second_factors f
+         JOIN users u ON u.id = f.user_id
+         WHERE f.challenge_hash = $1 AND f.challenge_expires_at > now()",
+        &secrets::hash(challenge)[..]
+    );
+    let too_late = || Code::WrongCredentials.because(t!("that-took-too-long"));
+    let user = found.fetch_optional(accounts.pool()).await?.ok_or_else(too_late)?;
+    let role = Role::parse(&user.role).ok_or_else(too_late)?;
+    check(accounts, request, (user.id, role), proof).await?;
+    sqlx::query!("UPDATE second_factors SET challenge_hash = NULL WHERE user_id = $1", user.id)
+        .execute(accounts.pool())
+        .await?;
+    Ok(Authenticated { password_hash: user.password_hash, ..Authenticated::as_user(user.id, role) })
+}
