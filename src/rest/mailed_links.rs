@@ -1,8 +1,8 @@
-use accounts::mailed_links;
+use accounts::{addresses, mailed_links};
 use axum::Extension;
 use axum::extract::State;
 use axum::http::StatusCode;
-use domain::accounts::{AddressProof, PasswordReset, ResetRequest};
+use domain::accounts::{AddressChange, AddressProof, PasswordReset, ResetRequest};
 use platform::RequestInfo;
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
@@ -17,6 +17,8 @@ pub fn routes() -> OpenApiRouter<Services> {
         .routes(routes!(reset_password))
         .routes(routes!(ask_for_verification))
         .routes(routes!(verify_address))
+        .routes(routes!(ask_to_change_address))
+        .routes(routes!(change_address))
 }
 
 /// Ask for a link that resets a password
@@ -55,5 +57,26 @@ async fn verify_address(
     Json(input): Json<AddressProof>,
 ) -> Empty {
     mailed_links::verify(services.accounts(), &request, &input).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Ask to sign in with another address
+#[utoipa::path(post, path = "/auth/email", tag = "Signing in", request_body = AddressChange,
+    responses((status = 202, description = "A link is on its way to the new address")))]
+async fn ask_to_change_address(
+    call: Call,
+    Extension(request): Extension<RequestInfo>,
+    Json(input): Json<AddressChange>,
+) -> Empty {
+    addresses::ask_to_change(call.services.accounts(), &call.caller, request.address, &input)
+        .await?;
+    Ok(StatusCode::ACCEPTED)
+}
+
+/// Change your address with that link
+#[utoipa::path(post, path = "/auth/email/confirm", tag = "Signing in", request_body = AddressProof,
+    responses((status = 204, description = "It has changed, and the old address is told")))]
+async fn change_address(call: Call, Json(input): Json<AddressProof>) -> Empty {
+    addresses::confirm_change(call.services.accounts(), &call.caller, &input).await?;
     Ok(StatusCode::NO_CONTENT)
 }

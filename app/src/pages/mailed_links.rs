@@ -1,7 +1,8 @@
 //! The pages that links in mail lead to. Opening one changes nothing, because mail scanners open them too.
 
-use accounts::mailed_links;
-use domain::accounts::{AddressProof, PasswordReset, ResetRequest, User};
+use accounts::{addresses, mailed_links};
+use domain::accounts::{AddressChange, AddressProof, PasswordReset, ResetRequest, User};
+use domain::validation::{filled, validate};
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
@@ -16,6 +17,7 @@ pub fn routes() -> Routes {
         .page("/reset-password", forgotten)
         .page("/reset-password/{reset_token}", reset)
         .page("/confirm-address/{address_token}", confirm)
+        .page("/change-address/{change_token}", change)
 }
 
 async fn forgotten(_: Visit) -> Answer {
@@ -31,11 +33,20 @@ async fn forgotten(_: Visit) -> Answer {
 }
 
 async fn reset(visit: Visit) -> Answer {
+    let is_in_doubt = mailed_links::is_reset_in_doubt(
+        visit.services().accounts(),
+        visit.path_value("reset_token"),
+    )
+    .await?;
     Ok(Screen::narrow(t!("choose-a-new-password"), move || {
         view! {
             <Heading title=t!("choose-a-new-password") />
             <Form action=ResetPassword::PATH class="card grid gap-5">
                 {hidden("token", visit.path_value("reset_token"))}
+                {is_in_doubt.then(|| view! {
+                    <p>{t!("this-address-was-never-confirmed-so")}</p>
+                    <BirthDate name="date_of_birth" value=None />
+                })}
                 <NewPassword name="new_password" label=t!("new-password") />
                 <Submit>{t!("set-password")}</Submit>
             </Form>
@@ -44,7 +55,24 @@ async fn reset(visit: Visit) -> Answer {
     }))
 }
 
+async fn change(visit: Visit) -> Answer {
+    visit.caller()?;
+    let title = t!("confirm-your-new-email-address");
+    Ok(Screen::narrow(title, move || {
+        view! {
+            <Heading title lead=t!("from-then-on-you-sign-in-with-the-address") />
+            <Form action=ChangeAddress::PATH>{hidden("token", visit.path_value("change_token"))}<Submit>{t!("this-address-is-mine")}</Submit></Form>
+        }
+    }))
+}
+
 async fn confirm(visit: Visit) -> Answer {
+    mailed_links::check_may_verify(
+        visit.services().accounts(),
+        visit.visitor()?,
+        visit.path_value("address_token"),
+    )
+    .await?;
     Ok(Screen::narrow(t!("confirm-your-email-address"), move || {
         view! {
             <Heading title=t!("confirm-your-email-address") lead=t!("mail-about-your-policies-goes-to-the-address") />
@@ -65,7 +93,46 @@ pub fn address_card(user: &User) -> Option<AnyView> {
             ),
         )
     };
-    Some(view! { <Card title=t!("email")><p>{address}" "{state}</p>{form}</Card> }.into_any())
+    let change = user.sign_in_email.is_some().then(|| view! {
+        <Disclosure summary=t!("sign-in-with-another-address") open=was_refused(AskToChangeAddress::PATH)>
+            <Form action=AskToChangeAddress::PATH>
+                <Field name="email" label=t!("new-email-address") kind="email" autocomplete="email" />
+                <Field name="password" label=t!("your-password") kind="password" autocomplete="current-password" />
+                <Submit class="button button-quiet">{t!("send-the-link")}</Submit>
+            </Form>
+        </Disclosure>
+    });
+    Some(
+        view! { <Card title=t!("email")><p>{address}" "{state}</p>{form}{change}</Card> }
+            .into_any(),
+    )
+}
+
+/// For a member whose mail goes without details and documents.
+pub fn reminder(user: &User) -> Option<AnyView> {
+    let address = user.mail_address().filter(|_| !user.email_verified && !user.email_given)?;
+    let words = t!("we-mail-certificates-and-receipts-only", address = address);
+    Some(view! { <p class="callout">{words}" " <a href="/account">{t!("confirm-or-correct-it")}</a></p> }.into_any())
+}
+
+#[server(input = Json, endpoint = "ask_to_change_address")]
+async fn ask_to_change_address(#[server(flatten)] change: AddressChange) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    addresses::ask_to_change(
+        visit.services().accounts(),
+        visit.caller()?,
+        visit.request.address,
+        &change,
+    )
+    .await?;
+    Ok(Next::announce(t!("a-link-is-on-its-way-to"), "/account"))
+}
+
+#[server(input = Json, endpoint = "change_address")]
+async fn change_address(#[server(flatten)] proof: AddressProof) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    addresses::confirm_change(visit.services().accounts(), visit.caller()?, &proof).await?;
+    Ok(Next::announce(t!("you-now-sign-in-with-your-new"), "/account"))
 }
 
 #[server(input = Json, endpoint = "ask_for_reset")]
@@ -77,6 +144,14 @@ async fn ask_for_reset(#[server(flatten)] request: ResetRequest) -> Result<Next,
 #[server(input = Json, endpoint = "reset_password")]
 async fn reset_password(#[server(flatten)] reset: PasswordReset) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
+    if mailed_links::is_reset_in_doubt(
+        visit.services().accounts(),
+        reset.token.as_deref().unwrap_or_default(),
+    )
+    .await?
+    {
+        validate(|checks| checks.present("date_of_birth", filled(&reset.date_of_birth)))?;
+    }
     mailed_links::reset(visit.services().accounts(), &visit.request, &reset).await?;
     Ok(Next::announce(t!("your-password-has-been-set"), "/sign-in"))
 }
@@ -91,6 +166,12 @@ async fn ask_for_verification() -> Result<Next, Refusal> {
 #[server(input = Json, endpoint = "confirm_address")]
 async fn confirm_address(#[server(flatten)] proof: AddressProof) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
+    mailed_links::check_may_verify(
+        visit.services().accounts(),
+        visit.visitor()?,
+        proof.token.as_deref().unwrap_or_default(),
+    )
+    .await?;
     mailed_links::verify(visit.services().accounts(), &visit.request, &proof).await?;
     Ok(Next::announce(
         t!("your-address-has-been-confirmed"),

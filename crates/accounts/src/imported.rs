@@ -113,8 +113,9 @@ pub async fn store(
              SELECT *
              FROM jsonb_to_recordset($1) AS g (id uuid, key text, fingerprint text, contact jsonb)),
          members AS (
-             INSERT INTO users (id, role, phone, email, address, search_text, created_at)
-             SELECT id, 'member', contact ->> 'phone', contact ->> 'email', contact ->> 'address', '', $3
+             INSERT INTO users (id, role, phone, email, address, is_email_given, search_text, created_at)
+             SELECT id, 'member', contact ->> 'phone', contact ->> 'email', contact ->> 'address', true,
+                 '', $3
              FROM given),
          families AS (
              INSERT INTO imported_families (user_id, family_key, fingerprint)

@@ -1,17 +1,18 @@
 //! Confirming an address and resetting a password, each through a link that is sent by mail.
 
 use chrono::TimeDelta;
-use domain::accounts::{AddressProof, Password, PasswordReset, ResetRequest, Role};
+use domain::accounts::{AddressProof, Password, PasswordReset, ResetRequest, Role, User};
 use domain::audit::SubjectKind;
 use domain::letters::{self, Letter, Wording};
 use domain::validation::validate;
-use domain::{Code, Problem, TextEnum, text};
+use domain::{Code, Problem, TextEnum, calendar, text};
 use language::t;
 use sqlx::PgExecutor;
 use uuid::Uuid;
 
 use crate::Accounts;
-use crate::{hashing, passwords, users};
+use crate::throttle::Attempt;
+use crate::{addresses, hashing, passwords, users};
 use platform::audit::Event;
 use platform::messages::outbox;
 use platform::{Actor, Caller, RequestInfo, Result, secrets};
@@ -20,6 +21,7 @@ use platform::{Actor, Caller, RequestInfo, Result, secrets};
 pub enum Purpose {
     VerifyAddress,
     ResetPassword,
+    ChangeAddress,
 }
 
 impl Purpose {
@@ -28,11 +30,12 @@ impl Purpose {
         match self {
             Self::VerifyAddress => ("verify_address", "confirm-address", TimeDelta::days(7)),
             Self::ResetPassword => ("reset_password", "reset-password", TimeDelta::hours(1)),
+            Self::ChangeAddress => ("change_address", "change-address", TimeDelta::days(1)),
         }
     }
 }
 
-fn require_mail(accounts: &Accounts) -> Result<(), Problem> {
+pub(crate) fn require_mail(accounts: &Accounts) -> Result<(), Problem> {
     if accounts.has_mail() {
         Ok(())
     } else {
@@ -63,33 +66,85 @@ pub async fn write_mail(
     Ok(match purpose {
         Purpose::VerifyAddress => letters::verify_address(&link),
         Purpose::ResetPassword => letters::reset_password(&link),
+        Purpose::ChangeAddress => letters::change_address(&link),
     })
 }
 
-/// Uses the link up. Gives its user as the caller, and the address that it was sent to.
-async fn redeem(
+pub(crate) struct Link {
+    pub user_id: Uuid,
+    role: String,
+    /// Where it was sent.
+    pub address: String,
+}
+
+impl Link {
+    fn caller(&self, request: &RequestInfo) -> Result<Caller, Problem> {
+        let role = Role::parse(&self.role).ok_or_else(used_up)?;
+        Ok(Caller::new(Actor::User { id: self.user_id, role }).making(request))
+    }
+}
+
+fn used_up() -> Problem {
+    Code::Validation.at("token", t!("this-link-has-been-used-or-has-expired"))
+}
+
+pub(crate) fn not_yours() -> Problem {
+    Code::Forbidden.because(t!("this-link-is-for-another-account"))
+}
+
+/// Uses the link up.
+pub(crate) async fn redeem(
     executor: impl PgExecutor<'_>,
-    request: &RequestInfo,
     purpose: Purpose,
     token: &Option<String>,
-) -> Result<(Caller, String)> {
-    let link = sqlx::query!(
+) -> Result<Link> {
+    let link = sqlx::query_as!(
+        Link,
         "DELETE FROM mailed_links l USING users u
          WHERE l.secret_hash = $1 AND l.purpose = $2 AND l.expires_at > now() AND u.id = l.user_id
-             AND u.active
-         RETURNING u.id, u.role, l.address",
+             AND u.active AND (l.purpose <> 'reset_password' OR l.address = u.sign_in_email)
+         RETURNING l.user_id, u.role, l.address",
         &secrets::hash(token.as_deref().unwrap_or_default())[..],
         purpose.facts().0
-    )
-    .fetch_optional(executor)
-    .await?;
-    let found = link.and_then(|link| {
-        let actor = Actor::User { id: link.id, role: Role::parse(&link.role)? };
-        Some((Caller::new(actor).making(request), link.address))
-    });
-    Ok(found.ok_or_else(|| {
-        Code::Validation.at("token", t!("this-link-has-been-used-or-has-expired"))
-    })?)
+    );
+    Ok(link.fetch_optional(executor).await?.ok_or_else(used_up)?)
+}
+
+/// Whose link it is. It stays usable.
+async fn owner_of(accounts: &Accounts, token: &str) -> Result<Option<User>> {
+    let found = sqlx::query_scalar!(
+        "SELECT user_id FROM mailed_links WHERE secret_hash = $1 AND expires_at > now()",
+        &secrets::hash(token)[..]
+    );
+    match found.fetch_optional(accounts.pool()).await? {
+        Some(id) => users::load(accounts.pool(), id).await.map(Some),
+        None => Ok(None),
+    }
+}
+
+/// For the pages. A stranger who got the link through a typing mistake cannot sign in, and so cannot confirm.
+pub async fn check_may_verify(
+    accounts: &Accounts,
+    visitor: Option<&Caller>,
+    token: &str,
+) -> Result<()> {
+    let owner = owner_of(accounts, token).await?.filter(|owner| owner.sign_in_email.is_some());
+    match (owner, visitor) {
+        (Some(_), None) => Err(Code::Unauthenticated.because(t!("you-are-signed-out")).into()),
+        (Some(owner), Some(visitor)) if visitor.user_id() != Ok(owner.id) => {
+            Err(not_yours().into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// For the pages, which then ask for a birth date: the address was never confirmed, and the account holds a family.
+pub async fn is_reset_in_doubt(accounts: &Accounts, token: &str) -> Result<bool> {
+    let Some(owner) = owner_of(accounts, token).await?.filter(|owner| owner.onboarded) else {
+        return Ok(false);
+    };
+    let address = owner.sign_in_email.as_deref().unwrap_or_default();
+    Ok(!addresses::is_trusted(accounts.pool(), owner.id, address).await?)
 }
 
 pub async fn ask_to_verify(accounts: &Accounts, caller: &Caller) -> Result<()> {
@@ -107,13 +162,10 @@ pub async fn verify(
     proof: &AddressProof,
 ) -> Result<()> {
     let mut transaction = accounts.pool().begin().await?;
-    let (caller, address) =
-        redeem(&mut *transaction, request, Purpose::VerifyAddress, &proof.token).await?;
-    sqlx::query!("UPDATE users SET verified_email = $2 WHERE id = $1", caller.user_id()?, address)
-        .execute(&mut *transaction)
-        .await?;
-    Event::new(SubjectKind::Account, caller.user_id()?, "address_confirmed")
-        .record(&mut transaction, accounts, &caller)
+    let link = redeem(&mut *transaction, Purpose::VerifyAddress, &proof.token).await?;
+    addresses::note_confirmed(&mut transaction, link.user_id, &link.address).await?;
+    Event::new(SubjectKind::Account, link.user_id, "address_confirmed")
+        .record(&mut transaction, accounts, &link.caller(request)?)
         .await?;
     Ok(transaction.commit().await?)
 }
@@ -140,13 +192,31 @@ pub async fn reset(
     request: &RequestInfo,
     input: &PasswordReset,
 ) -> Result<()> {
-    let password =
-        validate(|checks| Password::check_new(checks, "new_password", &input.new_password))?;
+    let (password, born) = validate(|checks| {
+        let born = checks.if_given("date_of_birth", &input.date_of_birth, calendar::parse_date);
+        Some((Password::check_new(checks, "new_password", &input.new_password)?, born))
+    })?;
+    if born.is_some() {
+        let owner = owner_of(accounts, input.token.as_deref().unwrap_or_default())
+            .await?
+            .ok_or_else(used_up)?;
+        let attempt = Attempt::begin(accounts, &owner.id.to_string(), request.address).await?;
+        if owner.date_of_birth != born {
+            return Err(Code::Validation
+                .at("date_of_birth", t!("this-is-not-the-date-of-birth-of"))
+                .into());
+        }
+        attempt.succeeded(accounts).await?;
+    }
     // The link is checked first, so that a stranger cannot make the server hash.
-    let (caller, _) =
-        redeem(accounts.pool(), request, Purpose::ResetPassword, &input.token).await?;
+    let link = redeem(accounts.pool(), Purpose::ResetPassword, &input.token).await?;
     let hash = hashing::hash(password).await?;
+
     let mut transaction = accounts.pool().begin().await?;
-    passwords::store(&mut transaction, accounts, &caller, caller.user_id()?, &hash).await?;
+    passwords::store(&mut transaction, accounts, &link.caller(request)?, link.user_id, &hash)
+        .await?;
+    if born.is_some() {
+        addresses::note_confirmed(&mut transaction, link.user_id, &link.address).await?;
+    }
     Ok(transaction.commit().await?)
 }

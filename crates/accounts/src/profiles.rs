@@ -2,14 +2,16 @@
 
 use domain::accounts::{Profile, ProfileInput, User};
 use domain::audit::SubjectKind;
+use domain::letters::Letter;
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
 use crate::Accounts;
 use crate::locks::lock_member;
-use crate::{family, users};
+use crate::{addresses, family, users};
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
+use platform::messages::outbox;
 use platform::{Caller, Result};
 
 /// Finishes onboarding the first time, and edits the profile after that.
@@ -63,15 +65,27 @@ pub(crate) async fn store(
         }
         None => _ = family::insert(transaction, accounts, user_id, after.person.clone()).await?,
     }
+    let is_given = caller.member_id().is_err() || caller.key_id().is_some();
     sqlx::query!(
-        "UPDATE users SET phone = $2, email = $3, address = $4 WHERE id = $1",
+        "UPDATE users
+         SET phone = $2, email = $3, address = $4,
+             is_email_given = CASE WHEN email = $3 THEN is_email_given ELSE $5 END
+         WHERE id = $1",
         user_id,
         after.contact.phone,
         after.contact.email,
-        after.contact.address
+        after.contact.address,
+        is_given
     )
     .execute(&mut **transaction)
     .await?;
+    if let Some(address) =
+        after.contact.email.as_deref().filter(|address| Some(*address) != user.mail_address())
+        && !addresses::is_trusted(&mut **transaction, user_id, address).await?
+    {
+        outbox::mail_link(&mut **transaction, accounts, Letter::VerifyAddress, user_id, address)
+            .await?;
+    }
     let action = if before.is_some() { "profile_changed" } else { "onboarded" };
     Event::new(SubjectKind::Account, user_id, action)
         .changing(&before, after)

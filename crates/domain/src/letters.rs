@@ -18,6 +18,9 @@ pub enum Letter {
     Invitation,
     VerifyAddress,
     ResetPassword,
+    ChangeAddress,
+    AddressChanged,
+    PasswordChanged,
     #[serde(untagged)]
     Policy(PolicyNews),
     #[serde(untagged)]
@@ -326,6 +329,33 @@ pub fn verify_address(link: &str) -> Wording {
         subject: t!("confirm-your-email-address").to_owned(),
         body: t!("open-this-link-within-seven-days", link = link),
     }
+}
+
+pub fn change_address(link: &str) -> Wording {
+    Wording {
+        subject: t!("confirm-your-new-email-address").to_owned(),
+        body: t!("to-sign-in-with-this-address", link = link),
+    }
+}
+
+/// It does not give the new address: the old one may be a stranger's.
+pub fn address_changed() -> Wording {
+    Wording {
+        subject: t!("your-sign-in-address-has-been").to_owned(),
+        body: t!("your-account-no-longer-signs-in-with-this-address").to_owned(),
+    }
+}
+
+pub fn password_changed(site: &str) -> Wording {
+    Wording {
+        subject: t!("your-password-was-changed").to_owned(),
+        body: t!("the-password-of-your-account-has", site = site),
+    }
+}
+
+/// In place of a mail whose address may be a stranger's.
+pub fn withheld(wording: Wording, site: &str) -> Wording {
+    Wording { body: t!("we-send-details-and-documents-only", site = site), ..wording }
 }
 
 pub fn reset_password(link: &str) -> Wording {

@@ -1,4 +1,5 @@
-use domain::letters::{Circumstances, PolicyNews};
+use accounts::addresses;
+use domain::letters::{self, Circumstances, PolicyNews};
 use uuid::Uuid;
 
 use crate::Health;
@@ -13,6 +14,7 @@ pub async fn write(
     health: &Health,
     policy_id: Uuid,
     news: &PolicyNews,
+    recipient: &str,
 ) -> Result<Option<WrittenMail>> {
     let view = views::load(health, policy_id).await?;
     if *news == PolicyNews::RenewalDue && view.renewal_id.is_some() {
@@ -41,6 +43,11 @@ pub async fn write(
     let Some(wording) = news.wording(&view.details, &now) else {
         return Ok(None);
     };
+    if !addresses::is_trusted(health.pool(), view.details.policy.primary_user_id, recipient).await?
+    {
+        return Ok(Some(letters::withheld(wording, now.site).into()));
+    }
+
     let mut pdfs = Vec::new();
     match news {
         PolicyNews::PaymentReceived { entry_id, .. } => {

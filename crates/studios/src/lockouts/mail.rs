@@ -1,6 +1,7 @@
 //! Mail about a lockout, for its tenant or for its location's staff.
 
-use domain::letters::Wording;
+use accounts::addresses;
+use domain::letters::{self, Wording};
 use domain::lockouts::LockoutNews;
 use platform::Result;
 use sqlx::PgTransaction;
@@ -52,8 +53,20 @@ pub(crate) async fn send(
 }
 
 /// `None` if it no longer applies.
-pub async fn write(studios: &Studios, id: Uuid, news: &LockoutNews) -> Result<Option<Wording>> {
+pub async fn write(
+    studios: &Studios,
+    id: Uuid,
+    news: &LockoutNews,
+    recipient: &str,
+) -> Result<Option<Wording>> {
     let lockout = rows::load(studios.pool(), id).await?;
     let clock = studios.clock().in_zone(&lockout.location.time_zone);
-    Ok(news.wording(&lockout, studios.public_url().as_str(), |time| clock.day_of(time)))
+    let site = studios.public_url().as_str();
+    let wording = news.wording(&lockout, site, |time| clock.day_of(time));
+    if news.is_for_staff()
+        || addresses::is_trusted(studios.pool(), lockout.user_id, recipient).await?
+    {
+        return Ok(wording);
+    }
+    Ok(wording.map(|wording| letters::withheld(wording, site)))
 }
