@@ -38,13 +38,16 @@ async fn the_data_of_every_release_is_restored_migrated_and_read_as_it_was() {
         let folder = tempfile::tempdir().unwrap();
         let kept: Value =
             serde_json::from_slice(&std::fs::read(fixture.join("answers.json")).unwrap()).unwrap();
-        let mut restore = coverdesk(&["restore", "--data-dir", folder.path().to_str().unwrap()]);
+        std::fs::set_permissions(&folder, std::os::unix::fs::PermissionsExt::from_mode(0o755))
+            .unwrap();
+        let data_dir = folder.path().join("coverdesk-demo");
+        let mut restore = coverdesk(&["restore", "--data-dir", data_dir.to_str().unwrap()]);
         restore.arg(fixture.join("demo.dump"));
         let output = finish(restore, "").await;
         assert!(output.status.success(), "{output:?}");
 
         let (_demo, anyone, ready) =
-            Process::demo(folder.path(), &["--now", &text(&kept["now"])], &[]).await;
+            Process::demo(&data_dir, &["--now", &text(&kept["now"])], &[]).await;
         let admin = anyone.bearer(&text(&ready["admin_token"]));
         for (path, then) in kept["answers"].as_object().unwrap() {
             assert_kept(path, then, &admin.get(path).await.ok());
@@ -63,6 +66,22 @@ async fn the_data_of_every_release_is_restored_migrated_and_read_as_it_was() {
             .ok();
         let pending = admin.get("/insurance_policies?status=pending").await.ok();
         admin.activate(&pending["data"][0], json!({})).await;
+
+        let mut example = std::process::Command::new("bash");
+        example
+            .args(["-eo", "pipefail"])
+            .arg(fixture.join("example.sh"))
+            .current_dir(&folder)
+            .env("no_proxy", "127.0.0.1");
+        let output = finish(example, "").await;
+        assert_eq!(
+            String::from_utf8_lossy(&output.stdout),
+            "2A1C\nactive\n",
+            "that release's README: {output:?}"
+        );
+        assert!(
+            pdf::text(&std::fs::read(folder.path().join("form.pdf")).unwrap()).contains("Meera")
+        );
     }
 }
 
