@@ -1,6 +1,7 @@
 import type { Page } from "@playwright/test";
 import { expect, test } from "./support/fixtures";
 import {
+  acceptPrivacyNotice,
   download,
   expectHeading,
   expectText,
@@ -58,6 +59,7 @@ test("a new member buys a family policy and an admin activates it @everywhere", 
   await inspect(page, "sign-up");
   await field(page, "Email").fill("arjun@example.com");
   await field(page, "Password").fill("a long enough password");
+  await acceptPrivacyNotice(page);
   await press(page, "Create account");
 
   await expectHeading(page, "Tell us about yourself");

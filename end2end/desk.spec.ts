@@ -1,6 +1,7 @@
 import { expect, test } from "./support/fixtures";
 import { scan } from "./support/qr";
 import {
+  acceptPrivacyNotice,
   download,
   expectHeading,
   expectText,
@@ -44,6 +45,7 @@ test("an agent enrols a family at the counter, and the member later takes the ac
     gender: "Male",
   });
   await field(agent, "Phone").fill("555 010 0300");
+  await acceptPrivacyNotice(agent);
   await fillPerson(agent.getByRole("group", { name: "Spouse, age 38" }), {
     salutation: "Mrs",
     firstName: "Sita",
@@ -79,6 +81,7 @@ test("an agent enrols a family at the counter, and the member later takes the ac
   await field(member, "Email").fill("ganpat@example.com");
   await field(member, "Password").fill(PASSWORD);
   await inspect(member, "take-over");
+  await acceptPrivacyNotice(member);
   await press(member, "Take over the account");
   await expectHeading(member, "Overview");
   await expectText(member, /Ganpat, Sita.*₹3,840 is due/s);

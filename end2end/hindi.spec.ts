@@ -1,6 +1,7 @@
 import type { APIRequestContext, Page } from "@playwright/test";
 import { expect, testWithoutDemo as test } from "./support/fixtures";
 import {
+  acceptPrivacyNotice,
   download,
   expectHeading,
   expectText,
@@ -111,6 +112,7 @@ test("a family buys in Hindi, and reads no English @everywhere", async ({
   await field(page, "ईमेल").fill("ramesh@example.com");
   await field(page, "पासवर्ड").fill(PASSWORD);
   await read("sign-up");
+  await acceptPrivacyNotice(page);
   await press(page, "खाता बनाएँ");
   await fillPerson(page, "आप", ["श्री", "रमेश", "पुरुष", "१९९०"]);
   await fillPerson(page, "जीवनसाथी, उम्र 34", ["श्रीमती", "सीता", "महिला", "१९९२"]);

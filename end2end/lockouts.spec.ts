@@ -3,6 +3,7 @@ import type { Locator, Page } from "@playwright/test";
 import type { Demo } from "./support/demo";
 import { expect, test } from "./support/fixtures";
 import {
+  acceptPrivacyNotice,
   download,
   expectHeading,
   expectText,
@@ -229,6 +230,7 @@ test("an invited tenant signs up, and the preselected cover reaches checkout", a
   await follow(tenant, "Create an account");
   await field(tenant, "Email").fill("maya@example.com");
   await field(tenant, "Password").fill("a long enough password");
+  await acceptPrivacyNotice(tenant);
   await press(tenant, "Create account");
   await fillPerson(tenant, {
     salutation: "Ms",

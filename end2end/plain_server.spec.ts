@@ -2,6 +2,7 @@ import type { Page } from "@playwright/test";
 import { expect, testWithoutDemo as test } from "./support/fixtures";
 import { scan } from "./support/qr";
 import {
+  acceptPrivacyNotice,
   download,
   expectHeading,
   expectText,
@@ -36,6 +37,7 @@ async function signUp(member: Page): Promise<void> {
   await follow(member, "Create an account");
   await field(member, "Email").fill("arjun@example.com");
   await field(member, "Password").fill("a long enough password");
+  await acceptPrivacyNotice(member);
   await press(member, "Create account");
   await fillPerson(member, {
     salutation: "Mr",

@@ -5,6 +5,7 @@ import { expect, testFromNothing as test } from "./support/fixtures";
 import { scanPdf } from "./support/qr";
 import { ROOT } from "./support/server";
 import {
+  acceptPrivacyNotice,
   download,
   expectHeading,
   expectText,
@@ -128,6 +129,7 @@ test("a shop is opened on an empty database, and a family's certificate is verif
   await follow(member, "Choose Family Cover");
   await field(member, "Email").fill("arjun@example.com");
   await field(member, "Password").fill(PASSWORD);
+  await acceptPrivacyNotice(member);
   await press(member, "Create account");
   for (const [name, person] of Object.entries(FAMILY)) {
     await fillPerson(member.getByRole("group", { name, exact: true }), person);

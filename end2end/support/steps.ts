@@ -44,6 +44,10 @@ export async function signIn(page: Page, who: string, password: string = PASSWOR
   await expect(page.getByRole("button", { name: "Sign out", exact: true })).toBeVisible();
 }
 
+export async function acceptPrivacyNotice(page: Page): Promise<void> {
+  await page.getByRole("checkbox", { name: /privacy notice|गोपनीयता सूचना/ }).check();
+}
+
 export async function fillBirthDate(page: Page | Locator, [day, month, year]: Person["born"]): Promise<void> {
   await field(page, "Day").fill(day);
   await field(page, "Month").fill(month);

@@ -107,3 +107,94 @@ new-member = New member
 use-single-sign-on = Use single sign-on
 single-sign-on-is-not-working = Single sign-on is not working just now. Try again later.
 you-were-not-signed-in-start = You were not signed in. Start again from the sign-in page.
+privacy = Privacy
+two-step-sign-in = Two-step sign-in
+after-your-password-you-give-a-code = After your password, you give a code from an authenticator app on your phone. A stolen password is then not enough.
+turned-on = Turned on
+turned-off = Turned off
+turn-it-off-or-move-it = Turn it off, or move it to another phone
+set-it-up = Set it up
+code = Code
+from-your-authenticator-app-or-one = From your authenticator app, or one of your recovery codes
+i-have-saved-them = I have saved them
+to-move-to-another-phone-or-to-get = To move to another phone, or to get new recovery codes, turn it off and set it up again.
+turn-off-two-step-sign-in = Turn off two-step sign-in
+your-organisation-requires-two-step-sign = Your organisation requires two-step sign-in. Set it up to go on.
+scan-this-with-an-authenticator-app = Scan this with an authenticator app, or type the key below into it.
+qr-code-for-the-app = QR code for the app
+the-six-digits-that-the-app = The six digits that the app now shows
+turn-on-two-step-sign-in = Turn on two-step sign-in
+if-you-have-lost-both-the-app = If you have lost both the app and your recovery codes, an admin can turn two-step sign-in off for you.
+save-these-recovery-codes-somewhere-safe = Save these recovery codes somewhere safe. Each signs you in once without the app. They will not be shown again.
+two-step-sign-in-is-off = Two-step sign-in is off.
+through-a-link-from-our-team = Through a link from our team
+privacy-notice = Privacy notice
+the-member-has-heard-the-privacy = The member has heard the privacy notice, and accepts it for their family
+i-accept-the-privacy-notice-for-myself = I accept the privacy notice, for myself and the family that I add
+read-the-privacy-notice = Read the privacy notice
+our-privacy-notice-says-what-we = Our privacy notice says what we hold about your family, and why.
+read-and-accept-it = Read and accept it
+you-accepted-the-privacy-notice-on = You accepted the privacy notice on { $time }.
+your-data = Your data
+download-all-that-we-hold-about = Download all that we hold about you
+to-have-your-data-erased-ask = To have your data erased, ask us.
+organisation-is-responsible-for-the-data = { $organisation } is responsible for the data that you give here. This is version { $version } of the notice.
+what-we-hold = What we hold
+your-name-date-of-birth-gender = Your name, date of birth, gender and contacts, your payments, and a history of the changes to your account.
+for-health-cover-the-same-details = For health cover, the same details of the relatives and the nominee whom you name, your policies, and each person’s number at the hospital. We hold no medical history.
+for-a-studio-your-rental-its = For a studio, your rental, its insurance and its invoices. We never see your card.
+why-and-who-gets-it = Why, and who gets it
+we-use-it-to-arrange-your-cover = We use it to arrange your cover, to collect and refund money, and to write to you about both. Our staff see it, and so does the agent or the app that enrolled you.
+the-insurer-its-hospitals-and-the-services = The insurer, its hospitals and the services that carry your payments and our mail get what they need for their part.
+your-choices = Your choices
+you-can-correct-your-details-and-download = You can correct your details, and download all that we hold, in your account. You can withdraw your consent by asking us to erase your data. We can do so once nothing is open and no money is due.
+after-that-we-keep-who-was = After that, we keep who was insured and what was paid for { $years ->
+        [one] { $years } year
+       *[other] { $years } years
+    } from the last day of cover. Then that is erased too.
+ask-us-if-you-have-a-question = Ask us if you have a question or a complaint.
+i-accept-this-notice = I accept this notice
+thank-you = Thank you. Your consent has been recorded.
+this-address-was-never-confirmed-so = This address was never confirmed, so give your date of birth too.
+confirm-your-new-email-address = Confirm your new email address
+from-then-on-you-sign-in-with-the-address = From then on, you sign in with the address that got this link.
+sign-in-with-another-address = Sign in with another address
+new-email-address = New email address
+your-password = Your password
+we-mail-certificates-and-receipts-only = We mail certificates and receipts only once { $address } is confirmed.
+confirm-or-correct-it = Confirm or correct it
+a-link-is-on-its-way-to = A link is on its way to the new address. Until you open it, you sign in with the old one.
+you-now-sign-in-with-your-new = You now sign in with your new address.
+this-code-is-wrong-or-has = This code is wrong, or has been used. Wait for the next one.
+two-step-sign-in-is-on = Two-step sign-in is on already. Turn it off before you move it to another phone.
+give-your-password-first-to-get = Give your password first, to get a key for the app.
+enter-the-code-from-your-authenticator = Enter the code from your authenticator app, or a recovery code.
+that-took-too-long = That took too long. Sign in again.
+this-link-is-for-another-account = This link is for another account. Sign in to that one, then open it again.
+this-is-not-the-date-of-birth-of = This is not the date of birth of the account’s holder.
+too-many-wrong-codes = Too many wrong codes. Try again in { $minutes ->
+        [one] { $minutes } minute
+       *[other] { $minutes } minutes
+    }.
+too-many-accounts-have-been-created = Too many accounts have been created from your network. Try again in { $minutes ->
+        [one] { $minutes } minute
+       *[other] { $minutes } minutes
+    }.
+to-sign-in-with-this-address =
+    To sign in with this address from now on, open this link within a day:
+
+    { $link }
+
+    If you did not ask for this, you need do nothing.
+your-sign-in-address-has-been = Your sign-in address has been changed
+your-account-no-longer-signs-in-with-this-address = Your account no longer signs in with this address. If you did not expect this, get in touch with us at once.
+your-password-was-changed = Your password was changed
+the-password-of-your-account-has =
+    The password of your account has just been changed. If you did not expect this, choose a new one at once, and get in touch with us:
+
+    { $site }reset-password
+we-send-details-and-documents-only =
+    We send details and documents only to an address that has been confirmed. Sign in to read this news, and to confirm your address:
+
+    { $site }my
+the-privacy-notice-has-to-be = The privacy notice has to be accepted to go on.

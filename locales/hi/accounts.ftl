@@ -103,3 +103,85 @@ new-member = नया सदस्य
 use-single-sign-on = सिंगल साइन-ऑन इस्तेमाल करें
 single-sign-on-is-not-working = सिंगल साइन-ऑन अभी काम नहीं कर रहा है। बाद में फिर कोशिश करें।
 you-were-not-signed-in-start = आप साइन इन नहीं हुए। साइन इन पेज से फिर शुरू करें।
+privacy = गोपनीयता
+two-step-sign-in = दो चरणों वाला साइन इन
+after-your-password-you-give-a-code = पासवर्ड के बाद आप अपने फ़ोन के ऑथेंटिकेटर ऐप का कोड डालते हैं। तब केवल पासवर्ड चुराने से कोई अंदर नहीं आ सकता।
+turned-on = चालू
+turned-off = बंद
+turn-it-off-or-move-it = इसे बंद करें या दूसरे फ़ोन पर ले जाएँ
+set-it-up = इसे चालू करें
+code = कोड
+from-your-authenticator-app-or-one = आपके ऑथेंटिकेटर ऐप से, या आपका कोई रिकवरी कोड
+i-have-saved-them = मैंने इन्हें सहेज लिया है
+to-move-to-another-phone-or-to-get = दूसरे फ़ोन पर जाने या नए रिकवरी कोड पाने के लिए इसे बंद करके फिर से चालू करें।
+turn-off-two-step-sign-in = दो चरणों वाला साइन इन बंद करें
+your-organisation-requires-two-step-sign = आपकी संस्था में दो चरणों वाला साइन इन ज़रूरी है। आगे बढ़ने के लिए इसे चालू करें।
+scan-this-with-an-authenticator-app = इसे किसी ऑथेंटिकेटर ऐप से स्कैन करें, या नीचे दी गई कुंजी उसमें लिखें।
+qr-code-for-the-app = ऐप के लिए QR कोड
+the-six-digits-that-the-app = ऐप में अभी दिख रहे छह अंक
+turn-on-two-step-sign-in = दो चरणों वाला साइन इन चालू करें
+if-you-have-lost-both-the-app = अगर ऐप और रिकवरी कोड दोनों खो गए हैं, तो कोई एडमिन आपके लिए दो चरणों वाला साइन इन बंद कर सकता है।
+save-these-recovery-codes-somewhere-safe = ये रिकवरी कोड किसी सुरक्षित जगह सहेज लें। हर कोड से आप ऐप के बिना एक बार साइन इन कर सकते हैं। ये दोबारा नहीं दिखेंगे।
+two-step-sign-in-is-off = दो चरणों वाला साइन इन बंद है।
+through-a-link-from-our-team = हमारी टीम के लिंक से
+privacy-notice = गोपनीयता सूचना
+the-member-has-heard-the-privacy = सदस्य ने गोपनीयता सूचना सुन ली है और उसे अपने परिवार के लिए स्वीकार किया है
+i-accept-the-privacy-notice-for-myself = मुझे अपने लिए और अपने जोड़े गए परिवार के लिए गोपनीयता सूचना स्वीकार है
+read-the-privacy-notice = गोपनीयता सूचना पढ़ें
+our-privacy-notice-says-what-we = हमारी गोपनीयता सूचना बताती है कि आपके परिवार की कौन-सी जानकारी हमारे पास है और क्यों।
+read-and-accept-it = इसे पढ़कर स्वीकार करें
+you-accepted-the-privacy-notice-on = आपने { $time } को गोपनीयता सूचना स्वीकार की।
+your-data = आपकी जानकारी
+download-all-that-we-hold-about = अपने बारे में हमारे पास रखी सारी जानकारी डाउनलोड करें
+to-have-your-data-erased-ask = अपनी जानकारी मिटवाने के लिए हमसे कहें।
+organisation-is-responsible-for-the-data = यहाँ दी गई आपकी जानकारी की ज़िम्मेदारी { $organisation } की है। यह सूचना का संस्करण { $version } है।
+what-we-hold = हमारे पास क्या रहता है
+your-name-date-of-birth-gender = आपका नाम, जन्म तिथि, लिंग और संपर्क, आपके भुगतान, और आपके खाते में हुए बदलावों का इतिहास।
+for-health-cover-the-same-details = स्वास्थ्य कवर के लिए, आपके बताए रिश्तेदारों और नॉमिनी का यही ब्योरा, आपकी पॉलिसियाँ, और अस्पताल में हर व्यक्ति का नंबर। हम बीमारी या इलाज का इतिहास नहीं रखते।
+for-a-studio-your-rental-its = स्टूडियो के लिए, आपका किराया, उसका बीमा और उसके बिल। आपका कार्ड हम कभी नहीं देखते।
+why-and-who-gets-it = क्यों, और यह किसे मिलती है
+we-use-it-to-arrange-your-cover = हम इसका इस्तेमाल आपके कवर का इंतज़ाम करने, पैसे लेने और लौटाने, और इनके बारे में आपको लिखने के लिए करते हैं। इसे हमारे कर्मचारी देखते हैं, और वह एजेंट या ऐप भी जिसने आपको जोड़ा।
+the-insurer-its-hospitals-and-the-services = बीमा कंपनी, उसके अस्पतालों और आपके भुगतान तथा हमारे ईमेल पहुँचाने वाली सेवाओं को उतना मिलता है जितना उनके काम के लिए ज़रूरी है।
+your-choices = आपके अधिकार
+you-can-correct-your-details-and-download = आप अपने खाते में अपना ब्योरा सुधार सकते हैं और हमारे पास रखी सारी जानकारी डाउनलोड कर सकते हैं। अपनी जानकारी मिटाने को कहकर आप सहमति वापस ले सकते हैं। जब कुछ भी चालू न हो और कोई पैसा बाकी न हो, तब हम ऐसा कर सकते हैं।
+after-that-we-keep-who-was = उसके बाद, किसका बीमा था और क्या चुकाया गया, यह हम कवर के आखिरी दिन से { $years } साल तक रखते हैं। फिर वह भी मिटा दिया जाता है।
+ask-us-if-you-have-a-question = कोई सवाल या शिकायत हो तो हमसे कहें।
+i-accept-this-notice = मुझे यह सूचना स्वीकार है
+thank-you = धन्यवाद। आपकी सहमति दर्ज हो गई है।
+this-address-was-never-confirmed-so = इस पते की कभी पुष्टि नहीं हुई, इसलिए अपनी जन्म तिथि भी बताएँ।
+confirm-your-new-email-address = अपने नए ईमेल पते की पुष्टि करें
+from-then-on-you-sign-in-with-the-address = इसके बाद आप उसी पते से साइन इन करेंगे जिस पर यह लिंक आया है।
+sign-in-with-another-address = किसी दूसरे पते से साइन इन करें
+new-email-address = नया ईमेल पता
+your-password = आपका पासवर्ड
+we-mail-certificates-and-receipts-only = प्रमाणपत्र और रसीदें हम { $address } की पुष्टि होने के बाद ही ईमेल करते हैं।
+confirm-or-correct-it = इसकी पुष्टि करें या इसे सुधारें
+a-link-is-on-its-way-to = नए पते पर एक लिंक भेजा जा रहा है। उसे खोलने तक आप पुराने पते से ही साइन इन करेंगे।
+you-now-sign-in-with-your-new = अब आप अपने नए पते से साइन इन करेंगे।
+this-code-is-wrong-or-has = यह कोड गलत है या इस्तेमाल हो चुका है। अगले कोड का इंतज़ार करें।
+two-step-sign-in-is-on = दो चरणों वाला साइन इन पहले से चालू है। दूसरे फ़ोन पर ले जाने से पहले इसे बंद करें।
+give-your-password-first-to-get = ऐप की कुंजी पाने के लिए पहले अपना पासवर्ड डालें।
+enter-the-code-from-your-authenticator = अपने ऑथेंटिकेटर ऐप का कोड या कोई रिकवरी कोड डालें।
+that-took-too-long = बहुत देर हो गई। फिर से साइन इन करें।
+this-link-is-for-another-account = यह लिंक किसी दूसरे खाते का है। उस खाते में साइन इन करके इसे फिर खोलें।
+this-is-not-the-date-of-birth-of = यह खाताधारक की जन्म तिथि नहीं है।
+too-many-wrong-codes = बहुत बार गलत कोड डाला गया। { $minutes } मिनट बाद फिर कोशिश करें।
+too-many-accounts-have-been-created = आपके नेटवर्क से बहुत सारे खाते बन चुके हैं। { $minutes } मिनट बाद फिर कोशिश करें।
+to-sign-in-with-this-address =
+    आगे से इस पते से साइन इन करने के लिए एक दिन के भीतर यह लिंक खोलें:
+
+    { $link }
+
+    अगर आपने यह नहीं माँगा था, तो आपको कुछ नहीं करना है।
+your-sign-in-address-has-been = आपका साइन इन का पता बदल दिया गया है
+your-account-no-longer-signs-in-with-this-address = आपका खाता अब इस पते से साइन इन नहीं होता। अगर आपको इसकी उम्मीद नहीं थी, तो तुरंत हमसे संपर्क करें।
+your-password-was-changed = आपका पासवर्ड बदला गया
+the-password-of-your-account-has =
+    आपके खाते का पासवर्ड अभी बदला गया है। अगर आपको इसकी उम्मीद नहीं थी, तो तुरंत नया पासवर्ड चुनें और हमसे संपर्क करें:
+
+    { $site }reset-password
+we-send-details-and-documents-only =
+    हम ब्योरा और दस्तावेज़ केवल उसी पते पर भेजते हैं जिसकी पुष्टि हो चुकी हो। यह सूचना पढ़ने और अपने पते की पुष्टि करने के लिए साइन इन करें:
+
+    { $site }my
+the-privacy-notice-has-to-be = आगे बढ़ने के लिए गोपनीयता सूचना स्वीकार करना ज़रूरी है।

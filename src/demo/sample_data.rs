@@ -1,5 +1,6 @@
 //! Invented insurers and families, loaded through the same use cases that people use.
 
+use accounts::addresses;
 use accounts::admin;
 use accounts::{family, passwords, profiles, users};
 use anyhow::Context;
@@ -195,13 +196,19 @@ impl Loader {
             - TimeDelta::days(sample.policy.as_ref().map_or(400, |policy| policy.days_ago))
             - TimeDelta::minutes(i64::from(number) * 11);
         services.clock().hold_at(joined_at);
-        let credentials =
-            Credentials { email: Some(sample.email), password: Some(PASSWORD.to_owned()) };
+        let credentials = Credentials {
+            email: Some(sample.email.clone()),
+            password: Some(PASSWORD.to_owned()),
+            accepts_privacy_notice: Some(true),
+            code: None,
+        };
         let user_id = passwords::sign_up(services.accounts(), &local_request(), &credentials)
             .await?
             .user_id()
             .context("sign-up gave no user")?;
         let member = Caller::new(Actor::User { id: user_id, role: Role::Member });
+        addresses::confirm_for_demo(services.accounts(), &Caller::system(), user_id, &sample.email)
+            .await?;
 
         let mut people = sample.people.into_iter().map(
             |(salutation, first_name, last_name, age, gender, relationship)| PersonInput {

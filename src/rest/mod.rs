@@ -18,6 +18,7 @@ mod member_import;
 mod messages;
 mod openapi;
 mod organisation;
+mod personal_data;
 mod policies;
 mod policy_life;
 mod premium_accounts;
@@ -27,6 +28,7 @@ mod probes;
 mod product_documents;
 mod proofs;
 mod rent;
+mod second_factor;
 mod users;
 mod ways_to_pay;
 
@@ -60,9 +62,11 @@ async fn recoded(mut response: Response, in_family: fn(Code) -> Code) -> Respons
 fn routes() -> (Router<Services>, OpenApi) {
     let (router, document) = OpenApiRouter::with_openapi(openapi::introduction())
         .merge(auth::routes())
+        .merge(second_factor::routes())
         .merge(mailed_links::routes())
         .merge(organisation::routes())
         .merge(users::routes())
+        .merge(personal_data::routes())
         .merge(agents::routes())
         .merge(family::routes())
         .merge(catalogue::routes())

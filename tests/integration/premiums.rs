@@ -377,7 +377,7 @@ async fn a_receipt_shows_the_payment_and_the_page_outlives_the_wallet() {
 async fn an_account_id_that_is_cut_short_is_refused_and_one_from_before_is_no_dead_end() {
     let scene = Scene::with_rupees(10_000).await;
     let (path, short) = (scene.member.path("/wallet"), &scene.account[..35]);
-    scene.app.admin.put(&path, json!({ "account_id": short })).await.refused(400, "BPO-1003");
+    scene.app.admin.put(&path, json!({ "account_id": short })).await.invalid(&["account_id"]);
 
     scene
         .app

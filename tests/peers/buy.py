@@ -20,7 +20,7 @@ profile = models.ProfileInput(
     phone="+915550100123",
 )
 complete_onboarding.sync(token.user_id, client=client, body=profile)
-nominee = {"type": "external", "name": "Ravi", "relationship": "sibling", "date_of_birth": "1988-01-02"}
+nominee = {"type": "external", "name": "Ravi", "relationship": "spouse", "date_of_birth": "1988-01-02"}
 body = models.Application.from_dict(
     {"benefit_id": benefit_id, "dependant_ids": [], "nominee_details": nominee}
 )

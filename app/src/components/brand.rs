@@ -60,7 +60,7 @@ fn mail_link(address: &str) -> AnyView {
     view! { <a href=format!("mailto:{}", target.replace("%40", "@")) class="inline-block py-0.5">{address.to_owned()}</a> }.into_any()
 }
 
-pub(super) fn footer(organisation: &Organisation) -> Option<AnyView> {
+pub(super) fn footer(organisation: &Organisation) -> AnyView {
     let Organisation { name, address, support_phone, support_email, support_hours, .. } =
         organisation.clone();
     let help = organisation.can_be_reached().then(|| {
@@ -73,12 +73,17 @@ pub(super) fn footer(organisation: &Organisation) -> Option<AnyView> {
             </div>
         }
     });
-    (help.is_some() || address.is_some()).then(|| view! {
+    view! {
         <footer class="mt-auto border-t border-line bg-surface text-sm text-muted">
             <div class="mx-auto grid max-w-5xl gap-4 px-4 py-6 sm:grid-cols-2">
                 {help}
-                <div><p class="font-semibold text-ink">{name}</p><p class="whitespace-pre-line">{address}</p></div>
+                <div>
+                    {name.map(|name| view! { <p class="font-semibold text-ink">{name}</p> })}
+                    {address.map(|address| view! { <p class="whitespace-pre-line">{address}</p> })}
+                    <a href="/privacy" class="inline-block py-1">{t!("privacy")}</a>
+                </div>
             </div>
         </footer>
-    }.into_any())
+    }
+    .into_any()
 }

@@ -174,15 +174,17 @@ pub fn Choices(
 pub fn Checkbox(
     name: &'static str,
     label: &'static str,
-    hint: &'static str,
+    #[prop(optional)] hint: &'static str,
     checked: bool,
 ) -> impl IntoView {
+    let notes = Notes::new(&FormScope::current(), name, None);
     let name = format!("{name}:json");
     let checked = FormScope::current().value(&name, checked.to_string()) == "true";
     view! {
         <input type="hidden" name=name.clone() value="false" />
+        {notes.view()}
         <label class="choice">
-            <input type="checkbox" name=name value="true" checked=checked />
+            <input type="checkbox" id=notes.error.is_some().then(|| notes.id.clone()) name=name value="true" checked=checked aria-describedby=notes.described_by() />
             <span><span class="font-medium">{label}</span><span class="hint block">{hint}</span></span>
         </label>
     }

@@ -53,11 +53,15 @@ fn headline(event: &AuditEvent) -> String {
 }
 
 pub fn actor(event: &AuditEvent) -> String {
-    match (&event.actor_name, event.actor_kind) {
+    let who = match (&event.actor_name, event.actor_kind) {
         (Some(name), kind) => format!("{name} ({})", kind.as_str()),
         (None, ActorKind::Admin | ActorKind::Staff) => t!("our-team").to_owned(),
         (None, ActorKind::System) => t!("automatic").to_owned(),
         (None, kind) => kind.label().to_owned(),
+    };
+    match &event.via_name {
+        Some(via) => format!("{who}, through {via}"),
+        None => who,
     }
 }
 

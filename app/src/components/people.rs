@@ -80,6 +80,12 @@ pub fn family_table(
 }
 
 pub fn account_badge(user: &User) -> AnyView {
-    if user.active { badge(Tone::Good, t!("active")) } else { badge(Tone::Bad, "Switched off") }
-        .into_any()
+    if user.erased_at.is_some() {
+        badge(Tone::Neutral, "Erased")
+    } else if user.active {
+        badge(Tone::Good, t!("active"))
+    } else {
+        badge(Tone::Bad, "Switched off")
+    }
+    .into_any()
 }

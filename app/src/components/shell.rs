@@ -75,7 +75,7 @@ fn header(visit: &Visit) -> impl IntoView + use<> {
         .iter()
         .find(|section| is_here(section) && section.1.len() > 1)
         .map(|(_, links)| links.iter().map(subtab).collect_view());
-    let account = match visit.role() {
+    let account = match visit.caller_before_second_factor().ok() {
         Some(_) => view! {
             <a href="/account" class="header-link">{t!("account")}</a>
             <Form action=SignOut::PATH page="/" class="contents"><button class="header-link">{t!("sign-out")}</button></Form>
@@ -131,7 +131,7 @@ fn secret_once((label, secret): (String, String)) -> impl IntoView {
     view! {
         <div role="status" class="callout callout-success grid justify-items-start gap-3">
             <p class="font-semibold">{label}</p>
-            <code class="rounded-lg bg-surface px-3 py-2 text-ink select-all">{secret.clone()}</code>
+            <code class="rounded-lg bg-surface px-3 py-2 whitespace-pre-line text-ink select-all">{secret.clone()}</code>
             {copy_button(secret)}
         </div>
     }

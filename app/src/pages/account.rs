@@ -35,6 +35,8 @@ pub async fn account(visit: Visit) -> Answer {
                     </Form>
                 </Card>
             })}
+            {user.sign_in_email.is_some().then(|| super::second_factor::card(&user))}
+            {super::privacy::card(&user, &visit)}
             <Card title=t!("where-you-are-signed-in")>
                 {table([left(t!("where")), left(t!("since")), right(t!("action"))], sessions.iter().map(|session| session_row(session, &clock)))}
                 {has_others.then(|| view! {
@@ -52,7 +54,12 @@ fn session_row(session: &Session, clock: &Clock) -> [AnyView; 3] {
     } else {
         view! { <Form action=EndSession::PATH>{hidden("session_id", &id)}<button class="link-button">{t!("end")}</button></Form> }.into_any()
     };
-    [session.kind.label().into_any(), clock.written(session.created_at).into_any(), action]
+    let place = if session.issued_by.is_some() {
+        t!("through-a-link-from-our-team")
+    } else {
+        session.kind.label()
+    };
+    [place.into_any(), clock.written(session.created_at).into_any(), action]
 }
 
 #[server(input = Json, endpoint = "change_password")]

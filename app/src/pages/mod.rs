@@ -13,12 +13,15 @@ mod member;
 mod navigation;
 mod policy_life;
 mod premiums;
+mod privacy;
 mod proofs;
+mod second_factor;
 mod sign_in;
 
 pub use home::error_page;
 pub use languages::language_switch;
 pub use navigation::{Link, Section, navigation};
+pub use second_factor::SECOND_FACTOR;
 pub use sign_in::SignOut;
 
 use crate::web::Routes;
@@ -31,6 +34,8 @@ pub fn routes() -> Routes {
         .page("/setup/{secret}", first_run::page)
         .merge(proofs::routes())
         .merge(sign_in::routes())
+        .merge(second_factor::routes())
+        .merge(privacy::routes())
         .merge(mailed_links::routes())
         .merge(member::routes())
         .merge(policy_life::routes())

@@ -126,6 +126,9 @@ pub async fn take_over(
         .changing(&(), &json!({ "sign_in_email": account.email }))
         .record(&mut transaction, accounts, &member)
         .await?;
+    if account.accepts_privacy_notice {
+        crate::privacy::record(&mut transaction, accounts, &member, id).await?;
+    }
     outbox::mail_link(&mut *transaction, accounts, Letter::VerifyAddress, id, &account.email)
         .await?;
     transaction.commit().await?;

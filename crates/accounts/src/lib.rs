@@ -1,5 +1,6 @@
 //! Users, their families, and every way of signing in.
 
+pub mod addresses;
 pub mod admin;
 pub mod agents;
 pub mod api_keys;
@@ -18,11 +19,15 @@ pub mod locks;
 pub mod mailed_links;
 mod open_policies;
 pub mod passwords;
+pub mod personal_data;
+pub mod privacy;
 pub mod profiles;
 pub mod provider_sign_in;
 pub mod search_text;
+pub mod second_factor;
 pub mod sessions;
 mod throttle;
+mod totp;
 pub mod users;
 
 use std::ops::Deref;
@@ -42,6 +47,8 @@ pub type AfterSignUp = dyn Fn(Uuid) -> BoxFuture<'static, Result<()>> + Send + S
 pub struct AccountsConfig {
     pub identity_provider: Option<Arc<IdentityProvider>>,
     pub openid: Option<Arc<OpenIdClient>>,
+    /// In 15 minutes. 0 is no limit.
+    pub sign_ups_per_address: i32,
     pub open_policies: Box<dyn OpenPolicies>,
     pub after_sign_up: Option<Box<AfterSignUp>>,
 }

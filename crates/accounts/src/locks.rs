@@ -1,3 +1,4 @@
+use domain::Code;
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
@@ -9,13 +10,17 @@ use platform::Result;
 /// The wait is short, because an import can hold thousands of members, and requests that queue
 /// behind it would use up the connections.
 pub async fn lock_member(transaction: &mut PgTransaction<'_>, user_id: Uuid) -> Result<()> {
-    sqlx::query!(
-        "SELECT FROM users
-         WHERE id = $1 AND set_config('lock_timeout', '5s', true) IS NOT NULL FOR NO KEY UPDATE",
+    let is_erased = sqlx::query_scalar!(
+        r#"SELECT erased_at IS NOT NULL AS "is_erased!"
+           FROM users
+           WHERE id = $1 AND set_config('lock_timeout', '5s', true) IS NOT NULL FOR NO KEY UPDATE"#,
         user_id
-    )
-    .execute(&mut **transaction)
-    .await?;
+    );
+    if is_erased.fetch_optional(&mut **transaction).await? == Some(true) {
+        return Err(Code::Conflict
+            .because("This member has been erased, so their records cannot change.")
+            .into());
+    }
     Ok(())
 }
 

@@ -52,6 +52,9 @@ pub struct AuditEvent {
     pub actor_id: Option<Uuid>,
     /// Shown to admins only.
     pub actor_name: Option<String>,
+    /// The admin, agent or API key that signed the actor in. Shown to admins only, as is the name.
+    pub via_id: Option<Uuid>,
+    pub via_name: Option<String>,
     /// For each field that changed, its value before and after.
     pub changes: BTreeMap<String, Change>,
     pub note: Option<String>,

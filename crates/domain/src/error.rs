@@ -86,6 +86,8 @@ codes! {
     NotSetUp = "CD-1011", 503, "This feature is not set up";
     UpstreamFailed = "CD-1012", 502, "An outside service failed";
     NeedsConfirmation = "CD-1013", 409, "Check this before you confirm it";
+    CodeNeeded = "CD-1014", 401, "A code from the second factor is needed";
+    SecondFactorRequired = "CD-1015", 403, "Set up a second factor first";
 }
 
 impl Code {

@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::palette::Rgb;
-use crate::validation::{Checks, Fault, filled, label, nothing_to_change, null_as_blank, validate};
+use crate::validation::{
+    Checks, Fault, filled, in_range, label, nothing_to_change, null_as_blank, validate,
+};
 use crate::{Code, Problem, phone, text};
 
 /// Anyone may read all of it.
@@ -37,6 +39,14 @@ pub struct Organisation {
     /// Shown to a member whose health wallet is short, as is the link.
     pub top_up_instructions: Option<String>,
     pub top_up_url: Option<String>,
+    /// Whether admins, staff and agents must have a second factor.
+    pub requires_second_factor: bool,
+    /// The organisation's own words, which the page `/privacy` adds to the standard notice.
+    pub privacy_notice: Option<String>,
+    /// How long what an erased member's issued policies need is kept, from the last day of their cover.
+    pub retention_years: i32,
+    /// It goes up when one of those two changes, and members are then asked to accept the notice again.
+    pub privacy_version: i32,
     pub revision: i32,
 }
 
@@ -112,6 +122,11 @@ pub struct OrganisationInput {
     pub sells_health: Option<bool>,
     pub rents_studios: Option<bool>,
     pub public_catalogue: Option<bool>,
+    pub requires_second_factor: Option<bool>,
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub privacy_notice: Option<String>,
+    /// From 1 to 50.
+    pub retention_years: Option<i64>,
     /// Refuses with CD-1009 if someone has changed it since this revision.
     pub revision: Option<i32>,
 }
@@ -129,7 +144,23 @@ impl OrganisationInput {
         let all = self.filled_from(kept);
         validate(|checks| {
             all.check_whole(checks);
+            let privacy_notice =
+                checks.optional("privacy_notice", &all.privacy_notice, text::paragraph);
+            let years =
+                in_range(self.retention_years.unwrap_or(kept.retention_years.into()), 1..=50);
+            let retention_years = checks
+                .accept("retention_years", years)
+                .and_then(|years| years.try_into().ok())
+                .unwrap_or(kept.retention_years);
+            let is_new_notice =
+                privacy_notice != kept.privacy_notice || retention_years != kept.retention_years;
             Some(Organisation {
+                requires_second_factor: self
+                    .requires_second_factor
+                    .unwrap_or(kept.requires_second_factor),
+                privacy_notice,
+                retention_years,
+                privacy_version: kept.privacy_version + i32::from(is_new_notice),
                 name: checks.optional("name", &all.name, text::name),
                 address: checks.optional("address", &all.address, text::paragraph),
                 support_phone: checks.optional(
@@ -192,6 +223,7 @@ impl OrganisationInput {
             counter_instructions: either(&self.counter_instructions, &kept.counter_instructions),
             top_up_instructions: either(&self.top_up_instructions, &kept.top_up_instructions),
             top_up_url: either(&self.top_up_url, &kept.top_up_url),
+            privacy_notice: either(&self.privacy_notice, &kept.privacy_notice),
             ..self.clone()
         }
     }

@@ -147,6 +147,8 @@ pub fn label(field: &str) -> String {
         "died_on" => "The day of the death".to_owned(),
         "write_to_name" => "Whom to write to".to_owned(),
         "write_to_email" => "Their email".to_owned(),
+        "code" => t!("code").to_owned(),
+        "retention_years" => "The number of years".to_owned(),
         "q" => t!("the-search").to_owned(),
         "first_name" => t!("first-name").to_owned(),
         "last_name" => t!("last-name").to_owned(),

@@ -10,6 +10,7 @@ pub mod housekeeping;
 pub mod mail;
 pub mod member_import;
 mod open_policies;
+pub mod personal_data;
 pub mod policies;
 pub mod premiums;
 mod rows;

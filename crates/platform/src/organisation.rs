@@ -90,6 +90,10 @@ pub async fn brand(platform: &Platform) -> Result<Arc<Brand>> {
     Ok(recent(platform).await?.brand)
 }
 
+pub async fn requires_second_factor(platform: &Platform) -> Result<bool> {
+    Ok(recent(platform).await?.organisation.requires_second_factor)
+}
+
 /// Whether someone who is not signed in may see what is on sale.
 pub async fn check_may_browse(platform: &Platform, caller: Option<&Caller>) -> Result<()> {
     if caller.is_some() || recent(platform).await?.organisation.public_catalogue {
@@ -128,7 +132,9 @@ pub async fn update(
              bank_ifsc = $5, bank_name = $6, counter_instructions = $7, top_up_instructions = $8,
              top_up_url = $9, address = $10, support_phone = $11, support_email = $12,
              support_hours = $13, accent_colour = $14, sells_health = $15, rents_studios = $16,
-             public_catalogue = $17, revision = revision + 1
+             public_catalogue = $17,
+             requires_second_factor = $18, privacy_notice = $19, retention_years = $20,
+             privacy_version = $21, revision = revision + 1
          RETURNING revision",
         after.name,
         after.upi_address,
@@ -146,7 +152,11 @@ pub async fn update(
         after.accent_colour,
         after.sells_health,
         after.rents_studios,
-        after.public_catalogue
+        after.public_catalogue,
+        after.requires_second_factor,
+        after.privacy_notice,
+        after.retention_years,
+        after.privacy_version
     )
     .fetch_one(&mut *transaction)
     .await?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use accounts::mailed_links::{self, Purpose};
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::jobs::Work;
-use domain::letters::Letter;
+use domain::letters::{self, Letter};
 use futures::future::BoxFuture;
 use health::policies::life::time;
 use health::policies::people_copies;
@@ -90,6 +90,7 @@ async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc
             accounts::housekeeping::sweep(services.accounts()).await?;
             health::housekeeping::sweep(health).await?;
             studios::housekeeping::sweep(studios).await?;
+            crate::personal_data::end_retention(services).await?;
             return Ok(Some(services.clock().now() + SWEEP_INTERVAL));
         }
     }
@@ -106,12 +107,19 @@ async fn write_mail(
         mailed_links::write_mail(services.accounts(), purpose, subject_id, recipient)
     };
     Ok(match letter {
-        Letter::Policy(news) => health::mail::write(services.health(), subject_id, &news).await?,
-        Letter::Lockout(news) => {
-            mail::write(services.studios(), subject_id, &news).await?.map(WrittenMail::from)
+        Letter::Policy(news) => {
+            health::mail::write(services.health(), subject_id, &news, recipient).await?
         }
+        Letter::Lockout(news) => mail::write(services.studios(), subject_id, &news, recipient)
+            .await?
+            .map(WrittenMail::from),
         Letter::VerifyAddress => Some(with_link(Purpose::VerifyAddress).await?.into()),
         Letter::ResetPassword => Some(with_link(Purpose::ResetPassword).await?.into()),
+        Letter::ChangeAddress => Some(with_link(Purpose::ChangeAddress).await?.into()),
+        Letter::AddressChanged => Some(letters::address_changed().into()),
+        Letter::PasswordChanged => {
+            Some(letters::password_changed(services.public_url().as_str()).into())
+        }
         Letter::Invitation => {
             invitations::write_mail(services.studios(), subject_id).await?.map(WrittenMail::from)
         }

@@ -21,6 +21,10 @@ pub struct Config {
     pub public_url: Url,
     /// With `None`, the secret that was generated at the first start is used.
     pub jwt_secret: Option<String>,
+    /// Seals the secrets in the database.
+    pub secret_key: Option<String>,
+    /// In 15 minutes. 0 is no limit.
+    pub sign_ups_per_address: i32,
     pub identity_provider: Option<Arc<IdentityProvider>>,
     pub openid: Option<Arc<OpenIdClient>>,
     pub registry: Option<Arc<dyn PatientRegistry>>,
@@ -47,6 +51,8 @@ impl Config {
             clock,
             public_url,
             jwt_secret: None,
+            secret_key: None,
+            sign_ups_per_address: 0,
             identity_provider: None,
             openid: None,
             registry: None,

@@ -6,6 +6,7 @@
 mod background;
 mod config;
 pub mod monitoring;
+pub mod personal_data;
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -46,6 +47,7 @@ impl Services {
             clock: config.clock,
             public_url: config.public_url,
             jwt_secret: config.jwt_secret,
+            secret_key: config.secret_key,
             mailer: config.mailer,
             webhooks: config.webhooks,
         })
@@ -57,6 +59,7 @@ impl Services {
             AccountsConfig {
                 identity_provider: config.identity_provider,
                 openid: config.openid,
+                sign_ups_per_address: config.sign_ups_per_address,
                 open_policies: Box::new(health.clone()),
                 after_sign_up: config.open_wallet.map(|open| link_new_wallet(health.clone(), open)),
             },

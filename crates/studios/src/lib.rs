@@ -2,6 +2,7 @@
 
 pub mod housekeeping;
 pub mod lockouts;
+pub mod personal_data;
 pub mod reports;
 mod scope;
 

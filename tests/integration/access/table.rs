@@ -111,6 +111,11 @@ const DEATH: &str =
 const MENDING: &str = r#"{"reason": "R", "reference": "R"}"#;
 const ENDPOINT: &str = r#"{"api_key_id": "{key_id}", "url": "{own_url}"}"#;
 const RESET: &str = r#"{"token": "{reset_token}", "new_password": "{password}"}"#;
+const OWN_PASSWORD: &str = r#"{"password": "{password}"}"#;
+const FIRST_CODE: &str = r#"{"code": "{first_code}"}"#;
+const BOTH_PROOFS: &str = r#"{"password": "{password}", "code": "{later_code}"}"#;
+const NEW_ADDRESS: &str = r#"{"email": "{unique}@example.com", "password": "{password}"}"#;
+const CHANGE_TOKEN: &str = r#"{"token": "{change_token}"}"#;
 const ANY_ADDRESS: &str = r#"{"email": "nobody@example.com"}"#;
 
 const fn rest(route: &'static str, allowed: &'static [Who], body: &'static str) -> Row {
@@ -135,6 +140,14 @@ pub const TABLE: &[Row] = &[
     rest("POST /auth/sign_out", SIGNED_IN, ""),
     rest("POST /auth/password", USERS, SAME_PASSWORD),
     rest("GET /auth/me", USERS, ""),
+    rest("POST /auth/second_factor", USERS, OWN_PASSWORD),
+    rest("POST /auth/second_factor/confirm", USERS, FIRST_CODE),
+    rest("POST /auth/second_factor/remove", USERS, BOTH_PROOFS),
+    rest("POST /auth/email", USERS, NEW_ADDRESS),
+    rest("POST /auth/email/confirm", OWNER, CHANGE_TOKEN),
+    rest("POST /users/{user_id}/privacy_consent", FOR_THE_MEMBER, ""),
+    rest("GET /users/{user_id}/export", FOR_THE_MEMBER, ""),
+    rest("POST /users/{user_id}/erase", ADMIN, ""),
     rest("GET /auth/sessions", USERS, ""),
     rest("DELETE /auth/sessions", USERS, ""),
     rest("DELETE /auth/sessions/{session_id}", OWNER, ""),
@@ -320,7 +333,15 @@ rest("PUT /users/{user_id}/language", FOR_THE_MEMBER, r#"{"language": "en"}"#),
     page("GET /console/audit", ADMIN),
     page("GET /reset-password", ANYONE),
     page("GET /reset-password/{reset_token}", ANYONE),
-    page("GET /confirm-address/{address_token}", ANYONE),
+    page("GET /confirm-address/{address_token}", OWNER),
+    page("GET /change-address/{change_token}", USERS),
+    page("GET /sign-in/code", ANYONE),
+    page("GET /sign-in/provider", NO_ONE_NOW),
+    page("GET /sign-in/provider/callback", NO_ONE_NOW),
+    page("GET /account/second-factor", USERS),
+    page("GET /account/my-data.json", MEMBERS),
+    page("GET /privacy", ANYONE),
+    page("GET /console/members/{user_id}/data.json", ADMIN),
     page("GET /setup/{secret}", NO_ONE_NOW),
     page("GET /files/{file_id}", ANYONE),
     page("GET /verify/{verification}", ANYONE),
@@ -436,7 +457,15 @@ function("POST /api/choose_language", ANYONE, r#"{"language": "en", "next": "/"}
     function("POST /api/ask_for_reset", ANYONE, ANY_ADDRESS),
     function("POST /api/reset_password", ANYONE, RESET),
     function("POST /api/ask_for_verification", USERS, "{}"),
-    function("POST /api/confirm_address", ANYONE, r#"{"token": "{address_token}"}"#),
+    function("POST /api/confirm_address", OWNER, r#"{"token": "{address_token}"}"#),
+    function("POST /api/ask_to_change_address", USERS, NEW_ADDRESS),
+    function("POST /api/change_address", OWNER, CHANGE_TOKEN),
+    function("POST /api/begin_second_factor", USERS, OWN_PASSWORD),
+    function("POST /api/confirm_second_factor", USERS, FIRST_CODE),
+    function("POST /api/remove_second_factor", USERS, BOTH_PROOFS),
+    function("POST /api/give_code", ANYONE, r#"{"code": "{challenged}"}"#),
+    function("POST /api/accept_privacy_notice", MEMBERS, "{}"),
+    function("POST /api/erase_member", ADMIN, r#"{"user_id": "{walk_in}", "is_sure": true}"#),
     function("POST /api/pay_premium", OWNER, ORDER),
     function("POST /api/pay_due", OWNER_OR_DESK, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}"}"#),
     function("POST /api/pay_online", OWNER_OR_AGENT, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}"}"#),

@@ -123,7 +123,9 @@ impl World {
 
     pub async fn attempt(&self, row: &Row, who: Who) -> Response {
         let (mut path, mut body) = (row.path_and_query().to_owned(), row.body.to_owned());
-        if row.path().ends_with("/handover_links") {
+        // Before a second factor is supplied, which would keep them from signing in.
+        let mut client = self.client(who, row.door).await;
+        if row.path().ends_with("/handover_links") || row.path().ends_with("/erase") {
             path = path.replace("{user_id}", "{walk_in}");
         }
         self.policy.take();
@@ -144,7 +146,9 @@ impl World {
             let (placeholder, value) = (format!("{{{name}}}"), self.supply(name).await);
             (path, body) = (path.replace(&placeholder, &value), body.replace(&placeholder, &value));
         }
-        let mut client = self.client(who, row.door).await;
+        if path == "/api/give_code" {
+            client = client.header("cookie", "coverdesk_signing_in=challenge%20/");
+        }
         if path == "/stripe/webhook" {
             client = client.header("stripe-signature", &stripe_signature(&body, 0));
         }
@@ -164,7 +168,15 @@ impl World {
                 .await
                 .unwrap(),
         };
-        if ["sign_", "sign-in/", "take_over", "password", "sessions"]
+        if both.contains("_code}")
+            || both.contains("{challenged}")
+            || path.contains("second_factor")
+        {
+            self.app
+                .sql("DELETE FROM second_factors; UPDATE users SET has_second_factor = false")
+                .await;
+        }
+        if ["sign_", "sign-in/", "take_over", "password", "sessions", "second_factor"]
             .iter()
             .any(|ends_sessions| path.contains(ends_sessions))
         {
@@ -224,6 +236,25 @@ impl World {
     async fn pay_in_cash(&self) -> Value {
         let path = self.owner.policy_path(&self.policy().await, "/account/payments");
         self.admin.post(&path, json!({ "method": "cash", "amount": 100_000 })).await.created()
+    }
+
+    /// Everyone gets the same one, until the attempt is over. Gives a code from it.
+    async fn second_factors(&self, is_on: bool) -> String {
+        let sql = format!(
+            "INSERT INTO second_factors (user_id, sealed_secret) SELECT id, '12345678901234567890' FROM users;
+             UPDATE second_factors SET challenge_hash = sha256('challenge'), challenge_expires_at = 'infinity' WHERE user_id = '{}';
+             UPDATE users SET has_second_factor = {is_on}",
+            self.owner.id
+        );
+        self.app.sql(&sql).await;
+        code_of("GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ", 0)
+    }
+
+    /// To the address that the owner has, so that using it changes nothing.
+    async fn owners_link(&self, purpose: &str) -> String {
+        let (token, Member { id, email, .. }) = (format!("t{}", unique()), &self.owner);
+        self.app.sql(&format!("INSERT INTO mailed_links VALUES (sha256('{token}'), '{purpose}', '{id}', '{email}', 'infinity')")).await;
+        token
     }
 
     /// For an account of its own, as if it had been mailed.
@@ -389,7 +420,10 @@ impl World {
             }
             "message_id" => text(&admin.get("/messages?channel=mail").await.ok()["data"][0]["id"]),
             "reset_token" => self.mailed_link("reset_password").await,
-            "address_token" => self.mailed_link("verify_address").await,
+            "address_token" => self.owners_link("verify_address").await,
+            "change_token" => self.owners_link("change_address").await,
+            "first_code" => self.second_factors(false).await,
+            "later_code" | "challenged" => self.second_factors(true).await,
             "key_id" => text(&admin.api_key("partner", &[]).await["id"]),
             "secret" => text(&create("/sign_in_links", json!({})).await["url"])
                 .rsplit('/')

@@ -38,9 +38,9 @@ async fn medplum_finds_follows_and_registers_patients_and_an_ended_token_is_repl
         "2",
         "the test's, and one for all the calls"
     );
-    let new = record_of("Uma").await;
+    let new = record_of("Zoya").await;
     let fhir = peer.client.bearer(&peer.token("").await);
-    let found = fhir.get("/fhir/Patient?given=Uma").await.ok();
+    let found = fhir.get("/fhir/Patient?given=Zoya").await.ok();
     assert_eq!(column(&found["entry"], "resource")[0]["id"], new["temp_number"]);
     assert_eq!(
         column(&fhir.get("/fhir/Patient").await.ok()["entry"], "resource")

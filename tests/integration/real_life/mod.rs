@@ -65,7 +65,7 @@ impl Family {
 
 /// The value of a form's input, as a browser would send it back.
 fn input_value(html: &str, name: &str) -> String {
-    let tag = html
+    let tag = html[html.find("<main").unwrap()..]
         .split("<input")
         .find(|tag| tag.split('>').next().unwrap().contains(&format!("name=\"{name}\"")));
     let value =

@@ -48,6 +48,7 @@ impl TestApp {
         let (listener, database_url) = (free_port().await, postgres::new_database().await);
         let settings = SimulationSettings {
             database_url: database_url.clone(),
+            secret_key: None,
             public_url: listener.url().clone(),
             time_zone: chrono_tz::Asia::Kolkata,
             now: Some(now.parse().unwrap()),

@@ -133,7 +133,18 @@ impl TestApp {
     }
 
     pub async fn member_with(&self, details: Value) -> Member {
-        self.anyone.sign_up().await.onboarded(details).await
+        let member = self.anyone.sign_up().await;
+        self.confirm_address(&member, &member.email).await;
+        member.onboarded(details).await
+    }
+
+    /// As if the member had opened the link in its mail.
+    pub async fn confirm_address(&self, member: &Member, address: &str) {
+        let statement = format!(
+            "UPDATE users SET verified_emails = verified_emails || '{{{address}}}' WHERE id = '{}'",
+            member.id
+        );
+        self.sql(&statement).await;
     }
 
     pub async fn staff(&self, role: &str) -> (String, String) {

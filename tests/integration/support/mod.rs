@@ -11,6 +11,7 @@ mod postgres;
 mod process;
 mod production;
 mod razorpay;
+mod second_factor;
 mod uploads;
 mod wallets;
 
@@ -24,6 +25,7 @@ pub use policy_life::*;
 pub use postgres::empty_database;
 pub use process::*;
 pub use razorpay::*;
+pub use second_factor::*;
 pub use serde_json::{Value, json};
 pub use uploads::*;
 pub use wallets::*;

@@ -1,10 +1,12 @@
 //! The first step for a new family: everyone's details, on one page.
 
 use accounts::{agents, households};
+use domain::accounts::check_consent;
 use domain::accounts::{HouseholdInput, Relationship};
 use domain::catalogue::{AgesInput, Benefit, FamilyAges};
 use domain::money::rupees;
 use domain::policies::{Application, NomineeInput};
+use domain::validation::validate;
 use domain::{Code, TextEnum};
 use health::catalogue::benefits;
 use health::policies::buying::{drafts, previews};
@@ -77,6 +79,7 @@ fn form(benefit: Benefit, holder: Option<Holder>, relatives: Vec<(Relationship, 
                     <Field name="phone" label=t!("phone") kind="tel" autocomplete="tel" hint=t!("with-the-country-code") />
                     {is_walk_in.then(|| view! { <Field name="email" label=t!("email-optional") kind="email" /> })}
                     <TextArea name="address" label=t!("address-optional") autocomplete="street-address" />
+                    {is_walk_in.then(|| crate::pages::privacy::consent_box(true))}
                 }.into_any()))}
                 {relatives.iter().zip(1..).map(|((who, age), number)| relative(*who, *age, number)).collect_view()}
                 {spare_places(relatives.len() + 1, SPARE_PLACES)}
@@ -122,6 +125,7 @@ fn spare_places(number: usize, count: usize) -> Option<AnyView> {
 async fn enter_household(
     benefit_id: Uuid,
     acknowledged: Option<String>,
+    accepts_privacy_notice: Option<bool>,
     #[server(flatten)] household: HouseholdInput,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
@@ -132,6 +136,7 @@ async fn enter_household(
         Some(id) => households::doubt_about(services.accounts(), caller, id, &household).await?,
         None => agents::doubt_about(services.accounts(), caller, &household).await?,
     };
+    let has_consented = validate(|checks| Some(check_consent(checks, accepts_privacy_notice)))?;
     confirm_doubt(
         doubt.map(|doubt| format!("{doubt} {}", t!("if-what-you-entered-is-right"))),
         acknowledged,
@@ -141,6 +146,9 @@ async fn enter_household(
         None => {
             let (member, relatives) =
                 agents::enrol_household(services.accounts(), caller, &household).await?;
+            if has_consented {
+                accounts::privacy::accept(services.accounts(), caller, member.id).await?;
+            }
             visit.start_serving(member.id)?;
             (member.id, relatives)
         }

@@ -117,11 +117,14 @@ pub async fn one(visit: Visit) -> Answer {
             };
             policy_table(policies.into_iter().map(line).collect(), &clock)
         };
-        let family_links = user.onboarded.then(|| view! {
+        let family_links = (user.onboarded && user.erased_at.is_none()).then(|| view! {
             <p class="flex flex-wrap gap-4"><a href=format!("{url}/family/new")>"Add a person"</a><a href=format!("{url}/death")>"Record a death"</a></p>
         });
         let state = (account_badge(&user), user.active.then(|| view! { <a href=serving_url(user.id, "/my") class="button button-quiet">"Act for this member"</a> }));
+        let (is_whole, data) =
+            (user.erased_at.is_none(), super::personal_data::card(&user, &clock));
         let agent = agent_card(&user, &colleagues, &url);
+        let edit = is_whole.then(|| format!("{url}/profile"));
         let rentals = (!rentals.is_empty()).then(|| lockout_table(&rentals, &clock));
         view! {
             <Heading title=user.display_name() back=("/console/members".to_owned(), "Members")>{state}</Heading>
@@ -130,10 +133,10 @@ pub async fn one(visit: Visit) -> Answer {
             {rentals.map(|rentals| view! { <Card title="Studios">{rentals}</Card> })}
             <div class="split">
                 <div class="stack">
-                    <Card title="Details" change=Some(format!("{url}/profile"))>{details}</Card>
+                    <Card title="Details" change=edit>{details}</Card>
                     <Card title="Family">{family}{family_links}</Card>
                 </div>
-                <div class="stack">{agent}{access_card(&user, url)}<Card title="History">{history(events)}</Card></div>
+                <div class="stack">{is_whole.then(|| (agent, access_card(&user, url)))}{data}<Card title="History">{history(events)}</Card></div>
             </div>
         }
     }))

@@ -21,6 +21,7 @@ mod member_import;
 mod members;
 mod messages;
 mod organisation;
+mod personal_data;
 mod policies;
 mod policy;
 mod policy_forms;
@@ -67,6 +68,7 @@ pub fn routes() -> Routes {
         .page("/console/exports/{list}", exports::download)
         .page("/console/members/{user_id}", members::one)
         .page("/console/members/{user_id}/profile", members::profile)
+        .page("/console/members/{user_id}/data.json", personal_data::download)
         .page("/console/members/{user_id}/death", deaths::page)
         .page("/console/members/{user_id}/family/new", members::new_relative)
         .page("/console/members/{user_id}/family/{dependant_id}", members::relative)

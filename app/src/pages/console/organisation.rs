@@ -47,6 +47,12 @@ fn form(kept: Organisation, next: String) -> AnyView {
                 <Checkbox name="rents_studios" label="Studios" hint="The same for studios" checked=kept.rents_studios />
                 <Checkbox name="public_catalogue" label="Show prices before sign-up" hint="Anyone can then see the plans and the free studios" checked=kept.public_catalogue />
             </Card>
+            <Card title="Sign-in and privacy">
+                <Checkbox name="requires_second_factor" label="Require two-step sign-in" hint="Admins, staff and agents can do nothing else until they have set it up. That includes you" checked=kept.requires_second_factor />
+                <Select name="retention_years:json" label="Years to keep an erased member’s policies" options=(1..=50).map(|years: i32| (years.to_string(), years.to_string())).collect() hint="From the last day of their cover. Ask your insurer what the law requires" value=kept.retention_years.to_string() />
+                <TextArea name="privacy_notice" label="Add to the privacy notice (optional)" hint="Such as who answers complaints. If you change this or the years, members are asked to accept the notice again" value=kept.privacy_notice.unwrap_or_default() />
+                <p><a href="/privacy">"Read the privacy notice"</a></p>
+            </Card>
             <Submit>"Save the organisation"</Submit>
         </Form>
     }

@@ -68,6 +68,7 @@ pub async fn take_over(visit: Visit) -> Answer {
                 <BirthDate name="date_of_birth".to_owned() value=None />
                 <Field name="email" label=t!("email") kind="email" autocomplete="username" />
                 <NewPassword name="password" label=t!("password") />
+                {crate::pages::privacy::consent_box(false)}
                 <Submit>{t!("take-over-the-account")}</Submit>
             </Form>
         }

@@ -33,6 +33,10 @@ pub async fn overview(visit: Visit) -> Answer {
     let ids: Vec<uuid::Uuid> = policies.data.iter().map(|policy| policy.id).collect();
     let positions = arrears::positions(services.health(), caller, &ids).await?;
     let outlooks = own::outlooks(services.health(), caller, user_id).await?;
+    let own_account = match visit.served {
+        None => Some(accounts::users::get(services.accounts(), caller, user_id).await?),
+        Some(_) => None,
+    };
     let clock = services.clock().clone();
     let (sells_health, rents_studios) =
         (visit.organisation.sells_health, visit.organisation.rents_studios);
@@ -64,6 +68,8 @@ pub async fn overview(visit: Visit) -> Answer {
             {(health.is_none() && rented.is_empty()).then(|| empty(t!("you-have-nothing-with-us-yet")))}
             {health}
             {crate::pages::desk::handover_card(&visit)}
+            {own_account.as_ref().filter(|_| visit.services().has_mail()).map(crate::pages::mailed_links::reminder)}
+            {own_account.as_ref().map(|user| crate::pages::privacy::reminder(user, &visit.organisation))}
             {(!ids.is_empty()).then(|| view! { <p><a href="/my/tax-statement">{t!("statement-for-your-tax-return")}</a></p> })}
             {(!rented.is_empty()).then(|| view! { <h2>{t!("studios")}</h2> {grid(rented.iter().map(|lockout| lockout_card(lockout, &clock)).collect())} })}
         }

@@ -9,6 +9,7 @@ text_enum! {
     KeyRole as "snake_case" {
         Partner = "partner", "Partner";
         Provider = "provider", "Provider";
+        Admin = "admin", "Admin";
     }
 }
 
@@ -19,6 +20,8 @@ pub struct ApiKey {
     pub name: String,
     pub role: KeyRole,
     pub provider_ids: Vec<Uuid>,
+    /// For an admin key: the admin who made it, and as whom it acts.
+    pub admin_id: Option<Uuid>,
     /// The key's last characters, to tell keys apart.
     pub hint: String,
     pub created_at: DateTime<Utc>,
@@ -66,11 +69,11 @@ impl ApiKeyInput {
                 KeyRole::Provider if provider_ids.is_empty() => {
                     checks.refuse("provider_ids", "A provider key needs at least one provider.")
                 }
-                KeyRole::Provider if self.succeeds.is_some() => {
+                KeyRole::Provider | KeyRole::Admin if self.succeeds.is_some() => {
                     checks.refuse("succeeds", "Only a partner key takes over from another key.")
                 }
-                KeyRole::Partner if !provider_ids.is_empty() => {
-                    checks.refuse("provider_ids", "A partner key does not act for providers.")
+                KeyRole::Partner | KeyRole::Admin if !provider_ids.is_empty() => {
+                    checks.refuse("provider_ids", "Only a provider key acts for providers.")
                 }
                 _ => {}
             }

@@ -37,13 +37,17 @@ impl Password {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Credentials {
     #[cfg_attr(feature = "openapi", schema(value_type = String, example = "arjun@example.com"))]
     pub email: Option<String>,
     #[cfg_attr(feature = "openapi", schema(value_type = String, format = Password))]
     pub password: Option<String>,
+    /// To sign in to an account with a second factor: a code from the app, or a recovery code.
+    pub code: Option<String>,
+    /// For a new account. True records the consent, and false is refused.
+    pub accepts_privacy_notice: Option<bool>,
 }
 
 pub struct NewAccount {
@@ -52,6 +56,7 @@ pub struct NewAccount {
     pub email: String,
     pub password: Password,
     pub locations: StaffLocations,
+    pub accepts_privacy_notice: bool,
 }
 
 impl Credentials {
@@ -59,7 +64,9 @@ impl Credentials {
         validate(|checks| {
             let email = checks.required("email", &self.email, text::email);
             let password = Password::check_new(checks, "password", &self.password);
+            let accepts_privacy_notice = super::check_consent(checks, self.accepts_privacy_notice);
             Some(NewAccount {
+                accepts_privacy_notice,
                 role: Role::Member,
                 name: None,
                 email: email?,
@@ -132,6 +139,7 @@ impl StaffInput {
                 email: email?,
                 password: password?,
                 locations: self.locations.clone(),
+                accepts_privacy_notice: false,
             })
         })
     }
@@ -161,6 +169,9 @@ pub struct PasswordReset {
     pub token: Option<String>,
     #[cfg_attr(feature = "openapi", schema(value_type = String, format = Password))]
     pub new_password: Option<String>,
+    /// The member's own. The page asks for it if the address was never confirmed. If it is sent, it must be right.
+    #[cfg_attr(feature = "openapi", schema(format = Date))]
+    pub date_of_birth: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -169,6 +180,16 @@ pub struct AddressProof {
     /// The last part of the link in the mail.
     #[cfg_attr(feature = "openapi", schema(value_type = String))]
     pub token: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct AddressChange {
+    /// The new address to sign in with.
+    #[cfg_attr(feature = "openapi", schema(value_type = String))]
+    pub email: Option<String>,
+    #[cfg_attr(feature = "openapi", schema(value_type = String, format = Password))]
+    pub password: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -212,6 +233,8 @@ pub struct Session {
     pub kind: SessionKind,
     /// Whether this request came from it.
     pub current: bool,
+    /// The admin or agent whose sign-in link began it.
+    pub issued_by: Option<Uuid>,
     pub created_at: DateTime<Utc>,
     pub expires_at: DateTime<Utc>,
 }

@@ -5,10 +5,14 @@ mod credentials;
 mod household;
 mod kinship;
 mod person;
+mod privacy;
+mod second_factor;
 mod user;
 
 pub use api_key::*;
 pub use credentials::*;
 pub use household::*;
 pub use person::*;
+pub use privacy::*;
+pub use second_factor::*;
 pub use user::*;

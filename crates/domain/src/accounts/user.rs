@@ -41,6 +41,14 @@ pub struct User {
     pub email: Option<String>,
     /// Whether a link sent to `email`, or else to `sign_in_email`, has been opened.
     pub email_verified: bool,
+    /// Whether a partner or staff gave `email`. Mail has details and documents only if this or `email_verified` is true.
+    pub email_given: bool,
+    pub has_second_factor: bool,
+    /// The version of the privacy notice that the member last accepted, and when.
+    pub privacy_version: Option<i32>,
+    pub privacy_accepted_at: Option<DateTime<Utc>>,
+    /// When their personal data was erased.
+    pub erased_at: Option<DateTime<Utc>>,
     pub address: Option<String>,
     /// The member's account at the wallet service.
     pub wallet_account_id: Option<String>,
@@ -192,6 +200,10 @@ pub struct AccountUpdate {
     pub active: Option<bool>,
     /// Replaces a forgotten password, and signs the user out everywhere.
     pub password: Option<String>,
+    /// For a user who has lost both their authenticator and their recovery codes.
+    pub remove_second_factor: Option<bool>,
+    /// Corrects the address that the user signs in with. The old one is told.
+    pub sign_in_email: Option<String>,
     #[serde(flatten)]
     pub locations: super::StaffLocations,
     /// Gives a member to this agent. Null or blank takes them from theirs.

@@ -87,6 +87,7 @@ pub async fn of_month(studios: &Studios, caller: &Caller, month: Month) -> Resul
 }
 
 /// The very file that was kept, if the caller may see all of it. Otherwise their part, from the kept figures.
+/// A file that named a tenant who has since been erased is gone, and is made from the figures too.
 pub async fn pdf(studios: &Studios, caller: &Caller, id: Uuid) -> Result<File> {
     let scope = Scope::of(studios, caller).await?;
     let found = sqlx::query!(
@@ -100,7 +101,7 @@ pub async fn pdf(studios: &Studios, caller: &Caller, id: Uuid) -> Result<File> {
     .await?;
     let filing = found.ok_or_else(|| Code::NotFound.because("There is no such filing."))?;
     let (Json(mut report), bytes) = (filing.report, filing.pdf);
-    if report.locations.iter().all(|location| scope.includes(location.id)) {
+    if !bytes.is_empty() && report.locations.iter().all(|location| scope.includes(location.id)) {
         return Ok(File { name: format!("coverage-report-{}-as-filed.pdf", report.month), bytes });
     }
     report.locations.retain(|location| scope.includes(location.id));

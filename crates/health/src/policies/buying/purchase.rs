@@ -213,9 +213,9 @@ impl Purchase<'_> {
              event AS (
                  INSERT INTO audit_events (
                      id, subject_kind, subject_id, action, actor_kind, actor_id, changes, note,
-                     request_id, created_at)
+                     request_id, created_at, via_id)
                  SELECT id, subject_kind, subject_id, action, actor_kind, actor_id, changes, note,
-                     request_id, created_at
+                     request_id, created_at, via_id
                  FROM jsonb_populate_recordset(NULL::audit_events, $14))
              DELETE FROM purchase_drafts
              WHERE user_id = $5 AND benefit_id = $6",

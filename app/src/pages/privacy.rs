@@ -1,0 +1,129 @@
+//! The privacy notice, a member's consent to it, and their copy of their data.
+
+use accounts::{privacy, users};
+use domain::accounts::{Role, User};
+use domain::organisation::Organisation;
+use language::t;
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use platform::File;
+use services::personal_data;
+use uuid::Uuid;
+
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Reply, Routes, Screen, Visit};
+
+const PRIVACY: &str = "/privacy";
+const MY_DATA: &str = "/account/my-data.json";
+
+pub fn routes() -> Routes {
+    Routes::default().page(PRIVACY, notice).page(MY_DATA, own_data)
+}
+
+fn title() -> &'static str {
+    t!("privacy-notice")
+}
+
+/// The notice opens in another tab, so that the form keeps what was typed.
+pub fn consent_box(is_at_the_desk: bool) -> AnyView {
+    let label = match is_at_the_desk {
+        true => t!("the-member-has-heard-the-privacy"),
+        false => t!("i-accept-the-privacy-notice-for-myself"),
+    };
+    view! {
+        <div class="grid gap-1">
+            <Checkbox name="accepts_privacy_notice" label checked=false />
+            <p><a href=PRIVACY target="_blank" class="inline-block py-1">{t!("read-the-privacy-notice")}</a></p>
+        </div>
+    }
+    .into_any()
+}
+
+fn has_yet_to_accept(user: &User, organisation: &Organisation) -> bool {
+    user.role == Role::Member && user.privacy_version != Some(organisation.privacy_version)
+}
+
+/// For a member who has not accepted the notice as it now is.
+pub fn reminder(user: &User, organisation: &Organisation) -> Option<AnyView> {
+    has_yet_to_accept(user, organisation).then(|| {
+        view! { <p class="callout">{t!("our-privacy-notice-says-what-we")}" " <a href=PRIVACY>{t!("read-and-accept-it")}</a></p> }.into_any()
+    })
+}
+
+/// For a member's account page.
+pub fn card(user: &User, visit: &Visit) -> Option<AnyView> {
+    let accepted = user.privacy_accepted_at.map(|time| {
+        t!("you-accepted-the-privacy-notice-on", time = visit.services().clock().written(time))
+    });
+    let reminder = reminder(user, &visit.organisation);
+    (user.role == Role::Member).then(|| {
+        view! {
+            <Card title=t!("your-data")>
+                {reminder.unwrap_or_else(|| view! { <p>{accepted}</p> }.into_any())}
+                <p><a href=MY_DATA download>{t!("download-all-that-we-hold-about")}</a></p>
+                <p>{t!("to-have-your-data-erased-ask")}{how_to_reach()}</p>
+            </Card>
+        }
+        .into_any()
+    })
+}
+
+async fn notice(visit: Visit) -> Answer {
+    let organisation = visit.organisation.clone();
+    let mut asks = false;
+    if let Some(caller) = visit.caller().ok().filter(|caller| caller.member_id().is_ok()) {
+        let user = users::get(visit.services().accounts(), caller, caller.user_id()?).await?;
+        asks = has_yet_to_accept(&user, &organisation);
+    }
+    Ok(Screen::narrow(title(), move || {
+        let part = |heading: &'static str, words: Vec<Option<String>>| {
+            let paragraphs = words
+                .into_iter()
+                .flatten()
+                .map(|words| view! { <p class="whitespace-pre-line">{words}</p> });
+            view! { <section class="grid gap-2"><h2>{heading}</h2>{paragraphs.collect_view()}</section> }
+        };
+        let say = |applies: bool, words: &str| applies.then(|| words.to_owned());
+        let (health, studios) = (organisation.sells_health, organisation.rents_studios);
+        view! {
+            <Heading title=title() lead=t!("organisation-is-responsible-for-the-data", organisation = organisation.shown_name(), version = organisation.privacy_version) />
+            <div class="card grid gap-6">
+                {part(t!("what-we-hold"), vec![
+                    say(true, t!("your-name-date-of-birth-gender")),
+                    say(health, t!("for-health-cover-the-same-details")),
+                    say(studios, t!("for-a-studio-your-rental-its")),
+                ])}
+                {part(t!("why-and-who-gets-it"), vec![
+                    say(true, t!("we-use-it-to-arrange-your-cover")),
+                    say(true, t!("the-insurer-its-hospitals-and-the-services")),
+                ])}
+                {part(t!("your-choices"), vec![
+                    say(true, t!("you-can-correct-your-details-and-download")),
+                    Some(t!("after-that-we-keep-who-was", years = organisation.retention_years)),
+                    organisation.privacy_notice.clone(),
+                ])}
+                {how_to_reach().map(|ways| view! { <p>{t!("ask-us-if-you-have-a-question")}{ways}</p> })}
+            </div>
+            {asks.then(|| view! { <Form action=AcceptPrivacyNotice::PATH><Submit>{t!("i-accept-this-notice")}</Submit></Form> })}
+        }
+    }))
+}
+
+async fn own_data(visit: Visit) -> Answer {
+    data_of(&visit, visit.caller()?.member_id()?).await
+}
+
+pub async fn data_of(visit: &Visit, user_id: Uuid) -> Answer {
+    let data = personal_data::export(visit.services(), visit.caller()?, user_id).await?;
+    let bytes = serde_json::to_vec_pretty(&data).map_err(platform::Error::from)?;
+    Ok(Reply::File(File { name: "personal-data.json".to_owned(), bytes }))
+}
+
+#[server(input = Json, endpoint = "accept_privacy_notice")]
+async fn accept_privacy_notice() -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let (services, caller) = visit.context()?;
+    privacy::accept(services.accounts(), caller, caller.member_id()?).await?;
+    Ok(Next::announce(t!("thank-you"), "/my"))
+}

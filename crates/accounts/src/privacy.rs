@@ -1,0 +1,45 @@
+//! A member's consent to the privacy notice.
+
+use domain::accounts::User;
+use domain::audit::SubjectKind;
+use platform::audit::Event;
+use platform::{Caller, Result};
+use serde_json::json;
+use sqlx::PgTransaction;
+use uuid::Uuid;
+
+use crate::locks::lock_member;
+use crate::{Accounts, users};
+
+/// Their partner, their agent or an admin records it for a member who has agreed elsewhere.
+pub async fn accept(accounts: &Accounts, caller: &Caller, user_id: Uuid) -> Result<User> {
+    caller.require_member_access(accounts, user_id).await?;
+    let mut transaction = accounts.pool().begin().await?;
+    lock_member(&mut transaction, user_id).await?;
+    record(&mut transaction, accounts, caller, user_id).await?;
+    let user = users::load(&mut *transaction, user_id).await?;
+    transaction.commit().await?;
+    Ok(user)
+}
+
+/// For the notice as it now is. A repeat changes nothing.
+pub(crate) async fn record(
+    transaction: &mut PgTransaction<'_>,
+    accounts: &Accounts,
+    caller: &Caller,
+    user_id: Uuid,
+) -> Result<()> {
+    let accepted = sqlx::query_scalar!(
+        "UPDATE users u SET privacy_version = o.privacy_version, privacy_accepted_at = $2
+         FROM organisation o
+         WHERE u.id = $1 AND u.privacy_version IS DISTINCT FROM o.privacy_version
+         RETURNING o.privacy_version",
+        user_id,
+        accounts.clock().now()
+    );
+    let Some(version) = accepted.fetch_optional(&mut **transaction).await? else { return Ok(()) };
+    Event::new(SubjectKind::Account, user_id, "privacy_notice_accepted")
+        .changing(&(), &json!({ "privacy_version": version }))
+        .record(transaction, accounts, caller)
+        .await
+}

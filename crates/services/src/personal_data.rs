@@ -1,0 +1,89 @@
+//! A member's export and erasure. Each takes in every area, in one transaction.
+
+use accounts::locks::lock_member_without_timeout;
+use accounts::{personal_data as own, users};
+use chrono::{DateTime, NaiveDate, Utc};
+use domain::accounts::{Erasure, end_of_retention};
+use platform::{Caller, Result, organisation};
+use serde_json::{Map, Value, json};
+use sqlx::PgTransaction;
+use uuid::Uuid;
+
+use crate::Services;
+
+pub async fn export(
+    services: &Services,
+    caller: &Caller,
+    user_id: Uuid,
+) -> Result<Map<String, Value>> {
+    caller.require_member_access(services, user_id).await?;
+    let mut transaction = services.pool().begin().await?;
+    let mut data = own::export(&mut transaction, user_id).await?;
+    data.extend(health::personal_data::export(&mut transaction, user_id).await?);
+    data.extend(studios::personal_data::export(&mut transaction, user_id).await?);
+    data.insert("exported_at".to_owned(), json!(services.clock().now()));
+    own::record(&mut transaction, services.accounts(), caller, user_id, "data_exported").await?;
+    transaction.commit().await?;
+    Ok(data)
+}
+
+/// A repeat changes nothing.
+pub async fn erase(services: &Services, caller: &Caller, user_id: Uuid) -> Result<Erasure> {
+    caller.require_admin()?;
+    caller.require_member_manager(services, user_id).await?;
+    let (years, today) =
+        (organisation::get(services).await?.retention_years, services.clock().today());
+    let kept_until = |last_day: Option<NaiveDate>| end_of_retention(last_day?, years, today);
+
+    let mut transaction = services.pool().begin().await?;
+    lock_member_without_timeout(&mut transaction, user_id).await?;
+    if let Some(erased_at) = users::load(&mut *transaction, user_id).await?.erased_at {
+        let kept_until = kept_until(own::retained_from(&mut transaction, user_id).await?);
+        return Ok(Erasure { erased_at, kept_until });
+    }
+    let health =
+        health::personal_data::check_settled(&mut transaction, services.health(), user_id).await?;
+    let studios =
+        studios::personal_data::check_settled(&mut transaction, services.studios(), user_id)
+            .await?;
+    let retained_from =
+        health.max(studios).filter(|last_day| kept_until(Some(*last_day)).is_some());
+    let erased_at = blank(&mut transaction, services, user_id, retained_from).await?;
+    own::record(&mut transaction, services.accounts(), caller, user_id, "erased").await?;
+    transaction.commit().await?;
+    Ok(Erasure { erased_at, kept_until: kept_until(retained_from) })
+}
+
+/// Erases the rest, for those whose policies have been kept long enough.
+pub(crate) async fn end_retention(services: &Services) -> Result<()> {
+    for user_id in own::past_retention(services.accounts()).await? {
+        let mut transaction = services.pool().begin().await?;
+        lock_member_without_timeout(&mut transaction, user_id).await?;
+        blank(&mut transaction, services, user_id, None).await?;
+        own::record(
+            &mut transaction,
+            services.accounts(),
+            &Caller::system(),
+            user_id,
+            "retention_ended",
+        )
+        .await?;
+        transaction.commit().await?;
+    }
+    Ok(())
+}
+
+async fn blank(
+    transaction: &mut PgTransaction<'_>,
+    services: &Services,
+    user_id: Uuid,
+    retained_from: Option<NaiveDate>,
+) -> Result<DateTime<Utc>> {
+    let subjects = own::subjects(transaction, user_id).await?;
+    let erased_at =
+        own::mark_erased(transaction, services.accounts(), user_id, retained_from).await?;
+    let kept = health::personal_data::erase(transaction, user_id, retained_from.is_some()).await?;
+    studios::personal_data::erase(transaction, user_id).await?;
+    own::erase(transaction, user_id, &subjects, &kept).await?;
+    Ok(erased_at)
+}

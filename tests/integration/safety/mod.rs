@@ -1,0 +1,8 @@
+//! Second factors, addresses, who acted for whom, what a dump is worth, and a member's own data.
+
+mod acting_for;
+mod addresses;
+mod dumps;
+mod erasure;
+mod privacy;
+mod second_factor;
