@@ -39,7 +39,8 @@ ALTER TABLE users
     -- A partner or staff gave `email`, and not the member.
     ADD COLUMN is_email_given boolean NOT NULL DEFAULT false;
 UPDATE users SET verified_emails = ARRAY[verified_email] WHERE verified_email IS NOT NULL;
-UPDATE users SET is_email_given = true WHERE email IS NOT NULL AND sign_in_email IS NULL AND issuer IS NULL;
+UPDATE users SET is_email_given = true WHERE email IS NOT NULL AND sign_in_email IS NULL
+    AND issuer IS NULL;
 
 ALTER TABLE mailed_links
     DROP CONSTRAINT mailed_links_purpose_check,

@@ -23,27 +23,39 @@ SELECT u.id, u.role, u.active, u.sign_in_email, u.external_id,
 FROM users u
 LEFT JOIN dependants d ON d.user_id = u.id AND d.relationship = 'self';
 
-CREATE FUNCTION invitations_of(member uuid) RETURNS SETOF uuid LANGUAGE sql STABLE
+-- An export has only the invitations that are surely the member's. An erasure also takes those to any
+-- address that they have ever given, unless it is now someone else's.
+CREATE FUNCTION invitations_of(member uuid, erasing boolean) RETURNS SETOF uuid LANGUAGE sql STABLE
 BEGIN ATOMIC
     SELECT i.id FROM migration_invitations i, users u
-    WHERE u.id = member AND (i.email = ANY (u.verified_emails) OR (u.is_email_given AND i.email = u.email))
+    WHERE u.id = member
+        AND (i.email = ANY (u.verified_emails) OR (u.is_email_given AND i.email = u.email))
     UNION
-    SELECT s.invitation_id FROM migration_submissions s JOIN reservations r ON r.id = s.reservation_id
+    SELECT i.id FROM migration_invitations i, audit_events e
+    WHERE erasing AND e.subject_id = member
+        AND i.email IN (e.changes #>> '{sign_in_email,to}', e.changes #>> '{email,to}')
+        AND NOT EXISTS (SELECT FROM users WHERE sign_in_email = i.email AND id <> member)
+    UNION
+    SELECT s.invitation_id FROM migration_submissions s
+    JOIN reservations r ON r.id = s.reservation_id
     WHERE r.user_id = member;
 END;
 
 -- What the audit log and the outbox know a member's records by.
-CREATE FUNCTION subjects_of(member uuid) RETURNS uuid[] LANGUAGE sql STABLE RETURN ARRAY(
+CREATE FUNCTION subjects_of(member uuid, erasing boolean) RETURNS uuid[] LANGUAGE sql STABLE
+RETURN ARRAY(
     SELECT member
     UNION ALL SELECT id FROM dependants WHERE user_id = member
     UNION ALL SELECT id FROM insurance_policies WHERE primary_user_id = member
     UNION ALL
-    SELECT o.id FROM orders o JOIN insurance_policies p ON p.id = o.policy_id WHERE p.primary_user_id = member
+    SELECT o.id FROM orders o JOIN insurance_policies p ON p.id = o.policy_id
+    WHERE p.primary_user_id = member
     UNION ALL SELECT id FROM reservations WHERE user_id = member
-    UNION ALL SELECT invitations_of(member));
+    UNION ALL SELECT invitations_of(member, erasing));
 
 CREATE FUNCTION is_erased(kind text, subject uuid) RETURNS boolean LANGUAGE sql STABLE RETURN
-    EXISTS (SELECT FROM migration_invitations WHERE kind = 'invitation' AND id = subject AND email = '')
+    EXISTS (SELECT FROM migration_invitations WHERE kind = 'invitation' AND id = subject
+        AND email = '')
     OR EXISTS (
         SELECT FROM users
         WHERE erased_at IS NOT NULL AND id = CASE kind
@@ -82,7 +94,8 @@ DROP TRIGGER append_only ON audit_events;
 CREATE TRIGGER append_only BEFORE DELETE OR TRUNCATE ON audit_events
     FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 CREATE TRIGGER only_erasure BEFORE UPDATE ON audit_events FOR EACH ROW
-    WHEN (NOT is_erased(OLD.subject_kind, OLD.subject_id) OR to_jsonb(NEW) <> to_jsonb(OLD) || jsonb_build_object(
+    WHEN (NOT is_erased(OLD.subject_kind, OLD.subject_id)
+        OR to_jsonb(NEW) <> to_jsonb(OLD) || jsonb_build_object(
         'changes', without_personal_values(OLD.changes), 'note', erased(OLD.note)))
     EXECUTE FUNCTION refuse_change();
 
@@ -90,7 +103,8 @@ DROP TRIGGER append_only ON premium_entries;
 CREATE TRIGGER append_only BEFORE DELETE OR TRUNCATE ON premium_entries
     FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 CREATE TRIGGER only_erasure BEFORE UPDATE ON premium_entries FOR EACH ROW
-    WHEN (NOT is_erased('policy', OLD.policy_id) OR to_jsonb(NEW) <> to_jsonb(OLD) || jsonb_build_object(
+    WHEN (NOT is_erased('policy', OLD.policy_id)
+        OR to_jsonb(NEW) <> to_jsonb(OLD) || jsonb_build_object(
         'member_name', erased(OLD.member_name), 'policy_number', erased(OLD.policy_number),
         'reference', erased(OLD.reference), 'reason', erased(OLD.reason)))
     EXECUTE FUNCTION refuse_change();

@@ -16,9 +16,13 @@ pub async fn choose(
 ) -> Result<User> {
     let user = users::get(accounts, caller, user_id).await?;
     let tag = choice.parse()?.map(Language::tag);
-    sqlx::query!("UPDATE users SET language = $2 WHERE id = $1", user_id, tag)
-        .execute(accounts.pool())
-        .await?;
+    sqlx::query!(
+        "UPDATE users SET language = $2 WHERE id = $1 AND erased_at IS NULL",
+        user_id,
+        tag
+    )
+    .execute(accounts.pool())
+    .await?;
     Ok(User { language: tag.map(str::to_owned), ..user })
 }
 

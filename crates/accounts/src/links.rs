@@ -7,6 +7,7 @@ use language::t;
 use uuid::Uuid;
 
 use crate::Accounts;
+use crate::locks::lock_member;
 use crate::sessions::Authenticated;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
@@ -20,6 +21,7 @@ pub async fn create(accounts: &Accounts, caller: &Caller, user_id: Uuid) -> Resu
             let secret = secrets::random_text();
 
             let mut transaction = accounts.pool().begin().await?;
+            lock_member(&mut transaction, user_id).await?;
             let expires_at = sqlx::query_scalar!(
                 "INSERT INTO sign_in_links (secret_hash, user_id, api_key_id, issued_by, expires_at)
                  VALUES ($1, $2, $3, $4, now() + interval '10 minutes')

@@ -16,7 +16,11 @@ pub async fn lock_member(transaction: &mut PgTransaction<'_>, user_id: Uuid) -> 
            WHERE id = $1 AND set_config('lock_timeout', '5s', true) IS NOT NULL FOR NO KEY UPDATE"#,
         user_id
     );
-    if is_erased.fetch_optional(&mut **transaction).await? == Some(true) {
+    refuse_erased(is_erased.fetch_optional(&mut **transaction).await?)
+}
+
+pub fn refuse_erased(is_erased: Option<bool>) -> Result<()> {
+    if is_erased == Some(true) {
         return Err(Code::Conflict
             .because("This member has been erased, so their records cannot change.")
             .into());

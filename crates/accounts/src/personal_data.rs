@@ -18,22 +18,26 @@ pub async fn export(
     let found = sqlx::query_scalar!(
         r#"SELECT json_build_object(
                'user', (SELECT to_json(u) FROM records.users u WHERE id = $1),
-               'dependants', ARRAY(SELECT to_json(d) FROM dependants d WHERE user_id = $1 ORDER BY created_at, id),
+               'dependants', ARRAY(
+                   SELECT to_json(d) FROM dependants d WHERE user_id = $1 ORDER BY created_at, id),
                'deaths', ARRAY(SELECT to_json(d) FROM deaths d WHERE user_id = $1),
                'sessions', ARRAY(
-                   SELECT json_build_object('kind', kind, 'created_at', created_at, 'expires_at', expires_at)
+                   SELECT json_build_object('kind', kind, 'created_at', created_at, 'expires_at',
+                       expires_at)
                    FROM sessions WHERE user_id = $1 ORDER BY created_at),
                'mail', ARRAY(
                    SELECT json_build_object(
                        'kind', kind, 'recipient', recipient, 'state', state, 'created_at', created_at)
                    FROM outbox
-                   WHERE subject_id IN (SELECT unnest(subjects_of($1))) AND channel = 'mail'
-                       AND NOT EXISTS (SELECT FROM users WHERE sign_in_email = recipient AND role <> 'member')
+                   WHERE subject_id IN (SELECT unnest(subjects_of($1, false))) AND channel = 'mail'
+                       AND NOT EXISTS (
+                           SELECT FROM users WHERE sign_in_email = recipient AND role <> 'member')
                    ORDER BY created_at, id),
                'events', ARRAY(
                    SELECT to_jsonb(e) - '{actor_id,via_id,request_id}'::text[]
+                       || jsonb_build_object('is_through_a_link_or_key', via_id IS NOT NULL)
                    FROM audit_events e
-                   WHERE subject_id IN (SELECT unnest(subjects_of($1)))
+                   WHERE subject_id IN (SELECT unnest(subjects_of($1, false)))
                    ORDER BY created_at, id)
            ) AS "data!: Json<Map<String, Value>>""#,
         user_id
@@ -91,12 +95,14 @@ pub async fn erase(
              UPDATE deaths SET write_to_name = NULL, write_to_email = NULL
              WHERE user_id = $1 AND dependant_id = ANY ($3)),
          messages AS (
-             DELETE FROM outbox WHERE subject_id = ANY ($2) AND (channel = 'mail' OR state <> 'waiting')),
+             DELETE FROM outbox WHERE subject_id = ANY ($2)
+                 AND (channel = 'mail' OR state <> 'waiting')),
          events AS (
              UPDATE audit_events SET changes = without_personal_values(changes), note = erased(note)
              WHERE subject_id = ANY ($2))
          UPDATE users
-         SET sign_in_email = NULL, password_hash = NULL, issuer = NULL, external_id = NULL, email = NULL,
+         SET sign_in_email = NULL, password_hash = NULL, issuer = NULL, external_id = NULL,
+             email = NULL,
              phone = left(phone, 0), address = NULL, wallet_account_id = NULL, verified_emails = '{}',
              has_second_factor = false, language = NULL
          WHERE id = $1",
@@ -111,7 +117,7 @@ pub async fn erase(
 
 /// The ids by which the audit log and the outbox know the member's records.
 pub async fn subjects(transaction: &mut PgTransaction<'_>, user_id: Uuid) -> Result<Vec<Uuid>> {
-    let found = sqlx::query_scalar!(r#"SELECT subjects_of($1) AS "ids!""#, user_id);
+    let found = sqlx::query_scalar!(r#"SELECT subjects_of($1, true) AS "ids!""#, user_id);
     Ok(found.fetch_one(&mut **transaction).await?)
 }
 
@@ -138,7 +144,8 @@ pub async fn past_retention(accounts: &Accounts) -> Result<Vec<Uuid>> {
     let found = sqlx::query_scalar!(
         "SELECT u.id
          FROM users u, organisation o
-         WHERE u.retained_from IS NOT NULL AND u.retained_from + make_interval(years => o.retention_years) < $1::date",
+         WHERE u.retained_from IS NOT NULL
+             AND u.retained_from + make_interval(years => o.retention_years) < $1::date",
         accounts.clock().today()
     );
     Ok(found.fetch_all(accounts.pool()).await?)

@@ -59,7 +59,13 @@ impl Export<'_> {
                 email.into(),
                 user.address.into(),
                 self.health.clock().day_of(user.created_at).into(),
-                if user.active { "active" } else { "switched off" }.to_owned().into(),
+                match (user.active, user.erased_at) {
+                    (true, _) => "active",
+                    (false, None) => "switched off",
+                    (false, Some(_)) => "erased",
+                }
+                .to_owned()
+                .into(),
             ]
         };
         let filter = &UserFilter { role: Some(Role::Member), q };

@@ -22,14 +22,24 @@ pub async fn export(
                    SELECT to_jsonb(p) - '{people,people_shape,follows_open_policy,shares_number}'::text[]
                        || jsonb_build_object(
                            'benefit_name', (SELECT name FROM benefits WHERE id = p.benefit_id),
-                           'people', ARRAY(SELECT to_jsonb(m) FROM policy_members m WHERE policy_id = p.id ORDER BY position),
-                           'requests', ARRAY(SELECT to_jsonb(r) FROM policy_requests r WHERE policy_id = p.id ORDER BY id),
-                           'reviews', ARRAY(SELECT to_jsonb(r) FROM policy_reviews r WHERE policy_id = p.id ORDER BY id),
+                           'people', ARRAY(
+                               SELECT to_jsonb(m) FROM policy_members m WHERE policy_id = p.id
+                               ORDER BY position),
+                           'requests', ARRAY(
+                               SELECT to_jsonb(r) FROM policy_requests r WHERE policy_id = p.id
+                               ORDER BY id),
+                           'reviews', ARRAY(
+                               SELECT to_jsonb(r) FROM policy_reviews r WHERE policy_id = p.id
+                               ORDER BY id),
                            'entries', ARRAY(
                                SELECT to_jsonb(e) - '{commission_basis_points,entered_by}'::text[]
                                FROM premium_entries e WHERE policy_id = p.id ORDER BY id),
-                           'reported_payments', ARRAY(SELECT to_jsonb(r) FROM payment_reports r WHERE policy_id = p.id ORDER BY id),
-                           'payouts', ARRAY(SELECT to_jsonb(r) FROM payouts r WHERE policy_id = p.id ORDER BY id),
+                           'reported_payments', ARRAY(
+                               SELECT to_jsonb(r) FROM payment_reports r WHERE policy_id = p.id
+                               ORDER BY id),
+                           'payouts', ARRAY(
+                               SELECT to_jsonb(r) FROM payouts r WHERE policy_id = p.id
+                               ORDER BY id),
                            'orders', ARRAY(
                                SELECT to_jsonb(o) - '{calls,call_id,call_expires_at}'::text[]
                                FROM orders o WHERE policy_id = p.id ORDER BY id))
@@ -39,7 +49,8 @@ pub async fn export(
                'mrns', ARRAY(
                    SELECT to_json(m) FROM mrns m JOIN dependants d ON d.id = m.dependant_id
                    WHERE d.user_id = $1 ORDER BY m.id),
-               'unfinished_applications', ARRAY(SELECT application FROM purchase_drafts WHERE user_id = $1)
+               'unfinished_applications', ARRAY(
+                   SELECT application FROM purchase_drafts WHERE user_id = $1)
            ) AS "data!: Json<Map<String, Value>>""#,
         user_id
     );
@@ -64,8 +75,12 @@ pub async fn check_settled(
                max(least(end_date, $2)) FILTER (WHERE activated_at IS NOT NULL) AS last_day,
                EXISTS (SELECT FROM payouts WHERE policy_id = ANY ($1) AND made_at IS NULL)
                    OR EXISTS (SELECT FROM orders WHERE policy_id = ANY ($1) AND state = 'pending')
-                   OR EXISTS (SELECT FROM payment_reports WHERE policy_id = ANY ($1) AND state = 'reported')
-                   OR EXISTS (SELECT FROM payment_links WHERE policy_id = ANY ($1) AND state IN ('live', 'withdrawn'))
+                   OR EXISTS (
+                       SELECT FROM payment_reports WHERE policy_id = ANY ($1)
+                           AND state = 'reported')
+                   OR EXISTS (
+                       SELECT FROM payment_links WHERE policy_id = ANY ($1)
+                           AND state IN ('live', 'withdrawn'))
                    OR EXISTS (
                        SELECT FROM refunds r JOIN orders o ON o.id = r.order_id
                        WHERE o.policy_id = ANY ($1) AND r.wallet_refund_id IS NULL
@@ -111,39 +126,50 @@ pub async fn erase(
              SELECT FROM insurance_policies p
              WHERE p.primary_user_id = $1 AND p.activated_at IS NOT NULL AND (
                  p.nominee_details ->> 'dependant_id' = d.id::text
-                 OR EXISTS (SELECT FROM policy_members WHERE policy_id = p.id AND dependant_id = d.id)
-                 OR (EXISTS (SELECT FROM mrns WHERE dependant_id = d.id AND benefit_provider_id = p.provider_id)
+                 OR EXISTS (
+                     SELECT FROM policy_members WHERE policy_id = p.id AND dependant_id = d.id)
+                 OR (EXISTS (
+                     SELECT FROM mrns WHERE dependant_id = d.id
+                         AND benefit_provider_id = p.provider_id)
                      AND EXISTS (
                          SELECT FROM policy_requests
-                         WHERE policy_id = p.id AND state = 'approved' AND quote -> 'removed' <> '[]'))))",
+                         WHERE policy_id = p.id AND state = 'approved'
+                             AND quote -> 'removed' <> '[]'))))",
         user_id,
         retains
     );
     let kept = kept.fetch_all(&mut **transaction).await?;
     sqlx::query!(
         r#"WITH own AS (
-               SELECT id, $2 AND activated_at IS NOT NULL AS is_kept FROM insurance_policies WHERE primary_user_id = $1),
+               SELECT id, $2 AND activated_at IS NOT NULL AS is_kept FROM insurance_policies
+               WHERE primary_user_id = $1),
            gone AS (SELECT id FROM own WHERE NOT is_kept),
            drafts AS (DELETE FROM purchase_drafts WHERE user_id = $1),
            links AS (DELETE FROM verification_links WHERE policy_id IN (SELECT id FROM own)),
            reviews AS (DELETE FROM policy_reviews WHERE policy_id IN (SELECT id FROM own)),
            numbers AS (
                UPDATE mrns SET external_mrn = NULL
-               WHERE dependant_id IN (SELECT id FROM dependants WHERE user_id = $1 AND id <> ALL ($3))),
+               WHERE dependant_id IN (
+                   SELECT id FROM dependants WHERE user_id = $1 AND id <> ALL ($3))),
            requests AS (
                UPDATE policy_requests SET quote = quote || '{"added": [], "removed": []}'
                WHERE kind = 'change' AND policy_id IN (SELECT id FROM own)
                    AND (state <> 'approved' OR policy_id IN (SELECT id FROM gone))),
-           wallets AS (UPDATE orders SET wallet_account_id = '' WHERE policy_id IN (SELECT id FROM own)),
+           wallets AS (
+               UPDATE orders SET wallet_account_id = '' WHERE policy_id IN (SELECT id FROM own)),
            reports AS (
                UPDATE payment_reports SET reference = erased(reference), reason = erased(reason)
                WHERE policy_id IN (SELECT id FROM own)),
            paid_out AS (
                UPDATE payouts SET reference = erased(reference), reason = erased(reason)
                WHERE policy_id IN (SELECT id FROM gone)),
+           online AS (
+               UPDATE payment_links SET gateway_id = NULL, url = NULL
+               WHERE policy_id IN (SELECT id FROM gone)),
            keys AS (
                DELETE FROM payment_references
-               WHERE entry_id IN (SELECT e.id FROM premium_entries e JOIN gone ON gone.id = e.policy_id)),
+               WHERE entry_id IN (
+                   SELECT e.id FROM premium_entries e JOIN gone ON gone.id = e.policy_id)),
            entries AS (
                UPDATE premium_entries
                SET member_name = erased(member_name), policy_number = erased(policy_number),

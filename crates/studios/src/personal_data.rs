@@ -20,18 +20,23 @@ pub async fn export(
                    SELECT to_jsonb(r) - '{checkout_url,last_known}'::text[] || jsonb_build_object(
                        'studio_name', (SELECT name FROM studios WHERE id = r.studio_id),
                        'cover_periods', ARRAY(
-                           SELECT to_jsonb(c) FROM cover_periods c WHERE reservation_id = r.id ORDER BY starts_at),
-                       'own_policy', (SELECT to_jsonb(o) FROM own_policies o WHERE reservation_id = r.id),
+                           SELECT to_jsonb(c) FROM cover_periods c WHERE reservation_id = r.id
+                           ORDER BY starts_at),
+                       'own_policy', (
+                           SELECT to_jsonb(o) FROM own_policies o WHERE reservation_id = r.id),
                        'invoices', ARRAY(
                            SELECT to_jsonb(i) - '{content_hash,read_at}'::text[]
-                           FROM stripe.invoices i WHERE subscription_id = r.stripe_subscription_id ORDER BY created_at))
+                           FROM stripe.invoices i WHERE subscription_id = r.stripe_subscription_id
+                           ORDER BY created_at))
                    FROM reservations r
                    WHERE user_id = $1
                    ORDER BY created_at, id),
                'invitations', ARRAY(
                    SELECT to_jsonb(i) - '{secret_hash,mailed_secret_hashes}'::text[]
-                   FROM migration_invitations i WHERE id IN (SELECT invitations_of($1)) ORDER BY id),
-               'stripe_customers', ARRAY(SELECT to_json(c) FROM stripe_customers c WHERE user_id = $1)
+                   FROM migration_invitations i WHERE id IN (
+                       SELECT invitations_of($1, false)) ORDER BY id),
+               'stripe_customers', ARRAY(
+                   SELECT to_json(c) FROM stripe_customers c WHERE user_id = $1)
            ) AS "data!: Json<Map<String, Value>>""#,
         user_id
     );
@@ -45,13 +50,16 @@ pub async fn check_settled(
     user_id: Uuid,
 ) -> Result<Option<NaiveDate>> {
     let found = sqlx::query!(
-        r#"SELECT coalesce(bool_or(status IN ('checkout', 'active') OR is_held), false) AS "is_open!",
+        r#"SELECT coalesce(bool_or(status IN ('checkout', 'active') OR is_held), false)
+               AS "is_open!",
                coalesce(bool_or(EXISTS (
                    SELECT FROM stripe.invoices i
                    WHERE i.subscription_id = r.stripe_subscription_id AND i.status = 'open'
-                       AND i.amount_remaining > 0 AND NOT r.is_unknown_to_stripe)), false) AS "owes!",
+                       AND i.amount_remaining > 0 AND NOT r.is_unknown_to_stripe)), false)
+                           AS "owes!",
                max(least(ends_at, $2)) FILTER (
-                   WHERE EXISTS (SELECT FROM cover_periods WHERE reservation_id = r.id)) AS insured_until
+                   WHERE EXISTS (
+                       SELECT FROM cover_periods WHERE reservation_id = r.id)) AS insured_until
            FROM reservations r
            WHERE user_id = $1"#,
         user_id,
@@ -77,7 +85,10 @@ pub async fn erase(transaction: &mut PgTransaction<'_>, user_id: Uuid) -> Result
          invitations AS (
              UPDATE migration_invitations
              SET email = '', state = CASE state WHEN 'open' THEN 'withdrawn' ELSE state END
-             WHERE id IN (SELECT invitations_of($1)))
+             WHERE id IN (SELECT invitations_of($1, true))),
+         customers AS (
+             DELETE FROM stripe_customers c USING users u
+             WHERE c.user_id = $1 AND u.id = $1 AND u.retained_from IS NULL)
          UPDATE report_filings SET report = without_erased_tenants(report), pdf = ''
          WHERE CASE WHEN EXISTS (
                  SELECT FROM own

@@ -80,6 +80,14 @@ async fn what_issued_policies_need_stays_for_its_years_and_the_rest_goes_at_once
         .await
         .expect(409);
 
+    let reversal =
+        member.policy_path(&policy, &format!("/account/payments/{}/reverse", text(&entry["id"])));
+    app.admin
+        .post(&reversal, json!({ "reason": "Zebulon’s cheque bounced" }))
+        .await
+        .refused(409, "CD-1008");
+    app.admin.post(&member.path("/sign_in_links"), json!({})).await.refused(409, "CD-1008");
+
     let (console, id) = (app.browser_of(ADMIN_EMAIL).await, text(&policy["id"]));
     let everything_opens = async || {
         let receipt = format!("/payments/{}/receipt", text(&entry["id"]));
@@ -195,4 +203,23 @@ async fn erasure_gives_no_way_to_rewrite_history() {
         let error = sqlx::raw_sql(AssertSqlSafe(statement)).execute(app.pool()).await.unwrap_err();
         assert!(error.to_string().contains("can only be added to"), "{change}: {error}");
     }
+}
+
+#[tokio::test]
+async fn invitations_to_any_address_that_the_member_has_had_are_erased_but_not_exported_unless_confirmed()
+ {
+    let app = TestApp::start().await;
+    let (member, other, location) =
+        (app.anyone.sign_up().await, app.member().await, app.location(json!({})).await);
+    app.admin.patch(&member.path(""), json!({ "sign_in_email": "zebulon@example.com" })).await.ok();
+    for email in [&member.email, "zebulon@example.com", &other.email] {
+        let invitation =
+            json!({ "studioId": app.studio(&location).await, "email": email, "billingDay": 5 });
+        app.admin.post("/migration-invitations", invitation).await.created();
+    }
+    assert_eq!(app.admin.get(&member.path("/export")).await.ok()["invitations"], json!([]));
+
+    erase(&app, &member).await.ok();
+    assert_eq!(traces(&app, &[&member.email, "zebulon@example.com"]).await, [""; 0]);
+    assert_eq!(app.count("migration_invitations WHERE state = 'open'").await, 1);
 }

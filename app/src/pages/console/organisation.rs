@@ -49,7 +49,7 @@ fn form(kept: Organisation, next: String) -> AnyView {
             </Card>
             <Card title="Sign-in and privacy">
                 <Checkbox name="requires_second_factor" label="Require two-step sign-in" hint="Admins, staff and agents can do nothing else until they have set it up. That includes you" checked=kept.requires_second_factor />
-                <Select name="retention_years:json" label="Years to keep an erased member’s policies" options=(1..=50).map(|years: i32| (years.to_string(), years.to_string())).collect() hint="From the last day of their cover. Ask your insurer what the law requires" value=kept.retention_years.to_string() />
+                <Select name="retention_years:json" label="Years to keep an erased member’s policies" options=(1..=50).map(|years: i32| (years.to_string(), years.to_string())).collect() hint="From the last day of their cover. Ask your insurer what the law requires. A lower number erases older records within the hour, for good" value=kept.retention_years.to_string() />
                 <TextArea name="privacy_notice" label="Add to the privacy notice (optional)" hint="Such as who answers complaints. If you change this or the years, members are asked to accept the notice again" value=kept.privacy_notice.unwrap_or_default() />
                 <p><a href="/privacy">"Read the privacy notice"</a></p>
             </Card>

@@ -23,7 +23,7 @@ pub fn card(member: &User, clock: &Clock) -> AnyView {
         },
     );
     let erasure = match member.erased_at {
-        Some(time) => view! { <p>{format!("Erased on {}. What their issued policies need is kept for a time, and then goes by itself.", clock.written(time))}</p> }.into_any(),
+        Some(time) => view! { <p>{format!("Erased on {}. A person named “Erased” and born on 1 Jan 1900 stands in for one who is gone. Any other name is kept for an issued policy, and goes when the years of retention are over.", clock.written(time))}</p> }.into_any(),
         None => view! {
             <Disclosure summary="Erase this member" open=was_refused(EraseMember::PATH)>
                 <Form action=EraseMember::PATH>

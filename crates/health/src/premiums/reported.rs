@@ -40,7 +40,8 @@ pub(super) async fn report(payment: &Payment<'_>, method: PaymentMethod) -> Resu
         "INSERT INTO payment_reports (
              id, policy_id, method, amount, reference, received_on, state, created_at)
          SELECT $1, $2, $3, $4, $5, $6, 'reported', $7
-         WHERE (SELECT count(*) FROM payment_reports WHERE policy_id = $2 AND state = 'reported') < $8",
+         WHERE (SELECT count(*) FROM payment_reports WHERE policy_id = $2
+             AND state = 'reported') < $8",
         id,
         policy_id,
         method.as_str(),

@@ -59,7 +59,8 @@ pub async fn link(
     };
     let others = sqlx::query!(
         r#"SELECT count(*) > 0 AS "exist!",
-               coalesce(bool_or(($2 IN (partner_id, agent_id)) IS NOT TRUE), false) AS "are_strangers!"
+               coalesce(bool_or(($2 IN (partner_id, agent_id)) IS NOT TRUE), false)
+                   AS "are_strangers!"
            FROM users
            WHERE wallet_account_id = $1 AND id <> $3"#,
         &account_id,

@@ -49,7 +49,8 @@ pub async fn refund(health: &Health, id: Uuid) -> Result<Option<DateTime<Utc>>> 
            FROM premium_entries e
            JOIN premium_entries paid ON paid.id = e.payment_id
            WHERE g.id = $1 AND e.id = g.id AND g.state = 'owed'
-           RETURNING g.id, e.policy_id, e.amount, paid.reference AS "payment_id!", g.gateway_id, g.calls"#,
+           RETURNING g.id, e.policy_id, e.amount, paid.reference AS "payment_id!", g.gateway_id,
+               g.calls"#,
         id
     );
     let Some(owed) = found.fetch_optional(health.pool()).await? else { return Ok(None) };
@@ -94,7 +95,8 @@ async fn leave_to_admin(
 ) -> Result<Option<DateTime<Utc>>> {
     let mut transaction = health.pool().begin().await?;
     let marked = sqlx::query!(
-        "UPDATE gateway_refunds SET state = 'refused' WHERE id = $1 AND calls = $2 AND state = 'owed'",
+        "UPDATE gateway_refunds SET state = 'refused' WHERE id = $1 AND calls = $2
+             AND state = 'owed'",
         owed.id,
         owed.calls
     );
@@ -110,7 +112,7 @@ async fn leave_to_admin(
 async fn confirm(health: &Health, owed: &Owed, gateway_id: &str) -> Result<()> {
     let Owed { id, policy_id, amount, .. } = *owed;
     let mut transaction = health.pool().begin().await?;
-    policies::lock_member_of(&mut transaction, policy_id).await?;
+    policies::lock_members_of(&mut transaction, &[policy_id]).await?;
     let marked = sqlx::query!(
         "WITH unneeded AS (DELETE FROM payouts WHERE id = $1 AND made_at IS NULL)
          UPDATE gateway_refunds

@@ -92,7 +92,7 @@ async fn enter(
 ) -> Result<()> {
     let (system, clock, policy_id) = (Caller::system(), health.clock(), link.policy_id);
     let mut transaction = health.pool().begin().await?;
-    policies::lock_member_of(&mut transaction, policy_id).await?;
+    policies::lock_members_of(&mut transaction, &[policy_id]).await?;
     let marked = sqlx::query!(
         "UPDATE payment_links SET state = 'paid' WHERE id = $1 AND state <> 'paid'",
         link.id
