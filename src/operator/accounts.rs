@@ -56,9 +56,13 @@ pub struct ResetAdmin {
 pub async fn reset_admin(options: ResetAdmin) -> anyhow::Result<()> {
     let password = options.password.map_or_else(ask_for_password, Ok)?;
     let (database, services) = options.installation.open().await?;
-    admin::let_back_in(services.accounts(), &Caller::system(), &options.email, password).await?;
+    let keys = admin::let_back_in(services.accounts(), &Caller::system(), &options.email, password)
+        .await?;
     database.close().await;
     println!("{} can now sign in with the new password alone.", options.email);
+    if keys > 0 {
+        println!("Their admin API keys have been revoked: {keys}.");
+    }
     Ok(())
 }
 

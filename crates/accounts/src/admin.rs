@@ -14,7 +14,7 @@ use crate::Accounts;
 use crate::locks::lock_member;
 use crate::passwords::create_with_password;
 use crate::users::{has_no_password, load, set_locations};
-use crate::{addresses, agents, hashing, passwords, second_factor, sessions};
+use crate::{addresses, agents, api_keys, hashing, passwords, second_factor, sessions};
 use platform::audit::Event;
 use platform::db;
 use platform::idempotency::Idempotency;
@@ -58,7 +58,11 @@ pub async fn create_staff(
     )?;
     idempotency
         .run(async {
-            create_with_password(accounts, caller, &idempotency, new_id(), input.parse()?).await
+            let account = input.parse()?;
+            if account.role == Role::Admin {
+                caller.refuse_key("create an admin")?;
+            }
+            create_with_password(accounts, caller, &idempotency, new_id(), account).await
         })
         .await
 }
@@ -127,6 +131,11 @@ pub async fn update(
     .await?;
     lock_member(&mut transaction, id).await?;
     let user = load(&mut *transaction, id).await?;
+    if user.role == Role::Admin
+        && (password_hash.is_some() || removes_second_factor || address.is_some())
+    {
+        caller.refuse_key("change how an admin signs in")?;
+    }
     if let Some(active) = input.active.filter(|active| *active != user.active) {
         if active_admins == [id] {
             return Err(Code::Conflict
@@ -137,6 +146,7 @@ pub async fn update(
             .execute(&mut *transaction)
             .await?;
         sessions::end_all(&mut transaction, id, None).await?;
+        api_keys::revoke_those_of(&mut transaction, accounts, caller, id).await?;
         // Switching an account on again takes back a death that was recorded by mistake.
         sqlx::query!("DELETE FROM deaths WHERE user_id = $1 AND is_holder AND $2", id, active)
             .execute(&mut *transaction)
@@ -176,12 +186,13 @@ pub async fn update(
 }
 
 /// For the operator's command. The admin gets a new password, no second factor and no wait.
+/// Gives the number of their API keys, which are revoked.
 pub async fn let_back_in(
     accounts: &Accounts,
     caller: &Caller,
     email: &str,
     password: String,
-) -> Result<()> {
+) -> Result<usize> {
     let email = text::email(email).ok();
     let is_meant =
         |user: &User| user.role == Role::Admin && email.is_some() && user.sign_in_email == email;
@@ -197,5 +208,8 @@ pub async fn let_back_in(
     update(accounts, caller, admin.id, &reset).await?;
     // The counts are kept under hashes that include the guesser's address, so all of them go.
     sqlx::query!("DELETE FROM sign_in_attempts").execute(accounts.pool()).await?;
-    Ok(())
+    let mut transaction = accounts.pool().begin().await?;
+    let revoked = api_keys::revoke_those_of(&mut transaction, accounts, caller, admin.id).await?;
+    transaction.commit().await?;
+    Ok(revoked)
 }

@@ -34,16 +34,11 @@ pub async fn create(
     idempotency
         .run(async {
             let new = input.parse()?;
-            let admin_id = match (new.role, caller.key_id()) {
-                (KeyRole::Admin, None) => Some(caller.user_id()?),
-                // The new key would outlive the revoking of the old one.
-                (KeyRole::Admin, Some(_)) => {
-                    return Err(Code::Forbidden
-                        .because("An admin key cannot make another.")
-                        .into());
-                }
-                _ => None,
-            };
+            let mut admin_id = None;
+            if new.role == KeyRole::Admin {
+                caller.refuse_key("make an admin key")?;
+                admin_id = Some(caller.user_id()?);
+            }
             let id = new_id();
             let key = format!("cdk_{}", secrets::random_text());
             let mut transaction = accounts.pool().begin().await?;
@@ -145,6 +140,28 @@ pub async fn revoke(accounts: &Accounts, caller: &Caller, id: Uuid) -> Result<()
         .record(&mut transaction, accounts, caller)
         .await?;
     Ok(transaction.commit().await?)
+}
+
+/// For an admin who is switched off, or whose account may have been in the wrong hands. Gives how many there were.
+pub(crate) async fn revoke_those_of(
+    transaction: &mut PgTransaction<'_>,
+    accounts: &Accounts,
+    caller: &Caller,
+    admin_id: Uuid,
+) -> Result<usize> {
+    let revoked = sqlx::query_scalar!(
+        "UPDATE api_keys SET revoked_at = $2 WHERE admin_id = $1
+             AND revoked_at IS NULL RETURNING id",
+        admin_id,
+        accounts.clock().now()
+    );
+    let ids = revoked.fetch_all(&mut **transaction).await?;
+    for id in &ids {
+        Event::new(SubjectKind::ApiKey, *id, "revoked")
+            .record(transaction, accounts, caller)
+            .await?;
+    }
+    Ok(ids.len())
 }
 
 /// Proves the key itself or, given an `external_id`, a partner's member.

@@ -132,6 +132,16 @@ impl Caller {
         }
     }
 
+    /// For what would give an admin key's holder a way in that outlasts the key.
+    pub fn refuse_key(&self, what: &str) -> Result<(), Problem> {
+        match self.key_id() {
+            Some(_) => {
+                Err(Code::Forbidden.because(format!("An API key cannot {what}. Sign in to do it.")))
+            }
+            None => Ok(()),
+        }
+    }
+
     /// For what only a member may decide.
     pub fn refuse_admin(&self, why: &str) -> Result<(), Problem> {
         if self.is_admin() { Err(Code::Forbidden.because(why)) } else { Ok(()) }

@@ -78,6 +78,11 @@ async fn an_admin_key_acts_as_its_maker_and_ends_with_them_or_with_its_revoking(
         .post("/api_keys", json!({ "name": "More", "role": "admin" }))
         .await
         .refused(403, "IP-1012");
+    let admin =
+        json!({ "name": "Eve", "email": "eve@example.com", "password": PASSWORD, "role": "admin" });
+    script.post("/staff_accounts", admin).await.refused(403, "IP-1012");
+    let colleague = format!("/users/{}", text(&app.admin.get("/auth/me").await.ok()["id"]));
+    script.patch(&colleague, json!({ "password": PASSWORD })).await.refused(403, "IP-1012");
     let for_member = json!({ "external_id": "1" });
     app.anyone
         .header("api-key", &text(&first["key"]))
@@ -95,6 +100,7 @@ async fn an_admin_key_acts_as_its_maker_and_ends_with_them_or_with_its_revoking(
     let script = app.anyone.token_for_key(&text(&second["key"])).await;
     app.admin.patch(&format!("/users/{maker_id}"), json!({ "active": false })).await.ok();
     script.get("/users").await.expect(401);
+    app.admin.patch(&format!("/users/{maker_id}"), json!({ "active": true })).await.ok();
     app.anyone
         .header("api-key", &text(&second["key"]))
         .post("/auth/token", json!({}))

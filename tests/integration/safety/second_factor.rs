@@ -90,6 +90,10 @@ async fn where_it_is_required_staff_can_do_nothing_else_first_and_members_and_ke
     assert_eq!(browser.get("/desk").await.expect(303).header("location"), "/account/second-factor");
     browser.post("/api/end_other_sessions", json!({})).await.expect(403);
     script.get("/users").await.ok();
+    script
+        .patch("/organisation", json!({ "requires_second_factor": false }))
+        .await
+        .refused(403, "IP-1012");
     member.client.get("/auth/me").await.ok();
 
     agent.add_second_factor().await;
@@ -134,6 +138,7 @@ async fn the_pages_give_no_session_until_the_code_and_show_the_secret_to_one_ses
 #[tokio::test]
 async fn the_operator_lets_a_locked_out_admin_back_in() {
     let app = TestApp::start().await;
+    app.admin.api_key("admin", &[]).await;
     app.admin.add_second_factor().await;
     let own = format!("/users/{}", text(&app.admin.get("/auth/me").await.ok()["id"]));
     app.admin.patch(&own, json!({ "remove_second_factor": true })).await.refused(409, "CD-1008");
@@ -156,6 +161,7 @@ async fn the_operator_lets_a_locked_out_admin_back_in() {
     assert!(finish(reset("Admin@example.com"), "").await.status.success());
     app.admin.get("/auth/me").await.expect(401);
     app.try_sign_in(ADMIN_EMAIL, "a new password").await.ok();
+    assert_eq!(app.count("api_keys WHERE revoked_at IS NULL").await, 0);
     assert_eq!(
         app.count("audit_events WHERE action = 'second_factor_removed' AND actor_kind = 'system'")
             .await,
