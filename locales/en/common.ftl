@@ -99,3 +99,5 @@ date = Date
 number = Number
 account = Account
 ifsc = IFSC
+change-what = Change { $what }
+the-title-of-name-does-not = The title of { $name } does not go with their gender.

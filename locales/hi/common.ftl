@@ -99,3 +99,5 @@ date = तारीख़
 number = नंबर
 account = खाता
 ifsc = आईएफ़एससी
+change-what = { $what } बदलें
+the-title-of-name-does-not = { $name } का संबोधन और लिंग आपस में मेल नहीं खाते।

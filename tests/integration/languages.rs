@@ -134,3 +134,37 @@ async fn a_policy_gets_a_later_translation_only_of_the_terms_that_it_was_sold_wi
     let cleared = say(json!({ "translations": { "hi": {} } })).await.ok();
     assert_eq!(cleared["information"]["translations"], json!({}));
 }
+
+#[tokio::test]
+async fn the_desk_reads_what_is_typed_in_hindi_and_its_slip_opens_in_hindi() {
+    let app = TestApp::start().await;
+    let (benefit, (_, email)) = (app.benefit().await, app.staff("agent").await);
+    let desk = app.browser_of(&email).await.header("accept-language", "hi");
+    let enrol = async |salutation: &str| {
+        let fields = [
+            ("benefit_id", benefit.as_str()),
+            ("salutation", salutation),
+            ("first_name", "राजेन्द्र"),
+            ("gender", "male"),
+            ("phone", "5550100123"),
+            ("date_of_birth:day", "५"),
+            ("date_of_birth:month", "अगस्त"),
+            ("date_of_birth:year", "१९९०"),
+        ];
+        desk.submit("/desk", "enter_household", &fields).await
+    };
+    assert!(enrol("mrs").await.text().contains("राजेन्द्र का संबोधन और लिंग आपस में मेल नहीं खाते"));
+    enrol("mr").await.expect(303);
+    let member = &app.admin.get("/users?q=राजेंद्र").await.ok()["data"][0];
+    assert_eq!(member["date_of_birth"], "1990-08-05");
+
+    let made =
+        desk.submit("/desk", "create_handover_slip", &[("user_id", &text(&member["id"]))]).await;
+    let link = made.header("location").replace("/slip", "?language=hi");
+    assert!(desk.get(made.header("location")).await.text().contains(&link));
+    assert!(app.anyone.get(&link).await.text().contains("<html lang=\"hi\""));
+    assert_eq!(
+        ["रु. 500", "५०० रु"].map(|typed| domain::money::parse_rupees(typed).ok()),
+        [Some(50_000); 2]
+    );
+}

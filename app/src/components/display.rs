@@ -31,7 +31,7 @@ pub fn Card(
     change: Option<String>,
     children: Children,
 ) -> impl IntoView {
-    let change = change.map(|href| view! { <a href=href class="py-1">{t!("change")}<span class="sr-only">{format!(" {}", title.to_lowercase())}</span></a> });
+    let change = change.map(|href| view! { <a href=href class="py-1" aria-label=t!("change-what", what = title.to_lowercase())>{t!("change")}</a> });
     view! {
         <section class="card grid content-start gap-4">
             <div class="flex items-baseline justify-between gap-4"><h2>{title}</h2>{change}</div>

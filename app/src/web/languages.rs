@@ -1,7 +1,7 @@
 //! Which language a page is in.
 
-use axum::http::HeaderMap;
 use axum::http::header::ACCEPT_LANGUAGE;
+use axum::http::request::Parts;
 use domain::Problem;
 use language::Language;
 
@@ -11,9 +11,11 @@ use super::{Site, Visit};
 
 const REMEMBERED_SECONDS: i64 = 365 * 24 * 3600;
 
-/// The choice that was made in this browser, or else what the browser asks for.
-pub(super) fn of_browser(site: &Site, headers: &HeaderMap) -> Language {
+/// The choice that was made in this browser, or else the one in a printed link, or else what the browser asks for.
+pub(super) fn of_browser(site: &Site, parts: &Parts) -> Language {
+    let headers = &parts.headers;
     (Jar::Language.read(site, headers).as_deref().and_then(Language::parse))
+        .or_else(|| Language::parse(parts.uri.query()?.strip_prefix("language=")?))
         .or_else(|| Language::accepted(headers.get(ACCEPT_LANGUAGE)?.to_str().ok()?))
         .unwrap_or(Language::ENGLISH)
 }

@@ -48,7 +48,7 @@ impl FromRequestParts<Arc<Site>> for Visit {
     type Rejection = Refusal;
 
     async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self, Refusal> {
-        let language = super::languages::of_browser(site, &parts.headers);
+        let language = super::languages::of_browser(site, parts);
         language.scope(Self::read(parts, site, language)).await
     }
 }

@@ -7,6 +7,7 @@ use domain::calendar::written;
 use language::t;
 
 use domain::paging::PageQuery;
+use domain::phone::national_digits;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
@@ -66,8 +67,14 @@ pub async fn doubt_about(
     let is_like = |known: &Person| {
         known.date_of_birth == profile.person.date_of_birth || known.has_name_of(&profile.person)
     };
-    let repeat =
-        with_that_phone.iter().filter_map(|user| Some(user.profile()?.person)).find(is_like);
+    let has_that_phone = |user: &&User| {
+        user.phone.as_deref().map(national_digits) == Some(national_digits(&profile.contact.phone))
+    };
+    let repeat = with_that_phone
+        .iter()
+        .filter(has_that_phone)
+        .filter_map(|user| Some(user.profile()?.person))
+        .find(is_like);
     let words = |known: Person| {
         t!(
             "name-born-on-date-is-already",

@@ -67,9 +67,10 @@ pub fn join_date(day: &str, month: &str, year: &str) -> String {
     if day.is_empty() && month.is_empty() && year.is_empty() {
         return String::new();
     }
-    let month_number = month
-        .parse::<chrono::Month>()
-        .map_or_else(|_| month.parse().ok(), |month| Some(month.number_from_month()));
+    let month_number = month.parse::<chrono::Month>().map_or_else(
+        |_| month.parse().ok().or_else(|| month_named(&month)),
+        |month| Some(month.number_from_month()),
+    );
     let within =
         |number: Option<u32>, limit: u32| number.filter(|number| *number <= limit).unwrap_or(0);
     format!(
@@ -78,6 +79,13 @@ pub fn join_date(day: &str, month: &str, year: &str) -> String {
         within(month_number, 99),
         within(day.parse().ok(), 99)
     )
+}
+
+/// In the current language.
+fn month_named(typed: &str) -> Option<u32> {
+    (1..=12).find(|month| {
+        NaiveDate::from_ymd_opt(2000, *month, 1).is_some_and(|day| month_name(day) == typed)
+    })
 }
 
 /// "3 Apr 2027", which no one reads as 4 March.

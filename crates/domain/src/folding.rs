@@ -17,7 +17,7 @@ pub struct Words {
 
 impl Words {
     pub fn of(raw: &str) -> Self {
-        let text = without_accents(&typed::plain(&raw.replace(APOSTROPHES, "'")));
+        let text = with_anusvara(&without_accents(&typed::plain(&raw.replace(APOSTROPHES, "'"))));
         let (mut parts, mut joined) = (Vec::<String>::new(), Vec::<String>::new());
         let mut follows_initial = false;
         for word in text.split_whitespace().flat_map(between_stops) {
@@ -68,6 +68,23 @@ impl Words {
         let is_whole = |word: &String| line.split(' ').any(|stored| stored == word);
         self.parts.iter().all(is_whole) || self.joined.iter().all(is_whole)
     }
+}
+
+/// In Devanagari, a half nasal before a stop is also written as a dot: राजेन्द्र and राजेंद्र.
+fn with_anusvara(text: &str) -> String {
+    let mut folded = String::with_capacity(text.len());
+    for letter in text.chars() {
+        let is_stop = matches!(letter, 'क'..='घ' | 'च'..='झ' | 'ट'..='ढ' | 'त'..='ध' | 'प'..='भ');
+        if is_stop
+            && let Some(nasal) =
+                ["ङ्", "ञ्", "ण्", "न्", "म्"].iter().find(|nasal| folded.ends_with(**nasal))
+        {
+            folded.truncate(folded.len() - nasal.len());
+            folded.push('ं');
+        }
+        folded.push(letter);
+    }
+    folded
 }
 
 /// A number or an email address, whose punctuation is part of it.

@@ -58,9 +58,9 @@ fn digits(amount: u64, currency: &str) -> String {
 /// Reads rupees as people type them, into paise.
 pub fn parse_rupees(typed: &str) -> Result<i64, Fault> {
     let lower = crate::typed::plain(typed).to_lowercase();
-    let number = ["₹", "rs.", "rs", "inr"]
+    let number = ["₹", "rs.", "rs", "inr", "रुपये", "रु.", "रु"]
         .iter()
-        .find_map(|mark| lower.strip_prefix(mark))
+        .find_map(|mark| lower.strip_prefix(mark).or_else(|| lower.strip_suffix(mark)))
         .unwrap_or(&lower);
     let number = number.strip_suffix("/-").unwrap_or(number).trim();
     let (grouped, fraction) = number.split_once('.').unwrap_or((number, ""));

@@ -41,6 +41,10 @@ pub async fn slip(visit: Visit) -> Answer {
     let member = handover::member_of(services.accounts(), caller, secret).await?;
     let (url, organisation) =
         (handover::url_of(services.accounts(), secret), visit.organisation.shown_name().to_owned());
+    let url = match &member.language {
+        Some(tag) => format!("{url}?language={tag}"),
+        None => url,
+    };
     Ok(Screen::narrow(t!("your-own-account"), move || {
         view! {
             <p class="callout callout-warning print:hidden">{t!("print-this-page-from-your-browsers-menu")}</p>

@@ -124,7 +124,9 @@ impl Header {
                     ));
                 }
                 Some(column) => header.places.push((column, place)),
-                None if has_any(&cell.shown(), &WEIGHTY) => {
+                None if has_any(&cell.shown(), &WEIGHTY)
+                    && !has_any(&cell.shown(), &["marital"]) =>
+                {
                     return Err(format!(
                         "{name} is not understood, and may matter. Give it a heading from the template, or delete it."
                     ));

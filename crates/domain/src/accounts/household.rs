@@ -7,7 +7,7 @@ use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{Dependant, Person, PersonInput, Profile, ProfileInput};
+use super::{Dependant, Gender, Person, PersonInput, Profile, ProfileInput, Salutation};
 use crate::policies::AGE_OF_MAJORITY;
 use crate::validation::{Checks, filled, validate};
 use crate::{Problem, calendar};
@@ -101,8 +101,16 @@ fn recognise(relatives: &mut [(Option<Uuid>, Person)], family: &[Dependant]) {
     }
 }
 
+fn is_oddly_addressed(person: &Person) -> bool {
+    matches!(
+        (person.salutation, person.gender),
+        (Salutation::Mr | Salutation::Master, Gender::Female)
+            | (Salutation::Mrs | Salutation::Ms, Gender::Male)
+    )
+}
+
 impl Household {
-    /// Why the policyholder looks too young, or someone new looks like a repeat.
+    /// Why the policyholder looks too young, a title looks wrong, or someone new looks like a repeat.
     pub fn doubt(&self, family: &[Dependant], today: NaiveDate) -> Option<String> {
         if let Some(Profile { person, .. }) = &self.profile
             && let age @ ..AGE_OF_MAJORITY = calendar::age_on(today, person.date_of_birth)
@@ -112,6 +120,17 @@ impl Household {
                 name = person.first_name,
                 age = age
             ));
+        }
+        let entered = self
+            .profile
+            .iter()
+            .map(|profile| &profile.person)
+            .chain(self.relatives.iter().map(|(_, person)| person));
+        if let Some(person) = entered
+            .filter(|person| family.iter().all(|known| known.person != **person))
+            .find(|person| is_oddly_addressed(person))
+        {
+            return Some(t!("the-title-of-name-does-not", name = person.first_name));
         }
         let mut others: Vec<&Person> = (family.iter().map(|known| &known.person))
             .chain(self.profile.as_ref().map(|profile| &profile.person))

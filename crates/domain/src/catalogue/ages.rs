@@ -28,7 +28,7 @@ fn ages(typed: &str) -> Result<Vec<u32>, Fault> {
     (plain.split([',', ';', '&', ' ']).filter(|part| !["", "and"].contains(part)))
         .map(|part| part.parse().ok().filter(|age| *age <= OLDEST))
         .collect::<Option<Vec<u32>>>()
-        .ok_or_else(|| t!("must-be-in-whole-years").into())
+        .ok_or_else(|| t!("must-be-in-whole-years", oldest = OLDEST))
 }
 
 fn one_age(typed: &str) -> Result<Vec<u32>, Fault> {
