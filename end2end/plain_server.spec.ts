@@ -156,8 +156,8 @@ test("a premium is paid by UPI, confirmed, and partly paid out again @everywhere
   expect(pdfText(await download(member, "Receipt"))).toMatch(/UPI.*4012 3456 7890/);
   await follow(member, "Cancel this policy");
   // About 264 days are left. The hour and a leap year can each add or take one.
-  await expectText(member, /₹2,6[345]\d\.\d\d/);
-  const [refund] = /₹2,6\d\d\.\d\d/.exec(await member.getByRole("main").innerText()) ?? [""];
+  await expectText(member, /₹2,6[345]\d/);
+  const [refund] = /₹2,6\d\d/.exec(await member.getByRole("main").innerText()) ?? [""];
   await press(member, "Ask to cancel");
   await expectText(member, "We have your request to cancel");
   await admin.goto("/console");
@@ -174,10 +174,10 @@ test("a premium is paid by UPI, confirmed, and partly paid out again @everywhere
   await member.reload();
   await follow(member, "See the statement");
   await expectText(member, /Nothing is due.*NEFT 42.*Refunded.*4012 3456 7890.*Paid/s);
-  await expectText(member, `−${refund}`);
+  await expectText(member, `−${refund}.00`);
   await inspect(member, "plain-statement");
   await admin.goto("/console/statements");
   await field(admin, "Month").selectOption({ index: 0 });
   await press(admin, "Show");
-  await expectText(admin, new RegExp(`Received\\s*₹3,650\\.00\\s*Refunded\\s*${refund}`));
+  await expectText(admin, new RegExp(`Received\\s*₹3,650\\.00\\s*Refunded\\s*${refund}\\.00`));
 });
