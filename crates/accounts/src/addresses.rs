@@ -27,7 +27,8 @@ pub async fn is_trusted(
 ) -> Result<bool> {
     let found = sqlx::query_scalar!(
         r#"SELECT coalesce($2 = ANY (verified_emails) OR (is_email_given AND email = $2), false)
-               OR EXISTS (SELECT FROM deaths WHERE user_id = $1 AND write_to_email = $2) AS "trusted!"
+               OR EXISTS (
+                   SELECT FROM deaths WHERE user_id = $1 AND write_to_email = $2) AS "trusted!"
            FROM users
            WHERE id = $1"#,
         user_id,
@@ -42,7 +43,8 @@ pub(crate) async fn note_confirmed(
     address: &str,
 ) -> Result<()> {
     sqlx::query!(
-        "UPDATE users SET verified_emails = array_remove(verified_emails, $2) || $2::text WHERE id = $1",
+        "UPDATE users SET verified_emails = array_remove(verified_emails, $2) || $2::text
+         WHERE id = $1",
         user_id,
         address
     )
@@ -79,7 +81,8 @@ pub async fn ask_to_change(
     let mut transaction = accounts.pool().begin().await?;
     let is_taken = sqlx::query_scalar!(
         r#"WITH earlier AS (
-               DELETE FROM mailed_links WHERE user_id = $1 AND purpose = 'change_address' AND address <> $2)
+               DELETE FROM mailed_links WHERE user_id = $1 AND purpose = 'change_address'
+                   AND address <> $2)
            SELECT EXISTS (SELECT FROM users WHERE sign_in_email = $2) AS "taken!""#,
         user.id,
         address

@@ -53,11 +53,13 @@ pub async fn resembling(
                SELECT coalesce(json_agg(json_build_object(
                    'user_id', near.user_id,
                    'holder', (
-                       SELECT d FROM dependants d WHERE user_id = near.user_id AND relationship = 'self'),
+                       SELECT d FROM dependants d WHERE user_id = near.user_id
+                           AND relationship = 'self'),
                    'family_key', f.family_key,
                    'has_same_people', coalesce(f.fingerprint = decode(a.fingerprint, 'hex'), false),
                    'has_same_phone', EXISTS (
-                       SELECT FROM users WHERE id = near.user_id AND phone LIKE '%' || a.phone))), '[]')
+                       SELECT FROM users WHERE id = near.user_id AND phone LIKE '%' || a.phone))),
+                           '[]')
                FROM (
                    SELECT user_id FROM imported_families WHERE family_key = a.key
                    UNION (
@@ -113,8 +115,10 @@ pub async fn store(
              SELECT *
              FROM jsonb_to_recordset($1) AS g (id uuid, key text, fingerprint text, contact jsonb)),
          members AS (
-             INSERT INTO users (id, role, phone, email, address, is_email_given, search_text, created_at)
-             SELECT id, 'member', contact ->> 'phone', contact ->> 'email', contact ->> 'address', true,
+             INSERT INTO users (id, role, phone, email, address, is_email_given, search_text,
+                 created_at)
+             SELECT id, 'member', contact ->> 'phone', contact ->> 'email', contact ->> 'address',
+                 true,
                  '', $3
              FROM given),
          families AS (
@@ -123,7 +127,8 @@ pub async fn store(
          INSERT INTO dependants (
              id, user_id, relationship, salutation, first_name, last_name, date_of_birth, gender,
              created_at)
-         SELECT id, user_id, relationship, salutation, first_name, last_name, date_of_birth, gender, $3
+         SELECT id, user_id, relationship, salutation, first_name, last_name, date_of_birth, gender,
+             $3
          FROM jsonb_populate_recordset(NULL::dependants, $2)",
         Value::from_iter(members.iter().map(user)),
         Value::from_iter(members.iter().flat_map(|member| member.people).map(person)),

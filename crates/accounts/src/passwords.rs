@@ -195,7 +195,8 @@ pub(crate) async fn store(
     hash: &str,
 ) -> Result<()> {
     let address = sqlx::query_scalar!(
-        r#"WITH ended AS (DELETE FROM mailed_links WHERE user_id = $1 AND purpose <> 'verify_address')
+        r#"WITH ended AS (
+               DELETE FROM mailed_links WHERE user_id = $1 AND purpose <> 'verify_address')
            UPDATE users SET password_hash = $2 WHERE id = $1
            RETURNING sign_in_email AS "address!""#,
         user_id,

@@ -213,7 +213,8 @@ async fn use_code(
     let step = secret.and_then(|secret| totp::step_of(&secret, &code));
     let used = sqlx::query!(
         "UPDATE second_factors
-         SET last_step = coalesce($2, last_step), recovery_hashes = array_remove(recovery_hashes, $3)
+         SET last_step = coalesce($2, last_step),
+             recovery_hashes = array_remove(recovery_hashes, $3)
          WHERE user_id = $1 AND ($2 > last_step OR $3 = ANY (recovery_hashes))",
         id,
         step,

@@ -128,7 +128,8 @@ impl Authenticated {
                  CASE $2 WHEN 'token' THEN $5 END, $8::uuid, now(), now() + $6
              WHERE ($3 IS NULL OR EXISTS (
                      SELECT FROM users
-                     WHERE id = $3 AND active AND ($7::text IS NULL OR password_hash = $7) FOR SHARE))
+                     WHERE id = $3 AND active AND ($7::text IS NULL OR password_hash = $7)
+                         FOR SHARE))
                  AND ($8 IS NULL OR EXISTS (SELECT FROM users WHERE id = $8 AND active FOR SHARE))
              RETURNING id",
             new_id(),

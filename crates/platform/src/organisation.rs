@@ -126,6 +126,9 @@ pub async fn update(
     if after == before {
         return Ok(after);
     }
+    if before.requires_second_factor && !after.requires_second_factor {
+        caller.refuse_key("stop requiring a second factor")?;
+    }
     let revision = sqlx::query_scalar!(
         "UPDATE organisation
          SET name = $1, upi_address = $2, bank_account_name = $3, bank_account_number = $4,

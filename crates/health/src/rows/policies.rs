@@ -127,16 +127,15 @@ pub async fn lock(transaction: &mut PgTransaction<'_>, id: Uuid) -> Result<Polic
 }
 
 pub async fn lock_member_of(transaction: &mut PgTransaction<'_>, id: Uuid) -> Result<()> {
-    sqlx::query!(
-        "SELECT FROM users
-         WHERE id = (SELECT primary_user_id FROM insurance_policies WHERE id = $1)
-             AND set_config('lock_timeout', '5s', true) IS NOT NULL
-         FOR NO KEY UPDATE",
+    let is_erased = sqlx::query_scalar!(
+        r#"SELECT erased_at IS NOT NULL AS "is_erased!"
+           FROM users
+           WHERE id = (SELECT primary_user_id FROM insurance_policies WHERE id = $1)
+               AND set_config('lock_timeout', '5s', true) IS NOT NULL
+           FOR NO KEY UPDATE"#,
         id
-    )
-    .execute(&mut **transaction)
-    .await?;
-    Ok(())
+    );
+    accounts::locks::refuse_erased(is_erased.fetch_optional(&mut **transaction).await?)
 }
 
 /// In the order of their ids, so that two batches cannot each wait for the other.

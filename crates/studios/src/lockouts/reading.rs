@@ -121,7 +121,8 @@ fn needing(attention: Attention) -> &'static str {
              AND r.id IN (SELECT reservation_id FROM own_policies WHERE stage <> 'valid')"
         }
         Attention::Stripe => {
-            "r.status = 'active' AND (r.is_unknown_to_stripe OR r.last_known -> 'has_schedule' = 'true')"
+            "r.status = 'active'
+                 AND (r.is_unknown_to_stripe OR r.last_known -> 'has_schedule' = 'true')"
         }
     }
 }

@@ -42,7 +42,10 @@ pub async fn file(
         let mut transaction = studios.pool().begin().await?;
         sqlx::query!(
             "INSERT INTO report_filings (id, month, location_ids, report, pdf, filed_by, created_at)
-             VALUES ($1, $2, $3, $4, $5, $6, $7)", id, month.first_day(), scope.0.as_deref(), Json(&report) as _, pdf.bytes, caller.user_id().ok(), studios.clock().now()).execute(&mut *transaction).await?;
+             VALUES ($1, $2, $3, $4, $5, $6, $7)", id, month.first_day(), scope.0.as_deref(),
+                 Json(&report) as _, pdf.bytes, caller.user_id().ok(), studios.clock().now())
+        .execute(&mut *transaction)
+        .await?;
         let filed = json!({ "month": month, "totals": report.totals() });
         let event = Event::new(SubjectKind::Report, id, "filed").changing(&(), &filed);
         event.record(&mut transaction, studios, caller).await?;

@@ -63,7 +63,8 @@ impl Facts {
         let named: Vec<Uuid> = asked.iter().copied().chain(nominee_id).collect();
         let found = sqlx::query_scalar!(
             r#"WITH held AS MATERIALIZED (
-                   SELECT id, benefit_id, status FROM insurance_policies WHERE primary_user_id = $2),
+                   SELECT id, benefit_id, status FROM insurance_policies
+                   WHERE primary_user_id = $2),
                family AS MATERIALIZED (SELECT * FROM dependants WHERE user_id = $2)
                SELECT json_build_object(
                    'benefit', b,
@@ -71,7 +72,8 @@ impl Facts {
                    'has_open_policy', EXISTS (
                        SELECT FROM held WHERE benefit_id = $1 AND is_open(status)),
                    'has_lost_spouse', coalesce(
-                       (SELECT NOT bool_or(active) FROM family WHERE relationship = 'spouse'), false),
+                       (SELECT NOT bool_or(active) FROM family WHERE relationship = 'spouse'),
+                           false),
                    'has_died', EXISTS (SELECT FROM deaths WHERE user_id = $2 AND is_holder),
                    'lapsed_policy_ids', ARRAY(
                        SELECT id

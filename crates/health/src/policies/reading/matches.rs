@@ -162,11 +162,13 @@ pub(super) async fn whole(
         r#"SELECT id AS "id!"
            FROM insurance_policies
            WHERE external_policy_id IS NOT NULL
-               AND number_key(external_policy_id) COLLATE "C" BETWEEN number_key($1) AND number_key($1)
+               AND number_key(external_policy_id) COLLATE "C" BETWEEN number_key($1)
+               AND number_key($1)
            UNION ALL SELECT p.id
            FROM unnest($2::uuid[], $3::uuid[]) AS named (user_id, relative_id),
                LATERAL (
-                   SELECT id FROM insurance_policies WHERE primary_user_id = named.user_id OFFSET 0) p
+                   SELECT id FROM insurance_policies
+                   WHERE primary_user_id = named.user_id OFFSET 0) p
            WHERE named.relative_id IS NULL OR named.relative_id IN (
                SELECT dependant_id FROM policy_members WHERE policy_id = p.id)"#,
         &search.typed,

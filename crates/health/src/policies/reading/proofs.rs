@@ -64,8 +64,10 @@ pub async fn create_link(
         view.details.check_provable(health.clock().today())?;
         let (token, mut transaction) = (secrets::random_text(), health.pool().begin().await?);
         sqlx::query!(
-            "INSERT INTO verification_links (token, policy_id, is_on_certificate) VALUES ($1, $2, false)",
-            token, id
+            "INSERT INTO verification_links (token, policy_id, is_on_certificate) VALUES ($1, $2,
+                 false)",
+            token,
+            id
         )
         .execute(&mut *transaction)
         .await?;
