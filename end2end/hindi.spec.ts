@@ -92,7 +92,8 @@ test("a family buys in Hindi, and reads no English @everywhere", async ({
   const read = async (name: string): Promise<void> => {
     await expect(page.locator("html")).toHaveAttribute("lang", "hi");
     // The snapshot has the labels that only a screen reader says. Its own words stand outside of them.
-    const spoken = (await page.locator("body").ariaSnapshot()).match(/"[^"]*"/g) ?? [];
+    const snapshot = (await page.locator("body").ariaSnapshot()).replaceAll(/\/url: .*/g, "");
+    const spoken = snapshot.match(/"[^"]*"/g) ?? [];
     const all = [await page.title(), await page.locator("body").innerText(), ...spoken];
     expect(englishIn(all.join(" ").replaceAll('"', " ")), name).toEqual([]);
     await inspect(page, `hindi-${name}`);
