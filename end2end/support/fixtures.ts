@@ -81,6 +81,10 @@ export const test = base.extend<Fixtures>({
         await examined.evaluate(() => document.documentElement.scrollWidth - innerWidth),
         name,
       ).toBeLessThanOrEqual(0);
+      // Words may break anywhere, so a squeezed name grows tall and does not overflow.
+      for (const brand of await examined.locator('body > header a[href="/"]').all()) {
+        expect((await brand.boundingBox())?.height, name).toBeLessThan(80);
+      }
     });
     await examiner.close();
   },

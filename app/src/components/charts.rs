@@ -66,7 +66,7 @@ fn tick_text(axis: Axis<'_>, value: f64) -> String {
 pub fn column_chart(title: &'static str, axis: Axis<'_>, bars: &[Bar], table: AnyView) -> AnyView {
     const TOP: f64 = 34.0;
     const BASE: f64 = 174.0;
-    const LETTER_WIDTH: f64 = 8.5;
+    const LETTER_WIDTH: f64 = 10.0;
     let ticks = ticks(bars, 4.0);
     let highest = ticks.last().copied().unwrap_or(1.0);
     let left = tick_text(axis, highest).chars().count() as f64 * LETTER_WIDTH + 10.0;

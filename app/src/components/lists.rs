@@ -51,6 +51,11 @@ pub fn table<const N: usize>(
     .into_any()
 }
 
+/// For a short cell that must not be split over two lines.
+pub fn unbroken(words: String) -> AnyView {
+    view! { <span class="whitespace-nowrap">{words}</span> }.into_any()
+}
+
 pub fn empty(advice: &'static str) -> AnyView {
     view! { <p class="rounded-xl border border-dashed border-edge px-5 py-8 text-center text-muted">{advice}</p> }.into_any()
 }

@@ -92,14 +92,13 @@ fn header(visit: &Visit) -> impl IntoView + use<> {
                     {visit.services().inbox_url().map(|url| view! { <a href=url.to_string() class="text-warning">{t!("open-the-inbox")}</a> })}
                 </p>
             })}
-            <div class="mx-auto flex max-w-5xl items-center gap-1 px-4 py-2">
-                <a href="/" class="mr-auto flex items-center gap-2 py-1.5 leading-tight font-semibold tracking-tight text-ink no-underline sm:text-lg">
+            <div class="mx-auto flex max-w-5xl flex-wrap items-center gap-x-1 px-4 py-2">
+                <a href="/" class="mr-auto flex max-w-max grow basis-44 items-center gap-2 py-1.5 leading-tight font-semibold tracking-tight text-ink no-underline sm:text-lg">
                     {logo(&visit.organisation)}
                     {visit.organisation.shown_name().to_owned()}
                     {is_console.then(|| view! { <span class="badge hidden sm:inline-block">"Console"</span> })}
                 </a>
-                {language_switch(visit)}
-                {account}
+                <div class="-mx-2.5 flex flex-wrap items-center sm:gap-1">{language_switch(visit)}{account}</div>
             </div>
             {(!sections.is_empty()).then(|| view! {
                 <nav aria-label=t!("main") class="mx-auto max-w-5xl px-2 max-sm:text-sm">

@@ -52,7 +52,7 @@ fn session_row(session: &Session, clock: &Clock) -> [AnyView; 3] {
     let action = if session.current {
         badge(Tone::Good, t!("this-one")).into_any()
     } else {
-        view! { <Form action=EndSession::PATH>{hidden("session_id", &id)}<button class="link-button">{t!("end")}</button></Form> }.into_any()
+        view! { <Form action=EndSession::PATH class="contents">{hidden("session_id", &id)}<button class="link-button">{t!("end")}</button></Form> }.into_any()
     };
     let place = if session.issued_by.is_some() {
         t!("through-a-link-from-our-team")

@@ -45,9 +45,13 @@ async fn sign_in_page(visit: Visit) -> Answer {
 }
 
 fn sample_accounts(samples: Vec<DemoSignIn>) -> impl IntoView {
-    let rows = samples
-        .into_iter()
-        .map(|sample| [sample.who.into_any(), sample.email.into_any(), sample.password.into_any()]);
+    let rows = samples.into_iter().map(|sample| {
+        [
+            sample.who.into_any(),
+            unbroken(sample.email.to_owned()),
+            unbroken(sample.password.to_owned()),
+        ]
+    });
     view! { <Card title=t!("demo-accounts")>{table([t!("who"), t!("signs-in-as"), t!("with-password")], rows)}</Card> }
 }
 

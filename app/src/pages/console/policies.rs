@@ -140,11 +140,12 @@ fn queue_table(policies: Vec<Policy>, positions: &Positions, clock: &Clock) -> A
 
 pub fn policy_table(policies: Vec<PolicyLine>, clock: &Clock) -> AnyView {
     let row = |policy: PolicyLine| {
+        let number = policy.number.unwrap_or_else(|| "None".to_owned());
         [
             link(policy_url(policy.id), policy.holder_name),
             product(policy.benefit_name, policy.plan_code),
-            policy.number.unwrap_or_else(|| "None yet".to_owned()).into_any(),
-            written(clock.day_of(policy.created_at)).into_any(),
+            view! { <span class="inline-block w-max max-w-40">{number}</span> }.into_any(),
+            unbroken(written(clock.day_of(policy.created_at))),
             status_badge(policy.status).into_any(),
             position_badge(policy.position.as_ref()),
         ]
