@@ -27,6 +27,19 @@ pub fn period(terms: &PolicyTerms) -> Option<String> {
     Some(Term { start: terms.start_date?, end: terms.end_date? }.written())
 }
 
+/// Only a wallet pays by the day.
+pub fn is_payable_daily() -> bool {
+    Visit::current().is_ok_and(|visit| visit.services().health().has_wallet())
+}
+
+pub fn premium_in_words(annual: i64, daily: i64) -> String {
+    if is_payable_daily() {
+        t!("annual-a-year", annual = rupees(annual), daily = rupees(daily))
+    } else {
+        t!("amount-a-year", amount = rupees(annual))
+    }
+}
+
 pub fn cover_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
     let terms = enrolment.terms.as_ref();
     let is_for_staff = Visit::current().is_ok_and(|visit| visit.is_in_the_console());
@@ -39,14 +52,7 @@ pub fn cover_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
         (t!("insurer"), Some(enrolment.provider_name.clone())),
         (t!("plan"), Some(plan)),
         (t!("sum-insured"), Some(rupees(enrolment.plan.coverage_amount))),
-        (
-            t!("premium"),
-            Some(t!(
-                "annual-a-year",
-                annual = rupees(enrolment.premium.annual),
-                daily = rupees(enrolment.premium.daily)
-            )),
-        ),
+        (t!("premium"), Some(premium_in_words(enrolment.premium.annual, enrolment.premium.daily))),
         (
             t!("time-to-renew"),
             enrolment

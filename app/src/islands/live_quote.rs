@@ -29,7 +29,7 @@ pub enum Price {
         people: String,
         /// The amount, between the words before and after it.
         annual: [String; 3],
-        daily: String,
+        daily: Option<String>,
         cover: String,
         needs_nominee: bool,
     },
@@ -49,7 +49,8 @@ impl Price {
         Self::Known {
             people: t!("for-people", people = preview.plan_code.in_words()),
             annual: [before, rupees(preview.premium_amounts.annual), after],
-            daily: t!("or-amount-a-day", amount = rupees(preview.premium_amounts.daily)),
+            daily: crate::components::is_payable_daily()
+                .then(|| t!("or-amount-a-day", amount = rupees(preview.premium_amounts.daily))),
             cover: t!("covers-up-to-amount", amount = rupees(preview.coverage_amount)),
             needs_nominee: preview.nominee_required,
         }
@@ -179,7 +180,7 @@ fn price_card(price: Price) -> AnyView {
             <div class="rounded-xl bg-accent-soft p-5">
                 <p class="font-medium">{people}</p>
                 <p class="mt-2">{before}<span class="text-3xl font-semibold tracking-tight">{annual}</span>{after}</p>
-                <p class="hint">{daily}</p>
+                {daily.map(|daily| view! { <p class="hint">{daily}</p> })}
                 <p class="mt-3">{cover}</p>
             </div>
         }

@@ -40,11 +40,7 @@ pub fn change_facts(quote: &ChangeQuote) -> AnyView {
         ),
         (
             t!("new-premium"),
-            Some(t!(
-                "annual-a-year",
-                annual = rupees(quote.premium_amounts.annual),
-                daily = rupees(quote.premium_amounts.daily)
-            )),
+            Some(premium_in_words(quote.premium_amounts.annual, quote.premium_amounts.daily)),
         ),
         (t!("nominee"), quote.clears_nominee.then(|| t!("none-from-then-on").to_owned())),
         (t!("applies-from"), quote.effective_date.map(|day| written(plus_days(day, 1)))),
