@@ -22,9 +22,14 @@ pub async fn one(visit: Visit) -> Answer {
         let (details, today) = (&policy_view.details, clock.today());
         let proof = (details.check_provable(today).ok())
             .and_then(|()| details.proof(&policy_view.known_to_insurer, &account.cover, today));
+        let is_in_force = proof.as_ref().is_some_and(|proof| proof.is_in_force);
         let at_the_desk = proof.map(|proof| {
             at_the_desk(&visit, details, &proof, !policy_view.known_to_insurer.renamed.is_empty())
         });
+        // Once cover has ended, renewing matters more than the card.
+        let has_ended = !is_in_force && details.policy.end_date.is_some_and(|end| end < today);
+        let (proof_first, proof_last) =
+            if has_ended { (None, at_the_desk) } else { (at_the_desk, None) };
         let terms = product_terms(&details.benefit.information);
         let actions = Actions::of(&visit, &policy_view);
         let request = policy_view.waiting.map(member_request_card);
@@ -44,7 +49,7 @@ pub async fn one(visit: Visit) -> Answer {
                 {status_badge(status)}
             </Heading>
             {(offers_new_cover && visit.organisation.sells_health).then(|| view! { <div><a href="/plans" class="button">{t!("buy-new-cover")}</a></div> })}
-            {at_the_desk}
+            {proof_first}
             <div class="split">
                 <div class="stack">
                     {request}
@@ -66,6 +71,7 @@ pub async fn one(visit: Visit) -> Answer {
                     </div>
                 </div>
             </div>
+            {proof_last}
         }
     }))
 }
