@@ -103,6 +103,7 @@ test("a member consents, corrects a mistyped address, takes their data, and is e
   await press(admin, "Erase personal data");
   await expectText(admin, "The member has been erased.");
   await expect(admin.getByRole("main")).not.toContainText(/arj(un|nu)/);
+  await expectText(admin, "Erased member");
   await inspect(admin, "member-erased");
   await page.goto("/account");
   await expectHeading(page, "Sign in");

@@ -103,6 +103,7 @@ father-in-law = Father-in-law
 brother-or-sister = Brother or sister
 the-account-holders-relationship-is-always-self = The account holder's relationship is always self.
 the-name-must-have-a-letter = The name must have a letter in it.
+erased-member = Erased member
 new-member = New member
 use-single-sign-on = Use single sign-on
 single-sign-on-is-not-working = Single sign-on is not working just now. Try again later.

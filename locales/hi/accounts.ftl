@@ -99,6 +99,7 @@ father-in-law = ससुर
 brother-or-sister = भाई या बहन
 the-account-holders-relationship-is-always-self = खाताधारक का रिश्ता हमेशा “स्वयं” होता है।
 the-name-must-have-a-letter = नाम में कम से कम एक अक्षर होना चाहिए।
+erased-member = मिटाया गया सदस्य
 new-member = नया सदस्य
 use-single-sign-on = सिंगल साइन-ऑन इस्तेमाल करें
 single-sign-on-is-not-working = सिंगल साइन-ऑन अभी काम नहीं कर रहा है। बाद में फिर कोशिश करें।

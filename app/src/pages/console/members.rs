@@ -104,7 +104,11 @@ pub async fn one(visit: Visit) -> Answer {
         ]);
         let edit_url = |dependant: &Dependant| format!("{url}/family/{}", dependant.id);
         let family = if people.is_empty() {
-            empty("This member has not filled in their details yet.")
+            empty(if user.erased_at.is_some() {
+                "No one is kept."
+            } else {
+                "This member has not filled in their details yet."
+            })
         } else {
             family_table(people, clock.today(), edit_url)
         };

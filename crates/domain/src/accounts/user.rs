@@ -94,7 +94,11 @@ impl User {
         [&self.name, &self.sign_in_email, &self.external_id]
             .into_iter()
             .find_map(Option::as_deref)
-            .unwrap_or(t!("new-member"))
+            .unwrap_or(if self.erased_at.is_some() {
+                t!("erased-member")
+            } else {
+                t!("new-member")
+            })
     }
 }
 
