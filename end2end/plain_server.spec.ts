@@ -130,7 +130,9 @@ test("a premium is paid by UPI, confirmed, and partly paid out again @everywhere
   await inspect(member, "plain-policy-with-qr");
   await field(member, "Reference").fill("4012 3456 7890");
   await press(member, "Report the payment");
-  await expectText(member, /do not pay it again.*Being checked/s);
+  await expectText(member, /Your payment is being checked.*do not pay it again.*Being checked/s);
+  // Only a wallet pays by the day, and this server has none.
+  await expect(member.getByRole("main")).not.toContainText(/₹\d+ a day/);
   await inspect(member, "plain-policy-reported");
 
   await admin.goto("/console");

@@ -39,6 +39,7 @@ see-the-statement = खाता विवरण देखें
 we-could-not-confirm-the-amount = आपने जिन { $amount } की सूचना दी थी, हम उनकी पुष्टि नहीं कर सके: { $reason }
 amount-is-due-label = { $amount } बकाया है
 a-payment-is-being-confirmed = एक भुगतान की पुष्टि की जा रही है, और वह अभी गिना नहीं गया है।
+your-payment-is-being-checked = आपके भुगतान की जाँच हो रही है
 amount-has-been-reported-as-paid = { $amount } के भुगतान की सूचना मिली है। हमारी टीम को बैंक में यह रकम मिलने पर इसे गिना जाएगा, इसलिए इसे दोबारा न चुकाएँ।
 since-date = { $date } से।
 amount-in-credit = { $amount } आपके जमा हैं

@@ -85,7 +85,11 @@ pub fn headline(account: &Account, balance: &AccountBalance, clock: &Clock) -> A
             Some(t!("a-payment-is-being-confirmed").to_owned()),
         ),
         (Some(_), _) if account.reported_amount > 0 => (
-            t!("amount-is-due-label", amount = rupees(balance.due_amount)),
+            if account.reported_amount >= balance.due_amount {
+                t!("your-payment-is-being-checked").to_owned()
+            } else {
+                t!("amount-is-due-label", amount = rupees(balance.due_amount))
+            },
             Some(t!("amount-has-been-reported-as-paid", amount = rupees(account.reported_amount))),
         ),
         (Some(day), _) => (
