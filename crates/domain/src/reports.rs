@@ -266,7 +266,7 @@ text_enum! {
     /// Something that would make a report wrong.
     ConcernKind as "snake_case" {
         MonthNotOver = "month_not_over", "The month is not over, so its figures can still change";
-        StaleMirror = "stale_mirror", "Stripe’s invoices have not been read in full for over a day and a half, or some are still to be read";
+        StaleMirror = "stale_mirror", "Stripe’s invoices have not been read in full for over a day and a half, or some are still to be read. If this stays, run coverdesk sync-invoices";
         MixedCurrencies = "mixed_currencies", "The lockouts are billed in more than one currency, so the totals mean nothing";
         UnpaidInvoice = "unpaid_invoice", "Unpaid invoice";
         CoverWithoutLine = "cover_without_line", "Cover with no invoice line";

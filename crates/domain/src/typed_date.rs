@@ -99,8 +99,8 @@ fn any_date(typed: &str, order: DateOrder) -> Result<NaiveDate, Fault> {
             let date = build(number(year), number(month), number(day));
             if date.is_none() && build(number(year), number(day), number(month)).is_some() {
                 return Err(match order {
-                    DateOrder::Dmy => "has the month first, but dates are being read day first. If the whole file is so, choose month first (date_order=mdy)",
-                    DateOrder::Mdy => "has the day first, but dates are being read month first. If the whole file is so, choose day first (date_order=dmy)",
+                    DateOrder::Dmy => "has the month first, but dates are being read day first. If the whole file is so, send it again and choose month first (date_order=mdy)",
+                    DateOrder::Mdy => "has the day first, but dates are being read month first. If the whole file is so, send it again and choose day first (date_order=dmy)",
                 }
                 .into());
             }

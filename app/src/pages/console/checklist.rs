@@ -74,7 +74,7 @@ impl Checklist {
                 has_studio,
                 "/console/locations",
                 "Add a location and its studios",
-                "Each needs a price at Stripe, and the server needs STRIPE_SECRET_KEY.",
+                "Each needs a price at Stripe, and the server needs STRIPE_SECRET_KEY and STRIPE_INSURANCE_PRODUCT_ID.",
             ));
         }
         Ok(Self(tasks))

@@ -29,7 +29,7 @@ pub async fn page(visit: Visit) -> Answer {
                 <Field name="died_on" label="Day of the death" kind="date" />
                 <p>"A relative leaves every running policy from that day, and is no longer a nominee. The others go on the cheapest plan that holds them, and any difference goes back. This cannot be undone."</p>
                 <h2>"If it is the member"</h2>
-                <p>"The others stay covered to the end of the term. Autopay and the member’s sign-ins stop."</p>
+                <p>"The others stay covered to the end of the term. Autopay and the member’s sign-ins stop. If they rent a studio, it is billed until you end the rental."</p>
                 <Field name="write_to_name" label="Whom to write to" />
                 <Field name="write_to_email" label="Their email (optional)" kind="email" />
                 <Submit class="button button-danger">"Record the death"</Submit>

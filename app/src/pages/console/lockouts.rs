@@ -49,7 +49,7 @@ pub async fn list(visit: Visit) -> Answer {
         };
         view! {
             <Heading title="Rentals" />
-            {is_off.then(|| view! { <p class="callout callout-warning">"Studio billing is off. Set STRIPE_SECRET_KEY on the server to turn it on."</p> })}
+            {is_off.then(|| view! { <p class="callout callout-warning">"Studio billing is off. Set STRIPE_SECRET_KEY and STRIPE_INSURANCE_PRODUCT_ID on the server to turn it on."</p> })}
             {(uninsured > 0).then(|| view! {
                 <p class="callout callout-warning">
                     {format!("{} no insurance where it is mandatory. ", counted(uninsured, "rental has", "rentals have"))}

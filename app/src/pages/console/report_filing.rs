@@ -81,7 +81,7 @@ fn location_row(
         <Form action=FileReport::PATH id=format!("file-{id}") class="flex flex-wrap items-center gap-x-4">
             {hidden("month", &month)}{hidden("location_id", &id)}{hidden("shown", &shown)}
             <a href=format!("{REPORTS}/download?month={month}&format=pdf&location_id={id}") download>"Download"<span class="sr-only">{format!(" {name}")}</span></a>
-            <button class="link-button">"File"<span class="sr-only">{format!(" {name}")}</span></button>
+            <button class="link-button">"Mark as filed"<span class="sr-only">{format!(" {name}")}</span></button>
         </Form>
     };
     [

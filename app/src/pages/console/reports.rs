@@ -77,8 +77,8 @@ fn totals(totals: Totals, settlement: Settlement, currency: &str) -> AnyView {
         amount("Due", totals.due_cents),
     ]);
     let settled = figures([
-        amount("Refunded, in Credit", settlement.refunded_cents),
-        amount("Disputed, in Due", settlement.disputed_cents),
+        amount("Refunded (part of Credit)", settlement.refunded_cents),
+        amount("Disputed (part of Due)", settlement.disputed_cents),
         amount("Commission", settlement.commission_cents),
         amount("Net due to the carrier", settlement.net_due_cents),
     ]);

@@ -34,11 +34,16 @@ pub async fn studios(visit: Visit) -> Answer {
                 .total
                 > 0;
     }
+    let why_none = if services.studios().has_stripe() {
+        t!("no-studio-is-free-at-the-moment")
+    } else {
+        t!("studio-billing-is-off")
+    };
     Ok(Screen::wide(t!("rent-a-studio"), move || {
         view! {
             <Heading title=t!("rent-a-studio") lead=t!("a-studio-that-is-yours-alone") />
             {rents_already.then(|| view! { <p><a href="/my">{t!("what-you-rent-already-is-on-your-overview")}</a></p> })}
-            {places.is_empty().then(|| empty(t!("no-studio-is-free-at-the-moment")))}
+            {places.is_empty().then(|| empty(why_none))}
             {studio_cards(places)}
         }
     }))

@@ -55,7 +55,9 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
             && lockout.status == LockoutStatus::Active
             && lockout.insurance_price_id.is_some())
         .then(|| ask_the_staff(&lockout));
-        let terms = (!lockout.cover.is_empty()).then(|| insurance_terms(&lockout.location));
+        let has_only_own_cover = lockout.has_own_cover() && lockout.insurance_price_id.is_none();
+        let terms = (!lockout.cover.is_empty() && !has_only_own_cover)
+            .then(|| insurance_terms(&lockout.location));
         let own_policy = own_policy::card(&lockout, side);
         let is_stale = outage.is_some();
         let titled = move |title: &str| {

@@ -60,7 +60,7 @@ fn forms(id: Uuid, policy: Option<OwnPolicy>) -> AnyView {
                 {hidden("reservation_id", &id)}
                 <Field name="insurer" label=t!("insurer") value=insurer />
                 <Field name="number" label=t!("policy-number") value=number />
-                <Field name="expiresOn" label=t!("last-day") kind="date" hint="The tenant is reminded 30 days before, and it then shows under To do" value=expires_on />
+                <Field name="expiresOn" label=t!("last-day") kind="date" hint="The tenant is reminded 30 days before. If our cover is off, it then shows under To do" value=expires_on />
                 <Submit class="button button-quiet">"Save policy"</Submit>
             </Form>
             {is_recorded.then(|| view! {

@@ -66,7 +66,7 @@ pub fn console_request_card(
     );
     let is_dated = visit.query_value(EFFECTIVE_DATE).is_some();
     let form = view! {
-        <Disclosure summary="Give it another day" open=is_dated>
+        <Disclosure summary="Change the effective date" open=is_dated>
             <form method="get" action=action class="grid gap-5">{field}<Submit class="button button-quiet">"See the figures"</Submit></form>
         </Disclosure>
         <Form action=DecideRequest::PATH>

@@ -189,7 +189,10 @@ async fn send_credit_back(
         &credit,
     )
     .await?;
-    done("The credit is being sent back.".to_owned(), policy_id)
+    done(
+        "The credit is approved. Any part that you pay out yourself is shown below.".to_owned(),
+        policy_id,
+    )
 }
 
 #[server(input = Json, endpoint = "record_payment")]
