@@ -1,5 +1,6 @@
 //! A form with a file, which is too large to go through a server function.
 
+use axum::body::{Body, Bytes, to_bytes};
 use axum::extract::Request;
 use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use domain::{Code, Problem};
@@ -11,7 +12,7 @@ const FRAMING_BYTES: usize = 16 * 1024;
 #[derive(Default)]
 pub struct PostedFile {
     pub name: String,
-    pub bytes: axum::body::Bytes,
+    pub bytes: Bytes,
     fields: Vec<(String, String)>,
 }
 
@@ -20,23 +21,24 @@ impl PostedFile {
         let (head, body) = request.into_parts();
         let header =
             |name| head.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default();
+        let unreadable = || Code::Validation.because("The upload could not be read. Try again.");
         let refusal = |error: multer::Error| match error {
-            multer::Error::StreamSizeExceeded { .. } | multer::Error::FieldSizeExceeded { .. } => {
-                Code::TooLarge.because(too_large)
-            }
-            _ => Code::Validation.because("The upload could not be read. Try again."),
+            multer::Error::FieldSizeExceeded { .. } => Code::TooLarge.because(too_large),
+            _ => unreadable(),
         };
-        if header(CONTENT_LENGTH)
-            .parse::<usize>()
-            .is_ok_and(|length| length > limit + FRAMING_BYTES)
-        {
+        let length: Option<usize> = header(CONTENT_LENGTH).parse().ok();
+        if length.is_some_and(|length| length > limit + FRAMING_BYTES) {
             return Err(Code::TooLarge.because(too_large));
         }
         let boundary = multer::parse_boundary(header(CONTENT_TYPE)).map_err(refusal)?;
-        let limits = Constraints::new().size_limit(
-            SizeLimit::new().whole_stream((limit + FRAMING_BYTES) as u64).per_field(limit as u64),
-        );
-        let mut parts = Multipart::with_constraints(body.into_data_stream(), boundary, limits);
+        // Read first: multer calls a form incomplete if all of it arrives between its first two polls.
+        let whole = to_bytes(body, limit + FRAMING_BYTES).await.map_err(|_| match length {
+            Some(_) => unreadable(),
+            None => Code::TooLarge.because(too_large),
+        })?;
+        let limits = Constraints::new().size_limit(SizeLimit::new().per_field(limit as u64));
+        let mut parts =
+            Multipart::with_constraints(Body::from(whole).into_data_stream(), boundary, limits);
         let mut posted = Self::default();
         while let Some(part) = parts.next_field().await.map_err(refusal)? {
             match part.file_name().map(str::to_owned) {
@@ -58,5 +60,28 @@ impl PostedFile {
 
     pub fn field(&self, name: &str) -> Option<&str> {
         self.fields.iter().rfind(|(key, _)| key == name).map(|(_, value)| value.as_str())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use futures::stream;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_form_that_arrives_just_after_its_headers_is_read() {
+        let form = "--edge\r\nContent-Disposition: form-data; name=\"file\"; filename=\"book.csv\"\r\n\r\n\
+                    a,b\r\n--edge--\r\n";
+        let late = stream::once(async move {
+            tokio::task::yield_now().await;
+            std::io::Result::Ok(form)
+        });
+        let request = Request::post("/")
+            .header(CONTENT_TYPE, "multipart/form-data; boundary=edge")
+            .body(Body::from_stream(late))
+            .unwrap();
+        let posted = PostedFile::read(request, 100, "Too large.").await.unwrap();
+        assert_eq!((posted.name.as_str(), &posted.bytes[..]), ("book.csv", &b"a,b"[..]));
     }
 }

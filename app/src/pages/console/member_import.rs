@@ -129,7 +129,7 @@ fn verdict(
         _ => view! {
             <Form action=ImportMembers::PATH class="grid gap-2">
                 {hidden("upload_id", &id)}<Submit>"Import them"</Submit>
-                <p class="hint">"No mail is sent and no money moves.  A large file takes a while."</p>
+                <p class="hint">"No mail is sent and no money moves. A large file takes a while."</p>
             </Form>
         }.into_any(),
     };
