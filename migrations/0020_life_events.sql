@@ -33,7 +33,7 @@ JOIN insurance_policies p ON p.id = r.policy_id
 WHERE is_open(p.status);
 
 -- Finds a person who is also in another member's family.
-CREATE INDEX dependants_by_birth ON dependants (date_of_birth, lower(first_name));
+CREATE INDEX dependants_by_birth ON dependants (date_of_birth, lower(first_name), lower(last_name));
 
 -- A spouse has died or been taken out of the family, and there is no other.
 CREATE FUNCTION has_lost_spouse(member uuid) RETURNS boolean LANGUAGE sql STABLE PARALLEL SAFE
