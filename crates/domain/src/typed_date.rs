@@ -75,7 +75,8 @@ fn any_date(typed: &str, order: DateOrder) -> Result<NaiveDate, Fault> {
         [digits] if digits.len() == 8 && digits.is_ascii() => {
             build(number(&digits[..4]), number(&digits[4..6]), number(&digits[6..]))
         }
-        [digits] => from_serial(digits),
+        // No spreadsheet pads a day number with zeros.
+        [digits] if !digits.starts_with('0') => from_serial(digits),
         [year, month, day] if year.len() == 4 && year.parse::<u32>().is_ok() => {
             build(number(year), month_name(month).or(number(month)), number(day))
         }

@@ -210,6 +210,9 @@ async fn a_number_is_read_as_it_is_shown() {
     assert_eq!(preview(&app, book.save_to_buffer().unwrap()).await.0, for_the_term(&["00123"]));
     let file = format!("{HEADER}\n{a},900041.0,2027-04-03,\n{b}, \"00123\", 2027-04-03,");
     assert_eq!(preview(&app, file).await.0, for_the_term(&["900041", "00123"]));
+    // Without its zeros, this is the day number of a year before.
+    let file = format!("{HEADER}\n{a},0046115,2027-04-03,");
+    assert_eq!(preview(&app, file).await.0, for_the_term(&["0046115"]));
 }
 
 #[tokio::test]

@@ -168,7 +168,7 @@ impl Line<'_> {
                 .is_some_and(|(day, start)| (300..=366).contains(&(start - day).num_days()))
         {
             return Err(format!(
-                "The policy number {number} could be a date, with the row one column to the left."
+                "The policy number {number} could be a date, with the row one column to the left. If the row is right, fill in its end date."
             ));
         }
         let row = ImportRow { start_date, end_date, ..plain(Decision::Issued { number }) };
