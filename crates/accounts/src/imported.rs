@@ -67,7 +67,8 @@ pub async fn resembling(
                        FROM dependants
                        WHERE date_of_birth = a.born AND lower(first_name) = lower(a.first_name)
                            AND relationship = 'self'
-                       LIMIT 20)) near
+                       -- In the index's order, or a common birth date would have the table read for each family.
+                       ORDER BY lower(last_name) LIMIT 20)) near
                LEFT JOIN LATERAL (
                    SELECT * FROM imported_families WHERE user_id = near.user_id OFFSET 0) f ON true
            ) AS "found!: Json<Vec<Resembling>>"
