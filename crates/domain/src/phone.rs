@@ -73,7 +73,13 @@ pub fn helpline(typed: &str) -> Result<String, Fault> {
 }
 
 pub fn without_punctuation(raw: &str) -> String {
-    typed::plain(raw).chars().filter(|c| !matches!(c, ' ' | '-' | '(' | ')' | '.')).collect()
+    let plain = typed::plain(raw);
+    // A data frame writes a whole number with a decimal zero, which is no digit of it.
+    let number = match plain.split_once('.') {
+        Some((whole, "0" | "00")) if whole.parse::<u64>().is_ok() => whole,
+        _ => &plain,
+    };
+    number.chars().filter(|c| !matches!(c, ' ' | '-' | '(' | ')' | '.')).collect()
 }
 
 /// The last ten digits, because a number is written with or without its country code.
@@ -91,6 +97,8 @@ mod tests {
         for typed in [
             "+91 (555) 010-0303",
             "+91 (0) 55501 00303",
+            "+915550100303.0",
+            "+91.555.010.0303",
             "+९१ ५५५०१ ००३०३",
             "\u{202A}+91 55501‑00303\u{202C}",
         ] {
