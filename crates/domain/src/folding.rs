@@ -6,7 +6,8 @@ use crate::typed;
 
 const APOSTROPHES: [char; 7] = ['\'', '’', '‘', 'ʼ', 'ʻ', '`', '´'];
 
-const TITLES: [&str; 6] = ["mr", "mrs", "dr", "smt", "shri", "श्रीमती"];
+const TITLES: [&str; 10] =
+    ["mr", "mrs", "ms", "miss", "master", "dr", "smt", "shri", "श्री", "श्रीमती"];
 
 /// A name or a search, in two readings. `T.K. D’Souza` has the parts `t k d souza`, and joined is `tk dsouza`.
 #[derive(Debug)]
@@ -103,7 +104,7 @@ fn without_accents(text: &str) -> String {
         match c {
             '\u{300}'..='\u{36F}' => {}
             // Arabic vowel marks and stretching, then the dot under a Devanagari, Bengali or Gurmukhi letter.
-            '\u{64B}'..='\u{652}' | '\u{640}' | '\u{93C}' | '\u{9BC}' | '\u{A3C}' => {}
+            '\u{64B}'..='\u{655}' | '\u{640}' | '\u{93C}' | '\u{9BC}' | '\u{A3C}' => {}
             _ => match plainer(c) {
                 Some(letters) => bare.push_str(letters),
                 None => bare.push(c),
@@ -163,6 +164,7 @@ mod tests {
             ("علی کریم", "علي كريم"),
             ("രാമൻ", "രാമന്\u{200D}"),
             ("محمد", "مُحَمَّد"),
+            ("احمد", "أحمد"),
         ] {
             assert_eq!([reading(one, other), reading(other, one)], [(true, true); 2], "{one}");
         }
@@ -170,7 +172,9 @@ mod tests {
 
     #[test]
     fn a_search_may_begin_with_a_title() {
-        assert_eq!(Words::of("Mr. Kalam").without_title().line(), "kalam");
+        for search in ["Mr. Kalam", "Ms Kalam", "Master Kalam", "श्री Kalam"] {
+            assert_eq!(Words::of(search).without_title().line(), "kalam");
+        }
         assert_eq!(Words::of("Shri").without_title().line(), "shri");
     }
 

@@ -10,7 +10,11 @@ const FULL_WIDTH_OFFSET: u32 = 0xFEE0;
 pub fn is_invisible(c: char) -> bool {
     !c.is_ascii()
         && (c.general_category() == GeneralCategory::Format
-            || matches!(c, '\u{34F}' | '\u{3164}' | '\u{FE00}'..='\u{FE0F}'))
+            || matches!(
+                c,
+                '\u{34F}' | '\u{115F}' | '\u{1160}' | '\u{3164}' | '\u{FFA0}' | '\u{FE00}'
+                    ..='\u{FE0F}'
+            ))
 }
 
 /// These change how Indic and Urdu names are drawn.
