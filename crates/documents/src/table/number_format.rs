@@ -21,9 +21,14 @@ pub fn shown(number: f64, format: &str) -> Cell {
         return Cell::Text(format!("{number:.2E}").replace('E', "E+"));
     }
     let digits = number.to_string();
-    // Its decimals may be shown rounded or padded.
     if number.fract() != 0.0 && format.contains('0') {
-        return Cell::Doubtful(UNKNOWN);
+        let padded = format!("{number:.*}", decimals(format));
+        let is_unrounded = padded.parse::<f64>().is_ok_and(|shown| (shown - number).abs() < 1e-9);
+        return if is_plain(format) && is_unrounded {
+            Cell::Text(padded)
+        } else {
+            Cell::Doubtful(UNKNOWN)
+        };
     }
     if is_plain(format) {
         return Cell::Text(digits);
@@ -55,9 +60,22 @@ pub fn shown_text(text: &str, format: &str) -> Cell {
 /// Grouping, decimals and currency signs dress a number, and do not make it another one.
 pub fn is_plain(format: &str) -> bool {
     let first = format.split(';').next().unwrap_or_default();
+    let mut quoted = first.split('"').skip(1).step_by(2);
     ["", "general", "@"].contains(&first.to_lowercase().as_str())
-        || first.contains("#,#")
-        || first.contains("0.0")
+        || ((first.contains("#,#") || first.contains("0.0"))
+            && !first.contains('%')
+            && quoted.all(is_no_more_than_a_currency))
+}
+
+pub fn is_no_more_than_a_currency(text: &str) -> bool {
+    let letters: String = text.chars().filter(|c| c.is_alphanumeric()).collect();
+    ["", "rs", "inr", "usd", "रु"].contains(&letters.to_lowercase().as_str())
+}
+
+/// How many a plain format always shows.
+pub fn decimals(format: &str) -> usize {
+    let after = format.split_once("0.").map_or("", |(_, after)| after);
+    after.bytes().take_while(|place| *place == b'0').count()
 }
 
 fn pieces(format: &str) -> Option<Vec<Piece>> {
@@ -124,12 +142,20 @@ mod tests {
             (900_041.0, "#,##0.00", "900041"),
             (123.0, "0_);(0)", "123"),
             (12.5, "General", "12.5"),
+            (1.1, "0.00", "1.10"),
+            (999.5, r##""Rs. "#,##0.00"##, "999.50"),
+            (123.0, r#""10.0."0000"#, "10.0.0123"),
             (123.0, "[$-4009]00000", "00123"),
         ] {
             assert_eq!(shown(number, format), Cell::Text(text.to_owned()), "{format}");
         }
-        for (number, format) in [(12.5, "00000"), (12.1, "0.00"), (1.0, "0%"), (1.0, "[>5]000;00")]
-        {
+        for (number, format) in [
+            (12.5, "00000"),
+            (12.125, "0.00"),
+            (1.0, "0%"),
+            (1.0, "[>5]000;00"),
+            (123.0, r##""HX"#,##0"##),
+        ] {
             assert_eq!(shown(number, format), Cell::Doubtful(UNKNOWN), "{format}");
         }
     }

@@ -63,11 +63,10 @@ struct OpenCell {
 impl OpenCell {
     fn shown(&self) -> Cell {
         let date = self.date.as_ref().and_then(|date| date.get(..10)?.parse().ok());
-        let is_dressed = self.text.is_empty() || self.text.contains([',', '.']);
         match (date, self.number) {
             _ if self.is_error => Cell::Doubtful(AN_ERROR),
             (Some(date), _) => Cell::Date(date),
-            (_, Some(number)) if is_dressed || number.abs() >= 1e15 => {
+            (_, Some(number)) if self.is_dressed(number) || number.abs() >= 1e15 => {
                 number_format::shown(number, "")
             }
             _ if self.is_formula && !self.has_type && self.text.is_empty() => {
@@ -75,6 +74,18 @@ impl OpenCell {
             }
             _ => Cell::from_text(&self.text),
         }
+    }
+
+    /// With grouping, decimals or a currency, which do not make it another number.
+    fn is_dressed(&self, number: f64) -> bool {
+        let Some((_, last_group)) = self.text.rsplit_once([',', '.']) else {
+            return self.text.is_empty();
+        };
+        let around = self.text.replace(|c: char| c.is_ascii_digit(), "");
+        let is_bare_fraction = number.fract() != 0.0 && self.text.parse() == Ok(number);
+        !is_bare_fraction
+            && number_format::is_no_more_than_a_currency(&around)
+            && (number.fract() != 0.0 || last_group.bytes().filter(u8::is_ascii_digit).count() <= 3)
     }
 }
 
@@ -178,5 +189,25 @@ impl Parser {
             })?;
         }
         ControlFlow::Continue(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_is_as_shown_but_for_its_grouping_and_currency() {
+        for (number, text, read) in [
+            (123.0, "P.No.00123", "P.No.00123"),
+            (1_234_567.0, "123.4567", "123.4567"),
+            (1.1, "1.10", "1.10"),
+            (1_234_567.0, "12,34,567", "1234567"),
+            (999.5, "Rs. 999.50", "999.5"),
+        ] {
+            let cell =
+                OpenCell { number: Some(number), text: text.to_owned(), ..OpenCell::default() };
+            assert_eq!(cell.shown(), Cell::Text(read.to_owned()));
+        }
     }
 }

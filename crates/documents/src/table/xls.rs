@@ -143,7 +143,10 @@ impl Formats {
                 let id =
                     word(data, 4 + 6 * place).and_then(|style| self.styles.get(usize::from(style)));
                 let format = id.and_then(|id| self.by_id.get(id)).map_or("", String::as_str);
-                if kind == FORMULA || !number_format::is_plain(format) {
+                if kind == FORMULA
+                    || !number_format::is_plain(format)
+                    || number_format::decimals(format) > 0
+                {
                     looks.insert(
                         (u32::from(row), column),
                         Look { format, is_formula: kind == FORMULA },
