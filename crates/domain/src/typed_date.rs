@@ -38,6 +38,45 @@ text_enum! {
     }
 }
 
+impl DateOrder {
+    /// As by `MM/DD/YYYY`, `M/D/YY`, `DDMMYYYY` or `MM/DD` among other words.
+    pub fn named_in(text: &str) -> Option<Self> {
+        let lower = text.to_ascii_lowercase();
+        let words: Vec<&str> =
+            lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+        let is_pattern = |word: &str| word.chars().all(|letter| "dmy".contains(letter));
+        words.split(|word| !is_pattern(word)).find_map(|pattern| {
+            let mut letters: Vec<u8> = pattern.concat().into_bytes();
+            // Two letters alone are likelier someone's initials.
+            let is_long = letters.len() > 2;
+            letters.dedup();
+            match letters.as_slice() {
+                [b'd', b'm'] | [b'd', b'm', b'y', ..] if is_long => Some(Self::Dmy),
+                [b'm', b'd'] | [b'm', b'd', b'y', ..] if is_long => Some(Self::Mdy),
+                _ => None,
+            }
+        })
+    }
+
+    /// What to say of something that has this order, while dates are read in the other.
+    pub fn is_not_in_use(self) -> &'static str {
+        match self {
+            Self::Mdy => {
+                "has the month first, but dates are being read day first. If the whole file is so, send it again and choose month first (date_order=mdy)"
+            }
+            Self::Dmy => {
+                "has the day first, but dates are being read month first. If the whole file is so, send it again and choose day first (date_order=dmy)"
+            }
+        }
+    }
+}
+
+/// As 03/04/2027 does, and 25/04/2027 does not.
+pub fn depends_on_order(typed: &str) -> bool {
+    let [one, other] = [DateOrder::Dmy, DateOrder::Mdy].map(|order| any_date(typed, order).ok());
+    one.zip(other).is_some_and(|(one, other)| one != other)
+}
+
 /// What could be read in two ways is refused.
 pub fn parse(typed: &str, order: DateOrder) -> Result<NaiveDate, Fault> {
     Some(any_date(typed, order)?)
@@ -99,11 +138,8 @@ fn any_date(typed: &str, order: DateOrder) -> Result<NaiveDate, Fault> {
                 if order == DateOrder::Dmy { (first, second) } else { (second, first) };
             let date = build(number(year), number(month), number(day));
             if date.is_none() && build(number(year), number(day), number(month)).is_some() {
-                return Err(match order {
-                    DateOrder::Dmy => "has the month first, but dates are being read day first. If the whole file is so, send it again and choose month first (date_order=mdy)",
-                    DateOrder::Mdy => "has the day first, but dates are being read month first. If the whole file is so, send it again and choose day first (date_order=dmy)",
-                }
-                .into());
+                let other = if order == DateOrder::Dmy { DateOrder::Mdy } else { DateOrder::Dmy };
+                return Err(other.is_not_in_use().into());
             }
             date
         }
@@ -137,6 +173,10 @@ fn without_time(text: &str) -> Result<&str, Fault> {
     let Some((before, time)) = text.split_once(':') else {
         return Ok(text);
     };
+    let is_a_year = |digits: &str| digits.len() == 4 && digits.starts_with("20");
+    if time.contains(" to ") || time.split(|c: char| !c.is_ascii_digit()).any(is_a_year) {
+        return Err("has more than one date. Write only one".into());
+    }
     let day = before.trim_end_matches(|c: char| c.is_ascii_digit());
     let is_midnight =
         before[day.len()..].bytes().all(|digit| digit == b'0') && time.starts_with("00");
@@ -182,11 +222,27 @@ mod tests {
     }
 
     #[test]
+    fn a_pattern_names_its_order() {
+        for (text, order) in [
+            ("Start (M/D/YYYY)", Some(DateOrder::Mdy)),
+            ("Start MMDDYYYY", Some(DateOrder::Mdy)),
+            ("Start (mm/dd)", Some(DateOrder::Mdy)),
+            ("DD-MM-YY DD-MM-YY", Some(DateOrder::Dmy)),
+            ("YYYY-MM-DD", None),
+            ("Dr Rao, MD", None),
+        ] {
+            assert_eq!(DateOrder::named_in(text), order, "{text}");
+        }
+    }
+
+    #[test]
     fn doubt_is_refused_with_its_cause() {
         for (typed, cause) in [
             ("04/25/2027", "month first"),
             ("03/04/27", "two-digit"),
             ("2027-04-02T18:30:00Z", "zone"),
+            ("20/01/2027 00:00 to 19/07/2027 23:59", "more than one"),
+            ("20/01/2027: now 25-01-2027", "more than one"),
             ("31/02/2027", "not a date"),
             ("2027", "not a date"),
             ("Apr 2027", "not a date"),
