@@ -11,6 +11,8 @@ async fn the_usual_headings_and_date_spellings_are_read() {
         ("Policy No.,Valid From,Valid To", "०३/०४/२०२७,०२/०४/२०२८"),
         ("policy number,Inception Date,Risk End Date", "3-Apr-27,2-Apr-28"),
         ("Policy Number,Start Date (DD/MM/YYYY),End Date (MM/DD/YYYY)", "03/04/2027,04/02/2028"),
+        ("Policy No (to be filled by insurer),Start (M/D/YYYY),End", "4/3/2027,4/2/2028"),
+        ("Policy No,RSD (MMDDYYYY),RED (MM/DD)", "04/03/2027,04/02/2028"),
     ] {
         let (read, notes) = preview(&app, format!("Policy ID,{headings}\n{a},N-1,{dates}")).await;
         assert!(
@@ -18,6 +20,17 @@ async fn the_usual_headings_and_date_spellings_are_read() {
             "{headings}: {read} {notes}"
         );
     }
+}
+
+#[tokio::test]
+async fn a_hint_of_the_other_order_and_a_word_in_brackets_are_not_passed_over() {
+    let (app, a, _) = two_pending().await;
+    let hinted = format!("{HEADER}\n,,MM/DD/YYYY,MM/DD/YYYY\n{a},N-1,04/03/2027,");
+    assert_refused(&app, hinted.clone(), 2, "choose month first").await;
+    let report = app.admin.import("?dry_run=true&date_order=mdy", hinted).await.ok();
+    assert_eq!(report["changes"][0]["start_date"], "2027-04-03");
+    let previous = format!("{HEADER},Policy No (Previous)\n{a},,,,OLD-77");
+    assert_refused(&app, previous, 2, "external_policy_id is empty").await;
 }
 
 #[tokio::test]

@@ -68,6 +68,14 @@ async fn a_number_activates_nothing_while_anything_near_it_says_no() {
         ("UW Decision", "Postponed"),
         ("Remarks", "Do not activate"),
         ("Remarks", "अस्वीकृत"),
+        ("Remarks", "Not taken up"),
+        ("Remarks", "Rejection"),
+        ("Premium Status", "Declined"),
+        ("Underwriter Name / Decision", "Declined"),
+        ("UW Status", "Under review"),
+        ("Underwriting Status", "R"),
+        ("Active", "No"),
+        ("स्थिति", "लंबित"),
     ] {
         assert_refused(&app, format!("{HEADER},{heading}\n{row},{value}"), 2, CAUSE).await;
     }
@@ -75,9 +83,22 @@ async fn a_number_activates_nothing_while_anything_near_it_says_no() {
     let mut book = Workbook::new();
     with_header(&mut book).set_name("On hold").unwrap().write_row(1, 0, [&b, "N-2"]).unwrap();
     assert_refused(&app, book.save_to_buffer().unwrap(), 2, CAUSE).await;
+    let title = "The following proposals have been declined by our underwriters after review";
+    assert_refused(&app, format!("{title}\n{HEADER}\n{row}"), 3, CAUSE).await;
+    for footnote in ["Note: N-1 is declined", "The above are cancelled"] {
+        assert_refused(&app, format!("{HEADER}\n{row}\n{footnote}"), 3, CAUSE).await;
+    }
+    for name in ["Pending", "Rejections", "Under Review"] {
+        let mut book = Workbook::new();
+        with_header(&mut book).set_name(name).unwrap().write_row(1, 0, [&b, "N-2"]).unwrap();
+        with_header(&mut book).set_name("Issued").unwrap().write_row(1, 0, [&a, "N-1"]).unwrap();
+        assert_refused(&app, book.save_to_buffer().unwrap(), 2, CAUSE).await;
+    }
 
-    let harmless =
-        format!("Pending policies\n{HEADER},Declined,Payment Status,reason\n{row},No,Pending,N/A");
+    let harmless = format!(
+        "Pending policies\n{HEADER},Declined,Payment Status,reason,KYC Status,Marital Status\n\
+         {row},No,Pending,N/A,Verified,Married\nIf a policy above is declined then say so"
+    );
     assert_eq!(preview(&app, harmless).await.0, for_the_term(&["N-1"]));
 }
 
@@ -91,11 +112,23 @@ async fn what_only_looks_like_a_number_is_refused_and_odd_dates_are_noted() {
         ("same as row 2", "has words"),
         ("Rs. 3650", "has words"),
         ("HX-1 / HX-2", "two numbers"),
+        ("HX-1/HX-2", "two numbers"),
+        ("HX-99 HX-100", "two numbers"),
+        ("HX-1 and HX-2", "has words"),
+        ("SAME AS ROW 2", "has words"),
+        ("5840/-", "has words"),
+        ("Jan 2027", "part of a date"),
+        ("IN-PROCESS", "not a policy number"),
+        ("U/W", "not a policy number"),
+        ("TBA-2027", "not a policy number"),
     ] {
         assert_refused(&app, format!("{HEADER}\n{a},{cell},,"), 2, cause).await;
     }
     let dressed = format!("{HEADER}\n{a},12345.00,2027-04-03,\n{b},\"12,34,567\",2027-04-03,");
     assert_eq!(preview(&app, dressed).await.0, for_the_term(&["12345", "1234567"]));
+    let real = ["P/141113/01/2027/001234", "OR/4128i 2027 00"];
+    let file = format!("{HEADER}\n{a},{},2027-04-03,\n{b},{},2027-04-03,", real[0], real[1]);
+    assert_eq!(preview(&app, file).await.0, for_the_term(&real));
     let (_, notes) =
         preview(&app, format!("{HEADER}\n{a},N-1,2027-04-03,2027-04-04\n{b},N-2,2026-11-01,"))
             .await;
@@ -169,6 +202,26 @@ async fn the_insurers_dates_are_never_replaced_without_a_word() {
         "seems to give dates",
     )
     .await;
+
+    for (heading, value) in [
+        ("Premium Start Date", "03/04/2027"),
+        ("Policy Period", "03/04/2027-02/10/2027"),
+        ("Remarks", "w.e.f.03/04/2027"),
+        ("Begins", "20270403"),
+        ("Tenure", "2 years"),
+        ("End Date (waiting period)", "01/06/2027"),
+    ] {
+        let file = format!("{HEADER},{heading}\n{a},N-1,,,{value}");
+        assert_refused(&app, file, 2, "could be the start").await;
+    }
+    for (row, title) in [
+        (1, "w.e.f. 03/04/2027"),
+        (1, "Cover: 03/04/2027-02/10/2027"),
+        (2, "Start date,End date\n03/04/2027,02/10/2027"),
+    ] {
+        let file = format!("{title}\n{HEADER}\n{a},N-1,,");
+        assert_refused(&app, file, row, "seems to give dates").await;
+    }
 
     let filled_in =
         app.admin.import("?dry_run=true", format!("{HEADER}\n{a},N-1,03/04/2027,")).await.ok();

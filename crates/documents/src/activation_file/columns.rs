@@ -2,9 +2,10 @@
 
 use domain::TextEnum;
 use domain::policies::{ColumnChoices, ColumnRole, EXPORT_HEADINGS, FileColumn, Place};
-use domain::typed_date::DateOrder;
+use domain::typed_date::{self, DateOrder};
 
 use super::words::{self, quoted, words_of};
+use super::{other_rows, unread};
 use crate::table::{Cell, Row, column_letters};
 
 const MAX_HEADING_BYTES: usize = 200;
@@ -27,7 +28,8 @@ const FILLERS: [&str; 16] = [
     "yyyy",
     "on",
 ];
-const STARTS: [&str; 10] = [
+const STARTS: [&str; 11] = [
+    "rsd",
     "start",
     "from",
     "valid from",
@@ -39,7 +41,8 @@ const STARTS: [&str; 10] = [
     "doc",
     "validity from",
 ];
-const ENDS: [&str; 12] = [
+const ENDS: [&str; 13] = [
+    "red",
     "end",
     "to",
     "valid to",
@@ -54,7 +57,28 @@ const ENDS: [&str; 12] = [
     "validity to",
 ];
 const NUMBER_OWNERS: [&str; 5] = ["external", "insurer", "insurers", "s", "issued"];
-/// A column with one of these in its heading holds neither a term nor a decision.
+/// In a heading's brackets, any other word may make it another column, as in “Policy No (Previous)”.
+const ADVICE: [&str; 18] = [
+    "optional",
+    "required",
+    "mandatory",
+    "format",
+    "text",
+    "in",
+    "as",
+    "to",
+    "be",
+    "filled",
+    "fill",
+    "by",
+    "insurer",
+    "new",
+    "if",
+    "any",
+    "mon",
+    "here",
+];
+/// A column with one of these in its heading is not read, unless that also speaks of a term or a decision.
 const HARMLESS: [&str; 15] = [
     "payment",
     "name",
@@ -99,7 +123,32 @@ pub fn names_the_id(cell: &Cell) -> bool {
 }
 
 fn role_by_name(heading: &str) -> Option<ColumnRole> {
-    let all = words_of(heading.split(['(', '[']).next().unwrap_or_default());
+    let (name, bracketed) = heading.split_once(['(', '[']).unwrap_or((heading, ""));
+    let is_advice = |word: &String| {
+        word.chars().all(|letter| "dmy".contains(letter))
+            || FILLERS.contains(&word.as_str())
+            || ADVICE.contains(&word.as_str())
+    };
+    match role_of(name) {
+        Some(ColumnRole::Number | ColumnRole::Start | ColumnRole::End)
+            if !words_of(bracketed).iter().all(is_advice) =>
+        {
+            None
+        }
+        None => is_harmless(heading).then_some(ColumnRole::Ignored),
+        role => role,
+    }
+}
+
+fn is_harmless(heading: &str) -> bool {
+    let is_weighty = words::has_any(heading, &unread::OF_A_DECISION)
+        || words::has_any(heading, &unread::OF_A_LENGTH)
+        || other_rows::speaks_of_a_term(heading);
+    words::has_any(heading, &["marital"]) || (words::has_any(heading, &HARMLESS) && !is_weighty)
+}
+
+fn role_of(name: &str) -> Option<ColumnRole> {
+    let all = words_of(name);
     let without = |dropped: &[&str]| {
         Vec::from_iter(all.iter().map(String::as_str).filter(|word| !dropped.contains(word)))
             .join(" ")
@@ -118,7 +167,6 @@ fn role_by_name(heading: &str) -> Option<ColumnRole> {
         (_, name) if ENDS.contains(&name) => ColumnRole::End,
         (_, "status" | "decision") => ColumnRole::Status,
         (_, "reason" | "decline reason" | "rejection reason") => ColumnRole::Reason,
-        _ if words::has_any(heading, &HARMLESS) => ColumnRole::Ignored,
         _ => return None,
     })
 }
@@ -135,15 +183,7 @@ impl Column {
             }
             None => choices.get(&key).copied().or_else(|| role_by_name(heading)),
         };
-        let place_of = |part: &str| named.iter().position(|word| word == part);
-        let order = match place_of("dd")
-            .zip(place_of("mm"))
-            .filter(|_| place_of("yyyy") > place_of("mm") || place_of("yy") > place_of("mm"))
-        {
-            Some((day, month)) if day < month => DateOrder::Dmy,
-            Some(_) => DateOrder::Mdy,
-            None => order,
-        };
+        let order = DateOrder::named_in(heading).unwrap_or(order);
         let heading =
             if named.is_empty() { format!("Column {letters}") } else { heading.to_owned() };
         Self { heading, key, role, is_ours: exported.is_some(), order }
@@ -165,8 +205,10 @@ impl Column {
 
 impl Header {
     pub fn new(row: &Row, place: Place, order: DateOrder, choices: &ColumnChoices) -> Self {
+        // The order that one heading names holds for those that name none.
+        let named = row.cells.iter().filter_map(Cell::text).find_map(DateOrder::named_in);
         let column = |(index, cell): (usize, &Cell)| {
-            Column::new(index, cell.text().unwrap_or_default(), order, choices)
+            Column::new(index, cell.text().unwrap_or_default(), named.unwrap_or(order), choices)
         };
         let columns = row.cells.iter().enumerate().map(column).collect();
         Self { place, columns, order, choices: choices.clone(), is_in_use: false }
@@ -190,6 +232,19 @@ impl Header {
 
     fn has(&self, role: ColumnRole) -> bool {
         self.columns.iter().any(|column| column.role == Some(role))
+    }
+
+    pub fn gives_a_status(&self, row: &Row) -> bool {
+        row.filled().any(|(index, _)| self.column(index).role == Some(ColumnRole::Status))
+    }
+
+    /// The order in which each of the row's dates is read, if the other would give another day.
+    pub fn doubtful_orders(&self, row: &Row) -> impl Iterator<Item = DateOrder> {
+        self.columns.iter().zip(row.cells).filter_map(|(column, cell)| {
+            let is_a_date = matches!(column.role, Some(ColumnRole::Start | ColumnRole::End));
+            (is_a_date && cell.text().is_some_and(typed_date::depends_on_order))
+                .then_some(column.order)
+        })
     }
 
     pub fn is_sure(&self) -> bool {
@@ -248,12 +303,16 @@ impl Header {
                 None | Some(ColumnRole::Ignored) => {
                     unread.extend(column.has_heading().then(|| column.name()))
                 }
-                Some(role) if column.order != self.order => remarks.push(format!(
-                    "{} is read as the {}. As its heading says: {}.",
-                    column.name(),
-                    role.label().to_lowercase(),
-                    column.order.label().to_lowercase()
-                )),
+                Some(role @ (ColumnRole::Start | ColumnRole::End))
+                    if column.order != self.order =>
+                {
+                    remarks.push(format!(
+                        "{} is read as the {}. As the header says: {}.",
+                        column.name(),
+                        role.label().to_lowercase(),
+                        column.order.label().to_lowercase()
+                    ))
+                }
                 Some(role) => remarks.push(format!(
                     "{} is read as the {}.",
                     column.name(),

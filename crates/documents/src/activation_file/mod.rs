@@ -1,9 +1,11 @@
 //! The file in which an insurer gives policy numbers and dates. docs/bulk-activation.md says what is read.
 
+mod around;
 mod columns;
 pub(crate) mod numbers;
 pub(crate) mod other_rows;
 mod rows;
+mod unread;
 pub(crate) mod words;
 
 use std::ops::ControlFlow;
@@ -15,6 +17,7 @@ use domain::typed_date::DateOrder;
 use domain::{Code, Problem};
 use uuid::Uuid;
 
+use self::around::Around;
 use self::columns::Header;
 use crate::table::{self, Cell, Row};
 
@@ -76,8 +79,7 @@ struct State {
     has_policies: bool,
     passed_over: usize,
     unnoted: usize,
-    /// A row outside the table that seems to give dates for all policies.
-    dates_outside: Option<Place>,
+    around: Around,
     /// The sheet's name or the latest title, if it says that the policies under it were turned down.
     refusing_title: Option<String>,
 }
@@ -166,13 +168,21 @@ impl Reader<'_> {
             None => Ok(rows::Read::PassedOver(other_rows::quote(row))),
         };
         match outcome {
-            Ok(rows::Read::Policy(policy)) => self.file.rows.push(policy),
+            Ok(rows::Read::Policy(policy)) => {
+                if let Some(header) = self.state.header.as_ref().filter(|_| policy.is_issued()) {
+                    for order in header.doubtful_orders(row) {
+                        self.state.around.read_a_date_as(order);
+                    }
+                    if !header.gives_a_status(row) {
+                        self.state.around.take_as_issued(&row.sheet.name, &place);
+                    }
+                }
+                self.file.rows.push(policy);
+            }
             Ok(rows::Read::PassedOver(why)) => {
                 if !has_id {
                     self.read_title(&other_rows::start_of(row));
-                }
-                if !has_id && other_rows::gives_dates(row) {
-                    self.state.dates_outside.get_or_insert(place.clone());
+                    self.state.around.pass_over(row, &place, self.state.has_policies);
                 }
                 self.state.passed_over += 1;
                 self.note(place, why);
@@ -221,13 +231,7 @@ impl Reader<'_> {
 
     fn finish(mut self, fault: Option<&str>) -> ActivationFile {
         let at_top = |message: &str| RowError { place: Place::row(1), message: message.to_owned() };
-        let lacks_dates = |row: &ImportRow| row.is_issued() && row.start_date.is_none();
-        if let Some(place) =
-            self.state.dates_outside.filter(|_| self.file.rows.iter().any(lacks_dates))
-        {
-            let message = "This row is outside the table but seems to give dates, and some policies have none. Put the dates in their rows, or delete this one.";
-            self.file.errors.push(RowError { place, message: message.to_owned() });
-        }
+        self.file.errors.extend(self.state.around.doubts(&self.file.rows));
         let unused = self.state.header.filter(|_| !self.state.has_policies);
         match fault {
             Some(fault) => self.file.errors.push(at_top(fault)),

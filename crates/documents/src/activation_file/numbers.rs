@@ -11,6 +11,24 @@ use crate::table::Cell;
 const NO_NUMBER: [&str; 13] =
     ["n", "na", "nil", "null", "none", "nan", "tba", "tbc", "tbd", "x", "not", "no", "on"];
 
+/// In capitals, only these tell a remark from a number with letters in it.
+const OF_A_REMARK: [&str; 14] = [
+    "same",
+    "see",
+    "row",
+    "and",
+    "or",
+    "query",
+    "dup",
+    "duplicate",
+    "refer",
+    "error",
+    "old",
+    "new",
+    "under",
+    "not",
+];
+
 /// Refuses a word in place of a number, and what a spreadsheet or a wrong encoding has left of one.
 pub fn read(cell: &Cell) -> Result<String, Fault> {
     const RETYPE: &str = "Format the column as text, and type it again";
@@ -55,10 +73,15 @@ fn is_placeholder(text: &str) -> bool {
         group.bytes().all(|byte| byte.is_ascii_uppercase()) && !group.trim_matches('X').is_empty()
     };
     if text.contains(|c: char| c.is_ascii_digit()) {
-        return words::refuses(text) || text.chars().all(|c| c == '0' || !c.is_alphanumeric());
+        return words::refuses(text)
+            || words::has_any(text, &["tba", "tbc", "tbd"])
+            || text.starts_with('-')
+            || text.chars().all(|c| c == '0' || !c.is_alphanumeric());
     }
-    let is_code =
-        (text.len() == 1 || text.contains(['-', '/'])) && text.split(['-', '/']).all(is_group);
+    let groups: Vec<&str> = text.split(['-', '/']).collect();
+    let is_code = (text.len() == 1
+        || (groups.len() > 1 && groups.iter().any(|group| group.len() > 1)))
+        && groups.iter().all(|group| is_group(group));
     !is_code || words::refuses(text) || words::has_any(text, &NO_NUMBER)
 }
 
@@ -85,7 +108,8 @@ fn undressed(text: &str) -> String {
 /// As in 15-Jun and Jun-27, which is what a spreadsheet makes of 15/6 and 6/27.
 fn is_part_of_a_date(text: &str) -> bool {
     let fits = |month: &str, number: &str| {
-        month.parse::<Month>().is_ok() && number.len() <= 2 && is_digits(number)
+        let is_a_year = number.len() == 4 && number.starts_with("20");
+        month.parse::<Month>().is_ok() && (number.len() <= 2 || is_a_year) && is_digits(number)
     };
     text.split_once(['-', ' ']).is_some_and(|(one, other)| fits(one, other) || fits(other, one))
 }
@@ -96,20 +120,28 @@ fn is_a_remark(text: &str) -> bool {
             && part.contains(char::is_lowercase)
             && part.chars().all(|c| c.is_alphabetic() || c == '.')
     };
-    let is_a_sum = ["₹", "Rs.", "Rs ", "INR "].iter().any(|sign| text.starts_with(sign));
-    is_a_sum || text.split(' ').filter(|part| is_word(part)).count() > 1
+    let is_a_sum = ["₹", "Rs.", "Rs ", "INR "].iter().any(|sign| text.starts_with(sign))
+        || text.ends_with("/-");
+    let has_a_remark =
+        text.split([' ', '(', ')']).any(|part| OF_A_REMARK.contains(&part.to_lowercase().as_str()));
+    is_a_sum || has_a_remark || text.split(' ').filter(|part| is_word(part)).count() > 1
 }
 
 /// Parts that look alike, as in HX-1 / HX-2.
 fn is_a_list(text: &str) -> bool {
     let shape = |part: &str| part.trim().replace(|c: char| c.is_ascii_digit(), "9");
-    [" / ", ",", ";", "&"].iter().filter_map(|separator| text.split_once(separator)).any(
-        |(one, other)| {
-            one.len() >= 3
-                && shape(one) == shape(other)
-                && one.contains(|c: char| c.is_ascii_digit())
-        },
-    )
+    let prefix = |part: &str| part.trim().trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
+    let is_alike = |(one, other): (&str, &str)| one.len() >= 3 && shape(one) == shape(other);
+    // A space or a stroke also parts the groups of one number, so there the letters must repeat.
+    let repeats_letters = |(one, other): (&str, &str)| {
+        one.len() >= 3 && one.contains(char::is_alphabetic) && prefix(one) == prefix(other)
+    };
+    let halves = |separators: &'static [&str]| {
+        let all = separators.iter().filter_map(|separator| text.split_once(separator));
+        all.filter(|(one, _)| one.contains(|c: char| c.is_ascii_digit()))
+    };
+    halves(&[" / ", ",", ";", "&"]).any(is_alike)
+        || halves(&[" ", "/", ",", ";", "&"]).any(repeats_letters)
 }
 
 /// As in N/A and Nil.

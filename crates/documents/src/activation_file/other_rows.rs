@@ -3,20 +3,27 @@
 use super::words::{self, quoted};
 use crate::table::{Cell, Row};
 
-const TERM_WORDS: [&str; 14] = [
+const TERM_WORDS: [&str; 21] = [
     "start",
     "starts",
     "starting",
     "from",
     "valid",
+    "validity",
     "effective",
     "period",
     "inception",
+    "commence",
+    "commences",
+    "commencing",
     "commencement",
+    "risk",
     "expiry",
+    "expires",
     "end",
     "ends",
     "until",
+    "till",
     "wef",
 ];
 const LABELS: [&str; 9] =
@@ -32,9 +39,21 @@ pub fn quote(row: &Row) -> String {
     format!("Passed over, as it names no policy: {}.", quoted(&start_of(row)))
 }
 
-pub fn gives_dates(row: &Row) -> bool {
-    row.cells.iter().filter_map(Cell::text).any(|text| words::has_any(text, &TERM_WORDS))
-        && row.cells.iter().any(words::holds_a_date)
+pub fn speaks_of_a_term(text: &str) -> bool {
+    words::has_any(text, &TERM_WORDS) || text.to_lowercase().contains("w.e.f")
+}
+
+pub fn names_a_term(row: &Row) -> bool {
+    row.cells.iter().filter_map(Cell::text).any(speaks_of_a_term)
+}
+
+/// The labels may be in the row above.
+pub fn gives_dates(row: &Row, is_under_labels: bool) -> bool {
+    let has_only_dates = row.filled().all(|(_, cell)| words::is_a_date(&cell.shown()));
+    let has_a_date = || row.cells.iter().any(|cell| words::dates_in(cell) > 0);
+    (is_under_labels && has_only_dates)
+        || (names_a_term(row) && has_a_date())
+        || row.cells.iter().any(|cell| words::dates_in(cell) > 1)
 }
 
 pub fn is_labelled(row: &Row) -> bool {

@@ -9,10 +9,10 @@ use uuid::Uuid;
 
 use super::columns::{Column, Header};
 use super::words::{self, quoted, words_of};
-use super::{numbers, other_rows};
+use super::{numbers, other_rows, unread};
 use crate::table::{Cell, Row};
 
-const ISSUED: [&str; 10] = [
+pub const ISSUED: [&str; 10] = [
     "issued",
     "active",
     "accepted",
@@ -241,22 +241,11 @@ impl Line<'_> {
         const ADVICE: &str = "Rename the column, or say what it holds in the console.";
         for (index, cell) in self.row.filled() {
             let column = self.header.column(index);
-            let is_day_number = |text: &str| {
-                !column.has_heading() && typed_date::parse(text, DateOrder::Dmy).is_ok()
-            };
-            let doubt = match cell.text() {
-                _ if column.role.is_some() => continue,
-                Some(text)
-                    if words::refuses(text) || words::answer_refuses(&column.heading, text) =>
-                {
-                    "so the policy may not have been issued"
-                }
-                _ if lacks_a_date
-                    && (words::holds_a_date(cell) || cell.text().is_none_or(is_day_number)) =>
-                {
-                    "which could be the start or end date that this row lacks"
-                }
-                _ => continue,
+            let is_unknown = column.role.is_none();
+            let Some(doubt) =
+                is_unknown.then(|| unread::doubt(&column, cell, lacks_a_date)).flatten()
+            else {
+                continue;
             };
             return Err(format!(
                 "{} holds {}, {doubt}. {ADVICE}",

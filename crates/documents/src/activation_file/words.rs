@@ -1,5 +1,7 @@
 //! What the words in an insurer's cells mean.
 
+use std::ops::Range;
+
 use domain::typed;
 use domain::typed_date::{self, DateOrder};
 use uuid::Uuid;
@@ -8,17 +10,22 @@ use crate::table::Cell;
 
 const QUOTED_CHARS: usize = 40;
 const ID_BYTES: usize = 36;
-const REFUSALS: [&str; 16] = [
+const REFUSALS: [&str; 21] = [
     "declined",
     "decline",
+    "declines",
+    "declinature",
+    "rejection",
+    "rejections",
+    "lapsed",
+    "bounced",
+    "ntu",
     "rejected",
     "reject",
     "refused",
     "denied",
     "cancelled",
     "canceled",
-    "pending",
-    "hold",
     "referred",
     "withdrawn",
     "postponed",
@@ -26,9 +33,13 @@ const REFUSALS: [&str; 16] = [
     "void",
     "voided",
 ];
-const HINDI_REFUSALS: [&str; 5] = ["अस्वीकृत", "अस्वीकार", "नामंजूर", "खारिज", "रद्द"];
+const DELAYS: [&str; 4] = ["pending", "hold", "awaited", "awaiting"];
+const PHRASES: [&str; 7] =
+    ["under review", "in review", "under process", "in process", "not taken", "be held", "is held"];
+const HINDI_REFUSALS: [&str; 6] = ["अस्वीकृत", "अस्वीकार", "नामंजूर", "खारिज", "रद्द", "लंबित"];
 const ACCEPTANCES: [&str; 4] = ["issued", "accepted", "approved", "eligible"];
 const MOST_WORDS_IN_A_TITLE: usize = 8;
+const MOST_CHARS_SEARCHED: usize = 300;
 
 /// In lower case, without punctuation.
 pub fn words_of(text: &str) -> Vec<String> {
@@ -43,8 +54,20 @@ pub fn has_any(text: &str, wanted: &[&str]) -> bool {
         .any(|word| wanted.iter().any(|other| word.eq_ignore_ascii_case(other)))
 }
 
-/// Whether it says that a policy was not issued.
+/// Whether it says that a policy was not issued, or not yet.
 pub fn refuses(text: &str) -> bool {
+    let has_phrase = || {
+        let line = format!(" {} ", words_of(text).join(" "));
+        PHRASES.iter().any(|phrase| line.contains(&format!(" {phrase} ")))
+    };
+    turns_down(text)
+        || has_any(text, &DELAYS)
+        || text.eq_ignore_ascii_case("held")
+        || (has_any(text, &["review", "process", "taken", "held"]) && has_phrase())
+}
+
+/// The same, without the words that only ask to wait.
+pub fn turns_down(text: &str) -> bool {
     has_any(text, &REFUSALS)
         || (has_any(text, &["not"])
             && (has_any(text, &ACCEPTANCES) || has_any(text, &["activate", "issue"])))
@@ -56,7 +79,9 @@ pub fn answer_refuses(heading: &str, answer: &str) -> bool {
     let is_any = |answers: [&str; 4]| answers.iter().any(|one| answer.eq_ignore_ascii_case(one));
     match (is_any(["yes", "y", "true", "x"]), is_any(["no", "n", "false", "0"])) {
         (true, _) => refuses(heading),
-        (_, true) => !refuses(heading) && has_any(heading, &ACCEPTANCES),
+        (_, true) => {
+            !refuses(heading) && (has_any(heading, &ACCEPTANCES) || has_any(heading, &["active"]))
+        }
         _ => false,
     }
 }
@@ -65,11 +90,18 @@ pub fn answer_refuses(heading: &str, answer: &str) -> bool {
 pub fn title_refuses(title: &str) -> Option<bool> {
     // The insurer fills in a list of pending policies, which may keep that name.
     let words: Vec<String> = words_of(title).into_iter().filter(|word| word != "pending").collect();
-    if words.len() > MOST_WORDS_IN_A_TITLE || words.last().is_some_and(|count| count == "0") {
+    let announces = has_any(title, &["following", "below"]) && !is_a_hint(title);
+    let is_a_title = words.len() <= MOST_WORDS_IN_A_TITLE || announces;
+    if !is_a_title || words.last().is_some_and(|count| count == "0") {
         return None;
     }
     let accepts = has_any(title, &ACCEPTANCES) && !has_any(title, &["not"]);
     (accepts || refuses(&words.join(" "))).then_some(!accepts)
+}
+
+/// As in “If a policy is declined, say so”.
+pub fn is_a_hint(text: &str) -> bool {
+    has_any(text, &["if", "when", "where", "example"]) || text.to_lowercase().contains("e.g")
 }
 
 pub fn id_in(cell: &Cell) -> Option<Uuid> {
@@ -94,16 +126,31 @@ pub fn is_a_date(text: &str) -> bool {
             || (parts.len() == 3 && parts.iter().all(is_short)))
 }
 
-/// Also among other words.
-pub fn holds_a_date(cell: &Cell) -> bool {
-    let Some(text) = cell.text() else { return matches!(cell, Cell::Date(_)) };
-    let parts: Vec<&str> = text
-        .split_whitespace()
-        .take(50)
-        .map(|part| part.trim_matches([':', '(', ')', ',', '.']))
-        .collect();
-    parts.iter().any(|part| is_a_date(part))
-        || parts.windows(3).any(|three| is_a_date(&three.join(" ")))
+/// Also among other words, and with no space around them.
+pub fn dates_in(cell: &Cell) -> usize {
+    let Some(text) = cell.text() else { return usize::from(matches!(cell, Cell::Date(_))) };
+    let text = typed::plain(text);
+    let mut runs: Vec<Range<usize>> = Vec::new();
+    let mut kind: Option<bool> = None;
+    for (at, c) in text.char_indices().take(MOST_CHARS_SEARCHED) {
+        let is_letter = c.is_alphanumeric() || !(c.is_ascii() || c.is_whitespace());
+        let before = std::mem::replace(&mut kind, is_letter.then(|| c.is_ascii_digit()));
+        match runs.last_mut() {
+            Some(run) if is_letter && before == kind => run.end = at + c.len_utf8(),
+            _ if is_letter => runs.push(at..at + c.len_utf8()),
+            _ => {}
+        }
+    }
+    let (mut count, mut rest) = (0, runs.as_slice());
+    while let Some(first) = rest.first() {
+        // Four, as in 3rd April 2027.
+        let length = (3..=4).find(|length| {
+            rest.get(length - 1).is_some_and(|last| is_a_date(&text[first.start..last.end]))
+        });
+        count += usize::from(length.is_some());
+        rest = &rest[length.unwrap_or(1)..];
+    }
+    count
 }
 
 pub fn quoted(text: &str) -> String {
