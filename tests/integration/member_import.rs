@@ -158,6 +158,8 @@ async fn each_fault_is_named_with_its_row_and_nothing_is_imported() {
             5,
             "same name and date of birth",
         ),
+        (vec![PENDING.replace("F2", "F3")], 3, "same name, date of birth and phone"),
+        (holder("Iyer", "NA"), 3, "may mean that there is none"),
         (vec![RUNNING.to_owned(), SON.to_owned()], 3, "no plan"),
         (
             vec![RUNNING.replace("\"5,000\"", ""), RUNNING.replace("F1,self,Arjun", "F3,self,Om")],
@@ -175,8 +177,24 @@ async fn each_fault_is_named_with_its_row_and_nothing_is_imported() {
             "{words}: {problem}"
         );
     }
-    let with_status = file(&[PENDING]).replacen("paid", "Status", 1);
-    assert!(import(&app, &product, with_status).await.expect(400).text().contains("may matter"));
+    for heading in ["Status", "Received (Rs)", "Renewal Date"] {
+        let unknown = file(&[PENDING]).replacen("paid", heading, 1);
+        assert!(import(&app, &product, unknown).await.expect(400).text().contains("may matter"));
+    }
+    let mut book = rust_xlsxwriter::Workbook::new();
+    let sheet = book.add_worksheet().set_name("Cancelled").unwrap();
+    sheet
+        .write_row(0, 0, HEADINGS.split(','))
+        .unwrap()
+        .write_row(1, 0, PENDING.split(','))
+        .unwrap();
+    for (doubtful, words) in [
+        (book.save_to_buffer().unwrap(), "may not be meant"),
+        (format!("{HEADINGS},Remarks\n{PENDING},Died 2025").into_bytes(), "may not be meant"),
+        (format!("Dates are MM/DD/YYYY\n{}", file(&[PENDING])).into_bytes(), "choose month first"),
+    ] {
+        assert!(import(&app, &product, doubtful).await.expect(400).text().contains(words));
+    }
     assert!(
         import(&app, "", file(&[RUNNING])).await.expect(400).text().contains("choose its product")
     );
@@ -197,6 +215,15 @@ async fn a_file_as_a_clerk_keeps_it_reads_like_a_clean_one() {
     let read = import(&app, &query, utf16).await.ok();
     assert_eq!(read["sample"], clean["sample"]);
     assert_eq!(column(&read["notes"], "row"), json!([1, 3, 8]));
+
+    let from_a_data_frame = "Family,Relation,Title,Full Name,Surname,DOB (MM/DD/YYYY),Sex,Mobile,Policy No,Inception Date,Valid Till,Paid\n\
+        F2,Proposer,Miss,Nila,nan,03/04/1985,F,5550100201.0,,,,Nil\n\
+        F1,Self,Shri,Arjun Iyer,Iyer,01/01/1990,M,+915550100200,KG-1,07/01/2026,06/30/2027,999.50";
+    let holder = RUNNING.replace("arjun@example.com", "").replace("\"5,000\"", "999.5");
+    assert_eq!(
+        import(&app, &query, from_a_data_frame).await.ok()["sample"],
+        import(&app, &query, file(&[PENDING, &holder])).await.ok()["sample"]
+    );
 
     for format in ["csv", "xlsx"] {
         let template = app

@@ -1,5 +1,7 @@
 //! What the columns of a file of members hold.
 
+use domain::typed_date::DateOrder;
+
 use crate::activation_file::words::{has_any, quoted, words_of};
 use crate::table::{Cell, Row, column_letters};
 
@@ -36,8 +38,23 @@ pub const COLUMNS: [(Column, &str, &[&str]); 14] = [
     (Column::Phone, "phone", &["phoneno", "phonenumber", "mobile", "mobileno", "mobilenumber"]),
     (Column::Email, "email", &["emailid", "emailaddress"]),
     (Column::PolicyNumber, "policy_number", &["policyno", "externalpolicyid"]),
-    (Column::StartDate, "start_date", &["policystartdate"]),
-    (Column::EndDate, "end_date", &["policyenddate", "expirydate"]),
+    (
+        Column::StartDate,
+        "start_date",
+        &[
+            "policystartdate",
+            "riskstartdate",
+            "inceptiondate",
+            "commencementdate",
+            "effectivedate",
+            "validfrom",
+        ],
+    ),
+    (
+        Column::EndDate,
+        "end_date",
+        &["policyenddate", "riskenddate", "expirydate", "validto", "validtill"],
+    ),
     (
         Column::Paid,
         "paid",
@@ -55,7 +72,7 @@ const NEEDED: [Column; 6] = [
     Column::Phone,
 ];
 /// Passing over a column with one of these could give someone the wrong name, cover or debt.
-const WEIGHTY: [&str; 27] = [
+const WEIGHTY: [&str; 40] = [
     "status",
     "active",
     "inactive",
@@ -79,6 +96,19 @@ const WEIGHTY: [&str; 27] = [
     "premium",
     "balance",
     "due",
+    "inception",
+    "commencement",
+    "effective",
+    "renewal",
+    "tenure",
+    "received",
+    "contribution",
+    "subscription",
+    "fee",
+    "arrears",
+    "outstanding",
+    "sum",
+    "insurance",
     "nominee",
     "plan",
     "middle",
@@ -91,7 +121,7 @@ impl Column {
     }
 
     fn named(cell: &Cell) -> Option<Self> {
-        let letters = words_of(&domain::typed::plain(cell.text()?)).concat();
+        let letters = letters_of(cell.text()?);
         let is_named = |(_, heading, others): &&(Self, &str, &[&str])| {
             heading.replace('_', "") == letters || others.contains(&letters.as_str())
         };
@@ -99,23 +129,46 @@ impl Column {
     }
 }
 
+/// Without a date's pattern, as in “DOB (DD/MM/YYYY)”.
+fn letters_of(heading: &str) -> String {
+    let mut words = words_of(&domain::typed::plain(heading));
+    while words.last().is_some_and(|word| word.chars().all(|letter| "dmy".contains(letter))) {
+        words.pop();
+    }
+    words.concat()
+}
+
 pub fn is_header(cells: &[Cell]) -> bool {
     cells.iter().filter_map(Column::named).nth(2).is_some()
 }
 
+#[derive(Default)]
 pub struct Header {
     places: Vec<(Column, usize)>,
     /// The columns that have a heading, whether or not it is known.
     pub headed: Vec<usize>,
     pub remarks: Vec<String>,
+    /// The order of dates, if a heading names it.
+    pub order: Option<DateOrder>,
+    /// Whether the first name's column may hold the last name too.
+    pub has_full_names: bool,
 }
 
 impl Header {
     pub fn read(row: &Row) -> Result<Self, String> {
-        let mut header = Self { places: Vec::new(), headed: Vec::new(), remarks: Vec::new() };
+        let mut header = Self::default();
         for (place, cell) in row.filled() {
             let name = format!("Column {}, {},", column_letters(place), quoted(&cell.shown()));
             header.headed.push(place);
+            if let Some(order) = DateOrder::named_in(&cell.shown())
+                && *header.order.get_or_insert(order) != order
+            {
+                return Err(format!(
+                    "{name} has its dates in another order than an earlier column. Write them all in one."
+                ));
+            }
+            header.has_full_names |=
+                ["name", "fullname", "membername"].contains(&letters_of(&cell.shown()).as_str());
             match Column::named(cell) {
                 Some(column) if header.place_of(column).is_some() => {
                     return Err(format!(
@@ -146,6 +199,10 @@ impl Header {
             header.remarks.push("There is no last_name, so each name is kept whole.".to_owned());
         }
         Ok(header)
+    }
+
+    pub fn reads(&self, place: usize) -> bool {
+        self.places.iter().any(|(_, read)| *read == place)
     }
 
     pub fn place_of(&self, wanted: Column) -> Option<usize> {

@@ -12,7 +12,7 @@ use domain::typed_date::{self, DateOrder};
 use domain::{Code, Problem};
 
 use self::columns::{COLUMNS, Column, Header, is_header};
-use self::rows::Line;
+use self::rows::{Line, says_not_covered};
 use crate::Error;
 use crate::activation_file::other_rows::start_of;
 use crate::activation_file::words::quoted;
@@ -128,6 +128,10 @@ impl Reader {
             Ok(_) if self.has_a_birth_date(row) => {
                 Err("A person has run into the header. A line break is missing.".to_owned())
             }
+            Ok(_) if says_not_covered(&row.sheet.name) => Err(format!(
+                "This sheet is named {}, so its people may not be meant. Delete it, or rename it.",
+                quoted(&row.sheet.name)
+            )),
             header => header,
         };
         match header {
@@ -149,9 +153,10 @@ impl Reader {
         let line = self.header.as_ref().map(|header| Line {
             header,
             row,
-            order: self.order,
+            order: header.order.unwrap_or(self.order),
             today: self.today,
         });
+        let order = line.as_ref().map_or(self.order, |line| line.order);
         match line {
             Some(line) if !line.names_no_one() => match line.person(place.clone()) {
                 Ok(person) => self.people.push(person),
@@ -161,6 +166,14 @@ impl Reader {
                 self.report.refuse(&place, "This row looks like a person, but has no header above it. Copy the header there.");
             }
             _ => {
+                if let Some(named) =
+                    DateOrder::named_in(&start_of(row)).filter(|named| *named != order)
+                {
+                    self.report.refuse(
+                        &place,
+                        format!("This row {}, or delete this row.", named.is_not_in_use()),
+                    );
+                }
                 self.passed_over += 1;
                 self.report.note(
                     &place,

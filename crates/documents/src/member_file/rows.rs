@@ -13,7 +13,7 @@ use domain::validation::Fault;
 
 use super::columns::{Column, Header};
 use crate::activation_file::numbers;
-use crate::activation_file::words::quoted;
+use crate::activation_file::words::{self, quoted};
 use crate::table::{Cell, Row, column_letters};
 
 const MAX_FAMILY_ID_CHARS: usize = 100;
@@ -26,6 +26,10 @@ const OF_A_PERSON: [Column; 7] = [
     Column::Phone,
     Column::PolicyNumber,
 ];
+
+/// What programs write for an empty cell.
+const NO_NAME: [&str; 8] = ["-", "N/A", "n/a", "nan", "NaN", "NULL", "null", "None"];
+const GONE: [&str; 6] = ["died", "dead", "deceased", "exited", "resigned", "inactive"];
 
 pub struct Line<'a> {
     pub header: &'a Header,
@@ -43,12 +47,14 @@ impl Line<'_> {
 
     pub fn person(&self, place: Place) -> Result<PersonRow, String> {
         self.check_shape()?;
+        self.check_unread_columns()?;
         let family_id =
             self.value(Column::FamilyId, |cell| text::code(&cell.shown(), MAX_FAMILY_ID_CHARS))?;
+        let (first_name, last_name) = self.names()?;
         let typed = PersonInput {
             salutation: self.text(Column::Salutation)?,
-            first_name: self.text(Column::FirstName)?,
-            last_name: self.text(Column::LastName)?,
+            first_name,
+            last_name,
             date_of_birth: self
                 .value(Column::DateOfBirth, |cell| self.birth_date(cell))?
                 .map(|day| day.to_string()),
@@ -67,7 +73,7 @@ impl Line<'_> {
                 number: self.value(Column::PolicyNumber, numbers::read)?,
                 start_date: self.value(Column::StartDate, |cell| self.date(cell))?,
                 end_date: self.value(Column::EndDate, |cell| self.date(cell))?,
-                paid: self.value(Column::Paid, |cell| parse_rupees(&cell.shown()))?.unwrap_or(0),
+                paid: self.value(Column::Paid, |cell| paid(&cell.shown()))?.unwrap_or(0),
             },
         })
     }
@@ -87,6 +93,33 @@ impl Line<'_> {
             )),
             None => Ok(()),
         }
+    }
+
+    fn check_unread_columns(&self) -> Result<(), String> {
+        let is_doubtful = |(place, cell): &(usize, &Cell)| {
+            !self.header.reads(*place) && cell.text().is_some_and(says_not_covered)
+        };
+        match self.row.filled().find(is_doubtful) {
+            Some((place, cell)) => Err(format!(
+                "Column {} has {}, so this person may not be meant. Delete the row, or clear that cell.",
+                column_letters(place),
+                quoted(&cell.shown())
+            )),
+            None => Ok(()),
+        }
+    }
+
+    fn names(&self) -> Result<(Option<String>, Option<String>), String> {
+        let first = self.text(Column::FirstName)?;
+        let last = self.text(Column::LastName)?.filter(|last| !NO_NAME.contains(&last.as_str()));
+        if last.as_deref() == Some("NA") {
+            return Err("The last_name “NA” may mean that there is none. Leave it blank, or write it as Na.".to_owned());
+        }
+        let given = (first.as_deref().zip(last.as_deref()))
+            .filter(|_| self.header.has_full_names)
+            .and_then(|(full, last)| full.strip_suffix(last)?.strip_suffix(' '))
+            .map(str::to_owned);
+        Ok((given.or(first), last))
     }
 
     fn cell(&self, column: Column) -> Option<&Cell> {
@@ -139,6 +172,14 @@ impl Line<'_> {
         }
         Ok(cell.shown())
     }
+}
+
+pub fn says_not_covered(text: &str) -> bool {
+    words::turns_down(text) || words::has_any(text, &GONE)
+}
+
+fn paid(text: &str) -> Result<i64, Fault> {
+    if text == "-" || text.eq_ignore_ascii_case("nil") { Ok(0) } else { parse_rupees(text) }
 }
 
 /// A whole row in one cell, as when its separator is not the file's.

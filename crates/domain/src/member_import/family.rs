@@ -1,6 +1,7 @@
 //! The rows of one family, checked together.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
 use chrono::NaiveDate;
 
@@ -38,7 +39,24 @@ pub fn families_of(
             None => groups.push(vec![row]),
         }
     }
-    groups.into_iter().filter_map(|rows| ImportedFamily::of(rows, today, report)).collect()
+    let mut families: Vec<ImportedFamily> =
+        groups.into_iter().filter_map(|rows| ImportedFamily::of(rows, today, report)).collect();
+    let mut holders: HashMap<String, Place> = HashMap::new();
+    families.retain(|family| match holders.entry(family.holder_key()) {
+        Entry::Occupied(first) => {
+            let fault = format!(
+                "{} has a policyholder with the same name, date of birth and phone. Delete one, or give both one family_id.",
+                first.get()
+            );
+            report.refuse(&family.place, fault);
+            false
+        }
+        Entry::Vacant(free) => {
+            free.insert(family.place.clone());
+            true
+        }
+    });
+    families
 }
 
 impl ImportedFamily {
@@ -100,6 +118,13 @@ impl ImportedFamily {
             contact,
             policy,
         })
+    }
+
+    fn holder_key(&self) -> String {
+        let holder = self.people.first().map(|holder| {
+            format!("{}|{}", text::folded(&holder.full_name()), holder.date_of_birth)
+        });
+        format!("{}|{}", holder.unwrap_or_default(), phone::national_digits(&self.contact.phone))
     }
 
     /// The same for the same people, in any order and letter case.

@@ -42,19 +42,18 @@ fn relationship(typed: &str) -> Result<(Relationship, Option<Gender>), Fault> {
     use Gender::{Female, Male};
     use Relationship::*;
     Ok(match letters_of(typed).as_str() {
-        "self" | "holder" | "policyholder" | "member" | "primary" | "employee" | "head" | "स्वयं" => {
-            (Holder, None)
-        }
+        "self" | "holder" | "policyholder" | "member" | "primary" | "proposer" | "employee"
+        | "head" | "स्वयं" => (Holder, None),
         "spouse" => (Spouse, None),
         "wife" | "पत्नी" => (Spouse, Some(Female)),
         "husband" | "पति" => (Spouse, Some(Male)),
         "child" => (Child, None),
         "daughter" | "पुत्री" | "बेटी" => (Child, Some(Female)),
         "son" | "पुत्र" | "बेटा" => (Child, Some(Male)),
-        "mother" | "माता" => (Mother, None),
-        "father" | "पिता" => (Father, None),
-        "motherinlaw" => (MotherInLaw, None),
-        "fatherinlaw" => (FatherInLaw, None),
+        "mother" | "माता" => (Mother, Some(Female)),
+        "father" | "पिता" => (Father, Some(Male)),
+        "motherinlaw" => (MotherInLaw, Some(Female)),
+        "fatherinlaw" => (FatherInLaw, Some(Male)),
         "sibling" => (Sibling, None),
         "sister" => (Sibling, Some(Female)),
         "brother" => (Sibling, Some(Male)),
@@ -69,6 +68,17 @@ fn gender(typed: &str) -> Result<Gender, Fault> {
         "o" | "other" | "अन्य" => Ok(Gender::Other),
         _ => Err("must be female, male or other".into()),
     }
+}
+
+fn salutation(typed: &str) -> String {
+    let letters = letters_of(typed);
+    let ours = match letters.as_str() {
+        "miss" | "kumari" | "सुश्री" | "कुमारी" => Salutation::Ms,
+        "smt" | "श्रीमती" => Salutation::Mrs,
+        "shri" | "sri" | "श्री" => Salutation::Mr,
+        _ => return letters,
+    };
+    ours.as_str().to_owned()
 }
 
 fn usual_salutation(gender: Gender, age: u32) -> Salutation {
@@ -86,7 +96,7 @@ pub fn person_in_row(typed: PersonInput, today: NaiveDate) -> Result<Person, Pro
         let related = checks.required("relationship", &typed.relationship, relationship);
         let gender = checks.required("gender", &typed.gender, gender)?;
         let (relationship, implied) = related?;
-        if implied.is_some_and(|implied| implied != gender) {
+        if implied.is_some_and(|implied| implied != gender && gender != Gender::Other) {
             checks.refuse("gender", "The gender and the relationship disagree.");
         }
         Some((relationship, gender))
@@ -94,7 +104,7 @@ pub fn person_in_row(typed: PersonInput, today: NaiveDate) -> Result<Person, Pro
     let usual = usual_salutation(gender, born.map_or(0, |born| calendar::age_on(today, born)));
     let input = PersonInput {
         salutation: Some(
-            filled(&typed.salutation).map_or_else(|| usual.as_str().to_owned(), letters_of),
+            filled(&typed.salutation).map_or_else(|| usual.as_str().to_owned(), salutation),
         ),
         relationship: Some(relationship.as_str().to_owned()),
         gender: Some(gender.as_str().to_owned()),
