@@ -170,3 +170,4 @@ there-is-no-such-request = There is no such request.
 this-request-has-already-been-state = This request has already been { $state }.
 this-policy-is-waiting-to-be-cancelled = This policy is waiting to be cancelled. Withdraw that request first.
 annual-a-year = { $annual } a year, or { $daily } a day
+a-change-is-waiting-already = A change is waiting already. A new one takes its place, so tick everyone who is to be covered.

@@ -166,3 +166,4 @@ there-is-no-such-request = ऐसा कोई अनुरोध नहीं �
 this-request-has-already-been-state = इस अनुरोध पर फ़ैसला हो चुका है: { $state }।
 this-policy-is-waiting-to-be-cancelled = इस पॉलिसी को रद्द करने का अनुरोध लंबित है। पहले वह अनुरोध वापस लें।
 annual-a-year = { $annual } सालाना, या { $daily } रोज़
+a-change-is-waiting-already = एक बदलाव पहले से लंबित है। नया बदलाव उसकी जगह लेगा, इसलिए जिन्हें भी कवर चाहिए उन सबको चुनें।

@@ -37,6 +37,20 @@ async fn a_baby_who_is_added_from_the_policys_page_is_on_the_request_and_the_new
 }
 
 #[tokio::test]
+async fn a_second_baby_joins_the_first_on_the_waiting_request() {
+    let family = Family::insured_on(with(usual_plans(), json!({ "2A3C": plan(9900) }))).await;
+    let Family { app, member, policy, .. } = &family;
+    let first = member.add(person("child", "Ira", "2027-01-10")).await;
+    let second = member.add(person("child", "Ila", "2027-01-10")).await;
+    member.ask(policy, "changes", json!({ "add_dependant_ids": [first] })).await.ok();
+    let link = family.page(&format!("/people?added={second}"));
+    let page = app.browser_of(&member.email).await.get(&link).await.text();
+    let asked = input_value(&page, "dependant_ids:json");
+    assert!(asked.contains(&first) && asked.contains(&second), "{asked}");
+    assert!(page.contains("A new one takes its place"));
+}
+
+#[tokio::test]
 async fn after_a_divorce_the_former_spouse_is_no_nominee_and_can_be_deleted() {
     let family = Family::insured().await;
     let Family { app, member, spouse, child, policy, .. } = &family;

@@ -51,7 +51,8 @@ pub fn change_facts(quote: &ChangeQuote) -> AnyView {
 }
 
 pub async fn people(visit: Visit) -> Answer {
-    let (subject, (services, caller)) = (Subject::load(&visit).await?, visit.context()?);
+    let (mut subject, (services, caller)) = (Subject::load(&visit).await?, visit.context()?);
+    let replaces = subject.start_from_the_waiting_change();
     let input = ChangeInput {
         dependant_ids: Some(subject.chosen_people(&visit)),
         effective_date: visit.query_value(EFFECTIVE_DATE),
@@ -93,7 +94,9 @@ pub async fn people(visit: Visit) -> Answer {
             }
             .into_any()
         });
-        view! { {heading}<div class="card grid gap-5">{picker}{outcome_of_choice(outcome)}</div> }
+        let replaces =
+            replaces.then(|| view! { <p class="callout">{t!("a-change-is-waiting-already")}</p> });
+        view! { {heading}{replaces}<div class="card grid gap-5">{picker}{outcome_of_choice(outcome)}</div> }
     }))
 }
 

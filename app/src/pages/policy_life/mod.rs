@@ -62,6 +62,8 @@ struct Subject {
     policy_view: PolicyView,
     family: Vec<Dependant>,
     has_lost_spouse: bool,
+    /// Who is ticked at first.
+    starts_from: Vec<Uuid>,
     url: String,
 }
 
@@ -82,10 +84,20 @@ impl Subject {
         .await?;
         Ok(Self {
             url: url_for(visit, policy_view.details.policy.id),
+            starts_from: policy_view.details.policy.dependant_ids.clone(),
             policy_view,
             family,
             has_lost_spouse,
         })
+    }
+
+    /// A new request takes the place of one that waits, so it must not drop that one's people unseen.
+    fn start_from_the_waiting_change(&mut self) -> bool {
+        let waiting = self.policy_view.waiting.as_ref().and_then(|request| request.change.as_ref());
+        let Some(change) = waiting else { return false };
+        let is_in_the_family = |id: &&Uuid| self.family.iter().any(|relative| relative.id == **id);
+        self.starts_from = change.dependant_ids.iter().filter(is_in_the_family).copied().collect();
+        true
     }
 
     fn policy(&self) -> &Policy {
@@ -101,7 +113,7 @@ impl Subject {
         view! { <Heading title lead back=(self.url.clone(), t!("back-to-the-policy")) /> }
     }
 
-    /// Those ticked in [`Self::people_picker`], or at first those who are covered, with whoever a link adds or removes.
+    /// Those ticked in [`Self::people_picker`], or at first those it starts from, with whoever a link adds or removes.
     fn chosen_people(&self, visit: &Visit) -> Vec<Uuid> {
         match visit.query_value("chosen") {
             Some(_) => visit
@@ -113,12 +125,8 @@ impl Subject {
             None => {
                 let id_in =
                     |name: &str| visit.query_value(name).and_then(|id| id.parse::<Uuid>().ok());
-                let kept = self
-                    .policy()
-                    .dependant_ids
-                    .iter()
-                    .copied()
-                    .filter(|id| Some(*id) != id_in("removed"));
+                let kept =
+                    self.starts_from.iter().copied().filter(|id| Some(*id) != id_in("removed"));
                 kept.chain(id_in("added")).collect()
             }
         }
