@@ -150,6 +150,16 @@ impl Policy {
         quote.map_err(|problem| problem.code.because(format!("{} {advice}", problem.detail)))
     }
 
+    /// For a parent who has lost their spouse. A product may have no plan for one adult with children.
+    pub fn plan_for_a_lone_parent(
+        &self,
+        people: Vec<CoveredPerson>,
+        sold: &BenefitDetails,
+    ) -> Result<Quote, Problem> {
+        self.plan_for(people.clone(), sold, None)
+            .or_else(|problem| Quote::holding(people, sold, None).map_err(|_| problem))
+    }
+
     pub fn loses_spouse(&self, kept: &[Uuid]) -> bool {
         (self.dependants.iter()).any(|covered| {
             covered.person.relationship == Relationship::Spouse && !kept.contains(&covered.id)

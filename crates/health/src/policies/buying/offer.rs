@@ -77,7 +77,10 @@ impl Offer {
         let user_id = policy.primary_user_id;
         let (mut facts, asked) = Facts::load(executor, user_id, application).await?;
         let people = policy.with_priced_ages(roster(user_id, &asked, &facts.known, today)?);
-        let quote = policy.plan_for(people, &sold, reason)?;
+        let quote = match reason {
+            None if facts.has_lost_spouse => policy.plan_for_a_lone_parent(people, &sold)?,
+            _ => policy.plan_for(people, &sold, reason)?,
+        };
         facts.benefit.benefit_details = sold;
         facts.allow_any_nominee_if_spouse_is_gone(policy, &quote);
         Ok(Self { user_id, today, facts, quote })
