@@ -1,4 +1,4 @@
-use super::Family;
+use super::{Family, input_value};
 use crate::support::*;
 
 fn died(id: &str) -> Value {
@@ -201,4 +201,40 @@ async fn a_death_reaches_the_term_it_fell_in_and_the_renewal_that_has_begun_sinc
         app.count("policy_requests WHERE (quote ->> 'difference_amount')::int < 0").await,
         2
     );
+}
+
+#[tokio::test]
+async fn a_baby_is_covered_although_a_parent_dies_while_the_request_waits() {
+    let family = Family::insured().await;
+    family.app.set_day("2027-06-10").await;
+    family.lose(&family.child, "2027-02-01").await.ok();
+    let (baby, approve) = family.ask_for_baby("2027-06-05").await;
+    family.lose(&family.spouse, "2027-06-06").await.ok();
+    assert_eq!(family.waiting().await.unwrap()["change"]["plan_code"], "2A1C");
+    let path = family.member.policy_path(&family.policy, "/changes");
+    let sister = family.member.add(person("sibling", "Uma", "1988-01-01")).await;
+    family.app.admin.post(&path, json!({ "nominee_details": nominee(&sister) })).await.ok();
+    family.app.admin.post(&approve, json!({})).await.ok();
+    assert_eq!(family.now().await["dependant_ids"][1], baby);
+}
+
+#[tokio::test]
+async fn the_page_shows_what_a_death_takes_off_the_cost_before_it_records_it() {
+    let family = Family::insured().await;
+    let Family { app, member, child, .. } = &family;
+    app.set_day("2027-06-10").await;
+    let (console, page) =
+        (app.browser_of(ADMIN_EMAIL).await, format!("/console/members/{}/death", member.id));
+    let fields = [("user_id", &*member.id), ("dependant_id", child), ("died_on", "2027-06-01")];
+    let asked = console.submit(&page, "record_death", &fields).await.text();
+    // 227 days are left, at ₹4 less.
+    assert!(
+        asked.contains("death on 1 Jun 2027, the family’s cover costs ₹908.00 less"),
+        "{asked}"
+    );
+    assert_eq!((app.count("deaths").await, app.count("policy_requests").await), (0, 0));
+    let seen = input_value(&asked, "acknowledged:json");
+    let fields = [&fields[..], &[("acknowledged:json", &seen)]].concat();
+    console.submit(&page, "record_death", &fields).await.expect(303);
+    assert_eq!(family.now().await["plan_code"], "2A");
 }

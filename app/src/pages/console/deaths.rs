@@ -2,6 +2,7 @@
 
 use accounts::family;
 use domain::calendar::written;
+use domain::money::exact_rupees;
 use domain::policies::{Death, DeathInput};
 use health::policies::life::deaths;
 use leptos::prelude::*;
@@ -24,7 +25,7 @@ pub async fn page(visit: Visit) -> Answer {
         view! {
             <Heading title="Record a death" lead=format!("In the family of {}", user.display_name()) back=(member_url(user.id), "Back to the member") />
             <Form action=RecordDeath::PATH class="card grid gap-5">
-                {hidden("user_id", &user.id)}
+                {hidden("user_id", &user.id)}{acknowledgement(None)}
                 <Choices name="dependant_id" label="Who has died" options=people stacked=true />
                 <Field name="died_on" label="Day of the death" kind="date" />
                 <p>"A relative leaves every running policy from that day, and is no longer a nominee. The others go on the cheapest plan that holds them, and any difference goes back. This cannot be undone."</p>
@@ -52,9 +53,21 @@ pub fn death_notice(death: Death) -> AnyView {
 #[server(input = Json, endpoint = "record_death")]
 async fn record_death(
     user_id: Uuid,
+    acknowledged: Option<String>,
     #[server(flatten)] death: DeathInput,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    deaths::record(visit.services().health(), visit.caller()?, user_id, &death).await?;
+    let (services, caller) = visit.context()?;
+    let (Death { died_on, .. }, saved) =
+        deaths::preview(services.health(), caller, user_id, &death).await?;
+    let doubt = (saved > 0).then(|| {
+        format!(
+            "With a death on {}, the family’s cover costs {} less. A wrong day cannot be put right afterwards, so check it.",
+            written(died_on),
+            exact_rupees(saved)
+        )
+    });
+    confirm_doubt(doubt, acknowledged)?;
+    deaths::record(services.health(), caller, user_id, &death).await?;
     Ok(Next::announce("The death has been recorded. Tell the insurer too.", member_url(user_id)))
 }

@@ -34,6 +34,38 @@ pub async fn record(
     Ok(death)
 }
 
+/// How much less the family's cover would cost. Nothing is kept.
+pub async fn preview(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    input: &DeathInput,
+) -> Result<(Death, i64)> {
+    access::admin(health, caller).await?;
+    let mut transaction = health.pool().begin().await?;
+    lock_member(&mut transaction, user_id).await?;
+    let before = cost_of_cover(&mut transaction, health, user_id).await?;
+    let death = note(&mut transaction, health, caller, user_id, input).await?;
+    bereavement::follow(&mut transaction, health, caller, user_id).await?;
+    let after = cost_of_cover(&mut transaction, health, user_id).await?;
+    transaction.rollback().await?;
+    Ok((death, before - after))
+}
+
+async fn cost_of_cover(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    user_id: Uuid,
+) -> Result<i64> {
+    let held = sqlx::query_scalar!(
+        "SELECT id FROM insurance_policies WHERE primary_user_id = $1",
+        user_id
+    );
+    let ids = held.fetch_all(&mut **transaction).await?;
+    let accounts = premium_accounts::load_all(&mut **transaction, health.clock(), &ids).await?;
+    Ok(accounts.iter().map(|account| account.cost()).sum())
+}
+
 /// The transaction must hold the member's lock, and let the family's policies follow.
 pub(super) async fn note(
     transaction: &mut PgTransaction<'_>,
