@@ -148,11 +148,15 @@ pub async fn update(
         sessions::end_all(&mut transaction, id, None).await?;
         api_keys::revoke_those_of(&mut transaction, accounts, caller, id).await?;
         // Switching an account on again takes back a death that was recorded by mistake.
-        sqlx::query!("DELETE FROM deaths WHERE user_id = $1 AND is_holder AND $2", id, active)
-            .execute(&mut *transaction)
-            .await?;
+        let deaths =
+            sqlx::query!("DELETE FROM deaths WHERE user_id = $1 AND is_holder AND $2", id, active)
+                .execute(&mut *transaction)
+                .await?;
         let action = if active { "reactivated" } else { "deactivated" };
         Event::new(SubjectKind::Account, id, action)
+            .with_note(
+                (deaths.rows_affected() > 0).then_some("The record of their death was taken back."),
+            )
             .record(&mut transaction, accounts, caller)
             .await?;
     }

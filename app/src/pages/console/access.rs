@@ -27,6 +27,12 @@ pub fn access_card(user: &User, page: String) -> AnyView {
             "They are signed out everywhere at once, and cannot sign in. Nothing is deleted.",
             "button button-danger",
         )
+    } else if is_member {
+        (
+            "Switch this account back on",
+            "They will be able to sign in again. If their death was recorded by mistake, this takes that record back.",
+            "button",
+        )
     } else {
         ("Switch this account back on", "They will be able to sign in again.", "button")
     };
