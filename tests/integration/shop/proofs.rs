@@ -67,6 +67,18 @@ async fn the_verification_page_says_when_cover_has_not_begun_or_is_over() {
 }
 
 #[tokio::test]
+async fn cancelled_cover_is_in_force_on_the_last_day_that_was_charged() {
+    let app = TestApp::start().await;
+    let (member, policy) = app.insured(&app.benefit().await, json!({})).await;
+    let link = link_on(&certificate(&member, &policy).await);
+    app.set_day("2027-06-10").await;
+    app.admin.decide(&member.ask(&policy, "cancel", json!({})).await.ok(), "approve").await.ok();
+    assert!(app.anyone.get(&link).await.text().contains("is in force"));
+    app.set_day("2027-06-11").await;
+    assert!(app.anyone.get(&link).await.text().contains("is not in force"));
+}
+
+#[tokio::test]
 async fn a_new_name_is_on_the_certificate_only_once_it_is_accepted() {
     let app = TestApp::start().await;
     let member = app.member().await;

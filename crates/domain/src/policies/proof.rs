@@ -9,7 +9,7 @@ use uuid::Uuid;
 
 use super::{PolicyDetails, PolicyStatus};
 use crate::accounts::{Person, Relationship};
-use crate::calendar::written;
+use crate::calendar::{plus_days, written};
 use crate::catalogue::ProductInformation;
 use crate::premiums::{Cover, Term};
 use crate::{Code, Problem, TextEnum};
@@ -66,7 +66,8 @@ impl PolicyDetails {
     pub fn proof(&self, known: &KnownToInsurer, cover: &Cover, today: NaiveDate) -> Option<Proof> {
         let Self { policy, benefit } = self;
         let (start, end) = policy.activated_at.and(policy.start_date.zip(policy.end_date))?;
-        let is_open = self.check_provable(today).is_ok() && !cover.is_void();
+        // Cancelled cover holds on its last day too, though no new certificate is made.
+        let is_open = self.check_provable(plus_days(today, -1)).is_ok() && !cover.is_void();
         let is_in_force = is_open && cover.covers(today);
         let remark = match policy.status {
             _ if is_in_force => cover.in_the_meantime(today),
