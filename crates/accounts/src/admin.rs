@@ -132,7 +132,10 @@ pub async fn update(
     lock_member(&mut transaction, id).await?;
     let user = load(&mut *transaction, id).await?;
     if user.role == Role::Admin
-        && (password_hash.is_some() || removes_second_factor || address.is_some())
+        && (password_hash.is_some()
+            || removes_second_factor
+            || address.is_some()
+            || (input.active == Some(true) && !user.active))
     {
         caller.refuse_key("change how an admin signs in")?;
     }

@@ -158,6 +158,9 @@ pub(crate) async fn prove(
     field: &str,
     typed: &Option<String>,
 ) -> Result<User> {
+    if caller.is_admin() {
+        caller.refuse_key("change how an admin signs in")?;
+    }
     let user = users::load(accounts.pool(), caller.user_id()?).await?;
     let password = validate(|checks| check_given(checks, field, typed))?;
     let email = user.sign_in_email.as_deref().ok_or_else(users::has_no_password)?;

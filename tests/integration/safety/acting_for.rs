@@ -83,6 +83,10 @@ async fn an_admin_key_acts_as_its_maker_and_ends_with_them_or_with_its_revoking(
     script.post("/staff_accounts", admin).await.refused(403, "IP-1012");
     let colleague = format!("/users/{}", text(&app.admin.get("/auth/me").await.ok()["id"]));
     script.patch(&colleague, json!({ "password": PASSWORD })).await.refused(403, "IP-1012");
+    let (former, _) = app.staff("admin").await;
+    script.patch(&format!("/users/{former}"), json!({ "active": false })).await.ok();
+    script.patch(&format!("/users/{former}"), json!({ "active": true })).await.expect(403);
+    script.post("/auth/second_factor", json!({ "password": PASSWORD })).await.expect(403);
     let for_member = json!({ "external_id": "1" });
     app.anyone
         .header("api-key", &text(&first["key"]))
