@@ -108,3 +108,10 @@ dear-tenant-news-your-studio-link =
 
     Your studio: { $link }
 mail-closing = Regards,
+about-the-premium-for-product = About the premium for { $product }
+dear-name-news-scan-your-slip =
+    Dear { $name },
+
+    { $news }
+
+    To see your policy and pay online, scan the slip that you were given, or ask us for one. Do not create a new account: your policy would not be in it.

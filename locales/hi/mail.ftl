@@ -108,3 +108,10 @@ dear-tenant-news-your-studio-link =
 
     आपका स्टूडियो: { $link }
 mail-closing = सादर,
+about-the-premium-for-product = { $product } के प्रीमियम के बारे में
+dear-name-news-scan-your-slip =
+    प्रिय { $name },
+
+    { $news }
+
+    अपनी पॉलिसी देखने और ऑनलाइन भुगतान करने के लिए आपको मिली पर्ची स्कैन करें, या हमसे पर्ची माँगें। नया खाता न बनाएँ: उसमें आपकी पॉलिसी नहीं होगी।

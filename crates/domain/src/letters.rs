@@ -88,9 +88,27 @@ pub struct Circumstances<'a> {
     pub is_on_sale: bool,
     /// Who is written to, if the policyholder has died.
     pub next_of_kin: Option<&'a str>,
+    /// They were enrolled or imported, and cannot sign in yet.
+    pub awaits_handover: bool,
 }
 
 impl PolicyNews {
+    /// In place of a mail whose address may be a stranger's.
+    pub fn withheld(&self, mut wording: Wording, product: &str, site: &str) -> Wording {
+        let has_a_sum_in_its_subject = matches!(
+            self,
+            Self::PremiumDue
+                | Self::PaymentReceived { .. }
+                | Self::Refunded { .. }
+                | Self::RefundedOnline { .. }
+                | Self::PaidOut { .. }
+        );
+        if has_a_sum_in_its_subject {
+            wording.subject = t!("about-the-premium-for-product", product = product);
+        }
+        withheld(wording, site)
+    }
+
     /// `None` if it no longer applies.
     pub fn wording(&self, details: &PolicyDetails, now: &Circumstances) -> Option<Wording> {
         let Circumstances { due_amount, today, site, .. } = *now;
@@ -102,7 +120,8 @@ impl PolicyNews {
         let say = |sentence: &str| Some(sentence.to_owned());
         // The next of kin cannot sign in, and the wallet is not theirs.
         let is_bereaved = now.next_of_kin.is_some();
-        let on_the_page = |sentence: &str| say(sentence).filter(|_| !is_bereaved);
+        let on_the_page =
+            |sentence: &str| say(sentence).filter(|_| !is_bereaved && !now.awaits_handover);
         let people = (policy.dependants.iter())
             .filter(|covered| !(is_bereaved && covered.person.is_holder()))
             .map(|covered| covered.person.first_name.as_str())
@@ -304,6 +323,11 @@ impl PolicyNews {
                 "dear-name-this-is-about-the-policy",
                 name = name,
                 holder = policy.holder_name(),
+                news = news
+            ),
+            None if now.awaits_handover => t!(
+                "dear-name-news-scan-your-slip",
+                name = policy.primary_member.first_name,
                 news = news
             ),
             None => t!(

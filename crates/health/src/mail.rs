@@ -1,5 +1,5 @@
 use accounts::addresses;
-use domain::letters::{self, Circumstances, PolicyNews};
+use domain::letters::{Circumstances, PolicyNews};
 use uuid::Uuid;
 
 use crate::Health;
@@ -22,7 +22,10 @@ pub async fn write(
     }
     let known = sqlx::query!(
         r#"SELECT status = 'active' AS "is_on_sale!",
-               (SELECT write_to_name FROM deaths WHERE user_id = $2 AND is_holder) AS next_of_kin
+               (SELECT write_to_name FROM deaths WHERE user_id = $2 AND is_holder) AS next_of_kin,
+               EXISTS (
+                   SELECT FROM users WHERE id = $2 AND sign_in_email IS NULL AND external_id IS NULL
+               ) AS "awaits_handover!"
            FROM benefits
            WHERE id = $1"#,
         view.details.policy.benefit_id,
@@ -39,13 +42,16 @@ pub async fn write(
         site: health.public_url().as_str(),
         is_on_sale: known.is_on_sale,
         next_of_kin: known.next_of_kin.as_deref(),
+        awaits_handover: known.awaits_handover,
     };
     let Some(wording) = news.wording(&view.details, &now) else {
         return Ok(None);
     };
     if !addresses::is_trusted(health.pool(), view.details.policy.primary_user_id, recipient).await?
     {
-        return Ok(Some(letters::withheld(wording, now.site).into()));
+        return Ok(Some(
+            news.withheld(wording, &view.details.policy.benefit_name, now.site).into(),
+        ));
     }
 
     let mut pdfs = Vec::new();
