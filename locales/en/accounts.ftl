@@ -199,3 +199,4 @@ we-send-details-and-documents-only =
 
     { $site }my
 the-privacy-notice-has-to-be = The privacy notice has to be accepted to go on.
+we-wrote-to-this-address-a-moment-ago = We wrote to this address a moment ago. Ask again in five minutes.

@@ -186,3 +186,4 @@ we-send-details-and-documents-only =
 
     { $site }my
 the-privacy-notice-has-to-be = आगे बढ़ने के लिए गोपनीयता सूचना स्वीकार करना ज़रूरी है।
+we-wrote-to-this-address-a-moment-ago = हमने इस पते पर अभी-अभी ईमेल भेजा था। पाँच मिनट बाद फिर से माँगें।

@@ -67,6 +67,8 @@ async fn a_reset_link_works_once_ends_sessions_and_tells_nothing_about_accounts(
     reset(&token, "another long password").await.invalid(&["token"]);
     member.client.get(&member.path("")).await.expect(401);
     app.try_sign_in(&member.email, "a new long password").await.ok();
+    app.anyone.post("/auth/password_reset", json!({ "email": member.email })).await.expect(202);
+    assert_eq!(app.mails_about(&member.email, "new password").await.len(), 2);
 }
 
 #[tokio::test]

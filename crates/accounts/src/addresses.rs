@@ -79,21 +79,37 @@ pub async fn ask_to_change(
     let user = passwords::prove(accounts, caller, from, "password", &input.password).await?;
 
     let mut transaction = accounts.pool().begin().await?;
-    let is_taken = sqlx::query_scalar!(
+    let found = sqlx::query!(
         r#"WITH earlier AS (
                DELETE FROM mailed_links WHERE user_id = $1 AND purpose = 'change_address'
-                   AND address <> $2)
-           SELECT EXISTS (SELECT FROM users WHERE sign_in_email = $2) AS "taken!""#,
+                   AND address <> $2
+               RETURNING 1)
+           SELECT EXISTS (SELECT FROM users WHERE sign_in_email = $2) AS "is_taken!",
+               EXISTS (SELECT FROM earlier) AS "was_for_another!""#,
         user.id,
         address
-    );
-    if is_taken.fetch_one(&mut *transaction).await? {
+    )
+    .fetch_one(&mut *transaction)
+    .await?;
+    if found.is_taken {
         return Err(Code::Conflict
             .at("email", t!("there-is-already-an-account-with-this-email"))
             .into());
     }
-    outbox::mail_link(&mut *transaction, accounts, Letter::ChangeAddress, user.id, &address)
-        .await?;
+    let is_sent = outbox::try_mail_link(
+        &mut *transaction,
+        accounts,
+        Letter::ChangeAddress,
+        user.id,
+        &address,
+    )
+    .await?;
+    // The link that it got a moment ago ended when another address was asked for.
+    if !is_sent && found.was_for_another {
+        let problem =
+            Code::TooManyAttempts.at("email", t!("we-wrote-to-this-address-a-moment-ago"));
+        return Err(problem.retry_after(300).into());
+    }
     Ok(transaction.commit().await?)
 }
 

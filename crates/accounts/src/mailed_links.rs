@@ -215,6 +215,8 @@ pub async fn reset(
     let mut transaction = accounts.pool().begin().await?;
     passwords::store(&mut transaction, accounts, &link.caller(request)?, link.user_id, &hash)
         .await?;
+    let (id, address) = (link.user_id, &link.address);
+    outbox::allow_another(&mut *transaction, accounts, Letter::ResetPassword, id, address).await?;
     if born.is_some() {
         addresses::note_confirmed(&mut transaction, link.user_id, &link.address).await?;
     }

@@ -15,10 +15,21 @@ pub async fn mail_link(
     subject_id: Uuid,
     address: &str,
 ) -> Result<()> {
+    try_mail_link(executor, platform, letter, subject_id, address).await.map(drop)
+}
+
+/// The same, and false if it is not sent.
+pub async fn try_mail_link(
+    executor: impl PgExecutor<'_>,
+    platform: &Platform,
+    letter: Letter,
+    subject_id: Uuid,
+    address: &str,
+) -> Result<bool> {
     if !platform.has_mail() {
-        return Ok(());
+        return Ok(false);
     }
-    sqlx::query!(
+    let queued = sqlx::query!(
         "INSERT INTO outbox (
              id, channel, kind, subject_id, recipient, payload, once_key, can_wait, due_at,
              created_at)
@@ -31,9 +42,34 @@ pub async fn mail_link(
         subject_id,
         address,
         platform.clock().now(),
-        platform.clock().now().timestamp() / 300
+        five_minutes_of(platform)
+    )
+    .execute(executor)
+    .await?;
+    Ok(queued.rows_affected() == 1)
+}
+
+/// Once a link has been used, its reader can ask for the next at once.
+pub async fn allow_another(
+    executor: impl PgExecutor<'_>,
+    platform: &Platform,
+    letter: Letter,
+    subject_id: Uuid,
+    address: &str,
+) -> Result<()> {
+    sqlx::query!(
+        "UPDATE outbox SET once_key = NULL
+         WHERE once_key = concat_ws(':', $1::jsonb ->> 'kind', $2::uuid, md5($3), $4::bigint)",
+        Json(letter) as _,
+        subject_id,
+        address,
+        five_minutes_of(platform)
     )
     .execute(executor)
     .await?;
     Ok(())
+}
+
+fn five_minutes_of(platform: &Platform) -> i64 {
+    platform.clock().now().timestamp() / 300
 }
