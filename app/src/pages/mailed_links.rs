@@ -2,6 +2,7 @@
 
 use accounts::{addresses, mailed_links};
 use domain::accounts::{AddressChange, AddressProof, PasswordReset, ResetRequest, User};
+use domain::calendar;
 use domain::validation::{filled, validate};
 use language::t;
 use leptos::prelude::*;
@@ -73,10 +74,20 @@ async fn confirm(visit: Visit) -> Answer {
         visit.path_value("address_token"),
     )
     .await?;
+    let is_in_doubt = mailed_links::is_confirmation_in_doubt(
+        visit.services().accounts(),
+        visit.visitor()?,
+        visit.path_value("address_token"),
+    )
+    .await?;
     Ok(Screen::narrow(t!("confirm-your-email-address"), move || {
         view! {
             <Heading title=t!("confirm-your-email-address") lead=t!("mail-about-your-policies-goes-to-the-address") />
-            <Form action=ConfirmAddress::PATH>{hidden("token", visit.path_value("address_token"))}<Submit>{t!("this-address-is-mine")}</Submit></Form>
+            <Form action=ConfirmAddress::PATH>
+                {hidden("token", visit.path_value("address_token"))}
+                {is_in_doubt.then(|| view! { <BirthDate name="date_of_birth" value=None /> })}
+                <Submit>{t!("this-address-is-mine")}</Submit>
+            </Form>
         }
     }))
 }
@@ -164,14 +175,20 @@ async fn ask_for_verification() -> Result<Next, Refusal> {
 }
 
 #[server(input = Json, endpoint = "confirm_address")]
-async fn confirm_address(#[server(flatten)] proof: AddressProof) -> Result<Next, Refusal> {
+async fn confirm_address(
+    date_of_birth: Option<String>,
+    #[server(flatten)] proof: AddressProof,
+) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    mailed_links::check_may_verify(
-        visit.services().accounts(),
-        visit.visitor()?,
-        proof.token.as_deref().unwrap_or_default(),
-    )
-    .await?;
+    let (accounts, token) =
+        (visit.services().accounts(), proof.token.as_deref().unwrap_or_default());
+    mailed_links::check_may_verify(accounts, visit.visitor()?, token).await?;
+    if mailed_links::is_confirmation_in_doubt(accounts, visit.visitor()?, token).await? {
+        let born = validate(|checks| {
+            checks.required("date_of_birth", &date_of_birth, calendar::parse_date)
+        })?;
+        mailed_links::check_birth_date(accounts, &visit.request, &proof.token, born).await?;
+    }
     mailed_links::verify(visit.services().accounts(), &visit.request, &proof).await?;
     Ok(Next::announce(
         t!("your-address-has-been-confirmed"),

@@ -1,6 +1,6 @@
 //! Confirming an address and resetting a password, each through a link that is sent by mail.
 
-use chrono::TimeDelta;
+use chrono::{NaiveDate, TimeDelta};
 use domain::accounts::{AddressProof, Password, PasswordReset, ResetRequest, Role, User};
 use domain::audit::SubjectKind;
 use domain::letters::{self, Letter, Wording};
@@ -138,6 +138,36 @@ pub async fn check_may_verify(
     }
 }
 
+/// For the pages, which then ask for a birth date: the link's owner is not signed in, and has no password.
+pub async fn is_confirmation_in_doubt(
+    accounts: &Accounts,
+    visitor: Option<&Caller>,
+    token: &str,
+) -> Result<bool> {
+    Ok(owner_of(accounts, token).await?.is_some_and(|owner| {
+        let is_signed_in = visitor.is_some_and(|visitor| visitor.user_id() == Ok(owner.id));
+        owner.onboarded && owner.sign_in_email.is_none() && !is_signed_in
+    }))
+}
+
+/// Of the link's owner. Guesses are counted.
+pub async fn check_birth_date(
+    accounts: &Accounts,
+    request: &RequestInfo,
+    token: &Option<String>,
+    born: NaiveDate,
+) -> Result<()> {
+    let owner =
+        owner_of(accounts, token.as_deref().unwrap_or_default()).await?.ok_or_else(used_up)?;
+    let attempt = Attempt::begin(accounts, &owner.id.to_string(), request.address).await?;
+    if owner.date_of_birth != Some(born) {
+        return Err(Code::Validation
+            .at("date_of_birth", t!("this-is-not-the-date-of-birth-of"))
+            .into());
+    }
+    attempt.succeeded(accounts).await
+}
+
 /// For the pages, which then ask for a birth date: the address was never confirmed, and the account holds a family.
 pub async fn is_reset_in_doubt(accounts: &Accounts, token: &str) -> Result<bool> {
     let Some(owner) = owner_of(accounts, token).await?.filter(|owner| owner.onboarded) else {
@@ -196,17 +226,8 @@ pub async fn reset(
         let born = checks.if_given("date_of_birth", &input.date_of_birth, calendar::parse_date);
         Some((Password::check_new(checks, "new_password", &input.new_password)?, born))
     })?;
-    if born.is_some() {
-        let owner = owner_of(accounts, input.token.as_deref().unwrap_or_default())
-            .await?
-            .ok_or_else(used_up)?;
-        let attempt = Attempt::begin(accounts, &owner.id.to_string(), request.address).await?;
-        if owner.date_of_birth != born {
-            return Err(Code::Validation
-                .at("date_of_birth", t!("this-is-not-the-date-of-birth-of"))
-                .into());
-        }
-        attempt.succeeded(accounts).await?;
+    if let Some(born) = born {
+        check_birth_date(accounts, request, &input.token, born).await?;
     }
     // The link is checked first, so that a stranger cannot make the server hash.
     let link = redeem(accounts.pool(), Purpose::ResetPassword, &input.token).await?;

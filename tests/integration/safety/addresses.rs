@@ -20,6 +20,11 @@ async fn details_go_only_to_an_address_that_is_confirmed_or_that_a_partner_or_st
     let app = TestApp::start().await;
     let member = app.anyone.sign_up().await.onboarded(json!({})).await;
     assert!(!gets_documents(&app, &member, &member.email).await);
+    let policy = app.admin.get("/insurance_policies").await.ok()["data"][0].take();
+    let cash = json!({ "method": "cash", "amount": 123_400 });
+    app.admin.post(&member.policy_path(&policy, "/account/payments"), cash).await.created();
+    let mail = app.mails_about(&member.email, "About the premium").await.pop().unwrap();
+    assert!(!mail.to_string().contains("1,234"), "{mail}");
     let confirm = async |address: &str| {
         let proof = json!({ "token": app.mailed_token(address, "Confirm").await });
         app.anyone.post("/auth/email_verification/confirm", proof).await.expect(204);
@@ -59,6 +64,7 @@ async fn an_address_changes_only_for_its_signed_in_owner_and_the_old_one_is_told
     let typo = json!({ "token": app.mailed_token("typo@example.com", "new email").await });
     ask("New@example.com", PASSWORD).await.expect(202);
     let proof = json!({ "token": app.mailed_token("new@example.com", "new email").await });
+    ask("typo@example.com", PASSWORD).await.refused(429, "CD-1003");
     app.anyone.post("/auth/password_reset", json!({ "email": member.email })).await.expect(202);
     let reset = json!({ "token": app.mailed_token(&member.email, "new password").await, "new_password": PASSWORD });
     app.try_sign_in("new@example.com", PASSWORD).await.expect(401);
@@ -116,6 +122,27 @@ async fn whoever_gets_the_mail_of_a_mistyped_address_cannot_take_the_account_on_
     assert_eq!([reset(Value::Null).await, reset(json!("1990-06-22")).await], [400, 400]);
     assert_eq!(reset(json!("1990-06-21")).await, 200);
     assert_eq!(app.admin.get(&member.path("")).await.ok()["email_verified"], true);
+}
+
+#[tokio::test]
+async fn a_member_with_no_password_confirms_an_address_with_their_birth_date() {
+    let app = TestApp::start().await;
+    let key = app.admin.api_key("partner", &[]).await;
+    let member = app.anyone.partner_member(&key, "1").await.onboarded(json!({})).await;
+    let typed = json!({ "email": "typed@example.com" });
+    member.client.post(&member.path("/complete_onboarding"), typed).await.ok();
+    member.client.post("/auth/email_verification", json!({})).await.expect(202);
+    let token = app.mailed_token("typed@example.com", "Confirm").await;
+    let reader = app.anyone.header("origin", &app.anyone.base_url);
+    assert!(
+        reader.get(&format!("/confirm-address/{token}")).await.text().contains("Date of birth")
+    );
+    for (born, status) in
+        [(Value::Null, 400), (json!("1990-06-22"), 400), (json!("1990-06-21"), 200)]
+    {
+        let proof = json!({ "token": token, "date_of_birth": born });
+        reader.post("/api/confirm_address", proof).await.expect(status);
+    }
 }
 
 #[tokio::test]
