@@ -115,3 +115,5 @@ dear-name-news-scan-your-slip =
     { $news }
 
     To see your policy and pay online, scan the slip that you were given, or ask us for one. Do not create a new account: your policy would not be in it.
+your-two-step-sign-in-has-changed = Your two-step sign-in has changed
+two-step-sign-in-was-turned-on-or-off = Two-step sign-in has been turned on or off for your account. If you did not ask for this, get in touch with us at once.

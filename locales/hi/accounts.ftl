@@ -187,3 +187,4 @@ we-send-details-and-documents-only =
     { $site }my
 the-privacy-notice-has-to-be = आगे बढ़ने के लिए गोपनीयता सूचना स्वीकार करना ज़रूरी है।
 we-wrote-to-this-address-a-moment-ago = हमने इस पते पर अभी-अभी ईमेल भेजा था। पाँच मिनट बाद फिर से माँगें।
+your-apps-codes-cannot-be-checked = आपके ऐप के कोड अब यहाँ जाँचे नहीं जा सकते। कोई रिकवरी कोड डालें, फिर दो चरणों वाला साइन इन बंद करके दोबारा चालू करें। या किसी एडमिन से इसे बंद करने को कहें।

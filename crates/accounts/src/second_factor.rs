@@ -6,10 +6,12 @@ use domain::accounts::{
     BothProofs, CodeProof, PasswordProof, RecoveryCodes, Role, SecondFactorSecret, User, tidy_code,
 };
 use domain::audit::SubjectKind;
+use domain::letters::Letter;
 use domain::validation::{filled, validate};
 use domain::{Code, Problem, TextEnum};
 use language::t;
 use platform::audit::Event;
+use platform::messages::outbox;
 use platform::{Actor, Caller, RequestInfo, Result, organisation, secrets};
 use sqlx::PgTransaction;
 use uuid::Uuid;
@@ -97,7 +99,7 @@ pub async fn confirm(
     proof: &CodeProof,
 ) -> Result<RecoveryCodes> {
     let (id, code) = (caller.user_id()?, typed_code(proof)?);
-    let attempt = Attempt::at_code(accounts, id, from).await?;
+    let attempt = Attempt::at_first_code(accounts, id, from).await?;
     let mut transaction = accounts.pool().begin().await?;
     lock_member(&mut transaction, id).await?;
     if users::load(&mut *transaction, id).await?.has_second_factor {
@@ -131,6 +133,7 @@ pub async fn confirm(
     Event::new(SubjectKind::Account, id, "second_factor_added")
         .record(&mut transaction, accounts, caller)
         .await?;
+    tell(&mut transaction, accounts, id).await?;
     transaction.commit().await?;
     attempt.succeeded(accounts).await?;
     Ok(RecoveryCodes { recovery_codes })
@@ -149,9 +152,7 @@ pub async fn remove(
     if !user.has_second_factor {
         return Err(Code::Conflict.because(t!("two-step-sign-in-is-off")).into());
     }
-    if !use_code(accounts, request, (user.id, user.role), &proofs.code).await? {
-        return Err(wrong_code(Code::Validation).into());
-    }
+    use_code(accounts, request, (user.id, user.role), &proofs.code, Code::Validation).await?;
     let mut transaction = accounts.pool().begin().await?;
     lock_member(&mut transaction, user.id).await?;
     delete(&mut transaction, accounts, caller, user.id).await?;
@@ -173,7 +174,15 @@ pub(crate) async fn delete(
     .await?;
     Event::new(SubjectKind::Account, id, "second_factor_removed")
         .record(transaction, accounts, caller)
-        .await
+        .await?;
+    tell(transaction, accounts, id).await
+}
+
+async fn tell(transaction: &mut PgTransaction<'_>, accounts: &Accounts, id: Uuid) -> Result<()> {
+    let Some(address) = users::load(&mut **transaction, id).await?.sign_in_email else {
+        return Ok(());
+    };
+    outbox::mail_link(&mut **transaction, accounts, Letter::SecondFactorChanged, id, &address).await
 }
 
 /// The second step of a sign-in.
@@ -188,19 +197,17 @@ pub(crate) async fn check(
             .at("code", t!("enter-the-code-from-your-authenticator"))
             .into());
     }
-    match use_code(accounts, request, user, proof).await? {
-        true => Ok(()),
-        false => Err(wrong_code(Code::WrongCredentials).into()),
-    }
+    use_code(accounts, request, user, proof, Code::WrongCredentials).await
 }
 
-/// Whether it was right. One statement checks it and uses it up, so two requests cannot share a code.
+/// One statement checks it and uses it up, so two requests cannot share a code.
 async fn use_code(
     accounts: &Accounts,
     request: &RequestInfo,
     (id, role): (Uuid, Role),
     proof: &CodeProof,
-) -> Result<bool> {
+    if_wrong: Code,
+) -> Result<()> {
     let code = typed_code(proof)?;
     let attempt = Attempt::at_code(accounts, id, request.address).await?;
     let mut transaction = accounts.pool().begin().await?;
@@ -210,7 +217,7 @@ async fn use_code(
         .fetch_optional(&mut *transaction)
         .await?
         .and_then(|sealed| accounts.sealer().open(&sealed));
-    let step = secret.and_then(|secret| totp::step_of(&secret, &code));
+    let step = secret.as_ref().and_then(|secret| totp::step_of(secret, &code));
     let used = sqlx::query!(
         "UPDATE second_factors
          SET last_step = coalesce($2, last_step),
@@ -229,10 +236,12 @@ async fn use_code(
             .await?;
     }
     transaction.commit().await?;
-    if is_right {
-        attempt.succeeded(accounts).await?;
+    match (is_right, secret) {
+        (true, _) => attempt.succeeded(accounts).await,
+        (false, Some(_)) => Err(wrong_code(if_wrong).into()),
+        // As after a restore without the key.
+        (false, None) => Err(if_wrong.at("code", t!("your-apps-codes-cannot-be-checked")).into()),
     }
-    Ok(is_right)
 }
 
 /// For a browser that has given the password. It sends this back with the code.

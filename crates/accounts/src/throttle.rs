@@ -36,6 +36,14 @@ impl Attempt {
             .await
     }
 
+    /// Counted apart, so that someone whose second factor was turned off can set up the next at once.
+    pub async fn at_first_code(accounts: &Accounts, user_id: Uuid, from: IpAddr) -> Result<Self> {
+        let words = |minutes: u32| t!("too-many-wrong-codes", minutes = minutes);
+        Self::on_account(accounts, "first code attempts", &user_id.to_string(), from)
+            .count(accounts, &CODE_LIMITS, words)
+            .await
+    }
+
     pub async fn count_sign_up(accounts: &Accounts, from: IpAddr) -> Result<()> {
         let limit = accounts.0.config.sign_ups_per_address;
         if limit > 0 {

@@ -21,6 +21,7 @@ pub enum Letter {
     ChangeAddress,
     AddressChanged,
     PasswordChanged,
+    SecondFactorChanged,
     #[serde(untagged)]
     Policy(PolicyNews),
     #[serde(untagged)]
@@ -374,6 +375,13 @@ pub fn password_changed(site: &str) -> Wording {
     Wording {
         subject: t!("your-password-was-changed").to_owned(),
         body: t!("the-password-of-your-account-has", site = site),
+    }
+}
+
+pub fn second_factor_changed() -> Wording {
+    Wording {
+        subject: t!("your-two-step-sign-in-has-changed").to_owned(),
+        body: t!("two-step-sign-in-was-turned-on-or-off").to_owned(),
     }
 }
 

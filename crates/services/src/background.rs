@@ -120,6 +120,7 @@ async fn write_mail(
         Letter::PasswordChanged => {
             Some(letters::password_changed(services.public_url().as_str()).into())
         }
+        Letter::SecondFactorChanged => Some(letters::second_factor_changed().into()),
         Letter::Invitation => {
             invitations::write_mail(services.studios(), subject_id).await?.map(WrittenMail::from)
         }
