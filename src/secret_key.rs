@@ -20,9 +20,10 @@ pub fn checked(given: &str) -> anyhow::Result<String> {
     Ok(given.to_owned())
 }
 
+/// An empty file is no key.
 pub fn read(file: &Path) -> anyhow::Result<Option<String>> {
     match std::fs::read_to_string(file) {
-        Ok(key) => Ok(Some(key.trim().to_owned())),
+        Ok(key) => Ok(Some(key.trim().to_owned()).filter(|key| !key.is_empty())),
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
         Err(error) => Err(error).with_context(|| format!("could not read {}", file.display())),
     }

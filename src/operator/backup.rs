@@ -65,7 +65,9 @@ pub async fn backup(options: Options) -> anyhow::Result<()> {
                 key_file.display()
             );
         }
-        None => {}
+        None => {
+            println!("If the server has COVERDESK_SECRET_KEY, you also need that to restore it.")
+        }
     }
     Ok(())
 }

@@ -141,7 +141,12 @@ impl<'a> Idempotency<'a> {
         let opened = self.platform.sealer().open(&saved.sealed_answer).unwrap_or_default();
         let answer = (opened.split_first_chunk::<NONCE_BYTES>())
             .and_then(|(nonce, text)| key.cipher.decrypt(nonce.into(), text).ok())
-            .ok_or_else(|| Error::Internal("a saved answer could not be decrypted".to_owned()))?;
+            .ok_or_else(|| {
+                Code::Conflict.because(
+                    "This request has been answered before, but this server lacks the key to that \
+                     answer. Look up what it did, and do not send it again.",
+                )
+            })?;
         Ok(Some(serde_json::from_slice(&answer)?))
     }
 }

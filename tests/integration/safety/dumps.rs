@@ -64,6 +64,15 @@ async fn a_key_seals_what_was_stored_before_it_and_a_server_without_it_says_so()
     let doctor = finish(coverdesk(&["doctor", "--database-url", &app.database_url]), "").await;
     assert!(String::from_utf8_lossy(&doctor.stdout).contains("Secret key: FAILED"));
     let code = code_of(&phone.secret, 1);
+    let credentials = json!({ "email": ADMIN_EMAIL, "password": PASSWORD, "code": code });
+    assert!(
+        keyless.post("/auth/sign_in", credentials).await.text().contains("Use a recovery code")
+    );
+    assert_eq!(app.mails_about(ADMIN_EMAIL, "two-step sign-in has changed").await.len(), 1);
+    let repeat = json!({ "name": "Once", "role": "partner" });
+    let admin = admin.header("idempotency-key", "2");
+    admin.post("/api_keys", repeat.clone()).await.created();
+    admin.at(&keyless.base_url).post("/api_keys", repeat).await.refused(409, "CD-1008");
     assert_eq!([sign_in(&keyless, &code).await, sign_in(&keyed, &code).await], [401, 200]);
     assert_eq!(sign_in(&keyless, &phone.recovery_codes[0]).await, 200);
 }
@@ -97,6 +106,6 @@ async fn a_private_database_gets_a_key_which_a_backup_saves_beside_the_dump() {
     assert_eq!(sign_in(&restored, &code_of(&phone.secret, 1)).await, 200);
     server.stop_with(Signal::SIGTERM).await;
 
-    std::fs::remove_file(format!("{dump}.key")).unwrap();
+    std::fs::write(format!("{dump}.key"), "\n").unwrap();
     assert!(run(&["restore", &dump, "--data-dir", &third]).await.contains("cannot be read"));
 }
