@@ -31,12 +31,17 @@ impl Database {
 
     /// For a command that only reads. It neither makes a database nor migrates one.
     pub async fn existing(settings: &DatabaseSettings) -> anyhow::Result<Self> {
+        Self::check_exists(settings)?;
+        Self::reach(settings, Mode::Maintenance).await
+    }
+
+    pub fn check_exists(settings: &DatabaseSettings) -> anyhow::Result<()> {
         ensure!(
             settings.database_url.is_some() || !Cluster::is_absent_from(&settings.data_dir),
             "there is no database in {}. Check DATABASE_URL or --data-dir",
             settings.data_dir.display()
         );
-        Self::reach(settings, Mode::Maintenance).await
+        Ok(())
     }
 
     /// Without migrating it.

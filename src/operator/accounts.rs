@@ -7,6 +7,7 @@ use domain::accounts::StaffInput;
 use platform::Caller;
 
 use super::Installation;
+use crate::connection::Database;
 
 #[derive(Args)]
 pub struct CreateAdmin {
@@ -55,6 +56,7 @@ pub struct ResetAdmin {
 
 pub async fn reset_admin(options: ResetAdmin) -> anyhow::Result<()> {
     let password = options.password.map_or_else(ask_for_password, Ok)?;
+    Database::check_exists(&options.installation.database)?;
     let (database, services) = options.installation.open().await?;
     let keys = admin::let_back_in(services.accounts(), &Caller::system(), &options.email, password)
         .await?;
