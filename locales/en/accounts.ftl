@@ -201,3 +201,4 @@ we-send-details-and-documents-only =
 the-privacy-notice-has-to-be = The privacy notice has to be accepted to go on.
 we-wrote-to-this-address-a-moment-ago = We wrote to this address a moment ago. Ask again in five minutes.
 your-apps-codes-cannot-be-checked = Your app’s codes can no longer be checked here. Use a recovery code, then turn two-step sign-in off and on again. Or ask an admin to turn it off.
+the-notice-has-just-changed = The notice has changed since you opened it. Read it again, then accept it.

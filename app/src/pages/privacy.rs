@@ -105,7 +105,7 @@ async fn notice(visit: Visit) -> Answer {
                 ])}
                 {how_to_reach().map(|ways| view! { <p>{t!("ask-us-if-you-have-a-question")}{ways}</p> })}
             </div>
-            {asks.then(|| view! { <Form action=AcceptPrivacyNotice::PATH><Submit>{t!("i-accept-this-notice")}</Submit></Form> })}
+            {asks.then(|| view! { <Form action=AcceptPrivacyNotice::PATH>{hidden("version", &organisation.privacy_version)}<Submit>{t!("i-accept-this-notice")}</Submit></Form> })}
         }
     }))
 }
@@ -121,9 +121,9 @@ pub async fn data_of(visit: &Visit, user_id: Uuid) -> Answer {
 }
 
 #[server(input = Json, endpoint = "accept_privacy_notice")]
-async fn accept_privacy_notice() -> Result<Next, Refusal> {
+async fn accept_privacy_notice(version: i32) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
-    privacy::accept(services.accounts(), caller, caller.member_id()?).await?;
+    privacy::accept_as_shown(services.accounts(), caller, version).await?;
     Ok(Next::announce(t!("thank-you"), "/my"))
 }

@@ -1,7 +1,9 @@
 //! A member's consent to the privacy notice.
 
+use domain::Code;
 use domain::accounts::User;
 use domain::audit::SubjectKind;
+use language::t;
 use platform::audit::Event;
 use platform::{Caller, Result};
 use serde_json::json;
@@ -20,6 +22,17 @@ pub async fn accept(accounts: &Accounts, caller: &Caller, user_id: Uuid) -> Resu
     let user = users::load(&mut *transaction, user_id).await?;
     transaction.commit().await?;
     Ok(user)
+}
+
+/// For the notice's own page, which may have been open while the notice changed.
+pub async fn accept_as_shown(accounts: &Accounts, caller: &Caller, version: i32) -> Result<()> {
+    let (id, mut transaction) = (caller.member_id()?, accounts.pool().begin().await?);
+    lock_member(&mut transaction, id).await?;
+    record(&mut transaction, accounts, caller, id).await?;
+    if users::load(&mut *transaction, id).await?.privacy_version != Some(version) {
+        return Err(Code::ChangedMeanwhile.because(t!("the-notice-has-just-changed")).into());
+    }
+    Ok(transaction.commit().await?)
 }
 
 /// For the notice as it now is. A repeat changes nothing.

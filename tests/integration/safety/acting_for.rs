@@ -12,7 +12,7 @@ async fn a_session_from_an_admins_link_names_them_and_ends_with_their_access() {
     let admin = app.token_of(&email).await;
     let browser = session_through_link(&app, &admin, &member).await;
     let unused = admin.post(&member.path("/sign_in_links"), json!({})).await.created();
-    browser.post("/api/accept_privacy_notice", json!({})).await.ok();
+    browser.post("/api/accept_privacy_notice", json!({ "version": 1 })).await.ok();
 
     let events = app.admin.get(&format!("/audit_events?q={admin_id}&actor_kind=member")).await.ok();
     assert_eq!(column(&events, "action"), json!(["privacy_notice_accepted", "signed_in"]));

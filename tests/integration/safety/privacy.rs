@@ -42,6 +42,8 @@ async fn consent_is_recorded_for_a_version_and_asked_again_when_the_notice_chang
             .all(|words| notice.contains(words))
     );
 
+    browser.post("/api/accept_privacy_notice", json!({ "version": 1 })).await.expect(409);
+    assert_eq!(version(&member).await, 1);
     for _ in 0..2 {
         assert_eq!(
             member.client.post(&member.path("/privacy_consent"), json!({})).await.ok()["privacy_version"],
