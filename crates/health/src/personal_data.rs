@@ -72,6 +72,8 @@ pub async fn check_settled(
     transitions::bring_up_to_date(transaction, health, &ids).await?;
     let found = sqlx::query!(
         r#"SELECT coalesce(bool_or(is_open(status)), false) AS "is_open!",
+               coalesce(bool_or(status = 'cancelled' AND activated_at IS NOT NULL AND end_date > $2), false)
+                   AS "goes_on!",
                max(least(end_date, $2)) FILTER (WHERE activated_at IS NOT NULL) AS last_day,
                EXISTS (SELECT FROM payouts WHERE policy_id = ANY ($1) AND made_at IS NULL)
                    OR EXISTS (SELECT FROM orders WHERE policy_id = ANY ($1) AND state = 'pending')
@@ -100,6 +102,8 @@ pub async fn check_settled(
 
     let obstacle = if found.is_open {
         "This member has a policy that is open. It has to end, or be cancelled or rejected, first."
+    } else if found.goes_on && accounts.iter().any(|account| !account.cover.is_void()) {
+        "This member has a cancelled policy whose cover has yet to end."
     } else if balances.iter().any(|balance| balance.due_amount > 0) {
         "This member owes a premium. Collect it or write it off first."
     } else if balances.iter().any(|balance| balance.credit_amount > 0) {

@@ -223,3 +223,14 @@ async fn invitations_to_any_address_that_the_member_has_had_are_erased_but_not_e
     assert_eq!(traces(&app, &[&member.email, "zebulon@example.com"]).await, [""; 0]);
     assert_eq!(app.count("migration_invitations WHERE state = 'open'").await, 1);
 }
+
+#[tokio::test]
+async fn cancelled_cover_that_goes_on_keeps_its_member() {
+    let app = TestApp::start().await;
+    let (member, policy) = app.insured(&app.benefit().await, json!({})).await;
+    app.set_day("2027-06-10").await;
+    let later = json!({ "effective_date": "2027-11-30" });
+    let asked = app.admin.post(&member.policy_path(&policy, "/cancel"), later).await.ok();
+    app.admin.decide(&asked, "approve").await.ok();
+    assert!(obstacle(&app, &member).await.contains("has yet to end"));
+}
