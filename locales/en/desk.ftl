@@ -50,3 +50,4 @@ name-born-on-date-is-already = { $name }, born on { $date }, is already a member
 this-member-can-sign-in-already = This member can sign in already, so there is nothing to hand over.
 this-code-has-been-used-or-has-expired = This code has been used or has expired. Sign in, or ask for a new slip where you were enrolled.
 this-is-not-the-date-of-birth = This is not the date of birth that we have for you.
+another-account-has-this-address = Another account signs in with this address. Use a different one here, or ask us to erase that account first.

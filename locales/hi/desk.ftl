@@ -46,3 +46,4 @@ name-born-on-date-is-already = { $name } (जन्म { $date }) इसी फ�
 this-member-can-sign-in-already = यह सदस्य पहले से साइन इन कर सकते हैं, इसलिए सौंपने को कुछ नहीं है।
 this-code-has-been-used-or-has-expired = यह कोड इस्तेमाल हो चुका है या इसकी अवधि ख़त्म हो गई है। साइन इन करें, या जहाँ आपका नामांकन हुआ था वहाँ से नई पर्ची लें।
 this-is-not-the-date-of-birth = हमारे पास दर्ज आपकी जन्म तिथि यह नहीं है।
+another-account-has-this-address = इस पते से कोई दूसरा खाता साइन इन करता है। यहाँ कोई और पता दें, या पहले हमसे वह खाता मिटाने को कहें।

@@ -110,9 +110,20 @@ pub async fn take_over(
     lock_member(&mut transaction, id).await?;
     // Again, now that no one else can be using it.
     member_id_of(&mut *transaction, &input.token).await?;
+    let is_taken = sqlx::query_scalar!(
+        r#"SELECT EXISTS (SELECT FROM users WHERE sign_in_email = $1) AS "taken!""#,
+        &account.email
+    );
+    if is_taken.fetch_one(&mut *transaction).await? {
+        return Err(Code::Conflict.at("email", t!("another-account-has-this-address")).into());
+    }
+    // Mail follows the member's own address, and no longer goes to one that the desk typed.
     sqlx::query!(
         "WITH used AS (DELETE FROM handover_links WHERE user_id = $1)
-         UPDATE users SET sign_in_email = $2, password_hash = $3 WHERE id = $1",
+         UPDATE users
+         SET sign_in_email = $2, password_hash = $3, email = $2,
+             is_email_given = is_email_given AND email IS NOT DISTINCT FROM $2
+         WHERE id = $1",
         id,
         &account.email,
         password_hash
