@@ -51,3 +51,4 @@ this-member-can-sign-in-already = This member can sign in already, so there is n
 this-code-has-been-used-or-has-expired = This code has been used or has expired. Sign in, or ask for a new slip where you were enrolled.
 this-is-not-the-date-of-birth = This is not the date of birth that we have for you.
 another-account-has-this-address = Another account signs in with this address. Use a different one here, or ask us to erase that account first.
+this-person-is-someone-elses-member = Someone with this name, birth date and phone is a member already, and may be covered. An admin can give them to you, so that they do not pay twice.

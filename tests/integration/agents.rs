@@ -170,3 +170,39 @@ async fn a_birth_date_cannot_be_found_by_guessing() {
         app.anyone.post("/auth/take_over", guess).await.expect(if day == 21 { 429 } else { 400 });
     }
 }
+
+#[tokio::test]
+async fn mail_points_a_walk_in_to_their_slip_and_then_follows_their_own_address() {
+    let app = TestApp::start().await;
+    let typed = with(profile("Asha"), json!({ "email": "typed@example.com" }));
+    let id = text(&app.admin.post("/users", typed).await.created()["id"]);
+    let member = Member { id, email: String::new(), client: app.admin.clone() };
+    let policy = member.buy(alone(&app.benefit().await)).await;
+    let mail = text(&app.mails_about("typed@example.com", "application").await[0]["text"]);
+    assert!(mail.contains("scan the slip") && !mail.contains("/my/policies"), "{mail}");
+
+    let url =
+        text(&app.admin.post(&member.path("/handover_links"), json!({})).await.created()["url"]);
+    let own = json!({ "token": url.rsplit('/').next(), "date_of_birth": "1990-06-21", "email": "own@example.com", "password": PASSWORD });
+    app.anyone.post("/auth/take_over", own).await.ok();
+    app.admin.activate(&policy, json!({})).await;
+    for (address, count) in [("typed@example.com", 0), ("own@example.com", 1)] {
+        assert_eq!(app.mails_about(address, "is active").await.len(), count, "{address}");
+    }
+}
+
+#[tokio::test]
+async fn the_desk_warns_of_a_member_who_is_not_the_agents_own() {
+    let app = TestApp::start().await;
+    let (member, benefit) = (app.member().await, app.benefit().await);
+    let known = member.client.get("/auth/me").await.ok();
+    let desk = app.browser_of(&new_agent(&app).await.1).await;
+    let enrol = async |first_name: &Value| {
+        let holder =
+            json!({ "benefit_id": benefit, "first_name": first_name, "phone": known["phone"] });
+        desk.post("/api/enter_household", with(profile("Any"), holder)).await
+    };
+    let warning = enrol(&known["first_name"]).await.text();
+    assert!(warning.contains("is a member already") && !warning.contains(&member.id), "{warning}");
+    enrol(&json!("Bina")).await.ok();
+}

@@ -1,7 +1,9 @@
 //! Members who are enrolled at a desk, and the agents who act for them.
 
 use domain::Code;
-use domain::accounts::{Dependant, HouseholdInput, Person, ProfileInput, Role, User, UserFilter};
+use domain::accounts::{
+    Dependant, HouseholdInput, Person, Profile, ProfileInput, Role, User, UserFilter,
+};
 use domain::audit::SubjectKind;
 use domain::calendar::written;
 use language::t;
@@ -13,6 +15,7 @@ use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
 use serde_json::json;
 use sqlx::PgTransaction;
+use sqlx::types::Json;
 use uuid::Uuid;
 
 use crate::{Accounts, households, sessions, users};
@@ -53,7 +56,8 @@ pub async fn enrol_household(
     idempotency.run(work).await
 }
 
-/// For the pages to ask first. An agent is told only of their own members.
+/// For the pages to ask first. Of anyone but their own members, an agent learns only that
+/// someone has the very name, birth date and phone that they typed.
 pub async fn doubt_about(
     accounts: &Accounts,
     caller: &Caller,
@@ -82,7 +86,23 @@ pub async fn doubt_about(
             date = written(known.date_of_birth)
         )
     };
+    if repeat.is_none() && is_a_member(accounts, profile).await? {
+        return Ok(Some(t!("this-person-is-someone-elses-member").to_owned()));
+    }
     Ok(repeat.map(words).or_else(|| household.doubt(&[], accounts.clock().today())))
+}
+
+async fn is_a_member(accounts: &Accounts, profile: &Profile) -> Result<bool> {
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(d) AS "person!: Json<Person>"
+           FROM users u
+           JOIN dependants d ON d.user_id = u.id AND d.relationship = 'self'
+           WHERE right(u.phone, 10) = $1 AND d.date_of_birth = $2"#,
+        national_digits(&profile.contact.phone),
+        profile.person.date_of_birth
+    );
+    let born_that_day = found.fetch_all(accounts.pool()).await?;
+    Ok(born_that_day.iter().any(|known| known.has_name_of(&profile.person)))
 }
 
 /// `typed` is blank for no agent. The transaction holds the member's lock.
