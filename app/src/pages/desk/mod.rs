@@ -43,7 +43,7 @@ async fn desk(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let filter = UserFilter { role: Some(Role::Member), q: visit.query_value("q") };
     let members = users::list(services.accounts(), caller, &filter, &visit.query()?).await?;
-    let is_agent = caller.agent_id().is_some();
+    let (is_agent, sells_health) = (caller.agent_id().is_some(), visit.organisation.sells_health);
     // An admin has the console's own lists.
     let follow_ups =
         if is_agent { agents::follow_ups(services.health(), caller).await? } else { Vec::new() };
@@ -61,7 +61,7 @@ async fn desk(visit: Visit) -> Answer {
         let (renewals, arrears): (Vec<FollowUp>, Vec<FollowUp>) =
             follow_ups.into_iter().partition(|item| item.renew_by.is_some());
         view! {
-            <Heading title=t!("desk") lead=t!("enrol-a-new-family")><a href="/plans" class="button">{t!("enrol-a-family")}</a></Heading>
+            <Heading title=t!("desk") lead=t!("enrol-a-new-family")>{sells_health.then(|| view! { <a href="/plans" class="button">{t!("enrol-a-family")}</a> })}</Heading>
             <Filters action=DESK><Field name="q" label=t!("name-or-phone") kind="search" value=filter.q.unwrap_or_default() /></Filters>
             <Card title=if is_agent { t!("your-members") } else { t!("members") }>{results(members, t!("no-member-matches"), show)}</Card>
             {follow_up_card(t!("renewals-to-follow-up"), renewals)}
