@@ -9,7 +9,7 @@ use domain::premiums::{
 };
 use domain::validation::validate;
 use domain::{Code, TextEnum, text};
-use language::t;
+use language::{Language, t};
 use platform::audit::Event;
 use platform::db::{List, Sql};
 use platform::idempotency::Idempotency;
@@ -216,7 +216,7 @@ async fn close(
 }
 
 fn event<'a>(policy_id: Uuid, action: &'static str, report: &Entry) -> Event<'a> {
-    let method = report.method.map(PaymentMethod::label);
+    let method = Language::ENGLISH.during(|| report.method.map(PaymentMethod::label));
     Event::new(SubjectKind::Policy, policy_id, action)
         .changing(&(), &json!({ "amount": report.amount, "method": method }))
 }
