@@ -71,7 +71,7 @@ fn reckoning(account: &Account, balance: &AccountBalance) -> AnyView {
     let lines = [
         (cost, balance.cost_amount, true),
         (t!("less-paid"), balance.paid_amount, true),
-        (t!("plus-refunded"), balance.refunded_amount, false),
+        (t!("plus-refunds"), balance.refunded_amount, false),
         (t!("less-written-off"), balance.written_off_amount, false),
         (t!("less-not-due-yet"), balance.unpaid_amount() - balance.due_amount, false),
     ];

@@ -17,7 +17,7 @@ pub const DAYS_BETWEEN_AUTOPAY_MAILS: i32 = 7;
 text_enum! {
     /// How far a policy has been paid for.
     PaymentStanding as "snake_case" {
-        Unpaid = "unpaid", t!("not-paid");
+        Unpaid = "unpaid", t!("payment-due");
         Failed = "failed", t!("payment-failed");
         Confirming = "confirming", t!("being-confirmed");
         Daily = "daily", t!("paying-daily");
