@@ -1,13 +1,24 @@
 //! A form with a file, which is too large to go through a server function.
 
+use std::time::Duration;
+
 use axum::body::{Body, Bytes, to_bytes};
 use axum::extract::Request;
 use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use domain::{Code, Problem};
+use futures::{TryStreamExt, future};
 use multer::{Constraints, Multipart, SizeLimit};
 
 /// Room for the other fields, and for the form's own framing.
 const FRAMING_BYTES: usize = 16 * 1024;
+
+const DISCARDING_TIME: Duration = Duration::from_secs(30);
+
+/// A browser reads the refusal only once it has sent everything, and shows its own error if it cannot.
+async fn discard(body: Body) {
+    let all = body.into_data_stream().try_for_each(|_| future::ok(()));
+    _ = tokio::time::timeout(DISCARDING_TIME, all).await;
+}
 
 #[derive(Default)]
 pub struct PostedFile {
@@ -28,6 +39,7 @@ impl PostedFile {
         };
         let length: Option<usize> = header(CONTENT_LENGTH).parse().ok();
         if length.is_some_and(|length| length > limit + FRAMING_BYTES) {
+            tokio::spawn(discard(body));
             return Err(Code::TooLarge.because(too_large));
         }
         let boundary = multer::parse_boundary(header(CONTENT_TYPE)).map_err(refusal)?;
@@ -68,6 +80,17 @@ mod tests {
     use futures::stream;
 
     use super::*;
+
+    #[tokio::test]
+    async fn a_file_that_is_too_large_is_refused_at_once_and_can_still_be_sent_to_its_end() {
+        let (mut browser, body) = futures::channel::mpsc::channel::<std::io::Result<&str>>(0);
+        let request = Request::post("/").header(CONTENT_LENGTH, 1 << 20);
+        let request = request.body(Body::from_stream(body)).unwrap();
+        assert!(PostedFile::read(request, 100, "Too large.").await.is_err());
+        for _ in 0..3 {
+            futures::SinkExt::send(&mut browser, Ok("more")).await.unwrap();
+        }
+    }
 
     #[tokio::test]
     async fn a_form_that_arrives_just_after_its_headers_is_read() {
