@@ -144,7 +144,8 @@ pub(super) async fn record(
              is_unknown_to_stripe = false, is_being_ended = false,
              is_held = CASE
                  WHEN status = 'ended' THEN is_held
-                 ELSE $2 = 'ended' AND ($9 OR (NOT is_being_ended AND ends_at IS NULL))
+                 ELSE $2 = 'ended' AND (
+                     $9 OR (NOT is_being_ended AND coalesce($5 < ends_at - interval '1 hour', true)))
              END
          WHERE id = $1",
         id,
