@@ -127,3 +127,4 @@ there-is-no-such-studio = There is no such studio.
 stripe-has-no-price-with-this-id = Stripe has no price with this id.
 your-kind-of-account-may-not-do = Your kind of account may not do this with a rental.
 a-month = A month
+this-months-premium-has-gone-back = This month’s premium has been refunded or disputed, so the level of cover can change only from the next billing date.

@@ -127,3 +127,4 @@ there-is-no-such-studio = ऐसा कोई स्टूडियो नही
 stripe-has-no-price-with-this-id = Stripe में इस आईडी की कोई कीमत नहीं है।
 your-kind-of-account-may-not-do = आपके खाते को किरायेदारी में यह करने की अनुमति नहीं है।
 a-month = महीना
+this-months-premium-has-gone-back = इस महीने का प्रीमियम लौटाया जा चुका है या उस पर विवाद है, इसलिए कवर का स्तर अगली बिलिंग तारीख से ही बदल सकता है।

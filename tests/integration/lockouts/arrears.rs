@@ -172,3 +172,34 @@ async fn no_cover_is_credited_while_an_earlier_month_is_unpaid() {
     app.staff_update(&lockout, cover("none", "immediate")).await.ok();
     assert_eq!(app.invoices(&lockout).await.len(), 3);
 }
+
+#[tokio::test]
+async fn a_premium_that_has_gone_back_is_not_credited_again() {
+    let app = TestApp::at("2027-06-01T00:00:00Z").await;
+    let (location, tier) = (app.location(json!({})).await, app.tier(1500).await);
+    let mut lockouts = Vec::new();
+    for _ in 0..3 {
+        lockouts.push(app.lockout(&location, json!({ "insurancePriceId": tier })).await);
+    }
+    app.set_clock("2027-06-16T00:00:00Z").await;
+    app.refund(&app.invoices(&lockouts[0]).await[0], "31500").await;
+    app.dispute(&app.invoices(&lockouts[1]).await[0], "needs_response").await;
+    // Less than the days that have gone by cost.
+    app.refund(&app.invoices(&lockouts[2]).await[0], "2100").await;
+    app.deliver_webhooks().await;
+    let dearer = cover(&app.tier(2000).await, "immediate");
+    app.staff_update(&lockouts[0], dearer).await.refused(400, "AO-1002");
+    for (lockout, invoices) in lockouts.iter().zip([1, 1, 2]) {
+        app.staff_update(lockout, cover("none", "immediate")).await.ok();
+        assert_eq!(app.invoices(lockout).await.len(), invoices);
+    }
+}
+
+#[tokio::test]
+async fn an_end_from_the_dashboard_before_the_tenants_own_notice_holds_the_studio() {
+    let (app, lockout, _) = halfway().await;
+    lockout.ask("cancel", json!({ "timing": "next_cycle" })).await.ok();
+    app.stripe().delete(&format!("/subscriptions/{}", lockout.subscription)).await.ok();
+    app.deliver_webhooks().await;
+    assert_eq!(lockout.known().await["isHeld"], true);
+}

@@ -95,13 +95,22 @@ impl Reservation {
     }
 }
 
+/// What the part of the period that has gone by costs.
+fn premium_used(subscription: &Subscription, now: DateTime<Utc>) -> i64 {
+    let premium = subscription.insurance().and_then(|item| item.price.amount_cents).unwrap_or(0);
+    let (start, end) = (subscription.current_period_start, subscription.current_period_end);
+    premium * (now - start).num_minutes().max(0) / (end - start).num_minutes().max(1)
+}
+
 impl InsuranceChange {
-    /// `None` if the subscription is already as asked.
+    /// `None` if the subscription is already as asked. `returned_cents` is what refunds, credit
+    /// notes and disputes have taken back of this period's premium.
     pub fn effect(
         &self,
         reservation: &Reservation,
         subscription: &Subscription,
         now: DateTime<Utc>,
+        returned_cents: i64,
     ) -> Result<Option<Effect>, Problem> {
         if subscription.has_ended() {
             return Err(reservation.not_active());
@@ -117,9 +126,10 @@ impl InsuranceChange {
         let obstacle = reservation.obstacle_to_starting_now(subscription, now);
         // Stripe’s status tells only of the newest invoice.
         let is_behind = subscription.is_behind_on_payment() || reservation.overdue_cents > 0;
+        let is_paid_back = returned_cents > premium_used(subscription, now);
         if self.price_id.is_none() {
             // Time that has not been paid for is not credited.
-            let at_once = Effect { at: now, prorates: !is_behind };
+            let at_once = Effect { at: now, prorates: !is_behind && !is_paid_back };
             return Ok(Some(if self.timing == Timing::Immediate && obstacle.is_none() {
                 at_once
             } else {
@@ -130,6 +140,9 @@ impl InsuranceChange {
         match self.timing {
             Timing::Immediate if is_behind && subscription.insurance().is_some() => {
                 Err(Code::Validation.at("timing", t!("an-invoice-is-overdue")))
+            }
+            Timing::Immediate if is_paid_back && subscription.insurance().is_some() => {
+                Err(Code::Validation.at("timing", t!("this-months-premium-has-gone-back")))
             }
             Timing::Immediate => obstacle.map_or(Ok(Some(Effect { at: now, prorates: true })), Err),
             Timing::NextCycle if subscription.renews() => Ok(Some(next_cycle)),

@@ -12,7 +12,7 @@ use upstream::stripe::{Billing, ItemChange, StripeFailure};
 use uuid::Uuid;
 
 use super::reading::{self, Side};
-use super::{cover, item_changes, prices, sync};
+use super::{cover, invoices, item_changes, prices, sync};
 use crate::Studios;
 use crate::reports::mirror;
 use platform::idempotency::Idempotency;
@@ -219,7 +219,8 @@ impl<'a> Plan<'a> {
             reservation.last_known.as_ref().ok_or_else(|| reservation.not_active())?;
         // Stripe's clock may be a little ahead of ours, and it counts in seconds.
         let now = studios.clock().now().trunc_subsecs(0).max(subscription.current_period_start);
-        let Some(mut effect) = change.effect(reservation, subscription, now)? else {
+        let returned = invoices::premium_returned(studios, &subscription.id, now).await?;
+        let Some(mut effect) = change.effect(reservation, subscription, now, returned)? else {
             return Ok(None);
         };
         if let Some(price_id) = &change.price_id {

@@ -1,5 +1,6 @@
 //! A lockout's invoices, from the mirror, and the way to pay one.
 
+use chrono::{DateTime, Utc};
 use domain::Code;
 use domain::lockouts::{HostedPage, LockoutInvoice, OverdueSum, Reservation};
 use language::t;
@@ -71,6 +72,26 @@ pub(super) async fn refresh_open(studios: &Studios, lockout: &Reservation) -> Re
         mirror::invoice(studios, &invoice_id).await?;
     }
     Ok(())
+}
+
+/// What refunds, credit notes and disputes have taken back of the premium for the period that `now` is in.
+pub(super) async fn premium_returned(
+    studios: &Studios,
+    subscription_id: &str,
+    now: DateTime<Utc>,
+) -> Result<i64> {
+    let returned = sqlx::query_scalar!(
+        r#"SELECT coalesce(sum(credit_cents + disputed_cents), 0)::bigint AS "cents!"
+           FROM insurance_lines
+           WHERE premium_cents > 0 AND invoice_id = ANY (ARRAY(
+               SELECT i.id
+               FROM stripe.invoices i
+               JOIN stripe.invoice_lines l ON l.invoice_id = i.id
+               WHERE i.subscription_id = $1 AND l.is_insurance AND l.period_end > $2))"#,
+        subscription_id,
+        now
+    );
+    Ok(returned.fetch_one(studios.pool()).await?)
 }
 
 /// At the caller's locations.
