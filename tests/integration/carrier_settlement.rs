@@ -94,6 +94,13 @@ async fn a_refund_is_credit_a_dispute_is_due_and_a_credit_notes_refund_counts_on
         );
     }
 
+    let invoice = text(&july["id"]);
+    let note = [("invoice", &*invoice), ("amount", "31500"), ("out_of_band_amount", "31500")];
+    app.stripe().form("/credit_notes", &note).await.ok();
+    app.deliver_webhooks().await;
+    assert_eq!(sums(&app, "2027-07").await, [1500, 0, 0, 0, 0]);
+    assert!(!console.get("/console").await.text().contains("Disputed payments"));
+
     // The rest of June's payment, and only the nightly pass finds out.
     app.refund(&june, "15750").await;
     app.sandbox.delete("/control/webhooks").await.ok();

@@ -274,7 +274,7 @@ text_enum! {
         UnassignedCreditNote = "unassigned_credit_note", "A credit note that names no line, and so is shared between rent and cover";
         UnassignedRefund = "unassigned_refund", "A refund with no credit note, which is shared between rent and cover";
         OpenDispute = "open_dispute", "A dispute that is not decided. Its money counts as due until it is won";
-        LostDispute = "lost_dispute", "A lost dispute. Its money stays due unless you cancel it with a credit note at Stripe";
+        LostDispute = "lost_dispute", "A lost dispute. Its money stays due until you write it off with a credit note that is credited outside of Stripe";
     }
 }
 

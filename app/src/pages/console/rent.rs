@@ -14,6 +14,7 @@ use crate::pages::lockouts::url_for;
 use crate::web::{Answer, Screen, Visit};
 
 const ROWS_SHOWN: i64 = 20;
+const DISPUTE_ADVICE: &str = "Answer a dispute at Stripe. One that is lost stays here until you write it off there, with a credit note that is credited outside of Stripe.";
 
 pub struct StudiosToDo {
     /// Only those that are not empty.
@@ -81,7 +82,9 @@ impl StudiosToDo {
                 format!("Show all {}", found.total),
             )
         });
-        view! { <Card title=attention.label()>{sum}{rows}{more}</Card> }.into_any()
+        let advice = (attention == Attention::Disputed)
+            .then(|| view! { <p class="hint">{DISPUTE_ADVICE}</p> });
+        view! { <Card title=attention.label()>{sum}{advice}{rows}{more}</Card> }.into_any()
     }
 }
 

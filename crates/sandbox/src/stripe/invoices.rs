@@ -171,6 +171,7 @@ impl Account {
         }
         let (to_balance, refunded): (i64, i64) =
             (params.get("credit_amount")?.unwrap_or(0), params.get("refund_amount")?.unwrap_or(0));
+        let outside: i64 = params.get("out_of_band_amount")?.unwrap_or(0);
         params.finish()?;
 
         let (amount, was_paid): (i64, bool) =
@@ -181,10 +182,11 @@ impl Account {
             self.open_invoice(&invoice.id)?.amount_due
         };
         if !(1..=creditable).contains(&amount)
-            || to_balance.saturating_add(refunded) != if was_paid { amount } else { 0 }
+            || to_balance.saturating_add(refunded).saturating_add(outside)
+                != if was_paid { amount } else { 0 }
         {
             return Err(Rejection::invalid(
-                "The amount must fit the invoice and, if that is paid, equal credit_amount plus refund_amount.",
+                "The amount must fit the invoice and, if that is paid, equal the sum of credit_amount, refund_amount and out_of_band_amount.",
             ));
         }
         let refund = if refunded > 0 {

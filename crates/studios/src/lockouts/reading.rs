@@ -113,7 +113,8 @@ fn needing(attention: Attention) -> &'static str {
                  FROM stripe.reversals v
                  JOIN stripe.invoices i ON i.id = v.invoice_id
                  WHERE v.status IN ('needs_response', 'under_review')
-                     OR v.status = 'lost' AND v.read_at > now() - interval '30 days')"
+                     OR v.status = 'lost' AND i.post_payment_credit_notes_amount
+                         < least(v.amount, i.total - i.pre_payment_credit_notes_amount))"
         }
         Attention::Held => "r.is_held",
         Attention::OwnPolicy => {
