@@ -60,3 +60,22 @@ async fn the_selector_and_the_mail_have_the_admins_words_as_text() {
         (&Value::Null, &json!("Call 555 0100"))
     );
 }
+
+#[tokio::test]
+async fn a_policy_that_ends_soon_is_told_of_at_once_and_cover_counts_only_when_it_starts() {
+    let app = TestApp::at("2027-06-01T12:00:00Z").await;
+    let lockout =
+        app.lockout(&app.location(json!({ "insurance_mandatory": true })).await, json!({})).await;
+    let policy = json!({ "insurer": "Acme Mutual", "number": "A-1", "expiresOn": "2027-06-10" });
+    app.admin.put(&format!("/lockouts/{}/own-policy", lockout.id), policy).await.ok();
+    assert_eq!(app.mails_about(&lockout.member.email, "expires on 10 Jun").await.len(), 1);
+
+    app.set_clock("2027-06-12T12:00:00Z").await;
+    lockout.ask("add-insurance", cover(&app.tier(1500).await, "next_cycle")).await.ok();
+    for (day, listed) in [("06-13", 1), ("07-02", 0)] {
+        app.set_clock(&format!("2027-{day}T12:00:00Z")).await;
+        for filter in ["missingInsurance=true", "attention=own_policy"] {
+            assert_eq!(app.admin.get(&format!("/lockouts?{filter}")).await.ok()["total"], listed);
+        }
+    }
+}

@@ -70,7 +70,7 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
             })}
             {invoices::overdue_notice(&lockout, side)}
             {(side == Side::Staff && lockout.is_held).then(|| release(&lockout))}
-            {notice(&lockout, side)}
+            {notice(&lockout, side, &clock)}
             <div class="split">
                 <div class="stack">
                     <Card title=titled(t!("billing"))>
@@ -88,7 +88,7 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
     }))
 }
 
-fn notice(lockout: &Reservation, side: Side) -> Option<AnyView> {
+fn notice(lockout: &Reservation, side: Side, clock: &Clock) -> Option<AnyView> {
     let subscription =
         lockout.last_known.as_ref().filter(|_| lockout.status == LockoutStatus::Active);
     let words = match &lockout.checkout_url {
@@ -111,7 +111,7 @@ fn notice(lockout: &Reservation, side: Side) -> Option<AnyView> {
         _ if subscription?.is_behind_on_payment() && lockout.overdue_cents == 0 => {
             t!("the-last-invoice-has-not-been-paid")
         }
-        _ if lockout.lacks_mandatory_cover() => {
+        _ if lockout.lacks_mandatory_cover(clock.now()) => {
             t!("this-location-requires-insurance-and")
         }
         _ => return None,

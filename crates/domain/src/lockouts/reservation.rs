@@ -120,10 +120,11 @@ impl Reservation {
         self.own_policy.as_ref().is_some_and(|policy| policy.stage != OwnPolicyStage::Expired)
     }
 
-    pub fn lacks_mandatory_cover(&self) -> bool {
+    pub fn lacks_mandatory_cover(&self, now: DateTime<Utc>) -> bool {
         self.status == LockoutStatus::Active
             && self.location.requires_insurance()
-            && self.insurance_price_id.is_none()
+            && (self.insurance_price_id.is_none()
+                || self.cover_at(now.max(self.billing_starts_at)).is_none())
             && !self.has_own_cover()
     }
 

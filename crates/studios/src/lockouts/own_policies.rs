@@ -46,6 +46,10 @@ pub async fn record(
             .changing(&lockout.own_policy.as_ref().map(in_history), &in_history(&policy))
             .record(&mut transaction, studios, caller)
             .await?;
+        if policy.stage == OwnPolicyStage::Expiring {
+            mail::send(&mut transaction, studios, id, &LockoutNews::OwnPolicyReminder, None)
+                .await?;
+        }
     }
     transaction.commit().await?;
     rows::load(studios.pool(), id).await

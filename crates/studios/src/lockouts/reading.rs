@@ -1,6 +1,7 @@
 //! Lockouts as members and staff read them.
 
 use super::rows::{RESERVATIONS, load};
+use chrono::{DateTime, Utc};
 use domain::accounts::Role;
 use domain::audit::AuditEvent;
 use domain::lockouts::{
@@ -79,6 +80,7 @@ pub async fn search(
         Some(search) => Some(NamedUsers::find(studios, search).await?),
         None => None,
     };
+    let now = studios.clock().now();
     let matches = |sql: &mut Sql| {
         scope.push(sql, "r.location_id");
         sql.and("r.location_id =", filter.location_id)
@@ -87,12 +89,15 @@ pub async fn search(
             sql.push(" AND r.status <> 'abandoned'");
         }
         if filter.missing_insurance == Some(true) {
-            sql.push(" AND r.status = 'active' AND r.insurance_price_id IS NULL");
+            push_uninsured(sql.push(" AND "), now);
             sql.push(" AND r.location_id IN (SELECT id FROM locations WHERE insurance_mandatory)");
             sql.push(" AND r.id NOT IN (SELECT reservation_id FROM own_policies WHERE stage <> 'expired')");
         }
         if let Some(attention) = filter.attention {
             sql.push(" AND ").push(needing(attention));
+            if attention == Attention::OwnPolicy {
+                push_uninsured(sql.push(" AND "), now);
+            }
         }
         if let Some(named) = &named {
             // Staff must not learn who is in a tenant’s family.
@@ -102,6 +107,17 @@ pub async fn search(
     List { planning: named.is_some().then_some(Planning::Afresh), ..RESERVATIONS }
         .page(studios, query, matches)
         .await
+}
+
+/// Cover that was added for the next cycle does not count yet.
+fn push_uninsured(sql: &mut Sql, now: DateTime<Utc>) {
+    sql.push(
+        "r.status = 'active' AND (r.insurance_price_id IS NULL OR NOT EXISTS (
+             SELECT FROM cover_periods c
+             WHERE c.reservation_id = r.id
+                 AND tstzrange(c.starts_at, c.ends_at) @> greatest(r.billing_starts_at, ",
+    );
+    sql.push_bind(now).push(")))");
 }
 
 fn needing(attention: Attention) -> &'static str {
@@ -118,8 +134,7 @@ fn needing(attention: Attention) -> &'static str {
         }
         Attention::Held => "r.is_held",
         Attention::OwnPolicy => {
-            "r.status = 'active' AND r.insurance_price_id IS NULL
-             AND r.id IN (SELECT reservation_id FROM own_policies WHERE stage <> 'valid')"
+            "r.id IN (SELECT reservation_id FROM own_policies WHERE stage <> 'valid')"
         }
         Attention::Stripe => {
             "r.status = 'active'
