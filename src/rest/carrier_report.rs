@@ -52,7 +52,7 @@ async fn list_commission_rates(call: Call) -> Answer<CommissionRates> {
 
 /// Set the commission from a month on
 ///
-/// Admins only. It takes the place of any rate for a later month.
+/// Admins only. It holds until the next month that has a rate of its own.
 #[utoipa::path(put, path = "/reports/commission", tag = "Reports", request_body = CommissionInput,
     responses((status = 200, description = "The rates", body = CommissionRates)))]
 async fn set_commission_rate(

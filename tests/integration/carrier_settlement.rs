@@ -118,8 +118,8 @@ async fn commission_holds_from_its_month_and_is_in_every_format() {
             .await
     };
     set("2027-07", 10_001).await.refused(400, "AO-1002");
-    set("2027-07", 1250).await.ok();
     set("2027-08", 2000).await.ok();
+    set("2027-07", 1250).await.ok();
     for (month, commission) in [("2027-06", 0), ("2027-07", 188), ("2027-08", 300)] {
         let settlement = &report(&app, month).await["settlement"];
         assert_eq!(

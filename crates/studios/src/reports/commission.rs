@@ -23,7 +23,7 @@ pub async fn rates(studios: &Studios, caller: &Caller) -> Result<Vec<CommissionR
     Ok(rates.fetch_all(studios.pool()).await?)
 }
 
-/// It also takes the place of the rates that were set for later months.
+/// The rates of later months stay.
 pub async fn set(
     studios: &Studios,
     caller: &Caller,
@@ -33,8 +33,7 @@ pub async fn set(
     let rate = input.parse()?;
     let mut transaction = studios.pool().begin().await?;
     sqlx::query!(
-        "WITH later AS (DELETE FROM carrier_commissions WHERE from_month > $1)
-         INSERT INTO carrier_commissions (from_month, basis_points)
+        "INSERT INTO carrier_commissions (from_month, basis_points)
          VALUES ($1, $2)
          ON CONFLICT (from_month) DO UPDATE SET basis_points = $2",
         rate.from_month.first_day(),
