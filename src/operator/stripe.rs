@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use clap::{Args, Subcommand};
-use domain::reports::{Format, Month};
+use domain::TextEnum;
+use domain::reports::{Format, Month, ReportQuery};
 use indicatif::{ProgressBar, ProgressStyle};
 use platform::Caller;
 use studios::lockouts::prices;
@@ -74,8 +75,12 @@ pub struct Coverage {
 pub async fn report(Report::Coverage(options): Report) -> anyhow::Result<()> {
     let (database, services) = options.installation.open().await?;
     let (system, month) = (Caller::system(), options.month);
-    let report = coverage::report(services.studios(), &system, month).await?;
-    let file = coverage::render(services.studios(), report, Format::Pdf).await?;
+    let query = ReportQuery {
+        month: Some(month.to_string()),
+        format: Some(Format::Pdf.as_str().to_owned()),
+        location_id: None,
+    };
+    let file = coverage::export(services.studios(), &system, &query).await?;
     database.close().await;
 
     let path = options

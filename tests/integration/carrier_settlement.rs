@@ -210,3 +210,39 @@ async fn a_month_that_an_earlier_release_filed_keeps_its_pdf_and_shows_the_corre
         "as filed"
     );
 }
+
+#[tokio::test]
+async fn rent_that_is_paid_late_shows_on_later_reports_until_its_month_is_filed_again() {
+    let (app, lockout) = insured_in_june().await;
+    app.set_card(&lockout, "declines").await;
+    app.set_clock("2027-07-02T00:00:00Z").await;
+    app.set_card(&lockout, "succeeds").await;
+    app.set_clock("2027-08-02T00:00:00Z").await;
+    let console = app.browser_of(ADMIN_EMAIL).await;
+    let file = async |month: &str| {
+        console.submit("/console/reports", "file_report", &[("month", month)]).await
+    };
+    for month in ["2027-06", "2027-07", "2027-10"] {
+        file(month).await;
+    }
+    assert_eq!(app.count("report_filings").await, 2, "October has not begun");
+    app.set_clock("2027-09-02T00:00:00Z").await;
+    let is_told = async || {
+        let page = console.get("/console/reports").await.text();
+        assert!(!page.contains("more is due for June"));
+        page.contains("$15.00 more is due for July 2027")
+    };
+    assert!(!is_told().await);
+
+    app.pay_at(&app.invoices(&lockout).await[1]["hosted_invoice_url"]).await;
+    assert!(is_told().await);
+    let july = app.admin.get("/reports/insurance_coverage?month=2027-07&format=pdf").await;
+    let july = pdf::text(&july.bytes);
+    for words in
+        ["Issued 2 Sep 2027", "Less what was filed on 2 Aug 2027 $0.00", "To settle now $15.00"]
+    {
+        assert!(july.contains(words), "{july}");
+    }
+    file("2027-07").await;
+    assert!(!is_told().await);
+}

@@ -1,9 +1,9 @@
 //! The monthly report to the carrier.
 
 use domain::calendar::written;
-use domain::money;
-use domain::reports::{CoverageReport, CoverageRow, LocationReport};
+use domain::reports::{CoverageReport, CoverageRow, Filed, Issue, LocationReport};
 use domain::text::{counted, on_one_line};
+use domain::{money, percent};
 
 use crate::Error;
 use crate::brand::Brand;
@@ -14,14 +14,16 @@ const TITLE: &str = "Insurance coverage report";
 
 pub fn coverage_pdf(
     report: &CoverageReport,
+    issue: &Issue,
     carrier: &str,
     brand: &Brand,
 ) -> Result<Vec<u8>, Error> {
     let mut sheet = Sheet::new((A4.1, A4.0), brand)?;
     let period = format!(
-        "Billing period {} to {}",
+        "Billing period {} to {}. Issued {}",
         written(report.month.first_day()),
-        written(report.month.last_day())
+        written(report.month.last_day()),
+        written(issue.on)
     );
     let kind = format!("{TITLE} for {carrier}");
     if report.locations.is_empty() {
@@ -40,8 +42,9 @@ pub fn coverage_pdf(
         sheet.letterhead(&location.name, &kind, &on_one_line(&location.address), &period);
         sheet.space(8.0);
         table(&mut sheet, location);
-        settlement(&mut sheet, location);
+        settlement(&mut sheet, location, issue);
     }
+    in_all(&mut sheet, report, issue);
     let title = format!("{TITLE}, {}", report.month.written());
     sheet.finish(&title, &title)
 }
@@ -99,27 +102,57 @@ fn table(sheet: &mut Sheet, location: &LocationReport) {
     sheet.closing_row(&columns, &cells, Colour::SHADE);
 }
 
-fn settlement(sheet: &mut Sheet, location: &LocationReport) {
+fn settlement(sheet: &mut Sheet, location: &LocationReport, issue: &Issue) {
     let Some(sums) = location.settlement else { return };
     let amount = |cents: i64| money::exact(cents, location.currency());
     sheet.heading("Settlement");
-    for (label, cents) in [
-        ("Refunded, which is counted under Credit", sums.refunded_cents),
-        ("Taken back in disputes, which is counted under Due", sums.disputed_cents),
+    sheet.amount("Premium paid", &amount(location.totals.paid_cents), Style::BODY, None);
+    let commission = match issue.commission_basis_points {
+        Some(points @ 1..) => format!(
+            "Less the operator’s commission of {}%, rounded on each row",
+            percent::written(points)
+        ),
+        _ => "Less the operator’s commission".to_owned(),
+    };
+    sheet.amount(&commission, &amount(sums.commission_cents), Style::BODY, None);
+    let earlier = issue.earlier.iter().filter(|filed| filed.location_id == location.id);
+    net_due(sheet, sums.net_due_cents, &Vec::from_iter(earlier), location.currency());
+    for (words, cents) in [
+        ("was refunded, and is counted under Credit", sums.refunded_cents),
+        ("was taken back in disputes, and is counted under Due", sums.disputed_cents),
     ] {
         if cents != 0 {
-            sheet.amount(label, &amount(cents), Style::BODY, None);
+            sheet.paragraph(&format!("{} {words}.", amount(cents)), Style::LABEL);
         }
     }
-    sheet.amount("Premium paid", &amount(location.totals.paid_cents), Style::BODY, None);
-    sheet.amount(
-        "Less the operator’s commission",
-        &amount(sums.commission_cents),
-        Style::BODY,
-        None,
-    );
+}
+
+/// Also where a location that was filed has no row left.
+fn in_all(sheet: &mut Sheet, report: &CoverageReport, issue: &Issue) {
+    let is_gone = |filed: &Filed| {
+        filed.net_due_cents != 0
+            && report.locations.iter().all(|location| location.id != filed.location_id)
+    };
+    let has_one_currency =
+        report.locations.iter().all(|location| location.currency() == report.currency());
+    if has_one_currency && (report.locations.len() > 1 || issue.earlier.iter().any(is_gone)) {
+        sheet.heading("All locations together");
+        let earlier = Vec::from_iter(&issue.earlier);
+        net_due(sheet, report.net_due_cents(), &earlier, report.currency());
+    }
+}
+
+/// A sum that differs from the one that was filed is a correction, and says what is left to settle.
+fn net_due(sheet: &mut Sheet, cents: i64, earlier: &[&Filed], currency: &str) {
+    let amount = |cents: i64| money::exact(cents, currency);
     let bold = Style { bold: true, ..Style::BODY };
-    sheet.amount("Net due to the carrier", &amount(sums.net_due_cents), bold, Some(Colour::SHADE));
+    sheet.amount("Net due to the carrier", &amount(cents), bold, Some(Colour::SHADE));
+    let filed: i64 = earlier.iter().map(|filed| filed.net_due_cents).sum();
+    if let Some(day) = earlier.iter().map(|filed| filed.on).max().filter(|_| filed != cents) {
+        let label = format!("Less what was filed on {}", written(day));
+        sheet.amount(&label, &amount(filed), Style::BODY, None);
+        sheet.amount("To settle now", &amount(cents - filed), bold, Some(Colour::SHADE));
+    }
 }
 
 /// One row for each lockout and no totals, so that any column can be summed.

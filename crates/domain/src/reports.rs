@@ -159,6 +159,13 @@ pub struct CommissionRate {
     pub basis_points: i32,
 }
 
+impl CommissionRate {
+    /// `rates` are oldest first.
+    pub fn in_force(rates: &[Self], month: Month) -> i32 {
+        rates.iter().rfind(|rate| rate.from_month <= month).map_or(0, |rate| rate.basis_points)
+    }
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct CommissionInput {
@@ -299,6 +306,30 @@ impl Filing {
     pub fn covers(&self, location_id: Uuid) -> bool {
         self.location_ids.as_ref().is_none_or(|ids| ids.contains(&location_id))
     }
+}
+
+/// What was last filed for one location and month.
+#[derive(Clone, Debug)]
+pub struct Filed {
+    pub month: Month,
+    pub location_id: Uuid,
+    pub on: NaiveDate,
+    pub net_due_cents: i64,
+}
+
+/// What a PDF says beside its figures.
+#[derive(Clone, Debug)]
+pub struct Issue {
+    pub on: NaiveDate,
+    pub commission_basis_points: Option<i32>,
+    pub earlier: Vec<Filed>,
+}
+
+/// A filed month whose net due is no longer what the carrier was told.
+#[derive(Clone, Debug)]
+pub struct Correction {
+    pub month: Month,
+    pub difference_cents: i64,
 }
 
 #[derive(Clone, Debug, Deserialize)]

@@ -1,7 +1,9 @@
 //! What has been filed with the carrier for a month, and what has changed since.
 
 use domain::lockouts::Location;
-use domain::reports::{Concern, CoverageReport, CoverageRow, Difference, Filing, Month};
+use domain::reports::{
+    Concern, Correction, CoverageReport, CoverageRow, Difference, Filing, Month,
+};
 use domain::text::counted;
 use domain::{TextEnum, money};
 use leptos::prelude::*;
@@ -59,6 +61,27 @@ pub fn filing_card(
     let arguments =
         (hidden("month", &report.month), hidden("shown", &filings::fingerprint(report)));
     view! { <Card title="Filing">{checks}{by_location}{earlier}<Form action=FileReport::PATH>{arguments}<Submit class>{words}</Submit></Form></Card> }.into_any()
+}
+
+pub fn corrections_notice(corrections: Vec<Correction>, currency: &str) -> Option<AnyView> {
+    let item = |Correction { month, difference_cents }: &Correction| {
+        let words = format!(
+            "{} {} is due for {}",
+            money::exact(difference_cents.abs(), currency),
+            if *difference_cents > 0 { "more" } else { "less" },
+            month.written()
+        );
+        view! { <li>{link(format!("{REPORTS}?month={month}"), words)}</li> }
+    };
+    (!corrections.is_empty()).then(|| {
+        view! {
+            <div class="callout callout-warning">
+                <p class="font-semibold">"Earlier months have changed since they were filed. Send the carrier each one’s new PDF, and file it again."</p>
+                <ul class="mt-2 grid list-disc gap-1 pl-5">{corrections.iter().map(item).collect_view()}</ul>
+            </div>
+        }
+        .into_any()
+    })
 }
 
 fn location_row(
@@ -142,7 +165,8 @@ fn as_filed(
         .unwrap_or_default();
     let verdict = match differences.len() {
         _ if !places.iter().any(|place| still_stands(place.id)) => {
-            "A later filing has replaced it.".to_owned()
+            let net_due = amount(filing.report.net_due_cents());
+            format!("A later filing has replaced it. Its net due was {net_due}.")
         }
         0 => "Nothing has changed since.".to_owned(),
         changed => format!("{} changed since.", counted(changed as i64, "row has", "rows have")),

@@ -11,9 +11,9 @@ use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use studios::lockouts::locations;
 use studios::lockouts::reading::Side;
-use studios::reports::{commission, coverage, filings};
+use studios::reports::{commission, corrections, coverage, filings};
 
-use super::report_filing::filing_card;
+use super::report_filing::{corrections_notice, filing_card};
 use crate::Refusal;
 use crate::components::*;
 use crate::pages::lockouts::url_for;
@@ -34,6 +34,7 @@ pub async fn page(visit: Visit) -> Answer {
     let report = coverage::report(services.studios(), caller, month).await?;
     let concerns = coverage::concerns(services.studios(), caller, &report).await?;
     let filed = filings::of_month(services.studios(), caller, month).await?;
+    let corrected = corrections::outstanding(services.studios(), caller, month).await?;
     let places = locations::managed(services.studios(), caller).await?;
     let rates = commission::rates(services.studios(), caller).await?;
     let (clock, is_admin) = (services.clock().clone(), caller.is_admin());
@@ -50,6 +51,7 @@ pub async fn page(visit: Visit) -> Answer {
                 <Select name="month" label="Month" options=months value=month.to_string() />
                 <button class="button button-quiet">"Show"</button>
             </form>
+            {corrections_notice(corrected, report.currency())}
             <Card title=month.written()>{summary}<div class="flex flex-wrap items-center gap-3">"Download as"{[Format::Pdf, Format::Xlsx, Format::Csv].map(download)}</div>{rate}</Card>
             {filing}
             {report.locations.is_empty().then(|| empty("No rental had insurance in this month. You can still file the report, which says so."))}
@@ -86,9 +88,16 @@ fn totals(totals: Totals, settlement: Settlement, currency: &str) -> AnyView {
 }
 
 fn commission_of(month: Month, rates: &[CommissionRate], is_admin: bool) -> AnyView {
-    let points =
-        rates.iter().rfind(|rate| rate.from_month <= month).map_or(0, |rate| rate.basis_points);
-    let rate = percent::written(points);
+    let rate = percent::written(CommissionRate::in_force(rates, month));
+    let reach = match rates.iter().find(|rate| rate.from_month > month) {
+        Some(next) => format!(
+            "From {} until {}, when {}% begins",
+            month.written(),
+            next.from_month.written(),
+            percent::written(next.basis_points)
+        ),
+        None => format!("For {} and every month after it", month.written()),
+    };
     let words = format!("The commission in this month is {rate}% of what is paid.");
     view! {
         <p class="hint">{words}</p>
@@ -96,7 +105,7 @@ fn commission_of(month: Month, rates: &[CommissionRate], is_admin: bool) -> AnyV
             <Disclosure summary="Change the commission" open=was_refused(SetCommission::PATH)>
                 <Form action=SetCommission::PATH>
                     {hidden("month", &month)}
-                    <Field name="rate" label="Commission, in percent" inputmode="decimal" hint=format!("For {} and every month after it", month.written()) value=rate />
+                    <Field name="rate" label="Commission, in percent" inputmode="decimal" hint=reach value=rate />
                     <Submit class="button button-quiet">"Save commission"</Submit>
                 </Form>
             </Disclosure>

@@ -13,6 +13,10 @@ use crate::scope::Scope;
 /// Oldest first.
 pub async fn rates(studios: &Studios, caller: &Caller) -> Result<Vec<CommissionRate>> {
     Scope::of(studios, caller).await?;
+    all(studios).await
+}
+
+pub(super) async fn all(studios: &Studios) -> Result<Vec<CommissionRate>> {
     let rates = sqlx::query!(
         "SELECT from_month, basis_points FROM carrier_commissions ORDER BY from_month"
     )

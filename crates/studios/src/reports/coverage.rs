@@ -4,11 +4,12 @@ use chrono::TimeDelta;
 use documents::spreadsheet::Kind;
 use domain::TextEnum;
 use domain::reports::{
-    Concern, ConcernKind, CoverageReport, Format, LocationReport, Month, ReportQuery,
+    CommissionRate, Concern, ConcernKind, CoverageReport, Format, Issue, LocationReport, Month,
+    ReportQuery,
 };
 use sqlx::types::Json;
 
-use super::extend_calendar;
+use super::{commission, corrections, extend_calendar};
 use crate::Studios;
 use crate::scope::Scope;
 use platform::db::Planning;
@@ -56,10 +57,31 @@ pub(super) async fn within(
 pub async fn export(studios: &Studios, caller: &Caller, query: &ReportQuery) -> Result<File> {
     let scope = Scope::of(studios, caller).await?.narrowed_to(query.location_id)?;
     let (month, format) = query.parse()?;
-    render(studios, within(studios, &scope, month).await?, format).await
+    let report = within(studios, &scope, month).await?;
+    let mut file = render(studios, report, format, issue(studios, &scope, month).await?).await?;
+    if let Some(id) = query.location_id {
+        // So that one location's download does not take the place of another's.
+        file.name = file.name.replace('.', &format!("-{:08x}.", id.as_u128() as u32));
+    }
+    Ok(file)
 }
 
-pub async fn render(studios: &Studios, report: CoverageReport, format: Format) -> Result<File> {
+/// As of today.
+pub(super) async fn issue(studios: &Studios, scope: &Scope, month: Month) -> Result<Issue> {
+    let rates = commission::all(studios).await?;
+    Ok(Issue {
+        on: studios.clock().today(),
+        commission_basis_points: Some(CommissionRate::in_force(&rates, month)),
+        earlier: corrections::last_filed(studios, scope, (month, month)).await?,
+    })
+}
+
+pub(super) async fn render(
+    studios: &Studios,
+    report: CoverageReport,
+    format: Format,
+    issue: Issue,
+) -> Result<File> {
     let (name, carrier) = (
         format!("coverage-report-{}.{}", report.month, format.as_str()),
         studios.0.carrier_name.clone(),
@@ -67,7 +89,7 @@ pub async fn render(studios: &Studios, report: CoverageReport, format: Format) -
     let brand = platform::organisation::brand(studios).await?;
     File::render(name, move || match format {
         Format::Json => Ok(serde_json::to_vec(&report).map_err(std::io::Error::from)?),
-        Format::Pdf => documents::coverage_pdf(&report, &carrier, &brand),
+        Format::Pdf => documents::coverage_pdf(&report, &issue, &carrier, &brand),
         Format::Csv => documents::coverage_spreadsheet(&report, Kind::Csv),
         Format::Xlsx => documents::coverage_spreadsheet(&report, Kind::Xlsx),
     })

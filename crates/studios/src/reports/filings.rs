@@ -2,7 +2,8 @@
 
 use domain::Code;
 use domain::audit::SubjectKind;
-use domain::reports::{CoverageReport, Filing, Format, Month};
+use domain::calendar::plus_days;
+use domain::reports::{CoverageReport, Filing, Format, Issue, Month};
 use serde_json::json;
 use sqlx::types::Json;
 use uuid::Uuid;
@@ -29,6 +30,12 @@ pub async fn file(
     shown: Option<&str>,
 ) -> Result<Uuid> {
     let scope = Scope::of(studios, caller).await?.narrowed_to(location_id)?;
+    // A location's day can be ahead of the server's.
+    if month > Month::of(plus_days(studios.clock().today(), 1)) {
+        return Err(Code::Validation
+            .because("This month has not begun, so it cannot be filed.")
+            .into());
+    }
     let idempotency =
         Idempotency::new(studios, caller, &("file report", month, location_id, shown))?;
     let work = async {
@@ -38,7 +45,8 @@ pub async fn file(
                           Check them again.";
             return Err(Code::ChangedMeanwhile.because(detail).into());
         }
-        let (id, pdf) = (new_id(), coverage::render(studios, report.clone(), Format::Pdf).await?);
+        let (id, issue) = (new_id(), coverage::issue(studios, &scope, month).await?);
+        let pdf = coverage::render(studios, report.clone(), Format::Pdf, issue).await?;
         let mut transaction = studios.pool().begin().await?;
         sqlx::query!(
             "INSERT INTO report_filings (id, month, location_ids, report, pdf, filed_by, created_at)
@@ -94,7 +102,7 @@ pub async fn of_month(studios: &Studios, caller: &Caller, month: Month) -> Resul
 pub async fn pdf(studios: &Studios, caller: &Caller, id: Uuid) -> Result<File> {
     let scope = Scope::of(studios, caller).await?;
     let found = sqlx::query!(
-        r#"SELECT report AS "report: Json<CoverageReport>", pdf 
+        r#"SELECT report AS "report: Json<CoverageReport>", pdf, created_at
            FROM report_filings
            WHERE id = $1 AND coalesce(location_ids && $2, true)"#,
         id,
@@ -108,5 +116,7 @@ pub async fn pdf(studios: &Studios, caller: &Caller, id: Uuid) -> Result<File> {
         return Ok(File { name: format!("coverage-report-{}-as-filed.pdf", report.month), bytes });
     }
     report.locations.retain(|location| scope.includes(location.id));
-    coverage::render(studios, report, Format::Pdf).await
+    let on = studios.clock().day_of(filing.created_at);
+    let issue = Issue { on, commission_basis_points: None, earlier: Vec::new() };
+    coverage::render(studios, report, Format::Pdf, issue).await
 }

@@ -1,6 +1,7 @@
 //! The carrier report and the dashboard. Both read the `analytics` views, so they cannot disagree.
 
 pub mod commission;
+pub mod corrections;
 pub mod coverage;
 pub mod dashboard;
 pub mod filings;
