@@ -201,12 +201,14 @@ impl List<'_> {
         if self.leading.is_empty() {
             self.push_ordered(&mut sql, window, filter, key, &inner);
         } else {
+            // The subqueries hide the ids, so that one plan serves every search.
             for (before, key, is_meant) in [
-                ("SELECT * FROM ((", LEADING_KEY, " AND r.id = ANY ("),
-                (" UNION ALL (", key, " AND r.id <> ALL ("),
+                ("SELECT * FROM ((", LEADING_KEY, " AND r.id = ANY ((SELECT "),
+                (" UNION ALL (", key, " AND r.id <> ALL ((SELECT "),
             ] {
-                let filter =
-                    |sql: &mut Sql| filter(sql.push(is_meant).push_bind(self.leading).push(")"));
+                let filter = |sql: &mut Sql| {
+                    filter(sql.push(is_meant).push_bind(self.leading).push(")::uuid[])"))
+                };
                 self.push_ordered(sql.push(before), window, &filter, key, &inner);
                 sql.push(format_args!(
                     " LIMIT {})",

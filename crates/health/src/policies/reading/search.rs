@@ -74,7 +74,10 @@ async fn find<T>(
             narrow(sql);
         };
         let leading = if whole.len() < ids.len() { whole.as_slice() } else { &[] };
-        List { leading, totals: None, ..list }.page_of_rows(health, query, is_among, read).await
+        // So few are sorted in the view itself, which saves finding each of them twice.
+        List { table: list.view, leading, totals: None, ..list }
+            .page_of_rows(health, query, is_among, read)
+            .await
     };
     if let Some(found) = matches::by_whole_number(health, search).await?
         && let page = among(found).await?
