@@ -70,6 +70,7 @@ async fn a_number_activates_nothing_while_anything_near_it_says_no() {
         ("Remarks", "अस्वीकृत"),
         ("Remarks", "Not taken up"),
         ("Remarks", "Rejection"),
+        ("Remarks", "Regret"),
         ("Premium Status", "Declined"),
         ("Underwriter Name / Decision", "Declined"),
         ("UW Status", "Under review"),

@@ -10,8 +10,9 @@ use crate::table::Cell;
 
 const QUOTED_CHARS: usize = 40;
 const ID_BYTES: usize = 36;
-const REFUSALS: [&str; 21] = [
+const REFUSALS: [&str; 22] = [
     "declined",
+    "regret",
     "decline",
     "declines",
     "declinature",
