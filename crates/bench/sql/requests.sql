@@ -2,7 +2,7 @@
 
 CREATE TEMP TABLE m AS
 SELECT *, bench.bearer(user_id, bench.id(7, n)) AS bearer,
-     '/users/' || user_id || '/insurance_policies' AS policies,
+    '/users/' || user_id || '/insurance_policies' AS policies,
     ARRAY(SELECT bench.id(3, n * 4 + i) FROM generate_series(1, people - 1) i) AS family
 FROM bench.members(1, :last, :last / 100000) ORDER BY md5(n::text);
 
@@ -24,7 +24,7 @@ RETURN json_build_object(
     'nominee_details', json_build_object('type', 'dependant', 'dependant_id', m.family[1]));
 SELECT bench.bearer(bench.id(1, 0), bench.id(7, 0)) AS admin,
     bench.bearer(bench.id(9, 0), bench.id(9, 1)) AS partner,
-     'Cookie: coverdesk_session=cookie-0' AS console \gset
+    'Cookie: coverdesk_session=cookie-0' AS console \gset
 \pset fieldsep '\t'
 
 CREATE TEMP VIEW reads AS
@@ -61,6 +61,13 @@ SELECT 'GET /console/policies?q=' || first_name || '+' || last_name, :'console',
 FROM m \g name
 SELECT 'GET /console/policies?q=' || substr(last_name, 2), :'console', '', 200, substr(last_name, 2)
 FROM m \g part
+-- A part matches more people in a larger table. These have as many matches at any size.
+SELECT 'GET /console/policies?q=' || part, :'console', '', 200, policy_id
+FROM m, substr(last_name, 2) part
+WHERE 2 = (
+    SELECT count(*) FROM users
+    WHERE pieces_of(search_text) @> pieces_of(part) AND strpos(search_text, part) > 0)
+LIMIT 9000 \g pair
 SELECT 'GET /console/policies?q=' || right(phone, 10), :'console', '', 200, policy_id
 FROM m \g phone
 SELECT 'GET /console/policies?q=' || number, :'console', '', 200, policy_id
