@@ -1,33 +1,49 @@
 //! Ways to find a search's policies that take as long among millions as among thousands.
 
+use std::collections::BTreeSet;
+
+use domain::paging::DEFAULT_LIMIT;
 use platform::Result;
-use platform::db::{Family, NamedPerson, NamedUsers, Search};
+use platform::db::{Family, NamedPerson, NamedUsers, Search, Sql};
 use uuid::Uuid;
 
 use crate::Health;
 
 /// A shorter policy number may well be inside others that are wanted too.
 const WHOLE_NUMBER_BYTES: usize = 8;
-/// An agent's phone, or a common name, can be on thousands. The queries ask for one more than this.
-const MAX_MATCHES: usize = 100;
+/// An agent's phone can be on thousands. The query asks for one more than this.
+const MAX_WITH_A_NUMBER: usize = 100;
+/// The same for a common name.
+const MAX_WITH_A_PIECE: usize = 5000;
 /// As in the SQL function `pieces_of`.
 const PIECE_LETTERS: usize = 5;
 
 #[derive(Default)]
 pub(super) struct Matches {
-    pub ids: Vec<Uuid>,
-    /// Those of them that match in whole.
-    pub whole: Vec<Uuid>,
+    /// Every policy of theirs matches.
+    holders: Vec<Uuid>,
+    /// And so do these policies.
+    ids: Vec<Uuid>,
+    /// The policies that match in whole, unless all do.
+    pub leading: Vec<Uuid>,
 }
 
 impl Matches {
-    fn add(&mut self, id: Uuid, is_whole: bool) {
-        if !self.ids.contains(&id) {
-            self.ids.push(id);
+    pub fn fit_on_a_page(&self) -> bool {
+        self.holders.len() + self.ids.len() <= DEFAULT_LIMIT as usize
+    }
+
+    /// The subqueries hide the ids, so that one plan serves every search.
+    pub fn push(&self, sql: &mut Sql) {
+        sql.push(" AND (false");
+        for (column, ids) in [("r.primary_user_id", &self.holders), ("r.id", &self.ids)] {
+            if !ids.is_empty() {
+                sql.push(format_args!(" OR {column} = ANY ((SELECT "))
+                    .push_bind(ids)
+                    .push(")::uuid[])");
+            }
         }
-        if is_whole && !self.whole.contains(&id) {
-            self.whole.push(id);
-        }
+        sql.push(")");
     }
 }
 
@@ -59,11 +75,13 @@ pub(super) async fn by_whole_number(health: &Health, search: &Search) -> Result<
     )
     .fetch_all(health.pool())
     .await?;
-    let mut found = Matches::default();
-    for row in rows {
-        found.add(row.id, row.is_whole);
-    }
-    Ok((found.ids.len() <= MAX_MATCHES && !found.whole.is_empty()).then_some(found))
+    let ids: BTreeSet<Uuid> = rows.iter().map(|row| row.id).collect();
+    let whole: BTreeSet<Uuid> = rows.iter().filter(|row| row.is_whole).map(|row| row.id).collect();
+    Ok((ids.len() <= MAX_WITH_A_NUMBER && !whole.is_empty()).then(|| Matches {
+        leading: if whole == ids { Vec::new() } else { Vec::from_iter(whole) },
+        ids: Vec::from_iter(ids),
+        holders: Vec::new(),
+    }))
 }
 
 /// Every match, if the text has five letters in a row and few have them. Few people share such a
@@ -85,68 +103,72 @@ pub(super) async fn by_long_part(health: &Health, search: &Search) -> Result<Opt
                SELECT id, external_policy_id
                FROM insurance_policies
                WHERE external_policy_id ILIKE (SELECT $2::text))
-           SELECT p.id AS "id!", u.id AS user_id, u.search_text AS "text!",
-               u.searched_relatives AS "relatives!"
-           FROM found u,
-               LATERAL (SELECT id FROM insurance_policies WHERE primary_user_id = u.id OFFSET 0) p
-           UNION ALL SELECT id, NULL, external_policy_id, '{}'
-           FROM numbered LIMIT 101"#,
+           SELECT id AS "id!", search_text AS "text!", searched_relatives AS "relatives?"
+           FROM found
+           UNION ALL SELECT id, external_policy_id, NULL
+           FROM numbered LIMIT 5001"#,
         text,
         search.whole,
         &search.word_patterns()
     )
     .fetch_all(health.pool())
     .await?;
-    if rows.len() > MAX_MATCHES {
+    if rows.len() > MAX_WITH_A_PIECE {
         return Ok(None);
     }
-    let mut found = Matches::default();
-    let mut relatives: Vec<(Uuid, NamedPerson)> = Vec::new();
+    let (mut found, mut has_partial) = (Matches::default(), false);
+    let (mut relatives, mut whole): (Vec<NamedPerson>, Vec<NamedPerson>) = Default::default();
     for row in rows {
-        let Some(id) = row.user_id else {
-            found.add(row.id, row.text.eq_ignore_ascii_case(&search.typed));
+        let Some(searched_relatives) = row.relatives else {
+            let is_whole = row.text.eq_ignore_ascii_case(&search.typed);
+            found.ids.push(row.id);
+            found.leading.extend(is_whole.then_some(row.id));
+            has_partial |= !is_whole;
             continue;
         };
-        let family = Family { id, search_text: row.text, searched_relatives: row.relatives };
+        let family = Family { id: row.id, search_text: row.text, searched_relatives };
         let mut holder_is_whole: Option<bool> = None;
         for person in family.named_by(&search.words) {
             if person.relative_id.is_none() {
                 holder_is_whole = Some(person.is_whole);
-                found.add(row.id, person.is_whole);
-            } else if Some(person.is_whole) > holder_is_whole {
-                relatives.push((row.id, person));
+                found.holders.push(row.id);
+            } else if Some(person.is_whole) <= holder_is_whole {
+                continue;
+            } else if holder_is_whole.is_none() {
+                relatives.push(person);
             }
+            whole.extend(person.is_whole.then_some(person));
+            has_partial |= !person.is_whole;
         }
     }
-    add_if_covered(health, &relatives, &mut found).await?;
+    found.ids.extend(policies_of(health, &relatives).await?);
+    if has_partial && whole.len() <= NamedUsers::MAX_WHOLE {
+        found.leading.extend(policies_of(health, &whole).await?);
+    } else if !has_partial {
+        found.leading.clear();
+    }
     Ok(Some(found))
 }
 
 /// A holder is on every policy of theirs, but a relative may not be.
-async fn add_if_covered(
-    health: &Health,
-    relatives: &[(Uuid, NamedPerson)],
-    found: &mut Matches,
-) -> Result<()> {
-    if relatives.is_empty() {
-        return Ok(());
+async fn policies_of(health: &Health, people: &[NamedPerson]) -> Result<Vec<Uuid>> {
+    if people.is_empty() {
+        return Ok(Vec::new());
     }
-    let policy_ids: Vec<Uuid> = relatives.iter().map(|(policy_id, _)| *policy_id).collect();
-    let covered = sqlx::query!(
-        "SELECT policy_id, dependant_id
-         FROM policy_members
-         WHERE policy_id = ANY ((SELECT $1::uuid[])::uuid[])",
-        &policy_ids
-    )
-    .fetch_all(health.pool())
-    .await?;
-    for (policy_id, person) in relatives {
-        let named = (*policy_id, person.relative_id);
-        if covered.iter().any(|row| (row.policy_id, Some(row.dependant_id)) == named) {
-            found.add(*policy_id, person.is_whole);
-        }
-    }
-    Ok(())
+    let (users, relatives): (Vec<Uuid>, Vec<Option<Uuid>>) =
+        people.iter().map(|person| (person.user_id, person.relative_id)).unzip();
+    let found = sqlx::query_scalar!(
+        r#"SELECT p.id AS "id!"
+           FROM unnest((SELECT $1::uuid[]), (SELECT $2::uuid[])) AS named (user_id, relative_id),
+               LATERAL (
+                   SELECT id FROM insurance_policies
+                   WHERE primary_user_id = named.user_id OFFSET 0) p
+           WHERE named.relative_id IS NULL OR named.relative_id IN (
+               SELECT dependant_id FROM policy_members WHERE policy_id = p.id)"#,
+        &users,
+        &relatives as &[Option<Uuid>]
+    );
+    Ok(found.fetch_all(health.pool()).await?)
 }
 
 /// The policies with this very number, or with a person who has each word whole.
@@ -155,25 +177,15 @@ pub(super) async fn whole(
     search: &Search,
     people: &NamedUsers<'_>,
 ) -> Result<Vec<Uuid>> {
-    let (users, relatives): (Vec<Uuid>, Vec<Option<Uuid>>) = (people.whole(health).await?.iter())
-        .map(|person| (person.user_id, person.relative_id))
-        .unzip();
-    let found = sqlx::query_scalar!(
-        r#"SELECT id AS "id!"
+    let numbered = sqlx::query_scalar!(
+        r#"SELECT id
            FROM insurance_policies
            WHERE external_policy_id IS NOT NULL
                AND number_key(external_policy_id) COLLATE "C" BETWEEN number_key($1)
-               AND number_key($1)
-           UNION ALL SELECT p.id
-           FROM unnest($2::uuid[], $3::uuid[]) AS named (user_id, relative_id),
-               LATERAL (
-                   SELECT id FROM insurance_policies
-                   WHERE primary_user_id = named.user_id OFFSET 0) p
-           WHERE named.relative_id IS NULL OR named.relative_id IN (
-               SELECT dependant_id FROM policy_members WHERE policy_id = p.id)"#,
-        &search.typed,
-        &users,
-        &relatives as &[Option<Uuid>]
+               AND number_key($1)"#,
+        &search.typed
     );
-    Ok(found.fetch_all(health.pool()).await?)
+    let mut found = numbered.fetch_all(health.pool()).await?;
+    found.extend(policies_of(health, &people.whole(health).await?).await?);
+    Ok(found)
 }

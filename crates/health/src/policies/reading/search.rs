@@ -68,16 +68,15 @@ async fn find<T>(
         return List { totals, ..list }.page_of_rows(health, query, narrow, read).await.map(all);
     };
 
-    let among = async |Matches { ids, whole }: Matches| {
+    let among = async |found: Matches| {
         let is_among = |sql: &mut Sql| {
-            sql.push(" AND r.id = ANY ((SELECT ").push_bind(&ids).push(")::uuid[])");
+            found.push(sql);
             narrow(sql);
         };
-        let leading = if whole.len() < ids.len() { whole.as_slice() } else { &[] };
-        // So few are sorted in the view itself, which saves finding each of them twice.
-        List { table: list.view, leading, totals: None, ..list }
-            .page_of_rows(health, query, is_among, read)
-            .await
+        // A few are sorted in the view itself, which saves finding each of them twice.
+        let table = if found.fit_on_a_page() { list.view } else { list.table };
+        let list = List { table, leading: &found.leading, totals: None, ..list };
+        list.page_of_rows(health, query, is_among, read).await
     };
     if let Some(found) = matches::by_whole_number(health, search).await?
         && let page = among(found).await?
