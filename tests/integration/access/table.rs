@@ -464,7 +464,7 @@ function("POST /api/choose_language", ANYONE, r#"{"language": "en", "next": "/"}
     function("POST /api/confirm_second_factor", USERS, FIRST_CODE),
     function("POST /api/remove_second_factor", USERS, BOTH_PROOFS),
     function("POST /api/give_code", ANYONE, r#"{"code": "{challenged}"}"#),
-    function("POST /api/accept_privacy_notice", MEMBERS, "{}"),
+    function("POST /api/accept_privacy_notice", MEMBERS, r#"{"version": 1}"#),
     function("POST /api/erase_member", ADMIN, r#"{"user_id": "{walk_in}", "is_sure": true}"#),
     function("POST /api/pay_premium", OWNER, ORDER),
     function("POST /api/pay_due", OWNER_OR_DESK, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}"}"#),
