@@ -92,7 +92,8 @@ async fn follow_link(visit: Visit) -> Answer {
     if visit.method != Method::GET {
         return Ok(Reply::Go("/".to_owned()));
     }
-    let member = links::redeem(visit.services().accounts(), visit.path_value("secret")).await?;
+    let secret = visit.path_value("secret");
+    let member = links::redeem(visit.services().accounts(), &visit.request, secret).await?;
     Ok(Reply::SignIn(member, "/".to_owned()))
 }
 

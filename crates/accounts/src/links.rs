@@ -11,7 +11,7 @@ use crate::locks::lock_member;
 use crate::sessions::Authenticated;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
-use platform::{Caller, Result, secrets};
+use platform::{Caller, RequestInfo, Result, secrets};
 
 pub async fn create(accounts: &Accounts, caller: &Caller, user_id: Uuid) -> Result<SignInLink> {
     caller.require_member_manager(accounts, user_id).await?;
@@ -46,7 +46,11 @@ pub async fn create(accounts: &Accounts, caller: &Caller, user_id: Uuid) -> Resu
         .await
 }
 
-pub async fn redeem(accounts: &Accounts, secret: &str) -> Result<Authenticated> {
+pub async fn redeem(
+    accounts: &Accounts,
+    request: &RequestInfo,
+    secret: &str,
+) -> Result<Authenticated> {
     let found = sqlx::query!(
         "DELETE FROM sign_in_links l
          WHERE secret_hash = $1 AND expires_at > now()
@@ -62,6 +66,7 @@ pub async fn redeem(accounts: &Accounts, secret: &str) -> Result<Authenticated> 
     Ok(Authenticated {
         api_key_id: link.api_key_id,
         issued_by: link.issued_by,
+        request_id: Some(request.id.clone()),
         ..Authenticated::as_user(link.user_id, Role::Member)
     })
 }

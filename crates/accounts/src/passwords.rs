@@ -61,7 +61,7 @@ pub async fn sign_in(
         let proof = CodeProof { code: credentials.code.clone() };
         second_factor::check(accounts, request, (account.id, account.role), &proof).await?;
     }
-    Ok(account.authenticated())
+    Ok(account.authenticated(request))
 }
 
 pub enum Step {
@@ -82,7 +82,7 @@ pub async fn begin_sign_in(
     let account = first_step(accounts, request, credentials).await?;
     Ok(match account.has_second_factor {
         true => Step::AskForCode(second_factor::new_challenge(accounts, account.id).await?),
-        false => Step::Done(account.authenticated()),
+        false => Step::Done(account.authenticated(request)),
     })
 }
 
@@ -95,8 +95,9 @@ struct Opened {
 }
 
 impl Opened {
-    fn authenticated(self) -> Authenticated {
+    fn authenticated(self, request: &RequestInfo) -> Authenticated {
         Authenticated {
+            request_id: Some(request.id.clone()),
             password_hash: Some(self.password_hash),
             ..Authenticated::as_user(self.id, self.role)
         }

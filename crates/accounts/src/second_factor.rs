@@ -279,5 +279,9 @@ pub async fn answer_challenge(
     sqlx::query!("UPDATE second_factors SET challenge_hash = NULL WHERE user_id = $1", user.id)
         .execute(accounts.pool())
         .await?;
-    Ok(Authenticated { password_hash: user.password_hash, ..Authenticated::as_user(user.id, role) })
+    Ok(Authenticated {
+        password_hash: user.password_hash,
+        request_id: Some(request.id.clone()),
+        ..Authenticated::as_user(user.id, role)
+    })
 }

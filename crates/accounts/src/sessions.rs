@@ -49,6 +49,8 @@ pub struct Authenticated {
     pub(crate) password_hash: Option<String>,
     /// The admin or agent who made the sign-in link.
     pub(crate) issued_by: Option<Uuid>,
+    /// For the audit log, of a sign-in that it records.
+    pub(crate) request_id: Option<String>,
 }
 
 pub struct BrowserSession {
@@ -150,6 +152,7 @@ impl Authenticated {
         {
             let caller = Caller {
                 via: self.issued_by.map(Via::Link),
+                request_id: self.request_id.clone(),
                 ..Caller::new(Actor::User { id: user_id, role })
             };
             Event::new(SubjectKind::Account, user_id, "signed_in")

@@ -61,6 +61,9 @@ async fn staff_sign_ins_are_audited_and_members_are_not() {
         column(&app.admin.get("/audit_events?q=signed_in").await.ok(), "actor_id"),
         json!([id, id])
     );
+    session_through_link(&app, &app.admin, &member).await;
+    let named = "audit_events WHERE action = 'signed_in' AND request_id IS NOT NULL";
+    assert_eq!(app.count(named).await, 3);
 }
 
 #[tokio::test]
