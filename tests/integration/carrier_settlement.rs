@@ -157,6 +157,9 @@ async fn filing_shows_by_location() {
         .get(&format!("/console/reports/download?month=2027-06&location_id={east_id}"))
         .await
         .expect(403);
+    let nowhere =
+        "/console/reports/download?month=2027-06&location_id=00000000-0000-7000-8000-000000000000";
+    admin.get(nowhere).await.expect(404);
 
     staff.submit(path, "file_report", &[("month", "2027-06")]).await.expect(303);
     let page = admin.get(path).await.text();

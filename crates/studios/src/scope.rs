@@ -3,6 +3,7 @@ use domain::accounts::Role;
 use uuid::Uuid;
 
 use crate::Studios;
+use crate::lockouts::locations;
 use platform::db::Sql;
 use platform::{Caller, Result};
 
@@ -36,11 +37,15 @@ impl Scope {
         }
     }
 
-    pub fn narrowed_to(self, location_id: Option<Uuid>) -> Result<Self> {
-        match location_id {
-            Some(id) => self.require(id).map(|()| Self(Some(vec![id]))),
-            None => Ok(self),
-        }
+    /// The caller's one location if it is given, or else all of theirs.
+    pub async fn asked_by(
+        studios: &Studios,
+        caller: &Caller,
+        location_id: Option<Uuid>,
+    ) -> Result<Self> {
+        let Some(id) = location_id else { return Self::of(studios, caller).await };
+        locations::get_managed(studios, caller, id).await?;
+        Ok(Self(Some(vec![id])))
     }
 
     /// Adds ` AND <location>` is in scope.

@@ -55,7 +55,7 @@ pub(super) async fn within(
 }
 
 pub async fn export(studios: &Studios, caller: &Caller, query: &ReportQuery) -> Result<File> {
-    let scope = Scope::of(studios, caller).await?.narrowed_to(query.location_id)?;
+    let scope = Scope::asked_by(studios, caller, query.location_id).await?;
     let (month, format) = query.parse()?;
     let report = within(studios, &scope, month).await?;
     let mut file = render(studios, report, format, issue(studios, &scope, month).await?).await?;

@@ -29,7 +29,7 @@ pub async fn file(
     location_id: Option<Uuid>,
     shown: Option<&str>,
 ) -> Result<Uuid> {
-    let scope = Scope::of(studios, caller).await?.narrowed_to(location_id)?;
+    let scope = Scope::asked_by(studios, caller, location_id).await?;
     // A location's day can be ahead of the server's.
     if month > Month::of(plus_days(studios.clock().today(), 1)) {
         return Err(Code::Validation
