@@ -43,6 +43,17 @@ pub enum Reply {
     Serve(uuid::Uuid, String),
 }
 
+impl Reply {
+    /// For a visitor who has chosen something. They come back to this page with an account.
+    pub fn sign_up_first(visit: &Visit) -> Self {
+        Self::Go(format!("/sign-up?next={}", way_back(visit)))
+    }
+}
+
+fn way_back(visit: &Visit) -> String {
+    form_urlencoded::byte_serialize(visit.path_and_query().as_bytes()).collect()
+}
+
 /// What a page shows. (`Page` is a part of a list.)
 pub struct Screen {
     pub title: String,
@@ -214,11 +225,9 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
         return redirect(SECOND_FACTOR, None);
     }
     if problem.code == Code::Unauthenticated {
-        let next: String =
-            form_urlencoded::byte_serialize(visit.path_and_query().as_bytes()).collect();
         let loss = t!("you-had-been-signed-out");
         let told = (visit.method == Method::POST).then(|| Jar::Warning.flash(&visit.site, loss));
-        return redirect(&format!("/sign-in?next={next}"), told.flatten());
+        return redirect(&format!("/sign-in?next={}", way_back(visit)), told.flatten());
     }
     let visit = Visit { submission: None, ..visit.clone() };
     render(&visit, error_page(&problem, &visit.request.id), status_of(&problem))

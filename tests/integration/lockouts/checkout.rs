@@ -234,6 +234,9 @@ async fn mandatory_insurance_binds_the_pages_but_not_the_route_and_staff_see_who
             (has_tiers, has_none)
         );
     }
+    let studio = app.studio(&relaxed).await;
+    let as_visitor = app.anyone.get(&format!("/rent/{studio}")).await.expect(303);
+    assert_eq!(as_visitor.header("location"), format!("/sign-up?next=%2Frent%2F{studio}"));
     assert!(browser.get("/my").await.text().contains("INSURANCE_UPSELL"));
     app.admin
         .patch(&format!("/locations/{strict}"), json!({ "insurance_available": false }))

@@ -31,9 +31,7 @@ pub fn url(benefit_id: Uuid, ages: &AgesInput) -> String {
 
 pub async fn page(visit: Visit) -> Answer {
     if visit.visitor()?.is_none() {
-        let next: String =
-            form_urlencoded::byte_serialize(visit.path_and_query().as_bytes()).collect();
-        return Ok(Reply::Go(format!("/sign-up?next={next}")));
+        return Ok(Reply::sign_up_first(&visit));
     }
     let ages = visit.query::<AgesInput>()?.parse().ok().flatten();
     let relatives: Vec<(Relationship, u32)> =

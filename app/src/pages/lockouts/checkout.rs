@@ -67,6 +67,9 @@ pub fn studio_cards(places: Vec<(Location, Vec<Studio>)>) -> AnyView {
 }
 
 pub async fn rent(visit: Visit) -> Answer {
+    if visit.visitor()?.is_none() {
+        return Ok(Reply::sign_up_first(&visit));
+    }
     visit.member()?;
     check_offered(visit.organisation.rents_studios)?;
     let input = CheckoutInput {
