@@ -74,7 +74,25 @@ impl AgesInput {
                 t!("a-policy-covers-at-most-count-people", count = MAX_PEOPLE_ON_A_POLICY),
             ));
         }
-        Ok(Some(FamilyAges(people)))
+        let family = FamilyAges(people);
+        family.check_generations()?;
+        Ok(Some(family))
+    }
+}
+
+impl FamilyAges {
+    /// Buying would refuse these people, so they get no price.
+    fn check_generations(&self) -> Result<(), Problem> {
+        let Some(((_, own), relatives)) = self.0.split_first() else { return Ok(()) };
+        relatives.iter().try_for_each(|(who, age)| match who {
+            Child if age >= own => {
+                Err(Code::Validation.at("child_ages", t!("a-child-must-be-younger-than-you")))
+            }
+            Father if age <= own => {
+                Err(Code::Validation.at("parent_ages", t!("a-parent-must-be-older-than-you")))
+            }
+            _ => Ok(()),
+        })
     }
 }
 
