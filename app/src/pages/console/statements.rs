@@ -32,7 +32,7 @@ pub async fn page(visit: Visit) -> Answer {
     Ok(Screen::wide("Insurer’s statement", move || {
         view! {
             <Heading title="Insurer’s statement" lead="Every payment, reversal and refund that was entered in one month." />
-            <form method="get" action=STATEMENTS class="filters">
+            <form method="get" action=STATEMENTS class="filters max-sm:grid-cols-[1fr_auto]">
                 <Select name="provider_id" label="Insurer" options=providers value=provider_id.map(|id| id.to_string()).unwrap_or_default() />
                 <Select name="month" label="Month" options=month_options(this_month, month) value=month.to_string() />
                 <button class="button button-quiet">"Show"</button>
