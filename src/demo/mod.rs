@@ -9,6 +9,7 @@ use std::path::PathBuf;
 
 use accounts::admin;
 use accounts::api_keys;
+use anstream::println;
 use anyhow::{Context, ensure};
 use app::{DemoSignIn, Site};
 use chrono::{DateTime, TimeDelta, Utc};

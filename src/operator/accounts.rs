@@ -1,6 +1,7 @@
 use std::io::IsTerminal;
 
 use accounts::admin;
+use anstream::println;
 use anyhow::{Context, ensure};
 use clap::Args;
 use domain::accounts::StaffInput;

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use anstream::println;
 use anyhow::{Context, ensure};
 use clap::Args;
 use database::migrations;

@@ -1,5 +1,6 @@
 //! `coverdesk doctor`. It changes nothing, and so does not migrate.
 
+use anstream::println;
 use anyhow::ensure;
 use database::migrations;
 use platform::Clock;

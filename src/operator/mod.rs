@@ -8,6 +8,7 @@ pub mod wallet;
 
 use std::time::Duration;
 
+use anstream::println;
 use clap::Args;
 use platform::Clock;
 use platform::installation::{self, Mode};

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use anstream::println;
 use anyhow::Context;
 use clap::{Args, Subcommand};
 use domain::TextEnum;

@@ -1,5 +1,6 @@
 //! `coverdesk check-wallet`.
 
+use anstream::println;
 use anyhow::ensure;
 use clap::Args;
 use domain::money::exact_rupees;

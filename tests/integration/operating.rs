@@ -102,6 +102,17 @@ async fn the_doctor_names_what_fails_and_a_newer_database_is_refused() {
 }
 
 #[tokio::test]
+async fn a_command_finishes_when_no_one_reads_its_output() {
+    let app = TestApp::start().await;
+    app.tier(1200).await;
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut doctor = coverdesk(&["doctor", "--database-url", &app.database_url]);
+    let status = tokio::task::spawn_blocking(move || doctor.stdout(writer).status().unwrap());
+    assert!(status.await.unwrap().success());
+}
+
+#[tokio::test]
 async fn commands_that_only_read_make_no_database_in_a_wrong_folder() {
     let folder = tempfile::tempdir().unwrap();
     let (data, file) = (folder.path().join("typo"), folder.path().join("backup"));
