@@ -32,9 +32,9 @@ test("an agent enrols a family at the counter, and the member later takes the ac
   await signIn(agent, "sunil");
   await follow(agent, "Enrol a family");
   if (javaScriptEnabled) await hydrated(agent);
-  await field(agent, "Your age").fill("40");
+  await field(agent, "Member’s age").fill("40");
   await field(agent, "Spouse’s age").fill("38");
-  if (!javaScriptEnabled) await press(agent, "See my price");
+  if (!javaScriptEnabled) await press(agent, "See the price");
   await expectText(agent, "₹5,840");
   await follow(agent, "Choose Family Health Essential");
   await fillPerson(agent.getByRole("group", { name: "The member" }), {

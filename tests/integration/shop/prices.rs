@@ -12,8 +12,8 @@ async fn anyone_prices_a_family_from_its_ages_unless_the_catalogue_is_private() 
         ("age=23", "anyone under 25 counts as a child"),
         ("age=thirty", "in whole years"),
         ("child_ages=5", "Give your own age too"),
-        ("age=35&child_ages=8,+53", "A child must be younger than you."),
-        ("age=35&parent_ages=6", "A parent must be older than you."),
+        ("age=35&child_ages=8,+53", "A child must be younger than the policyholder."),
+        ("age=35&parent_ages=6", "A parent must be older than the policyholder."),
     ];
     for (query, shown) in cases {
         for page in ["/", "/plans"] {

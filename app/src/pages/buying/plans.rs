@@ -22,6 +22,8 @@ pub struct Shelf {
     ages: AgesInput,
     path: String,
     is_member: bool,
+    /// An agent or an admin prices someone else's family.
+    is_at_the_desk: bool,
 }
 
 /// Empty, or with its question mark.
@@ -54,6 +56,7 @@ impl Shelf {
             ages: visit.query()?,
             path: visit.uri.path().to_owned(),
             is_member: member.is_some(),
+            is_at_the_desk: visit.works_at_the_desk(),
         })
     }
 
@@ -76,10 +79,15 @@ impl Shelf {
         let AgesInput { age, spouse_age, child_ages, parent_ages } = self.ages.clone();
         let [age, spouse_age, child_ages, parent_ages] =
             [age, spouse_age, child_ages, parent_ages].map(Option::unwrap_or_default);
+        let (own_age, button) = if self.is_at_the_desk {
+            (t!("members-age"), t!("see-the-price"))
+        } else {
+            (t!("your-age"), t!("see-my-price"))
+        };
         view! {
-            <Choosing action=self.path.clone() button=t!("see-my-price")>
+            <Choosing action=self.path.clone() button>
                 <div class="grid grid-cols-2 items-end gap-4 md:grid-cols-4">
-                    <Field name="age" label=t!("your-age") inputmode="numeric" value=age />
+                    <Field name="age" label=own_age inputmode="numeric" value=age />
                     <Field name="spouse_age" label=t!("spouses-age") inputmode="numeric" value=spouse_age />
                     <Field name="child_ages" label=t!("childrens-ages") hint=t!("like-8-5") inputmode="text" value=child_ages />
                     <Field name="parent_ages" label=t!("parents-ages") hint=t!("if-they-join-you") inputmode="text" value=parent_ages />
@@ -160,8 +168,13 @@ fn price(benefit: &Benefit, family: Option<&FamilyAges>) -> AnyView {
 
 pub async fn plans(visit: Visit) -> Answer {
     let shelf = Shelf::load(&visit).await?;
+    let lead = if shelf.is_at_the_desk {
+        t!("enter-the-familys-ages")
+    } else {
+        t!("enter-your-familys-ages-to-see")
+    };
     Ok(Screen::wide(t!("compare-plans"), move || {
-        view! { <Heading title=t!("compare-plans") lead=t!("enter-your-familys-ages-to-see") />{shelf.view()} }
+        view! { <Heading title=t!("compare-plans") lead />{shelf.view()} }
     }))
 }
 

@@ -86,10 +86,10 @@ impl FamilyAges {
         let Some(((_, own), relatives)) = self.0.split_first() else { return Ok(()) };
         relatives.iter().try_for_each(|(who, age)| match who {
             Child if age >= own => {
-                Err(Code::Validation.at("child_ages", t!("a-child-must-be-younger-than-you")))
+                Err(Code::Validation.at("child_ages", t!("a-child-must-be-younger")))
             }
             Father if age <= own => {
-                Err(Code::Validation.at("parent_ages", t!("a-parent-must-be-older-than-you")))
+                Err(Code::Validation.at("parent_ages", t!("a-parent-must-be-older")))
             }
             _ => Ok(()),
         })
