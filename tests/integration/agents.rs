@@ -91,6 +91,20 @@ async fn an_agent_sees_and_follows_up_only_the_members_who_are_theirs_now() {
 }
 
 #[tokio::test]
+async fn the_desk_finds_an_agents_own_member_by_their_policy_number() {
+    let app = TestApp::start().await;
+    let ((_, email, agent), (_, other_email, _)) = (new_agent(&app).await, new_agent(&app).await);
+    let policy = enrolled_by(&agent, "Asha").await.buy(alone(&app.benefit().await)).await;
+    let mut activation = term("2027-02-01", "2028-01-31");
+    activation["external_policy_id"] = json!("SH-77");
+    app.admin.activate(&policy, activation).await;
+    for (email, is_found) in [(email, true), (other_email, false)] {
+        let page = app.browser_of(&email).await.get("/desk?q=sh-77").await.expect(200).text();
+        assert_eq!(!page.contains("No member matches"), is_found, "{page}");
+    }
+}
+
+#[tokio::test]
 async fn a_form_stays_with_its_member_when_another_tab_has_moved_on() {
     let app = TestApp::start().await;
     let (_, email, agent) = new_agent(&app).await;

@@ -1,13 +1,46 @@
-//! An agent's policies to follow up, and every agent's sales and takings.
+//! An agent's members and policies to follow up, and every agent's sales and takings.
 
+use accounts::users;
+use domain::accounts::{Role, User, UserFilter};
 use domain::agents::{AgentFigures, AgentReportQuery, FollowUp, RENEWAL_NOTICE_DAYS};
+use domain::paging::{Page, PageQuery};
 use domain::reports::Month;
+use platform::db::Search;
 use platform::{Caller, Result};
 
 use crate::premiums::upkeep;
 use crate::{Health, access};
 
 const MOST_FOLLOW_UPS: i64 = 200;
+
+/// By name or phone, or else by the whole number of a policy. An agent gets only their own.
+pub async fn find_members(
+    health: &Health,
+    caller: &Caller,
+    typed: &Option<String>,
+    query: &PageQuery,
+) -> Result<Page<User>> {
+    let list = async |q: Option<String>| {
+        users::list(health, caller, &UserFilter { role: Some(Role::Member), q }, query).await
+    };
+    let named = list(typed.clone()).await?;
+    let Some(search) = Search::parse(typed)?.filter(|_| named.total == 0) else { return Ok(named) };
+    let holder_id = sqlx::query_scalar!(
+        r#"SELECT p.primary_user_id
+           FROM insurance_policies p
+           JOIN users u ON u.id = p.primary_user_id
+           WHERE p.external_policy_id IS NOT NULL
+               AND number_key(p.external_policy_id) COLLATE "C" = number_key($1)
+               AND ($2::uuid IS NULL OR u.agent_id = $2)
+           ORDER BY p.created_at DESC LIMIT 1"#,
+        &search.typed,
+        caller.agent_id()
+    );
+    match holder_id.fetch_optional(health.pool()).await? {
+        Some(id) => list(Some(id.to_string())).await,
+        None => Ok(named),
+    }
+}
 
 /// The most pressing first. An admin gets those of all agents' members.
 pub async fn follow_ups(health: &Health, caller: &Caller) -> Result<Vec<FollowUp>> {

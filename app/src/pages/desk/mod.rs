@@ -2,8 +2,7 @@
 
 mod handover;
 
-use accounts::users;
-use domain::accounts::{Role, User, UserFilter};
+use domain::accounts::User;
 use domain::agents::FollowUp;
 use domain::calendar::written;
 use domain::money::rupees;
@@ -41,8 +40,8 @@ async fn serve(visit: Visit) -> Answer {
 
 async fn desk(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
-    let filter = UserFilter { role: Some(Role::Member), q: visit.query_value("q") };
-    let members = users::list(services.accounts(), caller, &filter, &visit.query()?).await?;
+    let typed = visit.query_value("q");
+    let members = agents::find_members(services.health(), caller, &typed, &visit.query()?).await?;
     let (is_agent, sells_health) = (caller.agent_id().is_some(), visit.organisation.sells_health);
     // An admin has the console's own lists.
     let follow_ups =
@@ -62,7 +61,7 @@ async fn desk(visit: Visit) -> Answer {
             follow_ups.into_iter().partition(|item| item.renew_by.is_some());
         view! {
             <Heading title=t!("desk") lead=t!("enrol-a-new-family")>{sells_health.then(|| view! { <a href="/plans" class="button">{t!("enrol-a-family")}</a> })}</Heading>
-            <Filters action=DESK><Field name="q" label=t!("name-or-phone") kind="search" value=filter.q.unwrap_or_default() /></Filters>
+            <Filters action=DESK><Field name="q" label=t!("name-phone-or-policy-number") kind="search" value=typed.unwrap_or_default() /></Filters>
             <Card title=if is_agent { t!("your-members") } else { t!("members") }>{results(members, t!("no-member-matches"), show)}</Card>
             {follow_up_card(t!("renewals-to-follow-up"), renewals)}
             {follow_up_card(t!("money-to-collect"), arrears)}
