@@ -7,8 +7,8 @@ use anyhow::Context;
 use app::DemoSignIn;
 use chrono::{DateTime, Days, Months, TimeDelta, Utc};
 use domain::accounts::{
-    Credentials, PersonInput, ProfileInput, Relationship, Role, StaffInput, StaffLocations,
-    UserFilter,
+    AccountUpdate, Credentials, PersonInput, ProfileInput, Relationship, Role, StaffInput,
+    StaffLocations, UserFilter,
 };
 use domain::catalogue::{BenefitInput, ProviderInput};
 use domain::organisation::OrganisationInput;
@@ -57,6 +57,8 @@ struct SampleFamily {
     /// Salutation, first name, last name, age, gender and relationship. The member comes first.
     people: Vec<(String, String, String, u32, String, String)>,
     policy: Option<SamplePolicy>,
+    #[serde(default)]
+    has_agent: bool,
 }
 
 #[derive(Deserialize)]
@@ -158,8 +160,15 @@ async fn load_up_to(
             .await?;
         }
     }
+    let agent = StaffInput {
+        name: text("Kavita Joshi"),
+        email: text(SIGN_INS[2].1),
+        role: text("agent"),
+        ..admin.clone()
+    };
+    let agent = admin::create_staff(loader.services.accounts(), &loader.admin, &agent).await?;
     for (number, family) in (1..).zip(samples.families) {
-        loader.family(number, family).await?;
+        loader.family(number, family, agent.id).await?;
     }
     let location_id =
         sample_lockouts::load(simulation, &loader.admin, samples.lockouts, now).await?;
@@ -171,14 +180,6 @@ async fn load_up_to(
         ..admin
     };
     admin::create_staff(loader.services.accounts(), &loader.admin, &staff).await?;
-    let agent = StaffInput {
-        name: text("Kavita Joshi"),
-        email: text(SIGN_INS[2].1),
-        role: text("agent"),
-        locations: StaffLocations::default(),
-        ..staff
-    };
-    admin::create_staff(loader.services.accounts(), &loader.admin, &agent).await?;
     Ok(())
 }
 
@@ -190,7 +191,12 @@ struct Loader {
 }
 
 impl Loader {
-    async fn family(&self, number: u32, sample: SampleFamily) -> anyhow::Result<()> {
+    async fn family(
+        &self,
+        number: u32,
+        sample: SampleFamily,
+        agent_id: Uuid,
+    ) -> anyhow::Result<()> {
         let services = &self.services;
         let joined_at = self.now
             - TimeDelta::days(sample.policy.as_ref().map_or(400, |policy| policy.days_ago))
@@ -239,6 +245,11 @@ impl Loader {
             address: Some(sample.address),
         };
         profiles::save(services.accounts(), &member, user_id, &profile).await?;
+        if sample.has_agent {
+            let agent_id = Some(agent_id.to_string());
+            let update = AccountUpdate { agent_id, ..AccountUpdate::default() };
+            admin::update(services.accounts(), &self.admin, user_id, &update).await?;
+        }
 
         let mut application = Application::default();
         for person in people {
