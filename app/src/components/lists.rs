@@ -33,22 +33,37 @@ pub fn table<const N: usize>(
     rows: impl IntoIterator<Item = [AnyView; N]>,
 ) -> AnyView {
     let headings: [Column; N] = headings.map(Into::into);
-    let column = |Column(words, is_right): Column| (words, is_right.then_some("figure"));
-    let heading = |heading| {
-        let (words, class) = column(heading);
-        view! { <th scope="col" class=class>{words}</th> }
-    };
-    let cell = |(heading, content): (Column, AnyView)| {
-        let (words, class) = column(heading);
-        view! { <td data-label=words class=class><div>{content}</div></td> }
+    let heading = |Column(words, is_right): Column| {
+        view! { <th scope="col" class=is_right.then_some("figure")>{words}</th> }
     };
     view! {
         <table class="data-table">
             <thead><tr>{headings.map(heading)}</tr></thead>
-            <tbody>{rows.into_iter().map(|row| view! { <tr>{headings.into_iter().zip(row).map(cell).collect_view()}</tr> }).collect_view()}</tbody>
+            <tbody inner_html=table_rows(headings, rows)></tbody>
         </table>
     }
     .into_any()
+}
+
+/// As text, because a view for the tags around each cell costs more than what the cell holds.
+fn table_rows<const N: usize>(
+    headings: [Column; N],
+    rows: impl IntoIterator<Item = [AnyView; N]>,
+) -> String {
+    let openings: [String; N] = headings.map(|Column(words, is_right)| {
+        let label = super::escaped(words).replace('"', "&quot;");
+        let class = if is_right { r#" class="figure""# } else { "" };
+        format!(r#"<td data-label="{label}"{class}><div>"#)
+    });
+    let mut html = String::new();
+    for row in rows {
+        html.push_str("<tr>");
+        for (opening, content) in openings.iter().zip(row) {
+            html.extend([opening, &content.to_html(), "</div></td>"]);
+        }
+        html.push_str("</tr>");
+    }
+    html
 }
 
 /// For a short cell that must not be split over two lines.
