@@ -72,6 +72,8 @@ pub struct List<'a> {
     pub sample: Option<&'a dyn Filter>,
     /// Those of these rows that match come first. Only for the newest first, by `created_at`.
     pub leading: &'a [Uuid],
+    /// The filter names its rows, so the first page reads every match and can count them on the way.
+    pub counts_on_the_way: bool,
 }
 
 impl List<'_> {
@@ -86,6 +88,7 @@ impl List<'_> {
             planning: None,
             sample: None,
             leading: &[],
+            counts_on_the_way: false,
         }
     }
 
@@ -172,6 +175,8 @@ impl List<'_> {
         });
         let total = if !has_more && window.after.is_none() && seen >= window.offset {
             seen
+        } else if let Some(row) = rows.first().filter(|_| self.is_counted_with(window)) {
+            row.try_get("matches")?
         } else if let Some(total) = totals.as_ref().and_then(|(totals, list)| totals.get(list)) {
             total
         } else {
@@ -184,12 +189,20 @@ impl List<'_> {
         Ok((rows, total.max(seen), next))
     }
 
+    fn is_counted_with(&self, window: &Window) -> bool {
+        self.counts_on_the_way && window.after.is_none() && self.leading.is_empty()
+    }
+
     /// Finds the page's ids in the table first, so the view is read only for the rows that are shown.
     fn select(&self, window: &Window, filter: &dyn Filter, columns: &str) -> Sql {
         let lead = self.indexed.first().map(|indexed| indexed.column());
         let key = self.sorted_by.unwrap_or("r.created_at");
+        let (count, counted) = match self.is_counted_with(window) {
+            true => (", count(*) OVER () AS matches", ", r.matches"),
+            false => ("", ""),
+        };
         let mut sql = Sql::new(format!(
-            "SELECT {columns}, r.listed_key AS cursor_key, r.id AS listed_id FROM ("
+            "SELECT {columns}, r.listed_key AS cursor_key, r.id AS listed_id{counted} FROM ("
         ));
         // Rows that are skipped are counted off in the index, and not read.
         let reads_once = self.table == self.view && window.offset == 0 && self.leading.is_empty();
@@ -197,7 +210,7 @@ impl List<'_> {
             _ if reads_once => "r.*".to_owned(),
             Some(column) => format!("r.id, {column}"),
             None => "r.id".to_owned(),
-        };
+        } + count;
         if self.leading.is_empty() {
             self.push_ordered(&mut sql, window, filter, key, &inner);
         } else {

@@ -74,8 +74,10 @@ async fn find<T>(
             narrow(sql);
         };
         // A few are sorted in the view itself, which saves finding each of them twice.
-        let table = if found.fit_on_a_page() { list.view } else { list.table };
-        let list = List { table, leading: &found.leading, totals: None, ..list };
+        let are_few = found.fit_on_a_page();
+        let table = if are_few { list.view } else { list.table };
+        let (leading, counts_on_the_way) = (&found.leading, !are_few);
+        let list = List { table, leading, counts_on_the_way, totals: None, ..list };
         list.page_of_rows(health, query, is_among, read).await
     };
     if let Some(found) = matches::by_whole_number(health, search).await?
