@@ -67,7 +67,7 @@ CREATE INDEX open_orders_by_policy ON orders (policy_id) WHERE state <> 'success
 
 CREATE TABLE premium_accounts (
     -- The policy's, as are the next two.
-    id uuid PRIMARY KEY REFERENCES insurance_policies,
+    id uuid REFERENCES insurance_policies,
     benefit_id uuid NOT NULL,
     created_at timestamptz NOT NULL,
     history jsonb NOT NULL,
@@ -88,7 +88,9 @@ CREATE TABLE premium_accounts (
     -- Of an issued policy: [{from, to, people}].
     in_force jsonb NOT NULL,
     natural_end date,
-    is_renewed boolean NOT NULL
+    is_renewed boolean NOT NULL,
+    -- Lists of policies show these three, and so need not read the row.
+    PRIMARY KEY (id) INCLUDE (standing, due_amount, credit_amount)
 ) WITH (fillfactor = 85);
 CREATE INDEX debts_by_time ON premium_accounts (created_at, id) WHERE due_amount > 0;
 CREATE INDEX debts_by_amount ON premium_accounts (due_amount, id) WHERE due_amount > 0;
