@@ -69,30 +69,15 @@ SELECT b.id, b.name, b.provider_id, b.benefit_type, b.status, b.version, b.revis
 FROM benefits b
 JOIN benefit_providers p ON p.id = b.provider_id;
 
-CREATE OR REPLACE VIEW records.policy_views AS
+DROP VIEW records.policy_views;
+CREATE VIEW records.policy_views AS
 SELECT p.id, p.primary_user_id,
     (SELECT to_json(r) FROM records.policies r WHERE r.id = p.id) AS policy,
     (SELECT to_json(c) FROM records.contacts c WHERE c.id = p.primary_user_id) AS contact,
     (SELECT to_json(d) FROM dependants d WHERE d.id = (p.nominee_details ->> 'dependant_id')::uuid)
         AS nominated_relative,
-    (SELECT json_build_object(
-         'id', b.id, 'name', b.name, 'benefit_type', b.benefit_type, 'version', p.benefit_version,
-         
-         'information', (
-             SELECT information_as_sold(sold.information, present.information)
-             FROM benefit_versions sold, benefit_versions present
-             WHERE (sold.benefit_id, sold.version) = (b.id, p.benefit_version)
-                 AND (present.benefit_id, present.version) = (b.id, b.version)),
-         'provider', (
-             SELECT json_build_object('id', id, 'name', name)
-             FROM benefit_providers
-             WHERE id = p.provider_id),
-         'benefit_details', (
-             SELECT details
-             FROM benefit_versions
-             WHERE benefit_id = b.id AND version = p.benefit_version))
-     FROM benefits b
-     WHERE b.id = p.benefit_id) AS benefit,
+    p.benefit_version,
+    (SELECT stamp FROM records.benefit_stamps WHERE id = p.benefit_id) AS benefit_stamp,
     (SELECT n.id FROM live_renewals n WHERE n.renewal_of = p.id) AS renewal_id,
     (SELECT to_json(r)
      FROM records.policy_requests r

@@ -19,12 +19,14 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use domain::catalogue::Benefit;
+use domain::policies::BenefitSummary;
 use platform::Platform;
 use platform::db::{Batcher, LargeTotals, StampedCache};
 use tokio::sync::Mutex;
 use upstream::razorpay::{RazorpayClient, RazorpaySettings};
 use upstream::registry::PatientRegistry;
 use upstream::wallet::WalletClient;
+use uuid::Uuid;
 
 use crate::policies::buying::previews::PricingFacts;
 use crate::policies::life::time::Watch;
@@ -44,7 +46,9 @@ struct State {
     import_lock: Mutex<()>,
     autopay_lock: Mutex<()>,
     large_totals: LargeTotals,
-    benefits: StampedCache<Benefit>,
+    benefits: StampedCache<Uuid, Benefit>,
+    /// By the benefit and its version.
+    sold_benefits: StampedCache<(Uuid, i32), BenefitSummary>,
     pricing_facts: Batcher<PricingFacts>,
     own_policies: Batcher<OwnPolicy>,
     views: Batcher<views::Views>,
@@ -76,6 +80,7 @@ impl Health {
             autopay_lock: Mutex::default(),
             large_totals: LargeTotals::default(),
             benefits: StampedCache::default(),
+            sold_benefits: StampedCache::default(),
             pricing_facts: Batcher::new(platform.relay()),
             own_policies: Batcher::new(platform.relay()),
             views: Batcher::new(platform.relay()),

@@ -6,6 +6,7 @@ use domain::catalogue::{
     ProductDocument,
 };
 use domain::paging::{Page, PageQuery};
+use domain::policies::BenefitSummary;
 use domain::{Code, Problem, TextEnum};
 use serde::Deserialize;
 use sqlx::types::Json;
@@ -112,6 +113,32 @@ pub(crate) async fn load_cached(health: &Health, id: Uuid, stamp: &str) -> Resul
     );
     let row = found.fetch_optional(health.pool()).await?.ok_or_else(Benefit::not_found)?;
     Ok(health.0.benefits.put(id, row.stamp, row.record.0.into_benefit(health)))
+}
+
+/// The same for an earlier `version`, as a policy that was sold under it shows it.
+pub(crate) async fn load_as_sold(
+    health: &Health,
+    (id, version): (Uuid, i32),
+    stamp: &str,
+) -> Result<Arc<BenefitSummary>> {
+    if let Some(benefit) = health.0.sold_benefits.get((id, version), stamp) {
+        return Ok(benefit);
+    }
+    let found = sqlx::query!(
+        r#"SELECT s.stamp AS "stamp!", json_build_object(
+                   'id', b.id, 'name', b.name, 'benefit_type', b.benefit_type,
+                   'provider', b.provider, 'version', sold.version, 'benefit_details', sold.details,
+                   'information', information_as_sold(sold.information, b.information)
+               ) AS "record!: Json<BenefitSummary>"
+           FROM records.benefits b
+           JOIN records.benefit_stamps s USING (id)
+           JOIN benefit_versions sold ON sold.benefit_id = b.id
+           WHERE b.id = $1 AND sold.version = $2"#,
+        id,
+        version
+    );
+    let row = found.fetch_one(health.pool()).await?;
+    Ok(health.0.sold_benefits.put((id, version), row.stamp, row.record.0))
 }
 
 pub async fn create(health: &Health, caller: &Caller, input: &BenefitInput) -> Result<Benefit> {

@@ -15,6 +15,7 @@ use sqlx::PgConnection;
 use sqlx::types::Json;
 use uuid::Uuid;
 
+use crate::catalogue::benefits;
 use crate::premiums::wallets::{self, Balance};
 use crate::rows::policies::PolicyRow;
 use crate::rows::premium_accounts::AccountRow;
@@ -62,7 +63,7 @@ pub async fn overview(
     access::member(health, caller, user_id).await?;
     let Json(row) = health.0.overviews.find((user_id, id)).await?.ok_or_else(Policy::not_found)?;
     Ok(Overview {
-        policy_view: row.view.read(health)?,
+        policy_view: row.view.read(health).await?,
         events: row.events.into_iter().map(|event| audit::as_seen_by(caller, event)).collect(),
         account: row.account.into_account(health.clock()),
         entries: row.entries,
@@ -71,14 +72,15 @@ pub async fn overview(
 }
 
 pub(crate) async fn load(health: &Health, id: Uuid) -> Result<PolicyView> {
-    health.0.views.find(id).await?.ok_or_else(Policy::not_found)?.0.read(health)
+    health.0.views.find(id).await?.ok_or_else(Policy::not_found)?.0.read(health).await
 }
 
 /// A row of `records.policy_views`.
 #[derive(Deserialize)]
 pub(crate) struct ViewRow {
     policy: PolicyRow,
-    benefit: BenefitSummary,
+    benefit_version: i32,
+    benefit_stamp: String,
     contact: Contact,
     nominated_relative: Option<Person>,
     renewal_id: Option<Uuid>,
@@ -87,8 +89,11 @@ pub(crate) struct ViewRow {
 }
 
 impl ViewRow {
-    fn read(self, health: &Health) -> Result<PolicyView> {
-        let (policy, benefit) = (self.policy.into_policy()?, self.benefit);
+    async fn read(self, health: &Health) -> Result<PolicyView> {
+        let policy = self.policy.into_policy()?;
+        let sold = (policy.benefit_id, self.benefit_version);
+        let benefit = benefits::load_as_sold(health, sold, &self.benefit_stamp).await?;
+        let benefit = BenefitSummary::clone(&benefit);
         let plan = benefit.benefit_details.plans.get(&policy.plan_code).cloned();
         let applied_on = health.clock().day_of(policy.created_at);
         let enrolment = Enrolment {
