@@ -2,24 +2,23 @@
 
 use std::collections::BTreeMap;
 
-use domain::accounts::{Contact, Dependant};
+use domain::accounts::{Contact, Dependant, Relationship};
 use domain::catalogue::{Benefit, ExternalMrn};
-use domain::policies::{Application, Policy, Quote};
+use domain::policies::{Application, Policy, PolicyStatus, Quote};
 use domain::{Code, Problem};
 use language::t;
-use platform::Result;
+use platform::{Result, db};
 use serde::Deserialize;
-use sqlx::PgExecutor;
 use sqlx::types::Json;
+use sqlx::{PgConnection, PgExecutor};
 use uuid::Uuid;
 
-#[derive(Deserialize)]
+#[derive(Debug, Deserialize)]
 pub(crate) struct KnownMrn {
     pub id: Uuid,
     pub external_mrn: Option<ExternalMrn>,
 }
 
-#[derive(Deserialize)]
 pub(crate) struct Facts {
     pub benefit: Benefit,
     pub registers_patients: bool,
@@ -29,7 +28,7 @@ pub(crate) struct Facts {
     pub lapsed_policy_ids: Vec<Uuid>,
     /// The family's MRNs at this provider, by dependant.
     pub mrns: BTreeMap<Uuid, KnownMrn>,
-    /// The member's own entry, and whoever the application names.
+    /// The member's family, and anyone else whom the application names.
     pub known: Vec<Dependant>,
     pub contact: Option<Contact>,
 }
@@ -53,58 +52,74 @@ impl Facts {
 
     /// Also gives the people who are asked for, each once.
     pub async fn load(
-        executor: impl PgExecutor<'_>,
+        connection: &mut PgConnection,
         user_id: Uuid,
         application: &Application,
     ) -> Result<(Self, Vec<Uuid>)> {
         let (benefit_id, asked) = application.choice()?;
-        let nominee_id =
-            application.nominee_details.as_ref().and_then(|nominee| nominee.dependant_id);
-        let named: Vec<Uuid> = asked.iter().copied().chain(nominee_id).collect();
-        let found = sqlx::query_scalar!(
-            r#"WITH held AS MATERIALIZED (
-                   SELECT id, benefit_id, status FROM insurance_policies
-                   WHERE primary_user_id = $2),
-               family AS MATERIALIZED (SELECT * FROM dependants WHERE user_id = $2)
-               SELECT json_build_object(
-                   'benefit', b,
-                   'registers_patients', b.registers_patients,
-                   'has_open_policy', EXISTS (
-                       SELECT FROM held WHERE benefit_id = $1 AND is_open(status)),
-                   'has_lost_spouse', coalesce(
-                       (SELECT NOT bool_or(active) FROM family WHERE relationship = 'spouse'),
-                           false),
-                   'has_died', EXISTS (SELECT FROM deaths WHERE user_id = $2 AND is_holder),
-                   'lapsed_policy_ids', ARRAY(
-                       SELECT id
-                       FROM held
-                       WHERE benefit_id = $1 AND status = 'requires_customer_renewal'),
-                   'mrns', (
-                       SELECT coalesce(json_object_agg(d.id, m), '{}')
-                       FROM family d, LATERAL (
-                           SELECT id, external_mrn
-                           FROM mrns
-                           WHERE dependant_id = d.id AND benefit_provider_id = b.provider_id
-                           OFFSET 0) m),
-                   'known', ARRAY(
-                       SELECT to_json(d)
-                       FROM family d
-                       WHERE d.id = ANY ((SELECT $3::uuid[])::uuid[]) OR d.relationship = 'self'
-                       UNION ALL SELECT to_json(d)
-                       FROM dependants d
-                       WHERE d.id = ANY (ARRAY(
-                           SELECT named
-                           FROM unnest((SELECT $3::uuid[])) named
-                           WHERE named <> ALL (ARRAY(SELECT id FROM family))))),
-                   'contact', (SELECT c FROM records.contacts c WHERE c.id = $2)
-               ) AS "facts!: Json<Facts>"
+        // A member has few policies, so they are all read. An index by benefit would pass many.
+        let found = sqlx::query!(
+            r#"SELECT to_json(b) AS "benefit!: Json<Benefit>",
+                   b.registers_patients AS "registers_patients!",
+                   EXISTS (SELECT FROM deaths WHERE user_id = $2 AND is_holder) AS "has_died!",
+                   (SELECT coalesce(json_agg(json_build_array(id, benefit_id, status)), '[]')
+                    FROM insurance_policies
+                    WHERE primary_user_id = $2) AS "held!: Json<Vec<(Uuid, Uuid, PolicyStatus)>>",
+                   (SELECT coalesce(json_agg(json_build_array(d, (
+                        SELECT m FROM mrns m
+                        WHERE dependant_id = d.id AND benefit_provider_id = b.provider_id))), '[]')
+                    FROM dependants d
+                    WHERE user_id = $2) AS "family!: Json<Vec<(Dependant, Option<KnownMrn>)>>",
+                   (SELECT to_json(c) FROM records.contacts c WHERE c.id = $2)
+                       AS "contact: Json<Contact>"
                FROM records.benefits b
                WHERE b.id = $1"#,
             benefit_id,
-            user_id,
-            &named
+            user_id
         );
-        let Json(facts) = found.fetch_optional(executor).await?.ok_or_else(Benefit::not_found)?;
+        let row = found.fetch_optional(&mut *connection).await?.ok_or_else(Benefit::not_found)?;
+        let held = || row.held.iter().filter(|(_, of, _)| *of == benefit_id);
+        let lapsed =
+            held().filter(|(_, _, status)| *status == PolicyStatus::RequiresCustomerRenewal);
+        let (mut known, mut mrns) = (Vec::new(), BTreeMap::new());
+        for (dependant, mrn) in row.family.0 {
+            mrns.extend(mrn.map(|mrn| (dependant.id, mrn)));
+            known.push(dependant);
+        }
+        let spouses = || known.iter().filter(|one| one.person.relationship == Relationship::Spouse);
+        let has_lost_spouse = spouses().count() > 0 && spouses().all(|spouse| !spouse.active);
+        let nominee_id =
+            application.nominee_details.as_ref().and_then(|nominee| nominee.dependant_id);
+        let named: Vec<Uuid> = asked.iter().copied().chain(nominee_id).collect();
+        let facts = Self {
+            benefit: row.benefit.0,
+            registers_patients: row.registers_patients,
+            has_open_policy: held().any(|(_, _, status)| status.is_open()),
+            has_lost_spouse,
+            has_died: row.has_died,
+            lapsed_policy_ids: lapsed.map(|(id, _, _)| *id).collect(),
+            mrns,
+            known: with_outsiders(connection, known, &named).await?,
+            contact: row.contact.map(|contact| contact.0),
+        };
         Ok((facts, asked))
     }
+}
+
+/// Someone in another family is refused with another code than someone who does not exist.
+pub(super) async fn with_outsiders(
+    executor: impl PgExecutor<'_>,
+    mut family: Vec<Dependant>,
+    named: &[Uuid],
+) -> Result<Vec<Dependant>> {
+    if named.iter().any(|id| family.iter().all(|dependant| dependant.id != *id)) {
+        let found = sqlx::query_scalar!(
+            r#"SELECT to_json(r) AS "record!: Json<Dependant>"
+               FROM dependants r
+               WHERE id = ANY ($1)"#,
+            named
+        );
+        family.extend(db::records(found.fetch_all(executor).await?));
+    }
+    Ok(family)
 }

@@ -7,10 +7,11 @@ use sqlx::PgConnection;
 use sqlx::types::Json;
 use uuid::Uuid;
 
+use super::facts::with_outsiders;
 use super::offer::Offer;
 use crate::catalogue::benefits;
 use crate::{Health, access};
-use platform::db::{self, Lookup};
+use platform::db::Lookup;
 use platform::{Caller, File, Membership, Result};
 
 pub async fn premium(
@@ -25,27 +26,9 @@ pub async fn premium(
     let (benefit_id, asked) = application.choice()?;
     let stamp = found.benefit_stamp.ok_or_else(Benefit::not_found)?;
     let benefit = benefits::load_cached(health, benefit_id, &stamp).await?;
-    let known = with_outsiders(health, found.family.0, &asked).await?;
+    let known = with_outsiders(health.pool(), found.family.0, &asked).await?;
     Ok(Quote::for_sale(&benefit, user_id, &asked, &known, health.clock().today())?
         .preview(&benefit))
-}
-
-/// Someone in another family is refused with another code than someone who does not exist.
-async fn with_outsiders(
-    health: &Health,
-    mut family: Vec<Dependant>,
-    asked: &[Uuid],
-) -> Result<Vec<Dependant>> {
-    if asked.iter().any(|id| family.iter().all(|dependant| dependant.id != *id)) {
-        let named = sqlx::query_scalar!(
-            r#"SELECT to_json(r) AS "record!: Json<Dependant>"
-               FROM dependants r
-               WHERE id = ANY ($1)"#,
-            asked
-        );
-        family.extend(db::records(named.fetch_all(health.pool()).await?));
-    }
-    Ok(family)
 }
 
 pub(crate) struct PricingFacts {
@@ -91,10 +74,18 @@ pub async fn check_people(
     user_id: Uuid,
     application: &Application,
 ) -> Result<()> {
+    offer(health, caller, user_id, application).await?.check_registrable()
+}
+
+async fn offer(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    application: &Application,
+) -> Result<Offer> {
     access::member(health, caller, user_id).await?;
-    Offer::load(health.pool(), user_id, application, health.clock().today())
-        .await?
-        .check_registrable()
+    let mut connection = health.pool().acquire().await?;
+    Offer::load(&mut connection, user_id, application, health.clock().today()).await
 }
 
 pub async fn enrolment(
@@ -103,8 +94,7 @@ pub async fn enrolment(
     user_id: Uuid,
     application: &Application,
 ) -> Result<Enrolment> {
-    access::member(health, caller, user_id).await?;
-    let offer = Offer::load(health.pool(), user_id, application, health.clock().today()).await?;
+    let offer = offer(health, caller, user_id, application).await?;
     let nomination = offer.nomination(application)?;
     Ok(Enrolment {
         policy_id: Uuid::nil(),

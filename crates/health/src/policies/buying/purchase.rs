@@ -91,7 +91,7 @@ impl Purchase<'_> {
                 .await
                 .map(|(offer, start, _)| (offer, Some(start)))?,
             None => {
-                (Offer::load(&mut *transaction, self.user_id, self.application, today).await?, None)
+                (Offer::load(&mut transaction, self.user_id, self.application, today).await?, None)
             }
         };
         let nominee = offer.nomination(self.application)?.map(|nomination| nomination.nominee);
