@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use fluent_bundle::concurrent::FluentBundle;
 use fluent_bundle::{FluentArgs, FluentResource, FluentValue};
+use rustc_hash::FxHashMap;
 
 use crate::Language;
 
@@ -17,7 +18,7 @@ static CATALOGUES: LazyLock<Vec<Catalogue>> =
 struct Catalogue {
     bundle: FluentBundle<FluentResource>,
     /// The messages that take no argument, already written.
-    plain: HashMap<&'static str, String>,
+    plain: FxHashMap<&'static str, String>,
 }
 
 impl Catalogue {
@@ -30,7 +31,7 @@ impl Catalogue {
             let resource = FluentResource::try_new((*file).to_owned());
             bundle.add_resource_overriding(resource.unwrap_or_else(|(readable, _)| readable));
         }
-        let mut catalogue = Self { bundle, plain: HashMap::new() };
+        let mut catalogue = Self { bundle, plain: FxHashMap::default() };
         let lines = files.iter().flat_map(|file| file.lines());
         catalogue.plain = (lines.filter_map(|line| Some(line.split_once('=')?.0.trim_end())))
             .filter_map(|key| Some((key, catalogue.write(key, None)?)))
