@@ -118,6 +118,35 @@ async fn whole_matches_come_first_on_every_page() {
 }
 
 #[tokio::test]
+async fn a_part_that_more_than_a_page_of_members_share_has_its_total_on_every_page() {
+    let app = TestApp::start().await;
+    let (benefit, (_, email)) = (app.benefit().await, app.staff("agent").await);
+    let (agent, mut newest_first) = (app.token_of(&email).await, Vec::new());
+    for name in ["Zainab"].into_iter().chain(["Lakshmi"; 23]) {
+        let id = text(&agent.post("/users", profile(name)).await.created()["id"]);
+        let member = Member { id, email: String::new(), client: agent.clone() };
+        newest_first.insert(0, member.buy(alone(&benefit)).await);
+    }
+    app.admin.activate(&newest_first[0], json!({})).await;
+    let page = async |rest: &str| {
+        app.admin.get(&format!("/insurance_policies?q=akshmi&limit=10{rest}")).await.ok()
+    };
+    let second = format!("&cursor={}", text(&page("").await["next_cursor"]));
+    for (rest, rows, total) in [
+        ("", 0..10, 23),
+        ("&offset=10", 10..20, 23),
+        (&second, 10..20, 23),
+        ("&offset=30", 0..0, 23),
+        ("&status=pending", 1..11, 22),
+    ] {
+        let (found, ids) =
+            (page(rest).await, newest_first[rows].iter().map(|policy| &policy["id"]));
+        assert_eq!(column(&found, "id"), json!(Vec::from_iter(ids)), "{rest}");
+        assert_eq!(found["total"], total, "{rest}");
+    }
+}
+
+#[tokio::test]
 async fn user_id_filters_the_policies_as_primary_user_id_does() {
     let app = TestApp::start().await;
     let benefit = app.benefit().await;
