@@ -42,10 +42,13 @@ pub fn parse_date(text: &str) -> Result<NaiveDate, Fault> {
     if !is_iso {
         return Err(t!("must-be-written-as-yyyy-mm-dd").into());
     }
-    text.parse::<NaiveDate>()
-        .ok()
-        .filter(|date| YEARS.contains(&date.year()))
-        .ok_or_else(|| t!("must-be-a-real-date").into())
+    match text.parse::<NaiveDate>() {
+        Ok(date) if YEARS.contains(&date.year()) => Ok(date),
+        Ok(date) if date.year() > *YEARS.end() => Err(t!("is-too-far-in-the-future").into()),
+        // A year of fewer digits arrives with zeros in front.
+        Ok(date) if date.year() >= 1000 => Err(t!("must-not-be-before-1900").into()),
+        _ => Err(t!("must-be-a-real-date").into()),
+    }
 }
 
 pub fn parse_past_date(text: &str, today: NaiveDate) -> Result<NaiveDate, Fault> {
@@ -134,6 +137,15 @@ mod tests {
         assert_eq!(age_on(day("2029-02-28"), day("2004-02-29")), 24);
         assert_eq!(age_on(day("2029-03-01"), day("2004-02-29")), 25);
         assert_eq!(age_on(day("2028-02-29"), day("2004-02-29")), 24);
+    }
+
+    #[test]
+    fn a_refused_date_is_told_its_own_fault() {
+        let fault = |year| parse_date(&join_date("28", "2", year)).unwrap_err();
+        assert_eq!(fault("1899"), "must not be before 1900");
+        assert_eq!(fault("9190"), "is too far in the future");
+        assert!(fault("90").ends_with("a four-digit year"));
+        assert!(parse_date("1990-02-30").unwrap_err().starts_with("must be a real date"));
     }
 
     #[test]
