@@ -68,9 +68,7 @@ pub fn was_refused(form: &str) -> bool {
 }
 
 fn refused(form_id: &str) -> Option<Arc<Submission>> {
-    Visit::current()
-        .ok()?
-        .submission
+    with_context(|visit: &Visit| visit.submission.clone())?
         .filter(|submission| submission.form_id() == form_id && submission.problem().is_some())
 }
 
@@ -90,11 +88,12 @@ pub fn Form(
     let id = id.unwrap_or_else(|| action.trim_start_matches("/api/").to_owned());
     let target = page
         .map(str::to_owned)
-        .or_else(|| Some(Visit::current().ok()?.path_and_query().to_owned()));
-    let served = Visit::current()
-        .ok()
-        .filter(Visit::works_at_the_desk)
-        .map(|visit| visit.served.map(|member| member.id.to_string()).unwrap_or_default());
+        .or_else(|| with_context(|visit: &Visit| visit.path_and_query().to_owned()));
+    let served = with_context(|visit: &Visit| {
+        let member_id = visit.served.as_ref().map(|member| member.id.to_string());
+        visit.works_at_the_desk().then(|| member_id.unwrap_or_default())
+    })
+    .flatten();
     let scope = FormScope { refused: refused(&id), id: id.clone() };
     view! {
         <form method="post" action=target class=class novalidate>
