@@ -78,7 +78,7 @@ JOIN benefit_providers p ON p.id = b.provider_id;
 CREATE VIEW records.policies AS
 SELECT p.id, p.benefit_id, p.plan_code, p.status, p.primary_user_id, p.premium_amounts,
     p.annual_amount_due, p.nominee_details, p.external_policy_id, p.start_date, p.end_date,
-    p.activated_at, p.renewal_of, p.revision, p.created_at, p.last_modified_at,
+    p.activated_at, p.renewal_of, p.revision, p.created_at, p.last_modified_at, p.benefit_version,
     (SELECT b.name FROM benefits b WHERE b.id = p.benefit_id) AS benefit_name,
     coalesce(
         CASE WHEN p.people_shape = (SELECT person_shape()) THEN p.people END, people_of(p.id)

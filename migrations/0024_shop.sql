@@ -71,8 +71,7 @@ JOIN benefit_providers p ON p.id = b.provider_id;
 
 DROP VIEW records.policy_views;
 CREATE VIEW records.policy_views AS
-SELECT p.id, p.primary_user_id,
-    (SELECT to_json(r) FROM records.policies r WHERE r.id = p.id) AS policy,
+SELECT p.id, p.primary_user_id, to_json(p) AS policy,
     (SELECT to_json(c) FROM records.contacts c WHERE c.id = p.primary_user_id) AS contact,
     (SELECT to_json(d) FROM dependants d WHERE d.id = (p.nominee_details ->> 'dependant_id')::uuid)
         AS nominated_relative,
@@ -89,4 +88,4 @@ SELECT p.id, p.primary_user_id,
             WHERE policy_id = p.id AND kind = 'renamed'),
         'dead', ARRAY(SELECT dependant_id FROM deaths WHERE user_id = p.primary_user_id)
     ) AS known_to_insurer
-FROM insurance_policies p;
+FROM records.policies p;

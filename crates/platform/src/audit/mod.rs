@@ -4,5 +4,5 @@ mod mentions;
 mod reading;
 mod recording;
 
-pub use reading::{as_seen_by, events_of, history, search, search_quickly};
+pub use reading::{events_of, history, search, search_quickly};
 pub use recording::{Event, record_all, rows};

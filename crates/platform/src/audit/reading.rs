@@ -84,7 +84,7 @@ pub async fn events_of(
 }
 
 /// Only staff and admins learn who exactly acted.
-pub fn as_seen_by(caller: &Caller, event: AuditEvent) -> AuditEvent {
+fn as_seen_by(caller: &Caller, event: AuditEvent) -> AuditEvent {
     if caller.is_admin() || caller.kind() == ActorKind::Staff {
         event
     } else {

@@ -9,7 +9,7 @@ use domain::policies::{
 };
 use domain::premiums::{Account, Entry};
 use platform::db::Lookup;
-use platform::{Caller, Error, Result, audit};
+use platform::{Caller, Error, Result};
 use serde::Deserialize;
 use sqlx::PgConnection;
 use sqlx::types::Json;
@@ -34,7 +34,7 @@ pub struct PolicyView {
 /// A member's page of one policy.
 pub struct Overview {
     pub policy_view: PolicyView,
-    /// The latest, newest first.
+    /// The latest, newest first. As for a member, they do not name who acted.
     pub events: Vec<AuditEvent>,
     pub account: Account,
     /// The latest few, newest first.
@@ -64,7 +64,7 @@ pub async fn overview(
     let Json(row) = health.0.overviews.find((user_id, id)).await?.ok_or_else(Policy::not_found)?;
     Ok(Overview {
         policy_view: row.view.read(health).await?,
-        events: row.events.into_iter().map(|event| audit::as_seen_by(caller, event)).collect(),
+        events: row.events,
         account: row.account.into_account(health.clock()),
         entries: row.entries,
         balance: wallets::balance_for_page(health, row.wallet_account_id.as_deref()).await,
@@ -179,10 +179,12 @@ impl Lookup for Overviews {
                        'wallet_account_id', (
                            SELECT wallet_account_id FROM users WHERE id = asked.user_id),
                        'events', ARRAY(
-                           SELECT e
-                           FROM records.audit_events e
-                           WHERE subject_id = asked.id
-                           ORDER BY created_at DESC, id DESC LIMIT (SELECT $3::bigint)),
+                           SELECT e FROM (
+                               SELECT id, subject_kind, subject_id, action, actor_kind, changes,
+                                   note, created_at
+                               FROM audit_events
+                               WHERE subject_id = asked.id
+                               ORDER BY created_at DESC, id DESC LIMIT (SELECT $3::bigint)) e),
                        'account', (SELECT a FROM records.premium_accounts a WHERE a.id = asked.id),
                        'entries', ARRAY(
                            SELECT e
