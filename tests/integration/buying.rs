@@ -371,7 +371,7 @@ async fn previews_and_reads_take_the_same_number_of_queries_at_any_size() {
         counts.push(of_this_size);
     }
     assert_eq!(counts[0], counts[1]);
-    // One for the caller and one for the answer. The first preview and the first details each also fill a cache.
-    assert_eq!(counts[0][..11], [3, 2, 2, 2, 3, 2, 2, 2, 2, 2, 2]);
+    // One for the caller and one for the answer. The first details also fill a cache.
+    assert_eq!(counts[0][..11], [2, 2, 2, 2, 3, 2, 2, 2, 2, 2, 2]);
     assert_eq!(counts[0][12], 3, "an unpaid policy's page, which also reads where to pay");
 }

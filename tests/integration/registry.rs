@@ -46,6 +46,20 @@ async fn an_existing_mrn_costs_no_call() {
 }
 
 #[tokio::test]
+async fn each_provider_has_an_mrn_of_its_own() {
+    let app = TestApp::start().await;
+    let member = app.member().await;
+    let providers = [app.admin.provider(json!({})).await, app.admin.provider(json!({})).await];
+    let mut mrns = Vec::new();
+    for provider in providers.iter().chain(&providers) {
+        let policy = member.buy(alone(&app.admin.benefit_of(provider, json!({})).await)).await;
+        mrns.push(policy["metadata"].clone());
+    }
+    assert_ne!(mrns[0], mrns[1]);
+    assert_eq!(mrns[..2], mrns[2..]);
+}
+
+#[tokio::test]
 async fn a_failure_stores_nothing_and_the_retry_makes_no_duplicate_patient() {
     let app = TestApp::start().await;
     let benefit = app.benefit().await;

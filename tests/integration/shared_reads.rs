@@ -139,6 +139,31 @@ async fn a_preview_on_one_server_shows_an_edit_made_on_another_at_once() {
 }
 
 #[tokio::test]
+async fn a_purchase_on_one_server_follows_an_edit_made_on_another_at_once() {
+    let app = TestApp::start().await;
+    let provider = app.admin.provider(json!({})).await;
+    let benefit = app.admin.benefit_of(&provider, json!({})).await;
+    let elsewhere = app.admin.at(&app.second_server(|_| {}).await);
+    let edit = async |path: String, change| elsewhere.patch(&path, change).await.ok();
+    let annual =
+        async || app.member().await.buy(alone(&benefit)).await["premium_amounts"]["annual"].clone();
+
+    assert_eq!(annual().await, 365_000);
+    let dearer = json!({ "benefit_details": { "plans": { "1A": plan(4000) } } });
+    edit(format!("/benefits/{benefit}"), dearer).await;
+    assert_eq!(annual().await, 400_000);
+
+    let registry_calls = app.calls().await["fhir"].clone();
+    edit(format!("/benefit_providers/{provider}"), json!({ "registers_patients": false })).await;
+    assert_eq!(annual().await, 400_000);
+    assert_eq!(app.calls().await["fhir"], registry_calls);
+
+    edit(format!("/benefits/{benefit}"), json!({ "status": "inactive" })).await;
+    let member = app.member().await;
+    member.client.post(&member.path("/insurance_policies"), alone(&benefit)).await.expect(404);
+}
+
+#[tokio::test]
 async fn a_partner_and_an_admin_read_and_preview_with_as_few_queries_as_the_member() {
     let app = TestApp::start().await;
     let (benefit, key) = (app.benefit().await, app.admin.api_key("partner", &[]).await);

@@ -18,7 +18,6 @@ mod rows;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use domain::catalogue::Benefit;
 use domain::policies::BenefitSummary;
 use platform::Platform;
 use platform::db::{Batcher, LargeTotals, StampedCache};
@@ -28,6 +27,7 @@ use upstream::registry::PatientRegistry;
 use upstream::wallet::WalletClient;
 use uuid::Uuid;
 
+use crate::catalogue::benefits::BenefitRow;
 use crate::policies::buying::previews::PricingFacts;
 use crate::policies::life::time::Watch;
 use crate::policies::reading::own::OwnPolicy;
@@ -46,7 +46,7 @@ struct State {
     import_lock: Mutex<()>,
     autopay_lock: Mutex<()>,
     large_totals: LargeTotals,
-    benefits: StampedCache<Uuid, Benefit>,
+    benefits: StampedCache<Uuid, BenefitRow>,
     /// By the benefit and its version.
     sold_benefits: StampedCache<(Uuid, i32), BenefitSummary>,
     pricing_facts: Batcher<PricingFacts>,

@@ -23,10 +23,10 @@ const BENEFITS: List = List::new("benefits", "records.benefits");
 
 /// A row of `records.benefits`.
 #[derive(Debug, Deserialize)]
-struct BenefitRow {
+pub(crate) struct BenefitRow {
     #[serde(flatten)]
-    benefit: Benefit,
-    registers_patients: bool,
+    pub benefit: Benefit,
+    pub registers_patients: bool,
 }
 
 impl BenefitRow {
@@ -100,7 +100,12 @@ async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<BenefitRow> {
 }
 
 /// For a caller who has just read the benefit's `stamp`.
-pub(crate) async fn load_cached(health: &Health, id: Uuid, stamp: &str) -> Result<Arc<Benefit>> {
+pub(crate) async fn load_cached(
+    executor: impl PgExecutor<'_>,
+    health: &Health,
+    id: Uuid,
+    stamp: &str,
+) -> Result<Arc<BenefitRow>> {
     if let Some(benefit) = health.0.benefits.get(id, stamp) {
         return Ok(benefit);
     }
@@ -111,8 +116,8 @@ pub(crate) async fn load_cached(health: &Health, id: Uuid, stamp: &str) -> Resul
            WHERE id = $1"#,
         id
     );
-    let row = found.fetch_optional(health.pool()).await?.ok_or_else(Benefit::not_found)?;
-    Ok(health.0.benefits.put(id, row.stamp, row.record.0.into_benefit(health)))
+    let row = found.fetch_optional(executor).await?.ok_or_else(Benefit::not_found)?;
+    Ok(health.0.benefits.put(id, row.stamp, row.record.0))
 }
 
 /// The same for an earlier `version`, as a policy that was sold under it shows it.

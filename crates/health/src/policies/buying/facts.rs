@@ -13,9 +13,13 @@ use sqlx::types::Json;
 use sqlx::{PgConnection, PgExecutor};
 use uuid::Uuid;
 
+use crate::Health;
+use crate::catalogue::benefits;
+
 #[derive(Debug, Deserialize)]
 pub(crate) struct KnownMrn {
     pub id: Uuid,
+    benefit_provider_id: Uuid,
     pub external_mrn: Option<ExternalMrn>,
 }
 
@@ -53,36 +57,39 @@ impl Facts {
     /// Also gives the people who are asked for, each once.
     pub async fn load(
         connection: &mut PgConnection,
+        health: &Health,
         user_id: Uuid,
         application: &Application,
     ) -> Result<(Self, Vec<Uuid>)> {
         let (benefit_id, asked) = application.choice()?;
         // A member has few policies, so they are all read. An index by benefit would pass many.
         let found = sqlx::query!(
-            r#"SELECT to_json(b) AS "benefit!: Json<Benefit>",
-                   b.registers_patients AS "registers_patients!",
+            r#"SELECT b.stamp AS "stamp!",
                    EXISTS (SELECT FROM deaths WHERE user_id = $2 AND is_holder) AS "has_died!",
-                   (SELECT coalesce(json_agg(json_build_array(id, benefit_id, status)), '[]')
-                    FROM insurance_policies
-                    WHERE primary_user_id = $2) AS "held!: Json<Vec<(Uuid, Uuid, PolicyStatus)>>",
-                   (SELECT coalesce(json_agg(json_build_array(d, (
-                        SELECT m FROM mrns m
-                        WHERE dependant_id = d.id AND benefit_provider_id = b.provider_id))), '[]')
+                   (SELECT coalesce(json_agg(json_build_array(id, status)), '[]')
+                    FROM (SELECT * FROM insurance_policies WHERE primary_user_id = $2 OFFSET 0) p
+                    WHERE benefit_id = $1) AS "held!: Json<Vec<(Uuid, PolicyStatus)>>",
+                   (SELECT coalesce(json_agg(json_build_array(
+                        d, ARRAY(SELECT m FROM mrns m WHERE dependant_id = d.id))), '[]')
                     FROM dependants d
-                    WHERE user_id = $2) AS "family!: Json<Vec<(Dependant, Option<KnownMrn>)>>",
+                    WHERE user_id = $2) AS "family!: Json<Vec<(Dependant, Vec<KnownMrn>)>>",
                    (SELECT to_json(c) FROM records.contacts c WHERE c.id = $2)
                        AS "contact: Json<Contact>"
-               FROM records.benefits b
+               FROM records.benefit_stamps b
                WHERE b.id = $1"#,
             benefit_id,
             user_id
         );
         let row = found.fetch_optional(&mut *connection).await?.ok_or_else(Benefit::not_found)?;
-        let held = || row.held.iter().filter(|(_, of, _)| *of == benefit_id);
+        let on_sale =
+            benefits::load_cached(&mut *connection, health, benefit_id, &row.stamp).await?;
         let lapsed =
-            held().filter(|(_, _, status)| *status == PolicyStatus::RequiresCustomerRenewal);
+            row.held.iter().filter(|(_, status)| *status == PolicyStatus::RequiresCustomerRenewal);
         let (mut known, mut mrns) = (Vec::new(), BTreeMap::new());
-        for (dependant, mrn) in row.family.0 {
+        let is_at_provider =
+            |mrn: &KnownMrn| mrn.benefit_provider_id == on_sale.benefit.provider_id;
+        for (dependant, their_mrns) in row.family.0 {
+            let mrn = their_mrns.into_iter().find(is_at_provider);
             mrns.extend(mrn.map(|mrn| (dependant.id, mrn)));
             known.push(dependant);
         }
@@ -92,12 +99,12 @@ impl Facts {
             application.nominee_details.as_ref().and_then(|nominee| nominee.dependant_id);
         let named: Vec<Uuid> = asked.iter().copied().chain(nominee_id).collect();
         let facts = Self {
-            benefit: row.benefit.0,
-            registers_patients: row.registers_patients,
-            has_open_policy: held().any(|(_, _, status)| status.is_open()),
+            benefit: on_sale.benefit.clone(),
+            registers_patients: on_sale.registers_patients,
+            has_open_policy: row.held.iter().any(|(_, status)| status.is_open()),
             has_lost_spouse,
             has_died: row.has_died,
-            lapsed_policy_ids: lapsed.map(|(id, _, _)| *id).collect(),
+            lapsed_policy_ids: lapsed.map(|(id, _)| *id).collect(),
             mrns,
             known: with_outsiders(connection, known, &named).await?,
             contact: row.contact.map(|contact| contact.0),

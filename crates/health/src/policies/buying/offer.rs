@@ -15,6 +15,7 @@ use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::facts::Facts;
+use crate::Health;
 use crate::rows::people::Member;
 use platform::{Error, Result, new_id};
 
@@ -31,11 +32,12 @@ pub(crate) struct Offer {
 impl Offer {
     pub async fn load(
         connection: &mut PgConnection,
+        health: &Health,
         user_id: Uuid,
         application: &Application,
         today: NaiveDate,
     ) -> Result<Self> {
-        let (facts, asked) = Facts::load(connection, user_id, application).await?;
+        let (facts, asked) = Facts::load(connection, health, user_id, application).await?;
         let quote = Quote::for_sale(&facts.benefit, user_id, &asked, &facts.known, today)?;
         Ok(Self { user_id, today, facts, quote })
     }
@@ -43,13 +45,14 @@ impl Offer {
     /// With the ages on its `start`. A family that a death has left without a plan of its own gets one that holds it.
     pub async fn for_renewal(
         connection: &mut PgConnection,
+        health: &Health,
         policy: &Policy,
         start: NaiveDate,
         application: &Application,
         today: NaiveDate,
     ) -> Result<Self> {
         let user_id = policy.primary_user_id;
-        let (mut facts, asked) = Facts::load(connection, user_id, application).await?;
+        let (mut facts, asked) = Facts::load(connection, health, user_id, application).await?;
         facts.check_alive()?;
         let quote = match Quote::for_sale(&facts.benefit, user_id, &asked, &facts.known, start) {
             Err(problem) if problem.code == Code::PlanNotAvailable && policy.has_spare_seat() => {
@@ -68,6 +71,7 @@ impl Offer {
     /// On the plans that the policy was `sold` under, whether or not they are still on sale.
     pub async fn for_change(
         connection: &mut PgConnection,
+        health: &Health,
         policy: &Policy,
         sold: BenefitDetails,
         application: &Application,
@@ -75,7 +79,7 @@ impl Offer {
         today: NaiveDate,
     ) -> Result<Self> {
         let user_id = policy.primary_user_id;
-        let (mut facts, asked) = Facts::load(connection, user_id, application).await?;
+        let (mut facts, asked) = Facts::load(connection, health, user_id, application).await?;
         let people = policy.with_priced_ages(roster(user_id, &asked, &facts.known, today)?);
         let quote = match reason {
             None if facts.has_lost_spouse => policy.plan_for_a_lone_parent(people, &sold)?,
@@ -89,13 +93,15 @@ impl Offer {
     /// They stay as the policy has them, even those who have since left the family.
     pub async fn for_survivors(
         connection: &mut PgConnection,
+        health: &Health,
         policy: &Policy,
         sold: &BenefitDetails,
         survivors: Vec<CoveredPerson>,
         today: NaiveDate,
     ) -> Result<Self> {
         let user_id = policy.primary_user_id;
-        let (facts, _) = Facts::load(connection, user_id, &policy.application(None, None)).await?;
+        let (facts, _) =
+            Facts::load(connection, health, user_id, &policy.application(None, None)).await?;
         let quote = policy.plan_for(survivors, sold, Some(ChangeReason::Death))?;
         Ok(Self { user_id, today, facts, quote })
     }

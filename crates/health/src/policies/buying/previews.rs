@@ -25,10 +25,9 @@ pub async fn premium(
     caller.check_member_access(user_id, found.membership.as_deref())?;
     let (benefit_id, asked) = application.choice()?;
     let stamp = found.benefit_stamp.ok_or_else(Benefit::not_found)?;
-    let benefit = benefits::load_cached(health, benefit_id, &stamp).await?;
+    let benefit = &benefits::load_cached(health.pool(), health, benefit_id, &stamp).await?.benefit;
     let known = with_outsiders(health.pool(), found.family.0, &asked).await?;
-    Ok(Quote::for_sale(&benefit, user_id, &asked, &known, health.clock().today())?
-        .preview(&benefit))
+    Ok(Quote::for_sale(benefit, user_id, &asked, &known, health.clock().today())?.preview(benefit))
 }
 
 pub(crate) struct PricingFacts {
@@ -85,7 +84,7 @@ async fn offer(
 ) -> Result<Offer> {
     access::member(health, caller, user_id).await?;
     let mut connection = health.pool().acquire().await?;
-    Offer::load(&mut connection, user_id, application, health.clock().today()).await
+    Offer::load(&mut connection, health, user_id, application, health.clock().today()).await
 }
 
 pub async fn enrolment(

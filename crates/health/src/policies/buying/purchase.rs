@@ -87,12 +87,14 @@ impl Purchase<'_> {
         lock_member(&mut transaction, self.user_id).await?;
         let today = self.health.clock().today();
         let (offer, start_date) = match self.renewal_of {
-            Some(id) => renewal_offer(&mut transaction, id, self.application, today)
+            Some(id) => renewal_offer(&mut transaction, self.health, id, self.application, today)
                 .await
                 .map(|(offer, start, _)| (offer, Some(start)))?,
-            None => {
-                (Offer::load(&mut transaction, self.user_id, self.application, today).await?, None)
-            }
+            None => (
+                Offer::load(&mut transaction, self.health, self.user_id, self.application, today)
+                    .await?,
+                None,
+            ),
         };
         let nominee = offer.nomination(self.application)?.map(|nomination| nomination.nominee);
         if offer.facts.has_open_policy && self.renewal_of.is_none() {

@@ -23,6 +23,7 @@ pub async fn preview(
     let application = application(&own::get(health, caller, user_id, id).await?, input);
     let (offer, start_date, advice) = renewal_offer(
         &mut *health.pool().acquire().await?,
+        health,
         id,
         &application,
         health.clock().today(),

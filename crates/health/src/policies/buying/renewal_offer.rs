@@ -6,12 +6,14 @@ use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::offer::Offer;
+use crate::Health;
 use crate::rows::policies;
 use platform::{Error, Result};
 
 /// On today's plans, with the ages on the start date. Also gives that date, and any advice.
 pub(super) async fn renewal_offer(
     connection: &mut PgConnection,
+    health: &Health,
     id: Uuid,
     application: &Application,
     today: NaiveDate,
@@ -36,7 +38,8 @@ pub(super) async fn renewal_offer(
     }
     let advice = policy
         .advice_on_grown_children(application.dependant_ids.as_deref().unwrap_or_default(), start);
-    match (Offer::for_renewal(connection, &policy, start, application, today).await, advice) {
+    match (Offer::for_renewal(connection, health, &policy, start, application, today).await, advice)
+    {
         (Err(Error::Refused(problem)), Some(advice)) if problem.code == Code::PlanNotAvailable => {
             Err(problem.code.because(format!("{advice} {}", problem.detail)).into())
         }

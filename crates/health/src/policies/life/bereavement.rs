@@ -99,7 +99,8 @@ impl Bereavement<'_> {
         let today = health.clock().today();
         let sold = policies::sold_details(&mut **transaction, policy.id).await?;
         let survivors = policy.survivors(&self.died_on);
-        let offer = Offer::for_survivors(transaction, policy, &sold, survivors, today).await?;
+        let offer =
+            Offer::for_survivors(transaction, health, policy, &sold, survivors, today).await?;
         let days = ChangeDays { asked_on: today, today, given: Some(day) };
         let quote = policy.price_change(&offer.quote, account, days, Some(ChangeReason::Death));
         let id = requests::record_change(transaction, health, caller, policy.id, &quote).await?;

@@ -32,9 +32,16 @@ pub(super) async fn price(
     reason: Option<ChangeReason>,
 ) -> Result<PricedChange> {
     let sold = policies::sold_details(&mut *connection, policy.id).await?;
-    let offer =
-        Offer::for_change(&mut *connection, policy, sold, application, reason, days.asked_on)
-            .await?;
+    let offer = Offer::for_change(
+        &mut *connection,
+        health,
+        policy,
+        sold,
+        application,
+        reason,
+        days.asked_on,
+    )
+    .await?;
     let mut quote = policy.quote_change(&offer.quote, account, days, reason)?;
     if let Some(RenewalChange { offer, account, .. }) =
         of_renewal(connection, health, policy, &quote).await?
@@ -67,6 +74,7 @@ pub(super) async fn of_renewal(
     let start = policy.start_date.unwrap_or_else(|| health.clock().today());
     let offer = match Offer::for_change(
         &mut *connection,
+        health,
         &policy,
         sold,
         &policy.application(Some(people), None),
