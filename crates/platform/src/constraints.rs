@@ -13,7 +13,7 @@ pub(crate) fn refusal(constraint: &str) -> Option<Problem> {
             Code::Validation.at("provider_id", "There is no provider with this id.")
         }
         "sold_by_its_provider" => Code::Conflict
-            .at("provider_id", "A benefit cannot move to another provider once it is being sold."),
+            .at("provider_id", "A product cannot move to another insurer once it has been sold."),
         "one_first_member_per_wallet" => {
             Code::Conflict.at("account_id", "This account has just been linked to another member.")
         }
@@ -26,7 +26,7 @@ pub(crate) fn refusal(constraint: &str) -> Option<Problem> {
         }
         "one_open_policy_per_number" => Code::Validation.at(
             "external_policy_id",
-            "Another open policy of this provider already has this policy number.",
+            "Another open policy of this insurer already has this policy number.",
         ),
         _ => return None,
     })
