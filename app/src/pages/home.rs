@@ -112,10 +112,14 @@ pub fn error_page(problem: &Problem, request_id: &str) -> Screen {
     let (title, message) = (title_of(problem.code).to_owned(), problem.message().to_owned());
     let reference = (problem.code.status() >= 500)
         .then(|| t!("request-id-request-id", request_id = request_id));
-    let heading = title.clone();
+    let (heading, is_about_a_product) = (title.clone(), problem.code == Code::BenefitNotFound);
     let body = move || {
-        let is_agent = Visit::current().is_ok_and(|visit| visit.role() == Some(Role::Agent));
-        let onward = if is_agent {
+        let visit = Visit::current().ok();
+        let is_agent = visit.as_ref().is_some_and(|visit| visit.role() == Some(Role::Agent));
+        let is_buying = visit.is_some_and(|visit| visit.uri.path().starts_with("/buy/"));
+        let onward = if is_about_a_product && is_buying {
+            ("/plans", t!("see-the-other-plans"))
+        } else if is_agent {
             (crate::web::DESK, t!("back-to-the-desk"))
         } else {
             ("/", t!("go-to-the-home-page"))
