@@ -153,12 +153,36 @@ async fn terms_that_moved_after_the_review_are_shown_and_not_bought() {
     let on_the_page = browser.submit(&review, "buy_policy", &[("application:json", &shown)]).await;
     for answer in [over_rest.expect(409).text(), on_the_page.text()] {
         assert!(
-            answer.contains("The sum insured is now ₹2,00,000") && answer.contains("₹15 a day"),
+            answer.contains("the sum insured is ₹2,00,000") && answer.contains("₹15 a day"),
             "{answer}"
         );
     }
     assert_eq!(app.count("insurance_policies").await, 0);
     member.buy(alone(&benefit)).await;
+}
+
+#[tokio::test]
+async fn a_product_that_moved_to_another_insurer_after_the_review_is_not_bought() {
+    let app = TestApp::start().await;
+    let (benefit, member) = (app.benefit().await, app.member().await);
+    let seen = member.preview(alone(&benefit)).await.ok()["benefit_version"].clone();
+    let other = app.admin.provider(json!({ "name": "Konkan Mutual" })).await;
+    app.admin.patch(&format!("/benefits/{benefit}"), json!({ "provider_id": other })).await.ok();
+
+    let as_seen = with(alone(&benefit), json!({ "expected_benefit_version": seen }));
+    let answer = member.try_buy(as_seen).await.expect(409).text();
+    assert!(answer.contains("the insurer is Konkan Mutual"), "{answer}");
+    assert_eq!(app.count("insurance_policies").await, 0);
+}
+
+#[tokio::test]
+async fn a_product_that_was_withdrawn_while_buying_leads_to_the_other_plans() {
+    let app = TestApp::start().await;
+    let (benefit, member) = (app.benefit().await, app.member().await);
+    app.admin.patch(&format!("/benefits/{benefit}"), json!({ "status": "inactive" })).await.ok();
+    let browser = app.browser_of(&member.email).await;
+    let page = browser.get(&format!("/buy/{benefit}/review")).await.expect(404).text();
+    assert!(page.contains("See the other plans"), "{page}");
 }
 
 #[tokio::test]

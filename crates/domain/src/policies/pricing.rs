@@ -94,6 +94,7 @@ impl Application {
         }
         Err(Code::PriceChanged.because(t!(
             "the-terms-have-changed-since-you-saw",
+            insurer = benefit.provider.name,
             sum_insured = money::rupees(plan.coverage_amount),
             annual = money::rupees(plan.annual_premium_amount),
             daily = money::rupees(plan.daily_premium_amount)

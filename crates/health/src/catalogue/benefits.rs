@@ -232,13 +232,14 @@ async fn revise(
             return Err(Code::Conflict
                 .at(
                     "benefit_type",
-                    "A benefit cannot change its type once policies have been sold.",
+                    "A product cannot change its type once policies have been sold.",
                 )
                 .into());
         }
     }
-    let has_new_terms =
-        after.benefit_details != before.benefit_details || after.information != before.information;
+    let has_new_terms = after.benefit_details != before.benefit_details
+        || after.information != before.information
+        || after.provider_id != before.provider_id;
     let version = current.version + i32::from(has_new_terms);
     let benefit = store(&mut transaction, health, id, version, &after).await?;
     Event::new(SubjectKind::Benefit, id, "changed")
