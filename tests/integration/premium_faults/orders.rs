@@ -67,8 +67,13 @@ async fn every_debit_matches_one_successful_order_whatever_fails() {
 
     let app = &trial.app;
     let work = async {
-        let orders = stream::iter(&planned)
-            .for_each_concurrent(CLIENTS, |(body, account)| trial.place(body.clone(), account));
+        let orders = async {
+            // Otherwise the provider can take every day before autopay's job has begun.
+            eventually("autopay", async || (app.count("orders").await > 0).then_some(())).await;
+            stream::iter(&planned)
+                .for_each_concurrent(CLIENTS, |(body, account)| trial.place(body.clone(), account))
+                .await
+        };
         let autopay = stream::iter(&consents).for_each(async |(member, path)| {
             trial.call(member, Method::PUT, path, &json!({ "enabled": true })).await.ok();
         });
