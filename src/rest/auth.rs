@@ -65,7 +65,8 @@ async fn sign_in(
 
 /// Get a token with an API key
 ///
-/// `{}` gives a token for the key itself. A partner that sends `external_id` gets one for that member.
+/// Only `{}`, or no body, gives a token for the key itself. A partner that sends `external_id` gets one for that member.
+/// The answer's `kind` says which it is.
 #[utoipa::path(post, path = "/auth/token", tag = "Signing in", security(("api_key" = [])), request_body = TokenRequest,
     responses((status = 200, description = "The token", body = AccessToken)))]
 async fn exchange_api_key(

@@ -1,7 +1,5 @@
 use app::{Refusal, file_response};
-use axum::middleware::map_response;
 use axum::response::Response;
-use domain::Code;
 use domain::reports::{CommissionInput, CommissionRate, CoverageReport, ReportQuery};
 use serde::Serialize;
 use services::Services;
@@ -10,15 +8,14 @@ use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+use super::Answer;
 use super::extract::{Call, Json, Query};
 use super::openapi::File;
-use super::{Answer, recoded};
 
 pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
         .routes(routes!(get_coverage_report))
         .routes(routes!(list_commission_rates, set_commission_rate))
-        .route_layer(map_response(|response| recoded(response, Code::for_lockouts)))
 }
 
 #[derive(Serialize, ToSchema)]

@@ -1,6 +1,4 @@
 use axum::http::StatusCode;
-use axum::middleware::map_response;
-use domain::Code;
 use domain::lockouts::{
     CheckoutInput, CheckoutPreview, Invitation, InvitationInput, IssuedInvitation,
     MigrationSubmission, StartedCheckout,
@@ -13,7 +11,7 @@ use utoipa_axum::routes;
 use uuid::Uuid;
 
 use super::extract::{Call, Json, Path, Query};
-use super::{Answer, Created, Empty, created, recoded};
+use super::{Answer, Created, Empty, created};
 
 pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
@@ -22,7 +20,6 @@ pub fn routes() -> OpenApiRouter<Services> {
         .routes(routes!(create_invitation, list_invitations))
         .routes(routes!(withdraw_invitation))
         .routes(routes!(submit_migration))
-        .route_layer(map_response(|response| recoded(response, Code::for_lockouts)))
 }
 
 /// See what a lockout would cost

@@ -2,6 +2,7 @@
 
 use accounts::callers;
 use app::Refusal;
+use axum::body::Body;
 use axum::extract::{FromRequest, FromRequestParts, RawPathParams, Request};
 use axum::http::header::{AUTHORIZATION, CONTENT_LENGTH, CONTENT_TYPE, HeaderValue};
 use axum::http::request::Parts;
@@ -48,6 +49,20 @@ impl FromRequestParts<Services> for EarlyCall {
     async fn from_request_parts(parts: &mut Parts, services: &Services) -> Result<Self, Refusal> {
         let signed_in = callers::for_token(services.accounts(), bearer_token(parts)?).await?;
         Call::of(signed_in.before_second_factor(), parts, services).map(Self)
+    }
+}
+
+/// For a route that some callers use without a token. One that is sent must be good.
+pub struct MaybeCall(pub Option<Caller>);
+
+impl FromRequestParts<Services> for MaybeCall {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, services: &Services) -> Result<Self, Refusal> {
+        if !parts.headers.contains_key(AUTHORIZATION) {
+            return Ok(Self(None));
+        }
+        Ok(Self(Some(Call::from_request_parts(parts, services).await?.caller)))
     }
 }
 
@@ -101,10 +116,12 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Json<T> {
     type Rejection = Refusal;
 
     async fn from_request(request: Request, _: &S) -> Result<Self, Refusal> {
-        Ok(Self(parse_object(
-            &read_body(request, MAX_JSON_BYTES, "A JSON body may be at most 256 KiB.").await?,
-        )?))
+        Ok(Self(parse_object(&read_json_body(request.into_body()).await?)?))
     }
+}
+
+pub async fn read_json_body(body: Body) -> Result<Vec<u8>, Problem> {
+    read_body(Request::new(body), MAX_JSON_BYTES, "A JSON body may be at most 256 KiB.").await
 }
 
 /// A webhook's raw body, and the header that signs it.
@@ -157,7 +174,7 @@ impl<T: Serialize> IntoResponse for Json<T> {
 }
 
 /// No body counts as `{}`, and a byte-order mark is passed over.
-fn parse_object<T: DeserializeOwned>(body: &[u8]) -> Result<T, Problem> {
+pub fn parse_object<T: DeserializeOwned>(body: &[u8]) -> Result<T, Problem> {
     let text = match body.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(body).trim_ascii() {
         [] => b"{}",
         text @ [b'{', ..] => text,

@@ -1,5 +1,3 @@
-use axum::middleware::map_response;
-use domain::Code;
 use domain::lockouts::{InsuranceFlags, Location, LocationInput, Studio, StudioInput};
 use domain::paging::{Page, PageQuery};
 use services::Services;
@@ -9,7 +7,7 @@ use utoipa_axum::routes;
 use uuid::Uuid;
 
 use super::extract::{Call, Json, Path, Query};
-use super::{Answer, Created, created, recoded};
+use super::{Answer, Created, created};
 
 pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
@@ -18,7 +16,6 @@ pub fn routes() -> OpenApiRouter<Services> {
         .routes(routes!(set_location_insurance))
         .routes(routes!(create_studio, list_studios))
         .routes(routes!(replace_studio))
-        .route_layer(map_response(|response| recoded(response, Code::for_lockouts)))
 }
 
 /// Create a location

@@ -1,9 +1,7 @@
 use app::Refusal;
 use axum::extract::{Request, State};
 use axum::http::StatusCode;
-use axum::middleware::map_response;
 use axum::response::{IntoResponse, Response};
-use domain::Code;
 use domain::lockouts::{
     CancelLockout, InsuranceInput, InsuranceOutcome, InsurancePrice, InsuranceQuote, LockoutFilter,
     Reservation, SubscriptionMetadata,
@@ -22,7 +20,7 @@ use uuid::Uuid;
 
 use super::extract::{Call, Json, Path, Query, SignedEvent};
 
-use super::{Answer, recoded};
+use super::Answer;
 
 pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
@@ -38,7 +36,6 @@ pub fn routes() -> OpenApiRouter<Services> {
         .routes(routes!(preview_lockout_update))
         .routes(routes!(update_lockout))
         .routes(routes!(receive_stripe_webhook))
-        .route_layer(map_response(|response| recoded(response, Code::for_lockouts)))
 }
 
 #[derive(Serialize, ToSchema)]

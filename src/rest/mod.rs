@@ -29,12 +29,14 @@ mod product_documents;
 mod proofs;
 mod rent;
 mod second_factor;
+mod strict;
 mod users;
 mod ways_to_pay;
 
 use app::Refusal;
 use axum::Router;
 use axum::http::StatusCode;
+use axum::middleware::map_response;
 use axum::response::Response;
 use domain::{Code, Problem};
 use services::Services;
@@ -51,45 +53,58 @@ fn created<T>(record: T) -> Created<T> {
     Ok((StatusCode::CREATED, Json(record)))
 }
 
-/// Gives a refusal the code that its family of routes has for it.
-async fn recoded(mut response: Response, in_family: fn(Code) -> Code) -> Response {
-    if let Some(problem) = response.extensions_mut().get_mut::<Problem>() {
-        problem.code = in_family(problem.code);
-    }
-    response
+/// `code_for` gives a refusal the code that this family of routes has for it.
+fn recoded(routes: OpenApiRouter<Services>, code_for: fn(Code) -> Code) -> OpenApiRouter<Services> {
+    routes.route_layer(map_response(move |mut response: Response| async move {
+        if let Some(problem) = response.extensions_mut().get_mut::<Problem>() {
+            problem.code = code_for(problem.code);
+        }
+        response
+    }))
 }
 
 fn routes() -> (Router<Services>, OpenApi) {
+    let strictly = |areas: Vec<OpenApiRouter<Services>>| {
+        strict::applied_to(areas.into_iter().fold(OpenApiRouter::new(), OpenApiRouter::merge))
+    };
     let (router, document) = OpenApiRouter::with_openapi(openapi::introduction())
-        .merge(auth::routes())
-        .merge(second_factor::routes())
-        .merge(mailed_links::routes())
-        .merge(organisation::routes())
-        .merge(users::routes())
-        .merge(personal_data::routes())
-        .merge(agents::routes())
-        .merge(family::routes())
-        .merge(catalogue::routes())
-        .merge(product_documents::routes())
-        .merge(policies::routes())
-        .merge(proofs::routes())
-        .merge(policy_life::routes())
-        .merge(life_events::routes())
-        .merge(bulk::routes())
-        .merge(member_import::routes())
-        .merge(exports::routes())
-        .merge(premiums::routes())
-        .merge(premium_accounts::routes())
-        .merge(premium_reports::routes())
-        .merge(ways_to_pay::routes())
-        .merge(locations::routes())
-        .merge(checkout::routes())
-        .merge(lockouts::routes())
-        .merge(rent::routes())
-        .merge(carrier_report::routes())
-        .merge(messages::routes())
-        .merge(audit::routes())
-        .merge(probes::routes())
+        .merge(strictly(vec![
+            auth::routes(),
+            second_factor::routes(),
+            mailed_links::routes(),
+            organisation::routes(),
+            users::routes(),
+            personal_data::routes(),
+            agents::routes(),
+            family::routes(),
+            catalogue::routes(),
+            product_documents::routes(),
+            policies::routes(),
+            proofs::routes(),
+            policy_life::routes(),
+            life_events::routes(),
+            bulk::routes(),
+            member_import::routes(),
+            exports::routes(),
+            premiums::routes(),
+            premium_accounts::routes(),
+            premium_reports::routes(),
+            ways_to_pay::routes(),
+            messages::routes(),
+            audit::routes(),
+            probes::routes(),
+        ]))
+        .merge(recoded(strictly(vec![premiums::order_routes()]), Code::for_orders))
+        .merge(recoded(
+            strictly(vec![
+                locations::routes(),
+                checkout::routes(),
+                lockouts::routes(),
+                rent::routes(),
+                carrier_report::routes(),
+            ]),
+            Code::for_lockouts,
+        ))
         .split_for_parts();
     (router, openapi::completed(document))
 }

@@ -20,6 +20,7 @@ const DOCS_POLICY: &str = "default-src 'self'; style-src 'self' 'unsafe-inline';
     info(
         title = "Coverdesk",
         description = "Money is an integer in minor units. Enums are read in any letter case. Lists are newest first. \
+                       A field or a query parameter that a route does not know is refused. \
                        Every error is `application/problem+json` with a stable `code`.",
     ),
     security(("token" = [])),

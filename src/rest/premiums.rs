@@ -1,8 +1,6 @@
 use app::{Refusal, file_response};
 use axum::http::StatusCode;
-use axum::middleware::map_response;
 use axum::response::Response;
-use domain::Code;
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{Order, OrderFilter, OrderInput, Wallet, WalletLink};
 use health::premiums::{placing, reading, receipts, wallets};
@@ -13,14 +11,17 @@ use uuid::Uuid;
 
 use super::extract::{Call, Json, Path, Query};
 use super::openapi::File;
-use super::{Answer, Created, recoded};
+use super::{Answer, Created};
 
-pub fn routes() -> OpenApiRouter<Services> {
+pub fn order_routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
         .routes(routes!(create_order, list_orders))
         .routes(routes!(get_order))
         .routes(routes!(sync_order))
-        .route_layer(map_response(|response| recoded(response, Code::for_orders)))
+}
+
+pub fn routes() -> OpenApiRouter<Services> {
+    OpenApiRouter::new()
         .routes(routes!(link_wallet, get_wallet))
         .routes(routes!(list_payments))
         .routes(routes!(get_receipt))

@@ -1,5 +1,3 @@
-use axum::middleware::map_response;
-use domain::Code;
 use domain::lockouts::{HostedPage, LockoutInvoice, OwnPolicyInput, Reservation};
 use serde::Serialize;
 use services::Services;
@@ -9,8 +7,8 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
 
+use super::Answer;
 use super::extract::{Call, Json, Path};
-use super::{Answer, recoded};
 
 pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
@@ -19,7 +17,6 @@ pub fn routes() -> OpenApiRouter<Services> {
         .routes(routes!(get_invoice_page))
         .routes(routes!(release_studio))
         .routes(routes!(record_own_policy, remove_own_policy))
-        .route_layer(map_response(|response| recoded(response, Code::for_lockouts)))
 }
 
 #[derive(Serialize, ToSchema)]

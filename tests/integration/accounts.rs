@@ -276,7 +276,7 @@ async fn every_change_is_audited_and_none_happens_without_its_event() {
             &app.anyone,
             "POST",
             "/auth/sign_up".to_owned(),
-            with(new_login.clone(), json!({ "email": "other@example.com" })),
+            json!({ "email": "other@example.com", "password": PASSWORD }),
         ),
         (&partner, "POST", "/auth/token".to_owned(), json!({ "external_id": "new" })),
         (&app.admin, "POST", "/staff_accounts".to_owned(), new_login),

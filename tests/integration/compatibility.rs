@@ -5,6 +5,10 @@ use std::path::Path;
 
 use crate::support::*;
 
+/// Each has its gain and its upgrade step in CHANGELOG.md.
+const MEANT_BREAKS: [&str; 1] =
+    ["post /auth/token request application/json.external_id takes fewer types"];
+
 /// What one place in a request or an answer may hold.
 #[derive(Default)]
 struct Shape {
@@ -122,7 +126,7 @@ fn nothing_in_a_releases_document_has_gone_or_become_required() {
             &std::fs::read(release.unwrap().path().join("openapi.json")).unwrap(),
         )
         .unwrap();
-        assert_eq!(breaks(&then, &now), [""; 0]);
+        assert_eq!(breaks(&then, &now), MEANT_BREAKS);
 
         let mut broken = now.clone();
         broken["components"]["schemas"]["Credentials"]["required"] =

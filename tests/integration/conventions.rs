@@ -146,8 +146,7 @@ async fn a_repeat_with_an_idempotency_key_gets_the_first_answer() {
 async fn every_route_that_creates_does_it_once_for_a_key() {
     let app = TestApp::start().await;
     let (provider, member) = (app.admin.provider(json!({})).await, app.member().await);
-    let login =
-        |email: &str| json!({ "name": "N", "email": email, "password": PASSWORD, "role": "staff" });
+    let login = |email: &str| json!({ "email": email, "password": PASSWORD });
     for (path, body, table) in [
         (member.path("/dependants"), person("child", "Tara", "2020-01-01"), "dependants"),
         (member.path("/sign_in_links"), json!({}), "sign_in_links"),
@@ -158,7 +157,11 @@ async fn every_route_that_creates_does_it_once_for_a_key() {
             "benefits",
         ),
         ("/api_keys".to_owned(), json!({ "name": "K", "role": "partner" }), "api_keys"),
-        ("/staff_accounts".to_owned(), login("staff@example.com"), "users"),
+        (
+            "/staff_accounts".to_owned(),
+            with(login("staff@example.com"), json!({ "name": "N", "role": "staff" })),
+            "users",
+        ),
         ("/auth/sign_up".to_owned(), login("new@example.com"), "users"),
     ] {
         let (client, before) = (app.admin.header("idempotency-key", &path), app.count(table).await);

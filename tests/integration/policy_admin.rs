@@ -66,7 +66,8 @@ async fn a_forbidden_move_is_refused_and_the_present_status_is_not() {
         .update_policy(&policy, json!({ "status": "paused", "start_date": "2027-02-30" }))
         .await
         .invalid(&["status", "start_date"]);
-    app.admin.update_policy(&policy, json!({ "stauts": "active" })).await.invalid(&["body"]);
+    app.admin.update_policy(&policy, json!({ "stauts": "active" })).await.invalid(&["stauts"]);
+    app.admin.update_policy(&policy, json!({})).await.invalid(&["body"]);
     app.admin
         .update_policy(&json!({ "id": UNKNOWN_ID }), json!({ "status": "rejected" }))
         .await

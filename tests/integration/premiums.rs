@@ -50,7 +50,7 @@ impl Scene {
 #[tokio::test]
 async fn the_policys_premium_is_taken_once_however_often_it_is_asked_for() {
     let scene = Scene::with_rupees(20_000).await;
-    let mut answers = join_all((0..8).map(|_| scene.collect(json!({ "amount": 1 })))).await;
+    let mut answers = join_all((0..8).map(|_| scene.collect(json!({})))).await;
     answers.sort_by_key(|answer| answer.status);
     let order = answers.pop().unwrap().created();
     assert!(answers.into_iter().all(|answer| answer.ok()["id"] == order["id"]));

@@ -184,6 +184,7 @@ pub async fn exchange(
     let mut authenticated = Authenticated {
         user: key.admin_id.map(|id| (id, Role::Admin)),
         api_key_id: Some(key_id),
+        is_partner_key: partner_id.is_some(),
         ..Authenticated::default()
     };
 

@@ -3,7 +3,7 @@
 use chrono::{TimeDelta, Utc};
 use language::t;
 
-use domain::accounts::{AccessToken, Role, Session, SessionKind};
+use domain::accounts::{AccessToken, Role, Session, SessionKind, TokenKind};
 use domain::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum};
@@ -45,6 +45,7 @@ pub(crate) struct Claims {
 pub struct Authenticated {
     pub(crate) user: Option<(Uuid, Role)>,
     pub(crate) api_key_id: Option<Uuid>,
+    pub(crate) is_partner_key: bool,
     /// The hash that was checked. If the password has changed since, no session starts.
     pub(crate) password_hash: Option<String>,
     /// The admin or agent who made the sign-in link.
@@ -92,7 +93,9 @@ impl Authenticated {
         let access_token =
             jsonwebtoken::encode(&Header::new(ALGORITHM), &claims, &accounts.secret().signing_key)
                 .map_err(|_| Error::Internal("a token could not be signed".to_owned()))?;
+        let key_kind = if self.is_partner_key { TokenKind::Partner } else { TokenKind::Provider };
         Ok(AccessToken {
+            kind: self.user.map_or(key_kind, |(_, role)| role.into()),
             user_id,
             access_token,
             token_type: "Bearer".to_owned(),

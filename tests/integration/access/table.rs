@@ -78,6 +78,7 @@ const AT_THE_LOCKOUT: &[Who] = &[Owner, Partner, Agent, Staff, Admin];
 const SIGNED_IN_AT_THE_LOCKOUT: &[Who] = &[Owner, Agent, Staff, Admin];
 
 const PERSON: &str = r#"{"salutation": "ms", "first_name": "A", "last_name": "B", "date_of_birth": "1990-06-21", "gender": "female", "relationship": "sibling"}"#;
+const PROFILE: &str = r#"{"salutation": "ms", "first_name": "A", "last_name": "B", "date_of_birth": "1990-06-21", "gender": "female", "phone": "5550100{digits}"}"#;
 const WALK_IN: &str = r#"{"benefit_id": "{benefit_id}", "salutation": "ms", "first_name": "A", "date_of_birth": "1990-06-21", "gender": "female", "phone": "5550100{digits}"}"#;
 const TAKE_OVER: &str = r#"{"token": "{handover}", "date_of_birth": "1990-06-21", "email": "{unique}@example.com", "password": "{password}"}"#;
 const ONE_MEMBER: &str = "family_id,relationship,first_name,date_of_birth,gender,phone\n{unique},self,{unique},1990-06-21,f,5550100123";
@@ -108,7 +109,6 @@ const OWN_POLICY: &str =
 const SMALLER_FAMILY: &str = r#"{"dependant_ids": []}"#;
 const DEATH: &str =
     r#"{"user_id": "{user_id}", "dependant_id": "{dependant_id}", "died_on": "2027-01-01"}"#;
-const MENDING: &str = r#"{"reason": "R", "reference": "R"}"#;
 const ENDPOINT: &str = r#"{"api_key_id": "{key_id}", "url": "{own_url}"}"#;
 const RESET: &str = r#"{"token": "{reset_token}", "new_password": "{password}"}"#;
 const OWN_PASSWORD: &str = r#"{"password": "{password}"}"#;
@@ -134,7 +134,7 @@ const fn function(route: &'static str, allowed: &'static [Who], body: &'static s
 pub const TABLE: &[Row] = &[
     rest("GET /healthz", ANYONE, ""),
     rest("GET /readyz", ANYONE, ""),
-    rest("POST /auth/sign_up", ANYONE, NEW_LOGIN),
+    rest("POST /auth/sign_up", ANYONE, NEW_ADDRESS),
     rest("POST /auth/sign_in", ANYONE, LOGIN),
     rest("POST /auth/token", &[Partner, OtherPartner, Provider, OtherProvider], "{}"),
     rest("POST /auth/sign_out", SIGNED_IN, ""),
@@ -156,7 +156,7 @@ pub const TABLE: &[Row] = &[
     rest("DELETE /api_keys/{key_id}", ADMIN, ""),
     rest("POST /staff_accounts", ADMIN, NEW_LOGIN),
     rest("GET /users", AT_THE_DESK, ""),
-    rest("POST /users", AT_THE_DESK, WALK_IN),
+    rest("POST /users", AT_THE_DESK, PROFILE),
     rest("POST /users/{user_id}/handover_links", AGENT_OR_ADMIN, ""),
     rest("POST /auth/take_over", ANYONE, TAKE_OVER),
     rest("GET /follow_ups", AT_THE_DESK, ""),
@@ -170,7 +170,7 @@ pub const TABLE: &[Row] = &[
     rest("GET /users/{user_id}", FOR_THE_MEMBER, ""),
 rest("PUT /users/{user_id}/language", FOR_THE_MEMBER, r#"{"language": "en"}"#),
     rest("PATCH /users/{user_id}", ADMIN, r#"{"active": true}"#),
-    rest("POST /users/{user_id}/complete_onboarding", FOR_THE_MEMBER, PERSON),
+    rest("POST /users/{user_id}/complete_onboarding", FOR_THE_MEMBER, PROFILE),
     rest("POST /users/{user_id}/sign_in_links", MANAGERS, ""),
     rest("POST /users/{user_id}/dependants", FOR_THE_MEMBER, PERSON),
     rest("GET /users/{user_id}/dependants", FOR_THE_MEMBER, ""),
@@ -213,7 +213,7 @@ rest("PUT /users/{user_id}/language", FOR_THE_MEMBER, r#"{"language": "en"}"#),
     rest("GET /policy_requests", ADMIN, ""),
     rest("POST /policy_requests/{request_id}/approve", ADMIN, ""),
     rest("POST /policy_requests/{request_id}/decline", ADMIN, ""),
-    rest("POST /users/{user_id}/deaths", ADMIN, DEATH),
+    rest("POST /users/{user_id}/deaths", ADMIN, r#"{"dependant_id": "{dependant_id}", "died_on": "2027-01-01"}"#),
     rest("GET /policy_reviews", ADMIN, ""),
     rest("POST /policy_reviews/{review_id}/accept", ADMIN, ""),
     rest("POST /policy_reviews/{review_id}/undo", ADMIN, ""),
@@ -241,9 +241,9 @@ rest("PUT /users/{user_id}/language", FOR_THE_MEMBER, r#"{"language": "en"}"#),
 
     rest("GET /users/{user_id}/insurance_policies/{policy_id}/account", FOR_THE_MEMBER, ""),
     rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/payments", FOR_THE_MEMBER, r#"{"method": "wallet"}"#),
-    rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/payments/{entry_id}/reverse", ADMIN, MENDING),
+    rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/payments/{entry_id}/reverse", ADMIN, r#"{"reason": "R"}"#),
     rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/refunds", ADMIN, r#"{"expected_amount": {credit}}"#),
-    rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/refunds/{payout_id}/paid", ADMIN, MENDING),
+    rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/refunds/{payout_id}/paid", ADMIN, r#"{"reference": "R"}"#),
     rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/write_offs", ADMIN, r#"{"amount": 100, "reason": "R"}"#),
     rest("PUT /users/{user_id}/insurance_policies/{policy_id}/account/autopay", &[Owner, Partner, Agent], r#"{"enabled": true}"#),
     rest("GET /users/{user_id}/premium_statement", FOR_THE_MEMBER, ""),
@@ -265,7 +265,7 @@ rest("PUT /users/{user_id}/language", FOR_THE_MEMBER, r#"{"language": "en"}"#),
     rest("GET /locations/{location_id}", SIGNED_IN, ""),
     rest("PATCH /locations/{location_id}", ADMIN, NAME),
     rest("PATCH /locations/{location_id}/insurance", LOCAL_STAFF, r#"{"insurance_available": true}"#),
-    rest("POST /locations/{location_id}/studios", ADMIN, STUDIO),
+    rest("POST /locations/{location_id}/studios", ADMIN, r#"{"name": "{unique}", "stripe_price_id": "{rent}"}"#),
     rest("GET /locations/{location_id}/studios", SIGNED_IN, ""),
     rest("PUT /studios/{studio_id}", ADMIN, STUDIO),
     rest("POST /checkout/preview-line-items", MEMBERS, CHECKOUT),
@@ -287,7 +287,7 @@ rest("PUT /users/{user_id}/language", FOR_THE_MEMBER, r#"{"language": "en"}"#),
     rest("GET /reservations/{reservation_id}/invoices/{invoice_id}/page", AT_THE_LOCKOUT, ""),
     rest("GET /lockouts", ALL_STAFF, ""),
     rest("POST /lockouts/{reservation_id}/release", LOCAL_STAFF, ""),
-    rest("PUT /lockouts/{reservation_id}/own-policy", LOCAL_STAFF, TENANTS_POLICY),
+    rest("PUT /lockouts/{reservation_id}/own-policy", LOCAL_STAFF, r#"{"insurer": "I", "number": "1", "expiresOn": "2028-01-01"}"#),
     rest("DELETE /lockouts/{reservation_id}/own-policy", LOCAL_STAFF, ""),
     rest("GET /reports/commission", ALL_STAFF, ""),
     rest("PUT /reports/commission", ADMIN, r#"{"from_month": "2027-05", "basis_points": 1000}"#),

@@ -68,12 +68,13 @@ async fn only_an_admin_dates_a_change_or_a_cancellation_and_only_within_the_term
     };
     let (on, spouse) = (|day: &str| json!({ "effective_date": day }), scene.spouse().await);
     for action in ["changes/preview", "changes", "cancel/preview", "cancel"] {
+        let asked = if action.starts_with("changes") { spouse.clone() } else { json!({}) };
         scene
             .member
-            .ask(&scene.policy, action, with(on("2027-10-01"), spouse.clone()))
+            .ask(&scene.policy, action, with(on("2027-10-01"), asked.clone()))
             .await
             .refused(403, "IP-1012");
-        as_admin(action, with(on("2028-01-10"), spouse.clone())).await.invalid(&["effective_date"]);
+        as_admin(action, with(on("2028-01-10"), asked)).await.invalid(&["effective_date"]);
     }
     let asked = as_admin("changes", with(on("2027-10-01"), spouse)).await.ok();
     scene.app.admin.decide(&asked, "approve").await.ok();

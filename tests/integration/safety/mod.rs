@@ -6,3 +6,4 @@ mod dumps;
 mod erasure;
 mod privacy;
 mod second_factor;
+mod strict_requests;

@@ -28,7 +28,9 @@ pub fn person(relationship: &str, first_name: &str, born: &str) -> Value {
 }
 
 pub fn profile(first_name: &str) -> Value {
-    with(person("self", first_name, "1990-06-21"), json!({ "phone": "+915550100123" }))
+    let mut holder = person("self", first_name, "1990-06-21");
+    holder.as_object_mut().unwrap().remove("relationship");
+    with(holder, json!({ "phone": "+915550100123" }))
 }
 
 pub fn nominee(dependant_id: &str) -> Value {

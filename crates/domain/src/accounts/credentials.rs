@@ -195,13 +195,44 @@ pub struct AddressChange {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct TokenRequest {
-    /// Partners only: your own id for a member. The member is created on first use.
+    /// Partners only: your own id for a member. The member is created on first use. Null is refused.
+    #[serde(default, deserialize_with = "not_null")]
+    #[cfg_attr(feature = "openapi", schema(nullable = false))]
     pub external_id: Option<String>,
+}
+
+/// A null that stood for "left out" would get an app the token for all of its members.
+fn not_null<'de, D: serde::Deserializer<'de>>(value: D) -> Result<Option<String>, D::Error> {
+    String::deserialize(value).map(Some)
+}
+
+text_enum! {
+    /// Whom a token stands for. A partner's reaches all of its members, so it must stay on its servers.
+    TokenKind as "snake_case" {
+        Member = "member", "Member";
+        Agent = "agent", "Agent";
+        Staff = "staff", "Staff";
+        Admin = "admin", "Admin";
+        Partner = "partner", "Partner";
+        Provider = "provider", "Provider";
+    }
+}
+
+impl From<Role> for TokenKind {
+    fn from(role: Role) -> Self {
+        match role {
+            Role::Member => Self::Member,
+            Role::Agent => Self::Agent,
+            Role::Staff => Self::Staff,
+            Role::Admin => Self::Admin,
+        }
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct AccessToken {
+    pub kind: TokenKind,
     /// Left out when the token stands for an API key.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub user_id: Option<Uuid>,

@@ -77,6 +77,9 @@ pub struct OrderInput {
     /// The day that a daily premium pays for. Today unless given.
     #[cfg_attr(feature = "openapi", schema(format = Date))]
     pub for_date: Option<String>,
+    /// In paise. If the order would be for another sum, it is refused with IP-1017.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub amount: Option<i64>,
 }
 
 /// What an order is for.
@@ -88,6 +91,15 @@ pub struct Instalment {
 }
 
 impl OrderInput {
+    pub fn check_amount(&self, amount: i64) -> Result<(), Problem> {
+        if self.amount.is_none_or(|expected| expected == amount) {
+            return Ok(());
+        }
+        let sum = crate::money::rupees(amount);
+        Err(Code::PriceChanged
+            .at("amount", format!("This order is for {sum} ({amount} paise). Nothing was taken.")))
+    }
+
     pub fn parse(&self, today: NaiveDate) -> Result<Instalment, Problem> {
         validate(|checks| {
             let entity = checks.required(

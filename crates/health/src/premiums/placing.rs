@@ -80,10 +80,13 @@ async fn place(
             let debit = account.debit_for(instalment.period, instalment.for_date, today);
             let earlier = orders::of_instalment(&mut *transaction, &instalment).await?;
             if let Some(order) = earlier.filter(|order| is_repeated(order, debit.as_ref().ok())) {
+                input.check_amount(order.amount)?;
                 return idempotency.commit(transaction, Placed { order, is_new: false }).await;
             }
             account.check_open()?;
-            let id = record(&mut transaction, health, caller, &mut account, debit?).await?;
+            let debit = debit?;
+            input.check_amount(debit.amount)?;
+            let id = record(&mut transaction, health, caller, &mut account, debit).await?;
             ledger::save(&mut transaction, health, &mut account).await?;
             let order = orders::load(&mut *transaction, id).await?;
             // Only now may money move: whatever happens next, the order and its job are on record.

@@ -10,7 +10,10 @@ impl Life {
         let (admin, policy) = (&world.app.admin, self.held[at].policy.clone());
         let base = self.member.policy_path(&policy, "/account");
         let post = async |rest: &str, body: Value| admin.post(&format!("{base}{rest}"), body).await;
-        let some = json!({ "amount": self.random.random_range(1..300_000), "method": "cash", "reason": "Test" });
+        let (some, reason) = (
+            json!({ "amount": self.random.random_range(1..300_000) }),
+            json!({ "reason": "Test" }),
+        );
         match self.random.random_range(0..20) {
             0..4 => self.note(
                 "annual order",
@@ -36,18 +39,26 @@ impl Life {
                 post("/payments", json!({ "method": "wallet" })).await,
             )?,
             12..14 => {
-                let entry = self.note("cash", &some, post("/payments", some.clone()).await)?;
+                let entry = self.note(
+                    "cash",
+                    &some,
+                    post("/payments", with(some.clone(), json!({ "method": "cash" }))).await,
+                )?;
                 self.cash += amount(&entry, "amount");
                 entry
             }
-            14 => self.note("write off", &some, post("/write_offs", some.clone()).await)?,
+            14 => self.note(
+                "write off",
+                &some,
+                post("/write_offs", with(some.clone(), reason)).await,
+            )?,
             15 => {
                 let entry = self.held[at]
                     .entry(|entry| entry["kind"] == "payment" && entry["method"] == "cash")?;
                 let reversal = self.note(
                     "reverse",
                     &entry["amount"],
-                    post(&format!("/payments/{}/reverse", text(&entry["id"])), some).await,
+                    post(&format!("/payments/{}/reverse", text(&entry["id"])), reason).await,
                 )?;
                 self.cash -= amount(&entry, "amount");
                 reversal
