@@ -202,3 +202,6 @@ the-privacy-notice-has-to-be = The privacy notice has to be accepted to go on.
 we-wrote-to-this-address-a-moment-ago = We wrote to this address a moment ago. Ask again in five minutes.
 your-apps-codes-cannot-be-checked = Your app’s codes can no longer be checked here. Use a recovery code, then turn two-step sign-in off and on again. Or ask an admin to turn it off.
 the-notice-has-just-changed = The notice has changed since you opened it. Read it again, then accept it.
+sign-in-to-confirm-this-address = Sign in first, to confirm this address.
+this-link-opens-your-account-once = This link opens your account. It works once.
+open-my-account = Open my account

@@ -189,3 +189,6 @@ the-privacy-notice-has-to-be = आगे बढ़ने के लिए गो
 we-wrote-to-this-address-a-moment-ago = हमने इस पते पर अभी-अभी ईमेल भेजा था। पाँच मिनट बाद फिर से माँगें।
 your-apps-codes-cannot-be-checked = आपके ऐप के कोड अब यहाँ जाँचे नहीं जा सकते। कोई रिकवरी कोड डालें, फिर दो चरणों वाला साइन इन बंद करके दोबारा चालू करें। या किसी एडमिन से इसे बंद करने को कहें।
 the-notice-has-just-changed = आपके खोलने के बाद यह सूचना बदल गई है। इसे फिर से पढ़ें, तब स्वीकार करें।
+sign-in-to-confirm-this-address = इस पते की पुष्टि के लिए पहले साइन इन करें।
+this-link-opens-your-account-once = यह लिंक आपका खाता खोलता है। यह एक ही बार काम करता है।
+open-my-account = मेरा खाता खोलें

@@ -253,7 +253,7 @@ impl Loader {
 
         let mut application = Application::default();
         for person in people {
-            let added = family::add(services.accounts(), &member, user_id, &person).await?;
+            let added = family::add(services.accounts(), &member, user_id, &person).await?.record;
             application.dependant_ids.get_or_insert_default().push(added.id);
             if added.person.relationship == Relationship::Spouse {
                 application.nominee_details = Some(NomineeInput::dependant(added.id));

@@ -1,3 +1,4 @@
+use domain::Warned;
 use domain::catalogue::{
     Benefit, BenefitFilter, BenefitInput, Mrn, MrnFilter, Provider, ProviderInput,
 };
@@ -64,8 +65,8 @@ async fn update_provider(
 ///
 /// Admins only.
 #[utoipa::path(post, path = "/benefits", tag = "Benefits", request_body = BenefitInput,
-    responses((status = 201, description = "The benefit", body = Benefit)))]
-async fn create_benefit(call: Call, Json(input): Json<BenefitInput>) -> Created<Benefit> {
+    responses((status = 201, description = "The benefit", body = Warned<Benefit>)))]
+async fn create_benefit(call: Call, Json(input): Json<BenefitInput>) -> Created<Warned<Benefit>> {
     created(benefits::create(call.services.health(), &call.caller, &input).await?)
 }
 
@@ -90,12 +91,12 @@ async fn get_benefit(call: Call, Path(benefit_id): Path<Uuid>) -> Answer<Benefit
 ///
 /// Admins only. Policies that were sold keep the plans that they were sold under.
 #[utoipa::path(patch, path = "/benefits/{benefit_id}", tag = "Benefits", request_body = BenefitInput,
-    responses((status = 200, description = "The benefit", body = Benefit)))]
+    responses((status = 200, description = "The benefit", body = Warned<Benefit>)))]
 async fn update_benefit(
     call: Call,
     Path(benefit_id): Path<Uuid>,
     Json(input): Json<BenefitInput>,
-) -> Answer<Benefit> {
+) -> Answer<Warned<Benefit>> {
     Ok(Json(benefits::update(call.services.health(), &call.caller, benefit_id, &input).await?))
 }
 

@@ -1,5 +1,6 @@
 use accounts::family;
 use axum::http::StatusCode;
+use domain::Warned;
 use domain::accounts::{Dependant, PersonInput};
 use domain::paging::{Page, PageQuery};
 use services::Services;
@@ -20,12 +21,12 @@ pub fn routes() -> OpenApiRouter<Services> {
 
 /// Add a person to a member's family
 #[utoipa::path(post, path = "/users/{user_id}/dependants", tag = "Family", request_body = PersonInput,
-    responses((status = 201, description = "The person", body = Dependant)))]
+    responses((status = 201, description = "The person", body = Warned<Dependant>)))]
 async fn add_dependant(
     call: Call,
     Path(user_id): Path<Uuid>,
     Json(input): Json<PersonInput>,
-) -> Created<Dependant> {
+) -> Created<Warned<Dependant>> {
     created(family::add(call.services.accounts(), &call.caller, user_id, &input).await?)
 }
 

@@ -1,3 +1,4 @@
+use domain::Warned;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{Death, DeathInput, PolicyReview};
 use health::policies::life::{deaths, reviews};
@@ -21,12 +22,12 @@ pub fn routes() -> OpenApiRouter<Services> {
 ///
 /// Admins only. A relative leaves every running policy. For the member, the others stay covered, and autopay and sign-ins stop. A repeat does no harm.
 #[utoipa::path(post, path = "/users/{user_id}/deaths", tag = "After purchase", request_body = DeathInput,
-    responses((status = 200, description = "The death", body = Death)))]
+    responses((status = 200, description = "The death", body = Warned<Death>)))]
 async fn record_death(
     call: Call,
     Path(user_id): Path<Uuid>,
     Json(input): Json<DeathInput>,
-) -> Answer<Death> {
+) -> Answer<Warned<Death>> {
     Ok(Json(deaths::record(call.services.health(), &call.caller, user_id, &input).await?))
 }
 

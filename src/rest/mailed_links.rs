@@ -2,14 +2,16 @@ use accounts::{addresses, mailed_links};
 use axum::Extension;
 use axum::extract::State;
 use axum::http::StatusCode;
-use domain::accounts::{AddressChange, AddressProof, PasswordReset, ResetRequest};
+use domain::accounts::{
+    AddressChange, AddressConfirmation, AddressProof, PasswordReset, ResetRequest,
+};
 use platform::RequestInfo;
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::Empty;
-use super::extract::{Call, Json};
+use super::extract::{Call, Json, MaybeCall};
 
 pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
@@ -49,14 +51,17 @@ async fn ask_for_verification(call: Call) -> Empty {
 }
 
 /// Confirm an address with that link
-#[utoipa::path(post, path = "/auth/email_verification/confirm", tag = "Signing in", security(()), request_body = AddressProof,
+///
+/// Whoever gets a mistyped address's mail has the link too. So the request needs the user's own token, or the birth date of a member who has no password.
+#[utoipa::path(post, path = "/auth/email_verification/confirm", tag = "Signing in", security((), ("token" = [])), request_body = AddressConfirmation,
     responses((status = 204, description = "It is confirmed")))]
 async fn verify_address(
     State(services): State<Services>,
     Extension(request): Extension<RequestInfo>,
-    Json(input): Json<AddressProof>,
+    MaybeCall(visitor): MaybeCall,
+    Json(input): Json<AddressConfirmation>,
 ) -> Empty {
-    mailed_links::verify(services.accounts(), &request, &input).await?;
+    mailed_links::verify(services.accounts(), &request, visitor.as_ref(), &input).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 

@@ -1,5 +1,6 @@
 use app::{Refusal, file_response};
 use axum::response::Response;
+use domain::Warned;
 use domain::audit::AuditEvent;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{
@@ -138,11 +139,11 @@ async fn list_all_policies(
 ///
 /// Admins only. A status change that is not allowed gives 409 IP-1016.
 #[utoipa::path(patch, path = "/insurance_policies/{policy_id}", tag = "Policies", request_body = PolicyUpdate,
-    responses((status = 200, description = "The policy", body = Policy)))]
+    responses((status = 200, description = "The policy", body = Warned<Policy>)))]
 async fn update_policy(
     call: Call,
     Path(policy_id): Path<Uuid>,
     Json(input): Json<PolicyUpdate>,
-) -> Answer<Policy> {
+) -> Answer<Warned<Policy>> {
     Ok(Json(updates::update(call.services.health(), &call.caller, policy_id, &input).await?))
 }

@@ -1,5 +1,6 @@
 //! Renewals, cancellations and mid-term changes.
 
+use domain::Warned;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{
     Cancellation, ChangeInput, ChangeOutcome, ChangeQuote, DatedRemark, Policy, PolicyRequest,
@@ -45,12 +46,12 @@ async fn preview_renewal(
 ///
 /// From 60 days before its end to the last day of grace.
 #[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/renew", tag = "After purchase", request_body = RenewalInput,
-    responses((status = 201, description = "The pending policy that follows it", body = Policy)))]
+    responses((status = 201, description = "The pending policy that follows it", body = Warned<Policy>)))]
 async fn renew_policy(
     call: Call,
     Path((user_id, id)): Path<(Uuid, Uuid)>,
     Json(input): Json<RenewalInput>,
-) -> Created<Policy> {
+) -> Created<Warned<Policy>> {
     created(renewal::renew(call.services.health(), &call.caller, user_id, id, &input).await?)
 }
 
@@ -71,12 +72,12 @@ async fn preview_cancellation(
 ///
 /// A pending policy is cancelled at once. Any other waits for an admin.
 #[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/cancel", tag = "After purchase", request_body = DatedRemark,
-    responses((status = 200, description = "The refund, and the policy's status", body = Cancellation)))]
+    responses((status = 200, description = "The refund, and the policy's status", body = Warned<Cancellation>)))]
 async fn cancel_policy(
     call: Call,
     Path((user_id, id)): Path<(Uuid, Uuid)>,
     Json(input): Json<DatedRemark>,
-) -> Answer<Cancellation> {
+) -> Answer<Warned<Cancellation>> {
     Ok(Json(cancellation::cancel(call.services.health(), &call.caller, user_id, id, &input).await?))
 }
 
@@ -95,12 +96,12 @@ async fn preview_change(
 ///
 /// A nominee changes at once. People change when an admin approves.
 #[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/changes", tag = "After purchase", request_body = ChangeInput,
-    responses((status = 200, description = "The quote, and the request that waits", body = ChangeOutcome)))]
+    responses((status = 200, description = "The quote, and the request that waits", body = Warned<ChangeOutcome>)))]
 async fn change_policy(
     call: Call,
     Path((user_id, id)): Path<(Uuid, Uuid)>,
     Json(input): Json<ChangeInput>,
-) -> Answer<ChangeOutcome> {
+) -> Answer<Warned<ChangeOutcome>> {
     Ok(Json(changes::ask(call.services.health(), &call.caller, user_id, id, &input).await?))
 }
 

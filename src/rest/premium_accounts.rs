@@ -1,3 +1,4 @@
+use domain::Warned;
 use domain::premiums::{
     AutopayInput, CreditInput, Entry, PaymentInput, PayoutInput, PremiumAccount, ReversalInput,
     WriteOffInput,
@@ -92,12 +93,12 @@ async fn send_credit_back(
 ///
 /// Admins only. It honours `Idempotency-Key`.
 #[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/account/refunds/{payout_id}/paid", tag = "Premium accounts", request_body = PayoutInput,
-    responses((status = 200, description = "The refund", body = Entry)))]
+    responses((status = 200, description = "The refund", body = Warned<Entry>)))]
 async fn mark_payout_made(
     call: Call,
     Path((user_id, policy_id, payout_id)): Path<(Uuid, Uuid, Uuid)>,
     Json(input): Json<PayoutInput>,
-) -> Answer<Entry> {
+) -> Answer<Warned<Entry>> {
     Ok(Json(
         payouts::mark_made(
             call.services.health(),

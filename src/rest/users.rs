@@ -1,5 +1,6 @@
 use accounts::admin;
 use accounts::{agents, languages, links, profiles, users};
+use domain::Warned;
 use domain::accounts::{
     AccountUpdate, LanguageChoice, ProfileInput, SignInLink, StaffInput, User, UserFilter,
 };
@@ -33,8 +34,8 @@ async fn get_own_user(call: Call) -> Answer<User> {
 ///
 /// For admins and agents. An agent acts for the member from then on.
 #[utoipa::path(post, path = "/users", tag = "Users", request_body = ProfileInput,
-    responses((status = 201, description = "The member", body = User)))]
-async fn enrol_member(call: Call, Json(input): Json<ProfileInput>) -> Created<User> {
+    responses((status = 201, description = "The member", body = Warned<User>)))]
+async fn enrol_member(call: Call, Json(input): Json<ProfileInput>) -> Created<Warned<User>> {
     created(agents::enrol(call.services.accounts(), &call.caller, &input).await?)
 }
 
@@ -77,12 +78,12 @@ async fn update_account(
 /// For the member, their partner and admins. The first call creates the member's `SELF` dependant,
 /// and later calls update it.
 #[utoipa::path(post, path = "/users/{user_id}/complete_onboarding", tag = "Users", request_body = ProfileInput,
-    responses((status = 200, description = "The member", body = User)))]
+    responses((status = 200, description = "The member", body = Warned<User>)))]
 async fn complete_onboarding(
     call: Call,
     Path(user_id): Path<Uuid>,
     Json(input): Json<ProfileInput>,
-) -> Answer<User> {
+) -> Answer<Warned<User>> {
     Ok(Json(profiles::save(call.services.accounts(), &call.caller, user_id, &input).await?))
 }
 

@@ -240,7 +240,7 @@ async fn a_sign_in_link_works_once_and_not_for_long() {
     };
     let link = new_link().await;
     app.anyone.call(reqwest::Method::HEAD, &link, Value::Null).await;
-    let mut visits = join_all((0..4).map(|_| app.anyone.get(&link))).await;
+    let mut visits = join_all((0..4).map(|_| app.anyone.follow_link(&link))).await;
     visits.sort_by_key(|visit| visit.status);
     assert_eq!(visits.iter().map(|visit| visit.status).collect::<Vec<_>>(), [303, 404, 404, 404]);
     assert!(

@@ -116,7 +116,7 @@ async fn an_admin_is_created_beside_a_running_server_whose_logs_name_no_one() {
     let member = anyone.sign_up().await.onboarded(json!({ "first_name": "Secretname" })).await;
     admin.get("/insurance_policies?q=Secretname").await.ok();
     let link = text(&admin.post(&member.path("/sign_in_links"), json!({})).await.created()["url"]);
-    anyone.get(&link).await.expect(303);
+    anyone.follow_link(&link).await.expect(303);
     assert!(!anyone.get("/").await.text().contains("Demo:"));
     assert!(server.stop_with(Signal::SIGTERM).await.success());
 

@@ -237,3 +237,24 @@ async fn a_file_as_a_clerk_keeps_it_reads_like_a_clean_one() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_refund_of_what_was_paid_before_the_import_is_in_the_insurers_statement() {
+    let app = TestApp::start().await;
+    let (provider, benefit) = app.insurer(json!({})).await;
+    import(&app, &format!("benefit_id={benefit}"), file(&[RUNNING, SPOUSE])).await.ok();
+    let (member, policy) = running_policy(&app).await;
+    let cancellation = member.ask(&policy, "cancel", json!({})).await.ok();
+    app.admin.decide(&cancellation, "approve").await.ok();
+
+    let path = "/reports/premium_statement?month=2027-01";
+    let rows = provider.get(path).await.ok()["rows"].take();
+    // 199 days of ₹16 were used.
+    assert_eq!(column(&rows, "amount"), json!([-(500_000 - 199 * 1600)]));
+    assert_eq!([&rows[0]["kind"], &rows[0]["receipt_number"]], ["refund", ""]);
+    let file =
+        async |format: &str| provider.get(&format!("{path}&format={format}")).await.expect(200);
+    assert!(file("csv").await.text().contains("-1816.00"));
+    assert!(pdf::text(&file("pdf").await.bytes).contains("1,816.00"));
+    file("xlsx").await;
+}

@@ -33,19 +33,14 @@ impl NomineeChoice {
     }
 
     pub fn parse(self) -> Result<Option<NomineeInput>, Problem> {
-        let typed =
-            NomineeInput { needs_appointee: true, ..self.nominee_details.unwrap_or_default() };
+        let typed = self.nominee_details.unwrap_or_default();
         Ok(match self.who.as_deref().unwrap_or_default() {
             NO_ONE => None,
             SOMEONE_ELSE => Some(NomineeInput { r#type: self.who, ..typed }),
             id => {
                 let id =
                     id.parse().map_err(|_| Code::Validation.at("who", t!("choose-a-nominee")))?;
-                Some(NomineeInput {
-                    appointee: typed.appointee,
-                    needs_appointee: true,
-                    ..NomineeInput::dependant(id)
-                })
+                Some(NomineeInput { appointee: typed.appointee, ..NomineeInput::dependant(id) })
             }
         })
     }

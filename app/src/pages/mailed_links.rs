@@ -1,9 +1,10 @@
 //! The pages that links in mail lead to. Opening one changes nothing, because mail scanners open them too.
 
 use accounts::{addresses, mailed_links};
-use domain::accounts::{AddressChange, AddressProof, PasswordReset, ResetRequest, User};
-use domain::calendar;
-use domain::validation::{filled, validate};
+use domain::accounts::{
+    AddressChange, AddressConfirmation, AddressProof, PasswordReset, ResetRequest, User,
+};
+
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
@@ -34,7 +35,7 @@ async fn forgotten(_: Visit) -> Answer {
 }
 
 async fn reset(visit: Visit) -> Answer {
-    let is_in_doubt = mailed_links::is_reset_in_doubt(
+    let is_in_doubt = mailed_links::reset_needs_birth_date(
         visit.services().accounts(),
         visit.path_value("reset_token"),
     )
@@ -68,13 +69,7 @@ async fn change(visit: Visit) -> Answer {
 }
 
 async fn confirm(visit: Visit) -> Answer {
-    mailed_links::check_may_verify(
-        visit.services().accounts(),
-        visit.visitor()?,
-        visit.path_value("address_token"),
-    )
-    .await?;
-    let is_in_doubt = mailed_links::is_confirmation_in_doubt(
+    let is_in_doubt = mailed_links::confirmation_needs_birth_date(
         visit.services().accounts(),
         visit.visitor()?,
         visit.path_value("address_token"),
@@ -155,14 +150,7 @@ async fn ask_for_reset(#[server(flatten)] request: ResetRequest) -> Result<Next,
 #[server(input = Json, endpoint = "reset_password")]
 async fn reset_password(#[server(flatten)] reset: PasswordReset) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    if mailed_links::is_reset_in_doubt(
-        visit.services().accounts(),
-        reset.token.as_deref().unwrap_or_default(),
-    )
-    .await?
-    {
-        validate(|checks| checks.present("date_of_birth", filled(&reset.date_of_birth)))?;
-    }
+
     mailed_links::reset(visit.services().accounts(), &visit.request, &reset).await?;
     Ok(Next::announce(t!("your-password-has-been-set"), "/sign-in"))
 }
@@ -175,21 +163,10 @@ async fn ask_for_verification() -> Result<Next, Refusal> {
 }
 
 #[server(input = Json, endpoint = "confirm_address")]
-async fn confirm_address(
-    date_of_birth: Option<String>,
-    #[server(flatten)] proof: AddressProof,
-) -> Result<Next, Refusal> {
+async fn confirm_address(#[server(flatten)] proof: AddressConfirmation) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    let (accounts, token) =
-        (visit.services().accounts(), proof.token.as_deref().unwrap_or_default());
-    mailed_links::check_may_verify(accounts, visit.visitor()?, token).await?;
-    if mailed_links::is_confirmation_in_doubt(accounts, visit.visitor()?, token).await? {
-        let born = validate(|checks| {
-            checks.required("date_of_birth", &date_of_birth, calendar::parse_date)
-        })?;
-        mailed_links::check_birth_date(accounts, &visit.request, &proof.token, born).await?;
-    }
-    mailed_links::verify(visit.services().accounts(), &visit.request, &proof).await?;
+    mailed_links::verify(visit.services().accounts(), &visit.request, visit.visitor()?, &proof)
+        .await?;
     Ok(Next::announce(
         t!("your-address-has-been-confirmed"),
         if visit.role().is_some() { "/account" } else { "/sign-in" },

@@ -73,11 +73,26 @@ pub fn actions(visit: &Visit, policy: &Policy) -> AnyView {
                     <p>{t!("whoever-has-the-link")}</p>
                     <Submit class="button button-quiet">{t!("make-a-link")}</Submit>
                 </Form>
-                <Form action=RevokeVerificationLinks::PATH>{subject()}<Submit class="link-button">{t!("stop-all-links-and-certificate-codes")}</Submit></Form>
+                {stop_links(user_id, id)}
             </Disclosure>
         </div>
     }
     .into_any()
+}
+
+fn stop_links(user_id: Uuid, policy_id: Uuid) -> AnyView {
+    view! {
+        <Form action=RevokeVerificationLinks::PATH>
+            {hidden("user_id", &user_id)}{hidden("policy_id", &policy_id)}
+            <Submit class="link-button">{t!("stop-all-links-and-certificate-codes")}</Submit>
+        </Form>
+    }
+    .into_any()
+}
+
+/// For a policy that no longer has a certificate, but whose links are still about.
+pub fn stop_earlier_links(policy: &Policy) -> Option<AnyView> {
+    policy.activated_at.map(|_| stop_links(policy.primary_user_id, policy.id))
 }
 
 #[server(input = Json, endpoint = "create_verification_link")]

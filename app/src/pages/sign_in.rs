@@ -1,6 +1,6 @@
 use accounts::passwords::Step;
 use accounts::{links, passwords, provider_sign_in, sessions};
-use axum::http::Method;
+
 use domain::accounts::{Credentials, MIN_PASSWORD_CHARS};
 use language::t;
 use leptos::prelude::*;
@@ -87,14 +87,24 @@ pub fn NewPassword(name: &'static str, label: &'static str) -> impl IntoView {
     view! { <Field name label kind="password" autocomplete="new-password" hint=t!("at-least-count-characters", count = MIN_PASSWORD_CHARS) /> }
 }
 
+/// Chat apps and mail scanners open links, and some run their scripts, so only the button spends it.
 async fn follow_link(visit: Visit) -> Answer {
-    // A link checker's HEAD must not use the link up.
-    if visit.method != Method::GET {
-        return Ok(Reply::Go("/".to_owned()));
-    }
-    let secret = visit.path_value("secret");
-    let member = links::redeem(visit.services().accounts(), &visit.request, secret).await?;
-    Ok(Reply::SignIn(member, "/".to_owned()))
+    let secret = visit.path_value("secret").to_owned();
+    links::check(visit.services().accounts(), &secret).await?;
+    Ok(Screen::narrow(t!("sign-in"), move || {
+        view! {
+            <Heading title=t!("sign-in") lead=t!("this-link-opens-your-account-once") />
+            <Form action=UseSignInLink::PATH>{hidden("secret", &secret)}<Submit>{t!("open-my-account")}</Submit></Form>
+        }
+    }))
+}
+
+#[server(input = Json, endpoint = "use_sign_in_link")]
+async fn use_sign_in_link(secret: String) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let member = links::redeem(visit.services().accounts(), &visit.request, &secret).await?;
+    visit.start_session(member).await?;
+    Ok(Next::go("/"))
 }
 
 fn provider_link(visit: &Visit) -> Option<AnyView> {

@@ -72,6 +72,7 @@ pub async fn close_account(transaction: &mut PgTransaction<'_>, id: Uuid) -> Res
     sqlx::query!("UPDATE users SET active = $2 WHERE id = $1", id, false)
         .execute(&mut **transaction)
         .await?;
+    crate::handover::end_those_of(transaction, id).await?;
     sessions::end_all(transaction, id, None).await
 }
 
@@ -150,6 +151,7 @@ pub async fn update(
             .await?;
         sessions::end_all(&mut transaction, id, None).await?;
         api_keys::revoke_those_of(&mut transaction, accounts, caller, id).await?;
+        crate::handover::end_those_of(&mut transaction, id).await?;
         // Switching an account on again takes back a death that was recorded by mistake.
         let deaths =
             sqlx::query!("DELETE FROM deaths WHERE user_id = $1 AND is_holder AND $2", id, active)

@@ -1,12 +1,14 @@
 //! Members who are enrolled at a desk, and the agents who act for them.
 
 use domain::Code;
+use domain::Warned;
 use domain::accounts::{
     Dependant, HouseholdInput, Person, Profile, ProfileInput, Role, User, UserFilter,
 };
 use domain::audit::SubjectKind;
 use domain::calendar::written;
 use language::t;
+use serde::{Deserialize, Serialize};
 
 use domain::paging::PageQuery;
 use domain::phone::national_digits;
@@ -21,20 +23,30 @@ use uuid::Uuid;
 use crate::{Accounts, households, sessions, users};
 
 /// A member with no email or password.
-pub async fn enrol(accounts: &Accounts, caller: &Caller, input: &ProfileInput) -> Result<User> {
+pub async fn enrol(
+    accounts: &Accounts,
+    caller: &Caller,
+    input: &ProfileInput,
+) -> Result<Warned<User>> {
     let alone = HouseholdInput { holder: input.clone(), ..HouseholdInput::default() };
-    Ok(enrol_household(accounts, caller, &alone).await?.0)
+    let Enrolled(member, _, doubt) = enrol_household(accounts, caller, &alone).await?;
+    Ok(Warned::new(member, doubt))
 }
+
+/// The member, their relatives, and what looks wrong about them.
+#[derive(Serialize, Deserialize)]
+pub struct Enrolled(pub User, pub Vec<Dependant>, #[serde(default)] pub Option<String>);
 
 /// The same, with their relatives. An agent acts for them from then on.
 pub async fn enrol_household(
     accounts: &Accounts,
     caller: &Caller,
     input: &HouseholdInput,
-) -> Result<(User, Vec<Dependant>)> {
+) -> Result<Enrolled> {
     let agent_id = caller.agent_unless_admin()?;
     let idempotency = Idempotency::new(accounts, caller, &("enrol", input))?;
     let work = async {
+        let doubt = doubt_about(accounts, caller, input).await?;
         let (id, mut transaction) = (new_id(), accounts.pool().begin().await?);
         sqlx::query!(
             "INSERT INTO users (id, role, agent_id, search_text, created_at, language)
@@ -51,7 +63,7 @@ pub async fn enrol_household(
             .await?;
         let relatives = households::store(&mut transaction, accounts, caller, id, input).await?;
         let user = users::load(&mut *transaction, id).await?;
-        idempotency.commit(transaction, (user, relatives)).await
+        idempotency.commit(transaction, Enrolled(user, relatives, doubt)).await
     };
     idempotency.run(work).await
 }

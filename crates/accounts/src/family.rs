@@ -1,5 +1,6 @@
 //! The people on a member's account.
 
+use domain::Warned;
 use domain::accounts::{Dependant, MAX_FAMILY_SIZE, Person, PersonInput};
 use domain::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
@@ -92,7 +93,7 @@ pub async fn add(
     caller: &Caller,
     user_id: Uuid,
     input: &PersonInput,
-) -> Result<Dependant> {
+) -> Result<Warned<Dependant>> {
     caller.require_member_access(accounts, user_id).await?;
     let idempotency = Idempotency::new(accounts, caller, &("add dependant", user_id, input))?;
     idempotency
@@ -100,10 +101,12 @@ pub async fn add(
             let person = input.new_relative(accounts.clock().today())?;
             let mut transaction = accounts.pool().begin().await?;
             lock_member(&mut transaction, user_id).await?;
+            let known = active(&mut *transaction, user_id).await?;
+            let doubt = person.repeats(known.iter().map(|dependant| &dependant.person));
             let dependant =
                 add_relative(&mut transaction, accounts, caller, user_id, person).await?;
             search_text::refresh(&mut transaction, &[user_id]).await?;
-            idempotency.commit(transaction, dependant).await
+            idempotency.commit(transaction, Warned::new(dependant, doubt)).await
         })
         .await
 }

@@ -11,7 +11,7 @@ use platform::idempotency::Idempotency;
 use platform::messages::outbox;
 use platform::{Actor, Caller, RequestInfo, Result, secrets};
 use serde_json::json;
-use sqlx::PgExecutor;
+use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::locks::lock_member;
@@ -61,6 +61,14 @@ pub fn url_of(accounts: &Accounts, secret: &str) -> String {
 
 fn gone() -> Problem {
     Code::NotFound.because(t!("this-code-has-been-used-or-has-expired"))
+}
+
+/// For good: switching the user on again does not bring back those for them, or those that they made.
+pub(crate) async fn end_those_of(transaction: &mut PgTransaction<'_>, user_id: Uuid) -> Result<()> {
+    sqlx::query!("DELETE FROM handover_links WHERE $1 IN (user_id, issued_by)", user_id)
+        .execute(&mut **transaction)
+        .await?;
+    Ok(())
 }
 
 /// A link ends with its maker's access, since they could have kept a copy.

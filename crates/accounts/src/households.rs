@@ -83,6 +83,9 @@ pub(crate) async fn store(
             None => family::add_relative(transaction, accounts, caller, user_id, person).await?,
         });
     }
+    if input.accepts_privacy_notice == Some(true) {
+        crate::privacy::record(transaction, accounts, caller, user_id).await?;
+    }
     search_text::refresh(transaction, &[user_id]).await?;
     Ok(relatives)
 }

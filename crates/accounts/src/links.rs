@@ -46,6 +46,20 @@ pub async fn create(accounts: &Accounts, caller: &Caller, user_id: Uuid) -> Resu
         .await
 }
 
+fn used_up() -> domain::Problem {
+    Code::NotFound.because(t!("this-sign-in-link-has-been-used"))
+}
+
+/// It stays usable.
+pub async fn check(accounts: &Accounts, secret: &str) -> Result<()> {
+    let found = sqlx::query!(
+        "SELECT user_id FROM sign_in_links WHERE secret_hash = $1 AND expires_at > now()",
+        &secrets::hash(secret)[..]
+    );
+    found.fetch_optional(accounts.pool()).await?.ok_or_else(used_up)?;
+    Ok(())
+}
+
 pub async fn redeem(
     accounts: &Accounts,
     request: &RequestInfo,
@@ -61,8 +75,7 @@ pub async fn redeem(
     )
     .fetch_optional(accounts.pool())
     .await?;
-    let link =
-        found.ok_or_else(|| Code::NotFound.because(t!("this-sign-in-link-has-been-used")))?;
+    let link = found.ok_or_else(used_up)?;
     Ok(Authenticated {
         api_key_id: link.api_key_id,
         issued_by: link.issued_by,

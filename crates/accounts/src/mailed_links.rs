@@ -1,10 +1,10 @@
 //! Confirming an address and resetting a password, each through a link that is sent by mail.
 
 use chrono::{NaiveDate, TimeDelta};
-use domain::accounts::{AddressProof, Password, PasswordReset, ResetRequest, Role, User};
+use domain::accounts::{AddressConfirmation, Password, PasswordReset, ResetRequest, Role, User};
 use domain::audit::SubjectKind;
 use domain::letters::{self, Letter, Wording};
-use domain::validation::validate;
+use domain::validation::{Checks, validate};
 use domain::{Code, Problem, TextEnum, calendar, text};
 use language::t;
 use sqlx::PgExecutor;
@@ -122,36 +122,35 @@ async fn owner_of(accounts: &Accounts, token: &str) -> Result<Option<User>> {
     }
 }
 
-/// For the pages. A stranger who got the link through a typing mistake cannot sign in, and so cannot confirm.
-pub async fn check_may_verify(
-    accounts: &Accounts,
-    visitor: Option<&Caller>,
-    token: &str,
-) -> Result<()> {
-    let owner = owner_of(accounts, token).await?.filter(|owner| owner.sign_in_email.is_some());
-    match (owner, visitor) {
-        (Some(_), None) => Err(Code::Unauthenticated.because(t!("you-are-signed-out")).into()),
-        (Some(owner), Some(visitor)) if visitor.user_id() != Ok(owner.id) => {
-            Err(not_yours().into())
-        }
-        _ => Ok(()),
-    }
-}
-
-/// For the pages, which then ask for a birth date: the link's owner is not signed in, and has no password.
-pub async fn is_confirmation_in_doubt(
+/// Whether confirming needs the owner's birth date. A stranger who got the link through a typing
+/// mistake must not confirm, so an owner with a password has to be signed in instead.
+pub async fn confirmation_needs_birth_date(
     accounts: &Accounts,
     visitor: Option<&Caller>,
     token: &str,
 ) -> Result<bool> {
-    Ok(owner_of(accounts, token).await?.is_some_and(|owner| {
-        let is_signed_in = visitor.is_some_and(|visitor| visitor.user_id() == Ok(owner.id));
-        owner.onboarded && owner.sign_in_email.is_none() && !is_signed_in
-    }))
+    let Some(owner) = owner_of(accounts, token).await? else { return Ok(false) };
+    match (visitor, &owner.sign_in_email) {
+        (Some(visitor), _) if visitor.user_id() == Ok(owner.id) => Ok(false),
+        (_, None) => Ok(owner.onboarded),
+        (Some(_), Some(_)) => Err(not_yours().into()),
+        (None, Some(_)) => {
+            Err(Code::Unauthenticated.because(t!("sign-in-to-confirm-this-address")).into())
+        }
+    }
+}
+
+fn given_birth_date(
+    checks: &mut Checks,
+    typed: &Option<String>,
+    is_needed: bool,
+) -> Option<NaiveDate> {
+    let check = if is_needed { Checks::required } else { Checks::if_given };
+    check(checks, "date_of_birth", typed, calendar::parse_date)
 }
 
 /// Of the link's owner. Guesses are counted.
-pub async fn check_birth_date(
+async fn check_birth_date(
     accounts: &Accounts,
     request: &RequestInfo,
     token: &Option<String>,
@@ -168,8 +167,8 @@ pub async fn check_birth_date(
     attempt.succeeded(accounts).await
 }
 
-/// For the pages, which then ask for a birth date: the address was never confirmed, and the account holds a family.
-pub async fn is_reset_in_doubt(accounts: &Accounts, token: &str) -> Result<bool> {
+/// It does if the address was never confirmed, and the account holds a family.
+pub async fn reset_needs_birth_date(accounts: &Accounts, token: &str) -> Result<bool> {
     let Some(owner) = owner_of(accounts, token).await?.filter(|owner| owner.onboarded) else {
         return Ok(false);
     };
@@ -189,8 +188,16 @@ pub async fn ask_to_verify(accounts: &Accounts, caller: &Caller) -> Result<()> {
 pub async fn verify(
     accounts: &Accounts,
     request: &RequestInfo,
-    proof: &AddressProof,
+    visitor: Option<&Caller>,
+    proof: &AddressConfirmation,
 ) -> Result<()> {
+    let token = proof.token.as_deref().unwrap_or_default();
+    let is_needed = confirmation_needs_birth_date(accounts, visitor, token).await?;
+    if let Some(born) =
+        validate(|checks| Some(given_birth_date(checks, &proof.date_of_birth, is_needed)))?
+    {
+        check_birth_date(accounts, request, &proof.token, born).await?;
+    }
     let mut transaction = accounts.pool().begin().await?;
     let link = redeem(&mut *transaction, Purpose::VerifyAddress, &proof.token).await?;
     addresses::note_confirmed(&mut transaction, link.user_id, &link.address).await?;
@@ -222,8 +229,10 @@ pub async fn reset(
     request: &RequestInfo,
     input: &PasswordReset,
 ) -> Result<()> {
+    let is_needed =
+        reset_needs_birth_date(accounts, input.token.as_deref().unwrap_or_default()).await?;
     let (password, born) = validate(|checks| {
-        let born = checks.if_given("date_of_birth", &input.date_of_birth, calendar::parse_date);
+        let born = given_birth_date(checks, &input.date_of_birth, is_needed);
         Some((Password::check_new(checks, "new_password", &input.new_password)?, born))
     })?;
     if let Some(born) = born {

@@ -1,6 +1,7 @@
 //! A member's own details.
 
-use domain::accounts::{Profile, ProfileInput, User};
+use domain::Warned;
+use domain::accounts::{Household, Profile, ProfileInput, User};
 use domain::audit::SubjectKind;
 use domain::letters::Letter;
 use sqlx::PgTransaction;
@@ -20,7 +21,7 @@ pub async fn save(
     caller: &Caller,
     user_id: Uuid,
     input: &ProfileInput,
-) -> Result<User> {
+) -> Result<Warned<User>> {
     caller.require_member_access(accounts, user_id).await?;
     let idempotency = Idempotency::new(accounts, caller, &("save profile", user_id, input))?;
     idempotency
@@ -31,12 +32,16 @@ pub async fn save(
             let before = user.profile();
             let after = input.applied_to(before.as_ref(), accounts.clock().today())?;
 
+            let mut doubt = None;
             if before.as_ref() != Some(&after) {
+                let known = family::active(&mut *transaction, user_id).await?;
                 store(&mut transaction, accounts, caller, &user, &after).await?;
+                doubt = Household { profile: Some(after), relatives: Vec::new() }
+                    .doubt(&known, accounts.clock().today());
             }
             crate::search_text::refresh(&mut transaction, &[user_id]).await?;
             let user = users::load(&mut *transaction, user_id).await?;
-            idempotency.commit(transaction, user).await
+            idempotency.commit(transaction, Warned::new(user, doubt)).await
         })
         .await
 }

@@ -237,7 +237,8 @@ pub(crate) async fn end_those_issued_by(
     issuer_id: Option<Uuid>,
 ) -> Result<()> {
     sqlx::query!(
-        "WITH links AS (DELETE FROM sign_in_links WHERE user_id = $1 AND issued_by = $2)
+        "WITH links AS (DELETE FROM sign_in_links WHERE user_id = $1 AND issued_by = $2),
+             slip AS (DELETE FROM handover_links WHERE user_id = $1 AND issued_by = $2)
          DELETE FROM sessions WHERE user_id = $1 AND issued_by = $2",
         member_id,
         issuer_id

@@ -29,9 +29,11 @@ pub mod text;
 pub mod typed;
 pub mod typed_date;
 pub mod validation;
+mod warned;
 
 pub use error::{Code, Problem};
 pub use text_enum::TextEnum;
+pub use warned::Warned;
 
 /// The same cases on every run, so that a failure can be repeated.
 #[cfg(test)]

@@ -94,6 +94,14 @@ pub async fn requires_second_factor(platform: &Platform) -> Result<bool> {
     Ok(recent(platform).await?.organisation.requires_second_factor)
 }
 
+/// For a new sale. `line` reads the switch of its line of business.
+pub async fn check_offers(platform: &Platform, line: fn(&Organisation) -> bool) -> Result<()> {
+    if line(&recent(platform).await?.organisation) {
+        return Ok(());
+    }
+    Err(Code::NotFound.because(t!("this-is-not-on-offer-here")).into())
+}
+
 /// Whether someone who is not signed in may see what is on sale.
 pub async fn check_may_browse(platform: &Platform, caller: Option<&Caller>) -> Result<()> {
     if caller.is_some() || recent(platform).await?.organisation.public_catalogue {

@@ -80,8 +80,7 @@ async fn when_the_holder_dies_the_cover_stays_and_autopay_and_sign_ins_stop() {
     assert!(app.try_sign_in(&member.email, PASSWORD).await.status >= 400);
     let link =
         text(&app.admin.post(&member.path("/sign_in_links"), json!({})).await.created()["url"]);
-    let followed =
-        app.anyone.get(&format!("/sign-in/link/{}", link.rsplit('/').next().unwrap())).await;
+    let followed = app.anyone.follow_link(&link).await;
     assert!(followed.status >= 400 && !followed.header("set-cookie").contains("coverdesk_session"));
 
     app.set_day("2028-01-14").await;

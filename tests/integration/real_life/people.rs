@@ -99,7 +99,7 @@ async fn the_pages_ask_before_someone_is_entered_twice_and_the_admin_is_warned()
 }
 
 #[tokio::test]
-async fn a_nominee_under_18_has_an_appointee_on_the_pages_and_may_have_one_over_rest() {
+async fn a_nominee_under_18_has_an_appointee() {
     let app = TestApp::start().await;
     let benefit = app.benefit_with(json!({ "any_relative_as_nominee": true })).await;
     let member = app.member().await;

@@ -2,7 +2,7 @@ use crate::support::*;
 
 async fn session_through_link(app: &TestApp, issuer: &Client, member: &Member) -> Client {
     let link = issuer.post(&member.path("/sign_in_links"), json!({})).await.created();
-    app.anyone.with_session_from(&app.anyone.get(&text(&link["url"])).await.expect(303))
+    app.anyone.with_session_from(&app.anyone.follow_link(&text(&link["url"])).await.expect(303))
 }
 
 #[tokio::test]

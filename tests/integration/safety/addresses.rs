@@ -27,7 +27,7 @@ async fn details_go_only_to_an_address_that_is_confirmed_or_that_a_partner_or_st
     assert!(!mail.to_string().contains("1,234"), "{mail}");
     let confirm = async |address: &str| {
         let proof = json!({ "token": app.mailed_token(address, "Confirm").await });
-        app.anyone.post("/auth/email_verification/confirm", proof).await.expect(204);
+        member.client.post("/auth/email_verification/confirm", proof).await.expect(204);
     };
     confirm(&member.email).await;
     assert!(gets_documents(&app, &member, &member.email).await);
@@ -95,7 +95,7 @@ async fn an_address_changes_only_for_its_signed_in_owner_and_the_old_one_is_told
 }
 
 #[tokio::test]
-async fn whoever_gets_the_mail_of_a_mistyped_address_cannot_take_the_account_on_the_pages() {
+async fn whoever_gets_the_mail_of_a_mistyped_address_cannot_take_the_account_at_either_door() {
     let app = TestApp::start().await;
     let member = app.anyone.sign_up().await.onboarded(json!({})).await;
     let stranger = app.anyone.header("origin", &app.anyone.base_url);
@@ -108,19 +108,29 @@ async fn whoever_gets_the_mail_of_a_mistyped_address_cannot_take_the_account_on_
             .starts_with("/sign-in?")
     );
     stranger.post("/api/confirm_address", json!({ "token": token })).await.expect(401);
+    let confirm = "/auth/email_verification/confirm";
+    let proof = json!({ "token": token, "date_of_birth": "1990-06-21" });
+    stranger.post(confirm, proof.clone()).await.refused(401, "CD-1001");
+    app.member().await.client.post(confirm, proof).await.refused(403, "IP-1012");
 
     stranger.post("/auth/password_reset", json!({ "email": member.email })).await.expect(202);
     let token = app.mailed_token(&member.email, "new password").await;
     assert!(
         stranger.get(&format!("/reset-password/{token}")).await.text().contains("Date of birth")
     );
-    let reset = async |born: Value| {
+    let reset = async |door: &str, born: Value| {
         let input =
             json!({ "token": token, "new_password": "another password", "date_of_birth": born });
-        stranger.post("/api/reset_password", input).await.status
+        stranger.post(door, input).await.status
     };
-    assert_eq!([reset(Value::Null).await, reset(json!("1990-06-22")).await], [400, 400]);
-    assert_eq!(reset(json!("1990-06-21")).await, 200);
+    for door in ["/api/reset_password", "/auth/password_reset/confirm"] {
+        assert_eq!(
+            [reset(door, Value::Null).await, reset(door, json!("1990-06-22")).await],
+            [400, 400]
+        );
+    }
+    app.try_sign_in(&member.email, "another password").await.expect(401);
+    assert_eq!(reset("/auth/password_reset/confirm", json!("1990-06-21")).await, 204);
     assert_eq!(app.admin.get(&member.path("")).await.ok()["email_verified"], true);
 }
 
@@ -141,6 +151,12 @@ async fn a_member_with_no_password_confirms_an_address_with_their_birth_date() {
         [(Value::Null, 400), (json!("1990-06-22"), 400), (json!("1990-06-21"), 200)]
     {
         let proof = json!({ "token": token, "date_of_birth": born });
+        if status == 400 {
+            reader
+                .post("/auth/email_verification/confirm", proof.clone())
+                .await
+                .invalid(&["date_of_birth"]);
+        }
         reader.post("/api/confirm_address", proof).await.expect(status);
     }
 }

@@ -234,3 +234,29 @@ async fn cancelled_cover_that_goes_on_keeps_its_member() {
     app.admin.decide(&asked, "approve").await.ok();
     assert!(obstacle(&app, &member).await.contains("has yet to end"));
 }
+
+#[tokio::test]
+async fn an_erased_members_policies_do_not_take_the_place_of_a_searchs_real_match() {
+    let app = TestApp::start().await;
+    let (benefit, gone) = (app.benefit().await, app.member().await);
+    app.admin
+        .update_policy(&gone.buy(alone(&benefit)).await, json!({ "status": "rejected" }))
+        .await
+        .ok();
+    app.admin.post(&gone.path("/erase"), json!({})).await.ok();
+    let member = app.member_with(json!({ "phone": "+915550177889" })).await;
+    let policy = app
+        .admin
+        .activate(
+            &member.buy(alone(&benefit)).await,
+            json!({ "external_policy_id": "KG/2027/004512" }),
+        )
+        .await;
+
+    for q in ["2027/00451", "55501778", &member.email] {
+        let found = app.admin.get(&format!("/insurance_policies?q={q}")).await.ok();
+        assert_eq!(column(&found, "id"), json!([policy["id"]]), "{q}");
+        let export = app.admin.get(&format!("/exports/policies?q={q}")).await.text();
+        assert!(export.contains(&member.id) && !export.contains(&gone.id), "{q}");
+    }
+}

@@ -2,8 +2,10 @@
 
 mod acting_for;
 mod addresses;
+mod both_doors;
 mod dumps;
 mod erasure;
+mod links;
 mod privacy;
 mod second_factor;
 mod strict_requests;

@@ -117,7 +117,7 @@ impl Client {
             with(json!({ "status": "active", "external_policy_id": number }), terms),
         )
         .await
-        .ok()
+        .without_warnings(200)
     }
 }
 

@@ -142,6 +142,15 @@ impl Client {
         .unwrap()
     }
 
+    /// Opens a sign-in link, and presses its button.
+    pub async fn follow_link(&self, url: &str) -> Response {
+        let secret = url.rsplit('/').next().unwrap();
+        let browser = self.header("origin", &self.base_url);
+        browser
+            .submit(&format!("/sign-in/link/{secret}"), "use_sign_in_link", &[("secret", secret)])
+            .await
+    }
+
     pub async fn token_for_key(&self, key: &str) -> Self {
         self.bearer(&text(
             &self.header("api-key", key).post("/auth/token", json!({})).await.ok()["access_token"],
@@ -176,6 +185,14 @@ impl Response {
     #[track_caller]
     pub fn created(self) -> Value {
         self.expect(201).json()
+    }
+
+    /// The record alone, as it would be read back.
+    #[track_caller]
+    pub fn without_warnings(self, status: u16) -> Value {
+        let mut record = self.expect(status).json();
+        record.as_object_mut().unwrap().remove("warnings");
+        record
     }
 
     /// Also checks that the answer is a whole problem document.

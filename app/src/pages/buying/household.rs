@@ -1,12 +1,11 @@
 //! The first step for a new family: everyone's details, on one page.
 
 use accounts::{agents, households};
-use domain::accounts::check_consent;
+
 use domain::accounts::{HouseholdInput, Relationship};
 use domain::catalogue::{AgesInput, Benefit, FamilyAges};
 use domain::money::rupees;
 use domain::policies::{Application, NomineeInput};
-use domain::validation::validate;
 use domain::{Code, TextEnum};
 use health::catalogue::benefits;
 use health::policies::buying::{drafts, previews};
@@ -123,7 +122,7 @@ fn spare_places(number: usize, count: usize) -> Option<AnyView> {
 async fn enter_household(
     benefit_id: Uuid,
     acknowledged: Option<String>,
-    accepts_privacy_notice: Option<bool>,
+
     #[server(flatten)] household: HouseholdInput,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
@@ -134,7 +133,7 @@ async fn enter_household(
         Some(id) => households::doubt_about(services.accounts(), caller, id, &household).await?,
         None => agents::doubt_about(services.accounts(), caller, &household).await?,
     };
-    let has_consented = validate(|checks| Some(check_consent(checks, accepts_privacy_notice)))?;
+
     confirm_doubt(
         doubt.map(|doubt| format!("{doubt} {}", t!("if-what-you-entered-is-right"))),
         acknowledged,
@@ -142,11 +141,9 @@ async fn enter_household(
     let (user_id, relatives) = match known_id {
         Some(id) => (id, households::enter(services.accounts(), caller, id, &household).await?),
         None => {
-            let (member, relatives) =
+            let agents::Enrolled(member, relatives, _) =
                 agents::enrol_household(services.accounts(), caller, &household).await?;
-            if has_consented {
-                accounts::privacy::accept(services.accounts(), caller, member.id).await?;
-            }
+
             visit.start_serving(member.id)?;
             (member.id, relatives)
         }
@@ -158,8 +155,7 @@ async fn enter_household(
     // A spouse is the nominee until the member says otherwise. If that will not do, the nominee's step finds out why.
     let spouse =
         relatives.iter().find(|relative| relative.person.relationship == Relationship::Spouse);
-    let nominee = spouse
-        .map(|spouse| NomineeInput { needs_appointee: true, ..NomineeInput::dependant(spouse.id) });
+    let nominee = spouse.map(|spouse| NomineeInput::dependant(spouse.id));
     let next = match drafts::choose_nominee(services.health(), caller, user_id, benefit_id, nominee)
         .await
     {

@@ -202,5 +202,8 @@ async fn save_benefit(
         None => benefits::create(services.health(), caller, &input).await?,
     };
     let onward = if visit.query_value("next").is_some() { "?next=/console" } else { "" };
-    Ok(Next::announce("The product has been saved.", format!("{CATALOGUE}/{}{onward}", benefit.id)))
+    Ok(Next::announce(
+        "The product has been saved.",
+        format!("{CATALOGUE}/{}{onward}", benefit.record.id),
+    ))
 }

@@ -2,7 +2,7 @@
 
 use accounts::family;
 use domain::calendar::written;
-use domain::money::exact_rupees;
+
 use domain::policies::{Death, DeathInput};
 use health::policies::life::deaths;
 use leptos::prelude::*;
@@ -58,16 +58,8 @@ async fn record_death(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
-    let (Death { died_on, .. }, saved) =
-        deaths::preview(services.health(), caller, user_id, &death).await?;
-    let doubt = (saved > 0).then(|| {
-        format!(
-            "With a death on {}, the family’s cover costs {} less. A wrong day cannot be put right afterwards, so check it.",
-            written(died_on),
-            exact_rupees(saved)
-        )
-    });
-    confirm_doubt(doubt, acknowledged)?;
+    let mut foreseen = deaths::preview(services.health(), caller, user_id, &death).await?;
+    confirm_doubt(foreseen.warnings.pop(), acknowledged)?;
     deaths::record(services.health(), caller, user_id, &death).await?;
     Ok(Next::announce("The death has been recorded. Tell the insurer too.", member_url(user_id)))
 }

@@ -58,7 +58,8 @@ pub async fn policy(visit: Visit) -> Answer {
             .details
             .check_provable(clock.today())
             .ok()
-            .map(|()| proofs::actions(&visit, &policy_view.details.policy));
+            .map(|()| proofs::actions(&visit, &policy_view.details.policy))
+            .or_else(|| proofs::stop_earlier_links(&policy_view.details.policy));
         let accepted = format!(
             "Bought on version {} of the product’s terms.",
             policy_view.details.benefit.version

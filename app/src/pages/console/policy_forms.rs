@@ -2,9 +2,9 @@
 
 use chrono::NaiveDate;
 
+use domain::TextEnum;
 use domain::policies::{Policy, PolicyStatus, PolicyTerms, PolicyUpdate};
 use domain::premiums::{Account, Effect};
-use domain::{Problem, TextEnum};
 use health::policies::life::updates;
 use health::policies::reading::queue;
 use leptos::prelude::*;
@@ -129,10 +129,6 @@ fn amendment(policy: &Policy) -> AnyView {
     .into_any()
 }
 
-fn confirm(effect: Option<Effect>, acknowledged: Option<String>) -> Result<(), Problem> {
-    confirm_doubt(effect.map(|effect| effect.in_words()), acknowledged)
-}
-
 /// Activates or rejects, and leads to the next policy in the queue.
 #[server(input = Json, endpoint = "decide_policy")]
 async fn decide_policy(
@@ -143,8 +139,8 @@ async fn decide_policy(
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
     let effect = updates::effect(services.health(), caller, policy_id, &update).await?;
-    confirm(effect.filter(|effect| !effect.is_harmless()), acknowledged)?;
-    let policy = updates::update(services.health(), caller, policy_id, &update).await?;
+    confirm_doubt(effect.and_then(|effect| effect.warning()), acknowledged)?;
+    let policy = updates::update(services.health(), caller, policy_id, &update).await?.record;
     let done = format!(
         "{}’s policy is now {}.",
         policy.holder_name(),
@@ -169,7 +165,8 @@ async fn amend_policy(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
-    confirm(updates::effect(services.health(), caller, policy_id, &update).await?, acknowledged)?;
+    let effect = updates::effect(services.health(), caller, policy_id, &update).await?;
+    confirm_doubt(effect.map(|effect| effect.in_words()), acknowledged)?;
     updates::update(services.health(), caller, policy_id, &update).await?;
     Ok(Next::announce("The policy has been saved.", policy_url(policy_id)))
 }

@@ -77,7 +77,7 @@ pub async fn add_unless_doubted(
         doubt.map(|doubt| t!("with-this-person-doubt-advice", doubt = doubt, advice = advice)),
         acknowledged,
     )?;
-    Ok(family::add(services.accounts(), caller, user_id, person).await?)
+    Ok(family::add(services.accounts(), caller, user_id, person).await?.record)
 }
 
 pub async fn edit(visit: Visit) -> Answer {

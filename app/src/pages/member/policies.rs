@@ -23,6 +23,7 @@ pub async fn one(visit: Visit) -> Answer {
         let proof = (details.check_provable(today).ok())
             .and_then(|()| details.proof(&policy_view.known_to_insurer, &account.cover, today));
         let is_in_force = proof.as_ref().is_some_and(|proof| proof.is_in_force);
+        let stop_links = proofs::stop_earlier_links(&details.policy).filter(|_| proof.is_none());
         let at_the_desk = proof.map(|proof| {
             at_the_desk(&visit, details, &proof, !policy_view.known_to_insurer.renamed.is_empty())
         });
@@ -67,6 +68,7 @@ pub async fn one(visit: Visit) -> Answer {
                         {terms.map(|terms| view! { <Disclosure summary=t!("what-is-and-is-not-covered")>{terms}</Disclosure> })}
                         <Disclosure summary=t!("timeline")>{history(events)}</Disclosure>
                         <p><a href=format!("/my/policies/{id}/form.pdf") download class="inline-block py-1">{t!("download-the-enrolment-form-pdf")}</a></p>
+                        {stop_links}
                         {actions.cancel}
                     </div>
                 </div>

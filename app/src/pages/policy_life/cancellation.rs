@@ -48,9 +48,7 @@ pub async fn page(visit: Visit) -> Answer {
             },
         )
     };
-    let has_renewal = subject.policy_view.renewal_id.is_some();
-    let has_change =
-        subject.policy_view.waiting.as_ref().is_some_and(|request| request.change.is_some());
+    let warnings = subject.policy_view.cancellation_warnings();
     Ok(Screen::narrow(title, move || {
         let action = visit.uri.path().to_owned();
         let dating = (!is_pending && visit.caller().is_ok_and(|caller| caller.is_admin())).then(|| view! {
@@ -63,8 +61,7 @@ pub async fn page(visit: Visit) -> Answer {
                     {hidden(EFFECTIVE_DATE, &input.effective_date)}
                     {refund(&quote, is_pending)}
                     <p>{effect}</p>
-                    {has_renewal.then(|| view! { <p class="callout callout-warning">{t!("its-renewal-stays")}</p> })}
-                    {has_change.then(|| view! { <p class="callout callout-warning">{t!("this-also-withdraws-the-request-to-change")}</p> })}
+                    {warnings.into_iter().map(|words| view! { <p class="callout callout-warning">{words}</p> }).collect_view()}
                     <TextArea name="note" label=t!("reason-optional") />
                     <Submit class="button button-danger">{button}</Submit>
                 </Form>
@@ -104,7 +101,7 @@ async fn cancel_policy(
         &remark,
     )
     .await?;
-    let done = if outcome.status == PolicyStatus::Cancelled {
+    let done = if outcome.record.status == PolicyStatus::Cancelled {
         t!("the-application-has-been-withdrawn")
     } else {
         t!("we-have-your-request-to-cancel")

@@ -135,7 +135,7 @@ async fn change_policy(
     let outcome =
         changes::ask(visit.services().health(), visit.caller()?, user_id, policy_id, &input)
             .await?;
-    let done = if outcome.policy_request_id.is_some() {
+    let done = if outcome.record.policy_request_id.is_some() {
         t!("we-have-your-request")
     } else {
         t!("the-nominee-has-been-saved")

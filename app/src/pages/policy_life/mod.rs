@@ -173,10 +173,7 @@ impl Subject {
         let Some(nominee) = &self.policy().nominee_details else {
             return is_required.then(|| self.nominee_picker(people, true, None));
         };
-        let leaver = (self.policy().dependants.iter()).find(|covered| {
-            Some(covered.id) == nominee.dependant_id() && !people.contains(&covered.id)
-        })?;
-        let words = t!("name-is-the-nominee", name = leaver.person.first_name);
+        let words = self.policy().leaving_nominee(people)?;
         let picker = self.nominee_picker(people, is_required, Some(nominee.into()));
         Some(view! { <p class="callout callout-warning">{words}</p>{picker} }.into_any())
     }

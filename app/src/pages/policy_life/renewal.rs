@@ -176,5 +176,8 @@ async fn renew_policy(
     let policy =
         renewal::renew(visit.services().health(), visit.caller()?, user_id, policy_id, &input)
             .await?;
-    Ok(Next::announce(t!("the-renewal-has-been-sent-to-the-insurer"), url_for(&visit, policy.id)))
+    Ok(Next::announce(
+        t!("the-renewal-has-been-sent-to-the-insurer"),
+        url_for(&visit, policy.record.id),
+    ))
 }

@@ -169,7 +169,18 @@ pub struct PasswordReset {
     pub token: Option<String>,
     #[cfg_attr(feature = "openapi", schema(value_type = String, format = Password))]
     pub new_password: Option<String>,
-    /// The member's own. The page asks for it if the address was never confirmed. If it is sent, it must be right.
+    /// The member's own. It is needed if the address was never confirmed.
+    #[cfg_attr(feature = "openapi", schema(format = Date))]
+    pub date_of_birth: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct AddressConfirmation {
+    /// The last part of the link in the mail.
+    #[cfg_attr(feature = "openapi", schema(value_type = String))]
+    pub token: Option<String>,
+    /// Needed for a member who has no password, unless the request has their token.
     #[cfg_attr(feature = "openapi", schema(format = Date))]
     pub date_of_birth: Option<String>,
 }

@@ -20,6 +20,9 @@ pub struct HouseholdInput {
     /// By their number on the page. One with no name and no birth date is passed over.
     #[serde(default)]
     pub people: BTreeMap<String, PersonInput>,
+    /// For someone who is enrolled at the desk.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub accepts_privacy_notice: Option<bool>,
 }
 
 pub struct Household {
@@ -78,6 +81,7 @@ impl HouseholdInput {
                 relatives.push((None, person));
             }
             recognise(&mut relatives, family);
+            super::check_consent(checks, self.accepts_privacy_notice);
             Some(Household { profile, relatives })
         })
     }

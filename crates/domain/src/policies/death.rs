@@ -35,6 +35,15 @@ pub struct Death {
     pub write_to_email: Option<String>,
 }
 
+impl Death {
+    /// `saved` is how much less the family's cover costs.
+    pub fn warning(&self, saved: i64) -> Option<String> {
+        (saved > 0).then(|| format!(
+            "With a death on {}, the family’s cover costs {} less. A wrong day cannot be put right afterwards, so check it.",
+            calendar::written(self.died_on), crate::money::exact_rupees(saved)))
+    }
+}
+
 impl DeathInput {
     pub fn parse(
         &self,

@@ -125,9 +125,7 @@ pub struct NomineeInput {
     pub phone: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub appointee: Option<Appointee>,
-    /// The pages insist on an appointee for a nominee under 18.
-    #[serde(skip)]
-    pub needs_appointee: bool,
+
     /// It is stored already, and may be from before a rule was added.
     #[serde(skip)]
     pub stored: Option<Nominee>,
@@ -283,7 +281,7 @@ impl NomineeRules<'_> {
             };
             return Err(Code::Validation.at(field, rule));
         }
-        if input.needs_appointee
+        if input.stored.is_none()
             && nominee.appointee().is_none()
             && calendar::age_on(self.today, person.date_of_birth) < AGE_OF_MAJORITY
         {

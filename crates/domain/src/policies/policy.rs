@@ -192,3 +192,12 @@ pub struct PolicyFilter {
     /// phone number, full name or long policy number, only those that match in whole are listed.
     pub q: Option<String>,
 }
+
+impl Policy {
+    /// Says so if the nominee is covered now, and is not among `people`.
+    pub fn leaving_nominee(&self, people: &[Uuid]) -> Option<String> {
+        let id = self.nominee_details.as_ref()?.dependant_id().filter(|id| !people.contains(id))?;
+        let leaver = self.dependants.iter().find(|covered| covered.id == id)?;
+        Some(t!("name-is-the-nominee", name = leaver.person.first_name))
+    }
+}

@@ -49,7 +49,20 @@ impl Account {
     }
 }
 
+impl PolicyTerms {
+    /// In anything but the number.
+    pub fn differs_in_cover_from(&self, other: &Self) -> bool {
+        (self.status, self.start_date, self.end_date)
+            != (other.status, other.start_date, other.end_date)
+    }
+}
+
 impl Effect {
+    pub fn warning(&self) -> Option<String> {
+        let costs_more = self.after.cost_amount > self.before.cost_amount;
+        (!self.is_harmless() || costs_more).then(|| self.in_words())
+    }
+
     /// Whether there is nothing in it to warn of.
     pub fn is_harmless(&self) -> bool {
         self.doubt.is_none()

@@ -33,6 +33,10 @@ impl StatementQuery {
     }
 }
 
+fn empty_if_null<'de, D: serde::Deserializer<'de>>(value: D) -> Result<String, D::Error> {
+    Ok(Option::deserialize(value)?.unwrap_or_default())
+}
+
 /// Names and numbers are as they were when it was entered.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -41,7 +45,8 @@ pub struct StatementRow {
     pub entered_on: NaiveDate,
     pub kind: EntryKind,
     pub method: PaymentMethod,
-    /// Of the payment that it is, returns or takes back.
+    /// Of the payment that it is, returns or takes back. Empty if that was made before an import.
+    #[serde(deserialize_with = "empty_if_null")]
     pub receipt_number: String,
     pub reference: Option<String>,
     /// The day on which the money came, if an admin gave one.

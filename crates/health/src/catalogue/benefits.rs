@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use domain::Warned;
 use domain::audit::SubjectKind;
 use domain::catalogue::{
     Benefit, BenefitFilter, BenefitInput, BenefitSettings, BenefitStatus, BenefitType,
@@ -146,7 +147,11 @@ pub(crate) async fn load_as_sold(
     Ok(health.0.sold_benefits.put((id, version), row.stamp, row.record.0))
 }
 
-pub async fn create(health: &Health, caller: &Caller, input: &BenefitInput) -> Result<Benefit> {
+pub async fn create(
+    health: &Health,
+    caller: &Caller,
+    input: &BenefitInput,
+) -> Result<Warned<Benefit>> {
     caller.require_admin()?;
     let idempotency = Idempotency::new(health, caller, &("create benefit", input))?;
     idempotency
@@ -159,7 +164,7 @@ pub async fn create(health: &Health, caller: &Caller, input: &BenefitInput) -> R
                 .changing(&(), &settings)
                 .record(&mut transaction, health, caller)
                 .await?;
-            idempotency.commit(transaction, benefit).await
+            idempotency.commit(transaction, with_warnings(benefit)).await
         })
         .await
 }
@@ -169,12 +174,18 @@ pub async fn update(
     caller: &Caller,
     id: Uuid,
     input: &BenefitInput,
-) -> Result<Benefit> {
+) -> Result<Warned<Benefit>> {
     caller.require_admin()?;
     revise(health.pool().begin().await?, health, caller, id, |current| {
         input.applied_to(Some(current))
     })
     .await
+    .map(with_warnings)
+}
+
+fn with_warnings(benefit: Benefit) -> Warned<Benefit> {
+    let warnings = benefit.benefit_details.warnings();
+    Warned::new(benefit, warnings)
 }
 
 /// `None` removes it. Policies that were sold with the one before keep that.

@@ -1,6 +1,7 @@
 //! Refunds that an admin makes by hand.
 
 use domain::Code;
+use domain::Warned;
 use domain::audit::SubjectKind;
 use domain::letters::PolicyNews;
 use domain::premiums::{Entry, EntryState, PayoutInput};
@@ -71,13 +72,13 @@ pub async fn mark_made(
     policy_id: Uuid,
     ids: &[Uuid],
     input: &PayoutInput,
-) -> Result<Entry> {
+) -> Result<Warned<Entry>> {
     access::admin(health, caller).await?;
     let idempotency = Idempotency::new(health, caller, &("make payouts", policy_id, ids, input))?;
     idempotency
         .run(async {
             let (reference, first) = (input.parse()?, *ids.first().ok_or_else(Entry::not_found)?);
-            let (mut transaction, _) = ledger::open(health, user_id, policy_id).await?;
+            let (mut transaction, account) = ledger::open(health, user_id, policy_id).await?;
             let (mut amount, mut announcements) = (0, Vec::new());
             for id in ids {
                 let entry = entries::load(&mut *transaction, policy_id, *id).await?;
@@ -101,7 +102,10 @@ pub async fn mark_made(
             announcements.push(Announcement::by_mail(policy_id, PolicyNews::PaidOut { amount }));
             announce(&mut transaction, health, &announcements).await?;
             let entry = entries::load(&mut *transaction, policy_id, first).await?;
-            idempotency.commit(transaction, entry).await
+            let due = account.balance(health.clock().today()).due_amount;
+            let debt =
+                (due > 0).then(|| format!("The member also owes {}.", domain::money::rupees(due)));
+            idempotency.commit(transaction, Warned::new(entry, debt)).await
         })
         .await
 }

@@ -90,6 +90,7 @@ pub async fn initialize(
     caller: &Caller,
     input: &CheckoutInput,
 ) -> Result<StartedCheckout> {
+    platform::organisation::check_offers(studios, |shop| shop.rents_studios).await?;
     start(studios, caller, input, None).await
 }
 

@@ -35,6 +35,7 @@ pub async fn purchase(
     application: &Application,
 ) -> Result<Policy> {
     access::member(health, caller, user_id).await?;
+    platform::organisation::check_offers(health, |shop| shop.sells_health).await?;
     let idempotency = Idempotency::new(health, caller, &("purchase", user_id, application))?;
     Purchase { health, caller, user_id, application, idempotency: &idempotency, renewal_of: None }
         .run()

@@ -1,7 +1,10 @@
 //! A renewal is a purchase that starts the day after another policy ends.
 
+use domain::Warned;
 use domain::calendar;
+use domain::money::rupees;
 use domain::policies::{Application, Policy, RenewalInput, RenewalPreview};
+use language::t;
 use uuid::Uuid;
 
 use super::purchase::Purchase;
@@ -46,10 +49,22 @@ pub async fn renew(
     user_id: Uuid,
     id: Uuid,
     input: &RenewalInput,
-) -> Result<Policy> {
-    let application = &application(&own::get(health, caller, user_id, id).await?, input);
+) -> Result<Warned<Policy>> {
+    let policy = own::get(health, caller, user_id, id).await?;
+    let application = &application(&policy, input);
     let idempotency = &Idempotency::new(health, caller, &("renew", id, input))?;
-    Purchase { health, caller, user_id, application, idempotency, renewal_of: Some(id) }.run().await
+    let due = premium_accounts::load(health.pool(), health.clock(), id)
+        .await?
+        .balance(health.clock().today())
+        .due_amount;
+    let renewal =
+        Purchase { health, caller, user_id, application, idempotency, renewal_of: Some(id) }
+            .run()
+            .await?;
+    let unpaid = (due > 0).then(|| t!("amount-is-still-due-for-the-present", amount = rupees(due)));
+    let nominee =
+        policy.leaving_nominee(&renewal.dependant_ids).filter(|_| input.nominee_details.is_none());
+    Ok(Warned::new(renewal, unpaid.into_iter().chain(nominee)))
 }
 
 fn application(policy: &Policy, input: &RenewalInput) -> Application {

@@ -1,6 +1,7 @@
 //! A pending policy is withdrawn at once. One that was issued waits for an admin.
 
 use chrono::NaiveDate;
+use domain::Warned;
 use domain::policies::{
     Cancellation, DatedRemark, PolicyRequest, PolicyStatus, RefundQuote, RequestKind, RequestState,
 };
@@ -10,9 +11,9 @@ use uuid::Uuid;
 
 use super::effective_date;
 use super::transitions::{self, Cancelling, Transition};
-use crate::policies::reading::own;
+use crate::Health;
+use crate::policies::reading::{own, views};
 use crate::rows::{policies, premium_accounts, requests};
-use crate::{Health, access};
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result};
 
@@ -38,8 +39,8 @@ pub async fn cancel(
     user_id: Uuid,
     id: Uuid,
     input: &DatedRemark,
-) -> Result<Cancellation> {
-    access::own_policy(health, caller, user_id, id).await?;
+) -> Result<Warned<Cancellation>> {
+    let warnings = views::own(health, caller, user_id, id).await?.cancellation_warnings();
     let idempotency = Idempotency::new(health, caller, &("cancel policy", id, input))?;
     idempotency
         .run(async {
@@ -75,7 +76,12 @@ pub async fn cancel(
                 requests::revise(&mut transaction, request_id, &quote, given).await?;
                 (policy.status, Some(request_id))
             };
-            idempotency.commit(transaction, Cancellation { quote, status, policy_request_id }).await
+            idempotency
+                .commit(
+                    transaction,
+                    Warned::new(Cancellation { quote, status, policy_request_id }, warnings),
+                )
+                .await
         })
         .await
 }

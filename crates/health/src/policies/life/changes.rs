@@ -1,6 +1,7 @@
 //! Asking for a mid-term change. A new nominee counts at once, and a change of people when an admin approves.
 
 use domain::Code;
+use domain::Warned;
 use language::t;
 
 use domain::policies::{
@@ -41,7 +42,7 @@ pub async fn ask(
     user_id: Uuid,
     id: Uuid,
     input: &ChangeInput,
-) -> Result<ChangeOutcome> {
+) -> Result<Warned<ChangeOutcome>> {
     access::own_policy(health, caller, user_id, id).await?;
     let idempotency = Idempotency::new(health, caller, &("change policy", id, input))?;
     idempotency
@@ -95,7 +96,11 @@ pub async fn ask(
                 requests::revise(&mut transaction, request_id, &quote, days.given).await?;
                 policy_request_id = Some(request_id);
             }
-            idempotency.commit(transaction, ChangeOutcome { quote, policy_request_id }).await
+            let keeps_nominee = input.nominee_details.is_none() && input.reason.is_none();
+            let doubt = policy.leaving_nominee(&quote.dependant_ids).filter(|_| keeps_nominee);
+            idempotency
+                .commit(transaction, Warned::new(ChangeOutcome { quote, policy_request_id }, doubt))
+                .await
         })
         .await
 }

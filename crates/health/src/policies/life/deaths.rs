@@ -2,10 +2,10 @@
 
 use accounts::admin::close_account;
 use accounts::locks::lock_member;
-use domain::Code;
 use domain::accounts::Dependant;
 use domain::audit::SubjectKind;
 use domain::policies::{Death, DeathInput};
+use domain::{Code, Warned};
 use platform::audit::Event;
 use platform::{Caller, Result};
 use serde_json::json;
@@ -24,32 +24,38 @@ pub async fn record(
     caller: &Caller,
     user_id: Uuid,
     input: &DeathInput,
-) -> Result<Death> {
-    access::admin(health, caller).await?;
-    let mut transaction = health.pool().begin().await?;
-    lock_member(&mut transaction, user_id).await?;
-    let death = note(&mut transaction, health, caller, user_id, input).await?;
-    bereavement::follow(&mut transaction, health, caller, user_id).await?;
+) -> Result<Warned<Death>> {
+    let (transaction, death) = apply(health, caller, user_id, input).await?;
     transaction.commit().await?;
     Ok(death)
 }
 
-/// How much less the family's cover would cost. Nothing is kept.
+/// What [`record`] would answer. Nothing is kept.
 pub async fn preview(
     health: &Health,
     caller: &Caller,
     user_id: Uuid,
     input: &DeathInput,
-) -> Result<(Death, i64)> {
+) -> Result<Warned<Death>> {
+    let (transaction, death) = apply(health, caller, user_id, input).await?;
+    transaction.rollback().await?;
+    Ok(death)
+}
+
+async fn apply(
+    health: &Health,
+    caller: &Caller,
+    user_id: Uuid,
+    input: &DeathInput,
+) -> Result<(PgTransaction<'static>, Warned<Death>)> {
     access::admin(health, caller).await?;
     let mut transaction = health.pool().begin().await?;
     lock_member(&mut transaction, user_id).await?;
     let before = cost_of_cover(&mut transaction, health, user_id).await?;
     let death = note(&mut transaction, health, caller, user_id, input).await?;
     bereavement::follow(&mut transaction, health, caller, user_id).await?;
-    let after = cost_of_cover(&mut transaction, health, user_id).await?;
-    transaction.rollback().await?;
-    Ok((death, before - after))
+    let warning = death.warning(before - cost_of_cover(&mut transaction, health, user_id).await?);
+    Ok((transaction, Warned::new(death, warning)))
 }
 
 async fn cost_of_cover(

@@ -1,5 +1,6 @@
 //! An admin sets a policy's status, number or dates.
 
+use domain::Warned;
 use domain::policies::{Policy, PolicyStatus, PolicyTerms, PolicyUpdate, TermsChange};
 use domain::premiums::{Cover, Effect};
 use domain::{Code, Problem, TextEnum};
@@ -8,6 +9,7 @@ use uuid::Uuid;
 
 use super::cancellation;
 use super::transitions::{self, Transition};
+use crate::policies::reading::doubts;
 use crate::rows::{covers, policies, premium_accounts, requests};
 use crate::{Health, access};
 use platform::{Caller, Result};
@@ -24,11 +26,7 @@ pub async fn effect(
     let mut connection = health.pool().acquire().await?;
     let account = premium_accounts::load(&mut *connection, health.clock(), id).await?;
     let after = terms_after(&mut connection, health, id, &account.cover, &change).await?;
-    let before = PolicyTerms {
-        external_policy_id: after.as_ref().ok().and_then(|after| after.external_policy_id.clone()),
-        ..account.cover.terms.clone()
-    };
-    if after.as_ref() == Ok(&before) {
+    if after.as_ref().is_ok_and(|after| !after.differs_in_cover_from(&account.cover.terms)) {
         return Ok(None);
     }
     check_revision(&policies::load(&mut *connection, id).await?, input)?;
@@ -40,17 +38,28 @@ pub async fn update(
     caller: &Caller,
     id: Uuid,
     input: &PolicyUpdate,
-) -> Result<Policy> {
+) -> Result<Warned<Policy>> {
     access::admin(health, caller).await?;
     let change = input.parse()?;
     let mut transaction = health.pool().begin().await?;
     let policy = policies::lock(&mut transaction, id).await?;
-    let cover = premium_accounts::load(&mut *transaction, health.clock(), id).await?.cover;
+    let account = premium_accounts::load(&mut *transaction, health.clock(), id).await?;
+    let cover = account.cover.clone();
     let after = terms_after(&mut transaction, health, id, &cover, &change).await?;
     if after.as_ref() == Ok(&cover.terms) && change.note.is_none() {
-        return Ok(policy);
+        return Ok(Warned::new(policy, None));
     }
     check_revision(&policy, input)?;
+    let mut warnings = Vec::new();
+    if let Some(after) =
+        after.as_ref().ok().filter(|after| after.differs_in_cover_from(&cover.terms))
+    {
+        let effect = account.effect_of(after, health.clock().today());
+        warnings.extend(effect.warning());
+        if effect.is_activation && policy.status == PolicyStatus::Pending {
+            warnings.extend(doubts::of_all(&mut *transaction, health, &[id]).await?.concat());
+        }
+    }
     let cancels = change.status == Some(PolicyStatus::Cancelled) && policy.status.is_open();
     let asked =
         if cancels { requests::waiting_cancellation(&mut *transaction, id).await? } else { None };
@@ -65,7 +74,7 @@ pub async fn update(
     }
     let policy = policies::load(&mut *transaction, id).await?;
     transaction.commit().await?;
-    Ok(policy)
+    Ok(Warned::new(policy, warnings))
 }
 
 /// The inner result is the rules' answer, which waits until a conflict has been ruled out.

@@ -71,7 +71,7 @@ pub(super) async fn by_whole_number(health: &Health, search: &Search) -> Result<
            WHERE right(u.phone, 10) = $3 LIMIT 101"#,
         search.id.unwrap_or_default(),
         &search.typed,
-        search.phone.as_deref().unwrap_or_default()
+        search.phone.as_deref()
     )
     .fetch_all(health.pool())
     .await?;

@@ -79,13 +79,21 @@ pub async fn create_link(
     idempotency.run(work).await
 }
 
-/// All of them, that on the certificate too. The next certificate gets a new one.
+/// All that lead to the policy: that on its certificate too, and those of the policies that it renews.
+/// The next certificate gets a new one.
 pub async fn revoke_links(health: &Health, caller: &Caller, user_id: Uuid, id: Uuid) -> Result<()> {
     access::own_policy(health, caller, user_id, id).await?;
     let mut transaction = health.pool().begin().await?;
-    let revoked = sqlx::query!("DELETE FROM verification_links WHERE policy_id = $1", id)
-        .execute(&mut *transaction)
-        .await?;
+    let revoked = sqlx::query!(
+        "WITH RECURSIVE years (id) AS (
+             SELECT $1::uuid
+             UNION
+             SELECT renewal_of FROM insurance_policies JOIN years USING (id))
+         DELETE FROM verification_links WHERE policy_id IN (SELECT id FROM years)",
+        id
+    )
+    .execute(&mut *transaction)
+    .await?;
     if revoked.rows_affected() > 0 {
         Event::new(SubjectKind::Policy, id, "verification_links_revoked")
             .record(&mut transaction, health, caller)

@@ -8,6 +8,7 @@ use domain::policies::{
     PolicyRequest,
 };
 use domain::premiums::{Account, Entry};
+use language::t;
 use platform::db::Lookup;
 use platform::{Caller, Error, Result};
 use serde::Deserialize;
@@ -29,6 +30,15 @@ pub struct PolicyView {
     pub renewal_id: Option<Uuid>,
     pub waiting: Option<PolicyRequest>,
     pub known_to_insurer: KnownToInsurer,
+}
+
+impl PolicyView {
+    pub fn cancellation_warnings(&self) -> Vec<String> {
+        let has_change = self.waiting.as_ref().is_some_and(|request| request.change.is_some());
+        let renewal = self.renewal_id.map(|_| t!("its-renewal-stays"));
+        let change = has_change.then(|| t!("this-also-withdraws-the-request-to-change"));
+        renewal.into_iter().chain(change).map(str::to_owned).collect()
+    }
 }
 
 /// A member's page of one policy.
