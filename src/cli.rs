@@ -36,7 +36,9 @@ enum Command {
     /// Save everything to a file. The server may be running
     Backup(operator::backup::Options),
     /// Load a backup into an empty database
-    Restore(operator::backup::Options),
+    Restore(operator::backup::RestoreOptions),
+    /// Seal the secrets under a new key. Stop the servers first
+    ChangeKey(operator::change_key::Options),
     /// Check the database and each outside service
     Doctor(operator::Installation),
 }
@@ -65,6 +67,7 @@ impl Cli {
             Command::Report(report) => operator::stripe::report(report).await,
             Command::Backup(options) => operator::backup::backup(options).await,
             Command::Restore(options) => operator::backup::restore(options).await,
+            Command::ChangeKey(options) => operator::change_key::run(options).await,
             Command::Doctor(installation) => operator::doctor::run(installation).await,
             Command::Migrate(database) => operator::migrate(database).await,
         }

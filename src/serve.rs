@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use accounts::first_admin;
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use app::Site;
 use platform::Clock;
 use platform::installation::Mode;
@@ -19,28 +19,29 @@ use crate::settings::ServeSettings;
 use crate::{outside, secret_key};
 
 pub async fn run(settings: ServeSettings) -> anyhow::Result<()> {
-    settings.check()?;
     let known_key = settings.database.secret_key()?;
+    ensure!(known_key.is_some() || settings.database.database_url.is_none(), secret_key::NOT_SET);
     let listener = Listener::bind(settings.common.listen).await?;
     let database = Database::open(&settings.database, Mode::Production).await?;
     let public_url = settings.public_url.unwrap_or_else(|| listener.url().clone());
+    let key = match known_key {
+        Some(key) => key,
+        None => secret_key::kept_in(
+            database.data_dir().context(secret_key::NOT_SET)?,
+            secret_key::FILE,
+        )?,
+    };
     let mut config =
-        Config::new(database.pool.clone(), Clock::new(settings.common.time_zone), public_url);
+        Config::new(database.pool.clone(), Clock::new(settings.common.time_zone), public_url, key);
     outside::connect(&mut config, &settings.outside, settings.common.upstream_timeout)?;
     config.webhooks = Arc::new(WebhookSender::new(settings.common.allow_private_webhooks));
     for feature in outside::missing(&config) {
         tracing::warn!("{feature}");
     }
-    config.secret_key = match (known_key, database.data_dir()) {
-        (None, Some(data_dir)) => Some(secret_key::kept_in(data_dir)?),
-        (key, _) => key,
-    };
-    if config.secret_key.is_none() {
-        tracing::warn!("{}", secret_key::NOT_SET);
-    }
+
     config.sign_ups_per_address = settings.sign_ups_per_address;
-    let services = Services::start(Config { jwt_secret: settings.jwt_secret, ..config }).await?;
-    if let Some(fault) = services.sealer().fault(services.pool()).await? {
+    let services = Services::start(config).await?;
+    if let Some(fault) = secret_key::fault(services.sealer(), services.pool()).await? {
         tracing::error!("{fault}");
     }
     let jobs = services.runner().await?;

@@ -4,7 +4,6 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::ensure;
 use chrono_tz::Tz;
 use clap::Args;
 use clap::builder::NonEmptyStringValueParser;
@@ -15,7 +14,6 @@ use crate::http::guards;
 use crate::secret_key;
 
 const DEFAULT_CARRIER_NAME: &str = "the insurance carrier";
-const MIN_SECRET_BYTES: usize = 32;
 
 #[derive(Args)]
 pub struct DatabaseSettings {
@@ -25,7 +23,7 @@ pub struct DatabaseSettings {
     /// Where the private PostgreSQL keeps its data
     #[arg(long, env = "COVERDESK_DATA_DIR", default_value = "coverdesk-data")]
     pub data_dir: PathBuf,
-    /// Seals the secrets in the database. At least 32 bytes. A private PostgreSQL gets one in the data folder
+    /// Seals the secrets in the database, and signs tokens. At least 32 bytes. A private PostgreSQL gets one in the data folder
     #[arg(long, env = "COVERDESK_SECRET_KEY", hide_env_values = true)]
     pub secret_key: Option<String>,
     /// The most connections that this process opens
@@ -77,9 +75,7 @@ pub struct ServeSettings {
     /// Serve Prometheus metrics on this address, which should not be public
     #[arg(long, env = "COVERDESK_METRICS_LISTEN")]
     pub metrics_listen: Option<SocketAddr>,
-    /// Signs tokens. At least 32 bytes. Without it, one is generated and kept in the database
-    #[arg(long, env = "COVERDESK_JWT_SECRET", hide_env_values = true)]
-    pub jwt_secret: Option<String>,
+
     #[command(flatten)]
     pub outside: OutsideSettings,
 }
@@ -167,7 +163,7 @@ impl DatabaseSettings {
     /// The one that is given, or else the private PostgreSQL's, if it has one yet.
     pub fn secret_key(&self) -> anyhow::Result<Option<String>> {
         match (&self.secret_key, &self.database_url) {
-            (Some(given), _) => secret_key::checked(given).map(Some),
+            (Some(given), _) => secret_key::checked("COVERDESK_SECRET_KEY", given).map(Some),
             (None, None) => secret_key::read(&self.data_dir.join(secret_key::FILE)),
             (None, Some(_)) => Ok(None),
         }
@@ -190,19 +186,6 @@ impl OutsideSettings {
             carrier_name: DEFAULT_CARRIER_NAME.to_owned(),
             ..Self::default()
         })
-    }
-}
-
-impl ServeSettings {
-    /// Secrets are checked here because clap would print a value that it refuses.
-    pub fn check(&self) -> anyhow::Result<()> {
-        let is_long_enough =
-            self.jwt_secret.as_ref().is_none_or(|secret| secret.len() >= MIN_SECRET_BYTES);
-        ensure!(
-            is_long_enough,
-            "COVERDESK_JWT_SECRET must be at least {MIN_SECRET_BYTES} bytes. Leave it out to have one generated"
-        );
-        Ok(())
     }
 }
 

@@ -73,7 +73,7 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
     }
     let simulation = Simulation::start(SimulationSettings {
         database_url: cluster.url(),
-        secret_key: Some(crate::secret_key::kept_in(cluster.data_dir())?),
+        secret_key: crate::secret_key::kept_in(cluster.data_dir(), crate::secret_key::FILE)?,
         public_url: listener.url().clone(),
         time_zone: options.common.time_zone,
         now: options.now,

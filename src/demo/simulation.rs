@@ -26,7 +26,7 @@ const OPENING_BALANCE: i64 = 2_500_000;
 
 pub struct SimulationSettings {
     pub database_url: String,
-    pub secret_key: Option<String>,
+    pub secret_key: String,
     pub public_url: Url,
     pub time_zone: Tz,
     pub now: Option<DateTime<Utc>>,
@@ -79,8 +79,8 @@ impl Simulation {
         .await?;
 
         let mail_listener = tokio::net::TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await?;
-        let mut config = Config::new(pool, server.clock.clone(), settings.public_url);
-        config.secret_key = settings.secret_key;
+        let mut config =
+            Config::new(pool, server.clock.clone(), settings.public_url, settings.secret_key);
         config.inbox_url = Some(sandbox_url.join("inbox")?);
         config.webhooks = Arc::new(WebhookSender::new(settings.allows_private_webhooks));
         outside::connect(

@@ -1,6 +1,5 @@
 //! `coverdesk backup` and `restore`, through PostgreSQL's own programs.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anstream::println;
@@ -33,8 +32,6 @@ pub struct Options {
 pub async fn backup(options: Options) -> anyhow::Result<()> {
     let Options { file, database: settings } = options;
     ensure!(!file.exists(), "{} already exists. Choose another name", file.display());
-    let key_file = key_beside(&file);
-    ensure!(!key_file.exists(), "{} already exists. Choose another name", key_file.display());
     let database = Database::existing(&settings).await?;
     ensure!(
         !migrations::is_empty(&database.pool).await?,
@@ -53,32 +50,31 @@ pub async fn backup(options: Options) -> anyhow::Result<()> {
     partial.persist_noclobber(&file)?;
     database.close().await;
     println!("Saved to {}. It holds personal data.", file.display());
-    match settings.secret_key()? {
-        Some(_) if settings.secret_key.is_some() => {
-            println!("To restore it, you also need COVERDESK_SECRET_KEY.")
-        }
-        Some(key) => {
-            let mut partial = tempfile::NamedTempFile::new_in(folder)?;
-            partial.write_all(key.as_bytes())?;
-            partial.persist_noclobber(&key_file)?;
-            println!(
-                "The key to its secrets is in {}. Keep the two in different places.",
-                key_file.display()
-            );
-        }
-        None => {
-            println!("If the server has COVERDESK_SECRET_KEY, you also need that to restore it.")
-        }
-    }
+    let key = match (&settings.secret_key, &settings.database_url) {
+        (None, None) => settings.data_dir.join(secret_key::FILE).display().to_string(),
+        _ => "COVERDESK_SECRET_KEY".to_owned(),
+    };
+    println!("Its secrets are sealed under {key}. Keep a copy of that in another place.");
     Ok(())
 }
 
-fn key_beside(backup: &Path) -> PathBuf {
-    backup.with_added_extension("key")
+#[derive(Args)]
+pub struct RestoreOptions {
+    #[command(flatten)]
+    common: Options,
+    /// For a private PostgreSQL: a copy of the file `secret-key` from the old data folder [default: FILE.key, if it exists]
+    #[arg(long, conflicts_with_all = ["database_url", "secret_key"])]
+    key_file: Option<PathBuf>,
 }
 
-pub async fn restore(options: Options) -> anyhow::Result<()> {
-    let Options { file, database: settings } = options;
+pub async fn restore(options: RestoreOptions) -> anyhow::Result<()> {
+    let Options { file, database: settings } = options.common;
+    let saved_key = match options.key_file {
+        Some(path) => Some(
+            secret_key::read(&path)?.with_context(|| format!("{} holds no key", path.display()))?,
+        ),
+        None => secret_key::read(&file.with_added_extension("key"))?,
+    };
     let backup =
         std::fs::File::open(&file).with_context(|| format!("could not read {}", file.display()))?;
     let database = Database::reach(&settings, Mode::Maintenance).await?;
@@ -93,13 +89,13 @@ pub async fn restore(options: Options) -> anyhow::Result<()> {
     .await?;
     crate::connection::prepare(&database.pool, Mode::Maintenance).await?;
     let mut key = settings.secret_key()?;
-    if let Some((data_dir, saved)) = database.data_dir().zip(secret_key::read(&key_beside(&file))?)
+    if let Some((data_dir, saved)) = database.data_dir().zip(saved_key)
         && settings.secret_key.is_none()
     {
         data_dir.write(secret_key::FILE, &saved)?;
         key = Some(saved);
     }
-    let fault = Sealer::new(key.as_deref()).fault(&database.pool).await?;
+    let fault = secret_key::fault(&Sealer::new(&key.unwrap_or_default()), &database.pool).await?;
     database.close().await;
     println!("Restored from {}.", file.display());
     if let Some(fault) = fault {

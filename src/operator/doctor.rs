@@ -3,14 +3,13 @@
 use anstream::println;
 use anyhow::ensure;
 use database::migrations;
-use platform::Clock;
-use platform::installation;
-use platform::sealing::Sealer;
-use services::{Config, monitoring};
 
-use super::{Installation, TIMEOUT};
+use platform::sealing::Sealer;
+use services::monitoring;
+
+use super::Installation;
 use crate::connection::Database;
-use crate::outside;
+use crate::secret_key;
 
 pub async fn run(settings: Installation) -> anyhow::Result<()> {
     let database = Database::existing(&settings.database).await?;
@@ -18,22 +17,16 @@ pub async fn run(settings: Installation) -> anyhow::Result<()> {
     let mut failures = usize::from(schema.is_err());
     println!("Database: {}", schema.unwrap_or_else(|cause| format!("FAILED: {cause}")));
 
-    let key = settings.database.secret_key()?;
-    match Sealer::new(key.as_deref()).fault(&database.pool).await {
+    let has_key = settings.database.secret_key()?.is_some();
+    let config = settings.config(&database).await?;
+    match secret_key::fault(&Sealer::new(&config.secret_key), &database.pool).await {
         Ok(Some(fault)) => {
             failures += 1;
             println!("Secret key: FAILED: {fault}");
         }
-        // A database that has yet to be migrated holds nothing sealed.
-        Ok(None) | Err(_) => {
-            println!("Secret key: {}", if key.is_some() { "ok" } else { "not set up" })
-        }
+        // A database that has yet to be migrated cannot say.
+        Ok(None) | Err(_) => println!("Secret key: {}", if has_key { "ok" } else { "not set up" }),
     }
-
-    let mut config =
-        Config::new(database.pool.clone(), Clock::new(chrono_tz::UTC), "http://localhost".parse()?);
-    let sandbox_url = installation::sandbox_url(&database.pool).await.ok().flatten();
-    outside::connect(&mut config, &settings.outside_or_sandbox(sandbox_url)?, TIMEOUT)?;
     for (name, outcome) in monitoring::check_outside(&config).await {
         failures += usize::from(matches!(outcome, Some(Err(_))));
         match outcome {

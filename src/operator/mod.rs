@@ -2,6 +2,7 @@
 
 pub mod accounts;
 pub mod backup;
+pub mod change_key;
 pub mod doctor;
 pub mod stripe;
 pub mod wallet;
@@ -43,14 +44,20 @@ impl Installation {
 
     async fn open(self) -> anyhow::Result<(Database, Services)> {
         let database = Database::open(&self.database, Mode::Maintenance).await?;
-        let outside = self.outside_or_sandbox(installation::sandbox_url(&database.pool).await?)?;
-        let mut config = Config::new(
-            database.pool.clone(),
-            Clock::new(chrono_tz::UTC),
-            "http://localhost".parse()?,
-        );
-        outside::connect(&mut config, &outside, TIMEOUT)?;
+        let config = self.config(&database).await?;
         Ok((database, Services::start(config).await?))
+    }
+
+    async fn config(self, database: &Database) -> anyhow::Result<Config> {
+        // These commands seal nothing and sign nothing, so they do without the key.
+        let key = self.database.secret_key()?.unwrap_or_else(platform::secrets::random_text);
+        let clock = Clock::new(chrono_tz::UTC);
+        let mut config =
+            Config::new(database.pool.clone(), clock, "http://localhost".parse()?, key);
+        // A database that has yet to be migrated has no sandbox.
+        let sandbox_url = installation::sandbox_url(&database.pool).await.ok().flatten();
+        outside::connect(&mut config, &self.outside_or_sandbox(sandbox_url)?, TIMEOUT)?;
+        Ok(config)
     }
 }
 

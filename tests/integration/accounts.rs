@@ -124,36 +124,34 @@ async fn two_admins_cannot_switch_each_other_off() {
 
 #[tokio::test]
 async fn only_an_unexpired_hs256_token_under_this_servers_secret_is_accepted() {
-    const SECRET: &str =
-        "a secret of at least thirty-two bytes, from the settings, long enough for HS512";
-    let app = TestApp::start().await;
-    let server = app
-        .anyone
-        .at(&app.second_server(|config| config.jwt_secret = Some(SECRET.to_owned())).await);
+    let (app, secret) = (TestApp::start().await, token_secret());
+    let server = app.anyone.clone();
+    let other = app.second_server(|config| config.secret_key.push('!')).await;
     let token = text(
         &server
             .post("/auth/sign_in", json!({ "email": ADMIN_EMAIL, "password": PASSWORD }))
             .await
             .ok()["access_token"],
     );
-    let key = jsonwebtoken::DecodingKey::from_secret(SECRET.as_bytes()).unwrap();
+    let key = jsonwebtoken::DecodingKey::from_secret(&secret).unwrap();
     let claims: Value =
         jsonwebtoken::decode(&token, &key, &jsonwebtoken::Validation::default()).unwrap().claims;
-    let sign = |algorithm, claims: &Value, secret: &str| {
+    let sign = |algorithm, claims: &Value, secret: &[u8]| {
         jsonwebtoken::encode(
             &Header::new(algorithm),
             claims,
-            &EncodingKey::from_secret(secret.as_bytes()).unwrap(),
+            &EncodingKey::from_secret(secret).unwrap(),
         )
         .unwrap()
     };
 
-    server.bearer(&sign(Algorithm::HS256, &claims, SECRET)).get("/benefits").await.ok();
-    app.anyone.bearer(&token).get("/benefits").await.refused(401, "CD-1001");
+    server.bearer(&sign(Algorithm::HS256, &claims, &secret)).get("/benefits").await.ok();
+    app.anyone.at(&other).bearer(&token).get("/benefits").await.refused(401, "CD-1001");
     for bad in [
-        sign(Algorithm::HS512, &claims, SECRET),
-        sign(Algorithm::HS256, &claims, "another secret of at least thirty-two bytes"),
-        sign(Algorithm::HS256, &with(claims.clone(), json!({ "exp": 1 })), SECRET),
+        // HMAC pads its key with zeros, so this is the same one.
+        sign(Algorithm::HS512, &claims, &[secret, [0; 32]].concat()),
+        sign(Algorithm::HS256, &claims, b"another secret of at least thirty-two bytes"),
+        sign(Algorithm::HS256, &with(claims.clone(), json!({ "exp": 1 })), &secret),
         // The header {"alg":"none"}.
         format!("eyJhbGciOiJub25lIn0.{}.", token.split('.').nth(1).unwrap()),
     ] {

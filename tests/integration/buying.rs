@@ -179,7 +179,10 @@ async fn a_single_parent_can_buy_where_any_relative_may_be_the_nominee() {
         .await;
     let own = text(&member.client.get(&member.path("")).await.ok()["self_dependant_id"]);
     let naming = |id: &str| {
-        with(application(&benefit, &[&child]), json!({ "nominee_details": nominee(id) }))
+        with(
+            application(&benefit, &[&child]),
+            json!({ "nominee_details": nominee_with_appointee(id) }),
+        )
     };
 
     member.try_buy(naming(&own)).await.invalid(&["nominee_details.dependant_id"]);

@@ -169,13 +169,14 @@ async fn a_bad_setting_is_named_and_a_secret_is_not_shown() {
         ("COVERDESK_JWKS_ISSUER", "https://id.example.com"),
         ("COVERDESK_SMTP_URL", "smtp://user:hunter2@mail.example.com"),
         ("STRIPE_SECRET_KEY", "hunter2"),
-        ("COVERDESK_JWT_SECRET", "hunter2"),
+        ("COVERDESK_SECRET_KEY", "hunter2"),
         ("DATABASE_URL", "postgres://user:hunter2@[broken"),
     ] {
         let mut command = coverdesk(&["serve"]);
         command.envs([
             ("COVERDESK_LISTEN", "127.0.0.1:0"),
             ("DATABASE_URL", &url),
+            ("COVERDESK_SECRET_KEY", SECRET_KEY),
             (setting, value),
         ]);
         let message = failure_of(command).await;

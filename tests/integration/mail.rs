@@ -76,7 +76,8 @@ async fn only_the_address_that_got_the_link_counts_as_confirmed() {
     let app = TestApp::start().await;
     let member = app.member_with(json!({ "email": "asha@example.com" })).await;
     let confirm = async |address: &str| {
-        app.anyone
+        member
+            .client
             .post(
                 "/auth/email_verification/confirm",
                 json!({ "token": app.mailed_token(address, "Confirm").await }),

@@ -89,7 +89,7 @@ async fn of_two_admins_who_saw_the_same_revision_the_second_is_warned() {
         join_all(["A", "B"].map(|number| app.admin.update_policy(&policy, activate(number)))).await;
     responses.sort_by_key(|response| response.status);
     responses.pop().unwrap().refused(409, "CD-1009");
-    let winner = responses.pop().unwrap().ok();
+    let winner = responses.pop().unwrap().without_warnings(200);
     assert_eq!(app.admin.get("/insurance_policies").await.ok()["data"], json!([winner]));
 }
 

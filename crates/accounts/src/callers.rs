@@ -51,11 +51,9 @@ pub async fn for_token(accounts: &Accounts, token: &str) -> Result<SignedIn> {
     let key = &accounts.secret().checking_key;
     let found = match jsonwebtoken::decode::<Claims>(token, key, &OWN_TOKENS) {
         Ok(own) => {
-            let hash = own.claims.jti.as_deref().map(secrets::hash);
+            let hash = secrets::hash(&own.claims.jti);
             let session = accounts.0.tokens.find(own.claims.sid).await?;
-            session.filter(|session| {
-                session.token_hash.as_deref() == hash.as_ref().map(|hash| &hash[..])
-            })
+            session.filter(|session| session.token_hash.as_deref() == Some(&hash))
         }
         Err(_) => Box::pin(external_identity::caller_for_token(accounts, token))
             .await?

@@ -53,7 +53,9 @@ fn used_up() -> domain::Problem {
 /// It stays usable.
 pub async fn check(accounts: &Accounts, secret: &str) -> Result<()> {
     let found = sqlx::query!(
-        "SELECT user_id FROM sign_in_links WHERE secret_hash = $1 AND expires_at > now()",
+        "SELECT user_id FROM sign_in_links l
+         WHERE secret_hash = $1 AND expires_at > now() AND NOT EXISTS (
+             SELECT FROM api_keys k WHERE k.id = l.api_key_id AND k.revoked_at IS NOT NULL)",
         &secrets::hash(secret)[..]
     );
     found.fetch_optional(accounts.pool()).await?.ok_or_else(used_up)?;

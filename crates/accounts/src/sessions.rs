@@ -35,7 +35,7 @@ pub(crate) struct Claims {
     /// The session.
     pub sid: Uuid,
     /// Random. The session keeps its hash, so that a copy of the database is not enough to make a token.
-    pub jti: Option<String>,
+    pub jti: String,
     iat: i64,
     exp: i64,
 }
@@ -86,7 +86,7 @@ impl Authenticated {
             iss: ISSUER.to_owned(),
             sub: user_id.or(self.api_key_id).unwrap_or_default(),
             sid,
-            jti: Some(jti),
+            jti,
             iat,
             exp: iat + lifetime.num_seconds(),
         };

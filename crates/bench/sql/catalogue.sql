@@ -18,8 +18,8 @@ CREATE FUNCTION bench.base64url(bytes bytea) RETURNS text LANGUAGE sql IMMUTABLE
 
 CREATE FUNCTION bench.bearer(subject uuid, session uuid) RETURNS text LANGUAGE sql STABLE RETURN (
     SELECT 'Authorization: Bearer ' || signed || '.'
-        || bench.base64url(hmac(convert_to(signed, 'UTF8'), generated_secret, 'sha256'))
-    FROM installation, concat(
+        || bench.base64url(hmac(convert_to(signed, 'UTF8'), secret, 'sha256'))
+    FROM sha256(convert_to('token secret:' || :'key', 'UTF8')) secret, concat(
         bench.base64url('{"typ":"JWT","alg":"HS256"}'), '.',
         bench.base64url(convert_to(format(
             '{"iss":"coverdesk","sub":"%s","sid":"%s","jti":"%2$s","iat":0,"exp":4000000000}',

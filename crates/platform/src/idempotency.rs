@@ -48,7 +48,11 @@ impl<'a> Idempotency<'a> {
             return Ok(Self { platform, key: None });
         };
         let derive = |purpose: &str, extra: &[u8]| {
-            platform.secret().derive(purpose, &[owner, key.as_bytes(), extra])
+            crate::secrets::derive(
+                &platform.0.idempotency_salt,
+                purpose,
+                &[owner, key.as_bytes(), extra],
+            )
         };
         let key = Key {
             hash: derive("idempotency key", &[]),

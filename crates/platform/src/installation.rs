@@ -1,4 +1,4 @@
-//! Keeps a demo's data apart from real data, and holds the generated secret.
+//! Keeps a demo's data apart from real data.
 
 use sqlx::PgPool;
 
@@ -14,13 +14,13 @@ pub enum Mode {
 
 /// Marks a new database as real or a demo's, and refuses one of the other kind. It must be migrated.
 pub async fn claim(pool: &PgPool, mode: Mode) -> Result<()> {
-    let secret: [u8; 32] = rand::random();
+    let salt: [u8; 32] = rand::random();
     sqlx::query!(
-        "INSERT INTO installation (is_demo, generated_secret)
+        "INSERT INTO installation (is_demo, idempotency_salt)
          VALUES ($1, $2)
          ON CONFLICT DO NOTHING",
         mode == Mode::Demo,
-        &secret[..]
+        &salt[..]
     )
     .execute(pool)
     .await?;
@@ -38,8 +38,8 @@ pub async fn claim(pool: &PgPool, mode: Mode) -> Result<()> {
     }
 }
 
-pub(crate) async fn generated_secret(pool: &PgPool) -> Result<Vec<u8>> {
-    Ok(sqlx::query_scalar!("SELECT generated_secret FROM installation").fetch_one(pool).await?)
+pub(crate) async fn idempotency_salt(pool: &PgPool) -> Result<Vec<u8>> {
+    Ok(sqlx::query_scalar!("SELECT idempotency_salt FROM installation").fetch_one(pool).await?)
 }
 
 /// For a demo's data: where its sandbox was last running.

@@ -45,8 +45,7 @@ pub struct PlatformConfig {
     pub pool: PgPool,
     pub clock: Clock,
     pub public_url: Url,
-    pub jwt_secret: Option<String>,
-    pub secret_key: Option<String>,
+    pub secret_key: String,
     pub mailer: Option<Arc<Mailer>>,
     pub webhooks: Arc<WebhookSender>,
 }
@@ -59,6 +58,7 @@ struct State {
     config: PlatformConfig,
     secret: Secret,
     sealer: Sealer,
+    idempotency_salt: Vec<u8>,
     relay: Relay,
     organisation: organisation::Cache,
 }
@@ -66,18 +66,13 @@ struct State {
 impl Platform {
     /// The database must have been through [`installation::claim`].
     pub async fn start(config: PlatformConfig) -> Result<Self> {
-        let secret = match &config.jwt_secret {
-            Some(given) => Secret::new(given.as_bytes())?,
-            None => Secret::new(&installation::generated_secret(&config.pool).await?)?,
-        };
-        let sealer = Sealer::new(config.secret_key.as_deref());
-        sealer.catch_up(&config.pool).await?;
         Ok(Self(Arc::new(State {
-            sealer,
+            sealer: Sealer::new(&config.secret_key),
+            secret: Secret::new(&config.secret_key)?,
+            idempotency_salt: installation::idempotency_salt(&config.pool).await?,
             relay: Relay::new(&config.pool),
             organisation: organisation::Cache::default(),
             config,
-            secret,
         })))
     }
 

@@ -6,65 +6,94 @@ use sqlx::PgPool;
 
 use crate::{Error, Result, secrets};
 
-/// Tells a sealed value from one that was stored without a key.
+/// Starts every sealed value.
 const MARK: &[u8] = b"sealed1:";
 const NONCE_BYTES: usize = 24;
+const BATCH: i64 = 1000;
 
-/// Without a key, it leaves values as they are.
-pub struct Sealer(Option<XChaCha20Poly1305>);
+pub struct Sealer(XChaCha20Poly1305);
 
 impl Sealer {
-    pub fn new(key: Option<&str>) -> Self {
-        Self(key.map(|key| XChaCha20Poly1305::new(&secrets::hash(key).into())))
+    pub fn new(key: &str) -> Self {
+        Self(XChaCha20Poly1305::new(&secrets::hash(key).into()))
     }
 
     pub fn seal(&self, plain: &[u8]) -> Result<Vec<u8>> {
-        let Some(cipher) = &self.0 else { return Ok(plain.to_vec()) };
         let nonce: [u8; NONCE_BYTES] = rand::random();
-        let text = (cipher.encrypt(&nonce.into(), plain))
+        let text = (self.0.encrypt(&nonce.into(), plain))
             .map_err(|_| Error::Internal("a secret could not be sealed".to_owned()))?;
         Ok([MARK, &nonce, &text].concat())
     }
 
-    /// `None` if it was sealed under a key that this server does not have.
+    /// `None` if it was sealed under another key.
     pub fn open(&self, stored: &[u8]) -> Option<Vec<u8>> {
-        let Some(sealed) = stored.strip_prefix(MARK) else { return Some(stored.to_vec()) };
-        let (nonce, text) = sealed.split_first_chunk::<NONCE_BYTES>()?;
-        self.0.as_ref()?.decrypt(nonce.into(), text).ok()
+        let (nonce, text) = stored.strip_prefix(MARK)?.split_first_chunk::<NONCE_BYTES>()?;
+        self.0.decrypt(nonce.into(), text).ok()
     }
 
-    /// Seals what was stored before there was a key.
-    pub(crate) async fn catch_up(&self, pool: &PgPool) -> Result<()> {
-        if self.0.is_none() {
-            return Ok(());
-        }
-        for plain in stored_secrets(pool).await?.iter().filter(|stored| !stored.starts_with(MARK)) {
-            sqlx::query!(
-                "WITH endpoints AS (UPDATE webhook_endpoints SET secret = $2 WHERE secret = $1)
-                 UPDATE second_factors SET sealed_secret = $2 WHERE sealed_secret = $1",
-                plain,
-                self.seal(plain)?
+    /// Migrates what releases up to 0.2.0 stored with no key. SQL cannot, as it has no key either.
+    pub async fn seal_the_unsealed(&self, pool: &PgPool) -> Result<()> {
+        self.seal_again(pool, false, |plain| Some(plain.to_vec())).await
+    }
+
+    /// Seals under this key whatever `old` opens. A repeat does no harm.
+    pub async fn take_over_from(&self, old: &Self, pool: &PgPool) -> Result<()> {
+        self.seal_again(pool, true, |sealed| old.open(sealed)).await
+    }
+
+    async fn seal_again(
+        &self,
+        pool: &PgPool,
+        are_sealed: bool,
+        read: impl Fn(&[u8]) -> Option<Vec<u8>>,
+    ) -> Result<()> {
+        let mut after: (String, Vec<u8>) = Default::default();
+        loop {
+            let batch = sqlx::query!(
+                r#"SELECT kind AS "kind!", id AS "id!", value AS "value!" FROM stored_secrets
+                   WHERE (kind, id) > ($1, $2) AND (position($3 IN value) = 1) = $4
+                   ORDER BY kind, id LIMIT $5"#,
+                after.0,
+                after.1,
+                MARK,
+                are_sealed,
+                BATCH
             )
-            .execute(pool)
+            .fetch_all(pool)
             .await?;
+            let Some(last) = batch.last() else { return Ok(()) };
+            after = (last.kind.clone(), last.id.clone());
+            for stored in batch {
+                let Some(plain) = read(&stored.value) else { continue };
+                sqlx::query!(
+                    "WITH endpoint AS (
+                         UPDATE webhook_endpoints SET secret = $3
+                         WHERE uuid_send(id) = $1 AND secret = $2),
+                     factor AS (
+                         UPDATE second_factors SET sealed_secret = $3
+                         WHERE user_id = encode(substr($1, 1, 16), 'hex')::uuid AND sealed_secret = $2)
+                     UPDATE idempotent_answers SET sealed_answer = $3
+                     WHERE key_hash = $1 AND sealed_answer = $2",
+                    stored.id, stored.value, self.seal(&plain)?
+                )
+                .execute(pool)
+                .await?;
+            }
         }
-        Ok(())
     }
 
-    /// Says what is wrong, if stored secrets need another key.
-    pub async fn fault(&self, pool: &PgPool) -> Result<Option<String>> {
-        let lost =
-            stored_secrets(pool).await?.iter().filter(|stored| self.open(stored).is_none()).count();
-        Ok((lost > 0).then(|| {
-            format!("{lost} of the webhook secrets and second factors cannot be read. Set COVERDESK_SECRET_KEY to the key that they were sealed with")
-        }))
+    /// How many webhook secrets and second factors need another key.
+    pub async fn count_unreadable(&self, pool: &PgPool) -> Result<usize> {
+        let lasting = sqlx::query_scalar!(
+            r#"SELECT value AS "value!" FROM stored_secrets
+               WHERE kind <> 'answer' AND position($1 IN value) = 1"#,
+            MARK
+        );
+        Ok(lasting
+            .fetch_all(pool)
+            .await?
+            .iter()
+            .filter(|stored| self.open(stored).is_none())
+            .count())
     }
-}
-
-async fn stored_secrets(pool: &PgPool) -> Result<Vec<Vec<u8>>> {
-    let found = sqlx::query_scalar!(
-        r#"SELECT secret AS "secret!" FROM webhook_endpoints WHERE removed_at IS NULL
-           UNION ALL SELECT sealed_secret FROM second_factors"#
-    );
-    Ok(found.fetch_all(pool).await?)
 }

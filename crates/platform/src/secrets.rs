@@ -1,4 +1,4 @@
-//! Random secrets, their hashes, and the installation's own secret.
+//! Random secrets, their hashes, and the secrets that come from the installation's key.
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
@@ -12,7 +12,8 @@ pub struct Secret {
 }
 
 impl Secret {
-    pub fn new(bytes: &[u8]) -> crate::Result<Self> {
+    pub fn new(key: &str) -> crate::Result<Self> {
+        let bytes = &hash(&format!("token secret:{key}"));
         let unusable =
             |_| crate::Error::Internal("the token secret is not usable as an HS256 key".to_owned());
         Ok(Self {
@@ -24,13 +25,17 @@ impl Secret {
 
     /// A hash that cannot be recomputed without the secret. `purpose` keeps its uses apart.
     pub fn derive(&self, purpose: &str, parts: &[&[u8]]) -> [u8; 32] {
-        let mut hasher = Sha256::new();
-        for part in [purpose.as_bytes()].iter().chain(parts).chain([&self.bytes.as_slice()]) {
-            hasher.update((part.len() as u64).to_be_bytes());
-            hasher.update(part);
-        }
-        hasher.finalize().into()
+        derive(&self.bytes, purpose, parts)
     }
+}
+
+pub(crate) fn derive(secret: &[u8], purpose: &str, parts: &[&[u8]]) -> [u8; 32] {
+    let mut hasher = Sha256::new();
+    for part in [purpose.as_bytes()].iter().chain(parts).chain([&secret]) {
+        hasher.update((part.len() as u64).to_be_bytes());
+        hasher.update(part);
+    }
+    hasher.finalize().into()
 }
 
 /// 256 random bits, safe in a URL and a cookie.

@@ -34,6 +34,7 @@ const RECURRING: [Work; 6] = [
 impl Services {
     /// Finishes an upgrade, queues the recurring jobs, and gives what runs them.
     pub async fn runner(&self) -> Result<Runner> {
+        self.sealer().seal_the_unsealed(self.pool()).await?;
         upgrade::build_accounts(self.health()).await?;
         accounts::search_text::build(self.accounts()).await?;
         jobs::queue_all(self, RECURRING.to_vec()).await?;

@@ -19,10 +19,8 @@ pub struct Config {
     pub clock: Clock,
     /// Where people reach the server.
     pub public_url: Url,
-    /// With `None`, the secret that was generated at the first start is used.
-    pub jwt_secret: Option<String>,
-    /// Seals the secrets in the database.
-    pub secret_key: Option<String>,
+    /// Seals the secrets in the database. The secret that signs tokens comes from it.
+    pub secret_key: String,
     /// In 15 minutes. 0 is no limit.
     pub sign_ups_per_address: i32,
     pub identity_provider: Option<Arc<IdentityProvider>>,
@@ -45,13 +43,12 @@ pub type OpenWallet = dyn Fn() -> BoxFuture<'static, Result<String>> + Send + Sy
 
 impl Config {
     /// With every outside service off.
-    pub fn new(pool: PgPool, clock: Clock, public_url: Url) -> Self {
+    pub fn new(pool: PgPool, clock: Clock, public_url: Url, secret_key: String) -> Self {
         Self {
             pool,
             clock,
             public_url,
-            jwt_secret: None,
-            secret_key: None,
+            secret_key,
             sign_ups_per_address: 0,
             identity_provider: None,
             openid: None,

@@ -46,7 +46,7 @@ impl Services {
             pool: config.pool,
             clock: config.clock,
             public_url: config.public_url,
-            jwt_secret: config.jwt_secret,
+
             secret_key: config.secret_key,
             mailer: config.mailer,
             webhooks: config.webhooks,

@@ -240,8 +240,11 @@ impl World {
 
     /// Everyone gets the same one, until the attempt is over. Gives a code from it.
     async fn second_factors(&self, is_on: bool) -> String {
+        let sealed = hex::encode(
+            self.app.simulation.services.sealer().seal(b"12345678901234567890").unwrap(),
+        );
         let sql = format!(
-            "INSERT INTO second_factors (user_id, sealed_secret) SELECT id, '12345678901234567890' FROM users;
+            "INSERT INTO second_factors (user_id, sealed_secret) SELECT id, '\\x{sealed}' FROM users;
              UPDATE second_factors SET challenge_hash = sha256('challenge'), challenge_expires_at = 'infinity' WHERE user_id = '{}';
              UPDATE users SET has_second_factor = {is_on}",
             self.owner.id

@@ -30,7 +30,10 @@ async fn the_others_go_on_the_cheapest_plan_that_holds_them_and_never_a_dearer_o
         app.admin.get(&family.dependant(spouse)).await.expect(404);
 
         // The product asks for the spouse as nominee, and has no plan for one parent.
-        app.admin.post(&path, json!({ "nominee_details": nominee(child) })).await.ok();
+        app.admin
+            .post(&path, json!({ "nominee_details": nominee_with_appointee(child) }))
+            .await
+            .ok();
         app.set_day("2028-01-01").await;
         app.admin.post(&member.policy_path(policy, "/renew"), json!({})).await.created();
     }

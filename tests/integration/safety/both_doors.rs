@@ -66,11 +66,10 @@ async fn changes_of_cover_that_the_pages_ask_about_are_made_with_a_warning() {
     let cancellation = member.ask(&policy, "cancel", json!({})).await.ok();
     assert_eq!(cancellation["warnings"].as_array().unwrap().len(), 2, "{cancellation}");
 
-    let cheaper_for_two =
-        json!({ "benefit_details": { "plans": { "1A": plan(3650), "2A": plan(365) } } });
+    let closed = json!({ "benefit_details": { "plans": usual_plans(), "max_dependants": 1 } });
     assert_warns(
-        &app.admin.patch(&format!("/benefits/{benefit}"), cheaper_for_two).await.ok(),
-        "2A",
+        &app.admin.patch(&format!("/benefits/{benefit}"), closed).await.ok(),
+        "No one can buy 2A1C",
     );
 }
 
@@ -79,12 +78,11 @@ async fn a_nominee_under_18_needs_an_appointee_and_a_line_that_is_off_sells_noth
     let app = TestApp::start().await;
     let (benefit, member) =
         (app.benefit_with(json!({ "any_relative_as_nominee": true })).await, app.member().await);
-    let minor = nominee(&member.child("2020-01-01").await);
+    let minor = member.child("2020-01-01").await;
     let naming = |nominee: Value| with(alone(&benefit), json!({ "nominee_details": nominee }));
-    member.try_buy(naming(minor.clone())).await.invalid(&["nominee_details.appointee.name"]);
+    member.try_buy(naming(nominee(&minor))).await.invalid(&["nominee_details.appointee.name"]);
 
-    let application =
-        naming(with(minor, json!({ "appointee": { "name": "Uma Rao", "relationship": "Aunt" } })));
+    let application = naming(nominee_with_appointee(&minor));
     let checkout = json!({ "studioId": app.studio(&app.location(json!({})).await).await });
     app.admin.patch("/organisation", json!({ "sells_health": false })).await.ok();
     member.try_buy(application.clone()).await.refused(404, "CD-1004");

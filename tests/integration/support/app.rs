@@ -15,7 +15,12 @@ use sqlx::{AssertSqlSafe, PgPool};
 use super::{Client, Value, json, logs, postgres, text};
 
 pub const PASSWORD: &str = "correct horse battery";
+pub const SECRET_KEY: &str = "a key of at least thirty-two bytes, kept apart";
 pub const ADMIN_EMAIL: &str = "admin@example.com";
+
+pub fn token_secret() -> [u8; 32] {
+    platform::secrets::hash(&format!("token secret:{SECRET_KEY}"))
+}
 
 pub struct TestApp {
     pub anyone: Client,
@@ -48,7 +53,7 @@ impl TestApp {
         let (listener, database_url) = (free_port().await, postgres::new_database().await);
         let settings = SimulationSettings {
             database_url: database_url.clone(),
-            secret_key: None,
+            secret_key: SECRET_KEY.to_owned(),
             public_url: listener.url().clone(),
             time_zone: chrono_tz::Asia::Kolkata,
             now: Some(now.parse().unwrap()),

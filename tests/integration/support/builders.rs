@@ -37,6 +37,13 @@ pub fn nominee(dependant_id: &str) -> Value {
     json!({ "type": "dependant", "dependant_id": dependant_id })
 }
 
+pub fn nominee_with_appointee(dependant_id: &str) -> Value {
+    with(
+        nominee(dependant_id),
+        json!({ "appointee": { "name": "Uma Rao", "relationship": "Aunt" } }),
+    )
+}
+
 pub fn external_nominee() -> Value {
     json!({ "type": "external", "salutation": "Mrs", "name": "Spouse Name", "date_of_birth": "1992-04-15",
             "relationship": "spouse", "gender": "female", "phone": "+919999999999" })

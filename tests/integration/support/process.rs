@@ -43,6 +43,13 @@ pub async fn finish(mut command: Command, input: &'static str) -> Output {
     tokio::task::spawn_blocking(run).await.unwrap()
 }
 
+/// What a command that must succeed prints.
+pub async fn output_of(arguments: &[&str]) -> String {
+    let output = finish(coverdesk(arguments), "").await;
+    assert!(output.status.success(), "{output:?}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
 /// The error message of a command that must fail.
 pub async fn failure_of(command: Command) -> String {
     let output = finish(command, "").await;
@@ -101,6 +108,9 @@ impl Process {
 
     pub async fn serve(settings: &[(&str, &str)]) -> (Self, Client) {
         let mut command = coverdesk(&["serve"]);
+        if settings.iter().any(|(name, _)| *name == "DATABASE_URL") {
+            command.env("COVERDESK_SECRET_KEY", super::SECRET_KEY);
+        }
         command.env("COVERDESK_LISTEN", "127.0.0.1:0").envs(settings.iter().copied());
         Self::start(command, "listening").await
     }
