@@ -75,7 +75,7 @@ pub async fn run(settings: ServeSettings) -> anyhow::Result<()> {
     }
     tracing::info!(address = %listener.url(), "listening");
     let site = Site::new(services, None, crate::BUNDLE);
-    let outcome = http::run(listener, site, guards, &jobs, stop).await;
+    http::run(listener, site, guards, &jobs, stop).await;
     database.close().await;
-    outcome
+    Ok(())
 }

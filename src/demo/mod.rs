@@ -121,11 +121,11 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
     cluster.data_dir().write(READY_FILE, &serde_json::to_string_pretty(&ready)?)?;
     announce(&base_url, &sign_ins, &options.data_dir.join(READY_FILE));
     let timekeeper = tokio::spawn(simulation.sandbox.clone().keep_time());
-    let outcome = http::run(listener, site, http::Guards::default(), &simulation.jobs, stop).await;
+    http::run(listener, site, http::Guards::default(), &simulation.jobs, stop).await;
     timekeeper.abort();
     simulation.stop().await;
     let _ = fs::remove_file(folder.join(READY_FILE));
-    outcome
+    Ok(())
 }
 
 async fn working_partner_key(services: &Services, earlier: String) -> anyhow::Result<String> {

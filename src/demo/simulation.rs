@@ -47,7 +47,7 @@ pub struct Simulation {
     pub sandbox: Sandbox,
     pub sandbox_url: Url,
     sandbox_pool: PgPool,
-    sandbox_server: JoinHandle<std::io::Result<()>>,
+    sandbox_server: JoinHandle<()>,
     mail_server: JoinHandle<()>,
 }
 

@@ -19,8 +19,9 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::Guards;
+use super::bodies::Arrival;
 use super::client_address::client_address;
-use super::guards::{arriving_by, in_time};
+use super::guards::in_time;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const MAX_IDEMPOTENCY_KEY_BYTES: usize = 255;
@@ -58,16 +59,17 @@ pub async fn wrap(
     let pattern = route.as_ref().map_or("", MatchedPath::as_str);
     let answer = async {
         let address = client_address(peer.ip(), request.headers(), &guards.trusted_proxies);
-        let place = guards.admit(pattern, address)?;
+        let deadline = guards.deadline(pattern);
+        let arrival = Arrival { address, deadline, stall_timeout: guards.stall_timeout() };
+        let place = in_time(deadline, guards.admit(pattern, &arrival, &mut request)).await??;
         let info =
             RequestInfo { id: id.clone(), address, idempotency_key: idempotency_key(&request)? };
         request.extensions_mut().insert(info);
-        let deadline = guards.deadline(pattern);
         if method.is_safe() {
-            return in_time(deadline, next.run(request).instrument(span)).await;
+            let response = in_time(deadline, next.run(request).instrument(span)).await?;
+            return guards.bodies.send(address, response);
         }
         // A change runs to its end even if the client disconnects, or its time runs out.
-        let request = request.map(|body| arriving_by(deadline, body));
         let work = tokio::spawn(async move {
             let _place = place;
             next.run(request).instrument(span).await

@@ -1,24 +1,31 @@
 //! Keeps one client, or too many at once, from taking the server down.
 
+use axum::body::HttpBody;
+use axum::extract::Request;
 use std::net::IpAddr;
 use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
-use axum::body::Body;
 use domain::{Code, Problem};
-use futures::{FutureExt, TryStreamExt, stream};
+
 use governor::clock::Clock;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use ipnet::IpNet;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
 use tokio::time::{Instant, timeout_at};
 
+use super::bodies::{Arrival, Bodies, Room};
+use super::budget::{Budget, Share, too_many_requests};
 use super::metrics::Metrics;
 
 pub const DEFAULT_REQUESTS_AT_ONCE: u32 = 1024;
 pub const DEFAULT_TIMEOUT_SECONDS: u64 = 60;
+/// A client that neither sends nor reads for this long is dropped.
+pub(super) const STALL_TIMEOUT: Duration = Duration::from_secs(20);
+/// One address gets this fraction of the requests under way. Its further ones wait.
+const PARTS: u32 = 4;
 /// An orchestrator must not take a busy server for a dead one.
 const ALWAYS_ADMITTED: [&str; 2] = ["/healthz", "/readyz"];
 /// These move files of up to 100,000 rows.
@@ -46,7 +53,8 @@ pub struct Guards {
     pub metrics: Option<Arc<Metrics>>,
     timeout: Duration,
     requests_at_once: u32,
-    places: Arc<Semaphore>,
+    places: Budget,
+    pub(super) bodies: Bodies,
     rates: Option<DefaultKeyedRateLimiter<IpAddr>>,
     admitted: AtomicU32,
 }
@@ -66,29 +74,34 @@ impl Guards {
             metrics: None,
             timeout,
             requests_at_once,
-            places: Arc::new(Semaphore::new(requests_at_once as usize)),
+            places: Budget::new(
+                requests_at_once as usize,
+                requests_at_once.div_ceil(PARTS) as usize,
+            ),
+            bodies: Bodies::default(),
             rates: NonZeroU32::new(requests_a_minute)
                 .map(|rate| RateLimiter::keyed(Quota::per_minute(rate))),
             admitted: AtomicU32::new(0),
         }
     }
 
-    /// The permit is the request's place. It must last as long as the work does.
-    pub(super) fn admit(
+    /// Gives the request's room and its place. They must last as long as the work does.
+    pub(super) async fn admit(
         &self,
         route: &str,
-        client: IpAddr,
-    ) -> Result<Option<OwnedSemaphorePermit>, Problem> {
-        if ALWAYS_ADMITTED.contains(&route) {
+        arrival: &Arrival,
+        request: &mut Request,
+    ) -> Result<Option<(Room, Share)>, Problem> {
+        if ALWAYS_ADMITTED.contains(&route) && request.body().is_end_stream() {
             return Ok(None);
         }
-        self.check_rate(client)?;
-        let place = self.places.clone().try_acquire_owned();
-        place.map(Some).map_err(|_| {
-            Code::Unavailable
-                .because("The server is too busy. Nothing was done. Try again in a moment.")
-                .retry_after(1)
-        })
+        self.check_rate(arrival.address)?;
+        let room = self.bodies.receive(route, arrival, request).await?;
+        Ok(Some((room, self.places.queue(arrival.address).await?)))
+    }
+
+    pub(super) fn stall_timeout(&self) -> Duration {
+        self.timeout.min(STALL_TIMEOUT)
     }
 
     fn check_rate(&self, client: IpAddr) -> Result<(), Problem> {
@@ -97,10 +110,7 @@ impl Guards {
             rates.retain_recent();
         }
         rates.check_key(&platform::subscriber_of(client)).map_err(|refusal| {
-            let seconds = refusal.wait_time_from(rates.clock().now()).as_secs() as u32 + 1;
-            Code::TooManyAttempts
-                .because("Too many requests from this address. Wait a moment, then try again.")
-                .retry_after(seconds)
+            too_many_requests(refusal.wait_time_from(rates.clock().now()).as_secs() as u32 + 1)
         })
     }
 
@@ -110,7 +120,7 @@ impl Guards {
 
     /// Once it is awaited, no more requests are admitted. It ends when all work has, even that whose client has gone.
     pub(super) fn drained(&self) -> impl Future<Output = ()> + use<> {
-        self.places.clone().acquire_many_owned(self.requests_at_once).map(drop)
+        self.places.returned(self.requests_at_once)
     }
 }
 
@@ -122,12 +132,4 @@ pub(super) async fn in_time<T>(
     timeout_at(deadline, answer)
         .await
         .map_err(|_| Code::Unavailable.because(too_slow).retry_after(5))
-}
-
-/// A body that stalls would otherwise keep its request's place for good.
-pub(super) fn arriving_by(deadline: Instant, body: Body) -> Body {
-    Body::from_stream(stream::try_unfold(body.into_data_stream(), move |mut chunks| async move {
-        let chunk = timeout_at(deadline, chunks.try_next()).await.map_err(axum::Error::new)??;
-        Ok::<_, axum::Error>(chunk.map(|chunk| (chunk, chunks)))
-    }))
 }

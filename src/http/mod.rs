@@ -1,67 +1,29 @@
 //! The HTTP server: the REST routes and the pages behind one set of layers.
 
+mod bodies;
+mod budget;
 mod client_address;
 mod envelope;
 pub mod guards;
+mod listener;
 pub mod metrics;
 
-use std::io::ErrorKind;
-use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Context, anyhow};
 use app::{Refusal, Site};
 use axum::response::IntoResponse;
-use axum::serve::ListenerExt;
 use axum::{Router, middleware};
 use domain::{Code, Problem};
 pub use envelope::ProblemBody;
 use futures::FutureExt;
 pub use guards::Guards;
+pub use listener::Listener;
 use platform::jobs::Runner;
-use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 use tower_http::catch_panic::CatchPanicLayer;
-use url::Url;
 
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(25);
-
-pub struct Listener {
-    socket: TcpListener,
-    url: Url,
-}
-
-impl Listener {
-    pub async fn bind(address: SocketAddr) -> anyhow::Result<Self> {
-        let socket = TcpListener::bind(address).await.map_err(|error| match error.kind() {
-            ErrorKind::AddrInUse => anyhow!(
-                "{address} is already in use. Stop the program that has port {}, or choose another with --listen {}",
-                address.port(),
-                SocketAddr::new(address.ip(), address.port().wrapping_add(1)),
-            ),
-            _ => anyhow!("could not listen on {address}: {error}"),
-        })?;
-        let url = format!("http://{}", socket.local_addr()?).parse()?;
-        Ok(Self { socket, url })
-    }
-
-    pub fn url(&self) -> &Url {
-        &self.url
-    }
-
-    /// Answers requests until `stop`, and then until those under way are done.
-    pub async fn serve(
-        self,
-        router: Router,
-        stop: impl Future<Output = ()> + Send + 'static,
-    ) -> std::io::Result<()> {
-        let socket = self.socket.tap_io(|stream| _ = stream.set_nodelay(true));
-        axum::serve(socket, router.into_make_service_with_connect_info::<SocketAddr>())
-            .with_graceful_shutdown(stop)
-            .await
-    }
-}
 
 pub fn router(site: Site, guards: Guards) -> Router {
     crate::rest::router(site.services.clone())
@@ -91,21 +53,18 @@ pub fn stop_signal() -> anyhow::Result<impl Future<Output = ()> + Send + 'static
 
 /// Serves, and does the background work, until `stop`.
 pub async fn run(
-    listener: Listener,
+    mut listener: Listener,
     site: Site,
     guards: Guards,
     jobs: &Runner,
     stop: impl Future<Output = ()> + Send + 'static,
-) -> anyhow::Result<()> {
+) {
+    listener.proxies.clone_from(&guards.trusted_proxies);
+    listener.stall_timeout = guards.stall_timeout();
     let (stop, drained) = (stop.shared(), guards.drained());
-    let requests = async {
-        listener.serve(router(site, guards), stop.clone()).await?;
-        drained.await;
-        anyhow::Ok(())
-    };
-    let both = futures::future::join(requests, jobs.run(stop.clone()));
+    let requests = listener.serve(router(site, guards), stop.clone()).then(|()| drained);
     tokio::select! {
-        (outcome, ()) = both => outcome.context("the server failed"),
-        () = stop.clone().then(|()| tokio::time::sleep(DRAIN_TIMEOUT)) => Ok(()),
+        _ = futures::future::join(requests, jobs.run(stop.clone())) => {}
+        () = stop.clone().then(|()| tokio::time::sleep(DRAIN_TIMEOUT)) => {}
     }
 }

@@ -88,7 +88,7 @@ fn how_it_works() -> impl IntoView {
 }
 
 pub async fn file(visit: Visit) -> Answer {
-    Ok(Reply::Upload(uploads::get(visit.services(), visit.id("file_id")?).await?))
+    Ok(Reply::Upload(uploads::download(visit.services(), visit.id("file_id")?).await?))
 }
 
 /// For the pages of a line of business that is switched off.

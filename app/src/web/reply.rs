@@ -6,9 +6,7 @@ use std::sync::Arc;
 use accounts::sessions::Authenticated;
 use axum::Router;
 use axum::extract::Request;
-use axum::http::header::{
-    CACHE_CONTROL, CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE, SET_COOKIE,
-};
+use axum::http::header::{CONTENT_SECURITY_POLICY, SET_COOKIE};
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::response::{Html, IntoResponse, Redirect, Response};
 use axum::routing::get;
@@ -18,10 +16,11 @@ use language::t;
 use leptos::nonce::Nonce;
 use leptos::prelude::*;
 use platform::File;
+use platform::uploads::Download;
 use services::Services;
 
-use super::bundle::KEPT_FOR_GOOD;
 use super::cookies::Jar;
+use super::downloads::{file_response, upload_response};
 use super::forms::{self, Posted};
 use super::{DESK, SigningIn, Site, Visit, local_path};
 use crate::components::document;
@@ -34,7 +33,7 @@ pub enum Reply {
     Go(String),
     File(File),
     /// One that an admin has uploaded.
-    Upload(File),
+    Upload(Download),
     /// Starts a session, then goes to this page.
     SignIn(Authenticated, String),
     /// Goes to the identity provider. The address must come from it, never from a visitor.
@@ -154,34 +153,6 @@ impl Routes {
 
 pub fn status_of(problem: &Problem) -> StatusCode {
     StatusCode::from_u16(problem.code.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR)
-}
-
-pub fn file_response(file: File) -> Response {
-    let how = if [".pdf", ".json"].iter().any(|ending| file.name.ends_with(ending)) {
-        "inline"
-    } else {
-        "attachment"
-    };
-    let disposition = format!("{how}; filename=\"{}\"", file.name);
-    // A stricter policy would keep some browsers from showing the file.
-    let headers = [
-        (CONTENT_TYPE, file.media_type()),
-        (CONTENT_DISPOSITION, &disposition),
-        (CONTENT_SECURITY_POLICY, "frame-ancestors 'none'"),
-    ];
-    (headers, file.bytes).into_response()
-}
-
-/// A PDF can hold scripts, so it is saved and never opened as a page of this site.
-fn upload_response(file: File) -> Response {
-    let how = if file.media_type().starts_with("image/") { "inline" } else { "attachment" };
-    let headers = [
-        (CONTENT_TYPE, file.media_type()),
-        (CONTENT_DISPOSITION, &format!("{how}; filename=\"{}\"", file.name)),
-        (CONTENT_SECURITY_POLICY, "default-src 'none'; sandbox; frame-ancestors 'none'"),
-        (CACHE_CONTROL, KEPT_FOR_GOOD),
-    ];
-    (headers, file.bytes).into_response()
 }
 
 pub(super) fn redirect(to: &str, cookies: impl IntoIterator<Item = HeaderValue>) -> Response {

@@ -36,7 +36,7 @@ use std::sync::Arc;
 use futures::future::BoxFuture;
 pub use open_policies::{OpenPolicies, PersonChange};
 use platform::db::Batcher;
-use platform::{Platform, Result};
+use platform::{KeyedSemaphore, Platform, Result};
 use upstream::identity::IdentityProvider;
 use upstream::openid::OpenIdClient;
 use uuid::Uuid;
@@ -62,6 +62,7 @@ struct State {
     config: AccountsConfig,
     tokens: Batcher<callers::ByToken>,
     cookies: Batcher<callers::ByCookie>,
+    attempts_under_way: KeyedSemaphore<Vec<u8>>,
 }
 
 impl Deref for Accounts {
@@ -79,6 +80,7 @@ impl Accounts {
             config,
             tokens: Batcher::new(platform.relay()),
             cookies: Batcher::new(platform.relay()),
+            attempts_under_way: KeyedSemaphore::new(throttle::AT_ONCE),
         }))
     }
 

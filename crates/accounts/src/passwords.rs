@@ -14,7 +14,7 @@ use uuid::Uuid;
 
 use crate::Accounts;
 use crate::sessions::{self, Authenticated};
-use crate::throttle::Attempt;
+use crate::throttle::{self, Attempt};
 use crate::{hashing, privacy, second_factor, users};
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
@@ -211,6 +211,7 @@ pub(crate) async fn store(
     outbox::mail_link(&mut **transaction, accounts, Letter::PasswordChanged, user_id, &address)
         .await?;
     sessions::end_all(transaction, user_id, caller.session_id).await?;
+    throttle::forget_wrong_passwords(transaction, accounts, &address).await?;
     Event::new(SubjectKind::Account, user_id, "password_changed")
         .record(transaction, accounts, caller)
         .await

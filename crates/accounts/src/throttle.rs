@@ -1,6 +1,8 @@
 //! Limits guesses and sign-ups. The counts are in the database, so they hold across servers.
 
+use sqlx::PgTransaction;
 use std::net::IpAddr;
+use tokio::sync::OwnedSemaphorePermit;
 
 use domain::Code;
 use language::t;
@@ -16,15 +18,23 @@ const LIMITS: [i32; 3] = [10, 50, 100];
 /// The same for codes, of which there are only a million.
 const CODE_LIMITS: [i32; 3] = [5, 10, 100];
 
+/// An attempt counts as wrong until it has succeeded. So only this many from one address, or for one
+/// account, are under way at once, and a crowd with right passwords never reaches a limit.
+pub(crate) const AT_ONCE: usize = 2;
+const PASSWORDS: &str = "sign-in attempts";
+
 pub struct Attempt {
+    /// For an account: from this address, from anywhere, and then the address alone.
     keys: Vec<Vec<u8>>,
+    _permits: [Option<OwnedSemaphorePermit>; 2],
 }
 
 impl Attempt {
     /// Counts the attempt before the password is checked, so that guesses made at once all count.
     pub async fn begin(accounts: &Accounts, email: &str, from: IpAddr) -> Result<Self> {
         let words = |minutes: u32| t!("too-many-wrong-passwords", minutes = minutes);
-        Self::on_account(accounts, "sign-in attempts", email, from)
+        Self::on_account(accounts, PASSWORDS, email, from)
+            .await
             .count(accounts, &LIMITS, words)
             .await
     }
@@ -32,6 +42,7 @@ impl Attempt {
     pub async fn at_code(accounts: &Accounts, user_id: Uuid, from: IpAddr) -> Result<Self> {
         let words = |minutes: u32| t!("too-many-wrong-codes", minutes = minutes);
         Self::on_account(accounts, "code attempts", &user_id.to_string(), from)
+            .await
             .count(accounts, &CODE_LIMITS, words)
             .await
     }
@@ -40,6 +51,7 @@ impl Attempt {
     pub async fn at_first_code(accounts: &Accounts, user_id: Uuid, from: IpAddr) -> Result<Self> {
         let words = |minutes: u32| t!("too-many-wrong-codes", minutes = minutes);
         Self::on_account(accounts, "first code attempts", &user_id.to_string(), from)
+            .await
             .count(accounts, &CODE_LIMITS, words)
             .await
     }
@@ -50,17 +62,22 @@ impl Attempt {
             let key =
                 accounts.secret().derive("sign-ups", &[subscriber_of(from).to_string().as_bytes()]);
             let words = |minutes: u32| t!("too-many-accounts-have-been-created", minutes = minutes);
-            Self { keys: vec![key.to_vec()] }.count(accounts, &[limit], words).await?;
+            Self { keys: vec![key.to_vec()], _permits: [None, None] }
+                .count(accounts, &[limit], words)
+                .await?;
         }
         Ok(())
     }
 
-    fn on_account(accounts: &Accounts, purpose: &str, account: &str, from: IpAddr) -> Self {
+    async fn on_account(accounts: &Accounts, purpose: &str, account: &str, from: IpAddr) -> Self {
         let address = subscriber_of(from).to_string().into_bytes();
-        let key = |account: &str, address: &[u8]| {
-            accounts.secret().derive(purpose, &[account.as_bytes(), address]).to_vec()
-        };
-        Self { keys: vec![key(account, &address), key(account, &[]), key("", &address)] }
+        let key = |account: &str, address: &[u8]| key_of(accounts, purpose, account, address);
+        let under_way = &accounts.0.attempts_under_way;
+        let _permits = [
+            under_way.acquire(key("", &address)).await,
+            under_way.acquire(key(account, &[])).await,
+        ];
+        Self { keys: vec![key(account, &address), key(account, &[]), key("", &address)], _permits }
     }
 
     /// `words` is given the minutes to wait.
@@ -78,8 +95,9 @@ impl Attempt {
                  JOIN limits USING (key_hash)
                  WHERE a.expires_at > now() AND a.attempts >= allowed),
              counted AS (
-                 INSERT INTO sign_in_attempts AS a (key_hash, attempts, expires_at)
-                 SELECT key_hash, 1, now() + interval '15 minutes'
+                 INSERT INTO sign_in_attempts AS a (key_hash, attempts, expires_at, account_hash)
+                 SELECT key_hash, 1, now() + interval '15 minutes',
+                     CASE WHEN key_hash <> ($1)[3] THEN ($1)[2] END
                  FROM limits
                  WHERE NOT EXISTS (SELECT FROM reached)
                  ORDER BY key_hash
@@ -126,4 +144,23 @@ impl Attempt {
         .await?;
         Ok(())
     }
+}
+
+fn key_of(accounts: &Accounts, purpose: &str, account: &str, address: &[u8]) -> Vec<u8> {
+    accounts.secret().derive(purpose, &[account.as_bytes(), address]).to_vec()
+}
+
+/// For an account with a new password: the guesses were at the old one.
+pub(crate) async fn forget_wrong_passwords(
+    transaction: &mut PgTransaction<'_>,
+    accounts: &Accounts,
+    email: &str,
+) -> Result<()> {
+    sqlx::query!(
+        "DELETE FROM sign_in_attempts WHERE account_hash = $1",
+        key_of(accounts, PASSWORDS, email, &[])
+    )
+    .execute(&mut **transaction)
+    .await?;
+    Ok(())
 }

@@ -4,11 +4,13 @@ use std::io::Cursor;
 
 use domain::organisation::Organisation;
 use domain::palette::{Rgb, Shades};
+use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits, RgbImage};
 
 /// In pixels. It is on every page, so it is kept small.
 const LOGO_BOX: (u32, u32) = (240, 96);
 const LONGEST_SIDE: u32 = 4096;
+const TURNING_SIDE: u32 = 1024;
 
 pub struct Brand {
     pub(crate) name: Option<String>,
@@ -33,7 +35,12 @@ impl Brand {
 pub fn logo_from(upload: &[u8]) -> Result<Vec<u8>, &'static str> {
     const UNREADABLE: &str =
         "The logo must be a PNG or JPEG picture of at most 4,096 pixels a side.";
-    let mut picture = decoded(upload).map_err(|_| UNREADABLE)?;
+    let (mut picture, orientation) = decoded(upload).map_err(|_| UNREADABLE)?;
+    // Turning copies the picture, so that waits until it is small.
+    if picture.width().max(picture.height()) > TURNING_SIDE {
+        picture = picture.thumbnail(TURNING_SIDE, TURNING_SIDE);
+    }
+    picture.apply_orientation(orientation);
     if picture.width() > LOGO_BOX.0 || picture.height() > LOGO_BOX.1 {
         picture = picture.thumbnail(LOGO_BOX.0, LOGO_BOX.1);
     }
@@ -47,14 +54,12 @@ pub fn logo_from(upload: &[u8]) -> Result<Vec<u8>, &'static str> {
     Ok(png.into_inner())
 }
 
-fn decoded(upload: &[u8]) -> image::ImageResult<DynamicImage> {
+fn decoded(upload: &[u8]) -> image::ImageResult<(DynamicImage, Orientation)> {
     let mut limits = Limits::default();
     (limits.max_image_width, limits.max_image_height) = (Some(LONGEST_SIDE), Some(LONGEST_SIDE));
     let mut reader = ImageReader::new(Cursor::new(upload)).with_guessed_format()?;
     reader.limits(limits);
     let mut decoder = reader.into_decoder()?;
     let orientation = decoder.orientation()?;
-    let mut picture = DynamicImage::from_decoder(decoder)?;
-    picture.apply_orientation(orientation);
-    Ok(picture)
+    Ok((DynamicImage::from_decoder(decoder)?, orientation))
 }

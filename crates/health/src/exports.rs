@@ -9,7 +9,7 @@ use domain::policies::{MAX_IMPORT_ROWS, Policy, PolicyFilter};
 use domain::premiums::{ListedOrder, OrderFilter, Taking, TakingsQuery};
 use domain::{Code, TextEnum};
 use platform::audit::Event;
-use platform::{Caller, File, Result};
+use platform::{Caller, File, LargeFile, Result};
 use serde_json::json;
 use uuid::Uuid;
 
@@ -209,7 +209,7 @@ impl Export<'_> {
         let kind = Kind::asked(self.format)?;
         let (sender, mut receiver) = tokio::sync::mpsc::channel::<Vec<Row>>(2);
         let name = format!("{list}-{}.{}", health.clock().today(), kind.ending());
-        let write = File::render(name, move || {
+        let write = LargeFile::wait(caller).await.render(name, move || {
             spreadsheet::write(
                 kind,
                 headings,

@@ -43,6 +43,7 @@ struct State {
     wallet: Option<Arc<WalletClient>>,
     razorpay: Option<Arc<RazorpayClient>>,
     status_watch: Watch,
+    /// One file at a time is loaded and read, which bounds the server's memory.
     import_lock: Mutex<()>,
     autopay_lock: Mutex<()>,
     large_totals: LargeTotals,

@@ -1,8 +1,9 @@
 use std::sync::LazyLock;
 
-use tokio::sync::Semaphore;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, SemaphorePermit};
+use uuid::Uuid;
 
-use crate::{Result, blocking};
+use crate::{Caller, KeyedSemaphore, Result, blocking};
 
 /// More at once would be no faster, and each thread keeps memory of its own.
 static RENDERERS: LazyLock<Semaphore> =
@@ -23,16 +24,12 @@ impl File {
         Ok(Self { name: name.into(), bytes: blocking::run(&RENDERERS, render).await?? })
     }
 
-    /// Renders on a blocking thread, so that other requests go on meanwhile.
-    pub async fn render(
-        name: impl Into<String>,
-        render: impl FnOnce() -> Result<Vec<u8>, documents::Error> + Send + 'static,
-    ) -> Result<Self> {
-        Ok(Self { name: name.into(), bytes: tokio::task::spawn_blocking(render).await?? })
+    pub fn media_type(&self) -> &'static str {
+        Self::media_type_of(&self.name)
     }
 
-    pub fn media_type(&self) -> &'static str {
-        match self.name.rsplit('.').next() {
+    pub fn media_type_of(name: &str) -> &'static str {
+        match name.rsplit('.').next() {
             Some("pdf") => "application/pdf",
             Some("png") => "image/png",
             Some("json") => "application/json",
@@ -40,5 +37,39 @@ impl File {
             Some("xlsx") => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
             _ => "application/octet-stream",
         }
+    }
+}
+
+/// Each holds a database connection, a core and up to 100 MiB.
+static LARGE_FILES: Semaphore = Semaphore::const_new(2);
+static LARGE_FILES_BY_CALLER: LazyLock<KeyedSemaphore<Option<Uuid>>> =
+    LazyLock::new(|| KeyedSemaphore::new(1));
+
+/// The right to write one export or report. Wait for it before reading the rows.
+pub struct LargeFile {
+    _own: Option<OwnedSemaphorePermit>,
+    _shared: Option<SemaphorePermit<'static>>,
+}
+
+impl LargeFile {
+    pub async fn wait(caller: &Caller) -> Self {
+        Self {
+            _own: LARGE_FILES_BY_CALLER.acquire(caller.id()).await,
+            _shared: LARGE_FILES.acquire().await.ok(),
+        }
+    }
+
+    /// Renders on a blocking thread, so that other requests go on meanwhile.
+    pub async fn render(
+        self,
+        name: impl Into<String>,
+        render: impl FnOnce() -> Result<Vec<u8>, documents::Error> + Send + 'static,
+    ) -> Result<File> {
+        // The right goes with the work, which runs on if the client disconnects.
+        let work = move || {
+            let _right = self;
+            render()
+        };
+        Ok(File { name: name.into(), bytes: tokio::task::spawn_blocking(work).await?? })
     }
 }

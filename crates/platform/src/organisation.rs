@@ -9,14 +9,18 @@ use domain::audit::SubjectKind;
 use domain::organisation::{Organisation, OrganisationInput};
 use language::t;
 use sqlx::types::Json;
+use tokio::sync::Semaphore;
 use tracing::{Instrument, debug_span};
 use uuid::Uuid;
 
 use crate::audit::Event;
-use crate::{Caller, Platform, Result, uploads};
+use crate::{Caller, Platform, Result, blocking, uploads};
 
 /// Every page and PDF shows it, so it is kept this long. That is also how late another server's change can show.
 const CACHE_LIFETIME: Duration = Duration::from_secs(1);
+
+/// A picture of the largest size takes up to 128 MiB while it is read.
+static LOGO_DRAWERS: Semaphore = Semaphore::const_new(1);
 
 #[derive(Default)]
 pub(crate) struct Cache(Mutex<Option<Cached>>);
@@ -188,7 +192,7 @@ pub async fn set_logo(
 ) -> Result<Organisation> {
     caller.require_admin()?;
     let drawn =
-        tokio::task::spawn_blocking(move || upload.as_deref().map(brand::logo_from).transpose())
+        blocking::run(&LOGO_DRAWERS, move || upload.as_deref().map(brand::logo_from).transpose())
             .await?;
     let mut transaction = platform.pool().begin().await?;
     let id = match drawn.map_err(|cause| Code::Validation.at("file", cause))? {

@@ -1,6 +1,8 @@
 //! The logo and insurers' documents. Each is public, never changes, and is kept for as long as the database.
 
 use domain::Code;
+use futures::StreamExt;
+use futures::stream::{self, BoxStream};
 use language::t;
 use sqlx::PgExecutor;
 use uuid::Uuid;
@@ -13,6 +15,7 @@ pub const MAX_PDF_BYTES: usize = 10 << 20;
 pub const PDF_TOO_LARGE: &str = "A document can be at most 10 MiB.";
 /// A PDF's closing mark lies this near its end.
 const TRAILER_BYTES: usize = 2048;
+const PIECE_BYTES: i32 = 64 << 10;
 
 pub fn check_pdf(bytes: &[u8]) -> Result<()> {
     let trailer = &bytes[bytes.len().saturating_sub(TRAILER_BYTES)..];
@@ -42,14 +45,50 @@ pub async fn store(
     Ok(stored.fetch_one(executor).await?)
 }
 
-pub async fn get(platform: &Platform, id: Uuid) -> Result<File> {
+/// A file that is read as it is sent, so that a slow reader holds only a piece of it.
+pub struct Download {
+    pub name: String,
+    pub length: u32,
+    pub pieces: BoxStream<'static, sqlx::Result<Vec<u8>>>,
+}
+
+pub async fn download(platform: &Platform, id: Uuid) -> Result<Download> {
+    let found = sqlx::query!(
+        r#"SELECT name, length(content) AS "length!" FROM uploaded_files WHERE id = $1"#,
+        id
+    );
+    let file = found.fetch_optional(platform.pool()).await?.ok_or_else(not_found)?;
+    let pool = platform.pool().clone();
+    let piece = move |start: i32| {
+        let pool = pool.clone();
+        async move {
+            sqlx::query_scalar!(
+                r#"SELECT substr(content, $2, $3) AS "piece!" FROM uploaded_files WHERE id = $1"#,
+                id,
+                start,
+                PIECE_BYTES
+            )
+            .fetch_one(&pool)
+            .await
+        }
+    };
+    let starts = (1..=file.length).step_by(PIECE_BYTES as usize);
+    Ok(Download {
+        name: file.name,
+        length: file.length.unsigned_abs(),
+        pieces: stream::iter(starts).then(piece).boxed(),
+    })
+}
+
+fn not_found() -> domain::Problem {
+    Code::NotFound.because(t!("there-is-no-such-file"))
+}
+
+pub(crate) async fn get(platform: &Platform, id: Uuid) -> Result<File> {
     let found = sqlx::query_as!(
         File,
         "SELECT name, content AS bytes FROM uploaded_files WHERE id = $1",
         id
     );
-    Ok(found
-        .fetch_optional(platform.pool())
-        .await?
-        .ok_or_else(|| Code::NotFound.because(t!("there-is-no-such-file")))?)
+    Ok(found.fetch_optional(platform.pool()).await?.ok_or_else(not_found)?)
 }

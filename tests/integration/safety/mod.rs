@@ -5,6 +5,7 @@ mod addresses;
 mod both_doors;
 mod dumps;
 mod erasure;
+mod limits;
 mod links;
 mod privacy;
 mod second_factor;

@@ -229,14 +229,13 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn finish(mut self, fault: Option<&str>) -> ActivationFile {
-        let at_top = |message: &str| RowError { place: Place::row(1), message: message.to_owned() };
+    fn finish(mut self, fault: Option<RowError>) -> ActivationFile {
         self.file.errors.extend(self.state.around.doubts(&self.file.rows));
         let unused = self.state.header.filter(|_| !self.state.has_policies);
         match fault {
-            Some(fault) => self.file.errors.push(at_top(fault)),
+            Some(fault) => self.file.errors.push(fault),
             None if !self.file.errors.is_empty() => {}
-            None if !self.state.has_header => self.file.errors.push(at_top(NO_HEADER)),
+            None if !self.state.has_header => self.file.errors.push(table::at_the_top(NO_HEADER)),
             None => self.file.errors.extend(unused.and_then(|header| {
                 Some(RowError { message: header.check().err()?, place: header.place })
             })),

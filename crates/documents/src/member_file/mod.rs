@@ -63,13 +63,13 @@ pub fn read(
     let Reader { people, mut report, main_sheet, .. } = reader;
     let fault = match outcome {
         Err(fault) => Some(fault),
-        Ok(()) if main_sheet.is_none() => Some(NO_HEADER),
+        Ok(()) if main_sheet.is_none() => Some(table::at_the_top(NO_HEADER)),
         Ok(()) => (people.is_empty() && report.errors.is_empty())
-            .then_some("There is no one under the header."),
+            .then(|| table::at_the_top("There is no one under the header.")),
     };
     if let Some(fault) = fault {
         report = MemberImportReport::default();
-        report.refuse(&Place::row(1), fault);
+        report.refuse(&fault.place, fault.message);
     }
     Ok((people, report))
 }

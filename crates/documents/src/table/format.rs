@@ -2,11 +2,9 @@
 
 use std::io::Cursor;
 
-use super::{DAMAGED, TOO_LARGE};
+use super::DAMAGED;
+use super::limits::Allowance;
 
-/// Sheets are streamed, but a workbook's other parts are held in memory.
-const MAX_UNPACKED_BYTES: u64 = 500 << 20;
-const MAX_HELD_BYTES: u64 = 64 << 20;
 const PICTURE: &str = "This is a picture, not a table. Ask for the spreadsheet that it shows.";
 const ARCHIVE: &str = "This is a compressed archive. Unpack it, and upload the file inside.";
 const SIGNATURES: [(&[u8], &str); 6] = [
@@ -37,7 +35,7 @@ impl Format {
 
     fn of_archive(bytes: &[u8]) -> Result<Self, &'static str> {
         let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|_| DAMAGED)?;
-        let (mut total, mut held) = (0u64, 0u64);
+
         let mut format =
             Err("This is a zip archive, not a table. Unpack it, and upload the file inside.");
         for index in 0..archive.len() {
@@ -54,15 +52,34 @@ impl Format {
                 }
                 _ => {}
             }
-            total = total.saturating_add(part.size());
-            if !name.starts_with(b"xl/worksheets/") && name != b"content.xml" {
-                held = held.saturating_add(part.size());
+        }
+        let format = format?;
+        let (mut sheets, mut shared_text, mut others) =
+            (Allowance::SHEETS, Allowance::SHARED_TEXT, Allowance::OTHER_PARTS);
+        for index in 0..archive.len() {
+            let part = archive.by_index(index).map_err(|_| DAMAGED)?;
+            let name = String::from_utf8_lossy(part.name_raw()).to_lowercase();
+            let starts = |starts: &[&str]| starts.iter().any(|start| name.starts_with(start));
+            match () {
+                () if starts(&["xl/worksheets/", "content.xml"]) => sheets.spend_on(part)?,
+                () if starts(&["xl/sharedstrings"]) => shared_text.spend_on(part)?,
+                () if starts(&[
+                    "xl/styles",
+                    "xl/workbook",
+                    "xl/theme",
+                    "xl/_rels",
+                    "_rels",
+                    "docprops/app",
+                    "docprops/core",
+                ]) =>
+                {
+                    others.spend_on(part)?
+                }
+                // Pictures, charts and the like are never read.
+                () => {}
             }
         }
-        if format.is_ok() && (total > MAX_UNPACKED_BYTES || held > MAX_HELD_BYTES) {
-            return Err(TOO_LARGE);
-        }
-        format
+        Ok(format)
     }
 }
 

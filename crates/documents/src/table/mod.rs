@@ -3,6 +3,7 @@
 
 mod format;
 mod hidden_rows;
+mod limits;
 mod merges;
 mod number_format;
 mod ods;
@@ -15,15 +16,17 @@ use std::borrow::Cow;
 use std::ops::ControlFlow;
 
 use chrono::NaiveDate;
+use domain::policies::{Place, RowError};
 use domain::typed;
 
 use self::format::Format;
+use self::limits::{MAX_COLUMNS, TOO_LARGE, Tally};
 
-const MAX_COLUMNS: usize = 500;
 const DAMAGED: &str = "The workbook is damaged. Save it again as XLSX or CSV.";
-const TOO_LARGE: &str = "The workbook is too large once it is unpacked. Keep only the needed columns, or save it as CSV.";
+
 const NO_VALUE: &str =
     "is a formula with no stored value. Open the file in a spreadsheet, and save it again";
+const STRUCK_OUT: &str = "is struck through. Delete the row, or remove the line";
 const AN_ERROR: &str = "is a spreadsheet's error";
 
 #[derive(Clone, Debug, PartialEq)]
@@ -49,6 +52,10 @@ impl Cell {
             Self::Text(text) => Some(text),
             _ => None,
         }
+    }
+
+    fn struck_if(self, is_struck: bool) -> Self {
+        if is_struck && !self.is_empty() { Self::Doubtful(STRUCK_OUT) } else { self }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -109,16 +116,31 @@ pub fn for_each_row(
     bytes: &[u8],
     is_telling: impl Fn(&[Cell]) -> bool,
     mut visit: impl FnMut(Row) -> ControlFlow<()>,
-) -> Result<(), &'static str> {
+) -> Result<(), RowError> {
+    let (mut tally, mut excess) = (Tally::default(), None);
     let mut visit = |row: Row| {
+        if let Err(limit) = tally.add(row.cells) {
+            let sheet = (!row.sheet.is_text).then(|| row.sheet.name.as_str().into());
+            excess = Some(RowError {
+                place: Place { row: row.number, sheet },
+                message: limit.to_owned(),
+            });
+            return ControlFlow::Break(());
+        }
         if row.filled().next().is_some() { visit(row) } else { ControlFlow::Continue(()) }
     };
-    match Format::of(bytes)? {
+    match Format::of(bytes).map_err(at_the_top)? {
         Format::Text => text::read(bytes, &is_telling, &mut visit),
-        Format::Xlsx => xlsx::read(bytes, &mut visit),
-        Format::Xls => xls::read(bytes, &mut visit),
-        Format::Ods => ods::read(bytes, &mut visit),
-    }
+        Format::Xlsx => xlsx::read(bytes, &mut visit).map_err(at_the_top),
+        Format::Xls => xls::read(bytes, &mut visit).map_err(at_the_top),
+        Format::Ods => ods::read(bytes, &mut visit).map_err(at_the_top),
+    }?;
+    excess.map_or(Ok(()), Err)
+}
+
+/// For a fault of the file as a whole.
+pub fn at_the_top(message: &str) -> RowError {
+    RowError { place: Place::row(1), message: message.to_owned() }
 }
 
 /// A, B, … Z, AA.

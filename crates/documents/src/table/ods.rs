@@ -7,11 +7,10 @@ use std::ops::ControlFlow;
 
 use quick_xml::events::{BytesStart, Event};
 
+use super::limits::{MANY_REPEATS, MAX_CELL_BYTES, MAX_REPEATS};
 use super::merges::{Merges, put};
 use super::xml::{self, attribute};
 use super::{AN_ERROR, Cell, DAMAGED, MAX_COLUMNS, NO_VALUE, Row, Sheet, Visit, number_format};
-
-const MAX_CELL_BYTES: usize = 32_768;
 
 pub fn read(bytes: &[u8], visit: &mut Visit) -> Result<(), &'static str> {
     let mut archive = xml::archive(bytes)?;
@@ -20,11 +19,14 @@ pub fn read(bytes: &[u8], visit: &mut Visit) -> Result<(), &'static str> {
     loop {
         buffer.clear();
         match xml.read_event_into(&mut buffer).map_err(|_| DAMAGED)? {
-            Event::Start(tag) => parser.open(&tag),
+            Event::Start(tag) => parser.open(&tag)?,
             Event::Text(text) => parser.write(&text),
             Event::GeneralRef(name) => parser.write(
                 &quick_xml::escape::unescape(&format!("&{};", &*name)).map_err(|_| DAMAGED)?,
             ),
+            Event::End(_) if !parser.cells.is_empty() && parser.row_repeats > MAX_REPEATS => {
+                return Err(MANY_REPEATS);
+            }
             Event::End(tag) if parser.close(tag.name().as_ref(), visit).is_break() => return Ok(()),
             Event::Eof => return Ok(()),
             _ => {}
@@ -36,6 +38,9 @@ pub fn read(bytes: &[u8], visit: &mut Visit) -> Result<(), &'static str> {
 struct Parser {
     style: String,
     hidden_styles: HashSet<String>,
+    struck_styles: HashSet<String>,
+    /// Whether each column's cells are struck through, unless they have a style of their own.
+    struck_columns: Vec<bool>,
     sheet: Sheet,
     merges: Merges,
     row: u32,
@@ -54,6 +59,7 @@ struct OpenCell {
     repeats: u32,
     is_formula: bool,
     is_error: bool,
+    is_struck: bool,
     has_type: bool,
     date: Option<String>,
     number: Option<f64>,
@@ -94,7 +100,7 @@ fn count(tag: &BytesStart, name: &str) -> u32 {
 }
 
 impl Parser {
-    fn open(&mut self, tag: &BytesStart) {
+    fn open(&mut self, tag: &BytesStart) -> Result<(), &'static str> {
         match tag.name().as_ref() {
             "style:style" => self.style = attribute(tag, "style:name").unwrap_or_default(),
             "style:table-properties"
@@ -102,7 +108,23 @@ impl Parser {
             {
                 self.hidden_styles.insert(self.style.clone());
             }
+            "style:text-properties"
+                if attribute(tag, "style:text-line-through-style")
+                    .is_some_and(|line| line != "none") =>
+            {
+                self.struck_styles.insert(self.style.clone());
+            }
+            "table:table-column" => {
+                let is_struck = self.is_struck(tag, "table:default-cell-style-name") == Some(true);
+                let end = self.struck_columns.len()
+                    + count(tag, "table:number-columns-repeated") as usize;
+                self.struck_columns.resize(end.min(MAX_COLUMNS), is_struck);
+            }
+            "text:span" if self.comments == 0 => {
+                self.cell.is_struck |= self.is_struck(tag, "text:style-name") == Some(true)
+            }
             "table:table" => {
+                self.struck_columns.clear();
                 let style = attribute(tag, "table:style-name").unwrap_or_default();
                 self.sheet.index += 1;
                 self.sheet.name = attribute(tag, "table:name").unwrap_or_default();
@@ -118,7 +140,7 @@ impl Parser {
                     attribute(tag, "table:visibility").is_some_and(|shown| shown != "visible");
                 (self.row_repeats, self.column) = (count(tag, "table:number-rows-repeated"), 0)
             }
-            "table:table-cell" | "table:covered-table-cell" => self.open_cell(tag),
+            "table:table-cell" | "table:covered-table-cell" => self.open_cell(tag)?,
             "office:annotation" => self.comments += 1,
             "text:p" => {
                 self.paragraphs += 1;
@@ -127,13 +149,23 @@ impl Parser {
             "text:s" | "text:tab" => self.write(" "),
             _ => {}
         }
+        Ok(())
     }
 
-    fn open_cell(&mut self, tag: &BytesStart) {
+    /// `None` if the tag names no style.
+    fn is_struck(&self, tag: &BytesStart, name: &str) -> Option<bool> {
+        attribute(tag, name).map(|style| self.struck_styles.contains(&style))
+    }
+
+    fn open_cell(&mut self, tag: &BytesStart) -> Result<(), &'static str> {
         let last_row = self.row.saturating_add(count(tag, "table:number-rows-spanned") - 1);
-        self.merges.add(self.row, last_row, self.column);
+        self.merges.add(self.row, last_row, self.column)?;
         self.cell = OpenCell {
             repeats: count(tag, "table:number-columns-repeated"),
+            is_struck: self
+                .is_struck(tag, "table:style-name")
+                .or(self.struck_columns.get(self.column).copied())
+                == Some(true),
             is_formula: attribute(tag, "table:formula").is_some(),
             is_error: attribute(tag, "calcext:value-type").as_deref() == Some("error"),
             has_type: attribute(tag, "office:value-type").is_some(),
@@ -141,6 +173,7 @@ impl Parser {
             number: attribute(tag, "office:value").and_then(|text| text.parse().ok()),
             text: String::new(),
         };
+        Ok(())
     }
 
     fn write(&mut self, text: &str) {
@@ -148,7 +181,7 @@ impl Parser {
         if self.paragraphs > 0
             && self.comments == 0
             && !is_leading_break
-            && self.cell.text.len() < MAX_CELL_BYTES
+            && self.cell.text.len() <= 2 * MAX_CELL_BYTES
         {
             self.cell.text.push_str(text);
         }
@@ -159,13 +192,14 @@ impl Parser {
             "text:p" => self.paragraphs = self.paragraphs.saturating_sub(1),
             "office:annotation" => self.comments = self.comments.saturating_sub(1),
             "table:table-cell" | "table:covered-table-cell" => {
-                let end = self.column.saturating_add(self.cell.repeats as usize).min(MAX_COLUMNS);
-                let shown = self.cell.shown();
+                let end =
+                    self.column.saturating_add(self.cell.repeats as usize).min(MAX_COLUMNS + 1);
+                let shown = self.cell.shown().struck_if(self.cell.is_struck);
                 if name == "table:table-cell" && !shown.is_empty() {
                     (self.column..end)
                         .for_each(|column| put(&mut self.cells, column, shown.clone()));
                 }
-                self.column = end;
+                self.column = end.min(MAX_COLUMNS);
             }
             "table:table-row" => return self.close_row(visit),
             _ => {}

@@ -1,8 +1,13 @@
 //! CSV, with any usual separator and encoding.
 
+use std::io::Read;
+
+use domain::policies::{Place, RowError};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Cell, MAX_COLUMNS, Row, Sheet, Visit, format};
+use super::limits::{LONG_ROW, MAX_ROW_BYTES};
+use super::merges::put;
+use super::{Cell, Row, Sheet, Visit, at_the_top, format};
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 const ROWS_TO_FIND_SEPARATOR: usize = 50;
@@ -13,19 +18,26 @@ pub fn read(
     bytes: &[u8],
     is_telling: &dyn Fn(&[Cell]) -> bool,
     visit: &mut Visit,
-) -> Result<(), &'static str> {
+) -> Result<(), RowError> {
     let decoded = decode(bytes);
-    format::check_text(&decoded)?;
+    format::check_text(&decoded).map_err(at_the_top)?;
     let text = with_plain_line_ends(&decoded);
     drop(decoded);
     let splits = |separator: &u8| {
-        rows_of(&text, *separator).take(ROWS_TO_FIND_SEPARATOR).any(|(_, cells)| is_telling(&cells))
+        rows_of(&text, *separator)
+            .take(ROWS_TO_FIND_SEPARATOR)
+            .map_while(|(_, cells)| cells)
+            .any(|cells| is_telling(&cells))
     };
     let separator = SEPARATORS.into_iter().find(splits).unwrap_or(b',');
     let sheet = Sheet { is_text: true, ..Sheet::default() };
-    _ = rows_of(&text, separator).try_for_each(|(number, cells)| {
-        visit(Row { sheet: &sheet, number, is_hidden: false, cells: &cells })
-    });
+    for (number, cells) in rows_of(&text, separator) {
+        let cells = cells
+            .ok_or_else(|| RowError { place: Place::row(number), message: LONG_ROW.to_owned() })?;
+        if visit(Row { sheet: &sheet, number, is_hidden: false, cells: &cells }).is_break() {
+            break;
+        }
+    }
     Ok(())
 }
 
@@ -56,19 +68,29 @@ fn decode(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
     encoding.decode(bytes).0
 }
 
-fn rows_of(text: &str, separator: u8) -> impl Iterator<Item = (u32, Vec<Cell>)> {
-    let reader = csv::ReaderBuilder::new()
+/// A row that is far too long has no cells.
+fn rows_of(text: &str, separator: u8) -> impl Iterator<Item = (u32, Option<Vec<Cell>>)> {
+    let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)
         .flexible(true)
         .delimiter(separator)
-        .from_reader(text.as_bytes());
-    let records = reader.into_records().map_while(Result::ok);
-    records.filter(|record| record.as_slice() != END_MARK).scan(0u32, |number, record| {
+        .from_reader(text.as_bytes().take(0));
+    let (mut record, mut number) = (csv::StringRecord::new(), 0u32);
+    std::iter::from_fn(move || {
         // The reader passes over blank lines, but they count as rows.
-        let start = record.position().map_or(0, |position| position.byte() as usize);
-        *number += 1
-            + text.as_bytes().iter().skip(start).take_while(|byte| **byte == b'\n').count() as u32;
-        Some((*number, record.iter().take(MAX_COLUMNS).map(cell).collect()))
+        let rest = text.as_bytes().get(reader.position().byte() as usize..)?;
+        let blank_lines = rest.iter().take_while(|byte| **byte == b'\n').count();
+        number += 1 + blank_lines as u32;
+        // The reader would hold a record of any length, so it is given only enough to pass the limit.
+        reader.get_mut().set_limit((blank_lines + 2 * MAX_ROW_BYTES) as u64);
+        let read = reader.read_record(&mut record);
+        if reader.get_ref().limit() == 0 {
+            return Some((number, None));
+        }
+        read.ok().filter(|is_record| *is_record && record.as_slice() != END_MARK)?;
+        let mut cells = Vec::new();
+        record.iter().enumerate().for_each(|(column, field)| put(&mut cells, column, cell(field)));
+        Some((number, Some(cells)))
     })
 }
 

@@ -15,6 +15,7 @@ const LOCKED: &str = "This workbook has a password. Save it again without one.";
 // The kinds of record that are needed, from Microsoft's specification MS-XLS.
 const FORMULA: u16 = 0x0006;
 const END_OF_PART: u16 = 0x000A;
+const FONT: u16 = 0x0031;
 const SHEET: u16 = 0x0085;
 const SEVERAL_NUMBERS: u16 = 0x00BD;
 const STYLE: u16 = 0x00E0;
@@ -23,6 +24,8 @@ const NUMBER: u16 = 0x0203;
 const ROW: u16 = 0x0208;
 const SHORT_NUMBER: u16 = 0x027E;
 const FORMAT: u16 = 0x041E;
+/// Among a font's flags.
+const IS_STRUCK: u16 = 0x08;
 
 pub fn read(bytes: &[u8], visit: &mut Visit) -> Result<(), &'static str> {
     let stream = workbook_stream(bytes)?;
@@ -37,7 +40,7 @@ pub fn read(bytes: &[u8], visit: &mut Visit) -> Result<(), &'static str> {
     let formats = Formats::read(&stream);
     for sheet in xlsx::sheets(workbook.sheets_metadata(), workbook.has_1904_epoch()) {
         let mut merges =
-            Merges::of(workbook.merge_cells_by_sheet_name(&sheet.name).map_err(|_| DAMAGED)?);
+            Merges::of(workbook.merge_cells_by_sheet_name(&sheet.name).map_err(|_| DAMAGED)?)?;
         let values = workbook.worksheet_range(&sheet.name).map_err(|_| DAMAGED)?;
         let part = formats
             .sheet_starts
@@ -96,20 +99,22 @@ fn cell(value: &Data, look: Option<&Look>) -> Cell {
     if shown.is_empty() && look.is_some_and(|look| look.is_formula) {
         Cell::Doubtful(NO_VALUE)
     } else {
-        shown
+        shown.struck_if(look.is_some_and(|look| look.is_struck))
     }
 }
 
 struct Look<'a> {
     format: &'a str,
     is_formula: bool,
+    is_struck: bool,
 }
 
 #[derive(Default)]
 struct Formats {
     by_id: HashMap<u16, String>,
-    /// The format's id for each style.
-    styles: Vec<u16>,
+    /// The ids of each style's font and format.
+    styles: Vec<(u16, u16)>,
+    struck_fonts: Vec<bool>,
     sheet_starts: Vec<usize>,
 }
 
@@ -119,7 +124,10 @@ impl Formats {
         for (kind, data) in records(stream) {
             match kind {
                 FORMAT => formats.by_id.extend(word(data, 0).zip(format_text(data))),
-                STYLE => formats.styles.push(word(data, 2).unwrap_or(0)),
+                STYLE => formats.styles.push(word(data, 0).zip(word(data, 2)).unwrap_or_default()),
+                FONT => formats
+                    .struck_fonts
+                    .push(word(data, 2).is_some_and(|flags| flags & IS_STRUCK != 0)),
                 SHEET => formats
                     .sheet_starts
                     .extend(data.first_chunk().map(|at| u32::from_le_bytes(*at) as usize)),
@@ -140,16 +148,21 @@ impl Formats {
             };
             let Some((row, first)) = word(data, 0).zip(word(data, 2)) else { continue };
             for (place, column) in (0..count).zip(u32::from(first)..) {
-                let id =
+                let style =
                     word(data, 4 + 6 * place).and_then(|style| self.styles.get(usize::from(style)));
-                let format = id.and_then(|id| self.by_id.get(id)).map_or("", String::as_str);
-                if kind == FORMULA
+                let format =
+                    style.and_then(|(_, id)| self.by_id.get(id)).map_or("", String::as_str);
+                // No font has the id 4.
+                let font = style.map(|(id, _)| usize::from(id - u16::from(*id > 4)));
+                let is_struck = font.and_then(|font| self.struck_fonts.get(font)) == Some(&true);
+                if is_struck
+                    || kind == FORMULA
                     || !number_format::is_plain(format)
                     || number_format::decimals(format) > 0
                 {
                     looks.insert(
                         (u32::from(row), column),
-                        Look { format, is_formula: kind == FORMULA },
+                        Look { format, is_formula: kind == FORMULA, is_struck },
                     );
                 }
             }

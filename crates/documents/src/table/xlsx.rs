@@ -9,15 +9,18 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Style, Xlsx, XlsxError}
 use super::merges::{Merges, put};
 use super::{AN_ERROR, Cell, DAMAGED, NO_VALUE, Row, Sheet, Visit, hidden_rows, number_format};
 
-const STRUCK_OUT: &str = "is struck through. Delete the row, or remove the line";
-
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 pub fn read(bytes: &[u8], visit: &mut Visit) -> Result<(), &'static str> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|_| DAMAGED)?;
     for sheet in sheets(workbook.sheets_metadata(), workbook.has_1904_epoch()) {
         let hidden = hidden_rows::of_sheet(bytes, &sheet.name)?;
-        if read_sheet(&mut workbook, &sheet, &hidden, visit).map_err(|_| DAMAGED)?.is_break() {
+        let merges =
+            Merges::of(workbook.merge_cells_by_sheet_name(&sheet.name).map_err(|_| DAMAGED)?)?;
+        if read_sheet(&mut workbook, &sheet, &hidden, merges, visit)
+            .map_err(|_| DAMAGED)?
+            .is_break()
+        {
             break;
         }
     }
@@ -40,9 +43,9 @@ fn read_sheet(
     workbook: &mut Workbook,
     sheet: &Sheet,
     hidden: &HashSet<u32>,
+    mut merges: Merges,
     visit: &mut Visit,
 ) -> Result<ControlFlow<()>, XlsxError> {
-    let mut merges = Merges::of(workbook.merge_cells_by_sheet_name(&sheet.name)?);
     let uncomputed = formulas_without_value(workbook, &sheet.name)?;
     let mut reader = workbook.worksheet_cells_reader(&sheet.name)?;
     let (mut row, mut cells) = (0, Vec::new());
@@ -66,7 +69,9 @@ fn read_sheet(
         } else {
             styled(cell.get_value(), style)
         };
-        put(&mut cells, place.1 as usize, shown);
+        if !shown.is_empty() {
+            put(&mut cells, place.1 as usize, shown);
+        }
     }
 }
 
@@ -96,10 +101,7 @@ fn styled(value: &DataRef, style: Option<&Style>) -> Cell {
         .map_or("", |format| &format.format_code);
     let is_struck =
         style.and_then(|style| style.font.as_ref()).is_some_and(|font| font.strikethrough);
-    match cell(value, format) {
-        shown if is_struck && !shown.is_empty() => Cell::Doubtful(STRUCK_OUT),
-        shown => shown,
-    }
+    cell(value, format).struck_if(is_struck)
 }
 
 pub fn cell(value: &DataRef, format: &str) -> Cell {

@@ -37,6 +37,17 @@ pub async fn import(
     options: &MemberImportOptions,
 ) -> Result<MemberImportReport> {
     access::admin(health, caller).await?;
+    let _alone = health.0.import_lock.lock().await;
+    run(health, caller, file, options).await
+}
+
+/// For an admin, with the import lock held.
+async fn run(
+    health: &Health,
+    caller: &Caller,
+    file: Vec<u8>,
+    options: &MemberImportOptions,
+) -> Result<MemberImportReport> {
     let benefit = product(health, caller, options).await?;
     let registers_patients = match &benefit {
         Some(benefit) => {
@@ -44,8 +55,7 @@ pub async fn import(
         }
         None => false,
     };
-    // One at a time, which bounds the server's memory.
-    let _alone = health.0.import_lock.lock().await;
+
     let (order, today) = (options.date_order.unwrap_or(DateOrder::Dmy), health.clock().today());
     let read = move || {
         let (rows, mut report) = member_file::read(&file, order, today)?;

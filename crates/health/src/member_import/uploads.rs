@@ -46,12 +46,14 @@ pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<MemberUpl
 
 /// The file is checked again, since records may have changed after the preview.
 pub async fn apply(health: &Health, caller: &Caller, id: Uuid) -> Result<()> {
+    crate::access::admin(health, caller).await?;
     let options = get(health, caller, id).await?.options;
+    let _alone = health.0.import_lock.lock().await;
     let file = sqlx::query_scalar!("SELECT file FROM member_uploads WHERE id = $1", id);
     let Some(file) = file.fetch_one(&mut *single_use_connection(health).await?).await? else {
         return Ok(());
     };
-    let report = super::import(health, caller, file, &options).await?;
+    let report = super::run(health, caller, file, &options).await?;
     // After a double click, the first report stands.
     sqlx::query!(
         "UPDATE member_uploads

@@ -11,7 +11,7 @@ use domain::{Code, Problem, TextEnum};
 use futures::stream::BoxStream;
 use futures::{StreamExt, TryStreamExt};
 use platform::db;
-use platform::{Actor, Caller, File, Result};
+use platform::{Actor, Caller, File, LargeFile, Result};
 use sqlx::PgConnection;
 use sqlx::types::Json;
 use uuid::Uuid;
@@ -41,13 +41,14 @@ pub async fn statement(
 pub async fn export(health: &Health, caller: &Caller, query: &StatementQuery) -> Result<File> {
     let provider_id = provider_for(caller, query.provider_id)?;
     let (month, format) = query.parse()?;
+    let file = LargeFile::wait(caller).await;
     let brand = platform::organisation::brand(health).await?;
     let mut transaction = db::snapshot(health.pool()).await?;
     let head = head(&mut transaction, health, provider_id, month).await?;
     let limit =
         if format == Format::Pdf && head.row_count() > MAX_PRINTED_ROWS { 0 } else { i64::MAX };
     let (sender, mut receiver) = tokio::sync::mpsc::channel::<Vec<StatementRow>>(2);
-    let write = File::render(format!("premium-statement-{month}.{}", format.as_str()), move || {
+    let write = file.render(format!("premium-statement-{month}.{}", format.as_str()), move || {
         let rows = std::iter::from_fn(|| receiver.blocking_recv()).flatten();
         match format {
             Format::Json => documents::statement_json(&head, rows),

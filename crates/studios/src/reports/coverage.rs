@@ -12,6 +12,7 @@ use sqlx::types::Json;
 use super::{commission, corrections, extend_calendar};
 use crate::Studios;
 use crate::scope::Scope;
+use platform::LargeFile;
 use platform::db::Planning;
 use platform::{Caller, File, Result};
 
@@ -55,10 +56,12 @@ pub(super) async fn within(
 }
 
 pub async fn export(studios: &Studios, caller: &Caller, query: &ReportQuery) -> Result<File> {
+    let file = LargeFile::wait(caller).await;
     let scope = Scope::asked_by(studios, caller, query.location_id).await?;
     let (month, format) = query.parse()?;
     let report = within(studios, &scope, month).await?;
-    let mut file = render(studios, report, format, issue(studios, &scope, month).await?).await?;
+    let mut file =
+        render(studios, file, report, format, issue(studios, &scope, month).await?).await?;
     if let Some(id) = query.location_id {
         // So that one location's download does not take the place of another's.
         file.name = file.name.replace('.', &format!("-{:08x}.", id.as_u128() as u32));
@@ -78,6 +81,7 @@ pub(super) async fn issue(studios: &Studios, scope: &Scope, month: Month) -> Res
 
 pub(super) async fn render(
     studios: &Studios,
+    file: LargeFile,
     report: CoverageReport,
     format: Format,
     issue: Issue,
@@ -87,7 +91,7 @@ pub(super) async fn render(
         studios.0.carrier_name.clone(),
     );
     let brand = platform::organisation::brand(studios).await?;
-    File::render(name, move || match format {
+    file.render(name, move || match format {
         Format::Json => Ok(serde_json::to_vec(&report).map_err(std::io::Error::from)?),
         Format::Pdf => documents::coverage_pdf(&report, &issue, &carrier, &brand),
         Format::Csv => documents::coverage_spreadsheet(&report, Kind::Csv),

@@ -11,6 +11,7 @@ use uuid::Uuid;
 use super::coverage;
 use crate::Studios;
 use crate::scope::Scope;
+use platform::LargeFile;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::{Caller, File, Result, new_id, secrets};
@@ -46,7 +47,14 @@ pub async fn file(
             return Err(Code::ChangedMeanwhile.because(detail).into());
         }
         let (id, issue) = (new_id(), coverage::issue(studios, &scope, month).await?);
-        let pdf = coverage::render(studios, report.clone(), Format::Pdf, issue).await?;
+        let pdf = coverage::render(
+            studios,
+            LargeFile::wait(caller).await,
+            report.clone(),
+            Format::Pdf,
+            issue,
+        )
+        .await?;
         let mut transaction = studios.pool().begin().await?;
         sqlx::query!(
             "INSERT INTO report_filings (id, month, location_ids, report, pdf, filed_by, created_at)
@@ -118,5 +126,5 @@ pub async fn pdf(studios: &Studios, caller: &Caller, id: Uuid) -> Result<File> {
     report.locations.retain(|location| scope.includes(location.id));
     let on = studios.clock().day_of(filing.created_at);
     let issue = Issue { on, commission_basis_points: None, earlier: Vec::new() };
-    coverage::render(studios, report, Format::Pdf, issue).await
+    coverage::render(studios, LargeFile::wait(caller).await, report, Format::Pdf, issue).await
 }

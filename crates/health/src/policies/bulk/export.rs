@@ -11,7 +11,7 @@ use crate::policies::reading::views;
 use crate::rows::policies::PolicyRow;
 use crate::{Health, access};
 
-use platform::{Caller, File, Result};
+use platform::{Caller, File, LargeFile, Result};
 
 const BATCH: usize = 500;
 const NUMBER_COLUMN: u16 = 1;
@@ -40,11 +40,13 @@ pub async fn pending(health: &Health, caller: &Caller, options: &ExportOptions) 
     .fetch_all(health.pool())
     .await?;
     let (sender, mut receiver) = tokio::sync::mpsc::channel::<Vec<Pending>>(2);
-    let write =
-        File::render(format!("pending-policies-{}.{ending}", health.clock().today()), move || {
+    let write = LargeFile::wait(caller).await.render(
+        format!("pending-policies-{}.{ending}", health.clock().today()),
+        move || {
             let rows = std::iter::from_fn(|| receiver.blocking_recv()).flatten().map(fields);
             spreadsheet::write(kind, &EXPORT_HEADINGS, &[NUMBER_COLUMN], rows)
-        });
+        },
+    );
     let read = async move {
         for batch in ids.chunks(BATCH) {
             _ = sender.send(load(health, batch).await?).await;

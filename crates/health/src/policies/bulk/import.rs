@@ -34,6 +34,8 @@ pub async fn import(
     file: Vec<u8>,
     options: &ImportOptions,
 ) -> Result<ImportReport> {
+    access::admin(health, caller).await?;
+    let _alone = health.0.import_lock.lock().await;
     let mut report = run(health, caller, file, options, None, &AtomicU8::new(0)).await?;
     report.errors.truncate(MOST_LISTED);
     report.changes.truncate(MOST_LISTED);
@@ -41,6 +43,7 @@ pub async fn import(
     Ok(report)
 }
 
+/// For an admin, with the import lock held.
 pub(super) async fn run(
     health: &Health,
     caller: &Caller,
@@ -49,9 +52,6 @@ pub(super) async fn run(
     choices: Option<ColumnChoices>,
     percent: &AtomicU8,
 ) -> Result<ImportReport> {
-    access::admin(health, caller).await?;
-    // One at a time, which bounds the server's memory.
-    let _alone = health.0.import_lock.lock().await;
     let (order, applies) =
         (options.date_order.unwrap_or(DateOrder::Dmy), options.dry_run != Some(true));
     let (ActivationFile { rows, errors, notes, .. }, layout) =

@@ -211,6 +211,7 @@ async fn work(
     dry_run: bool,
     percent: &AtomicU8,
 ) -> Result<()> {
+    let _alone = health.0.import_lock.lock().await;
     let upload = sqlx::query!(
         r#"SELECT file, date_order, allows_unusual_dates, layout AS "layout: Json<FileLayout>"
            FROM policy_uploads
