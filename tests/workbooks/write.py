@@ -8,6 +8,7 @@ from pathlib import Path
 
 import openpyxl
 import xlwt
+from openpyxl.styles import Font
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 HERE = Path(__file__).parent
@@ -69,6 +70,10 @@ save_with_libreoffice(computed, "libreoffice", ["xlsx", "xls", "ods"])
 hidden = issued()
 hidden["More"].row_dimensions[2].hidden = True
 save_with_libreoffice(hidden, "libreoffice-hidden-row", ["xlsx", "xls", "ods"])
+
+struck = issued()
+struck["More"]["B2"].font = Font(strike=True)
+save_with_libreoffice(struck, "libreoffice-struck", ["xlsx", "xls", "ods"])
 
 from_1904 = issued()
 from_1904.epoch = CALENDAR_MAC_1904
