@@ -119,6 +119,13 @@ async fn program(name: &str, database: &Database) -> anyhow::Result<Command> {
     let sibling =
         initdb.map(|initdb| initdb.with_file_name(name)).filter(|program| program.is_file());
     let mut command = Command::new(sibling.unwrap_or_else(|| name.into()));
+    // PostgreSQL's programs would trust only a file in the home folder.
+    if let (None, Some(authorities)) =
+        (std::env::var_os("PGSSLROOTCERT"), std::env::var_os("SSL_CERT_FILE"))
+        && database.url.contains("sslmode=verify")
+    {
+        command.env("PGSSLROOTCERT", authorities);
+    }
     let mut url = Url::parse(&database.url)?;
     if let Some(query) = url.query().map(str::to_owned) {
         let (passwords, others): (Vec<&str>, Vec<&str>) =

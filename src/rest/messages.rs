@@ -1,9 +1,9 @@
 use axum::http::StatusCode;
 use domain::messages::{
-    IssuedWebhookEndpoint, Message, MessageFilter, WebhookEndpoint, WebhookEndpointInput,
+    GivenUp, IssuedWebhookEndpoint, Message, MessageFilter, WebhookEndpoint, WebhookEndpointInput,
 };
 use domain::paging::{Page, PageQuery};
-use platform::messages::{delivery, endpoints};
+use platform::messages::{endpoints, log};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
@@ -18,6 +18,9 @@ pub fn routes() -> OpenApiRouter<Services> {
         .routes(routes!(remove_webhook_endpoint))
         .routes(routes!(list_messages))
         .routes(routes!(resend_message))
+        .routes(routes!(resend_messages))
+        .routes(routes!(dismiss_messages))
+        .routes(routes!(switch_on_webhook_endpoint))
 }
 
 /// Add a webhook endpoint
@@ -55,11 +58,30 @@ async fn list_messages(
     Query(filter): Query<MessageFilter>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Message>> {
-    Ok(Json(delivery::log(&call.services, &call.caller, &filter, &page).await?))
+    Ok(Json(log::list(&call.services, &call.caller, &filter, &page).await?))
 }
 
 /// Send a mail or a webhook again
 #[utoipa::path(post, path = "/messages/{message_id}/resend", tag = "Mail and webhooks", responses((status = 200, description = "The message after this try", body = Message)))]
 async fn resend_message(call: Call, Path(id): Path<Uuid>) -> Answer<Message> {
-    Ok(Json(delivery::resend(&call.services, &call.services, &call.caller, id).await?))
+    Ok(Json(log::resend(&call.services, &call.services, &call.caller, id).await?))
+}
+
+/// Queue again all that has been given up
+#[utoipa::path(post, path = "/messages/resend", tag = "Mail and webhooks", responses((status = 200, description = "How many are queued", body = GivenUp)))]
+async fn resend_messages(call: Call) -> Answer<GivenUp> {
+    Ok(Json(log::resend_all(&call.services, &call.caller).await?))
+}
+
+/// Take all that has been given up off To do
+#[utoipa::path(post, path = "/messages/dismiss", tag = "Mail and webhooks", responses((status = 200, description = "How many were dismissed", body = GivenUp)))]
+async fn dismiss_messages(call: Call) -> Answer<GivenUp> {
+    Ok(Json(log::dismiss_all(&call.services, &call.caller).await?))
+}
+
+/// Switch on an endpoint that answered 410
+#[utoipa::path(post, path = "/webhook_endpoints/{endpoint_id}/switch_on", tag = "Mail and webhooks", responses((status = 204, description = "It gets events again")))]
+async fn switch_on_webhook_endpoint(call: Call, Path(id): Path<Uuid>) -> Empty {
+    endpoints::switch_on(&call.services, &call.caller, id).await?;
+    Ok(StatusCode::NO_CONTENT)
 }

@@ -161,3 +161,78 @@ async fn a_private_address_is_refused_when_it_is_set_and_when_it_is_used() {
     );
     assert!(receiver.got.lock().unwrap().is_empty());
 }
+
+#[tokio::test]
+async fn an_endpoint_that_is_gone_is_switched_off_until_an_admin_switches_it_on() {
+    let (app, receiver) = (TestApp::start().await, Receiver::start().await);
+    let key = app.admin.api_key("partner", &[]).await;
+    let endpoint = receiver.endpoint(&app.admin, &key, "/").await.created();
+    let benefit = app.benefit().await;
+    let buy = async |id: &str| {
+        app.anyone
+            .partner_member(&key, id)
+            .await
+            .onboarded(json!({}))
+            .await
+            .buy(alone(&benefit))
+            .await;
+        app.run_jobs().await;
+    };
+    *receiver.status.lock().unwrap() = 410;
+    buy("1").await;
+    buy("2").await;
+    app.set_day("2027-01-20").await;
+
+    assert_eq!(receiver.got.lock().unwrap().len(), 1);
+    assert!(
+        receiver.got.lock().unwrap()[0].1["user-agent"].to_str().unwrap().starts_with("Coverdesk/")
+    );
+    assert_eq!(column(&app.admin.get("/webhook_endpoints").await.ok(), "active"), json!([false]));
+    assert!(
+        app.browser_of(ADMIN_EMAIL)
+            .await
+            .get("/console/webhooks")
+            .await
+            .text()
+            .contains("Switched off")
+    );
+
+    *receiver.status.lock().unwrap() = 204;
+    let switch_on = format!("/webhook_endpoints/{}/switch_on", text(&endpoint["id"]));
+    app.admin.post(&switch_on, json!({})).await.expect(204);
+    assert_eq!(app.admin.post("/messages/resend", json!({})).await.ok(), json!({ "messages": 1 }));
+    buy("3").await;
+    assert_eq!(receiver.got.lock().unwrap().len(), 3);
+}
+
+#[tokio::test]
+async fn an_endpoint_that_hangs_holds_up_no_other() {
+    let (app, receiver) = (TestApp::start().await, Receiver::start().await);
+    let mute = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let (slow, quick) =
+        (app.admin.api_key("partner", &[]).await, app.admin.api_key("partner", &[]).await);
+    let hanging = json!({ "api_key_id": slow["id"], "url": format!("http://{}", mute.local_addr().unwrap()) });
+    app.admin.post("/webhook_endpoints", hanging).await.created();
+    receiver.endpoint(&app.admin, &quick, "/").await.created();
+    let benefit = app.benefit().await;
+    for (id, key) in [&slow; 9].into_iter().chain([&quick]).enumerate() {
+        app.anyone
+            .partner_member(key, &id.to_string())
+            .await
+            .onboarded(json!({}))
+            .await
+            .buy(alone(&benefit))
+            .await;
+    }
+
+    let arrived = eventually("the event", async || receiver.got.lock().unwrap().first().map(drop));
+    tokio::select! {
+        () = app.simulation.jobs.run(std::future::pending()) => panic!("it stopped"),
+        () = arrived => {}
+    }
+    // In one queue, the eight before it would have had their tries.
+    assert!(
+        app.count("outbox WHERE channel = 'webhook' AND state = 'waiting' AND attempts > 0").await
+            < 8
+    );
+}

@@ -1,4 +1,5 @@
-"""aiosmtpd with STARTTLS and with implicit TLS, and a webhook endpoint that checks with standardwebhooks.
+"""aiosmtpd with STARTTLS and with implicit TLS, a webhook endpoint that checks with standardwebhooks,
+and TLS in front of PostgreSQL.
 
 The argument is the certificates' folder. It prints its ports, and then each delivery, as lines of JSON.
 """
@@ -26,6 +27,12 @@ def say(**fields):
 
 
 class Inbox:
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if address.startswith("nobody@"):
+            return "550 No such mailbox"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
     async def handle_DATA(self, server, session, envelope):
         mail = email.message_from_bytes(envelope.content, policy=email.policy.default)
         files = [part.get_content()[:5].decode() for part in mail.iter_attachments()]
@@ -54,7 +61,24 @@ async def listen(inner, **settings):
     return server.sockets[0].getsockname()[1]
 
 
+async def pipe(reader, writer):
+    while piece := await reader.read(65536):
+        writer.write(piece)
+        await writer.drain()
+    writer.close()
+
+
+async def database_over_tls(reader, writer):
+    """Answers PostgreSQL's request for TLS, and passes the rest to the socket in `database-socket`."""
+    await reader.readexactly(8)
+    writer.write(b"S")
+    await writer.start_tls(TLS)
+    answers, requests = await asyncio.open_unix_connection((FOLDER / "database-socket").read_text())
+    await asyncio.gather(pipe(reader, requests), pipe(answers, writer))
+
+
 async def main():
+    database = await asyncio.start_server(database_over_tls, "127.0.0.1", 0)
     web = ThreadingHTTPServer(("127.0.0.1", 0), Endpoint)
     web.socket = TLS.wrap_socket(web.socket, server_side=True)
     threading.Thread(target=web.serve_forever, daemon=True).start()
@@ -62,6 +86,9 @@ async def main():
         url=f"https://127.0.0.1:{web.server_port}",
         starttls=await listen(None, tls_context=TLS, require_starttls=True),
         implicit=await listen(TLS, auth_require_tls=False),
+        plain=await listen(None, auth_require_tls=False),
+        no_auth=await listen(None, auth_require_tls=False, auth_exclude_mechanism=["LOGIN", "PLAIN"]),
+        database=database.sockets[0].getsockname()[1],
     )
     await asyncio.Event().wait()
 

@@ -66,8 +66,10 @@ pub struct WebhookEndpoint {
     pub api_key_id: Uuid,
     pub api_key_name: String,
     pub url: String,
-    /// False once its key has been revoked.
+    /// False once its key has been revoked, and while it is switched off.
     pub active: bool,
+    /// When it answered 410.
+    pub switched_off_at: Option<DateTime<Utc>>,
     pub created_at: DateTime<Utc>,
 }
 
@@ -78,4 +80,11 @@ pub struct IssuedWebhookEndpoint {
     pub endpoint: WebhookEndpoint,
     /// For checking signatures. It is shown only this once.
     pub secret: String,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct GivenUp {
+    /// How many mails and webhooks this is about.
+    pub messages: i64,
 }

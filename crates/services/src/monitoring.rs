@@ -1,7 +1,7 @@
 //! What an operator watches. It holds only counts, so it needs no caller.
 
 use health::premiums::console;
-use platform::messages::delivery;
+use platform::messages::log;
 use platform::{Result, jobs};
 use upstream::CallError;
 use upstream::razorpay::RazorpayFailure;
@@ -33,7 +33,7 @@ pub async fn backlog(services: &Services) -> Result<Backlog> {
     Ok(Backlog {
         failing_jobs: jobs::count_failing(services).await?,
         pending_payments: console::count_pending(services.health()).await?,
-        waiting_messages: delivery::count_waiting(services).await?,
+        waiting_messages: log::count_waiting(services).await?,
     })
 }
 

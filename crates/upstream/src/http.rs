@@ -7,6 +7,8 @@ use reqwest::header::{AUTHORIZATION, HeaderMap, HeaderValue};
 use serde::de::DeserializeOwned;
 use url::Url;
 
+/// Some firewalls refuse a request that has none.
+pub(crate) const USER_AGENT: &str = concat!("Coverdesk/", env!("CARGO_PKG_VERSION"));
 const MAX_ANSWER_BYTES: usize = 4 << 20;
 
 #[derive(Clone)]
@@ -81,6 +83,7 @@ impl Endpoint {
             headers.insert(AUTHORIZATION, value);
         }
         let mut builder = reqwest::Client::builder()
+            .user_agent(USER_AGENT)
             .default_headers(headers)
             .timeout(self.timeout)
             .redirect(reqwest::redirect::Policy::none());

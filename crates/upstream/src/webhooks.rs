@@ -11,7 +11,8 @@ use reqwest::dns::{Addrs, Name, Resolve, Resolving};
 use url::{Host, Url};
 use uuid::Uuid;
 
-use crate::{CallError, install_tls};
+use crate::http::USER_AGENT;
+use crate::{CallError, Undelivered, install_tls};
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -66,7 +67,18 @@ impl WebhookSender {
         secret: &[u8],
         id: Uuid,
         body: String,
-    ) -> Result<String, String> {
+    ) -> Result<String, Undelivered> {
+        let code = self.post(url, secret, id, body).await.map_err(Undelivered::ForNow)?;
+        let answer = format!("The endpoint answered {code}.");
+        match code {
+            200..=299 => Ok(answer),
+            300..=399 => Err(Undelivered::ForNow(format!("{answer} Redirects are not followed."))),
+            410 => Err(Undelivered::ForGood(format!("{answer} It has been switched off."))),
+            _ => Err(Undelivered::ForNow(answer)),
+        }
+    }
+
+    async fn post(&self, url: &str, secret: &[u8], id: Uuid, body: String) -> Result<u16, String> {
         let url = self.check_url(url).map_err(|fault| format!("The endpoint {fault}."))?;
         let sent_at = chrono::Utc::now().timestamp();
         let mac = Hmac::<sha2::Sha256>::new_from_slice(secret)
@@ -79,14 +91,7 @@ impl WebhookSender {
                 .header("webhook-id", id.to_string())
                 .header("webhook-timestamp", sent_at)
                 .header("webhook-signature", format!("v1,{signature}"));
-        let status = request.body(body).send().await.map_err(in_words)?.status();
-        match status.as_u16() {
-            code @ 200..=299 => Ok(format!("The endpoint answered {code}.")),
-            code @ 300..=399 => {
-                Err(format!("The endpoint answered {code}. Redirects are not followed."))
-            }
-            code => Err(format!("The endpoint answered {code}.")),
-        }
+        Ok(request.body(body).send().await.map_err(in_words)?.status().as_u16())
     }
 
     fn client(&self) -> Option<&reqwest::Client> {
@@ -94,6 +99,7 @@ impl WebhookSender {
             install_tls();
             // A proxy would look the name up itself, past the check.
             let builder = reqwest::Client::builder()
+                .user_agent(USER_AGENT)
                 .timeout(TIMEOUT)
                 .redirect(reqwest::redirect::Policy::none())
                 .no_proxy();

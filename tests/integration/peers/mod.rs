@@ -117,3 +117,25 @@ async fn every_client_trusts_a_private_authority_and_names_a_certificate_that_it
         assert!(trusting.contains(&format!("{service}: ok")), "{trusting}");
     }
 }
+
+#[tokio::test]
+async fn the_database_may_have_a_private_authority() {
+    let app = TestApp::start().await;
+    let peer = Peer::start("python3", "receivers.py", &app).await;
+    let direct: sqlx::postgres::PgConnectOptions = app.database_url.parse().unwrap();
+    let socket = direct.get_socket().unwrap().join(".s.PGSQL.5432");
+    std::fs::write(peer.folder.path().join("database-socket"), socket.to_str().unwrap()).unwrap();
+    let url = format!(
+        "postgres://coverdesk@localhost:{}/{}?sslmode=verify-full",
+        peer.ready["database"],
+        direct.get_database().unwrap()
+    );
+    let file = peer.folder.path().join("backup");
+    let backup = || coverdesk(&["backup", file.to_str().unwrap(), "--database-url", &url]);
+
+    assert!(failure_of(backup()).await.contains("certificate"));
+    let mut trusting = backup();
+    trusting.env("SSL_CERT_FILE", &peer.authority);
+    let output = finish(trusting, "").await;
+    assert!(output.status.success() && file.exists(), "{output:?}");
+}

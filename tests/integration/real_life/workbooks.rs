@@ -40,7 +40,10 @@ fn what_cannot_be_known_is_refused_with_its_sheet_and_row() {
         ("openpyxl-1904-day-number.xlsx", "counts from 1904"),
         ("libreoffice-hidden-row.xlsx", "is hidden"),
         ("libreoffice-hidden-row.xls", "is hidden"),
-        ("libreoffice-hidden-row.ods", "is hidden"), ("libreoffice-struck.xlsx", "struck through"), ("libreoffice-struck.xls", "struck through"), ("libreoffice-struck.ods", "struck through"),
+        ("libreoffice-hidden-row.ods", "is hidden"),
+        ("libreoffice-struck.xlsx", "struck through"),
+        ("libreoffice-struck.xls", "struck through"),
+        ("libreoffice-struck.ods", "struck through"),
     ] {
         let errors = read(name).errors;
         assert!(errors.len() == 1 && errors[0].message.contains(cause), "{name}: {errors:?}");

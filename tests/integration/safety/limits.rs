@@ -56,9 +56,8 @@ fn ods(rows: u32, columns: u32) -> Vec<u8> {
 #[tokio::test]
 async fn a_file_past_a_limit_is_refused_with_that_limit() {
     let app = TestApp::start().await;
-    let one_line = |piece: &str| {
-        format!("\n\n{}", piece.repeat((19 << 20) / piece.len())).into_bytes()
-    };
+    let one_line =
+        |piece: &str| format!("\n\n{}", piece.repeat((19 << 20) / piece.len())).into_bytes();
     for (file, row, limit) in [
         (xlsx(3 << 20, 1, 400), 1, "A cell can hold at most 16 KiB"),
         (xlsx(20_000, 1, 1), 1, "A cell can hold at most 16 KiB"),

@@ -10,15 +10,15 @@ use domain::{Code, TextEnum, validation};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Clock;
-use platform::messages::{delivery, endpoints};
+use platform::messages::{endpoints, log};
 use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
 use crate::web::{Answer, Next, Screen, Visit};
 
-const WEBHOOKS: &str = "/console/webhooks";
-const LOG: &str = "/console/messages";
+pub const WEBHOOKS: &str = "/console/webhooks";
+pub const LOG: &str = "/console/messages";
 
 pub async fn webhooks(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
@@ -57,14 +57,22 @@ fn endpoint_row(endpoint: WebhookEndpoint) -> [AnyView; 3] {
             <Form action=RemoveWebhookEndpoint::PATH>{hidden("endpoint_id", &id)}<Submit class="button button-danger">"Remove now"</Submit></Form>
         </Disclosure>
     };
-    let key = view! { {endpoint.api_key_name}" "{(!endpoint.active).then(|| badge(Tone::Neutral, "Revoked"))} };
+    let state = match endpoint.switched_off_at {
+        Some(_) => Some(view! {
+            {badge(Tone::Bad, "Switched off")}<span class="hint block">"It answered 410, so it gets no events."</span>
+            <Form action=SwitchOnWebhookEndpoint::PATH>{hidden("endpoint_id", &id)}<button class="link-button">"Switch on"</button></Form>
+        }.into_any()),
+        None => (!endpoint.active).then(|| badge(Tone::Neutral, "Revoked").into_any()),
+    };
+    let key = view! { {endpoint.api_key_name}" "{state} };
     [link(format!("{LOG}?endpoint_id={id}"), endpoint.url), key.into_any(), remove.into_any()]
 }
 
 pub async fn log(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let filter: MessageFilter = visit.query()?;
-    let found = delivery::log(services, caller, &filter, &visit.query()?).await?;
+    let found = log::list(services, caller, &filter, &visit.query()?).await?;
+    let given_up = log::count_given_up(services).await?.messages;
     let (clock, has_mail, here) =
         (services.clock().clone(), services.has_mail(), visit.path_and_query().to_owned());
     Ok(Screen::wide("Deliveries", move || {
@@ -75,8 +83,14 @@ pub async fn log(visit: Visit) -> Answer {
             )
         };
         view! {
-            <Heading title="Deliveries" lead="Mail and webhooks. One that fails is tried again for about nine days." />
+            <Heading title="Deliveries" lead="Mail and webhooks. One that fails is tried again for about nine days, unless it is refused for good." />
             {(!has_mail).then(|| view! { <p class="callout callout-warning">"No mail is sent, because COVERDESK_SMTP_URL is not set."</p> })}
+            {(given_up > 0).then(|| view! {
+                <div class="callout callout-warning grid gap-3">
+                    <p>{format!("{} given up.", counted(given_up, "message has been", "messages have been"))}</p>
+                    {given_up_buttons()}
+                </div>
+            })}
             <Filters action=LOG>
                 <Select name="channel" label="Kind" blank="Any" options={all_options::<Channel>()} value=text_of(filter.channel) />
                 <Select name="state" label="Outcome" blank="Any" options={all_options::<MessageState>()} value=text_of(filter.state) />
@@ -84,6 +98,15 @@ pub async fn log(visit: Visit) -> Answer {
             <div class="card">{results(found, "Nothing matches.", show)}</div>
         }
     }))
+}
+
+pub fn given_up_buttons() -> AnyView {
+    view! {
+        <div class="flex flex-wrap items-center gap-3">
+            <Form action=ResendMessages::PATH><Submit class="button button-quiet">"Resend all"</Submit></Form>
+            <Form action=DismissMessages::PATH><button class="link-button">"Dismiss"</button></Form>
+        </div>
+    }.into_any()
 }
 
 fn message_row(message: Message, clock: &Clock, here: String) -> [AnyView; 4] {
@@ -140,7 +163,7 @@ async fn resend_message(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let message =
-        delivery::resend(visit.services(), visit.services(), visit.caller()?, message_id).await?;
+        log::resend(visit.services(), visit.services(), visit.caller()?, message_id).await?;
     match message.state {
         MessageState::Sent => Ok(Next::announce("It has been sent.", next)),
         MessageState::Dropped => {
@@ -153,4 +176,28 @@ async fn resend_message(
             ))
             .into()),
     }
+}
+
+#[server(input = Json, endpoint = "resend_messages")]
+async fn resend_messages() -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let queued = log::resend_all(visit.services(), visit.caller()?).await?.messages;
+    Ok(Next::announce(
+        format!("{} queued again.", counted(queued, "message is", "messages are")),
+        LOG,
+    ))
+}
+
+#[server(input = Json, endpoint = "dismiss_messages")]
+async fn dismiss_messages() -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    log::dismiss_all(visit.services(), visit.caller()?).await?;
+    Ok(Next::announce("They are off To do, and stay in this log.", LOG))
+}
+
+#[server(input = Json, endpoint = "switch_on_webhook_endpoint")]
+async fn switch_on_webhook_endpoint(endpoint_id: Uuid) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    endpoints::switch_on(visit.services(), visit.caller()?, endpoint_id).await?;
+    Ok(Next::announce("The endpoint gets events again.", WEBHOOKS))
 }

@@ -3,7 +3,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use domain::jobs::Job;
-use domain::messages::Channel;
+
 use futures::FutureExt;
 use graphile_worker::{IntoTaskHandlerResult, TaskHandler, Worker, WorkerContext, WorkerOptions};
 use serde::{Deserialize, Serialize};
@@ -12,7 +12,7 @@ use tokio::time::sleep;
 
 use super::attempt::attempt;
 use super::queue::{TASK, put};
-use crate::messages::delivery;
+use crate::messages::{delivery, lanes};
 use crate::{Error, Handler, Platform, Result};
 
 const SCHEMA: &str = "graphile_worker";
@@ -91,10 +91,6 @@ impl Runner {
         }
     }
 
-    async fn send_due(&self, channel: Channel) -> Result<bool> {
-        delivery::send_due(&self.context.platform, &*self.context.handler, channel).await
-    }
-
     /// A worker that has met an error never takes another job, so each run has a new one.
     async fn work_until(&self, stop: impl Future<Output = ()>) -> Result<()> {
         let worker = new_worker(&self.context).await?;
@@ -126,24 +122,16 @@ impl Runner {
                 }
             }
         };
-        let deliver = async |channel: Channel| {
-            while !is_stopping.load(Ordering::Relaxed) {
-                let outcome = self.send_due(channel).await;
-                if !outcome
-                    .inspect_err(|error| tracing::warn!(%error, "the outbox could not be read"))
-                    .unwrap_or(false)
-                {
-                    sleep(POLL_INTERVAL).await;
-                }
-            }
-        };
+        let Context { platform, handler } = &self.context;
+        let has_to_stop = || is_stopping.load(Ordering::Relaxed);
+        let deliver = lanes::keep_sending(platform, &**handler, &has_to_stop);
         let stop = async {
             stop.clone().await;
             is_stopping.store(true, Ordering::Relaxed);
             sleep(Duration::from_secs(6)).await;
         };
         tokio::select! {
-            _ = futures::future::join3(work, deliver(Channel::Mail), deliver(Channel::Webhook)) => {}
+            _ = futures::future::join(work, deliver) => {}
             () = rescue => {}
             () = stop => {}
         }
@@ -174,13 +162,7 @@ impl Runner {
     /// Does everything that is due in business time, and waits for what others are doing.
     pub async fn catch_up(&self) -> Result<()> {
         self.run_due_jobs().await?;
-        for channel in [Channel::Mail, Channel::Webhook] {
-            while self.send_due(channel).await? {}
-        }
-        while delivery::is_any_under_way(&self.context.platform).await? {
-            sleep(Duration::from_millis(10)).await;
-        }
-        Ok(())
+        lanes::catch_up(&self.context.platform, &*self.context.handler).await
     }
 
     /// Leaves the outbox alone.

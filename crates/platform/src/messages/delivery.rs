@@ -3,27 +3,27 @@
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
+use domain::TextEnum;
 use domain::jobs::retry_delay;
 use domain::letterhead::SignedMail;
 use domain::letters::Letter;
-use domain::messages::{Channel, MAX_ATTEMPTS, Message, MessageFilter, MessageState};
-use domain::paging::{Page, PageQuery};
-use domain::{Code, TextEnum};
+use domain::messages::{MAX_ATTEMPTS, MessageState};
 
 use serde_json::{Value, json};
-use sqlx::types::Json;
+use upstream::Undelivered;
 use upstream::mail::Mail;
 use uuid::Uuid;
 
+use super::endpoints;
 use super::mail::{WrittenMail, language_of};
-use crate::db::{Conditions, List, Sql};
-use crate::{Caller, Handler, Platform, Result, organisation};
+use crate::{Handler, Platform, Result, organisation};
 
 const AT_ONCE: i64 = 4;
 /// Longer than any try, so a lease this old belongs to a server that has died.
 const LEASE: Duration = Duration::from_secs(60);
 
-const MESSAGES: List = List::new("outbox", "records.messages");
+/// Each endpoint's lane has the endpoint's id.
+const MAIL_LANE: Uuid = Uuid::nil();
 
 struct Leased {
     id: Uuid,
@@ -41,17 +41,43 @@ enum Outcome {
     Sent(Option<String>),
     NotNeeded,
     Failed(String),
+    /// Another try would get the same answer.
+    Refused(String),
+}
+
+impl From<Undelivered> for Outcome {
+    fn from(failure: Undelivered) -> Self {
+        match failure {
+            Undelivered::ForNow(cause) => Self::Failed(cause),
+            Undelivered::ForGood(cause) => Self::Refused(cause),
+        }
+    }
+}
+
+/// Those in which something is due.
+pub(crate) async fn busy_lanes(platform: &Platform) -> Result<Vec<Uuid>> {
+    Ok(sqlx::query_scalar!(
+        r#"SELECT l.id AS "id!"
+           FROM (SELECT id FROM webhook_endpoints UNION ALL SELECT $1::uuid WHERE $2) l
+           WHERE EXISTS (
+               SELECT FROM outbox
+               WHERE lane = l.id AND state = 'waiting' AND due_at <= $3
+                   AND coalesce(leased_until < now(), true)
+               OFFSET 0)"#,
+        MAIL_LANE,
+        platform.has_mail(),
+        platform.clock().now()
+    )
+    .fetch_all(platform.pool())
+    .await?)
 }
 
 /// Sends one batch. False if nothing was due.
 pub(crate) async fn send_due(
     platform: &Platform,
     handler: &dyn Handler,
-    channel: Channel,
+    lane: Uuid,
 ) -> Result<bool> {
-    if channel == Channel::Mail && !platform.has_mail() {
-        return Ok(false);
-    }
     let batch: Vec<Leased> = sqlx::query_as!(
         Leased,
         "UPDATE outbox
@@ -60,11 +86,11 @@ pub(crate) async fn send_due(
              ARRAY(
                  SELECT id
                  FROM outbox
-                 WHERE channel = $1 AND state = 'waiting' AND due_at <= $2
+                 WHERE lane = $1 AND state = 'waiting' AND due_at <= $2
                      AND coalesce(leased_until < now(), true)
                  ORDER BY can_wait, due_at, id LIMIT $4 FOR UPDATE SKIP LOCKED))
          RETURNING id, kind, subject_id, recipient, endpoint_id, payload, attempts, created_at",
-        channel.as_str(),
+        lane,
         platform.clock().now(),
         LEASE as _,
         AT_ONCE
@@ -109,6 +135,10 @@ async fn attempt(platform: &Platform, handler: &dyn Handler, message: &Leased) -
     {
         Outcome::Sent(result) => (MessageState::Sent, result),
         Outcome::NotNeeded => (MessageState::Dropped, None),
+        Outcome::Refused(cause) => {
+            tracing::warn!(message_id = %message.id, cause, "a message was refused");
+            (MessageState::Failed, Some(cause))
+        }
         Outcome::Failed(cause) => {
             tracing::warn!(message_id = %message.id, cause, "a message was not delivered");
             (
@@ -163,7 +193,7 @@ async fn send_mail(
         html,
         pdfs: pdfs.into_iter().map(|file| (file.name, file.bytes)).collect(),
     };
-    Ok(mailer.send(mail).await.map_or_else(Outcome::Failed, |()| Outcome::Sent(None)))
+    Ok(mailer.send(mail).await.map_or_else(Outcome::from, |()| Outcome::Sent(None)))
 }
 
 async fn send_webhook(platform: &Platform, message: &Leased, endpoint_id: Uuid) -> Result<Outcome> {
@@ -183,41 +213,19 @@ async fn send_webhook(platform: &Platform, message: &Leased, endpoint_id: Uuid) 
     };
     let body =
         json!({ "type": message.kind, "timestamp": message.created_at, "data": message.payload });
-    Ok(platform
-        .config()
-        .webhooks
-        .send(&endpoint.url, &secret, message.id, body.to_string())
-        .await
-        .map_or_else(Outcome::Failed, |result| Outcome::Sent(Some(result))))
+    let answer =
+        platform.config().webhooks.send(&endpoint.url, &secret, message.id, body.to_string()).await;
+    if let Err(Undelivered::ForGood(cause)) = &answer {
+        endpoints::switch_off(platform, endpoint_id, cause).await?;
+    }
+    Ok(answer.map_or_else(Outcome::from, |result| Outcome::Sent(Some(result))))
 }
 
-pub async fn log(
-    platform: &Platform,
-    caller: &Caller,
-    filter: &MessageFilter,
-    query: &PageQuery,
-) -> Result<Page<Message>> {
-    caller.require_admin()?;
-    let matches = |sql: &mut Sql| {
-        sql.and("r.channel =", filter.channel.map(Channel::as_str))
-            .and("r.state =", filter.state.map(MessageState::as_str))
-            .and("r.endpoint_id =", filter.endpoint_id);
-    };
-    MESSAGES.page(platform, query, matches).await
-}
-
-/// Tries it now, with the same id, and gives it as it then stands.
-pub async fn resend(
-    platform: &Platform,
-    handler: &dyn Handler,
-    caller: &Caller,
-    id: Uuid,
-) -> Result<Message> {
-    caller.require_admin()?;
+/// Whatever its state, unless a try is under way.
+pub(super) async fn send_now(platform: &Platform, handler: &dyn Handler, id: Uuid) -> Result<()> {
     let leased: Option<Leased> = sqlx::query_as!(
         Leased,
-        "UPDATE outbox
-         SET state = 'waiting', leased_until = now() + $2
+        "UPDATE outbox SET state = 'waiting', leased_until = now() + $2
          WHERE id = $1 AND coalesce(leased_until < now(), true)
          RETURNING id, kind, subject_id, recipient, endpoint_id, payload, attempts, created_at",
         id,
@@ -225,23 +233,8 @@ pub async fn resend(
     )
     .fetch_optional(platform.pool())
     .await?;
-    if let Some(message) = leased {
-        attempt(platform, handler, &message).await?;
+    match leased {
+        Some(message) => attempt(platform, handler, &message).await,
+        None => Ok(()),
     }
-    let found = sqlx::query_scalar!(
-        r#"SELECT to_json(r) AS "record!: Json<Message>" FROM records.messages r WHERE id = $1"#,
-        id
-    );
-    Ok(found
-        .fetch_optional(platform.pool())
-        .await?
-        .ok_or_else(|| Code::NotFound.because("There is no such message."))?
-        .0)
-}
-
-/// For the metrics.
-pub async fn count_waiting(platform: &Platform) -> Result<i64> {
-    Ok(sqlx::query_scalar!(r#"SELECT count(*) AS "count!" FROM outbox WHERE state = 'waiting'"#)
-        .fetch_one(platform.pool())
-        .await?)
 }

@@ -114,3 +114,48 @@ pub async fn remove(platform: &Platform, caller: &Caller, id: Uuid) -> Result<()
         .await?;
     Ok(transaction.commit().await?)
 }
+
+/// What waits for it is given up, and nothing more is queued.
+pub(super) async fn switch_off(platform: &Platform, id: Uuid, cause: &str) -> Result<()> {
+    let mut transaction = platform.pool().begin().await?;
+    let switched = sqlx::query!(
+        "UPDATE webhook_endpoints SET switched_off_at = $2 WHERE id = $1 AND switched_off_at IS NULL",
+        id,
+        platform.clock().now()
+    );
+    if switched.execute(&mut *transaction).await?.rows_affected() == 0 {
+        return Ok(());
+    }
+    sqlx::query!(
+        "UPDATE outbox SET state = 'failed', last_result = $2 WHERE lane = $1 AND state = 'waiting'",
+        id, cause
+    ).execute(&mut *transaction).await?;
+    Event::new(SubjectKind::WebhookEndpoint, id, "switched_off")
+        .record(&mut transaction, platform, &Caller::system())
+        .await?;
+    Ok(transaction.commit().await?)
+}
+
+pub async fn switch_on(platform: &Platform, caller: &Caller, id: Uuid) -> Result<()> {
+    caller.require_admin()?;
+    let mut transaction = platform.pool().begin().await?;
+    let switched = sqlx::query!(
+        "UPDATE webhook_endpoints SET switched_off_at = NULL WHERE id = $1 AND removed_at IS NULL",
+        id
+    );
+    if switched.execute(&mut *transaction).await?.rows_affected() == 0 {
+        return Err(not_found().into());
+    }
+    Event::new(SubjectKind::WebhookEndpoint, id, "switched_on")
+        .record(&mut transaction, platform, caller)
+        .await?;
+    Ok(transaction.commit().await?)
+}
+
+pub async fn count_switched_off(platform: &Platform) -> Result<i64> {
+    let found = sqlx::query_scalar!(
+        r#"SELECT count(*) AS "count!" FROM webhook_endpoints
+           WHERE switched_off_at IS NOT NULL AND removed_at IS NULL"#
+    );
+    Ok(found.fetch_one(platform.pool()).await?)
+}

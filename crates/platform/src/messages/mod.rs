@@ -1,6 +1,8 @@
 //! Mail to members, and webhooks to partners and providers.
 
-pub mod delivery;
+pub(crate) mod delivery;
 pub mod endpoints;
+pub(crate) mod lanes;
+pub mod log;
 pub mod mail;
 pub mod outbox;
