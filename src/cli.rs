@@ -37,6 +37,8 @@ enum Command {
     Backup(operator::backup::Options),
     /// Load a backup into an empty database
     Restore(operator::backup::RestoreOptions),
+    /// After going back to a snapshot: hold payments and mail, as `restore` does
+    Hold(DatabaseSettings),
     /// Seal the secrets under a new key. Stop the servers first
     ChangeKey(operator::change_key::Options),
     /// Check the database and each outside service
@@ -67,6 +69,7 @@ impl Cli {
             Command::Report(report) => operator::stripe::report(report).await,
             Command::Backup(options) => operator::backup::backup(options).await,
             Command::Restore(options) => operator::backup::restore(options).await,
+            Command::Hold(database) => operator::backup::hold(database).await,
             Command::ChangeKey(options) => operator::change_key::run(options).await,
             Command::Doctor(installation) => operator::doctor::run(installation).await,
             Command::Migrate(database) => operator::migrate(database).await,

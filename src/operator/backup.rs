@@ -6,6 +6,7 @@ use anstream::println;
 use anyhow::{Context, ensure};
 use clap::Args;
 use database::migrations;
+use platform::hold;
 use platform::installation::Mode;
 use platform::sealing::Sealer;
 use sqlx::postgres::PgConnectOptions;
@@ -18,6 +19,8 @@ use crate::secret_key;
 use crate::settings::DatabaseSettings;
 use database::cluster::programs;
 
+const ON_HOLD: &str =
+    "Nothing is collected, refunded or sent until an admin releases it, at /console/hold.";
 const PROTOCOL_VIOLATION: &str = "08P01";
 
 #[derive(Args)]
@@ -88,6 +91,7 @@ pub async fn restore(options: RestoreOptions) -> anyhow::Result<()> {
         .stdin(backup))
     .await?;
     crate::connection::prepare(&database.pool, Mode::Maintenance).await?;
+    hold::after_restore(&mut *database.pool.acquire().await?, chrono::Utc::now()).await?;
     let mut key = settings.secret_key()?;
     if let Some((data_dir, saved)) = database.data_dir().zip(saved_key)
         && settings.secret_key.is_none()
@@ -97,10 +101,20 @@ pub async fn restore(options: RestoreOptions) -> anyhow::Result<()> {
     }
     let fault = secret_key::fault(&Sealer::new(&key.unwrap_or_default()), &database.pool).await?;
     database.close().await;
-    println!("Restored from {}.", file.display());
+    println!("Restored from {}. {ON_HOLD}", file.display());
     if let Some(fault) = fault {
         println!("{fault}.");
     }
+    Ok(())
+}
+
+/// For data that came back by other means, such as a snapshot of the disk.
+pub async fn hold(settings: DatabaseSettings) -> anyhow::Result<()> {
+    Database::check_exists(&settings)?;
+    let database = Database::open(&settings, Mode::Maintenance).await?;
+    hold::after_restore(&mut *database.pool.acquire().await?, chrono::Utc::now()).await?;
+    database.close().await;
+    println!("{ON_HOLD}");
     Ok(())
 }
 

@@ -4,7 +4,7 @@ use anstream::println;
 use anyhow::ensure;
 use clap::Args;
 use domain::money::exact_rupees;
-use health::premiums::wallet_check::{self, Difference};
+use health::premiums::wallet_check::{self, Finding};
 use platform::Caller;
 
 use super::Installation;
@@ -24,23 +24,33 @@ pub async fn check(options: Options) -> anyhow::Result<()> {
         wallet_check::compare(services.health(), &Caller::system(), options.days).await?;
     database.close().await;
 
-    for Difference { order_id, account_id, recorded, debited } in &comparison.differences {
-        let (recorded, debited) = (exact_rupees(*recorded), exact_rupees(*debited));
-        println!(
-            "Order {order_id}: account {account_id} was debited {debited}, but {recorded} is recorded."
-        );
+    for (account_id, finding) in &comparison.findings {
+        println!("{}", in_words(account_id, finding));
     }
     for (account_id, cause) in &comparison.unread {
         println!("Account {account_id} could not be compared: {cause}.");
     }
-    println!(
-        "Orders compared: {}. Differences: {}.",
-        comparison.orders,
-        comparison.differences.len()
-    );
+    println!("Orders compared: {}. Differences: {}.", comparison.orders, comparison.findings.len());
     ensure!(
-        comparison.differences.is_empty() && comparison.unread.is_empty(),
+        comparison.findings.is_empty() && comparison.unread.is_empty(),
         "take these up with the wallet's operator"
     );
     Ok(())
+}
+
+fn in_words(account_id: &str, finding: &Finding) -> String {
+    let (order_id, recorded, debited) = match finding {
+        Finding::Unrecorded { order_id, debit } => (order_id, 0, debit.amount),
+        Finding::Mismatch { order_id, recorded, debited, .. } => (order_id, *recorded, *debited),
+        Finding::UnknownRefund { id, amount } => {
+            return format!(
+                "Refund {id}: account {account_id} got {}, which is not recorded.",
+                exact_rupees(*amount)
+            );
+        }
+    };
+    let (recorded, debited) = (exact_rupees(recorded), exact_rupees(debited));
+    format!(
+        "Order {order_id}: account {account_id} was debited {debited}, but {recorded} is recorded."
+    )
 }

@@ -30,6 +30,7 @@ mod proofs;
 mod rent;
 mod second_factor;
 mod strict;
+mod upkeep;
 mod users;
 mod ways_to_pay;
 
@@ -92,6 +93,7 @@ fn routes() -> (Router<Services>, OpenApi) {
             ways_to_pay::routes(),
             messages::routes(),
             audit::routes(),
+            upkeep::routes(),
             probes::routes(),
         ]))
         .merge(recoded(strictly(vec![premiums::order_routes()]), Code::for_orders))

@@ -9,13 +9,15 @@ use tokio::net::TcpStream;
 
 use crate::support::*;
 
-/// A digest of every table's rows.
+/// A digest of every table's rows, without what a backup and a restore note of themselves.
 async fn contents(pool: &PgPool) -> Vec<(String, Option<String>)> {
     let tables: Vec<String> =
-        sqlx::query_scalar("SELECT schemaname || '.' || tablename FROM pg_tables WHERE schemaname NOT IN ('pg_catalog', 'information_schema') ORDER BY 1").fetch_all(pool).await.unwrap();
+        sqlx::query_scalar("SELECT schemaname || '.' || tablename FROM pg_tables WHERE schemaname NOT IN ('pg_catalog', 'information_schema') AND tablename <> 'holds' ORDER BY 1").fetch_all(pool).await.unwrap();
     let mut digests = Vec::new();
     for table in tables {
-        let sql = format!("SELECT md5(string_agg(t::text, '' ORDER BY t::text)) FROM {table} t");
+        let sql = format!(
+            "SELECT md5(string_agg(r, '' ORDER BY r)) FROM (SELECT (to_jsonb(t) - 'database_identity' - 'tried_at' - 'backed_up_at')::text AS r FROM {table} t) rows"
+        );
         digests
             .push((table, sqlx::query_scalar(AssertSqlSafe(sql)).fetch_one(pool).await.unwrap()));
     }

@@ -36,6 +36,7 @@ text_enum! {
         Report = "report", "Report";
         WebhookEndpoint = "webhook_endpoint", "Webhook endpoint";
         Organisation = "organisation", "Organisation";
+        Installation = "installation", "Installation";
     }
 }
 

@@ -88,6 +88,7 @@ codes! {
     NeedsConfirmation = "CD-1013", 409, "Check this before you confirm it";
     CodeNeeded = "CD-1014", 401, "A code from the second factor is needed";
     SecondFactorRequired = "CD-1015", 403, "Set up a second factor first";
+    OnHold = "CD-1016", 503, "Paused until an admin has checked";
 }
 
 impl Code {

@@ -33,6 +33,9 @@ pub enum Work {
     RenewPeopleCopies(Uuid),
     RegisterImported,
     Sweep,
+    CompareWallets,
+    /// It is not queued, since the queue is on hold then.
+    FindPaymentsSinceBackup,
 }
 
 impl Work {
@@ -65,6 +68,8 @@ impl Work {
             Self::RenewPeopleCopies(_) => "Bring stored policies up to date after an upgrade",
             Self::RegisterImported => "Get record numbers for imported people",
             Self::Sweep => "Clear expired records",
+            Self::CompareWallets => "Compare orders with the wallet’s records",
+            Self::FindPaymentsSinceBackup => "Find the payments made since the backup",
         }
     }
 }

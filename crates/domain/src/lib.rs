@@ -10,6 +10,7 @@ pub mod calendar;
 pub mod catalogue;
 pub mod error;
 pub mod folding;
+pub mod hold;
 pub mod jobs;
 pub mod letterhead;
 pub mod letters;

@@ -77,6 +77,7 @@ pub async fn check_settled(
                max(least(end_date, $2)) FILTER (WHERE activated_at IS NOT NULL) AS last_day,
                EXISTS (SELECT FROM payouts WHERE policy_id = ANY ($1) AND made_at IS NULL)
                    OR EXISTS (SELECT FROM orders WHERE policy_id = ANY ($1) AND state = 'pending')
+               OR EXISTS (SELECT FROM payment_differences WHERE user_id = $3 AND closed_at IS NULL)
                    OR EXISTS (
                        SELECT FROM payment_reports WHERE policy_id = ANY ($1)
                            AND state = 'reported')
@@ -92,9 +93,7 @@ pub async fn check_settled(
                        WHERE e.policy_id = ANY ($1) AND g.state = 'owed') AS "is_money_moving!"
            FROM insurance_policies
            WHERE id = ANY ($1)"#,
-        &ids,
-        today
-    )
+        &ids, today, user_id )
     .fetch_one(&mut **transaction)
     .await?;
     let accounts = premium_accounts::load_all(&mut **transaction, health.clock(), &ids).await?;
@@ -149,6 +148,8 @@ pub async fn erase(
                WHERE primary_user_id = $1),
            gone AS (SELECT id FROM own WHERE NOT is_kept),
            drafts AS (DELETE FROM purchase_drafts WHERE user_id = $1),
+           checks AS (DELETE FROM wallet_checks WHERE user_id = $1),
+           differences AS (DELETE FROM payment_differences WHERE user_id = $1),
            links AS (DELETE FROM verification_links WHERE policy_id IN (SELECT id FROM own)),
            reviews AS (DELETE FROM policy_reviews WHERE policy_id IN (SELECT id FROM own)),
            numbers AS (

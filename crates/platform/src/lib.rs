@@ -10,6 +10,7 @@ pub mod db;
 mod error;
 mod files;
 mod handler;
+pub mod hold;
 pub mod housekeeping;
 pub mod idempotency;
 pub mod installation;
@@ -23,7 +24,7 @@ pub mod sealing;
 pub mod secrets;
 pub mod uploads;
 
-use std::sync::Arc;
+use std::sync::{Arc, RwLock};
 
 pub use address::subscriber_of;
 pub use caller::{Actor, Caller, RequestInfo, Via};
@@ -63,6 +64,7 @@ struct State {
     idempotency_salt: Vec<u8>,
     relay: Relay,
     organisation: organisation::Cache,
+    known: RwLock<hold::Known>,
 }
 
 impl Platform {
@@ -74,6 +76,7 @@ impl Platform {
             idempotency_salt: installation::idempotency_salt(&config.pool).await?,
             relay: Relay::new(&config.pool),
             organisation: organisation::Cache::default(),
+            known: RwLock::new(hold::Known::read(&config.pool).await?),
             config,
         })))
     }

@@ -21,6 +21,7 @@ pub const HANG: Duration = Duration::from_secs(600);
 #[serde(rename_all = "snake_case")]
 pub enum Service {
     Wallet,
+    WalletRecords,
     Fhir,
     Stripe,
     Razorpay,

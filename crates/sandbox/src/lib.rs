@@ -99,7 +99,11 @@ impl Sandbox {
                     .merge(razorpay::page_routes()),
             )
             .nest("/fhir", self.with_faults(Service::Fhir, fhir::routes()))
-            .nest("/wallet", self.with_faults(Service::Wallet, wallet::routes()))
+            .nest(
+                "/wallet",
+                self.with_faults(Service::Wallet, wallet::routes())
+                    .merge(self.with_faults(Service::WalletRecords, wallet::record_routes())),
+            )
             .merge(mail::routes())
             .with_state(self.clone())
     }

@@ -34,7 +34,10 @@ CREATE TABLE IF NOT EXISTS sandbox.wallet_entries (
     payment_id text,
     UNIQUE (account_id, idempotency_key)
 );
-ALTER TABLE sandbox.wallet_entries ADD COLUMN IF NOT EXISTS gateway_ref text;
+ALTER TABLE sandbox.wallet_entries ADD COLUMN IF NOT EXISTS gateway_ref text,
+    ADD COLUMN IF NOT EXISTS description text,
+    ADD COLUMN IF NOT EXISTS merchant_id text,
+    ADD COLUMN IF NOT EXISTS created_at timestamptz;
 
 CREATE TABLE IF NOT EXISTS sandbox.stripe_objects (
     kind text,
@@ -62,6 +65,7 @@ CREATE TABLE IF NOT EXISTS sandbox.razorpay_links (
     created_at bigint NOT NULL,
     updated_at bigint NOT NULL
 );
+ALTER TABLE sandbox.razorpay_links ADD COLUMN IF NOT EXISTS notes jsonb;
 CREATE INDEX IF NOT EXISTS open_razorpay_links ON sandbox.razorpay_links (expire_by) WHERE status = 'created';
 
 CREATE TABLE IF NOT EXISTS sandbox.razorpay_refunds (

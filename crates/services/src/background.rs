@@ -9,7 +9,7 @@ use domain::letters::{self, Letter};
 use futures::future::BoxFuture;
 use health::policies::life::time;
 use health::policies::people_copies;
-use health::premiums::{autopay, online, refunds, settlement, upgrade, upkeep};
+use health::premiums::{autopay, online, refunds, settlement, upgrade, upkeep, wallet_check};
 use platform::jobs::{self, Runner};
 use platform::messages::mail::WrittenMail;
 use platform::{Caller, Handler, Result};
@@ -22,18 +22,20 @@ use crate::Services;
 
 const SWEEP_INTERVAL: TimeDelta = TimeDelta::hours(1);
 /// These are queued when a server starts, and each run queues the next.
-const RECURRING: [Work; 6] = [
+const RECURRING: [Work; 7] = [
     Work::AdvancePolicies,
     Work::UpdateAccounts,
     Work::CollectPremiums,
     Work::RemindOfArrears,
     Work::Sweep,
     Work::ReconcileWithStripe,
+    Work::CompareWallets,
 ];
 
 impl Services {
     /// Finishes an upgrade, queues the recurring jobs, and gives what runs them.
     pub async fn runner(&self) -> Result<Runner> {
+        platform::hold::look(self).await?;
         self.sealer().seal_the_unsealed(self.pool()).await?;
         upgrade::build_accounts(self.health()).await?;
         accounts::search_text::build(self.accounts()).await?;
@@ -86,6 +88,12 @@ async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc
             return Ok((!step.is_last).then(|| services.clock().now()));
         }
         Work::ReconcileWithStripe => return sync::reconcile(studios).await.map(Some),
+        Work::CompareWallets => return wallet_check::nightly(health).await.map(Some),
+        Work::FindPaymentsSinceBackup => {
+            let (in_wallets, online) =
+                tokio::join!(wallet_check::after_restore(health), online::after_restore(health));
+            in_wallets.and(online)?;
+        }
         Work::Sweep => {
             platform::housekeeping::sweep(services).await?;
             accounts::housekeeping::sweep(services.accounts()).await?;

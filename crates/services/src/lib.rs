@@ -5,6 +5,7 @@
 
 mod background;
 mod config;
+pub mod hold;
 pub mod monitoring;
 pub mod personal_data;
 

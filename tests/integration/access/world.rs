@@ -168,6 +168,9 @@ impl World {
                 .await
                 .unwrap(),
         };
+        if both.contains("{on_hold}") {
+            self.app.sql("DELETE FROM holds").await;
+        }
         if both.contains("_code}")
             || both.contains("{challenged}")
             || path.contains("second_factor")
@@ -415,6 +418,15 @@ impl World {
                     .next()
                     .unwrap()
                     .to_owned()
+            }
+            "on_hold" => {
+                self.app.sql("INSERT INTO holds (cause, since, noticed_at, is_searched) VALUES ('clock', now(), now(), true)").await;
+                "false".to_owned()
+            }
+            "difference_id" => {
+                let id = uuid::Uuid::now_v7();
+                self.app.sql(&format!("INSERT INTO payment_differences (id, kind, method, amount, recorded_amount, created_at) VALUES ('{id}', 'mismatch', 'wallet', 2, 1, now())")).await;
+                id.to_string()
             }
             "own_url" => format!("{}/healthz", admin.base_url),
             "endpoint_id" => {

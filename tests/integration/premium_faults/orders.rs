@@ -114,7 +114,7 @@ async fn every_debit_matches_one_successful_order_whatever_fails() {
         );
         format!("(({theirs} EXCEPT ALL {ours}) UNION ALL ({ours} EXCEPT ALL {theirs})) unmatched")
     };
-    assert_eq!(app.count(&unmatched("payment", "SELECT payment_id, id::text, wallet_account_id, amount FROM orders WHERE state = 'success'")).await, 0);
+    assert_eq!(app.count(&unmatched("payment", "SELECT payment_id, coalesce(payment_key, id)::text, wallet_account_id, amount FROM orders WHERE state = 'success'")).await, 0);
     let our_refunds = "SELECT wallet_refund_id, f.id::text, wallet_account_id, f.amount FROM refunds f JOIN orders o ON o.id = f.order_id";
     assert_eq!(app.count(&unmatched("refund", our_refunds)).await, 0);
     let entered = |kind: &str| {

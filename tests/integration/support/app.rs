@@ -93,7 +93,11 @@ impl TestApp {
     pub async fn second_server(&self, change: impl FnOnce(&mut Config)) -> String {
         let mut config = self.simulation.config.clone();
         change(&mut config);
-        serve(free_port().await, Services::start(config).await.unwrap(), None).base_url
+        self.server_of(Services::start(config).await.unwrap()).await
+    }
+
+    pub async fn server_of(&self, services: Services) -> String {
+        serve(free_port().await, services, None).base_url
     }
 
     pub async fn server_with(&self, bundle: Bundle) -> String {

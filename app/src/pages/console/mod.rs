@@ -12,8 +12,10 @@ mod catalogue;
 mod checklist;
 mod dashboard;
 mod deaths;
+mod differences;
 mod exports;
 mod health_dashboard;
+pub mod hold;
 mod jobs;
 mod locations;
 mod lockouts;
@@ -98,4 +100,6 @@ pub fn routes() -> Routes {
         .page("/console/webhooks", messages::webhooks)
         .page("/console/messages", messages::log)
         .page("/console/audit", audit::log)
+        .page(hold::HOLD, hold::page)
+        .page(differences::DIFFERENCES, differences::page)
 }

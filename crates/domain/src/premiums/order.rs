@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{BenefitEntityId, PaymentState, WalletTxn};
+use crate::TextEnum;
 use crate::validation::{one_of, validate};
 use crate::{Code, Problem, calendar};
 
@@ -88,6 +89,30 @@ pub struct Instalment {
     pub policy_id: Uuid,
     pub period: PremiumPeriod,
     pub for_date: Option<NaiveDate>,
+}
+
+impl Instalment {
+    /// A policy can have any number of adjustments.
+    pub fn has_one_order(&self) -> bool {
+        self.period != PremiumPeriod::Adjustment
+    }
+
+    /// It goes to the wallet with the payment, which can then be placed even if its order is lost.
+    pub fn written(&self) -> String {
+        let day = self.for_date.map(|day| format!(" {day}")).unwrap_or_default();
+        format!("{}{day}, policy {}", self.period.as_str(), self.policy_id)
+    }
+
+    pub fn read(text: &str) -> Option<Self> {
+        let (what, policy_id) = text.split_once(", policy ")?;
+        let (period, for_date) = match what.split_once(' ') {
+            Some((period, day)) => (period, Some(day.parse().ok()?)),
+            None => (what, None),
+        };
+        let period = PremiumPeriod::parse(period)
+            .filter(|period| (*period == PremiumPeriod::Daily) == for_date.is_some())?;
+        Some(Self { policy_id: policy_id.parse().ok()?, period, for_date })
+    }
 }
 
 impl OrderInput {

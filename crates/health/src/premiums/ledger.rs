@@ -136,6 +136,7 @@ pub async fn save_all(
     health: &Health,
     accounts: &mut [Account],
 ) -> Result<()> {
+    health.check_clock()?;
     for account in accounts.iter_mut() {
         if account.has_stale_link(health.clock().today()) {
             payment_links::withdraw(transaction, health, account).await?;

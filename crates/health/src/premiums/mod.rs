@@ -4,6 +4,7 @@
 pub mod arrears;
 pub mod autopay;
 pub mod console;
+pub mod differences;
 pub(crate) mod ledger;
 pub mod mending;
 pub mod online;

@@ -1,12 +1,13 @@
 //! Creating an order, and trying it again.
 
-use domain::TextEnum;
 use domain::audit::SubjectKind;
 use domain::jobs::{Work, retry_delay};
 use domain::policies::Policy;
 use domain::premiums::{
     Account, Debit, OpenOrder, Order, OrderInput, PaymentState, PremiumPeriod, Wallet,
 };
+use domain::{Code, Problem, TextEnum};
+use language::t;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use sqlx::PgTransaction;
@@ -127,6 +128,23 @@ pub(crate) async fn record(
     record_as(transaction, health, caller, account, debit, failed_id).await
 }
 
+/// Why nothing may be taken from this member's wallet now.
+pub(crate) async fn obstacle(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    user_id: Uuid,
+) -> Result<Option<Problem>> {
+    let has_died = sqlx::query_scalar!(
+        r#"SELECT EXISTS (SELECT FROM deaths WHERE user_id = $1 AND is_holder) AS "exists!""#,
+        user_id
+    );
+    Ok(if has_died.fetch_one(&mut **transaction).await? {
+        Some(Code::PolicyClosed.because(t!("the-holder-has-died-so-their-wallet")))
+    } else {
+        health.check_not_on_hold().err()
+    })
+}
+
 /// No money moved for a failed order, so it may take the present amount from the present wallet.
 async fn record_as(
     transaction: &mut PgTransaction<'_>,
@@ -137,12 +155,16 @@ async fn record_as(
     failed_id: Option<Uuid>,
 ) -> Result<Uuid> {
     wallets::client(health)?;
+    if let Some(obstacle) = obstacle(transaction, health, account.user_id).await? {
+        return Err(obstacle.into());
+    }
     let (id, now) = (failed_id.unwrap_or_else(new_id), health.clock().now());
     let stored = sqlx::query!(
         "INSERT INTO orders (
              id, policy_id, benefit_provider_id, user_id, premium_period, for_date, amount,
-             currency, wallet_account_id, state, created_at, last_modified_at)
-         SELECT $1, $2, $3, id, $5, $6, $7, $8, wallet_account_id, 'pending', $9, $9
+             currency, wallet_account_id, state, created_at, last_modified_at, payment_key)
+         SELECT $1, $2, $3, id, $5, $6, $7, $8, wallet_account_id, 'pending', $9, $9,
+             payment_key($2, $5, $6)
          FROM users
          WHERE id = $4 AND wallet_account_id IS NOT NULL
          ON CONFLICT (id) DO UPDATE

@@ -22,6 +22,8 @@ struct Unpaid {
     wallet_account_id: String,
     payment_id: String,
     calls: i32,
+    /// A restore has lost a refund to this wallet.
+    may_repeat: bool,
 }
 
 /// Fails while the outcome is unknown, so that the job is tried again.
@@ -34,13 +36,21 @@ pub async fn pay(health: &Health, id: Uuid) -> Result<()> {
            WHERE f.id = $1 AND o.id = f.order_id AND f.wallet_refund_id IS NULL
                AND NOT EXISTS (SELECT FROM payouts WHERE id = $1)
            RETURNING f.order_id, o.user_id, f.amount, o.wallet_account_id,
-               o.payment_id AS "payment_id!", f.calls"#,
+               o.payment_id AS "payment_id!", f.calls,
+               EXISTS (
+                   SELECT FROM payment_differences d
+                   WHERE d.wallet_account_id = o.wallet_account_id AND d.kind = 'unknown_refund'
+               ) AS "may_repeat!""#,
         id
     );
     let Some(unpaid) = found.fetch_optional(health.pool()).await? else { return Ok(()) };
     let Ok(wallet) = wallets::client(health) else {
         return leave_to_admin(health, id, &unpaid, "No wallet service is set up.").await;
     };
+    if unpaid.may_repeat && unpaid.calls == 1 {
+        let doubt = "This wallet got a refund that a restore has lost. If that was this one, mark this as made and send nothing.";
+        return leave_to_admin(health, id, &unpaid, doubt).await;
+    }
     match wallet.refund(&unpaid.wallet_account_id, &unpaid.payment_id, id, unpaid.amount).await {
         Outcome::Paid { id: wallet_refund_id } => {
             confirm(health, id, &unpaid, &wallet_refund_id).await

@@ -2,11 +2,14 @@
 
 use std::time::Duration;
 
+use chrono::NaiveDate;
+use domain::TextEnum;
 use domain::audit::SubjectKind;
 use domain::jobs::Work;
 use domain::letters::PolicyNews;
 use domain::premiums::{
-    Account, DAYS_BETWEEN_AUTOPAY_MAILS, Line, Order, PaymentMethod, PaymentState, PremiumPeriod,
+    Account, DAYS_BETWEEN_AUTOPAY_MAILS, Instalment, Line, Order, PaymentMethod, PaymentState,
+    PremiumPeriod,
 };
 use serde_json::json;
 use sqlx::PgTransaction;
@@ -25,6 +28,8 @@ use platform::{Caller, Error, Result, jobs, new_id};
 
 /// Added to the wallet's timeout, for recording the answer.
 const MARGIN: Duration = Duration::from_secs(2);
+const MAY_REPEAT: &str =
+    "The wallet shows a payment that is not recorded here. Staff are checking it.";
 const POLL_INTERVAL: Duration = Duration::from_millis(30);
 
 /// The right to call the wallet about an order. With two calls at once, one could be refused just
@@ -37,10 +42,41 @@ struct Call {
     amount: i64,
     wallet_account_id: String,
     merchant_id: String,
+    payment_key: Uuid,
+    premium_period: String,
+    for_date: Option<NaiveDate>,
+    /// The wallet shows a payment that is on no policy, and this may be for the same.
+    may_repeat: bool,
+}
+
+/// The debit that an answer is about.
+pub(super) struct Answered<'a> {
+    /// `None` for one that was found in the wallet's records.
+    pub call_id: Option<Uuid>,
+    pub policy_id: Uuid,
+    pub user_id: Uuid,
+    pub amount: i64,
+    pub wallet_account_id: &'a str,
+}
+
+impl Call {
+    fn debit(&self) -> Answered<'_> {
+        let Self { policy_id, user_id, amount, .. } = *self;
+        Answered {
+            call_id: Some(self.call_id),
+            policy_id,
+            user_id,
+            amount,
+            wallet_account_id: &self.wallet_account_id,
+        }
+    }
 }
 
 /// Gives the order as it stands afterwards, whatever the wallet did. One that is not pending is left alone.
 pub(crate) async fn settle(health: &Health, caller: &Caller, id: Uuid) -> Result<Order> {
+    if health.is_on_hold() {
+        return orders::load(health.pool(), id).await;
+    }
     let wallet = wallets::client(health);
     let lifetime = wallet.as_ref().map_or(Duration::ZERO, |wallet| wallet.timeout()) + MARGIN;
     let give_up_at = Instant::now() + lifetime + POLL_INTERVAL;
@@ -54,19 +90,27 @@ pub(crate) async fn settle(health: &Health, caller: &Caller, id: Uuid) -> Result
         }
         sleep(POLL_INTERVAL).await;
     };
+    if call.may_repeat {
+        conclude(health, caller, id, &call.debit(), Err(MAY_REPEAT)).await?;
+        return orders::load(health.pool(), id).await;
+    }
+    let period = PremiumPeriod::parse(&call.premium_period).unwrap_or(PremiumPeriod::Adjustment);
     let payment = Payment {
         account_id: &call.wallet_account_id,
         order_id: id,
+        key: call.payment_key,
         amount: call.amount,
         merchant_id: &call.merchant_id,
+        purpose: &Instalment { policy_id: call.policy_id, period, for_date: call.for_date }
+            .written(),
     };
     match wallet?.pay(&payment).await {
         Outcome::Paid { id: payment_id } => {
-            conclude(health, caller, id, &call, Ok(payment_id)).await?
+            conclude(health, caller, id, &call.debit(), Ok(payment_id)).await?
         }
         // The wallet looks for the key before it checks the account, so no earlier call was paid either.
         Outcome::Refused(refusal) => {
-            conclude(health, caller, id, &call, Err(in_words(refusal))).await?
+            conclude(health, caller, id, &call.debit(), Err(in_words(refusal))).await?
         }
         Outcome::Unknown(cause) => {
             leave_pending(health, id, &call, &format!("The wallet's answer is unknown: {cause}."))
@@ -98,7 +142,12 @@ async fn claim(health: &Health, id: Uuid, lifetime: Duration) -> Result<Option<C
            RETURNING call_id AS "call_id!", policy_id, user_id, amount, wallet_account_id,
                (SELECT coalesce(p.merchant_id, p.id::text)
                 FROM benefit_providers p
-                WHERE p.id = o.benefit_provider_id) AS "merchant_id!""#,
+                WHERE p.id = o.benefit_provider_id) AS "merchant_id!",
+               coalesce(payment_key, id) AS "payment_key!", premium_period, for_date,
+               calls = 1 AND EXISTS (
+                   SELECT FROM payment_differences d
+                   WHERE d.wallet_account_id = o.wallet_account_id AND d.kind = 'unplaced'
+                       AND d.closed_at IS NULL) AS "may_repeat!""#,
         id,
         new_id(),
         lifetime as _
@@ -124,11 +173,11 @@ async fn leave_pending(health: &Health, id: Uuid, call: &Call, trouble: &str) ->
 
 /// `answer` is the payment's id, or why the wallet refused. A payment is recorded however late it
 /// comes. A refusal is recorded only if no call has begun since.
-async fn conclude(
+pub(super) async fn conclude(
     health: &Health,
     caller: &Caller,
     id: Uuid,
-    call: &Call,
+    call: &Answered<'_>,
     answer: Result<String, &str>,
 ) -> Result<()> {
     let mut transaction = health.pool().begin().await?;
@@ -147,7 +196,7 @@ async fn conclude(
         answer.as_ref().err().copied(),
         health.clock().now(),
         call.amount,
-        &call.wallet_account_id
+        call.wallet_account_id
     )
     .execute(&mut *transaction)
     .await?;

@@ -45,6 +45,7 @@ pub async fn retry(
     key: &str,
 ) -> Result<Option<String>> {
     caller.require_admin()?;
+    platform.check_not_on_hold()?;
     let job: Option<Json<Job>> = sqlx::query_scalar!(
         r#"SELECT payload AS "job: Json<Job>"
            FROM graphile_worker._private_jobs

@@ -2,7 +2,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use domain::jobs::Job;
+use domain::jobs::{Job, Work};
 
 use futures::FutureExt;
 use graphile_worker::{IntoTaskHandlerResult, TaskHandler, Worker, WorkerContext, WorkerOptions};
@@ -13,7 +13,7 @@ use tokio::time::sleep;
 use super::attempt::attempt;
 use super::queue::{TASK, put};
 use crate::messages::{delivery, lanes};
-use crate::{Error, Handler, Platform, Result};
+use crate::{Error, Handler, Platform, Result, hold};
 
 const SCHEMA: &str = "graphile_worker";
 
@@ -22,6 +22,7 @@ const CONCURRENCY: usize = 4;
 const ABANDONED_AFTER: Duration = Duration::from_secs(50);
 const POLL_INTERVAL: Duration = Duration::from_millis(500);
 const RESCUE_INTERVAL: Duration = Duration::from_secs(5);
+const LOOK_INTERVAL: Duration = Duration::from_secs(1);
 
 /// What a task needs, kept in the worker.
 #[derive(Clone)]
@@ -49,7 +50,7 @@ impl TaskHandler for Task {
             return Err("the worker has no context".to_owned());
         };
         let clock = platform.clock();
-        let handled = if clock.is_held() && self.0.due_at > clock.now() {
+        let handled = if platform.is_on_hold() || (clock.is_held() && self.0.due_at > clock.now()) {
             put(platform.pool(), platform, &self.0).await
         } else {
             attempt(platform, &**handler, self.0).await.map(|_| ())
@@ -104,14 +105,55 @@ impl Runner {
         }
     }
 
+    /// During a hold, the search for payments is the only work.
+    async fn work_or_search(&self, stop: impl Future<Output = ()>) -> Result<()> {
+        let platform = &self.context.platform;
+        if platform.is_on_hold() {
+            return self.search_after_restore().await;
+        }
+        let hold_begins = async {
+            while !platform.is_on_hold() {
+                sleep(Duration::from_millis(100)).await;
+            }
+        };
+        self.work_until(futures::future::select(Box::pin(stop), Box::pin(hold_begins)).map(drop))
+            .await
+    }
+
+    async fn search_after_restore(&self) -> Result<()> {
+        let Context { platform, handler } = &self.context;
+        let is_needed = hold::open(platform.pool()).await?.iter().any(|hold| !hold.is_searched);
+        if !is_needed {
+            return Ok(());
+        }
+        let failure = handler
+            .perform(&Work::FindPaymentsSinceBackup)
+            .await
+            .err()
+            .map(|error| error.to_string());
+        hold::note_search(platform, failure.as_deref()).await
+    }
+
     /// Until `stop`, and then for a few seconds while jobs under way finish. It outlasts a database outage.
     pub async fn run(&self, stop: impl Future<Output = ()>) {
         let (stop, is_stopping) = (stop.shared(), AtomicBool::new(false));
         let work = async {
             while !is_stopping.load(Ordering::Relaxed) {
-                let Err(error) = self.work_until(stop.clone()).await else { break };
-                tracing::warn!(%error, "the job queue stopped, and is being started again");
-                sleep(Duration::from_secs(1)).await;
+                if let Err(error) = self.work_or_search(stop.clone()).await {
+                    tracing::warn!(%error, "the job queue stopped, and is being started again");
+                }
+                tokio::select! {
+                    () = sleep(Duration::from_secs(1)) => {}
+                    () = stop.clone() => break,
+                }
+            }
+        };
+        let watch = async {
+            loop {
+                sleep(LOOK_INTERVAL).await;
+                if let Err(error) = hold::look(&self.context.platform).await {
+                    tracing::warn!(%error, "the clock could not be checked");
+                }
             }
         };
         let rescue = async {
@@ -133,6 +175,7 @@ impl Runner {
         tokio::select! {
             _ = futures::future::join(work, deliver) => {}
             () = rescue => {}
+            () = watch => {}
             () = stop => {}
         }
     }
@@ -167,7 +210,11 @@ impl Runner {
 
     /// Leaves the outbox alone.
     pub async fn run_due_jobs(&self) -> Result<()> {
+        hold::look(&self.context.platform).await?;
         loop {
+            if self.context.platform.is_on_hold() {
+                return self.search_after_restore().await;
+            }
             let unfinished: bool = sqlx::query_scalar!(
                 r#"WITH due AS (
                        UPDATE graphile_worker._private_jobs

@@ -78,6 +78,9 @@ pub(crate) async fn send_due(
     handler: &dyn Handler,
     lane: Uuid,
 ) -> Result<bool> {
+    if platform.is_on_hold() {
+        return Ok(false);
+    }
     let batch: Vec<Leased> = sqlx::query_as!(
         Leased,
         "UPDATE outbox

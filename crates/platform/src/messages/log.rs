@@ -35,6 +35,7 @@ pub async fn resend(
     id: Uuid,
 ) -> Result<Message> {
     caller.require_admin()?;
+    platform.check_not_on_hold()?;
     delivery::send_now(platform, handler, id).await?;
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Message>" FROM records.messages r WHERE id = $1"#,

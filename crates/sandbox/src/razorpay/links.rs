@@ -24,6 +24,7 @@ pub(super) struct Link {
     pub expire_by: i64,
     pub created_at: i64,
     pub updated_at: i64,
+    pub notes: Option<Value>,
 }
 
 impl Link {
@@ -43,7 +44,7 @@ impl Link {
             "short_url": format!("{}/razorpay/pay/{}", sandbox.base_url, self.id), "payments": payments,
             "expire_by": self.expire_by, "expired_at": time_of("expired"),
             "cancelled_at": time_of("cancelled"), "created_at": self.created_at,
-            "updated_at": self.updated_at,
+            "updated_at": self.updated_at, "notes": self.notes.clone().unwrap_or(json!([])),
         })
     }
 
@@ -80,8 +81,7 @@ struct NewLink {
     callback_method: Option<String>,
     #[serde(rename = "customer")]
     _customer: Option<IgnoredAny>,
-    #[serde(rename = "notes")]
-    _notes: Option<IgnoredAny>,
+    notes: Option<Value>,
     #[serde(rename = "notify")]
     _notify: Option<IgnoredAny>,
     #[serde(rename = "reminder_enable")]
@@ -127,8 +127,8 @@ pub async fn create(State(sandbox): State<Sandbox>, body: Bytes) -> Outcome {
         Link,
         "INSERT INTO sandbox.razorpay_links (
              id, reference_id, amount, description, callback_url, status, expire_by, created_at,
-             updated_at)
-         VALUES ($1, $2, $3, $4, $5, 'created', $6, $7, $7)
+             updated_at, notes)
+         VALUES ($1, $2, $3, $4, $5, 'created', $6, $7, $7, $8)
          ON CONFLICT DO NOTHING
          RETURNING *",
         new_id("plink"),
@@ -137,7 +137,8 @@ pub async fn create(State(sandbox): State<Sandbox>, body: Bytes) -> Outcome {
         new.description,
         new.callback_url.map(String::from),
         new.expire_by.unwrap_or(now + SIX_MONTHS),
-        now
+        now,
+        new.notes
     );
     let link = stored.fetch_optional(&sandbox.pool).await?;
     Ok(Json(
@@ -149,15 +150,21 @@ pub async fn create(State(sandbox): State<Sandbox>, body: Bytes) -> Outcome {
 #[derive(Deserialize)]
 pub struct Filter {
     reference_id: Option<String>,
+    from: Option<i64>,
+    count: Option<u8>,
+    skip: Option<u32>,
 }
 
 pub async fn list(State(sandbox): State<Sandbox>, Query(filter): Query<Filter>) -> Outcome {
     let found = sqlx::query_as!(
         Link,
         "SELECT * FROM sandbox.razorpay_links
-         WHERE $1::text IS NULL OR reference_id = $1
-         ORDER BY created_at DESC LIMIT 100",
-        filter.reference_id
+         WHERE ($1::text IS NULL OR reference_id = $1) AND created_at >= $2
+         ORDER BY created_at DESC, id LIMIT $3 OFFSET $4",
+        filter.reference_id,
+        filter.from.unwrap_or(0),
+        i64::from(filter.count.unwrap_or(100).min(100)),
+        i64::from(filter.skip.unwrap_or(0))
     );
     let links = found.fetch_all(&sandbox.pool).await?;
     Ok(Json(

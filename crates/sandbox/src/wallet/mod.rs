@@ -7,6 +7,7 @@ use axum::extract::{Path, State};
 use axum::http::StatusCode;
 use axum::routing::{get, patch, post};
 use axum::{Json, Router};
+use chrono::{DateTime, Utc};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use sqlx::PgTransaction;
@@ -28,9 +29,15 @@ pub fn routes() -> Router<Sandbox> {
         .route("/pb-accounts/{id}/payments", post(pay))
         .route("/accounts/{id}/payments", post(pay))
         .route("/pb-accounts/{id}/payments/{payment_id}/refund", post(refund))
-        .route("/pb-accounts/{id}/transactions", get(records::transactions))
         .route_layer(axum::middleware::from_fn(records::only_uuids))
         .route("/pb-accounts", post(open))
+}
+
+/// Apart from the others, so that a nightly comparison uses up none of their faults.
+pub fn record_routes() -> Router<Sandbox> {
+    Router::new()
+        .route("/pb-accounts/{id}/transactions", get(records::transactions))
+        .route_layer(axum::middleware::from_fn(records::only_uuids))
 }
 
 /// Money is in two pools: the holder's own, and what others gave, which is spent first.
@@ -99,8 +106,10 @@ struct Ledger {
     account: Account,
     key: Option<String>,
     gateway_ref: Option<String>,
+    description: Option<String>,
+    merchant_id: Option<String>,
+    now: DateTime<Utc>,
 }
-
 impl Ledger {
     async fn open(sandbox: &Sandbox, id: &str, asked: &Movement) -> Result<Self, Refusal> {
         let (key, gateway_ref) = (asked.idempotency_key.clone(), asked.gateway_ref.clone());
@@ -128,7 +137,15 @@ impl Ledger {
                 "Two calls at once had this idempotency key".to_owned(),
             ));
         }
-        Ok(Self { transaction, account: account.ok_or_else(no_account)?, key, gateway_ref })
+        Ok(Self {
+            transaction,
+            account: account.ok_or_else(no_account)?,
+            key,
+            gateway_ref,
+            description: asked.description.clone(),
+            merchant_id: asked.merchant_id.clone(),
+            now: sandbox.host.now(),
+        })
     }
 
     /// The entry that already has this key. Without one, the account must be active.
@@ -170,8 +187,9 @@ impl Ledger {
                  SET own = own + $4, others = others + $5
                  WHERE id = $2)
              INSERT INTO sandbox.wallet_entries (
-                 id, account_id, kind, own, others, idempotency_key, payment_id, gateway_ref)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
+                 id, account_id, kind, own, others, idempotency_key, payment_id, gateway_ref,
+                 description, merchant_id, created_at)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
              RETURNING id, kind, own, others",
             Uuid::now_v7().to_string(),
             self.account.id,
@@ -180,7 +198,10 @@ impl Ledger {
             others,
             self.key,
             payment_id,
-            self.gateway_ref
+            self.gateway_ref,
+            self.description,
+            self.merchant_id,
+            self.now
         )
         .fetch_one(&mut *self.transaction)
         .await?;

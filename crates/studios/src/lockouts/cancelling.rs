@@ -19,6 +19,7 @@ pub async fn cancel(
 ) -> Result<Reservation> {
     let status = reading::get(studios, caller, Side::Either, id).await?.status;
     let timing = input.parse()?;
+    studios.check_not_on_hold()?;
     let work = async {
         // A checkout that was paid in the meantime is shown as such, not cancelled without a refund.
         if status == LockoutStatus::Checkout {
@@ -64,6 +65,7 @@ pub async fn cancel(
 /// Takes back a cancellation that has not taken effect.
 pub async fn resume(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Reservation> {
     reading::get(studios, caller, Side::Either, id).await?;
+    studios.check_not_on_hold()?;
     let work = async {
         let before = sync::sync(studios, id).await?;
         let subscription_id = before

@@ -105,6 +105,7 @@ pub(super) async fn start(
     idempotency
         .run(async {
             studios.stripe()?;
+            studios.check_not_on_hold()?;
             let basket = Basket::fill(studios, caller, input).await?;
             let work = async {
                 if let Some(same) =

@@ -37,6 +37,7 @@ pub(super) async fn make(
     change: ItemChange<'_>,
     key: Uuid,
 ) -> Result<Answer> {
+    studios.check_not_on_hold()?;
     let Billing::ProratedFrom(date) = change.billing else {
         return ask(studios, change, key).await;
     };

@@ -1,6 +1,8 @@
+use std::collections::BTreeMap;
+
 use chrono::{DateTime, Utc};
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 use url::Url;
 use uuid::Uuid;
 
@@ -10,6 +12,8 @@ use crate::CallError;
 pub struct NewLink<'a> {
     /// Razorpay makes only one link with it.
     pub reference: Uuid,
+    /// Kept in its notes, so that its payment can be placed even after a restore.
+    pub policy_id: Uuid,
     pub amount: i64,
     pub currency: &'a str,
     pub description: &'a str,
@@ -34,6 +38,41 @@ pub enum LinkState {
         amount: i64,
         at: Option<DateTime<Utc>>,
     },
+}
+
+#[derive(Deserialize)]
+struct Listing {
+    payment_links: Vec<ListedLink>,
+}
+
+/// Any link of the account, whoever made it.
+#[derive(Deserialize)]
+pub struct ListedLink {
+    pub id: String,
+    pub amount: i64,
+    pub description: Option<String>,
+    status: String,
+    reference_id: Option<String>,
+    #[serde(default)]
+    notes: Value,
+}
+
+impl ListedLink {
+    pub fn reference(&self) -> Option<Uuid> {
+        self.reference_id.as_deref()?.parse().ok()
+    }
+
+    pub fn policy_id(&self) -> Option<Uuid> {
+        self.notes.get("policy_id")?.as_str()?.parse().ok()
+    }
+
+    pub fn is_paid(&self) -> bool {
+        self.status == "paid"
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.status == "created"
+    }
 }
 
 #[derive(Deserialize)]
@@ -80,6 +119,7 @@ impl RazorpayClient {
             "accept_partial": false,
             "reference_id": link.reference,
             "description": link.description,
+            "notes": { "policy_id": link.policy_id },
             "expire_by": link.expires_at.timestamp(),
             "notify": { "sms": false, "email": false },
             "reminder_enable": false,
@@ -95,22 +135,27 @@ impl RazorpayClient {
 
     /// For a link whose making was not answered.
     pub async fn find_link(&self, reference: Uuid) -> Answer<Option<Link>> {
-        #[derive(Deserialize)]
-        struct Found {
-            payment_links: Vec<Listed>,
-        }
-        #[derive(Deserialize)]
-        struct Listed {
-            id: String,
-            reference_id: Option<String>,
-        }
-        let reference = Some(reference.to_string());
-        let found: Found =
-            send(self.get(&["payment_links"])?.query(&[("reference_id", &reference)])).await?;
-        match found.payment_links.iter().find(|link| link.reference_id == reference) {
+        let found: Listing =
+            send(self.get(&["payment_links"])?.query(&[("reference_id", reference)])).await?;
+        match found.payment_links.iter().find(|link| link.reference() == Some(reference)) {
             // Read by itself, since a list may leave the payments out.
             Some(listed) => self.link(&listed.id).await.map(Some),
             None => Ok(None),
+        }
+    }
+
+    pub async fn links_since(&self, since: DateTime<Utc>) -> Answer<Vec<ListedLink>> {
+        // By id, since a new link moves the others to a later page.
+        let (mut seen, mut skip) = (BTreeMap::new(), 0);
+        loop {
+            let request = self.get(&["payment_links"])?.query(&[("from", since.timestamp())]);
+            let page: Listing = send(request.query(&[("count", 100), ("skip", skip)])).await?;
+            let known = seen.len();
+            skip += page.payment_links.len();
+            seen.extend(page.payment_links.into_iter().map(|link| (link.id.clone(), link)));
+            if seen.len() == known {
+                return Ok(seen.into_values().collect());
+            }
         }
     }
 

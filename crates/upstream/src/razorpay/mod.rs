@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-pub use links::{Link, LinkState, NewLink};
+pub use links::{Link, LinkState, ListedLink, NewLink};
 pub use refunds::{Refund, RefundState};
 use reqwest::RequestBuilder;
 use serde::Deserialize;

@@ -20,6 +20,13 @@ pub enum RefundState {
     Pending,
 }
 
+impl Refund {
+    /// `None` for one that Coverdesk did not make.
+    pub fn key(&self) -> Option<Uuid> {
+        self.receipt.as_deref()?.parse().ok()
+    }
+}
+
 impl RazorpayClient {
     /// A repeat with the same `key` pays nothing more.
     pub async fn refund(&self, payment_id: &str, key: Uuid, amount: i64) -> Answer<Refund> {
@@ -28,14 +35,13 @@ impl RazorpayClient {
         send(request.header("X-Refund-Idempotency", key.to_string()).json(&body)).await
     }
 
-    /// The refund that was made with `key`. This works however long Razorpay remembers its keys.
-    pub async fn find_refund(&self, payment_id: &str, key: Uuid) -> Answer<Option<Refund>> {
+    /// Their keys can be read from these, however long Razorpay remembers them as keys.
+    pub async fn refunds(&self, payment_id: &str) -> Answer<Vec<Refund>> {
         #[derive(Deserialize)]
         struct Found {
             items: Vec<Refund>,
         }
         let request = self.get(&["payments", payment_id, "refunds"])?.query(&[("count", 100)]);
-        let receipt = Some(key.to_string());
-        Ok(send::<Found>(request).await?.items.into_iter().find(|refund| refund.receipt == receipt))
+        Ok(send::<Found>(request).await?.items)
     }
 }

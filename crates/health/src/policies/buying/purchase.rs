@@ -59,6 +59,7 @@ enum Attempt {
 impl Purchase<'_> {
     pub async fn run(&self) -> Result<Policy> {
         let work = async {
+            self.health.check_clock()?;
             if let Attempt::Bought(policy) = self.attempt(&Registered::new()).await? {
                 return Ok(*policy);
             }

@@ -40,7 +40,9 @@ impl PeopleChange<'_> {
         let difference = account.difference_from(before, today);
         ledger::send_back(transaction, health, caller, &mut account, &difference.refunds).await?;
         let mut order_id = None;
-        if let Some(debit) = difference.debit.filter(|_| health.has_wallet()) {
+        if let Some(debit) = difference.debit.filter(|_| health.has_wallet())
+            && placing::obstacle(transaction, health, account.user_id).await?.is_none()
+        {
             order_id =
                 Some(placing::record(transaction, health, caller, &mut account, debit).await?);
         }

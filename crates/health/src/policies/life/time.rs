@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicI32, Ordering};
 
-use chrono::{DateTime, Datelike, TimeDelta, Utc};
+use chrono::{DateTime, Datelike, NaiveDate, TimeDelta, Utc};
 use domain::letters::PolicyNews;
 use domain::policies::REMINDER_DAYS;
 use sqlx::types::Json;
@@ -25,13 +25,17 @@ pub(crate) struct Watch {
 
 fn is_current(health: &Health) -> bool {
     health.0.status_watch.current_through.load(Ordering::Relaxed)
-        >= health.clock().today().num_days_from_ce()
+        == health.clock().today().num_days_from_ce()
 }
 
 /// Keeps a use case from seeing a stale status while the job is late. It does work only for the
 /// first requests of a day. Use cases reach it through [`crate::access`].
 pub(crate) async fn ensure_current(health: &Health, caller: &Caller) -> Result<()> {
-    if is_current(health) { Ok(()) } else { Box::pin(catch_up(health, caller)).await }
+    if is_current(health) || health.is_on_hold() {
+        Ok(())
+    } else {
+        Box::pin(catch_up(health, caller)).await
+    }
 }
 
 async fn catch_up(health: &Health, caller: &Caller) -> Result<()> {
@@ -57,8 +61,14 @@ async fn catch_up(health: &Health, caller: &Caller) -> Result<()> {
     }
     let _alone = watch.catching_up.lock().await;
     while !is_current(health) && advance_batch(health).await? {}
-    watch.current_through.fetch_max(today.num_days_from_ce(), Ordering::Relaxed);
+    note_current(health, today);
     Ok(())
+}
+
+fn note_current(health: &Health, day: NaiveDate) {
+    if !health.is_on_hold() {
+        health.0.status_watch.current_through.store(day.num_days_from_ce(), Ordering::Relaxed);
+    }
 }
 
 /// The job. Gives the time of its next run.
@@ -68,7 +78,7 @@ pub async fn advance(health: &Health) -> Result<DateTime<Utc>> {
     if advance_batch(health).await? {
         return Ok(now);
     }
-    health.0.status_watch.current_through.fetch_max(today.num_days_from_ce(), Ordering::Relaxed);
+    note_current(health, today);
     remind(health).await?;
     Ok(clock.start_of(domain::calendar::plus_days(today, 1)).min(now + TimeDelta::hours(1)))
 }
@@ -89,7 +99,7 @@ async fn advance_batch(health: &Health) -> Result<bool> {
 }
 
 async fn advance_these(health: &Health, due: &[Uuid]) -> Result<bool> {
-    if due.is_empty() {
+    if due.is_empty() || health.is_on_hold() {
         return Ok(false);
     }
     let mut transaction = health.pool().begin().await?;

@@ -210,8 +210,10 @@ pub(crate) async fn bring_up_to_date(
     .await?;
     let clock = health.clock();
     let today = clock.today();
+    let is_on_hold = health.is_on_hold();
     let step = |policy: &mut Stored| {
-        let (day, status) = policy.life.next_step().filter(|(day, _)| *day <= today)?;
+        let (day, status) =
+            policy.life.next_step().filter(|(day, _)| *day <= today && !is_on_hold)?;
         let before = policy.life.terms.clone();
         (policy.life.terms.status, policy.life.status_since) = (status, Some(day));
         // The history gives the day on which it happened, however late it is noticed.

@@ -1,5 +1,6 @@
 //! Paying through Razorpay Payment Links. docs/ways-to-pay.md says why nothing is lost or doubled.
 
+mod recovering;
 mod refunding;
 mod settling;
 mod starting;
@@ -8,6 +9,8 @@ mod webhooks;
 use domain::Code;
 use language::t;
 use platform::Result;
+pub use recovering::after_restore;
+pub(super) use recovering::enter_lost_link;
 pub(super) use refunding::owe_refund;
 pub use refunding::refund;
 pub use settling::{Return, on_return, settle, watch};

@@ -5,10 +5,10 @@ use domain::audit::SubjectKind;
 use domain::jobs::Work;
 use domain::letters::PolicyNews;
 use platform::audit::Event;
-use platform::{Caller, Result, jobs};
+use platform::{Caller, Result, hold, jobs};
 use serde_json::json;
 use sqlx::PgTransaction;
-use upstream::razorpay::{RazorpayClient, RazorpayFailure, Refund, RefundState};
+use upstream::razorpay::{RazorpayFailure, Refund, RefundState};
 use uuid::Uuid;
 
 use super::client;
@@ -57,7 +57,23 @@ pub async fn refund(health: &Health, id: Uuid) -> Result<Option<DateTime<Utc>>> 
     let Ok(razorpay) = client(health) else {
         return leave_to_admin(health, &owed, "Razorpay is no longer set up.").await;
     };
-    let sent = match send_once(razorpay, &owed).await {
+    let was_restored = hold::was_ever_restored(health).await?;
+    let earlier = match owed.calls > 1 || was_restored {
+        true => razorpay.refunds(&owed.payment_id).await,
+        false => Ok(Vec::new()),
+    };
+    let answer = match earlier {
+        Ok(earlier) => match earlier.iter().find(|refund| refund.key() == Some(id)) {
+            Some(same) => Ok(same.clone()),
+            None if was_restored && has_lost_one(health, &earlier).await? => {
+                let doubt = "This payment got a refund that a restore has lost. If that was this one, mark this as made and send nothing.";
+                return leave_to_admin(health, &owed, doubt).await;
+            }
+            None => razorpay.refund(&owed.payment_id, id, owed.amount).await,
+        },
+        Err(failure) => Err(failure),
+    };
+    let sent = match answer {
         Err(RazorpayFailure::Refused(cause)) if owed.gateway_id.is_none() => {
             let cause = format!("Razorpay refused the refund: “{}”.", cause.trim_end_matches('.'));
             return leave_to_admin(health, &owed, &cause).await;
@@ -78,13 +94,14 @@ pub async fn refund(health: &Health, id: Uuid) -> Result<Option<DateTime<Utc>>> 
     }
 }
 
-async fn send_once(razorpay: &RazorpayClient, owed: &Owed) -> Result<Refund, RazorpayFailure> {
-    if owed.calls > 1
-        && let Some(earlier) = razorpay.find_refund(&owed.payment_id, owed.id).await?
-    {
-        return Ok(earlier);
-    }
-    razorpay.refund(&owed.payment_id, owed.id, owed.amount).await
+async fn has_lost_one(health: &Health, refunds: &[Refund]) -> Result<bool> {
+    let made = refunds.iter().filter(|refund| refund.status != RefundState::Failed);
+    let keys: Vec<Uuid> = made.filter_map(Refund::key).collect();
+    let found = sqlx::query_scalar!(
+        r#"SELECT count(*) < cardinality($1::uuid[]) AS "is_any!" FROM gateway_refunds WHERE id = ANY ($1)"#,
+        &keys
+    );
+    Ok(found.fetch_one(health.pool()).await?)
 }
 
 /// A refusal counts only if no call has begun since. If one has, that call decides.

@@ -18,10 +18,14 @@ use crate::rows::entries;
 use crate::rows::payment_links::{self, PaymentLink, Stage};
 use crate::{Health, access};
 
+/// How each link's description starts.
+pub(super) const DESCRIPTION: &str = "Health insurance: ";
+
 pub async fn start(payment: &Payment<'_>) -> Result<Entry> {
     let Payment { health, caller, user_id, policy_id, .. } = *payment;
     access::own_policy(health, caller, user_id, policy_id).await?;
     client(health)?;
+    health.check_not_on_hold()?;
     with_lease(health, policy_id, async {
         // The last link may have been paid, with no word of it yet.
         settle_earlier(payment).await?;
@@ -112,9 +116,10 @@ async fn create(payment: &Payment<'_>, link: &PaymentLink, currency: &str) -> Re
     let Payment { health, user_id, policy_id, .. } = *payment;
     let new = NewLink {
         reference: link.id,
+        policy_id,
         amount: link.amount,
         currency,
-        description: &format!("Health insurance: {}", payment_note(link.policy_id)),
+        description: &format!("{DESCRIPTION}{}", payment_note(link.policy_id)),
         expires_at: link.expires_at,
         return_url: &format!("{}paid/{}", health.public_url(), link.id),
     };

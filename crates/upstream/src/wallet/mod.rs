@@ -1,10 +1,11 @@
 //! The purpose-bound accounts (PBA) service that holds members' health wallets.
 
+mod records;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use std::collections::BTreeMap;
+pub use records::{Debit, Records};
 
-use chrono::{DateTime, SecondsFormat, Utc};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use uuid::Uuid;
@@ -15,7 +16,9 @@ use crate::{CallError, Endpoint};
 /// Insurance sales and premiums.
 const MERCHANT_CATEGORY: &str = "6300";
 
-const PAGE_SIZE: usize = 100;
+/// How the descriptions start that the wallet shows, and lists in its records.
+const PREMIUM: &str = "Health insurance premium";
+const REFUND: &str = "Health insurance refund";
 
 pub struct WalletClient {
     endpoint: Endpoint,
@@ -24,8 +27,10 @@ pub struct WalletClient {
 
 pub struct Payment<'a> {
     pub account_id: &'a str,
-    /// Also the idempotency key.
     pub order_id: Uuid,
+    /// The wallet pays once for it.
+    pub key: Uuid,
+    pub purpose: &'a str,
     pub amount: i64,
     pub merchant_id: &'a str,
 }
@@ -69,8 +74,8 @@ impl WalletClient {
             "amount": payment.amount,
             "merchant_mcc": MERCHANT_CATEGORY,
             "merchant_id": payment.merchant_id,
-            "description": "Health insurance premium",
-            "idempotency_key": payment.order_id,
+            "description": format!("{PREMIUM}: {}", payment.purpose),
+            "idempotency_key": payment.key,
             "gateway_ref": payment.order_id,
         });
         let path = ["pb-accounts", payment.account_id, "payments"];
@@ -91,42 +96,6 @@ impl WalletClient {
                 .is_err_and(|cause| is_about_the_id(account_id, &cause))
     }
 
-    /// What the wallet's own records say that it paid for each order.
-    pub async fn debits(
-        &self,
-        account_id: &str,
-        since: DateTime<Utc>,
-    ) -> Result<BTreeMap<Uuid, i64>, CallError> {
-        #[derive(Deserialize)]
-        struct Listing {
-            transactions: Vec<Transaction>,
-            total: usize,
-        }
-
-        let url = self.endpoint.url(&["pb-accounts", account_id, "transactions"])?;
-        // By id, since a new transaction moves the others to a later page.
-        let (mut seen, mut offset) = (BTreeMap::new(), 0);
-        loop {
-            let request = (self.client.get(url.clone()))
-                .query(&[("from_date", since.to_rfc3339_opts(SecondsFormat::Secs, true))])
-                .query(&[("offset", offset), ("limit", PAGE_SIZE)]);
-            let page: Listing = read_json(request.send().await?).await?;
-            let known = seen.len();
-            offset += page.transactions.len();
-            seen.extend(page.transactions.into_iter().map(|one| (one.id.clone(), one)));
-            if offset >= page.total {
-                break;
-            } else if seen.len() == known {
-                return Err(CallError::Unreadable);
-            }
-        }
-        let mut debits = BTreeMap::new();
-        for (order_id, amount) in seen.values().filter_map(Transaction::debit) {
-            *debits.entry(order_id).or_default() += amount;
-        }
-        Ok(debits)
-    }
-
     /// A repeat with the same `refund_id` pays nothing more. The id in the outcome is the wallet's for the refund.
     pub async fn refund(
         &self,
@@ -135,7 +104,7 @@ impl WalletClient {
         refund_id: Uuid,
         amount: i64,
     ) -> Outcome {
-        let body = json!({ "amount": amount, "description": "Health insurance refund", "idempotency_key": refund_id });
+        let body = json!({ "amount": amount, "description": format!("{REFUND}: {refund_id}"), "idempotency_key": refund_id });
         let path = ["pb-accounts", account_id, "payments", payment_id, "refund"];
         self.post(&path, &body, "refund_id").await.unwrap_or_else(Outcome::Unknown)
     }
@@ -170,25 +139,6 @@ impl WalletClient {
             Outcome::Refused(Refusal::NoSuchAccount) => Ok(()),
             _ => Err(CallError::Unreadable),
         }
-    }
-}
-
-/// A payment that was split over both pools is two of these.
-#[derive(Deserialize)]
-struct Transaction {
-    id: String,
-    r#type: String,
-    status: String,
-    direction: String,
-    amount: i64,
-    gateway_ref: Option<String>,
-}
-
-impl Transaction {
-    fn debit(&self) -> Option<(Uuid, i64)> {
-        let is_debit =
-            self.r#type == "payment" && self.direction == "outbound" && self.status != "voided";
-        Some((self.gateway_ref.as_deref().filter(|_| is_debit)?.parse().ok()?, self.amount))
     }
 }
 

@@ -1,0 +1,106 @@
+//! Payments that the wallet or Razorpay has otherwise than Coverdesk.
+
+use domain::TextEnum;
+use domain::money::exact_rupees;
+use domain::paging::Page;
+use domain::premiums::{ClosingInput, DifferenceKind, PaymentDifference};
+use health::premiums::differences;
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use uuid::Uuid;
+
+use super::policies::policy_url;
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Screen, Visit};
+
+pub const DIFFERENCES: &str = "/console/differences";
+
+pub async fn page(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let found = differences::list(services.health(), caller, &visit.query()?).await?;
+    Ok(Screen::wide("Payments that differ", move || {
+        view! {
+            <Heading title="Payments that differ" lead="Each night, the orders are compared with the wallet’s own records." />
+            <div class="card">{listed(found, "No difference is open.", DIFFERENCES)}</div>
+        }
+    }))
+}
+
+pub fn listed(
+    found: Page<PaymentDifference>,
+    if_none: &'static str,
+    here: &'static str,
+) -> impl IntoView {
+    results(found, if_none, move |found: Vec<PaymentDifference>| {
+        table(["Member", "What", "Amount>", "Action>"], found.into_iter().map(|one| row(one, here)))
+    })
+}
+
+fn row(difference: PaymentDifference, here: &'static str) -> [AnyView; 4] {
+    let name = difference.member_name.clone().unwrap_or_else(|| "Not known".to_owned());
+    let who = match (difference.policy_id, difference.user_id) {
+        (Some(id), _) => link(policy_url(id), name),
+        (None, Some(id)) => link(format!("/console/members/{id}"), name),
+        (None, None) => name.into_any(),
+    };
+    let tone = if difference.kind == DifferenceKind::Entered { Tone::Good } else { Tone::Bad };
+    let reference = difference.reference.clone().unwrap_or_else(|| difference.id.to_string());
+    let what = view! {
+        {badge(tone, difference.kind.label())}
+        <span class="hint block">{advice(&difference)}</span>
+        <span class="hint block break-all">{format!("{} · {reference}", difference.method.label())}</span>
+    };
+    [
+        who,
+        what.into_any(),
+        exact_rupees(difference.amount).into_any(),
+        closing_form(&difference, here),
+    ]
+}
+
+fn advice(difference: &PaymentDifference) -> String {
+    match difference.kind {
+        DifferenceKind::Entered => "It now counts on its policy.".to_owned(),
+        DifferenceKind::Unplaced if difference.wallet_account_id.is_some() => "Add the policy again, and enter this on it. Until then, nothing is taken from this wallet.".to_owned(),
+        DifferenceKind::Unplaced => "Razorpay’s dashboard shows who paid. Add their policy again, and enter this on it.".to_owned(),
+        DifferenceKind::Mismatch => format!("{} is recorded. Take it up with the wallet’s operator.", exact_rupees(difference.recorded_amount)),
+        DifferenceKind::UnknownRefund => "Redo the cancellation or change. Its refund then waits as a payout, to be marked as made.".to_owned(),
+    }
+}
+
+fn closing_form(difference: &PaymentDifference, here: &'static str) -> AnyView {
+    let (id, kind) = (difference.id, difference.kind);
+    if kind == DifferenceKind::Entered {
+        return view! {
+            <Form action=ClosePaymentDifference::PATH>{hidden("difference_id", &id)}{hidden("next", here)}<button class="link-button">"Seen"</button></Form>
+        }.into_any();
+    }
+    let is_unplaced = kind == DifferenceKind::Unplaced;
+    view! {
+        <Disclosure summary={if is_unplaced { "Enter or close" } else { "Close" }}>
+            <Form action=ClosePaymentDifference::PATH id=format!("close-{id}")>
+                {hidden("difference_id", &id)}{hidden("next", here)}
+                {is_unplaced.then(|| view! { <Field name="policy_id:id" label="Policy id" hint="The end of the address of the policy’s page"  /> })}
+                <Field name="note" label="What was done"  />
+                <Submit class="button button-quiet">"Save"</Submit>
+            </Form>
+        </Disclosure>
+    }.into_any()
+}
+
+#[server(input = Json, endpoint = "close_payment_difference")]
+async fn close_payment_difference(
+    difference_id: Uuid,
+    #[server(flatten)] closing: ClosingInput,
+    #[server(default)] next: String,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    differences::close(visit.services().health(), visit.caller()?, difference_id, &closing).await?;
+    let news = if closing.policy_id.is_some() {
+        "The payment has been entered."
+    } else {
+        "It has been closed."
+    };
+    Ok(Next::announce(news, next))
+}

@@ -1,0 +1,94 @@
+//! What an admin sees before releasing work, after a restore or a leap of the clock.
+
+use accounts::api_keys;
+use domain::TextEnum;
+use domain::hold::{Hold, HoldCause, HoldStatus, ReleaseInput, is_leap};
+use domain::paging::{MAX_LIMIT, PageQuery};
+use health::premiums::differences;
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use platform::Clock;
+
+use super::differences::listed;
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Screen, Visit};
+
+pub const HOLD: &str = "/console/hold";
+
+pub async fn page(visit: Visit) -> Answer {
+    let (services, caller) = visit.context()?;
+    let HoldStatus { holds, to_redo, .. } = platform::hold::status(services, caller).await?;
+    let payments = differences::list(services.health(), caller, &visit.query()?).await?;
+    let keys =
+        api_keys::list(services.accounts(), caller, &PageQuery::first(MAX_LIMIT)).await?.data;
+    let keys: Vec<String> = keys
+        .iter()
+        .filter(|key| key.revoked_at.is_none())
+        .map(|key| format!("{} (…{})", key.name, key.hint))
+        .collect();
+    let clock = services.clock().clone();
+    Ok(Screen::wide("Hold", move || {
+        if holds.is_empty() {
+            return view! { <Heading title="Nothing is on hold" lead="Payments, refunds and mail go on as usual." /> }.into_any();
+        }
+        let restore = holds.iter().find(|hold| hold.cause == HoldCause::Restore);
+        let after_restore = restore.map(|hold| {
+            let (state, if_none) = (search_state(hold), if hold.is_searched { "None was found." } else { "None has been found so far." });
+            let keys = (!keys.is_empty()).then(|| view! { <p>"These "<a href="/console/api-keys">"API keys"</a>" work now: "{keys.join(", ")}"."</p> });
+            view! {
+                <Card title="Payments made since the backup">{state}{listed(payments, if_none, HOLD)}</Card>
+                <Card title="What to redo">
+                    <ul class="grid list-disc gap-2 pl-5">{to_redo.into_iter().map(|step| view! { <li>{step}</li> }).collect_view()}</ul>
+                    {keys}
+                </Card>
+            }
+        });
+        let has_failed = restore.is_some_and(|hold| hold.search_failure.is_some());
+        view! {
+            <Heading title="Work is on hold" lead="Nothing is collected, refunded or sent, and no policy lapses or expires, until you release it." />
+            {holds.iter().map(|hold| cause(hold, &clock)).collect_view()}
+            {after_restore}
+            <Card title="Release">
+                <Form action=ReleaseHold::PATH>
+                    <p>"Autopay then takes what is due, refunds and mail go out, and policies catch up with today."</p>
+                    {has_failed.then(|| view! { <Checkbox name="without_search" label="Release without the search" hint="A payment that has not been found may be asked for again" checked=false /> })}
+                    <Submit>"Release"</Submit>
+                </Form>
+            </Card>
+        }.into_any()
+    }))
+}
+
+fn cause(hold: &Hold, clock: &Clock) -> AnyView {
+    let (since, noticed_at, now) =
+        (clock.written(hold.since), clock.written(hold.noticed_at), clock.written(clock.now()));
+    let words = match hold.cause {
+        HoldCause::Restore => {
+            format!("The data is as it was on {since}. What happened after that is not in it.")
+        }
+        HoldCause::Clock if is_leap(hold.since, clock.now()) => format!(
+            "It went from {since} to {noticed_at}, and now says {now}. If that is wrong, set the machine’s clock first. If the server was only switched off for that long, release."
+        ),
+        HoldCause::Clock => {
+            format!("It went from {since} to {noticed_at}. It has come back, and now says {now}.")
+        }
+    };
+    let title = hold.cause.label();
+    view! { <Card title=title><p>{words}</p></Card> }.into_any()
+}
+
+fn search_state(hold: &Hold) -> AnyView {
+    match &hold.search_failure {
+        _ if hold.is_searched => view! { <p class="hint">"The wallet and Razorpay have been asked, where they are set up."</p> }.into_any(),
+        Some(cause) => view! { <p class="callout callout-warning">{format!("The search has failed, and is being tried again. {cause}")}</p> }.into_any(),
+        None => view! { <p class="callout callout-warning">"The search is under way. "<a href=HOLD>"Look again"</a></p> }.into_any(),
+    }
+}
+
+#[server(input = Json, endpoint = "release_hold")]
+async fn release_hold(#[server(flatten)] release: ReleaseInput) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    services::hold::release(visit.services(), visit.caller()?, &release).await?;
+    Ok(Next::announce("The hold has been released.", "/console"))
+}

@@ -1,0 +1,69 @@
+//! Where the wallet's or Razorpay's records differ from Coverdesk's.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::PaymentMethod;
+use crate::validation::validate;
+use crate::{Problem, text};
+
+text_enum! {
+    DifferenceKind as "snake_case" {
+        /// It was not recorded, and has now been entered on its policy.
+        Entered = "entered", "Found and entered";
+        /// It was paid for a policy that is not known. Its wallet pays no order until this is closed.
+        Unplaced = "unplaced", "Paid for no known policy";
+        Mismatch = "mismatch", "The sums differ";
+        /// Later refunds to this wallet become payouts, so that none is made twice.
+        UnknownRefund = "unknown_refund", "Refunded, but not recorded";
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct PaymentDifference {
+    /// Of the order, the payment link or the refund.
+    pub id: Uuid,
+    pub kind: DifferenceKind,
+    pub method: PaymentMethod,
+    pub user_id: Option<Uuid>,
+    pub member_name: Option<String>,
+    pub policy_id: Option<Uuid>,
+    pub wallet_account_id: Option<String>,
+    /// In paise, as the wallet or Razorpay has it.
+    pub amount: i64,
+    /// What Coverdesk had.
+    pub recorded_amount: i64,
+    /// The wallet's id of the transaction, or Razorpay's of the link.
+    pub reference: Option<String>,
+    pub created_at: DateTime<Utc>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ClosingInput {
+    /// Enters an `unplaced` payment on this policy.
+    pub policy_id: Option<Uuid>,
+    /// What was done about it. It is needed unless the payment is entered.
+    pub note: Option<String>,
+}
+
+impl ClosingInput {
+    /// Gives the note.
+    pub fn parse(&self, kind: DifferenceKind) -> Result<Option<String>, Problem> {
+        validate(|checks| {
+            if self.policy_id.is_some() && kind != DifferenceKind::Unplaced {
+                return checks.accept(
+                    "policy_id",
+                    Err("is only for a payment that is on no policy".to_owned()),
+                );
+            }
+            Some(if self.policy_id.is_some() || kind == DifferenceKind::Entered {
+                checks.optional("note", &self.note, text::paragraph)
+            } else {
+                Some(checks.required("note", &self.note, text::paragraph)?)
+            })
+        })
+    }
+}

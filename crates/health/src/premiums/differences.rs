@@ -1,0 +1,163 @@
+//! What the wallet or Razorpay shows and Coverdesk did not, kept until an admin has seen to it.
+
+use domain::audit::SubjectKind;
+use domain::paging::{Page, PageQuery};
+use domain::premiums::{ClosingInput, DifferenceKind, PaymentDifference, PaymentMethod};
+use domain::{Code, TextEnum};
+use platform::audit::Event;
+use platform::db::{List, Sql};
+use platform::lease::with_lease;
+use platform::{Caller, Result};
+use serde_json::json;
+use sqlx::PgTransaction;
+use sqlx::types::Json;
+use upstream::wallet::Debit;
+use uuid::Uuid;
+
+use super::{online, wallet_check};
+use crate::Health;
+
+const DIFFERENCES: List = List::new("payment_differences", "records.payment_differences");
+
+pub(super) struct Found {
+    pub id: Uuid,
+    pub kind: DifferenceKind,
+    pub method: PaymentMethod,
+    pub amount: i64,
+    pub recorded_amount: i64,
+    pub user_id: Option<Uuid>,
+    pub policy_id: Option<Uuid>,
+    pub wallet_account_id: Option<String>,
+    pub reference: Option<String>,
+    pub purpose: Option<String>,
+}
+
+impl Found {
+    pub fn new(id: Uuid, kind: DifferenceKind, method: PaymentMethod, amount: i64) -> Self {
+        Self {
+            id,
+            kind,
+            method,
+            amount,
+            recorded_amount: 0,
+            user_id: None,
+            policy_id: None,
+            wallet_account_id: None,
+            reference: None,
+            purpose: None,
+        }
+    }
+}
+
+/// One that has been closed opens again only if there is more to it.
+pub(super) async fn record(health: &Health, found: &Found) -> Result<()> {
+    sqlx::query!(
+        "INSERT INTO payment_differences AS d (
+             id, kind, method, amount, recorded_amount, user_id, policy_id, wallet_account_id,
+             reference, purpose, created_at)
+         VALUES (
+             $1, $2, $3, $4, $5, coalesce((SELECT primary_user_id FROM insurance_policies WHERE id = $7), $6),
+             $7, $8, $9, $10, $11)
+         ON CONFLICT (id) DO UPDATE
+         SET kind = $2, amount = $4, recorded_amount = $5, policy_id = $7, created_at = $11, closed_at = NULL
+         WHERE d.kind <> $2 OR d.amount < $4",
+        found.id, found.kind.as_str(), found.method.as_str(), found.amount, found.recorded_amount, found.user_id, found.policy_id, found.wallet_account_id, found.reference, found.purpose, health.clock().now()
+    ).execute(health.pool()).await?;
+    Ok(())
+}
+
+pub async fn list(
+    health: &Health,
+    caller: &Caller,
+    query: &PageQuery,
+) -> Result<Page<PaymentDifference>> {
+    caller.require_admin()?;
+    DIFFERENCES.page(health, query, |sql: &mut Sql| _ = sql.push(" AND r.closed_at IS NULL")).await
+}
+
+pub async fn count_open(health: &Health) -> Result<i64> {
+    let found = sqlx::query_scalar!(
+        r#"SELECT count(*) AS "count!" FROM payment_differences WHERE closed_at IS NULL"#
+    );
+    Ok(found.fetch_one(health.pool()).await?)
+}
+
+pub async fn close_entered(transaction: &mut PgTransaction<'_>, health: &Health) -> Result<()> {
+    sqlx::query!("UPDATE payment_differences SET closed_at = $1 WHERE kind = 'entered' AND closed_at IS NULL", health.clock().now())
+        .execute(&mut **transaction).await?;
+    Ok(())
+}
+
+pub async fn close(health: &Health, caller: &Caller, id: Uuid, input: &ClosingInput) -> Result<()> {
+    caller.require_admin()?;
+    with_lease(health, id, async {
+        let found = sqlx::query!(
+            r#"SELECT to_json(r) AS "record!: Json<PaymentDifference>", d.purpose
+               FROM records.payment_differences r JOIN payment_differences d USING (id)
+               WHERE id = $1 AND d.closed_at IS NULL"#,
+            id
+        );
+        let gone = || Code::NotFound.because("There is no such difference, or it has been closed.");
+        let found = found.fetch_optional(health.pool()).await?.ok_or_else(gone)?;
+        let (difference, purpose) = (found.record.0, found.purpose);
+        let note = input.parse(difference.kind)?;
+        if let Some(policy_id) = input.policy_id {
+            place(health, caller, &difference, purpose, policy_id).await?;
+        }
+        let policy_id = input.policy_id.or(difference.policy_id);
+        let mut transaction = health.pool().begin().await?;
+        sqlx::query!(
+            "UPDATE payment_differences SET closed_at = $2, policy_id = $3 WHERE id = $1",
+            id,
+            health.clock().now(),
+            policy_id
+        )
+        .execute(&mut *transaction)
+        .await?;
+        // Under the member, so that erasing them reaches the note.
+        let (kind, subject_id) = difference
+            .user_id
+            .map_or((SubjectKind::Installation, Uuid::nil()), |id| (SubjectKind::Account, id));
+        Event::new(kind, subject_id, "payment_difference_closed")
+            .changing(&(), &json!({ "amount": difference.amount, "kind": difference.kind }))
+            .with_note(note.as_deref())
+            .record(&mut transaction, health, caller)
+            .await?;
+        Ok(transaction.commit().await?)
+    })
+    .await
+}
+
+async fn place(
+    health: &Health,
+    caller: &Caller,
+    difference: &PaymentDifference,
+    purpose: Option<String>,
+    policy_id: Uuid,
+) -> Result<()> {
+    let holder = sqlx::query!(
+        "SELECT u.id, u.wallet_account_id
+         FROM insurance_policies p JOIN users u ON u.id = p.primary_user_id WHERE p.id = $1",
+        policy_id
+    );
+    let refusal = |why: &str| Code::Validation.at("policy_id", why);
+    let holder = holder
+        .fetch_optional(health.pool())
+        .await?
+        .ok_or_else(|| refusal("There is no such policy."))?;
+    let (reference, amount) = (difference.reference.clone().unwrap_or_default(), difference.amount);
+    let Some(account_id) = &difference.wallet_account_id else {
+        return online::enter_lost_link(health, difference.id, &reference, amount, policy_id)
+            .await
+            .map(drop);
+    };
+    if Some(holder.id) != difference.user_id
+        && holder.wallet_account_id.as_ref() != Some(account_id)
+    {
+        return Err(refusal("This policy is not of the member whose wallet paid.").into());
+    }
+    let debit = Debit { amount, transaction_id: reference, merchant_id: None, purpose };
+    wallet_check::enter(health, caller, account_id, difference.id, &debit, Some(policy_id))
+        .await
+        .map(drop)
+}

@@ -1,0 +1,53 @@
+use axum::http::StatusCode;
+use domain::hold::{HoldStatus, ReleaseInput};
+use domain::paging::{Page, PageQuery};
+use domain::premiums::{ClosingInput, PaymentDifference};
+use health::premiums::differences;
+use services::Services;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+use super::extract::{Call, Json, Path, Query};
+use super::{Answer, Empty};
+
+pub fn routes() -> OpenApiRouter<Services> {
+    OpenApiRouter::new()
+        .routes(routes!(get_hold))
+        .routes(routes!(release_hold))
+        .routes(routes!(list_payment_differences))
+        .routes(routes!(close_payment_difference))
+}
+
+/// See whether work is on hold, after a restore or a leap of the clock
+#[utoipa::path(get, path = "/hold", tag = "Upkeep", responses((status = 200, description = "The holds, and what to redo", body = HoldStatus)))]
+async fn get_hold(call: Call) -> Answer<HoldStatus> {
+    Ok(Json(platform::hold::status(&call.services, &call.caller).await?))
+}
+
+/// Release the hold
+#[utoipa::path(post, path = "/hold/release", tag = "Upkeep", request_body = ReleaseInput, responses((status = 204, description = "Payments, mail and time go on")))]
+async fn release_hold(call: Call, Json(input): Json<ReleaseInput>) -> Empty {
+    services::hold::release(&call.services, &call.caller, &input).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// List where the wallet's or Razorpay's records differ
+#[utoipa::path(get, path = "/payment_differences", tag = "Upkeep", params(PageQuery), responses((status = 200, description = "A page of open differences", body = Page<PaymentDifference>)))]
+async fn list_payment_differences(
+    call: Call,
+    Query(page): Query<PageQuery>,
+) -> Answer<Page<PaymentDifference>> {
+    Ok(Json(differences::list(call.services.health(), &call.caller, &page).await?))
+}
+
+/// Close a difference, or enter its payment on a policy
+#[utoipa::path(post, path = "/payment_differences/{difference_id}/close", tag = "Upkeep", request_body = ClosingInput, responses((status = 204, description = "It is closed")))]
+async fn close_payment_difference(
+    call: Call,
+    Path(id): Path<Uuid>,
+    Json(input): Json<ClosingInput>,
+) -> Empty {
+    differences::close(call.services.health(), &call.caller, id, &input).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

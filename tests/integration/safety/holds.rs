@@ -1,0 +1,341 @@
+//! A restore, and a leap of the clock.
+
+use std::process::Command;
+
+use platform::jobs::Runner;
+use services::Services;
+use sqlx::PgPool;
+use tempfile::TempDir;
+
+use crate::support::*;
+
+struct Backup(TempDir);
+
+/// A server on a restored database. The sandbox remembers all that has happened since the backup.
+struct Restored {
+    url: String,
+    admin: Client,
+    pool: PgPool,
+    jobs: Runner,
+}
+
+impl Backup {
+    async fn of(app: &TestApp) -> Self {
+        app.run_jobs().await;
+        let backup = Self(tempfile::tempdir().unwrap());
+        output_of(&["backup", &backup.file(), "--database-url", &app.database_url]).await;
+        backup
+    }
+
+    fn file(&self) -> String {
+        format!("{}/backup", self.0.path().display())
+    }
+
+    async fn restore(&self, app: &TestApp) -> Restored {
+        let url = empty_database().await;
+        assert!(
+            output_of(&["restore", &self.file(), "--database-url", &url])
+                .await
+                .contains("/console/hold")
+        );
+        Restored::start(app, &url).await
+    }
+}
+
+impl Restored {
+    async fn start(app: &TestApp, database_url: &str) -> Self {
+        let pool = coverdesk::connection::connect(database_url, 10).await.unwrap();
+        let config = services::Config { pool: pool.clone(), ..app.simulation.config.clone() };
+        let services = Services::start(config).await.unwrap();
+        let jobs = services.runner().await.unwrap();
+        let url = app.server_of(services).await;
+        Self { admin: app.admin.at(&url), url, pool, jobs }
+    }
+
+    async fn release(&self) {
+        self.jobs.catch_up().await.unwrap();
+        self.admin.post("/hold/release", json!({})).await.expect(204);
+        self.jobs.catch_up().await.unwrap();
+    }
+
+    async fn differences(&self) -> Vec<(String, i64)> {
+        let page = self.admin.get("/payment_differences").await.ok();
+        let mut all: Vec<_> = (page["data"].as_array().unwrap().iter())
+            .map(|one| (text(&one["kind"]), one["amount"].as_i64().unwrap() / 100))
+            .collect();
+        all.sort();
+        all
+    }
+}
+
+async fn receipt_numbers(pool: &PgPool, condition: &str) -> Vec<i64> {
+    let sql = format!(
+        "SELECT receipt_number FROM premium_entries WHERE receipt_number IS NOT NULL AND {condition}"
+    );
+    sqlx::query_scalar(sqlx::AssertSqlSafe(sql)).fetch_all(pool).await.unwrap()
+}
+
+async fn count_mail(app: &TestApp) -> i64 {
+    app.count("sandbox.mails").await
+}
+
+async fn with_autopay(app: &TestApp, benefit: &str) -> (Member, Value, String) {
+    let (member, policy) = app.insured(benefit, term("2027-01-15", "2028-01-14")).await;
+    let wallet = app.give_wallet(&member, 5000).await;
+    member
+        .client
+        .put(&member.policy_path(&policy, "/account/autopay"), json!({ "enabled": true }))
+        .await
+        .ok();
+    (member, policy, wallet)
+}
+
+fn kinds<const N: usize>(expected: [(&str, i64); N]) -> Vec<(String, i64)> {
+    expected.map(|(kind, rupees)| (kind.to_owned(), rupees)).into()
+}
+
+#[tokio::test]
+async fn after_a_restore_nothing_moves_until_it_is_released_and_nothing_is_paid_twice() {
+    let app = TestApp::start().await;
+    let (provider, benefit) = app.insurer(json!({})).await;
+    let (_, _, daily_wallet) = with_autopay(&app, &benefit).await;
+    let (yearly, policy) = app.insured(&benefit, json!({})).await;
+    let yearly_wallet = app.give_wallet(&yearly, 9000).await;
+    let (online, online_policy) = app.insured(&benefit, json!({})).await;
+    let backup = Backup::of(&app).await;
+
+    provider.collect(&policy, json!({})).await.created();
+    let pay_online = async |client: &Client| {
+        client
+            .post(
+                &online.policy_path(&online_policy, "/account/payments"),
+                json!({ "method": "online" }),
+            )
+            .await
+    };
+    app.pay_link(&pay_online(&online.client).await.created()).await.unwrap();
+    app.set_day("2027-01-18").await;
+    let balances =
+        async || (app.balance(&daily_wallet).await / 100, app.balance(&yearly_wallet).await / 100);
+    assert_eq!(balances().await, (5000 - 40, 9000 - 3650));
+    let mails = count_mail(&app).await;
+
+    app.simulation.services.clock().hold_at("2027-01-19T06:30:00Z".parse().unwrap());
+    let restored = backup.restore(&app).await;
+    let provider = provider.at(&restored.url);
+    provider.collect(&policy, json!({})).await.refused(503, "CD-1016");
+    pay_online(&online.client.at(&restored.url)).await.refused(503, "CD-1016");
+    restored
+        .admin
+        .post("/hold/release", json!({ "without_search": true }))
+        .await
+        .refused(409, "CD-1008");
+    restored.jobs.catch_up().await.unwrap();
+
+    let found =
+        [("entered", 10), ("entered", 10), ("entered", 10), ("entered", 3650), ("entered", 3650)];
+    assert_eq!(restored.differences().await, kinds(found));
+    assert_eq!((balances().await, count_mail(&app).await), ((5000 - 40, 9000 - 3650), mails));
+    let hold = restored.admin.get("/hold").await.ok();
+    assert_eq!(column(&hold["holds"], "since"), json!(["2027-01-15T06:00:00Z"]));
+    assert!(text(&hold["to_redo"][0]).contains("Erase again"));
+
+    restored.release().await;
+    provider.collect(&policy, json!({})).await.ok();
+    assert_eq!(balances().await, (5000 - 50, 9000 - 3650));
+    assert!(restored.differences().await.is_empty() && count_mail(&app).await > mails);
+    let account = restored.admin.get(&online.policy_path(&online_policy, "/account")).await.ok();
+    assert_eq!(account["due_amount"], 0);
+    let highest = receipt_numbers(app.pool(), "true").await.into_iter().max().unwrap();
+    let new = receipt_numbers(&restored.pool, "entered_on = '2027-01-19'").await;
+    assert!(new.len() == 6 && new.iter().all(|number| *number > highest), "{new:?}");
+}
+
+#[tokio::test]
+async fn a_payment_for_a_lost_policy_blocks_its_wallet_until_it_is_entered() {
+    let app = TestApp::start().await;
+    let (provider, benefit) = app.insurer(json!({})).await;
+    let (member, payer) = (app.member().await, app.member().await);
+    let wallet = app.give_wallet(&member, 9000).await;
+    let backup = Backup::of(&app).await;
+    provider.collect(&member.buy(alone(&benefit)).await, json!({})).await.created();
+    let path = payer.policy_path(&payer.buy(alone(&benefit)).await, "/account/payments");
+    app.pay_link(&payer.client.post(&path, json!({ "method": "online" })).await.created())
+        .await
+        .unwrap();
+
+    let restored = backup.restore(&app).await;
+    restored.release().await;
+    assert_eq!(restored.differences().await, kinds([("unplaced", 3650); 2]));
+    let buy_again = async |member: &Member| {
+        member
+            .client
+            .at(&restored.url)
+            .post(&member.path("/insurance_policies"), alone(&benefit))
+            .await
+            .created()
+    };
+    let (policy, other) = (buy_again(&member).await, buy_again(&payer).await);
+    let order = provider.at(&restored.url).collect(&policy, json!({})).await.created();
+    assert!(text(&order["failure_reason"]).contains("not recorded here"), "{order}");
+
+    for difference in
+        restored.admin.get("/payment_differences").await.ok()["data"].as_array().unwrap()
+    {
+        let close = format!("/payment_differences/{}/close", text(&difference["id"]));
+        restored.admin.post(&close, json!({})).await.invalid(&["note"]);
+        let mut right = &other;
+        if difference["method"] == "wallet" {
+            restored
+                .admin
+                .post(&close, json!({ "policy_id": other["id"] }))
+                .await
+                .invalid(&["policy_id"]);
+            right = &policy;
+        }
+        restored.admin.post(&close, json!({ "policy_id": right["id"] })).await.expect(204);
+    }
+    for (member, policy) in [(&member, &policy), (&payer, &other)] {
+        assert_eq!(
+            restored.admin.get(&member.policy_path(policy, "/account")).await.ok()["due_amount"],
+            0
+        );
+    }
+    provider.at(&restored.url).sync(&order).await.expect(409);
+    app.simulation.services.clock().hold_at("2027-01-17T06:30:00Z".parse().unwrap());
+    restored.jobs.catch_up().await.unwrap();
+    assert_eq!((restored.differences().await, app.balance(&wallet).await), (vec![], 535_000));
+}
+
+#[tokio::test]
+async fn a_refund_that_the_backup_lacks_is_not_sent_again() {
+    let app = TestApp::start().await;
+    let (provider, benefit) = app.insurer(json!({})).await;
+    let dates = || term("2026-03-01", "2027-02-28");
+    let (in_wallet, online) =
+        (app.insured(&benefit, dates()).await, app.insured(&benefit, dates()).await);
+    let wallet = app.give_wallet(&in_wallet.0, 3650).await;
+    provider.collect(&in_wallet.1, json!({})).await.created();
+    app.pay_link(
+        &online.0.ask(&online.1, "account/payments", json!({ "method": "online" })).await.created(),
+    )
+    .await
+    .unwrap();
+    app.deliver_webhooks().await;
+    let backup = Backup::of(&app).await;
+    let cancel = async |admin: &Client| {
+        for (member, policy) in [&in_wallet, &online] {
+            let asked = member
+                .client
+                .at(&admin.base_url)
+                .post(&member.policy_path(policy, "/cancel"), json!({}))
+                .await
+                .ok();
+            admin.decide(&asked, "approve").await.ok();
+        }
+    };
+    cancel(&app.admin).await;
+    app.run_jobs().await;
+    let refunded =
+        async || (app.balance(&wallet).await, app.count("sandbox.razorpay_refunds").await);
+    let once = refunded().await;
+    assert!(once.0 > 0 && once.1 == 1, "{once:?}");
+
+    let restored = backup.restore(&app).await;
+    restored.jobs.catch_up().await.unwrap();
+    assert_eq!(restored.differences().await, kinds([("unknown_refund", once.0 / 100)]));
+    cancel(&restored.admin).await;
+    restored.release().await;
+    assert_eq!(refunded().await, once);
+    for (member, policy) in [&in_wallet, &online] {
+        let entry =
+            &restored.admin.get(&member.policy_path(policy, "/account")).await.ok()["entries"][0];
+        assert!(
+            entry["state"] == "payout" && text(&entry["reason"]).contains("a restore has lost"),
+            "{entry}"
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_restore_by_hand_is_noticed_and_a_day_is_paid_once_even_without_the_search() {
+    let app = TestApp::start().await;
+    let (_, _, wallet) = with_autopay(&app, &app.benefit().await).await;
+    let backup = Backup::of(&app).await;
+    app.set_day("2027-01-18").await;
+
+    let url = empty_database().await;
+    let programs = database::cluster::programs::installed(None)
+        .unwrap()
+        .join("initdb")
+        .canonicalize()
+        .unwrap();
+    let mut by_hand = Command::new(programs.with_file_name("pg_restore"));
+    by_hand.args(["--dbname", &url, &backup.file()]);
+    assert!(finish(by_hand, "").await.status.success());
+    let restored = Restored::start(&app, &url).await;
+    app.fault("wallet_records", "error", 0, 1000).await;
+    restored.jobs.catch_up().await.unwrap();
+
+    let refusal = restored.admin.post("/hold/release", json!({})).await.refused(409, "CD-1008");
+    assert!(text(&refusal["detail"]).contains("did not give the records of 1 wallet"), "{refusal}");
+    restored.admin.post("/hold/release", json!({ "without_search": true })).await.expect(204);
+    restored.jobs.catch_up().await.unwrap();
+    assert_eq!(receipt_numbers(&restored.pool, "true").await.len(), 4);
+    assert_eq!(app.balance(&wallet).await, 500_000 - 4000);
+
+    app.sandbox.delete("/control/faults").await.ok();
+    app.simulation.services.clock().hold_at("2027-01-18T09:00:00Z".parse().unwrap());
+    restored.jobs.catch_up().await.unwrap();
+    assert_eq!(restored.differences().await, []);
+}
+
+#[tokio::test]
+async fn a_clock_that_is_400_days_fast_changes_nothing() {
+    let app = TestApp::start().await;
+    let benefit = app.benefit().await;
+    let (member, policy, wallet) = with_autopay(&app, &benefit).await;
+    let buyer = app.member().await;
+    app.sql("UPDATE installation SET is_demo = false").await;
+    app.run_jobs().await;
+    let (mails, clock) = (count_mail(&app).await, app.simulation.services.clock());
+
+    // Before any job has looked at the clock.
+    clock.hold_at("2028-02-19T06:00:00Z".parse().unwrap());
+    assert_eq!(member.status(&policy).await, "active");
+    member
+        .ask(&policy, "account/payments", json!({ "method": "wallet" }))
+        .await
+        .refused(503, "CD-1016");
+    buyer.try_buy(alone(&benefit)).await.refused(503, "CD-1016");
+    app.run_jobs().await;
+
+    clock.hold_at("2027-01-16T06:00:00Z".parse().unwrap());
+    app.run_jobs().await;
+    assert_eq!(column(&app.admin.get("/hold").await.ok()["holds"], "cause"), json!(["clock"]));
+    assert_eq!((app.balance(&wallet).await, count_mail(&app).await), (500_000 - 1000, mails));
+    let browser = app.browser_of(ADMIN_EMAIL).await;
+    assert!(browser.get("/console/hold").await.text().contains("It has come back"));
+    browser.submit("/console/hold", "release_hold", &[]).await.expect(303);
+    app.run_jobs().await;
+    assert_eq!(
+        (member.status(&policy).await.as_str(), app.balance(&wallet).await),
+        ("active", 500_000 - 2000)
+    );
+}
+
+#[tokio::test]
+async fn jobs_come_back_with_a_clock_that_was_a_little_fast() {
+    let app = TestApp::start().await;
+    let benefit = app.benefit().await;
+    let (member, policy) = app.insured(&benefit, term("2026-03-01", "2027-02-28")).await;
+    app.sql("UPDATE installation SET is_demo = false").await;
+    app.set_day("2027-02-10").await;
+    app.simulation.services.clock().hold_at("2027-01-16T06:00:00Z".parse().unwrap());
+    app.run_jobs().await;
+
+    let asleep =
+        "graphile_worker._private_jobs WHERE (payload ->> 'due_at')::timestamptz > '2027-01-18'";
+    assert_eq!((app.count(asleep).await, app.count("holds").await), (0, 0));
+    assert_eq!(member.status(&policy).await, "active");
+}
