@@ -8,6 +8,7 @@ RUN cargo install --locked --path . --root /installed
 FROM debian:trixie-slim
 RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates postgresql-client && rm -r /var/lib/apt/lists
 COPY --from=build /installed/bin/coverdesk /usr/local/bin/
+RUN install -d -o nobody -m 700 /backups
 USER nobody
 ENV COVERDESK_LISTEN=0.0.0.0:8080
 EXPOSE 8080
