@@ -104,7 +104,7 @@ test("a shop is opened on an empty database, and a family's certificate is verif
   await field(admin, "Email").fill("anita@example.com");
   await field(admin, "Password").fill(PASSWORD);
   await press(admin, "Create the admin");
-  await expectText(admin, "0 of 4 steps are done");
+  await expectText(admin, "0 of 5 steps are done");
   await inspect(admin, "shop-checklist");
   await nameTheOrganisation(admin, inspect);
   await addProduct(admin, inspect);
@@ -113,6 +113,12 @@ test("a shop is opened on an empty database, and a family's certificate is verif
   await press(admin, "Save the ways to pay");
   await expectText(admin, "saved");
   await follow(admin, "To do");
+  await follow(admin, "Copy the backups elsewhere");
+  await expectText(admin, "The last 14 are kept");
+  await inspect(admin, "shop-backups");
+  await field(admin, "Backups are kept on another machine").check();
+  await press(admin, "Save");
+  await expectText(admin, "It has been saved");
   await expect(admin.getByRole("heading", { name: "Open your shop" })).toHaveCount(0);
 
   const pages = new Set<string>();

@@ -74,6 +74,12 @@ impl Database {
         self.cluster.is_some()
     }
 
+    /// Removes the private PostgreSQL, if this process started one.
+    pub async fn discard(self) -> anyhow::Result<()> {
+        close_pool(&self.pool).await;
+        self.cluster.map_or(Ok(()), Cluster::discard)
+    }
+
     pub async fn close(self) {
         close_pool(&self.pool).await;
         drop(self.cluster);

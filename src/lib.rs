@@ -3,6 +3,7 @@
 // Stripe's types nest deeply, and the compiler walks them to see that a handler is `Send`.
 #![recursion_limit = "256"]
 
+mod backups;
 pub mod cli;
 pub mod connection;
 pub mod demo;

@@ -4,12 +4,14 @@ use std::io::Write;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::backups::daily;
 use accounts::first_admin;
 use anyhow::{Context, ensure};
 use app::Site;
-use platform::Clock;
 use platform::installation::Mode;
+use platform::{Clock, Platform};
 use services::{Config, Services};
+use tokio::task::JoinHandle;
 use upstream::webhooks::WebhookSender;
 
 use crate::connection::Database;
@@ -22,6 +24,9 @@ pub async fn run(settings: ServeSettings) -> anyhow::Result<()> {
     let known_key = settings.database.secret_key()?;
     ensure!(known_key.is_some() || settings.database.database_url.is_none(), secret_key::NOT_SET);
     let listener = Listener::bind(settings.common.listen).await?;
+    if settings.database.database_url.is_none() {
+        platform::disk::watch(&settings.database.data_dir);
+    }
     let database = Database::open(&settings.database, Mode::Production).await?;
     let public_url = settings.public_url.unwrap_or_else(|| listener.url().clone());
     let key = match known_key {
@@ -41,6 +46,11 @@ pub async fn run(settings: ServeSettings) -> anyhow::Result<()> {
 
     config.sign_ups_per_address = settings.sign_ups_per_address;
     let services = Services::start(config).await?;
+    for name in services.test_keys() {
+        tracing::warn!(
+            "{name} has test keys, so what is paid there stops counting once they are live"
+        );
+    }
     if let Some(fault) = secret_key::fault(services.sealer(), services.pool()).await? {
         tracing::error!("{fault}");
     }
@@ -49,6 +59,12 @@ pub async fn run(settings: ServeSettings) -> anyhow::Result<()> {
         jobs.take_over().await?;
     }
 
+    let backup_dir =
+        settings.backup_dir.or_else(|| Some(database.data_dir()?.path().join("backups")));
+    platform::backups::set_daily(services.pool(), backup_dir.is_some()).await?;
+    let backups = backup_dir.map(|folder| {
+        tokio::spawn(daily::keep(Platform::clone(&services), database.url.clone(), folder))
+    });
     let mut guards = Guards::new(
         settings.requests_a_minute,
         settings.requests_at_once,
@@ -76,6 +92,7 @@ pub async fn run(settings: ServeSettings) -> anyhow::Result<()> {
     tracing::info!(address = %listener.url(), "listening");
     let site = Site::new(services, None, crate::BUNDLE);
     http::run(listener, site, guards, &jobs, stop).await;
+    backups.inspect(JoinHandle::abort);
     database.close().await;
     Ok(())
 }

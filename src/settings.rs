@@ -72,6 +72,9 @@ pub struct ServeSettings {
     /// How long a request may take
     #[arg(long, env = "COVERDESK_REQUEST_TIMEOUT_SECONDS", default_value_t = guards::DEFAULT_TIMEOUT_SECONDS, value_parser = clap::value_parser!(u64).range(1..=3600))]
     pub request_timeout_seconds: u64,
+    /// Make a backup here each day, and keep 14. A private PostgreSQL has them in the data folder anyway
+    #[arg(long, env = "COVERDESK_BACKUP_DIR")]
+    pub backup_dir: Option<PathBuf>,
     /// Serve Prometheus metrics on this address, which should not be public
     #[arg(long, env = "COVERDESK_METRICS_LISTEN")]
     pub metrics_listen: Option<SocketAddr>,

@@ -7,11 +7,14 @@ use axum::Router;
 use axum::http::header::CONTENT_TYPE;
 use axum::http::{Method, StatusCode};
 use axum::routing::get;
+use domain::TextEnum;
+use domain::troubles::TroubleKind;
+use platform::Caller;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::ConstGauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
-use services::{Services, monitoring};
+use services::{Services, monitoring, troubles};
 
 /// A scrape must still answer while the database does not.
 const BACKLOG_TIMEOUT: Duration = Duration::from_secs(2);
@@ -62,10 +65,13 @@ impl Metrics {
     }
 
     async fn render(&self, services: &Services) -> Result<String, StatusCode> {
-        let backlog = tokio::time::timeout(BACKLOG_TIMEOUT, monitoring::backlog(services))
-            .await
-            .ok()
-            .and_then(Result::ok);
+        let system = Caller::system();
+        let reading = futures::future::try_join(
+            monitoring::backlog(services),
+            troubles::list(services, &system),
+        );
+        let (backlog, troubles) =
+            tokio::time::timeout(BACKLOG_TIMEOUT, reading).await.ok().and_then(Result::ok).unzip();
         let mut registry = Registry::with_prefix("coverdesk");
         registry.register(
             "request_duration_seconds",
@@ -79,6 +85,19 @@ impl Metrics {
         );
         for (name, help, count) in backlog.iter().flat_map(monitoring::Backlog::figures) {
             registry.register(name, help, ConstGauge::new(count));
+        }
+        let is_known = |kind: &&TroubleKind| {
+            troubles.is_some() || matches!(kind, TroubleKind::DiskFull | TroubleKind::DiskLow)
+        };
+        for kind in TroubleKind::ALL.iter().filter(is_known) {
+            let disk = troubles::of_disk();
+            let found =
+                troubles.iter().flatten().chain(&disk).find(|trouble| trouble.kind == *kind);
+            registry.register(
+                kind.as_str(),
+                kind.label(),
+                ConstGauge::new(found.map_or(0, |trouble| trouble.count)),
+            );
         }
         let mut text = String::new();
         prometheus_client::encoding::text::encode(&mut text, &registry)

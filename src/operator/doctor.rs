@@ -4,14 +4,25 @@ use anstream::println;
 use anyhow::ensure;
 use database::migrations;
 
+use domain::troubles::TroubleKind;
 use platform::sealing::Sealer;
-use services::monitoring;
+use platform::{Caller, disk};
+use services::{Services, monitoring, troubles};
 
 use super::Installation;
 use crate::connection::Database;
 use crate::secret_key;
 
 pub async fn run(settings: Installation) -> anyhow::Result<()> {
+    if settings.database.database_url.is_none() {
+        disk::watch(&settings.database.data_dir);
+        // PostgreSQL would not even start.
+        ensure!(
+            !disk::is_full(),
+            "the disk of {} is full. Free some space",
+            settings.database.data_dir.display()
+        );
+    }
     let database = Database::existing(&settings.database).await?;
     let schema = migrations::describe(&database.pool).await.map_err(|error| error.to_string());
     let mut failures = usize::from(schema.is_err());
@@ -34,6 +45,14 @@ pub async fn run(settings: Installation) -> anyhow::Result<()> {
             Some(Ok(())) => println!("{name}: ok"),
             Some(Err(cause)) => println!("{name}: FAILED: {cause}"),
         }
+    }
+    disk::probe(&database.pool).await;
+    // A database that has yet to be migrated cannot say.
+    let found = async { troubles::list(&Services::start(config).await?, &Caller::system()).await };
+    for trouble in found.await.unwrap_or_else(|_| Vec::from_iter(troubles::of_disk())) {
+        let is_failure = trouble.kind == TroubleKind::DiskFull;
+        failures += usize::from(is_failure);
+        println!("{}: {}", if is_failure { "FAILED" } else { "Warning" }, trouble.detail);
     }
     database.close().await;
     ensure!(failures == 0, "{failures} of the checks failed");

@@ -23,9 +23,9 @@ async fn check_alive() -> Json<Health> {
     Json(Health { status: "ok" })
 }
 
-/// Check that the database answers
+/// Check that the database answers, and that its disk is not full
 ///
-/// Answers 503 when it does not.
+/// Answers 503 with the cause otherwise.
 #[utoipa::path(get, path = "/readyz", tag = "Health", security(()), responses((status = 200, description = "It does", body = Health)))]
 async fn check_ready(State(services): State<Services>) -> Answer<Health> {
     platform::installation::check_database(services.pool()).await?;

@@ -2,6 +2,7 @@ use axum::http::StatusCode;
 use domain::hold::{HoldStatus, ReleaseInput};
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{ClosingInput, PaymentDifference};
+use domain::troubles::{Backups, BackupsInput, Trouble};
 use health::premiums::differences;
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
@@ -13,10 +14,30 @@ use super::{Answer, Empty};
 
 pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
+        .routes(routes!(list_troubles))
+        .routes(routes!(get_backups, update_backups))
         .routes(routes!(get_hold))
         .routes(routes!(release_hold))
         .routes(routes!(list_payment_differences))
         .routes(routes!(close_payment_difference))
+}
+
+/// List what is wrong, as To do shows it
+#[utoipa::path(get, path = "/troubles", tag = "Upkeep", responses((status = 200, description = "Empty if all is well", body = Vec<Trouble>)))]
+async fn list_troubles(call: Call) -> Answer<Vec<Trouble>> {
+    Ok(Json(services::troubles::list(&call.services, &call.caller).await?))
+}
+
+/// See when the last backup was made
+#[utoipa::path(get, path = "/backups", tag = "Upkeep", responses((status = 200, description = "What is known", body = Backups)))]
+async fn get_backups(call: Call) -> Answer<Backups> {
+    Ok(Json(platform::backups::get(&call.services, &call.caller).await?))
+}
+
+/// Say whether backups are kept on another machine
+#[utoipa::path(patch, path = "/backups", tag = "Upkeep", request_body = BackupsInput, responses((status = 200, description = "What is known", body = Backups)))]
+async fn update_backups(call: Call, Json(input): Json<BackupsInput>) -> Answer<Backups> {
+    Ok(Json(platform::backups::update(&call.services, &call.caller, &input).await?))
 }
 
 /// See whether work is on hold, after a restore or a leap of the clock

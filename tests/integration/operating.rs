@@ -161,14 +161,7 @@ async fn each_client_behind_a_proxy_has_its_own_rate_limit_and_metrics_are_not_p
     from("192.0.2.1").get("/healthz").await.ok();
     from("192.0.2.2").get("/metrics").await.expect(404);
 
-    let log = server.output();
-    let line: Value =
-        serde_json::from_str(log.lines().find(|line| line.contains("serving metrics")).unwrap())
-            .unwrap();
-    let metrics = Client::new(&text(line.get("address").unwrap_or(&line["fields"]["address"])))
-        .get("/metrics")
-        .await
-        .text();
+    let metrics = server.metrics().await;
     for expected in [
         "coverdesk_request_duration_seconds_count{method=\"GET\",route=\"/users/{user_id}\",status=\"200\"} 3",
         "coverdesk_database_up 1",

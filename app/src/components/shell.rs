@@ -92,6 +92,7 @@ fn header(visit: &Visit) -> impl IntoView + use<> {
                     {visit.services().inbox_url().map(|url| view! { <a href=url.to_string() class="text-warning">{t!("open-the-inbox")}</a> })}
                 </p>
             })}
+            {notices(visit)}
             <div class="mx-auto flex max-w-5xl flex-wrap items-center gap-x-1 px-4 py-2">
                 <a href="/" class="mr-auto flex max-w-max grow basis-44 items-center gap-2 py-1.5 leading-tight font-semibold tracking-tight text-ink no-underline sm:text-lg">
                     {logo(&visit.organisation)}
@@ -134,4 +135,15 @@ fn secret_once((label, secret): (String, String)) -> impl IntoView {
             {copy_button(secret)}
         </div>
     }
+}
+
+fn notices(visit: &Visit) -> AnyView {
+    const NOTICE: &str = "bg-warning-soft px-4 py-1.5 text-center text-sm text-warning";
+    let services = visit.services();
+    let test = (!services.test_keys().is_empty())
+        .then(|| view! { <p class=NOTICE>{t!("test-mode-banner")}</p> });
+    let hold = (visit.role() == Some(Role::Admin) && services.is_on_hold()).then(|| view! {
+        <p class=NOTICE>"Payments and mail are on hold. "<a href="/console/hold" class="text-warning">"See why"</a></p>
+    });
+    view! { {test}{hold} }.into_any()
 }

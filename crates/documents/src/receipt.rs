@@ -22,6 +22,9 @@ pub fn receipt(receipt: &Receipt, brand: &Brand) -> Result<Vec<u8>, Error> {
         &written(receipt.paid_on),
     );
 
+    if entry.is_test {
+        sheet.paragraph(t!("test-no-money-moved"), Style::HEADING);
+    }
     sheet.heading(t!("received-from"));
     sheet.facts(&[(t!("name"), receipt.payer_name.clone())]);
     sheet.facts(&[(t!("paid-by"), entry.method.map_or("", PaymentMethod::label).to_owned())]);
@@ -70,7 +73,7 @@ pub fn receipt(receipt: &Receipt, brand: &Brand) -> Result<Vec<u8>, Error> {
     }
     if is_reversed {
         sheet.paragraph(t!("this-payment-has-been-reversed"), Style::HEADING);
-    } else {
+    } else if !entry.is_test {
         sheet.paragraph(t!("this-receipt-confirms-a-payment"), Style::LABEL);
     }
     sheet.finish(t!("premium-receipt"), &name)

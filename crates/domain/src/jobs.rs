@@ -34,6 +34,7 @@ pub enum Work {
     RegisterImported,
     Sweep,
     CompareWallets,
+    VoidTests,
     /// It is not queued, since the queue is on hold then.
     FindPaymentsSinceBackup,
 }
@@ -68,6 +69,7 @@ impl Work {
             Self::RenewPeopleCopies(_) => "Bring stored policies up to date after an upgrade",
             Self::RegisterImported => "Get record numbers for imported people",
             Self::Sweep => "Clear expired records",
+            Self::VoidTests => "Take back what was paid with test keys",
             Self::CompareWallets => "Compare orders with the wallet’s records",
             Self::FindPaymentsSinceBackup => "Find the payments made since the backup",
         }

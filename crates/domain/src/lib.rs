@@ -27,6 +27,7 @@ pub mod policies;
 pub mod premiums;
 pub mod reports;
 pub mod text;
+pub mod troubles;
 pub mod typed;
 pub mod typed_date;
 pub mod validation;

@@ -97,6 +97,11 @@ impl Health {
         self.0.wallet.is_some()
     }
 
+    /// A demo has them too, but there all money is make-believe.
+    pub fn has_test_keys(&self) -> bool {
+        !self.is_demo() && self.razorpay().is_some_and(RazorpaySettings::is_test)
+    }
+
     /// `None` unless online payment is set up.
     pub fn razorpay(&self) -> Option<&RazorpaySettings> {
         self.0.razorpay.as_deref().map(RazorpayClient::settings)

@@ -3,7 +3,7 @@ use language::t;
 use upstream::razorpay::RazorpayFailure;
 use upstream::stripe::StripeFailure;
 
-use crate::constraints;
+use crate::{constraints, disk};
 
 const LOCK_TIMED_OUT: &str = "55P03";
 
@@ -25,6 +25,10 @@ impl Error {
     pub fn into_problem(self) -> Problem {
         match self {
             Self::Refused(problem) => problem,
+            Self::Database(ref cause) if is_outage(cause) && disk::is_full() => {
+                tracing::error!(error = %self, "the database's disk is full");
+                disk_full()
+            }
             Self::Database(ref cause) if is_outage(cause) => {
                 tracing::error!(error = %self, "the database is unavailable");
                 Code::Unavailable.because(t!("the-database-is-not-answering")).retry_after(2)
@@ -49,6 +53,10 @@ impl From<sqlx::Error> for Error {
             Some(LOCK_TIMED_OUT) => Some(
                 Code::Unavailable.because(t!("another-change-to-this-is-still")).retry_after(5),
             ),
+            Some(disk::FULL) => {
+                disk::note_refusal();
+                None
+            }
             _ => constraints::refusal(error.constraint()?),
         });
         match refusal {
@@ -98,6 +106,10 @@ impl From<tokio::task::JoinError> for Error {
     fn from(_: tokio::task::JoinError) -> Self {
         Self::Internal("a background task did not finish".to_owned())
     }
+}
+
+pub(crate) fn disk_full() -> Problem {
+    Code::Unavailable.because(t!("the-disk-is-full")).retry_after(60)
 }
 
 fn is_outage(error: &sqlx::Error) -> bool {

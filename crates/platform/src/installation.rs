@@ -2,7 +2,7 @@
 
 use sqlx::PgPool;
 
-use crate::{Error, Result};
+use crate::{Error, Result, disk};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -54,7 +54,11 @@ pub async fn set_sandbox_url(pool: &PgPool, url: &str) -> Result<()> {
     Ok(())
 }
 
+/// Whether it answers, and has room.
 pub async fn check_database(pool: &PgPool) -> Result<()> {
     sqlx::query!("SELECT is_demo FROM installation").fetch_optional(pool).await?;
-    Ok(())
+    if disk::is_full() {
+        disk::probe(pool).await;
+    }
+    if disk::is_full() { Err(crate::error::disk_full().into()) } else { Ok(()) }
 }

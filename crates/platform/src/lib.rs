@@ -2,11 +2,13 @@
 
 mod address;
 pub mod audit;
+pub mod backups;
 pub mod blocking;
 mod caller;
 mod clock;
 mod constraints;
 pub mod db;
+pub mod disk;
 mod error;
 mod files;
 mod handler;

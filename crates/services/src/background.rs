@@ -13,7 +13,7 @@ use health::premiums::{autopay, online, refunds, settlement, upgrade, upkeep, wa
 use platform::jobs::{self, Runner};
 use platform::messages::mail::WrittenMail;
 use platform::{Caller, Handler, Result};
-use studios::lockouts::{customers, invitations, mail, prices, sync};
+use studios::lockouts::{customers, invitations, mail, prices, sync, test_rentals};
 use studios::reports::mirror::{self, Reach};
 use studios::reports::reversals;
 use uuid::Uuid;
@@ -40,7 +40,7 @@ impl Services {
         upgrade::build_accounts(self.health()).await?;
         accounts::search_text::build(self.accounts()).await?;
         jobs::queue_all(self, RECURRING.to_vec()).await?;
-        jobs::queue_all(self, vec![Work::RenewPeopleCopies(Uuid::nil())]).await?;
+        jobs::queue_all(self, vec![Work::RenewPeopleCopies(Uuid::nil()), Work::VoidTests]).await?;
         Ok(Runner::new(self, Arc::new(self.clone())))
     }
 }
@@ -93,6 +93,10 @@ async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc
             let (in_wallets, online) =
                 tokio::join!(wallet_check::after_restore(health), online::after_restore(health));
             in_wallets.and(online)?;
+        }
+        Work::VoidTests => {
+            online::reverse_test_payments(health).await?;
+            test_rentals::void(studios).await?;
         }
         Work::Sweep => {
             platform::housekeeping::sweep(services).await?;

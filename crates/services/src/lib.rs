@@ -8,6 +8,7 @@ mod config;
 pub mod hold;
 pub mod monitoring;
 pub mod personal_data;
+pub mod troubles;
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -79,6 +80,15 @@ impl Services {
 
     pub fn studios(&self) -> &Studios {
         &self.0.studios
+    }
+
+    /// The services that have test keys, outside a demo.
+    pub fn test_keys(&self) -> Vec<&'static str> {
+        let all = [
+            ("Razorpay", self.health().has_test_keys()),
+            ("Stripe", self.studios().has_test_keys()),
+        ];
+        all.into_iter().filter_map(|(name, is_test)| is_test.then_some(name)).collect()
     }
 
     pub fn inbox_url(&self) -> Option<&Url> {

@@ -54,6 +54,11 @@ impl Studios {
         self.0.stripe.is_some()
     }
 
+    /// A demo has them too, but there all money is make-believe.
+    pub fn has_test_keys(&self) -> bool {
+        !self.is_demo() && self.0.stripe.as_ref().is_some_and(|stripe| stripe.settings().is_test())
+    }
+
     /// The address of Stripe's hosted pages, if a sandbox or a proxy serves them.
     pub fn stripe_stand_in(&self) -> Option<&Url> {
         self.0.stripe.as_ref()?.settings().base_url.as_ref()

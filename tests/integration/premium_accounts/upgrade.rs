@@ -38,6 +38,8 @@ async fn the_histories_of_release_0_1_0_get_their_accounts_and_no_money_moves() 
     let (admin, sandbox) =
         (anyone.bearer(&text(&ready["admin_token"])), Client::new(&text(&ready["sandbox_url"])));
     let pool = sqlx::PgPool::connect(&text(&ready["database_url"])).await.unwrap();
+    sandbox.put("/control/clock", json!({ "now": NOW })).await.ok();
+    admin.post("/hold/release", json!({})).await.expect(204);
     sandbox.put("/control/clock", json!({ "now": "2028-03-03T12:00:00Z" })).await.ok();
 
     let (mut kept, mut policies) = (0, Vec::new());

@@ -119,7 +119,7 @@ async fn every_debit_matches_one_successful_order_whatever_fails() {
     assert_eq!(app.count(&unmatched("refund", our_refunds)).await, 0);
     let entered = |kind: &str| {
         format!(
- "SELECT coalesce(f.wallet_refund_id, e.reference), e.id::text, o.wallet_account_id, e.amount
+ "SELECT coalesce(f.wallet_refund_id, e.reference), coalesce(CASE WHEN e.id = o.id THEN o.payment_key END, e.id)::text, o.wallet_account_id, e.amount
          FROM premium_entries e JOIN orders o ON o.id = e.payment_id LEFT JOIN refunds f ON f.id = e.id WHERE e.kind = '{kind}'")
     };
     for kind in ["payment", "refund"] {

@@ -2,6 +2,7 @@
 
 mod acting_for;
 mod addresses;
+mod backups;
 mod both_doors;
 mod dumps;
 mod erasure;
@@ -11,4 +12,5 @@ mod links;
 mod privacy;
 mod second_factor;
 mod strict_requests;
+mod troubles;
 mod wallet_records;

@@ -137,6 +137,19 @@ impl Process {
         )
     }
 
+    /// It must have been started with `COVERDESK_METRICS_LISTEN`.
+    pub async fn metrics(&self) -> String {
+        let log = self.output();
+        let line: Value = serde_json::from_str(
+            log.lines().find(|line| line.contains("serving metrics")).unwrap(),
+        )
+        .unwrap();
+        Client::new(&super::text(line.get("address").unwrap_or(&line["fields"]["address"])))
+            .get("/metrics")
+            .await
+            .text()
+    }
+
     pub fn output(&self) -> String {
         String::from_utf8_lossy(&std::fs::read(self.output.path()).unwrap()).into_owned()
     }

@@ -4,8 +4,10 @@ use domain::Problem;
 use health::catalogue::{benefits, providers};
 use health::premiums::ways;
 use leptos::prelude::*;
+use platform::backups;
 use studios::lockouts::locations;
 
+use super::backups::BACKUPS;
 use super::catalogue::CATALOGUE;
 use super::organisation::ORGANISATION;
 use super::ways_to_pay::WAYS_TO_PAY;
@@ -75,6 +77,14 @@ impl Checklist {
                 "/console/locations",
                 "Add a location and its studios",
                 "Each needs a price at Stripe, and the server needs STRIPE_SECRET_KEY and STRIPE_INSURANCE_PRODUCT_ID.",
+            ));
+        }
+        if !services.is_demo() {
+            tasks.push(task(
+                backups::get(services, caller).await?.kept_elsewhere,
+                BACKUPS,
+                "Copy the backups elsewhere",
+                "If this machine is lost, so is all that is only on it.",
             ));
         }
         Ok(Self(tasks))

@@ -5,6 +5,7 @@ pub mod agents;
 mod api_keys;
 mod arrears;
 mod audit;
+mod backups;
 mod benefit_editor;
 mod bulk;
 mod bulk_preview;
@@ -38,6 +39,7 @@ mod reviews;
 mod staff;
 mod statements;
 pub mod takings;
+mod troubles;
 mod ways_to_pay;
 
 pub use reported::report_decision;
@@ -101,5 +103,6 @@ pub fn routes() -> Routes {
         .page("/console/messages", messages::log)
         .page("/console/audit", audit::log)
         .page(hold::HOLD, hold::page)
+        .page(backups::BACKUPS, backups::page)
         .page(differences::DIFFERENCES, differences::page)
 }

@@ -24,6 +24,7 @@ use super::jobs::failing_jobs;
 use super::rent::StudiosToDo;
 use super::reported::REPORTED;
 use super::reviews::review_queue;
+use super::troubles::trouble_list;
 use crate::components::*;
 use crate::pages::policy_life::request_queue;
 use crate::pages::premiums::position_badge;
@@ -41,6 +42,7 @@ pub async fn to_do(visit: Visit) -> Answer {
             .total;
     let asked = requests::queue(services.health(), caller, &PageQuery::first(10)).await?;
     let changed = reviews::waiting(services.health(), caller, None, &PageQuery::first(10)).await?;
+    let troubles = services::troubles::list(services, caller).await?;
     let failing = jobs::failing(services, caller).await?;
     let studios = StudiosToDo::load(&visit).await?;
     let checklist = Checklist::load(&visit).await?;
@@ -80,6 +82,7 @@ pub async fn to_do(visit: Visit) -> Answer {
         });
         view! {
             <Heading title="To do">{first.map(|href| view! { <a href=href class="button">"Start with the oldest"</a> })}</Heading>
+            {trouble_list(troubles)}
             {checklist.view()}
             {health}
             {failing_jobs(failing, &clock)}

@@ -37,6 +37,7 @@ pub fn entry_table(
             entry.method.map(TextEnum::label),
             by_hand,
             entry.receipt_number.as_deref(),
+            entry.is_test.then(|| t!("test-no-money-moved")),
         ];
         let details = details.into_iter().flatten().collect::<Vec<&str>>().join(" · ");
         let what = view! { {purpose(account, entry)}<span class="hint block">{details}</span> };

@@ -42,6 +42,13 @@ impl Cluster {
         matches!(data_dir.join(HOME).join(CLUSTER).try_exists(), Ok(false))
     }
 
+    /// For one that was only just made, and holds nothing.
+    pub fn discard(self) -> anyhow::Result<()> {
+        let Self { supervisor, data_dir, .. } = self;
+        drop(supervisor);
+        Ok(fs::remove_dir_all(data_dir.path().join(HOME))?)
+    }
+
     pub async fn start(data_dir: DataDir) -> anyhow::Result<Self> {
         let home = Home::open(&data_dir.path().join(HOME))?;
         let version = fs::read_to_string(home.path().join(CLUSTER).join("PG_VERSION"))

@@ -86,6 +86,9 @@ pub struct Entry {
     pub created_at: DateTime<Utc>,
     /// The gateway's page, while an online payment is `pending`.
     pub url: Option<String>,
+    /// Paid with Razorpay's test keys. It is reversed once the keys are live.
+    #[serde(default)]
+    pub is_test: bool,
 }
 
 impl Entry {

@@ -200,8 +200,9 @@ async fn reserve(
              WHERE $10::uuid IS NOT NULL)
          INSERT INTO reservations (
              id, user_id, studio_id, location_id, status, start_date, billing_starts_at, rent_cents,
-             currency, checkout_expires_at, insurance_price_id, insurance_amount_cents, created_at)
-         SELECT $1, $2, id, location_id, 'checkout', $4, $5, rent_cents, currency, $6, $7, $8, $9
+             currency, checkout_expires_at, insurance_price_id, insurance_amount_cents, created_at,
+             is_test)
+         SELECT $1, $2, id, location_id, 'checkout', $4, $5, rent_cents, currency, $6, $7, $8, $9, $11
          FROM studios
          WHERE id = $3",
         id,
@@ -212,9 +213,7 @@ async fn reserve(
         now + CHECKOUT_LIFETIME,
         basket.insurance_price_id(),
         basket.insurance.as_ref().map(|(_, amount)| *amount),
-        now,
-        invitation_id
-    )
+        now, invitation_id, studios.has_test_keys() )
     .execute(&mut *transaction)
     .await?;
     Event::new(SubjectKind::Lockout, id, "checkout_started")

@@ -15,4 +15,5 @@ pub mod prices;
 pub mod reading;
 mod rows;
 pub mod sync;
+pub mod test_rentals;
 pub mod webhooks;

@@ -49,6 +49,12 @@ pub enum RazorpayFailure {
 
 type Answer<T> = Result<T, RazorpayFailure>;
 
+impl RazorpaySettings {
+    pub fn is_test(&self) -> bool {
+        self.key_id.starts_with("rzp_test_")
+    }
+}
+
 impl RazorpayClient {
     pub fn new(settings: RazorpaySettings) -> Result<Self, CallError> {
         let key = STANDARD.encode(format!("{}:{}", settings.key_id, settings.key_secret));

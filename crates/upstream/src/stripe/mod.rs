@@ -106,6 +106,12 @@ fn parse<T: miniserde::Deserialize>(body: &[u8]) -> Result<T, CallError> {
     miniserde::json::from_str(text).map_err(|_| CallError::Unreadable)
 }
 
+impl StripeSettings {
+    pub fn is_test(&self) -> bool {
+        self.secret_key.contains("_test_")
+    }
+}
+
 impl StripeClient {
     pub fn new(settings: StripeSettings) -> Result<Self> {
         let base_url = settings.base_url.clone().or_else(|| API.parse().ok());
@@ -125,7 +131,7 @@ impl StripeClient {
     pub fn dashboard_url(&self, kind: &str, id: &str) -> String {
         let root = match &self.settings.base_url {
             Some(url) => format!("{}/dashboard", url.as_str().trim_end_matches('/')),
-            None if self.settings.secret_key.contains("_test_") => format!("{DASHBOARD}/test"),
+            None if self.settings.is_test() => format!("{DASHBOARD}/test"),
             None => DASHBOARD.to_owned(),
         };
         format!("{root}/{kind}/{id}")

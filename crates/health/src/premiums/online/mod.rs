@@ -2,8 +2,10 @@
 
 mod recovering;
 mod refunding;
+mod refusals;
 mod settling;
 mod starting;
+mod test_payments;
 mod webhooks;
 
 use domain::Code;
@@ -13,8 +15,10 @@ pub use recovering::after_restore;
 pub(super) use recovering::enter_lost_link;
 pub(super) use refunding::owe_refund;
 pub use refunding::refund;
+pub use refusals::last_refusal;
 pub use settling::{Return, on_return, settle, watch};
 pub(super) use starting::start;
+pub use test_payments::reverse_test_payments;
 use upstream::razorpay::RazorpayClient;
 pub use webhooks::receive_webhook;
 

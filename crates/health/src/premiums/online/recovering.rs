@@ -75,10 +75,10 @@ pub async fn enter_lost_link(
     policy_id: Uuid,
 ) -> Result<bool> {
     sqlx::query!(
-        "INSERT INTO payment_links (id, policy_id, amount, state, gateway_id, expires_at, created_at)
-         SELECT $1, id, $3, 'withdrawn', $4, $5, $5 FROM insurance_policies WHERE id = $2
+        "INSERT INTO payment_links (id, policy_id, amount, state, gateway_id, expires_at, created_at, is_test)
+         SELECT $1, id, $3, 'withdrawn', $4, $5, $5, $6 FROM insurance_policies WHERE id = $2
          ON CONFLICT DO NOTHING",
-        id, policy_id, amount, gateway_id, health.clock().now()
+        id, policy_id, amount, gateway_id, health.clock().now(), health.has_test_keys()
     ).execute(health.pool()).await?;
     settle(health, id).await?;
     Ok(payment_links::find(health.pool(), id).await?.is_some())

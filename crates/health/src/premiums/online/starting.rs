@@ -11,12 +11,14 @@ use platform::{Result, jobs, new_id};
 use sqlx::PgTransaction;
 use upstream::razorpay::{Link, NewLink, RazorpayFailure};
 
-use super::{client, settle};
+use super::{client, refusals, settle};
 use crate::premiums::ledger;
 use crate::premiums::paying::Payment;
 use crate::rows::entries;
 use crate::rows::payment_links::{self, PaymentLink, Stage};
 use crate::{Health, access};
+use domain::money::rupees;
+use upstream::CallError;
 
 /// How each link's description starts.
 pub(super) const DESCRIPTION: &str = "Health insurance: ";
@@ -97,13 +99,14 @@ async fn record(
         created_at: now,
     };
     sqlx::query!(
-        "INSERT INTO payment_links (id, policy_id, amount, state, expires_at, created_at)
-         VALUES ($1, $2, $3, 'live', $4, $5)",
+        "INSERT INTO payment_links (id, policy_id, amount, state, expires_at, created_at, is_test)
+         VALUES ($1, $2, $3, 'live', $4, $5, $6)",
         link.id,
         link.policy_id,
         amount,
         link.expires_at,
-        now
+        now,
+        health.has_test_keys()
     )
     .execute(&mut **transaction)
     .await?;
@@ -124,13 +127,30 @@ async fn create(payment: &Payment<'_>, link: &PaymentLink, currency: &str) -> Re
         return_url: &format!("{}paid/{}", health.public_url(), link.id),
     };
     let answer = client(health)?.create_link(&new).await;
+    let has_bad_keys =
+        matches!(answer, Err(RazorpayFailure::Unknown(CallError::Status(401 | 403))));
+    let cause = match answer {
+        Ok(made) => return refusals::clear(health).await.map(|()| made),
+        Err(RazorpayFailure::Refused(cause)) => {
+            format!("“{}”, for {}", cause.trim_end_matches('.'), rupees(link.amount))
+        }
+        Err(_) if has_bad_keys => "it does not accept the keys".to_owned(),
+        Err(unknown) => return Err(unknown.into()),
+    };
+    refusals::note(health, &cause).await?;
     // Razorpay may refuse this reference for good, so the next try gets a new one.
-    if let Err(RazorpayFailure::Refused(_)) = answer {
-        let (mut transaction, mut account) = ledger::open(health, user_id, policy_id).await?;
-        payment_links::withdraw(&mut transaction, health, &mut account).await?;
-        transaction.commit().await?;
-    }
-    Ok(answer?)
+    let (mut transaction, mut account) = ledger::open(health, user_id, policy_id).await?;
+    payment_links::withdraw(&mut transaction, health, &mut account).await?;
+    // With keys that are refused it could never be read, and would block the next.
+    sqlx::query!(
+        "UPDATE payment_links SET state = 'closed' WHERE id = $1 AND $2",
+        link.id,
+        has_bad_keys
+    )
+    .execute(&mut *transaction)
+    .await?;
+    transaction.commit().await?;
+    Err(Code::UpstreamFailed.because(t!("online-payment-cannot-take-this")).into())
 }
 
 /// No one sees the address of a link that was withdrawn while it was being made.

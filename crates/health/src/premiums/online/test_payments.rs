@@ -1,0 +1,82 @@
+//! A payment with test keys counts only while the keys are test keys.
+
+use domain::audit::SubjectKind;
+use domain::letters::PolicyNews;
+use domain::premiums::Line;
+use platform::audit::Event;
+use platform::{Caller, Result, new_id};
+use serde_json::json;
+use uuid::Uuid;
+
+use crate::Health;
+use crate::announcements::{Announcement, announce};
+use crate::premiums::{ledger, payouts};
+use crate::rows::entries::NewEntry;
+use crate::rows::premium_accounts;
+
+const REASON: &str = "It was a test payment, so no money moved.";
+
+pub async fn reverse_test_payments(health: &Health) -> Result<()> {
+    if health.has_test_keys() {
+        return Ok(());
+    }
+    let standing = sqlx::query!(
+        "SELECT id, policy_id FROM payment_links l
+         WHERE is_test AND state = 'paid' AND NOT EXISTS (SELECT FROM premium_entries WHERE reverses = l.id)"
+    );
+    for link in standing.fetch_all(health.pool()).await? {
+        reverse(health, link.policy_id, link.id).await?;
+    }
+    Ok(())
+}
+
+/// With its refunds, which were tests too. A payout that was made by hand was real, and stays.
+async fn reverse(health: &Health, policy_id: Uuid, payment_id: Uuid) -> Result<()> {
+    let system = Caller::system();
+    let mut transaction = health.pool().begin().await?;
+    let mut account = premium_accounts::lock(&mut transaction, health.clock(), policy_id).await?;
+    payouts::withdraw(&mut transaction, health, payment_id).await?;
+    let standing = sqlx::query_scalar!(
+        r#"WITH standing AS (
+               SELECT id FROM premium_entries e
+               WHERE policy_id = $1 AND payment_id = $2 AND amount > 0
+                   AND NOT EXISTS (SELECT FROM premium_entries WHERE reverses = e.id)
+                   AND NOT EXISTS (SELECT FROM payouts WHERE id = e.id)),
+           unowed AS (
+               UPDATE gateway_refunds SET state = 'refused'
+               WHERE state = 'owed' AND id IN (SELECT id FROM standing))
+           SELECT id AS "id!" FROM standing"#,
+        policy_id,
+        payment_id
+    )
+    .fetch_all(&mut *transaction)
+    .await?;
+    let lines: Vec<Line> =
+        account.lines.iter().filter(|line| standing.contains(&line.id)).copied().collect();
+    let Some(amount) = lines.iter().find(|line| line.id == payment_id).map(|line| line.amount)
+    else {
+        return Ok(());
+    };
+    let reversing = |line: &Line| NewEntry {
+        reverses: Some(line.id),
+        reason: Some(REASON.to_owned()),
+        ..line.reversal(new_id()).into()
+    };
+    ledger::add(
+        &mut transaction,
+        health,
+        &system,
+        &mut account,
+        lines.iter().map(reversing).collect(),
+    )
+    .await?;
+    Event::new(SubjectKind::Policy, policy_id, "entry_reversed")
+        .changing(&(), &json!({ "amount": amount }))
+        .with_note(Some(REASON))
+        .record(&mut transaction, health, &system)
+        .await?;
+    ledger::save(&mut transaction, health, &mut account).await?;
+    let news = PolicyNews::PaymentReversed { amount, reason: REASON.to_owned() };
+    announce(&mut transaction, health, &[Announcement::by_mail(policy_id, news)]).await?;
+    Ok(transaction.commit().await?)
+}

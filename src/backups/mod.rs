@@ -1,0 +1,6 @@
+//! Backups, through PostgreSQL's own programs.
+
+pub mod daily;
+mod programs;
+
+pub use programs::{Dump, dump};
