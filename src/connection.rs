@@ -13,7 +13,8 @@ use database::cluster::{Cluster, DataDir};
 
 pub const DEFAULT_CONNECTIONS: u32 = 10;
 const STATEMENTS_KEPT: usize = 200;
-const DUPLICATE_STATEMENT: &str = "42P05";
+/// A statement exists already, or does not exist.
+const MIXED_UP_STATEMENT: [&str; 2] = ["42P05", "26000"];
 
 pub struct Database {
     pub pool: PgPool,
@@ -121,17 +122,24 @@ pub async fn connect(url: &str, connections: u32) -> anyhow::Result<PgPool> {
 /// A pool would retry until its timeout, and hide the cause.
 ///
 /// A pooler that does not track prepared statements would run one client's query in place of
-/// another's. It shows itself when two clients give their first statement the same name.
+/// another's. It shows itself when two clients give their first statement the same name,
+/// or, if it is busy, when a statement is run again on another connection.
 async fn check(options: &PgConnectOptions) -> anyhow::Result<()> {
     for _ in 0..2 {
         let mut connection = options
             .connect()
             .await
             .context("could not connect to the database. Check DATABASE_URL")?;
-        let outcome = sqlx::query("SELECT 1").execute(&mut connection).await;
+        let outcome = async {
+            for _ in 0..20 {
+                sqlx::query("SELECT 1").execute(&mut connection).await?;
+            }
+            Ok::<(), sqlx::Error>(())
+        }
+        .await;
         let code = outcome.as_ref().err().and_then(|error| error.as_database_error()?.code());
         ensure!(
-            code.as_deref() != Some(DUPLICATE_STATEMENT),
+            !code.is_some_and(|code| MIXED_UP_STATEMENT.contains(&&*code)),
             "the pooler at DATABASE_URL mixes up prepared statements. Use PgBouncer 1.21 or later, with max_prepared_statements = {STATEMENTS_KEPT}"
         );
         outcome?;
