@@ -113,6 +113,7 @@ const FOR_ADMINS: &[FullSection] = &[
             ("/console/api-keys", "API keys"),
             ("/console/webhooks", "Webhooks"),
             ("/console/messages", "Deliveries"),
+            ("/console/backups", "Backups"),
             ("/console/audit", "Audit log"),
         ],
     ),
