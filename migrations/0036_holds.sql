@@ -42,6 +42,7 @@ CREATE TABLE wallet_checks (
     failure text
 );
 CREATE INDEX wallet_checks_by_time ON wallet_checks (tried_at);
+CREATE INDEX unread_wallets ON wallet_checks (tried_at) WHERE failure IS NOT NULL;
 
 -- Where the wallet's or Razorpay's records differ from ours.
 CREATE TABLE payment_differences (

@@ -1,6 +1,7 @@
+import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { Server } from "./server";
+import { BINARY, Server } from "./server";
 
 interface Ready {
   base_url: string;
@@ -27,6 +28,11 @@ export class Demo {
 
   stop(): Promise<void> {
     return this.server.stop();
+  }
+
+  /** Runs an operator's command on its data. */
+  command(name: string): void {
+    execFileSync(BINARY, [name, "--data-dir", this.server.folder], { env: { PATH: process.env.PATH } });
   }
 
   /** Calls a REST route as the admin. */

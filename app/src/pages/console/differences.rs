@@ -33,11 +33,11 @@ pub fn listed(
     here: &'static str,
 ) -> impl IntoView {
     results(found, if_none, move |found: Vec<PaymentDifference>| {
-        table(["Member", "What", "Amount>", "Action>"], found.into_iter().map(|one| row(one, here)))
+        table(["Member", "What", "Amount>"], found.into_iter().map(|one| row(one, here)))
     })
 }
 
-fn row(difference: PaymentDifference, here: &'static str) -> [AnyView; 4] {
+fn row(difference: PaymentDifference, here: &'static str) -> [AnyView; 3] {
     let name = difference.member_name.clone().unwrap_or_else(|| "Not known".to_owned());
     let who = match (difference.policy_id, difference.user_id) {
         (Some(id), _) => link(policy_url(id), name),
@@ -50,13 +50,9 @@ fn row(difference: PaymentDifference, here: &'static str) -> [AnyView; 4] {
         {badge(tone, difference.kind.label())}
         <span class="hint block">{advice(&difference)}</span>
         <span class="hint block break-all">{format!("{} · {reference}", difference.method.label())}</span>
+        <div class="max-w-md pt-1">{closing_form(&difference, here)}</div>
     };
-    [
-        who,
-        what.into_any(),
-        exact_rupees(difference.amount).into_any(),
-        closing_form(&difference, here),
-    ]
+    [who, what.into_any(), exact_rupees(difference.amount).into_any()]
 }
 
 fn advice(difference: &PaymentDifference) -> String {
@@ -73,16 +69,16 @@ fn closing_form(difference: &PaymentDifference, here: &'static str) -> AnyView {
     let (id, kind) = (difference.id, difference.kind);
     if kind == DifferenceKind::Entered {
         return view! {
-            <Form action=ClosePaymentDifference::PATH>{hidden("difference_id", &id)}{hidden("next", here)}<button class="link-button">"Seen"</button></Form>
+            <Form action=ClosePaymentDifference::PATH>{hidden("difference_id", &id)}{hidden("next", here)}<button class="link-button justify-self-start">"Mark as seen"</button></Form>
         }.into_any();
     }
     let is_unplaced = kind == DifferenceKind::Unplaced;
     view! {
-        <Disclosure summary={if is_unplaced { "Enter or close" } else { "Close" }}>
+        <Disclosure summary={if is_unplaced { "Enter or close" } else { "Close" }} open=was_refused(&format!("close-{id}"))>
             <Form action=ClosePaymentDifference::PATH id=format!("close-{id}")>
                 {hidden("difference_id", &id)}{hidden("next", here)}
                 {is_unplaced.then(|| view! { <Field name="policy_id:id" label="Policy id" hint="The end of the address of the policy’s page"  /> })}
-                <Field name="note" label="What was done"  />
+                <Field name="note" label="Note" hint="What was done about it"  />
                 <Submit class="button button-quiet">"Save"</Submit>
             </Form>
         </Disclosure>

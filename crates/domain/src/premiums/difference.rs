@@ -13,10 +13,10 @@ text_enum! {
         /// It was not recorded, and has now been entered on its policy.
         Entered = "entered", "Found and entered";
         /// It was paid for a policy that is not known. Its wallet pays no order until this is closed.
-        Unplaced = "unplaced", "Paid for no known policy";
+        Unplaced = "unplaced", "No known policy";
         Mismatch = "mismatch", "The sums differ";
         /// Later refunds to this wallet become payouts, so that none is made twice.
-        UnknownRefund = "unknown_refund", "Refunded, but not recorded";
+        UnknownRefund = "unknown_refund", "Unrecorded refund";
     }
 }
 
