@@ -63,9 +63,16 @@ impl Shape {
         }
     }
 
+    /// Where a client may add names of its own, one that is all but a known name is still a mistake.
+    pub fn is_slip(&self, unknown: &str) -> bool {
+        let is_near = |name: &String| {
+            strsim::damerau_levenshtein(&bare(name), &bare(unknown)) <= 1 + name.len() / 10
+        };
+        unknown.len() <= super::MAX_NAME_CHARS && self.fields.keys().any(is_near)
+    }
+
     /// The writable name that `unknown` is most like.
     pub fn nearest(&self, unknown: &str) -> Option<&str> {
-        let bare = |name: &str| name.replace(['_', '-'], "").to_lowercase();
         let likeness = |name: &str| {
             let (name, unknown) = (bare(name), bare(unknown));
             strsim::sorensen_dice(&name, &unknown)
@@ -75,6 +82,10 @@ impl Shape {
             .map(|(name, _)| name.as_str())
             .max_by(|one, other| likeness(one).total_cmp(&likeness(other)))
     }
+}
+
+fn bare(name: &str) -> String {
+    name.replace(['_', '-'], "").to_lowercase()
 }
 
 fn list(value: &Value) -> impl Iterator<Item = &Value> {

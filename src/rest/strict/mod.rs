@@ -94,7 +94,7 @@ impl Unknown {
             }
             (Value::Object(fields), each) if each.is_some() || !is_plain => {
                 for (name, value) in fields {
-                    match shape.fields.get(name).or(each) {
+                    match shape.fields.get(name).or(each.filter(|_| !shape.is_slip(name))) {
                         Some(inner) => self.find_within(name, inner, value),
                         None => self.note("field", shape, name),
                     }

@@ -158,3 +158,15 @@ async fn what_was_read_can_be_sent_back_and_changes_nothing() {
     let wallet = app.admin.get(&member.path("/wallet")).await.ok();
     app.admin.put(&member.path("/wallet"), wallet).await.ok();
 }
+
+#[tokio::test]
+async fn a_products_details_keep_names_of_your_own_but_not_a_slip() {
+    let app = TestApp::start().await;
+    let path = format!("/benefits/{}", app.benefit().await);
+    let details =
+        |more: Value| json!({ "benefit_details": with(json!({ "plans": usual_plans() }), more) });
+    let slip = app.admin.patch(&path, details(json!({ "free_lok_days": 3 }))).await;
+    assert_suggests(slip, "IP-1010", "benefit_details.free_lok_days", "free_look_days");
+    let kept = app.admin.patch(&path, details(json!({ "sales_code": 3 }))).await.ok();
+    assert_eq!(kept["benefit_details"]["sales_code"], 3);
+}
