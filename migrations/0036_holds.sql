@@ -59,6 +59,8 @@ CREATE TABLE payment_differences (
     reference text,
     -- What the payment says that it is for.
     purpose text,
+    -- For a lost refund: the refund that has been made a payout because of it.
+    repeated_by uuid,
     created_at timestamptz NOT NULL,
     closed_at timestamptz
 );
@@ -67,7 +69,7 @@ CREATE INDEX differences_by_wallet ON payment_differences (wallet_account_id);
 
 CREATE VIEW records.payment_differences AS
 SELECT f.id, f.kind, f.method, f.user_id, f.policy_id, f.wallet_account_id, f.amount,
-    f.recorded_amount, f.reference, f.created_at, f.closed_at,
+    f.recorded_amount, f.reference, f.purpose, f.created_at, f.closed_at,
     (SELECT rtrim(d.first_name || ' ' || d.last_name) FROM dependants d
      WHERE d.user_id = f.user_id AND d.relationship = 'self') AS member_name
 FROM payment_differences f;

@@ -49,3 +49,21 @@ SELECT id, policy_id, 'payment', 'online', amount, 'pending', NULL, NULL, NULL, 
     NULL, created_at, url, is_test
 FROM payment_links
 WHERE state = 'live' AND url IS NOT NULL;
+
+CREATE OR REPLACE VIEW analytics.premium_statement AS
+SELECT e.id AS entry_id, date_trunc('month', e.entered_on::timestamp)::date AS month, e.entered_on,
+    e.created_at, e.provider_id, e.benefit_id, e.product,
+    CASE WHEN e.amount < 0 THEN 'reversal' ELSE e.kind END AS kind, e.method,
+    written_receipt_number(coalesce(
+        e.receipt_number, (SELECT p.receipt_number FROM premium_entries p WHERE p.id = e.payment_id)
+    )) AS receipt_number,
+    CASE WHEN e.method = 'online' AND e.payment_id IN (SELECT id FROM payment_links WHERE is_test)
+        THEN 'Test: no money moved' ELSE e.reference END AS reference,
+    e.received_on, e.policy_id, e.policy_number, e.member_name,
+    CASE e.kind WHEN 'payment' THEN e.amount ELSE 0 END AS received_amount,
+    CASE e.kind WHEN 'refund' THEN e.amount ELSE 0 END AS refunded_amount, net.amount,
+    (net.amount * e.commission_basis_points + CASE WHEN net.amount < 0 THEN -5000 ELSE 5000 END)
+        / 10000 AS commission_amount
+FROM premium_entries e,
+    LATERAL (SELECT CASE e.kind WHEN 'refund' THEN -e.amount ELSE e.amount END AS amount) net
+WHERE moved_money(e.kind, e.method);

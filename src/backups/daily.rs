@@ -32,7 +32,7 @@ pub async fn keep(platform: Platform, database_url: String, folder: PathBuf) {
                 tracing::error!(cause, "the daily backup failed");
                 pause = RETRY_INTERVAL;
             }
-            if let Err(error) = backups::note(platform.pool(), failure.as_deref()).await {
+            if let Err(error) = backups::note_daily(platform.pool(), failure.as_deref()).await {
                 tracing::warn!(%error, "the daily backup could not be noted");
             }
         }

@@ -38,7 +38,7 @@ pub async fn backup(options: Options) -> anyhow::Result<()> {
     );
     dump(&database.pool, &database.url, &file).await?;
     // A database that has yet to be migrated has no place for this.
-    _ = platform::backups::note(&database.pool, None).await;
+    _ = platform::backups::note_by_hand(&database.pool).await;
     database.close().await;
     println!("Saved to {}. It holds personal data.", file.display());
     let key = match (&settings.secret_key, &settings.database_url) {

@@ -1,7 +1,7 @@
 use axum::http::StatusCode;
 use domain::hold::{HoldStatus, ReleaseInput};
 use domain::paging::{Page, PageQuery};
-use domain::premiums::{ClosingInput, PaymentDifference};
+use domain::premiums::{ClosingInput, DifferenceFilter, PaymentDifference};
 use domain::troubles::{Backups, BackupsInput, Trouble};
 use health::premiums::differences;
 use services::Services;
@@ -54,12 +54,13 @@ async fn release_hold(call: Call, Json(input): Json<ReleaseInput>) -> Empty {
 }
 
 /// List where the wallet's or Razorpay's records differ
-#[utoipa::path(get, path = "/payment_differences", tag = "Upkeep", params(PageQuery), responses((status = 200, description = "A page of open differences", body = Page<PaymentDifference>)))]
+#[utoipa::path(get, path = "/payment_differences", tag = "Upkeep", params(DifferenceFilter, PageQuery), responses((status = 200, description = "A page of open differences", body = Page<PaymentDifference>)))]
 async fn list_payment_differences(
     call: Call,
+    Query(filter): Query<DifferenceFilter>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<PaymentDifference>> {
-    Ok(Json(differences::list(call.services.health(), &call.caller, &page).await?))
+    Ok(Json(differences::list(call.services.health(), &call.caller, filter, &page).await?))
 }
 
 /// Close a difference, or enter its payment on a policy

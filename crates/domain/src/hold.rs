@@ -13,7 +13,7 @@ pub const TO_REDO: [&str; 7] = [
     "Revoke again each API key that was revoked, and switch off each account that was switched off. They work again, as do the passwords of that time.",
     "Record again the cash, cheques and transfers that came in, from their receipts, and mark again the payouts that were made.",
     "Record again each cancellation and death, and ask members who had switched autopay off to do so again. Otherwise autopay goes on.",
-    "Enter again the members, wallets, policies, activations and changes that were added.",
+    "Enter again the members, wallets, policies, activations and changes that were added. A wallet is searched for payments when it is linked again.",
     "Look in Stripe for rentals that began since. Stripe goes on billing them, and they are not known here.",
     "Tell members that a mail may come twice, and that a payment found here has a new receipt number.",
 ];

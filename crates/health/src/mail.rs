@@ -1,10 +1,12 @@
 use accounts::addresses;
 use domain::letters::{Circumstances, PolicyNews};
+use language::t;
 use uuid::Uuid;
 
 use crate::Health;
 use crate::policies::reading::{forms, proofs, views};
 use crate::premiums::receipts;
+use crate::rows::entries;
 use crate::rows::premium_accounts;
 use platform::messages::mail::WrittenMail;
 use platform::{Caller, Result};
@@ -44,9 +46,14 @@ pub async fn write(
         next_of_kin: known.next_of_kin.as_deref(),
         awaits_handover: known.awaits_handover,
     };
-    let Some(wording) = news.wording(&view.details, &now) else {
+    let Some(mut wording) = news.wording(&view.details, &now) else {
         return Ok(None);
     };
+    if let PolicyNews::PaymentReceived { entry_id, .. } = news
+        && entries::load(health.pool(), policy_id, *entry_id).await?.is_test
+    {
+        wording.subject = format!("[{}] {}", t!("test-no-money-moved"), wording.subject);
+    }
     if !addresses::is_trusted(health.pool(), view.details.policy.primary_user_id, recipient).await?
     {
         return Ok(Some(

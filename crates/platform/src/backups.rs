@@ -43,8 +43,14 @@ pub async fn set_daily(pool: &PgPool, is_daily: bool) -> Result<()> {
     Ok(())
 }
 
+/// It does not say that the daily one works.
+pub async fn note_by_hand(pool: &PgPool) -> Result<()> {
+    sqlx::query!("UPDATE installation SET backed_up_at = now()").execute(pool).await?;
+    Ok(())
+}
+
 /// `failure` is `None` for one that was made.
-pub async fn note(pool: &PgPool, failure: Option<&str>) -> Result<()> {
+pub async fn note_daily(pool: &PgPool, failure: Option<&str>) -> Result<()> {
     sqlx::query!(
         "UPDATE installation
          SET backup_failure = $1, backed_up_at = CASE WHEN $1::text IS NULL THEN now() ELSE backed_up_at END",

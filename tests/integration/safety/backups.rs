@@ -110,6 +110,9 @@ async fn a_backup_that_is_old_or_fails_is_shown() {
         trouble().await.filter(|words| words.contains("failed: could not make"))
     })
     .await;
+    output_of(&["backup", folder.path().join("another").to_str().unwrap(), "--database-url", &url])
+        .await;
+    assert!(trouble().await.unwrap().contains("failed"));
 }
 
 /// A `PATH` whose first folder has a program that gives this version and does nothing else.

@@ -243,7 +243,7 @@ async fn a_refund_that_the_backup_lacks_is_not_sent_again() {
 
     let restored = backup.restore(&app).await;
     restored.jobs.catch_up().await.unwrap();
-    assert_eq!(restored.differences().await, kinds([("unknown_refund", once.0 / 100)]));
+    assert_eq!(restored.differences().await, kinds([("unknown_refund", once.0 / 100); 2]));
     cancel(&restored.admin).await;
     restored.release().await;
     assert_eq!(refunded().await, once);
@@ -255,6 +255,20 @@ async fn a_refund_that_the_backup_lacks_is_not_sent_again() {
             "{entry}"
         );
     }
+
+    // The lost refund has been matched, so a later one goes back by itself.
+    let later = in_wallet
+        .0
+        .client
+        .at(&restored.url)
+        .post(&in_wallet.0.path("/insurance_policies"), alone(&benefit))
+        .await
+        .created();
+    app.top_up(&wallet, 3650).await;
+    provider.at(&restored.url).collect(&later, json!({})).await.created();
+    restored.admin.update_policy(&later, json!({ "status": "rejected" })).await.ok();
+    restored.jobs.catch_up().await.unwrap();
+    assert_eq!(app.balance(&wallet).await, once.0 + 365_000);
 }
 
 #[tokio::test]
@@ -338,4 +352,78 @@ async fn jobs_come_back_with_a_clock_that_was_a_little_fast() {
         "graphile_worker._private_jobs WHERE (payload ->> 'due_at')::timestamptz > '2027-01-18'";
     assert_eq!((app.count(asleep).await, app.count("holds").await), (0, 0));
     assert_eq!(member.status(&policy).await, "active");
+}
+
+#[tokio::test]
+async fn a_wallet_that_the_backup_lacks_is_searched_when_it_is_linked_again() {
+    let app = TestApp::start().await;
+    let benefit = app.benefit().await;
+    let backup = Backup::of(&app).await;
+    let (_, _, wallet) = with_autopay(&app, &benefit).await;
+    app.set_day("2027-01-17").await;
+    let restored = backup.restore(&app).await;
+    restored.release().await;
+
+    let member = app.anyone.at(&restored.url).sign_up().await.onboarded(json!({})).await;
+    let link =
+        async || restored.admin.put(&member.path("/wallet"), json!({ "account_id": wallet })).await;
+    app.fault("wallet_records", "error", 0, 1).await;
+    link().await.refused(502, "CD-1012");
+    link().await.ok();
+    assert_eq!(restored.differences().await, kinds([("unplaced", 10); 3]));
+
+    let policy = restored
+        .admin
+        .activate(&member.buy(alone(&benefit)).await, term("2027-01-15", "2028-01-14"))
+        .await;
+    let first =
+        text(&restored.admin.get("/payment_differences?entered=false").await.ok()["data"][0]["id"]);
+    restored
+        .admin
+        .post(&format!("/payment_differences/{first}/close"), json!({ "policy_id": policy["id"] }))
+        .await
+        .expect(204);
+    member
+        .client
+        .put(&member.policy_path(&policy, "/account/autopay"), json!({ "enabled": true }))
+        .await
+        .ok();
+    app.simulation.services.clock().hold_at("2027-01-18T06:30:00Z".parse().unwrap());
+    restored.jobs.catch_up().await.unwrap();
+    assert_eq!(
+        (restored.differences().await, app.balance(&wallet).await),
+        (vec![], 500_000 - 4000)
+    );
+}
+
+#[tokio::test]
+async fn what_was_paid_for_a_lost_change_waits_until_the_change_is_made_again() {
+    let app = TestApp::start().await;
+    let (provider, benefit) = app.insurer(json!({})).await;
+    let (member, policy) = app.insured(&benefit, json!({})).await;
+    let (wallet, spouse) = (app.give_wallet(&member, 9000).await, member.spouse().await);
+    provider.collect(&policy, json!({})).await.created();
+    let backup = Backup::of(&app).await;
+    let add_spouse = async |admin: &Client| {
+        let change = json!({ "add_dependant_ids": [spouse], "nominee_details": nominee(&spouse) });
+        let asked = member
+            .client
+            .at(&admin.base_url)
+            .post(&member.policy_path(&policy, "/changes"), change)
+            .await;
+        admin.decide(&asked.json(), "approve").await.ok();
+    };
+    add_spouse(&app.admin).await;
+    let left = app.balance(&wallet).await;
+    assert!(left < 535_000);
+
+    let restored = backup.restore(&app).await;
+    restored.jobs.catch_up().await.unwrap();
+    add_spouse(&restored.admin).await;
+    restored.release().await;
+    let account = restored.admin.get(&member.policy_path(&policy, "/account")).await.ok();
+    assert_eq!(
+        (app.balance(&wallet).await, &account["due_amount"], &account["credit_amount"]),
+        (left, &json!(0), &json!(0))
+    );
 }

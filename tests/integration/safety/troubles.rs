@@ -155,6 +155,10 @@ async fn what_is_paid_with_test_keys_is_marked_and_stops_counting_once_they_are_
     let without_tests = report().await;
     pay(&tried).await;
     pay(&rejected).await;
+    let (unpaid, its_policy) = app.insured(&benefit, json!({})).await;
+    unpaid.ask(&its_policy, "account/payments", json!({ "method": "online" })).await.created();
+    assert_eq!(app.mails_about(&tried.0.email, "[Test: no money moved]").await.len(), 1);
+    assert_eq!(app.count("analytics.premium_statement WHERE reference LIKE 'Test%'").await, 2);
     app.admin.update_policy(&rejected.1, json!({ "status": "rejected" })).await.ok();
     let rental = app.lockout(&location, json!({ "insurancePriceId": tier })).await;
     app.deliver_webhooks().await;
@@ -200,5 +204,6 @@ async fn what_is_paid_with_test_keys_is_marked_and_stops_counting_once_they_are_
         app.admin.get(&format!("/reservations/{}", rental.id)).await.ok()["status"],
         "abandoned"
     );
+    assert_eq!(app.count("payment_links WHERE state IN ('live', 'withdrawn')").await, 0);
     assert_eq!(report().await, without_tests);
 }

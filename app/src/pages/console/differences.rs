@@ -1,9 +1,14 @@
 //! Payments that the wallet or Razorpay has otherwise than Coverdesk.
 
+use domain::Problem;
 use domain::TextEnum;
+use domain::calendar::written;
 use domain::money::exact_rupees;
-use domain::paging::Page;
-use domain::premiums::{ClosingInput, DifferenceKind, PaymentDifference};
+use domain::paging::{Page, PageQuery};
+use domain::premiums::{
+    ClosingInput, DifferenceFilter, DifferenceKind, Instalment, PaymentDifference,
+};
+use domain::text::grouped;
 use health::premiums::differences;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
@@ -18,23 +23,37 @@ pub const DIFFERENCES: &str = "/console/differences";
 
 pub async fn page(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
-    let found = differences::list(services.health(), caller, &visit.query()?).await?;
+    let entered = visit.query_value("entered").and_then(|entered| entered.parse().ok());
+    let found =
+        differences::list(services.health(), caller, DifferenceFilter { entered }, &visit.query()?)
+            .await?;
     Ok(Screen::wide("Payments that differ", move || {
         view! {
             <Heading title="Payments that differ" lead="Each night, the orders are compared with the wallet’s own records." />
-            <div class="card">{listed(found, "No difference is open.", DIFFERENCES)}</div>
+            <div class="card">{results(found, "No difference is open.", |found| listed(found, DIFFERENCES))}</div>
         }
     }))
 }
 
-pub fn listed(
-    found: Page<PaymentDifference>,
-    if_none: &'static str,
-    here: &'static str,
-) -> impl IntoView {
-    results(found, if_none, move |found: Vec<PaymentDifference>| {
-        table(["Member", "What", "Amount>"], found.into_iter().map(|one| row(one, here)))
-    })
+/// The first of those that have been entered, or of the others.
+pub async fn first_of(visit: &Visit, entered: bool) -> Result<Page<PaymentDifference>, Problem> {
+    let ((services, caller), filter) =
+        (visit.context()?, DifferenceFilter { entered: Some(entered) });
+    Ok(differences::list(services.health(), caller, filter, &PageQuery::first(20)).await?)
+}
+
+pub fn excerpt(found: Page<PaymentDifference>, entered: bool, here: &'static str) -> AnyView {
+    let all = found.next_cursor.is_some().then(|| {
+        link(
+            format!("{DIFFERENCES}?entered={entered}"),
+            format!("See all {}", grouped(found.total)),
+        )
+    });
+    view! { {listed(found.data, here)}{all} }.into_any()
+}
+
+fn listed(found: Vec<PaymentDifference>, here: &'static str) -> AnyView {
+    table(["Member", "What", "Amount>"], found.into_iter().map(|one| row(one, here)))
 }
 
 fn row(difference: PaymentDifference, here: &'static str) -> [AnyView; 3] {
@@ -46,8 +65,15 @@ fn row(difference: PaymentDifference, here: &'static str) -> [AnyView; 3] {
     };
     let tone = if difference.kind == DifferenceKind::Entered { Tone::Good } else { Tone::Bad };
     let reference = difference.reference.clone().unwrap_or_else(|| difference.id.to_string());
+    let named = difference.purpose.as_deref().and_then(Instalment::read);
+    let period = named.map(|named| {
+        named.for_date.map_or_else(
+            || named.period.label().to_owned(),
+            |day| format!("Premium for {}", written(day)),
+        )
+    });
     let what = view! {
-        {badge(tone, difference.kind.label())}
+        {badge(tone, difference.kind.label())}" "{period}
         <span class="hint block">{advice(&difference)}</span>
         <span class="hint block break-all">{format!("{} · {reference}", difference.method.label())}</span>
         <div class="max-w-md pt-1">{closing_form(&difference, here)}</div>
@@ -57,8 +83,8 @@ fn row(difference: PaymentDifference, here: &'static str) -> [AnyView; 3] {
 
 fn advice(difference: &PaymentDifference) -> String {
     match difference.kind {
-        DifferenceKind::Entered => "It now counts on its policy.".to_owned(),
-        DifferenceKind::Unplaced if difference.wallet_account_id.is_some() => "Add the policy again, and enter this on it. Until then, nothing is taken from this wallet.".to_owned(),
+        DifferenceKind::Entered => "It now counts on its policy. Anything beyond the cost is a credit there.".to_owned(),
+        DifferenceKind::Unplaced if difference.wallet_account_id.is_some() => "Add the policy again, and enter this on it. Its other payments follow. Until then, nothing is taken from this wallet.".to_owned(),
         DifferenceKind::Unplaced => "Razorpay’s dashboard shows who paid. Add their policy again, and enter this on it.".to_owned(),
         DifferenceKind::Mismatch => format!("{} is recorded. Take it up with the wallet’s operator.", exact_rupees(difference.recorded_amount)),
         DifferenceKind::UnknownRefund => "Redo the cancellation or change. Its refund then waits as a payout, to be marked as made.".to_owned(),

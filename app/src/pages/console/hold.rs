@@ -4,12 +4,12 @@ use accounts::api_keys;
 use domain::TextEnum;
 use domain::hold::{Hold, HoldCause, HoldStatus, ReleaseInput, is_leap};
 use domain::paging::{MAX_LIMIT, PageQuery};
-use health::premiums::differences;
+
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Clock;
 
-use super::differences::listed;
+use super::differences::{excerpt, first_of};
 use crate::Refusal;
 use crate::components::*;
 use crate::web::{Answer, Next, Screen, Visit};
@@ -19,7 +19,7 @@ pub const HOLD: &str = "/console/hold";
 pub async fn page(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let HoldStatus { holds, to_redo, .. } = platform::hold::status(services, caller).await?;
-    let payments = differences::list(services.health(), caller, &visit.query()?).await?;
+    let (unsettled, entered) = (first_of(&visit, false).await?, first_of(&visit, true).await?);
     let keys =
         api_keys::list(services.accounts(), caller, &PageQuery::first(MAX_LIMIT)).await?.data;
     let keys: Vec<String> = keys
@@ -34,10 +34,11 @@ pub async fn page(visit: Visit) -> Answer {
         }
         let restore = holds.iter().find(|hold| hold.cause == HoldCause::Restore);
         let after_restore = restore.map(|hold| {
-            let (state, if_none) = (search_state(hold), if hold.is_searched { "None was found." } else { "None has been found so far." });
+            let unsettled = (unsettled.total > 0).then(|| view! { <Card title="Payments that need you">{excerpt(unsettled, false, HOLD)}</Card> }); let state = search_state(hold); let entered = if entered.total > 0 { excerpt(entered, true, HOLD) } else { empty("None has been entered.") };
             let keys = (!keys.is_empty()).then(|| view! { <p>"These "<a href="/console/api-keys">"API keys"</a>" work now: "{keys.join(", ")}"."</p> });
             view! {
-                <Card title="Payments made since the backup">{state}{listed(payments, if_none, HOLD)}</Card>
+                {unsettled}
+                <Card title="Payments made since the backup">{state}{entered}</Card>
                 <Card title="What to redo">
                     <ul class="grid list-disc gap-2 pl-5">{to_redo.into_iter().map(|step| view! { <li>{step}</li> }).collect_view()}</ul>
                     {keys}

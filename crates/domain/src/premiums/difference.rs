@@ -15,7 +15,7 @@ text_enum! {
         /// It was paid for a policy that is not known. Its wallet pays no order until this is closed.
         Unplaced = "unplaced", "No known policy";
         Mismatch = "mismatch", "The sums differ";
-        /// Later refunds to this wallet become payouts, so that none is made twice.
+        /// When it is owed again, it becomes a payout, so that it is not made twice.
         UnknownRefund = "unknown_refund", "Unrecorded refund";
     }
 }
@@ -37,7 +37,16 @@ pub struct PaymentDifference {
     pub recorded_amount: i64,
     /// The wallet's id of the transaction, or Razorpay's of the link.
     pub reference: Option<String>,
+    /// The period, the day and the policy that a debit names.
+    pub purpose: Option<String>,
     pub created_at: DateTime<Utc>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
+pub struct DifferenceFilter {
+    /// Only those that have been entered, or only those that need an admin.
+    pub entered: Option<bool>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -2,10 +2,12 @@
 
 use domain::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
-use domain::premiums::{ClosingInput, DifferenceKind, PaymentDifference, PaymentMethod};
+use domain::premiums::{
+    ClosingInput, DifferenceFilter, DifferenceKind, PaymentDifference, PaymentMethod,
+};
 use domain::{Code, TextEnum};
 use platform::audit::Event;
-use platform::db::{List, Sql};
+use platform::db::{self, Conditions, List, Sql};
 use platform::lease::with_lease;
 use platform::{Caller, Result};
 use serde_json::json;
@@ -69,10 +71,15 @@ pub(super) async fn record(health: &Health, found: &Found) -> Result<()> {
 pub async fn list(
     health: &Health,
     caller: &Caller,
+    filter: DifferenceFilter,
     query: &PageQuery,
 ) -> Result<Page<PaymentDifference>> {
     caller.require_admin()?;
-    DIFFERENCES.page(health, query, |sql: &mut Sql| _ = sql.push(" AND r.closed_at IS NULL")).await
+    let matches = |sql: &mut Sql| {
+        sql.push(" AND r.closed_at IS NULL");
+        sql.and("(r.kind = 'entered') =", filter.entered);
+    };
+    DIFFERENCES.page(health, query, matches).await
 }
 
 pub async fn count_open(health: &Health) -> Result<i64> {
@@ -88,51 +95,64 @@ pub async fn close_entered(transaction: &mut PgTransaction<'_>, health: &Health)
     Ok(())
 }
 
+/// Entering a payment on a policy also enters the others that were for the same lost policy.
 pub async fn close(health: &Health, caller: &Caller, id: Uuid, input: &ClosingInput) -> Result<()> {
     caller.require_admin()?;
     with_lease(health, id, async {
-        let found = sqlx::query!(
-            r#"SELECT to_json(r) AS "record!: Json<PaymentDifference>", d.purpose
-               FROM records.payment_differences r JOIN payment_differences d USING (id)
-               WHERE id = $1 AND d.closed_at IS NULL"#,
-            id
-        );
-        let gone = || Code::NotFound.because("There is no such difference, or it has been closed.");
-        let found = found.fetch_optional(health.pool()).await?.ok_or_else(gone)?;
-        let (difference, purpose) = (found.record.0, found.purpose);
-        let note = input.parse(difference.kind)?;
-        if let Some(policy_id) = input.policy_id {
-            place(health, caller, &difference, purpose, policy_id).await?;
-        }
-        let policy_id = input.policy_id.or(difference.policy_id);
-        let mut transaction = health.pool().begin().await?;
-        sqlx::query!(
-            "UPDATE payment_differences SET closed_at = $2, policy_id = $3 WHERE id = $1",
+        // The one that was asked for comes last, so that it stays open if another fails.
+        let found = sqlx::query_scalar!(
+            r#"SELECT to_json(r) AS "record!: Json<PaymentDifference>"
+               FROM records.payment_differences r, payment_differences asked
+               WHERE asked.id = $1 AND asked.closed_at IS NULL AND r.closed_at IS NULL AND (
+                   r.id = asked.id
+                   OR ($2 AND r.kind = 'unplaced' AND r.wallet_account_id = asked.wallet_account_id
+                       AND right(r.purpose, 36) = nullif(right(asked.purpose, 36), '')))
+               ORDER BY r.id = $1, r.id"#,
             id,
-            health.clock().now(),
-            policy_id
-        )
-        .execute(&mut *transaction)
-        .await?;
-        // Under the member, so that erasing them reaches the note.
-        let (kind, subject_id) = difference
-            .user_id
-            .map_or((SubjectKind::Installation, Uuid::nil()), |id| (SubjectKind::Account, id));
-        Event::new(kind, subject_id, "payment_difference_closed")
-            .changing(&(), &json!({ "amount": difference.amount, "kind": difference.kind }))
-            .with_note(note.as_deref())
-            .record(&mut transaction, health, caller)
-            .await?;
-        Ok(transaction.commit().await?)
+            input.policy_id.is_some()
+        );
+        let found = db::records(found.fetch_all(health.pool()).await?);
+        let gone = || Code::NotFound.because("There is no such difference, or it has been closed.");
+        let note = input.parse(found.last().ok_or_else(gone)?.kind)?;
+        for difference in &found {
+            if let Some(policy_id) = input.policy_id {
+                place(health, caller, difference, policy_id).await?;
+            }
+            mark_closed(health, caller, difference, input.policy_id, note.as_deref()).await?;
+        }
+        Ok(())
     })
     .await
+}
+
+async fn mark_closed(
+    health: &Health,
+    caller: &Caller,
+    difference: &PaymentDifference,
+    policy_id: Option<Uuid>,
+    note: Option<&str>,
+) -> Result<()> {
+    let mut transaction = health.pool().begin().await?;
+    sqlx::query!(
+        "UPDATE payment_differences SET closed_at = $2, policy_id = coalesce($3, policy_id) WHERE id = $1",
+        difference.id, health.clock().now(), policy_id
+    ).execute(&mut *transaction).await?;
+    // Under the member, so that erasing them reaches the note.
+    let (kind, subject_id) = difference
+        .user_id
+        .map_or((SubjectKind::Installation, Uuid::nil()), |id| (SubjectKind::Account, id));
+    Event::new(kind, subject_id, "payment_difference_closed")
+        .changing(&(), &json!({ "amount": difference.amount, "kind": difference.kind }))
+        .with_note(note)
+        .record(&mut transaction, health, caller)
+        .await?;
+    Ok(transaction.commit().await?)
 }
 
 async fn place(
     health: &Health,
     caller: &Caller,
     difference: &PaymentDifference,
-    purpose: Option<String>,
     policy_id: Uuid,
 ) -> Result<()> {
     let holder = sqlx::query!(
@@ -156,7 +176,12 @@ async fn place(
     {
         return Err(refusal("This policy is not of the member whose wallet paid.").into());
     }
-    let debit = Debit { amount, transaction_id: reference, merchant_id: None, purpose };
+    let debit = Debit {
+        amount,
+        transaction_id: reference,
+        merchant_id: None,
+        purpose: difference.purpose.clone(),
+    };
     wallet_check::enter(health, caller, account_id, difference.id, &debit, Some(policy_id))
         .await
         .map(drop)

@@ -52,7 +52,8 @@ pub async fn receive(
 ) -> Result<PolicyNews> {
     let payment = entry.line;
     add(transaction, health, caller, account, vec![entry]).await?;
-    let surplus = account.surplus_of(&payment);
+    // After a restore, what it paid for may have yet to be entered again. It waits as a credit.
+    let surplus = if health.is_on_hold() { Vec::new() } else { account.surplus_of(&payment) };
     send_back(transaction, health, caller, account, &surplus).await?;
     Ok(PolicyNews::PaymentReceived {
         entry_id: payment.id,

@@ -2,6 +2,7 @@
 
 use accounts::locks::lock_member_without_timeout;
 use domain::audit::SubjectKind;
+use domain::money::exact_rupees;
 
 use domain::letters::PolicyNews;
 use serde_json::json;
@@ -22,8 +23,6 @@ struct Unpaid {
     wallet_account_id: String,
     payment_id: String,
     calls: i32,
-    /// A restore has lost a refund to this wallet.
-    may_repeat: bool,
 }
 
 /// Fails while the outcome is unknown, so that the job is tried again.
@@ -36,20 +35,19 @@ pub async fn pay(health: &Health, id: Uuid) -> Result<()> {
            WHERE f.id = $1 AND o.id = f.order_id AND f.wallet_refund_id IS NULL
                AND NOT EXISTS (SELECT FROM payouts WHERE id = $1)
            RETURNING f.order_id, o.user_id, f.amount, o.wallet_account_id,
-               o.payment_id AS "payment_id!", f.calls,
-               EXISTS (
-                   SELECT FROM payment_differences d
-                   WHERE d.wallet_account_id = o.wallet_account_id AND d.kind = 'unknown_refund'
-               ) AS "may_repeat!""#,
+               o.payment_id AS "payment_id!", f.calls"#,
         id
     );
     let Some(unpaid) = found.fetch_optional(health.pool()).await? else { return Ok(()) };
     let Ok(wallet) = wallets::client(health) else {
         return leave_to_admin(health, id, &unpaid, "No wallet service is set up.").await;
     };
-    if unpaid.may_repeat && unpaid.calls == 1 {
-        let doubt = "This wallet got a refund that a restore has lost. If that was this one, mark this as made and send nothing.";
-        return leave_to_admin(health, id, &unpaid, doubt).await;
+    if let Some(amount) = lost_refund(health, id, &unpaid).await? {
+        let doubt = format!(
+            "This wallet got a refund of {} that a restore has lost. If that was this one, send only what is left, and mark this as made.",
+            exact_rupees(amount)
+        );
+        return leave_to_admin(health, id, &unpaid, &doubt).await;
     }
     match wallet.refund(&unpaid.wallet_account_id, &unpaid.payment_id, id, unpaid.amount).await {
         Outcome::Paid { id: wallet_refund_id } => {
@@ -72,6 +70,21 @@ pub async fn pay(health: &Health, id: Uuid) -> Result<()> {
             unpaid.order_id
         ))),
     }
+}
+
+/// The sum of a lost refund that this one may repeat. Each stops one refund, of a payment that was made before it.
+async fn lost_refund(health: &Health, id: Uuid, unpaid: &Unpaid) -> Result<Option<i64>> {
+    let found = sqlx::query_scalar!(
+        "UPDATE payment_differences SET repeated_by = $1
+         WHERE id = (
+             SELECT d.id FROM payment_differences d, orders o
+             WHERE o.id = $2 AND d.wallet_account_id = o.wallet_account_id AND d.kind = 'unknown_refund'
+                 AND (d.repeated_by = $1 OR (d.repeated_by IS NULL AND $4))
+                 AND (o.created_at <= d.created_at OR o.id IN (SELECT id FROM payment_differences))
+             ORDER BY d.repeated_by, abs(d.amount - $3) LIMIT 1 FOR UPDATE OF d SKIP LOCKED)
+         RETURNING amount",
+id, unpaid.order_id, unpaid.amount, unpaid.calls == 1);
+    Ok(found.fetch_optional(health.pool()).await?)
 }
 
 /// A refusal counts only if no call has begun since.

@@ -51,29 +51,11 @@ pub async fn link(
             "The wallet service does not accept this as an account id. Check that it is whole.";
         return Err(Code::Validation.at("account_id", cause).into());
     }
+    check_sharing(health.pool(), caller, user_id, &account_id).await?;
+    super::wallet_check::before_linking(health, user_id, &account_id).await?;
     let mut transaction = health.pool().begin().await?;
     lock_member(&mut transaction, user_id).await?;
-    let manager_id = match caller.actor {
-        Actor::Partner { partner_id, .. } => Some(partner_id),
-        _ => caller.agent_id(),
-    };
-    let others = sqlx::query!(
-        r#"SELECT count(*) > 0 AS "exist!",
-               coalesce(bool_or(($2 IN (partner_id, agent_id)) IS NOT TRUE), false)
-                   AS "are_strangers!"
-           FROM users
-           WHERE wallet_account_id = $1 AND id <> $3"#,
-        &account_id,
-        manager_id,
-        user_id
-    )
-    .fetch_one(&mut *transaction)
-    .await?;
-    if others.are_strangers && !caller.is_admin() {
-        return Err(Code::Conflict
-            .at("account_id", "This account is linked to a member who is not yours.")
-            .into());
-    }
+    let is_shared = check_sharing(&mut *transaction, caller, user_id, &account_id).await?;
     let before = account_of(&mut *transaction, user_id).await?;
     if before.as_ref() != Some(&account_id) {
         // Of two first links at once, the constraint lets one through.
@@ -81,7 +63,7 @@ pub async fn link(
             "UPDATE users SET wallet_account_id = $2, shares_wallet = $3 WHERE id = $1",
             user_id,
             &account_id,
-            others.exist
+            is_shared
         )
         .execute(&mut *transaction)
         .await?;
@@ -93,6 +75,37 @@ pub async fn link(
     }
     transaction.commit().await?;
     Ok(WalletLink { account_id: Some(account_id) })
+}
+
+/// Says whether another member has it.
+async fn check_sharing(
+    executor: impl PgExecutor<'_>,
+    caller: &Caller,
+    user_id: Uuid,
+    account_id: &str,
+) -> Result<bool> {
+    let manager_id = match caller.actor {
+        Actor::Partner { partner_id, .. } => Some(partner_id),
+        _ => caller.agent_id(),
+    };
+    let others = sqlx::query!(
+        r#"SELECT count(*) > 0 AS "exist!",
+               coalesce(bool_or(($2 IN (partner_id, agent_id)) IS NOT TRUE), false)
+                   AS "are_strangers!"
+           FROM users
+           WHERE wallet_account_id = $1 AND id <> $3"#,
+        account_id,
+        manager_id,
+        user_id
+    )
+    .fetch_one(executor)
+    .await?;
+    if others.are_strangers && !caller.is_admin() {
+        return Err(Code::Conflict
+            .at("account_id", "This account is linked to a member who is not yours.")
+            .into());
+    }
+    Ok(others.exist)
 }
 
 pub async fn get(health: &Health, caller: &Caller, user_id: Uuid) -> Result<Wallet> {

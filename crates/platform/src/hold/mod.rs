@@ -42,9 +42,10 @@ pub async fn backup_time(platform: &Platform) -> Result<Option<DateTime<Utc>>> {
     Ok(holds.iter().find(|hold| hold.cause == HoldCause::Restore).map(|hold| hold.since))
 }
 
-pub async fn was_ever_restored(platform: &Platform) -> Result<bool> {
+/// The time of the oldest backup that was restored within a policy's life, which is a year and its grace.
+pub async fn restored_from(platform: &Platform) -> Result<Option<DateTime<Utc>>> {
     let found = sqlx::query_scalar!(
-        r#"SELECT EXISTS (SELECT FROM holds WHERE cause = 'restore') AS "exists!""#
+        "SELECT min(since) FROM holds WHERE cause = 'restore' AND noticed_at > now() - interval '500 days'"
     );
     Ok(found.fetch_one(platform.pool()).await?)
 }

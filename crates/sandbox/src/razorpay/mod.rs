@@ -42,6 +42,7 @@ pub fn routes() -> Router<Sandbox> {
         .route("/v1/payment_links/{id}/cancel", post(links::cancel))
         .route("/v1/payments/{id}/refund", post(refunds::create))
         .route("/v1/payments/{id}/refunds", get(refunds::list))
+        .route("/v1/refunds", get(refunds::list_all))
         .layer(middleware::from_fn(authenticate))
 }
 

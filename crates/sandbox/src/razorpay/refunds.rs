@@ -2,7 +2,7 @@ use std::sync::PoisonError;
 
 use axum::Json;
 use axum::body::Bytes;
-use axum::extract::{Path, State};
+use axum::extract::{Path, Query, State};
 use axum::http::{HeaderMap, StatusCode};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -156,6 +156,27 @@ pub async fn create(
 pub async fn list(State(sandbox): State<Sandbox>, Path(payment_id): Path<String>) -> Outcome {
     let items: Vec<Value> =
         of_payment(&sandbox.pool, &payment_id).await?.iter().map(Refund::render).collect();
+    Ok(Json(json!({ "entity": "collection", "count": items.len(), "items": items })))
+}
+
+#[derive(Deserialize)]
+pub struct Paging {
+    from: Option<i64>,
+    count: Option<u8>,
+    skip: Option<u32>,
+}
+
+pub async fn list_all(State(sandbox): State<Sandbox>, Query(paging): Query<Paging>) -> Outcome {
+    let found = sqlx::query_as!(
+        Refund,
+        "SELECT * FROM sandbox.razorpay_refunds WHERE created_at >= $1
+         ORDER BY created_at DESC, id LIMIT $2 OFFSET $3",
+        paging.from.unwrap_or(0),
+        i64::from(paging.count.unwrap_or(10).min(100)),
+        i64::from(paging.skip.unwrap_or(0))
+    );
+    let items: Vec<Value> =
+        found.fetch_all(&sandbox.pool).await?.iter().map(Refund::render).collect();
     Ok(Json(json!({ "entity": "collection", "count": items.len(), "items": items })))
 }
 

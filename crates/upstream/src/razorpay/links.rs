@@ -1,5 +1,3 @@
-use std::collections::BTreeMap;
-
 use chrono::{DateTime, Utc};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -49,6 +47,8 @@ struct Listing {
 #[derive(Deserialize)]
 pub struct ListedLink {
     pub id: String,
+    #[serde(with = "chrono::serde::ts_seconds")]
+    pub created_at: DateTime<Utc>,
     pub amount: i64,
     pub description: Option<String>,
     status: String,
@@ -145,18 +145,8 @@ impl RazorpayClient {
     }
 
     pub async fn links_since(&self, since: DateTime<Utc>) -> Answer<Vec<ListedLink>> {
-        // By id, since a new link moves the others to a later page.
-        let (mut seen, mut skip) = (BTreeMap::new(), 0);
-        loop {
-            let request = self.get(&["payment_links"])?.query(&[("from", since.timestamp())]);
-            let page: Listing = send(request.query(&[("count", 100), ("skip", skip)])).await?;
-            let known = seen.len();
-            skip += page.payment_links.len();
-            seen.extend(page.payment_links.into_iter().map(|link| (link.id.clone(), link)));
-            if seen.len() == known {
-                return Ok(seen.into_values().collect());
-            }
-        }
+        self.all_since("payment_links", since, |page: Listing| page.payment_links, |link| &link.id)
+            .await
     }
 
     /// Refused if the link has been paid, or is closed already.

@@ -4,6 +4,8 @@ mod links;
 mod refunds;
 mod webhook;
 
+use chrono::{DateTime, Utc};
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use base64::Engine;
@@ -74,6 +76,27 @@ impl RazorpayClient {
     /// Looks for a link that cannot exist, which needs good keys and changes nothing.
     pub async fn check(&self) -> Answer<()> {
         self.find_link(uuid::Uuid::nil()).await.map(drop)
+    }
+
+    async fn all_since<Page: DeserializeOwned, T>(
+        &self,
+        path: &str,
+        since: DateTime<Utc>,
+        items: impl Fn(Page) -> Vec<T>,
+        id: impl Fn(&T) -> &String,
+    ) -> Answer<Vec<T>> {
+        // By id, since a new one moves the others to a later page.
+        let (mut seen, mut skip) = (BTreeMap::new(), 0);
+        loop {
+            let request = self.get(&[path])?.query(&[("from", since.timestamp())]);
+            let page = items(send(request.query(&[("count", 100), ("skip", skip)])).await?);
+            let known = seen.len();
+            skip += page.len();
+            seen.extend(page.into_iter().map(|item| (id(&item).clone(), item)));
+            if seen.len() == known {
+                return Ok(seen.into_values().collect());
+            }
+        }
     }
 
     fn get(&self, path: &[&str]) -> Answer<RequestBuilder> {

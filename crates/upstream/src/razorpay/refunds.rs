@@ -1,3 +1,4 @@
+use chrono::{DateTime, Utc};
 use serde::Deserialize;
 use serde_json::json;
 use uuid::Uuid;
@@ -8,6 +9,8 @@ use super::{Answer, RazorpayClient, send};
 pub struct Refund {
     pub id: String,
     pub status: RefundState,
+    pub payment_id: String,
+    pub amount: i64,
     receipt: Option<String>,
 }
 
@@ -18,6 +21,11 @@ pub enum RefundState {
     Failed,
     #[serde(other)]
     Pending,
+}
+
+#[derive(Deserialize)]
+struct Found {
+    items: Vec<Refund>,
 }
 
 impl Refund {
@@ -35,12 +43,12 @@ impl RazorpayClient {
         send(request.header("X-Refund-Idempotency", key.to_string()).json(&body)).await
     }
 
+    pub async fn refunds_since(&self, since: DateTime<Utc>) -> Answer<Vec<Refund>> {
+        self.all_since("refunds", since, |page: Found| page.items, |refund| &refund.id).await
+    }
+
     /// Their keys can be read from these, however long Razorpay remembers them as keys.
     pub async fn refunds(&self, payment_id: &str) -> Answer<Vec<Refund>> {
-        #[derive(Deserialize)]
-        struct Found {
-            items: Vec<Refund>,
-        }
         let request = self.get(&["payments", payment_id, "refunds"])?.query(&[("count", 100)]);
         Ok(send::<Found>(request).await?.items)
     }

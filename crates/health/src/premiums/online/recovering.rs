@@ -1,9 +1,11 @@
-//! Finds the links that were made or paid after a backup.
+//! Finds the links and refunds that were made or paid after a backup.
 
-use chrono::TimeDelta;
+use chrono::{DateTime, TimeDelta, Utc};
 use domain::premiums::{DifferenceKind, LINK_LIFETIME, PaymentMethod};
 use platform::{Error, Result, hold};
-use upstream::razorpay::{LinkState, ListedLink, RazorpayClient, RazorpayFailure};
+use upstream::razorpay::{
+    LinkState, ListedLink, RazorpayClient, RazorpayFailure, Refund, RefundState,
+};
 use uuid::Uuid;
 
 use super::settle;
@@ -11,6 +13,9 @@ use super::starting::DESCRIPTION;
 use crate::Health;
 use crate::premiums::differences::{self, Found};
 use crate::rows::payment_links::{self, Stage};
+
+/// Razorpay's clock may be behind ours.
+const CLOCK_MARGIN: TimeDelta = TimeDelta::minutes(10);
 
 pub async fn after_restore(health: &Health) -> Result<()> {
     let Some(backup_time) = hold::backup_time(health).await? else { return Ok(()) };
@@ -29,17 +34,52 @@ pub async fn after_restore(health: &Health) -> Result<()> {
         link.description.as_ref().is_some_and(|text| text.starts_with(DESCRIPTION))
     };
     for link in listed.iter().filter(is_ours) {
-        recover(health, razorpay, link).await?;
+        recover(health, razorpay, link, backup_time).await?;
+    }
+    note_lost_refunds(health, &razorpay.refunds_since(backup_time - CLOCK_MARGIN).await?).await
+}
+
+/// Those of known payments that were made under a key which is not known.
+async fn note_lost_refunds(health: &Health, refunds: &[Refund]) -> Result<()> {
+    let payment_ids: Vec<String> = refunds.iter().map(|refund| refund.payment_id.clone()).collect();
+    let payments = sqlx::query!(
+        r#"SELECT reference AS "reference!", policy_id,
+               ARRAY(SELECT id FROM premium_entries WHERE policy_id = e.policy_id) AS "entry_ids!"
+           FROM premium_entries e WHERE method = 'online' AND id = payment_id AND reference = ANY ($1)"#,
+&payment_ids).fetch_all(health.pool()).await?;
+    for refund in refunds.iter().filter(|refund| refund.status != RefundState::Failed) {
+        let payment = payments.iter().find(|payment| payment.reference == refund.payment_id);
+        let Some((payment, id)) = payment.zip(refund.key()) else { continue };
+        if !payment.entry_ids.contains(&id) {
+            let found =
+                Found::new(id, DifferenceKind::UnknownRefund, PaymentMethod::Online, refund.amount);
+            differences::record(
+                health,
+                &Found {
+                    policy_id: Some(payment.policy_id),
+                    reference: Some(refund.id.clone()),
+                    ..found
+                },
+            )
+            .await?;
+        }
     }
     Ok(())
 }
 
-async fn recover(health: &Health, razorpay: &RazorpayClient, link: &ListedLink) -> Result<()> {
+async fn recover(
+    health: &Health,
+    razorpay: &RazorpayClient,
+    link: &ListedLink,
+    backup_time: DateTime<Utc>,
+) -> Result<()> {
     let Some(id) = link.reference() else { return Ok(()) };
     let known = payment_links::find(health.pool(), id).await?;
     let policy_id = match (known, link.policy_id()) {
         (Some(known), _) if known.state == Stage::Paid || !link.is_paid() => return Ok(()),
         (Some(known), _) => settle(health, id).await.map(|()| Some(known.policy_id))?,
+        // The backup would have it, if it were this installation's.
+        (None, _) if link.created_at < backup_time - CLOCK_MARGIN => return Ok(()),
         (None, Some(policy_id)) if link.is_paid() || link.is_open() => {
             enter_lost_link(health, id, &link.id, link.amount, policy_id)
                 .await?

@@ -57,7 +57,7 @@ pub async fn refund(health: &Health, id: Uuid) -> Result<Option<DateTime<Utc>>> 
     let Ok(razorpay) = client(health) else {
         return leave_to_admin(health, &owed, "Razorpay is no longer set up.").await;
     };
-    let was_restored = hold::was_ever_restored(health).await?;
+    let was_restored = hold::restored_from(health).await?.is_some();
     let earlier = match owed.calls > 1 || was_restored {
         true => razorpay.refunds(&owed.payment_id).await,
         false => Ok(Vec::new()),

@@ -20,6 +20,12 @@ pub async fn reverse_test_payments(health: &Health) -> Result<()> {
     if health.has_test_keys() {
         return Ok(());
     }
+    // Other keys cannot read or cancel them.
+    sqlx::query!(
+        "UPDATE payment_links SET state = 'closed' WHERE is_test AND state IN ('live', 'withdrawn')"
+    )
+    .execute(health.pool())
+    .await?;
     let standing = sqlx::query!(
         "SELECT id, policy_id FROM payment_links l
          WHERE is_test AND state = 'paid' AND NOT EXISTS (SELECT FROM premium_entries WHERE reverses = l.id)"

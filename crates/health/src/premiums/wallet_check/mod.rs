@@ -8,6 +8,7 @@ mod nightly;
 use chrono::TimeDelta;
 pub use comparing::Finding;
 pub(super) use entering::enter;
+pub(super) use nightly::before_linking;
 pub use nightly::{after_restore, count_unread, nightly};
 use platform::{Caller, Result};
 use upstream::CallError;

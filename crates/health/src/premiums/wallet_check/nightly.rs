@@ -1,8 +1,10 @@
 //! Compares every wallet in use, each night and after a restore, and acts on what it finds.
 
+use language::t;
 use std::time::Duration;
 
 use chrono::{DateTime, TimeDelta, Utc};
+use domain::Code;
 use domain::premiums::{DifferenceKind, PaymentMethod};
 use domain::text::counted;
 use futures::{StreamExt, TryStreamExt, future, stream};
@@ -70,6 +72,28 @@ pub async fn after_restore(health: &Health) -> Result<()> {
     }
 }
 
+/// A wallet that the backup lacked may have paid since. It is searched before anything can be taken from it.
+pub async fn before_linking(health: &Health, user_id: Uuid, account_id: &str) -> Result<()> {
+    let Some(backup_time) = hold::restored_from(health).await?.filter(|_| health.has_wallet())
+    else {
+        return Ok(());
+    };
+    let is_known = sqlx::query_scalar!(
+        r#"SELECT EXISTS (SELECT FROM wallet_checks WHERE account_id = $1) AS "exists!""#,
+        account_id
+    );
+    if is_known.fetch_one(health.pool()).await? {
+        return Ok(());
+    }
+    let wallet = Due { account_id: account_id.to_owned(), user_id, compared_at: None };
+    match check(health, wallet, backup_time - OVERLAP, true).await? {
+        None => Ok(()),
+        Some(cause) => {
+            Err(Code::UpstreamFailed.because(t!("the-wallet-service-failed", cause = cause)).into())
+        }
+    }
+}
+
 pub async fn count_unread(health: &Health) -> Result<i64> {
     let found = sqlx::query_scalar!(
         r#"SELECT count(*) AS "count!" FROM wallet_checks WHERE failure IS NOT NULL AND $1"#,
@@ -92,7 +116,7 @@ async fn compare_batch(health: &Health, backup_time: Option<DateTime<Utc>>) -> R
         .take_while(|_| future::ready(Instant::now() < stop_at))
         .map(|wallet| check(health, wallet, first_reach, backup_time.is_some()))
         .buffer_unordered(WALLETS_AT_ONCE)
-        .try_collect::<()>()
+        .try_for_each(|_| future::ok(()))
         .await?;
     Ok(is_any)
 }
@@ -128,12 +152,13 @@ async fn list_wallets(health: &Health, since: DateTime<Utc>) -> Result<()> {
     Ok(())
 }
 
+/// Gives the cause if the wallet could not be read.
 async fn check(
     health: &Health,
     wallet: Due,
     first_reach: DateTime<Utc>,
     is_after_restore: bool,
-) -> Result<()> {
+) -> Result<Option<String>> {
     let now = health.clock().now();
     let since = wallet.compared_at.filter(|at| *at <= now).map_or(first_reach, |at| at - OVERLAP);
     let failure = match compare(health, &wallet.account_id, since, is_after_restore).await? {
@@ -149,9 +174,8 @@ async fn check(
         "UPDATE wallet_checks
          SET tried_at = $2, failure = $3, compared_at = CASE WHEN $3::text IS NULL THEN $2 ELSE compared_at END
          WHERE account_id = $1",
-        wallet.account_id, now, failure
-    ).execute(health.pool()).await?;
-    Ok(())
+        wallet.account_id, now, failure ).execute(health.pool()).await?;
+    Ok(failure)
 }
 
 async fn act_on(health: &Health, wallet: &Due, finding: Finding) -> Result<()> {
