@@ -28,7 +28,7 @@ async fn the_printed_link_makes_one_admin_and_then_no_other() {
     assert!(answers[0].status == 200 && answers[1].status >= 400, "{}", answers[1].text());
     anyone.get(&path).await.expect(404);
     let console = anyone.with_session_from(&answers[0]).get("/console").await.expect(200).text();
-    assert!(console.contains("0 of 4 steps are done"), "{console}");
+    assert!(console.contains("0 of 5 steps are done"), "{console}");
     assert_eq!(server.output().matches(secret).count(), 1, "the log has the secret");
 
     let (next, anyone) = Process::serve(&[("DATABASE_URL", &database_url)]).await;
