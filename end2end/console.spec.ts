@@ -102,6 +102,8 @@ test("an admin manages members, staff and keys", async ({ page, otherPage, inspe
   await press(page, "Make a sign-in link");
   await inspect(page, "console-member");
   await otherPage.goto(await page.locator("code").innerText());
+  await inspect(otherPage, "sign-in-link");
+  await press(otherPage, "Open my account");
   await expectText(otherPage, "SH-000731");
   await page.getByText("Switch off this account").click();
   await press(page, "Switch off");
