@@ -169,3 +169,18 @@ fn the_compose_file_passes_every_setting_on_and_has_a_place_for_backups() {
         assert!(config.contains(expected), "{config}{:?}", String::from_utf8(output.stderr));
     }
 }
+
+#[tokio::test]
+async fn a_service_with_no_home_folder_has_postgresql_in_its_cache_folder() {
+    assert!(
+        include_str!("../../../deploy/coverdesk.service").contains("\nCacheDirectory=coverdesk\n")
+    );
+    let cache = tempfile::tempdir().unwrap();
+    let programs = cache.path().join("postgresql/99.1/bin");
+    std::fs::create_dir_all(&programs).unwrap();
+    path_with(&programs, "pg_restore", 99, "exit 1");
+    let file = programs.join("pg_restore");
+    let mut restore = coverdesk(&["restore", file.to_str().unwrap()]);
+    restore.env_remove("HOME").env("CACHE_DIRECTORY", cache.path()).current_dir(&cache);
+    assert!(failure_of(restore).await.contains("pg_restore 99, the newest here"));
+}
