@@ -136,11 +136,7 @@ pub async fn reverse(
             let line = account.line_to_reverse(&entry)?;
             let unmade = payouts::withdraw(&mut transaction, health, id).await?;
             references::free(&mut transaction, id).await?;
-            let reversing = |line: &Line| NewEntry {
-                reverses: Some(line.id),
-                reason: Some(reason.clone()),
-                ..line.reversal(new_id()).into()
-            };
+            let reversing = |line: &Line| NewEntry::reversing(line, &reason);
             let reversal = NewEntry { reference: entry.reference, ..reversing(&line) };
             let reversal_id = reversal.line.id;
             let refunds = account
@@ -170,7 +166,7 @@ pub async fn reverse(
 }
 
 /// Notes the step in the policy's history, and saves the account.
-async fn record(
+pub(super) async fn record(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,

@@ -19,6 +19,16 @@ pub struct NewEntry {
     pub received_on: Option<NaiveDate>,
 }
 
+impl NewEntry {
+    pub fn reversing(line: &Line, reason: &str) -> Self {
+        Self {
+            reverses: Some(line.id),
+            reason: Some(reason.to_owned()),
+            ..line.reversal(platform::new_id()).into()
+        }
+    }
+}
+
 impl From<Line> for NewEntry {
     fn from(line: Line) -> Self {
         Self { line, reverses: None, reference: None, reason: None, received_on: None }

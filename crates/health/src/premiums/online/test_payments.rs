@@ -1,16 +1,15 @@
 //! A payment with test keys counts only while the keys are test keys.
 
-use domain::audit::SubjectKind;
 use domain::letters::PolicyNews;
 use domain::premiums::Line;
-use platform::audit::Event;
-use platform::{Caller, Result, new_id};
-use serde_json::json;
+
+use platform::{Caller, Result};
+
 use uuid::Uuid;
 
 use crate::Health;
 use crate::announcements::{Announcement, announce};
-use crate::premiums::{ledger, payouts};
+use crate::premiums::{ledger, mending, payouts};
 use crate::rows::entries::NewEntry;
 use crate::rows::premium_accounts;
 
@@ -63,25 +62,10 @@ async fn reverse(health: &Health, policy_id: Uuid, payment_id: Uuid) -> Result<(
     else {
         return Ok(());
     };
-    let reversing = |line: &Line| NewEntry {
-        reverses: Some(line.id),
-        reason: Some(REASON.to_owned()),
-        ..line.reversal(new_id()).into()
-    };
-    ledger::add(
-        &mut transaction,
-        health,
-        &system,
-        &mut account,
-        lines.iter().map(reversing).collect(),
-    )
-    .await?;
-    Event::new(SubjectKind::Policy, policy_id, "entry_reversed")
-        .changing(&(), &json!({ "amount": amount }))
-        .with_note(Some(REASON))
-        .record(&mut transaction, health, &system)
-        .await?;
-    ledger::save(&mut transaction, health, &mut account).await?;
+    let reversals = lines.iter().map(|line| NewEntry::reversing(line, REASON)).collect();
+    ledger::add(&mut transaction, health, &system, &mut account, reversals).await?;
+    let step = ("entry_reversed", amount);
+    mending::record(&mut transaction, health, &system, &mut account, step, Some(REASON)).await?;
     let news = PolicyNews::PaymentReversed { amount, reason: REASON.to_owned() };
     announce(&mut transaction, health, &[Announcement::by_mail(policy_id, news)]).await?;
     Ok(transaction.commit().await?)
