@@ -78,3 +78,10 @@ pub async fn withdraw(
         None => Ok(()),
     }
 }
+
+pub async fn close(executor: impl PgExecutor<'_>, id: Uuid) -> Result<()> {
+    sqlx::query!("UPDATE payment_links SET state = 'closed' WHERE id = $1 AND state <> 'paid'", id)
+        .execute(executor)
+        .await?;
+    Ok(())
+}

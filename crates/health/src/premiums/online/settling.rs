@@ -33,7 +33,7 @@ pub async fn settle(health: &Health, id: Uuid) -> Result<()> {
         Some(remote) => remote,
         // It is still to be made.
         None if is_wanted && link.gateway_id.is_none() => return Ok(()),
-        None => return close(health, id).await,
+        None => return payment_links::close(health.pool(), id).await,
     };
     match remote.state {
         LinkState::Open => {
@@ -47,7 +47,7 @@ pub async fn settle(health: &Health, id: Uuid) -> Result<()> {
             .await?;
             Ok(())
         }
-        LinkState::Closed => close(health, id).await,
+        LinkState::Closed => payment_links::close(health.pool(), id).await,
         LinkState::Paid { payment_id, amount, at } => {
             enter(health, &link, payment_id, amount, at).await
         }
@@ -73,13 +73,6 @@ async fn cancel(razorpay: &RazorpayClient, open: &Link) -> Result<Link> {
     // It may have been paid in the meantime.
     let now = razorpay.link(&open.id).await?;
     if now.state == LinkState::Open { Err(refusal.into()) } else { Ok(now) }
-}
-
-async fn close(health: &Health, id: Uuid) -> Result<()> {
-    sqlx::query!("UPDATE payment_links SET state = 'closed' WHERE id = $1 AND state <> 'paid'", id)
-        .execute(health.pool())
-        .await?;
-    Ok(())
 }
 
 /// A payment is entered however late it comes, and whatever has become of its link here.

@@ -142,13 +142,9 @@ async fn create(payment: &Payment<'_>, link: &PaymentLink, currency: &str) -> Re
     let (mut transaction, mut account) = ledger::open(health, user_id, policy_id).await?;
     payment_links::withdraw(&mut transaction, health, &mut account).await?;
     // With keys that are refused it could never be read, and would block the next.
-    sqlx::query!(
-        "UPDATE payment_links SET state = 'closed' WHERE id = $1 AND $2",
-        link.id,
-        has_bad_keys
-    )
-    .execute(&mut *transaction)
-    .await?;
+    if has_bad_keys {
+        payment_links::close(&mut *transaction, link.id).await?;
+    }
     transaction.commit().await?;
     Err(Code::UpstreamFailed.because(t!("online-payment-cannot-take-this")).into())
 }
