@@ -37,8 +37,8 @@ pub async fn open(executor: impl PgExecutor<'_>) -> Result<Vec<Hold>> {
 }
 
 /// The time of the backup, while its restore is on hold.
-pub async fn backup_time(platform: &Platform) -> Result<Option<DateTime<Utc>>> {
-    let holds = open(platform.pool()).await?;
+pub async fn backup_time(executor: impl PgExecutor<'_>) -> Result<Option<DateTime<Utc>>> {
+    let holds = open(executor).await?;
     Ok(holds.iter().find(|hold| hold.cause == HoldCause::Restore).map(|hold| hold.since))
 }
 

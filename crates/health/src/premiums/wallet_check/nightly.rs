@@ -50,7 +50,7 @@ pub async fn nightly(health: &Health) -> Result<DateTime<Utc>> {
 
 /// Fails unless every wallet has been read.
 pub async fn after_restore(health: &Health) -> Result<()> {
-    let backup_time = hold::backup_time(health).await?;
+    let backup_time = hold::backup_time(health.pool()).await?;
     if !health.has_wallet() {
         let is_used =
             sqlx::query_scalar!(r#"SELECT EXISTS (SELECT FROM wallet_checks) AS "exists!""#);
