@@ -1,5 +1,6 @@
 //! Runs the `pg_dump` or `pg_restore` that suits the server.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
@@ -39,18 +40,21 @@ pub struct Dump {
     file: PathBuf,
     /// The major version of the `pg_dump` that wrote it.
     version: u32,
+    installed: BTreeMap<u32, PathBuf>,
 }
 
 impl Dump {
     pub async fn open(file: &Path) -> anyhow::Result<Self> {
         let content =
             File::open(file).with_context(|| format!("could not read {}", file.display()))?;
+        let mut installed = versions_of("pg_restore");
         // A machine with no PostgreSQL at all gets the one that `serve` would download.
-        if versions_of("pg_restore").is_empty() {
+        if installed.is_empty() {
             find_or_download(None).await?;
+            installed = versions_of("pg_restore");
         }
-        let (newest, program) = versions_of("pg_restore")
-            .pop_last()
+        let (&newest, program) = installed
+            .last_key_value()
             .context("pg_restore is needed. Install PostgreSQL's client programs")?;
         let listing = run(Command::new(program).arg("--list").env("LC_ALL", "C").stdin(content)).await.with_context(|| {
             format!("pg_restore {newest}, the newest here, cannot read this file. If a later PostgreSQL made it, install that version")
@@ -63,13 +67,18 @@ impl Dump {
             .split(|c: char| !c.is_ascii_digit())
             .next()
             .and_then(|major| major.parse().ok());
-        Ok(Self { file: file.to_owned(), version: version.unwrap_or(newest).min(newest) })
+        Ok(Self {
+            file: file.to_owned(),
+            version: version.unwrap_or(newest).min(newest),
+            installed,
+        })
     }
 
     pub async fn load(&self, pool: &PgPool, url: &str) -> anyhow::Result<()> {
-        let (server, installed) = (server_version(pool).await?, versions_of("pg_restore"));
+        let server = server_version(pool).await?;
         // A newer pg_restore sends settings that an older server refuses.
-        let suitable = installed
+        let suitable = self
+            .installed
             .range(self.version..)
             .min_by_key(|(major, _)| (**major > server, major.abs_diff(server)));
         let (major, program) = suitable.context("pg_restore is needed")?;

@@ -89,8 +89,8 @@ impl Metrics {
         let is_known = |kind: &&TroubleKind| {
             troubles.is_some() || matches!(kind, TroubleKind::DiskFull | TroubleKind::DiskLow)
         };
+        let disk = troubles::of_disk();
         for kind in TroubleKind::ALL.iter().filter(is_known) {
-            let disk = troubles::of_disk();
             let found =
                 troubles.iter().flatten().chain(&disk).find(|trouble| trouble.kind == *kind);
             registry.register(
