@@ -8,7 +8,7 @@ use futures::FutureExt;
 use graphile_worker::{IntoTaskHandlerResult, TaskHandler, Worker, WorkerContext, WorkerOptions};
 use serde::{Deserialize, Serialize};
 use tokio::sync::OnceCell;
-use tokio::time::sleep;
+use tokio::time::{sleep, timeout};
 
 use super::attempt::attempt;
 use super::queue::{TASK, put};
@@ -23,6 +23,7 @@ const ABANDONED_AFTER: Duration = Duration::from_secs(50);
 const POLL_INTERVAL: Duration = Duration::from_millis(500);
 const RESCUE_INTERVAL: Duration = Duration::from_secs(5);
 const LOOK_INTERVAL: Duration = Duration::from_secs(1);
+const SEARCH_RETRY_INTERVAL: Duration = Duration::from_secs(30);
 
 /// What a task needs, kept in the worker.
 #[derive(Clone)]
@@ -109,7 +110,21 @@ impl Runner {
     async fn work_or_search(&self, stop: impl Future<Output = ()>) -> Result<()> {
         let platform = &self.context.platform;
         if platform.is_on_hold() {
-            return self.search_after_restore().await;
+            if self.search_after_restore().await? {
+                return Ok(());
+            }
+            // A search is many calls, so a service that is down gets a rest.
+            let release = async {
+                while platform.is_on_hold() {
+                    sleep(LOOK_INTERVAL).await;
+                }
+            };
+            _ = timeout(
+                SEARCH_RETRY_INTERVAL,
+                futures::future::select(Box::pin(stop), Box::pin(release)),
+            )
+            .await;
+            return Ok(());
         }
         let hold_begins = async {
             while !platform.is_on_hold() {
@@ -120,18 +135,20 @@ impl Runner {
             .await
     }
 
-    async fn search_after_restore(&self) -> Result<()> {
+    /// False if it has failed.
+    async fn search_after_restore(&self) -> Result<bool> {
         let Context { platform, handler } = &self.context;
         let is_needed = hold::open(platform.pool()).await?.iter().any(|hold| !hold.is_searched);
         if !is_needed {
-            return Ok(());
+            return Ok(true);
         }
         let failure = handler
             .perform(&Work::FindPaymentsSinceBackup)
             .await
             .err()
             .map(|error| error.to_string());
-        hold::note_search(platform, failure.as_deref()).await
+        hold::note_search(platform, failure.as_deref()).await?;
+        Ok(failure.is_none())
     }
 
     /// Until `stop`, and then for a few seconds while jobs under way finish. It outlasts a database outage.
@@ -213,7 +230,7 @@ impl Runner {
         hold::look(&self.context.platform).await?;
         loop {
             if self.context.platform.is_on_hold() {
-                return self.search_after_restore().await;
+                return self.search_after_restore().await.map(drop);
             }
             let unfinished: bool = sqlx::query_scalar!(
                 r#"WITH due AS (
