@@ -427,3 +427,47 @@ async fn what_was_paid_for_a_lost_change_waits_until_the_change_is_made_again() 
         (left, &json!(0), &json!(0))
     );
 }
+
+#[tokio::test]
+async fn an_imported_familys_renewal_a_death_and_an_erasure_can_be_redone_during_the_hold() {
+    let app = TestApp::start().await;
+    let (provider, benefit) = app.insurer(json!({})).await;
+    let book = "family_id,relationship,first_name,last_name,date_of_birth,gender,phone,policy_number,start_date,end_date,paid
+F1,self,Arjun,Iyer,1990-01-01,male,+915550100200,KG-1,2026-02-01,2027-01-31,3650";
+    app.admin.post_bytes(&format!("/users/import?benefit_id={benefit}"), book).await.ok();
+    let imported = app.admin.get("/insurance_policies?q=KG-1").await.ok()["data"][0].take();
+    let family = Member {
+        id: text(&imported["primary_user_id"]),
+        email: String::new(),
+        client: app.admin.clone(),
+    };
+    let family_wallet = app.give_wallet(&family, 9000).await;
+    let (dying, _, dying_wallet) = with_autopay(&app, &benefit).await;
+    let leaving = app.member().await;
+    let backup = Backup::of(&app).await;
+    let holder = app.admin.get(&dying.path("")).await.ok()["self_dependant_id"].take();
+    let live_through = async |admin: &Client| {
+        let death =
+            json!({ "dependant_id": holder, "died_on": "2027-01-15", "write_to_name": "Ravi" });
+        admin.post(&dying.path("/deaths"), death).await.ok();
+        assert!(admin.post(&leaving.path("/erase"), json!({})).await.status < 300);
+        admin.post(&family.policy_path(&imported, "/renew"), json!({})).await.created()
+    };
+    provider.collect(&live_through(&app.admin).await, json!({})).await.created();
+    app.set_day("2027-01-18").await;
+    let balances = async || (app.balance(&family_wallet).await, app.balance(&dying_wallet).await);
+    let before = balances().await;
+
+    let restored = backup.restore(&app).await;
+    restored.jobs.catch_up().await.unwrap();
+    let renewal = live_through(&restored.admin).await;
+    let lost = restored.admin.get("/payment_differences").await.ok()["data"].take();
+    let lost = lost.as_array().unwrap().iter().find(|one| one["kind"] == "unplaced").unwrap();
+    let close = format!("/payment_differences/{}/close", text(&lost["id"]));
+    restored.admin.post(&close, json!({ "policy_id": renewal["id"] })).await.expect(204);
+    restored.release().await;
+
+    provider.at(&restored.url).collect(&renewal, json!({})).await.ok();
+    assert_eq!(balances().await, before);
+    assert_eq!(restored.admin.get(&format!("/users?q={}", leaving.email)).await.ok()["total"], 0);
+}
