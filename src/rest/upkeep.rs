@@ -1,10 +1,12 @@
 use axum::http::StatusCode;
 use domain::hold::{HoldStatus, ReleaseInput};
+use domain::lockouts::{LostRental, LostRentalInput};
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{ClosingInput, DifferenceFilter, PaymentDifference};
 use domain::troubles::{Backups, BackupsInput, Trouble};
 use health::premiums::differences;
 use services::Services;
+use studios::lockouts::lost_rentals;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
@@ -20,6 +22,8 @@ pub fn routes() -> OpenApiRouter<Services> {
         .routes(routes!(release_hold))
         .routes(routes!(list_payment_differences))
         .routes(routes!(close_payment_difference))
+        .routes(routes!(list_lost_rentals))
+        .routes(routes!(close_lost_rental))
 }
 
 /// List what is wrong, as To do shows it
@@ -71,5 +75,22 @@ async fn close_payment_difference(
     Json(input): Json<ClosingInput>,
 ) -> Empty {
     differences::close(call.services.health(), &call.caller, id, &input).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// List the rentals that began at Stripe after a backup, and are not known here
+#[utoipa::path(get, path = "/lost_rentals", tag = "Upkeep", params(PageQuery), responses((status = 200, description = "A page of those that are open", body = Page<LostRental>)))]
+async fn list_lost_rentals(call: Call, Query(page): Query<PageQuery>) -> Answer<Page<LostRental>> {
+    Ok(Json(lost_rentals::list(call.services.studios(), &call.caller, &page).await?))
+}
+
+/// Enter a lost rental for a member, or close it
+#[utoipa::path(post, path = "/lost_rentals/{lost_rental_id}/close", tag = "Upkeep", request_body = LostRentalInput, responses((status = 204, description = "It is entered, or closed")))]
+async fn close_lost_rental(
+    call: Call,
+    Path(id): Path<Uuid>,
+    Json(input): Json<LostRentalInput>,
+) -> Empty {
+    lost_rentals::close(call.services.studios(), &call.caller, id, &input).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -8,13 +8,12 @@ use crate::{Code, Problem};
 const LONGEST_STEP: TimeDelta = TimeDelta::days(30);
 
 /// What a backup lacks, and no outside service can tell.
-pub const TO_REDO: [&str; 7] = [
+pub const TO_REDO: [&str; 6] = [
     "Erase again each member who was erased since the backup. Their data is back.",
     "Revoke again each API key that was revoked, and switch off each account that was switched off. They work again, as do the passwords of that time.",
     "Record again the cash, cheques and transfers that came in, from their receipts, and mark again the payouts that were made.",
     "Record again each cancellation and death, and ask members who had switched autopay off to do so again. Otherwise autopay goes on.",
     "Enter again the members, wallets, policies, activations and changes that were added. A wallet is searched for payments when it is linked again.",
-    "Look in Stripe for rentals that began since. Stripe goes on billing them, and they are not known here.",
     "Tell members that a mail may come twice, and that a payment found here has a new receipt number.",
 ];
 
@@ -37,7 +36,7 @@ pub struct Hold {
     pub since: DateTime<Utc>,
     /// By the server's clock of that moment.
     pub noticed_at: DateTime<Utc>,
-    /// False until the wallet and Razorpay have said what was paid since a backup.
+    /// False until the wallet, Razorpay and Stripe have said what was paid since a backup.
     pub is_searched: bool,
     pub search_failure: Option<String>,
 }
@@ -55,7 +54,7 @@ pub struct HoldStatus {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ReleaseInput {
-    /// Release although the search for payments has failed.
+    /// Release although the search for payments has failed. It goes on, for up to 30 days.
     #[serde(default)]
     pub without_search: bool,
 }

@@ -11,6 +11,8 @@ text_enum! {
         DiskFull = "disk_full", "The disk is full";
         DiskLow = "disk_low", "The disk is nearly full";
         BackupMissing = "backup_missing", "There is no recent backup";
+        SearchFailing = "search_failing", "The search after the restore still fails";
+        LostRentals = "lost_rentals", "Rentals at Stripe are not known here";
         PaymentDifferences = "payment_differences", "Payments differ";
         UnreadWallets = "unread_wallets", "Wallets could not be compared";
         LinkRefused = "link_refused", "Razorpay refuses payment links";

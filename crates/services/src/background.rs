@@ -13,7 +13,7 @@ use health::premiums::{autopay, online, refunds, settlement, upgrade, upkeep, wa
 use platform::jobs::{self, Runner};
 use platform::messages::mail::WrittenMail;
 use platform::{Caller, Handler, Result};
-use studios::lockouts::{customers, invitations, mail, prices, sync, test_rentals};
+use studios::lockouts::{customers, invitations, lost_rentals, mail, prices, sync, test_rentals};
 use studios::reports::mirror::{self, Reach};
 use studios::reports::reversals;
 use uuid::Uuid;
@@ -90,9 +90,12 @@ async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc
         Work::ReconcileWithStripe => return sync::reconcile(studios).await.map(Some),
         Work::CompareWallets => return wallet_check::nightly(health).await.map(Some),
         Work::FindPaymentsSinceBackup => {
-            let (in_wallets, online) =
-                tokio::join!(wallet_check::after_restore(health), online::after_restore(health));
-            in_wallets.and(online)?;
+            let (in_wallets, online, at_stripe) = tokio::join!(
+                wallet_check::after_restore(health),
+                online::after_restore(health),
+                lost_rentals::after_restore(studios)
+            );
+            in_wallets.and(online).and(at_stripe)?;
         }
         Work::VoidTests => {
             online::reverse_test_payments(health).await?;

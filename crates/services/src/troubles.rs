@@ -5,6 +5,7 @@ use domain::troubles::{Trouble, TroubleKind};
 use health::premiums::{differences, online, wallet_check};
 use platform::messages::{endpoints, log};
 use platform::{Caller, Result, backups, disk};
+use studios::lockouts::lost_rentals;
 
 use crate::Services;
 
@@ -32,6 +33,17 @@ pub async fn list(services: &Services, caller: &Caller) -> Result<Vec<Trouble>> 
         one(TroubleKind::OnHold, services.is_on_hold().then(|| hold.to_owned())),
         of_disk(),
         one(TroubleKind::BackupMissing, backup),
+        one(
+            TroubleKind::SearchFailing,
+            platform::hold::late_search_failure(services)
+                .await?
+                .map(|cause| format!("{cause} It is tried again every 15 minutes.")),
+        ),
+        many(
+            TroubleKind::LostRentals,
+            lost_rentals::count_open(services.studios()).await?,
+            ["rental", "rentals", "began at Stripe after the backup, and must be entered again."],
+        ),
         many(
             TroubleKind::PaymentDifferences,
             differences::count_open(health).await?,

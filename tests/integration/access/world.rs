@@ -428,6 +428,11 @@ impl World {
                 self.app.sql(&format!("INSERT INTO payment_differences (id, kind, method, amount, recorded_amount, created_at) VALUES ('{id}', 'mismatch', 'wallet', 2, 1, now())")).await;
                 id.to_string()
             }
+            "lost_rental_id" => {
+                let id = uuid::Uuid::now_v7();
+                self.app.sql(&format!("INSERT INTO lost_rentals (id, checkout_session_id, subscription_id, start_date, created_at) VALUES ('{id}', 'cs_1', 'sub_1', now(), now())")).await;
+                id.to_string()
+            }
             "own_url" => format!("{}/healthz", admin.base_url),
             "endpoint_id" => {
                 let endpoint = json!({ "api_key_id": admin.api_key("partner", &[]).await["id"], "url": admin.base_url });

@@ -471,3 +471,104 @@ F1,self,Arjun,Iyer,1990-01-01,male,+915550100200,KG-1,2026-02-01,2027-01-31,3650
     assert_eq!(balances().await, before);
     assert_eq!(restored.admin.get(&format!("/users?q={}", leaving.email)).await.ok()["total"], 0);
 }
+
+#[tokio::test]
+async fn rentals_that_began_after_the_backup_are_entered_again_or_hold_their_studios() {
+    let app = TestApp::start().await;
+    let (location, tier) = (app.location(json!({})).await, app.tier(1200).await);
+    let earlier = app.lockout(&location, json!({})).await;
+    let studio_of = async |client: &Client, id: &str| {
+        client.get(&format!("/reservations/{id}")).await.ok()["studioId"].take()
+    };
+    let relet = studio_of(&app.admin, &earlier.id).await;
+    let (known, browsing, other) = (app.member().await, app.member().await, app.member().await);
+    let (strangers, unpaid) = (app.studio(&location).await, app.studio(&location).await);
+    let backup = Backup::of(&app).await;
+
+    app.set_day("2027-01-17").await;
+    app.admin
+        .post(&format!("/reservations/{}/cancel", earlier.id), json!({ "timing": "immediate" }))
+        .await
+        .ok();
+    let insured = app
+        .lockout_of(known, &location, json!({ "studioId": relet, "insurancePriceId": tier }))
+        .await;
+    let of_stranger = app.lockout(&location, json!({ "studioId": strangers })).await;
+    let in_new_studio = app.lockout(&location, json!({})).await;
+    let checkout = async |client: &Client, studio: &str| {
+        client.post("/checkout/initialize-lockout", json!({ "studioId": studio })).await
+    };
+    let open = checkout(&browsing.client, &unpaid).await.created();
+    app.set_day("2027-01-17").await;
+    let restored = backup.restore(&app).await;
+    restored.release().await;
+
+    let rental = async |admin: &Client, id: &str| {
+        let rental = admin.get(&format!("/reservations/{id}")).await.ok();
+        [
+            "status",
+            "userId",
+            "studioId",
+            "startDate",
+            "subscriptionId",
+            "insurancePriceId",
+            "coverPeriods",
+        ]
+        .map(|key| rental[key].clone())
+    };
+    assert_eq!(rental(&restored.admin, &insured.id).await, rental(&app.admin, &insured.id).await);
+    assert_eq!(rental(&restored.admin, &earlier.id).await[0], "ended");
+    assert_ne!(
+        app.sandbox.post("/control/checkout", json!({ "url": open["checkoutUrl"] })).await.status,
+        200
+    );
+    let lost = restored.admin.get("/lost_rentals").await.ok();
+    assert_eq!(column(&lost["data"], "studio_id"), json!([null, strangers]), "{lost}");
+    assert!(restored.admin.get("/troubles").await.text().contains("lost_rentals"));
+    assert_eq!(checkout(&other.client.at(&restored.url), &strangers).await.status, 409);
+
+    let close = async |id: &str, body: Value| {
+        restored.admin.post(&format!("/lost_rentals/{id}/close"), body).await
+    };
+    close(&in_new_studio.id, json!({ "user_id": other.id })).await.invalid(&["studio_id"]);
+    close(&in_new_studio.id, json!({ "user_id": other.id, "studio_id": unpaid }))
+        .await
+        .invalid(&["studio_id"]);
+    close(&of_stranger.id, json!({ "user_id": of_stranger.member.id })).await.invalid(&["user_id"]);
+    close(&of_stranger.id, json!({ "user_id": other.id })).await.expect(204);
+    close(&of_stranger.id, json!({ "user_id": other.id })).await.expect(404);
+    let entered = rental(&other.client.at(&restored.url), &of_stranger.id).await;
+    assert_eq!((&entered[0], &entered[4]), (&json!("active"), &json!(of_stranger.subscription)));
+    close(&in_new_studio.id, json!({ "note": "Cancelled at Stripe" })).await.expect(204);
+    assert!(!restored.admin.get("/troubles").await.text().contains("lost_rentals"));
+}
+
+#[tokio::test]
+async fn the_search_goes_on_after_a_release_without_it() {
+    let app = TestApp::start().await;
+    let (member, policy) = app.insured(&app.benefit().await, json!({})).await;
+    let backup = Backup::of(&app).await;
+    app.pay_link(
+        &member.ask(&policy, "account/payments", json!({ "method": "online" })).await.created(),
+    )
+    .await
+    .unwrap();
+    app.deliver_webhooks().await;
+
+    let restored = backup.restore(&app).await;
+    app.fault("razorpay", "error", 0, 1000).await;
+    restored.jobs.catch_up().await.unwrap();
+    restored.admin.post("/hold/release", json!({ "without_search": true })).await.expect(204);
+    let due_and_failing = async || {
+        restored.jobs.catch_up().await.unwrap();
+        let account = restored.admin.get(&member.policy_path(&policy, "/account")).await.ok();
+        (
+            account["due_amount"].as_i64().unwrap(),
+            restored.admin.get("/troubles").await.text().contains("search_failing"),
+        )
+    };
+    assert_eq!(due_and_failing().await, (365_000, true));
+    app.sandbox.delete("/control/faults").await.ok();
+    assert_eq!(due_and_failing().await, (0, false));
+    assert_eq!(restored.differences().await, kinds([("entered", 3650)]));
+}

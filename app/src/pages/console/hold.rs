@@ -4,12 +4,15 @@ use accounts::api_keys;
 use domain::TextEnum;
 use domain::hold::{Hold, HoldCause, HoldStatus, ReleaseInput, is_leap};
 use domain::paging::{MAX_LIMIT, PageQuery};
+use domain::text::counted;
+use studios::lockouts::lost_rentals;
 
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Clock;
 
 use super::differences::{excerpt, first_of};
+use super::lost_rentals::LOST_RENTALS;
 use crate::Refusal;
 use crate::components::*;
 use crate::web::{Answer, Next, Screen, Visit};
@@ -28,6 +31,7 @@ pub async fn page(visit: Visit) -> Answer {
         .map(|key| format!("{} (…{})", key.name, key.hint))
         .collect();
     let clock = services.clock().clone();
+    let lost = lost_rentals::count_open(services.studios()).await?;
     Ok(Screen::wide("Hold", move || {
         if holds.is_empty() {
             return view! { <Heading title="Nothing is on hold" lead="Payments, refunds and mail go on as usual." /> }.into_any();
@@ -36,8 +40,10 @@ pub async fn page(visit: Visit) -> Answer {
         let after_restore = restore.map(|hold| {
             let unsettled = (unsettled.total > 0).then(|| view! { <Card title="Payments that need you">{excerpt(unsettled, false, HOLD)}</Card> }); let state = search_state(hold); let entered = if entered.total > 0 { excerpt(entered, true, HOLD) } else { empty("None has been entered.") };
             let keys = (!keys.is_empty()).then(|| view! { <p>"These "<a href="/console/api-keys">"API keys"</a>" work now: "{keys.join(", ")}"."</p> });
+            let lost = (lost > 0).then(|| view! { <Card title="Rentals that need you">{link(LOST_RENTALS.to_owned(), format!("{} at Stripe must be entered again", counted(lost, "rental", "rentals")))}</Card> });
             view! {
                 {unsettled}
+                {lost}
                 <Card title="Payments made since the backup">{state}{entered}</Card>
                 <Card title="What to redo">
                     <ul class="grid list-disc gap-2 pl-5">{to_redo.into_iter().map(|step| view! { <li>{step}</li> }).collect_view()}</ul>
@@ -53,7 +59,7 @@ pub async fn page(visit: Visit) -> Answer {
             <Card title="Release">
                 <Form action=ReleaseHold::PATH>
                     <p>"Autopay then takes what is due, refunds and mail go out, and policies catch up with today."</p>
-                    {has_failed.then(|| view! { <Checkbox name="without_search" label="Release without the search" hint="A payment that has not been found may be asked for again" checked=false /> })}
+                    {has_failed.then(|| view! { <Checkbox name="without_search" label="Release without the search" hint="It goes on, but until it succeeds a payment may be asked for again, or a studio rented twice" checked=false /> })}
                     <Submit>"Release"</Submit>
                 </Form>
             </Card>
@@ -81,7 +87,7 @@ fn cause(hold: &Hold, clock: &Clock) -> AnyView {
 
 fn search_state(hold: &Hold) -> AnyView {
     match &hold.search_failure {
-        _ if hold.is_searched => view! { <p class="hint">"The wallet and Razorpay have been asked, where they are set up."</p> }.into_any(),
+        _ if hold.is_searched => view! { <p class="hint">"The wallet, Razorpay and Stripe have been asked, where they are set up."</p> }.into_any(),
         Some(cause) => view! { <p class="callout callout-warning">{format!("The search has failed, and is being tried again. {cause}")}</p> }.into_any(),
         None => view! { <p class="callout callout-warning">"The search is under way. "<a href=HOLD>"Look again"</a></p> }.into_any(),
     }

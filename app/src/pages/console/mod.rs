@@ -20,6 +20,7 @@ pub mod hold;
 mod jobs;
 mod locations;
 mod lockouts;
+mod lost_rentals;
 mod member_import;
 mod members;
 mod messages;
@@ -105,4 +106,5 @@ pub fn routes() -> Routes {
         .page(hold::HOLD, hold::page)
         .page(backups::BACKUPS, backups::page)
         .page(differences::DIFFERENCES, differences::page)
+        .page(lost_rentals::LOST_RENTALS, lost_rentals::page)
 }

@@ -7,6 +7,7 @@ use leptos::prelude::*;
 use super::backups::BACKUPS;
 use super::differences::DIFFERENCES;
 use super::hold::HOLD;
+use super::lost_rentals::LOST_RENTALS;
 use super::messages::{LOG, WEBHOOKS, given_up_buttons};
 use crate::components::*;
 
@@ -29,9 +30,11 @@ fn page_of(kind: TroubleKind) -> Option<String> {
         TroubleKind::OnHold => Some(HOLD.to_owned()),
         TroubleKind::BackupMissing => Some(BACKUPS.to_owned()),
         TroubleKind::PaymentDifferences => Some(DIFFERENCES.to_owned()),
+        TroubleKind::LostRentals => Some(LOST_RENTALS.to_owned()),
         TroubleKind::GivenUpMessages => Some(format!("{LOG}?state=failed")),
         TroubleKind::EndpointsOff => Some(WEBHOOKS.to_owned()),
-        TroubleKind::DiskFull
+        TroubleKind::SearchFailing
+        | TroubleKind::DiskFull
         | TroubleKind::DiskLow
         | TroubleKind::UnreadWallets
         | TroubleKind::LinkRefused

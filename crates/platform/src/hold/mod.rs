@@ -36,10 +36,17 @@ pub async fn open(executor: impl PgExecutor<'_>) -> Result<Vec<Hold>> {
     Ok(db::records(found.fetch_all(executor).await?))
 }
 
-/// The time of the backup, while its restore is on hold.
-pub async fn backup_time(executor: impl PgExecutor<'_>) -> Result<Option<DateTime<Utc>>> {
-    let holds = open(executor).await?;
-    Ok(holds.iter().find(|hold| hold.cause == HoldCause::Restore).map(|hold| hold.since))
+/// The time of the backup, until the search for what was paid since has succeeded.
+pub async fn backup_to_search(executor: impl PgExecutor<'_>) -> Result<Option<DateTime<Utc>>> {
+    Ok(sqlx::query_scalar!("SELECT min(since) FROM open_searches").fetch_one(executor).await?)
+}
+
+/// Why the search still fails, after a release without it.
+pub async fn late_search_failure(platform: &Platform) -> Result<Option<String>> {
+    let found = sqlx::query_scalar!(
+        "SELECT max(search_failure) FROM open_searches WHERE released_at IS NOT NULL"
+    );
+    Ok(found.fetch_one(platform.pool()).await?)
 }
 
 /// The time of the oldest backup that was restored within a policy's life, which is a year and its grace.
@@ -63,7 +70,7 @@ pub async fn status(platform: &Platform, caller: &Caller) -> Result<HoldStatus> 
 pub(crate) async fn note_search(platform: &Platform, failure: Option<&str>) -> Result<()> {
     sqlx::query!(
         "UPDATE holds SET is_searched = $1::text IS NULL, search_failure = $1
-         WHERE released_at IS NULL AND NOT is_searched",
+         WHERE id IN (SELECT id FROM open_searches)",
         failure
     )
     .execute(platform.pool())

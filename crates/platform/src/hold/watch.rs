@@ -20,6 +20,7 @@ pub(crate) struct Known {
     has_moved: bool,
     has_hold: bool,
     has_clock_hold: bool,
+    has_search: bool,
 }
 
 impl Known {
@@ -29,7 +30,8 @@ impl Known {
             r#"SELECT is_demo, clock_seen_at AS seen_at,
                    coalesce(database_identity <> database_identity(), false) AS "has_moved!",
                    EXISTS (SELECT FROM holds WHERE released_at IS NULL) AS "has_hold!",
-                   EXISTS (SELECT FROM holds WHERE released_at IS NULL AND cause = 'clock') AS "has_clock_hold!"
+                   EXISTS (SELECT FROM holds WHERE released_at IS NULL AND cause = 'clock') AS "has_clock_hold!",
+                   EXISTS (SELECT FROM open_searches) AS "has_search!"
                FROM installation"#
         );
         Ok(found.fetch_one(executor).await?)
@@ -59,6 +61,10 @@ impl Platform {
     pub fn is_on_hold(&self) -> bool {
         let known = self.known();
         known.has_hold || known.has_moved || known.doubts(self.clock().now())
+    }
+
+    pub(crate) fn has_open_search(&self) -> bool {
+        self.known().has_search
     }
 
     /// For whatever moves money or sends a message.

@@ -8,7 +8,7 @@ use futures::FutureExt;
 use graphile_worker::{IntoTaskHandlerResult, TaskHandler, Worker, WorkerContext, WorkerOptions};
 use serde::{Deserialize, Serialize};
 use tokio::sync::OnceCell;
-use tokio::time::{sleep, timeout};
+use tokio::time::sleep;
 
 use super::attempt::attempt;
 use super::queue::{TASK, put};
@@ -23,7 +23,9 @@ const ABANDONED_AFTER: Duration = Duration::from_secs(50);
 const POLL_INTERVAL: Duration = Duration::from_millis(500);
 const RESCUE_INTERVAL: Duration = Duration::from_secs(5);
 const LOOK_INTERVAL: Duration = Duration::from_secs(1);
-const SEARCH_RETRY_INTERVAL: Duration = Duration::from_secs(30);
+/// A search is many calls, so a service that is down gets a rest. It is short while an admin waits.
+const SEARCH_REST_ON_HOLD: Duration = Duration::from_secs(30);
+const SEARCH_REST: Duration = Duration::from_secs(15 * 60);
 
 /// What a task needs, kept in the worker.
 #[derive(Clone)]
@@ -106,24 +108,9 @@ impl Runner {
         }
     }
 
-    /// During a hold, the search for payments is the only work.
-    async fn work_or_search(&self, stop: impl Future<Output = ()>) -> Result<()> {
+    async fn work_unless_on_hold(&self, stop: impl Future<Output = ()>) -> Result<()> {
         let platform = &self.context.platform;
         if platform.is_on_hold() {
-            if self.search_after_restore().await? {
-                return Ok(());
-            }
-            // A search is many calls, so a service that is down gets a rest.
-            let release = async {
-                while platform.is_on_hold() {
-                    sleep(LOOK_INTERVAL).await;
-                }
-            };
-            _ = timeout(
-                SEARCH_RETRY_INTERVAL,
-                futures::future::select(Box::pin(stop), Box::pin(release)),
-            )
-            .await;
             return Ok(());
         }
         let hold_begins = async {
@@ -138,8 +125,7 @@ impl Runner {
     /// False if it has failed.
     async fn search_after_restore(&self) -> Result<bool> {
         let Context { platform, handler } = &self.context;
-        let is_needed = hold::open(platform.pool()).await?.iter().any(|hold| !hold.is_searched);
-        if !is_needed {
+        if !platform.has_open_search() {
             return Ok(true);
         }
         let failure = handler
@@ -148,6 +134,7 @@ impl Runner {
             .err()
             .map(|error| error.to_string());
         hold::note_search(platform, failure.as_deref()).await?;
+        hold::look(platform).await?;
         Ok(failure.is_none())
     }
 
@@ -156,7 +143,7 @@ impl Runner {
         let (stop, is_stopping) = (stop.shared(), AtomicBool::new(false));
         let work = async {
             while !is_stopping.load(Ordering::Relaxed) {
-                if let Err(error) = self.work_or_search(stop.clone()).await {
+                if let Err(error) = self.work_unless_on_hold(stop.clone()).await {
                     tracing::warn!(%error, "the job queue stopped, and is being started again");
                 }
                 tokio::select! {
@@ -171,6 +158,16 @@ impl Runner {
                 if let Err(error) = hold::look(&self.context.platform).await {
                     tracing::warn!(%error, "the clock could not be checked");
                 }
+            }
+        };
+        let search = async {
+            loop {
+                let rest = match self.search_after_restore().await {
+                    Ok(true) => LOOK_INTERVAL,
+                    _ if self.context.platform.is_on_hold() => SEARCH_REST_ON_HOLD,
+                    _ => SEARCH_REST,
+                };
+                sleep(rest).await;
             }
         };
         let rescue = async {
@@ -190,11 +187,12 @@ impl Runner {
             sleep(Duration::from_secs(6)).await;
         };
         tokio::select! {
-            _ = futures::future::join(work, deliver) => {}
-            () = rescue => {}
-            () = watch => {}
-            () = stop => {}
-        }
+                    _ = futures::future::join(work, deliver) => {}
+                    () = rescue => {}
+                    () = watch => {}
+        () = search => {}
+                    () = stop => {}
+                }
     }
 
     /// For a server that has the database to itself: whatever is locked, its last run left behind.
@@ -228,9 +226,10 @@ impl Runner {
     /// Leaves the outbox alone.
     pub async fn run_due_jobs(&self) -> Result<()> {
         hold::look(&self.context.platform).await?;
+        self.search_after_restore().await?;
         loop {
             if self.context.platform.is_on_hold() {
-                return self.search_after_restore().await.map(drop);
+                return Ok(());
             }
             let unfinished: bool = sqlx::query_scalar!(
                 r#"WITH due AS (

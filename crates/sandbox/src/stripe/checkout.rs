@@ -16,7 +16,7 @@ impl Account {
             .read_terms(&mut params, "line_items", |name| format!("subscription_data[{name}]"))?;
         let email = params.text("customer_email");
         params.text("allowed_payment_method_types[0]");
-        params.metadata("metadata");
+
         let session = Session {
             id: new_id("cs_test"),
             status: "open".to_owned(),
@@ -27,6 +27,7 @@ impl Account {
             subscription: None,
             expires_at: params.get("expires_at")?.unwrap_or(self.now + 24 * HOUR),
             created: self.now,
+            metadata: params.metadata("metadata"),
             terms,
         };
         params.finish()?;
@@ -49,6 +50,16 @@ impl Account {
         }
         self.sessions.put(&session.id, session.clone());
         Ok(self.render_session(&session))
+    }
+
+    pub fn list_sessions(&self, mut params: Params) -> Outcome {
+        let created = params.created()?;
+        params.page(
+            "/v1/checkout/sessions",
+            self.sessions.newest_first().filter(|session| created.contains(&session.created)),
+            |session| &session.id,
+            |session| Ok(self.render_session(session)),
+        )
     }
 
     fn open_session(&self, id: &str) -> Outcome<Session> {

@@ -198,6 +198,7 @@ impl Account {
             }
             ("POST", ["billing_portal", "sessions"]) => self.create_portal_session(params),
             ("POST", ["checkout", "sessions"]) => self.create_session(params),
+            ("GET", ["checkout", "sessions"]) => self.list_sessions(params),
             ("GET", ["checkout", "sessions", id]) => params
                 .finish()
                 .and(self.sessions.get(id))

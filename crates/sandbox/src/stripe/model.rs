@@ -81,6 +81,8 @@ pub struct Session {
     pub terms: Terms,
     pub customer: Option<String>,
     pub client_reference_id: Option<String>,
+    #[serde(default)]
+    pub metadata: Metadata,
     pub success_url: String,
     pub cancel_url: Option<String>,
     pub subscription: Option<String>,

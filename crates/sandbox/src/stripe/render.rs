@@ -120,7 +120,7 @@ impl Account {
             "custom_fields": [], "custom_text": {}, "expires_at": session.expires_at, "livemode": false, "mode": "subscription",
             "payment_method_types": ["card"], "payment_status": payment_status, "shipping_options": [], "status": session.status,
             "client_reference_id": session.client_reference_id, "customer": session.customer, "subscription": session.subscription,
-            "success_url": session.success_url, "cancel_url": session.cancel_url,
+            "success_url": session.success_url, "cancel_url": session.cancel_url, "metadata": session.metadata,
             "url": (session.status == "open").then(|| format!("{}/stripe/checkout/{}", self.base_url, session.id)),
         })
     }

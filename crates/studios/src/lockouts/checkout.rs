@@ -9,7 +9,7 @@ use domain::lockouts::{
     Reservation, StartedCheckout, Studio,
 };
 use language::t;
-use upstream::stripe::{CheckoutState, NewCheckout, StripeFailure};
+use upstream::stripe::{CheckoutState, NewCheckout, RentalNotes, StripeFailure};
 use uuid::Uuid;
 
 use super::{customers, locations, prices, rows, sync};
@@ -114,7 +114,8 @@ pub(super) async fn start(
                     return idempotency.commit(studios.pool().begin().await?, same).await;
                 }
                 let id = reserve(studios, caller, user_id, &basket, invitation_id).await?;
-                let opened = open_session(studios, &idempotency, user_id, id, &basket).await;
+                let opened =
+                    open_session(studios, &idempotency, user_id, id, &basket, invitation_id).await;
                 if opened.is_err() {
                     sync::abandon(studios, id).await?;
                 }
@@ -137,7 +138,9 @@ async fn clear_or_resume_earlier(
         r#"SELECT EXISTS (
                SELECT FROM migration_invitations
                WHERE studio_id = $1 AND state = 'open' AND expires_at > now()
-                   AND id IS DISTINCT FROM $2) AS "exists!""#,
+                   AND id IS DISTINCT FROM $2)
+           OR EXISTS (
+               SELECT FROM lost_rentals WHERE studio_id = $1 AND closed_at IS NULL) AS "exists!""#,
         basket.studio.id,
         invitation_id
     )
@@ -231,10 +234,19 @@ async fn open_session(
     user_id: Uuid,
     id: Uuid,
     basket: &Basket,
+    invitation_id: Option<Uuid>,
 ) -> Result<StartedCheckout> {
     let customer_id = customers::of_member(studios, user_id, &basket.studio.currency).await?;
+    let notes = RentalNotes {
+        user_id: Some(user_id),
+        studio_id: Some(basket.studio.id),
+        invitation_id,
+        start_date: Some(basket.start_date),
+        insurance_price_id: basket.insurance_price_id().map(str::to_owned),
+    };
     let checkout = NewCheckout {
         reservation_id: id,
+        notes: &notes,
         price_ids: [basket.studio.stripe_price_id.as_str()]
             .into_iter()
             .chain(basket.insurance_price_id())

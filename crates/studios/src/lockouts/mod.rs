@@ -9,6 +9,7 @@ pub mod invitations;
 pub mod invoices;
 mod item_changes;
 pub mod locations;
+pub mod lost_rentals;
 pub mod mail;
 pub mod own_policies;
 pub mod prices;

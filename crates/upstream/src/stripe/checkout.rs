@@ -1,6 +1,6 @@
 use std::collections::HashMap;
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveDate, Utc};
 use domain::lockouts::FirstBill;
 use stripe_checkout::checkout_session::{
     CreateCheckoutSession, CreateCheckoutSessionAllowedPaymentMethodTypes as PaymentMethod,
@@ -9,15 +9,72 @@ use stripe_checkout::checkout_session::{
     CreateCheckoutSessionSubscriptionDataBillingMode as BillingMode,
     CreateCheckoutSessionSubscriptionDataBillingModeType as BillingModeType,
     CreateCheckoutSessionSubscriptionDataProrationBehavior as Proration, ExpireCheckoutSession,
-    RetrieveCheckoutSession,
+    ListCheckoutSession, RetrieveCheckoutSession,
 };
 use stripe_shared::{CheckoutSessionMode, CheckoutSessionStatus};
+use stripe_types::RangeQueryTs;
 use uuid::Uuid;
 
-use super::{RESERVATION_KEY, Result, StripeClient};
+use super::{RESERVATION_KEY, Result, StripeClient, page_after, time};
+
+/// Kept with the checkout at Stripe, so that a rental can be entered again after a restore.
+#[derive(Clone, Default)]
+pub struct RentalNotes {
+    pub user_id: Option<Uuid>,
+    pub studio_id: Option<Uuid>,
+    pub invitation_id: Option<Uuid>,
+    pub start_date: Option<NaiveDate>,
+    pub insurance_price_id: Option<String>,
+}
+
+impl RentalNotes {
+    fn to_metadata(&self) -> HashMap<String, String> {
+        let notes = [
+            ("user_id", self.user_id.map(|id| id.to_string())),
+            ("studio_id", self.studio_id.map(|id| id.to_string())),
+            ("invitation_id", self.invitation_id.map(|id| id.to_string())),
+            ("start_date", self.start_date.map(|day| day.to_string())),
+            ("insurance_price_id", self.insurance_price_id.clone()),
+        ];
+        notes.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect()
+    }
+
+    fn from_metadata(metadata: &HashMap<String, String>) -> Self {
+        let id = |key: &str| metadata.get(key)?.parse().ok();
+        Self {
+            user_id: id("user_id"),
+            studio_id: id("studio_id"),
+            invitation_id: id("invitation_id"),
+            start_date: metadata.get("start_date").and_then(|day| day.parse().ok()),
+            insurance_price_id: metadata.get("insurance_price_id").cloned(),
+        }
+    }
+}
+
+/// A checkout that a Coverdesk has made.
+pub struct ListedCheckout {
+    pub reservation_id: Uuid,
+    pub notes: RentalNotes,
+    pub created_at: DateTime<Utc>,
+    pub session: CheckoutSession,
+}
+
+impl ListedCheckout {
+    fn read(session: stripe_shared::CheckoutSession) -> Option<Self> {
+        let reference = session.client_reference_id.as_deref()?;
+        let is_ours = session.success_url.as_ref()?.ends_with(&format!("/my/lockouts/{reference}"));
+        Some(Self {
+            reservation_id: reference.parse().ok().filter(|_| is_ours)?,
+            notes: session.metadata.as_ref().map(RentalNotes::from_metadata).unwrap_or_default(),
+            created_at: time(session.created),
+            session: session.into(),
+        })
+    }
+}
 
 pub struct NewCheckout<'a> {
     pub reservation_id: Uuid,
+    pub notes: &'a RentalNotes,
     /// The rent, and then any insurance.
     pub price_ids: Vec<&'a str>,
     pub first_bill: FirstBill,
@@ -80,6 +137,7 @@ impl StripeClient {
             .allowed_payment_method_types(vec![PaymentMethod::Card])
             .subscription_data(subscription)
             .client_reference_id(&reservation_id)
+            .metadata(checkout.notes.to_metadata())
             .success_url(checkout.return_url)
             .cancel_url(checkout.return_url)
             .expires_at(checkout.expires_at.timestamp());
@@ -89,6 +147,13 @@ impl StripeClient {
 
     pub async fn checkout(&self, id: &str) -> Result<CheckoutSession> {
         Ok(self.send(RetrieveCheckoutSession::new(id), None).await?.into())
+    }
+
+    /// Oldest first.
+    pub async fn checkouts_since(&self, since: DateTime<Utc>) -> Result<Vec<ListedCheckout>> {
+        let request = || ListCheckoutSession::new().created(RangeQueryTs::gte(since.timestamp()));
+        let all = self.all(None, |after| page_after!(request(), after), |one| one.id.to_string());
+        Ok(all.await?.into_iter().rev().filter_map(ListedCheckout::read).collect())
     }
 
     pub async fn expire_checkout(&self, id: &str) -> Result<()> {

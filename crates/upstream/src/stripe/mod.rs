@@ -11,7 +11,7 @@ pub mod webhook;
 
 use std::time::Duration;
 
-pub use checkout::{CheckoutSession, CheckoutState, NewCheckout};
+pub use checkout::{CheckoutSession, CheckoutState, ListedCheckout, NewCheckout, RentalNotes};
 use chrono::{DateTime, Utc};
 use futures::future::BoxFuture;
 pub use invoices::{CreditNote, CreditNoteLine, Invoice, InvoiceLine};

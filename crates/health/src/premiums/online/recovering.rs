@@ -18,7 +18,7 @@ use crate::rows::payment_links::{self, Stage};
 const CLOCK_MARGIN: TimeDelta = TimeDelta::minutes(10);
 
 pub async fn after_restore(health: &Health) -> Result<()> {
-    let Some(backup_time) = hold::backup_time(health.pool()).await? else { return Ok(()) };
+    let Some(backup_time) = hold::backup_to_search(health.pool()).await? else { return Ok(()) };
     let Some(razorpay) = health.0.razorpay.as_deref() else {
         let is_used = sqlx::query_scalar!(
             r#"SELECT EXISTS (SELECT FROM payment_links WHERE created_at > $1) AS "exists!""#,

@@ -39,7 +39,7 @@ pub async fn nightly(health: &Health) -> Result<DateTime<Utc>> {
     if !health.has_wallet() {
         return Ok(clock.next_night());
     }
-    Ok(if compare_batch(health, None).await? {
+    Ok(if compare_batch(health, hold::backup_to_search(health.pool()).await?).await? {
         clock.now()
     } else if count_unread(health).await? > 0 {
         clock.next_night().min(clock.now() + RETRY_INTERVAL)
@@ -50,7 +50,7 @@ pub async fn nightly(health: &Health) -> Result<DateTime<Utc>> {
 
 /// Fails unless every wallet has been read.
 pub async fn after_restore(health: &Health) -> Result<()> {
-    let backup_time = hold::backup_time(health.pool()).await?;
+    let backup_time = hold::backup_to_search(health.pool()).await?;
     if !health.has_wallet() {
         let is_used =
             sqlx::query_scalar!(r#"SELECT EXISTS (SELECT FROM wallet_checks) AS "exists!""#);
