@@ -207,3 +207,22 @@ async fn what_is_paid_with_test_keys_is_marked_and_stops_counting_once_they_are_
     assert_eq!(app.count("payment_links WHERE state IN ('live', 'withdrawn')").await, 0);
     assert_eq!(report().await, without_tests);
 }
+
+#[tokio::test]
+async fn a_test_payment_that_has_no_mark_gets_one_while_the_keys_are_test_keys() {
+    let app = TestApp::start().await;
+    let (member, policy) = app.insured(&app.benefit().await, json!({})).await;
+    app.pay_link(
+        &member.ask(&policy, "account/payments", json!({ "method": "online" })).await.created(),
+    )
+    .await;
+    app.deliver_webhooks().await;
+    app.sql("INSERT INTO payment_links (id, policy_id, amount, state, gateway_id, expires_at, created_at) SELECT gen_random_uuid(), policy_id, 1, 'closed', 'plink_live', now(), created_at FROM payment_links").await;
+    as_if_real(&app).await;
+    assert_eq!(app.count("payment_links WHERE is_test").await, 0);
+
+    app.simulation.services.runner().await.unwrap().run_due_jobs().await.unwrap();
+    let account = app.admin.get(&member.policy_path(&policy, "/account")).await.ok();
+    assert_eq!(account["entries"][0]["is_test"], true);
+    assert_eq!(app.count("payment_links WHERE NOT is_test").await, 1);
+}

@@ -1,5 +1,6 @@
 //! A payment with test keys counts only while the keys are test keys.
 
+use chrono::TimeDelta;
 use domain::letters::PolicyNews;
 use domain::premiums::Line;
 
@@ -17,7 +18,7 @@ const REASON: &str = "It was a test payment, so no money moved.";
 
 pub async fn reverse_test_payments(health: &Health) -> Result<()> {
     if health.has_test_keys() {
-        return Ok(());
+        return mark_earlier_tests(health).await;
     }
     // Other keys cannot read or cancel them.
     sqlx::query!(
@@ -32,6 +33,22 @@ pub async fn reverse_test_payments(health: &Health) -> Result<()> {
     for link in standing.fetch_all(health.pool()).await? {
         reverse(health, link.policy_id, link.id).await?;
     }
+    Ok(())
+}
+
+/// Test keys can read only test links, so any of those that is not marked was made before marks were.
+async fn mark_earlier_tests(health: &Health) -> Result<()> {
+    let oldest = sqlx::query_scalar!("SELECT min(created_at) FROM payment_links WHERE NOT is_test");
+    let oldest = oldest.fetch_one(health.pool()).await?;
+    let Some((razorpay, oldest)) = health.0.razorpay.as_deref().zip(oldest) else { return Ok(()) };
+    let links = razorpay.links_since(oldest - TimeDelta::days(1)).await?;
+    let ids: Vec<String> = links.into_iter().map(|link| link.id).collect();
+    sqlx::query!(
+        "UPDATE payment_links SET is_test = true WHERE gateway_id = ANY ($1) AND NOT is_test",
+        &ids
+    )
+    .execute(health.pool())
+    .await?;
     Ok(())
 }
 
