@@ -43,7 +43,12 @@ pub fn connect(
         let issuer = (settings.jwks_issuer.as_deref().and_then(|issuer| key_address(issuer).ok()))
             .context("COVERDESK_OIDC_CLIENT_ID needs COVERDESK_JWKS_ISSUER to be the provider's https:// address")?;
         let secret = filled(&settings.oidc_client_secret).map(str::to_owned);
-        let client = OpenIdClient::new(endpoint(&issuer, None), client_id, secret);
+        let client = OpenIdClient::new(
+            &endpoint(&issuer, None),
+            settings.jwks_issuer.clone().unwrap_or_default(),
+            client_id,
+            secret,
+        );
         config.openid = Some(Arc::new(client.context("check COVERDESK_JWKS_ISSUER")?));
     }
     if let Some(url) = &settings.fhir_url {

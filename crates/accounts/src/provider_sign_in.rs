@@ -62,7 +62,7 @@ pub async fn finish(
         secret.map(|secret| journey(accounts, secret)).filter(|own| Some(own.state()) == state);
     let (journey, code) = journey.zip(code).ok_or_else(refused)?;
 
-    let subject = openid.subject_of(provider, &journey, &code).await.map_err(failed)?;
+    let subject = openid.subject_of(&journey, &code).await.map_err(failed)?;
     let subject = subject
         .filter(|subject| text::name(subject).as_ref() == Ok(subject))
         .ok_or_else(refused)?;

@@ -30,9 +30,8 @@ pub struct IdentityProvider {
 }
 
 #[derive(Deserialize)]
-pub(crate) struct Claims {
-    pub sub: String,
-    pub nonce: Option<String>,
+struct Claims {
+    sub: String,
 }
 
 struct KeySet {
@@ -71,17 +70,8 @@ impl IdentityProvider {
         if self.fetch().await?.keys.is_empty() { Err(CallError::Unreadable) } else { Ok(()) }
     }
 
-    /// `None` if the token is not good.
+    /// `None` if the token is not good. The operator finds why in the log.
     pub async fn subject_of(&self, token: &str) -> Result<Option<String>, CallError> {
-        Ok(self.claims_of(token, &self.audience).await?.map(|claims| claims.sub))
-    }
-
-    /// The caller learns only that a token is not good. The operator finds why in the log.
-    pub(crate) async fn claims_of(
-        &self,
-        token: &str,
-        audience: &str,
-    ) -> Result<Option<Claims>, CallError> {
         let refuse = |cause: &str| {
             tracing::warn!(cause, "a token of the identity provider was refused");
             Ok(None)
@@ -102,12 +92,12 @@ impl IdentityProvider {
         let mut validation = Validation::new(header.alg);
         validation.set_required_spec_claims(&["iss", "aud", "sub", "exp"]);
         validation.set_issuer(&[&self.issuer]);
-        validation.set_audience(&[audience]);
+        validation.set_audience(&[&self.audience]);
         (validation.validate_nbf, validation.leeway) = (true, CLOCK_SKEW_SECONDS);
         let mut cause = "its signature does not match the provider's keys";
         for key in keys.for_token(&header) {
             match jsonwebtoken::decode::<Claims>(token, key, &validation) {
-                Ok(checked) => return Ok(Some(checked.claims)),
+                Ok(checked) => return Ok(Some(checked.claims.sub)),
                 Err(error) => cause = fault_in_claims(error.kind()).unwrap_or(cause),
             }
         }

@@ -1,49 +1,31 @@
 //! Signing in to the pages at the operator's identity provider: OpenID Connect's authorization code, with PKCE.
 
-use oauth2::basic::{
-    BasicErrorResponse, BasicRevocationErrorResponse, BasicTokenIntrospectionResponse,
-    BasicTokenType,
+use openidconnect::core::{CoreAuthenticationFlow, CoreClient, CoreProviderMetadata};
+use openidconnect::{
+    AuthorizationCode, ClientId, ClientSecret, CsrfToken, DiscoveryError, EndpointMaybeSet,
+    EndpointNotSet, EndpointSet, IssuerUrl, Nonce, PkceCodeChallenge, PkceCodeVerifier,
+    RedirectUrl, TokenResponse,
 };
-use oauth2::{
-    AuthUrl, AuthorizationCode, ClientId, ClientSecret, CsrfToken, EndpointNotSet, EndpointSet,
-    ExtraTokenFields, PkceCodeChallenge, PkceCodeVerifier, RedirectUrl, Scope,
-    StandardRevocableToken, StandardTokenResponse, TokenUrl,
-};
-use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use url::Url;
 
-use crate::http::read_json;
-use crate::identity::IdentityProvider;
 use crate::oauth::{Transport, cause_of};
 use crate::{CallError, Endpoint, is_on_this_machine};
 
-type Client = oauth2::Client<
-    BasicErrorResponse,
-    StandardTokenResponse<IdToken, BasicTokenType>,
-    BasicTokenIntrospectionResponse,
-    StandardRevocableToken,
-    BasicRevocationErrorResponse,
+type Client = CoreClient<
     EndpointSet,
     EndpointNotSet,
     EndpointNotSet,
     EndpointNotSet,
-    EndpointSet,
+    EndpointMaybeSet,
+    EndpointMaybeSet,
 >;
 
-#[derive(Debug, Serialize, Deserialize)]
-struct IdToken {
-    id_token: String,
-}
-
-impl ExtraTokenFields for IdToken {}
-
 pub struct OpenIdClient {
-    /// Its address is the issuer.
-    endpoint: Endpoint,
+    issuer: IssuerUrl,
     transport: Transport,
-    client_id: String,
-    client_secret: Option<String>,
+    client_id: ClientId,
+    client_secret: Option<ClientSecret>,
 }
 
 /// One browser's way to the provider and back.
@@ -58,6 +40,10 @@ impl Journey<'_> {
         self.derive("state")
     }
 
+    fn nonce(&self) -> Nonce {
+        Nonce::new(self.derive("nonce"))
+    }
+
     fn derive(&self, purpose: &str) -> String {
         hex::encode(Sha256::digest(format!("{purpose} {}", self.secret)))
     }
@@ -70,12 +56,19 @@ impl Journey<'_> {
 }
 
 impl OpenIdClient {
+    /// `issuer` is the endpoint's address, spelt as the provider does.
     pub fn new(
-        endpoint: Endpoint,
+        endpoint: &Endpoint,
+        issuer: String,
         client_id: String,
         client_secret: Option<String>,
     ) -> Result<Self, CallError> {
-        Ok(Self { transport: Transport(endpoint.client()?), endpoint, client_id, client_secret })
+        Ok(Self {
+            issuer: IssuerUrl::new(issuer).map_err(|_| CallError::Settings)?,
+            transport: Transport(endpoint.client()?),
+            client_id: ClientId::new(client_id),
+            client_secret: client_secret.map(ClientSecret::new),
+        })
     }
 
     pub async fn check(&self) -> Result<(), CallError> {
@@ -84,14 +77,10 @@ impl OpenIdClient {
 
     /// Where to send the browser.
     pub async fn sign_in_url(&self, journey: &Journey<'_>) -> Result<Url, CallError> {
-        let client = self
-            .discover()
-            .await?
-            .set_redirect_uri(RedirectUrl::from_url(journey.return_to.clone()));
+        let (state, nonce) = (CsrfToken::new(journey.state()), journey.nonce());
+        let client = self.client(journey).await?;
         let request = client
-            .authorize_url(|| CsrfToken::new(journey.state()))
-            .add_scope(Scope::new("openid".to_owned()))
-            .add_extra_param("nonce", journey.derive("nonce"))
+            .authorize_url(CoreAuthenticationFlow::AuthorizationCode, || state, || nonce)
             .set_pkce_challenge(PkceCodeChallenge::from_code_verifier_sha256(&journey.verifier()?));
         Ok(request.url().0)
     }
@@ -99,45 +88,45 @@ impl OpenIdClient {
     /// Who signed in. `None` if the provider's token is not good.
     pub async fn subject_of(
         &self,
-        provider: &IdentityProvider,
         journey: &Journey<'_>,
         code: &str,
     ) -> Result<Option<String>, CallError> {
-        let client = self
-            .discover()
-            .await?
-            .set_redirect_uri(RedirectUrl::from_url(journey.return_to.clone()));
+        let client = self.client(journey).await?;
         let answer = client
             .exchange_code(AuthorizationCode::new(code.to_owned()))
+            .map_err(|_| CallError::Unreadable)?
             .set_pkce_verifier(journey.verifier()?)
             .request_async(&self.transport)
             .await
             .map_err(cause_of)?;
-        let claims = provider.claims_of(&answer.extra_fields().id_token, &self.client_id).await?;
-        Ok(claims
-            .filter(|claims| claims.nonce == Some(journey.derive("nonce")))
-            .map(|claims| claims.sub))
+        let token = answer.id_token().ok_or(CallError::Unreadable)?;
+        let claims = token.claims(&client.id_token_verifier(), &journey.nonce());
+        let claims = claims.inspect_err(|cause| tracing::warn!(%cause, "an ID token was refused"));
+        Ok(claims.ok().map(|claims| claims.subject().to_string()))
     }
 
-    async fn discover(&self) -> Result<Client, CallError> {
-        #[derive(Deserialize)]
-        struct Configuration {
-            authorization_endpoint: Url,
-            token_endpoint: Url,
-        }
+    async fn client(&self, journey: &Journey<'_>) -> Result<Client, CallError> {
+        let client = CoreClient::from_provider_metadata(
+            self.discover().await?,
+            self.client_id.clone(),
+            self.client_secret.clone(),
+        );
+        Ok(client.set_redirect_uri(RedirectUrl::from_url(journey.return_to.clone())))
+    }
 
-        let url = self.endpoint.url(&[".well-known", "openid-configuration"])?;
-        let found: Configuration = read_json(self.transport.0.get(url).send().await?).await?;
-        let is_safe = |url: &Url| url.scheme() == "https" || is_on_this_machine(url);
-        if !is_safe(&found.authorization_endpoint) || !is_safe(&found.token_endpoint) {
-            return Err(CallError::Unreadable);
-        }
-        let client: Client = oauth2::Client::new(ClientId::new(self.client_id.clone()))
-            .set_auth_uri(AuthUrl::from_url(found.authorization_endpoint))
-            .set_token_uri(TokenUrl::from_url(found.token_endpoint));
-        Ok(match &self.client_secret {
-            Some(secret) => client.set_client_secret(ClientSecret::new(secret.clone())),
-            None => client,
-        })
+    async fn discover(&self) -> Result<CoreProviderMetadata, CallError> {
+        let found =
+            CoreProviderMetadata::discover_async(self.issuer.clone(), &self.transport).await;
+        let found = found.map_err(|error| match error {
+            DiscoveryError::Request(cause) => cause,
+            DiscoveryError::Response(status, ..) => CallError::Status(status.as_u16()),
+            DiscoveryError::Validation(_) => CallError::Settings,
+            _ => CallError::Unreadable,
+        })?;
+        let addresses = [found.authorization_endpoint().url(), found.jwks_uri().url()];
+        let is_safe =
+            (addresses.into_iter().chain(found.token_endpoint().map(|token| token.url())))
+                .all(|url| url.scheme() == "https" || is_on_this_machine(url));
+        is_safe.then_some(found).ok_or(CallError::Unreadable)
     }
 }
