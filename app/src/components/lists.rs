@@ -36,34 +36,18 @@ pub fn table<const N: usize>(
     let heading = |Column(words, is_right): Column| {
         view! { <th scope="col" class=is_right.then_some("figure")>{words}</th> }
     };
+    let cell = |(Column(words, is_right), content): (Column, AnyView)| {
+        view! { <td data-label=words class=is_right.then_some("figure")><div>{content}</div></td> }
+    };
+    let row = |cells: [AnyView; N]| view! { <tr>{headings.into_iter().zip(cells).map(cell).collect_view()}</tr> };
+    let rows: Vec<_> = rows.into_iter().map(row).collect();
     view! {
         <table class="data-table">
             <thead><tr>{headings.map(heading)}</tr></thead>
-            <tbody inner_html=table_rows(headings, rows)></tbody>
+            <tbody>{rows}</tbody>
         </table>
     }
     .into_any()
-}
-
-/// As text, because a view for the tags around each cell costs more than what the cell holds.
-fn table_rows<const N: usize>(
-    headings: [Column; N],
-    rows: impl IntoIterator<Item = [AnyView; N]>,
-) -> String {
-    let openings: [String; N] = headings.map(|Column(words, is_right)| {
-        let label = super::escaped(words).replace('"', "&quot;");
-        let class = if is_right { r#" class="figure""# } else { "" };
-        format!(r#"<td data-label="{label}"{class}><div>"#)
-    });
-    let mut html = String::new();
-    for row in rows {
-        html.push_str("<tr>");
-        for (opening, content) in openings.iter().zip(row) {
-            html.extend([opening, &content.to_html(), "</div></td>"]);
-        }
-        html.push_str("</tr>");
-    }
-    html
 }
 
 /// For a short cell that must not be split over two lines.
