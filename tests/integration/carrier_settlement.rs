@@ -200,6 +200,7 @@ async fn a_month_that_an_earlier_release_filed_keeps_its_pdf_and_shows_the_corre
     });
     let filed = json!({ "month": "2027-06", "locations": [location] });
     app.sql(&format!("INSERT INTO report_filings VALUES ('{UNKNOWN_ID}', '2027-06-01', NULL, '{filed}', 'as filed', NULL, now())")).await;
+    app.sql(include_str!("../../migrations/0039_old_snapshots.sql")).await;
 
     let console = app.browser_of(ADMIN_EMAIL).await;
     let page = console.get("/console/reports?month=2027-06").await.text();

@@ -103,7 +103,7 @@ fn table(sheet: &mut Sheet, location: &LocationReport) {
 }
 
 fn settlement(sheet: &mut Sheet, location: &LocationReport, issue: &Issue) {
-    let Some(sums) = location.settlement else { return };
+    let sums = location.settlement;
     let amount = |cents: i64| money::exact(cents, location.currency());
     sheet.heading("Settlement");
     sheet.amount("Premium paid", &amount(location.totals.paid_cents), Style::BODY, None);

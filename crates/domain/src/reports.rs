@@ -101,8 +101,7 @@ pub struct LocationReport {
     pub address: String,
     pub rows: Vec<CoverageRow>,
     pub totals: Totals,
-    /// Missing from what release 0.1.0 filed.
-    pub settlement: Option<Settlement>,
+    pub settlement: Settlement,
 }
 
 impl LocationReport {
@@ -129,13 +128,10 @@ pub struct CoverageRow {
     pub paid_cents: i64,
     pub due_cents: i64,
     /// The part of the credit that was refunded with no credit note.
-    #[serde(default)]
     pub refunded_cents: i64,
     /// The part of what is due that was paid, and then taken back in a dispute.
-    #[serde(default)]
     pub disputed_cents: i64,
     /// The operator's share of what is paid.
-    #[serde(default)]
     pub commission_cents: i64,
 }
 
@@ -217,13 +213,12 @@ impl CoverageReport {
         )
     }
 
-    /// Release 0.1.0 had no commission, so all that was paid was the carrier's.
     pub fn net_due_cents(&self) -> i64 {
-        self.totals().paid_cents - self.settlement().commission_cents
+        self.settlement().net_due_cents
     }
 
     pub fn settlement(&self) -> Settlement {
-        let parts = self.locations.iter().filter_map(|location| location.settlement);
+        let parts = self.locations.iter().map(|location| location.settlement);
         parts.fold(Settlement::default(), |sum, part| Settlement {
             refunded_cents: sum.refunded_cents + part.refunded_cents,
             disputed_cents: sum.disputed_cents + part.disputed_cents,

@@ -9,7 +9,7 @@ use domain::letters::{self, Letter};
 use futures::future::BoxFuture;
 use health::policies::life::time;
 use health::policies::people_copies;
-use health::premiums::{autopay, online, refunds, settlement, upgrade, upkeep, wallet_check};
+use health::premiums::{autopay, online, refunds, settlement, upkeep, wallet_check};
 use platform::jobs::{self, Runner};
 use platform::messages::mail::WrittenMail;
 use platform::{Caller, Handler, Result};
@@ -36,9 +36,7 @@ impl Services {
     /// Finishes an upgrade, queues the recurring jobs, and gives what runs them.
     pub async fn runner(&self) -> Result<Runner> {
         platform::hold::look(self).await?;
-        self.sealer().seal_the_unsealed(self.pool()).await?;
-        upgrade::build_accounts(self.health()).await?;
-        accounts::search_text::build(self.accounts()).await?;
+        crate::migrations::run(self).await?;
         jobs::queue_all(self, RECURRING.to_vec()).await?;
         jobs::queue_all(self, vec![Work::RenewPeopleCopies(Uuid::nil()), Work::VoidTests]).await?;
         Ok(Runner::new(self, Arc::new(self.clone())))

@@ -6,6 +6,7 @@
 mod background;
 mod config;
 pub mod hold;
+mod migrations;
 pub mod monitoring;
 pub mod personal_data;
 pub mod troubles;

@@ -17,6 +17,7 @@ async fn a_credit_from_one_rental_pays_for_the_next_also_if_the_customer_was_nev
     first.ask("cancel", json!({ "timing": "immediate" })).await.ok();
     app.deliver_webhooks().await;
     app.sql("DELETE FROM stripe_customers; UPDATE reservations SET last_known = last_known - 'customer_id'").await;
+    app.simulation.services.runner().await.unwrap().run_due_jobs().await.unwrap();
 
     let (second, third) = (rent_again(&app, &first).await, rent_again(&app, &first).await);
     assert_eq!(app.invoices(&second).await[0]["amount_paid"], RENT - 600);

@@ -140,8 +140,7 @@ fn location_card(location: LocationReport) -> AnyView {
         location.rows.iter().take(ROWS_SHOWN).map(row),
     );
     let more = (location.rows.len() > ROWS_SHOWN).then(|| view! { <p class="hint">{format!("These are the first {ROWS_SHOWN} rows. The downloads have them all.")}</p> });
-    let summary =
-        totals(location.totals, location.settlement.unwrap_or_default(), location.currency());
+    let summary = totals(location.totals, location.settlement, location.currency());
     view! { <Card title=location.name>{summary}{rows}{more}</Card> }.into_any()
 }
 

@@ -43,7 +43,7 @@ pub fn change_facts(quote: &ChangeQuote) -> AnyView {
             Some(premium_in_words(quote.premium_amounts.annual, quote.premium_amounts.daily)),
         ),
         (t!("nominee"), quote.clears_nominee.then(|| t!("none-from-then-on").to_owned())),
-        (t!("applies-from"), quote.effective_date.map(|day| written(plus_days(day, 1)))),
+        (t!("applies-from"), Some(written(plus_days(quote.effective_date, 1)))),
         (t!("cost"), Some(cost)),
         (t!("the-renewal-changes-too"), quote.renewal_difference_amount.map(of_renewal)),
     ]);

@@ -111,13 +111,11 @@ pub struct Subscription {
     pub latest_invoice_id: Option<String>,
     /// A change is waiting for its invoice to be paid.
     pub has_pending_update: bool,
-    /// Missing from what release 0.1.0 stored, as are the next two.
-    #[serde(default)]
+
     pub customer_id: Option<String>,
-    #[serde(default)]
+
     pub has_schedule: bool,
     /// Stripe cancelled it because a payment failed or was disputed.
-    #[serde(default)]
     pub ended_unpaid: bool,
     /// Oldest first.
     pub items: Vec<SubscriptionItem>,

@@ -55,8 +55,8 @@ pub struct ChangeQuote {
     /// Names.
     pub added: Vec<String>,
     pub removed: Vec<String>,
-    /// The last day on the old plan. Null on a request from release 0.1.0.
-    pub effective_date: Option<NaiveDate>,
+    /// The last day on the old plan.
+    pub effective_date: NaiveDate,
     /// The days of the term after that day.
     pub days_left: i64,
     /// How much more the cover costs. It is negative if it costs less.
@@ -234,7 +234,7 @@ impl Policy {
             dependant_ids: quote.people.iter().map(|covered| covered.id).collect(),
             added: only_in(&quote.people, &self.dependants),
             removed: only_in(&self.dependants, &quote.people),
-            effective_date: Some(effective_on),
+            effective_date: effective_on,
             days_left: changed
                 .present_term()
                 .map_or(0, |term| (term.end - effective_on).num_days().clamp(0, term.length())),

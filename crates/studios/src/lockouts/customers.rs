@@ -52,10 +52,7 @@ pub(super) async fn of_member(studios: &Studios, user_id: Uuid, currency: &str) 
         if let Some(id) = known.fetch_optional(studios.pool()).await? {
             return Ok(id);
         }
-        let id = match of_earlier_rental(studios, user_id, currency).await? {
-            Some(id) => id,
-            None => create(studios, user_id).await?,
-        };
+        let id = create(studios, user_id).await?;
         note(studios.pool(), &id, user_id, currency, studios.clock().now()).await?;
         Ok(id)
     };
@@ -81,25 +78,16 @@ pub(super) async fn replace(studios: &Studios, user_id: Uuid, lost_id: &str) -> 
     Ok(id)
 }
 
-/// Release 0.1.0 did not store its Customers.
-async fn of_earlier_rental(
-    studios: &Studios,
-    user_id: Uuid,
-    currency: &str,
-) -> Result<Option<String>> {
-    let latest = sqlx::query_scalar!(
-        r#"SELECT stripe_subscription_id AS "id!"
-           FROM reservations
-           WHERE user_id = $1 AND currency = $2 AND stripe_subscription_id IS NOT NULL
-           ORDER BY created_at DESC LIMIT 1"#,
-        user_id,
-        currency
+/// A step of an upgrade. Reading a rental from Stripe stores its Customer, who may have a credit.
+pub async fn find_unstored(studios: &Studios) -> Result<()> {
+    let ids = sqlx::query_scalar!(
+        "SELECT id FROM reservations
+         WHERE $1 AND stripe_subscription_id IS NOT NULL AND last_known ->> 'customer_id' IS NULL
+             AND NOT is_unknown_to_stripe",
+        studios.has_stripe()
     );
-    let Some(id) = latest.fetch_optional(studios.pool()).await? else { return Ok(None) };
-    match studios.stripe()?.subscription(&id).await {
-        Err(StripeFailure::Missing) => Ok(None),
-        found => Ok(found?.customer_id),
-    }
+    let ids = ids.fetch_all(studios.pool()).await?;
+    jobs::queue_all(studios, ids.into_iter().map(Work::SyncLockout).collect()).await
 }
 
 /// The tenant can see invoices and change their card there, and nothing else.

@@ -40,7 +40,7 @@ pub async fn outstanding(
     Ok(corrections)
 }
 
-/// Oldest month first. Release 0.1.0 filed no settlement, since all that was paid was the carrier's.
+/// Oldest month first.
 pub(super) async fn last_filed(
     studios: &Studios,
     scope: &Scope,
@@ -55,7 +55,7 @@ pub(super) async fn last_filed(
                ORDER BY f.month, l.id, f.created_at DESC, f.id DESC),
            parts AS (
                SELECT f.id, (part ->> 'id')::uuid AS location_id,
-                   coalesce(part #>> '{settlement,net_due_cents}', part #>> '{totals,paid_cents}') AS cents
+                   part #>> '{settlement,net_due_cents}' AS cents
                FROM report_filings f, jsonb_array_elements(f.report -> 'locations') part
                WHERE f.id IN (SELECT id FROM latest))
            SELECT month AS "month!", location_id AS "location_id!", created_at AS "created_at!",

@@ -106,7 +106,7 @@ impl Bereavement<'_> {
         let id = requests::record_change(transaction, health, caller, policy.id, &quote).await?;
 
         let mut cover = account.cover.clone();
-        cover.change_rate(offer.quote.rate(), quote.effective_date.unwrap_or(day));
+        cover.change_rate(offer.quote.rate(), quote.effective_date);
         let registered = &Registered::new();
         let change = PeopleChange { health, caller, registered, nominee_from: policy.id };
         change.store_people(transaction, policy, &offer).await?;

@@ -104,7 +104,7 @@ impl Approval<'_> {
         requests::revise(&mut transaction, request.id, &quote, request.effective_date).await?;
 
         let mut cover = account.cover.clone();
-        cover.change_rate(offer.quote.rate(), quote.effective_date.unwrap_or(request.asked_on));
+        cover.change_rate(offer.quote.rate(), quote.effective_date);
         let change = PeopleChange { health, caller, registered, nominee_from: policy.id };
         change.store_people(&mut transaction, &policy, &offer).await?;
         let mut order_ids =
