@@ -1,8 +1,7 @@
-//! Batched lookups, the connection relay and the benefit's cache, against PostgreSQL.
+//! Batched lookups and the benefit's cache, against PostgreSQL.
 
-use domain::Code;
 use futures::future::join_all;
-use platform::db::{Batcher, Lookup, Relay};
+use platform::db::{Batcher, Lookup};
 use sqlx::{Connection, PgConnection, PgPool};
 
 use crate::support::*;
@@ -31,13 +30,9 @@ async fn pool_of(connections: u32) -> (PgPool, PgConnection) {
     (pool, PgConnection::connect(&url).await.unwrap())
 }
 
-async fn backend(connection: &mut PgConnection) -> i32 {
-    sqlx::query_scalar("SELECT pg_backend_pid()").fetch_one(connection).await.unwrap()
-}
-
 #[tokio::test]
 async fn requests_that_arrive_together_share_a_query_and_get_their_own_answers() {
-    let batcher = Batcher::<Divided>::new(&Relay::new(&pool_of(4).await.0));
+    let batcher = Batcher::<Divided>::new(&pool_of(4).await.0);
     let keys = [1, 2, 3, 3, 600, 5];
     let found = join_all(keys.map(|key| batcher.find(key))).await;
     let (answers, sizes): (Vec<i64>, Vec<i32>) = found.into_iter().map(Result::unwrap).unzip();
@@ -47,7 +42,7 @@ async fn requests_that_arrive_together_share_a_query_and_get_their_own_answers()
 
 #[tokio::test]
 async fn a_key_that_fails_does_not_fail_its_batch() {
-    let batcher = Batcher::<Divided>::new(&Relay::new(&pool_of(4).await.0));
+    let batcher = Batcher::<Divided>::new(&pool_of(4).await.0);
     let found = join_all([1, 2, 0, 3].map(|key| batcher.find(key))).await;
     let answers: Vec<Option<i64>> = found.into_iter().map(|found| Some(found.ok()?.0)).collect();
     assert_eq!(answers, [Some(600), Some(300), None, Some(200)]);
@@ -56,7 +51,7 @@ async fn a_key_that_fails_does_not_fail_its_batch() {
 #[tokio::test]
 async fn a_lone_lookup_is_answered_while_the_query_before_it_hangs() {
     let (pool, mut blocker) = pool_of(4).await;
-    let batcher = Batcher::<Divided>::new(&Relay::new(&pool));
+    let batcher = Batcher::<Divided>::new(&pool);
     sqlx::query("SELECT pg_advisory_lock($1)").bind(HANGS).execute(&mut blocker).await.unwrap();
     let (hung, ()) = tokio::join!(biased; batcher.find(HANGS), async {
             let waiting = "SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'";
@@ -70,56 +65,11 @@ async fn a_lone_lookup_is_answered_while_the_query_before_it_hangs() {
 
 #[tokio::test]
 async fn a_request_that_is_dropped_leaves_the_others_their_answers() {
-    let batcher = Batcher::<Divided>::new(&Relay::new(&pool_of(4).await.0));
+    let batcher = Batcher::<Divided>::new(&pool_of(4).await.0);
     for key in [1, 2] {
         assert!(futures::poll!(std::pin::pin!(batcher.find(key))).is_pending());
     }
     assert_eq!(batcher.find(3).await.unwrap(), (200, 3));
-}
-
-#[tokio::test]
-async fn a_connection_that_died_in_the_relay_is_not_used_twice() {
-    let (pool, mut other) = pool_of(1).await;
-    let relay = Relay::new(&pool);
-    let batcher = Batcher::<Divided>::new(&relay);
-    let mut held = relay.take().await.unwrap();
-    let end = sqlx::query("SELECT pg_terminate_backend($1, 60000)").bind(backend(&mut held).await);
-    end.execute(&mut other).await.unwrap();
-    relay.pass_on(held);
-    assert_eq!(batcher.find(1).await.unwrap_err().into_problem().code, Code::Unavailable);
-    assert_eq!(batcher.find(1).await.unwrap().0, 600);
-}
-
-#[tokio::test]
-async fn the_relay_hands_a_connection_on_and_gives_it_back_when_idle() {
-    let (pool, _) = pool_of(1).await;
-    let relay = Relay::new(&pool);
-    let mut first = relay.take().await.unwrap();
-    let pid = backend(&mut first).await;
-    relay.pass_on(first);
-    let mut second = futures::FutureExt::now_or_never(relay.take()).unwrap().unwrap();
-    assert_eq!(backend(&mut second).await, pid);
-    relay.pass_on(second);
-    assert_eq!(backend(&mut pool.acquire().await.unwrap()).await, pid);
-}
-
-#[tokio::test]
-async fn endless_reads_do_not_keep_the_only_connection_from_other_work() {
-    let (pool, _) = pool_of(1).await;
-    let relay = Relay::new(&pool);
-    relay.pass_on(relay.take().await.unwrap());
-    let read_for_ever = async {
-        loop {
-            let mut held = relay.take().await.unwrap();
-            backend(&mut held).await;
-            relay.pass_on(held);
-        }
-    };
-    tokio::select! {
-        biased;
-        () = read_for_ever => {}
-        other_work = pool.begin() => drop(other_work.unwrap()),
-    }
 }
 
 #[tokio::test]

@@ -78,8 +78,8 @@ impl Accounts {
         Self(Arc::new(State {
             platform: platform.clone(),
             config,
-            tokens: Batcher::new(platform.relay()),
-            cookies: Batcher::new(platform.relay()),
+            tokens: Batcher::new(platform.pool()),
+            cookies: Batcher::new(platform.pool()),
             attempts_under_way: KeyedSemaphore::new(throttle::AT_ONCE),
         }))
     }

@@ -82,10 +82,10 @@ impl Health {
             large_totals: LargeTotals::default(),
             benefits: StampedCache::default(),
             sold_benefits: StampedCache::default(),
-            pricing_facts: Batcher::new(platform.relay()),
-            own_policies: Batcher::new(platform.relay()),
-            views: Batcher::new(platform.relay()),
-            overviews: Batcher::new(platform.relay()),
+            pricing_facts: Batcher::new(platform.pool()),
+            own_policies: Batcher::new(platform.pool()),
+            views: Batcher::new(platform.pool()),
+            overviews: Batcher::new(platform.pool()),
         }))
     }
 

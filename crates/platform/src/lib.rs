@@ -42,7 +42,6 @@ use upstream::webhooks::WebhookSender;
 use url::Url;
 use uuid::Uuid;
 
-use crate::db::Relay;
 use crate::sealing::Sealer;
 use crate::secrets::Secret;
 
@@ -64,7 +63,7 @@ struct State {
     secret: Secret,
     sealer: Sealer,
     idempotency_salt: Vec<u8>,
-    relay: Relay,
+
     organisation: organisation::Cache,
     known: RwLock<hold::Known>,
 }
@@ -76,7 +75,7 @@ impl Platform {
             sealer: Sealer::new(&config.secret_key),
             secret: Secret::new(&config.secret_key)?,
             idempotency_salt: installation::idempotency_salt(&config.pool).await?,
-            relay: Relay::new(&config.pool),
+
             organisation: organisation::Cache::default(),
             known: RwLock::new(hold::Known::read(&config.pool).await?),
             config,
@@ -85,10 +84,6 @@ impl Platform {
 
     pub fn pool(&self) -> &PgPool {
         &self.0.config.pool
-    }
-
-    pub fn relay(&self) -> &Relay {
-        &self.0.relay
     }
 
     pub fn clock(&self) -> &Clock {

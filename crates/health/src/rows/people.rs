@@ -18,7 +18,6 @@ pub struct Member<'a> {
     pub external_mrn: Option<&'a ExternalMrn>,
 }
 
-/// The caller renews the copy afterwards.
 pub async fn replace(
     transaction: &mut PgTransaction<'_>,
     policy_id: Uuid,
@@ -50,5 +49,6 @@ pub async fn replace(
     )
     .execute(&mut **transaction)
     .await?;
+    sqlx::query!("UPDATE insurance_policies SET people = people_of(id), people_shape = person_shape() WHERE id = $1", policy_id).execute(&mut **transaction).await?;
     Ok(())
 }

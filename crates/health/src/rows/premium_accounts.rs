@@ -107,7 +107,7 @@ pub async fn lock(transaction: &mut PgTransaction<'_>, clock: &Clock, id: Uuid) 
 
 /// A row of the table `premium_accounts`.
 #[derive(Serialize)]
-pub struct Summary<'a> {
+struct Summary<'a> {
     id: Uuid,
     benefit_id: Uuid,
     history: &'a CoverHistory,
@@ -135,7 +135,7 @@ struct InForce {
 }
 
 impl<'a> Summary<'a> {
-    pub fn of(account: &'a Account, today: NaiveDate) -> Self {
+    fn of(account: &'a Account, today: NaiveDate) -> Self {
         let (cover, balance) = (&account.cover, account.balance(today));
         let issued = cover.spans().into_iter().filter(|_| cover.activated_on.is_some());
         Self {

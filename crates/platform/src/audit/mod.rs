@@ -5,4 +5,4 @@ mod reading;
 mod recording;
 
 pub use reading::{events_of, history, search, search_quickly};
-pub use recording::{Event, record_all, rows};
+pub use recording::{Event, record_all};

@@ -81,8 +81,7 @@ pub async fn record_all(
     Ok(())
 }
 
-/// For a statement that stores its own events, as [`record_all`] does.
-pub fn rows(
+fn rows(
     platform: &Platform,
     caller: &Caller,
     events: Vec<Event<'_>>,

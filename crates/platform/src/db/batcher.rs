@@ -7,11 +7,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use domain::{Code, Problem};
-use sqlx::PgConnection;
+use sqlx::{PgConnection, PgPool};
 use tokio::sync::oneshot;
 use tokio::time::timeout;
 
-use super::Relay;
 use crate::{Error, Result};
 
 /// This many waiting requests always start a query.
@@ -44,7 +43,7 @@ type Reply<L> = oneshot::Sender<Result<<L as Lookup>::Found, Problem>>;
 pub struct Batcher<L: Lookup>(Arc<Shared<L>>);
 
 struct Shared<L: Lookup> {
-    relay: Relay,
+    pool: PgPool,
     queue: Mutex<Queue<L>>,
 }
 
@@ -64,14 +63,14 @@ impl<L: Lookup> Queue<L> {
 }
 
 impl<L: Lookup> Batcher<L> {
-    pub fn new(relay: &Relay) -> Self {
+    pub fn new(pool: &PgPool) -> Self {
         let queue = Mutex::new(Queue {
             waiting: Vec::new(),
             running: 0,
             is_starting: false,
             is_overdue: false,
         });
-        Self(Arc::new(Shared { relay: relay.clone(), queue }))
+        Self(Arc::new(Shared { pool: pool.clone(), queue }))
     }
 
     pub async fn find(&self, key: L::Key) -> Result<L::Found> {
@@ -142,13 +141,12 @@ impl<L: Lookup> Shared<L> {
     }
 
     async fn fetch(&self, keys: &[L::Key]) -> Result<Vec<L::Found>, Problem> {
-        let mut connection = self.relay.take().await.map_err(Error::from)?;
+        let mut connection = self.pool.acquire().await.map_err(Error::from)?;
         let Ok(outcome) = timeout(QUERY_TIMEOUT, L::fetch(&mut connection, keys)).await else {
-            connection.close();
+            // The pool would test it, which could hang too.
+            connection.close_on_drop();
             return Err(Error::from(sqlx::Error::Io(std::io::ErrorKind::TimedOut.into())).into());
         };
-        let found = outcome.map_err(Error::from)?;
-        self.relay.pass_on(connection);
-        Ok(found)
+        Ok(outcome.map_err(Error::from)?)
     }
 }

@@ -58,7 +58,7 @@ impl LargeTotals {
 pub struct List<'a> {
     /// The table or view that is filtered and sorted. It has `id` and `created_at`.
     pub table: &'static str,
-    /// The view that gives the record for an `id`. If the two are the same, each row is read only once.
+    /// The view that gives the record for an `id`.
     pub view: &'static str,
     pub order: SortOrder,
     /// A `bigint` expression on `r`, never negative, that takes the place of `created_at` in the order.
@@ -72,8 +72,6 @@ pub struct List<'a> {
     pub sample: Option<&'a dyn Filter>,
     /// Those of these rows that match come first. Only for the newest first, by `created_at`.
     pub leading: &'a [Uuid],
-    /// The filter names its rows, so the first page reads every match and can count them on the way.
-    pub counts_on_the_way: bool,
 }
 
 impl List<'_> {
@@ -88,7 +86,6 @@ impl List<'_> {
             planning: None,
             sample: None,
             leading: &[],
-            counts_on_the_way: false,
         }
     }
 
@@ -127,7 +124,7 @@ impl List<'_> {
         read: fn(&PgRow) -> Result<T>,
     ) -> Result<Page<T>> {
         let window = query.window()?;
-        let mut connection = platform.relay().take().await?;
+        let mut connection = platform.pool().acquire().await?;
         let (rows, total, next) = if let Some(planning) = self.planning {
             let mut transaction = planning.begin_on(&mut connection).await?;
             let fetched = self.fetch(&mut transaction, &window, filter, columns).await?;
@@ -136,7 +133,7 @@ impl List<'_> {
         } else {
             self.fetch(&mut connection, &window, filter, columns).await?
         };
-        platform.relay().pass_on(connection);
+        drop(connection);
         Ok(Page {
             data: rows.iter().map(read).collect::<Result<Vec<T>>>()?,
             total,
@@ -175,8 +172,6 @@ impl List<'_> {
         });
         let total = if !has_more && window.after.is_none() && seen >= window.offset {
             seen
-        } else if let Some(row) = rows.first().filter(|_| self.is_counted_with(window)) {
-            row.try_get("matches")?
         } else if let Some(total) = totals.as_ref().and_then(|(totals, list)| totals.get(list)) {
             total
         } else {
@@ -189,28 +184,15 @@ impl List<'_> {
         Ok((rows, total.max(seen), next))
     }
 
-    fn is_counted_with(&self, window: &Window) -> bool {
-        self.counts_on_the_way && window.after.is_none() && self.leading.is_empty()
-    }
-
     /// Finds the page's ids in the table first, so the view is read only for the rows that are shown.
     fn select(&self, window: &Window, filter: &dyn Filter, columns: &str) -> Sql {
         let lead = self.indexed.first().map(|indexed| indexed.column());
         let key = self.sorted_by.unwrap_or("r.created_at");
-        let (count, counted) = match self.is_counted_with(window) {
-            true => (", count(*) OVER () AS matches", ", r.matches"),
-            false => ("", ""),
-        };
+
         let mut sql = Sql::new(format!(
-            "SELECT {columns}, r.listed_key AS cursor_key, r.id AS listed_id{counted} FROM ("
+            "SELECT {columns}, r.listed_key AS cursor_key, r.id AS listed_id FROM ("
         ));
-        // Rows that are skipped are counted off in the index, and not read.
-        let reads_once = self.table == self.view && window.offset == 0 && self.leading.is_empty();
-        let inner = match lead {
-            _ if reads_once => "r.*".to_owned(),
-            Some(column) => format!("r.id, {column}"),
-            None => "r.id".to_owned(),
-        } + count;
+        let inner = lead.map_or_else(|| "r.id".to_owned(), |column| format!("r.id, {column}"));
         if self.leading.is_empty() {
             self.push_ordered(&mut sql, window, filter, key, &inner);
         } else {
@@ -236,14 +218,10 @@ impl List<'_> {
         if window.offset > 0 {
             sql.push(" OFFSET ").push_bind(window.offset);
         }
-        if reads_once {
-            sql.push(") r, LATERAL (SELECT r.*) v");
-        } else {
-            sql.push(format_args!(
-                ") r, LATERAL (SELECT * FROM {} WHERE id = r.id OFFSET 0) v",
-                self.view
-            ));
-        }
+        sql.push(format_args!(
+            ") r, LATERAL (SELECT * FROM {} WHERE id = r.id OFFSET 0) v",
+            self.view
+        ));
         sql.push(self.order.sql(lead, "r.listed_key"));
         sql
     }

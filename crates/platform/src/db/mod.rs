@@ -6,7 +6,7 @@ mod lists;
 mod named_users;
 mod numbered_policies;
 mod planning;
-mod relay;
+
 mod search;
 mod stamped_cache;
 
@@ -14,10 +14,10 @@ pub use batcher::{Batcher, Lookup};
 use domain::TextEnum;
 pub use filters::{Conditions, Filter, IndexedFilter, Sql};
 pub use lists::{LargeTotals, List, SortOrder};
-pub use named_users::{Family, NamedPerson, NamedUsers};
+pub use named_users::{NamedPerson, NamedUsers};
 pub use numbered_policies::numbered_policies;
 pub use planning::Planning;
-pub use relay::Relay;
+
 pub use search::{Found, Search};
 use sqlx::types::Json;
 use sqlx::{PgPool, PgTransaction};

@@ -11,10 +11,10 @@ pub(super) const COMMON_IN_SAMPLE: i64 = 50;
 
 /// A user's text has a line for them, and then one for each of the relatives.
 #[derive(sqlx::FromRow)]
-pub struct Family {
-    pub id: Uuid,
-    pub search_text: String,
-    pub searched_relatives: Vec<Uuid>,
+struct Family {
+    id: Uuid,
+    search_text: String,
+    searched_relatives: Vec<Uuid>,
 }
 
 #[derive(Clone, Copy)]
@@ -27,7 +27,7 @@ pub struct NamedPerson {
 
 impl Family {
     /// All the words must be one person's: a husband's first name with his wife's last is nobody.
-    pub fn named_by(&self, words: &Words) -> impl Iterator<Item = NamedPerson> {
+    fn named_by(&self, words: &Words) -> impl Iterator<Item = NamedPerson> {
         let people = std::iter::once(None).chain(self.searched_relatives.iter().copied().map(Some));
         let named = self.search_text.lines().zip(people).filter(|(line, _)| words.are_in(line));
         named.map(|(line, relative_id)| NamedPerson {
@@ -49,7 +49,7 @@ impl<'a> NamedUsers<'a> {
     /// Somewhat more than a list counts exactly, since not everyone has a row in the list.
     pub const MAX_IDS: usize = 12_000;
     /// More whole matches than this are not put first.
-    pub const MAX_WHOLE: usize = 1000;
+    const MAX_WHOLE: usize = 1000;
 
     pub async fn find(platform: &Platform, search: &'a Search) -> Result<Self> {
         let mut sql = Sql::new("SELECT id, search_text, searched_relatives FROM users WHERE true");

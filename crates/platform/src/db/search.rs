@@ -21,8 +21,6 @@ pub struct Search {
     pub words: Words,
     pub id: Option<Uuid>,
     pub typed: String,
-    /// Its last ten digits, if the text could be a whole phone number.
-    pub phone: Option<String>,
 }
 
 impl Search {
@@ -39,7 +37,7 @@ impl Search {
                 whole: containing(&typed),
                 words: Words::of(&text).without_title(),
                 id: typed.parse().ok(),
-                phone: (is_phone && text.len() == 10).then_some(text),
+
                 typed,
             }
         }))

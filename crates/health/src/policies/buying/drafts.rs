@@ -1,6 +1,7 @@
 //! A member's answers so far in the purchase pages.
 
 use domain::policies::{Application, NomineeInput, distinct_people};
+use sqlx::PgTransaction;
 use sqlx::types::Json;
 use uuid::Uuid;
 
@@ -94,4 +95,19 @@ async fn store(health: &Health, user_id: Uuid, draft: Application) -> Result<App
     .execute(health.pool())
     .await?;
     Ok(draft)
+}
+
+pub(super) async fn discard(
+    transaction: &mut PgTransaction<'_>,
+    user_id: Uuid,
+    benefit_id: Uuid,
+) -> Result<()> {
+    sqlx::query!(
+        "DELETE FROM purchase_drafts WHERE user_id = $1 AND benefit_id = $2",
+        user_id,
+        benefit_id
+    )
+    .execute(&mut **transaction)
+    .await?;
+    Ok(())
 }

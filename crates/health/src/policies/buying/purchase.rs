@@ -8,20 +8,20 @@ use domain::policies::{
 };
 use domain::premiums::Account;
 use serde_json::json;
+use sqlx::PgTransaction;
 use sqlx::types::Json;
-use sqlx::{Connection, PgTransaction};
 use uuid::Uuid;
 
 use super::offer::{Offer, Registered};
-use super::registration;
 use super::renewal_offer::renewal_offer;
+use super::{drafts, registration};
 use crate::announcements::{Announcement, announce};
 use crate::policies::life::transitions::{self, Transition};
-use crate::rows::policies;
-use crate::rows::premium_accounts::Summary;
+use crate::premiums::ledger;
+use crate::rows::{people, policies};
 use crate::{Health, access};
 use accounts::locks::lock_member;
-use platform::audit::{self, Event};
+use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::lease::with_lease;
 use platform::{Caller, Error, Result, new_id};
@@ -84,8 +84,7 @@ impl Purchase<'_> {
     }
 
     async fn attempt(&self, registered: &Registered) -> Result<Attempt> {
-        let mut connection = self.health.relay().take().await?;
-        let mut transaction = connection.begin().await?;
+        let mut transaction = self.health.pool().begin().await?;
         lock_member(&mut transaction, self.user_id).await?;
         let today = self.health.clock().today();
         let (offer, start_date) = match self.renewal_of {
@@ -124,7 +123,7 @@ impl Purchase<'_> {
         }
         let policy = self.insert(&mut transaction, &offer, nominee, registered, start_date).await?;
         let policy = self.idempotency.commit(transaction, policy).await?;
-        self.health.relay().pass_on(connection);
+
         Ok(Attempt::Bought(Box::new(policy)))
     }
 
@@ -175,56 +174,13 @@ impl Purchase<'_> {
             "renewal_of": policy.renewal_of,
             "benefit_version": benefit.version,
         });
-        let event = Event::new(SubjectKind::Policy, id, "purchased").changing(&(), &sold);
-        let account = Account::opened_for(&policy, benefit, offer.today);
-        // One statement, which saves the round trips of storing the members, the account and the event apart.
         sqlx::query!(
-            "WITH member AS (
-                 SELECT *
-                 FROM jsonb_to_recordset($2) AS m (
-                     dependant_id uuid, position smallint, priced_age smallint, mrn_id uuid,
-                     is_new_mrn boolean, external_mrn jsonb)),
-             policy AS (
-                 INSERT INTO insurance_policies (
-                     id, provider_id, created_at, last_modified_at, primary_user_id, benefit_id,
-                     benefit_version, plan_code, premium_amounts, nominee_details, renewal_of,
-                     start_date, end_date, status, people_shape, people)
-                 VALUES (
-                     $1, $3, $4, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, 'pending',
-                     person_shape(),
-                     (SELECT json_agg(
-                          (SELECT copy_of_person(d, m.priced_age, m.mrn_id)
-                           FROM dependants d
-                           WHERE d.id = m.dependant_id) ORDER BY m.position)
-                      FROM member m))),
-             new_mrns AS (
-                 INSERT INTO mrns (id, dependant_id, benefit_provider_id, external_mrn, created_at)
-                 SELECT mrn_id, dependant_id, $3, external_mrn, $4
-                 FROM member
-                 WHERE is_new_mrn),
-             covered AS (
-                 INSERT INTO policy_members (policy_id, dependant_id, position, priced_age, mrn_id)
-                 SELECT $1, dependant_id, position, priced_age, mrn_id
-                 FROM member),
-             account AS (
-                 INSERT INTO premium_accounts (
-                     id, benefit_id, created_at, history, autopay, chose_daily, premium_period,
-                     standing, cost_amount, due_amount, credit_amount, due_since, next_due_on,
-                     in_force, is_renewed)
-                 SELECT id, benefit_id, $4, history, autopay, chose_daily, premium_period, standing,
-                     cost_amount, due_amount, credit_amount, due_since, next_due_on, in_force, false
-                 FROM jsonb_populate_record(NULL::premium_accounts, $15)),
-             event AS (
-                 INSERT INTO audit_events (
-                     id, subject_kind, subject_id, action, actor_kind, actor_id, changes, note,
-                     request_id, created_at, via_id)
-                 SELECT id, subject_kind, subject_id, action, actor_kind, actor_id, changes, note,
-                     request_id, created_at, via_id
-                 FROM jsonb_populate_recordset(NULL::audit_events, $14))
-             DELETE FROM purchase_drafts
-             WHERE user_id = $5 AND benefit_id = $6",
+            "INSERT INTO insurance_policies (
+                 id, provider_id, created_at, last_modified_at, primary_user_id, benefit_id,
+                 benefit_version, plan_code, premium_amounts, nominee_details, renewal_of,
+                 start_date, end_date, status)
+             VALUES ($1, $2, $3, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, 'pending')",
             id,
-            Json(&members) as _,
             benefit.provider_id,
             now,
             self.user_id,
@@ -235,12 +191,22 @@ impl Purchase<'_> {
             policy.nominee_details.as_ref().map(Json) as _,
             policy.renewal_of,
             policy.start_date,
-            policy.end_date,
-            audit::rows(self.health, self.caller, vec![event]) as _,
-            Json(Summary::of(&account, offer.today)) as _
+            policy.end_date
         )
         .execute(&mut **transaction)
         .await?;
+        people::replace(transaction, id, benefit.provider_id, &members, now).await?;
+        ledger::save(
+            transaction,
+            self.health,
+            &mut Account::opened_for(&policy, benefit, offer.today),
+        )
+        .await?;
+        drafts::discard(transaction, self.user_id, benefit.id).await?;
+        Event::new(SubjectKind::Policy, id, "purchased")
+            .changing(&(), &sold)
+            .record(transaction, self.health, self.caller)
+            .await?;
 
         announce(
             transaction,

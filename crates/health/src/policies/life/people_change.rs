@@ -67,8 +67,7 @@ impl PeopleChange<'_> {
         .await?;
         sqlx::query!(
             "UPDATE insurance_policies
-             SET plan_code = $3, premium_amounts = $4, people = people_of(id),
-                 people_shape = person_shape(), last_modified_at = $2, revision = revision + 1,
+             SET plan_code = $3, premium_amounts = $4, last_modified_at = $2, revision = revision + 1,
                  nominee_details = coalesce(
                      nominee_details,
                      (SELECT nominee_details FROM insurance_policies WHERE id = $5))

@@ -2,7 +2,7 @@
 
 pub mod doubts;
 pub mod forms;
-mod matches;
+
 pub mod own;
 pub mod proofs;
 pub mod queue;

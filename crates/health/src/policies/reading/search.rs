@@ -5,8 +5,8 @@ use domain::paging::{Page, PageQuery};
 use domain::policies::{Policy, PolicyFilter, PolicyLine};
 use domain::premiums::BalanceKind;
 use sqlx::postgres::PgRow;
+use uuid::Uuid;
 
-use super::matches::{self, Matches};
 use crate::rows::policies::{self, POLICIES};
 use crate::rows::policy_lines::{self, POLICY_LINES};
 use crate::{Health, access};
@@ -68,47 +68,19 @@ async fn find<T>(
         return List { totals, ..list }.page_of_rows(health, query, narrow, read).await.map(all);
     };
 
-    let among = async |found: Matches| {
-        let is_among = |sql: &mut Sql| {
-            found.push(sql);
-            narrow(sql);
-        };
-        // A few are sorted in the view itself, which saves finding each of them twice.
-        let are_few = found.fit_on_a_page();
-        let table = if are_few { list.view } else { list.table };
-        let (leading, counts_on_the_way) = (&found.leading, !are_few);
-        let list = List { table, leading, counts_on_the_way, totals: None, ..list };
-        list.page_of_rows(health, query, is_among, read).await
-    };
-    if let Some(found) = matches::by_whole_number(health, search).await?
-        && let page = among(found).await?
-        && page.total > 0
-    {
-        return Ok(all(page));
-    }
-    if let Some(found) = matches::by_long_part(health, search).await? {
-        return among(found).await.map(all);
-    }
-
     let people = NamedUsers::find(health, search).await?;
-    let leading = matches::whole(health, search, &people).await?;
-    let numbered = if is_exact && search.has_trigram() {
-        None
-    } else {
-        Some(numbered_policies(health, search).await?)
-    };
-    let leaves_out_numbers =
-        !is_exact && numbered.as_ref().is_some_and(|numbered| !numbered.is_complete);
+    let leading = whole_matches(health, search, &people).await?;
+    let numbered = numbered_policies(health, search).await?;
+    let leaves_out_numbers = !is_exact && !numbered.is_complete;
     let matches = |sql: &mut Sql| {
         narrow(sql);
-        people.push_policy(sql.push(" AND ("));
-        match numbered.as_ref().filter(|numbered| numbered.is_complete) {
-            Some(all) => sql.push(" OR r.id = ANY (").push_bind(&all.ids).push("))"),
-            None if leaves_out_numbers => {
-                sql.push(" OR r.id = ANY (").push_bind(&leading).push("))")
-            }
-            None => sql.push(" OR r.external_policy_id ILIKE ").push_bind(&search.whole).push(")"),
-        };
+        people.push_policy(sql.push(" AND (r.id = ANY (").push_bind(&leading).push(") OR "));
+        if numbered.is_complete {
+            sql.push(" OR r.id = ANY (").push_bind(&numbered.ids).push(")");
+        } else if is_exact {
+            sql.push(" OR r.external_policy_id ILIKE ").push_bind(&search.whole);
+        }
+        sql.push(")");
     };
     let some_matches = |sql: &mut Sql| {
         narrow(sql);
@@ -116,9 +88,42 @@ async fn find<T>(
     };
     let sample = (!people.is_complete()).then_some(&some_matches as &dyn Filter);
     let totals = totals.filter(|_| !leaves_out_numbers);
-    let has_all_ids = people.is_complete()
-        && (leaves_out_numbers || numbered.as_ref().is_some_and(|numbered| numbered.is_complete));
+    let has_all_ids = people.is_complete() && (leaves_out_numbers || numbered.is_complete);
     let planning = Some(if has_all_ids { Planning::AfreshByIds } else { Planning::Afresh });
     let list = List { totals, planning, sample, leading: &leading, ..list };
     Ok(Found { page: list.page_of_rows(health, query, matches, read).await?, leaves_out_numbers })
+}
+
+/// The policies with this very id or number, or with a person who has each word whole.
+async fn whole_matches(
+    health: &Health,
+    search: &Search,
+    people: &NamedUsers<'_>,
+) -> Result<Vec<Uuid>> {
+    let (users, relatives): (Vec<Uuid>, Vec<Option<Uuid>>) = people
+        .whole(health)
+        .await?
+        .iter()
+        .map(|person| (person.user_id, person.relative_id))
+        .unzip();
+    // A holder is on every policy of theirs, but a relative may not be.
+    let found = sqlx::query_scalar!(
+        r#"SELECT id AS "id!" FROM insurance_policies WHERE id = $1
+           UNION ALL
+           SELECT id FROM insurance_policies
+           WHERE external_policy_id IS NOT NULL
+               AND number_key(external_policy_id) COLLATE "C" BETWEEN number_key($2) AND number_key($2)
+           UNION ALL
+           SELECT p.id
+           FROM unnest((SELECT $3::uuid[]), (SELECT $4::uuid[])) AS named (user_id, relative_id),
+           LATERAL (
+               SELECT id FROM insurance_policies WHERE primary_user_id = named.user_id OFFSET 0) p
+           WHERE named.relative_id IS NULL OR named.relative_id IN (
+               SELECT dependant_id FROM policy_members WHERE policy_id = p.id)"#,
+        search.id,
+        &search.typed,
+        &users,
+        &relatives as &[Option<Uuid>]
+    );
+    Ok(found.fetch_all(health.pool()).await?)
 }

@@ -1,0 +1,2 @@
+DROP INDEX users_by_piece;
+DROP FUNCTION pieces_of;
