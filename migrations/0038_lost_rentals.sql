@@ -4,16 +4,20 @@ CREATE TABLE lost_rentals (
     id uuid PRIMARY KEY,
     checkout_session_id text NOT NULL,
     subscription_id text NOT NULL,
+    customer_id text NOT NULL,
+    user_id uuid REFERENCES users,
     studio_id uuid REFERENCES studios,
     invitation_id uuid REFERENCES migration_invitations,
     start_date date NOT NULL,
     insurance_price_id text,
+    has_ended boolean NOT NULL,
     created_at timestamptz NOT NULL,
     closed_at timestamptz
 );
 
 CREATE VIEW records.lost_rentals AS
-SELECT l.id, l.subscription_id, l.studio_id, l.start_date, l.created_at, l.closed_at,
+SELECT l.id, l.subscription_id, l.customer_id, l.user_id, l.studio_id, l.start_date, l.has_ended,
+    l.created_at, l.closed_at,
     (SELECT s.name FROM studios s WHERE s.id = l.studio_id) AS studio_name
 FROM lost_rentals l;
 
@@ -26,7 +30,8 @@ SELECT s.id, s.location_id, s.name, s.stripe_price_id, s.rent_cents, s.currency,
             SELECT FROM migration_invitations i
             WHERE i.studio_id = s.id AND i.state = 'open' AND i.expires_at > now())
         AND NOT EXISTS (
-            SELECT FROM lost_rentals l WHERE l.studio_id = s.id AND l.closed_at IS NULL) AS available
+            SELECT FROM lost_rentals l
+            WHERE l.studio_id = s.id AND l.closed_at IS NULL AND NOT l.has_ended) AS available
 FROM studios s;
 
 -- Release 0.2.0 did not mark its test rentals, but Stripe names a test's checkout as one.

@@ -1,12 +1,12 @@
 use axum::http::StatusCode;
 use domain::hold::{HoldStatus, ReleaseInput};
-use domain::lockouts::{LostRental, LostRentalInput};
+use domain::lockouts::{LostRental, LostRentalDismissal, LostRentalInput};
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{ClosingInput, DifferenceFilter, PaymentDifference};
 use domain::troubles::{Backups, BackupsInput, Trouble};
 use health::premiums::differences;
 use services::Services;
-use studios::lockouts::lost_rentals;
+use studios::lockouts::restoring::lost_rentals;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
@@ -23,7 +23,8 @@ pub fn routes() -> OpenApiRouter<Services> {
         .routes(routes!(list_payment_differences))
         .routes(routes!(close_payment_difference))
         .routes(routes!(list_lost_rentals))
-        .routes(routes!(close_lost_rental))
+        .routes(routes!(enter_lost_rental))
+        .routes(routes!(dismiss_lost_rental))
 }
 
 /// List what is wrong, as To do shows it
@@ -84,13 +85,24 @@ async fn list_lost_rentals(call: Call, Query(page): Query<PageQuery>) -> Answer<
     Ok(Json(lost_rentals::list(call.services.studios(), &call.caller, &page).await?))
 }
 
-/// Enter a lost rental for a member, or close it
-#[utoipa::path(post, path = "/lost_rentals/{lost_rental_id}/close", tag = "Upkeep", request_body = LostRentalInput, responses((status = 204, description = "It is entered, or closed")))]
-async fn close_lost_rental(
+/// Enter a lost rental again
+#[utoipa::path(post, path = "/lost_rentals/{lost_rental_id}/enter", tag = "Upkeep", request_body = LostRentalInput, responses((status = 204, description = "It is a reservation with the same id")))]
+async fn enter_lost_rental(
     call: Call,
     Path(id): Path<Uuid>,
     Json(input): Json<LostRentalInput>,
 ) -> Empty {
-    lost_rentals::close(call.services.studios(), &call.caller, id, &input).await?;
+    lost_rentals::enter(call.services.studios(), &call.caller, id, &input).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Take a lost rental off the list, without entering it
+#[utoipa::path(post, path = "/lost_rentals/{lost_rental_id}/dismiss", tag = "Upkeep", request_body = LostRentalDismissal, responses((status = 204, description = "It is off the list")))]
+async fn dismiss_lost_rental(
+    call: Call,
+    Path(id): Path<Uuid>,
+    Json(input): Json<LostRentalDismissal>,
+) -> Empty {
+    lost_rentals::dismiss(call.services.studios(), &call.caller, id, &input).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -269,6 +269,7 @@ text_enum! {
     ConcernKind as "snake_case" {
         MonthNotOver = "month_not_over", "The month is not over, so its figures can still change";
         StaleMirror = "stale_mirror", "Stripe’s invoices have not been read in full for over a day and a half, or some are still to be read. If this stays, run coverdesk sync-invoices";
+        LostRentals = "lost_rentals", "Rentals that began after a backup have yet to be entered again, under To do";
         MixedCurrencies = "mixed_currencies", "The lockouts are billed in more than one currency, so the totals mean nothing";
         UnpaidInvoice = "unpaid_invoice", "Unpaid invoice";
         CoverWithoutLine = "cover_without_line", "Cover with no invoice line";

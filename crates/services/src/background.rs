@@ -13,7 +13,7 @@ use health::premiums::{autopay, online, refunds, settlement, upkeep, wallet_chec
 use platform::jobs::{self, Runner};
 use platform::messages::mail::WrittenMail;
 use platform::{Caller, Handler, Result};
-use studios::lockouts::{customers, invitations, lost_rentals, mail, prices, sync, test_rentals};
+use studios::lockouts::{customers, invitations, mail, prices, restoring, sync, test_rentals};
 use studios::reports::mirror::{self, Reach};
 use studios::reports::reversals;
 use uuid::Uuid;
@@ -91,7 +91,7 @@ async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc
             let (in_wallets, online, at_stripe) = tokio::join!(
                 wallet_check::after_restore(health),
                 online::after_restore(health),
-                lost_rentals::after_restore(studios)
+                restoring::after_restore(studios)
             );
             in_wallets.and(online).and(at_stripe)?;
         }

@@ -5,7 +5,7 @@ use domain::troubles::{Trouble, TroubleKind};
 use health::premiums::{differences, online, wallet_check};
 use platform::messages::{endpoints, log};
 use platform::{Caller, Result, backups, disk};
-use studios::lockouts::lost_rentals;
+use studios::lockouts::restoring::lost_rentals;
 
 use crate::Services;
 
@@ -41,7 +41,7 @@ pub async fn list(services: &Services, caller: &Caller) -> Result<Vec<Trouble>> 
         ),
         many(
             TroubleKind::LostRentals,
-            lost_rentals::count_open(services.studios()).await?,
+            lost_rentals::count(services.studios()).await?.waiting,
             ["rental", "rentals", "began at Stripe after the backup, and must be entered again."],
         ),
         many(

@@ -429,9 +429,12 @@ impl World {
                 id.to_string()
             }
             "lost_rental_id" => {
-                let id = uuid::Uuid::now_v7();
-                self.app.sql(&format!("INSERT INTO lost_rentals (id, checkout_session_id, subscription_id, start_date, created_at) VALUES ('{id}', 'cs_1', 'sub_1', now(), now())")).await;
-                id.to_string()
+                let rental = self.app.lockout(&self.location_id, json!({})).await;
+                rental.ask("cancel", json!({ "timing": "immediate" })).await.ok();
+                self.app.sql(&format!("WITH r AS (DELETE FROM reservations WHERE id = '{}' RETURNING *)
+                    INSERT INTO lost_rentals (id, checkout_session_id, subscription_id, customer_id, user_id, studio_id, has_ended, start_date, created_at)
+                    SELECT id, checkout_session_id, stripe_subscription_id, last_known ->> 'customer_id', user_id, studio_id, true, start_date, created_at FROM r", rental.id)).await;
+                rental.id
             }
             "own_url" => format!("{}/healthz", admin.base_url),
             "endpoint_id" => {

@@ -505,16 +505,8 @@ async fn rentals_that_began_after_the_backup_are_entered_again_or_hold_their_stu
 
     let rental = async |admin: &Client, id: &str| {
         let rental = admin.get(&format!("/reservations/{id}")).await.ok();
-        [
-            "status",
-            "userId",
-            "studioId",
-            "startDate",
-            "subscriptionId",
-            "insurancePriceId",
-            "coverPeriods",
-        ]
-        .map(|key| rental[key].clone())
+        ["status", "userId", "studioId", "startDate", "subscriptionId", "insurancePriceId", "cover"]
+            .map(|key| rental[key].clone())
     };
     assert_eq!(rental(&restored.admin, &insured.id).await, rental(&app.admin, &insured.id).await);
     assert_eq!(rental(&restored.admin, &earlier.id).await[0], "ended");
@@ -527,20 +519,81 @@ async fn rentals_that_began_after_the_backup_are_entered_again_or_hold_their_stu
     assert!(restored.admin.get("/troubles").await.text().contains("lost_rentals"));
     assert_eq!(checkout(&other.client.at(&restored.url), &strangers).await.status, 409);
 
-    let close = async |id: &str, body: Value| {
-        restored.admin.post(&format!("/lost_rentals/{id}/close"), body).await
+    let act = async |id: &str, action: &str, body: Value| {
+        restored.admin.post(&format!("/lost_rentals/{id}/{action}"), body).await
     };
-    close(&in_new_studio.id, json!({ "user_id": other.id })).await.invalid(&["studio_id"]);
-    close(&in_new_studio.id, json!({ "user_id": other.id, "studio_id": unpaid }))
+    act(&in_new_studio.id, "enter", json!({})).await.invalid(&["studio_id"]);
+    act(&in_new_studio.id, "enter", json!({ "studio_id": unpaid })).await.invalid(&["studio_id"]);
+    act(&of_stranger.id, "dismiss", json!({ "note": "Not now" })).await.expect(409);
+    act(&of_stranger.id, "enter", json!({ "user_id": other.id })).await.expect(409);
+    let email = text(&lost["data"][1]["tenant_email"]);
+    let again = json!({ "email": email, "password": PASSWORD });
+    let token = app.anyone.at(&restored.url).post("/auth/sign_up", again).await.created();
+    let tenant = Member::from_token(&app.anyone.at(&restored.url), token, email);
+    act(&of_stranger.id, "enter", json!({})).await.expect(409);
+    sqlx::query("UPDATE users SET verified_emails = ARRAY[sign_in_email] WHERE sign_in_email = $1")
+        .bind(&tenant.email)
+        .execute(&restored.pool)
         .await
-        .invalid(&["studio_id"]);
-    close(&of_stranger.id, json!({ "user_id": of_stranger.member.id })).await.invalid(&["user_id"]);
-    close(&of_stranger.id, json!({ "user_id": other.id })).await.expect(204);
-    close(&of_stranger.id, json!({ "user_id": other.id })).await.expect(404);
-    let entered = rental(&other.client.at(&restored.url), &of_stranger.id).await;
+        .unwrap();
+    act(&of_stranger.id, "enter", json!({})).await.expect(204);
+    act(&of_stranger.id, "enter", json!({})).await.expect(404);
+    let entered = rental(&tenant.client, &of_stranger.id).await;
     assert_eq!((&entered[0], &entered[4]), (&json!("active"), &json!(of_stranger.subscription)));
-    close(&in_new_studio.id, json!({ "note": "Cancelled at Stripe" })).await.expect(204);
+    act(&in_new_studio.id, "dismiss", json!({ "note": "Of another shop" })).await.expect(204);
     assert!(!restored.admin.get("/troubles").await.text().contains("lost_rentals"));
+}
+
+#[tokio::test]
+async fn cover_that_changed_after_the_backup_comes_back_with_its_days_and_its_money() {
+    let app = TestApp::start().await;
+    let (location, low, high) =
+        (app.location(json!({})).await, app.tier(1200).await, app.tier(3500).await);
+    let mut rentals = Vec::new();
+    for price in [Some(&low), Some(&low), Some(&low), None, None] {
+        rentals.push(app.lockout(&location, json!({ "insurancePriceId": price })).await);
+    }
+    let (paying, leaving, following) = (app.member().await, app.member().await, app.member().await);
+    let (relet, studio) = (app.studio(&location).await, app.studio(&location).await);
+    let checkout = json!({ "studioId": studio, "insurancePriceId": low });
+    let open = paying.client.post("/checkout/initialize-lockout", checkout).await.created();
+    app.deliver_webhooks().await;
+    app.set_clock("2027-01-15T06:10:00Z").await;
+    let backup = Backup::of(&app).await;
+
+    app.pay_at(&open["checkoutUrl"]).await;
+    app.deliver_webhooks().await;
+    rentals.push(
+        app.lockout_of(leaving, &location, json!({ "studioId": relet, "insurancePriceId": high }))
+            .await,
+    );
+    app.set_day("2027-01-20").await;
+    let changes = [
+        ("none", "next_cycle"),
+        ("none", "immediate"),
+        (&high, "immediate"),
+        (&high, "immediate"),
+        (&low, "next_cycle"),
+    ];
+    for (rental, (price, timing)) in rentals.iter().zip(changes) {
+        app.staff_update(rental, cover(price, timing)).await.ok();
+    }
+    rentals[5].ask("cancel", json!({ "timing": "immediate" })).await.ok();
+    app.set_day("2027-01-25").await;
+    app.staff_update(&rentals[3], cover("none", "immediate")).await.ok();
+    rentals.push(app.lockout_of(following, &location, json!({ "studioId": relet })).await);
+    app.deliver_webhooks().await;
+    app.set_day("2027-01-28").await;
+    let restored = backup.restore(&app).await;
+    restored.jobs.catch_up().await.unwrap();
+
+    let ids = rentals.iter().map(|rental| rental.id.clone()).chain([text(&open["reservationId"])]);
+    for path in ids.map(|id| format!("/reservations/{id}")) {
+        let (was, is) = (app.admin.get(&path).await.ok(), restored.admin.get(&path).await.ok());
+        assert_eq!((&is["status"], &is["cover"]), (&was["status"], &was["cover"]), "{was}");
+    }
+    let report = "/reports/insurance_coverage?month=2027-01&format=json";
+    assert_eq!(restored.admin.get(report).await.ok(), app.admin.get(report).await.ok());
 }
 
 #[tokio::test]

@@ -5,7 +5,7 @@ use domain::TextEnum;
 use domain::hold::{Hold, HoldCause, HoldStatus, ReleaseInput, is_leap};
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::text::counted;
-use studios::lockouts::lost_rentals;
+use studios::lockouts::restoring::lost_rentals;
 
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
@@ -31,7 +31,7 @@ pub async fn page(visit: Visit) -> Answer {
         .map(|key| format!("{} (…{})", key.name, key.hint))
         .collect();
     let clock = services.clock().clone();
-    let lost = lost_rentals::count_open(services.studios()).await?;
+    let lost = lost_rentals::count(services.studios()).await?;
     Ok(Screen::wide("Hold", move || {
         if holds.is_empty() {
             return view! { <Heading title="Nothing is on hold" lead="Payments, refunds and mail go on as usual." /> }.into_any();
@@ -40,7 +40,13 @@ pub async fn page(visit: Visit) -> Answer {
         let after_restore = restore.map(|hold| {
             let unsettled = (unsettled.total > 0).then(|| view! { <Card title="Payments that need you">{excerpt(unsettled, false, HOLD)}</Card> }); let state = search_state(hold); let entered = if entered.total > 0 { excerpt(entered, true, HOLD) } else { empty("None has been entered.") };
             let keys = (!keys.is_empty()).then(|| view! { <p>"These "<a href="/console/api-keys">"API keys"</a>" work now: "{keys.join(", ")}"."</p> });
-            let lost = (lost > 0).then(|| view! { <Card title="Rentals that need you">{link(LOST_RENTALS.to_owned(), format!("{} at Stripe must be entered again", counted(lost, "rental", "rentals")))}</Card> });
+            let rentals = |count: i64| counted(count, "rental", "rentals");
+            let lost = (lost.waiting + lost.entered > 0).then(|| view! {
+                <Card title="Rentals begun since the backup">
+                    <p>{format!("Entered again: {}.", rentals(lost.entered))}</p>
+                    {(lost.waiting > 0).then(|| link(LOST_RENTALS.to_owned(), format!("Waiting for you: {}", rentals(lost.waiting))))}
+                </Card>
+            });
             view! {
                 {unsettled}
                 {lost}

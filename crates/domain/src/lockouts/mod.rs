@@ -1,5 +1,6 @@
 //! Studios rented by the month, and the insurance that is billed with them through Stripe.
 
+mod billed_cover;
 mod billing;
 mod insurance;
 mod invitation;
@@ -10,6 +11,7 @@ mod own_policy;
 mod reservation;
 mod subscription;
 
+pub use billed_cover::*;
 pub use billing::*;
 pub use insurance::*;
 pub use invitation::*;

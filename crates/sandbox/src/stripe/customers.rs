@@ -18,7 +18,7 @@ const FEATURES: [&str; 5] = [
 impl Customer {
     pub fn render(&self) -> Value {
         json!({
-            "id": self.id, "object": "customer", "created": 0, "livemode": false, "balance": self.balance,
+            "id": self.id, "object": "customer", "created": 0, "livemode": false, "balance": self.balance, "name": self.name, "email": self.email,
             "invoice_settings": { "default_payment_method": self.default_card },
         })
     }
@@ -26,14 +26,15 @@ impl Customer {
 
 impl Account {
     pub fn create_customer(&mut self, mut params: Params) -> Outcome {
-        for ignored in
-            ["email", "name", "payment_method", "invoice_settings[default_payment_method]"]
-        {
+        let (name, email) = (params.text("name"), params.text("email"));
+        for ignored in ["payment_method", "invoice_settings[default_payment_method]"] {
             params.text(ignored);
         }
         params.finish()?;
         let id = self.new_customer();
-        Ok(self.customers.get(&id)?.render())
+        let customer = Customer { name, email, ..self.customers.get(&id)? };
+        self.customers.put(&id, customer.clone());
+        Ok(customer.render())
     }
 
     pub fn new_customer(&mut self) -> String {

@@ -60,6 +60,10 @@ pub struct Customer {
     /// A card that works, whatever `card` says of the others.
     #[serde(default)]
     pub new_card: Option<String>,
+    #[serde(default)]
+    pub name: Option<String>,
+    #[serde(default)]
+    pub email: Option<String>,
 }
 
 /// What a subscription is started with.

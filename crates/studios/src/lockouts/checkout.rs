@@ -140,7 +140,7 @@ async fn clear_or_resume_earlier(
                WHERE studio_id = $1 AND state = 'open' AND expires_at > now()
                    AND id IS DISTINCT FROM $2)
            OR EXISTS (
-               SELECT FROM lost_rentals WHERE studio_id = $1 AND closed_at IS NULL) AS "exists!""#,
+               SELECT FROM lost_rentals WHERE studio_id = $1 AND closed_at IS NULL AND NOT has_ended) AS "exists!""#,
         basket.studio.id,
         invitation_id
     )

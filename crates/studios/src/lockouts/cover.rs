@@ -3,6 +3,7 @@
 use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
 use domain::TextEnum;
 use domain::audit::{ActorKind, SubjectKind};
+use domain::lockouts::Price;
 use domain::lockouts::{LockoutNews, LockoutStatus, Reservation, Subscription, Timing};
 use platform::audit::Event;
 use platform::{Caller, Result};
@@ -115,23 +116,7 @@ pub(super) async fn record(
     .execute(&mut **transaction)
     .await?;
     if let Some(price) = new {
-        prices::store_tiers(&mut **transaction, std::slice::from_ref(price)).await?;
-        sqlx::query!(
-            "WITH resumed AS (
-                 UPDATE cover_periods
-                 SET ends_at = NULL
-                 WHERE reservation_id = $1 AND ends_at = $2 AND price_id = $3
-                 RETURNING 1)
-             INSERT INTO cover_periods (reservation_id, starts_at, price_id, amount_cents)
-             SELECT $1, $2, $3, $4
-             WHERE NOT EXISTS (SELECT FROM resumed)",
-            before.id,
-            at,
-            &price.id,
-            price.amount_cents.unwrap_or(0)
-        )
-        .execute(&mut **transaction)
-        .await?;
+        begin(transaction, before.id, at, price).await?;
     }
 
     if before.status == LockoutStatus::Active {
@@ -175,6 +160,32 @@ pub(super) async fn end(
          WHERE reservation_id = $1 AND starts_at < $2 AND coalesce(ends_at, 'infinity') > $2",
         id,
         at
+    )
+    .execute(&mut **transaction)
+    .await?;
+    Ok(())
+}
+
+pub(super) async fn begin(
+    transaction: &mut PgTransaction<'_>,
+    id: Uuid,
+    at: DateTime<Utc>,
+    price: &Price,
+) -> Result<()> {
+    prices::store_tiers(&mut **transaction, std::slice::from_ref(price)).await?;
+    sqlx::query!(
+        "WITH resumed AS (
+                 UPDATE cover_periods
+                 SET ends_at = NULL
+                 WHERE reservation_id = $1 AND ends_at = $2 AND price_id = $3
+                 RETURNING 1)
+             INSERT INTO cover_periods (reservation_id, starts_at, price_id, amount_cents)
+             SELECT $1, $2, $3, $4
+             WHERE NOT EXISTS (SELECT FROM resumed)",
+        id,
+        at,
+        &price.id,
+        price.amount_cents.unwrap_or(0)
     )
     .execute(&mut **transaction)
     .await?;

@@ -182,11 +182,7 @@ pub(super) async fn record(
             before,
             &subscription,
             asked,
-            if is_new && before.insurance_price_id.as_deref() == subscription.insurance_price_id() {
-                billing_starts_at
-            } else {
-                now.max(billing_starts_at)
-            },
+            if is_new { billing_starts_at } else { now.max(billing_starts_at) },
         )
         .await?;
         if let Some(ended_at) = ends_at.filter(|_| subscription.has_ended()) {

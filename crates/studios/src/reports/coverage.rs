@@ -123,6 +123,7 @@ pub async fn concerns(
                OR EXISTS (
                    SELECT FROM graphile_worker._private_jobs
                    WHERE key LIKE 'mirror\_invoice:%' AND (payload ->> 'failures')::int > 0)
+           UNION SELECT 'lost_rentals', NULL FROM lost_rentals WHERE closed_at IS NULL
            UNION SELECT 'unpaid_invoice', reservation_id
            FROM lines
            WHERE invoice_status <> 'paid'

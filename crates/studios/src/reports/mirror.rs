@@ -30,6 +30,16 @@ pub async fn invoice(studios: &Studios, id: &str) -> Result<()> {
     }
 }
 
+/// Oldest first.
+pub(crate) async fn all_of(studios: &Studios, subscription_id: &str) -> Result<Vec<Invoice>> {
+    let read_at = Utc::now();
+    let invoices = studios.stripe()?.invoices_of(subscription_id).await?;
+    for invoice in &invoices {
+        store(studios, invoice, read_at).await?;
+    }
+    Ok(invoices)
+}
+
 /// Says whether anything changed.
 async fn store(studios: &Studios, invoice: &Invoice, read_at: DateTime<Utc>) -> Result<bool> {
     let has_notes =

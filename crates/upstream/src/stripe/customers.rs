@@ -26,6 +26,17 @@ impl StripeClient {
         Ok(self.send(request, Some(key)).await?.id.to_string())
     }
 
+    /// Its name and its email address. One that has been deleted has neither.
+    pub async fn customer_contact(&self, id: &str) -> Result<(Option<String>, Option<String>)> {
+        match self.send(RetrieveCustomer::new(id), None).await {
+            Ok(RetrieveCustomerReturned::Customer(customer)) => Ok((customer.name, customer.email)),
+            Ok(RetrieveCustomerReturned::DeletedCustomer(_)) | Err(StripeFailure::Missing) => {
+                Ok((None, None))
+            }
+            Err(failure) => Err(failure),
+        }
+    }
+
     /// The card that the portal sets.
     pub async fn default_card(&self, customer_id: &str) -> Result<Option<String>> {
         match self.send(RetrieveCustomer::new(customer_id), None).await {

@@ -103,6 +103,19 @@ impl StripeClient {
         Ok((invoices, page.has_more))
     }
 
+    /// Oldest first.
+    pub async fn invoices_of(&self, subscription_id: &str) -> Result<Vec<Invoice>> {
+        let page = |after| page_after!(ListInvoice::new().subscription(subscription_id), after);
+        let id = |invoice: &stripe_shared::Invoice| {
+            invoice.id.as_ref().map(ToString::to_string).unwrap_or_default()
+        };
+        let mut invoices = Vec::new();
+        for invoice in self.all(None, page, id).await?.into_iter().rev() {
+            invoices.push(self.read_invoice(invoice).await?);
+        }
+        Ok(invoices)
+    }
+
     pub async fn void_invoice(&self, id: &str) -> Result<()> {
         self.send(VoidInvoiceInvoice::new(id), Some(format!("void-{id}"))).await.map(|_| ())
     }
