@@ -6,9 +6,8 @@ use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use domain::Code;
-use domain::policies::{
-    ExportOptions, IMPORT_TOO_LARGE, ImportOptions, ImportReport, MAX_IMPORT_BYTES, RowError,
-};
+use domain::imports::{IMPORT_TOO_LARGE, MAX_IMPORT_BYTES, RowError};
+use domain::policies::{ExportOptions, ImportOptions, ImportReport};
 use health::policies::bulk::{export, import};
 use serde::Serialize;
 use services::Services;

@@ -1,8 +1,8 @@
 use app::{Refusal, file_response};
 use axum::extract::Request;
 use axum::response::Response;
+use domain::imports::{IMPORT_TOO_LARGE, MAX_IMPORT_BYTES};
 use domain::member_import::{MemberImportOptions, MemberImportReport};
-use domain::policies::{IMPORT_TOO_LARGE, MAX_IMPORT_BYTES};
 use health::member_import;
 use serde::Serialize;
 use services::Services;

@@ -177,9 +177,20 @@ async fn each_fault_is_named_with_its_row_and_nothing_is_imported() {
             "{words}: {problem}"
         );
     }
-    for heading in ["Status", "Received (Rs)", "Renewal Date"] {
+    for heading in [
+        "Status",
+        "Received (Rs)",
+        "Renewal Date",
+        "IsDeceased",
+        "termination_date",
+        "TotalPaid",
+        "StartDt",
+        "जमा राशि",
+    ] {
         let unknown = file(&[PENDING]).replacen("paid", heading, 1);
-        assert!(import(&app, &product, unknown).await.expect(400).text().contains("may matter"));
+        assert!(
+            import(&app, &product, unknown).await.expect(400).text().contains("ignore_columns=L")
+        );
     }
     let mut book = rust_xlsxwriter::Workbook::new();
     let sheet = book.add_worksheet().set_name("Cancelled").unwrap();
@@ -190,7 +201,7 @@ async fn each_fault_is_named_with_its_row_and_nothing_is_imported() {
         .unwrap();
     for (doubtful, words) in [
         (book.save_to_buffer().unwrap(), "may not be meant"),
-        (format!("{HEADINGS},Remarks\n{PENDING},Died 2025").into_bytes(), "may not be meant"),
+        (format!("{HEADINGS},Remarks\n{PENDING},Expired").into_bytes(), "“Remarks”, is not known"),
         (format!("Dates are MM/DD/YYYY\n{}", file(&[PENDING])).into_bytes(), "choose month first"),
     ] {
         assert!(import(&app, &product, doubtful).await.expect(400).text().contains(words));
@@ -212,7 +223,7 @@ async fn a_file_as_a_clerk_keeps_it_reads_like_a_clean_one() {
         2;f1;WIFE;Meera;Iyer;१५/०४/१९९२;F;;;KG-1;;;\r\n;;;;;;;;;;;;\r\n3;F1;Son;Dev;Iyer;29 Feb 2020;m\r\nTotal;;;;;;;;;;;;5000\r\n";
     let utf16: Vec<u8> =
         "\u{FEFF}".encode_utf16().chain(kept.encode_utf16()).flat_map(u16::to_le_bytes).collect();
-    let read = import(&app, &query, utf16).await.ok();
+    let read = import(&app, &format!("{query}&ignore_columns=Sl"), utf16).await.ok();
     assert_eq!(read["sample"], clean["sample"]);
     assert_eq!(column(&read["notes"], "row"), json!([1, 3, 8]));
 
@@ -257,4 +268,97 @@ async fn a_refund_of_what_was_paid_before_the_import_is_in_the_insurers_statemen
     assert!(file("csv").await.text().contains("-1816.00"));
     assert!(pdf::text(&file("pdf").await.bytes).contains("1,816.00"));
     file("xlsx").await;
+}
+
+#[tokio::test]
+async fn one_bad_byte_among_hindi_names_is_refused_at_its_row() {
+    let app = TestApp::start().await;
+    let mut book =
+        file(&[&PENDING.replace("Nila", "नीला"), "F3,self,Om"]).trim_end().as_bytes().to_vec();
+    book.extend(b"\xE9,,1970-01-01,male,5550100999");
+    let errors = import(&app, "", book).await.refused(400, "IP-1010")["errors"].take();
+    assert!(
+        column(&errors, "row") == json!([3]) && errors.to_string().contains("CSV UTF-8"),
+        "{errors}"
+    );
+}
+
+#[tokio::test]
+async fn a_title_in_a_name_is_the_salutation_and_a_name_that_only_looks_like_one_is_kept() {
+    let app = TestApp::start().await;
+    let names = [
+        ("Smt. Kamla Devi", "f"),
+        ("श्री राम", "m"),
+        ("Mr.Om", "m"),
+        ("Sri Devi", "f"),
+        ("Latesh", "m"),
+    ];
+    let row = |(n, (name, sex)): (usize, (&str, &str))| {
+        format!("F{n},self,{name},,1970-01-01,{sex},555010099{n}")
+    };
+    let rows: Vec<String> = names.into_iter().enumerate().map(row).collect();
+    let report = import(&app, "dry_run=true", file(&[&rows.join("\n")])).await.ok();
+    let shown = |family: &Value| text(&family["people"][0]).split(" (").next().unwrap().to_owned();
+    assert_eq!(
+        Vec::from_iter(report["sample"].as_array().unwrap().iter().map(shown)),
+        ["Mrs Kamla Devi", "Mr राम", "Mr Om", "Ms Sri Devi", "Mr Latesh"]
+    );
+}
+
+#[tokio::test]
+async fn a_clerk_says_once_what_a_registers_own_columns_and_words_mean() {
+    let app = TestApp::start().await;
+    let register = "सदस्य सूची\nपरिवार;संबंध;नाम;जन्म;लिंग;फोन;IsDeceased;termination_date;Village\n\
+        F1;self;Kamla;01/01/1970;स्त्री;5550100200;N;;Rampur\n\
+        F1;पती;Ram;01/01/1968;M;;N;;Rampur\n\
+        F1;father;Late Shri Hari;01/01/1940;M;;N;;Rampur\n\
+        F1;mother;Uma;01/01/1945;F;;Y;;Rampur\n\
+        F1;son;Dev;01/01/2000;M;;N;01/05/2026;Rampur";
+    let errors = import(&app, "", register).await.refused(400, "IP-1010")["errors"].take();
+    assert_eq!(column(&errors, "row"), json!(vec![2; 10]), "nine headings, and what is lacking");
+
+    let console = app.browser_of(ADMIN_EMAIL).await;
+    let checked = console.post_file("/console/members/import", None, register.as_bytes()).await;
+    let page = checked.header("location");
+    let id = page.rsplit('/').next().unwrap();
+    let answer = async |first: usize, answers: &[&str]| {
+        let names: Vec<String> =
+            (first..).take(answers.len()).map(|n| format!("answers.{n}")).collect();
+        let fields = names.iter().map(String::as_str).zip(answers.iter().copied());
+        console
+            .submit(
+                page,
+                "choose_member_columns",
+                &Vec::from_iter(fields.chain([("upload_id", id)])),
+            )
+            .await
+            .expect(303);
+        console.get(page).await.text()
+    };
+    let columns = [
+        "family_id",
+        "relationship",
+        "first_name",
+        "date_of_birth",
+        "gender",
+        "phone",
+        "standing",
+        "departure",
+        "ignored",
+    ];
+    let asked = answer(0, &columns).await;
+    for question in [
+        "“स्त्री” under gender",
+        "“पती” under relationship",
+        "“Late” under name",
+        "“Y” under isdeceased",
+    ] {
+        assert!(asked.contains(question), "{question}: {asked}");
+    }
+    let done = answer(9, &["female", "import", "spouse", "leave_out", "leave_out"]).await;
+    assert!(done.contains("Import them"), "{done}");
+
+    let report = import(&app, "", register).await.ok();
+    assert_eq!(counts(&report)[..2], [1, 2]);
+    assert_eq!(report["notes"].to_string().matches("Left out").count(), 3, "{report}");
 }

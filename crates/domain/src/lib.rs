@@ -11,6 +11,7 @@ pub mod catalogue;
 pub mod error;
 pub mod folding;
 pub mod hold;
+pub mod imports;
 pub mod jobs;
 pub mod letterhead;
 pub mod letters;

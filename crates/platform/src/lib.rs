@@ -15,6 +15,7 @@ mod handler;
 pub mod hold;
 pub mod housekeeping;
 pub mod idempotency;
+pub mod import_choices;
 pub mod installation;
 pub mod jobs;
 mod keyed_semaphore;

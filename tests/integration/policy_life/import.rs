@@ -44,14 +44,21 @@ fn workbook(a: &str, b: &str) -> Vec<u8> {
 async fn one_file_saved_in_many_ways_gives_one_result_and_twice_is_harmless() {
     let app = TestApp::start().await;
     let [a, b] = pending(&app).await;
-    let clean =
-        format!("{HEADER},name\n{a},000731,03/04/2027,,Zoë\n{b},Nº 2,25/04/2027,31/03/2028,Rao\n");
+    let clean = format!(
+        "{HEADER},policyholder\n{a},000731,03/04/2027,,Zoë\n{b},Nº 2,25/04/2027,31/03/2028,Rao\n"
+    );
+    let (latin, unmarked) =
+        (clean.chars().map(|c| c as u8).collect(), utf16(&clean, u16::to_be_bytes));
+    for (file, row) in [(latin, 2), (unmarked, 1)] {
+        let error =
+            app.admin.import("", file as Vec<u8>).await.refused(400, "IP-1010")["errors"][0].take();
+        assert!(error["row"] == row && text(&error["message"]).contains("CSV UTF-8"), "{error}");
+    }
     let files = [
         clean.clone().into_bytes(),
         format!("\u{FEFF}{clean}").into_bytes(),
-        clean.chars().map(|c| c as u8).collect(),
         utf16(&format!("\u{FEFF}{}", clean.replace(',', "\t")), u16::to_le_bytes),
-        utf16(&clean, u16::to_be_bytes),
+        utf16(&format!("\u{FEFF}{clean}"), u16::to_be_bytes),
         format!("sep=;\r\n{}", clean.replace(',', ";").replace('\n', "\r\n")).into_bytes(),
         format!("Issued policies, April\n\n{}", clean.replace('\n', "\n,,,,\n\n")).into_bytes(),
         clean
@@ -117,7 +124,7 @@ async fn each_fault_is_named_by_its_row_and_nothing_is_applied() {
     for (file, cause) in [
         ("Issued,April", "No header"),
         ("PK\x03\x04 broken", "damaged"),
-        ("policy_id,policy number,shuru", "no column start_date"),
+        ("policy_id,policy number,shuru", "“shuru”, is not known"),
         (&format!("policy_id,policy no,policy number\n{good},G-1,G-2"), "Two columns"),
     ] {
         assert!(

@@ -1,6 +1,6 @@
 //! Finding the table in an insurer's own layout.
 
-use super::file_misreads::{assert_refused, for_the_term, preview, two_pending};
+use super::file_misreads::{assert_refused, changes_and_notes, for_the_term, preview, two_pending};
 use crate::support::*;
 
 #[tokio::test]
@@ -30,7 +30,7 @@ async fn a_hint_of_the_other_order_and_a_word_in_brackets_are_not_passed_over() 
     let report = app.admin.import("?dry_run=true&date_order=mdy", hinted).await.ok();
     assert_eq!(report["changes"][0]["start_date"], "2027-04-03");
     let previous = format!("{HEADER},Policy No (Previous)\n{a},,,,OLD-77");
-    assert_refused(&app, previous, 2, "external_policy_id is empty").await;
+    assert_refused(&app, previous, 1, "“Policy No (Previous)”, is not known").await;
 }
 
 #[tokio::test]
@@ -41,7 +41,9 @@ async fn what_stands_around_the_table_is_passed_over_and_listed() {
          {a},N-1,03/04/2027,02/04/2028,Asha,Pune\n{a},N-1,03/04/2027,02/04/2028,Meera,Pune\n{a},,,,Tara\n\
          {b},N-2,03/04/2027,02/04/2028,Uma,Pune\n,,,,Dev\nTotal,2\nAuthorised signatory"
     );
-    let report = app.admin.import("?dry_run=true", file.clone()).await.ok();
+    let refusal = app.admin.import("", file.clone()).await.refused(400, "IP-1010");
+    assert_eq!(column(&refusal["errors"], "row"), json!([2, 2]), "both headings are named at once");
+    let report = app.admin.import("?dry_run=true&ignore_columns=insured name,F", file).await.ok();
     let mut rows: Vec<u64> = column(&report["notes"], "row")
         .as_array()
         .unwrap()
@@ -51,7 +53,7 @@ async fn what_stands_around_the_table_is_passed_over_and_listed() {
     rows.sort_unstable();
     rows.dedup();
     assert_eq!(rows, [1, 2, 3, 5, 6, 8, 9, 10], "{report}");
-    let (read, notes) = preview(&app, file).await;
+    let (read, notes) = changes_and_notes(&report);
     assert!(read == for_the_term(&["N-1", "N-2"]) && notes.contains("“Branch”"), "{read} {notes}");
 }
 
@@ -70,10 +72,10 @@ async fn a_clerk_says_what_unknown_columns_hold_and_that_is_remembered_for_the_i
     assert!(eventually("the preview", settled).await.contains("Certificate"));
     let fields = [
         ("upload_id", page.rsplit('/').next().unwrap()),
-        ("roles.0", "policy_id"),
-        ("roles.1", "number"),
-        ("roles.2", "start"),
-        ("roles.3", "end"),
+        ("answers.0", "policy_id"),
+        ("answers.1", "number"),
+        ("answers.2", "start"),
+        ("answers.3", "end"),
     ];
     console.submit(&page, "choose_columns", &fields).await.expect(303);
     assert!(eventually("the second preview", settled).await.contains("Activate 1 policy"));
@@ -81,4 +83,22 @@ async fn a_clerk_says_what_unknown_columns_hold_and_that_is_remembered_for_the_i
     assert_eq!(preview(&app, file(&b, "N-2")).await.0, for_the_term(&["N-2"]));
     let elsewhere = app.member().await.buy(alone(&app.benefit().await)).await;
     assert_refused(&app, file(&text(&elsewhere["id"]), "N-3"), 1, "choose the columns").await;
+}
+
+#[tokio::test]
+async fn a_clerk_says_what_an_insurers_own_word_means_under_its_heading() {
+    let (app, a, b) = two_pending().await;
+    let file = format!("{HEADER},Declined\n{a},N-1,,,Yes\n{b},N-2,,,No");
+    let console = app.browser_of(ADMIN_EMAIL).await;
+    let page = console.upload(&file).await.expect(303).header("location").to_owned();
+    let settled =
+        async || Some(console.get(&page).await.text()).filter(|html| !html.contains("<progress"));
+    let id = ("upload_id", page.rsplit('/').next().unwrap());
+    assert!(eventually("the preview", settled).await.contains("“Yes”, “No”"));
+    console.submit(&page, "choose_columns", &[id, ("answers.0", "status")]).await.expect(303);
+    assert!(eventually("the values", settled).await.contains("“Yes” under declined"));
+    let answers = [id, ("answers.1", "declined"), ("answers.2", "issued")];
+    console.submit(&page, "choose_columns", &answers).await.expect(303);
+    let report = app.admin.import("", file).await.ok();
+    assert_eq!(column(&report["changes"], "is_declined"), json!([true, false]));
 }

@@ -16,7 +16,10 @@ pub(super) async fn two_pending() -> (TestApp, String, String) {
 
 /// The number, start and end of each change, and the notes as one text.
 pub(super) async fn preview(app: &TestApp, file: impl Into<Vec<u8>>) -> (Value, String) {
-    let report = app.admin.import("?dry_run=true", file).await.ok();
+    changes_and_notes(&app.admin.import("?dry_run=true", file).await.ok())
+}
+
+pub(super) fn changes_and_notes(report: &Value) -> (Value, String) {
     let row = |change: &Value| {
         json!([change["external_policy_id"], change["start_date"], change["end_date"]])
     };
@@ -48,8 +51,8 @@ async fn a_word_in_place_of_the_number_activates_nothing() {
     assert_refused(
         &app,
         format!("{HEADER},Remarks\n{a},N-1,,,Declined: age"),
-        2,
-        "may not have been issued",
+        1,
+        "“Remarks”, is not known",
     )
     .await;
     assert_refused(&app, format!("{HEADER},status\n{a},N-1,,,maybe"), 2, "is not understood").await;
@@ -60,8 +63,8 @@ async fn a_number_activates_nothing_while_anything_near_it_says_no() {
     const CAUSE: &str = "may not have been issued";
     let (app, a, b) = two_pending().await;
     let row = format!("{a},N-1,{}", TERM.join(","));
+    assert_refused(&app, format!("{HEADER},reason\n{row},Over the age limit"), 2, CAUSE).await;
     for (heading, value) in [
-        ("reason", "Over the age limit"),
         ("Declined", "Yes"),
         ("Accepted?", "No"),
         ("Issued (Y/N)", "N"),
@@ -78,7 +81,7 @@ async fn a_number_activates_nothing_while_anything_near_it_says_no() {
         ("Active", "No"),
         ("स्थिति", "लंबित"),
     ] {
-        assert_refused(&app, format!("{HEADER},{heading}\n{row},{value}"), 2, CAUSE).await;
+        assert_refused(&app, format!("{HEADER},{heading}\n{row},{value}"), 1, "is not known").await;
     }
     assert_refused(&app, format!("Declined cases\n{HEADER}\n{row}"), 3, CAUSE).await;
     let mut book = Workbook::new();
@@ -100,7 +103,8 @@ async fn a_number_activates_nothing_while_anything_near_it_says_no() {
         "Pending policies\n{HEADER},Declined,Payment Status,reason,KYC Status,Marital Status\n\
          {row},No,Pending,N/A,Verified,Married\nIf a policy above is declined then say so"
     );
-    assert_eq!(preview(&app, harmless).await.0, for_the_term(&["N-1"]));
+    let report = app.admin.import("?dry_run=true&ignore_columns=E,F,H,I", harmless).await.ok();
+    assert_eq!(changes_and_notes(&report).0, for_the_term(&["N-1"]));
 }
 
 #[tokio::test]
@@ -192,10 +196,20 @@ async fn the_insurers_dates_are_never_replaced_without_a_word() {
     let day = ExcelDateTime::from_ymd(2027, 4, 3).unwrap();
     let sheet = with_header(&mut unheaded).write_row(1, 0, [&a, "N-1"]).unwrap();
     sheet.write_with_format(1, 5, day, &Format::new().set_num_format("dd/mm/yyyy")).unwrap();
-    assert_refused(&app, unheaded.save_to_buffer().unwrap(), 2, "Column F holds “3 Apr 2027”")
-        .await;
-    assert_refused(&app, format!("{HEADER},,\n{a},N-1,,,03/04/2027,"), 2, "could be the start")
-        .await;
+    assert_refused(
+        &app,
+        unheaded.save_to_buffer().unwrap(),
+        2,
+        "ignore_columns=F. It holds “3 Apr 2027”",
+    )
+    .await;
+    assert_refused(
+        &app,
+        format!("{HEADER},,\n{a},N-1,,,03/04/2027,"),
+        2,
+        "Column E has no heading",
+    )
+    .await;
     assert_refused(
         &app,
         format!("All start on 03/04/2027\n{HEADER}\n{a},N-1,,"),
@@ -213,7 +227,7 @@ async fn the_insurers_dates_are_never_replaced_without_a_word() {
         ("End Date (waiting period)", "01/06/2027"),
     ] {
         let file = format!("{HEADER},{heading}\n{a},N-1,,,{value}");
-        assert_refused(&app, file, 2, "could be the start").await;
+        assert_refused(&app, file, 1, "is not known").await;
     }
     for (row, title) in [
         (1, "w.e.f. 03/04/2027"),

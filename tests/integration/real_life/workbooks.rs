@@ -1,12 +1,14 @@
 //! Workbooks from other programs. `tests/workbooks/write.py` says what is in them.
 
 use documents::activation_file::{self, ActivationFile};
-use domain::policies::{ColumnChoices, ImportRow};
+use documents::table::mapping::Mapping;
+
+use domain::policies::ImportRow;
 use domain::typed_date::DateOrder;
 
 fn read(name: &str) -> ActivationFile {
     let path = format!("{}/tests/workbooks/{name}", env!("CARGO_MANIFEST_DIR"));
-    activation_file::read(&std::fs::read(path).unwrap(), DateOrder::Dmy, &ColumnChoices::new())
+    activation_file::read(&std::fs::read(path).unwrap(), DateOrder::Dmy, &Mapping::default())
         .unwrap()
 }
 

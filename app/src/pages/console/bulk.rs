@@ -3,7 +3,8 @@
 use axum::extract::Request;
 use domain::TextEnum;
 
-use domain::policies::{IMPORT_TOO_LARGE, MAX_IMPORT_BYTES, Upload};
+use domain::imports::{IMPORT_TOO_LARGE, MAX_IMPORT_BYTES};
+use domain::policies::Upload;
 
 use domain::typed_date::DateOrder;
 use health::catalogue::providers;

@@ -4,9 +4,7 @@ use domain::TextEnum;
 use domain::calendar::written;
 use domain::money::rupees;
 use domain::paging::Page;
-use domain::policies::{
-    ColumnRole, FileColumn, FileLayout, ImportCounts, RowChange, UploadLine, UploadStage,
-};
+use domain::policies::{ImportCounts, RowChange, UploadLine, UploadStage};
 use domain::text::counted;
 use health::policies::bulk::uploads;
 use leptos::prelude::*;
@@ -27,8 +25,8 @@ pub async fn page(visit: Visit) -> Answer {
         let content = match (upload.stage, upload.counts) {
             (stage @ (UploadStage::Checked | UploadStage::Applied), Some(counts)) => {
                 let layout = upload.layout.filter(|_| stage == UploadStage::Checked);
-                let chooser = layout.and_then(|layout| column_chooser(id, layout, counts.error_count > 0));
-                (verdict(id, stage, counts), line_table(lines, stage), chooser).into_any()
+                let chooser = layout.and_then(|layout| mapping_form(ChooseColumns::PATH, id, layout));
+                (verdict(id, stage, counts), chooser, line_table(lines, stage)).into_any()
             }
             (UploadStage::Interrupted, _) => {
                 view! { <p class="callout callout-warning">"The work on this file was interrupted. A file is applied whole or not at all, so upload it again to see which."</p> }.into_any()
@@ -153,42 +151,14 @@ fn effect(change: RowChange, stage: UploadStage) -> AnyView {
         .into_any()
 }
 
-fn column_chooser(id: Uuid, layout: FileLayout, has_errors: bool) -> Option<AnyView> {
-    layout.provider_id.filter(|_| !layout.columns.is_empty())?;
-    let open = has_errors && layout.columns.iter().any(|column| column.role.is_none());
-    let select = |(index, column): (usize, FileColumn)| {
-        let hint = column.example.map_or_else(
-            || "Empty in the first row".to_owned(),
-            |example| format!("For example {example}"),
-        );
-        view! { <Select name=format!("roles.{index}") label=column.heading hint blank="Not known" options={all_options::<ColumnRole>()} value=text_of(column.role) /> }
-    };
-    Some(
-        view! {
-            <div class="card">
-                <Disclosure summary="Choose what the columns hold" open>
-                    <Form action=ChooseColumns::PATH>
-                        {hidden("upload_id", &id)}
-                        <p>"This is remembered for the insurer’s later files."</p>
-                        <div class="grid gap-5 sm:grid-cols-2">{layout.columns.into_iter().enumerate().map(select).collect_view()}</div>
-                        <Submit>"Check the file again"</Submit>
-                    </Form>
-                </Disclosure>
-            </div>
-        }
-        .into_any(),
-    )
-}
-
 #[server(input = Json, endpoint = "choose_columns")]
 async fn choose_columns(
     upload_id: Uuid,
-    #[server(default)] roles: std::collections::BTreeMap<usize, String>,
+    #[server(default)] answers: std::collections::BTreeMap<usize, String>,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    let roles: Vec<Option<ColumnRole>> =
-        roles.values().map(|role| ColumnRole::parse(role)).collect();
-    uploads::choose_columns(visit.services().health(), visit.caller()?, upload_id, &roles).await?;
+
+    uploads::answer(visit.services().health(), visit.caller()?, upload_id, &answers).await?;
     Ok(Next::go(format!("{BULK}/{upload_id}")))
 }
 

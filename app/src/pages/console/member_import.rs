@@ -3,9 +3,9 @@
 use axum::extract::Request;
 use domain::TextEnum;
 use domain::calendar::written;
+use domain::imports::{IMPORT_TOO_LARGE, MAX_IMPORT_BYTES, RowError};
 use domain::member_import::{MemberImportOptions, MemberImportReport, MemberUpload, SampledFamily};
 use domain::money::rupees;
-use domain::policies::{IMPORT_TOO_LARGE, MAX_IMPORT_BYTES, RowError};
 use domain::text::{counted, grouped};
 use domain::typed_date::DateOrder;
 use health::catalogue::benefits;
@@ -67,6 +67,7 @@ pub async fn receive(visit: Visit, request: Request) -> Answer {
         benefit_id: file.field("benefit_id").and_then(|id| id.parse().ok()),
         date_order: file.field("date_order").and_then(DateOrder::parse),
         dry_run: None,
+        ignore_columns: None,
     };
     let id = uploads::check(services.health(), caller, &file.name, &file.bytes, &options).await?;
     Ok(Reply::Go(format!("{IMPORT}/{id}")))
@@ -74,7 +75,7 @@ pub async fn receive(visit: Visit, request: Request) -> Answer {
 
 pub async fn preview(visit: Visit) -> Answer {
     let ((services, caller), id) = (visit.context()?, visit.id("member_upload_id")?);
-    let MemberUpload { file_name, is_imported, options, report } =
+    let MemberUpload { file_name, is_imported, options, report, layout } =
         uploads::get(services.health(), caller, id).await?;
     let mut product = None;
     if let Some(benefit_id) = options.benefit_id {
@@ -91,6 +92,7 @@ pub async fn preview(visit: Visit) -> Answer {
         view! {
             <Heading title=file_name back=(IMPORT.to_owned(), "Upload another file") />
             <div class="card grid gap-4">{verdict}</div>
+            {(!is_imported).then(|| mapping_form(ChooseMemberColumns::PATH, id, layout))}
             {remarks("To correct", report.errors)}
             {remarks("Passed over, or filled in", report.notes)}
             {sample.map(|rows| view! { <Card title="The first families, as they were read">{rows}</Card> })}
@@ -164,5 +166,15 @@ fn family_row(family: SampledFamily) -> [AnyView; 5] {
 async fn import_members(upload_id: Uuid) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     uploads::apply(visit.services().health(), visit.caller()?, upload_id).await?;
+    Ok(Next::go(format!("{IMPORT}/{upload_id}")))
+}
+
+#[server(input = Json, endpoint = "choose_member_columns")]
+async fn choose_member_columns(
+    upload_id: Uuid,
+    #[server(default)] answers: std::collections::BTreeMap<usize, String>,
+) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    uploads::answer(visit.services().health(), visit.caller()?, upload_id, &answers).await?;
     Ok(Next::go(format!("{IMPORT}/{upload_id}")))
 }

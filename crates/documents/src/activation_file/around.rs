@@ -3,11 +3,12 @@
 
 use std::collections::HashSet;
 
-use domain::policies::{ImportRow, Place, RowError};
+use domain::imports::{Place, RowError};
+use domain::policies::ImportRow;
 use domain::typed_date::DateOrder;
 
 use super::{other_rows, words};
-use crate::table::{Cell, Row};
+use crate::table::{Cell, Row, quoted};
 
 const MAX_FOOTNOTES: usize = 200;
 /// A shorter number in a footnote is likelier a count.
@@ -86,7 +87,7 @@ impl Around {
                 if (words::has_any(&line, &["above"]) && policies.iter().all(ImportRow::is_issued))
                     || line.split([' ', ',', ':']).any(names_a_policy)
                 {
-                    doubts.push((place, format!("This row says {}, so a policy above it may not have been issued. Give that policy a status, or delete this row.", words::quoted(&line))));
+                    doubts.push((place, format!("This row says {}, so a policy above it may not have been issued. Give that policy a status, or delete this row.", quoted(&line))));
                 }
             }
         }

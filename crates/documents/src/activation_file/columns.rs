@@ -1,14 +1,15 @@
 //! What each column of a table holds.
 
+use std::borrow::Cow;
+
 use domain::TextEnum;
-use domain::policies::{ColumnChoices, ColumnRole, EXPORT_HEADINGS, FileColumn, Place};
+use domain::imports::Place;
+use domain::policies::{ColumnRole, EXPORT_HEADINGS};
 use domain::typed_date::{self, DateOrder};
 
-use super::words::{self, quoted, words_of};
-use super::{other_rows, unread};
-use crate::table::{Cell, Row, column_letters};
+use crate::table::mapping::{self, Field, Mapping};
+use crate::table::{Cell, Row, words_of};
 
-const MAX_HEADING_BYTES: usize = 200;
 /// These words do not tell one heading from another.
 const FILLERS: [&str; 16] = [
     "policy",
@@ -78,43 +79,16 @@ const ADVICE: [&str; 18] = [
     "mon",
     "here",
 ];
-/// A column with one of these in its heading is not read, unless that also speaks of a term or a decision.
-const HARMLESS: [&str; 15] = [
-    "payment",
-    "name",
-    "birth",
-    "dob",
-    "born",
-    "age",
-    "gender",
-    "relationship",
-    "premium",
-    "amount",
-    "sum",
-    "mobile",
-    "phone",
-    "email",
-    "address",
-];
+pub type Column = mapping::Column<ColumnRole>;
 
 #[derive(Clone)]
-pub struct Column {
-    pub heading: String,
-    key: String,
-    /// `None` if it is not known what the column holds.
-    pub role: Option<ColumnRole>,
-    /// Whether the role comes from our own names, and so cannot be chosen.
-    is_ours: bool,
-    pub order: DateOrder,
-}
-
-#[derive(Clone)]
-pub struct Header {
+pub struct Header<'a> {
     pub place: Place,
     columns: Vec<Column>,
+    /// Of each column's dates.
+    orders: Vec<DateOrder>,
     order: DateOrder,
-    /// What a clerk chose for the columns beyond the last heading.
-    choices: ColumnChoices,
+    pub mapping: &'a Mapping,
     pub is_in_use: bool,
 }
 
@@ -122,29 +96,28 @@ pub fn names_the_id(cell: &Cell) -> bool {
     cell.text().is_some_and(|text| text.len() < 30 && words_of(text).concat() == "policyid")
 }
 
-fn role_by_name(heading: &str) -> Option<ColumnRole> {
-    let (name, bracketed) = heading.split_once(['(', '[']).unwrap_or((heading, ""));
-    let is_advice = |word: &String| {
-        word.chars().all(|letter| "dmy".contains(letter))
-            || FILLERS.contains(&word.as_str())
-            || ADVICE.contains(&word.as_str())
-    };
-    match role_of(name) {
-        Some(ColumnRole::Number | ColumnRole::Start | ColumnRole::End)
-            if !words_of(bracketed).iter().all(is_advice) =>
-        {
-            None
-        }
-        None => is_harmless(heading).then_some(ColumnRole::Ignored),
-        role => role,
+impl Field for ColumnRole {
+    fn ours(key: &str) -> Option<Self> {
+        let place = EXPORT_HEADINGS.iter().position(|ours| ours.replace('_', " ") == key)?;
+        Some(Self::EXPORTED.get(place).copied().unwrap_or(Self::Ignored))
     }
-}
 
-fn is_harmless(heading: &str) -> bool {
-    let is_weighty = words::has_any(heading, &unread::OF_A_DECISION)
-        || words::has_any(heading, &unread::OF_A_LENGTH)
-        || other_rows::speaks_of_a_term(heading);
-    words::has_any(heading, &["marital"]) || (words::has_any(heading, &HARMLESS) && !is_weighty)
+    fn usual(heading: &str) -> Option<Self> {
+        let (name, bracketed) = heading.split_once(['(', '[']).unwrap_or((heading, ""));
+        let is_advice = |word: &String| {
+            word.chars().all(|letter| "dmy".contains(letter))
+                || FILLERS.contains(&word.as_str())
+                || ADVICE.contains(&word.as_str())
+        };
+        match role_of(name) {
+            Some(ColumnRole::Number | ColumnRole::Start | ColumnRole::End)
+                if !words_of(bracketed).iter().all(is_advice) =>
+            {
+                None
+            }
+            role => role,
+        }
+    }
 }
 
 fn role_of(name: &str) -> Option<ColumnRole> {
@@ -171,47 +144,16 @@ fn role_of(name: &str) -> Option<ColumnRole> {
     })
 }
 
-impl Column {
-    fn new(index: usize, heading: &str, order: DateOrder, choices: &ColumnChoices) -> Self {
-        let heading = &heading[..heading.floor_char_boundary(MAX_HEADING_BYTES)];
-        let (named, letters) = (words_of(heading), column_letters(index));
-        let key = if named.is_empty() { format!("#{letters}") } else { named.join(" ") };
-        let exported = EXPORT_HEADINGS.iter().position(|ours| ours.replace('_', " ") == key);
-        let role = match exported {
-            Some(place) => {
-                Some(ColumnRole::EXPORTED.get(place).copied().unwrap_or(ColumnRole::Ignored))
-            }
-            None => choices.get(&key).copied().or_else(|| role_by_name(heading)),
-        };
-        let order = DateOrder::named_in(heading).unwrap_or(order);
-        let heading =
-            if named.is_empty() { format!("Column {letters}") } else { heading.to_owned() };
-        Self { heading, key, role, is_ours: exported.is_some(), order }
-    }
-
-    pub fn has_heading(&self) -> bool {
-        !self.key.starts_with('#')
-    }
-
-    /// For a message.
-    pub fn name(&self) -> String {
-        match (self.is_ours, self.has_heading()) {
-            (true, _) => self.key.replace(' ', "_"),
-            (_, true) => quoted(&self.heading),
-            (_, false) => self.heading.clone(),
-        }
-    }
-}
-
-impl Header {
-    pub fn new(row: &Row, place: Place, order: DateOrder, choices: &ColumnChoices) -> Self {
+impl<'a> Header<'a> {
+    pub fn new(row: &Row, place: Place, order: DateOrder, mapping: &'a Mapping) -> Self {
+        let headings = || row.cells.iter().map(|cell| cell.text().unwrap_or_default());
         // The order that one heading names holds for those that name none.
-        let named = row.cells.iter().filter_map(Cell::text).find_map(DateOrder::named_in);
-        let column = |(index, cell): (usize, &Cell)| {
-            Column::new(index, cell.text().unwrap_or_default(), named.unwrap_or(order), choices)
-        };
-        let columns = row.cells.iter().enumerate().map(column).collect();
-        Self { place, columns, order, choices: choices.clone(), is_in_use: false }
+        let named = headings().find_map(DateOrder::named_in).unwrap_or(order);
+        let orders =
+            headings().map(|heading| DateOrder::named_in(heading).unwrap_or(named)).collect();
+        let columns =
+            headings().enumerate().map(|(index, heading)| mapping.column(index, heading)).collect();
+        Self { place, columns, orders, order, mapping, is_in_use: false }
     }
 
     pub fn width(&self) -> usize {
@@ -219,11 +161,14 @@ impl Header {
     }
 
     /// Also of a column beyond the last heading.
-    pub fn column(&self, index: usize) -> std::borrow::Cow<'_, Column> {
-        use std::borrow::Cow::{Borrowed, Owned};
+    pub fn column(&self, index: usize) -> Cow<'_, Column> {
         self.columns
             .get(index)
-            .map_or_else(|| Owned(Column::new(index, "", self.order, &self.choices)), Borrowed)
+            .map_or_else(|| Cow::Owned(self.mapping.column(index, "")), Cow::Borrowed)
+    }
+
+    pub fn order_of(&self, index: usize) -> DateOrder {
+        self.orders.get(index).copied().unwrap_or(self.order)
     }
 
     fn headed(&self) -> impl Iterator<Item = &Column> {
@@ -231,24 +176,25 @@ impl Header {
     }
 
     fn has(&self, role: ColumnRole) -> bool {
-        self.columns.iter().any(|column| column.role == Some(role))
+        self.columns.iter().any(|column| column.field == Some(role))
     }
 
     pub fn gives_a_status(&self, row: &Row) -> bool {
-        row.filled().any(|(index, _)| self.column(index).role == Some(ColumnRole::Status))
+        row.filled().any(|(index, _)| self.column(index).field == Some(ColumnRole::Status))
     }
 
     /// The order in which each of the row's dates is read, if the other would give another day.
     pub fn doubtful_orders(&self, row: &Row) -> impl Iterator<Item = DateOrder> {
-        self.columns.iter().zip(row.cells).filter_map(|(column, cell)| {
-            let is_a_date = matches!(column.role, Some(ColumnRole::Start | ColumnRole::End));
+        row.filled().filter_map(|(index, cell)| {
+            let is_a_date =
+                matches!(self.column(index).field, Some(ColumnRole::Start | ColumnRole::End));
             (is_a_date && cell.text().is_some_and(typed_date::depends_on_order))
-                .then_some(column.order)
+                .then_some(self.order_of(index))
         })
     }
 
     pub fn is_sure(&self) -> bool {
-        self.headed().any(|column| column.role == Some(ColumnRole::PolicyId))
+        self.headed().any(|column| column.field == Some(ColumnRole::PolicyId))
             && self.headed().nth(1).is_some()
     }
 
@@ -256,74 +202,45 @@ impl Header {
         self.headed().count() > other.headed().count()
     }
 
-    pub fn check(&self) -> Result<(), String> {
-        // Dates may be left out only where no other column could be holding them.
-        let has_unknown = self.headed().any(|column| column.role.is_none());
-        let needed =
-            ColumnRole::EXPORTED.iter().zip(EXPORT_HEADINGS).take(if has_unknown { 4 } else { 2 });
-        match needed.into_iter().find(|(role, _)| !self.has(**role)) {
-            Some((_, name)) => {
-                let unknown: Vec<String> = self
-                    .headed()
-                    .filter(|column| column.role.is_none())
-                    .take(5)
-                    .map(Column::name)
-                    .collect();
-                let listed =
-                    has_unknown.then(|| format!(" Not understood: {}.", unknown.join(", ")));
-                Err(format!(
-                    "The header has no column {name}. Rename the column that holds it, or choose the columns in the console.{}",
-                    listed.unwrap_or_default()
-                ))
-            }
-            None => Ok(()),
-        }
+    /// Whether it has the columns without which no row can be read.
+    pub fn is_usable(&self) -> bool {
+        self.missing().next().is_none()
     }
 
-    /// With an example from `first`, the table's first policy.
-    pub fn to_choose(&self, first: &Row) -> Vec<FileColumn> {
-        let offered = |index: usize| {
-            let (column, example) = (self.column(index), first.cell(index));
-            let is_offered = !column.is_ours && (column.has_heading() || example.is_some());
-            is_offered.then(|| FileColumn {
-                key: column.key.clone(),
-                heading: column.heading.clone(),
-                role: column.role,
-                example: example.map(|cell| quoted(&cell.shown())),
-            })
-        };
-        (0..self.width().max(first.cells.len())).filter_map(offered).collect()
+    fn missing(&self) -> impl Iterator<Item = &'static str> {
+        let needed = ColumnRole::EXPORTED.into_iter().zip(EXPORT_HEADINGS).take(2);
+        needed.filter(|(role, _)| !self.has(*role)).map(|(_, name)| name)
+    }
+
+    pub fn faults(&self) -> Vec<String> {
+        let missing = self.missing().map(|name| format!("The header has no column {name}. Rename the column that holds it, or choose the columns in the console."));
+        missing.chain(self.headed().filter_map(Column::fault)).collect()
+    }
+
+    /// `row` is a policy's, and gives the examples.
+    pub fn offer_columns(&self, row: &Row) {
+        for index in 0..self.width().max(row.cells.len()) {
+            let (column, cell) = (self.column(index), row.cell(index));
+            if column.has_heading() || cell.is_some() {
+                self.mapping.offer(&column, cell);
+            }
+        }
     }
 
     /// How the columns that are not ours are read.
     pub fn remarks(&self) -> Vec<String> {
-        let (mut remarks, mut unread) = (Vec::new(), Vec::new());
-        for column in self.columns.iter().filter(|column| !column.is_ours) {
-            match column.role {
-                None | Some(ColumnRole::Ignored) => {
-                    unread.extend(column.has_heading().then(|| column.name()))
+        let remark = |(column, order): (&Column, &DateOrder)| {
+            let role = column.field.filter(|_| !column.is_ours && !column.is_ignored())?;
+            let read = format!("{} is read as the {}.", column.name(), role.label().to_lowercase());
+            Some(match role {
+                ColumnRole::Start | ColumnRole::End if *order != self.order => {
+                    format!("{read} As the header says: {}.", order.label().to_lowercase())
                 }
-                Some(role @ (ColumnRole::Start | ColumnRole::End))
-                    if column.order != self.order =>
-                {
-                    remarks.push(format!(
-                        "{} is read as the {}. As the header says: {}.",
-                        column.name(),
-                        role.label().to_lowercase(),
-                        column.order.label().to_lowercase()
-                    ))
-                }
-                Some(role) => remarks.push(format!(
-                    "{} is read as the {}.",
-                    column.name(),
-                    role.label().to_lowercase()
-                )),
-            }
-        }
-        remarks.extend(
-            (!unread.is_empty())
-                .then(|| format!("These columns were passed over: {}.", unread.join(", "))),
-        );
-        remarks
+                _ => read,
+            })
+        };
+        (self.columns.iter().zip(&self.orders).filter_map(remark))
+            .chain(mapping::passed_over(self.columns.iter()))
+            .collect()
     }
 }

@@ -5,20 +5,20 @@ mod columns;
 pub(crate) mod numbers;
 pub(crate) mod other_rows;
 mod rows;
-mod unread;
+
 pub(crate) mod words;
 
 use std::ops::ControlFlow;
 
-use domain::policies::{
-    ColumnChoices, FileColumn, IMPORT_TOO_LARGE, ImportRow, MAX_IMPORT_ROWS, Place, RowError,
-};
+use domain::imports::{IMPORT_TOO_LARGE, MAX_IMPORT_ROWS, Place, RowError};
+use domain::policies::ImportRow;
 use domain::typed_date::DateOrder;
 use domain::{Code, Problem};
 use uuid::Uuid;
 
 use self::around::Around;
 use self::columns::Header;
+use crate::table::mapping::Mapping;
 use crate::table::{self, Cell, Row};
 
 const NO_HEADER: &str = "No header row was found. The file needs the columns policy_id, external_policy_id, start_date and end_date.";
@@ -27,7 +27,6 @@ const HIDDEN_ROW: &str =
 /// Room for titles, totals and a row for each covered person.
 const MAX_OTHER_ROWS: usize = 400_000;
 const MAX_NOTES: usize = 200;
-const MAX_COLUMNS_TO_CHOOSE: usize = 40;
 
 #[derive(Default)]
 pub struct ActivationFile {
@@ -35,25 +34,20 @@ pub struct ActivationFile {
     pub errors: Vec<RowError>,
     /// What was passed over, or read in a way that the clerk should see.
     pub notes: Vec<RowError>,
-    /// Those whose heading is not one of ours.
-    pub columns: Vec<FileColumn>,
+
     /// Tells whose file it is, even if its columns are not understood.
     pub first_policy_id: Option<Uuid>,
 }
 
 /// Only a file that is too large is refused as a whole. Every other fault is an error of a row.
-pub fn read(
-    bytes: &[u8],
-    order: DateOrder,
-    choices: &ColumnChoices,
-) -> Result<ActivationFile, Problem> {
+pub fn read(bytes: &[u8], order: DateOrder, mapping: &Mapping) -> Result<ActivationFile, Problem> {
     let mut reader =
-        Reader { order, choices, file: ActivationFile::default(), state: State::default() };
-    let is_telling = |cells: &[Cell]| {
+        Reader { order, mapping, file: ActivationFile::default(), state: State::default() };
+    let is_split_rightly = |cells: &[Cell]| {
         cells.len() > 1
             && cells.iter().any(|cell| words::id_in(cell).is_some() || columns::names_the_id(cell))
     };
-    let outcome = table::for_each_row(bytes, is_telling, |row| reader.visit(&row));
+    let outcome = table::for_each_row(bytes, is_split_rightly, |row| reader.visit(&row));
     if reader.is_too_large() {
         return Err(Code::TooLarge.because(IMPORT_TOO_LARGE));
     }
@@ -62,19 +56,19 @@ pub fn read(
 
 struct Reader<'a> {
     order: DateOrder,
-    choices: &'a ColumnChoices,
+    mapping: &'a Mapping,
     file: ActivationFile,
-    state: State,
+    state: State<'a>,
 }
 
 #[derive(Default)]
-struct State {
+struct State<'a> {
     sheet: Option<usize>,
     /// Rows are named with their sheet, except on this one.
     main_sheet: Option<usize>,
-    header: Option<Header>,
+    header: Option<Header<'a>>,
     /// The widest row so far of a sheet that has no header that we know.
-    likely_header: Option<Header>,
+    likely_header: Option<Header<'a>>,
     has_header: bool,
     has_policies: bool,
     passed_over: usize,
@@ -84,7 +78,7 @@ struct State {
     refusing_title: Option<String>,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
     fn is_too_large(&self) -> bool {
         let strays = if self.state.has_policies { 0 } else { self.state.passed_over };
         self.file.rows.len() + self.file.errors.len() + strays > MAX_IMPORT_ROWS
@@ -136,7 +130,7 @@ impl Reader<'_> {
     fn read_row(&mut self, row: &Row) -> Result<(), RowError> {
         let has_id = row.cells.iter().filter_map(Cell::text).any(words::holds_an_id);
         if !has_id || row.cells.iter().any(columns::names_the_id) {
-            let header = Header::new(row, self.place(row), self.order, self.choices);
+            let header = Header::new(row, self.place(row), self.order, self.mapping);
             if header.is_sure() {
                 return self.begin_table(header, row, has_id);
             }
@@ -154,9 +148,18 @@ impl Reader<'_> {
             self.file.first_policy_id =
                 self.file.first_policy_id.or_else(|| row.cells.iter().find_map(words::id_in));
             self.open_table(row)?;
+            if let Some(header) = self.state.header.as_ref().or(self.state.likely_header.as_ref()) {
+                header.offer_columns(row);
+                if !header.is_usable() {
+                    // The header's faults are listed, and its rows are wanted only as examples.
+                    self.state.passed_over += 1;
+                    return Ok(());
+                }
+            }
         }
         let place = self.place(row);
-        let outcome = match &self.state.header {
+        let in_use = self.state.likely_header.as_ref().filter(|header| header.is_in_use);
+        let outcome = match self.state.header.as_ref().or(in_use) {
             Some(_) if has_id && row.is_hidden => Err(HIDDEN_ROW.to_owned()),
             Some(header) => rows::read(
                 header,
@@ -192,7 +195,12 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn begin_table(&mut self, mut header: Header, row: &Row, has_id: bool) -> Result<(), RowError> {
+    fn begin_table(
+        &mut self,
+        mut header: Header<'a>,
+        row: &Row,
+        has_id: bool,
+    ) -> Result<(), RowError> {
         if *self.state.main_sheet.get_or_insert(row.sheet.index) == row.sheet.index {
             header.place.sheet = None;
         }
@@ -216,13 +224,10 @@ impl Reader<'_> {
             return Ok(());
         }
         let header = header.clone();
-        for column in header.to_choose(first) {
-            let is_new = self.file.columns.iter().all(|known| known.key != column.key);
-            if is_new && self.file.columns.len() < MAX_COLUMNS_TO_CHOOSE {
-                self.file.columns.push(column);
-            }
-        }
-        header.check().map_err(|message| RowError { place: header.place.clone(), message })?;
+        let faults = header.faults().into_iter();
+        self.file
+            .errors
+            .extend(faults.map(|message| RowError { place: header.place.clone(), message }));
         for remark in header.remarks() {
             self.note(header.place.clone(), remark);
         }
@@ -236,8 +241,11 @@ impl Reader<'_> {
             Some(fault) => self.file.errors.push(fault),
             None if !self.file.errors.is_empty() => {}
             None if !self.state.has_header => self.file.errors.push(table::at_the_top(NO_HEADER)),
-            None => self.file.errors.extend(unused.and_then(|header| {
-                Some(RowError { message: header.check().err()?, place: header.place })
+            None => self.file.errors.extend(unused.into_iter().flat_map(|header| {
+                header
+                    .faults()
+                    .into_iter()
+                    .map(move |message| RowError { place: header.place.clone(), message })
             })),
         }
         if let (count @ 1.., Some(last)) = (self.state.unnoted, self.file.notes.last()) {

@@ -6,7 +6,7 @@ use domain::typed;
 use domain::validation::Fault;
 
 use super::words;
-use crate::table::Cell;
+use crate::table::{Cell, words_of};
 
 const NO_NUMBER: [&str; 13] =
     ["n", "na", "nil", "null", "none", "nan", "tba", "tbc", "tbd", "x", "not", "no", "on"];
@@ -146,5 +146,5 @@ fn is_a_list(text: &str) -> bool {
 
 /// As in N/A and Nil.
 pub fn is_nothing(text: &str) -> bool {
-    NO_NUMBER.contains(&words::words_of(text).concat().as_str())
+    NO_NUMBER.contains(&words_of(text).concat().as_str())
 }

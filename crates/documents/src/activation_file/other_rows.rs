@@ -1,7 +1,7 @@
 //! Rows that name no policy: titles, hints, totals and signatures.
 
-use super::words::{self, quoted};
-use crate::table::{Cell, Row};
+use super::words;
+use crate::table::{Cell, Row, quoted};
 
 const TERM_WORDS: [&str; 21] = [
     "start",
@@ -39,7 +39,7 @@ pub fn quote(row: &Row) -> String {
     format!("Passed over, as it names no policy: {}.", quoted(&start_of(row)))
 }
 
-pub fn speaks_of_a_term(text: &str) -> bool {
+fn speaks_of_a_term(text: &str) -> bool {
     words::has_any(text, &TERM_WORDS) || text.to_lowercase().contains("w.e.f")
 }
 

@@ -1,29 +1,20 @@
 //! One row under a header.
 
 use chrono::NaiveDate;
-use domain::policies::{ColumnRole, Decision, ImportRow, Place};
+use domain::imports::Place;
+use domain::policies::Verdict;
+use domain::policies::{ColumnRole, Decision, ImportRow};
 use domain::typed_date::{self, DateOrder};
 use domain::validation::Fault;
 use domain::{TextEnum, text};
 use uuid::Uuid;
 
-use super::columns::{Column, Header};
-use super::words::{self, quoted, words_of};
-use super::{numbers, other_rows, unread};
-use crate::table::{Cell, Row};
+use super::columns::Header;
+use super::{numbers, other_rows, words};
+use crate::table::{Cell, Row, quoted, words_of};
 
-pub const ISSUED: [&str; 10] = [
-    "issued",
-    "active",
-    "accepted",
-    "approved",
-    "in force",
-    "inforce",
-    "yes",
-    "ok",
-    "done",
-    "policy issued",
-];
+const ISSUED: [&str; 7] =
+    ["issued", "active", "accepted", "approved", "in force", "inforce", "policy issued"];
 const DECLINED: [&str; 7] =
     ["declined", "decline", "rejected", "reject", "refused", "denied", "not accepted"];
 const HELD: [&str; 9] = [
@@ -77,32 +68,31 @@ pub fn read(
 }
 
 struct Line<'a> {
-    header: &'a Header,
+    header: &'a Header<'a>,
     row: &'a Row<'a>,
     /// What stands above the row, if it says that the policies were turned down.
     refusing_title: Option<&'a str>,
 }
 
 impl Line<'_> {
-    fn cells(
-        &self,
-        role: ColumnRole,
-    ) -> impl Iterator<Item = (&Cell, std::borrow::Cow<'_, Column>)> {
-        let with_column = |(index, cell)| (cell, self.header.column(index));
-        self.row.filled().map(with_column).filter(move |(_, column)| column.role == Some(role))
+    fn cells(&self, role: ColumnRole) -> impl Iterator<Item = (&Cell, usize)> {
+        let holds_it =
+            move |(index, _): &(usize, &Cell)| self.header.column(*index).field == Some(role);
+        self.row.filled().filter(holds_it).map(|(index, cell)| (cell, index))
     }
 
     /// An insurer may add its own column beside ours. Those that are filled in must agree.
     fn value<T: PartialEq>(
         &self,
         role: ColumnRole,
-        parse: impl Fn(&Cell, &Column) -> Result<T, Fault>,
+        parse: impl Fn(&Cell, usize) -> Result<T, Fault>,
     ) -> Result<Option<T>, String> {
         let mut found: Option<T> = None;
-        for (cell, column) in self.cells(role) {
+        for (cell, index) in self.cells(role) {
+            let column = self.header.column(index);
             let value = match cell {
                 Cell::Doubtful(doubt) => return Err(format!("{} {doubt}.", column.name())),
-                _ => parse(cell, &column).map_err(|fault| {
+                _ => parse(cell, index).map_err(|fault| {
                     format!("{} {} {fault}.", column.name(), quoted(&cell.shown()))
                 })?,
             };
@@ -122,12 +112,12 @@ impl Line<'_> {
     }
 
     fn date(&self, role: ColumnRole) -> Result<Option<NaiveDate>, String> {
-        self.value(role, |cell, column| match cell {
+        self.value(role, |cell, index| match cell {
             Cell::Text(text) if self.row.sheet.counts_days_from_1904 && text.len() == 5 && text.parse::<u32>().is_ok() => {
                 Err("is a day number in a workbook that counts from 1904, so its year is not certain. Format the column as dates".to_owned())
             }
-            Cell::Date(date) => typed_date::parse(&date.to_string(), column.order),
-            other => typed_date::parse(&other.shown(), column.order),
+            Cell::Date(date) => typed_date::parse(&date.to_string(), self.header.order_of(index)),
+            other => typed_date::parse(&other.shown(), self.header.order_of(index)),
         })
     }
 
@@ -144,15 +134,15 @@ impl Line<'_> {
             start_date: None,
             end_date: None,
         };
-        let status = self.value(ColumnRole::Status, |cell, _| status(cell))?;
+        let status = self.value(ColumnRole::Status, |cell, index| self.verdict(cell, index))?;
         match status {
-            Some(Status::Held) => return Ok(Read::Policy(plain(Decision::Held))),
-            Some(Status::Declined) => {
+            Some(Verdict::Held) => return Ok(Read::Policy(plain(Decision::Held))),
+            Some(Verdict::Declined) => {
                 let reason =
                     self.value(ColumnRole::Reason, |cell, _| text::paragraph(&cell.shown()))?;
                 return Ok(Read::Policy(plain(Decision::Declined { reason })));
             }
-            Some(Status::Issued) | None => {}
+            Some(Verdict::Issued) | None => {}
         }
         let Some(number) = self.number()? else {
             let fault = "external_policy_id is empty. Fill it in, or give the row the status Hold or Declined.";
@@ -179,7 +169,7 @@ impl Line<'_> {
         if let Some(person) = self.as_covered_person(above.filter(repeats)) {
             return Ok(person);
         }
-        self.check_unknown_columns(start_date.is_none() || end_date.is_none())?;
+        self.check_unheaded_columns()?;
         if status.is_none() {
             self.check_nothing_says_no()?;
         }
@@ -191,8 +181,8 @@ impl Line<'_> {
             cell.shown().contains(char::is_alphabetic) && !numbers::is_nothing(&cell.shown())
         });
         let sign = match (reason, self.refusing_title) {
-            (Some((cell, column)), _) => {
-                format!("{} holds {}", column.name(), quoted(&cell.shown()))
+            (Some((cell, index)), _) => {
+                format!("{} holds {}", self.header.column(index).name(), quoted(&cell.shown()))
             }
             (None, Some(title)) => format!("This row is under {}", quoted(title)),
             (None, None) => return Ok(()),
@@ -237,23 +227,23 @@ impl Line<'_> {
         }
     }
 
-    fn check_unknown_columns(&self, lacks_a_date: bool) -> Result<(), String> {
-        const ADVICE: &str = "Rename the column, or say what it holds in the console.";
-        for (index, cell) in self.row.filled() {
-            let column = self.header.column(index);
-            let is_unknown = column.role.is_none();
-            let Some(doubt) =
-                is_unknown.then(|| unread::doubt(&column, cell, lacks_a_date)).flatten()
-            else {
-                continue;
-            };
-            return Err(format!(
-                "{} holds {}, {doubt}. {ADVICE}",
-                column.name(),
-                quoted(&cell.shown())
-            ));
+    fn check_unheaded_columns(&self) -> Result<(), String> {
+        let fault = |(index, cell): (usize, &Cell)| {
+            let column = Some(self.header.column(index)).filter(|column| !column.has_heading())?;
+            Some(format!("{} It holds {}.", column.fault()?, quoted(&cell.shown())))
+        };
+        self.row.filled().find_map(fault).map_or(Ok(()), Err)
+    }
+
+    fn verdict(&self, cell: &Cell, index: usize) -> Result<Verdict, Fault> {
+        match words_of(&cell.shown()).join(" ").as_str() {
+            word if ISSUED.contains(&word) => Ok(Verdict::Issued),
+            word if DECLINED.contains(&word) => Ok(Verdict::Declined),
+            word if HELD.contains(&word) => Ok(Verdict::Held),
+            // Yes means one thing under Accepted, and another under Declined.
+            _ => self.header.mapping.meaning(&self.header.column(index).key, &cell.shown())
+                .ok_or_else(|| "is not understood. Write Issued, Declined or Hold, or say what it means in the console".to_owned()),
         }
-        Ok(())
     }
 
     fn check_shape(&self) -> Result<(), &'static str> {
@@ -267,7 +257,7 @@ impl Line<'_> {
         }
         let is_policy = self.row.cells.iter().any(|cell| words::id_in(cell).is_some());
         let is_stray = |(index, _): (usize, &Cell)| {
-            index >= self.header.width() && self.header.column(index).role.is_none()
+            index >= self.header.width() && self.header.column(index).field.is_none()
         };
         if is_policy && self.row.filled().any(is_stray) {
             return Err(
@@ -275,21 +265,5 @@ impl Line<'_> {
             );
         }
         Ok(())
-    }
-}
-
-#[derive(PartialEq)]
-enum Status {
-    Issued,
-    Declined,
-    Held,
-}
-
-fn status(cell: &Cell) -> Result<Status, Fault> {
-    match words_of(&cell.shown()).join(" ").as_str() {
-        word if ISSUED.contains(&word) => Ok(Status::Issued),
-        word if DECLINED.contains(&word) => Ok(Status::Declined),
-        word if HELD.contains(&word) => Ok(Status::Held),
-        _ => Err("is not understood. Write Issued, Declined or Hold".to_owned()),
     }
 }

@@ -6,9 +6,8 @@ use domain::typed;
 use domain::typed_date::{self, DateOrder};
 use uuid::Uuid;
 
-use crate::table::Cell;
+use crate::table::{Cell, words_of};
 
-const QUOTED_CHARS: usize = 40;
 const ID_BYTES: usize = 36;
 const REFUSALS: [&str; 22] = [
     "declined",
@@ -42,14 +41,6 @@ const ACCEPTANCES: [&str; 4] = ["issued", "accepted", "approved", "eligible"];
 const MOST_WORDS_IN_A_TITLE: usize = 8;
 const MOST_CHARS_SEARCHED: usize = 300;
 
-/// In lower case, without punctuation.
-pub fn words_of(text: &str) -> Vec<String> {
-    text.split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .map(str::to_lowercase)
-        .collect()
-}
-
 pub fn has_any(text: &str, wanted: &[&str]) -> bool {
     text.split(|c: char| !c.is_alphanumeric())
         .any(|word| wanted.iter().any(|other| word.eq_ignore_ascii_case(other)))
@@ -73,18 +64,6 @@ pub fn turns_down(text: &str) -> bool {
         || (has_any(text, &["not"])
             && (has_any(text, &ACCEPTANCES) || has_any(text, &["activate", "issue"])))
         || (!text.is_ascii() && HINDI_REFUSALS.iter().any(|word| text.contains(word)))
-}
-
-/// As with No under “Accepted?”, or Yes under “Declined”.
-pub fn answer_refuses(heading: &str, answer: &str) -> bool {
-    let is_any = |answers: [&str; 4]| answers.iter().any(|one| answer.eq_ignore_ascii_case(one));
-    match (is_any(["yes", "y", "true", "x"]), is_any(["no", "n", "false", "0"])) {
-        (true, _) => refuses(heading),
-        (_, true) => {
-            !refuses(heading) && (has_any(heading, &ACCEPTANCES) || has_any(heading, &["active"]))
-        }
-        _ => false,
-    }
 }
 
 /// Whether the rows under a title, or on a sheet of this name, were turned down. `None` if it does not say.
@@ -152,11 +131,4 @@ pub fn dates_in(cell: &Cell) -> usize {
         rest = &rest[length.unwrap_or(1)..];
     }
     count
-}
-
-pub fn quoted(text: &str) -> String {
-    let mut shown =
-        text.chars().map(|c| if c.is_control() { ' ' } else { c }).filter(|c| *c != '\u{FFFF}');
-    let start: String = shown.by_ref().take(QUOTED_CHARS).collect();
-    format!("“{start}{}”", if shown.next().is_some() { "…" } else { "" })
 }

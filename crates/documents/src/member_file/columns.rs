@@ -1,46 +1,25 @@
 //! What the columns of a file of members hold.
 
+use domain::TextEnum;
+pub use domain::member_import::MemberColumn as Column;
 use domain::typed_date::DateOrder;
 
-use crate::activation_file::words::{has_any, quoted, words_of};
-use crate::table::{Cell, Row, column_letters};
+use crate::table::mapping::{self, Field, Mapping};
+use crate::table::{Cell, words_of};
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Column {
-    FamilyId,
-    Relationship,
-    FirstName,
-    LastName,
-    DateOfBirth,
-    Gender,
-    Phone,
-    Email,
-    PolicyNumber,
-    StartDate,
-    EndDate,
-    Paid,
-    Salutation,
-    Address,
-}
-
-/// Our heading for each, and others as their letters alone. The order is that of the template.
-pub const COLUMNS: [(Column, &str, &[&str]); 14] = [
-    (
-        Column::FamilyId,
-        "family_id",
-        &["family", "familyno", "familynumber", "household", "householdid"],
-    ),
-    (Column::Relationship, "relationship", &["relation"]),
-    (Column::FirstName, "first_name", &["givenname", "name", "fullname", "membername"]),
-    (Column::LastName, "last_name", &["surname", "familyname"]),
-    (Column::DateOfBirth, "date_of_birth", &["dob", "birthdate"]),
-    (Column::Gender, "gender", &["sex"]),
-    (Column::Phone, "phone", &["phoneno", "phonenumber", "mobile", "mobileno", "mobilenumber"]),
-    (Column::Email, "email", &["emailid", "emailaddress"]),
-    (Column::PolicyNumber, "policy_number", &["policyno", "externalpolicyid"]),
+/// The template's columns, with the letters of the headings that others give them.
+pub const COLUMNS: [(Column, &[&str]); 14] = [
+    (Column::FamilyId, &["family", "familyno", "familynumber", "household", "householdid"]),
+    (Column::Relationship, &["relation"]),
+    (Column::FirstName, &["givenname", "name", "fullname", "membername"]),
+    (Column::LastName, &["surname", "familyname"]),
+    (Column::DateOfBirth, &["dob", "birthdate"]),
+    (Column::Gender, &["sex"]),
+    (Column::Phone, &["phoneno", "phonenumber", "mobile", "mobileno", "mobilenumber"]),
+    (Column::Email, &["emailid", "emailaddress"]),
+    (Column::PolicyNumber, &["policyno", "externalpolicyid"]),
     (
         Column::StartDate,
-        "start_date",
         &[
             "policystartdate",
             "riskstartdate",
@@ -50,18 +29,10 @@ pub const COLUMNS: [(Column, &str, &[&str]); 14] = [
             "validfrom",
         ],
     ),
-    (
-        Column::EndDate,
-        "end_date",
-        &["policyenddate", "riskenddate", "expirydate", "validto", "validtill"],
-    ),
-    (
-        Column::Paid,
-        "paid",
-        &["amountpaid", "paidamount", "premiumpaid", "paidrupees", "paidrs", "paidinr"],
-    ),
-    (Column::Salutation, "salutation", &["title"]),
-    (Column::Address, "address", &[]),
+    (Column::EndDate, &["policyenddate", "riskenddate", "expirydate", "validto", "validtill"]),
+    (Column::Paid, &["amountpaid", "paidamount", "premiumpaid", "paidrupees", "paidrs", "paidinr"]),
+    (Column::Salutation, &["title"]),
+    (Column::Address, &[]),
 ];
 const NEEDED: [Column; 6] = [
     Column::FamilyId,
@@ -71,61 +42,20 @@ const NEEDED: [Column; 6] = [
     Column::Gender,
     Column::Phone,
 ];
-/// Passing over a column with one of these could give someone the wrong name, cover or debt.
-const WEIGHTY: [&str; 40] = [
-    "status",
-    "active",
-    "inactive",
-    "left",
-    "exit",
-    "deceased",
-    "death",
-    "cancelled",
-    "covered",
-    "policy",
-    "certificate",
-    "start",
-    "end",
-    "from",
-    "to",
-    "expiry",
-    "valid",
-    "paid",
-    "payment",
-    "amount",
-    "premium",
-    "balance",
-    "due",
-    "inception",
-    "commencement",
-    "effective",
-    "renewal",
-    "tenure",
-    "received",
-    "contribution",
-    "subscription",
-    "fee",
-    "arrears",
-    "outstanding",
-    "sum",
-    "insurance",
-    "nominee",
-    "plan",
-    "middle",
-    "last",
-];
-
-impl Column {
-    pub fn heading(self) -> &'static str {
-        COLUMNS.iter().find(|(column, ..)| *column == self).map_or("", |(_, heading, _)| heading)
+impl Field for Column {
+    fn ours(key: &str) -> Option<Self> {
+        COLUMNS
+            .iter()
+            .map(|(column, _)| *column)
+            .find(|column| column.as_str().replace('_', " ") == key)
     }
 
-    fn named(cell: &Cell) -> Option<Self> {
-        let letters = letters_of(cell.text()?);
-        let is_named = |(_, heading, others): &&(Self, &str, &[&str])| {
-            heading.replace('_', "") == letters || others.contains(&letters.as_str())
+    fn usual(heading: &str) -> Option<Self> {
+        let letters = letters_of(heading);
+        let is_named = |(column, others): &&(Self, &[&str])| {
+            column.as_str().replace('_', "") == letters || others.contains(&letters.as_str())
         };
-        COLUMNS.iter().find(is_named).map(|(column, ..)| *column)
+        COLUMNS.iter().find(is_named).map(|(column, _)| *column)
     }
 }
 
@@ -138,16 +68,24 @@ fn letters_of(heading: &str) -> String {
     words.concat()
 }
 
-pub fn is_header(cells: &[Cell]) -> bool {
-    cells.iter().filter_map(Column::named).nth(2).is_some()
+fn columns_of<'a>(
+    cells: &'a [Cell],
+    mapping: &'a Mapping,
+) -> impl Iterator<Item = (usize, mapping::Column<Column>)> + 'a {
+    let filled = cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty());
+    filled.map(|(place, cell)| (place, mapping.column(place, &cell.shown())))
 }
 
-#[derive(Default)]
+pub fn is_header(cells: &[Cell], mapping: &Mapping) -> bool {
+    columns_of(cells, mapping)
+        .filter(|(_, column)| column.field.is_some() && !column.is_ignored())
+        .nth(2)
+        .is_some()
+}
+
 pub struct Header {
-    places: Vec<(Column, usize)>,
-    /// The columns that have a heading, whether or not it is known.
-    pub headed: Vec<usize>,
-    pub remarks: Vec<String>,
+    /// Those that have a heading, with their places.
+    pub columns: Vec<(usize, mapping::Column<Column>)>,
     /// The order of dates, if a heading names it.
     pub order: Option<DateOrder>,
     /// Whether the first name's column may hold the last name too.
@@ -155,57 +93,65 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn read(row: &Row) -> Result<Self, String> {
-        let mut header = Self::default();
-        for (place, cell) in row.filled() {
-            let name = format!("Column {}, {},", column_letters(place), quoted(&cell.shown()));
-            header.headed.push(place);
-            if let Some(order) = DateOrder::named_in(&cell.shown())
-                && *header.order.get_or_insert(order) != order
+    pub fn read(cells: &[Cell], mapping: &Mapping) -> Self {
+        let columns: Vec<_> = columns_of(cells, mapping).collect();
+        let order = columns.iter().find_map(|(_, column)| DateOrder::named_in(&column.heading));
+        let has_full_names = columns.iter().any(|(_, column)| {
+            column.field == Some(Column::FirstName)
+                && !["firstname", "givenname"].contains(&letters_of(&column.heading).as_str())
+        });
+        Self { columns, order, has_full_names }
+    }
+
+    /// Whether rows can be read under it, whatever else is wrong.
+    pub fn is_usable(&self) -> bool {
+        NEEDED.into_iter().all(|column| self.place_of(column).is_some())
+    }
+
+    pub fn faults(&self) -> Vec<String> {
+        let mut faults = Vec::new();
+        for (place, column) in &self.columns {
+            faults.extend(column.fault());
+            if !column.is_ignored()
+                && DateOrder::named_in(&column.heading)
+                    .is_some_and(|order| Some(order) != self.order)
             {
-                return Err(format!(
-                    "{name} has its dates in another order than an earlier column. Write them all in one."
-                ));
+                faults.push(format!("{} has its dates in another order than an earlier column. Write them all in one.", column.name()));
             }
-            header.has_full_names |=
-                ["name", "fullname", "membername"].contains(&letters_of(&cell.shown()).as_str());
-            match Column::named(cell) {
-                Some(column) if header.place_of(column).is_some() => {
-                    return Err(format!(
-                        "{name} gives {} a second time. Delete one of the two.",
-                        column.heading()
-                    ));
-                }
-                Some(column) => header.places.push((column, place)),
-                None if has_any(&cell.shown(), &WEIGHTY)
-                    && !has_any(&cell.shown(), &["marital"]) =>
-                {
-                    return Err(format!(
-                        "{name} is not understood, and may matter. Give it a heading from the template, or delete it."
-                    ));
-                }
-                None => header.remarks.push(format!("{name} is passed over.")),
+            let single = column.field.filter(|field| COLUMNS.iter().any(|(ours, _)| ours == field));
+            if let Some(field) = single.filter(|field| self.place_of(*field) != Some(*place)) {
+                faults.push(format!(
+                    "{} gives {} a second time. Delete one of the two, or pass over it.",
+                    column.name(),
+                    field.as_str()
+                ));
             }
         }
         let missing: Vec<&str> = NEEDED
             .into_iter()
-            .filter(|column| header.place_of(*column).is_none())
-            .map(Column::heading)
+            .filter(|column| self.place_of(*column).is_none())
+            .map(Column::as_str)
             .collect();
-        if !missing.is_empty() {
-            return Err(format!("The header lacks {}.", missing.join(", ")));
-        }
-        if header.place_of(Column::LastName).is_none() {
-            header.remarks.push("There is no last_name, so each name is kept whole.".to_owned());
-        }
-        Ok(header)
+        faults.extend(
+            (!missing.is_empty()).then(|| format!("The header lacks {}.", missing.join(", "))),
+        );
+        faults
     }
 
-    pub fn reads(&self, place: usize) -> bool {
-        self.places.iter().any(|(_, read)| *read == place)
+    pub fn remarks(&self) -> impl Iterator<Item = String> {
+        let whole_names = self
+            .place_of(Column::LastName)
+            .is_none()
+            .then(|| "There is no last_name, so each name is kept whole.".to_owned());
+        mapping::passed_over(self.columns.iter().map(|(_, column)| column))
+            .into_iter()
+            .chain(whole_names)
     }
 
     pub fn place_of(&self, wanted: Column) -> Option<usize> {
-        self.places.iter().find(|(column, _)| *column == wanted).map(|(_, place)| *place)
+        self.columns
+            .iter()
+            .find(|(_, column)| column.field == Some(wanted))
+            .map(|(place, _)| *place)
     }
 }

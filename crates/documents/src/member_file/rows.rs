@@ -3,18 +3,21 @@
 use std::borrow::Cow;
 
 use chrono::NaiveDate;
-use domain::accounts::PersonInput;
-use domain::member_import::{HeldPolicy, PersonRow, person_in_row};
+use domain::accounts::{Gender, PersonInput, Relationship, Salutation};
+use domain::imports::Place;
+use domain::member_import::{
+    HeldPolicy, Inclusion, PersonRow, gender_in, mark_of_death, person_in_row, relationship_in,
+    salutation_in,
+};
 use domain::money::parse_rupees;
-use domain::policies::Place;
-use domain::text;
 use domain::typed_date::{self, DateOrder};
 use domain::validation::Fault;
+use domain::{TextEnum, text};
 
 use super::columns::{Column, Header};
-use crate::activation_file::numbers;
-use crate::activation_file::words::{self, quoted};
-use crate::table::{Cell, Row, column_letters};
+use crate::activation_file::{numbers, words};
+use crate::table::mapping::Mapping;
+use crate::table::{Cell, Row, column_letters, quoted};
 
 const MAX_FAMILY_ID_CHARS: usize = 100;
 const OF_A_PERSON: [Column; 7] = [
@@ -31,7 +34,13 @@ const OF_A_PERSON: [Column; 7] = [
 const NO_NAME: [&str; 8] = ["-", "N/A", "n/a", "nan", "NaN", "NULL", "null", "None"];
 const GONE: [&str; 6] = ["died", "dead", "deceased", "exited", "resigned", "inactive"];
 
+pub enum Read {
+    Person(Box<PersonRow>),
+    LeftOut(String),
+}
+
 pub struct Line<'a> {
+    pub mapping: &'a Mapping,
     pub header: &'a Header,
     pub row: &'a Row<'a>,
     pub order: DateOrder,
@@ -45,23 +54,34 @@ impl Line<'_> {
             && !self.row.cells.iter().filter_map(Cell::text).any(holds_a_row)
     }
 
-    pub fn person(&self, place: Place) -> Result<PersonRow, String> {
+    pub fn person(&self, place: Place) -> Result<Read, String> {
         self.check_shape()?;
-        self.check_unread_columns()?;
+        // All three are looked at before any fault ends the row, so that the clerk is asked everything at once.
+        let relationship =
+            self.word::<Relationship>(Column::Relationship, |text| relationship_in(text).is_ok());
+        let gender = self.word::<Gender>(Column::Gender, |text| gender_in(text).is_ok());
+        let salutation =
+            self.word::<Salutation>(Column::Salutation, |text| salutation_in(text).is_some());
+        if let Some(why) = self.reason_to_leave_out()? {
+            return Ok(Read::LeftOut(why));
+        }
         let family_id =
             self.value(Column::FamilyId, |cell| text::code(&cell.shown(), MAX_FAMILY_ID_CHARS))?;
         let (first_name, last_name) = self.names()?;
         let typed = PersonInput {
-            salutation: self.text(Column::Salutation)?,
+            salutation: salutation?
+                .as_deref()
+                .and_then(salutation_in)
+                .map(|title| title.as_str().to_owned()),
             first_name,
             last_name,
             date_of_birth: self
                 .value(Column::DateOfBirth, |cell| self.birth_date(cell))?
                 .map(|day| day.to_string()),
-            gender: self.text(Column::Gender)?,
-            relationship: self.text(Column::Relationship)?,
+            gender: gender?,
+            relationship: relationship?,
         };
-        Ok(PersonRow {
+        Ok(Read::Person(Box::new(PersonRow {
             place,
             family_id: family_id.ok_or("The family_id is missing. Every person’s row needs it.")?,
             person: person_in_row(typed, self.today)
@@ -75,7 +95,7 @@ impl Line<'_> {
                 end_date: self.value(Column::EndDate, |cell| self.date(cell))?,
                 paid: self.value(Column::Paid, |cell| paid(&cell.shown()))?.unwrap_or(0),
             },
-        })
+        })))
     }
 
     fn check_shape(&self) -> Result<(), String> {
@@ -85,7 +105,11 @@ impl Line<'_> {
         if self.row.lacks_closing_quote() {
             return Err("A quotation mark in this row is never closed.".to_owned());
         }
-        match self.row.filled().find(|(place, _)| !self.header.headed.contains(place)) {
+        match self
+            .row
+            .filled()
+            .find(|(place, _)| self.header.columns.iter().all(|(headed, _)| headed != place))
+        {
             Some((place, cell)) => Err(format!(
                 "Column {} has {} but no heading. The row may have slipped, as after a comma in an amount.",
                 column_letters(place),
@@ -95,17 +119,53 @@ impl Line<'_> {
         }
     }
 
-    fn check_unread_columns(&self) -> Result<(), String> {
-        let is_doubtful = |(place, cell): &(usize, &Cell)| {
-            !self.header.reads(*place) && cell.text().is_some_and(says_not_covered)
+    /// The cell's text if it is known, and otherwise our word for what the clerk says it means.
+    fn word<M: TextEnum>(
+        &self,
+        column: Column,
+        is_known: fn(&str) -> bool,
+    ) -> Result<Option<String>, String> {
+        let text = match self.text(column)? {
+            Some(text) if !is_known(&text) => text,
+            known => return Ok(known),
         };
-        match self.row.filled().find(is_doubtful) {
-            Some((place, cell)) => Err(format!(
-                "Column {} has {}, so this person may not be meant. Delete the row, or clear that cell.",
-                column_letters(place),
-                quoted(&cell.shown())
+        let meaning = self.mapping.meaning::<M>(column.as_str(), &text).ok_or_else(|| {
+            format!(
+                "{} must be one of {}. {} is not known: say what it means in the console.",
+                column.label(),
+                M::names(),
+                quoted(&text)
+            )
+        })?;
+        Ok(Some(meaning.as_str().to_owned()))
+    }
+
+    fn reason_to_leave_out(&self) -> Result<Option<String>, String> {
+        let mut signs: Vec<(String, Option<Inclusion>)> = Vec::new();
+        for (place, column) in &self.header.columns {
+            let Some(cell) = self.row.cell(*place) else { continue };
+            let (text, meaning) = match column.field {
+                Some(Column::Departure) => (cell.shown(), Some(Inclusion::LeaveOut)),
+                Some(Column::Standing) => {
+                    (cell.shown(), self.mapping.meaning(&column.key, &cell.shown()))
+                }
+                Some(Column::FirstName | Column::Salutation) => {
+                    let Some(mark) = cell.text().and_then(mark_of_death) else { continue };
+                    (mark.into(), self.mapping.meaning("name", mark))
+                }
+                _ => continue,
+            };
+            signs.push((format!("{} has {}", column.name(), quoted(&text)), meaning));
+        }
+        let with = |meaning: Option<Inclusion>| {
+            signs.iter().find(|sign| sign.1 == meaning).map(|sign| &sign.0)
+        };
+        match (with(Some(Inclusion::LeaveOut)), with(None)) {
+            (Some(sign), _) => Ok(Some(format!("Left out, as {sign}."))),
+            (None, Some(sign)) => Err(format!(
+                "{sign}, so this person may not be meant. Say in the console whether to import them, or delete the row."
             )),
-            None => Ok(()),
+            (None, None) => Ok(None),
         }
     }
 
@@ -132,9 +192,9 @@ impl Line<'_> {
         parse: impl FnOnce(&Cell) -> Result<T, Fault>,
     ) -> Result<Option<T>, String> {
         let read = |cell: &Cell| match cell {
-            Cell::Doubtful(doubt) => Err(format!("The {} {doubt}.", column.heading())),
+            Cell::Doubtful(doubt) => Err(format!("The {} {doubt}.", column.as_str())),
             _ => parse(cell).map_err(|fault| {
-                format!("The {} {} {fault}.", column.heading(), quoted(&cell.shown()))
+                format!("The {} {} {fault}.", column.as_str(), quoted(&cell.shown()))
             }),
         };
         self.cell(column).map(read).transpose()

@@ -4,6 +4,7 @@
 mod format;
 mod hidden_rows;
 mod limits;
+pub mod mapping;
 mod merges;
 mod number_format;
 mod ods;
@@ -16,12 +17,13 @@ use std::borrow::Cow;
 use std::ops::ControlFlow;
 
 use chrono::NaiveDate;
-use domain::policies::{Place, RowError};
+use domain::imports::{Place, RowError};
 use domain::typed;
 
 use self::format::Format;
 use self::limits::{MAX_COLUMNS, TOO_LARGE, Tally};
 
+const QUOTED_CHARS: usize = 40;
 const DAMAGED: &str = "The workbook is damaged. Save it again as XLSX or CSV.";
 
 const NO_VALUE: &str =
@@ -110,11 +112,11 @@ impl Row<'_> {
 
 type Visit<'a> = dyn FnMut(Row) -> ControlFlow<()> + 'a;
 
-/// Visits every row that has something in it. `is_telling` is true of a row that has been split
-/// rightly, and so finds a text file's separator. The error says why the file cannot be read at all.
+/// Visits every row that has something in it. `is_split_rightly` finds a text file's separator.
+/// The error says why the file cannot be read at all.
 pub fn for_each_row(
     bytes: &[u8],
-    is_telling: impl Fn(&[Cell]) -> bool,
+    is_split_rightly: impl Fn(&[Cell]) -> bool,
     mut visit: impl FnMut(Row) -> ControlFlow<()>,
 ) -> Result<(), RowError> {
     let (mut tally, mut excess) = (Tally::default(), None);
@@ -130,7 +132,7 @@ pub fn for_each_row(
         if row.filled().next().is_some() { visit(row) } else { ControlFlow::Continue(()) }
     };
     match Format::of(bytes).map_err(at_the_top)? {
-        Format::Text => text::read(bytes, &is_telling, &mut visit),
+        Format::Text => text::read(bytes, &is_split_rightly, &mut visit),
         Format::Xlsx => xlsx::read(bytes, &mut visit).map_err(at_the_top),
         Format::Xls => xls::read(bytes, &mut visit).map_err(at_the_top),
         Format::Ods => ods::read(bytes, &mut visit).map_err(at_the_top),
@@ -150,4 +152,20 @@ pub fn column_letters(column: usize) -> String {
         0 => last.to_string(),
         before => format!("{}{last}", column_letters(before - 1)),
     }
+}
+
+/// In lower case, without punctuation.
+pub fn words_of(text: &str) -> Vec<String> {
+    text.split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(str::to_lowercase)
+        .collect()
+}
+
+/// The start of a cell's text, for a message.
+pub fn quoted(text: &str) -> String {
+    let mut shown =
+        text.chars().map(|c| if c.is_control() { ' ' } else { c }).filter(|c| *c != '\u{FFFF}');
+    let start: String = shown.by_ref().take(QUOTED_CHARS).collect();
+    format!("“{start}{}”", if shown.next().is_some() { "…" } else { "" })
 }

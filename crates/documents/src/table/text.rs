@@ -1,33 +1,38 @@
-//! CSV, with any usual separator and encoding.
+//! CSV with any usual separator, in UTF-8, or in UTF-16 with its mark.
 
 use std::io::Read;
 
-use domain::policies::{Place, RowError};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use domain::imports::{Place, RowError};
 
 use super::limits::{LONG_ROW, MAX_ROW_BYTES};
 use super::merges::put;
 use super::{Cell, Row, Sheet, Visit, at_the_top, format};
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
+const NOT_UNICODE: &str = "This row has a character that is not UTF-8. Save the file as “CSV UTF-8” or as XLSX, and upload it again.";
 const ROWS_TO_FIND_SEPARATOR: usize = 50;
 /// Added as a last line. It ends up inside a cell if a quotation mark is never closed.
 pub const END_MARK: &str = "\u{FFFF}";
 
 pub fn read(
     bytes: &[u8],
-    is_telling: &dyn Fn(&[Cell]) -> bool,
+    is_split_rightly: &dyn Fn(&[Cell]) -> bool,
     visit: &mut Visit,
 ) -> Result<(), RowError> {
-    let decoded = decode(bytes);
+    let (decoded, _, has_bad_bytes) = encoding_rs::UTF_8.decode(bytes);
     format::check_text(&decoded).map_err(at_the_top)?;
     let text = with_plain_line_ends(&decoded);
     drop(decoded);
+    // UTF-16 without its mark is full of zeros.
+    if let Some(at) = text.find(|c| c == '\0' || (has_bad_bytes && c == '\u{FFFD}')) {
+        let row = text[..at].matches('\n').count() as u32 + 1;
+        return Err(RowError { place: Place::row(row), message: NOT_UNICODE.to_owned() });
+    }
     let splits = |separator: &u8| {
         rows_of(&text, *separator)
             .take(ROWS_TO_FIND_SEPARATOR)
             .map_while(|(_, cells)| cells)
-            .any(|cells| is_telling(&cells))
+            .any(|cells| is_split_rightly(&cells))
     };
     let separator = SEPARATORS.into_iter().find(splits).unwrap_or(b',');
     let sheet = Sheet { is_text: true, ..Sheet::default() };
@@ -47,25 +52,6 @@ fn with_plain_line_ends(text: &str) -> String {
     plain
         .extend(text.split("\r\n").flat_map(|part| part.split('\r')).flat_map(|line| [line, "\n"]));
     plain + END_MARK
-}
-
-fn decode(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
-    let zeros_from = |first: usize| {
-        bytes.iter().take(2000).skip(first).step_by(2).filter(|byte| **byte == 0).count()
-    };
-    let encoding = match (Encoding::for_bom(bytes), zeros_from(0), zeros_from(1)) {
-        (Some((marked, _)), ..) => marked,
-        (None, even, odd) if even.max(odd) > 8 => {
-            if even > odd {
-                UTF_16BE
-            } else {
-                UTF_16LE
-            }
-        }
-        _ if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        _ => WINDOWS_1252,
-    };
-    encoding.decode(bytes).0
 }
 
 /// A row that is far too long has no cells.

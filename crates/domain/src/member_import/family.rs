@@ -7,7 +7,7 @@ use chrono::NaiveDate;
 
 use super::{HeldPolicy, MemberImportReport, PersonRow, SampledFamily};
 use crate::accounts::{Contact, MAX_FAMILY_SIZE, Person};
-use crate::policies::Place;
+use crate::imports::Place;
 use crate::validation::validate;
 use crate::{TextEnum, calendar, phone, text, typed};
 

@@ -1,15 +1,18 @@
 //! Bringing members, and the policies that they hold, in from a spreadsheet.
 
+mod columns;
 mod family;
 mod rows;
 
 use chrono::NaiveDate;
+pub use columns::*;
 pub use family::*;
 pub use rows::*;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use crate::policies::{Place, RowError};
+use crate::imports::FileLayout;
+use crate::imports::{Place, RowError};
 use crate::typed_date::DateOrder;
 
 const MOST_REMARKS: usize = 1000;
@@ -24,6 +27,8 @@ pub struct MemberImportOptions {
     pub dry_run: Option<bool>,
     /// For dates such as 03/04/1990. Day first if left out.
     pub date_order: Option<DateOrder>,
+    /// Columns to pass over, by heading or by letter, with commas between.
+    pub ignore_columns: Option<String>,
 }
 
 /// What an import did, or would do. Amounts are in paise.
@@ -47,6 +52,8 @@ pub struct MemberImportReport {
     pub notes: Vec<RowError>,
     /// The first 50 families, as they were read.
     pub sample: Vec<SampledFamily>,
+    #[serde(skip)]
+    pub layout: FileLayout,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -100,4 +107,5 @@ pub struct MemberUpload {
     pub is_imported: bool,
     pub options: MemberImportOptions,
     pub report: MemberImportReport,
+    pub layout: FileLayout,
 }

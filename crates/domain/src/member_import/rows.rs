@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 
 use crate::accounts::{Gender, Person, PersonInput, Relationship, Salutation};
-use crate::policies::Place;
+use crate::imports::Place;
 use crate::validation::{Fault, filled, validate};
 use crate::{Problem, TextEnum, calendar, typed};
 
@@ -38,7 +38,7 @@ fn letters_of(text: &str) -> String {
 }
 
 /// With the gender that the word implies.
-fn relationship(typed: &str) -> Result<(Relationship, Option<Gender>), Fault> {
+pub fn relationship_in(typed: &str) -> Result<(Relationship, Option<Gender>), Fault> {
     use Gender::{Female, Male};
     use Relationship::*;
     Ok(match letters_of(typed).as_str() {
@@ -61,7 +61,7 @@ fn relationship(typed: &str) -> Result<(Relationship, Option<Gender>), Fault> {
     })
 }
 
-fn gender(typed: &str) -> Result<Gender, Fault> {
+pub fn gender_in(typed: &str) -> Result<Gender, Fault> {
     match letters_of(typed).as_str() {
         "f" | "female" | "महिला" => Ok(Gender::Female),
         "m" | "male" | "पुरुष" => Ok(Gender::Male),
@@ -70,15 +70,41 @@ fn gender(typed: &str) -> Result<Gender, Fault> {
     }
 }
 
-fn salutation(typed: &str) -> String {
-    let letters = letters_of(typed);
-    let ours = match letters.as_str() {
-        "miss" | "kumari" | "सुश्री" | "कुमारी" => Salutation::Ms,
-        "smt" | "श्रीमती" => Salutation::Mrs,
-        "shri" | "sri" | "श्री" => Salutation::Mr,
-        _ => return letters,
-    };
-    ours.as_str().to_owned()
+pub fn salutation_in(typed: &str) -> Option<Salutation> {
+    match letters_of(typed).as_str() {
+        "miss" | "kumari" | "kum" | "sushri" | "सुश्री" | "कुमारी" => {
+            Some(Salutation::Ms)
+        }
+        "smt" | "shrimati" | "श्रीमती" => Some(Salutation::Mrs),
+        "shri" | "sri" | "श्री" => Some(Salutation::Mr),
+        letters => Salutation::parse(letters),
+    }
+}
+
+/// Its first word and the rest. A full stop ends a word too, as in Smt.Kamla.
+fn split_first_word(name: &str) -> Option<(&str, &str)> {
+    let (first, rest) = name.split_at(name.find([' ', '.'])?);
+    Some((first, rest)).filter(|_| rest.contains(char::is_alphabetic))
+}
+
+/// The word before a name that says that the person has died.
+pub fn mark_of_death(name: &str) -> Option<&str> {
+    let (first, _) = split_first_word(name.trim_start_matches('('))?;
+    let is_mark =
+        ["late", "lt", "swargiya", "स्व", "स्व०", "स्वर्गीय"].contains(&letters_of(first).as_str());
+    is_mark.then(|| first.trim_end_matches(')'))
+}
+
+/// A title before a name, and the name without it.
+fn titled(name: &str, gender: Gender) -> Option<(Salutation, &str)> {
+    let (first, rest) = split_first_word(name)?;
+    let title = salutation_in(first)?;
+    // Sri Devi and Kumari Selja are names.
+    let could_be_a_name =
+        ["sri", "kumari"].contains(&letters_of(first).as_str()) && !rest.starts_with('.');
+    let is_for_a_man = matches!(title, Salutation::Mr | Salutation::Master);
+    let fits = gender == Gender::Other || is_for_a_man == (gender == Gender::Male);
+    (fits && !could_be_a_name).then(|| (title, rest.trim_start_matches([' ', '.'])))
 }
 
 fn usual_salutation(gender: Gender, age: u32) -> Salutation {
@@ -93,8 +119,8 @@ fn usual_salutation(gender: Gender, age: u32) -> Salutation {
 pub fn person_in_row(typed: PersonInput, today: NaiveDate) -> Result<Person, Problem> {
     let born = filled(&typed.date_of_birth).and_then(|day| calendar::parse_date(day).ok());
     let (relationship, gender) = validate(|checks| {
-        let related = checks.required("relationship", &typed.relationship, relationship);
-        let gender = checks.required("gender", &typed.gender, gender)?;
+        let related = checks.required("relationship", &typed.relationship, relationship_in);
+        let gender = checks.required("gender", &typed.gender, gender_in)?;
         let (relationship, implied) = related?;
         if implied.is_some_and(|implied| implied != gender && gender != Gender::Other) {
             checks.refuse("gender", "The gender and the relationship disagree.");
@@ -102,10 +128,11 @@ pub fn person_in_row(typed: PersonInput, today: NaiveDate) -> Result<Person, Pro
         Some((relationship, gender))
     })?;
     let usual = usual_salutation(gender, born.map_or(0, |born| calendar::age_on(today, born)));
+    let (title, first_name) =
+        filled(&typed.first_name).and_then(|name| titled(name, gender)).unzip();
     let input = PersonInput {
-        salutation: Some(
-            filled(&typed.salutation).map_or_else(|| usual.as_str().to_owned(), salutation),
-        ),
+        salutation: typed.salutation.clone().or(Some(title.unwrap_or(usual).as_str().to_owned())),
+        first_name: first_name.map(str::to_owned).or(typed.first_name.clone()),
         relationship: Some(relationship.as_str().to_owned()),
         gender: Some(gender.as_str().to_owned()),
         ..typed

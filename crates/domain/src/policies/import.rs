@@ -4,39 +4,11 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{FileLayout, PolicyStatus, PolicyTerms, TermsChange};
+use super::{PolicyStatus, PolicyTerms, TermsChange};
+use crate::imports::{FileLayout, Place, RowError};
 use crate::premiums::{Cover, Term};
 use crate::typed_date::DateOrder;
 use crate::{Code, Problem, TextEnum, typed};
-
-pub const MAX_IMPORT_BYTES: usize = 20 << 20;
-pub const MAX_IMPORT_ROWS: usize = 100_000;
-pub const IMPORT_TOO_LARGE: &str =
-    "A file may be at most 20 MiB, with at most 100,000 rows. Split it, and upload each part.";
-
-/// Where a row is in its file.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
-pub struct Place {
-    /// As a spreadsheet numbers it, from 1.
-    pub row: u32,
-    /// Left out on the sheet of the first table.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub sheet: Option<Box<str>>,
-}
-
-impl Place {
-    pub fn row(row: u32) -> Self {
-        Self { row, sheet: None }
-    }
-}
-
-impl std::fmt::Display for Place {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "Row {}", self.row)?;
-        self.sheet.as_ref().map_or(Ok(()), |sheet| write!(formatter, " of “{sheet}”"))
-    }
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Decision {
@@ -137,14 +109,6 @@ impl ImportRow {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
-pub struct RowError {
-    #[serde(flatten)]
-    pub place: Place,
-    pub message: String,
-}
-
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct RowChange {
@@ -222,6 +186,8 @@ pub struct ImportOptions {
     pub date_order: Option<DateOrder>,
     /// Takes a term that ended before the purchase, starts over a year ahead or lasts over three years.
     pub allow_unusual_dates: Option<bool>,
+    /// Columns to pass over, by heading or by letter, with commas between.
+    pub ignore_columns: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -8,11 +8,14 @@ pub mod uploads;
 use accounts::imported::{self, NewMember};
 use documents::member_file;
 use documents::spreadsheet::Kind;
+use documents::table::mapping::Mapping;
 use domain::Code;
 use domain::catalogue::Benefit;
+use domain::imports::{Choices, FileLayout};
 use domain::jobs::Work;
 use domain::member_import::{MemberImportOptions, MemberImportReport, families_of};
 use domain::typed_date::DateOrder;
+use platform::import_choices;
 use platform::{Caller, File, Result, jobs};
 pub use registration::register_next;
 use sqlx::PgTransaction;
@@ -21,6 +24,7 @@ use self::plan::{Arrival, Planner};
 use crate::catalogue::{benefits, providers};
 use crate::{Health, access};
 
+const CHOICES_SCOPE: &str = "members";
 const FAMILIES_AT_ONCE: usize = 500;
 
 pub async fn template(caller: &Caller, format: Option<&str>) -> Result<File> {
@@ -38,7 +42,8 @@ pub async fn import(
 ) -> Result<MemberImportReport> {
     access::admin(health, caller).await?;
     let _alone = health.0.import_lock.lock().await;
-    run(health, caller, file, options).await
+    run(health, caller, file, options, import_choices::remembered(health, CHOICES_SCOPE).await?)
+        .await
 }
 
 /// For an admin, with the import lock held.
@@ -47,6 +52,7 @@ async fn run(
     caller: &Caller,
     file: Vec<u8>,
     options: &MemberImportOptions,
+    choices: Choices,
 ) -> Result<MemberImportReport> {
     let benefit = product(health, caller, options).await?;
     let registers_patients = match &benefit {
@@ -57,8 +63,14 @@ async fn run(
     };
 
     let (order, today) = (options.date_order.unwrap_or(DateOrder::Dmy), health.clock().today());
+    let mapping = Mapping::new(choices.clone(), options.ignore_columns.as_deref());
     let read = move || {
-        let (rows, mut report) = member_file::read(&file, order, today)?;
+        let (rows, mut report) = member_file::read(&file, order, today, &mapping)?;
+        report.layout = FileLayout {
+            scope: Some(CHOICES_SCOPE.to_owned()),
+            questions: mapping.into_questions(),
+            choices,
+        };
         // A family that lacks a row would only bring errors that follow from that one.
         let families = if report.errors.is_empty() {
             families_of(rows, today, &mut report)

@@ -5,10 +5,10 @@ use std::collections::{HashMap, HashSet};
 use accounts::imported::{self, Resembling};
 use domain::accounts::{Dependant, Person};
 use domain::catalogue::Benefit;
+use domain::imports::Place;
 use domain::member_import::{
     HeldPolicy, ImportedFamily, MemberImportReport, SampledFamily, family_key,
 };
-use domain::policies::Place;
 use platform::{Result, new_id};
 use sqlx::PgTransaction;
 use uuid::Uuid;

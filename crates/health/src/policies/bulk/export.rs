@@ -3,7 +3,8 @@
 use documents::spreadsheet::{self, Field, Kind};
 use domain::TextEnum;
 use domain::accounts::{Contact, Person};
-use domain::policies::{EXPORT_HEADINGS, ExportOptions, MAX_IMPORT_ROWS, NomineePerson, Policy};
+use domain::imports::MAX_IMPORT_ROWS;
+use domain::policies::{EXPORT_HEADINGS, ExportOptions, NomineePerson, Policy};
 use sqlx::types::Json;
 use uuid::Uuid;
 

@@ -5,12 +5,13 @@ use std::collections::hash_map::Entry;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 use documents::activation_file::ActivationFile;
+use domain::imports::{Choices, Place, RowError};
 use domain::policies::{
-    ColumnChoices, Decision, ImportCounts, ImportOptions, ImportReport, ImportRow, Neighbours,
-    Place, PolicyTerms, RowChange, RowError,
+    Decision, ImportCounts, ImportOptions, ImportReport, ImportRow, Neighbours, PolicyTerms,
+    RowChange,
 };
 use domain::premiums::{Account, Term};
-use domain::typed_date::DateOrder;
+
 use serde::Deserialize;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
@@ -49,13 +50,12 @@ pub(super) async fn run(
     caller: &Caller,
     file: Vec<u8>,
     options: &ImportOptions,
-    choices: Option<ColumnChoices>,
+    choices: Option<Choices>,
     percent: &AtomicU8,
 ) -> Result<ImportReport> {
-    let (order, applies) =
-        (options.date_order.unwrap_or(DateOrder::Dmy), options.dry_run != Some(true));
+    let applies = options.dry_run != Some(true);
     let (ActivationFile { rows, errors, notes, .. }, layout) =
-        columns::read(health, file, order, choices).await?;
+        columns::read(health, file, options, choices).await?;
     let (mut done, total) = (0, rows.len().max(1) * if applies { 4 } else { 1 });
     let mut progress = |weight: usize| {
         done += weight;

@@ -1,13 +1,12 @@
 //! An import in the console: it is checked, shown and then applied, in the background with its progress on record.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::time::Duration;
 
+use domain::imports::FileLayout;
 use domain::paging::{Page, PageQuery};
-use domain::policies::{
-    ColumnChoices, ColumnRole, FileLayout, ImportOptions, ImportReport, Upload, UploadLine,
-    UploadStage,
-};
+use domain::policies::{ImportOptions, ImportReport, Upload, UploadLine, UploadStage};
 use domain::typed_date::DateOrder;
 use domain::{Code, Problem, TextEnum};
 use serde::Deserialize;
@@ -16,11 +15,11 @@ use sqlx::pool::PoolConnection;
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use super::{columns, import};
+use super::import;
 use crate::{Health, access};
-use domain::audit::SubjectKind;
-use platform::audit::Event;
+
 use platform::db::{self, Conditions, List, Sql};
+use platform::import_choices;
 use platform::{Caller, Error, Result, new_id};
 
 /// A file of the usual size is done by then, and needs no page for its progress.
@@ -92,25 +91,14 @@ pub async fn apply(health: &Health, caller: &Caller, id: Uuid) -> Result<()> {
     Ok(())
 }
 
-/// Remembers for the file's insurer what its columns hold, and checks the file again. `roles` are in the order of the layout's columns.
-pub async fn choose_columns(
+/// Remembers the answers for the file's insurer, and checks the file again.
+pub async fn answer(
     health: &Health,
     caller: &Caller,
     id: Uuid,
-    roles: &[Option<ColumnRole>],
+    answers: &BTreeMap<usize, String>,
 ) -> Result<()> {
     let layout = get(health, caller, id).await?.layout.unwrap_or_default();
-    let provider_id =
-        layout.provider_id.filter(|_| layout.columns.len() == roles.len()).ok_or_else(|| {
-            Code::Conflict.because("These are not this file’s columns. Upload it again.")
-        })?;
-    let (mut chosen, mut forgotten) = (ColumnChoices::new(), Vec::new());
-    for (column, role) in layout.columns.into_iter().zip(roles) {
-        match role {
-            Some(role) => _ = chosen.insert(column.key, *role),
-            None => forgotten.push(column.key),
-        }
-    }
     let mut transaction = health.pool().begin().await?;
     let claimed = sqlx::query!(
         "UPDATE policy_uploads
@@ -123,11 +111,7 @@ pub async fn choose_columns(
             .because("This file has been applied, or is being worked on.")
             .into());
     }
-    columns::remember(&mut transaction, provider_id, &chosen, &forgotten).await?;
-    Event::new(SubjectKind::Provider, provider_id, "file_columns_chosen")
-        .changing(&(), &chosen)
-        .record(&mut transaction, health, caller)
-        .await?;
+    import_choices::remember(&mut transaction, health, caller, &layout, answers).await?;
     transaction.commit().await?;
     start(health, caller, id, true).await;
     Ok(())
@@ -224,6 +208,7 @@ async fn work(
         dry_run: Some(dry_run),
         date_order: DateOrder::parse(&upload.date_order),
         allow_unusual_dates: Some(upload.allows_unusual_dates),
+        ignore_columns: None,
     };
     let previewed = upload.layout.filter(|_| !dry_run).map(|layout| layout.0.choices);
     let report = match import::run(health, caller, upload.file, &options, previewed, percent).await

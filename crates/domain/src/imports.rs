@@ -1,0 +1,98 @@
+//! What every import of a spreadsheet shares: its limits, its errors, and the questions that a clerk answers.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Code, Problem};
+
+pub const MAX_IMPORT_BYTES: usize = 20 << 20;
+pub const MAX_IMPORT_ROWS: usize = 100_000;
+pub const IMPORT_TOO_LARGE: &str =
+    "A file may be at most 20 MiB, with at most 100,000 rows. Split it, and upload each part.";
+
+/// Where a row is in its file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Place {
+    /// As a spreadsheet numbers it, from 1.
+    pub row: u32,
+    /// Left out on the sheet of the first table.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sheet: Option<Box<str>>,
+}
+
+impl Place {
+    pub fn row(row: u32) -> Self {
+        Self { row, sheet: None }
+    }
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "Row {}", self.row)?;
+        self.sheet.as_ref().map_or(Ok(()), |sheet| write!(formatter, " of “{sheet}”"))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct RowError {
+    #[serde(flatten)]
+    pub place: Place,
+    pub message: String,
+}
+
+/// The answer for a column that is not read.
+pub const IGNORED: &str = "ignored";
+
+/// A clerk's answers, by [`Question::key`].
+pub type Choices = BTreeMap<String, String>;
+
+/// What a column holds, or what a value means.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Question {
+    pub key: String,
+    /// The heading, or the value with its column.
+    pub subject: String,
+    pub examples: Vec<String>,
+    /// Each possible answer, and the words for it.
+    pub options: Vec<(String, String)>,
+    pub answer: Option<String>,
+}
+
+/// How a file was read.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct FileLayout {
+    /// Under which the answers are remembered. `None` if it is not known whose file it is.
+    pub scope: Option<String>,
+    pub questions: Vec<Question>,
+    pub choices: Choices,
+}
+
+impl FileLayout {
+    pub fn has_open_questions(&self) -> bool {
+        self.questions.iter().any(|question| question.answer.is_none())
+    }
+
+    /// `answers` are by the question's place. Gives the choices, and the keys of those that are left blank.
+    pub fn read_answers(
+        &self,
+        answers: &BTreeMap<usize, String>,
+    ) -> Result<(Choices, Vec<String>), Problem> {
+        let (mut chosen, mut blank) = (Choices::new(), Vec::new());
+        let misfit =
+            || Code::Conflict.because("These are not this file’s questions. Upload it again.");
+        for (place, answer) in answers {
+            let question = self.questions.get(*place).ok_or_else(misfit)?;
+            if answer.is_empty() {
+                blank.push(question.key.clone());
+            } else if question.options.iter().any(|(option, _)| option == answer) {
+                chosen.insert(question.key.clone(), answer.clone());
+            } else {
+                return Err(misfit());
+            }
+        }
+        Ok((chosen, blank))
+    }
+}
