@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use anyhow::{Context, anyhow, ensure};
+use database::cluster::{Cluster, DataDir};
 use database::migrations;
 use platform::installation::{self, Mode};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, Connection, PgPool};
 
 use crate::settings::DatabaseSettings;
-use database::cluster::{Cluster, DataDir};
 
 pub const DEFAULT_CONNECTIONS: u32 = 10;
 const STATEMENTS_KEPT: usize = 200;

@@ -4,7 +4,6 @@ use std::io::Write;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::backups::daily;
 use accounts::first_admin;
 use anyhow::{Context, ensure};
 use app::Site;
@@ -14,6 +13,7 @@ use services::{Config, Services};
 use tokio::task::JoinHandle;
 use upstream::webhooks::WebhookSender;
 
+use crate::backups::daily;
 use crate::connection::Database;
 use crate::http::metrics::Metrics;
 use crate::http::{self, Guards, Listener};

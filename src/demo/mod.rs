@@ -7,13 +7,13 @@ mod simulation;
 use std::fs;
 use std::path::PathBuf;
 
-use accounts::admin;
-use accounts::api_keys;
+use accounts::{admin, api_keys};
 use anstream::println;
 use anyhow::{Context, ensure};
 use app::{DemoSignIn, Site};
 use chrono::{DateTime, TimeDelta, Utc};
 use clap::Args;
+use database::cluster::{Cluster, DataDir};
 use domain::accounts::{ApiKeyInput, TokenRequest};
 use platform::Caller;
 use serde::{Deserialize, Serialize};
@@ -23,7 +23,6 @@ pub use simulation::{Simulation, SimulationSettings};
 
 use crate::http::{self, Listener};
 use crate::settings::CommonSettings;
-use database::cluster::{Cluster, DataDir};
 
 const READY_FILE: &str = "demo.json";
 const STATE_FILE: &str = "demo-state.json";

@@ -1,8 +1,6 @@
 //! Invented insurers and families, loaded through the same use cases that people use.
 
-use accounts::addresses;
-use accounts::admin;
-use accounts::{family, passwords, profiles, users};
+use accounts::{addresses, admin, family, passwords, profiles, users};
 use anyhow::Context;
 use app::DemoSignIn;
 use chrono::{DateTime, Days, Months, TimeDelta, Utc};
@@ -11,14 +9,14 @@ use domain::accounts::{
     StaffLocations, UserFilter,
 };
 use domain::catalogue::{BenefitInput, ProviderInput};
-use domain::organisation::OrganisationInput;
+use domain::operations::organisation::OrganisationInput;
 use domain::paging::PageQuery;
 use domain::policies::{Application, NomineeInput, PolicyUpdate};
 use domain::premiums::{AutopayInput, BenefitEntityId, OrderInput, WalletLink};
 use health::catalogue::{benefits, providers};
 use health::policies::buying::purchase;
 use health::policies::life::updates;
-use health::premiums::{autopay, placing, wallets};
+use health::premiums::{autopay, ordering, wallets};
 use platform::{Actor, Caller, RequestInfo, organisation};
 use serde::Deserialize;
 use services::Services;
@@ -291,7 +289,7 @@ impl Loader {
         }
         if sample.pays {
             let benefit_entity_id = Some(BenefitEntityId { policy_id: policy.id }.to_string());
-            placing::pay(
+            ordering::pay(
                 services.health(),
                 member,
                 &OrderInput { benefit_entity_id, ..OrderInput::default() },

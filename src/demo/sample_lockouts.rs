@@ -4,7 +4,7 @@ use accounts::users;
 use anyhow::{Context, anyhow};
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::accounts::Role;
-use domain::lockouts::{CancelLockout, CheckoutInput, InsuranceInput, LocationInput, StudioInput};
+use domain::studios::{CancelLockout, CheckoutInput, InsuranceInput, LocationInput, StudioInput};
 use platform::{Actor, Caller};
 use serde::Deserialize;
 use studios::lockouts::reading::{self, Side};

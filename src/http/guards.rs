@@ -1,19 +1,17 @@
 //! Keeps one client, or too many at once, from taking the server down.
 
-use axum::body::HttpBody;
-use axum::extract::Request;
 use std::net::IpAddr;
 use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
+use axum::body::HttpBody;
+use axum::extract::Request;
 use domain::{Code, Problem};
-
 use governor::clock::Clock;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use ipnet::IpNet;
-
 use tokio::time::{Instant, timeout_at};
 
 use super::bodies::{Arrival, Bodies, Room};

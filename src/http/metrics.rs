@@ -8,7 +8,7 @@ use axum::http::header::CONTENT_TYPE;
 use axum::http::{Method, StatusCode};
 use axum::routing::get;
 use domain::TextEnum;
-use domain::troubles::TroubleKind;
+use domain::operations::troubles::TroubleKind;
 use platform::Caller;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::ConstGauge;

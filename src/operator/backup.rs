@@ -2,19 +2,19 @@
 
 use std::path::PathBuf;
 
-use crate::backups::{Dump, dump};
 use anstream::println;
 use anyhow::{Context, ensure};
 use clap::Args;
+use database::cluster::Cluster;
 use database::migrations;
 use platform::hold;
 use platform::installation::Mode;
 use platform::sealing::Sealer;
 
+use crate::backups::{Dump, dump};
 use crate::connection::Database;
 use crate::secret_key;
 use crate::settings::DatabaseSettings;
-use database::cluster::Cluster;
 
 const ON_HOLD: &str =
     "Nothing is collected, refunded or sent until an admin releases it, at /console/hold.";

@@ -3,8 +3,7 @@
 use anstream::println;
 use anyhow::ensure;
 use database::migrations;
-
-use domain::troubles::TroubleKind;
+use domain::operations::troubles::TroubleKind;
 use platform::sealing::Sealer;
 use platform::{Caller, disk};
 use services::{Services, monitoring, troubles};

@@ -6,7 +6,7 @@ use anstream::println;
 use anyhow::Context;
 use clap::{Args, Subcommand};
 use domain::TextEnum;
-use domain::reports::{Format, Month, ReportQuery};
+use domain::studios::reports::{Format, Month, ReportQuery};
 use indicatif::{ProgressBar, ProgressStyle};
 use platform::Caller;
 use studios::lockouts::prices;

@@ -1,38 +1,14 @@
 //! The REST routes. Each handler is a few lines over a use case, and is its own OpenAPI entry.
 
-mod agents;
-mod audit;
-mod auth;
-mod bulk;
-mod carrier_report;
+mod accounts;
 mod catalogue;
-mod checkout;
-mod exports;
 mod extract;
-mod family;
-mod life_events;
-mod locations;
-mod lockouts;
-mod mailed_links;
-mod member_import;
-mod messages;
 mod openapi;
-mod organisation;
-mod personal_data;
+mod operations;
 mod policies;
-mod policy_life;
-mod premium_accounts;
-mod premium_reports;
 mod premiums;
-mod probes;
-mod product_documents;
-mod proofs;
-mod rent;
-mod second_factor;
 mod strict;
-mod upkeep;
-mod users;
-mod ways_to_pay;
+mod studios;
 
 use app::Refusal;
 use axum::Router;
@@ -64,49 +40,19 @@ fn recoded(routes: OpenApiRouter<Services>, code_for: fn(Code) -> Code) -> OpenA
     }))
 }
 
+/// Makes the routes refuse a field or a parameter that they do not know.
+fn strictly<const N: usize>(parts: [OpenApiRouter<Services>; N]) -> OpenApiRouter<Services> {
+    strict::applied_to(parts.into_iter().fold(OpenApiRouter::new(), OpenApiRouter::merge))
+}
+
 fn routes() -> (Router<Services>, OpenApi) {
-    let strictly = |areas: Vec<OpenApiRouter<Services>>| {
-        strict::applied_to(areas.into_iter().fold(OpenApiRouter::new(), OpenApiRouter::merge))
-    };
     let (router, document) = OpenApiRouter::with_openapi(openapi::introduction())
-        .merge(strictly(vec![
-            auth::routes(),
-            second_factor::routes(),
-            mailed_links::routes(),
-            organisation::routes(),
-            users::routes(),
-            personal_data::routes(),
-            agents::routes(),
-            family::routes(),
-            catalogue::routes(),
-            product_documents::routes(),
-            policies::routes(),
-            proofs::routes(),
-            policy_life::routes(),
-            life_events::routes(),
-            bulk::routes(),
-            member_import::routes(),
-            exports::routes(),
-            premiums::routes(),
-            premium_accounts::routes(),
-            premium_reports::routes(),
-            ways_to_pay::routes(),
-            messages::routes(),
-            audit::routes(),
-            upkeep::routes(),
-            probes::routes(),
-        ]))
-        .merge(recoded(strictly(vec![premiums::order_routes()]), Code::for_orders))
-        .merge(recoded(
-            strictly(vec![
-                locations::routes(),
-                checkout::routes(),
-                lockouts::routes(),
-                rent::routes(),
-                carrier_report::routes(),
-            ]),
-            Code::for_lockouts,
-        ))
+        .merge(accounts::routes())
+        .merge(catalogue::routes())
+        .merge(policies::routes())
+        .merge(premiums::routes())
+        .merge(studios::routes())
+        .merge(operations::routes())
         .split_for_parts();
     (router, openapi::completed(document))
 }

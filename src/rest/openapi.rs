@@ -24,7 +24,7 @@ const DOCS_POLICY: &str = "default-src 'self'; style-src 'self' 'unsafe-inline';
                        Every error is `application/problem+json` with a stable `code`.",
     ),
     security(("token" = [])),
-    components(schemas(ProblemBody, domain::premiums::PaymentState, domain::premiums::BalanceKind, domain::premiums::AccountOrder, domain::lockouts::Attention, domain::reports::Format, domain::typed_date::DateOrder)),
+    components(schemas(ProblemBody, domain::premiums::PaymentState, domain::premiums::BalanceKind, domain::premiums::AccountOrder, domain::studios::Attention, domain::studios::reports::Format, domain::typed_date::DateOrder)),
 )]
 struct Introduction;
 

@@ -1,7 +1,7 @@
 //! The organisation's logo, colour and contacts.
 
-use domain::organisation::Organisation;
-use domain::palette::Shades;
+use domain::operations::organisation::Organisation;
+use domain::operations::palette::Shades;
 use language::t;
 use leptos::nonce::use_nonce;
 use leptos::prelude::*;

@@ -1,6 +1,6 @@
 //! Audit events in plain words.
 
-use domain::audit::{ActorKind, AuditEvent, Change};
+use domain::operations::audit::{ActorKind, AuditEvent, Change};
 use domain::policies::PolicyStatus;
 use domain::{TextEnum, calendar, validation};
 use language::{recalled, t};

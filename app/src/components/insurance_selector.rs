@@ -1,5 +1,5 @@
-use domain::lockouts::{InsurancePrice, Location, NO_INSURANCE};
 use domain::money;
+use domain::studios::{InsurancePrice, Location, NO_INSURANCE};
 use language::t;
 use leptos::prelude::*;
 

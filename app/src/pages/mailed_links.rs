@@ -4,7 +4,6 @@ use accounts::{addresses, mailed_links};
 use domain::accounts::{
     AddressChange, AddressConfirmation, AddressProof, PasswordReset, ResetRequest, User,
 };
-
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;

@@ -2,7 +2,7 @@
 
 use accounts::{privacy, users};
 use domain::accounts::{Role, User};
-use domain::organisation::Organisation;
+use domain::operations::organisation::Organisation;
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;

@@ -1,6 +1,5 @@
 use accounts::passwords::Step;
 use accounts::{links, passwords, provider_sign_in, sessions};
-
 use domain::accounts::{Credentials, MIN_PASSWORD_CHARS};
 use language::t;
 use leptos::prelude::*;

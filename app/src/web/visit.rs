@@ -7,7 +7,7 @@ use axum::http::header::SET_COOKIE;
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, Uri};
 use domain::accounts::{Role, User};
-use domain::organisation::Organisation;
+use domain::operations::organisation::Organisation;
 use domain::{Code, Problem};
 use language::{Language, t};
 use leptos::prelude::use_context;

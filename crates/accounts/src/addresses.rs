@@ -3,8 +3,8 @@
 use std::net::IpAddr;
 
 use domain::accounts::{AddressChange, AddressProof, User};
-use domain::audit::SubjectKind;
-use domain::letters::Letter;
+use domain::operations::audit::SubjectKind;
+use domain::operations::letters::Letter;
 use domain::validation::validate;
 use domain::{Code, text};
 use language::t;

@@ -1,25 +1,23 @@
 //! What admins do with accounts.
 
 use domain::accounts::{AccountUpdate, Password, Role, StaffInput, User};
-use domain::audit::SubjectKind;
-use domain::letters::Letter;
+use domain::operations::audit::SubjectKind;
+use domain::operations::letters::Letter;
 use domain::validation::{nothing_to_change, validate};
 use domain::{Code, text};
+use platform::audit::Event;
+use platform::idempotency::Idempotency;
+use platform::messages::outbox;
+use platform::{Caller, Result, db, new_id};
 use serde_json::json;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use crate::Accounts;
 use crate::locks::lock_member;
 use crate::passwords::create_with_password;
 use crate::users::{has_no_password, load, set_locations};
-use crate::{addresses, agents, api_keys, hashing, passwords, second_factor, sessions};
-use platform::audit::Event;
-use platform::db;
-use platform::idempotency::Idempotency;
-use platform::messages::outbox;
-use platform::{Caller, Result, new_id};
+use crate::{Accounts, addresses, agents, api_keys, hashing, passwords, second_factor, sessions};
 
 /// Agents, staff and admins.
 pub async fn colleagues(accounts: &Accounts, caller: &Caller) -> Result<Vec<User>> {

@@ -1,20 +1,18 @@
 //! Members who are enrolled at a desk, and the agents who act for them.
 
-use domain::Code;
-use domain::Warned;
 use domain::accounts::{
     Dependant, HouseholdInput, Person, Profile, ProfileInput, Role, User, UserFilter,
 };
-use domain::audit::SubjectKind;
 use domain::calendar::written;
-use language::t;
-use serde::{Deserialize, Serialize};
-
+use domain::operations::audit::SubjectKind;
 use domain::paging::PageQuery;
 use domain::phone::national_digits;
+use domain::{Code, Warned};
+use language::t;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 use sqlx::PgTransaction;
 use sqlx::types::Json;

@@ -1,20 +1,20 @@
 //! The keys of partners, providers and admins, and the tokens that they are exchanged for.
 
 use domain::accounts::{ApiKey, ApiKeyInput, IssuedApiKey, KeyRole, NewApiKey, Role, TokenRequest};
-use domain::audit::SubjectKind;
+use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::validation::validate;
 use domain::{Code, TextEnum, text};
+use platform::audit::Event;
+use platform::db::{List, Sql};
+use platform::idempotency::Idempotency;
+use platform::{Actor, Caller, RequestInfo, Result, new_id, secrets};
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
 use crate::Accounts;
 use crate::external_identity::{self, IdentitySource};
 use crate::sessions::Authenticated;
-use platform::audit::Event;
-use platform::db::{List, Sql};
-use platform::idempotency::Idempotency;
-use platform::{Actor, Caller, RequestInfo, Result, new_id, secrets};
 
 const KEYS: List = List::new("api_keys", "records.api_keys");
 const HINT_CHARS: usize = 4;

@@ -1,15 +1,14 @@
 //! Members who have no password, because a partner or the operator's identity provider signs them in.
 
 use domain::accounts::Role;
-use domain::audit::SubjectKind;
+use domain::operations::audit::SubjectKind;
 use domain::{Code, text};
+use platform::audit::Event;
+use platform::{Actor, Caller, Result, new_id};
 use serde_json::json;
 use uuid::Uuid;
 
 use crate::Accounts;
-use platform::audit::Event;
-
-use platform::{Actor, Caller, Result, new_id};
 
 #[derive(Clone, Copy)]
 pub(crate) enum IdentitySource<'a> {

@@ -1,22 +1,20 @@
 //! The people on a member's account.
 
-use domain::Warned;
 use domain::accounts::{Dependant, MAX_FAMILY_SIZE, Person, PersonInput};
-use domain::audit::SubjectKind;
+use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
-use domain::{Code, TextEnum};
+use domain::{Code, TextEnum, Warned};
 use language::t;
+use platform::audit::Event;
+use platform::db::{self, Conditions, List, Sql};
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result, new_id};
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::locks::lock_member;
-use crate::search_text;
-use crate::{Accounts, PersonChange};
-use platform::audit::Event;
-use platform::db::{self, Conditions, List, Sql};
-use platform::idempotency::Idempotency;
-use platform::{Caller, Result, new_id};
+use crate::{Accounts, PersonChange, search_text};
 
 const DEPENDANTS: List = List::new("dependants", "dependants");
 

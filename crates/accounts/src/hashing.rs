@@ -4,9 +4,8 @@ use argon2::Argon2;
 use argon2::password_hash::phc::PasswordHash;
 use argon2::password_hash::{PasswordHasher, PasswordVerifier};
 use domain::accounts::Password;
-use tokio::sync::Semaphore;
-
 use platform::{Error, Result, blocking};
+use tokio::sync::Semaphore;
 
 /// Each hash takes 19 MiB, so a burst of sign-ins queues instead of exhausting memory.
 static PERMITS: Semaphore = Semaphore::const_new(2);

@@ -1,7 +1,7 @@
 //! Entering a member and their relatives together: all of them, or none.
 
 use domain::accounts::{Dependant, HouseholdInput};
-use domain::audit::SubjectKind;
+use domain::operations::audit::SubjectKind;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result};

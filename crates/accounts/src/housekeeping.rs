@@ -1,5 +1,6 @@
-use crate::Accounts;
 use platform::Result;
+
+use crate::Accounts;
 
 /// Deletes rows that have expired.
 pub async fn sweep(accounts: &Accounts) -> Result<()> {

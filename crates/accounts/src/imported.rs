@@ -1,8 +1,8 @@
 //! Storing the members of an import, and finding those that are here already.
 
 use domain::accounts::{Dependant, Person};
-use domain::audit::SubjectKind;
-use domain::member_import::{ImportedFamily, family_key};
+use domain::operations::audit::SubjectKind;
+use domain::policies::member_import::{ImportedFamily, family_key};
 use domain::{TextEnum, phone};
 use platform::audit::{self, Event};
 use platform::{Caller, Platform, Result, secrets};

@@ -2,16 +2,16 @@
 
 use domain::Code;
 use domain::accounts::{Role, SignInLink};
-use domain::audit::SubjectKind;
+use domain::operations::audit::SubjectKind;
 use language::t;
+use platform::audit::Event;
+use platform::idempotency::Idempotency;
+use platform::{Caller, RequestInfo, Result, secrets};
 use uuid::Uuid;
 
 use crate::Accounts;
 use crate::locks::lock_member;
 use crate::sessions::Authenticated;
-use platform::audit::Event;
-use platform::idempotency::Idempotency;
-use platform::{Caller, RequestInfo, Result, secrets};
 
 pub async fn create(accounts: &Accounts, caller: &Caller, user_id: Uuid) -> Result<SignInLink> {
     caller.require_member_manager(accounts, user_id).await?;

@@ -1,8 +1,7 @@
 use domain::Code;
+use platform::Result;
 use sqlx::PgTransaction;
 use uuid::Uuid;
-
-use platform::Result;
 
 /// Changes to a member's family and policies take turns, so that no one is removed or made younger
 /// between being priced and being covered.

@@ -2,20 +2,20 @@
 
 use chrono::{NaiveDate, TimeDelta};
 use domain::accounts::{AddressConfirmation, Password, PasswordReset, ResetRequest, Role, User};
-use domain::audit::SubjectKind;
-use domain::letters::{self, Letter, Wording};
+use domain::operations::audit::SubjectKind;
+use domain::operations::letters;
+use domain::operations::letters::{Letter, Wording};
 use domain::validation::{Checks, validate};
 use domain::{Code, Problem, TextEnum, calendar, text};
 use language::t;
-use sqlx::PgExecutor;
-use uuid::Uuid;
-
-use crate::Accounts;
-use crate::throttle::Attempt;
-use crate::{addresses, hashing, passwords, users};
 use platform::audit::Event;
 use platform::messages::outbox;
 use platform::{Actor, Caller, RequestInfo, Result, secrets};
+use sqlx::PgExecutor;
+use uuid::Uuid;
+
+use crate::throttle::Attempt;
+use crate::{Accounts, addresses, hashing, passwords, users};
 
 #[derive(Clone, Copy)]
 pub enum Purpose {

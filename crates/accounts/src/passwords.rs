@@ -3,23 +3,22 @@
 use std::net::IpAddr;
 
 use domain::accounts::{CodeProof, Credentials, NewAccount, Password, PasswordChange, Role, User};
-use domain::audit::SubjectKind;
-use domain::letters::Letter;
+use domain::operations::audit::SubjectKind;
+use domain::operations::letters::Letter;
 use domain::validation::{Checks, filled, validate};
 use domain::{Code, TextEnum};
 use language::t;
-use serde_json::json;
-use sqlx::PgTransaction;
-use uuid::Uuid;
-
-use crate::Accounts;
-use crate::sessions::{self, Authenticated};
-use crate::throttle::{self, Attempt};
-use crate::{hashing, privacy, second_factor, users};
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::messages::outbox;
 use platform::{Actor, Caller, RequestInfo, Result, new_id};
+use serde_json::json;
+use sqlx::PgTransaction;
+use uuid::Uuid;
+
+use crate::sessions::{self, Authenticated};
+use crate::throttle::{self, Attempt};
+use crate::{Accounts, hashing, privacy, second_factor, users};
 
 pub async fn sign_up(
     accounts: &Accounts,

@@ -1,7 +1,7 @@
 //! This area's part of a member's export and erasure.
 
 use chrono::{DateTime, NaiveDate, Utc};
-use domain::audit::SubjectKind;
+use domain::operations::audit::SubjectKind;
 use platform::audit::Event;
 use platform::{Caller, Result};
 use serde_json::{Map, Value};

@@ -2,7 +2,7 @@
 
 use domain::Code;
 use domain::accounts::User;
-use domain::audit::SubjectKind;
+use domain::operations::audit::SubjectKind;
 use language::t;
 use platform::audit::Event;
 use platform::{Caller, Result};

@@ -2,18 +2,17 @@
 
 use domain::Warned;
 use domain::accounts::{Household, Profile, ProfileInput, User};
-use domain::audit::SubjectKind;
-use domain::letters::Letter;
-use sqlx::PgTransaction;
-use uuid::Uuid;
-
-use crate::Accounts;
-use crate::locks::lock_member;
-use crate::{addresses, family, users};
+use domain::operations::audit::SubjectKind;
+use domain::operations::letters::Letter;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::messages::outbox;
 use platform::{Caller, Result};
+use sqlx::PgTransaction;
+use uuid::Uuid;
+
+use crate::locks::lock_member;
+use crate::{Accounts, addresses, family, users};
 
 /// Finishes onboarding the first time, and edits the profile after that.
 pub async fn save(

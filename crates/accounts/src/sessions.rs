@@ -1,23 +1,20 @@
 //! Starting, listing and ending browser sessions and bearer tokens.
 
 use chrono::{TimeDelta, Utc};
-use language::t;
-
 use domain::accounts::{AccessToken, Role, Session, SessionKind, TokenKind};
-use domain::audit::SubjectKind;
+use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum};
 use jsonwebtoken::{Algorithm, Header};
+use language::t;
+use platform::audit::Event;
+use platform::db::{Conditions, List, Sql};
+use platform::{Actor, Caller, Error, Result, Via, new_id, secrets};
 use serde::{Deserialize, Serialize};
-
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
 use crate::Accounts;
-
-use platform::audit::Event;
-use platform::db::{Conditions, List, Sql};
-use platform::{Actor, Caller, Error, Result, Via, new_id, secrets};
 
 pub(crate) const ALGORITHM: Algorithm = Algorithm::HS256;
 pub(crate) const ISSUER: &str = "coverdesk";

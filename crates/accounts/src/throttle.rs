@@ -1,15 +1,15 @@
 //! Limits guesses and sign-ups. The counts are in the database, so they hold across servers.
 
-use sqlx::PgTransaction;
 use std::net::IpAddr;
-use tokio::sync::OwnedSemaphorePermit;
 
 use domain::Code;
 use language::t;
+use platform::{Result, subscriber_of};
+use sqlx::PgTransaction;
+use tokio::sync::OwnedSemaphorePermit;
 use uuid::Uuid;
 
 use crate::Accounts;
-use platform::{Result, subscriber_of};
 
 /// Wrong passwords allowed in 15 minutes: for one account from one address, for one account, and
 /// from one address. The first is the lowest, so that one stranger cannot lock an account.

@@ -4,13 +4,13 @@ use domain::accounts::{Role, User, UserFilter};
 use domain::paging::{Page, PageQuery};
 use domain::{Code, Problem, TextEnum};
 use language::t;
+use platform::db::{Conditions, List, NamedUsers, Planning, Search, Sql};
+use platform::{Caller, Platform, Result};
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::Accounts;
-use platform::db::{Conditions, List, NamedUsers, Planning, Search, Sql};
-use platform::{Caller, Platform, Result};
 
 const USERS: List = List::new("users", "records.users");
 

@@ -2,8 +2,8 @@
 
 use std::io::Cursor;
 
-use domain::organisation::Organisation;
-use domain::palette::{Rgb, Shades};
+use domain::operations::organisation::Organisation;
+use domain::operations::palette::{Rgb, Shades};
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits, RgbImage};
 

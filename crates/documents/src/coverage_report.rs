@@ -1,7 +1,7 @@
 //! The monthly report to the carrier.
 
 use domain::calendar::written;
-use domain::reports::{CoverageReport, CoverageRow, Filed, Issue, LocationReport};
+use domain::studios::reports::{CoverageReport, CoverageRow, Filed, Issue, LocationReport};
 use domain::text::{counted, on_one_line};
 use domain::{money, percent};
 

@@ -1,10 +1,9 @@
 //! The insurer's monthly statement.
 
-use domain::TextEnum;
 use domain::calendar::written;
-use domain::money;
 use domain::premiums::{MAX_PRINTED_ROWS, StatementHead, StatementRow, Term};
 use domain::text::grouped;
+use domain::{TextEnum, money};
 
 use crate::Error;
 use crate::brand::Brand;

@@ -2,11 +2,11 @@
 //! any step of time that the job has not taken yet.
 
 use domain::policies::Policy;
+use platform::{Caller, Result};
 use uuid::Uuid;
 
 use crate::Health;
 use crate::policies::life::time::ensure_current;
-use platform::{Caller, Result};
 
 /// Passes the member, their partner, their agent and admins.
 pub async fn member(health: &Health, caller: &Caller, user_id: Uuid) -> Result<()> {

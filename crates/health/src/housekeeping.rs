@@ -1,6 +1,7 @@
-use crate::Health;
-use crate::rows::totals;
 use platform::Result;
+
+use crate::Health;
+use crate::premiums::rows::totals;
 
 /// Deletes rows that have expired, and folds the running totals.
 pub async fn sweep(health: &Health) -> Result<()> {

@@ -1,19 +1,11 @@
 //! Family health cover: what is on sale, the policies that were sold, and their premiums.
 
 mod access;
-pub mod agents;
-mod announcements;
 pub mod catalogue;
-pub mod exports;
-pub mod figures;
 pub mod housekeeping;
-pub mod mail;
-pub mod member_import;
-mod open_policies;
 pub mod personal_data;
 pub mod policies;
 pub mod premiums;
-mod rows;
 
 use std::ops::Deref;
 use std::sync::Arc;

@@ -10,7 +10,7 @@ use uuid::Uuid;
 
 use crate::Health;
 use crate::policies::life::transitions;
-use crate::rows::premium_accounts;
+use crate::premiums::rows::premium_accounts;
 
 pub async fn export(
     transaction: &mut PgTransaction<'_>,

@@ -1,7 +1,7 @@
 //! What is known about backups. The binary makes them.
 
-use domain::audit::SubjectKind;
-use domain::troubles::{Backups, BackupsInput};
+use domain::operations::audit::SubjectKind;
+use domain::operations::troubles::{Backups, BackupsInput};
 use serde_json::json;
 use sqlx::PgPool;
 use uuid::Uuid;

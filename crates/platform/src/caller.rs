@@ -1,7 +1,7 @@
 //! Who is asking, and the checks that the use cases start with.
 
 use domain::accounts::Role;
-use domain::audit::ActorKind;
+use domain::operations::audit::ActorKind;
 use domain::{Code, Problem};
 use language::{Language, t};
 use uuid::Uuid;

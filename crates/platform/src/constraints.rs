@@ -1,5 +1,5 @@
-use domain::lockouts::Studio;
 use domain::policies::Policy;
+use domain::studios::Studio;
 use domain::{Code, Problem};
 use language::t;
 

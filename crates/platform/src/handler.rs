@@ -1,6 +1,6 @@
 use chrono::{DateTime, Utc};
-use domain::jobs::Work;
-use domain::letters::Letter;
+use domain::operations::jobs::Work;
+use domain::operations::letters::Letter;
 use futures::future::BoxFuture;
 use uuid::Uuid;
 

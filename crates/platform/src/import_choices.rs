@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use domain::Code;
-use domain::audit::SubjectKind;
 use domain::imports::{Choices, FileLayout};
+use domain::operations::audit::SubjectKind;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
 

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use documents::brand::{self, Brand};
 use domain::Code;
-use domain::audit::SubjectKind;
-use domain::organisation::{Organisation, OrganisationInput};
+use domain::operations::audit::SubjectKind;
+use domain::operations::organisation::{Organisation, OrganisationInput};
 use language::t;
 use sqlx::types::Json;
 use tokio::sync::Semaphore;

@@ -2,7 +2,6 @@
 
 use axum::body::Bytes;
 use axum::extract::State;
-
 use axum::routing::{delete, get, post};
 use axum::{Json, Router};
 use chrono::{DateTime, Utc};

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use accounts::mailed_links::{self, Purpose};
 use chrono::{DateTime, TimeDelta, Utc};
-use domain::jobs::Work;
-use domain::letters::{self, Letter};
+use domain::operations::jobs::Work;
+use domain::operations::letters;
+use domain::operations::letters::Letter;
 use futures::future::BoxFuture;
 use health::policies::life::time;
 use health::policies::people_copies;
-use health::premiums::{autopay, online, refunds, settlement, upkeep, wallet_check};
+use health::premiums::{autopay, falling_due, online, refunds, settlement, wallet_check};
 use platform::jobs::{self, Runner};
 use platform::messages::mail::WrittenMail;
 use platform::{Caller, Handler, Result};
@@ -67,15 +68,17 @@ async fn perform(services: &Services, work: &Work) -> Result<Option<DateTime<Utc
         Work::WatchPaymentLink(id) => return online::watch(health, *id).await,
         Work::RefundOnline(id) => return online::refund(health, *id).await,
         Work::AdvancePolicies => return time::advance(health).await.map(Some),
-        Work::UpdateAccounts => return upkeep::run(health).await.map(Some),
+        Work::UpdateAccounts => return falling_due::run(health).await.map(Some),
         Work::CollectPremiums => return autopay::collect(health).await.map(Some),
-        Work::RemindOfArrears => return upkeep::remind(health).await.map(Some),
+        Work::RemindOfArrears => return falling_due::remind(health).await.map(Some),
         Work::RenewPeopleCopies(after) => {
             if let Some(last) = people_copies::renew_batch(health, *after).await? {
                 jobs::queue_all(services, vec![Work::RenewPeopleCopies(last)]).await?;
             }
         }
-        Work::RegisterImported => return health::member_import::register_next(health).await,
+        Work::RegisterImported => {
+            return health::policies::member_import::register_next(health).await;
+        }
         Work::SyncLockout(id) => return sync::in_background(studios, *id).await,
         Work::SyncTiers => _ = prices::sync_tiers(studios, &system).await?,
         Work::MirrorInvoice(id) => mirror::invoice(studios, id).await?,
@@ -122,7 +125,7 @@ async fn write_mail(
     };
     Ok(match letter {
         Letter::Policy(news) => {
-            health::mail::write(services.health(), subject_id, &news, recipient).await?
+            health::policies::mail::write(services.health(), subject_id, &news, recipient).await?
         }
         Letter::Lockout(news) => mail::write(services.studios(), subject_id, &news, recipient)
             .await?

@@ -1,4 +1,4 @@
-use domain::hold::{HoldCause, ReleaseInput};
+use domain::operations::hold::{HoldCause, ReleaseInput};
 use health::premiums::differences;
 use platform::{Caller, Result, hold};
 

@@ -1,6 +1,6 @@
 //! What an operator watches. It holds only counts, so it needs no caller.
 
-use health::premiums::console;
+use health::premiums::order_search;
 use platform::messages::log;
 use platform::{Result, jobs};
 use upstream::CallError;
@@ -32,7 +32,7 @@ impl Backlog {
 pub async fn backlog(services: &Services) -> Result<Backlog> {
     Ok(Backlog {
         failing_jobs: jobs::count_failing(services).await?,
-        pending_payments: console::count_pending(services.health()).await?,
+        pending_payments: order_search::count_pending(services.health()).await?,
         waiting_messages: log::count_waiting(services).await?,
     })
 }

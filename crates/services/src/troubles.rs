@@ -1,7 +1,7 @@
 //! Gathers what is wrong from every area.
 
+use domain::operations::troubles::{Trouble, TroubleKind};
 use domain::text::counted;
-use domain::troubles::{Trouble, TroubleKind};
 use health::premiums::{differences, online, wallet_check};
 use platform::messages::{endpoints, log};
 use platform::{Caller, Result, backups, disk};

@@ -1,7 +1,8 @@
+use platform::Result;
+
 use crate::Studios;
 use crate::lockouts::own_policies;
 use crate::reports::extend_calendar;
-use platform::Result;
 
 /// Forgets old webhooks, reminds tenants of their own policies, and adds a month that has begun to the reports.
 pub async fn sweep(studios: &Studios) -> Result<()> {

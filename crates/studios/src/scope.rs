@@ -1,11 +1,11 @@
 use domain::Code;
 use domain::accounts::Role;
+use platform::db::Sql;
+use platform::{Caller, Result};
 use uuid::Uuid;
 
 use crate::Studios;
 use crate::lockouts::locations;
-use platform::db::Sql;
-use platform::{Caller, Result};
 
 /// The locations that a member of staff or an admin looks after. `None` is all of them.
 pub(crate) struct Scope(pub Option<Vec<Uuid>>);

@@ -1,7 +1,6 @@
 //! The first step for a new family: everyone's details, on one page.
 
 use accounts::{agents, households};
-
 use domain::accounts::{HouseholdInput, Relationship};
 use domain::catalogue::{AgesInput, Benefit, FamilyAges};
 use domain::money::rupees;

@@ -1,8 +1,7 @@
 use domain::Code;
-use language::t;
-
 use domain::policies::Application;
 use health::policies::buying::{drafts, previews, purchase};
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Error;

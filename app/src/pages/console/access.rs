@@ -1,7 +1,6 @@
 //! What an admin can do about someone's access.
 
-use accounts::admin;
-use accounts::links;
+use accounts::{admin, links};
 use domain::accounts::{AccountUpdate, Role, User};
 use domain::premiums::WalletLink;
 use health::premiums::wallets;

@@ -1,11 +1,11 @@
 //! Sales and takings by agent, and giving a member to one.
 
 use domain::accounts::{Role, User};
-use domain::agents::AgentFigures;
 use domain::money::exact_rupees;
-use domain::reports::Month;
+use domain::policies::agents::AgentFigures;
+use domain::studios::reports::Month;
 use domain::text::grouped;
-use health::agents;
+use health::policies::agents;
 use language::t;
 use leptos::prelude::*;
 

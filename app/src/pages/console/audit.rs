@@ -1,7 +1,7 @@
 //! Who changed what.
 
 use domain::TextEnum;
-use domain::audit::{ActorKind, AuditEvent, AuditFilter, SubjectKind};
+use domain::operations::audit::{ActorKind, AuditEvent, AuditFilter, SubjectKind};
 use leptos::prelude::*;
 use platform::{Clock, audit};
 

@@ -1,4 +1,4 @@
-use domain::troubles::BackupsInput;
+use domain::operations::troubles::BackupsInput;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::backups;

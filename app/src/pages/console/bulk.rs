@@ -2,10 +2,8 @@
 
 use axum::extract::Request;
 use domain::TextEnum;
-
 use domain::imports::{IMPORT_TOO_LARGE, MAX_IMPORT_BYTES};
 use domain::policies::Upload;
-
 use domain::typed_date::DateOrder;
 use health::catalogue::providers;
 use health::policies::bulk::{export, uploads};

@@ -2,7 +2,7 @@
 
 use domain::Problem;
 use health::catalogue::{benefits, providers};
-use health::premiums::ways;
+use health::premiums::ways_to_pay;
 use leptos::prelude::*;
 use platform::backups;
 use studios::lockouts::locations;
@@ -59,7 +59,7 @@ impl Checklist {
                     "Members have nothing to buy yet.",
                 ),
                 task(
-                    ways::has_any(health, caller).await?,
+                    ways_to_pay::has_any(health, caller).await?,
                     WAYS_TO_PAY,
                     "Choose a way to pay",
                     "Members have no way to pay yet.",

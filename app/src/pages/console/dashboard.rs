@@ -1,6 +1,6 @@
 use domain::money::{self, rupees};
-use domain::reports::{Dashboard, Month, MonthFigures, MonthSales, Share};
-use health::figures as health_figures;
+use domain::studios::reports::{Dashboard, Month, MonthFigures, MonthSales, Share};
+use health::premiums::figures as health_figures;
 use leptos::prelude::*;
 use studios::reports::dashboard;
 

@@ -2,7 +2,6 @@
 
 use accounts::family;
 use domain::calendar::written;
-
 use domain::policies::{Death, DeathInput};
 use health::policies::life::deaths;
 use leptos::prelude::*;

@@ -1,7 +1,5 @@
 //! Payments that the wallet or Razorpay has otherwise than Coverdesk.
 
-use domain::Problem;
-use domain::TextEnum;
 use domain::calendar::written;
 use domain::money::exact_rupees;
 use domain::paging::{Page, PageQuery};
@@ -9,6 +7,7 @@ use domain::premiums::{
     ClosingInput, DifferenceFilter, DifferenceKind, Instalment, PaymentDifference,
 };
 use domain::text::grouped;
+use domain::{Problem, TextEnum};
 use health::premiums::differences;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;

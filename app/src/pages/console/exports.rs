@@ -1,7 +1,7 @@
 //! A list of the console's as a spreadsheet, with the filters that are in its address.
 
 use domain::Code;
-use health::exports::Export;
+use health::policies::exports::Export;
 use leptos::prelude::*;
 
 use super::policies::days_asked;

@@ -2,7 +2,7 @@ use domain::calendar::written;
 use domain::money::rupees;
 use domain::premiums::{ArrearsByAge, CoverFigures, HealthFigures, ProductFigures, Tally};
 use domain::text::grouped;
-use health::figures as health_figures;
+use health::premiums::figures as health_figures;
 use leptos::prelude::*;
 
 use crate::components::*;

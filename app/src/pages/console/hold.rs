@@ -2,14 +2,13 @@
 
 use accounts::api_keys;
 use domain::TextEnum;
-use domain::hold::{Hold, HoldCause, HoldStatus, ReleaseInput, is_leap};
+use domain::operations::hold::{Hold, HoldCause, HoldStatus, ReleaseInput, is_leap};
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::text::counted;
-use studios::lockouts::restoring::lost_rentals;
-
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Clock;
+use studios::lockouts::restoring::lost_rentals;
 
 use super::differences::{excerpt, first_of};
 use super::lost_rentals::LOST_RENTALS;

@@ -1,7 +1,7 @@
 //! Background work that keeps failing.
 
 use domain::Code;
-use domain::jobs::Job;
+use domain::operations::jobs::Job;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::{Clock, jobs};

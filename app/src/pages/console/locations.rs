@@ -1,6 +1,6 @@
 //! Locations, with their studios and their invitations.
 
-use domain::lockouts::{
+use domain::studios::{
     BILLING_DAYS, InsuranceFlags, InsurancePrice, Invitation, InvitationInput, InvitationState,
     Location, LocationInput, NO_INSURANCE, Studio, StudioInput,
 };

@@ -1,6 +1,6 @@
-use domain::lockouts::{Attention, Location, LockoutFilter, LockoutStatus, Reservation};
 use domain::money;
 use domain::paging::PageQuery;
+use domain::studios::{Attention, Location, LockoutFilter, LockoutStatus, Reservation};
 use domain::text::counted;
 use leptos::prelude::*;
 use platform::Clock;

@@ -1,7 +1,7 @@
 //! Rentals that began at Stripe after a backup, and that the restore could not enter.
 
 use domain::calendar::written;
-use domain::lockouts::{LostRental, LostRentalDismissal, LostRentalInput};
+use domain::studios::{LostRental, LostRentalDismissal, LostRentalInput};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use studios::lockouts::locations;

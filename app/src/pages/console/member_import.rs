@@ -4,12 +4,15 @@ use axum::extract::Request;
 use domain::TextEnum;
 use domain::calendar::written;
 use domain::imports::{IMPORT_TOO_LARGE, MAX_IMPORT_BYTES, RowError};
-use domain::member_import::{MemberImportOptions, MemberImportReport, MemberUpload, SampledFamily};
 use domain::money::rupees;
+use domain::policies::member_import::{
+    MemberImportOptions, MemberImportReport, MemberUpload, SampledFamily,
+};
 use domain::text::{counted, grouped};
 use domain::typed_date::DateOrder;
 use health::catalogue::benefits;
-use health::member_import::{self, uploads};
+use health::policies::member_import;
+use health::policies::member_import::uploads;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;

@@ -1,7 +1,7 @@
 //! Webhook endpoints, and the log of all mail and webhooks.
 
 use accounts::api_keys;
-use domain::messages::{
+use domain::operations::messages::{
     Channel, Message, MessageFilter, MessageState, WebhookEndpoint, WebhookEndpointInput,
 };
 use domain::paging::{MAX_LIMIT, PageQuery};

@@ -1,8 +1,8 @@
 //! Who runs this installation, how it looks, and what it sells.
 
 use axum::extract::Request;
-use domain::organisation::{Organisation, OrganisationInput};
-use domain::palette::USUAL_ACCENT;
+use domain::operations::organisation::{Organisation, OrganisationInput};
+use domain::operations::palette::USUAL_ACCENT;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::organisation;

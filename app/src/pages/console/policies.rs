@@ -11,8 +11,7 @@ use domain::policies::{Policy, PolicyFilter, PolicyLine, PolicyStatus};
 use domain::premiums::{BalanceKind, Position, Tally};
 use health::catalogue::providers;
 use health::policies::life::{requests, reviews};
-use health::policies::reading::queue;
-use health::policies::reading::search;
+use health::policies::reading::{queue, search};
 use health::premiums::{self, arrears};
 use leptos::prelude::*;
 use platform::db::Found;
@@ -37,7 +36,7 @@ pub async fn to_do(visit: Visit) -> Answer {
     let money = arrears::to_do(services.health(), caller).await?;
     let positions = positions_of(&visit, &queue.data).await?;
     let troubled =
-        premiums::console::needing_attention(services.health(), caller, &PageQuery::first(1))
+        premiums::order_search::needing_attention(services.health(), caller, &PageQuery::first(1))
             .await?
             .total;
     let asked = requests::queue(services.health(), caller, &PageQuery::first(10)).await?;

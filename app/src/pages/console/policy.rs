@@ -15,8 +15,7 @@ use super::policy_forms;
 use super::reviews::review_card;
 use crate::components::*;
 use crate::pages::policy_life::{Actions, Prospect, console_request_card, policy_in_path};
-use crate::pages::premiums;
-use crate::pages::proofs;
+use crate::pages::{premiums, proofs};
 use crate::web::{Answer, Reply, Screen, Visit};
 
 pub async fn policy(visit: Visit) -> Answer {

@@ -1,7 +1,6 @@
 //! The forms that change a policy's status and dates. Each shows what it does to the account first.
 
 use chrono::NaiveDate;
-
 use domain::TextEnum;
 use domain::policies::{Policy, PolicyStatus, PolicyTerms, PolicyUpdate};
 use domain::premiums::{Account, Effect};

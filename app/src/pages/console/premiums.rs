@@ -3,7 +3,7 @@ use domain::money::exact_rupees;
 use domain::paging::PageQuery;
 use domain::premiums::{ListedOrder, Order, OrderFilter, OrderTotal, PaymentState};
 use domain::text::counted;
-use health::premiums::console;
+use health::premiums::order_search;
 use leptos::prelude::*;
 use platform::Clock;
 
@@ -18,7 +18,7 @@ const ATTENTION_SHOWN: i64 = 10;
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let filter: OrderFilter = visit.query()?;
-    let listing = console::list(
+    let listing = order_search::list(
         services.health(),
         caller,
         &filter,
@@ -26,9 +26,12 @@ pub async fn list(visit: Visit) -> Answer {
         &days_asked(&visit)?,
     )
     .await?;
-    let troubled =
-        console::needing_attention(services.health(), caller, &PageQuery::first(ATTENTION_SHOWN))
-            .await?;
+    let troubled = order_search::needing_attention(
+        services.health(),
+        caller,
+        &PageQuery::first(ATTENTION_SHOWN),
+    )
+    .await?;
     let providers = provider_options(&visit).await?;
     let (clock, is_off) = (services.clock().clone(), !services.health().has_wallet());
     Ok(Screen::wide("Wallet orders", move || {

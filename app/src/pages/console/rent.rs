@@ -1,8 +1,8 @@
 //! The lockouts that staff have to act on.
 
 use domain::calendar::written;
-use domain::lockouts::{Attention, LockoutFilter, Reservation};
 use domain::paging::{Page, PageQuery};
+use domain::studios::{Attention, LockoutFilter, Reservation};
 use domain::text::counted;
 use domain::{Problem, TextEnum, money};
 use leptos::prelude::*;

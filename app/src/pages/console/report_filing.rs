@@ -1,7 +1,7 @@
 //! What has been filed with the carrier for a month, and what has changed since.
 
-use domain::lockouts::Location;
-use domain::reports::{
+use domain::studios::Location;
+use domain::studios::reports::{
     Concern, Correction, CoverageReport, CoverageRow, Difference, Filing, Month,
 };
 use domain::text::counted;

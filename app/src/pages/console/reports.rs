@@ -1,7 +1,7 @@
 //! The monthly report to the carrier: check it, download it, mark it as filed.
 
 use domain::calendar::written;
-use domain::reports::{
+use domain::studios::reports::{
     CommissionInput, CommissionRate, CoverageRow, Format, LocationReport, Month, ReportQuery,
     Settlement, Totals,
 };

@@ -4,7 +4,7 @@ use domain::TextEnum;
 use domain::calendar::written;
 use domain::money::exact_rupees;
 use domain::premiums::{PremiumStatement, StatementQuery, StatementRow};
-use domain::reports::{Format, Month};
+use domain::studios::reports::{Format, Month};
 use domain::text::grouped;
 use health::premiums::statement;
 use leptos::prelude::*;

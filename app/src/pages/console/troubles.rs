@@ -1,7 +1,7 @@
 //! What is wrong with the installation, at the top of To do.
 
 use domain::TextEnum;
-use domain::troubles::{Trouble, TroubleKind};
+use domain::operations::troubles::{Trouble, TroubleKind};
 use leptos::prelude::*;
 
 use super::backups::BACKUPS;

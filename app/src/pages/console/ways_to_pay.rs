@@ -1,6 +1,6 @@
 //! Where the organisation takes money, and which outside services can.
 
-use domain::organisation::{Organisation, OrganisationInput};
+use domain::operations::organisation::{Organisation, OrganisationInput};
 use domain::premiums::upi_link;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;

@@ -3,11 +3,11 @@
 mod handover;
 
 use domain::accounts::User;
-use domain::agents::FollowUp;
 use domain::calendar::written;
 use domain::money::rupees;
+use domain::policies::agents::FollowUp;
 pub use handover::handover_card;
-use health::agents;
+use health::policies::agents;
 use language::t;
 use leptos::prelude::*;
 use uuid::Uuid;

@@ -2,10 +2,10 @@
 
 use accounts::users;
 use domain::calendar::written;
-use domain::lockouts::{
+use domain::paging::PageQuery;
+use domain::studios::{
     CheckoutInput, CheckoutPreview, Location, MigrationSubmission, NO_INSURANCE, Studio,
 };
-use domain::paging::PageQuery;
 use domain::{Problem, money};
 use language::t;
 use leptos::prelude::*;

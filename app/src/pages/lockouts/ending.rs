@@ -1,7 +1,7 @@
 //! Ending a lockout, taking that back, and releasing a studio that is held.
 
 use domain::TextEnum;
-use domain::lockouts::{CancelLockout, LockoutStatus, Reservation, Timing};
+use domain::studios::{CancelLockout, LockoutStatus, Reservation, Timing};
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;

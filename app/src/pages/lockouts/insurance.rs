@@ -1,6 +1,6 @@
 //! Pick a tier and a timing, see the cost, confirm. Members add; staff also replace and remove.
 
-use domain::lockouts::{
+use domain::studios::{
     InsuranceInput, InsuranceOutcome, InsurancePrice, InsuranceQuote, NO_INSURANCE, Reservation,
     Timing,
 };
@@ -24,7 +24,7 @@ pub fn title_for(lockout: &Reservation) -> &'static str {
 
 pub fn can_change(lockout: &Reservation, side: Side) -> bool {
     let is_insured = lockout.insurance_price_id.is_some();
-    lockout.status == domain::lockouts::LockoutStatus::Active
+    lockout.status == domain::studios::LockoutStatus::Active
         && !lockout.is_unknown_to_stripe
         && if is_insured { side == Side::Staff } else { lockout.location.insurance_available }
 }

@@ -1,6 +1,6 @@
 //! A lockout's invoices. Paying one, and changing the card, happen on Stripe's pages.
 
-use domain::lockouts::{LockoutInvoice, Reservation};
+use domain::studios::{LockoutInvoice, Reservation};
 use domain::{Problem, money};
 use language::t;
 use leptos::prelude::*;

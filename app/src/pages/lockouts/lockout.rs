@@ -1,9 +1,9 @@
 //! One lockout, live from Stripe.
 
 use domain::calendar::written;
-use domain::lockouts::{InsuranceInput, LockoutStatus, Reservation};
 use domain::money;
 use domain::paging::{MAX_LIMIT, PageQuery};
+use domain::studios::{InsuranceInput, LockoutStatus, Reservation};
 use language::t;
 use leptos::prelude::*;
 use platform::Clock;

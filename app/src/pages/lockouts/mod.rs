@@ -10,7 +10,7 @@ mod own_policy;
 pub use checkout::studio_cards;
 use chrono::{DateTime, Utc};
 use domain::calendar::written;
-use domain::lockouts::{LockoutStatus, Reservation};
+use domain::studios::{LockoutStatus, Reservation};
 use domain::{TextEnum, money};
 use language::t;
 use leptos::prelude::*;

@@ -2,7 +2,7 @@
 
 use domain::TextEnum;
 use domain::calendar::written;
-use domain::lockouts::{LockoutStatus, OwnPolicy, OwnPolicyInput, OwnPolicyStage, Reservation};
+use domain::studios::{LockoutStatus, OwnPolicy, OwnPolicyInput, OwnPolicyStage, Reservation};
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;

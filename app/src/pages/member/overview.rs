@@ -1,9 +1,9 @@
 use domain::TextEnum;
-use domain::lockouts::{Offer, Reservation};
 use domain::money::{self, rupees};
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::{OwnPolicyFilter, Policy};
 use domain::premiums::{PaymentStanding, Position};
+use domain::studios::{Offer, Reservation};
 use health::policies::reading::own::{self, Outlook};
 use health::premiums::arrears;
 use language::t;

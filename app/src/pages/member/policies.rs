@@ -1,7 +1,8 @@
 use domain::policies::{PolicyDetails, Proof};
 use health::policies::reading::forms;
 use health::policies::reading::views::{self, Overview};
-use health::premiums::ways::{self, Ways};
+use health::premiums::ways_to_pay;
+use health::premiums::ways_to_pay::Ways;
 use language::t;
 use leptos::prelude::*;
 
@@ -17,7 +18,8 @@ pub async fn one(visit: Visit) -> Answer {
         views::overview(services.health(), caller, user_id, id).await?;
     let (prospect, clock) = (Prospect::load(&visit, &policy_view).await?, services.clock().clone());
     let is_payable = account.payable(clock.today()) > 0;
-    let ways = if is_payable { ways::on_offer(services.health()).await? } else { Ways::default() };
+    let ways =
+        if is_payable { ways_to_pay::on_offer(services.health()).await? } else { Ways::default() };
     Ok(Screen::wide(policy_view.details.policy.benefit_name.clone(), move || {
         let (details, today) = (&policy_view.details, clock.today());
         let proof = (details.check_provable(today).ok())

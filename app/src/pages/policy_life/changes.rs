@@ -2,9 +2,8 @@ use domain::Problem;
 use domain::calendar::{plus_days, written};
 use domain::money::rupees;
 use domain::policies::{ChangeInput, ChangeQuote};
-use language::t;
-
 use health::policies::life::changes;
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;

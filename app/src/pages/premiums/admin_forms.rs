@@ -8,7 +8,7 @@ use domain::premiums::{
 };
 use domain::validation::validate;
 use domain::{Code, Problem, TextEnum};
-use health::premiums::{mending, paying, payouts};
+use health::premiums::{corrections, paying, payouts};
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
@@ -181,7 +181,7 @@ async fn send_credit_back(
     #[server(flatten)] credit: CreditInput,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    mending::send_credit_back(
+    corrections::send_credit_back(
         visit.services().health(),
         visit.caller()?,
         user_id,
@@ -225,9 +225,14 @@ async fn write_off(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let input = WriteOffInput { amount: typed_amount(&visit, &amount)?, reason };
-    let entry =
-        mending::write_off(visit.services().health(), visit.caller()?, user_id, policy_id, &input)
-            .await?;
+    let entry = corrections::write_off(
+        visit.services().health(),
+        visit.caller()?,
+        user_id,
+        policy_id,
+        &input,
+    )
+    .await?;
     done(format!("{} has been written off.", rupees(entry.amount)), policy_id)
 }
 
@@ -241,7 +246,7 @@ async fn reverse_entry(
     let visit = Visit::current()?;
     let id =
         entry_id.ok_or_else(|| Code::Validation.at("entry_id", "Choose the entry to reverse."))?;
-    let entry = mending::reverse(
+    let entry = corrections::reverse(
         visit.services().health(),
         visit.caller()?,
         user_id,

@@ -4,7 +4,7 @@ use domain::calendar::written;
 use domain::money::rupees;
 use domain::premiums::{Account, AccountBalance, Entry, EntryState};
 use health::premiums::wallets::Balance;
-use health::premiums::ways::Ways;
+use health::premiums::ways_to_pay::Ways;
 use language::t;
 use leptos::prelude::*;
 use platform::Clock;

@@ -12,15 +12,14 @@ mod transfers;
 mod wallet;
 
 pub use account_page::console_card;
-pub use member_card::member_card;
-pub use wallet::retry_button;
-
 use chrono::NaiveDate;
 use domain::TextEnum;
 use domain::money::rupees;
 use domain::premiums::{Account, PaymentStanding, Position};
 use language::t;
 use leptos::prelude::*;
+pub use member_card::member_card;
+pub use wallet::retry_button;
 
 use crate::components::*;
 use crate::web::Routes;

@@ -6,7 +6,8 @@ use domain::policies::{Policy, PolicyStatus};
 use domain::premiums::{Account, Entry};
 use health::policies::reading::views::{self, Overview};
 use health::premiums::wallets::Balance;
-use health::premiums::ways::{self, Ways};
+use health::premiums::ways_to_pay;
+use health::premiums::ways_to_pay::Ways;
 use language::t;
 use leptos::prelude::*;
 use platform::Clock;
@@ -38,7 +39,7 @@ impl Bill {
             account,
             latest: entries,
             wallet: balance,
-            ways: ways::on_offer(services.health()).await?,
+            ways: ways_to_pay::on_offer(services.health()).await?,
             clock: services.clock().clone(),
         })
     }

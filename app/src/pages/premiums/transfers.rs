@@ -2,7 +2,7 @@
 
 use domain::TextEnum;
 use domain::money::{parse_rupees, rupees, rupees_as_typed};
-use domain::organisation::Organisation;
+use domain::operations::organisation::Organisation;
 use domain::premiums::{Account, PaymentInput, PaymentMethod, payment_note};
 use domain::validation::validate;
 use health::premiums::paying;

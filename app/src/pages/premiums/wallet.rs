@@ -1,16 +1,15 @@
 //! Paying from the health wallet: at once, or by the day.
 
-use domain::Code;
-use domain::TextEnum;
 use domain::money::rupees;
-use domain::organisation::Organisation;
+use domain::operations::organisation::Organisation;
 use domain::premiums::{
     Account, AccountBalance, AutopayInput, BenefitEntityId, EntryState, Order, OrderInput,
     PaymentInput, PaymentMethod, PaymentState, PremiumPeriod,
 };
 use domain::text::sentences;
+use domain::{Code, TextEnum};
 use health::premiums::wallets::Balance;
-use health::premiums::{autopay, paying, placing};
+use health::premiums::{autopay, ordering, paying};
 use language::{recalled, t};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
@@ -167,7 +166,7 @@ async fn pay_due(user_id: Uuid, policy_id: Uuid, amount: Option<i64>) -> Result<
 #[server(input = Json, endpoint = "pay_premium")]
 async fn pay_premium(#[server(flatten)] order: OrderInput) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    let order = placing::pay(visit.services().health(), visit.caller()?, &order).await?;
+    let order = ordering::pay(visit.services().health(), visit.caller()?, &order).await?;
     report_order(&order, url_for(&visit, order.policy_id()))
 }
 
@@ -175,7 +174,7 @@ async fn pay_premium(#[server(flatten)] order: OrderInput) -> Result<Next, Refus
 async fn retry_payment(order_id: Uuid, #[server(default)] next: String) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     report_order(
-        &placing::try_again(visit.services().health(), visit.caller()?, order_id).await?,
+        &ordering::try_again(visit.services().health(), visit.caller()?, order_id).await?,
         next,
     )
 }

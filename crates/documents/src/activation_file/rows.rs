@@ -2,8 +2,7 @@
 
 use chrono::NaiveDate;
 use domain::imports::Place;
-use domain::policies::Verdict;
-use domain::policies::{ColumnRole, Decision, ImportRow};
+use domain::policies::{ColumnRole, Decision, ImportRow, Verdict};
 use domain::typed_date::{self, DateOrder};
 use domain::validation::Fault;
 use domain::{TextEnum, text};

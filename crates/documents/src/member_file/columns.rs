@@ -1,7 +1,7 @@
 //! What the columns of a file of members hold.
 
 use domain::TextEnum;
-pub use domain::member_import::MemberColumn as Column;
+pub use domain::policies::member_import::MemberColumn as Column;
 use domain::typed_date::DateOrder;
 
 use crate::table::mapping::{self, Field, Mapping};

@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 
 use chrono::NaiveDate;
 use domain::imports::{IMPORT_TOO_LARGE, MAX_IMPORT_ROWS, Place};
-use domain::member_import::{MemberImportReport, PersonRow};
+use domain::policies::member_import::{MemberImportReport, PersonRow};
 use domain::typed_date::{self, DateOrder};
 use domain::{Code, Problem, TextEnum};
 
@@ -15,7 +15,6 @@ use self::columns::{COLUMNS, Column, Header, is_header};
 use self::rows::{Line, Read, says_not_covered};
 use crate::Error;
 use crate::activation_file::other_rows::start_of;
-
 use crate::spreadsheet::{self, Kind};
 use crate::table::mapping::Mapping;
 use crate::table::{self, Cell, Row, quoted};

@@ -5,11 +5,11 @@ use std::borrow::Cow;
 use chrono::NaiveDate;
 use domain::accounts::{Gender, PersonInput, Relationship, Salutation};
 use domain::imports::Place;
-use domain::member_import::{
+use domain::money::parse_rupees;
+use domain::policies::member_import::{
     HeldPolicy, Inclusion, PersonRow, gender_in, mark_of_death, person_in_row, relationship_in,
     salutation_in,
 };
-use domain::money::parse_rupees;
 use domain::typed_date::{self, DateOrder};
 use domain::validation::Fault;
 use domain::{TextEnum, text};

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use domain::palette::Rgb;
+use domain::operations::palette::Rgb;
 use image::RgbImage;
 use printpdf::{
     Codepoint, DictItem, ExternalStream, ExternalXObject, FontId, Op, ParsedFont, PdfDocument,

@@ -2,7 +2,6 @@
 //! calamine hands on neither.
 
 use std::collections::HashSet;
-
 use std::ops::ControlFlow;
 
 use quick_xml::events::{BytesStart, Event};

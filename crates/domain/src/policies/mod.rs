@@ -1,5 +1,6 @@
 //! Family health policies: pricing, nominees, statuses, and all that happens after a purchase.
 
+pub mod agents;
 mod cancellation;
 mod change;
 mod death;
@@ -7,6 +8,7 @@ mod file_columns;
 mod import;
 mod life;
 mod line;
+pub mod member_import;
 mod nominee;
 mod policy;
 mod pricing;

@@ -11,8 +11,7 @@ use super::{
     PaymentState, PremiumPeriod, Rate,
 };
 use crate::catalogue::{Benefit, PlanCode};
-use crate::policies::Policy;
-use crate::policies::{PolicyStatus, PolicyTerms, PremiumAmounts};
+use crate::policies::{Policy, PolicyStatus, PolicyTerms, PremiumAmounts};
 use crate::{Code, Problem};
 
 #[derive(Clone, Debug, PartialEq)]

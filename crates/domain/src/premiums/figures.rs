@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{Tally, Term};
-use crate::reports::Month;
+use crate::studios::reports::Month;
 use crate::validation::validate;
 use crate::{Problem, calendar};
 

@@ -4,9 +4,8 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{BenefitEntityId, PaymentState, WalletTxn};
-use crate::TextEnum;
 use crate::validation::{one_of, validate};
-use crate::{Code, Problem, calendar};
+use crate::{Code, Problem, TextEnum, calendar};
 
 text_enum! {
     PremiumPeriod as "snake_case" {

@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::{Cover, CoverHistory, PremiumPeriod, Rate};
-use crate::audit::Change;
+use crate::operations::audit::Change;
 use crate::policies::{PolicyStatus, PolicyTerms, PremiumAmounts};
 
 pub struct PastEvent {

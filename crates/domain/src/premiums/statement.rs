@@ -7,7 +7,7 @@ use uuid::Uuid;
 use super::{EntryKind, PaymentMethod, Term};
 use crate::Problem;
 use crate::catalogue::ProviderSummary;
-use crate::reports::{Format, Month, ReportQuery};
+use crate::studios::reports::{Format, Month, ReportQuery};
 use crate::validation::{in_range, validate};
 
 /// A PDF of more rows than this gives each day's totals in their place.

@@ -4,7 +4,7 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use uuid::Uuid;
 
 use super::Account;
-use crate::organisation::Organisation;
+use crate::operations::organisation::Organisation;
 
 /// Keeps the QR coarse enough for a cheap camera, in any script.
 const MAX_PAYEE_CHARS: usize = 40;

@@ -1,24 +1,23 @@
 use std::sync::Arc;
 
-use domain::Warned;
-use domain::audit::SubjectKind;
 use domain::catalogue::{
     Benefit, BenefitFilter, BenefitInput, BenefitSettings, BenefitStatus, BenefitType,
     ProductDocument,
 };
+use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::policies::BenefitSummary;
-use domain::{Code, Problem, TextEnum};
+use domain::{Code, Problem, TextEnum, Warned};
+use platform::audit::Event;
+use platform::db::{Conditions, List, Sql};
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result, new_id, organisation, uploads};
 use serde::Deserialize;
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::Health;
-use platform::audit::Event;
-use platform::db::{Conditions, List, Sql};
-use platform::idempotency::Idempotency;
-use platform::{Caller, Result, new_id, organisation, uploads};
 
 const BENEFITS: List = List::new("benefits", "records.benefits");
 

@@ -1,9 +1,9 @@
 use domain::catalogue::{Mrn, MrnFilter};
 use domain::paging::{Page, PageQuery};
-
-use crate::Health;
 use platform::db::{Conditions, List, Sql};
 use platform::{Caller, Result};
+
+use crate::Health;
 
 const MRNS: List = List::new("mrns", "mrns");
 

@@ -1,16 +1,16 @@
 use domain::Code;
-use domain::audit::SubjectKind;
 use domain::catalogue::{Provider, ProviderInput};
+use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
+use platform::audit::Event;
+use platform::db::{self, List, Sql};
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result, new_id};
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::Health;
-use platform::audit::Event;
-use platform::db::{self, List, Sql};
-use platform::idempotency::Idempotency;
-use platform::{Caller, Result, new_id};
 
 const PROVIDERS: List = List::new("benefit_providers", "benefit_providers");
 

@@ -4,8 +4,8 @@
 use platform::Result;
 use uuid::Uuid;
 
+use super::rows::policies;
 use crate::Health;
-use crate::rows::policies;
 
 const BATCH: i64 = 500;
 

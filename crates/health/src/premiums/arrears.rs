@@ -11,7 +11,7 @@ use platform::{Caller, Result};
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use super::upkeep;
+use super::falling_due;
 use crate::{Health, access};
 
 const ACCOUNTS: List = List::new("premium_accounts", "records.listed_accounts");
@@ -21,7 +21,7 @@ const DUE_SINCE: &str = "(r.due_since - date '1899-01-01')::bigint";
 /// A small installation is then exact even while the job is late.
 pub(crate) async fn admit(health: &Health, caller: &Caller) -> Result<()> {
     access::admin(health, caller).await?;
-    upkeep::update_batch(health).await.map(drop)
+    falling_due::update_batch(health).await.map(drop)
 }
 
 pub async fn list(

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use chrono::{DateTime, TimeDelta, Utc};
-use domain::audit::SubjectKind;
-use domain::jobs::Work;
+use domain::operations::audit::SubjectKind;
+use domain::operations::jobs::Work;
 use domain::premiums::{AutopayInput, PaymentState, PremiumAccount, Wallet};
 use futures::{StreamExt, future, stream};
 use platform::audit::Event;
@@ -12,8 +12,8 @@ use platform::{Caller, Result, jobs};
 use tokio::time::Instant;
 use uuid::Uuid;
 
-use super::{ledger, placing, settlement, wallets};
-use crate::rows::{entries, premium_accounts};
+use super::rows::{entries, premium_accounts};
+use super::{ledger, ordering, settlement, wallets};
 use crate::{Health, access};
 
 /// A call that hangs keeps only its own place.
@@ -110,7 +110,8 @@ async fn order_next(
     match account.next_autopay(today).filter(|(day, _)| *day <= today) {
         // Its outcome saves the account. If that stays unknown, the next run comes by and saves it.
         Some((_, debit)) => {
-            let id = placing::record(&mut transaction, health, system, &mut account, debit).await?;
+            let id =
+                ordering::record(&mut transaction, health, system, &mut account, debit).await?;
             placed = Some((id, account.debit_of_all_due(today).is_err()));
         }
         None => ledger::save(&mut transaction, health, &mut account).await?,

@@ -1,6 +1,6 @@
 //! What the wallet or Razorpay shows and Coverdesk did not, kept until an admin has seen to it.
 
-use domain::audit::SubjectKind;
+use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{
     ClosingInput, DifferenceFilter, DifferenceKind, PaymentDifference, PaymentMethod,

@@ -1,8 +1,8 @@
 //! Every change to an account goes through here, in a transaction that holds the member's lock.
 
-use domain::audit::SubjectKind;
-use domain::jobs::Work;
-use domain::letters::PolicyNews;
+use domain::operations::audit::SubjectKind;
+use domain::operations::jobs::Work;
+use domain::operations::letters::PolicyNews;
 use domain::policies::Policy;
 use domain::premiums::{Account, Line, PaymentMethod, Refund, total_of};
 use platform::audit::{self, Event};
@@ -11,10 +11,10 @@ use serde_json::json;
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
+use super::rows::entries::NewEntry;
+use super::rows::{entries, payment_links, premium_accounts};
 use super::{online, payouts};
 use crate::Health;
-use crate::rows::entries::{self, NewEntry};
-use crate::rows::{payment_links, premium_accounts};
 
 /// Begins a change to the account of this member's policy. The caller has been checked.
 pub async fn open(

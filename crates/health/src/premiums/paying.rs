@@ -1,8 +1,7 @@
 //! Paying into an account. Each way of paying starts here.
 
-use domain::audit::SubjectKind;
-
 use domain::TextEnum;
+use domain::operations::audit::SubjectKind;
 use domain::premiums::{Entry, Line, PaymentInput, PaymentMethod};
 use language::Language;
 use platform::audit::Event;
@@ -11,10 +10,10 @@ use platform::{Caller, Result, new_id};
 use serde_json::json;
 use uuid::Uuid;
 
-use super::{ledger, online, placing, reported, settlement};
-use crate::announcements::{Announcement, announce};
-use crate::rows::entries::{self, NewEntry};
-use crate::rows::references;
+use super::rows::entries::NewEntry;
+use super::rows::{entries, references};
+use super::{ledger, online, ordering, reported, settlement};
+use crate::policies::announcements::{Announcement, announce};
 use crate::{Health, access};
 
 pub async fn pay(
@@ -58,7 +57,7 @@ impl Payment<'_> {
         let (mut transaction, mut account) = ledger::open(health, self.user_id, policy_id).await?;
         let debit = account.debit_of_all_due(health.clock().today())?;
         self.input.check_expected(debit.amount)?;
-        let id = placing::record(&mut transaction, health, caller, &mut account, debit).await?;
+        let id = ordering::record(&mut transaction, health, caller, &mut account, debit).await?;
         ledger::save(&mut transaction, health, &mut account).await?;
         let pending = entries::load(&mut *transaction, policy_id, id).await?;
         self.idempotency.commit(transaction, pending).await?;

@@ -1,10 +1,9 @@
 //! Refunds that an admin makes by hand.
 
-use domain::Code;
-use domain::Warned;
-use domain::audit::SubjectKind;
-use domain::letters::PolicyNews;
+use domain::operations::audit::SubjectKind;
+use domain::operations::letters::PolicyNews;
 use domain::premiums::{Entry, EntryState, PayoutInput};
+use domain::{Code, Warned};
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result};
@@ -13,8 +12,8 @@ use sqlx::PgTransaction;
 use uuid::Uuid;
 
 use super::ledger;
-use crate::announcements::{Announcement, announce};
-use crate::rows::{entries, orders};
+use super::rows::{entries, orders};
+use crate::policies::announcements::{Announcement, announce};
 use crate::{Health, access};
 
 pub(super) async fn open(

@@ -8,8 +8,8 @@ use platform::db::{self, Conditions, IndexedFilter, List, Sql};
 use platform::{Actor, Caller, Result};
 use uuid::Uuid;
 
-use crate::rows::orders::{ORDERS, load};
-use crate::rows::{entries, premium_accounts};
+use super::rows::orders::{ORDERS, load};
+use super::rows::{entries, premium_accounts};
 use crate::{Health, access};
 
 pub(super) fn providers_of(caller: &Caller) -> Result<&[Uuid], Problem> {

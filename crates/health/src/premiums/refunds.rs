@@ -1,20 +1,19 @@
 //! Pays a refund that is owed to a wallet. One that the wallet refuses becomes a payout.
 
 use accounts::locks::lock_member_without_timeout;
-use domain::audit::SubjectKind;
 use domain::money::exact_rupees;
-
-use domain::letters::PolicyNews;
+use domain::operations::audit::SubjectKind;
+use domain::operations::letters::PolicyNews;
+use platform::audit::Event;
+use platform::{Caller, Error, Result};
 use serde_json::json;
 use upstream::wallet::{Outcome, Refusal};
 use uuid::Uuid;
 
+use super::rows::orders;
 use super::{payouts, wallets};
 use crate::Health;
-use crate::announcements::{Announcement, announce};
-use crate::rows::orders;
-use platform::audit::Event;
-use platform::{Caller, Error, Result};
+use crate::policies::announcements::{Announcement, announce};
 
 struct Unpaid {
     order_id: Uuid,

@@ -1,7 +1,7 @@
 //! A member reports a UPI payment or a transfer. It counts once an admin has found it at the bank.
 
-use domain::audit::SubjectKind;
-use domain::letters::PolicyNews;
+use domain::operations::audit::SubjectKind;
+use domain::operations::letters::PolicyNews;
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{
     Account, ChosenReports, DecidedReports, Entry, EntryState, Line, MAX_WAITING_REPORTS,
@@ -19,10 +19,10 @@ use sqlx::PgTransaction;
 use uuid::Uuid;
 
 use super::paying::Payment;
+use super::rows::entries::NewEntry;
+use super::rows::{entries, payment_links, premium_accounts, references};
 use super::{arrears, ledger};
-use crate::announcements::{Announcement, announce};
-use crate::rows::entries::{self, NewEntry};
-use crate::rows::{payment_links, premium_accounts, references};
+use crate::policies::announcements::{Announcement, announce};
 use crate::{Health, access};
 
 const REPORTS: List = List::new("payment_reports", "records.payment_reports");

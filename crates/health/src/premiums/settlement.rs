@@ -2,29 +2,29 @@
 
 use std::time::Duration;
 
+use accounts::locks::lock_member_without_timeout;
 use chrono::NaiveDate;
 use domain::TextEnum;
-use domain::audit::SubjectKind;
-use domain::jobs::Work;
-use domain::letters::PolicyNews;
+use domain::operations::audit::SubjectKind;
+use domain::operations::jobs::Work;
+use domain::operations::letters::PolicyNews;
 use domain::premiums::{
     Account, DAYS_BETWEEN_AUTOPAY_MAILS, Instalment, Line, Order, PaymentMethod, PaymentState,
     PremiumPeriod,
 };
+use platform::audit::Event;
+use platform::{Caller, Error, Result, jobs, new_id};
 use serde_json::json;
 use sqlx::PgTransaction;
 use tokio::time::{Instant, sleep};
 use upstream::wallet::{Outcome, Payment, Refusal};
 use uuid::Uuid;
 
+use super::rows::entries::NewEntry;
+use super::rows::{orders, premium_accounts};
 use super::{ledger, wallets};
 use crate::Health;
-use crate::announcements::{Announcement, announce};
-use crate::rows::entries::NewEntry;
-use crate::rows::{orders, premium_accounts};
-use accounts::locks::lock_member_without_timeout;
-use platform::audit::Event;
-use platform::{Caller, Error, Result, jobs, new_id};
+use crate::policies::announcements::{Announcement, announce};
 
 /// Added to the wallet's timeout, for recording the answer.
 const MARGIN: Duration = Duration::from_secs(2);

@@ -6,12 +6,11 @@ use domain::premiums::{
     MAX_PRINTED_ROWS, PremiumStatement, StatementDay, StatementHead, StatementQuery, StatementRow,
     StatementTotals,
 };
-use domain::reports::{Format, Month};
+use domain::studios::reports::{Format, Month};
 use domain::{Code, Problem, TextEnum};
 use futures::stream::BoxStream;
 use futures::{StreamExt, TryStreamExt};
-use platform::db;
-use platform::{Actor, Caller, File, LargeFile, Result};
+use platform::{Actor, Caller, File, LargeFile, Result, db};
 use sqlx::PgConnection;
 use sqlx::types::Json;
 use uuid::Uuid;

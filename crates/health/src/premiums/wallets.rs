@@ -2,11 +2,14 @@
 
 use std::time::Duration;
 
+use accounts::locks::lock_member;
 use domain::Code;
-use domain::audit::SubjectKind;
 use domain::catalogue::CURRENCY;
+use domain::operations::audit::SubjectKind;
 use domain::premiums::{Wallet, WalletLink};
 use language::t;
+use platform::audit::Event;
+use platform::{Actor, Caller, Result};
 use serde_json::json;
 use sqlx::PgExecutor;
 use upstream::CallError;
@@ -14,9 +17,6 @@ use upstream::wallet::WalletClient;
 use uuid::Uuid;
 
 use crate::Health;
-use accounts::locks::lock_member;
-use platform::audit::Event;
-use platform::{Actor, Caller, Result};
 
 /// A page would rather go without the balance than wait longer.
 const PAGE_BALANCE_TIMEOUT: Duration = Duration::from_millis(1500);

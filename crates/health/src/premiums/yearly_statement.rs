@@ -1,8 +1,7 @@
 //! What a member paid in a tax year, for their tax return.
 
 use domain::premiums::{TaxYear, YearOfPolicy, YearQuery, YearlyStatement};
-use platform::db;
-use platform::{Caller, File, Result};
+use platform::{Caller, File, Result, db};
 use sqlx::types::Json;
 use uuid::Uuid;
 

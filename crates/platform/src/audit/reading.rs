@@ -1,5 +1,5 @@
 use domain::TextEnum;
-use domain::audit::{ActorKind, AuditEvent, AuditFilter, SubjectKind};
+use domain::operations::audit::{ActorKind, AuditEvent, AuditFilter, SubjectKind};
 use domain::paging::{Page, PageQuery};
 use uuid::Uuid;
 

@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
-use domain::audit::{ActorKind, Change, SubjectKind, changes};
+use domain::operations::audit::{ActorKind, Change, SubjectKind, changes};
 use serde::Serialize;
 use sqlx::PgTransaction;
 use sqlx::types::Json;

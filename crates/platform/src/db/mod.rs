@@ -17,7 +17,6 @@ pub use lists::{LargeTotals, List, SortOrder};
 pub use named_users::{NamedPerson, NamedUsers};
 pub use numbered_policies::numbered_policies;
 pub use planning::Planning;
-
 pub use search::{Found, Search};
 use sqlx::types::Json;
 use sqlx::{PgPool, PgTransaction};

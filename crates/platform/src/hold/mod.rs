@@ -3,8 +3,8 @@
 mod watch;
 
 use chrono::{DateTime, Utc};
-use domain::audit::SubjectKind;
-use domain::hold::{Hold, HoldCause, HoldStatus, ReleaseInput, TO_REDO};
+use domain::operations::audit::SubjectKind;
+use domain::operations::hold::{Hold, HoldCause, HoldStatus, ReleaseInput, TO_REDO};
 use domain::{Code, TextEnum};
 use serde_json::json;
 use sqlx::types::Json;

@@ -3,7 +3,7 @@
 use std::sync::PoisonError;
 
 use chrono::{DateTime, TimeDelta, Utc};
-use domain::hold::is_leap;
+use domain::operations::hold::is_leap;
 use domain::{Code, Problem};
 use language::t;
 use sqlx::{PgExecutor, PgTransaction};

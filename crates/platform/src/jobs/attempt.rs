@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use domain::jobs::{Job, retry_delay};
+use domain::operations::jobs::{Job, retry_delay};
 use tokio::time::timeout;
 
 use super::queue::put;

@@ -1,7 +1,7 @@
 //! The jobs that keep failing, as admins see and retry them.
 
 use domain::Code;
-use domain::jobs::{FAILURES_BEFORE_ALERT, Job};
+use domain::operations::jobs::{FAILURES_BEFORE_ALERT, Job};
 use sqlx::types::Json;
 
 use super::attempt::{Attempt, attempt};

@@ -1,5 +1,5 @@
 use chrono::{DateTime, Utc};
-use domain::jobs::{Job, Work};
+use domain::operations::jobs::{Job, Work};
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 

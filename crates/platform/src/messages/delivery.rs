@@ -4,11 +4,10 @@ use std::time::Duration;
 
 use chrono::{DateTime, Utc};
 use domain::TextEnum;
-use domain::jobs::retry_delay;
-use domain::letterhead::SignedMail;
-use domain::letters::Letter;
-use domain::messages::{MAX_ATTEMPTS, MessageState};
-
+use domain::operations::jobs::retry_delay;
+use domain::operations::letterhead::SignedMail;
+use domain::operations::letters::Letter;
+use domain::operations::messages::{MAX_ATTEMPTS, MessageState};
 use serde_json::{Value, json};
 use upstream::Undelivered;
 use upstream::mail::Mail;

@@ -1,7 +1,7 @@
 //! Where webhooks go. Only admins set them.
 
-use domain::audit::SubjectKind;
-use domain::messages::{IssuedWebhookEndpoint, WebhookEndpoint, WebhookEndpointInput};
+use domain::operations::audit::SubjectKind;
+use domain::operations::messages::{IssuedWebhookEndpoint, WebhookEndpoint, WebhookEndpointInput};
 use domain::paging::{Page, PageQuery};
 use domain::validation::validate;
 use domain::{Code, Problem, text};

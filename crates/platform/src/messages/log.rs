@@ -1,6 +1,6 @@
 //! What became of each message, and what an admin does about those that were given up.
 
-use domain::messages::{Channel, GivenUp, Message, MessageFilter, MessageState};
+use domain::operations::messages::{Channel, GivenUp, Message, MessageFilter, MessageState};
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum};
 use sqlx::types::Json;

@@ -1,4 +1,4 @@
-use domain::letters::{Letter, Wording};
+use domain::operations::letters::{Letter, Wording};
 use language::Language;
 use uuid::Uuid;
 

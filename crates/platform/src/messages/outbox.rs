@@ -1,6 +1,6 @@
 //! Puts messages in the outbox, in the transaction of the change that they tell of.
 
-use domain::letters::Letter;
+use domain::operations::letters::Letter;
 use sqlx::PgExecutor;
 use sqlx::types::Json;
 use uuid::Uuid;

@@ -1,14 +1,14 @@
-use domain::audit::SubjectKind;
-use domain::lockouts::{CancelLockout, LockoutStatus, Reservation, Subscription, Timing};
+use domain::operations::audit::SubjectKind;
+use domain::studios::{CancelLockout, LockoutStatus, Reservation, Subscription, Timing};
+use platform::audit::Event;
+use platform::lease::with_lease;
+use platform::{Caller, Result, new_id};
 use upstream::stripe::StripeFailure;
 use uuid::Uuid;
 
 use super::reading::{self, Side};
 use super::{checkout, cover, rows, sync};
 use crate::Studios;
-use platform::audit::Event;
-use platform::lease::with_lease;
-use platform::{Caller, Result, new_id};
 
 /// Also gives up a checkout that has not been paid. Cancelling what is over does nothing.
 pub async fn cancel(

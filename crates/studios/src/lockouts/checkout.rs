@@ -2,23 +2,22 @@
 
 use chrono::NaiveDate;
 use domain::Code;
-use domain::audit::SubjectKind;
-use domain::jobs::Work;
-use domain::lockouts::{
+use domain::operations::audit::SubjectKind;
+use domain::operations::jobs::Work;
+use domain::studios::{
     CHECKOUT_LIFETIME, CheckoutInput, CheckoutPreview, FirstBill, LineItem, LockoutStatus,
     Reservation, StartedCheckout, Studio,
 };
 use language::t;
+use platform::audit::Event;
+use platform::idempotency::Idempotency;
+use platform::lease::with_lease;
+use platform::{Caller, Error, Result, jobs, new_id};
 use upstream::stripe::{CheckoutState, NewCheckout, RentalNotes, StripeFailure};
 use uuid::Uuid;
 
 use super::{customers, locations, prices, rows, sync};
 use crate::Studios;
-
-use platform::audit::Event;
-use platform::idempotency::Idempotency;
-use platform::lease::with_lease;
-use platform::{Caller, Error, Result, jobs, new_id};
 
 /// A checkout that has passed every check that needs no lock.
 struct Basket {

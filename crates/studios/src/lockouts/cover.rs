@@ -2,9 +2,8 @@
 
 use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
 use domain::TextEnum;
-use domain::audit::{ActorKind, SubjectKind};
-use domain::lockouts::Price;
-use domain::lockouts::{LockoutNews, LockoutStatus, Reservation, Subscription, Timing};
+use domain::operations::audit::{ActorKind, SubjectKind};
+use domain::studios::{LockoutNews, LockoutStatus, Price, Reservation, Subscription, Timing};
 use platform::audit::Event;
 use platform::{Caller, Result};
 use serde_json::json;

@@ -1,8 +1,8 @@
 //! A member's Customer at Stripe, and the portal in which they change its card.
 
 use chrono::{DateTime, TimeDelta, Utc};
-use domain::jobs::Work;
-use domain::lockouts::HostedPage;
+use domain::operations::jobs::Work;
+use domain::studios::HostedPage;
 use platform::lease::with_lease;
 use platform::{Caller, Result, jobs, new_id};
 use sqlx::PgExecutor;

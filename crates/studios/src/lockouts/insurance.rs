@@ -1,13 +1,16 @@
 //! Quoting and making a change to a lockout's insurance.
 
 use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
-use domain::jobs::{Work, retry_delay};
-use domain::lockouts::{
+use domain::operations::jobs::{Work, retry_delay};
+use domain::studios::{
     Effect, InsuranceChange, InsuranceInput, InsuranceOutcome, InsuranceQuote, Reservation,
     Subscription,
 };
 use domain::{Code, TextEnum};
 use language::t;
+use platform::idempotency::Idempotency;
+use platform::lease::with_lease;
+use platform::{Caller, Error, Result, jobs, new_id, secrets};
 use upstream::stripe::{Billing, ItemChange, StripeFailure};
 use uuid::Uuid;
 
@@ -15,9 +18,6 @@ use super::reading::{self, Side};
 use super::{cover, invoices, item_changes, prices, sync};
 use crate::Studios;
 use crate::reports::mirror;
-use platform::idempotency::Idempotency;
-use platform::lease::with_lease;
-use platform::{Caller, Error, Result, jobs, new_id, secrets};
 
 const QUOTE_LIFETIME: TimeDelta = TimeDelta::hours(1);
 

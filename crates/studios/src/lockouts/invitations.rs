@@ -1,14 +1,21 @@
 //! Invitations for tenants who already have a studio. An open one holds that studio for them.
 
 use domain::Code;
-use domain::audit::SubjectKind;
-use domain::letters::{self, Letter, Wording};
-use domain::lockouts::{
+use domain::operations::audit::SubjectKind;
+use domain::operations::letters;
+use domain::operations::letters::{Letter, Wording};
+use domain::paging::{Page, PageQuery};
+use domain::studios::{
     CheckoutInput, Invitation, InvitationInput, IssuedInvitation, MigrationSubmission,
     StartedCheckout,
 };
-use domain::paging::{Page, PageQuery};
 use language::t;
+use platform::audit::Event;
+use platform::db::{Conditions, List, Sql};
+use platform::idempotency::Idempotency;
+use platform::lease::with_lease;
+use platform::messages::outbox;
+use platform::{Caller, Result, new_id, secrets};
 use sqlx::PgExecutor;
 use sqlx::types::Json;
 use uuid::Uuid;
@@ -16,12 +23,6 @@ use uuid::Uuid;
 use super::{checkout, locations, prices};
 use crate::Studios;
 use crate::scope::Scope;
-use platform::audit::Event;
-use platform::db::{Conditions, List, Sql};
-use platform::idempotency::Idempotency;
-use platform::lease::with_lease;
-use platform::messages::outbox;
-use platform::{Caller, Result, new_id, secrets};
 
 const INVITATIONS: List = List::new("migration_invitations", "records.invitations");
 

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use domain::Code;
-use domain::lockouts::{HostedPage, LockoutInvoice, OverdueSum, Reservation};
+use domain::studios::{HostedPage, LockoutInvoice, OverdueSum, Reservation};
 use language::t;
 use platform::{Caller, Result};
 use uuid::Uuid;

@@ -1,7 +1,7 @@
 //! Changes an item at Stripe so that the invoice for it holds nothing else.
 
-use domain::jobs::{Work, retry_delay};
-use domain::lockouts::{Reservation, Subscription};
+use domain::operations::jobs::{Work, retry_delay};
+use domain::studios::{Reservation, Subscription};
 use platform::lease::with_lease;
 use platform::{Result, jobs};
 use upstream::stripe::{Billing, Invoice, InvoiceLine, ItemChange, StripeFailure};

@@ -2,20 +2,20 @@
 
 use chrono_tz::{TZ_VARIANTS, Tz};
 use domain::Code;
-use domain::audit::SubjectKind;
-use domain::lockouts::{InsuranceFlags, Location, LocationInput, Studio, StudioInput};
+use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
+use domain::studios::{InsuranceFlags, Location, LocationInput, Studio, StudioInput};
 use language::t;
+use platform::audit::Event;
+use platform::db::{self, Conditions, List, Sql};
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result, new_id};
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::Studios;
 use crate::scope::Scope;
-use platform::audit::Event;
-use platform::db::{self, Conditions, List, Sql};
-use platform::idempotency::Idempotency;
-use platform::{Caller, Result, new_id};
 
 const LOCATIONS: List = List::new("locations", "locations");
 const STUDIOS: List = List::new("studios", "records.studios");

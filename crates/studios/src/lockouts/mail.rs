@@ -1,8 +1,9 @@
 //! Mail about a lockout, for its tenant or for its location's staff.
 
 use accounts::addresses;
-use domain::letters::{self, Wording};
-use domain::lockouts::LockoutNews;
+use domain::operations::letters;
+use domain::operations::letters::Wording;
+use domain::studios::LockoutNews;
 use platform::Result;
 use sqlx::PgTransaction;
 use sqlx::types::Json;

@@ -1,8 +1,8 @@
 //! A tenant's own policy, which staff record, and the reminders as it runs out.
 
 use domain::TextEnum;
-use domain::audit::SubjectKind;
-use domain::lockouts::{
+use domain::operations::audit::SubjectKind;
+use domain::studios::{
     LockoutNews, LockoutStatus, OwnPolicy, OwnPolicyInput, OwnPolicyStage, Reservation,
 };
 use platform::audit::Event;

@@ -5,14 +5,14 @@ use std::time::{Duration, Instant};
 
 use chrono::{DateTime, Utc};
 use domain::Code;
-use domain::lockouts::{InsurancePrice, Price};
+use domain::studios::{InsurancePrice, Price};
 use language::t;
+use platform::{Caller, Error, Result};
 use sqlx::PgExecutor;
 use sqlx::types::Json;
 use tokio::sync::Mutex;
 
 use crate::Studios;
-use platform::{Caller, Error, Result};
 
 const CACHE_LIFETIME: Duration = Duration::from_secs(30);
 /// A failure is remembered too, or everyone who was waiting for it would try in turn.

@@ -1,24 +1,22 @@
 //! Lockouts as members and staff read them.
 
-use super::rows::{RESERVATIONS, load};
 use chrono::{DateTime, Utc};
 use domain::accounts::Role;
-use domain::audit::AuditEvent;
-use domain::lockouts::{
-    Attention, LockoutFilter, LockoutStatus, Reservation, SubscriptionMetadata,
-};
+use domain::operations::audit::AuditEvent;
 use domain::paging::{Page, PageQuery};
+use domain::studios::{Attention, LockoutFilter, LockoutStatus, Reservation, SubscriptionMetadata};
 use domain::{Code, Problem, TextEnum};
 use language::t;
-use upstream::stripe::StripeFailure;
-use uuid::Uuid;
-
-use super::{invoices, sync};
-use crate::Studios;
-use crate::scope::Scope;
 use platform::db::{Conditions, List, NamedUsers, Planning, Search, Sql};
 use platform::lease::with_lease;
 use platform::{Actor, Caller, Result, audit};
+use upstream::stripe::StripeFailure;
+use uuid::Uuid;
+
+use super::rows::{RESERVATIONS, load};
+use super::{invoices, sync};
+use crate::Studios;
+use crate::scope::Scope;
 
 /// On whose behalf a lockout is being used. Admins pass for either.
 #[derive(Clone, Copy, PartialEq)]

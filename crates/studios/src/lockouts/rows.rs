@@ -1,10 +1,9 @@
-use domain::lockouts::Reservation;
+use domain::studios::Reservation;
+use platform::Result;
+use platform::db::List;
 use sqlx::PgExecutor;
 use sqlx::types::Json;
 use uuid::Uuid;
-
-use platform::Result;
-use platform::db::List;
 
 pub(super) const RESERVATIONS: List = List::new("reservations", "records.reservations");
 

@@ -3,9 +3,12 @@
 
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::TextEnum;
-use domain::audit::SubjectKind;
-use domain::jobs::Work;
-use domain::lockouts::{LockoutNews, LockoutStatus, Reservation, Subscription};
+use domain::operations::audit::SubjectKind;
+use domain::operations::jobs::Work;
+use domain::studios::{LockoutNews, LockoutStatus, Reservation, Subscription};
+use platform::audit::Event;
+use platform::lease::with_lease;
+use platform::{Caller, Result, jobs, new_id};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
 use upstream::stripe::{Billing, CheckoutState, ItemChange, StripeFailure};
@@ -13,9 +16,6 @@ use uuid::Uuid;
 
 use super::{cover, customers, item_changes, mail, rows};
 use crate::Studios;
-use platform::audit::Event;
-use platform::lease::with_lease;
-use platform::{Caller, Result, jobs, new_id};
 
 pub(super) async fn sync_with_lease(studios: &Studios, id: Uuid) -> Result<Reservation> {
     with_lease(studios, id, sync(studios, id)).await

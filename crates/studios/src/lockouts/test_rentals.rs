@@ -1,6 +1,6 @@
 //! A rental with test keys counts only while the keys are test keys.
 
-use domain::audit::SubjectKind;
+use domain::operations::audit::SubjectKind;
 use platform::audit::{self, Event};
 use platform::{Caller, Result};
 

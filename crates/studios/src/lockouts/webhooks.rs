@@ -1,13 +1,13 @@
 //! Stripe's webhooks. Each is stored and answered at once, and a job then reads Stripe afresh.
 
 use domain::Code;
-use domain::jobs::Work;
+use domain::operations::jobs::Work;
+use platform::{Result, jobs};
 use upstream::stripe::webhook;
 use uuid::Uuid;
 
 use super::prices;
 use crate::Studios;
-use platform::{Result, jobs};
 
 pub async fn receive(studios: &Studios, body: &[u8], signature: &str) -> Result<()> {
     let signal = (studios

@@ -1,8 +1,8 @@
 //! The operator's share of the premiums that it collects for the carrier.
 
-use domain::audit::SubjectKind;
+use domain::operations::audit::SubjectKind;
 use domain::percent;
-use domain::reports::{CommissionInput, CommissionRate, Month};
+use domain::studios::reports::{CommissionInput, CommissionRate, Month};
 use platform::audit::Event;
 use platform::{Caller, Result, new_id};
 use serde_json::json;

@@ -1,6 +1,6 @@
 //! What is left to settle with the carrier for months that changed after they were filed.
 
-use domain::reports::{Correction, Filed, Month};
+use domain::studios::reports::{Correction, Filed, Month};
 use platform::db::Planning;
 use platform::{Caller, Result};
 use uuid::Uuid;

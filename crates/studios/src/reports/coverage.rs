@@ -3,18 +3,17 @@
 use chrono::TimeDelta;
 use documents::spreadsheet::Kind;
 use domain::TextEnum;
-use domain::reports::{
+use domain::studios::reports::{
     CommissionRate, Concern, ConcernKind, CoverageReport, Format, Issue, LocationReport, Month,
     ReportQuery,
 };
+use platform::db::Planning;
+use platform::{Caller, File, LargeFile, Result};
 use sqlx::types::Json;
 
 use super::{commission, corrections, extend_calendar};
 use crate::Studios;
 use crate::scope::Scope;
-use platform::LargeFile;
-use platform::db::Planning;
-use platform::{Caller, File, Result};
 
 /// The nightly pass has then been missed at least once.
 const STALE_AFTER: TimeDelta = TimeDelta::hours(36);

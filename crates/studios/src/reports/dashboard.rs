@@ -1,11 +1,11 @@
-use domain::reports::{Dashboard, Month};
+use domain::studios::reports::{Dashboard, Month};
+use platform::db::Planning;
+use platform::{Caller, Result};
 use sqlx::types::Json;
 
 use super::extend_calendar;
 use crate::Studios;
 use crate::scope::Scope;
-use platform::db::Planning;
-use platform::{Caller, Result};
 
 /// The last twelve months at the caller's locations.
 pub async fn dashboard(studios: &Studios, caller: &Caller) -> Result<Dashboard> {

@@ -1,9 +1,12 @@
 //! Reports as they were sent to the carrier.
 
 use domain::Code;
-use domain::audit::SubjectKind;
 use domain::calendar::plus_days;
-use domain::reports::{CoverageReport, Filing, Format, Issue, Month};
+use domain::operations::audit::SubjectKind;
+use domain::studios::reports::{CoverageReport, Filing, Format, Issue, Month};
+use platform::audit::Event;
+use platform::idempotency::Idempotency;
+use platform::{Caller, File, LargeFile, Result, new_id, secrets};
 use serde_json::json;
 use sqlx::types::Json;
 use uuid::Uuid;
@@ -11,10 +14,6 @@ use uuid::Uuid;
 use super::coverage;
 use crate::Studios;
 use crate::scope::Scope;
-use platform::LargeFile;
-use platform::audit::Event;
-use platform::idempotency::Idempotency;
-use platform::{Caller, File, Result, new_id, secrets};
 
 /// Names the figures that someone was looking at.
 pub fn fingerprint(report: &CoverageReport) -> String {

@@ -1,8 +1,9 @@
 //! Copies Stripe's invoices, with their lines and credit notes, into the `stripe` schema.
 
 use chrono::{DateTime, TimeDelta, Utc};
-use domain::jobs::Work;
-use domain::lockouts::LockoutNews;
+use domain::operations::jobs::Work;
+use domain::studios::LockoutNews;
+use platform::{Caller, Result, jobs, secrets};
 use serde_json::json;
 use sqlx::PgTransaction;
 use upstream::stripe::{Invoice, StripeFailure};
@@ -10,7 +11,6 @@ use upstream::stripe::{Invoice, StripeFailure};
 use super::reversals;
 use crate::Studios;
 use crate::lockouts::mail;
-use platform::{Caller, Result, jobs, secrets};
 
 /// A nightly pass goes back this far before the last one. Older invoices change only while unsettled, or by a credit note.
 const OVERLAP: TimeDelta = TimeDelta::days(35);

@@ -8,8 +8,9 @@ pub mod filings;
 pub mod mirror;
 pub mod reversals;
 
-use crate::Studios;
 use platform::Result;
+
+use crate::Studios;
 
 /// Adds the months that have begun anywhere to the calendar that the views are built on.
 pub(crate) async fn extend_calendar(studios: &Studios) -> Result<()> {

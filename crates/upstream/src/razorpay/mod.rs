@@ -4,12 +4,12 @@ mod links;
 mod refunds;
 mod webhook;
 
-use chrono::{DateTime, Utc};
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use chrono::{DateTime, Utc};
 pub use links::{Link, LinkState, ListedLink, NewLink};
 pub use refunds::{Refund, RefundState};
 use reqwest::RequestBuilder;

@@ -1,4 +1,4 @@
-use domain::lockouts::Price;
+use domain::studios::Price;
 use stripe_product::price::{ListPrice, RetrievePrice};
 
 use super::{Result, StripeClient, StripeFailure, page_after};

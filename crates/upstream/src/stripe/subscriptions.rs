@@ -1,5 +1,5 @@
 use chrono::{DateTime, Utc};
-use domain::lockouts::{Subscription, SubscriptionItem};
+use domain::studios::{Subscription, SubscriptionItem};
 use stripe_billing::invoice::{
     CreatePreviewInvoice, CreatePreviewInvoiceSubscriptionDetails as PreviewDetails,
     CreatePreviewInvoiceSubscriptionDetailsItems as PreviewItem,

@@ -5,7 +5,6 @@ mod records;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 pub use records::{Debit, Records};
-
 use serde::Deserialize;
 use serde_json::{Value, json};
 use uuid::Uuid;

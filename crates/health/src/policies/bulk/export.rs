@@ -5,14 +5,13 @@ use domain::TextEnum;
 use domain::accounts::{Contact, Person};
 use domain::imports::MAX_IMPORT_ROWS;
 use domain::policies::{EXPORT_HEADINGS, ExportOptions, NomineePerson, Policy};
+use platform::{Caller, File, LargeFile, Result};
 use sqlx::types::Json;
 use uuid::Uuid;
 
 use crate::policies::reading::views;
-use crate::rows::policies::PolicyRow;
+use crate::policies::rows::policies::PolicyRow;
 use crate::{Health, access};
-
-use platform::{Caller, File, LargeFile, Result};
 
 const BATCH: usize = 500;
 const NUMBER_COLUMN: u16 = 1;

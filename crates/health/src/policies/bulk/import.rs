@@ -11,7 +11,7 @@ use domain::policies::{
     RowChange,
 };
 use domain::premiums::{Account, Term};
-
+use platform::{Caller, Result};
 use serde::Deserialize;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
@@ -20,11 +20,10 @@ use uuid::Uuid;
 use super::columns;
 use crate::policies::life::transitions::{self, Transition};
 use crate::policies::reading::doubts;
-use crate::rows::premium_accounts::AccountRow;
-use crate::rows::{covers, policies};
-
+use crate::policies::rows::policies;
+use crate::premiums::rows::covers;
+use crate::premiums::rows::premium_accounts::AccountRow;
 use crate::{Health, access};
-use platform::{Caller, Result};
 
 const BATCH: usize = 1000;
 const MOST_LISTED: usize = 1000;

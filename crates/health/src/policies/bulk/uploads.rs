@@ -9,6 +9,8 @@ use domain::paging::{Page, PageQuery};
 use domain::policies::{ImportOptions, ImportReport, Upload, UploadLine, UploadStage};
 use domain::typed_date::DateOrder;
 use domain::{Code, Problem, TextEnum};
+use platform::db::{self, Conditions, List, Sql};
+use platform::{Caller, Error, Result, import_choices, new_id};
 use serde::Deserialize;
 use sqlx::Postgres;
 use sqlx::pool::PoolConnection;
@@ -17,10 +19,6 @@ use uuid::Uuid;
 
 use super::import;
 use crate::{Health, access};
-
-use platform::db::{self, Conditions, List, Sql};
-use platform::import_choices;
-use platform::{Caller, Error, Result, new_id};
 
 /// A file of the usual size is done by then, and needs no page for its progress.
 const WAIT_BEFORE_PROGRESS_PAGE: Duration = Duration::from_secs(3);

@@ -1,6 +1,7 @@
 //! A member's answers so far in the purchase pages.
 
 use domain::policies::{Application, NomineeInput, distinct_people};
+use platform::{Caller, Result};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
 use uuid::Uuid;
@@ -8,7 +9,6 @@ use uuid::Uuid;
 use super::previews;
 use crate::Health;
 use crate::catalogue::benefits;
-use platform::{Caller, Result};
 
 /// People who have since left the family are dropped. With no draft, it covers the member alone.
 pub async fn get(

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
-
 use domain::Code;
 use domain::accounts::Contact;
 use domain::catalogue::{BenefitDetails, ExternalMrn};
@@ -11,13 +10,13 @@ use domain::policies::{
     Application, ChangeReason, CoveredPerson, Nomination, NomineeRules, Policy, Quote,
     check_registrable, roster,
 };
+use platform::{Error, Result, new_id};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::facts::Facts;
 use crate::Health;
-use crate::rows::people::Member;
-use platform::{Error, Result, new_id};
+use crate::policies::rows::people::Member;
 
 /// The registry's records that have yet to be stored, by dependant.
 pub(crate) type Registered = BTreeMap<Uuid, ExternalMrn>;

@@ -3,6 +3,8 @@
 use domain::accounts::Dependant;
 use domain::catalogue::Benefit;
 use domain::policies::{Application, Enrolment, PremiumPreview, Quote};
+use platform::db::Lookup;
+use platform::{Caller, File, Membership, Result};
 use sqlx::PgConnection;
 use sqlx::types::Json;
 use uuid::Uuid;
@@ -11,8 +13,6 @@ use super::facts::with_outsiders;
 use super::offer::Offer;
 use crate::catalogue::benefits;
 use crate::{Health, access};
-use platform::db::Lookup;
-use platform::{Caller, File, Membership, Result};
 
 pub async fn premium(
     health: &Health,

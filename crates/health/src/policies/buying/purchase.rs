@@ -1,12 +1,16 @@
+use accounts::locks::lock_member;
 use chrono::NaiveDate;
-
-use domain::audit::SubjectKind;
 use domain::calendar::last_day_of_term;
-use domain::letters::PolicyNews;
+use domain::operations::audit::SubjectKind;
+use domain::operations::letters::PolicyNews;
 use domain::policies::{
     Application, Nominee, Policy, PolicyMetadata, PolicyStatus, PolicyTerms, PremiumAmounts,
 };
 use domain::premiums::Account;
+use platform::audit::Event;
+use platform::idempotency::Idempotency;
+use platform::lease::with_lease;
+use platform::{Caller, Error, Result, new_id};
 use serde_json::json;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
@@ -15,16 +19,11 @@ use uuid::Uuid;
 use super::offer::{Offer, Registered};
 use super::renewal_offer::renewal_offer;
 use super::{drafts, registration};
-use crate::announcements::{Announcement, announce};
+use crate::policies::announcements::{Announcement, announce};
 use crate::policies::life::transitions::{self, Transition};
+use crate::policies::rows::{people, policies};
 use crate::premiums::ledger;
-use crate::rows::{people, policies};
 use crate::{Health, access};
-use accounts::locks::lock_member;
-use platform::audit::Event;
-use platform::idempotency::Idempotency;
-use platform::lease::with_lease;
-use platform::{Caller, Error, Result, new_id};
 
 /// The policy starts as pending. Every check runs before the first call to the registry, and no
 /// connection is held during those calls: afterwards the checks run again, and all is stored at once.

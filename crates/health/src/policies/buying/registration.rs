@@ -5,13 +5,13 @@ use std::time::Duration;
 use domain::catalogue::ExternalMrn;
 use domain::{Code, Problem};
 use language::t;
+use platform::Result;
 use tokio::time::timeout;
 use upstream::CallError;
 use upstream::registry::Registration;
 
 use super::offer::{Offer, Registered};
 use crate::Health;
-use platform::Result;
 
 /// For a whole family. Each call has a shorter timeout of its own.
 const DEADLINE: Duration = Duration::from_secs(20);

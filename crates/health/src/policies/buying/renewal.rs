@@ -1,10 +1,11 @@
 //! A renewal is a purchase that starts the day after another policy ends.
 
-use domain::Warned;
-use domain::calendar;
 use domain::money::rupees;
 use domain::policies::{Application, Policy, RenewalInput, RenewalPreview};
+use domain::{Warned, calendar};
 use language::t;
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result};
 use uuid::Uuid;
 
 use super::purchase::Purchase;
@@ -12,9 +13,7 @@ use super::registration;
 use super::renewal_offer::renewal_offer;
 use crate::Health;
 use crate::policies::reading::own;
-use crate::rows::premium_accounts;
-use platform::idempotency::Idempotency;
-use platform::{Caller, Result};
+use crate::premiums::rows::premium_accounts;
 
 pub async fn preview(
     health: &Health,

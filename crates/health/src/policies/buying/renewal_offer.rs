@@ -2,13 +2,13 @@ use chrono::NaiveDate;
 use domain::Code;
 use domain::policies::{Application, Policy};
 use language::t;
+use platform::{Error, Result};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::offer::Offer;
 use crate::Health;
-use crate::rows::policies;
-use platform::{Error, Result};
+use crate::policies::rows::policies;
 
 /// On today's plans, with the ages on the start date. Also gives that date, and any advice.
 pub(super) async fn renewal_offer(

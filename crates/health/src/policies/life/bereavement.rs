@@ -15,7 +15,8 @@ use super::people_change::PeopleChange;
 use super::{cancellation, change_pricing};
 use crate::Health;
 use crate::policies::buying::offer::{Offer, Registered};
-use crate::rows::{policies, premium_accounts, requests};
+use crate::policies::rows::{policies, requests};
+use crate::premiums::rows::premium_accounts;
 
 struct Bereavement<'a> {
     health: &'a Health,

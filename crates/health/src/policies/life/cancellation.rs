@@ -6,6 +6,8 @@ use domain::policies::{
     Cancellation, DatedRemark, PolicyRequest, PolicyStatus, RefundQuote, RequestKind, RequestState,
 };
 use domain::premiums::Account;
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result};
 use sqlx::{PgConnection, PgTransaction};
 use uuid::Uuid;
 
@@ -13,9 +15,8 @@ use super::effective_date;
 use super::transitions::{self, Cancelling, Transition};
 use crate::Health;
 use crate::policies::reading::{own, views};
-use crate::rows::{policies, premium_accounts, requests};
-use platform::idempotency::Idempotency;
-use platform::{Caller, Result};
+use crate::policies::rows::{policies, requests};
+use crate::premiums::rows::premium_accounts;
 
 pub async fn preview(
     health: &Health,

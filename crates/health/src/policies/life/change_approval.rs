@@ -3,6 +3,8 @@
 use domain::Code;
 use domain::policies::{ChangeDays, ChangeQuote, Policy, PolicyRequest, RequestState};
 use domain::premiums::Account;
+use platform::lease::with_lease;
+use platform::{Caller, Result};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
@@ -12,10 +14,9 @@ use super::people_change::PeopleChange;
 use crate::Health;
 use crate::policies::buying::offer::{Offer, Registered};
 use crate::policies::buying::registration;
+use crate::policies::rows::{policies, requests};
+use crate::premiums::rows::premium_accounts;
 use crate::premiums::settlement;
-use crate::rows::{policies, premium_accounts, requests};
-use platform::lease::with_lease;
-use platform::{Caller, Result};
 
 pub(super) struct Approval<'a> {
     pub health: &'a Health,

@@ -9,7 +9,8 @@ use sqlx::PgConnection;
 
 use crate::Health;
 use crate::policies::buying::offer::Offer;
-use crate::rows::{policies, premium_accounts};
+use crate::policies::rows::policies;
+use crate::premiums::rows::premium_accounts;
 
 pub(super) struct PricedChange {
     pub offer: Offer,

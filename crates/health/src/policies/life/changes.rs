@@ -1,12 +1,12 @@
 //! Asking for a mid-term change. A new nominee counts at once, and a change of people when an admin approves.
 
-use domain::Code;
-use domain::Warned;
-use language::t;
-
 use domain::policies::{
     Application, ChangeDays, ChangeInput, ChangeOutcome, ChangeQuote, Policy, RequestKind,
 };
+use domain::{Code, Warned};
+use language::t;
+use platform::idempotency::Idempotency;
+use platform::{Caller, Result};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
@@ -14,11 +14,9 @@ use super::change_pricing::{self, PricedChange};
 use super::{bereavement, deaths, effective_date, nominees};
 use crate::policies::buying::registration;
 use crate::policies::reading::own;
-use crate::rows::{policies, premium_accounts, requests};
+use crate::policies::rows::{policies, requests};
+use crate::premiums::rows::premium_accounts;
 use crate::{Health, access};
-
-use platform::idempotency::Idempotency;
-use platform::{Caller, Result};
 
 pub async fn preview(
     health: &Health,

@@ -3,7 +3,7 @@
 use accounts::admin::close_account;
 use accounts::locks::lock_member;
 use domain::accounts::Dependant;
-use domain::audit::SubjectKind;
+use domain::operations::audit::SubjectKind;
 use domain::policies::{Death, DeathInput};
 use domain::{Code, Warned};
 use platform::audit::Event;
@@ -14,8 +14,9 @@ use sqlx::types::Json;
 use uuid::Uuid;
 
 use super::{bereavement, nominees};
+use crate::policies::rows::policies;
 use crate::premiums::ledger;
-use crate::rows::{policies, premium_accounts};
+use crate::premiums::rows::premium_accounts;
 use crate::{Health, access};
 
 /// A relative leaves every running policy. For the member, those policies go on for the others.

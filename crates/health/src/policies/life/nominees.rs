@@ -1,5 +1,5 @@
-use domain::audit::SubjectKind;
 use domain::catalogue::PlanCode;
+use domain::operations::audit::SubjectKind;
 use domain::policies::{Nomination, Policy};
 use platform::audit::Event;
 use platform::{Caller, Result};
@@ -8,7 +8,7 @@ use sqlx::PgTransaction;
 use sqlx::types::Json;
 
 use crate::Health;
-use crate::announcements::{Announcement, announce};
+use crate::policies::announcements::{Announcement, announce};
 
 /// A renewal that took its nominee from the policy follows, unless that would leave it without one that it needs.
 pub(super) async fn store(

@@ -1,7 +1,7 @@
 //! Writes a policy's new people and plan, and the money that follows.
 
-use domain::audit::SubjectKind;
-use domain::letters::PolicyNews;
+use domain::operations::audit::SubjectKind;
+use domain::operations::letters::PolicyNews;
 use domain::policies::{Policy, PremiumAmounts};
 use domain::premiums::{Account, Cover};
 use platform::audit::Event;
@@ -13,10 +13,10 @@ use uuid::Uuid;
 
 use super::transitions;
 use crate::Health;
-use crate::announcements::{Announcement, announce};
+use crate::policies::announcements::{Announcement, announce};
 use crate::policies::buying::offer::{Offer, Registered};
-use crate::premiums::{ledger, placing};
-use crate::rows::{people, policies};
+use crate::policies::rows::{people, policies};
+use crate::premiums::{ledger, ordering};
 
 pub(super) struct PeopleChange<'a> {
     pub health: &'a Health,
@@ -41,10 +41,10 @@ impl PeopleChange<'_> {
         ledger::send_back(transaction, health, caller, &mut account, &difference.refunds).await?;
         let mut order_id = None;
         if let Some(debit) = difference.debit.filter(|_| health.has_wallet())
-            && placing::obstacle(transaction, health, account.user_id).await?.is_none()
+            && ordering::obstacle(transaction, health, account.user_id).await?.is_none()
         {
             order_id =
-                Some(placing::record(transaction, health, caller, &mut account, debit).await?);
+                Some(ordering::record(transaction, health, caller, &mut account, debit).await?);
         }
         ledger::save(transaction, health, &mut account).await?;
         Ok(order_id)

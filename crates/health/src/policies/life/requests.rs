@@ -6,15 +6,16 @@ use domain::policies::{
     DatedRemark, PolicyRequest, Remark, RequestFilter, RequestKind, RequestState,
 };
 use domain::premiums::Account;
+use platform::db::{Conditions, Sql};
+use platform::{Caller, Result};
 use uuid::Uuid;
 
 use super::change_approval::{self, Approval};
 use super::{cancellation, effective_date};
-use crate::rows::requests::{REQUESTS, close, is_undecided, load, not_found};
-use crate::rows::{policies, premium_accounts};
+use crate::policies::rows::policies;
+use crate::policies::rows::requests::{REQUESTS, close, is_undecided, load, not_found};
+use crate::premiums::rows::premium_accounts;
 use crate::{Health, access};
-use platform::db::{Conditions, Sql};
-use platform::{Caller, Result};
 
 pub async fn of_policy(
     health: &Health,

@@ -2,7 +2,7 @@
 
 use accounts::{Accounts, PersonChange, family};
 use domain::accounts::{Person, PersonInput};
-use domain::audit::SubjectKind;
+use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{Policy, PolicyReview, PolicyStatus, ReviewKind};
 use domain::{Code, TextEnum};
@@ -14,8 +14,8 @@ use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
-use crate::announcements::{Announcement, announce};
-use crate::rows::policies;
+use crate::policies::announcements::{Announcement, announce};
+use crate::policies::rows::policies;
 use crate::{Health, access};
 
 const REVIEWS: List = List::new("records.policy_reviews", "records.policy_reviews");

@@ -3,16 +3,16 @@
 use std::sync::atomic::{AtomicI32, Ordering};
 
 use chrono::{DateTime, Datelike, NaiveDate, TimeDelta, Utc};
-use domain::letters::PolicyNews;
+use domain::operations::letters::PolicyNews;
 use domain::policies::REMINDER_DAYS;
+use platform::{Caller, Result};
 use sqlx::types::Json;
 use tokio::sync::Mutex;
 use uuid::Uuid;
 
 use super::transitions;
 use crate::Health;
-use crate::rows::policies;
-use platform::{Caller, Result};
+use crate::policies::rows::policies;
 
 const BATCH: i64 = 500;
 

@@ -1,22 +1,22 @@
 //! The one place where a policy's status, number and dates are written, for one policy or thousands.
 
 use chrono::{DateTime, NaiveDate, Utc};
-use domain::audit::SubjectKind;
-use domain::jobs::Work;
-use domain::letters::PolicyNews;
+use domain::operations::audit::SubjectKind;
+use domain::operations::jobs::Work;
+use domain::operations::letters::PolicyNews;
 use domain::policies::{Life, PolicyStatus, PolicyTerms};
 use domain::premiums::{Account, Refund};
+use platform::audit::{self, Event};
+use platform::{Caller, Result, jobs};
 use serde::{Deserialize, Serialize};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
 use uuid::Uuid;
 
 use crate::Health;
-use crate::announcements::{Announcement, announce};
+use crate::policies::announcements::{Announcement, announce};
 use crate::premiums::ledger;
-use crate::rows::premium_accounts;
-use platform::audit::{self, Event};
-use platform::{Caller, Result, jobs};
+use crate::premiums::rows::premium_accounts;
 
 #[derive(Serialize)]
 pub(crate) struct Transition {

@@ -1,18 +1,18 @@
 //! An admin sets a policy's status, number or dates.
 
-use domain::Warned;
 use domain::policies::{Policy, PolicyStatus, PolicyTerms, PolicyUpdate, TermsChange};
 use domain::premiums::{Cover, Effect};
-use domain::{Code, Problem, TextEnum};
+use domain::{Code, Problem, TextEnum, Warned};
+use platform::{Caller, Result};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::cancellation;
 use super::transitions::{self, Transition};
 use crate::policies::reading::doubts;
-use crate::rows::{covers, policies, premium_accounts, requests};
+use crate::policies::rows::{policies, requests};
+use crate::premiums::rows::{covers, premium_accounts};
 use crate::{Health, access};
-use platform::{Caller, Result};
 
 /// What the update would do to the account. `None` if it leaves the status and dates as they are.
 pub async fn effect(

@@ -1,11 +1,11 @@
 //! The enrolment form as a PDF.
 
 use domain::policies::Enrolment;
+use platform::{Caller, File, Result, organisation};
 use uuid::Uuid;
 
 use super::views;
 use crate::Health;
-use platform::{Caller, File, Result, organisation};
 
 pub async fn issued(
     health: &Health,

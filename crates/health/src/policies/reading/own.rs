@@ -3,17 +3,18 @@
 use std::collections::BTreeMap;
 
 use domain::TextEnum;
-use domain::audit::AuditEvent;
+use domain::operations::audit::AuditEvent;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{OwnPolicyFilter, Policy, PolicyStatus, RequestKind};
+use platform::db::{Conditions, Lookup, Sql, stored};
+use platform::{Caller, Membership, Result, audit};
 use sqlx::PgConnection;
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use crate::rows::policies::{self, POLICIES, PolicyRow};
+use crate::policies::rows::policies;
+use crate::policies::rows::policies::{POLICIES, PolicyRow};
 use crate::{Health, access};
-use platform::db::{Conditions, Lookup, Sql, stored};
-use platform::{Caller, Membership, Result, audit};
 
 pub async fn get(health: &Health, caller: &Caller, user_id: Uuid, id: Uuid) -> Result<Policy> {
     access::checked_elsewhere(health, caller).await?;

@@ -1,7 +1,7 @@
 //! The certificate of cover, and the links with which anyone can check it.
 
 use domain::Code;
-use domain::audit::SubjectKind;
+use domain::operations::audit::SubjectKind;
 use domain::policies::{Proof, VerificationLink};
 use language::t;
 use platform::audit::Event;
@@ -11,7 +11,7 @@ use uuid::Uuid;
 
 use super::views::{self, PolicyView};
 use crate::policies::life::time::ensure_current;
-use crate::rows::premium_accounts;
+use crate::premiums::rows::premium_accounts;
 use crate::{Health, access};
 
 pub async fn certificate(

@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 use domain::TextEnum;
 use domain::paging::{EXACT_TOTAL_LIMIT, Page, PageQuery};
 use domain::policies::{Policy, PolicyStatus};
+use platform::db::{IndexedFilter, List, Sql};
+use platform::{Caller, Result};
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use crate::rows::policies::{self, POLICIES};
+use crate::policies::rows::policies;
+use crate::policies::rows::policies::POLICIES;
 use crate::{Health, access};
-use platform::db::{IndexedFilter, List, Sql};
-use platform::{Caller, Result};
 
 /// Pending policies, the longest waiting first.
 pub async fn pending(health: &Health, caller: &Caller, query: &PageQuery) -> Result<Page<Policy>> {

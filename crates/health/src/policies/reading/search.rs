@@ -4,17 +4,18 @@ use domain::TextEnum;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{Policy, PolicyFilter, PolicyLine};
 use domain::premiums::BalanceKind;
-use sqlx::postgres::PgRow;
-use uuid::Uuid;
-
-use crate::rows::policies::{self, POLICIES};
-use crate::rows::policy_lines::{self, POLICY_LINES};
-use crate::{Health, access};
 use platform::db::{
     Conditions, Filter, Found, IndexedFilter, List, NamedUsers, Planning, Search, Sql,
     numbered_policies,
 };
 use platform::{Caller, Result};
+use sqlx::postgres::PgRow;
+use uuid::Uuid;
+
+use crate::policies::rows::policies::POLICIES;
+use crate::policies::rows::policy_lines::POLICY_LINES;
+use crate::policies::rows::{policies, policy_lines};
+use crate::{Health, access};
 
 /// Exact, however long that takes.
 pub async fn search(

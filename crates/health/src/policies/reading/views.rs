@@ -1,7 +1,7 @@
 //! A policy with all that its page and its form show, in one query.
 
 use domain::accounts::{Contact, Person};
-use domain::audit::AuditEvent;
+use domain::operations::audit::AuditEvent;
 use domain::paging::MAX_LIMIT;
 use domain::policies::{
     BenefitSummary, Enrolment, KnownToInsurer, Nominee, NomineePerson, Policy, PolicyDetails,
@@ -17,9 +17,9 @@ use sqlx::types::Json;
 use uuid::Uuid;
 
 use crate::catalogue::benefits;
+use crate::policies::rows::policies::PolicyRow;
+use crate::premiums::rows::premium_accounts::AccountRow;
 use crate::premiums::wallets::{self, Balance};
-use crate::rows::policies::PolicyRow;
-use crate::rows::premium_accounts::AccountRow;
 use crate::{Health, access};
 
 const LATEST_ENTRIES: i64 = 3;

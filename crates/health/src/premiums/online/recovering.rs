@@ -12,7 +12,8 @@ use super::settle;
 use super::starting::DESCRIPTION;
 use crate::Health;
 use crate::premiums::differences::{self, Found};
-use crate::rows::payment_links::{self, Stage};
+use crate::premiums::rows::payment_links;
+use crate::premiums::rows::payment_links::Stage;
 
 /// Razorpay's clock may be behind ours.
 const CLOCK_MARGIN: TimeDelta = TimeDelta::minutes(10);

@@ -1,9 +1,9 @@
 //! Sends a refund back through Razorpay. One that it refuses, or that fails there, becomes a payout.
 
 use chrono::{DateTime, TimeDelta, Utc};
-use domain::audit::SubjectKind;
-use domain::jobs::Work;
-use domain::letters::PolicyNews;
+use domain::operations::audit::SubjectKind;
+use domain::operations::jobs::Work;
+use domain::operations::letters::PolicyNews;
 use platform::audit::Event;
 use platform::{Caller, Result, hold, jobs};
 use serde_json::json;
@@ -13,9 +13,9 @@ use uuid::Uuid;
 
 use super::client;
 use crate::Health;
-use crate::announcements::{Announcement, announce};
+use crate::policies::announcements::{Announcement, announce};
+use crate::policies::rows::policies;
 use crate::premiums::payouts;
-use crate::rows::policies;
 
 /// A refund takes days at the bank. A webhook tells of its end sooner.
 const CHECK_INTERVAL: TimeDelta = TimeDelta::hours(6);

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use domain::Code;
-use domain::audit::SubjectKind;
+use domain::operations::audit::SubjectKind;
 use domain::premiums::{Line, PaymentMethod, pause_between_checks};
 use language::t;
 use platform::audit::Event;
@@ -14,11 +14,12 @@ use uuid::Uuid;
 
 use super::client;
 use crate::Health;
-use crate::announcements::{Announcement, announce};
+use crate::policies::announcements::{Announcement, announce};
+use crate::policies::rows::policies;
 use crate::premiums::ledger;
-use crate::rows::entries::NewEntry;
-use crate::rows::payment_links::{self, PaymentLink, Stage};
-use crate::rows::{policies, premium_accounts};
+use crate::premiums::rows::entries::NewEntry;
+use crate::premiums::rows::payment_links::{PaymentLink, Stage};
+use crate::premiums::rows::{payment_links, premium_accounts};
 
 /// Enters the link's payment if it has one, and cancels it if it is no longer wanted.
 pub async fn settle(health: &Health, id: Uuid) -> Result<()> {

@@ -1,7 +1,8 @@
 //! Gives a member the one link that pays what is due.
 
 use domain::Code;
-use domain::jobs::Work;
+use domain::money::rupees;
+use domain::operations::jobs::Work;
 use domain::premiums::{
     Account, Entry, LINK_LIFETIME, TIME_TO_PAY, pause_between_checks, payment_note,
 };
@@ -9,16 +10,15 @@ use language::t;
 use platform::lease::with_lease;
 use platform::{Result, jobs, new_id};
 use sqlx::PgTransaction;
+use upstream::CallError;
 use upstream::razorpay::{Link, NewLink, RazorpayFailure};
 
 use super::{client, refusals, settle};
 use crate::premiums::ledger;
 use crate::premiums::paying::Payment;
-use crate::rows::entries;
-use crate::rows::payment_links::{self, PaymentLink, Stage};
+use crate::premiums::rows::payment_links::{PaymentLink, Stage};
+use crate::premiums::rows::{entries, payment_links};
 use crate::{Health, access};
-use domain::money::rupees;
-use upstream::CallError;
 
 /// How each link's description starts.
 pub(super) const DESCRIPTION: &str = "Health insurance: ";

@@ -1,18 +1,16 @@
 //! A payment with test keys counts only while the keys are test keys.
 
 use chrono::TimeDelta;
-use domain::letters::PolicyNews;
+use domain::operations::letters::PolicyNews;
 use domain::premiums::Line;
-
 use platform::{Caller, Result};
-
 use uuid::Uuid;
 
 use crate::Health;
-use crate::announcements::{Announcement, announce};
-use crate::premiums::{ledger, mending, payouts};
-use crate::rows::entries::NewEntry;
-use crate::rows::premium_accounts;
+use crate::policies::announcements::{Announcement, announce};
+use crate::premiums::rows::entries::NewEntry;
+use crate::premiums::rows::premium_accounts;
+use crate::premiums::{corrections, ledger, payouts};
 
 const REASON: &str = "It was a test payment, so no money moved.";
 
@@ -82,7 +80,8 @@ async fn reverse(health: &Health, policy_id: Uuid, payment_id: Uuid) -> Result<(
     let reversals = lines.iter().map(|line| NewEntry::reversing(line, REASON)).collect();
     ledger::add(&mut transaction, health, &system, &mut account, reversals).await?;
     let step = ("entry_reversed", amount);
-    mending::record(&mut transaction, health, &system, &mut account, step, Some(REASON)).await?;
+    corrections::record(&mut transaction, health, &system, &mut account, step, Some(REASON))
+        .await?;
     let news = PolicyNews::PaymentReversed { amount, reason: REASON.to_owned() };
     announce(&mut transaction, health, &[Announcement::by_mail(policy_id, news)]).await?;
     Ok(transaction.commit().await?)

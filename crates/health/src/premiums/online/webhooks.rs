@@ -1,5 +1,5 @@
 use domain::Code;
-use domain::jobs::Work;
+use domain::operations::jobs::Work;
 use platform::{Result, jobs};
 
 use super::client;

@@ -10,8 +10,8 @@ use upstream::wallet::{Debit, Records};
 use uuid::Uuid;
 
 use crate::Health;
+use crate::premiums::rows::orders;
 use crate::premiums::wallets;
-use crate::rows::orders;
 
 /// The wallet's clock may be behind ours.
 const CLOCK_MARGIN: TimeDelta = TimeDelta::hours(1);

@@ -7,8 +7,8 @@ use upstream::wallet::Debit;
 use uuid::Uuid;
 
 use crate::Health;
+use crate::premiums::rows::orders;
 use crate::premiums::settlement::{Answered, conclude};
-use crate::rows::orders;
 
 /// On its order if that is here, or else on `policy_id`, or else on the policy that it names.
 /// Gives the policy, or `None` if that is not known.

@@ -1,6 +1,5 @@
 //! Compares every wallet in use, each night and after a restore, and acts on what it finds.
 
-use language::t;
 use std::time::Duration;
 
 use chrono::{DateTime, TimeDelta, Utc};
@@ -8,6 +7,7 @@ use domain::Code;
 use domain::premiums::{DifferenceKind, PaymentMethod};
 use domain::text::counted;
 use futures::{StreamExt, TryStreamExt, future, stream};
+use language::t;
 use platform::{Caller, Error, Result, hold};
 use tokio::time::Instant;
 use uuid::Uuid;

@@ -1,7 +1,7 @@
 //! A subscription shows only today's insurance. When it changed is read from the invoices.
 
 use chrono::{DateTime, Utc};
-use domain::lockouts::{BilledCover, BilledLine, billed_cover};
+use domain::studios::{BilledCover, BilledLine, billed_cover};
 use platform::Result;
 use platform::lease::with_lease;
 use upstream::stripe::Invoice;

@@ -1,8 +1,8 @@
 //! The rentals that began after a backup. They are entered again once their member and studio are here.
 
-use domain::audit::SubjectKind;
-use domain::lockouts::{LostRental, LostRentalDismissal, LostRentalInput, Subscription};
+use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
+use domain::studios::{LostRental, LostRentalDismissal, LostRentalInput, Subscription};
 use domain::validation::validate;
 use domain::{Code, Problem, text};
 use platform::audit::Event;

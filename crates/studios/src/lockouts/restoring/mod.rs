@@ -5,7 +5,7 @@ pub mod lost_rentals;
 
 use chrono::TimeDelta;
 use domain::Code;
-use domain::lockouts::{CHECKOUT_LIFETIME, LostRentalInput};
+use domain::studios::{CHECKOUT_LIFETIME, LostRentalInput};
 use platform::{Caller, Error, Result, hold};
 use upstream::stripe::{CheckoutState, ListedCheckout, StripeFailure};
 

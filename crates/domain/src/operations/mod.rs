@@ -1,0 +1,11 @@
+//! Running an installation: its organisation, its audit log, its jobs and mail, and what goes wrong.
+
+pub mod audit;
+pub mod hold;
+pub mod jobs;
+pub mod letterhead;
+pub mod letters;
+pub mod messages;
+pub mod organisation;
+pub mod palette;
+pub mod troubles;

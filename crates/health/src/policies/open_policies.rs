@@ -1,0 +1,64 @@
+use accounts::{OpenPolicies, PersonChange};
+use futures::future::BoxFuture;
+use platform::{Caller, Result};
+use sqlx::PgTransaction;
+use uuid::Uuid;
+
+use super::life::{reviews, transitions};
+use crate::Health;
+
+impl OpenPolicies for Health {
+    fn involve<'a>(
+        &'a self,
+        transaction: &'a mut PgTransaction<'_>,
+        user_id: Uuid,
+        dependant_id: Uuid,
+    ) -> BoxFuture<'a, Result<bool>> {
+        Box::pin(async move {
+            // A policy that has run out holds no one, even if the job is late.
+            let overdue: Vec<Uuid> = sqlx::query_scalar!(
+                "SELECT id
+                 FROM insurance_policies
+                 WHERE primary_user_id = $1 AND status_changes_on <= $2",
+                user_id,
+                self.clock().today()
+            )
+            .fetch_all(&mut **transaction)
+            .await?;
+            if !overdue.is_empty() {
+                transitions::bring_up_to_date(transaction, self, &overdue).await?;
+            }
+            is_on_open_policy(transaction, user_id, dependant_id).await
+        })
+    }
+
+    fn follow<'a>(
+        &'a self,
+        transaction: &'a mut PgTransaction<'_>,
+        caller: &'a Caller,
+        change: PersonChange<'a>,
+    ) -> BoxFuture<'a, Result<()>> {
+        Box::pin(async move { reviews::follow(transaction, self, caller, &change).await })
+    }
+}
+
+async fn is_on_open_policy(
+    transaction: &mut PgTransaction<'_>,
+    user_id: Uuid,
+    id: Uuid,
+) -> Result<bool> {
+    Ok(sqlx::query_scalar!(
+        r#"SELECT EXISTS (
+               SELECT FROM insurance_policies p
+               WHERE p.primary_user_id = $1 AND is_open(p.status)
+                   AND (
+                       p.nominee_details ->> 'dependant_id' = $2::uuid::text
+                       OR EXISTS (
+                           SELECT FROM policy_members m
+                           WHERE m.policy_id = p.id AND m.dependant_id = $2))) AS "exists!""#,
+        user_id,
+        id
+    )
+    .fetch_one(&mut **transaction)
+    .await?)
+}

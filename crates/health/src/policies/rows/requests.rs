@@ -1,0 +1,201 @@
+//! Opening and closing a member's request. A policy has at most one that waits.
+
+use chrono::NaiveDate;
+use domain::operations::audit::SubjectKind;
+use domain::operations::letters::PolicyNews;
+use domain::policies::{ChangeQuote, PolicyRequest, RequestKind, RequestState};
+use domain::{Code, Problem, TextEnum};
+use language::t;
+use platform::audit::Event;
+use platform::db::List;
+use platform::{Caller, Result, new_id};
+use serde::Serialize;
+use sqlx::types::Json;
+use sqlx::{PgExecutor, PgTransaction};
+use uuid::Uuid;
+
+use crate::Health;
+use crate::policies::announcements::{Announcement, announce};
+
+pub const REQUESTS: List = List::new("policy_requests", "records.policy_requests");
+
+pub fn not_found() -> Problem {
+    Code::NotFound.because(t!("there-is-no-such-request"))
+}
+
+pub async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<PolicyRequest> {
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<PolicyRequest>"
+           FROM records.policy_requests r
+           WHERE id = $1"#,
+        id
+    );
+    Ok(found.fetch_optional(executor).await?.ok_or_else(not_found)?.0)
+}
+
+pub async fn waiting_cancellation(
+    executor: impl PgExecutor<'_>,
+    policy_id: Uuid,
+) -> Result<Option<PolicyRequest>> {
+    Ok(waiting(executor, policy_id)
+        .await?
+        .filter(|request| request.kind == RequestKind::Cancellation))
+}
+
+pub async fn waiting(
+    executor: impl PgExecutor<'_>,
+    policy_id: Uuid,
+) -> Result<Option<PolicyRequest>> {
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<PolicyRequest>"
+           FROM records.policy_requests r
+           WHERE policy_id = $1 AND state = 'waiting'"#,
+        policy_id
+    );
+    Ok(found.fetch_optional(executor).await?.map(|request| request.0))
+}
+
+/// False if it already has the `wanted` state. Any other end is a refusal.
+pub async fn is_undecided(
+    transaction: &mut PgTransaction<'_>,
+    id: Uuid,
+    wanted: RequestState,
+) -> Result<bool> {
+    match load(&mut **transaction, id).await?.state {
+        RequestState::Waiting => Ok(true),
+        state if state == wanted => Ok(false),
+        state => Err(Code::StatusChangeNotAllowed
+            .because(t!(
+                "this-request-has-already-been-state",
+                state = state.label().to_lowercase()
+            ))
+            .into()),
+    }
+}
+
+/// The transaction must hold the member's lock. A waiting change gives way to the new request.
+pub async fn open(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    policy_id: Uuid,
+    kind: RequestKind,
+    quote: &(impl Serialize + Sync),
+    note: Option<&str>,
+) -> Result<Uuid> {
+    if let Some(earlier) = waiting(&mut **transaction, policy_id).await? {
+        if earlier.kind == RequestKind::Cancellation {
+            return Err(Code::StatusChangeNotAllowed
+                .because(t!("this-policy-is-waiting-to-be-cancelled"))
+                .into());
+        }
+        close(transaction, health, caller, &earlier, RequestState::Withdrawn, None).await?;
+    }
+    let id = new_id();
+    sqlx::query!(
+        "INSERT INTO policy_requests (id, policy_id, kind, state, asked_on, quote, created_at)
+         VALUES ($1, $2, $3, 'waiting', $4, $5, $6)",
+        id,
+        policy_id,
+        kind.as_str(),
+        health.clock().today(),
+        Json(quote) as _,
+        health.clock().now()
+    )
+    .execute(&mut **transaction)
+    .await?;
+    Event::new(SubjectKind::Policy, policy_id, action(kind, RequestState::Waiting))
+        .with_note(note)
+        .record(transaction, health, caller)
+        .await?;
+    Ok(id)
+}
+
+/// A change that needs no approval. It leaves a request that waits as it is.
+pub async fn record_change(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    policy_id: Uuid,
+    quote: &ChangeQuote,
+) -> Result<Uuid> {
+    let id = new_id();
+    sqlx::query!(
+        "INSERT INTO policy_requests (
+             id, policy_id, kind, state, asked_on, decided_on, effective_date, quote, created_at)
+         VALUES ($1, $2, 'change', 'approved', $3, $3, $4, $5, $6)",
+        id,
+        policy_id,
+        health.clock().today(),
+        quote.effective_date,
+        Json(quote) as _,
+        health.clock().now()
+    )
+    .execute(&mut **transaction)
+    .await?;
+    Event::new(SubjectKind::Policy, policy_id, action(RequestKind::Change, RequestState::Approved))
+        .record(transaction, health, caller)
+        .await?;
+    Ok(id)
+}
+
+/// Stores newer figures, and the day that an admin has given, if any.
+pub async fn revise(
+    transaction: &mut PgTransaction<'_>,
+    id: Uuid,
+    quote: &(impl Serialize + Sync),
+    effective_date: Option<NaiveDate>,
+) -> Result<()> {
+    sqlx::query!(
+        "UPDATE policy_requests
+         SET quote = $2, effective_date = coalesce($3, effective_date)
+         WHERE id = $1",
+        id,
+        Json(quote) as _,
+        effective_date
+    )
+    .execute(&mut **transaction)
+    .await?;
+    Ok(())
+}
+
+pub async fn close(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    request: &PolicyRequest,
+    state: RequestState,
+    note: Option<&str>,
+) -> Result<()> {
+    sqlx::query!(
+        "UPDATE policy_requests SET state = $2, decided_on = $3 WHERE id = $1",
+        request.id,
+        state.as_str(),
+        health.clock().today()
+    )
+    .execute(&mut **transaction)
+    .await?;
+    if state == RequestState::Declined {
+        let news = PolicyNews::RequestDeclined { reason: note.map(str::to_owned) };
+        announce(
+            transaction,
+            health,
+            &[Announcement::of_policy(request.policy_id, "policy.request_declined", Some(news))],
+        )
+        .await?;
+    }
+    Event::new(SubjectKind::Policy, request.policy_id, action(request.kind, state))
+        .with_note(note)
+        .record(transaction, health, caller)
+        .await
+}
+
+fn action(kind: RequestKind, state: RequestState) -> &'static str {
+    let (cancellation, change) = match state {
+        RequestState::Waiting => ("cancellation_requested", "change_requested"),
+        RequestState::Approved => ("cancellation_approved", "change_approved"),
+        RequestState::Declined => ("cancellation_declined", "change_declined"),
+        RequestState::Withdrawn => ("cancellation_withdrawn", "change_withdrawn"),
+    };
+    if kind == RequestKind::Cancellation { cancellation } else { change }
+}

@@ -1,0 +1,223 @@
+//! Reading an account, and storing the summary of it that lists and jobs use.
+
+use chrono::{DateTime, NaiveDate, Utc};
+use domain::policies::Policy;
+use domain::premiums::{
+    Account, CoverHistory, Line, OpenOrder, PaymentStanding, PaymentState, PremiumPeriod,
+};
+use platform::{Clock, Result};
+use serde::{Deserialize, Serialize};
+use sqlx::types::Json;
+use sqlx::{PgExecutor, PgTransaction};
+use uuid::Uuid;
+
+use super::covers::CoverRow;
+use crate::policies::rows::policies;
+
+/// A row of `records.premium_accounts`.
+#[derive(Debug, Deserialize)]
+pub struct AccountRow {
+    id: Uuid,
+    primary_user_id: Uuid,
+    benefit_id: Uuid,
+    provider_id: Uuid,
+    autopay: bool,
+    chose_daily: bool,
+    lines: Vec<Line>,
+    open_orders: Vec<OpenOrderRow>,
+    reported_amount: i64,
+    linked_amount: Option<i64>,
+    #[serde(flatten)]
+    cover: CoverRow,
+}
+
+#[derive(Debug, Deserialize)]
+struct OpenOrderRow {
+    id: Uuid,
+    premium_period: PremiumPeriod,
+    for_date: Option<NaiveDate>,
+    amount: i64,
+    state: PaymentState,
+    last_modified_at: DateTime<Utc>,
+}
+
+impl AccountRow {
+    pub fn into_account(self, clock: &Clock) -> Account {
+        let open_order = |row: OpenOrderRow| OpenOrder {
+            id: row.id,
+            period: row.premium_period,
+            for_date: row.for_date,
+            amount: row.amount,
+            state: row.state,
+            tried_on: clock.day_of(row.last_modified_at),
+        };
+        Account {
+            policy_id: self.id,
+            user_id: self.primary_user_id,
+            benefit_id: self.benefit_id,
+            provider_id: self.provider_id,
+            currency: self.cover.premium_amounts.currency.clone(),
+            cover: self.cover.into_cover(clock),
+            autopay: self.autopay,
+            chose_daily: self.chose_daily,
+            lines: self.lines,
+            open_orders: self.open_orders.into_iter().map(open_order).collect(),
+            reported_amount: self.reported_amount,
+            linked_amount: self.linked_amount,
+        }
+    }
+}
+
+/// One answer for each id, in their order.
+pub async fn find_all(
+    executor: impl PgExecutor<'_>,
+    clock: &Clock,
+    ids: &[Uuid],
+) -> Result<Vec<Option<Account>>> {
+    let found = sqlx::query_scalar!(
+        r#"SELECT (
+               SELECT to_json(r) FROM records.premium_accounts r WHERE r.id = asked.id
+           ) AS "account: Json<AccountRow>"
+           FROM unnest((SELECT $1::uuid[])) WITH ORDINALITY asked (id, place)
+           ORDER BY place"#,
+        ids
+    );
+    let rows = found.fetch_all(executor).await?.into_iter();
+    Ok(rows.map(|row| Some(row?.0.into_account(clock))).collect())
+}
+
+pub async fn load_all(
+    executor: impl PgExecutor<'_>,
+    clock: &Clock,
+    ids: &[Uuid],
+) -> Result<Vec<Account>> {
+    let found: Option<Vec<Account>> = find_all(executor, clock, ids).await?.into_iter().collect();
+    Ok(found.ok_or_else(Policy::not_found)?)
+}
+
+pub async fn load(executor: impl PgExecutor<'_>, clock: &Clock, id: Uuid) -> Result<Account> {
+    Ok(find_all(executor, clock, &[id]).await?.pop().flatten().ok_or_else(Policy::not_found)?)
+}
+
+/// Locks the policy's member, as every change to an account does, and then reads it.
+pub async fn lock(transaction: &mut PgTransaction<'_>, clock: &Clock, id: Uuid) -> Result<Account> {
+    policies::lock_member_of(transaction, id).await?;
+    load(&mut **transaction, clock, id).await
+}
+
+/// A row of the table `premium_accounts`.
+#[derive(Serialize)]
+struct Summary<'a> {
+    id: Uuid,
+    benefit_id: Uuid,
+    history: &'a CoverHistory,
+    autopay: bool,
+    chose_daily: bool,
+    premium_period: PremiumPeriod,
+    standing: PaymentStanding,
+    cost_amount: i64,
+    due_amount: i64,
+    credit_amount: i64,
+    due_since: Option<NaiveDate>,
+    next_due_on: Option<NaiveDate>,
+    collect_on: Option<NaiveDate>,
+    in_force: Vec<InForce>,
+    natural_end: Option<NaiveDate>,
+    /// For the policy's `annual_amount_due`.
+    first_year_amount: Option<i64>,
+}
+
+#[derive(Serialize)]
+struct InForce {
+    from: NaiveDate,
+    to: NaiveDate,
+    people: usize,
+}
+
+impl<'a> Summary<'a> {
+    fn of(account: &'a Account, today: NaiveDate) -> Self {
+        let (cover, balance) = (&account.cover, account.balance(today));
+        let issued = cover.spans().into_iter().filter(|_| cover.activated_on.is_some());
+        Self {
+            id: account.policy_id,
+            benefit_id: account.benefit_id,
+            history: &cover.history,
+            autopay: account.autopay,
+            chose_daily: account.chose_daily,
+            premium_period: balance.premium_period,
+            standing: account.standing(&balance, today),
+            cost_amount: balance.cost_amount,
+            due_amount: balance.due_amount,
+            credit_amount: balance.credit_amount,
+            due_since: balance.due_since,
+            next_due_on: account.next_due_on(today),
+            collect_on: account.next_autopay(today).map(|(day, _)| day),
+            in_force: issued
+                .map(|span| InForce {
+                    from: span.from,
+                    to: span.to,
+                    people: span.plan_code.people(),
+                })
+                .collect(),
+            natural_end: cover.natural_end(),
+            first_year_amount: cover
+                .charges(PremiumPeriod::Annual)
+                .first()
+                .map(|charge| charge.amount),
+        }
+    }
+}
+
+/// The transaction must hold the members' locks, and have stored the policies.
+pub async fn save(
+    transaction: &mut PgTransaction<'_>,
+    accounts: &[Account],
+    today: NaiveDate,
+) -> Result<()> {
+    let summaries: Vec<Summary> =
+        accounts.iter().map(|account| Summary::of(account, today)).collect();
+    sqlx::query!(
+        "WITH given AS (
+             SELECT s.*, p.*
+             FROM jsonb_to_recordset((SELECT $1::jsonb)) AS s (
+                     id uuid, benefit_id uuid, history jsonb, autopay boolean, chose_daily boolean,
+                     premium_period text, standing text, cost_amount bigint, due_amount bigint,
+                     credit_amount bigint, due_since date, next_due_on date, collect_on date,
+                     in_force jsonb, natural_end date, first_year_amount bigint),
+                 LATERAL (
+                     SELECT created_at,
+                         is_open(status) AND s.first_year_amount > 0 AND s.first_year_amount <>
+                             coalesce(annual_amount_due, (premium_amounts ->> 'annual')::bigint)
+                             AS has_new_first_year,
+                         EXISTS (
+                             SELECT FROM live_renewals n
+                             WHERE n.renewal_of = s.id AND n.status <> 'pending' OFFSET 0)
+                             AS is_renewed
+                     FROM insurance_policies
+                     WHERE id = s.id OFFSET 0) p),
+         first_years AS (
+             UPDATE insurance_policies p
+             SET annual_amount_due = (SELECT first_year_amount FROM given WHERE id = p.id)
+             WHERE p.id = ANY (ARRAY(SELECT id FROM given WHERE has_new_first_year)))
+         INSERT INTO premium_accounts (
+             id, benefit_id, created_at, history, autopay, chose_daily, premium_period, standing,
+             cost_amount, due_amount, credit_amount, due_since, next_due_on, collect_on, in_force,
+             natural_end, is_renewed)
+         SELECT id, benefit_id, created_at, history, autopay, chose_daily, premium_period, standing,
+             cost_amount, due_amount, credit_amount, due_since, next_due_on, collect_on, in_force,
+             natural_end, is_renewed
+         FROM given
+         ON CONFLICT (id) DO UPDATE
+         SET history = excluded.history, autopay = excluded.autopay,
+             chose_daily = excluded.chose_daily, premium_period = excluded.premium_period,
+             standing = excluded.standing, cost_amount = excluded.cost_amount,
+             due_amount = excluded.due_amount, credit_amount = excluded.credit_amount,
+             due_since = excluded.due_since, next_due_on = excluded.next_due_on,
+             collect_on = excluded.collect_on, in_force = excluded.in_force,
+             natural_end = excluded.natural_end, is_renewed = excluded.is_renewed",
+        Json(summaries) as _
+    )
+    .execute(&mut **transaction)
+    .await?;
+    Ok(())
+}

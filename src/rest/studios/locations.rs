@@ -1,0 +1,114 @@
+use domain::paging::{Page, PageQuery};
+use domain::studios::{InsuranceFlags, Location, LocationInput, Studio, StudioInput};
+use services::Services;
+use studios::lockouts::locations;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+use crate::rest::extract::{Call, Json, Path, Query};
+use crate::rest::{Answer, Created, created};
+
+pub fn routes() -> OpenApiRouter<Services> {
+    OpenApiRouter::new()
+        .routes(routes!(create_location, list_locations))
+        .routes(routes!(get_location, update_location))
+        .routes(routes!(set_location_insurance))
+        .routes(routes!(create_studio, list_studios))
+        .routes(routes!(replace_studio))
+}
+
+/// Create a location
+///
+/// Admins only.
+#[utoipa::path(post, path = "/locations", tag = "Locations", request_body = LocationInput,
+    responses((status = 201, description = "The location", body = Location)))]
+async fn create_location(call: Call, Json(input): Json<LocationInput>) -> Created<Location> {
+    created(locations::create(call.services.studios(), &call.caller, &input).await?)
+}
+
+/// List locations
+#[utoipa::path(get, path = "/locations", tag = "Locations", params(PageQuery),
+    responses((status = 200, description = "A page of locations", body = Page<Location>)))]
+async fn list_locations(call: Call, Query(page): Query<PageQuery>) -> Answer<Page<Location>> {
+    Ok(Json(locations::list(call.services.studios(), &call.caller, &page).await?))
+}
+
+/// Read a location
+#[utoipa::path(get, path = "/locations/{location_id}", tag = "Locations", responses((status = 200, description = "The location", body = Location)))]
+async fn get_location(call: Call, Path(location_id): Path<Uuid>) -> Answer<Location> {
+    Ok(Json(locations::get(call.services.studios(), &call.caller, location_id).await?))
+}
+
+/// Change a location
+///
+/// Admins only.
+#[utoipa::path(patch, path = "/locations/{location_id}", tag = "Locations", request_body = LocationInput,
+    responses((status = 200, description = "The location", body = Location)))]
+async fn update_location(
+    call: Call,
+    Path(location_id): Path<Uuid>,
+    Json(input): Json<LocationInput>,
+) -> Answer<Location> {
+    Ok(Json(locations::update(call.services.studios(), &call.caller, location_id, &input).await?))
+}
+
+/// Set a location's insurance flags
+///
+/// For its staff, and admins.
+#[utoipa::path(patch, path = "/locations/{location_id}/insurance", tag = "Locations", request_body = InsuranceFlags,
+    responses((status = 200, description = "The location", body = Location)))]
+async fn set_location_insurance(
+    call: Call,
+    Path(location_id): Path<Uuid>,
+    Json(input): Json<InsuranceFlags>,
+) -> Answer<Location> {
+    Ok(Json(
+        locations::set_insurance(call.services.studios(), &call.caller, location_id, &input)
+            .await?,
+    ))
+}
+
+/// Create a studio
+///
+/// Admins only.
+#[utoipa::path(post, path = "/locations/{location_id}/studios", tag = "Locations", request_body = StudioInput,
+    responses((status = 201, description = "The studio", body = Studio)))]
+async fn create_studio(
+    call: Call,
+    Path(location_id): Path<Uuid>,
+    Json(input): Json<StudioInput>,
+) -> Created<Studio> {
+    created(
+        locations::create_studio(call.services.studios(), &call.caller, location_id, &input)
+            .await?,
+    )
+}
+
+/// List a location's studios
+#[utoipa::path(get, path = "/locations/{location_id}/studios", tag = "Locations", params(PageQuery),
+    responses((status = 200, description = "A page of studios", body = Page<Studio>)))]
+async fn list_studios(
+    call: Call,
+    Path(location_id): Path<Uuid>,
+    Query(page): Query<PageQuery>,
+) -> Answer<Page<Studio>> {
+    Ok(Json(
+        locations::list_studios(call.services.studios(), &call.caller, location_id, &page).await?,
+    ))
+}
+
+/// Set a studio's name and rent
+///
+/// Admins only. A new rent applies to lockouts that start afterwards.
+#[utoipa::path(put, path = "/studios/{studio_id}", tag = "Locations", request_body = StudioInput,
+    responses((status = 200, description = "The studio", body = Studio)))]
+async fn replace_studio(
+    call: Call,
+    Path(studio_id): Path<Uuid>,
+    Json(input): Json<StudioInput>,
+) -> Answer<Studio> {
+    Ok(Json(
+        locations::update_studio(call.services.studios(), &call.caller, studio_id, &input).await?,
+    ))
+}

@@ -1,0 +1,4 @@
+mod agents;
+mod family;
+mod identity_provider;
+mod signing_in;

@@ -1,0 +1,9 @@
+mod audit;
+mod commands;
+mod mail;
+mod operating;
+mod organisation;
+mod outages;
+mod plain_server;
+mod several_servers;
+mod webhooks_out;

@@ -1,0 +1,9 @@
+mod broad_search;
+mod buying;
+mod console;
+mod enrolment_form;
+mod exports;
+mod life;
+mod member_import;
+mod real_life;
+mod registry;

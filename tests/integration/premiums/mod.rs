@@ -1,0 +1,5 @@
+mod accounts;
+mod faults;
+mod orders;
+mod razorpay_sdk;
+mod totals;

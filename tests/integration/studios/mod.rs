@@ -1,0 +1,3 @@
+mod carrier_settlement;
+mod lockouts;
+mod reports;
