@@ -6,6 +6,8 @@ mod islands;
 mod refusal;
 
 #[cfg(feature = "ssr")]
+mod addresses;
+#[cfg(feature = "ssr")]
 mod components;
 #[cfg(feature = "ssr")]
 mod pages;

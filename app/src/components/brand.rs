@@ -21,7 +21,7 @@ pub fn logo(organisation: &Organisation) -> AnyView {
 }
 
 /// Only numbers that were parsed go into it.
-pub(super) fn accent_style(organisation: &Organisation) -> Option<AnyView> {
+pub fn accent_style(organisation: &Organisation) -> Option<AnyView> {
     let chosen = Some(organisation.accent_colour.as_deref()?);
     let rule = |Shades { accent, strong, soft, on_accent }: Shades| {
         format!(
@@ -60,7 +60,7 @@ fn mail_link(address: &str) -> AnyView {
     view! { <a href=format!("mailto:{}", target.replace("%40", "@")) class="inline-block py-0.5">{address.to_owned()}</a> }.into_any()
 }
 
-pub(super) fn footer(organisation: &Organisation) -> AnyView {
+pub fn footer(organisation: &Organisation) -> AnyView {
     let Organisation { name, address, support_phone, support_email, support_hours, .. } =
         organisation.clone();
     let help = organisation.can_be_reached().then(|| {

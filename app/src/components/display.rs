@@ -119,3 +119,12 @@ pub fn yearly(paise: i64) -> AnyView {
 pub fn large(paise: i64) -> impl IntoView {
     view! { <span class="text-3xl font-semibold tracking-tight">{domain::money::rupees(paise)}</span> }
 }
+
+pub fn stat(href: String, label: &'static str, count: i64) -> impl IntoView {
+    let count = if count > domain::paging::EXACT_TOTAL_LIMIT {
+        "10,000+".to_owned()
+    } else {
+        domain::text::grouped(count)
+    };
+    view! { <li class="grid"><a href=href class="stat"><strong>{count}</strong>{label}</a></li> }
+}

@@ -156,7 +156,7 @@ pub fn awaits_confirmation() -> bool {
 }
 
 /// Takes the focus, and links each error to its field.
-pub(super) fn error_summary(submission: &Submission, body: &str) -> Option<impl IntoView + use<>> {
+pub fn error_summary(submission: &Submission, body: &str) -> Option<impl IntoView + use<>> {
     let problem = submission.problem()?;
     let item = |error: &domain::error::FieldError| {
         let (id, message) =

@@ -1,47 +1,52 @@
-//! The pages, each with the server functions of its forms.
+//! The pages, each with the server functions of its forms. The files here join the areas.
 
-mod account;
-mod buying;
-mod console;
-mod desk;
-mod first_run;
+mod accounts;
+mod catalogue;
 mod home;
-mod languages;
-mod lockouts;
-mod mailed_links;
-mod member;
-mod navigation;
-mod policy_life;
+mod layout;
+mod operations;
+mod overview;
+mod policies;
 mod premiums;
-mod privacy;
-mod proofs;
-mod second_factor;
-mod sign_in;
+mod studios;
+mod to_do;
 
-pub use home::error_page;
-pub use languages::language_switch;
-pub use navigation::{Link, Section, navigation};
-pub use second_factor::SECOND_FACTOR;
-pub use sign_in::SignOut;
+use domain::accounts::Role;
+use language::t;
+use services::Services;
 
-use crate::web::Routes;
+use self::layout::document::document;
+use self::layout::error_page::error_page;
+use crate::web::{Area, Bundle, DemoSignIn, Link, Pages, Routes, Site, Visit, no_cards};
 
-pub fn routes() -> Routes {
+const AREAS: &[Area] = &[
+    Area { routes, links, cards: no_cards },
+    accounts::AREA,
+    catalogue::AREA,
+    policies::AREA,
+    premiums::AREA,
+    studios::AREA,
+    operations::AREA,
+];
+
+impl Site {
+    pub fn new(services: Services, demo: Option<Vec<DemoSignIn>>, bundle: Option<Bundle>) -> Self {
+        Self::of(Pages { areas: AREAS, document, error_page }, services, demo, bundle)
+    }
+}
+
+fn routes() -> Routes {
     Routes::default()
         .page("/", home::home)
-        .page("/account", account::account)
         .page("/files/{file_id}", home::file)
-        .page("/setup/{secret}", first_run::page)
-        .merge(proofs::routes())
-        .merge(sign_in::routes())
-        .merge(second_factor::routes())
-        .merge(privacy::routes())
-        .merge(mailed_links::routes())
-        .merge(member::routes())
-        .merge(policy_life::routes())
-        .merge(premiums::routes())
-        .merge(buying::routes())
-        .merge(lockouts::routes())
-        .merge(desk::routes())
-        .merge(console::routes())
+        .page("/my", overview::overview)
+        .page("/console", to_do::page)
+}
+
+fn links(visit: &Visit) -> Vec<Link> {
+    match visit.shown_role() {
+        Some(Role::Member) => vec![Link::tab(100, t!("overview"), "/my")],
+        Some(Role::Admin) => vec![Link::tab(100, "To do", "/console")],
+        _ => Vec::new(),
+    }
 }

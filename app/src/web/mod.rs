@@ -1,5 +1,6 @@
 //! How a request becomes a page, and how a form reaches its server function.
 
+mod area;
 mod assets;
 mod bundle;
 mod cookies;
@@ -17,22 +18,23 @@ mod visit;
 
 use std::sync::Arc;
 
+pub use area::{Area, Link, ToDoCard, no_cards};
 use axum::extract::Request;
 use axum::http::header::ACCEPT;
 use axum::response::IntoResponse;
 use axum::routing::post;
 use axum::{Router, middleware};
 pub use bundle::{Bundle, BundleFile};
-use domain::Code;
+use domain::{Code, Problem};
 pub use downloads::file_response;
 pub use forms::{Next, Submission};
 use language::t;
 use leptos::config::LeptosOptions;
-pub use reply::{Answer, Reply, Routes, Screen, status_of};
+pub use reply::{Answer, Reply, Routes, Screen, check_offered, status_of};
 pub use server_functions::server_function_paths;
 use services::Services;
 pub use serving::{DESK, SERVED_FIELD};
-pub use signing_in::SigningIn;
+pub use signing_in::{SECOND_FACTOR, SigningIn};
 pub use upload::PostedFile;
 pub use visit::{Visit, local_path};
 
@@ -44,6 +46,15 @@ pub struct Site {
     /// `Some` in the demo, with its sample accounts.
     pub demo: Option<Vec<DemoSignIn>>,
     assets: Assets,
+    pages: Pages,
+}
+
+/// The pages, and what surrounds them. They are passed in, so that this module imports none.
+#[derive(Clone, Copy)]
+pub(crate) struct Pages {
+    pub areas: &'static [Area],
+    pub document: fn(&Visit, Screen) -> String,
+    pub error_page: fn(&Problem, &str) -> Screen,
 }
 
 #[derive(Clone, Debug)]
@@ -54,8 +65,17 @@ pub struct DemoSignIn {
 }
 
 impl Site {
-    pub fn new(services: Services, demo: Option<Vec<DemoSignIn>>, bundle: Option<Bundle>) -> Self {
-        Self { services, demo, assets: Assets::new(bundle) }
+    pub(crate) fn of(
+        pages: Pages,
+        services: Services,
+        demo: Option<Vec<DemoSignIn>>,
+        bundle: Option<Bundle>,
+    ) -> Self {
+        Self { services, demo, assets: Assets::new(bundle), pages }
+    }
+
+    pub(crate) fn areas(&self) -> &'static [Area] {
+        self.pages.areas
     }
 
     pub(crate) fn bundle(&self) -> Option<&LeptosOptions> {
@@ -70,7 +90,8 @@ impl Site {
 /// Every request must carry a [`platform::RequestInfo`] extension.
 pub fn router(site: Site) -> Router {
     let site = Arc::new(site);
-    let mut router = crate::pages::routes().into_router();
+    let routes = site.areas().iter().map(|area| (area.routes)());
+    let mut router = routes.fold(Routes::default(), Routes::merge).into_router();
     for path in server_function_paths() {
         router = router.route(path, post(server_functions::handle));
     }

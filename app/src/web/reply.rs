@@ -22,9 +22,7 @@ use services::Services;
 use super::cookies::Jar;
 use super::downloads::{file_response, upload_response};
 use super::forms::{self, Posted};
-use super::{DESK, SigningIn, Site, Visit, local_path};
-use crate::components::document;
-use crate::pages::{SECOND_FACTOR, error_page};
+use super::{DESK, SECOND_FACTOR, SigningIn, Site, Visit, local_path};
 
 pub type Answer = Result<Reply, Problem>;
 
@@ -201,7 +199,7 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
         return redirect(&format!("/sign-in?next={}", way_back(visit)), told.flatten());
     }
     let visit = Visit { submission: None, ..visit.clone() };
-    render(&visit, error_page(&problem, &visit.request.id), status_of(&problem))
+    render(&visit, (visit.site.pages.error_page)(&problem, &visit.request.id), status_of(&problem))
 }
 
 fn render(visit: &Visit, screen: Screen, status: StatusCode) -> Response {
@@ -210,7 +208,7 @@ fn render(visit: &Visit, screen: Screen, status: StatusCode) -> Response {
     let html = owner.with(|| {
         provide_context(visit.clone());
         provide_context(nonce.clone());
-        document(visit, screen)
+        (visit.site.pages.document)(visit, screen)
     });
     owner.unset();
 
@@ -245,4 +243,9 @@ fn gateway_origins(services: &Services) -> String {
         .collect();
     origins.dedup();
     origins.join(" ")
+}
+
+/// For the pages of a line of business that is switched off.
+pub fn check_offered(is_offered: bool) -> Result<(), Problem> {
+    if is_offered { Ok(()) } else { Err(Code::NotFound.because(t!("this-is-not-on-offer-here"))) }
 }

@@ -26,3 +26,5 @@ impl SigningIn {
         Jar::SigningIn.set(site, &value, LIFETIME_SECONDS)
     }
 }
+
+pub const SECOND_FACTOR: &str = "/account/second-factor";

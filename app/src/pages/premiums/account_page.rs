@@ -10,8 +10,9 @@ use platform::Clock;
 use super::admin_forms::admin_forms;
 use super::entries::entry_table;
 use super::member_card::headline;
+use crate::addresses::policy_url_for;
 use crate::components::*;
-use crate::pages::policy_life::{policy_in_path, url_for};
+use crate::pages::policies::life::subject::policy_in_path;
 use crate::web::{Answer, Reply, Screen, Visit};
 
 /// A daily payer has hundreds, so the older ones are folded away.
@@ -25,7 +26,7 @@ pub async fn page(visit: Visit) -> Answer {
         reading::account(services.health(), caller, policy.primary_user_id, policy.id).await?;
     let (clock, has_wallet) = (services.clock().clone(), services.health().has_wallet());
     Ok(Screen::wide(t!("statement"), move || {
-        let (url, balance) = (url_for(&visit, policy.id), account.balance(clock.today()));
+        let (url, balance) = (policy_url_for(&visit, policy.id), account.balance(clock.today()));
         let (recent, older) = entries.split_at(entries.len().min(SHOWN_AT_FIRST));
         let recent = entry_table(&account, recent, &url, &clock)
             .unwrap_or_else(|| empty(t!("nothing-has-been-paid-yet")));

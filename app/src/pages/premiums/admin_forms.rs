@@ -14,11 +14,11 @@ use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
 
-use super::identity;
+use super::console::reported::report_decision;
+use super::parts::identity;
 use super::wallet::pay_button;
 use crate::Refusal;
 use crate::components::*;
-use crate::pages::console::report_decision;
 use crate::web::{Next, Visit};
 
 pub fn admin_forms(
@@ -77,7 +77,7 @@ fn payment_disclosure(account: &Account, due: i64) -> AnyView {
     view! { <Disclosure summary="Record a payment" open=is_asked_for || was_refused(RecordPayment::PATH)>{form}</Disclosure> }.into_any()
 }
 
-pub(super) fn payment_form(account: &Account, due: i64) -> AnyView {
+pub fn payment_form(account: &Account, due: i64) -> AnyView {
     let (named, amount) =
         (identity(account), if due > 0 { rupees_as_typed(due) } else { String::new() });
     let methods = options(PaymentMethod::AT_THE_COUNTER);

@@ -7,7 +7,7 @@ use leptos::prelude::*;
 
 use super::admin_forms::payment_form;
 use crate::components::*;
-use crate::pages::desk::handover_card;
+use crate::pages::accounts::handover::handover_card;
 use crate::web::{DESK, Visit};
 
 /// `upi` is the code for the member to scan.

@@ -8,7 +8,7 @@ use language::{recalled, t};
 use leptos::prelude::*;
 use platform::Clock;
 
-use super::retry_button;
+use super::wallet::retry_button;
 use crate::components::*;
 
 /// Receipts are under `policy_url`.

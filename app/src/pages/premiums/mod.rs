@@ -1,70 +1,67 @@
-//! A policy's premium account, as its member and the console see it.
+//! A policy's premium account, and the money that moves in and out of it.
 
-mod account_page;
-mod admin_forms;
-mod counter;
-mod entries;
-mod member_card;
-mod online;
-mod pay_page;
-mod tax_statement;
-mod transfers;
-mod wallet;
+pub mod account_page;
+pub mod admin_forms;
+pub mod console;
+pub mod counter;
+pub mod entries;
+pub mod member_card;
+pub mod online;
+pub mod parts;
+pub mod pay_page;
+pub mod tax_statement;
+pub mod transfers;
+pub mod wallet;
 
-pub use account_page::console_card;
-use chrono::NaiveDate;
-use domain::TextEnum;
-use domain::money::rupees;
-use domain::premiums::{Account, PaymentStanding, Position};
+use domain::accounts::Role;
 use language::t;
-use leptos::prelude::*;
-pub use member_card::member_card;
-pub use wallet::retry_button;
 
-use crate::components::*;
-use crate::web::Routes;
+use self::console::{
+    arrears, dashboard, differences, orders, reported, statements, takings, ways_to_pay,
+};
+use crate::addresses::{DIFFERENCES, REPORTED, TAKINGS, WAYS_TO_PAY};
+use crate::web::{Area, Link, Routes, Visit};
 
-pub fn meantime_notice(account: &Account, today: NaiveDate) -> Option<AnyView> {
-    let words = account.cover.in_the_meantime(today)?;
-    Some(view! { <p class="callout callout-warning">{words}</p> }.into_any())
-}
+pub const AREA: Area =
+    Area { routes, links, cards: |visit| Box::pin(console::to_do::cards(visit)) };
 
-pub fn routes() -> Routes {
+fn routes() -> Routes {
     Routes::default()
         .page("/my/policies/{policy_id}/account", account_page::page)
         .page("/my/policies/{policy_id}/receipts/{order_id}", account_page::receipt)
-        .page("/console/policies/{policy_id}/account", account_page::page)
-        .page("/console/policies/{policy_id}/receipts/{order_id}", account_page::receipt)
         .page("/my/policies/{policy_id}/pay", pay_page::page)
         .page("/my/policies/{policy_id}/confirmation", pay_page::confirmation)
         .page("/paid/{link_id}", online::come_back)
         .page("/my/tax-statement", tax_statement::page)
         .page("/my/tax-statement/download", tax_statement::download)
+        .page("/desk/takings", takings::page)
+        .page("/console/policies/{policy_id}/account", account_page::page)
+        .page("/console/policies/{policy_id}/receipts/{order_id}", account_page::receipt)
+        .page("/console/orders", orders::list)
+        .page(REPORTED, reported::queue)
+        .page(TAKINGS, takings::page)
+        .page(WAYS_TO_PAY, ways_to_pay::page)
+        .page("/console/arrears", arrears::due)
+        .page("/console/refunds", arrears::refunds)
+        .page("/console/health", dashboard::page)
+        .page("/console/statements", statements::page)
+        .page("/console/statements/download", statements::download)
+        .page(DIFFERENCES, differences::page)
 }
 
-/// How far a policy has been paid for, with the sum that is open.
-pub fn position_badge(position: Option<&Position>) -> AnyView {
-    let Some(&Position { standing, due_amount, credit_amount }) = position else {
-        return ().into_any();
-    };
-    let tone = match standing {
-        PaymentStanding::Paid | PaymentStanding::Daily => Tone::Good,
-        PaymentStanding::Confirming | PaymentStanding::Credit | PaymentStanding::Unpaid => {
-            Tone::Waiting
-        }
-        PaymentStanding::Failed => Tone::Bad,
-        PaymentStanding::Free => Tone::Neutral,
-    };
-    let sum = match (due_amount, credit_amount) {
-        (1.., _) => Some(t!("amount-due", amount = rupees(due_amount))),
-        (_, 1..) => Some(rupees(credit_amount)),
-        _ => None,
-    };
-    (badge(tone, standing.label()), sum.map(|sum| view! { <span class="hint block">{sum}</span> }))
-        .into_any()
-}
-
-/// Names the account for a form.
-fn identity(account: &Account) -> impl IntoView + use<> {
-    (hidden("user_id", &account.user_id), hidden("policy_id", &account.policy_id))
+fn links(visit: &Visit) -> Vec<Link> {
+    match visit.shown_role() {
+        Some(Role::Agent) => vec![Link::tab(200, t!("takings"), "/desk/takings")],
+        Some(Role::Admin) if visit.organisation.sells_health => vec![
+            Link::under(310, "Payments", "To confirm", REPORTED),
+            Link::under(320, "Payments", "Takings", TAKINGS),
+            Link::under(330, "Payments", "Wallet orders", "/console/orders"),
+            Link::under(340, "Payments", "Money due", "/console/arrears"),
+            Link::under(350, "Payments", "Refunds", "/console/refunds"),
+            Link::under(620, "Reports", "Health cover", "/console/health"),
+            Link::under(640, "Reports", "Insurer’s statement", "/console/statements"),
+            Link::under(730, "Settings", "Ways to pay", WAYS_TO_PAY),
+        ],
+        _ => vec![],
+    }
 }

@@ -10,7 +10,7 @@ use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
 
-use super::identity;
+use super::parts::identity;
 use crate::Refusal;
 use crate::components::*;
 use crate::web::{Answer, Next, Screen, Visit};

@@ -11,11 +11,11 @@ use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use uuid::Uuid;
 
-use super::identity;
+use super::parts::identity;
 use crate::Refusal;
+use crate::addresses::policy_url_for;
 use crate::components::*;
 use crate::islands::copy_button::copy_button;
-use crate::pages::policy_life::url_for;
 use crate::web::{Next, Visit};
 
 pub fn transfer_ways(
@@ -129,5 +129,5 @@ pub async fn report_payment(
     let input = PaymentInput { method, amount, reference, received_on: None };
     let entry = paying::pay(services.health(), caller, user_id, policy_id, &input).await?;
     let notice = t!("thank-you-we-will-look-for-your-amount", amount = rupees(entry.amount));
-    Ok(Next::announce(notice, url_for(&visit, policy_id)))
+    Ok(Next::announce(notice, policy_url_for(&visit, policy_id)))
 }

@@ -16,10 +16,10 @@ use leptos::server_fn::codec::Json;
 use platform::Clock;
 use uuid::Uuid;
 
-use super::identity;
+use super::parts::identity;
 use crate::Refusal;
+use crate::addresses::policy_url_for;
 use crate::components::*;
-use crate::pages::policy_life::url_for;
 use crate::web::{Next, Visit};
 
 /// `None` if the member has no wallet to pay from.
@@ -160,14 +160,14 @@ async fn pay_due(user_id: Uuid, policy_id: Uuid, amount: Option<i64>) -> Result<
         EntryState::Failed => PaymentState::Failed,
         _ => PaymentState::Success,
     };
-    report(state, entry.amount, entry.reason.as_deref(), url_for(&visit, policy_id))
+    report(state, entry.amount, entry.reason.as_deref(), policy_url_for(&visit, policy_id))
 }
 
 #[server(input = Json, endpoint = "pay_premium")]
 async fn pay_premium(#[server(flatten)] order: OrderInput) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let order = ordering::pay(visit.services().health(), visit.caller()?, &order).await?;
-    report_order(&order, url_for(&visit, order.policy_id()))
+    report_order(&order, policy_url_for(&visit, order.policy_id()))
 }
 
 #[server(input = Json, endpoint = "retry_payment")]
@@ -199,5 +199,5 @@ async fn switch_autopay(
         (true, _) => t!("autopay-is-on-what"),
         (false, _) => t!("autopay-is-off"),
     };
-    Ok(Next::announce(done, url_for(&visit, policy_id)))
+    Ok(Next::announce(done, policy_url_for(&visit, policy_id)))
 }

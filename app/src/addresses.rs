@@ -1,0 +1,50 @@
+//! The addresses that one page gives for another. Being here, they tie no page to the other's code.
+
+use studios::lockouts::reading::Side;
+use uuid::Uuid;
+
+use crate::web::{DESK, Visit};
+
+pub const CATALOGUE: &str = "/console/benefits";
+pub const BULK: &str = "/console/bulk";
+pub const IMPORT: &str = "/console/members/import";
+pub const REPORTED: &str = "/console/reported";
+pub const TAKINGS: &str = "/console/takings";
+pub const WAYS_TO_PAY: &str = "/console/ways-to-pay";
+pub const DIFFERENCES: &str = "/console/differences";
+pub const LOST_RENTALS: &str = "/console/lost-rentals";
+pub const REPORTS: &str = "/console/reports";
+pub const ORGANISATION: &str = "/console/organisation";
+pub const BACKUPS: &str = "/console/backups";
+pub const HOLD: &str = "/console/hold";
+pub const LOG: &str = "/console/messages";
+pub const WEBHOOKS: &str = "/console/webhooks";
+
+pub fn policy_url(id: Uuid) -> String {
+    format!("/console/policies/{id}")
+}
+
+pub fn member_url(id: Uuid) -> String {
+    format!("/console/members/{id}")
+}
+
+pub fn documents_url(benefit_id: Uuid) -> String {
+    format!("{CATALOGUE}/{benefit_id}/documents")
+}
+
+/// Opens one of the member's own pages, for them.
+pub fn serving_url(member_id: Uuid, page: &str) -> String {
+    format!("{DESK}/members/{member_id}?next={page}")
+}
+
+pub fn lockout_url(id: Uuid) -> String {
+    rental_url(Side::Owner, id)
+}
+
+pub fn rental_url(side: Side, id: Uuid) -> String {
+    format!("/{}/lockouts/{id}", if side == Side::Staff { "console" } else { "my" })
+}
+
+pub fn policy_url_for(visit: &Visit, id: Uuid) -> String {
+    format!("/{}/policies/{id}", if visit.is_in_the_console() { "console" } else { "my" })
+}

@@ -1,0 +1,152 @@
+//! Setting up two-step sign-in, and its second step.
+
+use accounts::{second_factor, users};
+use domain::accounts::{BothProofs, CodeProof, PasswordProof, Role, SecondFactorSecret, User};
+use language::t;
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+
+use crate::Refusal;
+use crate::components::*;
+use crate::web::{Answer, Next, Routes, SECOND_FACTOR, Screen, Visit, local_path};
+
+pub const CODE_PAGE: &str = "/sign-in/code";
+
+pub fn routes() -> Routes {
+    Routes::default().page(SECOND_FACTOR, settings).page(CODE_PAGE, second_step)
+}
+
+fn title() -> &'static str {
+    t!("two-step-sign-in")
+}
+
+fn purpose() -> &'static str {
+    t!("after-your-password-you-give-a-code")
+}
+
+fn state(user: &User) -> impl IntoView + use<> {
+    match user.has_second_factor {
+        true => badge(Tone::Good, t!("turned-on")),
+        false => badge(Tone::Neutral, t!("turned-off")),
+    }
+}
+
+/// For the account's page.
+pub fn card(user: &User) -> AnyView {
+    let words = if user.has_second_factor { t!("turn-it-off-or-move-it") } else { t!("set-it-up") };
+    let state = state(user);
+    view! { <Card title=title()><p>{state}" "{purpose()}</p><p><a href=SECOND_FACTOR>{words}</a></p></Card> }.into_any()
+}
+
+fn code_field(hint: &'static str) -> impl IntoView {
+    view! { <Field name="code" label=t!("code") autocomplete="one-time-code" hint /> }
+}
+
+fn either_code_field() -> impl IntoView {
+    code_field(t!("from-your-authenticator-app-or-one"))
+}
+
+fn password_field() -> impl IntoView {
+    view! { <Field name="password" label=t!("password") kind="password" autocomplete="current-password" /> }
+}
+
+async fn settings(visit: Visit) -> Answer {
+    let (accounts, caller) = (visit.services().accounts(), visit.caller_before_second_factor()?);
+    let user = users::get(accounts, caller, caller.user_id()?).await?;
+    let begun = second_factor::begun(accounts, caller).await?;
+    let is_required = visit.organisation.requires_second_factor && user.role != Role::Member;
+    let shows_recovery_codes =
+        visit.submission.as_ref().is_some_and(|submission| submission.problem().is_none());
+
+    Ok(Screen::narrow(title(), move || {
+        let step = match begun {
+            _ if shows_recovery_codes => view! { <div><a href="/" class="button">{t!("i-have-saved-them")}</a></div> }.into_any(),
+            _ if user.has_second_factor => view! {
+                <Form action=RemoveSecondFactor::PATH class="card grid gap-5">
+                    <p>{t!("to-move-to-another-phone-or-to-get")}</p>
+                    {password_field()}{either_code_field()}
+                    <Submit class="button button-danger">{t!("turn-off-two-step-sign-in")}</Submit>
+                </Form>
+            }.into_any(),
+            Some(secret) => scan(secret),
+            None => view! { <Form action=BeginSecondFactor::PATH class="card grid gap-5">{password_field()}<Submit>{t!("continue")}</Submit></Form> }.into_any(),
+        };
+        let (state, must_set_up) = (state(&user), is_required && !user.has_second_factor);
+        view! {
+            <Heading title=title() lead=purpose()>{state}</Heading>
+            {must_set_up.then(|| view! { <p class="callout callout-warning">{t!("your-organisation-requires-two-step-sign")}</p> })}
+            {step}
+        }
+    }))
+}
+
+fn scan(secret: SecondFactorSecret) -> AnyView {
+    let groups: Vec<String> =
+        Vec::from_iter(secret.secret.chars()).chunks(4).map(String::from_iter).collect();
+    view! {
+        <Form action=ConfirmSecondFactor::PATH class="card grid justify-items-start gap-5">
+            <p>{t!("scan-this-with-an-authenticator-app")}</p>
+            {qr_code(&secret.uri, t!("qr-code-for-the-app").to_owned())}
+            <code class="select-all">{groups.join(" ")}</code>
+            {code_field(t!("the-six-digits-that-the-app"))}
+            <Submit>{t!("turn-on-two-step-sign-in")}</Submit>
+        </Form>
+    }
+    .into_any()
+}
+
+async fn second_step(_: Visit) -> Answer {
+    Ok(Screen::narrow(title(), || {
+        view! {
+            <Heading title=title() />
+            <Form action=GiveCode::PATH class="card grid gap-5">{either_code_field()}<Submit>{t!("sign-in")}</Submit></Form>
+            <p>{t!("if-you-have-lost-both-the-app")}{how_to_reach()}</p>
+        }
+    }))
+}
+
+#[server(input = Json, endpoint = "give_code")]
+async fn give_code(#[server(flatten)] proof: CodeProof) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let (challenge, next) =
+        visit.signing_in.clone().map(|begun| (begun.secret, begun.next)).unwrap_or_default();
+    let user = second_factor::answer_challenge(
+        visit.services().accounts(),
+        &visit.request,
+        &challenge,
+        &proof,
+    )
+    .await?;
+    visit.start_session(user).await?;
+    Ok(Next::go(local_path(&next)))
+}
+
+#[server(input = Json, endpoint = "begin_second_factor")]
+async fn begin_second_factor(#[server(flatten)] proof: PasswordProof) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let caller = visit.caller_before_second_factor()?;
+    second_factor::begin(visit.services().accounts(), caller, visit.request.address, &proof)
+        .await?;
+    Ok(Next::go(SECOND_FACTOR))
+}
+
+#[server(input = Json, endpoint = "confirm_second_factor")]
+async fn confirm_second_factor(#[server(flatten)] proof: CodeProof) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let caller = visit.caller_before_second_factor()?;
+    let codes =
+        second_factor::confirm(visit.services().accounts(), caller, visit.request.address, &proof)
+            .await?;
+    Ok(Next::Reveal {
+        label: t!("save-these-recovery-codes-somewhere-safe").to_owned(),
+        secret: codes.recovery_codes.join("\n"),
+    })
+}
+
+#[server(input = Json, endpoint = "remove_second_factor")]
+async fn remove_second_factor(#[server(flatten)] proofs: BothProofs) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    second_factor::remove(visit.services().accounts(), visit.caller()?, &visit.request, &proofs)
+        .await?;
+    Ok(Next::announce(t!("two-step-sign-in-is-off"), SECOND_FACTOR))
+}

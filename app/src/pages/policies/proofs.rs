@@ -1,0 +1,112 @@
+//! The certificate of cover, and the page on which anyone who has its link can check it.
+
+use domain::calendar::written;
+use domain::policies::{Policy, Proof};
+use health::policies::reading::proofs;
+use language::t;
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use uuid::Uuid;
+
+use super::life::subject::policy_in_path;
+use crate::Refusal;
+use crate::addresses::policy_url_for;
+use crate::components::*;
+use crate::web::{Answer, Next, Reply, Routes, Screen, Visit};
+
+pub fn routes() -> Routes {
+    Routes::default()
+        .page("/verify/{verification}", verify)
+        .page("/my/policies/{policy_id}/certificate.pdf", certificate)
+        .page("/console/policies/{policy_id}/certificate.pdf", certificate)
+}
+
+async fn certificate(visit: Visit) -> Answer {
+    let (policy, (services, caller)) =
+        (policy_in_path(&visit).await?.details.policy, visit.context()?);
+    Ok(Reply::File(
+        proofs::certificate(services.health(), caller, policy.primary_user_id, policy.id).await?,
+    ))
+}
+
+async fn verify(visit: Visit) -> Answer {
+    let proof = proofs::verify(visit.services().health(), visit.path_value("verification")).await?;
+    let (title, class) = if proof.is_in_force {
+        (t!("this-cover-is-in-force"), "callout callout-success grid gap-1")
+    } else {
+        (t!("this-cover-is-not-in-force"), "callout callout-danger grid gap-1")
+    };
+    Ok(Screen::narrow(title, move || {
+        let term = proof.term().written();
+        let people = proof.people.iter().map(|(name, relationship)| {
+            format!("{name} ({})", Proof::role(*relationship).to_lowercase())
+        });
+        let details = facts([
+            (t!("people"), Some(Vec::from_iter(people).join("\n"))),
+            (t!("insurer"), Some(proof.insurer)),
+            (t!("product"), Some(proof.product)),
+            (t!("policy-number"), Some(proof.number)),
+            (t!("term"), Some(term)),
+            (t!("helpline"), proof.information.helpline),
+        ]);
+        view! {
+            <div class=class><h1>{title}</h1><p>{format!("{} ", t!("checked-on-date", date = written(proof.as_of)))}{proof.remark}</p></div>
+            <div class="card">{details}</div>
+            <p class="hint">{t!("this-is-from-our-own-records")}</p>
+        }
+    }))
+}
+
+/// For a policy that has a certificate.
+pub fn actions(visit: &Visit, policy: &Policy) -> AnyView {
+    let (user_id, id, href) = (
+        policy.primary_user_id,
+        policy.id,
+        format!("{}/certificate.pdf", policy_url_for(visit, policy.id)),
+    );
+    let subject = move || (hidden("user_id", &user_id), hidden("policy_id", &id));
+    view! {
+        <div class="grid justify-items-start gap-2">
+            <a href=href download class="button button-quiet">{t!("download-the-certificate-pdf")}</a>
+            <Disclosure summary=t!("let-someone-check-this-cover")>
+                <Form action=CreateVerificationLink::PATH class="grid gap-3">
+                    {subject()}
+                    <p>{t!("whoever-has-the-link")}</p>
+                    <Submit class="button button-quiet">{t!("make-a-link")}</Submit>
+                </Form>
+                {stop_links(user_id, id)}
+            </Disclosure>
+        </div>
+    }
+    .into_any()
+}
+
+fn stop_links(user_id: Uuid, policy_id: Uuid) -> AnyView {
+    view! {
+        <Form action=RevokeVerificationLinks::PATH>
+            {hidden("user_id", &user_id)}{hidden("policy_id", &policy_id)}
+            <Submit class="link-button">{t!("stop-all-links-and-certificate-codes")}</Submit>
+        </Form>
+    }
+    .into_any()
+}
+
+/// For a policy that no longer has a certificate, but whose links are still about.
+pub fn stop_earlier_links(policy: &Policy) -> Option<AnyView> {
+    policy.activated_at.map(|_| stop_links(policy.primary_user_id, policy.id))
+}
+
+#[server(input = Json, endpoint = "create_verification_link")]
+async fn create_verification_link(user_id: Uuid, policy_id: Uuid) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let link =
+        proofs::create_link(visit.services().health(), visit.caller()?, user_id, policy_id).await?;
+    Ok(Next::Reveal { label: t!("anyone-with-this-link-can-check").to_owned(), secret: link.url })
+}
+
+#[server(input = Json, endpoint = "revoke_verification_links")]
+async fn revoke_verification_links(user_id: Uuid, policy_id: Uuid) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    proofs::revoke_links(visit.services().health(), visit.caller()?, user_id, policy_id).await?;
+    Ok(Next::announce(t!("they-no-longer-work"), policy_url_for(&visit, policy_id)))
+}

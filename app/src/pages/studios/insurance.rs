@@ -1,0 +1,207 @@
+//! Pick a tier and a timing, see the cost, confirm. Members add; staff also replace and remove.
+
+use domain::studios::{
+    InsuranceInput, InsuranceOutcome, InsurancePrice, InsuranceQuote, NO_INSURANCE, Reservation,
+    Timing,
+};
+use domain::{Code, Problem, TextEnum, money};
+use language::t;
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use platform::{Clock, Error};
+use studios::lockouts::reading::{self, Side};
+use studios::lockouts::{insurance, prices};
+use uuid::Uuid;
+
+use super::parts::local_day;
+use crate::Refusal;
+use crate::addresses::rental_url;
+use crate::components::*;
+use crate::web::{Answer, Next, Reply, Screen, Visit};
+
+pub fn title_for(lockout: &Reservation) -> &'static str {
+    if lockout.insurance_price_id.is_some() { t!("change-insurance") } else { t!("add-insurance") }
+}
+
+pub fn can_change(lockout: &Reservation, side: Side) -> bool {
+    let is_insured = lockout.insurance_price_id.is_some();
+    lockout.status == domain::studios::LockoutStatus::Active
+        && !lockout.is_unknown_to_stripe
+        && if is_insured { side == Side::Staff } else { lockout.location.insurance_available }
+}
+
+/// A member can add insurance, but not change it.
+pub fn ask_the_staff(lockout: &Reservation) -> AnyView {
+    view! { <p class="hint">{t!("to-change-or-remove-this-insurance", name = lockout.location.name)}{how_to_reach()}</p> }.into_any()
+}
+
+pub async fn page(visit: Visit, side: Side) -> Answer {
+    let (services, caller) = visit.context()?;
+    let id = visit.id("reservation_id")?;
+    let lockout = reading::get(services.studios(), caller, side, id).await?;
+    if !can_change(&lockout, side) {
+        return Ok(Reply::Go(rental_url(side, id)));
+    }
+    let tiers = prices::choices(services.studios(), &lockout.currency).await?;
+    let mut input = InsuranceInput { quote_id: None, ..visit.query()? };
+    if !can_start_now(&lockout, services.clock()) {
+        input.timing = Some(Timing::NextCycle.as_str().to_owned());
+    }
+    let quote = match input.insurance_price_id {
+        Some(_) => Some(
+            insurance::preview(services.studios(), caller, side, id, &input)
+                .await
+                .map_err(Problem::from),
+        ),
+        None => None,
+    };
+    let clock = services.clock().clone();
+    Ok(Screen::narrow(title_for(&lockout), move || {
+        let lead = t!(
+            "studio-at-location",
+            studio = lockout.studio_name,
+            location = lockout.location.name
+        );
+        let tier = tiers.iter().find(|tier| Some(&tier.id) == input.insurance_price_id.as_ref());
+        let outcome = quote.map(|quote| {
+            quote.map(|quote| confirmation(&lockout, side, &clock, &input, tier, quote))
+        });
+        view! {
+            <Heading title=title_for(&lockout) lead back=(rental_url(side, id), t!("back-to-the-studio")) />
+            <div class="card">{chooser(&lockout, side, &clock, tiers, &input, outcome)}</div>
+        }
+    }))
+}
+
+fn can_start_now(lockout: &Reservation, clock: &Clock) -> bool {
+    lockout.last_known.as_ref().is_some_and(|subscription| {
+        lockout.obstacle_to_starting_now(subscription, clock.now()).is_none()
+    })
+}
+
+/// The page and the dialog both show this.
+pub fn chooser(
+    lockout: &Reservation,
+    side: Side,
+    clock: &Clock,
+    tiers: Vec<InsurancePrice>,
+    input: &InsuranceInput,
+    outcome: Option<Result<AnyView, Problem>>,
+) -> AnyView {
+    let mut timings: Options = Vec::new();
+    if can_start_now(lockout, clock) {
+        timings.push((
+            Timing::Immediate.as_str().to_owned(),
+            t!("now-counting-the-rest-of-this-billing").to_owned(),
+        ));
+    }
+    if let Some(subscription) =
+        lockout.last_known.as_ref().filter(|subscription| subscription.renews())
+    {
+        let day = local_day(lockout, clock, subscription.current_period_end);
+        timings.push((
+            Timing::NextCycle.as_str().to_owned(),
+            t!("from-the-next-billing-date-day", day = day),
+        ));
+    }
+    let timing =
+        input.timing.clone().or_else(|| Some(timings.first()?.0.clone())).unwrap_or_default();
+    let chosen = input
+        .insurance_price_id
+        .clone()
+        .or_else(|| lockout.insurance_price_id.clone())
+        .unwrap_or_default();
+    let (mut location, offers_none) =
+        (lockout.location.clone(), lockout.insurance_price_id.is_some());
+    location.insurance_mandatory &= !lockout.has_own_cover();
+    // Where insurance has been withdrawn the selector is hidden, but what is left can still be removed.
+    let only_removal = (!location.insurance_available).then(|| view! { <input type="hidden" name="insurancePriceId" value=NO_INSURANCE /><p>"This location no longer offers insurance, so it can only be removed."</p> });
+    let prompt =
+        || Ok(view! { <p class="hint">{t!("choose-a-level-of-cover-to-see")}</p> }.into_any());
+    view! {
+        <div class="grid gap-5">
+            <Choosing action=format!("{}/insurance", rental_url(side, lockout.id)) button=t!("see-the-cost")>
+                <InsuranceSelector location prices=tiers value=chosen offers_none />
+                {only_removal}
+                <Choices name="timing" label=t!("when") stacked=true options=timings value=timing />
+            </Choosing>
+            {outcome_of_choice(outcome.unwrap_or_else(prompt))}
+        </div>
+    }
+    .into_any()
+}
+
+fn confirmation(
+    lockout: &Reservation,
+    side: Side,
+    clock: &Clock,
+    input: &InsuranceInput,
+    tier: Option<&InsurancePrice>,
+    quote: InsuranceQuote,
+) -> AnyView {
+    let amount = |cents: i64| money::format(cents, &quote.currency);
+    let day = |time| local_day(lockout, clock, time);
+    let date = (quote.takes_effect_at > clock.now()).then(|| day(quote.takes_effect_at));
+    let effect = match (input.insurance_price_id.as_deref(), &lockout.insurance_price_id, date) {
+        (Some(NO_INSURANCE), _, Some(date)) => t!("cover-stops-on-date", date = date),
+        (Some(NO_INSURANCE), _, None) => t!("cover-stops-now").to_owned(),
+        (_, Some(_), Some(date)) => t!("cover-changes-on-date", date = date),
+        (_, Some(_), None) => t!("cover-changes-now").to_owned(),
+        (_, None, Some(date)) => t!("cover-starts-on-date", date = date),
+        (_, None, None) => t!("cover-starts-now").to_owned(),
+    };
+    let now = match quote.amount_due_now_cents {
+        credit @ ..0 => (t!("credited-to-the-next-invoice").to_owned(), amount(-credit)),
+        charge => (t!("charged-now").to_owned(), amount(charge)),
+    };
+    let next = (quote.next_invoice_cents > 0).then(|| {
+        (
+            t!("next-invoice-with-rent-on-date", date = day(quote.next_billing_date)),
+            amount(quote.next_invoice_cents),
+        )
+    });
+    let sums = sums(next, now);
+    let (level, afterwards) =
+        (tier.map(tier_title), (side != Side::Staff).then(|| ask_the_staff(lockout)));
+    let (id, change) =
+        (lockout.id, InsuranceInput { quote_id: Some(quote.quote_id.clone()), ..input.clone() });
+    view! {
+        <Form action=if side == Side::Staff { UpdateInsurance::PATH } else { AddInsurance::PATH } class="grid gap-4 rounded-xl bg-accent-soft p-5">
+            {hidden("reservation_id", &id)}
+            {hidden("change", &change)}
+            <p class="font-semibold">{effect}<span class="block font-normal">{level}</span></p>
+            {sums}
+            {afterwards}
+            <Submit>{t!("confirm")}</Submit>
+        </Form>
+    }
+    .into_any()
+}
+
+#[server(input = Json, endpoint = "add_insurance")]
+async fn add_insurance(reservation_id: Uuid, change: InsuranceInput) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    let back = rental_url(Side::Owner, reservation_id);
+    match insurance::add(visit.services().studios(), visit.caller()?, reservation_id, &change).await
+    {
+        Ok(InsuranceOutcome::Done(_)) => Ok(Next::announce(t!("insurance-has-been-added"), back)),
+        Ok(InsuranceOutcome::NeedsAuthentication(url)) => Ok(Next::Leave { url }),
+        Err(Error::Refused(problem))
+            if problem.code == Code::AlreadyInsured && problem.errors.is_empty() =>
+        {
+            Ok(Next::announce(t!("this-studio-is-insured-already"), back))
+        }
+        Err(error) => Err(error.into()),
+    }
+}
+
+#[server(input = Json, endpoint = "update_insurance")]
+async fn update_insurance(reservation_id: Uuid, change: InsuranceInput) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    Ok(match insurance::update(visit.services().studios(), visit.caller()?, reservation_id, &change).await? {
+        InsuranceOutcome::Done(_) => Next::announce("The insurance has been changed.", rental_url(Side::Staff, reservation_id)),
+        InsuranceOutcome::NeedsAuthentication(secret) => {
+            Next::Reveal { label: "The member’s bank wants them to approve this. Send them this link: the change is made once they have.".to_owned(), secret }
+        }
+    })
+}
