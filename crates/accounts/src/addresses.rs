@@ -2,9 +2,9 @@
 
 use std::net::IpAddr;
 
+use domain::accounts::letters::Letter;
 use domain::accounts::{AddressChange, AddressProof, User};
 use domain::operations::audit::SubjectKind;
-use domain::operations::letters::Letter;
 use domain::validation::validate;
 use domain::{Code, text};
 use language::t;

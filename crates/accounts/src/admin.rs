@@ -1,8 +1,8 @@
 //! What admins do with accounts.
 
+use domain::accounts::letters::Letter;
 use domain::accounts::{AccountUpdate, Password, Role, StaffInput, User};
 use domain::operations::audit::SubjectKind;
-use domain::operations::letters::Letter;
 use domain::validation::{nothing_to_change, validate};
 use domain::{Code, text};
 use platform::audit::Event;

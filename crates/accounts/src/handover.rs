@@ -1,8 +1,8 @@
 //! The printed link with which a member takes over an account that was opened for them.
 
+use domain::accounts::letters::Letter;
 use domain::accounts::{Role, SignInLink, TakeOver, User};
 use domain::operations::audit::SubjectKind;
-use domain::operations::letters::Letter;
 use domain::validation::validate;
 use domain::{Code, Problem, calendar};
 use language::t;

@@ -1,10 +1,12 @@
 //! Confirming an address and resetting a password, each through a link that is sent by mail.
 
 use chrono::{NaiveDate, TimeDelta};
-use domain::accounts::{AddressConfirmation, Password, PasswordReset, ResetRequest, Role, User};
+use domain::accounts::letters::Letter;
+use domain::accounts::{
+    AddressConfirmation, Password, PasswordReset, ResetRequest, Role, User, letters,
+};
 use domain::operations::audit::SubjectKind;
-use domain::operations::letters;
-use domain::operations::letters::{Letter, Wording};
+use domain::operations::letters::Wording;
 use domain::validation::{Checks, validate};
 use domain::{Code, Problem, TextEnum, calendar, text};
 use language::t;

@@ -2,9 +2,9 @@
 
 use std::net::IpAddr;
 
+use domain::accounts::letters::Letter;
 use domain::accounts::{CodeProof, Credentials, NewAccount, Password, PasswordChange, Role, User};
 use domain::operations::audit::SubjectKind;
-use domain::operations::letters::Letter;
 use domain::validation::{Checks, filled, validate};
 use domain::{Code, TextEnum};
 use language::t;

@@ -1,9 +1,9 @@
 //! A member's own details.
 
 use domain::Warned;
+use domain::accounts::letters::Letter;
 use domain::accounts::{Household, Profile, ProfileInput, User};
 use domain::operations::audit::SubjectKind;
-use domain::operations::letters::Letter;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::messages::outbox;

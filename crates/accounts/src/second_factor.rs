@@ -2,11 +2,11 @@
 
 use std::net::IpAddr;
 
+use domain::accounts::letters::Letter;
 use domain::accounts::{
     BothProofs, CodeProof, PasswordProof, RecoveryCodes, Role, SecondFactorSecret, User, tidy_code,
 };
 use domain::operations::audit::SubjectKind;
-use domain::operations::letters::Letter;
 use domain::validation::{filled, validate};
 use domain::{Code, Problem, TextEnum};
 use language::t;

@@ -1,13 +1,11 @@
-//! Coverdesk's migrations, and those of the job queue.
+//! Runs the migrations.
 
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use anyhow::{Context, anyhow, ensure};
+use anyhow::{anyhow, ensure};
 use sqlx::migrate::{MigrateError, Migrator};
 use sqlx::{FromRow, PgPool, PgTransaction};
-
-const QUEUE_SCHEMA: &str = "graphile_worker";
 
 static MIGRATOR: LazyLock<Migrator> = LazyLock::new(|| {
     let mut migrator = sqlx::migrate!("../../migrations");
@@ -62,8 +60,6 @@ pub async fn run(pool: &PgPool) -> anyhow::Result<()> {
         MigrateError::VersionMissing(version) => too_new(version),
         other => anyhow!("the database could not be migrated: {other}"),
     })?;
-    let queue = graphile_worker::WorkerUtils::new(pool.clone(), QUEUE_SCHEMA);
-    queue.migrate().await.context("the job queue could not be migrated")?;
     Ok(lock.rollback().await?)
 }
 

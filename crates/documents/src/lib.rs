@@ -5,6 +5,7 @@ pub mod brand;
 mod certificate;
 mod coverage_report;
 mod enrolment_form;
+pub mod letterhead;
 pub mod member_file;
 mod pdf;
 mod premium_statement;
@@ -28,4 +29,6 @@ pub enum Error {
     Write(#[from] std::io::Error),
     #[error("the workbook could not be written: {0}")]
     Workbook(#[from] rust_xlsxwriter::XlsxError),
+    #[error("the mail could not be written: {0}")]
+    Mail(#[from] askama::Error),
 }

@@ -2,7 +2,6 @@
 
 mod access;
 pub mod catalogue;
-pub mod housekeeping;
 pub mod personal_data;
 pub mod policies;
 pub mod premiums;

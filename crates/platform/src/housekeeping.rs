@@ -4,7 +4,7 @@ use crate::{Platform, Result};
 pub async fn sweep(platform: &Platform) -> Result<()> {
     let pool = platform.pool();
     sqlx::query!("DELETE FROM idempotent_answers WHERE expires_at < now()").execute(pool).await?;
-    sqlx::query!("DELETE FROM turns WHERE expires_at < now()").execute(pool).await?;
+    sqlx::query!("DELETE FROM leases WHERE expires_at < now()").execute(pool).await?;
     sqlx::query!(
         "DELETE FROM outbox WHERE created_at < now() - interval '400 days' AND state <> 'waiting'"
     )

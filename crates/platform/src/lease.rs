@@ -1,4 +1,4 @@
-//! A lock for work that calls an outside service. It is a row of the table `turns`, so it holds
+//! A lock for work that calls an outside service. It is a row of the table `leases`, so it holds
 //! across servers without keeping a connection.
 
 use std::time::Duration;
@@ -45,7 +45,7 @@ async fn wait_and_run<T>(
         loop {
             sleep(RENEWAL_INTERVAL).await;
             let renewal = sqlx::query!(
-                "UPDATE turns SET expires_at = now() + $3 WHERE subject_id = $1 AND holder = $2",
+                "UPDATE leases SET expires_at = now() + $3 WHERE subject_id = $1 AND holder = $2",
                 subject_id,
                 holder,
                 LIFETIME as _
@@ -63,8 +63,11 @@ async fn wait_and_run<T>(
         outcome = Box::pin(work) => outcome,
         lost = renew => Err(lost.into()),
     };
-    let release =
-        sqlx::query!("DELETE FROM turns WHERE subject_id = $1 AND holder = $2", subject_id, holder);
+    let release = sqlx::query!(
+        "DELETE FROM leases WHERE subject_id = $1 AND holder = $2",
+        subject_id,
+        holder
+    );
     if release.execute(platform.pool()).await.is_err() {
         tracing::warn!("a lease was left to expire");
     }
@@ -73,7 +76,7 @@ async fn wait_and_run<T>(
 
 async fn take(platform: &Platform, subject_id: Uuid, holder: Uuid) -> Result<bool> {
     let taken = sqlx::query!(
-        "INSERT INTO turns AS t (subject_id, holder, expires_at)
+        "INSERT INTO leases AS t (subject_id, holder, expires_at)
          VALUES ($1, $2, now() + $3)
          ON CONFLICT (subject_id) DO UPDATE
          SET holder = $2, expires_at = excluded.expires_at

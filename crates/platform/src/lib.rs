@@ -1,7 +1,8 @@
-//! What every business area needs. It knows none of them: they hand it a [`Handler`] for their jobs and mail.
+//! What every business area needs. It knows none of them: they list their jobs and mail in a [`Background`].
 
 mod address;
 pub mod audit;
+mod background;
 pub mod backups;
 pub mod blocking;
 mod caller;
@@ -11,7 +12,7 @@ pub mod db;
 pub mod disk;
 mod error;
 mod files;
-mod handler;
+
 pub mod hold;
 pub mod housekeeping;
 pub mod idempotency;
@@ -30,11 +31,11 @@ pub mod uploads;
 use std::sync::{Arc, RwLock};
 
 pub use address::subscriber_of;
+pub use background::Background;
 pub use caller::{Actor, Caller, RequestInfo, Via};
 pub use clock::Clock;
 pub use error::{Error, Result};
 pub use files::{File, LargeFile};
-pub use handler::Handler;
 pub use keyed_semaphore::KeyedSemaphore;
 pub use membership::Membership;
 use sqlx::PgPool;

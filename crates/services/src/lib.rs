@@ -3,7 +3,7 @@
 // Stripe's types nest deeply, and the compiler walks them to see that a job is `Send`.
 #![recursion_limit = "256"]
 
-mod background;
+mod areas;
 mod config;
 pub mod hold;
 mod migrations;

@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use sqlx::PgTransaction;
 use uuid::Uuid;
 
-use crate::Services;
+use crate::{Services, areas};
 
 pub async fn export(
     services: &Services,
@@ -18,9 +18,7 @@ pub async fn export(
 ) -> Result<Map<String, Value>> {
     caller.require_member_access(services, user_id).await?;
     let mut transaction = services.pool().begin().await?;
-    let mut data = own::export(&mut transaction, user_id).await?;
-    data.extend(health::personal_data::export(&mut transaction, user_id).await?);
-    data.extend(studios::personal_data::export(&mut transaction, user_id).await?);
+    let mut data = areas::export(&mut transaction, user_id).await?;
     data.insert("exported_at".to_owned(), json!(services.clock().now()));
     own::record(&mut transaction, services.accounts(), caller, user_id, "data_exported").await?;
     transaction.commit().await?;
@@ -41,13 +39,8 @@ pub async fn erase(services: &Services, caller: &Caller, user_id: Uuid) -> Resul
         let kept_until = kept_until(own::retained_from(&mut transaction, user_id).await?);
         return Ok(Erasure { erased_at, kept_until });
     }
-    let health =
-        health::personal_data::check_settled(&mut transaction, services.health(), user_id).await?;
-    let studios =
-        studios::personal_data::check_settled(&mut transaction, services.studios(), user_id)
-            .await?;
-    let retained_from =
-        health.max(studios).filter(|last_day| kept_until(Some(*last_day)).is_some());
+    let insured_until = areas::check_settled(&mut transaction, services, user_id).await?;
+    let retained_from = insured_until.filter(|last_day| kept_until(Some(*last_day)).is_some());
     let erased_at = blank(&mut transaction, services, user_id, retained_from).await?;
     own::record(&mut transaction, services.accounts(), caller, user_id, "erased").await?;
     transaction.commit().await?;
@@ -82,8 +75,7 @@ async fn blank(
     let subjects = own::subjects(transaction, user_id).await?;
     let erased_at =
         own::mark_erased(transaction, services.accounts(), user_id, retained_from).await?;
-    let kept = health::personal_data::erase(transaction, user_id, retained_from.is_some()).await?;
-    studios::personal_data::erase(transaction, user_id).await?;
+    let kept = areas::erase(transaction, user_id, retained_from.is_some()).await?;
     own::erase(transaction, user_id, &subjects, &kept).await?;
     Ok(erased_at)
 }

@@ -1,66 +1,30 @@
 //! Gathers what is wrong from every area.
 
 use domain::operations::troubles::{Trouble, TroubleKind};
-use domain::text::counted;
-use health::premiums::{differences, online, wallet_check};
 use platform::messages::{endpoints, log};
 use platform::{Caller, Result, backups, disk};
-use studios::lockouts::restoring::lost_rentals;
 
 use crate::Services;
 
 pub async fn list(services: &Services, caller: &Caller) -> Result<Vec<Trouble>> {
     caller.require_admin()?;
-    let health = services.health();
-    let one = |kind: TroubleKind, detail: Option<String>| {
-        detail.map(|detail| Trouble { kind, count: 1, detail })
-    };
-    let many = |kind: TroubleKind, count: i64, words: [&str; 3]| {
-        let [singular, plural, rest] = words;
-        (count > 0).then(|| Trouble {
-            kind,
-            count,
-            detail: format!("{} {rest}", counted(count, singular, plural)),
-        })
-    };
     let hold = "After a restore or a leap of the clock, nothing is collected, refunded or sent until an admin releases it.";
     let backup = backups::state(services)
         .await?
         .trouble(services.clock().now())
         .filter(|_| !services.is_demo());
-    let refusal = online::last_refusal(health).await?.map(|cause| format!("Razorpay refused the last payment link: {cause}. The member was asked to pay in another way."));
     let all = [
-        one(TroubleKind::OnHold, services.is_on_hold().then(|| hold.to_owned())),
+        Trouble::one(TroubleKind::OnHold, services.is_on_hold().then(|| hold.to_owned())),
         of_disk(),
-        one(TroubleKind::BackupMissing, backup),
-        one(
+        Trouble::one(TroubleKind::BackupMissing, backup),
+        Trouble::one(
             TroubleKind::SearchFailing,
             platform::hold::late_search_failure(services)
                 .await?
                 .map(|cause| format!("{cause} It is tried again every 15 minutes.")),
         ),
-        many(
-            TroubleKind::LostRentals,
-            lost_rentals::count(services.studios()).await?.waiting,
-            ["rental", "rentals", "began at Stripe after the backup, and must be entered again."],
-        ),
-        many(
-            TroubleKind::PaymentDifferences,
-            differences::count_open(health).await?,
-            ["payment is", "payments are", "not as the wallet or Razorpay has recorded."],
-        ),
-        many(
-            TroubleKind::UnreadWallets,
-            wallet_check::count_unread(health).await?,
-            [
-                "wallet",
-                "wallets",
-                "could not be compared with the orders. It is tried again each hour, and `coverdesk check-wallet` gives the cause.",
-            ],
-        ),
-        one(TroubleKind::LinkRefused, refusal),
-        one(TroubleKind::TestKeys, of_test_keys(services)),
-        many(
+        Trouble::one(TroubleKind::TestKeys, of_test_keys(services)),
+        Trouble::many(
             TroubleKind::GivenUpMessages,
             log::count_given_up(services).await?.messages,
             [
@@ -69,13 +33,16 @@ pub async fn list(services: &Services, caller: &Caller) -> Result<Vec<Trouble>> 
                 "not delivered. Deliveries has the causes.",
             ],
         ),
-        many(
+        Trouble::many(
             TroubleKind::EndpointsOff,
             endpoints::count_switched_off(services).await?,
             ["endpoint has", "endpoints have", "answered 410, so no events are sent there."],
         ),
     ];
-    Ok(all.into_iter().flatten().collect())
+    let mut all: Vec<Trouble> =
+        all.into_iter().flatten().chain(crate::areas::troubles(services).await?).collect();
+    all.sort_by_key(|trouble| trouble.kind);
+    Ok(all)
 }
 
 /// It needs no database, which may have stopped for this very cause.

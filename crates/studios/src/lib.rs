@@ -1,10 +1,11 @@
 //! Studios that are rented by the month, their insurance, and the report to its carrier.
 
-pub mod housekeeping;
+pub mod background;
 pub mod lockouts;
 pub mod personal_data;
 pub mod reports;
 mod scope;
+pub mod troubles;
 
 use std::ops::Deref;
 use std::sync::Arc;

@@ -64,7 +64,7 @@ async fn list_messages(
 /// Send a mail or a webhook again
 #[utoipa::path(post, path = "/messages/{message_id}/resend", tag = "Mail and webhooks", responses((status = 200, description = "The message after this try", body = Message)))]
 async fn resend_message(call: Call, Path(id): Path<Uuid>) -> Answer<Message> {
-    Ok(Json(log::resend(&call.services, &call.services, &call.caller, id).await?))
+    Ok(Json(log::resend(&call.services, &call.services.background(), &call.caller, id).await?))
 }
 
 /// Queue again all that has been given up

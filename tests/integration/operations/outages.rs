@@ -126,7 +126,7 @@ async fn what_was_acknowledged_outlasts_a_killed_server_and_a_crash_of_postgresq
     let (sales, pool) =
         (sales.into_inner(), coverdesk::connection::connect(&url, 2).await.unwrap());
     eventually("the jobs to settle what was in doubt", async || {
-        let hurry = "WITH jobs AS (UPDATE graphile_worker._private_jobs SET run_at = now(), locked_at = locked_at - interval '1 second' WHERE key LIKE 'settle_order%')
+        let hurry = "WITH hurried AS (UPDATE jobs SET due_at = 'epoch', leased_until = leased_until - interval '1 second' WHERE key LIKE 'settle_order%')
                      SELECT FROM orders WHERE state <> 'success'";
         sqlx::query(hurry).fetch_optional(&pool).await.unwrap().is_none().then_some(())
     })
@@ -147,15 +147,15 @@ async fn what_was_acknowledged_outlasts_a_killed_server_and_a_crash_of_postgresq
 async fn jobs_go_on_after_the_queue_could_not_be_read() {
     let app = TestApp::at(&chrono::Utc::now().to_rfc3339()).await;
     let (server, _) = app.serve(&[]).await;
-    app.sql("ALTER TABLE graphile_worker._private_jobs RENAME TO away").await;
+    app.sql("ALTER TABLE jobs RENAME TO away").await;
     eventually("the queue to fail", async || {
-        server.output().contains("the job queue stopped").then_some(())
+        server.output().contains("the job queue could not be read").then_some(())
     })
     .await;
-    app.sql("ALTER TABLE graphile_worker.away RENAME TO _private_jobs; INSERT INTO turns VALUES (gen_random_uuid(), gen_random_uuid(), now())").await;
+    app.sql("ALTER TABLE away RENAME TO jobs; INSERT INTO leases VALUES (gen_random_uuid(), gen_random_uuid(), now())").await;
     eventually("the sweep to run", async || {
-        app.sql("UPDATE graphile_worker._private_jobs SET run_at = now(), locked_at = locked_at - interval '1 second' WHERE key = 'sweep'").await;
-        (app.count("turns").await == 0).then_some(())
+        app.sql("UPDATE jobs SET due_at = 'epoch', leased_until = leased_until - interval '1 second' WHERE key = 'sweep:'").await;
+        (app.count("leases").await == 0).then_some(())
     })
     .await;
 }

@@ -47,7 +47,7 @@ async fn two_servers_act_as_one(url: &str, direct_url: &str) {
     assert_eq!(state(&order), "pending");
     let pool = coverdesk::connection::connect(direct_url, 2).await.unwrap();
     eventually("a job to settle the order", async || {
-        let hurry = "UPDATE graphile_worker._private_jobs SET run_at = now() WHERE key LIKE 'settle_order%'";
+        let hurry = "UPDATE jobs SET due_at = 'epoch' WHERE key LIKE 'settle_order%'";
         sqlx::query(hurry).execute(&pool).await.unwrap();
         (state(&at(&provider, 0).get(&order_path(&order)).await.ok()) == "success").then_some(())
     })

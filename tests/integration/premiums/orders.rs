@@ -65,7 +65,7 @@ async fn the_policys_premium_is_taken_once_however_often_it_is_asked_for() {
         scene.member.client.get(&scene.member.path("/wallet")).await.ok()["balance"],
         1_270_000
     );
-    assert_eq!(scene.app.count("graphile_worker.jobs WHERE key LIKE 'settle_order%'").await, 0);
+    assert_eq!(scene.app.count("jobs WHERE key LIKE 'settle_order%'").await, 0);
     assert!(
         sqlx::query("UPDATE orders SET state = 'failed', payment_id = NULL")
             .execute(scene.app.pool())

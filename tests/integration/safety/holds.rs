@@ -348,8 +348,7 @@ async fn jobs_come_back_with_a_clock_that_was_a_little_fast() {
     app.simulation.services.clock().hold_at("2027-01-16T06:00:00Z".parse().unwrap());
     app.run_jobs().await;
 
-    let asleep =
-        "graphile_worker._private_jobs WHERE (payload ->> 'due_at')::timestamptz > '2027-01-18'";
+    let asleep = "jobs WHERE due_at > '2027-01-18'";
     assert_eq!((app.count(asleep).await, app.count("holds").await), (0, 0));
     assert_eq!(member.status(&policy).await, "active");
 }

@@ -161,7 +161,8 @@ async fn resend_message(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let message =
-        log::resend(visit.services(), visit.services(), visit.caller()?, message_id).await?;
+        log::resend(visit.services(), &visit.services().background(), visit.caller()?, message_id)
+            .await?;
     match message.state {
         MessageState::Sent => Ok(Next::announce("It has been sent.", next)),
         MessageState::Dropped => {

@@ -45,8 +45,10 @@ async fn cards(visit: &Visit) -> Result<Vec<ToDoCard>, Problem> {
     let (services, caller) = visit.context()?;
     let troubles = services::troubles::list(services, caller).await?;
     let checklist = checklist::Checklist::load(visit).await?;
-    let (failing, clock) =
-        (platform::jobs::failing(services, caller).await?, services.clock().clone());
+    let (failing, clock) = (
+        platform::jobs::failing(services, &services.background(), caller).await?,
+        services.clock().clone(),
+    );
     Ok(vec![
         ToDoCard::new(10, move || (troubles::trouble_list(troubles), checklist.view())),
         ToDoCard::new(40, move || jobs::failing_jobs(failing, &clock)),

@@ -4,6 +4,7 @@ mod api_key;
 mod credentials;
 mod household;
 mod kinship;
+pub mod letters;
 mod person;
 mod privacy;
 mod second_factor;

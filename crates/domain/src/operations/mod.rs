@@ -3,7 +3,7 @@
 pub mod audit;
 pub mod hold;
 pub mod jobs;
-pub mod letterhead;
+
 pub mod letters;
 pub mod messages;
 pub mod organisation;

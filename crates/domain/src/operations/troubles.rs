@@ -69,3 +69,22 @@ impl Backups {
         }
     }
 }
+
+impl Trouble {
+    pub fn one(kind: TroubleKind, detail: Option<String>) -> Option<Self> {
+        detail.map(|detail| Self { kind, count: 1, detail })
+    }
+
+    /// The words are for one thing, for several, and the rest of the sentence.
+    pub fn many(
+        kind: TroubleKind,
+        count: i64,
+        [singular, plural, rest]: [&str; 3],
+    ) -> Option<Self> {
+        (count > 0).then(|| Self {
+            kind,
+            count,
+            detail: format!("{} {rest}", crate::text::counted(count, singular, plural)),
+        })
+    }
+}

@@ -153,3 +153,10 @@ impl LockoutNews {
         })
     }
 }
+
+pub fn invitation_wording(studio: &str, link: &str) -> Wording {
+    Wording {
+        subject: t!("set-up-the-monthly-billing-for-studio", studio = studio),
+        body: t!("the-rent-for-studio-is-moving", studio = studio, link = link),
+    }
+}

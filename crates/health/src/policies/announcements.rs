@@ -1,6 +1,6 @@
 //! Puts mail and webhooks about a policy in the outbox, in the transaction of the change that they tell of.
 
-use domain::operations::letters::PolicyNews;
+use domain::policies::PolicyNews;
 use domain::premiums::Order;
 use platform::{Result, new_id};
 use serde::Serialize;

@@ -1,5 +1,5 @@
 use accounts::addresses;
-use domain::operations::letters::{Circumstances, PolicyNews};
+use domain::policies::{Circumstances, PolicyNews};
 use language::t;
 use platform::messages::mail::WrittenMail;
 use platform::{Caller, Result};
@@ -77,5 +77,5 @@ pub async fn write(
         }
         _ => {}
     }
-    Ok(Some(WrittenMail { wording, pdfs }))
+    Ok(Some(WrittenMail { pdfs, ..wording.into() }))
 }

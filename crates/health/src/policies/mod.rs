@@ -2,6 +2,7 @@
 
 pub mod agents;
 pub(crate) mod announcements;
+pub mod background;
 pub mod bulk;
 pub mod buying;
 pub mod exports;

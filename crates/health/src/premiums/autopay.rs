@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::operations::audit::SubjectKind;
-use domain::operations::jobs::Work;
 use domain::premiums::{AutopayInput, PaymentState, PremiumAccount, Wallet};
 use futures::{StreamExt, future, stream};
 use platform::audit::Event;
@@ -14,6 +13,7 @@ use uuid::Uuid;
 
 use super::rows::{entries, premium_accounts};
 use super::{ledger, ordering, settlement, wallets};
+use crate::premiums::background::CollectPremiums;
 use crate::{Health, access};
 
 /// A call that hangs keeps only its own place.
@@ -42,7 +42,7 @@ pub async fn switch(
             wallets::account_of(&mut *transaction, user_id)
                 .await?
                 .ok_or_else(Wallet::not_linked)?;
-            jobs::queue(&mut transaction, health, Work::CollectPremiums).await?;
+            jobs::queue(&mut transaction, health, CollectPremiums).await?;
         }
         let action = if enabled { "autopay_switched_on" } else { "autopay_switched_off" };
         Event::new(SubjectKind::Policy, policy_id, action)

@@ -3,7 +3,7 @@
 use domain::Code;
 use domain::money::rupees;
 use domain::operations::audit::SubjectKind;
-use domain::operations::letters::PolicyNews;
+use domain::policies::PolicyNews;
 use domain::premiums::{
     Account, CreditInput, Entry, EntryKind, EntryState, Line, PremiumAccount, ReversalInput,
     WriteOffInput,

@@ -1,7 +1,7 @@
 //! Keeps the accounts' summaries in step with the days, and reminds members of what is due.
 
 use chrono::{DateTime, TimeDelta, Utc};
-use domain::operations::letters::PolicyNews;
+use domain::policies::PolicyNews;
 use domain::premiums::{DAYS_BETWEEN_REMINDERS, DAYS_TO_FIRST_REMINDER, SMALLEST_REMINDED_AMOUNT};
 use platform::Result;
 

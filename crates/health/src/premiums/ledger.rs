@@ -1,9 +1,7 @@
 //! Every change to an account goes through here, in a transaction that holds the member's lock.
 
 use domain::operations::audit::SubjectKind;
-use domain::operations::jobs::Work;
-use domain::operations::letters::PolicyNews;
-use domain::policies::Policy;
+use domain::policies::{Policy, PolicyNews};
 use domain::premiums::{Account, Line, PaymentMethod, Refund, total_of};
 use platform::audit::{self, Event};
 use platform::{Caller, Result, jobs, new_id};
@@ -15,6 +13,7 @@ use super::rows::entries::NewEntry;
 use super::rows::{entries, payment_links, premium_accounts};
 use super::{online, payouts};
 use crate::Health;
+use crate::premiums::background::PayRefund;
 
 /// Begins a change to the account of this member's policy. The caller has been checked.
 pub async fn open(
@@ -120,7 +119,7 @@ async fn owe_to_wallet(
     )
     .execute(&mut **transaction)
     .await?;
-    jobs::queue(transaction, health, Work::PayRefund(refund.id)).await
+    jobs::queue(transaction, health, PayRefund(refund.id)).await
 }
 
 /// The last step of every change.

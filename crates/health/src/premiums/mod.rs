@@ -3,6 +3,7 @@
 
 pub mod arrears;
 pub mod autopay;
+pub mod background;
 pub mod corrections;
 pub mod differences;
 pub mod falling_due;
@@ -22,6 +23,7 @@ pub(crate) mod rows;
 pub mod settlement;
 pub mod statement;
 pub mod takings;
+pub mod troubles;
 pub mod wallet_check;
 pub mod wallets;
 pub mod ways_to_pay;

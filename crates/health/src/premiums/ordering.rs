@@ -1,7 +1,7 @@
 //! Creating an order, and trying it again.
 
 use domain::operations::audit::SubjectKind;
-use domain::operations::jobs::{Work, retry_delay};
+use domain::operations::jobs::retry_delay;
 use domain::policies::Policy;
 use domain::premiums::{
     Account, Debit, OpenOrder, Order, OrderInput, PaymentState, PremiumPeriod, Wallet,
@@ -19,6 +19,7 @@ use uuid::Uuid;
 use super::reading::{self, providers_of, require_provider};
 use super::rows::{orders, premium_accounts};
 use super::{ledger, settlement, wallets};
+use crate::premiums::background::SettleOrder;
 use crate::{Health, access};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -186,7 +187,7 @@ async fn record_as(
         .changing(&(), &json!({ "amount": debit.amount }))
         .record(transaction, health, caller)
         .await?;
-    jobs::queue_at(transaction, health, Work::SettleOrder(id), now + retry_delay(0)).await?;
+    jobs::queue_at(transaction, health, SettleOrder(id), now + retry_delay(0)).await?;
 
     let Debit { period, for_date, amount } = debit;
     account.open_orders.retain(|order| order.id != id);

@@ -1,7 +1,7 @@
 //! Refunds that an admin makes by hand.
 
 use domain::operations::audit::SubjectKind;
-use domain::operations::letters::PolicyNews;
+use domain::policies::PolicyNews;
 use domain::premiums::{Entry, EntryState, PayoutInput};
 use domain::{Code, Warned};
 use platform::audit::Event;

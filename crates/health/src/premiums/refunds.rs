@@ -3,7 +3,7 @@
 use accounts::locks::lock_member_without_timeout;
 use domain::money::exact_rupees;
 use domain::operations::audit::SubjectKind;
-use domain::operations::letters::PolicyNews;
+use domain::policies::PolicyNews;
 use platform::audit::Event;
 use platform::{Caller, Error, Result};
 use serde_json::json;

@@ -1,8 +1,8 @@
 //! A member reports a UPI payment or a transfer. It counts once an admin has found it at the bank.
 
 use domain::operations::audit::SubjectKind;
-use domain::operations::letters::PolicyNews;
 use domain::paging::{Page, PageQuery};
+use domain::policies::PolicyNews;
 use domain::premiums::{
     Account, ChosenReports, DecidedReports, Entry, EntryState, Line, MAX_WAITING_REPORTS,
     PaymentMethod, PaymentReport, PaymentReportFilter, ReversalInput, reference_key,

@@ -6,8 +6,7 @@ use accounts::locks::lock_member_without_timeout;
 use chrono::NaiveDate;
 use domain::TextEnum;
 use domain::operations::audit::SubjectKind;
-use domain::operations::jobs::Work;
-use domain::operations::letters::PolicyNews;
+use domain::policies::PolicyNews;
 use domain::premiums::{
     Account, DAYS_BETWEEN_AUTOPAY_MAILS, Instalment, Line, Order, PaymentMethod, PaymentState,
     PremiumPeriod,
@@ -25,6 +24,7 @@ use super::rows::{orders, premium_accounts};
 use super::{ledger, wallets};
 use crate::Health;
 use crate::policies::announcements::{Announcement, announce};
+use crate::premiums::background::SettleOrder;
 
 /// Added to the wallet's timeout, for recording the answer.
 const MARGIN: Duration = Duration::from_secs(2);
@@ -203,7 +203,7 @@ pub(super) async fn conclude(
     if updated.rows_affected() == 0 {
         return Ok(());
     }
-    jobs::cancel(&mut transaction, &Work::SettleOrder(id)).await?;
+    jobs::cancel(&mut transaction, SettleOrder(id)).await?;
     let order = orders::load(&mut *transaction, id).await?;
     let event = Event::new(SubjectKind::Order, id, if answer.is_ok() { "paid" } else { "failed" });
     let outcome =

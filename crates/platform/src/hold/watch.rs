@@ -138,13 +138,12 @@ pub(super) async fn bring_work_back(
     now: DateTime<Utc>,
 ) -> Result<()> {
     sqlx::query!(
-        "WITH jobs AS (
-             UPDATE graphile_worker._private_jobs
-             SET run_at = now(), updated_at = now(),
-                 locked_at = CASE WHEN locked_at > now() THEN now() ELSE locked_at END,
-                 payload = (payload::jsonb || jsonb_build_object('due_at', $1::timestamptz))::json
-             WHERE greatest(updated_at, locked_at) > now() + interval '1 minute'
-                 OR (payload ->> 'due_at')::timestamptz > $1::timestamptz + interval '2 days')
+        "WITH put_off AS (
+             UPDATE jobs
+             SET due_at = $1, queued_at = $1,
+                 leased_until = CASE WHEN leased_until <= now() + interval '2 minutes' THEN leased_until END
+             WHERE queued_at > $1::timestamptz + interval '1 minute' OR due_at > $1 + interval '2 days'
+                 OR leased_until > now() + interval '2 minutes')
          UPDATE outbox SET due_at = $1, leased_until = NULL
          WHERE state = 'waiting'
              AND (created_at > $1 OR due_at > $1 + interval '1 day' OR leased_until > now() + interval '2 minutes')",

@@ -1,70 +1,65 @@
 //! The jobs that keep failing, as admins see and retry them.
 
 use domain::Code;
-use domain::operations::jobs::{FAILURES_BEFORE_ALERT, Job};
-use sqlx::types::Json;
+use domain::operations::jobs::{FAILURES_BEFORE_ALERT, FailingJob};
 
-use super::attempt::{Attempt, attempt};
-use super::queue::cancel;
-use crate::{Caller, Handler, Platform, Result};
+use super::Job;
+use super::attempt::{attempt, lease};
+use crate::{Background, Caller, Platform, Result};
 
 const MAX_LISTED: i64 = 100;
 
 pub async fn count_failing(platform: &Platform) -> Result<i64> {
-    Ok(sqlx::query_scalar!(
-        r#"SELECT count(*) AS "count!"
-           FROM graphile_worker._private_jobs
-           WHERE key IS NOT NULL AND (payload ->> 'failures')::bigint >= $1"#,
-        i64::from(FAILURES_BEFORE_ALERT)
-    )
-    .fetch_one(platform.pool())
-    .await?)
+    let found = sqlx::query_scalar!(
+        r#"SELECT count(*) AS "count!" FROM jobs WHERE failures > 0 AND failures >= $1"#,
+        FAILURES_BEFORE_ALERT
+    );
+    Ok(found.fetch_one(platform.pool()).await?)
 }
 
-/// The jobs that keep failing, the worst first.
-pub async fn failing(platform: &Platform, caller: &Caller) -> Result<Vec<Job>> {
+/// Whether a job of this type waits for a retry.
+pub async fn is_failing<J: Job>(platform: &Platform) -> Result<bool> {
+    let found = sqlx::query_scalar!(
+        r#"SELECT EXISTS (SELECT FROM jobs WHERE failures > 0 AND kind = $1) AS "exists!""#,
+        J::KIND
+    );
+    Ok(found.fetch_one(platform.pool()).await?)
+}
+
+/// The worst first.
+pub async fn failing(
+    platform: &Platform,
+    background: &Background,
+    caller: &Caller,
+) -> Result<Vec<FailingJob>> {
     caller.require_admin()?;
-    let jobs: Vec<Json<Job>> = sqlx::query_scalar!(
-        r#"SELECT payload AS "job: Json<Job>"
-           FROM graphile_worker._private_jobs
-           WHERE key IS NOT NULL AND (payload ->> 'failures')::bigint >= $1
-           ORDER BY (payload ->> 'failures')::int DESC, id LIMIT $2"#,
-        i64::from(FAILURES_BEFORE_ALERT),
+    let found = sqlx::query!(
+        "SELECT key, kind, due_at, failures, last_failure FROM jobs
+         WHERE failures > 0 AND failures >= $1 ORDER BY failures DESC, key LIMIT $2",
+        FAILURES_BEFORE_ALERT,
         MAX_LISTED
     )
-    .fetch_all(platform.pool())
-    .await?;
-    Ok(jobs.into_iter().map(|json| json.0).collect())
+    .map(|job| FailingJob {
+        label: background.label_of(&job.kind),
+        key: job.key,
+        due_at: job.due_at,
+        failures: job.failures,
+        last_failure: job.last_failure,
+    });
+    Ok(found.fetch_all(platform.pool()).await?)
 }
 
 /// Runs a queued job now. Gives the cause if it fails again.
 pub async fn retry(
     platform: &Platform,
-    handler: &dyn Handler,
+    background: &Background,
     caller: &Caller,
     key: &str,
 ) -> Result<Option<String>> {
     caller.require_admin()?;
     platform.check_not_on_hold()?;
-    let job: Option<Json<Job>> = sqlx::query_scalar!(
-        r#"SELECT payload AS "job: Json<Job>"
-           FROM graphile_worker._private_jobs
-           WHERE key = $1 AND locked_at IS NULL"#,
-        key.replace('\0', "")
-    )
-    .fetch_optional(platform.pool())
-    .await?;
-    let Json(job) =
+    let job = lease(platform, &key.replace('\0', "")).await?;
+    let job =
         job.ok_or_else(|| Code::NotFound.because("This job has finished, or is running now."))?;
-    let work = job.work.clone();
-    match attempt(platform, handler, job).await? {
-        Attempt::Failed(cause) => Ok(Some(cause)),
-        Attempt::Repeats => Ok(None),
-        Attempt::Done => {
-            let mut transaction = platform.pool().begin().await?;
-            cancel(&mut transaction, &work).await?;
-            transaction.commit().await?;
-            Ok(None)
-        }
-    }
+    attempt(platform, background, job).await
 }

@@ -1,50 +1,76 @@
 use chrono::{DateTime, Utc};
-use domain::operations::jobs::{Job, Work};
+use serde::Serialize;
+use serde_json::Value;
+use sqlx::PgTransaction;
 use sqlx::types::Json;
-use sqlx::{PgExecutor, PgTransaction};
 
+use super::Job;
 use crate::{Platform, Result};
 
-/// The queue knows one kind of task. Its payload says what the work is.
-pub(super) const TASK: &str = "work";
+#[derive(Serialize)]
+pub(crate) struct Queued {
+    key: String,
+    kind: &'static str,
+    subject: Value,
+}
+
+impl Queued {
+    pub fn of<J: Job>(job: &J) -> Self {
+        let subject = serde_json::to_value(job).unwrap_or_default();
+        Self {
+            key: format!("{}:{}", J::KIND, subject.as_str().unwrap_or_default()),
+            kind: J::KIND,
+            subject,
+        }
+    }
+}
 
 /// It takes a transaction so that a change and the job it needs stand or fall together.
 pub async fn queue(
     transaction: &mut PgTransaction<'_>,
     platform: &Platform,
-    work: Work,
+    job: impl Job,
 ) -> Result<()> {
-    queue_at(transaction, platform, work, platform.clock().now()).await
+    queue_at(transaction, platform, job, platform.clock().now()).await
 }
 
 /// Replaces a waiting job for the same work.
 pub async fn queue_at(
     transaction: &mut PgTransaction<'_>,
     platform: &Platform,
-    work: Work,
+    job: impl Job,
     due_at: DateTime<Utc>,
 ) -> Result<()> {
-    put(&mut **transaction, platform, &Job { work, due_at, failures: 0, last_failure: None }).await
+    let Queued { key, kind, subject } = Queued::of(&job);
+    sqlx::query!(
+        "INSERT INTO jobs (key, kind, subject, due_at, queued_at) VALUES ($1, $2, $3, $4, $5)
+         ON CONFLICT (key) DO UPDATE
+         SET due_at = $4, queued_at = $5, can_wait = false, failures = 0, last_failure = NULL, is_requeued = true",
+        key, kind, subject, due_at, platform.clock().now()
+    ).execute(&mut **transaction).await?;
+    Ok(())
 }
 
 /// For a pass over many things. These give way to other jobs.
-pub async fn queue_all(platform: &Platform, all: Vec<Work>) -> Result<()> {
-    for batch in all.chunks(200) {
-        let due_at = platform.clock().now();
-        let jobs: Vec<(String, Job)> = batch
-            .iter()
-            .map(|work| {
-                (work.key(), Job { work: work.clone(), due_at, failures: 0, last_failure: None })
-            })
-            .collect();
-        // A job that is already waiting keeps its place, and its count of failures.
+pub async fn queue_all(
+    platform: &Platform,
+    jobs: impl IntoIterator<Item = impl Job>,
+) -> Result<()> {
+    let jobs: Vec<Queued> = jobs.into_iter().map(|job| Queued::of(&job)).collect();
+    add_missing(platform, &jobs).await
+}
+
+/// A job that is already waiting keeps its place, and its count of failures.
+pub(super) async fn add_missing(platform: &Platform, jobs: &[Queued]) -> Result<()> {
+    for batch in jobs.chunks(1000) {
         sqlx::query!(
-            "SELECT FROM json_array_elements($2::jsonb::json) job,
-                 graphile_worker.add_job(
-                     $1, job -> 1, job_key => job ->> 0, job_key_mode => 'unsafe_dedupe',
-                     max_attempts => 1000, priority => 1)",
-            TASK,
-            Json(jobs) as _
+            "INSERT INTO jobs (key, kind, subject, due_at, queued_at, can_wait)
+             SELECT job ->> 'key', job ->> 'kind', job -> 'subject', $2, $2, true
+             FROM jsonb_array_elements($1) job
+             ORDER BY 1
+             ON CONFLICT DO NOTHING",
+            Json(batch) as _,
+            platform.clock().now()
         )
         .execute(platform.pool())
         .await?;
@@ -52,26 +78,8 @@ pub async fn queue_all(platform: &Platform, all: Vec<Work>) -> Result<()> {
     Ok(())
 }
 
-pub(super) async fn put(
-    executor: impl PgExecutor<'_>,
-    platform: &Platform,
-    job: &Job,
-) -> Result<()> {
-    sqlx::query!(
-        "SELECT FROM graphile_worker.add_job(
-             $1, $2::jsonb::json, run_at => now() + $3, job_key => $4, max_attempts => 1000)",
-        TASK,
-        Json(job) as _,
-        (job.due_at - platform.clock().now()) as _,
-        job.work.key()
-    )
-    .execute(executor)
-    .await?;
-    Ok(())
-}
-
-pub async fn cancel(transaction: &mut PgTransaction<'_>, work: &Work) -> Result<()> {
-    sqlx::query!("SELECT FROM graphile_worker.remove_job($1)", work.key())
+pub async fn cancel(transaction: &mut PgTransaction<'_>, job: impl Job) -> Result<()> {
+    sqlx::query!("DELETE FROM jobs WHERE key = $1", Queued::of(&job).key)
         .execute(&mut **transaction)
         .await?;
     Ok(())

@@ -3,10 +3,9 @@
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
+use documents::letterhead::{SignedMail, sign};
 use domain::TextEnum;
 use domain::operations::jobs::retry_delay;
-use domain::operations::letterhead::SignedMail;
-use domain::operations::letters::Letter;
 use domain::operations::messages::{MAX_ATTEMPTS, MessageState};
 use serde_json::{Value, json};
 use upstream::Undelivered;
@@ -15,7 +14,7 @@ use uuid::Uuid;
 
 use super::endpoints;
 use super::mail::{WrittenMail, language_of};
-use crate::{Handler, Platform, Result, organisation};
+use crate::{Background, Platform, Result, organisation};
 
 const AT_ONCE: i64 = 4;
 /// Longer than any try, so a lease this old belongs to a server that has died.
@@ -74,7 +73,7 @@ pub(crate) async fn busy_lanes(platform: &Platform) -> Result<Vec<Uuid>> {
 /// Sends one batch. False if nothing was due.
 pub(crate) async fn send_due(
     platform: &Platform,
-    handler: &dyn Handler,
+    background: &Background,
     lane: Uuid,
 ) -> Result<bool> {
     if platform.is_on_hold() {
@@ -99,7 +98,7 @@ pub(crate) async fn send_due(
     )
     .fetch_all(platform.pool())
     .await?;
-    futures::future::join_all(batch.iter().map(|message| attempt(platform, handler, message)))
+    futures::future::join_all(batch.iter().map(|message| attempt(platform, background, message)))
         .await
         .into_iter()
         .collect::<Result<()>>()?;
@@ -126,10 +125,10 @@ pub(crate) async fn end_leases(platform: &Platform) -> Result<()> {
     Ok(())
 }
 
-async fn attempt(platform: &Platform, handler: &dyn Handler, message: &Leased) -> Result<()> {
+async fn attempt(platform: &Platform, background: &Background, message: &Leased) -> Result<()> {
     let outcome = match message.endpoint_id {
         Some(endpoint_id) => send_webhook(platform, message, endpoint_id).await,
-        None => send_mail(platform, handler, message).await,
+        None => send_mail(platform, background, message).await,
     };
     let failures = message.attempts.unsigned_abs();
     let (state, result) = match outcome
@@ -169,22 +168,21 @@ async fn attempt(platform: &Platform, handler: &dyn Handler, message: &Leased) -
 
 async fn send_mail(
     platform: &Platform,
-    handler: &dyn Handler,
+    background: &Background,
     message: &Leased,
 ) -> Result<Outcome> {
     let (Some(mailer), Some(to)) = (&platform.config().mailer, &message.recipient) else {
         return Ok(Outcome::Failed("No mail server is set up.".to_owned()));
     };
-    let letter: Letter = serde_json::from_value(message.payload.clone())?;
-    let language = language_of(platform, &letter, message.subject_id).await?;
-    let Some(WrittenMail { wording, pdfs }) =
-        language.scope(handler.write_mail(letter, message.subject_id, to)).await?
+    let language = language_of(platform, message.subject_id).await?;
+    let Some(WrittenMail { wording, pdfs, language }) =
+        language.scope(background.write(&message.payload, message.subject_id, to)).await?
     else {
         return Ok(Outcome::NotNeeded);
     };
     let organisation = organisation::get(platform).await?;
     let SignedMail { text, html } =
-        language.during(|| organisation.sign(&wording.body, platform.public_url().as_str()));
+        language.during(|| sign(&organisation, &wording.body, platform.public_url().as_str()))?;
     let mail = Mail {
         id: message.id,
         to,
@@ -224,7 +222,7 @@ async fn send_webhook(platform: &Platform, message: &Leased, endpoint_id: Uuid) 
 }
 
 /// Whatever its state, unless a try is under way.
-pub(super) async fn send_now(platform: &Platform, handler: &dyn Handler, id: Uuid) -> Result<()> {
+pub(super) async fn send_now(platform: &Platform, background: &Background, id: Uuid) -> Result<()> {
     let leased: Option<Leased> = sqlx::query_as!(
         Leased,
         "UPDATE outbox SET state = 'waiting', leased_until = now() + $2
@@ -236,7 +234,7 @@ pub(super) async fn send_now(platform: &Platform, handler: &dyn Handler, id: Uui
     .fetch_optional(platform.pool())
     .await?;
     match leased {
-        Some(message) => attempt(platform, handler, &message).await,
+        Some(message) => attempt(platform, background, &message).await,
         None => Ok(()),
     }
 }

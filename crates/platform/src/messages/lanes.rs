@@ -9,18 +9,18 @@ use tokio::time::sleep;
 use uuid::Uuid;
 
 use super::delivery;
-use crate::{Handler, Platform, Result};
+use crate::{Background, Platform, Result};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(500);
 
 /// Until `is_stopping`, and then while the tries under way finish.
 pub(crate) async fn keep_sending(
     platform: &Platform,
-    handler: &dyn Handler,
+    background: &Background,
     is_stopping: &(impl Fn() -> bool + Sync),
 ) {
     let empty = async |lane: Uuid| {
-        while !is_stopping() && logged(delivery::send_due(platform, handler, lane).await) {}
+        while !is_stopping() && logged(delivery::send_due(platform, background, lane).await) {}
         lane
     };
     let (mut started, mut under_way) = (BTreeSet::new(), FuturesUnordered::new());
@@ -43,9 +43,9 @@ pub(crate) async fn keep_sending(
 }
 
 /// Sends all that is due, and waits for what other servers are sending.
-pub(crate) async fn catch_up(platform: &Platform, handler: &dyn Handler) -> Result<()> {
+pub(crate) async fn catch_up(platform: &Platform, background: &Background) -> Result<()> {
     for lane in delivery::busy_lanes(platform).await? {
-        while delivery::send_due(platform, handler, lane).await? {}
+        while delivery::send_due(platform, background, lane).await? {}
     }
     while delivery::is_any_under_way(platform).await? {
         sleep(Duration::from_millis(10)).await;

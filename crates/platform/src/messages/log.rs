@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use super::delivery;
 use crate::db::{Conditions, List, Sql};
-use crate::{Caller, Handler, Platform, Result};
+use crate::{Background, Caller, Platform, Result};
 
 const MESSAGES: List = List::new("outbox", "records.messages");
 
@@ -30,13 +30,13 @@ pub async fn list(
 /// Tries it now, with the same id, and gives it as it then stands.
 pub async fn resend(
     platform: &Platform,
-    handler: &dyn Handler,
+    background: &Background,
     caller: &Caller,
     id: Uuid,
 ) -> Result<Message> {
     caller.require_admin()?;
     platform.check_not_on_hold()?;
-    delivery::send_now(platform, handler, id).await?;
+    delivery::send_now(platform, background, id).await?;
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Message>" FROM records.messages r WHERE id = $1"#,
         id

@@ -1,4 +1,4 @@
-use domain::operations::letters::{Letter, Wording};
+use domain::operations::letters::Wording;
 use language::Language;
 use uuid::Uuid;
 
@@ -7,23 +7,17 @@ use crate::{File, Platform, Result};
 pub struct WrittenMail {
     pub wording: Wording,
     pub pdfs: Vec<File>,
+    pub language: Language,
 }
 
 impl From<Wording> for WrittenMail {
     fn from(wording: Wording) -> Self {
-        Self { wording, pdfs: Vec::new() }
+        Self { wording, pdfs: Vec::new(), language: Language::current() }
     }
 }
 
 /// The reader's choice as it is when the mail is sent.
-pub(super) async fn language_of(
-    platform: &Platform,
-    letter: &Letter,
-    subject_id: Uuid,
-) -> Result<Language> {
-    if matches!(letter, Letter::Lockout(news) if news.is_for_staff()) {
-        return Ok(Language::ENGLISH);
-    }
+pub(super) async fn language_of(platform: &Platform, subject_id: Uuid) -> Result<Language> {
     let chosen = sqlx::query_scalar!(
         "SELECT language FROM records.mail_languages WHERE id = $1",
         subject_id

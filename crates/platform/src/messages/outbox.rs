@@ -1,6 +1,6 @@
 //! Puts messages in the outbox, in the transaction of the change that they tell of.
 
-use domain::operations::letters::Letter;
+use serde::Serialize;
 use sqlx::PgExecutor;
 use sqlx::types::Json;
 use uuid::Uuid;
@@ -11,7 +11,7 @@ use crate::{Platform, Result, new_id};
 pub async fn mail_link(
     executor: impl PgExecutor<'_>,
     platform: &Platform,
-    letter: Letter,
+    letter: impl Serialize + Send + Sync,
     subject_id: Uuid,
     address: &str,
 ) -> Result<()> {
@@ -22,7 +22,7 @@ pub async fn mail_link(
 pub async fn try_mail_link(
     executor: impl PgExecutor<'_>,
     platform: &Platform,
-    letter: Letter,
+    letter: impl Serialize + Send + Sync,
     subject_id: Uuid,
     address: &str,
 ) -> Result<bool> {
@@ -53,7 +53,7 @@ pub async fn try_mail_link(
 pub async fn allow_another(
     executor: impl PgExecutor<'_>,
     platform: &Platform,
-    letter: Letter,
+    letter: impl Serialize + Send + Sync,
     subject_id: Uuid,
     address: &str,
 ) -> Result<()> {

@@ -3,7 +3,6 @@
 use chrono::NaiveDate;
 use domain::Code;
 use domain::operations::audit::SubjectKind;
-use domain::operations::jobs::Work;
 use domain::studios::{
     CHECKOUT_LIFETIME, CheckoutInput, CheckoutPreview, FirstBill, LineItem, LockoutStatus,
     Reservation, StartedCheckout, Studio,
@@ -18,6 +17,7 @@ use uuid::Uuid;
 
 use super::{customers, locations, prices, rows, sync};
 use crate::Studios;
+use crate::background::SyncLockout;
 
 /// A checkout that has passed every check that needs no lock.
 struct Basket {
@@ -221,8 +221,7 @@ async fn reserve(
     Event::new(SubjectKind::Lockout, id, "checkout_started")
         .record(&mut transaction, studios, caller)
         .await?;
-    jobs::queue_at(&mut transaction, studios, Work::SyncLockout(id), now + CHECKOUT_LIFETIME)
-        .await?;
+    jobs::queue_at(&mut transaction, studios, SyncLockout(id), now + CHECKOUT_LIFETIME).await?;
     transaction.commit().await?;
     Ok(id)
 }

@@ -1,7 +1,6 @@
 //! A member's Customer at Stripe, and the portal in which they change its card.
 
 use chrono::{DateTime, TimeDelta, Utc};
-use domain::operations::jobs::Work;
 use domain::studios::HostedPage;
 use platform::lease::with_lease;
 use platform::{Caller, Result, jobs, new_id};
@@ -12,6 +11,7 @@ use uuid::Uuid;
 use super::reading::{self, Side};
 use super::sync;
 use crate::Studios;
+use crate::background::{FollowCard, SyncLockout};
 
 /// After the portal is opened, its card is looked at this often and for this long, in case no webhook comes.
 const WATCH_INTERVAL: TimeDelta = TimeDelta::minutes(10);
@@ -87,7 +87,7 @@ pub async fn find_unstored(studios: &Studios) -> Result<()> {
         studios.has_stripe()
     );
     let ids = ids.fetch_all(studios.pool()).await?;
-    jobs::queue_all(studios, ids.into_iter().map(Work::SyncLockout).collect()).await
+    jobs::queue_all(studios, ids.into_iter().map(SyncLockout)).await
 }
 
 /// The tenant can see invoices and change their card there, and nothing else.
@@ -123,7 +123,7 @@ pub async fn portal(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Host
     jobs::queue_at(
         &mut transaction,
         studios,
-        Work::FollowCard(customer_id.to_owned()),
+        FollowCard(customer_id.to_owned()),
         now + WATCH_INTERVAL,
     )
     .await?;

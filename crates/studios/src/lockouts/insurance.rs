@@ -1,7 +1,7 @@
 //! Quoting and making a change to a lockout's insurance.
 
 use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
-use domain::operations::jobs::{Work, retry_delay};
+use domain::operations::jobs::retry_delay;
 use domain::studios::{
     Effect, InsuranceChange, InsuranceInput, InsuranceOutcome, InsuranceQuote, Reservation,
     Subscription,
@@ -17,6 +17,7 @@ use uuid::Uuid;
 use super::reading::{self, Side};
 use super::{cover, invoices, item_changes, prices, sync};
 use crate::Studios;
+use crate::background::SyncLockout;
 use crate::reports::mirror;
 
 const QUOTE_LIFETIME: TimeDelta = TimeDelta::hours(1);
@@ -195,7 +196,7 @@ async fn note_change(
     )
     .execute(&mut *transaction)
     .await?;
-    jobs::queue_at(&mut transaction, studios, Work::SyncLockout(id), now + retry_delay(0)).await?;
+    jobs::queue_at(&mut transaction, studios, SyncLockout(id), now + retry_delay(0)).await?;
     transaction.commit().await?;
     Ok(key)
 }

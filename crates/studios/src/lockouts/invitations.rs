@@ -2,8 +2,7 @@
 
 use domain::Code;
 use domain::operations::audit::SubjectKind;
-use domain::operations::letters;
-use domain::operations::letters::{Letter, Wording};
+use domain::operations::letters::Wording;
 use domain::paging::{Page, PageQuery};
 use domain::studios::{
     CheckoutInput, Invitation, InvitationInput, IssuedInvitation, MigrationSubmission,
@@ -98,7 +97,7 @@ pub async fn create(
             .changing(&(), &invitation)
             .record(&mut transaction, studios, caller)
             .await?;
-        outbox::mail_link(&mut *transaction, studios, Letter::Invitation, id, &new.email).await?;
+        outbox::mail_link(&mut *transaction, studios, InvitationLetter::Invitation, id, &new.email).await?;
         idempotency
             .commit(transaction, IssuedInvitation { invitation, url: link(studios, &secret) })
             .await
@@ -111,7 +110,7 @@ fn link(studios: &Studios, secret: &str) -> String {
 }
 
 /// It gets a link of its own, since the first is not kept. `None` if the invitation is no longer open.
-pub async fn write_mail(studios: &Studios, id: Uuid) -> Result<Option<Wording>> {
+pub(crate) async fn write_mail(studios: &Studios, id: Uuid) -> Result<Option<Wording>> {
     let secret = secrets::random_text();
     let studio: Option<String> = sqlx::query_scalar!(
         r#"UPDATE migration_invitations i
@@ -123,7 +122,7 @@ pub async fn write_mail(studios: &Studios, id: Uuid) -> Result<Option<Wording>> 
     )
     .fetch_optional(studios.pool())
     .await?;
-    Ok(studio.map(|studio| letters::invitation(&studio, &link(studios, &secret))))
+    Ok(studio.map(|studio| domain::studios::invitation_wording(&studio, &link(studios, &secret))))
 }
 
 pub async fn withdraw(studios: &Studios, caller: &Caller, id: Uuid) -> Result<()> {
@@ -194,4 +193,10 @@ pub async fn submit(
         Some(invitation.id),
     )
     .await
+}
+
+#[derive(serde::Serialize, serde::Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub(crate) enum InvitationLetter {
+    Invitation,
 }

@@ -1,6 +1,6 @@
 //! Changes an item at Stripe so that the invoice for it holds nothing else.
 
-use domain::operations::jobs::{Work, retry_delay};
+use domain::operations::jobs::retry_delay;
 use domain::studios::{Reservation, Subscription};
 use platform::lease::with_lease;
 use platform::{Result, jobs};
@@ -8,6 +8,7 @@ use upstream::stripe::{Billing, Invoice, InvoiceLine, ItemChange, StripeFailure}
 use uuid::Uuid;
 
 use crate::Studios;
+use crate::background::SyncLockout;
 
 /// What Stripe said to the change itself.
 type Answer = std::result::Result<Subscription, StripeFailure>;
@@ -86,7 +87,7 @@ async fn set_items_aside(
         .execute(&mut *transaction)
         .await?;
     let soon = studios.clock().now() + retry_delay(0);
-    jobs::queue_at(&mut transaction, studios, Work::SyncLockout(id), soon).await?;
+    jobs::queue_at(&mut transaction, studios, SyncLockout(id), soon).await?;
     transaction.commit().await?;
     let stripe = studios.stripe()?;
     Ok(stripe

@@ -4,7 +4,6 @@
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::TextEnum;
 use domain::operations::audit::SubjectKind;
-use domain::operations::jobs::Work;
 use domain::studios::{LockoutNews, LockoutStatus, Reservation, Subscription};
 use platform::audit::Event;
 use platform::lease::with_lease;
@@ -16,6 +15,7 @@ use uuid::Uuid;
 
 use super::{cover, customers, item_changes, mail, rows};
 use crate::Studios;
+use crate::background::{MirrorInvoice, MirrorRecentInvoices, SyncLockout, SyncTiers};
 
 pub(super) async fn sync_with_lease(studios: &Studios, id: Uuid) -> Result<Reservation> {
     with_lease(studios, id, sync(studios, id)).await
@@ -193,7 +193,7 @@ pub(super) async fn record(
         }
     }
     for invoice_id in invoices_to_read(before.last_known.as_ref(), &subscription) {
-        jobs::queue(&mut transaction, studios, Work::MirrorInvoice(invoice_id.clone())).await?;
+        jobs::queue(&mut transaction, studios, MirrorInvoice(invoice_id.clone())).await?;
     }
     let after = rows::load(&mut *transaction, id).await?;
     mail_news(&mut transaction, studios, before, &after).await?;
@@ -281,11 +281,9 @@ pub async fn reconcile(studios: &Studios) -> Result<DateTime<Utc>> {
         )
         .fetch_all(studios.pool())
         .await?;
-        let work: Vec<Work> = [Work::SyncTiers, Work::MirrorRecentInvoices]
-            .into_iter()
-            .chain(ids.into_iter().map(Work::SyncLockout))
-            .collect();
-        jobs::queue_all(studios, work).await?;
+        jobs::queue_all(studios, [SyncTiers]).await?;
+        jobs::queue_all(studios, [MirrorRecentInvoices]).await?;
+        jobs::queue_all(studios, ids.into_iter().map(SyncLockout)).await?;
     }
     Ok(studios.clock().next_night())
 }

@@ -1,13 +1,13 @@
 //! Stripe's webhooks. Each is stored and answered at once, and a job then reads Stripe afresh.
 
 use domain::Code;
-use domain::operations::jobs::Work;
 use platform::{Result, jobs};
 use upstream::stripe::webhook;
 use uuid::Uuid;
 
 use super::prices;
 use crate::Studios;
+use crate::background::{FollowCard, MirrorInvoice, MirrorReversals, SyncLockout, SyncTiers};
 
 pub async fn receive(studios: &Studios, body: &[u8], signature: &str) -> Result<()> {
     let signal = (studios
@@ -44,15 +44,20 @@ pub async fn receive(studios: &Studios, body: &[u8], signature: &str) -> Result<
     )
     .fetch_optional(&mut *transaction)
     .await?;
-    let needed = [
-        reservation_id.map(Work::SyncLockout),
-        signal.invoice_id.map(Work::MirrorInvoice),
-        signal.payment_id.map(Work::MirrorReversals),
-        signal.customer_id.map(Work::FollowCard),
-        signal.concerns_prices.then_some(Work::SyncTiers),
-    ];
-    for work in needed.into_iter().flatten() {
-        jobs::queue(&mut transaction, studios, work).await?;
+    if let Some(id) = reservation_id {
+        jobs::queue(&mut transaction, studios, SyncLockout(id)).await?;
+    }
+    if let Some(id) = signal.invoice_id {
+        jobs::queue(&mut transaction, studios, MirrorInvoice(id)).await?;
+    }
+    if let Some(id) = signal.payment_id {
+        jobs::queue(&mut transaction, studios, MirrorReversals(id)).await?;
+    }
+    if let Some(id) = signal.customer_id {
+        jobs::queue(&mut transaction, studios, FollowCard(id)).await?;
+    }
+    if signal.concerns_prices {
+        jobs::queue(&mut transaction, studios, SyncTiers).await?;
     }
     transaction.commit().await?;
     if signal.concerns_prices {

@@ -8,11 +8,12 @@ use domain::studios::reports::{
     ReportQuery,
 };
 use platform::db::Planning;
-use platform::{Caller, File, LargeFile, Result};
+use platform::{Caller, File, LargeFile, Result, jobs};
 use sqlx::types::Json;
 
 use super::{commission, corrections, extend_calendar};
 use crate::Studios;
+use crate::background::MirrorInvoice;
 use crate::scope::Scope;
 
 /// The nightly pass has then been missed at least once.
@@ -119,9 +120,7 @@ pub async fn concerns(
            UNION SELECT 'stale_mirror', NULL
            FROM invoice_sync
            WHERE coalesce(complete_up_to, '-infinity') < $3 - $4::interval
-               OR EXISTS (
-                   SELECT FROM graphile_worker._private_jobs
-                   WHERE key LIKE 'mirror\_invoice:%' AND (payload ->> 'failures')::int > 0)
+               OR $5
            UNION SELECT 'lost_rentals', NULL FROM lost_rentals WHERE closed_at IS NULL
            UNION SELECT 'unpaid_invoice', reservation_id
            FROM lines
@@ -155,7 +154,8 @@ pub async fn concerns(
         report.month.first_day(),
         scope.0.as_deref(),
         studios.clock().now(),
-        STALE_AFTER as _
+        STALE_AFTER as _,
+        jobs::is_failing::<MirrorInvoice>(studios).await?
     )
     .fetch_all(&mut *Planning::Afresh.begin(studios.pool()).await?)
     .await?;

@@ -1,7 +1,6 @@
 //! Copies Stripe's invoices, with their lines and credit notes, into the `stripe` schema.
 
 use chrono::{DateTime, TimeDelta, Utc};
-use domain::operations::jobs::Work;
 use domain::studios::LockoutNews;
 use platform::{Caller, Result, jobs, secrets};
 use serde_json::json;
@@ -10,6 +9,7 @@ use upstream::stripe::{Invoice, StripeFailure};
 
 use super::reversals;
 use crate::Studios;
+use crate::background::MirrorInvoice;
 use crate::lockouts::mail;
 
 /// A nightly pass goes back this far before the last one. Older invoices change only while unsettled, or by a credit note.
@@ -215,7 +215,7 @@ async fn finish_pass(studios: &Studios, since: DateTime<Utc>) -> Result<()> {
     )
     .fetch_all(studios.pool())
     .await?;
-    jobs::queue_all(studios, older.into_iter().map(Work::MirrorInvoice).collect()).await?;
+    jobs::queue_all(studios, older.into_iter().map(MirrorInvoice)).await?;
     sqlx::query!(
         "UPDATE invoice_sync
          SET complete_up_to = started_at, started_at = NULL, since = NULL, after_id = NULL

@@ -138,7 +138,7 @@ async fn a_link_that_runs_out_or_is_unknown_at_razorpay_is_replaced() {
     assert_eq!(scene.links().await, ["cancelled 3650", "created 3650"]);
     scene.app.set_day("2027-01-13").await;
     assert!(scene.story().await.is_empty());
-    assert_eq!(scene.app.count("graphile_worker.jobs WHERE key LIKE '%payment_link%'").await, 0);
+    assert_eq!(scene.app.count("jobs WHERE key LIKE '%payment_link%'").await, 0);
 
     scene.open_link().await.created();
     scene.app.sql("DELETE FROM sandbox.razorpay_links").await;

@@ -92,8 +92,8 @@ impl Trial {
 
     /// Brings retries forward, and ages locks so that a killed server's jobs are taken over sooner.
     async fn hurry_jobs(&self) {
-        let jobs = "SELECT id FROM graphile_worker._private_jobs WHERE key SIMILAR TO '(settle_order|pay_refund|collect_premiums|%payment_link|refund_online)%' FOR UPDATE SKIP LOCKED";
-        self.app.sql(&format!("UPDATE graphile_worker._private_jobs SET run_at = now(), locked_at = locked_at - interval '10 seconds' WHERE id IN ({jobs})")).await;
+        let jobs = "SELECT key FROM jobs WHERE key SIMILAR TO '(settle_order|pay_refund|collect_premiums|%payment_link|refund_online)%' FOR UPDATE SKIP LOCKED";
+        self.app.sql(&format!("UPDATE jobs SET due_at = 'epoch', leased_until = leased_until - interval '10 seconds' WHERE key IN ({jobs})")).await;
     }
 
     /// Gives the number of kills.

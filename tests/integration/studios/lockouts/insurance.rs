@@ -164,7 +164,7 @@ async fn confirming_again_after_a_reload_charges_once() {
     };
     // The browser gives up on the first request while the server is still working on it.
     let has_begun = eventually("the first request", async || {
-        (app.count("turns").await + app.count("insurance_changes").await > 0).then_some(())
+        (app.count("leases").await + app.count("insurance_changes").await > 0).then_some(())
     });
     tokio::select! { biased; _ = confirm("first") => {} () = has_begun => {} }
     confirm("second").await.expect(303);

@@ -2,9 +2,9 @@ use accounts::locks::lock_member;
 use chrono::NaiveDate;
 use domain::calendar::last_day_of_term;
 use domain::operations::audit::SubjectKind;
-use domain::operations::letters::PolicyNews;
 use domain::policies::{
-    Application, Nominee, Policy, PolicyMetadata, PolicyStatus, PolicyTerms, PremiumAmounts,
+    Application, Nominee, Policy, PolicyMetadata, PolicyNews, PolicyStatus, PolicyTerms,
+    PremiumAmounts,
 };
 use domain::premiums::Account;
 use platform::audit::Event;

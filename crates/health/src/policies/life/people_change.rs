@@ -1,8 +1,7 @@
 //! Writes a policy's new people and plan, and the money that follows.
 
 use domain::operations::audit::SubjectKind;
-use domain::operations::letters::PolicyNews;
-use domain::policies::{Policy, PremiumAmounts};
+use domain::policies::{Policy, PolicyNews, PremiumAmounts};
 use domain::premiums::{Account, Cover};
 use platform::audit::Event;
 use platform::{Caller, Result};

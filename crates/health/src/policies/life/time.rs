@@ -3,8 +3,7 @@
 use std::sync::atomic::{AtomicI32, Ordering};
 
 use chrono::{DateTime, Datelike, NaiveDate, TimeDelta, Utc};
-use domain::operations::letters::PolicyNews;
-use domain::policies::REMINDER_DAYS;
+use domain::policies::{PolicyNews, REMINDER_DAYS};
 use platform::{Caller, Result};
 use sqlx::types::Json;
 use tokio::sync::Mutex;

@@ -2,9 +2,7 @@
 
 use chrono::{DateTime, NaiveDate, Utc};
 use domain::operations::audit::SubjectKind;
-use domain::operations::jobs::Work;
-use domain::operations::letters::PolicyNews;
-use domain::policies::{Life, PolicyStatus, PolicyTerms};
+use domain::policies::{Life, PolicyNews, PolicyStatus, PolicyTerms};
 use domain::premiums::{Account, Refund};
 use platform::audit::{self, Event};
 use platform::{Caller, Result, jobs};
@@ -15,6 +13,7 @@ use uuid::Uuid;
 
 use crate::Health;
 use crate::policies::announcements::{Announcement, announce};
+use crate::premiums::background::CollectPremiums;
 use crate::premiums::ledger;
 use crate::premiums::rows::premium_accounts;
 
@@ -115,7 +114,7 @@ pub(crate) async fn store(
         ledger::send_back(transaction, health, caller, account, &refunds).await?;
     }
     if accounts.iter().any(|account| account.autopay) {
-        jobs::queue(transaction, health, Work::CollectPremiums).await?;
+        jobs::queue(transaction, health, CollectPremiums).await?;
     }
 
     let renewed = sqlx::query_scalar!(

@@ -12,7 +12,6 @@ use documents::table::mapping::Mapping;
 use domain::Code;
 use domain::catalogue::Benefit;
 use domain::imports::{Choices, FileLayout};
-use domain::operations::jobs::Work;
 use domain::policies::member_import::{MemberImportOptions, MemberImportReport, families_of};
 use domain::typed_date::DateOrder;
 use platform::{Caller, File, Result, import_choices, jobs};
@@ -21,6 +20,7 @@ use sqlx::PgTransaction;
 use self::plan::{Arrival, Planner};
 pub use self::registration::register_next;
 use crate::catalogue::{benefits, providers};
+use crate::policies::background::RegisterImported;
 use crate::{Health, access};
 
 const CHOICES_SCOPE: &str = "members";
@@ -96,7 +96,7 @@ async fn run(
     let mut report = planner.report;
     report.sort();
     if applies && report.errors.is_empty() {
-        jobs::queue(&mut transaction, health, Work::RegisterImported).await?;
+        jobs::queue(&mut transaction, health, RegisterImported).await?;
         transaction.commit().await?;
     }
     Ok(report)

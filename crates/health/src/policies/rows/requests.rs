@@ -2,8 +2,7 @@
 
 use chrono::NaiveDate;
 use domain::operations::audit::SubjectKind;
-use domain::operations::letters::PolicyNews;
-use domain::policies::{ChangeQuote, PolicyRequest, RequestKind, RequestState};
+use domain::policies::{ChangeQuote, PolicyNews, PolicyRequest, RequestKind, RequestState};
 use domain::{Code, Problem, TextEnum};
 use language::t;
 use platform::audit::Event;

@@ -2,8 +2,7 @@
 
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::operations::audit::SubjectKind;
-use domain::operations::jobs::Work;
-use domain::operations::letters::PolicyNews;
+use domain::policies::PolicyNews;
 use platform::audit::Event;
 use platform::{Caller, Result, hold, jobs};
 use serde_json::json;
@@ -15,6 +14,7 @@ use super::client;
 use crate::Health;
 use crate::policies::announcements::{Announcement, announce};
 use crate::policies::rows::policies;
+use crate::premiums::background::RefundOnline;
 use crate::premiums::payouts;
 
 /// A refund takes days at the bank. A webhook tells of its end sooner.
@@ -37,7 +37,7 @@ pub async fn owe_refund(
     sqlx::query!("INSERT INTO gateway_refunds (id) VALUES ($1)", id)
         .execute(&mut **transaction)
         .await?;
-    jobs::queue(transaction, health, Work::RefundOnline(id)).await
+    jobs::queue(transaction, health, RefundOnline(id)).await
 }
 
 /// The job. It fails while the outcome is unknown, and gives its next run while Razorpay is at work.

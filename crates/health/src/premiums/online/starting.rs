@@ -2,7 +2,6 @@
 
 use domain::Code;
 use domain::money::rupees;
-use domain::operations::jobs::Work;
 use domain::premiums::{
     Account, Entry, LINK_LIFETIME, TIME_TO_PAY, pause_between_checks, payment_note,
 };
@@ -14,6 +13,7 @@ use upstream::CallError;
 use upstream::razorpay::{Link, NewLink, RazorpayFailure};
 
 use super::{client, refusals, settle};
+use crate::premiums::background::{SyncPaymentLink, WatchPaymentLink};
 use crate::premiums::ledger;
 use crate::premiums::paying::Payment;
 use crate::premiums::rows::payment_links::{PaymentLink, Stage};
@@ -111,7 +111,7 @@ async fn record(
     .execute(&mut **transaction)
     .await?;
     let first_check = now + pause_between_checks(chrono::TimeDelta::zero());
-    jobs::queue_at(transaction, health, Work::WatchPaymentLink(link.id), first_check).await?;
+    jobs::queue_at(transaction, health, WatchPaymentLink(link.id), first_check).await?;
     Ok(link)
 }
 
@@ -163,7 +163,7 @@ async fn hand_out(payment: &Payment<'_>, link: &PaymentLink, made: Option<Link>)
         made.as_ref().map(|made| made.url.as_str())
     );
     if state.fetch_one(&mut *transaction).await? != "live" {
-        jobs::queue(&mut transaction, health, Work::SyncPaymentLink(link.id)).await?;
+        jobs::queue(&mut transaction, health, SyncPaymentLink(link.id)).await?;
         transaction.commit().await?;
         return Err(sum_changed().into());
     }

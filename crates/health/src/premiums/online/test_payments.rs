@@ -1,7 +1,7 @@
 //! A payment with test keys counts only while the keys are test keys.
 
 use chrono::TimeDelta;
-use domain::operations::letters::PolicyNews;
+use domain::policies::PolicyNews;
 use domain::premiums::Line;
 use platform::{Caller, Result};
 use uuid::Uuid;

@@ -1,9 +1,9 @@
 use domain::Code;
-use domain::operations::jobs::Work;
 use platform::{Result, jobs};
 
 use super::client;
 use crate::Health;
+use crate::premiums::background::{RefundOnline, SyncPaymentLink};
 
 /// Razorpay waits only five seconds, so a job does the reading.
 pub async fn receive_webhook(health: &Health, body: &[u8], signature: &str) -> Result<()> {
@@ -19,9 +19,11 @@ pub async fn receive_webhook(health: &Health, body: &[u8], signature: &str) -> R
     )
     .fetch_one(&mut *transaction)
     .await?;
-    let needed = [open.link_id.map(Work::SyncPaymentLink), open.refund_id.map(Work::RefundOnline)];
-    for work in needed.into_iter().flatten() {
-        jobs::queue(&mut transaction, health, work).await?;
+    if let Some(id) = open.link_id {
+        jobs::queue(&mut transaction, health, SyncPaymentLink(id)).await?;
+    }
+    if let Some(id) = open.refund_id {
+        jobs::queue(&mut transaction, health, RefundOnline(id)).await?;
     }
     Ok(transaction.commit().await?)
 }

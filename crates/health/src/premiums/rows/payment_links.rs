@@ -1,7 +1,6 @@
 //! The links through which members pay online.
 
 use chrono::{DateTime, Utc};
-use domain::operations::jobs::Work;
 use domain::premiums::Account;
 use platform::{Result, jobs};
 use serde::Deserialize;
@@ -10,6 +9,7 @@ use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::Health;
+use crate::premiums::background::SyncPaymentLink;
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -74,7 +74,7 @@ pub async fn withdraw(
         account.policy_id
     );
     match withdrawn.fetch_optional(&mut **transaction).await? {
-        Some(id) => jobs::queue(transaction, health, Work::SyncPaymentLink(id)).await,
+        Some(id) => jobs::queue(transaction, health, SyncPaymentLink(id)).await,
         None => Ok(()),
     }
 }
