@@ -1,4 +1,4 @@
-# Reasons that are stored in English, and translated when they are shown.
+# The reasons that Coverdesk itself gives.
 stored-not-enough-money = There is not enough money in the wallet.
 stored-not-for-insurance = This wallet cannot be used for insurance.
 stored-no-such-wallet = The wallet service does not know the linked account.
@@ -11,3 +11,6 @@ stored-no-automatic-refund = This way of paying has no automatic refund.
 stored-refund-refused = The wallet service refused the refund.
 stored-no-wallet-service = No wallet service is set up.
 stored-unknown-subscription = Stripe did not know its subscription.
+stored-test-payment = It was a test payment, so no money moved.
+stored-test-rental = It was made with Stripe’s test keys.
+stored-found-after-restore = It was found at Stripe after a restore.

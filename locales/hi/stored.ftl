@@ -1,4 +1,4 @@
-# Reasons that are stored in English, and translated when they are shown.
+# The reasons that Coverdesk itself gives.
 stored-not-enough-money = वॉलेट में पर्याप्त पैसा नहीं है।
 stored-not-for-insurance = यह वॉलेट बीमे के लिए इस्तेमाल नहीं हो सकता।
 stored-no-such-wallet = जुड़ा हुआ खाता वॉलेट सेवा में नहीं मिला।
@@ -11,3 +11,6 @@ stored-no-automatic-refund = भुगतान के इस तरीके �
 stored-refund-refused = वॉलेट सेवा ने रिफ़ंड लेने से मना कर दिया।
 stored-no-wallet-service = वॉलेट सेवा की व्यवस्था नहीं है।
 stored-unknown-subscription = Stripe में इसकी सदस्यता नहीं मिली।
+stored-test-payment = यह परीक्षण भुगतान था, इसलिए कोई पैसा नहीं लिया गया।
+stored-test-rental = यह Stripe की परीक्षण कुंजियों से बनाया गया था।
+stored-found-after-restore = बैकअप लौटाने के बाद यह Stripe पर मिला।

@@ -1,9 +1,10 @@
 //! Audit events in plain words.
 
-use domain::operations::audit::{ActorKind, AuditEvent, Change};
+use domain::operations::audit::{ActorKind, AuditEvent, Change, action_label};
 use domain::policies::PolicyStatus;
-use domain::{TextEnum, calendar, validation};
-use language::{recalled, t};
+use domain::premiums::PaymentMethod;
+use domain::{Reason, TextEnum, calendar, validation};
+use language::{Language, t};
 use leptos::prelude::*;
 use serde_json::Value;
 
@@ -35,7 +36,7 @@ pub fn what_happened(event: &AuditEvent) -> AnyView {
     view! {
         <p class="font-medium">{headline(event)}</p>
         {details.map(|detail| view! { <p class="text-sm">{detail}</p> }).collect_view()}
-        {event.note.clone().map(|note| view! { <p class="text-sm whitespace-pre-line">{t!("note-note", note = recalled(&note))}</p> })}
+        {event.note.clone().map(|note| view! { <p class="text-sm whitespace-pre-line">{t!("note-note", note = Reason::shown(&note))}</p> })}
     }
     .into_any()
 }
@@ -47,8 +48,9 @@ fn headline(event: &AuditEvent) -> String {
         ("status_changed", Some(PolicyStatus::Active)) => t!("policy-activated").to_owned(),
         ("status_changed", Some(status)) => status.label().to_owned(),
 
-        (action, _) => super::actions::in_words(action)
-            .map_or_else(|| validation::label(action), str::to_owned),
+        (action, _) => {
+            action_label(action).map_or_else(|| validation::label(action), str::to_owned)
+        }
     }
 }
 
@@ -87,7 +89,17 @@ fn detail(event: &AuditEvent, field: &str, change: &Change) -> Option<String> {
         _ if field == "amount" => {
             format!("{label}: {}", domain::money::rupees(change.to.as_i64()?))
         }
-        (_, Some(to)) if field == "method" => format!("{label}: {}", recalled(&to)),
+        (_, Some(to)) if field == "method" => {
+            let is_named =
+                |method: &&PaymentMethod| Language::ENGLISH.during(|| method.label()) == to;
+            format!(
+                "{label}: {}",
+                PaymentMethod::ALL
+                    .iter()
+                    .find(is_named)
+                    .map_or(to.as_str(), |method| method.label())
+            )
+        }
         (Some(from), Some(to)) if field == "people" => {
             t!("covered-until-then", from = from, to = to)
         }

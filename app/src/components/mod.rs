@@ -1,6 +1,5 @@
 //! The pieces that pages are made of.
 
-mod actions;
 mod brand;
 mod charts;
 mod display;

@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 
 use domain::accounts::letters::Letter;
-use domain::accounts::{AddressChange, AddressProof, User};
+use domain::accounts::{AccountAction, AddressChange, AddressProof, User};
 use domain::operations::audit::SubjectKind;
 use domain::validation::validate;
 use domain::{Code, text};
@@ -155,7 +155,7 @@ pub(crate) async fn replace(
     .await?;
     search_text::refresh(transaction, &[user.id]).await?;
     outbox::mail_link(&mut **transaction, accounts, Letter::AddressChanged, user.id, old).await?;
-    Event::new(SubjectKind::Account, user.id, "address_changed")
+    Event::new(SubjectKind::Account, user.id, AccountAction::AddressChanged)
         .changing(&json!({ "sign_in_email": old }), &json!({ "sign_in_email": address }))
         .record(transaction, accounts, caller)
         .await

@@ -1,7 +1,7 @@
 //! What admins do with accounts.
 
 use domain::accounts::letters::Letter;
-use domain::accounts::{AccountUpdate, Password, Role, StaffInput, User};
+use domain::accounts::{AccountAction, AccountUpdate, Password, Role, StaffInput, User};
 use domain::operations::audit::SubjectKind;
 use domain::validation::{nothing_to_change, validate};
 use domain::{Code, text};
@@ -155,7 +155,7 @@ pub async fn update(
             sqlx::query!("DELETE FROM deaths WHERE user_id = $1 AND is_holder AND $2", id, active)
                 .execute(&mut *transaction)
                 .await?;
-        let action = if active { "reactivated" } else { "deactivated" };
+        let action = if active { AccountAction::Reactivated } else { AccountAction::Deactivated };
         Event::new(SubjectKind::Account, id, action)
             .with_note(
                 (deaths.rows_affected() > 0).then_some("The record of their death was taken back."),
@@ -165,7 +165,7 @@ pub async fn update(
     }
     if let Some(ids) = input.locations.asked().filter(|ids| *ids != user.location_ids) {
         set_locations(&mut transaction, id, &ids).await?;
-        let event = Event::new(SubjectKind::Account, id, "locations_changed");
+        let event = Event::new(SubjectKind::Account, id, AccountAction::LocationsChanged);
         event
             .changing(&json!({ "locations": user.location_ids }), &json!({ "locations": ids }))
             .record(&mut transaction, accounts, caller)

@@ -1,7 +1,7 @@
 //! Members who are enrolled at a desk, and the agents who act for them.
 
 use domain::accounts::{
-    Dependant, HouseholdInput, Person, Profile, ProfileInput, Role, User, UserFilter,
+    AccountAction, Dependant, HouseholdInput, Person, Profile, ProfileInput, Role, User, UserFilter,
 };
 use domain::calendar::written;
 use domain::operations::audit::SubjectKind;
@@ -56,7 +56,7 @@ pub async fn enrol_household(
         )
         .execute(&mut *transaction)
         .await?;
-        Event::new(SubjectKind::Account, id, "enrolled")
+        Event::new(SubjectKind::Account, id, AccountAction::Enrolled)
             .record(&mut transaction, accounts, caller)
             .await?;
         let relatives = households::store(&mut transaction, accounts, caller, id, input).await?;
@@ -144,7 +144,11 @@ pub(crate) async fn assign(
             .execute(&mut **transaction)
             .await?;
         sessions::end_those_issued_by(transaction, member.id, member.agent_id).await?;
-        let action = if agent.is_some() { "given_to_agent" } else { "taken_from_agent" };
+        let action = if agent.is_some() {
+            AccountAction::GivenToAgent
+        } else {
+            AccountAction::TakenFromAgent
+        };
         Event::new(SubjectKind::Account, member.id, action)
             .changing(&(), &json!({ "agent": agent.and_then(|agent| agent.staff_name) }))
             .record(transaction, accounts, caller)

@@ -1,7 +1,9 @@
 //! The keys of partners, providers and admins, and the tokens that they are exchanged for.
 
-use domain::accounts::{ApiKey, ApiKeyInput, IssuedApiKey, KeyRole, NewApiKey, Role, TokenRequest};
-use domain::operations::audit::SubjectKind;
+use domain::accounts::{
+    AccountAction, ApiKey, ApiKeyInput, IssuedApiKey, KeyRole, NewApiKey, Role, TokenRequest,
+};
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::paging::{Page, PageQuery};
 use domain::validation::validate;
 use domain::{Code, TextEnum, text};
@@ -69,7 +71,7 @@ pub async fn create(
             )
             .execute(&mut *transaction)
             .await?;
-            Event::new(SubjectKind::ApiKey, id, "created")
+            Event::new(SubjectKind::ApiKey, id, GeneralAction::Created)
                 .changing(&(), &details)
                 .record(&mut transaction, accounts, caller)
                 .await?;
@@ -136,7 +138,7 @@ pub async fn revoke(accounts: &Accounts, caller: &Caller, id: Uuid) -> Result<()
     sqlx::query!("DELETE FROM sessions WHERE api_key_id = $1", id)
         .execute(&mut *transaction)
         .await?;
-    Event::new(SubjectKind::ApiKey, id, "revoked")
+    Event::new(SubjectKind::ApiKey, id, AccountAction::Revoked)
         .record(&mut transaction, accounts, caller)
         .await?;
     Ok(transaction.commit().await?)
@@ -157,7 +159,7 @@ pub(crate) async fn revoke_those_of(
     );
     let ids = revoked.fetch_all(&mut **transaction).await?;
     for id in &ids {
-        Event::new(SubjectKind::ApiKey, *id, "revoked")
+        Event::new(SubjectKind::ApiKey, *id, AccountAction::Revoked)
             .record(transaction, accounts, caller)
             .await?;
     }

@@ -1,7 +1,7 @@
 //! Members who have no password, because a partner or the operator's identity provider signs them in.
 
 use domain::accounts::Role;
-use domain::operations::audit::SubjectKind;
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::{Code, text};
 use platform::audit::Event;
 use platform::{Actor, Caller, Result, new_id};
@@ -78,7 +78,7 @@ pub(crate) async fn member(
         return Ok(find().fetch_one(&mut *transaction).await?);
     };
     let details = json!({ "role": Role::Member, "external_id": external_id });
-    Event::new(SubjectKind::Account, id, "created")
+    Event::new(SubjectKind::Account, id, GeneralAction::Created)
         .changing(&(), &details)
         .record(&mut transaction, accounts, caller)
         .await?;

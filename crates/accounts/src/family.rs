@@ -1,7 +1,7 @@
 //! The people on a member's account.
 
-use domain::accounts::{Dependant, MAX_FAMILY_SIZE, Person, PersonInput};
-use domain::operations::audit::SubjectKind;
+use domain::accounts::{AccountAction, Dependant, MAX_FAMILY_SIZE, Person, PersonInput};
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum, Warned};
 use language::t;
@@ -132,8 +132,8 @@ pub(crate) async fn add_relative(
     }
     let dependant = insert(transaction, accounts, user_id, person).await?;
 
-    let event =
-        Event::new(SubjectKind::Dependant, dependant.id, "added").changing(&(), &dependant.person);
+    let event = Event::new(SubjectKind::Dependant, dependant.id, AccountAction::Added)
+        .changing(&(), &dependant.person);
     event.record(transaction, accounts, caller).await?;
     Ok(dependant)
 }
@@ -153,7 +153,7 @@ pub async fn change(
     if person != before.person {
         rewrite(&mut transaction, accounts, caller, user_id, id, &before.person, &person).await?;
         search_text::refresh(&mut transaction, &[user_id]).await?;
-        Event::new(SubjectKind::Dependant, id, "changed")
+        Event::new(SubjectKind::Dependant, id, GeneralAction::Changed)
             .changing(&before.person, &person)
             .record(&mut transaction, accounts, caller)
             .await?;
@@ -178,7 +178,7 @@ pub async fn remove(accounts: &Accounts, caller: &Caller, user_id: Uuid, id: Uui
     sqlx::query!("UPDATE dependants SET active = false WHERE id = $1", id)
         .execute(&mut *transaction)
         .await?;
-    Event::new(SubjectKind::Dependant, id, "removed")
+    Event::new(SubjectKind::Dependant, id, GeneralAction::Removed)
         .record(&mut transaction, accounts, caller)
         .await?;
     Ok(transaction.commit().await?)

@@ -1,7 +1,7 @@
 //! The printed link with which a member takes over an account that was opened for them.
 
 use domain::accounts::letters::Letter;
-use domain::accounts::{Role, SignInLink, TakeOver, User};
+use domain::accounts::{AccountAction, Role, SignInLink, TakeOver, User};
 use domain::operations::audit::SubjectKind;
 use domain::validation::validate;
 use domain::{Code, Problem, calendar};
@@ -45,7 +45,7 @@ pub async fn create_link(
             caller.id()
         );
         let expires_at = stored.fetch_one(&mut *transaction).await?;
-        Event::new(SubjectKind::Account, user_id, "handover_link_created")
+        Event::new(SubjectKind::Account, user_id, AccountAction::HandoverLinkCreated)
             .record(&mut transaction, accounts, caller)
             .await?;
         idempotency
@@ -141,7 +141,7 @@ pub async fn take_over(
     search_text::refresh(&mut transaction, &[id]).await?;
     sessions::end_all(&mut transaction, id, None).await?;
     let member = Caller::new(Actor::User { id, role: Role::Member }).making(request);
-    Event::new(SubjectKind::Account, id, "taken_over")
+    Event::new(SubjectKind::Account, id, AccountAction::TakenOver)
         .changing(&(), &json!({ "sign_in_email": account.email }))
         .record(&mut transaction, accounts, &member)
         .await?;

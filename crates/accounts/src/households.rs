@@ -1,7 +1,7 @@
 //! Entering a member and their relatives together: all of them, or none.
 
 use domain::accounts::{Dependant, HouseholdInput};
-use domain::operations::audit::SubjectKind;
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result};
@@ -74,7 +74,7 @@ pub(crate) async fn store(
                     &person,
                 )
                 .await?;
-                Event::new(SubjectKind::Dependant, dependant.id, "changed")
+                Event::new(SubjectKind::Dependant, dependant.id, GeneralAction::Changed)
                     .changing(&dependant.person, &person)
                     .record(transaction, accounts, caller)
                     .await?;

@@ -1,7 +1,7 @@
 //! Storing the members of an import, and finding those that are here already.
 
 use domain::accounts::{Dependant, Person};
-use domain::operations::audit::SubjectKind;
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::policies::member_import::{ImportedFamily, family_key};
 use domain::{TextEnum, phone};
 use platform::audit::{self, Event};
@@ -140,7 +140,7 @@ pub async fn store(
     search_text::refresh(transaction, &Vec::from_iter(members.iter().map(|member| member.id)))
         .await?;
     let event = |member: &NewMember| {
-        Event::new(SubjectKind::Account, member.id, "imported")
+        Event::new(SubjectKind::Account, member.id, GeneralAction::Imported)
             .changing(&(), &json!({ "family_id": member.family.family_id }))
     };
     audit::record_all(transaction, platform, caller, members.iter().map(event).collect()).await

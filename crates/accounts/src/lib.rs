@@ -17,6 +17,7 @@ pub mod languages;
 pub mod links;
 pub mod locks;
 pub mod mailed_links;
+pub mod named_users;
 mod open_policies;
 pub mod passwords;
 pub mod personal_data;

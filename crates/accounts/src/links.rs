@@ -1,7 +1,7 @@
 //! One-time links that open a member's pages.
 
 use domain::Code;
-use domain::accounts::{Role, SignInLink};
+use domain::accounts::{AccountAction, Role, SignInLink};
 use domain::operations::audit::SubjectKind;
 use language::t;
 use platform::audit::Event;
@@ -30,7 +30,7 @@ pub async fn create(accounts: &Accounts, caller: &Caller, user_id: Uuid) -> Resu
                 user_id, caller.key_id(), caller.user_id().ok())
             .fetch_one(&mut *transaction)
             .await?;
-            Event::new(SubjectKind::Account, user_id, "sign_in_link_created")
+            Event::new(SubjectKind::Account, user_id, AccountAction::SignInLinkCreated)
                 .record(&mut transaction, accounts, caller)
                 .await?;
             idempotency

@@ -3,7 +3,7 @@
 use chrono::{NaiveDate, TimeDelta};
 use domain::accounts::letters::Letter;
 use domain::accounts::{
-    AddressConfirmation, Password, PasswordReset, ResetRequest, Role, User, letters,
+    AccountAction, AddressConfirmation, Password, PasswordReset, ResetRequest, Role, User, letters,
 };
 use domain::operations::audit::SubjectKind;
 use domain::operations::letters::Wording;
@@ -203,7 +203,7 @@ pub async fn verify(
     let mut transaction = accounts.pool().begin().await?;
     let link = redeem(&mut *transaction, Purpose::VerifyAddress, &proof.token).await?;
     addresses::note_confirmed(&mut transaction, link.user_id, &link.address).await?;
-    Event::new(SubjectKind::Account, link.user_id, "address_confirmed")
+    Event::new(SubjectKind::Account, link.user_id, AccountAction::AddressConfirmed)
         .record(&mut transaction, accounts, &link.caller(request)?)
         .await?;
     Ok(transaction.commit().await?)

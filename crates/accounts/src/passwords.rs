@@ -3,8 +3,10 @@
 use std::net::IpAddr;
 
 use domain::accounts::letters::Letter;
-use domain::accounts::{CodeProof, Credentials, NewAccount, Password, PasswordChange, Role, User};
-use domain::operations::audit::SubjectKind;
+use domain::accounts::{
+    AccountAction, CodeProof, Credentials, NewAccount, Password, PasswordChange, Role, User,
+};
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::validation::{Checks, filled, validate};
 use domain::{Code, TextEnum};
 use language::t;
@@ -211,7 +213,7 @@ pub(crate) async fn store(
         .await?;
     sessions::end_all(transaction, user_id, caller.session_id).await?;
     throttle::forget_wrong_passwords(transaction, accounts, &address).await?;
-    Event::new(SubjectKind::Account, user_id, "password_changed")
+    Event::new(SubjectKind::Account, user_id, AccountAction::PasswordChanged)
         .record(transaction, accounts, caller)
         .await
 }
@@ -245,7 +247,7 @@ pub(crate) async fn create_with_password(
         users::set_locations(&mut transaction, id, ids).await?;
     }
     let created = json!({ "role": account.role, "sign_in_email": account.email, "location_ids": location_ids });
-    Event::new(SubjectKind::Account, id, "created")
+    Event::new(SubjectKind::Account, id, GeneralAction::Created)
         .changing(&(), &created)
         .record(&mut transaction, accounts, caller)
         .await?;

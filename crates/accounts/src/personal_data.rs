@@ -1,6 +1,7 @@
 //! This area's part of a member's export and erasure.
 
 use chrono::{DateTime, NaiveDate, Utc};
+use domain::accounts::AccountAction;
 use domain::operations::audit::SubjectKind;
 use platform::audit::Event;
 use platform::{Caller, Result};
@@ -126,7 +127,7 @@ pub async fn record(
     accounts: &Accounts,
     caller: &Caller,
     user_id: Uuid,
-    action: &'static str,
+    action: AccountAction,
 ) -> Result<()> {
     Event::new(SubjectKind::Account, user_id, action).record(transaction, accounts, caller).await
 }

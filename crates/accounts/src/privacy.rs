@@ -1,7 +1,7 @@
 //! A member's consent to the privacy notice.
 
 use domain::Code;
-use domain::accounts::User;
+use domain::accounts::{AccountAction, User};
 use domain::operations::audit::SubjectKind;
 use language::t;
 use platform::audit::Event;
@@ -51,7 +51,7 @@ pub(crate) async fn record(
         accounts.clock().now()
     );
     let Some(version) = accepted.fetch_optional(&mut **transaction).await? else { return Ok(()) };
-    Event::new(SubjectKind::Account, user_id, "privacy_notice_accepted")
+    Event::new(SubjectKind::Account, user_id, AccountAction::PrivacyNoticeAccepted)
         .changing(&(), &json!({ "privacy_version": version }))
         .record(transaction, accounts, caller)
         .await

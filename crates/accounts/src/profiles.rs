@@ -2,7 +2,7 @@
 
 use domain::Warned;
 use domain::accounts::letters::Letter;
-use domain::accounts::{Household, Profile, ProfileInput, User};
+use domain::accounts::{AccountAction, Household, Profile, ProfileInput, User};
 use domain::operations::audit::SubjectKind;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
@@ -90,7 +90,8 @@ pub(crate) async fn store(
         outbox::mail_link(&mut **transaction, accounts, Letter::VerifyAddress, user_id, address)
             .await?;
     }
-    let action = if before.is_some() { "profile_changed" } else { "onboarded" };
+    let action =
+        if before.is_some() { AccountAction::ProfileChanged } else { AccountAction::Onboarded };
     Event::new(SubjectKind::Account, user_id, action)
         .changing(&before, after)
         .record(transaction, accounts, caller)

@@ -4,7 +4,8 @@ use std::net::IpAddr;
 
 use domain::accounts::letters::Letter;
 use domain::accounts::{
-    BothProofs, CodeProof, PasswordProof, RecoveryCodes, Role, SecondFactorSecret, User, tidy_code,
+    AccountAction, BothProofs, CodeProof, PasswordProof, RecoveryCodes, Role, SecondFactorSecret,
+    User, tidy_code,
 };
 use domain::operations::audit::SubjectKind;
 use domain::validation::{filled, validate};
@@ -130,7 +131,7 @@ pub async fn confirm(
     .execute(&mut *transaction)
     .await?;
     sessions::end_all(&mut transaction, id, caller.session_id).await?;
-    Event::new(SubjectKind::Account, id, "second_factor_added")
+    Event::new(SubjectKind::Account, id, AccountAction::SecondFactorAdded)
         .record(&mut transaction, accounts, caller)
         .await?;
     tell(&mut transaction, accounts, id).await?;
@@ -172,7 +173,7 @@ pub(crate) async fn delete(
     )
     .execute(&mut **transaction)
     .await?;
-    Event::new(SubjectKind::Account, id, "second_factor_removed")
+    Event::new(SubjectKind::Account, id, AccountAction::SecondFactorRemoved)
         .record(transaction, accounts, caller)
         .await?;
     tell(transaction, accounts, id).await
@@ -230,7 +231,8 @@ async fn use_code(
     let is_right = used.execute(&mut *transaction).await?.rows_affected() == 1;
     if !is_right || step.is_none() {
         let caller = Caller::new(Actor::User { id, role }).making(request);
-        let action = if is_right { "recovery_code_used" } else { "code_refused" };
+        let action =
+            if is_right { AccountAction::RecoveryCodeUsed } else { AccountAction::CodeRefused };
         Event::new(SubjectKind::Account, id, action)
             .record(&mut transaction, accounts, &caller)
             .await?;

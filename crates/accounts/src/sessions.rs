@@ -1,7 +1,7 @@
 //! Starting, listing and ending browser sessions and bearer tokens.
 
 use chrono::{TimeDelta, Utc};
-use domain::accounts::{AccessToken, Role, Session, SessionKind, TokenKind};
+use domain::accounts::{AccessToken, AccountAction, Role, Session, SessionKind, TokenKind};
 use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum};
@@ -155,7 +155,7 @@ impl Authenticated {
                 request_id: self.request_id.clone(),
                 ..Caller::new(Actor::User { id: user_id, role })
             };
-            Event::new(SubjectKind::Account, user_id, "signed_in")
+            Event::new(SubjectKind::Account, user_id, AccountAction::SignedIn)
                 .record(&mut transaction, accounts, &caller)
                 .await?;
         }

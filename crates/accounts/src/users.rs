@@ -4,13 +4,14 @@ use domain::accounts::{Role, User, UserFilter};
 use domain::paging::{Page, PageQuery};
 use domain::{Code, Problem, TextEnum};
 use language::t;
-use platform::db::{Conditions, List, NamedUsers, Planning, Search, Sql};
+use platform::db::{Conditions, List, Planning, Search, Sql};
 use platform::{Caller, Platform, Result};
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::Accounts;
+use crate::named_users::NamedUsers;
 
 const USERS: List = List::new("users", "records.users");
 

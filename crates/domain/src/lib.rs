@@ -16,6 +16,7 @@ pub mod percent;
 pub mod phone;
 pub mod policies;
 pub mod premiums;
+mod reason;
 pub mod studios;
 pub mod text;
 pub mod typed;
@@ -24,6 +25,7 @@ pub mod validation;
 mod warned;
 
 pub use error::{Code, Problem};
+pub use reason::Reason;
 pub use text_enum::TextEnum;
 pub use warned::Warned;
 

@@ -116,3 +116,12 @@ macro_rules! serde_as_text {
         }
     };
 }
+
+/// The actions of one area. Events are stored with their text, so that never changes.
+macro_rules! actions {
+    ($(#[$doc:meta])* $name:ident { $($variants:tt)+ }) => {
+        text_enum! { $(#[$doc])* $name as "snake_case" { $($variants)+ } }
+
+        impl $crate::operations::audit::Action for $name {}
+    };
+}

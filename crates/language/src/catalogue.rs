@@ -1,7 +1,6 @@
 //! Reading the Fluent files, and writing their messages.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use fluent_bundle::concurrent::FluentBundle;
@@ -65,15 +64,6 @@ pub fn filled<const N: usize>(
     let arguments = FluentArgs::from_iter(arguments);
     let written = catalogues().find_map(|catalogue| catalogue.write(key, Some(&arguments)));
     written.unwrap_or_else(|| key.to_owned())
-}
-
-/// For words that were stored in English. Any that are no message, such as an admin's own, stay as they are.
-pub fn recalled(english: &str) -> &str {
-    static KEYS: LazyLock<HashMap<&str, &str>> = LazyLock::new(|| {
-        let messages = CATALOGUES.iter().take(1).flat_map(|catalogue| &catalogue.plain);
-        messages.map(|(key, text)| (text.as_str(), *key)).collect()
-    });
-    KEYS.get(english).map_or(english, |key| plain(key))
 }
 
 /// Text, or a number that can choose a plural form.

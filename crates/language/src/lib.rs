@@ -6,7 +6,7 @@
 mod catalogue;
 mod current;
 
-pub use catalogue::{Argument, filled, plain, recalled};
+pub use catalogue::{Argument, filled, plain};
 pub use current::Language;
 
 /// `t!("key")` is a `&'static str`, and `t!("key", name = value)` is a `String`.

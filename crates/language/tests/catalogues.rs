@@ -102,19 +102,12 @@ fn messages(language: Language) -> BTreeMap<String, Names> {
 #[test]
 fn no_key_is_missing_or_unused_and_each_has_its_arguments() {
     let source = Source::read();
-    // A `stored-` message is used by the code that stores its English words.
-    let stored = (messages(Language::ENGLISH).into_keys())
-        .filter(|key| {
-            key.starts_with("stored-")
-                && source.literals.contains(language::plain(key.clone().leak()))
-        })
-        .map(|key| (key, Names::new()));
-    let uses: Vec<(String, Names)> = source.uses.iter().cloned().chain(stored).collect();
+    let uses = &source.uses;
 
     let mut faults = BTreeSet::new();
     for language in Language::all() {
         let (tag, messages) = (language.tag(), messages(language));
-        for (key, given) in &uses {
+        for (key, given) in uses {
             match messages.get(key) {
                 None => _ = faults.insert(format!("{tag}: {key} is missing")),
                 Some(wanted) if wanted != given => {

@@ -1,6 +1,6 @@
 //! What is known about backups. The binary makes them.
 
-use domain::operations::audit::SubjectKind;
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::operations::troubles::{Backups, BackupsInput};
 use serde_json::json;
 use sqlx::PgPool;
@@ -30,7 +30,7 @@ pub async fn update(platform: &Platform, caller: &Caller, input: &BackupsInput) 
     sqlx::query!("UPDATE installation SET has_backups_elsewhere = $1", input.kept_elsewhere)
         .execute(&mut *transaction)
         .await?;
-    Event::new(SubjectKind::Installation, Uuid::nil(), "updated")
+    Event::new(SubjectKind::Installation, Uuid::nil(), GeneralAction::Updated)
         .changing(&(), &json!({ "backups_kept_elsewhere": input.kept_elsewhere }))
         .record(&mut transaction, platform, caller)
         .await?;

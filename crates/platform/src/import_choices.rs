@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use domain::Code;
 use domain::imports::{Choices, FileLayout};
-use domain::operations::audit::SubjectKind;
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
 
@@ -39,7 +39,7 @@ pub async fn remember(
     let (kind, id) = scope
         .parse()
         .map_or((SubjectKind::Installation, uuid::Uuid::nil()), |id| (SubjectKind::Provider, id));
-    Event::new(kind, id, "file_columns_chosen")
+    Event::new(kind, id, GeneralAction::FileColumnsChosen)
         .changing(&(), &chosen)
         .record(transaction, platform, caller)
         .await

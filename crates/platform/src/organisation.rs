@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use documents::brand::{self, Brand};
 use domain::Code;
-use domain::operations::audit::SubjectKind;
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::operations::organisation::{Organisation, OrganisationInput};
 use language::t;
 use sqlx::types::Json;
@@ -175,7 +175,7 @@ pub async fn update(
     )
     .fetch_one(&mut *transaction)
     .await?;
-    Event::new(SubjectKind::Organisation, Uuid::nil(), "updated")
+    Event::new(SubjectKind::Organisation, Uuid::nil(), GeneralAction::Updated)
         .changing(&before, &after)
         .record(&mut transaction, platform, caller)
         .await?;
@@ -203,7 +203,7 @@ pub async fn set_logo(
     Event::new(
         SubjectKind::Organisation,
         Uuid::nil(),
-        if id.is_some() { "logo_changed" } else { "logo_removed" },
+        if id.is_some() { GeneralAction::LogoChanged } else { GeneralAction::LogoRemoved },
     )
     .record(&mut transaction, platform, caller)
     .await?;

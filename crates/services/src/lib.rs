@@ -4,6 +4,7 @@
 #![recursion_limit = "256"]
 
 mod areas;
+pub mod audit_search;
 mod config;
 pub mod hold;
 mod migrations;

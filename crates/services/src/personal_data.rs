@@ -3,7 +3,7 @@
 use accounts::locks::lock_member_without_timeout;
 use accounts::{personal_data as own, users};
 use chrono::{DateTime, NaiveDate, Utc};
-use domain::accounts::{Erasure, end_of_retention};
+use domain::accounts::{AccountAction, Erasure, end_of_retention};
 use platform::{Caller, Result, organisation};
 use serde_json::{Map, Value, json};
 use sqlx::PgTransaction;
@@ -20,7 +20,14 @@ pub async fn export(
     let mut transaction = services.pool().begin().await?;
     let mut data = areas::export(&mut transaction, user_id).await?;
     data.insert("exported_at".to_owned(), json!(services.clock().now()));
-    own::record(&mut transaction, services.accounts(), caller, user_id, "data_exported").await?;
+    own::record(
+        &mut transaction,
+        services.accounts(),
+        caller,
+        user_id,
+        AccountAction::DataExported,
+    )
+    .await?;
     transaction.commit().await?;
     Ok(data)
 }
@@ -42,7 +49,8 @@ pub async fn erase(services: &Services, caller: &Caller, user_id: Uuid) -> Resul
     let insured_until = areas::check_settled(&mut transaction, services, user_id).await?;
     let retained_from = insured_until.filter(|last_day| kept_until(Some(*last_day)).is_some());
     let erased_at = blank(&mut transaction, services, user_id, retained_from).await?;
-    own::record(&mut transaction, services.accounts(), caller, user_id, "erased").await?;
+    own::record(&mut transaction, services.accounts(), caller, user_id, AccountAction::Erased)
+        .await?;
     transaction.commit().await?;
     Ok(Erasure { erased_at, kept_until: kept_until(retained_from) })
 }
@@ -58,7 +66,7 @@ pub(crate) async fn end_retention(services: &Services) -> Result<()> {
             services.accounts(),
             &Caller::system(),
             user_id,
-            "retention_ended",
+            AccountAction::RetentionEnded,
         )
         .await?;
         transaction.commit().await?;

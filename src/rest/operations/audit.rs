@@ -1,6 +1,5 @@
 use domain::operations::audit::{AuditEvent, AuditFilter};
 use domain::paging::{Page, PageQuery};
-use platform::audit;
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
@@ -20,5 +19,5 @@ async fn search_audit_events(
     Query(filter): Query<AuditFilter>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<AuditEvent>> {
-    Ok(Json(audit::search(&call.services, &call.caller, &filter, &page).await?))
+    Ok(Json(services::audit_search::search(&call.services, &call.caller, &filter, &page).await?))
 }

@@ -1,6 +1,6 @@
 //! Searches that a trigram index does not narrow down.
 
-use platform::db::NamedUsers;
+use accounts::named_users::NamedUsers;
 
 use crate::support::*;
 

@@ -2,8 +2,10 @@
 
 use domain::paging::PageQuery;
 use domain::premiums::{OrderFilter, PaymentState};
+use health::premiums::background::FoldTotals;
 use health::premiums::order_search;
 use platform::Caller;
+use platform::jobs::Job;
 
 use crate::support::*;
 
@@ -37,7 +39,7 @@ async fn totals_follow_payments_retries_and_rejections_before_and_after_folding(
     order_from_wallet_of(1).await;
     order_from_wallet_of(9000).await;
     let health = app.simulation.services.health();
-    health::housekeeping::sweep(health).await.unwrap();
+    FoldTotals.run(health).await.unwrap();
     app.top_up(&account, 9000).await;
     assert!(state(&insurer.sync(&retried).await.ok()).starts_with("success"));
     app.admin.update_policy(&rejected, json!({ "status": "rejected" })).await.ok();
@@ -45,7 +47,7 @@ async fn totals_follow_payments_retries_and_rejections_before_and_after_folding(
     let all = OrderFilter::default;
     for step in ["as written", "folded", "recounted"] {
         match step {
-            "folded" => health::housekeeping::sweep(health).await.unwrap(),
+            "folded" => _ = FoldTotals.run(health).await.unwrap(),
             "recounted" => app.sql("SELECT recount_totals()").await,
             _ => {}
         }

@@ -1,7 +1,8 @@
 //! One private PostgreSQL for the test process. Each test gets a copy of a migrated database.
 
-use std::sync::LazyLock;
+use std::cell::RefCell;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{LazyLock, Mutex};
 
 use database::cluster::{Cluster, DataDir};
 use sqlx::{AssertSqlSafe, Connection, PgConnection};
@@ -10,6 +11,20 @@ use sqlx::{AssertSqlSafe, Connection, PgConnection};
 static CLUSTER: LazyLock<Cluster> = LazyLock::new(|| {
     std::thread::spawn(|| tokio::runtime::Runtime::new().unwrap().block_on(start())).join().unwrap()
 });
+
+/// The databases of tests that have ended. Left for the next run to drop, they would stall it for minutes.
+static FINISHED: Mutex<Vec<String>> = Mutex::new(Vec::new());
+
+/// A test has a thread of its own, so this is dropped when the test ends.
+struct InUse(RefCell<Vec<String>>);
+
+impl Drop for InUse {
+    fn drop(&mut self) {
+        FINISHED.lock().unwrap().append(self.0.get_mut());
+    }
+}
+
+thread_local!(static IN_USE: InUse = const { InUse(RefCell::new(Vec::new())) });
 
 async fn start() -> Cluster {
     let folder = |slot: u32| {
@@ -53,9 +68,13 @@ async fn copy_of(template: &str) -> String {
     static CREATED: AtomicU32 = AtomicU32::new(0);
     let name = format!("test_{}", CREATED.fetch_add(1, Ordering::Relaxed));
     let mut admin = PgConnection::connect(&CLUSTER.url_for("postgres")).await.unwrap();
-    sqlx::raw_sql(AssertSqlSafe(format!("CREATE DATABASE {name} TEMPLATE {template}")))
-        .execute(&mut admin)
-        .await
-        .unwrap();
+    IN_USE.with(|in_use| in_use.0.borrow_mut().push(name.clone()));
+    let finished = std::mem::take(&mut *FINISHED.lock().unwrap());
+    let drops = finished.iter().map(|name| format!("DROP DATABASE IF EXISTS {name} WITH (FORCE)"));
+    for statement in
+        drops.chain([format!("CREATE DATABASE {name} TEMPLATE {template} STRATEGY FILE_COPY")])
+    {
+        sqlx::raw_sql(AssertSqlSafe(statement)).execute(&mut admin).await.unwrap();
+    }
     CLUSTER.url_for(&name)
 }

@@ -3,7 +3,7 @@
 use domain::TextEnum;
 use domain::operations::audit::{ActorKind, AuditEvent, AuditFilter, SubjectKind};
 use leptos::prelude::*;
-use platform::{Clock, audit};
+use platform::Clock;
 
 use crate::components::*;
 use crate::web::{Answer, Screen, Visit};
@@ -13,7 +13,9 @@ const AUDIT: &str = "/console/audit";
 pub async fn log(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let filter: AuditFilter = visit.query()?;
-    let found = audit::search_quickly(services, caller, &filter, &days_asked(&visit)?).await?;
+    let found =
+        services::audit_search::search_quickly(services, caller, &filter, &days_asked(&visit)?)
+            .await?;
     let clock = services.clock().clone();
     Ok(Screen::wide("Audit log", move || {
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();

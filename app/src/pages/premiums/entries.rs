@@ -1,10 +1,10 @@
 //! An account's entries as a table.
 
-use domain::TextEnum;
 use domain::calendar::written;
 use domain::money::exact_rupees;
 use domain::premiums::{Account, Entry, EntryKind, EntryState};
-use language::{recalled, t};
+use domain::{Reason, TextEnum};
+use language::t;
 use leptos::prelude::*;
 use platform::Clock;
 
@@ -86,10 +86,9 @@ fn state(entry: &Entry) -> AnyView {
     };
     (
         badge(tone, words),
-        entry
-            .reason
-            .clone()
-            .map(|reason| view! { <span class="hint block">{recalled(&reason).to_owned()}</span> }),
+        entry.reason.clone().map(
+            |reason| view! { <span class="hint block">{Reason::shown(&reason).to_owned()}</span> },
+        ),
     )
         .into_any()
 }

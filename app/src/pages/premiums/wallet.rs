@@ -7,10 +7,10 @@ use domain::premiums::{
     PaymentInput, PaymentMethod, PaymentState, PremiumPeriod,
 };
 use domain::text::sentences;
-use domain::{Code, TextEnum};
+use domain::{Code, Reason, TextEnum};
 use health::premiums::wallets::Balance;
 use health::premiums::{autopay, ordering, paying};
-use language::{recalled, t};
+use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Clock;
@@ -136,7 +136,10 @@ fn report(
             Ok(Next::announce(t!("the-wallet-has-not-confirmed-the-payment"), next))
         }
         PaymentState::Failed => Err(Code::Conflict
-            .because(t!("reason-nothing-was-taken", reason = recalled(failure.unwrap_or_default())))
+            .because(t!(
+                "reason-nothing-was-taken",
+                reason = Reason::shown(failure.unwrap_or_default())
+            ))
             .into()),
     }
 }

@@ -1,5 +1,6 @@
 //! Users, their families, and the ways in which they and other apps sign in.
 
+mod actions;
 mod api_key;
 mod credentials;
 mod household;
@@ -10,6 +11,7 @@ mod privacy;
 mod second_factor;
 mod user;
 
+pub use actions::*;
 pub use api_key::*;
 pub use credentials::*;
 pub use household::*;

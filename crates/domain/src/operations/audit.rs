@@ -8,6 +8,49 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use uuid::Uuid;
 
+use crate::TextEnum;
+use crate::accounts::AccountAction;
+use crate::policies::PolicyAction;
+use crate::premiums::PremiumAction;
+use crate::studios::StudioAction;
+
+/// What an event says has happened. Each area has its own, made with `actions!`.
+pub trait Action: TextEnum {}
+
+actions! {
+    /// What can happen to any record, or to the installation.
+    GeneralAction {
+        Changed = "changed", "Changed";
+        Created = "created", "Created";
+        FileColumnsChosen = "file_columns_chosen", "File columns chosen";
+        HoldReleased = "hold_released", "Hold released";
+        Imported = "imported", t!("imported");
+        LogoChanged = "logo_changed", "Logo changed";
+        LogoRemoved = "logo_removed", "Logo removed";
+        Removed = "removed", "Removed";
+        SwitchedOff = "switched_off", "Switched off";
+        SwitchedOn = "switched_on", "Switched on";
+        Updated = "updated", "Updated";
+        Withdrawn = "withdrawn", "Withdrawn";
+    }
+}
+
+/// The words for a stored action.
+pub fn action_label(action: &str) -> Option<&'static str> {
+    fn of<A: Action>(action: &str) -> Option<&'static str> {
+        A::ALL.iter().find(|one| one.as_str() == action).map(|one| one.label())
+    }
+    [
+        of::<GeneralAction>,
+        of::<AccountAction>,
+        of::<PolicyAction>,
+        of::<PremiumAction>,
+        of::<StudioAction>,
+    ]
+    .into_iter()
+    .find_map(|label_in| label_in(action))
+}
+
 text_enum! {
     ActorKind as "snake_case" {
         Member = "member", t!("member");

@@ -1,5 +1,6 @@
 //! Family health policies: pricing, nominees, statuses, and all that happens after a purchase.
 
+mod actions;
 pub mod agents;
 mod cancellation;
 mod change;
@@ -19,6 +20,7 @@ mod review;
 mod status;
 mod update;
 
+pub use actions::*;
 pub use cancellation::*;
 pub use change::*;
 pub use death::*;

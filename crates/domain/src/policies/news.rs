@@ -1,10 +1,11 @@
 //! The words of the mail about a policy.
 
 use chrono::NaiveDate;
-use language::{recalled, t};
+use language::t;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use crate::Reason;
 use crate::calendar::written;
 use crate::money::exact_rupees;
 use crate::operations::letters::{Wording, withheld};
@@ -95,7 +96,7 @@ impl PolicyNews {
         let policy = &details.policy;
         let product = &policy.benefit_name;
         let because = |reason: Option<&String>| {
-            reason.map(|reason| t!("the-reason-reason", reason = recalled(reason)))
+            reason.map(|reason| t!("the-reason-reason", reason = Reason::shown(reason)))
         };
         let say = |sentence: &str| Some(sentence.to_owned());
         // The next of kin cannot sign in, and the wallet is not theirs.
@@ -178,7 +179,7 @@ impl PolicyNews {
                     + t!("if-you-have-a-question-about-it-get"),
             ),
             Self::PaymentFailed { amount, reason } => {
-                let (amount, reason) = (exact_rupees(*amount), recalled(reason));
+                let (amount, reason) = (exact_rupees(*amount), Reason::shown(reason));
                 let failure = if is_bereaved {
                     t!(
                         "we-could-not-take-amount-from-their-wallet",
@@ -256,7 +257,7 @@ impl PolicyNews {
             Self::AutopayFailed { .. } | Self::PremiumDue if due_amount == 0 => return None,
             Self::AutopayFailed { reason } => (
                 t!("autopay-for-product-could-not-take", product = product),
-                t!("reason-due-is-due-so-far", reason = recalled(reason), due = due),
+                t!("reason-due-is-due-so-far", reason = Reason::shown(reason), due = due),
             ),
             Self::PremiumDue => (
                 t!("due-is-due-for-product", due = due, product = product),

@@ -1,6 +1,7 @@
 //! A policy's premium account: what its cover costs, what has been paid, and how money moves.
 
 mod account;
+mod actions;
 mod arrears;
 mod collecting;
 mod cost;
@@ -26,6 +27,7 @@ mod upi;
 mod wallet;
 
 pub use account::*;
+pub use actions::*;
 pub use arrears::*;
 pub use collecting::*;
 pub use cost::*;

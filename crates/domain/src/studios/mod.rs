@@ -1,5 +1,6 @@
 //! Studios rented by the month, and the insurance that is billed with them through Stripe.
 
+mod actions;
 mod billed_cover;
 mod billing;
 mod insurance;
@@ -11,6 +12,8 @@ mod own_policy;
 pub mod reports;
 mod reservation;
 mod subscription;
+
+pub use actions::*;
 
 pub use self::billed_cover::*;
 pub use self::billing::*;

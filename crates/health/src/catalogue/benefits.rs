@@ -4,7 +4,7 @@ use domain::catalogue::{
     Benefit, BenefitFilter, BenefitInput, BenefitSettings, BenefitStatus, BenefitType,
     ProductDocument,
 };
-use domain::operations::audit::SubjectKind;
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::paging::{Page, PageQuery};
 use domain::policies::BenefitSummary;
 use domain::{Code, Problem, TextEnum, Warned};
@@ -159,7 +159,7 @@ pub async fn create(
             let id = new_id();
             let mut transaction = health.pool().begin().await?;
             let benefit = store(&mut transaction, health, id, 1, &settings).await?;
-            Event::new(SubjectKind::Benefit, id, "created")
+            Event::new(SubjectKind::Benefit, id, GeneralAction::Created)
                 .changing(&(), &settings)
                 .record(&mut transaction, health, caller)
                 .await?;
@@ -252,7 +252,7 @@ async fn revise(
         || after.provider_id != before.provider_id;
     let version = current.version + i32::from(has_new_terms);
     let benefit = store(&mut transaction, health, id, version, &after).await?;
-    Event::new(SubjectKind::Benefit, id, "changed")
+    Event::new(SubjectKind::Benefit, id, GeneralAction::Changed)
         .changing(&before, &after)
         .record(&mut transaction, health, caller)
         .await?;

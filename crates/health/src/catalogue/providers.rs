@@ -1,6 +1,6 @@
 use domain::Code;
 use domain::catalogue::{Provider, ProviderInput};
-use domain::operations::audit::SubjectKind;
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::paging::{Page, PageQuery};
 use platform::audit::Event;
 use platform::db::{self, List, Sql};
@@ -58,7 +58,7 @@ pub async fn create(health: &Health, caller: &Caller, input: &ProviderInput) -> 
             };
             let mut transaction = health.pool().begin().await?;
             store(&mut transaction, &provider).await?;
-            let event = Event::new(SubjectKind::Provider, provider.id, "created")
+            let event = Event::new(SubjectKind::Provider, provider.id, GeneralAction::Created)
                 .changing(&(), &provider.settings);
             event.record(&mut transaction, health, caller).await?;
             idempotency.commit(transaction, provider).await
@@ -84,7 +84,7 @@ pub async fn update(
     };
     if after.settings != before.settings {
         store(&mut transaction, &after).await?;
-        let event = Event::new(SubjectKind::Provider, id, "changed")
+        let event = Event::new(SubjectKind::Provider, id, GeneralAction::Changed)
             .changing(&before.settings, &after.settings);
         event.record(&mut transaction, health, caller).await?;
     }

@@ -6,7 +6,7 @@ use domain::accounts::{Role, User, UserFilter};
 use domain::imports::MAX_IMPORT_ROWS;
 use domain::operations::audit::SubjectKind;
 use domain::paging::{MAX_LIMIT, Page, PageQuery};
-use domain::policies::{Policy, PolicyFilter};
+use domain::policies::{Policy, PolicyAction, PolicyFilter};
 use domain::premiums::{ListedOrder, OrderFilter, Taking, TakingsQuery};
 use domain::{Code, TextEnum};
 use platform::audit::Event;
@@ -238,7 +238,7 @@ impl Export<'_> {
         };
         let (file, rows) = tokio::try_join!(write, read)?;
         let mut transaction = health.pool().begin().await?;
-        Event::new(SubjectKind::Organisation, Uuid::nil(), "exported")
+        Event::new(SubjectKind::Organisation, Uuid::nil(), PolicyAction::Exported)
             .changing(&(), &json!({ "list": list, "rows": rows }))
             .record(&mut transaction, health, caller)
             .await?;

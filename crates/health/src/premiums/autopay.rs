@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::operations::audit::SubjectKind;
-use domain::premiums::{AutopayInput, PaymentState, PremiumAccount, Wallet};
+use domain::premiums::{AutopayInput, PaymentState, PremiumAccount, PremiumAction, Wallet};
 use futures::{StreamExt, future, stream};
 use platform::audit::Event;
 use platform::{Caller, Result, jobs};
@@ -44,7 +44,11 @@ pub async fn switch(
                 .ok_or_else(Wallet::not_linked)?;
             jobs::queue(&mut transaction, health, CollectPremiums).await?;
         }
-        let action = if enabled { "autopay_switched_on" } else { "autopay_switched_off" };
+        let action = if enabled {
+            PremiumAction::AutopaySwitchedOn
+        } else {
+            PremiumAction::AutopaySwitchedOff
+        };
         Event::new(SubjectKind::Policy, policy_id, action)
             .record(&mut transaction, health, caller)
             .await?;

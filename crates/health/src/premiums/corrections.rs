@@ -5,8 +5,8 @@ use domain::money::rupees;
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
 use domain::premiums::{
-    Account, CreditInput, Entry, EntryKind, EntryState, Line, PremiumAccount, ReversalInput,
-    WriteOffInput,
+    Account, CreditInput, Entry, EntryKind, EntryState, Line, PremiumAccount, PremiumAction,
+    ReversalInput, WriteOffInput,
 };
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
@@ -54,7 +54,7 @@ pub async fn send_credit_back(
                 health,
                 caller,
                 &mut account,
-                ("credit_sent_back", credit),
+                (PremiumAction::CreditSentBack, credit),
                 None,
             )
             .await?;
@@ -93,7 +93,7 @@ pub async fn write_off(
                 health,
                 caller,
                 &mut account,
-                ("written_off", amount),
+                (PremiumAction::WrittenOff, amount),
                 Some(&reason),
             )
             .await?;
@@ -150,7 +150,7 @@ pub async fn reverse(
                 health,
                 caller,
                 &mut account,
-                ("entry_reversed", line.amount),
+                (PremiumAction::EntryReversed, line.amount),
                 Some(&reason),
             )
             .await?;
@@ -171,7 +171,7 @@ pub(super) async fn record(
     health: &Health,
     caller: &Caller,
     account: &mut Account,
-    (action, amount): (&'static str, i64),
+    (action, amount): (PremiumAction, i64),
     reason: Option<&str>,
 ) -> Result<()> {
     Event::new(SubjectKind::Policy, account.policy_id, action)

@@ -3,7 +3,7 @@
 use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{
-    ClosingInput, DifferenceFilter, DifferenceKind, PaymentDifference, PaymentMethod,
+    ClosingInput, DifferenceFilter, DifferenceKind, PaymentDifference, PaymentMethod, PremiumAction,
 };
 use domain::{Code, TextEnum};
 use platform::audit::Event;
@@ -141,7 +141,7 @@ async fn mark_closed(
     let (kind, subject_id) = difference
         .user_id
         .map_or((SubjectKind::Installation, Uuid::nil()), |id| (SubjectKind::Account, id));
-    Event::new(kind, subject_id, "payment_difference_closed")
+    Event::new(kind, subject_id, PremiumAction::PaymentDifferenceClosed)
         .changing(&(), &json!({ "amount": difference.amount, "kind": difference.kind }))
         .with_note(note)
         .record(&mut transaction, health, caller)

@@ -2,7 +2,8 @@
 
 use domain::operations::audit::SubjectKind;
 use domain::policies::{Policy, PolicyNews};
-use domain::premiums::{Account, Line, PaymentMethod, Refund, total_of};
+use domain::premiums::{Account, Line, PaymentMethod, PremiumAction, Refund, total_of};
+use domain::{Reason, TextEnum};
 use platform::audit::{self, Event};
 use platform::{Caller, Result, jobs, new_id};
 use serde_json::json;
@@ -78,18 +79,19 @@ pub async fn send_back(
         .await?;
     let mut events = Vec::new();
     for (line, Refund { payment, amount }) in lines.iter().zip(refunds) {
-        let of_policy = Event::new(SubjectKind::Policy, account.policy_id, "refund_owed");
+        let of_policy =
+            Event::new(SubjectKind::Policy, account.policy_id, PremiumAction::RefundOwed);
         let event = match payment.method {
             Some(PaymentMethod::Wallet) => {
                 owe_to_wallet(transaction, health, line, payment.id).await?;
-                Event::new(SubjectKind::Order, payment.id, "refund_owed")
+                Event::new(SubjectKind::Order, payment.id, PremiumAction::RefundOwed)
             }
             Some(PaymentMethod::Online) => {
                 online::owe_refund(transaction, health, line.id).await?;
                 of_policy
             }
             _ => {
-                let reason = "This way of paying has no automatic refund.";
+                let reason = Reason::NoAutomaticRefund.as_str();
                 payouts::open(transaction, health, line.id, reason).await?;
                 of_policy
             }
@@ -142,7 +144,7 @@ pub async fn save_all(
             payment_links::withdraw(transaction, health, account).await?;
         }
         if let spare @ 1.. = account.spare_write_off() {
-            let reason = Some("This much of what was written off is no longer owed.".to_owned());
+            let reason = Some(Reason::WriteOffNotOwed.as_str().to_owned());
             let entry = NewEntry { reason, ..Line::write_off(new_id(), -spare).into() };
             add(transaction, health, &Caller::system(), account, vec![entry]).await?;
         }

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use accounts::named_users::NamedUsers;
 use chrono::TimeDelta;
 use domain::paging::{Page, PageQuery, Window};
 use domain::premiums::{ListedOrder, OrderFilter, OrderTotal, PaymentState};
-use platform::db::{Conditions, Filter, List, NamedUsers, Planning, Search, Sql};
+use platform::db::{Conditions, Filter, List, Planning, Search, Sql};
 use platform::{Caller, Result};
 use sqlx::types::Json;
 

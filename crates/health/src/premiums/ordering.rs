@@ -4,7 +4,8 @@ use domain::operations::audit::SubjectKind;
 use domain::operations::jobs::retry_delay;
 use domain::policies::Policy;
 use domain::premiums::{
-    Account, Debit, OpenOrder, Order, OrderInput, PaymentState, PremiumPeriod, Wallet,
+    Account, Debit, OpenOrder, Order, OrderInput, PaymentState, PremiumAction, PremiumPeriod,
+    Wallet,
 };
 use domain::{Code, Problem, TextEnum};
 use language::t;
@@ -183,10 +184,14 @@ async fn record_as(
     if stored.execute(&mut **transaction).await?.rows_affected() == 0 {
         return Err(Wallet::not_linked().into());
     }
-    Event::new(SubjectKind::Order, id, if failed_id.is_some() { "retried" } else { "created" })
-        .changing(&(), &json!({ "amount": debit.amount }))
-        .record(transaction, health, caller)
-        .await?;
+    Event::new(
+        SubjectKind::Order,
+        id,
+        if failed_id.is_some() { PremiumAction::Retried } else { PremiumAction::Created },
+    )
+    .changing(&(), &json!({ "amount": debit.amount }))
+    .record(transaction, health, caller)
+    .await?;
     jobs::queue_at(transaction, health, SettleOrder(id), now + retry_delay(0)).await?;
 
     let Debit { period, for_date, amount } = debit;

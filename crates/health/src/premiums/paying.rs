@@ -2,7 +2,7 @@
 
 use domain::TextEnum;
 use domain::operations::audit::SubjectKind;
-use domain::premiums::{Entry, Line, PaymentInput, PaymentMethod};
+use domain::premiums::{Entry, Line, PaymentInput, PaymentMethod, PremiumAction};
 use language::Language;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
@@ -84,7 +84,7 @@ impl Payment<'_> {
         };
         let news = ledger::receive(&mut transaction, health, caller, &mut account, entry).await?;
         announce(&mut transaction, health, &[Announcement::by_mail(policy_id, news)]).await?;
-        Event::new(SubjectKind::Policy, policy_id, "payment_recorded")
+        Event::new(SubjectKind::Policy, policy_id, PremiumAction::PaymentRecorded)
             .changing(&(), &json!({ "amount": received.amount, "method": Language::ENGLISH.during(|| method.label()) }))
             .record(&mut transaction, health, caller)
             .await?;

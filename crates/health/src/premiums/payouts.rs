@@ -2,7 +2,7 @@
 
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
-use domain::premiums::{Entry, EntryState, PayoutInput};
+use domain::premiums::{Entry, EntryState, PayoutInput, PremiumAction};
 use domain::{Code, Warned};
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
@@ -94,7 +94,7 @@ pub async fn mark_made(
                     announcements.push(Announcement::of_order(&order, "order.refunded", None));
                 }
             }
-            Event::new(SubjectKind::Policy, policy_id, "paid_out")
+            Event::new(SubjectKind::Policy, policy_id, PremiumAction::PaidOut)
                 .changing(&(), &json!({ "amount": amount, "reference": reference }))
                 .record(&mut transaction, health, caller)
                 .await?;

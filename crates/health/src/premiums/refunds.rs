@@ -4,6 +4,8 @@ use accounts::locks::lock_member_without_timeout;
 use domain::money::exact_rupees;
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
+use domain::premiums::PremiumAction;
+use domain::{Reason, TextEnum};
 use platform::audit::Event;
 use platform::{Caller, Error, Result};
 use serde_json::json;
@@ -39,7 +41,7 @@ pub async fn pay(health: &Health, id: Uuid) -> Result<()> {
     );
     let Some(unpaid) = found.fetch_optional(health.pool()).await? else { return Ok(()) };
     let Ok(wallet) = wallets::client(health) else {
-        return leave_to_admin(health, id, &unpaid, "No wallet service is set up.").await;
+        return leave_to_admin(health, id, &unpaid, Reason::NoWalletService.as_str()).await;
     };
     if let Some(amount) = lost_refund(health, id, &unpaid).await? {
         let doubt = format!(
@@ -62,7 +64,7 @@ pub async fn pay(health: &Health, id: Uuid) -> Result<()> {
             .await
         }
         Outcome::Refused(_) => {
-            leave_to_admin(health, id, &unpaid, "The wallet service refused the refund.").await
+            leave_to_admin(health, id, &unpaid, Reason::RefundRefused.as_str()).await
         }
         Outcome::Unknown(cause) => Err(Error::Internal(format!(
             "The wallet did not confirm the refund for order {}: {cause}.",
@@ -125,7 +127,7 @@ async fn confirm(health: &Health, id: Uuid, unpaid: &Unpaid, wallet_refund_id: &
         sqlx::query!("DELETE FROM payouts WHERE id = $1 AND made_at IS NULL", id)
             .execute(&mut *transaction)
             .await?;
-        let event = Event::new(SubjectKind::Order, order_id, "refunded")
+        let event = Event::new(SubjectKind::Order, order_id, PremiumAction::Refunded)
             .changing(&(), &json!({ "amount": amount }));
         event.record(&mut transaction, health, &Caller::system()).await?;
         let order = orders::load(&mut *transaction, order_id).await?;

@@ -5,7 +5,7 @@ use domain::paging::{Page, PageQuery};
 use domain::policies::PolicyNews;
 use domain::premiums::{
     Account, ChosenReports, DecidedReports, Entry, EntryState, Line, MAX_WAITING_REPORTS,
-    PaymentMethod, PaymentReport, PaymentReportFilter, ReversalInput, reference_key,
+    PaymentMethod, PaymentReport, PaymentReportFilter, PremiumAction, ReversalInput, reference_key,
 };
 use domain::validation::validate;
 use domain::{Code, TextEnum, text};
@@ -58,7 +58,9 @@ pub(super) async fn report(payment: &Payment<'_>, method: PaymentMethod) -> Resu
     account.reported_amount += sent.amount;
     payment_links::withdraw(&mut transaction, health, &mut account).await?;
     let entry = entries::load(&mut *transaction, policy_id, id).await?;
-    event(policy_id, "payment_reported", &entry).record(&mut transaction, health, caller).await?;
+    event(policy_id, PremiumAction::PaymentReported, &entry)
+        .record(&mut transaction, health, caller)
+        .await?;
     ledger::save(&mut transaction, health, &mut account).await?;
     idempotency.commit(transaction, entry).await
 }
@@ -169,7 +171,7 @@ async fn confirm(
         }
         .into()
     };
-    event(account.policy_id, "payment_confirmed", report)
+    event(account.policy_id, PremiumAction::PaymentConfirmed, report)
         .record(transaction, health, caller)
         .await?;
     let news = ledger::receive(transaction, health, caller, account, entry).await?;
@@ -185,7 +187,7 @@ pub(super) async fn turn_down(
     reason: &str,
 ) -> Result<()> {
     references::free(transaction, report.id).await?;
-    event(account.policy_id, "reported_payment_turned_down", report)
+    event(account.policy_id, PremiumAction::ReportedPaymentTurnedDown, report)
         .with_note(Some(reason))
         .record(transaction, health, caller)
         .await?;
@@ -215,7 +217,7 @@ async fn close(
     announce(transaction, health, &[Announcement::by_mail(account.policy_id, news)]).await
 }
 
-fn event<'a>(policy_id: Uuid, action: &'static str, report: &Entry) -> Event<'a> {
+fn event<'a>(policy_id: Uuid, action: PremiumAction, report: &Entry) -> Event<'a> {
     let method = Language::ENGLISH.during(|| report.method.map(PaymentMethod::label));
     Event::new(SubjectKind::Policy, policy_id, action)
         .changing(&(), &json!({ "amount": report.amount, "method": method }))

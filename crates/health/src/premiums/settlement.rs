@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use accounts::locks::lock_member_without_timeout;
 use chrono::NaiveDate;
-use domain::TextEnum;
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
 use domain::premiums::{
     Account, DAYS_BETWEEN_AUTOPAY_MAILS, Instalment, Line, Order, PaymentMethod, PaymentState,
-    PremiumPeriod,
+    PremiumAction, PremiumPeriod,
 };
+use domain::{Reason, TextEnum};
 use platform::audit::Event;
 use platform::{Caller, Error, Result, jobs, new_id};
 use serde_json::json;
@@ -205,7 +205,11 @@ pub(super) async fn conclude(
     }
     jobs::cancel(&mut transaction, SettleOrder(id)).await?;
     let order = orders::load(&mut *transaction, id).await?;
-    let event = Event::new(SubjectKind::Order, id, if answer.is_ok() { "paid" } else { "failed" });
+    let event = Event::new(
+        SubjectKind::Order,
+        id,
+        if answer.is_ok() { PremiumAction::Paid } else { PremiumAction::Failed },
+    );
     let outcome =
         json!({ "wallet_txn_data": order.wallet_txn_data, "failure_reason": order.failure_reason });
     event.changing(&(), &outcome).record(&mut transaction, health, caller).await?;
@@ -268,10 +272,10 @@ async fn failure(
 /// Providers read this too, so it does not give the balance.
 fn in_words(refusal: Refusal) -> &'static str {
     match refusal {
-        Refusal::NotEnoughMoney => "There is not enough money in the wallet.",
-        Refusal::NotForInsurance => "This wallet cannot be used for insurance.",
-        Refusal::NoSuchAccount => "The wallet service does not know the linked account.",
-        Refusal::AccountNotActive => "The wallet is frozen or closed.",
-        Refusal::Invalid => "The wallet service refused the payment as invalid.",
+        Refusal::NotEnoughMoney => Reason::NotEnoughMoney.as_str(),
+        Refusal::NotForInsurance => Reason::NotForInsurance.as_str(),
+        Refusal::NoSuchAccount => Reason::NoSuchWallet.as_str(),
+        Refusal::AccountNotActive => Reason::WalletFrozen.as_str(),
+        Refusal::Invalid => Reason::PaymentInvalid.as_str(),
     }
 }

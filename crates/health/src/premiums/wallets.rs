@@ -6,7 +6,7 @@ use accounts::locks::lock_member;
 use domain::Code;
 use domain::catalogue::CURRENCY;
 use domain::operations::audit::SubjectKind;
-use domain::premiums::{Wallet, WalletLink};
+use domain::premiums::{PremiumAction, Wallet, WalletLink};
 use language::t;
 use platform::audit::Event;
 use platform::{Actor, Caller, Result};
@@ -67,7 +67,7 @@ pub async fn link(
         )
         .execute(&mut *transaction)
         .await?;
-        let event = Event::new(SubjectKind::Account, user_id, "wallet_linked");
+        let event = Event::new(SubjectKind::Account, user_id, PremiumAction::WalletLinked);
         event
             .changing(&json!({ "wallet": before }), &json!({ "wallet": account_id }))
             .record(&mut transaction, health, caller)

@@ -1,8 +1,7 @@
 //! The record of changes.
 
-mod mentions;
 mod reading;
 mod recording;
 
-pub use reading::{events_of, history, search, search_quickly};
+pub use reading::{EVENTS, events_of, history};
 pub use recording::{Event, record_all};

@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
-use domain::operations::audit::{ActorKind, Change, SubjectKind, changes};
+use domain::operations::audit::{Action, ActorKind, Change, SubjectKind, changes};
 use serde::Serialize;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
@@ -20,11 +20,11 @@ pub struct Event<'a> {
 }
 
 impl<'a> Event<'a> {
-    pub fn new(subject_kind: SubjectKind, subject_id: Uuid, action: &'static str) -> Self {
+    pub fn new(subject_kind: SubjectKind, subject_id: Uuid, action: impl Action) -> Self {
         Self {
             subject_kind,
             subject_id,
-            action,
+            action: action.as_str(),
             changes: BTreeMap::new(),
             note: None,
             actor: None,

@@ -3,8 +3,6 @@
 mod batcher;
 mod filters;
 mod lists;
-mod named_users;
-mod numbered_policies;
 mod planning;
 
 mod search;
@@ -14,8 +12,6 @@ pub use batcher::{Batcher, Lookup};
 use domain::TextEnum;
 pub use filters::{Conditions, Filter, IndexedFilter, Sql};
 pub use lists::{LargeTotals, List, SortOrder};
-pub use named_users::{NamedPerson, NamedUsers};
-pub use numbered_policies::numbered_policies;
 pub use planning::Planning;
 pub use search::{Found, Search};
 use sqlx::types::Json;

@@ -3,7 +3,7 @@
 mod watch;
 
 use chrono::{DateTime, Utc};
-use domain::operations::audit::SubjectKind;
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::operations::hold::{Hold, HoldCause, HoldStatus, ReleaseInput, TO_REDO};
 use domain::{Code, TextEnum};
 use serde_json::json;
@@ -97,7 +97,7 @@ pub async fn release(
     for hold in &holds {
         hold.check_release(input)?;
         let what = json!({ "cause": hold.cause.as_str(), "was_searched": hold.is_searched });
-        Event::new(SubjectKind::Installation, uuid::Uuid::nil(), "hold_released")
+        Event::new(SubjectKind::Installation, uuid::Uuid::nil(), GeneralAction::HoldReleased)
             .changing(&(), &what)
             .record(transaction, platform, caller)
             .await?;

@@ -1,6 +1,6 @@
 //! Where webhooks go. Only admins set them.
 
-use domain::operations::audit::SubjectKind;
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::operations::messages::{IssuedWebhookEndpoint, WebhookEndpoint, WebhookEndpointInput};
 use domain::paging::{Page, PageQuery};
 use domain::validation::validate;
@@ -76,7 +76,7 @@ pub async fn create(
                     .at("api_key_id", "Only a partner's or a provider's key gets events.")
                     .into());
             }
-            Event::new(SubjectKind::WebhookEndpoint, id, "created")
+            Event::new(SubjectKind::WebhookEndpoint, id, GeneralAction::Created)
                 .changing(&(), &json!({ "api_key_id": api_key_id, "host": url.host_str() }))
                 .record(&mut transaction, platform, caller)
                 .await?;
@@ -109,7 +109,7 @@ pub async fn remove(platform: &Platform, caller: &Caller, id: Uuid) -> Result<()
     if removed.rows_affected() == 0 {
         return Err(not_found().into());
     }
-    Event::new(SubjectKind::WebhookEndpoint, id, "removed")
+    Event::new(SubjectKind::WebhookEndpoint, id, GeneralAction::Removed)
         .record(&mut transaction, platform, caller)
         .await?;
     Ok(transaction.commit().await?)
@@ -130,7 +130,7 @@ pub(super) async fn switch_off(platform: &Platform, id: Uuid, cause: &str) -> Re
         "UPDATE outbox SET state = 'failed', last_result = $2 WHERE lane = $1 AND state = 'waiting'",
         id, cause
     ).execute(&mut *transaction).await?;
-    Event::new(SubjectKind::WebhookEndpoint, id, "switched_off")
+    Event::new(SubjectKind::WebhookEndpoint, id, GeneralAction::SwitchedOff)
         .record(&mut transaction, platform, &Caller::system())
         .await?;
     Ok(transaction.commit().await?)
@@ -146,7 +146,7 @@ pub async fn switch_on(platform: &Platform, caller: &Caller, id: Uuid) -> Result
     if switched.execute(&mut *transaction).await?.rows_affected() == 0 {
         return Err(not_found().into());
     }
-    Event::new(SubjectKind::WebhookEndpoint, id, "switched_on")
+    Event::new(SubjectKind::WebhookEndpoint, id, GeneralAction::SwitchedOn)
         .record(&mut transaction, platform, caller)
         .await?;
     Ok(transaction.commit().await?)

@@ -1,5 +1,8 @@
 use domain::operations::audit::SubjectKind;
-use domain::studios::{CancelLockout, LockoutStatus, Reservation, Subscription, Timing};
+use domain::studios::{
+    CancelLockout, LockoutStatus, Reservation, StudioAction, Subscription, Timing,
+};
+use domain::{Reason, TextEnum};
 use platform::audit::Event;
 use platform::lease::with_lease;
 use platform::{Caller, Result, new_id};
@@ -57,7 +60,7 @@ pub async fn cancel(
                     .await
             }
         };
-        conclude(studios, caller, &before, asked, "lockout_cancelled").await
+        conclude(studios, caller, &before, asked, StudioAction::LockoutCancelled).await
     };
     with_lease(studios, id, work).await
 }
@@ -78,7 +81,7 @@ pub async fn resume(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Rese
             .stripe()?
             .set_cancel_at_period_end(subscription_id, false, new_id().to_string())
             .await;
-        conclude(studios, caller, &before, asked, "cancellation_withdrawn").await
+        conclude(studios, caller, &before, asked, StudioAction::CancellationWithdrawn).await
     };
     with_lease(studios, id, work).await
 }
@@ -92,7 +95,7 @@ pub async fn release(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Res
             .execute(&mut *transaction)
             .await?;
     if released.rows_affected() == 1 {
-        Event::new(SubjectKind::Lockout, id, "studio_released")
+        Event::new(SubjectKind::Lockout, id, StudioAction::StudioReleased)
             .record(&mut transaction, studios, caller)
             .await?;
     }
@@ -110,8 +113,8 @@ async fn end_without_stripe(studios: &Studios, caller: &Caller, id: Uuid) -> Res
         .execute(&mut *transaction)
         .await?;
     cover::end(&mut transaction, id, now).await?;
-    Event::new(SubjectKind::Lockout, id, "lockout_ended")
-        .with_note(Some("Stripe did not know its subscription."))
+    Event::new(SubjectKind::Lockout, id, StudioAction::LockoutEnded)
+        .with_note(Some(Reason::UnknownSubscription.as_str()))
         .record(&mut transaction, studios, caller)
         .await?;
     transaction.commit().await?;
@@ -124,7 +127,7 @@ async fn conclude(
     caller: &Caller,
     before: &Reservation,
     asked: Result<(), StripeFailure>,
-    action: &'static str,
+    action: StudioAction,
 ) -> Result<Reservation> {
     let after = sync::sync(studios, before.id).await?;
     if after.ends_at == before.ends_at {

@@ -5,7 +5,7 @@ use domain::Code;
 use domain::operations::audit::SubjectKind;
 use domain::studios::{
     CHECKOUT_LIFETIME, CheckoutInput, CheckoutPreview, FirstBill, LineItem, LockoutStatus,
-    Reservation, StartedCheckout, Studio,
+    Reservation, StartedCheckout, Studio, StudioAction,
 };
 use language::t;
 use platform::audit::Event;
@@ -218,7 +218,7 @@ async fn reserve(
         now, invitation_id, studios.has_test_keys() )
     .execute(&mut *transaction)
     .await?;
-    Event::new(SubjectKind::Lockout, id, "checkout_started")
+    Event::new(SubjectKind::Lockout, id, StudioAction::CheckoutStarted)
         .record(&mut transaction, studios, caller)
         .await?;
     jobs::queue_at(&mut transaction, studios, SyncLockout(id), now + CHECKOUT_LIFETIME).await?;

@@ -3,7 +3,9 @@
 use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
 use domain::TextEnum;
 use domain::operations::audit::{ActorKind, SubjectKind};
-use domain::studios::{LockoutNews, LockoutStatus, Price, Reservation, Subscription, Timing};
+use domain::studios::{
+    LockoutNews, LockoutStatus, Price, Reservation, StudioAction, Subscription, Timing,
+};
 use platform::audit::Event;
 use platform::{Caller, Result};
 use serde_json::json;
@@ -126,9 +128,9 @@ pub(super) async fn record(
         mail::send(transaction, studios, before.id, &news, None).await?;
     }
     let action = match (old, new) {
-        (None, _) => "insurance_added",
-        (_, None) => "insurance_removed",
-        _ => "insurance_replaced",
+        (None, _) => StudioAction::InsuranceAdded,
+        (_, None) => StudioAction::InsuranceRemoved,
+        _ => StudioAction::InsuranceReplaced,
     };
     let monthly =
         |cents: Option<i64>| cents.map(|cents| domain::money::exact(cents, &before.currency));

@@ -1,7 +1,7 @@
 //! Invitations for tenants who already have a studio. An open one holds that studio for them.
 
 use domain::Code;
-use domain::operations::audit::SubjectKind;
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::operations::letters::Wording;
 use domain::paging::{Page, PageQuery};
 use domain::studios::{
@@ -93,7 +93,7 @@ pub async fn create(
         .execute(&mut *transaction)
         .await?;
         let invitation = load(&mut *transaction, id).await?;
-        Event::new(SubjectKind::Invitation, id, "created")
+        Event::new(SubjectKind::Invitation, id, GeneralAction::Created)
             .changing(&(), &invitation)
             .record(&mut transaction, studios, caller)
             .await?;
@@ -138,7 +138,7 @@ pub async fn withdraw(studios: &Studios, caller: &Caller, id: Uuid) -> Result<()
     if updated.rows_affected() == 0 {
         return Err(not_found().into());
     }
-    Event::new(SubjectKind::Invitation, id, "withdrawn")
+    Event::new(SubjectKind::Invitation, id, GeneralAction::Withdrawn)
         .record(&mut transaction, studios, caller)
         .await?;
     Ok(transaction.commit().await?)

@@ -2,7 +2,7 @@
 
 use chrono_tz::{TZ_VARIANTS, Tz};
 use domain::Code;
-use domain::operations::audit::SubjectKind;
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::paging::{Page, PageQuery};
 use domain::studios::{InsuranceFlags, Location, LocationInput, Studio, StudioInput};
 use language::t;
@@ -92,7 +92,7 @@ pub async fn create(studios: &Studios, caller: &Caller, input: &LocationInput) -
             };
             let mut transaction = studios.pool().begin().await?;
             let location = store(&mut transaction, &blank, input).await?;
-            Event::new(SubjectKind::Location, location.id, "created")
+            Event::new(SubjectKind::Location, location.id, GeneralAction::Created)
                 .changing(&(), &location)
                 .record(&mut transaction, studios, caller)
                 .await?;
@@ -151,7 +151,7 @@ async fn change(
             .into());
     }
     if after != before {
-        Event::new(SubjectKind::Location, id, "changed")
+        Event::new(SubjectKind::Location, id, GeneralAction::Changed)
             .changing(&before, &after)
             .record(&mut transaction, studios, caller)
             .await?;
@@ -320,8 +320,11 @@ async fn store_studio(
     )
     .execute(&mut *transaction)
     .await?;
-    let event =
-        Event::new(SubjectKind::Studio, id, if before.is_some() { "changed" } else { "created" });
+    let event = Event::new(
+        SubjectKind::Studio,
+        id,
+        if before.is_some() { GeneralAction::Changed } else { GeneralAction::Created },
+    );
     event.changing(&before, &studio).record(&mut transaction, studios, caller).await?;
     Ok((transaction, studio))
 }

@@ -4,6 +4,7 @@ use domain::TextEnum;
 use domain::operations::audit::SubjectKind;
 use domain::studios::{
     LockoutNews, LockoutStatus, OwnPolicy, OwnPolicyInput, OwnPolicyStage, Reservation,
+    StudioAction,
 };
 use platform::audit::Event;
 use platform::{Caller, Result};
@@ -42,7 +43,7 @@ pub async fn record(
     .execute(&mut *transaction)
     .await?;
     if stored.rows_affected() == 1 {
-        Event::new(SubjectKind::Lockout, id, "own_policy_recorded")
+        Event::new(SubjectKind::Lockout, id, StudioAction::OwnPolicyRecorded)
             .changing(&lockout.own_policy.as_ref().map(in_history), &in_history(&policy))
             .record(&mut transaction, studios, caller)
             .await?;
@@ -66,7 +67,7 @@ pub async fn remove(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Rese
         .execute(&mut *transaction)
         .await?;
     if removed.rows_affected() == 1 {
-        Event::new(SubjectKind::Lockout, id, "own_policy_removed")
+        Event::new(SubjectKind::Lockout, id, StudioAction::OwnPolicyRemoved)
             .record(&mut transaction, studios, caller)
             .await?;
     }

@@ -1,5 +1,6 @@
 //! Lockouts as members and staff read them.
 
+use accounts::named_users::NamedUsers;
 use chrono::{DateTime, Utc};
 use domain::accounts::Role;
 use domain::operations::audit::AuditEvent;
@@ -7,7 +8,7 @@ use domain::paging::{Page, PageQuery};
 use domain::studios::{Attention, LockoutFilter, LockoutStatus, Reservation, SubscriptionMetadata};
 use domain::{Code, Problem, TextEnum};
 use language::t;
-use platform::db::{Conditions, List, NamedUsers, Planning, Search, Sql};
+use platform::db::{Conditions, List, Planning, Search, Sql};
 use platform::lease::with_lease;
 use platform::{Actor, Caller, Result, audit};
 use upstream::stripe::StripeFailure;

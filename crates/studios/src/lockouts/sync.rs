@@ -4,7 +4,7 @@
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::TextEnum;
 use domain::operations::audit::SubjectKind;
-use domain::studios::{LockoutNews, LockoutStatus, Reservation, Subscription};
+use domain::studios::{LockoutNews, LockoutStatus, Reservation, StudioAction, Subscription};
 use platform::audit::Event;
 use platform::lease::with_lease;
 use platform::{Caller, Result, jobs, new_id};
@@ -102,7 +102,7 @@ pub(super) async fn abandon(studios: &Studios, id: Uuid) -> Result<Reservation> 
     )
     .execute(&mut *transaction)
     .await?;
-    Event::new(SubjectKind::Lockout, id, "checkout_abandoned")
+    Event::new(SubjectKind::Lockout, id, StudioAction::CheckoutAbandoned)
         .record(&mut transaction, studios, &Caller::system())
         .await?;
     transaction.commit().await?;
@@ -171,7 +171,7 @@ pub(super) async fn record(
         .await?;
     }
     if is_new {
-        Event::new(SubjectKind::Lockout, id, "lockout_confirmed")
+        Event::new(SubjectKind::Lockout, id, StudioAction::LockoutConfirmed)
             .record(&mut transaction, studios, &system)
             .await?;
     }
@@ -187,7 +187,7 @@ pub(super) async fn record(
         .await?;
         if let Some(ended_at) = ends_at.filter(|_| subscription.has_ended()) {
             cover::end(&mut transaction, id, ended_at).await?;
-            Event::new(SubjectKind::Lockout, id, "lockout_ended")
+            Event::new(SubjectKind::Lockout, id, StudioAction::LockoutEnded)
                 .record(&mut transaction, studios, &system)
                 .await?;
         }

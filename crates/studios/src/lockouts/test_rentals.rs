@@ -1,6 +1,8 @@
 //! A rental with test keys counts only while the keys are test keys.
 
 use domain::operations::audit::SubjectKind;
+use domain::studios::StudioAction;
+use domain::{Reason, TextEnum};
 use platform::audit::{self, Event};
 use platform::{Caller, Result};
 
@@ -31,8 +33,8 @@ pub async fn void(studios: &Studios) -> Result<()> {
          RETURNING id"
     ).fetch_all(&mut *transaction).await?;
     let event = |id| {
-        Event::new(SubjectKind::Lockout, id, "checkout_abandoned")
-            .with_note(Some("It was made with Stripe’s test keys."))
+        Event::new(SubjectKind::Lockout, id, StudioAction::CheckoutAbandoned)
+            .with_note(Some(Reason::TestRental.as_str()))
     };
     audit::record_all(
         &mut transaction,

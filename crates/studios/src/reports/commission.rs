@@ -2,6 +2,7 @@
 
 use domain::operations::audit::SubjectKind;
 use domain::percent;
+use domain::studios::StudioAction;
 use domain::studios::reports::{CommissionInput, CommissionRate, Month};
 use platform::audit::Event;
 use platform::{Caller, Result, new_id};
@@ -46,7 +47,7 @@ pub async fn set(
     .execute(&mut *transaction)
     .await?;
     let set = json!({ "from_month": rate.from_month.written(), "rate": format!("{}%", percent::written(rate.basis_points)) });
-    Event::new(SubjectKind::Report, new_id(), "commission_set")
+    Event::new(SubjectKind::Report, new_id(), StudioAction::CommissionSet)
         .changing(&(), &set)
         .record(&mut transaction, studios, caller)
         .await?;

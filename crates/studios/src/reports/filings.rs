@@ -3,6 +3,7 @@
 use domain::Code;
 use domain::calendar::plus_days;
 use domain::operations::audit::SubjectKind;
+use domain::studios::StudioAction;
 use domain::studios::reports::{CoverageReport, Filing, Format, Issue, Month};
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
@@ -62,7 +63,7 @@ pub async fn file(
         .execute(&mut *transaction)
         .await?;
         let filed = json!({ "month": month, "totals": report.totals() });
-        let event = Event::new(SubjectKind::Report, id, "filed").changing(&(), &filed);
+        let event = Event::new(SubjectKind::Report, id, StudioAction::Filed).changing(&(), &filed);
         event.record(&mut transaction, studios, caller).await?;
         idempotency.commit(transaction, id).await
     };

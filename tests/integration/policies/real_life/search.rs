@@ -1,4 +1,4 @@
-use platform::db::NamedUsers;
+use accounts::named_users::NamedUsers;
 
 use super::Family;
 use crate::support::*;

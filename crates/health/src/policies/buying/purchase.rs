@@ -3,10 +3,11 @@ use chrono::NaiveDate;
 use domain::calendar::last_day_of_term;
 use domain::operations::audit::SubjectKind;
 use domain::policies::{
-    Application, Nominee, Policy, PolicyMetadata, PolicyNews, PolicyStatus, PolicyTerms,
-    PremiumAmounts,
+    Application, Nominee, Policy, PolicyAction, PolicyMetadata, PolicyNews, PolicyStatus,
+    PolicyTerms, PremiumAmounts,
 };
 use domain::premiums::Account;
+use domain::{Reason, TextEnum};
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::lease::with_lease;
@@ -116,7 +117,7 @@ impl Purchase<'_> {
                 *lapsed_id,
                 before,
                 after,
-                Some("A new policy was bought.".to_owned()),
+                Some(Reason::NewPolicy.as_str().to_owned()),
             );
             transitions::store(&mut transaction, self.health, self.caller, &[expiry]).await?;
         }
@@ -202,7 +203,7 @@ impl Purchase<'_> {
         )
         .await?;
         drafts::discard(transaction, self.user_id, benefit.id).await?;
-        Event::new(SubjectKind::Policy, id, "purchased")
+        Event::new(SubjectKind::Policy, id, PolicyAction::Purchased)
             .changing(&(), &sold)
             .record(transaction, self.health, self.caller)
             .await?;

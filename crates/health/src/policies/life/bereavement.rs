@@ -7,6 +7,7 @@ use domain::policies::{
     AfterDeath, ChangeDays, ChangeReason, Policy, PolicyRequest, RequestKind, RequestState,
 };
 use domain::premiums::Account;
+use domain::{Reason, TextEnum};
 use platform::{Caller, Error, Result};
 use sqlx::PgTransaction;
 use uuid::Uuid;
@@ -85,7 +86,7 @@ impl Bereavement<'_> {
         }
         // Cover that was issued is never voided, since there may be a claim on it.
         let is_void = account.cover.activated_on.is_none();
-        let note = Some("Everyone whom it covered has died.".to_owned());
+        let note = Some(Reason::EveryoneDied.as_str().to_owned());
         cancellation::carry_out(transaction, health, caller, account, day, is_void, note).await
     }
 

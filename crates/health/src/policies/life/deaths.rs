@@ -4,7 +4,7 @@ use accounts::admin::close_account;
 use accounts::locks::lock_member;
 use domain::accounts::Dependant;
 use domain::operations::audit::SubjectKind;
-use domain::policies::{Death, DeathInput};
+use domain::policies::{Death, DeathInput, PolicyAction};
 use domain::{Code, Warned};
 use platform::audit::Event;
 use platform::{Caller, Result};
@@ -117,7 +117,7 @@ pub(super) async fn note(
         .filter(|_| is_new)
         .collect::<Vec<_>>()
     {
-        Event::new(kind, subject_id, "death_recorded")
+        Event::new(kind, subject_id, PolicyAction::DeathRecorded)
             .changing(&(), &told)
             .record(transaction, health, caller)
             .await?;

@@ -1,6 +1,6 @@
 use domain::catalogue::PlanCode;
 use domain::operations::audit::SubjectKind;
-use domain::policies::{Nomination, Policy};
+use domain::policies::{Nomination, Policy, PolicyAction};
 use platform::audit::Event;
 use platform::{Caller, Result};
 use serde_json::json;
@@ -38,7 +38,8 @@ pub(super) async fn store(
     )
     .fetch_all(&mut **transaction)
     .await?;
-    let action = if nominee.is_some() { "nominee_changed" } else { "nominee_removed" };
+    let action =
+        if nominee.is_some() { PolicyAction::NomineeChanged } else { PolicyAction::NomineeRemoved };
     for id in changed {
         Event::new(SubjectKind::Policy, id, action)
             .changing(

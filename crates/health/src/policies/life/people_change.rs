@@ -1,7 +1,7 @@
 //! Writes a policy's new people and plan, and the money that follows.
 
 use domain::operations::audit::SubjectKind;
-use domain::policies::{Policy, PolicyNews, PremiumAmounts};
+use domain::policies::{Policy, PolicyAction, PolicyNews, PremiumAmounts};
 use domain::premiums::{Account, Cover};
 use platform::audit::Event;
 use platform::{Caller, Result};
@@ -80,7 +80,7 @@ impl PeopleChange<'_> {
         .execute(&mut **transaction)
         .await?;
         let changed = policies::load(&mut **transaction, policy.id).await?;
-        Event::new(SubjectKind::Policy, policy.id, "people_changed")
+        Event::new(SubjectKind::Policy, policy.id, PolicyAction::PeopleChanged)
             .changing(&who_is_covered(policy), &who_is_covered(&changed))
             .record(transaction, health, self.caller)
             .await?;

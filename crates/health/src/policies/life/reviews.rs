@@ -4,7 +4,7 @@ use accounts::{Accounts, PersonChange, family};
 use domain::accounts::{Person, PersonInput};
 use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
-use domain::policies::{Policy, PolicyReview, PolicyStatus, ReviewKind};
+use domain::policies::{Policy, PolicyAction, PolicyReview, PolicyStatus, ReviewKind};
 use domain::{Code, TextEnum};
 use platform::audit::Event;
 use platform::db::{Conditions, List, Sql};
@@ -43,10 +43,10 @@ pub(crate) async fn follow(
     );
     for policy_id in covering.fetch_all(&mut **transaction).await? {
         let policy = policies::load(&mut **transaction, policy_id).await?;
-        let event = |action: &'static str| Event::new(SubjectKind::Policy, policy_id, action);
+        let event = |action: PolicyAction| Event::new(SubjectKind::Policy, policy_id, action);
         if is_renamed {
             let named = |person: &Person| json!({ "name": person.identity() });
-            event("renamed")
+            event(PolicyAction::Renamed)
                 .changing(&named(before), &named(after))
                 .record(transaction, health, caller)
                 .await?;
@@ -60,7 +60,7 @@ pub(crate) async fn follow(
         }
         if is_corrected {
             let note = after.full_name();
-            event("person_corrected")
+            event(PolicyAction::PersonCorrected)
                 .changing(before, after)
                 .with_note(Some(&note))
                 .record(transaction, health, caller)
@@ -172,7 +172,11 @@ pub async fn accept(health: &Health, caller: &Caller, id: Uuid) -> Result<Policy
     policies::lock_member_of(&mut transaction, policy_id).await?;
     let review = load(&mut *transaction, id).await?;
     sqlx::query!("DELETE FROM policy_reviews WHERE id = $1", id).execute(&mut *transaction).await?;
-    let action = if review.kind == ReviewKind::Renamed { "new_name_accepted" } else { "plan_kept" };
+    let action = if review.kind == ReviewKind::Renamed {
+        PolicyAction::NewNameAccepted
+    } else {
+        PolicyAction::PlanKept
+    };
     Event::new(SubjectKind::Policy, policy_id, action)
         .with_note(Some(&review.present.full_name()))
         .record(&mut transaction, health, caller)

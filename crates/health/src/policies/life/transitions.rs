@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, NaiveDate, Utc};
 use domain::operations::audit::SubjectKind;
-use domain::policies::{Life, PolicyNews, PolicyStatus, PolicyTerms};
+use domain::policies::{Life, PolicyAction, PolicyNews, PolicyStatus, PolicyTerms};
 use domain::premiums::{Account, Refund};
 use platform::audit::{self, Event};
 use platform::{Caller, Result, jobs};
@@ -67,9 +67,9 @@ impl Transition {
 
     fn event(&self) -> Event<'_> {
         let action = match (self.after.status == self.before.status, self.after == self.before) {
-            (false, _) => "status_changed",
-            (true, false) => "terms_changed",
-            (true, true) => "note_added",
+            (false, _) => PolicyAction::StatusChanged,
+            (true, false) => PolicyAction::TermsChanged,
+            (true, true) => PolicyAction::NoteAdded,
         };
         Event::new(SubjectKind::Policy, self.id, action)
             .changing(&self.before, &self.after)

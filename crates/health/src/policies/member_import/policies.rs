@@ -5,7 +5,7 @@ use domain::accounts::Relationship;
 use domain::calendar::written;
 use domain::catalogue::Benefit;
 use domain::money::rupees;
-use domain::operations::audit::SubjectKind;
+use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::policies::member_import::HeldPolicy;
 use domain::policies::{
     CoveredPerson, Nominee, PolicyStatus, PolicyTerms, PremiumAmounts, Quote, TermsChange,
@@ -257,7 +257,7 @@ pub async fn store(
     premium_accounts::save(transaction, &accounts, clock.today()).await?;
 
     let event = |account: &Account| {
-        Event::new(SubjectKind::Policy, account.policy_id, "imported")
+        Event::new(SubjectKind::Policy, account.policy_id, GeneralAction::Imported)
             .changing(&(), &account.cover.terms)
     };
     audit::record_all(transaction, health, caller, accounts.iter().map(event).collect()).await?;

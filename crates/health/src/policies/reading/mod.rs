@@ -3,6 +3,7 @@
 pub mod doubts;
 pub mod forms;
 
+pub mod matches;
 pub mod own;
 pub mod proofs;
 pub mod queue;

@@ -2,7 +2,7 @@
 
 use domain::Code;
 use domain::operations::audit::SubjectKind;
-use domain::policies::{Proof, VerificationLink};
+use domain::policies::{PolicyAction, Proof, VerificationLink};
 use language::t;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
@@ -71,7 +71,7 @@ pub async fn create_link(
         )
         .execute(&mut *transaction)
         .await?;
-        Event::new(SubjectKind::Policy, id, "verification_link_created")
+        Event::new(SubjectKind::Policy, id, PolicyAction::VerificationLinkCreated)
             .record(&mut transaction, health, caller)
             .await?;
         idempotency.commit(transaction, VerificationLink { url: url_of(health, &token) }).await
@@ -95,7 +95,7 @@ pub async fn revoke_links(health: &Health, caller: &Caller, user_id: Uuid, id: U
     .execute(&mut *transaction)
     .await?;
     if revoked.rows_affected() > 0 {
-        Event::new(SubjectKind::Policy, id, "verification_links_revoked")
+        Event::new(SubjectKind::Policy, id, PolicyAction::VerificationLinksRevoked)
             .record(&mut transaction, health, caller)
             .await?;
     }

@@ -1,17 +1,16 @@
 //! An admin's search over everyone's policies.
 
+use accounts::named_users::NamedUsers;
 use domain::TextEnum;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{Policy, PolicyFilter, PolicyLine};
 use domain::premiums::BalanceKind;
-use platform::db::{
-    Conditions, Filter, Found, IndexedFilter, List, NamedUsers, Planning, Search, Sql,
-    numbered_policies,
-};
+use platform::db::{Conditions, Filter, Found, IndexedFilter, List, Planning, Search, Sql};
 use platform::{Caller, Result};
 use sqlx::postgres::PgRow;
 use uuid::Uuid;
 
+use super::matches::{numbered_policies, push_policy, push_policy_by_ids};
 use crate::policies::rows::policies::POLICIES;
 use crate::policies::rows::policy_lines::POLICY_LINES;
 use crate::policies::rows::{policies, policy_lines};
@@ -75,7 +74,7 @@ async fn find<T>(
     let leaves_out_numbers = !is_exact && !numbered.is_complete;
     let matches = |sql: &mut Sql| {
         narrow(sql);
-        people.push_policy(sql.push(" AND (r.id = ANY (").push_bind(&leading).push(") OR "));
+        push_policy(&people, sql.push(" AND (r.id = ANY (").push_bind(&leading).push(") OR "));
         if numbered.is_complete {
             sql.push(" OR r.id = ANY (").push_bind(&numbered.ids).push(")");
         } else if is_exact {
@@ -85,7 +84,7 @@ async fn find<T>(
     };
     let some_matches = |sql: &mut Sql| {
         narrow(sql);
-        people.push_policy_by_ids(sql.push(" AND "));
+        push_policy_by_ids(&people, sql.push(" AND "));
     };
     let sample = (!people.is_complete()).then_some(&some_matches as &dyn Filter);
     let totals = totals.filter(|_| !leaves_out_numbers);

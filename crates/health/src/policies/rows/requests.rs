@@ -2,7 +2,9 @@
 
 use chrono::NaiveDate;
 use domain::operations::audit::SubjectKind;
-use domain::policies::{ChangeQuote, PolicyNews, PolicyRequest, RequestKind, RequestState};
+use domain::policies::{
+    ChangeQuote, PolicyAction, PolicyNews, PolicyRequest, RequestKind, RequestState,
+};
 use domain::{Code, Problem, TextEnum};
 use language::t;
 use platform::audit::Event;
@@ -189,12 +191,20 @@ pub async fn close(
         .await
 }
 
-fn action(kind: RequestKind, state: RequestState) -> &'static str {
+fn action(kind: RequestKind, state: RequestState) -> PolicyAction {
     let (cancellation, change) = match state {
-        RequestState::Waiting => ("cancellation_requested", "change_requested"),
-        RequestState::Approved => ("cancellation_approved", "change_approved"),
-        RequestState::Declined => ("cancellation_declined", "change_declined"),
-        RequestState::Withdrawn => ("cancellation_withdrawn", "change_withdrawn"),
+        RequestState::Waiting => {
+            (PolicyAction::CancellationRequested, PolicyAction::ChangeRequested)
+        }
+        RequestState::Approved => {
+            (PolicyAction::CancellationApproved, PolicyAction::ChangeApproved)
+        }
+        RequestState::Declined => {
+            (PolicyAction::CancellationDeclined, PolicyAction::ChangeDeclined)
+        }
+        RequestState::Withdrawn => {
+            (PolicyAction::CancellationWithdrawn, PolicyAction::ChangeWithdrawn)
+        }
     };
     if kind == RequestKind::Cancellation { cancellation } else { change }
 }

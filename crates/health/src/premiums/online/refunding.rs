@@ -3,6 +3,7 @@
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
+use domain::premiums::PremiumAction;
 use platform::audit::Event;
 use platform::{Caller, Result, hold, jobs};
 use serde_json::json;
@@ -139,7 +140,7 @@ async fn confirm(health: &Health, owed: &Owed, gateway_id: &str) -> Result<()> {
         gateway_id
     );
     if marked.execute(&mut *transaction).await?.rows_affected() == 1 {
-        Event::new(SubjectKind::Policy, policy_id, "refunded")
+        Event::new(SubjectKind::Policy, policy_id, PremiumAction::Refunded)
             .changing(&(), &json!({ "amount": amount, "reference": gateway_id }))
             .record(&mut transaction, health, &Caller::system())
             .await?;

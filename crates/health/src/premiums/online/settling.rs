@@ -3,7 +3,7 @@
 use chrono::{DateTime, Utc};
 use domain::Code;
 use domain::operations::audit::SubjectKind;
-use domain::premiums::{Line, PaymentMethod, pause_between_checks};
+use domain::premiums::{Line, PaymentMethod, PremiumAction, pause_between_checks};
 use language::t;
 use platform::audit::Event;
 use platform::{Caller, Result};
@@ -95,7 +95,7 @@ async fn enter(
         return Ok(());
     }
     let mut account = premium_accounts::load(&mut *transaction, clock, policy_id).await?;
-    Event::new(SubjectKind::Policy, policy_id, "paid_online")
+    Event::new(SubjectKind::Policy, policy_id, PremiumAction::PaidOnline)
         .changing(&(), &json!({ "amount": amount }))
         .record(&mut transaction, health, &system)
         .await?;

@@ -2,7 +2,8 @@
 
 use chrono::TimeDelta;
 use domain::policies::PolicyNews;
-use domain::premiums::Line;
+use domain::premiums::{Line, PremiumAction};
+use domain::{Reason, TextEnum};
 use platform::{Caller, Result};
 use uuid::Uuid;
 
@@ -11,8 +12,6 @@ use crate::policies::announcements::{Announcement, announce};
 use crate::premiums::rows::entries::NewEntry;
 use crate::premiums::rows::premium_accounts;
 use crate::premiums::{corrections, ledger, payouts};
-
-const REASON: &str = "It was a test payment, so no money moved.";
 
 pub async fn reverse_test_payments(health: &Health) -> Result<()> {
     if health.has_test_keys() {
@@ -77,12 +76,21 @@ async fn reverse(health: &Health, policy_id: Uuid, payment_id: Uuid) -> Result<(
     else {
         return Ok(());
     };
-    let reversals = lines.iter().map(|line| NewEntry::reversing(line, REASON)).collect();
+    let reversals =
+        lines.iter().map(|line| NewEntry::reversing(line, Reason::TestPayment.as_str())).collect();
     ledger::add(&mut transaction, health, &system, &mut account, reversals).await?;
-    let step = ("entry_reversed", amount);
-    corrections::record(&mut transaction, health, &system, &mut account, step, Some(REASON))
-        .await?;
-    let news = PolicyNews::PaymentReversed { amount, reason: REASON.to_owned() };
+    let step = (PremiumAction::EntryReversed, amount);
+    corrections::record(
+        &mut transaction,
+        health,
+        &system,
+        &mut account,
+        step,
+        Some(Reason::TestPayment.as_str()),
+    )
+    .await?;
+    let news =
+        PolicyNews::PaymentReversed { amount, reason: Reason::TestPayment.as_str().to_owned() };
     announce(&mut transaction, health, &[Announcement::by_mail(policy_id, news)]).await?;
     Ok(transaction.commit().await?)
 }

@@ -2,9 +2,11 @@
 
 use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
-use domain::studios::{LostRental, LostRentalDismissal, LostRentalInput, Subscription};
+use domain::studios::{
+    LostRental, LostRentalDismissal, LostRentalInput, StudioAction, Subscription,
+};
 use domain::validation::validate;
-use domain::{Code, Problem, text};
+use domain::{Code, Problem, Reason, TextEnum, text};
 use platform::audit::Event;
 use platform::db::{List, Sql};
 use platform::lease::with_lease;
@@ -86,7 +88,7 @@ pub async fn dismiss(
     sqlx::query!("UPDATE lost_rentals SET closed_at = $2 WHERE id = $1", id, studios.clock().now())
         .execute(&mut *transaction)
         .await?;
-    Event::new(SubjectKind::Installation, Uuid::nil(), "lost_rental_dismissed")
+    Event::new(SubjectKind::Installation, Uuid::nil(), StudioAction::LostRentalDismissed)
         .with_note(Some(&note))
         .record(&mut transaction, studios, caller)
         .await?;
@@ -185,8 +187,8 @@ async fn store(
          RETURNING id",
         id, user_id, studio_id, studios.clock().now(), studios.has_test_keys(), subscription.has_ended(), subscription.billing_cycle_anchor
     ).fetch_optional(&mut *transaction).await?.ok_or_else(gone)?;
-    Event::new(SubjectKind::Lockout, id, "lockout_confirmed")
-        .with_note(Some("It was found at Stripe after a restore."))
+    Event::new(SubjectKind::Lockout, id, StudioAction::LockoutConfirmed)
+        .with_note(Some(Reason::FoundAfterRestore.as_str()))
         .record(&mut transaction, studios, caller)
         .await?;
     Ok(transaction.commit().await?)

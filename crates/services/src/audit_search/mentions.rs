@@ -1,9 +1,10 @@
 //! What a search of the audit log could mean: people, their policies, actions, or an id.
 
+use accounts::named_users::NamedUsers;
+use health::policies::reading::matches::numbered_policies;
+use platform::db::{Planning, Search, Sql};
+use platform::{Platform, Result};
 use uuid::Uuid;
-
-use crate::db::{NamedUsers, Planning, Search, Sql, numbered_policies};
-use crate::{Platform, Result};
 
 pub(super) struct Mentions<'a> {
     search: &'a Search,

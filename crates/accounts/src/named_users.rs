@@ -1,13 +1,12 @@
 //! The users whom a search names, or whose relative it names. They are found first, so that a list can use its indexes.
 
 use domain::folding::Words;
+use platform::db::{Planning, Search, Sql};
+use platform::{Platform, Result};
 use uuid::Uuid;
 
-use super::{Planning, Search, Sql};
-use crate::{Platform, Result};
-
 /// In a sample of a thousandth, this stands for 50,000 rows.
-pub(super) const COMMON_IN_SAMPLE: i64 = 50;
+pub const COMMON_IN_SAMPLE: i64 = 50;
 
 /// A user's text has a line for them, and then one for each of the relatives.
 #[derive(sqlx::FromRow)]
@@ -39,7 +38,7 @@ impl Family {
 }
 
 pub struct NamedUsers<'a> {
-    search: &'a Search,
+    pub search: &'a Search,
     people: Vec<NamedPerson>,
     ids: Vec<Uuid>,
     is_complete: bool,
@@ -148,46 +147,18 @@ impl<'a> NamedUsers<'a> {
         }
     }
 
-    /// Adds the condition that the policy `r` is held by someone who is named, or covers one.
-    pub fn push_policy(&self, sql: &mut Sql) {
-        if self.is_complete {
-            return self.push_policy_by_ids(sql);
-        }
-        sql.push("(SELECT true");
-        push_patterns(sql, self.search, "u.search_text");
-        sql.push(
-            r" AND EXISTS (
-                SELECT FROM unnest(
-                    string_to_array(u.search_text, E'\n'), NULL::uuid || u.searched_relatives
-                ) person (line, id)
-                WHERE (person.id IS NULL OR person.id IN (
-                    SELECT dependant_id FROM policy_members WHERE policy_id = r.id))",
-        );
-        push_patterns(sql, self.search, "person.line");
-        sql.push(") FROM users u WHERE u.id = r.primary_user_id)");
+    pub fn people(&self) -> &[NamedPerson] {
+        &self.people
     }
 
-    /// The same for the people behind [`Self::ids`].
-    pub fn push_policy_by_ids(&self, sql: &mut Sql) {
-        self.push_ids(sql.push("("), "r.primary_user_id");
-        let in_person = self.named_in_person();
-        if in_person.len() < self.ids.len() {
-            let relatives: Vec<Uuid> =
-                self.people.iter().filter_map(|person| person.relative_id).collect();
-            sql.push(" AND (r.primary_user_id = ANY (").push_bind(in_person);
-            sql.push(") OR (SELECT bool_or(dependant_id = ANY (").push_bind(relatives);
-            sql.push(")) FROM policy_members WHERE policy_id = r.id))");
-        }
-        sql.push(")");
-    }
-
-    fn named_in_person(&self) -> Vec<Uuid> {
+    pub fn named_in_person(&self) -> Vec<Uuid> {
         let users = self.people.iter().filter(|person| person.relative_id.is_none());
         users.map(|person| person.user_id).collect()
     }
 }
 
-fn push_patterns(sql: &mut Sql, search: &Search, column: &str) {
+/// Adds the condition that `column` has each word.
+pub fn push_patterns(sql: &mut Sql, search: &Search, column: &str) {
     for pattern in search.word_patterns() {
         sql.push(format_args!(" AND {column} LIKE ")).push_bind(pattern);
     }
