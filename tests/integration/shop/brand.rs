@@ -51,7 +51,7 @@ async fn the_name_and_contacts_are_on_pages_mail_and_pdfs() {
     assert!(text(&mail["text"]).contains("help@example.com"), "{mail}");
     let html = text(&mail["html"]);
     assert!(
-        html.contains("Konkan &lt;Fishers&gt; &amp; Co") && !html.contains("<Fishers>"),
+        html.contains("Konkan &#60;Fishers&#62; &#38; Co") && !html.contains("<Fishers>"),
         "{html}"
     );
 }

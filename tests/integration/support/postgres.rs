@@ -72,7 +72,7 @@ async fn copy_of(template: &str) -> String {
     let finished = std::mem::take(&mut *FINISHED.lock().unwrap());
     let drops = finished.iter().map(|name| format!("DROP DATABASE IF EXISTS {name} WITH (FORCE)"));
     for statement in
-        drops.chain([format!("CREATE DATABASE {name} TEMPLATE {template} STRATEGY FILE_COPY")])
+        drops.chain([format!("CREATE DATABASE {name} TEMPLATE {template}")])
     {
         sqlx::raw_sql(AssertSqlSafe(statement)).execute(&mut admin).await.unwrap();
     }
