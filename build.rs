@@ -5,9 +5,13 @@ use std::hash::{DefaultHasher, Hasher};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+#[path = "crates/domain/build.rs"]
+mod openapi_aliases;
+
 const FILES: [&str; 3] = ["coverdesk.js", "coverdesk.wasm", "coverdesk.css"];
 
 fn main() -> Result<(), Box<dyn Error>> {
+    openapi_aliases::main();
     println!("cargo::rerun-if-env-changed=COVERDESK_BUNDLE");
     let code = match env::var_os("COVERDESK_BUNDLE") {
         Some(folder) => embedding(&fs::canonicalize(folder)?)?,

@@ -1,7 +1,7 @@
 //! The addresses that one page gives for another. Being here, they tie no page to the other's code.
 
+use domain::ids::{BenefitId, PolicyId, ReservationId, UserId};
 use studios::lockouts::reading::Side;
-use uuid::Uuid;
 
 use crate::web::{DESK, Visit};
 
@@ -20,31 +20,31 @@ pub const HOLD: &str = "/console/hold";
 pub const LOG: &str = "/console/messages";
 pub const WEBHOOKS: &str = "/console/webhooks";
 
-pub fn policy_url(id: Uuid) -> String {
+pub fn policy_url(id: PolicyId) -> String {
     format!("/console/policies/{id}")
 }
 
-pub fn member_url(id: Uuid) -> String {
+pub fn member_url(id: UserId) -> String {
     format!("/console/members/{id}")
 }
 
-pub fn documents_url(benefit_id: Uuid) -> String {
+pub fn documents_url(benefit_id: BenefitId) -> String {
     format!("{CATALOGUE}/{benefit_id}/documents")
 }
 
 /// Opens one of the member's own pages, for them.
-pub fn serving_url(member_id: Uuid, page: &str) -> String {
+pub fn serving_url(member_id: UserId, page: &str) -> String {
     format!("{DESK}/members/{member_id}?next={page}")
 }
 
-pub fn lockout_url(id: Uuid) -> String {
+pub fn lockout_url(id: ReservationId) -> String {
     rental_url(Side::Owner, id)
 }
 
-pub fn rental_url(side: Side, id: Uuid) -> String {
+pub fn rental_url(side: Side, id: ReservationId) -> String {
     format!("/{}/lockouts/{id}", if side == Side::Staff { "console" } else { "my" })
 }
 
-pub fn policy_url_for(visit: &Visit, id: Uuid) -> String {
+pub fn policy_url_for(visit: &Visit, id: PolicyId) -> String {
     format!("/{}/policies/{id}", if visit.is_in_the_console() { "console" } else { "my" })
 }

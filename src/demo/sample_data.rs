@@ -9,6 +9,7 @@ use domain::accounts::{
     StaffLocations, UserFilter,
 };
 use domain::catalogue::{BenefitInput, ProviderInput};
+use domain::ids::UserId;
 use domain::operations::organisation::OrganisationInput;
 use domain::paging::PageQuery;
 use domain::policies::{Application, NomineeInput, PolicyUpdate};
@@ -20,7 +21,6 @@ use health::premiums::{autopay, ordering, wallets};
 use platform::{Actor, Caller, RequestInfo, organisation};
 use serde::Deserialize;
 use services::Services;
-use uuid::Uuid;
 
 use super::{Simulation, sample_lockouts};
 
@@ -193,7 +193,7 @@ impl Loader {
         &self,
         number: u32,
         sample: SampleFamily,
-        agent_id: Uuid,
+        agent_id: UserId,
     ) -> anyhow::Result<()> {
         let services = &self.services;
         let joined_at = self.now
@@ -266,7 +266,7 @@ impl Loader {
     async fn policy(
         &self,
         member: &Caller,
-        user_id: Uuid,
+        user_id: UserId,
         mut application: Application,
         sample: SamplePolicy,
     ) -> anyhow::Result<()> {

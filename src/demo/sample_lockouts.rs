@@ -4,12 +4,12 @@ use accounts::users;
 use anyhow::{Context, anyhow};
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::accounts::Role;
+use domain::ids::LocationId;
 use domain::studios::{CancelLockout, CheckoutInput, InsuranceInput, LocationInput, StudioInput};
 use platform::{Actor, Caller};
 use serde::Deserialize;
 use studios::lockouts::reading::{self, Side};
 use studios::lockouts::{cancelling, checkout, insurance, locations};
-use uuid::Uuid;
 
 use super::Simulation;
 
@@ -45,7 +45,7 @@ pub async fn load(
     admin: &Caller,
     samples: Samples,
     now: DateTime<Utc>,
-) -> anyhow::Result<Uuid> {
+) -> anyhow::Result<LocationId> {
     let (services, sandbox) = (&simulation.services, &simulation.sandbox);
     let create_price = async |cents: i64, more: &[(&str, &str)]| -> anyhow::Result<String> {
         let params = [

@@ -7,7 +7,8 @@ use axum::response::{IntoResponse, Response};
 use utoipa::openapi::path::{Operation, ParameterBuilder, ParameterIn};
 use utoipa::openapi::security::{ApiKey, ApiKeyValue, HttpAuthScheme, HttpBuilder, SecurityScheme};
 use utoipa::openapi::{
-    Components, Content, ObjectBuilder, OpenApi, Ref, RefOr, ResponseBuilder, Schema, Type,
+    Components, Content, KnownFormat, ObjectBuilder, OpenApi, Ref, RefOr, Required,
+    ResponseBuilder, Schema, SchemaFormat, Type,
 };
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
@@ -62,12 +63,13 @@ pub fn completed(mut document: OpenApi) -> OpenApi {
         .description(Some("For 24 hours, a repeat with this key gets the first answer. The same key with another body gets 422."))
         .schema(Some(ObjectBuilder::new().schema_type(Type::String).min_length(Some(1)).max_length(Some(255))))
         .build();
-    for item in document.paths.paths.values_mut() {
+    for (path, item) in &mut document.paths.paths {
         for operation in
             [&mut item.get, &mut item.post, &mut item.put, &mut item.patch, &mut item.delete]
                 .into_iter()
                 .flatten()
         {
+            describe_ids(path, operation);
             offer_files_as_bytes(operation);
             operation.responses.responses.insert("default".to_owned(), problem.clone().into());
             if ["201", "202"].into_iter().any(|creates_or_charges| {
@@ -78,6 +80,32 @@ pub fn completed(mut document: OpenApi) -> OpenApi {
         }
     }
     document
+}
+
+/// utoipa does not see through the type of an id in a path: it leaves the id out, or refers to no schema.
+fn describe_ids(path: &str, operation: &mut Operation) {
+    for name in path.split('/').filter_map(|part| part.strip_prefix('{')?.strip_suffix('}')) {
+        let uuid = ObjectBuilder::new()
+            .schema_type(Type::String)
+            .format(Some(SchemaFormat::KnownFormat(KnownFormat::Uuid)));
+        let id = ParameterBuilder::new()
+            .name(name)
+            .parameter_in(ParameterIn::Path)
+            .required(Required::True)
+            .schema(Some(uuid));
+        let parameters = operation.parameters.get_or_insert_default();
+        let known = parameters.iter_mut().find_map(|known| match known {
+            RefOr::T(known) if known.name == name => Some(known),
+            _ => None,
+        });
+        match known {
+            None => parameters.push(id.build().into()),
+            Some(known) if name.ends_with("_id") && matches!(known.schema, Some(RefOr::Ref(_))) => {
+                *known = id.build()
+            }
+            Some(_) => {}
+        }
+    }
 }
 
 /// Some generators drop an operation whose answer has no media type that they know.

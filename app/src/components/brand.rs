@@ -1,15 +1,15 @@
 //! The organisation's logo, colour and contacts.
 
+use domain::ids::FileId;
 use domain::operations::organisation::Organisation;
 use domain::operations::palette::Shades;
 use language::t;
 use leptos::nonce::use_nonce;
 use leptos::prelude::*;
-use uuid::Uuid;
 
 use super::{PART, with_part};
 
-pub fn file_url(id: Uuid) -> String {
+pub fn file_url(id: FileId) -> String {
     format!("/files/{id}")
 }
 

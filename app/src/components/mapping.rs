@@ -1,13 +1,17 @@
 //! The step of an import in which a clerk says what its columns hold, and what its values mean.
 
+use domain::ids::UploadId;
 use domain::imports::{FileLayout, Question};
 use leptos::prelude::*;
-use uuid::Uuid;
 
 use super::{Disclosure, Form, Select, Submit, hidden};
 
 /// `action` takes `upload_id` and `answers`.
-pub fn mapping_form(action: &'static str, upload_id: Uuid, layout: FileLayout) -> Option<AnyView> {
+pub fn mapping_form(
+    action: &'static str,
+    upload_id: UploadId,
+    layout: FileLayout,
+) -> Option<AnyView> {
     layout.scope.as_ref().filter(|_| !layout.questions.is_empty())?;
     let open = layout.has_open_questions();
     let select = |(place, question): (usize, Question)| {

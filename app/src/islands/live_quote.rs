@@ -1,11 +1,11 @@
 //! Tick who is covered, and see the price move.
 
+use domain::ids::{BenefitId, DependantId};
 use leptos::html::Fieldset;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use leptos::task::spawn_local;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 use wasm_bindgen::JsCast;
 use web_sys::HtmlInputElement;
 
@@ -13,7 +13,7 @@ use crate::Refusal;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Candidate {
-    pub id: Uuid,
+    pub id: DependantId,
     pub name: String,
     /// "Spouse, 34".
     pub about: String,
@@ -65,8 +65,8 @@ impl Price {
 #[cfg(feature = "ssr")]
 pub async fn price_for(
     visit: &crate::web::Visit,
-    benefit_id: Uuid,
-    dependant_ids: Vec<Uuid>,
+    benefit_id: BenefitId,
+    dependant_ids: Vec<DependantId>,
 ) -> Result<Price, domain::Problem> {
     let (services, caller, user_id) = visit.member()?;
     let application = domain::policies::Application {
@@ -93,13 +93,16 @@ pub async fn price_for(
 }
 
 #[server(input = Json, endpoint = "quote_premium")]
-async fn quote_premium(benefit_id: Uuid, dependant_ids: Vec<Uuid>) -> Result<Price, Refusal> {
+async fn quote_premium(
+    benefit_id: BenefitId,
+    dependant_ids: Vec<DependantId>,
+) -> Result<Price, Refusal> {
     Ok(price_for(&crate::web::Visit::current()?, benefit_id, dependant_ids).await?)
 }
 
 #[island]
 pub fn LiveQuote(
-    benefit_id: Uuid,
+    benefit_id: BenefitId,
     candidates: Vec<Candidate>,
     initial: Price,
     if_unanswered: Price,
@@ -109,7 +112,7 @@ pub fn LiveQuote(
     let if_unanswered = StoredValue::new(if_unanswered);
     let (price, set_price) = signal(initial);
     let boxes = NodeRef::<Fieldset>::new();
-    let quoted: Vec<Uuid> = candidates
+    let quoted: Vec<DependantId> = candidates
         .iter()
         .filter(|person| person.is_chosen && !person.is_holder)
         .map(|person| person.id)
@@ -147,7 +150,7 @@ pub fn LiveQuote(
     }
 }
 
-fn ticked_in(boxes: &web_sys::Element) -> Vec<Uuid> {
+fn ticked_in(boxes: &web_sys::Element) -> Vec<DependantId> {
     let Ok(ticked) = boxes.query_selector_all("input:checked:enabled") else {
         return Vec::new();
     };

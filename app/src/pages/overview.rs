@@ -1,4 +1,5 @@
 use domain::TextEnum;
+use domain::ids::PolicyId;
 use domain::money::{self, rupees};
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::policies::{OwnPolicyFilter, Policy};
@@ -31,7 +32,7 @@ pub async fn overview(visit: Visit) -> Answer {
     .data;
     // A rental’s pages are the tenant’s alone.
     let rented = if visit.served.is_some() { Vec::new() } else { rented };
-    let ids: Vec<uuid::Uuid> = policies.data.iter().map(|policy| policy.id).collect();
+    let ids: Vec<PolicyId> = policies.data.iter().map(|policy| policy.id).collect();
     let positions = arrears::positions(services.health(), caller, &ids).await?;
     let outlooks = own::outlooks(services.health(), caller, user_id).await?;
     let own_account = match visit.served {

@@ -10,6 +10,7 @@ use axum::http::header::{CONTENT_SECURITY_POLICY, SET_COOKIE};
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::response::{Html, IntoResponse, Redirect, Response};
 use axum::routing::get;
+use domain::ids::UserId;
 use domain::{Code, Problem};
 use hydration_context::SsrSharedContext;
 use language::t;
@@ -37,7 +38,7 @@ pub enum Reply {
     /// Goes to the identity provider. The address must come from it, never from a visitor.
     SignInAt(String, SigningIn),
     /// Goes to a page of this member’s, and acts for them from then on.
-    Serve(uuid::Uuid, String),
+    Serve(UserId, String),
 }
 
 impl Reply {

@@ -5,8 +5,8 @@ use accounts::users;
 use axum::http::HeaderValue;
 use domain::Problem;
 use domain::accounts::Role;
+use domain::ids::UserId;
 use platform::Error;
-use uuid::Uuid;
 
 use super::Visit;
 use super::cookies::Jar;
@@ -46,12 +46,12 @@ impl Visit {
         Ok(self)
     }
 
-    pub(super) fn serving_cookie(&self, member_id: Uuid) -> Option<HeaderValue> {
+    pub(super) fn serving_cookie(&self, member_id: UserId) -> Option<HeaderValue> {
         Jar::Served.set(&self.site, &member_id.to_string(), SERVING_SECONDS)
     }
 
     /// From a server function.
-    pub fn start_serving(&self, member_id: Uuid) -> Result<(), Problem> {
+    pub fn start_serving(&self, member_id: UserId) -> Result<(), Problem> {
         set_cookie(self.serving_cookie(member_id))
     }
 }

@@ -7,6 +7,7 @@ use axum::http::header::SET_COOKIE;
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, Uri};
 use domain::accounts::{Role, User};
+use domain::ids::UserId;
 use domain::operations::organisation::Organisation;
 use domain::{Code, Problem};
 use language::{Language, t};
@@ -15,7 +16,6 @@ use leptos_axum::ResponseOptions;
 use platform::{Caller, RequestInfo, organisation};
 use serde::de::DeserializeOwned;
 use services::Services;
-use uuid::Uuid;
 
 use super::cookies::Jar;
 use super::{SigningIn, Site, Submission};
@@ -142,7 +142,7 @@ impl Visit {
     }
 
     /// The same, with the id of the member who is signed in, or is being served.
-    pub fn member(&self) -> Result<(&Services, &Caller, Uuid), Problem> {
+    pub fn member(&self) -> Result<(&Services, &Caller, UserId), Problem> {
         let caller = self.caller()?;
         let id = match &self.served {
             Some(member) => member.id,
@@ -158,7 +158,7 @@ impl Visit {
         self.path_values.iter().find(|(key, _)| key == name).map_or("", |(_, value)| value)
     }
 
-    pub fn id(&self, name: &str) -> Result<Uuid, Problem> {
+    pub fn id<Id: std::str::FromStr>(&self, name: &str) -> Result<Id, Problem> {
         self.path_value(name)
             .parse()
             .map_err(|_| Code::NotFound.because(t!("there-is-no-page-at-this-address-the")))

@@ -4,6 +4,7 @@ use std::net::IpAddr;
 
 use domain::accounts::letters::Letter;
 use domain::accounts::{AccountAction, AddressChange, AddressProof, User};
+use domain::ids::UserId;
 use domain::operations::audit::SubjectKind;
 use domain::validation::validate;
 use domain::{Code, text};
@@ -13,7 +14,6 @@ use platform::messages::outbox;
 use platform::{Caller, Result};
 use serde_json::json;
 use sqlx::{PgExecutor, PgTransaction};
-use uuid::Uuid;
 
 use crate::locks::lock_member;
 use crate::mailed_links::{self, Purpose};
@@ -22,7 +22,7 @@ use crate::{Accounts, passwords, search_text, users};
 /// Whether the address is confirmed, or a partner or staff gave it. Otherwise it may be a stranger's.
 pub async fn is_trusted(
     executor: impl PgExecutor<'_>,
-    user_id: Uuid,
+    user_id: UserId,
     address: &str,
 ) -> Result<bool> {
     let found = sqlx::query_scalar!(
@@ -31,7 +31,7 @@ pub async fn is_trusted(
                    SELECT FROM deaths WHERE user_id = $1 AND write_to_email = $2) AS "trusted!"
            FROM users
            WHERE id = $1"#,
-        user_id,
+        user_id as _,
         address
     );
     Ok(found.fetch_one(executor).await?)
@@ -39,13 +39,13 @@ pub async fn is_trusted(
 
 pub(crate) async fn note_confirmed(
     transaction: &mut PgTransaction<'_>,
-    user_id: Uuid,
+    user_id: UserId,
     address: &str,
 ) -> Result<()> {
     sqlx::query!(
         "UPDATE users SET verified_emails = array_remove(verified_emails, $2) || $2::text
          WHERE id = $1",
-        user_id,
+        user_id as _,
         address
     )
     .execute(&mut **transaction)
@@ -57,7 +57,7 @@ pub(crate) async fn note_confirmed(
 pub async fn confirm_for_demo(
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     address: &str,
 ) -> Result<()> {
     caller.require_admin()?;
@@ -86,7 +86,7 @@ pub async fn ask_to_change(
                RETURNING 1)
            SELECT EXISTS (SELECT FROM users WHERE sign_in_email = $2) AS "is_taken!",
                EXISTS (SELECT FROM earlier) AS "was_for_another!""#,
-        user.id,
+        user.id as _,
         address
     )
     .fetch_one(&mut *transaction)
@@ -147,7 +147,7 @@ pub(crate) async fn replace(
          SET sign_in_email = $3, email = CASE WHEN email = $2 THEN $3 ELSE email END,
              verified_emails = array_remove(verified_emails, $2)
          WHERE id = $1",
-        user.id,
+        user.id as _,
         old,
         address
     )

@@ -2,6 +2,7 @@
 
 use domain::accounts::letters::Letter;
 use domain::accounts::{AccountAction, AccountUpdate, Password, Role, StaffInput, User};
+use domain::ids::UserId;
 use domain::operations::audit::SubjectKind;
 use domain::validation::{nothing_to_change, validate};
 use domain::{Code, text};
@@ -12,7 +13,6 @@ use platform::{Caller, Result, db, new_id};
 use serde_json::json;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use crate::locks::lock_member;
 use crate::passwords::create_with_password;
@@ -66,8 +66,8 @@ pub async fn create_staff(
 }
 
 /// For a member who has died. The transaction holds their lock.
-pub async fn close_account(transaction: &mut PgTransaction<'_>, id: Uuid) -> Result<()> {
-    sqlx::query!("UPDATE users SET active = $2 WHERE id = $1", id, false)
+pub async fn close_account(transaction: &mut PgTransaction<'_>, id: UserId) -> Result<()> {
+    sqlx::query!("UPDATE users SET active = $2 WHERE id = $1", id as _, false)
         .execute(&mut **transaction)
         .await?;
     crate::handover::end_those_of(transaction, id).await?;
@@ -77,7 +77,7 @@ pub async fn close_account(transaction: &mut PgTransaction<'_>, id: Uuid) -> Res
 pub async fn update(
     accounts: &Accounts,
     caller: &Caller,
-    id: Uuid,
+    id: UserId,
     input: &AccountUpdate,
 ) -> Result<User> {
     caller.require_admin()?;
@@ -123,7 +123,7 @@ pub async fn update(
 
     let mut transaction = accounts.pool().begin().await?;
     // Locking every admin keeps two of them from switching each other off at the same moment.
-    let active_admins: Vec<Uuid> = sqlx::query_scalar!(
+    let active_admins: Vec<UserId> = sqlx::query_scalar!(
         "SELECT id FROM users WHERE role = 'admin' AND active ORDER BY id FOR NO KEY UPDATE"
     )
     .fetch_all(&mut *transaction)
@@ -144,17 +144,20 @@ pub async fn update(
                 .because("This is the last admin, so the account has to stay on.")
                 .into());
         }
-        sqlx::query!("UPDATE users SET active = $2 WHERE id = $1", id, active)
+        sqlx::query!("UPDATE users SET active = $2 WHERE id = $1", id as _, active)
             .execute(&mut *transaction)
             .await?;
         sessions::end_all(&mut transaction, id, None).await?;
         api_keys::revoke_those_of(&mut transaction, accounts, caller, id).await?;
         crate::handover::end_those_of(&mut transaction, id).await?;
         // Switching an account on again takes back a death that was recorded by mistake.
-        let deaths =
-            sqlx::query!("DELETE FROM deaths WHERE user_id = $1 AND is_holder AND $2", id, active)
-                .execute(&mut *transaction)
-                .await?;
+        let deaths = sqlx::query!(
+            "DELETE FROM deaths WHERE user_id = $1 AND is_holder AND $2",
+            id as _,
+            active
+        )
+        .execute(&mut *transaction)
+        .await?;
         let action = if active { AccountAction::Reactivated } else { AccountAction::Deactivated };
         Event::new(SubjectKind::Account, id, action)
             .with_note(

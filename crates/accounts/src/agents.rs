@@ -4,6 +4,7 @@ use domain::accounts::{
     AccountAction, Dependant, HouseholdInput, Person, Profile, ProfileInput, Role, User, UserFilter,
 };
 use domain::calendar::written;
+use domain::ids::UserId;
 use domain::operations::audit::SubjectKind;
 use domain::paging::PageQuery;
 use domain::phone::national_digits;
@@ -16,7 +17,6 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use crate::{Accounts, households, sessions, users};
 
@@ -45,12 +45,12 @@ pub async fn enrol_household(
     let idempotency = Idempotency::new(accounts, caller, &("enrol", input))?;
     let work = async {
         let doubt = doubt_about(accounts, caller, input).await?;
-        let (id, mut transaction) = (new_id(), accounts.pool().begin().await?);
+        let (id, mut transaction) = (new_id::<UserId>(), accounts.pool().begin().await?);
         sqlx::query!(
             "INSERT INTO users (id, role, agent_id, search_text, created_at, language)
              VALUES ($1, 'member', $2, '', $3, $4)",
-            id,
-            agent_id,
+            id as _,
+            agent_id as _,
             accounts.clock().now(),
             crate::languages::of_newcomer()
         )
@@ -132,7 +132,7 @@ pub(crate) async fn assign(
     if !typed.trim().is_empty() {
         let found = sqlx::query!(
             "SELECT id, staff_name FROM users WHERE id = $1 AND role = 'agent' AND active",
-            typed.trim().parse::<Uuid>().ok()
+            typed.trim().parse::<UserId>().ok() as _
         );
         let unknown =
             || Code::Validation.at("agent_id", "There is no such agent, or they are switched off.");
@@ -140,10 +140,11 @@ pub(crate) async fn assign(
     }
     let agent_id = agent.as_ref().map(|agent| agent.id);
     if agent_id != member.agent_id {
-        sqlx::query!("UPDATE users SET agent_id = $2 WHERE id = $1", member.id, agent_id)
+        sqlx::query!("UPDATE users SET agent_id = $2 WHERE id = $1", member.id as _, agent_id as _)
             .execute(&mut **transaction)
             .await?;
-        sessions::end_those_issued_by(transaction, member.id, member.agent_id).await?;
+        sessions::end_those_issued_by(transaction, member.id, member.agent_id.map(Into::into))
+            .await?;
         let action = if agent.is_some() {
             AccountAction::GivenToAgent
         } else {

@@ -3,6 +3,7 @@
 use domain::accounts::{
     AccountAction, ApiKey, ApiKeyInput, IssuedApiKey, KeyRole, NewApiKey, Role, TokenRequest,
 };
+use domain::ids::{ApiKeyId, UserId};
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::paging::{Page, PageQuery};
 use domain::validation::validate;
@@ -12,7 +13,6 @@ use platform::db::{List, Sql};
 use platform::idempotency::Idempotency;
 use platform::{Actor, Caller, RequestInfo, Result, new_id, secrets};
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use crate::Accounts;
 use crate::external_identity::{self, IdentitySource};
@@ -59,15 +59,15 @@ pub async fn create(
                 "INSERT INTO api_keys (
                      id, name, role, partner_id, provider_ids, key_hash, hint, created_at, admin_id)
                  VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
-                id,
+                id as _,
                 &details.name,
                 details.role.as_str(),
-                partner_id,
-                &details.provider_ids,
+                partner_id as _,
+                &details.provider_ids as _,
                 &secrets::hash(&key)[..],
                 &details.hint,
                 details.created_at,
-                admin_id
+                admin_id as _
             )
             .execute(&mut *transaction)
             .await?;
@@ -83,18 +83,18 @@ pub async fn create(
 /// Checks that what the key will act for exists, and gives the partner if it is a partner's key.
 async fn check_owner(
     transaction: &mut PgTransaction<'_>,
-    id: Uuid,
+    id: ApiKeyId,
     new: &NewApiKey,
-) -> Result<Option<Uuid>> {
+) -> Result<Option<ApiKeyId>> {
     match (new.role, new.succeeds) {
         (KeyRole::Admin, _) => Ok(None),
         (KeyRole::Partner, None) => Ok(Some(id)),
         (KeyRole::Partner, Some(earlier)) => {
-            let partner_id: Option<Uuid> = sqlx::query_scalar!(
+            let partner_id: Option<ApiKeyId> = sqlx::query_scalar!(
                 r#"SELECT partner_id AS "partner_id!"
                    FROM api_keys
                    WHERE id = $1 AND role = 'partner'"#,
-                earlier
+                earlier as _
             )
             .fetch_optional(&mut **transaction)
             .await?;
@@ -105,7 +105,7 @@ async fn check_owner(
         (KeyRole::Provider, _) => {
             let found: i64 = sqlx::query_scalar!(
                 r#"SELECT count(*) AS "count!" FROM benefit_providers WHERE id = ANY ($1)"#,
-                &new.provider_ids
+                &new.provider_ids as _
             )
             .fetch_one(&mut **transaction)
             .await?;
@@ -120,12 +120,12 @@ async fn check_owner(
 }
 
 /// Ends the key, its tokens, and the sessions of members that it signed in.
-pub async fn revoke(accounts: &Accounts, caller: &Caller, id: Uuid) -> Result<()> {
+pub async fn revoke(accounts: &Accounts, caller: &Caller, id: ApiKeyId) -> Result<()> {
     caller.require_admin()?;
     let mut transaction = accounts.pool().begin().await?;
     let revoked = sqlx::query!(
         "UPDATE api_keys SET revoked_at = $2 WHERE id = $1 AND revoked_at IS NULL",
-        id,
+        id as _,
         accounts.clock().now()
     )
     .execute(&mut *transaction)
@@ -135,7 +135,7 @@ pub async fn revoke(accounts: &Accounts, caller: &Caller, id: Uuid) -> Result<()
             .because("There is no such API key, or it was already revoked.")
             .into());
     }
-    sqlx::query!("DELETE FROM sessions WHERE api_key_id = $1", id)
+    sqlx::query!("DELETE FROM sessions WHERE api_key_id = $1", id as _)
         .execute(&mut *transaction)
         .await?;
     Event::new(SubjectKind::ApiKey, id, AccountAction::Revoked)
@@ -149,12 +149,12 @@ pub(crate) async fn revoke_those_of(
     transaction: &mut PgTransaction<'_>,
     accounts: &Accounts,
     caller: &Caller,
-    admin_id: Uuid,
+    admin_id: UserId,
 ) -> Result<usize> {
     let revoked = sqlx::query_scalar!(
         "UPDATE api_keys SET revoked_at = $2 WHERE admin_id = $1
              AND revoked_at IS NULL RETURNING id",
-        admin_id,
+        admin_id as _,
         accounts.clock().now()
     );
     let ids = revoked.fetch_all(&mut **transaction).await?;

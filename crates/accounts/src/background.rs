@@ -1,12 +1,12 @@
 //! This area's jobs and mail.
 
 use domain::accounts::letters::{self, Letter};
+use domain::ids::UserId;
 use domain::operations::jobs::SWEEP_INTERVAL;
 use platform::jobs::{Job, NextRun};
 use platform::messages::mail::WrittenMail;
 use platform::{Background, Result};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use crate::Accounts;
 use crate::mailed_links::{self, Purpose};
@@ -18,7 +18,7 @@ pub fn list_in(background: &mut Background, accounts: &Accounts) {
 async fn write(
     accounts: Accounts,
     letter: Letter,
-    user_id: Uuid,
+    user_id: UserId,
     recipient: String,
 ) -> Result<Option<WrittenMail>> {
     let with_link =

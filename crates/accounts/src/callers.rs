@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use domain::accounts::{Role, SessionKind};
+use domain::ids::{ApiKeyId, ProviderId, SessionId, UserId};
 use domain::{Code, Problem, TextEnum};
 use jsonwebtoken::Validation;
 use language::{Language, t};
@@ -73,13 +74,13 @@ pub async fn for_cookie(accounts: &Accounts, cookie: &str) -> Result<Option<Sign
 
 /// Every field is null if there is no live session.
 struct CallerRow {
-    session_id: Option<Uuid>,
-    user_id: Option<Uuid>,
+    session_id: Option<SessionId>,
+    user_id: Option<UserId>,
     /// `None` for a user who is switched off.
     role: Option<String>,
-    api_key_id: Option<Uuid>,
-    partner_id: Option<Uuid>,
-    provider_ids: Option<Vec<Uuid>>,
+    api_key_id: Option<ApiKeyId>,
+    partner_id: Option<ApiKeyId>,
+    provider_ids: Option<Vec<ProviderId>>,
     language: Option<String>,
     kind: Option<String>,
     token_hash: Option<Vec<u8>>,
@@ -99,7 +100,9 @@ impl CallerRow {
         let language = self.language.as_deref().and_then(Language::parse);
         let via = match self.kind.as_deref().and_then(SessionKind::parse)? {
             SessionKind::Token => self.user_id.and(self.api_key_id).map(Via::Key),
-            SessionKind::Browser => self.issued_by.or(self.api_key_id).map(Via::Link),
+            SessionKind::Browser => {
+                self.issued_by.or(self.api_key_id.map(Uuid::from)).map(Via::Link)
+            }
         };
         let caller = Caller { session_id: self.session_id, via, language, ..Caller::new(actor) };
         let is_colleague = caller.role().is_some_and(|role| role != Role::Member);
@@ -113,10 +116,13 @@ pub(crate) struct ByToken;
 
 impl Lookup for ByToken {
     /// The session's id.
-    type Key = Uuid;
+    type Key = SessionId;
     type Found = Option<SignedIn>;
 
-    async fn fetch(connection: &mut PgConnection, ids: &[Uuid]) -> sqlx::Result<Vec<Self::Found>> {
+    async fn fetch(
+        connection: &mut PgConnection,
+        ids: &[SessionId],
+    ) -> sqlx::Result<Vec<Self::Found>> {
         sqlx::query_as!(
             CallerRow,
             "SELECT c.session_id, c.user_id, c.role, c.api_key_id, c.partner_id, c.provider_ids,
@@ -128,7 +134,7 @@ impl Lookup for ByToken {
                  WHERE kind = 'token' AND session_id = asked.id OFFSET 0) c
                  ON true
              ORDER BY place",
-            ids
+            ids as _
         )
         .map(CallerRow::into_caller)
         .fetch_all(connection)

@@ -1,18 +1,18 @@
 //! Members who have no password, because a partner or the operator's identity provider signs them in.
 
 use domain::accounts::Role;
+use domain::ids::{ApiKeyId, UserId};
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::{Code, text};
 use platform::audit::Event;
 use platform::{Actor, Caller, Result, new_id};
 use serde_json::json;
-use uuid::Uuid;
 
 use crate::Accounts;
 
 #[derive(Clone, Copy)]
 pub(crate) enum IdentitySource<'a> {
-    Partner(Uuid),
+    Partner(ApiKeyId),
     Issuer(&'a str),
 }
 
@@ -41,7 +41,7 @@ pub(crate) async fn member(
     caller: &Caller,
     source: IdentitySource<'_>,
     external_id: &str,
-) -> Result<(Uuid, bool)> {
+) -> Result<(UserId, bool)> {
     let (partner_id, issuer) = match source {
         IdentitySource::Partner(id) => (Some(id), None),
         IdentitySource::Issuer(name) => (None, Some(name)),
@@ -51,7 +51,7 @@ pub(crate) async fn member(
             "SELECT id, active
              FROM users
              WHERE (partner_id = $1 OR issuer = $2) AND external_id = $3",
-            partner_id,
+            partner_id as _,
             issuer,
             external_id
         )
@@ -61,13 +61,13 @@ pub(crate) async fn member(
         return Ok(found);
     }
     let mut transaction = accounts.pool().begin().await?;
-    let created: Option<Uuid> = sqlx::query_scalar!(
+    let created: Option<UserId> = sqlx::query_scalar!(
         "INSERT INTO users (id, role, partner_id, issuer, external_id, search_text, created_at)
          VALUES ($1, 'member', $2, $3, $4, '', $5)
          ON CONFLICT DO NOTHING
          RETURNING id",
         new_id(),
-        partner_id,
+        partner_id as _,
         issuer,
         external_id,
         accounts.clock().now()

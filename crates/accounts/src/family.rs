@@ -1,6 +1,7 @@
 //! The people on a member's account.
 
 use domain::accounts::{AccountAction, Dependant, MAX_FAMILY_SIZE, Person, PersonInput};
+use domain::ids::{DependantId, UserId};
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum, Warned};
@@ -11,7 +12,6 @@ use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
-use uuid::Uuid;
 
 use crate::locks::lock_member;
 use crate::{Accounts, PersonChange, search_text};
@@ -21,7 +21,7 @@ const DEPENDANTS: List = List::new("dependants", "dependants");
 pub async fn list(
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     query: &PageQuery,
 ) -> Result<Page<Dependant>> {
     caller.require_member_access(accounts, user_id).await?;
@@ -33,7 +33,7 @@ pub async fn list(
 pub async fn everyone(
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
 ) -> Result<Vec<Dependant>> {
     caller.require_member_access(accounts, user_id).await?;
     active(accounts.pool(), user_id).await
@@ -43,7 +43,7 @@ pub async fn everyone(
 pub async fn doubt_about(
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     input: &PersonInput,
 ) -> Result<Option<String>> {
     let family = everyone(accounts, caller, user_id).await?;
@@ -53,13 +53,16 @@ pub async fn doubt_about(
     Ok(person.repeats(family.iter().map(|dependant| &dependant.person)))
 }
 
-pub(crate) async fn active(executor: impl PgExecutor<'_>, user_id: Uuid) -> Result<Vec<Dependant>> {
+pub(crate) async fn active(
+    executor: impl PgExecutor<'_>,
+    user_id: UserId,
+) -> Result<Vec<Dependant>> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Dependant>"
            FROM dependants r
            WHERE user_id = $1 AND active
            ORDER BY relationship <> 'self', created_at, id"#,
-        user_id
+        user_id as _
     );
     Ok(db::records(found.fetch_all(executor).await?))
 }
@@ -67,21 +70,25 @@ pub(crate) async fn active(executor: impl PgExecutor<'_>, user_id: Uuid) -> Resu
 pub async fn get(
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    id: DependantId,
 ) -> Result<Dependant> {
     caller.require_member_access(accounts, user_id).await?;
     load(accounts.pool(), user_id, id).await
 }
 
-async fn load(executor: impl PgExecutor<'_>, user_id: Uuid, id: Uuid) -> Result<Dependant> {
+async fn load(
+    executor: impl PgExecutor<'_>,
+    user_id: UserId,
+    id: DependantId,
+) -> Result<Dependant> {
     let missing = || Code::DependantNotFound.because(t!("this-person-is-not-in-the-family"));
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Dependant>"
            FROM dependants r
            WHERE id = $1 AND user_id = $2 AND active"#,
-        id,
-        user_id
+        id as _,
+        user_id as _
     );
     Ok(found.fetch_optional(executor).await?.ok_or_else(missing)?.0)
 }
@@ -89,7 +96,7 @@ async fn load(executor: impl PgExecutor<'_>, user_id: Uuid, id: Uuid) -> Result<
 pub async fn add(
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     input: &PersonInput,
 ) -> Result<Warned<Dependant>> {
     caller.require_member_access(accounts, user_id).await?;
@@ -114,14 +121,14 @@ pub(crate) async fn add_relative(
     transaction: &mut PgTransaction<'_>,
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     person: Person,
 ) -> Result<Dependant> {
     let relatives: i64 = sqlx::query_scalar!(
         r#"SELECT count(*) AS "count!"
            FROM dependants
            WHERE user_id = $1 AND active AND relationship <> 'self'"#,
-        user_id
+        user_id as _
     )
     .fetch_one(&mut **transaction)
     .await?;
@@ -141,8 +148,8 @@ pub(crate) async fn add_relative(
 pub async fn change(
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    id: DependantId,
     input: &PersonInput,
 ) -> Result<Dependant> {
     caller.require_member_access(accounts, user_id).await?;
@@ -163,7 +170,12 @@ pub async fn change(
 }
 
 /// Deactivates the person. Past policies keep naming them.
-pub async fn remove(accounts: &Accounts, caller: &Caller, user_id: Uuid, id: Uuid) -> Result<()> {
+pub async fn remove(
+    accounts: &Accounts,
+    caller: &Caller,
+    user_id: UserId,
+    id: DependantId,
+) -> Result<()> {
     caller.require_member_access(accounts, user_id).await?;
     let mut transaction = accounts.pool().begin().await?;
     lock_member(&mut transaction, user_id).await?;
@@ -175,7 +187,7 @@ pub async fn remove(accounts: &Accounts, caller: &Caller, user_id: Uuid, id: Uui
         let detail = t!("name-is-covered-by-an-open-policy", name = person.first_name);
         return Err(Code::Conflict.because(detail).into());
     }
-    sqlx::query!("UPDATE dependants SET active = false WHERE id = $1", id)
+    sqlx::query!("UPDATE dependants SET active = false WHERE id = $1", id as _)
         .execute(&mut *transaction)
         .await?;
     Event::new(SubjectKind::Dependant, id, GeneralAction::Removed)
@@ -187,7 +199,7 @@ pub async fn remove(accounts: &Accounts, caller: &Caller, user_id: Uuid, id: Uui
 pub(crate) async fn insert(
     transaction: &mut PgTransaction<'_>,
     accounts: &Accounts,
-    user_id: Uuid,
+    user_id: UserId,
     person: Person,
 ) -> Result<Dependant> {
     person.check_place_in(
@@ -208,14 +220,14 @@ pub(crate) async fn insert(
              id, relationship, salutation, first_name, last_name, date_of_birth, gender, user_id,
              created_at)
          VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
-        dependant.id,
+        dependant.id as _,
         person.relationship.as_str(),
         person.salutation.as_str(),
         person.first_name,
         person.last_name,
         person.date_of_birth,
         person.gender.as_str(),
-        user_id,
+        user_id as _,
         dependant.created_at
     )
     .execute(&mut **transaction)
@@ -227,8 +239,8 @@ pub(crate) async fn rewrite(
     transaction: &mut PgTransaction<'_>,
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    id: DependantId,
     before: &Person,
     after: &Person,
 ) -> Result<()> {
@@ -255,7 +267,7 @@ pub(crate) async fn rewrite(
          SET relationship = $2, salutation = $3, first_name = $4, last_name = $5,
              date_of_birth = $6, gender = $7
          WHERE id = $1",
-        id,
+        id as _,
         after.relationship.as_str(),
         after.salutation.as_str(),
         after.first_name,

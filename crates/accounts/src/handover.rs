@@ -2,6 +2,7 @@
 
 use domain::accounts::letters::Letter;
 use domain::accounts::{AccountAction, Role, SignInLink, TakeOver, User};
+use domain::ids::UserId;
 use domain::operations::audit::SubjectKind;
 use domain::validation::validate;
 use domain::{Code, Problem, calendar};
@@ -12,7 +13,6 @@ use platform::messages::outbox;
 use platform::{Actor, Caller, RequestInfo, Result, secrets};
 use serde_json::json;
 use sqlx::{PgExecutor, PgTransaction};
-use uuid::Uuid;
 
 use crate::locks::lock_member;
 use crate::sessions::{self, Authenticated};
@@ -23,7 +23,7 @@ use crate::{Accounts, hashing, search_text, users};
 pub async fn create_link(
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
 ) -> Result<SignInLink> {
     caller.agent_unless_admin()?;
     caller.require_member_manager(accounts, user_id).await?;
@@ -40,7 +40,7 @@ pub async fn create_link(
              ON CONFLICT (user_id) DO UPDATE
              SET secret_hash = $2, issued_by = $3, expires_at = excluded.expires_at
              RETURNING expires_at",
-            user_id,
+            user_id as _,
             &secrets::hash(&secret)[..],
             caller.id()
         );
@@ -64,15 +64,18 @@ fn gone() -> Problem {
 }
 
 /// For good: switching the user on again does not bring back those for them, or those that they made.
-pub(crate) async fn end_those_of(transaction: &mut PgTransaction<'_>, user_id: Uuid) -> Result<()> {
-    sqlx::query!("DELETE FROM handover_links WHERE $1 IN (user_id, issued_by)", user_id)
+pub(crate) async fn end_those_of(
+    transaction: &mut PgTransaction<'_>,
+    user_id: UserId,
+) -> Result<()> {
+    sqlx::query!("DELETE FROM handover_links WHERE $1 IN (user_id, issued_by)", user_id as _)
         .execute(&mut **transaction)
         .await?;
     Ok(())
 }
 
 /// A link ends with its maker's access, since they could have kept a copy.
-async fn member_id_of(executor: impl PgExecutor<'_>, secret: &str) -> Result<Uuid> {
+async fn member_id_of(executor: impl PgExecutor<'_>, secret: &str) -> Result<UserId> {
     let found = sqlx::query_scalar!(
         "SELECT l.user_id
          FROM handover_links l
@@ -132,7 +135,7 @@ pub async fn take_over(
          SET sign_in_email = $2, password_hash = $3, email = $2,
              is_email_given = is_email_given AND email IS NOT DISTINCT FROM $2
          WHERE id = $1",
-        id,
+        id as _,
         &account.email,
         password_hash
     )

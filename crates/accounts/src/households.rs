@@ -1,12 +1,12 @@
 //! Entering a member and their relatives together: all of them, or none.
 
 use domain::accounts::{Dependant, HouseholdInput};
+use domain::ids::UserId;
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result};
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use crate::locks::lock_member;
 use crate::{Accounts, family, profiles, search_text, users};
@@ -15,7 +15,7 @@ use crate::{Accounts, family, profiles, search_text, users};
 pub async fn doubt_about(
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     input: &HouseholdInput,
 ) -> Result<Option<String>> {
     let known = family::everyone(accounts, caller, user_id).await?;
@@ -28,7 +28,7 @@ pub async fn doubt_about(
 pub async fn enter(
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     input: &HouseholdInput,
 ) -> Result<Vec<Dependant>> {
     caller.require_member_access(accounts, user_id).await?;
@@ -47,7 +47,7 @@ pub(crate) async fn store(
     transaction: &mut PgTransaction<'_>,
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     input: &HouseholdInput,
 ) -> Result<Vec<Dependant>> {
     let known = family::active(&mut **transaction, user_id).await?;

@@ -1,6 +1,7 @@
 //! Storing the members of an import, and finding those that are here already.
 
 use domain::accounts::{Dependant, Person};
+use domain::ids::UserId;
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::policies::member_import::{ImportedFamily, family_key};
 use domain::{TextEnum, phone};
@@ -10,14 +11,13 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use crate::search_text;
 
 /// A member who has a family's id, or its holder's first name and date of birth.
 #[derive(Deserialize)]
 pub struct Resembling {
-    pub user_id: Uuid,
+    pub user_id: UserId,
     pub holder: Person,
     /// Null if they were not imported.
     pub family_key: Option<String>,
@@ -26,7 +26,7 @@ pub struct Resembling {
 }
 
 pub struct NewMember<'a> {
-    pub id: Uuid,
+    pub id: UserId,
     pub family: &'a ImportedFamily,
     pub people: &'a [Dependant],
 }
@@ -83,17 +83,20 @@ pub async fn resembling(
 /// Locks these members, and gives their present families, each with its holder first.
 pub async fn lock_families(
     transaction: &mut PgTransaction<'_>,
-    user_ids: &[Uuid],
+    user_ids: &[UserId],
 ) -> Result<Vec<Dependant>> {
-    sqlx::query!("SELECT FROM users WHERE id = ANY ($1) ORDER BY id FOR NO KEY UPDATE", user_ids)
-        .execute(&mut **transaction)
-        .await?;
+    sqlx::query!(
+        "SELECT FROM users WHERE id = ANY ($1) ORDER BY id FOR NO KEY UPDATE",
+        user_ids as _
+    )
+    .execute(&mut **transaction)
+    .await?;
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(d) AS "record!: Json<Dependant>"
            FROM dependants d
            WHERE user_id = ANY ($1) AND active
            ORDER BY relationship <> 'self', created_at, id"#,
-        user_ids
+        user_ids as _
     );
     Ok(platform::db::records(found.fetch_all(&mut **transaction).await?))
 }

@@ -1,9 +1,9 @@
 //! The language of a user's pages and mail.
 
 use domain::accounts::{LanguageChoice, User};
+use domain::ids::UserId;
 use language::Language;
 use platform::{Caller, Result};
-use uuid::Uuid;
 
 use crate::{Accounts, users};
 
@@ -11,14 +11,14 @@ use crate::{Accounts, users};
 pub async fn choose(
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     choice: &LanguageChoice,
 ) -> Result<User> {
     let user = users::get(accounts, caller, user_id).await?;
     let tag = choice.parse()?.map(Language::tag);
     sqlx::query!(
         "UPDATE users SET language = $2 WHERE id = $1 AND erased_at IS NULL",
-        user_id,
+        user_id as _,
         tag
     )
     .execute(accounts.pool())

@@ -34,16 +34,16 @@ pub mod users;
 use std::ops::Deref;
 use std::sync::Arc;
 
+use domain::ids::UserId;
 use futures::future::BoxFuture;
 pub use open_policies::{OpenPolicies, PersonChange};
 use platform::db::Batcher;
 use platform::{KeyedSemaphore, Platform, Result};
 use upstream::identity::IdentityProvider;
 use upstream::openid::OpenIdClient;
-use uuid::Uuid;
 
 /// It is given the new member's id.
-pub type AfterSignUp = dyn Fn(Uuid) -> BoxFuture<'static, Result<()>> + Send + Sync;
+pub type AfterSignUp = dyn Fn(UserId) -> BoxFuture<'static, Result<()>> + Send + Sync;
 
 pub struct AccountsConfig {
     pub identity_provider: Option<Arc<IdentityProvider>>,

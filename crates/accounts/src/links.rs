@@ -2,18 +2,18 @@
 
 use domain::Code;
 use domain::accounts::{AccountAction, Role, SignInLink};
+use domain::ids::UserId;
 use domain::operations::audit::SubjectKind;
 use language::t;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::{Caller, RequestInfo, Result, secrets};
-use uuid::Uuid;
 
 use crate::Accounts;
 use crate::locks::lock_member;
 use crate::sessions::Authenticated;
 
-pub async fn create(accounts: &Accounts, caller: &Caller, user_id: Uuid) -> Result<SignInLink> {
+pub async fn create(accounts: &Accounts, caller: &Caller, user_id: UserId) -> Result<SignInLink> {
     caller.require_member_manager(accounts, user_id).await?;
     let idempotency = Idempotency::new(accounts, caller, &("create sign-in link", user_id))?;
     idempotency
@@ -27,7 +27,7 @@ pub async fn create(accounts: &Accounts, caller: &Caller, user_id: Uuid) -> Resu
                  VALUES ($1, $2, $3, $4, now() + interval '10 minutes')
                  RETURNING expires_at",
                 &secrets::hash(&secret)[..],
-                user_id, caller.key_id(), caller.user_id().ok())
+                user_id as _, caller.key_id() as _, caller.user_id().ok() as _)
             .fetch_one(&mut *transaction)
             .await?;
             Event::new(SubjectKind::Account, user_id, AccountAction::SignInLinkCreated)

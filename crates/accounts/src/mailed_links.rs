@@ -5,6 +5,7 @@ use domain::accounts::letters::Letter;
 use domain::accounts::{
     AccountAction, AddressConfirmation, Password, PasswordReset, ResetRequest, Role, User, letters,
 };
+use domain::ids::UserId;
 use domain::operations::audit::SubjectKind;
 use domain::operations::letters::Wording;
 use domain::validation::{Checks, validate};
@@ -14,7 +15,6 @@ use platform::audit::Event;
 use platform::messages::outbox;
 use platform::{Actor, Caller, RequestInfo, Result, secrets};
 use sqlx::PgExecutor;
-use uuid::Uuid;
 
 use crate::throttle::Attempt;
 use crate::{Accounts, addresses, hashing, passwords, users};
@@ -49,7 +49,7 @@ pub(crate) fn require_mail(accounts: &Accounts) -> Result<(), Problem> {
 pub async fn write_mail(
     accounts: &Accounts,
     purpose: Purpose,
-    user_id: Uuid,
+    user_id: UserId,
     address: &str,
 ) -> Result<Wording> {
     let (secret, (name, page, lifetime)) = (secrets::random_text(), purpose.facts());
@@ -58,7 +58,7 @@ pub async fn write_mail(
          VALUES ($1, $2, $3, $4, now() + $5)",
         &secrets::hash(&secret)[..],
         name,
-        user_id,
+        user_id as _,
         address,
         lifetime as _
     )
@@ -73,7 +73,7 @@ pub async fn write_mail(
 }
 
 pub(crate) struct Link {
-    pub user_id: Uuid,
+    pub user_id: UserId,
     role: String,
     /// Where it was sent.
     pub address: String,
@@ -213,7 +213,7 @@ pub async fn verify(
 pub async fn ask_to_reset(accounts: &Accounts, input: &ResetRequest) -> Result<()> {
     let email = validate(|checks| checks.required("email", &input.email, text::email))?;
     require_mail(accounts)?;
-    let user_id: Option<Uuid> =
+    let user_id: Option<UserId> =
         sqlx::query_scalar!("SELECT id FROM users WHERE sign_in_email = $1 AND active", &email)
             .fetch_optional(accounts.pool())
             .await?;

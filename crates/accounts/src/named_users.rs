@@ -1,9 +1,9 @@
 //! The users whom a search names, or whose relative it names. They are found first, so that a list can use its indexes.
 
 use domain::folding::Words;
+use domain::ids::{DependantId, UserId};
 use platform::db::{Planning, Search, Sql};
 use platform::{Platform, Result};
-use uuid::Uuid;
 
 /// In a sample of a thousandth, this stands for 50,000 rows.
 pub const COMMON_IN_SAMPLE: i64 = 50;
@@ -11,16 +11,16 @@ pub const COMMON_IN_SAMPLE: i64 = 50;
 /// A user's text has a line for them, and then one for each of the relatives.
 #[derive(sqlx::FromRow)]
 struct Family {
-    id: Uuid,
+    id: UserId,
     search_text: String,
-    searched_relatives: Vec<Uuid>,
+    searched_relatives: Vec<DependantId>,
 }
 
 #[derive(Clone, Copy)]
 pub struct NamedPerson {
-    pub user_id: Uuid,
+    pub user_id: UserId,
     /// `None` for the user.
-    pub relative_id: Option<Uuid>,
+    pub relative_id: Option<DependantId>,
     pub is_whole: bool,
 }
 
@@ -40,7 +40,7 @@ impl Family {
 pub struct NamedUsers<'a> {
     pub search: &'a Search,
     people: Vec<NamedPerson>,
-    ids: Vec<Uuid>,
+    ids: Vec<UserId>,
     is_complete: bool,
 }
 
@@ -66,13 +66,13 @@ impl<'a> NamedUsers<'a> {
         transaction.commit().await?;
         let people: Vec<NamedPerson> =
             families.iter().flat_map(|family| family.named_by(&search.words)).collect();
-        let mut ids: Vec<Uuid> = people.iter().map(|person| person.user_id).collect();
+        let mut ids: Vec<UserId> = people.iter().map(|person| person.user_id).collect();
         ids.dedup();
         Ok(Self { search, people, ids, is_complete: families.len() < Self::MAX_IDS })
     }
 
     /// All of them if it [`is_complete`](Self::is_complete), and otherwise some.
-    pub fn ids(&self) -> &[Uuid] {
+    pub fn ids(&self) -> &[UserId] {
         &self.ids
     }
 
@@ -151,7 +151,7 @@ impl<'a> NamedUsers<'a> {
         &self.people
     }
 
-    pub fn named_in_person(&self) -> Vec<Uuid> {
+    pub fn named_in_person(&self) -> Vec<UserId> {
         let users = self.people.iter().filter(|person| person.relative_id.is_none());
         users.map(|person| person.user_id).collect()
     }

@@ -1,12 +1,12 @@
 use domain::accounts::Person;
+use domain::ids::{DependantId, UserId};
 use futures::future::BoxFuture;
 use platform::{Caller, Result};
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 pub struct PersonChange<'a> {
-    pub user_id: Uuid,
-    pub id: Uuid,
+    pub user_id: UserId,
+    pub id: DependantId,
     pub before: &'a Person,
     pub after: &'a Person,
 }
@@ -18,8 +18,8 @@ pub trait OpenPolicies: Send + Sync {
     fn involve<'a>(
         &'a self,
         transaction: &'a mut PgTransaction<'_>,
-        user_id: Uuid,
-        dependant_id: Uuid,
+        user_id: UserId,
+        dependant_id: DependantId,
     ) -> BoxFuture<'a, Result<bool>>;
 
     /// Tells the policies that cover someone of a change to them, which has been stored.

@@ -6,6 +6,7 @@ use domain::accounts::letters::Letter;
 use domain::accounts::{
     AccountAction, CodeProof, Credentials, NewAccount, Password, PasswordChange, Role, User,
 };
+use domain::ids::UserId;
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::validation::{Checks, filled, validate};
 use domain::{Code, TextEnum};
@@ -16,7 +17,6 @@ use platform::messages::outbox;
 use platform::{Actor, Caller, RequestInfo, Result, new_id};
 use serde_json::json;
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use crate::sessions::{self, Authenticated};
 use crate::throttle::{self, Attempt};
@@ -89,7 +89,7 @@ pub async fn begin_sign_in(
 
 /// An account whose password has just been given.
 struct Opened {
-    id: Uuid,
+    id: UserId,
     role: Role,
     password_hash: String,
     has_second_factor: bool,
@@ -196,7 +196,7 @@ pub(crate) async fn store(
     transaction: &mut PgTransaction<'_>,
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     hash: &str,
 ) -> Result<()> {
     let address = sqlx::query_scalar!(
@@ -204,7 +204,7 @@ pub(crate) async fn store(
                DELETE FROM mailed_links WHERE user_id = $1 AND purpose <> 'verify_address')
            UPDATE users SET password_hash = $2 WHERE id = $1
            RETURNING sign_in_email AS "address!""#,
-        user_id,
+        user_id as _,
         hash
     )
     .fetch_one(&mut **transaction)
@@ -222,7 +222,7 @@ pub(crate) async fn create_with_password(
     accounts: &Accounts,
     caller: &Caller,
     idempotency: &Idempotency<'_>,
-    id: Uuid,
+    id: UserId,
     account: NewAccount,
 ) -> Result<User> {
     let password_hash = hashing::hash(account.password).await?;
@@ -231,7 +231,7 @@ pub(crate) async fn create_with_password(
         "INSERT INTO users (
              id, role, sign_in_email, password_hash, staff_name, search_text, created_at, language)
          VALUES ($1, $2, $3, $4, $5, '', $6, $7)",
-        id,
+        id as _,
         account.role.as_str(),
         &account.email,
         password_hash,

@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, NaiveDate, Utc};
 use domain::accounts::AccountAction;
+use domain::ids::{DependantId, UserId};
 use domain::operations::audit::SubjectKind;
 use platform::audit::Event;
 use platform::{Caller, Result};
@@ -14,7 +15,7 @@ use crate::{Accounts, search_text, sessions};
 
 pub async fn export(
     transaction: &mut PgTransaction<'_>,
-    user_id: Uuid,
+    user_id: UserId,
 ) -> Result<Map<String, Value>> {
     let found = sqlx::query_scalar!(
         r#"SELECT json_build_object(
@@ -41,7 +42,7 @@ pub async fn export(
                    WHERE subject_id IN (SELECT unnest(subjects_of($1, false)))
                    ORDER BY created_at, id)
            ) AS "data!: Json<Map<String, Value>>""#,
-        user_id
+        user_id as _
     );
     Ok(found.fetch_one(&mut **transaction).await?.0)
 }
@@ -50,14 +51,14 @@ pub async fn export(
 pub async fn mark_erased(
     transaction: &mut PgTransaction<'_>,
     accounts: &Accounts,
-    user_id: Uuid,
+    user_id: UserId,
     retained_from: Option<NaiveDate>,
 ) -> Result<DateTime<Utc>> {
     let marked = sqlx::query_scalar!(
         r#"UPDATE users SET erased_at = coalesce(erased_at, $2), retained_from = $3, active = false
            WHERE id = $1
            RETURNING erased_at AS "erased_at!""#,
-        user_id,
+        user_id as _,
         accounts.clock().now(),
         retained_from
     );
@@ -68,9 +69,9 @@ pub async fn mark_erased(
 /// `kept` are the relatives who are retained. So is the member's name and birth date, while anything is.
 pub async fn erase(
     transaction: &mut PgTransaction<'_>,
-    user_id: Uuid,
+    user_id: UserId,
     subjects: &[Uuid],
-    kept: &[Uuid],
+    kept: &[DependantId],
 ) -> Result<()> {
     sessions::end_all(transaction, user_id, None).await?;
     sqlx::query!(
@@ -80,8 +81,8 @@ pub async fn erase(
          FROM users u
          WHERE u.id = $1 AND d.user_id = $1 AND d.id <> ALL ($2)
              AND (relationship <> 'self' OR u.retained_from IS NULL)",
-        user_id,
-        kept
+        user_id as _,
+        kept as _
     )
     .execute(&mut **transaction)
     .await?;
@@ -107,9 +108,9 @@ pub async fn erase(
              phone = left(phone, 0), address = NULL, wallet_account_id = NULL, verified_emails = '{}',
              has_second_factor = false, language = NULL
          WHERE id = $1",
-        user_id,
+        user_id as _,
         subjects,
-        kept
+        kept as _
     )
     .execute(&mut **transaction)
     .await?;
@@ -117,8 +118,8 @@ pub async fn erase(
 }
 
 /// The ids by which the audit log and the outbox know the member's records.
-pub async fn subjects(transaction: &mut PgTransaction<'_>, user_id: Uuid) -> Result<Vec<Uuid>> {
-    let found = sqlx::query_scalar!(r#"SELECT subjects_of($1, true) AS "ids!""#, user_id);
+pub async fn subjects(transaction: &mut PgTransaction<'_>, user_id: UserId) -> Result<Vec<Uuid>> {
+    let found = sqlx::query_scalar!(r#"SELECT subjects_of($1, true) AS "ids!""#, user_id as _);
     Ok(found.fetch_one(&mut **transaction).await?)
 }
 
@@ -126,7 +127,7 @@ pub async fn record(
     transaction: &mut PgTransaction<'_>,
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     action: AccountAction,
 ) -> Result<()> {
     Event::new(SubjectKind::Account, user_id, action).record(transaction, accounts, caller).await
@@ -135,13 +136,13 @@ pub async fn record(
 /// The last day of an erased member's cover, while their policies are kept.
 pub async fn retained_from(
     transaction: &mut PgTransaction<'_>,
-    user_id: Uuid,
+    user_id: UserId,
 ) -> Result<Option<NaiveDate>> {
-    let found = sqlx::query_scalar!("SELECT retained_from FROM users WHERE id = $1", user_id);
+    let found = sqlx::query_scalar!("SELECT retained_from FROM users WHERE id = $1", user_id as _);
     Ok(found.fetch_one(&mut **transaction).await?)
 }
 
-pub async fn past_retention(accounts: &Accounts) -> Result<Vec<Uuid>> {
+pub async fn past_retention(accounts: &Accounts) -> Result<Vec<UserId>> {
     let found = sqlx::query_scalar!(
         "SELECT u.id
          FROM users u, organisation o

@@ -2,19 +2,19 @@
 
 use domain::Code;
 use domain::accounts::{AccountAction, User};
+use domain::ids::UserId;
 use domain::operations::audit::SubjectKind;
 use language::t;
 use platform::audit::Event;
 use platform::{Caller, Result};
 use serde_json::json;
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use crate::locks::lock_member;
 use crate::{Accounts, users};
 
 /// Their partner, their agent or an admin records it for a member who has agreed elsewhere.
-pub async fn accept(accounts: &Accounts, caller: &Caller, user_id: Uuid) -> Result<User> {
+pub async fn accept(accounts: &Accounts, caller: &Caller, user_id: UserId) -> Result<User> {
     caller.require_member_access(accounts, user_id).await?;
     let mut transaction = accounts.pool().begin().await?;
     lock_member(&mut transaction, user_id).await?;
@@ -40,14 +40,14 @@ pub(crate) async fn record(
     transaction: &mut PgTransaction<'_>,
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
 ) -> Result<()> {
     let accepted = sqlx::query_scalar!(
         "UPDATE users u SET privacy_version = o.privacy_version, privacy_accepted_at = $2
          FROM organisation o
          WHERE u.id = $1 AND u.privacy_version IS DISTINCT FROM o.privacy_version
          RETURNING o.privacy_version",
-        user_id,
+        user_id as _,
         accounts.clock().now()
     );
     let Some(version) = accepted.fetch_optional(&mut **transaction).await? else { return Ok(()) };

@@ -3,13 +3,13 @@
 use domain::Warned;
 use domain::accounts::letters::Letter;
 use domain::accounts::{AccountAction, Household, Profile, ProfileInput, User};
+use domain::ids::UserId;
 use domain::operations::audit::SubjectKind;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::messages::outbox;
 use platform::{Caller, Result};
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use crate::locks::lock_member;
 use crate::{Accounts, addresses, family, users};
@@ -18,7 +18,7 @@ use crate::{Accounts, addresses, family, users};
 pub async fn save(
     accounts: &Accounts,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     input: &ProfileInput,
 ) -> Result<Warned<User>> {
     caller.require_member_access(accounts, user_id).await?;
@@ -75,7 +75,7 @@ pub(crate) async fn store(
          SET phone = $2, email = $3, address = $4,
              is_email_given = CASE WHEN email = $3 THEN is_email_given ELSE $5 END
          WHERE id = $1",
-        user_id,
+        user_id as _,
         after.contact.phone,
         after.contact.email,
         after.contact.address,

@@ -2,9 +2,9 @@
 
 use domain::accounts::MAX_FAMILY_SIZE;
 use domain::folding::Words;
+use domain::ids::UserId;
 use platform::Result;
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use crate::Accounts;
 
@@ -15,7 +15,10 @@ const MAX_RELATIVES: i64 = 2 * MAX_FAMILY_SIZE as i64;
 const LINE_BREAK: &str = " \n ";
 
 /// Call it after a change to a name or a contact, with the users' rows locked.
-pub(crate) async fn refresh(transaction: &mut PgTransaction<'_>, user_ids: &[Uuid]) -> Result<()> {
+pub(crate) async fn refresh(
+    transaction: &mut PgTransaction<'_>,
+    user_ids: &[UserId],
+) -> Result<()> {
     let users = sqlx::query!(
         r#"SELECT u.id AS "id!", concat_ws(' ', u.name, u.phone, u.sign_in_email, u.email) AS "own!",
                coalesce(f.ids, '{}') AS "relatives!", coalesce(f.names, '{}') AS "names!"
@@ -29,7 +32,7 @@ pub(crate) async fn refresh(transaction: &mut PgTransaction<'_>, user_ids: &[Uui
                        ORDER BY active DESC, created_at DESC, id
                        LIMIT $2) d) f
            WHERE u.id = ANY ($1)"#,
-        user_ids,
+        user_ids as _,
         MAX_RELATIVES
     )
     .fetch_all(&mut **transaction)
@@ -38,7 +41,7 @@ pub(crate) async fn refresh(transaction: &mut PgTransaction<'_>, user_ids: &[Uui
     for user in users {
         let people = std::iter::once(&user.own).chain(&user.names);
         let lines: Vec<String> = people.map(|person| Words::of(person).line()).collect();
-        let own_relatives: Vec<String> = user.relatives.iter().map(Uuid::to_string).collect();
+        let own_relatives: Vec<String> = user.relatives.iter().map(ToString::to_string).collect();
         ids.push(user.id);
         texts.push(lines.join(LINE_BREAK));
         relatives.push(own_relatives.join(","));
@@ -51,7 +54,7 @@ pub(crate) async fn refresh(transaction: &mut PgTransaction<'_>, user_ids: &[Uui
              FROM unnest($1::uuid[], $2::text[], $3::text[]) AS n (id, text, relatives)) n
          WHERE u.id = ANY ($1) AND u.id = n.id
              AND (u.search_text, u.searched_relatives) <> (n.text, n.relatives)",
-        &ids,
+        &ids as _,
         &texts,
         &relatives
     )
@@ -83,7 +86,7 @@ pub async fn build(accounts: &Accounts) -> Result<()> {
         .fetch_all(&mut *transaction)
         .await?;
         refresh(&mut transaction, &batch).await?;
-        sqlx::query!("UPDATE installation SET search_built_through = $1", batch.last())
+        sqlx::query!("UPDATE installation SET search_built_through = $1", batch.last() as _)
             .execute(&mut *transaction)
             .await?;
         transaction.commit().await?;

@@ -7,6 +7,7 @@ use domain::accounts::{
     AccountAction, BothProofs, CodeProof, PasswordProof, RecoveryCodes, Role, SecondFactorSecret,
     User, tidy_code,
 };
+use domain::ids::UserId;
 use domain::operations::audit::SubjectKind;
 use domain::validation::{filled, validate};
 use domain::{Code, Problem, TextEnum};
@@ -15,7 +16,6 @@ use platform::audit::Event;
 use platform::messages::outbox;
 use platform::{Actor, Caller, RequestInfo, Result, organisation, secrets};
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use crate::locks::lock_member;
 use crate::sessions::{self, Authenticated};
@@ -51,9 +51,9 @@ pub async fn begin(
     sqlx::query!(
         "INSERT INTO second_factors (user_id, sealed_secret, begun_in) VALUES ($1, $2, $3)
          ON CONFLICT (user_id) DO UPDATE SET sealed_secret = $2, begun_in = $3",
-        id,
+        id as _,
         accounts.sealer().seal(&secret)?,
-        caller.session_id
+        caller.session_id as _
     )
     .execute(&mut *transaction)
     .await?;
@@ -79,8 +79,8 @@ pub async fn begun(accounts: &Accounts, caller: &Caller) -> Result<Option<Second
     let user = users::load(accounts.pool(), caller.user_id()?).await?;
     let found = sqlx::query_scalar!(
         "SELECT sealed_secret FROM second_factors WHERE user_id = $1 AND begun_in = $2",
-        user.id,
-        caller.session_id
+        user.id as _,
+        caller.session_id as _
     );
     match found
         .fetch_optional(accounts.pool())
@@ -107,7 +107,7 @@ pub async fn confirm(
         return Err(already_on().into());
     }
     let sealed =
-        sqlx::query_scalar!("SELECT sealed_secret FROM second_factors WHERE user_id = $1", id);
+        sqlx::query_scalar!("SELECT sealed_secret FROM second_factors WHERE user_id = $1", id as _);
     let secret = sealed
         .fetch_optional(&mut *transaction)
         .await?
@@ -124,7 +124,7 @@ pub async fn confirm(
              UPDATE second_factors SET begun_in = NULL, last_step = $2, recovery_hashes = $3
              WHERE user_id = $1)
          UPDATE users SET has_second_factor = true WHERE id = $1",
-        id,
+        id as _,
         step,
         &hashes
     )
@@ -164,12 +164,12 @@ pub(crate) async fn delete(
     transaction: &mut PgTransaction<'_>,
     accounts: &Accounts,
     caller: &Caller,
-    id: Uuid,
+    id: UserId,
 ) -> Result<()> {
     sqlx::query!(
         "WITH factor AS (DELETE FROM second_factors WHERE user_id = $1)
          UPDATE users SET has_second_factor = false WHERE id = $1",
-        id
+        id as _
     )
     .execute(&mut **transaction)
     .await?;
@@ -179,7 +179,7 @@ pub(crate) async fn delete(
     tell(transaction, accounts, id).await
 }
 
-async fn tell(transaction: &mut PgTransaction<'_>, accounts: &Accounts, id: Uuid) -> Result<()> {
+async fn tell(transaction: &mut PgTransaction<'_>, accounts: &Accounts, id: UserId) -> Result<()> {
     let Some(address) = users::load(&mut **transaction, id).await?.sign_in_email else {
         return Ok(());
     };
@@ -190,7 +190,7 @@ async fn tell(transaction: &mut PgTransaction<'_>, accounts: &Accounts, id: Uuid
 pub(crate) async fn check(
     accounts: &Accounts,
     request: &RequestInfo,
-    user: (Uuid, Role),
+    user: (UserId, Role),
     proof: &CodeProof,
 ) -> Result<()> {
     if filled(&proof.code).is_none() {
@@ -205,7 +205,7 @@ pub(crate) async fn check(
 async fn use_code(
     accounts: &Accounts,
     request: &RequestInfo,
-    (id, role): (Uuid, Role),
+    (id, role): (UserId, Role),
     proof: &CodeProof,
     if_wrong: Code,
 ) -> Result<()> {
@@ -213,7 +213,7 @@ async fn use_code(
     let attempt = Attempt::at_code(accounts, id, request.address).await?;
     let mut transaction = accounts.pool().begin().await?;
     let sealed =
-        sqlx::query_scalar!("SELECT sealed_secret FROM second_factors WHERE user_id = $1", id);
+        sqlx::query_scalar!("SELECT sealed_secret FROM second_factors WHERE user_id = $1", id as _);
     let secret = sealed
         .fetch_optional(&mut *transaction)
         .await?
@@ -224,7 +224,7 @@ async fn use_code(
          SET last_step = coalesce($2, last_step),
              recovery_hashes = array_remove(recovery_hashes, $3)
          WHERE user_id = $1 AND ($2 > last_step OR $3 = ANY (recovery_hashes))",
-        id,
+        id as _,
         step,
         &secrets::hash(&code)[..]
     );
@@ -247,13 +247,13 @@ async fn use_code(
 }
 
 /// For a browser that has given the password. It sends this back with the code.
-pub(crate) async fn new_challenge(accounts: &Accounts, id: Uuid) -> Result<String> {
+pub(crate) async fn new_challenge(accounts: &Accounts, id: UserId) -> Result<String> {
     let challenge = secrets::random_text();
     sqlx::query!(
         "UPDATE second_factors
          SET challenge_hash = $2, challenge_expires_at = now() + interval '10 minutes'
          WHERE user_id = $1",
-        id,
+        id as _,
         &secrets::hash(&challenge)[..]
     )
     .execute(accounts.pool())
@@ -278,9 +278,12 @@ pub async fn answer_challenge(
     let user = found.fetch_optional(accounts.pool()).await?.ok_or_else(too_late)?;
     let role = Role::parse(&user.role).ok_or_else(too_late)?;
     check(accounts, request, (user.id, role), proof).await?;
-    sqlx::query!("UPDATE second_factors SET challenge_hash = NULL WHERE user_id = $1", user.id)
-        .execute(accounts.pool())
-        .await?;
+    sqlx::query!(
+        "UPDATE second_factors SET challenge_hash = NULL WHERE user_id = $1",
+        user.id as _
+    )
+    .execute(accounts.pool())
+    .await?;
     Ok(Authenticated {
         password_hash: user.password_hash,
         request_id: Some(request.id.clone()),

@@ -2,6 +2,7 @@
 
 use chrono::{TimeDelta, Utc};
 use domain::accounts::{AccessToken, AccountAction, Role, Session, SessionKind, TokenKind};
+use domain::ids::{ApiKeyId, SessionId, UserId};
 use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum};
@@ -30,7 +31,7 @@ pub(crate) struct Claims {
     /// The user, or the API key.
     sub: Uuid,
     /// The session.
-    pub sid: Uuid,
+    pub sid: SessionId,
     /// Random. The session keeps its hash, so that a copy of the database is not enough to make a token.
     pub jti: String,
     iat: i64,
@@ -40,8 +41,8 @@ pub(crate) struct Claims {
 /// Someone whose identity has been proved. They are given a token or a cookie, whichever their door uses.
 #[derive(Default)]
 pub struct Authenticated {
-    pub(crate) user: Option<(Uuid, Role)>,
-    pub(crate) api_key_id: Option<Uuid>,
+    pub(crate) user: Option<(UserId, Role)>,
+    pub(crate) api_key_id: Option<ApiKeyId>,
     pub(crate) is_partner_key: bool,
     /// The hash that was checked. If the password has changed since, no session starts.
     pub(crate) password_hash: Option<String>,
@@ -58,11 +59,11 @@ pub struct BrowserSession {
 }
 
 impl Authenticated {
-    pub(crate) fn as_user(id: Uuid, role: Role) -> Self {
+    pub(crate) fn as_user(id: UserId, role: Role) -> Self {
         Self { user: Some((id, role)), ..Self::default() }
     }
 
-    pub fn user_id(&self) -> Option<Uuid> {
+    pub fn user_id(&self) -> Option<UserId> {
         self.user.map(|(id, _)| id)
     }
 
@@ -81,7 +82,7 @@ impl Authenticated {
         let iat = Utc::now().timestamp();
         let claims = Claims {
             iss: ISSUER.to_owned(),
-            sub: user_id.or(self.api_key_id).unwrap_or_default(),
+            sub: user_id.map(Uuid::from).or(self.api_key_id.map(Uuid::from)).unwrap_or_default(),
             sid,
             jti,
             iat,
@@ -120,9 +121,9 @@ impl Authenticated {
         kind: SessionKind,
         secret: &str,
         lifetime: TimeDelta,
-    ) -> Result<Uuid> {
+    ) -> Result<SessionId> {
         let mut transaction = accounts.pool().begin().await?;
-        let id: Option<Uuid> = sqlx::query_scalar!(
+        let id: Option<SessionId> = sqlx::query_scalar!(
             "INSERT INTO sessions (
                  id, kind, user_id, api_key_id, cookie_hash, token_hash, issued_by, created_at,
                  expires_at)
@@ -136,8 +137,8 @@ impl Authenticated {
              RETURNING id",
             new_id(),
             kind.as_str(),
-            self.user_id(),
-            self.api_key_id,
+            self.user_id() as _,
+            self.api_key_id as _,
             &secrets::hash(secret)[..],
             lifetime as _,
             self.password_hash,
@@ -169,7 +170,7 @@ pub async fn sign_out(accounts: &Accounts, caller: &Caller) -> Result<()> {
         Code::Conflict
             .because("This token is from the identity provider, so it lasts until it expires.")
     })?;
-    sqlx::query!("DELETE FROM sessions WHERE id = $1", id).execute(accounts.pool()).await?;
+    sqlx::query!("DELETE FROM sessions WHERE id = $1", id as _).execute(accounts.pool()).await?;
     Ok(())
 }
 
@@ -187,11 +188,11 @@ pub async fn list(
     Ok(page)
 }
 
-pub async fn revoke(accounts: &Accounts, caller: &Caller, session_id: Uuid) -> Result<()> {
+pub async fn revoke(accounts: &Accounts, caller: &Caller, session_id: SessionId) -> Result<()> {
     let deleted = sqlx::query!(
         "DELETE FROM sessions WHERE id = $1 AND user_id = $2",
-        session_id,
-        caller.user_id()?
+        session_id as _,
+        caller.user_id()? as _
     )
     .execute(accounts.pool())
     .await?;
@@ -211,16 +212,16 @@ pub async fn revoke_others(accounts: &Accounts, caller: &Caller) -> Result<()> {
 /// So do their unused sign-in links, and the links and sessions that they gave to members.
 pub(crate) async fn end_all(
     transaction: &mut PgTransaction<'_>,
-    user_id: Uuid,
-    except: Option<Uuid>,
+    user_id: UserId,
+    except: Option<SessionId>,
 ) -> Result<()> {
     sqlx::query!(
         "WITH links AS (DELETE FROM sign_in_links WHERE $1 IN (user_id, issued_by)),
          challenge AS (UPDATE second_factors SET challenge_hash = NULL WHERE user_id = $1)
          DELETE FROM sessions
          WHERE (user_id = $1 OR issued_by = $1) AND id IS DISTINCT FROM $2",
-        user_id,
-        except
+        user_id as _,
+        except as _
     )
     .execute(&mut **transaction)
     .await?;
@@ -230,14 +231,14 @@ pub(crate) async fn end_all(
 /// For a member who leaves their agent.
 pub(crate) async fn end_those_issued_by(
     transaction: &mut PgTransaction<'_>,
-    member_id: Uuid,
+    member_id: UserId,
     issuer_id: Option<Uuid>,
 ) -> Result<()> {
     sqlx::query!(
         "WITH links AS (DELETE FROM sign_in_links WHERE user_id = $1 AND issued_by = $2),
              slip AS (DELETE FROM handover_links WHERE user_id = $1 AND issued_by = $2)
          DELETE FROM sessions WHERE user_id = $1 AND issued_by = $2",
-        member_id,
+        member_id as _,
         issuer_id
     )
     .execute(&mut **transaction)

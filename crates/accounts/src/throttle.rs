@@ -3,11 +3,11 @@
 use std::net::IpAddr;
 
 use domain::Code;
+use domain::ids::UserId;
 use language::t;
 use platform::{Result, subscriber_of};
 use sqlx::PgTransaction;
 use tokio::sync::OwnedSemaphorePermit;
-use uuid::Uuid;
 
 use crate::Accounts;
 
@@ -39,7 +39,7 @@ impl Attempt {
             .await
     }
 
-    pub async fn at_code(accounts: &Accounts, user_id: Uuid, from: IpAddr) -> Result<Self> {
+    pub async fn at_code(accounts: &Accounts, user_id: UserId, from: IpAddr) -> Result<Self> {
         let words = |minutes: u32| t!("too-many-wrong-codes", minutes = minutes);
         Self::on_account(accounts, "code attempts", &user_id.to_string(), from)
             .await
@@ -48,7 +48,7 @@ impl Attempt {
     }
 
     /// Counted apart, so that someone whose second factor was turned off can set up the next at once.
-    pub async fn at_first_code(accounts: &Accounts, user_id: Uuid, from: IpAddr) -> Result<Self> {
+    pub async fn at_first_code(accounts: &Accounts, user_id: UserId, from: IpAddr) -> Result<Self> {
         let words = |minutes: u32| t!("too-many-wrong-codes", minutes = minutes);
         Self::on_account(accounts, "first code attempts", &user_id.to_string(), from)
             .await

@@ -1,6 +1,7 @@
 //! Reading accounts.
 
 use domain::accounts::{Role, User, UserFilter};
+use domain::ids::{LocationId, UserId};
 use domain::paging::{Page, PageQuery};
 use domain::{Code, Problem, TextEnum};
 use language::t;
@@ -15,10 +16,10 @@ use crate::named_users::NamedUsers;
 
 const USERS: List = List::new("users", "records.users");
 
-pub async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<User> {
+pub async fn load(executor: impl PgExecutor<'_>, id: UserId) -> Result<User> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<User>" FROM records.users r WHERE id = $1"#,
-        id
+        id as _
     );
     Ok(found
         .fetch_optional(executor)
@@ -31,7 +32,7 @@ pub(crate) fn has_no_password() -> Problem {
     Code::Conflict.because(t!("this-account-has-no-password"))
 }
 
-pub async fn get(accounts: &Accounts, caller: &Caller, id: Uuid) -> Result<User> {
+pub async fn get(accounts: &Accounts, caller: &Caller, id: UserId) -> Result<User> {
     if !caller.is_admin() && caller.user_id() != Ok(id) {
         caller.require_member_manager(accounts, id).await?;
     }
@@ -66,7 +67,7 @@ pub async fn list(
         named.push_own_row(sql.push(" AND "), "r");
     };
     let whole = named.whole(platform).await?;
-    let leading: Vec<Uuid> = whole.iter().map(|person| person.user_id).collect();
+    let leading: Vec<Uuid> = whole.iter().map(|person| person.user_id.0).collect();
     List { planning: Some(Planning::Afresh), leading: &leading, ..USERS }
         .page(platform, query, matches)
         .await
@@ -74,15 +75,15 @@ pub async fn list(
 
 pub(crate) async fn set_locations(
     transaction: &mut PgTransaction<'_>,
-    id: Uuid,
-    location_ids: &Option<Vec<Uuid>>,
+    id: UserId,
+    location_ids: &Option<Vec<LocationId>>,
 ) -> Result<()> {
     let updated = sqlx::query!(
         "UPDATE users
          SET location_ids = $2
          WHERE id = $1 AND coalesce($2 <@ ARRAY(SELECT id FROM locations), true)",
-        id,
-        location_ids.as_deref()
+        id as _,
+        location_ids.as_deref() as _
     );
     if updated.execute(&mut **transaction).await?.rows_affected() == 0 {
         return Err(Code::Validation

@@ -1,10 +1,10 @@
 //! Signs a mail in the organisation's name, and gives it a form in HTML.
 
 use askama::Template;
+use domain::ids::FileId;
 use domain::operations::organisation::Organisation;
 use domain::operations::palette::Shades;
 use language::{Language, t};
-use uuid::Uuid;
 
 use crate::Error;
 
@@ -20,7 +20,7 @@ struct Html<'a> {
     direction: &'a str,
     accent: String,
     site: &'a str,
-    logo_id: Option<Uuid>,
+    logo_id: Option<FileId>,
     name: &'a str,
     body: &'a str,
     closing: &'a str,

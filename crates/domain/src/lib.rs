@@ -8,6 +8,7 @@ pub mod calendar;
 pub mod catalogue;
 pub mod error;
 pub mod folding;
+pub mod ids;
 pub mod imports;
 pub mod money;
 pub mod operations;

@@ -1,15 +1,15 @@
 //! How a use case starts if it depends on a policy's status: it checks the caller, and then takes
 //! any step of time that the job has not taken yet.
 
+use domain::ids::{PolicyId, UserId};
 use domain::policies::Policy;
 use platform::{Caller, Result};
-use uuid::Uuid;
 
 use crate::Health;
 use crate::policies::life::time::ensure_current;
 
 /// Passes the member, their partner, their agent and admins.
-pub async fn member(health: &Health, caller: &Caller, user_id: Uuid) -> Result<()> {
+pub async fn member(health: &Health, caller: &Caller, user_id: UserId) -> Result<()> {
     caller.require_member_access(health, user_id).await?;
     ensure_current(health, caller).await
 }
@@ -25,12 +25,17 @@ pub async fn checked_elsewhere(health: &Health, caller: &Caller) -> Result<()> {
 }
 
 /// The same as [`member`], for a policy that must be that member's.
-pub async fn own_policy(health: &Health, caller: &Caller, user_id: Uuid, id: Uuid) -> Result<()> {
+pub async fn own_policy(
+    health: &Health,
+    caller: &Caller,
+    user_id: UserId,
+    id: PolicyId,
+) -> Result<()> {
     member(health, caller, user_id).await?;
     sqlx::query!(
         "SELECT id FROM insurance_policies WHERE id = $1 AND primary_user_id = $2",
-        id,
-        user_id
+        id as _,
+        user_id as _
     )
     .fetch_optional(health.pool())
     .await?

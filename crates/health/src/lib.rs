@@ -9,6 +9,7 @@ pub mod premiums;
 use std::ops::Deref;
 use std::sync::Arc;
 
+use domain::ids::BenefitId;
 use domain::policies::BenefitSummary;
 use platform::Platform;
 use platform::db::{Batcher, LargeTotals, StampedCache};
@@ -16,7 +17,6 @@ use tokio::sync::Mutex;
 use upstream::razorpay::{RazorpayClient, RazorpaySettings};
 use upstream::registry::PatientRegistry;
 use upstream::wallet::WalletClient;
-use uuid::Uuid;
 
 use crate::catalogue::benefits::BenefitRow;
 use crate::policies::buying::previews::PricingFacts;
@@ -38,9 +38,9 @@ struct State {
     import_lock: Mutex<()>,
     autopay_lock: Mutex<()>,
     large_totals: LargeTotals,
-    benefits: StampedCache<Uuid, BenefitRow>,
+    benefits: StampedCache<BenefitId, BenefitRow>,
     /// By the benefit and its version.
-    sold_benefits: StampedCache<(Uuid, i32), BenefitSummary>,
+    sold_benefits: StampedCache<(BenefitId, i32), BenefitSummary>,
     pricing_facts: Batcher<PricingFacts>,
     own_policies: Batcher<OwnPolicy>,
     views: Batcher<views::Views>,

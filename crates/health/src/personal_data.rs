@@ -2,11 +2,11 @@
 
 use chrono::NaiveDate;
 use domain::Code;
+use domain::ids::{DependantId, UserId};
 use platform::Result;
 use serde_json::{Map, Value};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use crate::Health;
 use crate::policies::life::transitions;
@@ -14,7 +14,7 @@ use crate::premiums::rows::premium_accounts;
 
 pub async fn export(
     transaction: &mut PgTransaction<'_>,
-    user_id: Uuid,
+    user_id: UserId,
 ) -> Result<Map<String, Value>> {
     let found = sqlx::query_scalar!(
         r#"SELECT json_build_object(
@@ -52,7 +52,7 @@ pub async fn export(
                'unfinished_applications', ARRAY(
                    SELECT application FROM purchase_drafts WHERE user_id = $1)
            ) AS "data!: Json<Map<String, Value>>""#,
-        user_id
+        user_id as _
     );
     Ok(found.fetch_one(&mut **transaction).await?.0)
 }
@@ -61,12 +61,12 @@ pub async fn export(
 pub async fn check_settled(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
-    user_id: Uuid,
+    user_id: UserId,
 ) -> Result<Option<NaiveDate>> {
     let today = health.clock().today();
     let ids = sqlx::query_scalar!(
         "SELECT id FROM insurance_policies WHERE primary_user_id = $1",
-        user_id
+        user_id as _
     );
     let ids = ids.fetch_all(&mut **transaction).await?;
     transitions::bring_up_to_date(transaction, health, &ids).await?;
@@ -93,7 +93,7 @@ pub async fn check_settled(
                        WHERE e.policy_id = ANY ($1) AND g.state = 'owed') AS "is_money_moving!"
            FROM insurance_policies
            WHERE id = ANY ($1)"#,
-        &ids, today, user_id )
+        &ids as _, today, user_id as _ )
     .fetch_one(&mut **transaction)
     .await?;
     let accounts = premium_accounts::load_all(&mut **transaction, health.clock(), &ids).await?;
@@ -118,9 +118,9 @@ pub async fn check_settled(
 /// With `retains`, issued policies keep their people, nominee, number and receipts. Gives those people.
 pub async fn erase(
     transaction: &mut PgTransaction<'_>,
-    user_id: Uuid,
+    user_id: UserId,
     retains: bool,
-) -> Result<Vec<Uuid>> {
+) -> Result<Vec<DependantId>> {
     // Someone who was taken off a policy is known by their record at its provider.
     let kept = sqlx::query_scalar!(
         "SELECT d.id
@@ -138,7 +138,7 @@ pub async fn erase(
                          SELECT FROM policy_requests
                          WHERE policy_id = p.id AND state = 'approved'
                              AND quote -> 'removed' <> '[]'))))",
-        user_id,
+        user_id as _,
         retains
     );
     let kept = kept.fetch_all(&mut **transaction).await?;
@@ -185,9 +185,9 @@ pub async fn erase(
                external_policy_id = CASE WHEN is_kept THEN external_policy_id ELSE erased(external_policy_id) END
            FROM own
            WHERE p.id = own.id"#,
-        user_id,
+        user_id as _,
         retains,
-        &kept
+        &kept as _
     )
     .execute(&mut **transaction)
     .await?;

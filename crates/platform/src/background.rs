@@ -43,20 +43,21 @@ impl Background {
     }
 
     /// `write` gets the letter, its subject and its recipient. It gives `None` if the mail no longer applies.
-    pub fn mail<Area, Letter, Writing>(
+    pub fn mail<Area, Letter, Id, Writing>(
         &mut self,
         area: &Area,
-        write: fn(Area, Letter, Uuid, String) -> Writing,
+        write: fn(Area, Letter, Id, String) -> Writing,
     ) -> &mut Self
     where
         Area: Clone + Send + Sync + 'static,
+        Id: From<Uuid> + 'static,
         Letter: DeserializeOwned + 'static,
         Writing: Future<Output = Result<Option<WrittenMail>>> + Send + 'static,
     {
         let area = area.clone();
         self.writers.push(Box::new(move |letter, subject_id, recipient| {
             let letter = Letter::deserialize(letter).ok()?;
-            Some(Box::pin(write(area.clone(), letter, subject_id, recipient.to_owned())))
+            Some(Box::pin(write(area.clone(), letter, subject_id.into(), recipient.to_owned())))
         }));
         self
     }

@@ -1,6 +1,7 @@
 //! Who is asking, and the checks that the use cases start with.
 
 use domain::accounts::Role;
+use domain::ids::{ApiKeyId, ProviderId, SessionId, UserId};
 use domain::operations::audit::ActorKind;
 use domain::{Code, Problem};
 use language::{Language, t};
@@ -9,16 +10,16 @@ use uuid::Uuid;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Actor {
     User {
-        id: Uuid,
+        id: UserId,
         role: Role,
     },
     Partner {
-        key_id: Uuid,
-        partner_id: Uuid,
+        key_id: ApiKeyId,
+        partner_id: ApiKeyId,
     },
     Provider {
-        key_id: Uuid,
-        provider_ids: Vec<Uuid>,
+        key_id: ApiKeyId,
+        provider_ids: Vec<ProviderId>,
     },
     /// An operator's command, or a job.
     System,
@@ -28,7 +29,7 @@ pub enum Actor {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Via {
     /// An app holds a token from this API key.
-    Key(Uuid),
+    Key(ApiKeyId),
     /// A sign-in link from this admin, agent or API key.
     Link(Uuid),
 }
@@ -44,7 +45,7 @@ pub struct RequestInfo {
 #[derive(Clone, Debug)]
 pub struct Caller {
     pub actor: Actor,
-    pub session_id: Option<Uuid>,
+    pub session_id: Option<SessionId>,
     pub via: Option<Via>,
     /// What the user has chosen.
     pub language: Option<Language>,
@@ -87,8 +88,8 @@ impl Caller {
         self.role() == Some(Role::Admin) || self.actor == Actor::System
     }
 
-    pub fn agent_id(&self) -> Option<Uuid> {
-        self.id().filter(|_| self.role() == Some(Role::Agent))
+    pub fn agent_id(&self) -> Option<UserId> {
+        self.user_id().ok().filter(|_| self.role() == Some(Role::Agent))
     }
 
     /// Admins and agents enrol members, and record their payments.
@@ -97,7 +98,7 @@ impl Caller {
     }
 
     /// The agent to whose members the caller is kept. An admin is kept to none.
-    pub fn agent_unless_admin(&self) -> Result<Option<Uuid>, Problem> {
+    pub fn agent_unless_admin(&self) -> Result<Option<UserId>, Problem> {
         if self.works_at_the_desk() {
             Ok(self.agent_id())
         } else {
@@ -105,14 +106,14 @@ impl Caller {
         }
     }
 
-    pub fn user_id(&self) -> Result<Uuid, Problem> {
+    pub fn user_id(&self) -> Result<UserId, Problem> {
         match self.actor {
             Actor::User { id, .. } => Ok(id),
             _ => Err(Code::Forbidden.because("This needs a signed-in user, not an API key.")),
         }
     }
 
-    pub fn member_id(&self) -> Result<Uuid, Problem> {
+    pub fn member_id(&self) -> Result<UserId, Problem> {
         match self.actor {
             Actor::User { id, role: Role::Member } => Ok(id),
             _ => Err(Code::Forbidden.because(t!("this-is-for-members-only-sign"))),
@@ -120,7 +121,7 @@ impl Caller {
     }
 
     /// The member to whose records the caller is kept. An admin is kept to none.
-    pub fn member_unless_admin(&self) -> Result<Option<Uuid>, Problem> {
+    pub fn member_unless_admin(&self) -> Result<Option<UserId>, Problem> {
         if self.is_admin() { Ok(None) } else { self.member_id().map(Some) }
     }
 
@@ -160,11 +161,11 @@ impl Caller {
     }
 
     pub fn via_id(&self) -> Option<Uuid> {
-        self.via.map(|(Via::Key(id) | Via::Link(id))| id)
+        self.via.map(|(Via::Key(ApiKeyId(id)) | Via::Link(id))| id)
     }
 
     /// The API key that the token came from.
-    pub fn key_id(&self) -> Option<Uuid> {
+    pub fn key_id(&self) -> Option<ApiKeyId> {
         match (&self.actor, self.via) {
             (Actor::Partner { key_id, .. } | Actor::Provider { key_id, .. }, _) => Some(*key_id),
             (_, Some(Via::Key(id))) => Some(id),
@@ -175,9 +176,9 @@ impl Caller {
     /// The user's id, or the API key's.
     pub fn id(&self) -> Option<Uuid> {
         match self.actor {
-            Actor::User { id, .. }
-            | Actor::Partner { key_id: id, .. }
-            | Actor::Provider { key_id: id, .. } => Some(id),
+            Actor::User { id: UserId(id), .. }
+            | Actor::Partner { key_id: ApiKeyId(id), .. }
+            | Actor::Provider { key_id: ApiKeyId(id), .. } => Some(id),
             Actor::System => None,
         }
     }

@@ -19,10 +19,10 @@ const WAIT_TIMEOUT: Duration = Duration::from_secs(28);
 /// Boxed for the same reason as [`crate::idempotency::Idempotency::run`].
 pub fn with_lease<T>(
     platform: &Platform,
-    subject_id: Uuid,
+    subject_id: impl Into<Uuid>,
     work: impl Future<Output = Result<T>>,
 ) -> impl Future<Output = Result<T>> {
-    wait_and_run(platform, subject_id, Box::pin(work))
+    wait_and_run(platform, subject_id.into(), Box::pin(work))
 }
 
 async fn wait_and_run<T>(

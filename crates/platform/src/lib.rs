@@ -115,6 +115,6 @@ impl Platform {
 }
 
 /// Ordered by creation, which keeps indexes compact and lists stable when the clock is held.
-pub fn new_id() -> Uuid {
-    Uuid::now_v7()
+pub fn new_id<Id: From<Uuid>>() -> Id {
+    Uuid::now_v7().into()
 }

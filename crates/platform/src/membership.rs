@@ -1,23 +1,23 @@
 //! Who may act for a member.
 
+use domain::ids::{ApiKeyId, UserId};
 use domain::{Code, Problem};
 use language::t;
 use serde::Deserialize;
-use uuid::Uuid;
 
 use crate::{Actor, Caller, Platform, Result};
 
 /// A row of `records.memberships`.
 #[derive(Debug, Deserialize)]
 pub struct Membership {
-    partner_id: Option<Uuid>,
-    agent_id: Option<Uuid>,
+    partner_id: Option<ApiKeyId>,
+    agent_id: Option<UserId>,
     active: bool,
 }
 
 impl Caller {
     /// Passes the member, their partner, their agent, and admins.
-    pub async fn require_member_access(&self, platform: &Platform, user_id: Uuid) -> Result<()> {
+    pub async fn require_member_access(&self, platform: &Platform, user_id: UserId) -> Result<()> {
         if self.member_id() == Ok(user_id) {
             return Ok(());
         }
@@ -27,19 +27,19 @@ impl Caller {
     /// The same check, for a use case that reads the membership together with its own data.
     pub fn check_member_access(
         &self,
-        user_id: Uuid,
+        user_id: UserId,
         membership: Option<&Membership>,
     ) -> Result<(), Problem> {
         if self.member_id() == Ok(user_id) { Ok(()) } else { self.check_manages(membership) }
     }
 
     /// Whose membership [`Self::check_member_access`] needs. Members need none to reach their own data.
-    pub fn membership_to_read(&self, user_id: Uuid) -> Option<Uuid> {
+    pub fn membership_to_read(&self, user_id: UserId) -> Option<UserId> {
         (self.member_id() != Ok(user_id)).then_some(user_id)
     }
 
     /// Passes the member's partner and agent, and admins.
-    pub async fn require_member_manager(&self, platform: &Platform, user_id: Uuid) -> Result<()> {
+    pub async fn require_member_manager(&self, platform: &Platform, user_id: UserId) -> Result<()> {
         if !self.works_at_the_desk() && !matches!(self.actor, Actor::Partner { .. }) {
             return Ok(self.check_manages(None)?);
         }
@@ -48,7 +48,7 @@ impl Caller {
             r#"SELECT partner_id, agent_id, active AS "active!"
                FROM records.memberships
                WHERE id = $1"#,
-            user_id
+            user_id as _
         );
         Ok(self.check_manages(found.fetch_optional(platform.pool()).await?.as_ref())?)
     }

@@ -199,7 +199,9 @@ pub async fn set_logo(
         Some(png) => Some(uploads::store(&mut *transaction, "logo.png", &png).await?),
         None => None,
     };
-    sqlx::query!("UPDATE organisation SET logo_id = $1", id).execute(&mut *transaction).await?;
+    sqlx::query!("UPDATE organisation SET logo_id = $1", id as _)
+        .execute(&mut *transaction)
+        .await?;
     Event::new(
         SubjectKind::Organisation,
         Uuid::nil(),

@@ -1,11 +1,11 @@
 //! The logo and insurers' documents. Each is public, never changes, and is kept for as long as the database.
 
 use domain::Code;
+use domain::ids::FileId;
 use futures::StreamExt;
 use futures::stream::{self, BoxStream};
 use language::t;
 use sqlx::PgExecutor;
-use uuid::Uuid;
 
 use crate::{File, Platform, Result, new_id};
 
@@ -32,7 +32,7 @@ pub async fn store(
     executor: impl PgExecutor<'_>,
     name: &'static str,
     bytes: &[u8],
-) -> Result<Uuid> {
+) -> Result<FileId> {
     let stored = sqlx::query_scalar!(
         "INSERT INTO uploaded_files (id, name, content, content_hash)
          VALUES ($1, $2, $3, sha256($3))
@@ -52,10 +52,10 @@ pub struct Download {
     pub pieces: BoxStream<'static, sqlx::Result<Vec<u8>>>,
 }
 
-pub async fn download(platform: &Platform, id: Uuid) -> Result<Download> {
+pub async fn download(platform: &Platform, id: FileId) -> Result<Download> {
     let found = sqlx::query!(
         r#"SELECT name, length(content) AS "length!" FROM uploaded_files WHERE id = $1"#,
-        id
+        id as _
     );
     let file = found.fetch_optional(platform.pool()).await?.ok_or_else(not_found)?;
     let pool = platform.pool().clone();
@@ -64,7 +64,7 @@ pub async fn download(platform: &Platform, id: Uuid) -> Result<Download> {
         async move {
             sqlx::query_scalar!(
                 r#"SELECT substr(content, $2, $3) AS "piece!" FROM uploaded_files WHERE id = $1"#,
-                id,
+                id as _,
                 start,
                 PIECE_BYTES
             )
@@ -84,11 +84,11 @@ fn not_found() -> domain::Problem {
     Code::NotFound.because(t!("there-is-no-such-file"))
 }
 
-pub(crate) async fn get(platform: &Platform, id: Uuid) -> Result<File> {
+pub(crate) async fn get(platform: &Platform, id: FileId) -> Result<File> {
     let found = sqlx::query_as!(
         File,
         "SELECT name, content AS bytes FROM uploaded_files WHERE id = $1",
-        id
+        id as _
     );
     Ok(found.fetch_optional(platform.pool()).await?.ok_or_else(not_found)?)
 }

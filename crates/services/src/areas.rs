@@ -1,6 +1,7 @@
 //! The one place that joins the areas' jobs, mail, personal data and troubles.
 
 use chrono::NaiveDate;
+use domain::ids::{DependantId, UserId};
 use domain::operations::jobs::SWEEP_INTERVAL;
 use domain::operations::troubles::Trouble;
 use platform::jobs::{Job, NextRun, Runner};
@@ -8,7 +9,6 @@ use platform::{Background, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use crate::Services;
 
@@ -39,7 +39,7 @@ pub(crate) async fn troubles(services: &Services) -> Result<Vec<Trouble>> {
 
 pub(crate) async fn export(
     transaction: &mut PgTransaction<'_>,
-    user_id: Uuid,
+    user_id: UserId,
 ) -> Result<Map<String, Value>> {
     let mut data = accounts::personal_data::export(transaction, user_id).await?;
     data.extend(health::personal_data::export(transaction, user_id).await?);
@@ -51,7 +51,7 @@ pub(crate) async fn export(
 pub(crate) async fn check_settled(
     transaction: &mut PgTransaction<'_>,
     services: &Services,
-    user_id: Uuid,
+    user_id: UserId,
 ) -> Result<Option<NaiveDate>> {
     let last_days = [
         health::personal_data::check_settled(transaction, services.health(), user_id).await?,
@@ -63,9 +63,9 @@ pub(crate) async fn check_settled(
 /// Gives the people whom a retained policy still names.
 pub(crate) async fn erase(
     transaction: &mut PgTransaction<'_>,
-    user_id: Uuid,
+    user_id: UserId,
     is_retained: bool,
-) -> Result<Vec<Uuid>> {
+) -> Result<Vec<DependantId>> {
     let kept = health::personal_data::erase(transaction, user_id, is_retained).await?;
     studios::personal_data::erase(transaction, user_id).await?;
     Ok(kept)

@@ -4,17 +4,17 @@ use accounts::locks::lock_member_without_timeout;
 use accounts::{personal_data as own, users};
 use chrono::{DateTime, NaiveDate, Utc};
 use domain::accounts::{AccountAction, Erasure, end_of_retention};
+use domain::ids::UserId;
 use platform::{Caller, Result, organisation};
 use serde_json::{Map, Value, json};
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use crate::{Services, areas};
 
 pub async fn export(
     services: &Services,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
 ) -> Result<Map<String, Value>> {
     caller.require_member_access(services, user_id).await?;
     let mut transaction = services.pool().begin().await?;
@@ -33,7 +33,7 @@ pub async fn export(
 }
 
 /// A repeat changes nothing.
-pub async fn erase(services: &Services, caller: &Caller, user_id: Uuid) -> Result<Erasure> {
+pub async fn erase(services: &Services, caller: &Caller, user_id: UserId) -> Result<Erasure> {
     caller.require_admin()?;
     caller.require_member_manager(services, user_id).await?;
     let (years, today) =
@@ -77,7 +77,7 @@ pub(crate) async fn end_retention(services: &Services) -> Result<()> {
 async fn blank(
     transaction: &mut PgTransaction<'_>,
     services: &Services,
-    user_id: Uuid,
+    user_id: UserId,
     retained_from: Option<NaiveDate>,
 ) -> Result<DateTime<Utc>> {
     let subjects = own::subjects(transaction, user_id).await?;

@@ -1,5 +1,6 @@
 //! This area's jobs and mail.
 
+use domain::ids::ReservationId;
 use domain::operations::jobs::SWEEP_INTERVAL;
 use domain::studios::LockoutNews;
 use language::Language;
@@ -7,7 +8,6 @@ use platform::jobs::{Job, NextRun};
 use platform::messages::mail::WrittenMail;
 use platform::{Background, Caller, Result};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use crate::Studios;
 use crate::lockouts::invitations::{self, InvitationLetter};
@@ -36,7 +36,7 @@ pub fn list_in(background: &mut Background, studios: &Studios) {
 async fn write_news(
     studios: Studios,
     news: LockoutNews,
-    id: Uuid,
+    id: ReservationId,
     recipient: String,
 ) -> Result<Option<WrittenMail>> {
     let language = if news.is_for_staff() { Language::ENGLISH } else { Language::current() };
@@ -48,7 +48,7 @@ async fn write_news(
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct SyncLockout(pub Uuid);
+pub struct SyncLockout(pub ReservationId);
 
 impl Job for SyncLockout {
     type Area = Studios;

@@ -2,17 +2,17 @@
 
 use chrono::NaiveDate;
 use domain::Code;
+use domain::ids::UserId;
 use platform::Result;
 use serde_json::{Map, Value};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use crate::Studios;
 
 pub async fn export(
     transaction: &mut PgTransaction<'_>,
-    user_id: Uuid,
+    user_id: UserId,
 ) -> Result<Map<String, Value>> {
     let found = sqlx::query_scalar!(
         r#"SELECT json_build_object(
@@ -38,7 +38,7 @@ pub async fn export(
                'stripe_customers', ARRAY(
                    SELECT to_json(c) FROM stripe_customers c WHERE user_id = $1)
            ) AS "data!: Json<Map<String, Value>>""#,
-        user_id
+        user_id as _
     );
     Ok(found.fetch_one(&mut **transaction).await?.0)
 }
@@ -47,7 +47,7 @@ pub async fn export(
 pub async fn check_settled(
     transaction: &mut PgTransaction<'_>,
     studios: &Studios,
-    user_id: Uuid,
+    user_id: UserId,
 ) -> Result<Option<NaiveDate>> {
     let found = sqlx::query!(
         r#"SELECT coalesce(bool_or(status IN ('checkout', 'active') OR is_held), false)
@@ -62,7 +62,7 @@ pub async fn check_settled(
                        SELECT FROM cover_periods WHERE reservation_id = r.id)) AS insured_until
            FROM reservations r
            WHERE user_id = $1"#,
-        user_id,
+        user_id as _,
         studios.clock().now()
     )
     .fetch_one(&mut **transaction)
@@ -78,7 +78,7 @@ pub async fn check_settled(
 }
 
 /// Filed reports keep the member's name while anything of theirs is retained. Then such a report's PDF goes too.
-pub async fn erase(transaction: &mut PgTransaction<'_>, user_id: Uuid) -> Result<()> {
+pub async fn erase(transaction: &mut PgTransaction<'_>, user_id: UserId) -> Result<()> {
     sqlx::query!(
         "WITH own AS (SELECT id FROM reservations WHERE user_id = $1),
          policies AS (DELETE FROM own_policies WHERE reservation_id IN (SELECT id FROM own)),
@@ -95,7 +95,7 @@ pub async fn erase(transaction: &mut PgTransaction<'_>, user_id: Uuid) -> Result
                  WHERE report -> 'locations' @> jsonb_build_array(jsonb_build_object(
                      'rows', jsonb_build_array(jsonb_build_object('reservation_id', own.id)))))
              THEN report <> without_erased_tenants(report) END",
-        user_id
+        user_id as _
     )
     .execute(&mut **transaction)
     .await?;

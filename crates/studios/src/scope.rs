@@ -1,14 +1,14 @@
 use domain::Code;
 use domain::accounts::Role;
+use domain::ids::LocationId;
 use platform::db::Sql;
 use platform::{Caller, Result};
-use uuid::Uuid;
 
 use crate::Studios;
 use crate::lockouts::locations;
 
 /// The locations that a member of staff or an admin looks after. `None` is all of them.
-pub(crate) struct Scope(pub Option<Vec<Uuid>>);
+pub(crate) struct Scope(pub Option<Vec<LocationId>>);
 
 impl Scope {
     pub async fn of(studios: &Studios, caller: &Caller) -> Result<Self> {
@@ -25,11 +25,11 @@ impl Scope {
         ))
     }
 
-    pub fn includes(&self, location_id: Uuid) -> bool {
+    pub fn includes(&self, location_id: LocationId) -> bool {
         self.0.as_ref().is_none_or(|ids| ids.contains(&location_id))
     }
 
-    pub fn require(&self, location_id: Uuid) -> Result<()> {
+    pub fn require(&self, location_id: LocationId) -> Result<()> {
         if self.includes(location_id) {
             Ok(())
         } else {
@@ -41,7 +41,7 @@ impl Scope {
     pub async fn asked_by(
         studios: &Studios,
         caller: &Caller,
-        location_id: Option<Uuid>,
+        location_id: Option<LocationId>,
     ) -> Result<Self> {
         let Some(id) = location_id else { return Self::of(studios, caller).await };
         locations::get_managed(studios, caller, id).await?;

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
+use domain::ids::MessageId;
 use lettre::message::header::ContentType;
 use lettre::message::{Attachment, Mailbox, MultiPart};
 use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
 use url::Url;
-use uuid::Uuid;
 
 use crate::http::is_about_certificate;
 use crate::{CallError, Undelivered, install_tls, is_on_this_machine};
@@ -35,7 +35,7 @@ pub struct Mailer {
 
 pub struct Mail<'a> {
     /// The same on every try, so that a mail program can tell a repeat.
-    pub id: Uuid,
+    pub id: MessageId,
     pub to: &'a str,
     pub subject: String,
     /// For an address that was set up with no name of its own.

@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use domain::ids::MessageId;
 use hmac::{Hmac, KeyInit, Mac};
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
 use url::{Host, Url};
-use uuid::Uuid;
 
 use crate::http::USER_AGENT;
 use crate::{CallError, Undelivered, install_tls};
@@ -65,7 +65,7 @@ impl WebhookSender {
         &self,
         url: &str,
         secret: &[u8],
-        id: Uuid,
+        id: MessageId,
         body: String,
     ) -> Result<String, Undelivered> {
         let code = self.post(url, secret, id, body).await.map_err(Undelivered::ForNow)?;
@@ -78,7 +78,13 @@ impl WebhookSender {
         }
     }
 
-    async fn post(&self, url: &str, secret: &[u8], id: Uuid, body: String) -> Result<u16, String> {
+    async fn post(
+        &self,
+        url: &str,
+        secret: &[u8],
+        id: MessageId,
+        body: String,
+    ) -> Result<u16, String> {
         let url = self.check_url(url).map_err(|fault| format!("The endpoint {fault}."))?;
         let sent_at = chrono::Utc::now().timestamp();
         let mac = Hmac::<sha2::Sha256>::new_from_slice(secret)

@@ -6,12 +6,12 @@ use domain::accounts::{
     AccessToken, ApiKey, ApiKeyInput, Credentials, IssuedApiKey, PasswordChange, Session,
     TokenRequest,
 };
+use domain::ids::{ApiKeyId, SessionId};
 use domain::paging::{Page, PageQuery};
 use platform::RequestInfo;
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::extract::{Call, EarlyCall, Json, Path, Query};
 use crate::rest::{Answer, Created, Empty, created};
@@ -119,7 +119,7 @@ async fn revoke_other_sessions(call: Call) -> Empty {
 
 /// End one of your sessions
 #[utoipa::path(delete, path = "/auth/sessions/{session_id}", tag = "Signing in", responses((status = 204, description = "It has ended")))]
-async fn revoke_session(call: Call, Path(session_id): Path<Uuid>) -> Empty {
+async fn revoke_session(call: Call, Path(session_id): Path<SessionId>) -> Empty {
     sessions::revoke(call.services.accounts(), &call.caller, session_id).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -146,7 +146,7 @@ async fn list_api_keys(call: Call, Query(page): Query<PageQuery>) -> Answer<Page
 ///
 /// Admins only.
 #[utoipa::path(delete, path = "/api_keys/{key_id}", tag = "API keys", responses((status = 204, description = "The key and its tokens have ended")))]
-async fn revoke_api_key(call: Call, Path(key_id): Path<Uuid>) -> Empty {
+async fn revoke_api_key(call: Call, Path(key_id): Path<ApiKeyId>) -> Empty {
     api_keys::revoke(call.services.accounts(), &call.caller, key_id).await?;
     Ok(StatusCode::NO_CONTENT)
 }

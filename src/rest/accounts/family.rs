@@ -2,11 +2,11 @@ use accounts::family;
 use axum::http::StatusCode;
 use domain::Warned;
 use domain::accounts::{Dependant, PersonInput};
+use domain::ids::{DependantId, UserId};
 use domain::paging::{Page, PageQuery};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::extract::{Call, Json, Path, Query};
 use crate::rest::{Answer, Created, Empty, created};
@@ -24,7 +24,7 @@ pub fn routes() -> OpenApiRouter<Services> {
     responses((status = 201, description = "The person", body = Warned<Dependant>)))]
 async fn add_dependant(
     call: Call,
-    Path(user_id): Path<Uuid>,
+    Path(user_id): Path<UserId>,
     Json(input): Json<PersonInput>,
 ) -> Created<Warned<Dependant>> {
     created(family::add(call.services.accounts(), &call.caller, user_id, &input).await?)
@@ -37,7 +37,7 @@ async fn add_dependant(
     responses((status = 200, description = "A page of people", body = Page<Dependant>)))]
 async fn list_dependants(
     call: Call,
-    Path(user_id): Path<Uuid>,
+    Path(user_id): Path<UserId>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Dependant>> {
     Ok(Json(family::list(call.services.accounts(), &call.caller, user_id, &page).await?))
@@ -48,7 +48,7 @@ async fn list_dependants(
     responses((status = 200, description = "The person", body = Dependant)))]
 async fn get_dependant(
     call: Call,
-    Path((user_id, dependant_id)): Path<(Uuid, Uuid)>,
+    Path((user_id, dependant_id)): Path<(UserId, DependantId)>,
 ) -> Answer<Dependant> {
     Ok(Json(family::get(call.services.accounts(), &call.caller, user_id, dependant_id).await?))
 }
@@ -60,7 +60,7 @@ async fn get_dependant(
     responses((status = 200, description = "The person", body = Dependant)))]
 async fn change_dependant(
     call: Call,
-    Path((user_id, dependant_id)): Path<(Uuid, Uuid)>,
+    Path((user_id, dependant_id)): Path<(UserId, DependantId)>,
     Json(input): Json<PersonInput>,
 ) -> Answer<Dependant> {
     Ok(Json(
@@ -74,7 +74,10 @@ async fn change_dependant(
 /// Refused while the person is covered by an open policy, or is its nominee.
 #[utoipa::path(delete, path = "/users/{user_id}/dependants/{dependant_id}", tag = "Family",
     responses((status = 204, description = "The person has been deactivated")))]
-async fn remove_dependant(call: Call, Path((user_id, dependant_id)): Path<(Uuid, Uuid)>) -> Empty {
+async fn remove_dependant(
+    call: Call,
+    Path((user_id, dependant_id)): Path<(UserId, DependantId)>,
+) -> Empty {
     family::remove(call.services.accounts(), &call.caller, user_id, dependant_id).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -1,10 +1,10 @@
 use accounts::privacy;
 use domain::accounts::{Erasure, User};
+use domain::ids::UserId;
 use serde_json::{Map, Value};
 use services::{Services, personal_data};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::Answer;
 use crate::rest::extract::{Call, Json, Path};
@@ -21,7 +21,7 @@ pub fn routes() -> OpenApiRouter<Services> {
 /// For the member, their partner or agent, and admins. The notice is the page `/privacy`.
 #[utoipa::path(post, path = "/users/{user_id}/privacy_consent", tag = "Users",
     responses((status = 200, description = "The member", body = User)))]
-async fn accept_privacy_notice(call: Call, Path(user_id): Path<Uuid>) -> Answer<User> {
+async fn accept_privacy_notice(call: Call, Path(user_id): Path<UserId>) -> Answer<User> {
     Ok(Json(privacy::accept(call.services.accounts(), &call.caller, user_id).await?))
 }
 
@@ -30,7 +30,10 @@ async fn accept_privacy_notice(call: Call, Path(user_id): Path<Uuid>) -> Answer<
 /// For the member, their partner or agent, and admins.
 #[utoipa::path(get, path = "/users/{user_id}/export", tag = "Users",
     responses((status = 200, description = "Their records, by kind", body = Object)))]
-async fn export_personal_data(call: Call, Path(user_id): Path<Uuid>) -> Answer<Map<String, Value>> {
+async fn export_personal_data(
+    call: Call,
+    Path(user_id): Path<UserId>,
+) -> Answer<Map<String, Value>> {
     Ok(Json(personal_data::export(&call.services, &call.caller, user_id).await?))
 }
 
@@ -39,6 +42,6 @@ async fn export_personal_data(call: Call, Path(user_id): Path<Uuid>) -> Answer<M
 /// Admins only. It gives 409 while a policy or a lockout is open, or money is due either way. It cannot be undone.
 #[utoipa::path(post, path = "/users/{user_id}/erase", tag = "Users",
     responses((status = 200, description = "It is erased", body = Erasure)))]
-async fn erase_member(call: Call, Path(user_id): Path<Uuid>) -> Answer<Erasure> {
+async fn erase_member(call: Call, Path(user_id): Path<UserId>) -> Answer<Erasure> {
     Ok(Json(personal_data::erase(&call.services, &call.caller, user_id).await?))
 }

@@ -3,11 +3,11 @@ use domain::Warned;
 use domain::accounts::{
     AccountUpdate, LanguageChoice, ProfileInput, SignInLink, StaffInput, User, UserFilter,
 };
+use domain::ids::UserId;
 use domain::paging::{Page, PageQuery};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::extract::{Call, Json, Path, Query};
 use crate::rest::{Answer, Created, created};
@@ -55,7 +55,7 @@ async fn list_users(
 ///
 /// For the user, their partner and admins.
 #[utoipa::path(get, path = "/users/{user_id}", tag = "Users", responses((status = 200, description = "The user", body = User)))]
-async fn get_user(call: Call, Path(user_id): Path<Uuid>) -> Answer<User> {
+async fn get_user(call: Call, Path(user_id): Path<UserId>) -> Answer<User> {
     Ok(Json(users::get(call.services.accounts(), &call.caller, user_id).await?))
 }
 
@@ -66,7 +66,7 @@ async fn get_user(call: Call, Path(user_id): Path<Uuid>) -> Answer<User> {
     responses((status = 200, description = "The user", body = User)))]
 async fn update_account(
     call: Call,
-    Path(user_id): Path<Uuid>,
+    Path(user_id): Path<UserId>,
     Json(input): Json<AccountUpdate>,
 ) -> Answer<User> {
     Ok(Json(admin::update(call.services.accounts(), &call.caller, user_id, &input).await?))
@@ -80,7 +80,7 @@ async fn update_account(
     responses((status = 200, description = "The member", body = Warned<User>)))]
 async fn complete_onboarding(
     call: Call,
-    Path(user_id): Path<Uuid>,
+    Path(user_id): Path<UserId>,
     Json(input): Json<ProfileInput>,
 ) -> Answer<Warned<User>> {
     Ok(Json(profiles::save(call.services.accounts(), &call.caller, user_id, &input).await?))
@@ -91,7 +91,7 @@ async fn complete_onboarding(
 /// For the member's partner and admins. The link works once, within ten minutes.
 #[utoipa::path(post, path = "/users/{user_id}/sign_in_links", tag = "Users",
     responses((status = 201, description = "The link", body = SignInLink)))]
-async fn create_sign_in_link(call: Call, Path(user_id): Path<Uuid>) -> Created<SignInLink> {
+async fn create_sign_in_link(call: Call, Path(user_id): Path<UserId>) -> Created<SignInLink> {
     created(links::create(call.services.accounts(), &call.caller, user_id).await?)
 }
 
@@ -111,7 +111,7 @@ async fn create_staff_account(call: Call, Json(input): Json<StaffInput>) -> Crea
     responses((status = 200, description = "The user", body = User)))]
 async fn choose_language(
     call: Call,
-    Path(user_id): Path<Uuid>,
+    Path(user_id): Path<UserId>,
     Json(choice): Json<LanguageChoice>,
 ) -> Answer<User> {
     Ok(Json(languages::choose(call.services.accounts(), &call.caller, user_id, &choice).await?))

@@ -1,13 +1,13 @@
 use axum::extract::Request;
 use domain::Problem;
 use domain::catalogue::{Benefit, ProductDocument};
+use domain::ids::BenefitId;
 use domain::validation::{one_of, validate};
 use health::catalogue::benefits;
 use platform::uploads::{MAX_PDF_BYTES, PDF_TOO_LARGE};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::Answer;
 use crate::rest::extract::{Call, Json, Path, read_body};
@@ -28,7 +28,7 @@ fn kind_of(document: &str) -> Result<ProductDocument, Problem> {
     request_body(content = File, content_type = "application/octet-stream"), responses((status = 200, description = "The benefit", body = Benefit)))]
 async fn set_benefit_document(
     call: Call,
-    Path((benefit_id, document)): Path<(Uuid, String)>,
+    Path((benefit_id, document)): Path<(BenefitId, String)>,
     request: Request,
 ) -> Answer<Benefit> {
     call.caller.require_admin()?;
@@ -46,7 +46,7 @@ async fn set_benefit_document(
 #[utoipa::path(delete, path = "/benefits/{benefit_id}/documents/{document}", tag = "Benefits", responses((status = 200, description = "The benefit", body = Benefit)))]
 async fn remove_benefit_document(
     call: Call,
-    Path((benefit_id, document)): Path<(Uuid, String)>,
+    Path((benefit_id, document)): Path<(BenefitId, String)>,
 ) -> Answer<Benefit> {
     Ok(Json(
         benefits::set_document(

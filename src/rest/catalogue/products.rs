@@ -2,12 +2,12 @@ use domain::Warned;
 use domain::catalogue::{
     Benefit, BenefitFilter, BenefitInput, Mrn, MrnFilter, Provider, ProviderInput,
 };
+use domain::ids::{BenefitId, ProviderId};
 use domain::paging::{Page, PageQuery};
 use health::catalogue::{benefits, mrns, providers};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::extract::{Call, Json, Path, Query};
 use crate::rest::{Answer, Created, created};
@@ -44,7 +44,7 @@ async fn list_providers(call: Call, Query(page): Query<PageQuery>) -> Answer<Pag
 /// Admins only.
 #[utoipa::path(get, path = "/benefit_providers/{provider_id}", tag = "Benefits",
     responses((status = 200, description = "The provider", body = Provider)))]
-async fn get_provider(call: Call, Path(provider_id): Path<Uuid>) -> Answer<Provider> {
+async fn get_provider(call: Call, Path(provider_id): Path<ProviderId>) -> Answer<Provider> {
     Ok(Json(providers::get(call.services.health(), &call.caller, provider_id).await?))
 }
 
@@ -55,7 +55,7 @@ async fn get_provider(call: Call, Path(provider_id): Path<Uuid>) -> Answer<Provi
     responses((status = 200, description = "The provider", body = Provider)))]
 async fn update_provider(
     call: Call,
-    Path(provider_id): Path<Uuid>,
+    Path(provider_id): Path<ProviderId>,
     Json(input): Json<ProviderInput>,
 ) -> Answer<Provider> {
     Ok(Json(providers::update(call.services.health(), &call.caller, provider_id, &input).await?))
@@ -83,7 +83,7 @@ async fn list_benefits(
 
 /// Read a benefit
 #[utoipa::path(get, path = "/benefits/{benefit_id}", tag = "Benefits", responses((status = 200, description = "The benefit", body = Benefit)))]
-async fn get_benefit(call: Call, Path(benefit_id): Path<Uuid>) -> Answer<Benefit> {
+async fn get_benefit(call: Call, Path(benefit_id): Path<BenefitId>) -> Answer<Benefit> {
     Ok(Json(benefits::get(call.services.health(), &call.caller, benefit_id).await?))
 }
 
@@ -94,7 +94,7 @@ async fn get_benefit(call: Call, Path(benefit_id): Path<Uuid>) -> Answer<Benefit
     responses((status = 200, description = "The benefit", body = Warned<Benefit>)))]
 async fn update_benefit(
     call: Call,
-    Path(benefit_id): Path<Uuid>,
+    Path(benefit_id): Path<BenefitId>,
     Json(input): Json<BenefitInput>,
 ) -> Answer<Warned<Benefit>> {
     Ok(Json(benefits::update(call.services.health(), &call.caller, benefit_id, &input).await?))

@@ -1,4 +1,5 @@
 use axum::http::StatusCode;
+use domain::ids::{EndpointId, MessageId};
 use domain::operations::messages::{
     GivenUp, IssuedWebhookEndpoint, Message, MessageFilter, WebhookEndpoint, WebhookEndpointInput,
 };
@@ -7,7 +8,6 @@ use platform::messages::{endpoints, log};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::extract::{Call, Json, Path, Query};
 use crate::rest::{Answer, Created, Empty, created};
@@ -45,7 +45,7 @@ async fn list_webhook_endpoints(
 
 /// Remove a webhook endpoint
 #[utoipa::path(delete, path = "/webhook_endpoints/{endpoint_id}", tag = "Mail and webhooks", responses((status = 204, description = "It gets nothing more")))]
-async fn remove_webhook_endpoint(call: Call, Path(id): Path<Uuid>) -> Empty {
+async fn remove_webhook_endpoint(call: Call, Path(id): Path<EndpointId>) -> Empty {
     endpoints::remove(&call.services, &call.caller, id).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -63,7 +63,7 @@ async fn list_messages(
 
 /// Send a mail or a webhook again
 #[utoipa::path(post, path = "/messages/{message_id}/resend", tag = "Mail and webhooks", responses((status = 200, description = "The message after this try", body = Message)))]
-async fn resend_message(call: Call, Path(id): Path<Uuid>) -> Answer<Message> {
+async fn resend_message(call: Call, Path(id): Path<MessageId>) -> Answer<Message> {
     Ok(Json(log::resend(&call.services, &call.services.background(), &call.caller, id).await?))
 }
 
@@ -81,7 +81,7 @@ async fn dismiss_messages(call: Call) -> Answer<GivenUp> {
 
 /// Switch on an endpoint that answered 410
 #[utoipa::path(post, path = "/webhook_endpoints/{endpoint_id}/switch_on", tag = "Mail and webhooks", responses((status = 204, description = "It gets events again")))]
-async fn switch_on_webhook_endpoint(call: Call, Path(id): Path<Uuid>) -> Empty {
+async fn switch_on_webhook_endpoint(call: Call, Path(id): Path<EndpointId>) -> Empty {
     endpoints::switch_on(&call.services, &call.caller, id).await?;
     Ok(StatusCode::NO_CONTENT)
 }

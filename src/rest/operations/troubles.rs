@@ -1,4 +1,5 @@
 use axum::http::StatusCode;
+use domain::ids::{EntryId, ReservationId};
 use domain::operations::hold::{HoldStatus, ReleaseInput};
 use domain::operations::troubles::{Backups, BackupsInput, Trouble};
 use domain::paging::{Page, PageQuery};
@@ -9,7 +10,6 @@ use services::Services;
 use studios::lockouts::restoring::lost_rentals;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::extract::{Call, Json, Path, Query};
 use crate::rest::{Answer, Empty};
@@ -72,7 +72,7 @@ async fn list_payment_differences(
 #[utoipa::path(post, path = "/payment_differences/{difference_id}/close", tag = "Upkeep", request_body = ClosingInput, responses((status = 204, description = "It is closed")))]
 async fn close_payment_difference(
     call: Call,
-    Path(id): Path<Uuid>,
+    Path(id): Path<EntryId>,
     Json(input): Json<ClosingInput>,
 ) -> Empty {
     differences::close(call.services.health(), &call.caller, id, &input).await?;
@@ -89,7 +89,7 @@ async fn list_lost_rentals(call: Call, Query(page): Query<PageQuery>) -> Answer<
 #[utoipa::path(post, path = "/lost_rentals/{lost_rental_id}/enter", tag = "Upkeep", request_body = LostRentalInput, responses((status = 204, description = "It is a reservation with the same id")))]
 async fn enter_lost_rental(
     call: Call,
-    Path(id): Path<Uuid>,
+    Path(id): Path<ReservationId>,
     Json(input): Json<LostRentalInput>,
 ) -> Empty {
     lost_rentals::enter(call.services.studios(), &call.caller, id, &input).await?;
@@ -100,7 +100,7 @@ async fn enter_lost_rental(
 #[utoipa::path(post, path = "/lost_rentals/{lost_rental_id}/dismiss", tag = "Upkeep", request_body = LostRentalDismissal, responses((status = 204, description = "It is off the list")))]
 async fn dismiss_lost_rental(
     call: Call,
-    Path(id): Path<Uuid>,
+    Path(id): Path<ReservationId>,
     Json(input): Json<LostRentalDismissal>,
 ) -> Empty {
     lost_rentals::dismiss(call.services.studios(), &call.caller, id, &input).await?;

@@ -2,6 +2,7 @@ use accounts::handover;
 use axum::Extension;
 use axum::extract::State;
 use domain::accounts::{AccessToken, SignInLink, TakeOver};
+use domain::ids::UserId;
 use domain::policies::agents::{AgentFigures, AgentReportQuery, FollowUp};
 use health::policies::agents;
 use platform::RequestInfo;
@@ -9,7 +10,6 @@ use serde::Serialize;
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::extract::{Call, Json, Path, Query};
 use crate::rest::{Answer, Created, created};
@@ -37,7 +37,7 @@ struct AgentReport {
 /// For admins and the member's agent. It works once, for 90 days, and replaces any earlier one.
 #[utoipa::path(post, path = "/users/{user_id}/handover_links", tag = "Users",
     responses((status = 201, description = "The link", body = SignInLink)))]
-async fn create_handover_link(call: Call, Path(user_id): Path<Uuid>) -> Created<SignInLink> {
+async fn create_handover_link(call: Call, Path(user_id): Path<UserId>) -> Created<SignInLink> {
     created(handover::create_link(call.services.accounts(), &call.caller, user_id).await?)
 }
 

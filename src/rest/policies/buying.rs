@@ -1,6 +1,7 @@
 use app::{Refusal, file_response};
 use axum::response::Response;
 use domain::Warned;
+use domain::ids::{PolicyId, UserId};
 use domain::operations::audit::AuditEvent;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{
@@ -12,7 +13,6 @@ use health::policies::reading::{forms, own, search, views};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::extract::{Call, Json, Path, Query};
 use crate::rest::openapi::File;
@@ -38,7 +38,7 @@ pub fn routes() -> OpenApiRouter<Services> {
     responses((status = 200, description = "The plan and its price", body = PremiumPreview)))]
 async fn preview_premium(
     call: Call,
-    Path(user_id): Path<Uuid>,
+    Path(user_id): Path<UserId>,
     Json(input): Json<Application>,
 ) -> Answer<PremiumPreview> {
     Ok(Json(previews::premium(call.services.health(), &call.caller, user_id, &input).await?))
@@ -51,7 +51,7 @@ async fn preview_premium(
     responses((status = 200, description = "The form, marked as a preview", body = File, content_type = "application/pdf")))]
 async fn preview_enrollment_form(
     call: Call,
-    Path(user_id): Path<Uuid>,
+    Path(user_id): Path<UserId>,
     Json(input): Json<Application>,
 ) -> Result<Response, Refusal> {
     Ok(file_response(previews::form(call.services.health(), &call.caller, user_id, &input).await?))
@@ -64,7 +64,7 @@ async fn preview_enrollment_form(
     responses((status = 201, description = "The pending policy", body = Policy)))]
 async fn purchase_policy(
     call: Call,
-    Path(user_id): Path<Uuid>,
+    Path(user_id): Path<UserId>,
     Json(input): Json<Application>,
 ) -> Created<Policy> {
     created(purchase::purchase(call.services.health(), &call.caller, user_id, &input).await?)
@@ -75,7 +75,7 @@ async fn purchase_policy(
     responses((status = 200, description = "A page of policies", body = Page<Policy>)))]
 async fn list_own_policies(
     call: Call,
-    Path(user_id): Path<Uuid>,
+    Path(user_id): Path<UserId>,
     Query(filter): Query<OwnPolicyFilter>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Policy>> {
@@ -85,7 +85,10 @@ async fn list_own_policies(
 /// Read a policy
 #[utoipa::path(get, path = "/users/{user_id}/insurance_policies/{policy_id}", tag = "Policies",
     responses((status = 200, description = "The policy", body = Policy)))]
-async fn get_policy(call: Call, Path((user_id, policy_id)): Path<(Uuid, Uuid)>) -> Answer<Policy> {
+async fn get_policy(
+    call: Call,
+    Path((user_id, policy_id)): Path<(UserId, PolicyId)>,
+) -> Answer<Policy> {
     Ok(Json(own::get(call.services.health(), &call.caller, user_id, policy_id).await?))
 }
 
@@ -94,7 +97,7 @@ async fn get_policy(call: Call, Path((user_id, policy_id)): Path<(Uuid, Uuid)>) 
     responses((status = 200, description = "The policy and its benefit", body = PolicyDetails)))]
 async fn get_policy_details(
     call: Call,
-    Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
+    Path((user_id, policy_id)): Path<(UserId, PolicyId)>,
 ) -> Answer<PolicyDetails> {
     Ok(Json(views::own(call.services.health(), &call.caller, user_id, policy_id).await?.details))
 }
@@ -104,7 +107,7 @@ async fn get_policy_details(
     responses((status = 200, description = "The form", body = File, content_type = "application/pdf")))]
 async fn get_enrollment_form(
     call: Call,
-    Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
+    Path((user_id, policy_id)): Path<(UserId, PolicyId)>,
 ) -> Result<Response, Refusal> {
     Ok(file_response(
         forms::issued(call.services.health(), &call.caller, user_id, policy_id).await?,
@@ -116,7 +119,7 @@ async fn get_enrollment_form(
     responses((status = 200, description = "Who changed what, and when", body = Page<AuditEvent>)))]
 async fn list_policy_events(
     call: Call,
-    Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
+    Path((user_id, policy_id)): Path<(UserId, PolicyId)>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<AuditEvent>> {
     Ok(Json(own::events(call.services.health(), &call.caller, user_id, policy_id, &page).await?))
@@ -142,7 +145,7 @@ async fn list_all_policies(
     responses((status = 200, description = "The policy", body = Warned<Policy>)))]
 async fn update_policy(
     call: Call,
-    Path(policy_id): Path<Uuid>,
+    Path(policy_id): Path<PolicyId>,
     Json(input): Json<PolicyUpdate>,
 ) -> Answer<Warned<Policy>> {
     Ok(Json(updates::update(call.services.health(), &call.caller, policy_id, &input).await?))

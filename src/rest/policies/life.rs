@@ -1,6 +1,7 @@
 //! Renewals, cancellations and mid-term changes.
 
 use domain::Warned;
+use domain::ids::{PolicyId, PolicyRequestId, UserId};
 use domain::paging::{Page, PageQuery};
 use domain::policies::{
     Cancellation, ChangeInput, ChangeOutcome, ChangeQuote, DatedRemark, Policy, PolicyRequest,
@@ -11,7 +12,6 @@ use health::policies::life::{cancellation, changes, requests};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::extract::{Call, Json, Path, Query};
 use crate::rest::{Answer, Created, created};
@@ -36,7 +36,7 @@ pub fn routes() -> OpenApiRouter<Services> {
     responses((status = 200, description = "The plan, its price and its dates", body = RenewalPreview)))]
 async fn preview_renewal(
     call: Call,
-    Path((user_id, id)): Path<(Uuid, Uuid)>,
+    Path((user_id, id)): Path<(UserId, PolicyId)>,
     Json(input): Json<RenewalInput>,
 ) -> Answer<RenewalPreview> {
     Ok(Json(renewal::preview(call.services.health(), &call.caller, user_id, id, &input).await?))
@@ -49,7 +49,7 @@ async fn preview_renewal(
     responses((status = 201, description = "The pending policy that follows it", body = Warned<Policy>)))]
 async fn renew_policy(
     call: Call,
-    Path((user_id, id)): Path<(Uuid, Uuid)>,
+    Path((user_id, id)): Path<(UserId, PolicyId)>,
     Json(input): Json<RenewalInput>,
 ) -> Created<Warned<Policy>> {
     created(renewal::renew(call.services.health(), &call.caller, user_id, id, &input).await?)
@@ -60,7 +60,7 @@ async fn renew_policy(
     responses((status = 200, description = "The refund", body = RefundQuote)))]
 async fn preview_cancellation(
     call: Call,
-    Path((user_id, id)): Path<(Uuid, Uuid)>,
+    Path((user_id, id)): Path<(UserId, PolicyId)>,
     Json(input): Json<DatedRemark>,
 ) -> Answer<RefundQuote> {
     Ok(Json(
@@ -75,7 +75,7 @@ async fn preview_cancellation(
     responses((status = 200, description = "The refund, and the policy's status", body = Warned<Cancellation>)))]
 async fn cancel_policy(
     call: Call,
-    Path((user_id, id)): Path<(Uuid, Uuid)>,
+    Path((user_id, id)): Path<(UserId, PolicyId)>,
     Json(input): Json<DatedRemark>,
 ) -> Answer<Warned<Cancellation>> {
     Ok(Json(cancellation::cancel(call.services.health(), &call.caller, user_id, id, &input).await?))
@@ -86,7 +86,7 @@ async fn cancel_policy(
     responses((status = 200, description = "The new plan, and the difference", body = ChangeQuote)))]
 async fn preview_change(
     call: Call,
-    Path((user_id, id)): Path<(Uuid, Uuid)>,
+    Path((user_id, id)): Path<(UserId, PolicyId)>,
     Json(input): Json<ChangeInput>,
 ) -> Answer<ChangeQuote> {
     Ok(Json(changes::preview(call.services.health(), &call.caller, user_id, id, &input).await?))
@@ -99,7 +99,7 @@ async fn preview_change(
     responses((status = 200, description = "The quote, and the request that waits", body = Warned<ChangeOutcome>)))]
 async fn change_policy(
     call: Call,
-    Path((user_id, id)): Path<(Uuid, Uuid)>,
+    Path((user_id, id)): Path<(UserId, PolicyId)>,
     Json(input): Json<ChangeInput>,
 ) -> Answer<Warned<ChangeOutcome>> {
     Ok(Json(changes::ask(call.services.health(), &call.caller, user_id, id, &input).await?))
@@ -110,7 +110,7 @@ async fn change_policy(
     responses((status = 200, description = "A page of requests", body = Page<PolicyRequest>)))]
 async fn list_own_requests(
     call: Call,
-    Path((user_id, id)): Path<(Uuid, Uuid)>,
+    Path((user_id, id)): Path<(UserId, PolicyId)>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<PolicyRequest>> {
     Ok(Json(requests::of_policy(call.services.health(), &call.caller, user_id, id, &page).await?))
@@ -121,7 +121,7 @@ async fn list_own_requests(
     responses((status = 200, description = "The request", body = PolicyRequest)))]
 async fn withdraw_request(
     call: Call,
-    Path((user_id, policy_id, id)): Path<(Uuid, Uuid, Uuid)>,
+    Path((user_id, policy_id, id)): Path<(UserId, PolicyId, PolicyRequestId)>,
 ) -> Answer<PolicyRequest> {
     Ok(Json(
         requests::withdraw(call.services.health(), &call.caller, user_id, policy_id, id).await?,
@@ -146,7 +146,7 @@ async fn list_all_requests(
     responses((status = 200, description = "The request", body = PolicyRequest)))]
 async fn approve_request(
     call: Call,
-    Path(id): Path<Uuid>,
+    Path(id): Path<PolicyRequestId>,
     Json(input): Json<DatedRemark>,
 ) -> Answer<PolicyRequest> {
     Ok(Json(requests::approve(call.services.health(), &call.caller, id, &input).await?))
@@ -157,7 +157,7 @@ async fn approve_request(
     responses((status = 200, description = "The request", body = PolicyRequest)))]
 async fn decline_request(
     call: Call,
-    Path(id): Path<Uuid>,
+    Path(id): Path<PolicyRequestId>,
     Json(input): Json<Remark>,
 ) -> Answer<PolicyRequest> {
     Ok(Json(requests::decline(call.services.health(), &call.caller, id, &input).await?))

@@ -1,11 +1,11 @@
 use domain::Warned;
+use domain::ids::{ReviewId, UserId};
 use domain::paging::{Page, PageQuery};
 use domain::policies::{Death, DeathInput, PolicyReview};
 use health::policies::life::{deaths, reviews};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::Answer;
 use crate::rest::extract::{Call, Json, Path, Query};
@@ -25,7 +25,7 @@ pub fn routes() -> OpenApiRouter<Services> {
     responses((status = 200, description = "The death", body = Warned<Death>)))]
 async fn record_death(
     call: Call,
-    Path(user_id): Path<Uuid>,
+    Path(user_id): Path<UserId>,
     Json(input): Json<DeathInput>,
 ) -> Answer<Warned<Death>> {
     Ok(Json(deaths::record(call.services.health(), &call.caller, user_id, &input).await?))
@@ -46,14 +46,14 @@ async fn list_policy_reviews(
 /// Accept a change to a covered person
 #[utoipa::path(post, path = "/policy_reviews/{review_id}/accept", tag = "After purchase",
     responses((status = 200, description = "The review, which has now ended", body = PolicyReview)))]
-async fn accept_policy_review(call: Call, Path(id): Path<Uuid>) -> Answer<PolicyReview> {
+async fn accept_policy_review(call: Call, Path(id): Path<ReviewId>) -> Answer<PolicyReview> {
     Ok(Json(reviews::accept(call.services.health(), &call.caller, id).await?))
 }
 
 /// Undo a change to a covered person
 #[utoipa::path(post, path = "/policy_reviews/{review_id}/undo", tag = "After purchase",
     responses((status = 200, description = "The review, which has now ended", body = PolicyReview)))]
-async fn undo_policy_review(call: Call, Path(id): Path<Uuid>) -> Answer<PolicyReview> {
+async fn undo_policy_review(call: Call, Path(id): Path<ReviewId>) -> Answer<PolicyReview> {
     Ok(Json(
         reviews::undo(call.services.health(), call.services.accounts(), &call.caller, id).await?,
     ))

@@ -1,12 +1,12 @@
 use app::{Refusal, file_response};
 use axum::http::StatusCode;
 use axum::response::Response;
+use domain::ids::{PolicyId, UserId};
 use domain::policies::VerificationLink;
 use health::policies::reading::proofs;
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::extract::{Call, Path};
 use crate::rest::openapi::File;
@@ -25,7 +25,7 @@ pub fn routes() -> OpenApiRouter<Services> {
     responses((status = 200, description = "The certificate", body = File, content_type = "application/pdf")))]
 async fn get_certificate(
     call: Call,
-    Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
+    Path((user_id, policy_id)): Path<(UserId, PolicyId)>,
 ) -> Result<Response, Refusal> {
     Ok(file_response(
         proofs::certificate(call.services.health(), &call.caller, user_id, policy_id).await?,
@@ -39,7 +39,7 @@ async fn get_certificate(
     responses((status = 201, description = "The link", body = VerificationLink)))]
 async fn create_verification_link(
     call: Call,
-    Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
+    Path((user_id, policy_id)): Path<(UserId, PolicyId)>,
 ) -> Created<VerificationLink> {
     created(proofs::create_link(call.services.health(), &call.caller, user_id, policy_id).await?)
 }
@@ -51,7 +51,7 @@ async fn create_verification_link(
     responses((status = 204, description = "They no longer work")))]
 async fn revoke_verification_links(
     call: Call,
-    Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
+    Path((user_id, policy_id)): Path<(UserId, PolicyId)>,
 ) -> Empty {
     proofs::revoke_links(call.services.health(), &call.caller, user_id, policy_id).await?;
     Ok(StatusCode::NO_CONTENT)

@@ -1,4 +1,5 @@
 use domain::Warned;
+use domain::ids::{EntryId, PolicyId, UserId};
 use domain::premiums::{
     AutopayInput, CreditInput, Entry, PaymentInput, PayoutInput, PremiumAccount, ReversalInput,
     WriteOffInput,
@@ -7,7 +8,6 @@ use health::premiums::{autopay, corrections, paying, payouts, reading};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::extract::{Call, Json, Path};
 use crate::rest::{Answer, Created, created};
@@ -28,7 +28,7 @@ pub fn routes() -> OpenApiRouter<Services> {
     responses((status = 200, description = "The account", body = PremiumAccount)))]
 async fn get_account(
     call: Call,
-    Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
+    Path((user_id, policy_id)): Path<(UserId, PolicyId)>,
 ) -> Answer<PremiumAccount> {
     Ok(Json(
         reading::premium_account(call.services.health(), &call.caller, user_id, policy_id).await?,
@@ -44,7 +44,7 @@ async fn get_account(
     responses((status = 201, description = "The payment", body = Entry)))]
 async fn pay_into_account(
     call: Call,
-    Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
+    Path((user_id, policy_id)): Path<(UserId, PolicyId)>,
     Json(input): Json<PaymentInput>,
 ) -> Created<Entry> {
     created(paying::pay(call.services.health(), &call.caller, user_id, policy_id, &input).await?)
@@ -57,7 +57,7 @@ async fn pay_into_account(
     responses((status = 201, description = "The reversing entry", body = Entry)))]
 async fn reverse_entry(
     call: Call,
-    Path((user_id, policy_id, entry_id)): Path<(Uuid, Uuid, Uuid)>,
+    Path((user_id, policy_id, entry_id)): Path<(UserId, PolicyId, EntryId)>,
     Json(input): Json<ReversalInput>,
 ) -> Created<Entry> {
     created(
@@ -80,7 +80,7 @@ async fn reverse_entry(
     responses((status = 201, description = "The account, with the new refunds first", body = PremiumAccount)))]
 async fn send_credit_back(
     call: Call,
-    Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
+    Path((user_id, policy_id)): Path<(UserId, PolicyId)>,
     Json(input): Json<CreditInput>,
 ) -> Created<PremiumAccount> {
     created(
@@ -102,7 +102,7 @@ async fn send_credit_back(
     responses((status = 200, description = "The refund", body = Warned<Entry>)))]
 async fn mark_payout_made(
     call: Call,
-    Path((user_id, policy_id, payout_id)): Path<(Uuid, Uuid, Uuid)>,
+    Path((user_id, policy_id, payout_id)): Path<(UserId, PolicyId, EntryId)>,
     Json(input): Json<PayoutInput>,
 ) -> Answer<Warned<Entry>> {
     Ok(Json(
@@ -125,7 +125,7 @@ async fn mark_payout_made(
     responses((status = 201, description = "The write-off", body = Entry)))]
 async fn write_off_debt(
     call: Call,
-    Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
+    Path((user_id, policy_id)): Path<(UserId, PolicyId)>,
     Json(input): Json<WriteOffInput>,
 ) -> Created<Entry> {
     created(
@@ -141,7 +141,7 @@ async fn write_off_debt(
     responses((status = 200, description = "The account", body = PremiumAccount)))]
 async fn switch_autopay(
     call: Call,
-    Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
+    Path((user_id, policy_id)): Path<(UserId, PolicyId)>,
     Json(input): Json<AutopayInput>,
 ) -> Answer<PremiumAccount> {
     Ok(Json(

@@ -1,13 +1,13 @@
 use app::{Refusal, file_response};
 use axum::http::StatusCode;
 use axum::response::Response;
+use domain::ids::{EntryId, PolicyId, UserId};
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{Order, OrderFilter, OrderInput, Wallet, WalletLink};
 use health::premiums::{ordering, reading, receipts, wallets};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::extract::{Call, Json, Path, Query};
 use crate::rest::openapi::File;
@@ -51,7 +51,7 @@ async fn list_orders(
 
 /// Read an order
 #[utoipa::path(get, path = "/benefit_provider_orders/{order_id}", tag = "Orders", responses((status = 200, description = "The order", body = Order)))]
-async fn get_order(call: Call, Path(order_id): Path<Uuid>) -> Answer<Order> {
+async fn get_order(call: Call, Path(order_id): Path<EntryId>) -> Answer<Order> {
     Ok(Json(reading::get(call.services.health(), &call.caller, order_id).await?))
 }
 
@@ -59,7 +59,7 @@ async fn get_order(call: Call, Path(order_id): Path<Uuid>) -> Answer<Order> {
 ///
 /// It never pays twice, and does nothing once the order has succeeded.
 #[utoipa::path(patch, path = "/benefit_provider_orders/{order_id}/sync", tag = "Orders", responses((status = 200, description = "The order", body = Order)))]
-async fn sync_order(call: Call, Path(order_id): Path<Uuid>) -> Answer<Order> {
+async fn sync_order(call: Call, Path(order_id): Path<EntryId>) -> Answer<Order> {
     Ok(Json(ordering::sync(call.services.health(), &call.caller, order_id).await?))
 }
 
@@ -70,7 +70,7 @@ async fn sync_order(call: Call, Path(order_id): Path<Uuid>) -> Answer<Order> {
     responses((status = 200, description = "The link", body = WalletLink)))]
 async fn link_wallet(
     call: Call,
-    Path(user_id): Path<Uuid>,
+    Path(user_id): Path<UserId>,
     Json(input): Json<WalletLink>,
 ) -> Answer<WalletLink> {
     Ok(Json(wallets::link(call.services.health(), &call.caller, user_id, &input).await?))
@@ -78,7 +78,7 @@ async fn link_wallet(
 
 /// Read a member's wallet balance
 #[utoipa::path(get, path = "/users/{user_id}/wallet", tag = "Wallets", responses((status = 200, description = "The wallet", body = Wallet)))]
-async fn get_wallet(call: Call, Path(user_id): Path<Uuid>) -> Answer<Wallet> {
+async fn get_wallet(call: Call, Path(user_id): Path<UserId>) -> Answer<Wallet> {
     Ok(Json(wallets::get(call.services.health(), &call.caller, user_id).await?))
 }
 
@@ -87,7 +87,7 @@ async fn get_wallet(call: Call, Path(user_id): Path<Uuid>) -> Answer<Wallet> {
     responses((status = 200, description = "A page of orders", body = Page<Order>)))]
 async fn list_payments(
     call: Call,
-    Path((user_id, policy_id)): Path<(Uuid, Uuid)>,
+    Path((user_id, policy_id)): Path<(UserId, PolicyId)>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Order>> {
     Ok(Json(
@@ -102,7 +102,7 @@ async fn list_payments(
     responses((status = 200, description = "The receipt", body = File, content_type = "application/pdf")))]
 async fn get_receipt(
     call: Call,
-    Path((user_id, policy_id, order_id)): Path<(Uuid, Uuid, Uuid)>,
+    Path((user_id, policy_id, order_id)): Path<(UserId, PolicyId, EntryId)>,
 ) -> Result<Response, Refusal> {
     Ok(file_response(
         receipts::receipt(call.services.health(), &call.caller, user_id, policy_id, order_id)

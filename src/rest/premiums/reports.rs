@@ -1,5 +1,6 @@
 use app::{Refusal, file_response};
 use axum::response::Response;
+use domain::ids::UserId;
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{
     AccountFilter, FiguresQuery, HealthFigures, ListedAccount, PremiumStatement, StatementQuery,
@@ -9,7 +10,6 @@ use health::premiums::{arrears, figures, statement, yearly_statement};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::Answer;
 use crate::rest::extract::{Call, Json, Path, Query};
@@ -66,7 +66,7 @@ async fn get_health_figures(
     responses((status = 200, description = "The statement", body = File, content_type = "application/pdf")))]
 async fn get_yearly_statement(
     call: Call,
-    Path(user_id): Path<Uuid>,
+    Path(user_id): Path<UserId>,
     Query(query): Query<YearQuery>,
 ) -> Result<Response, Refusal> {
     Ok(file_response(

@@ -1,5 +1,6 @@
 use app::Refusal;
 use axum::extract::{Request, State};
+use domain::ids::{EntryId, PolicyId, UserId};
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{
     ChosenReports, DecidedReports, Entry, PaymentReport, PaymentReportFilter, Takings, TakingsQuery,
@@ -8,7 +9,6 @@ use health::premiums::{online, reported, takings};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::Answer;
 use crate::rest::extract::{Call, Json, Path, Query, SignedEvent};
@@ -29,7 +29,7 @@ pub fn routes() -> OpenApiRouter<Services> {
     responses((status = 200, description = "The payment", body = Entry)))]
 async fn confirm_payment(
     call: Call,
-    Path((user_id, policy_id, report_id)): Path<(Uuid, Uuid, Uuid)>,
+    Path((user_id, policy_id, report_id)): Path<(UserId, PolicyId, EntryId)>,
 ) -> Answer<Entry> {
     Ok(Json(
         reported::confirm_one(call.services.health(), &call.caller, user_id, policy_id, report_id)

@@ -1,4 +1,5 @@
 use axum::http::StatusCode;
+use domain::ids::InvitationId;
 use domain::paging::{Page, PageQuery};
 use domain::studios::{
     CheckoutInput, CheckoutPreview, Invitation, InvitationInput, IssuedInvitation,
@@ -8,7 +9,6 @@ use services::Services;
 use studios::lockouts::{checkout, invitations};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::extract::{Call, Json, Path, Query};
 use crate::rest::{Answer, Created, Empty, created};
@@ -65,7 +65,7 @@ async fn list_invitations(call: Call, Query(page): Query<PageQuery>) -> Answer<P
 
 /// Withdraw an invitation
 #[utoipa::path(delete, path = "/migration-invitations/{invitation_id}", tag = "Checkout", responses((status = 204, description = "Its link no longer works")))]
-async fn withdraw_invitation(call: Call, Path(invitation_id): Path<Uuid>) -> Empty {
+async fn withdraw_invitation(call: Call, Path(invitation_id): Path<InvitationId>) -> Empty {
     invitations::withdraw(call.services.studios(), &call.caller, invitation_id).await?;
     Ok(StatusCode::NO_CONTENT)
 }

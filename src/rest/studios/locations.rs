@@ -1,10 +1,10 @@
+use domain::ids::{LocationId, StudioId};
 use domain::paging::{Page, PageQuery};
 use domain::studios::{InsuranceFlags, Location, LocationInput, Studio, StudioInput};
 use services::Services;
 use studios::lockouts::locations;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::extract::{Call, Json, Path, Query};
 use crate::rest::{Answer, Created, created};
@@ -36,7 +36,7 @@ async fn list_locations(call: Call, Query(page): Query<PageQuery>) -> Answer<Pag
 
 /// Read a location
 #[utoipa::path(get, path = "/locations/{location_id}", tag = "Locations", responses((status = 200, description = "The location", body = Location)))]
-async fn get_location(call: Call, Path(location_id): Path<Uuid>) -> Answer<Location> {
+async fn get_location(call: Call, Path(location_id): Path<LocationId>) -> Answer<Location> {
     Ok(Json(locations::get(call.services.studios(), &call.caller, location_id).await?))
 }
 
@@ -47,7 +47,7 @@ async fn get_location(call: Call, Path(location_id): Path<Uuid>) -> Answer<Locat
     responses((status = 200, description = "The location", body = Location)))]
 async fn update_location(
     call: Call,
-    Path(location_id): Path<Uuid>,
+    Path(location_id): Path<LocationId>,
     Json(input): Json<LocationInput>,
 ) -> Answer<Location> {
     Ok(Json(locations::update(call.services.studios(), &call.caller, location_id, &input).await?))
@@ -60,7 +60,7 @@ async fn update_location(
     responses((status = 200, description = "The location", body = Location)))]
 async fn set_location_insurance(
     call: Call,
-    Path(location_id): Path<Uuid>,
+    Path(location_id): Path<LocationId>,
     Json(input): Json<InsuranceFlags>,
 ) -> Answer<Location> {
     Ok(Json(
@@ -76,7 +76,7 @@ async fn set_location_insurance(
     responses((status = 201, description = "The studio", body = Studio)))]
 async fn create_studio(
     call: Call,
-    Path(location_id): Path<Uuid>,
+    Path(location_id): Path<LocationId>,
     Json(input): Json<StudioInput>,
 ) -> Created<Studio> {
     created(
@@ -90,7 +90,7 @@ async fn create_studio(
     responses((status = 200, description = "A page of studios", body = Page<Studio>)))]
 async fn list_studios(
     call: Call,
-    Path(location_id): Path<Uuid>,
+    Path(location_id): Path<LocationId>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Studio>> {
     Ok(Json(
@@ -105,7 +105,7 @@ async fn list_studios(
     responses((status = 200, description = "The studio", body = Studio)))]
 async fn replace_studio(
     call: Call,
-    Path(studio_id): Path<Uuid>,
+    Path(studio_id): Path<StudioId>,
     Json(input): Json<StudioInput>,
 ) -> Answer<Studio> {
     Ok(Json(

@@ -2,6 +2,7 @@ use app::Refusal;
 use axum::extract::{Request, State};
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
+use domain::ids::{ReservationId, UserId};
 use domain::paging::{Page, PageQuery};
 use domain::studios::{
     CancelLockout, InsuranceInput, InsuranceOutcome, InsurancePrice, InsuranceQuote, LockoutFilter,
@@ -14,7 +15,6 @@ use studios::lockouts::{cancelling, insurance, prices, webhooks};
 use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::Answer;
 use crate::rest::extract::{Call, Json, Path, Query, SignedEvent};
@@ -69,7 +69,7 @@ async fn list_insurance_prices(State(services): State<Services>) -> Answer<Insur
     responses((status = 200, description = "A page of lockouts", body = Page<Reservation>)))]
 async fn list_own_reservations(
     call: Call,
-    Path(user_id): Path<Uuid>,
+    Path(user_id): Path<UserId>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Reservation>> {
     Ok(Json(reading::of_member(call.services.studios(), &call.caller, user_id, &page).await?))
@@ -77,7 +77,10 @@ async fn list_own_reservations(
 
 /// Read a lockout as it was last known
 #[utoipa::path(get, path = "/reservations/{reservation_id}", tag = "Lockouts", responses((status = 200, description = "The lockout", body = Reservation)))]
-async fn get_reservation(call: Call, Path(reservation_id): Path<Uuid>) -> Answer<Reservation> {
+async fn get_reservation(
+    call: Call,
+    Path(reservation_id): Path<ReservationId>,
+) -> Answer<Reservation> {
     Ok(Json(
         reading::get(call.services.studios(), &call.caller, Side::Either, reservation_id).await?,
     ))
@@ -88,7 +91,7 @@ async fn get_reservation(call: Call, Path(reservation_id): Path<Uuid>) -> Answer
     responses((status = 200, description = "The subscription", body = SubscriptionMetadata)))]
 async fn get_subscription_metadata(
     call: Call,
-    Path(reservation_id): Path<Uuid>,
+    Path(reservation_id): Path<ReservationId>,
 ) -> Answer<SubscriptionMetadata> {
     Ok(Json(reading::metadata(call.services.studios(), &call.caller, reservation_id).await?))
 }
@@ -98,7 +101,7 @@ async fn get_subscription_metadata(
     responses((status = 200, description = "A quote, good for an hour", body = InsuranceQuote)))]
 async fn preview_insurance(
     call: Call,
-    Path(reservation_id): Path<Uuid>,
+    Path(reservation_id): Path<ReservationId>,
     Json(input): Json<InsuranceInput>,
 ) -> Answer<InsuranceQuote> {
     Ok(Json(
@@ -121,7 +124,7 @@ async fn preview_insurance(
     (status = 202, description = "The card needs authentication", body = ActionNeeded)))]
 async fn add_insurance(
     call: Call,
-    Path(reservation_id): Path<Uuid>,
+    Path(reservation_id): Path<ReservationId>,
     Json(input): Json<InsuranceInput>,
 ) -> Result<Response, Refusal> {
     answer(insurance::add(call.services.studios(), &call.caller, reservation_id, &input).await?)
@@ -132,7 +135,7 @@ async fn add_insurance(
     responses((status = 200, description = "The lockout", body = Reservation)))]
 async fn cancel_lockout(
     call: Call,
-    Path(reservation_id): Path<Uuid>,
+    Path(reservation_id): Path<ReservationId>,
     Json(input): Json<CancelLockout>,
 ) -> Answer<Reservation> {
     Ok(Json(
@@ -142,7 +145,10 @@ async fn cancel_lockout(
 
 /// Take back a cancellation that has not taken effect
 #[utoipa::path(post, path = "/reservations/{reservation_id}/resume", tag = "Lockouts", responses((status = 200, description = "The lockout", body = Reservation)))]
-async fn resume_lockout(call: Call, Path(reservation_id): Path<Uuid>) -> Answer<Reservation> {
+async fn resume_lockout(
+    call: Call,
+    Path(reservation_id): Path<ReservationId>,
+) -> Answer<Reservation> {
     Ok(Json(cancelling::resume(call.services.studios(), &call.caller, reservation_id).await?))
 }
 
@@ -166,7 +172,7 @@ async fn list_lockouts(
     responses((status = 200, description = "A quote, good for an hour", body = InsuranceQuote)))]
 async fn preview_lockout_update(
     call: Call,
-    Path(reservation_id): Path<Uuid>,
+    Path(reservation_id): Path<ReservationId>,
     Json(input): Json<InsuranceInput>,
 ) -> Answer<InsuranceQuote> {
     Ok(Json(
@@ -189,7 +195,7 @@ async fn preview_lockout_update(
     (status = 202, description = "The card needs authentication", body = ActionNeeded)))]
 async fn update_lockout(
     call: Call,
-    Path(reservation_id): Path<Uuid>,
+    Path(reservation_id): Path<ReservationId>,
     Json(input): Json<InsuranceInput>,
 ) -> Result<Response, Refusal> {
     answer(insurance::update(call.services.studios(), &call.caller, reservation_id, &input).await?)

@@ -1,3 +1,4 @@
+use domain::ids::ReservationId;
 use domain::studios::{HostedPage, LockoutInvoice, OwnPolicyInput, Reservation};
 use serde::Serialize;
 use services::Services;
@@ -5,7 +6,6 @@ use studios::lockouts::{cancelling, customers, invoices, own_policies};
 use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use crate::rest::Answer;
 use crate::rest::extract::{Call, Json, Path};
@@ -29,7 +29,10 @@ struct LockoutInvoices {
 /// For the tenant, who can see invoices and receipts there and change their card, and nothing else.
 #[utoipa::path(post, path = "/reservations/{reservation_id}/billing-portal", tag = "Lockouts",
     responses((status = 200, description = "Where to send the tenant", body = HostedPage)))]
-async fn open_billing_portal(call: Call, Path(reservation_id): Path<Uuid>) -> Answer<HostedPage> {
+async fn open_billing_portal(
+    call: Call,
+    Path(reservation_id): Path<ReservationId>,
+) -> Answer<HostedPage> {
     Ok(Json(customers::portal(call.services.studios(), &call.caller, reservation_id).await?))
 }
 
@@ -40,7 +43,7 @@ async fn open_billing_portal(call: Call, Path(reservation_id): Path<Uuid>) -> An
     responses((status = 200, description = "The invoices", body = LockoutInvoices)))]
 async fn list_lockout_invoices(
     call: Call,
-    Path(reservation_id): Path<Uuid>,
+    Path(reservation_id): Path<ReservationId>,
 ) -> Answer<LockoutInvoices> {
     Ok(Json(LockoutInvoices {
         data: invoices::list(call.services.studios(), &call.caller, reservation_id).await?,
@@ -52,7 +55,7 @@ async fn list_lockout_invoices(
     responses((status = 200, description = "Where to send the tenant", body = HostedPage)))]
 async fn get_invoice_page(
     call: Call,
-    Path((reservation_id, invoice_id)): Path<(Uuid, String)>,
+    Path((reservation_id, invoice_id)): Path<(ReservationId, String)>,
 ) -> Answer<HostedPage> {
     Ok(Json(
         invoices::hosted_page(call.services.studios(), &call.caller, reservation_id, &invoice_id)
@@ -64,7 +67,10 @@ async fn get_invoice_page(
 ///
 /// For the location's staff, and admins.
 #[utoipa::path(post, path = "/lockouts/{reservation_id}/release", tag = "Lockouts", responses((status = 200, description = "The lockout", body = Reservation)))]
-async fn release_studio(call: Call, Path(reservation_id): Path<Uuid>) -> Answer<Reservation> {
+async fn release_studio(
+    call: Call,
+    Path(reservation_id): Path<ReservationId>,
+) -> Answer<Reservation> {
     Ok(Json(cancelling::release(call.services.studios(), &call.caller, reservation_id).await?))
 }
 
@@ -75,7 +81,7 @@ async fn release_studio(call: Call, Path(reservation_id): Path<Uuid>) -> Answer<
     responses((status = 200, description = "The lockout", body = Reservation)))]
 async fn record_own_policy(
     call: Call,
-    Path(reservation_id): Path<Uuid>,
+    Path(reservation_id): Path<ReservationId>,
     Json(input): Json<OwnPolicyInput>,
 ) -> Answer<Reservation> {
     Ok(Json(
@@ -87,6 +93,9 @@ async fn record_own_policy(
 ///
 /// For the location's staff, and admins.
 #[utoipa::path(delete, path = "/lockouts/{reservation_id}/own-policy", tag = "Lockouts", responses((status = 200, description = "The lockout", body = Reservation)))]
-async fn remove_own_policy(call: Call, Path(reservation_id): Path<Uuid>) -> Answer<Reservation> {
+async fn remove_own_policy(
+    call: Call,
+    Path(reservation_id): Path<ReservationId>,
+) -> Answer<Reservation> {
     Ok(Json(own_policies::remove(call.services.studios(), &call.caller, reservation_id).await?))
 }

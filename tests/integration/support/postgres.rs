@@ -71,9 +71,7 @@ async fn copy_of(template: &str) -> String {
     IN_USE.with(|in_use| in_use.0.borrow_mut().push(name.clone()));
     let finished = std::mem::take(&mut *FINISHED.lock().unwrap());
     let drops = finished.iter().map(|name| format!("DROP DATABASE IF EXISTS {name} WITH (FORCE)"));
-    for statement in
-        drops.chain([format!("CREATE DATABASE {name} TEMPLATE {template}")])
-    {
+    for statement in drops.chain([format!("CREATE DATABASE {name} TEMPLATE {template}")]) {
         sqlx::raw_sql(AssertSqlSafe(statement)).execute(&mut admin).await.unwrap();
     }
     CLUSTER.url_for(&name)

@@ -3,12 +3,12 @@
 use accounts::{passwords, sessions, users};
 use domain::TextEnum;
 use domain::accounts::{PasswordChange, Session};
+use domain::ids::SessionId;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Clock;
-use uuid::Uuid;
 
 use super::sign_in::NewPassword;
 use crate::Refusal;
@@ -71,7 +71,7 @@ async fn change_password(#[server(flatten)] change: PasswordChange) -> Result<Ne
 }
 
 #[server(input = Json, endpoint = "end_session")]
-async fn end_session(session_id: Uuid) -> Result<Next, Refusal> {
+async fn end_session(session_id: SessionId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     sessions::revoke(visit.services().accounts(), visit.caller()?, session_id).await?;
     Ok(Next::announce(t!("that-session-has-ended"), "/account"))

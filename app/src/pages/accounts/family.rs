@@ -1,10 +1,10 @@
 use accounts::family;
 use domain::TextEnum;
 use domain::accounts::{Dependant, PersonInput, Relationship, Role};
+use domain::ids::{DependantId, UserId};
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
@@ -41,7 +41,7 @@ pub async fn add(visit: Visit) -> Answer {
 }
 
 /// The console uses it too.
-pub fn add_page(visit: &Visit, user_id: Uuid, back: (String, &'static str)) -> Reply {
+pub fn add_page(visit: &Visit, user_id: UserId, back: (String, &'static str)) -> Reply {
     let relationship =
         visit.query_value("relationship").and_then(|name| Relationship::parse(&name));
     let back =
@@ -66,7 +66,7 @@ pub fn add_page(visit: &Visit, user_id: Uuid, back: (String, &'static str)) -> R
 
 pub async fn add_unless_doubted(
     visit: &Visit,
-    user_id: Uuid,
+    user_id: UserId,
     person: &PersonInput,
     acknowledged: Option<String>,
 ) -> Result<Dependant, Refusal> {
@@ -121,7 +121,7 @@ pub fn edit_page(dependant: Dependant, back: (String, &'static str)) -> Reply {
 #[server(input = Json, endpoint = "add_dependant")]
 async fn add_dependant(
     #[server(flatten)] person: PersonInput,
-    user_id: Option<Uuid>,
+    user_id: Option<UserId>,
     acknowledged: Option<String>,
     next: Option<String>,
 ) -> Result<Next, Refusal> {
@@ -140,8 +140,8 @@ async fn add_dependant(
 
 #[server(input = Json, endpoint = "change_dependant")]
 async fn change_dependant(
-    user_id: Uuid,
-    dependant_id: Uuid,
+    user_id: UserId,
+    dependant_id: DependantId,
     #[server(flatten)] person: PersonInput,
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {
@@ -153,8 +153,8 @@ async fn change_dependant(
 
 #[server(input = Json, endpoint = "remove_dependant")]
 async fn remove_dependant(
-    user_id: Uuid,
-    dependant_id: Uuid,
+    user_id: UserId,
+    dependant_id: DependantId,
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;

@@ -2,10 +2,10 @@
 
 use accounts::handover;
 use domain::accounts::TakeOver;
+use domain::ids::UserId;
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use super::sign_in::NewPassword;
 use crate::Refusal;
@@ -30,7 +30,7 @@ pub fn handover_card(visit: &Visit) -> Option<AnyView> {
 }
 
 #[server(input = Json, endpoint = "create_handover_slip")]
-async fn create_handover_slip(user_id: Uuid) -> Result<Next, Refusal> {
+async fn create_handover_slip(user_id: UserId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let link = handover::create_link(visit.services().accounts(), visit.caller()?, user_id).await?;
     Ok(Next::go(format!("/take-over/{}/slip", link.url.rsplit('/').next().unwrap_or_default())))

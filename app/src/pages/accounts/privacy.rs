@@ -2,13 +2,13 @@
 
 use accounts::{privacy, users};
 use domain::accounts::{Role, User};
+use domain::ids::UserId;
 use domain::operations::organisation::Organisation;
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::File;
 use services::personal_data;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
@@ -114,7 +114,7 @@ async fn own_data(visit: Visit) -> Answer {
     data_of(&visit, visit.caller()?.member_id()?).await
 }
 
-pub async fn data_of(visit: &Visit, user_id: Uuid) -> Answer {
+pub async fn data_of(visit: &Visit, user_id: UserId) -> Answer {
     let data = personal_data::export(visit.services(), visit.caller()?, user_id).await?;
     let bytes = serde_json::to_vec_pretty(&data).map_err(platform::Error::from)?;
     Ok(Reply::File(File { name: "personal-data.json".to_owned(), bytes }))

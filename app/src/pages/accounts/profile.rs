@@ -1,9 +1,9 @@
 use accounts::{profiles, users};
 use domain::accounts::{ProfileInput, User};
+use domain::ids::UserId;
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
@@ -51,7 +51,7 @@ pub fn profile_form(user: User, next: String, button: &'static str) -> impl Into
 
 #[server(input = Json, endpoint = "save_profile")]
 async fn save_profile(
-    user_id: Uuid,
+    user_id: UserId,
     #[server(flatten)] profile: ProfileInput,
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {

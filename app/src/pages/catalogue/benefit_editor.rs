@@ -2,12 +2,12 @@ use domain::catalogue::{
     Benefit, BenefitDetails, BenefitForm, BenefitStatus, BenefitType, Plan, PlanCode,
     ProductInformation,
 };
+use domain::ids::BenefitId;
 use domain::money::rupees_as_typed;
 use domain::percent;
 use health::catalogue::benefits;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use super::product_translations::translations;
 use super::products::provider_options;
@@ -84,7 +84,7 @@ fn who_can_buy(details: &BenefitDetails, is_saved: bool) -> AnyView {
     view! { <Card title="Who can buy"><p class="hint">{basis}</p>{rows}</Card> }.into_any()
 }
 
-fn what_it_says(kept: ProductInformation, benefit_id: Option<Uuid>) -> AnyView {
+fn what_it_says(kept: ProductInformation, benefit_id: Option<BenefitId>) -> AnyView {
     const LINES: &str = "One point on each line";
     let papers = match benefit_id {
         Some(id) => view! { {documents(&kept)}<p>{link(documents_url(id), "Upload the insurer’s wording and information sheet")}</p> }.into_any(),
@@ -191,7 +191,7 @@ fn typed(number: Option<i64>) -> String {
 
 #[server(input = Json, endpoint = "save_benefit")]
 async fn save_benefit(
-    benefit_id: Option<Uuid>,
+    benefit_id: Option<BenefitId>,
     #[server(flatten)] form: BenefitForm,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;

@@ -3,12 +3,12 @@
 use axum::extract::Request;
 use domain::TextEnum;
 use domain::catalogue::{Benefit, ProductDocument};
+use domain::ids::BenefitId;
 use domain::validation::{one_of, validate};
 use health::catalogue::benefits;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::uploads::{MAX_PDF_BYTES, PDF_TOO_LARGE};
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::addresses::{CATALOGUE, documents_url};
@@ -61,7 +61,10 @@ pub async fn receive(visit: Visit, request: Request) -> Answer {
 }
 
 #[server(input = Json, endpoint = "remove_product_document")]
-async fn remove_product_document(benefit_id: Uuid, kind: ProductDocument) -> Result<Next, Refusal> {
+async fn remove_product_document(
+    benefit_id: BenefitId,
+    kind: ProductDocument,
+) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     benefits::set_document(visit.services().health(), visit.caller()?, benefit_id, kind, None)
         .await?;

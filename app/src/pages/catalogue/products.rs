@@ -1,12 +1,12 @@
 //! The list of benefits and providers, and the provider's form.
 
 use domain::catalogue::{Benefit, BenefitStatus, Provider, ProviderInput};
+use domain::ids::ProviderId;
 use domain::validation::validate;
 use domain::{TextEnum, percent};
 use health::catalogue::{benefits, providers};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::addresses::CATALOGUE;
@@ -139,7 +139,7 @@ fn provider_page(visit: &Visit, provider: Option<Provider>) -> Reply {
 
 #[server(input = Json, endpoint = "save_provider")]
 async fn save_provider(
-    provider_id: Option<Uuid>,
+    provider_id: Option<ProviderId>,
     commission: Option<String>,
     #[server(flatten)] provider: ProviderInput,
 ) -> Result<Next, Refusal> {

@@ -1,6 +1,7 @@
 //! Webhook endpoints, and the log of all mail and webhooks.
 
 use accounts::api_keys;
+use domain::ids::{EndpointId, MessageId};
 use domain::operations::messages::{
     Channel, Message, MessageFilter, MessageState, WebhookEndpoint, WebhookEndpointInput,
 };
@@ -11,7 +12,6 @@ use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Clock;
 use platform::messages::{endpoints, log};
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::addresses::{LOG, WEBHOOKS};
@@ -148,7 +148,7 @@ async fn create_webhook_endpoint(
 }
 
 #[server(input = Json, endpoint = "remove_webhook_endpoint")]
-async fn remove_webhook_endpoint(endpoint_id: Uuid) -> Result<Next, Refusal> {
+async fn remove_webhook_endpoint(endpoint_id: EndpointId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     endpoints::remove(visit.services(), visit.caller()?, endpoint_id).await?;
     Ok(Next::announce("The endpoint has been removed.", WEBHOOKS))
@@ -156,7 +156,7 @@ async fn remove_webhook_endpoint(endpoint_id: Uuid) -> Result<Next, Refusal> {
 
 #[server(input = Json, endpoint = "resend_message")]
 async fn resend_message(
-    message_id: Uuid,
+    message_id: MessageId,
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
@@ -195,7 +195,7 @@ async fn dismiss_messages() -> Result<Next, Refusal> {
 }
 
 #[server(input = Json, endpoint = "switch_on_webhook_endpoint")]
-async fn switch_on_webhook_endpoint(endpoint_id: Uuid) -> Result<Next, Refusal> {
+async fn switch_on_webhook_endpoint(endpoint_id: EndpointId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     endpoints::switch_on(visit.services(), visit.caller()?, endpoint_id).await?;
     Ok(Next::announce("The endpoint gets events again.", WEBHOOKS))

@@ -1,12 +1,12 @@
 //! The certificate of cover, and the page on which anyone who has its link can check it.
 
 use domain::calendar::written;
+use domain::ids::{PolicyId, UserId};
 use domain::policies::{Policy, Proof};
 use health::policies::reading::proofs;
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use super::life::subject::policy_in_path;
 use crate::Refusal;
@@ -81,7 +81,7 @@ pub fn actions(visit: &Visit, policy: &Policy) -> AnyView {
     .into_any()
 }
 
-fn stop_links(user_id: Uuid, policy_id: Uuid) -> AnyView {
+fn stop_links(user_id: UserId, policy_id: PolicyId) -> AnyView {
     view! {
         <Form action=RevokeVerificationLinks::PATH>
             {hidden("user_id", &user_id)}{hidden("policy_id", &policy_id)}
@@ -97,7 +97,7 @@ pub fn stop_earlier_links(policy: &Policy) -> Option<AnyView> {
 }
 
 #[server(input = Json, endpoint = "create_verification_link")]
-async fn create_verification_link(user_id: Uuid, policy_id: Uuid) -> Result<Next, Refusal> {
+async fn create_verification_link(user_id: UserId, policy_id: PolicyId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let link =
         proofs::create_link(visit.services().health(), visit.caller()?, user_id, policy_id).await?;
@@ -105,7 +105,7 @@ async fn create_verification_link(user_id: Uuid, policy_id: Uuid) -> Result<Next
 }
 
 #[server(input = Json, endpoint = "revoke_verification_links")]
-async fn revoke_verification_links(user_id: Uuid, policy_id: Uuid) -> Result<Next, Refusal> {
+async fn revoke_verification_links(user_id: UserId, policy_id: PolicyId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     proofs::revoke_links(visit.services().health(), visit.caller()?, user_id, policy_id).await?;
     Ok(Next::announce(t!("they-no-longer-work"), policy_url_for(&visit, policy_id)))

@@ -1,5 +1,6 @@
 //! The statement of one policy. An admin also acts on the account here.
 
+use domain::ids::EntryId;
 use domain::money::exact_rupees;
 use domain::premiums::{Account, AccountBalance, CoverSpan, Entry, PremiumPeriod, Term};
 use health::premiums::{reading, receipts};
@@ -56,7 +57,7 @@ pub async fn page(visit: Visit) -> Answer {
 
 /// For the payment that has just been recorded.
 fn receipt_to_print(visit: &Visit, entries: &[Entry], policy_url: &str) -> Option<AnyView> {
-    let id: uuid::Uuid = visit.query_value("receipt")?.parse().ok()?;
+    let id: EntryId = visit.query_value("receipt")?.parse().ok()?;
     let number = entries.iter().find(|entry| entry.id == id)?.receipt_number.as_ref()?;
     let (href, words) =
         (format!("{policy_url}/receipts/{id}"), t!("print-receipt-number", number = number));

@@ -1,6 +1,7 @@
 //! What an admin can do on an account, each only where it applies.
 
 use chrono::NaiveDate;
+use domain::ids::{EntryId, PolicyId, UserId};
 use domain::money::{parse_rupees, rupees, rupees_as_typed};
 use domain::premiums::{
     Account, CreditInput, Entry, EntryState, PaymentInput, PaymentMethod, PayoutInput,
@@ -12,7 +13,6 @@ use health::premiums::{corrections, paying, payouts};
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use super::console::reported::report_decision;
 use super::parts::identity;
@@ -143,7 +143,7 @@ fn payout_card(account: &Account, entries: &[Entry], due: i64) -> Option<AnyView
         entries.iter().filter(|entry| entry.state == EntryState::Payout).collect();
     let reason = waiting.iter().filter_map(|entry| entry.reason.clone()).max()?;
     let amount = rupees(waiting.iter().map(|entry| entry.amount).sum());
-    let ids: Vec<Uuid> = waiting.iter().map(|entry| entry.id).collect();
+    let ids: Vec<EntryId> = waiting.iter().map(|entry| entry.id).collect();
     let debt = (due > 0).then(|| {
         let words = format!("The member also owes {}. If you have not paid them yet, reverse the refund below to set the one against the other.", rupees(due));
         view! { <p class="callout callout-warning">{words}</p> }
@@ -165,7 +165,7 @@ fn payout_card(account: &Account, entries: &[Entry], due: i64) -> Option<AnyView
     )
 }
 
-fn done(notice: String, policy_id: Uuid) -> Result<Next, Refusal> {
+fn done(notice: String, policy_id: PolicyId) -> Result<Next, Refusal> {
     Ok(Next::announce(notice, format!("/console/policies/{policy_id}/account")))
 }
 
@@ -176,8 +176,8 @@ fn typed_amount(visit: &Visit, typed: &Option<String>) -> Result<Option<i64>, Pr
 
 #[server(input = Json, endpoint = "send_credit_back")]
 async fn send_credit_back(
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
     #[server(flatten)] credit: CreditInput,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
@@ -197,8 +197,8 @@ async fn send_credit_back(
 
 #[server(input = Json, endpoint = "record_payment")]
 async fn record_payment(
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
     method: Option<String>,
     amount: Option<String>,
     reference: Option<String>,
@@ -218,8 +218,8 @@ async fn record_payment(
 
 #[server(input = Json, endpoint = "write_off")]
 async fn write_off(
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
     amount: Option<String>,
     reason: Option<String>,
 ) -> Result<Next, Refusal> {
@@ -238,9 +238,9 @@ async fn write_off(
 
 #[server(input = Json, endpoint = "reverse_entry")]
 async fn reverse_entry(
-    user_id: Uuid,
-    policy_id: Uuid,
-    entry_id: Option<Uuid>,
+    user_id: UserId,
+    policy_id: PolicyId,
+    entry_id: Option<EntryId>,
     reason: Option<String>,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
@@ -260,9 +260,9 @@ async fn reverse_entry(
 
 #[server(input = Json, endpoint = "mark_payouts_made")]
 async fn mark_payouts_made(
-    user_id: Uuid,
-    policy_id: Uuid,
-    entry_ids: Vec<Uuid>,
+    user_id: UserId,
+    policy_id: PolicyId,
+    entry_ids: Vec<EntryId>,
     reference: Option<String>,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;

@@ -1,5 +1,6 @@
 //! Leaving for the gateway's page, and coming back from it.
 
+use domain::ids::{PolicyId, UserId};
 use domain::money::rupees;
 use domain::premiums::{Account, PaymentInput, PaymentMethod, SMALLEST_ONLINE_AMOUNT};
 use domain::{Problem, TextEnum};
@@ -8,7 +9,6 @@ use health::premiums::paying;
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use super::parts::identity;
 use crate::Refusal;
@@ -32,7 +32,11 @@ pub fn online_way(account: &Account, payable: i64) -> Option<AnyView> {
 }
 
 #[server(input = Json, endpoint = "pay_online")]
-async fn pay_online(user_id: Uuid, policy_id: Uuid, amount: Option<i64>) -> Result<Next, Refusal> {
+async fn pay_online(
+    user_id: UserId,
+    policy_id: PolicyId,
+    amount: Option<i64>,
+) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let method = Some(PaymentMethod::Online.as_str().to_owned());
     let input = PaymentInput { method, amount, ..PaymentInput::default() };

@@ -1,6 +1,7 @@
 //! Paying by UPI or bank transfer, and telling us of it.
 
 use domain::TextEnum;
+use domain::ids::{PolicyId, UserId};
 use domain::money::{parse_rupees, rupees, rupees_as_typed};
 use domain::operations::organisation::Organisation;
 use domain::premiums::{Account, PaymentInput, PaymentMethod, payment_note};
@@ -9,7 +10,6 @@ use health::premiums::paying;
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use super::parts::identity;
 use crate::Refusal;
@@ -117,8 +117,8 @@ fn report_form(account: &Account, payable: i64, methods: &[PaymentMethod]) -> An
 
 #[server(input = Json, endpoint = "report_payment")]
 pub async fn report_payment(
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
     method: Option<String>,
     amount: Option<String>,
     reference: Option<String>,

@@ -1,5 +1,6 @@
 //! Paying from the health wallet: at once, or by the day.
 
+use domain::ids::{EntryId, PolicyId, UserId};
 use domain::money::rupees;
 use domain::operations::organisation::Organisation;
 use domain::premiums::{
@@ -14,7 +15,6 @@ use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Clock;
-use uuid::Uuid;
 
 use super::parts::identity;
 use crate::Refusal;
@@ -117,7 +117,7 @@ fn daily_choices(account: &Account, balance: &AccountBalance, clock: &Clock) -> 
     Some(view! { <Disclosure summary=t!("pay-by-the-day-instead")><p>{terms}" "{commitment}</p>{offer}{one_day}</Disclosure> }.into_any())
 }
 
-pub fn retry_button(order_id: Uuid, words: &'static str) -> AnyView {
+pub fn retry_button(order_id: EntryId, words: &'static str) -> AnyView {
     let here = Visit::current().map(|visit| visit.path_and_query().to_owned()).unwrap_or_default();
     view! { <Form action=RetryPayment::PATH>{hidden("order_id", &order_id)}{hidden("next", &here)}<button class="link-button text-left">{words}</button></Form> }.into_any()
 }
@@ -149,7 +149,11 @@ fn report_order(order: &Order, next: String) -> Result<Next, Refusal> {
 }
 
 #[server(input = Json, endpoint = "pay_due")]
-async fn pay_due(user_id: Uuid, policy_id: Uuid, amount: Option<i64>) -> Result<Next, Refusal> {
+async fn pay_due(
+    user_id: UserId,
+    policy_id: PolicyId,
+    amount: Option<i64>,
+) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let input = PaymentInput {
         method: Some(PaymentMethod::Wallet.as_str().to_owned()),
@@ -174,7 +178,10 @@ async fn pay_premium(#[server(flatten)] order: OrderInput) -> Result<Next, Refus
 }
 
 #[server(input = Json, endpoint = "retry_payment")]
-async fn retry_payment(order_id: Uuid, #[server(default)] next: String) -> Result<Next, Refusal> {
+async fn retry_payment(
+    order_id: EntryId,
+    #[server(default)] next: String,
+) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     report_order(
         &ordering::try_again(visit.services().health(), visit.caller()?, order_id).await?,
@@ -184,8 +191,8 @@ async fn retry_payment(order_id: Uuid, #[server(default)] next: String) -> Resul
 
 #[server(input = Json, endpoint = "switch_autopay")]
 async fn switch_autopay(
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
     enabled: Option<bool>,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;

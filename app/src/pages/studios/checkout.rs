@@ -2,6 +2,7 @@
 
 use accounts::users;
 use domain::calendar::written;
+use domain::ids::StudioId;
 use domain::paging::PageQuery;
 use domain::studios::{
     CheckoutInput, CheckoutPreview, Location, MigrationSubmission, NO_INSURANCE, Studio,
@@ -12,7 +13,6 @@ use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use serde::{Deserialize, Serialize};
 use studios::lockouts::{checkout, invitations, locations, prices, reading};
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
@@ -214,7 +214,7 @@ fn summary(preview: CheckoutPreview, path: &str, choice: &Choice) -> AnyView {
 
 #[server(input = Json, endpoint = "start_checkout")]
 async fn start_checkout(
-    studio_id: Uuid,
+    studio_id: StudioId,
     #[server(flatten)] choice: Choice,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;

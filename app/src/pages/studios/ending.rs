@@ -1,6 +1,7 @@
 //! Ending a lockout, taking that back, and releasing a studio that is held.
 
 use domain::TextEnum;
+use domain::ids::ReservationId;
 use domain::studios::{CancelLockout, LockoutStatus, Reservation, Timing};
 use language::t;
 use leptos::prelude::*;
@@ -8,7 +9,6 @@ use leptos::server_fn::codec::Json;
 use platform::Clock;
 use studios::lockouts::cancelling;
 use studios::lockouts::reading::Side;
-use uuid::Uuid;
 
 use super::parts::local_day;
 use crate::Refusal;
@@ -56,7 +56,7 @@ pub fn ending(lockout: &Reservation, side: Side, is_admin: bool, clock: &Clock) 
 
 #[server(input = Json, endpoint = "end_lockout")]
 async fn end_lockout(
-    reservation_id: Uuid,
+    reservation_id: ReservationId,
     #[server(flatten)] when: CancelLockout,
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {
@@ -77,7 +77,7 @@ async fn end_lockout(
 
 #[server(input = Json, endpoint = "resume_lockout")]
 async fn resume_lockout(
-    reservation_id: Uuid,
+    reservation_id: ReservationId,
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
@@ -99,7 +99,7 @@ pub fn release(lockout: &Reservation) -> AnyView {
 }
 
 #[server(input = Json, endpoint = "release_studio")]
-async fn release_studio(reservation_id: Uuid) -> Result<Next, Refusal> {
+async fn release_studio(reservation_id: ReservationId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     cancelling::release(visit.services().studios(), visit.caller()?, reservation_id).await?;
     Ok(Next::announce("The studio is on sale again.", rental_url(Side::Staff, reservation_id)))

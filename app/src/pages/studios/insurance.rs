@@ -1,5 +1,6 @@
 //! Pick a tier and a timing, see the cost, confirm. Members add; staff also replace and remove.
 
+use domain::ids::ReservationId;
 use domain::studios::{
     InsuranceInput, InsuranceOutcome, InsurancePrice, InsuranceQuote, NO_INSURANCE, Reservation,
     Timing,
@@ -11,7 +12,6 @@ use leptos::server_fn::codec::Json;
 use platform::{Clock, Error};
 use studios::lockouts::reading::{self, Side};
 use studios::lockouts::{insurance, prices};
-use uuid::Uuid;
 
 use super::parts::local_day;
 use crate::Refusal;
@@ -179,7 +179,10 @@ fn confirmation(
 }
 
 #[server(input = Json, endpoint = "add_insurance")]
-async fn add_insurance(reservation_id: Uuid, change: InsuranceInput) -> Result<Next, Refusal> {
+async fn add_insurance(
+    reservation_id: ReservationId,
+    change: InsuranceInput,
+) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let back = rental_url(Side::Owner, reservation_id);
     match insurance::add(visit.services().studios(), visit.caller()?, reservation_id, &change).await
@@ -196,7 +199,10 @@ async fn add_insurance(reservation_id: Uuid, change: InsuranceInput) -> Result<N
 }
 
 #[server(input = Json, endpoint = "update_insurance")]
-async fn update_insurance(reservation_id: Uuid, change: InsuranceInput) -> Result<Next, Refusal> {
+async fn update_insurance(
+    reservation_id: ReservationId,
+    change: InsuranceInput,
+) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     Ok(match insurance::update(visit.services().studios(), visit.caller()?, reservation_id, &change).await? {
         InsuranceOutcome::Done(_) => Next::announce("The insurance has been changed.", rental_url(Side::Staff, reservation_id)),

@@ -1,5 +1,6 @@
 //! A lockout's invoices. Paying one, and changing the card, happen on Stripe's pages.
 
+use domain::ids::ReservationId;
 use domain::studios::{LockoutInvoice, Reservation};
 use domain::{Problem, money};
 use language::t;
@@ -7,7 +8,6 @@ use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use studios::lockouts::reading::Side;
 use studios::lockouts::{customers, invoices};
-use uuid::Uuid;
 
 use super::parts::local_day;
 use crate::Refusal;
@@ -92,7 +92,7 @@ fn state(invoice: &LockoutInvoice) -> AnyView {
 }
 
 fn opener(
-    reservation_id: Uuid,
+    reservation_id: ReservationId,
     invoice: &LockoutInvoice,
     side: Side,
     day: &str,
@@ -114,7 +114,7 @@ fn opener(
 }
 
 #[server(input = Json, endpoint = "open_invoice")]
-async fn open_invoice(reservation_id: Uuid, invoice_id: String) -> Result<Next, Refusal> {
+async fn open_invoice(reservation_id: ReservationId, invoice_id: String) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let page = invoices::hosted_page(
         visit.services().studios(),
@@ -127,7 +127,10 @@ async fn open_invoice(reservation_id: Uuid, invoice_id: String) -> Result<Next, 
 }
 
 #[server(input = Json, endpoint = "link_to_invoice")]
-async fn link_to_invoice(reservation_id: Uuid, invoice_id: String) -> Result<Next, Refusal> {
+async fn link_to_invoice(
+    reservation_id: ReservationId,
+    invoice_id: String,
+) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let page = invoices::hosted_page(
         visit.services().studios(),
@@ -144,7 +147,7 @@ async fn link_to_invoice(reservation_id: Uuid, invoice_id: String) -> Result<Nex
 }
 
 #[server(input = Json, endpoint = "open_billing_portal")]
-async fn open_billing_portal(reservation_id: Uuid) -> Result<Next, Refusal> {
+async fn open_billing_portal(reservation_id: ReservationId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     Ok(Next::Leave {
         url: customers::portal(visit.services().studios(), visit.caller()?, reservation_id)

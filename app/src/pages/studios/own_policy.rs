@@ -2,13 +2,13 @@
 
 use domain::TextEnum;
 use domain::calendar::written;
+use domain::ids::ReservationId;
 use domain::studios::{LockoutStatus, OwnPolicy, OwnPolicyInput, OwnPolicyStage, Reservation};
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use studios::lockouts::own_policies;
 use studios::lockouts::reading::Side;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::addresses::rental_url;
@@ -49,7 +49,7 @@ fn details(policy: &OwnPolicy) -> AnyView {
     view! { <div>{badge(tone, policy.stage.label())}</div>{known} }.into_any()
 }
 
-fn forms(id: Uuid, policy: Option<OwnPolicy>) -> AnyView {
+fn forms(id: ReservationId, policy: Option<OwnPolicy>) -> AnyView {
     let is_recorded = policy.is_some();
     let (insurer, number, expires_on) = policy
         .map(|kept| (kept.insurer, kept.number, kept.expires_on.to_string()))
@@ -73,7 +73,7 @@ fn forms(id: Uuid, policy: Option<OwnPolicy>) -> AnyView {
 
 #[server(input = Json, endpoint = "record_own_policy")]
 async fn record_own_policy(
-    reservation_id: Uuid,
+    reservation_id: ReservationId,
     #[server(flatten)] policy: OwnPolicyInput,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
@@ -86,7 +86,7 @@ async fn record_own_policy(
 }
 
 #[server(input = Json, endpoint = "remove_own_policy")]
-async fn remove_own_policy(reservation_id: Uuid) -> Result<Next, Refusal> {
+async fn remove_own_policy(reservation_id: ReservationId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     own_policies::remove(visit.services().studios(), visit.caller()?, reservation_id).await?;
     Ok(Next::announce(

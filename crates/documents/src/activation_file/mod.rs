@@ -10,11 +10,11 @@ pub(crate) mod words;
 
 use std::ops::ControlFlow;
 
+use domain::ids::PolicyId;
 use domain::imports::{IMPORT_TOO_LARGE, MAX_IMPORT_ROWS, Place, RowError};
 use domain::policies::ImportRow;
 use domain::typed_date::DateOrder;
 use domain::{Code, Problem};
-use uuid::Uuid;
 
 use self::around::Around;
 use self::columns::Header;
@@ -36,7 +36,7 @@ pub struct ActivationFile {
     pub notes: Vec<RowError>,
 
     /// Tells whose file it is, even if its columns are not understood.
-    pub first_policy_id: Option<Uuid>,
+    pub first_policy_id: Option<PolicyId>,
 }
 
 /// Only a file that is too large is refused as a whole. Every other fault is an error of a row.

@@ -1,12 +1,12 @@
 //! One row under a header.
 
 use chrono::NaiveDate;
+use domain::ids::PolicyId;
 use domain::imports::Place;
 use domain::policies::{ColumnRole, Decision, ImportRow, Verdict};
 use domain::typed_date::{self, DateOrder};
 use domain::validation::Fault;
 use domain::{TextEnum, text};
-use uuid::Uuid;
 
 use super::columns::Header;
 use super::{numbers, other_rows, words};
@@ -122,7 +122,7 @@ impl Line<'_> {
 
     fn policy(
         &self,
-        policy_id: Uuid,
+        policy_id: PolicyId,
         place: &Place,
         above: Option<&ImportRow>,
     ) -> Result<Read, String> {

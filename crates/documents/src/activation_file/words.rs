@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use domain::ids::PolicyId;
 use domain::typed;
 use domain::typed_date::{self, DateOrder};
 use uuid::Uuid;
@@ -84,7 +85,7 @@ pub fn is_a_hint(text: &str) -> bool {
     has_any(text, &["if", "when", "where", "example"]) || text.to_lowercase().contains("e.g")
 }
 
-pub fn id_in(cell: &Cell) -> Option<Uuid> {
+pub fn id_in(cell: &Cell) -> Option<PolicyId> {
     typed::plain(cell.text()?).trim_start_matches('\'').parse().ok()
 }
 

@@ -1,7 +1,7 @@
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
+use crate::ids::{ApiKeyId, ProviderId, UserId};
 use crate::validation::{one_of, validate};
 use crate::{Problem, text};
 
@@ -16,12 +16,12 @@ text_enum! {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ApiKey {
-    pub id: Uuid,
+    pub id: ApiKeyId,
     pub name: String,
     pub role: KeyRole,
-    pub provider_ids: Vec<Uuid>,
+    pub provider_ids: Vec<ProviderId>,
     /// For an admin key: the admin who made it, and as whom it acts.
-    pub admin_id: Option<Uuid>,
+    pub admin_id: Option<UserId>,
     /// The key's last characters, to tell keys apart.
     pub hint: String,
     pub created_at: DateTime<Utc>,
@@ -45,16 +45,16 @@ pub struct ApiKeyInput {
     #[cfg_attr(feature = "openapi", schema(value_type = KeyRole))]
     pub role: Option<String>,
     /// The providers that a provider key acts for.
-    pub provider_ids: Option<Vec<Uuid>>,
+    pub provider_ids: Option<Vec<ProviderId>>,
     /// An earlier partner key whose members this key also acts for. This is how a key is rotated.
-    pub succeeds: Option<Uuid>,
+    pub succeeds: Option<ApiKeyId>,
 }
 
 pub struct NewApiKey {
     pub name: String,
     pub role: KeyRole,
-    pub provider_ids: Vec<Uuid>,
-    pub succeeds: Option<Uuid>,
+    pub provider_ids: Vec<ProviderId>,
+    pub succeeds: Option<ApiKeyId>,
 }
 
 impl ApiKeyInput {

@@ -5,6 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 use uuid::Uuid;
 
 use super::Role;
+use crate::ids::{LocationId, SessionId, UserId};
 use crate::validation::{Checks, one_of, validate};
 use crate::{Problem, text};
 
@@ -89,14 +90,14 @@ impl Credentials {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct StaffLocations {
-    pub location_ids: Option<Vec<Uuid>>,
+    pub location_ids: Option<Vec<LocationId>>,
     /// Every location, those opened later too.
     pub all_locations: Option<bool>,
 }
 
 impl StaffLocations {
     /// `None` if neither field is given. `Some(None)` is every location.
-    pub fn asked(&self) -> Option<Option<Vec<Uuid>>> {
+    pub fn asked(&self) -> Option<Option<Vec<LocationId>>> {
         match (self.all_locations, &self.location_ids) {
             (Some(true), _) => Some(None),
             (None, None) => None,
@@ -246,7 +247,7 @@ pub struct AccessToken {
     pub kind: TokenKind,
     /// Left out when the token stands for an API key.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub user_id: Option<Uuid>,
+    pub user_id: Option<UserId>,
     pub access_token: String,
     /// Always `Bearer`.
     pub token_type: String,
@@ -271,7 +272,7 @@ text_enum! {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Session {
-    pub id: Uuid,
+    pub id: SessionId,
     pub kind: SessionKind,
     /// Whether this request came from it.
     pub current: bool,

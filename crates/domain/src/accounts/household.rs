@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{Dependant, Gender, Person, PersonInput, Profile, ProfileInput, Salutation};
+use crate::ids::DependantId;
 use crate::policies::AGE_OF_MAJORITY;
 use crate::validation::{Checks, filled, validate};
 use crate::{Problem, calendar};
@@ -29,7 +29,7 @@ pub struct Household {
     /// `None` if it was not asked for.
     pub profile: Option<Profile>,
     /// Each with its id if it is in the family already, as when a form is corrected and sent again.
-    pub relatives: Vec<(Option<Uuid>, Person)>,
+    pub relatives: Vec<(Option<DependantId>, Person)>,
 }
 
 fn report<T>(checks: &mut Checks, outcome: Result<T, Problem>) -> Option<T> {
@@ -60,7 +60,7 @@ impl HouseholdInput {
             let profile =
                 has_holder.then(|| report(checks, self.holder.applied_to(kept, today))).flatten();
             let holder = profile.as_ref().or(kept).map(|profile| &profile.person);
-            let mut relatives: Vec<(Option<Uuid>, Person)> = Vec::new();
+            let mut relatives: Vec<(Option<DependantId>, Person)> = Vec::new();
             for (number, input) in given {
                 let check = |checks: &mut Checks| {
                     let person = input.check(checks, false, None, today)?;
@@ -88,7 +88,7 @@ impl HouseholdInput {
 }
 
 /// Finds those who are stored already: first the unchanged, then those with a corrected birth date or name.
-fn recognise(relatives: &mut [(Option<Uuid>, Person)], family: &[Dependant]) {
+fn recognise(relatives: &mut [(Option<DependantId>, Person)], family: &[Dependant]) {
     let likenesses: [fn(&Person, &Person) -> bool; 3] = [
         |one, other| one == other,
         Person::has_name_of,

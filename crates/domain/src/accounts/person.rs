@@ -1,8 +1,8 @@
 use chrono::{DateTime, NaiveDate, Utc};
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
+use crate::ids::{DependantId, UserId};
 use crate::validation::{Checks, Fault, filled, nothing_to_change, one_of, validate};
 use crate::{Problem, TextEnum, calendar, text};
 
@@ -88,8 +88,8 @@ impl Person {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Dependant {
-    pub id: Uuid,
-    pub user_id: Uuid,
+    pub id: DependantId,
+    pub user_id: UserId,
     #[serde(flatten)]
     pub person: Person,
     pub active: bool,

@@ -1,9 +1,9 @@
 use chrono::{DateTime, NaiveDate, Utc};
 use language::{Language, t};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{Gender, Person, PersonInput, Relationship, Salutation};
+use crate::ids::{DependantId, LocationId, UserId};
 use crate::validation::{Fault, null_as_blank, validate};
 use crate::{Problem, phone, text};
 
@@ -19,7 +19,7 @@ text_enum! {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct User {
-    pub id: Uuid,
+    pub id: UserId,
     pub role: Role,
     pub active: bool,
     /// Null for a member who has not finished onboarding.
@@ -30,7 +30,7 @@ pub struct User {
     pub external_id: Option<String>,
     pub onboarded: bool,
     /// The member's own entry among their dependants.
-    pub self_dependant_id: Option<Uuid>,
+    pub self_dependant_id: Option<DependantId>,
     pub salutation: Option<Salutation>,
     pub first_name: Option<String>,
     pub last_name: Option<String>,
@@ -53,9 +53,9 @@ pub struct User {
     /// The member's account at the wallet service.
     pub wallet_account_id: Option<String>,
     /// For staff: their locations, or null for all.
-    pub location_ids: Option<Vec<Uuid>>,
+    pub location_ids: Option<Vec<LocationId>>,
     /// For a member: the agent who acts for them.
-    pub agent_id: Option<Uuid>,
+    pub agent_id: Option<UserId>,
     /// The language that they chose for pages and mail, such as `hi`.
     pub language: Option<String>,
     pub created_at: DateTime<Utc>,

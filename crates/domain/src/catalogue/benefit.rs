@@ -1,9 +1,9 @@
 use chrono::{DateTime, Utc};
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{BenefitDetails, DetailsInput, InformationInput, ProductInformation};
+use crate::ids::{BenefitId, ProviderId};
 use crate::validation::{nothing_to_change, one_of, validate};
 use crate::{Code, Problem, TextEnum, percent, text};
 
@@ -24,16 +24,16 @@ text_enum! {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ProviderSummary {
-    pub id: Uuid,
+    pub id: ProviderId,
     pub name: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Benefit {
-    pub id: Uuid,
+    pub id: BenefitId,
     pub name: String,
-    pub provider_id: Uuid,
+    pub provider_id: ProviderId,
     pub provider: ProviderSummary,
     pub benefit_type: BenefitType,
     pub status: BenefitStatus,
@@ -94,7 +94,7 @@ impl Benefit {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct BenefitSettings {
     pub name: String,
-    pub provider_id: Uuid,
+    pub provider_id: ProviderId,
     pub benefit_type: BenefitType,
     pub status: BenefitStatus,
     pub benefit_details: BenefitDetails,
@@ -107,7 +107,7 @@ pub struct BenefitSettings {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct BenefitInput {
     pub name: Option<String>,
-    pub provider_id: Option<Uuid>,
+    pub provider_id: Option<ProviderId>,
     #[cfg_attr(feature = "openapi", schema(value_type = Option<BenefitType>))]
     pub benefit_type: Option<String>,
     /// `active` unless given.
@@ -178,7 +178,7 @@ impl BenefitInput {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
 pub struct BenefitFilter {
-    pub provider_id: Option<Uuid>,
+    pub provider_id: Option<ProviderId>,
     pub benefit_type: Option<BenefitType>,
     /// Only admins see inactive benefits.
     pub status: Option<BenefitStatus>,

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use uuid::Uuid;
 
 use super::details::{DAYS, DEPENDANTS};
 use super::{BenefitInput, CURRENCY, DetailsInput, InformationInput, PlanCode, PlanInput};
+use crate::ids::ProviderId;
 use crate::validation::{Checks, Fault, filled, in_range, validate};
 use crate::{Problem, money, percent, text};
 
@@ -15,7 +15,7 @@ use crate::{Problem, money, percent, text};
 #[serde(default)]
 pub struct BenefitForm {
     pub name: Option<String>,
-    pub provider_id: Option<Uuid>,
+    pub provider_id: Option<ProviderId>,
     pub benefit_type: Option<String>,
     pub status: Option<String>,
     pub description: Option<String>,

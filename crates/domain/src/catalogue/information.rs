@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use language::{Language, t};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
+use crate::ids::FileId;
 use crate::validation::{Checks, null_as_blank};
 use crate::{phone, text};
 
@@ -28,9 +28,9 @@ pub struct ProductInformation {
     pub helpline: Option<String>,
     pub hospital_list_url: Option<String>,
     /// The insurer's PDF is at `/files/{wording_id}`.
-    pub wording_id: Option<Uuid>,
+    pub wording_id: Option<FileId>,
     /// The same.
-    pub information_sheet_id: Option<Uuid>,
+    pub information_sheet_id: Option<FileId>,
     /// By language, such as `hi`.
     #[serde(default)]
     pub translations: BTreeMap<String, ProductTexts>,
@@ -77,14 +77,14 @@ impl ProductInformation {
         }
     }
 
-    pub fn document(&self, kind: ProductDocument) -> Option<Uuid> {
+    pub fn document(&self, kind: ProductDocument) -> Option<FileId> {
         match kind {
             ProductDocument::Wording => self.wording_id,
             ProductDocument::InformationSheet => self.information_sheet_id,
         }
     }
 
-    pub fn with_document(self, kind: ProductDocument, id: Option<Uuid>) -> Self {
+    pub fn with_document(self, kind: ProductDocument, id: Option<FileId>) -> Self {
         match kind {
             ProductDocument::Wording => Self { wording_id: id, ..self },
             ProductDocument::InformationSheet => Self { information_sheet_id: id, ..self },

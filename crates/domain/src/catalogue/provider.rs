@@ -1,7 +1,7 @@
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
+use crate::ids::{DependantId, MrnId, ProviderId};
 use crate::validation::{nothing_to_change, null_as_blank, validate};
 use crate::{Problem, percent, text};
 
@@ -21,7 +21,7 @@ pub struct ProviderSettings {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Provider {
-    pub id: Uuid,
+    pub id: ProviderId,
     #[serde(flatten)]
     pub settings: ProviderSettings,
     pub created_at: DateTime<Utc>,
@@ -79,9 +79,9 @@ impl ProviderInput {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Mrn {
-    pub id: Uuid,
-    pub dependant_id: Uuid,
-    pub benefit_provider_id: Uuid,
+    pub id: MrnId,
+    pub dependant_id: DependantId,
+    pub benefit_provider_id: ProviderId,
     /// Null where the provider does not register patients.
     pub external_mrn: Option<ExternalMrn>,
     pub created_at: DateTime<Utc>,
@@ -97,6 +97,6 @@ pub struct ExternalMrn {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
 pub struct MrnFilter {
-    pub dependant_id: Option<Uuid>,
-    pub benefit_provider_id: Option<Uuid>,
+    pub dependant_id: Option<DependantId>,
+    pub benefit_provider_id: Option<ProviderId>,
 }

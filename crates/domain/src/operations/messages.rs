@@ -2,7 +2,8 @@
 
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
+
+use crate::ids::{ApiKeyId, EndpointId, MessageId};
 
 /// With the back-off of jobs, these span about nine days.
 pub const MAX_ATTEMPTS: u32 = 13;
@@ -27,7 +28,7 @@ text_enum! {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Message {
     /// For a webhook, its `webhook-id`.
-    pub id: Uuid,
+    pub id: MessageId,
     pub channel: Channel,
     /// The event's type, or the kind of mail.
     pub kind: String,
@@ -46,7 +47,7 @@ pub struct Message {
 pub struct MessageFilter {
     pub channel: Option<Channel>,
     pub state: Option<MessageState>,
-    pub endpoint_id: Option<Uuid>,
+    pub endpoint_id: Option<EndpointId>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -54,7 +55,7 @@ pub struct MessageFilter {
 pub struct WebhookEndpointInput {
     /// The endpoint gets the events of this partner's members, or of this key's providers.
     #[cfg_attr(feature = "openapi", schema(value_type = Uuid))]
-    pub api_key_id: Option<Uuid>,
+    pub api_key_id: Option<ApiKeyId>,
     #[cfg_attr(feature = "openapi", schema(value_type = String))]
     pub url: Option<String>,
 }
@@ -62,8 +63,8 @@ pub struct WebhookEndpointInput {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct WebhookEndpoint {
-    pub id: Uuid,
-    pub api_key_id: Uuid,
+    pub id: EndpointId,
+    pub api_key_id: ApiKeyId,
     pub api_key_name: String,
     pub url: String,
     /// False once its key has been revoked, and while it is switched off.

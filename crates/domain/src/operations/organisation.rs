@@ -1,9 +1,9 @@
 //! The cooperative or studio that runs this installation, and where it takes money.
 
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::palette::Rgb;
+use crate::ids::FileId;
 use crate::validation::{
     Checks, Fault, filled, in_range, label, nothing_to_change, null_as_blank, validate,
 };
@@ -21,7 +21,7 @@ pub struct Organisation {
     /// Like `#0b635c`. The pages darken or lighten it as far as they must to stay readable.
     pub accent_colour: Option<String>,
     /// The logo is at `/files/{logo_id}`.
-    pub logo_id: Option<Uuid>,
+    pub logo_id: Option<FileId>,
     /// If not, the pages leave health cover out. REST is not affected.
     pub sells_health: bool,
     /// The same for studios.

@@ -2,9 +2,9 @@
 
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use crate::Problem;
+use crate::ids::{PolicyId, UserId};
 use crate::studios::reports::Month;
 use crate::validation::validate;
 
@@ -14,10 +14,10 @@ pub const RENEWAL_NOTICE_DAYS: i32 = 30;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct FollowUp {
-    pub user_id: Uuid,
+    pub user_id: UserId,
     pub member_name: String,
     pub phone: Option<String>,
-    pub policy_id: Uuid,
+    pub policy_id: PolicyId,
     pub benefit_name: String,
     /// In paise.
     pub due_amount: i64,
@@ -44,7 +44,7 @@ impl AgentReportQuery {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct AgentFigures {
-    pub agent_id: Uuid,
+    pub agent_id: UserId,
     pub name: String,
     /// Those they act for now.
     pub members: i64,

@@ -3,11 +3,11 @@
 use chrono::NaiveDate;
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{Policy, PolicyStatus};
 use crate::calendar::plus_days;
 use crate::catalogue::BenefitDetails;
+use crate::ids::PolicyRequestId;
 use crate::premiums::{Account, total_of};
 use crate::{Code, Problem, TextEnum};
 
@@ -33,7 +33,7 @@ pub struct Cancellation {
     /// The policy's status now.
     pub status: PolicyStatus,
     /// The request that waits for an admin. Null if the policy was cancelled at once.
-    pub policy_request_id: Option<Uuid>,
+    pub policy_request_id: Option<PolicyRequestId>,
 }
 
 impl Policy {

@@ -3,7 +3,6 @@
 use chrono::NaiveDate;
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{
     Application, CoveredPerson, Nominee, NomineeInput, Policy, PolicyStatus, PremiumAmounts, Quote,
@@ -11,6 +10,7 @@ use super::{
 use crate::accounts::Relationship;
 use crate::calendar::{plus_days, written};
 use crate::catalogue::{BenefitDetails, PlanCode};
+use crate::ids::{DependantId, PolicyRequestId};
 use crate::premiums::{Account, Rate};
 use crate::validation::nothing_to_change;
 use crate::{Code, Problem, TextEnum, money};
@@ -19,9 +19,9 @@ use crate::{Code, Problem, TextEnum, money};
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ChangeInput {
     /// Everyone to cover from now on, besides the policyholder. The present people unless given.
-    pub dependant_ids: Option<Vec<Uuid>>,
-    pub add_dependant_ids: Option<Vec<Uuid>>,
-    pub remove_dependant_ids: Option<Vec<Uuid>>,
+    pub dependant_ids: Option<Vec<DependantId>>,
+    pub add_dependant_ids: Option<Vec<DependantId>>,
+    pub remove_dependant_ids: Option<Vec<DependantId>>,
     /// Takes effect at once. Null clears the nominee if the plan needs none, and waits for the approval if only the new plan needs none.
     #[serde(default, deserialize_with = "super::null_as_no_one")]
     #[cfg_attr(feature = "openapi", schema(value_type = Option<super::Nominee>))]
@@ -51,7 +51,7 @@ pub struct ChangeQuote {
     pub premium_amounts: PremiumAmounts,
     pub coverage_amount: i64,
     /// Everyone who would be covered, the policyholder first.
-    pub dependant_ids: Vec<Uuid>,
+    pub dependant_ids: Vec<DependantId>,
     /// Names.
     pub added: Vec<String>,
     pub removed: Vec<String>,
@@ -80,7 +80,7 @@ pub struct ChangeOutcome {
     #[serde(flatten)]
     pub quote: ChangeQuote,
     /// The request that waits for an admin. Null if only the nominee changed.
-    pub policy_request_id: Option<Uuid>,
+    pub policy_request_id: Option<PolicyRequestId>,
 }
 
 /// The days that decide from when a change holds.
@@ -160,17 +160,19 @@ impl Policy {
             .or_else(|problem| Quote::holding(people, sold, None).map_err(|_| problem))
     }
 
-    pub fn loses_spouse(&self, kept: &[Uuid]) -> bool {
+    pub fn loses_spouse(&self, kept: &[DependantId]) -> bool {
         (self.dependants.iter()).any(|covered| {
             covered.person.relationship == Relationship::Spouse && !kept.contains(&covered.id)
         })
     }
 
     /// Its people, with those joining and leaving who do so on `renewed`.
-    pub fn people_following(&self, renewed: &Self, changed_to: &[Uuid]) -> Vec<Uuid> {
-        let has_left = |id: &&Uuid| renewed.dependant_ids.contains(id) && !changed_to.contains(id);
-        let joins =
-            |id: &&Uuid| !renewed.dependant_ids.contains(id) && !self.dependant_ids.contains(id);
+    pub fn people_following(&self, renewed: &Self, changed_to: &[DependantId]) -> Vec<DependantId> {
+        let has_left =
+            |id: &&DependantId| renewed.dependant_ids.contains(id) && !changed_to.contains(id);
+        let joins = |id: &&DependantId| {
+            !renewed.dependant_ids.contains(id) && !self.dependant_ids.contains(id)
+        };
         self.dependant_ids
             .iter()
             .filter(|id| !has_left(id))

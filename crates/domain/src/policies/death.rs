@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{ChangeInput, ChangeQuote, CoveredPerson, Policy};
 use crate::accounts::Person;
+use crate::ids::DependantId;
 use crate::premiums::Cover;
 use crate::validation::validate;
 use crate::{Problem, calendar, text};
@@ -17,7 +17,7 @@ use crate::{Problem, calendar, text};
 pub struct DeathInput {
     /// For the member, their `self_dependant_id`.
     #[cfg_attr(feature = "openapi", schema(value_type = Uuid))]
-    pub dependant_id: Option<Uuid>,
+    pub dependant_id: Option<DependantId>,
     #[cfg_attr(feature = "openapi", schema(value_type = String, format = Date))]
     pub died_on: Option<String>,
     /// Needed for the member: whom to write to from now on.
@@ -29,7 +29,7 @@ pub struct DeathInput {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Death {
-    pub dependant_id: Uuid,
+    pub dependant_id: DependantId,
     pub died_on: NaiveDate,
     pub write_to_name: Option<String>,
     pub write_to_email: Option<String>,
@@ -47,7 +47,7 @@ impl Death {
 impl DeathInput {
     pub fn parse(
         &self,
-        dependant_id: Uuid,
+        dependant_id: DependantId,
         person: &Person,
         first_insured_on: Option<NaiveDate>,
         today: NaiveDate,
@@ -81,7 +81,7 @@ impl DeathInput {
 impl ChangeInput {
     /// For `reason: death`.
     pub fn deaths(&self, policy: &Policy, quote: &ChangeQuote) -> Vec<DeathInput> {
-        let death = |id: &Uuid| DeathInput {
+        let death = |id: &DependantId| DeathInput {
             dependant_id: Some(*id),
             died_on: self.effective_date.clone(),
             ..DeathInput::default()
@@ -104,14 +104,18 @@ pub enum AfterDeath {
 
 impl Policy {
     /// The policyholder stays on the policy, alive or not.
-    pub fn survivors(&self, died_on: &BTreeMap<Uuid, NaiveDate>) -> Vec<CoveredPerson> {
+    pub fn survivors(&self, died_on: &BTreeMap<DependantId, NaiveDate>) -> Vec<CoveredPerson> {
         let stays = |covered: &&CoveredPerson| {
             covered.person.is_holder() || !died_on.contains_key(&covered.id)
         };
         self.dependants.iter().filter(stays).cloned().collect()
     }
 
-    pub fn after_deaths(&self, cover: &Cover, died_on: &BTreeMap<Uuid, NaiveDate>) -> AfterDeath {
+    pub fn after_deaths(
+        &self,
+        cover: &Cover,
+        died_on: &BTreeMap<DependantId, NaiveDate>,
+    ) -> AfterDeath {
         let day_of = |covered: &CoveredPerson| died_on.get(&covered.id).copied();
         let everyone: Option<Vec<NaiveDate>> = self.dependants.iter().map(day_of).collect();
         if let Some(last) = everyone.and_then(|days| days.into_iter().max()) {

@@ -2,9 +2,9 @@
 
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{PolicyStatus, PolicyTerms, TermsChange};
+use crate::ids::{PolicyId, ProviderId, UploadId};
 use crate::imports::{FileLayout, Place, RowError};
 use crate::premiums::{Cover, Term};
 use crate::typed_date::DateOrder;
@@ -20,7 +20,7 @@ pub enum Decision {
 #[derive(Clone, Debug, PartialEq)]
 pub struct ImportRow {
     pub place: Place,
-    pub policy_id: Uuid,
+    pub policy_id: PolicyId,
     pub decision: Decision,
     pub start_date: Option<NaiveDate>,
     pub end_date: Option<NaiveDate>,
@@ -114,7 +114,7 @@ impl ImportRow {
 pub struct RowChange {
     #[serde(flatten)]
     pub place: Place,
-    pub policy_id: Uuid,
+    pub policy_id: PolicyId,
     pub external_policy_id: Option<String>,
     pub start_date: Option<NaiveDate>,
     pub end_date: Option<NaiveDate>,
@@ -196,7 +196,7 @@ pub struct ExportOptions {
     /// `csv`, the default, or `xlsx`.
     pub format: Option<String>,
     /// Only this insurer's policies.
-    pub provider_id: Option<Uuid>,
+    pub provider_id: Option<ProviderId>,
 }
 
 text_enum! {
@@ -211,7 +211,7 @@ text_enum! {
 
 #[derive(Clone, Debug, Deserialize)]
 pub struct Upload {
-    pub id: Uuid,
+    pub id: UploadId,
     pub file_name: String,
     pub stage: UploadStage,
     pub percent: u8,

@@ -3,7 +3,6 @@
 use chrono::NaiveDate;
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::PolicyStatus::{
     self, Active, Expired, RequiresCustomerRenewal as Lapsed,
@@ -13,6 +12,7 @@ use super::{Application, NomineeInput, Policy, PolicyTerms, PremiumPreview};
 use crate::accounts::Relationship;
 use crate::calendar::{age_on, plus_days, written};
 use crate::catalogue::{ADULT_AGE, BenefitDetails};
+use crate::ids::DependantId;
 use crate::{Code, Problem};
 
 const RENEWAL_OPENS_DAYS: i64 = 60;
@@ -97,7 +97,7 @@ impl Neighbours {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct RenewalInput {
     /// Who to cover besides the policyholder. The same people unless given.
-    pub dependant_ids: Option<Vec<Uuid>>,
+    pub dependant_ids: Option<Vec<DependantId>>,
     /// The same nominee unless given. Null leaves them out, if the plan needs none.
     #[serde(default, deserialize_with = "super::null_as_no_one")]
     #[cfg_attr(feature = "openapi", schema(value_type = Option<super::Nominee>))]
@@ -161,7 +161,7 @@ impl Policy {
     /// For the same product, with the same people and nominee where none are given.
     pub fn application(
         &self,
-        dependant_ids: Option<Vec<Uuid>>,
+        dependant_ids: Option<Vec<DependantId>>,
         nominee: Option<NomineeInput>,
     ) -> Application {
         let drops_nominee = nominee.as_ref().is_some_and(NomineeInput::is_no_one);
@@ -182,7 +182,11 @@ impl Policy {
     }
 
     /// The way forward for those of `kept` who were priced as children, and are adults on `start`.
-    pub fn advice_on_grown_children(&self, kept: &[Uuid], start: NaiveDate) -> Option<String> {
+    pub fn advice_on_grown_children(
+        &self,
+        kept: &[DependantId],
+        start: NaiveDate,
+    ) -> Option<String> {
         let grown: Vec<&str> = (self.dependants.iter())
             .filter(|covered| {
                 kept.contains(&covered.id) && covered.person.relationship == Relationship::Child

@@ -1,12 +1,12 @@
 use chrono::{DateTime, Utc};
-use uuid::Uuid;
 
 use super::{Policy, PolicyStatus};
+use crate::ids::PolicyId;
 use crate::premiums::Position;
 
 /// A policy as a row of a list.
 pub struct PolicyLine {
-    pub id: Uuid,
+    pub id: PolicyId,
     pub holder_name: String,
     pub benefit_name: String,
     pub plan_code: String,

@@ -3,10 +3,10 @@
 use chrono::NaiveDate;
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use crate::Reason;
 use crate::calendar::written;
+use crate::ids::EntryId;
 use crate::money::exact_rupees;
 use crate::operations::letters::{Wording, withheld};
 use crate::policies::PolicyDetails;
@@ -36,7 +36,7 @@ pub enum PolicyNews {
     PremiumDue,
     /// `surplus` is the part that was not needed, and goes back.
     PaymentReceived {
-        entry_id: Uuid,
+        entry_id: EntryId,
         amount: i64,
         surplus: i64,
     },

@@ -1,10 +1,10 @@
 use chrono::NaiveDate;
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use crate::accounts::{Dependant, Gender, Person, Relationship, Salutation};
 use crate::catalogue::{BenefitDetails, PlanCode};
+use crate::ids::{DependantId, UserId};
 use crate::text_enum::{lower, lower_if_some};
 use crate::validation::{Checks, filled, one_of, validate};
 use crate::{Code, Problem, TextEnum, calendar, phone, text};
@@ -20,7 +20,7 @@ pub const AGE_OF_MAJORITY: u32 = 18;
 pub enum Nominee {
     /// Someone on the member's account.
     Dependant {
-        dependant_id: Uuid,
+        dependant_id: DependantId,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         appointee: Option<Appointee>,
     },
@@ -105,7 +105,7 @@ impl Nominee {
         }
     }
 
-    pub fn dependant_id(&self) -> Option<Uuid> {
+    pub fn dependant_id(&self) -> Option<DependantId> {
         match self {
             Self::Dependant { dependant_id, .. } => Some(*dependant_id),
             Self::External(_) => None,
@@ -116,7 +116,7 @@ impl Nominee {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct NomineeInput {
     pub r#type: Option<String>,
-    pub dependant_id: Option<Uuid>,
+    pub dependant_id: Option<DependantId>,
     pub salutation: Option<String>,
     pub name: Option<String>,
     pub relationship: Option<String>,
@@ -175,7 +175,7 @@ impl NomineeInput {
     pub fn is_external(&self) -> bool {
         filled(&self.r#type).is_some_and(|kind| kind.eq_ignore_ascii_case("external"))
     }
-    pub fn dependant(dependant_id: Uuid) -> Self {
+    pub fn dependant(dependant_id: DependantId) -> Self {
         Self {
             r#type: Some("dependant".to_owned()),
             dependant_id: Some(dependant_id),
@@ -241,7 +241,7 @@ pub struct Nomination {
 }
 
 pub struct NomineeRules<'a> {
-    pub user_id: Uuid,
+    pub user_id: UserId,
     pub plan_code: PlanCode,
     pub details: &'a BenefitDetails,
     /// Holds the dependant that the input names, if there is one.
@@ -295,7 +295,7 @@ impl NomineeRules<'_> {
         Ok(Some(Nomination { nominee, person }))
     }
 
-    fn relative(&self, id: Uuid) -> Result<NomineePerson, Problem> {
+    fn relative(&self, id: DependantId) -> Result<NomineePerson, Problem> {
         match self.known.iter().find(|dependant| dependant.id == id && dependant.active) {
             Some(dependant) if dependant.user_id == self.user_id => Ok((&dependant.person).into()),
             Some(_) => {

@@ -3,21 +3,21 @@ use std::collections::BTreeMap;
 use chrono::{DateTime, NaiveDate, Utc};
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{
     Appointee, Nominee, NomineeInput, NomineePerson, PolicyStatus, PolicyTerms, PremiumAmounts,
 };
 use crate::accounts::{Contact, Gender, Person, full_name};
 use crate::catalogue::{BenefitDetails, BenefitType, Plan, PlanCode, ProviderSummary};
+use crate::ids::{BenefitId, DependantId, MrnId, PolicyId, UserId};
 use crate::premiums::BalanceKind;
 use crate::{Code, Problem};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Policy {
-    pub id: Uuid,
-    pub benefit_id: Uuid,
+    pub id: PolicyId,
+    pub benefit_id: BenefitId,
     pub benefit_name: String,
     #[cfg_attr(feature = "openapi", schema(value_type = String, example = "2A1C"))]
     pub plan_code: PlanCode,
@@ -27,10 +27,10 @@ pub struct Policy {
     pub dependants: Vec<CoveredPerson>,
     /// The same as `primary_member.id`.
     #[cfg_attr(feature = "openapi", schema(deprecated))]
-    pub primary_user_id: Uuid,
+    pub primary_user_id: UserId,
     /// The ids of `dependants`, in the same order.
     #[cfg_attr(feature = "openapi", schema(deprecated))]
-    pub dependant_ids: Vec<Uuid>,
+    pub dependant_ids: Vec<DependantId>,
     pub premium_amounts: PremiumAmounts,
     /// What the first policy year costs an annual payer. An annual order takes what is unpaid of it.
     pub annual_amount_due: i64,
@@ -43,7 +43,7 @@ pub struct Policy {
     pub end_date: Option<NaiveDate>,
     pub activated_at: Option<DateTime<Utc>>,
     /// The policy that this one follows.
-    pub renewal_of: Option<Uuid>,
+    pub renewal_of: Option<PolicyId>,
     /// Goes up with every change. Send it as `expected_revision` to detect someone else's.
     pub revision: i32,
     pub created_at: DateTime<Utc>,
@@ -81,7 +81,7 @@ impl Policy {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct PrimaryMember {
     /// The policyholder's user id.
-    pub id: Uuid,
+    pub id: UserId,
     pub first_name: String,
     pub last_name: String,
     pub gender: Gender,
@@ -90,7 +90,7 @@ pub struct PrimaryMember {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct CoveredPerson {
-    pub id: Uuid,
+    pub id: DependantId,
     #[serde(flatten)]
     pub person: Person,
     /// The age at which this person was priced.
@@ -101,7 +101,7 @@ pub struct CoveredPerson {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct PolicyMetadata {
     /// From each dependant's id to the id of their MRN.
-    pub dependant_mrn_map: BTreeMap<Uuid, Uuid>,
+    pub dependant_mrn_map: BTreeMap<DependantId, MrnId>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -114,7 +114,7 @@ pub struct PolicyDetails {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct BenefitSummary {
-    pub id: Uuid,
+    pub id: BenefitId,
     pub name: String,
     pub benefit_type: BenefitType,
     pub provider: ProviderSummary,
@@ -132,7 +132,7 @@ pub struct BenefitSummary {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Enrolment {
     /// All zeros in a preview.
-    pub policy_id: Uuid,
+    pub policy_id: PolicyId,
     /// `None` in a preview.
     pub terms: Option<PolicyTerms>,
     pub applied_on: NaiveDate,
@@ -153,11 +153,11 @@ pub struct Enrolment {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Application {
-    #[cfg_attr(feature = "openapi", schema(value_type = Uuid))]
-    pub benefit_id: Option<Uuid>,
+    #[cfg_attr(feature = "openapi", schema(value_type = DependantId))]
+    pub benefit_id: Option<BenefitId>,
     /// Who to cover besides the policyholder, who is always included. May be empty.
-    #[cfg_attr(feature = "openapi", schema(value_type = Vec<Uuid>))]
-    pub dependant_ids: Option<Vec<Uuid>>,
+    #[cfg_attr(feature = "openapi", schema(value_type = Vec<DependantId>))]
+    pub dependant_ids: Option<Vec<DependantId>>,
     /// Needed for every plan but `1A`. The premium preview does not read it.
     #[cfg_attr(feature = "openapi", schema(value_type = Option<Nominee>))]
     pub nominee_details: Option<NomineeInput>,
@@ -175,16 +175,16 @@ pub struct Application {
 #[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
 pub struct OwnPolicyFilter {
     pub status: Option<PolicyStatus>,
-    pub benefit_id: Option<Uuid>,
+    pub benefit_id: Option<BenefitId>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
 pub struct PolicyFilter {
-    pub primary_user_id: Option<Uuid>,
+    pub primary_user_id: Option<UserId>,
     /// The same as `primary_user_id`.
-    pub user_id: Option<Uuid>,
-    pub benefit_id: Option<Uuid>,
+    pub user_id: Option<UserId>,
+    pub benefit_id: Option<BenefitId>,
     pub status: Option<PolicyStatus>,
     /// Only policies with money due, or only those in credit.
     pub standing: Option<BalanceKind>,
@@ -195,7 +195,7 @@ pub struct PolicyFilter {
 
 impl Policy {
     /// Says so if the nominee is covered now, and is not among `people`.
-    pub fn leaving_nominee(&self, people: &[Uuid]) -> Option<String> {
+    pub fn leaving_nominee(&self, people: &[DependantId]) -> Option<String> {
         let id = self.nominee_details.as_ref()?.dependant_id().filter(|id| !people.contains(id))?;
         let leaver = self.dependants.iter().find(|covered| covered.id == id)?;
         Some(t!("name-is-the-nominee", name = leaver.person.first_name))

@@ -1,13 +1,13 @@
 use chrono::NaiveDate;
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{Application, CoveredPerson};
 use crate::accounts::{Dependant, Gender, Relationship, Salutation};
 use crate::catalogue::{
     ADULT_AGE, Benefit, BenefitDetails, MAX_PEOPLE_ON_A_POLICY, Plan, PlanCode,
 };
+use crate::ids::{BenefitId, DependantId, UserId};
 use crate::text_enum::lower;
 use crate::validation::validate;
 use crate::{Code, Problem, calendar, money};
@@ -34,7 +34,7 @@ impl From<&Plan> for PremiumAmounts {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct PremiumPreview {
-    pub benefit_id: Uuid,
+    pub benefit_id: BenefitId,
     pub benefit_name: String,
     /// Send it as `expected_benefit_version` to buy only on these terms.
     #[serde(default)]
@@ -53,7 +53,7 @@ pub struct PremiumPreview {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct MemberDetail {
-    pub dependant_id: Uuid,
+    pub dependant_id: DependantId,
     pub first_name: String,
     pub last_name: String,
     #[serde(serialize_with = "lower")]
@@ -78,7 +78,7 @@ pub struct Quote {
 
 impl Application {
     /// The benefit, and the people asked for in their order, each once.
-    pub fn choice(&self) -> Result<(Uuid, Vec<Uuid>), Problem> {
+    pub fn choice(&self) -> Result<(BenefitId, Vec<DependantId>), Problem> {
         validate(|checks| {
             let benefit_id = checks.present("benefit_id", self.benefit_id);
             let asked = checks.present("dependant_ids", self.dependant_ids.as_deref())?;
@@ -113,7 +113,7 @@ impl Application {
     }
 }
 
-pub fn distinct_people(asked: &[Uuid]) -> Result<Vec<Uuid>, Problem> {
+pub fn distinct_people(asked: &[DependantId]) -> Result<Vec<DependantId>, Problem> {
     let mut ids = Vec::new();
     for id in asked {
         if !ids.contains(id) {
@@ -136,8 +136,8 @@ fn check_head_count(people: usize) -> Result<(), Problem> {
 /// Picks the people to cover out of `known`, which holds the member's own entry and whichever of
 /// `asked` exist, and puts the member first.
 pub fn roster(
-    user_id: Uuid,
-    asked: &[Uuid],
+    user_id: UserId,
+    asked: &[DependantId],
     known: &[Dependant],
     ages_on: NaiveDate,
 ) -> Result<Vec<CoveredPerson>, Problem> {
@@ -216,8 +216,8 @@ impl Quote {
     /// For a new policy. `known` is as for [`roster`].
     pub fn for_sale(
         benefit: &Benefit,
-        user_id: Uuid,
-        asked: &[Uuid],
+        user_id: UserId,
+        asked: &[DependantId],
         known: &[Dependant],
         ages_on: NaiveDate,
     ) -> Result<Self, Problem> {
@@ -309,7 +309,7 @@ mod tests {
             gender: Gender::Female,
             relationship,
         };
-        CoveredPerson { id: Uuid::nil(), person, priced_age }
+        CoveredPerson { id: DependantId::default(), person, priced_age }
     }
 
     fn any_family() -> impl Strategy<Value = Vec<CoveredPerson>> {

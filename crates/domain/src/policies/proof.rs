@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{PolicyDetails, PolicyStatus};
 use crate::accounts::{Person, Relationship};
 use crate::calendar::{plus_days, written};
 use crate::catalogue::ProductInformation;
+use crate::ids::DependantId;
 use crate::premiums::{Cover, Term};
 use crate::{Code, Problem, TextEnum};
 
@@ -18,8 +18,8 @@ use crate::{Code, Problem, TextEnum};
 #[derive(Clone, Debug, Default, Deserialize)]
 pub struct KnownToInsurer {
     /// Those whose new name has yet to be accepted, as they were.
-    pub renamed: BTreeMap<Uuid, Person>,
-    pub dead: Vec<Uuid>,
+    pub renamed: BTreeMap<DependantId, Person>,
+    pub dead: Vec<DependantId>,
 }
 
 /// It has no birth date and no contact, so all of it may be shown to whoever has its link.

@@ -3,9 +3,9 @@
 use chrono::{DateTime, NaiveDate, Utc};
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{ChangeQuote, RefundQuote};
+use crate::ids::{PolicyId, PolicyRequestId, UserId};
 use crate::validation::validate;
 use crate::{Problem, text};
 
@@ -28,9 +28,9 @@ text_enum! {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct PolicyRequest {
-    pub id: Uuid,
-    pub policy_id: Uuid,
-    pub user_id: Uuid,
+    pub id: PolicyRequestId,
+    pub policy_id: PolicyId,
+    pub user_id: UserId,
     pub holder_name: String,
     pub kind: RequestKind,
     pub state: RequestState,
@@ -47,7 +47,7 @@ pub struct PolicyRequest {
 #[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
 pub struct RequestFilter {
     pub state: Option<RequestState>,
-    pub policy_id: Option<Uuid>,
+    pub policy_id: Option<PolicyId>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -2,13 +2,13 @@
 
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{Policy, plan_code};
 use crate::TextEnum;
 use crate::accounts::Person;
 use crate::calendar::{age_on, written};
 use crate::catalogue::{BenefitDetails, PlanCode};
+use crate::ids::{DependantId, PolicyId, ReviewId, UserId};
 
 text_enum! {
     ReviewKind as "snake_case" {
@@ -22,11 +22,11 @@ text_enum! {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct PolicyReview {
-    pub id: Uuid,
-    pub policy_id: Uuid,
-    pub user_id: Uuid,
+    pub id: ReviewId,
+    pub policy_id: PolicyId,
+    pub user_id: UserId,
     pub holder_name: String,
-    pub dependant_id: Uuid,
+    pub dependant_id: DependantId,
     pub kind: ReviewKind,
     #[cfg_attr(feature = "openapi", schema(value_type = String))]
     pub plan_code: PlanCode,
@@ -66,7 +66,7 @@ impl Policy {
     /// Whether its plan is still the one for its people, now that one of them is no longer `accepted`.
     pub fn fits_after_correcting(
         &self,
-        id: Uuid,
+        id: DependantId,
         accepted: &Person,
         sold: &BenefitDetails,
         priced_on: NaiveDate,

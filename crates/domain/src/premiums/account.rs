@@ -4,22 +4,22 @@ use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{
     Charge, Cover, CoverHistory, CoverSpan, Entry, EntryKind, EntryState, Line, PaymentMethod,
     PaymentState, PremiumPeriod, Rate,
 };
 use crate::catalogue::{Benefit, PlanCode};
+use crate::ids::{BenefitId, EntryId, PolicyId, ProviderId, UserId};
 use crate::policies::{Policy, PolicyStatus, PolicyTerms, PremiumAmounts};
 use crate::{Code, Problem};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Account {
-    pub policy_id: Uuid,
-    pub user_id: Uuid,
-    pub benefit_id: Uuid,
-    pub provider_id: Uuid,
+    pub policy_id: PolicyId,
+    pub user_id: UserId,
+    pub benefit_id: BenefitId,
+    pub provider_id: ProviderId,
     pub currency: String,
     pub cover: Cover,
     pub autopay: bool,
@@ -37,7 +37,7 @@ pub struct Account {
 /// A wallet order that is pending or has failed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct OpenOrder {
-    pub id: Uuid,
+    pub id: EntryId,
     pub period: PremiumPeriod,
     pub for_date: Option<NaiveDate>,
     pub amount: i64,
@@ -126,8 +126,8 @@ impl Account {
 
     /// For a policy that is not stored yet.
     pub fn pending(
-        policy_id: Uuid,
-        user_id: Uuid,
+        policy_id: PolicyId,
+        user_id: UserId,
         benefit: &Benefit,
         plan_code: PlanCode,
         amounts: &PremiumAmounts,
@@ -172,7 +172,7 @@ impl Account {
 
     /// Each payment, oldest first, with what is kept of it as its amount.
     pub fn kept_payments(&self) -> Vec<Line> {
-        let mut kept: BTreeMap<Option<Uuid>, i64> = BTreeMap::new();
+        let mut kept: BTreeMap<Option<EntryId>, i64> = BTreeMap::new();
         for line in &self.lines {
             *kept.entry(line.payment_id).or_default() +=
                 if line.kind == EntryKind::Refund { -line.amount } else { line.amount };

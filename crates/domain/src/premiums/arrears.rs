@@ -3,9 +3,9 @@
 use chrono::NaiveDate;
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{Account, AccountBalance, PaymentState, PremiumPeriod};
+use crate::ids::{BenefitId, PolicyId, UserId};
 use crate::policies::PolicyStatus;
 
 /// Less than this is left from rounding, and is not worth a mail.
@@ -81,7 +81,7 @@ text_enum! {
 pub struct AccountFilter {
     /// `due` unless given.
     pub standing: Option<BalanceKind>,
-    pub benefit_id: Option<Uuid>,
+    pub benefit_id: Option<BenefitId>,
     /// Leaves out applications that are still pending.
     pub issued: Option<bool>,
     /// `newest` unless given.
@@ -91,11 +91,11 @@ pub struct AccountFilter {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ListedAccount {
-    pub policy_id: Uuid,
+    pub policy_id: PolicyId,
     pub due_amount: i64,
     pub credit_amount: i64,
     pub due_since: Option<NaiveDate>,
-    pub user_id: Uuid,
+    pub user_id: UserId,
     pub holder_name: String,
     pub benefit_name: String,
     pub status: PolicyStatus,
@@ -105,7 +105,7 @@ pub struct ListedAccount {
 /// The refunds of one policy that an admin has to make by hand.
 #[derive(Clone, Debug, Deserialize)]
 pub struct WaitingPayout {
-    pub policy_id: Uuid,
+    pub policy_id: PolicyId,
     pub holder_name: String,
     pub amount: i64,
     pub reason: String,

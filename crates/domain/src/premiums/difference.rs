@@ -2,9 +2,9 @@
 
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::PaymentMethod;
+use crate::ids::{EntryId, PolicyId, UserId};
 use crate::validation::validate;
 use crate::{Problem, text};
 
@@ -24,12 +24,12 @@ text_enum! {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct PaymentDifference {
     /// Of the order, the payment link or the refund.
-    pub id: Uuid,
+    pub id: EntryId,
     pub kind: DifferenceKind,
     pub method: PaymentMethod,
-    pub user_id: Option<Uuid>,
+    pub user_id: Option<UserId>,
     pub member_name: Option<String>,
-    pub policy_id: Option<Uuid>,
+    pub policy_id: Option<PolicyId>,
     pub wallet_account_id: Option<String>,
     /// In paise, as the wallet or Razorpay has it.
     pub amount: i64,
@@ -53,7 +53,7 @@ pub struct DifferenceFilter {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ClosingInput {
     /// Enters an `unplaced` payment on this policy.
-    pub policy_id: Option<Uuid>,
+    pub policy_id: Option<PolicyId>,
     /// What was done about it. It is needed unless the payment is entered.
     pub note: Option<String>,
 }

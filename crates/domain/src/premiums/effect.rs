@@ -1,10 +1,10 @@
 //! What an admin's edit would do to an account, for them to confirm.
 
 use chrono::NaiveDate;
-use uuid::Uuid;
 
 use super::{Account, AccountBalance, Term, total_of};
 use crate::calendar::plus_days;
+use crate::ids::EntryId;
 use crate::money::rupees;
 use crate::policies::{PolicyStatus, PolicyTerms};
 
@@ -28,9 +28,9 @@ impl Account {
     pub fn effect_of(&self, terms: &PolicyTerms, today: NaiveDate) -> Effect {
         let mut edited = self.clone();
         let refunds = edited.edit(terms.clone(), today);
-        edited
-            .lines
-            .extend(refunds.iter().map(|refund| refund.payment.refund(Uuid::nil(), refund.amount)));
+        edited.lines.extend(
+            refunds.iter().map(|refund| refund.payment.refund(EntryId::default(), refund.amount)),
+        );
         Effect {
             before: self.balance(today),
             after: edited.balance(today),

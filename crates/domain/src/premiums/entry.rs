@@ -3,9 +3,9 @@
 use chrono::{DateTime, NaiveDate, Utc};
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::PremiumPeriod;
+use crate::ids::EntryId;
 use crate::{Code, Problem, TextEnum, calendar};
 
 text_enum! {
@@ -64,7 +64,7 @@ text_enum! {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Entry {
     /// For a payment from the wallet, also the id of its order.
-    pub id: Uuid,
+    pub id: EntryId,
     pub kind: EntryKind,
     /// Null for a write-off.
     pub method: Option<PaymentMethod>,
@@ -75,7 +75,7 @@ pub struct Entry {
     pub reference: Option<String>,
     pub receipt_number: Option<String>,
     /// The payment that a refund returns, or the entry that a reversal takes back.
-    pub of_entry: Option<Uuid>,
+    pub of_entry: Option<EntryId>,
     /// Set for a wallet order.
     pub premium_period: Option<PremiumPeriod>,
     pub for_date: Option<NaiveDate>,
@@ -108,18 +108,18 @@ impl Entry {
 /// An entry as the ledger holds it. One that takes another back has that one's kind, and a negative amount.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Line {
-    pub id: Uuid,
+    pub id: EntryId,
     pub kind: EntryKind,
     pub method: Option<PaymentMethod>,
     pub amount: i64,
     /// The payment that it is, returns or takes back.
-    pub payment_id: Option<Uuid>,
+    pub payment_id: Option<EntryId>,
     pub premium_period: Option<PremiumPeriod>,
     pub for_date: Option<NaiveDate>,
 }
 
 impl Line {
-    pub fn payment(id: Uuid, method: PaymentMethod, amount: i64) -> Self {
+    pub fn payment(id: EntryId, method: PaymentMethod, amount: i64) -> Self {
         Self {
             kind: EntryKind::Payment,
             method: Some(method),
@@ -128,7 +128,7 @@ impl Line {
         }
     }
 
-    pub fn write_off(id: Uuid, amount: i64) -> Self {
+    pub fn write_off(id: EntryId, amount: i64) -> Self {
         Self {
             id,
             kind: EntryKind::WriteOff,
@@ -140,11 +140,11 @@ impl Line {
         }
     }
 
-    pub fn refund(self, id: Uuid, amount: i64) -> Self {
+    pub fn refund(self, id: EntryId, amount: i64) -> Self {
         Self { id, kind: EntryKind::Refund, amount, premium_period: None, for_date: None, ..self }
     }
 
-    pub fn reversal(self, id: Uuid) -> Self {
+    pub fn reversal(self, id: EntryId) -> Self {
         Self { id, amount: -self.amount, ..self }
     }
 }

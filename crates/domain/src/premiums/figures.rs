@@ -2,9 +2,9 @@
 
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{Tally, Term};
+use crate::ids::BenefitId;
 use crate::studios::reports::Month;
 use crate::validation::validate;
 use crate::{Problem, calendar};
@@ -93,7 +93,7 @@ impl CoverFigures {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ProductFigures {
-    pub benefit_id: Uuid,
+    pub benefit_id: BenefitId,
     pub benefit_name: String,
     #[serde(flatten)]
     pub figures: CoverFigures,

@@ -1,9 +1,9 @@
 use chrono::{DateTime, NaiveDate, Utc};
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{BenefitEntityId, PaymentState, WalletTxn};
+use crate::ids::{EntryId, PolicyId, ProviderId, UserId};
 use crate::validation::{one_of, validate};
 use crate::{Code, Problem, TextEnum, calendar};
 
@@ -19,11 +19,11 @@ text_enum! {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Order {
-    pub id: Uuid,
+    pub id: EntryId,
     #[cfg_attr(feature = "openapi", schema(value_type = String, example = "insurance_policy:018f4c2a-1b3e-7d8f-9a0b-2c3d4e5f6a7b"))]
     pub benefit_entity_id: BenefitEntityId,
-    pub benefit_provider_id: Uuid,
-    pub user_id: Uuid,
+    pub benefit_provider_id: ProviderId,
+    pub user_id: UserId,
     pub premium_period: PremiumPeriod,
     /// The day that a daily premium pays for.
     pub for_date: Option<NaiveDate>,
@@ -49,7 +49,7 @@ impl Order {
         Code::OrderNotFound.because(t!("there-is-no-order-with-this-id"))
     }
 
-    pub fn policy_id(&self) -> Uuid {
+    pub fn policy_id(&self) -> PolicyId {
         self.benefit_entity_id.policy_id
     }
 
@@ -85,7 +85,7 @@ pub struct OrderInput {
 /// What an order is for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Instalment {
-    pub policy_id: Uuid,
+    pub policy_id: PolicyId,
     pub period: PremiumPeriod,
     pub for_date: Option<NaiveDate>,
 }
@@ -153,7 +153,7 @@ impl OrderInput {
 pub struct OrderFilter {
     #[cfg_attr(feature = "openapi", param(value_type = Option<String>))]
     pub benefit_entity_id: Option<BenefitEntityId>,
-    pub benefit_provider_id: Option<Uuid>,
+    pub benefit_provider_id: Option<ProviderId>,
     pub state: Option<PaymentState>,
 }
 

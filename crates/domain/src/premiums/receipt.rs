@@ -1,13 +1,13 @@
 use chrono::NaiveDate;
-use uuid::Uuid;
 
 use super::{Account, Entry, Line, Term};
+use crate::ids::{EntryId, PolicyId};
 
 /// What a receipt shows.
 #[derive(Clone, Debug)]
 pub struct Receipt {
     pub entry: Entry,
-    pub policy_id: Uuid,
+    pub policy_id: PolicyId,
     pub currency: String,
     pub paid_on: NaiveDate,
     pub payer_name: String,
@@ -22,7 +22,7 @@ pub struct Receipt {
 
 impl Account {
     /// The days that a payment pays for, as the cover now stands: those that it was the first to meet.
-    pub fn days_paid_by(&self, payment_id: Uuid) -> Option<Term> {
+    pub fn days_paid_by(&self, payment_id: EntryId) -> Option<Term> {
         let payments = self.kept_payments();
         let place = payments.iter().position(|payment| payment.id == payment_id)?;
         if let Some(day) = payments.get(place)?.for_date {

@@ -2,9 +2,9 @@
 
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{PaymentMethod, is_utr, reference_key};
+use crate::ids::{EntryId, PolicyId, UserId};
 use crate::paging::MAX_LIMIT;
 use crate::{Code, Problem};
 
@@ -16,9 +16,9 @@ pub const MAX_WAITING_REPORTS: i64 = 5;
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct PaymentReport {
     /// Of its entry in the account.
-    pub id: Uuid,
-    pub policy_id: Uuid,
-    pub user_id: Uuid,
+    pub id: EntryId,
+    pub policy_id: PolicyId,
+    pub user_id: UserId,
     pub holder_name: String,
     pub benefit_name: String,
     /// The policy's, without this payment.
@@ -50,11 +50,11 @@ pub struct PaymentReportFilter {
 pub struct ChosenReports {
     /// From 1 to 100.
     #[serde(default)]
-    pub ids: Vec<Uuid>,
+    pub ids: Vec<EntryId>,
 }
 
 impl ChosenReports {
-    pub fn parse(&self) -> Result<&[Uuid], Problem> {
+    pub fn parse(&self) -> Result<&[EntryId], Problem> {
         match self.ids.len() {
             0 => Err(Code::Validation.at("ids", "Choose at least one payment.")),
             count if count > MAX_LIMIT as usize => {
@@ -68,11 +68,11 @@ impl ChosenReports {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct DecidedReports {
-    pub decided: Vec<Uuid>,
+    pub decided: Vec<EntryId>,
     /// Their sum.
     pub amount: i64,
     /// What they paid too much. It waits as payouts.
     pub surplus_amount: i64,
     /// These were not waiting, so nothing was done with them.
-    pub skipped: Vec<Uuid>,
+    pub skipped: Vec<EntryId>,
 }

@@ -2,11 +2,11 @@
 
 use chrono::{Datelike, NaiveDate};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{EntryKind, PaymentMethod, Term};
 use crate::Problem;
 use crate::catalogue::ProviderSummary;
+use crate::ids::{EntryId, PolicyId, ProviderId};
 use crate::studios::reports::{Format, Month, ReportQuery};
 use crate::validation::{in_range, validate};
 
@@ -18,7 +18,7 @@ const FIRST_MONTH_OF_TAX_YEAR: u32 = 4;
 #[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
 pub struct StatementQuery {
     /// A key that acts for one provider may leave it out.
-    pub provider_id: Option<Uuid>,
+    pub provider_id: Option<ProviderId>,
     #[cfg_attr(feature = "openapi", param(value_type = String, example = "2027-05"))]
     pub month: Option<String>,
     /// `json` unless given.
@@ -41,7 +41,7 @@ fn empty_if_null<'de, D: serde::Deserializer<'de>>(value: D) -> Result<String, D
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct StatementRow {
-    pub entry_id: Uuid,
+    pub entry_id: EntryId,
     pub entered_on: NaiveDate,
     pub kind: EntryKind,
     pub method: PaymentMethod,
@@ -51,7 +51,7 @@ pub struct StatementRow {
     pub reference: Option<String>,
     /// The day on which the money came, if an admin gave one.
     pub received_on: Option<NaiveDate>,
-    pub policy_id: Uuid,
+    pub policy_id: PolicyId,
     pub policy_number: Option<String>,
     pub member_name: String,
     pub product: String,

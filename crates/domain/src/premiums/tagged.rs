@@ -1,15 +1,14 @@
 //! Values that travel as `tag:value`.
 
-use uuid::Uuid;
-
 use crate::TextEnum;
 use crate::catalogue::BenefitType;
+use crate::ids::PolicyId;
 use crate::validation::Fault;
 
 /// What an order pays for: `insurance_policy:<id>`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BenefitEntityId {
-    pub policy_id: Uuid,
+    pub policy_id: PolicyId,
 }
 
 impl BenefitEntityId {
@@ -91,7 +90,7 @@ mod tests {
 
         #[test]
         fn tagged_values_read_back(id: u128, payment_id in "\\PC{1,40}") {
-            let entity = BenefitEntityId { policy_id: Uuid::from_u128(id) };
+            let entity = BenefitEntityId { policy_id: PolicyId(uuid::Uuid::from_u128(id)) };
             prop_assert_eq!(BenefitEntityId::parse(&entity.to_string().to_uppercase()), Ok(entity));
             let paid = WalletTxn::Success(payment_id);
             prop_assert_eq!(WalletTxn::parse(&paid.to_string()), Ok(paid));

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::PaymentMethod;
+use crate::ids::{EntryId, PolicyId};
 use crate::validation::validate;
 use crate::{Problem, calendar};
 
@@ -56,7 +56,7 @@ impl Takings {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct TakingsTotal {
     /// Who recorded or confirmed the payments. Null for those made online.
-    pub taken_by: Option<Uuid>,
+    pub taken_by: Option<EntryId>,
     pub taken_by_name: Option<String>,
     pub method: PaymentMethod,
     pub payments: i64,
@@ -68,8 +68,8 @@ pub struct TakingsTotal {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Taking {
-    pub id: Uuid,
-    pub policy_id: Uuid,
+    pub id: EntryId,
+    pub policy_id: PolicyId,
     pub member_name: String,
     pub taken_by_name: Option<String>,
     pub method: PaymentMethod,

@@ -1,21 +1,21 @@
 //! What a member's UPI app and bank are told.
 
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
-use uuid::Uuid;
 
 use super::Account;
+use crate::ids::PolicyId;
 use crate::operations::organisation::Organisation;
 
 /// Keeps the QR coarse enough for a cheap camera, in any script.
 const MAX_PAYEE_CHARS: usize = 40;
 
 /// Tells on a bank statement which policy is paid. An id's end is its random part.
-pub fn payment_note(policy_id: Uuid) -> String {
+pub fn payment_note(policy_id: PolicyId) -> String {
     format!("Premium {}", short_code(policy_id))
 }
 
-fn short_code(policy_id: Uuid) -> String {
-    format!("{:08X}", policy_id.as_u128() & 0xFFFF_FFFF)
+fn short_code(policy_id: PolicyId) -> String {
+    format!("{:08X}", policy_id.0.as_u128() & 0xFFFF_FFFF)
 }
 
 impl Account {
@@ -57,8 +57,13 @@ mod tests {
             ..Organisation::default()
         };
         assert_eq!(
-            upi_link(&organisation, 1_095_005, &payment_note(Uuid::from_u128(0xAB_0000_00CD)), "7")
-                .unwrap(),
+            upi_link(
+                &organisation,
+                1_095_005,
+                &payment_note(uuid::Uuid::from_u128(0xAB_0000_00CD).into()),
+                "7"
+            )
+            .unwrap(),
             "upi://pay?pa=coop.1@bank&pn=A%26B%20am%3D1%20%E0%A4%B8%E0%A4%82&am=10950.05&cu=INR&tn=Premium%20000000CD&tr=7"
         );
     }

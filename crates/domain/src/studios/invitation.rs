@@ -2,9 +2,9 @@
 
 use chrono::{DateTime, Datelike, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::chosen_price;
+use crate::ids::{InvitationId, LocationId, StudioId};
 use crate::validation::{in_range, validate};
 use crate::{Problem, text};
 
@@ -23,10 +23,10 @@ text_enum! {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct Invitation {
-    pub id: Uuid,
-    pub studio_id: Uuid,
+    pub id: InvitationId,
+    pub studio_id: StudioId,
     pub studio_name: String,
-    pub location_id: Uuid,
+    pub location_id: LocationId,
     pub email: String,
     pub billing_day: u32,
     /// Preselected. The tenant may choose otherwise.
@@ -57,7 +57,7 @@ pub struct IssuedInvitation {
 #[serde(rename_all = "camelCase")]
 pub struct InvitationInput {
     #[cfg_attr(feature = "openapi", schema(value_type = Uuid))]
-    pub studio_id: Option<Uuid>,
+    pub studio_id: Option<StudioId>,
     #[cfg_attr(feature = "openapi", schema(value_type = String))]
     pub email: Option<String>,
     #[cfg_attr(feature = "openapi", schema(value_type = i64, minimum = 1, maximum = 28))]
@@ -66,7 +66,7 @@ pub struct InvitationInput {
 }
 
 pub struct NewInvitation {
-    pub studio_id: Uuid,
+    pub studio_id: StudioId,
     pub email: String,
     pub billing_day: i64,
     pub insurance_price_id: Option<String>,

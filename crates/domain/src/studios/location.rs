@@ -1,16 +1,16 @@
 use chrono::{DateTime, Utc};
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::price_id;
+use crate::ids::{LocationId, StudioId};
 use crate::validation::{Fault, nothing_to_change, null_as_blank, validate};
 use crate::{Code, Problem, text};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Location {
-    pub id: Uuid,
+    pub id: LocationId,
     pub name: String,
     pub address: String,
     /// An IANA name. Start dates and report months follow it.
@@ -124,8 +124,8 @@ impl LocationInput {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Studio {
-    pub id: Uuid,
-    pub location_id: Uuid,
+    pub id: StudioId,
+    pub location_id: LocationId,
     pub name: String,
     /// The monthly rent.
     pub stripe_price_id: String,

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use chrono::{DateTime, Datelike, Months, NaiveDate, Utc};
 use language::{Language, t};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
+use crate::ids::{FilingId, LocationId, ReservationId};
 use crate::validation::{Fault, one_of, validate};
 use crate::{Problem, calendar, percent};
 
@@ -72,7 +72,7 @@ pub struct ReportQuery {
     #[cfg_attr(feature = "openapi", param(value_type = Option<Format>))]
     pub format: Option<String>,
     /// All of the caller's locations unless given.
-    pub location_id: Option<Uuid>,
+    pub location_id: Option<LocationId>,
 }
 
 impl ReportQuery {
@@ -96,7 +96,7 @@ pub struct CoverageReport {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct LocationReport {
-    pub id: Uuid,
+    pub id: LocationId,
     pub name: String,
     pub address: String,
     pub rows: Vec<CoverageRow>,
@@ -113,7 +113,7 @@ impl LocationReport {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct CoverageRow {
-    pub reservation_id: Uuid,
+    pub reservation_id: ReservationId,
     pub member_name: String,
     pub studio: String,
     /// May be before the month. Null if the month has a line but no cover.
@@ -228,7 +228,7 @@ impl CoverageReport {
     }
 
     /// Of one location only.
-    pub fn at(&self, location_id: Uuid) -> Self {
+    pub fn at(&self, location_id: LocationId) -> Self {
         let own = self.locations.iter().filter(|location| location.id == location_id);
         Self { month: self.month, locations: own.cloned().collect() }
     }
@@ -239,7 +239,7 @@ impl CoverageReport {
 
     /// Compares money, tiers and cover within the month. A new name, or an end in a later month, is no difference.
     pub fn differences_from(&self, filed: &Self) -> Vec<Difference> {
-        let mut pairs: BTreeMap<Uuid, Difference> = BTreeMap::new();
+        let mut pairs: BTreeMap<ReservationId, Difference> = BTreeMap::new();
         for row in filed.locations.iter().flat_map(|location| &location.rows) {
             pairs.insert(row.reservation_id, Difference { filed: Some(row.clone()), now: None });
         }
@@ -285,21 +285,21 @@ text_enum! {
 pub struct Concern {
     pub kind: ConcernKind,
     /// The reservation and its member's name, if it is about one.
-    pub lockout: Option<(Uuid, String)>,
+    pub lockout: Option<(ReservationId, String)>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
 pub struct Filing {
-    pub id: Uuid,
+    pub id: FilingId,
     pub filed_by: Option<String>,
     /// `None` if it covers every location.
-    pub location_ids: Option<Vec<Uuid>>,
+    pub location_ids: Option<Vec<LocationId>>,
     pub report: CoverageReport,
     pub created_at: DateTime<Utc>,
 }
 
 impl Filing {
-    pub fn covers(&self, location_id: Uuid) -> bool {
+    pub fn covers(&self, location_id: LocationId) -> bool {
         self.location_ids.as_ref().is_none_or(|ids| ids.contains(&location_id))
     }
 }
@@ -308,7 +308,7 @@ impl Filing {
 #[derive(Clone, Debug)]
 pub struct Filed {
     pub month: Month,
-    pub location_id: Uuid,
+    pub location_id: LocationId,
     pub on: NaiveDate,
     pub net_due_cents: i64,
 }

@@ -1,9 +1,9 @@
 use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta, Utc};
 use language::t;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::{Location, OwnPolicy, OwnPolicyStage, Subscription, chosen_price};
+use crate::ids::{LocationId, ReservationId, StudioId, UserId};
 use crate::validation::validate;
 use crate::{Code, Problem, calendar};
 
@@ -42,10 +42,10 @@ text_enum! {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct Reservation {
-    pub id: Uuid,
-    pub user_id: Uuid,
+    pub id: ReservationId,
+    pub user_id: UserId,
     pub member_name: String,
-    pub studio_id: Uuid,
+    pub studio_id: StudioId,
     pub studio_name: String,
     pub location: Location,
     pub status: LockoutStatus,
@@ -218,7 +218,7 @@ pub struct LiveInsurance {
 #[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
 #[serde(rename_all = "camelCase")]
 pub struct LockoutFilter {
-    pub location_id: Option<Uuid>,
+    pub location_id: Option<LocationId>,
     pub status: Option<LockoutStatus>,
     /// Only active lockouts that have no insurance, ours or their own, where it is mandatory.
     pub missing_insurance: Option<bool>,
@@ -232,7 +232,7 @@ pub struct LockoutFilter {
 #[serde(rename_all = "camelCase")]
 pub struct CheckoutInput {
     #[cfg_attr(feature = "openapi", schema(value_type = Uuid))]
-    pub studio_id: Option<Uuid>,
+    pub studio_id: Option<StudioId>,
     /// In the location's time zone. Today unless given, and at most a year ahead.
     #[cfg_attr(feature = "openapi", schema(format = Date))]
     pub start_date: Option<String>,
@@ -240,7 +240,7 @@ pub struct CheckoutInput {
 }
 
 impl CheckoutInput {
-    pub fn studio_id(&self) -> Result<Uuid, Problem> {
+    pub fn studio_id(&self) -> Result<StudioId, Problem> {
         validate(|checks| checks.present("studioId", self.studio_id))
     }
 
@@ -327,6 +327,6 @@ pub struct LineItem {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct StartedCheckout {
-    pub reservation_id: Uuid,
+    pub reservation_id: ReservationId,
     pub checkout_url: String,
 }

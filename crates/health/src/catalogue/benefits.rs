@@ -4,6 +4,7 @@ use domain::catalogue::{
     Benefit, BenefitFilter, BenefitInput, BenefitSettings, BenefitStatus, BenefitType,
     ProductDocument,
 };
+use domain::ids::BenefitId;
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::paging::{Page, PageQuery};
 use domain::policies::BenefitSummary;
@@ -15,7 +16,6 @@ use platform::{Caller, Result, new_id, organisation, uploads};
 use serde::Deserialize;
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
-use uuid::Uuid;
 
 use crate::Health;
 
@@ -82,7 +82,7 @@ pub async fn in_the_shop(health: &Health, caller: Option<&Caller>) -> Result<Vec
     on_sale(health, &Caller::system()).await
 }
 
-pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Benefit> {
+pub async fn get(health: &Health, caller: &Caller, id: BenefitId) -> Result<Benefit> {
     let benefit = load(health.pool(), id).await?.into_benefit(health);
     if benefit.status == BenefitStatus::Active || caller.is_admin() {
         Ok(benefit)
@@ -91,10 +91,10 @@ pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Benefit> 
     }
 }
 
-async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<BenefitRow> {
+async fn load(executor: impl PgExecutor<'_>, id: BenefitId) -> Result<BenefitRow> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<BenefitRow>" FROM records.benefits r WHERE id = $1"#,
-        id
+        id as _
     );
     Ok(found.fetch_optional(executor).await?.ok_or_else(Benefit::not_found)?.0)
 }
@@ -103,7 +103,7 @@ async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<BenefitRow> {
 pub(crate) async fn load_cached(
     executor: impl PgExecutor<'_>,
     health: &Health,
-    id: Uuid,
+    id: BenefitId,
     stamp: &str,
 ) -> Result<Arc<BenefitRow>> {
     if let Some(benefit) = health.0.benefits.get(id, stamp) {
@@ -114,7 +114,7 @@ pub(crate) async fn load_cached(
            FROM records.benefits r
            JOIN records.benefit_stamps s USING (id)
            WHERE id = $1"#,
-        id
+        id as _
     );
     let row = found.fetch_optional(executor).await?.ok_or_else(Benefit::not_found)?;
     Ok(health.0.benefits.put(id, row.stamp, row.record.0))
@@ -123,7 +123,7 @@ pub(crate) async fn load_cached(
 /// The same for an earlier `version`, as a policy that was sold under it shows it.
 pub(crate) async fn load_as_sold(
     health: &Health,
-    (id, version): (Uuid, i32),
+    (id, version): (BenefitId, i32),
     stamp: &str,
 ) -> Result<Arc<BenefitSummary>> {
     if let Some(benefit) = health.0.sold_benefits.get((id, version), stamp) {
@@ -139,7 +139,7 @@ pub(crate) async fn load_as_sold(
            JOIN records.benefit_stamps s USING (id)
            JOIN benefit_versions sold ON sold.benefit_id = b.id
            WHERE b.id = $1 AND sold.version = $2"#,
-        id,
+        id as _,
         version
     );
     let row = found.fetch_one(health.pool()).await?;
@@ -171,7 +171,7 @@ pub async fn create(
 pub async fn update(
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: BenefitId,
     input: &BenefitInput,
 ) -> Result<Warned<Benefit>> {
     caller.require_admin()?;
@@ -191,7 +191,7 @@ fn with_warnings(benefit: Benefit) -> Warned<Benefit> {
 pub async fn set_document(
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: BenefitId,
     kind: ProductDocument,
     pdf: Option<&[u8]>,
 ) -> Result<Benefit> {
@@ -220,10 +220,10 @@ async fn revise(
     mut transaction: PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: BenefitId,
     change: impl FnOnce(&Benefit) -> Result<BenefitSettings, Problem>,
 ) -> Result<Benefit> {
-    sqlx::query!("SELECT FROM benefits WHERE id = $1 FOR NO KEY UPDATE", id)
+    sqlx::query!("SELECT FROM benefits WHERE id = $1 FOR NO KEY UPDATE", id as _)
         .execute(&mut *transaction)
         .await?;
     let current = load(&mut *transaction, id).await?.into_benefit(health);
@@ -234,7 +234,7 @@ async fn revise(
     if after.benefit_type != before.benefit_type {
         let is_sold: bool = sqlx::query_scalar!(
             r#"SELECT EXISTS (SELECT FROM insurance_policies WHERE benefit_id = $1) AS "exists!""#,
-            id
+            id as _
         )
         .fetch_one(&mut *transaction)
         .await?;
@@ -263,7 +263,7 @@ async fn revise(
 async fn store(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
-    id: Uuid,
+    id: BenefitId,
     version: i32,
     settings: &BenefitSettings,
 ) -> Result<Benefit> {
@@ -278,10 +278,10 @@ async fn store(
          INSERT INTO benefit_versions (benefit_id, version, details, information, created_at)
          VALUES ($1, $2, $8, $10, $7)
          ON CONFLICT DO NOTHING",
-        id,
+        id as _,
         version,
         &settings.name,
-        settings.provider_id,
+        settings.provider_id as _,
         settings.benefit_type.as_str(),
         settings.status.as_str(),
         health.clock().now(),

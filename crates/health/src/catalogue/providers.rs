@@ -1,5 +1,6 @@
 use domain::Code;
 use domain::catalogue::{Provider, ProviderInput};
+use domain::ids::ProviderId;
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::paging::{Page, PageQuery};
 use platform::audit::Event;
@@ -8,7 +9,6 @@ use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
-use uuid::Uuid;
 
 use crate::Health;
 
@@ -29,15 +29,15 @@ pub async fn all(health: &Health, caller: &Caller) -> Result<Vec<Provider>> {
     Ok(db::records(found.fetch_all(health.pool()).await?))
 }
 
-pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Provider> {
+pub async fn get(health: &Health, caller: &Caller, id: ProviderId) -> Result<Provider> {
     caller.require_admin()?;
     load(health.pool(), id).await
 }
 
-async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Provider> {
+async fn load(executor: impl PgExecutor<'_>, id: ProviderId) -> Result<Provider> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Provider>" FROM benefit_providers r WHERE id = $1"#,
-        id
+        id as _
     );
     Ok(found
         .fetch_optional(executor)
@@ -69,12 +69,12 @@ pub async fn create(health: &Health, caller: &Caller, input: &ProviderInput) -> 
 pub async fn update(
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: ProviderId,
     input: &ProviderInput,
 ) -> Result<Provider> {
     caller.require_admin()?;
     let mut transaction = health.pool().begin().await?;
-    sqlx::query!("SELECT FROM benefit_providers WHERE id = $1 FOR NO KEY UPDATE", id)
+    sqlx::query!("SELECT FROM benefit_providers WHERE id = $1 FOR NO KEY UPDATE", id as _)
         .execute(&mut *transaction)
         .await?;
     let before = load(&mut *transaction, id).await?;
@@ -99,7 +99,7 @@ async fn store(transaction: &mut PgTransaction<'_>, provider: &Provider) -> Resu
          VALUES ($1, $2, $3, $4, $5, $6)
          ON CONFLICT (id) DO UPDATE
          SET name = $2, merchant_id = $3, registers_patients = $4, commission_basis_points = $6",
-        provider.id,
+        provider.id as _,
         &provider.settings.name,
         provider.settings.merchant_id,
         provider.settings.registers_patients,

@@ -34,7 +34,7 @@ pub async fn find_members(
                AND ($2::uuid IS NULL OR u.agent_id = $2)
            ORDER BY p.created_at DESC LIMIT 1"#,
         &search.typed,
-        caller.agent_id()
+        caller.agent_id() as _
     );
     match holder_id.fetch_optional(health.pool()).await? {
         Some(id) => list(Some(id.to_string())).await,
@@ -63,7 +63,7 @@ pub async fn follow_ups(health: &Health, caller: &Caller) -> Result<Vec<FollowUp
            WHERE u.agent_id IS NOT NULL AND ($1::uuid IS NULL OR u.agent_id = $1) AND u.active
                AND (a.due_amount > 0 OR renewal.renew_by IS NOT NULL)
            ORDER BY renewal.renew_by, a.due_since, p.id LIMIT $4"#,
-        agent_id,
+        agent_id as _,
         health.clock().today(),
         RENEWAL_NOTICE_DAYS,
         MOST_FOLLOW_UPS
@@ -110,7 +110,7 @@ pub async fn figures(
            LEFT JOIN taken USING (id)
            WHERE u.role = 'agent' AND coalesce(u.id = $1, true)
            ORDER BY u.staff_name, u.id"#,
-        agent_id,
+        agent_id as _,
         month.first_day(),
         month.last_day(),
         clock.zone_name()

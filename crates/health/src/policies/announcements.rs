@@ -1,5 +1,6 @@
 //! Puts mail and webhooks about a policy in the outbox, in the transaction of the change that they tell of.
 
+use domain::ids::PolicyId;
 use domain::policies::PolicyNews;
 use domain::premiums::Order;
 use platform::{Result, new_id};
@@ -14,7 +15,7 @@ use crate::Health;
 #[derive(Serialize)]
 pub(crate) struct Announcement {
     id: Uuid,
-    policy_id: Uuid,
+    policy_id: PolicyId,
     /// Without one, there is no webhook.
     kind: Option<&'static str>,
     /// Without one, the event is about the policy itself.
@@ -24,11 +25,11 @@ pub(crate) struct Announcement {
 }
 
 impl Announcement {
-    pub fn of_policy(policy_id: Uuid, kind: &'static str, news: Option<PolicyNews>) -> Self {
+    pub fn of_policy(policy_id: PolicyId, kind: &'static str, news: Option<PolicyNews>) -> Self {
         Self { id: new_id(), policy_id, kind: Some(kind), about_order: None, news, once_key: None }
     }
 
-    pub fn by_mail(policy_id: Uuid, news: PolicyNews) -> Self {
+    pub fn by_mail(policy_id: PolicyId, news: PolicyNews) -> Self {
         Self {
             id: new_id(),
             policy_id,

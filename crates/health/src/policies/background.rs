@@ -1,11 +1,11 @@
 //! This area's jobs and mail.
 
+use domain::ids::PolicyId;
 use domain::operations::jobs::SWEEP_INTERVAL;
 use domain::policies::PolicyNews;
 use platform::jobs::{Job, NextRun};
 use platform::{Background, Result, jobs};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::life::time;
 use super::{mail, member_import, people_copies};
@@ -14,7 +14,7 @@ use crate::Health;
 pub fn list_in(background: &mut Background, health: &Health) {
     background
         .job_at_start(health, AdvancePolicies)
-        .job_at_start(health, RenewPeopleCopies(Uuid::nil()))
+        .job_at_start(health, RenewPeopleCopies(PolicyId::default()))
         .job_at_start(health, Sweep)
         .job::<RegisterImported>(health)
         .mail(health, |health, news: PolicyNews, id, to| async move {
@@ -37,7 +37,7 @@ impl Job for AdvancePolicies {
 
 /// Of the policies past this id.
 #[derive(Serialize, Deserialize)]
-pub struct RenewPeopleCopies(pub Uuid);
+pub struct RenewPeopleCopies(pub PolicyId);
 
 impl Job for RenewPeopleCopies {
     type Area = Health;

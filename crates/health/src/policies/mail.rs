@@ -1,9 +1,9 @@
 use accounts::addresses;
+use domain::ids::PolicyId;
 use domain::policies::{Circumstances, PolicyNews};
 use language::t;
 use platform::messages::mail::WrittenMail;
 use platform::{Caller, Result};
-use uuid::Uuid;
 
 use super::reading::{forms, proofs, views};
 use crate::Health;
@@ -13,7 +13,7 @@ use crate::premiums::rows::{entries, premium_accounts};
 /// `None` if the news no longer applies.
 pub async fn write(
     health: &Health,
-    policy_id: Uuid,
+    policy_id: PolicyId,
     news: &PolicyNews,
     recipient: &str,
 ) -> Result<Option<WrittenMail>> {
@@ -29,8 +29,8 @@ pub async fn write(
                ) AS "awaits_handover!"
            FROM benefits
            WHERE id = $1"#,
-        view.details.policy.benefit_id,
-        view.details.policy.primary_user_id
+        view.details.policy.benefit_id as _,
+        view.details.policy.primary_user_id as _
     )
     .fetch_one(health.pool())
     .await?;

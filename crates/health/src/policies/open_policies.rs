@@ -1,8 +1,8 @@
 use accounts::{OpenPolicies, PersonChange};
+use domain::ids::{DependantId, PolicyId, UserId};
 use futures::future::BoxFuture;
 use platform::{Caller, Result};
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use super::life::{reviews, transitions};
 use crate::Health;
@@ -11,16 +11,16 @@ impl OpenPolicies for Health {
     fn involve<'a>(
         &'a self,
         transaction: &'a mut PgTransaction<'_>,
-        user_id: Uuid,
-        dependant_id: Uuid,
+        user_id: UserId,
+        dependant_id: DependantId,
     ) -> BoxFuture<'a, Result<bool>> {
         Box::pin(async move {
             // A policy that has run out holds no one, even if the job is late.
-            let overdue: Vec<Uuid> = sqlx::query_scalar!(
+            let overdue: Vec<PolicyId> = sqlx::query_scalar!(
                 "SELECT id
                  FROM insurance_policies
                  WHERE primary_user_id = $1 AND status_changes_on <= $2",
-                user_id,
+                user_id as _,
                 self.clock().today()
             )
             .fetch_all(&mut **transaction)
@@ -44,8 +44,8 @@ impl OpenPolicies for Health {
 
 async fn is_on_open_policy(
     transaction: &mut PgTransaction<'_>,
-    user_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    id: DependantId,
 ) -> Result<bool> {
     Ok(sqlx::query_scalar!(
         r#"SELECT EXISTS (
@@ -56,8 +56,8 @@ async fn is_on_open_policy(
                        OR EXISTS (
                            SELECT FROM policy_members m
                            WHERE m.policy_id = p.id AND m.dependant_id = $2))) AS "exists!""#,
-        user_id,
-        id
+        user_id as _,
+        id as _
     )
     .fetch_one(&mut **transaction)
     .await?)

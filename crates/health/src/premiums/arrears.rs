@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use domain::ids::PolicyId;
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{
     AccountFilter, AccountOrder, BalanceKind, ListedAccount, MoneyToDo, Position, WaitingPayout,
@@ -9,7 +10,6 @@ use domain::premiums::{
 use platform::db::{self, Conditions, List, Planning, SortOrder, Sql, stored};
 use platform::{Caller, Result};
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use super::falling_due;
 use crate::{Health, access};
@@ -95,8 +95,8 @@ pub async fn waiting_payouts(
 pub async fn positions(
     health: &Health,
     caller: &Caller,
-    policy_ids: &[Uuid],
-) -> Result<BTreeMap<Uuid, Position>> {
+    policy_ids: &[PolicyId],
+) -> Result<BTreeMap<PolicyId, Position>> {
     let rows = sqlx::query!(
         "SELECT id, standing, due_amount, credit_amount
          FROM premium_accounts a
@@ -105,8 +105,8 @@ pub async fn positions(
                  SELECT FROM insurance_policies p
                  JOIN users u ON u.id = p.primary_user_id
                  WHERE p.id = a.id AND $2 IN (u.id, u.agent_id)))",
-        policy_ids,
-        caller.agent_unless_admin().or_else(|_| caller.member_id().map(Some))?
+        policy_ids as _,
+        caller.agent_unless_admin().or_else(|_| caller.member_id().map(Some))? as _
     )
     .fetch_all(health.pool())
     .await?;

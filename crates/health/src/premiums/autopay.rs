@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use chrono::{DateTime, TimeDelta, Utc};
+use domain::ids::{EntryId, PolicyId, UserId};
 use domain::operations::audit::SubjectKind;
 use domain::premiums::{AutopayInput, PaymentState, PremiumAccount, PremiumAction, Wallet};
 use futures::{StreamExt, future, stream};
 use platform::audit::Event;
 use platform::{Caller, Result, jobs};
 use tokio::time::Instant;
-use uuid::Uuid;
 
 use super::rows::{entries, premium_accounts};
 use super::{ledger, ordering, settlement, wallets};
@@ -27,8 +27,8 @@ const IDLE_INTERVAL: TimeDelta = TimeDelta::minutes(1);
 pub async fn switch(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
     input: &AutopayInput,
 ) -> Result<PremiumAccount> {
     caller.refuse_admin("Only the member, or their partner, can switch autopay.")?;
@@ -89,7 +89,7 @@ pub async fn collect(health: &Health) -> Result<DateTime<Utc>> {
 }
 
 /// Oldest first, and only while the wallet pays.
-async fn catch_up(health: &Health, policy_id: Uuid, stop_at: Instant) -> Result<()> {
+async fn catch_up(health: &Health, policy_id: PolicyId, stop_at: Instant) -> Result<()> {
     let system = Caller::system();
     while let Some((order_id, is_last)) = order_next(health, &system, policy_id).await? {
         let is_paid =
@@ -105,8 +105,8 @@ async fn catch_up(health: &Health, policy_id: Uuid, stop_at: Instant) -> Result<
 async fn order_next(
     health: &Health,
     system: &Caller,
-    policy_id: Uuid,
-) -> Result<Option<(Uuid, bool)>> {
+    policy_id: PolicyId,
+) -> Result<Option<(EntryId, bool)>> {
     let today = health.clock().today();
     let mut transaction = health.pool().begin().await?;
     let mut account = premium_accounts::lock(&mut transaction, health.clock(), policy_id).await?;

@@ -1,10 +1,10 @@
 //! This area's jobs.
 
+use domain::ids::EntryId;
 use domain::operations::jobs::SWEEP_INTERVAL;
 use platform::jobs::{Job, NextRun};
 use platform::{Background, Result};
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::rows::totals;
 use super::{autopay, falling_due, online, refunds, settlement, wallet_check};
@@ -28,7 +28,7 @@ pub fn list_in(background: &mut Background, health: &Health) {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct SettleOrder(pub Uuid);
+pub struct SettleOrder(pub EntryId);
 
 impl Job for SettleOrder {
     type Area = Health;
@@ -41,7 +41,7 @@ impl Job for SettleOrder {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct PayRefund(pub Uuid);
+pub struct PayRefund(pub EntryId);
 
 impl Job for PayRefund {
     type Area = Health;
@@ -55,7 +55,7 @@ impl Job for PayRefund {
 
 /// Once, because something has happened to it.
 #[derive(Serialize, Deserialize)]
-pub struct SyncPaymentLink(pub Uuid);
+pub struct SyncPaymentLink(pub EntryId);
 
 impl Job for SyncPaymentLink {
     type Area = Health;
@@ -69,7 +69,7 @@ impl Job for SyncPaymentLink {
 
 /// Again and again while it can be paid, in case no word of the payment comes.
 #[derive(Serialize, Deserialize)]
-pub struct WatchPaymentLink(pub Uuid);
+pub struct WatchPaymentLink(pub EntryId);
 
 impl Job for WatchPaymentLink {
     type Area = Health;
@@ -82,7 +82,7 @@ impl Job for WatchPaymentLink {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct RefundOnline(pub Uuid);
+pub struct RefundOnline(pub EntryId);
 
 impl Job for RefundOnline {
     type Area = Health;

@@ -1,6 +1,7 @@
 //! What an admin does to an account: sends a credit back, writes a debt off, or reverses a mistake.
 
 use domain::Code;
+use domain::ids::{EntryId, PolicyId, UserId};
 use domain::money::rupees;
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
@@ -13,7 +14,6 @@ use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
 use serde_json::json;
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use super::rows::entries::NewEntry;
 use super::rows::{entries, references};
@@ -25,8 +25,8 @@ use crate::{Health, access};
 pub async fn send_credit_back(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
     input: &CreditInput,
 ) -> Result<PremiumAccount> {
     access::admin(health, caller).await?;
@@ -69,8 +69,8 @@ pub async fn send_credit_back(
 pub async fn write_off(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
     input: &WriteOffInput,
 ) -> Result<Entry> {
     access::admin(health, caller).await?;
@@ -108,9 +108,9 @@ pub async fn write_off(
 pub async fn reverse(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
+    id: EntryId,
     input: &ReversalInput,
 ) -> Result<Entry> {
     access::admin(health, caller).await?;

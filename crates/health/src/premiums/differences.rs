@@ -1,5 +1,6 @@
 //! What the wallet or Razorpay shows and Coverdesk did not, kept until an admin has seen to it.
 
+use domain::ids::{EntryId, PolicyId, UserId};
 use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{
@@ -22,20 +23,20 @@ use crate::Health;
 const DIFFERENCES: List = List::new("payment_differences", "records.payment_differences");
 
 pub(super) struct Found {
-    pub id: Uuid,
+    pub id: EntryId,
     pub kind: DifferenceKind,
     pub method: PaymentMethod,
     pub amount: i64,
     pub recorded_amount: i64,
-    pub user_id: Option<Uuid>,
-    pub policy_id: Option<Uuid>,
+    pub user_id: Option<UserId>,
+    pub policy_id: Option<PolicyId>,
     pub wallet_account_id: Option<String>,
     pub reference: Option<String>,
     pub purpose: Option<String>,
 }
 
 impl Found {
-    pub fn new(id: Uuid, kind: DifferenceKind, method: PaymentMethod, amount: i64) -> Self {
+    pub fn new(id: EntryId, kind: DifferenceKind, method: PaymentMethod, amount: i64) -> Self {
         Self {
             id,
             kind,
@@ -63,7 +64,7 @@ pub(super) async fn record(health: &Health, found: &Found) -> Result<()> {
          ON CONFLICT (id) DO UPDATE
          SET kind = $2, amount = $4, recorded_amount = $5, policy_id = $7, created_at = $11, closed_at = NULL
          WHERE d.kind <> $2 OR d.amount < $4",
-        found.id, found.kind.as_str(), found.method.as_str(), found.amount, found.recorded_amount, found.user_id, found.policy_id, found.wallet_account_id, found.reference, found.purpose, health.clock().now()
+        found.id as _, found.kind.as_str(), found.method.as_str(), found.amount, found.recorded_amount, found.user_id as _, found.policy_id as _, found.wallet_account_id, found.reference, found.purpose, health.clock().now()
     ).execute(health.pool()).await?;
     Ok(())
 }
@@ -96,7 +97,12 @@ pub async fn close_entered(transaction: &mut PgTransaction<'_>, health: &Health)
 }
 
 /// Entering a payment on a policy also enters the others that were for the same lost policy.
-pub async fn close(health: &Health, caller: &Caller, id: Uuid, input: &ClosingInput) -> Result<()> {
+pub async fn close(
+    health: &Health,
+    caller: &Caller,
+    id: EntryId,
+    input: &ClosingInput,
+) -> Result<()> {
     caller.require_admin()?;
     with_lease(health, id, async {
         // The one that was asked for comes last, so that it stays open if another fails.
@@ -108,7 +114,7 @@ pub async fn close(health: &Health, caller: &Caller, id: Uuid, input: &ClosingIn
                    OR ($2 AND r.kind = 'unplaced' AND r.wallet_account_id = asked.wallet_account_id
                        AND right(r.purpose, 36) = nullif(right(asked.purpose, 36), '')))
                ORDER BY r.id = $1, r.id"#,
-            id,
+            id as _,
             input.policy_id.is_some()
         );
         let found = db::records(found.fetch_all(health.pool()).await?);
@@ -129,18 +135,18 @@ async fn mark_closed(
     health: &Health,
     caller: &Caller,
     difference: &PaymentDifference,
-    policy_id: Option<Uuid>,
+    policy_id: Option<PolicyId>,
     note: Option<&str>,
 ) -> Result<()> {
     let mut transaction = health.pool().begin().await?;
     sqlx::query!(
         "UPDATE payment_differences SET closed_at = $2, policy_id = coalesce($3, policy_id) WHERE id = $1",
-        difference.id, health.clock().now(), policy_id
+        difference.id as _, health.clock().now(), policy_id as _
     ).execute(&mut *transaction).await?;
     // Under the member, so that erasing them reaches the note.
     let (kind, subject_id) = difference
         .user_id
-        .map_or((SubjectKind::Installation, Uuid::nil()), |id| (SubjectKind::Account, id));
+        .map_or((SubjectKind::Installation, Uuid::nil()), |id| (SubjectKind::Account, id.0));
     Event::new(kind, subject_id, PremiumAction::PaymentDifferenceClosed)
         .changing(&(), &json!({ "amount": difference.amount, "kind": difference.kind }))
         .with_note(note)
@@ -153,12 +159,12 @@ async fn place(
     health: &Health,
     caller: &Caller,
     difference: &PaymentDifference,
-    policy_id: Uuid,
+    policy_id: PolicyId,
 ) -> Result<()> {
     let holder = sqlx::query!(
         "SELECT u.id, u.wallet_account_id
          FROM insurance_policies p JOIN users u ON u.id = p.primary_user_id WHERE p.id = $1",
-        policy_id
+        policy_id as _
     );
     let refusal = |why: &str| Code::Validation.at("policy_id", why);
     let holder = holder

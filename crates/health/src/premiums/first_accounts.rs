@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, NaiveDate, Utc};
+use domain::ids::PolicyId;
 use domain::operations::audit::Change;
 use domain::premiums::PastEvent;
 use platform::Result;
 use serde::Deserialize;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use super::rows::{premium_accounts, totals};
 use crate::Health;
@@ -21,7 +21,7 @@ pub async fn build_accounts(health: &Health) -> Result<()> {
     loop {
         let mut transaction = health.pool().begin().await?;
         let progress = sqlx::query_scalar!(
-            r#"SELECT accounts_built_through AS "through!"
+            r#"SELECT accounts_built_through AS "through!: PolicyId"
                FROM installation
                WHERE accounts_built_through IS NOT NULL FOR UPDATE"#
         );
@@ -29,12 +29,12 @@ pub async fn build_accounts(health: &Health) -> Result<()> {
             transaction.commit().await?;
             return totals::fold_accounts(health.pool()).await;
         };
-        if after.is_nil() {
+        if after.0.is_nil() {
             tracing::info!("building the premium accounts");
             enter_payments(&mut transaction, health).await?;
         }
         let last = build_batch(&mut transaction, health, after).await?;
-        sqlx::query!("UPDATE installation SET accounts_built_through = $1", last)
+        sqlx::query!("UPDATE installation SET accounts_built_through = $1", last as _)
             .execute(&mut *transaction)
             .await?;
         transaction.commit().await?;
@@ -86,8 +86,8 @@ struct EventRow {
 async fn build_batch(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
-    after: Uuid,
-) -> Result<Option<Uuid>> {
+    after: PolicyId,
+) -> Result<Option<PolicyId>> {
     // Each approval has one request, so the nth event belongs to the nth approved request of its kind.
     let policies = sqlx::query!(
         r#"SELECT p.id,
@@ -112,13 +112,13 @@ async fn build_batch(
            FROM insurance_policies p
            WHERE p.id > $1
            ORDER BY p.id LIMIT $2"#,
-        after,
+        after as _,
         BATCH
     )
     .fetch_all(&mut **transaction)
     .await?;
     let (clock, ids) =
-        (health.clock(), policies.iter().map(|policy| policy.id).collect::<Vec<Uuid>>());
+        (health.clock(), policies.iter().map(|policy| policy.id).collect::<Vec<PolicyId>>());
     let mut accounts = premium_accounts::load_all(&mut **transaction, clock, &ids).await?;
     for (account, policy) in accounts.iter_mut().zip(policies) {
         let past = |row: EventRow| PastEvent {
@@ -135,7 +135,7 @@ async fn build_batch(
     // An admin gets time to record what was paid outside Coverdesk, before members are reminded of it.
     sqlx::query!(
         "UPDATE premium_accounts SET mailed_on = $2 WHERE id = ANY ($1) AND due_amount > 0",
-        &ids,
+        &ids as _,
         clock.today()
     )
     .execute(&mut **transaction)

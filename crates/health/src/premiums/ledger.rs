@@ -1,5 +1,6 @@
 //! Every change to an account goes through here, in a transaction that holds the member's lock.
 
+use domain::ids::{EntryId, PolicyId, UserId};
 use domain::operations::audit::SubjectKind;
 use domain::policies::{Policy, PolicyNews};
 use domain::premiums::{Account, Line, PaymentMethod, PremiumAction, Refund, total_of};
@@ -8,7 +9,6 @@ use platform::audit::{self, Event};
 use platform::{Caller, Result, jobs, new_id};
 use serde_json::json;
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use super::rows::entries::NewEntry;
 use super::rows::{entries, payment_links, premium_accounts};
@@ -19,8 +19,8 @@ use crate::premiums::background::PayRefund;
 /// Begins a change to the account of this member's policy. The caller has been checked.
 pub async fn open(
     health: &Health,
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
 ) -> Result<(PgTransaction<'static>, Account)> {
     let mut transaction = health.pool().begin().await?;
     let account = premium_accounts::lock(&mut transaction, health.clock(), policy_id).await?;
@@ -105,7 +105,7 @@ async fn owe_to_wallet(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     refund: &Line,
-    order_id: Uuid,
+    order_id: EntryId,
 ) -> Result<()> {
     sqlx::query!(
         "WITH counted AS (
@@ -114,8 +114,8 @@ async fn owe_to_wallet(
              WHERE id = $2)
          INSERT INTO refunds (id, order_id, amount, created_at)
          VALUES ($1, $2, $3, $4)",
-        refund.id,
-        order_id,
+        refund.id as _,
+        order_id as _,
         refund.amount,
         health.clock().now()
     )

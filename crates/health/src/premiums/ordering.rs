@@ -1,5 +1,6 @@
 //! Creating an order, and trying it again.
 
+use domain::ids::{EntryId, UserId};
 use domain::operations::audit::SubjectKind;
 use domain::operations::jobs::retry_delay;
 use domain::policies::Policy;
@@ -15,7 +16,6 @@ use platform::{Caller, Result, jobs, new_id};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use super::reading::{self, providers_of, require_provider};
 use super::rows::{orders, premium_accounts};
@@ -37,7 +37,7 @@ pub async fn create(health: &Health, caller: &Caller, input: &OrderInput) -> Res
 }
 
 /// A provider tries an order again.
-pub async fn sync(health: &Health, caller: &Caller, id: Uuid) -> Result<Order> {
+pub async fn sync(health: &Health, caller: &Caller, id: EntryId) -> Result<Order> {
     retry(health, caller, reading::get(health, caller, id).await?).await
 }
 
@@ -52,7 +52,7 @@ pub async fn pay(health: &Health, caller: &Caller, input: &OrderInput) -> Result
 }
 
 /// The order's member, or an admin, tries it again.
-pub async fn try_again(health: &Health, caller: &Caller, id: Uuid) -> Result<Order> {
+pub async fn try_again(health: &Health, caller: &Caller, id: EntryId) -> Result<Order> {
     let member_id = caller.member_unless_admin()?;
     let order = orders::load(health.pool(), id).await?;
     if member_id.is_some_and(|member_id| member_id != order.user_id) {
@@ -120,7 +120,7 @@ pub(crate) async fn record(
     caller: &Caller,
     account: &mut Account,
     debit: Debit,
-) -> Result<Uuid> {
+) -> Result<EntryId> {
     let failed = account
         .open_orders
         .iter()
@@ -133,11 +133,11 @@ pub(crate) async fn record(
 pub(crate) async fn obstacle(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
-    user_id: Uuid,
+    user_id: UserId,
 ) -> Result<Option<Problem>> {
     let has_died = sqlx::query_scalar!(
         r#"SELECT EXISTS (SELECT FROM deaths WHERE user_id = $1 AND is_holder) AS "exists!""#,
-        user_id
+        user_id as _
     );
     Ok(if has_died.fetch_one(&mut **transaction).await? {
         Some(Code::PolicyClosed.because(t!("the-holder-has-died-so-their-wallet")))
@@ -153,8 +153,8 @@ async fn record_as(
     caller: &Caller,
     account: &mut Account,
     debit: Debit,
-    failed_id: Option<Uuid>,
-) -> Result<Uuid> {
+    failed_id: Option<EntryId>,
+) -> Result<EntryId> {
     wallets::client(health)?;
     if let Some(obstacle) = obstacle(transaction, health, account.user_id).await? {
         return Err(obstacle.into());
@@ -171,10 +171,10 @@ async fn record_as(
          ON CONFLICT (id) DO UPDATE
          SET state = 'pending', failure_reason = NULL, calls = 0, amount = $7,
              wallet_account_id = excluded.wallet_account_id, last_modified_at = $9",
-        id,
-        account.policy_id,
-        account.provider_id,
-        account.user_id,
+        id as _,
+        account.policy_id as _,
+        account.provider_id as _,
+        account.user_id as _,
         debit.period.as_str(),
         debit.for_date,
         debit.amount,

@@ -1,6 +1,7 @@
 //! Paying into an account. Each way of paying starts here.
 
 use domain::TextEnum;
+use domain::ids::{PolicyId, UserId};
 use domain::operations::audit::SubjectKind;
 use domain::premiums::{Entry, Line, PaymentInput, PaymentMethod, PremiumAction};
 use language::Language;
@@ -8,7 +9,6 @@ use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
 use serde_json::json;
-use uuid::Uuid;
 
 use super::rows::entries::NewEntry;
 use super::rows::{entries, references};
@@ -19,8 +19,8 @@ use crate::{Health, access};
 pub async fn pay(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
     input: &PaymentInput,
 ) -> Result<Entry> {
     access::member(health, caller, user_id).await?;
@@ -45,8 +45,8 @@ pub async fn pay(
 pub(super) struct Payment<'a> {
     pub health: &'a Health,
     pub caller: &'a Caller,
-    pub user_id: Uuid,
-    pub policy_id: Uuid,
+    pub user_id: UserId,
+    pub policy_id: PolicyId,
     pub input: &'a PaymentInput,
     pub idempotency: &'a Idempotency<'a>,
 }

@@ -1,5 +1,6 @@
 //! Refunds that an admin makes by hand.
 
+use domain::ids::{EntryId, PolicyId, UserId};
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
 use domain::premiums::{Entry, EntryState, PayoutInput, PremiumAction};
@@ -9,7 +10,6 @@ use platform::idempotency::Idempotency;
 use platform::{Caller, Result};
 use serde_json::json;
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use super::ledger;
 use super::rows::{entries, orders};
@@ -19,14 +19,14 @@ use crate::{Health, access};
 pub(super) async fn open(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
-    entry_id: Uuid,
+    entry_id: EntryId,
     reason: &str,
 ) -> Result<()> {
     sqlx::query!(
         "INSERT INTO payouts (id, policy_id, amount, reason, since)
          SELECT id, policy_id, amount, $2, $3 FROM premium_entries WHERE id = $1
          ON CONFLICT DO NOTHING",
-        entry_id,
+        entry_id as _,
         reason,
         health.clock().today()
     )
@@ -39,8 +39,8 @@ pub(super) async fn open(
 pub(super) async fn withdraw(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
-    entry_id: Uuid,
-) -> Result<Vec<Uuid>> {
+    entry_id: EntryId,
+) -> Result<Vec<EntryId>> {
     let withdrawn = sqlx::query_scalar!(
         r#"WITH withdrawn AS (
                DELETE FROM payouts y
@@ -57,7 +57,7 @@ pub(super) async fn withdraw(
                FROM unowed f
                WHERE o.id = f.order_id)
            SELECT id AS "id!" FROM withdrawn"#,
-        entry_id,
+        entry_id as _,
         health.clock().now()
     );
     Ok(withdrawn.fetch_all(&mut **transaction).await?)
@@ -67,9 +67,9 @@ pub(super) async fn withdraw(
 pub async fn mark_made(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
-    ids: &[Uuid],
+    user_id: UserId,
+    policy_id: PolicyId,
+    ids: &[EntryId],
     input: &PayoutInput,
 ) -> Result<Warned<Entry>> {
     access::admin(health, caller).await?;
@@ -113,16 +113,16 @@ pub async fn mark_made(
 async fn store(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
-    id: Uuid,
+    id: EntryId,
     reference: &str,
-) -> Result<Option<Uuid>> {
+) -> Result<Option<EntryId>> {
     let refunded = sqlx::query_scalar!(
         "WITH made AS (UPDATE payouts SET reference = $2, made_at = $3 WHERE id = $1)
          UPDATE orders
          SET last_modified_at = $3
          WHERE id = (SELECT order_id FROM refunds WHERE id = $1)
          RETURNING id",
-        id,
+        id as _,
         reference,
         health.clock().now()
     );

@@ -1,18 +1,18 @@
 //! Orders and accounts as providers and members read them.
 
+use domain::ids::{EntryId, PolicyId, ProviderId, UserId};
 use domain::paging::{Page, PageQuery};
 use domain::policies::Policy;
 use domain::premiums::{Account, Entry, Order, OrderFilter, PaymentState, PremiumAccount};
 use domain::{Code, Problem, TextEnum};
 use platform::db::{self, Conditions, IndexedFilter, List, Sql};
 use platform::{Actor, Caller, Result};
-use uuid::Uuid;
 
 use super::rows::orders::{ORDERS, load};
 use super::rows::{entries, premium_accounts};
 use crate::{Health, access};
 
-pub(super) fn providers_of(caller: &Caller) -> Result<&[Uuid], Problem> {
+pub(super) fn providers_of(caller: &Caller) -> Result<&[ProviderId], Problem> {
     match &caller.actor {
         Actor::Provider { provider_ids, .. } => Ok(provider_ids),
         _ => {
@@ -21,7 +21,7 @@ pub(super) fn providers_of(caller: &Caller) -> Result<&[Uuid], Problem> {
     }
 }
 
-pub(super) fn require_provider(caller: &Caller, provider_id: Uuid) -> Result<(), Problem> {
+pub(super) fn require_provider(caller: &Caller, provider_id: ProviderId) -> Result<(), Problem> {
     if providers_of(caller)?.contains(&provider_id) {
         Ok(())
     } else {
@@ -35,7 +35,7 @@ pub(super) fn push_filter(sql: &mut Sql, filter: &OrderFilter) {
         .and("r.state =", filter.state.map(PaymentState::as_str));
 }
 
-pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Order> {
+pub async fn get(health: &Health, caller: &Caller, id: EntryId) -> Result<Order> {
     providers_of(caller)?;
     let order = load(health.pool(), id).await?;
     require_provider(caller, order.benefit_provider_id)?;
@@ -51,7 +51,8 @@ pub async fn list(
     let provider_ids = providers_of(caller)?;
     let matches = |sql: &mut Sql| push_filter(sql, filter);
     if let [only] = provider_ids {
-        let list = List { indexed: &[IndexedFilter::Id("r.benefit_provider_id", *only)], ..ORDERS };
+        let list =
+            List { indexed: &[IndexedFilter::Id("r.benefit_provider_id", only.0)], ..ORDERS };
         return list.page(health, query, matches).await;
     }
     let of_any = |sql: &mut Sql| {
@@ -63,8 +64,8 @@ pub async fn list(
 pub async fn payments(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
     query: &PageQuery,
 ) -> Result<Page<Order>> {
     access::own_policy(health, caller, user_id, policy_id).await?;
@@ -75,8 +76,8 @@ pub async fn payments(
 pub async fn account(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
 ) -> Result<(Account, Vec<Entry>)> {
     access::member(health, caller, user_id).await?;
     let mut transaction = db::snapshot(health.pool()).await?;
@@ -92,8 +93,8 @@ pub async fn account(
 pub async fn premium_account(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
 ) -> Result<PremiumAccount> {
     let (account, entries) = account(health, caller, user_id, policy_id).await?;
     Ok(account.with_entries(entries, health.clock().today()))

@@ -1,8 +1,8 @@
 use domain::Code;
+use domain::ids::{EntryId, PolicyId, UserId};
 use domain::premiums::{EntryKind, Order, Receipt};
 use language::t;
 use platform::{Caller, File, Result};
-use uuid::Uuid;
 
 use super::reading;
 use crate::Health;
@@ -10,9 +10,9 @@ use crate::Health;
 pub async fn receipt(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
+    id: EntryId,
 ) -> Result<File> {
     let (account, entries) = reading::account(health, caller, user_id, policy_id).await?;
     let entry = entries.into_iter().find(|entry| entry.id == id).ok_or_else(Order::not_found)?;
@@ -24,7 +24,7 @@ pub async fn receipt(
            FROM premium_entries e
            JOIN benefit_providers p ON p.id = e.provider_id
            WHERE e.id = $1"#,
-        id
+        id as _
     )
     .fetch_one(health.pool())
     .await?;

@@ -1,6 +1,7 @@
 //! Pays a refund that is owed to a wallet. One that the wallet refuses becomes a payout.
 
 use accounts::locks::lock_member_without_timeout;
+use domain::ids::{EntryId, UserId};
 use domain::money::exact_rupees;
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
@@ -10,7 +11,6 @@ use platform::audit::Event;
 use platform::{Caller, Error, Result};
 use serde_json::json;
 use upstream::wallet::{Outcome, Refusal};
-use uuid::Uuid;
 
 use super::rows::orders;
 use super::{payouts, wallets};
@@ -18,8 +18,8 @@ use crate::Health;
 use crate::policies::announcements::{Announcement, announce};
 
 struct Unpaid {
-    order_id: Uuid,
-    user_id: Uuid,
+    order_id: EntryId,
+    user_id: UserId,
     amount: i64,
     wallet_account_id: String,
     payment_id: String,
@@ -27,7 +27,7 @@ struct Unpaid {
 }
 
 /// Fails while the outcome is unknown, so that the job is tried again.
-pub async fn pay(health: &Health, id: Uuid) -> Result<()> {
+pub async fn pay(health: &Health, id: EntryId) -> Result<()> {
     let found = sqlx::query_as!(
         Unpaid,
         r#"UPDATE refunds f
@@ -37,7 +37,7 @@ pub async fn pay(health: &Health, id: Uuid) -> Result<()> {
                AND NOT EXISTS (SELECT FROM payouts WHERE id = $1)
            RETURNING f.order_id, o.user_id, f.amount, o.wallet_account_id,
                o.payment_id AS "payment_id!", f.calls"#,
-        id
+        id as _
     );
     let Some(unpaid) = found.fetch_optional(health.pool()).await? else { return Ok(()) };
     let Ok(wallet) = wallets::client(health) else {
@@ -74,7 +74,7 @@ pub async fn pay(health: &Health, id: Uuid) -> Result<()> {
 }
 
 /// The sum of a lost refund that this one may repeat. Each stops one refund, of a payment that was made before it.
-async fn lost_refund(health: &Health, id: Uuid, unpaid: &Unpaid) -> Result<Option<i64>> {
+async fn lost_refund(health: &Health, id: EntryId, unpaid: &Unpaid) -> Result<Option<i64>> {
     let found = sqlx::query_scalar!(
         "UPDATE payment_differences SET repeated_by = $1
          WHERE id = (
@@ -84,18 +84,18 @@ async fn lost_refund(health: &Health, id: Uuid, unpaid: &Unpaid) -> Result<Optio
                  AND (o.created_at <= d.created_at OR o.id IN (SELECT id FROM payment_differences))
              ORDER BY d.repeated_by, abs(d.amount - $3) LIMIT 1 FOR UPDATE OF d SKIP LOCKED)
          RETURNING amount",
-id, unpaid.order_id, unpaid.amount, unpaid.calls == 1);
+id as _, unpaid.order_id as _, unpaid.amount, unpaid.calls == 1);
     Ok(found.fetch_optional(health.pool()).await?)
 }
 
 /// A refusal counts only if no call has begun since.
-async fn leave_to_admin(health: &Health, id: Uuid, unpaid: &Unpaid, cause: &str) -> Result<()> {
+async fn leave_to_admin(health: &Health, id: EntryId, unpaid: &Unpaid, cause: &str) -> Result<()> {
     let doubt = " An earlier try was not answered, so check with the wallet service that it did not arrive.";
     let reason = format!("{cause}{}", if unpaid.calls > 1 { doubt } else { "" });
     let mut transaction = health.pool().begin().await?;
     let latest = sqlx::query!(
         "SELECT id FROM refunds WHERE id = $1 AND calls = $2 AND wallet_refund_id IS NULL FOR UPDATE",
-        id,
+        id as _,
         unpaid.calls
     );
     if latest.fetch_optional(&mut *transaction).await?.is_some() {
@@ -104,7 +104,12 @@ async fn leave_to_admin(health: &Health, id: Uuid, unpaid: &Unpaid, cause: &str)
     Ok(transaction.commit().await?)
 }
 
-async fn confirm(health: &Health, id: Uuid, unpaid: &Unpaid, wallet_refund_id: &str) -> Result<()> {
+async fn confirm(
+    health: &Health,
+    id: EntryId,
+    unpaid: &Unpaid,
+    wallet_refund_id: &str,
+) -> Result<()> {
     let (order_id, amount) = (unpaid.order_id, unpaid.amount);
     let mut transaction = health.pool().begin().await?;
     lock_member_without_timeout(&mut transaction, unpaid.user_id).await?;
@@ -117,14 +122,14 @@ async fn confirm(health: &Health, id: Uuid, unpaid: &Unpaid, wallet_refund_id: &
          UPDATE orders
          SET last_modified_at = $3
          WHERE id IN (SELECT order_id FROM confirmed)",
-        id,
+        id as _,
         wallet_refund_id,
         health.clock().now()
     )
     .execute(&mut *transaction)
     .await?;
     if updated.rows_affected() == 1 {
-        sqlx::query!("DELETE FROM payouts WHERE id = $1 AND made_at IS NULL", id)
+        sqlx::query!("DELETE FROM payouts WHERE id = $1 AND made_at IS NULL", id as _)
             .execute(&mut *transaction)
             .await?;
         let event = Event::new(SubjectKind::Order, order_id, PremiumAction::Refunded)
@@ -140,8 +145,8 @@ async fn confirm(health: &Health, id: Uuid, unpaid: &Unpaid, wallet_refund_id: &
                WHERE f.batch = (SELECT batch FROM refunds WHERE id = $1)
                    AND f.order_id IN (SELECT id FROM orders WHERE policy_id = $2)
                    AND NOT EXISTS (SELECT FROM payouts y WHERE y.id = f.id AND y.id <> $1)"#,
-            id,
-            order.policy_id()
+            id as _,
+            order.policy_id() as _
         )
         .fetch_one(&mut *transaction)
         .await?;

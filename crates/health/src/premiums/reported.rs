@@ -1,5 +1,6 @@
 //! A member reports a UPI payment or a transfer. It counts once an admin has found it at the bank.
 
+use domain::ids::{EntryId, PolicyId, UserId};
 use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::policies::PolicyNews;
@@ -16,7 +17,6 @@ use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
 use serde_json::json;
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use super::paying::Payment;
 use super::rows::entries::NewEntry;
@@ -42,8 +42,8 @@ pub(super) async fn report(payment: &Payment<'_>, method: PaymentMethod) -> Resu
          SELECT $1, $2, $3, $4, $5, $6, 'reported', $7
          WHERE (SELECT count(*) FROM payment_reports WHERE policy_id = $2
              AND state = 'reported') < $8",
-        id,
-        policy_id,
+        id as _,
+        policy_id as _,
         method.as_str(),
         sent.amount,
         reference,
@@ -89,9 +89,9 @@ pub async fn waiting(
 pub async fn confirm_one(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
+    id: EntryId,
 ) -> Result<Entry> {
     access::admin(health, caller).await?;
     let idempotency = Idempotency::new(health, caller, &("confirm report", policy_id, id))?;
@@ -144,10 +144,10 @@ pub async fn decide_all(
 
 async fn lock_if_waiting(
     health: &Health,
-    id: Uuid,
+    id: EntryId,
 ) -> Result<Option<(PgTransaction<'static>, Account, Entry)>> {
     let mut transaction = health.pool().begin().await?;
-    let found = sqlx::query_scalar!("SELECT policy_id FROM payment_reports WHERE id = $1", id);
+    let found = sqlx::query_scalar!("SELECT policy_id FROM payment_reports WHERE id = $1", id as _);
     let Some(policy_id) = found.fetch_optional(&mut *transaction).await? else { return Ok(None) };
     let account = premium_accounts::lock(&mut transaction, health.clock(), policy_id).await?;
     let report = entries::load(&mut *transaction, policy_id, id).await?;
@@ -206,7 +206,7 @@ async fn close(
     let state = if refusal.is_some() { EntryState::Declined } else { EntryState::Confirmed };
     sqlx::query!(
         "UPDATE payment_reports SET state = $2, reason = $3 WHERE id = $1",
-        report.id,
+        report.id as _,
         state.as_str(),
         refusal
     )
@@ -217,7 +217,7 @@ async fn close(
     announce(transaction, health, &[Announcement::by_mail(account.policy_id, news)]).await
 }
 
-fn event<'a>(policy_id: Uuid, action: PremiumAction, report: &Entry) -> Event<'a> {
+fn event<'a>(policy_id: PolicyId, action: PremiumAction, report: &Entry) -> Event<'a> {
     let method = Language::ENGLISH.during(|| report.method.map(PaymentMethod::label));
     Event::new(SubjectKind::Policy, policy_id, action)
         .changing(&(), &json!({ "amount": report.amount, "method": method }))

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use accounts::locks::lock_member_without_timeout;
 use chrono::NaiveDate;
+use domain::ids::{EntryId, PolicyId, UserId};
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
 use domain::premiums::{
@@ -37,8 +38,8 @@ const POLL_INTERVAL: Duration = Duration::from_millis(30);
 struct Call {
     call_id: Uuid,
 
-    policy_id: Uuid,
-    user_id: Uuid,
+    policy_id: PolicyId,
+    user_id: UserId,
     amount: i64,
     wallet_account_id: String,
     merchant_id: String,
@@ -53,8 +54,8 @@ struct Call {
 pub(super) struct Answered<'a> {
     /// `None` for one that was found in the wallet's records.
     pub call_id: Option<Uuid>,
-    pub policy_id: Uuid,
-    pub user_id: Uuid,
+    pub policy_id: PolicyId,
+    pub user_id: UserId,
     pub amount: i64,
     pub wallet_account_id: &'a str,
 }
@@ -73,7 +74,7 @@ impl Call {
 }
 
 /// Gives the order as it stands afterwards, whatever the wallet did. One that is not pending is left alone.
-pub(crate) async fn settle(health: &Health, caller: &Caller, id: Uuid) -> Result<Order> {
+pub(crate) async fn settle(health: &Health, caller: &Caller, id: EntryId) -> Result<Order> {
     if health.is_on_hold() {
         return orders::load(health.pool(), id).await;
     }
@@ -121,18 +122,18 @@ pub(crate) async fn settle(health: &Health, caller: &Caller, id: Uuid) -> Result
 }
 
 /// Fails while the outcome is unknown, so that the job is tried again.
-pub async fn settle_in_background(health: &Health, id: Uuid) -> Result<()> {
+pub async fn settle_in_background(health: &Health, id: EntryId) -> Result<()> {
     if settle(health, &Caller::system(), id).await?.state() != PaymentState::Pending {
         return Ok(());
     }
     let trouble: Option<String> =
-        sqlx::query_scalar!("SELECT failure_reason FROM orders WHERE id = $1", id)
+        sqlx::query_scalar!("SELECT failure_reason FROM orders WHERE id = $1", id as _)
             .fetch_one(health.pool())
             .await?;
     Err(Error::Internal(trouble.unwrap_or_else(|| "The wallet has not answered yet.".to_owned())))
 }
 
-async fn claim(health: &Health, id: Uuid, lifetime: Duration) -> Result<Option<Call>> {
+async fn claim(health: &Health, id: EntryId, lifetime: Duration) -> Result<Option<Call>> {
     Ok(sqlx::query_as!(
         Call,
         r#"UPDATE orders o
@@ -148,7 +149,7 @@ async fn claim(health: &Health, id: Uuid, lifetime: Duration) -> Result<Option<C
                    SELECT FROM payment_differences d
                    WHERE d.wallet_account_id = o.wallet_account_id AND d.kind = 'unplaced'
                        AND d.closed_at IS NULL) AS "may_repeat!""#,
-        id,
+        id as _,
         new_id(),
         lifetime as _
     )
@@ -156,13 +157,13 @@ async fn claim(health: &Health, id: Uuid, lifetime: Duration) -> Result<Option<C
     .await?)
 }
 
-async fn leave_pending(health: &Health, id: Uuid, call: &Call, trouble: &str) -> Result<()> {
+async fn leave_pending(health: &Health, id: EntryId, call: &Call, trouble: &str) -> Result<()> {
     tracing::warn!(order_id = %id, trouble, "a payment is still pending");
     sqlx::query!(
         "UPDATE orders
          SET call_id = NULL, call_expires_at = NULL, failure_reason = $3
          WHERE id = $1 AND call_id = $2",
-        id,
+        id as _,
         call.call_id,
         trouble
     )
@@ -176,7 +177,7 @@ async fn leave_pending(health: &Health, id: Uuid, call: &Call, trouble: &str) ->
 pub(super) async fn conclude(
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: EntryId,
     call: &Answered<'_>,
     answer: Result<String, &str>,
 ) -> Result<()> {
@@ -190,7 +191,7 @@ pub(super) async fn conclude(
              last_modified_at = $5, call_id = NULL, call_expires_at = NULL, amount = $6,
              wallet_account_id = $7
          WHERE id = $1 AND state <> 'success' AND ($3::text IS NOT NULL OR call_id = $2)",
-        id,
+        id as _,
         call.call_id,
         answer.as_deref().ok(),
         answer.as_ref().err().copied(),
@@ -256,7 +257,7 @@ async fn failure(
             "UPDATE premium_accounts
              SET mailed_on = $2
              WHERE id = $1 AND coalesce(mailed_on <= $2::date - $3::integer, true)",
-            account.policy_id,
+            account.policy_id as _,
             today,
             DAYS_BETWEEN_AUTOPAY_MAILS
         );

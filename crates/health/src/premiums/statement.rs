@@ -2,6 +2,7 @@
 
 use documents::spreadsheet::Kind;
 use domain::catalogue::{CURRENCY, ProviderSummary};
+use domain::ids::ProviderId;
 use domain::premiums::{
     MAX_PRINTED_ROWS, PremiumStatement, StatementDay, StatementHead, StatementQuery, StatementRow,
     StatementTotals,
@@ -13,7 +14,6 @@ use futures::{StreamExt, TryStreamExt};
 use platform::{Actor, Caller, File, LargeFile, Result, db};
 use sqlx::PgConnection;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use super::reading::require_provider;
 use crate::Health;
@@ -24,7 +24,7 @@ const BATCH: usize = 500;
 pub async fn statement(
     health: &Health,
     caller: &Caller,
-    provider_id: Uuid,
+    provider_id: ProviderId,
     month: Month,
     limit: i64,
 ) -> Result<PremiumStatement> {
@@ -67,7 +67,7 @@ pub async fn export(health: &Health, caller: &Caller, query: &StatementQuery) ->
     Ok(tokio::try_join!(write, read)?.0)
 }
 
-fn provider_for(caller: &Caller, asked: Option<Uuid>) -> Result<Uuid, Problem> {
+fn provider_for(caller: &Caller, asked: Option<ProviderId>) -> Result<ProviderId, Problem> {
     let only = match &caller.actor {
         Actor::Provider { provider_ids, .. } => {
             provider_ids.first().copied().filter(|_| provider_ids.len() == 1)
@@ -89,7 +89,7 @@ fn provider_for(caller: &Caller, asked: Option<Uuid>) -> Result<Uuid, Problem> {
 async fn head(
     connection: &mut PgConnection,
     health: &Health,
-    provider_id: Uuid,
+    provider_id: ProviderId,
     month: Month,
 ) -> Result<StatementHead> {
     let found = sqlx::query!(
@@ -105,7 +105,7 @@ async fn head(
                     GROUP BY entered_on) d) AS "days!: Json<Vec<StatementDay>>"
            FROM benefit_providers
            WHERE id = $1"#,
-        provider_id,
+        provider_id as _,
         month.first_day(),
         month.last_day()
     );
@@ -125,7 +125,7 @@ async fn head(
 
 fn rows(
     connection: &mut PgConnection,
-    provider_id: Uuid,
+    provider_id: ProviderId,
     month: Month,
     limit: i64,
 ) -> BoxStream<'_, sqlx::Result<StatementRow>> {
@@ -134,7 +134,7 @@ fn rows(
            FROM analytics.premium_statement r
            WHERE provider_id = $1 AND entered_on BETWEEN $2 AND $3
            ORDER BY entered_on, created_at, entry_id LIMIT $4"#,
-        provider_id,
+        provider_id as _,
         month.first_day(),
         month.last_day(),
         limit

@@ -43,7 +43,7 @@ pub(crate) async fn up_to(
            ) AS "takings!: Json<Takings>""#,
         query.parse(health.clock().today())?,
         rows,
-        agent_id
+        agent_id as _
     );
     Ok(found.fetch_one(health.pool()).await?.0)
 }

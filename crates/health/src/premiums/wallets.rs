@@ -5,6 +5,7 @@ use std::time::Duration;
 use accounts::locks::lock_member;
 use domain::Code;
 use domain::catalogue::CURRENCY;
+use domain::ids::UserId;
 use domain::operations::audit::SubjectKind;
 use domain::premiums::{PremiumAction, Wallet, WalletLink};
 use language::t;
@@ -14,7 +15,6 @@ use serde_json::json;
 use sqlx::PgExecutor;
 use upstream::CallError;
 use upstream::wallet::WalletClient;
-use uuid::Uuid;
 
 use crate::Health;
 
@@ -28,9 +28,9 @@ pub(crate) fn client(health: &Health) -> Result<&WalletClient> {
 
 pub(crate) async fn account_of(
     executor: impl PgExecutor<'_>,
-    user_id: Uuid,
+    user_id: UserId,
 ) -> Result<Option<String>> {
-    Ok(sqlx::query_scalar!("SELECT wallet_account_id FROM users WHERE id = $1", user_id)
+    Ok(sqlx::query_scalar!("SELECT wallet_account_id FROM users WHERE id = $1", user_id as _)
         .fetch_one(executor)
         .await?)
 }
@@ -39,7 +39,7 @@ pub(crate) async fn account_of(
 pub async fn link(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     input: &WalletLink,
 ) -> Result<WalletLink> {
     caller.require_member_manager(health, user_id).await?;
@@ -61,7 +61,7 @@ pub async fn link(
         // Of two first links at once, the constraint lets one through.
         sqlx::query!(
             "UPDATE users SET wallet_account_id = $2, shares_wallet = $3 WHERE id = $1",
-            user_id,
+            user_id as _,
             &account_id,
             is_shared
         )
@@ -81,12 +81,12 @@ pub async fn link(
 async fn check_sharing(
     executor: impl PgExecutor<'_>,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     account_id: &str,
 ) -> Result<bool> {
     let manager_id = match caller.actor {
-        Actor::Partner { partner_id, .. } => Some(partner_id),
-        _ => caller.agent_id(),
+        Actor::Partner { partner_id, .. } => Some(partner_id.0),
+        _ => caller.agent_id().map(|id| id.0),
     };
     let others = sqlx::query!(
         r#"SELECT count(*) > 0 AS "exist!",
@@ -96,7 +96,7 @@ async fn check_sharing(
            WHERE wallet_account_id = $1 AND id <> $3"#,
         account_id,
         manager_id,
-        user_id
+        user_id as _
     )
     .fetch_one(executor)
     .await?;
@@ -108,7 +108,7 @@ async fn check_sharing(
     Ok(others.exist)
 }
 
-pub async fn get(health: &Health, caller: &Caller, user_id: Uuid) -> Result<Wallet> {
+pub async fn get(health: &Health, caller: &Caller, user_id: UserId) -> Result<Wallet> {
     caller.require_member_access(health, user_id).await?;
     let account_id = account_of(health.pool(), user_id).await?.ok_or_else(Wallet::not_linked)?;
     let balance = client(health)?.balance(&account_id).await.map_err(|cause| match cause {

@@ -1,14 +1,14 @@
 //! What a member paid in a tax year, for their tax return.
 
+use domain::ids::UserId;
 use domain::premiums::{TaxYear, YearOfPolicy, YearQuery, YearlyStatement};
 use platform::{Caller, File, Result, db};
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use crate::Health;
 
 /// Those in which the member has paid, the latest first.
-pub async fn years(health: &Health, caller: &Caller, user_id: Uuid) -> Result<Vec<TaxYear>> {
+pub async fn years(health: &Health, caller: &Caller, user_id: UserId) -> Result<Vec<TaxYear>> {
     caller.require_member_access(health, user_id).await?;
     let months = sqlx::query_scalar!(
         r#"SELECT DISTINCT date_trunc('month', coalesce(e.received_on, e.entered_on)::timestamp)::date
@@ -17,7 +17,7 @@ pub async fn years(health: &Health, caller: &Caller, user_id: Uuid) -> Result<Ve
            JOIN premium_entries e ON e.policy_id = p.id
            WHERE p.primary_user_id = $1 AND e.id = e.payment_id AND e.method <> 'opening'
            ORDER BY 1 DESC"#,
-        user_id
+        user_id as _
     );
     let mut years: Vec<TaxYear> =
         months.fetch_all(health.pool()).await?.into_iter().map(TaxYear::of).collect();
@@ -29,7 +29,7 @@ pub async fn years(health: &Health, caller: &Caller, user_id: Uuid) -> Result<Ve
 pub async fn download(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     query: &YearQuery,
 ) -> Result<File> {
     caller.require_member_access(health, user_id).await?;
@@ -61,7 +61,7 @@ pub async fn download(
                WHERE paid > 0) paid
            WHERE p.primary_user_id = $1 AND paid.methods IS NOT NULL
            ORDER BY p.created_at, p.id"#,
-        user_id,
+        user_id as _,
         year.days().start,
         year.days().end
     );

@@ -11,9 +11,10 @@ pub const EVENTS: List = List::new("audit_events", "records.audit_events");
 pub async fn events_of(
     platform: &Platform,
     caller: &Caller,
-    subject_id: Uuid,
+    subject_id: impl Into<Uuid>,
     query: &PageQuery,
 ) -> Result<Page<AuditEvent>> {
+    let subject_id: Uuid = subject_id.into();
     let of_subject = |sql: &mut Sql| _ = sql.and("r.subject_id =", Some(subject_id));
     let page: Page<AuditEvent> = EVENTS.page(platform, query, of_subject).await?;
     Ok(page.map(|event| as_seen_by(caller, event)))
@@ -32,7 +33,7 @@ fn as_seen_by(caller: &Caller, event: AuditEvent) -> AuditEvent {
 pub async fn history(
     platform: &Platform,
     caller: &Caller,
-    subject_id: Uuid,
+    subject_id: impl Into<Uuid>,
     query: &PageQuery,
 ) -> Result<Page<AuditEvent>> {
     caller.require_admin()?;

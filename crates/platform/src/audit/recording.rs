@@ -7,7 +7,7 @@ use sqlx::PgTransaction;
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use crate::{Caller, Platform, Result, new_id};
+use crate::{Caller, Platform, Result};
 
 pub struct Event<'a> {
     subject_kind: SubjectKind,
@@ -20,10 +20,14 @@ pub struct Event<'a> {
 }
 
 impl<'a> Event<'a> {
-    pub fn new(subject_kind: SubjectKind, subject_id: Uuid, action: impl Action) -> Self {
+    pub fn new(
+        subject_kind: SubjectKind,
+        subject_id: impl Into<Uuid>,
+        action: impl Action,
+    ) -> Self {
         Self {
             subject_kind,
-            subject_id,
+            subject_id: subject_id.into(),
             action: action.as_str(),
             changes: BTreeMap::new(),
             note: None,
@@ -89,7 +93,7 @@ fn rows(
     let row = |event: Event| {
         let (actor_kind, actor_id) = event.actor.unwrap_or((caller.kind(), caller.id()));
         serde_json::json!({
-            "id": new_id(), "subject_kind": event.subject_kind, "subject_id": event.subject_id, "action": event.action,
+            "id": Uuid::now_v7(), "subject_kind": event.subject_kind, "subject_id": event.subject_id, "action": event.action,
             "actor_kind": actor_kind, "actor_id": actor_id, "via_id": caller.via_id().filter(|_| event.actor.is_none()),
             "changes": event.changes, "note": event.note,
             "request_id": caller.request_id, "created_at": event.at.unwrap_or_else(|| platform.clock().now()),

@@ -5,6 +5,7 @@ use std::time::Duration;
 use chrono::{DateTime, Utc};
 use documents::letterhead::{SignedMail, sign};
 use domain::TextEnum;
+use domain::ids::{EndpointId, MessageId};
 use domain::operations::jobs::retry_delay;
 use domain::operations::messages::{MAX_ATTEMPTS, MessageState};
 use serde_json::{Value, json};
@@ -24,11 +25,11 @@ const LEASE: Duration = Duration::from_secs(60);
 const MAIL_LANE: Uuid = Uuid::nil();
 
 struct Leased {
-    id: Uuid,
+    id: MessageId,
     kind: String,
     subject_id: Uuid,
     recipient: Option<String>,
-    endpoint_id: Option<Uuid>,
+    endpoint_id: Option<EndpointId>,
     payload: Value,
     attempts: i32,
     created_at: DateTime<Utc>,
@@ -156,7 +157,7 @@ async fn attempt(platform: &Platform, background: &Background, message: &Leased)
         "UPDATE outbox
          SET state = $2, last_result = $3, attempts = attempts + 1, due_at = $4, leased_until = NULL
          WHERE id = $1",
-        message.id,
+        message.id as _,
         state.as_str(),
         result,
         platform.clock().now() + retry_delay(failures)
@@ -196,10 +197,14 @@ async fn send_mail(
     Ok(mailer.send(mail).await.map_or_else(Outcome::from, |()| Outcome::Sent(None)))
 }
 
-async fn send_webhook(platform: &Platform, message: &Leased, endpoint_id: Uuid) -> Result<Outcome> {
+async fn send_webhook(
+    platform: &Platform,
+    message: &Leased,
+    endpoint_id: EndpointId,
+) -> Result<Outcome> {
     let found = sqlx::query!(
         r#"SELECT url AS "url!", secret AS "secret!" FROM live_webhook_endpoints WHERE id = $1"#,
-        endpoint_id
+        endpoint_id as _
     )
     .fetch_optional(platform.pool())
     .await?;
@@ -222,13 +227,17 @@ async fn send_webhook(platform: &Platform, message: &Leased, endpoint_id: Uuid) 
 }
 
 /// Whatever its state, unless a try is under way.
-pub(super) async fn send_now(platform: &Platform, background: &Background, id: Uuid) -> Result<()> {
+pub(super) async fn send_now(
+    platform: &Platform,
+    background: &Background,
+    id: MessageId,
+) -> Result<()> {
     let leased: Option<Leased> = sqlx::query_as!(
         Leased,
         "UPDATE outbox SET state = 'waiting', leased_until = now() + $2
          WHERE id = $1 AND coalesce(leased_until < now(), true)
          RETURNING id, kind, subject_id, recipient, endpoint_id, payload, attempts, created_at",
-        id,
+        id as _,
         LEASE as _
     )
     .fetch_optional(platform.pool())

@@ -1,5 +1,6 @@
 //! Where webhooks go. Only admins set them.
 
+use domain::ids::EndpointId;
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::operations::messages::{IssuedWebhookEndpoint, WebhookEndpoint, WebhookEndpointInput};
 use domain::paging::{Page, PageQuery};
@@ -7,7 +8,6 @@ use domain::validation::validate;
 use domain::{Code, Problem, text};
 use serde_json::json;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use crate::audit::Event;
 use crate::db::{List, Sql};
@@ -46,13 +46,13 @@ pub async fn create(
                     platform.config().webhooks.check_url(&text::line(typed, MAX_URL_CHARS)?)
                 }))
             })?;
-            let (id, secret): (Uuid, [u8; 32]) = (new_id(), rand::random());
+            let (id, secret): (EndpointId, [u8; 32]) = (new_id(), rand::random());
             let mut transaction = platform.pool().begin().await?;
             sqlx::query!(
                 "INSERT INTO webhook_endpoints (id, api_key_id, url, secret, created_at)
                  VALUES ($1, $2, $3, $4, $5)",
-                id,
-                api_key_id,
+                id as _,
+                api_key_id as _,
                 url.as_str(),
                 platform.sealer().seal(&secret)?,
                 platform.clock().now()
@@ -63,14 +63,15 @@ pub async fn create(
                 r#"SELECT to_json(r) AS "record!: Json<WebhookEndpoint>"
                    FROM records.webhook_endpoints r
                    WHERE id = $1"#,
-                id
+                id as _
             )
             .fetch_one(&mut *transaction)
             .await?;
             if !endpoint.active {
                 return Err(Code::Validation.at("api_key_id", "This key has been revoked.").into());
             }
-            let role = sqlx::query_scalar!("SELECT role FROM api_keys WHERE id = $1", api_key_id);
+            let role =
+                sqlx::query_scalar!("SELECT role FROM api_keys WHERE id = $1", api_key_id as _);
             if role.fetch_one(&mut *transaction).await? == "admin" {
                 return Err(Code::Validation
                     .at("api_key_id", "Only a partner's or a provider's key gets events.")
@@ -94,14 +95,14 @@ pub async fn create(
 }
 
 /// Its log stays.
-pub async fn remove(platform: &Platform, caller: &Caller, id: Uuid) -> Result<()> {
+pub async fn remove(platform: &Platform, caller: &Caller, id: EndpointId) -> Result<()> {
     caller.require_admin()?;
     let mut transaction = platform.pool().begin().await?;
     let removed = sqlx::query!(
         "UPDATE webhook_endpoints
          SET removed_at = $2, secret = ''
          WHERE id = $1 AND removed_at IS NULL",
-        id,
+        id as _,
         platform.clock().now()
     )
     .execute(&mut *transaction)
@@ -116,11 +117,11 @@ pub async fn remove(platform: &Platform, caller: &Caller, id: Uuid) -> Result<()
 }
 
 /// What waits for it is given up, and nothing more is queued.
-pub(super) async fn switch_off(platform: &Platform, id: Uuid, cause: &str) -> Result<()> {
+pub(super) async fn switch_off(platform: &Platform, id: EndpointId, cause: &str) -> Result<()> {
     let mut transaction = platform.pool().begin().await?;
     let switched = sqlx::query!(
         "UPDATE webhook_endpoints SET switched_off_at = $2 WHERE id = $1 AND switched_off_at IS NULL",
-        id,
+        id as _,
         platform.clock().now()
     );
     if switched.execute(&mut *transaction).await?.rows_affected() == 0 {
@@ -128,7 +129,7 @@ pub(super) async fn switch_off(platform: &Platform, id: Uuid, cause: &str) -> Re
     }
     sqlx::query!(
         "UPDATE outbox SET state = 'failed', last_result = $2 WHERE lane = $1 AND state = 'waiting'",
-        id, cause
+        id as _, cause
     ).execute(&mut *transaction).await?;
     Event::new(SubjectKind::WebhookEndpoint, id, GeneralAction::SwitchedOff)
         .record(&mut transaction, platform, &Caller::system())
@@ -136,12 +137,12 @@ pub(super) async fn switch_off(platform: &Platform, id: Uuid, cause: &str) -> Re
     Ok(transaction.commit().await?)
 }
 
-pub async fn switch_on(platform: &Platform, caller: &Caller, id: Uuid) -> Result<()> {
+pub async fn switch_on(platform: &Platform, caller: &Caller, id: EndpointId) -> Result<()> {
     caller.require_admin()?;
     let mut transaction = platform.pool().begin().await?;
     let switched = sqlx::query!(
         "UPDATE webhook_endpoints SET switched_off_at = NULL WHERE id = $1 AND removed_at IS NULL",
-        id
+        id as _
     );
     if switched.execute(&mut *transaction).await?.rows_affected() == 0 {
         return Err(not_found().into());

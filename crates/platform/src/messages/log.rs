@@ -1,10 +1,10 @@
 //! What became of each message, and what an admin does about those that were given up.
 
+use domain::ids::MessageId;
 use domain::operations::messages::{Channel, GivenUp, Message, MessageFilter, MessageState};
 use domain::paging::{Page, PageQuery};
 use domain::{Code, TextEnum};
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use super::delivery;
 use crate::db::{Conditions, List, Sql};
@@ -32,14 +32,14 @@ pub async fn resend(
     platform: &Platform,
     background: &Background,
     caller: &Caller,
-    id: Uuid,
+    id: MessageId,
 ) -> Result<Message> {
     caller.require_admin()?;
     platform.check_not_on_hold()?;
     delivery::send_now(platform, background, id).await?;
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Message>" FROM records.messages r WHERE id = $1"#,
-        id
+        id as _
     );
     Ok(found
         .fetch_optional(platform.pool())

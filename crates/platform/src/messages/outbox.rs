@@ -12,7 +12,7 @@ pub async fn mail_link(
     executor: impl PgExecutor<'_>,
     platform: &Platform,
     letter: impl Serialize + Send + Sync,
-    subject_id: Uuid,
+    subject_id: impl Into<Uuid> + Send,
     address: &str,
 ) -> Result<()> {
     try_mail_link(executor, platform, letter, subject_id, address).await.map(drop)
@@ -23,7 +23,7 @@ pub async fn try_mail_link(
     executor: impl PgExecutor<'_>,
     platform: &Platform,
     letter: impl Serialize + Send + Sync,
-    subject_id: Uuid,
+    subject_id: impl Into<Uuid> + Send,
     address: &str,
 ) -> Result<bool> {
     if !platform.has_mail() {
@@ -39,7 +39,7 @@ pub async fn try_mail_link(
          ON CONFLICT (once_key) DO NOTHING",
         new_id(),
         Json(letter) as _,
-        subject_id,
+        subject_id.into(),
         address,
         platform.clock().now(),
         five_minutes_of(platform)
@@ -54,14 +54,14 @@ pub async fn allow_another(
     executor: impl PgExecutor<'_>,
     platform: &Platform,
     letter: impl Serialize + Send + Sync,
-    subject_id: Uuid,
+    subject_id: impl Into<Uuid> + Send,
     address: &str,
 ) -> Result<()> {
     sqlx::query!(
         "UPDATE outbox SET once_key = NULL
          WHERE once_key = concat_ws(':', $1::jsonb ->> 'kind', $2::uuid, md5($3), $4::bigint)",
         Json(letter) as _,
-        subject_id,
+        subject_id.into(),
         address,
         five_minutes_of(platform)
     )

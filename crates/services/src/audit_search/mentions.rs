@@ -1,6 +1,7 @@
 //! What a search of the audit log could mean: people, their policies, actions, or an id.
 
 use accounts::named_users::NamedUsers;
+use domain::ids::PolicyId;
 use health::policies::reading::matches::numbered_policies;
 use platform::db::{Planning, Search, Sql};
 use platform::{Platform, Result};
@@ -9,7 +10,7 @@ use uuid::Uuid;
 pub(super) struct Mentions<'a> {
     search: &'a Search,
     users: NamedUsers<'a>,
-    policy_ids: Vec<Uuid>,
+    policy_ids: Vec<PolicyId>,
     is_complete: bool,
     /// More policies have the text in their number than can be listed.
     has_common_number: bool,
@@ -40,7 +41,7 @@ impl<'a> Mentions<'a> {
         if users.is_complete() {
             policy_ids = sqlx::query_scalar!(
                 "SELECT id FROM insurance_policies WHERE primary_user_id = ANY ($1) LIMIT $2",
-                users.ids(),
+                users.ids() as _,
                 NamedUsers::MAX_IDS as i64
             )
             .fetch_all(&mut *transaction)

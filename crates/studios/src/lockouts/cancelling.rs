@@ -1,3 +1,4 @@
+use domain::ids::ReservationId;
 use domain::operations::audit::SubjectKind;
 use domain::studios::{
     CancelLockout, LockoutStatus, Reservation, StudioAction, Subscription, Timing,
@@ -5,7 +6,7 @@ use domain::studios::{
 use domain::{Reason, TextEnum};
 use platform::audit::Event;
 use platform::lease::with_lease;
-use platform::{Caller, Result, new_id};
+use platform::{Caller, Result};
 use upstream::stripe::StripeFailure;
 use uuid::Uuid;
 
@@ -17,7 +18,7 @@ use crate::Studios;
 pub async fn cancel(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: ReservationId,
     input: &CancelLockout,
 ) -> Result<Reservation> {
     let status = reading::get(studios, caller, Side::Either, id).await?.status;
@@ -43,9 +44,12 @@ pub async fn cancel(
         before.check_known_to_stripe()?;
         let asked = match timing {
             Timing::Immediate => {
-                sqlx::query!("UPDATE reservations SET is_being_ended = true WHERE id = $1", id)
-                    .execute(studios.pool())
-                    .await?;
+                sqlx::query!(
+                    "UPDATE reservations SET is_being_ended = true WHERE id = $1",
+                    id as _
+                )
+                .execute(studios.pool())
+                .await?;
                 let asked = studios.stripe()?.cancel_now(subscription_id).await;
                 if matches!(asked, Err(StripeFailure::Refused { .. })) {
                     check_unscheduled(&before)?;
@@ -56,7 +60,7 @@ pub async fn cancel(
                 check_unscheduled(&before)?;
                 studios
                     .stripe()?
-                    .set_cancel_at_period_end(subscription_id, true, new_id().to_string())
+                    .set_cancel_at_period_end(subscription_id, true, Uuid::now_v7().to_string())
                     .await
             }
         };
@@ -66,7 +70,7 @@ pub async fn cancel(
 }
 
 /// Takes back a cancellation that has not taken effect.
-pub async fn resume(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Reservation> {
+pub async fn resume(studios: &Studios, caller: &Caller, id: ReservationId) -> Result<Reservation> {
     reading::get(studios, caller, Side::Either, id).await?;
     studios.check_not_on_hold()?;
     let work = async {
@@ -79,7 +83,7 @@ pub async fn resume(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Rese
         check_unscheduled(&before)?;
         let asked = studios
             .stripe()?
-            .set_cancel_at_period_end(subscription_id, false, new_id().to_string())
+            .set_cancel_at_period_end(subscription_id, false, Uuid::now_v7().to_string())
             .await;
         conclude(studios, caller, &before, asked, StudioAction::CancellationWithdrawn).await
     };
@@ -87,11 +91,11 @@ pub async fn resume(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Rese
 }
 
 /// Puts a held studio on sale again. Doing so twice does nothing.
-pub async fn release(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Reservation> {
+pub async fn release(studios: &Studios, caller: &Caller, id: ReservationId) -> Result<Reservation> {
     reading::get(studios, caller, Side::Staff, id).await?;
     let mut transaction = studios.pool().begin().await?;
     let released =
-        sqlx::query!("UPDATE reservations SET is_held = false WHERE id = $1 AND is_held", id)
+        sqlx::query!("UPDATE reservations SET is_held = false WHERE id = $1 AND is_held", id as _)
             .execute(&mut *transaction)
             .await?;
     if released.rows_affected() == 1 {
@@ -107,11 +111,19 @@ fn check_unscheduled(lockout: &Reservation) -> Result<()> {
     Ok(lockout.last_known.as_ref().map_or(Ok(()), Subscription::check_unscheduled)?)
 }
 
-async fn end_without_stripe(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Reservation> {
+async fn end_without_stripe(
+    studios: &Studios,
+    caller: &Caller,
+    id: ReservationId,
+) -> Result<Reservation> {
     let (now, mut transaction) = (studios.clock().now(), studios.pool().begin().await?);
-    sqlx::query!("UPDATE reservations SET status = 'ended', ends_at = $2 WHERE id = $1", id, now)
-        .execute(&mut *transaction)
-        .await?;
+    sqlx::query!(
+        "UPDATE reservations SET status = 'ended', ends_at = $2 WHERE id = $1",
+        id as _,
+        now
+    )
+    .execute(&mut *transaction)
+    .await?;
     cover::end(&mut transaction, id, now).await?;
     Event::new(SubjectKind::Lockout, id, StudioAction::LockoutEnded)
         .with_note(Some(Reason::UnknownSubscription.as_str()))

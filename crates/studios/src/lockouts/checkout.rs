@@ -2,6 +2,7 @@
 
 use chrono::NaiveDate;
 use domain::Code;
+use domain::ids::{InvitationId, ReservationId, UserId};
 use domain::operations::audit::SubjectKind;
 use domain::studios::{
     CHECKOUT_LIFETIME, CheckoutInput, CheckoutPreview, FirstBill, LineItem, LockoutStatus,
@@ -13,7 +14,6 @@ use platform::idempotency::Idempotency;
 use platform::lease::with_lease;
 use platform::{Caller, Error, Result, jobs, new_id};
 use upstream::stripe::{CheckoutState, NewCheckout, RentalNotes, StripeFailure};
-use uuid::Uuid;
 
 use super::{customers, locations, prices, rows, sync};
 use crate::Studios;
@@ -97,7 +97,7 @@ pub(super) async fn start(
     studios: &Studios,
     caller: &Caller,
     input: &CheckoutInput,
-    invitation_id: Option<Uuid>,
+    invitation_id: Option<InvitationId>,
 ) -> Result<StartedCheckout> {
     let user_id = caller.member_id()?;
     let idempotency = Idempotency::new(studios, caller, &("start checkout", input, invitation_id))?;
@@ -129,9 +129,9 @@ pub(super) async fn start(
 /// their own and for the same things, gives it to be resumed instead.
 async fn clear_or_resume_earlier(
     studios: &Studios,
-    user_id: Uuid,
+    user_id: UserId,
     basket: &Basket,
-    invitation_id: Option<Uuid>,
+    invitation_id: Option<InvitationId>,
 ) -> Result<Option<StartedCheckout>> {
     let is_held_for_another: bool = sqlx::query_scalar!(
         r#"SELECT EXISTS (
@@ -140,8 +140,8 @@ async fn clear_or_resume_earlier(
                    AND id IS DISTINCT FROM $2)
            OR EXISTS (
                SELECT FROM lost_rentals WHERE studio_id = $1 AND closed_at IS NULL AND NOT has_ended) AS "exists!""#,
-        basket.studio.id,
-        invitation_id
+        basket.studio.id as _,
+        invitation_id as _
     )
     .fetch_one(studios.pool())
     .await?;
@@ -153,8 +153,8 @@ async fn clear_or_resume_earlier(
            FROM reservations
            WHERE studio_id = $1 AND status = 'checkout'
                AND (user_id = $2 OR checkout_expires_at <= $3)"#,
-        basket.studio.id,
-        user_id,
+        basket.studio.id as _,
+        user_id as _,
         studios.clock().now()
     )
     .fetch_optional(studios.pool())
@@ -173,7 +173,7 @@ async fn clear_or_resume_earlier(
 }
 
 /// Ends an open checkout, unless it turns out to have been paid. The caller must hold its lease.
-pub(super) async fn give_up(studios: &Studios, id: Uuid) -> Result<Reservation> {
+pub(super) async fn give_up(studios: &Studios, id: ReservationId) -> Result<Reservation> {
     let Some(session_id) = sync::checkout_of(studios, id).await?.0 else {
         return sync::abandon(studios, id).await;
     };
@@ -189,11 +189,11 @@ pub(super) async fn give_up(studios: &Studios, id: Uuid) -> Result<Reservation> 
 async fn reserve(
     studios: &Studios,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     basket: &Basket,
-    invitation_id: Option<Uuid>,
-) -> Result<Uuid> {
-    let (id, now) = (new_id(), studios.clock().now());
+    invitation_id: Option<InvitationId>,
+) -> Result<ReservationId> {
+    let (id, now) = (new_id::<ReservationId>(), studios.clock().now());
     let mut transaction = studios.pool().begin().await?;
     sqlx::query!(
         "WITH submission AS (
@@ -207,15 +207,15 @@ async fn reserve(
          SELECT $1, $2, id, location_id, 'checkout', $4, $5, rent_cents, currency, $6, $7, $8, $9, $11
          FROM studios
          WHERE id = $3",
-        id,
-        user_id,
-        basket.studio.id,
+        id as _,
+        user_id as _,
+        basket.studio.id as _,
         basket.start_date,
         basket.first_bill.time(now),
         now + CHECKOUT_LIFETIME,
         basket.insurance_price_id(),
         basket.insurance.as_ref().map(|(_, amount)| *amount),
-        now, invitation_id, studios.has_test_keys() )
+        now, invitation_id as _, studios.has_test_keys() )
     .execute(&mut *transaction)
     .await?;
     Event::new(SubjectKind::Lockout, id, StudioAction::CheckoutStarted)
@@ -229,10 +229,10 @@ async fn reserve(
 async fn open_session(
     studios: &Studios,
     idempotency: &Idempotency<'_>,
-    user_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    id: ReservationId,
     basket: &Basket,
-    invitation_id: Option<Uuid>,
+    invitation_id: Option<InvitationId>,
 ) -> Result<StartedCheckout> {
     let customer_id = customers::of_member(studios, user_id, &basket.studio.currency).await?;
     let notes = RentalNotes {
@@ -270,7 +270,7 @@ async fn open_session(
         "UPDATE reservations
          SET checkout_session_id = $2, checkout_url = $3
          WHERE id = $1 AND status = $4",
-        id,
+        id as _,
         session.id,
         &url,
         domain::TextEnum::as_str(LockoutStatus::Checkout)

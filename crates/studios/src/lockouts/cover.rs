@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
 use domain::TextEnum;
+use domain::ids::ReservationId;
 use domain::operations::audit::{ActorKind, SubjectKind};
 use domain::studios::{
     LockoutNews, LockoutStatus, Price, Reservation, StudioAction, Subscription, Timing,
@@ -20,7 +21,7 @@ const CHANGE_LIFETIME: TimeDelta = TimeDelta::minutes(10);
 
 /// A change that was asked of Stripe, and has not been seen there yet.
 pub(super) struct OpenChange {
-    id: Uuid,
+    id: ReservationId,
     pub price_id: Option<String>,
     pub timing: String,
     takes_effect_at: DateTime<Utc>,
@@ -38,14 +39,14 @@ impl OpenChange {
 
 pub(super) async fn open_change(
     executor: impl sqlx::PgExecutor<'_>,
-    id: Uuid,
+    id: ReservationId,
 ) -> Result<Option<OpenChange>> {
     Ok(sqlx::query_as!(
         OpenChange,
         "SELECT id, price_id, timing, takes_effect_at, actor_kind, actor_id, invoice_id, created_at
          FROM insurance_changes
          WHERE reservation_id = $1 AND state = 'open'",
-        id
+        id as _
     )
     .fetch_optional(executor)
     .await?)
@@ -54,7 +55,7 @@ pub(super) async fn open_change(
 /// The open change. Cover that is bought now starts no sooner than it is paid for, or it could be bought after a loss.
 pub(super) async fn asked_change(
     studios: &Studios,
-    id: Uuid,
+    id: ReservationId,
     subscription: &Subscription,
 ) -> Result<Option<OpenChange>> {
     let Some(mut change) = open_change(studios.pool(), id).await? else { return Ok(None) };
@@ -85,13 +86,17 @@ pub(super) async fn record(
                 && studios.clock().now() - change.created_at > CHANGE_LIFETIME)
         {
             let state = if is_done { "done" } else { "dropped" };
-            sqlx::query!("UPDATE insurance_changes SET state = $2 WHERE id = $1", change.id, state)
-                .execute(&mut **transaction)
-                .await?;
+            sqlx::query!(
+                "UPDATE insurance_changes SET state = $2 WHERE id = $1",
+                change.id as _,
+                state
+            )
+            .execute(&mut **transaction)
+            .await?;
         } else if subscription.has_pending_update {
             sqlx::query!(
                 "UPDATE insurance_changes SET invoice_id = $2 WHERE id = $1",
-                change.id,
+                change.id as _,
                 subscription.latest_invoice_id
             )
             .execute(&mut **transaction)
@@ -111,7 +116,7 @@ pub(super) async fn record(
         .filter(|_| is_for_next_cycle);
     sqlx::query!(
         "UPDATE reservations SET item_unbilled_until = $2 WHERE id = $1",
-        before.id,
+        before.id as _,
         unbilled_until
     )
     .execute(&mut **transaction)
@@ -150,7 +155,7 @@ pub(super) async fn record(
 
 pub(super) async fn end(
     transaction: &mut PgTransaction<'_>,
-    id: Uuid,
+    id: ReservationId,
     at: DateTime<Utc>,
 ) -> Result<()> {
     sqlx::query!(
@@ -159,7 +164,7 @@ pub(super) async fn end(
          UPDATE cover_periods
          SET ends_at = $2
          WHERE reservation_id = $1 AND starts_at < $2 AND coalesce(ends_at, 'infinity') > $2",
-        id,
+        id as _,
         at
     )
     .execute(&mut **transaction)
@@ -169,7 +174,7 @@ pub(super) async fn end(
 
 pub(super) async fn begin(
     transaction: &mut PgTransaction<'_>,
-    id: Uuid,
+    id: ReservationId,
     at: DateTime<Utc>,
     price: &Price,
 ) -> Result<()> {
@@ -183,7 +188,7 @@ pub(super) async fn begin(
              INSERT INTO cover_periods (reservation_id, starts_at, price_id, amount_cents)
              SELECT $1, $2, $3, $4
              WHERE NOT EXISTS (SELECT FROM resumed)",
-        id,
+        id as _,
         at,
         &price.id,
         price.amount_cents.unwrap_or(0)

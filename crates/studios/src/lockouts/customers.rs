@@ -1,9 +1,10 @@
 //! A member's Customer at Stripe, and the portal in which they change its card.
 
 use chrono::{DateTime, TimeDelta, Utc};
+use domain::ids::{ReservationId, UserId};
 use domain::studios::HostedPage;
 use platform::lease::with_lease;
-use platform::{Caller, Result, jobs, new_id};
+use platform::{Caller, Result, jobs};
 use sqlx::PgExecutor;
 use upstream::stripe::StripeFailure;
 use uuid::Uuid;
@@ -20,7 +21,7 @@ const WATCH_LENGTH: TimeDelta = TimeDelta::hours(2);
 pub(super) async fn note(
     executor: impl PgExecutor<'_>,
     id: &str,
-    user_id: Uuid,
+    user_id: UserId,
     currency: &str,
     created_at: DateTime<Utc>,
 ) -> Result<()> {
@@ -29,7 +30,7 @@ pub(super) async fn note(
          VALUES ($1, $2, $3, $4)
          ON CONFLICT DO NOTHING",
         id,
-        user_id,
+        user_id as _,
         currency,
         created_at
     )
@@ -39,14 +40,18 @@ pub(super) async fn note(
 }
 
 /// One for each currency, since a Customer's balance has only one.
-pub(super) async fn of_member(studios: &Studios, user_id: Uuid, currency: &str) -> Result<String> {
+pub(super) async fn of_member(
+    studios: &Studios,
+    user_id: UserId,
+    currency: &str,
+) -> Result<String> {
     let work = async {
         let known = sqlx::query_scalar!(
             "SELECT id
              FROM stripe_customers
              WHERE user_id = $1 AND currency = $2
              ORDER BY created_at, id LIMIT 1",
-            user_id,
+            user_id as _,
             currency
         );
         if let Some(id) = known.fetch_optional(studios.pool()).await? {
@@ -59,14 +64,17 @@ pub(super) async fn of_member(studios: &Studios, user_id: Uuid, currency: &str) 
     with_lease(studios, user_id, work).await
 }
 
-async fn create(studios: &Studios, user_id: Uuid) -> Result<String> {
+async fn create(studios: &Studios, user_id: UserId) -> Result<String> {
     let user = accounts::users::load(studios.pool(), user_id).await?;
     let email = user.email.as_deref().or(user.sign_in_email.as_deref());
-    Ok(studios.stripe()?.create_customer(user.display_name(), email, new_id().to_string()).await?)
+    Ok(studios
+        .stripe()?
+        .create_customer(user.display_name(), email, Uuid::now_v7().to_string())
+        .await?)
 }
 
 /// For one that has been deleted at Stripe, or is of another account there. The new one takes its place as the oldest.
-pub(super) async fn replace(studios: &Studios, user_id: Uuid, lost_id: &str) -> Result<String> {
+pub(super) async fn replace(studios: &Studios, user_id: UserId, lost_id: &str) -> Result<String> {
     let id = create(studios, user_id).await?;
     sqlx::query!(
         "UPDATE stripe_customers SET id = $2, card_id = NULL, created_at = 'epoch' WHERE id = $1",
@@ -91,7 +99,7 @@ pub async fn find_unstored(studios: &Studios) -> Result<()> {
 }
 
 /// The tenant can see invoices and change their card there, and nothing else.
-pub async fn portal(studios: &Studios, caller: &Caller, id: Uuid) -> Result<HostedPage> {
+pub async fn portal(studios: &Studios, caller: &Caller, id: ReservationId) -> Result<HostedPage> {
     reading::get(studios, caller, Side::Owner, id).await?;
     let lockout = sync::sync_with_lease(studios, id).await?;
     let customer_id = (lockout.last_known.as_ref())
@@ -132,7 +140,7 @@ pub async fn portal(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Host
 }
 
 async fn configure_portal(studios: &Studios) -> Result<String> {
-    let id = studios.stripe()?.create_portal_configuration(new_id().to_string()).await?;
+    let id = studios.stripe()?.create_portal_configuration(Uuid::now_v7().to_string()).await?;
     sqlx::query!("UPDATE installation SET stripe_portal_configuration = $1", &id)
         .execute(studios.pool())
         .await?;
@@ -155,11 +163,11 @@ pub async fn follow_card(studios: &Studios, customer_id: &str) -> Result<Option<
             r#"SELECT stripe_subscription_id AS "id!"
                FROM reservations
                WHERE user_id = $1 AND status = 'active' AND last_known ->> 'customer_id' = $2"#,
-            known.user_id,
+            known.user_id as _,
             customer_id
         );
         for id in subscriptions.fetch_all(studios.pool()).await? {
-            stripe.set_card(&id, &card_id, new_id().to_string()).await?;
+            stripe.set_card(&id, &card_id, Uuid::now_v7().to_string()).await?;
         }
         sqlx::query!(
             "UPDATE stripe_customers SET card_id = $2 WHERE id = $1",

@@ -1,6 +1,7 @@
 //! Quoting and making a change to a lockout's insurance.
 
 use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
+use domain::ids::ReservationId;
 use domain::operations::jobs::retry_delay;
 use domain::studios::{
     Effect, InsuranceChange, InsuranceInput, InsuranceOutcome, InsuranceQuote, Reservation,
@@ -10,7 +11,7 @@ use domain::{Code, TextEnum};
 use language::t;
 use platform::idempotency::Idempotency;
 use platform::lease::with_lease;
-use platform::{Caller, Error, Result, jobs, new_id, secrets};
+use platform::{Caller, Error, Result, jobs, secrets};
 use upstream::stripe::{Billing, ItemChange, StripeFailure};
 use uuid::Uuid;
 
@@ -27,7 +28,7 @@ pub async fn preview(
     studios: &Studios,
     caller: &Caller,
     side: Side,
-    id: Uuid,
+    id: ReservationId,
     input: &InsuranceInput,
 ) -> Result<InsuranceQuote> {
     reading::get(studios, caller, side, id).await?;
@@ -61,7 +62,7 @@ pub async fn preview(
 pub async fn add(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: ReservationId,
     input: &InsuranceInput,
 ) -> Result<InsuranceOutcome> {
     reading::get(studios, caller, Side::Owner, id).await?;
@@ -71,7 +72,7 @@ pub async fn add(
 pub async fn update(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: ReservationId,
     input: &InsuranceInput,
 ) -> Result<InsuranceOutcome> {
     let reservation = reading::get(studios, caller, Side::Staff, id).await?;
@@ -85,7 +86,7 @@ pub async fn update(
 async fn change_idempotently(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: ReservationId,
     input: &InsuranceInput,
     may_replace: bool,
 ) -> Result<InsuranceOutcome> {
@@ -102,7 +103,7 @@ async fn change_idempotently(
 async fn change(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: ReservationId,
     change: &InsuranceChange,
 ) -> Result<InsuranceOutcome> {
     let stripe = studios.stripe()?;
@@ -137,7 +138,7 @@ async fn change(
             sync::sync(studios, id).await.ok().filter(is_done).ok_or(failure)?
         }
         Err(failure) => {
-            sqlx::query!("UPDATE insurance_changes SET state = 'dropped' WHERE id = $1", key)
+            sqlx::query!("UPDATE insurance_changes SET state = 'dropped' WHERE id = $1", key as _)
                 .execute(studios.pool())
                 .await?;
             return Err(failure.into());
@@ -166,17 +167,17 @@ async fn change(
 async fn note_change(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: ReservationId,
     change: &InsuranceChange,
     takes_effect_at: DateTime<Utc>,
 ) -> Result<Uuid> {
-    let (key, now) = (new_id(), studios.clock().now());
+    let (key, now) = (Uuid::now_v7(), studios.clock().now());
     let mut transaction = studios.pool().begin().await?;
     sqlx::query!(
         "UPDATE insurance_changes
          SET state = 'dropped'
          WHERE reservation_id = $1 AND state = 'open'",
-        id
+        id as _
     )
     .execute(&mut *transaction)
     .await?;
@@ -186,7 +187,7 @@ async fn note_change(
              created_at)
          VALUES ($1, $2, $3, $4, $5, 'open', $6, $7, $8)",
         key,
-        id,
+        id as _,
         change.price_id,
         change.timing.as_str(),
         takes_effect_at,

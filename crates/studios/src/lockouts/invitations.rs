@@ -1,6 +1,7 @@
 //! Invitations for tenants who already have a studio. An open one holds that studio for them.
 
 use domain::Code;
+use domain::ids::{InvitationId, LocationId};
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::operations::letters::Wording;
 use domain::paging::{Page, PageQuery};
@@ -17,7 +18,6 @@ use platform::messages::outbox;
 use platform::{Caller, Result, new_id, secrets};
 use sqlx::PgExecutor;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use super::{checkout, locations, prices};
 use crate::Studios;
@@ -29,12 +29,12 @@ fn not_found() -> domain::Problem {
     Code::NotFound.because(t!("this-invitation-has-been-used"))
 }
 
-async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Invitation> {
+async fn load(executor: impl PgExecutor<'_>, id: InvitationId) -> Result<Invitation> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Invitation>"
            FROM records.invitations r
            WHERE id = $1"#,
-        id
+        id as _
     );
     Ok(found.fetch_optional(executor).await?.ok_or_else(not_found)?.0)
 }
@@ -42,7 +42,7 @@ async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Invitation> {
 pub async fn list(
     studios: &Studios,
     caller: &Caller,
-    location_id: Option<Uuid>,
+    location_id: Option<LocationId>,
     query: &PageQuery,
 ) -> Result<Page<Invitation>> {
     let scope = Scope::of(studios, caller).await?;
@@ -75,16 +75,16 @@ pub async fn create(
         if !studio.available {
             return Err(Code::StudioTaken.because("This studio is rented, held or offered to someone already. If it is held, release it under To do first.").into());
         }
-        let (id, secret) = (new_id(), secrets::random_text());
+        let (id, secret) = (new_id::<InvitationId>(), secrets::random_text());
         let mut transaction = studios.pool().begin().await?;
         sqlx::query!(
             "INSERT INTO migration_invitations (
                  id, secret_hash, studio_id, email, billing_day, insurance_price_id, state,
                  expires_at, created_at)
              VALUES ($1, $2, $3, $4, $5, $6, 'open', now() + interval '30 days', $7)",
-            id,
+            id as _,
             &secrets::hash(&secret)[..],
-            studio.id,
+            studio.id as _,
             &new.email,
             new.billing_day as _,
             new.insurance_price_id,
@@ -110,14 +110,14 @@ fn link(studios: &Studios, secret: &str) -> String {
 }
 
 /// It gets a link of its own, since the first is not kept. `None` if the invitation is no longer open.
-pub(crate) async fn write_mail(studios: &Studios, id: Uuid) -> Result<Option<Wording>> {
+pub(crate) async fn write_mail(studios: &Studios, id: InvitationId) -> Result<Option<Wording>> {
     let secret = secrets::random_text();
     let studio: Option<String> = sqlx::query_scalar!(
         r#"UPDATE migration_invitations i
            SET mailed_secret_hashes = mailed_secret_hashes || $2::bytea
            WHERE id = $1 AND state = 'open' AND expires_at > now()
            RETURNING (SELECT s.name FROM studios s WHERE s.id = i.studio_id) AS "studio!""#,
-        id,
+        id as _,
         &secrets::hash(&secret)[..]
     )
     .fetch_optional(studios.pool())
@@ -125,13 +125,13 @@ pub(crate) async fn write_mail(studios: &Studios, id: Uuid) -> Result<Option<Wor
     Ok(studio.map(|studio| domain::studios::invitation_wording(&studio, &link(studios, &secret))))
 }
 
-pub async fn withdraw(studios: &Studios, caller: &Caller, id: Uuid) -> Result<()> {
+pub async fn withdraw(studios: &Studios, caller: &Caller, id: InvitationId) -> Result<()> {
     let scope = Scope::of(studios, caller).await?;
     scope.require(load(studios.pool(), id).await?.location_id)?;
     let mut transaction = studios.pool().begin().await?;
     let updated = sqlx::query!(
         "UPDATE migration_invitations SET state = 'withdrawn' WHERE id = $1 AND state = 'open'",
-        id
+        id as _
     )
     .execute(&mut *transaction)
     .await?;

@@ -2,10 +2,10 @@
 
 use chrono::{DateTime, Utc};
 use domain::Code;
+use domain::ids::ReservationId;
 use domain::studios::{HostedPage, LockoutInvoice, OverdueSum, Reservation};
 use language::t;
 use platform::{Caller, Result};
-use uuid::Uuid;
 
 use super::reading::{self, Side};
 use crate::Studios;
@@ -18,7 +18,11 @@ const MOST_LISTED: i64 = 120;
 const MOST_REFRESHED: i64 = 6;
 
 /// Those that are overdue come first, and then the newest. Drafts and void ones are left out.
-pub async fn list(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Vec<LockoutInvoice>> {
+pub async fn list(
+    studios: &Studios,
+    caller: &Caller,
+    id: ReservationId,
+) -> Result<Vec<LockoutInvoice>> {
     let lockout = reading::get(studios, caller, Side::Either, id).await?;
     let found = sqlx::query_as!(
         LockoutInvoice,
@@ -47,7 +51,7 @@ pub async fn list(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Vec<Lo
 pub async fn hosted_page(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: ReservationId,
     invoice_id: &str,
 ) -> Result<HostedPage> {
     let unknown = || Code::NotFound.because(t!("this-rental-has-no-such-invoice"));
@@ -104,7 +108,7 @@ pub async fn overdue_sums(studios: &Studios, caller: &Caller) -> Result<Vec<Over
            WHERE $1::uuid[] IS NULL OR location_id = ANY ($1)
            GROUP BY currency
            ORDER BY currency"#,
-        scope.0.as_deref()
+        scope.0.as_deref() as _
     );
     Ok(sums.fetch_all(studios.pool()).await?)
 }

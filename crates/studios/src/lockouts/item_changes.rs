@@ -1,5 +1,6 @@
 //! Changes an item at Stripe so that the invoice for it holds nothing else.
 
+use domain::ids::ReservationId;
 use domain::operations::jobs::retry_delay;
 use domain::studios::{Reservation, Subscription};
 use platform::lease::with_lease;
@@ -77,13 +78,13 @@ async fn ask(studios: &Studios, change: ItemChange<'_>, key: Uuid) -> Result<Ans
 
 async fn set_items_aside(
     studios: &Studios,
-    id: Uuid,
+    id: ReservationId,
     subscription: &Subscription,
     key: Uuid,
 ) -> Result<()> {
     let Some(customer_id) = &subscription.customer_id else { return Ok(()) };
     let mut transaction = studios.pool().begin().await?;
-    sqlx::query!("UPDATE reservations SET has_items_set_aside = true WHERE id = $1", id)
+    sqlx::query!("UPDATE reservations SET has_items_set_aside = true WHERE id = $1", id as _)
         .execute(&mut *transaction)
         .await?;
     let soon = studios.clock().now() + retry_delay(0);
@@ -98,18 +99,18 @@ async fn set_items_aside(
 /// Does nothing unless a change has set some aside.
 pub(super) async fn put_items_back(
     studios: &Studios,
-    id: Uuid,
+    id: ReservationId,
     subscription: &Subscription,
 ) -> Result<()> {
     let has_any =
-        sqlx::query_scalar!("SELECT has_items_set_aside FROM reservations WHERE id = $1", id)
+        sqlx::query_scalar!("SELECT has_items_set_aside FROM reservations WHERE id = $1", id as _)
             .fetch_one(studios.pool())
             .await?;
     let Some(customer_id) = subscription.customer_id.as_ref().filter(|_| has_any) else {
         return Ok(());
     };
     studios.stripe()?.put_items_back(customer_id, id).await?;
-    sqlx::query!("UPDATE reservations SET has_items_set_aside = false WHERE id = $1", id)
+    sqlx::query!("UPDATE reservations SET has_items_set_aside = false WHERE id = $1", id as _)
         .execute(studios.pool())
         .await?;
     Ok(())

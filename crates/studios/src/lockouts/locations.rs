@@ -2,6 +2,7 @@
 
 use chrono_tz::{TZ_VARIANTS, Tz};
 use domain::Code;
+use domain::ids::{LocationId, StudioId};
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::paging::{Page, PageQuery};
 use domain::studios::{InsuranceFlags, Location, LocationInput, Studio, StudioInput};
@@ -12,7 +13,6 @@ use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
-use uuid::Uuid;
 
 use crate::Studios;
 use crate::scope::Scope;
@@ -52,24 +52,24 @@ async fn within(studios: &Studios, scope: &Scope) -> Result<Vec<Location>> {
            FROM locations r
            WHERE $1::uuid[] IS NULL OR id = ANY ($1)
            ORDER BY created_at, id"#,
-        scope.0.as_deref()
+        scope.0.as_deref() as _
     );
     Ok(db::records(found.fetch_all(studios.pool()).await?))
 }
 
-pub async fn get(studios: &Studios, _: &Caller, id: Uuid) -> Result<Location> {
+pub async fn get(studios: &Studios, _: &Caller, id: LocationId) -> Result<Location> {
     load(studios.pool(), id).await
 }
 
-pub async fn get_managed(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Location> {
+pub async fn get_managed(studios: &Studios, caller: &Caller, id: LocationId) -> Result<Location> {
     Scope::of(studios, caller).await?.require(id)?;
     load(studios.pool(), id).await
 }
 
-async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Location> {
+async fn load(executor: impl PgExecutor<'_>, id: LocationId) -> Result<Location> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Location>" FROM locations r WHERE id = $1"#,
-        id
+        id as _
     );
     Ok(found.fetch_optional(executor).await?.ok_or_else(Location::not_found)?.0)
 }
@@ -104,7 +104,7 @@ pub async fn create(studios: &Studios, caller: &Caller, input: &LocationInput) -
 pub async fn update(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: LocationId,
     input: &LocationInput,
 ) -> Result<Location> {
     caller.require_admin()?;
@@ -115,7 +115,7 @@ pub async fn update(
 pub async fn set_insurance(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: LocationId,
     flags: &InsuranceFlags,
 ) -> Result<Location> {
     Scope::of(studios, caller).await?.require(id)?;
@@ -126,11 +126,11 @@ pub async fn set_insurance(
 async fn change(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: LocationId,
     input: &LocationInput,
 ) -> Result<Location> {
     let mut transaction = studios.pool().begin().await?;
-    sqlx::query!("SELECT FROM locations WHERE id = $1 FOR NO KEY UPDATE", id)
+    sqlx::query!("SELECT FROM locations WHERE id = $1 FOR NO KEY UPDATE", id as _)
         .execute(&mut *transaction)
         .await?;
     let before = load(&mut *transaction, id).await?;
@@ -139,7 +139,7 @@ async fn change(
         r#"SELECT EXISTS (
                SELECT FROM reservations
                WHERE location_id = $1 AND stripe_subscription_id IS NOT NULL) AS "exists!""#,
-        id
+        id as _
     );
     if after.time_zone != before.time_zone && rented.fetch_one(&mut *transaction).await? {
         return Err(Code::Conflict
@@ -185,7 +185,7 @@ async fn store(
          ON CONFLICT (id) DO UPDATE
          SET name = $2, address = $3, time_zone = $4, insurance_available = $5,
              insurance_mandatory = $6, insurance_covers = $9, insurance_how_to_claim = $10",
-        location.id,
+        location.id as _,
         &location.name,
         &location.address,
         &location.time_zone,
@@ -207,7 +207,7 @@ async fn store(
 pub async fn list_studios(
     studios: &Studios,
     _: &Caller,
-    location_id: Uuid,
+    location_id: LocationId,
     query: &PageQuery,
 ) -> Result<Page<Studio>> {
     load(studios.pool(), location_id).await?;
@@ -220,22 +220,22 @@ pub async fn list_studios(
 pub async fn all_studios(
     studios: &Studios,
     _: &Caller,
-    location_id: Option<Uuid>,
+    location_id: Option<LocationId>,
 ) -> Result<Vec<Studio>> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Studio>"
            FROM records.studios r
            WHERE location_id = coalesce($1, location_id)
            ORDER BY created_at, id"#,
-        location_id
+        location_id as _
     );
     Ok(db::records(found.fetch_all(studios.pool()).await?))
 }
 
-pub async fn studio(studios: &Studios, _: &Caller, id: Uuid) -> Result<(Studio, Location)> {
+pub async fn studio(studios: &Studios, _: &Caller, id: StudioId) -> Result<(Studio, Location)> {
     let Json(studio) = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Studio>" FROM records.studios r WHERE id = $1"#,
-        id
+        id as _
     )
     .fetch_optional(studios.pool())
     .await?
@@ -247,7 +247,7 @@ pub async fn studio(studios: &Studios, _: &Caller, id: Uuid) -> Result<(Studio, 
 pub async fn create_studio(
     studios: &Studios,
     caller: &Caller,
-    location_id: Uuid,
+    location_id: LocationId,
     input: &StudioInput,
 ) -> Result<Studio> {
     caller.require_admin()?;
@@ -266,7 +266,7 @@ pub async fn create_studio(
 pub async fn update_studio(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: StudioId,
     input: &StudioInput,
 ) -> Result<Studio> {
     caller.require_admin()?;
@@ -280,8 +280,8 @@ pub async fn update_studio(
 async fn store_studio(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
-    location_id: Uuid,
+    id: StudioId,
+    location_id: LocationId,
     input: &StudioInput,
     before: Option<Studio>,
 ) -> Result<(PgTransaction<'static>, Studio)> {
@@ -310,8 +310,8 @@ async fn store_studio(
          VALUES ($1, $2, $3, $4, $5, $6, $7)
          ON CONFLICT (id) DO UPDATE
          SET name = $3, stripe_price_id = $4, rent_cents = $5, currency = $6",
-        id,
-        location_id,
+        id as _,
+        location_id as _,
         &studio.name,
         &studio.stripe_price_id,
         studio.rent_cents,

@@ -1,6 +1,7 @@
 //! Mail about a lockout, for its tenant or for its location's staff.
 
 use accounts::addresses;
+use domain::ids::ReservationId;
 use domain::operations::letters;
 use domain::operations::letters::Wording;
 use domain::studios::LockoutNews;
@@ -16,7 +17,7 @@ use crate::Studios;
 pub(crate) async fn send(
     transaction: &mut PgTransaction<'_>,
     studios: &Studios,
-    id: Uuid,
+    id: ReservationId,
     news: &LockoutNews,
     once_key: Option<&str>,
 ) -> Result<()> {
@@ -41,12 +42,12 @@ pub(crate) async fn send(
          FROM recipient
          WHERE address IS NOT NULL
          ON CONFLICT (once_key) DO NOTHING",
-        id,
+        id as _,
         Json(news) as _,
         news.is_for_staff(),
         once_key,
         studios.clock().now(),
-        platform::new_id()
+        Uuid::now_v7()
     )
     .execute(&mut **transaction)
     .await?;
@@ -56,7 +57,7 @@ pub(crate) async fn send(
 /// `None` if it no longer applies.
 pub async fn write(
     studios: &Studios,
-    id: Uuid,
+    id: ReservationId,
     news: &LockoutNews,
     recipient: &str,
 ) -> Result<Option<Wording>> {

@@ -1,6 +1,7 @@
 //! A tenant's own policy, which staff record, and the reminders as it runs out.
 
 use domain::TextEnum;
+use domain::ids::ReservationId;
 use domain::operations::audit::SubjectKind;
 use domain::studios::{
     LockoutNews, LockoutStatus, OwnPolicy, OwnPolicyInput, OwnPolicyStage, Reservation,
@@ -9,7 +10,6 @@ use domain::studios::{
 use platform::audit::Event;
 use platform::{Caller, Result};
 use serde_json::{Value, json};
-use uuid::Uuid;
 
 use super::reading::{self, Side};
 use super::{mail, rows};
@@ -19,7 +19,7 @@ use crate::Studios;
 pub async fn record(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: ReservationId,
     input: &OwnPolicyInput,
 ) -> Result<Reservation> {
     let lockout = reading::get(studios, caller, Side::Staff, id).await?;
@@ -34,7 +34,7 @@ pub async fn record(
          ON CONFLICT (reservation_id) DO UPDATE
          SET insurer = $2, number = $3, expires_on = $4, stage = $5
          WHERE kept <> excluded",
-        id,
+        id as _,
         &policy.insurer,
         &policy.number,
         policy.expires_on,
@@ -60,10 +60,10 @@ fn in_history(policy: &OwnPolicy) -> Value {
     json!({ "insurer": policy.insurer, "number": policy.number, "expires_on": policy.expires_on })
 }
 
-pub async fn remove(studios: &Studios, caller: &Caller, id: Uuid) -> Result<Reservation> {
+pub async fn remove(studios: &Studios, caller: &Caller, id: ReservationId) -> Result<Reservation> {
     reading::get(studios, caller, Side::Staff, id).await?;
     let mut transaction = studios.pool().begin().await?;
-    let removed = sqlx::query!("DELETE FROM own_policies WHERE reservation_id = $1", id)
+    let removed = sqlx::query!("DELETE FROM own_policies WHERE reservation_id = $1", id as _)
         .execute(&mut *transaction)
         .await?;
     if removed.rows_affected() == 1 {
@@ -96,7 +96,7 @@ pub(crate) async fn remind(studios: &Studios) -> Result<()> {
         let mut transaction = studios.pool().begin().await?;
         let moved = sqlx::query!(
             "UPDATE own_policies SET stage = $2 WHERE reservation_id = $1 AND expires_on = $3 AND stage <> $2",
-            policy.id, stage.as_str(), policy.expires_on
+            policy.id as _, stage.as_str(), policy.expires_on
         )
         .execute(&mut *transaction)
         .await?;

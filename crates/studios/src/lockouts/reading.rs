@@ -3,6 +3,7 @@
 use accounts::named_users::NamedUsers;
 use chrono::{DateTime, Utc};
 use domain::accounts::Role;
+use domain::ids::{ReservationId, UserId};
 use domain::operations::audit::AuditEvent;
 use domain::paging::{Page, PageQuery};
 use domain::studios::{Attention, LockoutFilter, LockoutStatus, Reservation, SubscriptionMetadata};
@@ -12,7 +13,6 @@ use platform::db::{Conditions, List, Planning, Search, Sql};
 use platform::lease::with_lease;
 use platform::{Actor, Caller, Result, audit};
 use upstream::stripe::StripeFailure;
-use uuid::Uuid;
 
 use super::rows::{RESERVATIONS, load};
 use super::{invoices, sync};
@@ -30,7 +30,12 @@ pub enum Side {
     Either,
 }
 
-pub async fn get(studios: &Studios, caller: &Caller, side: Side, id: Uuid) -> Result<Reservation> {
+pub async fn get(
+    studios: &Studios,
+    caller: &Caller,
+    side: Side,
+    id: ReservationId,
+) -> Result<Reservation> {
     let is_staff = caller.role() == Some(Role::Staff) || caller.is_admin();
     let is_for_members = caller.member_id().is_ok()
         || caller.agent_id().is_some()
@@ -56,7 +61,7 @@ pub async fn get(studios: &Studios, caller: &Caller, side: Side, id: Uuid) -> Re
 pub async fn of_member(
     studios: &Studios,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     query: &PageQuery,
 ) -> Result<Page<Reservation>> {
     caller.require_member_access(studios, user_id).await?;
@@ -145,7 +150,7 @@ fn needing(attention: Attention) -> &'static str {
 pub async fn events(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: ReservationId,
     query: &PageQuery,
 ) -> Result<Page<AuditEvent>> {
     get(studios, caller, Side::Either, id).await?;
@@ -171,7 +176,7 @@ async fn refreshed(studios: &Studios, reservation: &Reservation) -> Result<Reser
 pub async fn metadata(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: ReservationId,
 ) -> Result<SubscriptionMetadata> {
     let reservation = refreshed(studios, &get(studios, caller, Side::Either, id).await?).await?;
     reservation.check_known_to_stripe()?;
@@ -185,7 +190,7 @@ pub async fn live(
     studios: &Studios,
     caller: &Caller,
     side: Side,
-    id: Uuid,
+    id: ReservationId,
 ) -> Result<(Reservation, Option<Problem>)> {
     let known = get(studios, caller, side, id).await?;
     let fresh = async {

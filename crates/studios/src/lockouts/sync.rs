@@ -3,6 +3,7 @@
 
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::TextEnum;
+use domain::ids::ReservationId;
 use domain::operations::audit::SubjectKind;
 use domain::studios::{LockoutNews, LockoutStatus, Reservation, StudioAction, Subscription};
 use platform::audit::Event;
@@ -11,18 +12,17 @@ use platform::{Caller, Result, jobs, new_id};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
 use upstream::stripe::{Billing, CheckoutState, ItemChange, StripeFailure};
-use uuid::Uuid;
 
 use super::{cover, customers, item_changes, mail, rows};
 use crate::Studios;
 use crate::background::{MirrorInvoice, MirrorRecentInvoices, SyncLockout, SyncTiers};
 
-pub(super) async fn sync_with_lease(studios: &Studios, id: Uuid) -> Result<Reservation> {
+pub(super) async fn sync_with_lease(studios: &Studios, id: ReservationId) -> Result<Reservation> {
     with_lease(studios, id, sync(studios, id)).await
 }
 
 /// For the job. While a checkout is open, gives the time to look again.
-pub async fn in_background(studios: &Studios, id: Uuid) -> Result<Option<DateTime<Utc>>> {
+pub async fn in_background(studios: &Studios, id: ReservationId) -> Result<Option<DateTime<Utc>>> {
     if with_lease(studios, id, sync_if_known(studios, id)).await?.status != LockoutStatus::Checkout
     {
         return Ok(None);
@@ -33,11 +33,11 @@ pub async fn in_background(studios: &Studios, id: Uuid) -> Result<Option<DateTim
 /// The session's id, and when it expires.
 pub(super) async fn checkout_of(
     studios: &Studios,
-    id: Uuid,
+    id: ReservationId,
 ) -> Result<(Option<String>, DateTime<Utc>)> {
     Ok(sqlx::query!(
         "SELECT checkout_session_id, checkout_expires_at FROM reservations WHERE id = $1",
-        id
+        id as _
     )
     .map(|row| (row.checkout_session_id, row.checkout_expires_at))
     .fetch_one(studios.pool())
@@ -45,14 +45,14 @@ pub(super) async fn checkout_of(
 }
 
 /// The caller must hold the reservation's lease.
-pub(super) async fn sync(studios: &Studios, id: Uuid) -> Result<Reservation> {
+pub(super) async fn sync(studios: &Studios, id: ReservationId) -> Result<Reservation> {
     let reservation = sync_if_known(studios, id).await?;
     reservation.check_known_to_stripe()?;
     Ok(reservation)
 }
 
 /// The same, but a subscription that Stripe does not know is only marked as such.
-pub(super) async fn sync_if_known(studios: &Studios, id: Uuid) -> Result<Reservation> {
+pub(super) async fn sync_if_known(studios: &Studios, id: ReservationId) -> Result<Reservation> {
     let (stripe, reservation) = (studios.stripe()?, rows::load(studios.pool(), id).await?);
     let subscription_id = match (&reservation.subscription_id, reservation.status) {
         (Some(subscription_id), _) => subscription_id.clone(),
@@ -81,9 +81,12 @@ pub(super) async fn sync_if_known(studios: &Studios, id: Uuid) -> Result<Reserva
     }
     match stripe.subscription(&subscription_id).await {
         Err(StripeFailure::Missing) if reservation.subscription_id.is_some() => {
-            sqlx::query!("UPDATE reservations SET is_unknown_to_stripe = true WHERE id = $1", id)
-                .execute(studios.pool())
-                .await?;
+            sqlx::query!(
+                "UPDATE reservations SET is_unknown_to_stripe = true WHERE id = $1",
+                id as _
+            )
+            .execute(studios.pool())
+            .await?;
             rows::load(studios.pool(), id).await
         }
         subscription => {
@@ -94,11 +97,11 @@ pub(super) async fn sync_if_known(studios: &Studios, id: Uuid) -> Result<Reserva
     }
 }
 
-pub(super) async fn abandon(studios: &Studios, id: Uuid) -> Result<Reservation> {
+pub(super) async fn abandon(studios: &Studios, id: ReservationId) -> Result<Reservation> {
     let mut transaction = studios.pool().begin().await?;
     sqlx::query!(
         "UPDATE reservations SET status = 'abandoned' WHERE id = $1 AND status = 'checkout'",
-        id
+        id as _
     )
     .execute(&mut *transaction)
     .await?;
@@ -148,7 +151,7 @@ pub(super) async fn record(
                      $9 OR (NOT is_being_ended AND coalesce($5 < ends_at - interval '1 hour', true)))
              END
          WHERE id = $1",
-        id,
+        id as _,
         status.as_str(),
         &subscription.id,
         billing_starts_at,
@@ -276,7 +279,7 @@ async fn without_extra_insurance(
 /// Queues a look at every live lockout, for webhooks that were missed. Gives the time of the next night's pass.
 pub async fn reconcile(studios: &Studios) -> Result<DateTime<Utc>> {
     if studios.stripe().is_ok() {
-        let ids: Vec<Uuid> = sqlx::query_scalar!(
+        let ids: Vec<ReservationId> = sqlx::query_scalar!(
             "SELECT id FROM reservations WHERE status IN ('checkout', 'active')"
         )
         .fetch_all(studios.pool())

@@ -1,9 +1,9 @@
 //! Stripe's webhooks. Each is stored and answered at once, and a job then reads Stripe afresh.
 
 use domain::Code;
+use domain::ids::ReservationId;
 use platform::{Result, jobs};
 use upstream::stripe::webhook;
-use uuid::Uuid;
 
 use super::prices;
 use crate::Studios;
@@ -37,9 +37,9 @@ pub async fn receive(studios: &Studios, body: &[u8], signature: &str) -> Result<
     if stored.rows_affected() == 0 {
         return Ok(());
     }
-    let reservation_id: Option<Uuid> = sqlx::query_scalar!(
+    let reservation_id: Option<ReservationId> = sqlx::query_scalar!(
         "SELECT id FROM reservations WHERE id = $1 OR stripe_subscription_id = $2",
-        signal.reservation_id,
+        signal.reservation_id as _,
         signal.subscription_id
     )
     .fetch_optional(&mut *transaction)

@@ -5,8 +5,9 @@ use domain::percent;
 use domain::studios::StudioAction;
 use domain::studios::reports::{CommissionInput, CommissionRate, Month};
 use platform::audit::Event;
-use platform::{Caller, Result, new_id};
+use platform::{Caller, Result};
 use serde_json::json;
+use uuid::Uuid;
 
 use crate::Studios;
 use crate::scope::Scope;
@@ -47,7 +48,7 @@ pub async fn set(
     .execute(&mut *transaction)
     .await?;
     let set = json!({ "from_month": rate.from_month.written(), "rate": format!("{}%", percent::written(rate.basis_points)) });
-    Event::new(SubjectKind::Report, new_id(), StudioAction::CommissionSet)
+    Event::new(SubjectKind::Report, Uuid::now_v7(), StudioAction::CommissionSet)
         .changing(&(), &set)
         .record(&mut transaction, studios, caller)
         .await?;

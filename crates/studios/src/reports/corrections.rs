@@ -1,9 +1,9 @@
 //! What is left to settle with the carrier for months that changed after they were filed.
 
+use domain::ids::LocationId;
 use domain::studios::reports::{Correction, Filed, Month};
 use platform::db::Planning;
 use platform::{Caller, Result};
-use uuid::Uuid;
 
 use crate::Studios;
 use crate::scope::Scope;
@@ -23,13 +23,13 @@ pub async fn outstanding(
     let mut corrections: Vec<Correction> = Vec::new();
     for parts in filed.chunk_by(|one, other| one.month == other.month) {
         let Some(&Filed { month, .. }) = parts.first() else { continue };
-        let locations: Vec<Uuid> = parts.iter().map(|part| part.location_id).collect();
+        let locations: Vec<LocationId> = parts.iter().map(|part| part.location_id).collect();
         let now = sqlx::query_scalar!(
             r#"SELECT coalesce(sum(net_due_cents), 0)::bigint AS "cents!"
                FROM analytics.insurance_coverage_by_location
                WHERE month = $1 AND location_id = ANY ($2)"#,
             month.first_day(),
-            &locations
+            &locations as _
         )
         .fetch_one(&mut *Planning::Afresh.begin(studios.pool()).await?)
         .await?;
@@ -65,7 +65,7 @@ pub(super) async fn last_filed(
            ORDER BY month"#,
         first.first_day(),
         last.first_day(),
-        scope.0.as_deref()
+        scope.0.as_deref() as _
     )
     .map(|row| Filed {
         month: Month::of(row.month),

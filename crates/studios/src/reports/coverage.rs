@@ -3,6 +3,7 @@
 use chrono::TimeDelta;
 use documents::spreadsheet::Kind;
 use domain::TextEnum;
+use domain::ids::ReservationId;
 use domain::studios::reports::{
     CommissionRate, Concern, ConcernKind, CoverageReport, Format, Issue, LocationReport, Month,
     ReportQuery,
@@ -48,7 +49,7 @@ pub(super) async fn within(
            JOIN locations l ON l.id = location_id
            ORDER BY lower(l.name), l.id"#,
         month.first_day(),
-        scope.0.as_deref()
+        scope.0.as_deref() as _
     )
     .fetch_all(&mut *Planning::Afresh.begin(studios.pool()).await?)
     .await?;
@@ -64,7 +65,7 @@ pub async fn export(studios: &Studios, caller: &Caller, query: &ReportQuery) -> 
         render(studios, file, report, format, issue(studios, &scope, month).await?).await?;
     if let Some(id) = query.location_id {
         // So that one location's download does not take the place of another's.
-        file.name = file.name.replace('.', &format!("-{:08x}.", id.as_u128() as u32));
+        file.name = file.name.replace('.', &format!("-{:08x}.", id.0.as_u128() as u32));
     }
     Ok(file)
 }
@@ -112,7 +113,7 @@ pub async fn concerns(
                SELECT *
                FROM insurance_lines
                WHERE month = $1 AND ($2::uuid[] IS NULL OR location_id = ANY ($2)))
-           SELECT 'month_not_over' AS "kind!", NULL::uuid AS reservation_id
+           SELECT 'month_not_over' AS "kind!", NULL::uuid AS "reservation_id: ReservationId"
            FROM location_months
            WHERE month = $1 AND ends_at > $3 AND ($2 IS NULL OR location_id = ANY ($2))
            UNION SELECT 'month_not_over', NULL
@@ -152,7 +153,7 @@ pub async fn concerns(
                        AND l.is_insurance AND l.amount >= 0 AND l.period_start < c.part_ends_at
                        AND l.period_end >= least(c.part_ends_at, $3))"#,
         report.month.first_day(),
-        scope.0.as_deref(),
+        scope.0.as_deref() as _,
         studios.clock().now(),
         STALE_AFTER as _,
         jobs::is_failing::<MirrorInvoice>(studios).await?
@@ -161,7 +162,7 @@ pub async fn concerns(
     .await?;
 
     let rows = || report.locations.iter().flat_map(|location| &location.rows);
-    let names: std::collections::BTreeMap<uuid::Uuid, &str> =
+    let names: std::collections::BTreeMap<ReservationId, &str> =
         rows().map(|row| (row.reservation_id, row.member_name.as_str())).collect();
     let from_database = found
         .into_iter()

@@ -49,7 +49,7 @@ pub async fn dashboard(studios: &Studios, caller: &Caller) -> Result<Dashboard> 
                    ORDER BY coverage_limit_cents)) AS "dashboard!: Json<Dashboard>""#,
         this_month.earlier_by(11).first_day(),
         this_month.first_day(),
-        scope.0.as_deref()
+        scope.0.as_deref() as _
     )
     .fetch_one(&mut *Planning::Afresh.begin(studios.pool()).await?)
     .await?;

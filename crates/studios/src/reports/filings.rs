@@ -2,6 +2,7 @@
 
 use domain::Code;
 use domain::calendar::plus_days;
+use domain::ids::{FilingId, LocationId};
 use domain::operations::audit::SubjectKind;
 use domain::studios::StudioAction;
 use domain::studios::reports::{CoverageReport, Filing, Format, Issue, Month};
@@ -10,7 +11,6 @@ use platform::idempotency::Idempotency;
 use platform::{Caller, File, LargeFile, Result, new_id, secrets};
 use serde_json::json;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use super::coverage;
 use crate::Studios;
@@ -27,9 +27,9 @@ pub async fn file(
     studios: &Studios,
     caller: &Caller,
     month: Month,
-    location_id: Option<Uuid>,
+    location_id: Option<LocationId>,
     shown: Option<&str>,
-) -> Result<Uuid> {
+) -> Result<FilingId> {
     let scope = Scope::asked_by(studios, caller, location_id).await?;
     // A location's day can be ahead of the server's.
     if month > Month::of(plus_days(studios.clock().today(), 1)) {
@@ -46,7 +46,7 @@ pub async fn file(
                           Check them again.";
             return Err(Code::ChangedMeanwhile.because(detail).into());
         }
-        let (id, issue) = (new_id(), coverage::issue(studios, &scope, month).await?);
+        let (id, issue) = (new_id::<FilingId>(), coverage::issue(studios, &scope, month).await?);
         let pdf = coverage::render(
             studios,
             LargeFile::wait(caller).await,
@@ -58,8 +58,8 @@ pub async fn file(
         let mut transaction = studios.pool().begin().await?;
         sqlx::query!(
             "INSERT INTO report_filings (id, month, location_ids, report, pdf, filed_by, created_at)
-             VALUES ($1, $2, $3, $4, $5, $6, $7)", id, month.first_day(), scope.0.as_deref(),
-                 Json(&report) as _, pdf.bytes, caller.user_id().ok(), studios.clock().now())
+             VALUES ($1, $2, $3, $4, $5, $6, $7)", id as _, month.first_day(), scope.0.as_deref() as _,
+                 Json(&report) as _, pdf.bytes, caller.user_id().ok() as _, studios.clock().now())
         .execute(&mut *transaction)
         .await?;
         let filed = json!({ "month": month, "totals": report.totals() });
@@ -94,7 +94,7 @@ pub async fn of_month(studios: &Studios, caller: &Caller, month: Month) -> Resul
                    ORDER BY l.id, f.created_at DESC, f.id DESC))
            ORDER BY created_at DESC, id DESC"#,
         month.first_day(),
-        scope.0.as_deref()
+        scope.0.as_deref() as _
     )
     .fetch_all(studios.pool())
     .await?;
@@ -107,14 +107,14 @@ pub async fn of_month(studios: &Studios, caller: &Caller, month: Month) -> Resul
 
 /// The very file that was kept, if the caller may see all of it. Otherwise their part, from the kept figures.
 /// A file that named a tenant who has since been erased is gone, and is made from the figures too.
-pub async fn pdf(studios: &Studios, caller: &Caller, id: Uuid) -> Result<File> {
+pub async fn pdf(studios: &Studios, caller: &Caller, id: FilingId) -> Result<File> {
     let scope = Scope::of(studios, caller).await?;
     let found = sqlx::query!(
         r#"SELECT report AS "report: Json<CoverageReport>", pdf, created_at
            FROM report_filings
            WHERE id = $1 AND coalesce(location_ids && $2, true)"#,
-        id,
-        scope.0.as_deref()
+        id as _,
+        scope.0.as_deref() as _
     )
     .fetch_optional(studios.pool())
     .await?;

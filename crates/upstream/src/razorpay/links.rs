@@ -1,17 +1,17 @@
 use chrono::{DateTime, Utc};
+use domain::ids::{EntryId, PolicyId};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use url::Url;
-use uuid::Uuid;
 
 use super::{Answer, RazorpayClient, send};
 use crate::CallError;
 
 pub struct NewLink<'a> {
     /// Razorpay makes only one link with it.
-    pub reference: Uuid,
+    pub reference: EntryId,
     /// Kept in its notes, so that its payment can be placed even after a restore.
-    pub policy_id: Uuid,
+    pub policy_id: PolicyId,
     pub amount: i64,
     pub currency: &'a str,
     pub description: &'a str,
@@ -58,11 +58,11 @@ pub struct ListedLink {
 }
 
 impl ListedLink {
-    pub fn reference(&self) -> Option<Uuid> {
+    pub fn reference(&self) -> Option<EntryId> {
         self.reference_id.as_deref()?.parse().ok()
     }
 
-    pub fn policy_id(&self) -> Option<Uuid> {
+    pub fn policy_id(&self) -> Option<PolicyId> {
         self.notes.get("policy_id")?.as_str()?.parse().ok()
     }
 
@@ -134,7 +134,7 @@ impl RazorpayClient {
     }
 
     /// For a link whose making was not answered.
-    pub async fn find_link(&self, reference: Uuid) -> Answer<Option<Link>> {
+    pub async fn find_link(&self, reference: EntryId) -> Answer<Option<Link>> {
         let found: Listing =
             send(self.get(&["payment_links"])?.query(&[("reference_id", reference)])).await?;
         match found.payment_links.iter().find(|link| link.reference() == Some(reference)) {

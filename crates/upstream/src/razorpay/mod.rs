@@ -10,6 +10,7 @@ use std::time::Duration;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use chrono::{DateTime, Utc};
+use domain::ids::EntryId;
 pub use links::{Link, LinkState, ListedLink, NewLink};
 pub use refunds::{Refund, RefundState};
 use reqwest::RequestBuilder;
@@ -75,7 +76,7 @@ impl RazorpayClient {
 
     /// Looks for a link that cannot exist, which needs good keys and changes nothing.
     pub async fn check(&self) -> Answer<()> {
-        self.find_link(uuid::Uuid::nil()).await.map(drop)
+        self.find_link(EntryId::default()).await.map(drop)
     }
 
     async fn all_since<Page: DeserializeOwned, T>(

@@ -1,7 +1,7 @@
 use chrono::{DateTime, Utc};
+use domain::ids::EntryId;
 use serde::Deserialize;
 use serde_json::json;
-use uuid::Uuid;
 
 use super::{Answer, RazorpayClient, send};
 
@@ -30,14 +30,14 @@ struct Found {
 
 impl Refund {
     /// `None` for one that Coverdesk did not make.
-    pub fn key(&self) -> Option<Uuid> {
+    pub fn key(&self) -> Option<EntryId> {
         self.receipt.as_deref()?.parse().ok()
     }
 }
 
 impl RazorpayClient {
     /// A repeat with the same `key` pays nothing more.
-    pub async fn refund(&self, payment_id: &str, key: Uuid, amount: i64) -> Answer<Refund> {
+    pub async fn refund(&self, payment_id: &str, key: EntryId, amount: i64) -> Answer<Refund> {
         let request = self.post(&["payments", payment_id, "refund"])?;
         let body = json!({ "amount": amount, "receipt": key });
         send(request.header("X-Refund-Idempotency", key.to_string()).json(&body)).await

@@ -1,17 +1,17 @@
 //! Reads a webhook only as a signal to look again, so a repeated or late one does no harm.
 
+use domain::ids::EntryId;
 use hmac::{Hmac, KeyInit, Mac};
 use serde_json::Value;
 use sha2::Sha256;
-use uuid::Uuid;
 
 use super::RazorpayClient;
 
 /// Both are `None` for an event about something that Coverdesk did not make.
 #[derive(Debug, Default, PartialEq)]
 pub struct Signal {
-    pub link_reference: Option<Uuid>,
-    pub refund_key: Option<Uuid>,
+    pub link_reference: Option<EntryId>,
+    pub refund_key: Option<EntryId>,
 }
 
 impl RazorpayClient {

@@ -7,13 +7,13 @@ use std::pin::Pin;
 
 use domain::accounts::Person;
 use domain::catalogue::ExternalMrn;
+use domain::ids::DependantId;
 pub use fhir::FhirRegistry;
-use uuid::Uuid;
 
 use crate::CallError;
 
 pub struct Registration<'a> {
-    pub dependant_id: Uuid,
+    pub dependant_id: DependantId,
     pub person: &'a Person,
     pub policyholder_phone: &'a str,
     /// The records of the rest of the family. Two people never share one, even with the same name and birthday.

@@ -1,6 +1,7 @@
 use std::collections::HashMap;
 
 use chrono::{DateTime, NaiveDate, Utc};
+use domain::ids::{InvitationId, ReservationId, StudioId, UserId};
 use domain::studios::FirstBill;
 use stripe_checkout::checkout_session::{
     CreateCheckoutSession, CreateCheckoutSessionAllowedPaymentMethodTypes as PaymentMethod,
@@ -20,9 +21,9 @@ use super::{RESERVATION_KEY, Result, StripeClient, page_after, time};
 /// Kept with the checkout at Stripe, so that a rental can be entered again after a restore.
 #[derive(Clone, Default)]
 pub struct RentalNotes {
-    pub user_id: Option<Uuid>,
-    pub studio_id: Option<Uuid>,
-    pub invitation_id: Option<Uuid>,
+    pub user_id: Option<UserId>,
+    pub studio_id: Option<StudioId>,
+    pub invitation_id: Option<InvitationId>,
     pub start_date: Option<NaiveDate>,
     pub insurance_price_id: Option<String>,
 }
@@ -40,11 +41,11 @@ impl RentalNotes {
     }
 
     fn from_metadata(metadata: &HashMap<String, String>) -> Self {
-        let id = |key: &str| metadata.get(key)?.parse().ok();
+        let id = |key: &str| metadata.get(key)?.parse::<Uuid>().ok();
         Self {
-            user_id: id("user_id"),
-            studio_id: id("studio_id"),
-            invitation_id: id("invitation_id"),
+            user_id: id("user_id").map(UserId),
+            studio_id: id("studio_id").map(StudioId),
+            invitation_id: id("invitation_id").map(InvitationId),
             start_date: metadata.get("start_date").and_then(|day| day.parse().ok()),
             insurance_price_id: metadata.get("insurance_price_id").cloned(),
         }
@@ -53,7 +54,7 @@ impl RentalNotes {
 
 /// A checkout that a Coverdesk has made.
 pub struct ListedCheckout {
-    pub reservation_id: Uuid,
+    pub reservation_id: ReservationId,
     pub notes: RentalNotes,
     pub created_at: DateTime<Utc>,
     pub session: CheckoutSession,
@@ -73,7 +74,7 @@ impl ListedCheckout {
 }
 
 pub struct NewCheckout<'a> {
-    pub reservation_id: Uuid,
+    pub reservation_id: ReservationId,
     pub notes: &'a RentalNotes,
     /// The rent, and then any insurance.
     pub price_ids: Vec<&'a str>,

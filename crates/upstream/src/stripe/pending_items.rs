@@ -3,6 +3,7 @@
 
 use std::collections::HashMap;
 
+use domain::ids::ReservationId;
 use stripe_billing::invoice::{
     CreateInvoice, CreateInvoicePendingInvoiceItemsBehavior as PendingItems, DeleteInvoice,
     ListInvoice, RemoveLinesInvoice, RemoveLinesInvoiceLines as Removal,
@@ -24,7 +25,7 @@ impl StripeClient {
         &self,
         customer_id: &str,
         currency: &str,
-        reservation_id: Uuid,
+        reservation_id: ReservationId,
         key: String,
     ) -> Result<()> {
         let request = CreateInvoice::new()
@@ -38,7 +39,11 @@ impl StripeClient {
     }
 
     /// It can be repeated from any point.
-    pub async fn put_items_back(&self, customer_id: &str, reservation_id: Uuid) -> Result<()> {
+    pub async fn put_items_back(
+        &self,
+        customer_id: &str,
+        reservation_id: ReservationId,
+    ) -> Result<()> {
         let request = ListInvoice::new().customer(customer_id).status(InvoiceStatus::Draft);
         let id_of = |draft: &stripe_shared::Invoice| {
             draft.id.as_ref().map(ToString::to_string).unwrap_or_default()

@@ -2,11 +2,11 @@
 //! trusted to be current, so only ids are read, and an event of any API version will do.
 
 use chrono::Utc;
+use domain::ids::ReservationId;
 use hmac::{Hmac, KeyInit, Mac};
 use serde::Deserialize;
 use serde_json::Value;
 use sha2::Sha256;
-use uuid::Uuid;
 
 use super::RESERVATION_KEY;
 
@@ -17,7 +17,7 @@ pub struct Signal {
     pub event_id: String,
     pub event_type: String,
     pub object_id: String,
-    pub reservation_id: Option<Uuid>,
+    pub reservation_id: Option<ReservationId>,
     pub subscription_id: Option<String>,
     pub invoice_id: Option<String>,
     pub payment_id: Option<String>,

@@ -4,6 +4,7 @@ mod records;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use domain::ids::EntryId;
 pub use records::{Debit, Records};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -26,7 +27,7 @@ pub struct WalletClient {
 
 pub struct Payment<'a> {
     pub account_id: &'a str,
-    pub order_id: Uuid,
+    pub order_id: EntryId,
     /// The wallet pays once for it.
     pub key: Uuid,
     pub purpose: &'a str,
@@ -100,7 +101,7 @@ impl WalletClient {
         &self,
         account_id: &str,
         payment_id: &str,
-        refund_id: Uuid,
+        refund_id: EntryId,
         amount: i64,
     ) -> Outcome {
         let body = json!({ "amount": amount, "description": format!("{REFUND}: {refund_id}"), "idempotency_key": refund_id });

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, SecondsFormat, Utc};
+use domain::ids::EntryId;
 use serde::Deserialize;
-use uuid::Uuid;
 
 use super::{PREMIUM, REFUND, WalletClient};
 use crate::CallError;
@@ -15,9 +15,9 @@ const PAGE_SIZE: usize = 100;
 #[derive(Default)]
 pub struct Records {
     /// By the order's id.
-    pub debits: BTreeMap<Uuid, Debit>,
+    pub debits: BTreeMap<EntryId, Debit>,
     /// The amounts, by the refund's id.
-    pub refunds: BTreeMap<Uuid, i64>,
+    pub refunds: BTreeMap<EntryId, i64>,
 }
 
 /// All that was taken for one order.
@@ -48,7 +48,7 @@ impl Records {
         let after = |start: &str| {
             Some(moved.description.as_deref()?.strip_prefix(start)?.trim_start_matches([':', ' ']))
         };
-        let id_in = |text: Option<&str>| text?.parse::<Uuid>().ok();
+        let id_in = |text: Option<&str>| text?.parse::<EntryId>().ok();
         if moved.status == "voided" {
             return;
         }

@@ -3,11 +3,11 @@
 use accounts::{admin, links, users};
 use domain::Problem;
 use domain::accounts::{AccountUpdate, Role, User};
+use domain::ids::UserId;
 use domain::premiums::WalletLink;
 use health::premiums::wallets;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
@@ -93,7 +93,7 @@ pub fn access_card(user: &User, page: String) -> AnyView {
 
 #[server(input = Json, endpoint = "update_account")]
 pub async fn update_account(
-    user_id: Uuid,
+    user_id: UserId,
     #[server(flatten)] update: AccountUpdate,
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {
@@ -103,7 +103,7 @@ pub async fn update_account(
 }
 
 #[server(input = Json, endpoint = "create_sign_in_link")]
-async fn create_sign_in_link(user_id: Uuid) -> Result<Next, Refusal> {
+async fn create_sign_in_link(user_id: UserId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let link = links::create(visit.services().accounts(), visit.caller()?, user_id).await?;
     Ok(Next::Reveal {
@@ -114,7 +114,7 @@ async fn create_sign_in_link(user_id: Uuid) -> Result<Next, Refusal> {
 
 #[server(input = Json, endpoint = "link_wallet")]
 async fn link_wallet(
-    user_id: Uuid,
+    user_id: UserId,
     #[server(flatten)] wallet: WalletLink,
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {

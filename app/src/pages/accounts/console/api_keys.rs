@@ -2,10 +2,10 @@ use accounts::{admin, api_keys};
 use domain::TextEnum;
 use domain::accounts::{ApiKey, ApiKeyInput, KeyRole, User};
 use domain::catalogue::Provider;
+use domain::ids::ApiKeyId;
 use health::catalogue::providers;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
@@ -109,7 +109,7 @@ async fn create_api_key(#[server(flatten)] key: ApiKeyInput) -> Result<Next, Ref
 }
 
 #[server(input = Json, endpoint = "revoke_api_key")]
-async fn revoke_api_key(key_id: Uuid) -> Result<Next, Refusal> {
+async fn revoke_api_key(key_id: ApiKeyId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     api_keys::revoke(visit.services().accounts(), visit.caller()?, key_id).await?;
     Ok(Next::announce("The key and its tokens no longer work.", "/console/api-keys"))

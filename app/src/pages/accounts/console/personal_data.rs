@@ -2,11 +2,11 @@
 
 use domain::accounts::User;
 use domain::calendar::written;
+use domain::ids::UserId;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Clock;
 use services::personal_data;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::addresses::member_url;
@@ -51,7 +51,7 @@ pub async fn download(visit: Visit) -> Answer {
 }
 
 #[server(input = Json, endpoint = "erase_member")]
-async fn erase_member(user_id: Uuid, is_sure: bool) -> Result<Next, Refusal> {
+async fn erase_member(user_id: UserId, is_sure: bool) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
     if !is_sure {

@@ -1,6 +1,7 @@
 use accounts::admin;
 use domain::TextEnum;
 use domain::accounts::{Role, StaffInput, User};
+use domain::ids::LocationId;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
@@ -56,7 +57,7 @@ pub async fn list(visit: Visit) -> Answer {
 }
 
 /// `chosen` is `None` for every location.
-fn location_fields(places: Options, chosen: Option<Vec<uuid::Uuid>>) -> impl IntoView {
+fn location_fields(places: Options, chosen: Option<Vec<LocationId>>) -> impl IntoView {
     let ticked: Vec<String> = chosen.iter().flatten().map(ToString::to_string).collect();
     view! {
         {(!places.is_empty()).then(|| view! { <Choices name="location_ids[]" label="Locations, for staff" stacked=true options=places ticked /> })}

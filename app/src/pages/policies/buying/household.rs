@@ -3,6 +3,7 @@
 use accounts::{agents, households};
 use domain::accounts::{HouseholdInput, Relationship};
 use domain::catalogue::{AgesInput, Benefit, FamilyAges};
+use domain::ids::{BenefitId, DependantId, UserId};
 use domain::money::rupees;
 use domain::policies::{Application, NomineeInput};
 use domain::{Code, TextEnum};
@@ -12,7 +13,6 @@ use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Error;
-use uuid::Uuid;
 
 use super::steps::{Progress, Step};
 use crate::Refusal;
@@ -22,7 +22,7 @@ use crate::web::{Answer, Next, Reply, Screen, Visit, check_offered};
 /// For people who were not among the ages.
 const SPARE_PLACES: usize = 3;
 
-pub fn url(benefit_id: Uuid, ages: &AgesInput) -> String {
+pub fn url(benefit_id: BenefitId, ages: &AgesInput) -> String {
     format!("/buy/{benefit_id}/family{}", super::plans::query_of(ages))
 }
 
@@ -118,7 +118,7 @@ fn spare_places(number: usize, count: usize) -> Option<AnyView> {
 
 #[server(input = Json, endpoint = "enter_household")]
 async fn enter_household(
-    benefit_id: Uuid,
+    benefit_id: BenefitId,
     acknowledged: Option<String>,
 
     #[server(flatten)] household: HouseholdInput,
@@ -146,7 +146,7 @@ async fn enter_household(
             (member.id, relatives)
         }
     };
-    let ids: Vec<Uuid> = relatives.iter().map(|relative| relative.id).collect();
+    let ids: Vec<DependantId> = relatives.iter().map(|relative| relative.id).collect();
     let draft = drafts::choose_people(services.health(), caller, user_id, benefit_id, &ids).await?;
     let notice = new_price(&visit, user_id, benefit_id, &draft).await;
 
@@ -167,8 +167,8 @@ async fn enter_household(
 /// If these people cost something else than the ages that were priced before.
 async fn new_price(
     visit: &Visit,
-    user_id: Uuid,
-    benefit_id: Uuid,
+    user_id: UserId,
+    benefit_id: BenefitId,
     draft: &Application,
 ) -> Option<String> {
     let ((services, caller), ages) =

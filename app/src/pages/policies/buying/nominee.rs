@@ -1,8 +1,8 @@
+use domain::ids::BenefitId;
 use health::policies::buying::drafts;
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use super::steps::{Progress, Step};
 use crate::Refusal;
@@ -36,7 +36,7 @@ pub async fn nominee(visit: Visit) -> Answer {
 
 #[server(input = Json, endpoint = "choose_nominee")]
 async fn choose_nominee(
-    benefit_id: Uuid,
+    benefit_id: BenefitId,
     #[server(flatten)] choice: NomineeChoice,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;

@@ -1,10 +1,10 @@
 use domain::accounts::{Dependant, PersonInput};
+use domain::ids::{BenefitId, DependantId};
 use domain::{TextEnum, calendar};
 use health::policies::buying::{drafts, previews};
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use super::steps::{Progress, Step};
 use crate::Refusal;
@@ -69,8 +69,8 @@ pub async fn people(visit: Visit) -> Answer {
 /// Someone whose details were filled in is added whichever button was pressed, so nothing typed is lost.
 #[server(input = Json, endpoint = "choose_people")]
 async fn choose_people(
-    benefit_id: Uuid,
-    #[server(default)] dependant_ids: Vec<Uuid>,
+    benefit_id: BenefitId,
+    #[server(default)] dependant_ids: Vec<DependantId>,
     #[server(flatten)] new_person: PersonInput,
     acknowledged: Option<String>,
     #[server(default)] adds: bool,

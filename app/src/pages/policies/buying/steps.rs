@@ -4,6 +4,7 @@ use accounts::family;
 use domain::Problem;
 use domain::accounts::Dependant;
 use domain::catalogue::{AgesInput, Benefit};
+use domain::ids::{BenefitId, DependantId, PolicyId};
 use domain::paging::PageQuery;
 use domain::policies::{Application, OwnPolicyFilter};
 use health::catalogue::benefits;
@@ -11,7 +12,6 @@ use health::policies::buying::drafts;
 use health::policies::reading::own;
 use language::t;
 use leptos::prelude::*;
-use uuid::Uuid;
 
 use super::household;
 use crate::components::Heading;
@@ -25,7 +25,7 @@ pub enum Step {
 }
 
 impl Step {
-    pub fn url(self, benefit_id: Uuid) -> String {
+    pub fn url(self, benefit_id: BenefitId) -> String {
         let name = match self {
             Self::People => "people",
             Self::Nominee => "nominee",
@@ -34,7 +34,7 @@ impl Step {
         format!("/buy/{benefit_id}/{name}")
     }
 
-    pub fn go(self, benefit_id: Uuid) -> Reply {
+    pub fn go(self, benefit_id: BenefitId) -> Reply {
         Reply::Go(self.url(benefit_id))
     }
 
@@ -61,7 +61,7 @@ pub struct Progress {
     pub benefit: Benefit,
     pub family: Vec<Dependant>,
     pub draft: Application,
-    pub open_policy_id: Option<Uuid>,
+    pub open_policy_id: Option<PolicyId>,
 }
 
 impl Progress {
@@ -93,7 +93,7 @@ impl Progress {
         }
     }
 
-    pub fn chosen(&self) -> Vec<Uuid> {
+    pub fn chosen(&self) -> Vec<DependantId> {
         self.draft.dependant_ids.clone().unwrap_or_default()
     }
 }

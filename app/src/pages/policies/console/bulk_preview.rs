@@ -2,6 +2,7 @@
 
 use domain::TextEnum;
 use domain::calendar::written;
+use domain::ids::UploadId;
 use domain::money::rupees;
 use domain::paging::Page;
 use domain::policies::{ImportCounts, RowChange, UploadLine, UploadStage};
@@ -9,7 +10,6 @@ use domain::text::counted;
 use health::policies::bulk::uploads;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::addresses::{BULK, policy_url};
@@ -44,7 +44,7 @@ pub async fn page(visit: Visit) -> Answer {
     }))
 }
 
-fn verdict(id: Uuid, stage: UploadStage, counts: ImportCounts) -> AnyView {
+fn verdict(id: UploadId, stage: UploadStage, counts: ImportCounts) -> AnyView {
     let count = |number: usize, one: &str, many: &str| counted(number as i64, one, many);
     let policies = |number: usize| count(number, "policy", "policies");
     let deed = |activate: &str, reject: &str| match (
@@ -152,7 +152,7 @@ fn effect(change: RowChange, stage: UploadStage) -> AnyView {
 
 #[server(input = Json, endpoint = "choose_columns")]
 async fn choose_columns(
-    upload_id: Uuid,
+    upload_id: UploadId,
     #[server(default)] answers: std::collections::BTreeMap<usize, String>,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
@@ -162,7 +162,7 @@ async fn choose_columns(
 }
 
 #[server(input = Json, endpoint = "apply_upload")]
-async fn apply_upload(upload_id: Uuid) -> Result<Next, Refusal> {
+async fn apply_upload(upload_id: UploadId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     uploads::apply(visit.services().health(), visit.caller()?, upload_id).await?;
     Ok(Next::go(format!("{BULK}/{upload_id}")))

@@ -2,11 +2,11 @@
 
 use accounts::family;
 use domain::calendar::written;
+use domain::ids::UserId;
 use domain::policies::{Death, DeathInput};
 use health::policies::life::deaths;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::addresses::member_url;
@@ -52,7 +52,7 @@ pub fn death_notice(death: Death) -> AnyView {
 
 #[server(input = Json, endpoint = "record_death")]
 async fn record_death(
-    user_id: Uuid,
+    user_id: UserId,
     acknowledged: Option<String>,
     #[server(flatten)] death: DeathInput,
 ) -> Result<Next, Refusal> {

@@ -3,6 +3,7 @@
 use axum::extract::Request;
 use domain::TextEnum;
 use domain::calendar::written;
+use domain::ids::UploadId;
 use domain::imports::{IMPORT_TOO_LARGE, MAX_IMPORT_BYTES, RowError};
 use domain::money::rupees;
 use domain::policies::member_import::{
@@ -15,7 +16,6 @@ use health::policies::member_import;
 use health::policies::member_import::uploads;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::addresses::IMPORT;
@@ -103,7 +103,7 @@ pub async fn preview(visit: Visit) -> Answer {
 }
 
 fn verdict(
-    id: Uuid,
+    id: UploadId,
     is_imported: bool,
     report: &MemberImportReport,
     product: Option<String>,
@@ -165,7 +165,7 @@ fn family_row(family: SampledFamily) -> [AnyView; 5] {
 }
 
 #[server(input = Json, endpoint = "import_members")]
-async fn import_members(upload_id: Uuid) -> Result<Next, Refusal> {
+async fn import_members(upload_id: UploadId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     uploads::apply(visit.services().health(), visit.caller()?, upload_id).await?;
     Ok(Next::go(format!("{IMPORT}/{upload_id}")))
@@ -173,7 +173,7 @@ async fn import_members(upload_id: Uuid) -> Result<Next, Refusal> {
 
 #[server(input = Json, endpoint = "choose_member_columns")]
 async fn choose_member_columns(
-    upload_id: Uuid,
+    upload_id: UploadId,
     #[server(default)] answers: std::collections::BTreeMap<usize, String>,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;

@@ -2,13 +2,13 @@
 
 use chrono::NaiveDate;
 use domain::TextEnum;
+use domain::ids::PolicyId;
 use domain::policies::{Policy, PolicyStatus, PolicyTerms, PolicyUpdate};
 use domain::premiums::{Account, Effect};
 use health::policies::life::updates;
 use health::policies::reading::queue;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::addresses::policy_url;
@@ -131,7 +131,7 @@ fn amendment(policy: &Policy) -> AnyView {
 /// Activates or rejects, and leads to the next policy in the queue.
 #[server(input = Json, endpoint = "decide_policy")]
 async fn decide_policy(
-    policy_id: Uuid,
+    policy_id: PolicyId,
     acknowledged: Option<String>,
     #[server(flatten)] update: PolicyUpdate,
 ) -> Result<Next, Refusal> {
@@ -158,7 +158,7 @@ async fn decide_policy(
 
 #[server(input = Json, endpoint = "amend_policy")]
 async fn amend_policy(
-    policy_id: Uuid,
+    policy_id: PolicyId,
     acknowledged: Option<String>,
     #[server(flatten)] update: PolicyUpdate,
 ) -> Result<Next, Refusal> {

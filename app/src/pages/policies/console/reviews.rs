@@ -1,11 +1,11 @@
 //! Changes to covered people that wait for an admin's look.
 
+use domain::ids::ReviewId;
 use domain::paging::Page;
 use domain::policies::{PolicyReview, ReviewKind};
 use health::policies::life::reviews;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::addresses::policy_url;
@@ -55,7 +55,7 @@ pub fn review_card(review: PolicyReview) -> AnyView {
 }
 
 #[server(input = Json, endpoint = "decide_review")]
-async fn decide_review(review_id: Uuid, accepts: bool) -> Result<Next, Refusal> {
+async fn decide_review(review_id: ReviewId, accepts: bool) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
     let (review, done) = if accepts {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use domain::calendar::written;
+use domain::ids::PolicyId;
 use domain::policies::{Policy, PolicyFilter, PolicyLine, PolicyStatus};
 use domain::premiums::{BalanceKind, Position};
 use health::policies::reading::search;
@@ -18,13 +19,13 @@ use crate::pages::catalogue::products::product_options;
 use crate::pages::premiums::parts::position_badge;
 use crate::web::{Answer, Screen, Visit};
 
-pub type Positions = BTreeMap<uuid::Uuid, Position>;
+pub type Positions = BTreeMap<PolicyId, Position>;
 
 pub async fn positions_of(
     visit: &Visit,
     policies: &[Policy],
 ) -> Result<Positions, domain::Problem> {
-    let ids: Vec<uuid::Uuid> = policies.iter().map(|policy| policy.id).collect();
+    let ids: Vec<PolicyId> = policies.iter().map(|policy| policy.id).collect();
     Ok(arrears::positions(visit.services().health(), visit.caller()?, &ids).await?)
 }
 

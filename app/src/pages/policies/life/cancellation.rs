@@ -1,11 +1,11 @@
 use domain::Problem;
+use domain::ids::{PolicyId, UserId};
 use domain::money::rupees;
 use domain::policies::{DatedRemark, PolicyStatus, RefundQuote};
 use health::policies::life::cancellation;
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use super::subject::{EFFECTIVE_DATE, Subject, effective_date_field, identity};
 use crate::Refusal;
@@ -89,8 +89,8 @@ fn refund(quote: &RefundQuote, is_pending: bool) -> AnyView {
 
 #[server(input = Json, endpoint = "cancel_policy")]
 async fn cancel_policy(
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
     #[server(flatten)] remark: DatedRemark,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;

@@ -1,12 +1,12 @@
 use domain::Problem;
 use domain::calendar::{plus_days, written};
+use domain::ids::{DependantId, PolicyId, UserId};
 use domain::money::rupees;
 use domain::policies::{ChangeInput, ChangeQuote};
 use health::policies::life::changes;
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use super::subject::{EFFECTIVE_DATE, Subject, effective_date_field, identity};
 use crate::Refusal;
@@ -117,9 +117,9 @@ pub async fn nominee(visit: Visit) -> Answer {
 
 #[server(input = Json, endpoint = "change_policy")]
 async fn change_policy(
-    user_id: Uuid,
-    policy_id: Uuid,
-    dependant_ids: Option<Vec<Uuid>>,
+    user_id: UserId,
+    policy_id: PolicyId,
+    dependant_ids: Option<Vec<DependantId>>,
     expected_difference_amount: Option<i64>,
     effective_date: Option<String>,
     #[server(flatten)] nominee: NomineeChoice,

@@ -1,6 +1,7 @@
 use domain::Problem;
 use domain::calendar::written;
 use domain::catalogue::PlanCode;
+use domain::ids::{DependantId, PolicyId, UserId};
 use domain::money::rupees;
 use domain::policies::{Policy, RenewalInput, RenewalPreview};
 use health::policies::buying::renewal;
@@ -8,7 +9,6 @@ use health::policies::reading::views::PolicyView;
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use super::subject::{Subject, identity};
 use crate::Refusal;
@@ -51,7 +51,7 @@ impl Prospect {
         } else {
             None
         };
-        let url = |id: Uuid| policy_url_for(visit, id);
+        let url = |id: PolicyId| policy_url_for(visit, id);
         Ok(Self {
             url: url(policy.id),
             next_url: policy_view.renewal_id.map(url),
@@ -90,7 +90,7 @@ fn confirmation(
 ) -> AnyView {
     let (premium, named) = (preview.premium, identity(policy));
     let (annual, before) = (premium.premium_amounts.annual, policy.premium_amounts.annual);
-    let ids: Vec<Uuid> = premium.members.iter().map(|member| member.dependant_id).collect();
+    let ids: Vec<DependantId> = premium.members.iter().map(|member| member.dependant_id).collect();
     let names: Vec<&str> =
         premium.members.iter().map(|member| member.first_name.as_str()).collect();
     let terms_url = format!("/plans/{}", policy.benefit_id);
@@ -148,7 +148,7 @@ pub async fn page(visit: Visit) -> Answer {
         let (heading, picker) = (subject.heading(t!("renew")), subject.people_picker(&visit, None));
         let outcome = offer.map(|preview| {
             let needs_nominee = preview.premium.nominee_required;
-            let people: Vec<Uuid> =
+            let people: Vec<DependantId> =
                 preview.premium.members.iter().map(|member| member.dependant_id).collect();
             confirmation(&policy, preview, move || {
                 subject.nominee_if_in_doubt(&people, needs_nominee)
@@ -160,9 +160,9 @@ pub async fn page(visit: Visit) -> Answer {
 
 #[server(input = Json, endpoint = "renew_policy")]
 async fn renew_policy(
-    user_id: Uuid,
-    policy_id: Uuid,
-    dependant_ids: Option<Vec<Uuid>>,
+    user_id: UserId,
+    policy_id: PolicyId,
+    dependant_ids: Option<Vec<DependantId>>,
     expected_annual_premium: Option<i64>,
     expected_benefit_version: Option<i32>,
     #[server(flatten)] nominee: NomineeChoice,

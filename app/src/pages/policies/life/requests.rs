@@ -1,6 +1,7 @@
 //! A request that waits: its member can withdraw it, and an admin decides it.
 
 use domain::calendar::written;
+use domain::ids::{PolicyId, PolicyRequestId, UserId};
 use domain::money::rupees;
 use domain::paging::Page;
 use domain::policies::{DatedRemark, PolicyRequest};
@@ -9,7 +10,6 @@ use health::policies::life::requests;
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use super::changes::change_facts;
 use super::subject::{EFFECTIVE_DATE, effective_date_field};
@@ -109,7 +109,7 @@ pub fn request_queue(queue: Page<PolicyRequest>) -> Option<AnyView> {
 
 #[server(input = Json, endpoint = "decide_request")]
 async fn decide_request(
-    request_id: Uuid,
+    request_id: PolicyRequestId,
     approves: bool,
     #[server(flatten)] input: DatedRemark,
 ) -> Result<Next, Refusal> {
@@ -128,9 +128,9 @@ async fn decide_request(
 
 #[server(input = Json, endpoint = "withdraw_request")]
 async fn withdraw_request(
-    user_id: Uuid,
-    policy_id: Uuid,
-    request_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
+    request_id: PolicyRequestId,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     requests::withdraw(visit.services().health(), visit.caller()?, user_id, policy_id, request_id)

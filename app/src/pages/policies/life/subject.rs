@@ -3,13 +3,13 @@
 use accounts::family;
 use domain::Problem;
 use domain::accounts::{Dependant, Relationship, Role};
+use domain::ids::DependantId;
 use domain::policies::{NomineeInput, Policy, PolicyStatus};
 use health::policies::life::deaths;
 use health::policies::reading::views;
 use health::policies::reading::views::PolicyView;
 use language::t;
 use leptos::prelude::*;
-use uuid::Uuid;
 
 use crate::addresses::policy_url_for;
 use crate::components::*;
@@ -40,7 +40,7 @@ pub struct Subject {
     pub family: Vec<Dependant>,
     pub has_lost_spouse: bool,
     /// Who is ticked at first.
-    pub starts_from: Vec<Uuid>,
+    pub starts_from: Vec<DependantId>,
     pub url: String,
 }
 
@@ -72,7 +72,8 @@ impl Subject {
     pub fn start_from_the_waiting_change(&mut self) -> bool {
         let waiting = self.policy_view.waiting.as_ref().and_then(|request| request.change.as_ref());
         let Some(change) = waiting else { return false };
-        let is_in_the_family = |id: &&Uuid| self.family.iter().any(|relative| relative.id == **id);
+        let is_in_the_family =
+            |id: &&DependantId| self.family.iter().any(|relative| relative.id == **id);
         self.starts_from = change.dependant_ids.iter().filter(is_in_the_family).copied().collect();
         true
     }
@@ -91,7 +92,7 @@ impl Subject {
     }
 
     /// Those ticked in [`Self::people_picker`], or at first those it starts from, with whoever a link adds or removes.
-    pub fn chosen_people(&self, visit: &Visit) -> Vec<Uuid> {
+    pub fn chosen_people(&self, visit: &Visit) -> Vec<DependantId> {
         match visit.query_value("chosen") {
             Some(_) => visit
                 .query_pairs()
@@ -100,8 +101,9 @@ impl Subject {
                 .filter_map(|(_, id)| id.parse().ok())
                 .collect(),
             None => {
-                let id_in =
-                    |name: &str| visit.query_value(name).and_then(|id| id.parse::<Uuid>().ok());
+                let id_in = |name: &str| {
+                    visit.query_value(name).and_then(|id| id.parse::<DependantId>().ok())
+                };
                 let kept =
                     self.starts_from.iter().copied().filter(|id| Some(*id) != id_in("removed"));
                 kept.chain(id_in("added")).collect()
@@ -116,7 +118,8 @@ impl Subject {
             .filter(|dependant| !dependant.person.is_holder())
             .map(with_relationship)
             .collect();
-        let ticked: Vec<String> = self.chosen_people(visit).iter().map(Uuid::to_string).collect();
+        let ticked: Vec<String> =
+            self.chosen_people(visit).iter().map(DependantId::to_string).collect();
         let hint = t!("name-is-always-covered", name = self.policy().primary_member.first_name);
         let action = visit.uri.path().to_owned();
         let add = view! { <p>{t!("someone-missing")}" " <a href=new_person_url(visit, self.policy(), &action)>{t!("add-a-person")}</a></p> };
@@ -134,7 +137,7 @@ impl Subject {
     /// For a policy that covers `people`. Call it inside the form.
     pub fn nominee_picker(
         &self,
-        people: &[Uuid],
+        people: &[DependantId],
         is_required: bool,
         saved: Option<NomineeInput>,
     ) -> AnyView {
@@ -146,7 +149,11 @@ impl Subject {
     }
 
     /// Asks if the plan lacks a nominee, or the nominee is leaving it. Call it inside the form.
-    pub fn nominee_if_in_doubt(&self, people: &[Uuid], is_required: bool) -> Option<AnyView> {
+    pub fn nominee_if_in_doubt(
+        &self,
+        people: &[DependantId],
+        is_required: bool,
+    ) -> Option<AnyView> {
         let Some(nominee) = &self.policy().nominee_details else {
             return is_required.then(|| self.nominee_picker(people, true, None));
         };

@@ -1,6 +1,7 @@
 //! Money that members owe, and money that is owed to them.
 
 use domain::calendar::written;
+use domain::ids::PolicyId;
 use domain::money::exact_rupees;
 use domain::paging::MAX_LIMIT;
 use domain::premiums::{
@@ -9,14 +10,13 @@ use domain::premiums::{
 use domain::text::counted;
 use health::premiums::arrears;
 use leptos::prelude::*;
-use uuid::Uuid;
 
 use crate::addresses::policy_url;
 use crate::components::*;
 use crate::pages::catalogue::products::product_options;
 use crate::web::{Answer, Screen, Visit};
 
-fn account_link(policy_id: Uuid, name: String) -> AnyView {
+fn account_link(policy_id: PolicyId, name: String) -> AnyView {
     link(format!("{}/account", policy_url(policy_id)), name)
 }
 

@@ -1,6 +1,7 @@
 //! Payments that the wallet or Razorpay has otherwise than Coverdesk.
 
 use domain::calendar::written;
+use domain::ids::EntryId;
 use domain::money::exact_rupees;
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{
@@ -11,7 +12,6 @@ use domain::{Problem, TextEnum};
 use health::premiums::differences;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::addresses::{DIFFERENCES, policy_url};
@@ -110,7 +110,7 @@ fn closing_form(difference: &PaymentDifference, here: &'static str) -> AnyView {
 
 #[server(input = Json, endpoint = "close_payment_difference")]
 async fn close_payment_difference(
-    difference_id: Uuid,
+    difference_id: EntryId,
     #[server(flatten)] closing: ClosingInput,
     #[server(default)] next: String,
 ) -> Result<Next, Refusal> {

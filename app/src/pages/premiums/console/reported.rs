@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use domain::calendar::written;
+use domain::ids::{EntryId, PolicyId};
 use domain::money::exact_rupees;
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::premiums::{ChosenReports, DecidedReports, PaymentReport, ReversalInput, payment_note};
@@ -11,7 +12,6 @@ use domain::{Code, TextEnum};
 use health::premiums::reported;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::addresses::{REPORTED, policy_url};
@@ -31,7 +31,7 @@ pub async fn queue(visit: Visit) -> Answer {
             }
         };
         let show = |reports: Vec<PaymentReport>| {
-            let mut sums: HashMap<Uuid, i64> = HashMap::new();
+            let mut sums: HashMap<PolicyId, i64> = HashMap::new();
             for report in &reports {
                 *sums.entry(report.policy_id).or_default() += report.amount;
             }
@@ -100,7 +100,7 @@ pub fn report_decision(choices: impl FnOnce() -> AnyView + Send + 'static) -> An
 
 #[server(input = Json, endpoint = "decide_reports")]
 async fn decide_reports(
-    #[server(default)] ids: Vec<Uuid>,
+    #[server(default)] ids: Vec<EntryId>,
     #[server(default)] turns_down: bool,
     reason: Option<String>,
     #[server(default)] next: String,
@@ -119,7 +119,7 @@ async fn decide_reports(
 }
 
 fn in_words(outcome: &DecidedReports, turns_down: bool) -> String {
-    let payments = |ids: &[Uuid]| counted(ids.len() as i64, "payment", "payments");
+    let payments = |ids: &[EntryId]| counted(ids.len() as i64, "payment", "payments");
     let done = if turns_down { "Turned down" } else { "Confirmed" };
     let sentences = [
         (!outcome.decided.is_empty()).then(|| {

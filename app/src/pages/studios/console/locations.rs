@@ -1,5 +1,6 @@
 //! Locations, with their studios and their invitations.
 
+use domain::ids::{InvitationId, LocationId, StudioId};
 use domain::studios::{
     BILLING_DAYS, InsuranceFlags, InsurancePrice, Invitation, InvitationInput, InvitationState,
     Location, LocationInput, NO_INSURANCE, Studio, StudioInput,
@@ -8,7 +9,6 @@ use domain::{TextEnum, money};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use studios::lockouts::{invitations, locations, prices};
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::components::*;
@@ -16,7 +16,7 @@ use crate::web::{Answer, Next, Screen, Visit};
 
 const LOCATIONS: &str = "/console/locations";
 
-fn location_url(id: Uuid) -> String {
+fn location_url(id: LocationId) -> String {
     format!("{LOCATIONS}/{id}")
 }
 
@@ -127,7 +127,7 @@ pub async fn one(visit: Visit) -> Answer {
     }))
 }
 
-fn studios_card(location_id: Uuid, studios: Vec<Studio>, is_admin: bool) -> AnyView {
+fn studios_card(location_id: LocationId, studios: Vec<Studio>, is_admin: bool) -> AnyView {
     let row = |studio: Studio| {
         let (state, rent) = (
             if studio.available {
@@ -149,7 +149,7 @@ fn studios_card(location_id: Uuid, studios: Vec<Studio>, is_admin: bool) -> AnyV
     view! { <Card title="Studios">{listed}{is_admin.then(|| studio_form(location_id, None))}</Card> }.into_any()
 }
 
-fn studio_form(location_id: Uuid, studio: Option<Studio>) -> AnyView {
+fn studio_form(location_id: LocationId, studio: Option<Studio>) -> AnyView {
     let id = studio.as_ref().map(|studio| studio.id);
     let (name, price) =
         studio.map(|studio| (studio.name, studio.stripe_price_id)).unwrap_or_default();
@@ -225,7 +225,7 @@ fn invitation_row(invitation: Invitation) -> [AnyView; 4] {
 
 #[server(input = Json, endpoint = "save_location")]
 async fn save_location(
-    location_id: Option<Uuid>,
+    location_id: Option<LocationId>,
     #[server(flatten)] location: LocationInput,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
@@ -239,7 +239,7 @@ async fn save_location(
 
 #[server(input = Json, endpoint = "set_location_insurance")]
 async fn set_location_insurance(
-    location_id: Uuid,
+    location_id: LocationId,
     #[server(flatten)] flags: InsuranceFlags,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
@@ -250,8 +250,8 @@ async fn set_location_insurance(
 
 #[server(input = Json, endpoint = "save_studio")]
 async fn save_studio(
-    location_id: Uuid,
-    studio_id: Option<Uuid>,
+    location_id: LocationId,
+    studio_id: Option<StudioId>,
     #[server(flatten)] studio: StudioInput,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
@@ -278,7 +278,10 @@ async fn invite_tenant(#[server(flatten)] invitation: InvitationInput) -> Result
 }
 
 #[server(input = Json, endpoint = "withdraw_invitation")]
-async fn withdraw_invitation(invitation_id: Uuid, location_id: Uuid) -> Result<Next, Refusal> {
+async fn withdraw_invitation(
+    invitation_id: InvitationId,
+    location_id: LocationId,
+) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     invitations::withdraw(visit.services().studios(), visit.caller()?, invitation_id).await?;
     Ok(Next::announce("The invitation has been withdrawn.", location_url(location_id)))

@@ -1,12 +1,12 @@
 //! Rentals that began at Stripe after a backup, and that the restore could not enter.
 
 use domain::calendar::written;
+use domain::ids::ReservationId;
 use domain::studios::{LostRental, LostRentalDismissal, LostRentalInput};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use studios::lockouts::locations;
 use studios::lockouts::restoring::lost_rentals;
-use uuid::Uuid;
 
 use crate::Refusal;
 use crate::addresses::LOST_RENTALS;
@@ -65,7 +65,7 @@ fn rental_card(rental: LostRental, studios: Options, at_stripe: Option<String>) 
 
 #[server(input = Json, endpoint = "enter_lost_rental")]
 async fn enter_lost_rental(
-    reservation_id: Uuid,
+    reservation_id: ReservationId,
     #[server(flatten)] rental: LostRentalInput,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
@@ -76,7 +76,7 @@ async fn enter_lost_rental(
 
 #[server(input = Json, endpoint = "dismiss_lost_rental")]
 async fn dismiss_lost_rental(
-    reservation_id: Uuid,
+    reservation_id: ReservationId,
     #[server(flatten)] dismissal: LostRentalDismissal,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;

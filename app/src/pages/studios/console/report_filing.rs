@@ -1,5 +1,6 @@
 //! What has been filed with the carrier for a month, and what has changed since.
 
+use domain::ids::LocationId;
 use domain::studios::Location;
 use domain::studios::reports::{
     Concern, Correction, CoverageReport, CoverageRow, Difference, Filing, Month,
@@ -11,7 +12,6 @@ use leptos::server_fn::codec::Json;
 use platform::Clock;
 use studios::lockouts::reading::Side;
 use studios::reports::filings;
-use uuid::Uuid;
 
 use super::reports::{ROWS_SHOWN, cover_of};
 use crate::Refusal;
@@ -121,7 +121,8 @@ fn as_filed(
     later: &[Filing],
     clock: &Clock,
 ) -> AnyView {
-    let still_stands = |id: Uuid| filing.covers(id) && later.iter().all(|later| !later.covers(id));
+    let still_stands =
+        |id: LocationId| filing.covers(id) && later.iter().all(|later| !later.covers(id));
     let [now, then] = [report, &filing.report].map(|report| {
         let mut part = report.clone();
         part.locations.retain(|location| still_stands(location.id));
@@ -190,7 +191,7 @@ pub async fn filed_pdf(visit: Visit) -> Answer {
 #[server(input = Json, endpoint = "file_report")]
 async fn file_report(
     month: Month,
-    location_id: Option<Uuid>,
+    location_id: Option<LocationId>,
     shown: Option<String>,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;

@@ -6,11 +6,11 @@ mod rows;
 
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 pub use self::columns::*;
 pub use self::family::*;
 pub use self::rows::*;
+use crate::ids::BenefitId;
 use crate::imports::{FileLayout, Place, RowError};
 use crate::typed_date::DateOrder;
 
@@ -21,7 +21,7 @@ const MOST_SHOWN: usize = 50;
 #[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
 pub struct MemberImportOptions {
     /// Each family gets a policy of this product.
-    pub benefit_id: Option<Uuid>,
+    pub benefit_id: Option<BenefitId>,
     /// Checks the file and changes nothing.
     pub dry_run: Option<bool>,
     /// For dates such as 03/04/1990. Day first if left out.

@@ -21,7 +21,7 @@ pub async fn read(
         read_with(bytes, options, fixed.unwrap_or_default()).await?;
     let insurer = sqlx::query_scalar!(
         "SELECT provider_id FROM insurance_policies WHERE id = $1",
-        file.first_policy_id
+        file.first_policy_id as _
     );
     let scope = insurer.fetch_optional(health.pool()).await?.map(|id| id.to_string());
     if let Some(scope) = scope.as_deref().filter(|_| !is_fixed) {

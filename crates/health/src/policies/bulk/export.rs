@@ -3,11 +3,11 @@
 use documents::spreadsheet::{self, Field, Kind};
 use domain::TextEnum;
 use domain::accounts::{Contact, Person};
+use domain::ids::PolicyId;
 use domain::imports::MAX_IMPORT_ROWS;
 use domain::policies::{EXPORT_HEADINGS, ExportOptions, NomineePerson, Policy};
 use platform::{Caller, File, LargeFile, Result};
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use crate::policies::reading::views;
 use crate::policies::rows::policies::PolicyRow;
@@ -29,12 +29,12 @@ pub async fn pending(health: &Health, caller: &Caller, options: &ExportOptions) 
     access::admin(health, caller).await?;
     let kind = Kind::asked(options.format.as_deref())?;
     let ending = kind.ending();
-    let ids: Vec<Uuid> = sqlx::query_scalar!(
+    let ids: Vec<PolicyId> = sqlx::query_scalar!(
         "SELECT id
          FROM insurance_policies
          WHERE status = 'pending' AND provider_id = coalesce($1, provider_id)
          ORDER BY created_at, id LIMIT $2",
-        options.provider_id,
+        options.provider_id as _,
         MAX_IMPORT_ROWS as i64
     )
     .fetch_all(health.pool())
@@ -56,7 +56,7 @@ pub async fn pending(health: &Health, caller: &Caller, options: &ExportOptions) 
     Ok(tokio::try_join!(write, read)?.0)
 }
 
-async fn load(health: &Health, ids: &[Uuid]) -> Result<Vec<Pending>> {
+async fn load(health: &Health, ids: &[PolicyId]) -> Result<Vec<Pending>> {
     let rows = sqlx::query!(
         r#"SELECT v.policy AS "policy!: Json<PolicyRow>", v.contact AS "contact!: Json<Contact>",
                v.nominated_relative AS "relative: Json<Person>",
@@ -67,7 +67,7 @@ async fn load(health: &Health, ids: &[Uuid]) -> Result<Vec<Pending>> {
            JOIN records.policy_views v USING (id)
            WHERE p.id = ANY ($1)
            ORDER BY p.created_at, p.id"#,
-        ids
+        ids as _
     )
     .fetch_all(health.pool())
     .await?;

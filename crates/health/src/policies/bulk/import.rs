@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 use documents::activation_file::ActivationFile;
+use domain::ids::{PolicyId, ProviderId};
 use domain::imports::{Choices, Place, RowError};
 use domain::policies::{
     Decision, ImportCounts, ImportOptions, ImportReport, ImportRow, Neighbours, PolicyTerms,
@@ -15,7 +16,6 @@ use platform::{Caller, Result};
 use serde::Deserialize;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use super::columns;
 use crate::policies::life::transitions::{self, Transition};
@@ -65,7 +65,7 @@ pub(super) async fn run(
     if applies {
         policies::lock_members_of(
             &mut transaction,
-            &rows.iter().map(|row| row.policy_id).collect::<Vec<Uuid>>(),
+            &rows.iter().map(|row| row.policy_id).collect::<Vec<PolicyId>>(),
         )
         .await?;
     }
@@ -75,7 +75,7 @@ pub(super) async fn run(
         ..Plan::default()
     };
     for batch in rows.chunks(BATCH) {
-        let ids: Vec<Uuid> = batch.iter().map(|row| row.policy_id).collect();
+        let ids: Vec<PolicyId> = batch.iter().map(|row| row.policy_id).collect();
         let taken = covers::taken_terms(&mut *transaction, health.clock(), &ids).await?;
         for ((row, found), taken) in
             batch.iter().zip(look_up(&mut transaction, batch).await?).zip(taken)
@@ -124,7 +124,7 @@ async fn look_up(
     transaction: &mut PgTransaction<'_>,
     rows: &[ImportRow],
 ) -> Result<Vec<Option<Found>>> {
-    let (ids, numbers): (Vec<Uuid>, Vec<Option<&str>>) =
+    let (ids, numbers): (Vec<PolicyId>, Vec<Option<&str>>) =
         rows.iter().map(|row| (row.policy_id, row.number())).unzip();
     let found = sqlx::query_scalar!(
         r#"SELECT (
@@ -143,7 +143,7 @@ async fn look_up(
                WHERE r.id = given.id) AS "found: Json<Found>"
            FROM unnest($1::uuid[], $2::text[]) WITH ORDINALITY AS given (id, number, position)
            ORDER BY position"#,
-        &ids,
+        &ids as _,
         &numbers as _
     )
     .fetch_all(&mut **transaction)
@@ -156,8 +156,8 @@ struct Plan<'a> {
     report: ImportReport,
     allows_unusual_dates: bool,
     transitions: Vec<Transition>,
-    rows_by_policy: HashMap<Uuid, &'a ImportRow>,
-    rows_by_number: HashMap<(Uuid, String), &'a Place>,
+    rows_by_policy: HashMap<PolicyId, &'a ImportRow>,
+    rows_by_number: HashMap<(ProviderId, String), &'a Place>,
 }
 
 impl<'a> Plan<'a> {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::time::Duration;
 
+use domain::ids::UploadId;
 use domain::imports::FileLayout;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{ImportOptions, ImportReport, Upload, UploadLine, UploadStage};
@@ -51,15 +52,15 @@ pub async fn receive(
     file: &[u8],
     order: DateOrder,
     allows_unusual_dates: bool,
-) -> Result<Uuid> {
+) -> Result<UploadId> {
     access::admin(health, caller).await?;
-    let id = new_id();
+    let id: UploadId = new_id();
     let mut connection = single_use_connection(health).await?;
     sqlx::query!(
         "INSERT INTO policy_uploads (
              id, file_name, file, date_order, allows_unusual_dates, stage, alive_at)
          VALUES ($1, $2, $3, $4, $5, 'checking', now())",
-        id,
+        id as _,
         domain::text::name(file_name).unwrap_or_else(|_| "The file".to_owned()),
         file,
         order.as_str(),
@@ -73,13 +74,13 @@ pub async fn receive(
 }
 
 /// The file is checked again, since policies may have changed after the preview.
-pub async fn apply(health: &Health, caller: &Caller, id: Uuid) -> Result<()> {
+pub async fn apply(health: &Health, caller: &Caller, id: UploadId) -> Result<()> {
     get(health, caller, id).await?;
     let claimed = sqlx::query!(
         "UPDATE policy_uploads
          SET stage = 'applying', percent = 0, alive_at = now()
          WHERE id = $1 AND stage = 'checked'",
-        id
+        id as _
     )
     .execute(health.pool())
     .await?;
@@ -93,7 +94,7 @@ pub async fn apply(health: &Health, caller: &Caller, id: Uuid) -> Result<()> {
 pub async fn answer(
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: UploadId,
     answers: &BTreeMap<usize, String>,
 ) -> Result<()> {
     let layout = get(health, caller, id).await?.layout.unwrap_or_default();
@@ -102,7 +103,7 @@ pub async fn answer(
         "UPDATE policy_uploads
          SET stage = 'checking', percent = 0, alive_at = now()
          WHERE id = $1 AND stage = 'checked'",
-        id
+        id as _
     );
     if claimed.execute(&mut *transaction).await?.rows_affected() == 0 {
         return Err(Code::Conflict
@@ -115,13 +116,13 @@ pub async fn answer(
     Ok(())
 }
 
-pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<Upload> {
+pub async fn get(health: &Health, caller: &Caller, id: UploadId) -> Result<Upload> {
     access::admin(health, caller).await?;
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Upload>"
            FROM records.policy_uploads r
            WHERE id = $1"#,
-        id
+        id as _
     );
     Ok(found.fetch_optional(health.pool()).await?.ok_or_else(not_found)?.0)
 }
@@ -141,7 +142,7 @@ pub async fn recent(health: &Health, caller: &Caller) -> Result<Vec<Upload>> {
 pub async fn lines(
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: UploadId,
     query: &PageQuery,
 ) -> Result<Page<(UploadLine, Option<String>)>> {
     access::admin(health, caller).await?;
@@ -151,12 +152,12 @@ pub async fn lines(
     // An estimate would disagree with the counts that are shown beside it.
     let count = sqlx::query_scalar!(
         r#"SELECT count(*) AS "count!" FROM policy_upload_lines WHERE upload_id = $1"#,
-        id
+        id as _
     );
     Ok(Page { total: count.fetch_one(health.pool()).await?, total_is_estimate: false, ..page })
 }
 
-async fn start(health: &Health, caller: &Caller, id: Uuid, dry_run: bool) {
+async fn start(health: &Health, caller: &Caller, id: UploadId, dry_run: bool) {
     let (health, caller) = (health.clone(), caller.clone());
     let task = tokio::spawn(async move {
         let percent = AtomicU8::new(0);
@@ -166,20 +167,23 @@ async fn start(health: &Health, caller: &Caller, id: Uuid, dry_run: bool) {
         };
         if let Err(error) = outcome {
             error.into_problem();
-            _ = sqlx::query!("UPDATE policy_uploads SET stage = 'interrupted' WHERE id = $1", id)
-                .execute(health.pool())
-                .await;
+            _ = sqlx::query!(
+                "UPDATE policy_uploads SET stage = 'interrupted' WHERE id = $1",
+                id as _
+            )
+            .execute(health.pool())
+            .await;
         }
     });
     _ = tokio::time::timeout(WAIT_BEFORE_PROGRESS_PAGE, task).await;
 }
 
-async fn keep_alive(health: &Health, id: Uuid, percent: &AtomicU8) {
+async fn keep_alive(health: &Health, id: UploadId, percent: &AtomicU8) {
     loop {
         tokio::time::sleep(HEARTBEAT).await;
         let beat = sqlx::query!(
             "UPDATE policy_uploads SET percent = $2, alive_at = now() WHERE id = $1",
-            id,
+            id as _,
             i16::from(percent.load(Ordering::Relaxed))
         );
         _ = beat.execute(health.pool()).await;
@@ -189,7 +193,7 @@ async fn keep_alive(health: &Health, id: Uuid, percent: &AtomicU8) {
 async fn work(
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: UploadId,
     dry_run: bool,
     percent: &AtomicU8,
 ) -> Result<()> {
@@ -198,7 +202,7 @@ async fn work(
         r#"SELECT file, date_order, allows_unusual_dates, layout AS "layout: Json<FileLayout>"
            FROM policy_uploads
            WHERE id = $1"#,
-        id
+        id as _
     )
     .fetch_one(&mut *single_use_connection(health).await?)
     .await?;
@@ -220,7 +224,7 @@ async fn work(
         UploadStage::Applied
     };
 
-    sqlx::query!("DELETE FROM policy_upload_lines WHERE upload_id = $1", id)
+    sqlx::query!("DELETE FROM policy_upload_lines WHERE upload_id = $1", id as _)
         .execute(health.pool())
         .await?;
     let mut lines = report
@@ -232,13 +236,13 @@ async fn work(
         .peekable();
     while lines.peek().is_some() {
         let (ids, batch): (Vec<Uuid>, Vec<Json<UploadLine>>) =
-            lines.by_ref().take(2000).map(|line| (new_id(), Json(line))).unzip();
+            lines.by_ref().take(2000).map(|line| (Uuid::now_v7(), Json(line))).unzip();
         sqlx::query!(
             "INSERT INTO policy_upload_lines (id, upload_id, line, created_at)
              SELECT id, $1, line, 'epoch'
              FROM unnest($2::uuid[], $3::jsonb[]) AS given (id, line)",
-            id,
-            &ids,
+            id as _,
+            &ids as _,
             &batch as _
         )
         .execute(health.pool())
@@ -246,7 +250,7 @@ async fn work(
     }
     sqlx::query!(
         "UPDATE policy_uploads SET stage = $2, counts = $3, layout = $4 WHERE id = $1",
-        id,
+        id as _,
         stage.as_str(),
         Json(report.counts) as _,
         Json(report.layout) as _

@@ -1,10 +1,10 @@
 //! A member's answers so far in the purchase pages.
 
+use domain::ids::{BenefitId, DependantId, UserId};
 use domain::policies::{Application, NomineeInput, distinct_people};
 use platform::{Caller, Result};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use super::previews;
 use crate::Health;
@@ -14,17 +14,17 @@ use crate::catalogue::benefits;
 pub async fn get(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    benefit_id: Uuid,
+    user_id: UserId,
+    benefit_id: BenefitId,
 ) -> Result<Application> {
     caller.require_member_access(health, user_id).await?;
     let found = sqlx::query!(
         r#"SELECT application AS "application: Json<Application>",
-               ARRAY(SELECT id FROM dependants WHERE user_id = $1 AND active) AS "family!"
+               ARRAY(SELECT id FROM dependants WHERE user_id = $1 AND active) AS "family!: Vec<DependantId>"
            FROM purchase_drafts
            WHERE user_id = $1 AND benefit_id = $2 AND expires_at > now()"#,
-        user_id,
-        benefit_id
+        user_id as _,
+        benefit_id as _
     )
     .fetch_optional(health.pool())
     .await?;
@@ -45,9 +45,9 @@ pub async fn get(
 pub async fn choose_people(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    benefit_id: Uuid,
-    dependant_ids: &[Uuid],
+    user_id: UserId,
+    benefit_id: BenefitId,
+    dependant_ids: &[DependantId],
 ) -> Result<Application> {
     let draft = get(health, caller, user_id, benefit_id).await?;
     benefits::get(health, caller, benefit_id).await?;
@@ -62,8 +62,8 @@ pub async fn choose_people(
 pub async fn choose_nominee(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    benefit_id: Uuid,
+    user_id: UserId,
+    benefit_id: BenefitId,
     nominee: Option<NomineeInput>,
 ) -> Result<Application> {
     let mut draft =
@@ -82,14 +82,14 @@ pub async fn choose_nominee(
     store(health, user_id, draft).await
 }
 
-async fn store(health: &Health, user_id: Uuid, draft: Application) -> Result<Application> {
+async fn store(health: &Health, user_id: UserId, draft: Application) -> Result<Application> {
     sqlx::query!(
         "INSERT INTO purchase_drafts (user_id, benefit_id, application, expires_at)
          VALUES ($1, $2, $3, now() + interval '30 days')
          ON CONFLICT (user_id, benefit_id) DO UPDATE
          SET application = $3, expires_at = excluded.expires_at",
-        user_id,
-        draft.benefit_id,
+        user_id as _,
+        draft.benefit_id as _,
         Json(&draft) as _
     )
     .execute(health.pool())
@@ -99,13 +99,13 @@ async fn store(health: &Health, user_id: Uuid, draft: Application) -> Result<App
 
 pub(super) async fn discard(
     transaction: &mut PgTransaction<'_>,
-    user_id: Uuid,
-    benefit_id: Uuid,
+    user_id: UserId,
+    benefit_id: BenefitId,
 ) -> Result<()> {
     sqlx::query!(
         "DELETE FROM purchase_drafts WHERE user_id = $1 AND benefit_id = $2",
-        user_id,
-        benefit_id
+        user_id as _,
+        benefit_id as _
     )
     .execute(&mut **transaction)
     .await?;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use domain::accounts::{Contact, Dependant, Relationship};
 use domain::catalogue::{Benefit, ExternalMrn};
+use domain::ids::{DependantId, MrnId, PolicyId, ProviderId, UserId};
 use domain::policies::{Application, Policy, PolicyStatus, Quote};
 use domain::{Code, Problem};
 use language::t;
@@ -11,15 +12,14 @@ use platform::{Result, db};
 use serde::Deserialize;
 use sqlx::types::Json;
 use sqlx::{PgConnection, PgExecutor};
-use uuid::Uuid;
 
 use crate::Health;
 use crate::catalogue::benefits;
 
 #[derive(Debug, Deserialize)]
 pub(crate) struct KnownMrn {
-    pub id: Uuid,
-    benefit_provider_id: Uuid,
+    pub id: MrnId,
+    benefit_provider_id: ProviderId,
     pub external_mrn: Option<ExternalMrn>,
 }
 
@@ -29,9 +29,9 @@ pub(crate) struct Facts {
     pub has_open_policy: bool,
     pub has_lost_spouse: bool,
     pub has_died: bool,
-    pub lapsed_policy_ids: Vec<Uuid>,
+    pub lapsed_policy_ids: Vec<PolicyId>,
     /// The family's MRNs at this provider, by dependant.
-    pub mrns: BTreeMap<Uuid, KnownMrn>,
+    pub mrns: BTreeMap<DependantId, KnownMrn>,
     /// The member's family, and anyone else whom the application names.
     pub known: Vec<Dependant>,
     pub contact: Option<Contact>,
@@ -58,9 +58,9 @@ impl Facts {
     pub async fn load(
         connection: &mut PgConnection,
         health: &Health,
-        user_id: Uuid,
+        user_id: UserId,
         application: &Application,
-    ) -> Result<(Self, Vec<Uuid>)> {
+    ) -> Result<(Self, Vec<DependantId>)> {
         let (benefit_id, asked) = application.choice()?;
         // A member has few policies, so they are all read. An index by benefit would pass many.
         let found = sqlx::query!(
@@ -68,7 +68,7 @@ impl Facts {
                    EXISTS (SELECT FROM deaths WHERE user_id = $2 AND is_holder) AS "has_died!",
                    (SELECT coalesce(json_agg(json_build_array(id, status)), '[]')
                     FROM (SELECT * FROM insurance_policies WHERE primary_user_id = $2 OFFSET 0) p
-                    WHERE benefit_id = $1) AS "held!: Json<Vec<(Uuid, PolicyStatus)>>",
+                    WHERE benefit_id = $1) AS "held!: Json<Vec<(PolicyId, PolicyStatus)>>",
                    (SELECT coalesce(json_agg(json_build_array(
                         d, ARRAY(SELECT m FROM mrns m WHERE dependant_id = d.id))), '[]')
                     FROM dependants d
@@ -77,8 +77,8 @@ impl Facts {
                        AS "contact: Json<Contact>"
                FROM records.benefit_stamps b
                WHERE b.id = $1"#,
-            benefit_id,
-            user_id
+            benefit_id as _,
+            user_id as _
         );
         let row = found.fetch_optional(&mut *connection).await?.ok_or_else(Benefit::not_found)?;
         let on_sale =
@@ -97,7 +97,7 @@ impl Facts {
         let has_lost_spouse = spouses().count() > 0 && spouses().all(|spouse| !spouse.active);
         let nominee_id =
             application.nominee_details.as_ref().and_then(|nominee| nominee.dependant_id);
-        let named: Vec<Uuid> = asked.iter().copied().chain(nominee_id).collect();
+        let named: Vec<DependantId> = asked.iter().copied().chain(nominee_id).collect();
         let facts = Self {
             benefit: on_sale.benefit.clone(),
             registers_patients: on_sale.registers_patients,
@@ -117,14 +117,14 @@ impl Facts {
 pub(super) async fn with_outsiders(
     executor: impl PgExecutor<'_>,
     mut family: Vec<Dependant>,
-    named: &[Uuid],
+    named: &[DependantId],
 ) -> Result<Vec<Dependant>> {
     if named.iter().any(|id| family.iter().all(|dependant| dependant.id != *id)) {
         let found = sqlx::query_scalar!(
             r#"SELECT to_json(r) AS "record!: Json<Dependant>"
                FROM dependants r
                WHERE id = ANY ($1)"#,
-            named
+            named as _
         );
         family.extend(db::records(found.fetch_all(executor).await?));
     }

@@ -6,23 +6,23 @@ use chrono::NaiveDate;
 use domain::Code;
 use domain::accounts::Contact;
 use domain::catalogue::{BenefitDetails, ExternalMrn};
+use domain::ids::{DependantId, UserId};
 use domain::policies::{
     Application, ChangeReason, CoveredPerson, Nomination, NomineeRules, Policy, Quote,
     check_registrable, roster,
 };
 use platform::{Error, Result, new_id};
 use sqlx::PgConnection;
-use uuid::Uuid;
 
 use super::facts::Facts;
 use crate::Health;
 use crate::policies::rows::people::Member;
 
 /// The registry's records that have yet to be stored, by dependant.
-pub(crate) type Registered = BTreeMap<Uuid, ExternalMrn>;
+pub(crate) type Registered = BTreeMap<DependantId, ExternalMrn>;
 
 pub(crate) struct Offer {
-    pub user_id: Uuid,
+    pub user_id: UserId,
     pub today: NaiveDate,
     pub facts: Facts,
     pub quote: Quote,
@@ -32,7 +32,7 @@ impl Offer {
     pub async fn load(
         connection: &mut PgConnection,
         health: &Health,
-        user_id: Uuid,
+        user_id: UserId,
         application: &Application,
         today: NaiveDate,
     ) -> Result<Self> {

@@ -2,12 +2,12 @@
 
 use domain::accounts::Dependant;
 use domain::catalogue::Benefit;
+use domain::ids::{BenefitId, PolicyId, UserId};
 use domain::policies::{Application, Enrolment, PremiumPreview, Quote};
 use platform::db::Lookup;
 use platform::{Caller, File, Membership, Result};
 use sqlx::PgConnection;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use super::facts::with_outsiders;
 use super::offer::Offer;
@@ -17,7 +17,7 @@ use crate::{Health, access};
 pub async fn premium(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     application: &Application,
 ) -> Result<PremiumPreview> {
     let key = (caller.membership_to_read(user_id), user_id, application.benefit_id);
@@ -38,12 +38,15 @@ pub(crate) struct PricingFacts {
 
 impl Lookup for PricingFacts {
     /// The membership, the member and the benefit.
-    type Key = (Option<Uuid>, Uuid, Option<Uuid>);
+    type Key = (Option<UserId>, UserId, Option<BenefitId>);
     type Found = Self;
 
     async fn fetch(connection: &mut PgConnection, keys: &[Self::Key]) -> sqlx::Result<Vec<Self>> {
-        let (memberships, user_ids, ids): (Vec<Option<Uuid>>, Vec<Uuid>, Vec<Option<Uuid>>) =
-            keys.iter().copied().collect();
+        let (memberships, user_ids, ids): (
+            Vec<Option<UserId>>,
+            Vec<UserId>,
+            Vec<Option<BenefitId>>,
+        ) = keys.iter().copied().collect();
         sqlx::query_as!(
             PricingFacts,
             r#"SELECT (
@@ -58,7 +61,7 @@ impl Lookup for PricingFacts {
                ) WITH ORDINALITY asked (membership, user_id, id, place)
                ORDER BY place"#,
             &memberships as _,
-            &user_ids,
+            &user_ids as _,
             &ids as _
         )
         .fetch_all(connection)
@@ -70,7 +73,7 @@ impl Lookup for PricingFacts {
 pub async fn check_people(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     application: &Application,
 ) -> Result<()> {
     offer(health, caller, user_id, application).await?.check_registrable()
@@ -79,7 +82,7 @@ pub async fn check_people(
 async fn offer(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     application: &Application,
 ) -> Result<Offer> {
     access::member(health, caller, user_id).await?;
@@ -90,13 +93,13 @@ async fn offer(
 pub async fn enrolment(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     application: &Application,
 ) -> Result<Enrolment> {
     let offer = offer(health, caller, user_id, application).await?;
     let nomination = offer.nomination(application)?;
     Ok(Enrolment {
-        policy_id: Uuid::nil(),
+        policy_id: PolicyId::default(),
         terms: None,
         applied_on: offer.today,
         reissued_on: None,
@@ -117,7 +120,7 @@ pub async fn enrolment(
 pub async fn form(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     application: &Application,
 ) -> Result<File> {
     let enrolment = enrolment(health, caller, user_id, application).await?;

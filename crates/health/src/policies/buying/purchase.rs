@@ -1,6 +1,7 @@
 use accounts::locks::lock_member;
 use chrono::NaiveDate;
 use domain::calendar::last_day_of_term;
+use domain::ids::{PolicyId, UserId};
 use domain::operations::audit::SubjectKind;
 use domain::policies::{
     Application, Nominee, Policy, PolicyAction, PolicyMetadata, PolicyNews, PolicyStatus,
@@ -15,7 +16,6 @@ use platform::{Caller, Error, Result, new_id};
 use serde_json::json;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use super::offer::{Offer, Registered};
 use super::renewal_offer::renewal_offer;
@@ -31,7 +31,7 @@ use crate::{Health, access};
 pub async fn purchase(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     application: &Application,
 ) -> Result<Policy> {
     access::member(health, caller, user_id).await?;
@@ -45,10 +45,10 @@ pub async fn purchase(
 pub(super) struct Purchase<'a> {
     pub health: &'a Health,
     pub caller: &'a Caller,
-    pub user_id: Uuid,
+    pub user_id: UserId,
     pub application: &'a Application,
     pub idempotency: &'a Idempotency<'a>,
-    pub renewal_of: Option<Uuid>,
+    pub renewal_of: Option<PolicyId>,
 }
 
 enum Attempt {
@@ -180,16 +180,16 @@ impl Purchase<'_> {
                  benefit_version, plan_code, premium_amounts, nominee_details, renewal_of,
                  start_date, end_date, status)
              VALUES ($1, $2, $3, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, 'pending')",
-            id,
-            benefit.provider_id,
+            id as _,
+            benefit.provider_id as _,
             now,
-            self.user_id,
-            benefit.id,
+            self.user_id as _,
+            benefit.id as _,
             benefit.version,
             policy.plan_code.to_string(),
             Json(&policy.premium_amounts) as _,
             policy.nominee_details.as_ref().map(Json) as _,
-            policy.renewal_of,
+            policy.renewal_of as _,
             policy.start_date,
             policy.end_date
         )

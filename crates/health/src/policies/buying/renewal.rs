@@ -1,12 +1,12 @@
 //! A renewal is a purchase that starts the day after another policy ends.
 
+use domain::ids::{PolicyId, UserId};
 use domain::money::rupees;
 use domain::policies::{Application, Policy, RenewalInput, RenewalPreview};
 use domain::{Warned, calendar};
 use language::t;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result};
-use uuid::Uuid;
 
 use super::purchase::Purchase;
 use super::registration;
@@ -18,8 +18,8 @@ use crate::premiums::rows::premium_accounts;
 pub async fn preview(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    id: PolicyId,
     input: &RenewalInput,
 ) -> Result<RenewalPreview> {
     let application = application(&own::get(health, caller, user_id, id).await?, input);
@@ -45,8 +45,8 @@ pub async fn preview(
 pub async fn renew(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    id: PolicyId,
     input: &RenewalInput,
 ) -> Result<Warned<Policy>> {
     let policy = own::get(health, caller, user_id, id).await?;

@@ -1,10 +1,10 @@
 use chrono::NaiveDate;
 use domain::Code;
+use domain::ids::PolicyId;
 use domain::policies::{Application, Policy};
 use language::t;
 use platform::{Error, Result};
 use sqlx::PgConnection;
-use uuid::Uuid;
 
 use super::offer::Offer;
 use crate::Health;
@@ -14,7 +14,7 @@ use crate::policies::rows::policies;
 pub(super) async fn renewal_offer(
     connection: &mut PgConnection,
     health: &Health,
-    id: Uuid,
+    id: PolicyId,
     application: &Application,
     today: NaiveDate,
 ) -> Result<(Offer, NaiveDate, Option<String>)> {
@@ -26,7 +26,7 @@ pub(super) async fn renewal_offer(
                follows_open_policy
            FROM insurance_policies
            WHERE id = $1"#,
-        id
+        id as _
     )
     .fetch_one(&mut *connection)
     .await?;

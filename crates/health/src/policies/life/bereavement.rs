@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
+use domain::ids::{DependantId, PolicyId, PolicyRequestId, UserId};
 use domain::policies::{
     AfterDeath, ChangeDays, ChangeReason, Policy, PolicyRequest, RequestKind, RequestState,
 };
@@ -10,7 +11,6 @@ use domain::premiums::Account;
 use domain::{Reason, TextEnum};
 use platform::{Caller, Error, Result};
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use super::people_change::PeopleChange;
 use super::{cancellation, change_pricing};
@@ -23,7 +23,7 @@ struct Bereavement<'a> {
     health: &'a Health,
     caller: &'a Caller,
     /// By dependant.
-    died_on: BTreeMap<Uuid, NaiveDate>,
+    died_on: BTreeMap<DependantId, NaiveDate>,
 }
 
 /// The transaction must hold the member's lock. Gives the changes that it has made, by policy.
@@ -31,17 +31,17 @@ pub(super) async fn follow(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-) -> Result<BTreeMap<Uuid, Uuid>> {
+    user_id: UserId,
+) -> Result<BTreeMap<PolicyId, PolicyRequestId>> {
     let deaths =
-        sqlx::query!("SELECT dependant_id, died_on FROM deaths WHERE user_id = $1", user_id)
+        sqlx::query!("SELECT dependant_id, died_on FROM deaths WHERE user_id = $1", user_id as _)
             .fetch_all(&mut **transaction)
             .await?;
     let died_on = deaths.into_iter().map(|death| (death.dependant_id, death.died_on)).collect();
     let bereavement = Bereavement { health, caller, died_on };
     let held = sqlx::query_scalar!(
         "SELECT id FROM insurance_policies WHERE primary_user_id = $1 ORDER BY created_at, id",
-        user_id
+        user_id as _
     )
     .fetch_all(&mut **transaction)
     .await?;
@@ -96,7 +96,7 @@ impl Bereavement<'_> {
         policy: &Policy,
         account: &Account,
         day: NaiveDate,
-    ) -> Result<Uuid> {
+    ) -> Result<PolicyRequestId> {
         let Self { health, caller, .. } = *self;
         let today = health.clock().today();
         let sold = policies::sold_details(&mut **transaction, policy.id).await?;

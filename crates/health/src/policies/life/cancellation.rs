@@ -2,6 +2,7 @@
 
 use chrono::NaiveDate;
 use domain::Warned;
+use domain::ids::{PolicyId, UserId};
 use domain::policies::{
     Cancellation, DatedRemark, PolicyRequest, PolicyStatus, RefundQuote, RequestKind, RequestState,
 };
@@ -9,7 +10,6 @@ use domain::premiums::Account;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result};
 use sqlx::{PgConnection, PgTransaction};
-use uuid::Uuid;
 
 use super::effective_date;
 use super::transitions::{self, Cancelling, Transition};
@@ -21,8 +21,8 @@ use crate::premiums::rows::premium_accounts;
 pub async fn preview(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    id: PolicyId,
     input: &DatedRemark,
 ) -> Result<RefundQuote> {
     own::get(health, caller, user_id, id).await?.check_cancellable()?;
@@ -37,8 +37,8 @@ pub async fn preview(
 pub async fn cancel(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    id: PolicyId,
     input: &DatedRemark,
 ) -> Result<Warned<Cancellation>> {
     let warnings = views::own(health, caller, user_id, id).await?.cancellation_warnings();

@@ -1,12 +1,12 @@
 //! Carries out a change of people, on the policy and on its renewal.
 
 use domain::Code;
+use domain::ids::EntryId;
 use domain::policies::{ChangeDays, ChangeQuote, Policy, PolicyRequest, RequestState};
 use domain::premiums::Account;
 use platform::lease::with_lease;
 use platform::{Caller, Result};
 use sqlx::PgConnection;
-use uuid::Uuid;
 
 use super::change_pricing::{self, PricedChange};
 use super::nominees;
@@ -27,7 +27,7 @@ pub(super) struct Approval<'a> {
 
 enum Attempt {
     /// With the orders for the differences.
-    Approved(Vec<Uuid>),
+    Approved(Vec<EntryId>),
     NeedsRegistration(Box<Offer>),
 }
 

@@ -63,7 +63,7 @@ pub(super) async fn of_renewal(
 ) -> Result<Option<RenewalChange>> {
     let found = sqlx::query_scalar!(
         r#"SELECT id AS "id!" FROM live_renewals WHERE renewal_of = $1 AND is_open(status)"#,
-        renewed.id
+        renewed.id as _
     );
     let Some(id) = found.fetch_optional(&mut *connection).await? else { return Ok(None) };
     let policy = policies::load(&mut *connection, id).await?;

@@ -1,5 +1,6 @@
 //! Asking for a mid-term change. A new nominee counts at once, and a change of people when an admin approves.
 
+use domain::ids::{PolicyId, UserId};
 use domain::policies::{
     Application, ChangeDays, ChangeInput, ChangeOutcome, ChangeQuote, Policy, RequestKind,
 };
@@ -8,7 +9,6 @@ use language::t;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result};
 use sqlx::PgConnection;
-use uuid::Uuid;
 
 use super::change_pricing::{self, PricedChange};
 use super::{bereavement, deaths, effective_date, nominees};
@@ -21,8 +21,8 @@ use crate::{Health, access};
 pub async fn preview(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    id: PolicyId,
     input: &ChangeInput,
 ) -> Result<ChangeQuote> {
     let policy = own::get(health, caller, user_id, id).await?;
@@ -37,8 +37,8 @@ pub async fn preview(
 pub async fn ask(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    id: PolicyId,
     input: &ChangeInput,
 ) -> Result<Warned<ChangeOutcome>> {
     access::own_policy(health, caller, user_id, id).await?;

@@ -3,6 +3,7 @@
 use accounts::admin::close_account;
 use accounts::locks::lock_member;
 use domain::accounts::Dependant;
+use domain::ids::{PolicyId, UserId};
 use domain::operations::audit::SubjectKind;
 use domain::policies::{Death, DeathInput, PolicyAction};
 use domain::{Code, Warned};
@@ -11,7 +12,6 @@ use platform::{Caller, Result};
 use serde_json::json;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use super::{bereavement, nominees};
 use crate::policies::rows::policies;
@@ -23,7 +23,7 @@ use crate::{Health, access};
 pub async fn record(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     input: &DeathInput,
 ) -> Result<Warned<Death>> {
     let (transaction, death) = apply(health, caller, user_id, input).await?;
@@ -35,7 +35,7 @@ pub async fn record(
 pub async fn preview(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     input: &DeathInput,
 ) -> Result<Warned<Death>> {
     let (transaction, death) = apply(health, caller, user_id, input).await?;
@@ -46,7 +46,7 @@ pub async fn preview(
 async fn apply(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     input: &DeathInput,
 ) -> Result<(PgTransaction<'static>, Warned<Death>)> {
     access::admin(health, caller).await?;
@@ -62,11 +62,11 @@ async fn apply(
 async fn cost_of_cover(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
-    user_id: Uuid,
+    user_id: UserId,
 ) -> Result<i64> {
     let held = sqlx::query_scalar!(
         "SELECT id FROM insurance_policies WHERE primary_user_id = $1",
-        user_id
+        user_id as _
     );
     let ids = held.fetch_all(&mut **transaction).await?;
     let accounts = premium_accounts::load_all(&mut **transaction, health.clock(), &ids).await?;
@@ -78,13 +78,13 @@ pub(super) async fn note(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     input: &DeathInput,
 ) -> Result<Death> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Dependant>" FROM dependants r WHERE id = $1 AND user_id = $2"#,
-        input.dependant_id,
-        user_id
+        input.dependant_id as _,
+        user_id as _
     );
     let unknown = || Code::Validation.at("dependant_id", "Choose someone in this member’s family.");
     let Json(Dependant { id, person, .. }) =
@@ -96,8 +96,8 @@ pub(super) async fn note(
            FROM insurance_policies p
            WHERE primary_user_id = $1
            ORDER BY created_at, id"#,
-        user_id,
-        id
+        user_id as _,
+        id as _
     )
     .fetch_all(&mut **transaction)
     .await?;
@@ -111,9 +111,9 @@ pub(super) async fn note(
     let policy_events = held
         .iter()
         .filter(|policy| policy.is_open && policy.is_covered)
-        .map(|policy| (SubjectKind::Policy, policy.id));
+        .map(|policy| (SubjectKind::Policy, policy.id.0));
     for (kind, subject_id) in policy_events
-        .chain([(SubjectKind::Account, user_id)])
+        .chain([(SubjectKind::Account, user_id.0)])
         .filter(|_| is_new)
         .collect::<Vec<_>>()
     {
@@ -138,7 +138,7 @@ pub(super) async fn note(
 /// False if it says nothing new.
 async fn store(
     transaction: &mut PgTransaction<'_>,
-    user_id: Uuid,
+    user_id: UserId,
     is_holder: bool,
     death: &Death,
 ) -> Result<bool> {
@@ -152,8 +152,8 @@ async fn store(
          ON CONFLICT (dependant_id) DO UPDATE
          SET died_on = $4, write_to_name = $5, write_to_email = $6
          WHERE kept IS DISTINCT FROM excluded",
-        death.dependant_id,
-        user_id,
+        death.dependant_id as _,
+        user_id as _,
         is_holder,
         death.died_on,
         death.write_to_name,
@@ -165,7 +165,7 @@ async fn store(
 async fn stop_autopay(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
-    policy_id: Uuid,
+    policy_id: PolicyId,
 ) -> Result<()> {
     let mut account = premium_accounts::load(&mut **transaction, health.clock(), policy_id).await?;
     if !account.autopay {
@@ -176,20 +176,20 @@ async fn stop_autopay(
 }
 
 /// `None` while the member lives.
-pub async fn of_member(health: &Health, caller: &Caller, user_id: Uuid) -> Result<Option<Death>> {
+pub async fn of_member(health: &Health, caller: &Caller, user_id: UserId) -> Result<Option<Death>> {
     caller.require_admin()?;
     let found = sqlx::query_as!(
         Death,
         "SELECT dependant_id, died_on, write_to_name, write_to_email FROM deaths WHERE user_id = $1 AND is_holder",
-        user_id
+        user_id as _
     );
     Ok(found.fetch_optional(health.pool()).await?)
 }
 
 /// Any relative can then be the nominee.
-pub async fn has_lost_spouse(health: &Health, caller: &Caller, user_id: Uuid) -> Result<bool> {
+pub async fn has_lost_spouse(health: &Health, caller: &Caller, user_id: UserId) -> Result<bool> {
     caller.require_member_access(health, user_id).await?;
-    Ok(sqlx::query_scalar!(r#"SELECT has_lost_spouse($1) AS "has!""#, user_id)
+    Ok(sqlx::query_scalar!(r#"SELECT has_lost_spouse($1) AS "has!""#, user_id as _)
         .fetch_one(health.pool())
         .await?)
 }

@@ -30,7 +30,7 @@ pub(super) async fn store(
                  AND r.nominee_details::jsonb IS NOT DISTINCT FROM $4::jsonb
                  AND ($2::json IS NOT NULL OR r.plan_code = $5)) || $1)
          RETURNING id",
-        policy.id,
+        policy.id as _,
         nominee.as_ref().map(Json) as _,
         health.clock().now(),
         policy.nominee_details.as_ref().map(Json) as _,

@@ -1,5 +1,6 @@
 //! Writes a policy's new people and plan, and the money that follows.
 
+use domain::ids::{EntryId, PolicyId};
 use domain::operations::audit::SubjectKind;
 use domain::policies::{Policy, PolicyAction, PolicyNews, PremiumAmounts};
 use domain::premiums::{Account, Cover};
@@ -8,7 +9,6 @@ use platform::{Caller, Result};
 use serde_json::{Value, json};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use super::transitions;
 use crate::Health;
@@ -22,7 +22,7 @@ pub(super) struct PeopleChange<'a> {
     pub caller: &'a Caller,
     pub registered: &'a Registered,
     /// A policy that has no nominee takes this one's.
-    pub nominee_from: Uuid,
+    pub nominee_from: PolicyId,
 }
 
 impl PeopleChange<'_> {
@@ -32,7 +32,7 @@ impl PeopleChange<'_> {
         transaction: &mut PgTransaction<'_>,
         before: &Account,
         cover: Cover,
-    ) -> Result<Option<Uuid>> {
+    ) -> Result<Option<EntryId>> {
         let Self { health, caller, .. } = *self;
         let (mut account, today) = (before.clone(), health.clock().today());
         account.change_cover(today, |old| *old = cover);
@@ -71,11 +71,11 @@ impl PeopleChange<'_> {
                      nominee_details,
                      (SELECT nominee_details FROM insurance_policies WHERE id = $5))
              WHERE id = $1",
-            policy.id,
+            policy.id as _,
             now,
             offer.quote.plan_code.to_string(),
             Json(PremiumAmounts::from(&offer.quote.plan)) as _,
-            self.nominee_from
+            self.nominee_from as _
         )
         .execute(&mut **transaction)
         .await?;

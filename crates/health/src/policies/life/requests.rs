@@ -1,6 +1,7 @@
 //! Listing and deciding the requests that wait for an admin.
 
 use domain::TextEnum;
+use domain::ids::{PolicyId, PolicyRequestId, UserId};
 use domain::paging::{Page, PageQuery};
 use domain::policies::{
     DatedRemark, PolicyRequest, Remark, RequestFilter, RequestKind, RequestState,
@@ -8,7 +9,6 @@ use domain::policies::{
 use domain::premiums::Account;
 use platform::db::{Conditions, Sql};
 use platform::{Caller, Result};
-use uuid::Uuid;
 
 use super::change_approval::{self, Approval};
 use super::{cancellation, effective_date};
@@ -20,8 +20,8 @@ use crate::{Health, access};
 pub async fn of_policy(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
     query: &PageQuery,
 ) -> Result<Page<PolicyRequest>> {
     access::own_policy(health, caller, user_id, policy_id).await?;
@@ -62,7 +62,7 @@ pub async fn queue(
 pub async fn as_of_today(
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: PolicyRequestId,
     effective_date: &Option<String>,
 ) -> Result<PolicyRequest> {
     access::admin(health, caller).await?;
@@ -96,7 +96,7 @@ pub async fn as_of_today(
 async fn load_dated(
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: PolicyRequestId,
     typed: &Option<String>,
 ) -> Result<(PolicyRequest, Account)> {
     let mut request = load(health.pool(), id).await?;
@@ -112,7 +112,7 @@ async fn load_dated(
 pub async fn approve(
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: PolicyRequestId,
     input: &DatedRemark,
 ) -> Result<PolicyRequest> {
     access::admin(health, caller).await?;
@@ -137,7 +137,7 @@ pub async fn approve(
 pub async fn decline(
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: PolicyRequestId,
     remark: &Remark,
 ) -> Result<PolicyRequest> {
     access::admin(health, caller).await?;
@@ -154,9 +154,9 @@ pub async fn decline(
 pub async fn withdraw(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
+    id: PolicyRequestId,
 ) -> Result<PolicyRequest> {
     access::own_policy(health, caller, user_id, policy_id).await?;
     let request = Some(load(health.pool(), id).await?)

@@ -2,6 +2,7 @@
 
 use accounts::{Accounts, PersonChange, family};
 use domain::accounts::{Person, PersonInput};
+use domain::ids::{DependantId, PolicyId, ReviewId};
 use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{Policy, PolicyAction, PolicyReview, PolicyStatus, ReviewKind};
@@ -12,7 +13,6 @@ use platform::{Caller, Result, new_id};
 use serde_json::json;
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
-use uuid::Uuid;
 
 use crate::policies::announcements::{Announcement, announce};
 use crate::policies::rows::policies;
@@ -36,8 +36,8 @@ pub(crate) async fn follow(
          WHERE $4 AND primary_user_id = $1 AND is_open(status)
              AND EXISTS (SELECT FROM policy_members WHERE policy_id = p.id AND dependant_id = $2)
          RETURNING id",
-        user_id,
-        id,
+        user_id as _,
+        id as _,
         health.clock().now(),
         is_renamed || is_corrected
     );
@@ -98,7 +98,7 @@ async fn check_plan(
 /// Ends the review that waits, if any. Gives the person as the insurer knows them.
 async fn take(
     transaction: &mut PgTransaction<'_>,
-    policy_id: Uuid,
+    policy_id: PolicyId,
     change: &PersonChange<'_>,
     kind: ReviewKind,
 ) -> Result<Person> {
@@ -106,8 +106,8 @@ async fn take(
         r#"DELETE FROM policy_reviews
            WHERE policy_id = $1 AND dependant_id = $2 AND kind = $3
            RETURNING accepted AS "accepted: Json<Person>""#,
-        policy_id,
-        change.id,
+        policy_id as _,
+        change.id as _,
         kind.as_str()
     );
     Ok(waiting
@@ -119,8 +119,8 @@ async fn take(
 async fn open(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
-    policy_id: Uuid,
-    dependant_id: Uuid,
+    policy_id: PolicyId,
+    dependant_id: DependantId,
     kind: ReviewKind,
     accepted: &Person,
 ) -> Result<()> {
@@ -128,8 +128,8 @@ async fn open(
         "INSERT INTO policy_reviews (id, policy_id, dependant_id, kind, accepted, created_at)
          VALUES ($1, $2, $3, $4, $5, $6)",
         new_id(),
-        policy_id,
-        dependant_id,
+        policy_id as _,
+        dependant_id as _,
         kind.as_str(),
         Json(accepted) as _,
         health.clock().now()
@@ -143,7 +143,7 @@ async fn open(
 pub async fn waiting(
     health: &Health,
     caller: &Caller,
-    policy_id: Option<Uuid>,
+    policy_id: Option<PolicyId>,
     query: &PageQuery,
 ) -> Result<Page<PolicyReview>> {
     access::admin(health, caller).await?;
@@ -153,10 +153,10 @@ pub async fn waiting(
         .await
 }
 
-async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<PolicyReview> {
+async fn load(executor: impl PgExecutor<'_>, id: ReviewId) -> Result<PolicyReview> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<PolicyReview>" FROM records.policy_reviews r WHERE id = $1"#,
-        id
+        id as _
     );
     let gone = || {
         Code::NotFound
@@ -165,13 +165,15 @@ async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<PolicyReview> {
     Ok(found.fetch_optional(executor).await?.ok_or_else(gone)?.0)
 }
 
-pub async fn accept(health: &Health, caller: &Caller, id: Uuid) -> Result<PolicyReview> {
+pub async fn accept(health: &Health, caller: &Caller, id: ReviewId) -> Result<PolicyReview> {
     access::admin(health, caller).await?;
     let mut transaction = health.pool().begin().await?;
     let policy_id = load(&mut *transaction, id).await?.policy_id;
     policies::lock_member_of(&mut transaction, policy_id).await?;
     let review = load(&mut *transaction, id).await?;
-    sqlx::query!("DELETE FROM policy_reviews WHERE id = $1", id).execute(&mut *transaction).await?;
+    sqlx::query!("DELETE FROM policy_reviews WHERE id = $1", id as _)
+        .execute(&mut *transaction)
+        .await?;
     let action = if review.kind == ReviewKind::Renamed {
         PolicyAction::NewNameAccepted
     } else {
@@ -190,7 +192,7 @@ pub async fn undo(
     health: &Health,
     accounts: &Accounts,
     caller: &Caller,
-    id: Uuid,
+    id: ReviewId,
 ) -> Result<PolicyReview> {
     access::admin(health, caller).await?;
     let review = load(health.pool(), id).await?;

@@ -3,11 +3,11 @@
 use std::sync::atomic::{AtomicI32, Ordering};
 
 use chrono::{DateTime, Datelike, NaiveDate, TimeDelta, Utc};
+use domain::ids::PolicyId;
 use domain::policies::{PolicyNews, REMINDER_DAYS};
 use platform::{Caller, Result};
 use sqlx::types::Json;
 use tokio::sync::Mutex;
-use uuid::Uuid;
 
 use super::transitions;
 use crate::Health;
@@ -48,9 +48,9 @@ async fn catch_up(health: &Health, caller: &Caller) -> Result<()> {
                    ARRAY(
                        SELECT id
                        FROM insurance_policies
-                       WHERE primary_user_id = $2 AND status_changes_on <= $1) AS "own!""#,
+                       WHERE primary_user_id = $2 AND status_changes_on <= $1) AS "own!: Vec<PolicyId>""#,
             today,
-            member_id
+            member_id as _
         )
         .fetch_one(health.pool())
         .await?;
@@ -84,7 +84,7 @@ pub async fn advance(health: &Health) -> Result<DateTime<Utc>> {
 
 /// False if nothing was due. Another server's batch is waited for, and then has left nothing to do.
 async fn advance_batch(health: &Health) -> Result<bool> {
-    let due: Vec<Uuid> = sqlx::query_scalar!(
+    let due: Vec<PolicyId> = sqlx::query_scalar!(
         "SELECT id
          FROM insurance_policies
          WHERE status_changes_on <= $1
@@ -97,7 +97,7 @@ async fn advance_batch(health: &Health) -> Result<bool> {
     advance_these(health, &due).await
 }
 
-async fn advance_these(health: &Health, due: &[Uuid]) -> Result<bool> {
+async fn advance_these(health: &Health, due: &[PolicyId]) -> Result<bool> {
     if due.is_empty() || health.is_on_hold() {
         return Ok(false);
     }

@@ -1,6 +1,7 @@
 //! The one place where a policy's status, number and dates are written, for one policy or thousands.
 
 use chrono::{DateTime, NaiveDate, Utc};
+use domain::ids::PolicyId;
 use domain::operations::audit::SubjectKind;
 use domain::policies::{Life, PolicyAction, PolicyNews, PolicyStatus, PolicyTerms};
 use domain::premiums::{Account, Refund};
@@ -9,7 +10,6 @@ use platform::{Caller, Result, jobs};
 use serde::{Deserialize, Serialize};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use crate::Health;
 use crate::policies::announcements::{Announcement, announce};
@@ -19,7 +19,7 @@ use crate::premiums::rows::premium_accounts;
 
 #[derive(Serialize)]
 pub(crate) struct Transition {
-    id: Uuid,
+    id: PolicyId,
     #[serde(skip)]
     before: PolicyTerms,
     #[serde(flatten)]
@@ -41,7 +41,7 @@ pub(crate) struct Cancelling {
 impl Transition {
     pub fn new(
         health: &Health,
-        id: Uuid,
+        id: PolicyId,
         before: PolicyTerms,
         after: PolicyTerms,
         note: Option<String>,
@@ -106,7 +106,7 @@ pub(crate) async fn store(
     caller: &Caller,
     transitions: &[Transition],
 ) -> Result<()> {
-    let mut ids: Vec<Uuid> = transitions.iter().map(|transition| transition.id).collect();
+    let mut ids: Vec<PolicyId> = transitions.iter().map(|transition| transition.id).collect();
     let mut accounts = premium_accounts::load_all(&mut **transaction, health.clock(), &ids).await?;
     Box::pin(write(transaction, health, caller, transitions)).await?;
     for (transition, account) in transitions.iter().zip(&mut accounts) {
@@ -121,7 +121,7 @@ pub(crate) async fn store(
         r#"SELECT DISTINCT renewal_of AS "id!"
            FROM insurance_policies
            WHERE id = ANY ($1) AND renewal_of <> ALL ($1)"#,
-        &ids
+        &ids as _
     )
     .fetch_all(&mut **transaction)
     .await?;
@@ -172,7 +172,7 @@ async fn write(
 
 #[derive(Deserialize)]
 struct Stored {
-    id: Uuid,
+    id: PolicyId,
     last_event_at: DateTime<Utc>,
     #[serde(flatten)]
     life: Life,
@@ -182,7 +182,7 @@ struct Stored {
 pub(crate) async fn bring_up_to_date(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
-    ids: &[Uuid],
+    ids: &[PolicyId],
 ) -> Result<()> {
     let Json(mut policies): Json<Vec<Stored>> = sqlx::query_scalar!(
         r#"SELECT coalesce(
@@ -203,7 +203,7 @@ pub(crate) async fn bring_up_to_date(
                '[]') AS "policies!: Json<Vec<Stored>>"
            FROM insurance_policies p
            WHERE p.id = ANY ($1)"#,
-        ids
+        ids as _
     )
     .fetch_one(&mut **transaction)
     .await?;
@@ -234,7 +234,7 @@ pub(crate) async fn bring_up_to_date(
         }
         Box::pin(write(transaction, health, &Caller::system(), &due)).await?;
     }
-    let (ids, days): (Vec<Uuid>, Vec<Option<NaiveDate>>) = policies
+    let (ids, days): (Vec<PolicyId>, Vec<Option<NaiveDate>>) = policies
         .iter()
         .map(|policy| (policy.id, policy.life.next_step().map(|(day, _)| day)))
         .unzip();
@@ -243,7 +243,7 @@ pub(crate) async fn bring_up_to_date(
          SET status_changes_on = n.day
          FROM unnest($1::uuid[], $2::date[]) AS n (id, day)
          WHERE p.id = n.id AND p.status_changes_on IS DISTINCT FROM n.day",
-        &ids,
+        &ids as _,
         &days as _
     )
     .execute(&mut **transaction)

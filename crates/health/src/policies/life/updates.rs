@@ -1,11 +1,11 @@
 //! An admin sets a policy's status, number or dates.
 
+use domain::ids::PolicyId;
 use domain::policies::{Policy, PolicyStatus, PolicyTerms, PolicyUpdate, TermsChange};
 use domain::premiums::{Cover, Effect};
 use domain::{Code, Problem, TextEnum, Warned};
 use platform::{Caller, Result};
 use sqlx::PgConnection;
-use uuid::Uuid;
 
 use super::cancellation;
 use super::transitions::{self, Transition};
@@ -18,7 +18,7 @@ use crate::{Health, access};
 pub async fn effect(
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: PolicyId,
     input: &PolicyUpdate,
 ) -> Result<Option<Effect>> {
     access::admin(health, caller).await?;
@@ -36,7 +36,7 @@ pub async fn effect(
 pub async fn update(
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: PolicyId,
     input: &PolicyUpdate,
 ) -> Result<Warned<Policy>> {
     access::admin(health, caller).await?;
@@ -81,7 +81,7 @@ pub async fn update(
 async fn terms_after(
     connection: &mut PgConnection,
     health: &Health,
-    id: Uuid,
+    id: PolicyId,
     cover: &Cover,
     change: &TermsChange,
 ) -> Result<Result<PolicyTerms, Problem>> {

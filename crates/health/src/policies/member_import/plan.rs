@@ -5,20 +5,20 @@ use std::collections::{HashMap, HashSet};
 use accounts::imported::{self, Resembling};
 use domain::accounts::{Dependant, Person};
 use domain::catalogue::Benefit;
+use domain::ids::UserId;
 use domain::imports::Place;
 use domain::policies::member_import::{
     HeldPolicy, ImportedFamily, MemberImportReport, SampledFamily, family_key,
 };
 use platform::{Result, new_id};
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use super::policies::{self, Held, NewPolicy};
 use crate::Health;
 
 pub struct Arrival<'a> {
     pub family: &'a ImportedFamily,
-    pub user_id: Uuid,
+    pub user_id: UserId,
     pub is_new: bool,
     pub people: Vec<Dependant>,
     pub policy: Option<NewPolicy>,
@@ -32,7 +32,7 @@ pub struct Planner<'a> {
     /// In lower case, each with the row that has it.
     numbers: HashMap<String, Place>,
     /// An import sees the members that it has stored, and a dry run has none. Both must say the same.
-    own_members: HashSet<Uuid>,
+    own_members: HashSet<UserId>,
 }
 
 impl<'a> Planner<'a> {
@@ -66,7 +66,7 @@ impl<'a> Planner<'a> {
                 Err(fault) => self.report.refuse(&family.place, fault),
             }
         }
-        let known: Vec<Uuid> = arrivals
+        let known: Vec<UserId> = arrivals
             .iter()
             .filter(|arrival| !arrival.is_new)
             .map(|arrival| arrival.user_id)
@@ -78,7 +78,7 @@ impl<'a> Planner<'a> {
                 arrival.people.push(dependant);
             }
         }
-        let asked: Vec<(Uuid, &HeldPolicy)> =
+        let asked: Vec<(UserId, &HeldPolicy)> =
             arrivals.iter().map(|arrival| (arrival.user_id, &arrival.family.policy)).collect();
         let held = policies::held(transaction, self.benefit, &asked).await?;
         for (arrival, held) in arrivals.iter_mut().zip(held) {

@@ -4,6 +4,7 @@ use chrono::{DateTime, NaiveDate, Utc};
 use domain::accounts::Relationship;
 use domain::calendar::written;
 use domain::catalogue::Benefit;
+use domain::ids::{DependantId, MrnId, UserId};
 use domain::money::rupees;
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::policies::member_import::HeldPolicy;
@@ -17,7 +18,6 @@ use platform::audit::{self, Event};
 use platform::{Caller, Result, new_id};
 use serde_json::{Value, json};
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 use super::plan::Arrival;
 use crate::Health;
@@ -54,7 +54,8 @@ impl NewPolicy {
         let (given, today, mut remarks) =
             (&arrival.family.policy, health.clock().today(), Vec::new());
         let began = given.start_date.map_or(today, |start| start.min(today));
-        let everyone: Vec<Uuid> = arrival.people.iter().map(|dependant| dependant.id).collect();
+        let everyone: Vec<DependantId> =
+            arrival.people.iter().map(|dependant| dependant.id).collect();
         let quote = Quote::for_sale(benefit, arrival.user_id, &everyone, &arrival.people, began)?;
         if registers_patients {
             check_registrable(&quote.people)?;
@@ -90,7 +91,7 @@ impl NewPolicy {
 
     fn row(&self) -> Value {
         let (account, terms) = (&self.account, &self.account.cover.terms);
-        let person = |(position, covered): (usize, &CoveredPerson)| json!({ "dependant_id": covered.id, "position": position, "priced_age": covered.priced_age, "mrn_id": new_id() });
+        let person = |(position, covered): (usize, &CoveredPerson)| json!({ "dependant_id": covered.id, "position": position, "priced_age": covered.priced_age, "mrn_id": new_id::<MrnId>() });
         json!({
             "id": account.policy_id, "user_id": account.user_id, "status": terms.status.as_str(), "number": terms.external_policy_id,
             "start_date": terms.start_date, "end_date": terms.end_date, "activated_on": account.cover.activated_on, "created_at": self.created_at,
@@ -147,9 +148,9 @@ fn issued_terms(
 pub async fn held(
     transaction: &mut PgTransaction<'_>,
     benefit: Option<&Benefit>,
-    asked: &[(Uuid, &HeldPolicy)],
+    asked: &[(UserId, &HeldPolicy)],
 ) -> Result<Vec<Held>> {
-    let row = |(place, (user_id, given)): (usize, &(Uuid, &HeldPolicy))| json!({ "place": place, "user_id": user_id, "number": given.number, "start_date": given.start_date, "end_date": given.end_date, "paid": given.paid });
+    let row = |(place, (user_id, given)): (usize, &(UserId, &HeldPolicy))| json!({ "place": place, "user_id": user_id, "number": given.number, "start_date": given.start_date, "end_date": given.end_date, "paid": given.paid });
     let found = sqlx::query_as!(
         Held,
         r#"SELECT own.count > 0 AS "has_policy!", coalesce(own.agrees, false) AS "agrees!",
@@ -175,8 +176,8 @@ pub async fn held(
                    WHERE p.benefit_id = $2) own
            ORDER BY place"#,
         Value::from_iter(asked.iter().enumerate().map(row)),
-        benefit.map(|benefit| benefit.id),
-        benefit.map(|benefit| benefit.provider_id)
+        benefit.map(|benefit| benefit.id) as _,
+        benefit.map(|benefit| benefit.provider_id) as _
     );
     Ok(found.fetch_all(&mut **transaction).await?)
 }
@@ -197,7 +198,7 @@ pub async fn store(
              jsonb_to_recordset(p.people) AS m (dependant_id uuid, mrn_id uuid)
          ON CONFLICT (dependant_id, benefit_provider_id) DO NOTHING",
         rows,
-        benefit.provider_id,
+        benefit.provider_id as _,
         clock.now()
     )
     .execute(&mut **transaction)
@@ -249,7 +250,7 @@ pub async fn store(
              (SELECT commission_basis_points FROM benefit_providers WHERE id = $3), $6, $7, $5
          FROM given g, benefits b
          WHERE b.id = $2 AND g.entry_id IS NOT NULL",
-        rows, benefit.id, benefit.provider_id, benefit.version, clock.now(), clock.today(), caller.id()
+        rows, benefit.id as _, benefit.provider_id as _, benefit.version, clock.now(), clock.today(), caller.id()
     )
     .execute(&mut **transaction)
     .await?;

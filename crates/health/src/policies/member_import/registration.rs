@@ -3,11 +3,11 @@
 use chrono::{DateTime, Utc};
 use domain::accounts::Person;
 use domain::catalogue::ExternalMrn;
+use domain::ids::{ProviderId, UserId};
 use platform::Result;
 use platform::lease::with_lease;
 use sqlx::types::Json;
 use upstream::registry::Registration;
-use uuid::Uuid;
 
 use crate::Health;
 use crate::policies::buying::registration::{failed, no_registry};
@@ -24,19 +24,19 @@ pub async fn register_next(health: &Health) -> Result<Option<DateTime<Utc>>> {
     if let Err(error) = with_lease(health, next.primary_user_id, family).await {
         sqlx::query!(
             "UPDATE awaited_registrations SET failures = failures + 1 WHERE policy_id = $1",
-            next.policy_id
+            next.policy_id as _
         )
         .execute(health.pool())
         .await?;
         return Err(error);
     }
-    sqlx::query!("DELETE FROM awaited_registrations WHERE policy_id = $1", next.policy_id)
+    sqlx::query!("DELETE FROM awaited_registrations WHERE policy_id = $1", next.policy_id as _)
         .execute(health.pool())
         .await?;
     Ok(Some(health.clock().now()))
 }
 
-async fn register_family(health: &Health, user_id: Uuid, provider_id: Uuid) -> Result<()> {
+async fn register_family(health: &Health, user_id: UserId, provider_id: ProviderId) -> Result<()> {
     let people = sqlx::query!(
         r#"SELECT m.id, m.dependant_id, m.external_mrn AS "external: Json<ExternalMrn>",
                to_json(d) AS "person!: Json<Person>", u.phone AS "phone!"
@@ -46,8 +46,8 @@ async fn register_family(health: &Health, user_id: Uuid, provider_id: Uuid) -> R
            JOIN benefit_providers p ON p.id = m.benefit_provider_id
            WHERE d.user_id = $1 AND d.active AND p.id = $2 AND p.registers_patients
            ORDER BY d.id"#,
-        user_id,
-        provider_id
+        user_id as _,
+        provider_id as _
     );
     let people = people.fetch_all(health.pool()).await?;
     let mut taken: Vec<ExternalMrn> =
@@ -61,9 +61,13 @@ async fn register_family(health: &Health, user_id: Uuid, provider_id: Uuid) -> R
             taken: &taken,
         };
         let mrn = registry.find_or_register(asked).await.map_err(|cause| failed(&cause))?;
-        sqlx::query!("UPDATE mrns SET external_mrn = $2 WHERE id = $1", row.id, Json(&mrn) as _)
-            .execute(health.pool())
-            .await?;
+        sqlx::query!(
+            "UPDATE mrns SET external_mrn = $2 WHERE id = $1",
+            row.id as _,
+            Json(&mrn) as _
+        )
+        .execute(health.pool())
+        .await?;
         taken.push(mrn);
     }
     Ok(())

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use domain::ids::UploadId;
 use domain::imports::Choices;
 use domain::policies::member_import::{MemberImportOptions, MemberUpload};
 use domain::{Code, Problem};
 use platform::{Caller, Result, import_choices, new_id};
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use crate::Health;
 use crate::policies::bulk::uploads::single_use_connection;
@@ -22,13 +22,14 @@ pub async fn check(
     file_name: &str,
     file: &[u8],
     options: &MemberImportOptions,
-) -> Result<Uuid> {
+) -> Result<UploadId> {
     let dry_run = MemberImportOptions { dry_run: Some(true), ..options.clone() };
-    let (id, report) = (new_id(), super::import(health, caller, file.to_vec(), &dry_run).await?);
+    let (id, report) =
+        (new_id::<UploadId>(), super::import(health, caller, file.to_vec(), &dry_run).await?);
     sqlx::query!(
         "INSERT INTO member_uploads (id, file_name, file, options, report, layout)
          VALUES ($1, $2, $3, $4, $5, $6)",
-        id,
+        id as _,
         domain::text::name(file_name).unwrap_or_else(|_| "The file".to_owned()),
         file,
         Json(options) as _,
@@ -40,7 +41,7 @@ pub async fn check(
     Ok(id)
 }
 
-pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<MemberUpload> {
+pub async fn get(health: &Health, caller: &Caller, id: UploadId) -> Result<MemberUpload> {
     caller.require_admin()?;
     let found = sqlx::query_scalar!(
         r#"SELECT json_build_object(
@@ -49,7 +50,7 @@ pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<MemberUpl
            ) AS "upload!: Json<MemberUpload>"
            FROM member_uploads
            WHERE id = $1"#,
-        id
+        id as _
     );
     Ok(found.fetch_optional(health.pool()).await?.ok_or_else(not_found)?.0)
 }
@@ -58,7 +59,7 @@ pub async fn get(health: &Health, caller: &Caller, id: Uuid) -> Result<MemberUpl
 pub async fn answer(
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: UploadId,
     answers: &BTreeMap<usize, String>,
 ) -> Result<()> {
     let upload = get(health, caller, id).await?;
@@ -71,7 +72,7 @@ pub async fn answer(
 }
 
 /// The file is checked again, since records may have changed after the preview.
-pub async fn apply(health: &Health, caller: &Caller, id: Uuid) -> Result<()> {
+pub async fn apply(health: &Health, caller: &Caller, id: UploadId) -> Result<()> {
     let upload = get(health, caller, id).await?;
     run_again(health, caller, id, &upload.options, upload.layout.choices).await
 }
@@ -79,13 +80,13 @@ pub async fn apply(health: &Health, caller: &Caller, id: Uuid) -> Result<()> {
 async fn run_again(
     health: &Health,
     caller: &Caller,
-    id: Uuid,
+    id: UploadId,
     options: &MemberImportOptions,
     choices: Choices,
 ) -> Result<()> {
     crate::access::admin(health, caller).await?;
     let _alone = health.0.import_lock.lock().await;
-    let file = sqlx::query_scalar!("SELECT file FROM member_uploads WHERE id = $1", id);
+    let file = sqlx::query_scalar!("SELECT file FROM member_uploads WHERE id = $1", id as _);
     let Some(file) = file.fetch_one(&mut *single_use_connection(health).await?).await? else {
         return Ok(());
     };
@@ -95,7 +96,7 @@ async fn run_again(
         "UPDATE member_uploads
          SET report = $2, layout = $4, file = CASE WHEN NOT $3 THEN file END
          WHERE id = $1 AND file IS NOT NULL",
-        id,
+        id as _,
         Json(&report) as _,
         report.errors.is_empty() && options.dry_run != Some(true),
         Json(&report.layout) as _

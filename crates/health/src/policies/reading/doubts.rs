@@ -1,12 +1,12 @@
 //! What an admin is warned of before a policy is activated.
 
 use domain::accounts::Person;
+use domain::ids::PolicyId;
 use domain::policies::doubts_among;
 use platform::{Caller, Result};
 use serde::Deserialize;
 use sqlx::PgExecutor;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use crate::Health;
 
@@ -21,7 +21,7 @@ struct Covered {
 pub async fn before_activating(
     health: &Health,
     caller: &Caller,
-    policy_id: Uuid,
+    policy_id: PolicyId,
 ) -> Result<Vec<String>> {
     caller.require_admin()?;
     Ok(of_all(health.pool(), health, &[policy_id]).await?.concat())
@@ -31,7 +31,7 @@ pub async fn before_activating(
 pub(crate) async fn of_all(
     executor: impl PgExecutor<'_>,
     health: &Health,
-    ids: &[Uuid],
+    ids: &[PolicyId],
 ) -> Result<Vec<Vec<String>>> {
     let found = sqlx::query_scalar!(
         r#"SELECT (
@@ -61,7 +61,7 @@ pub(crate) async fn of_all(
            ) AS "people!: Json<Vec<Covered>>"
            FROM unnest((SELECT $1::uuid[])) WITH ORDINALITY asked (id, place)
            ORDER BY place"#,
-        ids
+        ids as _
     );
     let in_words = |Json(covered): Json<Vec<Covered>>| {
         let people: Vec<&Person> = covered.iter().map(|covered| &covered.person).collect();

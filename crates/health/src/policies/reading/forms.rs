@@ -1,8 +1,8 @@
 //! The enrolment form as a PDF.
 
+use domain::ids::{PolicyId, UserId};
 use domain::policies::Enrolment;
 use platform::{Caller, File, Result, organisation};
-use uuid::Uuid;
 
 use super::views;
 use crate::Health;
@@ -10,8 +10,8 @@ use crate::Health;
 pub async fn issued(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    policy_id: Uuid,
+    user_id: UserId,
+    policy_id: PolicyId,
 ) -> Result<File> {
     render(health, views::own(health, caller, user_id, policy_id).await?.enrolment).await
 }

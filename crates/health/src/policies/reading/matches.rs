@@ -1,12 +1,12 @@
 //! The policies that a search means: by their number, or by their people.
 
 use accounts::named_users::{COMMON_IN_SAMPLE, NamedUsers, push_patterns};
+use domain::ids::{DependantId, PolicyId};
 use platform::db::{Planning, Search, Sql};
 use platform::{Platform, Result};
-use uuid::Uuid;
 
 pub struct NumberedPolicies {
-    pub ids: Vec<Uuid>,
+    pub ids: Vec<PolicyId>,
     /// False if there are too many to list them all.
     pub is_complete: bool,
 }
@@ -69,7 +69,7 @@ pub fn push_policy_by_ids(named: &NamedUsers<'_>, sql: &mut Sql) {
     named.push_ids(sql.push("("), "r.primary_user_id");
     let in_person = named.named_in_person();
     if in_person.len() < named.ids().len() {
-        let relatives: Vec<Uuid> =
+        let relatives: Vec<DependantId> =
             named.people().iter().filter_map(|person| person.relative_id).collect();
         sql.push(" AND (r.primary_user_id = ANY (").push_bind(in_person);
         sql.push(") OR (SELECT bool_or(dependant_id = ANY (").push_bind(relatives);

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use domain::TextEnum;
+use domain::ids::{PolicyId, UserId};
 use domain::operations::audit::AuditEvent;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{OwnPolicyFilter, Policy, PolicyStatus, RequestKind};
@@ -10,13 +11,17 @@ use platform::db::{Conditions, Lookup, Sql, stored};
 use platform::{Caller, Membership, Result, audit};
 use sqlx::PgConnection;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use crate::policies::rows::policies;
 use crate::policies::rows::policies::{POLICIES, PolicyRow};
 use crate::{Health, access};
 
-pub async fn get(health: &Health, caller: &Caller, user_id: Uuid, id: Uuid) -> Result<Policy> {
+pub async fn get(
+    health: &Health,
+    caller: &Caller,
+    user_id: UserId,
+    id: PolicyId,
+) -> Result<Policy> {
     access::checked_elsewhere(health, caller).await?;
     let found =
         health.0.own_policies.find((caller.membership_to_read(user_id), user_id, id)).await?;
@@ -31,11 +36,11 @@ pub(crate) struct OwnPolicy {
 
 impl Lookup for OwnPolicy {
     /// The membership, the member and their policy.
-    type Key = (Option<Uuid>, Uuid, Uuid);
+    type Key = (Option<UserId>, UserId, PolicyId);
     type Found = Self;
 
     async fn fetch(connection: &mut PgConnection, keys: &[Self::Key]) -> sqlx::Result<Vec<Self>> {
-        let (memberships, user_ids, ids): (Vec<Option<Uuid>>, Vec<Uuid>, Vec<Uuid>) =
+        let (memberships, user_ids, ids): (Vec<Option<UserId>>, Vec<UserId>, Vec<PolicyId>) =
             keys.iter().copied().collect();
         sqlx::query_as!(
             OwnPolicy,
@@ -51,8 +56,8 @@ impl Lookup for OwnPolicy {
                ) WITH ORDINALITY asked (membership, user_id, id, place)
                ORDER BY place"#,
             &memberships as _,
-            &user_ids,
-            &ids
+            &user_ids as _,
+            &ids as _
         )
         .fetch_all(connection)
         .await
@@ -62,7 +67,7 @@ impl Lookup for OwnPolicy {
 pub async fn list(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
+    user_id: UserId,
     filter: &OwnPolicyFilter,
     query: &PageQuery,
 ) -> Result<Page<Policy>> {
@@ -88,8 +93,8 @@ pub struct Outlook {
 pub async fn outlooks(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-) -> Result<BTreeMap<Uuid, Outlook>> {
+    user_id: UserId,
+) -> Result<BTreeMap<PolicyId, Outlook>> {
     access::member(health, caller, user_id).await?;
     let rows = sqlx::query!(
         r#"SELECT p.id,
@@ -100,7 +105,7 @@ pub async fn outlooks(
                 WHERE r.policy_id = p.id AND r.state = 'waiting') AS waiting
            FROM insurance_policies p
            WHERE p.primary_user_id = $1"#,
-        user_id
+        user_id as _
     )
     .fetch_all(health.pool())
     .await?;
@@ -118,8 +123,8 @@ pub async fn outlooks(
 pub async fn events(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    id: PolicyId,
     query: &PageQuery,
 ) -> Result<Page<AuditEvent>> {
     access::own_policy(health, caller, user_id, id).await?;

@@ -1,13 +1,13 @@
 //! The certificate of cover, and the links with which anyone can check it.
 
 use domain::Code;
+use domain::ids::{PolicyId, UserId};
 use domain::operations::audit::SubjectKind;
 use domain::policies::{PolicyAction, Proof, VerificationLink};
 use language::t;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::{Caller, File, Result, organisation, secrets};
-use uuid::Uuid;
 
 use super::views::{self, PolicyView};
 use crate::policies::life::time::ensure_current;
@@ -17,8 +17,8 @@ use crate::{Health, access};
 pub async fn certificate(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    id: PolicyId,
 ) -> Result<File> {
     render(health, &views::own(health, caller, user_id, id).await?).await
 }
@@ -34,7 +34,7 @@ pub(crate) async fn render(health: &Health, view: &PolicyView) -> Result<File> {
          ON CONFLICT (policy_id) WHERE is_on_certificate DO UPDATE SET is_on_certificate = true
          RETURNING token",
         secrets::random_text(),
-        view.details.policy.id
+        view.details.policy.id as _
     );
     let url = url_of(health, &token.fetch_one(health.pool()).await?);
     let brand = organisation::brand(health).await?;
@@ -55,8 +55,8 @@ fn url_of(health: &Health, token: &str) -> String {
 pub async fn create_link(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    id: PolicyId,
 ) -> Result<VerificationLink> {
     let view = views::own(health, caller, user_id, id).await?;
     let idempotency = Idempotency::new(health, caller, &("create verification link", id))?;
@@ -67,7 +67,7 @@ pub async fn create_link(
             "INSERT INTO verification_links (token, policy_id, is_on_certificate) VALUES ($1, $2,
                  false)",
             token,
-            id
+            id as _
         )
         .execute(&mut *transaction)
         .await?;
@@ -81,7 +81,12 @@ pub async fn create_link(
 
 /// All that lead to the policy: that on its certificate too, and those of the policies that it renews.
 /// The next certificate gets a new one.
-pub async fn revoke_links(health: &Health, caller: &Caller, user_id: Uuid, id: Uuid) -> Result<()> {
+pub async fn revoke_links(
+    health: &Health,
+    caller: &Caller,
+    user_id: UserId,
+    id: PolicyId,
+) -> Result<()> {
     access::own_policy(health, caller, user_id, id).await?;
     let mut transaction = health.pool().begin().await?;
     let revoked = sqlx::query!(
@@ -90,7 +95,7 @@ pub async fn revoke_links(health: &Health, caller: &Caller, user_id: Uuid, id: U
              UNION
              SELECT renewal_of FROM insurance_policies JOIN years USING (id))
          DELETE FROM verification_links WHERE policy_id IN (SELECT id FROM years)",
-        id
+        id as _
     )
     .execute(&mut *transaction)
     .await?;

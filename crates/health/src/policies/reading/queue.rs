@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use domain::TextEnum;
+use domain::ids::PolicyId;
 use domain::paging::{EXACT_TOTAL_LIMIT, Page, PageQuery};
 use domain::policies::{Policy, PolicyStatus};
 use platform::db::{IndexedFilter, List, Sql};
 use platform::{Caller, Result};
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use crate::policies::rows::policies;
 use crate::policies::rows::policies::POLICIES;
@@ -24,7 +24,7 @@ pub async fn pending(health: &Health, caller: &Caller, query: &PageQuery) -> Res
 }
 
 /// The pending policy that has waited longest after this one, so that one which is stuck is not met again.
-pub async fn after(health: &Health, caller: &Caller, id: Uuid) -> Result<Option<Uuid>> {
+pub async fn after(health: &Health, caller: &Caller, id: PolicyId) -> Result<Option<PolicyId>> {
     access::admin(health, caller).await?;
     let next = sqlx::query_scalar!(
         "SELECT id
@@ -32,7 +32,7 @@ pub async fn after(health: &Health, caller: &Caller, id: Uuid) -> Result<Option<
          WHERE status = ANY (ARRAY['pending'])
              AND (created_at, id) > ((SELECT created_at FROM insurance_policies WHERE id = $1), $1)
          ORDER BY status, created_at, id LIMIT 1",
-        id
+        id as _
     );
     Ok(next.fetch_optional(health.pool()).await?)
 }

@@ -2,6 +2,7 @@
 
 use accounts::named_users::NamedUsers;
 use domain::TextEnum;
+use domain::ids::{DependantId, UserId};
 use domain::paging::{Page, PageQuery};
 use domain::policies::{Policy, PolicyFilter, PolicyLine};
 use domain::premiums::BalanceKind;
@@ -48,7 +49,7 @@ async fn find<T>(
     let all = |page: Page<T>| Found { page, leaves_out_numbers: false };
     let search = Search::parse(&filter.q)?;
     let status = filter.status.map(|status| IndexedFilter::Text("r.status", status.as_str()));
-    let benefit = filter.benefit_id.map(|id| IndexedFilter::Id("r.benefit_id", id));
+    let benefit = filter.benefit_id.map(|id| IndexedFilter::Id("r.benefit_id", id.0));
     let indexed: Vec<IndexedFilter> = status.into_iter().chain(benefit).collect();
     let planning = filter.standing.map(|_| Planning::Afresh);
     let list = List { indexed: &indexed, planning, ..rows };
@@ -100,7 +101,7 @@ async fn whole_matches(
     search: &Search,
     people: &NamedUsers<'_>,
 ) -> Result<Vec<Uuid>> {
-    let (users, relatives): (Vec<Uuid>, Vec<Option<Uuid>>) = people
+    let (users, relatives): (Vec<UserId>, Vec<Option<DependantId>>) = people
         .whole(health)
         .await?
         .iter()
@@ -122,8 +123,8 @@ async fn whole_matches(
                SELECT dependant_id FROM policy_members WHERE policy_id = p.id)"#,
         search.id,
         &search.typed,
-        &users,
-        &relatives as &[Option<Uuid>]
+        &users as _,
+        &relatives as _
     );
     Ok(found.fetch_all(health.pool()).await?)
 }

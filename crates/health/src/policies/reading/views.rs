@@ -1,6 +1,7 @@
 //! A policy with all that its page and its form show, in one query.
 
 use domain::accounts::{Contact, Person};
+use domain::ids::{PolicyId, UserId};
 use domain::operations::audit::AuditEvent;
 use domain::paging::MAX_LIMIT;
 use domain::policies::{
@@ -14,7 +15,6 @@ use platform::{Caller, Error, Result};
 use serde::Deserialize;
 use sqlx::PgConnection;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 use crate::catalogue::benefits;
 use crate::policies::rows::policies::PolicyRow;
@@ -27,7 +27,7 @@ const LATEST_ENTRIES: i64 = 3;
 pub struct PolicyView {
     pub details: PolicyDetails,
     pub enrolment: Enrolment,
-    pub renewal_id: Option<Uuid>,
+    pub renewal_id: Option<PolicyId>,
     pub waiting: Option<PolicyRequest>,
     pub known_to_insurer: KnownToInsurer,
 }
@@ -52,14 +52,19 @@ pub struct Overview {
     pub balance: Balance,
 }
 
-pub async fn own(health: &Health, caller: &Caller, user_id: Uuid, id: Uuid) -> Result<PolicyView> {
+pub async fn own(
+    health: &Health,
+    caller: &Caller,
+    user_id: UserId,
+    id: PolicyId,
+) -> Result<PolicyView> {
     access::member(health, caller, user_id).await?;
     let policy_view = Some(load(health, id).await?)
         .filter(|policy_view| policy_view.details.policy.primary_user_id == user_id);
     Ok(policy_view.ok_or_else(Policy::not_found)?)
 }
 
-pub async fn for_admin(health: &Health, caller: &Caller, id: Uuid) -> Result<PolicyView> {
+pub async fn for_admin(health: &Health, caller: &Caller, id: PolicyId) -> Result<PolicyView> {
     access::admin(health, caller).await?;
     load(health, id).await
 }
@@ -67,8 +72,8 @@ pub async fn for_admin(health: &Health, caller: &Caller, id: Uuid) -> Result<Pol
 pub async fn overview(
     health: &Health,
     caller: &Caller,
-    user_id: Uuid,
-    id: Uuid,
+    user_id: UserId,
+    id: PolicyId,
 ) -> Result<Overview> {
     access::member(health, caller, user_id).await?;
     let Json(row) = health.0.overviews.find((user_id, id)).await?.ok_or_else(Policy::not_found)?;
@@ -81,7 +86,7 @@ pub async fn overview(
     })
 }
 
-pub(crate) async fn load(health: &Health, id: Uuid) -> Result<PolicyView> {
+pub(crate) async fn load(health: &Health, id: PolicyId) -> Result<PolicyView> {
     health.0.views.find(id).await?.ok_or_else(Policy::not_found)?.0.read(health).await
 }
 
@@ -93,7 +98,7 @@ pub(crate) struct ViewRow {
     benefit_stamp: String,
     contact: Contact,
     nominated_relative: Option<Person>,
-    renewal_id: Option<Uuid>,
+    renewal_id: Option<PolicyId>,
     waiting: Option<PolicyRequest>,
     known_to_insurer: KnownToInsurer,
 }
@@ -144,17 +149,20 @@ pub(crate) fn nominee(policy: &Policy, relative: Option<&Person>) -> Option<Nomi
 pub(crate) struct Views;
 
 impl Lookup for Views {
-    type Key = Uuid;
+    type Key = PolicyId;
     type Found = Option<Json<ViewRow>>;
 
-    async fn fetch(connection: &mut PgConnection, ids: &[Uuid]) -> sqlx::Result<Vec<Self::Found>> {
+    async fn fetch(
+        connection: &mut PgConnection,
+        ids: &[PolicyId],
+    ) -> sqlx::Result<Vec<Self::Found>> {
         sqlx::query_scalar!(
             r#"SELECT (
                    SELECT to_json(v) FROM records.policy_views v WHERE v.id = asked.id
                ) AS "view: Json<ViewRow>"
                FROM unnest((SELECT $1::uuid[])) WITH ORDINALITY asked (id, place)
                ORDER BY place"#,
-            ids
+            ids as _
         )
         .fetch_all(connection)
         .await
@@ -174,14 +182,14 @@ pub(crate) struct Overviews;
 
 impl Lookup for Overviews {
     /// The member and their policy.
-    type Key = (Uuid, Uuid);
+    type Key = (UserId, PolicyId);
     type Found = Option<Json<OverviewRow>>;
 
     async fn fetch(
         connection: &mut PgConnection,
         keys: &[Self::Key],
     ) -> sqlx::Result<Vec<Self::Found>> {
-        let (user_ids, ids): (Vec<Uuid>, Vec<Uuid>) = keys.iter().copied().unzip();
+        let (user_ids, ids): (Vec<UserId>, Vec<PolicyId>) = keys.iter().copied().unzip();
         sqlx::query_scalar!(
             r#"SELECT (
                    SELECT json_build_object(
@@ -208,8 +216,8 @@ impl Lookup for Overviews {
                    (SELECT $1::uuid[]), (SELECT $2::uuid[])
                ) WITH ORDINALITY asked (user_id, id, place)
                ORDER BY place"#,
-            &user_ids,
-            &ids,
+            &user_ids as _,
+            &ids as _,
             MAX_LIMIT,
             LATEST_ENTRIES
         )

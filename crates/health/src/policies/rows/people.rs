@@ -2,16 +2,16 @@
 
 use chrono::{DateTime, Utc};
 use domain::catalogue::ExternalMrn;
+use domain::ids::{DependantId, MrnId, PolicyId, ProviderId};
 use platform::Result;
 use serde::Serialize;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 #[derive(Serialize)]
 pub struct Member<'a> {
-    pub dependant_id: Uuid,
-    pub mrn_id: Uuid,
+    pub dependant_id: DependantId,
+    pub mrn_id: MrnId,
     pub position: usize,
     pub priced_age: u32,
     pub is_new_mrn: bool,
@@ -20,12 +20,12 @@ pub struct Member<'a> {
 
 pub async fn replace(
     transaction: &mut PgTransaction<'_>,
-    policy_id: Uuid,
-    provider_id: Uuid,
+    policy_id: PolicyId,
+    provider_id: ProviderId,
     members: &[Member<'_>],
     now: DateTime<Utc>,
 ) -> Result<()> {
-    sqlx::query!("DELETE FROM policy_members WHERE policy_id = $1", policy_id)
+    sqlx::query!("DELETE FROM policy_members WHERE policy_id = $1", policy_id as _)
         .execute(&mut **transaction)
         .await?;
     sqlx::query!(
@@ -42,13 +42,13 @@ pub async fn replace(
          INSERT INTO policy_members (policy_id, dependant_id, position, priced_age, mrn_id)
          SELECT $1, dependant_id, position, priced_age, mrn_id
          FROM member",
-        policy_id,
+        policy_id as _,
         Json(members) as _,
-        provider_id,
+        provider_id as _,
         now
     )
     .execute(&mut **transaction)
     .await?;
-    sqlx::query!("UPDATE insurance_policies SET people = people_of(id), people_shape = person_shape() WHERE id = $1", policy_id).execute(&mut **transaction).await?;
+    sqlx::query!("UPDATE insurance_policies SET people = people_of(id), people_shape = person_shape() WHERE id = $1", policy_id as _).execute(&mut **transaction).await?;
     Ok(())
 }

@@ -3,6 +3,7 @@
 use chrono::{DateTime, NaiveDate, Utc};
 use domain::accounts::Person;
 use domain::catalogue::{BenefitDetails, PlanCode};
+use domain::ids::{BenefitId, DependantId, MrnId, PolicyId, UserId};
 use domain::policies::{
     CoveredPerson, Neighbours, Nominee, Policy, PolicyMetadata, PremiumAmounts, PrimaryMember,
 };
@@ -12,19 +13,18 @@ use serde::Deserialize;
 use sqlx::postgres::PgRow;
 use sqlx::types::Json;
 use sqlx::{FromRow, PgExecutor, PgTransaction};
-use uuid::Uuid;
 
 pub const POLICIES: List = List::new("records.policies", "records.policies");
 
 /// A row of `records.policies`. A list reads it from columns, and everything else from JSON.
 #[derive(Debug, Deserialize, FromRow)]
 pub struct PolicyRow {
-    id: Uuid,
-    benefit_id: Uuid,
+    id: PolicyId,
+    benefit_id: BenefitId,
     benefit_name: String,
     plan_code: String,
     status: String,
-    primary_user_id: Uuid,
+    primary_user_id: UserId,
     #[sqlx(json)]
     premium_amounts: PremiumAmounts,
     annual_amount_due: Option<i64>,
@@ -34,7 +34,7 @@ pub struct PolicyRow {
     start_date: Option<NaiveDate>,
     end_date: Option<NaiveDate>,
     activated_at: Option<DateTime<Utc>>,
-    renewal_of: Option<Uuid>,
+    renewal_of: Option<PolicyId>,
     revision: i32,
     created_at: DateTime<Utc>,
     last_modified_at: DateTime<Utc>,
@@ -45,9 +45,9 @@ pub struct PolicyRow {
 /// What the SQL function `copy_of_person` writes.
 #[derive(Debug, Deserialize)]
 struct CopiedPerson {
-    id: Uuid,
+    id: DependantId,
     priced_age: u32,
-    mrn_id: Uuid,
+    mrn_id: MrnId,
     person: Person,
 }
 
@@ -93,47 +93,47 @@ pub fn read(row: &PgRow) -> Result<Policy> {
     PolicyRow::from_row(row)?.into_policy()
 }
 
-pub fn primary_member(user_id: Uuid, people: &[CoveredPerson]) -> Result<PrimaryMember> {
+pub fn primary_member(user_id: UserId, people: &[CoveredPerson]) -> Result<PrimaryMember> {
     let holder =
         people.first().ok_or_else(|| Error::Internal("a policy covers no one".to_owned()))?;
     let Person { first_name, last_name, gender, .. } = holder.person.clone();
     Ok(PrimaryMember { id: user_id, first_name, last_name, gender })
 }
 
-pub async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Policy> {
+pub async fn load(executor: impl PgExecutor<'_>, id: PolicyId) -> Result<Policy> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<PolicyRow>" FROM records.policies r WHERE id = $1"#,
-        id
+        id as _
     );
     found.fetch_optional(executor).await?.ok_or_else(Policy::not_found)?.0.into_policy()
 }
 
 /// The plans and rules of the version that the policy was sold under.
-pub async fn sold_details(executor: impl PgExecutor<'_>, id: Uuid) -> Result<BenefitDetails> {
+pub async fn sold_details(executor: impl PgExecutor<'_>, id: PolicyId) -> Result<BenefitDetails> {
     let details = sqlx::query_scalar!(
         r#"SELECT v.details AS "details: Json<BenefitDetails>"
            FROM insurance_policies p
            JOIN benefit_versions v ON v.benefit_id = p.benefit_id AND v.version = p.benefit_version
            WHERE p.id = $1"#,
-        id
+        id as _
     );
     Ok(details.fetch_one(executor).await?.0)
 }
 
 /// Locks the policy's member, as every change to their policies does, and then reads it.
-pub async fn lock(transaction: &mut PgTransaction<'_>, id: Uuid) -> Result<Policy> {
+pub async fn lock(transaction: &mut PgTransaction<'_>, id: PolicyId) -> Result<Policy> {
     lock_member_of(transaction, id).await?;
     load(&mut **transaction, id).await
 }
 
-pub async fn lock_member_of(transaction: &mut PgTransaction<'_>, id: Uuid) -> Result<()> {
+pub async fn lock_member_of(transaction: &mut PgTransaction<'_>, id: PolicyId) -> Result<()> {
     let is_erased = sqlx::query_scalar!(
         r#"SELECT erased_at IS NOT NULL AS "is_erased!"
            FROM users
            WHERE id = (SELECT primary_user_id FROM insurance_policies WHERE id = $1)
                AND set_config('lock_timeout', '5s', true) IS NOT NULL
            FOR NO KEY UPDATE"#,
-        id
+        id as _
     );
     accounts::locks::refuse_erased(is_erased.fetch_optional(&mut **transaction).await?)
 }
@@ -141,7 +141,7 @@ pub async fn lock_member_of(transaction: &mut PgTransaction<'_>, id: Uuid) -> Re
 /// In the order of their ids, so that two batches cannot each wait for the other.
 pub async fn lock_members_of(
     transaction: &mut PgTransaction<'_>,
-    policy_ids: &[Uuid],
+    policy_ids: &[PolicyId],
 ) -> Result<()> {
     sqlx::query!(
         "SELECT count(*)
@@ -149,18 +149,18 @@ pub async fn lock_members_of(
              SELECT FROM users
              WHERE id IN (SELECT primary_user_id FROM insurance_policies WHERE id = ANY ($1))
              ORDER BY id FOR NO KEY UPDATE) locked",
-        policy_ids
+        policy_ids as _
     )
     .fetch_one(&mut **transaction)
     .await?;
     Ok(())
 }
 
-pub async fn neighbours(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Neighbours> {
+pub async fn neighbours(executor: impl PgExecutor<'_>, id: PolicyId) -> Result<Neighbours> {
     let found = sqlx::query_as!(
         Neighbours,
         "SELECT previous_end, next_start FROM records.policy_neighbours WHERE id = $1",
-        id
+        id as _
     );
     Ok(found.fetch_one(executor).await?)
 }

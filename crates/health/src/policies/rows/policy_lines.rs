@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use domain::accounts::full_name;
+use domain::ids::PolicyId;
 use domain::policies::PolicyLine;
 use domain::premiums::Position;
 use platform::Result;
@@ -9,13 +10,12 @@ use platform::db::{List, stored};
 use serde::Deserialize;
 use sqlx::FromRow;
 use sqlx::postgres::PgRow;
-use uuid::Uuid;
 
 pub const POLICY_LINES: List = List::new("insurance_policies", "records.policy_lines");
 
 #[derive(FromRow)]
 struct LineRow {
-    id: Uuid,
+    id: PolicyId,
     plan_code: String,
     status: String,
     external_policy_id: Option<String>,

@@ -1,6 +1,7 @@
 //! Opening and closing a member's request. A policy has at most one that waits.
 
 use chrono::NaiveDate;
+use domain::ids::{PolicyId, PolicyRequestId};
 use domain::operations::audit::SubjectKind;
 use domain::policies::{
     ChangeQuote, PolicyAction, PolicyNews, PolicyRequest, RequestKind, RequestState,
@@ -13,7 +14,6 @@ use platform::{Caller, Result, new_id};
 use serde::Serialize;
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
-use uuid::Uuid;
 
 use crate::Health;
 use crate::policies::announcements::{Announcement, announce};
@@ -24,19 +24,19 @@ pub fn not_found() -> Problem {
     Code::NotFound.because(t!("there-is-no-such-request"))
 }
 
-pub async fn load(executor: impl PgExecutor<'_>, id: Uuid) -> Result<PolicyRequest> {
+pub async fn load(executor: impl PgExecutor<'_>, id: PolicyRequestId) -> Result<PolicyRequest> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<PolicyRequest>"
            FROM records.policy_requests r
            WHERE id = $1"#,
-        id
+        id as _
     );
     Ok(found.fetch_optional(executor).await?.ok_or_else(not_found)?.0)
 }
 
 pub async fn waiting_cancellation(
     executor: impl PgExecutor<'_>,
-    policy_id: Uuid,
+    policy_id: PolicyId,
 ) -> Result<Option<PolicyRequest>> {
     Ok(waiting(executor, policy_id)
         .await?
@@ -45,13 +45,13 @@ pub async fn waiting_cancellation(
 
 pub async fn waiting(
     executor: impl PgExecutor<'_>,
-    policy_id: Uuid,
+    policy_id: PolicyId,
 ) -> Result<Option<PolicyRequest>> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<PolicyRequest>"
            FROM records.policy_requests r
            WHERE policy_id = $1 AND state = 'waiting'"#,
-        policy_id
+        policy_id as _
     );
     Ok(found.fetch_optional(executor).await?.map(|request| request.0))
 }
@@ -59,7 +59,7 @@ pub async fn waiting(
 /// False if it already has the `wanted` state. Any other end is a refusal.
 pub async fn is_undecided(
     transaction: &mut PgTransaction<'_>,
-    id: Uuid,
+    id: PolicyRequestId,
     wanted: RequestState,
 ) -> Result<bool> {
     match load(&mut **transaction, id).await?.state {
@@ -79,11 +79,11 @@ pub async fn open(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
-    policy_id: Uuid,
+    policy_id: PolicyId,
     kind: RequestKind,
     quote: &(impl Serialize + Sync),
     note: Option<&str>,
-) -> Result<Uuid> {
+) -> Result<PolicyRequestId> {
     if let Some(earlier) = waiting(&mut **transaction, policy_id).await? {
         if earlier.kind == RequestKind::Cancellation {
             return Err(Code::StatusChangeNotAllowed
@@ -92,12 +92,12 @@ pub async fn open(
         }
         close(transaction, health, caller, &earlier, RequestState::Withdrawn, None).await?;
     }
-    let id = new_id();
+    let id: PolicyRequestId = new_id();
     sqlx::query!(
         "INSERT INTO policy_requests (id, policy_id, kind, state, asked_on, quote, created_at)
          VALUES ($1, $2, $3, 'waiting', $4, $5, $6)",
-        id,
-        policy_id,
+        id as _,
+        policy_id as _,
         kind.as_str(),
         health.clock().today(),
         Json(quote) as _,
@@ -117,16 +117,16 @@ pub async fn record_change(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
-    policy_id: Uuid,
+    policy_id: PolicyId,
     quote: &ChangeQuote,
-) -> Result<Uuid> {
-    let id = new_id();
+) -> Result<PolicyRequestId> {
+    let id: PolicyRequestId = new_id();
     sqlx::query!(
         "INSERT INTO policy_requests (
              id, policy_id, kind, state, asked_on, decided_on, effective_date, quote, created_at)
          VALUES ($1, $2, 'change', 'approved', $3, $3, $4, $5, $6)",
-        id,
-        policy_id,
+        id as _,
+        policy_id as _,
         health.clock().today(),
         quote.effective_date,
         Json(quote) as _,
@@ -143,7 +143,7 @@ pub async fn record_change(
 /// Stores newer figures, and the day that an admin has given, if any.
 pub async fn revise(
     transaction: &mut PgTransaction<'_>,
-    id: Uuid,
+    id: PolicyRequestId,
     quote: &(impl Serialize + Sync),
     effective_date: Option<NaiveDate>,
 ) -> Result<()> {
@@ -151,7 +151,7 @@ pub async fn revise(
         "UPDATE policy_requests
          SET quote = $2, effective_date = coalesce($3, effective_date)
          WHERE id = $1",
-        id,
+        id as _,
         Json(quote) as _,
         effective_date
     )
@@ -170,7 +170,7 @@ pub async fn close(
 ) -> Result<()> {
     sqlx::query!(
         "UPDATE policy_requests SET state = $2, decided_on = $3 WHERE id = $1",
-        request.id,
+        request.id as _,
         state.as_str(),
         health.clock().today()
     )

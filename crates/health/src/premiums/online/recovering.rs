@@ -1,12 +1,12 @@
 //! Finds the links and refunds that were made or paid after a backup.
 
 use chrono::{DateTime, TimeDelta, Utc};
+use domain::ids::{EntryId, PolicyId};
 use domain::premiums::{DifferenceKind, LINK_LIFETIME, PaymentMethod};
 use platform::{Error, Result, hold};
 use upstream::razorpay::{
     LinkState, ListedLink, RazorpayClient, RazorpayFailure, Refund, RefundState,
 };
-use uuid::Uuid;
 
 use super::settle;
 use super::starting::DESCRIPTION;
@@ -45,7 +45,7 @@ async fn note_lost_refunds(health: &Health, refunds: &[Refund]) -> Result<()> {
     let payment_ids: Vec<String> = refunds.iter().map(|refund| refund.payment_id.clone()).collect();
     let payments = sqlx::query!(
         r#"SELECT reference AS "reference!", policy_id,
-               ARRAY(SELECT id FROM premium_entries WHERE policy_id = e.policy_id) AS "entry_ids!"
+               ARRAY(SELECT id FROM premium_entries WHERE policy_id = e.policy_id) AS "entry_ids!: Vec<EntryId>"
            FROM premium_entries e WHERE method = 'online' AND id = payment_id AND reference = ANY ($1)"#,
 &payment_ids).fetch_all(health.pool()).await?;
     for refund in refunds.iter().filter(|refund| refund.status != RefundState::Failed) {
@@ -110,16 +110,16 @@ async fn recover(
 /// Enters its payment, or cancels it if it has none. False if the policy is not known.
 pub async fn enter_lost_link(
     health: &Health,
-    id: Uuid,
+    id: EntryId,
     gateway_id: &str,
     amount: i64,
-    policy_id: Uuid,
+    policy_id: PolicyId,
 ) -> Result<bool> {
     sqlx::query!(
         "INSERT INTO payment_links (id, policy_id, amount, state, gateway_id, expires_at, created_at, is_test)
          SELECT $1, id, $3, 'withdrawn', $4, $5, $5, $6 FROM insurance_policies WHERE id = $2
          ON CONFLICT DO NOTHING",
-        id, policy_id, amount, gateway_id, health.clock().now(), health.has_test_keys()
+        id as _, policy_id as _, amount, gateway_id, health.clock().now(), health.has_test_keys()
     ).execute(health.pool()).await?;
     settle(health, id).await?;
     Ok(payment_links::find(health.pool(), id).await?.is_some())

@@ -1,6 +1,7 @@
 //! Sends a refund back through Razorpay. One that it refuses, or that fails there, becomes a payout.
 
 use chrono::{DateTime, TimeDelta, Utc};
+use domain::ids::{EntryId, PolicyId};
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
 use domain::premiums::PremiumAction;
@@ -9,7 +10,6 @@ use platform::{Caller, Result, hold, jobs};
 use serde_json::json;
 use sqlx::PgTransaction;
 use upstream::razorpay::{RazorpayFailure, Refund, RefundState};
-use uuid::Uuid;
 
 use super::client;
 use crate::Health;
@@ -22,8 +22,8 @@ use crate::premiums::payouts;
 const CHECK_INTERVAL: TimeDelta = TimeDelta::hours(6);
 
 struct Owed {
-    id: Uuid,
-    policy_id: Uuid,
+    id: EntryId,
+    policy_id: PolicyId,
     amount: i64,
     payment_id: String,
     gateway_id: Option<String>,
@@ -33,16 +33,16 @@ struct Owed {
 pub async fn owe_refund(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
-    id: Uuid,
+    id: EntryId,
 ) -> Result<()> {
-    sqlx::query!("INSERT INTO gateway_refunds (id) VALUES ($1)", id)
+    sqlx::query!("INSERT INTO gateway_refunds (id) VALUES ($1)", id as _)
         .execute(&mut **transaction)
         .await?;
     jobs::queue(transaction, health, RefundOnline(id)).await
 }
 
 /// The job. It fails while the outcome is unknown, and gives its next run while Razorpay is at work.
-pub async fn refund(health: &Health, id: Uuid) -> Result<Option<DateTime<Utc>>> {
+pub async fn refund(health: &Health, id: EntryId) -> Result<Option<DateTime<Utc>>> {
     let found = sqlx::query_as!(
         Owed,
         r#"UPDATE gateway_refunds g
@@ -52,7 +52,7 @@ pub async fn refund(health: &Health, id: Uuid) -> Result<Option<DateTime<Utc>>> 
            WHERE g.id = $1 AND e.id = g.id AND g.state = 'owed'
            RETURNING g.id, e.policy_id, e.amount, paid.reference AS "payment_id!", g.gateway_id,
                g.calls"#,
-        id
+        id as _
     );
     let Some(owed) = found.fetch_optional(health.pool()).await? else { return Ok(None) };
     let Ok(razorpay) = client(health) else {
@@ -87,9 +87,13 @@ pub async fn refund(health: &Health, id: Uuid) -> Result<Option<DateTime<Utc>>> 
             leave_to_admin(health, &owed, "The refund failed at Razorpay.").await
         }
         RefundState::Pending => {
-            sqlx::query!("UPDATE gateway_refunds SET gateway_id = $2 WHERE id = $1", id, sent.id)
-                .execute(health.pool())
-                .await?;
+            sqlx::query!(
+                "UPDATE gateway_refunds SET gateway_id = $2 WHERE id = $1",
+                id as _,
+                sent.id
+            )
+            .execute(health.pool())
+            .await?;
             Ok(Some(health.clock().now() + CHECK_INTERVAL))
         }
     }
@@ -97,10 +101,10 @@ pub async fn refund(health: &Health, id: Uuid) -> Result<Option<DateTime<Utc>>> 
 
 async fn has_lost_one(health: &Health, refunds: &[Refund]) -> Result<bool> {
     let made = refunds.iter().filter(|refund| refund.status != RefundState::Failed);
-    let keys: Vec<Uuid> = made.filter_map(Refund::key).collect();
+    let keys: Vec<EntryId> = made.filter_map(Refund::key).collect();
     let found = sqlx::query_scalar!(
         r#"SELECT count(*) < cardinality($1::uuid[]) AS "is_any!" FROM gateway_refunds WHERE id = ANY ($1)"#,
-        &keys
+        &keys as _
     );
     Ok(found.fetch_one(health.pool()).await?)
 }
@@ -115,7 +119,7 @@ async fn leave_to_admin(
     let marked = sqlx::query!(
         "UPDATE gateway_refunds SET state = 'refused' WHERE id = $1 AND calls = $2
              AND state = 'owed'",
-        owed.id,
+        owed.id as _,
         owed.calls
     );
     if marked.execute(&mut *transaction).await?.rows_affected() == 1 {
@@ -136,7 +140,7 @@ async fn confirm(health: &Health, owed: &Owed, gateway_id: &str) -> Result<()> {
          UPDATE gateway_refunds
          SET state = 'processed', gateway_id = $2
          WHERE id = $1 AND state <> 'processed'",
-        id,
+        id as _,
         gateway_id
     );
     if marked.execute(&mut *transaction).await?.rows_affected() == 1 {

@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use domain::Code;
+use domain::ids::{EntryId, PolicyId};
 use domain::operations::audit::SubjectKind;
 use domain::premiums::{Line, PaymentMethod, PremiumAction, pause_between_checks};
 use language::t;
@@ -10,7 +11,6 @@ use platform::{Caller, Result};
 use serde_json::json;
 use sqlx::types::Json;
 use upstream::razorpay::{Link, LinkState, RazorpayClient, RazorpayFailure};
-use uuid::Uuid;
 
 use super::client;
 use crate::Health;
@@ -22,7 +22,7 @@ use crate::premiums::rows::payment_links::{PaymentLink, Stage};
 use crate::premiums::rows::{payment_links, premium_accounts};
 
 /// Enters the link's payment if it has one, and cancels it if it is no longer wanted.
-pub async fn settle(health: &Health, id: Uuid) -> Result<()> {
+pub async fn settle(health: &Health, id: EntryId) -> Result<()> {
     let found = payment_links::find(health.pool(), id).await?;
     let Some(link) = found.filter(|link| link.state != Stage::Paid) else { return Ok(()) };
     let razorpay = client(health)?;
@@ -40,7 +40,7 @@ pub async fn settle(health: &Health, id: Uuid) -> Result<()> {
         LinkState::Open => {
             sqlx::query!(
                 "UPDATE payment_links SET gateway_id = $2, url = $3 WHERE id = $1 AND url IS NULL",
-                id,
+                id as _,
                 remote.id,
                 remote.url.as_str()
             )
@@ -89,7 +89,7 @@ async fn enter(
     policies::lock_members_of(&mut transaction, &[policy_id]).await?;
     let marked = sqlx::query!(
         "UPDATE payment_links SET state = 'paid' WHERE id = $1 AND state <> 'paid'",
-        link.id
+        link.id as _
     );
     if marked.execute(&mut *transaction).await?.rows_affected() == 0 {
         return Ok(());
@@ -111,7 +111,7 @@ async fn enter(
 }
 
 /// The job. Gives the time of its next run, while the link may still be paid.
-pub async fn watch(health: &Health, id: Uuid) -> Result<Option<DateTime<Utc>>> {
+pub async fn watch(health: &Health, id: EntryId) -> Result<Option<DateTime<Utc>>> {
     let unfinished = async || {
         payment_links::find(health.pool(), id)
             .await
@@ -128,11 +128,11 @@ pub struct Return {
     pub is_paid: bool,
     pub may_be_paid: bool,
     /// Only for the policy's own member.
-    pub policy_id: Option<Uuid>,
+    pub policy_id: Option<PolicyId>,
 }
 
 /// A partner's member comes back with no session, so anyone who has the id may learn whether it is paid.
-pub async fn on_return(health: &Health, caller: Option<&Caller>, id: Uuid) -> Result<Return> {
+pub async fn on_return(health: &Health, caller: Option<&Caller>, id: EntryId) -> Result<Return> {
     let unknown = || Code::NotFound.because(t!("there-is-no-such-payment"));
     let link = payment_links::find(health.pool(), id).await?.ok_or_else(unknown)?;
     if link.may_be_paid() && settle(health, id).await.is_err() {
@@ -144,14 +144,14 @@ pub async fn on_return(health: &Health, caller: Option<&Caller>, id: Uuid) -> Re
            FROM payment_links l
            JOIN insurance_policies p ON p.id = l.policy_id
            WHERE l.id = $1"#,
-        id,
-        caller.and_then(|caller| caller.member_id().ok())
+        id as _,
+        caller.and_then(|caller| caller.member_id().ok()) as _
     )
     .fetch_one(health.pool())
     .await?;
     Ok(Return {
         is_paid: found.link.state == Stage::Paid,
         may_be_paid: found.link.may_be_paid(),
-        policy_id: found.policy_id,
+        policy_id: found.policy_id.map(PolicyId),
     })
 }

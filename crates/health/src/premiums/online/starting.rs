@@ -101,8 +101,8 @@ async fn record(
     sqlx::query!(
         "INSERT INTO payment_links (id, policy_id, amount, state, expires_at, created_at, is_test)
          VALUES ($1, $2, $3, 'live', $4, $5, $6)",
-        link.id,
-        link.policy_id,
+        link.id as _,
+        link.policy_id as _,
         amount,
         link.expires_at,
         now,
@@ -158,7 +158,7 @@ async fn hand_out(payment: &Payment<'_>, link: &PaymentLink, made: Option<Link>)
          SET gateway_id = coalesce($2, gateway_id), url = coalesce($3, url)
          WHERE id = $1
          RETURNING state",
-        link.id,
+        link.id as _,
         made.as_ref().map(|made| made.id.as_str()),
         made.as_ref().map(|made| made.url.as_str())
     );

@@ -1,11 +1,11 @@
 //! A payment with test keys counts only while the keys are test keys.
 
 use chrono::TimeDelta;
+use domain::ids::{EntryId, PolicyId};
 use domain::policies::PolicyNews;
 use domain::premiums::{Line, PremiumAction};
 use domain::{Reason, TextEnum};
 use platform::{Caller, Result};
-use uuid::Uuid;
 
 use crate::Health;
 use crate::policies::announcements::{Announcement, announce};
@@ -50,7 +50,7 @@ async fn mark_earlier_tests(health: &Health) -> Result<()> {
 }
 
 /// With its refunds, which were tests too. A payout that was made by hand was real, and stays.
-async fn reverse(health: &Health, policy_id: Uuid, payment_id: Uuid) -> Result<()> {
+async fn reverse(health: &Health, policy_id: PolicyId, payment_id: EntryId) -> Result<()> {
     let system = Caller::system();
     let mut transaction = health.pool().begin().await?;
     let mut account = premium_accounts::lock(&mut transaction, health.clock(), policy_id).await?;
@@ -65,8 +65,8 @@ async fn reverse(health: &Health, policy_id: Uuid, payment_id: Uuid) -> Result<(
                UPDATE gateway_refunds SET state = 'refused'
                WHERE state = 'owed' AND id IN (SELECT id FROM standing))
            SELECT id AS "id!" FROM standing"#,
-        policy_id,
-        payment_id
+        policy_id as _,
+        payment_id as _
     )
     .fetch_all(&mut *transaction)
     .await?;

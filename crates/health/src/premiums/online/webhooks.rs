@@ -14,16 +14,16 @@ pub async fn receive_webhook(health: &Health, body: &[u8], signature: &str) -> R
     let open = sqlx::query!(
         "SELECT (SELECT id FROM payment_links WHERE id = $1 AND state <> 'paid') AS link_id,
              (SELECT id FROM gateway_refunds WHERE id = $2 AND state = 'owed') AS refund_id",
-        signal.link_reference,
-        signal.refund_key
+        signal.link_reference as _,
+        signal.refund_key as _
     )
     .fetch_one(&mut *transaction)
     .await?;
     if let Some(id) = open.link_id {
-        jobs::queue(&mut transaction, health, SyncPaymentLink(id)).await?;
+        jobs::queue(&mut transaction, health, SyncPaymentLink(id.into())).await?;
     }
     if let Some(id) = open.refund_id {
-        jobs::queue(&mut transaction, health, RefundOnline(id)).await?;
+        jobs::queue(&mut transaction, health, RefundOnline(id.into())).await?;
     }
     Ok(transaction.commit().await?)
 }

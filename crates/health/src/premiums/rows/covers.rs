@@ -2,13 +2,13 @@
 
 use chrono::{DateTime, NaiveDate, Utc};
 use domain::catalogue::PlanCode;
+use domain::ids::PolicyId;
 use domain::policies::{PolicyStatus, PolicyTerms, PremiumAmounts};
 use domain::premiums::{Cover, CoverHistory, Rate, Term};
 use platform::{Clock, Result};
 use serde::Deserialize;
 use sqlx::PgExecutor;
 use sqlx::types::Json;
-use uuid::Uuid;
 
 /// A row of `records.covers`.
 #[derive(Debug, Deserialize)]
@@ -41,7 +41,7 @@ impl CoverRow {
 pub async fn taken_terms(
     executor: impl PgExecutor<'_>,
     clock: &Clock,
-    ids: &[Uuid],
+    ids: &[PolicyId],
 ) -> Result<Vec<Vec<Term>>> {
     let found = sqlx::query_scalar!(
         r#"SELECT (
@@ -54,7 +54,7 @@ pub async fn taken_terms(
            ) AS "others!: Json<Vec<CoverRow>>"
            FROM unnest((SELECT $1::uuid[])) WITH ORDINALITY asked (id, place)
            ORDER BY place"#,
-        ids
+        ids as _
     );
     let terms_of = |row: CoverRow| row.into_cover(clock).all_terms().collect::<Vec<Term>>();
     let all = found.fetch_all(executor).await?.into_iter();

@@ -1,18 +1,18 @@
 //! Reading and adding to the ledger.
 
 use chrono::NaiveDate;
+use domain::ids::{EntryId, PolicyId};
 use domain::premiums::{Entry, Line};
 use platform::{Caller, Clock, Result, db};
 use serde::Serialize;
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
-use uuid::Uuid;
 
 #[derive(Serialize)]
 pub struct NewEntry {
     #[serde(flatten)]
     pub line: Line,
-    pub reverses: Option<Uuid>,
+    pub reverses: Option<EntryId>,
     pub reference: Option<String>,
     pub reason: Option<String>,
     pub received_on: Option<NaiveDate>,
@@ -39,7 +39,7 @@ pub async fn add(
     transaction: &mut PgTransaction<'_>,
     clock: &Clock,
     caller: &Caller,
-    policy_id: Uuid,
+    policy_id: PolicyId,
     entries: &[NewEntry],
 ) -> Result<()> {
     let now = clock.now();
@@ -67,7 +67,7 @@ pub async fn add(
          LEFT JOIN LATERAL (SELECT * FROM premium_entries WHERE id = e.payment_id OFFSET 0) paid
              ON true
          WHERE p.id = $1",
-        policy_id,
+        policy_id as _,
         Json(entries) as _,
         clock.day_of(now),
         caller.id(),
@@ -78,25 +78,29 @@ pub async fn add(
     Ok(())
 }
 
-pub async fn load(executor: impl PgExecutor<'_>, policy_id: Uuid, id: Uuid) -> Result<Entry> {
+pub async fn load(
+    executor: impl PgExecutor<'_>,
+    policy_id: PolicyId,
+    id: EntryId,
+) -> Result<Entry> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Entry>"
            FROM records.premium_entries r
            WHERE id = $1 AND policy_id = $2"#,
-        id,
-        policy_id
+        id as _,
+        policy_id as _
     );
     Ok(found.fetch_optional(executor).await?.ok_or_else(Entry::not_found)?.0)
 }
 
 /// Newest first.
-pub async fn of_policy(executor: impl PgExecutor<'_>, policy_id: Uuid) -> Result<Vec<Entry>> {
+pub async fn of_policy(executor: impl PgExecutor<'_>, policy_id: PolicyId) -> Result<Vec<Entry>> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Entry>"
            FROM records.premium_entries r
            WHERE policy_id = $1
            ORDER BY created_at DESC, id DESC"#,
-        policy_id
+        policy_id as _
     );
     Ok(db::records(found.fetch_all(executor).await?))
 }

@@ -1,12 +1,12 @@
 //! The links through which members pay online.
 
 use chrono::{DateTime, Utc};
+use domain::ids::{EntryId, PolicyId};
 use domain::premiums::Account;
 use platform::{Result, jobs};
 use serde::Deserialize;
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
-use uuid::Uuid;
 
 use crate::Health;
 use crate::premiums::background::SyncPaymentLink;
@@ -23,8 +23,8 @@ pub enum Stage {
 
 #[derive(Debug, Deserialize)]
 pub struct PaymentLink {
-    pub id: Uuid,
-    pub policy_id: Uuid,
+    pub id: EntryId,
+    pub policy_id: PolicyId,
     pub amount: i64,
     pub state: Stage,
     pub gateway_id: Option<String>,
@@ -38,10 +38,10 @@ impl PaymentLink {
     }
 }
 
-pub async fn find(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Option<PaymentLink>> {
+pub async fn find(executor: impl PgExecutor<'_>, id: EntryId) -> Result<Option<PaymentLink>> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<PaymentLink>" FROM payment_links r WHERE id = $1"#,
-        id
+        id as _
     );
     Ok(found.fetch_optional(executor).await?.map(|row| row.0))
 }
@@ -49,13 +49,13 @@ pub async fn find(executor: impl PgExecutor<'_>, id: Uuid) -> Result<Option<Paym
 /// Those that may still be paid.
 pub async fn unfinished(
     executor: impl PgExecutor<'_>,
-    policy_id: Uuid,
+    policy_id: PolicyId,
 ) -> Result<Vec<PaymentLink>> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<PaymentLink>"
            FROM payment_links r
            WHERE policy_id = $1 AND (state = 'live' OR state = 'withdrawn')"#,
-        policy_id
+        policy_id as _
     );
     Ok(platform::db::records(found.fetch_all(executor).await?))
 }
@@ -71,7 +71,7 @@ pub async fn withdraw(
     }
     let withdrawn = sqlx::query_scalar!(
         "UPDATE payment_links SET state = 'withdrawn' WHERE policy_id = $1 AND state = 'live' RETURNING id",
-        account.policy_id
+        account.policy_id as _
     );
     match withdrawn.fetch_optional(&mut **transaction).await? {
         Some(id) => jobs::queue(transaction, health, SyncPaymentLink(id)).await,
@@ -79,9 +79,12 @@ pub async fn withdraw(
     }
 }
 
-pub async fn close(executor: impl PgExecutor<'_>, id: Uuid) -> Result<()> {
-    sqlx::query!("UPDATE payment_links SET state = 'closed' WHERE id = $1 AND state <> 'paid'", id)
-        .execute(executor)
-        .await?;
+pub async fn close(executor: impl PgExecutor<'_>, id: EntryId) -> Result<()> {
+    sqlx::query!(
+        "UPDATE payment_links SET state = 'closed' WHERE id = $1 AND state <> 'paid'",
+        id as _
+    )
+    .execute(executor)
+    .await?;
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Reading an account, and storing the summary of it that lists and jobs use.
 
 use chrono::{DateTime, NaiveDate, Utc};
+use domain::ids::{BenefitId, EntryId, PolicyId, ProviderId, UserId};
 use domain::policies::Policy;
 use domain::premiums::{
     Account, CoverHistory, Line, OpenOrder, PaymentStanding, PaymentState, PremiumPeriod,
@@ -9,7 +10,6 @@ use platform::{Clock, Result};
 use serde::{Deserialize, Serialize};
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
-use uuid::Uuid;
 
 use super::covers::CoverRow;
 use crate::policies::rows::policies;
@@ -17,10 +17,10 @@ use crate::policies::rows::policies;
 /// A row of `records.premium_accounts`.
 #[derive(Debug, Deserialize)]
 pub struct AccountRow {
-    id: Uuid,
-    primary_user_id: Uuid,
-    benefit_id: Uuid,
-    provider_id: Uuid,
+    id: PolicyId,
+    primary_user_id: UserId,
+    benefit_id: BenefitId,
+    provider_id: ProviderId,
     autopay: bool,
     chose_daily: bool,
     lines: Vec<Line>,
@@ -33,7 +33,7 @@ pub struct AccountRow {
 
 #[derive(Debug, Deserialize)]
 struct OpenOrderRow {
-    id: Uuid,
+    id: EntryId,
     premium_period: PremiumPeriod,
     for_date: Option<NaiveDate>,
     amount: i64,
@@ -72,7 +72,7 @@ impl AccountRow {
 pub async fn find_all(
     executor: impl PgExecutor<'_>,
     clock: &Clock,
-    ids: &[Uuid],
+    ids: &[PolicyId],
 ) -> Result<Vec<Option<Account>>> {
     let found = sqlx::query_scalar!(
         r#"SELECT (
@@ -80,7 +80,7 @@ pub async fn find_all(
            ) AS "account: Json<AccountRow>"
            FROM unnest((SELECT $1::uuid[])) WITH ORDINALITY asked (id, place)
            ORDER BY place"#,
-        ids
+        ids as _
     );
     let rows = found.fetch_all(executor).await?.into_iter();
     Ok(rows.map(|row| Some(row?.0.into_account(clock))).collect())
@@ -89,18 +89,22 @@ pub async fn find_all(
 pub async fn load_all(
     executor: impl PgExecutor<'_>,
     clock: &Clock,
-    ids: &[Uuid],
+    ids: &[PolicyId],
 ) -> Result<Vec<Account>> {
     let found: Option<Vec<Account>> = find_all(executor, clock, ids).await?.into_iter().collect();
     Ok(found.ok_or_else(Policy::not_found)?)
 }
 
-pub async fn load(executor: impl PgExecutor<'_>, clock: &Clock, id: Uuid) -> Result<Account> {
+pub async fn load(executor: impl PgExecutor<'_>, clock: &Clock, id: PolicyId) -> Result<Account> {
     Ok(find_all(executor, clock, &[id]).await?.pop().flatten().ok_or_else(Policy::not_found)?)
 }
 
 /// Locks the policy's member, as every change to an account does, and then reads it.
-pub async fn lock(transaction: &mut PgTransaction<'_>, clock: &Clock, id: Uuid) -> Result<Account> {
+pub async fn lock(
+    transaction: &mut PgTransaction<'_>,
+    clock: &Clock,
+    id: PolicyId,
+) -> Result<Account> {
     policies::lock_member_of(transaction, id).await?;
     load(&mut **transaction, clock, id).await
 }
@@ -108,8 +112,8 @@ pub async fn lock(transaction: &mut PgTransaction<'_>, clock: &Clock, id: Uuid) 
 /// A row of the table `premium_accounts`.
 #[derive(Serialize)]
 struct Summary<'a> {
-    id: Uuid,
-    benefit_id: Uuid,
+    id: PolicyId,
+    benefit_id: BenefitId,
     history: &'a CoverHistory,
     autopay: bool,
     chose_daily: bool,

@@ -1,17 +1,17 @@
 //! A reference belongs to one payment or one waiting report.
 
+use domain::ids::EntryId;
 use domain::premiums::{PaymentMethod, reference_key};
 use domain::{Code, TextEnum};
 use language::t;
 use platform::Result;
 use sqlx::PgTransaction;
-use uuid::Uuid;
 
 pub async fn claim(
     transaction: &mut PgTransaction<'_>,
     method: PaymentMethod,
     reference: &str,
-    entry_id: Uuid,
+    entry_id: EntryId,
 ) -> Result<()> {
     let key = reference_key(reference);
     let method = method.keeper_of(&key);
@@ -21,7 +21,7 @@ pub async fn claim(
          ON CONFLICT DO NOTHING",
         method.as_str(),
         key,
-        entry_id
+        entry_id as _
     );
     if claimed.execute(&mut **transaction).await?.rows_affected() == 1 {
         return Ok(());
@@ -46,8 +46,8 @@ pub async fn claim(
     Err(Code::Conflict.at("reference", detail).into())
 }
 
-pub async fn free(transaction: &mut PgTransaction<'_>, entry_id: Uuid) -> Result<()> {
-    sqlx::query!("DELETE FROM payment_references WHERE entry_id = $1", entry_id)
+pub async fn free(transaction: &mut PgTransaction<'_>, entry_id: EntryId) -> Result<()> {
+    sqlx::query!("DELETE FROM payment_references WHERE entry_id = $1", entry_id as _)
         .execute(&mut **transaction)
         .await?;
     Ok(())

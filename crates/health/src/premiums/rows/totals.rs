@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
+use domain::ids::ProviderId;
 use domain::paging::Window;
 use domain::premiums::{OrderTotal, PaymentState};
 use platform::Result;
 use platform::db::stored;
 use sqlx::PgPool;
-use uuid::Uuid;
 
 const QUARTER_HOUR_MICROS: i64 = 15 * 60 * 1_000_000;
 
@@ -22,7 +22,7 @@ pub fn fits(window: &Window) -> bool {
 pub async fn of_orders(
     pool: &PgPool,
     window: &Window,
-    provider_id: Option<Uuid>,
+    provider_id: Option<ProviderId>,
 ) -> Result<BTreeMap<PaymentState, OrderTotal>> {
     let rows = sqlx::query!(
         r#"SELECT state, sum(orders)::bigint AS "count!", sum(amount)::bigint AS "amount!",
@@ -33,7 +33,7 @@ pub async fn of_orders(
            GROUP BY state"#,
         window.start_time,
         window.end_time,
-        provider_id
+        provider_id as _
     )
     .fetch_all(pool)
     .await?;

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, TimeDelta, Utc};
+use domain::ids::{EntryId, PolicyId};
 use domain::premiums::Instalment;
 use platform::Result;
 use upstream::CallError;
 use upstream::wallet::{Debit, Records};
-use uuid::Uuid;
 
 use crate::Health;
 use crate::premiums::rows::orders;
@@ -20,25 +20,25 @@ const CLOCK_MARGIN: TimeDelta = TimeDelta::hours(1);
 pub enum Finding {
     /// There is no such order, or it is not known to have been paid.
     Unrecorded {
-        order_id: Uuid,
+        order_id: EntryId,
         debit: Debit,
     },
     Mismatch {
-        order_id: Uuid,
-        policy_id: Uuid,
+        order_id: EntryId,
+        policy_id: PolicyId,
         recorded: i64,
         debited: i64,
     },
     UnknownRefund {
-        id: Uuid,
+        id: EntryId,
         amount: i64,
     },
 }
 
 #[derive(PartialEq)]
 struct Stored {
-    id: Uuid,
-    policy_id: Uuid,
+    id: EntryId,
+    policy_id: PolicyId,
     state: String,
     amount: i64,
     created_at: DateTime<Utc>,
@@ -69,7 +69,7 @@ pub(super) async fn compare(
         return Ok(Ok((0, Vec::new())));
     }
     let mut debits = by_order(health, records.debits, is_after_restore).await?;
-    let ids: Vec<Uuid> = debits.keys().copied().collect();
+    let ids: Vec<EntryId> = debits.keys().copied().collect();
     let (mut compared, mut findings) = (0, Vec::new());
     for order in stored(health, account_id, since, &ids).await? {
         let (debit, is_recent) = (debits.remove(&order.id), order.last_modified_at >= since);
@@ -110,10 +110,10 @@ async fn read(
         Ok(recent) if !recent.debits.is_empty() => recent,
         other => return Ok(other),
     };
-    let ids: Vec<Uuid> = recent.debits.keys().copied().collect();
+    let ids: Vec<EntryId> = recent.debits.keys().copied().collect();
     let earlier = sqlx::query_scalar!(
         "SELECT min(created_at) FROM orders WHERE id = ANY ($1) AND created_at < $2",
-        &ids,
+        &ids as _,
         since
     );
     let Some(earlier) = earlier.fetch_one(health.pool()).await? else { return Ok(Ok(recent)) };
@@ -128,7 +128,7 @@ async fn stored(
     health: &Health,
     account_id: &str,
     since: DateTime<Utc>,
-    ids: &[Uuid],
+    ids: &[EntryId],
 ) -> Result<Vec<Stored>> {
     let found = sqlx::query_as!(
         Stored,
@@ -137,7 +137,7 @@ async fn stored(
          ORDER BY created_at, id",
         account_id,
         since,
-        ids
+        ids as _
     );
     Ok(found.fetch_all(health.pool()).await?)
 }
@@ -145,16 +145,16 @@ async fn stored(
 /// Leaves out what others were paid. A lost order's debit counts for the order that the same day or year has now.
 async fn by_order(
     health: &Health,
-    debits: BTreeMap<Uuid, Debit>,
+    debits: BTreeMap<EntryId, Debit>,
     takes_any_merchant: bool,
-) -> Result<BTreeMap<Uuid, Debit>> {
-    let ids: Vec<Uuid> = debits.keys().copied().collect();
+) -> Result<BTreeMap<EntryId, Debit>> {
+    let ids: Vec<EntryId> = debits.keys().copied().collect();
     let known = sqlx::query!(
-        r#"SELECT ARRAY(SELECT id FROM orders WHERE id = ANY ($1)) AS "orders!",
+        r#"SELECT ARRAY(SELECT id FROM orders WHERE id = ANY ($1)) AS "orders!: Vec<EntryId>",
                ARRAY(SELECT coalesce(merchant_id, id::text) FROM benefit_providers) AS "merchants!""#,
-        &ids
+        &ids as _
     ).fetch_one(health.pool()).await?;
-    let mut ours: BTreeMap<Uuid, Debit> = BTreeMap::new();
+    let mut ours: BTreeMap<EntryId, Debit> = BTreeMap::new();
     for (mut id, debit) in debits {
         if !known.orders.contains(&id) {
             let is_to_us = takes_any_merchant
@@ -175,14 +175,15 @@ async fn by_order(
 /// A refund names no merchant, so one is taken for ours only where a restore can have lost it.
 async fn unknown_refunds(
     health: &Health,
-    mut refunds: BTreeMap<Uuid, i64>,
+    mut refunds: BTreeMap<EntryId, i64>,
     is_after_restore: bool,
 ) -> Result<Vec<Finding>> {
     if refunds.is_empty() || !is_after_restore {
         return Ok(Vec::new());
     }
-    let ids: Vec<Uuid> = refunds.keys().copied().collect();
-    let known = sqlx::query_scalar!("SELECT id FROM premium_entries WHERE id = ANY ($1)", &ids);
+    let ids: Vec<EntryId> = refunds.keys().copied().collect();
+    let known =
+        sqlx::query_scalar!("SELECT id FROM premium_entries WHERE id = ANY ($1)", &ids as _);
     for id in known.fetch_all(health.pool()).await? {
         refunds.remove(&id);
     }

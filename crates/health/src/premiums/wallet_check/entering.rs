@@ -1,10 +1,10 @@
 //! Enters a payment that only the wallet knows of.
 
 use domain::TextEnum;
+use domain::ids::{EntryId, PolicyId};
 use domain::premiums::{Instalment, PremiumPeriod};
 use platform::{Caller, Result};
 use upstream::wallet::Debit;
-use uuid::Uuid;
 
 use crate::Health;
 use crate::premiums::rows::orders;
@@ -16,10 +16,10 @@ pub async fn enter(
     health: &Health,
     caller: &Caller,
     account_id: &str,
-    order_id: Uuid,
+    order_id: EntryId,
     debit: &Debit,
-    policy_id: Option<Uuid>,
-) -> Result<Option<Uuid>> {
+    policy_id: Option<PolicyId>,
+) -> Result<Option<PolicyId>> {
     let named = debit.purpose.as_deref().and_then(Instalment::read);
     if let Some(policy_id) = policy_id.or(named.map(|named| named.policy_id)) {
         let unnamed = Instalment { policy_id, period: PremiumPeriod::Adjustment, for_date: None };
@@ -29,7 +29,7 @@ pub async fn enter(
         }
         record_order(health, account_id, order_id, debit.amount, instalment).await?;
     }
-    let found = sqlx::query!("SELECT policy_id, user_id FROM orders WHERE id = $1", order_id);
+    let found = sqlx::query!("SELECT policy_id, user_id FROM orders WHERE id = $1", order_id as _);
     let Some(order) = found.fetch_optional(health.pool()).await? else { return Ok(None) };
     let paid = Answered {
         call_id: None,
@@ -46,7 +46,7 @@ pub async fn enter(
 async fn record_order(
     health: &Health,
     account_id: &str,
-    id: Uuid,
+    id: EntryId,
     amount: i64,
     instalment: Instalment,
 ) -> Result<()> {
@@ -58,7 +58,7 @@ async fn record_order(
              'failed', 'It is being entered from the wallet’s records.', $7, $7, payment_key(id, $3, $4)
          FROM insurance_policies WHERE id = $2
          ON CONFLICT DO NOTHING",
-        id, instalment.policy_id, instalment.period.as_str(), instalment.for_date, amount, account_id, health.clock().now()
+        id as _, instalment.policy_id as _, instalment.period.as_str(), instalment.for_date, amount, account_id, health.clock().now()
     ).execute(health.pool()).await?;
     Ok(())
 }

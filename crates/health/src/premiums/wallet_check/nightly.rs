@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::Code;
+use domain::ids::{EntryId, UserId};
 use domain::premiums::{DifferenceKind, PaymentMethod};
 use domain::text::counted;
 use futures::{StreamExt, TryStreamExt, future, stream};
 use language::t;
 use platform::{Caller, Error, Result, hold};
 use tokio::time::Instant;
-use uuid::Uuid;
 
 use super::comparing::{Finding, compare};
 use super::enter;
@@ -29,7 +29,7 @@ const RETRY_INTERVAL: TimeDelta = TimeDelta::hours(1);
 
 struct Due {
     account_id: String,
-    user_id: Uuid,
+    user_id: UserId,
     compared_at: Option<DateTime<Utc>>,
 }
 
@@ -73,7 +73,7 @@ pub async fn after_restore(health: &Health) -> Result<()> {
 }
 
 /// A wallet that the backup lacked may have paid since. It is searched before anything can be taken from it.
-pub async fn before_linking(health: &Health, user_id: Uuid, account_id: &str) -> Result<()> {
+pub async fn before_linking(health: &Health, user_id: UserId, account_id: &str) -> Result<()> {
     let Some(backup_time) = hold::restored_from(health).await?.filter(|_| health.has_wallet())
     else {
         return Ok(());
@@ -179,7 +179,7 @@ async fn check(
 }
 
 async fn act_on(health: &Health, wallet: &Due, finding: Finding) -> Result<()> {
-    let found = |id: Uuid, kind: DifferenceKind, amount: i64| Found {
+    let found = |id: EntryId, kind: DifferenceKind, amount: i64| Found {
         user_id: Some(wallet.user_id),
         wallet_account_id: Some(wallet.account_id.clone()),
         ..Found::new(id, kind, PaymentMethod::Wallet, amount)

@@ -1,11 +1,11 @@
 //! A subscription shows only today's insurance. When it changed is read from the invoices.
 
 use chrono::{DateTime, Utc};
+use domain::ids::ReservationId;
 use domain::studios::{BilledCover, BilledLine, billed_cover};
 use platform::Result;
 use platform::lease::with_lease;
 use upstream::stripe::Invoice;
-use uuid::Uuid;
 
 use crate::Studios;
 use crate::lockouts::{cover, sync};
@@ -14,7 +14,7 @@ use crate::reports::mirror;
 /// The cover before `known_until` stays as it is. Without that, none is known.
 pub(super) async fn catch_up(
     studios: &Studios,
-    id: Uuid,
+    id: ReservationId,
     known_until: Option<DateTime<Utc>>,
 ) -> Result<()> {
     with_lease(studios, id, async {
@@ -66,7 +66,7 @@ fn insurance_lines(invoice: Invoice) -> Vec<BilledLine> {
 
 async fn replace(
     studios: &Studios,
-    id: Uuid,
+    id: ReservationId,
     since: DateTime<Utc>,
     periods: Vec<BilledCover>,
     unbilled_until: Option<DateTime<Utc>>,
@@ -86,7 +86,7 @@ async fn replace(
     }
     sqlx::query!(
         "UPDATE reservations SET item_unbilled_until = $2 WHERE id = $1",
-        id,
+        id as _,
         unbilled_until
     )
     .execute(&mut *transaction)

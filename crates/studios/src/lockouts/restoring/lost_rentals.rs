@@ -1,5 +1,6 @@
 //! The rentals that began after a backup. They are entered again once their member and studio are here.
 
+use domain::ids::{ReservationId, StudioId, UserId};
 use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::studios::{
@@ -53,11 +54,11 @@ pub async fn count(studios: &Studios) -> Result<Counts> {
     Ok(found.fetch_one(studios.pool()).await?)
 }
 
-async fn load(studios: &Studios, id: Uuid) -> Result<LostRental> {
+async fn load(studios: &Studios, id: ReservationId) -> Result<LostRental> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<LostRental>" FROM records.lost_rentals r
            WHERE id = $1 AND closed_at IS NULL"#,
-        id
+        id as _
     );
     Ok(found.fetch_optional(studios.pool()).await?.ok_or_else(gone)?.0)
 }
@@ -69,7 +70,7 @@ fn gone() -> Problem {
 pub async fn dismiss(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: ReservationId,
     input: &LostRentalDismissal,
 ) -> Result<()> {
     caller.require_admin()?;
@@ -85,9 +86,13 @@ pub async fn dismiss(
             .into());
     }
     let mut transaction = studios.pool().begin().await?;
-    sqlx::query!("UPDATE lost_rentals SET closed_at = $2 WHERE id = $1", id, studios.clock().now())
-        .execute(&mut *transaction)
-        .await?;
+    sqlx::query!(
+        "UPDATE lost_rentals SET closed_at = $2 WHERE id = $1",
+        id as _,
+        studios.clock().now()
+    )
+    .execute(&mut *transaction)
+    .await?;
     Event::new(SubjectKind::Installation, Uuid::nil(), StudioAction::LostRentalDismissed)
         .with_note(Some(&note))
         .record(&mut transaction, studios, caller)
@@ -98,7 +103,7 @@ pub async fn dismiss(
 pub async fn enter(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
+    id: ReservationId,
     input: &LostRentalInput,
 ) -> Result<()> {
     caller.require_admin()?;
@@ -126,7 +131,7 @@ pub async fn enter(
 }
 
 /// Whoever gets the rental sees its Customer's invoices and card, so no one else can be chosen.
-async fn tenant_of(studios: &Studios, lost: &LostRental, chosen: Option<Uuid>) -> Result<Uuid> {
+async fn tenant_of(studios: &Studios, lost: &LostRental, chosen: Option<UserId>) -> Result<UserId> {
     let (_, email) = studios.stripe()?.customer_contact(&lost.customer_id).await?;
     let found = sqlx::query_scalar!(
         "SELECT id FROM users
@@ -136,7 +141,7 @@ async fn tenant_of(studios: &Studios, lost: &LostRental, chosen: Option<Uuid>) -
               WHERE lower($3) IN (sign_in_email, email) AND (lower($3) = ANY (verified_emails) OR NOT $4)
               ORDER BY sign_in_email = lower($3) DESC NULLS LAST, id LIMIT 1),
              $5)",
-        lost.user_id, lost.customer_id, email, studios.has_mail(), chosen.filter(|_| email.is_none())
+        lost.user_id as _, lost.customer_id, email, studios.has_mail(), chosen.filter(|_| email.is_none()) as _
     );
     let missing = match &email {
         Some(email) => Code::Conflict.because(format!(
@@ -148,17 +153,17 @@ async fn tenant_of(studios: &Studios, lost: &LostRental, chosen: Option<Uuid>) -
     Ok(found.fetch_optional(studios.pool()).await?.ok_or(missing)?)
 }
 
-async fn is_taken(studios: &Studios, lost: &LostRental, studio_id: Uuid) -> Result<bool> {
+async fn is_taken(studios: &Studios, lost: &LostRental, studio_id: StudioId) -> Result<bool> {
     // Staff must have released one that ended before, or the studio could not have been let.
     sqlx::query!(
         "UPDATE reservations SET is_held = false WHERE studio_id = $1 AND is_held AND ends_at <= $2",
-        studio_id, lost.created_at
+        studio_id as _, lost.created_at
     ).execute(studios.pool()).await?;
     let found = sqlx::query_scalar!(
         r#"SELECT EXISTS (
                SELECT FROM reservations
                WHERE studio_id = $1 AND (status IN ('checkout', 'active') OR is_held)) AS "exists!""#,
-        studio_id
+        studio_id as _
     );
     Ok(found.fetch_one(studios.pool()).await?)
 }
@@ -166,8 +171,8 @@ async fn is_taken(studios: &Studios, lost: &LostRental, studio_id: Uuid) -> Resu
 async fn store(
     studios: &Studios,
     caller: &Caller,
-    id: Uuid,
-    (user_id, studio_id): (Uuid, Uuid),
+    id: ReservationId,
+    (user_id, studio_id): (UserId, StudioId),
     subscription: &Subscription,
 ) -> Result<()> {
     let mut transaction = studios.pool().begin().await?;
@@ -185,7 +190,7 @@ async fn store(
              l.created_at, $5
          FROM lost l, studios s WHERE s.id = $3
          RETURNING id",
-        id, user_id, studio_id, studios.clock().now(), studios.has_test_keys(), subscription.has_ended(), subscription.billing_cycle_anchor
+        id as _, user_id as _, studio_id as _, studios.clock().now(), studios.has_test_keys(), subscription.has_ended(), subscription.billing_cycle_anchor
     ).fetch_optional(&mut *transaction).await?.ok_or_else(gone)?;
     Event::new(SubjectKind::Lockout, id, StudioAction::LockoutConfirmed)
         .with_note(Some(Reason::FoundAfterRestore.as_str()))

@@ -30,7 +30,7 @@ pub async fn after_restore(studios: &Studios) -> Result<()> {
         // The backup may have been made between the reservation and its checkout.
         let known = sqlx::query!(
             "UPDATE reservations SET checkout_session_id = coalesce(checkout_session_id, $2) WHERE id = $1",
-            checkout.reservation_id,
+            checkout.reservation_id as _,
             &checkout.session.id
         );
         if known.execute(studios.pool()).await?.rows_affected() == 0 {
@@ -74,15 +74,15 @@ async fn recover(studios: &Studios, checkout: ListedCheckout) -> Result<()> {
                (SELECT id FROM users WHERE id = $9), $10, $11)
            ON CONFLICT (id) DO UPDATE SET has_ended = $11 WHERE l.closed_at IS NULL
            RETURNING studio_id IS NOT NULL AND user_id IS NOT NULL AS "is_complete!""#,
-        id,
+        id as _,
         &session.id,
         subscription_id,
-        notes.studio_id,
-        notes.invitation_id,
+        notes.studio_id as _,
+        notes.invitation_id as _,
         notes.start_date.unwrap_or(studios.clock().day_of(created_at)),
         notes.insurance_price_id,
         created_at,
-        notes.user_id,
+        notes.user_id as _,
         subscription.customer_id.as_deref().unwrap_or_default(),
         subscription.has_ended()
     )
