@@ -3,7 +3,7 @@
 use anstream::println;
 use anyhow::ensure;
 use clap::Args;
-use domain::money::exact_rupees;
+use domain::money::{Money, exact_rupees};
 use health::premiums::wallet_check::{self, Finding};
 use platform::Caller;
 
@@ -40,7 +40,7 @@ pub async fn check(options: Options) -> anyhow::Result<()> {
 
 fn in_words(account_id: &str, finding: &Finding) -> String {
     let (order_id, recorded, debited) = match finding {
-        Finding::Unrecorded { order_id, debit } => (order_id, 0, debit.amount),
+        Finding::Unrecorded { order_id, debit } => (order_id, Money::ZERO, debit.amount),
         Finding::Mismatch { order_id, recorded, debited, .. } => (order_id, *recorded, *debited),
         Finding::UnknownRefund { id, amount } => {
             return format!(

@@ -164,7 +164,8 @@ async fn the_desk_reads_what_is_typed_in_hindi_and_its_slip_opens_in_hindi() {
     assert!(desk.get(made.header("location")).await.text().contains(&link));
     assert!(app.anyone.get(&link).await.text().contains("<html lang=\"hi\""));
     assert_eq!(
-        ["रु. 500", "५०० रु"].map(|typed| domain::money::parse_rupees(typed).ok()),
+        ["रु. 500", "५०० रु"]
+            .map(|typed| domain::money::parse_rupees(typed).ok().map(|paise| paise.0)),
         [Some(50_000); 2]
     );
 }

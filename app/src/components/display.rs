@@ -1,3 +1,4 @@
+use domain::money::Money;
 use language::t;
 use leptos::prelude::*;
 
@@ -112,11 +113,11 @@ pub fn with_part(sentence: String, part: impl IntoView + 'static) -> AnyView {
 }
 
 /// A year’s premium, with the figure set large.
-pub fn yearly(paise: i64) -> AnyView {
+pub fn yearly(paise: Money) -> AnyView {
     with_part(t!("amount-a-year", amount = PART), large(paise))
 }
 
-pub fn large(paise: i64) -> impl IntoView {
+pub fn large(paise: Money) -> impl IntoView {
     view! { <span class="text-3xl font-semibold tracking-tight">{domain::money::rupees(paise)}</span> }
 }
 

@@ -1,5 +1,6 @@
 //! Audit events in plain words.
 
+use domain::money::Money;
 use domain::operations::audit::{ActorKind, AuditEvent, Change, action_label};
 use domain::policies::PolicyStatus;
 use domain::premiums::PaymentMethod;
@@ -87,7 +88,7 @@ fn detail(event: &AuditEvent, field: &str, change: &Change) -> Option<String> {
     Some(match (in_words(&change.from), in_words(&change.to)) {
         _ if change.to.is_object() || change.to.is_array() => t!("label-changed", label = label),
         _ if field == "amount" => {
-            format!("{label}: {}", domain::money::rupees(change.to.as_i64()?))
+            format!("{label}: {}", domain::money::rupees(Money(change.to.as_i64()?)))
         }
         (_, Some(to)) if field == "method" => {
             let is_named =

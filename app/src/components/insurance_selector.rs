@@ -1,4 +1,5 @@
 use domain::money;
+use domain::money::Money;
 use domain::studios::{InsurancePrice, Location, NO_INSURANCE};
 use language::t;
 use leptos::prelude::*;
@@ -9,8 +10,8 @@ const NAME: &str = "insurancePriceId";
 
 /// "Covers up to $5,000.00, with a $250.00 deductible".
 pub fn tier_in_words(
-    limit: Option<i64>,
-    deductible: Option<i64>,
+    limit: Option<Money>,
+    deductible: Option<Money>,
     currency: &str,
 ) -> Option<String> {
     Some(t!(

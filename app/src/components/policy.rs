@@ -2,7 +2,7 @@
 
 use domain::TextEnum;
 use domain::calendar::{plus_days, written};
-use domain::money::rupees;
+use domain::money::{Money, rupees};
 use domain::policies::{Appointee, Enrolment, PolicyStatus, PolicyTerms};
 use domain::premiums::Term;
 use language::t;
@@ -32,7 +32,7 @@ pub fn is_payable_daily() -> bool {
     Visit::current().is_ok_and(|visit| visit.services().health().has_wallet())
 }
 
-pub fn premium_in_words(annual: i64, daily: i64) -> String {
+pub fn premium_in_words(annual: Money, daily: Money) -> String {
     if is_payable_daily() {
         t!("annual-a-year", annual = rupees(annual), daily = rupees(daily))
     } else {

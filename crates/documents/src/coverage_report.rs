@@ -1,6 +1,7 @@
 //! The monthly report to the carrier.
 
 use domain::calendar::written;
+use domain::money::Money;
 use domain::studios::reports::{CoverageReport, CoverageRow, Filed, Issue, LocationReport};
 use domain::text::{counted, on_one_line};
 use domain::{money, percent};
@@ -65,8 +66,8 @@ fn table(sheet: &mut Sheet, location: &LocationReport) {
         figure("Due", 0.092),
     ];
     let rows = location.rows.iter().map(|row| {
-        let amount = |cents: i64| money::exact(cents, &row.currency);
-        let tier = |cents: Option<i64>| cents.map_or_else(|| "Unknown".to_owned(), amount);
+        let amount = |cents: Money| money::exact(cents, &row.currency);
+        let tier = |cents: Option<Money>| cents.map_or_else(|| "Unknown".to_owned(), amount);
         let until = if row.cover_start.is_some() { "Ongoing" } else { "" };
         vec![
             row.member_name.clone(),
@@ -104,7 +105,7 @@ fn table(sheet: &mut Sheet, location: &LocationReport) {
 
 fn settlement(sheet: &mut Sheet, location: &LocationReport, issue: &Issue) {
     let sums = location.settlement;
-    let amount = |cents: i64| money::exact(cents, location.currency());
+    let amount = |cents: Money| money::exact(cents, location.currency());
     sheet.heading("Settlement");
     sheet.amount("Premium paid", &amount(location.totals.paid_cents), Style::BODY, None);
     let commission = match issue.commission_basis_points {
@@ -143,11 +144,11 @@ fn in_all(sheet: &mut Sheet, report: &CoverageReport, issue: &Issue) {
 }
 
 /// A sum that differs from the one that was filed is a correction, and says what is left to settle.
-fn net_due(sheet: &mut Sheet, cents: i64, earlier: &[&Filed], currency: &str) {
-    let amount = |cents: i64| money::exact(cents, currency);
+fn net_due(sheet: &mut Sheet, cents: Money, earlier: &[&Filed], currency: &str) {
+    let amount = |cents: Money| money::exact(cents, currency);
     let bold = Style { bold: true, ..Style::BODY };
     sheet.amount("Net due to the carrier", &amount(cents), bold, Some(Colour::SHADE));
-    let filed: i64 = earlier.iter().map(|filed| filed.net_due_cents).sum();
+    let filed: Money = earlier.iter().map(|filed| filed.net_due_cents).sum();
     if let Some(day) = earlier.iter().map(|filed| filed.on).max().filter(|_| filed != cents) {
         let label = format!("Less what was filed on {}", written(day));
         sheet.amount(&label, &amount(filed), Style::BODY, None);

@@ -1,4 +1,5 @@
 use domain::calendar::written;
+use domain::money::Money;
 use domain::policies::{Enrolment, NomineePerson};
 use domain::premiums::Term;
 use domain::text::on_one_line;
@@ -154,7 +155,7 @@ fn nominee(sheet: &mut Sheet, nominee: Option<&NomineePerson>) {
 
 fn premium(sheet: &mut Sheet, enrolment: &Enrolment) {
     let premium = &enrolment.premium;
-    let amount = |amount: i64| money::exact(amount, &premium.currency);
+    let amount = |amount: Money| money::exact(amount, &premium.currency);
     sheet.heading(t!("step-5-premium"));
     sheet.amount(t!("annual-premium"), &amount(premium.annual), Style::TOTAL, Some(Colour::SHADE));
     sheet.amount(t!("daily-premium-if-paid-by-the-day"), &amount(premium.daily), Style::BODY, None);

@@ -1,6 +1,7 @@
 //! The insurer's monthly statement.
 
 use domain::calendar::written;
+use domain::money::Money;
 use domain::premiums::{MAX_PRINTED_ROWS, StatementHead, StatementRow, Term};
 use domain::text::grouped;
 use domain::{TextEnum, money};
@@ -73,7 +74,7 @@ pub fn statement_pdf(
     brand: &Brand,
     rows: impl Iterator<Item = StatementRow>,
 ) -> Result<Vec<u8>, Error> {
-    let amount = |amount: i64| money::exact(amount, &head.currency);
+    let amount = |amount: Money| money::exact(amount, &head.currency);
     let mut sheet = Sheet::new((A4.1, A4.0), brand)?;
     let days = Term { start: head.month.first_day(), end: head.month.last_day() };
     let state = if head.is_final { "" } else { "The month is not over, so more may be added." };

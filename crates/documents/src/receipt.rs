@@ -1,4 +1,5 @@
 use domain::calendar::written;
+use domain::money::Money;
 use domain::premiums::{EntryState, PaymentMethod, Receipt};
 use domain::{TextEnum, money, percent};
 use language::t;
@@ -9,7 +10,7 @@ use crate::pdf::{A4, Colour, Sheet, Style};
 
 pub fn receipt(receipt: &Receipt, brand: &Brand) -> Result<Vec<u8>, Error> {
     let entry = &receipt.entry;
-    let amount = |amount: i64| money::exact(amount, &receipt.currency);
+    let amount = |amount: Money| money::exact(amount, &receipt.currency);
     let name = t!(
         "receipt-receipt-number",
         receipt_number = entry.receipt_number.as_deref().unwrap_or_default()

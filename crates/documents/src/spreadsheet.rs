@@ -1,6 +1,7 @@
 //! Writes CSV and XLSX files in which numbers are numbers and text stays text.
 
 use chrono::NaiveDate;
+use domain::money::Money;
 use domain::{Code, Problem};
 use rust_xlsxwriter::{Format, Workbook};
 
@@ -31,7 +32,7 @@ pub enum Field {
     Text(String),
     Number(i64),
     /// Minor units, written with two decimals.
-    Amount(i64),
+    Amount(Money),
     Date(NaiveDate),
     Empty,
 }
@@ -45,6 +46,13 @@ impl<T: Into<Self>> From<Option<T>> for Field {
 impl From<String> for Field {
     fn from(text: String) -> Self {
         Self::Text(text)
+    }
+}
+
+/// In minor units. [`Field::Amount`] writes rupees.
+impl From<Money> for Field {
+    fn from(amount: Money) -> Self {
+        Self::Number(amount.0)
     }
 }
 
@@ -90,8 +98,8 @@ fn write_csv(headings: &[&str], rows: impl Iterator<Item = Vec<Field>>) -> Resul
             Field::Amount(amount) => format!(
                 "{}{}.{:02}",
                 if amount < 0 { "-" } else { "" },
-                amount.abs() / 100,
-                amount.abs() % 100
+                amount.0.abs() / 100,
+                amount.0.abs() % 100
             ),
             Field::Date(date) => date.to_string(),
             Field::Empty => String::new(),
@@ -125,7 +133,7 @@ fn write_xlsx(
                 Field::Text(value) => sheet.write_string(row, column, value)?,
                 Field::Number(value) => sheet.write_number(row, column, value as f64)?,
                 Field::Amount(value) => {
-                    sheet.write_number_with_format(row, column, value as f64 / 100.0, &amount)?
+                    sheet.write_number_with_format(row, column, value.0 as f64 / 100.0, &amount)?
                 }
                 Field::Date(value) => {
                     sheet.write_datetime_with_format(row, column, value, &date)?

@@ -2,7 +2,7 @@
 
 use domain::TextEnum;
 use domain::calendar::written;
-use domain::money::exact_rupees;
+use domain::money::{Money, exact_rupees};
 use domain::premiums::{PaidByMethod, PaymentMethod, YearlyStatement};
 use language::t;
 
@@ -47,7 +47,7 @@ pub fn yearly_statement(statement: &YearlyStatement, brand: &Brand) -> Result<Ve
         );
     }
 
-    let net = |is_cash: bool| -> i64 {
+    let net = |is_cash: bool| -> Money {
         (statement.policies.iter().flat_map(|policy| &policy.methods))
             .filter(|paid| (paid.method == PaymentMethod::Cash) == is_cash)
             .map(|paid| paid.paid - paid.refunded)

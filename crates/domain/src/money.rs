@@ -1,12 +1,59 @@
 //! Money is a whole number of minor units: paise or cents.
 
+use derive_more::{Add, AddAssign, From, Mul, Neg, Sub, SubAssign, Sum};
 use language::t;
 
 use crate::text::with_commas;
 use crate::validation::Fault;
 
+/// It can be added to money, multiplied by a count, and compared with either money or a number.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    serde::Serialize,
+    serde::Deserialize,
+    Add,
+    AddAssign,
+    Sub,
+    SubAssign,
+    Neg,
+    Sum,
+    Mul,
+    From,
+)]
+#[cfg_attr(feature = "sql", derive(sqlx::Type), sqlx(transparent))]
+#[serde(transparent)]
+pub struct Money(pub i64);
+
+impl Money {
+    pub const ZERO: Self = Self(0);
+
+    pub fn abs(self) -> Self {
+        Self(self.0.abs())
+    }
+}
+
+impl PartialEq<i64> for Money {
+    fn eq(&self, other: &i64) -> bool {
+        self.0 == *other
+    }
+}
+
+impl PartialOrd<i64> for Money {
+    fn partial_cmp(&self, other: &i64) -> Option<std::cmp::Ordering> {
+        self.0.partial_cmp(other)
+    }
+}
+
 /// ₹10,000 crore: far above any cover, and small enough that sums stay exact in every JSON reader.
-pub const MAX_AMOUNT: i64 = 10_000_000_000_000;
+pub const MAX_AMOUNT: Money = Money(10_000_000_000_000);
 
 /// Stripe counts these in whole units.
 const WITHOUT_CENTS: [&str; 15] = [
@@ -15,14 +62,14 @@ const WITHOUT_CENTS: [&str; 15] = [
 ];
 
 /// Writes ₹5,00,000 and $1,200.50.
-pub fn format(amount: i64, currency: &str) -> String {
+pub fn format(amount: Money, currency: &str) -> String {
     let mut text = exact(amount, currency);
     text.truncate(text.strip_suffix(".00").map_or(text.len(), str::len));
     text
 }
 
 /// Writes ₹5,00,000.00, for PDFs and tables of payments.
-pub fn exact(amount: i64, currency: &str) -> String {
+pub fn exact(amount: Money, currency: &str) -> String {
     let currency = currency.to_ascii_uppercase();
     let sign = if amount < 0 { "−" } else { "" };
     let symbol = match currency.as_str() {
@@ -32,20 +79,20 @@ pub fn exact(amount: i64, currency: &str) -> String {
         "GBP" => "£".to_owned(),
         other => format!("{other} "),
     };
-    format!("{sign}{symbol}{}", digits(amount.unsigned_abs(), &currency))
+    format!("{sign}{symbol}{}", digits(amount.0.unsigned_abs(), &currency))
 }
 
-pub fn rupees(paise: i64) -> String {
+pub fn rupees(paise: Money) -> String {
     format(paise, "INR")
 }
 
-pub fn exact_rupees(paise: i64) -> String {
+pub fn exact_rupees(paise: Money) -> String {
     exact(paise, "INR")
 }
 
 /// Rupees as an input field shows them: 5,00,000.00.
-pub fn rupees_as_typed(paise: i64) -> String {
-    digits(paise.unsigned_abs(), "INR")
+pub fn rupees_as_typed(paise: Money) -> String {
+    digits(paise.0.unsigned_abs(), "INR")
 }
 
 fn digits(amount: u64, currency: &str) -> String {
@@ -56,7 +103,7 @@ fn digits(amount: u64, currency: &str) -> String {
 }
 
 /// Reads rupees as people type them, into paise.
-pub fn parse_rupees(typed: &str) -> Result<i64, Fault> {
+pub fn parse_rupees(typed: &str) -> Result<Money, Fault> {
     let lower = crate::typed::plain(typed).to_lowercase();
     let number = ["₹", "rs.", "rs", "inr", "रुपये", "रु.", "रु"]
         .iter()
@@ -76,6 +123,7 @@ pub fn parse_rupees(typed: &str) -> Result<i64, Fault> {
     format!("{whole}{fraction:0<2}")
         .parse::<i64>()
         .ok()
+        .map(Money)
         .filter(|paise| *paise <= MAX_AMOUNT)
         .ok_or_else(|| t!("must-be-at-most-amount", amount = rupees(MAX_AMOUNT)))
 }
@@ -99,22 +147,22 @@ mod tests {
 
     #[test]
     fn each_currency_is_grouped_its_own_way() {
-        assert_eq!(exact_rupees(50_000_000), "₹5,00,000.00");
-        assert_eq!(rupees(50_000_000), "₹5,00,000");
-        assert_eq!(rupees(1_234_567_890), "₹1,23,45,678.90");
-        assert_eq!(format(1200, "jpy"), "JPY 1,200");
-        assert_eq!(rupees(5), "₹0.05");
-        assert_eq!(exact(120_000, "usd"), "$1,200.00");
-        assert_eq!(format(-123_456_700, "USD"), "−$1,234,567");
+        assert_eq!(exact_rupees(Money(50_000_000)), "₹5,00,000.00");
+        assert_eq!(rupees(Money(50_000_000)), "₹5,00,000");
+        assert_eq!(rupees(Money(1_234_567_890)), "₹1,23,45,678.90");
+        assert_eq!(format(Money(1200), "jpy"), "JPY 1,200");
+        assert_eq!(rupees(Money(5)), "₹0.05");
+        assert_eq!(exact(Money(120_000), "usd"), "$1,200.00");
+        assert_eq!(format(Money(-123_456_700), "USD"), "−$1,234,567");
     }
 
     #[test]
     fn rupees_are_read_as_people_type_them() {
         for typed in ["1150.10", "1,150.10", "₹ 1,150.1", "Rs. 1150.1/-", " INR 1150.10 "] {
-            assert_eq!(parse_rupees(typed), Ok(115_010), "{typed}");
+            assert_eq!(parse_rupees(typed), Ok(Money(115_010)), "{typed}");
         }
         assert_eq!(parse_rupees("5,00,000"), parse_rupees("500,000."));
-        assert_eq!(parse_rupees(".5"), Ok(50));
+        assert_eq!(parse_rupees(".5"), Ok(Money(50)));
     }
 
     #[test]
@@ -139,7 +187,7 @@ mod tests {
         #![proptest_config(crate::seeded())]
 
         #[test]
-        fn what_is_written_reads_back(paise in 0..=MAX_AMOUNT) {
+        fn what_is_written_reads_back(paise in (0..=MAX_AMOUNT.0).prop_map(Money)) {
             prop_assert_eq!(parse_rupees(&rupees(paise)), Ok(paise));
             prop_assert_eq!(parse_rupees(&rupees_as_typed(paise)), Ok(paise));
         }
@@ -147,7 +195,7 @@ mod tests {
         #[test]
         fn whatever_is_accepted_is_in_range(typed in "[0-9,.₹ -]{0,24}|\\PC{0,12}") {
             if let Ok(paise) = parse_rupees(&typed) {
-                prop_assert!((0..=MAX_AMOUNT).contains(&paise));
+                prop_assert!((Money::ZERO..=MAX_AMOUNT).contains(&paise));
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Rates are whole basis points: hundredths of a percent.
 
+use crate::money::Money;
 use crate::validation::{Fault, in_range};
 
 const WHOLE: i32 = 10_000;
@@ -26,9 +27,9 @@ pub fn written(basis_points: i32) -> String {
 }
 
 /// The tax in a price that includes it, to the nearest minor unit.
-pub fn included_in(amount: i64, basis_points: i32) -> i64 {
+pub fn included_in(amount: Money, basis_points: i32) -> Money {
     let (rate, gross) = (i128::from(basis_points), i128::from(WHOLE + basis_points));
-    ((2 * i128::from(amount) * rate + gross) / (2 * gross)) as i64
+    Money(((2 * i128::from(amount.0) * rate + gross) / (2 * gross)) as i64)
 }
 
 #[cfg(test)]
@@ -47,8 +48,8 @@ mod tests {
 
     #[test]
     fn tax_is_a_part_of_the_price() {
-        assert_eq!(included_in(118_000, 1800), 18_000);
-        assert_eq!(included_in(1100, 1800), 168);
-        assert_eq!(included_in(1100, 0), 0);
+        assert_eq!(included_in(Money(118_000), 1800), 18_000);
+        assert_eq!(included_in(Money(1100), 1800), 168);
+        assert_eq!(included_in(Money(1100), 0), 0);
     }
 }

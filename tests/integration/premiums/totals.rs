@@ -18,7 +18,7 @@ async fn shown(app: &TestApp, start: Option<&str>, filter: OrderFilter) -> [i64;
     let totals = listing.totals.unwrap();
     let of = |state| totals.get(&state).copied().unwrap_or_default();
     let paid = of(PaymentState::Success);
-    [paid.count, paid.amount, paid.refunded, of(PaymentState::Failed).count]
+    [paid.count, paid.amount.0, paid.refunded.0, of(PaymentState::Failed).count]
 }
 
 #[tokio::test]
@@ -63,7 +63,7 @@ async fn totals_follow_payments_retries_and_rejections_before_and_after_folding(
 
         let sales = health::premiums::figures::sales(health, &Caller::system()).await.unwrap();
         let months: Vec<_> =
-            sales.iter().map(|month| (month.policies_sold, month.premiums_collected)).collect();
+            sales.iter().map(|month| (month.policies_sold, month.premiums_collected.0)).collect();
         // The refund counts in the month in which it was made, as on the statement.
         assert_eq!(months[9..], [(0, 0), (1, 365_000), (2, 365_000)], "{step}");
     }

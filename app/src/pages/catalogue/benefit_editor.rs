@@ -3,7 +3,7 @@ use domain::catalogue::{
     ProductInformation,
 };
 use domain::ids::BenefitId;
-use domain::money::rupees_as_typed;
+use domain::money::{Money, rupees_as_typed};
 use domain::percent;
 use health::catalogue::benefits;
 use leptos::prelude::*;
@@ -153,7 +153,7 @@ fn plans(details: &BenefitDetails, are_examples: bool) -> AnyView {
 fn plan_row(number: usize, code: String, plan: Option<Plan>) -> impl IntoView {
     let name = |field: &str| format!("plans.{number}.{field}");
     let amount =
-        |read: fn(&Plan) -> i64| plan.as_ref().map(read).map(rupees_as_typed).unwrap_or_default();
+        |read: fn(&Plan) -> Money| plan.as_ref().map(read).map(rupees_as_typed).unwrap_or_default();
     let legend = if code.is_empty() { "Another plan".to_owned() } else { format!("Plan {code}") };
     view! {
         <fieldset class="min-w-0 border-t border-line">

@@ -1,7 +1,7 @@
 //! The statement of one policy. An admin also acts on the account here.
 
 use domain::ids::EntryId;
-use domain::money::exact_rupees;
+use domain::money::{Money, exact_rupees};
 use domain::premiums::{Account, AccountBalance, CoverSpan, Entry, PremiumPeriod, Term};
 use health::premiums::{reading, receipts};
 use language::t;
@@ -80,7 +80,7 @@ fn reckoning(account: &Account, balance: &AccountBalance) -> AnyView {
     let lines =
         lines.into_iter().filter(|(_, amount, is_always_shown)| *is_always_shown || *amount != 0);
     let main = match balance.credit_amount {
-        0 => (t!("due-now").to_owned(), exact_rupees(balance.due_amount)),
+        Money::ZERO => (t!("due-now").to_owned(), exact_rupees(balance.due_amount)),
         credit => (t!("credit").to_owned(), exact_rupees(credit)),
     };
     let autopay = account.autopay.then(|| view! { <p class="hint">{t!("autopay-is-on")}</p> });

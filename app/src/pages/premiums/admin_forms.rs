@@ -2,7 +2,7 @@
 
 use chrono::NaiveDate;
 use domain::ids::{EntryId, PolicyId, UserId};
-use domain::money::{parse_rupees, rupees, rupees_as_typed};
+use domain::money::{Money, parse_rupees, rupees, rupees_as_typed};
 use domain::premiums::{
     Account, CreditInput, Entry, EntryState, PaymentInput, PaymentMethod, PayoutInput,
     ReversalInput, WriteOffInput,
@@ -59,7 +59,7 @@ fn report_card(entries: &[Entry]) -> Option<AnyView> {
     })
 }
 
-fn credit_form(account: &Account, credit: i64) -> AnyView {
+fn credit_form(account: &Account, credit: Money) -> AnyView {
     let named = identity(account);
     view! {
         <Form action=SendCreditBack::PATH>
@@ -71,13 +71,13 @@ fn credit_form(account: &Account, credit: i64) -> AnyView {
     .into_any()
 }
 
-fn payment_disclosure(account: &Account, due: i64) -> AnyView {
+fn payment_disclosure(account: &Account, due: Money) -> AnyView {
     let is_asked_for = Visit::current().is_ok_and(|visit| visit.query_value("take").is_some());
     let form = payment_form(account, due);
     view! { <Disclosure summary="Record a payment" open=is_asked_for || was_refused(RecordPayment::PATH)>{form}</Disclosure> }.into_any()
 }
 
-pub fn payment_form(account: &Account, due: i64) -> AnyView {
+pub fn payment_form(account: &Account, due: Money) -> AnyView {
     let (named, amount) =
         (identity(account), if due > 0 { rupees_as_typed(due) } else { String::new() });
     let methods = options(PaymentMethod::AT_THE_COUNTER);
@@ -94,7 +94,7 @@ pub fn payment_form(account: &Account, due: i64) -> AnyView {
     .into_any()
 }
 
-fn write_off_form(account: &Account, due: i64) -> AnyView {
+fn write_off_form(account: &Account, due: Money) -> AnyView {
     let named = identity(account);
     view! {
         <Disclosure summary="Write off a debt" open=was_refused(WriteOff::PATH)>
@@ -138,7 +138,7 @@ fn reversal_form(account: &Account, entries: &[Entry]) -> Option<AnyView> {
     })
 }
 
-fn payout_card(account: &Account, entries: &[Entry], due: i64) -> Option<AnyView> {
+fn payout_card(account: &Account, entries: &[Entry], due: Money) -> Option<AnyView> {
     let waiting: Vec<&Entry> =
         entries.iter().filter(|entry| entry.state == EntryState::Payout).collect();
     let reason = waiting.iter().filter_map(|entry| entry.reason.clone()).max()?;
@@ -169,7 +169,7 @@ fn done(notice: String, policy_id: PolicyId) -> Result<Next, Refusal> {
     Ok(Next::announce(notice, format!("/console/policies/{policy_id}/account")))
 }
 
-fn typed_amount(visit: &Visit, typed: &Option<String>) -> Result<Option<i64>, Problem> {
+fn typed_amount(visit: &Visit, typed: &Option<String>) -> Result<Option<Money>, Problem> {
     visit.caller()?.agent_unless_admin()?;
     validate(|checks| checks.required("amount", typed, parse_rupees)).map(Some)
 }

@@ -1,6 +1,6 @@
 //! Taking a member's money at the desk, and printing what they take home.
 
-use domain::money::rupees;
+use domain::money::{Money, rupees};
 use domain::premiums::{Account, Entry, EntryState};
 use language::t;
 use leptos::prelude::*;
@@ -15,7 +15,7 @@ pub fn counter(
     visit: &Visit,
     account: &Account,
     latest: &[Entry],
-    payable: i64,
+    payable: Money,
     upi: Option<AnyView>,
 ) -> AnyView {
     let url = format!("/my/policies/{}", account.policy_id);

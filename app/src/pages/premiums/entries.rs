@@ -1,7 +1,7 @@
 //! An account's entries as a table.
 
 use domain::calendar::written;
-use domain::money::exact_rupees;
+use domain::money::{Money, exact_rupees};
 use domain::premiums::{Account, Entry, EntryKind, EntryState};
 use domain::{Reason, TextEnum};
 use language::t;
@@ -62,7 +62,7 @@ fn purpose(account: &Account, entry: &Entry) -> String {
 }
 
 /// Negative if it makes the member owe more.
-fn effect_on(account: &Account, entry: &Entry) -> i64 {
+fn effect_on(account: &Account, entry: &Entry) -> Money {
     match account.lines.iter().find(|line| line.id == entry.id) {
         Some(line) if line.kind == EntryKind::Refund => -line.amount,
         Some(line) => line.amount,

@@ -1,7 +1,7 @@
 //! The card on a member's policy page: one sum, and the way to pay it.
 
 use domain::calendar::written;
-use domain::money::rupees;
+use domain::money::{Money, rupees};
 use domain::premiums::{Account, AccountBalance, Entry, EntryState};
 use health::premiums::wallets::Balance;
 use health::premiums::ways_to_pay::Ways;
@@ -96,7 +96,7 @@ pub fn headline(account: &Account, balance: &AccountBalance, clock: &Clock) -> A
             t!("amount-is-due-label", amount = rupees(balance.due_amount)),
             (day < today).then(|| t!("since-date", date = written(day))),
         ),
-        (None, credit @ 1..) => (
+        (None, credit @ Money(1..)) => (
             t!("amount-in-credit", amount = rupees(credit)),
             Some(t!("it-goes-back-once-our-team").to_owned()),
         ),

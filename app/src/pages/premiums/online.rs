@@ -1,7 +1,7 @@
 //! Leaving for the gateway's page, and coming back from it.
 
 use domain::ids::{PolicyId, UserId};
-use domain::money::rupees;
+use domain::money::{Money, rupees};
 use domain::premiums::{Account, PaymentInput, PaymentMethod, SMALLEST_ONLINE_AMOUNT};
 use domain::{Problem, TextEnum};
 use health::premiums::online::{self, Return};
@@ -15,7 +15,7 @@ use crate::Refusal;
 use crate::components::*;
 use crate::web::{Answer, Next, Screen, Visit};
 
-pub fn online_way(account: &Account, payable: i64) -> Option<AnyView> {
+pub fn online_way(account: &Account, payable: Money) -> Option<AnyView> {
     let named = identity(account);
     (payable >= SMALLEST_ONLINE_AMOUNT).then(|| {
         view! {
@@ -35,7 +35,7 @@ pub fn online_way(account: &Account, payable: i64) -> Option<AnyView> {
 async fn pay_online(
     user_id: UserId,
     policy_id: PolicyId,
-    amount: Option<i64>,
+    amount: Option<Money>,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let method = Some(PaymentMethod::Online.as_str().to_owned());

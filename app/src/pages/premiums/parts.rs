@@ -2,7 +2,7 @@
 
 use chrono::NaiveDate;
 use domain::TextEnum;
-use domain::money::rupees;
+use domain::money::{Money, rupees};
 use domain::premiums::{Account, PaymentStanding, Position};
 use language::t;
 use leptos::prelude::*;
@@ -28,8 +28,8 @@ pub fn position_badge(position: Option<&Position>) -> AnyView {
         PaymentStanding::Free => Tone::Neutral,
     };
     let sum = match (due_amount, credit_amount) {
-        (1.., _) => Some(t!("amount-due", amount = rupees(due_amount))),
-        (_, 1..) => Some(rupees(credit_amount)),
+        (Money(1..), _) => Some(t!("amount-due", amount = rupees(due_amount))),
+        (_, Money(1..)) => Some(rupees(credit_amount)),
         _ => None,
     };
     (badge(tone, standing.label()), sum.map(|sum| view! { <span class="hint block">{sum}</span> }))

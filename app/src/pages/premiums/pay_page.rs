@@ -1,7 +1,7 @@
 //! The one page that offers every way of paying that this installation has.
 
 use domain::Problem;
-use domain::money::rupees;
+use domain::money::{Money, rupees};
 use domain::policies::{Policy, PolicyStatus};
 use domain::premiums::{Account, Entry};
 use health::policies::reading::views::{self, Overview};
@@ -88,7 +88,7 @@ impl Bill {
 }
 
 /// A card for each way but the wallet.
-pub fn other_ways(account: &Account, payable: i64, ways: &Ways) -> AnyView {
+pub fn other_ways(account: &Account, payable: Money, ways: &Ways) -> AnyView {
     let in_person = (ways.organisation.counter_instructions.clone()).map(
         |place| view! { <Card title=t!("in-person")><p class="whitespace-pre-line">{place}</p></Card> },
     );

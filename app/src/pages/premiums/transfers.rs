@@ -2,7 +2,7 @@
 
 use domain::TextEnum;
 use domain::ids::{PolicyId, UserId};
-use domain::money::{parse_rupees, rupees, rupees_as_typed};
+use domain::money::{Money, parse_rupees, rupees, rupees_as_typed};
 use domain::operations::organisation::Organisation;
 use domain::premiums::{Account, PaymentInput, PaymentMethod, payment_note};
 use domain::validation::validate;
@@ -20,7 +20,7 @@ use crate::web::{Next, Visit};
 
 pub fn transfer_ways(
     account: &Account,
-    payable: i64,
+    payable: Money,
     organisation: &Organisation,
 ) -> Option<AnyView> {
     // What has been reported must not be sent again.
@@ -53,7 +53,7 @@ pub fn transfer_ways(
     )
 }
 
-pub fn upi_code(account: &Account, payable: i64, organisation: &Organisation) -> Option<AnyView> {
+pub fn upi_code(account: &Account, payable: Money, organisation: &Organisation) -> Option<AnyView> {
     let (link, address) =
         (account.upi_link(organisation, payable)?, organisation.upi_address.clone()?);
     let label =
@@ -75,7 +75,7 @@ pub fn upi_code(account: &Account, payable: i64, organisation: &Organisation) ->
     )
 }
 
-fn bank(account: &Account, payable: i64, organisation: &Organisation) -> Option<AnyView> {
+fn bank(account: &Account, payable: Money, organisation: &Organisation) -> Option<AnyView> {
     let details = facts([
         (t!("account-name"), organisation.bank_account_name.clone()),
         (t!("account-number"), Some(organisation.bank_account_number.clone()?)),
@@ -91,7 +91,7 @@ fn bank(account: &Account, payable: i64, organisation: &Organisation) -> Option<
     Some((lead, details).into_any())
 }
 
-fn report_form(account: &Account, payable: i64, methods: &[PaymentMethod]) -> AnyView {
+fn report_form(account: &Account, payable: Money, methods: &[PaymentMethod]) -> AnyView {
     let (named, first) = (identity(account), methods.first().map_or("", |method| method.as_str()));
     let choices = options(methods.iter().copied());
     let hint = if methods.contains(&PaymentMethod::Upi) {

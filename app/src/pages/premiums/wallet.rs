@@ -1,7 +1,7 @@
 //! Paying from the health wallet: at once, or by the day.
 
 use domain::ids::{EntryId, PolicyId, UserId};
-use domain::money::rupees;
+use domain::money::{Money, rupees};
 use domain::operations::organisation::Organisation;
 use domain::premiums::{
     Account, AccountBalance, AutopayInput, BenefitEntityId, EntryState, Order, OrderInput,
@@ -46,7 +46,7 @@ pub fn wallet_way(
     Some((note, pay, daily_choices(account, &account.balance(today), clock)).into_any())
 }
 
-fn shortfall(payable: i64, held: i64, organisation: &Organisation) -> AnyView {
+fn shortfall(payable: Money, held: Money, organisation: &Organisation) -> AnyView {
     let words = t!(
         "that-is-short-short-of-the-payable",
         short = rupees(payable - held),
@@ -64,7 +64,7 @@ fn shortfall(payable: i64, held: i64, organisation: &Organisation) -> AnyView {
         .into_any()
 }
 
-pub fn pay_button(account: &Account, amount: i64, words: String) -> AnyView {
+pub fn pay_button(account: &Account, amount: Money, words: String) -> AnyView {
     let named = identity(account);
     view! { <Form action=PayDue::PATH>{named}{hidden("amount", &amount)}<Submit>{words}</Submit></Form> }.into_any()
 }
@@ -124,7 +124,7 @@ pub fn retry_button(order_id: EntryId, words: &'static str) -> AnyView {
 
 fn report(
     state: PaymentState,
-    amount: i64,
+    amount: Money,
     failure: Option<&str>,
     next: String,
 ) -> Result<Next, Refusal> {
@@ -152,7 +152,7 @@ fn report_order(order: &Order, next: String) -> Result<Next, Refusal> {
 async fn pay_due(
     user_id: UserId,
     policy_id: PolicyId,
-    amount: Option<i64>,
+    amount: Option<Money>,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let input = PaymentInput {
@@ -205,7 +205,7 @@ async fn switch_autopay(
     )
     .await?;
     let done = match (account.autopay, account.balance.due_amount) {
-        (true, 0) => t!("autopay-is-on"),
+        (true, Money::ZERO) => t!("autopay-is-on"),
         (true, _) => t!("autopay-is-on-what"),
         (false, _) => t!("autopay-is-off"),
     };

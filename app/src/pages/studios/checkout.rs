@@ -3,6 +3,7 @@
 use accounts::users;
 use domain::calendar::written;
 use domain::ids::StudioId;
+use domain::money::Money;
 use domain::paging::PageQuery;
 use domain::studios::{
     CheckoutInput, CheckoutPreview, Location, MigrationSubmission, NO_INSURANCE, Studio,
@@ -188,7 +189,7 @@ impl Choice {
 }
 
 fn summary(preview: CheckoutPreview, path: &str, choice: &Choice) -> AnyView {
-    let amount = |cents: i64| money::format(cents, &preview.currency);
+    let amount = |cents: Money| money::format(cents, &preview.currency);
     let lines: Vec<(String, String)> = preview
         .line_items
         .iter()
@@ -196,7 +197,7 @@ fn summary(preview: CheckoutPreview, path: &str, choice: &Choice) -> AnyView {
         .collect();
     let sums = sums(lines, (t!("each-month").to_owned(), amount(preview.total_cents)));
     let when = match preview.amount_due_now_cents {
-        0 => t!("nothing-is-charged-today", date = written(preview.first_billing_date)),
+        Money::ZERO => t!("nothing-is-charged-today", date = written(preview.first_billing_date)),
         cents => t!("amount-is-charged-today", amount = amount(cents)),
     };
     let shown = choice.as_query();

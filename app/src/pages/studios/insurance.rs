@@ -1,6 +1,7 @@
 //! Pick a tier and a timing, see the cost, confirm. Members add; staff also replace and remove.
 
 use domain::ids::ReservationId;
+use domain::money::Money;
 use domain::studios::{
     InsuranceInput, InsuranceOutcome, InsurancePrice, InsuranceQuote, NO_INSURANCE, Reservation,
     Timing,
@@ -139,7 +140,7 @@ fn confirmation(
     tier: Option<&InsurancePrice>,
     quote: InsuranceQuote,
 ) -> AnyView {
-    let amount = |cents: i64| money::format(cents, &quote.currency);
+    let amount = |cents: Money| money::format(cents, &quote.currency);
     let day = |time| local_day(lockout, clock, time);
     let date = (quote.takes_effect_at > clock.now()).then(|| day(quote.takes_effect_at));
     let effect = match (input.insurance_price_id.as_deref(), &lockout.insurance_price_id, date) {
@@ -151,7 +152,7 @@ fn confirmation(
         (_, None, None) => t!("cover-starts-now").to_owned(),
     };
     let now = match quote.amount_due_now_cents {
-        credit @ ..0 => (t!("credited-to-the-next-invoice").to_owned(), amount(-credit)),
+        credit @ Money(..0) => (t!("credited-to-the-next-invoice").to_owned(), amount(-credit)),
         charge => (t!("charged-now").to_owned(), amount(charge)),
     };
     let next = (quote.next_invoice_cents > 0).then(|| {

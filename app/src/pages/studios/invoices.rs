@@ -1,6 +1,7 @@
 //! A lockout's invoices. Paying one, and changing the card, happen on Stripe's pages.
 
 use domain::ids::ReservationId;
+use domain::money::Money;
 use domain::studios::{LockoutInvoice, Reservation};
 use domain::{Problem, money};
 use language::t;
@@ -68,7 +69,7 @@ pub async fn card(
 }
 
 fn state(invoice: &LockoutInvoice) -> AnyView {
-    let amount = |cents: i64| money::exact(cents, &invoice.currency);
+    let amount = |cents: Money| money::exact(cents, &invoice.currency);
     let (tone, words) = match invoice.status.as_str() {
         _ if invoice.overdue_cents > 0 => (Tone::Bad, t!("overdue")),
         _ if invoice.is_dispute_lost => (Tone::Bad, t!("dispute-lost")),
@@ -79,13 +80,13 @@ fn state(invoice: &LockoutInvoice) -> AnyView {
         _ => (Tone::Waiting, t!("open")),
     };
     let detail = match (invoice.overdue_cents, invoice.refunded_cents) {
-        (left @ 1.., _) if left != invoice.total_cents => {
+        (left @ Money(1..), _) if left != invoice.total_cents => {
             Some(t!("amount-to-pay", amount = amount(left)))
         }
         _ if invoice.disputed_cents > 0 => {
             Some(t!("amount-taken-back", amount = amount(invoice.disputed_cents)))
         }
-        (_, refunded @ 1..) => Some(t!("amount-refunded", amount = amount(refunded))),
+        (_, refunded @ Money(1..)) => Some(t!("amount-refunded", amount = amount(refunded))),
         _ => None,
     };
     view! { {badge(tone, words)}{detail.map(|detail| view! { <span class="hint block">{detail}</span> })} }.into_any()

@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use domain::calendar::written;
+use domain::money::Money;
 use domain::studios::{LockoutStatus, Reservation};
 use domain::{TextEnum, money};
 use language::t;
@@ -40,7 +41,7 @@ pub fn lockout_badge(lockout: &Reservation, clock: &Clock) -> AnyView {
 /// The cover of today, and what it is about to become.
 pub fn cover_in_words(lockout: &Reservation, clock: &Clock) -> String {
     let monthly =
-        |cents: i64| t!("amount-a-month", amount = money::format(cents, &lockout.currency));
+        |cents: Money| t!("amount-a-month", amount = money::format(cents, &lockout.currency));
     let day = |time| local_day(lockout, clock, time);
     let now = clock.now();
     let coming = lockout.cover.iter().find(|period| period.starts_at > now);

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use chrono::NaiveDate;
 use domain::accounts::{Gender, PersonInput, Relationship, Salutation};
 use domain::imports::Place;
-use domain::money::parse_rupees;
+use domain::money::{Money, parse_rupees};
 use domain::policies::member_import::{
     HeldPolicy, Inclusion, PersonRow, gender_in, mark_of_death, person_in_row, relationship_in,
     salutation_in,
@@ -93,7 +93,7 @@ impl Line<'_> {
                 number: self.value(Column::PolicyNumber, numbers::read)?,
                 start_date: self.value(Column::StartDate, |cell| self.date(cell))?,
                 end_date: self.value(Column::EndDate, |cell| self.date(cell))?,
-                paid: self.value(Column::Paid, |cell| paid(&cell.shown()))?.unwrap_or(0),
+                paid: self.value(Column::Paid, |cell| paid(&cell.shown()))?.unwrap_or(Money::ZERO),
             },
         })))
     }
@@ -238,8 +238,12 @@ pub fn says_not_covered(text: &str) -> bool {
     words::turns_down(text) || words::has_any(text, &GONE)
 }
 
-fn paid(text: &str) -> Result<i64, Fault> {
-    if text == "-" || text.eq_ignore_ascii_case("nil") { Ok(0) } else { parse_rupees(text) }
+fn paid(text: &str) -> Result<Money, Fault> {
+    if text == "-" || text.eq_ignore_ascii_case("nil") {
+        Ok(Money::ZERO)
+    } else {
+        parse_rupees(text)
+    }
 }
 
 /// A whole row in one cell, as when its separator is not the file's.

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{ADULT_AGE, BenefitDetails, MAX_PEOPLE_ON_A_POLICY, Plan, PlanCode};
 use crate::accounts::Relationship::{self, Child, Father, Holder, Spouse};
+use crate::money::Money;
 use crate::validation::{Fault, filled, validate};
 use crate::{Code, Problem, typed};
 
@@ -158,9 +159,9 @@ impl BenefitDetails {
         let plan = |(adults, children, rupees_a_day): (u8, u8, i64)| {
             let plan = Plan {
                 description: None,
-                daily_premium_amount: rupees_a_day * 100,
-                annual_premium_amount: rupees_a_day * 100 * 365,
-                coverage_amount: 50_000_000,
+                daily_premium_amount: Money(rupees_a_day * 100),
+                annual_premium_amount: Money(rupees_a_day * 100 * 365),
+                coverage_amount: Money(50_000_000),
                 currency: super::CURRENCY.to_owned(),
                 grace_period_days: Some(30),
             };

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{MAX_PEOPLE_ON_A_POLICY, PlanCode};
-use crate::money::{MAX_AMOUNT, rupees};
+use crate::money::{MAX_AMOUNT, Money, rupees};
 use crate::text;
 use crate::validation::{Checks, Fault, in_range};
 
@@ -44,10 +44,10 @@ pub struct BenefitDetails {
 pub struct Plan {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub description: Option<String>,
-    pub daily_premium_amount: i64,
-    pub annual_premium_amount: i64,
+    pub daily_premium_amount: Money,
+    pub annual_premium_amount: Money,
     /// The sum insured.
-    pub coverage_amount: i64,
+    pub coverage_amount: Money,
     #[cfg_attr(feature = "openapi", schema(example = "INR"))]
     pub currency: String,
     /// Days after the end date in which the policy can still be renewed.
@@ -94,9 +94,11 @@ impl BenefitDetails {
             }
         }
         for (code, plan) in &self.plans {
-            let (annual, by_day) =
-                (plan.annual_premium_amount, plan.daily_premium_amount.saturating_mul(365));
-            if by_day.abs_diff(annual) > annual.unsigned_abs() / 4 {
+            let (annual, by_day) = (
+                plan.annual_premium_amount,
+                Money(plan.daily_premium_amount.0.saturating_mul(365)),
+            );
+            if by_day.0.abs_diff(annual.0) > annual.0.unsigned_abs() / 4 {
                 warnings.push(format!(
                     "A year of {code} costs {} at once, but {} by the day. Check both premiums.",
                     rupees(annual),
@@ -132,9 +134,9 @@ pub struct DetailsInput {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct PlanInput {
     pub description: Option<String>,
-    pub daily_premium_amount: Option<i64>,
-    pub annual_premium_amount: Option<i64>,
-    pub coverage_amount: Option<i64>,
+    pub daily_premium_amount: Option<Money>,
+    pub annual_premium_amount: Option<Money>,
+    pub coverage_amount: Option<Money>,
     pub currency: Option<String>,
     pub grace_period_days: Option<i64>,
 }
@@ -178,9 +180,9 @@ impl DetailsInput {
 
 impl PlanInput {
     fn check(&self, checks: &mut Checks) -> Option<Plan> {
-        let mut amount = |field: &str, value: Option<i64>| {
+        let mut amount = |field: &str, value: Option<Money>| {
             let value = checks.present(field, value)?;
-            checks.accept(field, in_range(value, 1..=MAX_AMOUNT))
+            checks.accept(field, in_range(value.0, 1..=MAX_AMOUNT.0).map(Money))
         };
         let daily = amount("daily_premium_amount", self.daily_premium_amount);
         let annual = amount("annual_premium_amount", self.annual_premium_amount);

@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::details::{DAYS, DEPENDANTS};
 use super::{BenefitInput, CURRENCY, DetailsInput, InformationInput, PlanCode, PlanInput};
 use crate::ids::ProviderId;
+use crate::money::Money;
 use crate::validation::{Checks, Fault, filled, in_range, validate};
 use crate::{Problem, money, percent, text};
 
@@ -122,9 +123,9 @@ impl PlanRow {
     }
 }
 
-fn positive_rupees(typed: &str) -> Result<i64, Fault> {
+fn positive_rupees(typed: &str) -> Result<Money, Fault> {
     match money::parse_rupees(typed)? {
-        0 => Err("must be more than zero".into()),
+        Money::ZERO => Err("must be more than zero".into()),
         paise => Ok(paise),
     }
 }

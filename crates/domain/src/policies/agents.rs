@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Problem;
 use crate::ids::{PolicyId, UserId};
+use crate::money::Money;
 use crate::studios::reports::Month;
 use crate::validation::validate;
 
@@ -20,7 +21,7 @@ pub struct FollowUp {
     pub policy_id: PolicyId,
     pub benefit_name: String,
     /// In paise.
-    pub due_amount: i64,
+    pub due_amount: Money,
     /// The end date, if it is near or just past and the policy has not been renewed.
     pub renew_by: Option<NaiveDate>,
 }
@@ -50,9 +51,9 @@ pub struct AgentFigures {
     pub members: i64,
     /// Purchases and renewals, without those that were rejected, or cancelled before they were issued.
     pub policies_sold: i64,
-    pub annual_premium_amount: i64,
+    pub annual_premium_amount: Money,
     /// The payments that they recorded, less those of them that were reversed in the month.
-    pub taken_amount: i64,
+    pub taken_amount: Money,
     /// The part of that in cash.
-    pub cash_amount: i64,
+    pub cash_amount: Money,
 }

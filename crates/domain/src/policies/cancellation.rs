@@ -8,6 +8,7 @@ use super::{Policy, PolicyStatus};
 use crate::calendar::plus_days;
 use crate::catalogue::BenefitDetails;
 use crate::ids::PolicyRequestId;
+use crate::money::Money;
 use crate::premiums::{Account, total_of};
 use crate::{Code, Problem, TextEnum};
 
@@ -16,13 +17,13 @@ const DEFAULT_FREE_LOOK_DAYS: i64 = 30;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct RefundQuote {
-    pub refund_amount: i64,
+    pub refund_amount: Money,
     pub currency: String,
     /// Whether everything that was paid comes back.
     pub free_look: bool,
     /// What is still due for the days that were covered. Left out if nothing is.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub due_amount: Option<i64>,
+    pub due_amount: Option<Money>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -11,6 +11,7 @@ use crate::accounts::Relationship;
 use crate::calendar::{plus_days, written};
 use crate::catalogue::{BenefitDetails, PlanCode};
 use crate::ids::{DependantId, PolicyRequestId};
+use crate::money::Money;
 use crate::premiums::{Account, Rate};
 use crate::validation::nothing_to_change;
 use crate::{Code, Problem, TextEnum, money};
@@ -27,7 +28,7 @@ pub struct ChangeInput {
     #[cfg_attr(feature = "openapi", schema(value_type = Option<super::Nominee>))]
     pub nominee_details: Option<NomineeInput>,
     /// Refuses the request with IP-1017 if the difference is no longer this.
-    pub expected_difference_amount: Option<i64>,
+    pub expected_difference_amount: Option<Money>,
     /// Admins only. The last day on the old plan. It must be within the term.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[cfg_attr(feature = "openapi", schema(format = Date))]
@@ -49,7 +50,7 @@ pub struct ChangeQuote {
     #[cfg_attr(feature = "openapi", schema(value_type = String, example = "2A1C"))]
     pub plan_code: PlanCode,
     pub premium_amounts: PremiumAmounts,
-    pub coverage_amount: i64,
+    pub coverage_amount: Money,
     /// Everyone who would be covered, the policyholder first.
     pub dependant_ids: Vec<DependantId>,
     /// Names.
@@ -60,9 +61,9 @@ pub struct ChangeQuote {
     /// The days of the term after that day.
     pub days_left: i64,
     /// How much more the cover costs. It is negative if it costs less.
-    pub difference_amount: i64,
+    pub difference_amount: Money,
     /// The same for a renewal that is already bought, which changes too. Null if there is none to change.
-    pub renewal_difference_amount: Option<i64>,
+    pub renewal_difference_amount: Option<Money>,
     pub currency: String,
     pub nominee_required: bool,
     /// The nominee is among those who are removed. They stay the nominee unless that is changed too.

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{ChangeInput, ChangeQuote, CoveredPerson, Policy};
 use crate::accounts::Person;
 use crate::ids::DependantId;
+use crate::money::Money;
 use crate::premiums::Cover;
 use crate::validation::validate;
 use crate::{Problem, calendar, text};
@@ -37,7 +38,7 @@ pub struct Death {
 
 impl Death {
     /// `saved` is how much less the family's cover costs.
-    pub fn warning(&self, saved: i64) -> Option<String> {
+    pub fn warning(&self, saved: Money) -> Option<String> {
         (saved > 0).then(|| format!(
             "With a death on {}, the family’s cover costs {} less. A wrong day cannot be put right afterwards, so check it.",
             calendar::written(self.died_on), crate::money::exact_rupees(saved)))

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::{PolicyStatus, PolicyTerms, TermsChange};
 use crate::ids::{PolicyId, ProviderId, UploadId};
 use crate::imports::{FileLayout, Place, RowError};
+use crate::money::Money;
 use crate::premiums::{Cover, Term};
 use crate::typed_date::DateOrder;
 use crate::{Code, Problem, TextEnum, typed};
@@ -120,7 +121,7 @@ pub struct RowChange {
     pub end_date: Option<NaiveDate>,
     /// What is due for the policy once it is active.
     #[serde(default)]
-    pub due_amount: i64,
+    pub due_amount: Money,
     /// True if the file rejects the policy.
     #[serde(default)]
     pub is_declined: bool,

@@ -13,6 +13,7 @@ use crate::accounts::Relationship;
 use crate::calendar::{age_on, plus_days, written};
 use crate::catalogue::{ADULT_AGE, BenefitDetails};
 use crate::ids::DependantId;
+use crate::money::Money;
 use crate::{Code, Problem};
 
 const RENEWAL_OPENS_DAYS: i64 = 60;
@@ -103,7 +104,7 @@ pub struct RenewalInput {
     #[cfg_attr(feature = "openapi", schema(value_type = Option<super::Nominee>))]
     pub nominee_details: Option<NomineeInput>,
     /// Refuses the renewal with IP-1017 if the annual premium is no longer this.
-    pub expected_annual_premium: Option<i64>,
+    pub expected_annual_premium: Option<Money>,
     /// Refuses it likewise if the benefit's terms are no longer those of this `benefit_version`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub expected_benefit_version: Option<i32>,
@@ -119,7 +120,7 @@ pub struct RenewalPreview {
     /// Why the plan differs, if a child now counts as an adult.
     pub advice: Option<String>,
     /// What is still due for the policy that is being renewed. Renewing does not clear it.
-    pub due_amount: i64,
+    pub due_amount: Money,
 }
 
 impl Policy {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::Reason;
 use crate::calendar::written;
 use crate::ids::EntryId;
-use crate::money::exact_rupees;
+use crate::money::{Money, exact_rupees};
 use crate::operations::letters::{Wording, withheld};
 use crate::policies::PolicyDetails;
 use crate::text::sentences;
@@ -27,7 +27,7 @@ pub enum PolicyNews {
         reason: Option<String>,
     },
     PaymentFailed {
-        amount: i64,
+        amount: Money,
         reason: String,
     },
     AutopayFailed {
@@ -37,32 +37,32 @@ pub enum PolicyNews {
     /// `surplus` is the part that was not needed, and goes back.
     PaymentReceived {
         entry_id: EntryId,
-        amount: i64,
-        surplus: i64,
+        amount: Money,
+        surplus: Money,
     },
     PaymentReversed {
-        amount: i64,
+        amount: Money,
         reason: String,
     },
     ReportTurnedDown {
-        amount: i64,
+        amount: Money,
         reason: String,
     },
     RefundedOnline {
-        amount: i64,
+        amount: Money,
     },
     Refunded {
-        amount: i64,
+        amount: Money,
     },
     PaidOut {
-        amount: i64,
+        amount: Money,
     },
     RenewalDue,
 }
 
 /// How things stand when a mail is written.
 pub struct Circumstances<'a> {
-    pub due_amount: i64,
+    pub due_amount: Money,
     pub today: NaiveDate,
     /// Ends with a slash.
     pub site: &'a str,
@@ -113,7 +113,7 @@ impl PolicyNews {
         let due = exact_rupees(due_amount);
         let still_due = (due_amount != 0).then(|| t!("due-is-still-due", due = due));
         let refunded =
-            |amount: &i64| t!("amount-has-been-refunded", amount = exact_rupees(*amount));
+            |amount: &Money| t!("amount-has-been-refunded", amount = exact_rupees(*amount));
         let plans = format!("{site}plans");
         let (subject, news) = match self {
             Self::Purchased => (
@@ -164,7 +164,7 @@ impl PolicyNews {
                     (policy.end_date.filter(|end| policy.activated_at.is_some() && *end > today))
                         .map(|end| t!("cover-goes-on-to-the-end", date = written(end)));
                 let money = match due_amount {
-                    0 => say(t!("if-a-refund-is-due")),
+                    Money::ZERO => say(t!("if-a-refund-is-due")),
                     _ => Some(t!("due-is-still-due-for-the-days", due = due)),
                 };
                 (

@@ -10,6 +10,7 @@ use super::{
 use crate::accounts::{Contact, Gender, Person, full_name};
 use crate::catalogue::{BenefitDetails, BenefitType, Plan, PlanCode, ProviderSummary};
 use crate::ids::{BenefitId, DependantId, MrnId, PolicyId, UserId};
+use crate::money::Money;
 use crate::premiums::BalanceKind;
 use crate::{Code, Problem};
 
@@ -33,7 +34,7 @@ pub struct Policy {
     pub dependant_ids: Vec<DependantId>,
     pub premium_amounts: PremiumAmounts,
     /// What the first policy year costs an annual payer. An annual order takes what is unpaid of it.
-    pub annual_amount_due: i64,
+    pub annual_amount_due: Money,
     pub nominee_details: Option<Nominee>,
     pub metadata: PolicyMetadata,
     /// The insurer's policy number.
@@ -162,7 +163,7 @@ pub struct Application {
     #[cfg_attr(feature = "openapi", schema(value_type = Option<Nominee>))]
     pub nominee_details: Option<NomineeInput>,
     /// Refuses the purchase with IP-1017 if the annual premium is no longer this.
-    pub expected_annual_premium: Option<i64>,
+    pub expected_annual_premium: Option<Money>,
     /// Refuses it likewise if the benefit's terms are no longer those of this `benefit_version`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub expected_benefit_version: Option<i32>,

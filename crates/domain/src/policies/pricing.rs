@@ -8,6 +8,7 @@ use crate::catalogue::{
     ADULT_AGE, Benefit, BenefitDetails, MAX_PEOPLE_ON_A_POLICY, Plan, PlanCode,
 };
 use crate::ids::{BenefitId, DependantId, UserId};
+use crate::money::Money;
 use crate::text_enum::lower;
 use crate::validation::validate;
 use crate::{Code, Problem, calendar, money};
@@ -16,8 +17,8 @@ use crate::{Code, Problem, calendar, money};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct PremiumAmounts {
-    pub daily: i64,
-    pub annual: i64,
+    pub daily: Money,
+    pub annual: Money,
     pub currency: String,
 }
 
@@ -44,7 +45,7 @@ pub struct PremiumPreview {
     /// The policyholder first.
     pub members: Vec<MemberDetail>,
     pub premium_amounts: PremiumAmounts,
-    pub coverage_amount: i64,
+    pub coverage_amount: Money,
     pub grace_period_days: Option<i64>,
     pub nominee_required: bool,
 }
@@ -101,7 +102,7 @@ impl Application {
         )))
     }
 
-    fn check_price(&self, annual: i64) -> Result<(), Problem> {
+    fn check_price(&self, annual: Money) -> Result<(), Problem> {
         match self.expected_annual_premium {
             Some(expected) if expected != annual => Err(Code::PriceChanged.because(t!(
                 "the-annual-premium-is-now-annual",

@@ -11,6 +11,7 @@ use crate::accounts::{Person, Relationship};
 use crate::calendar::{plus_days, written};
 use crate::catalogue::ProductInformation;
 use crate::ids::DependantId;
+use crate::money::Money;
 use crate::premiums::{Cover, Term};
 use crate::{Code, Problem, TextEnum};
 
@@ -33,7 +34,7 @@ pub struct Proof {
     pub people: Vec<(String, Relationship)>,
     /// The policy stays in their name, and no longer covers them.
     pub late_holder: Option<String>,
-    pub sum_insured: i64,
+    pub sum_insured: Money,
     pub information: ProductInformation,
     pub is_in_force: bool,
     /// Why it is not in force, or what is about to change.

@@ -11,6 +11,7 @@ use super::{
 };
 use crate::catalogue::{Benefit, PlanCode};
 use crate::ids::{BenefitId, EntryId, PolicyId, ProviderId, UserId};
+use crate::money::Money;
 use crate::policies::{Policy, PolicyStatus, PolicyTerms, PremiumAmounts};
 use crate::{Code, Problem};
 
@@ -29,9 +30,9 @@ pub struct Account {
     pub lines: Vec<Line>,
     pub open_orders: Vec<OpenOrder>,
     /// What the member says they have paid, and an admin has yet to check. It does not count.
-    pub reported_amount: i64,
+    pub reported_amount: Money,
     /// The sum of the live payment link.
-    pub linked_amount: Option<i64>,
+    pub linked_amount: Option<Money>,
 }
 
 /// A wallet order that is pending or has failed.
@@ -40,7 +41,7 @@ pub struct OpenOrder {
     pub id: EntryId,
     pub period: PremiumPeriod,
     pub for_date: Option<NaiveDate>,
-    pub amount: i64,
+    pub amount: Money,
     pub state: PaymentState,
     pub tried_on: NaiveDate,
 }
@@ -52,25 +53,25 @@ pub struct AccountBalance {
     /// `annual` or `daily`. It is `annual` until a payment or autopay chooses.
     pub premium_period: PremiumPeriod,
     /// Of the whole cover as it now stands.
-    pub cost_amount: i64,
+    pub cost_amount: Money,
     /// Less what was reversed.
-    pub paid_amount: i64,
+    pub paid_amount: Money,
     /// With refunds that are on their way.
-    pub refunded_amount: i64,
-    pub written_off_amount: i64,
+    pub refunded_amount: Money,
+    pub written_off_amount: Money,
     /// What has fallen due and is unpaid.
-    pub due_amount: i64,
+    pub due_amount: Money,
     /// What has been paid beyond the cost.
-    pub credit_amount: i64,
+    pub credit_amount: Money,
     /// The day on which the oldest unpaid premium fell due.
     pub due_since: Option<NaiveDate>,
 }
 
 impl AccountBalance {
     /// Of the cost, whether or not it has fallen due.
-    pub fn unpaid_amount(&self) -> i64 {
+    pub fn unpaid_amount(&self) -> Money {
         (self.cost_amount - self.paid_amount + self.refunded_amount - self.written_off_amount)
-            .max(0)
+            .max(Money::ZERO)
     }
 }
 
@@ -97,7 +98,7 @@ pub(super) enum Counting {
 pub(super) struct Unpaid {
     pub charges: Vec<Charge>,
     /// What went back of a payment that was later reversed.
-    pub overdrawn: i64,
+    pub overdrawn: Money,
 }
 
 impl Unpaid {
@@ -105,8 +106,8 @@ impl Unpaid {
         self.charges.iter().filter(move |charge| charge.amount > 0 && charge.is_due(today))
     }
 
-    pub fn due(&self, today: NaiveDate) -> i64 {
-        self.overdrawn + self.due_charges(today).map(|charge| charge.amount).sum::<i64>()
+    pub fn due(&self, today: NaiveDate) -> Money {
+        self.overdrawn + self.due_charges(today).map(|charge| charge.amount).sum::<Money>()
     }
 }
 
@@ -156,29 +157,32 @@ impl Account {
             chose_daily: false,
             lines: Vec::new(),
             open_orders: Vec::new(),
-            reported_amount: 0,
+            reported_amount: Money::ZERO,
             linked_amount: None,
         }
     }
 
-    pub(super) fn total(&self, kind: EntryKind) -> i64 {
+    pub(super) fn total(&self, kind: EntryKind) -> Money {
         self.lines.iter().filter(|line| line.kind == kind).map(|line| line.amount).sum()
     }
 
     /// What was paid and has not gone back.
-    pub(super) fn kept(&self) -> i64 {
+    pub(super) fn kept(&self) -> Money {
         self.total(EntryKind::Payment) - self.total(EntryKind::Refund)
     }
 
     /// Each payment, oldest first, with what is kept of it as its amount.
     pub fn kept_payments(&self) -> Vec<Line> {
-        let mut kept: BTreeMap<Option<EntryId>, i64> = BTreeMap::new();
+        let mut kept: BTreeMap<Option<EntryId>, Money> = BTreeMap::new();
         for line in &self.lines {
             *kept.entry(line.payment_id).or_default() +=
                 if line.kind == EntryKind::Refund { -line.amount } else { line.amount };
         }
         (self.lines.iter().filter(|line| line.payment_id == Some(line.id)))
-            .map(|line| Line { amount: kept.get(&line.payment_id).copied().unwrap_or(0), ..*line })
+            .map(|line| Line {
+                amount: kept.get(&line.payment_id).copied().unwrap_or(Money::ZERO),
+                ..*line
+            })
             .collect()
     }
 
@@ -209,39 +213,39 @@ impl Account {
     /// Money that names a day pays that day. All other money pays the oldest unpaid days first.
     pub(super) fn unpaid(&self, period: PremiumPeriod, counting: Counting) -> Unpaid {
         let pending = self.pending_orders().filter(|_| counting == Counting::PendingToo);
-        let money: Vec<(Option<NaiveDate>, i64)> = (self.kept_payments().iter())
+        let money: Vec<(Option<NaiveDate>, Money)> = (self.kept_payments().iter())
             .map(|payment| (payment.for_date, payment.amount))
             .chain(pending.map(|order| (order.for_date, order.amount)))
             .collect();
-        let mut rest =
-            self.total(EntryKind::WriteOff) + money.iter().map(|(_, amount)| amount).sum::<i64>();
+        let mut rest = self.total(EntryKind::WriteOff)
+            + money.iter().map(|(_, amount)| *amount).sum::<Money>();
         let mut charges = self.cover.charges(period);
         if period == PremiumPeriod::Daily {
-            let named: BTreeMap<NaiveDate, i64> =
+            let named: BTreeMap<NaiveDate, Money> =
                 money.iter().filter_map(|(day, amount)| Some(((*day)?, *amount))).collect();
             for charge in &mut charges {
                 let paid = charge
                     .due_on
                     .and_then(|day| named.get(&day))
-                    .map_or(0, |amount| charge.amount.min(*amount));
+                    .map_or(Money::ZERO, |amount| charge.amount.min(*amount));
                 charge.amount -= paid;
                 rest -= paid;
             }
         }
         for charge in &mut charges {
-            let paid = rest.clamp(0, charge.amount);
+            let paid = rest.clamp(Money::ZERO, charge.amount);
             charge.amount -= paid;
             rest -= paid;
         }
-        Unpaid { charges, overdrawn: (-rest).max(0) }
+        Unpaid { charges, overdrawn: (-rest).max(Money::ZERO) }
     }
 
-    pub fn cost(&self) -> i64 {
+    pub fn cost(&self) -> Money {
         self.cover.cost(self.period())
     }
 
-    pub fn credit(&self) -> i64 {
-        (self.kept() - self.cost()).max(0)
+    pub fn credit(&self) -> Money {
+        (self.kept() - self.cost()).max(Money::ZERO)
     }
 
     pub fn balance(&self, today: NaiveDate) -> AccountBalance {
@@ -300,8 +304,9 @@ impl Account {
     }
 
     /// What is written off but no longer owed. Left standing, it would pay for later cover.
-    pub fn spare_write_off(&self) -> i64 {
-        (self.total(EntryKind::WriteOff) - (self.cost() - self.kept()).max(0)).max(0)
+    pub fn spare_write_off(&self) -> Money {
+        (self.total(EntryKind::WriteOff) - (self.cost() - self.kept()).max(Money::ZERO))
+            .max(Money::ZERO)
     }
 
     pub fn with_entries(&self, entries: Vec<Entry>, today: NaiveDate) -> PremiumAccount {

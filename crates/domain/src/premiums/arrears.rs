@@ -6,10 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{Account, AccountBalance, PaymentState, PremiumPeriod};
 use crate::ids::{BenefitId, PolicyId, UserId};
+use crate::money::Money;
 use crate::policies::PolicyStatus;
 
 /// Less than this is left from rounding, and is not worth a mail.
-pub const SMALLEST_REMINDED_AMOUNT: i64 = 100;
+pub const SMALLEST_REMINDED_AMOUNT: Money = Money(100);
 pub const DAYS_TO_FIRST_REMINDER: i32 = 7;
 pub const DAYS_BETWEEN_REMINDERS: i32 = 30;
 pub const DAYS_BETWEEN_AUTOPAY_MAILS: i32 = 7;
@@ -28,7 +29,7 @@ text_enum! {
 }
 
 impl Account {
-    pub fn is_reported_as_paid(&self, due: i64) -> bool {
+    pub fn is_reported_as_paid(&self, due: Money) -> bool {
         due > 0 && self.reported_amount >= due
     }
 
@@ -57,8 +58,8 @@ impl Account {
 #[derive(Clone, Copy, Debug)]
 pub struct Position {
     pub standing: PaymentStanding,
-    pub due_amount: i64,
-    pub credit_amount: i64,
+    pub due_amount: Money,
+    pub credit_amount: Money,
 }
 
 text_enum! {
@@ -92,8 +93,8 @@ pub struct AccountFilter {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ListedAccount {
     pub policy_id: PolicyId,
-    pub due_amount: i64,
-    pub credit_amount: i64,
+    pub due_amount: Money,
+    pub credit_amount: Money,
     pub due_since: Option<NaiveDate>,
     pub user_id: UserId,
     pub holder_name: String,
@@ -107,7 +108,7 @@ pub struct ListedAccount {
 pub struct WaitingPayout {
     pub policy_id: PolicyId,
     pub holder_name: String,
-    pub amount: i64,
+    pub amount: Money,
     pub reason: String,
     pub since: NaiveDate,
 }
@@ -117,7 +118,7 @@ pub struct WaitingPayout {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Tally {
     pub count: i64,
-    pub amount: i64,
+    pub amount: Money,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]

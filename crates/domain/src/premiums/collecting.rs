@@ -8,6 +8,7 @@ use language::t;
 use super::account::{Counting, Unpaid};
 use super::{Account, Charge, EntryKind, OpenOrder, PaymentState, PremiumPeriod, Term};
 use crate::calendar::plus_days;
+use crate::money::Money;
 use crate::{Code, Problem, TextEnum};
 
 /// Before a policy has dates, a daily premium may be for a day up to this far from today.
@@ -18,11 +19,11 @@ const UNDATED_REACH_DAYS: i64 = 366;
 pub struct Debit {
     pub period: PremiumPeriod,
     pub for_date: Option<NaiveDate>,
-    pub amount: i64,
+    pub amount: Money,
 }
 
 impl Debit {
-    pub fn adjustment(amount: i64) -> Self {
+    pub fn adjustment(amount: Money) -> Self {
         Self { period: PremiumPeriod::Adjustment, for_date: None, amount }
     }
 
@@ -59,7 +60,7 @@ impl Account {
 
     fn unless_nothing(&self, debit: Debit) -> Result<Debit, Problem> {
         match debit.amount {
-            1.. => Ok(debit),
+            Money(1..) => Ok(debit),
             _ if self.pending_orders().next().is_some() => {
                 Err(Code::NothingDue.because(t!("there-is-nothing-to-take-while")))
             }
@@ -81,7 +82,7 @@ impl Account {
             let unpaid = self.unpaid(period, Counting::PendingToo);
             match for_date {
                 Some(day) => self.unpaid_of_day(&unpaid, day, today)?,
-                None => unpaid.charges.first().map_or(0, |first_year| first_year.amount),
+                None => unpaid.charges.first().map_or(Money::ZERO, |first_year| first_year.amount),
             }
         };
         self.unless_nothing(Debit { period, for_date, amount })
@@ -92,7 +93,7 @@ impl Account {
         unpaid: &Unpaid,
         day: NaiveDate,
         today: NaiveDate,
-    ) -> Result<i64, Problem> {
+    ) -> Result<Money, Problem> {
         let terms = &self.cover.terms;
         let reach = Term {
             start: terms.start_date.unwrap_or_else(|| plus_days(today, -UNDATED_REACH_DAYS)),
@@ -107,19 +108,19 @@ impl Account {
             days => days
                 .iter()
                 .find(|charge| charge.due_on == Some(day))
-                .map_or(0, |charge| charge.amount),
+                .map_or(Money::ZERO, |charge| charge.amount),
         })
     }
 
     /// What is unpaid of the first year, while an annual order could still take it.
-    fn left_to_annual_order(&self) -> i64 {
+    fn left_to_annual_order(&self) -> Money {
         if self.live_orders().any(|(period, _)| period == PremiumPeriod::Annual)
             || self.period() == PremiumPeriod::Daily
         {
-            return 0;
+            return Money::ZERO;
         }
         let unpaid = self.unpaid(PremiumPeriod::Annual, Counting::PendingToo);
-        unpaid.charges.first().map_or(0, |first_year| first_year.amount)
+        unpaid.charges.first().map_or(Money::ZERO, |first_year| first_year.amount)
     }
 
     fn ordered_days(&self) -> BTreeSet<Option<NaiveDate>> {
@@ -127,14 +128,14 @@ impl Account {
     }
 
     /// What is due, and what a day that was paid ahead now costs more.
-    pub(super) fn collectable(&self, today: NaiveDate) -> i64 {
+    pub(super) fn collectable(&self, today: NaiveDate) -> Money {
         let (unpaid, ordered) =
             (self.unpaid(self.period(), Counting::PendingToo), self.ordered_days());
         let ahead = unpaid
             .charges
             .iter()
             .filter(|charge| !charge.is_due(today) && ordered.contains(&charge.due_on));
-        unpaid.due(today) + ahead.map(|charge| charge.amount).sum::<i64>()
+        unpaid.due(today) + ahead.map(|charge| charge.amount).sum::<Money>()
     }
 
     /// An adjustment never grows. A premium is whatever is unpaid now.
@@ -147,7 +148,7 @@ impl Account {
     }
 
     /// What is due, less what the wallet may be about to pay.
-    pub fn payable(&self, today: NaiveDate) -> i64 {
+    pub fn payable(&self, today: NaiveDate) -> Money {
         self.unpaid(self.period(), Counting::PendingToo).due(today)
     }
 
@@ -181,7 +182,7 @@ impl Account {
         let oldest = unpaid.charges.iter().find(|charge| charge.amount > 0)?;
         let debit = if ordered.contains(&oldest.due_on) {
             let short = unpaid.due_charges(today).filter(|charge| ordered.contains(&charge.due_on));
-            Debit::adjustment(short.map(|charge| charge.amount).sum::<i64>().max(oldest.amount))
+            Debit::adjustment(short.map(|charge| charge.amount).sum::<Money>().max(oldest.amount))
         } else {
             Debit::daily(oldest)
         };

@@ -3,6 +3,7 @@
 use chrono::NaiveDate;
 
 use super::{Cover, PremiumPeriod, Term};
+use crate::money::Money;
 
 /// A day is a whole number of these in a year of either length, so that sums are exact.
 const PARTS_OF_A_YEAR: i128 = 365 * 366;
@@ -15,7 +16,7 @@ pub struct Charge {
     pub days: Option<Term>,
     /// `None` for the days of a policy that has no dates yet.
     pub due_on: Option<NaiveDate>,
-    pub amount: i64,
+    pub amount: Money,
 }
 
 impl Charge {
@@ -43,7 +44,7 @@ impl Cover {
         }
     }
 
-    pub fn cost(&self, period: PremiumPeriod) -> i64 {
+    pub fn cost(&self, period: PremiumPeriod) -> Money {
         self.charges(period).iter().map(|charge| charge.amount).sum()
     }
 
@@ -65,14 +66,14 @@ impl Cover {
                 let days = Term { end: year.end.min(term.end), ..year };
                 let parts_of_a_day = PARTS_OF_A_YEAR / i128::from(year.length());
                 for (part, rate) in self.rates_in(days) {
-                    exact += i128::from(rate.annual) * i128::from(part.length()) * parts_of_a_day;
+                    exact += i128::from(rate.annual.0) * i128::from(part.length()) * parts_of_a_day;
                 }
                 let so_far = ((exact + PARTS_OF_A_YEAR - 1) / PARTS_OF_A_YEAR) as i64;
                 let due_on = if charges.is_empty() { self.bought_on } else { year.start };
                 charges.push(Charge {
                     days: Some(days),
                     due_on: Some(due_on),
-                    amount: so_far - charged,
+                    amount: Money(so_far - charged),
                 });
                 charged = so_far;
             }
@@ -90,7 +91,7 @@ mod tests {
     use crate::premiums::{CoverHistory, Rate};
 
     fn rate(annual: i64) -> Rate {
-        Rate { plan_code: PlanCode::ONE_ADULT, annual, daily: 11 }
+        Rate { plan_code: PlanCode::ONE_ADULT, annual: Money(annual), daily: Money(11) }
     }
 
     fn cover(annual: i64, start: &str, end: &str) -> Cover {

@@ -7,14 +7,15 @@ use serde::{Deserialize, Serialize};
 use super::{PremiumPeriod, Term};
 use crate::calendar::{last_day_of_term, plus_days, written};
 use crate::catalogue::PlanCode;
+use crate::money::Money;
 use crate::policies::{PolicyStatus, PolicyTerms, PremiumAmounts};
 
 /// A plan at its price.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Rate {
     pub plan_code: PlanCode,
-    pub annual: i64,
-    pub daily: i64,
+    pub annual: Money,
+    pub daily: Money,
 }
 
 impl Rate {

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::PaymentMethod;
 use crate::ids::{EntryId, PolicyId, UserId};
+use crate::money::Money;
 use crate::validation::validate;
 use crate::{Problem, text};
 
@@ -32,9 +33,9 @@ pub struct PaymentDifference {
     pub policy_id: Option<PolicyId>,
     pub wallet_account_id: Option<String>,
     /// In paise, as the wallet or Razorpay has it.
-    pub amount: i64,
+    pub amount: Money,
     /// What Coverdesk had.
-    pub recorded_amount: i64,
+    pub recorded_amount: Money,
     /// The wallet's id of the transaction, or Razorpay's of the link.
     pub reference: Option<String>,
     /// The period, the day and the policy that a debit names.

@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 use super::{Account, AccountBalance, Term, total_of};
 use crate::calendar::plus_days;
 use crate::ids::EntryId;
-use crate::money::rupees;
+use crate::money::{Money, rupees};
 use crate::policies::{PolicyStatus, PolicyTerms};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -13,7 +13,7 @@ pub struct Effect {
     pub before: AccountBalance,
     pub after: AccountBalance,
     /// What goes back by itself.
-    pub refund_amount: i64,
+    pub refund_amount: Money,
     /// The term that stays in the cost, if the dates are a new one.
     pub earlier_term: Option<Term>,
     /// Past days on which cover had ended, and which are covered again.
@@ -21,7 +21,7 @@ pub struct Effect {
     /// Why the dates look like a mistake.
     pub doubt: Option<String>,
     pub is_activation: bool,
-    pub reported_amount: i64,
+    pub reported_amount: Money,
 }
 
 impl Account {
@@ -71,10 +71,11 @@ impl Effect {
 
     pub fn in_words(&self) -> String {
         let (before, after) = (self.before, self.after);
-        let if_any =
-            |amount: i64, words: &str| (amount > 0).then(|| format!("{} {words}", rupees(amount)));
+        let if_any = |amount: Money, words: &str| {
+            (amount > 0).then(|| format!("{} {words}", rupees(amount)))
+        };
         let cost = match after.cost_amount {
-            0 => "The cover then costs nothing.".to_owned(),
+            Money::ZERO => "The cover then costs nothing.".to_owned(),
             same if same == before.cost_amount => format!("The cover costs {}.", rupees(same)),
             other => format!(
                 "The cover then costs {}, in place of {}.",

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::PremiumPeriod;
 use crate::ids::EntryId;
+use crate::money::Money;
 use crate::{Code, Problem, TextEnum, calendar};
 
 text_enum! {
@@ -69,7 +70,7 @@ pub struct Entry {
     /// Null for a write-off.
     pub method: Option<PaymentMethod>,
     /// In paise, and never negative.
-    pub amount: i64,
+    pub amount: Money,
     pub state: EntryState,
     /// The wallet's, the bank's, the cheque's or the gateway's.
     pub reference: Option<String>,
@@ -111,7 +112,7 @@ pub struct Line {
     pub id: EntryId,
     pub kind: EntryKind,
     pub method: Option<PaymentMethod>,
-    pub amount: i64,
+    pub amount: Money,
     /// The payment that it is, returns or takes back.
     pub payment_id: Option<EntryId>,
     pub premium_period: Option<PremiumPeriod>,
@@ -119,7 +120,7 @@ pub struct Line {
 }
 
 impl Line {
-    pub fn payment(id: EntryId, method: PaymentMethod, amount: i64) -> Self {
+    pub fn payment(id: EntryId, method: PaymentMethod, amount: Money) -> Self {
         Self {
             kind: EntryKind::Payment,
             method: Some(method),
@@ -128,7 +129,7 @@ impl Line {
         }
     }
 
-    pub fn write_off(id: EntryId, amount: i64) -> Self {
+    pub fn write_off(id: EntryId, amount: Money) -> Self {
         Self {
             id,
             kind: EntryKind::WriteOff,
@@ -140,7 +141,7 @@ impl Line {
         }
     }
 
-    pub fn refund(self, id: EntryId, amount: i64) -> Self {
+    pub fn refund(self, id: EntryId, amount: Money) -> Self {
         Self { id, kind: EntryKind::Refund, amount, premium_period: None, for_date: None, ..self }
     }
 

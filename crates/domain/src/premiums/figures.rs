@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Tally, Term};
 use crate::ids::BenefitId;
+use crate::money::Money;
 use crate::studios::reports::Month;
 use crate::validation::validate;
 use crate::{Problem, calendar};
@@ -54,7 +55,7 @@ impl ArrearsByAge {
         ]
     }
 
-    pub fn amount(&self) -> i64 {
+    pub fn amount(&self) -> Money {
         self.labelled().iter().map(|(_, tally)| tally.amount).sum()
     }
 }
@@ -66,7 +67,7 @@ pub struct CoverFigures {
     pub policies_in_force: i64,
     pub people_covered: i64,
     /// Payments less reversals and refunds, as the statements have them.
-    pub collected_amount: i64,
+    pub collected_amount: Money,
     /// Policies that reached their end date in the period, before today.
     pub terms_ended: i64,
     /// Those of them whose renewal has been activated.

@@ -5,7 +5,7 @@ use language::t;
 use serde::{Deserialize, Serialize};
 
 use super::{AccountBalance, Cover, PaymentMethod};
-use crate::money::{MAX_AMOUNT, rupees};
+use crate::money::{MAX_AMOUNT, Money, rupees};
 use crate::validation::{Checks, Fault, in_range, one_of, validate};
 use crate::{Code, Problem, calendar, text};
 
@@ -20,7 +20,7 @@ pub struct PaymentInput {
     #[cfg_attr(feature = "openapi", schema(value_type = PaymentMethod))]
     pub method: Option<String>,
     /// In paise. `wallet` and `online` pay what is due: with an amount, they refuse with IP-1017 if that is no longer this.
-    pub amount: Option<i64>,
+    pub amount: Option<Money>,
     /// Needed for every method but `wallet`, `online` and `cash`.
     pub reference: Option<String>,
     /// The day on which the money came, if not today.
@@ -30,7 +30,7 @@ pub struct PaymentInput {
 
 /// Money that an admin has received, or that a member says they have sent.
 pub struct ReceivedPayment {
-    pub amount: i64,
+    pub amount: Money,
     pub reference: Option<String>,
     pub received_on: Option<NaiveDate>,
 }
@@ -39,7 +39,7 @@ impl ReceivedPayment {
     pub fn check_amount(&self, balance: &AccountBalance) -> Result<(), Problem> {
         let detail = match balance.unpaid_amount() {
             unpaid if self.amount <= unpaid => return Ok(()),
-            0 => t!("this-policy-is-paid-in-full").to_owned(),
+            Money::ZERO => t!("this-policy-is-paid-in-full").to_owned(),
             unpaid => t!("only-amount-of-this-policy-is-unpaid", amount = rupees(unpaid)),
         };
         Err(Code::Validation.at("amount", detail))
@@ -60,7 +60,7 @@ impl ReceivedPayment {
 
 impl PaymentInput {
     /// For the ways that take whatever is due.
-    pub fn check_expected(&self, due: i64) -> Result<(), Problem> {
+    pub fn check_expected(&self, due: Money) -> Result<(), Problem> {
         if self.amount.is_none_or(|expected| expected == due) {
             return Ok(());
         }
@@ -95,11 +95,13 @@ impl PaymentInput {
     }
 }
 
-fn amount(checks: &mut Checks, amount: Option<i64>) -> Option<i64> {
+fn amount(checks: &mut Checks, amount: Option<Money>) -> Option<Money> {
     let amount = checks.present("amount", amount)?;
     checks.accept(
         "amount",
-        in_range(amount, 1..=MAX_AMOUNT).map_err(|_| t!("must-be-more-than-zero").to_owned()),
+        in_range(amount.0, 1..=MAX_AMOUNT.0)
+            .map(Money)
+            .map_err(|_| t!("must-be-more-than-zero").to_owned()),
     )
 }
 
@@ -126,14 +128,14 @@ impl ReversalInput {
 pub struct WriteOffInput {
     /// In paise, and no more than is due.
     #[cfg_attr(feature = "openapi", schema(value_type = i64))]
-    pub amount: Option<i64>,
+    pub amount: Option<Money>,
     /// The member can read this.
     #[cfg_attr(feature = "openapi", schema(value_type = String))]
     pub reason: Option<String>,
 }
 
 impl WriteOffInput {
-    pub fn parse(&self) -> Result<(i64, String), Problem> {
+    pub fn parse(&self) -> Result<(Money, String), Problem> {
         validate(|checks| {
             amount(checks, self.amount).zip(checks.required(
                 "reason",
@@ -148,7 +150,7 @@ impl WriteOffInput {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct CreditInput {
     /// Refuses with IP-1017 if the credit is no longer this.
-    pub expected_amount: Option<i64>,
+    pub expected_amount: Option<Money>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

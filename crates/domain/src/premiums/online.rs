@@ -4,11 +4,11 @@ use chrono::{NaiveDate, TimeDelta};
 use language::t;
 
 use super::Account;
-use crate::money::rupees;
+use crate::money::{Money, rupees};
 use crate::{Code, Problem};
 
 /// The gateway's own limit, in paise.
-pub const SMALLEST_ONLINE_AMOUNT: i64 = 100;
+pub const SMALLEST_ONLINE_AMOUNT: Money = Money(100);
 pub const LINK_LIFETIME: TimeDelta = TimeDelta::days(1);
 /// A link with less time left is replaced, so that it does not expire under the payer.
 pub const TIME_TO_PAY: TimeDelta = TimeDelta::minutes(30);
@@ -19,9 +19,9 @@ pub fn pause_between_checks(age: TimeDelta) -> TimeDelta {
 }
 
 impl Account {
-    pub fn payable_online(&self, today: NaiveDate) -> Result<i64, Problem> {
+    pub fn payable_online(&self, today: NaiveDate) -> Result<Money, Problem> {
         match self.debit_of_all_due(today)?.amount {
-            amount @ SMALLEST_ONLINE_AMOUNT.. => Ok(amount),
+            amount if amount >= SMALLEST_ONLINE_AMOUNT => Ok(amount),
             amount => Err(Code::Conflict.because(t!(
                 "only-amount-is-due",
                 amount = rupees(amount),

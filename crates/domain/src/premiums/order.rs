@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{BenefitEntityId, PaymentState, WalletTxn};
 use crate::ids::{EntryId, PolicyId, ProviderId, UserId};
+use crate::money::Money;
 use crate::validation::{one_of, validate};
 use crate::{Code, Problem, TextEnum, calendar};
 
@@ -28,7 +29,7 @@ pub struct Order {
     /// The day that a daily premium pays for.
     pub for_date: Option<NaiveDate>,
     /// In paise.
-    pub amount: i64,
+    pub amount: Money,
     pub currency: String,
     /// `pending`, `success:<payment_id>` or `failed`.
     #[cfg_attr(feature = "openapi", schema(value_type = String, example = "pending"))]
@@ -36,9 +37,9 @@ pub struct Order {
     /// Why the wallet refused. Null unless the order has failed.
     pub failure_reason: Option<String>,
     /// What has gone back to the member.
-    pub refunded_amount: i64,
+    pub refunded_amount: Money,
     /// What is on its way back.
-    pub refund_pending_amount: i64,
+    pub refund_pending_amount: Money,
     pub paid_at: Option<DateTime<Utc>>,
     pub created_at: DateTime<Utc>,
     pub last_modified_at: DateTime<Utc>,
@@ -79,7 +80,7 @@ pub struct OrderInput {
     pub for_date: Option<String>,
     /// In paise. If the order would be for another sum, it is refused with IP-1017.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub amount: Option<i64>,
+    pub amount: Option<Money>,
 }
 
 /// What an order is for.
@@ -115,13 +116,15 @@ impl Instalment {
 }
 
 impl OrderInput {
-    pub fn check_amount(&self, amount: i64) -> Result<(), Problem> {
+    pub fn check_amount(&self, amount: Money) -> Result<(), Problem> {
         if self.amount.is_none_or(|expected| expected == amount) {
             return Ok(());
         }
         let sum = crate::money::rupees(amount);
-        Err(Code::PriceChanged
-            .at("amount", format!("This order is for {sum} ({amount} paise). Nothing was taken.")))
+        Err(Code::PriceChanged.at(
+            "amount",
+            format!("This order is for {sum} ({} paise). Nothing was taken.", amount.0),
+        ))
     }
 
     pub fn parse(&self, today: NaiveDate) -> Result<Instalment, Problem> {
@@ -171,6 +174,6 @@ pub struct ListedOrder {
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 pub struct OrderTotal {
     pub count: i64,
-    pub amount: i64,
-    pub refunded: i64,
+    pub amount: Money,
+    pub refunded: Money,
 }

@@ -2,6 +2,7 @@ use chrono::NaiveDate;
 
 use super::{Account, Entry, Line, Term};
 use crate::ids::{EntryId, PolicyId};
+use crate::money::Money;
 
 /// What a receipt shows.
 #[derive(Clone, Debug)]
@@ -17,7 +18,7 @@ pub struct Receipt {
     /// `None` until the policy has dates, and if nothing is kept of the payment.
     pub days: Option<Term>,
     pub tax_basis_points: i32,
-    pub refunded_amount: i64,
+    pub refunded_amount: Money,
 }
 
 impl Account {

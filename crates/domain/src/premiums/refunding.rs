@@ -6,16 +6,17 @@ use chrono::NaiveDate;
 
 use super::account::Counting;
 use super::{Account, Debit, Line, PaymentMethod, PremiumPeriod};
+use crate::money::Money;
 use crate::policies::{PolicyStatus, PolicyTerms};
 
 /// So much of this payment goes back the way it came.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Refund {
     pub payment: Line,
-    pub amount: i64,
+    pub amount: Money,
 }
 
-pub fn total_of(refunds: &[Refund]) -> i64 {
+pub fn total_of(refunds: &[Refund]) -> Money {
     refunds.iter().map(|refund| refund.amount).sum()
 }
 
@@ -27,13 +28,13 @@ pub struct Difference {
 }
 
 impl Account {
-    fn cost_by_day(&self) -> BTreeMap<NaiveDate, i64> {
+    fn cost_by_day(&self) -> BTreeMap<NaiveDate, Money> {
         let charges = self.cover.charges(PremiumPeriod::Daily);
         charges.iter().filter_map(|charge| Some((charge.due_on?, charge.amount))).collect()
     }
 
     /// Takes it first from days that were paid beyond their cost, and then from the newest payments.
-    pub fn refunds_of(&self, mut amount: i64) -> Vec<Refund> {
+    pub fn refunds_of(&self, mut amount: Money) -> Vec<Refund> {
         if amount <= 0 {
             return Vec::new();
         }
@@ -42,16 +43,19 @@ impl Account {
             .kept_payments()
             .into_iter()
             .rev()
-            .map(|payment| Refund { payment, amount: 0 })
+            .map(|payment| Refund { payment, amount: Money::ZERO })
             .collect();
         let needed = |payment: &Line| {
-            payment.for_date.map_or(payment.amount, |day| costs.get(&day).copied().unwrap_or(0))
+            payment
+                .for_date
+                .map_or(payment.amount, |day| costs.get(&day).copied().unwrap_or(Money::ZERO))
         };
-        let needed_by_name = |payment: &Line| payment.for_date.map_or(0, |_| needed(payment));
-        for keeps in [&needed as &dyn Fn(&Line) -> i64, &needed_by_name, &|_| 0] {
+        let needed_by_name =
+            |payment: &Line| payment.for_date.map_or(Money::ZERO, |_| needed(payment));
+        for keeps in [&needed as &dyn Fn(&Line) -> Money, &needed_by_name, &|_| Money::ZERO] {
             for refund in &mut refunds {
                 let part = (refund.payment.amount - keeps(&refund.payment) - refund.amount)
-                    .clamp(0, amount);
+                    .clamp(Money::ZERO, amount);
                 refund.amount += part;
                 amount -= part;
             }
@@ -106,7 +110,10 @@ impl Account {
                 before.unpaid(PremiumPeriod::Annual, Counting::PendingToo).due(today) == 0;
             let used_wallet =
                 self.lines.iter().any(|line| line.method == Some(PaymentMethod::Wallet));
-            (if was_paid_up && used_wallet { self.cost() - before.cost() } else { 0 }, new_credit)
+            (
+                if was_paid_up && used_wallet { self.cost() - before.cost() } else { Money::ZERO },
+                new_credit,
+            )
         };
         let more = more.min(self.collectable(today));
         Difference {
@@ -116,7 +123,7 @@ impl Account {
     }
 
     /// What the days that were paid by name cost more, and what is spare of them once arrears are met.
-    fn difference_on_paid_days(&self, before: &Self, today: NaiveDate) -> (i64, i64) {
+    fn difference_on_paid_days(&self, before: &Self, today: NaiveDate) -> (Money, Money) {
         let (old, new) = (before.cost_by_day(), self.cost_by_day());
         let paid_days: Vec<NaiveDate> = self
             .kept_payments()
@@ -124,11 +131,16 @@ impl Account {
             .filter(|payment| payment.amount > 0)
             .filter_map(|payment| payment.for_date)
             .collect();
-        let cost = |costs: &BTreeMap<NaiveDate, i64>, after: NaiveDate| -> i64 {
-            paid_days.iter().filter(|day| **day > after).filter_map(|day| costs.get(day)).sum()
+        let cost = |costs: &BTreeMap<NaiveDate, Money>, after: NaiveDate| -> Money {
+            paid_days
+                .iter()
+                .filter(|day| **day > after)
+                .filter_map(|day| costs.get(day))
+                .copied()
+                .sum()
         };
         let dearer = cost(&new, NaiveDate::MIN) - cost(&old, NaiveDate::MIN);
-        let used: i64 = new.range(..=today).map(|(_, amount)| amount).sum();
+        let used: Money = new.range(..=today).map(|(_, amount)| *amount).sum();
         (dearer, (-dearer).min(self.kept() - used - cost(&new, today)))
     }
 }

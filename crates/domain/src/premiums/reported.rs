@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{PaymentMethod, is_utr, reference_key};
 use crate::ids::{EntryId, PolicyId, UserId};
+use crate::money::Money;
 use crate::paging::MAX_LIMIT;
 use crate::{Code, Problem};
 
@@ -22,9 +23,9 @@ pub struct PaymentReport {
     pub holder_name: String,
     pub benefit_name: String,
     /// The policy's, without this payment.
-    pub due_amount: i64,
+    pub due_amount: Money,
     pub method: PaymentMethod,
-    pub amount: i64,
+    pub amount: Money,
     pub reference: String,
     /// The day that the member gave, or else the day of the report.
     pub received_on: NaiveDate,
@@ -70,9 +71,9 @@ impl ChosenReports {
 pub struct DecidedReports {
     pub decided: Vec<EntryId>,
     /// Their sum.
-    pub amount: i64,
+    pub amount: Money,
     /// What they paid too much. It waits as payouts.
-    pub surplus_amount: i64,
+    pub surplus_amount: Money,
     /// These were not waiting, so nothing was done with them.
     pub skipped: Vec<EntryId>,
 }

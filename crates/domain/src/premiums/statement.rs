@@ -7,6 +7,7 @@ use super::{EntryKind, PaymentMethod, Term};
 use crate::Problem;
 use crate::catalogue::ProviderSummary;
 use crate::ids::{EntryId, PolicyId, ProviderId};
+use crate::money::Money;
 use crate::studios::reports::{Format, Month, ReportQuery};
 use crate::validation::{in_range, validate};
 
@@ -56,19 +57,19 @@ pub struct StatementRow {
     pub member_name: String,
     pub product: String,
     /// In paise. Money that went out is negative, so the rows add up to the net.
-    pub amount: i64,
-    pub commission_amount: i64,
+    pub amount: Money,
+    pub commission_amount: Money,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct StatementTotals {
     /// Less the payments that were reversed in the month.
-    pub received_amount: i64,
-    pub refunded_amount: i64,
-    pub net_amount: i64,
+    pub received_amount: Money,
+    pub refunded_amount: Money,
+    pub net_amount: Money,
     /// It is not deducted from the net.
-    pub commission_amount: i64,
+    pub commission_amount: Money,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -103,7 +104,7 @@ impl StatementHead {
 
 impl StatementTotals {
     pub fn of(days: &[StatementDay]) -> Self {
-        let sum = |read: fn(&Self) -> i64| days.iter().map(|day| read(&day.totals)).sum();
+        let sum = |read: fn(&Self) -> Money| days.iter().map(|day| read(&day.totals)).sum();
         Self {
             received_amount: sum(|day| day.received_amount),
             refunded_amount: sum(|day| day.refunded_amount),
@@ -177,7 +178,7 @@ pub struct YearOfPolicy {
 #[derive(Clone, Copy, Debug, Deserialize)]
 pub struct PaidByMethod {
     pub method: PaymentMethod,
-    pub paid: i64,
+    pub paid: Money,
     /// Of those payments, in whichever year.
-    pub refunded: i64,
+    pub refunded: Money,
 }

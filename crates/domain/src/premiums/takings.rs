@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::PaymentMethod;
 use crate::ids::{EntryId, PolicyId};
+use crate::money::Money;
 use crate::validation::validate;
 use crate::{Problem, calendar};
 
@@ -31,7 +32,7 @@ impl TakingsQuery {
 pub struct Takings {
     pub date: NaiveDate,
     /// Less what was reversed.
-    pub amount: i64,
+    pub amount: Money,
     /// One for each person and way of paying.
     pub totals: Vec<TakingsTotal>,
     /// The first 5,000 of the day, oldest first.
@@ -39,7 +40,7 @@ pub struct Takings {
 }
 
 impl Takings {
-    pub fn by_method(&self) -> BTreeMap<PaymentMethod, i64> {
+    pub fn by_method(&self) -> BTreeMap<PaymentMethod, Money> {
         let mut sums = BTreeMap::new();
         for total in &self.totals {
             *sums.entry(total.method).or_default() += total.amount;
@@ -61,7 +62,7 @@ pub struct TakingsTotal {
     pub method: PaymentMethod,
     pub payments: i64,
     pub reversals: i64,
-    pub amount: i64,
+    pub amount: Money,
 }
 
 /// A payment, or a reversal with a negative amount. A reversal counts against whoever took the payment.
@@ -73,7 +74,7 @@ pub struct Taking {
     pub member_name: String,
     pub taken_by_name: Option<String>,
     pub method: PaymentMethod,
-    pub amount: i64,
+    pub amount: Money,
     pub reference: Option<String>,
     pub receipt_number: String,
     pub received_on: NaiveDate,

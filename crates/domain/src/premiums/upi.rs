@@ -4,6 +4,7 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::Account;
 use crate::ids::PolicyId;
+use crate::money::Money;
 use crate::operations::organisation::Organisation;
 
 /// Keeps the QR coarse enough for a cheap camera, in any script.
@@ -20,7 +21,7 @@ fn short_code(policy_id: PolicyId) -> String {
 
 impl Account {
     /// The text of the QR. `None` if the organisation has no UPI address.
-    pub fn upi_link(&self, organisation: &Organisation, amount: i64) -> Option<String> {
+    pub fn upi_link(&self, organisation: &Organisation, amount: Money) -> Option<String> {
         // Some apps refuse a second payment with the same `tr`.
         let reference = format!("{}{}", short_code(self.policy_id), self.lines.len());
         upi_link(organisation, amount, &payment_note(self.policy_id), &reference)
@@ -30,7 +31,7 @@ impl Account {
 /// The address needs no escaping, and some apps misread it if its `@` is escaped.
 pub fn upi_link(
     organisation: &Organisation,
-    amount: i64,
+    amount: Money,
     note: &str,
     reference: &str,
 ) -> Option<String> {
@@ -39,8 +40,8 @@ pub fn upi_link(
         "upi://pay?pa={}&pn={}&am={}.{:02}&cu=INR&tn={}&tr={reference}",
         organisation.upi_address.as_ref()?,
         utf8_percent_encode(name.trim_end(), NON_ALPHANUMERIC),
-        amount / 100,
-        amount % 100,
+        amount.0 / 100,
+        amount.0 % 100,
         utf8_percent_encode(note, NON_ALPHANUMERIC),
     ))
 }
@@ -59,7 +60,7 @@ mod tests {
         assert_eq!(
             upi_link(
                 &organisation,
-                1_095_005,
+                Money(1_095_005),
                 &payment_note(uuid::Uuid::from_u128(0xAB_0000_00CD).into()),
                 "7"
             )

@@ -1,6 +1,7 @@
 use language::t;
 use serde::{Deserialize, Serialize};
 
+use crate::money::Money;
 use crate::validation::validate;
 use crate::{Code, Problem};
 
@@ -33,7 +34,7 @@ impl WalletLink {
 pub struct Wallet {
     pub account_id: String,
     /// In paise.
-    pub balance: i64,
+    pub balance: Money,
     pub currency: String,
 }
 

@@ -3,6 +3,8 @@
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
+use crate::money::Money;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
@@ -14,10 +16,10 @@ pub struct LockoutInvoice {
     pub status: String,
     pub currency: String,
     /// Negative for a credit.
-    pub total_cents: i64,
-    pub overdue_cents: i64,
-    pub refunded_cents: i64,
-    pub disputed_cents: i64,
+    pub total_cents: Money,
+    pub overdue_cents: Money,
+    pub refunded_cents: Money,
+    pub disputed_cents: Money,
     /// The bank has decided for the tenant, so that money does not come back.
     pub is_dispute_lost: bool,
     pub created_at: DateTime<Utc>,
@@ -34,5 +36,5 @@ pub struct HostedPage {
 #[derive(Clone, Debug)]
 pub struct OverdueSum {
     pub currency: String,
-    pub cents: i64,
+    pub cents: Money,
 }

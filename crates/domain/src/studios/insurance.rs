@@ -5,6 +5,7 @@ use language::t;
 use serde::{Deserialize, Serialize};
 
 use super::{Reservation, Subscription, price_id};
+use crate::money::Money;
 use crate::validation::{Fault, filled, null_as_blank, one_of, validate};
 use crate::{Code, Problem};
 
@@ -96,10 +97,11 @@ impl Reservation {
 }
 
 /// What the part of the period that has gone by costs.
-fn premium_used(subscription: &Subscription, now: DateTime<Utc>) -> i64 {
-    let premium = subscription.insurance().and_then(|item| item.price.amount_cents).unwrap_or(0);
+fn premium_used(subscription: &Subscription, now: DateTime<Utc>) -> Money {
+    let premium =
+        subscription.insurance().and_then(|item| item.price.amount_cents).unwrap_or(Money::ZERO);
     let (start, end) = (subscription.current_period_start, subscription.current_period_end);
-    premium * (now - start).num_minutes().max(0) / (end - start).num_minutes().max(1)
+    Money(premium.0 * (now - start).num_minutes().max(0) / (end - start).num_minutes().max(1))
 }
 
 impl InsuranceChange {
@@ -110,7 +112,7 @@ impl InsuranceChange {
         reservation: &Reservation,
         subscription: &Subscription,
         now: DateTime<Utc>,
-        returned_cents: i64,
+        returned_cents: Money,
     ) -> Result<Option<Effect>, Problem> {
         if subscription.has_ended() {
             return Err(reservation.not_active());
@@ -158,9 +160,9 @@ impl InsuranceChange {
 #[serde(rename_all = "camelCase")]
 pub struct InsuranceQuote {
     /// Negative for a credit, which comes off the next invoice. A charge includes what the customer’s balance at Stripe owes. Their credit there comes off it.
-    pub amount_due_now_cents: i64,
+    pub amount_due_now_cents: Money,
     /// The whole invoice, rent included. Zero if the lockout ends first.
-    pub next_invoice_cents: i64,
+    pub next_invoice_cents: Money,
     pub next_billing_date: DateTime<Utc>,
     /// When cover starts, changes or stops.
     pub takes_effect_at: DateTime<Utc>,

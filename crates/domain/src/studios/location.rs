@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::price_id;
 use crate::ids::{LocationId, StudioId};
+use crate::money::Money;
 use crate::validation::{Fault, nothing_to_change, null_as_blank, validate};
 use crate::{Code, Problem, text};
 
@@ -129,7 +130,7 @@ pub struct Studio {
     pub name: String,
     /// The monthly rent.
     pub stripe_price_id: String,
-    pub rent_cents: i64,
+    pub rent_cents: Money,
     pub currency: String,
     /// False while it is rented or in a checkout, or is held for an invited tenant or after a lockout that Stripe ended.
     pub available: bool,

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{LockoutStatus, OwnPolicyStage, Reservation};
 use crate::calendar::written;
 use crate::money;
+use crate::money::Money;
 use crate::operations::letters::Wording;
 use crate::text::sentences;
 
@@ -18,7 +19,7 @@ pub enum LockoutNews {
     /// With no amount, the cover stops.
     StudioCoverChanged {
         from: DateTime<Utc>,
-        amount_cents: Option<i64>,
+        amount_cents: Option<Money>,
     },
     RentUnpaid,
     RentalEnding,
@@ -42,7 +43,7 @@ impl LockoutNews {
     ) -> Option<Wording> {
         let Reservation { id, studio_name: studio, member_name: tenant, location, .. } = lockout;
         let place = &location.name;
-        let amount = |cents: i64| money::exact(cents, &lockout.currency);
+        let amount = |cents: Money| money::exact(cents, &lockout.currency);
         let day = |time: DateTime<Utc>| written(day_of(time));
         let owed = (lockout.overdue_cents > 0).then(|| amount(lockout.overdue_cents));
         let still_owed = owed.as_ref().map(|owed| t!("owed-is-still-unpaid", owed = owed));

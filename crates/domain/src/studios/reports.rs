@@ -7,6 +7,7 @@ use language::{Language, t};
 use serde::{Deserialize, Serialize};
 
 use crate::ids::{FilingId, LocationId, ReservationId};
+use crate::money::Money;
 use crate::validation::{Fault, one_of, validate};
 use crate::{Problem, calendar, percent};
 
@@ -120,29 +121,29 @@ pub struct CoverageRow {
     pub cover_start: Option<NaiveDate>,
     /// The day on which cover stops. Null while it goes on.
     pub cover_end: Option<NaiveDate>,
-    pub coverage_limit_cents: Option<i64>,
-    pub deductible_cents: Option<i64>,
+    pub coverage_limit_cents: Option<Money>,
+    pub deductible_cents: Option<Money>,
     pub currency: String,
-    pub premium_cents: i64,
-    pub credit_cents: i64,
-    pub paid_cents: i64,
-    pub due_cents: i64,
+    pub premium_cents: Money,
+    pub credit_cents: Money,
+    pub paid_cents: Money,
+    pub due_cents: Money,
     /// The part of the credit that was refunded with no credit note.
-    pub refunded_cents: i64,
+    pub refunded_cents: Money,
     /// The part of what is due that was paid, and then taken back in a dispute.
-    pub disputed_cents: i64,
+    pub disputed_cents: Money,
     /// The operator's share of what is paid.
-    pub commission_cents: i64,
+    pub commission_cents: Money,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Settlement {
-    pub refunded_cents: i64,
-    pub disputed_cents: i64,
-    pub commission_cents: i64,
+    pub refunded_cents: Money,
+    pub disputed_cents: Money,
+    pub commission_cents: Money,
     /// What goes to the carrier: what is paid, less the commission.
-    pub net_due_cents: i64,
+    pub net_due_cents: Money,
 }
 
 /// It holds from its month until the next rate.
@@ -186,10 +187,10 @@ impl CommissionInput {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Totals {
     pub units: i64,
-    pub premium_cents: i64,
-    pub credit_cents: i64,
-    pub paid_cents: i64,
-    pub due_cents: i64,
+    pub premium_cents: Money,
+    pub credit_cents: Money,
+    pub paid_cents: Money,
+    pub due_cents: Money,
 }
 
 /// A row that is no longer as it was filed. Either side may be missing.
@@ -213,7 +214,7 @@ impl CoverageReport {
         )
     }
 
-    pub fn net_due_cents(&self) -> i64 {
+    pub fn net_due_cents(&self) -> Money {
         self.settlement().net_due_cents
     }
 
@@ -310,7 +311,7 @@ pub struct Filed {
     pub month: Month,
     pub location_id: LocationId,
     pub on: NaiveDate,
-    pub net_due_cents: i64,
+    pub net_due_cents: Money,
 }
 
 /// What a PDF says beside its figures.
@@ -325,7 +326,7 @@ pub struct Issue {
 #[derive(Clone, Debug)]
 pub struct Correction {
     pub month: Month,
-    pub difference_cents: i64,
+    pub difference_cents: Money,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -333,7 +334,7 @@ pub struct Dashboard {
     /// The last twelve, oldest first.
     pub months: Vec<MonthFigures>,
     /// Of this month, by coverage limit.
-    pub tiers: Vec<Share<Option<i64>>>,
+    pub tiers: Vec<Share<Option<Money>>>,
     /// Of this month.
     pub locations: Vec<Share<String>>,
     pub currency: String,
@@ -342,7 +343,7 @@ pub struct Dashboard {
 #[derive(Clone, Debug, Deserialize)]
 pub struct MonthFigures {
     pub month: Month,
-    pub mrr_cents: i64,
+    pub mrr_cents: Money,
     pub insured_lockouts: i64,
     pub lockouts: i64,
 }
@@ -353,12 +354,12 @@ pub struct MonthSales {
     pub month: Month,
     pub policies_sold: i64,
     /// In paise, less refunds.
-    pub premiums_collected: i64,
+    pub premiums_collected: Money,
 }
 
 #[derive(Clone, Debug, Deserialize)]
 pub struct Share<Of> {
     pub of: Of,
     pub insured_lockouts: i64,
-    pub mrr_cents: i64,
+    pub mrr_cents: Money,
 }

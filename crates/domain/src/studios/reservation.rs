@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Location, OwnPolicy, OwnPolicyStage, Subscription, chosen_price};
 use crate::ids::{LocationId, ReservationId, StudioId, UserId};
+use crate::money::Money;
 use crate::validation::validate;
 use crate::{Code, Problem, calendar};
 
@@ -53,19 +54,19 @@ pub struct Reservation {
     pub billing_starts_at: DateTime<Utc>,
     /// When it ended, or will end because it was cancelled.
     pub ends_at: Option<DateTime<Utc>>,
-    pub rent_cents: i64,
+    pub rent_cents: Money,
     pub currency: String,
     /// Set while the status is `checkout`.
     pub checkout_url: Option<String>,
     pub subscription_id: Option<String>,
     pub insurance_price_id: Option<String>,
-    pub insurance_amount_cents: Option<i64>,
+    pub insurance_amount_cents: Option<Money>,
     /// Oldest first.
     pub cover: Vec<CoverPeriod>,
     pub offers: Vec<Offer>,
     /// What is left to pay on its open invoices, also once it has ended.
     #[serde(default)]
-    pub overdue_cents: i64,
+    pub overdue_cents: Money,
     /// It ended at Stripe, and its studio stays off sale until staff release it.
     #[serde(default)]
     pub is_held: bool,
@@ -88,9 +89,9 @@ pub struct Reservation {
 #[serde(rename_all = "camelCase")]
 pub struct CoverPeriod {
     pub price_id: String,
-    pub amount_cents: i64,
-    pub coverage_limit_cents: Option<i64>,
-    pub deductible_cents: Option<i64>,
+    pub amount_cents: Money,
+    pub coverage_limit_cents: Option<Money>,
+    pub deductible_cents: Option<Money>,
     pub starts_at: DateTime<Utc>,
     pub ends_at: Option<DateTime<Utc>>,
 }
@@ -197,7 +198,7 @@ pub struct SubscriptionMetadata {
 #[serde(rename_all = "camelCase")]
 pub struct LiveItem {
     pub price_id: String,
-    pub amount_cents: Option<i64>,
+    pub amount_cents: Option<Money>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -205,9 +206,9 @@ pub struct LiveItem {
 #[serde(rename_all = "camelCase")]
 pub struct LiveInsurance {
     pub price_id: String,
-    pub amount_cents: Option<i64>,
-    pub coverage_limit_cents: Option<i64>,
-    pub deductible_cents: Option<i64>,
+    pub amount_cents: Option<Money>,
+    pub coverage_limit_cents: Option<Money>,
+    pub deductible_cents: Option<Money>,
     pub cover_starts_at: Option<DateTime<Utc>>,
     /// Present once the lockout has been cancelled.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -307,9 +308,9 @@ pub struct CheckoutPreview {
     /// The rent, and then any insurance.
     pub line_items: Vec<LineItem>,
     /// For each month, before any tax.
-    pub total_cents: i64,
+    pub total_cents: Money,
     /// Zero if the lockout starts later.
-    pub amount_due_now_cents: i64,
+    pub amount_due_now_cents: Money,
     pub first_billing_date: NaiveDate,
     pub currency: String,
 }
@@ -320,7 +321,7 @@ pub struct CheckoutPreview {
 pub struct LineItem {
     pub description: String,
     pub price_id: String,
-    pub amount_cents: i64,
+    pub amount_cents: Money,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -4,6 +4,7 @@ use chrono::{DateTime, Utc};
 use language::t;
 use serde::{Deserialize, Serialize};
 
+use crate::money::Money;
 use crate::validation::Fault;
 use crate::{Code, Problem};
 
@@ -25,18 +26,18 @@ pub struct Price {
     pub is_insurance: bool,
     pub active: bool,
     /// `None` for tiered and pay-what-you-want prices.
-    pub amount_cents: Option<i64>,
+    pub amount_cents: Option<Money>,
     pub currency: String,
     /// The unit and the count. `None` for a one-time price.
     pub interval: Option<(String, u64)>,
     pub nickname: Option<String>,
-    pub coverage_limit_cents: Option<i64>,
-    pub deductible_cents: Option<i64>,
+    pub coverage_limit_cents: Option<Money>,
+    pub deductible_cents: Option<Money>,
 }
 
 impl Price {
     /// The amount, if the price can be put on a lockout.
-    fn monthly_amount(&self) -> Result<i64, &'static str> {
+    fn monthly_amount(&self) -> Result<Money, &'static str> {
         match (&self.interval, self.amount_cents) {
             _ if !self.active => Err(t!("this-price-is-no-longer-on-sale")),
             (Some((unit, 1)), Some(amount)) if unit == "month" => Ok(amount),
@@ -44,7 +45,7 @@ impl Price {
         }
     }
 
-    pub fn as_insurance(&self, currency: &str) -> Result<i64, Problem> {
+    pub fn as_insurance(&self, currency: &str) -> Result<Money, Problem> {
         let amount = match self.monthly_amount() {
             _ if !self.is_insurance => Err(t!("this-is-not-a-price-of-the-insurance")),
             _ if self.currency != currency => Err(t!("this-price-is-in-another-currency")),
@@ -53,7 +54,7 @@ impl Price {
         amount.map_err(|cause| Code::PriceNotUsable.at("insurancePriceId", cause))
     }
 
-    pub fn as_rent(&self) -> Result<i64, Problem> {
+    pub fn as_rent(&self) -> Result<Money, Problem> {
         let amount = if self.is_insurance {
             Err("This is an insurance price, not a rent.")
         } else {
@@ -82,14 +83,14 @@ impl Price {
 #[serde(rename_all = "camelCase")]
 pub struct InsurancePrice {
     pub id: String,
-    pub amount_cents: i64,
+    pub amount_cents: Money,
     pub currency: String,
     /// Only `month`, with a count of 1, can be added to a lockout.
     pub interval: String,
     pub interval_count: u64,
     pub nickname: Option<String>,
-    pub coverage_limit_cents: Option<i64>,
-    pub deductible_cents: Option<i64>,
+    pub coverage_limit_cents: Option<Money>,
+    pub deductible_cents: Option<Money>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

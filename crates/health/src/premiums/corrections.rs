@@ -2,7 +2,7 @@
 
 use domain::Code;
 use domain::ids::{EntryId, PolicyId, UserId};
-use domain::money::rupees;
+use domain::money::{Money, rupees};
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
 use domain::premiums::{
@@ -171,7 +171,7 @@ pub(super) async fn record(
     health: &Health,
     caller: &Caller,
     account: &mut Account,
-    (action, amount): (PremiumAction, i64),
+    (action, amount): (PremiumAction, Money),
     reason: Option<&str>,
 ) -> Result<()> {
     Event::new(SubjectKind::Policy, account.policy_id, action)

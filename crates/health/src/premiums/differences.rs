@@ -1,6 +1,7 @@
 //! What the wallet or Razorpay shows and Coverdesk did not, kept until an admin has seen to it.
 
 use domain::ids::{EntryId, PolicyId, UserId};
+use domain::money::Money;
 use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{
@@ -26,8 +27,8 @@ pub(super) struct Found {
     pub id: EntryId,
     pub kind: DifferenceKind,
     pub method: PaymentMethod,
-    pub amount: i64,
-    pub recorded_amount: i64,
+    pub amount: Money,
+    pub recorded_amount: Money,
     pub user_id: Option<UserId>,
     pub policy_id: Option<PolicyId>,
     pub wallet_account_id: Option<String>,
@@ -36,13 +37,13 @@ pub(super) struct Found {
 }
 
 impl Found {
-    pub fn new(id: EntryId, kind: DifferenceKind, method: PaymentMethod, amount: i64) -> Self {
+    pub fn new(id: EntryId, kind: DifferenceKind, method: PaymentMethod, amount: Money) -> Self {
         Self {
             id,
             kind,
             method,
             amount,
-            recorded_amount: 0,
+            recorded_amount: Money::ZERO,
             user_id: None,
             policy_id: None,
             wallet_account_id: None,
@@ -64,7 +65,7 @@ pub(super) async fn record(health: &Health, found: &Found) -> Result<()> {
          ON CONFLICT (id) DO UPDATE
          SET kind = $2, amount = $4, recorded_amount = $5, policy_id = $7, created_at = $11, closed_at = NULL
          WHERE d.kind <> $2 OR d.amount < $4",
-        found.id as _, found.kind.as_str(), found.method.as_str(), found.amount, found.recorded_amount, found.user_id as _, found.policy_id as _, found.wallet_account_id, found.reference, found.purpose, health.clock().now()
+        found.id as _, found.kind.as_str(), found.method.as_str(), found.amount as _, found.recorded_amount as _, found.user_id as _, found.policy_id as _, found.wallet_account_id, found.reference, found.purpose, health.clock().now()
     ).execute(health.pool()).await?;
     Ok(())
 }

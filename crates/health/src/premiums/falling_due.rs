@@ -69,7 +69,7 @@ pub async fn remind(health: &Health) -> Result<DateTime<Utc>> {
          RETURNING id",
         health.clock().today(),
         health.has_mail(),
-        SMALLEST_REMINDED_AMOUNT,
+        SMALLEST_REMINDED_AMOUNT as _,
         DAYS_TO_FIRST_REMINDER,
         DAYS_BETWEEN_REMINDERS,
         REMINDER_BATCH

@@ -1,5 +1,6 @@
 //! Health cover on the dashboards.
 
+use domain::money::Money;
 use domain::premiums::{CoverFigures, FiguresQuery, HealthFigures, ProductFigures};
 use domain::studios::reports::{Month, MonthSales};
 use platform::{Caller, Result};
@@ -24,7 +25,7 @@ pub async fn sales(health: &Health, caller: &Caller) -> Result<Vec<MonthSales>> 
                GROUP BY 1)
            SELECT month::date AS "first_day!",
                coalesce(sold.policies, 0)::bigint AS "policies_sold!",
-               coalesce(paid.amount, 0)::bigint AS "premiums_collected!"
+               coalesce(paid.amount, 0)::bigint AS "premiums_collected!: Money"
            FROM generate_series($1::date::timestamp, $2::date::timestamp, '1 month') month
            LEFT JOIN sold USING (month)
            LEFT JOIN paid USING (month)

@@ -1,6 +1,7 @@
 //! Every change to an account goes through here, in a transaction that holds the member's lock.
 
 use domain::ids::{EntryId, PolicyId, UserId};
+use domain::money::Money;
 use domain::operations::audit::SubjectKind;
 use domain::policies::{Policy, PolicyNews};
 use domain::premiums::{Account, Line, PaymentMethod, PremiumAction, Refund, total_of};
@@ -116,7 +117,7 @@ async fn owe_to_wallet(
          VALUES ($1, $2, $3, $4)",
         refund.id as _,
         order_id as _,
-        refund.amount,
+        refund.amount as _,
         health.clock().now()
     )
     .execute(&mut **transaction)
@@ -143,7 +144,7 @@ pub async fn save_all(
         if account.has_stale_link(health.clock().today()) {
             payment_links::withdraw(transaction, health, account).await?;
         }
-        if let spare @ 1.. = account.spare_write_off() {
+        if let spare @ Money(1..) = account.spare_write_off() {
             let reason = Some(Reason::WriteOffNotOwed.as_str().to_owned());
             let entry = NewEntry { reason, ..Line::write_off(new_id(), -spare).into() };
             add(transaction, health, &Caller::system(), account, vec![entry]).await?;

@@ -177,7 +177,7 @@ async fn record_as(
         account.user_id as _,
         debit.period.as_str(),
         debit.for_date,
-        debit.amount,
+        debit.amount as _,
         account.currency,
         now
     );

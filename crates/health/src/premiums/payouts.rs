@@ -1,6 +1,7 @@
 //! Refunds that an admin makes by hand.
 
 use domain::ids::{EntryId, PolicyId, UserId};
+use domain::money::Money;
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
 use domain::premiums::{Entry, EntryState, PayoutInput, PremiumAction};
@@ -78,7 +79,7 @@ pub async fn mark_made(
         .run(async {
             let (reference, first) = (input.parse()?, *ids.first().ok_or_else(Entry::not_found)?);
             let (mut transaction, account) = ledger::open(health, user_id, policy_id).await?;
-            let (mut amount, mut announcements) = (0, Vec::new());
+            let (mut amount, mut announcements) = (Money::ZERO, Vec::new());
             for id in ids {
                 let entry = entries::load(&mut *transaction, policy_id, *id).await?;
                 if entry.state != EntryState::Payout {

@@ -2,7 +2,7 @@
 
 use accounts::locks::lock_member_without_timeout;
 use domain::ids::{EntryId, UserId};
-use domain::money::exact_rupees;
+use domain::money::{Money, exact_rupees};
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
 use domain::premiums::PremiumAction;
@@ -20,7 +20,7 @@ use crate::policies::announcements::{Announcement, announce};
 struct Unpaid {
     order_id: EntryId,
     user_id: UserId,
-    amount: i64,
+    amount: Money,
     wallet_account_id: String,
     payment_id: String,
     calls: i32,
@@ -74,7 +74,7 @@ pub async fn pay(health: &Health, id: EntryId) -> Result<()> {
 }
 
 /// The sum of a lost refund that this one may repeat. Each stops one refund, of a payment that was made before it.
-async fn lost_refund(health: &Health, id: EntryId, unpaid: &Unpaid) -> Result<Option<i64>> {
+async fn lost_refund(health: &Health, id: EntryId, unpaid: &Unpaid) -> Result<Option<Money>> {
     let found = sqlx::query_scalar!(
         "UPDATE payment_differences SET repeated_by = $1
          WHERE id = (
@@ -84,7 +84,7 @@ async fn lost_refund(health: &Health, id: EntryId, unpaid: &Unpaid) -> Result<Op
                  AND (o.created_at <= d.created_at OR o.id IN (SELECT id FROM payment_differences))
              ORDER BY d.repeated_by, abs(d.amount - $3) LIMIT 1 FOR UPDATE OF d SKIP LOCKED)
          RETURNING amount",
-id as _, unpaid.order_id as _, unpaid.amount, unpaid.calls == 1);
+id as _, unpaid.order_id as _, unpaid.amount as _, unpaid.calls == 1);
     Ok(found.fetch_optional(health.pool()).await?)
 }
 
@@ -138,7 +138,7 @@ async fn confirm(
         let order = orders::load(&mut *transaction, order_id).await?;
         // A daily payer's refund has a part for each day. They get one mail, for all parts that were owed together.
         let batch = sqlx::query!(
-            r#"SELECT sum(f.amount)::bigint AS "total!",
+            r#"SELECT sum(f.amount)::bigint AS "total!: Money",
                    bool_and(f.wallet_refund_id IS NOT NULL) AS "is_complete!",
                    min(f.id::text) AS "key!"
                FROM refunds f

@@ -45,7 +45,7 @@ pub(super) async fn report(payment: &Payment<'_>, method: PaymentMethod) -> Resu
         id as _,
         policy_id as _,
         method.as_str(),
-        sent.amount,
+        sent.amount as _,
         reference,
         sent.received_on.unwrap_or(today),
         health.clock().now(),

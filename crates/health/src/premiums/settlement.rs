@@ -5,6 +5,7 @@ use std::time::Duration;
 use accounts::locks::lock_member_without_timeout;
 use chrono::NaiveDate;
 use domain::ids::{EntryId, PolicyId, UserId};
+use domain::money::Money;
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
 use domain::premiums::{
@@ -40,7 +41,7 @@ struct Call {
 
     policy_id: PolicyId,
     user_id: UserId,
-    amount: i64,
+    amount: Money,
     wallet_account_id: String,
     merchant_id: String,
     payment_key: Uuid,
@@ -56,7 +57,7 @@ pub(super) struct Answered<'a> {
     pub call_id: Option<Uuid>,
     pub policy_id: PolicyId,
     pub user_id: UserId,
-    pub amount: i64,
+    pub amount: Money,
     pub wallet_account_id: &'a str,
 }
 
@@ -196,7 +197,7 @@ pub(super) async fn conclude(
         answer.as_deref().ok(),
         answer.as_ref().err().copied(),
         health.clock().now(),
-        call.amount,
+        call.amount as _,
         call.wallet_account_id
     )
     .execute(&mut *transaction)

@@ -6,6 +6,7 @@ use accounts::locks::lock_member;
 use domain::Code;
 use domain::catalogue::CURRENCY;
 use domain::ids::UserId;
+use domain::money::Money;
 use domain::operations::audit::SubjectKind;
 use domain::premiums::{PremiumAction, Wallet, WalletLink};
 use language::t;
@@ -127,7 +128,7 @@ pub enum Balance {
     Off,
     NotLinked,
     Unknown,
-    Known(i64),
+    Known(Money),
 }
 
 /// For a page, which shows the rest whatever becomes of this.

@@ -3,6 +3,7 @@
 use chrono::NaiveDate;
 use domain::Code;
 use domain::ids::{InvitationId, ReservationId, UserId};
+use domain::money::Money;
 use domain::operations::audit::SubjectKind;
 use domain::studios::{
     CHECKOUT_LIFETIME, CheckoutInput, CheckoutPreview, FirstBill, LineItem, LockoutStatus,
@@ -25,7 +26,7 @@ struct Basket {
     start_date: NaiveDate,
     first_bill: FirstBill,
     /// The price and its monthly amount.
-    insurance: Option<(String, i64)>,
+    insurance: Option<(String, Money)>,
 }
 
 impl Basket {
@@ -73,8 +74,8 @@ pub async fn preview(
         amount_cents,
     });
     let line_items: Vec<LineItem> = [rent].into_iter().chain(insurance).collect();
-    let total_cents = line_items.iter().map(|item| item.amount_cents).sum();
-    let amount_due_now_cents = if first_bill == FirstBill::Now { total_cents } else { 0 };
+    let total_cents: Money = line_items.iter().map(|item| item.amount_cents).sum();
+    let amount_due_now_cents = if first_bill == FirstBill::Now { total_cents } else { Money::ZERO };
     Ok(CheckoutPreview {
         line_items,
         total_cents,
@@ -214,7 +215,7 @@ async fn reserve(
         basket.first_bill.time(now),
         now + CHECKOUT_LIFETIME,
         basket.insurance_price_id(),
-        basket.insurance.as_ref().map(|(_, amount)| *amount),
+        basket.insurance.as_ref().map(|(_, amount)| *amount) as _,
         now, invitation_id as _, studios.has_test_keys() )
     .execute(&mut *transaction)
     .await?;

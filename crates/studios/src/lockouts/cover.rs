@@ -3,6 +3,7 @@
 use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
 use domain::TextEnum;
 use domain::ids::ReservationId;
+use domain::money::Money;
 use domain::operations::audit::{ActorKind, SubjectKind};
 use domain::studios::{
     LockoutNews, LockoutStatus, Price, Reservation, StudioAction, Subscription, Timing,
@@ -138,7 +139,7 @@ pub(super) async fn record(
         _ => StudioAction::InsuranceReplaced,
     };
     let monthly =
-        |cents: Option<i64>| cents.map(|cents| domain::money::exact(cents, &before.currency));
+        |cents: Option<Money>| cents.map(|cents| domain::money::exact(cents, &before.currency));
     let from = json!({ "monthly_price": monthly(old.map(|period| period.amount_cents)), "stripe_price": old.map(|period| &period.price_id) });
     let to = json!({
         "monthly_price": monthly(new.and_then(|price| price.amount_cents)),
@@ -191,7 +192,7 @@ pub(super) async fn begin(
         id as _,
         at,
         &price.id,
-        price.amount_cents.unwrap_or(0)
+        price.amount_cents.unwrap_or_default() as _
     )
     .execute(&mut **transaction)
     .await?;

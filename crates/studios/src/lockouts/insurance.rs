@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
 use domain::ids::ReservationId;
+use domain::money::Money;
 use domain::operations::jobs::retry_delay;
 use domain::studios::{
     Effect, InsuranceChange, InsuranceInput, InsuranceOutcome, InsuranceQuote, Reservation,
@@ -42,12 +43,12 @@ pub async fn preview(
     let amount_due_now_cents = if plan.effect.prorates {
         item_changes::amount_due(item, &stripe.preview(item).await?)
     } else {
-        0
+        Money::ZERO
     };
     let next_invoice_cents = if plan.subscription.renews() {
         stripe.preview(ItemChange { billing: Billing::FromNextCycle, ..item }).await?.total
     } else {
-        0
+        Money::ZERO
     };
     Ok(InsuranceQuote {
         amount_due_now_cents,

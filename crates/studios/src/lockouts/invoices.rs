@@ -3,6 +3,7 @@
 use chrono::{DateTime, Utc};
 use domain::Code;
 use domain::ids::ReservationId;
+use domain::money::Money;
 use domain::studios::{HostedPage, LockoutInvoice, OverdueSum, Reservation};
 use language::t;
 use platform::{Caller, Result};
@@ -83,9 +84,9 @@ pub(super) async fn premium_returned(
     studios: &Studios,
     subscription_id: &str,
     now: DateTime<Utc>,
-) -> Result<i64> {
+) -> Result<Money> {
     let returned = sqlx::query_scalar!(
-        r#"SELECT coalesce(sum(credit_cents + disputed_cents), 0)::bigint AS "cents!"
+        r#"SELECT coalesce(sum(credit_cents + disputed_cents), 0)::bigint AS "cents!: Money"
            FROM insurance_lines
            WHERE premium_cents > 0 AND invoice_id = ANY (ARRAY(
                SELECT i.id

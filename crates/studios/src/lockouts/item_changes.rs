@@ -1,6 +1,7 @@
 //! Changes an item at Stripe so that the invoice for it holds nothing else.
 
 use domain::ids::ReservationId;
+use domain::money::Money;
 use domain::operations::jobs::retry_delay;
 use domain::studios::{Reservation, Subscription};
 use platform::lease::with_lease;
@@ -22,11 +23,11 @@ fn is_caused_by(change: ItemChange<'_>, line: &InvoiceLine) -> bool {
 }
 
 /// What the card will be charged, or, if it is negative, what will be credited.
-pub(super) fn amount_due(change: ItemChange<'_>, preview: &Invoice) -> i64 {
+pub(super) fn amount_due(change: ItemChange<'_>, preview: &Invoice) -> Money {
     let own = preview.lines.iter().filter(|line| is_caused_by(change, line));
-    match own.map(|line| line.amount).sum() {
+    match own.map(|line| line.amount).sum::<Money>() {
         // Stripe adds a debt on the customer's balance to any invoice.
-        charge @ 1.. => charge + preview.starting_balance.max(0),
+        charge @ Money(1..) => charge + preview.starting_balance.max(Money::ZERO),
         credit => credit,
     }
 }

@@ -314,7 +314,7 @@ async fn store_studio(
         location_id as _,
         &studio.name,
         &studio.stripe_price_id,
-        studio.rent_cents,
+        studio.rent_cents as _,
         &studio.currency,
         created_at
     )

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use chrono::{DateTime, Utc};
 use domain::Code;
+use domain::money::Money;
 use domain::studios::{InsurancePrice, Price};
 use language::t;
 use platform::{Caller, Error, Result};
@@ -76,7 +77,7 @@ pub async fn choices(studios: &Studios, currency: &str) -> Result<Vec<InsuranceP
 }
 
 /// Asks Stripe afresh, because this price is about to be charged. Gives its monthly amount.
-pub(super) async fn check(studios: &Studios, id: &str, currency: &str) -> Result<i64> {
+pub(super) async fn check(studios: &Studios, id: &str, currency: &str) -> Result<Money> {
     let price = studios.stripe()?.price(id).await?.ok_or_else(|| {
         Code::PriceNotUsable.at("insurancePriceId", t!("stripe-has-no-price-with-this-id"))
     })?;

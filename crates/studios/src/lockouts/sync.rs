@@ -157,7 +157,7 @@ pub(super) async fn record(
         billing_starts_at,
         ends_at,
         insurance.map(|price| price.id.as_str()),
-        insurance.and_then(|price| price.amount_cents),
+        insurance.and_then(|price| price.amount_cents) as _,
         Json(&subscription) as _,
         subscription.ended_unpaid
     )

@@ -1,6 +1,7 @@
 //! What is left to settle with the carrier for months that changed after they were filed.
 
 use domain::ids::LocationId;
+use domain::money::Money;
 use domain::studios::reports::{Correction, Filed, Month};
 use platform::db::Planning;
 use platform::{Caller, Result};
@@ -25,7 +26,7 @@ pub async fn outstanding(
         let Some(&Filed { month, .. }) = parts.first() else { continue };
         let locations: Vec<LocationId> = parts.iter().map(|part| part.location_id).collect();
         let now = sqlx::query_scalar!(
-            r#"SELECT coalesce(sum(net_due_cents), 0)::bigint AS "cents!"
+            r#"SELECT coalesce(sum(net_due_cents), 0)::bigint AS "cents!: Money"
                FROM analytics.insurance_coverage_by_location
                WHERE month = $1 AND location_id = ANY ($2)"#,
             month.first_day(),
@@ -33,7 +34,7 @@ pub async fn outstanding(
         )
         .fetch_one(&mut *Planning::Afresh.begin(studios.pool()).await?)
         .await?;
-        let difference_cents = now - parts.iter().map(|part| part.net_due_cents).sum::<i64>();
+        let difference_cents = now - parts.iter().map(|part| part.net_due_cents).sum::<Money>();
         corrections
             .extend((difference_cents != 0).then_some(Correction { month, difference_cents }));
     }
@@ -59,7 +60,7 @@ pub(super) async fn last_filed(
                FROM report_filings f, jsonb_array_elements(f.report -> 'locations') part
                WHERE f.id IN (SELECT id FROM latest))
            SELECT month AS "month!", location_id AS "location_id!", created_at AS "created_at!",
-               coalesce(cents::bigint, 0) AS "net_due_cents!"
+               coalesce(cents::bigint, 0) AS "net_due_cents!: Money"
            FROM latest
            LEFT JOIN parts USING (id, location_id)
            ORDER BY month"#,

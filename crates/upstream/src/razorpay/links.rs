@@ -1,5 +1,6 @@
 use chrono::{DateTime, Utc};
 use domain::ids::{EntryId, PolicyId};
+use domain::money::Money;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use url::Url;
@@ -12,7 +13,7 @@ pub struct NewLink<'a> {
     pub reference: EntryId,
     /// Kept in its notes, so that its payment can be placed even after a restore.
     pub policy_id: PolicyId,
-    pub amount: i64,
+    pub amount: Money,
     pub currency: &'a str,
     pub description: &'a str,
     pub expires_at: DateTime<Utc>,
@@ -33,7 +34,7 @@ pub enum LinkState {
     Closed,
     Paid {
         payment_id: String,
-        amount: i64,
+        amount: Money,
         at: Option<DateTime<Utc>>,
     },
 }
@@ -49,7 +50,7 @@ pub struct ListedLink {
     pub id: String,
     #[serde(with = "chrono::serde::ts_seconds")]
     pub created_at: DateTime<Utc>,
-    pub amount: i64,
+    pub amount: Money,
     pub description: Option<String>,
     status: String,
     reference_id: Option<String>,
@@ -80,7 +81,7 @@ struct LinkBody {
     id: String,
     short_url: Url,
     status: String,
-    amount_paid: i64,
+    amount_paid: Money,
     payments: Option<Vec<PaymentBody>>,
 }
 

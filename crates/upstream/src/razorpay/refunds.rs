@@ -1,5 +1,6 @@
 use chrono::{DateTime, Utc};
 use domain::ids::EntryId;
+use domain::money::Money;
 use serde::Deserialize;
 use serde_json::json;
 
@@ -10,7 +11,7 @@ pub struct Refund {
     pub id: String,
     pub status: RefundState,
     pub payment_id: String,
-    pub amount: i64,
+    pub amount: Money,
     receipt: Option<String>,
 }
 
@@ -37,7 +38,7 @@ impl Refund {
 
 impl RazorpayClient {
     /// A repeat with the same `key` pays nothing more.
-    pub async fn refund(&self, payment_id: &str, key: EntryId, amount: i64) -> Answer<Refund> {
+    pub async fn refund(&self, payment_id: &str, key: EntryId, amount: Money) -> Answer<Refund> {
         let request = self.post(&["payments", payment_id, "refund"])?;
         let body = json!({ "amount": amount, "receipt": key });
         send(request.header("X-Refund-Idempotency", key.to_string()).json(&body)).await

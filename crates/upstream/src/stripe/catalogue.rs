@@ -1,3 +1,4 @@
+use domain::money::Money;
 use domain::studios::Price;
 use stripe_product::price::{ListPrice, RetrievePrice};
 
@@ -32,13 +33,13 @@ impl StripeClient {
         Price {
             is_insurance: price.product.id().as_str() == self.settings.insurance_product_id,
             active: price.active,
-            amount_cents: price.unit_amount,
+            amount_cents: price.unit_amount.map(Money),
             currency: price.currency.to_string(),
             interval: price.recurring.as_ref().map(|recurring| {
                 (recurring.interval.as_str().to_owned(), recurring.interval_count)
             }),
-            coverage_limit_cents: cents("coverage_limit_cents"),
-            deductible_cents: cents("deductible_cents"),
+            coverage_limit_cents: cents("coverage_limit_cents").map(Money),
+            deductible_cents: cents("deductible_cents").map(Money),
             id: price.id.to_string(),
             nickname: price.nickname,
         }

@@ -1,4 +1,5 @@
 use chrono::{DateTime, Utc};
+use domain::money::Money;
 use serde::Serialize;
 use stripe_billing::credit_note::ListCreditNote;
 use stripe_billing::credit_note_line_item::ListCreditNoteCreditNoteLineItem;
@@ -16,16 +17,16 @@ pub struct Invoice {
     pub subscription_id: Option<String>,
     pub status: String,
     pub currency: String,
-    pub total: i64,
-    pub amount_paid: i64,
-    pub amount_remaining: i64,
-    pub pre_payment_credit_notes_amount: i64,
-    pub post_payment_credit_notes_amount: i64,
+    pub total: Money,
+    pub amount_paid: Money,
+    pub amount_remaining: Money,
+    pub pre_payment_credit_notes_amount: Money,
+    pub post_payment_credit_notes_amount: Money,
     pub hosted_invoice_url: Option<String>,
     pub number: Option<String>,
     pub billing_reason: Option<String>,
     /// What the customer owed from before. Negative is credit.
-    pub starting_balance: i64,
+    pub starting_balance: Money,
     pub was_attempted: bool,
     /// Only for an invoice that is sent, and not charged to a card.
     pub due_at: Option<DateTime<Utc>>,
@@ -41,9 +42,9 @@ pub struct InvoiceLine {
     pub product_id: Option<String>,
     pub is_insurance: bool,
     pub is_proration: bool,
-    pub amount: i64,
+    pub amount: Money,
     /// After discounts, and before tax.
-    pub net_amount: i64,
+    pub net_amount: Money,
     pub period_start: DateTime<Utc>,
     pub period_end: DateTime<Utc>,
 }
@@ -52,9 +53,9 @@ pub struct InvoiceLine {
 pub struct CreditNote {
     pub id: String,
     pub status: String,
-    pub total: i64,
+    pub total: Money,
     /// The part that went back to the card.
-    pub refunded_amount: i64,
+    pub refunded_amount: Money,
     pub created_at: DateTime<Utc>,
     pub lines: Vec<CreditNoteLine>,
 }
@@ -64,7 +65,7 @@ pub struct CreditNoteLine {
     pub id: String,
     pub invoice_line_id: Option<String>,
     /// After discounts, and before tax.
-    pub net_amount: i64,
+    pub net_amount: Money,
 }
 
 fn tax_included(taxes: Option<Vec<Tax>>) -> i64 {
@@ -141,14 +142,18 @@ impl StripeClient {
             let read = |line: stripe_shared::CreditNoteLineItem| CreditNoteLine {
                 id: line.id.to_string(),
                 invoice_line_id: line.invoice_line_item,
-                net_amount: line.amount - line.discount_amount - tax_included(line.taxes),
+                net_amount: Money(line.amount - line.discount_amount - tax_included(line.taxes)),
             };
             let lines = lines.into_iter().map(read).collect();
             notes.push(CreditNote {
                 id,
                 status: note.status.as_str().to_owned(),
-                total: note.total,
-                refunded_amount: note.refunds.iter().map(|refund| refund.amount_refunded).sum(),
+                total: Money(note.total),
+                refunded_amount: note
+                    .refunds
+                    .iter()
+                    .map(|refund| Money(refund.amount_refunded))
+                    .sum(),
                 created_at: time(note.created),
                 lines,
             });
@@ -183,15 +188,15 @@ impl StripeClient {
                 .status
                 .map_or_else(|| "draft".to_owned(), |status| status.as_str().to_owned()),
             currency: invoice.currency.to_string(),
-            total: invoice.total,
-            amount_paid: invoice.amount_paid,
-            amount_remaining: invoice.amount_remaining,
-            pre_payment_credit_notes_amount: invoice.pre_payment_credit_notes_amount,
-            post_payment_credit_notes_amount: invoice.post_payment_credit_notes_amount,
+            total: Money(invoice.total),
+            amount_paid: Money(invoice.amount_paid),
+            amount_remaining: Money(invoice.amount_remaining),
+            pre_payment_credit_notes_amount: Money(invoice.pre_payment_credit_notes_amount),
+            post_payment_credit_notes_amount: Money(invoice.post_payment_credit_notes_amount),
             hosted_invoice_url: invoice.hosted_invoice_url,
             number: invoice.number,
             billing_reason: invoice.billing_reason.map(|reason| reason.as_str().to_owned()),
-            starting_balance: invoice.starting_balance,
+            starting_balance: Money(invoice.starting_balance),
             was_attempted: invoice.attempted,
             due_at: invoice.due_date.map(time),
             paid_at: invoice.status_transitions.paid_at.map(time),
@@ -216,8 +221,8 @@ impl StripeClient {
             }),
             price_id,
             product_id,
-            amount: line.amount,
-            net_amount: line.amount - discounts - tax_included(line.taxes),
+            amount: Money(line.amount),
+            net_amount: Money(line.amount - discounts - tax_included(line.taxes)),
             period_start: time(line.period.start),
             period_end: time(line.period.end),
         }

@@ -1,6 +1,7 @@
 //! Refunds and disputes. They name a payment, which in turn names its invoice.
 
 use chrono::{DateTime, Utc};
+use domain::money::Money;
 use serde::Serialize;
 use stripe_billing::invoice_payment::{
     ListInvoicePayment, ListInvoicePaymentPayment as Payment,
@@ -19,7 +20,7 @@ pub struct Reversal {
     pub kind: &'static str,
     pub payment_id: String,
     pub status: String,
-    pub amount: i64,
+    pub amount: Money,
     pub created_at: DateTime<Utc>,
 }
 
@@ -55,7 +56,7 @@ impl StripeClient {
                 kind: "refund",
                 payment_id: refund.payment_intent?.id().to_string(),
                 status: refund.status?,
-                amount: refund.amount,
+                amount: Money(refund.amount),
                 created_at: time(refund.created),
             })
         });
@@ -65,7 +66,7 @@ impl StripeClient {
                 kind: "dispute",
                 payment_id: dispute.payment_intent?.id().to_string(),
                 status: dispute.status.as_str().to_owned(),
-                amount: dispute.amount,
+                amount: Money(dispute.amount),
                 created_at: time(dispute.created),
             })
         });

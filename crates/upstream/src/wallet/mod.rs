@@ -5,6 +5,7 @@ mod records;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use domain::ids::EntryId;
+use domain::money::Money;
 pub use records::{Debit, Records};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -31,7 +32,7 @@ pub struct Payment<'a> {
     /// The wallet pays once for it.
     pub key: Uuid,
     pub purpose: &'a str,
-    pub amount: i64,
+    pub amount: Money,
     pub merchant_id: &'a str,
 }
 
@@ -102,7 +103,7 @@ impl WalletClient {
         account_id: &str,
         payment_id: &str,
         refund_id: EntryId,
-        amount: i64,
+        amount: Money,
     ) -> Outcome {
         let body = json!({ "amount": amount, "description": format!("{REFUND}: {refund_id}"), "idempotency_key": refund_id });
         let path = ["pb-accounts", account_id, "payments", payment_id, "refund"];
@@ -119,10 +120,10 @@ impl WalletClient {
         outcome(response.status().as_u16(), &read_body(response).await?, id_field)
     }
 
-    pub async fn balance(&self, account_id: &str) -> Result<i64, CallError> {
+    pub async fn balance(&self, account_id: &str) -> Result<Money, CallError> {
         #[derive(Deserialize)]
         struct Balance {
-            total: i64,
+            total: Money,
         }
         let url = self.endpoint.url(&["pb-accounts", account_id, "balance"])?;
         Ok(read_json::<Balance>(self.client.get(url).send().await?).await?.total)

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, SecondsFormat, Utc};
 use domain::ids::EntryId;
+use domain::money::Money;
 use serde::Deserialize;
 
 use super::{PREMIUM, REFUND, WalletClient};
@@ -17,13 +18,13 @@ pub struct Records {
     /// By the order's id.
     pub debits: BTreeMap<EntryId, Debit>,
     /// The amounts, by the refund's id.
-    pub refunds: BTreeMap<EntryId, i64>,
+    pub refunds: BTreeMap<EntryId, Money>,
 }
 
 /// All that was taken for one order.
 #[derive(Clone)]
 pub struct Debit {
-    pub amount: i64,
+    pub amount: Money,
     pub transaction_id: String,
     pub merchant_id: Option<String>,
     /// `None` unless it was described as a premium.
@@ -37,7 +38,7 @@ struct Transaction {
     r#type: String,
     status: String,
     direction: String,
-    amount: i64,
+    amount: Money,
     gateway_ref: Option<String>,
     description: Option<String>,
     merchant_id: Option<String>,
@@ -61,7 +62,7 @@ impl Records {
         {
             let purpose = after(PREMIUM).map(str::to_owned);
             let first = Debit {
-                amount: 0,
+                amount: Money::ZERO,
                 transaction_id: moved.id,
                 merchant_id: moved.merchant_id,
                 purpose,

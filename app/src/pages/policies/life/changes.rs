@@ -1,7 +1,7 @@
 use domain::Problem;
 use domain::calendar::{plus_days, written};
 use domain::ids::{DependantId, PolicyId, UserId};
-use domain::money::rupees;
+use domain::money::{Money, rupees};
 use domain::policies::{ChangeInput, ChangeQuote};
 use health::policies::life::changes;
 use language::t;
@@ -18,13 +18,13 @@ pub fn change_facts(quote: &ChangeQuote) -> AnyView {
     let names = |names: &[String]| (!names.is_empty()).then(|| names.join(", "));
     let days = quote.days_left;
     let cost = match (quote.difference_amount, rupees(quote.difference_amount.abs())) {
-        (0, _) => t!("no-difference").to_owned(),
-        (1.., amount) => t!("amount-more-for-the-days-left", amount = amount, days = days),
+        (Money::ZERO, _) => t!("no-difference").to_owned(),
+        (Money(1..), amount) => t!("amount-more-for-the-days-left", amount = amount, days = days),
         (_, amount) => t!("amount-less-for-the-days-left", amount = amount, days = days),
     };
-    let of_renewal = |difference: i64| match (difference, rupees(difference.abs())) {
-        (0, _) => t!("no-difference").to_owned(),
-        (1.., amount) => t!("amount-more-for-its-term", amount = amount),
+    let of_renewal = |difference: Money| match (difference, rupees(difference.abs())) {
+        (Money::ZERO, _) => t!("no-difference").to_owned(),
+        (Money(1..), amount) => t!("amount-more-for-its-term", amount = amount),
         (_, amount) => t!("amount-less-for-its-term", amount = amount),
     };
     let rows = facts([
@@ -120,7 +120,7 @@ async fn change_policy(
     user_id: UserId,
     policy_id: PolicyId,
     dependant_ids: Option<Vec<DependantId>>,
-    expected_difference_amount: Option<i64>,
+    expected_difference_amount: Option<Money>,
     effective_date: Option<String>,
     #[server(flatten)] nominee: NomineeChoice,
 ) -> Result<Next, Refusal> {

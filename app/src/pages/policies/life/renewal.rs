@@ -2,7 +2,7 @@ use domain::Problem;
 use domain::calendar::written;
 use domain::catalogue::PlanCode;
 use domain::ids::{DependantId, PolicyId, UserId};
-use domain::money::rupees;
+use domain::money::{Money, rupees};
 use domain::policies::{Policy, RenewalInput, RenewalPreview};
 use health::policies::buying::renewal;
 use health::policies::reading::views::PolicyView;
@@ -163,7 +163,7 @@ async fn renew_policy(
     user_id: UserId,
     policy_id: PolicyId,
     dependant_ids: Option<Vec<DependantId>>,
-    expected_annual_premium: Option<i64>,
+    expected_annual_premium: Option<Money>,
     expected_benefit_version: Option<i32>,
     #[server(flatten)] nominee: NomineeChoice,
 ) -> Result<Next, Refusal> {

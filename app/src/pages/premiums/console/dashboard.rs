@@ -1,5 +1,5 @@
 use domain::calendar::written;
-use domain::money::rupees;
+use domain::money::{Money, rupees};
 use domain::premiums::{ArrearsByAge, CoverFigures, HealthFigures, ProductFigures, Tally};
 use domain::text::grouped;
 use health::premiums::figures as health_figures;
@@ -77,14 +77,14 @@ fn arrears_table(products: &[ProductFigures]) -> AnyView {
 }
 
 fn in_rupees(label: &str) -> Axis<'_> {
-    Axis { label, write: &|paise: f64| rupees(paise as i64) }
+    Axis { label, write: &|paise: f64| rupees(Money(paise as i64)) }
 }
 
 fn arrears_chart(arrears: ArrearsByAge) -> AnyView {
     let bar = |(age, tally): (&str, Tally)| Bar {
         tick: age.to_owned(),
         label: age.to_owned(),
-        value: tally.amount as f64,
+        value: tally.amount.0 as f64,
         written: rupees(tally.amount),
     };
     let row = |(age, tally): (&str, Tally)| {
@@ -104,7 +104,7 @@ fn collected_chart(products: &[ProductFigures]) -> AnyView {
         Bar {
             tick: name.clone(),
             label: name.clone(),
-            value: amount.max(0) as f64,
+            value: amount.max(Money::ZERO).0 as f64,
             written: rupees(amount),
         }
     };

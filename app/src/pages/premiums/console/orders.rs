@@ -1,5 +1,5 @@
 use domain::TextEnum;
-use domain::money::exact_rupees;
+use domain::money::{Money, exact_rupees};
 use domain::paging::PageQuery;
 use domain::premiums::{ListedOrder, Order, OrderFilter, OrderTotal, PaymentState};
 use domain::text::counted;
@@ -106,7 +106,7 @@ fn outcome(order: &Order) -> AnyView {
         PaymentState::Pending => Tone::Waiting,
         PaymentState::Failed => Tone::Bad,
     };
-    let refund = |amount: i64, words: &str| {
+    let refund = |amount: Money, words: &str| {
         (amount > 0).then(|| format!("{} {words}", exact_rupees(amount)))
     };
     let notes = [

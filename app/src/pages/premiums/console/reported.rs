@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use domain::calendar::written;
 use domain::ids::{EntryId, PolicyId};
-use domain::money::exact_rupees;
+use domain::money::{Money, exact_rupees};
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::premiums::{ChosenReports, DecidedReports, PaymentReport, ReversalInput, payment_note};
 use domain::text::counted;
@@ -31,7 +31,7 @@ pub async fn queue(visit: Visit) -> Answer {
             }
         };
         let show = |reports: Vec<PaymentReport>| {
-            let mut sums: HashMap<PolicyId, i64> = HashMap::new();
+            let mut sums: HashMap<PolicyId, Money> = HashMap::new();
             for report in &reports {
                 *sums.entry(report.policy_id).or_default() += report.amount;
             }
@@ -54,13 +54,13 @@ pub async fn queue(visit: Visit) -> Answer {
 }
 
 /// `for_policy` is the sum of the listed reports for its policy.
-fn row(report: PaymentReport, for_policy: i64) -> [AnyView; 4] {
+fn row(report: PaymentReport, for_policy: Money) -> [AnyView; 4] {
     let hint = |words: String| view! { <span class="hint block">{words}</span> };
     let warning = |words: String| view! { <span class="block text-sm text-warning">{words}</span> };
     let odd =
         report.has_odd_reference().then(|| warning("A UPI reference has 12 digits".to_owned()));
     let mismatch = match report.due_amount {
-        0 => Some("Nothing is due, so it may become a payout".to_owned()),
+        Money::ZERO => Some("Nothing is due, so it may become a payout".to_owned()),
         due if for_policy > report.amount => Some(format!(
             "{} is reported for this policy, and {} is due",
             exact_rupees(for_policy),

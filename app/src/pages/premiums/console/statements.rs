@@ -2,7 +2,7 @@
 
 use domain::TextEnum;
 use domain::calendar::written;
-use domain::money::exact_rupees;
+use domain::money::{Money, exact_rupees};
 use domain::premiums::{PremiumStatement, StatementQuery, StatementRow};
 use domain::studios::reports::{Format, Month};
 use domain::text::grouped;
@@ -42,7 +42,7 @@ pub async fn page(visit: Visit) -> Answer {
 }
 
 fn cards(PremiumStatement { head, rows }: PremiumStatement) -> AnyView {
-    let amount = |label: &str, amount: i64| (label.to_owned(), exact_rupees(amount));
+    let amount = |label: &str, amount: Money| (label.to_owned(), exact_rupees(amount));
     let totals = figures([
         amount("Received", head.totals.received_amount),
         amount("Refunded", head.totals.refunded_amount),

@@ -1,5 +1,6 @@
 //! Where the organisation takes money, and which outside services can.
 
+use domain::money::Money;
 use domain::operations::organisation::{Organisation, OrganisationInput};
 use domain::premiums::upi_link;
 use leptos::prelude::*;
@@ -11,7 +12,7 @@ use crate::addresses::WAYS_TO_PAY;
 use crate::components::*;
 use crate::web::{Answer, Next, Screen, Visit};
 
-const TRIAL_AMOUNT: i64 = 100;
+const TRIAL_AMOUNT: Money = Money(100);
 
 pub async fn page(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;

@@ -1,4 +1,4 @@
-use domain::money::{self, rupees};
+use domain::money::{self, Money, rupees};
 use domain::studios::reports::{Dashboard, Month, MonthFigures, MonthSales, Share};
 use health::premiums::figures as health_figures;
 use leptos::prelude::*;
@@ -18,8 +18,9 @@ pub async fn page(visit: Visit) -> Answer {
         None
     };
     Ok(Screen::wide("Dashboard", move || {
-        let amount = |cents: i64| money::format(cents, &currency);
-        let mrr = |now: &MonthFigures| bar(now.month, now.mrr_cents as f64, amount(now.mrr_cents));
+        let amount = |cents: Money| money::format(cents, &currency);
+        let mrr =
+            |now: &MonthFigures| bar(now.month, now.mrr_cents.0 as f64, amount(now.mrr_cents));
         let penetration = |now: &MonthFigures| {
             let share = 100.0 * now.insured_lockouts as f64 / now.lockouts.max(1) as f64;
             bar(
@@ -34,10 +35,11 @@ pub async fn page(visit: Visit) -> Answer {
                 ("Rentals insured".to_owned(), penetration(now).written),
             ])
         });
-        let tier = |limit: &Option<i64>| {
+        let tier = |limit: &Option<Money>| {
             limit.map_or_else(|| "No level".to_owned(), |limit| format!("Up to {}", amount(limit)))
         };
-        let revenue = Axis { label: "Premiums a month", write: &|cents: f64| amount(cents as i64) };
+        let revenue =
+            Axis { label: "Premiums a month", write: &|cents: f64| amount(Money(cents as i64)) };
         let share =
             Axis { label: "Share of all rentals", write: &|percent: f64| format!("{percent}%") };
         let studios = rents_studios.then(|| view! {
@@ -63,10 +65,11 @@ fn health_charts(sales: &[MonthSales]) -> AnyView {
     let sold =
         |of: &MonthSales| bar(of.month, of.policies_sold as f64, of.policies_sold.to_string());
     let collected = |of: &MonthSales| {
-        bar(of.month, of.premiums_collected as f64, rupees(of.premiums_collected))
+        bar(of.month, of.premiums_collected.0 as f64, rupees(of.premiums_collected))
     };
     let policies = Axis { label: "Policies", write: &|count: f64| count.to_string() };
-    let money = Axis { label: "Premiums, less refunds", write: &|paise: f64| rupees(paise as i64) };
+    let money =
+        Axis { label: "Premiums, less refunds", write: &|paise: f64| rupees(Money(paise as i64)) };
     view! {
         <h2>"Health policies"</h2>
         <div class="grid items-start gap-5 md:grid-cols-2">
@@ -99,12 +102,12 @@ fn split<Of>(
     heading: &'static str,
     shares: &[Share<Of>],
     name: impl Fn(&Of) -> String,
-    amount: impl Fn(i64) -> String,
+    amount: impl Fn(Money) -> String,
 ) -> AnyView {
     let bar = |share: &Share<Of>| Bar {
         tick: name(&share.of),
         label: name(&share.of),
-        value: share.mrr_cents as f64,
+        value: share.mrr_cents.0 as f64,
         written: amount(share.mrr_cents),
     };
     let row = |share: &Share<Of>| {
@@ -116,7 +119,7 @@ fn split<Of>(
     };
     bar_chart(
         title,
-        Axis { label: "Premiums a month", write: &|cents: f64| amount(cents as i64) },
+        Axis { label: "Premiums a month", write: &|cents: f64| amount(Money(cents as i64)) },
         &shares.iter().map(bar).collect::<Vec<Bar>>(),
         table([heading, "Insured>", "Revenue>"], shares.iter().map(row)),
     )

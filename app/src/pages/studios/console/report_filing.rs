@@ -1,6 +1,7 @@
 //! What has been filed with the carrier for a month, and what has changed since.
 
 use domain::ids::LocationId;
+use domain::money::Money;
 use domain::studios::Location;
 use domain::studios::reports::{
     Concern, Correction, CoverageReport, CoverageRow, Difference, Filing, Month,
@@ -129,7 +130,7 @@ fn as_filed(
         part
     });
     let differences = now.differences_from(&then);
-    let amount = |cents: i64| money::exact(cents, report.currency());
+    let amount = |cents: Money| money::exact(cents, report.currency());
     let to_settle = (now.net_due_cents() != then.net_due_cents()).then(|| {
         let (before, after) = (then.net_due_cents(), now.net_due_cents());
         format!(
@@ -141,7 +142,7 @@ fn as_filed(
     });
     let in_words = |row: &Option<CoverageRow>| match row {
         Some(row) => {
-            let amount = |cents: i64| money::exact(cents, &row.currency);
+            let amount = |cents: Money| money::exact(cents, &row.currency);
             let limit = row.coverage_limit_cents.map_or_else(|| "unknown".to_owned(), amount);
             format!(
                 "{}, limit {limit}. Premium {}, paid {}, credit {}, due {}, commission {}",

@@ -1,6 +1,7 @@
 //! The monthly report to the carrier: check it, download it, mark it as filed.
 
 use domain::calendar::written;
+use domain::money::Money;
 use domain::studios::reports::{
     CommissionInput, CommissionRate, CoverageRow, Format, LocationReport, Month, ReportQuery,
     Settlement, Totals,
@@ -59,7 +60,7 @@ pub async fn page(visit: Visit) -> Answer {
 }
 
 fn totals(totals: Totals, settlement: Settlement, currency: &str) -> AnyView {
-    let amount = |label: &str, cents: i64| (label.to_owned(), money::exact(cents, currency));
+    let amount = |label: &str, cents: Money| (label.to_owned(), money::exact(cents, currency));
     let billed = figures([
         ("Studios insured".to_owned(), totals.units.to_string()),
         amount("Premium", totals.premium_cents),
@@ -113,7 +114,7 @@ pub fn cover_of(row: &CoverageRow) -> String {
 
 fn location_card(location: LocationReport) -> AnyView {
     let row = |row: &CoverageRow| {
-        let amount = |cents: i64| money::exact(cents, &row.currency).into_any();
+        let amount = |cents: Money| money::exact(cents, &row.currency).into_any();
         [
             view! { {link(rental_url(Side::Staff, row.reservation_id), &row.member_name)}<span class="hint block">{row.studio.clone()}</span> }.into_any(),
             cover_of(row).into_any(),

@@ -8,6 +8,7 @@ use chrono::NaiveDate;
 use super::{HeldPolicy, MemberImportReport, PersonRow, SampledFamily};
 use crate::accounts::{Contact, MAX_FAMILY_SIZE, Person};
 use crate::imports::Place;
+use crate::money::Money;
 use crate::validation::validate;
 use crate::{TextEnum, calendar, phone, text, typed};
 
@@ -162,7 +163,7 @@ impl ImportedFamily {
             start_date: None,
             end_date: None,
             paid_amount: self.policy.paid,
-            due_amount: 0,
+            due_amount: Money::ZERO,
         }
     }
 }

@@ -12,6 +12,7 @@ pub use self::family::*;
 pub use self::rows::*;
 use crate::ids::BenefitId;
 use crate::imports::{FileLayout, Place, RowError};
+use crate::money::Money;
 use crate::typed_date::DateOrder;
 
 const MOST_REMARKS: usize = 1000;
@@ -41,9 +42,9 @@ pub struct MemberImportReport {
     pub pending_policies: usize,
     /// Families that an earlier import brought, and that get nothing now.
     pub unchanged: usize,
-    pub paid_amount: i64,
+    pub paid_amount: Money,
     /// What the new policies owe.
-    pub due_amount: i64,
+    pub due_amount: Money,
     pub error_count: usize,
     /// The first 1,000. With any, nothing is imported.
     pub errors: Vec<RowError>,
@@ -67,8 +68,8 @@ pub struct SampledFamily {
     pub policy_number: Option<String>,
     pub start_date: Option<NaiveDate>,
     pub end_date: Option<NaiveDate>,
-    pub paid_amount: i64,
-    pub due_amount: i64,
+    pub paid_amount: Money,
+    pub due_amount: Money,
 }
 
 impl MemberImportReport {

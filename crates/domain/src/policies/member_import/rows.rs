@@ -4,6 +4,7 @@ use chrono::NaiveDate;
 
 use crate::accounts::{Gender, Person, PersonInput, Relationship, Salutation};
 use crate::imports::Place;
+use crate::money::Money;
 use crate::validation::{Fault, filled, validate};
 use crate::{Problem, TextEnum, calendar, typed};
 
@@ -16,7 +17,7 @@ pub struct HeldPolicy {
     pub start_date: Option<NaiveDate>,
     pub end_date: Option<NaiveDate>,
     /// In paise.
-    pub paid: i64,
+    pub paid: Money,
 }
 
 pub struct PersonRow {

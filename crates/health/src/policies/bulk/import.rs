@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use documents::activation_file::ActivationFile;
 use domain::ids::{PolicyId, ProviderId};
 use domain::imports::{Choices, Place, RowError};
+use domain::money::Money;
 use domain::policies::{
     Decision, ImportCounts, ImportOptions, ImportReport, ImportRow, Neighbours, PolicyTerms,
     RowChange,
@@ -197,7 +198,7 @@ impl<'a> Plan<'a> {
         };
         let Some(number) = row.number() else {
             self.report.counts.declined += 1;
-            self.change(health, row, account, after, 0);
+            self.change(health, row, account, after, Money::ZERO);
             return Ok(());
         };
         found
@@ -244,7 +245,7 @@ impl<'a> Plan<'a> {
         row: &ImportRow,
         account: Account,
         after: PolicyTerms,
-        due_amount: i64,
+        due_amount: Money,
     ) {
         let [has_default_start, has_default_end] =
             [row.start_date, row.end_date].map(|date| row.is_issued() && date.is_none());

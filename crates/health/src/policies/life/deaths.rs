@@ -4,6 +4,7 @@ use accounts::admin::close_account;
 use accounts::locks::lock_member;
 use domain::accounts::Dependant;
 use domain::ids::{PolicyId, UserId};
+use domain::money::Money;
 use domain::operations::audit::SubjectKind;
 use domain::policies::{Death, DeathInput, PolicyAction};
 use domain::{Code, Warned};
@@ -63,7 +64,7 @@ async fn cost_of_cover(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     user_id: UserId,
-) -> Result<i64> {
+) -> Result<Money> {
     let held = sqlx::query_scalar!(
         "SELECT id FROM insurance_policies WHERE primary_user_id = $1",
         user_id as _

@@ -4,6 +4,7 @@ use chrono::{DateTime, NaiveDate, Utc};
 use domain::accounts::Person;
 use domain::catalogue::{BenefitDetails, PlanCode};
 use domain::ids::{BenefitId, DependantId, MrnId, PolicyId, UserId};
+use domain::money::Money;
 use domain::policies::{
     CoveredPerson, Neighbours, Nominee, Policy, PolicyMetadata, PremiumAmounts, PrimaryMember,
 };
@@ -27,7 +28,7 @@ pub struct PolicyRow {
     primary_user_id: UserId,
     #[sqlx(json)]
     premium_amounts: PremiumAmounts,
-    annual_amount_due: Option<i64>,
+    annual_amount_due: Option<Money>,
     #[sqlx(json(nullable))]
     nominee_details: Option<Nominee>,
     external_policy_id: Option<String>,

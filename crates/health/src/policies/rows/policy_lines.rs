@@ -3,6 +3,7 @@
 use chrono::{DateTime, Utc};
 use domain::accounts::full_name;
 use domain::ids::PolicyId;
+use domain::money::Money;
 use domain::policies::PolicyLine;
 use domain::premiums::Position;
 use platform::Result;
@@ -21,8 +22,8 @@ struct LineRow {
     external_policy_id: Option<String>,
     created_at: DateTime<Utc>,
     standing: Option<String>,
-    due_amount: Option<i64>,
-    credit_amount: Option<i64>,
+    due_amount: Option<Money>,
+    credit_amount: Option<Money>,
     benefit_name: String,
     #[sqlx(json)]
     holder: Holder,

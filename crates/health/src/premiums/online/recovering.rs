@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::ids::{EntryId, PolicyId};
+use domain::money::Money;
 use domain::premiums::{DifferenceKind, LINK_LIFETIME, PaymentMethod};
 use platform::{Error, Result, hold};
 use upstream::razorpay::{
@@ -112,14 +113,14 @@ pub async fn enter_lost_link(
     health: &Health,
     id: EntryId,
     gateway_id: &str,
-    amount: i64,
+    amount: Money,
     policy_id: PolicyId,
 ) -> Result<bool> {
     sqlx::query!(
         "INSERT INTO payment_links (id, policy_id, amount, state, gateway_id, expires_at, created_at, is_test)
          SELECT $1, id, $3, 'withdrawn', $4, $5, $5, $6 FROM insurance_policies WHERE id = $2
          ON CONFLICT DO NOTHING",
-        id as _, policy_id as _, amount, gateway_id, health.clock().now(), health.has_test_keys()
+        id as _, policy_id as _, amount as _, gateway_id, health.clock().now(), health.has_test_keys()
     ).execute(health.pool()).await?;
     settle(health, id).await?;
     Ok(payment_links::find(health.pool(), id).await?.is_some())

@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::ids::{EntryId, PolicyId};
+use domain::money::Money;
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
 use domain::premiums::PremiumAction;
@@ -24,7 +25,7 @@ const CHECK_INTERVAL: TimeDelta = TimeDelta::hours(6);
 struct Owed {
     id: EntryId,
     policy_id: PolicyId,
-    amount: i64,
+    amount: Money,
     payment_id: String,
     gateway_id: Option<String>,
     calls: i32,

@@ -3,6 +3,7 @@
 use chrono::{DateTime, Utc};
 use domain::Code;
 use domain::ids::{EntryId, PolicyId};
+use domain::money::Money;
 use domain::operations::audit::SubjectKind;
 use domain::premiums::{Line, PaymentMethod, PremiumAction, pause_between_checks};
 use language::t;
@@ -81,7 +82,7 @@ async fn enter(
     health: &Health,
     link: &PaymentLink,
     payment_id: String,
-    amount: i64,
+    amount: Money,
     paid_at: Option<DateTime<Utc>>,
 ) -> Result<()> {
     let (system, clock, policy_id) = (Caller::system(), health.clock(), link.policy_id);

@@ -1,7 +1,7 @@
 //! Gives a member the one link that pays what is due.
 
 use domain::Code;
-use domain::money::rupees;
+use domain::money::{Money, rupees};
 use domain::premiums::{
     Account, Entry, LINK_LIFETIME, TIME_TO_PAY, pause_between_checks, payment_note,
 };
@@ -86,7 +86,7 @@ async fn record(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     account: &Account,
-    amount: i64,
+    amount: Money,
 ) -> Result<PaymentLink> {
     let now = health.clock().now();
     let link = PaymentLink {
@@ -103,7 +103,7 @@ async fn record(
          VALUES ($1, $2, $3, 'live', $4, $5, $6)",
         link.id as _,
         link.policy_id as _,
-        amount,
+        amount as _,
         link.expires_at,
         now,
         health.has_test_keys()

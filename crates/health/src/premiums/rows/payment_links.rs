@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use domain::ids::{EntryId, PolicyId};
+use domain::money::Money;
 use domain::premiums::Account;
 use platform::{Result, jobs};
 use serde::Deserialize;
@@ -25,7 +26,7 @@ pub enum Stage {
 pub struct PaymentLink {
     pub id: EntryId,
     pub policy_id: PolicyId,
-    pub amount: i64,
+    pub amount: Money,
     pub state: Stage,
     pub gateway_id: Option<String>,
     pub expires_at: DateTime<Utc>,

@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, NaiveDate, Utc};
 use domain::ids::{BenefitId, EntryId, PolicyId, ProviderId, UserId};
+use domain::money::Money;
 use domain::policies::Policy;
 use domain::premiums::{
     Account, CoverHistory, Line, OpenOrder, PaymentStanding, PaymentState, PremiumPeriod,
@@ -25,8 +26,8 @@ pub struct AccountRow {
     chose_daily: bool,
     lines: Vec<Line>,
     open_orders: Vec<OpenOrderRow>,
-    reported_amount: i64,
-    linked_amount: Option<i64>,
+    reported_amount: Money,
+    linked_amount: Option<Money>,
     #[serde(flatten)]
     cover: CoverRow,
 }
@@ -36,7 +37,7 @@ struct OpenOrderRow {
     id: EntryId,
     premium_period: PremiumPeriod,
     for_date: Option<NaiveDate>,
-    amount: i64,
+    amount: Money,
     state: PaymentState,
     last_modified_at: DateTime<Utc>,
 }
@@ -119,16 +120,16 @@ struct Summary<'a> {
     chose_daily: bool,
     premium_period: PremiumPeriod,
     standing: PaymentStanding,
-    cost_amount: i64,
-    due_amount: i64,
-    credit_amount: i64,
+    cost_amount: Money,
+    due_amount: Money,
+    credit_amount: Money,
     due_since: Option<NaiveDate>,
     next_due_on: Option<NaiveDate>,
     collect_on: Option<NaiveDate>,
     in_force: Vec<InForce>,
     natural_end: Option<NaiveDate>,
     /// For the policy's `annual_amount_due`.
-    first_year_amount: Option<i64>,
+    first_year_amount: Option<Money>,
 }
 
 #[derive(Serialize)]

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use domain::ids::ProviderId;
+use domain::money::Money;
 use domain::paging::Window;
 use domain::premiums::{OrderTotal, PaymentState};
 use platform::Result;
@@ -25,8 +26,8 @@ pub async fn of_orders(
     provider_id: Option<ProviderId>,
 ) -> Result<BTreeMap<PaymentState, OrderTotal>> {
     let rows = sqlx::query!(
-        r#"SELECT state, sum(orders)::bigint AS "count!", sum(amount)::bigint AS "amount!",
-               sum(refunded)::bigint AS "refunded!"
+        r#"SELECT state, sum(orders)::bigint AS "count!", sum(amount)::bigint AS "amount!: Money",
+               sum(refunded)::bigint AS "refunded!: Money"
            FROM order_totals
            WHERE coalesce(created_in >= $1, true) AND coalesce(created_in < $2, true)
                AND coalesce(benefit_provider_id = $3, true)

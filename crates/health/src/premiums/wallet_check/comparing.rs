@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::ids::{EntryId, PolicyId};
+use domain::money::Money;
 use domain::premiums::Instalment;
 use platform::Result;
 use upstream::CallError;
@@ -26,12 +27,12 @@ pub enum Finding {
     Mismatch {
         order_id: EntryId,
         policy_id: PolicyId,
-        recorded: i64,
-        debited: i64,
+        recorded: Money,
+        debited: Money,
     },
     UnknownRefund {
         id: EntryId,
-        amount: i64,
+        amount: Money,
     },
 }
 
@@ -40,7 +41,7 @@ struct Stored {
     id: EntryId,
     policy_id: PolicyId,
     state: String,
-    amount: i64,
+    amount: Money,
     created_at: DateTime<Utc>,
     last_modified_at: DateTime<Utc>,
 }
@@ -80,7 +81,7 @@ pub(super) async fn compare(
             continue;
         }
         compared += usize::from(is_recent);
-        let debited = debit.as_ref().map_or(0, |debit| debit.amount);
+        let debited = debit.as_ref().map_or(Money::ZERO, |debit| debit.amount);
         if order.state != "success" {
             findings.extend(debit.map(|debit| Finding::Unrecorded { order_id: order.id, debit }));
         } else if debited > order.amount || (is_recent && debited < order.amount) {
@@ -167,7 +168,7 @@ async fn by_order(
             }
         }
         let amount = debit.amount;
-        ours.entry(id).or_insert(Debit { amount: 0, ..debit }).amount += amount;
+        ours.entry(id).or_insert(Debit { amount: Money::ZERO, ..debit }).amount += amount;
     }
     Ok(ours)
 }
@@ -175,7 +176,7 @@ async fn by_order(
 /// A refund names no merchant, so one is taken for ours only where a restore can have lost it.
 async fn unknown_refunds(
     health: &Health,
-    mut refunds: BTreeMap<EntryId, i64>,
+    mut refunds: BTreeMap<EntryId, Money>,
     is_after_restore: bool,
 ) -> Result<Vec<Finding>> {
     if refunds.is_empty() || !is_after_restore {

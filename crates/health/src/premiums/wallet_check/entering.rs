@@ -2,6 +2,7 @@
 
 use domain::TextEnum;
 use domain::ids::{EntryId, PolicyId};
+use domain::money::Money;
 use domain::premiums::{Instalment, PremiumPeriod};
 use platform::{Caller, Result};
 use upstream::wallet::Debit;
@@ -47,7 +48,7 @@ async fn record_order(
     health: &Health,
     account_id: &str,
     id: EntryId,
-    amount: i64,
+    amount: Money,
     instalment: Instalment,
 ) -> Result<()> {
     sqlx::query!(
@@ -58,7 +59,7 @@ async fn record_order(
              'failed', 'It is being entered from the wallet’s records.', $7, $7, payment_key(id, $3, $4)
          FROM insurance_policies WHERE id = $2
          ON CONFLICT DO NOTHING",
-        id as _, instalment.policy_id as _, instalment.period.as_str(), instalment.for_date, amount, account_id, health.clock().now()
+        id as _, instalment.policy_id as _, instalment.period.as_str(), instalment.for_date, amount as _, account_id, health.clock().now()
     ).execute(health.pool()).await?;
     Ok(())
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::Code;
 use domain::ids::{EntryId, UserId};
+use domain::money::Money;
 use domain::premiums::{DifferenceKind, PaymentMethod};
 use domain::text::counted;
 use futures::{StreamExt, TryStreamExt, future, stream};
@@ -179,7 +180,7 @@ async fn check(
 }
 
 async fn act_on(health: &Health, wallet: &Due, finding: Finding) -> Result<()> {
-    let found = |id: EntryId, kind: DifferenceKind, amount: i64| Found {
+    let found = |id: EntryId, kind: DifferenceKind, amount: Money| Found {
         user_id: Some(wallet.user_id),
         wallet_account_id: Some(wallet.account_id.clone()),
         ..Found::new(id, kind, PaymentMethod::Wallet, amount)
