@@ -1,7 +1,7 @@
 import { expect, test } from "./support/fixtures";
 import { expectHeading, expectText, field, follow, hydrated, press, signIn } from "./support/steps";
 
-test("filters live in the address, and lists have pages", async ({ page, inspect, javaScriptEnabled }) => {
+test("filters live in the address, and lists have pages @islands", async ({ page, inspect, javaScriptEnabled }) => {
   await signIn(page, "admin");
   await follow(page, "Policies");
   await inspect(page, "console-policies");
@@ -94,7 +94,7 @@ test("an admin sets up a provider and a product that members can then buy", asyn
   await expectText(member, /Starter.*₹1,150\.10.*₹2,00,000/s);
 });
 
-test("an admin manages members, staff and keys", async ({ page, otherPage, inspect, demo }) => {
+test("an admin manages members, staff and keys @islands", async ({ page, otherPage, inspect, demo }) => {
   await signIn(page, "admin");
   await follow(page, "Members");
   await inspect(page, "console-members");
@@ -141,7 +141,7 @@ test("an admin manages members, staff and keys", async ({ page, otherPage, inspe
 test.describe(() => {
   test.use({ javaScriptEnabled: true });
 
-  test("the API reference loads nothing from other sites", async ({ page }) => {
+  test("the API reference loads nothing from other sites @islands", async ({ page }) => {
     await page.goto("/docs");
     await page.getByText("Buy a policy", { exact: true }).click();
     await expect(page.getByText("Idempotency-Key", { exact: true })).toBeVisible();

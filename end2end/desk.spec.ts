@@ -16,7 +16,7 @@ import {
   signIn,
 } from "./support/steps";
 
-test("an agent enrols a family at the counter, and the member later takes the account over", async ({
+test("an agent enrols a family at the counter, and the member later takes the account over @islands", async ({
   page: agent,
   otherPage: member,
   demo,

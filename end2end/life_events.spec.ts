@@ -1,7 +1,7 @@
 import { expect, test } from "./support/fixtures";
 import { expectHeading, expectText, field, fillPerson, follow, press, signIn } from "./support/steps";
 
-test("a baby with one name is ticked on the request, and is asked about when added twice", async ({
+test("a baby with one name is ticked on the request, and is asked about when added twice @islands", async ({
   page,
   javaScriptEnabled,
   inspect,

@@ -39,7 +39,7 @@ async function setCard(page: Page, demo: Demo, behaviour: string): Promise<void>
   await demo.sandbox("POST", "/control/card", { subscription: subscriptionId, behaviour });
 }
 
-test("a member rents a studio with cover, where cover is mandatory", async ({
+test("a member rents a studio with cover, where cover is mandatory @islands", async ({
   page,
   inspect,
   javaScriptEnabled,
@@ -79,7 +79,7 @@ test("a member rents a studio with cover, where cover is mandatory", async ({
   await expectText(page, "$20 a month, stops on 10 Jul 2027");
 });
 
-test("a level that is ticked before the script has loaded is the one that is priced", async ({
+test("a level that is ticked before the script has loaded is the one that is priced @islands", async ({
   page,
   javaScriptEnabled,
 }) => {
@@ -96,7 +96,7 @@ test("a level that is ticked before the script has loaded is the one that is pri
   await expectText(page, "$540 is charged today");
 });
 
-test("a member adds cover now, after a declined card", async ({ page, demo, inspect, javaScriptEnabled }) => {
+test("a member adds cover now, after a declined card @islands", async ({ page, demo, inspect, javaScriptEnabled }) => {
   await signIn(page, "rohan");
   await expect(page.locator("[data-offer=INSURANCE_UPSELL]")).toBeVisible();
   await inspect(page, "overview-upsell");
@@ -176,7 +176,7 @@ test("staff record a tenant's own policy, and release a studio that Stripe gave 
   await expectText(page, "The studio is on sale again.");
 });
 
-test("a member adds cover from the next billing date", async ({ page, javaScriptEnabled }) => {
+test("a member adds cover from the next billing date @islands", async ({ page, javaScriptEnabled }) => {
   await signIn(page, "rohan");
   await follow(page, "Studio C");
   await expect(
@@ -186,7 +186,7 @@ test("a member adds cover from the next billing date", async ({ page, javaScript
   await expectText(page, "Starts on 20 Jun 2027, at $35 a month");
 });
 
-test("staff replace and remove cover at their own location, seeing the cost first", async ({
+test("staff replace and remove cover at their own location, seeing the cost first @islands", async ({
   page,
   inspect,
   javaScriptEnabled,

@@ -31,9 +31,10 @@ export default defineConfig({
     screenshot: "only-on-failure",
     launchOptions: { executablePath: findChromium(), args: ["--disable-gpu", "--disable-quic"] },
   },
-  // Every test runs hydrated on a desktop and without JavaScript on a phone. The main journey runs all four ways.
+  // Every journey runs on a phone without JavaScript, where most can go wrong. Those that use an
+  // island also run hydrated, and the main ones all four ways.
   projects: [
-    { name: "hydrated-desktop", use: desktop },
+    { name: "hydrated-desktop", use: desktop, grep: /@everywhere|@islands/ },
     { name: "plain-phone", use: { ...phone, ...plain } },
     { name: "hydrated-phone-dark", use: { ...phone, colorScheme: "dark" }, grep: /@everywhere/ },
     { name: "plain-desktop", use: { ...desktop, ...plain }, grep: /@everywhere/ },

@@ -27,7 +27,7 @@ test("a member in grace renews in one step", async ({ page, inspect }) => {
   await expectText(page, "This policy has been renewed");
 });
 
-test("a member adds a baby and then cancels, and an admin approves each", async ({
+test("a member adds a baby and then cancels, and an admin approves each @islands", async ({
   page,
   otherPage: admin,
   demo,

@@ -48,7 +48,11 @@ enum Command {
 impl Cli {
     /// Exits if the command line or a setting is bad.
     pub fn read() -> Self {
-        Self::try_parse().unwrap_or_else(|error| naming_the_variable(error).exit())
+        // `cargo leptos watch` gives no command.
+        let is_watched =
+            std::env::var_os("LEPTOS_WATCH").is_some() && std::env::args_os().len() == 1;
+        let arguments = std::env::args_os().chain(is_watched.then(|| "demo".into()));
+        Self::try_parse_from(arguments).unwrap_or_else(|error| naming_the_variable(error).exit())
     }
 
     /// The runtime starts here and not in `main`. An async function is compiled in the crate that

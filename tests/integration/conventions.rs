@@ -216,3 +216,14 @@ fn the_documents_enums_are_spelled_as_they_are_sent() {
         }
     }
 }
+
+#[test]
+fn the_web_layer_and_the_components_import_no_page() {
+    for folder in ["web", "components"] {
+        let files =
+            std::fs::read_dir(format!("{}/app/src/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        for file in files.map(|file| file.unwrap().path()) {
+            assert!(!std::fs::read_to_string(&file).unwrap().contains("crate::pages"), "{file:?}");
+        }
+    }
+}

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use axum::Router;
 use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE};
 use axum::routing::get;
-use leptos::config::{LeptosOptions, get_config_from_str};
+use leptos::config::LeptosOptions;
 use tower_http::services::ServeDir;
 
 use super::bundle::{Bundle, KEPT_FOR_GOOD};
@@ -18,27 +18,33 @@ pub struct Assets {
     /// Where the bundle is, if there is one.
     pub hydration: Option<LeptosOptions>,
     pub stylesheet_url: String,
+    pub is_watched: bool,
     embedded: Option<Bundle>,
 }
 
 impl Assets {
     pub fn new(embedded: Option<Bundle>) -> Self {
-        let mut options = get_config_from_str(include_str!("../../../Leptos.toml")).ok();
-        match (&mut options, embedded) {
-            (Some(options), Some(bundle)) => options.site_pkg_dir = bundle.folder().into(),
-            _ => options = options.filter(is_built),
-        }
+        let named = LeptosOptions::builder().output_name("coverdesk");
+        let options = match embedded {
+            Some(bundle) => Some(named.site_pkg_dir(bundle.folder()).build()),
+            None => built_apart(),
+        };
         let stylesheet_url = match &options {
-            Some(options) if embedded.is_some() => {
+            Some(options) => {
                 format!("/{}/{}.css", options.site_pkg_dir, options.output_name)
             }
-            _ => {
+            None => {
                 let mut hasher = DefaultHasher::new();
                 STYLESHEET.hash(&mut hasher);
                 format!("/assets/app.css?v={:x}", hasher.finish())
             }
         };
-        Self { hydration: options, stylesheet_url, embedded }
+        Self {
+            hydration: options,
+            stylesheet_url,
+            is_watched: std::env::var_os("LEPTOS_WATCH").is_some(),
+            embedded,
+        }
     }
 
     pub fn routes<S: Clone + Send + Sync + 'static>(&self) -> Router<S> {
@@ -61,11 +67,11 @@ impl Assets {
     }
 }
 
-/// `scripts/demo` sets the variable after it has built the bundle. Without it, a bundle in that
-/// folder may be from older code, and is not used.
-fn is_built(options: &LeptosOptions) -> bool {
-    std::env::var_os("LEPTOS_SITE_ROOT").is_some()
-        && folder(options).join(format!("{}.wasm", options.output_name)).is_file()
+/// cargo-leptos says where it has put the bundle. Without its word, one in that folder may be from older code.
+fn built_apart() -> Option<LeptosOptions> {
+    std::env::var_os("LEPTOS_SITE_ROOT")?;
+    let options = leptos::config::get_config_from_env().ok()?.leptos_options;
+    folder(&options).join(format!("{}.wasm", options.output_name)).is_file().then_some(options)
 }
 
 fn folder(options: &LeptosOptions) -> PathBuf {

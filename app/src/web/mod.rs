@@ -82,6 +82,11 @@ impl Site {
         self.assets.hydration.as_ref()
     }
 
+    /// Under `cargo leptos watch`, which tells the browser when to reload.
+    pub(crate) fn watcher(&self) -> Option<&LeptosOptions> {
+        self.bundle().filter(|_| self.assets.is_watched)
+    }
+
     pub(crate) fn stylesheet_url(&self) -> &str {
         &self.assets.stylesheet_url
     }

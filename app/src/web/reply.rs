@@ -214,9 +214,14 @@ fn render(visit: &Visit, screen: Screen, status: StatusCode) -> Response {
     owner.unset();
 
     let gateways = gateway_origins(visit.services());
+    let reloads = visit
+        .site
+        .watcher()
+        .map(|options| format!(" ws://*:{}", options.reload_port))
+        .unwrap_or_default();
     let policy = format!(
         "default-src 'none'; script-src 'self' 'nonce-{nonce}' 'wasm-unsafe-eval'; style-src 'self' 'nonce-{nonce}'; img-src 'self' data:; \
-         connect-src 'self'; form-action 'self' {gateways}; base-uri 'none'; frame-ancestors 'none'"
+         connect-src 'self'{reloads}; form-action 'self' {gateways}; base-uri 'none'; frame-ancestors 'none'"
     );
     let mut response = (status, [(CONTENT_SECURITY_POLICY, policy)], Html(html)).into_response();
     let is_back_at_work =

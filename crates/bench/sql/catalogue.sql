@@ -35,7 +35,7 @@ LANGUAGE sql STABLE AS $$
         initcap(bench.syllable(n, 3) || bench.syllable(n, 4) || bench.syllable(n, 5)),
         '+91' || 6000000000 + n * 2654435761 % 3999999979, 'SH-' || lpad(n::text, 8, '0'),
         (2 + n % 3)::int, ('{2A,2A1C,2A2C}'::text[])[n % 3 + 1], n % 10 <> 3,
-        (SELECT created_at FROM benefit_providers) + n * interval '24 seconds'
+        (SELECT created_at FROM benefit_providers WHERE id = bench.id(0, 0)) + n * interval '24 seconds'
     FROM generate_series(first, last, step) n OFFSET 0 $$;
 
 CREATE FUNCTION bench.family(n bigint, first_name text, people int) RETURNS TABLE (

@@ -118,11 +118,11 @@ const NEW_ADDRESS: &str = r#"{"email": "{unique}@example.com", "password": "{pas
 const CHANGE_TOKEN: &str = r#"{"token": "{change_token}"}"#;
 const ANY_ADDRESS: &str = r#"{"email": "nobody@example.com"}"#;
 
-const fn rest(route: &'static str, allowed: &'static [Who], body: &'static str) -> Row {
+pub const fn rest(route: &'static str, allowed: &'static [Who], body: &'static str) -> Row {
     Row { door: Door::Rest, route, allowed, body }
 }
 
-const fn page(route: &'static str, allowed: &'static [Who]) -> Row {
+pub const fn page(route: &'static str, allowed: &'static [Who]) -> Row {
     Row { door: Door::Page, route, allowed, body: "" }
 }
 

@@ -1,7 +1,9 @@
 //! One actor of each kind, and fresh records of the owner's for each attempt.
 
+use std::cell::Cell;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
 
 use super::table::{Door, Row};
 use crate::support::*;
@@ -43,7 +45,9 @@ impl Who {
 }
 
 pub struct World {
-    app: TestApp,
+    pub app: TestApp,
+    /// How long the last attempt's own request took.
+    pub took: Cell<Duration>,
     /// Sets records up. It is an account of its own, so that no attempt can end its session.
     admin: Client,
     owner: Member,
@@ -61,7 +65,10 @@ pub struct World {
 
 impl World {
     pub async fn new() -> Self {
-        let app = TestApp::start().await;
+        Self::on(TestApp::start().await).await
+    }
+
+    pub async fn on(app: TestApp) -> Self {
         let admin = app.admin.clone();
         let provider_id = admin.provider(json!({ "registers_patients": false })).await;
         let keys = [
@@ -105,6 +112,7 @@ impl World {
             account_id,
             location_id,
             policy: RefCell::default(),
+            took: Cell::default(),
             emails,
             keys,
             clients: RefCell::default(),
@@ -155,6 +163,7 @@ impl World {
         if path == "/razorpay/webhook" {
             client = client.header("x-razorpay-signature", &razorpay_signature(&body));
         }
+        let sent_at = Instant::now();
         let response = match row.route {
             "POST /console/bulk" => client.upload(HEADER).await,
             "POST /console/members/import" => client.post_file(&path, None, b"family_id").await,
@@ -168,6 +177,7 @@ impl World {
                 .await
                 .unwrap(),
         };
+        self.took.set(sent_at.elapsed());
         if both.contains("{on_hold}") {
             self.app.sql("DELETE FROM holds").await;
         }

@@ -43,6 +43,7 @@ pub fn document(visit: &Visit, screen: Screen) -> String {
                 {visit.uri.path().starts_with("/verify/").then(|| view! { <meta name="robots" content="noindex" /> })}
                 <link rel="stylesheet" href=visit.site.stylesheet_url().to_owned() />
                 {accent_style(&visit.organisation)}
+                {visit.site.watcher().cloned().map(|options| view! { <AutoReload options /> })}
                 {scripts.map(|options| view! { <HydrationScripts options islands=true /> })}
             </head>
             <body>
