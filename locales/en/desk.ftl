@@ -9,7 +9,6 @@ by-agent-a-policy-that-was-never = By agent. A policy that was never issued and 
 show = Show
 what-was-recorded = What was recorded, confirmed or paid online on one day. Wallet orders and refunds are not in it.
 nothing-was-taken-on-this-day = Nothing was taken on this day. To take a payment, open the member’s policy.
-these-are-the-first-shown-of-count = These are the first { $shown } of { $count }.
 taken-by = Taken by
 by-person = By person
 payments-less-count =

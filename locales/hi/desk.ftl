@@ -9,7 +9,6 @@ by-agent-a-policy-that-was-never = एजेंट के अनुसार। 
 show = दिखाएँ
 what-was-recorded = एक दिन में दर्ज किए गए, पक्के किए गए या ऑनलाइन हुए भुगतान। वॉलेट के भुगतान और रिफ़ंड इसमें नहीं हैं।
 nothing-was-taken-on-this-day = इस दिन कोई वसूली नहीं हुई। भुगतान लेने के लिए सदस्य की पॉलिसी खोलें।
-these-are-the-first-shown-of-count = ये { $count } में से पहले { $shown } हैं।
 taken-by = किसने लिया
 by-person = व्यक्ति के अनुसार
 payments-less-count = { $payments }, जिनमें से { $count } निरस्त

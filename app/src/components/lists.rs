@@ -4,6 +4,7 @@ use domain::paging::Page;
 use domain::text::grouped;
 use language::t;
 use leptos::prelude::*;
+use std::ops::Range;
 
 use crate::islands::instant_filters::{InstantFilters, RESULTS};
 use crate::web::Visit;
@@ -138,5 +139,26 @@ pub fn outcome_of_choice(outcome: Result<AnyView, domain::Problem>) -> impl Into
             <p class="if-outdated callout callout-warning">{t!("your-choice-has-changed-press")}</p>
             {outcome.unwrap_or_else(refusal)}
         </div>
+    }
+}
+
+const REPORT_ROWS: i64 = 100;
+
+/// Which rows of a report to show. Its rows never move, so the cursor is a row's number.
+pub fn report_rows(visit: &Visit) -> Range<i64> {
+    let first = visit.query_value("cursor").and_then(|first| first.parse::<u32>().ok());
+    let first = first.map_or(0, i64::from);
+    first..first + REPORT_ROWS
+}
+
+pub fn report_page<T>(data: Vec<T>, rows: &Range<i64>, total: i64) -> Page<T> {
+    let next_cursor = (rows.end < total).then(|| rows.end.to_string());
+    Page {
+        data,
+        total,
+        total_is_estimate: false,
+        limit: REPORT_ROWS,
+        offset: rows.start,
+        next_cursor,
     }
 }

@@ -9,6 +9,8 @@ use crate::{Problem, calendar};
 
 pub const DEFAULT_LIMIT: i64 = 20;
 pub const MAX_LIMIT: i64 = 100;
+/// A search is done again for each page, so an export takes few.
+const EXPORT_LIMIT: i64 = 2000;
 /// Counting stops here, and an estimate takes over.
 pub const EXACT_TOTAL_LIMIT: i64 = 10_000;
 
@@ -51,6 +53,9 @@ pub struct PageQuery {
     /// Only rows created before this RFC 3339 time.
     #[cfg_attr(feature = "openapi", param(format = DateTime))]
     pub end_time: Option<String>,
+    /// For an export, whose pages are long, and which needs a total only with the first.
+    #[serde(skip)]
+    pub is_export: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -58,6 +63,7 @@ pub struct Window {
     pub limit: i64,
     pub offset: i64,
     pub after: Option<Cursor>,
+    pub needs_total: bool,
     pub start_time: Option<DateTime<Utc>>,
     pub end_time: Option<DateTime<Utc>>,
 }
@@ -71,7 +77,11 @@ impl PageQuery {
         validate(|checks| {
             let limit = checks.accept(
                 "limit",
-                in_range(self.limit.unwrap_or(DEFAULT_LIMIT).min(MAX_LIMIT), 1..=MAX_LIMIT),
+                if self.is_export {
+                    Ok(EXPORT_LIMIT)
+                } else {
+                    in_range(self.limit.unwrap_or(DEFAULT_LIMIT).min(MAX_LIMIT), 1..=MAX_LIMIT)
+                },
             );
             let offset =
                 checks.accept("offset", in_range(self.offset.unwrap_or(0), 0..=1_000_000_000));
@@ -83,6 +93,7 @@ impl PageQuery {
                 checks.refuse("end_time", "End time must not be before start time.");
             }
             Some(Window {
+                needs_total: !self.is_export || self.cursor.is_none(),
                 limit: limit?,
                 offset: if after.is_some() { 0 } else { offset? },
                 after,

@@ -5,7 +5,7 @@ use documents::spreadsheet::{self, Field, Kind};
 use domain::accounts::{Role, User, UserFilter};
 use domain::imports::MAX_IMPORT_ROWS;
 use domain::operations::audit::SubjectKind;
-use domain::paging::{MAX_LIMIT, Page, PageQuery};
+use domain::paging::{Page, PageQuery};
 use domain::policies::{Policy, PolicyAction, PolicyFilter};
 use domain::premiums::{ListedOrder, OrderFilter, Taking, TakingsQuery};
 use domain::{Code, TextEnum};
@@ -182,7 +182,7 @@ impl Export<'_> {
         };
         let page = move |_: PageQuery| async move {
             let found =
-                takings::up_to(self.health, self.caller, day, MAX_IMPORT_ROWS as i64 + 1).await?;
+                takings::part(self.health, self.caller, day, 0..MAX_IMPORT_ROWS as i64 + 1).await?;
             let total = found.row_count();
             Ok(Page {
                 data: found.rows.into_iter().map(row).collect(),
@@ -219,7 +219,7 @@ impl Export<'_> {
             )
         });
         let first =
-            PageQuery { limit: Some(MAX_LIMIT), offset: None, cursor: None, ..self.period.clone() };
+            PageQuery { is_export: true, offset: None, cursor: None, ..self.period.clone() };
         let read = async move {
             let (mut query, mut count) = (first, 0);
             loop {

@@ -58,6 +58,9 @@ pub async fn list(
             List { sample: Some(&some_matches), ..list }.page(health, query, matches).await?;
         return Ok(Listing { page, totals: None });
     }
+    if query.is_export {
+        return Ok(Listing { page: list.page(health, query, matches).await?, totals: None });
+    }
     let totals = if search.is_none() && filter.benefit_entity_id.is_none() && totals::fits(&window)
     {
         let mut totals =

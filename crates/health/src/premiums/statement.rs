@@ -14,24 +14,25 @@ use futures::{StreamExt, TryStreamExt};
 use platform::{Actor, Caller, File, LargeFile, Result, db};
 use sqlx::PgConnection;
 use sqlx::types::Json;
+use std::ops::Range;
 
 use super::reading::require_provider;
 use crate::Health;
 
 const BATCH: usize = 500;
 
-/// With no more than its first `limit` rows.
+/// With only these of its rows.
 pub async fn statement(
     health: &Health,
     caller: &Caller,
     provider_id: ProviderId,
     month: Month,
-    limit: i64,
+    wanted: Range<i64>,
 ) -> Result<PremiumStatement> {
     let provider_id = provider_for(caller, Some(provider_id))?;
     let mut transaction = db::snapshot(health.pool()).await?;
     let head = head(&mut transaction, health, provider_id, month).await?;
-    let rows = rows(&mut transaction, provider_id, month, limit).try_collect().await?;
+    let rows = rows(&mut transaction, provider_id, month, wanted).try_collect().await?;
     transaction.commit().await?;
     Ok(PremiumStatement { head, rows })
 }
@@ -57,7 +58,7 @@ pub async fn export(health: &Health, caller: &Caller, query: &StatementQuery) ->
         }
     });
     let read = async move {
-        let mut batches = rows(&mut transaction, provider_id, month, limit).try_chunks(BATCH);
+        let mut batches = rows(&mut transaction, provider_id, month, 0..limit).try_chunks(BATCH);
         while let Some(batch) = batches.try_next().await.map_err(|error| error.1)? {
             _ = sender.send(batch).await;
         }
@@ -127,17 +128,18 @@ fn rows(
     connection: &mut PgConnection,
     provider_id: ProviderId,
     month: Month,
-    limit: i64,
+    wanted: Range<i64>,
 ) -> BoxStream<'_, sqlx::Result<StatementRow>> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<StatementRow>"
            FROM analytics.premium_statement r
            WHERE provider_id = $1 AND entered_on BETWEEN $2 AND $3
-           ORDER BY entered_on, created_at, entry_id LIMIT $4"#,
+           ORDER BY entered_on, created_at, entry_id LIMIT $4 OFFSET $5"#,
         provider_id as _,
         month.first_day(),
         month.last_day(),
-        limit
+        wanted.end - wanted.start,
+        wanted.start
     );
     found.fetch(connection).map_ok(|row| row.0).boxed()
 }

@@ -1,6 +1,7 @@
 use domain::premiums::{Takings, TakingsQuery};
 use platform::{Caller, Result};
 use sqlx::types::Json;
+use std::ops::Range;
 
 use crate::Health;
 
@@ -8,14 +9,15 @@ const MAX_ROWS: i64 = 5000;
 
 /// An agent gets what they took themselves.
 pub async fn of_day(health: &Health, caller: &Caller, query: &TakingsQuery) -> Result<Takings> {
-    up_to(health, caller, query, MAX_ROWS).await
+    part(health, caller, query, 0..MAX_ROWS).await
 }
 
-pub(crate) async fn up_to(
+/// The totals are of the whole day.
+pub async fn part(
     health: &Health,
     caller: &Caller,
     query: &TakingsQuery,
-    rows: i64,
+    rows: Range<i64>,
 ) -> Result<Takings> {
     let agent_id = caller.agent_unless_admin()?;
     let found = sqlx::query_scalar!(
@@ -39,11 +41,12 @@ pub(crate) async fn up_to(
                'date', $1,
                'amount', (SELECT coalesce(sum(amount), 0) FROM totals),
                'totals', ARRAY(SELECT t FROM totals t ORDER BY taken_by_name, taken_by, method),
-               'rows', ARRAY(SELECT t FROM taken t ORDER BY created_at, id LIMIT $2)
+               'rows', ARRAY(SELECT t FROM taken t ORDER BY created_at, id LIMIT $2 OFFSET $4)
            ) AS "takings!: Json<Takings>""#,
         query.parse(health.clock().today())?,
-        rows,
-        agent_id as _
+        rows.end - rows.start,
+        agent_id as _,
+        rows.start
     );
     Ok(found.fetch_one(health.pool()).await?.0)
 }

@@ -170,7 +170,8 @@ impl List<'_> {
         let totals = (self.totals.as_ref().filter(|_| has_more)).map(|(totals, name)| {
             (totals, format!("{name} {:?} {:?}", window.start_time, window.end_time))
         });
-        let total = if !has_more && window.after.is_none() && seen >= window.offset {
+        let is_whole = !has_more && window.after.is_none() && seen >= window.offset;
+        let total = if is_whole || !window.needs_total {
             seen
         } else if let Some(total) = totals.as_ref().and_then(|(totals, list)| totals.get(list)) {
             total

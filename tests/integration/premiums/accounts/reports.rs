@@ -249,3 +249,25 @@ async fn the_dashboard_and_the_views_follow_cover_money_and_renewals() {
     assert!(scene.console("/console/health").await.contains("50% (1 of 2)"));
     app.admin.get("/reports/health?from=2028-01-02&to=2028-01-01").await.invalid(&["to"]);
 }
+
+#[tokio::test]
+async fn the_statement_and_the_takings_have_pages_and_their_totals_are_of_all() {
+    let app = TestApp::start().await;
+    let (member, policy) = app.insured(&app.benefit().await, json!({})).await;
+    for _ in 0..101 {
+        let cash = json!({ "method": "cash", "amount": 100 });
+        app.admin.post(&member.policy_path(&policy, "/account/payments"), cash).await.created();
+    }
+    let console = app.browser_of(ADMIN_EMAIL).await;
+    for path in ["/console/takings?date=2027-01-15", "/console/statements?month=2027-01"] {
+        let first = console.get(path).await.expect(200).text();
+        assert!(first.contains("Showing 100 of 101") && first.contains("cursor=100"), "{first}");
+        let second = console.get(&format!("{path}&cursor=100")).await.expect(200).text();
+        assert!(
+            second.contains("Showing 1 of 101")
+                && second.contains("₹101.00")
+                && !second.contains("Next page"),
+            "{second}"
+        );
+    }
+}

@@ -5,7 +5,8 @@ use domain::calendar::written;
 use domain::money::{Money, exact_rupees};
 use domain::premiums::{PremiumStatement, StatementQuery, StatementRow};
 use domain::studios::reports::{Format, Month};
-use domain::text::grouped;
+use std::ops::Range;
+
 use health::premiums::statement;
 use leptos::prelude::*;
 
@@ -15,8 +16,6 @@ use crate::pages::catalogue::products::provider_options;
 use crate::web::{Answer, Reply, Screen, Visit};
 
 const STATEMENTS: &str = "/console/statements";
-/// A page is for checking. The spreadsheets have every row.
-const ROWS_SHOWN: i64 = 200;
 
 pub async fn page(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
@@ -24,9 +23,10 @@ pub async fn page(visit: Visit) -> Answer {
     let this_month = Month::of(services.clock().today());
     let month = if query.month.is_some() { query.parse()?.0 } else { this_month.earlier_by(1) };
     let provider_id = query.provider_id.or_else(|| providers.first()?.0.parse().ok());
-    let mut found = None;
+    let (mut found, shown) = (None, report_rows(&visit));
     if let Some(id) = provider_id {
-        found = Some(statement::statement(services.health(), caller, id, month, ROWS_SHOWN).await?);
+        found =
+            Some(statement::statement(services.health(), caller, id, month, shown.clone()).await?);
     }
     Ok(Screen::wide("Insurer’s statement", move || {
         view! {
@@ -36,12 +36,12 @@ pub async fn page(visit: Visit) -> Answer {
                 <Select name="month" label="Month" options=month_options(this_month, month) value=month.to_string() />
                 <button class="button button-quiet">"Show"</button>
             </form>
-            {found.map_or_else(|| empty("There is no insurer yet. Add one under Settings."), cards)}
+            {found.map_or_else(|| empty("There is no insurer yet. Add one under Settings."), |found| cards(found, &shown))}
         }
     }))
 }
 
-fn cards(PremiumStatement { head, rows }: PremiumStatement) -> AnyView {
+fn cards(PremiumStatement { head, rows }: PremiumStatement, shown: &Range<i64>) -> AnyView {
     let amount = |label: &str, amount: Money| (label.to_owned(), exact_rupees(amount));
     let totals = figures([
         amount("Received", head.totals.received_amount),
@@ -63,22 +63,21 @@ fn cards(PremiumStatement { head, rows }: PremiumStatement) -> AnyView {
     } else {
         "The month is not over, so more may be added."
     };
-    let more = (head.row_count() > ROWS_SHOWN).then(|| {
-        format!(
-            "These are the first {ROWS_SHOWN} of {} entries. The spreadsheets have them all.",
-            grouped(head.row_count())
-        )
-    });
-    let rows = if rows.is_empty() {
-        empty("No money was received or refunded in this month.")
-    } else {
-        table(["Member", "Entry", "Entered", "Amount>", "Commission>"], rows.into_iter().map(row))
-    };
+    let rows = results(
+        report_page(rows, shown, head.row_count()),
+        "No money was received or refunded in this month.",
+        |rows| {
+            table(
+                ["Member", "Entry", "Entered", "Amount>", "Commission>"],
+                rows.into_iter().map(row),
+            )
+        },
+    );
     view! {
         <Card title=format!("{}, {}", head.provider.name, head.month.written())>
             {totals}<p class="hint">{state}</p><div class="flex flex-wrap items-center gap-3">"Download as"{downloads}</div>
         </Card>
-        <Card title="Entries">{rows}{more.map(|more| view! { <p class="hint">{more}</p> })}</Card>
+        <Card title="Entries">{rows}</Card>
     }
     .into_any()
 }

@@ -9,6 +9,7 @@ use health::premiums::takings;
 use language::t;
 use leptos::prelude::*;
 use platform::Clock;
+use std::ops::Range;
 
 use crate::addresses::{TAKINGS, policy_url};
 use crate::components::*;
@@ -21,7 +22,8 @@ pub async fn page(visit: Visit) -> Answer {
     if path == TAKINGS {
         caller.require_admin()?;
     }
-    let takings = takings::of_day(services.health(), caller, &visit.query()?).await?;
+    let shown = report_rows(&visit);
+    let takings = takings::part(services.health(), caller, &visit.query()?, shown.clone()).await?;
     let clock = services.clock().clone();
     Ok(Screen::wide(t!("takings"), move || {
         view! {
@@ -30,7 +32,7 @@ pub async fn page(visit: Visit) -> Answer {
                 <Field name="date" label=t!("day") kind="date" value=takings.date.to_string() />
                 <button class="button button-quiet">{t!("show")}</button>
             </form>
-            {cards(takings, &clock, links_to_console)}
+            {cards(takings, &shown, &clock, links_to_console)}
         }
     }))
 }
@@ -39,30 +41,38 @@ fn taker(name: Option<String>) -> String {
     name.unwrap_or_else(|| "Razorpay".to_owned())
 }
 
-fn cards(takings: Takings, clock: &Clock, links_to_console: bool) -> AnyView {
-    if takings.rows.is_empty() {
+fn cards(takings: Takings, shown: &Range<i64>, clock: &Clock, links_to_console: bool) -> AnyView {
+    if takings.totals.is_empty() {
         return empty(t!("nothing-was-taken-on-this-day"));
     }
     let by_method: Vec<(String, String)> = (takings.by_method().into_iter())
         .map(|(method, amount)| (method.label().to_owned(), exact_rupees(amount)))
         .collect();
     let in_all = sums(by_method, (t!("in-all").to_owned(), exact_rupees(takings.amount)));
-    let (shown, count) = (takings.rows.len() as i64, takings.row_count());
-    let more = (count > shown).then(|| {
-        t!("these-are-the-first-shown-of-count", shown = grouped(shown), count = grouped(count))
-    });
+    let count = takings.row_count();
     let totals = table(
         [left(t!("taken-by")), left(t!("paid-by")), left(t!("payments")), right(t!("amount"))],
         takings.totals.into_iter().map(total),
     );
-    let rows = table(
-        [left(t!("member")), left(t!("payment")), left(t!("taken-by")), right(t!("amount"))],
-        takings.rows.into_iter().map(|taking| row(taking, clock, links_to_console)),
+    let rows = results(
+        report_page(takings.rows, shown, count),
+        t!("nothing-was-taken-on-this-day"),
+        |rows| {
+            table(
+                [
+                    left(t!("member")),
+                    left(t!("payment")),
+                    left(t!("taken-by")),
+                    right(t!("amount")),
+                ],
+                rows.into_iter().map(|taking| row(taking, clock, links_to_console)),
+            )
+        },
     );
     view! {
         <Card title=written(takings.date)>{in_all}</Card>
         <Card title=t!("by-person")>{totals}</Card>
-        <Card title=t!("entries")>{rows}{crate::components::export_links("takings")}{more.map(|more| view! { <p class="hint">{more}</p> })}</Card>
+        <Card title=t!("entries")>{rows}{export_links("takings")}</Card>
     }
     .into_any()
 }

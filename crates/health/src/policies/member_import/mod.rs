@@ -80,7 +80,9 @@ async fn run(
     };
     let (families, report) = tokio::task::spawn_blocking(read).await??;
 
-    let mut transaction = health.pool().begin().await?;
+    // The tables grow as it goes. A plan that was made while one was empty would read all of it for each row.
+    let mut transaction =
+        health.pool().begin_with("BEGIN; SET LOCAL enable_seqscan = off; DISCARD PLANS").await?;
     // Two servers must not both find that a family is new.
     sqlx::query!("SELECT FROM pg_advisory_xact_lock(hashtext('import members'))")
         .execute(&mut *transaction)

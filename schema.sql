@@ -1,0 +1,3033 @@
+-- Today's schema. scripts/sql writes it from the migrations, whose checksum is 880430919.
+-- As PostgreSQL 15 prints it.
+
+CREATE SCHEMA analytics;
+
+CREATE SCHEMA records;
+
+CREATE SCHEMA stripe;
+
+CREATE EXTENSION IF NOT EXISTS pg_trgm WITH SCHEMA public;
+
+COMMENT ON EXTENSION pg_trgm IS 'text similarity measurement and index searching based on trigrams';
+
+CREATE FUNCTION compare_renewal_again() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    UPDATE insurance_policies SET renewal_of = renewal_of WHERE renewal_of = NEW.id AND status NOT IN ('rejected', 'cancelled');
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION compare_with_renewed_policy() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    SELECT is_open(p.status), is_open(p.status) AND coalesce(lower(p.external_policy_id) = lower(NEW.external_policy_id), false)
+    INTO NEW.follows_open_policy, NEW.shares_number
+    FROM insurance_policies p WHERE p.id = NEW.renewal_of;
+    RETURN NEW;
+END $$;
+
+CREATE TABLE dependants (
+    id uuid NOT NULL,
+    user_id uuid NOT NULL,
+    relationship text NOT NULL,
+    salutation text NOT NULL,
+    first_name text NOT NULL,
+    last_name text NOT NULL,
+    date_of_birth date NOT NULL,
+    gender text NOT NULL,
+    active boolean DEFAULT true NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    CONSTRAINT dependants_check CHECK ((active OR (relationship <> 'self'::text))),
+    CONSTRAINT dependants_gender_check CHECK ((gender = ANY (ARRAY['male'::text, 'female'::text, 'other'::text]))),
+    CONSTRAINT dependants_relationship_check CHECK ((relationship = ANY (ARRAY['self'::text, 'spouse'::text, 'child'::text, 'mother'::text, 'father'::text, 'mother_in_law'::text, 'father_in_law'::text, 'sibling'::text]))),
+    CONSTRAINT dependants_salutation_check CHECK ((salutation = ANY (ARRAY['mr'::text, 'mrs'::text, 'ms'::text, 'master'::text])))
+);
+
+CREATE FUNCTION copy_of_person(person dependants, priced_age smallint, mrn_id uuid) RETURNS json
+    LANGUAGE sql STABLE PARALLEL SAFE
+    RETURN json_strip_nulls(json_build_object('id', (person).id, 'priced_age', priced_age, 'mrn_id', mrn_id, 'person', (to_jsonb(person) - '{id,user_id,active,created_at}'::text[])));
+
+CREATE FUNCTION copy_people_again() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    UPDATE insurance_policies p SET people = people_of(p.id), people_shape = person_shape()
+    WHERE p.primary_user_id = NEW.user_id
+        AND EXISTS (SELECT FROM policy_members WHERE policy_id = p.id AND dependant_id = NEW.id);
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION count_account() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    IF (coalesce(OLD.in_force, '[]'), OLD.natural_end, coalesce(OLD.is_renewed, false))
+        IS DISTINCT FROM (NEW.in_force, NEW.natural_end, NEW.is_renewed)
+    THEN
+        INSERT INTO account_totals (benefit_id, day, policies, people, ended, renewed)
+        SELECT NEW.benefit_id, day, -policies, -people, -ended, -renewed
+        FROM cover_figures(OLD.in_force, OLD.natural_end, OLD.is_renewed)
+        UNION ALL SELECT NEW.benefit_id, day, policies, people, ended, renewed
+        FROM cover_figures(NEW.in_force, NEW.natural_end, NEW.is_renewed);
+    END IF;
+    IF (OLD.due_amount, OLD.due_since) IS DISTINCT FROM (NEW.due_amount, NEW.due_since) THEN
+        IF OLD.due_amount > 0 THEN
+            INSERT INTO account_totals (benefit_id, day, debts, due_amount)
+            VALUES (OLD.benefit_id, OLD.due_since, -1, -OLD.due_amount);
+        END IF;
+        IF NEW.due_amount > 0 THEN
+            INSERT INTO account_totals (benefit_id, day, debts, due_amount)
+            VALUES (NEW.benefit_id, NEW.due_since, 1, NEW.due_amount);
+        END IF;
+    END IF;
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION count_entries() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    INSERT INTO account_totals (benefit_id, day, collected)
+    SELECT benefit_id, entered_on, sum(CASE kind WHEN 'refund' THEN -amount ELSE amount END)
+    FROM added WHERE moved_money(kind, method) GROUP BY benefit_id, entered_on;
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION count_order() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    INSERT INTO order_totals (
+        created_in, benefit_provider_id, state, orders, amount, refunded)
+    SELECT quarter_hour((o).created_at), (o).benefit_provider_id,
+        (o).state, sign, sign * (o).amount, sign * (o).refund_amount
+    FROM (VALUES (OLD, -1), (NEW, 1)) versions (o, sign)
+    WHERE (o).id IS NOT NULL;
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION count_policy() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    IF OLD.status <> 'rejected' THEN
+        INSERT INTO policy_totals (sold_in, policies) VALUES (quarter_hour(OLD.created_at), -1);
+    END IF;
+    IF NEW.status <> 'rejected' THEN
+        INSERT INTO policy_totals (sold_in, policies) VALUES (quarter_hour(NEW.created_at), 1);
+    END IF;
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION cover_figures(in_force jsonb, natural_end date, is_renewed boolean) RETURNS TABLE(day date, policies integer, people integer, ended integer, renewed integer)
+    LANGUAGE sql STABLE PARALLEL SAFE
+    BEGIN ATOMIC
+ SELECT edge.day,
+     edge.sign,
+     (edge.sign * span.people),
+     0,
+     0
+    FROM jsonb_to_recordset(cover_figures.in_force) span("from" date, "to" date, people integer),
+     LATERAL ( VALUES (span."from",1), ((span."to" + 1),'-1'::integer)) edge(day, sign)
+ UNION ALL
+  SELECT cover_figures.natural_end AS natural_end,
+     0,
+     0,
+     1,
+     (cover_figures.is_renewed)::integer AS is_renewed
+   WHERE (cover_figures.natural_end IS NOT NULL);
+END;
+
+CREATE TABLE installation (
+    only_row boolean DEFAULT true NOT NULL,
+    is_demo boolean NOT NULL,
+    idempotency_salt bytea NOT NULL,
+    sandbox_url text,
+    people_shape integer,
+    accounts_built_through uuid,
+    search_built_through uuid,
+    stripe_portal_configuration text,
+    clock_seen_at timestamp with time zone,
+    database_identity text,
+    backed_up_at timestamp with time zone,
+    backup_failure text,
+    backs_up_itself boolean DEFAULT false NOT NULL,
+    has_backups_elsewhere boolean DEFAULT false NOT NULL,
+    link_refusal text,
+    link_refused_at timestamp with time zone,
+    CONSTRAINT installation_only_row_check CHECK (only_row)
+);
+
+CREATE FUNCTION database_identity() RETURNS text
+    LANGUAGE sql STABLE
+    RETURN concat_ws(':'::text, (SELECT pg_control_system.system_identifier FROM pg_control_system() pg_control_system(pg_control_version, catalog_version_no, system_identifier, pg_control_last_modified)), (SELECT pg_database.oid FROM pg_database WHERE (pg_database.datname = current_database())), ('installation'::regclass)::oid);
+
+CREATE FUNCTION erased(value text) RETURNS text
+    LANGUAGE sql IMMUTABLE STRICT
+    RETURN 'Erased'::text;
+
+CREATE FUNCTION has_lost_spouse(member uuid) RETURNS boolean
+    LANGUAGE sql STABLE PARALLEL SAFE
+    RETURN COALESCE((SELECT (NOT bool_or(dependants.active)) FROM dependants WHERE ((dependants.user_id = has_lost_spouse.member) AND (dependants.relationship = 'spouse'::text))), false);
+
+CREATE FUNCTION information_as_sold(sold jsonb, present jsonb) RETURNS jsonb
+    LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE
+    AS $$
+DECLARE
+    translations jsonb := coalesce(present -> 'translations', '{}');
+BEGIN
+    IF (sold ->> 'covered', sold ->> 'not_covered', sold ->> 'waiting_periods', sold ->> 'co_payment')
+        IS DISTINCT FROM (
+            present ->> 'covered', present ->> 'not_covered', present ->> 'waiting_periods',
+            present ->> 'co_payment')
+    THEN
+        SELECT coalesce(jsonb_object_agg(tag, coalesce(sold -> 'translations' -> tag, '{}')
+            || jsonb_build_object('how_to_claim', translations -> tag -> 'how_to_claim')), '{}')
+        INTO translations
+        FROM jsonb_object_keys(coalesce(sold -> 'translations', '{}') || translations) tag;
+    END IF;
+    RETURN sold || jsonb_build_object(
+        'helpline', present -> 'helpline', 'hospital_list_url', present -> 'hospital_list_url',
+        'how_to_claim', present -> 'how_to_claim', 'translations', translations);
+END $$;
+
+CREATE TABLE audit_events (
+    id uuid NOT NULL,
+    subject_kind text NOT NULL,
+    subject_id uuid NOT NULL,
+    action text NOT NULL,
+    actor_kind text NOT NULL,
+    actor_id uuid,
+    changes jsonb NOT NULL,
+    note text,
+    request_id text,
+    created_at timestamp with time zone NOT NULL,
+    via_id uuid
+);
+
+CREATE TABLE migration_invitations (
+    id uuid NOT NULL,
+    secret_hash bytea NOT NULL,
+    studio_id uuid NOT NULL,
+    email text NOT NULL,
+    billing_day smallint NOT NULL,
+    insurance_price_id text,
+    state text NOT NULL,
+    expires_at timestamp with time zone NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    mailed_secret_hashes bytea[] DEFAULT '{}'::bytea[] NOT NULL,
+    CONSTRAINT migration_invitations_billing_day_check CHECK (((billing_day >= 1) AND (billing_day <= 28))),
+    CONSTRAINT migration_invitations_state_check CHECK ((state = ANY (ARRAY['open'::text, 'accepted'::text, 'withdrawn'::text])))
+);
+
+CREATE TABLE migration_submissions (
+    reservation_id uuid NOT NULL,
+    invitation_id uuid NOT NULL,
+    insurance_price_id text
+);
+
+CREATE TABLE reservations (
+    id uuid NOT NULL,
+    user_id uuid NOT NULL,
+    studio_id uuid NOT NULL,
+    location_id uuid NOT NULL,
+    status text NOT NULL,
+    start_date date NOT NULL,
+    billing_starts_at timestamp with time zone NOT NULL,
+    ends_at timestamp with time zone,
+    rent_cents bigint NOT NULL,
+    currency text NOT NULL,
+    checkout_session_id text,
+    checkout_url text,
+    checkout_expires_at timestamp with time zone NOT NULL,
+    stripe_subscription_id text,
+    insurance_price_id text,
+    insurance_amount_cents bigint,
+    last_known jsonb,
+    item_unbilled_until timestamp with time zone,
+    created_at timestamp with time zone NOT NULL,
+    is_held boolean DEFAULT false NOT NULL,
+    is_being_ended boolean DEFAULT false NOT NULL,
+    is_unknown_to_stripe boolean DEFAULT false NOT NULL,
+    has_items_set_aside boolean DEFAULT false NOT NULL,
+    is_test boolean DEFAULT false NOT NULL,
+    CONSTRAINT reservations_check CHECK (((status = ANY (ARRAY['active'::text, 'ended'::text])) = (stripe_subscription_id IS NOT NULL))),
+    CONSTRAINT reservations_status_check CHECK ((status = ANY (ARRAY['checkout'::text, 'active'::text, 'ended'::text, 'abandoned'::text])))
+);
+
+CREATE TABLE users (
+    id uuid NOT NULL,
+    role text NOT NULL,
+    active boolean DEFAULT true NOT NULL,
+    sign_in_email text,
+    password_hash text,
+    partner_id uuid,
+    issuer text,
+    external_id text,
+    staff_name text,
+    phone text,
+    email text,
+    address text,
+    search_text text NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    wallet_account_id text,
+    location_ids uuid[] DEFAULT '{}'::uuid[],
+    searched_relatives uuid[] DEFAULT '{}'::uuid[] NOT NULL,
+    agent_id uuid,
+    language text,
+    shares_wallet boolean DEFAULT false NOT NULL,
+    has_second_factor boolean DEFAULT false NOT NULL,
+    verified_emails text[] DEFAULT '{}'::text[] NOT NULL,
+    is_email_given boolean DEFAULT false NOT NULL,
+    privacy_version integer,
+    privacy_accepted_at timestamp with time zone,
+    erased_at timestamp with time zone,
+    retained_from date,
+    CONSTRAINT users_check CHECK (((sign_in_email IS NULL) = (password_hash IS NULL))),
+    CONSTRAINT users_check1 CHECK (((num_nonnulls(partner_id, issuer) = 0) OR (role = 'member'::text)))
+);
+
+CREATE FUNCTION invitations_of(member uuid, erasing boolean) RETURNS SETOF uuid
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ SELECT i.id
+    FROM migration_invitations i,
+     users u
+   WHERE ((u.id = invitations_of.member) AND ((i.email = ANY (u.verified_emails)) OR (u.is_email_given AND (i.email = u.email))))
+ UNION
+  SELECT i.id
+    FROM migration_invitations i,
+     audit_events e
+   WHERE (invitations_of.erasing AND (e.subject_id = invitations_of.member) AND ((i.email = (e.changes #>> '{sign_in_email,to}'::text[])) OR (i.email = (e.changes #>> '{email,to}'::text[]))) AND (NOT (EXISTS ( SELECT
+            FROM users
+           WHERE ((users.sign_in_email = i.email) AND (users.id <> invitations_of.member))))))
+ UNION
+  SELECT s.invitation_id
+    FROM (migration_submissions s
+      JOIN reservations r ON ((r.id = s.reservation_id)))
+   WHERE (r.user_id = invitations_of.member);
+END;
+
+CREATE TABLE insurance_policies (
+    id uuid NOT NULL,
+    primary_user_id uuid NOT NULL,
+    benefit_id uuid NOT NULL,
+    benefit_version integer NOT NULL,
+    provider_id uuid NOT NULL,
+    plan_code text NOT NULL,
+    status text NOT NULL,
+    premium_amounts json NOT NULL,
+    nominee_details json,
+    external_policy_id text,
+    start_date date,
+    end_date date,
+    activated_at timestamp with time zone,
+    revision integer DEFAULT 1 NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    last_modified_at timestamp with time zone NOT NULL,
+    renewal_of uuid,
+    follows_open_policy boolean DEFAULT false NOT NULL,
+    shares_number boolean DEFAULT false NOT NULL,
+    status_since date,
+    status_changes_on date,
+    annual_amount_due bigint,
+    people json,
+    people_shape integer,
+    CONSTRAINT insurance_policies_annual_amount_due_check CHECK ((annual_amount_due > 0)),
+    CONSTRAINT insurance_policies_check CHECK ((start_date <= end_date)),
+    CONSTRAINT insurance_policies_status_check CHECK ((status = ANY (ARRAY['pending'::text, 'active'::text, 'requires_customer_renewal_in_grace'::text, 'requires_policy_reissuance'::text, 'requires_customer_renewal'::text, 'expired'::text, 'rejected'::text, 'cancelled'::text]))),
+    CONSTRAINT issued_with_number_and_dates CHECK (((status = ANY (ARRAY['pending'::text, 'rejected'::text, 'cancelled'::text])) OR ((external_policy_id IS NOT NULL) AND (start_date IS NOT NULL) AND (end_date IS NOT NULL))))
+);
+
+CREATE TABLE orders (
+    id uuid NOT NULL,
+    policy_id uuid NOT NULL,
+    benefit_provider_id uuid NOT NULL,
+    user_id uuid NOT NULL,
+    premium_period text NOT NULL,
+    for_date date,
+    amount bigint NOT NULL,
+    currency text NOT NULL,
+    wallet_account_id text NOT NULL,
+    state text NOT NULL,
+    payment_id text,
+    failure_reason text,
+    calls integer DEFAULT 0 NOT NULL,
+    call_expires_at timestamp with time zone,
+    call_id uuid,
+    refund_amount bigint DEFAULT 0 NOT NULL,
+    paid_at timestamp with time zone,
+    created_at timestamp with time zone NOT NULL,
+    last_modified_at timestamp with time zone NOT NULL,
+    payment_key uuid,
+    CONSTRAINT orders_amount_check CHECK ((amount > 0)),
+    CONSTRAINT orders_check CHECK (((premium_period = 'daily'::text) = (for_date IS NOT NULL))),
+    CONSTRAINT orders_check1 CHECK (((state = 'success'::text) = (payment_id IS NOT NULL))),
+    CONSTRAINT orders_premium_period_check CHECK ((premium_period = ANY (ARRAY['annual'::text, 'daily'::text, 'adjustment'::text]))),
+    CONSTRAINT orders_state_check CHECK ((state = ANY (ARRAY['pending'::text, 'success'::text, 'failed'::text]))),
+    CONSTRAINT refunds_within_payment CHECK (((refund_amount >= 0) AND (refund_amount <=
+CASE state
+    WHEN 'success'::text THEN amount
+    ELSE (0)::bigint
+END)))
+);
+
+CREATE FUNCTION is_erased(kind text, subject uuid) RETURNS boolean
+    LANGUAGE sql STABLE
+    RETURN ((EXISTS (SELECT FROM migration_invitations WHERE ((is_erased.kind = 'invitation'::text) AND (migration_invitations.id = is_erased.subject) AND (migration_invitations.email = ''::text)))) OR (EXISTS (SELECT FROM users WHERE ((users.erased_at IS NOT NULL) AND (users.id = CASE is_erased.kind WHEN 'account'::text THEN is_erased.subject WHEN 'dependant'::text THEN (SELECT dependants.user_id FROM dependants WHERE (dependants.id = is_erased.subject)) WHEN 'policy'::text THEN (SELECT insurance_policies.primary_user_id FROM insurance_policies WHERE (insurance_policies.id = is_erased.subject)) WHEN 'order'::text THEN (SELECT orders.user_id FROM orders WHERE (orders.id = is_erased.subject)) WHEN 'lockout'::text THEN (SELECT reservations.user_id FROM reservations WHERE (reservations.id = is_erased.subject)) ELSE NULL::uuid END)))));
+
+CREATE FUNCTION is_open(status text) RETURNS boolean
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN (status = ANY (ARRAY['pending'::text, 'active'::text, 'requires_customer_renewal_in_grace'::text, 'requires_policy_reissuance'::text]));
+
+CREATE FUNCTION month_of_line(starts_at timestamp with time zone, is_proration boolean, first_bill timestamp with time zone, zone text) RETURNS date
+    LANGUAGE plpgsql STABLE PARALLEL SAFE
+    AS $$
+DECLARE
+    months interval := age(date_trunc('month', starts_at AT TIME ZONE 'UTC'), date_trunc('month', first_bill AT TIME ZONE 'UTC'));
+BEGIN
+    IF NOT is_proration AND (first_bill AT TIME ZONE 'UTC') + months = starts_at AT TIME ZONE 'UTC' THEN
+        RETURN date_trunc('month', first_bill AT TIME ZONE zone) + months;
+    END IF;
+    RETURN date_trunc('month', starts_at AT TIME ZONE zone);
+END $$;
+
+CREATE FUNCTION moved_money(kind text, method text) RETURNS boolean
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN ((kind = 'refund'::text) OR ((kind = 'payment'::text) AND (method <> 'opening'::text)));
+
+CREATE FUNCTION number_key(number text) RETURNS text
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN lower(CASE WHEN (octet_length(number) = length(number)) THEN number ELSE translate(regexp_replace(number, '[\u00AD\u200B-\u200F\u202A-\u202E\u2060-\u2064\uFEFF]'::text, ''::text, 'g'::text), '०१२३४५६७८९‐‑‒–— '::text, '0123456789----- '::text) END);
+
+CREATE FUNCTION pairs_of(words text) RETURNS bigint[]
+    LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE
+    AS $$
+DECLARE
+    letter text;
+    previous bigint := 0;
+    pairs bigint[] := '{}';
+BEGIN
+    FOREACH letter IN ARRAY string_to_array(words, NULL) LOOP
+        pairs := pairs || ARRAY[ascii(letter), previous << 21 | ascii(letter)];
+        previous := ascii(letter);
+    END LOOP;
+    RETURN pairs;
+END $$;
+
+CREATE FUNCTION payment_key(policy uuid, period text, day date) RETURNS uuid
+    LANGUAGE sql IMMUTABLE
+    RETURN CASE WHEN (period <> 'adjustment'::text) THEN (encode(substr(sha256((uuid_send(policy) || int4send(COALESCE((day - '0001-01-01'::date), '-1'::integer)))), 1, 16), 'hex'::text))::uuid ELSE NULL::uuid END;
+
+CREATE FUNCTION people_of(policy uuid) RETURNS json
+    LANGUAGE plpgsql STABLE
+    AS $$
+BEGIN
+    RETURN (
+        SELECT json_agg(copy_of_person(d, m.priced_age, m.mrn_id) ORDER BY m.position)
+        FROM policy_members m JOIN dependants d ON d.id = m.dependant_id
+        WHERE m.policy_id = policy);
+END $$;
+
+CREATE FUNCTION person_shape() RETURNS integer
+    LANGUAGE sql STABLE PARALLEL SAFE
+    RETURN hashtext((to_json(json_populate_record(NULL::dependants, '{}'::json)))::text);
+
+CREATE FUNCTION quarter_hour(moment timestamp with time zone) RETURNS timestamp with time zone
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN date_bin('00:15:00'::interval, moment, '1970-01-01 00:00:00+00'::timestamp with time zone);
+
+CREATE FUNCTION recount_account_totals() RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    LOCK TABLE account_totals IN EXCLUSIVE MODE;
+    DELETE FROM account_totals;
+
+    INSERT INTO account_totals (benefit_id, day, policies, people, ended, renewed)
+    SELECT a.benefit_id, f.day, sum(f.policies), sum(f.people), sum(f.ended), sum(f.renewed)
+    FROM premium_accounts a, cover_figures(a.in_force, a.natural_end, a.is_renewed) f
+    GROUP BY 1, 2;
+
+    INSERT INTO account_totals (benefit_id, day, debts, due_amount)
+    SELECT benefit_id, due_since, count(*), sum(due_amount)
+    FROM premium_accounts WHERE due_amount > 0 GROUP BY 1, 2;
+
+    INSERT INTO account_totals (benefit_id, day, collected)
+    SELECT benefit_id, entered_on, sum(CASE kind WHEN 'refund' THEN -amount ELSE amount END)
+    FROM premium_entries WHERE moved_money(kind, method) GROUP BY 1, 2;
+END $$;
+
+CREATE FUNCTION recount_totals() RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    LOCK TABLE policy_totals, order_totals IN EXCLUSIVE MODE;
+    DELETE FROM policy_totals;
+    DELETE FROM order_totals;
+
+    INSERT INTO policy_totals (sold_in, policies, is_folded)
+    SELECT quarter_hour(created_at), count(*), true
+    FROM insurance_policies WHERE status <> 'rejected' GROUP BY 1;
+
+    INSERT INTO order_totals (
+        created_in, benefit_provider_id, state, orders, amount, refunded, is_folded)
+    SELECT quarter_hour(created_at), benefit_provider_id, state,
+        count(*), sum(amount), sum(refund_amount), true
+    FROM orders GROUP BY 1, 2, 3;
+END $$;
+
+CREATE FUNCTION refuse_change() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    RAISE EXCEPTION '% can only be added to', TG_TABLE_NAME;
+END $$;
+
+CREATE FUNCTION refuse_to_undo_payment() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    RAISE EXCEPTION 'a successful payment is final';
+END $$;
+
+CREATE FUNCTION start_afresh_after_restore() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    PERFORM setval('receipt_numbers', greatest(
+        (SELECT last_value FROM receipt_numbers),
+        (100 * extract(epoch FROM clock_timestamp() - timestamptz '2026-01-01T00:00:00Z'))::bigint));
+    UPDATE wallet_checks SET tried_at = '-infinity';
+    RETURN NEW;
+END $$;
+
+CREATE FUNCTION subjects_of(member uuid, erasing boolean) RETURNS uuid[]
+    LANGUAGE sql STABLE
+    RETURN ARRAY(SELECT subjects_of.member AS member UNION ALL SELECT dependants.id FROM dependants WHERE (dependants.user_id = subjects_of.member) UNION ALL SELECT insurance_policies.id FROM insurance_policies WHERE (insurance_policies.primary_user_id = subjects_of.member) UNION ALL SELECT o.id FROM (orders o JOIN insurance_policies p ON ((p.id = o.policy_id))) WHERE (p.primary_user_id = subjects_of.member) UNION ALL SELECT reservations.id FROM reservations WHERE (reservations.user_id = subjects_of.member) UNION ALL SELECT invitations_of(subjects_of.member, subjects_of.erasing) AS invitations_of);
+
+CREATE FUNCTION without_erased_tenants(report jsonb) RETURNS jsonb
+    LANGUAGE sql STABLE
+    RETURN jsonb_set(report, '{locations}'::text[], to_jsonb(ARRAY(SELECT jsonb_set(location.value, '{rows}'::text[], to_jsonb(ARRAY(SELECT (line.value || COALESCE((SELECT '{"member_name": "Erased"}'::jsonb AS jsonb FROM (reservations r JOIN users u ON ((u.id = r.user_id))) WHERE ((r.id = ((line.value ->> 'reservation_id'::text))::uuid) AND (u.erased_at IS NOT NULL) AND (u.retained_from IS NULL))), '{}'::jsonb)) FROM jsonb_array_elements((location.value -> 'rows'::text)) line(value)))) AS jsonb_set FROM jsonb_array_elements((without_erased_tenants.report -> 'locations'::text)) location(value))));
+
+CREATE FUNCTION without_personal_values(changes jsonb) RETURNS jsonb
+    LANGUAGE sql IMMUTABLE
+    RETURN (SELECT COALESCE(jsonb_object_agg(jsonb_each.key, CASE WHEN (jsonb_each.key = ANY (ARRAY['amount'::text, 'autopay'::text, 'benefit_id'::text, 'dependant_ids'::text, 'effective_date'::text, 'end_date'::text, 'for_date'::text, 'method'::text, 'plan_code'::text, 'premium_amounts'::text, 'premium_period'::text, 'privacy_version'::text, 'role'::text, 'start_date'::text, 'status'::text])) THEN jsonb_each.value ELSE jsonb_build_object('from', erased((jsonb_each.value ->> 'from'::text)), 'to', erased((jsonb_each.value ->> 'to'::text))) END), '{}'::jsonb) AS "coalesce" FROM jsonb_each(without_personal_values.changes) jsonb_each(key, value));
+
+CREATE FUNCTION written_receipt_number(number bigint) RETURNS text
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN ('R-'::text || lpad((number)::text, GREATEST(6, length((number)::text)), '0'::text));
+
+CREATE TABLE account_totals (
+    benefit_id uuid NOT NULL,
+    day date NOT NULL,
+    policies bigint DEFAULT 0 NOT NULL,
+    people bigint DEFAULT 0 NOT NULL,
+    ended bigint DEFAULT 0 NOT NULL,
+    renewed bigint DEFAULT 0 NOT NULL,
+    collected bigint DEFAULT 0 NOT NULL,
+    debts bigint DEFAULT 0 NOT NULL,
+    due_amount bigint DEFAULT 0 NOT NULL,
+    is_folded boolean DEFAULT false NOT NULL
+);
+
+CREATE TABLE benefits (
+    id uuid NOT NULL,
+    name text NOT NULL,
+    provider_id uuid NOT NULL,
+    benefit_type text NOT NULL,
+    status text NOT NULL,
+    version integer NOT NULL,
+    revision integer DEFAULT 1 NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    tax_basis_points integer DEFAULT 0 NOT NULL,
+    CONSTRAINT benefits_benefit_type_check CHECK ((benefit_type = ANY (ARRAY['insurance_policy'::text, 'consultation'::text]))),
+    CONSTRAINT benefits_status_check CHECK ((status = ANY (ARRAY['active'::text, 'inactive'::text]))),
+    CONSTRAINT benefits_tax_basis_points_check CHECK (((tax_basis_points >= 0) AND (tax_basis_points <= 10000)))
+);
+
+CREATE VIEW analytics.health_by_day AS
+ SELECT t.day,
+    t.benefit_id,
+    b.name AS product,
+    (sum(sum(t.policies)) OVER so_far)::bigint AS policies_in_force,
+    (sum(sum(t.people)) OVER so_far)::bigint AS people_covered,
+    (sum(t.collected))::bigint AS collected_amount,
+    (sum(t.ended))::bigint AS terms_ended,
+    (sum(t.renewed))::bigint AS terms_renewed
+   FROM (account_totals t
+     JOIN benefits b ON ((b.id = t.benefit_id)))
+  GROUP BY t.day, t.benefit_id, b.name
+  WINDOW so_far AS (PARTITION BY t.benefit_id ORDER BY t.day);
+
+CREATE TABLE carrier_commissions (
+    from_month date NOT NULL,
+    basis_points integer NOT NULL,
+    CONSTRAINT carrier_commissions_basis_points_check CHECK (((basis_points >= 0) AND (basis_points <= 10000)))
+);
+
+CREATE TABLE cover_periods (
+    reservation_id uuid NOT NULL,
+    starts_at timestamp with time zone NOT NULL,
+    ends_at timestamp with time zone,
+    price_id text NOT NULL,
+    amount_cents bigint NOT NULL,
+    CONSTRAINT cover_periods_check CHECK ((ends_at > starts_at))
+);
+
+CREATE TABLE locations (
+    id uuid NOT NULL,
+    name text NOT NULL,
+    address text NOT NULL,
+    time_zone text NOT NULL,
+    insurance_available boolean NOT NULL,
+    insurance_mandatory boolean NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    insurance_covers text,
+    insurance_how_to_claim text
+);
+
+CREATE TABLE report_months (
+    month date NOT NULL,
+    earliest timestamp with time zone GENERATED ALWAYS AS (((month - '1 day'::interval) AT TIME ZONE 'UTC'::text)) STORED NOT NULL,
+    latest timestamp with time zone GENERATED ALWAYS AS (((month + '1 mon 1 day'::interval) AT TIME ZONE 'UTC'::text)) STORED NOT NULL
+);
+
+CREATE TABLE stripe.credit_note_lines (
+    credit_note_id text NOT NULL,
+    id text NOT NULL,
+    invoice_line_id text,
+    net_amount bigint NOT NULL
+);
+
+CREATE TABLE stripe.credit_notes (
+    id text NOT NULL,
+    invoice_id text NOT NULL,
+    status text NOT NULL,
+    total bigint NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    refunded_amount bigint DEFAULT 0 NOT NULL
+);
+
+CREATE TABLE stripe.invoice_lines (
+    invoice_id text NOT NULL,
+    id text NOT NULL,
+    price_id text,
+    product_id text,
+    is_insurance boolean NOT NULL,
+    is_proration boolean NOT NULL,
+    amount bigint NOT NULL,
+    net_amount bigint NOT NULL,
+    period_start timestamp with time zone NOT NULL,
+    period_end timestamp with time zone NOT NULL
+);
+
+CREATE TABLE stripe.invoices (
+    id text NOT NULL,
+    subscription_id text,
+    status text NOT NULL,
+    currency text NOT NULL,
+    total bigint NOT NULL,
+    amount_paid bigint NOT NULL,
+    amount_remaining bigint NOT NULL,
+    pre_payment_credit_notes_amount bigint NOT NULL,
+    post_payment_credit_notes_amount bigint NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    content_hash bytea NOT NULL,
+    read_at timestamp with time zone NOT NULL,
+    number text,
+    billing_reason text,
+    was_attempted boolean DEFAULT true NOT NULL,
+    due_at timestamp with time zone
+);
+
+CREATE TABLE stripe.reversals (
+    id text NOT NULL,
+    kind text NOT NULL,
+    payment_id text NOT NULL,
+    invoice_id text,
+    status text NOT NULL,
+    amount bigint NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    read_at timestamp with time zone NOT NULL,
+    counts boolean GENERATED ALWAYS AS ((status = ANY (ARRAY['succeeded'::text, 'pending'::text, 'needs_response'::text, 'under_review'::text, 'lost'::text]))) STORED NOT NULL,
+    CONSTRAINT reversals_kind_check CHECK ((kind = ANY (ARRAY['refund'::text, 'dispute'::text])))
+);
+
+CREATE VIEW insurance_lines AS
+ SELECT m.month,
+    i.reservation_id,
+    i.location_id,
+    l.invoice_id,
+    l.price_id,
+    i.status AS invoice_status,
+    GREATEST(l.net_amount, (0)::bigint) AS premium_cents,
+    ((GREATEST((- l.net_amount), (0)::bigint) + credited.cents) + taken.refunded_cents) AS credit_cents,
+    (((round((((l.net_amount - credited.cents))::numeric * i.settled_share)))::bigint - taken.refunded_cents) - taken.disputed_cents) AS paid_cents,
+    taken.refunded_cents,
+    taken.disputed_cents
+   FROM ((((report_months m
+     JOIN stripe.invoice_lines l ON ((l.is_insurance AND (l.amount <> 0) AND (l.period_start >= (m.earliest - '3 days'::interval)) AND (l.period_start < m.latest))))
+     CROSS JOIN LATERAL ( SELECT r.id AS reservation_id,
+            r.location_id,
+            i_1.status,
+            i_1.total,
+            (i_1.pre_payment_credit_notes_amount + i_1.post_payment_credit_notes_amount) AS credited_amount,
+                CASE
+                    WHEN ((i_1.status = 'paid'::text) OR (i_1.total <= i_1.pre_payment_credit_notes_amount)) THEN (1)::numeric
+                    ELSE GREATEST((0)::numeric, ((1)::numeric - ((i_1.amount_remaining)::numeric / ((i_1.total - i_1.pre_payment_credit_notes_amount))::numeric)))
+                END AS settled_share
+           FROM ((stripe.invoices i_1
+             JOIN reservations r ON ((r.stripe_subscription_id = i_1.subscription_id)))
+             JOIN locations loc ON ((loc.id = r.location_id)))
+          WHERE ((i_1.id = l.invoice_id) AND (i_1.status <> ALL (ARRAY['draft'::text, 'void'::text])) AND (month_of_line(l.period_start, l.is_proration, r.billing_starts_at, loc.time_zone) = m.month))
+         OFFSET 0) i)
+     CROSS JOIN LATERAL ( SELECT (COALESCE(round(sum(
+                CASE
+                    WHEN (c.invoice_line_id = l.id) THEN (c.net_amount)::numeric
+                    WHEN (c.invoice_line_id IS NULL) THEN (((COALESCE(c.net_amount, n.total))::numeric * (l.net_amount)::numeric) / (NULLIF(i.total, 0))::numeric)
+                    ELSE NULL::numeric
+                END)), (0)::numeric))::bigint AS cents
+           FROM (stripe.credit_notes n
+             LEFT JOIN stripe.credit_note_lines c ON ((c.credit_note_id = n.id)))
+          WHERE ((i.credited_amount > 0) AND (n.invoice_id = l.invoice_id) AND (n.status = 'issued'::text))) credited)
+     CROSS JOIN LATERAL ( SELECT (round(((amounts.rest)::numeric * LEAST((amounts.refunded / (amounts.whole)::numeric), (1)::numeric))))::bigint AS refunded_cents,
+            ((round(((amounts.rest)::numeric * LEAST(((amounts.refunded + amounts.disputed) / (amounts.whole)::numeric), (1)::numeric))) - round(((amounts.rest)::numeric * LEAST((amounts.refunded / (amounts.whole)::numeric), (1)::numeric)))))::bigint AS disputed_cents
+           FROM ( SELECT (l.net_amount - credited.cents) AS rest,
+                    GREATEST((i.total - i.credited_amount), (1)::bigint) AS whole,
+                    GREATEST((0)::numeric, (sum(v.amount) FILTER (WHERE (v.kind = 'refund'::text)) - ( SELECT COALESCE(sum(n.refunded_amount), (0)::numeric) AS "coalesce"
+                           FROM stripe.credit_notes n
+                          WHERE ((i.credited_amount > 0) AND (n.invoice_id = l.invoice_id) AND (n.status = 'issued'::text))))) AS refunded,
+                    COALESCE(sum(v.amount) FILTER (WHERE (v.kind = 'dispute'::text)), (0)::numeric) AS disputed
+                   FROM stripe.reversals v
+                  WHERE ((v.invoice_id = l.invoice_id) AND v.counts)) amounts) taken);
+
+CREATE TABLE insurance_price_tiers (
+    stripe_price_id text NOT NULL,
+    coverage_limit_cents bigint NOT NULL,
+    deductible_cents bigint NOT NULL
+);
+
+CREATE VIEW location_months AS
+ SELECT m.month,
+    m.earliest,
+    m.latest,
+    l.id AS location_id,
+    ((m.month)::timestamp without time zone AT TIME ZONE l.time_zone) AS starts_at,
+    ((m.month + '1 mon'::interval) AT TIME ZONE l.time_zone) AS ends_at
+   FROM (report_months m
+     CROSS JOIN locations l);
+
+CREATE VIEW monthly_cover AS
+ SELECT m.month,
+    c.reservation_id,
+    r.location_id,
+    c.price_id,
+    c.starts_at,
+    c.ends_at,
+    GREATEST(c.starts_at, m.starts_at) AS part_starts_at,
+    LEAST(c.ends_at, m.ends_at) AS part_ends_at,
+        CASE
+            WHEN (COALESCE(c.ends_at, 'infinity'::timestamp with time zone) >= m.ends_at) THEN c.amount_cents
+            ELSE NULL::bigint
+        END AS mrr_cents,
+        CASE
+            WHEN (c.ends_at IS NULL) THEN 'infinity'::timestamp with time zone
+            ELSE ( SELECT min(COALESCE(e.ends_at, 'infinity'::timestamp with time zone)) AS min
+               FROM cover_periods e
+              WHERE ((e.reservation_id = c.reservation_id) AND (e.starts_at >= c.starts_at) AND (NOT (EXISTS ( SELECT
+                       FROM cover_periods n
+                      WHERE ((n.reservation_id = e.reservation_id) AND (n.starts_at = e.ends_at)))))))
+        END AS unbroken_until
+   FROM ((location_months m
+     JOIN reservations r ON (((r.location_id = m.location_id) AND (r.stripe_subscription_id IS NOT NULL) AND (COALESCE(r.ends_at, 'infinity'::timestamp with time zone) > m.earliest))))
+     JOIN cover_periods c ON (((c.reservation_id = r.id) AND (COALESCE(c.ends_at, 'infinity'::timestamp with time zone) > m.earliest))))
+  WHERE ((c.starts_at < m.ends_at) AND (COALESCE(c.ends_at, 'infinity'::timestamp with time zone) > m.starts_at));
+
+CREATE TABLE studios (
+    id uuid NOT NULL,
+    location_id uuid NOT NULL,
+    name text NOT NULL,
+    stripe_price_id text NOT NULL,
+    rent_cents bigint NOT NULL,
+    currency text NOT NULL,
+    created_at timestamp with time zone NOT NULL
+);
+
+CREATE VIEW analytics.insurance_coverage_activity AS
+ SELECT a.month,
+    a.location_id,
+    l.name AS location_name,
+    a.reservation_id,
+    ( SELECT COALESCE(rtrim(((d.first_name || ' '::text) || d.last_name)), u.sign_in_email, u.external_id) AS "coalesce"
+           FROM (users u
+             LEFT JOIN dependants d ON (((d.user_id = u.id) AND (d.relationship = 'self'::text))))
+          WHERE (u.id = r.user_id)) AS member_name,
+    ( SELECT s.name
+           FROM studios s
+          WHERE (s.id = r.studio_id)) AS studio,
+    ((a.starts_at AT TIME ZONE l.time_zone))::date AS cover_start,
+    ((NULLIF(a.ends_at, 'infinity'::timestamp with time zone) AT TIME ZONE l.time_zone))::date AS cover_end,
+    a.price_id,
+    t.coverage_limit_cents,
+    t.deductible_cents,
+    r.currency,
+    a.premium_cents,
+    a.credit_cents,
+    a.paid_cents,
+    ((a.premium_cents - a.credit_cents) - a.paid_cents) AS due_cents,
+    a.mrr_cents,
+    a.refunded_cents,
+    a.disputed_cents,
+    commission.cents AS commission_cents,
+    (a.paid_cents - commission.cents) AS net_due_cents
+   FROM ((((( SELECT parts.month,
+            parts.location_id,
+            parts.reservation_id,
+            min(parts.starts_at) AS starts_at,
+            max(parts.ends_at) AS ends_at,
+            max(parts.mrr_cents) AS mrr_cents,
+            (array_agg(parts.price_id ORDER BY parts.starts_at DESC NULLS LAST))[1] AS price_id,
+            (sum(parts.premium_cents))::bigint AS premium_cents,
+            (sum(parts.credit_cents))::bigint AS credit_cents,
+            (sum(parts.paid_cents))::bigint AS paid_cents,
+            (sum(parts.refunded_cents))::bigint AS refunded_cents,
+            (sum(parts.disputed_cents))::bigint AS disputed_cents
+           FROM ( SELECT monthly_cover.month,
+                    monthly_cover.location_id,
+                    monthly_cover.reservation_id,
+                    monthly_cover.price_id,
+                    monthly_cover.starts_at,
+                    monthly_cover.unbroken_until AS ends_at,
+                    monthly_cover.mrr_cents,
+                    (0)::bigint AS premium_cents,
+                    (0)::bigint AS credit_cents,
+                    (0)::bigint AS paid_cents,
+                    (0)::bigint AS refunded_cents,
+                    (0)::bigint AS disputed_cents
+                   FROM monthly_cover
+                UNION ALL
+                 SELECT insurance_lines.month,
+                    insurance_lines.location_id,
+                    insurance_lines.reservation_id,
+                    insurance_lines.price_id,
+                    NULL::timestamp with time zone,
+                    NULL::timestamp with time zone,
+                    NULL::bigint,
+                    insurance_lines.premium_cents,
+                    insurance_lines.credit_cents,
+                    insurance_lines.paid_cents,
+                    insurance_lines.refunded_cents,
+                    insurance_lines.disputed_cents
+                   FROM insurance_lines) parts
+          GROUP BY parts.month, parts.location_id, parts.reservation_id) a
+     JOIN locations l ON ((l.id = a.location_id)))
+     CROSS JOIN LATERAL ( SELECT reservations.user_id,
+            reservations.studio_id,
+            reservations.currency
+           FROM reservations
+          WHERE (reservations.id = a.reservation_id)
+         OFFSET 0) r)
+     CROSS JOIN LATERAL ( SELECT (round((((a.paid_cents * COALESCE(( SELECT carrier_commissions.basis_points
+                   FROM carrier_commissions
+                  WHERE (carrier_commissions.from_month <= a.month)
+                  ORDER BY carrier_commissions.from_month DESC
+                 LIMIT 1), 0)))::numeric / 10000.0)))::bigint AS cents
+         OFFSET 0) commission)
+     LEFT JOIN insurance_price_tiers t ON ((t.stripe_price_id = a.price_id)));
+
+CREATE VIEW analytics.insurance_by_tier AS
+ SELECT insurance_coverage_activity.month,
+    insurance_coverage_activity.price_id,
+    insurance_coverage_activity.coverage_limit_cents,
+    insurance_coverage_activity.deductible_cents,
+    count(*) AS units,
+    count(insurance_coverage_activity.mrr_cents) AS insured_lockouts,
+    (COALESCE(sum(insurance_coverage_activity.mrr_cents), (0)::numeric))::bigint AS mrr_cents,
+    (sum(insurance_coverage_activity.premium_cents))::bigint AS premium_cents
+   FROM analytics.insurance_coverage_activity
+  GROUP BY insurance_coverage_activity.month, insurance_coverage_activity.price_id, insurance_coverage_activity.coverage_limit_cents, insurance_coverage_activity.deductible_cents;
+
+CREATE VIEW analytics.insurance_coverage_by_location AS
+ SELECT a.month,
+    a.location_id,
+    l.name AS location_name,
+    sum(a.units) AS units,
+    (sum(a.premium_cents))::bigint AS premium_cents,
+    (sum(a.credit_cents))::bigint AS credit_cents,
+    (sum(a.paid_cents))::bigint AS paid_cents,
+    (sum(a.due_cents))::bigint AS due_cents,
+    (COALESCE(sum(a.mrr_cents), (0)::numeric))::bigint AS mrr_cents,
+    count(a.mrr_cents) AS insured_lockouts,
+    sum(a.lockouts) AS lockouts,
+    (sum(a.refunded_cents))::bigint AS refunded_cents,
+    (sum(a.disputed_cents))::bigint AS disputed_cents,
+    (sum(a.commission_cents))::bigint AS commission_cents,
+    (sum((a.paid_cents - a.commission_cents)))::bigint AS net_due_cents
+   FROM (( SELECT insurance_coverage_activity.month,
+            insurance_coverage_activity.location_id,
+            1 AS units,
+            insurance_coverage_activity.premium_cents,
+            insurance_coverage_activity.credit_cents,
+            insurance_coverage_activity.paid_cents,
+            insurance_coverage_activity.due_cents,
+            insurance_coverage_activity.mrr_cents,
+            0 AS lockouts,
+            insurance_coverage_activity.refunded_cents,
+            insurance_coverage_activity.disputed_cents,
+            insurance_coverage_activity.commission_cents
+           FROM analytics.insurance_coverage_activity
+        UNION ALL
+         SELECT m.month,
+            m.location_id,
+            0,
+            (0)::bigint AS int8,
+            (0)::bigint AS int8,
+            (0)::bigint AS int8,
+            (0)::bigint AS int8,
+            NULL::bigint AS int8,
+            1,
+            (0)::bigint AS int8,
+            (0)::bigint AS int8,
+            (0)::bigint AS int8
+           FROM (location_months m
+             JOIN reservations r ON (((r.location_id = m.location_id) AND (r.stripe_subscription_id IS NOT NULL))))
+          WHERE ((COALESCE(r.ends_at, 'infinity'::timestamp with time zone) > m.earliest) AND (r.billing_starts_at < m.ends_at) AND (COALESCE(r.ends_at, 'infinity'::timestamp with time zone) >= m.ends_at))) a
+     JOIN locations l ON ((l.id = a.location_id)))
+  GROUP BY a.month, a.location_id, l.name;
+
+CREATE VIEW analytics.insurance_monthly AS
+ SELECT insurance_coverage_by_location.month,
+    (sum(insurance_coverage_by_location.mrr_cents))::bigint AS mrr_cents,
+    (sum(insurance_coverage_by_location.insured_lockouts))::bigint AS insured_lockouts,
+    (sum(insurance_coverage_by_location.lockouts))::bigint AS lockouts,
+    round((sum(insurance_coverage_by_location.insured_lockouts) / NULLIF(sum(insurance_coverage_by_location.lockouts), (0)::numeric)), 4) AS penetration,
+    (sum(insurance_coverage_by_location.premium_cents))::bigint AS premium_cents
+   FROM analytics.insurance_coverage_by_location
+  GROUP BY insurance_coverage_by_location.month;
+
+CREATE TABLE premium_accounts (
+    id uuid NOT NULL,
+    benefit_id uuid NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    history jsonb NOT NULL,
+    autopay boolean NOT NULL,
+    chose_daily boolean NOT NULL,
+    mailed_on date,
+    premium_period text NOT NULL,
+    standing text NOT NULL,
+    cost_amount bigint NOT NULL,
+    due_amount bigint NOT NULL,
+    credit_amount bigint NOT NULL,
+    due_since date,
+    next_due_on date,
+    collect_on date,
+    in_force jsonb NOT NULL,
+    natural_end date,
+    is_renewed boolean NOT NULL
+)
+WITH (fillfactor='85');
+
+CREATE VIEW analytics.premium_accounts AS
+ SELECT a.id AS policy_id,
+    a.benefit_id,
+    b.name AS product,
+    b.provider_id,
+    a.premium_period,
+    a.autopay,
+    a.cost_amount,
+    a.due_amount,
+    a.due_since,
+    a.credit_amount
+   FROM (premium_accounts a
+     JOIN benefits b ON ((b.id = a.benefit_id)));
+
+CREATE VIEW analytics.premium_arrears AS
+ SELECT t.day AS due_since,
+    t.benefit_id,
+    b.name AS product,
+    (sum(t.debts))::bigint AS policies,
+    (sum(t.due_amount))::bigint AS due_amount
+   FROM (account_totals t
+     JOIN benefits b ON ((b.id = t.benefit_id)))
+  GROUP BY t.day, t.benefit_id, b.name
+ HAVING (sum(t.debts) > (0)::numeric);
+
+CREATE TABLE payment_links (
+    id uuid NOT NULL,
+    policy_id uuid NOT NULL,
+    amount bigint NOT NULL,
+    state text NOT NULL,
+    gateway_id text,
+    url text,
+    expires_at timestamp with time zone NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    is_test boolean DEFAULT false NOT NULL,
+    CONSTRAINT payment_links_amount_check CHECK ((amount > 0)),
+    CONSTRAINT payment_links_state_check CHECK ((state = ANY (ARRAY['live'::text, 'withdrawn'::text, 'closed'::text, 'paid'::text])))
+);
+
+CREATE TABLE premium_entries (
+    id uuid NOT NULL,
+    policy_id uuid NOT NULL,
+    kind text NOT NULL,
+    method text,
+    amount bigint NOT NULL,
+    payment_id uuid,
+    reverses uuid,
+    premium_period text,
+    for_date date,
+    reference text,
+    reason text,
+    received_on date,
+    receipt_number bigint,
+    provider_id uuid NOT NULL,
+    benefit_id uuid NOT NULL,
+    product text NOT NULL,
+    policy_number text,
+    member_name text NOT NULL,
+    tax_basis_points integer NOT NULL,
+    commission_basis_points integer NOT NULL,
+    entered_on date NOT NULL,
+    entered_by uuid,
+    created_at timestamp with time zone NOT NULL,
+    CONSTRAINT premium_entries_amount_check CHECK ((amount <> 0)),
+    CONSTRAINT premium_entries_check CHECK (((kind = 'write_off'::text) = (payment_id IS NULL))),
+    CONSTRAINT premium_entries_kind_check CHECK ((kind = ANY (ARRAY['payment'::text, 'refund'::text, 'write_off'::text])))
+);
+
+CREATE VIEW analytics.premium_statement AS
+ SELECT e.id AS entry_id,
+    (date_trunc('month'::text, (e.entered_on)::timestamp without time zone))::date AS month,
+    e.entered_on,
+    e.created_at,
+    e.provider_id,
+    e.benefit_id,
+    e.product,
+        CASE
+            WHEN (e.amount < 0) THEN 'reversal'::text
+            ELSE e.kind
+        END AS kind,
+    e.method,
+    written_receipt_number(COALESCE(e.receipt_number, ( SELECT p.receipt_number
+           FROM premium_entries p
+          WHERE (p.id = e.payment_id)))) AS receipt_number,
+        CASE
+            WHEN ((e.method = 'online'::text) AND (e.payment_id IN ( SELECT payment_links.id
+               FROM payment_links
+              WHERE payment_links.is_test))) THEN 'Test: no money moved'::text
+            ELSE e.reference
+        END AS reference,
+    e.received_on,
+    e.policy_id,
+    e.policy_number,
+    e.member_name,
+        CASE e.kind
+            WHEN 'payment'::text THEN e.amount
+            ELSE (0)::bigint
+        END AS received_amount,
+        CASE e.kind
+            WHEN 'refund'::text THEN e.amount
+            ELSE (0)::bigint
+        END AS refunded_amount,
+    net.amount,
+    (((net.amount * e.commission_basis_points) +
+        CASE
+            WHEN (net.amount < 0) THEN '-5000'::integer
+            ELSE 5000
+        END) / 10000) AS commission_amount
+   FROM premium_entries e,
+    LATERAL ( SELECT
+                CASE e.kind
+                    WHEN 'refund'::text THEN (- e.amount)
+                    ELSE e.amount
+                END AS amount) net
+  WHERE moved_money(e.kind, e.method);
+
+CREATE TABLE api_keys (
+    id uuid NOT NULL,
+    name text NOT NULL,
+    role text NOT NULL,
+    partner_id uuid,
+    provider_ids uuid[] NOT NULL,
+    key_hash bytea NOT NULL,
+    hint text NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    revoked_at timestamp with time zone,
+    admin_id uuid,
+    CONSTRAINT api_keys_check CHECK (((role = 'partner'::text) = (partner_id IS NOT NULL))),
+    CONSTRAINT api_keys_check1 CHECK (((role = 'admin'::text) = (admin_id IS NOT NULL))),
+    CONSTRAINT api_keys_role_check CHECK ((role = ANY (ARRAY['partner'::text, 'provider'::text, 'admin'::text])))
+);
+
+CREATE TABLE awaited_registrations (
+    policy_id uuid NOT NULL,
+    failures integer DEFAULT 0 NOT NULL
+);
+
+CREATE TABLE benefit_providers (
+    id uuid NOT NULL,
+    name text NOT NULL,
+    merchant_id text,
+    registers_patients boolean NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    commission_basis_points integer DEFAULT 0 NOT NULL,
+    CONSTRAINT benefit_providers_commission_basis_points_check CHECK (((commission_basis_points >= 0) AND (commission_basis_points <= 10000)))
+);
+
+CREATE TABLE benefit_versions (
+    benefit_id uuid NOT NULL,
+    version integer NOT NULL,
+    details jsonb NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    information jsonb DEFAULT '{}'::jsonb NOT NULL
+);
+
+CREATE TABLE deaths (
+    dependant_id uuid NOT NULL,
+    user_id uuid NOT NULL,
+    is_holder boolean NOT NULL,
+    died_on date NOT NULL,
+    write_to_name text,
+    write_to_email text
+);
+
+CREATE TABLE gateway_refunds (
+    id uuid NOT NULL,
+    state text DEFAULT 'owed'::text NOT NULL,
+    gateway_id text,
+    calls integer DEFAULT 0 NOT NULL,
+    CONSTRAINT gateway_refunds_state_check CHECK ((state = ANY (ARRAY['owed'::text, 'processed'::text, 'refused'::text])))
+);
+
+CREATE TABLE webhook_endpoints (
+    id uuid NOT NULL,
+    api_key_id uuid NOT NULL,
+    url text NOT NULL,
+    secret bytea NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    removed_at timestamp with time zone,
+    switched_off_at timestamp with time zone
+);
+
+CREATE VIEW live_webhook_endpoints AS
+ SELECT w.id,
+    w.url,
+    w.secret,
+    k.partner_id,
+    k.provider_ids
+   FROM (webhook_endpoints w
+     JOIN api_keys k ON ((k.id = w.api_key_id)))
+  WHERE ((w.removed_at IS NULL) AND (w.switched_off_at IS NULL) AND (EXISTS ( SELECT
+           FROM api_keys live
+          WHERE ((live.revoked_at IS NULL) AND ((live.id = k.id) OR (live.partner_id = k.partner_id))))));
+
+CREATE TABLE outbox (
+    id uuid NOT NULL,
+    channel text NOT NULL,
+    kind text NOT NULL,
+    subject_id uuid NOT NULL,
+    recipient text,
+    endpoint_id uuid,
+    payload jsonb NOT NULL,
+    once_key text,
+    can_wait boolean DEFAULT true NOT NULL,
+    state text DEFAULT 'waiting'::text NOT NULL,
+    attempts integer DEFAULT 0 NOT NULL,
+    last_result text,
+    due_at timestamp with time zone NOT NULL,
+    leased_until timestamp with time zone,
+    created_at timestamp with time zone NOT NULL,
+    is_dismissed boolean DEFAULT false NOT NULL,
+    lane uuid GENERATED ALWAYS AS (COALESCE(endpoint_id, '00000000-0000-0000-0000-000000000000'::uuid)) STORED NOT NULL,
+    CONSTRAINT outbox_channel_check CHECK ((channel = ANY (ARRAY['mail'::text, 'webhook'::text]))),
+    CONSTRAINT outbox_check CHECK ((((channel = 'mail'::text) = (recipient IS NOT NULL)) AND ((channel = 'webhook'::text) = (endpoint_id IS NOT NULL)))),
+    CONSTRAINT outbox_state_check CHECK ((state = ANY (ARRAY['waiting'::text, 'sent'::text, 'failed'::text, 'dropped'::text])))
+);
+
+CREATE VIEW given_up_messages AS
+ SELECT outbox.id
+   FROM outbox
+  WHERE ((outbox.state = 'failed'::text) AND (NOT outbox.is_dismissed) AND ((outbox.channel = 'mail'::text) OR (outbox.endpoint_id IN ( SELECT live_webhook_endpoints.id
+           FROM live_webhook_endpoints))));
+
+CREATE TABLE handover_links (
+    user_id uuid NOT NULL,
+    secret_hash bytea NOT NULL,
+    issued_by uuid,
+    expires_at timestamp with time zone NOT NULL
+);
+
+CREATE TABLE holds (
+    id uuid DEFAULT gen_random_uuid() NOT NULL,
+    cause text NOT NULL,
+    since timestamp with time zone NOT NULL,
+    noticed_at timestamp with time zone NOT NULL,
+    is_searched boolean NOT NULL,
+    search_failure text,
+    released_at timestamp with time zone,
+    CONSTRAINT holds_cause_check CHECK ((cause = ANY (ARRAY['restore'::text, 'clock'::text])))
+);
+
+CREATE TABLE idempotent_answers (
+    key_hash bytea NOT NULL,
+    request_hash bytea NOT NULL,
+    sealed_answer bytea NOT NULL,
+    expires_at timestamp with time zone NOT NULL
+);
+
+CREATE TABLE import_choices (
+    scope text NOT NULL,
+    choices jsonb NOT NULL
+);
+
+CREATE TABLE imported_families (
+    user_id uuid NOT NULL,
+    family_key text NOT NULL,
+    fingerprint bytea NOT NULL
+);
+
+CREATE TABLE insurance_changes (
+    id uuid NOT NULL,
+    reservation_id uuid NOT NULL,
+    price_id text,
+    timing text NOT NULL,
+    takes_effect_at timestamp with time zone NOT NULL,
+    state text NOT NULL,
+    actor_kind text NOT NULL,
+    actor_id uuid,
+    created_at timestamp with time zone NOT NULL,
+    invoice_id text,
+    CONSTRAINT insurance_changes_state_check CHECK ((state = ANY (ARRAY['open'::text, 'done'::text, 'dropped'::text]))),
+    CONSTRAINT insurance_changes_timing_check CHECK ((timing = ANY (ARRAY['immediate'::text, 'next_cycle'::text])))
+);
+
+CREATE TABLE invoice_sync (
+    only_row boolean DEFAULT true NOT NULL,
+    since timestamp with time zone,
+    after_id text,
+    started_at timestamp with time zone,
+    complete_up_to timestamp with time zone,
+    CONSTRAINT invoice_sync_only_row_check CHECK (only_row)
+);
+
+CREATE TABLE jobs (
+    key text NOT NULL,
+    kind text NOT NULL,
+    subject jsonb NOT NULL,
+    due_at timestamp with time zone NOT NULL,
+    queued_at timestamp with time zone NOT NULL,
+    can_wait boolean DEFAULT false NOT NULL,
+    failures integer DEFAULT 0 NOT NULL,
+    last_failure text,
+    leased_until timestamp with time zone,
+    is_requeued boolean DEFAULT false NOT NULL
+);
+
+CREATE TABLE leases (
+    subject_id uuid NOT NULL,
+    holder uuid NOT NULL,
+    expires_at timestamp with time zone NOT NULL
+);
+
+CREATE VIEW live_renewals AS
+ SELECT insurance_policies.id,
+    insurance_policies.renewal_of,
+    insurance_policies.status,
+    insurance_policies.start_date
+   FROM insurance_policies
+  WHERE (insurance_policies.status <> ALL (ARRAY['rejected'::text, 'cancelled'::text]));
+
+CREATE TABLE lost_rentals (
+    id uuid NOT NULL,
+    checkout_session_id text NOT NULL,
+    subscription_id text NOT NULL,
+    customer_id text NOT NULL,
+    user_id uuid,
+    studio_id uuid,
+    invitation_id uuid,
+    start_date date NOT NULL,
+    insurance_price_id text,
+    has_ended boolean NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    closed_at timestamp with time zone
+);
+
+CREATE TABLE mailed_links (
+    secret_hash bytea NOT NULL,
+    purpose text NOT NULL,
+    user_id uuid NOT NULL,
+    address text NOT NULL,
+    expires_at timestamp with time zone NOT NULL,
+    CONSTRAINT mailed_links_purpose_check CHECK ((purpose = ANY (ARRAY['verify_address'::text, 'reset_password'::text, 'change_address'::text])))
+);
+
+CREATE TABLE member_uploads (
+    id uuid NOT NULL,
+    file_name text NOT NULL,
+    file bytea,
+    options jsonb NOT NULL,
+    report jsonb NOT NULL,
+    expires_at timestamp with time zone DEFAULT (now() + '1 day'::interval) NOT NULL,
+    layout jsonb DEFAULT '{"choices": {}, "questions": []}'::jsonb NOT NULL
+);
+
+CREATE TABLE mrns (
+    id uuid NOT NULL,
+    dependant_id uuid NOT NULL,
+    benefit_provider_id uuid NOT NULL,
+    external_mrn jsonb,
+    created_at timestamp with time zone NOT NULL
+);
+
+CREATE VIEW open_searches AS
+ SELECT holds.id,
+    holds.since,
+    holds.search_failure,
+    holds.released_at
+   FROM holds
+  WHERE ((NOT holds.is_searched) AND ((holds.released_at IS NULL) OR (holds.released_at > (( SELECT installation.clock_seen_at
+           FROM installation) - '30 days'::interval))));
+
+CREATE TABLE order_totals (
+    created_in timestamp with time zone NOT NULL,
+    benefit_provider_id uuid NOT NULL,
+    state text NOT NULL,
+    orders bigint NOT NULL,
+    amount bigint NOT NULL,
+    refunded bigint NOT NULL,
+    is_folded boolean DEFAULT false NOT NULL
+);
+
+CREATE TABLE organisation (
+    only_row boolean DEFAULT true NOT NULL,
+    name text,
+    upi_address text,
+    bank_account_name text,
+    bank_account_number text,
+    bank_ifsc text,
+    bank_name text,
+    counter_instructions text,
+    top_up_instructions text,
+    top_up_url text,
+    revision integer DEFAULT 1 NOT NULL,
+    address text,
+    support_phone text,
+    support_email text,
+    support_hours text,
+    accent_colour text,
+    logo_id uuid,
+    sells_health boolean DEFAULT true NOT NULL,
+    rents_studios boolean DEFAULT true NOT NULL,
+    public_catalogue boolean DEFAULT true NOT NULL,
+    requires_second_factor boolean DEFAULT false NOT NULL,
+    privacy_notice text,
+    retention_years integer DEFAULT 10 NOT NULL,
+    privacy_version integer DEFAULT 1 NOT NULL,
+    CONSTRAINT organisation_only_row_check CHECK (only_row)
+);
+
+CREATE VIEW overdue_invoices AS
+ SELECT i.id,
+    r.id AS reservation_id,
+    r.location_id,
+    i.currency,
+    i.amount_remaining,
+    i.created_at
+   FROM (stripe.invoices i
+     JOIN reservations r ON ((r.stripe_subscription_id = i.subscription_id)))
+  WHERE ((i.status = 'open'::text) AND (i.amount_remaining > 0) AND COALESCE((i.due_at < now()), i.was_attempted) AND (NOT r.is_unknown_to_stripe) AND (NOT COALESCE((((r.last_known -> 'has_pending_update'::text) = 'true'::jsonb) AND ((r.last_known ->> 'latest_invoice_id'::text) = i.id)), false)) AND (NOT (EXISTS ( SELECT
+           FROM insurance_changes c
+          WHERE ((c.reservation_id = r.id) AND (c.state = 'open'::text) AND (i.billing_reason = 'subscription_update'::text))))));
+
+CREATE TABLE own_policies (
+    reservation_id uuid NOT NULL,
+    insurer text NOT NULL,
+    number text NOT NULL,
+    expires_on date NOT NULL,
+    stage text NOT NULL,
+    CONSTRAINT own_policies_stage_check CHECK ((stage = ANY (ARRAY['valid'::text, 'expiring'::text, 'expired'::text])))
+);
+
+CREATE TABLE payment_differences (
+    id uuid NOT NULL,
+    kind text NOT NULL,
+    method text NOT NULL,
+    user_id uuid,
+    policy_id uuid,
+    wallet_account_id text,
+    amount bigint NOT NULL,
+    recorded_amount bigint NOT NULL,
+    reference text,
+    purpose text,
+    repeated_by uuid,
+    created_at timestamp with time zone NOT NULL,
+    closed_at timestamp with time zone,
+    CONSTRAINT payment_differences_kind_check CHECK ((kind = ANY (ARRAY['entered'::text, 'unplaced'::text, 'mismatch'::text, 'unknown_refund'::text]))),
+    CONSTRAINT payment_differences_method_check CHECK ((method = ANY (ARRAY['wallet'::text, 'online'::text])))
+);
+
+CREATE TABLE payment_references (
+    method text NOT NULL,
+    reference_key text NOT NULL,
+    entry_id uuid NOT NULL
+);
+
+CREATE TABLE payment_reports (
+    id uuid NOT NULL,
+    policy_id uuid NOT NULL,
+    method text NOT NULL,
+    amount bigint NOT NULL,
+    reference text NOT NULL,
+    received_on date NOT NULL,
+    state text NOT NULL,
+    reason text,
+    created_at timestamp with time zone NOT NULL,
+    CONSTRAINT payment_reports_amount_check CHECK ((amount > 0)),
+    CONSTRAINT payment_reports_state_check CHECK ((state = ANY (ARRAY['reported'::text, 'confirmed'::text, 'declined'::text])))
+);
+
+CREATE TABLE payouts (
+    id uuid NOT NULL,
+    policy_id uuid NOT NULL,
+    amount bigint NOT NULL,
+    reason text NOT NULL,
+    since date NOT NULL,
+    reference text,
+    made_at timestamp with time zone,
+    CONSTRAINT payouts_check CHECK (((reference IS NULL) = (made_at IS NULL)))
+);
+
+CREATE TABLE policy_members (
+    policy_id uuid NOT NULL,
+    dependant_id uuid NOT NULL,
+    "position" smallint NOT NULL,
+    priced_age smallint NOT NULL,
+    mrn_id uuid NOT NULL
+);
+
+CREATE TABLE policy_requests (
+    id uuid NOT NULL,
+    policy_id uuid NOT NULL,
+    kind text NOT NULL,
+    state text NOT NULL,
+    asked_on date NOT NULL,
+    quote jsonb NOT NULL,
+    decided_on date,
+    daily_premium_before bigint,
+    created_at timestamp with time zone NOT NULL,
+    effective_date date,
+    CONSTRAINT policy_requests_kind_check CHECK ((kind = ANY (ARRAY['cancellation'::text, 'change'::text]))),
+    CONSTRAINT policy_requests_state_check CHECK ((state = ANY (ARRAY['waiting'::text, 'approved'::text, 'declined'::text, 'withdrawn'::text])))
+);
+
+CREATE TABLE policy_reviews (
+    id uuid NOT NULL,
+    policy_id uuid NOT NULL,
+    dependant_id uuid NOT NULL,
+    kind text NOT NULL,
+    accepted jsonb NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    CONSTRAINT policy_reviews_kind_check CHECK ((kind = ANY (ARRAY['renamed'::text, 'plan_misfit'::text])))
+);
+
+CREATE TABLE policy_totals (
+    sold_in timestamp with time zone NOT NULL,
+    policies bigint NOT NULL,
+    is_folded boolean DEFAULT false NOT NULL
+);
+
+CREATE TABLE policy_upload_lines (
+    id uuid NOT NULL,
+    upload_id uuid NOT NULL,
+    line jsonb NOT NULL,
+    created_at timestamp with time zone NOT NULL
+);
+
+CREATE TABLE policy_uploads (
+    id uuid NOT NULL,
+    file_name text NOT NULL,
+    file bytea NOT NULL,
+    date_order text NOT NULL,
+    stage text NOT NULL,
+    percent smallint DEFAULT 0 NOT NULL,
+    counts jsonb,
+    alive_at timestamp with time zone NOT NULL,
+    allows_unusual_dates boolean DEFAULT false NOT NULL,
+    layout jsonb,
+    CONSTRAINT policy_uploads_stage_check CHECK ((stage = ANY (ARRAY['checking'::text, 'checked'::text, 'applying'::text, 'applied'::text, 'interrupted'::text])))
+);
+
+CREATE TABLE purchase_drafts (
+    user_id uuid NOT NULL,
+    benefit_id uuid NOT NULL,
+    application jsonb NOT NULL,
+    expires_at timestamp with time zone NOT NULL
+);
+
+CREATE SEQUENCE receipt_numbers
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+CREATE TABLE refunds (
+    id uuid NOT NULL,
+    order_id uuid NOT NULL,
+    amount bigint NOT NULL,
+    wallet_refund_id text,
+    created_at timestamp with time zone NOT NULL,
+    batch timestamp with time zone DEFAULT now() NOT NULL,
+    calls integer DEFAULT 0 NOT NULL,
+    CONSTRAINT refunds_amount_check CHECK ((amount > 0))
+);
+
+CREATE TABLE report_filings (
+    id uuid NOT NULL,
+    month date NOT NULL,
+    location_ids uuid[],
+    report jsonb NOT NULL,
+    pdf bytea NOT NULL,
+    filed_by uuid,
+    created_at timestamp with time zone NOT NULL
+);
+
+CREATE TABLE second_factors (
+    user_id uuid NOT NULL,
+    sealed_secret bytea NOT NULL,
+    begun_in uuid,
+    last_step bigint DEFAULT 0 NOT NULL,
+    recovery_hashes bytea[] DEFAULT '{}'::bytea[] NOT NULL,
+    challenge_hash bytea,
+    challenge_expires_at timestamp with time zone
+);
+
+CREATE TABLE sessions (
+    id uuid NOT NULL,
+    kind text NOT NULL,
+    user_id uuid,
+    api_key_id uuid,
+    cookie_hash bytea,
+    created_at timestamp with time zone NOT NULL,
+    expires_at timestamp with time zone NOT NULL,
+    token_hash bytea,
+    issued_by uuid,
+    CONSTRAINT sessions_check CHECK (((user_id IS NOT NULL) OR (api_key_id IS NOT NULL))),
+    CONSTRAINT sessions_check1 CHECK (((kind = 'browser'::text) = (cookie_hash IS NOT NULL))),
+    CONSTRAINT sessions_check2 CHECK (((kind = 'token'::text) = (token_hash IS NOT NULL))),
+    CONSTRAINT sessions_kind_check CHECK ((kind = ANY (ARRAY['browser'::text, 'token'::text])))
+);
+
+CREATE TABLE setup_links (
+    secret_hash bytea NOT NULL,
+    expires_at timestamp with time zone NOT NULL
+);
+
+CREATE TABLE sign_in_attempts (
+    key_hash bytea NOT NULL,
+    attempts integer NOT NULL,
+    expires_at timestamp with time zone NOT NULL,
+    account_hash bytea
+);
+
+CREATE TABLE sign_in_links (
+    secret_hash bytea NOT NULL,
+    user_id uuid NOT NULL,
+    api_key_id uuid,
+    expires_at timestamp with time zone NOT NULL,
+    issued_by uuid
+);
+
+CREATE VIEW stored_secrets AS
+ SELECT 'endpoint'::text AS kind,
+    uuid_send(webhook_endpoints.id) AS id,
+    webhook_endpoints.secret AS value
+   FROM webhook_endpoints
+  WHERE (webhook_endpoints.removed_at IS NULL)
+UNION ALL
+ SELECT 'factor'::text AS kind,
+    uuid_send(second_factors.user_id) AS id,
+    second_factors.sealed_secret AS value
+   FROM second_factors
+UNION ALL
+ SELECT 'answer'::text AS kind,
+    idempotent_answers.key_hash AS id,
+    idempotent_answers.sealed_answer AS value
+   FROM idempotent_answers
+  WHERE (idempotent_answers.expires_at > now());
+
+CREATE TABLE stripe_customers (
+    id text NOT NULL,
+    user_id uuid NOT NULL,
+    currency text NOT NULL,
+    card_id text,
+    portal_opened_at timestamp with time zone,
+    created_at timestamp with time zone NOT NULL
+);
+
+CREATE TABLE stripe_events (
+    id text NOT NULL,
+    type text NOT NULL,
+    object_id text NOT NULL,
+    received_at timestamp with time zone DEFAULT now() NOT NULL
+);
+
+CREATE TABLE uploaded_files (
+    id uuid NOT NULL,
+    name text NOT NULL,
+    content bytea NOT NULL,
+    content_hash bytea NOT NULL
+);
+ALTER TABLE ONLY uploaded_files ALTER COLUMN content SET STORAGE EXTERNAL;
+
+CREATE TABLE verification_links (
+    token text NOT NULL,
+    policy_id uuid NOT NULL,
+    is_on_certificate boolean NOT NULL
+);
+
+CREATE TABLE wallet_checks (
+    account_id text NOT NULL,
+    user_id uuid NOT NULL,
+    tried_at timestamp with time zone DEFAULT '-infinity'::timestamp with time zone NOT NULL,
+    compared_at timestamp with time zone,
+    failure text
+);
+
+CREATE VIEW records.api_keys AS
+ SELECT api_keys.id,
+    api_keys.name,
+    api_keys.role,
+    api_keys.provider_ids,
+    api_keys.hint,
+    api_keys.created_at,
+    api_keys.revoked_at,
+    api_keys.admin_id
+   FROM api_keys;
+
+CREATE VIEW records.audit_events AS
+ SELECT e.id,
+    e.subject_kind,
+    e.subject_id,
+    e.action,
+    e.actor_kind,
+    e.actor_id,
+    e.changes,
+    e.note,
+    e.created_at,
+    COALESCE(( SELECT COALESCE(u.staff_name, u.sign_in_email) AS "coalesce"
+           FROM users u
+          WHERE (u.id = e.actor_id)), ( SELECT k.name
+           FROM api_keys k
+          WHERE (k.id = e.actor_id))) AS actor_name,
+    e.via_id,
+        CASE
+            WHEN (e.via_id IS NOT NULL) THEN COALESCE(( SELECT u.staff_name
+               FROM users u
+              WHERE (u.id = e.via_id)), ( SELECT k.name
+               FROM api_keys k
+              WHERE (k.id = e.via_id)))
+            ELSE NULL::text
+        END AS via_name
+   FROM audit_events e;
+
+CREATE VIEW records.benefit_stamps AS
+ SELECT b.id,
+    (ROW(b.xmin, p.xmin))::text AS stamp
+   FROM (benefits b
+     JOIN benefit_providers p ON ((p.id = b.provider_id)));
+
+CREATE VIEW records.benefits AS
+ SELECT b.id,
+    b.name,
+    b.provider_id,
+    b.benefit_type,
+    b.status,
+    b.version,
+    b.revision,
+    b.created_at,
+    json_build_object('id', p.id, 'name', p.name) AS provider,
+    ( SELECT v.details
+           FROM benefit_versions v
+          WHERE ((v.benefit_id = b.id) AND (v.version = b.version))) AS benefit_details,
+    p.registers_patients,
+    b.tax_basis_points,
+    ( SELECT v.information
+           FROM benefit_versions v
+          WHERE ((v.benefit_id = b.id) AND (v.version = b.version))) AS information
+   FROM (benefits b
+     JOIN benefit_providers p ON ((p.id = b.provider_id)));
+
+CREATE VIEW records.callers AS
+ SELECT s.id AS session_id,
+    s.kind,
+    s.cookie_hash,
+    s.user_id,
+    u.role,
+    s.api_key_id,
+    k.partner_id,
+    k.provider_ids,
+    u.language,
+    s.token_hash,
+    s.issued_by,
+    u.has_second_factor
+   FROM ((sessions s
+     LEFT JOIN LATERAL ( SELECT users.role,
+            users.language,
+            users.has_second_factor
+           FROM users
+          WHERE ((s.user_id IS NOT NULL) AND (users.id = s.user_id) AND users.active)
+         OFFSET 0) u ON (true))
+     LEFT JOIN LATERAL ( SELECT api_keys.partner_id,
+            api_keys.provider_ids,
+            api_keys.revoked_at
+           FROM api_keys
+          WHERE ((s.api_key_id IS NOT NULL) AND (api_keys.id = s.api_key_id))
+         OFFSET 0) k ON (true))
+  WHERE ((s.expires_at > now()) AND (k.revoked_at IS NULL));
+
+CREATE VIEW records.contacts AS
+ SELECT users.id,
+    users.phone,
+    COALESCE(users.email, users.sign_in_email) AS email,
+    users.address
+   FROM users
+  WHERE (users.phone IS NOT NULL);
+
+CREATE VIEW records.covers AS
+ SELECT p.id,
+    p.primary_user_id,
+    p.benefit_id,
+    p.status,
+    p.external_policy_id,
+    p.start_date,
+    p.end_date,
+    p.plan_code,
+    p.premium_amounts,
+    p.created_at,
+    p.activated_at,
+    ( SELECT a.history
+           FROM premium_accounts a
+          WHERE (a.id = p.id)) AS history
+   FROM insurance_policies p;
+
+CREATE VIEW records.invitations AS
+ SELECT i.id,
+    s.id AS "studioId",
+    s.name AS "studioName",
+    s.location_id AS "locationId",
+    i.email,
+    i.billing_day AS "billingDay",
+    i.insurance_price_id AS "insurancePriceId",
+    i.state,
+    i.expires_at AS "expiresAt",
+    i.created_at AS "createdAt"
+   FROM (migration_invitations i
+     JOIN studios s ON ((s.id = i.studio_id)));
+
+CREATE VIEW records.listed_accounts AS
+ SELECT a.id,
+    a.id AS policy_id,
+    a.due_amount,
+    a.credit_amount,
+    a.due_since,
+    a.autopay,
+    p.primary_user_id AS user_id,
+    p.status,
+    ( SELECT rtrim(((d.first_name || ' '::text) || d.last_name)) AS rtrim
+           FROM dependants d
+          WHERE ((d.user_id = p.primary_user_id) AND (d.relationship = 'self'::text))) AS holder_name,
+    ( SELECT b.name
+           FROM benefits b
+          WHERE (b.id = a.benefit_id)) AS benefit_name
+   FROM (premium_accounts a
+     JOIN insurance_policies p USING (id));
+
+CREATE VIEW records.orders AS
+ SELECT o.id,
+    o.policy_id,
+    ('insurance_policy:'::text || o.policy_id) AS benefit_entity_id,
+    o.benefit_provider_id,
+    o.user_id,
+    o.premium_period,
+    o.for_date,
+    o.amount,
+    o.currency,
+    concat_ws(':'::text, o.state, o.payment_id) AS wallet_txn_data,
+        CASE o.state
+            WHEN 'failed'::text THEN o.failure_reason
+            ELSE NULL::text
+        END AS failure_reason,
+    refunded.amount AS refunded_amount,
+    ((o.refund_amount)::numeric - refunded.amount) AS refund_pending_amount,
+    o.paid_at,
+    o.created_at,
+    o.last_modified_at
+   FROM (orders o
+     CROSS JOIN LATERAL ( SELECT COALESCE(sum(f.amount), (0)::numeric) AS amount
+           FROM refunds f
+          WHERE ((o.refund_amount > 0) AND (f.order_id = o.id) AND ((f.wallet_refund_id IS NOT NULL) OR ( SELECT (y.made_at IS NOT NULL)
+                   FROM payouts y
+                  WHERE (y.id = f.id))))) refunded);
+
+CREATE VIEW records.listed_orders AS
+ SELECT o.id,
+    ( SELECT to_json(r.*) AS to_json
+           FROM records.orders r
+          WHERE (r.id = o.id)) AS "order",
+        CASE o.state
+            WHEN 'pending'::text THEN o.failure_reason
+            ELSE NULL::text
+        END AS last_trouble,
+    ( SELECT rtrim(((d.first_name || ' '::text) || d.last_name)) AS rtrim
+           FROM dependants d
+          WHERE ((d.user_id = o.user_id) AND (d.relationship = 'self'::text))) AS member_name,
+    ( SELECT p.name
+           FROM benefit_providers p
+          WHERE (p.id = o.benefit_provider_id)) AS provider_name
+   FROM orders o;
+
+CREATE VIEW records.lost_rentals AS
+ SELECT l.id,
+    l.subscription_id,
+    l.customer_id,
+    l.user_id,
+    l.studio_id,
+    l.start_date,
+    l.has_ended,
+    l.created_at,
+    l.closed_at,
+    ( SELECT s.name
+           FROM studios s
+          WHERE (s.id = l.studio_id)) AS studio_name
+   FROM lost_rentals l;
+
+CREATE VIEW records.mail_languages AS
+ SELECT users.id,
+    users.language
+   FROM users
+UNION ALL
+ SELECT p.id,
+    u.language
+   FROM (insurance_policies p
+     JOIN users u ON ((u.id = p.primary_user_id)))
+UNION ALL
+ SELECT r.id,
+    u.language
+   FROM (reservations r
+     JOIN users u ON ((u.id = r.user_id)))
+UNION ALL
+ SELECT i.id,
+    u.language
+   FROM (migration_invitations i
+     JOIN users u ON ((u.sign_in_email = i.email)));
+
+CREATE VIEW records.memberships AS
+ SELECT users.id,
+    users.partner_id,
+    users.active,
+    users.agent_id
+   FROM users
+  WHERE (users.role = 'member'::text);
+
+CREATE VIEW records.messages AS
+ SELECT m.id,
+    m.channel,
+    m.kind,
+    m.state,
+    m.attempts,
+    m.last_result,
+    m.due_at,
+    m.created_at,
+    COALESCE(m.recipient, ( SELECT w.url
+           FROM webhook_endpoints w
+          WHERE (w.id = m.endpoint_id))) AS recipient
+   FROM outbox m;
+
+CREATE VIEW records.payment_differences AS
+ SELECT f.id,
+    f.kind,
+    f.method,
+    f.user_id,
+    f.policy_id,
+    f.wallet_account_id,
+    f.amount,
+    f.recorded_amount,
+    f.reference,
+    f.purpose,
+    f.created_at,
+    f.closed_at,
+    ( SELECT rtrim(((d.first_name || ' '::text) || d.last_name)) AS rtrim
+           FROM dependants d
+          WHERE ((d.user_id = f.user_id) AND (d.relationship = 'self'::text))) AS member_name
+   FROM payment_differences f;
+
+CREATE VIEW records.payment_reports AS
+ SELECT r.id,
+    r.policy_id,
+    a.user_id,
+    a.holder_name,
+    a.benefit_name,
+    a.due_amount,
+    r.method,
+    r.amount,
+    r.reference,
+    r.received_on,
+    r.created_at
+   FROM (payment_reports r
+     JOIN records.listed_accounts a ON ((a.id = r.policy_id)));
+
+CREATE VIEW records.policies AS
+ SELECT p.id,
+    p.benefit_id,
+    p.plan_code,
+    p.status,
+    p.primary_user_id,
+    p.premium_amounts,
+    p.annual_amount_due,
+    p.nominee_details,
+    p.external_policy_id,
+    p.start_date,
+    p.end_date,
+    p.activated_at,
+    p.renewal_of,
+    p.revision,
+    p.created_at,
+    p.last_modified_at,
+    p.benefit_version,
+    ( SELECT b.name
+           FROM benefits b
+          WHERE (b.id = p.benefit_id)) AS benefit_name,
+    COALESCE(
+        CASE
+            WHEN (p.people_shape = ( SELECT person_shape() AS person_shape)) THEN p.people
+            ELSE NULL::json
+        END, people_of(p.id)) AS people
+   FROM insurance_policies p;
+
+CREATE VIEW records.policy_lines AS
+ SELECT p.id,
+    p.benefit_name,
+    p.plan_code,
+    p.status,
+    p.external_policy_id,
+    p.created_at,
+    a.standing,
+    a.due_amount,
+    a.credit_amount,
+    (p.people #> '{0,person}'::text[]) AS holder,
+    p.benefit_id,
+    p.primary_user_id
+   FROM (records.policies p
+     LEFT JOIN premium_accounts a USING (id));
+
+CREATE VIEW records.policy_neighbours AS
+ SELECT p.id,
+    ( SELECT o.end_date
+           FROM insurance_policies o
+          WHERE (o.id = p.renewal_of)) AS previous_end,
+    ( SELECT n.start_date
+           FROM live_renewals n
+          WHERE (n.renewal_of = p.id)) AS next_start
+   FROM insurance_policies p;
+
+CREATE VIEW records.policy_requests AS
+ SELECT r.id,
+    r.policy_id,
+    d.user_id,
+    rtrim(((d.first_name || ' '::text) || d.last_name)) AS holder_name,
+    r.kind,
+    r.state,
+    r.asked_on,
+    r.decided_on,
+    r.created_at,
+        CASE r.kind
+            WHEN 'cancellation'::text THEN r.quote
+            ELSE NULL::jsonb
+        END AS cancellation,
+        CASE r.kind
+            WHEN 'change'::text THEN r.quote
+            ELSE NULL::jsonb
+        END AS change,
+    r.effective_date
+   FROM ((policy_requests r
+     JOIN insurance_policies p ON ((p.id = r.policy_id)))
+     JOIN dependants d ON (((d.user_id = p.primary_user_id) AND (d.relationship = 'self'::text))));
+
+CREATE VIEW records.users AS
+ SELECT u.id,
+    u.role,
+    u.active,
+    u.sign_in_email,
+    u.external_id,
+    COALESCE(u.staff_name, rtrim(((d.first_name || ' '::text) || d.last_name))) AS name,
+    (d.id IS NOT NULL) AS onboarded,
+    d.id AS self_dependant_id,
+    d.salutation,
+    d.first_name,
+    d.last_name,
+    d.date_of_birth,
+    d.gender,
+    u.phone,
+    u.email,
+    u.address,
+    COALESCE((COALESCE(u.email, u.sign_in_email) = ANY (u.verified_emails)), false) AS email_verified,
+    u.wallet_account_id,
+    u.location_ids,
+    u.created_at,
+    u.agent_id,
+    u.language,
+    (u.is_email_given AND (u.email IS NOT NULL)) AS email_given,
+    u.has_second_factor,
+    u.privacy_version,
+    u.privacy_accepted_at,
+    u.erased_at
+   FROM (users u
+     LEFT JOIN dependants d ON (((d.user_id = u.id) AND (d.relationship = 'self'::text))));
+
+CREATE VIEW records.policy_reviews AS
+ SELECT r.id,
+    r.policy_id,
+    r.dependant_id,
+    d.user_id,
+    r.kind,
+    r.accepted,
+    to_jsonb(d.*) AS present,
+    p.plan_code,
+    r.created_at,
+    ( SELECT users.name
+           FROM records.users
+          WHERE (users.id = d.user_id)) AS holder_name
+   FROM (((policy_reviews r
+     JOIN policy_members m USING (policy_id, dependant_id))
+     JOIN dependants d ON ((d.id = r.dependant_id)))
+     JOIN insurance_policies p ON ((p.id = r.policy_id)))
+  WHERE is_open(p.status);
+
+CREATE VIEW records.policy_upload_lines AS
+ SELECT l.id,
+    l.line,
+    ( SELECT rtrim(((d.first_name || ' '::text) || d.last_name)) AS rtrim
+           FROM (policy_members m
+             JOIN dependants d ON ((d.id = m.dependant_id)))
+          WHERE ((m.policy_id = ((l.line ->> 'policy_id'::text))::uuid) AND (m."position" = 0))) AS holder_name
+   FROM policy_upload_lines l;
+
+CREATE VIEW records.policy_uploads AS
+ SELECT policy_uploads.id,
+    policy_uploads.file_name,
+    policy_uploads.percent,
+    policy_uploads.counts,
+        CASE
+            WHEN ((policy_uploads.stage = ANY (ARRAY['checking'::text, 'applying'::text])) AND (policy_uploads.alive_at < (now() - '00:00:30'::interval))) THEN 'interrupted'::text
+            ELSE policy_uploads.stage
+        END AS stage,
+    policy_uploads.layout
+   FROM policy_uploads;
+
+CREATE VIEW records.policy_views AS
+ SELECT p.id,
+    p.primary_user_id,
+    to_json(p.*) AS policy,
+    ( SELECT to_json(c.*) AS to_json
+           FROM records.contacts c
+          WHERE (c.id = p.primary_user_id)) AS contact,
+    ( SELECT to_json(d.*) AS to_json
+           FROM dependants d
+          WHERE (d.id = ((p.nominee_details ->> 'dependant_id'::text))::uuid)) AS nominated_relative,
+    p.benefit_version,
+    ( SELECT benefit_stamps.stamp
+           FROM records.benefit_stamps
+          WHERE (benefit_stamps.id = p.benefit_id)) AS benefit_stamp,
+    ( SELECT n.id
+           FROM live_renewals n
+          WHERE (n.renewal_of = p.id)) AS renewal_id,
+    ( SELECT to_json(r.*) AS to_json
+           FROM records.policy_requests r
+          WHERE ((r.policy_id = p.id) AND (r.state = 'waiting'::text))) AS waiting,
+    json_build_object('renamed', ( SELECT COALESCE(json_object_agg(policy_reviews.dependant_id, policy_reviews.accepted), '{}'::json) AS "coalesce"
+           FROM policy_reviews
+          WHERE ((policy_reviews.policy_id = p.id) AND (policy_reviews.kind = 'renamed'::text))), 'dead', ARRAY( SELECT deaths.dependant_id
+           FROM deaths
+          WHERE (deaths.user_id = p.primary_user_id))) AS known_to_insurer
+   FROM records.policies p;
+
+CREATE VIEW records.premium_accounts AS
+ SELECT p.id,
+    p.primary_user_id,
+    p.benefit_id,
+    p.provider_id,
+    p.status,
+    p.external_policy_id,
+    p.start_date,
+    p.end_date,
+    p.plan_code,
+    p.premium_amounts,
+    p.created_at,
+    p.activated_at,
+    a.history,
+    COALESCE(a.autopay, false) AS autopay,
+    COALESCE(a.chose_daily, false) AS chose_daily,
+    ( SELECT COALESCE(json_agg(e.*), '[]'::json) AS "coalesce"
+           FROM ( SELECT premium_entries.id,
+                    premium_entries.kind,
+                    premium_entries.method,
+                    premium_entries.amount,
+                    premium_entries.payment_id,
+                    premium_entries.premium_period,
+                    premium_entries.for_date
+                   FROM premium_entries
+                  WHERE (premium_entries.policy_id = p.id)
+                  ORDER BY premium_entries.created_at, premium_entries.id) e) AS lines,
+    ( SELECT COALESCE(json_agg(o.*), '[]'::json) AS "coalesce"
+           FROM ( SELECT orders.id,
+                    orders.premium_period,
+                    orders.for_date,
+                    orders.amount,
+                    orders.state,
+                    orders.last_modified_at
+                   FROM orders
+                  WHERE ((orders.policy_id = p.id) AND (orders.state <> 'success'::text))
+                  ORDER BY orders.last_modified_at, orders.id) o) AS open_orders,
+    ( SELECT COALESCE(sum(payment_reports.amount), (0)::numeric) AS "coalesce"
+           FROM payment_reports
+          WHERE ((payment_reports.policy_id = p.id) AND (payment_reports.state = 'reported'::text))) AS reported_amount,
+    ( SELECT payment_links.amount
+           FROM payment_links
+          WHERE ((payment_links.policy_id = p.id) AND (payment_links.state = 'live'::text))) AS linked_amount
+   FROM (insurance_policies p
+     LEFT JOIN LATERAL ( SELECT premium_accounts.id,
+            premium_accounts.benefit_id,
+            premium_accounts.created_at,
+            premium_accounts.history,
+            premium_accounts.autopay,
+            premium_accounts.chose_daily,
+            premium_accounts.mailed_on,
+            premium_accounts.premium_period,
+            premium_accounts.standing,
+            premium_accounts.cost_amount,
+            premium_accounts.due_amount,
+            premium_accounts.credit_amount,
+            premium_accounts.due_since,
+            premium_accounts.next_due_on,
+            premium_accounts.collect_on,
+            premium_accounts.in_force,
+            premium_accounts.natural_end,
+            premium_accounts.is_renewed
+           FROM premium_accounts
+          WHERE (premium_accounts.id = p.id)
+         OFFSET 0) a ON (true));
+
+CREATE VIEW records.premium_entries AS
+ SELECT e.id,
+    e.policy_id,
+        CASE
+            WHEN (e.amount < 0) THEN 'reversal'::text
+            ELSE e.kind
+        END AS kind,
+    e.method,
+    abs(e.amount) AS amount,
+        CASE
+            WHEN (EXISTS ( SELECT
+               FROM premium_entries r
+              WHERE (r.reverses = e.id)
+             OFFSET 0)) THEN 'reversed'::text
+            WHEN ((e.kind <> 'refund'::text) OR (e.amount < 0)) THEN 'confirmed'::text
+            WHEN (y.made_at IS NOT NULL) THEN 'paid'::text
+            WHEN (y.id IS NOT NULL) THEN 'payout'::text
+            WHEN ( SELECT (f.wallet_refund_id IS NOT NULL)
+               FROM refunds f
+              WHERE (f.id = e.id)) THEN 'paid'::text
+            WHEN ( SELECT (g.state = 'processed'::text)
+               FROM gateway_refunds g
+              WHERE (g.id = e.id)) THEN 'paid'::text
+            ELSE 'pending'::text
+        END AS state,
+    COALESCE(e.reference, y.reference) AS reference,
+    written_receipt_number(e.receipt_number) AS receipt_number,
+    COALESCE(e.reverses, NULLIF(e.payment_id, e.id)) AS of_entry,
+    e.premium_period,
+    e.for_date,
+    COALESCE(e.reason,
+        CASE
+            WHEN (y.made_at IS NULL) THEN y.reason
+            ELSE NULL::text
+        END) AS reason,
+    e.received_on,
+    e.created_at,
+    NULL::text AS url,
+        CASE e.method
+            WHEN 'online'::text THEN (EXISTS ( SELECT
+               FROM payment_links l
+              WHERE ((l.id = e.payment_id) AND l.is_test)
+             OFFSET 0))
+            ELSE false
+        END AS is_test
+   FROM (premium_entries e
+     LEFT JOIN LATERAL ( SELECT payouts.id,
+            payouts.policy_id,
+            payouts.amount,
+            payouts.reason,
+            payouts.since,
+            payouts.reference,
+            payouts.made_at
+           FROM payouts
+          WHERE ((e.kind = 'refund'::text) AND (payouts.id = e.id))
+         OFFSET 0) y ON (true))
+UNION ALL
+ SELECT orders.id,
+    orders.policy_id,
+    'payment'::text AS kind,
+    'wallet'::text AS method,
+    orders.amount,
+    orders.state,
+    NULL::text AS reference,
+    NULL::text AS receipt_number,
+    NULL::uuid AS of_entry,
+    orders.premium_period,
+    orders.for_date,
+        CASE orders.state
+            WHEN 'failed'::text THEN orders.failure_reason
+            ELSE NULL::text
+        END AS reason,
+    NULL::date AS received_on,
+    orders.last_modified_at AS created_at,
+    NULL::text AS url,
+    false AS is_test
+   FROM orders
+  WHERE (orders.state <> 'success'::text)
+UNION ALL
+ SELECT payment_reports.id,
+    payment_reports.policy_id,
+    'payment'::text AS kind,
+    payment_reports.method,
+    payment_reports.amount,
+    payment_reports.state,
+    payment_reports.reference,
+    NULL::text AS receipt_number,
+    NULL::uuid AS of_entry,
+    NULL::text AS premium_period,
+    NULL::date AS for_date,
+    payment_reports.reason,
+    payment_reports.received_on,
+    payment_reports.created_at,
+    NULL::text AS url,
+    false AS is_test
+   FROM payment_reports
+  WHERE (payment_reports.state <> 'confirmed'::text)
+UNION ALL
+ SELECT payment_links.id,
+    payment_links.policy_id,
+    'payment'::text AS kind,
+    'online'::text AS method,
+    payment_links.amount,
+    'pending'::text AS state,
+    NULL::text AS reference,
+    NULL::text AS receipt_number,
+    NULL::uuid AS of_entry,
+    NULL::text AS premium_period,
+    NULL::date AS for_date,
+    NULL::text AS reason,
+    NULL::date AS received_on,
+    payment_links.created_at,
+    payment_links.url,
+    payment_links.is_test
+   FROM payment_links
+  WHERE ((payment_links.state = 'live'::text) AND (payment_links.url IS NOT NULL));
+
+CREATE VIEW records.reservations AS
+ SELECT r.id,
+    r.user_id AS "userId",
+    r.studio_id AS "studioId",
+    to_json(l.*) AS location,
+    r.status,
+    r.start_date AS "startDate",
+    r.billing_starts_at AS "billingStartsAt",
+    r.ends_at AS "endsAt",
+    r.rent_cents AS "rentCents",
+    r.currency,
+        CASE r.status
+            WHEN 'checkout'::text THEN r.checkout_url
+            ELSE NULL::text
+        END AS "checkoutUrl",
+    r.stripe_subscription_id AS "subscriptionId",
+    r.insurance_price_id AS "insurancePriceId",
+    r.insurance_amount_cents AS "insuranceAmountCents",
+    r.item_unbilled_until AS "itemUnbilledUntil",
+    r.last_known AS "lastKnown",
+    r.created_at AS "createdAt",
+    ( SELECT s.name
+           FROM studios s
+          WHERE (s.id = r.studio_id)) AS "studioName",
+    ( SELECT COALESCE(rtrim(((d.first_name || ' '::text) || d.last_name)), u.sign_in_email, u.external_id) AS "coalesce"
+           FROM (users u
+             LEFT JOIN dependants d ON (((d.user_id = u.id) AND (d.relationship = 'self'::text))))
+          WHERE (u.id = r.user_id)) AS "memberName",
+    ARRAY( SELECT 'insurance_upsell'::text
+          WHERE ((r.status = 'active'::text) AND (r.insurance_price_id IS NULL) AND l.insurance_available AND (COALESCE(o.stage, 'expired'::text) = 'expired'::text))) AS offers,
+    ARRAY( SELECT json_build_object('priceId', c.price_id, 'amountCents', c.amount_cents, 'startsAt', c.starts_at, 'endsAt', c.ends_at, 'coverageLimitCents', t.coverage_limit_cents, 'deductibleCents', t.deductible_cents) AS json_build_object
+           FROM (cover_periods c
+             LEFT JOIN insurance_price_tiers t ON ((t.stripe_price_id = c.price_id)))
+          WHERE (c.reservation_id = r.id)
+          ORDER BY c.starts_at) AS cover,
+    ( SELECT (COALESCE(sum(i.amount_remaining), (0)::numeric))::bigint AS "coalesce"
+           FROM overdue_invoices i
+          WHERE (i.reservation_id = r.id)) AS "overdueCents",
+    r.is_held AS "isHeld",
+    r.is_unknown_to_stripe AS "isUnknownToStripe",
+        CASE
+            WHEN (o.reservation_id IS NOT NULL) THEN json_build_object('insurer', o.insurer, 'number', o.number, 'expiresOn', o.expires_on, 'stage', o.stage)
+            ELSE NULL::json
+        END AS "ownPolicy"
+   FROM ((reservations r
+     JOIN locations l ON ((l.id = r.location_id)))
+     LEFT JOIN own_policies o ON ((o.reservation_id = r.id)));
+
+CREATE VIEW records.sessions AS
+ SELECT sessions.id,
+    sessions.kind,
+    false AS current,
+    sessions.created_at,
+    sessions.expires_at,
+    sessions.issued_by
+   FROM sessions;
+
+CREATE VIEW records.studios AS
+ SELECT s.id,
+    s.location_id,
+    s.name,
+    s.stripe_price_id,
+    s.rent_cents,
+    s.currency,
+    s.created_at,
+    ((NOT (EXISTS ( SELECT
+           FROM reservations r
+          WHERE ((r.studio_id = s.id) AND ((r.status = ANY (ARRAY['checkout'::text, 'active'::text])) OR r.is_held))))) AND (NOT (EXISTS ( SELECT
+           FROM migration_invitations i
+          WHERE ((i.studio_id = s.id) AND (i.state = 'open'::text) AND (i.expires_at > now()))))) AND (NOT (EXISTS ( SELECT
+           FROM lost_rentals l
+          WHERE ((l.studio_id = s.id) AND (l.closed_at IS NULL) AND (NOT l.has_ended)))))) AS available
+   FROM studios s;
+
+CREATE VIEW records.webhook_endpoints AS
+ SELECT w.id,
+    w.api_key_id,
+    w.url,
+    w.created_at,
+    ( SELECT k.name
+           FROM api_keys k
+          WHERE (k.id = w.api_key_id)) AS api_key_name,
+    (EXISTS ( SELECT
+           FROM live_webhook_endpoints live
+          WHERE (live.id = w.id))) AS active,
+    w.switched_off_at
+   FROM webhook_endpoints w;
+
+ALTER TABLE ONLY api_keys
+    ADD CONSTRAINT api_keys_key_hash_key UNIQUE (key_hash);
+
+ALTER TABLE ONLY api_keys
+    ADD CONSTRAINT api_keys_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY audit_events
+    ADD CONSTRAINT audit_events_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY awaited_registrations
+    ADD CONSTRAINT awaited_registrations_pkey PRIMARY KEY (policy_id);
+
+ALTER TABLE ONLY benefit_providers
+    ADD CONSTRAINT benefit_providers_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY benefit_versions
+    ADD CONSTRAINT benefit_versions_pkey PRIMARY KEY (benefit_id, version);
+
+ALTER TABLE ONLY benefits
+    ADD CONSTRAINT benefits_id_provider_id_key UNIQUE (id, provider_id);
+
+ALTER TABLE ONLY benefits
+    ADD CONSTRAINT benefits_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY carrier_commissions
+    ADD CONSTRAINT carrier_commissions_pkey PRIMARY KEY (from_month);
+
+ALTER TABLE ONLY cover_periods
+    ADD CONSTRAINT cover_periods_pkey PRIMARY KEY (reservation_id, starts_at);
+
+ALTER TABLE ONLY deaths
+    ADD CONSTRAINT deaths_pkey PRIMARY KEY (dependant_id);
+
+ALTER TABLE ONLY dependants
+    ADD CONSTRAINT dependants_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY gateway_refunds
+    ADD CONSTRAINT gateway_refunds_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY handover_links
+    ADD CONSTRAINT handover_links_pkey PRIMARY KEY (user_id);
+
+ALTER TABLE ONLY handover_links
+    ADD CONSTRAINT handover_links_secret_hash_key UNIQUE (secret_hash);
+
+ALTER TABLE ONLY holds
+    ADD CONSTRAINT holds_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY idempotent_answers
+    ADD CONSTRAINT idempotent_answers_pkey PRIMARY KEY (key_hash);
+
+ALTER TABLE ONLY import_choices
+    ADD CONSTRAINT import_choices_pkey PRIMARY KEY (scope);
+
+ALTER TABLE ONLY imported_families
+    ADD CONSTRAINT imported_families_pkey PRIMARY KEY (user_id);
+
+ALTER TABLE ONLY installation
+    ADD CONSTRAINT installation_pkey PRIMARY KEY (only_row);
+
+ALTER TABLE ONLY insurance_changes
+    ADD CONSTRAINT insurance_changes_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY insurance_policies
+    ADD CONSTRAINT insurance_policies_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY insurance_price_tiers
+    ADD CONSTRAINT insurance_price_tiers_pkey PRIMARY KEY (stripe_price_id);
+
+ALTER TABLE ONLY invoice_sync
+    ADD CONSTRAINT invoice_sync_pkey PRIMARY KEY (only_row);
+
+ALTER TABLE ONLY jobs
+    ADD CONSTRAINT jobs_pkey PRIMARY KEY (key);
+
+ALTER TABLE ONLY leases
+    ADD CONSTRAINT leases_pkey PRIMARY KEY (subject_id);
+
+ALTER TABLE ONLY locations
+    ADD CONSTRAINT locations_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY lost_rentals
+    ADD CONSTRAINT lost_rentals_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY mailed_links
+    ADD CONSTRAINT mailed_links_pkey PRIMARY KEY (secret_hash);
+
+ALTER TABLE ONLY member_uploads
+    ADD CONSTRAINT member_uploads_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY migration_invitations
+    ADD CONSTRAINT migration_invitations_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY migration_invitations
+    ADD CONSTRAINT migration_invitations_secret_hash_key UNIQUE (secret_hash);
+
+ALTER TABLE ONLY migration_submissions
+    ADD CONSTRAINT migration_submissions_pkey PRIMARY KEY (reservation_id);
+
+ALTER TABLE ONLY mrns
+    ADD CONSTRAINT mrns_dependant_id_benefit_provider_id_key UNIQUE (dependant_id, benefit_provider_id);
+
+ALTER TABLE ONLY mrns
+    ADD CONSTRAINT mrns_id_dependant_id_key UNIQUE (id, dependant_id);
+
+ALTER TABLE ONLY mrns
+    ADD CONSTRAINT mrns_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY users
+    ADD CONSTRAINT one_account_per_email UNIQUE (sign_in_email);
+
+ALTER TABLE ONLY payment_references
+    ADD CONSTRAINT one_payment_per_reference PRIMARY KEY (method, reference_key);
+
+ALTER TABLE ONLY orders
+    ADD CONSTRAINT orders_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY organisation
+    ADD CONSTRAINT organisation_pkey PRIMARY KEY (only_row);
+
+ALTER TABLE ONLY outbox
+    ADD CONSTRAINT outbox_once_key_key UNIQUE (once_key);
+
+ALTER TABLE ONLY outbox
+    ADD CONSTRAINT outbox_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY own_policies
+    ADD CONSTRAINT own_policies_pkey PRIMARY KEY (reservation_id);
+
+ALTER TABLE ONLY payment_differences
+    ADD CONSTRAINT payment_differences_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY payment_links
+    ADD CONSTRAINT payment_links_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY payment_references
+    ADD CONSTRAINT payment_references_entry_id_key UNIQUE (entry_id);
+
+ALTER TABLE ONLY payment_reports
+    ADD CONSTRAINT payment_reports_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY payouts
+    ADD CONSTRAINT payouts_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY policy_members
+    ADD CONSTRAINT policy_members_pkey PRIMARY KEY (policy_id, dependant_id);
+
+ALTER TABLE ONLY policy_requests
+    ADD CONSTRAINT policy_requests_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY policy_reviews
+    ADD CONSTRAINT policy_reviews_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY policy_reviews
+    ADD CONSTRAINT policy_reviews_policy_id_dependant_id_kind_key UNIQUE (policy_id, dependant_id, kind);
+
+ALTER TABLE ONLY policy_upload_lines
+    ADD CONSTRAINT policy_upload_lines_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY policy_uploads
+    ADD CONSTRAINT policy_uploads_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY premium_accounts
+    ADD CONSTRAINT premium_accounts_pkey PRIMARY KEY (id) INCLUDE (standing, due_amount, credit_amount);
+
+ALTER TABLE ONLY premium_entries
+    ADD CONSTRAINT premium_entries_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY purchase_drafts
+    ADD CONSTRAINT purchase_drafts_pkey PRIMARY KEY (user_id, benefit_id);
+
+ALTER TABLE ONLY refunds
+    ADD CONSTRAINT refunds_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY report_filings
+    ADD CONSTRAINT report_filings_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY report_months
+    ADD CONSTRAINT report_months_pkey PRIMARY KEY (month);
+
+ALTER TABLE ONLY reservations
+    ADD CONSTRAINT reservations_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY reservations
+    ADD CONSTRAINT reservations_stripe_subscription_id_key UNIQUE (stripe_subscription_id);
+
+ALTER TABLE ONLY second_factors
+    ADD CONSTRAINT second_factors_challenge_hash_key UNIQUE (challenge_hash);
+
+ALTER TABLE ONLY second_factors
+    ADD CONSTRAINT second_factors_pkey PRIMARY KEY (user_id);
+
+ALTER TABLE ONLY sessions
+    ADD CONSTRAINT sessions_cookie_hash_key UNIQUE (cookie_hash);
+
+ALTER TABLE ONLY sessions
+    ADD CONSTRAINT sessions_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY setup_links
+    ADD CONSTRAINT setup_links_pkey PRIMARY KEY (secret_hash);
+
+ALTER TABLE ONLY sign_in_attempts
+    ADD CONSTRAINT sign_in_attempts_pkey PRIMARY KEY (key_hash);
+
+ALTER TABLE ONLY sign_in_links
+    ADD CONSTRAINT sign_in_links_pkey PRIMARY KEY (secret_hash);
+
+ALTER TABLE ONLY stripe_customers
+    ADD CONSTRAINT stripe_customers_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY stripe_events
+    ADD CONSTRAINT stripe_events_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY studios
+    ADD CONSTRAINT studios_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY uploaded_files
+    ADD CONSTRAINT uploaded_files_name_content_hash_key UNIQUE (name, content_hash);
+
+ALTER TABLE ONLY uploaded_files
+    ADD CONSTRAINT uploaded_files_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY users
+    ADD CONSTRAINT users_partner_id_external_id_key UNIQUE (partner_id, external_id);
+
+ALTER TABLE ONLY users
+    ADD CONSTRAINT users_pkey PRIMARY KEY (id);
+
+ALTER TABLE users
+    ADD CONSTRAINT users_role_check CHECK ((role = ANY (ARRAY['member'::text, 'agent'::text, 'staff'::text, 'admin'::text]))) NOT VALID;
+
+ALTER TABLE ONLY verification_links
+    ADD CONSTRAINT verification_links_pkey PRIMARY KEY (token);
+
+ALTER TABLE ONLY wallet_checks
+    ADD CONSTRAINT wallet_checks_pkey PRIMARY KEY (account_id);
+
+ALTER TABLE ONLY webhook_endpoints
+    ADD CONSTRAINT webhook_endpoints_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY stripe.credit_note_lines
+    ADD CONSTRAINT credit_note_lines_pkey PRIMARY KEY (credit_note_id, id);
+
+ALTER TABLE ONLY stripe.credit_notes
+    ADD CONSTRAINT credit_notes_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY stripe.invoice_lines
+    ADD CONSTRAINT invoice_lines_pkey PRIMARY KEY (invoice_id, id);
+
+ALTER TABLE ONLY stripe.invoices
+    ADD CONSTRAINT invoices_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY stripe.reversals
+    ADD CONSTRAINT reversals_pkey PRIMARY KEY (id);
+
+CREATE INDEX accounts_by_next_due ON premium_accounts USING btree (next_due_on) WHERE (next_due_on IS NOT NULL);
+
+CREATE INDEX accounts_to_collect ON premium_accounts USING btree (collect_on) WHERE (collect_on IS NOT NULL);
+
+CREATE INDEX attempts_by_account ON sign_in_attempts USING btree (account_hash);
+
+CREATE INDEX audit_events_by_actor ON audit_events USING btree (actor_id);
+
+CREATE INDEX audit_events_by_kind ON audit_events USING btree (action, subject_kind, actor_kind);
+
+CREATE INDEX audit_events_by_request ON audit_events USING gin (request_id gin_trgm_ops) WHERE ("left"(request_id, 8) <> "left"((id)::text, 8));
+
+CREATE INDEX audit_events_by_subject ON audit_events USING btree (subject_id, created_at, id);
+
+CREATE INDEX audit_events_by_time ON audit_events USING btree (created_at, id);
+
+CREATE INDEX audit_events_by_via ON audit_events USING btree (via_id) WHERE (via_id IS NOT NULL);
+
+CREATE INDEX cover_by_end ON cover_periods USING btree (COALESCE(ends_at, 'infinity'::timestamp with time zone));
+
+CREATE INDEX credits ON premium_accounts USING btree (created_at, id) INCLUDE (credit_amount) WHERE (credit_amount > 0);
+
+CREATE INDEX customers_by_member ON stripe_customers USING btree (user_id, currency, created_at);
+
+CREATE INDEX deaths_by_family ON deaths USING btree (user_id);
+
+CREATE INDEX debts_by_age ON premium_accounts USING btree ((((due_since - '1899-01-01'::date))::bigint), id) WHERE (due_amount > 0);
+
+CREATE INDEX debts_by_amount ON premium_accounts USING btree (due_amount, id) WHERE (due_amount > 0);
+
+CREATE INDEX debts_by_time ON premium_accounts USING btree (created_at, id) WHERE (due_amount > 0);
+
+CREATE INDEX dependants_by_birth ON dependants USING btree (date_of_birth, lower(first_name), lower(last_name));
+
+CREATE INDEX dependants_by_user ON dependants USING btree (user_id, created_at, id);
+
+CREATE INDEX differences_by_wallet ON payment_differences USING btree (wallet_account_id);
+
+CREATE INDEX entries_by_policy ON premium_entries USING btree (policy_id);
+
+CREATE INDEX entries_by_provider ON premium_entries USING btree (provider_id, entered_on);
+
+CREATE INDEX failing_jobs ON jobs USING btree (failures) WHERE (failures > 0);
+
+CREATE INDEX filings_by_month ON report_filings USING btree (month, created_at);
+
+CREATE INDEX imported_families_by_key ON imported_families USING btree (family_key);
+
+CREATE INDEX jobs_in_order ON jobs USING btree (can_wait, due_at);
+
+CREATE INDEX lockouts_by_end ON reservations USING btree (COALESCE(ends_at, 'infinity'::timestamp with time zone)) WHERE (stripe_subscription_id IS NOT NULL);
+
+CREATE INDEX members_by_agent ON users USING btree (agent_id, created_at, id) WHERE (agent_id IS NOT NULL);
+
+CREATE INDEX messages_by_endpoint ON outbox USING btree (endpoint_id, created_at, id) WHERE (endpoint_id IS NOT NULL);
+
+CREATE INDEX messages_by_time ON outbox USING btree (created_at, id);
+
+CREATE INDEX mrns_by_time ON mrns USING btree (created_at, id);
+
+CREATE UNIQUE INDEX one_annual_order ON orders USING btree (policy_id) WHERE (premium_period = 'annual'::text);
+
+CREATE UNIQUE INDEX one_first_member_per_wallet ON users USING btree (wallet_account_id) WHERE ((wallet_account_id IS NOT NULL) AND (NOT shares_wallet));
+
+CREATE UNIQUE INDEX one_link_on_certificate ON verification_links USING btree (policy_id) WHERE is_on_certificate;
+
+CREATE UNIQUE INDEX one_live_link ON payment_links USING btree (policy_id) WHERE (state = 'live'::text);
+
+CREATE UNIQUE INDEX one_live_lockout ON reservations USING btree (studio_id) WHERE ((status = ANY (ARRAY['checkout'::text, 'active'::text])) OR is_held);
+
+CREATE UNIQUE INDEX one_member_per_subject ON users USING btree (issuer, external_id) WHERE (issuer IS NOT NULL);
+
+CREATE UNIQUE INDEX one_open_change ON insurance_changes USING btree (reservation_id) WHERE (state = 'open'::text);
+
+CREATE UNIQUE INDEX one_open_cover ON cover_periods USING btree (reservation_id) WHERE (ends_at IS NULL);
+
+CREATE UNIQUE INDEX one_open_hold ON holds USING btree (cause) WHERE (released_at IS NULL);
+
+CREATE UNIQUE INDEX one_open_policy ON insurance_policies USING btree (primary_user_id, benefit_id) WHERE (is_open(status) AND (NOT follows_open_policy));
+
+CREATE UNIQUE INDEX one_open_policy_per_number ON insurance_policies USING btree (provider_id, lower(external_policy_id)) WHERE (is_open(status) AND (external_policy_id IS NOT NULL) AND (NOT shares_number));
+
+CREATE UNIQUE INDEX one_order_a_day ON orders USING btree (policy_id, for_date) WHERE (premium_period = 'daily'::text);
+
+CREATE UNIQUE INDEX one_renewal ON insurance_policies USING btree (renewal_of) WHERE ((renewal_of IS NOT NULL) AND (status <> ALL (ARRAY['rejected'::text, 'cancelled'::text])));
+
+CREATE UNIQUE INDEX one_reversal ON premium_entries USING btree (reverses) WHERE (reverses IS NOT NULL);
+
+CREATE UNIQUE INDEX one_self_per_user ON dependants USING btree (user_id) WHERE (relationship = 'self'::text);
+
+CREATE UNIQUE INDEX one_waiting_request ON policy_requests USING btree (policy_id) WHERE (state = 'waiting'::text);
+
+CREATE INDEX open_differences ON payment_differences USING btree (created_at, id) WHERE (closed_at IS NULL);
+
+CREATE INDEX open_invitations ON migration_invitations USING btree (studio_id) WHERE (state = 'open'::text);
+
+CREATE INDEX open_orders_by_policy ON orders USING btree (policy_id) WHERE (state <> 'success'::text);
+
+CREATE INDEX orders_by_policy ON orders USING btree (policy_id, created_at, id);
+
+CREATE INDEX orders_by_provider ON orders USING btree (benefit_provider_id, created_at, id);
+
+CREATE INDEX orders_by_time ON orders USING btree (created_at, id);
+
+CREATE INDEX orders_by_user ON orders USING btree (user_id);
+
+CREATE INDEX orders_by_wallet ON orders USING btree (wallet_account_id, last_modified_at);
+
+CREATE INDEX policies_by_benefit ON insurance_policies USING btree (benefit_id, created_at, id);
+
+CREATE INDEX policies_by_next_change ON insurance_policies USING btree (status_changes_on) WHERE (status_changes_on IS NOT NULL);
+
+CREATE INDEX policies_by_number ON insurance_policies USING gin (external_policy_id gin_trgm_ops) WITH (gin_pending_list_limit='256') WHERE (external_policy_id IS NOT NULL);
+
+CREATE INDEX policies_by_number_key ON insurance_policies USING btree (number_key(external_policy_id) COLLATE "C") WHERE (external_policy_id IS NOT NULL);
+
+CREATE INDEX policies_by_number_pair ON insurance_policies USING gin (pairs_of(lower(external_policy_id))) WITH (gin_pending_list_limit='256') WHERE (external_policy_id IS NOT NULL);
+
+CREATE INDEX policies_by_status ON insurance_policies USING btree (status, created_at, id);
+
+CREATE INDEX policies_by_time ON insurance_policies USING btree (created_at, id);
+
+CREATE INDEX policies_by_user ON insurance_policies USING btree (primary_user_id, created_at, id);
+
+CREATE INDEX refunds_by_order ON refunds USING btree (order_id);
+
+CREATE INDEX registrations_in_turn ON awaited_registrations USING btree (failures, policy_id);
+
+CREATE INDEX reports_by_policy ON payment_reports USING btree (policy_id);
+
+CREATE INDEX requests_by_policy ON policy_requests USING btree (policy_id, created_at, id);
+
+CREATE INDEX requests_by_state ON policy_requests USING btree (state, created_at, id);
+
+CREATE INDEX requests_by_time ON policy_requests USING btree (created_at, id);
+
+CREATE INDEX reservations_by_time ON reservations USING btree (created_at, id);
+
+CREATE INDEX reservations_by_user ON reservations USING btree (user_id, created_at, id);
+
+CREATE INDEX retained_members ON users USING btree (retained_from) WHERE (retained_from IS NOT NULL);
+
+CREATE INDEX running_policies_by_end ON insurance_policies USING btree (end_date) WHERE (is_open(status) AND (status <> 'pending'::text));
+
+CREATE INDEX sales_by_agent ON audit_events USING btree (created_at) WHERE ((actor_kind = 'agent'::text) AND (action = 'purchased'::text));
+
+CREATE INDEX sessions_by_issuer ON sessions USING btree (issued_by) WHERE (issued_by IS NOT NULL);
+
+CREATE INDEX sessions_by_user ON sessions USING btree (user_id, created_at, id);
+
+CREATE INDEX studios_by_location ON studios USING btree (location_id, created_at, id);
+
+CREATE INDEX takings_by_day ON premium_entries USING btree (entered_on) WHERE ((kind = 'payment'::text) AND (method <> 'wallet'::text));
+
+CREATE INDEX test_links ON payment_links USING btree (id) WHERE is_test;
+
+CREATE INDEX unread_wallets ON wallet_checks USING btree (tried_at) WHERE (failure IS NOT NULL);
+
+CREATE INDEX unsent_messages ON outbox USING btree (state, created_at, id) WHERE (state <> 'sent'::text);
+
+CREATE INDEX unsettled_orders ON orders USING btree (created_at, id) WHERE (state <> 'success'::text);
+
+CREATE INDEX upload_lines_in_order ON policy_upload_lines USING btree (upload_id, created_at, id);
+
+CREATE INDEX users_by_pair ON users USING gin (pairs_of(search_text)) WITH (gin_pending_list_limit='256');
+
+CREATE INDEX users_by_phone ON users USING btree ("right"(phone, 10));
+
+CREATE INDEX users_by_role ON users USING btree (role, created_at, id);
+
+CREATE INDEX users_by_text ON users USING gin (search_text gin_trgm_ops) WITH (gin_pending_list_limit='256');
+
+CREATE INDEX users_by_time ON users USING btree (created_at, id);
+
+CREATE INDEX users_by_wallet ON users USING btree (wallet_account_id) WHERE (wallet_account_id IS NOT NULL);
+
+CREATE INDEX users_by_word ON users USING gin (string_to_array(search_text, ' '::text)) WITH (gin_pending_list_limit='64');
+
+CREATE INDEX verification_links_by_policy ON verification_links USING btree (policy_id);
+
+CREATE INDEX waiting_messages ON outbox USING btree (lane, can_wait, due_at, id) WHERE (state = 'waiting'::text);
+
+CREATE INDEX waiting_payouts ON payouts USING btree (policy_id) WHERE (made_at IS NULL);
+
+CREATE INDEX waiting_reports ON payment_reports USING btree (created_at, id) WHERE (state = 'reported'::text);
+
+CREATE INDEX wallet_checks_by_time ON wallet_checks USING btree (tried_at);
+
+CREATE INDEX withdrawn_links ON payment_links USING btree (policy_id) WHERE (state = 'withdrawn'::text);
+
+CREATE INDEX credit_notes_by_invoice ON stripe.credit_notes USING btree (invoice_id);
+
+CREATE INDEX insurance_lines_by_start ON stripe.invoice_lines USING btree (period_start) WHERE is_insurance;
+
+CREATE INDEX invoices_by_subscription ON stripe.invoices USING btree (subscription_id, created_at);
+
+CREATE INDEX reversals_by_invoice ON stripe.reversals USING btree (invoice_id);
+
+CREATE INDEX unsettled_invoices ON stripe.invoices USING btree (id) WHERE (status = ANY (ARRAY['draft'::text, 'open'::text, 'uncollectible'::text]));
+
+CREATE STATISTICS whole_numbers ON lower(external_policy_id) FROM insurance_policies;
+
+CREATE TRIGGER after_restore AFTER INSERT OR UPDATE OF noticed_at ON holds FOR EACH ROW WHEN ((new.cause = 'restore'::text)) EXECUTE FUNCTION start_afresh_after_restore();
+
+CREATE TRIGGER append_only BEFORE DELETE OR TRUNCATE ON audit_events FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON benefit_versions FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR TRUNCATE ON premium_entries FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR TRUNCATE ON report_filings FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER compare_renewal_again AFTER UPDATE ON insurance_policies FOR EACH ROW WHEN (((old.status <> 'pending'::text) AND is_open(old.status) AND ((NOT is_open(new.status)) OR (new.external_policy_id <> old.external_policy_id)))) EXECUTE FUNCTION compare_renewal_again();
+
+CREATE TRIGGER compare_with_renewed_policy BEFORE INSERT OR UPDATE ON insurance_policies FOR EACH ROW WHEN ((new.renewal_of IS NOT NULL)) EXECUTE FUNCTION compare_with_renewed_policy();
+
+CREATE TRIGGER copy_people_again AFTER UPDATE ON dependants FOR EACH ROW WHEN (((old.*)::text <> (new.*)::text)) EXECUTE FUNCTION copy_people_again();
+
+CREATE TRIGGER count_account AFTER INSERT OR UPDATE ON premium_accounts FOR EACH ROW EXECUTE FUNCTION count_account();
+
+CREATE TRIGGER count_entries AFTER INSERT ON premium_entries REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION count_entries();
+
+CREATE TRIGGER count_order AFTER INSERT OR DELETE OR UPDATE OF created_at, benefit_provider_id, state, amount, refund_amount ON orders FOR EACH ROW EXECUTE FUNCTION count_order();
+
+CREATE TRIGGER count_policy AFTER INSERT OR DELETE ON insurance_policies FOR EACH ROW EXECUTE FUNCTION count_policy();
+
+CREATE TRIGGER count_policy_again AFTER UPDATE OF status, created_at ON insurance_policies FOR EACH ROW WHEN ((((old.status = 'rejected'::text) <> (new.status = 'rejected'::text)) OR (old.created_at <> new.created_at))) EXECUTE FUNCTION count_policy();
+
+CREATE TRIGGER only_erasure BEFORE UPDATE ON audit_events FOR EACH ROW WHEN (((NOT is_erased(old.subject_kind, old.subject_id)) OR (to_jsonb(new.*) <> (to_jsonb(old.*) || jsonb_build_object('changes', without_personal_values(old.changes), 'note', erased(old.note)))))) EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER only_erasure BEFORE UPDATE ON premium_entries FOR EACH ROW WHEN (((NOT is_erased('policy'::text, old.policy_id)) OR (to_jsonb(new.*) <> (to_jsonb(old.*) || jsonb_build_object('member_name', erased(old.member_name), 'policy_number', erased(old.policy_number), 'reference', erased(old.reference), 'reason', erased(old.reason)))))) EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER only_erasure BEFORE UPDATE ON report_filings FOR EACH ROW WHEN (((new.report = old.report) OR (to_jsonb(new.*) <> (to_jsonb(old.*) || jsonb_build_object('report', without_erased_tenants(old.report), 'pdf', '\x'::bytea))))) EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER success_is_final BEFORE UPDATE ON orders FOR EACH ROW WHEN (((old.state = 'success'::text) AND (((new.state IS DISTINCT FROM old.state) OR (new.payment_id IS DISTINCT FROM old.payment_id)) OR (new.amount IS DISTINCT FROM old.amount)))) EXECUTE FUNCTION refuse_to_undo_payment();
+
+ALTER TABLE ONLY api_keys
+    ADD CONSTRAINT api_keys_admin_id_fkey FOREIGN KEY (admin_id) REFERENCES users(id);
+
+ALTER TABLE ONLY api_keys
+    ADD CONSTRAINT api_keys_partner_id_fkey FOREIGN KEY (partner_id) REFERENCES api_keys(id);
+
+ALTER TABLE ONLY awaited_registrations
+    ADD CONSTRAINT awaited_registrations_policy_id_fkey FOREIGN KEY (policy_id) REFERENCES insurance_policies(id);
+
+ALTER TABLE ONLY benefits
+    ADD CONSTRAINT benefit_has_provider FOREIGN KEY (provider_id) REFERENCES benefit_providers(id);
+
+ALTER TABLE ONLY benefit_versions
+    ADD CONSTRAINT benefit_versions_benefit_id_fkey FOREIGN KEY (benefit_id) REFERENCES benefits(id);
+
+ALTER TABLE ONLY cover_periods
+    ADD CONSTRAINT cover_periods_reservation_id_fkey FOREIGN KEY (reservation_id) REFERENCES reservations(id);
+
+ALTER TABLE ONLY deaths
+    ADD CONSTRAINT deaths_dependant_id_fkey FOREIGN KEY (dependant_id) REFERENCES dependants(id);
+
+ALTER TABLE ONLY deaths
+    ADD CONSTRAINT deaths_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY dependants
+    ADD CONSTRAINT dependants_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY webhook_endpoints
+    ADD CONSTRAINT endpoint_has_key FOREIGN KEY (api_key_id) REFERENCES api_keys(id);
+
+ALTER TABLE ONLY gateway_refunds
+    ADD CONSTRAINT gateway_refunds_id_fkey FOREIGN KEY (id) REFERENCES premium_entries(id);
+
+ALTER TABLE ONLY handover_links
+    ADD CONSTRAINT handover_links_issued_by_fkey FOREIGN KEY (issued_by) REFERENCES users(id);
+
+ALTER TABLE ONLY handover_links
+    ADD CONSTRAINT handover_links_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY imported_families
+    ADD CONSTRAINT imported_families_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY insurance_changes
+    ADD CONSTRAINT insurance_changes_reservation_id_fkey FOREIGN KEY (reservation_id) REFERENCES reservations(id);
+
+ALTER TABLE ONLY insurance_policies
+    ADD CONSTRAINT insurance_policies_benefit_id_benefit_version_fkey FOREIGN KEY (benefit_id, benefit_version) REFERENCES benefit_versions(benefit_id, version);
+
+ALTER TABLE ONLY insurance_policies
+    ADD CONSTRAINT insurance_policies_primary_user_id_fkey FOREIGN KEY (primary_user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY insurance_policies
+    ADD CONSTRAINT insurance_policies_renewal_of_fkey FOREIGN KEY (renewal_of) REFERENCES insurance_policies(id);
+
+ALTER TABLE ONLY lost_rentals
+    ADD CONSTRAINT lost_rentals_invitation_id_fkey FOREIGN KEY (invitation_id) REFERENCES migration_invitations(id);
+
+ALTER TABLE ONLY lost_rentals
+    ADD CONSTRAINT lost_rentals_studio_id_fkey FOREIGN KEY (studio_id) REFERENCES studios(id);
+
+ALTER TABLE ONLY lost_rentals
+    ADD CONSTRAINT lost_rentals_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY mailed_links
+    ADD CONSTRAINT mailed_links_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY migration_invitations
+    ADD CONSTRAINT migration_invitations_studio_id_fkey FOREIGN KEY (studio_id) REFERENCES studios(id);
+
+ALTER TABLE ONLY migration_submissions
+    ADD CONSTRAINT migration_submissions_invitation_id_fkey FOREIGN KEY (invitation_id) REFERENCES migration_invitations(id);
+
+ALTER TABLE ONLY migration_submissions
+    ADD CONSTRAINT migration_submissions_reservation_id_fkey FOREIGN KEY (reservation_id) REFERENCES reservations(id);
+
+ALTER TABLE ONLY mrns
+    ADD CONSTRAINT mrns_benefit_provider_id_fkey FOREIGN KEY (benefit_provider_id) REFERENCES benefit_providers(id);
+
+ALTER TABLE ONLY mrns
+    ADD CONSTRAINT mrns_dependant_id_fkey FOREIGN KEY (dependant_id) REFERENCES dependants(id);
+
+ALTER TABLE ONLY orders
+    ADD CONSTRAINT orders_benefit_provider_id_fkey FOREIGN KEY (benefit_provider_id) REFERENCES benefit_providers(id);
+
+ALTER TABLE ONLY orders
+    ADD CONSTRAINT orders_policy_id_fkey FOREIGN KEY (policy_id) REFERENCES insurance_policies(id);
+
+ALTER TABLE ONLY orders
+    ADD CONSTRAINT orders_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY organisation
+    ADD CONSTRAINT organisation_logo_id_fkey FOREIGN KEY (logo_id) REFERENCES uploaded_files(id);
+
+ALTER TABLE ONLY outbox
+    ADD CONSTRAINT outbox_endpoint_id_fkey FOREIGN KEY (endpoint_id) REFERENCES webhook_endpoints(id);
+
+ALTER TABLE ONLY own_policies
+    ADD CONSTRAINT own_policies_reservation_id_fkey FOREIGN KEY (reservation_id) REFERENCES reservations(id);
+
+ALTER TABLE ONLY payment_differences
+    ADD CONSTRAINT payment_differences_policy_id_fkey FOREIGN KEY (policy_id) REFERENCES insurance_policies(id);
+
+ALTER TABLE ONLY payment_differences
+    ADD CONSTRAINT payment_differences_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY payment_links
+    ADD CONSTRAINT payment_links_policy_id_fkey FOREIGN KEY (policy_id) REFERENCES insurance_policies(id);
+
+ALTER TABLE ONLY payment_reports
+    ADD CONSTRAINT payment_reports_policy_id_fkey FOREIGN KEY (policy_id) REFERENCES insurance_policies(id);
+
+ALTER TABLE ONLY payouts
+    ADD CONSTRAINT payouts_id_fkey FOREIGN KEY (id) REFERENCES premium_entries(id);
+
+ALTER TABLE ONLY payouts
+    ADD CONSTRAINT payouts_policy_id_fkey FOREIGN KEY (policy_id) REFERENCES insurance_policies(id);
+
+ALTER TABLE ONLY policy_members
+    ADD CONSTRAINT policy_members_mrn_id_dependant_id_fkey FOREIGN KEY (mrn_id, dependant_id) REFERENCES mrns(id, dependant_id);
+
+ALTER TABLE ONLY policy_members
+    ADD CONSTRAINT policy_members_policy_id_fkey FOREIGN KEY (policy_id) REFERENCES insurance_policies(id);
+
+ALTER TABLE ONLY policy_requests
+    ADD CONSTRAINT policy_requests_policy_id_fkey FOREIGN KEY (policy_id) REFERENCES insurance_policies(id);
+
+ALTER TABLE ONLY policy_reviews
+    ADD CONSTRAINT policy_reviews_dependant_id_fkey FOREIGN KEY (dependant_id) REFERENCES dependants(id);
+
+ALTER TABLE ONLY policy_reviews
+    ADD CONSTRAINT policy_reviews_policy_id_fkey FOREIGN KEY (policy_id) REFERENCES insurance_policies(id);
+
+ALTER TABLE ONLY policy_upload_lines
+    ADD CONSTRAINT policy_upload_lines_upload_id_fkey FOREIGN KEY (upload_id) REFERENCES policy_uploads(id) ON DELETE CASCADE;
+
+ALTER TABLE ONLY premium_accounts
+    ADD CONSTRAINT premium_accounts_id_fkey FOREIGN KEY (id) REFERENCES insurance_policies(id);
+
+ALTER TABLE ONLY premium_entries
+    ADD CONSTRAINT premium_entries_policy_id_fkey FOREIGN KEY (policy_id) REFERENCES insurance_policies(id);
+
+ALTER TABLE ONLY purchase_drafts
+    ADD CONSTRAINT purchase_drafts_benefit_id_fkey FOREIGN KEY (benefit_id) REFERENCES benefits(id);
+
+ALTER TABLE ONLY purchase_drafts
+    ADD CONSTRAINT purchase_drafts_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY refunds
+    ADD CONSTRAINT refunds_order_id_fkey FOREIGN KEY (order_id) REFERENCES orders(id);
+
+ALTER TABLE ONLY report_filings
+    ADD CONSTRAINT report_filings_filed_by_fkey FOREIGN KEY (filed_by) REFERENCES users(id);
+
+ALTER TABLE ONLY reservations
+    ADD CONSTRAINT reservations_location_id_fkey FOREIGN KEY (location_id) REFERENCES locations(id);
+
+ALTER TABLE ONLY reservations
+    ADD CONSTRAINT reservations_studio_id_fkey FOREIGN KEY (studio_id) REFERENCES studios(id);
+
+ALTER TABLE ONLY reservations
+    ADD CONSTRAINT reservations_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY second_factors
+    ADD CONSTRAINT second_factors_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY sessions
+    ADD CONSTRAINT sessions_api_key_id_fkey FOREIGN KEY (api_key_id) REFERENCES api_keys(id);
+
+ALTER TABLE ONLY sessions
+    ADD CONSTRAINT sessions_issued_by_fkey FOREIGN KEY (issued_by) REFERENCES users(id);
+
+ALTER TABLE ONLY sessions
+    ADD CONSTRAINT sessions_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY sign_in_links
+    ADD CONSTRAINT sign_in_links_api_key_id_fkey FOREIGN KEY (api_key_id) REFERENCES api_keys(id);
+
+ALTER TABLE ONLY sign_in_links
+    ADD CONSTRAINT sign_in_links_issued_by_fkey FOREIGN KEY (issued_by) REFERENCES users(id);
+
+ALTER TABLE ONLY sign_in_links
+    ADD CONSTRAINT sign_in_links_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY insurance_policies
+    ADD CONSTRAINT sold_by_its_provider FOREIGN KEY (benefit_id, provider_id) REFERENCES benefits(id, provider_id);
+
+ALTER TABLE ONLY stripe_customers
+    ADD CONSTRAINT stripe_customers_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY studios
+    ADD CONSTRAINT studios_location_id_fkey FOREIGN KEY (location_id) REFERENCES locations(id);
+
+ALTER TABLE ONLY users
+    ADD CONSTRAINT users_agent_id_fkey FOREIGN KEY (agent_id) REFERENCES users(id);
+
+ALTER TABLE ONLY users
+    ADD CONSTRAINT users_partner_id_fkey FOREIGN KEY (partner_id) REFERENCES api_keys(id);
+
+ALTER TABLE ONLY verification_links
+    ADD CONSTRAINT verification_links_policy_id_fkey FOREIGN KEY (policy_id) REFERENCES insurance_policies(id);
+
+ALTER TABLE ONLY wallet_checks
+    ADD CONSTRAINT wallet_checks_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY stripe.credit_note_lines
+    ADD CONSTRAINT credit_note_lines_credit_note_id_fkey FOREIGN KEY (credit_note_id) REFERENCES stripe.credit_notes(id) ON DELETE CASCADE;
+
+ALTER TABLE ONLY stripe.credit_notes
+    ADD CONSTRAINT credit_notes_invoice_id_fkey FOREIGN KEY (invoice_id) REFERENCES stripe.invoices(id) ON DELETE CASCADE;
+
+ALTER TABLE ONLY stripe.invoice_lines
+    ADD CONSTRAINT invoice_lines_invoice_id_fkey FOREIGN KEY (invoice_id) REFERENCES stripe.invoices(id) ON DELETE CASCADE;
+
