@@ -15,7 +15,14 @@ pub fn file_url(id: FileId) -> String {
 
 pub fn logo(organisation: &Organisation) -> AnyView {
     match organisation.logo_id {
-        Some(id) => view! { <img src=file_url(id) alt="" class="h-9 w-auto max-w-24 shrink-0 rounded-md object-contain" /> }.into_any(),
+        Some(id) => view! {
+            <img
+                src=file_url(id)
+                alt=""
+                class="h-9 w-auto max-w-24 shrink-0 rounded-md object-contain"
+            />
+        }
+        .into_any(),
         None => view! { <img src="/assets/icon.svg" alt="" width="28" height="28" /> }.into_any(),
     }
 }
@@ -38,7 +45,12 @@ pub fn accent_style(organisation: &Organisation) -> Option<AnyView> {
 
 pub fn phone_link(number: &str) -> AnyView {
     let digits: String = number.chars().filter(|c| c.is_ascii_digit() || *c == '+').collect();
-    view! { <a href=format!("tel:{digits}") class="inline-block py-0.5 whitespace-nowrap">{number.to_owned()}</a> }.into_any()
+    view! {
+        <a href=format!("tel:{digits}") class="inline-block py-0.5 whitespace-nowrap">
+            {number.to_owned()}
+        </a>
+    }
+    .into_any()
 }
 
 /// For a sentence that asks the member to get in touch. Nothing if the organisation has given no way.
@@ -57,7 +69,12 @@ pub fn how_to_reach() -> Option<AnyView> {
 
 fn mail_link(address: &str) -> AnyView {
     let target: String = form_urlencoded::byte_serialize(address.as_bytes()).collect();
-    view! { <a href=format!("mailto:{}", target.replace("%40", "@")) class="inline-block py-0.5">{address.to_owned()}</a> }.into_any()
+    view! {
+        <a href=format!("mailto:{}", target.replace("%40", "@")) class="inline-block py-0.5">
+            {address.to_owned()}
+        </a>
+    }
+    .into_any()
 }
 
 pub fn footer(organisation: &Organisation) -> AnyView {
@@ -80,7 +97,9 @@ pub fn footer(organisation: &Organisation) -> AnyView {
                 <div>
                     {name.map(|name| view! { <p class="font-semibold text-ink">{name}</p> })}
                     {address.map(|address| view! { <p class="whitespace-pre-line">{address}</p> })}
-                    <a href="/privacy" class="inline-block py-1">{t!("privacy")}</a>
+                    <a href="/privacy" class="inline-block py-1">
+                        {t!("privacy")}
+                    </a>
                 </div>
             </div>
         </footer>

@@ -31,7 +31,14 @@ fn chart(
     }
     view! {
         <Card title>
-            <svg viewBox=format!("0 0 {WIDTH} {height}") role="img" aria-label=format!("{title}. {summary}") class="w-full text-[13px] max-sm:text-[15px]">{marks}</svg>
+            <svg
+                viewBox=format!("0 0 {WIDTH} {height}")
+                role="img"
+                aria-label=format!("{title}. {summary}")
+                class="w-full text-[13px] max-sm:text-[15px]"
+            >
+                {marks}
+            </svg>
             <Disclosure summary="Show as a table">{table}</Disclosure>
         </Card>
     }
@@ -74,8 +81,16 @@ pub fn column_chart(title: &'static str, axis: Axis<'_>, bars: &[Bar], table: An
     let gridline = |value: &f64| {
         let y = (BASE - value * scale).round();
         view! {
-            <line x1=left x2=WIDTH y1=y y2=y class=if *value == 0.0 { "stroke-edge" } else { "stroke-line" } />
-            <text x=left - 6.0 y=y + 4.0 text-anchor="end" class="fill-muted">{tick_text(axis, *value)}</text>
+            <line
+                x1=left
+                x2=WIDTH
+                y1=y
+                y2=y
+                class=if *value == 0.0 { "stroke-edge" } else { "stroke-line" }
+            />
+            <text x=left - 6.0 y=y + 4.0 text-anchor="end" class="fill-muted">
+                {tick_text(axis, *value)}
+            </text>
         }
     };
     let column = |(index, bar): (usize, &Bar)| {
@@ -83,8 +98,17 @@ pub fn column_chart(title: &'static str, axis: Axis<'_>, bars: &[Bar], table: An
         // Every other month, ending with the last, so that the names never touch.
         let name = ((bars.len() - index) % 2 == 1).then(|| bar.tick.clone());
         view! {
-            <rect x=format!("{:.1}", middle - step * 0.32) y=format!("{:.1}", BASE - height) width=format!("{:.1}", step * 0.64) height=format!("{height:.1}") rx="2" class="fill-accent" />
-            <text x=format!("{middle:.1}") y=BASE + 18.0 text-anchor="middle" class="fill-muted">{name}</text>
+            <rect
+                x=format!("{:.1}", middle - step * 0.32)
+                y=format!("{:.1}", BASE - height)
+                width=format!("{:.1}", step * 0.64)
+                height=format!("{height:.1}")
+                rx="2"
+                class="fill-accent"
+            />
+            <text x=format!("{middle:.1}") y=BASE + 18.0 text-anchor="middle" class="fill-muted">
+                {name}
+            </text>
         }
     };
     let span = bars
@@ -92,10 +116,14 @@ pub fn column_chart(title: &'static str, axis: Axis<'_>, bars: &[Bar], table: An
         .zip(bars.last())
         .map(|(first, last)| format!("{} to {}", first.label, last.label));
     let marks = view! {
-        <text x="0" y="14" class="fill-muted">{axis.label.to_owned()}</text>
+        <text x="0" y="14" class="fill-muted">
+            {axis.label.to_owned()}
+        </text>
         {ticks.iter().map(gridline).collect_view()}
         {bars.iter().enumerate().map(column).collect_view()}
-        <text x=(left + WIDTH) / 2.0 y=BASE + 38.0 text-anchor="middle" class="fill-muted">{span}</text>
+        <text x=(left + WIDTH) / 2.0 y=BASE + 38.0 text-anchor="middle" class="fill-muted">
+            {span}
+        </text>
     };
     chart(title, bars, BASE + 44.0, marks.into_any(), table)
 }
@@ -109,9 +137,20 @@ pub fn bar_chart(title: &'static str, axis: Axis<'_>, bars: &[Bar], table: AnyVi
     let row = |(index, bar): (usize, &Bar)| {
         let top = index as f64 * ROW;
         view! {
-            <text x="0" y=top + 14.0 class="fill-ink">{bar.tick.chars().take(36).collect::<String>()}</text>
-            <text x=WIDTH y=top + 14.0 text-anchor="end" class="fill-muted">{bar.written.clone()}</text>
-            <rect x="0" y=top + 21.0 width=format!("{:.1}", bar.value * scale) height="14" rx="2" class="fill-accent" />
+            <text x="0" y=top + 14.0 class="fill-ink">
+                {bar.tick.chars().take(36).collect::<String>()}
+            </text>
+            <text x=WIDTH y=top + 14.0 text-anchor="end" class="fill-muted">
+                {bar.written.clone()}
+            </text>
+            <rect
+                x="0"
+                y=top + 21.0
+                width=format!("{:.1}", bar.value * scale)
+                height="14"
+                rx="2"
+                class="fill-accent"
+            />
         }
     };
     let tick = |value: &f64| {
@@ -125,14 +164,18 @@ pub fn bar_chart(title: &'static str, axis: Axis<'_>, bars: &[Bar], table: AnyVi
         };
         view! {
             <line x1=x x2=x y1=base y2=base + 5.0 class="stroke-edge" />
-            <text x=x y=base + 20.0 text-anchor=anchor class="fill-muted">{tick_text(axis, *value)}</text>
+            <text x=x y=base + 20.0 text-anchor=anchor class="fill-muted">
+                {tick_text(axis, *value)}
+            </text>
         }
     };
     let marks = view! {
         {bars.iter().enumerate().map(row).collect_view()}
         <line x1="0" x2=WIDTH y1=base y2=base class="stroke-edge" />
         {ticks.iter().map(tick).collect_view()}
-        <text x=WIDTH / 2.0 y=base + 40.0 text-anchor="middle" class="fill-muted">{axis.label.to_owned()}</text>
+        <text x=WIDTH / 2.0 y=base + 40.0 text-anchor="middle" class="fill-muted">
+            {axis.label.to_owned()}
+        </text>
     };
     chart(title, bars, base + 46.0, marks.into_any(), table)
 }

@@ -14,12 +14,22 @@ pub fn Heading(
 ) -> impl IntoView {
     view! {
         <div>
-            {back.map(|(href, words)| view! { <a href=href class="mb-2 inline-block py-1 text-sm"><span aria-hidden="true">"← "</span>{words}</a> })}
-            <div class="flex flex-wrap items-center justify-between gap-3">
+            {back
+                .map(|(href, words)| {
+                    view! {
+                        <a href=href class="mb-2 inline-block py-1 text-sm">
+                            <span aria-hidden="true">"← "</span>
+                            {words}
+                        </a>
+                    }
+                })} <div class="flex flex-wrap items-center justify-between gap-3">
                 <h1>{title}</h1>
                 {children.map(|children| children())}
             </div>
-            {lead.map(|lead| view! { <p class="mt-1.5 max-w-2xl whitespace-pre-line text-muted">{lead}</p> })}
+            {lead
+                .map(|lead| {
+                    view! { <p class="mt-1.5 max-w-2xl whitespace-pre-line text-muted">{lead}</p> }
+                })}
         </div>
     }
 }
@@ -32,10 +42,19 @@ pub fn Card(
     change: Option<String>,
     children: Children,
 ) -> impl IntoView {
-    let change = change.map(|href| view! { <a href=href class="py-1" aria-label=t!("change-what", what = title.to_lowercase())>{t!("change")}</a> });
+    let change = change.map(|href| {
+        view! {
+            <a href=href class="py-1" aria-label=t!("change-what", what = title.to_lowercase())>
+                {t!("change")}
+            </a>
+        }
+    });
     view! {
         <section class="card grid content-start gap-4">
-            <div class="flex items-baseline justify-between gap-4"><h2>{title}</h2>{change}</div>
+            <div class="flex items-baseline justify-between gap-4">
+                <h2>{title}</h2>
+                {change}
+            </div>
             {children()}
         </section>
     }
@@ -44,7 +63,14 @@ pub fn Card(
 /// Labelled values. Those with no value are left out.
 pub fn facts<const N: usize>(rows: [(&'static str, Option<String>); N]) -> impl IntoView {
     let row = |(label, value): (&'static str, Option<String>)| {
-        Some(view! { <div><dt>{label}</dt><dd><bdi>{value?}</bdi></dd></div> })
+        Some(view! {
+            <div>
+                <dt>{label}</dt>
+                <dd>
+                    <bdi>{value?}</bdi>
+                </dd>
+            </div>
+        })
     };
     view! { <dl class="facts">{rows.into_iter().filter_map(row).collect_view()}</dl> }
 }
@@ -54,16 +80,42 @@ pub fn sums<Lines: IntoIterator<Item = (String, String)>>(
     lines: Lines,
     main: (String, String),
 ) -> impl IntoView + use<Lines> {
-    let line = |(label, amount): (String, String), class: &'static str| view! { <div class=class><dt>{label}</dt><dd class="shrink-0">{amount}</dd></div> };
+    let line = |(label, amount): (String, String), class: &'static str| {
+        view! {
+            <div class=class>
+                <dt>{label}</dt>
+                <dd class="shrink-0">{amount}</dd>
+            </div>
+        }
+    };
     let lines =
         lines.into_iter().map(|pair| line(pair, "flex justify-between gap-4")).collect_view();
-    view! { <dl class="grid gap-2">{lines}{line(main, "flex justify-between gap-4 border-t border-edge pt-2 text-lg font-semibold")}</dl> }
+    view! {
+        <dl class="grid gap-2">
+            {lines}
+            {line(
+                main,
+                "flex justify-between gap-4 border-t border-edge pt-2 text-lg font-semibold",
+            )}
+        </dl>
+    }
 }
 
 /// A row of headline figures, each a label and a value.
 pub fn figures<const N: usize>(figures: [(String, String); N]) -> impl IntoView {
-    let figure = |(label, value): (String, String)| view! { <div><dt class="hint">{label}</dt><dd class="text-xl font-semibold">{value}</dd></div> };
-    view! { <dl class="grid grid-cols-2 gap-4 pb-2 md:auto-cols-fr md:grid-flow-col md:grid-cols-none">{figures.map(figure)}</dl> }
+    let figure = |(label, value): (String, String)| {
+        view! {
+            <div>
+                <dt class="hint">{label}</dt>
+                <dd class="text-xl font-semibold">{value}</dd>
+            </div>
+        }
+    };
+    view! {
+        <dl class="grid grid-cols-2 gap-4 pb-2 md:auto-cols-fr md:grid-flow-col md:grid-cols-none">
+            {figures.map(figure)}
+        </dl>
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -91,11 +143,21 @@ pub fn Disclosure(
     #[prop(optional)] open: bool,
     children: Children,
 ) -> impl IntoView {
-    view! { <details class="disclosure" open=open><summary>{summary}</summary><div class="grid gap-4 pt-3">{children()}</div></details> }
+    view! {
+        <details class="disclosure" open=open>
+            <summary>{summary}</summary>
+            <div class="grid gap-4 pt-3">{children()}</div>
+        </details>
+    }
 }
 
 pub fn link(href: String, words: impl Into<String>) -> AnyView {
-    view! { <a href=href class="font-medium"><bdi>{words.into()}</bdi></a> }.into_any()
+    view! {
+        <a href=href class="font-medium">
+            <bdi>{words.into()}</bdi>
+        </a>
+    }
+    .into_any()
 }
 
 /// The argument of a message that marks where [`with_part`] puts a link or a figure.
@@ -127,5 +189,12 @@ pub fn stat(href: String, label: &'static str, count: i64) -> impl IntoView {
     } else {
         domain::text::grouped(count)
     };
-    view! { <li class="grid"><a href=href class="stat"><strong>{count}</strong>{label}</a></li> }
+    view! {
+        <li class="grid">
+            <a href=href class="stat">
+                <strong>{count}</strong>
+                {label}
+            </a>
+        </li>
+    }
 }

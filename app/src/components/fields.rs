@@ -43,14 +43,30 @@ impl Notes {
             view! {
                 <div id=id>
                     {self.hint.clone().map(|hint| view! { <p class="hint">{hint}</p> })}
-                    {self.error.clone().map(|error| view! { <p class="font-semibold text-danger"><span class="sr-only">{t!("error")}" "</span>{error}</p> })}
+                    {self
+                        .error
+                        .clone()
+                        .map(|error| {
+                            view! {
+                                <p class="font-semibold text-danger">
+                                    <span class="sr-only">{t!("error")}" "</span>
+                                    {error}
+                                </p>
+                            }
+                        })}
                 </div>
             }
         })
     }
 
     fn around(&self, label: String, control: AnyView) -> impl IntoView + use<> {
-        view! { <div class="field"><label for=self.id.clone()>{label}</label>{self.view()}{control}</div> }
+        view! {
+            <div class="field">
+                <label for=self.id.clone()>{label}</label>
+                {self.view()}
+                {control}
+            </div>
+        }
     }
 }
 
@@ -127,10 +143,27 @@ pub fn Select(
     let scope = FormScope::current();
     let notes = Notes::new(&scope, &name, hint);
     let chosen = scope.value(&name, value);
-    let option = |(value, words): (String, String)| view! { <option selected=value == chosen value=value.clone()>{words}</option> };
+    let option = |(value, words): (String, String)| {
+        view! {
+            <option selected=value == chosen value=value.clone()>
+                {words}
+            </option>
+        }
+    };
     let control = view! {
-        <select id=notes.id.clone() name=name class="control" aria-describedby=notes.described_by() aria-invalid=notes.invalid()>
-            {blank.map(|words| (String::new(), words.to_owned())).into_iter().chain(options).map(option).collect_view()}
+        <select
+            id=notes.id.clone()
+            name=name
+            class="control"
+            aria-describedby=notes.described_by()
+            aria-invalid=notes.invalid()
+        >
+            {blank
+                .map(|words| (String::new(), words.to_owned()))
+                .into_iter()
+                .chain(options)
+                .map(option)
+                .collect_view()}
         </select>
     };
     notes.around(label, control.into_any())
@@ -156,7 +189,13 @@ pub fn Choices(
     let choice = |(index, (value, words)): (usize, (String, String))| {
         view! {
             <label class="choice">
-                <input type=kind id=(index == 0).then(|| notes.id.clone()) name=name.clone() checked=chosen.contains(&value) value=value.clone() />
+                <input
+                    type=kind
+                    id=(index == 0).then(|| notes.id.clone())
+                    name=name.clone()
+                    checked=chosen.contains(&value)
+                    value=value.clone()
+                />
                 <span>{words}</span>
             </label>
         }
@@ -165,7 +204,11 @@ pub fn Choices(
         <fieldset class="field" aria-describedby=notes.described_by()>
             <legend>{label}</legend>
             {notes.view()}
-            <div class=if stacked { "grid gap-2" } else { "flex flex-wrap gap-2" }>{options.into_iter().enumerate().map(choice).collect_view()}</div>
+            <div class=if stacked {
+                "grid gap-2"
+            } else {
+                "flex flex-wrap gap-2"
+            }>{options.into_iter().enumerate().map(choice).collect_view()}</div>
         </fieldset>
     }
 }
@@ -184,8 +227,18 @@ pub fn Checkbox(
         <input type="hidden" name=name.clone() value="false" />
         {notes.view()}
         <label class="choice">
-            <input type="checkbox" id=notes.error.is_some().then(|| notes.id.clone()) name=name value="true" checked=checked aria-describedby=notes.described_by() />
-            <span><span class="font-medium">{label}</span><span class="hint block">{hint}</span></span>
+            <input
+                type="checkbox"
+                id=notes.error.is_some().then(|| notes.id.clone())
+                name=name
+                value="true"
+                checked=checked
+                aria-describedby=notes.described_by()
+            />
+            <span>
+                <span class="font-medium">{label}</span>
+                <span class="hint block">{hint}</span>
+            </span>
         </label>
     }
 }
@@ -200,8 +253,18 @@ pub fn file_field(
     view! {
         <div class="field">
             <label for=id>{label}</label>
-            <p class="hint" id=format!("{id}-hint")>{hint}</p>
-            <input type="file" id=id name="file" accept=accept required aria-describedby=format!("{id}-hint") class="control file:mr-3 file:font-semibold file:text-accent" />
+            <p class="hint" id=format!("{id}-hint")>
+                {hint}
+            </p>
+            <input
+                type="file"
+                id=id
+                name="file"
+                accept=accept
+                required
+                aria-describedby=format!("{id}-hint")
+                class="control file:mr-3 file:font-semibold file:text-accent"
+            />
         </div>
     }
 }
@@ -209,7 +272,12 @@ pub fn file_field(
 /// One of a list of checkboxes that are spread over a table. `name` ends in `[]`.
 pub fn tick(name: &'static str, value: String, words: String) -> impl IntoView {
     let checked = FormScope::current().typed(name).is_some_and(|ticked| ticked.contains(&value));
-    view! { <label class="choice"><input type="checkbox" name=name value=value checked=checked /><bdi>{words}</bdi></label> }
+    view! {
+        <label class="choice">
+            <input type="checkbox" name=name value=value checked=checked />
+            <bdi>{words}</bdi>
+        </label>
+    }
 }
 
 /// Three fields, which are quicker than a calendar for a date that one knows by heart.

@@ -45,5 +45,16 @@ pub fn export_links(list: &'static str) -> Option<AnyView> {
                 .finish()
         )
     };
-    Some(view! { <p class="hint">"Export all that match: "<a href=href("xlsx") download class="inline-block py-1">"for Excel"</a>" or "<a href=href("csv") download class="inline-block py-1">"as CSV"</a></p> }.into_any())
+    Some(
+        view! {
+            <p class="hint">
+                "Export all that match: "<a href=href("xlsx") download class="inline-block py-1">
+                    "for Excel"
+                </a>" or "<a href=href("csv") download class="inline-block py-1">
+                    "as CSV"
+                </a>
+            </p>
+        }
+        .into_any(),
+    )
 }

@@ -100,7 +100,10 @@ pub fn Form(
             <input type="hidden" name="_action" value=action />
             <input type="hidden" name="_form" value=id />
             <input type="hidden" name="_once" value=platform::secrets::random_text() />
-            {served.map(|member_id| view! { <input type="hidden" name=SERVED_FIELD value=member_id /> })}
+            {served
+                .map(|member_id| {
+                    view! { <input type="hidden" name=SERVED_FIELD value=member_id /> }
+                })}
             <Provider value=scope>{children()}</Provider>
         </form>
     }
@@ -108,7 +111,13 @@ pub fn Form(
 
 /// An argument that the page supplies. It keeps its type on the way.
 pub fn hidden<T: Serialize + ?Sized>(name: &str, value: &T) -> impl IntoView + use<T> {
-    view! { <input type="hidden" name=format!("{name}:json") value=serde_json::to_string(value).unwrap_or_default() /> }
+    view! {
+        <input
+            type="hidden"
+            name=format!("{name}:json")
+            value=serde_json::to_string(value).unwrap_or_default()
+        />
+    }
 }
 
 #[component]
@@ -116,7 +125,11 @@ pub fn Submit(
     #[prop(default = "button")] class: &'static str,
     children: Children,
 ) -> impl IntoView {
-    view! { <div><button class=class>{children()}</button></div> }
+    view! {
+        <div>
+            <button class=class>{children()}</button>
+        </div>
+    }
 }
 
 /// Carries the text that the admin has been shown: the warning that came back, or else `shown`.
@@ -162,7 +175,12 @@ pub fn error_summary(submission: &Submission, body: &str) -> Option<impl IntoVie
         let (id, message) =
             (field_id(submission.form_id(), &error.field), PlanCode::removed_from(&error.message));
         if body.contains(&format!(" id=\"{id}\"")) {
-            view! { <li><a href=format!("#{id}")>{message}</a></li> }.into_any()
+            view! {
+                <li>
+                    <a href=format!("#{id}")>{message}</a>
+                </li>
+            }
+            .into_any()
         } else {
             view! { <li>{message}</li> }.into_any()
         }

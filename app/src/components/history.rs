@@ -21,8 +21,10 @@ pub fn history_in(events: Vec<AuditEvent>, clock: platform::Clock) -> impl IntoV
         let when = clock.written(event.created_at);
         view! {
             <li>
-                {what_happened(&event)}
-                <p class="hint"><time datetime=event.created_at.to_rfc3339()>{when}</time>{format!(" · {}", actor(&event))}</p>
+                {what_happened(&event)} <p class="hint">
+                    <time datetime=event.created_at.to_rfc3339()>{when}</time>
+                    {format!(" · {}", actor(&event))}
+                </p>
             </li>
         }
     };
@@ -37,7 +39,16 @@ pub fn what_happened(event: &AuditEvent) -> AnyView {
     view! {
         <p class="font-medium">{headline(event)}</p>
         {details.map(|detail| view! { <p class="text-sm">{detail}</p> }).collect_view()}
-        {event.note.clone().map(|note| view! { <p class="text-sm whitespace-pre-line">{t!("note-note", note = Reason::shown(&note))}</p> })}
+        {event
+            .note
+            .clone()
+            .map(|note| {
+                view! {
+                    <p class="text-sm whitespace-pre-line">
+                        {t!("note-note", note = Reason::shown(&note))}
+                    </p>
+                }
+            })}
     }
     .into_any()
 }

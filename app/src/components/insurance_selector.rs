@@ -30,9 +30,12 @@ pub fn tier_title(price: &InsurancePrice) -> String {
 /// What the insurance covers and how to claim, in the admin's words.
 pub fn insurance_terms(location: &Location) -> AnyView {
     let part = |(heading, words): (&'static str, Option<String>)| {
-        Some(
-            view! { <p class="text-sm whitespace-pre-line"><strong class="block">{heading}</strong>{words?}</p> },
-        )
+        Some(view! {
+            <p class="text-sm whitespace-pre-line">
+                <strong class="block">{heading}</strong>
+                {words?}
+            </p>
+        })
     };
     [
         (t!("what-it-covers"), location.insurance_covers.clone()),
@@ -69,8 +72,17 @@ pub fn InsuranceSelector(
     let choice = |(index, (value, title, detail)): (usize, (String, String, Option<String>))| {
         view! {
             <label class="choice">
-                <input type="radio" name=NAME id=(index == 0).then(|| id.clone()) checked=value == chosen value=value.clone() />
-                <span><span class="font-medium">{title}</span>{detail.map(|detail| view! { <span class="hint block">{detail}</span> })}</span>
+                <input
+                    type="radio"
+                    name=NAME
+                    id=(index == 0).then(|| id.clone())
+                    checked=value == chosen
+                    value=value.clone()
+                />
+                <span>
+                    <span class="font-medium">{title}</span>
+                    {detail.map(|detail| view! { <span class="hint block">{detail}</span> })}
+                </span>
             </label>
         }
     };
@@ -78,10 +90,30 @@ pub fn InsuranceSelector(
         view! {
             <fieldset class="field">
                 <legend>{t!("insurance")}</legend>
-                {location.insurance_mandatory.then(|| view! { <p class="hint">{t!("name-requires-insurance", name = location.name)}</p> })}
-                {prices.is_empty().then(|| view! { <p class="hint">{t!("no-level-of-cover-is-on-sale")}</p> })}
-                {scope.error(NAME).map(|error| view! { <p class="font-semibold text-danger">{error}</p> })}
-                <div class="grid gap-2">{prices.into_iter().map(tier).chain(none).enumerate().map(choice).collect_view()}</div>
+                {location
+                    .insurance_mandatory
+                    .then(|| {
+                        view! {
+                            <p class="hint">
+                                {t!("name-requires-insurance", name = location.name)}
+                            </p>
+                        }
+                    })}
+                {prices
+                    .is_empty()
+                    .then(|| view! { <p class="hint">{t!("no-level-of-cover-is-on-sale")}</p> })}
+                {scope
+                    .error(NAME)
+                    .map(|error| view! { <p class="font-semibold text-danger">{error}</p> })}
+                <div class="grid gap-2">
+                    {prices
+                        .into_iter()
+                        .map(tier)
+                        .chain(none)
+                        .enumerate()
+                        .map(choice)
+                        .collect_view()}
+                </div>
                 {insurance_terms(&location)}
             </fieldset>
         }

@@ -35,16 +35,26 @@ pub fn table<const N: usize>(
 ) -> AnyView {
     let headings: [Column; N] = headings.map(Into::into);
     let heading = |Column(words, is_right): Column| {
-        view! { <th scope="col" class=is_right.then_some("figure")>{words}</th> }
+        view! {
+            <th scope="col" class=is_right.then_some("figure")>
+                {words}
+            </th>
+        }
     };
     let cell = |(Column(words, is_right), content): (Column, AnyView)| {
-        view! { <td data-label=words class=is_right.then_some("figure")><div>{content}</div></td> }
+        view! {
+            <td data-label=words class=is_right.then_some("figure")>
+                <div>{content}</div>
+            </td>
+        }
     };
     let row = |cells: [AnyView; N]| view! { <tr>{headings.into_iter().zip(cells).map(cell).collect_view()}</tr> };
     let rows: Vec<_> = rows.into_iter().map(row).collect();
     view! {
         <table class="data-table">
-            <thead><tr>{headings.map(heading)}</tr></thead>
+            <thead>
+                <tr>{headings.map(heading)}</tr>
+            </thead>
             <tbody>{rows}</tbody>
         </table>
     }
@@ -57,7 +67,12 @@ pub fn unbroken(words: String) -> AnyView {
 }
 
 pub fn empty(advice: &'static str) -> AnyView {
-    view! { <p class="rounded-xl border border-dashed border-edge px-5 py-8 text-center text-muted">{advice}</p> }.into_any()
+    view! {
+        <p class="rounded-xl border border-dashed border-edge px-5 py-8 text-center text-muted">
+            {advice}
+        </p>
+    }
+    .into_any()
 }
 
 /// One page of a list, with its count and the links to other pages.
@@ -77,9 +92,20 @@ pub fn results<T>(
             .extend_pairs(cursor.map(|cursor| ("cursor", cursor)));
         format!("{path}?{}", query.finish())
     };
-    let first = (!is_first)
-        .then(|| view! { <a href=at(None) class="button button-quiet">{t!("first-page")}</a> });
-    let next = page.next_cursor.as_deref().map(|cursor| view! { <a href=at(Some(cursor)) rel="next" class="button button-quiet">{t!("next-page")}</a> });
+    let first = (!is_first).then(|| {
+        view! {
+            <a href=at(None) class="button button-quiet">
+                {t!("first-page")}
+            </a>
+        }
+    });
+    let next = page.next_cursor.as_deref().map(|cursor| {
+        view! {
+            <a href=at(Some(cursor)) rel="next" class="button button-quiet">
+                {t!("next-page")}
+            </a>
+        }
+    });
     let count = match (page.data.len(), grouped(page.total)) {
         (shown, total) if page.total_is_estimate => {
             t!("showing-shown-of-about-total", shown = shown, total = total)
@@ -93,9 +119,14 @@ pub fn results<T>(
         <div id=RESULTS class="grid gap-4">
             {if has_rows { show(page.data) } else { empty(if_empty) }}
             <div class="flex flex-wrap items-center gap-3 empty:hidden">
-                {has_rows.then(|| view! { <p role="status" class=if is_all { "sr-only" } else { "hint mr-auto" }>{count}</p> })}
-                {first}
-                {next}
+                {has_rows
+                    .then(|| {
+                        view! {
+                            <p role="status" class=if is_all { "sr-only" } else { "hint mr-auto" }>
+                                {count}
+                            </p>
+                        }
+                    })} {first} {next}
             </div>
         </div>
     }
@@ -124,7 +155,9 @@ pub fn Choosing(action: String, button: &'static str, children: Children) -> imp
         <InstantFilters>
             <form method="get" action=action class="choosing grid gap-5">
                 {fields}
-                <div class="until-hydrated"><button class="button button-quiet">{button}</button></div>
+                <div class="until-hydrated">
+                    <button class="button button-quiet">{button}</button>
+                </div>
             </form>
         </InstantFilters>
     }
@@ -132,7 +165,12 @@ pub fn Choosing(action: String, button: &'static str, children: Children) -> imp
 
 pub fn outcome_of_choice(outcome: Result<AnyView, domain::Problem>) -> impl IntoView {
     let refusal = |problem: domain::Problem| {
-        view! { <p class="callout callout-danger">{domain::catalogue::PlanCode::removed_from(problem.message())}</p> }.into_any()
+        view! {
+            <p class="callout callout-danger">
+                {domain::catalogue::PlanCode::removed_from(problem.message())}
+            </p>
+        }
+        .into_any()
     };
     view! {
         <div id=RESULTS aria-live="polite" class="outcome">

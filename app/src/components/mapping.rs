@@ -19,18 +19,31 @@ pub fn mapping_form(
             examples if examples.is_empty() => String::new(),
             examples => format!("For example {examples}"),
         };
-        view! { <Select name=format!("answers.{place}") label=question.subject hint blank="Not known" options=question.options value=question.answer.unwrap_or_default() /> }
+        view! {
+            <Select
+                name=format!("answers.{place}")
+                label=question.subject
+                hint
+                blank="Not known"
+                options=question.options
+                value=question.answer.unwrap_or_default()
+            />
+        }
     };
-    Some(view! {
-        <div class="card">
-            <Disclosure summary="Say what the columns and values mean" open>
-                <Form action>
-                    {hidden("upload_id", &upload_id)}
-                    <p>"Your answers are remembered for later files."</p>
-                    <div class="grid gap-5 sm:grid-cols-2">{layout.questions.into_iter().enumerate().map(select).collect_view()}</div>
-                    <Submit>"Check the file again"</Submit>
-                </Form>
-            </Disclosure>
-        </div>
-    }.into_any())
+    Some(
+        view! {
+            <div class="card">
+                <Disclosure summary="Say what the columns and values mean" open>
+                    <Form action>
+                        {hidden("upload_id", &upload_id)}
+                        <p>"Your answers are remembered for later files."</p>
+                        <div class="grid gap-5 sm:grid-cols-2">
+                            {layout.questions.into_iter().enumerate().map(select).collect_view()}
+                        </div> <Submit>"Check the file again"</Submit>
+                    </Form>
+                </Disclosure>
+            </div>
+        }
+        .into_any(),
+    )
 }

@@ -86,8 +86,14 @@ pub fn nominee_picker(
     let appointee = appointee_fields(saved.as_ref().and_then(|saved| saved.appointee.clone()));
     view! {
         <div class="group grid gap-5">
-            <Choices name="who" label=t!("nominee") stacked=true options=choices value=chosen
-                hint=format!("{} {who}", t!("the-nominee-receives-anything-the-policy")) />
+            <Choices
+                name="who"
+                label=t!("nominee")
+                stacked=true
+                options=choices
+                value=chosen
+                hint=format!("{} {who}", t!("the-nominee-receives-anything-the-policy"))
+            />
             <div class="hidden gap-5 border-l-4 border-line pl-4 group-has-[[value=external]:checked]:grid not-supports-[selector(:has(*))]:grid">
                 {external_fields(saved.unwrap_or_default(), details)}
             </div>
@@ -105,9 +111,23 @@ fn appointee_fields(saved: Option<Appointee>) -> impl IntoView {
     let saved = saved.unwrap_or_default();
     view! {
         <Disclosure summary=t!("if-the-nominee-is-under-18") open>
-            <Field name="nominee_details.appointee.name" label=t!("appointees-name") hint=t!("an-adult-who-can-receive-the-money") value=saved.name />
-            <Field name="nominee_details.appointee.relationship" label=t!("how-they-are-related-to-the-nominee") value=saved.relationship.unwrap_or_default() />
-            <Field name="nominee_details.appointee.phone" label=t!("appointees-phone-optional") kind="tel" value=saved.phone.unwrap_or_default() />
+            <Field
+                name="nominee_details.appointee.name"
+                label=t!("appointees-name")
+                hint=t!("an-adult-who-can-receive-the-money")
+                value=saved.name
+            />
+            <Field
+                name="nominee_details.appointee.relationship"
+                label=t!("how-they-are-related-to-the-nominee")
+                value=saved.relationship.unwrap_or_default()
+            />
+            <Field
+                name="nominee_details.appointee.phone"
+                label=t!("appointees-phone-optional")
+                kind="tel"
+                value=saved.phone.unwrap_or_default()
+            />
         </Disclosure>
     }
 }
@@ -117,11 +137,38 @@ fn external_fields(saved: NomineeInput, details: &BenefitDetails) -> impl IntoVi
         Relationship::relatives().filter(|relationship| details.accepts_as_nominee(*relationship)),
     );
     view! {
-        <Select name="nominee_details.relationship" label=t!("relationship") options=relationships value=saved.relationship.unwrap_or_default() />
-        <Choices name="nominee_details.salutation" label=t!("salutation-optional") options={all_options::<Salutation>()} value=saved.salutation.unwrap_or_default() />
-        <Field name="nominee_details.name" label=t!("full-name") value=saved.name.unwrap_or_default() />
-        <BirthDate name="nominee_details.date_of_birth" value=saved.date_of_birth.and_then(|date| date.parse().ok()) />
-        <Choices name="nominee_details.gender" label=t!("gender-optional") options={all_options::<Gender>()} value=saved.gender.unwrap_or_default() />
-        <Field name="nominee_details.phone" label=t!("phone-optional") kind="tel" value=saved.phone.unwrap_or_default() />
+        <Select
+            name="nominee_details.relationship"
+            label=t!("relationship")
+            options=relationships
+            value=saved.relationship.unwrap_or_default()
+        />
+        <Choices
+            name="nominee_details.salutation"
+            label=t!("salutation-optional")
+            options=all_options::<Salutation>()
+            value=saved.salutation.unwrap_or_default()
+        />
+        <Field
+            name="nominee_details.name"
+            label=t!("full-name")
+            value=saved.name.unwrap_or_default()
+        />
+        <BirthDate
+            name="nominee_details.date_of_birth"
+            value=saved.date_of_birth.and_then(|date| date.parse().ok())
+        />
+        <Choices
+            name="nominee_details.gender"
+            label=t!("gender-optional")
+            options=all_options::<Gender>()
+            value=saved.gender.unwrap_or_default()
+        />
+        <Field
+            name="nominee_details.phone"
+            label=t!("phone-optional")
+            kind="tel"
+            value=saved.phone.unwrap_or_default()
+        />
     }
 }

@@ -33,16 +33,46 @@ pub fn PersonFields(
         ["relationship", "salutation", "first_name", "last_name", "date_of_birth", "gender"]
             .map(name);
     view! {
-        {(!is_holder).then(|| view! {
-            <Select name=relationship_name label=t!("relationship") blank=t!("choose") options=options(Relationship::relatives()) value=relationship />
-        })}
-        <Choices name=salutation label=t!("salutation") options={all_options::<Salutation>()} value=text_of(person.map(|person| person.salutation)) />
+        {(!is_holder)
+            .then(|| {
+                view! {
+                    <Select
+                        name=relationship_name
+                        label=t!("relationship")
+                        blank=t!("choose")
+                        options=options(Relationship::relatives())
+                        value=relationship
+                    />
+                }
+            })}
+        <Choices
+            name=salutation
+            label=t!("salutation")
+            options=all_options::<Salutation>()
+            value=text_of(person.map(|person| person.salutation))
+        />
         <div class="grid items-end gap-5 sm:grid-cols-2">
-            <Field name=first_name label=t!("first-name") autocomplete=own("given-name") value=person.map_or("", |person| &person.first_name) />
-            <Field name=last_name label=t!("last-name") hint=t!("leave-blank-for-someone-who-has-one") autocomplete=own("family-name") value=person.map_or("", |person| &person.last_name) />
+            <Field
+                name=first_name
+                label=t!("first-name")
+                autocomplete=own("given-name")
+                value=person.map_or("", |person| &person.first_name)
+            />
+            <Field
+                name=last_name
+                label=t!("last-name")
+                hint=t!("leave-blank-for-someone-who-has-one")
+                autocomplete=own("family-name")
+                value=person.map_or("", |person| &person.last_name)
+            />
         </div>
         <BirthDate name=born value=person.map(|person| person.date_of_birth) />
-        <Choices name=gender label=t!("gender") options={all_options::<Gender>()} value=text_of(person.map(|person| person.gender)) />
+        <Choices
+            name=gender
+            label=t!("gender")
+            options=all_options::<Gender>()
+            value=text_of(person.map(|person| person.gender))
+        />
     }
 }
 
@@ -52,9 +82,27 @@ pub fn ProfileFields(user: User) -> impl IntoView {
     let person = user.profile().map(|profile| profile.person);
     view! {
         <PersonFields person is_holder=true />
-        <Field name="phone" label=t!("phone") kind="tel" autocomplete="tel" hint=t!("with-the-country-code") value=user.phone.unwrap_or_default() />
-        <Field name="email" label=t!("contact-email-optional") kind="email" autocomplete="email" value=user.email.unwrap_or_default() />
-        <TextArea name="address" label=t!("address-optional") autocomplete="street-address" value=user.address.unwrap_or_default() />
+        <Field
+            name="phone"
+            label=t!("phone")
+            kind="tel"
+            autocomplete="tel"
+            hint=t!("with-the-country-code")
+            value=user.phone.unwrap_or_default()
+        />
+        <Field
+            name="email"
+            label=t!("contact-email-optional")
+            kind="email"
+            autocomplete="email"
+            value=user.email.unwrap_or_default()
+        />
+        <TextArea
+            name="address"
+            label=t!("address-optional")
+            autocomplete="street-address"
+            value=user.address.unwrap_or_default()
+        />
     }
 }
 

@@ -70,7 +70,12 @@ pub fn cover_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
                 }),
         ),
     ]);
-    view! { <Card title=t!("cover") change>{rows}</Card> }.into_any()
+    view! {
+        <Card title=t!("cover") change>
+            {rows}
+        </Card>
+    }
+    .into_any()
 }
 
 pub fn people_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
@@ -82,7 +87,12 @@ pub fn people_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
         ]
     });
     let people = table([t!("name"), t!("relationship"), t!("date-of-birth")], rows);
-    view! { <Card title=t!("people-covered") change>{people}</Card> }.into_any()
+    view! {
+        <Card title=t!("people-covered") change>
+            {people}
+        </Card>
+    }
+    .into_any()
 }
 
 pub fn nominee_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
@@ -101,7 +111,12 @@ pub fn nominee_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
         }
         None => view! { <p class="text-muted">{t!("no-nominee-is-named-this")}</p> }.into_any(),
     };
-    view! { <Card title=t!("nominee") change>{content}</Card> }.into_any()
+    view! {
+        <Card title=t!("nominee") change>
+            {content}
+        </Card>
+    }
+    .into_any()
 }
 
 pub fn contact_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
@@ -111,5 +126,10 @@ pub fn contact_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
         (t!("email"), contact.email),
         (t!("address"), contact.address),
     ]);
-    view! { <Card title=t!("contact-details") change>{rows}</Card> }.into_any()
+    view! {
+        <Card title=t!("contact-details") change>
+            {rows}
+        </Card>
+    }
+    .into_any()
 }

@@ -13,7 +13,15 @@ pub fn points(heading: &'static str, text: &Option<String>) -> Option<AnyView> {
         [only] => view! { <p>{only.to_string()}</p> }.into_any(),
         several => view! { <ul class="grid list-disc gap-1 pl-5">{items(several)}</ul> }.into_any(),
     };
-    Some(view! { <div class="grid content-start gap-1"><h3 class="font-semibold">{heading}</h3>{content}</div> }.into_any())
+    Some(
+        view! {
+            <div class="grid content-start gap-1">
+                <h3 class="font-semibold">{heading}</h3>
+                {content}
+            </div>
+        }
+        .into_any(),
+    )
 }
 
 fn items(points: &[&str]) -> AnyView {
@@ -22,9 +30,13 @@ fn items(points: &[&str]) -> AnyView {
 
 pub fn documents(information: &ProductInformation) -> Option<AnyView> {
     let link = |kind: &ProductDocument| {
-        Some(
-            view! { <li><a href=file_url(information.document(*kind)?) class="inline-block py-1">{t!("kind-pdf", kind = kind.label())}</a></li> },
-        )
+        Some(view! {
+            <li>
+                <a href=file_url(information.document(*kind)?) class="inline-block py-1">
+                    {t!("kind-pdf", kind = kind.label())}
+                </a>
+            </li>
+        })
     };
     let links: Vec<_> = ProductDocument::ALL.iter().filter_map(link).collect();
     (!links.is_empty())
@@ -56,8 +68,16 @@ pub fn claim_help(information: &ProductInformation, with_helpline: bool) -> Opti
     let helpline = (information.helpline.as_deref().filter(|_| with_helpline)).map(|number| {
         view! { <p>{t!("the-insurers-helpline")}" " {phone_link(number)}</p> }.into_any()
     });
-    let hospitals = (information.hospital_list_url.clone())
-        .map(|href| view! { <p><a href=href rel="noreferrer" class="inline-block py-1">{t!("find-a-network-hospital")}</a></p> }.into_any());
+    let hospitals = (information.hospital_list_url.clone()).map(|href| {
+        view! {
+            <p>
+                <a href=href rel="noreferrer" class="inline-block py-1">
+                    {t!("find-a-network-hospital")}
+                </a>
+            </p>
+        }
+        .into_any()
+    });
     let parts: Vec<AnyView> = [steps, helpline, hospitals].into_iter().flatten().collect();
     (!parts.is_empty()).then(|| parts.into_any())
 }

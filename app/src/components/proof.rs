@@ -8,12 +8,24 @@ use leptos::prelude::*;
 use super::phone_link;
 
 pub fn proof_card(proof: &Proof) -> AnyView {
-    let fact =
-        |label: &'static str, value: AnyView| view! { <div><dt>{label}</dt><dd>{value}</dd></div> };
+    let fact = |label: &'static str, value: AnyView| {
+        view! {
+            <div>
+                <dt>{label}</dt>
+                <dd>{value}</dd>
+            </div>
+        }
+    };
     let names = proof
         .people
         .iter()
-        .map(|(name, _)| view! { <li><bdi>{name.clone()}</bdi></li> })
+        .map(|(name, _)| {
+            view! {
+                <li>
+                    <bdi>{name.clone()}</bdi>
+                </li>
+            }
+        })
         .collect_view();
     let facts = (
         fact(t!("policy-number"), proof.number.clone().into_any()),

@@ -21,8 +21,15 @@ pub fn qr_code(text: &str, label: String) -> Option<AnyView> {
     let size = width + 2 * MARGIN;
     Some(
         view! {
-            <svg role="img" aria-label=label viewBox=format!("0 0 {size} {size}") shape-rendering="crispEdges" class="size-56 shrink-0 rounded-lg border border-line">
-                <rect width="100%" height="100%" fill="#fff" /><path d=path fill="#000" />
+            <svg
+                role="img"
+                aria-label=label
+                viewBox=format!("0 0 {size} {size}")
+                shape-rendering="crispEdges"
+                class="size-56 shrink-0 rounded-lg border border-line"
+            >
+                <rect width="100%" height="100%" fill="#fff" />
+                <path d=path fill="#000" />
             </svg>
         }
         .into_any(),

@@ -11,7 +11,12 @@ pub fn CopyButton(text: String, label: String, done: String) -> impl IntoView {
         }
     };
     view! {
-        <button type="button" class="button button-quiet when-hydrated" on:click=copy aria-live="polite">
+        <button
+            type="button"
+            class="button button-quiet when-hydrated"
+            on:click=copy
+            aria-live="polite"
+        >
             {move || if copied.get() { done.clone() } else { label.clone() }}
         </button>
     }

@@ -10,7 +10,9 @@ pub fn DialogLink(href: String, label: String, close: String, children: Children
         }
     };
     view! {
-        <a href=href class="button" on:click=open>{label.clone()}</a>
+        <a href=href class="button" on:click=open>
+            {label.clone()}
+        </a>
         <dialog node_ref=dialog class="dialog" aria-label=label.clone()>
             <form method="dialog" class="mb-4 flex items-baseline justify-between gap-4">
                 <h2>{label.clone()}</h2>

@@ -35,7 +35,11 @@ pub fn InstantFilters(children: Children) -> impl IntoView {
     };
     // On a slow connection, a choice can be made before the island runs.
     Effect::new(move || refresh(document().query_selector(CHANGED).ok().flatten()));
-    view! { <div on:input=move |event| refresh(event.target().and_then(|target| target.dyn_into().ok()))>{children()}</div> }
+    view! {
+        <div on:input=move |event| refresh(
+            event.target().and_then(|target| target.dyn_into().ok()),
+        )>{children()}</div>
+    }
 }
 
 fn url_of_form_around(control: &Element) -> Option<String> {

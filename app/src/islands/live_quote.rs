@@ -145,7 +145,9 @@ pub fn LiveQuote(
                 <legend class="sr-only">{legend}</legend>
                 {candidates.into_iter().map(checkbox).collect_view()}
             </fieldset>
-            <div role="status" aria-label=price_label>{move || price_card(price.get())}</div>
+            <div role="status" aria-label=price_label>
+                {move || price_card(price.get())}
+            </div>
         </div>
     }
 }
@@ -182,7 +184,10 @@ fn price_card(price: Price) -> AnyView {
         Price::Known { people, annual: [before, annual, after], daily, cover, .. } => view! {
             <div class="rounded-xl bg-accent-soft p-5">
                 <p class="font-medium">{people}</p>
-                <p class="mt-2">{before}<span class="text-3xl font-semibold tracking-tight">{annual}</span>{after}</p>
+                <p class="mt-2">
+                    {before}<span class="text-3xl font-semibold tracking-tight">{annual}</span>
+                    {after}
+                </p>
                 {daily.map(|daily| view! { <p class="hint">{daily}</p> })}
                 <p class="mt-3">{cover}</p>
             </div>

@@ -57,10 +57,20 @@ async fn shop_window(visit: Visit) -> Answer {
             </div>
             {shelf.map(Shelf::view)}
             {has_plans.then(how_it_works)}
-            {(!places.is_empty()).then(|| view! { <h2 class="pt-4 text-2xl">{t!("studios-to-rent")}</h2>{studio_cards(places)} })}
+            {(!places.is_empty())
+                .then(|| {
+                    view! {
+                        <h2 class="pt-4 text-2xl">{t!("studios-to-rent")}</h2>
+                        {studio_cards(places)}
+                    }
+                })}
             <div class="flex flex-wrap gap-3">
-                <a href="/sign-up" class=if has_plans { "button button-quiet" } else { "button" }>{t!("create-an-account")}</a>
-                <a href="/sign-in" class="button button-quiet">{t!("i-already-have-one")}</a>
+                <a href="/sign-up" class=if has_plans { "button button-quiet" } else { "button" }>
+                    {t!("create-an-account")}
+                </a>
+                <a href="/sign-in" class="button button-quiet">
+                    {t!("i-already-have-one")}
+                </a>
             </div>
         }
     }))
@@ -70,8 +80,16 @@ fn how_it_works() -> impl IntoView {
     let step = |number: u8, title: &'static str, text: &'static str| {
         view! {
             <li class="flex gap-3">
-                <span aria-hidden="true" class="grid size-9 shrink-0 place-items-center rounded-full bg-accent-soft font-semibold text-accent">{number}</span>
-                <div><h3 class="font-semibold">{title}</h3><p class="text-muted">{text}</p></div>
+                <span
+                    aria-hidden="true"
+                    class="grid size-9 shrink-0 place-items-center rounded-full bg-accent-soft font-semibold text-accent"
+                >
+                    {number}
+                </span>
+                <div>
+                    <h3 class="font-semibold">{title}</h3>
+                    <p class="text-muted">{text}</p>
+                </div>
             </li>
         }
     };

@@ -55,25 +55,65 @@ pub async fn overview(visit: Visit) -> Answer {
             )
         };
         // What a member holds stays in view when its line is switched off.
-        let health = (sells_health || policies.total > 0).then(|| view! {
-            <h2>{t!("health-policies")}</h2>
-            {results(policies, t!("you-have-no-policy-yet"), |policies| grid(policies.iter().map(card).collect()))}
+        let health = (sells_health || policies.total > 0).then(|| {
+            view! {
+                <h2>{t!("health-policies")}</h2>
+                {results(
+                    policies,
+                    t!("you-have-no-policy-yet"),
+                    |policies| grid(policies.iter().map(card).collect()),
+                )}
+            }
         });
         let onward = match (sells_health, rents_studios) {
             (true, _) => Some(("/plans", t!("compare-plans"))),
             (false, rents) => rents.then_some(("/rent", t!("rent-a-studio"))),
         };
         view! {
-            <Heading title=t!("overview")>{onward.map(|(href, words)| view! { <a href=href class="button">{words}</a> })}</Heading>
+            <Heading title=t!(
+                "overview"
+            )>
+                {onward
+                    .map(|(href, words)| {
+                        view! {
+                            <a href=href class="button">
+                                {words}
+                            </a>
+                        }
+                    })}
+            </Heading>
             {rented.iter().filter(|lockout| lockout.overdue_cents > 0).map(overdue).collect_view()}
-            {rented.iter().filter(|lockout| lockout.offers.contains(&Offer::InsuranceUpsell)).map(upsell).collect_view()}
-            {(health.is_none() && rented.is_empty()).then(|| empty(t!("you-have-nothing-with-us-yet")))}
+            {rented
+                .iter()
+                .filter(|lockout| lockout.offers.contains(&Offer::InsuranceUpsell))
+                .map(upsell)
+                .collect_view()}
+            {(health.is_none() && rented.is_empty())
+                .then(|| empty(t!("you-have-nothing-with-us-yet")))}
             {health}
             {super::accounts::handover::handover_card(&visit)}
-            {own_account.as_ref().filter(|_| visit.services().has_mail()).map(super::accounts::mailed_links::reminder)}
-            {own_account.as_ref().map(|user| super::accounts::privacy::reminder(user, &visit.organisation))}
-            {(!ids.is_empty()).then(|| view! { <p><a href="/my/tax-statement">{t!("statement-for-your-tax-return")}</a></p> })}
-            {(!rented.is_empty()).then(|| view! { <h2>{t!("studios")}</h2> {grid(rented.iter().map(|lockout| lockout_card(lockout, &clock)).collect())} })}
+            {own_account
+                .as_ref()
+                .filter(|_| visit.services().has_mail())
+                .map(super::accounts::mailed_links::reminder)}
+            {own_account
+                .as_ref()
+                .map(|user| super::accounts::privacy::reminder(user, &visit.organisation))}
+            {(!ids.is_empty())
+                .then(|| {
+                    view! {
+                        <p>
+                            <a href="/my/tax-statement">{t!("statement-for-your-tax-return")}</a>
+                        </p>
+                    }
+                })}
+            {(!rented.is_empty())
+                .then(|| {
+                    view! {
+                        <h2>{t!("studios")}</h2>
+                        {grid(rented.iter().map(|lockout| lockout_card(lockout, &clock)).collect())}
+                    }
+                })}
         }
     }))
 }
@@ -84,17 +124,31 @@ fn overdue(lockout: &Reservation) -> AnyView {
         "{} ",
         t!("owed-is-overdue-for-studio-name", studio_name = lockout.studio_name, owed = owed)
     );
-    view! { <p class="callout callout-danger">{words}<a href=lockout_url(lockout.id)>{t!("pay-it-now")}</a></p> }.into_any()
+    view! {
+        <p class="callout callout-danger">
+            {words}<a href=lockout_url(lockout.id)>{t!("pay-it-now")}</a>
+        </p>
+    }
+    .into_any()
 }
 
 fn upsell(lockout: &Reservation) -> AnyView {
     view! {
-        <section data-offer="INSURANCE_UPSELL" class="flex flex-wrap items-center justify-between gap-4 rounded-2xl bg-accent-soft p-5">
+        <section
+            data-offer="INSURANCE_UPSELL"
+            class="flex flex-wrap items-center justify-between gap-4 rounded-2xl bg-accent-soft p-5"
+        >
             <div>
                 <h2>{Offer::InsuranceUpsell.label()}</h2>
-                <p>{t!("studio-name-at-location-has-no-insurance", studio_name = lockout.studio_name, location = lockout.location.name)}</p>
+                <p>
+                    {t!(
+                        "studio-name-at-location-has-no-insurance", studio_name = lockout.studio_name, location = lockout.location.name
+                    )}
+                </p>
             </div>
-            <a href=format!("{}/insurance", lockout_url(lockout.id)) class="button">{t!("see-the-levels-of-cover")}</a>
+            <a href=format!("{}/insurance", lockout_url(lockout.id)) class="button">
+                {t!("see-the-levels-of-cover")}
+            </a>
         </section>
     }
     .into_any()
@@ -103,7 +157,12 @@ fn upsell(lockout: &Reservation) -> AnyView {
 fn card(href: String, title: String, state: AnyView, details: AnyView) -> AnyView {
     view! {
         <li class="card grid content-start gap-3">
-            <div class="flex flex-wrap items-center justify-between gap-2"><h3 class="text-lg font-semibold"><a href=href>{title}</a></h3>{state}</div>
+            <div class="flex flex-wrap items-center justify-between gap-2">
+                <h3 class="text-lg font-semibold">
+                    <a href=href>{title}</a>
+                </h3>
+                {state}
+            </div>
             {details}
         </li>
     }
@@ -133,15 +192,45 @@ fn policy_card(
         (t!("waiting-for-the-insurer"), outlook.waiting.map(|kind| kind.label().to_owned())),
     ]);
     let href = format!("/my/policies/{}", policy.id);
-    let renew = (!outlook.is_renewed && policy.is_near_its_end(clock.today()))
-        .then(|| match outlook.is_withdrawn {
-            true => view! { <p class="callout callout-warning">{t!("this-product-is-no-longer-sold")}" " <a href="/plans">{t!("see-the-other-plans")}</a></p> }.into_any(),
-            false => view! { <div><a href=format!("{href}/renew") class="button">{t!("renew")}</a></div> }.into_any(),
+    let renew =
+        (!outlook.is_renewed && policy.is_near_its_end(clock.today())).then(|| {
+            match outlook.is_withdrawn {
+                true => view! {
+                    <p class="callout callout-warning">
+                        {t!("this-product-is-no-longer-sold")}" "
+                        <a href="/plans">{t!("see-the-other-plans")}</a>
+                    </p>
+                }
+                .into_any(),
+                false => view! {
+                    <div>
+                        <a href=format!("{href}/renew") class="button">
+                            {t!("renew")}
+                        </a>
+                    </div>
+                }
+                .into_any(),
+            }
         });
     let is_being_checked =
         position.is_some_and(|position| position.standing == PaymentStanding::Confirming);
-    let pay = due.filter(|_| !is_being_checked).map(|due| view! { <p class="callout callout-warning">{format!("{} ", t!("amount-is-due", amount = rupees(due)))}<a href=format!("{href}/pay")>{t!("see-how-to-pay")}</a></p> });
-    let certificate = policy.status.is_running().then(|| view! { <p><a href=format!("{href}/certificate.pdf") download class="inline-block py-1">{t!("certificate-of-cover-pdf")}</a></p> });
+    let pay = due.filter(|_| !is_being_checked).map(|due| {
+        view! {
+            <p class="callout callout-warning">
+                {format!("{} ", t!("amount-is-due", amount = rupees(due)))}
+                <a href=format!("{href}/pay")>{t!("see-how-to-pay")}</a>
+            </p>
+        }
+    });
+    let certificate = policy.status.is_running().then(|| {
+        view! {
+            <p>
+                <a href=format!("{href}/certificate.pdf") download class="inline-block py-1">
+                    {t!("certificate-of-cover-pdf")}
+                </a>
+            </p>
+        }
+    });
     card(
         href,
         policy.benefit_name.clone(),

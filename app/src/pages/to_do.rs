@@ -14,8 +14,10 @@ pub async fn page(visit: Visit) -> Answer {
     let (buttons, cards) =
         cards.into_iter().partition(|card| card.place == ToDoCard::IN_THE_HEADING);
     let shown = |cards: Vec<ToDoCard>| cards.into_iter().map(|card| (card.show)()).collect_view();
-    Ok(Screen::wide(
-        "To do",
-        move || view! { <Heading title="To do">{shown(buttons)}</Heading>{shown(cards)} },
-    ))
+    Ok(Screen::wide("To do", move || {
+        view! {
+            <Heading title="To do">{shown(buttons)}</Heading>
+            {shown(cards)}
+        }
+    }))
 }

@@ -24,24 +24,51 @@ pub async fn account(visit: Visit) -> Answer {
     Ok(Screen::narrow(t!("your-account"), move || {
         let has_others = sessions.iter().any(|session| !session.current);
         view! {
-            <Heading title=t!("your-account") lead=t!("signed-in-as-display-name", display_name = user.sign_in_email.as_deref().unwrap_or(user.display_name())) />
+            <Heading
+                title=t!("your-account")
+                lead=t!(
+                    "signed-in-as-display-name", display_name = user.sign_in_email.as_deref().unwrap_or(user.display_name())
+                )
+            />
             {visit.services().has_mail().then(|| super::mailed_links::address_card(&user))}
-            {user.sign_in_email.is_some().then(|| view! {
-                <Card title=t!("password")>
-                    <Form action=ChangePassword::PATH>
-                        <Field name="current_password" label=t!("current-password") kind="password" autocomplete="current-password" />
-                        <NewPassword name="new_password" label=t!("new-password") />
-                        <Submit>{t!("change-password")}</Submit>
-                    </Form>
-                </Card>
-            })}
+            {user
+                .sign_in_email
+                .is_some()
+                .then(|| {
+                    view! {
+                        <Card title=t!("password")>
+                            <Form action=ChangePassword::PATH>
+                                <Field
+                                    name="current_password"
+                                    label=t!("current-password")
+                                    kind="password"
+                                    autocomplete="current-password"
+                                />
+                                <NewPassword name="new_password" label=t!("new-password") />
+                                <Submit>{t!("change-password")}</Submit>
+                            </Form>
+                        </Card>
+                    }
+                })}
             {user.sign_in_email.is_some().then(|| super::second_factor::card(&user))}
             {super::privacy::card(&user, &visit)}
-            <Card title=t!("where-you-are-signed-in")>
-                {table([left(t!("where")), left(t!("since")), right(t!("action"))], sessions.iter().map(|session| session_row(session, &clock)))}
-                {has_others.then(|| view! {
-                    <Form action=EndOtherSessions::PATH><Submit class="button button-quiet">{t!("sign-out-everywhere-else")}</Submit></Form>
-                })}
+            <Card title=t!(
+                "where-you-are-signed-in"
+            )>
+                {table(
+                    [left(t!("where")), left(t!("since")), right(t!("action"))],
+                    sessions.iter().map(|session| session_row(session, &clock)),
+                )}
+                {has_others
+                    .then(|| {
+                        view! {
+                            <Form action=EndOtherSessions::PATH>
+                                <Submit class="button button-quiet">
+                                    {t!("sign-out-everywhere-else")}
+                                </Submit>
+                            </Form>
+                        }
+                    })}
             </Card>
         }
     }))
@@ -52,7 +79,13 @@ fn session_row(session: &Session, clock: &Clock) -> [AnyView; 3] {
     let action = if session.current {
         badge(Tone::Good, t!("this-one")).into_any()
     } else {
-        view! { <Form action=EndSession::PATH class="contents">{hidden("session_id", &id)}<button class="link-button">{t!("end")}</button></Form> }.into_any()
+        view! {
+            <Form action=EndSession::PATH class="contents">
+                {hidden("session_id", &id)}
+                <button class="link-button">{t!("end")}</button>
+            </Form>
+        }
+        .into_any()
     };
     let place = if session.issued_by.is_some() {
         t!("through-a-link-from-our-team")

@@ -41,9 +41,29 @@ pub async fn desk(visit: Visit) -> Answer {
         let (renewals, arrears): (Vec<FollowUp>, Vec<FollowUp>) =
             follow_ups.into_iter().partition(|item| item.renew_by.is_some());
         view! {
-            <Heading title=t!("desk") lead=t!("enrol-a-new-family")>{sells_health.then(|| view! { <a href="/plans" class="button">{t!("enrol-a-family")}</a> })}</Heading>
-            <Filters action=DESK><Field name="q" label=t!("name-phone-or-policy-number") kind="search" value=typed.unwrap_or_default() /></Filters>
-            <Card title=if is_agent { t!("your-members") } else { t!("members") }>{results(members, t!("no-member-matches"), show)}</Card>
+            <Heading title=t!("desk") lead=t!("enrol-a-new-family")>
+                {sells_health
+                    .then(|| {
+                        view! {
+                            <a href="/plans" class="button">
+                                {t!("enrol-a-family")}
+                            </a>
+                        }
+                    })}
+            </Heading>
+            <Filters action=DESK>
+                <Field
+                    name="q"
+                    label=t!("name-phone-or-policy-number")
+                    kind="search"
+                    value=typed.unwrap_or_default()
+                />
+            </Filters>
+            <Card title=if is_agent {
+                t!("your-members")
+            } else {
+                t!("members")
+            }>{results(members, t!("no-member-matches"), show)}</Card>
             {follow_up_card(t!("renewals-to-follow-up"), renewals)}
             {follow_up_card(t!("money-to-collect"), arrears)}
         }

@@ -27,9 +27,12 @@ pub async fn list(visit: Visit) -> Answer {
         let has_relatives = people.iter().any(|dependant| !dependant.person.is_holder());
         view! {
             <Heading title=t!("your-family") lead=t!("the-people-you-can-put-on-a-policy")>
-                <a href="/my/family/new" class="button">{t!("add-a-person")}</a>
+                <a href="/my/family/new" class="button">
+                    {t!("add-a-person")}
+                </a>
             </Heading>
-            {(!people.is_empty()).then(|| view! { <div class="card">{family_table(people, today, href)}</div> })}
+            {(!people.is_empty())
+                .then(|| view! { <div class="card">{family_table(people, today, href)}</div> })}
             {(!has_relatives).then(|| empty(t!("add-your-spouse")))}
         }
     }))
@@ -56,7 +59,9 @@ pub fn add_page(visit: &Visit, user_id: UserId, back: (String, &'static str)) ->
         view! {
             <Heading title=t!("add-a-person") back />
             <Form action=AddDependant::PATH class="card grid gap-5">
-                {hidden("user_id", &user_id)}{hidden("next", &next)}{acknowledgement(None)}
+                {hidden("user_id", &user_id)}
+                {hidden("next", &next)}
+                {acknowledgement(None)}
                 <PersonFields relationship />
                 <Submit>{if awaits_confirmation() { t!("add-them-anyway") } else { words }}</Submit>
             </Form>
@@ -105,15 +110,19 @@ pub fn edit_page(dependant: Dependant, back: (String, &'static str)) -> Reply {
                 <PersonFields person=Some(person) is_holder />
                 <Submit>{t!("save-changes")}</Submit>
             </Form>
-            {(!is_holder).then(|| view! {
-                <Disclosure summary=t!("remove-this-person")>
-                    <Form action=RemoveDependant::PATH>
-                        {to_remove}
-                        <p>{t!("they-can-no-longer-be-put")}</p>
-                        <Submit class="button button-danger">{t!("remove-from-the-family")}</Submit>
-                    </Form>
-                </Disclosure>
-            })}
+            {(!is_holder)
+                .then(|| {
+                    view! {
+                        <Disclosure summary=t!("remove-this-person")>
+                            <Form action=RemoveDependant::PATH>
+                                {to_remove} <p>{t!("they-can-no-longer-be-put")}</p>
+                                <Submit class="button button-danger">
+                                    {t!("remove-from-the-family")}
+                                </Submit>
+                            </Form>
+                        </Disclosure>
+                    }
+                })}
         }
     })
 }

@@ -15,7 +15,10 @@ pub async fn page(visit: Visit) -> Answer {
     first_admin::check_link(visit.services().accounts(), &secret).await?;
     Ok(Screen::narrow("Set up Coverdesk", move || {
         view! {
-            <Heading title="Set up Coverdesk" lead="Make the first admin’s account. A short checklist then opens your shop." />
+            <Heading
+                title="Set up Coverdesk"
+                lead="Make the first admin’s account. A short checklist then opens your shop."
+            />
             <Form action=CreateFirstAdmin::PATH class="card grid gap-5">
                 {hidden("secret", &secret)}
                 <Field name="name" label="Your name" autocomplete="name" />

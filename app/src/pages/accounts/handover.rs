@@ -47,16 +47,24 @@ pub async fn slip(visit: Visit) -> Answer {
     };
     Ok(Screen::narrow(t!("your-own-account"), move || {
         view! {
-            <p class="callout callout-warning print:hidden">{t!("print-this-page-from-your-browsers-menu")}</p>
+            <p class="callout callout-warning print:hidden">
+                {t!("print-this-page-from-your-browsers-menu")}
+            </p>
             <div class="card grid justify-items-start gap-4">
                 <h1>{t!("your-account-with-organisation", organisation = organisation)}</h1>
-                <p class="text-lg font-semibold"><bdi>{member.display_name().to_owned()}</bdi></p>
+                <p class="text-lg font-semibold">
+                    <bdi>{member.display_name().to_owned()}</bdi>
+                </p>
                 {qr_code(&url, t!("qr-code-of-your-account").to_owned())}
                 <p>{t!("scan-this-code-to-see-your-policy")}</p>
                 <p>{t!("it-works-once")}</p>
                 <code class="text-sm break-all">{url.clone()}</code>
             </div>
-            <div class="print:hidden"><a href=DESK class="button">{t!("back-to-the-desk")}</a></div>
+            <div class="print:hidden">
+                <a href=DESK class="button">
+                    {t!("back-to-the-desk")}
+                </a>
+            </div>
         }
     }))
 }

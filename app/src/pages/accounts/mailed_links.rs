@@ -44,14 +44,19 @@ async fn reset(visit: Visit) -> Answer {
             <Heading title=t!("choose-a-new-password") />
             <Form action=ResetPassword::PATH class="card grid gap-5">
                 {hidden("token", visit.path_value("reset_token"))}
-                {is_in_doubt.then(|| view! {
-                    <p>{t!("this-address-was-never-confirmed-so")}</p>
-                    <BirthDate name="date_of_birth" value=None />
-                })}
+                {is_in_doubt
+                    .then(|| {
+                        view! {
+                            <p>{t!("this-address-was-never-confirmed-so")}</p>
+                            <BirthDate name="date_of_birth" value=None />
+                        }
+                    })}
                 <NewPassword name="new_password" label=t!("new-password") />
                 <Submit>{t!("set-password")}</Submit>
             </Form>
-            <p><a href="/reset-password">{t!("ask-for-a-new-link")}</a></p>
+            <p>
+                <a href="/reset-password">{t!("ask-for-a-new-link")}</a>
+            </p>
         }
     }))
 }
@@ -62,7 +67,10 @@ async fn change(visit: Visit) -> Answer {
     Ok(Screen::narrow(title, move || {
         view! {
             <Heading title lead=t!("from-then-on-you-sign-in-with-the-address") />
-            <Form action=ChangeAddress::PATH>{hidden("token", visit.path_value("change_token"))}<Submit>{t!("this-address-is-mine")}</Submit></Form>
+            <Form action=ChangeAddress::PATH>
+                {hidden("token", visit.path_value("change_token"))}
+                <Submit>{t!("this-address-is-mine")}</Submit>
+            </Form>
         }
     }))
 }
@@ -76,7 +84,10 @@ async fn confirm(visit: Visit) -> Answer {
     .await?;
     Ok(Screen::narrow(t!("confirm-your-email-address"), move || {
         view! {
-            <Heading title=t!("confirm-your-email-address") lead=t!("mail-about-your-policies-goes-to-the-address") />
+            <Heading
+                title=t!("confirm-your-email-address")
+                lead=t!("mail-about-your-policies-goes-to-the-address")
+            />
             <Form action=ConfirmAddress::PATH>
                 {hidden("token", visit.path_value("address_token"))}
                 {is_in_doubt.then(|| view! { <BirthDate name="date_of_birth" value=None /> })}
@@ -93,23 +104,46 @@ pub fn address_card(user: &User) -> Option<AnyView> {
     } else {
         (
             badge(Tone::Waiting, t!("not-confirmed")),
-            Some(
-                view! { <Form action=AskForVerification::PATH><Submit class="button button-quiet">{t!("send-a-link-to-confirm-it")}</Submit></Form> },
-            ),
+            Some(view! {
+                <Form action=AskForVerification::PATH>
+                    <Submit class="button button-quiet">{t!("send-a-link-to-confirm-it")}</Submit>
+                </Form>
+            }),
         )
     };
-    let change = user.sign_in_email.is_some().then(|| view! {
-        <Disclosure summary=t!("sign-in-with-another-address") open=was_refused(AskToChangeAddress::PATH)>
-            <Form action=AskToChangeAddress::PATH>
-                <Field name="email" label=t!("new-email-address") kind="email" autocomplete="email" />
-                <Field name="password" label=t!("your-password") kind="password" autocomplete="current-password" />
-                <Submit class="button button-quiet">{t!("send-the-link")}</Submit>
-            </Form>
-        </Disclosure>
+    let change = user.sign_in_email.is_some().then(|| {
+        view! {
+            <Disclosure
+                summary=t!("sign-in-with-another-address")
+                open=was_refused(AskToChangeAddress::PATH)
+            >
+                <Form action=AskToChangeAddress::PATH>
+                    <Field
+                        name="email"
+                        label=t!("new-email-address")
+                        kind="email"
+                        autocomplete="email"
+                    />
+                    <Field
+                        name="password"
+                        label=t!("your-password")
+                        kind="password"
+                        autocomplete="current-password"
+                    />
+                    <Submit class="button button-quiet">{t!("send-the-link")}</Submit>
+                </Form>
+            </Disclosure>
+        }
     });
     Some(
-        view! { <Card title=t!("email")><p>{address}" "{state}</p>{form}{change}</Card> }
-            .into_any(),
+        view! {
+            <Card title=t!("email")>
+                <p>{address}" "{state}</p>
+                {form}
+                {change}
+            </Card>
+        }
+        .into_any(),
     )
 }
 

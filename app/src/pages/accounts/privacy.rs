@@ -34,7 +34,11 @@ pub fn consent_box(is_at_the_desk: bool) -> AnyView {
     view! {
         <div class="grid gap-1">
             <Checkbox name="accepts_privacy_notice" label checked=false />
-            <p><a href=PRIVACY target="_blank" class="inline-block py-1">{t!("read-the-privacy-notice")}</a></p>
+            <p>
+                <a href=PRIVACY target="_blank" class="inline-block py-1">
+                    {t!("read-the-privacy-notice")}
+                </a>
+            </p>
         </div>
     }
     .into_any()
@@ -47,7 +51,13 @@ fn has_yet_to_accept(user: &User, organisation: &Organisation) -> bool {
 /// For a member who has not accepted the notice as it now is.
 pub fn reminder(user: &User, organisation: &Organisation) -> Option<AnyView> {
     has_yet_to_accept(user, organisation).then(|| {
-        view! { <p class="callout">{t!("our-privacy-notice-says-what-we")}" " <a href=PRIVACY>{t!("read-and-accept-it")}</a></p> }.into_any()
+        view! {
+            <p class="callout">
+                {t!("our-privacy-notice-says-what-we")}" "
+                <a href=PRIVACY>{t!("read-and-accept-it")}</a>
+            </p>
+        }
+        .into_any()
     })
 }
 
@@ -59,10 +69,14 @@ pub fn card(user: &User, visit: &Visit) -> Option<AnyView> {
     let reminder = reminder(user, &visit.organisation);
     (user.role == Role::Member).then(|| {
         view! {
-            <Card title=t!("your-data")>
-                {reminder.unwrap_or_else(|| view! { <p>{accepted}</p> }.into_any())}
-                <p><a href=MY_DATA download>{t!("download-all-that-we-hold-about")}</a></p>
-                <p>{t!("to-have-your-data-erased-ask")}{how_to_reach()}</p>
+            <Card title=t!(
+                "your-data"
+            )>
+                {reminder.unwrap_or_else(|| view! { <p>{accepted}</p> }.into_any())} <p>
+                    <a href=MY_DATA download>
+                        {t!("download-all-that-we-hold-about")}
+                    </a>
+                </p> <p>{t!("to-have-your-data-erased-ask")}{how_to_reach()}</p>
             </Card>
         }
         .into_any()
@@ -82,30 +96,60 @@ async fn notice(visit: Visit) -> Answer {
                 .into_iter()
                 .flatten()
                 .map(|words| view! { <p class="whitespace-pre-line">{words}</p> });
-            view! { <section class="grid gap-2"><h2>{heading}</h2>{paragraphs.collect_view()}</section> }
+            view! {
+                <section class="grid gap-2">
+                    <h2>{heading}</h2>
+                    {paragraphs.collect_view()}
+                </section>
+            }
         };
         let say = |applies: bool, words: &str| applies.then(|| words.to_owned());
         let (health, studios) = (organisation.sells_health, organisation.rents_studios);
         view! {
-            <Heading title=title() lead=t!("organisation-is-responsible-for-the-data", organisation = organisation.shown_name(), version = organisation.privacy_version) />
+            <Heading
+                title=title()
+                lead=t!(
+                    "organisation-is-responsible-for-the-data", organisation = organisation.shown_name(), version = organisation.privacy_version
+                )
+            />
             <div class="card grid gap-6">
-                {part(t!("what-we-hold"), vec![
-                    say(true, t!("your-name-date-of-birth-gender")),
-                    say(health, t!("for-health-cover-the-same-details")),
-                    say(studios, t!("for-a-studio-your-rental-its")),
-                ])}
-                {part(t!("why-and-who-gets-it"), vec![
-                    say(true, t!("we-use-it-to-arrange-your-cover")),
-                    say(true, t!("the-insurer-its-hospitals-and-the-services")),
-                ])}
-                {part(t!("your-choices"), vec![
-                    say(true, t!("you-can-correct-your-details-and-download")),
-                    Some(t!("after-that-we-keep-who-was", years = organisation.retention_years)),
-                    organisation.privacy_notice.clone(),
-                ])}
-                {how_to_reach().map(|ways| view! { <p>{t!("ask-us-if-you-have-a-question")}{ways}</p> })}
+                {part(
+                    t!("what-we-hold"),
+                    vec![
+                        say(true, t!("your-name-date-of-birth-gender")),
+                        say(health, t!("for-health-cover-the-same-details")),
+                        say(studios, t!("for-a-studio-your-rental-its")),
+                    ],
+                )}
+                {part(
+                    t!("why-and-who-gets-it"),
+                    vec![
+                        say(true, t!("we-use-it-to-arrange-your-cover")),
+                        say(true, t!("the-insurer-its-hospitals-and-the-services")),
+                    ],
+                )}
+                {part(
+                    t!("your-choices"),
+                    vec![
+                        say(true, t!("you-can-correct-your-details-and-download")),
+                        Some(
+                            t!("after-that-we-keep-who-was", years = organisation.retention_years),
+                        ),
+                        organisation.privacy_notice.clone(),
+                    ],
+                )}
+                {how_to_reach()
+                    .map(|ways| view! { <p>{t!("ask-us-if-you-have-a-question")}{ways}</p> })}
             </div>
-            {asks.then(|| view! { <Form action=AcceptPrivacyNotice::PATH>{hidden("version", &organisation.privacy_version)}<Submit>{t!("i-accept-this-notice")}</Submit></Form> })}
+            {asks
+                .then(|| {
+                    view! {
+                        <Form action=AcceptPrivacyNotice::PATH>
+                            {hidden("version", &organisation.privacy_version)}
+                            <Submit>{t!("i-accept-this-notice")}</Submit>
+                        </Form>
+                    }
+                })}
         }
     }))
 }

@@ -20,7 +20,10 @@ pub async fn welcome(visit: Visit) -> Answer {
     });
     Ok(Screen::narrow(t!("tell-us-about-yourself"), move || {
         view! {
-            <Heading title=t!("tell-us-about-yourself") lead=t!("we-need-these-details-before-you-buy") />
+            <Heading
+                title=t!("tell-us-about-yourself")
+                lead=t!("we-need-these-details-before-you-buy")
+            />
             {profile_form(user, next, t!("save-and-continue"))}
         }
     }))

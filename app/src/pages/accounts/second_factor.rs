@@ -35,7 +35,15 @@ fn state(user: &User) -> impl IntoView + use<> {
 pub fn card(user: &User) -> AnyView {
     let words = if user.has_second_factor { t!("turn-it-off-or-move-it") } else { t!("set-it-up") };
     let state = state(user);
-    view! { <Card title=title()><p>{state}" "{purpose()}</p><p><a href=SECOND_FACTOR>{words}</a></p></Card> }.into_any()
+    view! {
+        <Card title=title()>
+            <p>{state}" "{purpose()}</p>
+            <p>
+                <a href=SECOND_FACTOR>{words}</a>
+            </p>
+        </Card>
+    }
+    .into_any()
 }
 
 fn code_field(hint: &'static str) -> impl IntoView {
@@ -47,7 +55,14 @@ fn either_code_field() -> impl IntoView {
 }
 
 fn password_field() -> impl IntoView {
-    view! { <Field name="password" label=t!("password") kind="password" autocomplete="current-password" /> }
+    view! {
+        <Field
+            name="password"
+            label=t!("password")
+            kind="password"
+            autocomplete="current-password"
+        />
+    }
 }
 
 async fn settings(visit: Visit) -> Answer {
@@ -60,21 +75,45 @@ async fn settings(visit: Visit) -> Answer {
 
     Ok(Screen::narrow(title(), move || {
         let step = match begun {
-            _ if shows_recovery_codes => view! { <div><a href="/" class="button">{t!("i-have-saved-them")}</a></div> }.into_any(),
+            _ if shows_recovery_codes => view! {
+                <div>
+                    <a href="/" class="button">
+                        {t!("i-have-saved-them")}
+                    </a>
+                </div>
+            }
+            .into_any(),
             _ if user.has_second_factor => view! {
                 <Form action=RemoveSecondFactor::PATH class="card grid gap-5">
                     <p>{t!("to-move-to-another-phone-or-to-get")}</p>
-                    {password_field()}{either_code_field()}
+                    {password_field()}
+                    {either_code_field()}
                     <Submit class="button button-danger">{t!("turn-off-two-step-sign-in")}</Submit>
                 </Form>
-            }.into_any(),
+            }
+            .into_any(),
             Some(secret) => scan(secret),
-            None => view! { <Form action=BeginSecondFactor::PATH class="card grid gap-5">{password_field()}<Submit>{t!("continue")}</Submit></Form> }.into_any(),
+            None => view! {
+                <Form action=BeginSecondFactor::PATH class="card grid gap-5">
+                    {password_field()}
+                    <Submit>{t!("continue")}</Submit>
+                </Form>
+            }
+            .into_any(),
         };
         let (state, must_set_up) = (state(&user), is_required && !user.has_second_factor);
         view! {
-            <Heading title=title() lead=purpose()>{state}</Heading>
-            {must_set_up.then(|| view! { <p class="callout callout-warning">{t!("your-organisation-requires-two-step-sign")}</p> })}
+            <Heading title=title() lead=purpose()>
+                {state}
+            </Heading>
+            {must_set_up
+                .then(|| {
+                    view! {
+                        <p class="callout callout-warning">
+                            {t!("your-organisation-requires-two-step-sign")}
+                        </p>
+                    }
+                })}
             {step}
         }
     }))
@@ -99,7 +138,10 @@ async fn second_step(_: Visit) -> Answer {
     Ok(Screen::narrow(title(), || {
         view! {
             <Heading title=title() />
-            <Form action=GiveCode::PATH class="card grid gap-5">{either_code_field()}<Submit>{t!("sign-in")}</Submit></Form>
+            <Form action=GiveCode::PATH class="card grid gap-5">
+                {either_code_field()}
+                <Submit>{t!("sign-in")}</Submit>
+            </Form>
             <p>{t!("if-you-have-lost-both-the-app")}{how_to_reach()}</p>
         }
     }))

@@ -33,10 +33,24 @@ async fn sign_in_page(visit: Visit) -> Answer {
             <Form action=SignIn::PATH class="card grid gap-5">
                 {hidden("next", &next)}
                 <Field name="email" label=t!("email") kind="email" autocomplete="username" />
-                <Field name="password" label=t!("password") kind="password" autocomplete="current-password" />
+                <Field
+                    name="password"
+                    label=t!("password")
+                    kind="password"
+                    autocomplete="current-password"
+                />
                 <Submit>{t!("sign-in")}</Submit>
             </Form>
-            {visit.services().has_mail().then(|| view! { <p><a href="/reset-password">{t!("forgotten-your-password")}</a></p> })}
+            {visit
+                .services()
+                .has_mail()
+                .then(|| {
+                    view! {
+                        <p>
+                            <a href="/reset-password">{t!("forgotten-your-password")}</a>
+                        </p>
+                    }
+                })}
             <p>{t!("new-here")}" " <a href=sign_up>{t!("create-an-account")}</a></p>
             {samples.map(sample_accounts)}
         }
@@ -51,7 +65,11 @@ fn sample_accounts(samples: Vec<DemoSignIn>) -> impl IntoView {
             unbroken(sample.password.to_owned()),
         ]
     });
-    view! { <Card title=t!("demo-accounts")>{table([t!("who"), t!("signs-in-as"), t!("with-password")], rows)}</Card> }
+    view! {
+        <Card title=t!(
+            "demo-accounts"
+        )>{table([t!("who"), t!("signs-in-as"), t!("with-password")], rows)}</Card>
+    }
 }
 
 async fn sign_up_page(visit: Visit) -> Answer {
@@ -83,7 +101,15 @@ async fn sign_up_page(visit: Visit) -> Answer {
 
 #[component]
 pub fn NewPassword(name: &'static str, label: &'static str) -> impl IntoView {
-    view! { <Field name label kind="password" autocomplete="new-password" hint=t!("at-least-count-characters", count = MIN_PASSWORD_CHARS) /> }
+    view! {
+        <Field
+            name
+            label
+            kind="password"
+            autocomplete="new-password"
+            hint=t!("at-least-count-characters", count = MIN_PASSWORD_CHARS)
+        />
+    }
 }
 
 /// Chat apps and mail scanners open links, and some run their scripts, so only the button spends it.
@@ -93,7 +119,9 @@ async fn follow_link(visit: Visit) -> Answer {
     Ok(Screen::narrow(t!("sign-in"), move || {
         view! {
             <Heading title=t!("sign-in") lead=t!("this-link-opens-your-account-once") />
-            <Form action=UseSignInLink::PATH>{hidden("secret", &secret)}<Submit>{t!("open-my-account")}</Submit></Form>
+            <Form action=UseSignInLink::PATH>
+                {hidden("secret", &secret)}<Submit>{t!("open-my-account")}</Submit>
+            </Form>
         }
     }))
 }
@@ -108,8 +136,16 @@ async fn use_sign_in_link(secret: String) -> Result<Next, Refusal> {
 
 fn provider_link(visit: &Visit) -> Option<AnyView> {
     let href = format!("{PROVIDER}?{}", visit.uri.query().unwrap_or_default());
-    provider_sign_in::is_offered(visit.services().accounts())
-        .then(|| view! { <div><a href=href class="button button-quiet">{t!("use-single-sign-on")}</a></div> }.into_any())
+    provider_sign_in::is_offered(visit.services().accounts()).then(|| {
+        view! {
+            <div>
+                <a href=href class="button button-quiet">
+                    {t!("use-single-sign-on")}
+                </a>
+            </div>
+        }
+        .into_any()
+    })
 }
 
 async fn go_to_provider(visit: Visit) -> Answer {

@@ -44,23 +44,38 @@ fn editor(visit: &Visit, benefit: Option<Benefit>, providers: Options) -> Reply 
         let families = is_insurance.then(|| who_can_buy(&details, id.is_some()));
         let warnings = details.warnings();
         view! {
-            <Heading title lead="Changes apply to new purchases. Policies already sold keep their plan and price." back=(CATALOGUE.to_owned(), "Products")>
-                {onward.map(|href| view! { <a href=href class="button">"Go on with the checklist"</a> })}
+            <Heading
+                title
+                lead="Changes apply to new purchases. Policies already sold keep their plan and price."
+                back=(CATALOGUE.to_owned(), "Products")
+            >
+                {onward
+                    .map(|href| {
+                        view! {
+                            <a href=href class="button">
+                                "Go on with the checklist"
+                            </a>
+                        }
+                    })}
             </Heading>
-            {(!warnings.is_empty()).then(|| view! {
-                <ul class="callout callout-warning grid gap-1.5">{warnings.into_iter().map(|warning| view! { <li>{warning}</li> }).collect_view()}</ul>
-            })}
+            {(!warnings.is_empty())
+                .then(|| {
+                    view! {
+                        <ul class="callout callout-warning grid gap-1.5">
+                            {warnings
+                                .into_iter()
+                                .map(|warning| view! { <li>{warning}</li> })
+                                .collect_view()}
+                        </ul>
+                    }
+                })}
             <Form action=SaveBenefit::PATH>
                 {hidden("benefit_id", &benefit.as_ref().map(|benefit| benefit.id))}
                 {hidden("expected_revision", &benefit.as_ref().map(|benefit| benefit.revision))}
-                {hidden("other", &details.other)}
-                {about(benefit, providers)}
-                {plans(&details, id.is_none())}
-                {rules(details)}
-                {families}
+                {hidden("other", &details.other)} {about(benefit, providers)}
+                {plans(&details, id.is_none())} {rules(details)} {families}
                 {what_it_says(information.clone().unwrap_or_default(), id)}
-                {translations(information.unwrap_or_default())}
-                <Submit>"Save product"</Submit>
+                {translations(information.unwrap_or_default())} <Submit>"Save product"</Submit>
             </Form>
         }
     })
@@ -81,27 +96,79 @@ fn who_can_buy(details: &BenefitDetails, is_saved: bool) -> AnyView {
     } else {
         "With the example plans. It is worked out again when you save."
     };
-    view! { <Card title="Who can buy"><p class="hint">{basis}</p>{rows}</Card> }.into_any()
+    view! {
+        <Card title="Who can buy">
+            <p class="hint">{basis}</p>
+            {rows}
+        </Card>
+    }
+    .into_any()
 }
 
 fn what_it_says(kept: ProductInformation, benefit_id: Option<BenefitId>) -> AnyView {
     const LINES: &str = "One point on each line";
     let papers = match benefit_id {
-        Some(id) => view! { {documents(&kept)}<p>{link(documents_url(id), "Upload the insurer’s wording and information sheet")}</p> }.into_any(),
-        None => view! { <p class="hint">"Once it is saved, you can upload the insurer’s wording and information sheet."</p> }.into_any(),
+        Some(id) => view! {
+            {documents(&kept)}
+            <p>{link(documents_url(id), "Upload the insurer’s wording and information sheet")}</p>
+        }
+        .into_any(),
+        None => view! {
+            <p class="hint">
+                "Once it is saved, you can upload the insurer’s wording and information sheet."
+            </p>
+        }
+        .into_any(),
     };
     view! {
         <Card title="What members are told">
-            <p class="hint">"They read this before they buy, and a purchase records the version that they accepted. A new helpline, hospital list or way to claim shows on older policies too."</p>
+            <p class="hint">
+                "They read this before they buy, and a purchase records the version that they accepted. A new helpline, hospital list or way to claim shows on older policies too."
+            </p>
             <div class="grid items-end gap-5 md:grid-cols-2">
-                <TextArea name="information.covered" label="What is covered" hint=LINES value=kept.covered.unwrap_or_default() />
-                <TextArea name="information.not_covered" label="What is not covered" hint=LINES value=kept.not_covered.unwrap_or_default() />
-                <TextArea name="information.waiting_periods" label="Waiting periods" hint=LINES value=kept.waiting_periods.unwrap_or_default() />
-                <TextArea name="information.co_payment" label="Co-payment" hint="The member’s own share of a bill" value=kept.co_payment.unwrap_or_default() />
-                <Field name="information.helpline" label="The insurer’s helpline" kind="tel" value=kept.helpline.unwrap_or_default() />
-                <Field name="information.hospital_list_url" label="Link to the hospital list" kind="url" value=kept.hospital_list_url.unwrap_or_default() />
+                <TextArea
+                    name="information.covered"
+                    label="What is covered"
+                    hint=LINES
+                    value=kept.covered.unwrap_or_default()
+                />
+                <TextArea
+                    name="information.not_covered"
+                    label="What is not covered"
+                    hint=LINES
+                    value=kept.not_covered.unwrap_or_default()
+                />
+                <TextArea
+                    name="information.waiting_periods"
+                    label="Waiting periods"
+                    hint=LINES
+                    value=kept.waiting_periods.unwrap_or_default()
+                />
+                <TextArea
+                    name="information.co_payment"
+                    label="Co-payment"
+                    hint="The member’s own share of a bill"
+                    value=kept.co_payment.unwrap_or_default()
+                />
+                <Field
+                    name="information.helpline"
+                    label="The insurer’s helpline"
+                    kind="tel"
+                    value=kept.helpline.unwrap_or_default()
+                />
+                <Field
+                    name="information.hospital_list_url"
+                    label="Link to the hospital list"
+                    kind="url"
+                    value=kept.hospital_list_url.unwrap_or_default()
+                />
             </div>
-            <TextArea name="information.how_to_claim" label="How to claim" hint="One step on each line" value=kept.how_to_claim.unwrap_or_default() />
+            <TextArea
+                name="information.how_to_claim"
+                label="How to claim"
+                hint="One step on each line"
+                value=kept.how_to_claim.unwrap_or_default()
+            />
             {papers}
         </Card>
     }
@@ -118,15 +185,48 @@ fn about(benefit: Option<Benefit>, providers: Options) -> impl IntoView {
     view! {
         <Card title="Product">
             <div class="grid items-end gap-5 md:grid-cols-2">
-                <Field name="name" label="Name" value=benefit.as_ref().map_or("", |benefit| &benefit.name) />
-                <Select name="provider_id:id" label="Insurer" blank="Choose" options=providers value=provider_id />
-                <Select name="benefit_type" label="Type" options={all_options::<BenefitType>()} value=text_of(benefit.as_ref().map(|benefit| benefit.benefit_type)) />
-                <Select name="status" label="Status" options={all_options::<BenefitStatus>()} value=text_of(benefit.as_ref().map(|benefit| benefit.status)) />
-                <Field name="tax" label="Tax, in percent" hint="The prices include it, and receipts show it" inputmode="decimal"
-                    value=percent::written(benefit.as_ref().map_or(0, |benefit| benefit.tax_basis_points)) />
+                <Field
+                    name="name"
+                    label="Name"
+                    value=benefit.as_ref().map_or("", |benefit| &benefit.name)
+                />
+                <Select
+                    name="provider_id:id"
+                    label="Insurer"
+                    blank="Choose"
+                    options=providers
+                    value=provider_id
+                />
+                <Select
+                    name="benefit_type"
+                    label="Type"
+                    options=all_options::<BenefitType>()
+                    value=text_of(benefit.as_ref().map(|benefit| benefit.benefit_type))
+                />
+                <Select
+                    name="status"
+                    label="Status"
+                    options=all_options::<BenefitStatus>()
+                    value=text_of(benefit.as_ref().map(|benefit| benefit.status))
+                />
+                <Field
+                    name="tax"
+                    label="Tax, in percent"
+                    hint="The prices include it, and receipts show it"
+                    inputmode="decimal"
+                    value=percent::written(
+                        benefit.as_ref().map_or(0, |benefit| benefit.tax_basis_points),
+                    )
+                />
             </div>
-            <TextArea name="description" label="Description (optional)" hint="Members read this when they compare plans"
-                value=benefit.and_then(|benefit| benefit.benefit_details.description).unwrap_or_default() />
+            <TextArea
+                name="description"
+                label="Description (optional)"
+                hint="Members read this when they compare plans"
+                value=benefit
+                    .and_then(|benefit| benefit.benefit_details.description)
+                    .unwrap_or_default()
+            />
         </Card>
     }
 }
@@ -140,11 +240,22 @@ fn plans(details: &BenefitDetails, are_examples: bool) -> AnyView {
     rows.push((String::new(), None));
     view! {
         <Card title="Plans">
-            {are_examples.then(|| view! { <p class="callout callout-warning">"These amounts are examples. Replace them with the insurer’s before you save."</p> })}
+            {are_examples
+                .then(|| {
+                    view! {
+                        <p class="callout callout-warning">
+                            "These amounts are examples. Replace them with the insurer’s before you save."
+                        </p>
+                    }
+                })}
             <p class="hint">
                 "A code counts adults and children: 2A1C is two adults and a child. Type amounts in rupees, like 1,150.10. To drop a plan, clear its amounts. Each save gives you another blank row."
             </p>
-            {rows.into_iter().enumerate().map(|(number, (code, plan))| plan_row(number, code, plan)).collect_view()}
+            {rows
+                .into_iter()
+                .enumerate()
+                .map(|(number, (code, plan))| plan_row(number, code, plan))
+                .collect_view()}
         </Card>
     }
     .into_any()
@@ -160,11 +271,35 @@ fn plan_row(number: usize, code: String, plan: Option<Plan>) -> impl IntoView {
             <legend class="pr-3 font-semibold">{legend}</legend>
             <div class="grid grid-cols-2 items-end gap-3 pt-2 text-sm lg:grid-cols-[5rem_1fr_1fr_1fr_6rem_1.6fr] lg:has-aria-invalid:grid-cols-3">
                 <Field name=name("code") label="Code" value=code />
-                <Field name=name("annual_premium") label="Annual premium" inputmode="decimal" value=amount(|plan| plan.annual_premium_amount) />
-                <Field name=name("daily_premium") label="Daily premium" inputmode="decimal" value=amount(|plan| plan.daily_premium_amount) />
-                <Field name=name("sum_insured") label="Sum insured" inputmode="decimal" value=amount(|plan| plan.coverage_amount) />
-                <Field name=name("grace_days") label="Grace days" inputmode="numeric" value=typed(plan.as_ref().and_then(|plan| plan.grace_period_days)) />
-                <Field name=name("description") label="Label (optional)" value=plan.clone().and_then(|plan| plan.description).unwrap_or_default() />
+                <Field
+                    name=name("annual_premium")
+                    label="Annual premium"
+                    inputmode="decimal"
+                    value=amount(|plan| plan.annual_premium_amount)
+                />
+                <Field
+                    name=name("daily_premium")
+                    label="Daily premium"
+                    inputmode="decimal"
+                    value=amount(|plan| plan.daily_premium_amount)
+                />
+                <Field
+                    name=name("sum_insured")
+                    label="Sum insured"
+                    inputmode="decimal"
+                    value=amount(|plan| plan.coverage_amount)
+                />
+                <Field
+                    name=name("grace_days")
+                    label="Grace days"
+                    inputmode="numeric"
+                    value=typed(plan.as_ref().and_then(|plan| plan.grace_period_days))
+                />
+                <Field
+                    name=name("description")
+                    label="Label (optional)"
+                    value=plan.clone().and_then(|plan| plan.description).unwrap_or_default()
+                />
             </div>
         </fieldset>
     }
@@ -173,13 +308,33 @@ fn plan_row(number: usize, code: String, plan: Option<Plan>) -> impl IntoView {
 fn rules(details: BenefitDetails) -> impl IntoView {
     view! {
         <Card title="Rules">
-            <Checkbox name="self_and_spouse_are_adults" label="Policyholder and spouse always count as adults" checked=details.counts_couple_as_adults()
-                hint="Otherwise anyone under 25 counts as a child, even when buying alone." />
-            <Checkbox name="any_relative_as_nominee" label="Any relative can be the nominee" checked=details.allows_any_nominee()
-                hint="Otherwise only the spouse can, and every plan but 1A needs a nominee." />
+            <Checkbox
+                name="self_and_spouse_are_adults"
+                label="Policyholder and spouse always count as adults"
+                checked=details.counts_couple_as_adults()
+                hint="Otherwise anyone under 25 counts as a child, even when buying alone."
+            />
+            <Checkbox
+                name="any_relative_as_nominee"
+                label="Any relative can be the nominee"
+                checked=details.allows_any_nominee()
+                hint="Otherwise only the spouse can, and every plan but 1A needs a nominee."
+            />
             <div class="grid items-end gap-5 md:grid-cols-2">
-                <Field name="max_dependants" label="Most dependants (optional)" hint="Not counting the policyholder" inputmode="numeric" value=typed(details.max_dependants) />
-                <Field name="free_look_days" label="Free-look days (optional)" hint="30 if left blank" inputmode="numeric" value=typed(details.free_look_days) />
+                <Field
+                    name="max_dependants"
+                    label="Most dependants (optional)"
+                    hint="Not counting the policyholder"
+                    inputmode="numeric"
+                    value=typed(details.max_dependants)
+                />
+                <Field
+                    name="free_look_days"
+                    label="Free-look days (optional)"
+                    hint="30 if left blank"
+                    inputmode="numeric"
+                    value=typed(details.free_look_days)
+                />
             </div>
         </Card>
     }

@@ -21,8 +21,11 @@ pub async fn page(visit: Visit) -> Answer {
     let benefit = benefits::get(services.health(), caller, visit.id("benefit_id")?).await?;
     Ok(Screen::narrow("The insurer’s documents", move || {
         view! {
-            <Heading title="The insurer’s documents" lead="Anyone can download them. A policy keeps those that it was bought with."
-                back=(format!("{CATALOGUE}/{}", benefit.id), "Back to the product") />
+            <Heading
+                title="The insurer’s documents"
+                lead="Anyone can download them. A policy keeps those that it was bought with."
+                back=(format!("{CATALOGUE}/{}", benefit.id), "Back to the product")
+            />
             {ProductDocument::ALL.iter().map(|kind| card(&benefit, *kind)).collect_view()}
         }
     }))
@@ -32,17 +35,27 @@ fn card(benefit: &Benefit, kind: ProductDocument) -> AnyView {
     let id = benefit.id;
     let present = benefit.information.document(kind).map(|file_id| view! {
         <Form action=RemoveProductDocument::PATH id=kind.as_str() page=CATALOGUE class="flex gap-5">
-            {hidden("benefit_id", &id)}{hidden("kind", &kind)}
-            <a href=file_url(file_id)>"Download the present one"</a><button class="link-button">"Remove it"</button>
+            {hidden("benefit_id", &id)}
+            {hidden("kind", &kind)}
+            <a href=file_url(file_id)>"Download the present one"</a>
+            <button class="link-button">"Remove it"</button>
         </Form>
     });
     view! {
-        <Card title=kind.label()>
+        <Card title=kind
+            .label()>
             {present}
-            <form method="post" action=documents_url(id) enctype="multipart/form-data" class="grid gap-4">
+            <form
+                method="post"
+                action=documents_url(id)
+                enctype="multipart/form-data"
+                class="grid gap-4"
+            >
                 <input type="hidden" name="kind" value=kind.as_str() />
                 {file_field(kind.as_str(), "PDF", "At most 10 MiB.", "application/pdf")}
-                <Submit class="button button-quiet">{format!("Upload the {}", kind.label().to_lowercase())}</Submit>
+                <Submit class="button button-quiet">
+                    {format!("Upload the {}", kind.label().to_lowercase())}
+                </Submit>
             </form>
         </Card>
     }

@@ -15,7 +15,9 @@ pub fn translations(kept: ProductInformation) -> AnyView {
         Language::all().filter(|language| *language != Language::ENGLISH).map(part).collect_view();
     view! {
         <Card title="In other languages">
-            <p class="hint">"A text that you leave blank is shown as it is above. When you change one above, change it here too."</p>
+            <p class="hint">
+                "A text that you leave blank is shown as it is above. When you change one above, change it here too."
+            </p>
             {parts}
         </Card>
     }
@@ -34,7 +36,18 @@ fn fields(language: Language, texts: ProductTexts) -> AnyView {
     let name = move |field: &str| format!("information.translations.{}.{field}", language.tag());
     let open = rows.iter().any(|(field, _, text)| text.is_some() || has_error(&name(field)));
     let area = move |(field, words, text): (&str, &str, Option<String>)| {
-        view! { <TextArea name=name(field) label=format!("{}: {words}", language.name()) value=text.unwrap_or_default() /> }
+        view! {
+            <TextArea
+                name=name(field)
+                label=format!("{}: {words}", language.name())
+                value=text.unwrap_or_default()
+            />
+        }
     };
-    view! { <Disclosure summary=language.name() open><div class="grid gap-5 md:grid-cols-2">{rows.map(area)}</div></Disclosure> }.into_any()
+    view! {
+        <Disclosure summary=language.name() open>
+            <div class="grid gap-5 md:grid-cols-2">{rows.map(area)}</div>
+        </Disclosure>
+    }
+    .into_any()
 }

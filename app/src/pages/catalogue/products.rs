@@ -57,19 +57,41 @@ pub async fn list(visit: Visit) -> Answer {
     Ok(Screen::wide("Products", move || {
         let has_providers = !providers.is_empty();
         view! {
-            <Heading title="Products" lead="An insurer offers products. A product has one plan for each make-up of a family." />
+            <Heading
+                title="Products"
+                lead="An insurer offers products. A product has one plan for each make-up of a family."
+            />
             {warning}
             <Card title="On offer">
                 {if benefits.is_empty() {
                     empty("No products yet. Add an insurer, then a product with its plans.")
                 } else {
-                    table(["Name", "Insurer", "Type", "Plans", "Status"], benefits.into_iter().map(benefit_row))
+                    table(
+                        ["Name", "Insurer", "Type", "Plans", "Status"],
+                        benefits.into_iter().map(benefit_row),
+                    )
                 }}
-                {has_providers.then(|| view! { <div><a href="/console/benefits/new" class="button">"Add a product"</a></div> })}
+                {has_providers
+                    .then(|| {
+                        view! {
+                            <div>
+                                <a href="/console/benefits/new" class="button">
+                                    "Add a product"
+                                </a>
+                            </div>
+                        }
+                    })}
             </Card>
             <Card title="Insurers">
-                {has_providers.then(|| table(["Name", "Merchant id", "Registers patients"], providers.into_iter().map(provider_row)))}
-                <div><a href="/console/benefits/providers/new" class="button button-quiet">"Add an insurer"</a></div>
+                {has_providers
+                    .then(|| table(
+                        ["Name", "Merchant id", "Registers patients"],
+                        providers.into_iter().map(provider_row),
+                    ))} <div>
+                    <a href="/console/benefits/providers/new" class="button button-quiet">
+                        "Add an insurer"
+                    </a>
+                </div>
             </Card>
         }
     }))
@@ -124,13 +146,35 @@ fn provider_page(visit: &Visit, provider: Option<Provider>) -> Reply {
             <Heading title back=(CATALOGUE.to_owned(), "Products") />
             <Form action=SaveProvider::PATH class="card grid gap-5">
                 {hidden("provider_id", &id)}
-                <Field name="name" label="Name" value=settings.as_ref().map_or("", |settings| &settings.name) />
-                <Field name="merchant_id" label="Merchant id (optional)" hint="Names the insurer in wallet payments"
-                    value=settings.as_ref().and_then(|settings| settings.merchant_id.clone()).unwrap_or_default() />
-                <Field name="commission" label="Commission, in percent" hint="Shown on the monthly statement, for payments from now on" inputmode="decimal"
-                    value=percent::written(settings.as_ref().map_or(0, |settings| settings.commission_basis_points)) />
-                <Checkbox name="registers_patients" label="Registers patients" checked=settings.map_or(has_registry, |settings| settings.registers_patients)
-                    hint />
+                <Field
+                    name="name"
+                    label="Name"
+                    value=settings.as_ref().map_or("", |settings| &settings.name)
+                />
+                <Field
+                    name="merchant_id"
+                    label="Merchant id (optional)"
+                    hint="Names the insurer in wallet payments"
+                    value=settings
+                        .as_ref()
+                        .and_then(|settings| settings.merchant_id.clone())
+                        .unwrap_or_default()
+                />
+                <Field
+                    name="commission"
+                    label="Commission, in percent"
+                    hint="Shown on the monthly statement, for payments from now on"
+                    inputmode="decimal"
+                    value=percent::written(
+                        settings.as_ref().map_or(0, |settings| settings.commission_basis_points),
+                    )
+                />
+                <Checkbox
+                    name="registers_patients"
+                    label="Registers patients"
+                    checked=settings.map_or(has_registry, |settings| settings.registers_patients)
+                    hint
+                />
                 <Submit>"Save insurer"</Submit>
             </Form>
         }

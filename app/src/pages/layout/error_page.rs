@@ -38,7 +38,11 @@ pub fn error_page(problem: &Problem, request_id: &str) -> Screen {
             <Heading title=heading lead=message />
             {how_to_reach().map(|way| view! { <p>{t!("stuck")}{way}</p> })}
             {reference.map(|reference| view! { <p class="hint">{reference}</p> })}
-            <div><a href=onward.0 class="button button-quiet">{onward.1}</a></div>
+            <div>
+                <a href=onward.0 class="button button-quiet">
+                    {onward.1}
+                </a>
+            </div>
         }
         .into_any()
     };

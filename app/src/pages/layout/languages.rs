@@ -18,21 +18,37 @@ pub fn language_switch(visit: &Visit) -> Option<AnyView> {
     if others.is_empty() || visit.is_always_english() {
         return None;
     }
-    let button = |language: &Language| view! { <button name="language" value=language.tag() lang=language.tag() class="header-link">{language.name()}</button> };
+    let button = |language: &Language| {
+        view! {
+            <button name="language" value=language.tag() lang=language.tag() class="header-link">
+                {language.name()}
+            </button>
+        }
+    };
     let (buttons, next) =
         (others.iter().map(button).collect_view(), visit.path_and_query().to_owned());
     let choices = if others.len() > MOST_IN_A_ROW {
         view! {
             <details class="relative">
                 <summary class="header-link">{visit.language.name()}</summary>
-                <div class="absolute right-0 z-20 grid rounded-xl border border-line bg-surface p-1">{buttons}</div>
+                <div class="absolute right-0 z-20 grid rounded-xl border border-line bg-surface p-1">
+                    {buttons}
+                </div>
             </details>
         }
         .into_any()
     } else {
         buttons.into_any()
     };
-    Some(view! { <Form action=ChooseLanguage::PATH page="/" class="contents">{hidden("next", &next)}{choices}</Form> }.into_any())
+    Some(
+        view! {
+            <Form action=ChooseLanguage::PATH page="/" class="contents">
+                {hidden("next", &next)}
+                {choices}
+            </Form>
+        }
+        .into_any(),
+    )
 }
 
 #[server(input = Json, endpoint = "choose_language")]

@@ -26,13 +26,35 @@ pub async fn log(visit: Visit) -> Answer {
             <Heading title="Audit log" lead="Entries cannot be changed or deleted." />
             <Filters action=AUDIT>
                 <Field name="q" label="Name, number, action or id" kind="search" value=asked("q") />
-                <Select name="subject_kind" label="Record" blank="Any" options={all_options::<SubjectKind>()} value=text_of(filter.subject_kind) />
-                <Select name="actor_kind" label="Done by" blank="Anyone" options={all_options::<ActorKind>()} value=text_of(filter.actor_kind) />
+                <Select
+                    name="subject_kind"
+                    label="Record"
+                    blank="Any"
+                    options=all_options::<SubjectKind>()
+                    value=text_of(filter.subject_kind)
+                />
+                <Select
+                    name="actor_kind"
+                    label="Done by"
+                    blank="Anyone"
+                    options=all_options::<ActorKind>()
+                    value=text_of(filter.actor_kind)
+                />
                 <Field name="from" label="From" kind="date" value=asked("from") />
                 <Field name="to" label="Up to" kind="date" value=asked("to") />
             </Filters>
-            {found.leaves_out_numbers.then(|| view! { <p class="callout callout-warning">"Many thousands of policies have this in their number, so numbers were not searched. Type more of the number."</p> })}
-            <div class="card">{results(found.page, "No entry matches. Try fewer words, or clear a filter.", show)}</div>
+            {found
+                .leaves_out_numbers
+                .then(|| {
+                    view! {
+                        <p class="callout callout-warning">
+                            "Many thousands of policies have this in their number, so numbers were not searched. Type more of the number."
+                        </p>
+                    }
+                })}
+            <div class="card">
+                {results(found.page, "No entry matches. Try fewer words, or clear a filter.", show)}
+            </div>
         }
     }))
 }

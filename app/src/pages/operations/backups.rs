@@ -28,11 +28,17 @@ pub async fn page(visit: Visit) -> Answer {
         view! {
             <Heading title="Backups" />
             {trouble.map(|words| view! { <p class="callout callout-warning">{words}</p> })}
-            <div class="card">{facts([("Daily backup", Some(daily.to_owned())), ("Last backup", Some(last))])}</div>
+            <div class="card">
+                {facts([("Daily backup", Some(daily.to_owned())), ("Last backup", Some(last))])}
+            </div>
             <Card title="Keep them elsewhere">
                 <p>{advice}</p>
                 <Form action=UpdateBackups::PATH>
-                    <Checkbox name="kept_elsewhere" label="Backups are kept on another machine" checked=backups.kept_elsewhere />
+                    <Checkbox
+                        name="kept_elsewhere"
+                        label="Backups are kept on another machine"
+                        checked=backups.kept_elsewhere
+                    />
                     <Submit>"Save"</Submit>
                 </Form>
             </Card>

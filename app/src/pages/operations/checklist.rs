@@ -93,17 +93,31 @@ impl Checklist {
         let item = |Task { is_done, path, title, why }: Task| {
             let (words, state) = match is_done {
                 true => (view! { <p>{title}</p> }.into_any(), badge(Tone::Good, "Done")),
-                false => (view! { <div><a href=format!("{path}?next=/console") class="font-medium">{title}</a><p class="hint">{why}</p></div> }.into_any(), badge(Tone::Waiting, "To do")),
+                false => (
+                    view! {
+                        <div>
+                            <a href=format!("{path}?next=/console") class="font-medium">
+                                {title}
+                            </a>
+                            <p class="hint">{why}</p>
+                        </div>
+                    }
+                    .into_any(),
+                    badge(Tone::Waiting, "To do"),
+                ),
             };
             view! { <li class="flex items-start justify-between gap-4 py-3">{words}{state}</li> }
         };
         (done < all).then(|| {
             view! {
-            <Card title="Open your shop">
-                <p class="hint">{format!("{done} of {all} steps are done.")}</p>
-                <ol class="divide-y divide-line">{self.0.into_iter().map(item).collect_view()}</ol>
-            </Card>
-        }.into_any()
+                <Card title="Open your shop">
+                    <p class="hint">{format!("{done} of {all} steps are done.")}</p>
+                    <ol class="divide-y divide-line">
+                        {self.0.into_iter().map(item).collect_view()}
+                    </ol>
+                </Card>
+            }
+            .into_any()
         })
     }
 }

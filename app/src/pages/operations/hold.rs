@@ -41,7 +41,11 @@ pub async fn page(visit: Visit) -> Answer {
             let lost = (lost.waiting + lost.entered > 0).then(|| view! {
                 <Card title="Rentals begun since the backup">
                     <p>{format!("Entered again: {}.", rentals(lost.entered))}</p>
-                    {(lost.waiting > 0).then(|| link(LOST_RENTALS.to_owned(), format!("Waiting for you: {}", rentals(lost.waiting))))}
+                    {(lost.waiting > 0)
+                        .then(|| link(
+                            LOST_RENTALS.to_owned(),
+                            format!("Waiting for you: {}", rentals(lost.waiting)),
+                        ))}
                 </Card>
             });
             view! {
@@ -49,20 +53,37 @@ pub async fn page(visit: Visit) -> Answer {
                 {lost}
                 <Card title="Payments made since the backup">{state}{entered}</Card>
                 <Card title="What to redo">
-                    <ul class="grid list-disc gap-2 pl-5">{to_redo.into_iter().map(|step| view! { <li>{step}</li> }).collect_view()}</ul>
+                    <ul class="grid list-disc gap-2 pl-5">
+                        {to_redo.into_iter().map(|step| view! { <li>{step}</li> }).collect_view()}
+                    </ul>
                     {keys}
                 </Card>
             }
         });
         let has_failed = restore.is_some_and(|hold| hold.search_failure.is_some());
         view! {
-            <Heading title="Work is on hold" lead="Nothing is collected, refunded or sent, and no policy lapses or expires, until you release it." />
+            <Heading
+                title="Work is on hold"
+                lead="Nothing is collected, refunded or sent, and no policy lapses or expires, until you release it."
+            />
             {holds.iter().map(|hold| cause(hold, &clock)).collect_view()}
             {after_restore}
             <Card title="Release">
                 <Form action=ReleaseHold::PATH>
-                    <p>"Autopay then takes what is due, refunds and mail go out, and policies catch up with today."</p>
-                    {has_failed.then(|| view! { <Checkbox name="without_search" label="Release without the search" hint="It goes on, but until it succeeds a payment may be asked for again, or a studio rented twice" checked=false /> })}
+                    <p>
+                        "Autopay then takes what is due, refunds and mail go out, and policies catch up with today."
+                    </p>
+                    {has_failed
+                        .then(|| {
+                            view! {
+                                <Checkbox
+                                    name="without_search"
+                                    label="Release without the search"
+                                    hint="It goes on, but until it succeeds a payment may be asked for again, or a studio rented twice"
+                                    checked=false
+                                />
+                            }
+                        })}
                     <Submit>"Release"</Submit>
                 </Form>
             </Card>
@@ -85,14 +106,34 @@ fn cause(hold: &Hold, clock: &Clock) -> AnyView {
         }
     };
     let title = hold.cause.label();
-    view! { <Card title=title><p>{words}</p></Card> }.into_any()
+    view! {
+        <Card title=title>
+            <p>{words}</p>
+        </Card>
+    }
+    .into_any()
 }
 
 fn search_state(hold: &Hold) -> AnyView {
     match &hold.search_failure {
-        _ if hold.is_searched => view! { <p class="hint">"The wallet, Razorpay and Stripe have been asked, where they are set up."</p> }.into_any(),
-        Some(cause) => view! { <p class="callout callout-warning">{format!("The search has failed, and is being tried again. {cause}")}</p> }.into_any(),
-        None => view! { <p class="callout callout-warning">"The search is under way. "<a href=HOLD>"Look again"</a></p> }.into_any(),
+        _ if hold.is_searched => view! {
+            <p class="hint">
+                "The wallet, Razorpay and Stripe have been asked, where they are set up."
+            </p>
+        }
+        .into_any(),
+        Some(cause) => view! {
+            <p class="callout callout-warning">
+                {format!("The search has failed, and is being tried again. {cause}")}
+            </p>
+        }
+        .into_any(),
+        None => view! {
+            <p class="callout callout-warning">
+                "The search is under way. "<a href=HOLD>"Look again"</a>
+            </p>
+        }
+        .into_any(),
     }
 }
 

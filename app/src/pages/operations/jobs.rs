@@ -14,10 +14,19 @@ pub fn failing_jobs(jobs: Vec<FailingJob>, clock: &Clock) -> Option<AnyView> {
     let row = |job: &FailingJob| {
         let key = job.key.clone();
         [
-            view! { {job.label}<span class="hint block">{job.last_failure.clone()}</span> }.into_any(),
+            view! {
+                {job.label}
+                <span class="hint block">{job.last_failure.clone()}</span>
+            }
+            .into_any(),
             clock.written(job.due_at).into_any(),
             job.failures.into_any(),
-            view! { <Form action=RetryJob::PATH>{hidden("key", &key)}<button class="link-button">"Retry"</button></Form> }.into_any(),
+            view! {
+                <Form action=RetryJob::PATH>
+                    {hidden("key", &key)}<button class="link-button">"Retry"</button>
+                </Form>
+            }
+            .into_any(),
         ]
     };
     let rows = table(["Job", "Next try", "Failures>", "Action>"], jobs.iter().map(row));

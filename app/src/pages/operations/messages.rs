@@ -33,12 +33,27 @@ pub async fn webhooks(visit: Visit) -> Answer {
             table(["Address", "For the key", "Action>"], found.into_iter().map(endpoint_row))
         };
         view! {
-            <Heading title="Webhooks" lead="Partners and providers get events about their own policies and payments." />
+            <Heading
+                title="Webhooks"
+                lead="Partners and providers get events about their own policies and payments."
+            />
             <div class="split">
-                <div class="card">{results(found, "No endpoint yet. Add one for each app that wants events.", show)}</div>
+                <div class="card">
+                    {results(
+                        found,
+                        "No endpoint yet. Add one for each app that wants events.",
+                        show,
+                    )}
+                </div>
                 <Card title="New endpoint">
                     <Form action=CreateWebhookEndpoint::PATH>
-                        <Select name="api_key_id:id" label="API key" hint="The endpoint gets only what this key may read" blank="Choose a key" options=keys />
+                        <Select
+                            name="api_key_id:id"
+                            label="API key"
+                            hint="The endpoint gets only what this key may read"
+                            blank="Choose a key"
+                            options=keys
+                        />
                         <Field name="url" label="Address" kind="url" hint="Starts with https://" />
                         <Submit class="button button-quiet">"Add endpoint"</Submit>
                     </Form>
@@ -52,17 +67,30 @@ fn endpoint_row(endpoint: WebhookEndpoint) -> [AnyView; 3] {
     let id = endpoint.id;
     let remove = view! {
         <Disclosure summary="Remove">
-            <Form action=RemoveWebhookEndpoint::PATH>{hidden("endpoint_id", &id)}<Submit class="button button-danger">"Remove now"</Submit></Form>
+            <Form action=RemoveWebhookEndpoint::PATH>
+                {hidden("endpoint_id", &id)}
+                <Submit class="button button-danger">"Remove now"</Submit>
+            </Form>
         </Disclosure>
     };
     let state = match endpoint.switched_off_at {
-        Some(_) => Some(view! {
-            {badge(Tone::Bad, "Switched off")}<span class="hint block">"It answered 410, so it gets no events."</span>
-            <Form action=SwitchOnWebhookEndpoint::PATH>{hidden("endpoint_id", &id)}<button class="link-button">"Switch on"</button></Form>
-        }.into_any()),
+        Some(_) => Some(
+            view! {
+                {badge(Tone::Bad, "Switched off")}
+                <span class="hint block">"It answered 410, so it gets no events."</span>
+                <Form action=SwitchOnWebhookEndpoint::PATH>
+                    {hidden("endpoint_id", &id)}<button class="link-button">"Switch on"</button>
+                </Form>
+            }
+            .into_any(),
+        ),
         None => (!endpoint.active).then(|| badge(Tone::Neutral, "Revoked").into_any()),
     };
-    let key = view! { {endpoint.api_key_name}" "{state} };
+    let key = view! {
+        {endpoint.api_key_name}
+        " "
+        {state}
+    };
     [link(format!("{LOG}?endpoint_id={id}"), endpoint.url), key.into_any(), remove.into_any()]
 }
 
@@ -81,17 +109,47 @@ pub async fn log(visit: Visit) -> Answer {
             )
         };
         view! {
-            <Heading title="Deliveries" lead="Mail and webhooks. One that fails is tried again for about nine days, unless it is refused for good." />
-            {(!has_mail).then(|| view! { <p class="callout callout-warning">"No mail is sent, because COVERDESK_SMTP_URL is not set."</p> })}
-            {(given_up > 0).then(|| view! {
-                <div class="callout callout-warning grid gap-3">
-                    <p>{format!("{} given up.", counted(given_up, "message has been", "messages have been"))}</p>
-                    {given_up_buttons()}
-                </div>
-            })}
+            <Heading
+                title="Deliveries"
+                lead="Mail and webhooks. One that fails is tried again for about nine days, unless it is refused for good."
+            />
+            {(!has_mail)
+                .then(|| {
+                    view! {
+                        <p class="callout callout-warning">
+                            "No mail is sent, because COVERDESK_SMTP_URL is not set."
+                        </p>
+                    }
+                })}
+            {(given_up > 0)
+                .then(|| {
+                    view! {
+                        <div class="callout callout-warning grid gap-3">
+                            <p>
+                                {format!(
+                                    "{} given up.",
+                                    counted(given_up, "message has been", "messages have been"),
+                                )}
+                            </p>
+                            {given_up_buttons()}
+                        </div>
+                    }
+                })}
             <Filters action=LOG>
-                <Select name="channel" label="Kind" blank="Any" options={all_options::<Channel>()} value=text_of(filter.channel) />
-                <Select name="state" label="Outcome" blank="Any" options={all_options::<MessageState>()} value=text_of(filter.state) />
+                <Select
+                    name="channel"
+                    label="Kind"
+                    blank="Any"
+                    options=all_options::<Channel>()
+                    value=text_of(filter.channel)
+                />
+                <Select
+                    name="state"
+                    label="Outcome"
+                    blank="Any"
+                    options=all_options::<MessageState>()
+                    value=text_of(filter.state)
+                />
             </Filters>
             <div class="card">{results(found, "Nothing matches.", show)}</div>
         }
@@ -101,10 +159,15 @@ pub async fn log(visit: Visit) -> Answer {
 pub fn given_up_buttons() -> AnyView {
     view! {
         <div class="flex flex-wrap items-center gap-3">
-            <Form action=ResendMessages::PATH><Submit class="button button-quiet">"Resend all"</Submit></Form>
-            <Form action=DismissMessages::PATH><button class="link-button">"Dismiss"</button></Form>
+            <Form action=ResendMessages::PATH>
+                <Submit class="button button-quiet">"Resend all"</Submit>
+            </Form>
+            <Form action=DismissMessages::PATH>
+                <button class="link-button">"Dismiss"</button>
+            </Form>
         </div>
-    }.into_any()
+    }
+    .into_any()
 }
 
 fn message_row(message: Message, clock: &Clock, here: String) -> [AnyView; 4] {
@@ -128,10 +191,24 @@ fn message_row(message: Message, clock: &Clock, here: String) -> [AnyView; 4] {
     });
     let id = message.id;
     [
-        view! { {what}<span class="hint block">{clock.written(message.created_at)}</span> }.into_any(),
+        view! {
+            {what}
+            <span class="hint block">{clock.written(message.created_at)}</span>
+        }
+        .into_any(),
         message.recipient.into_any(),
-        view! { {badge(tone, message.state.label())}<span class="hint block">{message.last_result}{tries}</span> }.into_any(),
-        view! { <Form action=ResendMessage::PATH>{hidden("message_id", &id)}{hidden("next", &here)}<button class="link-button">"Resend"</button></Form> }.into_any(),
+        view! {
+            {badge(tone, message.state.label())}
+            <span class="hint block">{message.last_result}{tries}</span>
+        }
+        .into_any(),
+        view! {
+            <Form action=ResendMessage::PATH>
+                {hidden("message_id", &id)}{hidden("next", &here)}
+                <button class="link-button">"Resend"</button>
+            </Form>
+        }
+        .into_any(),
     ]
 }
 

@@ -21,7 +21,10 @@ pub async fn page(visit: Visit) -> Answer {
     Ok(Screen::wide("Organisation", move || {
         let logo = logo_card(&kept, &next);
         view! {
-            <Heading title="Organisation" lead="These are on every page, mail and PDF. Anyone can read them." />
+            <Heading
+                title="Organisation"
+                lead="These are on every page, mail and PDF. Anyone can read them."
+            />
             <div class="split">{form(kept, next)}{logo}</div>
         }
     }))
@@ -31,27 +34,90 @@ fn form(kept: Organisation, next: String) -> AnyView {
     let colour = kept.accent_colour.unwrap_or_else(|| USUAL_ACCENT.to_string());
     view! {
         <Form action=SaveIdentity::PATH page=ORGANISATION class="stack">
-            {hidden("revision", &kept.revision)}{hidden("next", &next)}
+            {hidden("revision", &kept.revision)}
+            {hidden("next", &next)}
             <Card title="Who you are">
-                <Field name="name" label="Name" autocomplete="organization" value=kept.name.unwrap_or_default() />
+                <Field
+                    name="name"
+                    label="Name"
+                    autocomplete="organization"
+                    value=kept.name.unwrap_or_default()
+                />
                 <TextArea name="address" label="Address" value=kept.address.unwrap_or_default() />
-                <Field name="accent_colour" label="Accent colour" kind="color" hint="It is darkened or lightened as far as it takes to keep text readable" value=colour />
+                <Field
+                    name="accent_colour"
+                    label="Accent colour"
+                    kind="color"
+                    hint="It is darkened or lightened as far as it takes to keep text readable"
+                    value=colour
+                />
             </Card>
             <Card title="How members reach you">
-                <Field name="support_phone" label="Phone" kind="tel" value=kept.support_phone.unwrap_or_default() />
-                <Field name="support_email" label="Email" kind="email" hint="Replies to your mail go here" value=kept.support_email.unwrap_or_default() />
-                <Field name="support_hours" label="Hours (optional)" hint="Like Monday to Saturday, 10 to 5" value=kept.support_hours.unwrap_or_default() />
+                <Field
+                    name="support_phone"
+                    label="Phone"
+                    kind="tel"
+                    value=kept.support_phone.unwrap_or_default()
+                />
+                <Field
+                    name="support_email"
+                    label="Email"
+                    kind="email"
+                    hint="Replies to your mail go here"
+                    value=kept.support_email.unwrap_or_default()
+                />
+                <Field
+                    name="support_hours"
+                    label="Hours (optional)"
+                    hint="Like Monday to Saturday, 10 to 5"
+                    value=kept.support_hours.unwrap_or_default()
+                />
             </Card>
             <Card title="What you offer">
-                <Checkbox name="sells_health" label="Health cover" hint="If off, it leaves the pages. Members still see the policies that they hold" checked=kept.sells_health />
-                <Checkbox name="rents_studios" label="Studios" hint="The same for studios" checked=kept.rents_studios />
-                <Checkbox name="public_catalogue" label="Show prices before sign-up" hint="Anyone can then see the plans and the free studios" checked=kept.public_catalogue />
+                <Checkbox
+                    name="sells_health"
+                    label="Health cover"
+                    hint="If off, it leaves the pages. Members still see the policies that they hold"
+                    checked=kept.sells_health
+                />
+                <Checkbox
+                    name="rents_studios"
+                    label="Studios"
+                    hint="The same for studios"
+                    checked=kept.rents_studios
+                />
+                <Checkbox
+                    name="public_catalogue"
+                    label="Show prices before sign-up"
+                    hint="Anyone can then see the plans and the free studios"
+                    checked=kept.public_catalogue
+                />
             </Card>
             <Card title="Sign-in and privacy">
-                <Checkbox name="requires_second_factor" label="Require two-step sign-in" hint="Admins, staff and agents can do nothing else until they have set it up. That includes you" checked=kept.requires_second_factor />
-                <Select name="retention_years:json" label="Years to keep an erased member’s policies" options=(1..=50).map(|years: i32| (years.to_string(), years.to_string())).collect() hint="From the last day of their cover. Ask your insurer what the law requires. A lower number erases older records within the hour, for good" value=kept.retention_years.to_string() />
-                <TextArea name="privacy_notice" label="Add to the privacy notice (optional)" hint="Such as who answers complaints. If you change this or the years, members are asked to accept the notice again" value=kept.privacy_notice.unwrap_or_default() />
-                <p><a href="/privacy">"Read the privacy notice"</a></p>
+                <Checkbox
+                    name="requires_second_factor"
+                    label="Require two-step sign-in"
+                    hint="Admins, staff and agents can do nothing else until they have set it up. That includes you"
+                    checked=kept.requires_second_factor
+                />
+                <Select
+                    name="retention_years:json"
+                    label="Years to keep an erased member’s policies"
+                    options=(1..=50)
+                        .map(|years: i32| (years.to_string(), years.to_string()))
+                        .collect()
+                    hint="From the last day of their cover. Ask your insurer what the law requires. A lower number erases older records within the hour, for good"
+                    value=kept.retention_years.to_string()
+                />
+                <TextArea
+                    name="privacy_notice"
+                    label="Add to the privacy notice (optional)"
+                    hint="Such as who answers complaints. If you change this or the years, members are asked to accept the notice again"
+                    value=kept.privacy_notice.unwrap_or_default()
+                />
+                <p>
+                    <a href="/privacy">"Read the privacy notice"</a>
+                </p>
             </Card>
             <Submit>"Save the organisation"</Submit>
         </Form>
@@ -61,16 +127,28 @@ fn form(kept: Organisation, next: String) -> AnyView {
 
 fn logo_card(kept: &Organisation, next: &str) -> AnyView {
     let action = with_next(LOGO, next);
-    let present = kept.logo_id.map(|id| view! {
-        <Form action=RemoveLogo::PATH page=ORGANISATION class="flex items-center justify-between gap-4">
-            <img src=file_url(id) alt="The present logo" class="max-h-16 min-w-0 rounded-md" /><button class="link-button shrink-0">"Remove"</button>
-        </Form>
+    let present = kept.logo_id.map(|id| {
+        view! {
+            <Form
+                action=RemoveLogo::PATH
+                page=ORGANISATION
+                class="flex items-center justify-between gap-4"
+            >
+                <img src=file_url(id) alt="The present logo" class="max-h-16 min-w-0 rounded-md" />
+                <button class="link-button shrink-0">"Remove"</button>
+            </Form>
+        }
     });
     view! {
         <Card title="Logo">
             {present}
             <form method="post" action=action enctype="multipart/form-data" class="grid gap-4">
-                {file_field("logo", "Picture", "A PNG or JPEG of at most 2 MiB. Save the other details first.", "image/png,image/jpeg")}
+                {file_field(
+                    "logo",
+                    "Picture",
+                    "A PNG or JPEG of at most 2 MiB. Save the other details first.",
+                    "image/png,image/jpeg",
+                )}
                 <Submit class="button button-quiet">"Upload the logo"</Submit>
             </form>
         </Card>

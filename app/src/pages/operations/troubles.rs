@@ -15,11 +15,23 @@ pub fn trouble_list(troubles: Vec<Trouble>) -> Option<AnyView> {
             None => view! { <p class="font-medium">{kind.label()}</p> }.into_any(),
         };
         let buttons = (kind == TroubleKind::GivenUpMessages).then(given_up_buttons);
-        view! { <li class="grid gap-2 py-3"><div>{title}<p class="hint">{detail}</p></div>{buttons}</li> }
+        view! {
+            <li class="grid gap-2 py-3">
+                <div>{title}<p class="hint">{detail}</p></div>
+                {buttons}
+            </li>
+        }
     };
-    (!troubles.is_empty()).then(|| view! {
-        <Card title="Needs your attention"><ul class="divide-y divide-line">{troubles.into_iter().map(item).collect_view()}</ul></Card>
-    }.into_any())
+    (!troubles.is_empty()).then(|| {
+        view! {
+            <Card title="Needs your attention">
+                <ul class="divide-y divide-line">
+                    {troubles.into_iter().map(item).collect_view()}
+                </ul>
+            </Card>
+        }
+        .into_any()
+    })
 }
 
 fn page_of(kind: TroubleKind) -> Option<String> {

@@ -52,30 +52,50 @@ pub async fn one(visit: Visit) -> Answer {
             (None, payments)
         };
         view! {
-            <Heading title=policy.benefit_name.clone() lead=status.explanation() back=("/my".to_owned(), t!("overview"))>
+            <Heading
+                title=policy.benefit_name.clone()
+                lead=status.explanation()
+                back=("/my".to_owned(), t!("overview"))
+            >
                 {status_badge(status)}
             </Heading>
-            {(offers_new_cover && visit.organisation.sells_health).then(|| view! { <div><a href="/plans" class="button">{t!("buy-new-cover")}</a></div> })}
+            {(offers_new_cover && visit.organisation.sells_health)
+                .then(|| {
+                    view! {
+                        <div>
+                            <a href="/plans" class="button">
+                                {t!("buy-new-cover")}
+                            </a>
+                        </div>
+                    }
+                })}
             {proof_first}
             <div class="split">
                 <div class="stack">
-                    {request}
-                    {meantime_notice(&account, today)}
-                    {money_due}
-                    {prospect.view()}
-                    {people_card(&enrolment, actions.people)}
-                    {actions.life_events}
-                    {nominee_card(&enrolment, actions.nominee)}
-                    {money_settled}
+                    {request} {meantime_notice(&account, today)} {money_due} {prospect.view()}
+                    {people_card(&enrolment, actions.people)} {actions.life_events}
+                    {nominee_card(&enrolment, actions.nominee)} {money_settled}
                 </div>
                 <div class="stack">
                     {cover_card(&enrolment, None)}
                     <div class="card grid gap-2">
-                        {terms.map(|terms| view! { <Disclosure summary=t!("what-is-and-is-not-covered")>{terms}</Disclosure> })}
-                        <Disclosure summary=t!("timeline")>{history(events)}</Disclosure>
-                        <p><a href=format!("/my/policies/{id}/form.pdf") download class="inline-block py-1">{t!("download-the-enrolment-form-pdf")}</a></p>
-                        {stop_links}
-                        {actions.cancel}
+                        {terms
+                            .map(|terms| {
+                                view! {
+                                    <Disclosure summary=t!(
+                                        "what-is-and-is-not-covered"
+                                    )>{terms}</Disclosure>
+                                }
+                            })} <Disclosure summary=t!("timeline")>{history(events)}</Disclosure>
+                        <p>
+                            <a
+                                href=format!("/my/policies/{id}/form.pdf")
+                                download
+                                class="inline-block py-1"
+                            >
+                                {t!("download-the-enrolment-form-pdf")}
+                            </a>
+                        </p> {stop_links} {actions.cancel}
                     </div>
                 </div>
             </div>
@@ -100,7 +120,8 @@ fn at_the_desk(
             <div class="stack">
                 {remark.map(|remark| view! { <p class="callout callout-warning">{remark}</p> })}
                 {proof_card(proof)}
-                {has_new_name.then(|| view! { <p class="hint">{t!("a-new-name-shows-on-the-card")}</p> })}
+                {has_new_name
+                    .then(|| view! { <p class="hint">{t!("a-new-name-shows-on-the-card")}</p> })}
                 {proofs::actions(visit, &details.policy)}
             </div>
             <Card title=t!("when-you-need-care-label")>{help}</Card>

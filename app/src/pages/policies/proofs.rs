@@ -50,7 +50,13 @@ async fn verify(visit: Visit) -> Answer {
             (t!("helpline"), proof.information.helpline),
         ]);
         view! {
-            <div class=class><h1>{title}</h1><p>{format!("{} ", t!("checked-on-date", date = written(proof.as_of)))}{proof.remark}</p></div>
+            <div class=class>
+                <h1>{title}</h1>
+                <p>
+                    {format!("{} ", t!("checked-on-date", date = written(proof.as_of)))}
+                    {proof.remark}
+                </p>
+            </div>
             <div class="card">{details}</div>
             <p class="hint">{t!("this-is-from-our-own-records")}</p>
         }
@@ -67,7 +73,9 @@ pub fn actions(visit: &Visit, policy: &Policy) -> AnyView {
     let subject = move || (hidden("user_id", &user_id), hidden("policy_id", &id));
     view! {
         <div class="grid justify-items-start gap-2">
-            <a href=href download class="button button-quiet">{t!("download-the-certificate-pdf")}</a>
+            <a href=href download class="button button-quiet">
+                {t!("download-the-certificate-pdf")}
+            </a>
             <Disclosure summary=t!("let-someone-check-this-cover")>
                 <Form action=CreateVerificationLink::PATH class="grid gap-3">
                     {subject()}

@@ -48,8 +48,14 @@ pub async fn page(visit: Visit) -> Answer {
             <Heading title=t!("statement") lead back=(url, t!("back-to-the-policy")) />
             {printable}
             <div class="split">
-                <div class="stack lg:order-last"><Card title=t!("balance")>{sum}{figures}</Card>{forms}</div>
-                <div class="stack"><Card title=t!("entries")>{recent}{older}</Card><Card title=t!("days-covered")>{cover}</Card></div>
+                <div class="stack lg:order-last">
+                    <Card title=t!("balance")>{sum}{figures}</Card>
+                    {forms}
+                </div>
+                <div class="stack">
+                    <Card title=t!("entries")>{recent}{older}</Card>
+                    <Card title=t!("days-covered")>{cover}</Card>
+                </div>
             </div>
         }
     }))
@@ -61,7 +67,16 @@ fn receipt_to_print(visit: &Visit, entries: &[Entry], policy_url: &str) -> Optio
     let number = entries.iter().find(|entry| entry.id == id)?.receipt_number.as_ref()?;
     let (href, words) =
         (format!("{policy_url}/receipts/{id}"), t!("print-receipt-number", number = number));
-    Some(view! { <div><a href=href target="_blank" class="button">{words}</a></div> }.into_any())
+    Some(
+        view! {
+            <div>
+                <a href=href target="_blank" class="button">
+                    {words}
+                </a>
+            </div>
+        }
+        .into_any(),
+    )
 }
 
 fn reckoning(account: &Account, balance: &AccountBalance) -> AnyView {
@@ -118,12 +133,23 @@ pub fn console_card(account: &Account, entries: &[Entry], clock: &Clock) -> AnyV
     let figures = reckoning(account, &balance);
     let latest =
         entry_table(account, entries.get(..SHOWN_ON_A_CARD).unwrap_or(entries), &url, clock);
-    let take = (balance.unpaid_amount() > 0)
-        .then(|| view! { <div><a href=format!("{url}/account?take=true") class="button button-quiet">{t!("take-a-payment")}</a></div> });
+    let take = (balance.unpaid_amount() > 0).then(|| {
+        view! {
+            <div>
+                <a href=format!("{url}/account?take=true") class="button button-quiet">
+                    {t!("take-a-payment")}
+                </a>
+            </div>
+        }
+    });
     view! {
-        <Card title=t!("payments")>
-            {figures}{latest}{take}
-            <p><a href=format!("{url}/account")>"Open the statement"</a>" to confirm a reported payment, refund or write off."</p>
+        <Card title=t!(
+            "payments"
+        )>
+            {figures}{latest}{take} <p>
+                <a href=format!("{url}/account")>"Open the statement"</a>
+                " to confirm a reported payment, refund or write off."
+            </p>
         </Card>
     }
     .into_any()

@@ -54,7 +54,17 @@ fn report_card(entries: &[Entry]) -> Option<AnyView> {
         .filter_map(choice)
         .collect();
     (!waiting.is_empty()).then(|| {
-        let choices = || view! { <Choices name="ids[]" label="Tick those that the bank shows" options=waiting stacked=true /> }.into_any();
+        let choices = || {
+            view! {
+                <Choices
+                    name="ids[]"
+                    label="Tick those that the bank shows"
+                    options=waiting
+                    stacked=true
+                />
+            }
+            .into_any()
+        };
         view! { <Card title="Reported by the member">{report_decision(choices)}</Card> }.into_any()
     })
 }
@@ -64,8 +74,9 @@ fn credit_form(account: &Account, credit: Money) -> AnyView {
     view! {
         <Form action=SendCreditBack::PATH>
             {named}{hidden("expected_amount", &credit)}
-            <p>"Check that the dates are right. It goes back the way it came, or else becomes a payout."</p>
-            <Submit>{format!("Send {} back", rupees(credit))}</Submit>
+            <p>
+                "Check that the dates are right. It goes back the way it came, or else becomes a payout."
+            </p> <Submit>{format!("Send {} back", rupees(credit))}</Submit>
         </Form>
     }
     .into_any()
@@ -74,7 +85,15 @@ fn credit_form(account: &Account, credit: Money) -> AnyView {
 fn payment_disclosure(account: &Account, due: Money) -> AnyView {
     let is_asked_for = Visit::current().is_ok_and(|visit| visit.query_value("take").is_some());
     let form = payment_form(account, due);
-    view! { <Disclosure summary="Record a payment" open=is_asked_for || was_refused(RecordPayment::PATH)>{form}</Disclosure> }.into_any()
+    view! {
+        <Disclosure
+            summary="Record a payment"
+            open=is_asked_for || was_refused(RecordPayment::PATH)
+        >
+            {form}
+        </Disclosure>
+    }
+    .into_any()
 }
 
 pub fn payment_form(account: &Account, due: Money) -> AnyView {
@@ -82,14 +101,22 @@ pub fn payment_form(account: &Account, due: Money) -> AnyView {
         (identity(account), if due > 0 { rupees_as_typed(due) } else { String::new() });
     let methods = options(PaymentMethod::AT_THE_COUNTER);
     view! {
-            <Form action=RecordPayment::PATH>
-                {named}
-                <Select name="method" label=t!("paid-by") options=methods />
-                <Field name="amount" label=t!("amount-received") hint=t!("in-rupees-a-part-payment-is-fine") inputmode="decimal" value=amount />
-                <Field name="reference" label=t!("reference") hint=t!("only-cash-needs-none") />
-                <Field name="received_on" label=t!("received-on-optional") hint=t!("today-if-left-blank") kind="date" />
-                <Submit>{t!("record-the-payment")}</Submit>
-            </Form>
+        <Form action=RecordPayment::PATH>
+            {named} <Select name="method" label=t!("paid-by") options=methods />
+            <Field
+                name="amount"
+                label=t!("amount-received")
+                hint=t!("in-rupees-a-part-payment-is-fine")
+                inputmode="decimal"
+                value=amount
+            /> <Field name="reference" label=t!("reference") hint=t!("only-cash-needs-none") />
+            <Field
+                name="received_on"
+                label=t!("received-on-optional")
+                hint=t!("today-if-left-blank")
+                kind="date"
+            /> <Submit>{t!("record-the-payment")}</Submit>
+        </Form>
     }
     .into_any()
 }
@@ -100,9 +127,18 @@ fn write_off_form(account: &Account, due: Money) -> AnyView {
         <Disclosure summary="Write off a debt" open=was_refused(WriteOff::PATH)>
             <Form action=WriteOff::PATH>
                 {named}
-                <Field name="amount" label="Amount to write off" hint="In rupees. It is no discount: if the cost falls, it is taken back first" inputmode="decimal" value=rupees_as_typed(due) />
-                <TextArea name="reason" label="Why it is written off" hint="The member can read this" />
-                <Submit class="button button-danger">"Write it off"</Submit>
+                <Field
+                    name="amount"
+                    label="Amount to write off"
+                    hint="In rupees. It is no discount: if the cost falls, it is taken back first"
+                    inputmode="decimal"
+                    value=rupees_as_typed(due)
+                />
+                <TextArea
+                    name="reason"
+                    label="Why it is written off"
+                    hint="The member can read this"
+                /> <Submit class="button button-danger">"Write it off"</Submit>
             </Form>
         </Disclosure>
     }
@@ -128,9 +164,17 @@ fn reversal_form(account: &Account, entries: &[Entry]) -> Option<AnyView> {
             <Disclosure summary="Reverse an entry" open=was_refused(ReverseEntry::PATH)>
                 <Form action=ReverseEntry::PATH>
                     {named}
-                    <Select name="entry_id:id" label="Entry to reverse" blank=t!("choose") options=choices />
-                    <TextArea name="reason" label="Why it is reversed" hint="A bounced cheque or a chargeback, say. No money is sent. The member can read this" />
-                    <Submit class="button button-danger">"Reverse it"</Submit>
+                    <Select
+                        name="entry_id:id"
+                        label="Entry to reverse"
+                        blank=t!("choose")
+                        options=choices
+                    />
+                    <TextArea
+                        name="reason"
+                        label="Why it is reversed"
+                        hint="A bounced cheque or a chargeback, say. No money is sent. The member can read this"
+                    /> <Submit class="button button-danger">"Reverse it"</Submit>
                 </Form>
             </Disclosure>
         }
@@ -155,8 +199,9 @@ fn payout_card(account: &Account, entries: &[Entry], due: Money) -> Option<AnyVi
                 {debt}
                 <Form action=MarkPayoutsMade::PATH>
                     {named}{hidden("entry_ids", &ids)}
-                    <p>{format!("{reason} Pay the member {amount} yourself, then record it here.")}</p>
-                    <Field name="reference" label="Reference of the payout" />
+                    <p>
+                        {format!("{reason} Pay the member {amount} yourself, then record it here.")}
+                    </p> <Field name="reference" label="Reference of the payout" />
                     <Submit>{format!("Mark {amount} as paid out")}</Submit>
                 </Form>
             </Card>

@@ -27,9 +27,15 @@ pub fn counter(
             receipt_number = entry.receipt_number.as_ref()?,
             amount = rupees(entry.amount)
         );
-        Some(
-            view! { <a href=format!("{url}/receipts/{}", entry.id) target="_blank" class="button button-quiet">{words}</a> },
-        )
+        Some(view! {
+            <a
+                href=format!("{url}/receipts/{}", entry.id)
+                target="_blank"
+                class="button button-quiet"
+            >
+                {words}
+            </a>
+        })
     };
     let receipts: Vec<_> = latest
         .iter()
@@ -37,13 +43,33 @@ pub fn counter(
         .filter_map(receipt)
         .collect();
     view! {
-        {form.map(|form| view! { <Card title=t!("take-the-payment")>{upi.map(|code| view! { <Disclosure summary=t!("show-the-upi-code")>{code}</Disclosure> })}{form}</Card> })}
+        {form
+            .map(|form| {
+                view! {
+                    <Card title=t!(
+                        "take-the-payment"
+                    )>
+                        {upi
+                            .map(|code| {
+                                view! {
+                                    <Disclosure summary=t!("show-the-upi-code")>{code}</Disclosure>
+                                }
+                            })}{form}
+                    </Card>
+                }
+            })}
         <Card title=t!("for-the-member-to-take-home")>
-            <a href=format!("{url}/form.pdf") target="_blank" class="button button-quiet">{t!("print-the-enrolment-form")}</a>
+            <a href=format!("{url}/form.pdf") target="_blank" class="button button-quiet">
+                {t!("print-the-enrolment-form")}
+            </a>
             {receipts}
         </Card>
         {handover_card(visit)}
-        <div><a href=DESK class=if is_paid { "button" } else { "button button-quiet" }>{t!("back-to-the-desk")}</a></div>
+        <div>
+            <a href=DESK class=if is_paid { "button" } else { "button button-quiet" }>
+                {t!("back-to-the-desk")}
+            </a>
+        </div>
     }
     .into_any()
 }

@@ -24,9 +24,18 @@ pub fn entry_table(
     };
     let row = |entry: &Entry| {
         let action = match entry.state {
-            _ if entry.receipt_number.is_some() => view! { <a href=format!("{policy_url}/receipts/{}", entry.id) download>{t!("receipt")}</a> }.into_any(),
-            _ if entry.url.is_some() => view! { <a href=format!("/paid/{}", entry.id)>{t!("check-again")}</a> }.into_any(),
-            EntryState::Pending if entry.kind == EntryKind::Payment => retry_button(entry.id, t!("check-again")),
+            _ if entry.receipt_number.is_some() => view! {
+                <a href=format!("{policy_url}/receipts/{}", entry.id) download>
+                    {t!("receipt")}
+                </a>
+            }
+            .into_any(),
+            _ if entry.url.is_some() => {
+                view! { <a href=format!("/paid/{}", entry.id)>{t!("check-again")}</a> }.into_any()
+            }
+            EntryState::Pending if entry.kind == EntryKind::Payment => {
+                retry_button(entry.id, t!("check-again"))
+            }
             EntryState::Failed if can_retry(entry) => retry_button(entry.id, t!("try-again")),
             _ => ().into_any(),
         };
@@ -40,7 +49,10 @@ pub fn entry_table(
             entry.is_test.then(|| t!("test-no-money-moved")),
         ];
         let details = details.into_iter().flatten().collect::<Vec<&str>>().join(" · ");
-        let what = view! { {purpose(account, entry)}<span class="hint block">{details}</span> };
+        let what = view! {
+            {purpose(account, entry)}
+            <span class="hint block">{details}</span>
+        };
         [what.into_any(), state(entry), exact_rupees(effect_on(account, entry)).into_any(), action]
     };
     (!entries.is_empty()).then(|| {

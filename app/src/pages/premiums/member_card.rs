@@ -29,7 +29,16 @@ pub fn member_card(
         return None;
     }
     let pay_page = |class: &'static str, words: String| {
-        Some(view! { <div><a href=format!("{url}/pay") class=class>{words}</a></div> }.into_any())
+        Some(
+            view! {
+                <div>
+                    <a href=format!("{url}/pay") class=class>
+                        {words}
+                    </a>
+                </div>
+            }
+            .into_any(),
+        )
     };
     let awaits_check = account.is_reported_as_paid(payable);
     let from_wallet =
@@ -56,9 +65,12 @@ pub fn member_card(
         (headline(account, &balance, clock), entry_table(account, latest, &url, clock));
     Some(
         view! {
-            <Card title=t!("payments")>
-                {sum}{warning}{from_wallet}{onward}{entries}
-                <p><a href=format!("{url}/account")>{t!("see-the-statement")}</a></p>
+            <Card title=t!(
+                "payments"
+            )>
+                {sum}{warning}{from_wallet}{onward}{entries} <p>
+                    <a href=format!("{url}/account")>{t!("see-the-statement")}</a>
+                </p>
             </Card>
             {here}
         }
@@ -107,5 +119,11 @@ pub fn headline(account: &Account, balance: &AccountBalance, clock: &Clock) -> A
                 .map(|day| t!("the-next-premium-falls-due-on-date", date = written(day))),
         ),
     };
-    view! { <div><p class="text-xl font-semibold">{sum}</p>{note.map(|note| view! { <p class="hint">{note}</p> })}</div> }.into_any()
+    view! {
+        <div>
+            <p class="text-xl font-semibold">{sum}</p>
+            {note.map(|note| view! { <p class="hint">{note}</p> })}
+        </div>
+    }
+    .into_any()
 }

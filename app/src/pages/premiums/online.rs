@@ -58,15 +58,25 @@ pub async fn come_back(visit: Visit) -> Answer {
         (t!("not-confirmed-yet"), t!("razorpay-has-not-confirmed-a-payment"))
     };
     Ok(Screen::narrow(title, move || {
-        let again = (!is_paid && may_be_paid).then(|| view! { <a href=visit.uri.path().to_owned() class="button button-quiet">{t!("check-again")}</a> });
-        let onward = match policy_id {
-            Some(id) => {
-                view! { <a href=format!("/my/policies/{id}") class="button">{t!("see-your-policy")}</a> }
-                    .into_any()
+        let again = (!is_paid && may_be_paid).then(|| {
+            view! {
+                <a href=visit.uri.path().to_owned() class="button button-quiet">
+                    {t!("check-again")}
+                </a>
             }
-            None => view! { <p>{t!("you-can-close-this-page")}</p> }
-                .into_any(),
+        });
+        let onward = match policy_id {
+            Some(id) => view! {
+                <a href=format!("/my/policies/{id}") class="button">
+                    {t!("see-your-policy")}
+                </a>
+            }
+            .into_any(),
+            None => view! { <p>{t!("you-can-close-this-page")}</p> }.into_any(),
         };
-        view! { <Heading title lead /><div class="flex flex-wrap items-center gap-3">{onward}{again}</div> }
+        view! {
+            <Heading title lead />
+            <div class="flex flex-wrap items-center gap-3">{onward}{again}</div>
+        }
     }))
 }

@@ -57,7 +57,11 @@ impl Bill {
                 headline(account, &balance, clock),
                 counter(visit, account, &self.latest, payable, upi),
             );
-            return view! { <div class="card">{sum}</div>{counter} }.into_any();
+            return view! {
+                <div class="card">{sum}</div>
+                {counter}
+            }
+            .into_any();
         }
         let from_wallet = wallet_way(account, wallet, &ways.organisation, clock);
         let has_a_way = from_wallet.is_some() || ways.is_online || ways.organisation.takes_money();
@@ -74,24 +78,35 @@ impl Bill {
         let warning = turned_down(&self.latest).filter(|_| payable > 0);
         let offered = if account.is_reported_as_paid(payable) {
             view! {
-                <Disclosure summary=t!("report-another-payment") open=was_refused(ReportPayment::PATH)>
-                    {from_wallet}{others}
+                <Disclosure
+                    summary=t!("report-another-payment")
+                    open=was_refused(ReportPayment::PATH)
+                >
+                    {from_wallet}
+                    {others}
                 </Disclosure>
             }
             .into_any()
         } else {
             (from_wallet, others).into_any()
         };
-        view! { <div class="card grid gap-3">{sum}{warning}{promise}{advice}</div>{offered} }
-            .into_any()
+        view! {
+            <div class="card grid gap-3">{sum}{warning}{promise}{advice}</div>
+            {offered}
+        }
+        .into_any()
     }
 }
 
 /// A card for each way but the wallet.
 pub fn other_ways(account: &Account, payable: Money, ways: &Ways) -> AnyView {
-    let in_person = (ways.organisation.counter_instructions.clone()).map(
-        |place| view! { <Card title=t!("in-person")><p class="whitespace-pre-line">{place}</p></Card> },
-    );
+    let in_person = (ways.organisation.counter_instructions.clone()).map(|place| {
+        view! {
+            <Card title=t!("in-person")>
+                <p class="whitespace-pre-line">{place}</p>
+            </Card>
+        }
+    });
     (
         ways.is_online.then(|| online_way(account, payable)).flatten(),
         transfer_ways(account, payable, &ways.organisation),
@@ -114,7 +129,11 @@ pub async fn page(visit: Visit) -> Answer {
     let bill = Bill::load(&visit).await?;
     Ok(Screen::narrow(t!("pay"), move || {
         view! {
-            <Heading title=t!("pay") lead=bill.policy.benefit_name.clone() back=(bill.policy_url(), t!("back-to-the-policy")) />
+            <Heading
+                title=t!("pay")
+                lead=bill.policy.benefit_name.clone()
+                back=(bill.policy_url(), t!("back-to-the-policy"))
+            />
             {bill.view(&visit)}
         }
     }))
@@ -147,7 +166,11 @@ pub async fn confirmation(visit: Visit) -> Answer {
                     <li>{t!("the-insurer-accepts-the-application")}</li>
                 </ol>
             </Card>
-            <div><a href=href class="button button-quiet">{t!("see-your-policy")}</a></div>
+            <div>
+                <a href=href class="button button-quiet">
+                    {t!("see-your-policy")}
+                </a>
+            </div>
         }
     }))
 }

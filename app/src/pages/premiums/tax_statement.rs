@@ -14,8 +14,12 @@ pub async fn page(visit: Visit) -> Answer {
             let href = format!("/my/tax-statement/download?year={}", year.0);
             [
                 year.days().written().into_any(),
-                view! { <a href=href download>{t!("download-year-pdf", year = year.written())}</a> }
-                    .into_any(),
+                view! {
+                    <a href=href download>
+                        {t!("download-year-pdf", year = year.written())}
+                    </a>
+                }
+                .into_any(),
             ]
         };
         let list = match years.as_slice() {
@@ -23,7 +27,11 @@ pub async fn page(visit: Visit) -> Answer {
             years => table([left(t!("tax-year")), right(t!("statement"))], years.iter().map(row)),
         };
         view! {
-            <Heading title=t!("statement-for-your-tax-return") lead=t!("the-health-premiums-that-you-paid") back=("/my".to_owned(), t!("overview")) />
+            <Heading
+                title=t!("statement-for-your-tax-return")
+                lead=t!("the-health-premiums-that-you-paid")
+                back=("/my".to_owned(), t!("overview"))
+            />
             <div class="card">{list}</div>
         }
     }))

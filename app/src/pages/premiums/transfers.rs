@@ -44,8 +44,11 @@ pub fn transfer_ways(
         view! {
             <Card title>
                 <h3 class="font-semibold">{t!("step-1-send-amount", amount = rupees(payable))}</h3>
-                {upi}{bank}
-                <h3 class="border-t border-line pt-4 font-semibold">{t!("step-2-tell-us-that-you-have-paid")}</h3>
+                {upi}
+                {bank}
+                <h3 class="border-t border-line pt-4 font-semibold">
+                    {t!("step-2-tell-us-that-you-have-paid")}
+                </h3>
                 {form}
             </Card>
         }
@@ -61,12 +64,13 @@ pub fn upi_code(account: &Account, payable: Money, organisation: &Organisation) 
     Some(
         view! {
             <div class="flex flex-wrap items-center gap-4">
-                {qr_code(&link, label)}
-                <div class="grid min-w-48 flex-1 justify-items-start gap-2">
+                {qr_code(&link, label)} <div class="grid min-w-48 flex-1 justify-items-start gap-2">
                     <p>{t!("scan-it-with-any-upi-app")}</p>
                     <code class="font-semibold select-all">{address.clone()}</code>
                     {copy_button(address)}
-                    <a href=link class="button button-quiet">{t!("open-your-upi-app")}</a>
+                    <a href=link class="button button-quiet">
+                        {t!("open-your-upi-app")}
+                    </a>
                     <p class="hint">{t!("that-works-on-a-phone")}</p>
                 </div>
             </div>
@@ -103,13 +107,18 @@ fn report_form(account: &Account, payable: Money, methods: &[PaymentMethod]) -> 
         <Form action=ReportPayment::PATH>
             {named}
             {if choices.len() > 1 {
-                view! { <Choices name="method" label=t!("paid-by") options=choices value=first /> }.into_any()
+                view! { <Choices name="method" label=t!("paid-by") options=choices value=first /> }
+                    .into_any()
             } else {
                 hidden("method", first).into_any()
-            }}
-            <Field name="reference" label=t!("reference") hint />
-            <Field name="amount" label=t!("amount-paid") hint=t!("in-rupees") inputmode="decimal" value=rupees_as_typed(payable) />
-            <Submit>{t!("report-the-payment")}</Submit>
+            }} <Field name="reference" label=t!("reference") hint />
+            <Field
+                name="amount"
+                label=t!("amount-paid")
+                hint=t!("in-rupees")
+                inputmode="decimal"
+                value=rupees_as_typed(payable)
+            /> <Submit>{t!("report-the-payment")}</Submit>
         </Form>
     }
     .into_any()

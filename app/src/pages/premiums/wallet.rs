@@ -38,7 +38,18 @@ pub fn wallet_way(
         }
         Balance::Known(held) => {
             let short = (payable > held).then(|| shortfall(payable, held, organisation));
-            Some(view! { <p>{with_part(t!("your-health-wallet-has-amount", amount = PART), view! { <strong>{rupees(held)}</strong> })}</p>{short} }.into_any())
+            Some(
+                view! {
+                    <p>
+                        {with_part(
+                            t!("your-health-wallet-has-amount", amount = PART),
+                            view! { <strong>{rupees(held)}</strong> },
+                        )}
+                    </p>
+                    {short}
+                }
+                .into_any(),
+            )
         }
     };
     let pay = (payable > 0 && note.is_some())
@@ -56,29 +67,53 @@ fn shortfall(payable: Money, held: Money, organisation: &Organisation) -> AnyVie
         .top_up_instructions
         .clone()
         .map(|how| view! { <p class="whitespace-pre-line">{how}</p> });
-    let link = organisation
-        .top_up_url
-        .clone()
-        .map(|href| view! { <p><a href=href rel="noreferrer">{t!("top-up-your-wallet")}</a></p> });
-    view! { <div class="callout callout-warning grid gap-2"><p>{words}</p>{how}{link}</div> }
-        .into_any()
+    let link = organisation.top_up_url.clone().map(|href| {
+        view! {
+            <p>
+                <a href=href rel="noreferrer">
+                    {t!("top-up-your-wallet")}
+                </a>
+            </p>
+        }
+    });
+    view! {
+        <div class="callout callout-warning grid gap-2">
+            <p>{words}</p>
+            {how}
+            {link}
+        </div>
+    }
+    .into_any()
 }
 
 pub fn pay_button(account: &Account, amount: Money, words: String) -> AnyView {
     let named = identity(account);
-    view! { <Form action=PayDue::PATH>{named}{hidden("amount", &amount)}<Submit>{words}</Submit></Form> }.into_any()
+    view! {
+        <Form action=PayDue::PATH>{named}{hidden("amount", &amount)}<Submit>{words}</Submit></Form>
+    }
+    .into_any()
 }
 
 fn daily_choices(account: &Account, balance: &AccountBalance, clock: &Clock) -> Option<AnyView> {
     let (rate, today) = (rupees(account.cover.rate.daily), clock.today());
     let switch = |enabled: bool, words: &'static str| {
         let named = identity(account);
-        view! { <Form action=SwitchAutopay::PATH>{named}{hidden("enabled", &enabled)}<Submit class="button button-quiet">{words}</Submit></Form> }
+        view! {
+            <Form action=SwitchAutopay::PATH>
+                {named}{hidden("enabled", &enabled)}
+                <Submit class="button button-quiet">{words}</Submit>
+            </Form>
+        }
     };
     if account.autopay {
         let words = t!("autopay-is-on-it-takes", rate = rate);
-        return (balance.unpaid_amount() > 0)
-            .then(|| view! { <p>{words}</p>{switch(false, t!("switch-autopay-off"))} }.into_any());
+        return (balance.unpaid_amount() > 0).then(|| {
+            view! {
+                <p>{words}</p>
+                {switch(false, t!("switch-autopay-off"))}
+            }
+            .into_any()
+        });
     }
     let mut automatic = account.clone();
     automatic.set_autopay(true).ok()?;
@@ -86,7 +121,10 @@ fn daily_choices(account: &Account, balance: &AccountBalance, clock: &Clock) -> 
     let at_once = (by_day.due_amount > 0)
         .then(|| t!("it-starts-with-the-amount-that-is-due", amount = rupees(by_day.due_amount)));
     let offer = sentences([Some(t!("autopay-takes-rate-from-your-wallet", rate = rate)), at_once]);
-    let offer = view! { <p>{offer}</p>{switch(true, t!("switch-autopay-on"))} };
+    let offer = view! {
+        <p>{offer}</p>
+        {switch(true, t!("switch-autopay-on"))}
+    };
     if account.chosen_period().is_some() {
         return (by_day.unpaid_amount() > 0).then(|| offer.into_any());
     }
@@ -108,18 +146,38 @@ fn daily_choices(account: &Account, balance: &AccountBalance, clock: &Clock) -> 
         .ok()
         .filter(|_| account.cover.covers(today));
     let entity = BenefitEntityId { policy_id: account.policy_id };
-    let one_day = one_day.map(|debit| view! {
-        <Form action=PayPremium::PATH>
-            {hidden("benefit_entity_id", &entity)}{hidden("premium_period", &debit.period)}{hidden("for_date", &debit.for_date)}
-            <Submit class="button button-quiet">{t!("pay-amount-for-today-only", amount = rupees(debit.amount))}</Submit>
-        </Form>
+    let one_day = one_day.map(|debit| {
+        view! {
+            <Form action=PayPremium::PATH>
+                {hidden("benefit_entity_id", &entity)}{hidden("premium_period", &debit.period)}
+                {hidden("for_date", &debit.for_date)}
+                <Submit class="button button-quiet">
+                    {t!("pay-amount-for-today-only", amount = rupees(debit.amount))}
+                </Submit>
+            </Form>
+        }
     });
-    Some(view! { <Disclosure summary=t!("pay-by-the-day-instead")><p>{terms}" "{commitment}</p>{offer}{one_day}</Disclosure> }.into_any())
+    Some(
+        view! {
+            <Disclosure summary=t!("pay-by-the-day-instead")>
+                <p>{terms}" "{commitment}</p>
+                {offer}
+                {one_day}
+            </Disclosure>
+        }
+        .into_any(),
+    )
 }
 
 pub fn retry_button(order_id: EntryId, words: &'static str) -> AnyView {
     let here = Visit::current().map(|visit| visit.path_and_query().to_owned()).unwrap_or_default();
-    view! { <Form action=RetryPayment::PATH>{hidden("order_id", &order_id)}{hidden("next", &here)}<button class="link-button text-left">{words}</button></Form> }.into_any()
+    view! {
+        <Form action=RetryPayment::PATH>
+            {hidden("order_id", &order_id)}{hidden("next", &here)}
+            <button class="link-button text-left">{words}</button>
+        </Form>
+    }
+    .into_any()
 }
 
 fn report(

@@ -42,7 +42,14 @@ pub async fn studios(visit: Visit) -> Answer {
     Ok(Screen::wide(t!("rent-a-studio"), move || {
         view! {
             <Heading title=t!("rent-a-studio") lead=t!("a-studio-that-is-yours-alone") />
-            {rents_already.then(|| view! { <p><a href="/my">{t!("what-you-rent-already-is-on-your-overview")}</a></p> })}
+            {rents_already
+                .then(|| {
+                    view! {
+                        <p>
+                            <a href="/my">{t!("what-you-rent-already-is-on-your-overview")}</a>
+                        </p>
+                    }
+                })}
             {places.is_empty().then(|| empty(why_none))}
             {studio_cards(places)}
         }
@@ -61,7 +68,14 @@ pub fn studio_cards(places: Vec<(Location, Vec<Studio>)>) -> AnyView {
             location.requires_insurance().then_some(t!("insurance-is-required-here")),
             table([left(t!("studio")), right(t!("a-month"))], free.into_iter().map(row)),
         );
-        view! { <Card title=location.name><p class="hint whitespace-pre-line">{location.address}<span class="block">{insurance}</span></p>{rows}</Card> }
+        view! {
+            <Card title=location.name>
+                <p class="hint whitespace-pre-line">
+                    {location.address}<span class="block">{insurance}</span>
+                </p>
+                {rows}
+            </Card>
+        }
     };
     view! { <div class="grid gap-5 md:grid-cols-2">{places.into_iter().map(card).collect_view()}</div> }.into_any()
 }
@@ -143,10 +157,22 @@ async fn page(visit: Visit, mut input: CheckoutInput, token: Option<String>) -> 
                 <Form action class="choosing split">
                     {subject}
                     <div class="card grid gap-5">
-                        {(!is_invited).then(|| view! { <Field name="startDate" label=t!("start-date") kind="date" value=start /> })}
+                        {(!is_invited)
+                            .then(|| {
+                                view! {
+                                    <Field
+                                        name="startDate"
+                                        label=t!("start-date")
+                                        kind="date"
+                                        value=start
+                                    />
+                                }
+                            })}
                         {is_invited.then(|| view! { <p>{t!("your-studio-stays-yours")}</p> })}
                         <InsuranceSelector location prices=tiers value=chosen offers_none=true />
-                        <div class="until-hydrated"><button class="button button-quiet">{t!("update-the-total")}</button></div>
+                        <div class="until-hydrated">
+                            <button class="button button-quiet">{t!("update-the-total")}</button>
+                        </div>
                     </div>
                     {total}
                 </Form>
@@ -206,7 +232,14 @@ fn summary(preview: CheckoutPreview, path: &str, choice: &Choice) -> AnyView {
             <h2>{t!("your-total")}</h2>
             {sums}
             <p>{when}</p>
-            <button class="button" formaction=format!("{path}?{shown}") name="shown" value=shown.clone()>{t!("continue-to-payment")}</button>
+            <button
+                class="button"
+                formaction=format!("{path}?{shown}")
+                name="shown"
+                value=shown.clone()
+            >
+                {t!("continue-to-payment")}
+            </button>
             <p class="hint">{t!("you-give-your-card-to-stripe")}</p>
         </div>
     }

@@ -21,15 +21,19 @@ pub fn ending(lockout: &Reservation, side: Side, is_admin: bool, clock: &Clock) 
         (hidden("reservation_id", &lockout.id), hidden("next", &rental_url(side, lockout.id)));
     Some(match (lockout.status, &lockout.last_known) {
         (LockoutStatus::Checkout, _) => view! {
-            <Form action=EndLockout::PATH>{subject}{hidden("timing", &Timing::Immediate)}<Submit class="button button-quiet">{t!("give-up-this-studio")}</Submit></Form>
+            <Form action=EndLockout::PATH>
+                {subject}{hidden("timing", &Timing::Immediate)}
+                <Submit class="button button-quiet">{t!("give-up-this-studio")}</Submit>
+            </Form>
         }
         .into_any(),
         (LockoutStatus::Active, _) if lockout.is_unknown_to_stripe => is_admin.then(|| view! {
             <Disclosure summary=t!("end-this-rental")>
                 <Form action=EndLockout::PATH>
                     {subject}{hidden("timing", &Timing::Immediate)}
-                    <p>"First check that the server has the right Stripe key. This ends the rental and its cover here only: a subscription in another Stripe account would go on charging."</p>
-                    <Submit class="button button-danger">{t!("end-the-rental")}</Submit>
+                    <p>
+                        "First check that the server has the right Stripe key. This ends the rental and its cover here only: a subscription in another Stripe account would go on charging."
+                    </p> <Submit class="button button-danger">{t!("end-the-rental")}</Submit>
                 </Form>
             </Disclosure>
         })?.into_any(),
@@ -42,14 +46,25 @@ pub fn ending(lockout: &Reservation, side: Side, is_admin: bool, clock: &Clock) 
                 <Disclosure summary=t!("end-this-rental")>
                     <Form action=EndLockout::PATH>
                         {subject}
-                        <Choices name="timing" label=t!("when-should-it-end") hint=t!("any-insurance-ends-with-it") stacked=true options=timings value=Timing::NextCycle.as_str() />
-                        <Submit class="button button-danger">{t!("end-the-rental")}</Submit>
+                        <Choices
+                            name="timing"
+                            label=t!("when-should-it-end")
+                            hint=t!("any-insurance-ends-with-it")
+                            stacked=true
+                            options=timings
+                            value=Timing::NextCycle.as_str()
+                        /> <Submit class="button button-danger">{t!("end-the-rental")}</Submit>
                     </Form>
                 </Disclosure>
             }
             .into_any()
         }
-        (LockoutStatus::Active, _) => view! { <Form action=ResumeLockout::PATH>{subject}<Submit class="button button-quiet">{t!("keep-the-rental-after-all")}</Submit></Form> }.into_any(),
+        (LockoutStatus::Active, _) => view! {
+            <Form action=ResumeLockout::PATH>
+                {subject}
+                <Submit class="button button-quiet">{t!("keep-the-rental-after-all")}</Submit>
+            </Form>
+        }.into_any(),
         _ => return None,
     })
 }
@@ -91,7 +106,9 @@ pub fn release(lockout: &Reservation) -> AnyView {
     view! {
         <Form action=ReleaseStudio::PATH class="callout callout-warning grid gap-3">
             {hidden("reservation_id", &id)}
-            <p>"This rental ended at Stripe, so the tenant may still be in the studio. It stays off sale until you release it. If they are staying, release it and then invite them from the location’s page."</p>
+            <p>
+                "This rental ended at Stripe, so the tenant may still be in the studio. It stays off sale until you release it. If they are staying, release it and then invite them from the location’s page."
+            </p>
             <Submit>"Release the studio"</Submit>
         </Form>
     }

@@ -33,7 +33,12 @@ pub fn can_change(lockout: &Reservation, side: Side) -> bool {
 
 /// A member can add insurance, but not change it.
 pub fn ask_the_staff(lockout: &Reservation) -> AnyView {
-    view! { <p class="hint">{t!("to-change-or-remove-this-insurance", name = lockout.location.name)}{how_to_reach()}</p> }.into_any()
+    view! {
+        <p class="hint">
+            {t!("to-change-or-remove-this-insurance", name = lockout.location.name)}{how_to_reach()}
+        </p>
+    }
+    .into_any()
 }
 
 pub async fn page(visit: Visit, side: Side) -> Answer {
@@ -68,7 +73,11 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
             quote.map(|quote| confirmation(&lockout, side, &clock, &input, tier, quote))
         });
         view! {
-            <Heading title=title_for(&lockout) lead back=(rental_url(side, id), t!("back-to-the-studio")) />
+            <Heading
+                title=title_for(&lockout)
+                lead
+                back=(rental_url(side, id), t!("back-to-the-studio"))
+            />
             <div class="card">{chooser(&lockout, side, &clock, tiers, &input, outcome)}</div>
         }
     }))
@@ -116,12 +125,20 @@ pub fn chooser(
         (lockout.location.clone(), lockout.insurance_price_id.is_some());
     location.insurance_mandatory &= !lockout.has_own_cover();
     // Where insurance has been withdrawn the selector is hidden, but what is left can still be removed.
-    let only_removal = (!location.insurance_available).then(|| view! { <input type="hidden" name="insurancePriceId" value=NO_INSURANCE /><p>"This location no longer offers insurance, so it can only be removed."</p> });
+    let only_removal = (!location.insurance_available).then(|| {
+        view! {
+            <input type="hidden" name="insurancePriceId" value=NO_INSURANCE />
+            <p>"This location no longer offers insurance, so it can only be removed."</p>
+        }
+    });
     let prompt =
         || Ok(view! { <p class="hint">{t!("choose-a-level-of-cover-to-see")}</p> }.into_any());
     view! {
         <div class="grid gap-5">
-            <Choosing action=format!("{}/insurance", rental_url(side, lockout.id)) button=t!("see-the-cost")>
+            <Choosing
+                action=format!("{}/insurance", rental_url(side, lockout.id))
+                button=t!("see-the-cost")
+            >
                 <InsuranceSelector location prices=tiers value=chosen offers_none />
                 {only_removal}
                 <Choices name="timing" label=t!("when") stacked=true options=timings value=timing />
@@ -167,7 +184,10 @@ fn confirmation(
     let (id, change) =
         (lockout.id, InsuranceInput { quote_id: Some(quote.quote_id.clone()), ..input.clone() });
     view! {
-        <Form action=if side == Side::Staff { UpdateInsurance::PATH } else { AddInsurance::PATH } class="grid gap-4 rounded-xl bg-accent-soft p-5">
+        <Form
+            action=if side == Side::Staff { UpdateInsurance::PATH } else { AddInsurance::PATH }
+            class="grid gap-4 rounded-xl bg-accent-soft p-5"
+        >
             {hidden("reservation_id", &id)}
             {hidden("change", &change)}
             <p class="font-semibold">{effect}<span class="block font-normal">{level}</span></p>

@@ -27,7 +27,15 @@ pub fn overdue_notice(lockout: &Reservation, side: Side) -> Option<AnyView> {
             t!("pay-it-below")
         }
     };
-    Some(view! { <p class="callout callout-danger"><strong>{format!("{} ", t!("owed-is-overdue", owed = owed))}</strong>{advice}</p> }.into_any())
+    Some(
+        view! {
+            <p class="callout callout-danger">
+                <strong>{format!("{} ", t!("owed-is-overdue", owed = owed))}</strong>
+                {advice}
+            </p>
+        }
+        .into_any(),
+    )
 }
 
 /// `None` until the lockout has a subscription.
@@ -41,27 +49,61 @@ pub async fn card(
     let (services, lockout) = (services.clone(), lockout.clone());
     Ok(lockout.subscription_id.is_some().then_some(move || {
         let row = |invoice: LockoutInvoice| {
-            let at_stripe = services.studios().link_to_stripe("invoices", &invoice.id).filter(|_| side == Side::Staff);
+            let at_stripe = services
+                .studios()
+                .link_to_stripe("invoices", &invoice.id)
+                .filter(|_| side == Side::Staff);
             let day = local_day(&lockout, services.clock(), invoice.created_at);
             let actions = view! {
                 <div class="flex flex-wrap items-center gap-x-4">
-                    {(!lockout.is_unknown_to_stripe).then(|| opener(lockout.id, &invoice, side, &day))}
-                    {at_stripe.map(|href| view! { <a href=href rel="noreferrer">"At Stripe"</a> })}
+                    {(!lockout.is_unknown_to_stripe)
+                        .then(|| opener(lockout.id, &invoice, side, &day))}
+                    {at_stripe
+                        .map(|href| {
+                            view! {
+                                <a href=href rel="noreferrer">
+                                    "At Stripe"
+                                </a>
+                            }
+                        })}
                 </div>
             };
-            [day.into_any(), state(&invoice), money::exact(invoice.total_cents, &invoice.currency).into_any(), actions.into_any()]
+            [
+                day.into_any(),
+                state(&invoice),
+                money::exact(invoice.total_cents, &invoice.currency).into_any(),
+                actions.into_any(),
+            ]
         };
-        let show = |invoices: Vec<LockoutInvoice>| table([left(t!("date")), left(t!("state")), right(t!("total")), left(t!("invoice"))], invoices.into_iter().map(row));
+        let show = |invoices: Vec<LockoutInvoice>| {
+            table(
+                [left(t!("date")), left(t!("state")), right(t!("total")), left(t!("invoice"))],
+                invoices.into_iter().map(row),
+            )
+        };
         let older = (recent.len() > RECENT).then(|| show(recent.split_off(RECENT)));
         let listed = if recent.is_empty() { empty(t!("no-invoice-yet")) } else { show(recent) };
         let (id, has_portal) = (lockout.id, side == Side::Owner && !lockout.is_unknown_to_stripe);
         view! {
-            <Card title=t!("invoices")>
+            <Card title=t!(
+                "invoices"
+            )>
                 {listed}
-                {older.map(|older| view! { <Disclosure summary=t!("earlier-invoices")>{older}</Disclosure> })}
-                {has_portal.then(|| view! {
-                    <Form action=OpenBillingPortal::PATH>{hidden("reservation_id", &id)}<Submit class="button button-quiet">{t!("change-your-card")}</Submit></Form>
-                })}
+                {older
+                    .map(|older| {
+                        view! { <Disclosure summary=t!("earlier-invoices")>{older}</Disclosure> }
+                    })}
+                {has_portal
+                    .then(|| {
+                        view! {
+                            <Form action=OpenBillingPortal::PATH>
+                                {hidden("reservation_id", &id)}
+                                <Submit class="button button-quiet">
+                                    {t!("change-your-card")}
+                                </Submit>
+                            </Form>
+                        }
+                    })}
             </Card>
         }
         .into_any()
@@ -89,7 +131,11 @@ fn state(invoice: &LockoutInvoice) -> AnyView {
         (_, refunded @ Money(1..)) => Some(t!("amount-refunded", amount = amount(refunded))),
         _ => None,
     };
-    view! { {badge(tone, words)}{detail.map(|detail| view! { <span class="hint block">{detail}</span> })} }.into_any()
+    view! {
+        {badge(tone, words)}
+        {detail.map(|detail| view! { <span class="hint block">{detail}</span> })}
+    }
+    .into_any()
 }
 
 fn opener(
@@ -107,7 +153,8 @@ fn opener(
     let (id, which) = (invoice.id.clone(), format!(", {}", t!("invoice-of-day", day = day)));
     let form = view! {
         <Form action id=id.clone() class="">
-            {hidden("reservation_id", &reservation_id)}{hidden("invoice_id", &id)}
+            {hidden("reservation_id", &reservation_id)}
+            {hidden("invoice_id", &id)}
             <button class=class>{words}<span class="sr-only">{which}</span></button>
         </Form>
     };

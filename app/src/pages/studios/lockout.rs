@@ -45,7 +45,17 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
         };
         let change = tiers.map(|tiers| {
             let content = chooser(&lockout, side, &clock, tiers, &InsuranceInput::default(), None);
-            view! { <div><DialogLink href=format!("{}/insurance", rental_url(side, id)) label=title_for(&lockout).to_owned() close=t!("close").to_owned()>{content}</DialogLink></div> }
+            view! {
+                <div>
+                    <DialogLink
+                        href=format!("{}/insurance", rental_url(side, id))
+                        label=title_for(&lockout).to_owned()
+                        close=t!("close").to_owned()
+                    >
+                        {content}
+                    </DialogLink>
+                </div>
+            }
         });
         let (state, insurance, billing) = (
             lockout_badge(&lockout, &clock),
@@ -66,25 +76,53 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
             if is_stale { t!("title-as-last-known", title = title) } else { title.to_owned() }
         };
         view! {
-            <Heading title=lockout.studio_name.clone() lead back>{state}</Heading>
-            {outage.is_some().then(|| view! {
-                <p class="callout callout-warning">{t!("stripe-cannot-be-reached-at-the-moment")}</p>
-            })}
+            <Heading title=lockout.studio_name.clone() lead back>
+                {state}
+            </Heading>
+            {outage
+                .is_some()
+                .then(|| {
+                    view! {
+                        <p class="callout callout-warning">
+                            {t!("stripe-cannot-be-reached-at-the-moment")}
+                        </p>
+                    }
+                })}
             {invoices::overdue_notice(&lockout, side)}
             {(side == Side::Staff && lockout.is_held).then(|| release(&lockout))}
             {notice(&lockout, side, &clock)}
             <div class="split">
                 <div class="stack">
-                    <Card title=titled(t!("billing"))>
+                    <Card title=titled(
+                        t!("billing"),
+                    )>
                         {billing}
-                        {at_stripe.map(|href| view! { <p><a href=href rel="noreferrer">"Open this subscription at Stripe"</a></p> })}
+                        {at_stripe
+                            .map(|href| {
+                                view! {
+                                    <p>
+                                        <a href=href rel="noreferrer">
+                                            "Open this subscription at Stripe"
+                                        </a>
+                                    </p>
+                                }
+                            })}
                     </Card>
                     {billed.map(|card| card())}
-                    {has_insurance_part.then(|| view! { <Card title=titled(t!("insurance"))>{insurance}{terms}{change}{advice}</Card> })}
+                    {has_insurance_part
+                        .then(|| {
+                            view! {
+                                <Card title=titled(
+                                    t!("insurance"),
+                                )>{insurance}{terms}{change}{advice}</Card>
+                            }
+                        })}
                     {own_policy}
                     {outage.is_none().then(|| ending(&lockout, side, is_admin, &clock))}
                 </div>
-                <Card title=t!("history")>{history_in(events, clock.in_zone(&lockout.location.time_zone))}</Card>
+                <Card title=t!(
+                    "history"
+                )>{history_in(events, clock.in_zone(&lockout.location.time_zone))}</Card>
             </div>
         }
     }))
@@ -96,7 +134,15 @@ fn notice(lockout: &Reservation, side: Side, clock: &Clock) -> Option<AnyView> {
     let words = match &lockout.checkout_url {
         Some(url) if side == Side::Owner => {
             let url = url.clone();
-            return Some(view! { <p class="callout callout-warning">{t!("this-studio-is-held-for-you-for-half")}" " <a href=url>{t!("go-on-to-payment")}</a></p> }.into_any());
+            return Some(
+                view! {
+                    <p class="callout callout-warning">
+                        {t!("this-studio-is-held-for-you-for-half")}" "
+                        <a href=url>{t!("go-on-to-payment")}</a>
+                    </p>
+                }
+                .into_any(),
+            );
         }
         _ if subscription.is_some() && lockout.is_unknown_to_stripe => {
             t!("stripe-does-not-know-this-subscription")

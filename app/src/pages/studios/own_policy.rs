@@ -23,10 +23,18 @@ pub fn card(lockout: &Reservation, side: Side) -> Option<AnyView> {
     }
     let shown = match &policy {
         Some(policy) => details(policy),
-        None => view! { <p class="hint">"If the tenant shows you a policy of their own, it counts in place of ours until it expires."</p> }.into_any(),
+        None => view! {
+            <p class="hint">
+                "If the tenant shows you a policy of their own, it counts in place of ours until it expires."
+            </p>
+        }.into_any(),
     };
     let has_both = can_record && lockout.has_own_cover() && lockout.insurance_price_id.is_some();
-    let advice = has_both.then(|| view! { <p class="hint">"Our insurance is still billed. Remove it under Change insurance if it is no longer wanted."</p> });
+    let advice = has_both.then(|| view! {
+        <p class="hint">
+            "Our insurance is still billed. Remove it under Change insurance if it is no longer wanted."
+        </p>
+    });
     let title =
         if side == Side::Staff { "The tenant’s own policy" } else { t!("your-own-policy") };
     Some(
@@ -46,7 +54,11 @@ fn details(policy: &OwnPolicy) -> AnyView {
         (t!("number"), Some(policy.number.clone())),
         (t!("last-day"), Some(written(policy.expires_on))),
     ]);
-    view! { <div>{badge(tone, policy.stage.label())}</div>{known} }.into_any()
+    view! {
+        <div>{badge(tone, policy.stage.label())}</div>
+        {known}
+    }
+    .into_any()
 }
 
 fn forms(id: ReservationId, policy: Option<OwnPolicy>) -> AnyView {
@@ -55,17 +67,31 @@ fn forms(id: ReservationId, policy: Option<OwnPolicy>) -> AnyView {
         .map(|kept| (kept.insurer, kept.number, kept.expires_on.to_string()))
         .unwrap_or_default();
     view! {
-        <Disclosure summary=if is_recorded { "Renew or remove it" } else { "Record their policy" } open=was_refused(RecordOwnPolicy::PATH)>
+        <Disclosure
+            summary=if is_recorded { "Renew or remove it" } else { "Record their policy" }
+            open=was_refused(RecordOwnPolicy::PATH)
+        >
             <Form action=RecordOwnPolicy::PATH>
                 {hidden("reservation_id", &id)}
                 <Field name="insurer" label=t!("insurer") value=insurer />
                 <Field name="number" label=t!("policy-number") value=number />
-                <Field name="expiresOn" label=t!("last-day") kind="date" hint="The tenant is reminded 30 days before. If our cover is off, it then shows under To do" value=expires_on />
-                <Submit class="button button-quiet">"Save policy"</Submit>
+                <Field
+                    name="expiresOn"
+                    label=t!("last-day")
+                    kind="date"
+                    hint="The tenant is reminded 30 days before. If our cover is off, it then shows under To do"
+                    value=expires_on
+                /> <Submit class="button button-quiet">"Save policy"</Submit>
             </Form>
-            {is_recorded.then(|| view! {
-                <Form action=RemoveOwnPolicy::PATH>{hidden("reservation_id", &id)}<Submit class="link-button">"Remove this policy"</Submit></Form>
-            })}
+            {is_recorded
+                .then(|| {
+                    view! {
+                        <Form action=RemoveOwnPolicy::PATH>
+                            {hidden("reservation_id", &id)}
+                            <Submit class="link-button">"Remove this policy"</Submit>
+                        </Form>
+                    }
+                })}
         </Disclosure>
     }
     .into_any()

@@ -38,47 +38,77 @@ pub fn access_card(user: &User, page: String) -> AnyView {
     };
     view! {
         <Card title="Access">
-            {(is_member && is_active).then(|| view! {
-                <Form action=CreateSignInLink::PATH>{hidden("user_id", &id)}<Submit class="button button-quiet">"Make a sign-in link"</Submit></Form>
-            })}
-            {is_member.then(|| view! {
-                <Disclosure summary="Link a health wallet" open=was_refused(LinkWallet::PATH)>
-                    <Form action=LinkWallet::PATH>
-                        {to_link}
-                        <Field name="account_id" label="Wallet account id" value=wallet />
-                        <Submit class="button button-quiet">"Link wallet"</Submit>
-                    </Form>
-                </Disclosure>
-            })}
-            {has_password.then(|| view! {
-                <Disclosure summary="Set a new password" open=was_refused("reset")>
-                    <Form action=UpdateAccount::PATH id="reset">
-                        {to_reset}
-                        <NewPassword name="password" label="New password" />
-                        <Submit class="button button-quiet">"Set password"</Submit>
-                    </Form>
-                </Disclosure>
-            })}
-            {has_password.then(|| view! {
-                <Disclosure summary="Correct the sign-in address" open=was_refused("address")>
-                    <Form action=UpdateAccount::PATH id="address">
-                        {to_move}
-                        <Field name="sign_in_email" label="New sign-in address" kind="email" hint="Be sure who is asking. They are signed out, and the old address is told" />
-                        <Submit class="button button-quiet">"Correct address"</Submit>
-                    </Form>
-                </Disclosure>
-            })}
-            {has_second_factor.then(|| view! {
-                <Disclosure summary="Turn off their two-step sign-in">
-                    <Form action=UpdateAccount::PATH id="second-factor">
-                        {to_strip}
-                        {hidden("remove_second_factor", &true)}
-                        <p>"For someone who has lost their phone and their recovery codes. Be sure who is asking."</p>
-                        <Submit class="button button-danger">"Turn it off"</Submit>
-                    </Form>
-                </Disclosure>
-            })}
-            <Disclosure summary=switch>
+            {(is_member && is_active)
+                .then(|| {
+                    view! {
+                        <Form action=CreateSignInLink::PATH>
+                            {hidden("user_id", &id)}
+                            <Submit class="button button-quiet">"Make a sign-in link"</Submit>
+                        </Form>
+                    }
+                })}
+            {is_member
+                .then(|| {
+                    view! {
+                        <Disclosure
+                            summary="Link a health wallet"
+                            open=was_refused(LinkWallet::PATH)
+                        >
+                            <Form action=LinkWallet::PATH>
+                                {to_link}
+                                <Field name="account_id" label="Wallet account id" value=wallet />
+                                <Submit class="button button-quiet">"Link wallet"</Submit>
+                            </Form>
+                        </Disclosure>
+                    }
+                })}
+            {has_password
+                .then(|| {
+                    view! {
+                        <Disclosure summary="Set a new password" open=was_refused("reset")>
+                            <Form action=UpdateAccount::PATH id="reset">
+                                {to_reset}
+                                <NewPassword name="password" label="New password" />
+                                <Submit class="button button-quiet">"Set password"</Submit>
+                            </Form>
+                        </Disclosure>
+                    }
+                })}
+            {has_password
+                .then(|| {
+                    view! {
+                        <Disclosure
+                            summary="Correct the sign-in address"
+                            open=was_refused("address")
+                        >
+                            <Form action=UpdateAccount::PATH id="address">
+                                {to_move}
+                                <Field
+                                    name="sign_in_email"
+                                    label="New sign-in address"
+                                    kind="email"
+                                    hint="Be sure who is asking. They are signed out, and the old address is told"
+                                />
+                                <Submit class="button button-quiet">"Correct address"</Submit>
+                            </Form>
+                        </Disclosure>
+                    }
+                })}
+            {has_second_factor
+                .then(|| {
+                    view! {
+                        <Disclosure summary="Turn off their two-step sign-in">
+                            <Form action=UpdateAccount::PATH id="second-factor">
+                                {to_strip}
+                                {hidden("remove_second_factor", &true)}
+                                <p>
+                                    "For someone who has lost their phone and their recovery codes. Be sure who is asking."
+                                </p>
+                                <Submit class="button button-danger">"Turn it off"</Submit>
+                            </Form>
+                        </Disclosure>
+                    }
+                })} <Disclosure summary=switch>
                 <Form action=UpdateAccount::PATH id="switch">
                     {to_switch}
                     {hidden("active", &!is_active)}

@@ -33,18 +33,34 @@ pub async fn list(visit: Visit) -> Answer {
         };
         view! {
             <Heading title="API keys" lead="Other apps use a key to reach the REST routes.">
-                <a href="/docs" class="button button-quiet">"API reference"</a>
+                <a href="/docs" class="button button-quiet">
+                    "API reference"
+                </a>
             </Heading>
             <div class="split">
-                <div class="card">{results(keys, "No keys yet. Create one for each app that needs access.", show)}</div>
+                <div class="card">
+                    {results(keys, "No keys yet. Create one for each app that needs access.", show)}
+                </div>
                 <div class="stack">
                     <Card title="New partner key">
                         <Form action=CreateApiKey::PATH id="partner">
                             {hidden("role", &KeyRole::Partner)}
-                            <Field name="name" label="Partner’s name" hint="A partner creates members and acts for them" />
-                            {(!earlier.is_empty()).then(|| view! {
-                                <Select name="succeeds:id" label="Takes over the members of" blank="No other key" options=earlier />
-                            })}
+                            <Field
+                                name="name"
+                                label="Partner’s name"
+                                hint="A partner creates members and acts for them"
+                            />
+                            {(!earlier.is_empty())
+                                .then(|| {
+                                    view! {
+                                        <Select
+                                            name="succeeds:id"
+                                            label="Takes over the members of"
+                                            blank="No other key"
+                                            options=earlier
+                                        />
+                                    }
+                                })}
                             <Submit class="button button-quiet">"Create partner key"</Submit>
                         </Form>
                     </Card>
@@ -52,14 +68,23 @@ pub async fn list(visit: Visit) -> Answer {
                         <Form action=CreateApiKey::PATH id="provider">
                             {hidden("role", &KeyRole::Provider)}
                             <Field name="name" label="Key’s name" />
-                            <Choices name="provider_ids[]" label="Acts for" stacked=true options=provider_options />
+                            <Choices
+                                name="provider_ids[]"
+                                label="Acts for"
+                                stacked=true
+                                options=provider_options
+                            />
                             <Submit class="button button-quiet">"Create provider key"</Submit>
                         </Form>
                     </Card>
                     <Card title="New admin key">
                         <Form action=CreateApiKey::PATH id="admin">
                             {hidden("role", &KeyRole::Admin)}
-                            <Field name="name" label="Script’s name" hint="It can do all that you can, in your name, with no second factor. It stops if your account is switched off" />
+                            <Field
+                                name="name"
+                                label="Script’s name"
+                                hint="It can do all that you can, in your name, with no second factor. It stops if your account is switched off"
+                            />
                             <Submit class="button button-quiet">"Create admin key"</Submit>
                         </Form>
                     </Card>
@@ -89,12 +114,18 @@ fn row(key: ApiKey, providers: &[Provider], admins: &[User]) -> [AnyView; 4] {
         Some(_) => badge(Tone::Neutral, "Revoked").into_any(),
         None => view! {
             <Disclosure summary="Revoke">
-                <Form action=RevokeApiKey::PATH>{hidden("key_id", &id)}<Submit class="button button-danger">"Revoke now"</Submit></Form>
+                <Form action=RevokeApiKey::PATH>
+                    {hidden("key_id", &id)}
+                    <Submit class="button button-danger">"Revoke now"</Submit>
+                </Form>
             </Disclosure>
         }
         .into_any(),
     };
-    let name = view! { <span class="font-medium">{key.name}</span><span class="hint block">{key.role.label()}</span> };
+    let name = view! {
+        <span class="font-medium">{key.name}</span>
+        <span class="hint block">{key.role.label()}</span>
+    };
     [name.into_any(), acts_for.into_any(), view! { <code>{key.hint}</code> }.into_any(), state]
 }
 

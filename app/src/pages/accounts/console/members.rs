@@ -54,9 +54,20 @@ pub async fn list(visit: Visit) -> Answer {
         view! {
             <Heading title="Members" />
             <Filters action="/console/members">
-                <Field name="q" label="Name, phone or email" kind="search" value=filter.q.unwrap_or_default() />
+                <Field
+                    name="q"
+                    label="Name, phone or email"
+                    kind="search"
+                    value=filter.q.unwrap_or_default()
+                />
             </Filters>
-            <div class="card">{results(members, "No member matches. Members appear here once they sign up, are enrolled, or come through a partner.", show)}</div>
+            <div class="card">
+                {results(
+                    members,
+                    "No member matches. Members appear here once they sign up, are enrolled, or come through a partner.",
+                    show,
+                )}
+            </div>
         }
     }))
 }
@@ -107,26 +118,47 @@ pub async fn one(visit: Visit) -> Answer {
             };
             policy_table(policies.into_iter().map(line).collect(), &clock)
         };
-        let family_links = (user.onboarded && user.erased_at.is_none()).then(|| view! {
-            <p class="flex flex-wrap gap-4"><a href=format!("{url}/family/new")>"Add a person"</a><a href=format!("{url}/death")>"Record a death"</a></p>
+        let family_links = (user.onboarded && user.erased_at.is_none()).then(|| {
+            view! {
+                <p class="flex flex-wrap gap-4">
+                    <a href=format!("{url}/family/new")>"Add a person"</a>
+                    <a href=format!("{url}/death")>"Record a death"</a>
+                </p>
+            }
         });
-        let state = (account_badge(&user), user.active.then(|| view! { <a href=serving_url(user.id, "/my") class="button button-quiet">"Act for this member"</a> }));
+        let state = (
+            account_badge(&user),
+            user.active.then(|| {
+                view! {
+                    <a href=serving_url(user.id, "/my") class="button button-quiet">
+                        "Act for this member"
+                    </a>
+                }
+            }),
+        );
         let (is_whole, data) =
             (user.erased_at.is_none(), super::personal_data::card(&user, &clock));
         let agent = agent_card(&user, &colleagues, &url);
         let edit = is_whole.then(|| format!("{url}/profile"));
         let rentals = (!rentals.is_empty()).then(|| lockout_table(&rentals, &clock));
         view! {
-            <Heading title=user.display_name() back=("/console/members".to_owned(), "Members")>{state}</Heading>
+            <Heading title=user.display_name() back=("/console/members".to_owned(), "Members")>
+                {state}
+            </Heading>
             {death.map(death_notice)}
             {has_policies_part.then(|| view! { <Card title="Policies">{policies}</Card> })}
             {rentals.map(|rentals| view! { <Card title="Studios">{rentals}</Card> })}
             <div class="split">
                 <div class="stack">
-                    <Card title="Details" change=edit>{details}</Card>
+                    <Card title="Details" change=edit>
+                        {details}
+                    </Card>
                     <Card title="Family">{family}{family_links}</Card>
                 </div>
-                <div class="stack">{is_whole.then(|| (agent, access_card(&user, url)))}{data}<Card title="History">{history(events)}</Card></div>
+                <div class="stack">
+                    {is_whole.then(|| (agent, access_card(&user, url)))}{data}
+                    <Card title="History">{history(events)}</Card>
+                </div>
             </div>
         }
     }))
@@ -137,7 +169,11 @@ pub async fn profile(visit: Visit) -> Answer {
     Ok(Screen::narrow("Change details", move || {
         let url = member_url(user.id);
         view! {
-            <Heading title="Change details" lead=user.display_name() back=(url.clone(), "Back to the member") />
+            <Heading
+                title="Change details"
+                lead=user.display_name()
+                back=(url.clone(), "Back to the member")
+            />
             {profile_form(user, url, "Save changes")}
         }
     }))

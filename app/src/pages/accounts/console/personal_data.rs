@@ -23,14 +23,26 @@ pub fn card(member: &User, clock: &Clock) -> AnyView {
         },
     );
     let erasure = match member.erased_at {
-        Some(time) => view! { <p>{format!("Erased on {}. A person named “Erased” and born on 1 Jan 1900 stands in for one who is gone. Any other name is kept for an issued policy, and goes when the years of retention are over.", clock.written(time))}</p> }.into_any(),
+        Some(time) => view! {
+            <p>
+                {format!(
+                    "Erased on {}. A person named “Erased” and born on 1 Jan 1900 stands in for one who is gone. Any other name is kept for an issued policy, and goes when the years of retention are over.",
+                    clock.written(time),
+                )}
+            </p>
+        }.into_any(),
         None => view! {
             <Disclosure summary="Erase this member" open=was_refused(EraseMember::PATH)>
                 <Form action=EraseMember::PATH>
                     {hidden("user_id", &id)}
-                    <p>"Their sign-in, contacts and personal history go at once. Who was insured, and what they paid, is kept for the years that are set under Organisation. Sums in reports do not change."</p>
-                    <Checkbox name="is_sure" label="I know that this cannot be undone" checked=false />
-                    <Submit class="button button-danger">"Erase personal data"</Submit>
+                    <p>
+                        "Their sign-in, contacts and personal history go at once. Who was insured, and what they paid, is kept for the years that are set under Organisation. Sums in reports do not change."
+                    </p>
+                    <Checkbox
+                        name="is_sure"
+                        label="I know that this cannot be undone"
+                        checked=false
+                    /> <Submit class="button button-danger">"Erase personal data"</Submit>
                 </Form>
             </Disclosure>
         }.into_any(),
@@ -38,7 +50,11 @@ pub fn card(member: &User, clock: &Clock) -> AnyView {
     view! {
         <Card title="Personal data">
             <p>{consent}</p>
-            <p><a href=format!("{}/data.json", member_url(id)) download>"Download all that is held"</a></p>
+            <p>
+                <a href=format!("{}/data.json", member_url(id)) download>
+                    "Download all that is held"
+                </a>
+            </p>
             {erasure}
         </Card>
     }

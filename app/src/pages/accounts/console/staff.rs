@@ -40,13 +40,24 @@ pub async fn list(visit: Visit) -> Answer {
         view! {
             <Heading title="Staff" />
             <div class="split">
-                <div class="card">{table(["Name", "Signs in as", "Role", "Account"], colleagues.into_iter().map(row))}</div>
+                <div class="card">
+                    {table(
+                        ["Name", "Signs in as", "Role", "Account"],
+                        colleagues.into_iter().map(row),
+                    )}
+                </div>
                 <Card title="Add a colleague">
                     <Form action=CreateStaff::PATH>
                         <Field name="name" label="Name" />
                         <Field name="email" label="Email" kind="email" />
                         <NewPassword name="password" label="First password" />
-                        <Choices name="role" label="Role" hint="Agents enrol members and take their payments. Staff see the rentals and reports of their locations. Admins see everything." options=options([Role::Agent, Role::Staff, Role::Admin]) value="staff" />
+                        <Choices
+                            name="role"
+                            label="Role"
+                            hint="Agents enrol members and take their payments. Staff see the rentals and reports of their locations. Admins see everything."
+                            options=options([Role::Agent, Role::Staff, Role::Admin])
+                            value="staff"
+                        />
                         {location_fields(places, Some(Vec::new()))}
                         <Submit>"Add colleague"</Submit>
                     </Form>
@@ -60,8 +71,24 @@ pub async fn list(visit: Visit) -> Answer {
 fn location_fields(places: Options, chosen: Option<Vec<LocationId>>) -> impl IntoView {
     let ticked: Vec<String> = chosen.iter().flatten().map(ToString::to_string).collect();
     view! {
-        {(!places.is_empty()).then(|| view! { <Choices name="location_ids[]" label="Locations, for staff" stacked=true options=places ticked /> })}
-        <Checkbox name="all_locations" label="Every location" hint="Those opened later too" checked=chosen.is_none() />
+        {(!places.is_empty())
+            .then(|| {
+                view! {
+                    <Choices
+                        name="location_ids[]"
+                        label="Locations, for staff"
+                        stacked=true
+                        options=places
+                        ticked
+                    />
+                }
+            })}
+        <Checkbox
+            name="all_locations"
+            label="Every location"
+            hint="Those opened later too"
+            checked=chosen.is_none()
+        />
     }
 }
 
@@ -83,19 +110,34 @@ pub async fn one(visit: Visit) -> Answer {
         );
         let state = account_badge(&user);
         view! {
-            <Heading title=user.display_name() lead back=(STAFF.to_owned(), "Staff")>{state}</Heading>
-            {(user.role == Role::Staff).then(|| {
-                let (arguments, ids) = ((hidden("user_id", &user.id), hidden("next", &format!("{STAFF}/{}", user.id))), user.location_ids.clone());
-                view! {
-                    <Form action=UpdateAccount::PATH id="locations" class="card grid gap-5">
-                        {arguments}
-                        {location_fields(places, ids)}
-                        <Submit class="button button-quiet">"Save locations"</Submit>
-                    </Form>
-                }
-            })}
+            <Heading title=user.display_name() lead back=(STAFF.to_owned(), "Staff")>
+                {state}
+            </Heading>
+            {(user.role == Role::Staff)
+                .then(|| {
+                    let (arguments, ids) = (
+                        (
+                            hidden("user_id", &user.id),
+                            hidden("next", &format!("{STAFF}/{}", user.id)),
+                        ),
+                        user.location_ids.clone(),
+                    );
+                    view! {
+                        <Form action=UpdateAccount::PATH id="locations" class="card grid gap-5">
+                            {arguments}
+                            {location_fields(places, ids)}
+                            <Submit class="button button-quiet">"Save locations"</Submit>
+                        </Form>
+                    }
+                })}
             {if is_own {
-                view! { <p class="card">"This is you. " <a href="/account">"Change your password in your account"</a></p> }.into_any()
+                view! {
+                    <p class="card">
+                        "This is you. "
+                        <a href="/account">"Change your password in your account"</a>
+                    </p>
+                }
+                    .into_any()
             } else {
                 access_card(&user, format!("{STAFF}/{}", user.id))
             }}

@@ -69,23 +69,58 @@ fn form(benefit: Benefit, holder: Option<Holder>, relatives: Vec<(Relationship, 
             <p>{t!("give-names-as-they-are-on-each")}</p>
             <Form action=EnterHousehold::PATH>
                 {hidden("benefit_id", &benefit_id)}{acknowledgement(None)}
-                {holder.map(|_| place(if is_walk_in { t!("the-member") } else { t!("you") }.to_owned(), view! {
-                    <PersonFields is_holder=true />
-                    <Field name="phone" label=t!("phone") kind="tel" autocomplete="tel" hint=t!("with-the-country-code") />
-                    {is_walk_in.then(|| view! { <Field name="email" label=t!("email-optional") kind="email" /> })}
-                    <TextArea name="address" label=t!("address-optional") autocomplete="street-address" />
-                    {is_walk_in.then(|| crate::pages::accounts::privacy::consent_box(true))}
-                }.into_any()))}
-                {relatives.iter().zip(1..).map(|((who, age), number)| relative(*who, *age, number)).collect_view()}
-                {spare_places(relatives.len() + 1, SPARE_PLACES)}
-                <Submit>{if awaits_confirmation() { t!("continue-anyway") } else { t!("continue") }}</Submit>
+                {holder
+                    .map(|_| place(
+                        if is_walk_in { t!("the-member") } else { t!("you") }.to_owned(),
+                        view! {
+                            <PersonFields is_holder=true />
+                            <Field
+                                name="phone"
+                                label=t!("phone")
+                                kind="tel"
+                                autocomplete="tel"
+                                hint=t!("with-the-country-code")
+                            />
+                            {is_walk_in
+                                .then(|| {
+                                    view! {
+                                        <Field
+                                            name="email"
+                                            label=t!("email-optional")
+                                            kind="email"
+                                        />
+                                    }
+                                })}
+                            <TextArea
+                                name="address"
+                                label=t!("address-optional")
+                                autocomplete="street-address"
+                            />
+                            {is_walk_in.then(|| crate::pages::accounts::privacy::consent_box(true))}
+                        }
+                            .into_any(),
+                    ))}
+                {relatives
+                    .iter()
+                    .zip(1..)
+                    .map(|((who, age), number)| relative(*who, *age, number))
+                    .collect_view()} {spare_places(relatives.len() + 1, SPARE_PLACES)}
+                <Submit>
+                    {if awaits_confirmation() { t!("continue-anyway") } else { t!("continue") }}
+                </Submit>
             </Form>
         }
     })
 }
 
 fn place(legend: String, fields: AnyView) -> AnyView {
-    view! { <fieldset class="card grid gap-5"><legend class="float-left text-lg font-semibold">{legend}</legend>{fields}</fieldset> }.into_any()
+    view! {
+        <fieldset class="card grid gap-5">
+            <legend class="float-left text-lg font-semibold">{legend}</legend>
+            {fields}
+        </fieldset>
+    }
+    .into_any()
 }
 
 fn relative(who: Relationship, age: u32, number: usize) -> AnyView {
@@ -108,7 +143,10 @@ fn spare_places(number: usize, count: usize) -> Option<AnyView> {
     (count > 0).then(|| {
         view! {
             <Disclosure summary=t!("add-another-person") open>
-                {place(t!("person-number", number = number), view! { <PersonFields prefix=format!("people.{number}.") /> }.into_any())}
+                {place(
+                    t!("person-number", number = number),
+                    view! { <PersonFields prefix=format!("people.{number}.") /> }.into_any(),
+                )}
                 {spare_places(number + 1, count - 1)}
             </Disclosure>
         }

@@ -27,7 +27,12 @@ pub async fn nominee(visit: Visit) -> Answer {
             {Step::Nominee.heading(&benefit)}
             <Form action=ChooseNominee::PATH class="card grid gap-5">
                 {hidden("benefit_id", &benefit_id)}
-                {nominee_picker(&family, &benefit.benefit_details, needs_nominee, draft.nominee_details)}
+                {nominee_picker(
+                    &family,
+                    &benefit.benefit_details,
+                    needs_nominee,
+                    draft.nominee_details,
+                )}
                 <Submit>{t!("continue")}</Submit>
             </Form>
         }

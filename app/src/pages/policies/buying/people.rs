@@ -53,13 +53,22 @@ pub async fn people(visit: Visit) -> Answer {
                 <LiveQuote benefit_id candidates initial if_unanswered legend price_label />
                 <Disclosure summary=t!("add-someone-else") open=is_adding>
                     <div class="grid max-w-xl gap-5">
-                        <PersonFields />{acknowledgement(None)}
-                        <div><button name="adds:json" value="true" class="button button-quiet">{t!("add-this-person")}</button></div>
+                        <PersonFields />
+                        {acknowledgement(None)}
+                        <div>
+                            <button name="adds:json" value="true" class="button button-quiet">
+                                {t!("add-this-person")}
+                            </button>
+                        </div>
                     </div>
                 </Disclosure>
                 <div class="flex flex-wrap gap-3 border-t border-line pt-5">
-                    <button name="go_on:json" value="true" class="button">{t!("continue")}</button>
-                    <button class="button button-quiet until-hydrated">{t!("update-the-price")}</button>
+                    <button name="go_on:json" value="true" class="button">
+                        {t!("continue")}
+                    </button>
+                    <button class="button button-quiet until-hydrated">
+                        {t!("update-the-price")}
+                    </button>
                 </div>
             </Form>
         }

@@ -72,7 +72,11 @@ impl Shelf {
                 .collect_view();
             view! { <div class="grid gap-5 md:grid-cols-[repeat(auto-fit,minmax(18rem,1fr))]">{cards}</div> }.into_any()
         };
-        view! { <div class="card">{self.ages_form()}</div>{outcome_of_choice(self.ages.parse().map(cards))} }.into_any()
+        view! {
+            <div class="card">{self.ages_form()}</div>
+            {outcome_of_choice(self.ages.parse().map(cards))}
+        }
+        .into_any()
     }
 
     fn ages_form(&self) -> AnyView {
@@ -88,9 +92,26 @@ impl Shelf {
             <Choosing action=self.path.clone() button>
                 <div class="grid grid-cols-2 items-end gap-4 md:grid-cols-4">
                     <Field name="age" label=own_age inputmode="numeric" value=age />
-                    <Field name="spouse_age" label=t!("spouses-age") inputmode="numeric" value=spouse_age />
-                    <Field name="child_ages" label=t!("childrens-ages") hint=t!("like-8-5") inputmode="text" value=child_ages />
-                    <Field name="parent_ages" label=t!("parents-ages") hint=t!("if-they-join-you") inputmode="text" value=parent_ages />
+                    <Field
+                        name="spouse_age"
+                        label=t!("spouses-age")
+                        inputmode="numeric"
+                        value=spouse_age
+                    />
+                    <Field
+                        name="child_ages"
+                        label=t!("childrens-ages")
+                        hint=t!("like-8-5")
+                        inputmode="text"
+                        value=child_ages
+                    />
+                    <Field
+                        name="parent_ages"
+                        label=t!("parents-ages")
+                        hint=t!("if-they-join-you")
+                        inputmode="text"
+                        value=parent_ages
+                    />
                 </div>
             </Choosing>
         }
@@ -114,7 +135,12 @@ impl Shelf {
                 {row(points(t!("what-is-not-covered"), &information.not_covered))}
                 {row(points(t!("waiting-periods"), &information.waiting_periods))}
                 {row(points(t!("your-share-of-a-bill-co-payment"), &information.co_payment))}
-                <p>{link(format!("/plans/{}{}", benefit.id, query_of(&self.ages)), t!("all-about-name", name = benefit.name))}</p>
+                <p>
+                    {link(
+                        format!("/plans/{}{}", benefit.id, query_of(&self.ages)),
+                        t!("all-about-name", name = benefit.name),
+                    )}
+                </p>
             </section>
         }
         .into_any()
@@ -131,15 +157,30 @@ impl Shelf {
             household::url(benefit.id, &self.ages)
         };
         Some(match open_policy {
-            Some(policy) => view! { <p>{t!("you-already-have-this")}" " <a href=format!("/my/policies/{}", policy.id)>{t!("see-your-policy")}</a></p> }.into_any(),
+            Some(policy) => view! {
+                <p>
+                    {t!("you-already-have-this")}" "
+                    <a href=format!("/my/policies/{}", policy.id)>{t!("see-your-policy")}</a>
+                </p>
+            }
+            .into_any(),
             None if benefit.needs_missing_registry => view! {
                 <p class="callout callout-warning">
                     {t!("this-cannot-be-bought-at-the-moment")}{how_to_reach()}
                 </p>
             }
             .into_any(),
-            None if family.is_some_and(|family| benefit.benefit_details.plan_for_ages(family).is_err()) => return None,
-            None => view! { <a href=href class="button">{t!("choose-name", name = benefit.name)}</a> }.into_any(),
+            None if family
+                .is_some_and(|family| benefit.benefit_details.plan_for_ages(family).is_err()) =>
+            {
+                return None;
+            }
+            None => view! {
+                <a href=href class="button">
+                    {t!("choose-name", name = benefit.name)}
+                </a>
+            }
+            .into_any(),
         })
     }
 }
@@ -156,9 +197,31 @@ fn price(benefit: &Benefit, family: Option<&FamilyAges>) -> AnyView {
     match family.map_or_else(cheapest, |family| details.plan_for_ages(family)) {
         Ok((code, plan)) => view! {
             <div class="rounded-xl bg-accent-soft p-4">
-                <p>{if family.is_some() { yearly(plan.annual_premium_amount) } else { with_part(t!("from-amount-a-year", amount = PART), large(plan.annual_premium_amount)) }}</p>
-                <p>{t!("for-people-covers-up-to-amount", people = code.in_words(), amount = rupees(plan.coverage_amount))}</p>
-                {family.and_then(|family| details.needs_absent_spouse(family, code).then(|| view! { <p class="hint">{t!("you-would-have-to-name-a-spouse")}</p> }))}
+                <p>
+                    {if family.is_some() {
+                        yearly(plan.annual_premium_amount)
+                    } else {
+                        with_part(
+                            t!("from-amount-a-year", amount = PART),
+                            large(plan.annual_premium_amount),
+                        )
+                    }}
+                </p>
+                <p>
+                    {t!(
+                        "for-people-covers-up-to-amount", people = code.in_words(), amount = rupees(plan.coverage_amount)
+                    )}
+                </p>
+                {family
+                    .and_then(|family| {
+                        details
+                            .needs_absent_spouse(family, code)
+                            .then(|| {
+                                view! {
+                                    <p class="hint">{t!("you-would-have-to-name-a-spouse")}</p>
+                                }
+                            })
+                    })}
             </div>
         }
         .into_any(),
@@ -174,7 +237,10 @@ pub async fn plans(visit: Visit) -> Answer {
         t!("enter-your-familys-ages-to-see")
     };
     Ok(Screen::wide(t!("compare-plans"), move || {
-        view! { <Heading title=t!("compare-plans") lead />{shelf.view()} }
+        view! {
+            <Heading title=t!("compare-plans") lead />
+            {shelf.view()}
+        }
     }))
 }
 
@@ -209,9 +275,16 @@ pub async fn product(visit: Visit) -> Answer {
             benefit.description(),
         );
         view! {
-            <Heading title=benefit.name.clone() lead=t!("from-insurer", insurer = benefit.provider.name) back=(format!("/plans{}", query_of(&shelf.ages)), t!("compare-plans")) />
+            <Heading
+                title=benefit.name.clone()
+                lead=t!("from-insurer", insurer = benefit.provider.name)
+                back=(format!("/plans{}", query_of(&shelf.ages)), t!("compare-plans"))
+            />
             <div class="split">
-                <div class="card grid gap-4 lg:sticky lg:top-4 lg:order-last">{description.map(|words| view! { <p class="whitespace-pre-line">{words}</p> })}{price}{action}</div>
+                <div class="card grid gap-4 lg:sticky lg:top-4 lg:order-last">
+                    {description.map(|words| view! { <p class="whitespace-pre-line">{words}</p> })}
+                    {price}{action}
+                </div>
                 <div class="stack">
                     {terms.map(|terms| view! { <Card title=t!("the-cover")>{terms}</Card> })}
                     {help.map(|help| view! { <Card title=t!("how-to-claim")>{help}</Card> })}

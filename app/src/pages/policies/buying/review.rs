@@ -49,14 +49,22 @@ pub async fn review(visit: Visit) -> Answer {
                     {cover_card(&enrolment, Some("/plans".to_owned()))}
                     {people_card(&enrolment, Some(Step::People.url(id)))}
                     {nominee_card(&enrolment, Some(Step::Nominee.url(id)))}
-                    {contact_card(&enrolment, Some(format!("/my/profile?next={}", Step::Review.url(id))))}
-                    {terms.map(|terms| view! { <Card title=t!("what-you-are-buying")>{terms}</Card> })}
+                    {contact_card(
+                        &enrolment,
+                        Some(format!("/my/profile?next={}", Step::Review.url(id))),
+                    )}
+                    {terms
+                        .map(|terms| {
+                            view! { <Card title=t!("what-you-are-buying")>{terms}</Card> }
+                        })}
                 </div>
                 <Form action=BuyPolicy::PATH class="card grid gap-4 lg:sticky lg:top-4">
                     {hidden("application", &application)}
                     <h2>{t!("your-premium")}</h2>
                     <p>{annual}</p>
-                    <a href=format!("/buy/{id}/form.pdf") target="_blank">{t!("preview-the-enrolment-form-pdf")}</a>
+                    <a href=format!("/buy/{id}/form.pdf") target="_blank">
+                        {t!("preview-the-enrolment-form-pdf")}
+                    </a>
                     <p class="hint">{promise}" "{t!("nothing-is-charged-yet")}</p>
                     <button class="button">{t!("confirm-and-buy")}</button>
                 </Form>

@@ -52,7 +52,13 @@ impl Step {
             Self::Nominee => (2, Self::People.url(benefit.id)),
             Self::Review => (3, Self::Nominee.url(benefit.id)),
         };
-        view! { <Heading title=self.title() lead=t!("step-number-of-3-name", name = benefit.name, number = number) back=(back, t!("back")) /> }
+        view! {
+            <Heading
+                title=self.title()
+                lead=t!("step-number-of-3-name", name = benefit.name, number = number)
+                back=(back, t!("back"))
+            />
+        }
     }
 }
 

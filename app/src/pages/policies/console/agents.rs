@@ -79,7 +79,13 @@ pub fn agent_card(member: &User, colleagues: &[User], page: &str) -> Option<AnyV
         view! {
             <Form action=UpdateAccount::PATH id="agent" class="card grid gap-4">
                 {arguments}
-                <Select name="agent_id" label=t!("agent") blank=t!("none") options=agents value=present />
+                <Select
+                    name="agent_id"
+                    label=t!("agent")
+                    blank=t!("none")
+                    options=agents
+                    value=present
+                />
                 <Submit class="button button-quiet">"Save the agent"</Submit>
             </Form>
         }

@@ -29,13 +29,25 @@ pub async fn start(visit: Visit) -> Answer {
         };
         let recent = (!recent.is_empty()).then(|| view! { <Card title="Recent files">{table(["File", "Stage"], recent.into_iter().map(row))}</Card> });
         view! {
-            <Heading title="Activate from a file" lead="Send the waiting policies to their insurer, then upload the file that comes back." />
+            <Heading
+                title="Activate from a file"
+                lead="Send the waiting policies to their insurer, then upload the file that comes back."
+            />
             <Card title="1. Export">
                 <form method="get" action=format!("{BULK}/export") class="grid gap-5">
-                    <Select name="provider_id" label="Insurer" options=insurers hint="Each insurer gets only its own members" />
+                    <Select
+                        name="provider_id"
+                        label="Insurer"
+                        options=insurers
+                        hint="Each insurer gets only its own members"
+                    />
                     <div class="flex flex-wrap gap-3">
-                        <button name="format" value="xlsx" class="button button-quiet">"Download for Excel"</button>
-                        <button name="format" value="csv" class="button button-quiet">"Download as CSV"</button>
+                        <button name="format" value="xlsx" class="button button-quiet">
+                            "Download for Excel"
+                        </button>
+                        <button name="format" value="csv" class="button button-quiet">
+                            "Download as CSV"
+                        </button>
                     </div>
                 </form>
             </Card>
@@ -43,12 +55,30 @@ pub async fn start(visit: Visit) -> Answer {
                 <form method="post" action=BULK enctype="multipart/form-data" class="grid gap-5">
                     <div class="field">
                         <label for="file">"The insurer’s file"</label>
-                        <p class="hint" id="file-hint">"CSV, Excel or OpenDocument, with the policy numbers filled in. A column named status can decline or hold a row. Blank dates mean one year from today, or a renewal’s own term."</p>
-                        <input type="file" id="file" name="file" required aria-describedby="file-hint" class="control file:mr-3 file:font-semibold file:text-accent" />
+                        <p class="hint" id="file-hint">
+                            "CSV, Excel or OpenDocument, with the policy numbers filled in. A column named status can decline or hold a row. Blank dates mean one year from today, or a renewal’s own term."
+                        </p>
+                        <input
+                            type="file"
+                            id="file"
+                            name="file"
+                            required
+                            aria-describedby="file-hint"
+                            class="control file:mr-3 file:font-semibold file:text-accent"
+                        />
                     </div>
-                    <Choices name="date_order" label="Dates written with slashes" options={all_options::<DateOrder>()} value="dmy" />
-                    <Checkbox name="allow_unusual_dates" label="Allow unusual dates" checked=false
-                        hint="A term that ended before the purchase, starts over a year ahead, or lasts over three years." />
+                    <Choices
+                        name="date_order"
+                        label="Dates written with slashes"
+                        options=all_options::<DateOrder>()
+                        value="dmy"
+                    />
+                    <Checkbox
+                        name="allow_unusual_dates"
+                        label="Allow unusual dates"
+                        checked=false
+                        hint="A term that ended before the purchase, starts over a year ahead, or lasts over three years."
+                    />
                     <Submit>"Check the file"</Submit>
                     <p class="hint">"Nothing changes until you have seen the preview."</p>
                 </form>

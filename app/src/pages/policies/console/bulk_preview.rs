@@ -28,19 +28,28 @@ pub async fn page(visit: Visit) -> Answer {
                 (verdict(id, stage, counts), chooser, line_table(lines, stage)).into_any()
             }
             (UploadStage::Interrupted, _) => {
-                view! { <p class="callout callout-warning">"The work on this file was interrupted. A file is applied whole or not at all, so upload it again to see which."</p> }.into_any()
+                view! {
+                    <p class="callout callout-warning">
+                        "The work on this file was interrupted. A file is applied whole or not at all, so upload it again to see which."
+                    </p>
+                }.into_any()
             }
             (stage, _) => view! {
                 <meta http-equiv="refresh" content="2" />
                 <div class="card field">
-                    <label for="progress">{format!("{}: {}%", stage.label(), upload.percent)}</label>
+                    <label for="progress">
+                        {format!("{}: {}%", stage.label(), upload.percent)}
+                    </label>
                     <progress id="progress" max="100" value=upload.percent.to_string()></progress>
                     <p class="hint">"It goes on if you leave this page."</p>
                 </div>
             }
             .into_any(),
         };
-        view! { <Heading title=upload.file_name back=(BULK.to_owned(), "Upload another file") />{content} }
+        view! {
+            <Heading title=upload.file_name back=(BULK.to_owned(), "Upload another file") />
+            {content}
+        }
     }))
 }
 
@@ -79,13 +88,29 @@ fn verdict(id: UploadId, stage: UploadStage, counts: ImportCounts) -> AnyView {
     ];
     let button = deed("Activate", "reject");
     match (counts.error_count, counts.applied) {
-        (errors @ 1.., _) => view! { <p class="callout callout-danger">{format!("{} an error, so nothing has been changed. Correct the file, and upload it again.", count(errors, "row has", "rows have"))}</p> }.into_any(),
+        (errors @ 1.., _) => view! {
+            <p class="callout callout-danger">
+                {format!(
+                    "{} an error, so nothing has been changed. Correct the file, and upload it again.",
+                    count(errors, "row has", "rows have"),
+                )}
+            </p>
+        }.into_any(),
         (_, 0) => view! { <p class="card">{format!("There is nothing to do: {same} nothing.")}</p> }.into_any(),
         _ if stage == UploadStage::Applied => view! { <p class="callout callout-success">{format!("{}.", deed("Activated", "rejected"))}</p> }.into_any(),
         _ => view! {
             <Form action=ApplyUpload::PATH class="card grid gap-4">
                 {hidden("upload_id", &id)}
-                <p>{format!("The file has no errors. {}", if counts.unchanged > 0 { format!("{same} nothing.") } else { String::new() })}</p>
+                <p>
+                    {format!(
+                        "The file has no errors. {}",
+                        if counts.unchanged > 0 {
+                            format!("{same} nothing.")
+                        } else {
+                            String::new()
+                        },
+                    )}
+                </p>
                 {warnings}
                 <Submit>{button}</Submit>
             </Form>
@@ -115,7 +140,18 @@ fn line_table(lines: Page<(UploadLine, Option<String>)>, stage: UploadStage) -> 
         };
         [place.to_string().replacen(' ', "\u{A0}", 1).into_any(), member, result]
     };
-    (lines.total > 0).then(|| view! { <div class="card">{results(lines, "There are no more rows.", |lines| table(["Where", "Member", "Result"], lines.into_iter().map(row)))}</div> }.into_any())
+    (lines.total > 0).then(|| {
+        view! {
+            <div class="card">
+                {results(
+                    lines,
+                    "There are no more rows.",
+                    |lines| table(["Where", "Member", "Result"], lines.into_iter().map(row)),
+                )}
+            </div>
+        }
+        .into_any()
+    })
 }
 
 fn effect(change: RowChange, stage: UploadStage) -> AnyView {

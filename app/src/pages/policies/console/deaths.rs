@@ -23,14 +23,23 @@ pub async fn page(visit: Visit) -> Answer {
         .collect();
     Ok(Screen::narrow("Record a death", move || {
         view! {
-            <Heading title="Record a death" lead=format!("In the family of {}", user.display_name()) back=(member_url(user.id), "Back to the member") />
+            <Heading
+                title="Record a death"
+                lead=format!("In the family of {}", user.display_name())
+                back=(member_url(user.id), "Back to the member")
+            />
             <Form action=RecordDeath::PATH class="card grid gap-5">
-                {hidden("user_id", &user.id)}{acknowledgement(None)}
+                {hidden("user_id", &user.id)}
+                {acknowledgement(None)}
                 <Choices name="dependant_id" label="Who has died" options=people stacked=true />
                 <Field name="died_on" label="Day of the death" kind="date" />
-                <p>"A relative leaves every running policy from that day, and is no longer a nominee. The others go on the cheapest plan that holds them, and any difference goes back. This cannot be undone."</p>
+                <p>
+                    "A relative leaves every running policy from that day, and is no longer a nominee. The others go on the cheapest plan that holds them, and any difference goes back. This cannot be undone."
+                </p>
                 <h2>"If it is the member"</h2>
-                <p>"The others stay covered to the end of the term. Autopay and the member’s sign-ins stop. If they rent a studio, it is billed until you end the rental."</p>
+                <p>
+                    "The others stay covered to the end of the term. Autopay and the member’s sign-ins stop. If they rent a studio, it is billed until you end the rental."
+                </p>
                 <Field name="write_to_name" label="Whom to write to" />
                 <Field name="write_to_email" label="Their email (optional)" kind="email" />
                 <Submit class="button button-danger">"Record the death"</Submit>

@@ -30,23 +30,58 @@ pub async fn start(visit: Visit) -> Answer {
         on_sale.into_iter().map(|benefit| (benefit.id.to_string(), benefit.name)).collect();
     Ok(Screen::narrow("Import members", move || {
         view! {
-            <Heading title="Import members" lead="Enrol a group, or bring the policies that you already look after." />
+            <Heading
+                title="Import members"
+                lead="Enrol a group, or bring the policies that you already look after."
+            />
             <Card title="1. Fill in the template">
                 <ul class="grid list-disc gap-1 pl-5">
                     <li>"Give each person a row, and everyone in a family the same family_id."</li>
-                    <li>"The policyholder’s relationship is self, and their row needs a phone number."</li>
-                    <li>"For a running policy, add its number, its dates and the rupees paid so far to that row."</li>
+                    <li>
+                        "The policyholder’s relationship is self, and their row needs a phone number."
+                    </li>
+                    <li>
+                        "For a running policy, add its number, its dates and the rupees paid so far to that row."
+                    </li>
                 </ul>
                 <div class="flex flex-wrap gap-3">
-                    <a href=format!("{IMPORT}/template?format=xlsx") download class="button button-quiet">"Template for Excel"</a>
-                    <a href=format!("{IMPORT}/template?format=csv") download class="button button-quiet">"Template as CSV"</a>
+                    <a
+                        href=format!("{IMPORT}/template?format=xlsx")
+                        download
+                        class="button button-quiet"
+                    >
+                        "Template for Excel"
+                    </a>
+                    <a
+                        href=format!("{IMPORT}/template?format=csv")
+                        download
+                        class="button button-quiet"
+                    >
+                        "Template as CSV"
+                    </a>
                 </div>
             </Card>
             <Card title="2. Upload">
                 <form method="post" action=IMPORT enctype="multipart/form-data" class="grid gap-5">
-                    {file_field("members", "The file", "CSV, Excel or OpenDocument, with at most 100,000 people.", ".csv,.tsv,.txt,.xlsx,.xls,.ods")}
-                    <Select name="benefit_id" label="Product" blank="None: only the people" options=products hint="Each family gets a policy: running if it has a number, and otherwise waiting for the insurer" />
-                    <Choices name="date_order" label="Dates written with slashes" options={all_options::<DateOrder>()} value="dmy" />
+                    {file_field(
+                        "members",
+                        "The file",
+                        "CSV, Excel or OpenDocument, with at most 100,000 people.",
+                        ".csv,.tsv,.txt,.xlsx,.xls,.ods",
+                    )}
+                    <Select
+                        name="benefit_id"
+                        label="Product"
+                        blank="None: only the people"
+                        options=products
+                        hint="Each family gets a policy: running if it has a number, and otherwise waiting for the insurer"
+                    />
+                    <Choices
+                        name="date_order"
+                        label="Dates written with slashes"
+                        options=all_options::<DateOrder>()
+                        value="dmy"
+                    />
                     <Submit>"Check the file"</Submit>
                     <p class="hint">"Nothing changes until you have seen the preview."</p>
                 </form>
@@ -97,7 +132,10 @@ pub async fn preview(visit: Visit) -> Answer {
             {(!is_imported).then(|| mapping_form(ChooseMemberColumns::PATH, id, layout))}
             {remarks("To correct", report.errors)}
             {remarks("Passed over, or filled in", report.notes)}
-            {sample.map(|rows| view! { <Card title="The first families, as they were read">{rows}</Card> })}
+            {sample
+                .map(|rows| {
+                    view! { <Card title="The first families, as they were read">{rows}</Card> }
+                })}
         }
     }))
 }
@@ -128,14 +166,24 @@ fn verdict(
         ("Due", of_policies(Some(rupees(report.due_amount)))),
     ]);
     let next = match report.families + report.running_policies + report.pending_policies {
-        _ if is_imported => view! { <p class="callout callout-success">"The file has been imported. "<a href="/console/members">"See the members"</a></p> }.into_any(),
-        0 => view! { <p class="callout callout-success">"All of this file is here already."</p> }.into_any(),
+        _ if is_imported => view! {
+            <p class="callout callout-success">
+                "The file has been imported. "<a href="/console/members">"See the members"</a>
+            </p>
+        }
+        .into_any(),
+        0 => view! { <p class="callout callout-success">"All of this file is here already."</p> }
+            .into_any(),
         _ => view! {
             <Form action=ImportMembers::PATH class="grid gap-2">
-                {hidden("upload_id", &id)}<Submit>"Import them"</Submit>
-                <p class="hint">"No mail is sent and no money moves. A large file takes a while."</p>
+                {hidden("upload_id", &id)}
+                <Submit>"Import them"</Submit>
+                <p class="hint">
+                    "No mail is sent and no money moves. A large file takes a while."
+                </p>
             </Form>
-        }.into_any(),
+        }
+        .into_any(),
     };
     (figures, next).into_any()
 }

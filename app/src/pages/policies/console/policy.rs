@@ -79,32 +79,42 @@ pub async fn policy(visit: Visit) -> Answer {
             ("/console/policies".to_owned(), "Policies")
         };
         view! {
-            <Heading title=policy.holder_name() lead=format!("Policy ID {id}") back>{status_badge(status)}</Heading>
+            <Heading title=policy.holder_name() lead=format!("Policy ID {id}") back>
+                {status_badge(status)}
+            </Heading>
             <div class="split">
                 <div class="stack lg:order-last">
-                    {request}
-                    {changed.into_iter().map(review_card).collect_view()}
-                    {doubts.into_iter().map(|doubt| view! { <p class="callout callout-warning">{doubt}</p> }).collect_view()}
-                    {policy_forms::forms(&policy, &account, today)}
-                    {skip.map(|href| view! { <a href=href class="button button-quiet">"Skip this one"</a> })}
-                    {actions.cancel}
+                    {request} {changed.into_iter().map(review_card).collect_view()}
+                    {doubts
+                        .into_iter()
+                        .map(|doubt| view! { <p class="callout callout-warning">{doubt}</p> })
+                        .collect_view()} {policy_forms::forms(&policy, &account, today)}
+                    {skip
+                        .map(|href| {
+                            view! {
+                                <a href=href class="button button-quiet">
+                                    "Skip this one"
+                                </a>
+                            }
+                        })} {actions.cancel}
                 </div>
                 <div class="stack">
-                    {death.map(death_notice)}
-                    {meantime_notice(&account, today)}
-                    {prospect.view()}
-                    {cover_card(&enrolment, None)}
-                    {console_card(&account, &entries, &clock)}
-                    {people_card(&enrolment, actions.people)}
-                    {actions.life_events}
-                    {nominee_card(&enrolment, actions.nominee)}
-                    {contact_card(&enrolment, None)}
+                    {death.map(death_notice)} {meantime_notice(&account, today)} {prospect.view()}
+                    {cover_card(&enrolment, None)} {console_card(&account, &entries, &clock)}
+                    {people_card(&enrolment, actions.people)} {actions.life_events}
+                    {nominee_card(&enrolment, actions.nominee)} {contact_card(&enrolment, None)}
                     <div class="flex flex-wrap gap-3">
-                        <a href=format!("{}/form.pdf", policy_url(id)) target="_blank" class="button button-quiet">"Enrolment form (PDF)"</a>
-                        <a href=member_url class="button button-quiet">"Open the member"</a>
-                    </div>
-                    {certificate}
-                    <div class="hint">{accepted}{papers}</div>
+                        <a
+                            href=format!("{}/form.pdf", policy_url(id))
+                            target="_blank"
+                            class="button button-quiet"
+                        >
+                            "Enrolment form (PDF)"
+                        </a>
+                        <a href=member_url class="button button-quiet">
+                            "Open the member"
+                        </a>
+                    </div> {certificate} <div class="hint">{accepted}{papers}</div>
                     <Card title="History">{history(events)}</Card>
                 </div>
             </div>

@@ -19,7 +19,12 @@ pub fn forms(policy: &Policy, account: &Account, today: NaiveDate) -> AnyView {
     match policy.status {
         PolicyStatus::Pending => decision(policy, account, today),
         _ if account.cover.is_mistyped() => correction(policy, account, today),
-        status if status.is_final() => view! { <p class="card text-muted">"This status is final, so the policy can no longer be changed."</p> }.into_any(),
+        status if status.is_final() => view! {
+            <p class="card text-muted">
+                "This status is final, so the policy can no longer be changed."
+            </p>
+        }
+        .into_any(),
         _ => amendment(policy),
     }
 }
@@ -38,9 +43,25 @@ fn number_and_dates(policy: &Policy, default_start: Option<NaiveDate>) -> AnyVie
     let iso = |day: Option<NaiveDate>| day.map(|day| day.to_string()).unwrap_or_default();
 
     view! {
-        <Field name="external_policy_id" label="Policy number" hint="As the insurer gave it" value=policy.external_policy_id.clone().unwrap_or_default() />
-        <Field name="start_date" label="Start date" kind="date" value=iso(policy.start_date.or(default_start)) />
-        <Field name="end_date" label="End date" kind="date" hint=end_hint value=iso(policy.end_date) />
+        <Field
+            name="external_policy_id"
+            label="Policy number"
+            hint="As the insurer gave it"
+            value=policy.external_policy_id.clone().unwrap_or_default()
+        />
+        <Field
+            name="start_date"
+            label="Start date"
+            kind="date"
+            value=iso(policy.start_date.or(default_start))
+        />
+        <Field
+            name="end_date"
+            label="End date"
+            kind="date"
+            hint=end_hint
+            value=iso(policy.end_date)
+        />
     }
     .into_any()
 }
@@ -83,7 +104,11 @@ fn rejection(policy: &Policy, account: &Account, today: NaiveDate) -> AnyView {
             <Form action=DecidePolicy::PATH id="reject">
                 {named}
                 {hidden("status", &PolicyStatus::Rejected)}
-                <TextArea name="note" label="Reason (optional)" hint="The member can read this. Rejecting cannot be undone." />
+                <TextArea
+                    name="note"
+                    label="Reason (optional)"
+                    hint="The member can read this. Rejecting cannot be undone."
+                />
                 {foreseen(&effect)}
                 {submit("button button-danger", "Reject application")}
             </Form>
@@ -96,11 +121,11 @@ fn correction(policy: &Policy, account: &Account, today: NaiveDate) -> AnyView {
     let (policy, rejection) = (policy.clone(), rejection(policy, account, today));
     view! {
         <Card title="Correct the dates">
-            <p>"These dates were over before the policy was activated. If they were mistyped, the right ones make it active."</p>
+            <p>
+                "These dates were over before the policy was activated. If they were mistyped, the right ones make it active."
+            </p>
             <Form action=AmendPolicy::PATH>
-                {subject(&policy)}
-                {number_and_dates(&policy, None)}
-                {acknowledgement(None)}
+                {subject(&policy)} {number_and_dates(&policy, None)} {acknowledgement(None)}
                 {submit("button", "Save changes")}
             </Form>
             {rejection}
@@ -117,11 +142,15 @@ fn amendment(policy: &Policy) -> AnyView {
         <Card title="Change status or dates">
             <Form action=AmendPolicy::PATH>
                 {subject(&policy)}
-                <Select name="status" label="Status" hint="Lapsed and Expired end cover today. Expired cannot be undone" options=statuses value=policy.status.as_str() />
-                {number_and_dates(&policy, None)}
+                <Select
+                    name="status"
+                    label="Status"
+                    hint="Lapsed and Expired end cover today. Expired cannot be undone"
+                    options=statuses
+                    value=policy.status.as_str()
+                /> {number_and_dates(&policy, None)}
                 <TextArea name="note" label="Note (optional)" hint="The member can read this" />
-                {acknowledgement(None)}
-                {submit("button", "Save changes")}
+                {acknowledgement(None)} {submit("button", "Save changes")}
             </Form>
         </Card>
     }

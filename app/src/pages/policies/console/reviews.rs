@@ -43,10 +43,15 @@ pub fn review_card(review: PolicyReview) -> AnyView {
         <Card title=domain::TextEnum::label(review.kind)>
             <Form action=DecideReview::PATH id=format!("review-{id}")>
                 {hidden("review_id", &id)}
-                <p>{words}</p><p class="hint">{advice}</p>
+                <p>{words}</p>
+                <p class="hint">{advice}</p>
                 <div class="flex flex-wrap gap-3">
-                    <button class="button" name="accepts:json" value="true">{accept}</button>
-                    <button class="button button-quiet" name="accepts:json" value="false">"Undo the change"</button>
+                    <button class="button" name="accepts:json" value="true">
+                        {accept}
+                    </button>
+                    <button class="button button-quiet" name="accepts:json" value="false">
+                        "Undo the change"
+                    </button>
                 </div>
             </Form>
         </Card>

@@ -30,7 +30,11 @@ pub async fn positions_of(
 }
 
 pub fn product(name: String, plan_code: impl Display) -> AnyView {
-    view! { {name}<span class="hint">{format!(" · {plan_code}")}</span> }.into_any()
+    view! {
+        {name}
+        <span class="hint">{format!(" · {plan_code}")}</span>
+    }
+    .into_any()
 }
 
 pub fn policy_table(policies: Vec<PolicyLine>, clock: &Clock) -> AnyView {
@@ -72,14 +76,50 @@ pub async fn search(visit: Visit) -> Answer {
         view! {
             <Heading title="Policies" />
             <Filters action="/console/policies">
-                <Field name="q" label="Name, phone or policy number" kind="search" value=asked("q") />
-                <Select name="status" label="Status" blank="Any" options={all_options::<PolicyStatus>()} value=text_of(filter.status) />
-                <Select name="benefit_id" label="Product" blank="Any" options=benefits value=asked("benefit_id") />
-                <Select name="standing" label="Payment" blank="Any" options={all_options::<BalanceKind>()} value=text_of(filter.standing) />
+                <Field
+                    name="q"
+                    label="Name, phone or policy number"
+                    kind="search"
+                    value=asked("q")
+                />
+                <Select
+                    name="status"
+                    label="Status"
+                    blank="Any"
+                    options=all_options::<PolicyStatus>()
+                    value=text_of(filter.status)
+                />
+                <Select
+                    name="benefit_id"
+                    label="Product"
+                    blank="Any"
+                    options=benefits
+                    value=asked("benefit_id")
+                />
+                <Select
+                    name="standing"
+                    label="Payment"
+                    blank="Any"
+                    options=all_options::<BalanceKind>()
+                    value=text_of(filter.standing)
+                />
                 <Field name="from" label="Applied from" kind="date" value=asked("from") />
                 <Field name="to" label="Applied up to" kind="date" value=asked("to") />
             </Filters>
-            <div class="card">{results(found, if_empty, |policies| (warning, policy_table(policies, &clock), crate::components::export_links("policies")).into_any())}</div>
+            <div class="card">
+                {results(
+                    found,
+                    if_empty,
+                    |policies| {
+                        (
+                            warning,
+                            policy_table(policies, &clock),
+                            crate::components::export_links("policies"),
+                        )
+                            .into_any()
+                    },
+                )}
+            </div>
         }
     }))
 }

@@ -45,7 +45,12 @@ pub async fn cards(visit: &Visit) -> Result<Vec<ToDoCard>, Problem> {
         ToDoCard::new(50, move || (request_queue(asked), review_queue(changed))),
     ];
     if sells_health {
-        cards.push(ToDoCard::new(20, move || view! { {warning}<ul class="grid gap-3 sm:grid-cols-3">{statuses.map(tile)}</ul> }));
+        cards.push(ToDoCard::new(20, move || {
+            view! {
+                {warning}
+                <ul class="grid gap-3 sm:grid-cols-3">{statuses.map(tile)}</ul>
+            }
+        }));
     }
     // What waits for a person is shown even if its line is switched off.
     if sells_health || queue.total > 0 {

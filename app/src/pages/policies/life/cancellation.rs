@@ -52,24 +52,32 @@ pub async fn page(visit: Visit) -> Answer {
     let warnings = subject.policy_view.cancellation_warnings();
     Ok(Screen::narrow(title, move || {
         let action = visit.uri.path().to_owned();
-        let dating = (!is_pending && visit.caller().is_ok_and(|caller| caller.is_admin())).then(|| view! {
-            <Choosing action button=t!("see-the-refund")>{effective_date_field(&visit, t!("the-last-covered-day"))}</Choosing>
-        });
+        let dating =
+            (!is_pending && visit.caller().is_ok_and(|caller| caller.is_admin())).then(|| {
+                view! {
+                    <Choosing action button=t!("see-the-refund")>
+                        {effective_date_field(&visit, t!("the-last-covered-day"))}
+                    </Choosing>
+                }
+            });
         let outcome = quote.map(|quote| {
             view! {
                 <Form action=CancelPolicy::PATH>
-                    {identity(&policy)}
-                    {hidden(EFFECTIVE_DATE, &input.effective_date)}
-                    {refund(&quote, is_pending)}
-                    <p>{effect}</p>
-                    {warnings.into_iter().map(|words| view! { <p class="callout callout-warning">{words}</p> }).collect_view()}
-                    <TextArea name="note" label=t!("reason-optional") />
+                    {identity(&policy)} {hidden(EFFECTIVE_DATE, &input.effective_date)}
+                    {refund(&quote, is_pending)} <p>{effect}</p>
+                    {warnings
+                        .into_iter()
+                        .map(|words| view! { <p class="callout callout-warning">{words}</p> })
+                        .collect_view()} <TextArea name="note" label=t!("reason-optional") />
                     <Submit class="button button-danger">{button}</Submit>
                 </Form>
             }
             .into_any()
         });
-        view! { {subject.heading(title)}<div class="card grid gap-5">{dating}{outcome_of_choice(outcome)}</div> }
+        view! {
+            {subject.heading(title)}
+            <div class="card grid gap-5">{dating}{outcome_of_choice(outcome)}</div>
+        }
     }))
 }
 

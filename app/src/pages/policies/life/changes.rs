@@ -82,8 +82,7 @@ pub async fn people(visit: Visit) -> Answer {
             }
             view! {
                 <Form action=ChangePolicy::PATH>
-                    {change_facts(&quote)}
-                    {identity(subject.policy())}
+                    {change_facts(&quote)} {identity(subject.policy())}
                     {hidden("dependant_ids", &quote.dependant_ids)}
                     {hidden("expected_difference_amount", &quote.difference_amount)}
                     {subject.nominee_if_in_doubt(&quote.dependant_ids, quote.nominee_required)}
@@ -96,7 +95,11 @@ pub async fn people(visit: Visit) -> Answer {
         });
         let replaces =
             replaces.then(|| view! { <p class="callout">{t!("a-change-is-waiting-already")}</p> });
-        view! { {heading}{replaces}<div class="card grid gap-5">{picker}{outcome_of_choice(outcome)}</div> }
+        view! {
+            {heading}
+            {replaces}
+            <div class="card grid gap-5">{picker}{outcome_of_choice(outcome)}</div>
+        }
     }))
 }
 
@@ -108,7 +111,12 @@ pub async fn nominee(visit: Visit) -> Answer {
             {subject.heading(t!("change-the-nominee"))}
             <Form action=ChangePolicy::PATH class="card grid gap-5">
                 {identity(subject.policy())}
-                {subject.nominee_picker(&subject.policy().dependant_ids, subject.policy().plan_code.needs_nominee(), present)}
+                {subject
+                    .nominee_picker(
+                        &subject.policy().dependant_ids,
+                        subject.policy().plan_code.needs_nominee(),
+                        present,
+                    )}
                 <Submit>{t!("save-the-nominee")}</Submit>
             </Form>
         }

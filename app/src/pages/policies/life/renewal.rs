@@ -68,15 +68,46 @@ impl Prospect {
                 Ok(preview) if preview.premium.nominee_required && policy.nominee_details.is_none() => view! { <p>{t!("the-new-plan-needs-a-nominee")}</p> }.into_any(),
                 Ok(preview) => confirmation(&policy, preview, || None),
                 Err(problem) if problem.code == domain::Code::BenefitNotFound => {
-                    return view! { <Card title=t!("renew")><p>{t!("this-product-is-no-longer-sold-so")}" " <a href="/plans">{t!("see-the-other-plans")}</a></p></Card> }.into_any();
+                    return view! {
+                        <Card title=t!("renew")>
+                            <p>
+                                {t!("this-product-is-no-longer-sold-so")}" "
+                                <a href="/plans">{t!("see-the-other-plans")}</a>
+                            </p>
+                        </Card>
+                    }.into_any();
                 }
                 Err(problem) => view! { <p class="callout callout-warning">{PlanCode::removed_from(problem.message())}</p> }.into_any(),
             };
-            view! { <Card title=t!("renew")>{content}<p><a href=format!("{url}/renew")>{t!("change-who-is-covered-then-renew")}</a></p></Card> }.into_any()
+            view! {
+                <Card title=t!(
+                    "renew"
+                )>
+                    {content}<p>
+                        <a href=format!("{url}/renew")>{t!("change-who-is-covered-then-renew")}</a>
+                    </p>
+                </Card>
+            }.into_any()
         });
         view! {
-            {previous_url.map(|href| view! { <p>{t!("this-is-a-renewal")}" " <a href=href>{t!("see-the-policy-before-it")}</a></p> })}
-            {next_url.map(|href| view! { <p class="card">{t!("this-policy-has-been-renewed")}" " <a href=href>{t!("see-the-renewal")}</a></p> })}
+            {previous_url
+                .map(|href| {
+                    view! {
+                        <p>
+                            {t!("this-is-a-renewal")}" "
+                            <a href=href>{t!("see-the-policy-before-it")}</a>
+                        </p>
+                    }
+                })}
+            {next_url
+                .map(|href| {
+                    view! {
+                        <p class="card">
+                            {t!("this-policy-has-been-renewed")}" "
+                            <a href=href>{t!("see-the-renewal")}</a>
+                        </p>
+                    }
+                })}
             {card}
         }
         .into_any()
@@ -116,17 +147,33 @@ fn confirmation(
     ]);
     view! {
         <Form action=RenewPolicy::PATH>
-            {preview.advice.map(|advice| view! { <p class="callout callout-warning">{advice}" "{t!("this-price-is-for-covering-them")}</p> })}
-            {(preview.due_amount > 0).then(|| view! {
-                <p class="callout callout-warning">{t!("amount-is-still-due-for-the-present", amount = rupees(preview.due_amount))}</p>
-            })}
-            {terms}
-            <p class="hint">{with_part(t!("a-renewal-is-on-terms", terms = PART), view! { <a href=terms_url>{t!("the-products-terms-of-today")}</a> })}</p>
-            {named}
-            {hidden("dependant_ids", &ids)}
+            {preview
+                .advice
+                .map(|advice| {
+                    view! {
+                        <p class="callout callout-warning">
+                            {advice}" "{t!("this-price-is-for-covering-them")}
+                        </p>
+                    }
+                })}
+            {(preview.due_amount > 0)
+                .then(|| {
+                    view! {
+                        <p class="callout callout-warning">
+                            {t!(
+                                "amount-is-still-due-for-the-present", amount = rupees(preview.due_amount)
+                            )}
+                        </p>
+                    }
+                })} {terms}
+            <p class="hint">
+                {with_part(
+                    t!("a-renewal-is-on-terms", terms = PART),
+                    view! { <a href=terms_url>{t!("the-products-terms-of-today")}</a> },
+                )}
+            </p> {named} {hidden("dependant_ids", &ids)}
             {hidden("expected_annual_premium", &annual)}
-            {hidden("expected_benefit_version", &premium.benefit_version)}
-            {nominee()}
+            {hidden("expected_benefit_version", &premium.benefit_version)} {nominee()}
             <Submit>{t!("renew-for-amount", amount = rupees(annual))}</Submit>
         </Form>
     }
@@ -154,7 +201,10 @@ pub async fn page(visit: Visit) -> Answer {
                 subject.nominee_if_in_doubt(&people, needs_nominee)
             })
         });
-        view! { {heading}<div class="card grid gap-5">{picker}{outcome_of_choice(outcome)}</div> }
+        view! {
+            {heading}
+            <div class="card grid gap-5">{picker}{outcome_of_choice(outcome)}</div>
+        }
     }))
 }
 

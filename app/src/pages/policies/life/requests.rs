@@ -45,7 +45,11 @@ pub fn member_request_card(request: PolicyRequest) -> AnyView {
         hidden("policy_id", &request.policy_id),
         hidden("request_id", &request.id),
     );
-    let form = view! { <Form action=WithdrawRequest::PATH>{ids}<Submit class="button button-quiet">{t!("withdraw-the-request")}</Submit></Form> };
+    let form = view! {
+        <Form action=WithdrawRequest::PATH>
+            {ids}<Submit class="button button-quiet">{t!("withdraw-the-request")}</Submit>
+        </Form>
+    };
     card(&request, figures_of(&request), form.into_any())
 }
 
@@ -68,15 +72,24 @@ pub fn console_request_card(
     let is_dated = visit.query_value(EFFECTIVE_DATE).is_some();
     let form = view! {
         <Disclosure summary="Change the effective date" open=is_dated>
-            <form method="get" action=action class="grid gap-5">{field}<Submit class="button button-quiet">"See the figures"</Submit></form>
+            <form method="get" action=action class="grid gap-5">
+                {field}
+                <Submit class="button button-quiet">"See the figures"</Submit>
+            </form>
         </Disclosure>
         <Form action=DecideRequest::PATH>
-            {arguments}
-            <p>{advice}</p>
-            <TextArea name="note" label="Note on the decision (optional)" hint="The member can read this" />
-            <div class="flex flex-wrap gap-3">
-                <button class="button" name="approves:json" value="true">"Approve"</button>
-                <button class="button button-quiet" name="approves:json" value="false">"Decline"</button>
+            {arguments} <p>{advice}</p>
+            <TextArea
+                name="note"
+                label="Note on the decision (optional)"
+                hint="The member can read this"
+            /> <div class="flex flex-wrap gap-3">
+                <button class="button" name="approves:json" value="true">
+                    "Approve"
+                </button>
+                <button class="button button-quiet" name="approves:json" value="false">
+                    "Decline"
+                </button>
             </div>
         </Form>
     };

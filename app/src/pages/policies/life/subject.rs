@@ -122,11 +122,23 @@ impl Subject {
             self.chosen_people(visit).iter().map(DependantId::to_string).collect();
         let hint = t!("name-is-always-covered", name = self.policy().primary_member.first_name);
         let action = visit.uri.path().to_owned();
-        let add = view! { <p>{t!("someone-missing")}" " <a href=new_person_url(visit, self.policy(), &action)>{t!("add-a-person")}</a></p> };
+        let add = view! {
+            <p>
+                {t!("someone-missing")}" "
+                <a href=new_person_url(visit, self.policy(), &action)>{t!("add-a-person")}</a>
+            </p>
+        };
         view! {
             <Choosing action button=t!("see-the-price")>
                 <input type="hidden" name="chosen" value="yes" />
-                <Choices name=PEOPLE label=t!("who-else-is-covered") hint stacked=true options=others ticked />
+                <Choices
+                    name=PEOPLE
+                    label=t!("who-else-is-covered")
+                    hint
+                    stacked=true
+                    options=others
+                    ticked
+                />
                 {add}
                 {more}
             </Choosing>
@@ -159,7 +171,13 @@ impl Subject {
         };
         let words = self.policy().leaving_nominee(people)?;
         let picker = self.nominee_picker(people, is_required, Some(nominee.into()));
-        Some(view! { <p class="callout callout-warning">{words}</p>{picker} }.into_any())
+        Some(
+            view! {
+                <p class="callout callout-warning">{words}</p>
+                {picker}
+            }
+            .into_any(),
+        )
     }
 }
 
@@ -178,7 +196,14 @@ pub fn life_events(visit: &Visit, policy: &Policy, people_url: &str) -> AnyView 
         format!("{}&relationship={relationship}", new_person_url(visit, policy, people_url))
     };
     let item = |href: String, words: &'static str| {
-        view! { <li><a href=href class="inline-block py-1">{words}</a></li> }.into_any()
+        view! {
+            <li>
+                <a href=href class="inline-block py-1">
+                    {words}
+                </a>
+            </li>
+        }
+        .into_any()
     };
     let couple = match policy
         .dependants
@@ -201,8 +226,12 @@ pub fn life_events(visit: &Visit, policy: &Policy, people_url: &str) -> AnyView 
         }
     };
     let birth = item(add("child"), t!("a-birth-or-an-adoption"));
-    view! { <Card title=t!("has-the-family-changed")><ul>{birth}{couple}{death}</ul></Card> }
-        .into_any()
+    view! {
+        <Card title=t!("has-the-family-changed")>
+            <ul>{birth}{couple}{death}</ul>
+        </Card>
+    }
+    .into_any()
 }
 
 pub fn identity(policy: &Policy) -> impl IntoView + use<> {
@@ -236,8 +265,14 @@ impl Actions {
             life_events: people.as_ref().map(|url| life_events(visit, policy, url)),
             people,
             nominee: link(policy.status.is_open(), "nominee"),
-            cancel: link(is_free && policy.status.is_open(), "cancel")
-                .map(|href| view! { <p><a href=href>{words}</a></p> }.into_any()),
+            cancel: link(is_free && policy.status.is_open(), "cancel").map(|href| {
+                view! {
+                    <p>
+                        <a href=href>{words}</a>
+                    </p>
+                }
+                .into_any()
+            }),
         }
     }
 }

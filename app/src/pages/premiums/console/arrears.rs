@@ -43,7 +43,13 @@ pub async fn due(visit: Visit) -> Answer {
         let row = |account: ListedAccount| {
             [
                 account_link(account.policy_id, account.holder_name),
-                view! { {account.benefit_name}{account.autopay.then(|| view! { <span class="hint block">"Autopay is on"</span> })} }.into_any(),
+                view! {
+                    {account.benefit_name}
+                    {account
+                        .autopay
+                        .then(|| view! { <span class="hint block">"Autopay is on"</span> })}
+                }
+                .into_any(),
                 status_badge(account.status).into_any(),
                 account.due_since.map(written).into_any(),
                 exact_rupees(account.due_amount).into_any(),
@@ -62,9 +68,26 @@ pub async fn due(visit: Visit) -> Answer {
         view! {
             <Heading title="Money due" lead=in_all(total) />
             <Filters action="/console/arrears">
-                <Select name="benefit_id" label="Product" blank="Any" options=products value=asked("benefit_id") />
-                <Select name="issued" label="Policy" blank="Any" options=kinds value=asked("issued") />
-                <Select name="sort" label="First" options={all_options::<AccountOrder>()} value=text_of(filter.sort) />
+                <Select
+                    name="benefit_id"
+                    label="Product"
+                    blank="Any"
+                    options=products
+                    value=asked("benefit_id")
+                />
+                <Select
+                    name="issued"
+                    label="Policy"
+                    blank="Any"
+                    options=kinds
+                    value=asked("issued")
+                />
+                <Select
+                    name="sort"
+                    label="First"
+                    options=all_options::<AccountOrder>()
+                    value=text_of(filter.sort)
+                />
             </Filters>
             <div class="card">{results(accounts, "No policy has money due.", show)}</div>
         }
@@ -110,11 +133,20 @@ pub async fn refunds(visit: Visit) -> Answer {
             <Heading title="Refunds" />
             <Card title="Credits to approve">
                 {total(totals.credits)}
-                {results(credits, "No credit is waiting. One comes here if an edit makes cover cost less than was paid.", |credits| {
-                    table(["Member", "Product", "Status", "Credit>"], credits.into_iter().map(credit))
-                })}
+                {results(
+                    credits,
+                    "No credit is waiting. One comes here if an edit makes cover cost less than was paid.",
+                    |credits| {
+                        table(
+                            ["Member", "Product", "Status", "Credit>"],
+                            credits.into_iter().map(credit),
+                        )
+                    },
+                )}
             </Card>
-            <div id="payouts"><Card title="Payouts to make">{total(totals.payouts)}{payouts}</Card></div>
+            <div id="payouts">
+                <Card title="Payouts to make">{total(totals.payouts)}{payouts}</Card>
+            </div>
         }
     }))
 }

@@ -22,7 +22,10 @@ pub async fn page(visit: Visit) -> Answer {
         let collected = collected_chart(&products);
         let (by_product, by_age) = (product_table(&products), arrears_table(&products));
         view! {
-            <Heading title="Health cover" lead="Premium collected is payments less reversals and refunds. Renewed is of the policies that reached their end date in the period." />
+            <Heading
+                title="Health cover"
+                lead="Premium collected is payments less reversals and refunds. Renewed is of the policies that reached their end date in the period."
+            />
             <form method="get" action="/console/health" class="filters">
                 <Field name="from" label="From" kind="date" value=from.to_string() />
                 <Field name="to" label="Up to" kind="date" value=to.to_string() />
@@ -30,8 +33,14 @@ pub async fn page(visit: Visit) -> Answer {
             </form>
             <div class="card">{headline}</div>
             <Card title="By product">{by_product}</Card>
-            <div class="grid items-start gap-5 md:grid-cols-2">{collected}{arrears_chart(totals.arrears)}</div>
-            <Card title="Arrears today, by product">{by_age}<p><a href="/console/arrears">"See who owes"</a></p></Card>
+            <div class="grid items-start gap-5 md:grid-cols-2">
+                {collected}{arrears_chart(totals.arrears)}
+            </div>
+            <Card title="Arrears today, by product">
+                {by_age}<p>
+                    <a href="/console/arrears">"See who owes"</a>
+                </p>
+            </Card>
         }
     }))
 }

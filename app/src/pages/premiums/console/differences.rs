@@ -26,8 +26,13 @@ pub async fn page(visit: Visit) -> Answer {
             .await?;
     Ok(Screen::wide("Payments that differ", move || {
         view! {
-            <Heading title="Payments that differ" lead="Each night, the orders are compared with the wallet’s own records." />
-            <div class="card">{results(found, "No difference is open.", |found| listed(found, DIFFERENCES))}</div>
+            <Heading
+                title="Payments that differ"
+                lead="Each night, the orders are compared with the wallet’s own records."
+            />
+            <div class="card">
+                {results(found, "No difference is open.", |found| listed(found, DIFFERENCES))}
+            </div>
         }
     }))
 }
@@ -46,7 +51,11 @@ pub fn excerpt(found: Page<PaymentDifference>, entered: bool, here: &'static str
             format!("See all {}", grouped(found.total)),
         )
     });
-    view! { {listed(found.data, here)}{all} }.into_any()
+    view! {
+        {listed(found.data, here)}
+        {all}
+    }
+    .into_any()
 }
 
 fn listed(found: Vec<PaymentDifference>, here: &'static str) -> AnyView {
@@ -70,9 +79,13 @@ fn row(difference: PaymentDifference, here: &'static str) -> [AnyView; 3] {
         )
     });
     let what = view! {
-        {badge(tone, difference.kind.label())}" "{period}
+        {badge(tone, difference.kind.label())}
+        " "
+        {period}
         <span class="hint block">{advice(&difference)}</span>
-        <span class="hint block break-all">{format!("{} · {reference}", difference.method.label())}</span>
+        <span class="hint block break-all">
+            {format!("{} · {reference}", difference.method.label())}
+        </span>
         <div class="max-w-md pt-1">{closing_form(&difference, here)}</div>
     };
     [who, what.into_any(), exact_rupees(difference.amount).into_any()]
@@ -92,20 +105,38 @@ fn closing_form(difference: &PaymentDifference, here: &'static str) -> AnyView {
     let (id, kind) = (difference.id, difference.kind);
     if kind == DifferenceKind::Entered {
         return view! {
-            <Form action=ClosePaymentDifference::PATH>{hidden("difference_id", &id)}{hidden("next", here)}<button class="link-button justify-self-start">"Mark as seen"</button></Form>
-        }.into_any();
+            <Form action=ClosePaymentDifference::PATH>
+                {hidden("difference_id", &id)}{hidden("next", here)}
+                <button class="link-button justify-self-start">"Mark as seen"</button>
+            </Form>
+        }
+        .into_any();
     }
     let is_unplaced = kind == DifferenceKind::Unplaced;
     view! {
-        <Disclosure summary={if is_unplaced { "Enter or close" } else { "Close" }} open=was_refused(&format!("close-{id}"))>
+        <Disclosure
+            summary=if is_unplaced { "Enter or close" } else { "Close" }
+            open=was_refused(&format!("close-{id}"))
+        >
             <Form action=ClosePaymentDifference::PATH id=format!("close-{id}")>
-                {hidden("difference_id", &id)}{hidden("next", here)}
-                {is_unplaced.then(|| view! { <Field name="policy_id:id" label="Policy id" hint="The end of the address of the policy’s page"  /> })}
-                <Field name="note" label="Note" hint="What was done about it"  />
+                {hidden("difference_id", &id)}
+                {hidden("next", here)}
+                {is_unplaced
+                    .then(|| {
+                        view! {
+                            <Field
+                                name="policy_id:id"
+                                label="Policy id"
+                                hint="The end of the address of the policy’s page"
+                            />
+                        }
+                    })}
+                <Field name="note" label="Note" hint="What was done about it" />
                 <Submit class="button button-quiet">"Save"</Submit>
             </Form>
         </Disclosure>
-    }.into_any()
+    }
+    .into_any()
 }
 
 #[server(input = Json, endpoint = "close_payment_difference")]

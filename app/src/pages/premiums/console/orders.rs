@@ -37,7 +37,14 @@ pub async fn list(visit: Visit) -> Answer {
     Ok(Screen::wide("Wallet orders", move || {
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
         let more = (troubled.total > ATTENTION_SHOWN).then(|| {
-            view! { <p class="hint">{format!("These are the newest of {}. Filter by state below to see them all.", troubled.total)}</p> }
+            view! {
+                <p class="hint">
+                    {format!(
+                        "These are the newest of {}. Filter by state below to see them all.",
+                        troubled.total,
+                    )}
+                </p>
+            }
         });
         let attention = (!troubled.data.is_empty()).then(|| order_table(troubled.data, &clock));
         let totals = match &listing.totals {
@@ -57,16 +64,46 @@ pub async fn list(visit: Visit) -> Answer {
         };
         view! {
             <Heading title="Wallet orders" />
-            {is_off.then(|| view! { <p class="callout callout-warning">"Wallet orders are off until COVERDESK_WALLET_URL is set. Other payments are under Takings."</p> })}
+            {is_off
+                .then(|| {
+                    view! {
+                        <p class="callout callout-warning">
+                            "Wallet orders are off until COVERDESK_WALLET_URL is set. Other payments are under Takings."
+                        </p>
+                    }
+                })}
             {attention.map(|table| view! { <Card title="Needs attention">{table}{more}</Card> })}
             <Filters action="/console/orders">
-                <Field name="q" label="Member, or an order or policy ID" kind="search" value=asked("q") />
-                <Select name="state" label="State" blank="Any" options={all_options::<PaymentState>()} value=text_of(filter.state) />
-                <Select name="benefit_provider_id" label="Insurer" blank="Any" options=providers value=asked("benefit_provider_id") />
+                <Field
+                    name="q"
+                    label="Member, or an order or policy ID"
+                    kind="search"
+                    value=asked("q")
+                />
+                <Select
+                    name="state"
+                    label="State"
+                    blank="Any"
+                    options=all_options::<PaymentState>()
+                    value=text_of(filter.state)
+                />
+                <Select
+                    name="benefit_provider_id"
+                    label="Insurer"
+                    blank="Any"
+                    options=providers
+                    value=asked("benefit_provider_id")
+                />
                 <Field name="from" label="From" kind="date" value=asked("from") />
                 <Field name="to" label="Up to" kind="date" value=asked("to") />
             </Filters>
-            <div class="card">{results(listing.page, "No payment matches. Payments appear here when an insurer collects a premium or a member pays one.", show)}</div>
+            <div class="card">
+                {results(
+                    listing.page,
+                    "No payment matches. Payments appear here when an insurer collects a premium or a member pays one.",
+                    show,
+                )}
+            </div>
         }
     }))
 }
@@ -89,11 +126,27 @@ fn totals(paid: OrderTotal, pending: OrderTotal, failed: OrderTotal) -> impl Int
 fn order_table(orders: Vec<ListedOrder>, clock: &Clock) -> AnyView {
     let row = |ListedOrder { order, member_name, provider_name, last_trouble }| {
         [
-            view! { {link(policy_url(order.policy_id()), member_name)}<span class="hint block">{provider_name}</span> }.into_any(),
-            view! { {order.purpose()}<span class="hint block">{clock.written(order.created_at)}</span> }.into_any(),
-            (outcome(&order), last_trouble.map(|trouble| view! { <span class="hint block">{trouble}</span> })).into_any(),
+            view! {
+                {link(policy_url(order.policy_id()), member_name)}
+                <span class="hint block">{provider_name}</span>
+            }
+            .into_any(),
+            view! {
+                {order.purpose()}
+                <span class="hint block">{clock.written(order.created_at)}</span>
+            }
+            .into_any(),
+            (
+                outcome(&order),
+                last_trouble.map(|trouble| view! { <span class="hint block">{trouble}</span> }),
+            )
+                .into_any(),
             exact_rupees(order.amount).into_any(),
-            if order.state() == PaymentState::Success { ().into_any() } else { retry_button(order.id, "Retry") },
+            if order.state() == PaymentState::Success {
+                ().into_any()
+            } else {
+                retry_button(order.id, "Retry")
+            },
         ]
     };
     table(["Member", "Payment", "Outcome", "Amount>", "Action>"], orders.into_iter().map(row))

@@ -44,9 +44,17 @@ pub async fn queue(visit: Visit) -> Answer {
             })
         };
         view! {
-            <Heading title="Payments to confirm" lead="Tick a payment only if your bank’s statement has its reference and its amount." />
+            <Heading
+                title="Payments to confirm"
+                lead="Tick a payment only if your bank’s statement has its reference and its amount."
+            />
             <Filters action=REPORTED>
-                <Field name="reference" label="Reference, or a part of it" kind="search" value=asked.unwrap_or_default() />
+                <Field
+                    name="reference"
+                    label="Reference, or a part of it"
+                    kind="search"
+                    value=asked.unwrap_or_default()
+                />
             </Filters>
             <div class="card">{results(waiting, if_empty, show)}</div>
         }
@@ -87,11 +95,18 @@ pub fn report_decision(choices: impl FnOnce() -> AnyView + Send + 'static) -> An
     let here = Visit::current().map(|visit| visit.uri.path().to_owned()).unwrap_or_default();
     view! {
         <Form action=DecideReports::PATH>
-            {hidden("next", &here)}{choices()}
-            <Submit>"Confirm the ticked payments"</Submit>
+            {hidden("next", &here)}{choices()} <Submit>"Confirm the ticked payments"</Submit>
             <Disclosure summary="Turn them down instead" open=has_error("reason")>
-                <TextArea name="reason" label="Why they are turned down" hint="The member is told this" />
-                <div><button name="turns_down:json" value="true" class="button button-danger">"Turn the ticked payments down"</button></div>
+                <TextArea
+                    name="reason"
+                    label="Why they are turned down"
+                    hint="The member is told this"
+                />
+                <div>
+                    <button name="turns_down:json" value="true" class="button button-danger">
+                        "Turn the ticked payments down"
+                    </button>
+                </div>
             </Disclosure>
         </Form>
     }

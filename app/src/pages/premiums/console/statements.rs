@@ -30,13 +30,30 @@ pub async fn page(visit: Visit) -> Answer {
     }
     Ok(Screen::wide("Insurer’s statement", move || {
         view! {
-            <Heading title="Insurer’s statement" lead="Every payment, reversal and refund that was entered in one month." />
+            <Heading
+                title="Insurer’s statement"
+                lead="Every payment, reversal and refund that was entered in one month."
+            />
             <form method="get" action=STATEMENTS class="filters max-sm:grid-cols-[1fr_auto]">
-                <Select name="provider_id" label="Insurer" options=providers value=provider_id.map(|id| id.to_string()).unwrap_or_default() />
-                <Select name="month" label="Month" options=month_options(this_month, month) value=month.to_string() />
+                <Select
+                    name="provider_id"
+                    label="Insurer"
+                    options=providers
+                    value=provider_id.map(|id| id.to_string()).unwrap_or_default()
+                />
+                <Select
+                    name="month"
+                    label="Month"
+                    options=month_options(this_month, month)
+                    value=month.to_string()
+                />
                 <button class="button button-quiet">"Show"</button>
             </form>
-            {found.map_or_else(|| empty("There is no insurer yet. Add one under Settings."), |found| cards(found, &shown))}
+            {found
+                .map_or_else(
+                    || empty("There is no insurer yet. Add one under Settings."),
+                    |found| cards(found, &shown),
+                )}
         }
     }))
 }
@@ -56,7 +73,11 @@ fn cards(PremiumStatement { head, rows }: PremiumStatement, shown: &Range<i64>) 
             head.month,
             format.as_str()
         );
-        view! { <a href=href download class="button button-quiet">{format.label()}</a> }
+        view! {
+            <a href=href download class="button button-quiet">
+                {format.label()}
+            </a>
+        }
     });
     let state = if head.is_final {
         "The month is over, so this will not change."
@@ -74,8 +95,13 @@ fn cards(PremiumStatement { head, rows }: PremiumStatement, shown: &Range<i64>) 
         },
     );
     view! {
-        <Card title=format!("{}, {}", head.provider.name, head.month.written())>
-            {totals}<p class="hint">{state}</p><div class="flex flex-wrap items-center gap-3">"Download as"{downloads}</div>
+        <Card title=format!(
+            "{}, {}",
+            head.provider.name,
+            head.month.written(),
+        )>
+            {totals}<p class="hint">{state}</p>
+            <div class="flex flex-wrap items-center gap-3">"Download as"{downloads}</div>
         </Card>
         <Card title="Entries">{rows}</Card>
     }
@@ -89,8 +115,18 @@ fn row(row: StatementRow) -> [AnyView; 5] {
         .collect::<Vec<String>>()
         .join(" · ");
     [
-        view! { {link(format!("{}/account", policy_url(row.policy_id)), row.member_name)}<span class="hint block">{policy}</span> }.into_any(),
-        view! { {row.kind.label()}<span class="hint block">{format!("{} · {}", row.method.label(), row.receipt_number)}</span> }.into_any(),
+        view! {
+            {link(format!("{}/account", policy_url(row.policy_id)), row.member_name)}
+            <span class="hint block">{policy}</span>
+        }
+        .into_any(),
+        view! {
+            {row.kind.label()}
+            <span class="hint block">
+                {format!("{} · {}", row.method.label(), row.receipt_number)}
+            </span>
+        }
+        .into_any(),
         written(row.entered_on).into_any(),
         exact_rupees(row.amount).into_any(),
         exact_rupees(row.commission_amount).into_any(),

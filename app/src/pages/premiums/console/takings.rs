@@ -99,9 +99,21 @@ fn row(taking: Taking, clock: &Clock, links_to_console: bool) -> [AnyView; 4] {
     let details: Vec<String> =
         [Some(taking.receipt_number), taking.reference, earlier].into_iter().flatten().collect();
     [
-        if links_to_console { link(format!("{}/account", policy_url(taking.policy_id)), taking.member_name) } else { taking.member_name.into_any() },
-        view! { {what}<span class="hint block">{details.join(" · ")}</span> }.into_any(),
-        view! { {taker(taking.taken_by_name)}<span class="hint block">{clock.written(taking.created_at)}</span> }.into_any(),
+        if links_to_console {
+            link(format!("{}/account", policy_url(taking.policy_id)), taking.member_name)
+        } else {
+            taking.member_name.into_any()
+        },
+        view! {
+            {what}
+            <span class="hint block">{details.join(" · ")}</span>
+        }
+        .into_any(),
+        view! {
+            {taker(taking.taken_by_name)}
+            <span class="hint block">{clock.written(taking.created_at)}</span>
+        }
+        .into_any(),
         exact_rupees(taking.amount).into_any(),
     ]
 }

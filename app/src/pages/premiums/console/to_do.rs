@@ -35,5 +35,12 @@ pub async fn cards(visit: &Visit) -> Result<Vec<ToDoCard>, Problem> {
 
 fn money_tile(href: &'static str, label: &str, tally: Tally) -> impl IntoView + use<> {
     let words = format!("{label}, {}", domain::text::counted(tally.count, "policy", "policies"));
-    view! { <li class="grid"><a href=href class="stat"><strong>{rupees(tally.amount)}</strong>{words}</a></li> }
+    view! {
+        <li class="grid">
+            <a href=href class="stat">
+                <strong>{rupees(tally.amount)}</strong>
+                {words}
+            </a>
+        </li>
+    }
 }

@@ -44,7 +44,9 @@ pub async fn page(visit: Visit) -> Answer {
             Axis { label: "Share of all rentals", write: &|percent: f64| format!("{percent}%") };
         let studios = rents_studios.then(|| view! {
             <h2>"Studio insurance"</h2>
-            <p class="hint">"As at the end of each month. This month’s figures include changes that are already scheduled."</p>
+            <p class="hint">
+                "As at the end of each month. This month’s figures include changes that are already scheduled."
+            </p>
             <div class="card">{headline}</div>
             <div class="grid items-start gap-5 md:grid-cols-2">
                 {by_month("Revenue a month", "Revenue>", revenue, months.iter().map(mrr))}

@@ -46,7 +46,8 @@ pub async fn list(visit: Visit) -> Answer {
             <Heading title="Locations" />
             <div class="split">
                 <div class="card">{listed}</div>
-                {is_admin.then(|| view! { <Card title="Add a location">{details_form(None)}</Card> })}
+                {is_admin
+                    .then(|| view! { <Card title="Add a location">{details_form(None)}</Card> })}
             </div>
         }
     }))
@@ -68,12 +69,28 @@ fn details_form(location: Option<Location>) -> impl IntoView {
             {hidden("location_id", &location.map(|location| location.id))}
             <Field name="name" label="Name" value=name />
             <TextArea name="address" label="Address" value=address />
-            <Field name="time_zone" label="Time zone" hint="For example, America/Los_Angeles" value=zone />
-            {wording.map(|(covers, how_to_claim)| view! {
-                <TextArea name="insurance_covers" label="What the insurance covers" hint="Shown where a tenant chooses it" value=covers />
-                <TextArea name="insurance_how_to_claim" label="How to claim" value=how_to_claim />
-            })}
-            <Submit class="button button-quiet">"Save location"</Submit>
+            <Field
+                name="time_zone"
+                label="Time zone"
+                hint="For example, America/Los_Angeles"
+                value=zone
+            />
+            {wording
+                .map(|(covers, how_to_claim)| {
+                    view! {
+                        <TextArea
+                            name="insurance_covers"
+                            label="What the insurance covers"
+                            hint="Shown where a tenant chooses it"
+                            value=covers
+                        />
+                        <TextArea
+                            name="insurance_how_to_claim"
+                            label="How to claim"
+                            value=how_to_claim
+                        />
+                    }
+                })} <Submit class="button button-quiet">"Save location"</Submit>
         </Form>
     }
 }
@@ -107,20 +124,39 @@ pub async fn one(visit: Visit) -> Answer {
                 <div class="stack">
                     {studios_card(id, studios, is_admin)}
                     <Card title="Invitations">
-                        {results(invited, "Invite a tenant who already has a studio here, to move their billing to Coverdesk.", show)}
-                        <Disclosure summary="Invite a tenant" open=was_refused(InviteTenant::PATH)>{invite}</Disclosure>
+                        {results(
+                            invited,
+                            "Invite a tenant who already has a studio here, to move their billing to Coverdesk.",
+                            show,
+                        )}
+                        <Disclosure summary="Invite a tenant" open=was_refused(InviteTenant::PATH)>
+                            {invite}
+                        </Disclosure>
                     </Card>
                 </div>
                 <div class="stack">
                     <Card title="Insurance">
                         <Form action=SetLocationInsurance::PATH class="grid gap-3">
                             {hidden("location_id", &id)}
-                            <Checkbox name="insurance_available" label="Offered" hint="Members can add it here" checked=available />
-                            <Checkbox name="insurance_mandatory" label="Mandatory" hint="Checkout has no way to go without" checked=mandatory />
+                            <Checkbox
+                                name="insurance_available"
+                                label="Offered"
+                                hint="Members can add it here"
+                                checked=available
+                            />
+                            <Checkbox
+                                name="insurance_mandatory"
+                                label="Mandatory"
+                                hint="Checkout has no way to go without"
+                                checked=mandatory
+                            />
                             <Submit class="button button-quiet">"Save insurance"</Submit>
                         </Form>
                     </Card>
-                    {is_admin.then(|| view! { <Card title="Details">{details_form(Some(location))}</Card> })}
+                    {is_admin
+                        .then(|| {
+                            view! { <Card title="Details">{details_form(Some(location))}</Card> }
+                        })}
                 </div>
             </div>
         }
@@ -163,7 +199,12 @@ fn studio_form(location_id: LocationId, studio: Option<Studio>) -> AnyView {
                 {hidden("location_id", &location_id)}
                 {hidden("studio_id", &id)}
                 <Field name="name" label="Studio’s name" value=name />
-                <Field name="stripe_price_id" label="Stripe price of the rent" hint="A monthly price, like price_1Abc" value=price />
+                <Field
+                    name="stripe_price_id"
+                    label="Stripe price of the rent"
+                    hint="A monthly price, like price_1Abc"
+                    value=price
+                />
                 <Submit class="button button-quiet">"Save studio"</Submit>
             </Form>
         </Disclosure>
@@ -177,7 +218,12 @@ fn invite_form(
     tiers: Option<Vec<InsurancePrice>>,
 ) -> AnyView {
     let Some(tiers) = tiers else {
-        return view! { <p class="callout callout-warning">"Stripe cannot be reached at the moment. Try again in a few minutes."</p> }.into_any();
+        return view! {
+            <p class="callout callout-warning">
+                "Stripe cannot be reached at the moment. Try again in a few minutes."
+            </p>
+        }
+        .into_any();
     };
     let free: Options = studios
         .iter()
@@ -195,7 +241,12 @@ fn invite_form(
         <Form action=InviteTenant::PATH>
             <Field name="email" label="Tenant’s email" kind="email" />
             <Select name="studioId:id" label="Studio" blank="Choose" options=free />
-            <Select name="billingDay:json" label="Billing day" hint="Nothing is charged before the next such day" options=days />
+            <Select
+                name="billingDay:json"
+                label="Billing day"
+                hint="Nothing is charged before the next such day"
+                options=days
+            />
             <InsuranceSelector location prices=tiers value=chosen offers_none=true />
             <Submit>"Create invitation"</Submit>
         </Form>
@@ -209,7 +260,10 @@ fn invitation_row(invitation: Invitation) -> [AnyView; 4] {
         InvitationState::Open if invitation.expires_at < chrono::Utc::now() => "Expired".into_any(),
         InvitationState::Open => view! {
             <Form action=WithdrawInvitation::PATH class="flex gap-3">
-                {hidden("invitation_id", &id)}{hidden("location_id", &location_id)}"Waiting"<button class="link-button">"Withdraw"</button>
+                {hidden("invitation_id", &id)}
+                {hidden("location_id", &location_id)}
+                "Waiting"
+                <button class="link-button">"Withdraw"</button>
             </Form>
         }
         .into_any(),

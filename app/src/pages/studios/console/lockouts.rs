@@ -22,9 +22,17 @@ pub fn lockout_table(lockouts: &[Reservation], clock: &Clock) -> AnyView {
             .then(|| money::format(lockout.overdue_cents, &lockout.currency));
         [
             link(rental_url(Side::Staff, lockout.id), &lockout.member_name),
-            view! { {lockout.studio_name.clone()}<span class="hint block">{lockout.location.name.clone()}</span> }.into_any(),
+            view! {
+                {lockout.studio_name.clone()}
+                <span class="hint block">{lockout.location.name.clone()}</span>
+            }
+            .into_any(),
             cover_in_words(lockout, clock).into_any(),
-            view! { {lockout_badge(lockout, clock)}{owed.map(|owed| view! { <span class="hint block">{owed}</span> })} }.into_any(),
+            view! {
+                {lockout_badge(lockout, clock)}
+                {owed.map(|owed| view! { <span class="hint block">{owed}</span> })}
+            }
+            .into_any(),
         ]
     };
     table(["Member", "Studio", "Insurance", "Status"], lockouts.iter().map(row))
@@ -50,19 +58,56 @@ pub async fn list(visit: Visit) -> Answer {
         };
         view! {
             <Heading title="Rentals" />
-            {is_off.then(|| view! { <p class="callout callout-warning">"Studio billing is off. Set STRIPE_SECRET_KEY and STRIPE_INSURANCE_PRODUCT_ID on the server to turn it on."</p> })}
-            {(uninsured > 0).then(|| view! {
-                <p class="callout callout-warning">
-                    {format!("{} no insurance where it is mandatory. ", counted(uninsured, "rental has", "rentals have"))}
-                    <a href="/console/lockouts?missingInsurance=true">"Show only those"</a>
-                </p>
-            })}
+            {is_off
+                .then(|| {
+                    view! {
+                        <p class="callout callout-warning">
+                            "Studio billing is off. Set STRIPE_SECRET_KEY and STRIPE_INSURANCE_PRODUCT_ID on the server to turn it on."
+                        </p>
+                    }
+                })}
+            {(uninsured > 0)
+                .then(|| {
+                    view! {
+                        <p class="callout callout-warning">
+                            {format!(
+                                "{} no insurance where it is mandatory. ",
+                                counted(uninsured, "rental has", "rentals have"),
+                            )}
+                            <a href="/console/lockouts?missingInsurance=true">"Show only those"</a>
+                        </p>
+                    }
+                })}
             <Filters action="/console/lockouts">
                 <Field name="q" label="Member" kind="search" value=asked("q") />
-                <Select name="locationId" label="Location" blank="Any" options=location_options(&places) value=asked("locationId") />
-                <Select name="status" label="Status" blank="Any" options={all_options::<LockoutStatus>()} value=text_of(filter.status) />
-                <Select name="missingInsurance" label="Insurance" blank="Any" options=vec![("true".to_owned(), "Missing where mandatory".to_owned())] value=asked("missingInsurance") />
-                <Select name="attention" label="To do" blank="Any" options={all_options::<Attention>()} value=text_of(filter.attention) />
+                <Select
+                    name="locationId"
+                    label="Location"
+                    blank="Any"
+                    options=location_options(&places)
+                    value=asked("locationId")
+                />
+                <Select
+                    name="status"
+                    label="Status"
+                    blank="Any"
+                    options=all_options::<LockoutStatus>()
+                    value=text_of(filter.status)
+                />
+                <Select
+                    name="missingInsurance"
+                    label="Insurance"
+                    blank="Any"
+                    options=vec![("true".to_owned(), "Missing where mandatory".to_owned())]
+                    value=asked("missingInsurance")
+                />
+                <Select
+                    name="attention"
+                    label="To do"
+                    blank="Any"
+                    options=all_options::<Attention>()
+                    value=text_of(filter.attention)
+                />
             </Filters>
             <div class="card">{results(found, advice, show)}</div>
         }

@@ -26,8 +26,15 @@ pub async fn page(visit: Visit) -> Answer {
     };
     Ok(Screen::narrow("Lost rentals", move || {
         view! {
-            <Heading title="Lost rentals" lead="They began after the backup, which lacks their tenant or their studio. Ask the tenant to sign up again with the same address, add the studio again if it is missing, and enter the rental." />
-            {results(found, "None has been found.", move |found| found.into_iter().map(card).collect_view().into_any())}
+            <Heading
+                title="Lost rentals"
+                lead="They began after the backup, which lacks their tenant or their studio. Ask the tenant to sign up again with the same address, add the studio again if it is missing, and enter the rental."
+            />
+            {results(
+                found,
+                "None has been found.",
+                move |found| found.into_iter().map(card).collect_view().into_any(),
+            )}
         }
     }))
 }
@@ -43,16 +50,33 @@ fn rental_card(rental: LostRental, studios: Options, at_stripe: Option<String>) 
         ("At Stripe", Some(if rental.has_ended { "Ended" } else { "Still billed" }.to_owned())),
     ]);
     view! {
-        <Card title=rental.tenant_name.unwrap_or_else(|| "A tenant".to_owned())>
-            {known}
-            {at_stripe.map(|url| link(url, "See it at Stripe"))}
+        <Card title=rental
+            .tenant_name
+            .unwrap_or_else(|| {
+                "A tenant".to_owned()
+            })>
+            {known} {at_stripe.map(|url| link(url, "See it at Stripe"))}
             <Form action=EnterLostRental::PATH id=format!("enter-{id}")>
                 {hidden("reservation_id", &id)}
-                <Select name="studio_id:id" label="Studio" options=studios value=studio blank="Choose a studio" />
-                {needs_member_id.then(|| view! { <Field name="user_id:id" label="Member id" hint="The end of the address of the member’s page" /> })}
+                <Select
+                    name="studio_id:id"
+                    label="Studio"
+                    options=studios
+                    value=studio
+                    blank="Choose a studio"
+                />
+                {needs_member_id
+                    .then(|| {
+                        view! {
+                            <Field
+                                name="user_id:id"
+                                label="Member id"
+                                hint="The end of the address of the member’s page"
+                            />
+                        }
+                    })}
                 <Submit>"Enter the rental"</Submit>
-            </Form>
-            <Disclosure summary="Do not enter it" open=was_refused(&dismissing)>
+            </Form> <Disclosure summary="Do not enter it" open=was_refused(&dismissing)>
                 <Form action=DismissLostRental::PATH id=dismissing>
                     {hidden("reservation_id", &id)}
                     <Field name="note" label="Why not" />
@@ -60,7 +84,8 @@ fn rental_card(rental: LostRental, studios: Options, at_stripe: Option<String>) 
                 </Form>
             </Disclosure>
         </Card>
-    }.into_any()
+    }
+    .into_any()
 }
 
 #[server(input = Json, endpoint = "enter_lost_rental")]

@@ -30,14 +30,28 @@ pub fn filing_card(
 ) -> AnyView {
     let count = concerns.len();
     let item = |Concern { kind, lockout }| {
-        view! { <li>{lockout.map(|(id, name)| view! { <a href=rental_url(Side::Staff, id)>{name}</a>": " })}{kind.label()}"."</li> }
+        view! {
+            <li>
+                {lockout
+                    .map(|(id, name)| {
+                        view! {
+                            <a href=rental_url(Side::Staff, id)>{name}</a>
+                            ": "
+                        }
+                    })}{kind.label()}"."
+            </li>
+        }
     };
     let checks = match count {
         0 => view! { <p class="callout callout-success">"No problems were found."</p> }.into_any(),
         _ => view! {
             <div class="callout callout-warning">
-                <p class="font-semibold">{format!("Check {} before you file", counted(count as i64, "thing", "things"))}</p>
-                <ul class="mt-2 grid list-disc gap-1 pl-5">{concerns.into_iter().take(ROWS_SHOWN).map(item).collect_view()}</ul>
+                <p class="font-semibold">
+                    {format!("Check {} before you file", counted(count as i64, "thing", "things"))}
+                </p>
+                <ul class="mt-2 grid list-disc gap-1 pl-5">
+                    {concerns.into_iter().take(ROWS_SHOWN).map(item).collect_view()}
+                </ul>
             </div>
         }
         .into_any(),
@@ -61,7 +75,13 @@ pub fn filing_card(
         .collect_view();
     let arguments =
         (hidden("month", &report.month), hidden("shown", &filings::fingerprint(report)));
-    view! { <Card title="Filing">{checks}{by_location}{earlier}<Form action=FileReport::PATH>{arguments}<Submit class>{words}</Submit></Form></Card> }.into_any()
+    view! {
+        <Card title="Filing">
+            {checks}{by_location}{earlier}
+            <Form action=FileReport::PATH>{arguments}<Submit class>{words}</Submit></Form>
+        </Card>
+    }
+    .into_any()
 }
 
 pub fn corrections_notice(corrections: Vec<Correction>, currency: &str) -> Option<AnyView> {
@@ -77,8 +97,12 @@ pub fn corrections_notice(corrections: Vec<Correction>, currency: &str) -> Optio
     (!corrections.is_empty()).then(|| {
         view! {
             <div class="callout callout-warning">
-                <p class="font-semibold">"Earlier months have changed since they were filed. Send the carrier each one’s new PDF, and file it again."</p>
-                <ul class="mt-2 grid list-disc gap-1 pl-5">{corrections.iter().map(item).collect_view()}</ul>
+                <p class="font-semibold">
+                    "Earlier months have changed since they were filed. Send the carrier each one’s new PDF, and file it again."
+                </p>
+                <ul class="mt-2 grid list-disc gap-1 pl-5">
+                    {corrections.iter().map(item).collect_view()}
+                </ul>
             </div>
         }
         .into_any()
@@ -102,15 +126,33 @@ fn location_row(
         .map(|filing| view! { <span class="hint block">{clock.written(filing.created_at)}</span> });
     let (shown, name) = (filings::fingerprint(&now), place.name.clone());
     let actions = view! {
-        <Form action=FileReport::PATH id=format!("file-{id}") class="flex flex-wrap items-center gap-x-4">
-            {hidden("month", &month)}{hidden("location_id", &id)}{hidden("shown", &shown)}
-            <a href=format!("{REPORTS}/download?month={month}&format=pdf&location_id={id}") download>"Download"<span class="sr-only">{format!(" {name}")}</span></a>
-            <button class="link-button">"Mark as filed"<span class="sr-only">{format!(" {name}")}</span></button>
+        <Form
+            action=FileReport::PATH
+            id=format!("file-{id}")
+            class="flex flex-wrap items-center gap-x-4"
+        >
+            {hidden("month", &month)}
+            {hidden("location_id", &id)}
+            {hidden("shown", &shown)}
+            <a
+                href=format!("{REPORTS}/download?month={month}&format=pdf&location_id={id}")
+                download
+            >
+                "Download"
+                <span class="sr-only">{format!(" {name}")}</span>
+            </a>
+            <button class="link-button">
+                "Mark as filed"<span class="sr-only">{format!(" {name}")}</span>
+            </button>
         </Form>
     };
     [
         place.name.clone().into_any(),
-        view! { {badge(tone, words)}{when} }.into_any(),
+        view! {
+            {badge(tone, words)}
+            {when}
+        }
+        .into_any(),
         actions.into_any(),
     ]
 }
@@ -175,10 +217,20 @@ fn as_filed(
     };
     view! {
         <p>
-            {format!("Filed on {} by {}{part}. ", clock.written(filing.created_at), filing.filed_by.as_deref().unwrap_or("an operator"))}
-            <strong>{verdict}</strong>{to_settle}" "<a href=format!("{REPORTS}/filings/{}", filing.id) download>"The PDF as filed"</a>
+            {format!(
+                "Filed on {} by {}{part}. ",
+                clock.written(filing.created_at),
+                filing.filed_by.as_deref().unwrap_or("an operator"),
+            )} <strong>{verdict}</strong>{to_settle}" "
+            <a href=format!("{REPORTS}/filings/{}", filing.id) download>
+                "The PDF as filed"
+            </a>
         </p>
-        {(!differences.is_empty()).then(|| table(["Member", "As filed", "Now"], differences.iter().take(ROWS_SHOWN).map(row)))}
+        {(!differences.is_empty())
+            .then(|| table(
+                ["Member", "As filed", "Now"],
+                differences.iter().take(ROWS_SHOWN).map(row),
+            ))}
     }
     .into_any()
 }

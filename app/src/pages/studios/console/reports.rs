@@ -40,20 +40,44 @@ pub async fn page(visit: Visit) -> Answer {
 
     Ok(Screen::wide("Carrier report", move || {
         let months = month_options(this_month, month);
-        let download = move |format: Format| view! { <a href=format!("{REPORTS}/download?month={month}&format={}", format.as_str()) download class="button button-quiet">{format.label()}</a> };
+        let download = move |format: Format| {
+            view! {
+                <a
+                    href=format!("{REPORTS}/download?month={month}&format={}", format.as_str())
+                    download
+                    class="button button-quiet"
+                >
+                    {format.label()}
+                </a>
+            }
+        };
         let summary = totals(report.totals(), report.settlement(), report.currency());
         let rate = commission_of(month, &rates, is_admin);
         let filing = filing_card(&report, &places, concerns, filed, &clock);
         view! {
-            <Heading title="Carrier report" lead="Studio insurance for one month. Download it, send it to the carrier, then mark it as filed." />
+            <Heading
+                title="Carrier report"
+                lead="Studio insurance for one month. Download it, send it to the carrier, then mark it as filed."
+            />
             <form method="get" action=REPORTS class="flex items-end gap-3">
                 <Select name="month" label="Month" options=months value=month.to_string() />
                 <button class="button button-quiet">"Show"</button>
             </form>
             {corrections_notice(corrected, report.currency())}
-            <Card title=month.written()>{summary}<div class="flex flex-wrap items-center gap-3">"Download as"{[Format::Pdf, Format::Xlsx, Format::Csv].map(download)}</div>{rate}</Card>
+            <Card title=month
+                .written()>
+                {summary}
+                <div class="flex flex-wrap items-center gap-3">
+                    "Download as"{[Format::Pdf, Format::Xlsx, Format::Csv].map(download)}
+                </div>{rate}
+            </Card>
             {filing}
-            {report.locations.is_empty().then(|| empty("No rental had insurance in this month. You can still file the report, which says so."))}
+            {report
+                .locations
+                .is_empty()
+                .then(|| empty(
+                    "No rental had insurance in this month. You can still file the report, which says so.",
+                ))}
             {report.locations.into_iter().map(location_card).collect_view()}
         }
     }))
@@ -74,7 +98,11 @@ fn totals(totals: Totals, settlement: Settlement, currency: &str) -> AnyView {
         amount("Commission", settlement.commission_cents),
         amount("Net due to the carrier", settlement.net_due_cents),
     ]);
-    view! { {billed}{settled} }.into_any()
+    view! {
+        {billed}
+        {settled}
+    }
+    .into_any()
 }
 
 fn commission_of(month: Month, rates: &[CommissionRate], is_admin: bool) -> AnyView {
@@ -91,15 +119,26 @@ fn commission_of(month: Month, rates: &[CommissionRate], is_admin: bool) -> AnyV
     let words = format!("The commission in this month is {rate}% of what is paid.");
     view! {
         <p class="hint">{words}</p>
-        {is_admin.then(|| view! {
-            <Disclosure summary="Change the commission" open=was_refused(SetCommission::PATH)>
-                <Form action=SetCommission::PATH>
-                    {hidden("month", &month)}
-                    <Field name="rate" label="Commission, in percent" inputmode="decimal" hint=reach value=rate />
-                    <Submit class="button button-quiet">"Save commission"</Submit>
-                </Form>
-            </Disclosure>
-        })}
+        {is_admin
+            .then(|| {
+                view! {
+                    <Disclosure
+                        summary="Change the commission"
+                        open=was_refused(SetCommission::PATH)
+                    >
+                        <Form action=SetCommission::PATH>
+                            {hidden("month", &month)}
+                            <Field
+                                name="rate"
+                                label="Commission, in percent"
+                                inputmode="decimal"
+                                hint=reach
+                                value=rate
+                            /> <Submit class="button button-quiet">"Save commission"</Submit>
+                        </Form>
+                    </Disclosure>
+                }
+            })}
     }
     .into_any()
 }
@@ -116,7 +155,11 @@ fn location_card(location: LocationReport) -> AnyView {
     let row = |row: &CoverageRow| {
         let amount = |cents: Money| money::exact(cents, &row.currency).into_any();
         [
-            view! { {link(rental_url(Side::Staff, row.reservation_id), &row.member_name)}<span class="hint block">{row.studio.clone()}</span> }.into_any(),
+            view! {
+                {link(rental_url(Side::Staff, row.reservation_id), &row.member_name)}
+                <span class="hint block">{row.studio.clone()}</span>
+            }
+            .into_any(),
             cover_of(row).into_any(),
             row.coverage_limit_cents.map_or_else(|| "Unknown".into_any(), amount),
             amount(row.premium_cents),
@@ -129,7 +172,13 @@ fn location_card(location: LocationReport) -> AnyView {
         ["Member", "Cover", "Limit>", "Premium>", "Paid>", "Credit>", "Due>"],
         location.rows.iter().take(ROWS_SHOWN).map(row),
     );
-    let more = (location.rows.len() > ROWS_SHOWN).then(|| view! { <p class="hint">{format!("These are the first {ROWS_SHOWN} rows. The downloads have them all.")}</p> });
+    let more = (location.rows.len() > ROWS_SHOWN).then(|| {
+        view! {
+            <p class="hint">
+                {format!("These are the first {ROWS_SHOWN} rows. The downloads have them all.")}
+            </p>
+        }
+    });
     let summary = totals(location.totals, location.settlement, location.currency());
     view! { <Card title=location.name>{summary}{rows}{more}</Card> }.into_any()
 }

@@ -60,10 +60,22 @@ impl StudiosToDo {
                 .and_then(|id| self.visit.services().studios().link_to_stripe("subscriptions", id));
             [
                 link(rental_url(Side::Staff, lockout.id), &lockout.member_name),
-                view! { {lockout.studio_name.clone()}<span class="hint block">{lockout.location.name.clone()}</span> }.into_any(),
+                view! {
+                    {lockout.studio_name.clone()}
+                    <span class="hint block">{lockout.location.name.clone()}</span>
+                }
+                .into_any(),
                 state(attention, lockout).into_any(),
                 money::format(lockout.overdue_cents, &lockout.currency).into_any(),
-                at_stripe.map(|href| view! { <a href=href rel="noreferrer">"At Stripe"</a> }).into_any(),
+                at_stripe
+                    .map(|href| {
+                        view! {
+                            <a href=href rel="noreferrer">
+                                "At Stripe"
+                            </a>
+                        }
+                    })
+                    .into_any(),
             ]
         };
         let rows =
