@@ -40,7 +40,7 @@ impl Call {
     }
 }
 
-/// The same, also from someone who has yet to set up a second factor that is required.
+/// A call, also from someone who has yet to set up a second factor that is required.
 pub struct EarlyCall(pub Call);
 
 impl FromRequestParts<Services> for EarlyCall {

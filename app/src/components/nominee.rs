@@ -146,7 +146,7 @@ fn external_fields(saved: NomineeInput, details: &BenefitDetails) -> impl IntoVi
         <Choices
             name="nominee_details.salutation"
             label=t!("salutation-optional")
-            options=all_options::<Salutation>()
+            options={all_options::<Salutation>()}
             value=saved.salutation.unwrap_or_default()
         />
         <Field
@@ -161,7 +161,7 @@ fn external_fields(saved: NomineeInput, details: &BenefitDetails) -> impl IntoVi
         <Choices
             name="nominee_details.gender"
             label=t!("gender-optional")
-            options=all_options::<Gender>()
+            options={all_options::<Gender>()}
             value=saved.gender.unwrap_or_default()
         />
         <Field

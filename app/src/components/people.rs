@@ -48,7 +48,7 @@ pub fn PersonFields(
         <Choices
             name=salutation
             label=t!("salutation")
-            options=all_options::<Salutation>()
+            options={all_options::<Salutation>()}
             value=text_of(person.map(|person| person.salutation))
         />
         <div class="grid items-end gap-5 sm:grid-cols-2">
@@ -70,7 +70,7 @@ pub fn PersonFields(
         <Choices
             name=gender
             label=t!("gender")
-            options=all_options::<Gender>()
+            options={all_options::<Gender>()}
             value=text_of(person.map(|person| person.gender))
         />
     }

@@ -141,7 +141,7 @@ impl Visit {
         Ok((self.services(), self.caller()?))
     }
 
-    /// The same, with the id of the member who is signed in, or is being served.
+    /// [`Self::context`], with the id of the member who is signed in, or is being served.
     pub fn member(&self) -> Result<(&Services, &Caller, UserId), Problem> {
         let caller = self.caller()?;
         let id = match &self.served {

@@ -35,7 +35,7 @@ pub async fn enrol(
 #[derive(Serialize, Deserialize)]
 pub struct Enrolled(pub User, pub Vec<Dependant>, #[serde(default)] pub Option<String>);
 
-/// The same, with their relatives. An agent acts for them from then on.
+/// Enrols a member with their relatives. An agent acts for them from then on.
 pub async fn enrol_household(
     accounts: &Accounts,
     caller: &Caller,

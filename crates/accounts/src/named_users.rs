@@ -114,7 +114,7 @@ impl<'a> NamedUsers<'a> {
         sql.push(format_args!(" FROM users u WHERE u.id = {column})"));
     }
 
-    /// The same for a row of `users` with this alias.
+    /// Adds the condition that the row of `users` with this alias is one of them.
     pub fn push_own_row(&self, sql: &mut Sql, user: &'static str) {
         if self.is_complete {
             sql.push(user).push(".id = ANY (").push_bind(&self.ids).push(")");

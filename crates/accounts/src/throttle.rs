@@ -15,7 +15,7 @@ use crate::Accounts;
 /// from one address. The first is the lowest, so that one stranger cannot lock an account.
 const LIMITS: [i32; 3] = [10, 50, 100];
 
-/// The same for codes, of which there are only a million.
+/// The limit for codes, of which there are only a million.
 const CODE_LIMITS: [i32; 3] = [5, 10, 100];
 
 /// An attempt counts as wrong until it has succeeded. So only this many from one address, or for one

@@ -29,7 +29,7 @@ impl Language {
         FOLDERS[self.0].0
     }
 
-    /// In itself.
+    /// The language's own name for itself.
     pub fn name(self) -> &'static str {
         self.during(|| t!("language-name"))
     }

@@ -36,7 +36,7 @@ impl Background {
         self
     }
 
-    /// The same, and it is queued whenever a server starts.
+    /// Lists a job that is queued whenever a server starts.
     pub fn job_at_start<J: Job>(&mut self, area: &J::Area, job: J) -> &mut Self {
         self.at_start.push(Queued::of(&job));
         self.job::<J>(area)

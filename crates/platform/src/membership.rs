@@ -24,7 +24,7 @@ impl Caller {
         self.require_member_manager(platform, user_id).await
     }
 
-    /// The same check, for a use case that reads the membership together with its own data.
+    /// [`Self::require_member_access`], for a use case that reads the membership together with its own data.
     pub fn check_member_access(
         &self,
         user_id: UserId,

@@ -200,13 +200,13 @@ fn about(benefit: Option<Benefit>, providers: Options) -> impl IntoView {
                 <Select
                     name="benefit_type"
                     label="Type"
-                    options=all_options::<BenefitType>()
+                    options={all_options::<BenefitType>()}
                     value=text_of(benefit.as_ref().map(|benefit| benefit.benefit_type))
                 />
                 <Select
                     name="status"
                     label="Status"
-                    options=all_options::<BenefitStatus>()
+                    options={all_options::<BenefitStatus>()}
                     value=text_of(benefit.as_ref().map(|benefit| benefit.status))
                 />
                 <Field

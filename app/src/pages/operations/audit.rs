@@ -30,14 +30,14 @@ pub async fn log(visit: Visit) -> Answer {
                     name="subject_kind"
                     label="Record"
                     blank="Any"
-                    options=all_options::<SubjectKind>()
+                    options={all_options::<SubjectKind>()}
                     value=text_of(filter.subject_kind)
                 />
                 <Select
                     name="actor_kind"
                     label="Done by"
                     blank="Anyone"
-                    options=all_options::<ActorKind>()
+                    options={all_options::<ActorKind>()}
                     value=text_of(filter.actor_kind)
                 />
                 <Field name="from" label="From" kind="date" value=asked("from") />

@@ -140,14 +140,14 @@ pub async fn log(visit: Visit) -> Answer {
                     name="channel"
                     label="Kind"
                     blank="Any"
-                    options=all_options::<Channel>()
+                    options={all_options::<Channel>()}
                     value=text_of(filter.channel)
                 />
                 <Select
                     name="state"
                     label="Outcome"
                     blank="Any"
-                    options=all_options::<MessageState>()
+                    options={all_options::<MessageState>()}
                     value=text_of(filter.state)
                 />
             </Filters>

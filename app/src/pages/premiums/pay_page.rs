@@ -139,7 +139,7 @@ pub async fn page(visit: Visit) -> Answer {
     }))
 }
 
-/// The same, straight after the purchase.
+/// The ways to pay, straight after the purchase.
 pub async fn confirmation(visit: Visit) -> Answer {
     let bill = Bill::load(&visit).await?;
     let (policy, href) = (&bill.policy, bill.policy_url());

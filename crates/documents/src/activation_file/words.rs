@@ -59,7 +59,7 @@ pub fn refuses(text: &str) -> bool {
         || (has_any(text, &["review", "process", "taken", "held"]) && has_phrase())
 }
 
-/// The same, without the words that only ask to wait.
+/// Whether it says that a policy was not issued, and does not only ask to wait.
 pub fn turns_down(text: &str) -> bool {
     has_any(text, &REFUSALS)
         || (has_any(text, &["not"])

@@ -29,7 +29,7 @@ pub struct ProductInformation {
     pub hospital_list_url: Option<String>,
     /// The insurer's PDF is at `/files/{wording_id}`.
     pub wording_id: Option<FileId>,
-    /// The same.
+    /// The information sheet's PDF is at `/files/{information_sheet_id}`.
     pub information_sheet_id: Option<FileId>,
     /// By language, such as `hi`.
     #[serde(default)]

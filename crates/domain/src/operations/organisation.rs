@@ -22,9 +22,9 @@ pub struct Organisation {
     pub accent_colour: Option<String>,
     /// The logo is at `/files/{logo_id}`.
     pub logo_id: Option<FileId>,
-    /// If not, the pages leave health cover out. REST is not affected.
+    /// If not, the pages leave health cover out, and none is sold.
     pub sells_health: bool,
-    /// The same for studios.
+    /// If not, the pages leave studios out, and none is rented.
     pub rents_studios: bool,
     /// Whether plans and studios are shown before signing in.
     pub public_catalogue: bool,

@@ -76,7 +76,7 @@ pub async fn on_sale(health: &Health, caller: &Caller) -> Result<Vec<Benefit>> {
     Ok(benefits)
 }
 
-/// The same, for anyone if the catalogue is public.
+/// What is on sale, for anyone if the catalogue is public.
 pub async fn in_the_shop(health: &Health, caller: Option<&Caller>) -> Result<Vec<Benefit>> {
     organisation::check_may_browse(health, caller).await?;
     on_sale(health, &Caller::system()).await
@@ -120,7 +120,7 @@ pub(crate) async fn load_cached(
     Ok(health.0.benefits.put(id, row.stamp, row.record.0))
 }
 
-/// The same for an earlier `version`, as a policy that was sold under it shows it.
+/// A benefit's earlier `version`, as a policy that was sold under it shows it.
 pub(crate) async fn load_as_sold(
     health: &Health,
     (id, version): (BenefitId, i32),

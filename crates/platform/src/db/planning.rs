@@ -6,10 +6,10 @@ pub enum Planning {
     /// For the values at hand. After five runs PostgreSQL may otherwise keep one plan for all values,
     /// which suits neither a report nor a typed text that may match one row or all of them.
     Afresh,
-    /// The same, where every condition has an index. PostgreSQL overestimates how many rows a long
+    /// Afresh, where every condition has an index. PostgreSQL overestimates how many rows a long
     /// list of ids matches, and would read the whole table.
     AfreshWithIndexes,
-    /// The same, where the rows are given by their ids. They are fetched and sorted. Walking an index
+    /// Afresh, where the rows are given by their ids. They are fetched and sorted. Walking an index
     /// in order would pass every newer row first if they are all old.
     AfreshByIds,
 }

@@ -18,7 +18,7 @@ pub async fn mail_link(
     try_mail_link(executor, platform, letter, subject_id, address).await.map(drop)
 }
 
-/// The same, and false if it is not sent.
+/// As [`mail_link`], and false if it is not sent.
 pub async fn try_mail_link(
     executor: impl PgExecutor<'_>,
     platform: &Platform,

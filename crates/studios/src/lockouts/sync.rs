@@ -51,7 +51,7 @@ pub(super) async fn sync(studios: &Studios, id: ReservationId) -> Result<Reserva
     Ok(reservation)
 }
 
-/// The same, but a subscription that Stripe does not know is only marked as such.
+/// As [`sync`], but a subscription that Stripe does not know is only marked as such.
 pub(super) async fn sync_if_known(studios: &Studios, id: ReservationId) -> Result<Reservation> {
     let (stripe, reservation) = (studios.stripe()?, rows::load(studios.pool(), id).await?);
     let subscription_id = match (&reservation.subscription_id, reservation.status) {

@@ -27,7 +27,7 @@ pub struct ItemChange<'a> {
 pub enum Billing {
     /// Invoices the rest of the period, counted from this time.
     ProratedFrom(DateTime<Utc>),
-    /// The same, but on the next invoice.
+    /// Puts the rest of the period, counted from this time, on the next invoice.
     DeferredFrom(DateTime<Utc>),
     FromNextCycle,
 }

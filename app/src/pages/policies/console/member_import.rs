@@ -79,7 +79,7 @@ pub async fn start(visit: Visit) -> Answer {
                     <Choices
                         name="date_order"
                         label="Dates written with slashes"
-                        options=all_options::<DateOrder>()
+                        options={all_options::<DateOrder>()}
                         value="dmy"
                     />
                     <Submit>"Check the file"</Submit>

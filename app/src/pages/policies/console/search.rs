@@ -86,7 +86,7 @@ pub async fn search(visit: Visit) -> Answer {
                     name="status"
                     label="Status"
                     blank="Any"
-                    options=all_options::<PolicyStatus>()
+                    options={all_options::<PolicyStatus>()}
                     value=text_of(filter.status)
                 />
                 <Select
@@ -100,7 +100,7 @@ pub async fn search(visit: Visit) -> Answer {
                     name="standing"
                     label="Payment"
                     blank="Any"
-                    options=all_options::<BalanceKind>()
+                    options={all_options::<BalanceKind>()}
                     value=text_of(filter.standing)
                 />
                 <Field name="from" label="Applied from" kind="date" value=asked("from") />

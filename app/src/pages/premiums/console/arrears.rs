@@ -85,7 +85,7 @@ pub async fn due(visit: Visit) -> Answer {
                 <Select
                     name="sort"
                     label="First"
-                    options=all_options::<AccountOrder>()
+                    options={all_options::<AccountOrder>()}
                     value=text_of(filter.sort)
                 />
             </Filters>

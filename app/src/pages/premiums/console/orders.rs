@@ -84,7 +84,7 @@ pub async fn list(visit: Visit) -> Answer {
                     name="state"
                     label="State"
                     blank="Any"
-                    options=all_options::<PaymentState>()
+                    options={all_options::<PaymentState>()}
                     value=text_of(filter.state)
                 />
                 <Select

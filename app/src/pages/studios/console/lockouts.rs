@@ -91,7 +91,7 @@ pub async fn list(visit: Visit) -> Answer {
                     name="status"
                     label="Status"
                     blank="Any"
-                    options=all_options::<LockoutStatus>()
+                    options={all_options::<LockoutStatus>()}
                     value=text_of(filter.status)
                 />
                 <Select
@@ -105,7 +105,7 @@ pub async fn list(visit: Visit) -> Answer {
                     name="attention"
                     label="To do"
                     blank="Any"
-                    options=all_options::<Attention>()
+                    options={all_options::<Attention>()}
                     value=text_of(filter.attention)
                 />
             </Filters>

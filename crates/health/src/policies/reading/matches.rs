@@ -64,7 +64,7 @@ pub fn push_policy(named: &NamedUsers<'_>, sql: &mut Sql) {
     sql.push(") FROM users u WHERE u.id = r.primary_user_id)");
 }
 
-/// The same for the people behind [`NamedUsers::ids`].
+/// Adds the condition that the policy `r` is held by, or covers, one of the people behind [`NamedUsers::ids`].
 pub fn push_policy_by_ids(named: &NamedUsers<'_>, sql: &mut Sql) {
     named.push_ids(sql.push("("), "r.primary_user_id");
     let in_person = named.named_in_person();

@@ -73,7 +73,7 @@ pub async fn fold(pool: &PgPool) -> Result<()> {
     Ok(())
 }
 
-/// The same for the accounts, leaving one row for each product and day.
+/// Folds the accounts' totals, leaving one row for each product and day.
 pub async fn fold_accounts(pool: &PgPool) -> Result<()> {
     sqlx::query!(
         "WITH added AS (
