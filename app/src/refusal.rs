@@ -24,7 +24,7 @@ impl FromServerFnError for Refusal {
             ServerFnErrorErr::Args(_)
             | ServerFnErrorErr::MissingArg(_)
             | ServerFnErrorErr::Deserialization(_) => {
-                Code::Validation.because(t!("the-form-could-not-be-read"))
+                Code::Validation.because(t!("form-unreadable"))
             }
             _ => Problem::internal(),
         })

@@ -284,7 +284,7 @@ pub fn tick(name: &'static str, value: String, words: String) -> impl IntoView {
 #[component]
 pub fn BirthDate(#[prop(into)] name: String, value: Option<NaiveDate>) -> impl IntoView {
     let scope = FormScope::current();
-    let notes = Notes::new(&scope, &name, Some(t!("for-example-15-4-1992").to_owned()));
+    let notes = Notes::new(&scope, &name, Some(t!("form-birth-date-hint").to_owned()));
     let part =
         |suffix: &str, label: &'static str, class: &'static str, read: fn(NaiveDate) -> String| {
             let name = format!("{name}:{suffix}");

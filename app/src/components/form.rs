@@ -193,7 +193,7 @@ pub fn error_summary(submission: &Submission, body: &str) -> Option<impl IntoVie
         }
     };
     let (class, title) = match problem.code {
-        domain::Code::NeedsConfirmation => ("callout callout-warning", t!("nothing-is-saved-yet")),
+        domain::Code::NeedsConfirmation => ("callout callout-warning", t!("form-confirm-heading")),
         _ => ("callout callout-danger", t!("there-is-a-problem")),
     };
     Some(view! {

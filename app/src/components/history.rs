@@ -113,9 +113,9 @@ fn detail(event: &AuditEvent, field: &str, change: &Change) -> Option<String> {
             )
         }
         (Some(from), Some(to)) if field == "people" => {
-            t!("covered-until-then", from = from, to = to)
+            t!("history-people-changed", from = from, to = to)
         }
-        (Some(from), Some(to)) => t!("label-from-from-to-to", label = label, from = from, to = to),
+        (Some(from), Some(to)) => t!("history-value-changed", label = label, from = from, to = to),
         (None, Some(to)) => format!("{label}: {to}"),
         (_, None) => t!("label-removed", label = label),
     })

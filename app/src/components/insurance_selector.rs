@@ -15,7 +15,7 @@ pub fn tier_in_words(
     currency: &str,
 ) -> Option<String> {
     Some(t!(
-        "covers-up-to-limit",
+        "insurance-tier-terms",
         limit = money::format(limit?, currency),
         deductible = money::format(deductible?, currency)
     ))
@@ -101,7 +101,7 @@ pub fn InsuranceSelector(
                     })}
                 {prices
                     .is_empty()
-                    .then(|| view! { <p class="hint">{t!("no-level-of-cover-is-on-sale")}</p> })}
+                    .then(|| view! { <p class="hint">{t!("insurance-none-on-sale")}</p> })}
                 {scope
                     .error(NAME)
                     .map(|error| view! { <p class="font-semibold text-danger">{error}</p> })}

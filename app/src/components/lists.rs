@@ -108,7 +108,7 @@ pub fn results<T>(
     });
     let count = match (page.data.len(), grouped(page.total)) {
         (shown, total) if page.total_is_estimate => {
-            t!("showing-shown-of-about-total", shown = shown, total = total)
+            t!("list-estimated-count", shown = shown, total = total)
         }
         (shown, total) => t!("showing-shown-of-total", shown = shown, total = total),
     };
@@ -174,7 +174,7 @@ pub fn outcome_of_choice(outcome: Result<AnyView, domain::Problem>) -> impl Into
     };
     view! {
         <div id=RESULTS aria-live="polite" class="outcome">
-            <p class="if-outdated callout callout-warning">{t!("your-choice-has-changed-press")}</p>
+            <p class="if-outdated callout callout-warning">{t!("list-choice-outdated")}</p>
             {outcome.unwrap_or_else(refusal)}
         </div>
     }

@@ -72,9 +72,9 @@ pub fn nominee_picker(
         choices.push((NO_ONE.to_owned(), t!("no-nominee").to_owned()));
     }
     let (someone_else, who) = if details.allows_any_nominee() {
-        (t!("a-relative-who-is-not-listed-here"), t!("you-can-name-any-relative"))
+        (t!("nominee-other-relative"), t!("nominee-any-relative-hint"))
     } else {
-        (t!("my-spouse-who-is-not-listed"), t!("for-this-product-it-has-to-be-your-spouse"))
+        (t!("nominee-other-spouse"), t!("nominee-spouse-only-hint"))
     };
     choices.push((SOMEONE_ELSE.to_owned(), someone_else.to_owned()));
     let chosen = match &saved {
@@ -92,7 +92,7 @@ pub fn nominee_picker(
                 stacked=true
                 options=choices
                 value=chosen
-                hint=format!("{} {who}", t!("the-nominee-receives-anything-the-policy"))
+                hint=format!("{} {who}", t!("nominee-lead"))
             />
             <div class="hidden gap-5 border-l-4 border-line pl-4 group-has-[[value=external]:checked]:grid not-supports-[selector(:has(*))]:grid">
                 {external_fields(saved.unwrap_or_default(), details)}
@@ -110,16 +110,16 @@ fn appointee_fields(saved: Option<Appointee>) -> impl IntoView {
             .any(|field| has_error(&format!("nominee_details.appointee.{field}")));
     let saved = saved.unwrap_or_default();
     view! {
-        <Disclosure summary=t!("if-the-nominee-is-under-18") open>
+        <Disclosure summary=t!("nominee-minor-summary") open>
             <Field
                 name="nominee_details.appointee.name"
                 label=t!("appointees-name")
-                hint=t!("an-adult-who-can-receive-the-money")
+                hint=t!("nominee-appointee-hint")
                 value=saved.name
             />
             <Field
                 name="nominee_details.appointee.relationship"
-                label=t!("how-they-are-related-to-the-nominee")
+                label=t!("nominee-appointee-relation-label")
                 value=saved.relationship.unwrap_or_default()
             />
             <Field

@@ -61,7 +61,7 @@ pub fn PersonFields(
             <Field
                 name=last_name
                 label=t!("last-name")
-                hint=t!("leave-blank-for-someone-who-has-one")
+                hint=t!("person-last-name-hint")
                 autocomplete=own("family-name")
                 value=person.map_or("", |person| &person.last_name)
             />
@@ -87,7 +87,7 @@ pub fn ProfileFields(user: User) -> impl IntoView {
             label=t!("phone")
             kind="tel"
             autocomplete="tel"
-            hint=t!("with-the-country-code")
+            hint=t!("person-phone-hint")
             value=user.phone.unwrap_or_default()
         />
         <Field

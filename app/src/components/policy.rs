@@ -34,7 +34,7 @@ pub fn is_payable_daily() -> bool {
 
 pub fn premium_in_words(annual: Money, daily: Money) -> String {
     if is_payable_daily() {
-        t!("annual-a-year", annual = rupees(annual), daily = rupees(daily))
+        t!("policy-both-premiums", annual = rupees(annual), daily = rupees(daily))
     } else {
         t!("amount-a-year", amount = rupees(annual))
     }
@@ -65,7 +65,7 @@ pub fn cover_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
                         .and_then(|terms| terms.end_date)
                     {
                         Some(end) => t!("until-date", date = written(plus_days(end, days))),
-                        None => t!("up-to-days-after-it-ends", days = days),
+                        None => t!("policy-grace-days", days = days),
                     }
                 }),
         ),
@@ -106,10 +106,10 @@ pub fn nominee_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
         ])
         .into_any(),
         None if enrolment.plan_code.needs_nominee() => {
-            view! { <p class="callout callout-warning">{t!("no-nominee-is-named-and")}</p> }
+            view! { <p class="callout callout-warning">{t!("policy-nominee-missing")}</p> }
                 .into_any()
         }
-        None => view! { <p class="text-muted">{t!("no-nominee-is-named-this")}</p> }.into_any(),
+        None => view! { <p class="text-muted">{t!("policy-nominee-not-needed")}</p> }.into_any(),
     };
     view! {
         <Card title=t!("nominee") change>

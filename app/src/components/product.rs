@@ -50,7 +50,7 @@ pub fn product_terms(information: &ProductInformation) -> Option<AnyView> {
         points(t!("what-is-covered"), &texts.covered),
         points(t!("what-is-not-covered"), &texts.not_covered),
         points(t!("waiting-periods"), &texts.waiting_periods),
-        points(t!("your-share-of-a-bill-co-payment"), &texts.co_payment),
+        points(t!("product-co-payment-label"), &texts.co_payment),
         documents(information),
     ]
     .into_iter()

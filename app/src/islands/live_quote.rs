@@ -58,7 +58,7 @@ impl Price {
 
     pub fn unavailable(reason: String) -> Self {
         use language::t;
-        Self::Unavailable { title: t!("we-cannot-price-this-yet").to_owned(), reason }
+        Self::Unavailable { title: t!("quote-unavailable").to_owned(), reason }
     }
 }
 

@@ -39,14 +39,10 @@ async fn shop_window(visit: Visit) -> Answer {
         places = locations::to_let(visit.services().studios(), None).await?;
     }
     let (title, lead) = match (organisation.sells_health, organisation.rents_studios) {
-        (true, _) if shelf.is_some() => {
-            (t!("health-cover-for-your-whole-family"), t!("enter-your-familys-ages-to-see-what"))
-        }
-        (true, _) => {
-            (t!("health-cover-for-your-whole-family"), t!("create-an-account-to-compare-the-plans"))
-        }
-        (false, true) => (t!("a-studio-of-your-own"), t!("rent-it-online")),
-        (false, false) => (t!("welcome"), t!("sign-in-to-see-your-account")),
+        (true, _) if shelf.is_some() => (t!("home-health-title"), t!("home-open-shop-lead")),
+        (true, _) => (t!("home-health-title"), t!("home-closed-shop-lead")),
+        (false, true) => (t!("home-studio-title"), t!("home-studio-lead")),
+        (false, false) => (t!("welcome"), t!("home-sign-in-lead")),
     };
     Ok(Screen::wide(title, move || {
         let has_plans = shelf.is_some();
@@ -96,9 +92,9 @@ fn how_it_works() -> impl IntoView {
     view! {
         <h2 class="pt-4 text-2xl">{t!("how-it-works")}</h2>
         <ol class="grid gap-4 md:grid-cols-3">
-            {step(1, t!("choose-a-plan"), t!("then-enter-your-family"))}
-            {step(2, t!("check-and-pay"), t!("if-the-insurer-says-no-all"))}
-            {step(3, t!("get-your-certificate"), t!("once-the-insurer-accepts"))}
+            {step(1, t!("choose-a-plan"), t!("home-step-choose"))}
+            {step(2, t!("check-and-pay"), t!("home-step-pay"))}
+            {step(3, t!("get-your-certificate"), t!("home-step-certificate"))}
         </ol>
     }
 }

@@ -60,7 +60,7 @@ pub async fn overview(visit: Visit) -> Answer {
                 <h2>{t!("health-policies")}</h2>
                 {results(
                     policies,
-                    t!("you-have-no-policy-yet"),
+                    t!("overview-no-policy"),
                     |policies| grid(policies.iter().map(card).collect()),
                 )}
             }
@@ -88,8 +88,7 @@ pub async fn overview(visit: Visit) -> Answer {
                 .filter(|lockout| lockout.offers.contains(&Offer::InsuranceUpsell))
                 .map(upsell)
                 .collect_view()}
-            {(health.is_none() && rented.is_empty())
-                .then(|| empty(t!("you-have-nothing-with-us-yet")))}
+            {(health.is_none() && rented.is_empty()).then(|| empty(t!("overview-empty")))}
             {health}
             {super::accounts::handover::handover_card(&visit)}
             {own_account
@@ -103,7 +102,7 @@ pub async fn overview(visit: Visit) -> Answer {
                 .then(|| {
                     view! {
                         <p>
-                            <a href="/my/tax-statement">{t!("statement-for-your-tax-return")}</a>
+                            <a href="/my/tax-statement">{t!("overview-tax-statement-link")}</a>
                         </p>
                     }
                 })}
@@ -120,10 +119,8 @@ pub async fn overview(visit: Visit) -> Answer {
 
 fn overdue(lockout: &Reservation) -> AnyView {
     let owed = money::format(lockout.overdue_cents, &lockout.currency);
-    let words = format!(
-        "{} ",
-        t!("owed-is-overdue-for-studio-name", studio_name = lockout.studio_name, owed = owed)
-    );
+    let words =
+        format!("{} ", t!("overview-rent-overdue", studio_name = lockout.studio_name, owed = owed));
     view! {
         <p class="callout callout-danger">
             {words}<a href=lockout_url(lockout.id)>{t!("pay-it-now")}</a>
@@ -142,12 +139,12 @@ fn upsell(lockout: &Reservation) -> AnyView {
                 <h2>{Offer::InsuranceUpsell.label()}</h2>
                 <p>
                     {t!(
-                        "studio-name-at-location-has-no-insurance", studio_name = lockout.studio_name, location = lockout.location.name
+                        "overview-uninsured-studio", studio_name = lockout.studio_name, location = lockout.location.name
                     )}
                 </p>
             </div>
             <a href=format!("{}/insurance", lockout_url(lockout.id)) class="button">
-                {t!("see-the-levels-of-cover")}
+                {t!("overview-cover-levels-link")}
             </a>
         </section>
     }
@@ -197,7 +194,7 @@ fn policy_card(
             match outlook.is_withdrawn {
                 true => view! {
                     <p class="callout callout-warning">
-                        {t!("this-product-is-no-longer-sold")}" "
+                        {t!("overview-off-sale")}" "
                         <a href="/plans">{t!("see-the-other-plans")}</a>
                     </p>
                 }

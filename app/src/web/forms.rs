@@ -70,7 +70,7 @@ pub(super) async fn submit(visit: &mut Visit, request: Request) -> Result<Posted
     if let Some(member_id) = data.get(SERVED_FIELD) {
         *visit = visit.clone().serving(Some(member_id)).await?;
     }
-    let unreadable = || Code::Validation.because(t!("the-form-could-not-be-read"));
+    let unreadable = || Code::Validation.because(t!("form-unreadable"));
     let path = server_function_paths()
         .into_iter()
         .find(|path| Some(*path) == data.get("_action"))

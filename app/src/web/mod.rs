@@ -115,7 +115,7 @@ async fn not_found(visit: Visit, request: Request) -> axum::response::Response {
         .is_some_and(|types| types.contains("text/html"))
     {
         let missing = async {
-            let words = t!("there-is-no-page-at-this-address");
+            let words = t!("page-not-found");
             reply::respond(&visit, Err(Code::NotFound.because(words))).await
         };
         visit.language.scope(missing).await

@@ -171,10 +171,8 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
             return redirect(
                 &to,
                 refusal.and_then(|problem| {
-                    Jar::Warning.flash(
-                        &visit.site,
-                        &t!("that-was-not-done-message", message = problem.message()),
-                    )
+                    Jar::Warning
+                        .flash(&visit.site, &t!("page-form-refused", message = problem.message()))
                 }),
             );
         }
@@ -195,7 +193,7 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
         return redirect(SECOND_FACTOR, None);
     }
     if problem.code == Code::Unauthenticated {
-        let loss = t!("you-had-been-signed-out");
+        let loss = t!("page-signed-out-meanwhile");
         let told = (visit.method == Method::POST).then(|| Jar::Warning.flash(&visit.site, loss));
         return redirect(&format!("/sign-in?next={}", way_back(visit)), told.flatten());
     }
@@ -253,5 +251,5 @@ fn gateway_origins(services: &Services) -> String {
 
 /// For the pages of a line of business that is switched off.
 pub fn check_offered(is_offered: bool) -> Result<(), Problem> {
-    if is_offered { Ok(()) } else { Err(Code::NotFound.because(t!("this-is-not-on-offer-here"))) }
+    if is_offered { Ok(()) } else { Err(Code::NotFound.because(t!("page-not-offered"))) }
 }

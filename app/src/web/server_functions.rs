@@ -21,7 +21,7 @@ pub fn server_function_paths() -> Vec<&'static str> {
 pub(super) async fn read_body(request: Request) -> Result<Bytes, Problem> {
     to_bytes(request.into_body(), MAX_BODY_BYTES)
         .await
-        .map_err(|_| Code::TooLarge.because(t!("the-form-is-larger-than-256-kib")))
+        .map_err(|_| Code::TooLarge.because(t!("form-too-large")))
 }
 
 pub(super) async fn handle(visit: Visit, request: Request) -> Result<Response, Refusal> {

@@ -70,7 +70,7 @@ impl Visit {
             found.clone().ok().flatten().map(|found| found.before_second_factor().making(&request));
         let caller = match found {
             Ok(Some(found)) => found.admit(site.services.accounts()).await.map_err(Problem::from),
-            Ok(None) => Err(Code::Unauthenticated.because(t!("you-are-signed-out"))),
+            Ok(None) => Err(Code::Unauthenticated.because(t!("page-signed-out"))),
             Err(problem) => Err(problem),
         };
         let path_values = RawPathParams::from_request_parts(parts, site).await.ok();
@@ -147,7 +147,7 @@ impl Visit {
         let id = match &self.served {
             Some(member) => member.id,
             None if self.works_at_the_desk() => {
-                return Err(Code::Forbidden.because(t!("this-is-a-members-page")));
+                return Err(Code::Forbidden.because(t!("page-needs-served-member")));
             }
             None => caller.member_id()?,
         };
@@ -159,9 +159,7 @@ impl Visit {
     }
 
     pub fn id<Id: std::str::FromStr>(&self, name: &str) -> Result<Id, Problem> {
-        self.path_value(name)
-            .parse()
-            .map_err(|_| Code::NotFound.because(t!("there-is-no-page-at-this-address-the")))
+        self.path_value(name).parse().map_err(|_| Code::NotFound.because(t!("page-bad-id")))
     }
 
     pub fn path_and_query(&self) -> &str {
@@ -181,7 +179,7 @@ impl Visit {
             .extend_pairs(self.query_pairs())
             .finish();
         serde_urlencoded::from_str(&query)
-            .map_err(|_| Code::Validation.because(t!("the-filters-in-this-address-could")))
+            .map_err(|_| Code::Validation.because(t!("page-bad-filters")))
     }
 
     pub fn query_value(&self, name: &str) -> Option<String> {

@@ -92,9 +92,7 @@ pub async fn ask_to_change(
     .fetch_one(&mut *transaction)
     .await?;
     if found.is_taken {
-        return Err(Code::Conflict
-            .at("email", t!("there-is-already-an-account-with-this-email"))
-            .into());
+        return Err(Code::Conflict.at("email", t!("address-taken")).into());
     }
     let is_sent = outbox::try_mail_link(
         &mut *transaction,
@@ -106,8 +104,7 @@ pub async fn ask_to_change(
     .await?;
     // The link that it got a moment ago ended when another address was asked for.
     if !is_sent && found.was_for_another {
-        let problem =
-            Code::TooManyAttempts.at("email", t!("we-wrote-to-this-address-a-moment-ago"));
+        let problem = Code::TooManyAttempts.at("email", t!("address-mailed-recently"));
         return Err(problem.retry_after(300).into());
     }
     Ok(transaction.commit().await?)

@@ -90,14 +90,10 @@ pub async fn doubt_about(
         .filter_map(|user| Some(user.profile()?.person))
         .find(is_like);
     let words = |known: Person| {
-        t!(
-            "name-born-on-date-is-already",
-            name = known.full_name(),
-            date = written(known.date_of_birth)
-        )
+        t!("agents-already-enrolled", name = known.full_name(), date = written(known.date_of_birth))
     };
     if repeat.is_none() && is_a_member(accounts, profile).await? {
-        return Ok(Some(t!("this-person-is-someone-elses-member").to_owned()));
+        return Ok(Some(t!("agents-enrolled-by-another").to_owned()));
     }
     Ok(repeat.map(words).or_else(|| household.doubt(&[], accounts.clock().today())))
 }

@@ -35,9 +35,7 @@ impl SignedIn {
         if self.lacks_second_factor
             && Box::pin(organisation::requires_second_factor(accounts)).await?
         {
-            return Err(Code::SecondFactorRequired
-                .because(t!("your-organisation-requires-two-step-sign"))
-                .into());
+            return Err(Code::SecondFactorRequired.because(t!("second-factor-required")).into());
         }
         Ok(self.caller)
     }

@@ -82,7 +82,7 @@ async fn load(
     user_id: UserId,
     id: DependantId,
 ) -> Result<Dependant> {
-    let missing = || Code::DependantNotFound.because(t!("this-person-is-not-in-the-family"));
+    let missing = || Code::DependantNotFound.because(t!("family-person-not-found"));
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Dependant>"
            FROM dependants r
@@ -133,9 +133,7 @@ pub(crate) async fn add_relative(
     .fetch_one(&mut **transaction)
     .await?;
     if relatives + 1 >= MAX_FAMILY_SIZE as i64 {
-        return Err(Code::Conflict
-            .because(t!("an-account-holds-at-most-count-people", count = MAX_FAMILY_SIZE))
-            .into());
+        return Err(Code::Conflict.because(t!("family-full", count = MAX_FAMILY_SIZE)).into());
     }
     let dependant = insert(transaction, accounts, user_id, person).await?;
 
@@ -181,10 +179,10 @@ pub async fn remove(
     lock_member(&mut transaction, user_id).await?;
     let person = load(&mut *transaction, user_id, id).await?.person;
     if person.is_holder() {
-        return Err(Code::Conflict.because(t!("the-account-holder-cannot-be-removed")).into());
+        return Err(Code::Conflict.because(t!("family-holder-irremovable")).into());
     }
     if accounts.open_policies().involve(&mut transaction, user_id, id).await? {
-        let detail = t!("name-is-covered-by-an-open-policy", name = person.first_name);
+        let detail = t!("family-on-open-policy", name = person.first_name);
         return Err(Code::Conflict.because(detail).into());
     }
     sqlx::query!("UPDATE dependants SET active = false WHERE id = $1", id as _)
@@ -246,10 +244,10 @@ pub(crate) async fn rewrite(
 ) -> Result<()> {
     let name = &before.first_name;
     let priced_field = if before.date_of_birth != after.date_of_birth {
-        Some(("date_of_birth", t!("name-is-on-an-open-policy", name = name)))
+        Some(("date_of_birth", t!("family-birth-date-locked", name = name)))
     } else {
         (before.relationship != after.relationship)
-            .then(|| ("relationship", t!("name-is-on-an-open-policy-so", name = name)))
+            .then(|| ("relationship", t!("family-relationship-locked", name = name)))
     };
     if let Some((field, message)) = priced_field
         && !caller.is_admin()

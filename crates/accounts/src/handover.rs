@@ -32,7 +32,7 @@ pub async fn create_link(
         let (secret, mut transaction) = (secrets::random_text(), accounts.pool().begin().await?);
         lock_member(&mut transaction, user_id).await?;
         if !users::load(&mut *transaction, user_id).await?.awaits_handover() {
-            return Err(Code::Conflict.because(t!("this-member-can-sign-in-already")).into());
+            return Err(Code::Conflict.because(t!("handover-not-needed")).into());
         }
         let stored = sqlx::query_scalar!(
             "INSERT INTO handover_links (user_id, secret_hash, issued_by, expires_at)
@@ -60,7 +60,7 @@ pub fn url_of(accounts: &Accounts, secret: &str) -> String {
 }
 
 fn gone() -> Problem {
-    Code::NotFound.because(t!("this-code-has-been-used-or-has-expired"))
+    Code::NotFound.because(t!("handover-expired"))
 }
 
 /// For good: switching the user on again does not bring back those for them, or those that they made.
@@ -110,9 +110,7 @@ pub async fn take_over(
     let account = input.credentials.for_sign_up()?;
     let attempt = Attempt::begin(accounts, &id.to_string(), request.address).await?;
     if users::load(accounts.pool(), id).await?.date_of_birth != Some(born) {
-        return Err(Code::Validation
-            .at("date_of_birth", t!("this-is-not-the-date-of-birth"))
-            .into());
+        return Err(Code::Validation.at("date_of_birth", t!("handover-wrong-birth-date")).into());
     }
     attempt.succeeded(accounts).await?;
     let password_hash = hashing::hash(account.password).await?;
@@ -126,7 +124,7 @@ pub async fn take_over(
         &account.email
     );
     if is_taken.fetch_one(&mut *transaction).await? {
-        return Err(Code::Conflict.at("email", t!("another-account-has-this-address")).into());
+        return Err(Code::Conflict.at("email", t!("handover-address-taken")).into());
     }
     // Mail follows the member's own address, and no longer goes to one that the desk typed.
     sqlx::query!(

@@ -47,7 +47,7 @@ pub async fn create(accounts: &Accounts, caller: &Caller, user_id: UserId) -> Re
 }
 
 fn used_up() -> domain::Problem {
-    Code::NotFound.because(t!("this-sign-in-link-has-been-used"))
+    Code::NotFound.because(t!("sign-in-link-expired"))
 }
 
 /// It stays usable.

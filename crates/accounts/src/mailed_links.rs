@@ -38,11 +38,7 @@ impl Purpose {
 }
 
 pub(crate) fn require_mail(accounts: &Accounts) -> Result<(), Problem> {
-    if accounts.has_mail() {
-        Ok(())
-    } else {
-        Err(Code::NotSetUp.because(t!("no-mail-server-is-set-up-here")))
-    }
+    if accounts.has_mail() { Ok(()) } else { Err(Code::NotSetUp.because(t!("link-mail-off"))) }
 }
 
 /// Makes the link as the mail is sent, so that the outbox never holds one.
@@ -87,11 +83,11 @@ impl Link {
 }
 
 fn used_up() -> Problem {
-    Code::Validation.at("token", t!("this-link-has-been-used-or-has-expired"))
+    Code::Validation.at("token", t!("link-expired"))
 }
 
 pub(crate) fn not_yours() -> Problem {
-    Code::Forbidden.because(t!("this-link-is-for-another-account"))
+    Code::Forbidden.because(t!("link-wrong-account"))
 }
 
 /// Uses the link up.
@@ -136,9 +132,7 @@ pub async fn confirmation_needs_birth_date(
         (Some(visitor), _) if visitor.user_id() == Ok(owner.id) => Ok(false),
         (_, None) => Ok(owner.onboarded),
         (Some(_), Some(_)) => Err(not_yours().into()),
-        (None, Some(_)) => {
-            Err(Code::Unauthenticated.because(t!("sign-in-to-confirm-this-address")).into())
-        }
+        (None, Some(_)) => Err(Code::Unauthenticated.because(t!("link-needs-sign-in")).into()),
     }
 }
 
@@ -162,9 +156,7 @@ async fn check_birth_date(
         owner_of(accounts, token.as_deref().unwrap_or_default()).await?.ok_or_else(used_up)?;
     let attempt = Attempt::begin(accounts, &owner.id.to_string(), request.address).await?;
     if owner.date_of_birth != Some(born) {
-        return Err(Code::Validation
-            .at("date_of_birth", t!("this-is-not-the-date-of-birth-of"))
-            .into());
+        return Err(Code::Validation.at("date_of_birth", t!("link-wrong-birth-date")).into());
     }
     attempt.succeeded(accounts).await
 }
@@ -181,9 +173,8 @@ pub async fn reset_needs_birth_date(accounts: &Accounts, token: &str) -> Result<
 pub async fn ask_to_verify(accounts: &Accounts, caller: &Caller) -> Result<()> {
     let user = users::get(accounts, caller, caller.user_id()?).await?;
     require_mail(accounts)?;
-    let address = user
-        .mail_address()
-        .ok_or_else(|| Code::Validation.at("email", t!("add-an-email-address-to-the-profile")))?;
+    let address =
+        user.mail_address().ok_or_else(|| Code::Validation.at("email", t!("link-no-address")))?;
     outbox::mail_link(accounts.pool(), accounts, Letter::VerifyAddress, user.id, address).await
 }
 

@@ -112,8 +112,7 @@ async fn first_step(
 ) -> Result<Opened> {
     let (email, password) = credentials.for_sign_in()?;
     let account = check_password(accounts, &email, password, request.address).await?;
-    Ok(account
-        .ok_or_else(|| Code::WrongCredentials.because(t!("the-email-address-or-the-password")))?)
+    Ok(account.ok_or_else(|| Code::WrongCredentials.because(t!("sign-in-wrong-credentials")))?)
 }
 
 async fn check_password(
@@ -168,7 +167,7 @@ pub(crate) async fn prove(
     let email = user.sign_in_email.as_deref().ok_or_else(users::has_no_password)?;
     match check_password(accounts, email, password, from).await? {
         Some(_) => Ok(user),
-        None => Err(Code::Validation.at(field, t!("the-current-password-is-wrong")).into()),
+        None => Err(Code::Validation.at(field, t!("sign-in-wrong-current-password")).into()),
     }
 }
 

@@ -30,7 +30,7 @@ pub async fn accept_as_shown(accounts: &Accounts, caller: &Caller, version: i32)
     lock_member(&mut transaction, id).await?;
     record(&mut transaction, accounts, caller, id).await?;
     if users::load(&mut *transaction, id).await?.privacy_version != Some(version) {
-        return Err(Code::ChangedMeanwhile.because(t!("the-notice-has-just-changed")).into());
+        return Err(Code::ChangedMeanwhile.because(t!("privacy-notice-outdated")).into());
     }
     Ok(transaction.commit().await?)
 }

@@ -28,7 +28,7 @@ pub fn is_offered(accounts: &Accounts) -> bool {
 fn clients(accounts: &Accounts) -> Result<(&OpenIdClient, &IdentityProvider), Problem> {
     let config = &accounts.0.config;
     (config.openid.as_deref().zip(config.identity_provider.as_deref()))
-        .ok_or_else(|| Code::NotFound.because(t!("there-is-no-page-at-this-address")))
+        .ok_or_else(|| Code::NotFound.because(t!("page-not-found")))
 }
 
 fn journey<'a>(accounts: &Accounts, secret: &'a str) -> Journey<'a> {
@@ -39,7 +39,7 @@ fn journey<'a>(accounts: &Accounts, secret: &'a str) -> Journey<'a> {
 
 fn failed(cause: CallError) -> Problem {
     tracing::warn!(%cause, "the identity provider failed");
-    Code::UpstreamFailed.because(t!("single-sign-on-is-not-working"))
+    Code::UpstreamFailed.because(t!("single-sign-on-failed"))
 }
 
 pub async fn begin(accounts: &Accounts) -> Result<Departure> {
@@ -56,7 +56,7 @@ pub async fn finish(
     code: Option<String>,
 ) -> Result<Authenticated> {
     let (openid, provider) = clients(accounts)?;
-    let refused = || Code::WrongCredentials.because(t!("you-were-not-signed-in-start"));
+    let refused = || Code::WrongCredentials.because(t!("single-sign-on-refused"));
     // Otherwise someone could sign this browser in to an account of their own.
     let journey =
         secret.map(|secret| journey(accounts, secret)).filter(|own| Some(own.state()) == state);

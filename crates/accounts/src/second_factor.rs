@@ -23,11 +23,11 @@ use crate::throttle::Attempt;
 use crate::{Accounts, passwords, totp, users};
 
 fn wrong_code(code: Code) -> Problem {
-    code.at("code", t!("this-code-is-wrong-or-has"))
+    code.at("code", t!("second-factor-wrong-code"))
 }
 
 fn already_on() -> Problem {
-    Code::Conflict.because(t!("two-step-sign-in-is-on"))
+    Code::Conflict.because(t!("second-factor-already-on"))
 }
 
 fn typed_code(proof: &CodeProof) -> Result<String, Problem> {
@@ -113,7 +113,7 @@ pub async fn confirm(
         .await?
         .and_then(|sealed| accounts.sealer().open(&sealed));
     let secret =
-        secret.ok_or_else(|| Code::Conflict.because(t!("give-your-password-first-to-get")))?;
+        secret.ok_or_else(|| Code::Conflict.because(t!("second-factor-needs-password")))?;
     let step = totp::step_of(&secret, &code).ok_or_else(|| wrong_code(Code::Validation))?;
 
     let recovery_codes = totp::new_recovery_codes();
@@ -151,7 +151,7 @@ pub async fn remove(
         passwords::prove(accounts, caller, request.address, "password", &proofs.password.password)
             .await?;
     if !user.has_second_factor {
-        return Err(Code::Conflict.because(t!("two-step-sign-in-is-off")).into());
+        return Err(Code::Conflict.because(t!("second-factor-off-notice")).into());
     }
     use_code(accounts, request, (user.id, user.role), &proofs.code, Code::Validation).await?;
     let mut transaction = accounts.pool().begin().await?;
@@ -194,9 +194,7 @@ pub(crate) async fn check(
     proof: &CodeProof,
 ) -> Result<()> {
     if filled(&proof.code).is_none() {
-        return Err(Code::CodeNeeded
-            .at("code", t!("enter-the-code-from-your-authenticator"))
-            .into());
+        return Err(Code::CodeNeeded.at("code", t!("second-factor-code-lead")).into());
     }
     use_code(accounts, request, user, proof, Code::WrongCredentials).await
 }
@@ -242,7 +240,7 @@ async fn use_code(
         (true, _) => attempt.succeeded(accounts).await,
         (false, Some(_)) => Err(wrong_code(if_wrong).into()),
         // As after a restore without the key.
-        (false, None) => Err(if_wrong.at("code", t!("your-apps-codes-cannot-be-checked")).into()),
+        (false, None) => Err(if_wrong.at("code", t!("second-factor-unreadable")).into()),
     }
 }
 
@@ -274,7 +272,7 @@ pub async fn answer_challenge(
          WHERE f.challenge_hash = $1 AND f.challenge_expires_at > now()",
         &secrets::hash(challenge)[..]
     );
-    let too_late = || Code::WrongCredentials.because(t!("that-took-too-long"));
+    let too_late = || Code::WrongCredentials.because(t!("second-factor-challenge-expired"));
     let user = found.fetch_optional(accounts.pool()).await?.ok_or_else(too_late)?;
     let role = Role::parse(&user.role).ok_or_else(too_late)?;
     check(accounts, request, (user.id, role), proof).await?;

@@ -146,8 +146,7 @@ impl Authenticated {
         )
         .fetch_optional(&mut *transaction)
         .await?;
-        let id =
-            id.ok_or_else(|| Code::WrongCredentials.because(t!("this-account-is-switched-off")))?;
+        let id = id.ok_or_else(|| Code::WrongCredentials.because(t!("sign-in-switched-off")))?;
         if let Some((user_id, role)) = self.user
             && (self.issued_by.is_some() || (role != Role::Member && self.password_hash.is_some()))
         {
@@ -197,7 +196,7 @@ pub async fn revoke(accounts: &Accounts, caller: &Caller, session_id: SessionId)
     .execute(accounts.pool())
     .await?;
     if deleted.rows_affected() == 0 {
-        return Err(Code::NotFound.because(t!("you-have-no-such-session")).into());
+        return Err(Code::NotFound.because(t!("sign-in-session-not-found")).into());
     }
     Ok(())
 }

@@ -32,7 +32,7 @@ pub struct Attempt {
 impl Attempt {
     /// Counts the attempt before the password is checked, so that guesses made at once all count.
     pub async fn begin(accounts: &Accounts, email: &str, from: IpAddr) -> Result<Self> {
-        let words = |minutes: u32| t!("too-many-wrong-passwords", minutes = minutes);
+        let words = |minutes: u32| t!("throttle-passwords", minutes = minutes);
         Self::on_account(accounts, PASSWORDS, email, from)
             .await
             .count(accounts, &LIMITS, words)
@@ -40,7 +40,7 @@ impl Attempt {
     }
 
     pub async fn at_code(accounts: &Accounts, user_id: UserId, from: IpAddr) -> Result<Self> {
-        let words = |minutes: u32| t!("too-many-wrong-codes", minutes = minutes);
+        let words = |minutes: u32| t!("throttle-codes", minutes = minutes);
         Self::on_account(accounts, "code attempts", &user_id.to_string(), from)
             .await
             .count(accounts, &CODE_LIMITS, words)
@@ -49,7 +49,7 @@ impl Attempt {
 
     /// Counted apart, so that someone whose second factor was turned off can set up the next at once.
     pub async fn at_first_code(accounts: &Accounts, user_id: UserId, from: IpAddr) -> Result<Self> {
-        let words = |minutes: u32| t!("too-many-wrong-codes", minutes = minutes);
+        let words = |minutes: u32| t!("throttle-codes", minutes = minutes);
         Self::on_account(accounts, "first code attempts", &user_id.to_string(), from)
             .await
             .count(accounts, &CODE_LIMITS, words)
@@ -61,7 +61,7 @@ impl Attempt {
         if limit > 0 {
             let key =
                 accounts.secret().derive("sign-ups", &[subscriber_of(from).to_string().as_bytes()]);
-            let words = |minutes: u32| t!("too-many-accounts-have-been-created", minutes = minutes);
+            let words = |minutes: u32| t!("throttle-sign-ups", minutes = minutes);
             Self { keys: vec![key.to_vec()], _permits: [None, None] }
                 .count(accounts, &[limit], words)
                 .await?;

@@ -24,12 +24,12 @@ pub async fn load(executor: impl PgExecutor<'_>, id: UserId) -> Result<User> {
     Ok(found
         .fetch_optional(executor)
         .await?
-        .ok_or_else(|| Code::NotFound.because(t!("there-is-no-user-with-this-id")))?
+        .ok_or_else(|| Code::NotFound.because(t!("user-not-found")))?
         .0)
 }
 
 pub(crate) fn has_no_password() -> Problem {
-    Code::Conflict.because(t!("this-account-has-no-password"))
+    Code::Conflict.because(t!("user-without-password"))
 }
 
 pub async fn get(accounts: &Accounts, caller: &Caller, id: UserId) -> Result<User> {

@@ -45,11 +45,11 @@ pub fn certificate(proof: &Proof, verification_url: &str, brand: &Brand) -> Resu
     people(&mut sheet, proof);
 
     let code = QrCode::new(verification_url).map_err(std::io::Error::other)?;
-    let issuer = brand.name.as_deref().unwrap_or(t!("the-seller-of-this-policy"));
-    let standing = t!("this-certificate-is-issued-by-issuer", issuer = issuer);
+    let issuer = brand.name.as_deref().unwrap_or(t!("certificate-unnamed-issuer"));
+    let standing = t!("certificate-disclaimer", issuer = issuer);
     let captions = [
-        (t!("check-that-this-cover-is-in-force"), Style::HEADING),
-        (t!("scan-the-code"), Style::BODY),
+        (t!("certificate-check-heading"), Style::HEADING),
+        (t!("certificate-check-hint"), Style::BODY),
         (verification_url, Style::LABEL),
         (&standing, Style::LABEL),
     ];
@@ -83,7 +83,7 @@ fn claim(sheet: &mut Sheet, proof: &Proof) {
     for (index, line) in lines.enumerate() {
         if !sheet.has_room_for(&line, Style::BODY, SPARE_ROOM) {
             if index > 0 {
-                sheet.paragraph(t!("the-policys-page-has-the-rest"), Style::LABEL);
+                sheet.paragraph(t!("certificate-cut-short"), Style::LABEL);
             }
             return;
         }

@@ -18,15 +18,12 @@ pub fn enrolment_form(enrolment: &Enrolment, brand: &Brand) -> Result<Vec<u8>, E
     members(&mut sheet, enrolment);
     nominee(&mut sheet, enrolment.nominee.as_ref());
     if let Some(appointee) = &enrolment.appointee {
-        sheet.facts(&[(
-            t!("appointee"),
-            t!("name-who-receives-for-the-nominee", name = appointee.in_words()),
-        )]);
+        sheet.facts(&[(t!("appointee"), t!("enrolment-appointee", name = appointee.in_words()))]);
     }
     premium(&mut sheet, enrolment);
 
     sheet.space(12.0);
-    sheet.paragraph(t!("this-form-records-the-details-given"), Style::LABEL);
+    sheet.paragraph(t!("enrolment-declaration"), Style::LABEL);
     let title =
         if enrolment.terms.is_some() { t!("enrolment-form") } else { t!("enrolment-form-preview") };
     sheet.finish(
@@ -39,7 +36,7 @@ fn letterhead(sheet: &mut Sheet, enrolment: &Enrolment) {
     if enrolment.terms.is_none() {
         let style = Style { size: 12.0, bold: true, colour: Colour::WARNING };
         sheet.row(
-            &[Cell::new(t!("preview-not-yet-issued"), style, 1.0).aligned(Align::Centre)],
+            &[Cell::new(t!("enrolment-preview-mark"), style, 1.0).aligned(Align::Centre)],
             Some(Colour::WARNING_SHADE),
         );
         sheet.space(10.0);
@@ -49,7 +46,7 @@ fn letterhead(sheet: &mut Sheet, enrolment: &Enrolment) {
         match enrolment.reissued_on {
             Some(day) => {
                 t!(
-                    "reissued-day-applied-applied-on",
+                    "enrolment-reissued",
                     day = written(day),
                     applied_on = written(enrolment.applied_on)
                 )
@@ -87,7 +84,7 @@ fn applicant(sheet: &mut Sheet, enrolment: &Enrolment) {
 fn coverage(sheet: &mut Sheet, enrolment: &Enrolment) {
     let terms = enrolment.terms.as_ref();
     let period = terms.and_then(|terms| terms.start_date.zip(terms.end_date)).map_or_else(
-        || t!("one-year-from-the-date-of-issue").to_owned(),
+        || t!("enrolment-undated-term").to_owned(),
         |(start, end)| Term { start, end }.written(),
     );
     let grace = enrolment.plan.grace_period_days.filter(|days| *days > 0);
@@ -101,11 +98,14 @@ fn coverage(sheet: &mut Sheet, enrolment: &Enrolment) {
             t!("policy-number"),
             terms
                 .and_then(|terms| terms.external_policy_id.clone())
-                .unwrap_or_else(|| t!("to-be-given-by-the-insurer").to_owned()),
+                .unwrap_or_else(|| t!("enrolment-number-awaited").to_owned()),
         ),
         (
             t!("grace-period"),
-            grace.map_or_else(|| t!("none").to_owned(), |days| t!("days", days = days)),
+            grace.map_or_else(
+                || t!("none").to_owned(),
+                |days| t!("enrolment-day-count", days = days),
+            ),
         ),
     ]);
     if let Some(terms) = terms {
@@ -158,6 +158,6 @@ fn premium(sheet: &mut Sheet, enrolment: &Enrolment) {
     let amount = |amount: Money| money::exact(amount, &premium.currency);
     sheet.heading(t!("step-5-premium"));
     sheet.amount(t!("annual-premium"), &amount(premium.annual), Style::TOTAL, Some(Colour::SHADE));
-    sheet.amount(t!("daily-premium-if-paid-by-the-day"), &amount(premium.daily), Style::BODY, None);
+    sheet.amount(t!("enrolment-daily-premium"), &amount(premium.daily), Style::BODY, None);
     sheet.rule(0.4, Colour::RULE);
 }

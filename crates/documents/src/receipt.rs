@@ -33,17 +33,15 @@ pub fn receipt(receipt: &Receipt, brand: &Brand) -> Result<Vec<u8>, Error> {
         sheet.facts(&[(t!("reference"), reference.clone())]);
     }
     sheet.heading(t!("for"));
-    let number = receipt
-        .policy_number
-        .clone()
-        .unwrap_or_else(|| t!("to-be-given-by-the-insurer").to_owned());
+    let number =
+        receipt.policy_number.clone().unwrap_or_else(|| t!("enrolment-number-awaited").to_owned());
     sheet.facts(&[(t!("product"), receipt.benefit_name.clone()), (t!("policy-number"), number)]);
     let is_reversed = entry.state == EntryState::Reversed;
     let period = match receipt.days {
         Some(days) => days.written(),
-        None if is_reversed => t!("no-days-as-the-payment-was-reversed").to_owned(),
-        None if receipt.refunded_amount > 0 => t!("no-days-as-the-money-went").to_owned(),
-        None => t!("from-the-start-of-cover").to_owned(),
+        None if is_reversed => t!("receipt-no-days-reversed").to_owned(),
+        None if receipt.refunded_amount > 0 => t!("receipt-no-days-refunded").to_owned(),
+        None => t!("receipt-undated-start").to_owned(),
     };
     sheet.facts(&[(t!("period-paid-for"), period)]);
     sheet.facts(&[(t!("policy-id"), receipt.policy_id.to_string())]);
@@ -70,12 +68,12 @@ pub fn receipt(receipt: &Receipt, brand: &Brand) -> Result<Vec<u8>, Error> {
     }
     sheet.space(12.0);
     if entry.method == Some(PaymentMethod::Cheque) && !is_reversed {
-        sheet.paragraph(t!("this-receipt-holds-only-if-the-cheque"), Style::BODY);
+        sheet.paragraph(t!("receipt-cheque-caveat"), Style::BODY);
     }
     if is_reversed {
-        sheet.paragraph(t!("this-payment-has-been-reversed"), Style::HEADING);
+        sheet.paragraph(t!("receipt-void"), Style::HEADING);
     } else if !entry.is_test {
-        sheet.paragraph(t!("this-receipt-confirms-a-payment"), Style::LABEL);
+        sheet.paragraph(t!("receipt-disclaimer"), Style::LABEL);
     }
     sheet.finish(t!("premium-receipt"), &name)
 }

@@ -55,13 +55,13 @@ pub fn yearly_statement(statement: &YearlyStatement, brand: &Brand) -> Result<Ve
     };
     sheet.heading(t!("in-all"));
     sheet.amount(
-        t!("paid-other-than-in-cash"),
+        t!("tax-statement-non-cash-line"),
         &exact_rupees(net(false)),
         Style::TOTAL,
         Some(Colour::SHADE),
     );
     sheet.amount(t!("paid-in-cash"), &exact_rupees(net(true)), Style::BODY, None);
     sheet.space(12.0);
-    sheet.paragraph(t!("a-refund-is-set-against-the-payment"), Style::LABEL);
+    sheet.paragraph(t!("tax-statement-footnote"), Style::LABEL);
     sheet.finish(&title, &title)
 }

@@ -40,20 +40,20 @@ pub fn parse_date(text: &str) -> Result<NaiveDate, Fault> {
             if matches!(index, 4 | 7) { byte == b'-' } else { byte.is_ascii_digit() }
         });
     if !is_iso {
-        return Err(t!("must-be-written-as-yyyy-mm-dd").into());
+        return Err(t!("date-not-iso").into());
     }
     match text.parse::<NaiveDate>() {
         Ok(date) if YEARS.contains(&date.year()) => Ok(date),
-        Ok(date) if date.year() > *YEARS.end() => Err(t!("is-too-far-in-the-future").into()),
+        Ok(date) if date.year() > *YEARS.end() => Err(t!("date-too-late").into()),
         // A year of fewer digits arrives with zeros in front.
-        Ok(date) if date.year() >= 1000 => Err(t!("must-not-be-before-1900").into()),
-        _ => Err(t!("must-be-a-real-date").into()),
+        Ok(date) if date.year() >= 1000 => Err(t!("date-too-early").into()),
+        _ => Err(t!("date-unreal").into()),
     }
 }
 
 pub fn parse_past_date(text: &str, today: NaiveDate) -> Result<NaiveDate, Fault> {
     let day = parse_date(text)?;
-    if day > today { Err(t!("must-not-be-in-the-future").into()) } else { Ok(day) }
+    if day > today { Err(t!("date-in-future").into()) } else { Ok(day) }
 }
 
 pub fn parse_instant(text: &str) -> Result<DateTime<Utc>, Fault> {

@@ -150,7 +150,7 @@ pub struct Problem {
 
 impl Problem {
     pub fn internal() -> Self {
-        Code::Internal.because(t!("the-request-could-not-be-completed"))
+        Code::Internal.because(t!("error-internal"))
     }
 
     pub fn retry_after(self, seconds: u32) -> Self {

@@ -115,17 +115,17 @@ pub fn parse_rupees(typed: &str) -> Result<Money, Fault> {
 
     let all_digits = whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
     if !all_digits || (whole.is_empty() && fraction.is_empty()) || !is_well_grouped(grouped) {
-        return Err(t!("must-be-an-amount-in-rupees").into());
+        return Err(t!("amount-unreadable").into());
     }
     if fraction.len() > 2 {
-        return Err(t!("must-have-at-most-two-digits").into());
+        return Err(t!("amount-too-precise").into());
     }
     format!("{whole}{fraction:0<2}")
         .parse::<i64>()
         .ok()
         .map(Money)
         .filter(|paise| *paise <= MAX_AMOUNT)
-        .ok_or_else(|| t!("must-be-at-most-amount", amount = rupees(MAX_AMOUNT)))
+        .ok_or_else(|| t!("amount-too-large", amount = rupees(MAX_AMOUNT)))
 }
 
 /// Accepts Indian and western grouping. `11,50` may mean 11.50, so it is refused.

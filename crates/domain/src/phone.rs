@@ -13,11 +13,11 @@ pub fn parse(raw: &str) -> Result<String, Fault> {
     let number = without_punctuation(raw);
     let digits = number.strip_prefix('+').unwrap_or(&number);
     if !DIGITS.contains(&digits.len()) || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        return Err(t!("must-be-a-number-of-7").into());
+        return Err(t!("phone-bad-length").into());
     }
     let (code, national) = if number.starts_with('+') { split(digits)? } else { ("", digits) };
     if national.bytes().all(|byte| byte == b'0') {
-        return Err(t!("must-be-a-real-number").into());
+        return Err(t!("phone-only-zeros").into());
     }
     Ok(if code.is_empty() { number.clone() } else { format!("+{code}{national}") })
 }
@@ -28,8 +28,7 @@ fn split(digits: &str) -> Result<(&str, &str), Fault> {
         let (code, rest) = digits.split_at_checked(length).filter(|_| !digits.starts_with('0'))?;
         Some((code, rest, DATABASE.by_code(&code.parse::<u16>().ok()?)?))
     };
-    let (code, rest, countries) =
-        (1..=3).find_map(with_code).ok_or(t!("must-start-with-a-country-code"))?;
+    let (code, rest, countries) = (1..=3).find_map(with_code).ok_or(t!("phone-unknown-country"))?;
     let mut lengths: Vec<usize> =
         countries.iter().flat_map(|country| lengths_in(country)).collect();
     lengths.sort_unstable();
@@ -41,13 +40,10 @@ fn split(digits: &str) -> Result<(&str, &str), Fault> {
     };
     match lengths.as_slice() {
         _ if fits(national) => Ok((code, national)),
-        [only] => Err(t!(
-            "must-have-only-digits-after-code",
-            count = national.len(),
-            only = only,
-            code = code
-        )),
-        _ => Err(t!("cannot-have-count-digits-after-code", count = national.len(), code = code)),
+        [only] => {
+            Err(t!("phone-wrong-digit-count", count = national.len(), only = only, code = code))
+        }
+        _ => Err(t!("phone-impossible-length", count = national.len(), code = code)),
     }
 }
 

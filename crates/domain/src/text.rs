@@ -16,7 +16,7 @@ pub fn name(raw: &str) -> Result<String, Fault> {
 
 pub fn line(raw: &str, max_chars: usize) -> Result<String, Fault> {
     if raw.trim().contains(is_control) {
-        return Err(t!("must-be-one-line-of-text").into());
+        return Err(t!("text-not-one-line").into());
     }
     normalised(raw, max_chars)
 }
@@ -44,7 +44,7 @@ pub fn web_link(typed: &str) -> Result<String, Fault> {
 pub fn paragraph(raw: &str) -> Result<String, Fault> {
     let text = raw.replace("\r\n", "\n").replace('\t', " ");
     if text.contains(|c| c != '\n' && is_control(c)) {
-        return Err(t!("must-not-contain-control-characters").into());
+        return Err(t!("text-control-characters").into());
     }
     normalised(&text, MAX_PARAGRAPH_CHARS)
 }
@@ -53,7 +53,7 @@ fn normalised(raw: &str, max_chars: usize) -> Result<String, Fault> {
     let shown: String = raw.chars().filter(|c| !is_invisible(*c) || is_joiner(*c)).nfc().collect();
     let text = shown.trim().to_owned();
     if text.chars().count() > max_chars {
-        return Err(t!("must-be-count-characters-or-fewer", count = max_chars));
+        return Err(t!("password-too-long", count = max_chars));
     }
     if text.chars().all(|c| c.is_whitespace() || is_invisible(c)) {
         return Err(t!("is-required").into());
@@ -77,7 +77,7 @@ pub fn email(raw: &str) -> Result<String, Fault> {
             && host.contains('.')
             && host.split('.').all(|part| is_atom(part, "-"))
     });
-    if is_valid { Ok(address) } else { Err(t!("must-be-an-address-like-name").into()) }
+    if is_valid { Ok(address) } else { Err(t!("text-not-an-email").into()) }
 }
 
 /// The form in which two names are compared. Search is looser: see [`crate::folding`].

@@ -105,14 +105,14 @@ pub fn filled(raw: &Option<String>) -> Option<&str> {
 }
 
 pub fn one_of<T: TextEnum>(text: &str) -> Result<T, Fault> {
-    T::parse(text).ok_or_else(|| t!("must-be-one-of-names", names = T::names()))
+    T::parse(text).ok_or_else(|| t!("choice-not-listed", names = T::names()))
 }
 
 pub fn in_range(value: i64, range: std::ops::RangeInclusive<i64>) -> Result<i64, Fault> {
     if range.contains(&value) {
         Ok(value)
     } else {
-        Err(t!("must-be-from-start-to-end", start = range.start(), end = range.end()))
+        Err(t!("number-out-of-range", start = range.start(), end = range.end()))
     }
 }
 

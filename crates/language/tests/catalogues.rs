@@ -124,7 +124,7 @@ fn no_key_is_missing_or_unused_and_each_has_its_arguments() {
 
 #[test]
 fn each_language_has_its_own_plurals() {
-    let children = || [1, 2].map(|count| t!("children", count = count));
+    let children = || [1, 2].map(|count| t!("plan-child-count", count = count));
     assert_eq!(children(), ["1 child", "2 children"]);
     assert_eq!(Language::parse("hi").unwrap().during(children), ["1 बच्चा", "2 बच्चे"]);
 }

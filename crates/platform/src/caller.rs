@@ -102,7 +102,7 @@ impl Caller {
         if self.works_at_the_desk() {
             Ok(self.agent_id())
         } else {
-            Err(Code::Forbidden.because(t!("only-an-admin-or-an-agent")))
+            Err(Code::Forbidden.because(t!("access-desk-only")))
         }
     }
 
@@ -116,7 +116,7 @@ impl Caller {
     pub fn member_id(&self) -> Result<UserId, Problem> {
         match self.actor {
             Actor::User { id, role: Role::Member } => Ok(id),
-            _ => Err(Code::Forbidden.because(t!("this-is-for-members-only-sign"))),
+            _ => Err(Code::Forbidden.because(t!("access-members-only"))),
         }
     }
 
@@ -129,7 +129,7 @@ impl Caller {
         if self.is_admin() {
             Ok(())
         } else {
-            Err(Code::Forbidden.because(t!("only-an-admin-may-do-this")))
+            Err(Code::Forbidden.because(t!("access-admins-only")))
         }
     }
 

@@ -6,9 +6,7 @@ use language::t;
 /// The rules that races could break are constraints. This gives each its refusal.
 pub(crate) fn refusal(constraint: &str) -> Option<Problem> {
     Some(match constraint {
-        "one_account_per_email" => {
-            Code::Conflict.at("email", t!("there-is-already-an-account-with-this-email"))
-        }
+        "one_account_per_email" => Code::Conflict.at("email", t!("address-taken")),
         "benefit_has_provider" => {
             Code::Validation.at("provider_id", "There is no provider with this id.")
         }

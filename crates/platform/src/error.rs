@@ -31,7 +31,7 @@ impl Error {
             }
             Self::Database(ref cause) if is_outage(cause) => {
                 tracing::error!(error = %self, "the database is unavailable");
-                Code::Unavailable.because(t!("the-database-is-not-answering")).retry_after(2)
+                Code::Unavailable.because(t!("error-database-down")).retry_after(2)
             }
             _ => {
                 tracing::error!(error = %self, "a request failed");
@@ -50,9 +50,9 @@ impl From<Error> for Problem {
 impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
         let refusal = error.as_database_error().and_then(|error| match error.code().as_deref() {
-            Some(LOCK_TIMED_OUT) => Some(
-                Code::Unavailable.because(t!("another-change-to-this-is-still")).retry_after(5),
-            ),
+            Some(LOCK_TIMED_OUT) => {
+                Some(Code::Unavailable.because(t!("error-record-locked")).retry_after(5))
+            }
             Some(disk::FULL) => {
                 disk::note_refusal();
                 None
@@ -81,12 +81,10 @@ impl From<documents::Error> for Error {
 impl From<StripeFailure> for Error {
     fn from(failure: StripeFailure) -> Self {
         if failure == StripeFailure::Declined {
-            return Code::CardDeclined.because(t!("the-card-was-declined")).into();
+            return Code::CardDeclined.because(t!("error-card-declined")).into();
         }
         tracing::warn!(%failure, "a call to Stripe failed");
-        Code::StripeFailed
-            .because(t!("stripe-failed-failure-try-again-in-a-few", failure = failure.to_string()))
-            .into()
+        Code::StripeFailed.because(t!("error-stripe-failed", failure = failure.to_string())).into()
     }
 }
 
@@ -94,10 +92,7 @@ impl From<RazorpayFailure> for Error {
     fn from(failure: RazorpayFailure) -> Self {
         tracing::warn!(%failure, "a call to Razorpay failed");
         Code::UpstreamFailed
-            .because(t!(
-                "razorpay-failed-failure-try-again-in-a-few",
-                failure = failure.to_string()
-            ))
+            .because(t!("error-razorpay-failed", failure = failure.to_string()))
             .into()
     }
 }
@@ -109,7 +104,7 @@ impl From<tokio::task::JoinError> for Error {
 }
 
 pub(crate) fn disk_full() -> Problem {
-    Code::Unavailable.because(t!("the-disk-is-full")).retry_after(60)
+    Code::Unavailable.because(t!("error-disk-full")).retry_after(60)
 }
 
 fn is_outage(error: &sqlx::Error) -> bool {

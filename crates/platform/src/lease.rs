@@ -34,10 +34,7 @@ async fn wait_and_run<T>(
     let give_up_at = Instant::now() + WAIT_TIMEOUT;
     while !take(platform, subject_id, holder).await? {
         if Instant::now() > give_up_at {
-            return Err(Code::Unavailable
-                .because(t!("an-earlier-request-for-this-is-still"))
-                .retry_after(5)
-                .into());
+            return Err(Code::Unavailable.because(t!("lease-busy")).retry_after(5).into());
         }
         sleep(POLL_INTERVAL).await;
     }
@@ -55,7 +52,7 @@ async fn wait_and_run<T>(
                 .await
                 .is_ok_and(|renewed| renewed.rows_affected() == 0)
             {
-                return Code::Unavailable.because(t!("this-took-too-long"));
+                return Code::Unavailable.because(t!("lease-lost"));
             }
         }
     };

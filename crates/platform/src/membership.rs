@@ -57,9 +57,7 @@ impl Caller {
     fn check_manages(&self, membership: Option<&Membership>) -> Result<(), Problem> {
         match (&self.actor, membership) {
             (_, Some(_)) if self.is_admin() => Ok(()),
-            (_, None) if self.is_admin() => {
-                Err(Code::NotFound.because(t!("there-is-no-member-with-this-id")))
-            }
+            (_, None) if self.is_admin() => Err(Code::NotFound.because(t!("member-not-found"))),
             (Actor::Partner { partner_id, .. }, Some(member))
                 if member.active && member.partner_id == Some(*partner_id) =>
             {
@@ -71,7 +69,7 @@ impl Caller {
             {
                 Ok(())
             }
-            _ => Err(Code::Forbidden.because(t!("you-may-not-do-this-for-that-user"))),
+            _ => Err(Code::Forbidden.because(t!("member-forbidden"))),
         }
     }
 }

@@ -103,7 +103,7 @@ pub async fn check_offers(platform: &Platform, line: fn(&Organisation) -> bool) 
     if line(&recent(platform).await?.organisation) {
         return Ok(());
     }
-    Err(Code::NotFound.because(t!("this-is-not-on-offer-here")).into())
+    Err(Code::NotFound.because(t!("page-not-offered")).into())
 }
 
 /// Whether someone who is not signed in may see what is on sale.
@@ -111,7 +111,7 @@ pub async fn check_may_browse(platform: &Platform, caller: Option<&Caller>) -> R
     if caller.is_some() || recent(platform).await?.organisation.public_catalogue {
         return Ok(());
     }
-    Err(Code::Unauthenticated.because(t!("sign-in-to-see-what-is-on-sale")).into())
+    Err(Code::Unauthenticated.because(t!("shop-needs-sign-in")).into())
 }
 
 /// It is public, so it needs no caller.

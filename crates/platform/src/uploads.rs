@@ -81,7 +81,7 @@ pub async fn download(platform: &Platform, id: FileId) -> Result<Download> {
 }
 
 fn not_found() -> domain::Problem {
-    Code::NotFound.because(t!("there-is-no-such-file"))
+    Code::NotFound.because(t!("file-not-found"))
 }
 
 pub(crate) async fn get(platform: &Platform, id: FileId) -> Result<File> {

@@ -71,7 +71,7 @@ impl Studios {
     }
 
     fn stripe(&self) -> Result<&StripeClient> {
-        let off = || Code::NotSetUp.because(t!("studio-billing-is-off"));
+        let off = || Code::NotSetUp.because(t!("checkout-stripe-off"));
         Ok(self.0.stripe.as_deref().ok_or_else(off)?)
     }
 }

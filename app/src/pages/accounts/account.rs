@@ -27,7 +27,7 @@ pub async fn account(visit: Visit) -> Answer {
             <Heading
                 title=t!("your-account")
                 lead=t!(
-                    "signed-in-as-display-name", display_name = user.sign_in_email.as_deref().unwrap_or(user.display_name())
+                    "account-lead", display_name = user.sign_in_email.as_deref().unwrap_or(user.display_name())
                 )
             />
             {visit.services().has_mail().then(|| super::mailed_links::address_card(&user))}
@@ -53,7 +53,7 @@ pub async fn account(visit: Visit) -> Answer {
             {user.sign_in_email.is_some().then(|| super::second_factor::card(&user))}
             {super::privacy::card(&user, &visit)}
             <Card title=t!(
-                "where-you-are-signed-in"
+                "account-sessions-heading"
             )>
                 {table(
                     [left(t!("where")), left(t!("since")), right(t!("action"))],
@@ -88,7 +88,7 @@ fn session_row(session: &Session, clock: &Clock) -> [AnyView; 3] {
         .into_any()
     };
     let place = if session.issued_by.is_some() {
-        t!("through-a-link-from-our-team")
+        t!("account-session-by-link")
     } else {
         session.kind.label()
     };
@@ -100,7 +100,7 @@ async fn change_password(#[server(flatten)] change: PasswordChange) -> Result<Ne
     let visit = Visit::current()?;
     passwords::change(visit.services().accounts(), visit.caller()?, visit.request.address, &change)
         .await?;
-    Ok(Next::announce(t!("your-password-has-been-changed"), "/account"))
+    Ok(Next::announce(t!("account-password-changed-notice"), "/account"))
 }
 
 #[server(input = Json, endpoint = "end_session")]
@@ -114,5 +114,5 @@ async fn end_session(session_id: SessionId) -> Result<Next, Refusal> {
 async fn end_other_sessions() -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     sessions::revoke_others(visit.services().accounts(), visit.caller()?).await?;
-    Ok(Next::announce(t!("you-are-signed-out-everywhere-else"), "/account"))
+    Ok(Next::announce(t!("account-others-signed-out-notice"), "/account"))
 }

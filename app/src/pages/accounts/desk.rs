@@ -41,7 +41,7 @@ pub async fn desk(visit: Visit) -> Answer {
         let (renewals, arrears): (Vec<FollowUp>, Vec<FollowUp>) =
             follow_ups.into_iter().partition(|item| item.renew_by.is_some());
         view! {
-            <Heading title=t!("desk") lead=t!("enrol-a-new-family")>
+            <Heading title=t!("desk") lead=t!("desk-lead")>
                 {sells_health
                     .then(|| {
                         view! {
@@ -54,7 +54,7 @@ pub async fn desk(visit: Visit) -> Answer {
             <Filters action=DESK>
                 <Field
                     name="q"
-                    label=t!("name-phone-or-policy-number")
+                    label=t!("desk-search-label")
                     kind="search"
                     value=typed.unwrap_or_default()
                 />
@@ -63,7 +63,7 @@ pub async fn desk(visit: Visit) -> Answer {
                 t!("your-members")
             } else {
                 t!("members")
-            }>{results(members, t!("no-member-matches"), show)}</Card>
+            }>{results(members, t!("desk-no-match"), show)}</Card>
             {follow_up_card(t!("renewals-to-follow-up"), renewals)}
             {follow_up_card(t!("money-to-collect"), arrears)}
         }

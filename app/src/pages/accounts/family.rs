@@ -26,14 +26,14 @@ pub async fn list(visit: Visit) -> Answer {
     Ok(Screen::wide(t!("your-family"), move || {
         let has_relatives = people.iter().any(|dependant| !dependant.person.is_holder());
         view! {
-            <Heading title=t!("your-family") lead=t!("the-people-you-can-put-on-a-policy")>
+            <Heading title=t!("your-family") lead=t!("family-lead")>
                 <a href="/my/family/new" class="button">
                     {t!("add-a-person")}
                 </a>
             </Heading>
             {(!people.is_empty())
                 .then(|| view! { <div class="card">{family_table(people, today, href)}</div> })}
-            {(!has_relatives).then(|| empty(t!("add-your-spouse")))}
+            {(!has_relatives).then(|| empty(t!("family-empty")))}
         }
     }))
 }
@@ -77,9 +77,9 @@ pub async fn add_unless_doubted(
 ) -> Result<Dependant, Refusal> {
     let (services, caller) = visit.context()?;
     let doubt = family::doubt_about(services.accounts(), caller, user_id, person).await?;
-    let advice = t!("if-that-is-right");
+    let advice = t!("family-duplicate-advice");
     confirm_doubt(
-        doubt.map(|doubt| t!("with-this-person-doubt-advice", doubt = doubt, advice = advice)),
+        doubt.map(|doubt| t!("family-doubt", doubt = doubt, advice = advice)),
         acknowledged,
     )?;
     Ok(family::add(services.accounts(), caller, user_id, person).await?.record)
@@ -115,7 +115,7 @@ pub fn edit_page(dependant: Dependant, back: (String, &'static str)) -> Reply {
                     view! {
                         <Disclosure summary=t!("remove-this-person")>
                             <Form action=RemoveDependant::PATH>
-                                {to_remove} <p>{t!("they-can-no-longer-be-put")}</p>
+                                {to_remove} <p>{t!("family-removal-hint")}</p>
                                 <Submit class="button button-danger">
                                     {t!("remove-from-the-family")}
                                 </Submit>
@@ -157,7 +157,7 @@ async fn change_dependant(
     let visit = Visit::current()?;
     family::change(visit.services().accounts(), visit.caller()?, user_id, dependant_id, &person)
         .await?;
-    Ok(Next::announce(t!("the-details-have-been-saved"), next))
+    Ok(Next::announce(t!("family-saved-notice"), next))
 }
 
 #[server(input = Json, endpoint = "remove_dependant")]
@@ -168,5 +168,5 @@ async fn remove_dependant(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     family::remove(visit.services().accounts(), visit.caller()?, user_id, dependant_id).await?;
-    Ok(Next::announce(t!("the-person-has-been-removed"), next))
+    Ok(Next::announce(t!("family-removed-notice"), next))
 }

@@ -20,7 +20,7 @@ pub fn handover_card(visit: &Visit) -> Option<AnyView> {
             <Card title=t!("their-own-account")>
                 <Form action=CreateHandoverSlip::PATH class="grid gap-3">
                     {hidden("user_id", &id)}
-                    <p>{t!("with-a-printed-slip")}</p>
+                    <p>{t!("handover-card-hint")}</p>
                     <Submit class="button button-quiet">{t!("make-a-slip")}</Submit>
                 </Form>
             </Card>
@@ -47,17 +47,15 @@ pub async fn slip(visit: Visit) -> Answer {
     };
     Ok(Screen::narrow(t!("your-own-account"), move || {
         view! {
-            <p class="callout callout-warning print:hidden">
-                {t!("print-this-page-from-your-browsers-menu")}
-            </p>
+            <p class="callout callout-warning print:hidden">{t!("handover-print-hint")}</p>
             <div class="card grid justify-items-start gap-4">
                 <h1>{t!("your-account-with-organisation", organisation = organisation)}</h1>
                 <p class="text-lg font-semibold">
                     <bdi>{member.display_name().to_owned()}</bdi>
                 </p>
-                {qr_code(&url, t!("qr-code-of-your-account").to_owned())}
-                <p>{t!("scan-this-code-to-see-your-policy")}</p>
-                <p>{t!("it-works-once")}</p>
+                {qr_code(&url, t!("handover-qr-alt").to_owned())}
+                <p>{t!("handover-slip-instructions")}</p>
+                <p>{t!("handover-slip-warning")}</p>
                 <code class="text-sm break-all">{url.clone()}</code>
             </div>
             <div class="print:hidden">
@@ -74,7 +72,7 @@ pub async fn take_over(visit: Visit) -> Answer {
     handover::check_link(visit.services().accounts(), &token).await?;
     Ok(Screen::narrow(t!("take-over-your-account"), move || {
         view! {
-            <Heading title=t!("take-over-your-account") lead=t!("show-that-it-is-yours") />
+            <Heading title=t!("take-over-your-account") lead=t!("handover-lead") />
             <Form action=TakeOverAccount::PATH class="card grid gap-5">
                 {hidden("token", &token)}
                 <BirthDate name="date_of_birth".to_owned() value=None />
@@ -95,5 +93,5 @@ async fn take_over_account(#[server(flatten)] details: TakeOver) -> Result<Next,
             handover::take_over(visit.services().accounts(), &visit.request, &details).await?,
         )
         .await?;
-    Ok(Next::announce(t!("the-account-is-yours"), "/my"))
+    Ok(Next::announce(t!("handover-done-notice"), "/my"))
 }

@@ -24,7 +24,7 @@ pub fn routes() -> Routes {
 async fn forgotten(_: Visit) -> Answer {
     Ok(Screen::narrow(t!("reset-your-password"), || {
         view! {
-            <Heading title=t!("reset-your-password") lead=t!("we-will-mail-you-a-link") />
+            <Heading title=t!("reset-your-password") lead=t!("link-reset-lead") />
             <Form action=AskForReset::PATH class="card grid gap-5">
                 <Field name="email" label=t!("email") kind="email" autocomplete="username" />
                 <Submit>{t!("send-the-link")}</Submit>
@@ -47,7 +47,7 @@ async fn reset(visit: Visit) -> Answer {
                 {is_in_doubt
                     .then(|| {
                         view! {
-                            <p>{t!("this-address-was-never-confirmed-so")}</p>
+                            <p>{t!("link-needs-birth-date")}</p>
                             <BirthDate name="date_of_birth" value=None />
                         }
                     })}
@@ -55,7 +55,7 @@ async fn reset(visit: Visit) -> Answer {
                 <Submit>{t!("set-password")}</Submit>
             </Form>
             <p>
-                <a href="/reset-password">{t!("ask-for-a-new-link")}</a>
+                <a href="/reset-password">{t!("link-ask-again")}</a>
             </p>
         }
     }))
@@ -63,10 +63,10 @@ async fn reset(visit: Visit) -> Answer {
 
 async fn change(visit: Visit) -> Answer {
     visit.caller()?;
-    let title = t!("confirm-your-new-email-address");
+    let title = t!("link-new-address-title");
     Ok(Screen::narrow(title, move || {
         view! {
-            <Heading title lead=t!("from-then-on-you-sign-in-with-the-address") />
+            <Heading title lead=t!("link-new-address-lead") />
             <Form action=ChangeAddress::PATH>
                 {hidden("token", visit.path_value("change_token"))}
                 <Submit>{t!("this-address-is-mine")}</Submit>
@@ -84,10 +84,7 @@ async fn confirm(visit: Visit) -> Answer {
     .await?;
     Ok(Screen::narrow(t!("confirm-your-email-address"), move || {
         view! {
-            <Heading
-                title=t!("confirm-your-email-address")
-                lead=t!("mail-about-your-policies-goes-to-the-address")
-            />
+            <Heading title=t!("confirm-your-email-address") lead=t!("link-confirm-lead") />
             <Form action=ConfirmAddress::PATH>
                 {hidden("token", visit.path_value("address_token"))}
                 {is_in_doubt.then(|| view! { <BirthDate name="date_of_birth" value=None /> })}
@@ -106,7 +103,7 @@ pub fn address_card(user: &User) -> Option<AnyView> {
             badge(Tone::Waiting, t!("not-confirmed")),
             Some(view! {
                 <Form action=AskForVerification::PATH>
-                    <Submit class="button button-quiet">{t!("send-a-link-to-confirm-it")}</Submit>
+                    <Submit class="button button-quiet">{t!("link-confirm-button")}</Submit>
                 </Form>
             }),
         )
@@ -114,7 +111,7 @@ pub fn address_card(user: &User) -> Option<AnyView> {
     let change = user.sign_in_email.is_some().then(|| {
         view! {
             <Disclosure
-                summary=t!("sign-in-with-another-address")
+                summary=t!("link-change-address-summary")
                 open=was_refused(AskToChangeAddress::PATH)
             >
                 <Form action=AskToChangeAddress::PATH>
@@ -150,7 +147,7 @@ pub fn address_card(user: &User) -> Option<AnyView> {
 /// For a member whose mail goes without details and documents.
 pub fn reminder(user: &User) -> Option<AnyView> {
     let address = user.mail_address().filter(|_| !user.email_verified && !user.email_given)?;
-    let words = t!("we-mail-certificates-and-receipts-only", address = address);
+    let words = t!("link-unconfirmed-reminder", address = address);
     Some(view! { <p class="callout">{words}" " <a href="/account">{t!("confirm-or-correct-it")}</a></p> }.into_any())
 }
 
@@ -164,20 +161,20 @@ async fn ask_to_change_address(#[server(flatten)] change: AddressChange) -> Resu
         &change,
     )
     .await?;
-    Ok(Next::announce(t!("a-link-is-on-its-way-to"), "/account"))
+    Ok(Next::announce(t!("link-change-sent-notice"), "/account"))
 }
 
 #[server(input = Json, endpoint = "change_address")]
 async fn change_address(#[server(flatten)] proof: AddressProof) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     addresses::confirm_change(visit.services().accounts(), visit.caller()?, &proof).await?;
-    Ok(Next::announce(t!("you-now-sign-in-with-your-new"), "/account"))
+    Ok(Next::announce(t!("link-changed-notice"), "/account"))
 }
 
 #[server(input = Json, endpoint = "ask_for_reset")]
 async fn ask_for_reset(#[server(flatten)] request: ResetRequest) -> Result<Next, Refusal> {
     mailed_links::ask_to_reset(Visit::current()?.services().accounts(), &request).await?;
-    Ok(Next::announce(t!("if-that-address-has-an-account"), "/sign-in"))
+    Ok(Next::announce(t!("link-reset-sent-notice"), "/sign-in"))
 }
 
 #[server(input = Json, endpoint = "reset_password")]
@@ -185,14 +182,14 @@ async fn reset_password(#[server(flatten)] reset: PasswordReset) -> Result<Next,
     let visit = Visit::current()?;
 
     mailed_links::reset(visit.services().accounts(), &visit.request, &reset).await?;
-    Ok(Next::announce(t!("your-password-has-been-set"), "/sign-in"))
+    Ok(Next::announce(t!("link-password-set-notice"), "/sign-in"))
 }
 
 #[server(input = Json, endpoint = "ask_for_verification")]
 async fn ask_for_verification() -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     mailed_links::ask_to_verify(visit.services().accounts(), visit.caller()?).await?;
-    Ok(Next::announce(t!("a-link-is-on-its-way"), "/account"))
+    Ok(Next::announce(t!("link-sent-notice"), "/account"))
 }
 
 #[server(input = Json, endpoint = "confirm_address")]
@@ -201,7 +198,7 @@ async fn confirm_address(#[server(flatten)] proof: AddressConfirmation) -> Resul
     mailed_links::verify(visit.services().accounts(), &visit.request, visit.visitor()?, &proof)
         .await?;
     Ok(Next::announce(
-        t!("your-address-has-been-confirmed"),
+        t!("link-confirmed-notice"),
         if visit.role().is_some() { "/account" } else { "/sign-in" },
     ))
 }

@@ -28,8 +28,8 @@ fn title() -> &'static str {
 /// The notice opens in another tab, so that the form keeps what was typed.
 pub fn consent_box(is_at_the_desk: bool) -> AnyView {
     let label = match is_at_the_desk {
-        true => t!("the-member-has-heard-the-privacy"),
-        false => t!("i-accept-the-privacy-notice-for-myself"),
+        true => t!("privacy-desk-consent"),
+        false => t!("privacy-own-consent"),
     };
     view! {
         <div class="grid gap-1">
@@ -53,8 +53,7 @@ pub fn reminder(user: &User, organisation: &Organisation) -> Option<AnyView> {
     has_yet_to_accept(user, organisation).then(|| {
         view! {
             <p class="callout">
-                {t!("our-privacy-notice-says-what-we")}" "
-                <a href=PRIVACY>{t!("read-and-accept-it")}</a>
+                {t!("privacy-reminder")}" " <a href=PRIVACY>{t!("read-and-accept-it")}</a>
             </p>
         }
         .into_any()
@@ -63,9 +62,9 @@ pub fn reminder(user: &User, organisation: &Organisation) -> Option<AnyView> {
 
 /// For a member's account page.
 pub fn card(user: &User, visit: &Visit) -> Option<AnyView> {
-    let accepted = user.privacy_accepted_at.map(|time| {
-        t!("you-accepted-the-privacy-notice-on", time = visit.services().clock().written(time))
-    });
+    let accepted = user
+        .privacy_accepted_at
+        .map(|time| t!("privacy-accepted-at", time = visit.services().clock().written(time)));
     let reminder = reminder(user, &visit.organisation);
     (user.role == Role::Member).then(|| {
         view! {
@@ -74,9 +73,9 @@ pub fn card(user: &User, visit: &Visit) -> Option<AnyView> {
             )>
                 {reminder.unwrap_or_else(|| view! { <p>{accepted}</p> }.into_any())} <p>
                     <a href=MY_DATA download>
-                        {t!("download-all-that-we-hold-about")}
+                        {t!("privacy-download-link")}
                     </a>
-                </p> <p>{t!("to-have-your-data-erased-ask")}{how_to_reach()}</p>
+                </p> <p>{t!("privacy-erasure-hint")}{how_to_reach()}</p>
             </Card>
         }
         .into_any()
@@ -109,37 +108,30 @@ async fn notice(visit: Visit) -> Answer {
             <Heading
                 title=title()
                 lead=t!(
-                    "organisation-is-responsible-for-the-data", organisation = organisation.shown_name(), version = organisation.privacy_version
+                    "privacy-controller", organisation = organisation.shown_name(), version = organisation.privacy_version
                 )
             />
             <div class="card grid gap-6">
                 {part(
                     t!("what-we-hold"),
                     vec![
-                        say(true, t!("your-name-date-of-birth-gender")),
-                        say(health, t!("for-health-cover-the-same-details")),
-                        say(studios, t!("for-a-studio-your-rental-its")),
+                        say(true, t!("privacy-data-held")),
+                        say(health, t!("privacy-health-data")),
+                        say(studios, t!("privacy-studio-data")),
                     ],
                 )}
                 {part(
-                    t!("why-and-who-gets-it"),
-                    vec![
-                        say(true, t!("we-use-it-to-arrange-your-cover")),
-                        say(true, t!("the-insurer-its-hospitals-and-the-services")),
-                    ],
+                    t!("privacy-purpose-heading"),
+                    vec![say(true, t!("privacy-purpose")), say(true, t!("privacy-recipients"))],
                 )}
                 {part(
                     t!("your-choices"),
                     vec![
-                        say(true, t!("you-can-correct-your-details-and-download")),
-                        Some(
-                            t!("after-that-we-keep-who-was", years = organisation.retention_years),
-                        ),
+                        say(true, t!("privacy-rights")),
+                        Some(t!("privacy-retention", years = organisation.retention_years)),
                         organisation.privacy_notice.clone(),
                     ],
-                )}
-                {how_to_reach()
-                    .map(|ways| view! { <p>{t!("ask-us-if-you-have-a-question")}{ways}</p> })}
+                )} {how_to_reach().map(|ways| view! { <p>{t!("privacy-complaints")}{ways}</p> })}
             </div>
             {asks
                 .then(|| {
@@ -169,5 +161,5 @@ async fn accept_privacy_notice(version: i32) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
     privacy::accept_as_shown(services.accounts(), caller, version).await?;
-    Ok(Next::announce(t!("thank-you"), "/my"))
+    Ok(Next::announce(t!("privacy-consent-notice"), "/my"))
 }

@@ -20,10 +20,7 @@ pub async fn welcome(visit: Visit) -> Answer {
     });
     Ok(Screen::narrow(t!("tell-us-about-yourself"), move || {
         view! {
-            <Heading
-                title=t!("tell-us-about-yourself")
-                lead=t!("we-need-these-details-before-you-buy")
-            />
+            <Heading title=t!("tell-us-about-yourself") lead=t!("profile-welcome-lead") />
             {profile_form(user, next, t!("save-and-continue"))}
         }
     }))
@@ -35,7 +32,7 @@ pub async fn profile(visit: Visit) -> Answer {
     let next = visit.query_value("next").unwrap_or_else(|| "/my/profile".to_owned());
     Ok(Screen::narrow(t!("your-profile"), move || {
         view! {
-            <Heading title=t!("your-profile") lead=t!("changes-show-on-your-policies-and-forms") />
+            <Heading title=t!("your-profile") lead=t!("profile-lead") />
             {profile_form(user, next, t!("save-changes"))}
         }
     }))
@@ -60,5 +57,5 @@ async fn save_profile(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     profiles::save(visit.services().accounts(), visit.caller()?, user_id, &profile).await?;
-    Ok(Next::announce(t!("the-details-have-been-saved"), next))
+    Ok(Next::announce(t!("family-saved-notice"), next))
 }

@@ -21,7 +21,7 @@ fn title() -> &'static str {
 }
 
 fn purpose() -> &'static str {
-    t!("after-your-password-you-give-a-code")
+    t!("second-factor-lead")
 }
 
 fn state(user: &User) -> impl IntoView + use<> {
@@ -33,7 +33,8 @@ fn state(user: &User) -> impl IntoView + use<> {
 
 /// For the account's page.
 pub fn card(user: &User) -> AnyView {
-    let words = if user.has_second_factor { t!("turn-it-off-or-move-it") } else { t!("set-it-up") };
+    let words =
+        if user.has_second_factor { t!("second-factor-manage-summary") } else { t!("set-it-up") };
     let state = state(user);
     view! {
         <Card title=title()>
@@ -51,7 +52,7 @@ fn code_field(hint: &'static str) -> impl IntoView {
 }
 
 fn either_code_field() -> impl IntoView {
-    code_field(t!("from-your-authenticator-app-or-one"))
+    code_field(t!("second-factor-code-hint"))
 }
 
 fn password_field() -> impl IntoView {
@@ -85,10 +86,10 @@ async fn settings(visit: Visit) -> Answer {
             .into_any(),
             _ if user.has_second_factor => view! {
                 <Form action=RemoveSecondFactor::PATH class="card grid gap-5">
-                    <p>{t!("to-move-to-another-phone-or-to-get")}</p>
+                    <p>{t!("second-factor-move-hint")}</p>
                     {password_field()}
                     {either_code_field()}
-                    <Submit class="button button-danger">{t!("turn-off-two-step-sign-in")}</Submit>
+                    <Submit class="button button-danger">{t!("second-factor-off-button")}</Submit>
                 </Form>
             }
             .into_any(),
@@ -108,11 +109,7 @@ async fn settings(visit: Visit) -> Answer {
             </Heading>
             {must_set_up
                 .then(|| {
-                    view! {
-                        <p class="callout callout-warning">
-                            {t!("your-organisation-requires-two-step-sign")}
-                        </p>
-                    }
+                    view! { <p class="callout callout-warning">{t!("second-factor-required")}</p> }
                 })}
             {step}
         }
@@ -124,11 +121,11 @@ fn scan(secret: SecondFactorSecret) -> AnyView {
         Vec::from_iter(secret.secret.chars()).chunks(4).map(String::from_iter).collect();
     view! {
         <Form action=ConfirmSecondFactor::PATH class="card grid justify-items-start gap-5">
-            <p>{t!("scan-this-with-an-authenticator-app")}</p>
-            {qr_code(&secret.uri, t!("qr-code-for-the-app").to_owned())}
+            <p>{t!("second-factor-scan-hint")}</p>
+            {qr_code(&secret.uri, t!("second-factor-qr-alt").to_owned())}
             <code class="select-all">{groups.join(" ")}</code>
-            {code_field(t!("the-six-digits-that-the-app"))}
-            <Submit>{t!("turn-on-two-step-sign-in")}</Submit>
+            {code_field(t!("second-factor-first-code-hint"))}
+            <Submit>{t!("second-factor-on-button")}</Submit>
         </Form>
     }
     .into_any()
@@ -142,7 +139,7 @@ async fn second_step(_: Visit) -> Answer {
                 {either_code_field()}
                 <Submit>{t!("sign-in")}</Submit>
             </Form>
-            <p>{t!("if-you-have-lost-both-the-app")}{how_to_reach()}</p>
+            <p>{t!("second-factor-lost-hint")}{how_to_reach()}</p>
         }
     }))
 }
@@ -180,7 +177,7 @@ async fn confirm_second_factor(#[server(flatten)] proof: CodeProof) -> Result<Ne
         second_factor::confirm(visit.services().accounts(), caller, visit.request.address, &proof)
             .await?;
     Ok(Next::Reveal {
-        label: t!("save-these-recovery-codes-somewhere-safe").to_owned(),
+        label: t!("second-factor-recovery-codes").to_owned(),
         secret: codes.recovery_codes.join("\n"),
     })
 }
@@ -190,5 +187,5 @@ async fn remove_second_factor(#[server(flatten)] proofs: BothProofs) -> Result<N
     let visit = Visit::current()?;
     second_factor::remove(visit.services().accounts(), visit.caller()?, &visit.request, &proofs)
         .await?;
-    Ok(Next::announce(t!("two-step-sign-in-is-off"), SECOND_FACTOR))
+    Ok(Next::announce(t!("second-factor-off-notice"), SECOND_FACTOR))
 }

@@ -77,11 +77,7 @@ async fn sign_up_page(visit: Visit) -> Answer {
     let next = visit.query_value("next").filter(|next| {
         ["/invitations/", "/buy/", "/rent/"].iter().any(|start| next.starts_with(start))
     });
-    let lead = if next.is_some() {
-        t!("your-choice-is-kept")
-    } else {
-        t!("it-takes-an-email-address-and-a-password")
-    };
+    let lead = if next.is_some() { t!("sign-up-choice-kept-lead") } else { t!("sign-up-lead") };
     let sign_in = format!("/sign-in?{}", visit.uri.query().unwrap_or_default());
     Ok(Screen::narrow(t!("create-an-account"), move || {
         view! {
@@ -118,7 +114,7 @@ async fn follow_link(visit: Visit) -> Answer {
     links::check(visit.services().accounts(), &secret).await?;
     Ok(Screen::narrow(t!("sign-in"), move || {
         view! {
-            <Heading title=t!("sign-in") lead=t!("this-link-opens-your-account-once") />
+            <Heading title=t!("sign-in") lead=t!("sign-in-link-lead") />
             <Form action=UseSignInLink::PATH>
                 {hidden("secret", &secret)}<Submit>{t!("open-my-account")}</Submit>
             </Form>

@@ -151,7 +151,7 @@ fn header(visit: &Visit) -> impl IntoView + use<> {
                 .then(|| {
                     view! {
                         <p class="bg-warning-soft px-4 py-1.5 text-center text-sm text-warning">
-                            {t!("demo-the-people-insurers-and-money")}" "
+                            {t!("banner-demo")}" "
                             {visit
                                 .services()
                                 .inbox_url()
@@ -215,7 +215,7 @@ fn serving_banner(visit: &Visit) -> Option<AnyView> {
                 <p class="mx-auto flex max-w-5xl items-center justify-between gap-4 px-4 py-2">
                     <span>
                         {with_part(
-                            t!("you-are-acting-for-name", name = PART),
+                            t!("banner-acting-for", name = PART),
                             view! {
                                 <strong>
                                     <bdi>{name}</bdi>
@@ -253,7 +253,7 @@ fn notices(visit: &Visit) -> AnyView {
     const NOTICE: &str = "bg-warning-soft px-4 py-1.5 text-center text-sm text-warning";
     let services = visit.services();
     let test = (!services.test_keys().is_empty())
-        .then(|| view! { <p class=NOTICE>{t!("test-mode-banner")}</p> });
+        .then(|| view! { <p class=NOTICE>{t!("banner-test-mode")}</p> });
     let hold = (visit.role() == Some(Role::Admin) && services.is_on_hold()).then(|| {
         view! {
             <p class=NOTICE>

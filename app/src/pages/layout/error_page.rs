@@ -13,7 +13,7 @@ fn title_of(code: Code) -> &'static str {
         404 => t!("not-found"),
         503 => t!("temporarily-unavailable"),
         502 => t!("an-outside-service-failed"),
-        500.. => t!("something-went-wrong-on-our-side"),
+        500.. => t!("error-internal-title"),
         _ => t!("this-cannot-be-done"),
     }
 }
@@ -32,7 +32,7 @@ pub fn error_page(problem: &Problem, request_id: &str) -> Screen {
         } else if is_agent {
             (crate::web::DESK, t!("back-to-the-desk"))
         } else {
-            ("/", t!("go-to-the-home-page"))
+            ("/", t!("error-home-link"))
         };
         view! {
             <Heading title=heading lead=message />

@@ -83,7 +83,7 @@ pub async fn one(visit: Visit) -> Answer {
                             .map(|terms| {
                                 view! {
                                     <Disclosure summary=t!(
-                                        "what-is-and-is-not-covered"
+                                        "policy-terms-summary"
                                     )>{terms}</Disclosure>
                                 }
                             })} <Disclosure summary=t!("timeline")>{history(events)}</Disclosure>
@@ -93,7 +93,7 @@ pub async fn one(visit: Visit) -> Answer {
                                 download
                                 class="inline-block py-1"
                             >
-                                {t!("download-the-enrolment-form-pdf")}
+                                {t!("policy-form-link")}
                             </a>
                         </p> {stop_links} {actions.cancel}
                     </div>
@@ -112,7 +112,7 @@ fn at_the_desk(
     has_new_name: bool,
 ) -> AnyView {
     let help = claim_help(&proof.information, false).unwrap_or_else(|| {
-        view! { <p>{t!("show-the-certificate-at-the-hospitals")}{how_to_reach()}</p> }.into_any()
+        view! { <p>{t!("policy-hospital-hint")}{how_to_reach()}</p> }.into_any()
     });
     let remark = proof.remark.clone().filter(|_| !proof.is_in_force);
     view! {
@@ -120,11 +120,10 @@ fn at_the_desk(
             <div class="stack">
                 {remark.map(|remark| view! { <p class="callout callout-warning">{remark}</p> })}
                 {proof_card(proof)}
-                {has_new_name
-                    .then(|| view! { <p class="hint">{t!("a-new-name-shows-on-the-card")}</p> })}
+                {has_new_name.then(|| view! { <p class="hint">{t!("policy-new-name-hint")}</p> })}
                 {proofs::actions(visit, &details.policy)}
             </div>
-            <Card title=t!("when-you-need-care-label")>{help}</Card>
+            <Card title=t!("policy-care-heading")>{help}</Card>
         </div>
     }
     .into_any()

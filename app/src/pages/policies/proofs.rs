@@ -32,9 +32,9 @@ async fn certificate(visit: Visit) -> Answer {
 async fn verify(visit: Visit) -> Answer {
     let proof = proofs::verify(visit.services().health(), visit.path_value("verification")).await?;
     let (title, class) = if proof.is_in_force {
-        (t!("this-cover-is-in-force"), "callout callout-success grid gap-1")
+        (t!("proof-in-force"), "callout callout-success grid gap-1")
     } else {
-        (t!("this-cover-is-not-in-force"), "callout callout-danger grid gap-1")
+        (t!("proof-not-in-force"), "callout callout-danger grid gap-1")
     };
     Ok(Screen::narrow(title, move || {
         let term = proof.term().written();
@@ -58,7 +58,7 @@ async fn verify(visit: Visit) -> Answer {
                 </p>
             </div>
             <div class="card">{details}</div>
-            <p class="hint">{t!("this-is-from-our-own-records")}</p>
+            <p class="hint">{t!("proof-disclaimer")}</p>
         }
     }))
 }
@@ -76,10 +76,10 @@ pub fn actions(visit: &Visit, policy: &Policy) -> AnyView {
             <a href=href download class="button button-quiet">
                 {t!("download-the-certificate-pdf")}
             </a>
-            <Disclosure summary=t!("let-someone-check-this-cover")>
+            <Disclosure summary=t!("proof-share-summary")>
                 <Form action=CreateVerificationLink::PATH class="grid gap-3">
                     {subject()}
-                    <p>{t!("whoever-has-the-link")}</p>
+                    <p>{t!("proof-share-hint")}</p>
                     <Submit class="button button-quiet">{t!("make-a-link")}</Submit>
                 </Form>
                 {stop_links(user_id, id)}
@@ -93,7 +93,7 @@ fn stop_links(user_id: UserId, policy_id: PolicyId) -> AnyView {
     view! {
         <Form action=RevokeVerificationLinks::PATH>
             {hidden("user_id", &user_id)}{hidden("policy_id", &policy_id)}
-            <Submit class="link-button">{t!("stop-all-links-and-certificate-codes")}</Submit>
+            <Submit class="link-button">{t!("proof-revoke-button")}</Submit>
         </Form>
     }
     .into_any()
@@ -109,12 +109,12 @@ async fn create_verification_link(user_id: UserId, policy_id: PolicyId) -> Resul
     let visit = Visit::current()?;
     let link =
         proofs::create_link(visit.services().health(), visit.caller()?, user_id, policy_id).await?;
-    Ok(Next::Reveal { label: t!("anyone-with-this-link-can-check").to_owned(), secret: link.url })
+    Ok(Next::Reveal { label: t!("proof-link-revealed").to_owned(), secret: link.url })
 }
 
 #[server(input = Json, endpoint = "revoke_verification_links")]
 async fn revoke_verification_links(user_id: UserId, policy_id: PolicyId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     proofs::revoke_links(visit.services().health(), visit.caller()?, user_id, policy_id).await?;
-    Ok(Next::announce(t!("they-no-longer-work"), policy_url_for(&visit, policy_id)))
+    Ok(Next::announce(t!("proof-revoked-notice"), policy_url_for(&visit, policy_id)))
 }

@@ -30,7 +30,7 @@ pub async fn page(visit: Visit) -> Answer {
         let (url, balance) = (policy_url_for(&visit, policy.id), account.balance(clock.today()));
         let (recent, older) = entries.split_at(entries.len().min(SHOWN_AT_FIRST));
         let recent = entry_table(&account, recent, &url, &clock)
-            .unwrap_or_else(|| empty(t!("nothing-has-been-paid-yet")));
+            .unwrap_or_else(|| empty(t!("statement-no-payments")));
         let older = entry_table(&account, older, &url, &clock)
             .map(|older| view! { <Disclosure summary=t!("earlier-entries")>{older}</Disclosure> });
         let forms = visit
@@ -81,14 +81,14 @@ fn receipt_to_print(visit: &Visit, entries: &[Entry], policy_url: &str) -> Optio
 
 fn reckoning(account: &Account, balance: &AccountBalance) -> AnyView {
     let cost = if balance.premium_period == PremiumPeriod::Daily {
-        t!("cost-of-cover-by-the-day")
+        t!("statement-cost-heading")
     } else {
         t!("cost-of-cover")
     };
     let lines = [
         (cost, balance.cost_amount, true),
         (t!("less-paid"), balance.paid_amount, true),
-        (t!("plus-refunds"), balance.refunded_amount, false),
+        (t!("statement-refunds-line"), balance.refunded_amount, false),
         (t!("less-written-off"), balance.written_off_amount, false),
         (t!("less-not-due-yet"), balance.unpaid_amount() - balance.due_amount, false),
     ];
@@ -117,8 +117,8 @@ fn cover_table(account: &Account) -> AnyView {
         [days.written().into_any(), span.plan_code.in_words().into_any(), days.length().into_any()]
     };
     match account.cover.spans() {
-        _ if account.cover.is_undated() => empty(t!("the-insurer-has-not-given-the-dates")),
-        spans if spans.is_empty() => empty(t!("no-day-is-charged-for")),
+        _ if account.cover.is_undated() => empty(t!("statement-undated-hint")),
+        spans if spans.is_empty() => empty(t!("statement-no-charges")),
         spans => table(
             [left(t!("period")), left(t!("plan")), right(t!("days-label"))],
             spans.into_iter().map(row),

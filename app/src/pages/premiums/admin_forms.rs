@@ -106,10 +106,11 @@ pub fn payment_form(account: &Account, due: Money) -> AnyView {
             <Field
                 name="amount"
                 label=t!("amount-received")
-                hint=t!("in-rupees-a-part-payment-is-fine")
+                hint=t!("payment-form-amount-hint")
                 inputmode="decimal"
                 value=amount
-            /> <Field name="reference" label=t!("reference") hint=t!("only-cash-needs-none") />
+            />
+            <Field name="reference" label=t!("reference") hint=t!("payment-form-reference-hint") />
             <Field
                 name="received_on"
                 label=t!("received-on-optional")

@@ -23,7 +23,7 @@ pub fn counter(
     let form = (!is_paid).then(|| payment_form(account, payable));
     let receipt = |entry: &Entry| {
         let words = t!(
-            "print-receipt-receipt-number-for-amount",
+            "counter-print-receipt",
             receipt_number = entry.receipt_number.as_ref()?,
             amount = rupees(entry.amount)
         );
@@ -58,7 +58,7 @@ pub fn counter(
                     </Card>
                 }
             })}
-        <Card title=t!("for-the-member-to-take-home")>
+        <Card title=t!("counter-handouts-heading")>
             <a href=format!("{url}/form.pdf") target="_blank" class="button button-quiet">
                 {t!("print-the-enrolment-form")}
             </a>

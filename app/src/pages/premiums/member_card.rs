@@ -49,7 +49,7 @@ pub fn member_card(
     let (onward, here) = match (&from_wallet, has_others) {
         _ if payable == 0 => (None, None),
         _ if is_at_the_desk => (pay_page("button", t!("take-a-payment").to_owned()), None),
-        _ if awaits_check => (pay_page("", t!("report-another-payment").to_owned()), None),
+        _ if awaits_check => (pay_page("", t!("balance-pay-again-link").to_owned()), None),
         (None, false) => (Some(without_a_way(wallet)), None),
         (Some(_), false) => (None, None),
         (Some(_), true) => {
@@ -82,7 +82,7 @@ pub fn member_card(
 pub fn turned_down(latest: &[Entry]) -> Option<AnyView> {
     let report = latest.first().filter(|entry| entry.state == EntryState::Declined)?;
     let words = t!(
-        "we-could-not-confirm-the-amount",
+        "balance-report-turned-down",
         amount = rupees(report.amount),
         reason = report.reason.as_deref()?
     );
@@ -94,15 +94,15 @@ pub fn headline(account: &Account, balance: &AccountBalance, clock: &Clock) -> A
     let (sum, note) = match (balance.due_since, balance.credit_amount) {
         (Some(_), _) if is_confirming => (
             t!("amount-is-due-label", amount = rupees(balance.due_amount)),
-            Some(t!("a-payment-is-being-confirmed").to_owned()),
+            Some(t!("balance-payment-pending").to_owned()),
         ),
         (Some(_), _) if account.reported_amount > 0 => (
             if account.reported_amount >= balance.due_amount {
-                t!("your-payment-is-being-checked").to_owned()
+                t!("balance-report-waiting-title").to_owned()
             } else {
                 t!("amount-is-due-label", amount = rupees(balance.due_amount))
             },
-            Some(t!("amount-has-been-reported-as-paid", amount = rupees(account.reported_amount))),
+            Some(t!("balance-report-waiting", amount = rupees(account.reported_amount))),
         ),
         (Some(day), _) => (
             t!("amount-is-due-label", amount = rupees(balance.due_amount)),
@@ -110,13 +110,11 @@ pub fn headline(account: &Account, balance: &AccountBalance, clock: &Clock) -> A
         ),
         (None, credit @ Money(1..)) => (
             t!("amount-in-credit", amount = rupees(credit)),
-            Some(t!("it-goes-back-once-our-team").to_owned()),
+            Some(t!("balance-credit-hint").to_owned()),
         ),
         (None, _) => (
             t!("nothing-is-due").to_owned(),
-            account
-                .next_due_on(today)
-                .map(|day| t!("the-next-premium-falls-due-on-date", date = written(day))),
+            account.next_due_on(today).map(|day| t!("balance-next-due", date = written(day))),
         ),
     };
     view! {

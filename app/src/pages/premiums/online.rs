@@ -20,7 +20,7 @@ pub fn online_way(account: &Account, payable: Money) -> Option<AnyView> {
     (payable >= SMALLEST_ONLINE_AMOUNT).then(|| {
         view! {
             <Card title=t!("online")>
-                <p>{t!("by-card-upi-or-net-banking")}</p>
+                <p>{t!("online-way-hint")}</p>
                 <Form action=PayOnline::PATH>
                     {named}{hidden("amount", &payable)}
                     <Submit>{t!("pay-amount-online", amount = rupees(payable))}</Submit>
@@ -51,11 +51,11 @@ pub async fn come_back(visit: Visit) -> Answer {
         online::on_return(visit.services().health(), visit.caller().ok(), visit.id("link_id")?)
             .await?;
     let (title, lead) = if is_paid {
-        (t!("payment-received"), t!("thank-you-your-receipt-is-with-your-policy"))
+        (t!("payment-received"), t!("online-paid"))
     } else if !may_be_paid {
-        (t!("nothing-was-paid"), t!("this-payment-was-closed-before-it-was-made"))
+        (t!("nothing-was-paid"), t!("online-closed"))
     } else {
-        (t!("not-confirmed-yet"), t!("razorpay-has-not-confirmed-a-payment"))
+        (t!("not-confirmed-yet"), t!("online-unconfirmed"))
     };
     Ok(Screen::narrow(title, move || {
         let again = (!is_paid && may_be_paid).then(|| {
@@ -72,7 +72,7 @@ pub async fn come_back(visit: Visit) -> Answer {
                 </a>
             }
             .into_any(),
-            None => view! { <p>{t!("you-can-close-this-page")}</p> }.into_any(),
+            None => view! { <p>{t!("online-close-page-hint")}</p> }.into_any(),
         };
         view! {
             <Heading title lead />

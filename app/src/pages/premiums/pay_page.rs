@@ -67,7 +67,7 @@ impl Bill {
         let has_a_way = from_wallet.is_some() || ways.is_online || ways.organisation.takes_money();
         let advice = (payable > 0 && !has_a_way).then(|| without_a_way(wallet));
         let promise = (payable > 0 && self.policy.status == PolicyStatus::Pending)
-            .then(|| view! { <p>{t!("cover-starts-when-the-insurer-accepts")}</p> });
+            .then(|| view! { <p>{t!("pay-pending-hint")}</p> });
         let from_wallet = from_wallet
             .filter(|_| balance.unpaid_amount() > 0)
             .map(|way| view! { <Card title=t!("from-your-health-wallet")>{way}</Card> });
@@ -79,7 +79,7 @@ impl Bill {
         let offered = if account.is_reported_as_paid(payable) {
             view! {
                 <Disclosure
-                    summary=t!("report-another-payment")
+                    summary=t!("balance-pay-again-link")
                     open=was_refused(ReportPayment::PATH)
                 >
                     {from_wallet}
@@ -118,9 +118,9 @@ pub fn other_ways(account: &Account, payable: Money, ways: &Ways) -> AnyView {
 pub fn without_a_way(wallet: &Balance) -> AnyView {
     let words = match wallet {
         Balance::NotLinked => {
-            t!("no-health-wallet-is-linked-to-your-account")
+            t!("pay-no-wallet")
         }
-        _ => t!("this-site-takes-no-payments-yet"),
+        _ => t!("pay-no-way"),
     };
     view! { <p>{words}{how_to_reach()}</p> }.into_any()
 }
@@ -147,7 +147,7 @@ pub async fn confirmation(visit: Visit) -> Answer {
         return Ok(Reply::Go(href));
     }
     let summary = t!(
-        "benefit-name-for-people",
+        "pay-confirmation-summary",
         benefit_name = policy.benefit_name,
         people = policy.plan_code.in_words(),
         amount = rupees(policy.premium_amounts.annual)
@@ -161,9 +161,9 @@ pub async fn confirmation(visit: Visit) -> Answer {
             {bill.view(&visit)}
             <Card title=t!("what-happens-next")>
                 <ol class="grid list-decimal gap-2 pl-5">
-                    <li>{t!("we-pass-your-application-to-the-insurer")}</li>
-                    <li>{t!("you-pay-the-premium")}</li>
-                    <li>{t!("the-insurer-accepts-the-application")}</li>
+                    <li>{t!("pay-step-insurer")}</li>
+                    <li>{t!("pay-step-pay")}</li>
+                    <li>{t!("pay-step-active")}</li>
                 </ol>
             </Card>
             <div>

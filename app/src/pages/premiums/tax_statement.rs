@@ -9,7 +9,7 @@ use crate::web::{Answer, Reply, Screen, Visit};
 pub async fn page(visit: Visit) -> Answer {
     let (services, caller, user_id) = visit.member()?;
     let years = yearly_statement::years(services.health(), caller, user_id).await?;
-    Ok(Screen::narrow(t!("statement-for-your-tax-return"), move || {
+    Ok(Screen::narrow(t!("overview-tax-statement-link"), move || {
         let row = |year: &TaxYear| {
             let href = format!("/my/tax-statement/download?year={}", year.0);
             [
@@ -23,13 +23,13 @@ pub async fn page(visit: Visit) -> Answer {
             ]
         };
         let list = match years.as_slice() {
-            [] => empty(t!("you-have-not-paid-a-premium-yet")),
+            [] => empty(t!("tax-statement-empty")),
             years => table([left(t!("tax-year")), right(t!("statement"))], years.iter().map(row)),
         };
         view! {
             <Heading
-                title=t!("statement-for-your-tax-return")
-                lead=t!("the-health-premiums-that-you-paid")
+                title=t!("overview-tax-statement-link")
+                lead=t!("tax-statement-lead")
                 back=("/my".to_owned(), t!("overview"))
             />
             <div class="card">{list}</div>

@@ -33,7 +33,7 @@ pub fn transfer_ways(
         (upi_code(account, payable, organisation), bank(account, payable, organisation));
     let (title, methods): (&str, &[PaymentMethod]) = match (&upi, &bank) {
         (Some(_), Some(_)) => {
-            (t!("by-upi-or-bank-transfer"), &[PaymentMethod::Upi, PaymentMethod::BankTransfer])
+            (t!("transfer-way-title"), &[PaymentMethod::Upi, PaymentMethod::BankTransfer])
         }
         (Some(_), None) => (t!("by-upi"), &[PaymentMethod::Upi]),
         (None, Some(_)) => (t!("by-bank-transfer"), &[PaymentMethod::BankTransfer]),
@@ -47,7 +47,7 @@ pub fn transfer_ways(
                 {upi}
                 {bank}
                 <h3 class="border-t border-line pt-4 font-semibold">
-                    {t!("step-2-tell-us-that-you-have-paid")}
+                    {t!("transfer-report-step")}
                 </h3>
                 {form}
             </Card>
@@ -59,19 +59,18 @@ pub fn transfer_ways(
 pub fn upi_code(account: &Account, payable: Money, organisation: &Organisation) -> Option<AnyView> {
     let (link, address) =
         (account.upi_link(organisation, payable)?, organisation.upi_address.clone()?);
-    let label =
-        t!("upi-qr-code-for-amount-to-address", amount = rupees(payable), address = address);
+    let label = t!("transfer-qr-alt", amount = rupees(payable), address = address);
     Some(
         view! {
             <div class="flex flex-wrap items-center gap-4">
                 {qr_code(&link, label)} <div class="grid min-w-48 flex-1 justify-items-start gap-2">
-                    <p>{t!("scan-it-with-any-upi-app")}</p>
+                    <p>{t!("transfer-scan-hint")}</p>
                     <code class="font-semibold select-all">{address.clone()}</code>
                     {copy_button(address)}
                     <a href=link class="button button-quiet">
                         {t!("open-your-upi-app")}
                     </a>
-                    <p class="hint">{t!("that-works-on-a-phone")}</p>
+                    <p class="hint">{t!("transfer-app-link-hint")}</p>
                 </div>
             </div>
         }
@@ -88,10 +87,8 @@ fn bank(account: &Account, payable: Money, organisation: &Organisation) -> Optio
         (t!("amount"), Some(rupees(payable))),
         (t!("remark"), Some(payment_note(account.policy_id))),
     ]);
-    let lead = organisation
-        .upi_address
-        .is_some()
-        .then(|| view! { <p>{t!("or-transfer-it-to-our-bank-account")}</p> });
+    let lead =
+        organisation.upi_address.is_some().then(|| view! { <p>{t!("transfer-bank-intro")}</p> });
     Some((lead, details).into_any())
 }
 
@@ -99,9 +96,9 @@ fn report_form(account: &Account, payable: Money, methods: &[PaymentMethod]) -> 
     let (named, first) = (identity(account), methods.first().map_or("", |method| method.as_str()));
     let choices = options(methods.iter().copied());
     let hint = if methods.contains(&PaymentMethod::Upi) {
-        t!("your-app-calls-it-the-utr")
+        t!("transfer-upi-reference-hint")
     } else {
-        t!("your-bank-calls-it-the-utr")
+        t!("transfer-bank-reference-hint")
     };
     view! {
         <Form action=ReportPayment::PATH>
@@ -137,6 +134,6 @@ pub async fn report_payment(
     let amount = Some(validate(|checks| checks.required("amount", &amount, parse_rupees))?);
     let input = PaymentInput { method, amount, reference, received_on: None };
     let entry = paying::pay(services.health(), caller, user_id, policy_id, &input).await?;
-    let notice = t!("thank-you-we-will-look-for-your-amount", amount = rupees(entry.amount));
+    let notice = t!("transfer-reported-notice", amount = rupees(entry.amount));
     Ok(Next::announce(notice, policy_url_for(&visit, policy_id)))
 }

@@ -33,16 +33,14 @@ pub fn wallet_way(
     let note = match *wallet {
         Balance::Off | Balance::NotLinked if account.autopay => None,
         Balance::Off | Balance::NotLinked => return None,
-        Balance::Unknown => {
-            Some(view! { <p>{t!("your-wallets-balance-cannot-be-shown")}</p> }.into_any())
-        }
+        Balance::Unknown => Some(view! { <p>{t!("wallet-balance-unavailable")}</p> }.into_any()),
         Balance::Known(held) => {
             let short = (payable > held).then(|| shortfall(payable, held, organisation));
             Some(
                 view! {
                     <p>
                         {with_part(
-                            t!("your-health-wallet-has-amount", amount = PART),
+                            t!("wallet-balance", amount = PART),
                             view! { <strong>{rupees(held)}</strong> },
                         )}
                     </p>
@@ -58,11 +56,7 @@ pub fn wallet_way(
 }
 
 fn shortfall(payable: Money, held: Money, organisation: &Organisation) -> AnyView {
-    let words = t!(
-        "that-is-short-short-of-the-payable",
-        short = rupees(payable - held),
-        payable = rupees(payable)
-    );
+    let words = t!("wallet-shortfall", short = rupees(payable - held), payable = rupees(payable));
     let how = organisation
         .top_up_instructions
         .clone()
@@ -106,7 +100,7 @@ fn daily_choices(account: &Account, balance: &AccountBalance, clock: &Clock) -> 
         }
     };
     if account.autopay {
-        let words = t!("autopay-is-on-it-takes", rate = rate);
+        let words = t!("wallet-autopay-running", rate = rate);
         return (balance.unpaid_amount() > 0).then(|| {
             view! {
                 <p>{words}</p>
@@ -119,8 +113,8 @@ fn daily_choices(account: &Account, balance: &AccountBalance, clock: &Clock) -> 
     automatic.set_autopay(true).ok()?;
     let by_day = automatic.balance(today);
     let at_once = (by_day.due_amount > 0)
-        .then(|| t!("it-starts-with-the-amount-that-is-due", amount = rupees(by_day.due_amount)));
-    let offer = sentences([Some(t!("autopay-takes-rate-from-your-wallet", rate = rate)), at_once]);
+        .then(|| t!("wallet-autopay-first-amount", amount = rupees(by_day.due_amount)));
+    let offer = sentences([Some(t!("wallet-autopay-offer", rate = rate)), at_once]);
     let offer = view! {
         <p>{offer}</p>
         {switch(true, t!("switch-autopay-on"))}
@@ -129,17 +123,13 @@ fn daily_choices(account: &Account, balance: &AccountBalance, clock: &Clock) -> 
         return (by_day.unpaid_amount() > 0).then(|| offer.into_any());
     }
     let terms = t!(
-        "by-the-day",
+        "wallet-daily-comparison",
         by_day = rupees(by_day.cost_amount),
         at_once = rupees(balance.cost_amount)
     );
     let commitment = sentences([
-        Some(t!("each-day-of-cover-is-then-owed").to_owned()),
-        account
-            .cover
-            .activated_on
-            .is_none()
-            .then(|| t!("paying-does-not-start-your-cover").to_owned()),
+        Some(t!("wallet-daily-warning").to_owned()),
+        account.cover.activated_on.is_none().then(|| t!("wallet-pending-policy-hint").to_owned()),
     ]);
     let one_day = account
         .debit_for(PremiumPeriod::Daily, Some(today), today)
@@ -152,14 +142,14 @@ fn daily_choices(account: &Account, balance: &AccountBalance, clock: &Clock) -> 
                 {hidden("benefit_entity_id", &entity)}{hidden("premium_period", &debit.period)}
                 {hidden("for_date", &debit.for_date)}
                 <Submit class="button button-quiet">
-                    {t!("pay-amount-for-today-only", amount = rupees(debit.amount))}
+                    {t!("wallet-pay-today-button", amount = rupees(debit.amount))}
                 </Submit>
             </Form>
         }
     });
     Some(
         view! {
-            <Disclosure summary=t!("pay-by-the-day-instead")>
+            <Disclosure summary=t!("wallet-daily-summary")>
                 <p>{terms}" "{commitment}</p>
                 {offer}
                 {one_day}
@@ -190,9 +180,7 @@ fn report(
         PaymentState::Success => {
             Ok(Next::announce(t!("amount-has-been-paid", amount = rupees(amount)), next))
         }
-        PaymentState::Pending => {
-            Ok(Next::announce(t!("the-wallet-has-not-confirmed-the-payment"), next))
-        }
+        PaymentState::Pending => Ok(Next::announce(t!("wallet-pending-notice"), next)),
         PaymentState::Failed => Err(Code::Conflict
             .because(t!(
                 "reason-nothing-was-taken",
@@ -264,8 +252,8 @@ async fn switch_autopay(
     .await?;
     let done = match (account.autopay, account.balance.due_amount) {
         (true, Money::ZERO) => t!("autopay-is-on"),
-        (true, _) => t!("autopay-is-on-what"),
-        (false, _) => t!("autopay-is-off"),
+        (true, _) => t!("wallet-autopay-on-notice"),
+        (false, _) => t!("wallet-autopay-off-notice"),
     };
     Ok(Next::announce(done, policy_url_for(&visit, policy_id)))
 }

@@ -35,18 +35,18 @@ pub async fn studios(visit: Visit) -> Answer {
                 > 0;
     }
     let why_none = if services.studios().has_stripe() {
-        t!("no-studio-is-free-at-the-moment")
+        t!("checkout-none-free")
     } else {
-        t!("studio-billing-is-off")
+        t!("checkout-stripe-off")
     };
     Ok(Screen::wide(t!("rent-a-studio"), move || {
         view! {
-            <Heading title=t!("rent-a-studio") lead=t!("a-studio-that-is-yours-alone") />
+            <Heading title=t!("rent-a-studio") lead=t!("checkout-lead") />
             {rents_already
                 .then(|| {
                     view! {
                         <p>
-                            <a href="/my">{t!("what-you-rent-already-is-on-your-overview")}</a>
+                            <a href="/my">{t!("checkout-own-rentals-hint")}</a>
                         </p>
                     }
                 })}
@@ -65,7 +65,7 @@ pub fn studio_cards(places: Vec<(Location, Vec<Studio>)>) -> AnyView {
     };
     let card = |(location, free): (Location, Vec<Studio>)| {
         let (insurance, rows) = (
-            location.requires_insurance().then_some(t!("insurance-is-required-here")),
+            location.requires_insurance().then_some(t!("checkout-insurance-required")),
             table([left(t!("studio")), right(t!("a-month"))], free.into_iter().map(row)),
         );
         view! {
@@ -129,13 +129,14 @@ async fn page(visit: Visit, mut input: CheckoutInput, token: Option<String>) -> 
         .clone();
     let preview = match checkout::preview(services.studios(), caller, &input).await {
         Ok(_) if chosen == NO_INSURANCE && location.requires_insurance() => {
-            Err(domain::Code::InsuranceUnavailable.because(t!("this-location-requires-insurance")))
+            Err(domain::Code::InsuranceUnavailable
+                .because(t!("checkout-insurance-required-but-unsold")))
         }
         preview => preview.map_err(Problem::from),
     };
 
     let title = if token.is_some() {
-        t!("set-up-billing-for-studio", studio = studio.name)
+        t!("checkout-invitation-title", studio = studio.name)
     } else {
         t!("rent-studio", studio = studio.name)
     };
@@ -168,7 +169,7 @@ async fn page(visit: Visit, mut input: CheckoutInput, token: Option<String>) -> 
                                     />
                                 }
                             })}
-                        {is_invited.then(|| view! { <p>{t!("your-studio-stays-yours")}</p> })}
+                        {is_invited.then(|| view! { <p>{t!("checkout-invitation-lead")}</p> })}
                         <InsuranceSelector location prices=tiers value=chosen offers_none=true />
                         <div class="until-hydrated">
                             <button class="button button-quiet">{t!("update-the-total")}</button>
@@ -208,7 +209,7 @@ impl Choice {
         match &self.shown {
             None => Some(Next::go(page)),
             Some(shown) => {
-                (*shown != query).then(|| Next::announce(t!("your-choice-has-changed"), page))
+                (*shown != query).then(|| Next::announce(t!("checkout-choice-outdated"), page))
             }
         }
     }
@@ -223,8 +224,8 @@ fn summary(preview: CheckoutPreview, path: &str, choice: &Choice) -> AnyView {
         .collect();
     let sums = sums(lines, (t!("each-month").to_owned(), amount(preview.total_cents)));
     let when = match preview.amount_due_now_cents {
-        Money::ZERO => t!("nothing-is-charged-today", date = written(preview.first_billing_date)),
-        cents => t!("amount-is-charged-today", amount = amount(cents)),
+        Money::ZERO => t!("checkout-first-bill-later", date = written(preview.first_billing_date)),
+        cents => t!("checkout-first-bill-now", amount = amount(cents)),
     };
     let shown = choice.as_query();
     view! {
@@ -240,7 +241,7 @@ fn summary(preview: CheckoutPreview, path: &str, choice: &Choice) -> AnyView {
             >
                 {t!("continue-to-payment")}
             </button>
-            <p class="hint">{t!("you-give-your-card-to-stripe")}</p>
+            <p class="hint">{t!("checkout-card-hint")}</p>
         </div>
     }
     .into_any()

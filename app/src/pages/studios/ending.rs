@@ -39,8 +39,8 @@ pub fn ending(lockout: &Reservation, side: Side, is_admin: bool, clock: &Clock) 
         })?.into_any(),
         (LockoutStatus::Active, Some(subscription)) if subscription.renews() => {
             let timings = vec![
-                (Timing::NextCycle.as_str().to_owned(), t!("on-date-when-this-billing-period", date = local_day(lockout, clock, subscription.current_period_end))),
-                (Timing::Immediate.as_str().to_owned(), t!("now-with-no-refund-for-the-rest").to_owned()),
+                (Timing::NextCycle.as_str().to_owned(), t!("ending-at-period-end", date = local_day(lockout, clock, subscription.current_period_end))),
+                (Timing::Immediate.as_str().to_owned(), t!("ending-at-once").to_owned()),
             ];
             view! {
                 <Disclosure summary=t!("end-this-rental")>
@@ -49,7 +49,7 @@ pub fn ending(lockout: &Reservation, side: Side, is_admin: bool, clock: &Clock) 
                         <Choices
                             name="timing"
                             label=t!("when-should-it-end")
-                            hint=t!("any-insurance-ends-with-it")
+                            hint=t!("ending-insurance-hint")
                             stacked=true
                             options=timings
                             value=Timing::NextCycle.as_str()
@@ -61,8 +61,7 @@ pub fn ending(lockout: &Reservation, side: Side, is_admin: bool, clock: &Clock) 
         }
         (LockoutStatus::Active, _) => view! {
             <Form action=ResumeLockout::PATH>
-                {subject}
-                <Submit class="button button-quiet">{t!("keep-the-rental-after-all")}</Submit>
+                {subject} <Submit class="button button-quiet">{t!("ending-resume-button")}</Submit>
             </Form>
         }.into_any(),
         _ => return None,
@@ -82,9 +81,9 @@ async fn end_lockout(
     let was_paid_meanwhile = lockout.status == LockoutStatus::Active && lockout.ends_at.is_none();
     Ok(Next::announce(
         if was_paid_meanwhile {
-            t!("this-rental-has-just-been-paid-for-so-it")
+            t!("ending-just-paid-notice")
         } else {
-            t!("the-rental-has-been-cancelled")
+            t!("ending-cancelled-notice")
         },
         next,
     ))
@@ -97,7 +96,7 @@ async fn resume_lockout(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     cancelling::resume(visit.services().studios(), visit.caller()?, reservation_id).await?;
-    Ok(Next::announce(t!("the-rental-goes-on-as-before"), next))
+    Ok(Next::announce(t!("ending-resumed-notice"), next))
 }
 
 /// For staff.

@@ -35,7 +35,7 @@ pub fn can_change(lockout: &Reservation, side: Side) -> bool {
 pub fn ask_the_staff(lockout: &Reservation) -> AnyView {
     view! {
         <p class="hint">
-            {t!("to-change-or-remove-this-insurance", name = lockout.location.name)}{how_to_reach()}
+            {t!("insurance-ask-staff", name = lockout.location.name)}{how_to_reach()}
         </p>
     }
     .into_any()
@@ -100,10 +100,8 @@ pub fn chooser(
 ) -> AnyView {
     let mut timings: Options = Vec::new();
     if can_start_now(lockout, clock) {
-        timings.push((
-            Timing::Immediate.as_str().to_owned(),
-            t!("now-counting-the-rest-of-this-billing").to_owned(),
-        ));
+        timings
+            .push((Timing::Immediate.as_str().to_owned(), t!("insurance-timing-now").to_owned()));
     }
     if let Some(subscription) =
         lockout.last_known.as_ref().filter(|subscription| subscription.renews())
@@ -111,7 +109,7 @@ pub fn chooser(
         let day = local_day(lockout, clock, subscription.current_period_end);
         timings.push((
             Timing::NextCycle.as_str().to_owned(),
-            t!("from-the-next-billing-date-day", day = day),
+            t!("insurance-timing-next-cycle", day = day),
         ));
     }
     let timing =
@@ -131,8 +129,7 @@ pub fn chooser(
             <p>"This location no longer offers insurance, so it can only be removed."</p>
         }
     });
-    let prompt =
-        || Ok(view! { <p class="hint">{t!("choose-a-level-of-cover-to-see")}</p> }.into_any());
+    let prompt = || Ok(view! { <p class="hint">{t!("insurance-choose-hint")}</p> }.into_any());
     view! {
         <div class="grid gap-5">
             <Choosing
@@ -169,12 +166,12 @@ fn confirmation(
         (_, None, None) => t!("cover-starts-now").to_owned(),
     };
     let now = match quote.amount_due_now_cents {
-        credit @ Money(..0) => (t!("credited-to-the-next-invoice").to_owned(), amount(-credit)),
+        credit @ Money(..0) => (t!("insurance-credit-line").to_owned(), amount(-credit)),
         charge => (t!("charged-now").to_owned(), amount(charge)),
     };
     let next = (quote.next_invoice_cents > 0).then(|| {
         (
-            t!("next-invoice-with-rent-on-date", date = day(quote.next_billing_date)),
+            t!("insurance-next-invoice-line", date = day(quote.next_billing_date)),
             amount(quote.next_invoice_cents),
         )
     });
@@ -213,7 +210,7 @@ async fn add_insurance(
         Err(Error::Refused(problem))
             if problem.code == Code::AlreadyInsured && problem.errors.is_empty() =>
         {
-            Ok(Next::announce(t!("this-studio-is-insured-already"), back))
+            Ok(Next::announce(t!("insurance-already-added-notice"), back))
         }
         Err(error) => Err(error.into()),
     }

@@ -24,7 +24,7 @@ pub fn overdue_notice(lockout: &Reservation, side: Side) -> Option<AnyView> {
     let advice = match side {
         Side::Staff => "The tenant can pay on their own page, or you can send them a link.",
         _ => {
-            t!("pay-it-below")
+            t!("invoices-overdue-advice")
         }
     };
     Some(
@@ -82,7 +82,7 @@ pub async fn card(
             )
         };
         let older = (recent.len() > RECENT).then(|| show(recent.split_off(RECENT)));
-        let listed = if recent.is_empty() { empty(t!("no-invoice-yet")) } else { show(recent) };
+        let listed = if recent.is_empty() { empty(t!("invoices-empty")) } else { show(recent) };
         let (id, has_portal) = (lockout.id, side == Side::Owner && !lockout.is_unknown_to_stripe);
         view! {
             <Card title=t!(

@@ -83,9 +83,7 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
                 .is_some()
                 .then(|| {
                     view! {
-                        <p class="callout callout-warning">
-                            {t!("stripe-cannot-be-reached-at-the-moment")}
-                        </p>
+                        <p class="callout callout-warning">{t!("rental-stripe-unreachable")}</p>
                     }
                 })}
             {invoices::overdue_notice(&lockout, side)}
@@ -137,30 +135,29 @@ fn notice(lockout: &Reservation, side: Side, clock: &Clock) -> Option<AnyView> {
             return Some(
                 view! {
                     <p class="callout callout-warning">
-                        {t!("this-studio-is-held-for-you-for-half")}" "
-                        <a href=url>{t!("go-on-to-payment")}</a>
+                        {t!("rental-checkout-hold")}" " <a href=url>{t!("go-on-to-payment")}</a>
                     </p>
                 }
                 .into_any(),
             );
         }
         _ if subscription.is_some() && lockout.is_unknown_to_stripe => {
-            t!("stripe-does-not-know-this-subscription")
+            t!("rental-unknown-to-stripe")
         }
         _ if subscription?.has_schedule && side == Side::Staff => {
             "A subscription schedule at Stripe manages this billing. Release it there before you change the insurance, or end the rental at the period’s end."
         }
         _ if subscription?.has_pending_update && side == Side::Owner => {
-            t!("a-change-of-insurance-is-waiting")
+            t!("rental-change-awaits-payment")
         }
         _ if subscription?.has_pending_update => {
             "A change of insurance is waiting for its payment to be approved."
         }
         _ if subscription?.is_behind_on_payment() && lockout.overdue_cents == 0 => {
-            t!("the-last-invoice-has-not-been-paid")
+            t!("rental-invoice-unpaid")
         }
         _ if lockout.lacks_mandatory_cover(clock.now()) => {
-            t!("this-location-requires-insurance-and")
+            t!("rental-insurance-missing")
         }
         _ => return None,
     };

@@ -55,13 +55,13 @@ pub fn cover_in_words(lockout: &Reservation, clock: &Clock) -> String {
         (None, None) => t!("none").to_owned(),
         (None, Some(next)) => {
             t!(
-                "starts-on-date-at-amount",
+                "rental-cover-starts",
                 date = day(next.starts_at),
                 amount = monthly(next.amount_cents)
             )
         }
         (Some(present), Some(next)) => t!(
-            "present-then-next-from-date",
+            "rental-cover-changes",
             present = monthly(present.amount_cents),
             next = monthly(next.amount_cents),
             date = day(next.starts_at)

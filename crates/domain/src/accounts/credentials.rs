@@ -24,11 +24,9 @@ impl Password {
     pub fn check_new(checks: &mut Checks, field: &str, raw: &Option<String>) -> Option<Self> {
         let password = Self::typed(raw);
         let judged = match password.0.chars().count() {
-            ..MIN_PASSWORD_CHARS => {
-                Err(t!("must-be-at-least-count-characters", count = MIN_PASSWORD_CHARS))
-            }
+            ..MIN_PASSWORD_CHARS => Err(t!("password-too-short", count = MIN_PASSWORD_CHARS)),
             MIN_PASSWORD_CHARS..=MAX_PASSWORD_CHARS => Ok(password),
-            _ => Err(t!("must-be-count-characters-or-fewer", count = MAX_PASSWORD_CHARS)),
+            _ => Err(t!("password-too-long", count = MAX_PASSWORD_CHARS)),
         };
         checks.accept(field, judged)
     }

@@ -119,11 +119,7 @@ impl Household {
         if let Some(Profile { person, .. }) = &self.profile
             && let age @ ..AGE_OF_MAJORITY = calendar::age_on(today, person.date_of_birth)
         {
-            return Some(t!(
-                "the-policyholder-name-is-only-age",
-                name = person.first_name,
-                age = age
-            ));
+            return Some(t!("household-young-holder", name = person.first_name, age = age));
         }
         let entered = self
             .profile
@@ -134,7 +130,7 @@ impl Household {
             .filter(|person| family.iter().all(|known| known.person != **person))
             .find(|person| is_oddly_addressed(person))
         {
-            return Some(t!("the-title-of-name-does-not", name = person.first_name));
+            return Some(t!("household-title-misfit", name = person.first_name));
         }
         let mut others: Vec<&Person> = (family.iter().map(|known| &known.person))
             .chain(self.profile.as_ref().map(|profile| &profile.person))

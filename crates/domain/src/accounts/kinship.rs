@@ -19,17 +19,16 @@ impl Person {
         let (born, holder_born) = (self.date_of_birth, holder.map(|holder| holder.date_of_birth));
         let (name, date) = (&self.first_name, written(born));
         let who = self.relationship.label().to_lowercase();
-        let too_young = |age: u32| {
-            t!("name-is-given-as-born-on-date", name = name, date = date, who = who, age = age)
-        };
+        let too_young =
+            |age: u32| t!("kinship-too-young", name = name, date = date, who = who, age = age);
         Some(match self.relationship {
             Relationship::Child if holder_born.is_some_and(|holder| born <= holder) => {
-                t!("name-is-given-as-born-on-date-but", name = name, date = date, who = who)
+                t!("kinship-not-younger", name = name, date = date, who = who)
             }
             Relationship::Mother | Relationship::Father
                 if holder_born.is_some_and(|holder| born >= holder) =>
             {
-                t!("name-is-given-as-born-on-date-but-a", name = name, date = date, who = who)
+                t!("kinship-not-older", name = name, date = date, who = who)
             }
             Relationship::Spouse if age_on(today, born) < YOUNGEST_SPOUSE => {
                 too_young(YOUNGEST_SPOUSE)
@@ -55,7 +54,7 @@ impl Person {
         };
         (age_on(child.date_of_birth, parent.date_of_birth) < USUAL_YEARS_TO_A_CHILD).then(|| {
             t!(
-                "parent-is-a-parent-of-child",
+                "kinship-gap-too-small",
                 parent = parent.first_name,
                 child = child.first_name,
                 years = USUAL_YEARS_TO_A_CHILD
@@ -95,7 +94,7 @@ impl Person {
             |other: &&Person| other.date_of_birth == self.date_of_birth && other.has_name_of(self);
         if others.clone().any(|other| is_same(&other)) {
             return Some(t!(
-                "name-born-on-date-is-entered",
+                "kinship-duplicate",
                 name = self.full_name(),
                 date = written(self.date_of_birth)
             ));
@@ -103,10 +102,6 @@ impl Person {
         let spouse = others.find(|other| {
             [self, other].iter().all(|person| person.relationship == Relationship::Spouse)
         })?;
-        Some(t!(
-            "first-and-second-are-both-entered",
-            first = spouse.full_name(),
-            second = self.full_name()
-        ))
+        Some(t!("kinship-two-spouses", first = spouse.full_name(), second = self.full_name()))
     }
 }

@@ -20,42 +20,42 @@ pub enum Letter {
 pub fn verify_address(link: &str) -> Wording {
     Wording {
         subject: t!("confirm-your-email-address").to_owned(),
-        body: t!("open-this-link-within-seven-days", link = link),
+        body: t!("mail-verify-address-body", link = link),
     }
 }
 
 pub fn change_address(link: &str) -> Wording {
     Wording {
-        subject: t!("confirm-your-new-email-address").to_owned(),
-        body: t!("to-sign-in-with-this-address", link = link),
+        subject: t!("link-new-address-title").to_owned(),
+        body: t!("mail-change-address-body", link = link),
     }
 }
 
 /// It does not give the new address: the old one may be a stranger's.
 pub fn address_changed() -> Wording {
     Wording {
-        subject: t!("your-sign-in-address-has-been").to_owned(),
-        body: t!("your-account-no-longer-signs-in-with-this-address").to_owned(),
+        subject: t!("mail-address-changed-subject").to_owned(),
+        body: t!("mail-address-changed-body").to_owned(),
     }
 }
 
 pub fn password_changed(site: &str) -> Wording {
     Wording {
         subject: t!("your-password-was-changed").to_owned(),
-        body: t!("the-password-of-your-account-has", site = site),
+        body: t!("mail-password-changed-body", site = site),
     }
 }
 
 pub fn second_factor_changed() -> Wording {
     Wording {
-        subject: t!("your-two-step-sign-in-has-changed").to_owned(),
-        body: t!("two-step-sign-in-was-turned-on-or-off").to_owned(),
+        subject: t!("mail-second-factor-subject").to_owned(),
+        body: t!("mail-second-factor-body").to_owned(),
     }
 }
 
 pub fn reset_password(link: &str) -> Wording {
     Wording {
         subject: t!("choose-a-new-password").to_owned(),
-        body: t!("open-this-link-within-an-hour", link = link),
+        body: t!("mail-reset-password-body", link = link),
     }
 }

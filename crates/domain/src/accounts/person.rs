@@ -49,7 +49,7 @@ impl Relationship {
     pub fn parse_relative(text: &str) -> Result<Self, Fault> {
         Self::parse(text).filter(|relationship| *relationship != Self::Holder).ok_or_else(|| {
             let names: Vec<&str> = Self::relatives().map(Self::as_str).collect();
-            t!("must-be-one-of-names", names = names.join(", "))
+            t!("choice-not-listed", names = names.join(", "))
         })
     }
 }
@@ -143,8 +143,7 @@ impl PersonInput {
             let asked = filled(&self.relationship).map(Relationship::parse);
             if current.is_holder() && asked.is_some_and(|asked| asked != Some(Relationship::Holder))
             {
-                checks
-                    .refuse("relationship", t!("the-account-holders-relationship-is-always-self"));
+                checks.refuse("relationship", t!("person-holder-relationship"));
             }
             self.or_from(current).check(checks, current.is_holder(), Some(current), today)
         })
@@ -185,7 +184,7 @@ impl PersonInput {
             let is_kept =
                 current.is_some_and(|kept| kept.first_name == *first && kept.last_name == last);
             if !is_kept && !first.chars().chain(last.chars()).any(char::is_alphabetic) {
-                checks.refuse("first_name", t!("the-name-must-have-a-letter"));
+                checks.refuse("first_name", t!("person-name-without-letter"));
             }
         }
         let born = checks.required("date_of_birth", &self.date_of_birth, |text| {

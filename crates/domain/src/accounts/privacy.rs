@@ -26,7 +26,7 @@ pub fn end_of_retention(
 /// Whether there is a consent to record. A page always says yes or no, and an app may say nothing.
 pub fn check_consent(checks: &mut Checks, accepts: Option<bool>) -> bool {
     if accepts == Some(false) {
-        checks.refuse("accepts_privacy_notice", t!("the-privacy-notice-has-to-be"));
+        checks.refuse("accepts_privacy_notice", t!("privacy-consent-required"));
     }
     accepts == Some(true)
 }

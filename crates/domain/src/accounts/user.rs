@@ -193,7 +193,7 @@ impl LanguageChoice {
 
 pub fn parse_language(tag: &str) -> Result<Language, Fault> {
     let tags = || Vec::from_iter(Language::all().map(Language::tag)).join(", ");
-    Language::parse(tag).ok_or_else(|| t!("must-be-one-of-names", names = tags()))
+    Language::parse(tag).ok_or_else(|| t!("choice-not-listed", names = tags()))
 }
 
 /// What an admin may change on any account.

@@ -29,7 +29,7 @@ fn ages(typed: &str) -> Result<Vec<u32>, Fault> {
     (plain.split([',', ';', '&', ' ']).filter(|part| !["", "and"].contains(part)))
         .map(|part| part.parse().ok().filter(|age| *age <= OLDEST))
         .collect::<Option<Vec<u32>>>()
-        .ok_or_else(|| t!("must-be-in-whole-years", oldest = OLDEST))
+        .ok_or_else(|| t!("ages-not-whole-years", oldest = OLDEST))
 }
 
 fn one_age(typed: &str) -> Result<Vec<u32>, Fault> {
@@ -53,7 +53,7 @@ impl AgesInput {
             return Ok(None);
         }
         if filled(&self.age).is_none() {
-            return Err(Code::Validation.at("age", t!("give-your-own-age-too")));
+            return Err(Code::Validation.at("age", t!("ages-own-missing")));
         }
         let people: Vec<(Relationship, u32)> = validate(|checks| {
             let groups = [
@@ -70,10 +70,8 @@ impl AgesInput {
             )
         })?;
         if people.len() > MAX_PEOPLE_ON_A_POLICY {
-            return Err(Code::Validation.at(
-                "child_ages",
-                t!("a-policy-covers-at-most-count-people", count = MAX_PEOPLE_ON_A_POLICY),
-            ));
+            return Err(Code::Validation
+                .at("child_ages", t!("ages-too-many", count = MAX_PEOPLE_ON_A_POLICY)));
         }
         let family = FamilyAges(people);
         family.check_generations()?;
@@ -86,11 +84,9 @@ impl FamilyAges {
     fn check_generations(&self) -> Result<(), Problem> {
         let Some(((_, own), relatives)) = self.0.split_first() else { return Ok(()) };
         relatives.iter().try_for_each(|(who, age)| match who {
-            Child if age >= own => {
-                Err(Code::Validation.at("child_ages", t!("a-child-must-be-younger")))
-            }
+            Child if age >= own => Err(Code::Validation.at("child_ages", t!("ages-child-too-old"))),
             Father if age <= own => {
-                Err(Code::Validation.at("parent_ages", t!("a-parent-must-be-older")))
+                Err(Code::Validation.at("parent_ages", t!("ages-parent-too-young")))
             }
             _ => Ok(()),
         })
@@ -112,12 +108,8 @@ impl BenefitDetails {
                 .0
                 .iter()
                 .any(|(who, age)| (*who == Child) == self.counts_as_adult(*who, *age));
-            let rule = is_counted_oddly
-                .then(|| t!("here-anyone-under-adult-age-counts", adult_age = ADULT_AGE));
-            crate::text::sentences([
-                Some(t!("there-is-no-plan-for-people", people = code.in_words())),
-                rule,
-            ])
+            let rule = is_counted_oddly.then(|| t!("ages-adult-age-hint", adult_age = ADULT_AGE));
+            crate::text::sentences([Some(t!("ages-no-plan", people = code.in_words())), rule])
         })
     }
 

@@ -61,7 +61,7 @@ impl Benefit {
     }
 
     pub fn not_found() -> Problem {
-        Code::BenefitNotFound.because(t!("there-is-no-such-product-on-sale"))
+        Code::BenefitNotFound.because(t!("product-not-on-sale"))
     }
 
     pub fn check_on_sale(&self) -> Result<(), Problem> {
@@ -69,10 +69,10 @@ impl Benefit {
             return Err(Self::not_found());
         }
         if self.benefit_type != BenefitType::InsurancePolicy {
-            return Err(Code::NotInsurance.because(t!("this-benefit-is-not-of-type")));
+            return Err(Code::NotInsurance.because(t!("product-wrong-type")));
         }
         if self.benefit_details.plans.is_empty() {
-            return Err(Code::BenefitHasNoPlans.because(t!("this-benefit-has-no-plans-yet")));
+            return Err(Code::BenefitHasNoPlans.because(t!("product-without-plans")));
         }
         Ok(())
     }

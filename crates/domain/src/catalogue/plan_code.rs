@@ -53,8 +53,8 @@ impl PlanCode {
 
     /// "2 adults and 1 child".
     pub fn in_words(self) -> String {
-        let adults = t!("adults", count = self.adults);
-        let children = t!("children", count = self.children);
+        let adults = t!("plan-adult-count", count = self.adults);
+        let children = t!("plan-child-count", count = self.children);
         match (self.adults, self.children) {
             (_, 0) => adults,
             (0, _) => children,

@@ -9,5 +9,5 @@ pub struct Wording {
 
 /// In place of a mail whose address may be a stranger's.
 pub fn withheld(wording: Wording, site: &str) -> Wording {
-    Wording { body: t!("we-send-details-and-documents-only", site = site), ..wording }
+    Wording { body: t!("mail-withheld-body", site = site), ..wording }
 }

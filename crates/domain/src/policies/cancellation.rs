@@ -43,7 +43,7 @@ impl Policy {
             return Ok(());
         }
         Err(Code::StatusChangeNotAllowed
-            .because(t!("this-policy-is-already-over-status", status = self.status.label())))
+            .because(t!("cancelling-already-over", status = self.status.label())))
     }
 }
 

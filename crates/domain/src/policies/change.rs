@@ -147,7 +147,7 @@ impl Policy {
             _ if self.has_spare_seat() => Quote::holding(people, sold, None),
             _ => Quote::new(people, sold),
         };
-        let advice = t!("choose-people-who-fit-one-of-them");
+        let advice = t!("change-no-plan-advice");
         quote.map_err(|problem| problem.code.because(format!("{} {advice}", problem.detail)))
     }
 
@@ -193,8 +193,7 @@ impl Policy {
         let allows_people =
             self.status == PolicyStatus::Active || (reason.is_some() && self.status.is_running());
         if !self.status.is_open() || (change.changes_people() && !allows_people) {
-            let detail =
-                t!("people-can-be-changed-only-on-an-active", status = self.status.label());
+            let detail = t!("change-wrong-status", status = self.status.label());
             return Err(Code::StatusChangeNotAllowed.because(detail));
         }
         let is_unborn = |covered: &&CoveredPerson| {
@@ -203,7 +202,7 @@ impl Policy {
         };
         if let Some(CoveredPerson { person, .. }) = quote.people.iter().find(is_unborn) {
             let detail = t!(
-                "name-was-born-on-date",
+                "change-before-birth",
                 name = person.full_name(),
                 date = written(person.date_of_birth)
             );
@@ -281,9 +280,7 @@ impl ChangeInput {
             .iter()
             .any(|id| !policy.dependant_ids.iter().skip(1).any(|covered| covered == id))
         {
-            return Err(
-                Code::Validation.at("remove_dependant_ids", t!("only-someone-who-is-covered-can"))
-            );
+            return Err(Code::Validation.at("remove_dependant_ids", t!("change-cannot-remove")));
         }
         let kept = self
             .dependant_ids
@@ -317,7 +314,7 @@ impl ChangeInput {
             return Ok(());
         }
         Err(Code::PriceChanged.because(t!(
-            "the-difference-is-now-amount",
+            "change-difference-moved",
             amount = money::rupees(quote.difference_amount)
         )))
     }

@@ -149,13 +149,13 @@ impl Policy {
         let refuse = |why: String| Err(Code::StatusChangeNotAllowed.because(why));
         match self.renewal_window(sold).zip(self.end_date) {
             Some(((first, _), _)) if today < first => {
-                refuse(t!("this-policy-can-be-renewed-from-date", date = written(first)))
+                refuse(t!("renewal-not-open-yet", date = written(first)))
             }
             Some(((_, last), end)) if today <= last => Ok(plus_days(end, 1)),
             _ if self.status == PolicyStatus::Pending => {
-                refuse(t!("this-policy-has-not-been-issued-yet").to_owned())
+                refuse(t!("renewal-not-issued").to_owned())
             }
-            _ => refuse(t!("this-policy-can-no-longer-be-renewed").to_owned()),
+            _ => refuse(t!("renewal-window-closed").to_owned()),
         }
     }
 
@@ -203,7 +203,7 @@ impl Policy {
             .unwrap_or_default();
         (!grown.is_empty()).then(|| {
             t!(
-                "by-date-names-will-have-turned",
+                "renewal-children-grown",
                 date = written(start),
                 names = names,
                 adult_age = ADULT_AGE

@@ -85,7 +85,7 @@ impl PolicyNews {
                 | Self::PaidOut { .. }
         );
         if has_a_sum_in_its_subject {
-            wording.subject = t!("about-the-premium-for-product", product = product);
+            wording.subject = t!("mail-withheld-subject", product = product);
         }
         withheld(wording, site)
     }
@@ -109,7 +109,7 @@ impl PolicyNews {
             .collect::<Vec<&str>>()
             .join(", ");
         let helpline = (details.benefit.information.helpline.as_ref())
-            .map(|number| t!("when-you-need-care", number = number));
+            .map(|number| t!("mail-helpline", number = number));
         let due = exact_rupees(due_amount);
         let still_due = (due_amount != 0).then(|| t!("due-is-still-due", due = due));
         let refunded =
@@ -118,24 +118,24 @@ impl PolicyNews {
         let (subject, news) = match self {
             Self::Purchased => (
                 if policy.renewal_of.is_some() {
-                    t!("we-have-your-renewal-for-product", product = product)
+                    t!("mail-renewal-received-subject", product = product)
                 } else {
-                    t!("we-have-your-application-for-product", product = product)
+                    t!("mail-application-received-subject", product = product)
                 },
                 sentences([
                     Some(t!(
-                        "it-is-for-people",
+                        "mail-application-received-body",
                         people = people,
                         amount = exact_rupees(policy.premium_amounts.annual)
                     )),
-                    on_the_page(t!("the-policys-page-shows-how-to-pay")).filter(|_| due_amount > 0),
+                    on_the_page(t!("mail-how-to-pay")).filter(|_| due_amount > 0),
                 ]),
             ),
             Self::Activated => (
-                t!("your-product-policy-is-active", product = product),
+                t!("mail-activated-subject", product = product),
                 sentences([
                     Some(t!(
-                        "policy-number-covers-people-from-start",
+                        "mail-activated-body",
                         number = policy.external_policy_id.as_ref()?,
                         people = people,
                         start = written(policy.start_date?),
@@ -146,137 +146,103 @@ impl PolicyNews {
                 ]),
             ),
             Self::Rejected { reason } => {
-                let verdict = sentences([
-                    say(t!("the-insurer-did-not-accept-it-anything")),
-                    because(reason.as_ref()),
-                ]);
+                let verdict = sentences([say(t!("mail-rejected-body")), because(reason.as_ref())]);
                 (
-                    t!("your-application-for-product-was-not-accepted", product = product),
-                    verdict + "\n\n" + &t!("you-can-apply-again", plans = plans),
+                    t!("mail-rejected-subject", product = product),
+                    verdict + "\n\n" + &t!("mail-apply-again", plans = plans),
                 )
             }
             Self::Changed => (
-                t!("your-product-policy-has-been-changed", product = product),
-                t!("it-now-covers-people", people = people),
+                t!("mail-changed-subject", product = product),
+                t!("mail-changed-body", people = people),
             ),
             Self::Cancelled => {
                 let last_day =
                     (policy.end_date.filter(|end| policy.activated_at.is_some() && *end > today))
-                        .map(|end| t!("cover-goes-on-to-the-end", date = written(end)));
+                        .map(|end| t!("mail-cover-runs-on", date = written(end)));
                 let money = match due_amount {
-                    Money::ZERO => say(t!("if-a-refund-is-due")),
-                    _ => Some(t!("due-is-still-due-for-the-days", due = due)),
+                    Money::ZERO => say(t!("mail-refund-follows")),
+                    _ => Some(t!("mail-cancelled-debt", due = due)),
                 };
-                (
-                    t!("your-product-policy-has-been-cancelled", product = product),
-                    sentences([last_day, money]),
-                )
+                (t!("mail-cancelled-subject", product = product), sentences([last_day, money]))
             }
             Self::RequestDeclined { reason } => (
-                t!("your-request-about-product-was-declined", product = product),
-                sentences([say(t!("the-policy-stays-as-it-was")), because(reason.as_ref())])
+                t!("mail-declined-subject", product = product),
+                sentences([say(t!("mail-declined-body")), because(reason.as_ref())])
                     + "\n\n"
-                    + t!("if-you-have-a-question-about-it-get"),
+                    + t!("mail-get-in-touch"),
             ),
             Self::PaymentFailed { amount, reason } => {
                 let (amount, reason) = (exact_rupees(*amount), Reason::shown(reason));
                 let failure = if is_bereaved {
-                    t!(
-                        "we-could-not-take-amount-from-their-wallet",
-                        amount = amount,
-                        reason = reason
-                    )
+                    t!("mail-kin-payment-failed-body", amount = amount, reason = reason)
                 } else {
-                    t!(
-                        "we-could-not-take-amount-from-your-wallet",
-                        amount = amount,
-                        reason = reason
-                    )
+                    t!("mail-payment-failed-body", amount = amount, reason = reason)
                 };
                 (
-                    t!("a-payment-for-product-failed", product = product),
-                    sentences([Some(failure), on_the_page(t!("you-can-try-again-on-the-policys"))]),
+                    t!("mail-payment-failed-subject", product = product),
+                    sentences([Some(failure), on_the_page(t!("mail-try-again"))]),
                 )
             }
             Self::Refunded { amount } => (
                 refunded(amount),
                 if is_bereaved {
-                    t!(
-                        "amount-for-product-is-back-in-their-wallet",
-                        amount = exact_rupees(*amount),
-                        product = product
-                    )
+                    t!("mail-kin-refunded-body", amount = exact_rupees(*amount), product = product)
                 } else {
-                    t!(
-                        "amount-for-product-is-back-in-your-wallet",
-                        amount = exact_rupees(*amount),
-                        product = product
-                    )
+                    t!("mail-refunded-body", amount = exact_rupees(*amount), product = product)
                 },
             ),
             Self::PaymentReceived { amount, surplus, .. } => {
-                let surplus = (*surplus > 0)
-                    .then(|| t!("amount-of-it-was-not-needed", amount = exact_rupees(*surplus)));
+                let surplus =
+                    (*surplus > 0).then(|| t!("mail-surplus", amount = exact_rupees(*surplus)));
                 (
-                    t!(
-                        "we-have-received-amount-for-product",
-                        amount = exact_rupees(*amount),
-                        product = product
-                    ),
-                    sentences([say(t!("thank-you-your-receipt-is-attached")), surplus, still_due]),
+                    t!("mail-receipt-subject", amount = exact_rupees(*amount), product = product),
+                    sentences([say(t!("mail-receipt-body")), surplus, still_due]),
                 )
             }
             Self::PaymentReversed { amount, reason } => (
-                t!("a-payment-for-product-has-been-reversed", product = product),
+                t!("mail-reversed-subject", product = product),
                 sentences([
-                    Some(t!(
-                        "the-payment-of-amount-no-longer-counts",
-                        amount = exact_rupees(*amount)
-                    )),
+                    Some(t!("mail-reversed-body", amount = exact_rupees(*amount))),
                     still_due,
                     because(Some(reason)),
                 ]),
             ),
             Self::ReportTurnedDown { amount, reason } => (
-                t!("we-could-not-confirm-your-payment", product = product),
+                t!("mail-turned-down-subject", product = product),
                 sentences([
-                    Some(t!("you-reported-a-payment-of-amount", amount = exact_rupees(*amount))),
+                    Some(t!("mail-turned-down-body", amount = exact_rupees(*amount))),
                     still_due,
-                    say(t!("if-the-reference-was-wrong")),
+                    say(t!("mail-report-again")),
                     because(Some(reason)),
                 ]),
             ),
             Self::RefundedOnline { amount } => (
                 refunded(amount),
-                t!(
-                    "amount-for-product-has-been-sent",
-                    amount = exact_rupees(*amount),
-                    product = product
-                ),
+                t!("mail-refunded-online-body", amount = exact_rupees(*amount), product = product),
             ),
             Self::AutopayFailed { .. } | Self::PremiumDue if due_amount == 0 => return None,
             Self::AutopayFailed { reason } => (
-                t!("autopay-for-product-could-not-take", product = product),
-                t!("reason-due-is-due-so-far", reason = Reason::shown(reason), due = due),
+                t!("mail-autopay-failed-subject", product = product),
+                t!("mail-autopay-failed-body", reason = Reason::shown(reason), due = due),
             ),
             Self::PremiumDue => (
-                t!("due-is-due-for-product", due = due, product = product),
+                t!("mail-due-subject", due = due, product = product),
                 sentences([
-                    Some(t!("due-of-your-premium-is-unpaid", due = due)),
-                    say(t!("the-policy-has-not-been-issued"))
-                        .filter(|_| policy.activated_at.is_none()),
-                    on_the_page(t!("the-policys-page-shows-what-it-is-for-and")),
+                    Some(t!("mail-due-body", due = due)),
+                    say(t!("mail-not-issued")).filter(|_| policy.activated_at.is_none()),
+                    on_the_page(t!("mail-due-details")),
                 ]),
             ),
             Self::PaidOut { amount } => (
                 refunded(amount),
                 sentences([
                     Some(t!(
-                        "we-have-paid-you-amount-for-product",
+                        "mail-paid-out-body",
                         amount = exact_rupees(*amount),
                         product = product
                     )),
-                    on_the_page(t!("the-policys-statement-has-the-reference")),
+                    on_the_page(t!("mail-payout-reference")),
                 ]),
             ),
             Self::RenewalDue => {
@@ -285,34 +251,29 @@ impl PolicyNews {
                 let date = written(end);
                 (
                     if end < today {
-                        t!("your-product-policy-ended-on-date", product = product, date = date)
+                        t!("mail-term-ended-subject", product = product, date = date)
                     } else {
-                        t!("your-product-policy-ends-on-date", product = product, date = date)
+                        t!("mail-term-ending-subject", product = product, date = date)
                     },
                     if is_bereaved {
-                        t!("it-cannot-be-renewed-in-their-name", plans = plans)
+                        t!("mail-kin-renewal-body", plans = plans)
                     } else if now.is_on_sale {
-                        t!("renew-it-by-date-to-stay", date = written(last_day))
+                        t!("mail-renewal-body", date = written(last_day))
                     } else {
-                        t!("product-is-no-longer-sold", product = product, plans = plans)
+                        t!("mail-off-sale-body", product = product, plans = plans)
                     },
                 )
             }
         };
         let body = match now.next_of_kin {
-            Some(name) => t!(
-                "dear-name-this-is-about-the-policy",
-                name = name,
-                holder = policy.holder_name(),
-                news = news
-            ),
-            None if now.awaits_handover => t!(
-                "dear-name-news-scan-your-slip",
-                name = policy.primary_member.first_name,
-                news = news
-            ),
+            Some(name) => {
+                t!("mail-kin-frame", name = name, holder = policy.holder_name(), news = news)
+            }
+            None if now.awaits_handover => {
+                t!("mail-slip-frame", name = policy.primary_member.first_name, news = news)
+            }
             None => t!(
-                "dear-name-news-your-policy-link",
+                "mail-policy-frame",
                 name = policy.primary_member.first_name,
                 news = news,
                 link = format!("{site}my/policies/{}", policy.id)

@@ -256,7 +256,7 @@ impl NomineeRules<'_> {
                 Err(Code::NomineeRequired.at(
                     FIELD,
                     t!(
-                        "the-plan-for-people-plan-code",
+                        "nominee-required",
                         people = self.plan_code.in_words(),
                         plan_code = self.plan_code.to_string()
                     ),
@@ -275,9 +275,9 @@ impl NomineeRules<'_> {
         };
         if input.stored.is_none() && !self.details.accepts_as_nominee(person.relationship) {
             let rule = if self.details.allows_any_nominee() {
-                t!("the-nominee-must-be-a-relative")
+                t!("nominee-not-a-relative")
             } else {
-                t!("the-nominee-must-be-the-policyholders-spouse")
+                t!("nominee-not-the-spouse")
             };
             return Err(Code::Validation.at(field, rule));
         }
@@ -286,7 +286,7 @@ impl NomineeRules<'_> {
             && calendar::age_on(self.today, person.date_of_birth) < AGE_OF_MAJORITY
         {
             let advice = t!(
-                "name-is-under-age-of-majority",
+                "nominee-needs-appointee",
                 name = person.name,
                 age_of_majority = AGE_OF_MAJORITY
             );
@@ -298,12 +298,8 @@ impl NomineeRules<'_> {
     fn relative(&self, id: DependantId) -> Result<NomineePerson, Problem> {
         match self.known.iter().find(|dependant| dependant.id == id && dependant.active) {
             Some(dependant) if dependant.user_id == self.user_id => Ok((&dependant.person).into()),
-            Some(_) => {
-                Err(Code::DependantNotOwned.because(t!("the-nominee-is-not-in-this-members")))
-            }
-            None => {
-                Err(Code::NomineeNotFound.because(t!("the-nominee-does-not-exist-or-was-removed")))
-            }
+            Some(_) => Err(Code::DependantNotOwned.because(t!("nominee-not-in-family"))),
+            None => Err(Code::NomineeNotFound.because(t!("nominee-not-found"))),
         }
     }
 }

@@ -53,15 +53,15 @@ pub struct Policy {
 
 impl Policy {
     pub fn already_open() -> Problem {
-        Code::PolicyAlreadyOpen.because(t!("there-is-already-an-open-policy"))
+        Code::PolicyAlreadyOpen.because(t!("policy-already-open"))
     }
 
     pub fn already_renewed() -> Problem {
-        Code::PolicyAlreadyOpen.because(t!("this-policy-has-already-been-renewed"))
+        Code::PolicyAlreadyOpen.because(t!("policy-already-renewed"))
     }
 
     pub fn not_found() -> Problem {
-        Code::PolicyNotFound.because(t!("there-is-no-such-policy-here"))
+        Code::PolicyNotFound.because(t!("policy-not-found"))
     }
 
     pub fn terms(&self) -> PolicyTerms {
@@ -199,6 +199,6 @@ impl Policy {
     pub fn leaving_nominee(&self, people: &[DependantId]) -> Option<String> {
         let id = self.nominee_details.as_ref()?.dependant_id().filter(|id| !people.contains(id))?;
         let leaver = self.dependants.iter().find(|covered| covered.id == id)?;
-        Some(t!("name-is-the-nominee", name = leaver.person.first_name))
+        Some(t!("policy-nominee-leaving", name = leaver.person.first_name))
     }
 }

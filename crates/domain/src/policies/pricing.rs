@@ -94,7 +94,7 @@ impl Application {
             return Ok(());
         }
         Err(Code::PriceChanged.because(t!(
-            "the-terms-have-changed-since-you-saw",
+            "pricing-terms-moved",
             insurer = benefit.provider.name,
             sum_insured = money::rupees(plan.coverage_amount),
             annual = money::rupees(plan.annual_premium_amount),
@@ -105,7 +105,7 @@ impl Application {
     fn check_price(&self, annual: Money) -> Result<(), Problem> {
         match self.expected_annual_premium {
             Some(expected) if expected != annual => Err(Code::PriceChanged.because(t!(
-                "the-annual-premium-is-now-annual",
+                "pricing-premium-moved",
                 annual = money::rupees(annual),
                 expected = money::rupees(expected)
             ))),
@@ -127,8 +127,7 @@ pub fn distinct_people(asked: &[DependantId]) -> Result<Vec<DependantId>, Proble
 
 fn check_head_count(people: usize) -> Result<(), Problem> {
     if people > MAX_PEOPLE_ON_A_POLICY {
-        let message =
-            t!("a-policy-covers-at-most-count-people-the", count = MAX_PEOPLE_ON_A_POLICY);
+        let message = t!("pricing-too-many-people", count = MAX_PEOPLE_ON_A_POLICY);
         return Err(Code::Validation.at("dependant_ids", message));
     }
     Ok(())
@@ -145,7 +144,7 @@ pub fn roster(
     let holder = known
         .iter()
         .find(|dependant| dependant.user_id == user_id && dependant.person.is_holder())
-        .ok_or_else(|| Code::Validation.at("user_id", t!("onboarding-is-not-finished")))?;
+        .ok_or_else(|| Code::Validation.at("user_id", t!("pricing-not-onboarded")))?;
     let mut people = vec![holder];
     for id in asked.iter().filter(|id| **id != holder.id) {
         let dependant = known
@@ -153,7 +152,7 @@ pub fn roster(
             .find(|dependant| dependant.id == *id && dependant.active)
             .ok_or_else(|| {
                 Code::DependantNotFound
-                    .at(&format!("dependant_ids.{id}"), t!("someone-to-be-covered-does-not-exist"))
+                    .at(&format!("dependant_ids.{id}"), t!("pricing-person-not-found"))
             })?;
         if dependant.user_id != user_id {
             return Err(Code::DependantNotOwned
@@ -253,30 +252,32 @@ impl Quote {
 fn why_unpriced(people: &[CoveredPerson], code: PlanCode, details: &BenefitDetails) -> String {
     let mut sentences = vec![match details.max_dependants {
         Some(limit) if !details.allows_size_of(code) => {
-            t!("this-product-covers-the-policyholder-and-at-most", limit = limit)
+            t!("pricing-dependant-limit", limit = limit)
         }
-        _ => t!(
-            "there-is-no-plan-for-people-code",
-            people = code.in_words(),
-            code = code.to_string()
-        ),
+        _ => t!("pricing-no-plan", people = code.in_words(), code = code.to_string()),
     }];
     for covered in people {
         let (name, age) = (&covered.person.first_name, covered.priced_age);
         match (covered.person.relationship, counts_as_adult(covered, details)) {
-            (Relationship::Child, true) => {
-                sentences.push(t!("name-is-age", name = name, age = age, adult_age = ADULT_AGE))
-            }
+            (Relationship::Child, true) => sentences.push(t!(
+                "pricing-counts-as-adult",
+                name = name,
+                age = age,
+                adult_age = ADULT_AGE
+            )),
             (Relationship::Child, false) | (_, true) => {}
-            (_, false) => {
-                sentences.push(t!("name-is-age-and", name = name, age = age, adult_age = ADULT_AGE))
-            }
+            (_, false) => sentences.push(t!(
+                "pricing-counts-as-child",
+                name = name,
+                age = age,
+                adult_age = ADULT_AGE
+            )),
         }
     }
     let on_sale: Vec<String> =
         details.plans_on_sale().map(|(code, _)| format!("{} ({code})", code.in_words())).collect();
     if !on_sale.is_empty() {
-        sentences.push(t!("there-are-plans-for-plans", plans = on_sale.join("; ")));
+        sentences.push(t!("pricing-available-plans", plans = on_sale.join("; ")));
     }
     sentences.join(" ")
 }
@@ -284,10 +285,8 @@ fn why_unpriced(people: &[CoveredPerson], code: PlanCode, details: &BenefitDetai
 /// The patient registry knows only male and female.
 pub fn check_registrable(people: &[CoveredPerson]) -> Result<(), Problem> {
     match people.iter().find(|covered| covered.person.gender == Gender::Other) {
-        Some(covered) => Err(Code::GenderNotAccepted.because(t!(
-            "this-insurers-patient-registry-accepts-only-male",
-            name = covered.person.full_name()
-        ))),
+        Some(covered) => Err(Code::GenderNotAccepted
+            .because(t!("pricing-gender-unsupported", name = covered.person.full_name()))),
         None => Ok(()),
     }
 }

@@ -59,8 +59,7 @@ impl PolicyDetails {
         if policy.status.is_running() || goes_on {
             return Ok(());
         }
-        Err(Code::Conflict
-            .because(t!("only-a-policy-that-has-been-issued", status = policy.status.label())))
+        Err(Code::Conflict.because(t!("proof-no-certificate", status = policy.status.label())))
     }
 
     /// `None` if it was never issued.
@@ -75,9 +74,9 @@ impl PolicyDetails {
             _ if is_open && start > today => {
                 Some(t!("cover-starts-on-date", date = written(start)))
             }
-            PolicyStatus::Cancelled => Some(t!("the-policy-has-been-cancelled").to_owned()),
+            PolicyStatus::Cancelled => Some(t!("proof-cancelled").to_owned()),
             _ if end < today => Some(t!("cover-ended-on-date", date = written(end))),
-            _ => Some(t!("the-policy-has-been-ended").to_owned()),
+            _ => Some(t!("proof-ended").to_owned()),
         };
         let people = (policy.dependants.iter().filter(|covered| !known.dead.contains(&covered.id)))
             .map(|covered| {

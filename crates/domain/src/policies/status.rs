@@ -48,20 +48,20 @@ impl PolicyStatus {
     pub fn explanation(self) -> &'static str {
         match self {
             Pending => {
-                t!("we-have-your-application")
+                t!("status-meaning-pending")
             }
             Active => {
-                t!("the-insurer-has-issued-this-policy")
+                t!("status-meaning-active")
             }
-            InGrace => t!("the-term-has-ended"),
+            InGrace => t!("status-meaning-in-grace"),
             Reissuance => {
-                t!("the-insurer-has-to-issue-this-policy")
+                t!("status-meaning-reissue")
             }
             Lapsed => {
-                t!("this-policy-no-longer-covers-you-and-the-time")
+                t!("status-meaning-lapsed")
             }
             Expired => t!("this-policy-has-ended"),
-            Rejected => t!("the-insurer-did-not-accept-this-application"),
+            Rejected => t!("status-meaning-rejected"),
             Cancelled => t!("this-policy-was-cancelled"),
         }
     }

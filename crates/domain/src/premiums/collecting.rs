@@ -43,17 +43,15 @@ impl Account {
         let status = self.cover.terms.status;
         if status.is_final() {
             return Err(Code::PolicyClosed
-                .because(t!("the-policy-is-status", status = status.label().to_lowercase())));
+                .because(t!("order-wrong-status", status = status.label().to_lowercase())));
         }
         Ok(())
     }
 
     fn check_period(&self, period: PremiumPeriod) -> Result<(), Problem> {
         match self.chosen_period() {
-            Some(other) if other != period => Err(Code::PaidByOtherPeriod.because(t!(
-                "this-policy-is-being-paid-by-kind",
-                kind = other.label().to_lowercase()
-            ))),
+            Some(other) if other != period => Err(Code::PaidByOtherPeriod
+                .because(t!("order-mixed-periods", kind = other.label().to_lowercase()))),
             _ => Ok(()),
         }
     }
@@ -62,9 +60,9 @@ impl Account {
         match debit.amount {
             Money(1..) => Ok(debit),
             _ if self.pending_orders().next().is_some() => {
-                Err(Code::NothingDue.because(t!("there-is-nothing-to-take-while")))
+                Err(Code::NothingDue.because(t!("order-payment-pending")))
             }
-            _ => Err(Code::NothingDue.because(t!("nothing-is-due-for-this-so-nothing"))),
+            _ => Err(Code::NothingDue.because(t!("order-nothing-due"))),
         }
     }
 
@@ -101,7 +99,7 @@ impl Account {
         };
         if !reach.contains(day) && !self.cover.covers(day) {
             return Err(Code::Validation
-                .at("for_date", t!("a-daily-premium-must-be-for-a-day", reach = reach.written())));
+                .at("for_date", t!("order-day-out-of-reach", reach = reach.written())));
         }
         Ok(match unpaid.charges.as_slice() {
             [Charge { days: None, amount, .. }] => self.cover.rate.daily.min(*amount),

@@ -143,11 +143,11 @@ impl Cover {
     pub fn in_the_meantime(&self, today: NaiveDate) -> Option<String> {
         let term = self.activated_on.and(self.present_term()).filter(|term| term.end >= today)?;
         if self.terms.status == PolicyStatus::Cancelled {
-            return Some(t!("cover-goes-on-to-the-end", date = written(term.end)));
+            return Some(t!("mail-cover-runs-on", date = written(term.end)));
         }
         let earlier = self.history.earlier_rates.iter().find(|earlier| earlier.until > today)?;
         Some(t!(
-            "the-change-of-people-that-is-shown",
+            "cover-change-not-begun",
             date = written(plus_days(earlier.until, 1)),
             people = earlier.rate.plan_code.in_words()
         ))

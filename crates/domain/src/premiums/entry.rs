@@ -94,7 +94,7 @@ pub struct Entry {
 
 impl Entry {
     pub fn not_found() -> Problem {
-        Code::NotFound.because(t!("this-account-has-no-such-entry"))
+        Code::NotFound.because(t!("entry-not-found"))
     }
 
     pub fn purpose(&self) -> String {

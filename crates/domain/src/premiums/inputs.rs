@@ -39,8 +39,8 @@ impl ReceivedPayment {
     pub fn check_amount(&self, balance: &AccountBalance) -> Result<(), Problem> {
         let detail = match balance.unpaid_amount() {
             unpaid if self.amount <= unpaid => return Ok(()),
-            Money::ZERO => t!("this-policy-is-paid-in-full").to_owned(),
-            unpaid => t!("only-amount-of-this-policy-is-unpaid", amount = rupees(unpaid)),
+            Money::ZERO => t!("payment-nothing-unpaid").to_owned(),
+            unpaid => t!("payment-over-unpaid", amount = rupees(unpaid)),
         };
         Err(Code::Validation.at("amount", detail))
     }
@@ -53,7 +53,7 @@ impl ReceivedPayment {
         {
             return Ok(());
         }
-        let detail = t!("that-is-over-count-days-before", count = MAX_DAYS_IN_ADVANCE);
+        let detail = t!("payment-too-early", count = MAX_DAYS_IN_ADVANCE);
         Err(Code::Validation.at("received_on", detail))
     }
 }
@@ -64,7 +64,7 @@ impl PaymentInput {
         if self.amount.is_none_or(|expected| expected == due) {
             return Ok(());
         }
-        Err(Code::PriceChanged.because(t!("the-amount-due-is-now-amount", amount = rupees(due))))
+        Err(Code::PriceChanged.because(t!("payment-amount-moved", amount = rupees(due))))
     }
 
     pub fn method(&self) -> Result<PaymentMethod, Problem> {
@@ -101,7 +101,7 @@ fn amount(checks: &mut Checks, amount: Option<Money>) -> Option<Money> {
         "amount",
         in_range(amount.0, 1..=MAX_AMOUNT.0)
             .map(Money)
-            .map_err(|_| t!("must-be-more-than-zero").to_owned()),
+            .map_err(|_| t!("payment-write-off-range").to_owned()),
     )
 }
 

@@ -23,7 +23,7 @@ impl Account {
         match self.debit_of_all_due(today)?.amount {
             amount if amount >= SMALLEST_ONLINE_AMOUNT => Ok(amount),
             amount => Err(Code::Conflict.because(t!(
-                "only-amount-is-due",
+                "online-below-minimum",
                 amount = rupees(amount),
                 least = rupees(SMALLEST_ONLINE_AMOUNT)
             ))),

@@ -47,7 +47,7 @@ pub struct Order {
 
 impl Order {
     pub fn not_found() -> Problem {
-        Code::OrderNotFound.because(t!("there-is-no-order-with-this-id"))
+        Code::OrderNotFound.because(t!("order-not-found"))
     }
 
     pub fn policy_id(&self) -> PolicyId {

@@ -40,6 +40,6 @@ pub struct Wallet {
 
 impl Wallet {
     pub fn not_linked() -> Problem {
-        Code::NoWallet.because(t!("no-health-wallet-is-linked-to-this-member"))
+        Code::NoWallet.because(t!("wallet-not-linked"))
     }
 }

@@ -55,7 +55,7 @@ impl InsuranceInput {
             if !may_replace
                 && (price_id == Some(None) || filled(&self.insurance_price_id).is_none())
             {
-                checks.refuse("insurancePriceId", t!("choose-a-level-of-cover"));
+                checks.refuse("insurancePriceId", t!("insurance-level-missing"));
             }
             let timing =
                 checks.if_given("timing", &self.timing, one_of).unwrap_or(Timing::Immediate);
@@ -86,13 +86,13 @@ impl Reservation {
         now: DateTime<Utc>,
     ) -> Option<Problem> {
         if now < self.billing_starts_at || subscription.status == "trialing" {
-            return Some(Code::BillingNotStarted.at("timing", t!("billing-has-not-started")));
+            return Some(Code::BillingNotStarted.at("timing", t!("insurance-before-billing")));
         }
         // Stripe credits only an item that it has billed, so the rest of this cycle would be charged twice.
         let has_no_billed_item = subscription.insurance().is_none()
             || self.item_unbilled_until.is_some_and(|until| now < until);
         (has_no_billed_item && self.cover_at(now).is_some())
-            .then(|| Code::AlreadyInsured.at("timing", t!("cover-is-already-paid-for-until")))
+            .then(|| Code::AlreadyInsured.at("timing", t!("insurance-already-paid-for")))
     }
 }
 
@@ -118,7 +118,7 @@ impl InsuranceChange {
             return Err(reservation.not_active());
         }
         if !self.may_replace && subscription.insurance().is_some() {
-            return Err(Code::AlreadyInsured.because(t!("this-rental-already-has-insurance")));
+            return Err(Code::AlreadyInsured.because(t!("insurance-already-present")));
         }
         if self.price_id.as_deref() == subscription.insurance_price_id() {
             return Ok(None);
@@ -141,16 +141,14 @@ impl InsuranceChange {
         reservation.location.check_offers_insurance()?;
         match self.timing {
             Timing::Immediate if is_behind && subscription.insurance().is_some() => {
-                Err(Code::Validation.at("timing", t!("an-invoice-is-overdue")))
+                Err(Code::Validation.at("timing", t!("insurance-overdue-no-credit")))
             }
             Timing::Immediate if is_paid_back && subscription.insurance().is_some() => {
-                Err(Code::Validation.at("timing", t!("this-months-premium-has-gone-back")))
+                Err(Code::Validation.at("timing", t!("insurance-premium-reversed")))
             }
             Timing::Immediate => obstacle.map_or(Ok(Some(Effect { at: now, prorates: true })), Err),
             Timing::NextCycle if subscription.renews() => Ok(Some(next_cycle)),
-            Timing::NextCycle => {
-                Err(Code::Validation.at("timing", t!("this-rental-has-been-cancelled")))
-            }
+            Timing::NextCycle => Err(Code::Validation.at("timing", t!("insurance-no-next-cycle"))),
         }
     }
 }

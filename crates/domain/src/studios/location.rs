@@ -29,7 +29,7 @@ pub struct Location {
 
 impl Location {
     pub fn not_found() -> Problem {
-        Code::NotFound.because(t!("there-is-no-such-location"))
+        Code::NotFound.because(t!("location-not-found"))
     }
 
     pub fn requires_insurance(&self) -> bool {
@@ -40,8 +40,7 @@ impl Location {
         if self.insurance_available {
             Ok(())
         } else {
-            Err(Code::InsuranceUnavailable
-                .at("insurancePriceId", t!("insurance-is-not-offered-at-this-location")))
+            Err(Code::InsuranceUnavailable.at("insurancePriceId", t!("location-without-insurance")))
         }
     }
 }
@@ -139,7 +138,7 @@ pub struct Studio {
 
 impl Studio {
     pub fn taken() -> Problem {
-        Code::StudioTaken.because(t!("this-studio-has-been-taken"))
+        Code::StudioTaken.because(t!("studio-taken"))
     }
 }
 

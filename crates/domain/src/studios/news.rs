@@ -56,14 +56,13 @@ impl LockoutNews {
         .collect();
         let (subject, news) = match self {
             Self::StudioRented => {
-                let cover = (lockout.insurance_amount_cents).map(|cents| {
-                    t!("your-insurance-is-a-further-amount", amount = amount(cents)) + &terms
-                });
+                let cover = (lockout.insurance_amount_cents)
+                    .map(|cents| t!("mail-rented-insurance", amount = amount(cents)) + &terms);
                 (
                     t!("you-have-rented-studio", studio = studio),
                     sentences([
                         Some(t!(
-                            "studio-at-place-is-yours-from-date",
+                            "mail-rented-body",
                             date = written(lockout.start_date),
                             amount = amount(lockout.rent_cents),
                             studio = studio,
@@ -75,38 +74,31 @@ impl LockoutNews {
             }
             Self::StudioCoverChanged { from, amount_cents: Some(cents) } => (
                 t!("your-insurance-for-studio", studio = studio),
-                t!(
-                    "from-date-your-insurance-is-amount",
-                    date = day(*from),
-                    amount = amount(*cents)
-                ) + &terms,
+                t!("mail-insurance-changed-body", date = day(*from), amount = amount(*cents))
+                    + &terms,
             ),
             Self::StudioCoverChanged { from, amount_cents: None } => (
-                t!("your-insurance-for-studio-stops", studio = studio),
-                t!("its-cover-ends-on-date", date = day(*from)),
+                t!("mail-insurance-stops-subject", studio = studio),
+                t!("mail-insurance-stops-body", date = day(*from)),
             ),
             Self::RentUnpaid => (
-                t!("a-payment-for-studio-failed", studio = studio),
-                t!("owed-is-unpaid", owed = owed?),
+                t!("mail-rent-failed-subject", studio = studio),
+                t!("mail-rent-failed-body", owed = owed?),
             ),
             Self::RentalEnding => {
                 let day =
                     day(lockout.ends_at.filter(|_| lockout.status == LockoutStatus::Active)?);
                 (
-                    t!("your-rental-of-studio-ends-on-day", studio = studio, day = day),
-                    sentences([
-                        Some(t!("any-insurance-ends-with-it-until").to_owned()),
-                        still_owed,
-                    ]),
+                    t!("mail-rental-ending-subject", studio = studio, day = day),
+                    sentences([Some(t!("mail-rental-ending-body").to_owned()), still_owed]),
                 )
             }
             Self::RentalEnded => {
-                let held =
-                    lockout.is_held.then(|| t!("the-studio-is-not-being-offered", place = place));
+                let held = lockout.is_held.then(|| t!("mail-studio-held-body", place = place));
                 (
-                    t!("your-rental-of-studio-has-ended", studio = studio),
+                    t!("mail-rental-ended-subject", studio = studio),
                     sentences([
-                        Some(t!("it-ended-on-date", date = day(lockout.ends_at?))),
+                        Some(t!("mail-rental-ended-body", date = day(lockout.ends_at?))),
                         still_owed,
                         held,
                     ]),
@@ -120,12 +112,12 @@ impl LockoutNews {
                 let date = written(policy.expires_on);
                 (
                     if policy.stage == OwnPolicyStage::Expired {
-                        t!("your-own-insurance-for-studio-expired", studio = studio, date = date)
+                        t!("mail-own-policy-expired-subject", studio = studio, date = date)
                     } else {
-                        t!("your-own-insurance-for-studio-expires", studio = studio, date = date)
+                        t!("mail-own-policy-expiring-subject", studio = studio, date = date)
                     },
                     t!(
-                        "this-is-policy-number-with-insurer",
+                        "mail-own-policy-body",
                         number = policy.number,
                         insurer = policy.insurer,
                         place = place
@@ -146,7 +138,7 @@ impl LockoutNews {
         Some(Wording {
             subject,
             body: t!(
-                "dear-tenant-news-your-studio-link",
+                "mail-rental-frame",
                 tenant = tenant,
                 news = news,
                 link = format!("{site}my/lockouts/{id}")
@@ -157,7 +149,7 @@ impl LockoutNews {
 
 pub fn invitation_wording(studio: &str, link: &str) -> Wording {
     Wording {
-        subject: t!("set-up-the-monthly-billing-for-studio", studio = studio),
-        body: t!("the-rent-for-studio-is-moving", studio = studio, link = link),
+        subject: t!("mail-invitation-subject", studio = studio),
+        body: t!("mail-invitation-body", studio = studio, link = link),
     }
 }

@@ -63,7 +63,7 @@ impl OwnPolicyInput {
                     "expiresOn",
                     &self.expires_on,
                     |typed| match calendar::parse_date(typed)? {
-                        day if day < today => Err(t!("must-not-be-in-the-past").into()),
+                        day if day < today => Err(t!("date-in-past").into()),
                         day if day > calendar::anniversary(today, LONGEST_TERM_YEARS) => {
                             Err("must be within five years".into())
                         }

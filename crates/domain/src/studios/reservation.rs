@@ -23,7 +23,7 @@ text_enum! {
 
 text_enum! {
     Offer as "SCREAMING_SNAKE_CASE" {
-        InsuranceUpsell = "insurance_upsell", t!("insure-what-you-keep-in-your-studio");
+        InsuranceUpsell = "insurance_upsell", t!("rental-insure-heading");
     }
 }
 
@@ -98,12 +98,12 @@ pub struct CoverPeriod {
 
 impl Reservation {
     pub fn not_found() -> Problem {
-        Code::NotFound.because(t!("there-is-no-such-rental-here"))
+        Code::NotFound.because(t!("rental-not-found"))
     }
 
     pub fn not_active(&self) -> Problem {
         let why = if self.status == LockoutStatus::Checkout {
-            t!("this-rental-has-not-been-paid")
+            t!("rental-unpaid")
         } else {
             t!("this-rental-is-over")
         };
@@ -114,7 +114,7 @@ impl Reservation {
         if !self.is_unknown_to_stripe {
             return Ok(());
         }
-        Err(Code::StripeFailed.because(t!("stripe-does-not-know-this-rentals-subscription")))
+        Err(Code::StripeFailed.because(t!("rental-cannot-change-without-stripe")))
     }
 
     pub fn has_own_cover(&self) -> bool {
@@ -252,9 +252,9 @@ impl CheckoutInput {
                 checks.optional("startDate", &self.start_date, |text| match calendar::parse_date(
                     text,
                 )? {
-                    day if day < today => Err(t!("must-not-be-in-the-past").into()),
+                    day if day < today => Err(t!("date-in-past").into()),
                     day if day > calendar::plus_days(today, LATEST_START_DAYS) => {
-                        Err(t!("must-be-within-a-year").into())
+                        Err(t!("rental-start-too-far").into())
                     }
                     day => Ok(day),
                 });

@@ -39,16 +39,16 @@ impl Price {
     /// The amount, if the price can be put on a lockout.
     fn monthly_amount(&self) -> Result<Money, &'static str> {
         match (&self.interval, self.amount_cents) {
-            _ if !self.active => Err(t!("this-price-is-no-longer-on-sale")),
+            _ if !self.active => Err(t!("price-inactive")),
             (Some((unit, 1)), Some(amount)) if unit == "month" => Ok(amount),
-            _ => Err(t!("this-price-is-not-a-fixed")),
+            _ => Err(t!("price-not-monthly")),
         }
     }
 
     pub fn as_insurance(&self, currency: &str) -> Result<Money, Problem> {
         let amount = match self.monthly_amount() {
-            _ if !self.is_insurance => Err(t!("this-is-not-a-price-of-the-insurance")),
-            _ if self.currency != currency => Err(t!("this-price-is-in-another-currency")),
+            _ if !self.is_insurance => Err(t!("price-not-insurance")),
+            _ if self.currency != currency => Err(t!("price-other-currency")),
             amount => amount,
         };
         amount.map_err(|cause| Code::PriceNotUsable.at("insurancePriceId", cause))
@@ -148,7 +148,7 @@ impl Subscription {
         if !self.has_schedule {
             return Ok(());
         }
-        Err(Code::HasSchedule.because(t!("this-rentals-billing-follows-a-subscription")))
+        Err(Code::HasSchedule.because(t!("rental-has-schedule")))
     }
 
     pub fn renews(&self) -> bool {

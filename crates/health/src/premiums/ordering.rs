@@ -140,7 +140,7 @@ pub(crate) async fn obstacle(
         user_id as _
     );
     Ok(if has_died.fetch_one(&mut **transaction).await? {
-        Some(Code::PolicyClosed.because(t!("the-holder-has-died-so-their-wallet")))
+        Some(Code::PolicyClosed.because(t!("order-holder-dead")))
     } else {
         health.check_not_on_hold().err()
     })

@@ -17,7 +17,7 @@ pub async fn receipt(
     let (account, entries) = reading::account(health, caller, user_id, policy_id).await?;
     let entry = entries.into_iter().find(|entry| entry.id == id).ok_or_else(Order::not_found)?;
     let number = (entry.receipt_number.clone())
-        .ok_or_else(|| Code::Conflict.because(t!("this-is-not-a-payment-that-has-succeeded")))?;
+        .ok_or_else(|| Code::Conflict.because(t!("receipt-not-a-payment")))?;
     let entered = sqlx::query!(
         r#"SELECT e.member_name, e.product, e.tax_basis_points, p.name AS provider_name,
                coalesce(e.received_on, e.entered_on) AS "paid_on!"

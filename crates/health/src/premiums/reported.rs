@@ -52,7 +52,7 @@ pub(super) async fn report(payment: &Payment<'_>, method: PaymentMethod) -> Resu
         MAX_WAITING_REPORTS
     );
     if stored.execute(&mut *transaction).await?.rows_affected() == 0 {
-        let detail = t!("count-payments-for-this-policy-are-still", count = MAX_WAITING_REPORTS);
+        let detail = t!("report-too-many-waiting", count = MAX_WAITING_REPORTS);
         return Err(Code::Conflict.because(detail).into());
     }
     account.reported_amount += sent.amount;

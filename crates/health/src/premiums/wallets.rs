@@ -23,7 +23,7 @@ use crate::Health;
 const PAGE_BALANCE_TIMEOUT: Duration = Duration::from_millis(1500);
 
 pub(crate) fn client(health: &Health) -> Result<&WalletClient> {
-    let off = || Code::NotSetUp.because(t!("payments-are-off"));
+    let off = || Code::NotSetUp.because(t!("wallet-not-set-up"));
     Ok(health.0.wallet.as_deref().ok_or_else(off)?)
 }
 
@@ -113,11 +113,9 @@ pub async fn get(health: &Health, caller: &Caller, user_id: UserId) -> Result<Wa
     caller.require_member_access(health, user_id).await?;
     let account_id = account_of(health.pool(), user_id).await?.ok_or_else(Wallet::not_linked)?;
     let balance = client(health)?.balance(&account_id).await.map_err(|cause| match cause {
-        CallError::Status(400 | 404) => {
-            Code::NoWallet.because(t!("the-wallet-service-does-not-know"))
-        }
+        CallError::Status(400 | 404) => Code::NoWallet.because(t!("wallet-account-unknown")),
         cause => {
-            Code::UpstreamFailed.because(t!("the-wallet-service-failed", cause = cause.to_string()))
+            Code::UpstreamFailed.because(t!("wallet-service-failed", cause = cause.to_string()))
         }
     })?;
     Ok(Wallet { account_id, balance, currency: CURRENCY.to_owned() })

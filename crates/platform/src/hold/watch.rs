@@ -79,7 +79,7 @@ impl Platform {
 }
 
 fn paused() -> Problem {
-    Code::OnHold.because(t!("this-is-paused-while-our-team")).retry_after(600)
+    Code::OnHold.because(t!("hold-refusal")).retry_after(600)
 }
 
 /// Opens a hold if one is needed, and learns of those that other servers have opened or released.

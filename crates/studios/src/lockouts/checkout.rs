@@ -279,7 +279,7 @@ async fn open_session(
     .execute(&mut *transaction)
     .await?;
     if stored.rows_affected() == 0 {
-        return Err(Code::LockoutNotActive.because(t!("this-checkout-was-given-up")).into());
+        return Err(Code::LockoutNotActive.because(t!("checkout-given-up")).into());
     }
     idempotency.commit(transaction, StartedCheckout { reservation_id: id, checkout_url: url }).await
 }

@@ -35,9 +35,9 @@ pub async fn preview(
     reading::get(studios, caller, side, id).await?;
     let change = InsuranceChange { quote_id: None, ..input.parse(side == Side::Staff)? };
     let reservation = sync::sync_with_lease(studios, id).await?;
-    let plan = Plan::make(studios, &reservation, &change).await?.ok_or_else(|| {
-        Code::Validation.at("insurancePriceId", t!("this-is-what-the-rental-has-already"))
-    })?;
+    let plan = Plan::make(studios, &reservation, &change)
+        .await?
+        .ok_or_else(|| Code::Validation.at("insurancePriceId", t!("insurance-unchanged")))?;
     let (stripe, item) = (studios.stripe()?, plan.item_change());
 
     let amount_due_now_cents = if plan.effect.prorates {
@@ -288,5 +288,5 @@ fn time_of_quote(
         studios.clock().now() - *at <= QUOTE_LIFETIME
             && secrets::hash(&quote_id(studios, subscription, change, *at)) == secrets::hash(given)
     })
-    .ok_or_else(|| Code::QuoteExpired.because(t!("this-quote-has-expired")).into())
+    .ok_or_else(|| Code::QuoteExpired.because(t!("insurance-quote-expired")).into())
 }

@@ -26,7 +26,7 @@ use crate::scope::Scope;
 const INVITATIONS: List = List::new("migration_invitations", "records.invitations");
 
 fn not_found() -> domain::Problem {
-    Code::NotFound.because(t!("this-invitation-has-been-used"))
+    Code::NotFound.because(t!("invitation-expired"))
 }
 
 async fn load(executor: impl PgExecutor<'_>, id: InvitationId) -> Result<Invitation> {

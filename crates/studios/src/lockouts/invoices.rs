@@ -55,7 +55,7 @@ pub async fn hosted_page(
     id: ReservationId,
     invoice_id: &str,
 ) -> Result<HostedPage> {
-    let unknown = || Code::NotFound.because(t!("this-rental-has-no-such-invoice"));
+    let unknown = || Code::NotFound.because(t!("invoices-not-found"));
     if list(studios, caller, id).await?.iter().all(|invoice| invoice.id != invoice_id) {
         return Err(unknown().into());
     }

@@ -239,7 +239,7 @@ pub async fn studio(studios: &Studios, _: &Caller, id: StudioId) -> Result<(Stud
     )
     .fetch_optional(studios.pool())
     .await?
-    .ok_or_else(|| Code::NotFound.because(t!("there-is-no-such-studio")))?;
+    .ok_or_else(|| Code::NotFound.because(t!("studio-not-found")))?;
     let location = load(studios.pool(), studio.location_id).await?;
     Ok((studio, location))
 }
@@ -286,9 +286,10 @@ async fn store_studio(
     before: Option<Studio>,
 ) -> Result<(PgTransaction<'static>, Studio)> {
     let (name, stripe_price_id) = input.parse()?;
-    let price = studios.stripe()?.price(&stripe_price_id).await?.ok_or_else(|| {
-        Code::PriceNotUsable.at("stripe_price_id", t!("stripe-has-no-price-with-this-id"))
-    })?;
+    let price =
+        studios.stripe()?.price(&stripe_price_id).await?.ok_or_else(|| {
+            Code::PriceNotUsable.at("stripe_price_id", t!("studio-price-unknown"))
+        })?;
     let (available, created_at) = before
         .as_ref()
         .map_or((true, studios.clock().now()), |studio| (studio.available, studio.created_at));

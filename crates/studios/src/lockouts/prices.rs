@@ -78,9 +78,10 @@ pub async fn choices(studios: &Studios, currency: &str) -> Result<Vec<InsuranceP
 
 /// Asks Stripe afresh, because this price is about to be charged. Gives its monthly amount.
 pub(super) async fn check(studios: &Studios, id: &str, currency: &str) -> Result<Money> {
-    let price = studios.stripe()?.price(id).await?.ok_or_else(|| {
-        Code::PriceNotUsable.at("insurancePriceId", t!("stripe-has-no-price-with-this-id"))
-    })?;
+    let price =
+        studios.stripe()?.price(id).await?.ok_or_else(|| {
+            Code::PriceNotUsable.at("insurancePriceId", t!("studio-price-unknown"))
+        })?;
     Ok(price.as_insurance(currency)?)
 }
 

@@ -46,7 +46,7 @@ pub async fn get(
         Side::Either => is_staff || is_for_members,
     };
     if !is_allowed {
-        return Err(Code::Forbidden.because(t!("your-kind-of-account-may-not-do")).into());
+        return Err(Code::Forbidden.because(t!("rental-forbidden")).into());
     }
     let reservation = load(studios.pool(), id).await?;
     if is_for_members {

@@ -66,7 +66,7 @@ fn form(benefit: Benefit, holder: Option<Holder>, relatives: Vec<(Relationship, 
     Screen::narrow(Step::People.title(), move || {
         view! {
             {Step::People.heading(&benefit)}
-            <p>{t!("give-names-as-they-are-on-each")}</p>
+            <p>{t!("household-lead")}</p>
             <Form action=EnterHousehold::PATH>
                 {hidden("benefit_id", &benefit_id)}{acknowledgement(None)}
                 {holder
@@ -79,7 +79,7 @@ fn form(benefit: Benefit, holder: Option<Holder>, relatives: Vec<(Relationship, 
                                 label=t!("phone")
                                 kind="tel"
                                 autocomplete="tel"
-                                hint=t!("with-the-country-code")
+                                hint=t!("person-phone-hint")
                             />
                             {is_walk_in
                                 .then(|| {
@@ -171,7 +171,7 @@ async fn enter_household(
     };
 
     confirm_doubt(
-        doubt.map(|doubt| format!("{doubt} {}", t!("if-what-you-entered-is-right"))),
+        doubt.map(|doubt| format!("{doubt} {}", t!("household-doubt-advice"))),
         acknowledged,
     )?;
     let (user_id, relatives) = match known_id {
@@ -217,7 +217,7 @@ async fn new_price(
     let (people, annual) = (priced.plan_code.in_words(), priced.premium_amounts.annual);
     (annual != shown).then(|| {
         t!(
-            "by-their-birth-dates-these-people",
+            "household-price-differs",
             annual = rupees(annual),
             shown = rupees(shown),
             people = people

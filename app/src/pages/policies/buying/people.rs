@@ -43,7 +43,7 @@ pub async fn people(visit: Visit) -> Answer {
             |problem| !problem.errors.is_empty() || problem.code == domain::Code::NeedsConfirmation,
         );
 
-    let if_unanswered = Price::unavailable(t!("the-price-could-not-be-fetched").to_owned());
+    let if_unanswered = Price::unavailable(t!("person-price-fetch-failed").to_owned());
     let (legend, price_label) = (t!("people-to-cover").to_owned(), t!("price").to_owned());
     Ok(Screen::wide(Step::People.title(), move || {
         view! {

@@ -62,7 +62,7 @@ impl Shelf {
 
     pub fn view(self) -> AnyView {
         if self.benefits.is_empty() {
-            return empty(t!("nothing-is-on-sale-at-the-moment"));
+            return empty(t!("plans-empty"));
         }
         let cards = |family: Option<FamilyAges>| {
             let cards = self
@@ -134,7 +134,7 @@ impl Shelf {
                 {row(points(t!("what-is-covered"), &information.covered))}
                 {row(points(t!("what-is-not-covered"), &information.not_covered))}
                 {row(points(t!("waiting-periods"), &information.waiting_periods))}
-                {row(points(t!("your-share-of-a-bill-co-payment"), &information.co_payment))}
+                {row(points(t!("product-co-payment-label"), &information.co_payment))}
                 <p>
                     {link(
                         format!("/plans/{}{}", benefit.id, query_of(&self.ages)),
@@ -164,11 +164,7 @@ impl Shelf {
                 </p>
             }
             .into_any(),
-            None if benefit.needs_missing_registry => view! {
-                <p class="callout callout-warning">
-                    {t!("this-cannot-be-bought-at-the-moment")}{how_to_reach()}
-                </p>
-            }
+            None if benefit.needs_missing_registry => view! { <p class="callout callout-warning">{t!("plans-registry-missing")}{how_to_reach()}</p> }
             .into_any(),
             None if family
                 .is_some_and(|family| benefit.benefit_details.plan_for_ages(family).is_err()) =>
@@ -209,7 +205,7 @@ fn price(benefit: &Benefit, family: Option<&FamilyAges>) -> AnyView {
                 </p>
                 <p>
                     {t!(
-                        "for-people-covers-up-to-amount", people = code.in_words(), amount = rupees(plan.coverage_amount)
+                        "plans-price-basis", people = code.in_words(), amount = rupees(plan.coverage_amount)
                     )}
                 </p>
                 {family
@@ -217,25 +213,20 @@ fn price(benefit: &Benefit, family: Option<&FamilyAges>) -> AnyView {
                         details
                             .needs_absent_spouse(family, code)
                             .then(|| {
-                                view! {
-                                    <p class="hint">{t!("you-would-have-to-name-a-spouse")}</p>
-                                }
+                                view! { <p class="hint">{t!("plans-spouse-nominee-needed")}</p> }
                             })
                     })}
             </div>
         }
         .into_any(),
-        Err(why) => view! { <p class="callout callout-warning">{why}" "{t!("try-it-with-fewer-people")}</p> }.into_any(),
+        Err(why) => view! { <p class="callout callout-warning">{why}" "{t!("plans-no-plan-advice")}</p> }.into_any(),
     }
 }
 
 pub async fn plans(visit: Visit) -> Answer {
     let shelf = Shelf::load(&visit).await?;
-    let lead = if shelf.is_at_the_desk {
-        t!("enter-the-familys-ages")
-    } else {
-        t!("enter-your-familys-ages-to-see")
-    };
+    let lead =
+        if shelf.is_at_the_desk { t!("plans-others-ages-hint") } else { t!("plans-ages-hint") };
     Ok(Screen::wide(t!("compare-plans"), move || {
         view! {
             <Heading title=t!("compare-plans") lead />
@@ -263,9 +254,9 @@ pub async fn product(visit: Visit) -> Answer {
             details.plans_on_sale().map(row),
         );
         let counting = if details.counts_couple_as_adults() {
-            t!("anyone-under-adult-age-counts-as-a-child", adult_age = ADULT_AGE)
+            t!("plans-age-rule-with-couple", adult_age = ADULT_AGE)
         } else {
-            t!("anyone-under-adult-age-counts-as-a-child-sentence", adult_age = ADULT_AGE)
+            t!("plans-age-rule", adult_age = ADULT_AGE)
         };
         let (terms, help) =
             (product_terms(&benefit.information), claim_help(&benefit.information, true));

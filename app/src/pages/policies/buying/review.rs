@@ -37,9 +37,9 @@ pub async fn review(visit: Visit) -> Answer {
     Ok(Screen::wide(Step::Review.title(), move || {
         let terms = product_terms(&benefit.information);
         let promise = if terms.is_some() {
-            t!("by-confirming-you-say-that-these")
+            t!("review-declaration-with-terms")
         } else {
-            t!("by-confirming-you-say-that-these-details")
+            t!("review-declaration")
         };
         let annual = yearly(enrolment.premium.annual);
         view! {
@@ -63,9 +63,9 @@ pub async fn review(visit: Visit) -> Answer {
                     <h2>{t!("your-premium")}</h2>
                     <p>{annual}</p>
                     <a href=format!("/buy/{id}/form.pdf") target="_blank">
-                        {t!("preview-the-enrolment-form-pdf")}
+                        {t!("review-preview-link")}
                     </a>
-                    <p class="hint">{promise}" "{t!("nothing-is-charged-yet")}</p>
+                    <p class="hint">{promise}" "{t!("review-nothing-charged-hint")}</p>
                     <button class="button">{t!("confirm-and-buy")}</button>
                 </Form>
             </div>

@@ -55,7 +55,7 @@ impl Step {
         view! {
             <Heading
                 title=self.title()
-                lead=t!("step-number-of-3-name", name = benefit.name, number = number)
+                lead=t!("buying-step-count", name = benefit.name, number = number)
                 back=(back, t!("back"))
             />
         }

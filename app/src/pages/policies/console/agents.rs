@@ -37,7 +37,7 @@ pub async fn page(visit: Visit) -> Answer {
             ]
         };
         let rows = match figures.is_empty() {
-            true => empty(t!("there-is-no-agent-yet")),
+            true => empty(t!("agents-empty")),
             false => table(
                 [
                     left(t!("agent")),
@@ -51,7 +51,7 @@ pub async fn page(visit: Visit) -> Answer {
             ),
         };
         view! {
-            <Heading title=t!("sales-and-takings") lead=t!("by-agent-a-policy-that-was-never") />
+            <Heading title=t!("sales-and-takings") lead=t!("agents-lead") />
             <form method="get" action=path class="filters">
                 <Select name="month" label=t!("month") options=months value=month.to_string() />
                 <button class="button button-quiet">{t!("show")}</button>

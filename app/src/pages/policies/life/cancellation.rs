@@ -36,16 +36,16 @@ pub async fn page(visit: Visit) -> Answer {
         (
             t!("withdraw-this-application"),
             t!("withdraw-the-application"),
-            t!("it-is-withdrawn-at-once"),
+            t!("cancelling-application-hint"),
         )
     } else {
         (
             t!("cancel-this-policy"),
             t!("ask-to-cancel"),
             if input.effective_date.is_some() {
-                t!("we-will-check-with-the-insurer")
+                t!("cancelling-dated-hint")
             } else {
-                t!("we-will-check-with-the-insurer-that")
+                t!("cancelling-today-hint")
             },
         )
     };
@@ -56,7 +56,7 @@ pub async fn page(visit: Visit) -> Answer {
             (!is_pending && visit.caller().is_ok_and(|caller| caller.is_admin())).then(|| {
                 view! {
                     <Choosing action button=t!("see-the-refund")>
-                        {effective_date_field(&visit, t!("the-last-covered-day"))}
+                        {effective_date_field(&visit, t!("cancelling-last-day-hint"))}
                     </Choosing>
                 }
             });
@@ -83,14 +83,14 @@ pub async fn page(visit: Visit) -> Answer {
 
 fn refund(quote: &RefundQuote, is_pending: bool) -> AnyView {
     let (label, amount, basis) = match (quote.due_amount, quote.free_look) {
-        (Some(due), _) => (t!("still-to-pay"), due, t!("the-days-that-were-covered-cost")),
+        (Some(due), _) => (t!("still-to-pay"), due, t!("cancelling-debt-explained")),
         _ if is_pending => {
-            (t!("refund"), quote.refund_amount, t!("that-is-everything-that-was-paid"))
+            (t!("refund"), quote.refund_amount, t!("cancelling-full-refund-explained"))
         }
         (_, true) => {
-            (t!("refund"), quote.refund_amount, t!("that-is-everything-that-was-paid-because"))
+            (t!("refund"), quote.refund_amount, t!("cancelling-free-look-refund-explained"))
         }
-        (_, false) => (t!("refund"), quote.refund_amount, t!("that-is-what-was-paid-beyond")),
+        (_, false) => (t!("refund"), quote.refund_amount, t!("cancelling-part-refund-explained")),
     };
     view! { <div>{figures([(label.to_owned(), rupees(amount))])}<p>{basis}</p></div> }.into_any()
 }
@@ -111,9 +111,9 @@ async fn cancel_policy(
     )
     .await?;
     let done = if outcome.record.status == PolicyStatus::Cancelled {
-        t!("the-application-has-been-withdrawn")
+        t!("cancelling-withdrawn-notice")
     } else {
-        t!("we-have-your-request-to-cancel")
+        t!("cancelling-requested-notice")
     };
     Ok(Next::announce(done, policy_url_for(&visit, policy_id)))
 }

@@ -19,13 +19,13 @@ pub fn change_facts(quote: &ChangeQuote) -> AnyView {
     let days = quote.days_left;
     let cost = match (quote.difference_amount, rupees(quote.difference_amount.abs())) {
         (Money::ZERO, _) => t!("no-difference").to_owned(),
-        (Money(1..), amount) => t!("amount-more-for-the-days-left", amount = amount, days = days),
-        (_, amount) => t!("amount-less-for-the-days-left", amount = amount, days = days),
+        (Money(1..), amount) => t!("change-costs-more", amount = amount, days = days),
+        (_, amount) => t!("change-costs-less", amount = amount, days = days),
     };
     let of_renewal = |difference: Money| match (difference, rupees(difference.abs())) {
         (Money::ZERO, _) => t!("no-difference").to_owned(),
-        (Money(1..), amount) => t!("amount-more-for-its-term", amount = amount),
-        (_, amount) => t!("amount-less-for-its-term", amount = amount),
+        (Money(1..), amount) => t!("change-renewal-costs-more", amount = amount),
+        (_, amount) => t!("change-renewal-costs-less", amount = amount),
     };
     let rows = facts([
         (t!("added"), names(&quote.added)),
@@ -70,15 +70,12 @@ pub async fn people(visit: Visit) -> Answer {
     Ok(Screen::narrow(t!("change-who-is-covered"), move || {
         let (heading, picker) = (
             subject.heading(t!("change-who-is-covered")),
-            subject.people_picker(
-                &visit,
-                effective_date_field(&visit, t!("the-last-day-on-the-old-plan")),
-            ),
+            subject
+                .people_picker(&visit, effective_date_field(&visit, t!("change-last-day-label"))),
         );
         let outcome = quote.map(|quote| {
             if !quote.changes_people() {
-                return view! { <p class="text-muted">{t!("tick-or-untick-someone-to-see")}</p> }
-                    .into_any();
+                return view! { <p class="text-muted">{t!("change-choose-hint")}</p> }.into_any();
             }
             view! {
                 <Form action=ChangePolicy::PATH>
@@ -87,14 +84,13 @@ pub async fn people(visit: Visit) -> Answer {
                     {hidden("expected_difference_amount", &quote.difference_amount)}
                     {subject.nominee_if_in_doubt(&quote.dependant_ids, quote.nominee_required)}
                     {hidden(EFFECTIVE_DATE, &input.effective_date)}
-                    <p>{t!("cover-changes-when-the-insurer-has-agreed")}</p>
-                    <Submit>{t!("ask-for-this-change")}</Submit>
+                    <p>{t!("change-timing-hint")}</p> <Submit>{t!("ask-for-this-change")}</Submit>
                 </Form>
             }
             .into_any()
         });
         let replaces =
-            replaces.then(|| view! { <p class="callout">{t!("a-change-is-waiting-already")}</p> });
+            replaces.then(|| view! { <p class="callout">{t!("change-replaces-waiting")}</p> });
         view! {
             {heading}
             {replaces}
@@ -144,9 +140,9 @@ async fn change_policy(
         changes::ask(visit.services().health(), visit.caller()?, user_id, policy_id, &input)
             .await?;
     let done = if outcome.record.policy_request_id.is_some() {
-        t!("we-have-your-request")
+        t!("change-requested-notice")
     } else {
-        t!("the-nominee-has-been-saved")
+        t!("change-nominee-saved-notice")
     };
     Ok(Next::announce(done, policy_url_for(&visit, policy_id)))
 }

@@ -65,13 +65,13 @@ impl Prospect {
         let Self { policy, url, next_url, previous_url, offer } = self;
         let card = offer.map(|offer| {
             let content = match offer {
-                Ok(preview) if preview.premium.nominee_required && policy.nominee_details.is_none() => view! { <p>{t!("the-new-plan-needs-a-nominee")}</p> }.into_any(),
+                Ok(preview) if preview.premium.nominee_required && policy.nominee_details.is_none() => view! { <p>{t!("renewal-needs-nominee")}</p> }.into_any(),
                 Ok(preview) => confirmation(&policy, preview, || None),
                 Err(problem) if problem.code == domain::Code::BenefitNotFound => {
                     return view! {
                         <Card title=t!("renew")>
                             <p>
-                                {t!("this-product-is-no-longer-sold-so")}" "
+                                {t!("renewal-off-sale")}" "
                                 <a href="/plans">{t!("see-the-other-plans")}</a>
                             </p>
                         </Card>
@@ -84,7 +84,7 @@ impl Prospect {
                     "renew"
                 )>
                     {content}<p>
-                        <a href=format!("{url}/renew")>{t!("change-who-is-covered-then-renew")}</a>
+                        <a href=format!("{url}/renew")>{t!("renewal-change-people-link")}</a>
                     </p>
                 </Card>
             }.into_any()
@@ -95,7 +95,7 @@ impl Prospect {
                     view! {
                         <p>
                             {t!("this-is-a-renewal")}" "
-                            <a href=href>{t!("see-the-policy-before-it")}</a>
+                            <a href=href>{t!("renewal-previous-link")}</a>
                         </p>
                     }
                 })}
@@ -103,8 +103,7 @@ impl Prospect {
                 .map(|href| {
                     view! {
                         <p class="card">
-                            {t!("this-policy-has-been-renewed")}" "
-                            <a href=href>{t!("see-the-renewal")}</a>
+                            {t!("renewal-done")}" " <a href=href>{t!("see-the-renewal")}</a>
                         </p>
                     }
                 })}
@@ -129,7 +128,7 @@ fn confirmation(
         (
             t!("new-term"),
             Some(t!(
-                "start-date-to-end-date",
+                "renewal-gapless-term",
                 start_date = written(preview.start_date),
                 end_date = written(preview.end_date)
             )),
@@ -139,9 +138,9 @@ fn confirmation(
         (
             t!("new-premium"),
             Some(if annual == before {
-                t!("amount-a-year-as-before", amount = rupees(annual))
+                t!("renewal-same-price", amount = rupees(annual))
             } else {
-                t!("amount-a-year-in", amount = rupees(annual), before = rupees(before))
+                t!("renewal-new-price", amount = rupees(annual), before = rupees(before))
             }),
         ),
     ]);
@@ -152,7 +151,7 @@ fn confirmation(
                 .map(|advice| {
                     view! {
                         <p class="callout callout-warning">
-                            {advice}" "{t!("this-price-is-for-covering-them")}
+                            {advice}" "{t!("renewal-adult-price-hint")}
                         </p>
                     }
                 })}
@@ -160,16 +159,14 @@ fn confirmation(
                 .then(|| {
                     view! {
                         <p class="callout callout-warning">
-                            {t!(
-                                "amount-is-still-due-for-the-present", amount = rupees(preview.due_amount)
-                            )}
+                            {t!("renewal-debt-hint", amount = rupees(preview.due_amount))}
                         </p>
                     }
                 })} {terms}
             <p class="hint">
                 {with_part(
-                    t!("a-renewal-is-on-terms", terms = PART),
-                    view! { <a href=terms_url>{t!("the-products-terms-of-today")}</a> },
+                    t!("renewal-terms-consent", terms = PART),
+                    view! { <a href=terms_url>{t!("renewal-terms-link")}</a> },
                 )}
             </p> {named} {hidden("dependant_ids", &ids)}
             {hidden("expected_annual_premium", &annual)}
@@ -227,8 +224,5 @@ async fn renew_policy(
     let policy =
         renewal::renew(visit.services().health(), visit.caller()?, user_id, policy_id, &input)
             .await?;
-    Ok(Next::announce(
-        t!("the-renewal-has-been-sent-to-the-insurer"),
-        policy_url_for(&visit, policy.record.id),
-    ))
+    Ok(Next::announce(t!("renewal-sent-notice"), policy_url_for(&visit, policy.record.id)))
 }

@@ -20,7 +20,7 @@ use crate::web::{Next, Visit};
 
 fn card(request: &PolicyRequest, details: AnyView, form: AnyView) -> AnyView {
     let title =
-        t!("kind-asked-for-on-date", kind = request.kind.label(), date = written(request.asked_on));
+        t!("request-heading", kind = request.kind.label(), date = written(request.asked_on));
     view! { <Card title>{details}{form}</Card> }.into_any()
 }
 
@@ -60,7 +60,7 @@ pub fn console_request_card(
     today: Result<PolicyRequest, Problem>,
 ) -> AnyView {
     let (advice, hint) = if request.change.is_some() {
-        ("Approve once the insurer has agreed.", t!("the-last-day-on-the-old-plan"))
+        ("Approve once the insurer has agreed.", t!("change-last-day-label"))
     } else {
         ("Check with the insurer that there was no claim.", "The last covered day")
     };
@@ -148,5 +148,5 @@ async fn withdraw_request(
     let visit = Visit::current()?;
     requests::withdraw(visit.services().health(), visit.caller()?, user_id, policy_id, request_id)
         .await?;
-    Ok(Next::announce(t!("the-request-has-been-withdrawn"), policy_url_for(&visit, policy_id)))
+    Ok(Next::announce(t!("request-withdrawn-notice"), policy_url_for(&visit, policy_id)))
 }

@@ -211,21 +211,18 @@ pub fn life_events(visit: &Visit, policy: &Policy, people_url: &str) -> AnyView 
         .find(|covered| covered.person.relationship == Relationship::Spouse)
     {
         Some(spouse) => {
-            item(format!("{people_url}?removed={}", spouse.id), t!("a-divorce-take-the-spouse-off"))
+            item(format!("{people_url}?removed={}", spouse.id), t!("life-event-divorce"))
         }
-        None => item(add("spouse"), t!("a-marriage-add-the-spouse")),
+        None => item(add("spouse"), t!("life-event-marriage")),
     };
     let death = match visit.role() {
         Some(Role::Admin) => item(
             format!("/console/members/{}/death", policy.primary_user_id),
             t!("a-death-record-it"),
         ),
-        _ => {
-            view! { <li class="py-1">{t!("a-death-tell-us-and-we-will-see")}{how_to_reach()}</li> }
-                .into_any()
-        }
+        _ => view! { <li class="py-1">{t!("life-event-death")}{how_to_reach()}</li> }.into_any(),
     };
-    let birth = item(add("child"), t!("a-birth-or-an-adoption"));
+    let birth = item(add("child"), t!("life-event-birth"));
     view! {
         <Card title=t!("has-the-family-changed")>
             <ul>{birth}{couple}{death}</ul>

@@ -27,7 +27,7 @@ pub async fn page(visit: Visit) -> Answer {
     let clock = services.clock().clone();
     Ok(Screen::wide(t!("takings"), move || {
         view! {
-            <Heading title=t!("takings") lead=t!("what-was-recorded") />
+            <Heading title=t!("takings") lead=t!("takings-lead") />
             <form method="get" action=path class="filters">
                 <Field name="date" label=t!("day") kind="date" value=takings.date.to_string() />
                 <button class="button button-quiet">{t!("show")}</button>
@@ -43,7 +43,7 @@ fn taker(name: Option<String>) -> String {
 
 fn cards(takings: Takings, shown: &Range<i64>, clock: &Clock, links_to_console: bool) -> AnyView {
     if takings.totals.is_empty() {
-        return empty(t!("nothing-was-taken-on-this-day"));
+        return empty(t!("takings-empty"));
     }
     let by_method: Vec<(String, String)> = (takings.by_method().into_iter())
         .map(|(method, amount)| (method.label().to_owned(), exact_rupees(amount)))
@@ -54,21 +54,12 @@ fn cards(takings: Takings, shown: &Range<i64>, clock: &Clock, links_to_console: 
         [left(t!("taken-by")), left(t!("paid-by")), left(t!("payments")), right(t!("amount"))],
         takings.totals.into_iter().map(total),
     );
-    let rows = results(
-        report_page(takings.rows, shown, count),
-        t!("nothing-was-taken-on-this-day"),
-        |rows| {
-            table(
-                [
-                    left(t!("member")),
-                    left(t!("payment")),
-                    left(t!("taken-by")),
-                    right(t!("amount")),
-                ],
-                rows.into_iter().map(|taking| row(taking, clock, links_to_console)),
-            )
-        },
-    );
+    let rows = results(report_page(takings.rows, shown, count), t!("takings-empty"), |rows| {
+        table(
+            [left(t!("member")), left(t!("payment")), left(t!("taken-by")), right(t!("amount"))],
+            rows.into_iter().map(|taking| row(taking, clock, links_to_console)),
+        )
+    });
     view! {
         <Card title=written(takings.date)>{in_all}</Card>
         <Card title=t!("by-person")>{totals}</Card>
@@ -80,7 +71,7 @@ fn cards(takings: Takings, shown: &Range<i64>, clock: &Clock, links_to_console: 
 fn total(total: TakingsTotal) -> [AnyView; 4] {
     let payments = match (grouped(total.payments), total.reversals) {
         (payments, 0) => payments,
-        (payments, count) => t!("payments-less-count", payments = payments, count = count),
+        (payments, count) => t!("takings-count-less-reversals", payments = payments, count = count),
     };
     [
         taker(total.taken_by_name).into_any(),

@@ -42,7 +42,7 @@ impl Facts {
         if !self.has_died {
             return Ok(());
         }
-        Err(Code::StatusChangeNotAllowed.because(t!("the-policyholder-has-died")))
+        Err(Code::StatusChangeNotAllowed.because(t!("buying-holder-dead")))
     }
 
     pub fn allow_any_nominee_if_spouse_is_gone(&mut self, policy: &Policy, quote: &Quote) {

@@ -17,7 +17,7 @@ use crate::Health;
 const DEADLINE: Duration = Duration::from_secs(20);
 
 pub(crate) fn no_registry() -> Problem {
-    Code::RegistryFailed.because(t!("this-provider-registers-patients"))
+    Code::RegistryFailed.because(t!("registry-not-set-up"))
 }
 
 /// Refuses at once if the registry will be needed, and there is none.
@@ -58,6 +58,5 @@ pub(crate) async fn register_missing(health: &Health, offer: &Offer) -> Result<R
 
 pub(crate) fn failed(cause: &CallError) -> Problem {
     tracing::warn!(%cause, "the patient registry failed");
-    Code::RegistryFailed
-        .because(t!("the-providers-patient-registry-failed", cause = cause.to_string()))
+    Code::RegistryFailed.because(t!("registry-failed", cause = cause.to_string()))
 }

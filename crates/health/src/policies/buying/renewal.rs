@@ -60,7 +60,7 @@ pub async fn renew(
         Purchase { health, caller, user_id, application, idempotency, renewal_of: Some(id) }
             .run()
             .await?;
-    let unpaid = (due > 0).then(|| t!("amount-is-still-due-for-the-present", amount = rupees(due)));
+    let unpaid = (due > 0).then(|| t!("renewal-debt-hint", amount = rupees(due)));
     let nominee =
         policy.leaving_nominee(&renewal.dependant_ids).filter(|_| input.nominee_details.is_none());
     Ok(Warned::new(renewal, unpaid.into_iter().chain(nominee)))

@@ -34,7 +34,7 @@ pub(super) async fn renewal_offer(
         return Err(Policy::already_renewed().into());
     }
     if links.follows_open_policy {
-        return Err(Code::StatusChangeNotAllowed.because(t!("this-renewal-has-not-begun")).into());
+        return Err(Code::StatusChangeNotAllowed.because(t!("renewal-not-begun")).into());
     }
     let advice = policy
         .advice_on_grown_children(application.dependant_ids.as_deref().unwrap_or_default(), start);

@@ -85,7 +85,7 @@ pub(super) async fn of_renewal(
     .await
     {
         Err(Error::Refused(problem)) if problem.code == Code::PlanNotAvailable => {
-            let advice = t!("the-renewal-that-is-already-bought");
+            let advice = t!("change-renewal-cannot-follow");
             return Err(problem.code.because(format!("{advice} {}", problem.detail)).into());
         }
         other => other?,

@@ -51,9 +51,7 @@ pub async fn ask(
                 price(&mut transaction, health, caller, &policy, input).await?;
             input.check_price(&quote)?;
             if !quote.changes_people() && input.nominee_details.is_none() {
-                return Err(Code::Validation
-                    .at("dependant_ids", t!("these-are-the-people-who-are-already"))
-                    .into());
+                return Err(Code::Validation.at("dependant_ids", t!("change-same-people")).into());
             }
             if !quote.changes_people()
                 && quote.nominee_required

@@ -25,9 +25,8 @@ pub async fn certificate(
 
 pub(crate) async fn render(health: &Health, view: &PolicyView) -> Result<File> {
     view.details.check_provable(health.clock().today())?;
-    let proof = proof_of(health, view)
-        .await?
-        .ok_or_else(|| Code::Conflict.because(t!("this-policy-has-no-number-or-dates")))?;
+    let proof =
+        proof_of(health, view).await?.ok_or_else(|| Code::Conflict.because(t!("proof-undated")))?;
     let token = sqlx::query_scalar!(
         "INSERT INTO verification_links (token, policy_id, is_on_certificate)
          VALUES ($1, $2, true)
@@ -109,7 +108,7 @@ pub async fn revoke_links(
 
 /// For anyone who has the link. Once the policy's renewal is the one in force, that is shown.
 pub async fn verify(health: &Health, token: &str) -> Result<Proof> {
-    let unknown = || Code::NotFound.because(t!("this-link-is-not-valid"));
+    let unknown = || Code::NotFound.because(t!("proof-link-invalid"));
     if token.contains('\0') {
         return Err(unknown().into());
     }

@@ -35,8 +35,8 @@ pub struct PolicyView {
 impl PolicyView {
     pub fn cancellation_warnings(&self) -> Vec<String> {
         let has_change = self.waiting.as_ref().is_some_and(|request| request.change.is_some());
-        let renewal = self.renewal_id.map(|_| t!("its-renewal-stays"));
-        let change = has_change.then(|| t!("this-also-withdraws-the-request-to-change"));
+        let renewal = self.renewal_id.map(|_| t!("cancelling-renewal-stays"));
+        let change = has_change.then(|| t!("cancelling-withdraws-change"));
         renewal.into_iter().chain(change).map(str::to_owned).collect()
     }
 }

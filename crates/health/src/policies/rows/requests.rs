@@ -21,7 +21,7 @@ use crate::policies::announcements::{Announcement, announce};
 pub const REQUESTS: List = List::new("policy_requests", "records.policy_requests");
 
 pub fn not_found() -> Problem {
-    Code::NotFound.because(t!("there-is-no-such-request"))
+    Code::NotFound.because(t!("request-not-found"))
 }
 
 pub async fn load(executor: impl PgExecutor<'_>, id: PolicyRequestId) -> Result<PolicyRequest> {
@@ -66,10 +66,7 @@ pub async fn is_undecided(
         RequestState::Waiting => Ok(true),
         state if state == wanted => Ok(false),
         state => Err(Code::StatusChangeNotAllowed
-            .because(t!(
-                "this-request-has-already-been-state",
-                state = state.label().to_lowercase()
-            ))
+            .because(t!("request-already-decided", state = state.label().to_lowercase()))
             .into()),
     }
 }
@@ -87,7 +84,7 @@ pub async fn open(
     if let Some(earlier) = waiting(&mut **transaction, policy_id).await? {
         if earlier.kind == RequestKind::Cancellation {
             return Err(Code::StatusChangeNotAllowed
-                .because(t!("this-policy-is-waiting-to-be-cancelled"))
+                .because(t!("request-cancellation-waits"))
                 .into());
         }
         close(transaction, health, caller, &earlier, RequestState::Withdrawn, None).await?;

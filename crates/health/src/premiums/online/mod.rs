@@ -25,6 +25,6 @@ pub use webhooks::receive_webhook;
 use crate::Health;
 
 fn client(health: &Health) -> Result<&RazorpayClient> {
-    let off = || Code::NotSetUp.because(t!("online-payment-is-not-set-up-here"));
+    let off = || Code::NotSetUp.because(t!("online-not-set-up"));
     Ok(health.0.razorpay.as_deref().ok_or_else(off)?)
 }

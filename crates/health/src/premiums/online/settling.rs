@@ -134,7 +134,7 @@ pub struct Return {
 
 /// A partner's member comes back with no session, so anyone who has the id may learn whether it is paid.
 pub async fn on_return(health: &Health, caller: Option<&Caller>, id: EntryId) -> Result<Return> {
-    let unknown = || Code::NotFound.because(t!("there-is-no-such-payment"));
+    let unknown = || Code::NotFound.because(t!("online-payment-not-found"));
     let link = payment_links::find(health.pool(), id).await?.ok_or_else(unknown)?;
     if link.may_be_paid() && settle(health, id).await.is_err() {
         tracing::warn!(link_id = %id, "a payment link could not be read on return, and is left to its job");

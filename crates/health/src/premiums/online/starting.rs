@@ -48,7 +48,7 @@ pub async fn start(payment: &Payment<'_>) -> Result<Entry> {
 }
 
 fn sum_changed() -> domain::Problem {
-    Code::PriceChanged.because(t!("the-amount-due-has-just-changed"))
+    Code::PriceChanged.because(t!("online-amount-moved"))
 }
 
 async fn settle_earlier(payment: &Payment<'_>) -> Result<()> {
@@ -146,7 +146,7 @@ async fn create(payment: &Payment<'_>, link: &PaymentLink, currency: &str) -> Re
         payment_links::close(&mut *transaction, link.id).await?;
     }
     transaction.commit().await?;
-    Err(Code::UpstreamFailed.because(t!("online-payment-cannot-take-this")).into())
+    Err(Code::UpstreamFailed.because(t!("online-link-refused")).into())
 }
 
 /// No one sees the address of a link that was withdrawn while it was being made.

@@ -36,12 +36,12 @@ pub async fn claim(
     );
     let detail = match (waiting.fetch_optional(&mut **transaction).await?, method) {
         (Some(_), _) => {
-            t!("a-payment-with-this-reference-has-already")
+            t!("reference-already-reported")
         }
         (None, PaymentMethod::Cheque) => {
-            t!("a-payment-with-this-reference-has-already-been")
+            t!("reference-already-recorded-advice")
         }
-        (None, _) => t!("a-payment-with-this-reference-has-already-been-recorded"),
+        (None, _) => t!("reference-already-recorded"),
     };
     Err(Code::Conflict.at("reference", detail).into())
 }

@@ -90,7 +90,7 @@ pub async fn before_linking(health: &Health, user_id: UserId, account_id: &str) 
     match check(health, wallet, backup_time - OVERLAP, true).await? {
         None => Ok(()),
         Some(cause) => {
-            Err(Code::UpstreamFailed.because(t!("the-wallet-service-failed", cause = cause)).into())
+            Err(Code::UpstreamFailed.because(t!("wallet-service-failed", cause = cause)).into())
         }
     }
 }
