@@ -1,7 +1,11 @@
 import { expect, test } from "./support/fixtures";
 import { expectHeading, expectText, field, follow, hydrated, press, signIn } from "./support/steps";
 
-test("filters live in the address, and lists have pages @islands", async ({ page, inspect, javaScriptEnabled }) => {
+test("filters live in the address, and lists have pages @islands", async ({
+  page,
+  inspect,
+  javaScriptEnabled,
+}) => {
   await signIn(page, "admin");
   await follow(page, "Policies");
   await inspect(page, "console-policies");

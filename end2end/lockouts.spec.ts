@@ -96,7 +96,12 @@ test("a level that is ticked before the script has loaded is the one that is pri
   await expectText(page, "$540 is charged today");
 });
 
-test("a member adds cover now, after a declined card @islands", async ({ page, demo, inspect, javaScriptEnabled }) => {
+test("a member adds cover now, after a declined card @islands", async ({
+  page,
+  demo,
+  inspect,
+  javaScriptEnabled,
+}) => {
   await signIn(page, "rohan");
   await expect(page.locator("[data-offer=INSURANCE_UPSELL]")).toBeVisible();
   await inspect(page, "overview-upsell");
