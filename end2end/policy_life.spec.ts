@@ -105,7 +105,7 @@ test("an admin exports the queue, sees a file's errors, and activates from the c
     .replaceAll(",,,,Sahyadri", () => `,00${++number},25/06/2027,,Sahyadri`);
 
   await upload(answer.replace("25/06/2027", "06/25/2027"));
-  await expectText(page, /1 row has an error.*has the month first/s);
+  await expectText(page, /The file has 1 error.*has the month first/s);
   await inspect(page, "console-upload-errors");
   await follow(page, "Upload another file");
   await expect(page.getByRole("row", { name: "issued.csv" })).toContainText("Checked");

@@ -61,6 +61,16 @@ pub struct Question {
     pub answer: Option<String>,
 }
 
+impl Question {
+    /// What its answer is sent under. It is the same in every form, whatever else is asked there.
+    pub fn field(&self) -> String {
+        self.key.bytes().map(|byte| format!("{byte:02x}")).collect()
+    }
+}
+
+/// What a form sends, by [`Question::field`].
+pub type Answers = BTreeMap<String, String>;
+
 /// How a file was read.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct FileLayout {
@@ -75,16 +85,13 @@ impl FileLayout {
         self.questions.iter().any(|question| question.answer.is_none())
     }
 
-    /// `answers` are by the question's place. Gives the choices, and the keys of those that are left blank.
-    pub fn read_answers(
-        &self,
-        answers: &BTreeMap<usize, String>,
-    ) -> Result<(Choices, Vec<String>), Problem> {
+    /// Gives the choices, and the keys of those that are left blank.
+    pub fn read_answers(&self, answers: &Answers) -> Result<(Choices, Vec<String>), Problem> {
         let (mut chosen, mut blank) = (Choices::new(), Vec::new());
-        let misfit =
-            || Code::Conflict.because("These are not this file’s questions. Upload it again.");
-        for (place, answer) in answers {
-            let question = self.questions.get(*place).ok_or_else(misfit)?;
+        let misfit = || Code::Conflict.because("The questions have changed. Open this page again.");
+        let by_field = BTreeMap::from_iter(self.questions.iter().map(|one| (one.field(), one)));
+        for (field, answer) in answers {
+            let question = by_field.get(field).ok_or_else(misfit)?;
             if answer.is_empty() {
                 blank.push(question.key.clone());
             } else if question.options.iter().any(|(option, _)| option == answer) {

@@ -1,9 +1,7 @@
 //! Remembers what a clerk has said that a file's headings and values mean.
 
-use std::collections::BTreeMap;
-
 use domain::Code;
-use domain::imports::{Choices, FileLayout};
+use domain::imports::{Answers, Choices, FileLayout};
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
@@ -19,13 +17,13 @@ pub async fn remembered(platform: &Platform, scope: &str) -> Result<Choices> {
     Ok(found.fetch_optional(platform.pool()).await?.unwrap_or_default().0)
 }
 
-/// `answers` are by the place of their question. One that is blank is forgotten.
+/// An answer that is blank is forgotten.
 pub async fn remember(
     transaction: &mut PgTransaction<'_>,
     platform: &Platform,
     caller: &Caller,
     layout: &FileLayout,
-    answers: &BTreeMap<usize, String>,
+    answers: &Answers,
 ) -> Result<()> {
     let scope = layout.scope.as_deref().ok_or_else(|| {
         Code::Conflict.because("This file names no known policy, so its insurer is not known.")

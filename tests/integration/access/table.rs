@@ -2,7 +2,7 @@
 
 use super::world::Who::{self, *};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Door {
     Rest,
     Page,
@@ -448,7 +448,7 @@ function("POST /api/choose_language", ANYONE, r#"{"language": "en", "next": "/"}
     function("POST /api/withdraw_request", OWNER_OR_DESK, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "request_id": "{request_id}"}"#),
     function("POST /api/decide_request", ADMIN, r#"{"request_id": "{request_id}", "approves": true}"#),
     function("POST /api/apply_upload", ADMIN, r#"{"upload_id": "{upload_id}"}"#),
-    function("POST /api/choose_columns", ADMIN, r#"{"upload_id": "{odd_upload_id}", "answers": {"0": "ignored"}}"#),
+    function("POST /api/choose_columns", ADMIN, r#"{"upload_id": "{odd_upload_id}", "answers": {"6272616e6368": "ignored"}}"#),
     function("POST /api/record_death", ADMIN, DEATH),
     function("POST /api/decide_review", ADMIN, r#"{"review_id": "{review_id}", "accepts": true}"#),
     function("POST /api/create_webhook_endpoint", ADMIN, ENDPOINT),

@@ -271,6 +271,17 @@ async fn a_refund_of_what_was_paid_before_the_import_is_in_the_insurers_statemen
 }
 
 #[tokio::test]
+async fn one_of_our_own_columns_can_be_passed_over_by_its_letter() {
+    let app = TestApp::start().await;
+    let query = format!("benefit_id={}&ignore_columns=L", app.benefit().await);
+    let report = import(&app, &query, file(&[RUNNING])).await.ok();
+    assert!(
+        report["paid_amount"] == 0 && report["notes"].to_string().contains("“paid”"),
+        "{report}"
+    );
+}
+
+#[tokio::test]
 async fn one_bad_byte_among_hindi_names_is_refused_at_its_row() {
     let app = TestApp::start().await;
     let mut book =
@@ -322,9 +333,8 @@ async fn a_clerk_says_once_what_a_registers_own_columns_and_words_mean() {
     let page = checked.header("location");
     let id = page.rsplit('/').next().unwrap();
     let answer = async |first: usize, answers: &[&str]| {
-        let names: Vec<String> =
-            (first..).take(answers.len()).map(|n| format!("answers.{n}")).collect();
-        let fields = names.iter().map(String::as_str).zip(answers.iter().copied());
+        let names = answer_fields(&console.get(page).await.text());
+        let fields = names.iter().skip(first).map(String::as_str).zip(answers.iter().copied());
         console
             .submit(
                 page,
@@ -351,7 +361,7 @@ async fn a_clerk_says_once_what_a_registers_own_columns_and_words_mean() {
         "“स्त्री” under gender",
         "“पती” under relationship",
         "“Late” under name",
-        "“Y” under isdeceased",
+        "“Y” under IsDeceased",
     ] {
         assert!(asked.contains(question), "{question}: {asked}");
     }
@@ -361,4 +371,34 @@ async fn a_clerk_says_once_what_a_registers_own_columns_and_words_mean() {
     let report = import(&app, "", register).await.ok();
     assert_eq!(counts(&report)[..2], [1, 2]);
     assert_eq!(report["notes"].to_string().matches("Left out").count(), 3, "{report}");
+    assert_eq!(report["left_out"], 3);
+
+    let last_row = |from: &str, to: &str| {
+        format!("{register}\n{}", "F1;son;Om;01/01/2001;M;;N;;Rampur".replace(from, to))
+    };
+    for (from, to) in [
+        (";N;;", ";N;-;"),
+        (";N;;", ";N;31/12/2030;"),
+        (";N;", ";-N;"),
+        ("Rampur", "died 2024"),
+        ("Om", "Om (expired)"),
+        ("Om", "स्व०ओम"),
+        ("Om", "Shri Sw. Om"),
+    ] {
+        let errors =
+            import(&app, "dry_run=true", last_row(from, to)).await.expect(400).json()["errors"]
+                .take();
+        assert!(
+            errors[0]["row"] == 8 && errors.to_string().contains("to be imported"),
+            "{to}: {errors}"
+        );
+    }
+
+    let names = answer_fields(&console.get(page).await.text());
+    console.submit(page, "import_members", &[("upload_id", id)]).await.expect(303);
+    let late = [("upload_id", id), (names[6].as_str(), "ignored")];
+    assert!(
+        console.submit(page, "choose_member_columns", &late).await.text().contains("answers stand")
+    );
+    assert_eq!(import(&app, "dry_run=true", register).await.ok()["left_out"], 3);
 }

@@ -60,3 +60,9 @@ pub fn column(items: &Value, field: &str) -> Value {
         .map(|item| item[field].clone())
         .collect()
 }
+
+/// The names under which an import's preview asks its questions, in order.
+pub fn answer_fields(page: &str) -> Vec<String> {
+    let rests = page.split("name=\"answers.").skip(1);
+    rests.map(|rest| format!("answers.{}", rest.split('"').next().unwrap())).collect()
+}

@@ -231,6 +231,9 @@ impl<'a> Header<'a> {
     pub fn remarks(&self) -> Vec<String> {
         let remark = |(column, order): (&Column, &DateOrder)| {
             let role = column.field.filter(|_| !column.is_ours && !column.is_ignored())?;
+            if column.key == role.label().to_lowercase() {
+                return None;
+            }
             let read = format!("{} is read as the {}.", column.name(), role.label().to_lowercase());
             Some(match role {
                 ColumnRole::Start | ColumnRole::End if *order != self.order => {

@@ -179,7 +179,11 @@ impl Line<'_> {
         let reason = self.cells(ColumnRole::Reason).find(|(cell, _)| {
             cell.shown().contains(char::is_alphabetic) && !numbers::is_nothing(&cell.shown())
         });
-        let sign = match (reason, self.refusing_title) {
+        // A column that held nothing of note in one file may do so in the next.
+        let remark = self.row.filled().map(|(index, cell)| (cell, index)).find(|(cell, index)| {
+            self.header.column(*index).was_ignored_before && cell.text().is_some_and(words::refuses)
+        });
+        let sign = match (reason.or(remark), self.refusing_title) {
             (Some((cell, index)), _) => {
                 format!("{} holds {}", self.header.column(index).name(), quoted(&cell.shown()))
             }
@@ -235,12 +239,12 @@ impl Line<'_> {
     }
 
     fn verdict(&self, cell: &Cell, index: usize) -> Result<Verdict, Fault> {
-        match words_of(&cell.shown()).join(" ").as_str() {
-            word if ISSUED.contains(&word) => Ok(Verdict::Issued),
+        let is_sure = !cell.shown().contains('?');
+        match if is_sure { words_of(&cell.shown()).join(" ") } else { String::new() }.as_str() { word if ISSUED.contains(&word) => Ok(Verdict::Issued),
             word if DECLINED.contains(&word) => Ok(Verdict::Declined),
             word if HELD.contains(&word) => Ok(Verdict::Held),
             // Yes means one thing under Accepted, and another under Declined.
-            _ => self.header.mapping.meaning(&self.header.column(index).key, &cell.shown())
+            _ => self.header.mapping.meaning(&self.header.column(index).heading, &cell.shown())
                 .ok_or_else(|| "is not understood. Write Issued, Declined or Hold, or say what it means in the console".to_owned()),
         }
     }

@@ -5,7 +5,7 @@ pub use domain::policies::member_import::MemberColumn as Column;
 use domain::typed_date::DateOrder;
 
 use crate::table::mapping::{self, Field, Mapping};
-use crate::table::{Cell, words_of};
+use crate::table::{Cell, column_letters, words_of};
 
 /// The template's columns, with the letters of the headings that others give them.
 pub const COLUMNS: [(Column, &[&str]); 14] = [
@@ -119,10 +119,13 @@ impl Header {
                 faults.push(format!("{} has its dates in another order than an earlier column. Write them all in one.", column.name()));
             }
             let single = column.field.filter(|field| COLUMNS.iter().any(|(ours, _)| ours == field));
-            if let Some(field) = single.filter(|field| self.place_of(*field) != Some(*place)) {
+            let first =
+                single.and_then(|field| self.place_of(field)).filter(|first| first != place);
+            if let Some((field, first)) = single.zip(first) {
                 faults.push(format!(
-                    "{} gives {} a second time. Delete one of the two, or pass over it.",
-                    column.name(),
+                    "Columns {} and {} both give {}. Delete one of the two, or pass over it.",
+                    column_letters(first),
+                    column_letters(*place),
                     field.as_str()
                 ));
             }

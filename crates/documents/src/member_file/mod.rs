@@ -186,6 +186,7 @@ impl Reader<'_> {
             Some(line) if !line.names_no_one() => match line.person(place.clone()) {
                 Ok(Read::Person(person)) => self.people.push(*person),
                 Ok(Read::LeftOut(why)) => {
+                    self.report.left_out += 1;
                     self.passed_over += 1;
                     self.report.note(&place, why);
                 }

@@ -32,7 +32,7 @@ const OF_A_PERSON: [Column; 7] = [
 
 /// What programs write for an empty cell.
 const NO_NAME: [&str; 8] = ["-", "N/A", "n/a", "nan", "NaN", "NULL", "null", "None"];
-const GONE: [&str; 6] = ["died", "dead", "deceased", "exited", "resigned", "inactive"];
+const GONE: [&str; 7] = ["died", "expired", "dead", "deceased", "exited", "resigned", "inactive"];
 
 pub enum Read {
     Person(Box<PersonRow>),
@@ -144,18 +144,26 @@ impl Line<'_> {
         let mut signs: Vec<(String, Option<Inclusion>)> = Vec::new();
         for (place, column) in &self.header.columns {
             let Some(cell) = self.row.cell(*place) else { continue };
+            let asked = |heading: &str, text: Cow<'_, str>| {
+                (quoted(&text), self.mapping.meaning(heading, &text))
+            };
             let (text, meaning) = match column.field {
-                Some(Column::Departure) => (cell.shown(), Some(Inclusion::LeaveOut)),
-                Some(Column::Standing) => {
-                    (cell.shown(), self.mapping.meaning(&column.key, &cell.shown()))
+                Some(Column::Departure) if self.date(cell).is_ok_and(|day| day <= self.today) => {
+                    (quoted(&cell.shown()), Some(Inclusion::LeaveOut))
                 }
-                Some(Column::FirstName | Column::Salutation) => {
+                Some(Column::Departure | Column::Standing) => asked(&column.heading, cell.shown()),
+                Some(field @ (Column::FirstName | Column::LastName | Column::Salutation)) => {
                     let Some(mark) = cell.text().and_then(mark_of_death) else { continue };
-                    (mark.into(), self.mapping.meaning("name", mark))
+                    // Late is a surname too.
+                    asked(if field == Column::LastName { "last_name" } else { "name" }, mark.into())
+                }
+                // A column that held nothing of note in one file may do so in the next.
+                _ if column.was_ignored_before && cell.text().is_some_and(says_not_covered) => {
+                    asked(&column.heading, cell.shown())
                 }
                 _ => continue,
             };
-            signs.push((format!("{} has {}", column.name(), quoted(&text)), meaning));
+            signs.push((format!("{} has {text}", column.name()), meaning));
         }
         let with = |meaning: Option<Inclusion>| {
             signs.iter().find(|sign| sign.1 == meaning).map(|sign| &sign.0)
@@ -163,7 +171,7 @@ impl Line<'_> {
         match (with(Some(Inclusion::LeaveOut)), with(None)) {
             (Some(sign), _) => Ok(Some(format!("Left out, as {sign}."))),
             (None, Some(sign)) => Err(format!(
-                "{sign}, so this person may not be meant. Say in the console whether to import them, or delete the row."
+                "{sign}, and it is not known whether such a person is to be imported. Choose that in the console, or delete the row."
             )),
             (None, None) => Ok(None),
         }

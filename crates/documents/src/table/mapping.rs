@@ -14,7 +14,7 @@ const MAX_QUESTIONS: usize = 100;
 const MAX_EXAMPLES: usize = 4;
 
 /// What a column can hold in one kind of file. One of them is named [`IGNORED`].
-pub trait Field: TextEnum {
+pub trait Field: TextEnum + PartialEq {
     /// For a heading of our own export or template, given as its key.
     fn ours(key: &str) -> Option<Self>;
 
@@ -24,13 +24,15 @@ pub trait Field: TextEnum {
 
 #[derive(Clone)]
 pub struct Column<F> {
-    /// The heading's words in lower case, or `#` and the column's letters if it has none.
+    /// The heading's words in lower case, or `#`, the column's letters and any signs if it has none.
     pub key: String,
     pub heading: String,
     letters: String,
     /// `None` if it is not known.
     pub field: Option<F>,
     pub is_ours: bool,
+    /// Whether it is ignored by an answer that may have been given for another file.
+    pub was_ignored_before: bool,
 }
 
 impl<F: Field> Column<F> {
@@ -59,7 +61,7 @@ impl<F: Field> Column<F> {
         } else {
             format!("Column {letters} has no heading, and")
         };
-        self.field.is_none().then(|| format!("{name} is not known. Say what it holds in the console, or pass over it with ignore_columns={letters}."))
+        self.field.is_none().then(|| format!("{name} is not known. Choose what it holds in the console. Over REST, pass over it with ignore_columns={letters}."))
     }
 }
 
@@ -81,6 +83,12 @@ fn key_of(text: &str) -> String {
     words_of(&text[..text.floor_char_boundary(MAX_HEADING_BYTES)]).join(" ")
 }
 
+/// Signs count in a value: -1 is not 1.
+fn spelling_of(text: &str) -> String {
+    let start = text[..text.floor_char_boundary(MAX_HEADING_BYTES)].to_lowercase();
+    Vec::from_iter(start.split_whitespace()).join(" ")
+}
+
 impl Mapping {
     pub fn new(choices: Choices, ignore_columns: Option<&str>) -> Self {
         let ignored =
@@ -91,17 +99,23 @@ impl Mapping {
     pub fn column<F: Field>(&self, index: usize, heading: &str) -> Column<F> {
         let (letters, words) = (column_letters(index), key_of(heading));
         let (key, heading) = match words.is_empty() {
-            true => (format!("#{letters}"), format!("Column {letters}")),
+            true => (format!("#{letters}{}", spelling_of(heading)), format!("Column {letters}")),
             false => (words, heading[..heading.floor_char_boundary(MAX_HEADING_BYTES)].to_owned()),
         };
-        let ignored_as =
-            |name: &String| self.ignored.contains(name).then(|| F::parse(IGNORED)).flatten();
+        let is_skipped =
+            [&key, &letters.to_lowercase()].into_iter().any(|name| self.ignored.contains(name));
         let ours = F::ours(&key);
-        let field = (ignored_as(&key).or(ours))
-            .or_else(|| ignored_as(&letters.to_lowercase()))
-            .or_else(|| F::parse(self.choices.get(&key)?))
-            .or_else(|| F::usual(&heading));
-        Column { key, heading, letters, field, is_ours: ours.is_some() }
+        let given = if is_skipped { F::parse(IGNORED) } else { ours };
+        let chosen = self.choices.get(&key).filter(|_| given.is_none());
+        let field = given.or_else(|| F::parse(chosen?)).or_else(|| F::usual(&heading));
+        Column {
+            is_ours: ours.is_some() && ours == field,
+            was_ignored_before: chosen.is_some_and(|answer| answer == IGNORED),
+            key,
+            heading,
+            letters,
+            field,
+        }
     }
 
     /// Lets the clerk say, or change, what the column holds. They see its first different values.
@@ -111,12 +125,11 @@ impl Mapping {
         }
     }
 
-    /// What the clerk has said that `text` means. The answer counts for every value in `topic` with the same words.
-    pub fn meaning<M: TextEnum>(&self, topic: &str, text: &str) -> Option<M> {
-        let words = Some(key_of(text)).filter(|words| !words.is_empty());
-        let key = format!("{topic}={}", words.unwrap_or_else(|| quoted(text)));
+    /// What the clerk has said that `text` means under `heading`, in any letter case.
+    pub fn meaning<M: TextEnum>(&self, heading: &str, text: &str) -> Option<M> {
+        let key = format!("{}={}", spelling_of(heading), spelling_of(text));
         let answer = self.choices.get(&key).and_then(|answer| M::parse(answer));
-        self.ask(&key, || format!("{} under {topic}", quoted(text)), answer, None);
+        self.ask(&key, || format!("{} under {heading}", quoted(text)), answer, None);
         answer
     }
 
@@ -161,8 +174,11 @@ impl Mapping {
 
 /// The note that lists the columns which are not read.
 pub fn passed_over<'a, F: Field>(columns: impl Iterator<Item = &'a Column<F>>) -> Option<String> {
-    let unread =
-        columns.filter(|column| column.is_ignored() && column.has_heading() && !column.is_ours);
+    let unread = columns.filter(|column| {
+        column.is_ignored()
+            && (column.has_heading() || column.was_ignored_before)
+            && !column.is_ours
+    });
     let names: Vec<String> = unread.map(Column::name).collect();
     (!names.is_empty()).then(|| format!("These columns were passed over: {}.", names.join(", ")))
 }

@@ -69,13 +69,15 @@ async fn a_clerk_says_what_unknown_columns_hold_and_that_is_remembered_for_the_i
     let page = console.upload(&file(&a, "N-1")).await.expect(303).header("location").to_owned();
     let settled =
         async || Some(console.get(&page).await.text()).filter(|html| !html.contains("<progress"));
-    assert!(eventually("the preview", settled).await.contains("Certificate"));
+    let asked = eventually("the preview", settled).await;
+    assert!(asked.contains("Certificate") && asked.contains("Answer the questions below"));
+    let names = answer_fields(&asked);
     let fields = [
         ("upload_id", page.rsplit('/').next().unwrap()),
-        ("answers.0", "policy_id"),
-        ("answers.1", "number"),
-        ("answers.2", "start"),
-        ("answers.3", "end"),
+        (&names[0], "policy_id"),
+        (&names[1], "number"),
+        (&names[2], "start"),
+        (&names[3], "end"),
     ];
     console.submit(&page, "choose_columns", &fields).await.expect(303);
     assert!(eventually("the second preview", settled).await.contains("Activate 1 policy"));
@@ -88,17 +90,28 @@ async fn a_clerk_says_what_unknown_columns_hold_and_that_is_remembered_for_the_i
 #[tokio::test]
 async fn a_clerk_says_what_an_insurers_own_word_means_under_its_heading() {
     let (app, a, b) = two_pending().await;
-    let file = format!("{HEADER},Declined\n{a},N-1,,,Yes\n{b},N-2,,,No");
+    let file = format!("{HEADER},Declined,Remarks\n{a},N-1,,,Yes,ok\n{b},N-2,,,No,ok");
     let console = app.browser_of(ADMIN_EMAIL).await;
     let page = console.upload(&file).await.expect(303).header("location").to_owned();
     let settled =
         async || Some(console.get(&page).await.text()).filter(|html| !html.contains("<progress"));
     let id = ("upload_id", page.rsplit('/').next().unwrap());
-    assert!(eventually("the preview", settled).await.contains("“Yes”, “No”"));
-    console.submit(&page, "choose_columns", &[id, ("answers.0", "status")]).await.expect(303);
-    assert!(eventually("the values", settled).await.contains("“Yes” under declined"));
-    let answers = [id, ("answers.1", "declined"), ("answers.2", "issued")];
+    let asked = eventually("the preview", settled).await;
+    assert!(asked.contains("“Yes”, “No”"));
+    let names = answer_fields(&asked);
+    console
+        .submit(&page, "choose_columns", &[id, (&names[0], "status"), (&names[1], "ignored")])
+        .await
+        .expect(303);
+    let asked = eventually("the values", settled).await;
+    assert!(asked.contains("“Yes” under Declined"));
+    let names = answer_fields(&asked);
+    let answers = [id, (&names[2], "declined"), (&names[3], "issued")];
     console.submit(&page, "choose_columns", &answers).await.expect(303);
+    let elsewhere = text(&app.member().await.buy(alone(&app.benefit().await)).await["id"]);
+    assert_refused(&app, format!("{file}\n{elsewhere},N-3,,,No,ok"), 4, "another insurer").await;
+    assert_refused(&app, file.replace("No,", "No?,"), 3, "is not understood").await;
+    assert_refused(&app, file.replace("No,ok", ",Rejected"), 3, "may not have been issued").await;
     let report = app.admin.import("", file).await.ok();
     assert_eq!(column(&report["changes"], "is_declined"), json!([true, false]));
 }

@@ -3,6 +3,7 @@
 use domain::TextEnum;
 use domain::calendar::written;
 use domain::ids::UploadId;
+use domain::imports::Answers;
 use domain::money::rupees;
 use domain::paging::Page;
 use domain::policies::{ImportCounts, RowChange, UploadLine, UploadStage};
@@ -24,8 +25,8 @@ pub async fn page(visit: Visit) -> Answer {
         let content = match (upload.stage, upload.counts) {
             (stage @ (UploadStage::Checked | UploadStage::Applied), Some(counts)) => {
                 let layout = upload.layout.filter(|_| stage == UploadStage::Checked);
-                let chooser = layout.and_then(|layout| mapping_form(ChooseColumns::PATH, id, layout));
-                (verdict(id, stage, counts), chooser, line_table(lines, stage)).into_any()
+                let is_asking = layout.as_ref().is_some_and(|layout| layout.has_open_questions()); let chooser = layout.and_then(|layout| mapping_form(ChooseColumns::PATH, id, layout));
+                (verdict(id, stage, counts, is_asking), chooser, line_table(lines, stage)).into_any()
             }
             (UploadStage::Interrupted, _) => {
                 view! {
@@ -53,7 +54,12 @@ pub async fn page(visit: Visit) -> Answer {
     }))
 }
 
-fn verdict(id: UploadId, stage: UploadStage, counts: ImportCounts) -> AnyView {
+fn verdict(
+    id: UploadId,
+    stage: UploadStage,
+    counts: ImportCounts,
+    has_open_questions: bool,
+) -> AnyView {
     let count = |number: usize, one: &str, many: &str| counted(number as i64, one, many);
     let policies = |number: usize| count(number, "policy", "policies");
     let deed = |activate: &str, reject: &str| match (
@@ -91,8 +97,9 @@ fn verdict(id: UploadId, stage: UploadStage, counts: ImportCounts) -> AnyView {
         (errors @ 1.., _) => view! {
             <p class="callout callout-danger">
                 {format!(
-                    "{} an error, so nothing has been changed. Correct the file, and upload it again.",
-                    count(errors, "row has", "rows have"),
+                    "The file has {}, so nothing has been changed. {}",
+                    count(errors, "error", "errors"),
+                    next_step(has_open_questions),
                 )}
             </p>
         }.into_any(),
@@ -189,7 +196,7 @@ fn effect(change: RowChange, stage: UploadStage) -> AnyView {
 #[server(input = Json, endpoint = "choose_columns")]
 async fn choose_columns(
     upload_id: UploadId,
-    #[server(default)] answers: std::collections::BTreeMap<usize, String>,
+    #[server(default)] answers: Answers,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
 

@@ -4,7 +4,7 @@ use axum::extract::Request;
 use domain::TextEnum;
 use domain::calendar::written;
 use domain::ids::UploadId;
-use domain::imports::{IMPORT_TOO_LARGE, MAX_IMPORT_BYTES, RowError};
+use domain::imports::{Answers, IMPORT_TOO_LARGE, MAX_IMPORT_BYTES, RowError};
 use domain::money::rupees;
 use domain::policies::member_import::{
     MemberImportOptions, MemberImportReport, MemberUpload, SampledFamily,
@@ -119,7 +119,7 @@ pub async fn preview(visit: Visit) -> Answer {
         product = Some(benefits::get(services.health(), caller, benefit_id).await?.name);
     }
     Ok(Screen::wide(file_name.clone(), move || {
-        let verdict = verdict(id, is_imported, &report, product);
+        let verdict = verdict(id, is_imported, &report, product, layout.has_open_questions());
         let sample = (report.error_count == 0).then(|| {
             table(
                 ["Family", "People", "Policy", "Paid>", "Due>"],
@@ -145,11 +145,13 @@ fn verdict(
     is_imported: bool,
     report: &MemberImportReport,
     product: Option<String>,
+    has_open_questions: bool,
 ) -> AnyView {
     if report.error_count > 0 {
         let words = format!(
-            "Nothing has been imported. The file has {}. Correct it, and upload it again.",
-            counted(report.error_count as i64, "error", "errors")
+            "Nothing has been imported. The file has {}. {}",
+            counted(report.error_count as i64, "error", "errors"),
+            next_step(has_open_questions)
         );
         return view! { <p class="callout callout-danger">{words}</p> }.into_any();
     }
@@ -158,6 +160,7 @@ fn verdict(
     let figures = facts([
         ("New families", count(report.families)),
         ("New people", count(report.people)),
+        ("Left out", count(report.left_out).filter(|_| report.left_out > 0)),
         ("Imported before", count(report.unchanged).filter(|_| report.unchanged > 0)),
         ("Product", product.clone()),
         ("Running policies", of_policies(count(report.running_policies))),
@@ -222,7 +225,7 @@ async fn import_members(upload_id: UploadId) -> Result<Next, Refusal> {
 #[server(input = Json, endpoint = "choose_member_columns")]
 async fn choose_member_columns(
     upload_id: UploadId,
-    #[server(default)] answers: std::collections::BTreeMap<usize, String>,
+    #[server(default)] answers: Answers,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     uploads::answer(visit.services().health(), visit.caller()?, upload_id, &answers).await?;

@@ -18,7 +18,7 @@ text_enum! {
         Salutation = "salutation", "Salutation";
         Address = "address", "Address";
         Standing = "standing", "Whether to import the person (you are asked about each value)";
-        Departure = "departure", "Leave the person out if this is filled in";
+        Departure = "departure", "The day on which the person left or died";
     }
 }
 

@@ -72,7 +72,7 @@ impl ImportedFamily {
         if !holder.person.is_holder() {
             report.refuse(
                 &holder.place,
-                format!("Family {id} has no row whose relationship is self."),
+                format!("Family {id} has no row whose relationship is self. If its policyholder has left or died, make another adult self, with the family’s phone."),
             );
             return None;
         }

@@ -42,6 +42,9 @@ pub struct MemberImportReport {
     pub pending_policies: usize,
     /// Families that an earlier import brought, and that get nothing now.
     pub unchanged: usize,
+    /// People who have left or died, by the file's own columns.
+    #[serde(default)]
+    pub left_out: usize,
     pub paid_amount: Money,
     /// What the new policies owe.
     pub due_amount: Money,

@@ -88,12 +88,28 @@ fn split_first_word(name: &str) -> Option<(&str, &str)> {
     Some((first, rest)).filter(|_| rest.contains(char::is_alphabetic))
 }
 
-/// The word before a name that says that the person has died.
+const MARKS_OF_DEATH: [&str; 13] = [
+    "late",
+    "lt",
+    "sw",
+    "swargiya",
+    "expired",
+    "deceased",
+    "died",
+    "dead",
+    "स्व",
+    "स्वर्गीय",
+    "स्वर्गीया",
+    "दिवंगत",
+    "मृत",
+];
+
+/// A word in a name that may say that the person has died.
 pub fn mark_of_death(name: &str) -> Option<&str> {
-    let (first, _) = split_first_word(name.trim_start_matches('('))?;
-    let is_mark =
-        ["late", "lt", "swargiya", "स्व", "स्व०", "स्वर्गीय"].contains(&letters_of(first).as_str());
-    is_mark.then(|| first.trim_end_matches(')'))
+    let ends_a_word =
+        |c: char| c.is_whitespace() || c.is_ascii_punctuation() || ['०', '॰'].contains(&c);
+    name.split(ends_a_word)
+        .find(|word| MARKS_OF_DEATH.iter().any(|mark| mark.eq_ignore_ascii_case(word)))
 }
 
 /// A title before a name, and the name without it.

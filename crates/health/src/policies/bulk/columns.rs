@@ -2,7 +2,8 @@
 
 use documents::activation_file::{self, ActivationFile};
 use documents::table::mapping::Mapping;
-use domain::imports::{Choices, FileLayout};
+use domain::ids::PolicyId;
+use domain::imports::{Choices, FileLayout, RowError};
 use domain::policies::ImportOptions;
 use domain::typed_date::DateOrder;
 use platform::{Result, import_choices};
@@ -31,7 +32,28 @@ pub async fn read(
             (file, layout, _) = read_with(bytes, options, remembered).await?;
         }
     }
+    if layout.questions.iter().any(|question| layout.choices.contains_key(&question.key)) {
+        refuse_other_insurers(health, &mut file).await?;
+    }
     Ok((file, FileLayout { scope, ..layout }))
+}
+
+/// One insurer's word for “issued” may be another's for “declined”.
+async fn refuse_other_insurers(health: &Health, file: &mut ActivationFile) -> Result<()> {
+    let ids: Vec<PolicyId> = file.rows.iter().map(|row| row.policy_id).collect();
+    let stray = sqlx::query_scalar!(
+        r#"SELECT id AS "id: PolicyId" FROM insurance_policies
+           WHERE id = ANY($1) AND provider_id <> (SELECT provider_id FROM insurance_policies WHERE id = $2)
+           LIMIT 1"#,
+        &ids as _,
+        file.first_policy_id as _
+    );
+    let stray = stray.fetch_optional(health.pool()).await?;
+    if let Some(row) = file.rows.iter().find(|row| Some(row.policy_id) == stray) {
+        let message = "This policy is with another insurer than the first, whose columns and words may mean something else. Upload a file for each insurer.";
+        file.errors.push(RowError { place: row.place.clone(), message: message.to_owned() });
+    }
+    Ok(())
 }
 
 /// Gives the bytes back.

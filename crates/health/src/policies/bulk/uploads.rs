@@ -1,11 +1,10 @@
 //! An import in the console: it is checked, shown and then applied, in the background with its progress on record.
 
-use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::time::Duration;
 
 use domain::ids::UploadId;
-use domain::imports::FileLayout;
+use domain::imports::{Answers, FileLayout};
 use domain::paging::{Page, PageQuery};
 use domain::policies::{ImportOptions, ImportReport, Upload, UploadLine, UploadStage};
 use domain::typed_date::DateOrder;
@@ -95,7 +94,7 @@ pub async fn answer(
     health: &Health,
     caller: &Caller,
     id: UploadId,
-    answers: &BTreeMap<usize, String>,
+    answers: &Answers,
 ) -> Result<()> {
     let layout = get(health, caller, id).await?.layout.unwrap_or_default();
     let mut transaction = health.pool().begin().await?;

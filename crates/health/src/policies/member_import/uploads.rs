@@ -1,9 +1,7 @@
 //! An import in the console, which is previewed before it is made.
 
-use std::collections::BTreeMap;
-
 use domain::ids::UploadId;
-use domain::imports::Choices;
+use domain::imports::{Answers, Choices};
 use domain::policies::member_import::{MemberImportOptions, MemberUpload};
 use domain::{Code, Problem};
 use platform::{Caller, Result, import_choices, new_id};
@@ -60,9 +58,14 @@ pub async fn answer(
     health: &Health,
     caller: &Caller,
     id: UploadId,
-    answers: &BTreeMap<usize, String>,
+    answers: &Answers,
 ) -> Result<()> {
     let upload = get(health, caller, id).await?;
+    if upload.is_imported {
+        return Err(Code::Conflict
+            .because("This file has been imported, so its answers stand.")
+            .into());
+    }
     let mut transaction = health.pool().begin().await?;
     import_choices::remember(&mut transaction, health, caller, &upload.layout, answers).await?;
     transaction.commit().await?;
