@@ -1,5 +1,6 @@
 //! Tries every route, page and server function as every kind of actor.
 
+mod markup;
 mod table;
 mod timing;
 mod world;
@@ -62,25 +63,6 @@ async fn the_table_has_every_route() {
     assert_eq!(TABLE.iter().map(|row| row.path()).chain(FILES).collect::<BTreeSet<_>>(), mounted);
 }
 
-/// The local addresses in a page's links and forms that match no route.
-fn dead_links(html: &str) -> Vec<&str> {
-    let matches = |pattern: &str, path: &str| {
-        let (wanted, given) = (pattern.split('/'), path.split('/'));
-        wanted.clone().count() == given.clone().count()
-            && wanted.zip(given).all(|(part, text)| part == text || part.starts_with('{'))
-    };
-    let addresses =
-        [" href=\"", " action=\""].into_iter().flat_map(|start| html.split(start).skip(1));
-    let paths = addresses
-        .filter_map(|rest| rest.split(['"', '?', '#']).next())
-        .filter(|path| path.starts_with('/'));
-    paths
-        .filter(|path| {
-            !TABLE.iter().map(|row| row.path()).chain(FILES).any(|pattern| matches(pattern, path))
-        })
-        .collect()
-}
-
 /// An allowed actor must succeed, which shows that the others are refused for who they are.
 async fn try_everyone_at(door: Door) {
     let world = World::new().await;
@@ -105,9 +87,8 @@ async fn try_everyone_at(door: Door) {
             };
             let page =
                 response.header("content-type").starts_with("text/html").then(|| response.text());
-            for address in page.iter().flat_map(|html| dead_links(html)) {
-                failures
-                    .push(format!("{} as {who:?} links to {address}, which is no page", row.route));
+            for fault in page.iter().flat_map(|html| markup::faults_in(html)) {
+                failures.push(format!("{} as {who:?} {fault}", row.route));
             }
             if !is_right {
                 failures.push(format!(

@@ -60,7 +60,7 @@ pub struct World {
     policy: RefCell<Option<Value>>,
     emails: BTreeMap<Who, String>,
     keys: BTreeMap<Who, String>,
-    clients: RefCell<BTreeMap<Who, Client>>,
+    clients: RefCell<BTreeMap<(Who, Door), Client>>,
 }
 
 impl World {
@@ -186,14 +186,14 @@ impl World {
             || path.contains("second_factor")
         {
             self.app
-                .sql("DELETE FROM second_factors; UPDATE users SET has_second_factor = false")
+                .sql("DELETE FROM second_factors; UPDATE users SET has_second_factor = false WHERE has_second_factor")
                 .await;
         }
         if ["sign_", "sign-in/", "take_over", "password", "sessions", "second_factor"]
             .iter()
             .any(|ends_sessions| path.contains(ends_sessions))
         {
-            self.clients.borrow_mut().retain(|other, _| {
+            self.clients.borrow_mut().retain(|(other, _), _| {
                 *other != who && self.emails.get(other) != self.emails.get(&who)
             });
         }
@@ -201,7 +201,7 @@ impl World {
     }
 
     async fn client(&self, who: Who, door: Door) -> Client {
-        if let Some(client) = self.clients.borrow().get(&who) {
+        if let Some(client) = self.clients.borrow().get(&(who, door)) {
             return client.clone();
         }
         let anyone = self.app.anyone.header("origin", &self.app.anyone.base_url);
@@ -213,7 +213,7 @@ impl World {
             (_, Some(key)) => anyone.token_for_key(key).await.header("api-key", key),
             _ => anyone,
         };
-        self.clients.borrow_mut().insert(who, client.clone());
+        self.clients.borrow_mut().insert((who, door), client.clone());
         client
     }
 
@@ -257,9 +257,9 @@ impl World {
             self.app.simulation.services.sealer().seal(b"12345678901234567890").unwrap(),
         );
         let sql = format!(
-            "INSERT INTO second_factors (user_id, sealed_secret) SELECT id, '\\x{sealed}' FROM users;
+            "INSERT INTO second_factors (user_id, sealed_secret) SELECT id, '\\x{sealed}' FROM users WHERE password_hash IS NOT NULL;
              UPDATE second_factors SET challenge_hash = sha256('challenge'), challenge_expires_at = 'infinity' WHERE user_id = '{}';
-             UPDATE users SET has_second_factor = {is_on}",
+             UPDATE users SET has_second_factor = {is_on} WHERE password_hash IS NOT NULL",
             self.owner.id
         );
         self.app.sql(&sql).await;
