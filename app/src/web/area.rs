@@ -7,12 +7,14 @@ use leptos::prelude::*;
 
 use super::{Routes, Visit};
 
+type Cards<'a> = BoxFuture<'a, Result<Vec<ToDoCard>, Problem>>;
+
 pub struct Area {
     pub routes: fn() -> Routes,
     /// For this visitor, without what the shop does not use.
     pub links: fn(&Visit) -> Vec<Link>,
     /// For an admin's To do.
-    pub cards: fn(&Visit) -> BoxFuture<'_, Result<Vec<ToDoCard>, Problem>>,
+    pub cards: fn(&Visit) -> Cards<'_>,
 }
 
 pub fn no_cards(_: &Visit) -> BoxFuture<'_, Result<Vec<ToDoCard>, Problem>> {
