@@ -103,6 +103,10 @@ test("an admin corrects a file of members, imports it, and exports them again", 
   await follow(page, "Import");
   await inspect(page, "member-import");
   await upload("31/2/1980");
+  await expectText(page, /2 errors. Answer the questions below/);
+  await field(page, "Village").selectOption("Nothing that matters here");
+  await inspect(page, "member-import-columns");
+  await press(page, "Check the file again");
   await expectText(page, /1 error.*Row 2.*date_of_birth/s);
   await follow(page, "Upload another file");
   await upload("3/2/1980");

@@ -52,6 +52,7 @@ pub type Choices = BTreeMap<String, String>;
 /// What a column holds, or what a value means.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Question {
+    /// A column's, or `heading=value`.
     pub key: String,
     /// The heading, or the value with its column.
     pub subject: String,
@@ -83,6 +84,17 @@ pub struct FileLayout {
 impl FileLayout {
     pub fn has_open_questions(&self) -> bool {
         self.questions.iter().any(|question| question.answer.is_none())
+    }
+
+    pub fn answers_in_use(&self) -> impl Iterator<Item = (&String, &String)> {
+        self.questions.iter().filter_map(|question| self.choices.get_key_value(&question.key))
+    }
+
+    /// Whether rows of someone with these choices can be read so too. A column need only not
+    /// contradict them, but a value's meaning must be theirs as well.
+    pub fn also_suits(&self, theirs: &Choices) -> bool {
+        self.answers_in_use()
+            .all(|(key, ours)| theirs.get(key).map_or(!key.contains('='), |said| said == ours))
     }
 
     /// Gives the choices, and the keys of those that are left blank.

@@ -32,26 +32,35 @@ pub async fn read(
             (file, layout, _) = read_with(bytes, options, remembered).await?;
         }
     }
-    if layout.questions.iter().any(|question| layout.choices.contains_key(&question.key)) {
-        refuse_other_insurers(health, &mut file).await?;
-    }
+    refuse_other_insurers(health, &mut file, &layout).await?;
     Ok((file, FileLayout { scope, ..layout }))
 }
 
 /// One insurer's word for “issued” may be another's for “declined”.
-async fn refuse_other_insurers(health: &Health, file: &mut ActivationFile) -> Result<()> {
+async fn refuse_other_insurers(
+    health: &Health,
+    file: &mut ActivationFile,
+    layout: &FileLayout,
+) -> Result<()> {
+    if layout.answers_in_use().next().is_none() {
+        return Ok(());
+    }
     let ids: Vec<PolicyId> = file.rows.iter().map(|row| row.policy_id).collect();
-    let stray = sqlx::query_scalar!(
-        r#"SELECT id AS "id: PolicyId" FROM insurance_policies
-           WHERE id = ANY($1) AND provider_id <> (SELECT provider_id FROM insurance_policies WHERE id = $2)
-           LIMIT 1"#,
+    let others = sqlx::query!(
+        r#"SELECT DISTINCT ON (provider_id) provider_id::text AS "scope!", id AS "id: PolicyId"
+           FROM insurance_policies
+           WHERE id = ANY($1)
+               AND provider_id <> (SELECT provider_id FROM insurance_policies WHERE id = $2)"#,
         &ids as _,
         file.first_policy_id as _
     );
-    let stray = stray.fetch_optional(health.pool()).await?;
-    if let Some(row) = file.rows.iter().find(|row| Some(row.policy_id) == stray) {
-        let message = "This policy is with another insurer than the first, whose columns and words may mean something else. Upload a file for each insurer.";
-        file.errors.push(RowError { place: row.place.clone(), message: message.to_owned() });
+    for other in others.fetch_all(health.pool()).await? {
+        let theirs = import_choices::remembered(health, &other.scope).await?;
+        let row = file.rows.iter().find(|row| row.policy_id == other.id);
+        if let Some(row) = row.filter(|_| !layout.also_suits(&theirs)) {
+            let message = "This policy is with another insurer than the first, whose columns and words may mean something else. Upload a file for each insurer.";
+            file.errors.push(RowError { place: row.place.clone(), message: message.to_owned() });
+        }
     }
     Ok(())
 }
