@@ -66,7 +66,7 @@ SELECT 'GET /console/policies?q=' || part, :'console', '', 200, policy_id
 FROM m, substr(last_name, 2) part
 WHERE 2 = (
     SELECT count(*) FROM users
-    WHERE pieces_of(search_text) @> pieces_of(part) AND strpos(search_text, part) > 0)
+    WHERE search_text LIKE '%' || part || '%')
 LIMIT 9000 \g pair
 SELECT 'GET /console/policies?q=' || right(phone, 10), :'console', '', 200, policy_id
 FROM m \g phone
