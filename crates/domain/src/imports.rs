@@ -10,6 +10,8 @@ pub const MAX_IMPORT_BYTES: usize = 20 << 20;
 pub const MAX_IMPORT_ROWS: usize = 100_000;
 pub const IMPORT_TOO_LARGE: &str =
     "A file may be at most 20 MiB, with at most 100,000 rows. Split it, and upload each part.";
+pub const HIDDEN_ROW: &str =
+    "This row is hidden, so it may not be meant. Show it, by clearing any filter, or delete it.";
 
 /// Where a row is in its file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -86,15 +88,14 @@ impl FileLayout {
         self.questions.iter().any(|question| question.answer.is_none())
     }
 
-    pub fn answers_in_use(&self) -> impl Iterator<Item = (&String, &String)> {
-        self.questions.iter().filter_map(|question| self.choices.get_key_value(&question.key))
-    }
-
     /// Whether rows of someone with these choices can be read so too. A column need only not
     /// contradict them, but a value's meaning must be theirs as well.
     pub fn also_suits(&self, theirs: &Choices) -> bool {
-        self.answers_in_use()
-            .all(|(key, ours)| theirs.get(key).map_or(!key.contains('='), |said| said == ours))
+        self.questions.iter().all(|question| match (theirs.get(&question.key), &question.answer) {
+            (_, None) => true,
+            (Some(said), Some(ours)) => said == ours,
+            (None, Some(_)) => !question.key.contains('='),
+        })
     }
 
     /// Gives the choices, and the keys of those that are left blank.
@@ -113,5 +114,25 @@ impl FileLayout {
             }
         }
         Ok((chosen, blank))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_usual_heading_does_not_suit_an_insurer_who_means_something_else_by_it() {
+        let question = Question {
+            key: "policy no".to_owned(),
+            subject: String::new(),
+            examples: Vec::new(),
+            options: Vec::new(),
+            answer: Some("number".to_owned()),
+        };
+        let layout = FileLayout { questions: vec![question], ..FileLayout::default() };
+        let said = |answer: &str| Choices::from([("policy no".to_owned(), answer.to_owned())]);
+        assert!(layout.also_suits(&Choices::new()) && layout.also_suits(&said("number")));
+        assert!(!layout.also_suits(&said(IGNORED)));
     }
 }

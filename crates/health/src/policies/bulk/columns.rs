@@ -42,7 +42,7 @@ async fn refuse_other_insurers(
     file: &mut ActivationFile,
     layout: &FileLayout,
 ) -> Result<()> {
-    if layout.answers_in_use().next().is_none() {
+    if layout.questions.is_empty() {
         return Ok(());
     }
     let ids: Vec<PolicyId> = file.rows.iter().map(|row| row.policy_id).collect();
