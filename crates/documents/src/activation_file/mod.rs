@@ -11,6 +11,7 @@ pub(crate) mod words;
 use std::ops::ControlFlow;
 
 use domain::ids::PolicyId;
+use domain::imports::HIDDEN_ROW;
 use domain::imports::{IMPORT_TOO_LARGE, MAX_IMPORT_ROWS, Place, RowError};
 use domain::policies::ImportRow;
 use domain::typed_date::DateOrder;
@@ -22,8 +23,7 @@ use crate::table::mapping::Mapping;
 use crate::table::{self, Cell, Row};
 
 const NO_HEADER: &str = "No header row was found. The file needs the columns policy_id, external_policy_id, start_date and end_date.";
-const HIDDEN_ROW: &str =
-    "This row is hidden, so it may not be meant. Show it, by clearing any filter, or delete it.";
+
 /// Room for titles, totals and a row for each covered person.
 const MAX_OTHER_ROWS: usize = 400_000;
 const MAX_NOTES: usize = 200;

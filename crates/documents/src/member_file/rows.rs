@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use chrono::NaiveDate;
 use domain::accounts::{Gender, PersonInput, Relationship, Salutation};
+use domain::imports::HIDDEN_ROW;
 use domain::imports::Place;
 use domain::money::{Money, parse_rupees};
 use domain::policies::member_import::{
@@ -100,7 +101,7 @@ impl Line<'_> {
 
     fn check_shape(&self) -> Result<(), String> {
         if self.row.is_hidden {
-            return Err("This row is hidden, so it may not be meant. Show it, by clearing any filter, or delete it.".to_owned());
+            return Err(HIDDEN_ROW.to_owned());
         }
         if self.row.lacks_closing_quote() {
             return Err("A quotation mark in this row is never closed.".to_owned());
