@@ -1,7 +1,5 @@
 //! An id has its record's type, so that one cannot be passed for another. Each is written as a UUID.
 
-use uuid::Uuid;
-
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident,)+) => {
         $(
@@ -9,15 +7,15 @@ macro_rules! ids {
             #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
             #[cfg_attr(feature = "sql", derive(sqlx::Type), sqlx(transparent))]
             #[serde(transparent)]
-            pub struct $name(pub Uuid);
+            pub struct $name(pub uuid::Uuid);
 
-            impl From<Uuid> for $name {
-                fn from(id: Uuid) -> Self {
+            impl From<uuid::Uuid> for $name {
+                fn from(id: uuid::Uuid) -> Self {
                     Self(id)
                 }
             }
 
-            impl From<$name> for Uuid {
+            impl From<$name> for uuid::Uuid {
                 fn from(id: $name) -> Self {
                     id.0
                 }

@@ -2,13 +2,15 @@
 
 #[macro_use]
 mod text_enum;
+#[macro_use]
+pub mod ids;
 
 pub mod accounts;
 pub mod calendar;
 pub mod catalogue;
 pub mod error;
 pub mod folding;
-pub mod ids;
+
 pub mod imports;
 pub mod money;
 pub mod operations;
