@@ -74,7 +74,7 @@ throttle-passwords =
         [one] { $minutes } minute
        *[other] { $minutes } minutes
     }.
-user-not-found = There is no user with this id.
+user-not-found = There is no such user.
 user-without-password = This account has no password. It signs in through another app, or has not been taken over yet.
 password-too-short = must be at least { $count } characters
 browser = Browser
@@ -205,3 +205,5 @@ privacy-notice-outdated = The notice has changed since you opened it. Read it ag
 link-needs-sign-in = Sign in first, to confirm this address.
 sign-in-link-lead = This link opens your account. It works once.
 open-my-account = Open my account
+second-factor-codes-left = Recovery codes left: { $count }. Making new ones stops the old ones.
+second-factor-new-codes-button = Make new recovery codes

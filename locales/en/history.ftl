@@ -51,3 +51,5 @@ yes = yes
 no-label = no
 partner = Partner
 provider = Provider
+history-death-taken-back = Record of a death taken back
+history-death-recorded = Death recorded

@@ -16,7 +16,6 @@ mail-rejected-subject = Your application for { $product } was not accepted
 mail-apply-again = You can apply again, or choose another plan: { $plans }
 mail-changed-subject = Your { $product } policy has been changed
 mail-changed-body = It now covers { $people }. Your new enrolment form and certificate of cover are attached. Use them in place of the old ones.
-mail-refund-follows = If a refund is due, we will write again when it has been paid.
 mail-cancelled-debt = { $due } is still due for the days that it covered.
 mail-cancelled-subject = Your { $product } policy has been cancelled
 mail-declined-subject = Your request about { $product } was declined

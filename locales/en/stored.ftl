@@ -14,3 +14,5 @@ stored-unknown-subscription = Stripe did not know its subscription.
 stored-test-payment = It was a test payment, so no money moved.
 stored-test-rental = It was made with Stripe’s test keys.
 stored-found-after-restore = It was found at Stripe after a restore.
+stored-death-corrected = The record of a death was corrected.
+stored-import-undone = The import that brought it was undone.

@@ -51,3 +51,5 @@ yes = हाँ
 no-label = नहीं
 partner = पार्टनर ऐप
 provider = बीमा कंपनी
+history-death-taken-back = निधन का रिकॉर्ड वापस लिया गया
+history-death-recorded = निधन दर्ज हुआ

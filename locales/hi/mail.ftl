@@ -16,7 +16,6 @@ mail-rejected-subject = { $product } के लिए आपका आवेद�
 mail-apply-again = आप दोबारा आवेदन कर सकते हैं या कोई दूसरा प्लान चुन सकते हैं: { $plans }
 mail-changed-subject = आपकी { $product } पॉलिसी में बदलाव हो गया है
 mail-changed-body = अब इसमें { $people } का बीमा है। आपका नया नामांकन फ़ॉर्म और बीमा प्रमाणपत्र साथ में भेजे गए हैं। पुराने काग़ज़ों की जगह इन्हें इस्तेमाल करें।
-mail-refund-follows = अगर कोई रिफ़ंड बनता है, तो उसका भुगतान होने पर हम आपको फिर लिखेंगे।
 mail-cancelled-debt = जितने दिन कवर रहा, उनके { $due } अब भी बकाया हैं।
 mail-cancelled-subject = आपकी { $product } पॉलिसी रद्द हो गई है
 mail-declined-subject = { $product } के बारे में आपका अनुरोध नामंज़ूर हो गया

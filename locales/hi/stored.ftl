@@ -14,3 +14,5 @@ stored-unknown-subscription = Stripe में इसकी सदस्यत�
 stored-test-payment = यह परीक्षण भुगतान था, इसलिए कोई पैसा नहीं लिया गया।
 stored-test-rental = यह Stripe की परीक्षण कुंजियों से बनाया गया था।
 stored-found-after-restore = बैकअप लौटाने के बाद यह Stripe पर मिला।
+stored-death-corrected = एक निधन का रिकॉर्ड सुधारा गया।
+stored-import-undone = जिस इंपोर्ट से यह आई थी, वह वापस ले लिया गया।
