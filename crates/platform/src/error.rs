@@ -80,20 +80,30 @@ impl From<documents::Error> for Error {
 
 impl From<StripeFailure> for Error {
     fn from(failure: StripeFailure) -> Self {
-        if failure == StripeFailure::Declined {
-            return Code::CardDeclined.because(t!("error-card-declined")).into();
-        }
+        let cause = match &failure {
+            StripeFailure::Declined => {
+                return Code::CardDeclined.because(t!("error-card-declined")).into();
+            }
+            StripeFailure::NeedsAuthentication => t!("outage-needs-authentication").to_owned(),
+            StripeFailure::Missing => t!("outage-missing").to_owned(),
+            StripeFailure::Refused { status, cause } => {
+                t!("outage-refused-with", code = format!("HTTP {status}, {cause}"))
+            }
+            StripeFailure::Unknown(cause) => cause.in_words(),
+        };
         tracing::warn!(%failure, "a call to Stripe failed");
-        Code::StripeFailed.because(t!("error-stripe-failed", failure = failure.to_string())).into()
+        Code::StripeFailed.because(t!("error-stripe-failed", failure = cause)).into()
     }
 }
 
 impl From<RazorpayFailure> for Error {
     fn from(failure: RazorpayFailure) -> Self {
         tracing::warn!(%failure, "a call to Razorpay failed");
-        Code::UpstreamFailed
-            .because(t!("error-razorpay-failed", failure = failure.to_string()))
-            .into()
+        let cause = match failure {
+            RazorpayFailure::Refused(_) => t!("outage-refused").to_owned(),
+            RazorpayFailure::Unknown(cause) => cause.in_words(),
+        };
+        Code::UpstreamFailed.because(t!("error-razorpay-failed", failure = cause)).into()
     }
 }
 

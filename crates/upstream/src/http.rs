@@ -3,6 +3,7 @@
 use std::error::Error;
 use std::time::Duration;
 
+use language::t;
 use reqwest::header::{AUTHORIZATION, HeaderMap, HeaderValue};
 use serde::de::DeserializeOwned;
 use url::Url;
@@ -173,6 +174,20 @@ mod tests {
             "https://r.example.org/fhir/",
         ] {
             assert!(!contains(outside), "{outside}");
+        }
+    }
+}
+
+impl CallError {
+    /// In the reader's language. `Display` is for logs.
+    pub fn in_words(&self) -> String {
+        match self {
+            Self::Timeout => t!("outage-timeout").to_owned(),
+            Self::Connection => t!("outage-connection").to_owned(),
+            Self::Certificate => t!("outage-certificate").to_owned(),
+            Self::Status(status) => t!("outage-status", status = status.to_string()),
+            Self::Unreadable => t!("outage-unreadable").to_owned(),
+            Self::Settings => t!("outage-settings").to_owned(),
         }
     }
 }

@@ -115,7 +115,7 @@ pub async fn get(health: &Health, caller: &Caller, user_id: UserId) -> Result<Wa
     let balance = client(health)?.balance(&account_id).await.map_err(|cause| match cause {
         CallError::Status(400 | 404) => Code::NoWallet.because(t!("wallet-account-unknown")),
         cause => {
-            Code::UpstreamFailed.because(t!("wallet-service-failed", cause = cause.to_string()))
+            Code::UpstreamFailed.because(t!("wallet-service-failed", cause = cause.in_words()))
         }
     })?;
     Ok(Wallet { account_id, balance, currency: CURRENCY.to_owned() })

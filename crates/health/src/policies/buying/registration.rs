@@ -58,5 +58,5 @@ pub(crate) async fn register_missing(health: &Health, offer: &Offer) -> Result<R
 
 pub(crate) fn failed(cause: &CallError) -> Problem {
     tracing::warn!(%cause, "the patient registry failed");
-    Code::RegistryFailed.because(t!("registry-failed", cause = cause.to_string()))
+    Code::RegistryFailed.because(t!("registry-failed", cause = cause.in_words()))
 }
