@@ -11,8 +11,7 @@ pub(crate) mod words;
 use std::ops::ControlFlow;
 
 use domain::ids::PolicyId;
-use domain::imports::HIDDEN_ROW;
-use domain::imports::{IMPORT_TOO_LARGE, MAX_IMPORT_ROWS, Place, RowError};
+use domain::imports::{HIDDEN_ROW, IMPORT_TOO_LARGE, MAX_IMPORT_ROWS, Place, RowError};
 use domain::policies::ImportRow;
 use domain::typed_date::DateOrder;
 use domain::{Code, Problem};

@@ -177,7 +177,8 @@ impl Line<'_> {
 
     fn check_nothing_says_no(&self) -> Result<(), String> {
         let reason = self.cells(ColumnRole::Reason).find(|(cell, _)| {
-            cell.shown().contains(char::is_alphabetic) && !numbers::is_nothing(&cell.shown())
+            cell.shown().contains(char::is_alphabetic)
+                && !domain::policies::number::is_nothing(&cell.shown())
         });
         // A column that held nothing of note in one file may do so in the next.
         let remark = self.row.filled().map(|(index, cell)| (cell, index)).find(|(cell, index)| {

@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use domain::ids::PolicyId;
+use domain::policies::verdicts::ACCEPTANCES;
+pub use domain::policies::verdicts::{has_any, refuses, turns_down};
 use domain::typed;
 use domain::typed_date::{self, DateOrder};
 use uuid::Uuid;
@@ -10,62 +12,8 @@ use uuid::Uuid;
 use crate::table::{Cell, words_of};
 
 const ID_BYTES: usize = 36;
-const REFUSALS: [&str; 22] = [
-    "declined",
-    "regret",
-    "decline",
-    "declines",
-    "declinature",
-    "rejection",
-    "rejections",
-    "lapsed",
-    "bounced",
-    "ntu",
-    "rejected",
-    "reject",
-    "refused",
-    "denied",
-    "cancelled",
-    "canceled",
-    "referred",
-    "withdrawn",
-    "postponed",
-    "deferred",
-    "void",
-    "voided",
-];
-const DELAYS: [&str; 4] = ["pending", "hold", "awaited", "awaiting"];
-const PHRASES: [&str; 7] =
-    ["under review", "in review", "under process", "in process", "not taken", "be held", "is held"];
-const HINDI_REFUSALS: [&str; 6] = ["अस्वीकृत", "अस्वीकार", "नामंजूर", "खारिज", "रद्द", "लंबित"];
-const ACCEPTANCES: [&str; 4] = ["issued", "accepted", "approved", "eligible"];
 const MOST_WORDS_IN_A_TITLE: usize = 8;
 const MOST_CHARS_SEARCHED: usize = 300;
-
-pub fn has_any(text: &str, wanted: &[&str]) -> bool {
-    text.split(|c: char| !c.is_alphanumeric())
-        .any(|word| wanted.iter().any(|other| word.eq_ignore_ascii_case(other)))
-}
-
-/// Whether it says that a policy was not issued, or not yet.
-pub fn refuses(text: &str) -> bool {
-    let has_phrase = || {
-        let line = format!(" {} ", words_of(text).join(" "));
-        PHRASES.iter().any(|phrase| line.contains(&format!(" {phrase} ")))
-    };
-    turns_down(text)
-        || has_any(text, &DELAYS)
-        || text.eq_ignore_ascii_case("held")
-        || (has_any(text, &["review", "process", "taken", "held"]) && has_phrase())
-}
-
-/// Whether it says that a policy was not issued, and does not only ask to wait.
-pub fn turns_down(text: &str) -> bool {
-    has_any(text, &REFUSALS)
-        || (has_any(text, &["not"])
-            && (has_any(text, &ACCEPTANCES) || has_any(text, &["activate", "issue"])))
-        || (!text.is_ascii() && HINDI_REFUSALS.iter().any(|word| text.contains(word)))
-}
 
 /// Whether the rows under a title, or on a sheet of this name, were turned down. `None` if it does not say.
 pub fn title_refuses(title: &str) -> Option<bool> {

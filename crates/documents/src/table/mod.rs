@@ -18,6 +18,7 @@ use std::ops::ControlFlow;
 
 use chrono::NaiveDate;
 use domain::imports::{Place, RowError};
+pub use domain::text::words_of;
 use domain::typed;
 
 use self::format::Format;
@@ -152,14 +153,6 @@ pub fn column_letters(column: usize) -> String {
         0 => last.to_string(),
         before => format!("{}{last}", column_letters(before - 1)),
     }
-}
-
-/// In lower case, without punctuation.
-pub fn words_of(text: &str) -> Vec<String> {
-    text.split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .map(str::to_lowercase)
-        .collect()
 }
 
 /// The start of a cell's text, for a message.

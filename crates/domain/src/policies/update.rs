@@ -117,6 +117,15 @@ impl PolicyTerms {
             return Ok(next);
         }
         self.check_move_to(next.status)?;
+        if let Some(given) = next
+            .external_policy_id
+            .as_ref()
+            .filter(|_| next.external_policy_id != self.external_policy_id)
+        {
+            super::number::check(given).map_err(|fault| {
+                Code::Validation.at("external_policy_id", format!("“{given}” {fault}."))
+            })?;
+        }
 
         let activates = next.status == PolicyStatus::Active && self.status != PolicyStatus::Active;
         if activates {
