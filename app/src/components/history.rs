@@ -1,5 +1,6 @@
 //! Audit events in plain words.
 
+use domain::catalogue::BenefitDetails;
 use domain::money::Money;
 use domain::operations::audit::{ActorKind, AuditEvent, Change, action_label};
 use domain::policies::PolicyStatus;
@@ -38,7 +39,9 @@ pub fn what_happened(event: &AuditEvent) -> AnyView {
     let details = changes.into_iter().filter_map(|(field, change)| detail(event, field, change));
     view! {
         <p class="font-medium">{headline(event)}</p>
-        {details.map(|detail| view! { <p class="text-sm">{detail}</p> }).collect_view()}
+        {details
+            .map(|detail| view! { <p class="text-sm whitespace-pre-line">{detail}</p> })
+            .collect_view()}
         {event
             .note
             .clone()
@@ -94,6 +97,16 @@ fn detail(event: &AuditEvent, field: &str, change: &Change) -> Option<String> {
         || (field == "status" && event.action == "status_changed")
     {
         return None;
+    }
+    let details = |value: &Value| {
+        serde_json::from_value::<BenefitDetails>(value.clone())
+            .ok()
+            .filter(|_| field == "benefit_details")
+    };
+    let edits =
+        details(&change.to).zip(details(&change.from)).map(|(to, from)| to.changes_from(&from));
+    if let Some(lines) = edits.filter(|lines| !lines.is_empty()) {
+        return Some(lines.join("\n"));
     }
     let label = validation::label(field);
     Some(match (in_words(&change.from), in_words(&change.to)) {

@@ -128,6 +128,13 @@ pub fn null_as_blank<'de, D: Deserializer<'de>>(
     Ok(Some(Option::<String>::deserialize(deserializer)?.unwrap_or_default()))
 }
 
+/// Tells null, which is `Some(None)`, from a field that is left out.
+pub fn if_given<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+) -> Result<Option<Option<T>>, D::Error> {
+    Option::deserialize(deserializer).map(Some)
+}
+
 /// A field's name as a person would say it.
 pub fn label(field: &str) -> String {
     match field {

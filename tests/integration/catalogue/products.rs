@@ -127,26 +127,15 @@ async fn the_editor_reads_rupees_as_typed_and_warns_of_plans_that_cannot_be_boug
 async fn a_stale_editor_is_refused_and_then_shows_the_other_admins_values() {
     let app = TestApp::start().await;
     let (benefit, console) = (app.benefit().await, app.browser_of(ADMIN_EMAIL).await);
-    let current = app
-        .admin
-        .patch(&format!("/benefits/{benefit}"), json!({ "name": "Theirs", "status": "inactive" }))
-        .await
-        .ok();
-    let stale = [
-        ("benefit_id", benefit.as_str()),
-        ("expected_revision:json", "1"),
-        ("name", "Mine"),
-        ("provider_id", &text(&current["provider_id"])),
-    ];
-    let page = console
-        .submit(&format!("/console/benefits/{benefit}"), "save_benefit", &stale)
-        .await
-        .expect(200)
-        .text();
-    assert!(
-        page.contains("Someone else changed this product")
-            && page.contains("value=\"Theirs\"")
-            && !page.contains("Mine")
+    let form = console.form_on(&format!("/console/benefits/{benefit}"), "save_benefit").await;
+    app.admin.patch(&format!("/benefits/{benefit}"), json!({ "name": "Theirs" })).await.ok();
+    let page = console.send(&form.with("free_look_days", "12")).await.expect(200).text();
+    assert!(page.contains("was changed to “Theirs”"), "{page}");
+    console.send(&Form::in_page(&page, "save_benefit")).await.expect(303);
+    let saved = app.admin.get(&format!("/benefits/{benefit}")).await.ok();
+    assert_eq!(
+        (&saved["name"], &saved["benefit_details"]["free_look_days"]),
+        (&json!("Theirs"), &json!(12))
     );
 }
 
@@ -182,4 +171,28 @@ async fn commission_and_tax_are_zero_until_set_and_kept_by_other_changes() {
         app.admin.patch(&path, json!({ field: 750 })).await.ok();
         assert_eq!(app.admin.patch(&path, json!({ "name": "Renamed" })).await.ok()[field], 750);
     }
+}
+
+#[tokio::test]
+async fn a_detail_that_is_left_out_stays_and_the_log_says_what_changed() {
+    let app = TestApp::start().await;
+    let path = format!("/benefits/{}", app.benefit_with(json!({ "max_dependants": 3 })).await);
+    let change = async |details: Value| {
+        app.admin.patch(&path, json!({ "benefit_details": details })).await.ok()["benefit_details"]
+            .clone()
+    };
+    assert_eq!(
+        change(json!({ "free_look_days": 15 })).await,
+        json!({ "plans": usual_plans(), "max_dependants": 3, "free_look_days": 15 })
+    );
+    let dearer = with(
+        usual_plans(),
+        json!({ "2A": with(plan(5840), json!({ "annual_premium_amount": 600_000 })) }),
+    );
+    assert_eq!(
+        change(json!({ "plans": dearer, "max_dependants": null })).await,
+        json!({ "plans": dearer, "free_look_days": 15 })
+    );
+    let log = words_on(&app.browser_of(ADMIN_EMAIL).await.get("/console/audit").await.text());
+    assert!(log.contains("Plan 2A, annual premium: from ₹5,840 to ₹6,000 Most dependants: from 3 to not set Product: Family Health"), "{log}");
 }

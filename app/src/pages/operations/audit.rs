@@ -69,7 +69,10 @@ fn row(event: &AuditEvent, clock: &Clock) -> [AnyView; 4] {
         SubjectKind::Organisation => crate::addresses::WAYS_TO_PAY.to_owned(),
         _ => format!("{AUDIT}?q={id}"),
     };
-    let record = format!("{} …{}", event.subject_kind.label(), &id[id.len() - 6..]);
+    let record = match &event.subject_name {
+        Some(name) => format!("{}: {name}", event.subject_kind.label()),
+        None => format!("{} …{}", event.subject_kind.label(), &id[id.len() - 6..]),
+    };
     [
         what_happened(event),
         link(href, record),

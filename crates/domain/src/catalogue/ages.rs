@@ -1,10 +1,14 @@
 //! A family that is known only by its ages, which is enough for a price.
 
+use chrono::NaiveDate;
 use language::t;
 use serde::{Deserialize, Serialize};
 
 use super::{ADULT_AGE, BenefitDetails, MAX_PEOPLE_ON_A_POLICY, Plan, PlanCode};
+use crate::accounts::Dependant;
 use crate::accounts::Relationship::{self, Child, Father, Holder, Spouse};
+use crate::calendar::age_on;
+use crate::ids::DependantId;
 use crate::money::Money;
 use crate::validation::{Fault, filled, validate};
 use crate::{Code, Problem, typed};
@@ -80,6 +84,25 @@ impl AgesInput {
 }
 
 impl FamilyAges {
+    /// The relatives who were priced: for each age, the one of that kind who is nearest to it.
+    pub fn matched_in(&self, family: &[Dependant], today: NaiveDate) -> Vec<DependantId> {
+        let kind = |relationship: Relationship| match relationship {
+            Relationship::Mother | Relationship::MotherInLaw | Relationship::FatherInLaw => Father,
+            other => other,
+        };
+        let mut ids = Vec::new();
+        for (relationship, age) in self.0.iter().skip(1) {
+            let free = family.iter().filter(|one| {
+                kind(one.person.relationship) == *relationship && !ids.contains(&one.id)
+            });
+            ids.extend(
+                free.min_by_key(|one| age_on(today, one.person.date_of_birth).abs_diff(*age))
+                    .map(|one| one.id),
+            );
+        }
+        ids
+    }
+
     /// Buying would refuse these people, so they get no price.
     fn check_generations(&self) -> Result<(), Problem> {
         let Some(((_, own), relatives)) = self.0.split_first() else { return Ok(()) };

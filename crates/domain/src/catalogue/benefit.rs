@@ -113,7 +113,7 @@ pub struct BenefitInput {
     /// `active` unless given.
     #[cfg_attr(feature = "openapi", schema(value_type = Option<BenefitStatus>))]
     pub status: Option<String>,
-    /// Replaces the details as a whole.
+    /// A detail that is left out stays, and null removes it. `plans` takes the place of all the plans.
     #[cfg_attr(feature = "openapi", schema(value_type = Option<BenefitDetails>))]
     pub benefit_details: Option<DetailsInput>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -149,9 +149,12 @@ impl BenefitInput {
             let benefit_type = checks.required("benefit_type", &benefit_type, one_of);
             let status =
                 checks.if_given("status", &self.status, one_of).or(current.map(|kept| kept.status));
+            let kept = current.map(|kept| kept.benefit_details.clone()).unwrap_or_default();
             let benefit_details = match &self.benefit_details {
-                Some(details) => checks.within("benefit_details", |checks| details.check(checks)),
-                None => current.map(|kept| kept.benefit_details.clone()).unwrap_or_default(),
+                Some(details) => {
+                    checks.within("benefit_details", |checks| details.check(checks, kept))
+                }
+                None => kept,
             };
             let kept = current.map(|kept| kept.information.clone()).unwrap_or_default();
             let information = match &self.information {

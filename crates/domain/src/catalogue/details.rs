@@ -6,7 +6,7 @@ use serde_json::Value;
 use super::{MAX_PEOPLE_ON_A_POLICY, PlanCode};
 use crate::money::{MAX_AMOUNT, Money, rupees};
 use crate::text;
-use crate::validation::{Checks, Fault, in_range};
+use crate::validation::{Checks, Fault, if_given, in_range};
 
 pub const CURRENCY: &str = "INR";
 pub(super) const DAYS: std::ops::RangeInclusive<i64> = 0..=366;
@@ -122,11 +122,16 @@ impl BenefitDetails {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct DetailsInput {
     pub plans: Option<BTreeMap<String, PlanInput>>,
-    pub description: Option<String>,
-    pub max_dependants: Option<i64>,
-    pub free_look_days: Option<i64>,
-    pub self_and_spouse_are_adults: Option<bool>,
-    pub any_relative_as_nominee: Option<bool>,
+    #[serde(default, deserialize_with = "if_given", skip_serializing_if = "Option::is_none")]
+    pub description: Option<Option<String>>,
+    #[serde(default, deserialize_with = "if_given", skip_serializing_if = "Option::is_none")]
+    pub max_dependants: Option<Option<i64>>,
+    #[serde(default, deserialize_with = "if_given", skip_serializing_if = "Option::is_none")]
+    pub free_look_days: Option<Option<i64>>,
+    #[serde(default, deserialize_with = "if_given", skip_serializing_if = "Option::is_none")]
+    pub self_and_spouse_are_adults: Option<Option<bool>>,
+    #[serde(default, deserialize_with = "if_given", skip_serializing_if = "Option::is_none")]
+    pub any_relative_as_nominee: Option<Option<bool>>,
     #[serde(flatten)]
     pub other: BTreeMap<String, Value>,
 }
@@ -142,8 +147,8 @@ pub struct PlanInput {
 }
 
 impl DetailsInput {
-    pub(super) fn check(&self, checks: &mut Checks) -> BenefitDetails {
-        let mut plans = BTreeMap::new();
+    pub(super) fn check(&self, checks: &mut Checks, kept: BenefitDetails) -> BenefitDetails {
+        let mut plans = if self.plans.is_some() { BTreeMap::new() } else { kept.plans };
         for (key, input) in self.plans.iter().flatten() {
             let field = format!("plans.{key}");
             match PlanCode::parse(key) {
@@ -166,14 +171,33 @@ impl DetailsInput {
         }
         let mut number =
             |field: &str, value: Option<i64>, range| checks.accept(field, in_range(value?, range));
+        let mut other = kept.other;
+        other.extend(self.other.clone());
+        other.retain(|key, _| self.other.get(key) != Some(&Value::Null));
         BenefitDetails {
             plans,
-            max_dependants: number("max_dependants", self.max_dependants, DEPENDANTS),
-            free_look_days: number("free_look_days", self.free_look_days, DAYS),
-            description: checks.optional("description", &self.description, text::paragraph),
-            self_and_spouse_are_adults: self.self_and_spouse_are_adults,
-            any_relative_as_nominee: self.any_relative_as_nominee,
-            other: self.other.clone(),
+            max_dependants: number(
+                "max_dependants",
+                self.max_dependants.unwrap_or(kept.max_dependants),
+                DEPENDANTS,
+            ),
+            free_look_days: number(
+                "free_look_days",
+                self.free_look_days.unwrap_or(kept.free_look_days),
+                DAYS,
+            ),
+            description: checks.optional(
+                "description",
+                &self.description.clone().unwrap_or(kept.description),
+                text::paragraph,
+            ),
+            self_and_spouse_are_adults: self
+                .self_and_spouse_are_adults
+                .unwrap_or(kept.self_and_spouse_are_adults),
+            any_relative_as_nominee: self
+                .any_relative_as_nominee
+                .unwrap_or(kept.any_relative_as_nominee),
+            other,
         }
     }
 }

@@ -69,15 +69,19 @@ impl BenefitForm {
             }
             let details = DetailsInput {
                 plans: Some(plans),
-                description,
-                max_dependants: checks.optional("max_dependants", &self.max_dependants, |text| {
-                    whole_number(text, DEPENDANTS)
-                }),
-                free_look_days: checks.optional("free_look_days", &self.free_look_days, |text| {
-                    whole_number(text, DAYS)
-                }),
-                self_and_spouse_are_adults: self.self_and_spouse_are_adults.then_some(true),
-                any_relative_as_nominee: self.any_relative_as_nominee.then_some(true),
+                description: Some(description),
+                max_dependants: Some(checks.optional(
+                    "max_dependants",
+                    &self.max_dependants,
+                    |text| whole_number(text, DEPENDANTS),
+                )),
+                free_look_days: Some(checks.optional(
+                    "free_look_days",
+                    &self.free_look_days,
+                    |text| whole_number(text, DAYS),
+                )),
+                self_and_spouse_are_adults: Some(self.self_and_spouse_are_adults.then_some(true)),
+                any_relative_as_nominee: Some(self.any_relative_as_nominee.then_some(true)),
                 other: self.other.clone(),
             };
             Some(BenefitInput {

@@ -2,6 +2,7 @@
 
 mod ages;
 mod benefit;
+mod changes;
 mod details;
 mod editor;
 mod information;

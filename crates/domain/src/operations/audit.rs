@@ -69,7 +69,7 @@ text_enum! {
         Dependant = "dependant", "Family member";
         ApiKey = "api_key", "API key";
         Provider = "provider", t!("provider");
-        Benefit = "benefit", "Benefit";
+        Benefit = "benefit", "Product";
         Policy = "policy", t!("policy");
         Order = "order", t!("payment");
         Location = "location", t!("location");
@@ -89,6 +89,9 @@ pub struct AuditEvent {
     pub id: Uuid,
     pub subject_kind: SubjectKind,
     pub subject_id: Uuid,
+    /// Of a product, an insurer, a location, a studio or an API key.
+    #[serde(default)]
+    pub subject_name: Option<String>,
     /// What happened, such as `purchased` or `status_changed`.
     pub action: String,
     pub actor_kind: ActorKind,
