@@ -2,12 +2,13 @@
 
 use domain::ids::FileId;
 use domain::operations::organisation::Organisation;
+use domain::operations::organisation_texts::{OrganisationTexts, OrganisationTranslations};
 use domain::operations::palette::Shades;
-use language::t;
+use language::{Language, t};
 use leptos::nonce::use_nonce;
 use leptos::prelude::*;
 
-use super::{PART, with_part};
+use super::{PART, TextArea, with_part};
 
 pub fn file_url(id: FileId) -> String {
     format!("/files/{id}")
@@ -78,8 +79,8 @@ fn mail_link(address: &str) -> AnyView {
 }
 
 pub fn footer(organisation: &Organisation) -> AnyView {
-    let Organisation { name, address, support_phone, support_email, support_hours, .. } =
-        organisation.clone();
+    let Organisation { name, address, support_phone, support_email, .. } = organisation.clone();
+    let support_hours = organisation.texts().support_hours;
     let help = organisation.can_be_reached().then(|| {
         view! {
             <div class="grid content-start justify-items-start">
@@ -105,4 +106,25 @@ pub fn footer(organisation: &Organisation) -> AnyView {
         </footer>
     }
     .into_any()
+}
+
+/// A field for each other language, to go under one of the organisation's texts.
+pub fn translation_fields(
+    kept: &OrganisationTranslations,
+    (name, label): (&str, &str),
+    read: fn(OrganisationTexts) -> Option<String>,
+) -> AnyView {
+    let field = |language: Language| {
+        let (name, label) = (
+            format!("translations.{}.{name}", language.tag()),
+            format!("{}: {label} (optional)", language.name()),
+        );
+        let value = kept.get(language.tag()).cloned().and_then(read).unwrap_or_default();
+        view! { <TextArea name label value /> }
+    };
+    Language::all()
+        .filter(|language| *language != Language::ENGLISH)
+        .map(field)
+        .collect_view()
+        .into_any()
 }

@@ -19,7 +19,7 @@ use crate::{Caller, Platform, Result, blocking, uploads};
 /// Every page and PDF shows it, so it is kept this long. That is also how late another server's change can show.
 const CACHE_LIFETIME: Duration = Duration::from_secs(1);
 
-/// A picture of the largest size takes up to 128 MiB while it is read.
+/// A picture of the largest size takes up to 150 MiB while it is read.
 static LOGO_DRAWERS: Semaphore = Semaphore::const_new(1);
 
 #[derive(Default)]
@@ -149,7 +149,7 @@ pub async fn update(
              support_hours = $13, accent_colour = $14, sells_health = $15, rents_studios = $16,
              public_catalogue = $17,
              requires_second_factor = $18, privacy_notice = $19, retention_years = $20,
-             privacy_version = $21, revision = revision + 1
+             privacy_version = $21, translations = $22, revision = revision + 1
          RETURNING revision",
         after.name,
         after.upi_address,
@@ -171,7 +171,8 @@ pub async fn update(
         after.requires_second_factor,
         after.privacy_notice,
         after.retention_years,
-        after.privacy_version
+        after.privacy_version,
+        Json(&after.translations) as _
     )
     .fetch_one(&mut *transaction)
     .await?;

@@ -9,8 +9,8 @@ use sqlx::PgExecutor;
 
 use crate::{File, Platform, Result, new_id};
 
-pub const MAX_LOGO_BYTES: usize = 2 << 20;
-pub const LOGO_TOO_LARGE: &str = "A logo can be at most 2 MiB.";
+pub const MAX_LOGO_BYTES: usize = 12 << 20;
+pub const LOGO_TOO_LARGE: &str = "A logo can be at most 12 MiB.";
 pub const MAX_PDF_BYTES: usize = 10 << 20;
 pub const PDF_TOO_LARGE: &str = "A document can be at most 10 MiB.";
 /// A PDF's closing mark lies this near its end.

@@ -68,7 +68,7 @@ async fn a_logo_is_checked_by_its_content_and_served_only_as_a_picture() {
     ] {
         upload(bad).await.invalid(&["file"]);
     }
-    assert!(upload(&vec![0; (2 << 20) + 1]).await.expect(413).text().contains("2 MiB"));
+    assert!(upload(&vec![0; (12 << 20) + 1]).await.expect(413).text().contains("12 MiB"));
 
     let saved = upload(&[LOGO, b"<script>alert(1)</script>"].concat()).await.ok();
     let served = app.anyone.get(&format!("/files/{}", text(&saved["logo_id"]))).await.expect(200);
@@ -114,4 +114,82 @@ async fn a_line_that_is_switched_off_leaves_the_pages_but_not_its_members() {
         assert!(own.contains(&path));
         browser.get(&path).await.expect(200);
     }
+}
+
+fn encoded(picture: impl Into<image::DynamicImage>, format: image::ImageFormat) -> Vec<u8> {
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    picture.into().write_to(&mut bytes, format).unwrap();
+    bytes.into_inner()
+}
+
+#[tokio::test]
+async fn a_white_logo_gets_a_dark_ground_a_photo_is_scaled_down_and_a_strip_is_refused() {
+    let app = TestApp::start().await;
+    let upload = async |bytes: Vec<u8>| app.admin.put_bytes("/organisation/logo", &bytes).await;
+    let served = async |answer: Response| {
+        let file = app.anyone.get(&format!("/files/{}", text(&answer.ok()["logo_id"]))).await;
+        image::load_from_memory(&file.bytes).unwrap().into_rgb8()
+    };
+    let white = image::RgbaImage::from_fn(60, 60, |x, _| {
+        image::Rgba([255, 255, 255, if x % 20 > 9 { 255 } else { 0 }])
+    });
+    let logo = served(upload(encoded(white, image::ImageFormat::Png)).await).await;
+    assert!(logo.pixels().any(|pixel| pixel[0] == 255) && logo.pixels().any(|pixel| pixel[0] < 40));
+    let grey =
+        |width: u32, height: u32| image::GrayImage::from_pixel(width, height, image::Luma([90]));
+    assert_eq!(
+        served(upload(encoded(grey(4624, 1156), image::ImageFormat::Jpeg)).await)
+            .await
+            .dimensions(),
+        (240, 60)
+    );
+    assert!(
+        upload(encoded(grey(1200, 100), image::ImageFormat::Png))
+            .await
+            .expect(400)
+            .text()
+            .contains("on two lines")
+    );
+}
+
+#[tokio::test]
+async fn the_organisations_texts_and_an_outages_cause_are_in_the_members_language() {
+    let app = TestApp::start().await;
+    let english = json!({ "support_phone": "+915550100100", "support_hours": "Ten to five", "counter_instructions": "At the dairy" });
+    app.admin.patch("/organisation", english).await.ok();
+    for texts in
+        [json!({ "support_hours": "दस से पाँच" }), json!({ "counter_instructions": "डेयरी पर" })]
+    {
+        app.admin.patch("/organisation", json!({ "translations": { "hi": texts } })).await.ok();
+    }
+    app.admin
+        .patch("/organisation", json!({ "translations": { "xx": {} } }))
+        .await
+        .invalid(&["translations.xx"]);
+    let (member, benefit) = (app.member().await, app.benefit().await);
+    member.client.put(&member.path("/language"), json!({ "language": "hi" })).await.ok();
+    let policy = member.buy(alone(&benefit)).await;
+    let browser = app.browser_of(&member.email).await;
+    let page = browser.get(&format!("/my/policies/{}/pay", text(&policy["id"]))).await.text();
+    let form = pdf::text(
+        &browser.get(&format!("/my/policies/{}/form.pdf", text(&policy["id"]))).await.bytes,
+    );
+    let mail = text(&app.inbox(&member.email).await.pop().unwrap()["text"]);
+    assert!(
+        page.contains("डेयरी पर")
+            && [page, form, mail]
+                .iter()
+                .all(|shown| shown.contains("दस से") && !shown.contains("Ten to five"))
+    );
+
+    app.fault("fhir", "error", 0, 10).await;
+    let other = alone(&app.benefit().await).to_string();
+    let refused = browser
+        .submit(&format!("/buy/{benefit}/review"), "buy_policy", &[("application:json", &other)])
+        .await;
+    let said = String::from_iter(
+        form_urlencoded::parse(refused.header("set-cookie").as_bytes())
+            .map(|(_, value)| value.into_owned()),
+    ) + &refused.text();
+    assert!(said.contains("के साथ जवाब दिया") && !said.contains("it answered"), "{said}");
 }

@@ -129,7 +129,7 @@ async fn notice(visit: Visit) -> Answer {
                     vec![
                         say(true, t!("privacy-rights")),
                         Some(t!("privacy-retention", years = organisation.retention_years)),
-                        organisation.privacy_notice.clone(),
+                        organisation.texts().privacy_notice,
                     ],
                 )} {how_to_reach().map(|ways| view! { <p>{t!("privacy-complaints")}{ways}</p> })}
             </div>

@@ -11,7 +11,7 @@ use platform::uploads::{LOGO_TOO_LARGE, MAX_LOGO_BYTES};
 use crate::Refusal;
 use crate::addresses::ORGANISATION;
 use crate::components::*;
-use crate::web::{Answer, Next, PostedFile, Reply, Screen, Visit};
+use crate::web::{ASIDE_FIELD, Answer, Next, PostedFile, Reply, Screen, Visit};
 
 pub const LOGO: &str = "/console/organisation/logo";
 
@@ -31,6 +31,7 @@ pub async fn page(visit: Visit) -> Answer {
 }
 
 fn form(kept: Organisation, next: String) -> AnyView {
+    let (for_hours, for_notice) = (kept.translations.clone(), kept.translations);
     let colour = kept.accent_colour.unwrap_or_else(|| USUAL_ACCENT.to_string());
     view! {
         <Form action=SaveIdentity::PATH page=ORGANISATION class="stack">
@@ -72,6 +73,11 @@ fn form(kept: Organisation, next: String) -> AnyView {
                     hint="Like Monday to Saturday, 10 to 5"
                     value=kept.support_hours.unwrap_or_default()
                 />
+                {translation_fields(
+                    &for_hours,
+                    ("support_hours", "when you are open"),
+                    |texts| texts.support_hours,
+                )}
             </Card>
             <Card title="What you offer">
                 <Checkbox
@@ -115,6 +121,11 @@ fn form(kept: Organisation, next: String) -> AnyView {
                     hint="Such as who answers complaints. If you change this or the years, members are asked to accept the notice again"
                     value=kept.privacy_notice.unwrap_or_default()
                 />
+                {translation_fields(
+                    &for_notice,
+                    ("privacy_notice", "what you add"),
+                    |texts| texts.privacy_notice,
+                )}
                 <p>
                     <a href="/privacy">"Read the privacy notice"</a>
                 </p>
@@ -125,32 +136,37 @@ fn form(kept: Organisation, next: String) -> AnyView {
     .into_any()
 }
 
+/// Its controls belong to the main form, so that what is typed there is kept.
 fn logo_card(kept: &Organisation, next: &str) -> AnyView {
+    const FORM: &str = "save_identity";
     let action = with_next(LOGO, next);
-    let present = kept.logo_id.map(|id| {
-        view! {
-            <Form
-                action=RemoveLogo::PATH
-                page=ORGANISATION
-                class="flex items-center justify-between gap-4"
-            >
-                <img src=file_url(id) alt="The present logo" class="max-h-16 min-w-0 rounded-md" />
-                <button class="link-button shrink-0">"Remove"</button>
-            </Form>
-        }
+    let present = kept.logo_id.map(|id| view! {
+        <div class="flex items-center justify-between gap-4">
+            <img src=file_url(id) alt="The present logo" class="max-h-16 min-w-0 rounded-md" />
+            <button form=FORM name=ASIDE_FIELD value=RemoveLogo::PATH class="link-button shrink-0">
+                "Remove"
+            </button>
+        </div>
     });
     view! {
         <Card title="Logo">
             {present}
-            <form method="post" action=action enctype="multipart/form-data" class="grid gap-4">
-                {file_field(
-                    "logo",
-                    "Picture",
-                    "A PNG or JPEG of at most 2 MiB. Save the other details first.",
-                    "image/png,image/jpeg",
-                )}
-                <Submit class="button button-quiet">"Upload the logo"</Submit>
-            </form>
+            {file_field(
+                "logo",
+                "Picture",
+                "A PNG or JPEG of at most 12 MiB",
+                "image/png,image/jpeg",
+                Some(FORM),
+            )} <div>
+                <button
+                    form=FORM
+                    formaction=action
+                    formenctype="multipart/form-data"
+                    class="button button-quiet"
+                >
+                    "Upload the logo"
+                </button>
+            </div>
         </Card>
     }
     .into_any()
@@ -159,9 +175,15 @@ fn logo_card(kept: &Organisation, next: &str) -> AnyView {
 pub async fn receive_logo(visit: Visit, request: Request) -> Answer {
     let (services, caller) = visit.context()?;
     caller.require_admin()?;
-    let file = PostedFile::read(request, MAX_LOGO_BYTES, LOGO_TOO_LARGE).await?;
-    organisation::set_logo(services, caller, Some(file.bytes.into())).await?;
-    Ok(Reply::Go(with_next(ORGANISATION, &visit.next_or(ORGANISATION))))
+    let file = PostedFile::read_form(request, MAX_LOGO_BYTES, LOGO_TOO_LARGE).await?;
+    let (typed, mut refusal) = (file.typed(), file.check().err());
+    if refusal.is_none() {
+        refusal = organisation::set_logo(services, caller, Some(file.bytes.into()))
+            .await
+            .err()
+            .map(Into::into);
+    }
+    Ok(Reply::Resume(with_next(ORGANISATION, &visit.next_or(ORGANISATION)), typed, refusal))
 }
 
 /// So that an upload does not lose the way back to the checklist.
@@ -172,10 +194,17 @@ fn with_next(path: &str, next: &str) -> String {
 #[server(input = Json, endpoint = "save_identity")]
 async fn save_identity(
     next: Option<String>,
+    file: Option<String>,
     #[server(flatten)] details: OrganisationInput,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     organisation::update(visit.services(), visit.caller()?, &details).await?;
+    if domain::validation::filled(&file).is_some() {
+        return Ok(Next::announce(
+            "The details have been saved, but not the picture. Choose it again, and press Upload the logo.",
+            ORGANISATION,
+        ));
+    }
     Ok(Next::announce("The organisation has been saved.", next.as_deref().unwrap_or(ORGANISATION)))
 }
 

@@ -100,7 +100,7 @@ impl Bill {
 
 /// A card for each way but the wallet.
 pub fn other_ways(account: &Account, payable: Money, ways: &Ways) -> AnyView {
-    let in_person = (ways.organisation.counter_instructions.clone()).map(|place| {
+    let in_person = ways.organisation.texts().counter_instructions.map(|place| {
         view! {
             <Card title=t!("in-person")>
                 <p class="whitespace-pre-line">{place}</p>

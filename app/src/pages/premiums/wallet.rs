@@ -58,8 +58,8 @@ pub fn wallet_way(
 fn shortfall(payable: Money, held: Money, organisation: &Organisation) -> AnyView {
     let words = t!("wallet-shortfall", short = rupees(payable - held), payable = rupees(payable));
     let how = organisation
+        .texts()
         .top_up_instructions
-        .clone()
         .map(|how| view! { <p class="whitespace-pre-line">{how}</p> });
     let link = organisation.top_up_url.clone().map(|href| {
         view! {

@@ -111,7 +111,7 @@ impl<'b> Sheet<'b> {
 
     /// The organisation's logo and name, and how to reach it.
     fn masthead(&mut self) {
-        let Brand { name, contacts, logo, .. } = self.brand;
+        let (Brand { name, logo, .. }, contacts) = (self.brand, self.brand.contacts());
         let (top, mut indent) = (self.y, 0.0);
         if let Some(logo) = logo {
             let height = LOGO_HEIGHT.min(LOGO_WIDTH * logo.height() as f32 / logo.width() as f32);

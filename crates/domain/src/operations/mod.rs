@@ -7,5 +7,6 @@ pub mod jobs;
 pub mod letters;
 pub mod messages;
 pub mod organisation;
+pub mod organisation_texts;
 pub mod palette;
 pub mod troubles;

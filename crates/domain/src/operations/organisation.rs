@@ -1,7 +1,10 @@
 //! The cooperative or studio that runs this installation, and where it takes money.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
+use super::organisation_texts::OrganisationTexts;
 use super::palette::Rgb;
 use crate::ids::FileId;
 use crate::validation::{
@@ -47,6 +50,9 @@ pub struct Organisation {
     pub retention_years: i32,
     /// It goes up when one of those two changes, and members are then asked to accept the notice again.
     pub privacy_version: i32,
+    /// The texts for members, by language tag.
+    #[serde(default)]
+    pub translations: BTreeMap<String, OrganisationTexts>,
     pub revision: i32,
 }
 
@@ -66,7 +72,7 @@ impl Organisation {
             address,
             self.support_phone.clone(),
             self.support_email.clone(),
-            self.support_hours.clone(),
+            self.texts().support_hours,
         ]
         .into_iter()
         .flatten()
@@ -127,6 +133,8 @@ pub struct OrganisationInput {
     pub privacy_notice: Option<String>,
     /// From 1 to 50.
     pub retention_years: Option<i64>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub translations: BTreeMap<String, OrganisationTexts>,
     /// Refuses with CD-1009 if someone has changed it since this revision.
     pub revision: Option<i32>,
 }
@@ -174,6 +182,7 @@ impl OrganisationInput {
                     Rgb::parse(typed).map(|colour| colour.to_string())
                 }),
                 logo_id: kept.logo_id,
+                translations: kept.translations_with(&self.translations, checks),
                 sells_health: self.sells_health.unwrap_or(kept.sells_health),
                 rents_studios: self.rents_studios.unwrap_or(kept.rents_studios),
                 public_catalogue: self.public_catalogue.unwrap_or(kept.public_catalogue),

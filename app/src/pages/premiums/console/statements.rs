@@ -1,12 +1,12 @@
 //! The insurer's monthly statement.
 
+use std::ops::Range;
+
 use domain::TextEnum;
 use domain::calendar::written;
 use domain::money::{Money, exact_rupees};
 use domain::premiums::{PremiumStatement, StatementQuery, StatementRow};
 use domain::studios::reports::{Format, Month};
-use std::ops::Range;
-
 use health::premiums::statement;
 use leptos::prelude::*;
 

@@ -1,5 +1,7 @@
 //! A day's takings, for counting the till.
 
+use std::ops::Range;
+
 use domain::TextEnum;
 use domain::calendar::written;
 use domain::money::exact_rupees;
@@ -9,7 +11,6 @@ use health::premiums::takings;
 use language::t;
 use leptos::prelude::*;
 use platform::Clock;
-use std::ops::Range;
 
 use crate::addresses::{TAKINGS, policy_url};
 use crate::components::*;

@@ -67,6 +67,7 @@ fn trial(kept: &Organisation) -> Option<AnyView> {
 }
 
 fn form(kept: Organisation, has_wallet: bool) -> AnyView {
+    let (for_top_up, for_counter) = (kept.translations.clone(), kept.translations);
     let top_up = move || {
         has_wallet.then(|| {
             view! {
@@ -76,6 +77,11 @@ fn form(kept: Organisation, has_wallet: bool) -> AnyView {
                         label="How to top up"
                         value=kept.top_up_instructions.unwrap_or_default()
                     />
+                    {translation_fields(
+                        &for_top_up,
+                        ("top_up_instructions", "topping up"),
+                        |texts| texts.top_up_instructions,
+                    )}
                     <Field
                         name="top_up_url"
                         label="Top-up link"
@@ -128,6 +134,11 @@ fn form(kept: Organisation, has_wallet: bool) -> AnyView {
                     hint="The address and the hours, and whom to make a cheque out to"
                     value=kept.counter_instructions.unwrap_or_default()
                 />
+                {translation_fields(
+                    &for_counter,
+                    ("counter_instructions", "paying in person"),
+                    |texts| texts.counter_instructions,
+                )}
             </Card>
             {top_up()}
             <Submit>"Save the ways to pay"</Submit>
