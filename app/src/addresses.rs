@@ -8,6 +8,7 @@ use crate::web::{DESK, Visit};
 pub const CATALOGUE: &str = "/console/benefits";
 pub const BULK: &str = "/console/bulk";
 pub const IMPORT: &str = "/console/members/import";
+pub const IMPORTS: &str = "/console/members/imports";
 pub const REPORTED: &str = "/console/reported";
 pub const TAKINGS: &str = "/console/takings";
 pub const WAYS_TO_PAY: &str = "/console/ways-to-pay";

@@ -27,8 +27,10 @@ const PARTS: u32 = 4;
 /// An orchestrator must not take a busy server for a dead one.
 const ALWAYS_ADMITTED: [&str; 2] = ["/healthz", "/readyz"];
 /// These move files of up to 100,000 rows.
-const SLOW_ROUTES: [&str; 14] = [
+const SLOW_ROUTES: [&str; 16] = [
     "/users/import",
+    "/member_imports/{import_id}/undo",
+    "/console/members/imports",
     "/console/members/import",
     "/console/members/import/{member_upload_id}",
     "/console/exports/{list}",

@@ -1,7 +1,7 @@
 //! The printed link with which a member takes over an account that was opened for them.
 
 use domain::accounts::letters::Letter;
-use domain::accounts::{AccountAction, Role, SignInLink, TakeOver, User};
+use domain::accounts::{AccountAction, Credentials, Role, SignInLink, TakeOver, User};
 use domain::ids::UserId;
 use domain::operations::audit::SubjectKind;
 use domain::validation::validate;
@@ -10,11 +10,12 @@ use language::t;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::messages::outbox;
-use platform::{Actor, Caller, RequestInfo, Result, secrets};
+use platform::{Actor, Caller, Error, RequestInfo, Result, secrets};
 use serde_json::json;
 use sqlx::{PgExecutor, PgTransaction};
 
 use crate::locks::lock_member;
+use crate::passwords::{self, Step};
 use crate::sessions::{self, Authenticated};
 use crate::throttle::Attempt;
 use crate::{Accounts, hashing, search_text, users};
@@ -98,6 +99,58 @@ pub async fn member_of(accounts: &Accounts, caller: &Caller, secret: &str) -> Re
     users::get(accounts, caller, member_id_of(accounts.pool(), secret).await?).await
 }
 
+/// The member's own account, if they signed up before they used their slip. Its password proves that it is theirs.
+async fn account_to_join(
+    accounts: &Accounts,
+    request: &RequestInfo,
+    credentials: &Credentials,
+    email: &str,
+) -> Result<Option<UserId>> {
+    let is_taken = sqlx::query_scalar!(
+        r#"SELECT EXISTS (SELECT FROM users WHERE sign_in_email = $1) AS "taken!""#,
+        email
+    );
+    if !is_taken.fetch_one(accounts.pool()).await? {
+        return Ok(None);
+    }
+    match passwords::begin_sign_in(accounts, request, credentials).await {
+        Ok(Step::Done(Authenticated { user: Some((id, Role::Member)), .. })) => Ok(Some(id)),
+        Ok(_) => Err(in_use().into()),
+        Err(Error::Refused(problem)) if problem.code == Code::WrongCredentials => {
+            Err(Code::Conflict.at("email", t!("handover-address-taken")).into())
+        }
+        Err(error) => Err(error),
+    }
+}
+
+fn in_use() -> Problem {
+    Code::Conflict.at("email", t!("handover-account-in-use"))
+}
+
+/// It gives up its address, and is erased.
+async fn join(
+    transaction: &mut PgTransaction<'_>,
+    accounts: &Accounts,
+    request: &RequestInfo,
+    id: UserId,
+) -> Result<()> {
+    lock_member(transaction, id).await?;
+    let is_used = sqlx::query_scalar!(
+        r#"SELECT EXISTS (SELECT FROM records.holdings WHERE user_id = $1) OR wallet_account_id IS NOT NULL AS "is_used!"
+           FROM users WHERE id = $1"#,
+        id as _
+    );
+    if is_used.fetch_one(&mut **transaction).await? {
+        return Err(in_use().into());
+    }
+    sessions::end_all(transaction, id, None).await?;
+    crate::admin::discard(transaction, accounts, &[id]).await?;
+    let member = Caller::new(Actor::User { id, role: Role::Member }).making(request);
+    Event::new(SubjectKind::Account, id, AccountAction::Joined)
+        .record(transaction, accounts, &member)
+        .await
+}
+
 pub async fn take_over(
     accounts: &Accounts,
     request: &RequestInfo,
@@ -113,18 +166,15 @@ pub async fn take_over(
         return Err(Code::Validation.at("date_of_birth", t!("handover-wrong-birth-date")).into());
     }
     attempt.succeeded(accounts).await?;
+    let joined = account_to_join(accounts, request, &input.credentials, &account.email).await?;
     let password_hash = hashing::hash(account.password).await?;
 
     let mut transaction = accounts.pool().begin().await?;
     lock_member(&mut transaction, id).await?;
     // Again, now that no one else can be using it.
     member_id_of(&mut *transaction, &input.token).await?;
-    let is_taken = sqlx::query_scalar!(
-        r#"SELECT EXISTS (SELECT FROM users WHERE sign_in_email = $1) AS "taken!""#,
-        &account.email
-    );
-    if is_taken.fetch_one(&mut *transaction).await? {
-        return Err(Code::Conflict.at("email", t!("handover-address-taken")).into());
+    if let Some(empty) = joined {
+        join(&mut transaction, accounts, request, empty).await?;
     }
     // Mail follows the member's own address, and no longer goes to one that the desk typed.
     sqlx::query!(

@@ -49,7 +49,9 @@ ids! {
     /// Of a logo or a product's document.
     FileId,
     FilingId,
-    InvitationId,
+    /// Of an import of members.
+ImportId,
+InvitationId,
     LocationId,
     MessageId,
     MrnId,

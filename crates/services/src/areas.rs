@@ -76,10 +76,13 @@ pub struct Sweep;
 
 impl Job for Sweep {
     type Area = Services;
-    const KIND: &str = "sweep";
+    const KIND: &str = platform::jobs::SWEEP;
     const LABEL: &str = "Clear expired records";
 
     async fn run(self, services: &Services) -> Result<NextRun> {
+        if crate::personal_data::erase_discarded(services).await? {
+            return Ok(Some(services.clock().now()));
+        }
         platform::housekeeping::sweep(services).await?;
         crate::personal_data::end_retention(services).await?;
         Ok(Some(services.clock().now() + SWEEP_INTERVAL))

@@ -4,8 +4,9 @@ use accounts::locks::lock_member_without_timeout;
 use accounts::{personal_data as own, users};
 use chrono::{DateTime, NaiveDate, Utc};
 use domain::accounts::{AccountAction, Erasure, end_of_retention};
+use domain::calendar::written;
 use domain::ids::UserId;
-use platform::{Caller, Result, organisation};
+use platform::{Caller, Error, Result, organisation};
 use serde_json::{Map, Value, json};
 use sqlx::PgTransaction;
 
@@ -42,12 +43,18 @@ pub async fn erase(services: &Services, caller: &Caller, user_id: UserId) -> Res
 
     let mut transaction = services.pool().begin().await?;
     lock_member_without_timeout(&mut transaction, user_id).await?;
-    if let Some(erased_at) = users::load(&mut *transaction, user_id).await?.erased_at {
+    let user = users::load(&mut *transaction, user_id).await?;
+    if let Some(erased_at) = user.erased_at {
         let kept_until = kept_until(own::retained_from(&mut transaction, user_id).await?);
         return Ok(Erasure { erased_at, kept_until });
     }
     let insured_until = areas::check_settled(&mut transaction, services, user_id).await?;
     let retained_from = insured_until.filter(|last_day| kept_until(Some(*last_day)).is_some());
+    let kept = kept_until(retained_from).map_or_else(
+        || "They were never insured, or too long ago, so no name is kept.".to_owned(),
+        |day| format!("Who was insured, and what they paid, is kept until {}.", written(day)),
+    );
+    caller.confirm(&format!("{} is erased. This cannot be undone. {kept}", user.display_name()))?;
     let erased_at = blank(&mut transaction, services, user_id, retained_from).await?;
     own::record(&mut transaction, services.accounts(), caller, user_id, AccountAction::Erased)
         .await?;
@@ -72,6 +79,19 @@ pub(crate) async fn end_retention(services: &Services) -> Result<()> {
         transaction.commit().await?;
     }
     Ok(())
+}
+
+/// False if none was erased. One that has come to hold something since is left as it is.
+pub(crate) async fn erase_discarded(services: &Services) -> Result<bool> {
+    let mut has_erased = false;
+    for user_id in own::discarded(services.accounts()).await? {
+        match erase(services, &Caller::system(), user_id).await {
+            Ok(_) => has_erased = true,
+            Err(Error::Refused(_)) => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(has_erased)
 }
 
 async fn blank(

@@ -1,9 +1,12 @@
 use app::{Refusal, file_response};
 use axum::extract::Request;
 use axum::response::Response;
+use domain::ids::ImportId;
 use domain::imports::{IMPORT_TOO_LARGE, MAX_IMPORT_BYTES};
-use domain::policies::member_import::{MemberImportOptions, MemberImportReport};
+use domain::paging::{Page, PageQuery};
+use domain::policies::member_import::{MemberImport, MemberImportOptions, MemberImportReport};
 use health::policies::member_import;
+use health::policies::member_import::undoing;
 use serde::Serialize;
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
@@ -11,11 +14,16 @@ use utoipa_axum::routes;
 
 use super::bulk::{ProblemHead, answer_import};
 use super::exports::FormatQuery;
-use crate::rest::extract::{Call, Query, read_body};
+use crate::rest::Answer;
+use crate::rest::extract::{Call, Json, Path, Query, read_body};
 use crate::rest::openapi::File;
 
 pub fn routes() -> OpenApiRouter<Services> {
-    OpenApiRouter::new().routes(routes!(import_members)).routes(routes!(get_member_template))
+    OpenApiRouter::new()
+        .routes(routes!(import_members))
+        .routes(routes!(get_member_template))
+        .routes(routes!(list_member_imports))
+        .routes(routes!(undo_member_import))
 }
 
 /// A problem whose `errors` name rows, not fields.
@@ -63,4 +71,25 @@ async fn get_member_template(
     Query(asked): Query<FormatQuery>,
 ) -> Result<Response, Refusal> {
     Ok(file_response(member_import::template(&call.caller, asked.format.as_deref()).await?))
+}
+
+/// List the imports of members
+///
+/// Admins only.
+#[utoipa::path(get, path = "/member_imports", tag = "Users", params(PageQuery),
+    responses((status = 200, description = "A page of imports", body = Page<MemberImport>)))]
+async fn list_member_imports(
+    call: Call,
+    Query(page): Query<PageQuery>,
+) -> Answer<Page<MemberImport>> {
+    Ok(Json(undoing::list(call.services.health(), &call.caller, &page).await?))
+}
+
+/// Undo an import of members
+///
+/// Admins only, and only until one of its records is used. Its policies are cancelled as never issued, and the members that it made are erased.
+#[utoipa::path(post, path = "/member_imports/{import_id}/undo", tag = "Users",
+    responses((status = 200, description = "The import", body = MemberImport)))]
+async fn undo_member_import(call: Call, Path(id): Path<ImportId>) -> Answer<MemberImport> {
+    Ok(Json(undoing::undo(call.services.health(), &call.caller, id).await?))
 }

@@ -48,7 +48,10 @@ async fn a_book_arrives_whole_and_quietly_and_a_repeat_changes_nothing() {
     let preview = import(&app, &format!("{product}&dry_run=true"), book.clone()).await.ok();
     assert_eq!(counts(&preview), [2, 4, 1, 1, 0, 500_000, 230_000 + 365_000]);
     assert_eq!(app.count("audit_events").await, events);
-    assert_eq!(import(&app, &product, book.clone()).await.ok(), preview);
+    assert_eq!(
+        with(import(&app, &product, book.clone()).await.ok(), json!({ "import_id": null })),
+        preview
+    );
 
     let (member, policy) = running_policy(&app).await;
     let fields =
@@ -395,7 +398,7 @@ async fn a_clerk_says_once_what_a_registers_own_columns_and_words_mean() {
     }
 
     let names = answer_fields(&console.get(page).await.text());
-    console.submit(page, "import_members", &[("upload_id", id)]).await.expect(303);
+    console.send(&console.form_on(page, "import_members").await).await.expect(303);
     let late = [("upload_id", id), (names[6].as_str(), "ignored")];
     assert!(
         console.submit(page, "choose_member_columns", &late).await.text().contains("answers stand")

@@ -3,6 +3,7 @@ mod buying;
 mod console;
 mod enrolment_form;
 mod exports;
+mod imported_books;
 mod life;
 mod member_import;
 mod real_life;

@@ -10,7 +10,7 @@ use domain::accounts::Role;
 use language::t;
 
 use self::console::{agents, bulk, bulk_preview, deaths, exports, member_import, policy, search};
-use crate::addresses::{BULK, IMPORT};
+use crate::addresses::{BULK, IMPORT, IMPORTS};
 use crate::web::{Area, Link, Routes, Visit};
 
 pub const AREA: Area =
@@ -28,6 +28,7 @@ fn routes() -> Routes {
         .page_with_upload(BULK, bulk::start, bulk::receive)
         .page("/console/bulk/export", bulk::download)
         .page("/console/bulk/{upload_id}", bulk_preview::page)
+        .page(IMPORTS, console::member_imports::list)
         .page_with_upload(IMPORT, member_import::start, member_import::receive)
         .page("/console/members/import/template", member_import::template)
         .page("/console/members/import/{member_upload_id}", member_import::preview)

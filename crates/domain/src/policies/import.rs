@@ -1,5 +1,7 @@
 //! Activating policies from the file that an insurer sends back.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
@@ -122,6 +124,9 @@ pub struct RowChange {
     /// What is due for the policy once it is active.
     #[serde(default)]
     pub due_amount: Money,
+    /// How much more the cover costs with these dates.
+    #[serde(default)]
+    pub added_cost_amount: Money,
     /// True if the file rejects the policy.
     #[serde(default)]
     pub is_declined: bool,
@@ -148,6 +153,13 @@ pub struct ImportCounts {
     /// The rows without an error whose start or end date was filled in.
     #[serde(default)]
     pub with_default_dates: usize,
+    /// The rows without an error whose dates make the cover cost more.
+    #[serde(default)]
+    pub dearer: usize,
+    /// In the console: the file was not applied, since it would no longer do what its preview showed.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[cfg_attr(feature = "openapi", schema(ignore))]
+    pub has_moved: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -167,6 +179,22 @@ pub struct ImportReport {
 }
 
 impl ImportReport {
+    /// Differs if any row would do something else.
+    pub fn digest(&self) -> i64 {
+        let mut hasher = DefaultHasher::new();
+        for row in &self.changes {
+            (
+                row.policy_id,
+                row.start_date,
+                row.end_date,
+                row.added_cost_amount.0,
+                row.due_amount > 0,
+            )
+                .hash(&mut hasher);
+        }
+        hasher.finish().cast_signed()
+    }
+
     /// For a file that is refused as a whole.
     pub fn refused(problem: &Problem) -> Self {
         let counts = ImportCounts { error_count: 1, ..ImportCounts::default() };

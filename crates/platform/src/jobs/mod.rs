@@ -9,12 +9,15 @@ mod runner;
 use chrono::{DateTime, Utc};
 pub use failing::{count_failing, failing, is_failing, retry};
 pub(crate) use queue::Queued;
-pub use queue::{cancel, queue, queue_all, queue_at};
+pub use queue::{cancel, queue, queue_all, queue_at, sweep_soon};
 pub use runner::Runner;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::Result;
+
+/// The kind of the job that clears and erases across the areas.
+pub const SWEEP: &str = "sweep";
 
 /// When a job that recurs is next due.
 pub type NextRun = Option<DateTime<Utc>>;

@@ -4,7 +4,7 @@ use serde_json::Value;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
 
-use super::Job;
+use super::{Job, SWEEP};
 use crate::{Platform, Result};
 
 #[derive(Serialize)]
@@ -82,5 +82,17 @@ pub async fn cancel(transaction: &mut PgTransaction<'_>, job: impl Job) -> Resul
     sqlx::query!("DELETE FROM jobs WHERE key = $1", Queued::of(&job).key)
         .execute(&mut **transaction)
         .await?;
+    Ok(())
+}
+
+/// Makes the sweep of every area's records due now. A lower crate cannot name its type.
+pub async fn sweep_soon(transaction: &mut PgTransaction<'_>, platform: &Platform) -> Result<()> {
+    sqlx::query!(
+        "UPDATE jobs SET due_at = least(due_at, $2) WHERE kind = $1",
+        SWEEP,
+        platform.clock().now()
+    )
+    .execute(&mut **transaction)
+    .await?;
     Ok(())
 }

@@ -77,6 +77,8 @@ fn verdict(
         (number > 0).then(|| view! { <p class="callout callout-warning">{words}</p> })
     };
     let warnings = [
+warning(usize::from(counts.has_moved), "Nothing was changed, since the file would no longer do what its preview showed. This is the preview as it is now.".to_owned()),
+warning(counts.dearer, format!("{} more than was quoted, because of the dates. Check those below.", count(counts.dearer, "policy costs", "policies cost"))),
         warning(
             counts.unpaid,
             format!(
@@ -180,6 +182,9 @@ fn effect(change: RowChange, stage: UploadStage) -> AnyView {
     };
     let hints = [
         filled_in.map(str::to_owned),
+        (change.added_cost_amount > 0).then(|| {
+            format!("With these dates it costs {} more", rupees(change.added_cost_amount))
+        }),
         (change.due_amount > 0).then(|| format!("{} is unpaid", rupees(change.due_amount))),
     ];
     (

@@ -18,7 +18,7 @@ use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 
 use crate::Refusal;
-use crate::addresses::IMPORT;
+use crate::addresses::{IMPORT, IMPORTS};
 use crate::components::*;
 use crate::web::{Answer, Next, PostedFile, Reply, Screen, Visit};
 
@@ -68,6 +68,7 @@ pub async fn start(visit: Visit) -> Answer {
                         "The file",
                         "CSV, Excel or OpenDocument, with at most 100,000 people.",
                         ".csv,.tsv,.txt,.xlsx,.xls,.ods",
+                        None,
                     )}
                     <Select
                         name="benefit_id"
@@ -86,6 +87,9 @@ pub async fn start(visit: Visit) -> Answer {
                     <p class="hint">"Nothing changes until you have seen the preview."</p>
                 </form>
             </Card>
+            <p>
+                <a href=IMPORTS>"Earlier imports, and undoing one"</a>
+            </p>
         }
     }))
 }
@@ -156,7 +160,18 @@ fn verdict(
         return view! { <p class="callout callout-danger">{words}</p> }.into_any();
     }
     let count = |number: usize| Some(grouped(number as i64));
-    let of_policies = |figure: Option<String>| product.as_ref().and(figure);
+    let of_policies = |figure: Option<String>| figure.filter(|_| report.policies() > 0);
+    let doubled = (report.already_insured > 0 && !is_imported).then(|| {
+let families = counted(report.already_insured as i64, "family", "families");
+view! {
+    <p class="callout callout-warning">
+        {format!(
+            "This gives a second policy to {families} with one of another product, and counts what they paid again. If the product was wrong before, ",
+        )}<a href=IMPORTS>"undo that import"</a>" first."
+    </p>
+}
+});
+    let shown = Some(report.in_words());
     let figures = facts([
         ("New families", count(report.families)),
         ("New people", count(report.people)),
@@ -168,17 +183,18 @@ fn verdict(
         ("Paid before", of_policies(Some(rupees(report.paid_amount)))),
         ("Due", of_policies(Some(rupees(report.due_amount)))),
     ]);
-    let next = match report.families + report.running_policies + report.pending_policies {
+    let next = match report.families + report.policies() {
         _ if is_imported => view! {
             <p class="callout callout-success">
                 "The file has been imported. "<a href="/console/members">"See the members"</a>
+                ", or "<a href=IMPORTS>"undo it"</a>
             </p>
         }
         .into_any(),
         0 => view! { <p class="callout callout-success">"All of this file is here already."</p> }
             .into_any(),
         _ => view! {
-            <Form action=ImportMembers::PATH class="grid gap-2">
+            <Form action=ImportMembers::PATH shown class="grid gap-2">
                 {hidden("upload_id", &id)}
                 <Submit>"Import them"</Submit>
                 <p class="hint">
@@ -188,7 +204,7 @@ fn verdict(
         }
         .into_any(),
     };
-    (figures, next).into_any()
+    (figures, doubled, next).into_any()
 }
 
 fn remarks(title: &'static str, remarks: Vec<RowError>) -> Option<AnyView> {

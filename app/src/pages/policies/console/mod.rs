@@ -6,6 +6,7 @@ pub mod bulk_preview;
 pub mod deaths;
 pub mod exports;
 pub mod member_import;
+pub mod member_imports;
 pub mod policy;
 pub mod policy_forms;
 pub mod reviews;

@@ -54,10 +54,25 @@ pub fn families_of(
         }
         Entry::Vacant(free) => {
             free.insert(family.place.clone());
-            true
-        }
-    });
+            true } });
+    point_out_repeats(&families, report);
     families
+}
+
+/// Such as a wife who is also the holder of a family of her own. Two people can share a name and a birthday.
+fn point_out_repeats(families: &[ImportedFamily], report: &mut MemberImportReport) {
+    let mut seen: HashMap<(String, NaiveDate), &ImportedFamily> = HashMap::new();
+    for (family, person) in
+        families.iter().flat_map(|family| family.people.iter().map(move |person| (family, person)))
+    {
+        let first = *seen
+            .entry((text::folded(&person.full_name()), person.date_of_birth))
+            .or_insert(family);
+        if first.place != family.place {
+            let (name, id, place) = (person.full_name(), &first.family_id, &first.place);
+            report.note(&family.place, format!("{name} is also in family {id} ({place}), with the same date of birth. If this is one person, they would be insured twice."));
+        }
+    }
 }
 
 impl ImportedFamily {

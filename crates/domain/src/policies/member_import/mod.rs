@@ -4,15 +4,16 @@ mod columns;
 mod family;
 mod rows;
 
-use chrono::NaiveDate;
+use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 
 pub use self::columns::*;
 pub use self::family::*;
 pub use self::rows::*;
-use crate::ids::BenefitId;
+use crate::ids::{BenefitId, ImportId};
 use crate::imports::{FileLayout, Place, RowError};
-use crate::money::Money;
+use crate::money::{Money, rupees};
+use crate::text::counted;
 use crate::typed_date::DateOrder;
 
 const MOST_REMARKS: usize = 1000;
@@ -45,6 +46,12 @@ pub struct MemberImportReport {
     /// People who have left or died, by the file's own columns.
     #[serde(default)]
     pub left_out: usize,
+    /// Families that get a policy, and already have an open one of another product.
+    #[serde(default)]
+    pub already_insured: usize,
+    /// With which it can be undone. Null if nothing was imported.
+    #[serde(default)]
+    pub import_id: Option<ImportId>,
     pub paid_amount: Money,
     /// What the new policies owe.
     pub due_amount: Money,
@@ -75,7 +82,38 @@ pub struct SampledFamily {
     pub due_amount: Money,
 }
 
+/// An import that was made.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct MemberImport {
+    pub id: ImportId,
+    pub benefit_name: Option<String>,
+    /// New ones, as are the policies.
+    pub families: i32,
+    pub policies: i32,
+    pub created_at: DateTime<Utc>,
+    pub undone_at: Option<DateTime<Utc>>,
+}
+
 impl MemberImportReport {
+    pub fn policies(&self) -> usize {
+        self.running_policies + self.pending_policies
+    }
+
+    /// What is confirmed.
+    pub fn in_words(&self) -> String {
+        let (families, policies) = (
+            counted(self.families as i64, "new family", "new families"),
+            counted(self.policies() as i64, "policy", "policies"),
+        );
+        format!(
+            "The file now brings {families} and {policies}, with {} paid before and {} due. Of its families, {} already have another product.",
+            rupees(self.paid_amount),
+            rupees(self.due_amount),
+            self.already_insured
+        )
+    }
+
     pub fn refuse(&mut self, place: &Place, message: impl Into<String>) {
         self.error_count += 1;
         if self.errors.len() < MOST_REMARKS {

@@ -44,16 +44,23 @@ pub async fn import(
     Ok(report)
 }
 
+/// How a file was read for its preview, and what that showed.
+pub(super) struct Previewed {
+    pub choices: Choices,
+    pub digest: Option<i64>,
+}
+
 /// For an admin, with the import lock held.
 pub(super) async fn run(
     health: &Health,
     caller: &Caller,
     file: Vec<u8>,
     options: &ImportOptions,
-    choices: Option<Choices>,
+    previewed: Option<Previewed>,
     percent: &AtomicU8,
 ) -> Result<ImportReport> {
     let applies = options.dry_run != Some(true);
+    let (choices, digest) = previewed.map(|preview| (preview.choices, preview.digest)).unzip();
     let (ActivationFile { rows, errors, notes, .. }, layout) =
         columns::read(health, file, options, choices).await?;
     let (mut done, total) = (0, rows.len().max(1) * if applies { 4 } else { 1 });
@@ -104,7 +111,9 @@ pub(super) async fn run(
         error_count: report.errors.len(),
         ..report.counts
     };
-    if applies && is_sound {
+    report.counts.has_moved =
+        is_sound && digest.flatten().is_some_and(|shown| shown != report.digest());
+    if applies && is_sound && !report.counts.has_moved {
         for batch in planned.chunks(BATCH) {
             transitions::store(&mut transaction, health, caller, batch).await?;
             progress(3 * batch.len());
@@ -198,7 +207,7 @@ impl<'a> Plan<'a> {
         };
         let Some(number) = row.number() else {
             self.report.counts.declined += 1;
-            self.change(health, row, account, after, Money::ZERO);
+            self.change(health, row, account, after, (Money::ZERO, Money::ZERO));
             return Ok(());
         };
         found
@@ -229,7 +238,9 @@ impl<'a> Plan<'a> {
             self.note(row, remark);
         }
         self.report.counts.unpaid += usize::from(effect.after.due_amount > 0);
-        self.change(health, row, account, after, effect.after.due_amount);
+        let added_cost = (effect.after.cost_amount - effect.before.cost_amount).max(Money::ZERO);
+        self.report.counts.dearer += usize::from(added_cost > 0);
+        self.change(health, row, account, after, (effect.after.due_amount, added_cost));
         Ok(())
     }
 
@@ -245,7 +256,7 @@ impl<'a> Plan<'a> {
         row: &ImportRow,
         account: Account,
         after: PolicyTerms,
-        due_amount: Money,
+        (due_amount, added_cost_amount): (Money, Money),
     ) {
         let [has_default_start, has_default_end] =
             [row.start_date, row.end_date].map(|date| row.is_issued() && date.is_none());
@@ -257,6 +268,7 @@ impl<'a> Plan<'a> {
             start_date: after.start_date,
             end_date: after.end_date,
             due_amount,
+            added_cost_amount,
             is_declined: !row.is_issued(),
             has_default_start,
             has_default_end,

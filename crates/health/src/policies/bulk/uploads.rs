@@ -198,7 +198,7 @@ async fn work(
 ) -> Result<()> {
     let _alone = health.0.import_lock.lock().await;
     let upload = sqlx::query!(
-        r#"SELECT file, date_order, allows_unusual_dates, layout AS "layout: Json<FileLayout>"
+        r#"SELECT file, date_order, allows_unusual_dates, previewed, layout AS "layout: Json<FileLayout>"
            FROM policy_uploads
            WHERE id = $1"#,
         id as _
@@ -211,13 +211,17 @@ async fn work(
         allow_unusual_dates: Some(upload.allows_unusual_dates),
         ignore_columns: None,
     };
-    let previewed = upload.layout.filter(|_| !dry_run).map(|layout| layout.0.choices);
+    let previewed = upload
+        .layout
+        .filter(|_| !dry_run)
+        .map(|layout| import::Previewed { choices: layout.0.choices, digest: upload.previewed });
     let report = match import::run(health, caller, upload.file, &options, previewed, percent).await
     {
         Err(Error::Refused(problem)) => ImportReport::refused(&problem),
         other => other?,
     };
-    let stage = if dry_run || !report.errors.is_empty() {
+    let digest = report.digest();
+    let stage = if dry_run || !report.errors.is_empty() || report.counts.has_moved {
         UploadStage::Checked
     } else {
         UploadStage::Applied
@@ -248,12 +252,11 @@ async fn work(
         .await?;
     }
     sqlx::query!(
-        "UPDATE policy_uploads SET stage = $2, counts = $3, layout = $4 WHERE id = $1",
+        "UPDATE policy_uploads SET stage = $2, counts = $3, layout = $4, previewed = $5 WHERE id = $1",
         id as _,
         stage.as_str(),
         Json(report.counts) as _,
-        Json(report.layout) as _
-    )
+        Json(report.layout) as _, digest)
     .execute(health.pool())
     .await?;
     Ok(())

@@ -3,6 +3,7 @@
 mod plan;
 mod policies;
 mod registration;
+pub mod undoing;
 pub mod uploads;
 
 use accounts::imported::{self, NewMember};
@@ -11,6 +12,7 @@ use documents::spreadsheet::Kind;
 use documents::table::mapping::Mapping;
 use domain::Code;
 use domain::catalogue::Benefit;
+use domain::ids::ImportId;
 use domain::imports::{Choices, FileLayout};
 use domain::policies::member_import::{MemberImportOptions, MemberImportReport, families_of};
 use domain::typed_date::DateOrder;
@@ -88,16 +90,24 @@ async fn run(
         .execute(&mut *transaction)
         .await?;
     let applies = options.dry_run != Some(true);
+    let import_id: ImportId = platform::new_id();
     let mut planner = Planner::new(health, benefit.as_ref(), registers_patients, report);
     for batch in families.chunks(FAMILIES_AT_ONCE) {
         let arrivals = planner.plan(&mut transaction, batch).await?;
         if applies && planner.report.errors.is_empty() {
             store(&mut transaction, health, caller, benefit.as_ref(), &arrivals).await?;
+            undoing::note_records(&mut transaction, import_id, &arrivals).await?;
         }
     }
     let mut report = planner.report;
     report.sort();
     if applies && report.errors.is_empty() {
+        if report.families + report.policies() > 0 {
+            caller.confirm(&report.in_words())?;
+            undoing::note_import(&mut transaction, health, import_id, options.benefit_id, &report)
+                .await?;
+            report.import_id = Some(import_id);
+        }
         jobs::queue(&mut transaction, health, RegisterImported).await?;
         transaction.commit().await?;
     }

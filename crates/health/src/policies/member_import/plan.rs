@@ -86,7 +86,7 @@ impl<'a> Planner<'a> {
                 Ok(policy) => arrival.policy = policy,
                 Err(fault) => self.report.refuse(&arrival.family.place, fault),
             }
-            self.count(arrival);
+            self.count(arrival, held);
         }
         Ok(arrivals)
     }
@@ -170,7 +170,7 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn count(&mut self, arrival: &Arrival) {
+    fn count(&mut self, arrival: &Arrival, held: Held) {
         let (report, today) = (&mut self.report, self.health.clock().today());
         if arrival.is_new {
             (report.families, report.people) =
@@ -178,8 +178,20 @@ impl<'a> Planner<'a> {
         }
         let Some(NewPolicy { account, .. }) = &arrival.policy else {
             report.unchanged += usize::from(!arrival.is_new);
-            return report.show(|| arrival.family.sampled());
+            let given = &arrival.family.policy;
+            return report.show(|| SampledFamily {
+                plan_code: held.plan_code,
+                policy_number: given.number.clone(),
+                start_date: given.start_date,
+                end_date: given.end_date,
+                due_amount: held.due_amount.unwrap_or_default(),
+                ..arrival.family.sampled()
+            });
         };
+        if let Some(product) = held.other_product {
+            report.already_insured += 1;
+            report.note(&arrival.family.place, format!("This family already has a policy of {product}. This row adds a second, and counts what was paid again."));
+        }
         let (terms, due_amount) = (&account.cover.terms, account.balance(today).due_amount);
         *(if terms.external_policy_id.is_some() {
             &mut report.running_policies

@@ -5,7 +5,7 @@ use domain::accounts::Relationship;
 use domain::calendar::written;
 use domain::catalogue::Benefit;
 use domain::ids::{DependantId, MrnId, UserId};
-use domain::money::rupees;
+use domain::money::{Money, rupees};
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::policies::member_import::HeldPolicy;
 use domain::policies::{
@@ -32,6 +32,11 @@ pub struct Held {
     pub agrees: bool,
     pub is_number_taken: bool,
     pub is_switched_off: bool,
+    /// Of the policy that is here.
+    pub due_amount: Option<Money>,
+    pub plan_code: Option<String>,
+    /// Of an open policy that the family has.
+    pub other_product: Option<String>,
 }
 
 pub struct NewPolicy {
@@ -71,8 +76,15 @@ impl NewPolicy {
             );
         }
         let amounts = PremiumAmounts::from(&quote.plan);
-        let mut account =
-            Account::pending(new_id(), arrival.user_id, benefit, quote.plan_code, &amounts, began);
+        let mut account = Account::pending(
+            new_id(),
+            arrival.user_id,
+            benefit,
+            everyone,
+            quote.plan_code,
+            &amounts,
+            began,
+        );
         if let Some(terms) = issued_terms(&account, given, today, &mut remarks)? {
             account.edit(terms, began);
         }
@@ -154,6 +166,11 @@ pub async fn held(
     let found = sqlx::query_as!(
         Held,
         r#"SELECT own.count > 0 AS "has_policy!", coalesce(own.agrees, false) AS "agrees!",
+               own.due_amount AS "due_amount: Money", own.plan_code,
+               (SELECT (SELECT name FROM benefits WHERE id = p.benefit_id)
+                FROM (SELECT * FROM insurance_policies WHERE primary_user_id = a.user_id OFFSET 0) p
+                WHERE is_open(status) AND benefit_id <> $2
+                LIMIT 1) AS other_product,
                EXISTS (SELECT FROM users WHERE id = a.user_id AND NOT active OFFSET 0)
                    AS "is_switched_off!",
                EXISTS (
@@ -164,7 +181,9 @@ pub async fn held(
            FROM jsonb_to_recordset((SELECT $1::jsonb)) AS a (
                    place integer, user_id uuid, number text, start_date date, end_date date, paid bigint),
                LATERAL (
-                   SELECT count(*), bool_or(
+                   SELECT count(*), max(p.plan_code) AS plan_code,
+                       sum((SELECT due_amount FROM premium_accounts WHERE id = p.id))::bigint AS due_amount,
+                       bool_or(
                        (a.number IS NULL OR lower(a.number) = lower(p.external_policy_id))
                        AND (a.start_date IS NULL OR a.start_date = p.start_date)
                        AND (a.end_date IS NULL OR a.end_date = p.end_date)
@@ -173,7 +192,10 @@ pub async fn held(
                            FROM premium_entries
                            WHERE policy_id = p.id AND method = 'opening' AND id = payment_id)) AS agrees
                    FROM (SELECT * FROM insurance_policies WHERE primary_user_id = a.user_id OFFSET 0) p
-                   WHERE p.benefit_id = $2) own
+                   WHERE p.benefit_id = $2 AND NOT EXISTS (
+                       SELECT FROM imported_records r JOIN member_imports i ON i.id = r.import_id
+                       WHERE r.user_id = a.user_id AND r.policy_id = p.id AND i.undone_at IS NOT NULL
+                       OFFSET 0)) own
            ORDER BY place"#,
         Value::from_iter(asked.iter().enumerate().map(row)),
         benefit.map(|benefit| benefit.id) as _,

@@ -4,7 +4,7 @@ use domain::ids::UploadId;
 use domain::imports::{Answers, Choices};
 use domain::policies::member_import::{MemberImportOptions, MemberUpload};
 use domain::{Code, Problem};
-use platform::{Caller, Result, import_choices, new_id};
+use platform::{Caller, Error, Result, import_choices, new_id};
 use sqlx::types::Json;
 
 use crate::Health;
@@ -74,10 +74,16 @@ pub async fn answer(
     run_again(health, caller, id, &options, choices).await
 }
 
-/// The file is checked again, since records may have changed after the preview.
+/// The file is checked again, since records may have changed after the preview. If they have, it is previewed again.
 pub async fn apply(health: &Health, caller: &Caller, id: UploadId) -> Result<()> {
     let upload = get(health, caller, id).await?;
-    run_again(health, caller, id, &upload.options, upload.layout.choices).await
+    let outcome =
+        run_again(health, caller, id, &upload.options, upload.layout.choices.clone()).await;
+    if matches!(&outcome, Err(Error::Refused(problem)) if problem.code == Code::NeedsConfirmation) {
+        let dry_run = MemberImportOptions { dry_run: Some(true), ..upload.options };
+        run_again(health, caller, id, &dry_run, upload.layout.choices).await?;
+    }
+    outcome
 }
 
 async fn run_again(
