@@ -116,9 +116,7 @@ pub async fn confirm(
         secret.ok_or_else(|| Code::Conflict.because(t!("second-factor-needs-password")))?;
     let step = totp::step_of(&secret, &code).ok_or_else(|| wrong_code(Code::Validation))?;
 
-    let recovery_codes = totp::new_recovery_codes();
-    let hashes: Vec<Vec<u8>> =
-        recovery_codes.iter().map(|code| secrets::hash(&tidy_code(code)).to_vec()).collect();
+    let (recovery_codes, hashes) = new_recovery_codes();
     sqlx::query!(
         "WITH factor AS (
              UPDATE second_factors SET begun_in = NULL, last_step = $2, recovery_hashes = $3
@@ -140,6 +138,45 @@ pub async fn confirm(
     Ok(RecoveryCodes { recovery_codes })
 }
 
+fn new_recovery_codes() -> (Vec<String>, Vec<Vec<u8>>) {
+    let codes = totp::new_recovery_codes();
+    let hashes = codes.iter().map(|code| secrets::hash(&tidy_code(code)).to_vec()).collect();
+    (codes, hashes)
+}
+
+pub async fn recovery_codes_left(accounts: &Accounts, caller: &Caller) -> Result<i32> {
+    let found = sqlx::query_scalar!(
+        "SELECT cardinality(recovery_hashes) FROM second_factors WHERE user_id = $1",
+        caller.user_id()? as _
+    );
+    Ok(found.fetch_optional(accounts.pool()).await?.flatten().unwrap_or(0))
+}
+
+/// The old ones stop working.
+pub async fn renew_recovery_codes(
+    accounts: &Accounts,
+    caller: &Caller,
+    request: &RequestInfo,
+    proofs: &BothProofs,
+) -> Result<RecoveryCodes> {
+    let id = prove_both(accounts, caller, request, proofs).await?;
+    let ((recovery_codes, hashes), mut transaction) =
+        (new_recovery_codes(), accounts.pool().begin().await?);
+    sqlx::query!(
+        "UPDATE second_factors SET recovery_hashes = $2 WHERE user_id = $1",
+        id as _,
+        &hashes
+    )
+    .execute(&mut *transaction)
+    .await?;
+    Event::new(SubjectKind::Account, id, AccountAction::RecoveryCodesRenewed)
+        .record(&mut transaction, accounts, caller)
+        .await?;
+    tell(&mut transaction, accounts, id).await?;
+    transaction.commit().await?;
+    Ok(RecoveryCodes { recovery_codes })
+}
+
 /// Where it is required, the user then has to set up a new one.
 pub async fn remove(
     accounts: &Accounts,
@@ -147,6 +184,19 @@ pub async fn remove(
     request: &RequestInfo,
     proofs: &BothProofs,
 ) -> Result<()> {
+    let id = prove_both(accounts, caller, request, proofs).await?;
+    let mut transaction = accounts.pool().begin().await?;
+    lock_member(&mut transaction, id).await?;
+    delete(&mut transaction, accounts, caller, id).await?;
+    Ok(transaction.commit().await?)
+}
+
+async fn prove_both(
+    accounts: &Accounts,
+    caller: &Caller,
+    request: &RequestInfo,
+    proofs: &BothProofs,
+) -> Result<UserId> {
     let user =
         passwords::prove(accounts, caller, request.address, "password", &proofs.password.password)
             .await?;
@@ -154,10 +204,7 @@ pub async fn remove(
         return Err(Code::Conflict.because(t!("second-factor-off-notice")).into());
     }
     use_code(accounts, request, (user.id, user.role), &proofs.code, Code::Validation).await?;
-    let mut transaction = accounts.pool().begin().await?;
-    lock_member(&mut transaction, user.id).await?;
-    delete(&mut transaction, accounts, caller, user.id).await?;
-    Ok(transaction.commit().await?)
+    Ok(user.id)
 }
 
 pub(crate) async fn delete(

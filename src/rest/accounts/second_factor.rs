@@ -15,6 +15,7 @@ pub fn routes() -> OpenApiRouter<Services> {
         .routes(routes!(begin_second_factor))
         .routes(routes!(confirm_second_factor))
         .routes(routes!(remove_second_factor))
+        .routes(routes!(renew_recovery_codes))
 }
 
 /// Begin to set up a second factor
@@ -57,4 +58,25 @@ async fn remove_second_factor(
 ) -> Empty {
     second_factor::remove(call.services.accounts(), &call.caller, &request, &proofs).await?;
     Ok(StatusCode::NO_CONTENT)
+}
+
+/// Make new recovery codes
+///
+/// The old ones stop working.
+#[utoipa::path(post, path = "/auth/second_factor/recovery_codes", tag = "Signing in", request_body = BothProofs,
+    responses((status = 200, description = "The new codes", body = RecoveryCodes)))]
+async fn renew_recovery_codes(
+    call: Call,
+    Extension(request): Extension<RequestInfo>,
+    Json(proofs): Json<BothProofs>,
+) -> Answer<RecoveryCodes> {
+    Ok(Json(
+        second_factor::renew_recovery_codes(
+            call.services.accounts(),
+            &call.caller,
+            &request,
+            &proofs,
+        )
+        .await?,
+    ))
 }

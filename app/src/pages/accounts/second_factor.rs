@@ -1,7 +1,9 @@
 //! Setting up two-step sign-in, and its second step.
 
 use accounts::{second_factor, users};
-use domain::accounts::{BothProofs, CodeProof, PasswordProof, Role, SecondFactorSecret, User};
+use domain::accounts::{
+    BothProofs, CodeProof, PasswordProof, RecoveryCodes, Role, SecondFactorSecret, User,
+};
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
@@ -70,9 +72,10 @@ async fn settings(visit: Visit) -> Answer {
     let (accounts, caller) = (visit.services().accounts(), visit.caller_before_second_factor()?);
     let user = users::get(accounts, caller, caller.user_id()?).await?;
     let begun = second_factor::begun(accounts, caller).await?;
+    let codes_left = second_factor::recovery_codes_left(accounts, caller).await?;
     let is_required = visit.organisation.requires_second_factor && user.role != Role::Member;
     let shows_recovery_codes =
-        visit.submission.as_ref().is_some_and(|submission| submission.problem().is_none());
+        visit.submission.as_ref().is_some_and(|submission| submission.is_done());
 
     Ok(Screen::narrow(title(), move || {
         let step = match begun {
@@ -85,11 +88,19 @@ async fn settings(visit: Visit) -> Answer {
             }
             .into_any(),
             _ if user.has_second_factor => view! {
-                <Form action=RemoveSecondFactor::PATH class="card grid gap-5">
+                <Form action=ChangeSecondFactor::PATH class="card grid gap-5">
+                    <p>{t!("second-factor-codes-left", count = codes_left)}</p>
                     <p>{t!("second-factor-move-hint")}</p>
                     {password_field()}
                     {either_code_field()}
-                    <Submit class="button button-danger">{t!("second-factor-off-button")}</Submit>
+                    <div class="flex flex-wrap gap-3">
+                        <button class="button button-quiet">
+                            {t!("second-factor-new-codes-button")}
+                        </button>
+                        <button class="button button-danger" name="removes:json" value="true">
+                            {t!("second-factor-off-button")}
+                        </button>
+                    </div>
                 </Form>
             }
             .into_any(),
@@ -176,15 +187,32 @@ async fn confirm_second_factor(#[server(flatten)] proof: CodeProof) -> Result<Ne
     let codes =
         second_factor::confirm(visit.services().accounts(), caller, visit.request.address, &proof)
             .await?;
-    Ok(Next::Reveal {
-        label: t!("second-factor-recovery-codes").to_owned(),
-        secret: codes.recovery_codes.join("\n"),
-    })
+    Ok(reveal(&codes))
 }
 
-#[server(input = Json, endpoint = "remove_second_factor")]
-async fn remove_second_factor(#[server(flatten)] proofs: BothProofs) -> Result<Next, Refusal> {
+fn reveal(codes: &RecoveryCodes) -> Next {
+    Next::Reveal {
+        label: t!("second-factor-recovery-codes").to_owned(),
+        secret: codes.recovery_codes.join("\n"),
+    }
+}
+
+#[server(input = Json, endpoint = "change_second_factor")]
+async fn change_second_factor(
+    #[server(default)] removes: bool,
+    #[server(flatten)] proofs: BothProofs,
+) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
+    if !removes {
+        let codes = second_factor::renew_recovery_codes(
+            visit.services().accounts(),
+            visit.caller()?,
+            &visit.request,
+            &proofs,
+        )
+        .await?;
+        return Ok(reveal(&codes));
+    }
     second_factor::remove(visit.services().accounts(), visit.caller()?, &visit.request, &proofs)
         .await?;
     Ok(Next::announce(t!("second-factor-off-notice"), SECOND_FACTOR))

@@ -20,6 +20,8 @@ actions! {
         RecoveryCodeUsed = "recovery_code_used", "Recovery code used";
         RetentionEnded = "retention_ended", "Retention ended";
         Revoked = "revoked", "Revoked";
+        RecoveryCodesRenewed = "recovery_codes_renewed", "New recovery codes made";
+        Joined = "joined", "Joined to the account on a slip";
         SecondFactorAdded = "second_factor_added", "Second factor added";
         SecondFactorRemoved = "second_factor_removed", "Second factor removed";
         SignInLinkCreated = "sign_in_link_created", "Sign in link created";
