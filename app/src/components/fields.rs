@@ -18,6 +18,10 @@ pub fn all_options<T: TextEnum>() -> Options {
     options(T::ALL.iter().copied())
 }
 
+fn words_for(options: &Options, value: &str) -> String {
+    options.iter().find(|(option, _)| option == value).map_or(value, |(_, words)| words).to_owned()
+}
+
 /// The hint and the error of one control.
 struct Notes {
     id: String,
@@ -74,7 +78,7 @@ impl Notes {
 pub fn Field(
     #[prop(into)] name: String,
     #[prop(into)] label: String,
-    #[prop(optional, into)] value: String,
+    #[prop(optional, into)] value: Option<String>,
     #[prop(optional, into)] hint: Option<String>,
     #[prop(default = "text")] kind: &'static str,
     #[prop(default = "off")] autocomplete: &'static str,
@@ -82,7 +86,7 @@ pub fn Field(
 ) -> impl IntoView {
     let scope = FormScope::current();
     let notes = Notes::new(&scope, &name, hint);
-    let value = (kind != "password").then(|| scope.value(&name, value));
+    let value = (kind != "password").then_some(scope.value((&name, &label), value));
     let control = view! {
         <input
             type=kind
@@ -106,13 +110,13 @@ pub fn Field(
 pub fn TextArea(
     #[prop(into)] name: String,
     #[prop(into)] label: String,
-    #[prop(optional, into)] value: String,
+    #[prop(optional, into)] value: Option<String>,
     #[prop(optional, into)] hint: Option<String>,
     #[prop(default = "off")] autocomplete: &'static str,
 ) -> impl IntoView {
     let scope = FormScope::current();
     let notes = Notes::new(&scope, &name, hint);
-    let escaped = super::escaped(&scope.value(&name, value));
+    let escaped = super::escaped(&scope.value((&name, &label), value));
     let control = view! {
         <textarea
             id=notes.id.clone()
@@ -134,7 +138,7 @@ pub fn Select(
     #[prop(into)] name: String,
     #[prop(into)] label: String,
     options: Options,
-    #[prop(optional, into)] value: String,
+    #[prop(optional, into)] value: Option<String>,
     /// The words for choosing nothing. Without them there is no such option.
     #[prop(optional)]
     blank: Option<&'static str>,
@@ -142,7 +146,10 @@ pub fn Select(
 ) -> impl IntoView {
     let scope = FormScope::current();
     let notes = Notes::new(&scope, &name, hint);
-    let chosen = scope.value(&name, value);
+    let chosen = scope
+        .values((&name, &label), value.map(|value| vec![value]), |value| words_for(&options, value))
+        .pop()
+        .unwrap_or_default();
     let option = |(value, words): (String, String)| {
         view! {
             <option selected=value == chosen value=value.clone()>
@@ -175,16 +182,19 @@ pub fn Choices(
     #[prop(into)] name: String,
     #[prop(into)] label: String,
     options: Options,
-    #[prop(optional, into)] value: String,
+    #[prop(optional, into)] value: Option<String>,
     #[prop(optional, into)] hint: Option<String>,
     #[prop(optional)] stacked: bool,
     /// The values of the checkboxes that start out ticked.
     #[prop(optional)]
-    ticked: Vec<String>,
+    ticked: Option<Vec<String>>,
 ) -> impl IntoView {
     let scope = FormScope::current();
     let notes = Notes::new(&scope, &name, hint);
-    let chosen = scope.typed(&name).unwrap_or_else(|| [ticked, vec![value]].concat());
+    let chosen =
+        scope.values((&name, &label), ticked.or(value.map(|value| vec![value])), |value| {
+            words_for(&options, value)
+        });
     let kind = if name.ends_with("[]") { "checkbox" } else { "radio" };
     let choice = |(index, (value, words)): (usize, (String, String))| {
         view! {
@@ -222,7 +232,11 @@ pub fn Checkbox(
 ) -> impl IntoView {
     let notes = Notes::new(&FormScope::current(), name, None);
     let name = format!("{name}:json");
-    let checked = FormScope::current().value(&name, checked.to_string()) == "true";
+    let in_words =
+        |value: &str| if value == "true" { t!("yes") } else { t!("no-label") }.to_owned();
+    let checked =
+        FormScope::current().values((&name, label), Some(vec![checked.to_string()]), in_words)
+            == ["true"];
     view! {
         <input type="hidden" name=name.clone() value="false" />
         {notes.view()}
@@ -243,12 +257,13 @@ pub fn Checkbox(
     }
 }
 
-/// For a form of its own, with `enctype="multipart/form-data"`.
+/// Its form is sent as `multipart/form-data`. `form` names one that it is not inside.
 pub fn file_field(
     id: &'static str,
     label: &'static str,
     hint: &'static str,
     accept: &'static str,
+    form: Option<&'static str>,
 ) -> impl IntoView {
     view! {
         <div class="field">
@@ -261,7 +276,8 @@ pub fn file_field(
                 id=id
                 name="file"
                 accept=accept
-                required
+                form=form
+                required=form.is_none()
                 aria-describedby=format!("{id}-hint")
                 class="control file:mr-3 file:font-semibold file:text-accent"
             />
@@ -294,7 +310,7 @@ pub fn BirthDate(#[prop(into)] name: String, value: Option<NaiveDate>) -> impl I
                     <input
                         type="text"
                         id=(suffix == "day").then(|| notes.id.clone())
-                        value=scope.value(&name, value.map(read).unwrap_or_default())
+                        value=scope.value((&name, label), value.map(read))
                         name=name.clone()
                         class=class
                         inputmode="numeric"

@@ -7,13 +7,16 @@ use leptos::prelude::*;
 pub use leptos::server_fn::ServerFn;
 use serde::Serialize;
 
-use crate::web::{SERVED_FIELD, Submission, Visit};
+use crate::web::{
+    DrawnField, DrawnFields, MARKS_FIELD, Marks, NAME_FIELD, SERVED_FIELD, SHOWN_FIELD, Submission,
+    Visit, field_path,
+};
 
 /// What the fields inside a form know of it.
 #[derive(Clone, Default)]
 pub(super) struct FormScope {
     id: String,
-    /// Set if this very form was just refused.
+    /// Set if this very form has come back.
     refused: Option<Arc<Submission>>,
 }
 
@@ -26,17 +29,37 @@ impl FormScope {
         field_id(&self.id, name)
     }
 
-    /// What was posted for the field. `None` unless the form is being shown again, and also when
-    /// someone else's change came first: saving the old values would then undo it.
+    /// What the visitor put in the field. `None` unless the form has come back, and also if they left
+    /// the field as it was filled in, so that it shows what is on record now.
     pub fn typed(&self, name: &str) -> Option<Vec<String>> {
-        let refused = self.refused.as_ref().filter(|refused| {
-            refused.problem().is_some_and(|problem| problem.code != domain::Code::ChangedMeanwhile)
-        })?;
-        Some(refused.data.all(name).map(str::to_owned).collect())
+        let data = &self.refused.as_ref()?.data;
+        Some(data.values(name)).filter(|values| !Marks::of(data).has(name, values))
     }
 
-    pub fn value(&self, name: &str, initial: String) -> String {
-        self.typed(name).and_then(|mut values| values.pop()).unwrap_or(initial)
+    /// What a field shows. `given` is what the page fills in, and `words` puts a value in words.
+    pub fn values(
+        &self,
+        (name, label): (&str, &str),
+        given: Option<Vec<String>>,
+        words: impl Fn(&str) -> String,
+    ) -> Vec<String> {
+        with_context(|drawn: &DrawnFields| {
+            let in_words = |values: &[String]| {
+                Vec::from_iter(values.iter().map(|value| words(value))).join(", ")
+            };
+            let given = given.as_ref().map(|values| (values.clone(), in_words(values)));
+            drawn.add(DrawnField {
+                form_id: self.id.clone(),
+                name: name.to_owned(),
+                label: label.to_owned(),
+                given,
+            });
+        });
+        self.typed(name).or(given).unwrap_or_default()
+    }
+
+    pub fn value(&self, field: (&str, &str), given: Option<String>) -> String {
+        self.values(field, given.map(|value| vec![value]), str::to_owned).pop().unwrap_or_default()
     }
 
     fn warning(&self) -> Option<String> {
@@ -53,23 +76,18 @@ impl FormScope {
     }
 }
 
-/// The name without its suffix, as errors give it.
-fn field_path(name: &str) -> &str {
-    name.split([':', '[']).next().unwrap_or(name)
-}
-
 fn field_id(form_id: &str, name: &str) -> String {
     format!("{form_id}-{}", field_path(name).replace('.', "-"))
 }
 
-/// Whether the form with this id, or this action's only form, is being shown again with errors.
+/// Whether the form with this id, or this action's only form, has come back.
 pub fn was_refused(form: &str) -> bool {
     refused(form.trim_start_matches("/api/")).is_some()
 }
 
 fn refused(form_id: &str) -> Option<Arc<Submission>> {
     with_context(|visit: &Visit| visit.submission.clone())?
-        .filter(|submission| submission.form_id() == form_id && submission.problem().is_some())
+        .filter(|submission| submission.form_id() == form_id && !submission.is_done())
 }
 
 #[component]
@@ -83,6 +101,9 @@ pub fn Form(
     #[prop(optional)]
     page: Option<&'static str>,
     #[prop(default = "grid gap-5")] class: &'static str,
+    /// What the page says that the form will do, in the words that its use case confirms.
+    #[prop(default = None)]
+    shown: Option<String>,
     children: Children,
 ) -> impl IntoView {
     let id = id.unwrap_or_else(|| action.trim_start_matches("/api/").to_owned());
@@ -95,16 +116,32 @@ pub fn Form(
     })
     .flatten();
     let scope = FormScope { refused: refused(&id), id: id.clone() };
+    let served = served.map(|member_id| (SERVED_FIELD, member_id));
+    let shown = scope.warning().or(shown).map(|words| (SHOWN_FIELD, platform::fingerprint(&words)));
+    let name = scope
+        .refused
+        .as_ref()
+        .and_then(|submission| submission.name.clone())
+        .map(|name| (NAME_FIELD, name));
+    let fields = view! { <Provider value=scope>{children()}</Provider> };
+    let marks = with_context(|drawn: &DrawnFields| (MARKS_FIELD, drawn.marks(&id)))
+        .filter(|(_, marks)| !marks.is_empty());
+    let own = [
+        ("_action", action.to_owned()),
+        ("_form", id.clone()),
+        ("_once", platform::secrets::random_text()),
+    ];
+    let carried = own
+        .into_iter()
+        .chain([served, shown, name, marks].into_iter().flatten())
+        .map(|(name, value)| view! { <input type="hidden" name=name value=value /> })
+        .collect_view();
+    // Only a form with fields is named by a button outside it, and its id is then the only one.
+    let has_fields = with_context(|drawn: &DrawnFields| drawn.has_form(&id)) == Some(true);
     view! {
-        <form method="post" action=target class=class novalidate>
-            <input type="hidden" name="_action" value=action />
-            <input type="hidden" name="_form" value=id />
-            <input type="hidden" name="_once" value=platform::secrets::random_text() />
-            {served
-                .map(|member_id| {
-                    view! { <input type="hidden" name=SERVED_FIELD value=member_id /> }
-                })}
-            <Provider value=scope>{children()}</Provider>
+        <form method="post" id=has_fields.then_some(id) action=target class=class novalidate>
+            {carried}
+            {fields}
         </form>
     }
 }
@@ -123,19 +160,21 @@ pub fn hidden<T: Serialize + ?Sized>(name: &str, value: &T) -> impl IntoView + u
 #[component]
 pub fn Submit(
     #[prop(default = "button")] class: &'static str,
+    /// Otherwise it says “Confirm” when the form has come back for that.
+    #[prop(optional)]
+    is_own_confirmation: bool,
     children: Children,
 ) -> impl IntoView {
+    let words = if awaits_confirmation() && !is_own_confirmation {
+        t!("form-confirm-button").into_any()
+    } else {
+        children().into_any()
+    };
     view! {
         <div>
-            <button class=class>{children()}</button>
+            <button class=class>{words}</button>
         </div>
     }
-}
-
-/// Carries the text that the admin has been shown: the warning that came back, or else `shown`.
-/// Call it inside the form. The server function goes ahead only if that text still holds.
-pub fn acknowledgement(shown: Option<String>) -> impl IntoView {
-    hidden("acknowledged", &FormScope::current().warning().or(shown))
 }
 
 /// Call it inside the form.
@@ -148,19 +187,6 @@ pub fn was_typed(field: &str) -> bool {
     FormScope::current()
         .typed(field)
         .is_some_and(|values| values.iter().any(|value| !value.is_empty()))
-}
-
-/// For a server function: refuses with the `doubt`, unless that is what the form carried back.
-pub fn confirm_doubt(
-    doubt: Option<String>,
-    acknowledged: Option<String>,
-) -> Result<(), domain::Problem> {
-    match doubt {
-        Some(words) if acknowledged.as_ref() != Some(&words) => {
-            Err(domain::Code::NeedsConfirmation.because(words))
-        }
-        _ => Ok(()),
-    }
 }
 
 /// Whether this form has come back with a warning, so that its button confirms.
@@ -186,7 +212,7 @@ pub fn error_summary(submission: &Submission, body: &str) -> Option<impl IntoVie
         }
     };
     let causes = match problem.errors.as_slice() {
-        [] => view! { <p class="mt-2">{PlanCode::removed_from(&problem.detail)}</p> }.into_any(),
+        [] => view! { <p class="mt-2 whitespace-pre-line">{PlanCode::removed_from(&problem.detail)}</p> }.into_any(),
         errors => {
             view! { <ul class="mt-2 grid gap-1.5">{errors.iter().map(item).collect_view()}</ul> }
                 .into_any()
@@ -194,6 +220,7 @@ pub fn error_summary(submission: &Submission, body: &str) -> Option<impl IntoVie
     };
     let (class, title) = match problem.code {
         domain::Code::NeedsConfirmation => ("callout callout-warning", t!("form-confirm-heading")),
+        domain::Code::ChangedMeanwhile => ("callout callout-warning", t!("form-stale-heading")),
         _ => ("callout callout-danger", t!("there-is-a-problem")),
     };
     Some(view! {

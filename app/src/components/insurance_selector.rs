@@ -58,7 +58,7 @@ pub fn InsuranceSelector(
     offers_none: bool,
 ) -> impl IntoView {
     let scope = FormScope::current();
-    let (chosen, id) = (scope.value(NAME, value), scope.field_id(NAME));
+    let (chosen, id) = (scope.value((NAME, t!("insurance")), Some(value)), scope.field_id(NAME));
     let tier = |price: InsurancePrice| {
         let title = tier_title(&price);
         (

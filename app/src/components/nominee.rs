@@ -140,6 +140,7 @@ fn external_fields(saved: NomineeInput, details: &BenefitDetails) -> impl IntoVi
         <Select
             name="nominee_details.relationship"
             label=t!("relationship")
+            blank=t!("nominee-choose-relationship")
             options=relationships
             value=saved.relationship.unwrap_or_default()
         />

@@ -52,6 +52,14 @@ impl Jar {
             .map(|cookie| cookie.value().to_owned())
     }
 
+    /// The value that one of these `Set-Cookie` lines gives it, unless they clear it.
+    pub fn set_by(self, site: &Site, lines: &[String]) -> Option<String> {
+        let mut cookies = lines.iter().filter_map(|line| Cookie::parse_encoded(line.as_str()).ok());
+        let cookie = cookies
+            .find(|cookie| cookie.name() == self.name(site) && !cookie.value().is_empty())?;
+        Some(cookie.value().to_owned())
+    }
+
     pub fn set(self, site: &Site, value: &str, seconds: i64) -> Option<HeaderValue> {
         let cookie = Cookie::build((self.name(site), value))
             .path("/")

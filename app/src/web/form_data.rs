@@ -11,16 +11,38 @@
 //! | `_a` | nothing |
 
 use domain::calendar::join_date;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 const MAX_FIELDS: usize = 5000;
 const MAX_DEPTH: usize = 5;
 
+#[derive(Clone, Serialize, Deserialize)]
 pub struct FormData(Vec<(String, String)>);
 
 impl FormData {
     pub fn parse(body: &[u8]) -> Self {
         Self(form_urlencoded::parse(body).into_owned().collect())
+    }
+
+    pub fn of(fields: Vec<(String, String)>) -> Self {
+        Self(fields)
+    }
+
+    /// A page never shows these again.
+    pub fn without_secrets(mut self) -> Self {
+        self.0.retain(|(name, _)| !name.contains("password") && name != "code");
+        self
+    }
+
+    pub fn size(&self) -> usize {
+        self.0.iter().map(|(name, value)| name.len() + value.len()).sum()
+    }
+
+    /// What a browser sent for one field: all of a list, and otherwise the last value.
+    pub fn values(&self, name: &str) -> Vec<String> {
+        let all: Vec<String> = self.all(name).map(str::to_owned).collect();
+        if name.ends_with("[]") { all } else { all.last().cloned().into_iter().collect() }
     }
 
     pub fn all(&self, name: &str) -> impl Iterator<Item = &str> {

@@ -9,9 +9,10 @@ use axum::extract::Request;
 use axum::http::header::{CONTENT_SECURITY_POLICY, SET_COOKIE};
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::response::{Html, IntoResponse, Redirect, Response};
-use axum::routing::get;
+use axum::routing::{MethodRouter, get};
 use domain::ids::UserId;
 use domain::{Code, Problem};
+use futures::future::BoxFuture;
 use hydration_context::SsrSharedContext;
 use language::t;
 use leptos::nonce::Nonce;
@@ -23,7 +24,10 @@ use services::Services;
 use super::cookies::Jar;
 use super::downloads::{file_response, upload_response};
 use super::forms::{self, Posted};
-use super::{DESK, SECOND_FACTOR, SigningIn, Site, Visit, local_path};
+use super::{
+    DESK, DrawnFields, FormData, Outcome, SECOND_FACTOR, SigningIn, Site, Submission, Visit,
+    local_path, served_url,
+};
 
 pub type Answer = Result<Reply, Problem>;
 
@@ -39,7 +43,12 @@ pub enum Reply {
     SignInAt(String, SigningIn),
     /// Goes to a page of this member’s, and acts for them from then on.
     Serve(UserId, String),
+    /// Goes back to a page from which a file was sent, with what was typed there and any refusal of the file.
+    Resume(String, FormData, Option<Problem>),
 }
+
+/// A page's function.
+pub(super) type Loader = Arc<dyn Fn(Visit) -> BoxFuture<'static, Answer> + Send + Sync>;
 
 impl Reply {
     /// For a visitor who has chosen something. They come back to this page with an account.
@@ -93,21 +102,17 @@ impl Routes {
     where
         Load: Future<Output = Answer> + Send + 'static,
     {
-        let show = move |visit: Visit| {
-            visit.language.scope(async move { respond(&visit, load(visit.clone()).await).await })
-        };
-        let submit = move |mut visit: Visit, request: Request| async move {
-            match forms::submit(&mut visit, request).await {
-                Ok(Posted::Done(response)) => response,
-                Ok(Posted::ShowAgain(submission)) => {
-                    show(Visit { submission: Some(Arc::new(submission)), ..visit }).await
-                }
-                Err(problem) => respond(&visit, Err(problem)).await,
-            }
-        };
-        let submit =
-            move |visit: Visit, request: Request| visit.language.scope(submit(visit, request));
-        Self(self.0.route(path, get(show).post(submit)))
+        self.page_of(path, Arc::new(move |visit: Visit| Box::pin(load(visit))))
+    }
+
+    fn page_of(self, path: &str, page: Loader) -> Self {
+        let methods = showing(page.clone()).post(move |mut visit: Visit, request: Request| {
+            visit.language.scope(async move {
+                let posted = forms::submit(&mut visit, request, &page).await;
+                answer_post(visit, &page, posted).await
+            })
+        });
+        Self(self.0.route(path, methods))
     }
 
     /// For a page whose form has a file. If `receive` refuses, the page is shown again with the cause.
@@ -121,24 +126,23 @@ impl Routes {
         Load: Future<Output = Answer> + Send + 'static,
         Receive: Future<Output = Answer> + Send + 'static,
     {
-        let show = move |visit: Visit| {
-            visit.language.scope(async move { respond(&visit, load(visit.clone()).await).await })
-        };
-        let upload = move |visit: Visit, request: Request| async move {
-            match receive(visit.clone(), request).await {
-                Err(problem) if matches!(problem.code, Code::Validation | Code::TooLarge) => {
-                    let submission = forms::Submission {
-                        data: super::form_data::FormData::parse(b""),
-                        outcome: Err(problem),
-                    };
-                    show(Visit { submission: Some(Arc::new(submission)), ..visit }).await
-                }
-                answer => respond(&visit, answer).await,
-            }
-        };
-        let upload =
-            move |visit: Visit, request: Request| visit.language.scope(upload(visit, request));
-        Self(self.0.route(path, get(show).post(upload)))
+        let page: Loader = Arc::new(move |visit: Visit| Box::pin(load(visit)));
+        let methods = showing(page.clone()).post(move |visit: Visit, request: Request| {
+            visit.language.scope(async move {
+                let (way_back, data, refusal) = match receive(visit.clone(), request).await {
+                    Ok(Reply::Resume(way_back, data, refusal)) => (way_back, data, refusal),
+                    Err(problem) if matches!(problem.code, Code::Validation | Code::TooLarge) => {
+                        (visit.path_and_query().to_owned(), FormData::of(Vec::new()), Some(problem))
+                    }
+                    answer => return respond(&visit, answer).await,
+                };
+                let submission =
+                    Submission::new(data, refusal.map_or(Outcome::Unsent, Outcome::Refused));
+                let posted = forms::resume(&visit, local_path(&way_back), submission).await;
+                answer_post(visit, &page, posted).await
+            })
+        });
+        Self(self.0.route(path, methods))
     }
 
     pub fn merge(self, other: Self) -> Self {
@@ -148,6 +152,51 @@ impl Routes {
     pub(super) fn into_router(self) -> Router<Arc<Site>> {
         self.0
     }
+}
+
+fn showing(page: Loader) -> MethodRouter<Arc<Site>> {
+    get(move |visit: Visit| {
+        visit.language.scope(async move {
+            match &visit.address_to_pin {
+                Some(address) => redirect(address, None),
+                None => respond(&visit, page(visit.clone()).await).await,
+            }
+        })
+    })
+}
+
+async fn answer_post(visit: Visit, page: &Loader, posted: Result<Posted, Problem>) -> Response {
+    match posted {
+        Ok(Posted::Done(response)) => response,
+        Ok(Posted::ShowAgain(submission)) => {
+            let visit = Visit { submission: Some(Arc::new(submission)), ..visit };
+            respond(&visit, page(visit.clone()).await).await
+        }
+        Err(problem) => respond(&visit, Err(problem)).await,
+    }
+}
+
+/// Those that the page would have now. It has none if it cannot be shown.
+pub(super) async fn drawn_fields(visit: &Visit, page: &Loader) -> DrawnFields {
+    match page(visit.clone()).await {
+        Ok(Reply::Screen(screen)) => draw(visit, &Nonce::new(), || {
+            drop((screen.body)());
+            use_context().unwrap_or_default()
+        }),
+        _ => DrawnFields::default(),
+    }
+}
+
+fn draw<T>(visit: &Visit, nonce: &Nonce, drawing: impl FnOnce() -> T) -> T {
+    let owner = Owner::new_root(Some(Arc::new(SsrSharedContext::new_islands())));
+    let drawn = owner.with(|| {
+        provide_context(visit.clone());
+        provide_context(nonce.clone());
+        provide_context(DrawnFields::default());
+        drawing()
+    });
+    owner.unset();
+    drawn
 }
 
 pub fn status_of(problem: &Problem) -> StatusCode {
@@ -176,7 +225,10 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
                 }),
             );
         }
-        Ok(Reply::Serve(member_id, to)) => return redirect(&to, visit.serving_cookie(member_id)),
+        Ok(Reply::Serve(member_id, to)) => {
+            return redirect(&served_url(&to, member_id), visit.serving_cookie(member_id));
+        }
+        Ok(Reply::Resume(to, ..)) => return redirect(&to, None),
         Ok(Reply::File(file)) => return file_response(file),
         Ok(Reply::Upload(file)) => return upload_response(file),
         Ok(Reply::SignInAt(url, signing_in)) => {
@@ -203,13 +255,7 @@ pub(super) async fn respond(visit: &Visit, answer: Answer) -> Response {
 
 fn render(visit: &Visit, screen: Screen, status: StatusCode) -> Response {
     let nonce = Nonce::new();
-    let owner = Owner::new_root(Some(Arc::new(SsrSharedContext::new_islands())));
-    let html = owner.with(|| {
-        provide_context(visit.clone());
-        provide_context(nonce.clone());
-        (visit.site.pages.document)(visit, screen)
-    });
-    owner.unset();
+    let html = draw(visit, &nonce, || (visit.site.pages.document)(visit, screen));
 
     let gateways = gateway_origins(visit.services());
     let reloads = visit

@@ -9,8 +9,10 @@ use domain::{Code, Problem};
 use futures::{TryStreamExt, future};
 use multer::{Constraints, Multipart, SizeLimit};
 
+use super::FormData;
+
 /// Room for the other fields, and for the form's own framing.
-const FRAMING_BYTES: usize = 16 * 1024;
+const FRAMING_BYTES: usize = 64 * 1024;
 
 const DISCARDING_TIME: Duration = Duration::from_secs(30);
 
@@ -29,6 +31,30 @@ pub struct PostedFile {
 
 impl PostedFile {
     pub async fn read(request: Request, limit: usize, too_large: &str) -> Result<Self, Problem> {
+        Self::read_form(request, limit, too_large)
+            .await
+            .and_then(|posted| posted.check().map(|()| posted))
+    }
+
+    pub fn check(&self) -> Result<(), Problem> {
+        if self.bytes.is_empty() {
+            Err(Code::Validation.because("Choose a file that is not empty."))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The other fields.
+    pub fn typed(&self) -> FormData {
+        FormData::of(self.fields.clone())
+    }
+
+    /// With or without a file.
+    pub async fn read_form(
+        request: Request,
+        limit: usize,
+        too_large: &str,
+    ) -> Result<Self, Problem> {
         let (head, body) = request.into_parts();
         let header =
             |name| head.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default();
@@ -63,11 +89,7 @@ impl PostedFile {
                 )),
             }
         }
-        if posted.bytes.is_empty() {
-            Err(Code::Validation.because("Choose a file that is not empty."))
-        } else {
-            Ok(posted)
-        }
+        Ok(posted)
     }
 
     pub fn field(&self, name: &str) -> Option<&str> {

@@ -18,7 +18,8 @@ use serde::de::DeserializeOwned;
 use services::Services;
 
 use super::cookies::Jar;
-use super::{SigningIn, Site, Submission};
+use super::sent_forms::{self, SentForm};
+use super::{SigningIn, Site, Submission, serving};
 use crate::Refusal;
 
 /// One request for a page or a server function, and who made it.
@@ -31,12 +32,15 @@ pub struct Visit {
     pub language: Language,
     pub request: RequestInfo,
     pub method: Method,
+    /// Without the parameters that name a served member or a kept form.
     pub uri: Uri,
     pub notice: Option<String>,
     pub warning: Option<String>,
     pub signing_in: Option<SigningIn>,
     /// The form that was just posted, when the page is shown again for it.
     pub submission: Option<Arc<Submission>>,
+    /// Where to send the browser, so that its tab has the served member in its address.
+    pub(super) address_to_pin: Option<String>,
     pub(super) path_values: Vec<(String, String)>,
     /// The error is kept for the page, which can show it properly.
     pub(super) caller: Result<Caller, Problem>,
@@ -83,7 +87,8 @@ impl Visit {
             caller: caller.map(|caller| caller.making(&request)),
             request,
             method: parts.method.clone(),
-            uri: parts.uri.clone(),
+            uri: without_parameters(&parts.uri, &[sent_forms::PARAMETER, serving::PARAMETER]),
+            address_to_pin: None,
             notice: Jar::Notice.read(site, &parts.headers),
             warning: Jar::Warning.read(site, &parts.headers),
             signing_in: SigningIn::read(site, &parts.headers),
@@ -94,10 +99,13 @@ impl Visit {
                 .map(|(name, value)| (name.to_owned(), value.to_owned()))
                 .collect(),
         };
-        Ok(visit
-            .in_chosen_language()
-            .serving(Jar::Served.read(site, &parts.headers).as_deref())
-            .await?)
+        let mut visit = visit.in_chosen_language().serving_as_asked(parts).await?;
+        if let Some(name) =
+            parameter(&parts.uri, sent_forms::PARAMETER).filter(|_| parts.method.is_safe())
+        {
+            visit.submission = SentForm::named(&visit, &name)?.submission().await?.map(Arc::new);
+        }
+        Ok(visit)
     }
 
     /// Inside a server function or a component.
@@ -249,4 +257,25 @@ mod tests {
             assert_eq!(local_path(target), "/", "{target:?}");
         }
     }
+}
+
+pub(super) fn parameter(uri: &Uri, name: &str) -> Option<String> {
+    form_urlencoded::parse(uri.query()?.as_bytes())
+        .find(|(key, _)| key == name)
+        .map(|(_, value)| value.into_owned())
+}
+
+pub(super) fn with_parameter(address: &str, name: &str, value: &str) -> String {
+    let (address, fragment) = address.split_at(address.find('#').unwrap_or(address.len()));
+    let pair = form_urlencoded::Serializer::new(String::new()).append_pair(name, value).finish();
+    format!("{address}{}{pair}{fragment}", if address.contains('?') { '&' } else { '?' })
+}
+
+fn without_parameters(uri: &Uri, names: &[&str]) -> Uri {
+    let Some(query) = uri.query() else { return uri.clone() };
+    let kept = query
+        .split('&')
+        .filter(|pair| !names.contains(&pair.split('=').next().unwrap_or_default()));
+    let address = format!("{}?{}", uri.path(), Vec::from_iter(kept).join("&"));
+    address.trim_end_matches('?').parse().unwrap_or_else(|_| uri.clone())
 }

@@ -4,6 +4,8 @@
 //! answer. Of two requests at once with one key, the second to commit is rolled back, and gets the
 //! answer of the first.
 
+use std::time::Duration;
+
 use chacha20poly1305::aead::Aead;
 use chacha20poly1305::{KeyInit, XChaCha20Poly1305};
 use domain::{Code, Problem};
@@ -12,6 +14,7 @@ use serde::de::DeserializeOwned;
 use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
+use crate::lease::with_lease;
 use crate::{Caller, Error, Platform, Result};
 
 const NONCE_BYTES: usize = 24;
@@ -123,6 +126,31 @@ impl<'a> Idempotency<'a> {
             .await?;
         }
         Ok(answer)
+    }
+
+    /// For what is kept apart from any transaction. It replaces whatever the key had.
+    pub async fn keep(&self, answer: &(impl Serialize + Sync), lifetime: Duration) -> Result<()> {
+        let Some(key) = &self.key else { return Ok(()) };
+        sqlx::query!(
+            "INSERT INTO idempotent_answers (key_hash, request_hash, sealed_answer, expires_at)
+             VALUES ($1, $2, $3, now() + $4)
+             ON CONFLICT (key_hash) DO UPDATE SET sealed_answer = $3, expires_at = excluded.expires_at",
+&key.hash[..], &key.request_hash[..], key.seal(self.platform, &Ok::<_, ()>(answer))?, lifetime as _).execute(self.platform.pool()).await?;
+        Ok(())
+    }
+
+    pub async fn kept<T: DeserializeOwned>(&self) -> Result<Option<T>> {
+        let Some(key) = &self.key else { return Ok(None) };
+        Ok(self.saved(key).await?.transpose()?)
+    }
+
+    /// Another request with this key waits until `work` is done, on any server.
+    pub fn alone<T>(
+        &self,
+        work: impl Future<Output = Result<T>>,
+    ) -> impl Future<Output = Result<T>> {
+        let subject = self.key.as_ref().and_then(|key| key.hash.first_chunk().copied());
+        with_lease(self.platform, subject.map_or_else(Uuid::now_v7, Uuid::from_bytes), work)
     }
 
     async fn saved<T: DeserializeOwned>(&self, key: &Key) -> Result<Option<Result<T, Problem>>> {

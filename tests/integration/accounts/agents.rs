@@ -211,12 +211,16 @@ async fn the_desk_warns_of_a_member_who_is_not_the_agents_own() {
     let (member, benefit) = (app.member().await, app.benefit().await);
     let known = member.client.get("/auth/me").await.ok();
     let desk = app.browser_of(&new_agent(&app).await.1).await;
-    let enrol = async |first_name: &Value| {
-        let holder =
-            json!({ "benefit_id": benefit, "first_name": first_name, "phone": known["phone"] });
-        desk.post("/api/enter_household", with(profile("Any"), holder)).await
+    let page = format!("/buy/{benefit}/family");
+    let enrol = async |first_name: &str| {
+        let form = desk
+            .form_on(&page, "enter_household")
+            .await
+            .with_holder(first_name)
+            .with("phone", &text(&known["phone"]));
+        desk.send(&form).await
     };
-    let warning = enrol(&known["first_name"]).await.text();
+    let warning = enrol(&text(&known["first_name"])).await.text();
     assert!(warning.contains("is a member already") && !warning.contains(&member.id), "{warning}");
-    enrol(&json!("Bina")).await.ok();
+    enrol("Bina").await.expect(303);
 }

@@ -313,7 +313,12 @@ async fn every_change_is_audited_and_none_happens_without_its_event() {
             "/benefits".to_owned(),
             json!({ "name": "B", "provider_id": provider, "benefit_type": "consultation" }),
         ),
-        (&app.admin, "PATCH", format!("/benefits/{benefit}"), json!({ "benefit_details": {} })),
+        (
+            &app.admin,
+            "PATCH",
+            format!("/benefits/{benefit}"),
+            json!({ "benefit_details": { "plans": {} } }),
+        ),
         (&app.admin, "POST", "/api_keys".to_owned(), json!({ "name": "K", "role": "partner" })),
         (&app.admin, "DELETE", format!("/api_keys/{}", text(&key["id"])), Value::Null),
         (&app.admin, "PATCH", member.path(""), json!({ "active": false })),

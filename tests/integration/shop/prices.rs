@@ -58,8 +58,21 @@ async fn a_household_is_stored_whole_or_not_at_all_and_only_once() {
         profile("Asha"),
         json!({ "benefit_id": benefit, "people": corrected, "phone": "5550100999" }),
     );
-    let too_young = with(details.clone(), json!({ "date_of_birth": "2016-01-01" }));
-    assert!(browser.post("/api/enter_household", too_young).await.text().contains("is only 11"));
+    let too_young = [
+        ("benefit_id", benefit.as_str()),
+        ("salutation", "ms"),
+        ("first_name", "Asha"),
+        ("date_of_birth", "2016-01-01"),
+        ("gender", "female"),
+        ("phone", "5550100999"),
+    ];
+    assert!(
+        browser
+            .submit(&format!("/buy/{benefit}/family"), "enter_household", &too_young)
+            .await
+            .text()
+            .contains("is only 11")
+    );
     let priced_alone =
         browser.post("/api/enter_household?age=36", details).await.expect(200).text();
     assert!(priced_alone.contains("₹7,300 a year, not ₹3,650"), "{priced_alone}");

@@ -15,7 +15,8 @@ pub struct Response {
     pub status: u16,
     pub headers: HeaderMap,
     pub bytes: Vec<u8>,
-    request: String,
+    /// Its method and path.
+    pub request: String,
 }
 
 impl Client {
@@ -59,6 +60,12 @@ impl Client {
             .find(|value| value.contains("session="));
         self.header("cookie", cookie.expect("a session cookie").split(';').next().unwrap())
             .header("origin", &self.base_url)
+    }
+
+    pub fn with_cookie(&self, cookie: &str) -> Self {
+        let kept =
+            self.headers.iter().find(|(name, _)| *name == "cookie").map_or("", |(_, value)| value);
+        self.header("cookie", &format!("{kept}; {cookie}"))
     }
 
     pub async fn try_send(
@@ -132,14 +139,40 @@ impl Client {
         form.append_pair("_action", &format!("/api/{action}"))
             .append_pair("_form", action)
             .extend_pairs(fields);
-        self.try_send(
+        let sent = self.try_send(
             Method::POST,
             page,
             "application/x-www-form-urlencoded",
             form.finish().into_bytes(),
-        )
-        .await
-        .unwrap()
+        );
+        self.see_form_again(sent.await.unwrap()).await
+    }
+
+    /// A form that comes back is at an address of its own.
+    pub async fn see_form_again(&self, answer: Response) -> Response {
+        match answer.header("location") {
+            address if address.contains("?form=") || address.contains("&form=") => {
+                self.get(address).await
+            }
+            _ => answer,
+        }
+    }
+
+    /// Sends a form that must come back to be confirmed, and confirms it. Also gives what was asked.
+    pub async fn confirm(
+        &self,
+        page: &str,
+        action: &str,
+        fields: &[(&str, &str)],
+    ) -> (String, Response) {
+        let asked = self.submit(page, action, fields).await.expect(200).text();
+        assert!(asked.contains("callout-warning"), "{asked}");
+        let shown = asked
+            .split("name=\"_shown\" value=\"")
+            .nth(1)
+            .unwrap_or_else(|| panic!("nothing to confirm: {asked}"));
+        let shown = shown[..16].to_owned();
+        (asked, self.submit(page, action, &[fields, &[("_shown", &shown)]].concat()).await)
     }
 
     /// Opens a sign-in link, and presses its button.

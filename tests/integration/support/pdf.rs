@@ -22,6 +22,11 @@ pub fn text(pdf: &[u8]) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+/// In the order in which it was drawn, so that a cell of two lines stays in one piece.
+pub fn text_as_written(pdf: &[u8]) -> String {
+    Vec::from_iter(pdftotext(pdf, "-raw").split_whitespace()).join(" ")
+}
+
 pub fn page_count(pdf: &[u8]) -> usize {
     pdftotext(pdf, "-layout").matches('\u{C}').count()
 }

@@ -19,6 +19,7 @@ impl Client {
             kind.map(|kind| format!("{part}\"kind\"\r\n\r\n{kind}\r\n")).unwrap_or_default();
         let start = format!("{field}{part}\"file\"; filename=\"answer.csv\"\r\n\r\n");
         let body = [start.as_bytes(), content, b"\r\n--edge--\r\n"].concat();
-        self.try_send(Method::POST, path, "multipart/form-data; boundary=edge", body).await.unwrap()
+        let sent = self.try_send(Method::POST, path, "multipart/form-data; boundary=edge", body);
+        self.see_form_again(sent.await.unwrap()).await
     }
 }

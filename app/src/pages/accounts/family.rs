@@ -61,9 +61,11 @@ pub fn add_page(visit: &Visit, user_id: UserId, back: (String, &'static str)) ->
             <Form action=AddDependant::PATH class="card grid gap-5">
                 {hidden("user_id", &user_id)}
                 {hidden("next", &next)}
-                {acknowledgement(None)}
+
                 <PersonFields relationship />
-                <Submit>{if awaits_confirmation() { t!("add-them-anyway") } else { words }}</Submit>
+                <Submit is_own_confirmation=true>
+                    {if awaits_confirmation() { t!("add-them-anyway") } else { words }}
+                </Submit>
             </Form>
         }
     })
@@ -73,15 +75,13 @@ pub async fn add_unless_doubted(
     visit: &Visit,
     user_id: UserId,
     person: &PersonInput,
-    acknowledged: Option<String>,
 ) -> Result<Dependant, Refusal> {
     let (services, caller) = visit.context()?;
     let doubt = family::doubt_about(services.accounts(), caller, user_id, person).await?;
     let advice = t!("family-duplicate-advice");
-    confirm_doubt(
-        doubt.map(|doubt| t!("family-doubt", doubt = doubt, advice = advice)),
-        acknowledged,
-    )?;
+    if let Some(doubt) = doubt {
+        caller.confirm(&t!("family-doubt", doubt = doubt, advice = advice))?;
+    }
     Ok(family::add(services.accounts(), caller, user_id, person).await?.record)
 }
 
@@ -131,16 +131,15 @@ pub fn edit_page(dependant: Dependant, back: (String, &'static str)) -> Reply {
 async fn add_dependant(
     #[server(flatten)] person: PersonInput,
     user_id: Option<UserId>,
-    acknowledged: Option<String>,
     next: Option<String>,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let user_id = user_id.map_or_else(|| visit.member().map(|(.., id)| id), Ok)?;
-    let added = add_unless_doubted(&visit, user_id, &person, acknowledged).await?;
+    let added = add_unless_doubted(&visit, user_id, &person).await?;
     let next = match next.as_deref().unwrap_or(FAMILY) {
         // A policy's page then has them ticked.
-        page if page.contains("/policies/") && !page.contains('?') => {
-            format!("{page}?added={}", added.id)
+        page if page.contains("/policies/") => {
+            format!("{page}{}added={}", if page.contains('?') { '&' } else { '?' }, added.id)
         }
         page => page.to_owned(),
     };

@@ -52,7 +52,7 @@ fn card(benefit: &Benefit, kind: ProductDocument) -> AnyView {
                 class="grid gap-4"
             >
                 <input type="hidden" name="kind" value=kind.as_str() />
-                {file_field(kind.as_str(), "PDF", "At most 10 MiB.", "application/pdf")}
+                {file_field(kind.as_str(), "PDF", "At most 10 MiB.", "application/pdf", None)}
                 <Submit class="button button-quiet">
                     {format!("Upload the {}", kind.label().to_lowercase())}
                 </Submit>

@@ -10,7 +10,7 @@ use super::navigation::{Section, navigation};
 use crate::components::*;
 use crate::islands::copy_button::copy_button;
 use crate::pages::accounts::sign_in::SignOut;
-use crate::web::{DESK, Link, Screen, Submission, Visit};
+use crate::web::{DESK, Link, Outcome, Screen, Submission, Visit};
 
 pub fn document(visit: &Visit, screen: Screen) -> String {
     // The body is rendered first, so that the error summary can link only to fields that are there.
@@ -234,7 +234,10 @@ fn serving_banner(visit: &Visit) -> Option<AnyView> {
 }
 
 fn revealed(visit: &Visit) -> Option<(String, String)> {
-    visit.submission.as_ref()?.outcome.clone().ok()
+    match &visit.submission.as_ref()?.outcome {
+        Outcome::Revealed { label, secret } => Some((label.clone(), secret.clone())),
+        _ => None,
+    }
 }
 
 fn secret_once((label, secret): (String, String)) -> impl IntoView {

@@ -8,7 +8,7 @@ use leptos::server_fn::codec::Json;
 
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Next, Visit};
+use crate::web::{ASIDE_FIELD, DrawnFields, Next, Visit};
 
 /// Up to this many other languages stand side by side.
 const MOST_IN_A_ROW: usize = 1;
@@ -18,9 +18,23 @@ pub fn language_switch(visit: &Visit) -> Option<AnyView> {
     if others.is_empty() || visit.is_always_english() {
         return None;
     }
+    // The buttons belong to the page's main form, if it has one, so that what is typed there is kept.
+    let main_form = with_context(DrawnFields::main_form).flatten();
     let button = |language: &Language| {
+        let (name, value) = match main_form {
+            Some(_) => {
+                (ASIDE_FIELD, format!("{}?language={}", ChooseLanguage::PATH, language.tag()))
+            }
+            None => ("language", language.tag().to_owned()),
+        };
         view! {
-            <button name="language" value=language.tag() lang=language.tag() class="header-link">
+            <button
+                form=main_form.clone()
+                name=name
+                value=value
+                lang=language.tag()
+                class="header-link"
+            >
                 {language.name()}
             </button>
         }
@@ -40,6 +54,16 @@ pub fn language_switch(visit: &Visit) -> Option<AnyView> {
     } else {
         buttons.into_any()
     };
+    if let Some(id) = main_form {
+        // Enter presses a form's first button, which must not be a language.
+        return Some(
+            view! {
+                <button form=id hidden></button>
+                {choices}
+            }
+            .into_any(),
+        );
+    }
     Some(
         view! {
             <Form action=ChooseLanguage::PATH page="/" class="contents">

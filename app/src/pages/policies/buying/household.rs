@@ -17,7 +17,7 @@ use platform::Error;
 use super::steps::{Progress, Step};
 use crate::Refusal;
 use crate::components::*;
-use crate::web::{Answer, Next, Reply, Screen, Visit, check_offered};
+use crate::web::{Answer, Next, Reply, Screen, Visit, check_offered, served_url};
 
 /// For people who were not among the ages.
 const SPARE_PLACES: usize = 3;
@@ -49,7 +49,9 @@ pub async fn page(visit: Visit) -> Answer {
         || progress.benefit.needs_missing_registry
         || (has_listed_people && visit.submission.is_none())
     {
-        return Ok(progress.detour().unwrap_or_else(|| Step::People.go(benefit_id)));
+        let people =
+            format!("{}{}", Step::People.url(benefit_id), super::plans::query_of(&visit.query()?));
+        return Ok(progress.detour().unwrap_or(Reply::Go(people)));
     }
     Ok(form(progress.benefit, is_new.then_some(Holder::SignedIn), relatives))
 }
@@ -68,7 +70,7 @@ fn form(benefit: Benefit, holder: Option<Holder>, relatives: Vec<(Relationship, 
             {Step::People.heading(&benefit)}
             <p>{t!("household-lead")}</p>
             <Form action=EnterHousehold::PATH>
-                {hidden("benefit_id", &benefit_id)}{acknowledgement(None)}
+                {hidden("benefit_id", &benefit_id)}
                 {holder
                     .map(|_| place(
                         if is_walk_in { t!("the-member") } else { t!("you") }.to_owned(),
@@ -105,7 +107,7 @@ fn form(benefit: Benefit, holder: Option<Holder>, relatives: Vec<(Relationship, 
                     .zip(1..)
                     .map(|((who, age), number)| relative(*who, *age, number))
                     .collect_view()} {spare_places(relatives.len() + 1, SPARE_PLACES)}
-                <Submit>
+                <Submit is_own_confirmation=true>
                     {if awaits_confirmation() { t!("continue-anyway") } else { t!("continue") }}
                 </Submit>
             </Form>
@@ -157,7 +159,6 @@ fn spare_places(number: usize, count: usize) -> Option<AnyView> {
 #[server(input = Json, endpoint = "enter_household")]
 async fn enter_household(
     benefit_id: BenefitId,
-    acknowledged: Option<String>,
 
     #[server(flatten)] household: HouseholdInput,
 ) -> Result<Next, Refusal> {
@@ -170,10 +171,9 @@ async fn enter_household(
         None => agents::doubt_about(services.accounts(), caller, &household).await?,
     };
 
-    confirm_doubt(
-        doubt.map(|doubt| format!("{doubt} {}", t!("household-doubt-advice"))),
-        acknowledged,
-    )?;
+    if let Some(doubt) = doubt {
+        caller.confirm(&format!("{doubt} {}", t!("household-doubt-advice")))?;
+    }
     let (user_id, relatives) = match known_id {
         Some(id) => (id, households::enter(services.accounts(), caller, id, &household).await?),
         None => {
@@ -199,7 +199,9 @@ async fn enter_household(
         Err(Error::Refused(problem)) if problem.code != Code::Forbidden => Step::Nominee,
         Err(error) => return Err(error.into()),
     };
-    Ok(Next::Go { to: next.url(benefit_id), notice })
+    let to =
+        if is_walk_in { served_url(&next.url(benefit_id), user_id) } else { next.url(benefit_id) };
+    Ok(Next::Go { to, notice })
 }
 
 /// If these people cost something else than the ages that were priced before.

@@ -1,4 +1,5 @@
 use domain::accounts::{Dependant, PersonInput};
+use domain::catalogue::AgesInput;
 use domain::ids::{BenefitId, DependantId};
 use domain::{TextEnum, calendar};
 use health::policies::buying::{drafts, previews};
@@ -19,9 +20,16 @@ pub async fn people(visit: Visit) -> Answer {
     if let Some(detour) = progress.detour() {
         return Ok(detour);
     }
-    let chosen = progress.chosen();
-    let initial = price_for(&visit, benefit_id, chosen.clone()).await?;
     let today = visit.services().clock().today();
+    let priced = visit.query::<AgesInput>()?.parse().ok().flatten();
+    let chosen = match (&visit.submission, priced) {
+        (Some(back), _) => {
+            back.data.all("dependant_ids[]").filter_map(|id| id.parse().ok()).collect()
+        }
+        (None, Some(ages)) => ages.matched_in(&progress.family, today),
+        (None, None) => progress.chosen(),
+    };
+    let initial = price_for(&visit, benefit_id, chosen.clone()).await?;
     let candidate = |Dependant { id, person, .. }: &Dependant| {
         let relationship =
             if person.is_holder() { t!("you-always-covered") } else { person.relationship.label() };
@@ -51,10 +59,13 @@ pub async fn people(visit: Visit) -> Answer {
             <Form action=ChoosePeople::PATH class="card grid gap-5">
                 {hidden("benefit_id", &benefit_id)}
                 <LiveQuote benefit_id candidates initial if_unanswered legend price_label />
-                <Disclosure summary=t!("add-someone-else") open=is_adding>
+                <Disclosure
+                    summary=t!("add-someone-else")
+                    open=is_adding || was_typed("first_name")
+                >
                     <div class="grid max-w-xl gap-5">
                         <PersonFields />
-                        {acknowledgement(None)}
+
                         <div>
                             <button name="adds:json" value="true" class="button button-quiet">
                                 {t!("add-this-person")}
@@ -81,7 +92,6 @@ async fn choose_people(
     benefit_id: BenefitId,
     #[server(default)] dependant_ids: Vec<DependantId>,
     #[server(flatten)] new_person: PersonInput,
-    acknowledged: Option<String>,
     #[server(default)] adds: bool,
     #[server(default)] go_on: bool,
 ) -> Result<Next, Refusal> {
@@ -91,7 +101,7 @@ async fn choose_people(
         drafts::choose_people(services.health(), caller, user_id, benefit_id, &dependant_ids)
             .await?;
     if adds || !new_person.is_blank() {
-        let added = add_unless_doubted(&visit, user_id, &new_person, acknowledged).await?;
+        let added = add_unless_doubted(&visit, user_id, &new_person).await?;
         drafts::choose_people(
             services.health(),
             caller,
