@@ -80,6 +80,8 @@ pub fn local_request() -> RequestInfo {
         id: "demo".to_owned(),
         address: std::net::Ipv4Addr::LOCALHOST.into(),
         idempotency_key: None,
+        only_reads: false,
+        shown: None,
     }
 }
 

@@ -62,8 +62,13 @@ pub async fn wrap(
         let deadline = guards.deadline(pattern);
         let arrival = Arrival { address, deadline, stall_timeout: guards.stall_timeout() };
         let place = in_time(deadline, guards.admit(pattern, &arrival, &mut request)).await??;
-        let info =
-            RequestInfo { id: id.clone(), address, idempotency_key: idempotency_key(&request)? };
+        let info = RequestInfo {
+            id: id.clone(),
+            address,
+            idempotency_key: idempotency_key(&request)?,
+            only_reads: method.is_safe(),
+            shown: None,
+        };
         request.extensions_mut().insert(info);
         if method.is_safe() {
             let response = in_time(deadline, next.run(request).instrument(span)).await?;

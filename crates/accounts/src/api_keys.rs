@@ -135,6 +135,7 @@ pub async fn revoke(accounts: &Accounts, caller: &Caller, id: ApiKeyId) -> Resul
             .because("There is no such API key, or it was already revoked.")
             .into());
     }
+    caller.confirm("This key and all its tokens stop working at once, for good. The app that uses it needs a new one.")?;
     sqlx::query!("DELETE FROM sessions WHERE api_key_id = $1", id as _)
         .execute(&mut *transaction)
         .await?;

@@ -40,6 +40,10 @@ pub struct RequestInfo {
     pub id: String,
     pub address: std::net::IpAddr,
     pub idempotency_key: Option<String>,
+    /// It is of a kind that changes nothing.
+    pub only_reads: bool,
+    /// For a form: the [`fingerprint`] of what its page said would happen, or nothing if it is blank.
+    pub shown: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -51,6 +55,14 @@ pub struct Caller {
     pub language: Option<Language>,
     pub request_id: Option<String>,
     pub idempotency_key: Option<String>,
+    /// As in [`RequestInfo`].
+    pub only_reads: bool,
+    pub shown: Option<String>,
+}
+
+/// Stands for words that a page has shown, in its form.
+pub fn fingerprint(words: &str) -> String {
+    crate::secrets::hash(words).iter().take(8).map(|byte| format!("{byte:02x}")).collect()
 }
 
 impl Caller {
@@ -62,6 +74,8 @@ impl Caller {
             language: None,
             request_id: None,
             idempotency_key: None,
+            only_reads: false,
+            shown: None,
         }
     }
 
@@ -73,7 +87,20 @@ impl Caller {
         Self {
             request_id: Some(request.id.clone()),
             idempotency_key: request.idempotency_key.clone(),
+            only_reads: request.only_reads,
+            shown: request.shown.clone(),
             ..self
+        }
+    }
+
+    /// A use case calls this once before it commits, with what it is about to do. A form that has not shown
+    /// those very words comes back with them. An app is not asked: it has previews and warnings.
+    pub fn confirm(&self, words: &str) -> Result<(), Problem> {
+        match &self.shown {
+            Some(shown) if *shown != fingerprint(words) => {
+                Err(Code::NeedsConfirmation.because(words))
+            }
+            _ => Ok(()),
         }
     }
 

@@ -32,7 +32,7 @@ use std::sync::{Arc, RwLock};
 
 pub use address::subscriber_of;
 pub use background::Background;
-pub use caller::{Actor, Caller, RequestInfo, Via};
+pub use caller::{Actor, Caller, RequestInfo, Via, fingerprint};
 pub use clock::Clock;
 pub use error::{Error, Result};
 pub use files::{File, LargeFile};

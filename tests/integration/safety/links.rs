@@ -48,8 +48,9 @@ async fn stopping_a_policys_links_stops_those_of_the_years_before_and_works_once
     let fields = [("user_id", &*member.id), ("policy_id", &id)];
     let browser = app.browser_of(&member.email).await;
     browser
-        .submit(&format!("/my/policies/{id}"), "revoke_verification_links", &fields)
+        .confirm(&format!("/my/policies/{id}"), "revoke_verification_links", &fields)
         .await
+        .1
         .expect(303);
     app.anyone.get(&this_years).await.expect(404);
 }

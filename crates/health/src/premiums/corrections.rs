@@ -2,7 +2,7 @@
 
 use domain::Code;
 use domain::ids::{EntryId, PolicyId, UserId};
-use domain::money::{Money, rupees};
+use domain::money::{Money, exact_rupees, rupees};
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
 use domain::premiums::{
@@ -79,7 +79,8 @@ pub async fn write_off(
         .run(async {
             let (id, (amount, reason)) = (new_id(), input.parse()?);
             let (mut transaction, mut account) = ledger::open(health, user_id, policy_id).await?;
-            let due = account.balance(health.clock().today()).due_amount;
+            let before = account.balance(health.clock().today());
+            let due = before.due_amount;
             if amount > due {
                 return Err(Code::Validation
                     .at("amount", format!("Only {} is due.", rupees(due)))
@@ -88,6 +89,8 @@ pub async fn write_off(
             let entry =
                 NewEntry { reason: Some(reason.clone()), ..Line::write_off(id, amount).into() };
             ledger::add(&mut transaction, health, caller, &mut account, vec![entry]).await?;
+            let moved = account.balance(health.clock().today()).moved_from(&before);
+            caller.confirm(&format!("{} is written off. {moved}", exact_rupees(amount)))?;
             record(
                 &mut transaction,
                 health,
@@ -144,7 +147,13 @@ pub async fn reverse(
                 .iter()
                 .filter(|refund| refund.id != id && unmade.contains(&refund.id));
             let new = refunds.map(reversing).chain([reversal]).collect();
+            let before = account.balance(health.clock().today());
             ledger::add(&mut transaction, health, caller, &mut account, new).await?;
+            let moved = account.balance(health.clock().today()).moved_from(&before);
+            caller.confirm(&format!(
+                "The entry of {} is reversed, for good. {moved}",
+                exact_rupees(line.amount)
+            ))?;
             record(
                 &mut transaction,
                 health,

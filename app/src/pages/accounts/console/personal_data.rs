@@ -37,12 +37,7 @@ pub fn card(member: &User, clock: &Clock) -> AnyView {
                     {hidden("user_id", &id)}
                     <p>
                         "Their sign-in, contacts and personal history go at once. Who was insured, and what they paid, is kept for the years that are set under Organisation. Sums in reports do not change."
-                    </p>
-                    <Checkbox
-                        name="is_sure"
-                        label="I know that this cannot be undone"
-                        checked=false
-                    /> <Submit class="button button-danger">"Erase personal data"</Submit>
+                    </p> <Submit class="button button-danger">"Erase personal data"</Submit>
                 </Form>
             </Disclosure>
         }.into_any(),
@@ -67,14 +62,10 @@ pub async fn download(visit: Visit) -> Answer {
 }
 
 #[server(input = Json, endpoint = "erase_member")]
-async fn erase_member(user_id: UserId, is_sure: bool) -> Result<Next, Refusal> {
+async fn erase_member(user_id: UserId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
-    if !is_sure {
-        return Err(domain::Code::Validation
-            .at("is_sure", "Tick the box to erase this member.")
-            .into());
-    }
+
     let notice = match personal_data::erase(services, caller, user_id).await?.kept_until {
         Some(day) => format!(
             "The member has been erased. Their issued policies are kept until {}.",

@@ -66,16 +66,10 @@ fn number_and_dates(policy: &Policy, default_start: Option<NaiveDate>) -> AnyVie
     .into_any()
 }
 
-fn submit(class: &'static str, words: &'static str) -> impl IntoView {
-    let words = if awaits_confirmation() { "Confirm and save" } else { words };
-    view! { <Submit class>{words}</Submit> }
-}
-
 /// The effect that the form has as it stands, so that the usual case needs no second step.
 fn foreseen(effect: &Effect) -> impl IntoView + use<> {
     let class = if effect.is_harmless() { "hint" } else { "callout callout-warning" };
-    let words = (!awaits_confirmation()).then(|| view! { <p class=class>{effect.in_words()}</p> });
-    (words, acknowledgement(Some(effect.in_words())))
+    (!awaits_confirmation()).then(|| view! { <p class=class>{effect.in_words()}</p> })
 }
 
 fn decision(policy: &Policy, account: &Account, today: NaiveDate) -> AnyView {
@@ -83,12 +77,12 @@ fn decision(policy: &Policy, account: &Account, today: NaiveDate) -> AnyView {
     let (policy, rejection) = (policy.clone(), rejection(policy, account, today));
     view! {
         <Card title="Activate">
-            <Form action=DecidePolicy::PATH id="activate">
+            <Form action=DecidePolicy::PATH id="activate" shown=Some(effect.in_words())>
                 {subject(&policy)}
                 {hidden("status", &PolicyStatus::Active)}
                 {number_and_dates(&policy, Some(today))}
                 {foreseen(&effect)}
-                {submit("button", "Activate policy")}
+                <Submit>"Activate policy"</Submit>
             </Form>
             {rejection}
         </Card>
@@ -101,7 +95,7 @@ fn rejection(policy: &Policy, account: &Account, today: NaiveDate) -> AnyView {
     let (effect, named) = (account.effect_of(&rejected, today), subject(policy));
     view! {
         <Disclosure summary="The insurer turned it down" open=was_refused("reject")>
-            <Form action=DecidePolicy::PATH id="reject">
+            <Form action=DecidePolicy::PATH id="reject" shown=Some(effect.in_words())>
                 {named}
                 {hidden("status", &PolicyStatus::Rejected)}
                 <TextArea
@@ -110,7 +104,7 @@ fn rejection(policy: &Policy, account: &Account, today: NaiveDate) -> AnyView {
                     hint="The member can read this. Rejecting cannot be undone."
                 />
                 {foreseen(&effect)}
-                {submit("button button-danger", "Reject application")}
+                <Submit class="button button-danger">"Reject application"</Submit>
             </Form>
         </Disclosure>
     }
@@ -125,8 +119,7 @@ fn correction(policy: &Policy, account: &Account, today: NaiveDate) -> AnyView {
                 "These dates were over before the policy was activated. If they were mistyped, the right ones make it active."
             </p>
             <Form action=AmendPolicy::PATH>
-                {subject(&policy)} {number_and_dates(&policy, None)} {acknowledgement(None)}
-                {submit("button", "Save changes")}
+                {subject(&policy)} {number_and_dates(&policy, None)} <Submit>"Save changes"</Submit>
             </Form>
             {rejection}
         </Card>
@@ -150,7 +143,7 @@ fn amendment(policy: &Policy) -> AnyView {
                     value=policy.status.as_str()
                 /> {number_and_dates(&policy, None)}
                 <TextArea name="note" label="Note (optional)" hint="The member can read this" />
-                {acknowledgement(None)} {submit("button", "Save changes")}
+                <Submit>"Save changes"</Submit>
             </Form>
         </Card>
     }
@@ -161,13 +154,11 @@ fn amendment(policy: &Policy) -> AnyView {
 #[server(input = Json, endpoint = "decide_policy")]
 async fn decide_policy(
     policy_id: PolicyId,
-    acknowledged: Option<String>,
     #[server(flatten)] update: PolicyUpdate,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
-    let effect = updates::effect(services.health(), caller, policy_id, &update).await?;
-    confirm_doubt(effect.and_then(|effect| effect.warning()), acknowledged)?;
+
     let policy = updates::update(services.health(), caller, policy_id, &update).await?.record;
     let done = format!(
         "{}’s policy is now {}.",
@@ -188,13 +179,11 @@ async fn decide_policy(
 #[server(input = Json, endpoint = "amend_policy")]
 async fn amend_policy(
     policy_id: PolicyId,
-    acknowledged: Option<String>,
     #[server(flatten)] update: PolicyUpdate,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
-    let effect = updates::effect(services.health(), caller, policy_id, &update).await?;
-    confirm_doubt(effect.map(|effect| effect.in_words()), acknowledged)?;
+
     updates::update(services.health(), caller, policy_id, &update).await?;
     Ok(Next::announce("The policy has been saved.", policy_url(policy_id)))
 }

@@ -2,36 +2,17 @@
 
 use domain::ids::PolicyId;
 use domain::policies::{Policy, PolicyStatus, PolicyTerms, PolicyUpdate, TermsChange};
-use domain::premiums::{Cover, Effect};
+use domain::premiums::Cover;
 use domain::{Code, Problem, TextEnum, Warned};
 use platform::{Caller, Result};
 use sqlx::PgConnection;
 
-use super::cancellation;
 use super::transitions::{self, Transition};
+use super::{bereavement, cancellation};
 use crate::policies::reading::doubts;
 use crate::policies::rows::{policies, requests};
 use crate::premiums::rows::{covers, premium_accounts};
 use crate::{Health, access};
-
-/// What the update would do to the account. `None` if it leaves the status and dates as they are.
-pub async fn effect(
-    health: &Health,
-    caller: &Caller,
-    id: PolicyId,
-    input: &PolicyUpdate,
-) -> Result<Option<Effect>> {
-    access::admin(health, caller).await?;
-    let change = input.parse()?;
-    let mut connection = health.pool().acquire().await?;
-    let account = premium_accounts::load(&mut *connection, health.clock(), id).await?;
-    let after = terms_after(&mut connection, health, id, &account.cover, &change).await?;
-    if after.as_ref().is_ok_and(|after| !after.differs_in_cover_from(&account.cover.terms)) {
-        return Ok(None);
-    }
-    check_revision(&policies::load(&mut *connection, id).await?, input)?;
-    Ok(Some(account.effect_of(&after?, health.clock().today())))
-}
 
 pub async fn update(
     health: &Health,
@@ -50,12 +31,18 @@ pub async fn update(
         return Ok(Warned::new(policy, None));
     }
     check_revision(&policy, input)?;
-    let mut warnings = Vec::new();
+    let (mut warnings, mut to_confirm) = (Vec::new(), None);
     if let Some(after) =
         after.as_ref().ok().filter(|after| after.differs_in_cover_from(&cover.terms))
     {
         let effect = account.effect_of(after, health.clock().today());
         warnings.extend(effect.warning());
+        // The usual decision on an application needs no second step.
+        to_confirm = if policy.status == PolicyStatus::Pending {
+            effect.warning()
+        } else {
+            Some(effect.in_words())
+        };
         if effect.is_activation && policy.status == PolicyStatus::Pending {
             warnings.extend(doubts::of_all(&mut *transaction, health, &[id]).await?.concat());
         }
@@ -70,6 +57,19 @@ pub async fn update(
         None => {
             let transition = Transition::new(health, id, cover.terms, after?, change.note);
             transitions::store(&mut transaction, health, caller, &[transition]).await?;
+            let followed = bereavement::follow_if_any(
+                &mut transaction,
+                health,
+                caller,
+                policy.primary_user_id,
+            )
+            .await?;
+            let words: Vec<String> =
+                to_confirm.into_iter().chain(followed.consequences.clone()).collect();
+            if !words.is_empty() {
+                caller.confirm(&words.join("\n"))?;
+            }
+            warnings.extend(followed.consequences);
         }
     }
     let policy = policies::load(&mut *transaction, id).await?;
