@@ -1,4 +1,4 @@
--- Today's schema. scripts/sql writes it from the migrations, whose checksum is 880430919.
+-- Today's schema. scripts/sql writes it from the migrations, whose checksum is 3275352506.
 -- As PostgreSQL 15 prints it.
 
 CREATE SCHEMA analytics;
@@ -1063,6 +1063,10 @@ CREATE TABLE api_keys (
     CONSTRAINT api_keys_role_check CHECK ((role = ANY (ARRAY['partner'::text, 'provider'::text, 'admin'::text])))
 );
 
+CREATE TABLE awaited_erasures (
+    user_id uuid NOT NULL
+);
+
 CREATE TABLE awaited_registrations (
     policy_id uuid NOT NULL,
     failures integer DEFAULT 0 NOT NULL
@@ -1092,7 +1096,9 @@ CREATE TABLE deaths (
     is_holder boolean NOT NULL,
     died_on date NOT NULL,
     write_to_name text,
-    write_to_email text
+    write_to_email text,
+    keeps_plan boolean DEFAULT false NOT NULL,
+    nominations jsonb DEFAULT '{}'::jsonb NOT NULL
 );
 
 CREATE TABLE gateway_refunds (
@@ -1190,6 +1196,13 @@ CREATE TABLE imported_families (
     fingerprint bytea NOT NULL
 );
 
+CREATE TABLE imported_records (
+    import_id uuid NOT NULL,
+    user_id uuid NOT NULL,
+    is_new_member boolean NOT NULL,
+    policy_id uuid
+);
+
 CREATE TABLE insurance_changes (
     id uuid NOT NULL,
     reservation_id uuid NOT NULL,
@@ -1265,6 +1278,15 @@ CREATE TABLE mailed_links (
     CONSTRAINT mailed_links_purpose_check CHECK ((purpose = ANY (ARRAY['verify_address'::text, 'reset_password'::text, 'change_address'::text])))
 );
 
+CREATE TABLE member_imports (
+    id uuid NOT NULL,
+    benefit_id uuid,
+    families integer NOT NULL,
+    policies integer NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    undone_at timestamp with time zone
+);
+
 CREATE TABLE member_uploads (
     id uuid NOT NULL,
     file_name text NOT NULL,
@@ -1327,6 +1349,7 @@ CREATE TABLE organisation (
     privacy_notice text,
     retention_years integer DEFAULT 10 NOT NULL,
     privacy_version integer DEFAULT 1 NOT NULL,
+    translations jsonb DEFAULT '{}'::jsonb NOT NULL,
     CONSTRAINT organisation_only_row_check CHECK (only_row)
 );
 
@@ -1458,6 +1481,7 @@ CREATE TABLE policy_uploads (
     alive_at timestamp with time zone NOT NULL,
     allows_unusual_dates boolean DEFAULT false NOT NULL,
     layout jsonb,
+    previewed bigint,
     CONSTRAINT policy_uploads_stage_check CHECK ((stage = ANY (ARRAY['checking'::text, 'checked'::text, 'applying'::text, 'applied'::text, 'interrupted'::text])))
 );
 
@@ -1576,6 +1600,10 @@ CREATE TABLE stripe_events (
     received_at timestamp with time zone DEFAULT now() NOT NULL
 );
 
+CREATE TABLE unwritten_rolls (
+    policy_id uuid NOT NULL
+);
+
 CREATE TABLE uploaded_files (
     id uuid NOT NULL,
     name text NOT NULL,
@@ -1590,6 +1618,11 @@ CREATE TABLE verification_links (
     is_on_certificate boolean NOT NULL
 );
 
+CREATE VIEW waiting_cancellations AS
+ SELECT policy_requests.policy_id
+   FROM policy_requests
+  WHERE ((policy_requests.state = 'waiting'::text) AND (policy_requests.kind = 'cancellation'::text));
+
 CREATE TABLE wallet_checks (
     account_id text NOT NULL,
     user_id uuid NOT NULL,
@@ -1597,6 +1630,17 @@ CREATE TABLE wallet_checks (
     compared_at timestamp with time zone,
     failure text
 );
+
+CREATE VIEW records.addressees AS
+ SELECT u.id,
+    u.partner_id,
+        CASE
+            WHEN u.active THEN COALESCE(u.email, u.sign_in_email)
+            ELSE ( SELECT deaths.write_to_email
+               FROM deaths
+              WHERE ((deaths.user_id = u.id) AND deaths.is_holder))
+        END AS address
+   FROM users u;
 
 CREATE VIEW records.api_keys AS
  SELECT api_keys.id,
@@ -1632,7 +1676,25 @@ CREATE VIEW records.audit_events AS
                FROM api_keys k
               WHERE (k.id = e.via_id)))
             ELSE NULL::text
-        END AS via_name
+        END AS via_name,
+        CASE e.subject_kind
+            WHEN 'benefit'::text THEN ( SELECT benefits.name
+               FROM benefits
+              WHERE (benefits.id = e.subject_id))
+            WHEN 'provider'::text THEN ( SELECT benefit_providers.name
+               FROM benefit_providers
+              WHERE (benefit_providers.id = e.subject_id))
+            WHEN 'location'::text THEN ( SELECT locations.name
+               FROM locations
+              WHERE (locations.id = e.subject_id))
+            WHEN 'studio'::text THEN ( SELECT studios.name
+               FROM studios
+              WHERE (studios.id = e.subject_id))
+            WHEN 'api_key'::text THEN ( SELECT api_keys.name
+               FROM api_keys
+              WHERE (api_keys.id = e.subject_id))
+            ELSE NULL::text
+        END AS subject_name
    FROM audit_events e;
 
 CREATE VIEW records.benefit_stamps AS
@@ -1712,8 +1774,20 @@ CREATE VIEW records.covers AS
     p.activated_at,
     ( SELECT a.history
            FROM premium_accounts a
-          WHERE (a.id = p.id)) AS history
+          WHERE (a.id = p.id)) AS history,
+    p.renewal_of,
+    ARRAY( SELECT policy_members.dependant_id
+           FROM policy_members
+          WHERE (policy_members.policy_id = p.id)
+          ORDER BY policy_members."position") AS people
    FROM insurance_policies p;
+
+CREATE VIEW records.holdings AS
+ SELECT insurance_policies.primary_user_id AS user_id
+   FROM insurance_policies
+UNION ALL
+ SELECT reservations.user_id
+   FROM reservations;
 
 CREATE VIEW records.invitations AS
  SELECT i.id,
@@ -1826,13 +1900,28 @@ UNION ALL
    FROM (migration_invitations i
      JOIN users u ON ((u.sign_in_email = i.email)));
 
+CREATE VIEW records.member_imports AS
+ SELECT i.id,
+    i.benefit_id,
+    i.families,
+    i.policies,
+    i.created_at,
+    i.undone_at,
+    ( SELECT benefits.name
+           FROM benefits
+          WHERE (benefits.id = i.benefit_id)) AS benefit_name
+   FROM member_imports i;
+
 CREATE VIEW records.memberships AS
- SELECT users.id,
-    users.partner_id,
-    users.active,
-    users.agent_id
-   FROM users
-  WHERE (users.role = 'member'::text);
+ SELECT u.id,
+    u.partner_id,
+    u.active,
+    u.agent_id,
+    ((NOT u.active) AND (u.erased_at IS NULL) AND (EXISTS ( SELECT
+           FROM deaths
+          WHERE ((deaths.user_id = u.id) AND deaths.is_holder)))) AS has_died
+   FROM users u
+  WHERE (u.role = 'member'::text);
 
 CREATE VIEW records.messages AS
  SELECT m.id,
@@ -1985,7 +2074,13 @@ CREATE VIEW records.users AS
     u.has_second_factor,
     u.privacy_version,
     u.privacy_accepted_at,
-    u.erased_at
+    u.erased_at,
+        CASE
+            WHEN (NOT u.active) THEN ( SELECT deaths.died_on
+               FROM deaths
+              WHERE ((deaths.user_id = u.id) AND deaths.is_holder))
+            ELSE NULL::date
+        END AS died_on
    FROM (users u
      LEFT JOIN dependants d ON (((d.user_id = u.id) AND (d.relationship = 'self'::text))));
 
@@ -2043,18 +2138,24 @@ CREATE VIEW records.policy_views AS
     ( SELECT benefit_stamps.stamp
            FROM records.benefit_stamps
           WHERE (benefit_stamps.id = p.benefit_id)) AS benefit_stamp,
-    ( SELECT n.id
+    ( SELECT to_json(n.*) AS to_json
            FROM live_renewals n
-          WHERE (n.renewal_of = p.id)) AS renewal_id,
+          WHERE (n.renewal_of = p.id)) AS renewal,
     ( SELECT to_json(r.*) AS to_json
            FROM records.policy_requests r
           WHERE ((r.policy_id = p.id) AND (r.state = 'waiting'::text))) AS waiting,
-    json_build_object('renamed', ( SELECT COALESCE(json_object_agg(policy_reviews.dependant_id, policy_reviews.accepted), '{}'::json) AS "coalesce"
+    ( SELECT COALESCE(json_object_agg(policy_reviews.dependant_id, policy_reviews.accepted), '{}'::json) AS "coalesce"
            FROM policy_reviews
-          WHERE ((policy_reviews.policy_id = p.id) AND (policy_reviews.kind = 'renamed'::text))), 'dead', ARRAY( SELECT deaths.dependant_id
-           FROM deaths
-          WHERE (deaths.user_id = p.primary_user_id))) AS known_to_insurer
-   FROM records.policies p;
+          WHERE ((policy_reviews.policy_id = p.id) AND (policy_reviews.kind = 'renamed'::text))) AS renamed,
+    a.history,
+    ARRAY( SELECT d.*::dependants AS d
+           FROM dependants d
+          WHERE ((d.user_id = p.primary_user_id) AND (a.history ? 'roll'::text))) AS family
+   FROM (records.policies p
+     LEFT JOIN LATERAL ( SELECT premium_accounts.history
+           FROM premium_accounts
+          WHERE (premium_accounts.id = p.id)
+         OFFSET 0) a ON (true));
 
 CREATE VIEW records.premium_accounts AS
  SELECT p.id,
@@ -2098,7 +2199,12 @@ CREATE VIEW records.premium_accounts AS
           WHERE ((payment_reports.policy_id = p.id) AND (payment_reports.state = 'reported'::text))) AS reported_amount,
     ( SELECT payment_links.amount
            FROM payment_links
-          WHERE ((payment_links.policy_id = p.id) AND (payment_links.state = 'live'::text))) AS linked_amount
+          WHERE ((payment_links.policy_id = p.id) AND (payment_links.state = 'live'::text))) AS linked_amount,
+    p.renewal_of,
+    ARRAY( SELECT policy_members.dependant_id
+           FROM policy_members
+          WHERE (policy_members.policy_id = p.id)
+          ORDER BY policy_members."position") AS people
    FROM (insurance_policies p
      LEFT JOIN LATERAL ( SELECT premium_accounts.id,
             premium_accounts.benefit_id,
@@ -2336,6 +2442,9 @@ ALTER TABLE ONLY api_keys
 ALTER TABLE ONLY audit_events
     ADD CONSTRAINT audit_events_pkey PRIMARY KEY (id);
 
+ALTER TABLE ONLY awaited_erasures
+    ADD CONSTRAINT awaited_erasures_pkey PRIMARY KEY (user_id);
+
 ALTER TABLE ONLY awaited_registrations
     ADD CONSTRAINT awaited_registrations_pkey PRIMARY KEY (policy_id);
 
@@ -2384,6 +2493,9 @@ ALTER TABLE ONLY import_choices
 ALTER TABLE ONLY imported_families
     ADD CONSTRAINT imported_families_pkey PRIMARY KEY (user_id);
 
+ALTER TABLE ONLY imported_records
+    ADD CONSTRAINT imported_records_pkey PRIMARY KEY (user_id, import_id);
+
 ALTER TABLE ONLY installation
     ADD CONSTRAINT installation_pkey PRIMARY KEY (only_row);
 
@@ -2413,6 +2525,9 @@ ALTER TABLE ONLY lost_rentals
 
 ALTER TABLE ONLY mailed_links
     ADD CONSTRAINT mailed_links_pkey PRIMARY KEY (secret_hash);
+
+ALTER TABLE ONLY member_imports
+    ADD CONSTRAINT member_imports_pkey PRIMARY KEY (id);
 
 ALTER TABLE ONLY member_uploads
     ADD CONSTRAINT member_uploads_pkey PRIMARY KEY (id);
@@ -2542,6 +2657,9 @@ ALTER TABLE ONLY stripe_events
 
 ALTER TABLE ONLY studios
     ADD CONSTRAINT studios_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY unwritten_rolls
+    ADD CONSTRAINT unwritten_rolls_pkey PRIMARY KEY (policy_id);
 
 ALTER TABLE ONLY uploaded_files
     ADD CONSTRAINT uploaded_files_name_content_hash_key UNIQUE (name, content_hash);
@@ -2706,6 +2824,8 @@ CREATE INDEX policies_by_time ON insurance_policies USING btree (created_at, id)
 
 CREATE INDEX policies_by_user ON insurance_policies USING btree (primary_user_id, created_at, id);
 
+CREATE INDEX records_of_an_import ON imported_records USING btree (import_id);
+
 CREATE INDEX refunds_by_order ON refunds USING btree (order_id);
 
 CREATE INDEX registrations_in_turn ON awaited_registrations USING btree (failures, policy_id);
@@ -2824,6 +2944,9 @@ ALTER TABLE ONLY api_keys
 ALTER TABLE ONLY api_keys
     ADD CONSTRAINT api_keys_partner_id_fkey FOREIGN KEY (partner_id) REFERENCES api_keys(id);
 
+ALTER TABLE ONLY awaited_erasures
+    ADD CONSTRAINT awaited_erasures_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
 ALTER TABLE ONLY awaited_registrations
     ADD CONSTRAINT awaited_registrations_policy_id_fkey FOREIGN KEY (policy_id) REFERENCES insurance_policies(id);
 
@@ -2883,6 +3006,9 @@ ALTER TABLE ONLY lost_rentals
 
 ALTER TABLE ONLY mailed_links
     ADD CONSTRAINT mailed_links_user_id_fkey FOREIGN KEY (user_id) REFERENCES users(id);
+
+ALTER TABLE ONLY member_imports
+    ADD CONSTRAINT member_imports_benefit_id_fkey FOREIGN KEY (benefit_id) REFERENCES benefits(id);
 
 ALTER TABLE ONLY migration_invitations
     ADD CONSTRAINT migration_invitations_studio_id_fkey FOREIGN KEY (studio_id) REFERENCES studios(id);

@@ -104,7 +104,9 @@ async fn what_people_type_stays_text_on_every_page() {
             json!({ "nominee_details": nominee(&spouse) }),
         ))
         .await;
-    app.admin.activate(&policy, json!({ "external_policy_id": MARKUP, "note": MARKUP })).await;
+    app.admin
+        .activate(&policy, json!({ "external_policy_id": format!("7{MARKUP}"), "note": MARKUP }))
+        .await;
     let (browser, console, id) = (
         app.browser_of(&member.email).await,
         app.browser_of(ADMIN_EMAIL).await,

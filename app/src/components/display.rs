@@ -126,7 +126,7 @@ pub enum Tone {
     Neutral,
 }
 
-pub fn badge(tone: Tone, words: &'static str) -> impl IntoView {
+pub fn badge(tone: Tone, words: &str) -> impl IntoView + use<> {
     let class = match tone {
         Tone::Good => "badge bg-success-soft text-success",
         Tone::Waiting => "badge bg-warning-soft text-warning",

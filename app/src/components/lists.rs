@@ -1,10 +1,11 @@
 //! Tables, and the paging and filters around them.
 
+use std::ops::Range;
+
 use domain::paging::Page;
 use domain::text::grouped;
 use language::t;
 use leptos::prelude::*;
-use std::ops::Range;
 
 use crate::islands::instant_filters::{InstantFilters, RESULTS};
 use crate::web::Visit;

@@ -1,5 +1,6 @@
 use chrono::NaiveDate;
 use domain::accounts::{Dependant, Gender, Person, Relationship, Salutation, User};
+use domain::calendar::written;
 use domain::{TextEnum, calendar};
 use language::t;
 use leptos::prelude::*;
@@ -130,6 +131,8 @@ pub fn family_table(
 pub fn account_badge(user: &User) -> AnyView {
     if user.erased_at.is_some() {
         badge(Tone::Neutral, "Erased")
+    } else if let Some(day) = user.died_on {
+        badge(Tone::Neutral, &t!("member-died-on", date = written(day)))
     } else if user.active {
         badge(Tone::Good, t!("active"))
     } else {

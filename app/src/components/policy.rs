@@ -3,8 +3,7 @@
 use domain::TextEnum;
 use domain::calendar::{plus_days, written};
 use domain::money::{Money, rupees};
-use domain::policies::{Appointee, Enrolment, PolicyStatus, PolicyTerms};
-use domain::premiums::Term;
+use domain::policies::{Appointee, Enrolment, PolicyStatus};
 use language::t;
 use leptos::prelude::*;
 
@@ -23,8 +22,9 @@ pub fn status_badge(status: PolicyStatus) -> impl IntoView {
     badge(tone, status.label())
 }
 
-pub fn period(terms: &PolicyTerms) -> Option<String> {
-    Some(Term { start: terms.start_date?, end: terms.end_date? }.written())
+pub fn outlook_notice(enrolment: &Enrolment) -> Option<AnyView> {
+    let words = enrolment.timeline.outlook(enrolment.today)?;
+    Some(view! { <p class="callout callout-warning">{words}</p> }.into_any())
 }
 
 /// Only a wallet pays by the day.
@@ -43,15 +43,16 @@ pub fn premium_in_words(annual: Money, daily: Money) -> String {
 pub fn cover_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
     let terms = enrolment.terms.as_ref();
     let is_for_staff = Visit::current().is_ok_and(|visit| visit.is_in_the_console());
-    let (code, words) = (enrolment.plan_code, enrolment.plan_code.in_words());
+    let (code, sum_insured) = enrolment.present_plan();
+    let words = code.in_words();
     let plan = if is_for_staff { format!("{code}: {words}") } else { words };
     let rows = facts([
         (t!("policy-number"), terms.and_then(|terms| terms.external_policy_id.clone())),
-        (t!("covered"), terms.and_then(period)),
+        (t!("covered"), enrolment.period()),
         (t!("product"), Some(enrolment.benefit_name.clone())),
         (t!("insurer"), Some(enrolment.provider_name.clone())),
         (t!("plan"), Some(plan)),
-        (t!("sum-insured"), Some(rupees(enrolment.plan.coverage_amount))),
+        (t!("sum-insured"), Some(rupees(sum_insured))),
         (t!("premium"), Some(premium_in_words(enrolment.premium.annual, enrolment.premium.daily))),
         (
             t!("time-to-renew"),
@@ -79,9 +80,12 @@ pub fn cover_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
 }
 
 pub fn people_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
-    let rows = enrolment.people.iter().map(|covered| {
-        [
-            view! { <bdi class="font-medium">{covered.person.full_name()}</bdi> }.into_any(),
+    let (timeline, today) = (&enrolment.timeline, enrolment.today);
+    let former = timeline
+        .former(today)
+        .map(|one| view! { <p class="hint">{one.parting_words()}</p> })
+        .collect_view();
+    let rows = timeline.named(today).map(|one| { let covered = &one.covered; [ view! { <bdi class="font-medium">{timeline.with_own_days(&covered.person.full_name(), one)}</bdi> }.into_any(),
             covered.person.relationship.label().into_any(),
             written(covered.person.date_of_birth).into_any(),
         ]
@@ -90,6 +94,7 @@ pub fn people_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
     view! {
         <Card title=t!("people-covered") change>
             {people}
+            {former}
         </Card>
     }
     .into_any()

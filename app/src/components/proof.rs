@@ -19,17 +19,17 @@ pub fn proof_card(proof: &Proof) -> AnyView {
     let names = proof
         .people
         .iter()
-        .map(|(name, _)| {
+        .map(|person| {
             view! {
                 <li>
-                    <bdi>{name.clone()}</bdi>
+                    <bdi>{person.with_own_days()}</bdi>
                 </li>
             }
         })
         .collect_view();
     let facts = (
         fact(t!("policy-number"), proof.number.clone().into_any()),
-        fact(t!("covered"), proof.term().written().into_any()),
+        fact(t!("covered"), proof.term().into_any()),
         fact(t!("people"), view! { <ul>{names}</ul> }.into_any()),
         fact(t!("sum-insured"), rupees(proof.sum_insured).into_any()),
         proof

@@ -2,10 +2,11 @@ use domain::TextEnum;
 use domain::ids::PolicyId;
 use domain::money::{self, rupees};
 use domain::paging::{MAX_LIMIT, PageQuery};
-use domain::policies::{OwnPolicyFilter, Policy};
+use domain::policies::{OwnPolicyFilter, Policy, RequestKind, Timeline};
 use domain::premiums::{PaymentStanding, Position};
 use domain::studios::{Offer, Reservation};
 use health::policies::reading::own::{self, Outlook};
+use health::policies::reading::timelines;
 use health::premiums::arrears;
 use language::t;
 use leptos::prelude::*;
@@ -34,6 +35,7 @@ pub async fn overview(visit: Visit) -> Answer {
     let rented = if visit.served.is_some() { Vec::new() } else { rented };
     let ids: Vec<PolicyId> = policies.data.iter().map(|policy| policy.id).collect();
     let positions = arrears::positions(services.health(), caller, &ids).await?;
+    let timelines = timelines::of_member(services.health(), caller, user_id, &ids).await?;
     let outlooks = own::outlooks(services.health(), caller, user_id).await?;
     let own_account = match visit.served {
         None => Some(accounts::users::get(services.accounts(), caller, user_id).await?),
@@ -49,6 +51,7 @@ pub async fn overview(visit: Visit) -> Answer {
         let card = |policy: &Policy| {
             policy_card(
                 policy,
+                &timelines.get(&policy.id).cloned().unwrap_or_default(),
                 positions.get(&policy.id).copied(),
                 outlooks.get(&policy.id).copied().unwrap_or_default(),
                 &clock,
@@ -168,17 +171,16 @@ fn card(href: String, title: String, state: AnyView, details: AnyView) -> AnyVie
 
 fn policy_card(
     policy: &Policy,
+    timeline: &Timeline,
     position: Option<Position>,
     outlook: Outlook,
     clock: &Clock,
 ) -> AnyView {
-    let names: Vec<&str> =
-        policy.dependants.iter().map(|covered| covered.person.first_name.as_str()).collect();
     let due = position.map(|position| position.due_amount).filter(|due| *due > 0);
     let details = facts([
-        (t!("people"), Some(names.join(", "))),
+        (t!("people"), Some(timeline.first_names(clock.today())).filter(|names| !names.is_empty())),
         (t!("policy-number"), policy.external_policy_id.clone()),
-        (t!("covered"), period(&policy.terms())),
+        (t!("covered"), timeline.period(&policy.terms())),
         (t!("premium"), Some(t!("amount-a-year", amount = rupees(policy.premium_amounts.annual)))),
         (
             t!("payment"),
@@ -189,26 +191,25 @@ fn policy_card(
         (t!("waiting-for-the-insurer"), outlook.waiting.map(|kind| kind.label().to_owned())),
     ]);
     let href = format!("/my/policies/{}", policy.id);
-    let renew =
-        (!outlook.is_renewed && policy.is_near_its_end(clock.today())).then(|| {
-            match outlook.is_withdrawn {
-                true => view! {
-                    <p class="callout callout-warning">
-                        {t!("overview-off-sale")}" "
-                        <a href="/plans">{t!("see-the-other-plans")}</a>
-                    </p>
-                }
-                .into_any(),
-                false => view! {
-                    <div>
-                        <a href=format!("{href}/renew") class="button">
-                            {t!("renew")}
-                        </a>
-                    </div>
-                }
-                .into_any(),
-            }
-        });
+    let renew = (!outlook.is_renewed
+        && outlook.waiting != Some(RequestKind::Cancellation)
+        && policy.is_near_its_end(clock.today()))
+    .then(|| match outlook.is_withdrawn {
+        true => view! {
+            <p class="callout callout-warning">
+                {t!("overview-off-sale")}" " <a href="/plans">{t!("see-the-other-plans")}</a>
+            </p>
+        }
+        .into_any(),
+        false => view! {
+            <div>
+                <a href=format!("{href}/renew") class="button">
+                    {t!("renew")}
+                </a>
+            </div>
+        }
+        .into_any(),
+    });
     let is_being_checked =
         position.is_some_and(|position| position.standing == PaymentStanding::Confirming);
     let pay = due.filter(|_| !is_being_checked).map(|due| {
@@ -219,7 +220,7 @@ fn policy_card(
             </p>
         }
     });
-    let certificate = policy.status.is_running().then(|| {
+    let certificate = timeline.has_a_certificate(clock.today()).then(|| {
         view! {
             <p>
                 <a href=format!("{href}/certificate.pdf") download class="inline-block py-1">

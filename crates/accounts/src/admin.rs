@@ -9,7 +9,7 @@ use domain::{Code, text};
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::messages::outbox;
-use platform::{Caller, Result, db, new_id};
+use platform::{Caller, Platform, Result, db, jobs, new_id};
 use serde_json::json;
 use sqlx::PgTransaction;
 use sqlx::types::Json;
@@ -72,6 +72,28 @@ pub async fn close_account(transaction: &mut PgTransaction<'_>, id: UserId) -> R
         .await?;
     crate::handover::end_those_of(transaction, id).await?;
     sessions::end_all(transaction, id, None).await
+}
+
+/// Closes accounts that were opened by mistake and hold nothing. A job then erases them.
+pub async fn discard(
+    transaction: &mut PgTransaction<'_>,
+    platform: &Platform,
+    ids: &[UserId],
+) -> Result<()> {
+    sqlx::query!(
+        "WITH unknown AS (DELETE FROM imported_families WHERE user_id = ANY ($1)),
+         awaited AS (INSERT INTO awaited_erasures SELECT unnest($1::uuid[]) ON CONFLICT DO NOTHING)
+         UPDATE users SET active = false, sign_in_email = NULL, password_hash = NULL WHERE id = ANY ($1)",
+ids as _).execute(&mut **transaction).await?;
+    jobs::sweep_soon(transaction, platform).await
+}
+
+/// When the record of a member's death is taken back. The sessions and links that it ended stay ended.
+pub async fn reopen_account(transaction: &mut PgTransaction<'_>, id: UserId) -> Result<()> {
+    sqlx::query!("UPDATE users SET active = $2 WHERE id = $1", id as _, true)
+        .execute(&mut **transaction)
+        .await?;
+    Ok(())
 }
 
 pub async fn update(
@@ -151,18 +173,17 @@ pub async fn update(
         api_keys::revoke_those_of(&mut transaction, accounts, caller, id).await?;
         crate::handover::end_those_of(&mut transaction, id).await?;
         // Switching an account on again takes back a death that was recorded by mistake.
-        let deaths = sqlx::query!(
-            "DELETE FROM deaths WHERE user_id = $1 AND is_holder AND $2",
-            id as _,
-            active
-        )
-        .execute(&mut *transaction)
-        .await?;
+        if active && user.died_on.is_some() {
+            let holder = crate::family::load(
+                &mut *transaction,
+                id,
+                user.self_dependant_id.unwrap_or_default(),
+            )
+            .await?;
+            accounts.open_policies().take_back_death(&mut transaction, caller, &holder).await?;
+        }
         let action = if active { AccountAction::Reactivated } else { AccountAction::Deactivated };
         Event::new(SubjectKind::Account, id, action)
-            .with_note(
-                (deaths.rows_affected() > 0).then_some("The record of their death was taken back."),
-            )
             .record(&mut transaction, accounts, caller)
             .await?;
     }

@@ -77,7 +77,7 @@ pub async fn get(
     load(accounts.pool(), user_id, id).await
 }
 
-async fn load(
+pub(crate) async fn load(
     executor: impl PgExecutor<'_>,
     user_id: UserId,
     id: DependantId,

@@ -1,4 +1,4 @@
-use domain::accounts::Person;
+use domain::accounts::{Dependant, Person};
 use domain::ids::{DependantId, UserId};
 use futures::future::BoxFuture;
 use platform::{Caller, Result};
@@ -28,5 +28,13 @@ pub trait OpenPolicies: Send + Sync {
         transaction: &'a mut PgTransaction<'_>,
         caller: &'a Caller,
         change: PersonChange<'a>,
+    ) -> BoxFuture<'a, Result<()>>;
+
+    /// Forgets that this person has died, and lets their policies follow.
+    fn take_back_death<'a>(
+        &'a self,
+        transaction: &'a mut PgTransaction<'_>,
+        caller: &'a Caller,
+        person: &'a Dependant,
     ) -> BoxFuture<'a, Result<()>>;
 }

@@ -94,7 +94,7 @@ pub async fn erase(
          imported AS (DELETE FROM imported_families WHERE user_id = $1),
          died AS (DELETE FROM deaths WHERE user_id = $1 AND dependant_id <> ALL ($3)),
          kin AS (
-             UPDATE deaths SET write_to_name = NULL, write_to_email = NULL
+             UPDATE deaths SET write_to_name = NULL, write_to_email = NULL, nominations = '{}'
              WHERE user_id = $1 AND dependant_id = ANY ($3)),
          messages AS (
              DELETE FROM outbox WHERE subject_id = ANY ($2)
@@ -150,5 +150,16 @@ pub async fn past_retention(accounts: &Accounts) -> Result<Vec<UserId>> {
              AND u.retained_from + make_interval(years => o.retention_years) < $1::date",
         accounts.clock().today()
     );
+    Ok(found.fetch_all(accounts.pool()).await?)
+}
+
+/// Some of the accounts that were opened by mistake, and have not been switched on again.
+pub async fn discarded(accounts: &Accounts) -> Result<Vec<UserId>> {
+    let found = sqlx::query_scalar!(
+        "WITH done AS (
+             DELETE FROM awaited_erasures a USING users u
+             WHERE u.id = a.user_id AND (u.active OR u.erased_at IS NOT NULL)
+             RETURNING user_id)
+         SELECT user_id FROM awaited_erasures WHERE user_id NOT IN (SELECT user_id FROM done) LIMIT 200");
     Ok(found.fetch_all(accounts.pool()).await?)
 }

@@ -54,10 +54,12 @@ pub async fn list(
         _ => None,
     };
     let narrow = |sql: &mut Sql| {
-        _ = sql
-            .and("r.role =", filter.role.map(Role::as_str))
+        sql.and("r.role =", filter.role.map(Role::as_str))
             .and("r.id =", id)
-            .and("r.agent_id =", agent_id)
+            .and("r.agent_id =", agent_id);
+        if agent_id.is_some() {
+            sql.push(" AND r.erased_at IS NULL");
+        }
     };
     let Some(named) = &named else {
         return USERS.page(platform, query, narrow).await;

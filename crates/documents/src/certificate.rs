@@ -3,7 +3,7 @@
 use domain::calendar::written;
 use domain::catalogue::points_of;
 use domain::money::exact_rupees;
-use domain::policies::Proof;
+use domain::policies::{Proof, ProvedPerson};
 use language::t;
 use qrcode::QrCode;
 
@@ -33,7 +33,7 @@ pub fn certificate(proof: &Proof, verification_url: &str, brand: &Brand) -> Resu
     sheet.space(8.0);
     sheet.amount(t!("policy-number"), &proof.number, Style::TOTAL, Some(Colour::SHADE));
     sheet.facts(&[
-        (t!("covered"), proof.term().written()),
+        (t!("covered"), proof.term()),
         (t!("sum-insured"), exact_rupees(proof.sum_insured)),
     ]);
     if let Some(helpline) = &proof.information.helpline {
@@ -61,11 +61,11 @@ pub fn certificate(proof: &Proof, verification_url: &str, brand: &Brand) -> Resu
 fn people(sheet: &mut Sheet, proof: &Proof) {
     sheet.heading(t!("people-covered"));
     if proof.people.len() > MOST_IN_ROWS {
-        let names: Vec<&str> = proof.people.iter().map(|(name, _)| name.as_str()).collect();
+        let names: Vec<String> = proof.people.iter().map(ProvedPerson::with_own_days).collect();
         return sheet.paragraph(&names.join(" · "), Style::BODY);
     }
-    for (name, relationship) in &proof.people {
-        sheet.facts(&[(Proof::role(*relationship), name.clone())]);
+    for person in &proof.people {
+        sheet.facts(&[(Proof::role(person.relationship), person.with_own_days())]);
     }
 }
 

@@ -1,7 +1,6 @@
 use domain::calendar::written;
 use domain::money::Money;
 use domain::policies::{Enrolment, NomineePerson};
-use domain::premiums::Term;
 use domain::text::on_one_line;
 use domain::{TextEnum, money};
 use language::t;
@@ -63,7 +62,8 @@ fn letterhead(sheet: &mut Sheet, enrolment: &Enrolment) {
 }
 
 fn applicant(sheet: &mut Sheet, enrolment: &Enrolment) {
-    let Some(holder) = enrolment.people.first().map(|covered| &covered.person) else {
+    let Some(holder) = enrolment.timeline.people.first().map(|holder| &holder.covered.person)
+    else {
         return;
     };
     let contact = &enrolment.contact;
@@ -83,16 +83,14 @@ fn applicant(sheet: &mut Sheet, enrolment: &Enrolment) {
 
 fn coverage(sheet: &mut Sheet, enrolment: &Enrolment) {
     let terms = enrolment.terms.as_ref();
-    let period = terms.and_then(|terms| terms.start_date.zip(terms.end_date)).map_or_else(
-        || t!("enrolment-undated-term").to_owned(),
-        |(start, end)| Term { start, end }.written(),
-    );
+    let period = enrolment.period().unwrap_or_else(|| t!("enrolment-undated-term").to_owned());
+    let (plan_code, sum_insured) = enrolment.present_plan();
     let grace = enrolment.plan.grace_period_days.filter(|days| *days > 0);
     sheet.heading(t!("step-2-coverage"));
     sheet.facts(&[
         (t!("product"), enrolment.benefit_name.clone()),
-        (t!("plan"), format!("{}: {}", enrolment.plan_code, enrolment.plan_code.in_words())),
-        (t!("sum-insured"), money::exact(enrolment.plan.coverage_amount, &enrolment.plan.currency)),
+        (t!("plan"), format!("{}: {}", plan_code, plan_code.in_words())),
+        (t!("sum-insured"), money::exact(sum_insured, &enrolment.plan.currency)),
         (t!("period"), period),
         (
             t!("policy-number"),
@@ -111,6 +109,9 @@ fn coverage(sheet: &mut Sheet, enrolment: &Enrolment) {
     if let Some(terms) = terms {
         sheet.facts(&[(t!("status"), terms.status.label().to_owned())]);
     }
+    if let Some(outlook) = enrolment.timeline.outlook(enrolment.today) {
+        sheet.paragraph(&outlook, Style::BODY);
+    }
 }
 
 fn members(sheet: &mut Sheet, enrolment: &Enrolment) {
@@ -123,11 +124,15 @@ fn members(sheet: &mut Sheet, enrolment: &Enrolment) {
         column(t!("date-of-birth"), 0.16),
         column(t!("age"), 0.07).aligned(Align::Right),
     ];
-    let rows = enrolment.people.iter().enumerate().map(|(index, covered)| {
-        let person = &covered.person;
+    let timeline = &enrolment.timeline;
+    let rows = timeline.named(enrolment.today).enumerate().map(|(index, one)| {
+        let (covered, person) = (&one.covered, &one.covered.person);
         vec![
             (index + 1).to_string(),
-            format!("{} {}", person.salutation.label(), person.full_name()),
+            timeline.with_own_days(
+                &format!("{} {}", person.salutation.label(), person.full_name()),
+                one,
+            ),
             person.relationship.label().to_owned(),
             person.gender.label().to_owned(),
             written(person.date_of_birth),
@@ -136,6 +141,9 @@ fn members(sheet: &mut Sheet, enrolment: &Enrolment) {
     });
     sheet.heading(t!("step-3-members-covered"));
     sheet.table(&columns, rows);
+    if let Some(holder) = timeline.people.first().filter(|holder| holder.died_on.is_some()) {
+        sheet.paragraph(&holder.parting_words(), Style::BODY);
+    }
 }
 
 fn nominee(sheet: &mut Sheet, nominee: Option<&NomineePerson>) {

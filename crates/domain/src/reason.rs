@@ -15,6 +15,8 @@ text_enum! {
         PaymentInvalid = "The wallet service refused the payment as invalid.", t!("stored-payment-invalid");
         NewPolicy = "A new policy was bought.", t!("stored-new-policy");
         EveryoneDied = "Everyone whom it covered has died.", t!("stored-everyone-died");
+        DeathCorrected = "The record of a death was corrected.", t!("stored-death-corrected");
+        ImportUndone = "The import that brought it was undone.", t!("stored-import-undone");
         WriteOffNotOwed = "This much of what was written off is no longer owed.", t!("stored-write-off-not-owed");
         NoAutomaticRefund = "This way of paying has no automatic refund.", t!("stored-no-automatic-refund");
         RefundRefused = "The wallet service refused the refund.", t!("stored-refund-refused");

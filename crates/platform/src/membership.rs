@@ -13,6 +13,7 @@ pub struct Membership {
     partner_id: Option<ApiKeyId>,
     agent_id: Option<UserId>,
     active: bool,
+    has_died: bool,
 }
 
 impl Caller {
@@ -45,7 +46,7 @@ impl Caller {
         }
         let found = sqlx::query_as!(
             Membership,
-            r#"SELECT partner_id, agent_id, active AS "active!"
+            r#"SELECT partner_id, agent_id, active AS "active!", has_died AS "has_died!"
                FROM records.memberships
                WHERE id = $1"#,
             user_id as _
@@ -53,21 +54,23 @@ impl Caller {
         Ok(self.check_manages(found.fetch_optional(platform.pool()).await?.as_ref())?)
     }
 
-    /// Only an admin learns whether an id exists.
+    /// Only an admin learns whether an id exists. After a member's death, the others can still read.
     fn check_manages(&self, membership: Option<&Membership>) -> Result<(), Problem> {
-        match (&self.actor, membership) {
-            (_, Some(_)) if self.is_admin() => Ok(()),
-            (_, None) if self.is_admin() => Err(Code::NotFound.because(t!("member-not-found"))),
-            (Actor::Partner { partner_id, .. }, Some(member))
-                if member.active && member.partner_id == Some(*partner_id) =>
+        let looks_after = |member: &Membership| match &self.actor {
+            Actor::Partner { partner_id, .. } => member.partner_id == Some(*partner_id),
+            _ => self.agent_id().is_some_and(|id| member.agent_id == Some(id)),
+        };
+        match membership {
+            Some(_) if self.is_admin() => Ok(()),
+            None if self.is_admin() => Err(Code::NotFound.because(t!("member-not-found"))),
+            Some(member)
+                if looks_after(member)
+                    && (member.active || (member.has_died && self.only_reads)) =>
             {
                 Ok(())
             }
-            (_, Some(member))
-                if member.active
-                    && self.agent_id().is_some_and(|id| member.agent_id == Some(id)) =>
-            {
-                Ok(())
+            Some(member) if looks_after(member) && member.has_died => {
+                Err(Code::Forbidden.because(t!("member-has-died")))
             }
             _ => Err(Code::Forbidden.because(t!("member-forbidden"))),
         }

@@ -8,6 +8,7 @@ use crate::Services;
 pub(crate) async fn run(services: &Services) -> Result<()> {
     services.sealer().seal_the_unsealed(services.pool()).await?;
     health::premiums::first_accounts::build_accounts(services.health()).await?;
+    health::policies::first_rolls::write_rolls(services.health()).await?;
     accounts::search_text::build(services.accounts()).await?;
     studios::lockouts::customers::find_unstored(services.studios()).await
 }

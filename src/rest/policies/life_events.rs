@@ -1,8 +1,10 @@
 use domain::Warned;
-use domain::ids::{ReviewId, UserId};
+use domain::accounts::Dependant;
+use domain::ids::{DependantId, PolicyId, ReviewId, UserId};
 use domain::paging::{Page, PageQuery};
-use domain::policies::{Death, DeathInput, PolicyReview};
+use domain::policies::{Death, DeathInput, PolicyReview, Timeline};
 use health::policies::life::{deaths, reviews};
+use health::policies::reading::timelines;
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
@@ -13,6 +15,9 @@ use crate::rest::extract::{Call, Json, Path, Query};
 pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
         .routes(routes!(record_death))
+        .routes(routes!(preview_death))
+        .routes(routes!(take_back_death))
+        .routes(routes!(get_timeline))
         .routes(routes!(list_policy_reviews))
         .routes(routes!(accept_policy_review))
         .routes(routes!(undo_policy_review))
@@ -20,7 +25,7 @@ pub fn routes() -> OpenApiRouter<Services> {
 
 /// Record a death in a member's family
 ///
-/// Admins only. A relative leaves every running policy. For the member, the others stay covered, and autopay and sign-ins stop. A repeat does no harm.
+/// Admins only. A relative leaves every policy from that day. For the member, the others stay covered, and autopay and sign-ins stop. Sending it again corrects it. `warnings` says what has changed on each policy.
 #[utoipa::path(post, path = "/users/{user_id}/deaths", tag = "After purchase", request_body = DeathInput,
     responses((status = 200, description = "The death", body = Warned<Death>)))]
 async fn record_death(
@@ -29,6 +34,43 @@ async fn record_death(
     Json(input): Json<DeathInput>,
 ) -> Answer<Warned<Death>> {
     Ok(Json(deaths::record(call.services.health(), &call.caller, user_id, &input).await?))
+}
+
+/// See what recording a death would do
+///
+/// Admins only. Nothing is kept.
+#[utoipa::path(post, path = "/users/{user_id}/deaths/preview", tag = "After purchase", request_body = DeathInput,
+    responses((status = 200, description = "What recording it would answer", body = Warned<Death>)))]
+async fn preview_death(
+    call: Call,
+    Path(user_id): Path<UserId>,
+    Json(input): Json<DeathInput>,
+) -> Answer<Warned<Death>> {
+    Ok(Json(deaths::preview(call.services.health(), &call.caller, user_id, &input).await?))
+}
+
+/// Take back a death that was recorded by mistake
+///
+/// Admins only. The policies become what they would have been without it, and what was refunded is due again.
+#[utoipa::path(delete, path = "/users/{user_id}/deaths/{dependant_id}", tag = "After purchase",
+    responses((status = 200, description = "The person, who is in the family again", body = Warned<Dependant>)))]
+async fn take_back_death(
+    call: Call,
+    Path((user_id, dependant_id)): Path<(UserId, DependantId)>,
+) -> Answer<Warned<Dependant>> {
+    Ok(Json(deaths::take_back(call.services.health(), &call.caller, user_id, dependant_id).await?))
+}
+
+/// Get who is covered, on which days and for how much
+///
+/// A policy's own `dependants` and plan are its last, which a change may have yet to reach.
+#[utoipa::path(get, path = "/users/{user_id}/insurance_policies/{policy_id}/timeline", tag = "After purchase",
+    responses((status = 200, description = "The timeline of cover", body = Timeline)))]
+async fn get_timeline(
+    call: Call,
+    Path((user_id, policy_id)): Path<(UserId, PolicyId)>,
+) -> Answer<Timeline> {
+    Ok(Json(timelines::own(call.services.health(), &call.caller, user_id, policy_id).await?))
 }
 
 /// List the changes to covered people that wait for a look

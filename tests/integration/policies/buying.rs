@@ -102,7 +102,7 @@ async fn each_refusal_has_its_code_and_comes_before_any_registry_call() {
         (alone(UNKNOWN_ID), 404, "IP-1002"),
         (changed(json!({ "status": "inactive" })).await, 404, "IP-1002"),
         (changed(json!({ "benefit_type": "consultation" })).await, 400, "IP-1003"),
-        (changed(json!({ "benefit_details": {} })).await, 400, "IP-1004"),
+        (changed(json!({ "benefit_details": { "plans": {} } })).await, 400, "IP-1004"),
         (application(&benefit, &[UNKNOWN_ID]), 404, "IP-1005"),
         (application(&benefit, &[&removed]), 404, "IP-1005"),
         (application(&benefit, &[&strangers_spouse]), 400, "IP-1006"),
@@ -346,6 +346,15 @@ async fn previews_and_reads_take_the_same_number_of_queries_at_any_size() {
         let (browser, console) =
             (app.browser_of(&member.email).await, app.browser_of(ADMIN_EMAIL).await);
 
+        // Each product that it shows is read once, and then kept.
+        for older in app.admin.get(&member.path("/insurance_policies")).await.ok()["data"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|older| older["id"] != policy["id"])
+        {
+            member.client.get(&member.policy_path(older, "/details")).await.ok();
+        }
         let mut of_this_size = vec![
             logs::statements_during(async { member.preview(family.clone()).await.ok() }).await,
             logs::statements_during(async { member.preview(family.clone()).await.ok() }).await,

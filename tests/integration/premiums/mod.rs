@@ -1,4 +1,4 @@
-mod accounts;
+pub mod accounts;
 mod faults;
 mod orders;
 mod razorpay_sdk;

@@ -30,7 +30,21 @@ pub async fn desk(visit: Visit) -> Answer {
     Ok(Screen::wide(t!("desk"), move || {
         let row = |user: User| {
             [
-                link(serving_url(user.id, "/my"), user.display_name()),
+                match (user.active, user.died_on) {
+                    (true, _) => link(serving_url(user.id, "/my"), user.display_name()),
+                    (_, Some(_)) => (
+                        link(serving_url(user.id, "/my"), user.display_name()),
+                        " ",
+                        account_badge(&user),
+                    )
+                        .into_any(),
+                    (_, None) => (
+                        user.display_name().to_owned(),
+                        " ",
+                        badge(Tone::Neutral, t!("desk-account-closed")),
+                    )
+                        .into_any(),
+                },
                 user.phone.as_deref().map(phone_link).into_any(),
                 user.date_of_birth.map(written).into_any(),
             ]

@@ -37,9 +37,11 @@ async fn verify(visit: Visit) -> Answer {
         (t!("proof-not-in-force"), "callout callout-danger grid gap-1")
     };
     Ok(Screen::narrow(title, move || {
-        let term = proof.term().written();
-        let people = proof.people.iter().map(|(name, relationship)| {
-            format!("{name} ({})", Proof::role(*relationship).to_lowercase())
+        let term = proof.term();
+        let people = proof.people.iter().map(|person| {
+            let about =
+                [Some(Proof::role(person.relationship).to_lowercase()), person.own_days.clone()];
+            format!("{} ({})", person.name, Vec::from_iter(about.into_iter().flatten()).join(", "))
         });
         let details = facts([
             (t!("people"), Some(Vec::from_iter(people).join("\n"))),

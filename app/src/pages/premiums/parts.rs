@@ -1,6 +1,5 @@
 //! What the pages of an account share.
 
-use chrono::NaiveDate;
 use domain::TextEnum;
 use domain::money::{Money, rupees};
 use domain::premiums::{Account, PaymentStanding, Position};
@@ -8,11 +7,6 @@ use language::t;
 use leptos::prelude::*;
 
 use crate::components::*;
-
-pub fn meantime_notice(account: &Account, today: NaiveDate) -> Option<AnyView> {
-    let words = account.cover.in_the_meantime(today)?;
-    Some(view! { <p class="callout callout-warning">{words}</p> }.into_any())
-}
 
 /// How far a policy has been paid for, with the sum that is open.
 pub fn position_badge(position: Option<&Position>) -> AnyView {

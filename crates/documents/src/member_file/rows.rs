@@ -4,8 +4,7 @@ use std::borrow::Cow;
 
 use chrono::NaiveDate;
 use domain::accounts::{Gender, PersonInput, Relationship, Salutation};
-use domain::imports::HIDDEN_ROW;
-use domain::imports::Place;
+use domain::imports::{HIDDEN_ROW, Place};
 use domain::money::{Money, parse_rupees};
 use domain::policies::member_import::{
     HeldPolicy, Inclusion, PersonRow, gender_in, mark_of_death, person_in_row, relationship_in,

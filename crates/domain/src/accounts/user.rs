@@ -49,6 +49,8 @@ pub struct User {
     pub privacy_accepted_at: Option<DateTime<Utc>>,
     /// When their personal data was erased.
     pub erased_at: Option<DateTime<Utc>>,
+    #[serde(default)]
+    pub died_on: Option<NaiveDate>,
     pub address: Option<String>,
     /// The member's account at the wallet service.
     pub wallet_account_id: Option<String>,

@@ -11,7 +11,9 @@ actions! {
         ChangeDeclined = "change_declined", t!("change-declined");
         ChangeRequested = "change_requested", t!("change-requested");
         ChangeWithdrawn = "change_withdrawn", t!("change-withdrawn");
-        DeathRecorded = "death_recorded", "Death recorded";
+        DeathRecorded = "death_recorded", t!("history-death-recorded");
+        DeathTakenBack = "death_taken_back", t!("history-death-taken-back");
+        ImportUndone = "import_undone", "Import undone";
         Exported = "exported", "Exported";
         NewNameAccepted = "new_name_accepted", t!("new-name-accepted");
         NomineeChanged = "nominee_changed", t!("nominee-changed");

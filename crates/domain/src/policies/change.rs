@@ -5,14 +5,15 @@ use language::t;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Application, CoveredPerson, Nominee, NomineeInput, Policy, PolicyStatus, PremiumAmounts, Quote,
+    Application, CoveredPerson, Loss, Nominee, NomineeInput, Policy, PolicyStatus, PremiumAmounts,
+    Quote, Roll,
 };
 use crate::accounts::Relationship;
 use crate::calendar::{plus_days, written};
 use crate::catalogue::{BenefitDetails, PlanCode};
 use crate::ids::{DependantId, PolicyRequestId};
 use crate::money::Money;
-use crate::premiums::{Account, Rate};
+use crate::premiums::{Account, Cover, Rate};
 use crate::validation::nothing_to_change;
 use crate::{Code, Problem, TextEnum, money};
 
@@ -101,19 +102,9 @@ impl Quote {
 
 impl Account {
     /// No one pays more for days on which the change still waited, nor goes on paying for those who left.
-    fn effective_day(
-        &self,
-        rate: Rate,
-        days: ChangeDays,
-        reason: Option<ChangeReason>,
-    ) -> NaiveDate {
+    pub fn effective_day(&self, rate: Rate, days: ChangeDays) -> NaiveDate {
         let rises = rate.is_dearer_than(self.cover.rate, self.period());
-        let day = days.given.unwrap_or(if rises { days.today } else { days.asked_on });
-        match self.cover.rate_changed_on() {
-            // The survivors' plan includes whoever joined since, so it cannot reach back past that.
-            Some(changed_on) if reason.is_some() => day.max(changed_on),
-            _ => day,
-        }
+        days.given.unwrap_or(if rises { days.today } else { days.asked_on })
     }
 }
 
@@ -182,14 +173,51 @@ impl Policy {
             .collect()
     }
 
-    pub fn quote_change(
+    /// Its roll, once it has gone over to `people` after `day`. With a reason, those who leave died on that day.
+    pub fn roll_with(
         &self,
-        quote: &Quote,
-        account: &Account,
-        days: ChangeDays,
+        cover: &Cover,
+        people: &[CoveredPerson],
+        day: NaiveDate,
         reason: Option<ChangeReason>,
-    ) -> Result<ChangeQuote, Problem> {
-        let change = self.price_change(quote, account, days, reason);
+    ) -> Roll {
+        let mut roll = Roll::of(self, cover);
+        let leaving = self
+            .dependant_ids
+            .iter()
+            .copied()
+            .filter(|id| people.iter().all(|covered| covered.id != *id));
+        match reason {
+            Some(ChangeReason::Death) => {
+                let deaths = leaving.map(|id| Loss {
+                    id,
+                    died_on: day,
+                    keeps_plan: false,
+                    is_too_late: false,
+                });
+                roll.set_deaths(deaths.chain(roll.deaths().iter().copied()).collect());
+            }
+            None => leaving.for_each(|id| roll.leave(id, day)),
+        }
+        for joining in people.iter().filter(|covered| !self.dependant_ids.contains(&covered.id)) {
+            roll.join(joining.id, joining.priced_age, day);
+        }
+        roll
+    }
+
+    /// The day on which those who join are priced. On a renewal it is never before the term.
+    pub fn ages_on(&self, days: ChangeDays) -> NaiveDate {
+        let day = days.given.map_or(days.asked_on, |given| plus_days(given, 1));
+        self.renewal_of.and(self.start_date).map_or(day, |start| start.max(day))
+    }
+
+    pub fn check_change(
+        &self,
+        change: &ChangeQuote,
+        quote: &Quote,
+        days: ChangeDays,
+    ) -> Result<(), Problem> {
+        let reason = change.reason;
         let allows_people =
             self.status == PolicyStatus::Active || (reason.is_some() && self.status.is_running());
         if !self.status.is_open() || (change.changes_people() && !allows_people) {
@@ -208,15 +236,15 @@ impl Policy {
             );
             return Err(Code::Validation.at("effective_date", detail));
         }
-        Ok(change)
+        Ok(())
     }
 
     /// Whether or not the policy can take it.
     pub fn price_change(
         &self,
-        quote: &Quote,
+        (changed, quote): (&Cover, &Quote),
         account: &Account,
-        days: ChangeDays,
+        effective_on: NaiveDate,
         reason: Option<ChangeReason>,
     ) -> ChangeQuote {
         let only_in = |these: &[CoveredPerson], those: &[CoveredPerson]| -> Vec<String> {
@@ -226,9 +254,7 @@ impl Policy {
                 .map(|this| this.person.full_name())
                 .collect()
         };
-        let effective_on = account.effective_day(quote.rate(), days, reason);
-        let mut changed = account.cover.clone();
-        changed.change_rate(quote.rate(), effective_on);
+
         ChangeQuote {
             plan_code: quote.plan_code,
             premium_amounts: (&quote.plan).into(),
@@ -256,6 +282,18 @@ impl Policy {
 }
 
 impl ChangeQuote {
+    /// What is confirmed.
+    pub fn in_words(&self) -> String {
+        t!(
+            "change-outcome",
+            date = written(plus_days(self.effective_date, 1)),
+            sum_insured = money::rupees(self.coverage_amount),
+            amount = money::exact_rupees(
+                self.difference_amount + self.renewal_difference_amount.unwrap_or_default()
+            )
+        )
+    }
+
     pub fn changes_people(&self) -> bool {
         !self.added.is_empty() || !self.removed.is_empty()
     }

@@ -1,14 +1,11 @@
 //! The death of someone in a member's family.
 
-use std::collections::BTreeMap;
-
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use super::{ChangeInput, ChangeQuote, CoveredPerson, Policy};
+use super::{ChangeInput, ChangeQuote, Loss, Policy, Roll};
 use crate::accounts::Person;
 use crate::ids::DependantId;
-use crate::money::Money;
 use crate::premiums::Cover;
 use crate::validation::validate;
 use crate::{Problem, calendar, text};
@@ -25,6 +22,9 @@ pub struct DeathInput {
     pub write_to_name: Option<String>,
     /// Without it, no more mail is sent about the member's policies.
     pub write_to_email: Option<String>,
+    /// Keeps the others on their plan and sum insured, at its price.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub keep_plan: Option<bool>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,15 +34,7 @@ pub struct Death {
     pub died_on: NaiveDate,
     pub write_to_name: Option<String>,
     pub write_to_email: Option<String>,
-}
-
-impl Death {
-    /// `saved` is how much less the family's cover costs.
-    pub fn warning(&self, saved: Money) -> Option<String> {
-        (saved > 0).then(|| format!(
-            "With a death on {}, the family’s cover costs {} less. A wrong day cannot be put right afterwards, so check it.",
-            calendar::written(self.died_on), crate::money::exact_rupees(saved)))
-    }
+    pub keeps_plan: bool,
 }
 
 impl DeathInput {
@@ -74,7 +66,13 @@ impl DeathInput {
                 write_to_email =
                     checks.optional("write_to_email", &self.write_to_email, text::email);
             }
-            Some(Death { dependant_id, died_on: died_on?, write_to_name, write_to_email })
+            Some(Death {
+                dependant_id,
+                died_on: died_on?,
+                write_to_name,
+                write_to_email,
+                keeps_plan: self.keep_plan == Some(true),
+            })
         })
     }
 }
@@ -96,42 +94,36 @@ impl ChangeInput {
     }
 }
 
-/// What the deaths in a family mean for one of its policies. The day is that of the latest death.
-pub enum AfterDeath {
-    GoesOn,
-    Shrinks(NaiveDate),
-    Ends(NaiveDate),
-}
-
-impl Policy {
-    /// The policyholder stays on the policy, alive or not.
-    pub fn survivors(&self, died_on: &BTreeMap<DependantId, NaiveDate>) -> Vec<CoveredPerson> {
-        let stays = |covered: &&CoveredPerson| {
-            covered.person.is_holder() || !died_on.contains_key(&covered.id)
+impl Roll {
+    /// With the family's deaths as they are now on record. `cover` is not cancelled by one of them.
+    pub fn with_deaths(mut self, deaths: &[Death], cover: &Cover) -> Self {
+        let loss = |death: &Death| Loss {
+            id: death.dependant_id,
+            died_on: death.died_on,
+            keeps_plan: death.keeps_plan,
+            is_too_late: false,
         };
-        self.dependants.iter().filter(stays).cloned().collect()
+        let before = self.clone();
+        self.set_deaths(deaths.iter().map(loss).collect());
+        let own_end = cover.all_terms().last().map_or(NaiveDate::MIN, |term| term.end);
+        let end = (self.ends(cover)).or((!cover.terms.status.is_open()).then_some(own_end));
+        let placed = self.deaths().iter().map(|death| {
+            let was_priced =
+                before.deaths().iter().any(|known| known.id == death.id && !known.is_too_late);
+            Loss {
+                is_too_late: !was_priced && end.is_some_and(|end| death.died_on >= end),
+                ..*death
+            }
+        });
+        self.set_deaths(placed.collect());
+        self
     }
 
-    pub fn after_deaths(
-        &self,
-        cover: &Cover,
-        died_on: &BTreeMap<DependantId, NaiveDate>,
-    ) -> AfterDeath {
-        let day_of = |covered: &CoveredPerson| died_on.get(&covered.id).copied();
-        let everyone: Option<Vec<NaiveDate>> = self.dependants.iter().map(day_of).collect();
-        if let Some(last) = everyone.and_then(|days| days.into_iter().max()) {
-            return if self.status.is_open() { AfterDeath::Ends(last) } else { AfterDeath::GoesOn };
-        }
-        let relatives = self.dependants.iter().filter(|covered| !covered.person.is_holder());
-        let Some(day) = relatives.filter_map(day_of).max() else { return AfterDeath::GoesOn };
-        let outlasted_them =
-            cover.activated_on.and(cover.present_term()).is_some_and(|term| term.end > day);
-        // A first application is left to an admin, who is warned.
-        let is_renewal = self.status.is_open() && self.renewal_of.is_some();
-        if self.status.is_running() || outlasted_them || is_renewal {
-            AfterDeath::Shrinks(day)
-        } else {
-            AfterDeath::GoesOn
-        }
+    /// The day with which the cover must end, since no one on it lives longer.
+    pub fn ends(&self, cover: &Cover) -> Option<NaiveDate> {
+        let goes_on = |day: &NaiveDate| {
+            cover.terms.status.is_open() || cover.all_terms().any(|term| term.end > *day)
+        };
+        self.last_living_day().filter(goes_on)
     }
 }

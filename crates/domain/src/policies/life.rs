@@ -8,7 +8,7 @@ use super::PolicyStatus::{
     self, Active, Expired, RequiresCustomerRenewal as Lapsed,
     RequiresCustomerRenewalInGrace as InGrace, RequiresPolicyReissuance as Reissuance,
 };
-use super::{Application, NomineeInput, Policy, PolicyTerms, PremiumPreview};
+use super::{Application, NomineeInput, Policy, PolicyTerms, PremiumPreview, Renewal};
 use crate::accounts::Relationship;
 use crate::calendar::{age_on, plus_days, written};
 use crate::catalogue::{ADULT_AGE, BenefitDetails};
@@ -124,6 +124,21 @@ pub struct RenewalPreview {
 }
 
 impl Policy {
+    /// What its status means for the member, and what happens next.
+    pub fn explanation(&self, renewal: Option<Renewal>) -> String {
+        match (self.status, self.renewal_of.and(self.start_date)) {
+            (InGrace | Lapsed | Expired, _)
+                if renewal.and_then(Renewal::awaited_from).is_some() =>
+            {
+                t!("status-meaning-renewal-awaited").to_owned()
+            }
+            (PolicyStatus::Pending, Some(start)) => {
+                t!("status-meaning-renewal-pending", date = written(start))
+            }
+            (status, _) => status.explanation().to_owned(),
+        }
+    }
+
     pub fn grace_days(&self, sold: &BenefitDetails) -> i64 {
         sold.plans.get(&self.plan_code).and_then(|plan| plan.grace_period_days).unwrap_or(0)
     }

@@ -4,12 +4,14 @@ use chrono::NaiveDate;
 use language::t;
 use serde::{Deserialize, Serialize};
 
+use super::Timeline;
 use crate::Reason;
 use crate::calendar::written;
 use crate::ids::EntryId;
 use crate::money::{Money, exact_rupees};
 use crate::operations::letters::{Wording, withheld};
 use crate::policies::PolicyDetails;
+use crate::premiums::RefundWays;
 use crate::text::sentences;
 
 /// Waiting mail is stored in this form, so a variant is never renamed.
@@ -22,7 +24,10 @@ pub enum PolicyNews {
         reason: Option<String>,
     },
     Changed,
-    Cancelled,
+    Cancelled {
+        #[serde(default)]
+        refund: RefundWays,
+    },
     RequestDeclined {
         reason: Option<String>,
     },
@@ -62,6 +67,7 @@ pub enum PolicyNews {
 
 /// How things stand when a mail is written.
 pub struct Circumstances<'a> {
+    pub timeline: &'a Timeline,
     pub due_amount: Money,
     pub today: NaiveDate,
     /// Ends with a slash.
@@ -103,11 +109,7 @@ impl PolicyNews {
         let is_bereaved = now.next_of_kin.is_some();
         let on_the_page =
             |sentence: &str| say(sentence).filter(|_| !is_bereaved && !now.awaits_handover);
-        let people = (policy.dependants.iter())
-            .filter(|covered| !(is_bereaved && covered.person.is_holder()))
-            .map(|covered| covered.person.first_name.as_str())
-            .collect::<Vec<&str>>()
-            .join(", ");
+        let people = now.timeline.first_names(today);
         let helpline = (details.benefit.information.helpline.as_ref())
             .map(|number| t!("mail-helpline", number = number));
         let due = exact_rupees(due_amount);
@@ -154,14 +156,22 @@ impl PolicyNews {
             }
             Self::Changed => (
                 t!("mail-changed-subject", product = product),
-                t!("mail-changed-body", people = people),
+                sentences([
+                    Some(t!("mail-changed-body", people = people)),
+                    now.timeline.outlook(today),
+                    still_due,
+                ]),
             ),
-            Self::Cancelled => {
-                let last_day =
-                    (policy.end_date.filter(|end| policy.activated_at.is_some() && *end > today))
-                        .map(|end| t!("mail-cover-runs-on", date = written(end)));
+            Self::Cancelled { refund } => {
+                let last_day = match now.timeline.last_day() {
+                    Some(last) if last >= today => {
+                        Some(t!("mail-cover-runs-on", date = written(last)))
+                    }
+                    Some(last) => Some(t!("cover-ended-on-date", date = written(last))),
+                    None => say(t!("mail-cover-never-held")),
+                };
                 let money = match due_amount {
-                    Money::ZERO => say(t!("mail-refund-follows")),
+                    Money::ZERO => refund.in_words().or_else(|| say(t!("mail-no-refund"))),
                     _ => Some(t!("mail-cancelled-debt", due = due)),
                 };
                 (t!("mail-cancelled-subject", product = product), sentences([last_day, money]))

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Appointee, Nominee, NomineeInput, NomineePerson, PolicyStatus, PolicyTerms, PremiumAmounts,
+    Timeline,
 };
 use crate::accounts::{Contact, Gender, Person, full_name};
 use crate::catalogue::{BenefitDetails, BenefitType, Plan, PlanCode, ProviderSummary};
@@ -145,9 +146,26 @@ pub struct Enrolment {
     pub plan: Plan,
     pub premium: PremiumAmounts,
     pub contact: Contact,
-    pub people: Vec<CoveredPerson>,
+    pub timeline: Timeline,
+    /// The day as of which it names people.
+    pub today: NaiveDate,
     pub nominee: Option<NomineePerson>,
     pub appointee: Option<Appointee>,
+}
+
+impl Enrolment {
+    /// The days that it covers, or that are asked for. `None` until it has dates.
+    pub fn period(&self) -> Option<String> {
+        self.timeline.period(self.terms.as_ref()?)
+    }
+
+    /// The plan and the sum insured of today.
+    pub fn present_plan(&self) -> (PlanCode, Money) {
+        (self.timeline.present_span(self.today))
+            .map_or((self.plan_code, self.plan.coverage_amount), |span| {
+                (span.plan_code, span.coverage_amount)
+            })
+    }
 }
 
 /// The body of both previews and of the purchase.

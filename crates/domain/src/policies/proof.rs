@@ -6,21 +6,39 @@ use chrono::NaiveDate;
 use language::t;
 use serde::{Deserialize, Serialize};
 
-use super::{PolicyDetails, PolicyStatus};
+use super::timeline::with_days;
+use super::{PersonCover, PolicyDetails, PolicyStatus, Timeline};
 use crate::accounts::{Person, Relationship};
-use crate::calendar::{plus_days, written};
+use crate::calendar::written;
 use crate::catalogue::ProductInformation;
-use crate::ids::DependantId;
+use crate::ids::{DependantId, PolicyId};
 use crate::money::Money;
-use crate::premiums::{Cover, Term};
+use crate::premiums::Term;
+use crate::text::sentences;
 use crate::{Code, Problem, TextEnum};
 
-/// Where the family's record has moved on from what the insurer knows.
-#[derive(Clone, Debug, Default, Deserialize)]
-pub struct KnownToInsurer {
-    /// Those whose new name has yet to be accepted, as they were.
-    pub renamed: BTreeMap<DependantId, Person>,
-    pub dead: Vec<DependantId>,
+/// The renewal of a policy, unless it was rejected or cancelled.
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub struct Renewal {
+    pub id: PolicyId,
+    pub status: PolicyStatus,
+    pub start_date: Option<NaiveDate>,
+}
+
+impl Renewal {
+    /// Its first day, while the insurer has yet to issue it.
+    pub fn awaited_from(self) -> Option<NaiveDate> {
+        self.start_date.filter(|_| self.status == PolicyStatus::Pending)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ProvedPerson {
+    /// As the insurer knows it.
+    pub name: String,
+    /// If they are not the policy's.
+    pub own_days: Option<String>,
+    pub relationship: Relationship,
 }
 
 /// It has no birth date and no contact, so all of it may be shown to whoever has its link.
@@ -29,9 +47,9 @@ pub struct Proof {
     pub product: String,
     pub insurer: String,
     pub number: String,
-    pub start: NaiveDate,
-    pub end: NaiveDate,
-    pub people: Vec<(String, Relationship)>,
+    /// `None` if its cover never held.
+    pub days: Option<Term>,
+    pub people: Vec<ProvedPerson>,
     /// The policy stays in their name, and no longer covers them.
     pub late_holder: Option<String>,
     pub sum_insured: Money,
@@ -50,54 +68,59 @@ pub struct VerificationLink {
 }
 
 impl PolicyDetails {
-    /// Cancelled cover that goes on past today is not over.
-    pub fn check_provable(&self, today: NaiveDate) -> Result<(), Problem> {
+    pub fn check_provable(&self, timeline: &Timeline, today: NaiveDate) -> Result<(), Problem> {
         let policy = &self.policy;
-        let goes_on = policy.status == PolicyStatus::Cancelled
-            && policy.activated_at.is_some()
-            && policy.end_date > Some(today);
-        if policy.status.is_running() || goes_on {
+        if timeline.has_a_certificate(today) {
             return Ok(());
         }
         Err(Code::Conflict.because(t!("proof-no-certificate", status = policy.status.label())))
     }
 
-    /// `None` if it was never issued.
-    pub fn proof(&self, known: &KnownToInsurer, cover: &Cover, today: NaiveDate) -> Option<Proof> {
+    /// `None` if it was never issued. `renamed` has those whose new name has yet to be accepted, as they were.
+    pub fn proof(
+        &self,
+        timeline: &Timeline,
+        renamed: &BTreeMap<DependantId, Person>,
+        renewal: Option<Renewal>,
+        today: NaiveDate,
+    ) -> Option<Proof> {
         let Self { policy, benefit } = self;
         let (start, end) = policy.activated_at.and(policy.start_date.zip(policy.end_date))?;
-        // Cancelled cover holds on its last day too, though no new certificate is made.
-        let is_open = self.check_provable(plus_days(today, -1)).is_ok() && !cover.is_void();
-        let is_in_force = is_open && cover.covers(today);
-        let remark = match policy.status {
-            _ if is_in_force => cover.in_the_meantime(today),
-            _ if is_open && start > today => {
-                Some(t!("cover-starts-on-date", date = written(start)))
+        let (end, span) = (timeline.last_day().unwrap_or(end), timeline.present_span(today));
+        let is_in_force = timeline.covers(today);
+        let remark = match span {
+            _ if is_in_force => timeline.outlook(today),
+            Some(next) if next.days.start > today => {
+                Some(t!("cover-starts-on-date", date = written(next.days.start)))
             }
-            PolicyStatus::Cancelled => Some(t!("proof-cancelled").to_owned()),
-            _ if end < today => Some(t!("cover-ended-on-date", date = written(end))),
-            _ => Some(t!("proof-ended").to_owned()),
+            Some(_) => Some(sentences([
+                Some(t!("cover-ended-on-date", date = written(end))),
+                (policy.status == PolicyStatus::Cancelled)
+                    .then(|| t!("proof-cancelled").to_owned()),
+                renewal
+                    .and_then(Renewal::awaited_from)
+                    .map(|day| t!("proof-renewal-awaited", date = written(day))),
+            ])),
+            None if policy.status == PolicyStatus::Cancelled => {
+                Some(t!("proof-cancelled").to_owned())
+            }
+            None => Some(t!("proof-ended").to_owned()),
         };
-        let people = (policy.dependants.iter().filter(|covered| !known.dead.contains(&covered.id)))
-            .map(|covered| {
-                (
-                    known.renamed.get(&covered.id).unwrap_or(&covered.person).full_name(),
-                    covered.person.relationship,
-                )
-            });
+        let person = |one: &PersonCover| ProvedPerson {
+            name: renamed.get(&one.covered.id).unwrap_or(&one.covered.person).full_name(),
+            own_days: timeline.own_days(one),
+            relationship: one.covered.person.relationship,
+        };
+        let late_holder = timeline.people.first().filter(|holder| holder.died_on.is_some());
+        let last_plan = benefit.benefit_details.plans.get(&policy.plan_code)?;
         Some(Proof {
             product: benefit.name.clone(),
             insurer: benefit.provider.name.clone(),
             number: policy.external_policy_id.clone()?,
-            start,
-            end,
-            people: people.collect(),
-            late_holder: (policy
-                .dependants
-                .first()
-                .filter(|holder| known.dead.contains(&holder.id)))
-            .map(|holder| holder.person.full_name()),
-            sum_insured: benefit.benefit_details.plans.get(&policy.plan_code)?.coverage_amount,
+            days: span.and(Some(Term { start: start.min(end), end })),
+            people: timeline.named(today).map(person).collect(),
+            late_holder: late_holder.map(|holder| holder.covered.person.full_name()),
+            sum_insured: span.map_or(last_plan.coverage_amount, |span| span.coverage_amount),
             information: benefit.information.clone(),
             is_in_force,
             remark,
@@ -106,9 +129,15 @@ impl PolicyDetails {
     }
 }
 
+impl ProvedPerson {
+    pub fn with_own_days(&self) -> String {
+        with_days(&self.name, self.own_days.as_deref())
+    }
+}
+
 impl Proof {
-    pub fn term(&self) -> Term {
-        Term { start: self.start, end: self.end }
+    pub fn term(&self) -> String {
+        self.days.map_or_else(|| t!("cover-never-held").to_owned(), Term::written)
     }
 
     /// "Policyholder", "Spouse".

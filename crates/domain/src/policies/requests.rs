@@ -74,3 +74,11 @@ pub struct DatedRemark {
     #[cfg_attr(feature = "openapi", schema(format = Date))]
     pub effective_date: Option<String>,
 }
+
+impl PolicyRequest {
+    /// What an approval confirms.
+    pub fn in_words(&self) -> Option<String> {
+        (self.change.as_ref().map(ChangeQuote::in_words))
+            .or(self.cancellation.as_ref().map(RefundQuote::in_words))
+    }
+}

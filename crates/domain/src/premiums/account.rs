@@ -10,7 +10,7 @@ use super::{
     PaymentState, PremiumPeriod, Rate,
 };
 use crate::catalogue::{Benefit, PlanCode};
-use crate::ids::{BenefitId, EntryId, PolicyId, ProviderId, UserId};
+use crate::ids::{BenefitId, DependantId, EntryId, PolicyId, ProviderId, UserId};
 use crate::money::Money;
 use crate::policies::{Policy, PolicyStatus, PolicyTerms, PremiumAmounts};
 use crate::{Code, Problem};
@@ -117,11 +117,13 @@ impl Account {
             policy.id,
             policy.primary_user_id,
             benefit,
+            policy.dependant_ids.clone(),
             policy.plan_code,
             &policy.premium_amounts,
             today,
         );
         account.cover.terms = policy.terms();
+        account.cover.is_renewal = policy.renewal_of.is_some();
         account
     }
 
@@ -130,6 +132,7 @@ impl Account {
         policy_id: PolicyId,
         user_id: UserId,
         benefit: &Benefit,
+        people: Vec<DependantId>,
         plan_code: PlanCode,
         amounts: &PremiumAmounts,
         bought_on: NaiveDate,
@@ -149,6 +152,8 @@ impl Account {
             cover: Cover {
                 terms,
                 rate: Rate::new(plan_code, amounts),
+                people,
+                is_renewal: false,
                 history: CoverHistory::default(),
                 bought_on,
                 activated_on: None,

@@ -104,6 +104,8 @@ mod tests {
         Cover {
             terms,
             rate: rate(annual),
+            people: Vec::new(),
+            is_renewal: false,
             history: CoverHistory::default(),
             bought_on: day(start),
             activated_on: Some(day(start)),

@@ -1,14 +1,14 @@
 //! Which days a policy has covered, and on which plan.
 
 use chrono::NaiveDate;
-use language::t;
 use serde::{Deserialize, Serialize};
 
 use super::{PremiumPeriod, Term};
-use crate::calendar::{last_day_of_term, plus_days, written};
+use crate::calendar::{last_day_of_term, plus_days};
 use crate::catalogue::PlanCode;
+use crate::ids::DependantId;
 use crate::money::Money;
-use crate::policies::{PolicyStatus, PolicyTerms, PremiumAmounts};
+use crate::policies::{PolicyStatus, PolicyTerms, PremiumAmounts, Roll};
 
 /// A plan at its price.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,6 +38,15 @@ struct EarlierRate {
     rate: Rate,
 }
 
+/// What a cancellation overwrites.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Uncancelled {
+    status: PolicyStatus,
+    end_date: Option<NaiveDate>,
+    last_day: Option<NaiveDate>,
+    earlier_terms: Vec<Term>,
+}
+
 /// What a policy's present dates and plan do not tell. It is stored in this form.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -59,12 +68,20 @@ pub struct CoverHistory {
     /// The last day on which an edit or a change left a debt where there was none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) fell_behind_on: Option<NaiveDate>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    roll: Option<Roll>,
+    /// Set while it is cancelled because everyone has died, since a death can be taken back.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    before_last_death: Option<Box<Uncancelled>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cover {
     pub terms: PolicyTerms,
+    /// The last, as are the people. A change to them may have yet to begin.
     pub rate: Rate,
+    pub people: Vec<DependantId>,
+    pub is_renewal: bool,
     pub history: CoverHistory,
     pub bought_on: NaiveDate,
     /// The first time.
@@ -139,18 +156,13 @@ impl Cover {
             .collect()
     }
 
-    /// What holds today, if a cancellation or a change is on the record but has yet to take effect.
-    pub fn in_the_meantime(&self, today: NaiveDate) -> Option<String> {
-        let term = self.activated_on.and(self.present_term()).filter(|term| term.end >= today)?;
-        if self.terms.status == PolicyStatus::Cancelled {
-            return Some(t!("mail-cover-runs-on", date = written(term.end)));
-        }
-        let earlier = self.history.earlier_rates.iter().find(|earlier| earlier.until > today)?;
-        Some(t!(
-            "cover-change-not-begun",
-            date = written(plus_days(earlier.until, 1)),
-            people = earlier.rate.plan_code.in_words()
-        ))
+    pub fn roll(&self) -> Option<&Roll> {
+        self.history.roll.as_ref()
+    }
+
+    /// The rates stay as they are.
+    pub fn set_roll(&mut self, roll: Roll) {
+        self.history.roll = Some(roll);
     }
 
     /// The end date of an issued policy that nothing has cut short.
@@ -221,9 +233,30 @@ impl Cover {
         history.earlier_terms = kept.filter(|_| !is_in_free_look).collect();
     }
 
-    /// The last day on the rate before the present one.
-    pub fn rate_changed_on(&self) -> Option<NaiveDate> {
-        self.history.earlier_rates.last().map(|earlier| earlier.until)
+    /// Call it before the cancellation that follows the last death.
+    pub fn keep_for_revival(&mut self) {
+        let (terms, history) = (&self.terms, &mut self.history);
+        history.before_last_death = Some(Box::new(Uncancelled {
+            status: terms.status,
+            end_date: terms.end_date,
+            last_day: history.last_day,
+            earlier_terms: history.earlier_terms.clone(),
+        }));
+    }
+
+    /// The last day, if it was cancelled because everyone had died.
+    pub fn ended_by_death_on(&self) -> Option<NaiveDate> {
+        self.history.before_last_death.as_ref().and(self.history.last_day)
+    }
+
+    /// Undoes that cancellation.
+    pub fn revive(&mut self) {
+        if let Some(before) = self.history.before_last_death.take() {
+            (self.terms.status, self.terms.end_date) = (before.status, before.end_date);
+            (self.history.last_day, self.history.earlier_terms) =
+                (before.last_day, before.earlier_terms);
+            self.history.is_void = false;
+        }
     }
 
     /// The new rate holds for every day after `effective_on`.
@@ -237,7 +270,7 @@ impl Cover {
         self.rate = rate;
     }
 
-    /// For a renewal that has not begun.
+    /// For every day.
     pub fn replace_rate(&mut self, rate: Rate) {
         self.history.earlier_rates.clear();
         self.rate = rate;

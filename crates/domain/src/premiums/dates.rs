@@ -40,6 +40,9 @@ impl Cover {
             change.start_date.and_then(|start| self.term_followed_by(start, today)).is_some();
         change.lasts_one_year |= is_new_term && change.end_date.is_none();
         let after = before.changed_by_admin(&change, today)?;
+        if self.ended_by_death_on().is_some() && after.differs_in_cover_from(&self.terms) {
+            return Err(Code::StatusChangeNotAllowed.because("Everyone whom this policy covered has died. If that is a mistake, take the death back first."));
+        }
         self.check_no_overlap(&after, taken, today)?;
         Ok(after)
     }

@@ -3,13 +3,16 @@
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
+use language::t;
+use serde::{Deserialize, Serialize};
 
 use super::account::Counting;
 use super::{Account, Debit, Line, PaymentMethod, PremiumPeriod};
-use crate::money::Money;
+use crate::money::{Money, exact_rupees};
 use crate::policies::{PolicyStatus, PolicyTerms};
+use crate::text::sentences;
 
-/// So much of this payment goes back the way it came.
+/// So much of this payment goes back.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Refund {
     pub payment: Line,
@@ -18,6 +21,39 @@ pub struct Refund {
 
 pub fn total_of(refunds: &[Refund]) -> Money {
     refunds.iter().map(|refund| refund.amount).sum()
+}
+
+/// How much goes back by each way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct RefundWays {
+    to_wallet: Money,
+    online: Money,
+    by_hand: Money,
+}
+
+impl RefundWays {
+    pub fn of(refunds: &[Refund]) -> Self {
+        let mut ways = Self::default();
+        for refund in refunds {
+            *match refund.payment.method {
+                Some(PaymentMethod::Wallet) => &mut ways.to_wallet,
+                Some(PaymentMethod::Online) => &mut ways.online,
+                _ => &mut ways.by_hand,
+            } += refund.amount;
+        }
+        ways
+    }
+
+    /// `None` if nothing goes back.
+    pub fn in_words(self) -> Option<String> {
+        let sum = |amount: Money| (amount > 0).then(|| exact_rupees(amount));
+        let words = sentences([
+            sum(self.to_wallet).map(|amount| t!("refund-to-wallet", amount = amount)),
+            sum(self.online).map(|amount| t!("refund-online", amount = amount)),
+            sum(self.by_hand).map(|amount| t!("refund-by-hand", amount = amount)),
+        ]);
+        Some(words).filter(|words| !words.is_empty())
+    }
 }
 
 /// What an approved change of people does to the money that has been paid.

@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use chrono::{Datelike, NaiveDate};
 use language::t;
 use serde::{Deserialize, Serialize};
@@ -6,6 +8,7 @@ use crate::calendar::{anniversary, plus_days, written};
 
 /// Days in a row, the first and the last included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema), schema(as = Days))]
 pub struct Term {
     pub start: NaiveDate,
     pub end: NaiveDate,
@@ -31,6 +34,18 @@ impl Term {
 
     pub fn up_to(self, day: NaiveDate) -> Option<Self> {
         Self::new(self.start, self.end.min(day))
+    }
+
+    /// In pieces, within each of which every one of `others` holds all the days or none.
+    pub fn cut_by(self, others: &[Self]) -> Vec<Self> {
+        let edges =
+            others.iter().flat_map(|other| [other.start.pred_opt(), Some(other.end)]).flatten();
+        let ends: BTreeSet<NaiveDate> =
+            edges.filter(|day| self.contains(*day)).chain([self.end]).collect();
+        let mut start = self.start;
+        ends.into_iter()
+            .map(|end| Self { start: std::mem::replace(&mut start, plus_days(end, 1)), end })
+            .collect()
     }
 
     /// Insurers often write the anniversary itself as the end of a year.

@@ -31,7 +31,7 @@ pub async fn find_members(
            JOIN users u ON u.id = p.primary_user_id
            WHERE p.external_policy_id IS NOT NULL
                AND number_key(p.external_policy_id) COLLATE "C" = number_key($1)
-               AND ($2::uuid IS NULL OR u.agent_id = $2)
+               AND ($2::uuid IS NULL OR (u.agent_id = $2 AND u.erased_at IS NULL))
            ORDER BY p.created_at DESC LIMIT 1"#,
         &search.typed,
         caller.agent_id() as _
@@ -59,6 +59,7 @@ pub async fn follow_ups(health: &Health, caller: &Caller) -> Result<Vec<FollowUp
                SELECT CASE WHEN p.status IN ('active', 'requires_customer_renewal_in_grace')
                    AND p.end_date <= $2::date + $3::int
                    AND NOT EXISTS (SELECT FROM live_renewals n WHERE n.renewal_of = p.id)
+                       AND NOT EXISTS (SELECT FROM waiting_cancellations WHERE policy_id = p.id)
                    THEN p.end_date END AS renew_by) renewal
            WHERE u.agent_id IS NOT NULL AND ($1::uuid IS NULL OR u.agent_id = $1) AND u.active
                AND (a.due_amount > 0 OR renewal.renew_by IS NOT NULL)
@@ -100,7 +101,7 @@ pub async fn figures(
                    AND e.method <> 'wallet' AND e.method NOT IN ('online', 'opening')
                GROUP BY paid.entered_by)
            SELECT u.id AS agent_id, u.staff_name AS "name!",
-               (SELECT count(*) FROM users m WHERE m.agent_id = u.id) AS "members!",
+               (SELECT count(*) FROM users m WHERE m.agent_id = u.id AND m.active) AS "members!",
                coalesce(sold.policies, 0) AS "policies_sold!",
                coalesce(sold.amount, 0)::bigint AS "annual_premium_amount!",
                coalesce(taken.amount, 0)::bigint AS "taken_amount!",

@@ -63,10 +63,7 @@ pub(crate) async fn announce(
     sqlx::query!(
         "WITH event AS (
              SELECT a.*, p.provider_id, u.partner_id,
-                 CASE
-                     WHEN u.active THEN coalesce(u.email, u.sign_in_email)
-                     ELSE (SELECT write_to_email FROM deaths WHERE user_id = u.id AND is_holder)
-                 END AS address,
+                 u.address,
                  coalesce(
                      a.about_order,
                      jsonb_build_object(
@@ -79,7 +76,7 @@ pub(crate) async fn announce(
              FROM jsonb_to_recordset($1) AS a (
                  id uuid, policy_id uuid, kind text, about_order jsonb, news jsonb, once_key text)
              JOIN insurance_policies p ON p.id = a.policy_id
-             JOIN users u ON u.id = p.primary_user_id)
+             JOIN records.addressees u ON u.id = p.primary_user_id)
          INSERT INTO outbox (
              id, channel, kind, subject_id, recipient, endpoint_id, payload, once_key, due_at,
              created_at)

@@ -1,15 +1,17 @@
 //! This area's jobs and mail.
 
-use domain::ids::PolicyId;
+use domain::Code;
+use domain::ids::{PolicyId, UserId};
 use domain::operations::jobs::SWEEP_INTERVAL;
 use domain::policies::PolicyNews;
 use platform::jobs::{Job, NextRun};
-use platform::{Background, Result, jobs};
+use platform::{Background, Caller, Error, Result, jobs};
 use serde::{Deserialize, Serialize};
 
 use super::life::time;
 use super::{mail, member_import, people_copies};
 use crate::Health;
+use crate::policies::life::bereavement;
 
 pub fn list_in(background: &mut Background, health: &Health) {
     background
@@ -17,6 +19,7 @@ pub fn list_in(background: &mut Background, health: &Health) {
         .job_at_start(health, RenewPeopleCopies(PolicyId::default()))
         .job_at_start(health, Sweep)
         .job::<RegisterImported>(health)
+        .job::<FollowDeaths>(health)
         .mail(health, |health, news: PolicyNews, id, to| async move {
             mail::write(&health, id, &news, &to).await
         });
@@ -60,6 +63,31 @@ impl Job for RegisterImported {
 
     async fn run(self, health: &Health) -> Result<NextRun> {
         member_import::register_next(health).await
+    }
+}
+
+/// For a family whose deaths were priced in the order in which they were entered.
+#[derive(Serialize, Deserialize)]
+pub struct FollowDeaths(pub UserId);
+
+impl Job for FollowDeaths {
+    type Area = Health;
+    const KIND: &str = "follow_deaths";
+    const LABEL: &str = "Price a family’s deaths by their days after an upgrade";
+
+    async fn run(self, health: &Health) -> Result<NextRun> {
+        let mut transaction = health.pool().begin().await?;
+        let work = async {
+            accounts::locks::lock_member(&mut transaction, self.0).await?;
+            bereavement::follow(&mut transaction, health, &Caller::system(), self.0).await
+        };
+        match work.await {
+            Ok(_) => transaction.commit().await?,
+            // The member has been erased.
+            Err(Error::Refused(problem)) if problem.code == Code::Conflict => {}
+            Err(error) => return Err(error),
+        }
+        Ok(None)
     }
 }
 

@@ -16,6 +16,7 @@ use uuid::Uuid;
 
 use super::reading::search;
 use crate::Health;
+use crate::policies::reading::timelines;
 use crate::premiums::{arrears, order_search, takings};
 
 const TOO_MANY: &str = "An export has at most 100,000 rows. Narrow it with the list’s filters.";
@@ -101,10 +102,10 @@ impl Export<'_> {
                 &Vec::from_iter(found.data.iter().map(|policy| policy.id)),
             )
             .await?;
+            let names = timelines::names_on(self.health, &found.data).await?;
             Ok(found.map(|policy: Policy| -> Row {
                 let (position, holder) = (positions.get(&policy.id), policy.holder_name());
-                let people: Vec<String> =
-                    policy.dependants.iter().map(|covered| covered.person.full_name()).collect();
+                let people = names.get(&policy.id).map(|names| names.join(" / "));
                 vec![
                     policy.id.to_string().into(),
                     policy.external_policy_id.into(),
@@ -113,7 +114,7 @@ impl Export<'_> {
                     label(policy.status),
                     policy.primary_user_id.to_string().into(),
                     holder.into(),
-                    people.join(" / ").into(),
+                    people.into(),
                     policy.start_date.into(),
                     policy.end_date.into(),
                     Field::Amount(policy.premium_amounts.annual),

@@ -18,7 +18,12 @@ pub async fn write(
     recipient: &str,
 ) -> Result<Option<WrittenMail>> {
     let view = views::load(health, policy_id).await?;
-    if *news == PolicyNews::RenewalDue && view.renewal_id.is_some() {
+    let may_be_cancelled =
+        view.waiting.as_ref().is_some_and(|request| request.cancellation.is_some());
+    let is_a_reminder = matches!(news, PolicyNews::RenewalDue | PolicyNews::PremiumDue);
+    if (is_a_reminder && may_be_cancelled)
+        || (*news == PolicyNews::RenewalDue && view.renewal.is_some())
+    {
         return Ok(None);
     }
     let known = sqlx::query!(
@@ -38,6 +43,7 @@ pub async fn write(
     let balance =
         premium_accounts::load(health.pool(), health.clock(), policy_id).await?.balance(today);
     let now = Circumstances {
+        timeline: view.timeline(),
         due_amount: balance.due_amount,
         today,
         site: health.public_url().as_str(),
@@ -69,7 +75,7 @@ pub async fn write(
             );
         }
         PolicyNews::Activated | PolicyNews::Changed => {
-            if view.details.check_provable(today).is_ok() {
+            if view.check_provable().is_ok() {
                 pdfs.push(proofs::render(health, &view).await?);
             }
             let place = if *news == PolicyNews::Changed { 0 } else { pdfs.len() };

@@ -6,6 +6,7 @@ pub mod background;
 pub mod bulk;
 pub mod buying;
 pub mod exports;
+pub mod first_rolls;
 pub mod life;
 pub mod mail;
 pub mod member_import;

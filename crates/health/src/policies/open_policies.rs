@@ -1,4 +1,5 @@
 use accounts::{OpenPolicies, PersonChange};
+use domain::accounts::Dependant;
 use domain::ids::{DependantId, PolicyId, UserId};
 use futures::future::BoxFuture;
 use platform::{Caller, Result};
@@ -6,6 +7,7 @@ use sqlx::PgTransaction;
 
 use super::life::{reviews, transitions};
 use crate::Health;
+use crate::policies::life::deaths;
 
 impl OpenPolicies for Health {
     fn involve<'a>(
@@ -39,6 +41,22 @@ impl OpenPolicies for Health {
         change: PersonChange<'a>,
     ) -> BoxFuture<'a, Result<()>> {
         Box::pin(async move { reviews::follow(transaction, self, caller, &change).await })
+    }
+
+    fn take_back_death<'a>(
+        &'a self,
+        transaction: &'a mut PgTransaction<'_>,
+        caller: &'a Caller,
+        person: &'a Dependant,
+    ) -> BoxFuture<'a, Result<()>> {
+        Box::pin(async move {
+            let consequences =
+                deaths::forget(transaction, self, caller, person).await?.unwrap_or_default();
+            Ok(caller.confirm(&format!(
+                "This takes back the record of their death.\n{}",
+                consequences.join("\n")
+            ))?)
+        })
     }
 }
 

@@ -59,9 +59,9 @@ pub async fn remind(health: &Health) -> Result<DateTime<Utc>> {
         "UPDATE premium_accounts
          SET mailed_on = $1
          WHERE id = ANY (ARRAY(
-             SELECT id
-             FROM premium_accounts
-             WHERE $2 AND due_amount > 0 AND due_amount >= $3 AND NOT autopay
+             SELECT id FROM premium_accounts a
+             WHERE NOT EXISTS (SELECT FROM waiting_cancellations WHERE policy_id = a.id)
+                 AND $2 AND due_amount > 0 AND due_amount >= $3 AND NOT autopay
                  AND standing <> 'confirming'
                  AND due_since <= $1::date - $4::integer
                  AND coalesce(mailed_on <= $1::date - $5::integer, true)

@@ -1,5 +1,7 @@
 //! The insurer's monthly statement.
 
+use std::ops::Range;
+
 use documents::spreadsheet::Kind;
 use domain::catalogue::{CURRENCY, ProviderSummary};
 use domain::ids::ProviderId;
@@ -14,7 +16,6 @@ use futures::{StreamExt, TryStreamExt};
 use platform::{Actor, Caller, File, LargeFile, Result, db};
 use sqlx::PgConnection;
 use sqlx::types::Json;
-use std::ops::Range;
 
 use super::reading::require_provider;
 use crate::Health;

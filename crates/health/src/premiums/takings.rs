@@ -1,7 +1,8 @@
+use std::ops::Range;
+
 use domain::premiums::{Takings, TakingsQuery};
 use platform::{Caller, Result};
 use sqlx::types::Json;
-use std::ops::Range;
 
 use crate::Health;
 

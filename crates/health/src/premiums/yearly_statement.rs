@@ -2,10 +2,11 @@
 
 use domain::ids::UserId;
 use domain::premiums::{TaxYear, YearOfPolicy, YearQuery, YearlyStatement};
-use platform::{Caller, File, Result, db};
+use platform::{Caller, File, Result};
 use sqlx::types::Json;
 
 use crate::Health;
+use crate::policies::reading::views;
 
 /// Those in which the member has paid, the latest first.
 pub async fn years(health: &Health, caller: &Caller, user_id: UserId) -> Result<Vec<TaxYear>> {
@@ -35,16 +36,11 @@ pub async fn download(
     caller.require_member_access(health, user_id).await?;
     let made_on = health.clock().today();
     let year = query.parse(made_on)?;
-    let found = sqlx::query_scalar!(
-        r#"SELECT json_build_object(
-               'provider_name', b.provider ->> 'name', 'benefit_name', b.name,
+    let found = sqlx::query!(
+        r#"SELECT p.id, json_build_object(
+                   'provider_name', b.provider ->> 'name', 'benefit_name', b.name,
                'policy_number', p.external_policy_id, 'methods', paid.methods,
-               'people', ARRAY(
-                   SELECT rtrim(d.first_name || ' ' || d.last_name)
-                   FROM policy_members m
-                   JOIN dependants d ON d.id = m.dependant_id
-                   WHERE m.policy_id = p.id
-                   ORDER BY m.position)
+               'people', '[]'::json
            ) AS "record!: Json<YearOfPolicy>"
            FROM insurance_policies p
            JOIN records.benefits b ON b.id = p.benefit_id
@@ -65,7 +61,11 @@ pub async fn download(
         year.days().start,
         year.days().end
     );
-    let policies = db::records(found.fetch_all(health.pool()).await?);
+    let rows = found.fetch_all(health.pool()).await?;
+    let views = views::load_all(health, &Vec::from_iter(rows.iter().map(|row| row.id))).await?;
+    let policies = (rows.into_iter().zip(views))
+        .map(|(row, view)| YearOfPolicy { people: view.timeline().ever_named(), ..row.record.0 })
+        .collect();
     let member_name =
         accounts::users::load(health.pool(), user_id).await?.display_name().to_owned();
     let statement = YearlyStatement { year, member_name, made_on, policies };

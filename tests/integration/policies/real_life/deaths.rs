@@ -103,7 +103,7 @@ async fn when_the_holder_dies_the_cover_stays_and_autopay_and_sign_ins_stop() {
 }
 
 impl Family {
-    async fn lose(&self, id: &str, day: &str) -> Response {
+    pub(super) async fn lose(&self, id: &str, day: &str) -> Response {
         let kin = json!({ "write_to_name": "Uma Rao", "write_to_email": "uma@example.com" });
         let death = with(json!({ "dependant_id": id, "died_on": day }), kin);
         self.app.admin.post(&self.member.path("/deaths"), death).await
@@ -144,7 +144,7 @@ async fn a_death_that_is_recorded_late_never_reprices_the_days_before_a_later_bi
         &requests.iter().find(|request| request["change"]["reason"] == "death").unwrap()["change"];
     assert_eq!(
         (&change["effective_date"], &change["difference_amount"]),
-        (&json!("2027-09-01"), &json!(0))
+        (&json!("2027-06-01"), &json!(0))
     );
 }
 
@@ -231,12 +231,13 @@ async fn the_page_shows_what_a_death_takes_off_the_cost_before_it_records_it() {
     let asked = console.submit(&page, "record_death", &fields).await.text();
     // 227 days are left, at ₹4 less.
     assert!(
-        asked.contains("death on 1 Jun 2027, the family’s cover costs ₹908.00 less"),
+        asked.contains("Tara Rao died on 1 Jun 2027")
+            && asked.contains("The cover costs ₹908.00 less"),
         "{asked}"
     );
     assert_eq!((app.count("deaths").await, app.count("policy_requests").await), (0, 0));
-    let seen = input_value(&asked, "acknowledged:json");
-    let fields = [&fields[..], &[("acknowledged:json", &seen)]].concat();
+    let seen = input_value(&asked, "_shown");
+    let fields = [&fields[..], &[("_shown", &seen)]].concat();
     console.submit(&page, "record_death", &fields).await.expect(303);
     assert_eq!(family.now().await["plan_code"], "2A");
 }

@@ -9,17 +9,17 @@ async fn a_baby_who_is_added_from_the_policys_page_is_on_the_request_and_the_new
     let Family { app, member, policy, .. } = &family;
     app.set_day("2027-06-10").await;
     let browser = app.browser_of(&member.email).await;
-    let link = format!("/my/family/new?next={}&relationship=child", family.page("/people"));
+    let link = format!(
+        "/my/family/new?next={}&relationship=child",
+        family.page("/people").replace('/', "%2F")
+    );
     assert!(browser.get(&family.page("")).await.text().contains(&link.replace('&', "&amp;")));
     let next = input_value(&browser.get(&link).await.text(), "next:json");
     let mut fields = person_fields("child", "Diya", ["1", "6", "2027"]);
     fields.push(("next:json", &next));
     let added = browser.submit(&link, "add_dependant", &fields).await.expect(303);
     let page = browser.get(added.header("location")).await.expect(200).text();
-    let carried = ["user_id:json", "policy_id:json", "dependant_ids:json"]
-        .map(|name| (name, input_value(&page, name)));
-    let carried = carried.each_ref().map(|(name, value)| (*name, value.as_str()));
-    browser.submit(&family.page("/people"), "change_policy", &carried).await.expect(303);
+    browser.send(&Form::in_page(&page, "change_policy")).await.expect(303);
 
     let request = app.admin.get("/policy_requests").await.ok()["data"][0]["id"].clone();
     app.admin.decide(&json!({ "policy_request_id": request }), "approve").await.ok();
@@ -186,8 +186,8 @@ async fn the_queue_goes_on_past_an_application_that_was_skipped() {
         ];
         let mut decided = console.submit(&url(index), "decide_policy", &fields).await;
         if decided.status != 303 {
-            let acknowledged = input_value(&decided.text(), "acknowledged:json");
-            let fields = [&fields[..], &[("acknowledged:json", &acknowledged)]].concat();
+            let acknowledged = input_value(&decided.text(), "_shown");
+            let fields = [&fields[..], &[("_shown", &acknowledged)]].concat();
             decided = console.submit(&url(index), "decide_policy", &fields).await;
         }
         assert_eq!(decided.expect(303).header("location"), next);

@@ -7,6 +7,7 @@ mod life_events;
 mod old_records;
 mod people;
 mod search;
+mod timeline;
 mod workbooks;
 
 use crate::support::*;

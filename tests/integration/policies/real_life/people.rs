@@ -76,8 +76,8 @@ async fn the_pages_ask_before_someone_is_entered_twice_and_the_admin_is_warned()
         let before = app.count("dependants").await;
         let asked = browser.submit("/my/family/new", "add_dependant", &fields).await.text();
         assert!(asked.contains(doubt) && app.count("dependants").await == before, "{asked}");
-        let acknowledged = input_value(&asked, "acknowledged:json");
-        fields.push(("acknowledged:json", &acknowledged));
+        let acknowledged = input_value(&asked, "_shown");
+        fields.push(("_shown", &acknowledged));
         browser.submit("/my/family/new", "add_dependant", &fields).await.expect(303);
         assert_eq!(app.count("dependants").await, before + 1);
     }

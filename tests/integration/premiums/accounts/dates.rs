@@ -115,18 +115,18 @@ async fn the_console_shows_what_an_edit_does_and_saves_only_what_it_has_shown() 
     let scene = Scene::paid().await;
     let console = scene.app.browser_of(ADMIN_EMAIL).await;
     let send = async |end: &str, shown: &str| {
-        let (id, shown) = (text(&scene.policy["id"]), json!(shown).to_string());
+        let (id, shown) = (text(&scene.policy["id"]), platform::fingerprint(shown));
         console
             .submit(
                 &scene.page("console"),
                 "amend_policy",
-                &[("policy_id", &id), ("end_date", end), ("acknowledged:json", &shown)],
+                &[("policy_id", &id), ("end_date", end), ("_shown", &shown)],
             )
             .await
     };
     let effect = "The cover then costs ₹1,000, in place of ₹3,650. ₹2,650 is then a credit, which waits under To do.";
     let page = send("2027-04-19", "").await.expect(200).text();
-    assert!(page.contains(effect) && page.contains("Confirm and save"), "{page}");
+    assert!(page.contains(effect) && page.contains(">Confirm<"), "{page}");
     assert!(send("2031-04-19", effect).await.expect(200).text().contains("more than 3 years"));
     assert_eq!(scene.rupees(["cost"]).await, [3650]);
     send("2027-04-19", effect).await.expect(303);
@@ -193,7 +193,7 @@ async fn the_page_says_what_holds_until_a_change_or_a_cancellation_takes_effect(
     let scene = Scene::paid().await;
     scene.app.set_day("2027-06-01").await;
     for (action, body, notice) in [
-        ("/changes", scene.spouse().await, "shown here starts on 2 Oct 2027"),
+        ("/changes", scene.spouse().await, "From 2 Oct 2027 the plan is for 2 adults"),
         ("/cancel", json!({}), "Cover goes on to the end of 1 Oct 2027"),
     ] {
         let path = scene.member.policy_path(&scene.policy, action);

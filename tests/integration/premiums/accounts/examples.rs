@@ -226,7 +226,7 @@ async fn a_new_policy_cannot_cover_the_days_of_a_lapsed_one() {
     scene.app.set_day("2028-03-01").await;
     let new = scene.member.buy(alone(&scene.benefit)).await;
     let from =
-        |day: &str| json!({ "status": "active", "external_policy_id": "N", "start_date": day });
+        |day: &str| json!({ "status": "active", "external_policy_id": "N-1", "start_date": day });
     scene.app.admin.update_policy(&new, from("2027-10-02")).await.invalid(&["start_date"]);
     let file = format!("{HEADER}\n{},N-1,2027-10-02,", text(&new["id"]));
     assert!(

@@ -5,7 +5,6 @@ mod counter;
 mod dates;
 mod entries;
 mod examples;
-mod lives;
 
 mod online;
 mod online_refunds;
@@ -16,8 +15,8 @@ mod upgrade;
 
 use crate::support::*;
 
-const LAPSED: &str = "requires_customer_renewal";
-const REISSUE: &str = "requires_policy_reissuance";
+pub const LAPSED: &str = "requires_customer_renewal";
+pub const REISSUE: &str = "requires_policy_reissuance";
 
 fn plans() -> Value {
     let priced = |annual: i64, daily: i64| {

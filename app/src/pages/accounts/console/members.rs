@@ -85,7 +85,7 @@ pub async fn one(visit: Visit) -> Answer {
     let positions = positions_of(&visit, &policies).await?;
     let rentals = reading::of_member(services.studios(), caller, user.id, &recent).await?.data;
     let colleagues = admin::colleagues(services.accounts(), caller).await?;
-    let death = deaths::of_member(services.health(), caller, user.id).await?;
+    let deaths = deaths::list(services.health(), caller, user.id).await?;
     let events = audit::history(services, caller, user.id, &recent).await?.data;
     let clock = services.clock().clone();
     Ok(Screen::wide(user.display_name().to_owned(), move || {
@@ -118,11 +118,14 @@ pub async fn one(visit: Visit) -> Answer {
             };
             policy_table(policies.into_iter().map(line).collect(), &clock)
         };
+        let has_deaths = !deaths.is_empty();
         let family_links = (user.onboarded && user.erased_at.is_none()).then(|| {
             view! {
                 <p class="flex flex-wrap gap-4">
                     <a href=format!("{url}/family/new")>"Add a person"</a>
-                    <a href=format!("{url}/death")>"Record a death"</a>
+                    <a href=format!(
+                        "{url}/death",
+                    )>{if has_deaths { "Record or correct a death" } else { "Record a death" }}</a>
                 </p>
             }
         });
@@ -145,7 +148,7 @@ pub async fn one(visit: Visit) -> Answer {
             <Heading title=user.display_name() back=("/console/members".to_owned(), "Members")>
                 {state}
             </Heading>
-            {death.map(death_notice)}
+            {death_notice(&deaths)}
             {has_policies_part.then(|| view! { <Card title="Policies">{policies}</Card> })}
             {rentals.map(|rentals| view! { <Card title="Studios">{rentals}</Card> })}
             <div class="split">

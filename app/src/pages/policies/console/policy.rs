@@ -19,7 +19,6 @@ use crate::pages::policies::life::requests::console_request_card;
 use crate::pages::policies::life::subject::{Actions, policy_in_path};
 use crate::pages::policies::proofs;
 use crate::pages::premiums::account_page::console_card;
-use crate::pages::premiums::parts::meantime_notice;
 use crate::web::{Answer, Reply, Screen, Visit};
 
 pub async fn policy(visit: Visit) -> Answer {
@@ -47,7 +46,7 @@ pub async fn policy(visit: Visit) -> Answer {
         reviews::waiting(services.health(), caller, Some(id), &PageQuery::first(MAX_LIMIT))
             .await?
             .data;
-    let death = deaths::of_member(services.health(), caller, policy.primary_user_id).await?;
+    let deaths = deaths::list(services.health(), caller, policy.primary_user_id).await?;
     let (mut doubts, mut skip) = (Vec::new(), None);
     if policy.status == PolicyStatus::Pending {
         doubts = doubts::before_activating(services.health(), caller, id).await?;
@@ -58,8 +57,7 @@ pub async fn policy(visit: Visit) -> Answer {
     Ok(Screen::wide(policy_view.details.policy.holder_name(), move || {
         let actions = Actions::of(&visit, &policy_view);
         let certificate = policy_view
-            .details
-            .check_provable(clock.today())
+            .check_provable()
             .ok()
             .map(|()| proofs::actions(&visit, &policy_view.details.policy))
             .or_else(|| proofs::stop_earlier_links(&policy_view.details.policy));
@@ -99,7 +97,7 @@ pub async fn policy(visit: Visit) -> Answer {
                         })} {actions.cancel}
                 </div>
                 <div class="stack">
-                    {death.map(death_notice)} {meantime_notice(&account, today)} {prospect.view()}
+                    {death_notice(&deaths)} {outlook_notice(&enrolment)} {prospect.view()}
                     {cover_card(&enrolment, None)} {console_card(&account, &entries, &clock)}
                     {people_card(&enrolment, actions.people)} {actions.life_events}
                     {nominee_card(&enrolment, actions.nominee)} {contact_card(&enrolment, None)}

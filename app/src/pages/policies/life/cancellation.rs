@@ -62,13 +62,16 @@ pub async fn page(visit: Visit) -> Answer {
             });
         let outcome = quote.map(|quote| {
             view! {
-                <Form action=CancelPolicy::PATH>
-                    {identity(&policy)} {hidden(EFFECTIVE_DATE, &input.effective_date)}
-                    {refund(&quote, is_pending)} <p>{effect}</p>
+                <Form action=CancelPolicy::PATH shown=Some(quote.in_words())>
+                    {identity(&policy)}
+                    {hidden(EFFECTIVE_DATE, &input.effective_date)}
+                    {refund(&quote, is_pending)}
+                    <p>{effect}</p>
                     {warnings
                         .into_iter()
                         .map(|words| view! { <p class="callout callout-warning">{words}</p> })
-                        .collect_view()} <TextArea name="note" label=t!("reason-optional") />
+                        .collect_view()}
+                    <TextArea name="note" label=t!("reason-optional") />
                     <Submit class="button button-danger">{button}</Submit>
                 </Form>
             }
@@ -92,7 +95,12 @@ fn refund(quote: &RefundQuote, is_pending: bool) -> AnyView {
         }
         (_, false) => (t!("refund"), quote.refund_amount, t!("cancelling-part-refund-explained")),
     };
-    view! { <div>{figures([(label.to_owned(), rupees(amount))])}<p>{basis}</p></div> }.into_any()
+    view! {
+        <div>
+            {figures([(label.to_owned(), rupees(amount))])}<p>{basis}" "{quote.ways.in_words()}</p>
+        </div>
+    }
+    .into_any()
 }
 
 #[server(input = Json, endpoint = "cancel_policy")]

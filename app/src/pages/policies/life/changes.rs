@@ -78,13 +78,15 @@ pub async fn people(visit: Visit) -> Answer {
                 return view! { <p class="text-muted">{t!("change-choose-hint")}</p> }.into_any();
             }
             view! {
-                <Form action=ChangePolicy::PATH>
-                    {change_facts(&quote)} {identity(subject.policy())}
+                <Form action=ChangePolicy::PATH shown=Some(quote.in_words())>
+                    {change_facts(&quote)}
+                    {identity(subject.policy())}
                     {hidden("dependant_ids", &quote.dependant_ids)}
-                    {hidden("expected_difference_amount", &quote.difference_amount)}
+
                     {subject.nominee_if_in_doubt(&quote.dependant_ids, quote.nominee_required)}
                     {hidden(EFFECTIVE_DATE, &input.effective_date)}
-                    <p>{t!("change-timing-hint")}</p> <Submit>{t!("ask-for-this-change")}</Submit>
+                    <p>{t!("change-timing-hint")}</p>
+                    <Submit>{t!("ask-for-this-change")}</Submit>
                 </Form>
             }
             .into_any()
@@ -124,7 +126,7 @@ async fn change_policy(
     user_id: UserId,
     policy_id: PolicyId,
     dependant_ids: Option<Vec<DependantId>>,
-    expected_difference_amount: Option<Money>,
+
     effective_date: Option<String>,
     #[server(flatten)] nominee: NomineeChoice,
 ) -> Result<Next, Refusal> {
@@ -132,7 +134,6 @@ async fn change_policy(
     let input = ChangeInput {
         dependant_ids,
         nominee_details: nominee.if_given()?,
-        expected_difference_amount,
         effective_date,
         ..ChangeInput::default()
     };

@@ -20,7 +20,8 @@ use crate::web::{Answer, Next, Screen, Visit};
 pub struct Prospect {
     policy: Policy,
     url: String,
-    next_url: Option<String>,
+    /// The renewal's address, and whether the insurer has yet to issue it.
+    next: Option<(String, bool)>,
     previous_url: Option<String>,
     /// Only while it can be renewed.
     offer: Option<Result<RenewalPreview, Problem>>,
@@ -29,7 +30,7 @@ pub struct Prospect {
 impl Prospect {
     pub async fn load(visit: &Visit, policy_view: &PolicyView) -> Result<Self, Problem> {
         let ((services, caller), policy) = (visit.context()?, policy_view.details.policy.clone());
-        let is_due = policy_view.renewal_id.is_none()
+        let is_due = policy_view.renewal.is_none()
             && policy
                 .renewal_start(
                     &policy_view.details.benefit.benefit_details,
@@ -54,7 +55,9 @@ impl Prospect {
         let url = |id: PolicyId| policy_url_for(visit, id);
         Ok(Self {
             url: url(policy.id),
-            next_url: policy_view.renewal_id.map(url),
+            next: policy_view
+                .renewal
+                .map(|renewal| (url(renewal.id), renewal.awaited_from().is_some())),
             previous_url: policy.renewal_of.map(url),
             policy,
             offer,
@@ -62,7 +65,7 @@ impl Prospect {
     }
 
     pub fn view(self) -> AnyView {
-        let Self { policy, url, next_url, previous_url, offer } = self;
+        let Self { policy, url, next, previous_url, offer } = self;
         let card = offer.map(|offer| {
             let content = match offer {
                 Ok(preview) if preview.premium.nominee_required && policy.nominee_details.is_none() => view! { <p>{t!("renewal-needs-nominee")}</p> }.into_any(),
@@ -99,11 +102,12 @@ impl Prospect {
                         </p>
                     }
                 })}
-            {next_url
-                .map(|href| {
+            {next
+                .map(|(href, is_awaited)| {
                     view! {
                         <p class="card">
-                            {t!("renewal-done")}" " <a href=href>{t!("see-the-renewal")}</a>
+                            {if is_awaited { t!("renewal-awaited") } else { t!("renewal-done") }}" "
+                            <a href=href>{t!("see-the-renewal")}</a>
                         </p>
                     }
                 })}

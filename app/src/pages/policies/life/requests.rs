@@ -3,13 +3,15 @@
 use domain::calendar::written;
 use domain::ids::{PolicyId, PolicyRequestId, UserId};
 use domain::money::rupees;
+use domain::operations::audit::AuditEvent;
 use domain::paging::Page;
-use domain::policies::{DatedRemark, PolicyRequest};
-use domain::{Problem, TextEnum};
+use domain::policies::{DatedRemark, PolicyAction, PolicyRequest, RequestKind};
+use domain::{Problem, Reason, TextEnum};
 use health::policies::life::requests;
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
+use platform::Clock;
 
 use super::changes::change_facts;
 use super::subject::{EFFECTIVE_DATE, effective_date_field};
@@ -53,6 +55,28 @@ pub fn member_request_card(request: PolicyRequest) -> AnyView {
     card(&request, figures_of(&request), form.into_any())
 }
 
+/// The member's last request, if it was declined. `events` are the policy's, newest first.
+pub fn declined_card(events: &[AuditEvent], clock: &Clock) -> Option<AnyView> {
+    let is_about_a_request = |event: &&AuditEvent| {
+        ["change_", "cancellation_"].iter().any(|kind| event.action.starts_with(kind))
+    };
+    let last = events.iter().find(is_about_a_request)?;
+    let kind = match PolicyAction::parse(&last.action)? {
+        PolicyAction::ChangeDeclined => RequestKind::Change,
+        PolicyAction::CancellationDeclined => RequestKind::Cancellation,
+        _ => return None,
+    };
+    let rows = facts([
+        (t!("request-kind-label"), Some(kind.label().to_owned())),
+        (
+            t!("request-reason-label"),
+            last.note.as_deref().map(|note| Reason::shown(note).to_owned()),
+        ),
+    ]);
+    let title = t!("request-declined-heading", date = written(clock.day_of(last.created_at)));
+    Some(view! { <Card title>{rows}{how_to_reach()}</Card> }.into_any())
+}
+
 /// `today` is the request as it would be approved now, or why it could not be.
 pub fn console_request_card(
     visit: &Visit,
@@ -70,6 +94,7 @@ pub fn console_request_card(
         hidden(EFFECTIVE_DATE, &visit.query_value(EFFECTIVE_DATE)),
     );
     let is_dated = visit.query_value(EFFECTIVE_DATE).is_some();
+    let shown = today.as_ref().ok().and_then(PolicyRequest::in_words);
     let form = view! {
         <Disclosure summary="Change the effective date" open=is_dated>
             <form method="get" action=action class="grid gap-5">
@@ -77,13 +102,15 @@ pub fn console_request_card(
                 <Submit class="button button-quiet">"See the figures"</Submit>
             </form>
         </Disclosure>
-        <Form action=DecideRequest::PATH>
-            {arguments} <p>{advice}</p>
+        <Form action=DecideRequest::PATH shown>
+            {arguments}
+            <p>{advice}</p>
             <TextArea
                 name="note"
                 label="Note on the decision (optional)"
                 hint="The member can read this"
-            /> <div class="flex flex-wrap gap-3">
+            />
+            <div class="flex flex-wrap gap-3">
                 <button class="button" name="approves:json" value="true">
                     "Approve"
                 </button>

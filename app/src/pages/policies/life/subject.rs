@@ -93,22 +93,17 @@ impl Subject {
 
     /// Those ticked in [`Self::people_picker`], or at first those it starts from, with whoever a link adds or removes.
     pub fn chosen_people(&self, visit: &Visit) -> Vec<DependantId> {
-        match visit.query_value("chosen") {
-            Some(_) => visit
-                .query_pairs()
-                .into_iter()
-                .filter(|(name, _)| name == PEOPLE)
-                .filter_map(|(_, id)| id.parse().ok())
-                .collect(),
-            None => {
-                let id_in = |name: &str| {
-                    visit.query_value(name).and_then(|id| id.parse::<DependantId>().ok())
-                };
-                let kept =
-                    self.starts_from.iter().copied().filter(|id| Some(*id) != id_in("removed"));
-                kept.chain(id_in("added")).collect()
-            }
-        }
+        let ids_in = |wanted: &str| -> Vec<DependantId> {
+            let pairs = visit.query_pairs().into_iter().filter(|(name, _)| name == wanted);
+            pairs.filter_map(|(_, id)| id.parse().ok()).collect()
+        };
+        let ticked = if visit.query_value("chosen").is_some() {
+            ids_in(PEOPLE)
+        } else {
+            self.starts_from.clone()
+        };
+        let removed = ids_in("removed");
+        ticked.into_iter().filter(|id| !removed.contains(id)).chain(ids_in("added")).collect()
     }
 
     pub fn people_picker(&self, visit: &Visit, more: Option<AnyView>) -> AnyView {
@@ -125,7 +120,11 @@ impl Subject {
         let add = view! {
             <p>
                 {t!("someone-missing")}" "
-                <a href=new_person_url(visit, self.policy(), &action)>{t!("add-a-person")}</a>
+                <a href=new_person_url(
+                    visit,
+                    self.policy(),
+                    visit.path_and_query(),
+                )>{t!("add-a-person")}</a>
             </p>
         };
         view! {
@@ -182,6 +181,7 @@ impl Subject {
 }
 
 pub fn new_person_url(visit: &Visit, policy: &Policy, next: &str) -> String {
+    let next = String::from_iter(form_urlencoded::byte_serialize(next.as_bytes()));
     match visit.is_in_the_console() {
         true => {
             format!("/console/members/{}/family/new?next={next}", policy.primary_user_id)

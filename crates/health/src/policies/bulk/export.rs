@@ -2,25 +2,20 @@
 
 use documents::spreadsheet::{self, Field, Kind};
 use domain::TextEnum;
-use domain::accounts::{Contact, Person};
 use domain::ids::PolicyId;
 use domain::imports::MAX_IMPORT_ROWS;
-use domain::policies::{EXPORT_HEADINGS, ExportOptions, NomineePerson, Policy};
+use domain::policies::{EXPORT_HEADINGS, Enrolment, ExportOptions};
 use platform::{Caller, File, LargeFile, Result};
-use sqlx::types::Json;
 
 use crate::policies::reading::views;
-use crate::policies::rows::policies::PolicyRow;
+use crate::policies::reading::views::PolicyView;
 use crate::{Health, access};
 
 const BATCH: usize = 500;
 const NUMBER_COLUMN: u16 = 1;
 
 struct Pending {
-    policy: Policy,
-    insurer: String,
-    contact: Contact,
-    nominee: Option<NomineePerson>,
+    view: PolicyView,
     renewed_number: Option<String>,
 }
 
@@ -57,37 +52,26 @@ pub async fn pending(health: &Health, caller: &Caller, options: &ExportOptions) 
 }
 
 async fn load(health: &Health, ids: &[PolicyId]) -> Result<Vec<Pending>> {
-    let rows = sqlx::query!(
-        r#"SELECT v.policy AS "policy!: Json<PolicyRow>", v.contact AS "contact!: Json<Contact>",
-               v.nominated_relative AS "relative: Json<Person>",
-               (SELECT name FROM benefit_providers WHERE id = p.provider_id) AS "insurer!",
-               (SELECT o.external_policy_id FROM insurance_policies o WHERE o.id = p.renewal_of)
-                   AS renewed_number
-           FROM insurance_policies p
-           JOIN records.policy_views v USING (id)
-           WHERE p.id = ANY ($1)
-           ORDER BY p.created_at, p.id"#,
+    let numbers = sqlx::query_scalar!(
+        "SELECT (
+             SELECT o.external_policy_id
+             FROM insurance_policies p JOIN insurance_policies o ON o.id = p.renewal_of
+             WHERE p.id = asked.id)
+         FROM unnest($1::uuid[]) WITH ORDINALITY asked (id, place)
+         ORDER BY place",
         ids as _
     )
     .fetch_all(health.pool())
     .await?;
-    (rows.into_iter())
-        .map(|row| {
-            let policy = row.policy.0.into_policy()?;
-            Ok(Pending {
-                nominee: views::nominee(&policy, row.relative.as_deref()),
-                policy,
-                insurer: row.insurer,
-                contact: row.contact.0,
-                renewed_number: row.renewed_number,
-            })
-        })
-        .collect()
+    let pending = views::load_all(health, ids).await?.into_iter().zip(numbers);
+    Ok(pending.map(|(view, renewed_number)| Pending { view, renewed_number }).collect())
 }
 
 fn fields(pending: Pending) -> Vec<Field> {
-    let Pending { policy, insurer, contact, nominee, renewed_number } = pending;
-    let members: Vec<String> = (policy.dependants.iter().map(|covered| &covered.person))
+    let Pending { view: PolicyView { details, enrolment, .. }, renewed_number } = pending;
+    let (policy, Enrolment { provider_name: insurer, contact, nominee, timeline, today, .. }) =
+        (details.policy, enrolment);
+    let members: Vec<String> = (timeline.named(today).map(|one| &one.covered.person))
         .map(|person| {
             format!(
                 "{} ({}, {}, born {})",

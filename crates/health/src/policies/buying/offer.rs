@@ -8,15 +8,17 @@ use domain::accounts::Contact;
 use domain::catalogue::{BenefitDetails, ExternalMrn};
 use domain::ids::{DependantId, UserId};
 use domain::policies::{
-    Application, ChangeReason, CoveredPerson, Nomination, NomineeRules, Policy, Quote,
-    check_registrable, roster,
+    Application, ChangeReason, CoveredPerson, Nomination, NomineeRules, Policy, Pricing, Quote,
+    Roll, check_registrable, roster,
 };
+use domain::premiums::Cover;
 use platform::{Error, Result, new_id};
 use sqlx::PgConnection;
 
 use super::facts::Facts;
 use crate::Health;
 use crate::policies::rows::people::Member;
+use crate::policies::rows::policies;
 
 /// The registry's records that have yet to be stored, by dependant.
 pub(crate) type Registered = BTreeMap<DependantId, ExternalMrn>;
@@ -75,11 +77,11 @@ impl Offer {
         sold: BenefitDetails,
         application: &Application,
         reason: Option<ChangeReason>,
-        today: NaiveDate,
+        ages_on: NaiveDate,
     ) -> Result<Self> {
-        let user_id = policy.primary_user_id;
+        let (user_id, today) = (policy.primary_user_id, health.clock().today());
         let (mut facts, asked) = Facts::load(connection, health, user_id, application).await?;
-        let people = policy.with_priced_ages(roster(user_id, &asked, &facts.known, today)?);
+        let people = policy.with_priced_ages(roster(user_id, &asked, &facts.known, ages_on)?);
         let quote = match reason {
             None if facts.has_lost_spouse => policy.plan_for_a_lone_parent(people, &sold)?,
             _ => policy.plan_for(people, &sold, reason)?,
@@ -89,20 +91,31 @@ impl Offer {
         Ok(Self { user_id, today, facts, quote })
     }
 
-    /// They stay as the policy has them, even those who have since left the family.
-    pub async fn for_survivors(
+    /// For the people as the policy has them, even those who have since left the family.
+    pub async fn as_it_stands(
         connection: &mut PgConnection,
         health: &Health,
         policy: &Policy,
-        sold: &BenefitDetails,
-        survivors: Vec<CoveredPerson>,
-        today: NaiveDate,
     ) -> Result<Self> {
-        let user_id = policy.primary_user_id;
-        let (facts, _) =
+        let (user_id, today) = (policy.primary_user_id, health.clock().today());
+        let (mut facts, _) =
             Facts::load(connection, health, user_id, &policy.application(None, None)).await?;
-        let quote = policy.plan_for(survivors, sold, Some(ChangeReason::Death))?;
+        facts.benefit.benefit_details = policies::sold_details(connection, policy.id).await?;
+        let quote =
+            policy.plan_for(policy.dependants.clone(), &facts.benefit.benefit_details, None)?;
         Ok(Self { user_id, today, facts, quote })
+    }
+
+    /// For an offer that is about a policy, and so has the plans that it was sold under.
+    pub fn pricing(&self) -> Pricing<'_> {
+        Pricing { sold: &self.facts.benefit.benefit_details, family: &self.facts.known }
+    }
+
+    /// Takes the last people and plan of `roll`, and gives the cover that follows from it.
+    pub fn follow(&mut self, cover: &Cover, roll: Roll) -> Result<Cover> {
+        let (cover, quote) = cover.following(roll, self.pricing())?;
+        self.quote = quote;
+        Ok(cover)
     }
 
     /// Refuses people whom the registry could not take.

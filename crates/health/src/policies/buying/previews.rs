@@ -3,7 +3,7 @@
 use domain::accounts::Dependant;
 use domain::catalogue::Benefit;
 use domain::ids::{BenefitId, PolicyId, UserId};
-use domain::policies::{Application, Enrolment, PremiumPreview, Quote};
+use domain::policies::{Application, Enrolment, PremiumPreview, Quote, Timeline};
 use platform::db::Lookup;
 use platform::{Caller, File, Membership, Result};
 use sqlx::PgConnection;
@@ -113,7 +113,8 @@ pub async fn enrolment(
         plan_code: offer.quote.plan_code,
         premium: (&offer.quote.plan).into(),
         plan: offer.quote.plan,
-        people: offer.quote.people,
+        timeline: Timeline::proposed(&offer.quote.people),
+        today: offer.today,
     })
 }
 

@@ -5,76 +5,196 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 use domain::ids::{DependantId, PolicyId, PolicyRequestId, UserId};
 use domain::policies::{
-    AfterDeath, ChangeDays, ChangeReason, Policy, PolicyRequest, RequestKind, RequestState,
+    ChangeDays, ChangeReason, Death, Policy, PolicyRequest, PolicyState, RequestKind, RequestState,
+    Roll, Timeline,
 };
-use domain::premiums::Account;
+use domain::premiums::{Account, Cover};
 use domain::{Reason, TextEnum};
 use platform::{Caller, Error, Result};
 use sqlx::PgTransaction;
 
 use super::people_change::PeopleChange;
-use super::{cancellation, change_pricing};
+use super::transitions::{self, Cause, Transition};
+use super::{cancellation, change_pricing, deaths};
 use crate::Health;
 use crate::policies::buying::offer::{Offer, Registered};
 use crate::policies::rows::{policies, requests};
+use crate::premiums::ledger;
 use crate::premiums::rows::premium_accounts;
+
+#[derive(Default)]
+pub(crate) struct Followed {
+    /// The changes of people that were recorded, by policy.
+    pub requests: BTreeMap<PolicyId, PolicyRequestId>,
+    /// For each policy that has changed.
+    pub consequences: Vec<String>,
+}
 
 struct Bereavement<'a> {
     health: &'a Health,
     caller: &'a Caller,
-    /// By dependant.
-    died_on: BTreeMap<DependantId, NaiveDate>,
+    deaths: Vec<Death>,
+    followed: Followed,
 }
 
-/// The transaction must hold the member's lock. Gives the changes that it has made, by policy.
-pub(super) async fn follow(
+/// After a change to a policy's dates or people, which an earlier death may now reach.
+pub(super) async fn follow_if_any(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
     user_id: UserId,
-) -> Result<BTreeMap<PolicyId, PolicyRequestId>> {
-    let deaths =
-        sqlx::query!("SELECT dependant_id, died_on FROM deaths WHERE user_id = $1", user_id as _)
-            .fetch_all(&mut **transaction)
-            .await?;
-    let died_on = deaths.into_iter().map(|death| (death.dependant_id, death.died_on)).collect();
-    let bereavement = Bereavement { health, caller, died_on };
-    let held = sqlx::query_scalar!(
-        "SELECT id FROM insurance_policies WHERE primary_user_id = $1 ORDER BY created_at, id",
-        user_id as _
-    )
-    .fetch_all(&mut **transaction)
-    .await?;
-    let mut changes = BTreeMap::new();
-    for id in &held {
-        let policy = policies::load(&mut **transaction, *id).await?;
-        let account = premium_accounts::load(&mut **transaction, health.clock(), *id).await?;
-        match policy.after_deaths(&account.cover, &bereavement.died_on) {
-            AfterDeath::GoesOn => {}
-            AfterDeath::Ends(day) => bereavement.end(transaction, account, day).await?,
-            AfterDeath::Shrinks(day) => {
-                changes.insert(*id, bereavement.shrink(transaction, &policy, &account, day).await?);
-            }
+) -> Result<Followed> {
+    if deaths::of_family(&mut **transaction, user_id).await?.is_empty() {
+        return Ok(Followed::default());
+    }
+    Box::pin(follow(transaction, health, caller, user_id)).await
+}
+
+/// The transaction must hold the member's lock.
+pub(crate) async fn follow(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    user_id: UserId,
+) -> Result<Followed> {
+    let deaths = deaths::of_family(&mut **transaction, user_id).await?;
+    let mut bereavement = Bereavement { health, caller, deaths, followed: Followed::default() };
+    let mut changed = Vec::new();
+    for account in premium_accounts::of_member(transaction, health.clock(), user_id).await? {
+        if bereavement.concerns(&account.cover) {
+            changed.extend(Box::pin(bereavement.follow_on(transaction, account.policy_id)).await?);
         }
     }
     // Last, since a change is priced with the policy's renewal.
-    for id in held {
-        if let Some(request) = requests::waiting(&mut **transaction, id).await? {
-            bereavement.revise(transaction, &request).await?;
-        }
+    for request in requests::waiting_changes(&mut **transaction, user_id).await? {
+        let before = changed.iter().find(|policy| policy.id == request.policy_id);
+        Box::pin(bereavement.revise(transaction, &request, before)).await?;
     }
-    Ok(changes)
+    Ok(bereavement.followed)
 }
 
 impl Bereavement<'_> {
+    fn has_died(&self, id: DependantId) -> bool {
+        self.deaths.iter().any(|death| death.dependant_id == id)
+    }
+
+    fn concerns(&self, cover: &Cover) -> bool {
+        let is_bereaved = match cover.roll() {
+            Some(roll) => {
+                !roll.deaths().is_empty() || roll.people().iter().any(|(id, _)| self.has_died(*id))
+            }
+            None => cover.people.iter().any(|id| self.has_died(*id)),
+        };
+        is_bereaved && (!cover.is_void() || cover.ended_by_death_on().is_some())
+    }
+
+    async fn load(
+        &self,
+        transaction: &mut PgTransaction<'_>,
+        id: PolicyId,
+    ) -> Result<(Policy, Account)> {
+        let policy = policies::load(&mut **transaction, id).await?;
+        Ok((policy, premium_accounts::load(&mut **transaction, self.health.clock(), id).await?))
+    }
+
+    /// Gives the policy as it was, if it has changed.
+    async fn follow_on(
+        &mut self,
+        transaction: &mut PgTransaction<'_>,
+        id: PolicyId,
+    ) -> Result<Option<Policy>> {
+        let (mut policy, mut account) = self.load(transaction, id).await?;
+        let (mut offer, today) = (
+            Offer::as_it_stands(transaction, self.health, &policy).await?,
+            self.health.clock().today(),
+        );
+        let state = |policy: &Policy, account: &Account, offer: &Offer| PolicyState {
+            timeline: Timeline::of(policy, &account.cover, offer.pricing()),
+            balance: account.balance(today),
+            policy: policy.clone(),
+        };
+        let (before, mut uncancelled) = (state(&policy, &account, &offer), account.cover.clone());
+        uncancelled.revive();
+        let roll = Roll::of(&policy, &account.cover).with_deaths(&self.deaths, &uncancelled);
+        let (last_day, ended_on) = (roll.ends(&uncancelled), account.cover.ended_by_death_on());
+        if ended_on.is_some() && ended_on != last_day {
+            self.take(transaction, &account, Cause::Revival, Reason::DeathCorrected).await?;
+            (policy, account) = self.load(transaction, id).await?;
+        }
+        let cover = offer.follow(&account.cover, roll)?;
+        if cover != account.cover {
+            self.reprice(transaction, &policy, &account, cover, &offer).await?;
+        }
+        if let Some(day) = last_day.filter(|_| ended_on != last_day) {
+            self.end(transaction, id, day).await?;
+        }
+        let (policy, account) = self.load(transaction, id).await?;
+        self.followed
+            .consequences
+            .extend(state(&policy, &account, &offer).consequence(&before, today));
+        Ok((policy.dependant_ids != before.policy.dependant_ids).then_some(before.policy))
+    }
+
+    async fn take(
+        &self,
+        transaction: &mut PgTransaction<'_>,
+        account: &Account,
+        cause: Cause,
+        reason: Reason,
+    ) -> Result<()> {
+        let transition =
+            Transition::caused_by(self.health, account, cause, Some(reason.as_str().to_owned()));
+        transitions::store(transaction, self.health, self.caller, &[transition]).await
+    }
+
+    /// A rise is left as due, since no one has asked for it to be taken.
+    async fn reprice(
+        &mut self,
+        transaction: &mut PgTransaction<'_>,
+        policy: &Policy,
+        account: &Account,
+        cover: Cover,
+        offer: &Offer,
+    ) -> Result<()> {
+        let Self { health, caller, .. } = *self;
+        let change = PeopleChange {
+            health,
+            caller,
+            registered: &Registered::new(),
+            nominee_from: policy.id,
+        };
+        let gone = self.deaths.iter().filter(|death| {
+            policy.dependant_ids.contains(&death.dependant_id)
+                && !cover.people.contains(&death.dependant_id)
+        });
+        if let Some(day) = gone.map(|death| death.died_on).max() {
+            let quote = policy.price_change(
+                (&cover, &offer.quote),
+                account,
+                day,
+                Some(ChangeReason::Death),
+            );
+            let id =
+                requests::record_change(transaction, health, caller, policy.id, &quote).await?;
+            self.followed.requests.insert(policy.id, id);
+        }
+        if (&cover.people, cover.rate, cover.spans())
+            != (&account.cover.people, account.cover.rate, account.cover.spans())
+        {
+            change.store_people(transaction, policy, offer).await?;
+        }
+        let (mut account, _) = change.refund(transaction, account, cover).await?;
+        ledger::save(transaction, health, &mut account).await
+    }
+
     async fn end(
         &self,
         transaction: &mut PgTransaction<'_>,
-        account: Account,
+        id: PolicyId,
         day: NaiveDate,
     ) -> Result<()> {
         let Self { health, caller, .. } = *self;
-        if let Some(request) = requests::waiting(&mut **transaction, account.policy_id).await? {
+        if let Some(request) = requests::waiting(&mut **transaction, id).await? {
             // The member had asked to end it sooner, which gives more back.
             if request.kind == RequestKind::Cancellation
                 && cancellation::last_day(health, None, Some(&request)) <= day
@@ -84,51 +204,34 @@ impl Bereavement<'_> {
             requests::close(transaction, health, caller, &request, RequestState::Withdrawn, None)
                 .await?;
         }
-        // Cover that was issued is never voided, since there may be a claim on it.
-        let is_void = account.cover.activated_on.is_none();
-        let note = Some(Reason::EveryoneDied.as_str().to_owned());
-        cancellation::carry_out(transaction, health, caller, account, day, is_void, note).await
+        let account = premium_accounts::load(&mut **transaction, health.clock(), id).await?;
+        self.take(transaction, &account, Cause::LastDeath(day), Reason::EveryoneDied).await
     }
 
-    async fn shrink(
-        &self,
-        transaction: &mut PgTransaction<'_>,
-        policy: &Policy,
-        account: &Account,
-        day: NaiveDate,
-    ) -> Result<PolicyRequestId> {
-        let Self { health, caller, .. } = *self;
-        let today = health.clock().today();
-        let sold = policies::sold_details(&mut **transaction, policy.id).await?;
-        let survivors = policy.survivors(&self.died_on);
-        let offer =
-            Offer::for_survivors(transaction, health, policy, &sold, survivors, today).await?;
-        let days = ChangeDays { asked_on: today, today, given: Some(day) };
-        let quote = policy.price_change(&offer.quote, account, days, Some(ChangeReason::Death));
-        let id = requests::record_change(transaction, health, caller, policy.id, &quote).await?;
-
-        let mut cover = account.cover.clone();
-        cover.change_rate(offer.quote.rate(), quote.effective_date);
-        let registered = &Registered::new();
-        let change = PeopleChange { health, caller, registered, nominee_from: policy.id };
-        change.store_people(transaction, policy, &offer).await?;
-        // The plan is never dearer, so there is no order to collect.
-        change.move_money(transaction, account, cover).await?;
-        Ok(id)
-    }
-
-    /// A change that still waits goes on without the dead, if it can.
+    /// A change that still waits goes on without the dead, and with anyone who is back, if it can.
     async fn revise(
         &self,
         transaction: &mut PgTransaction<'_>,
         request: &PolicyRequest,
+        before: Option<&Policy>,
     ) -> Result<()> {
         let Self { health, caller, .. } = *self;
         let Some(asked) = &request.change else { return Ok(()) };
-        let policy = policies::load(&mut **transaction, request.policy_id).await?;
-        let account = premium_accounts::load(&mut **transaction, health.clock(), policy.id).await?;
-        let living = asked.dependant_ids.iter().filter(|id| !self.died_on.contains_key(id));
-        let application = policy.application(Some(living.copied().collect()), None);
+        let (policy, account) = self.load(transaction, request.policy_id).await?;
+        let back = (policy.dependant_ids.iter())
+            .filter(|id| before.is_some_and(|before| !before.dependant_ids.contains(id)));
+        let living: Vec<DependantId> = asked
+            .dependant_ids
+            .iter()
+            .skip(1)
+            .chain(back)
+            .copied()
+            .filter(|id| !self.has_died(*id))
+            .collect();
+        if before.is_none() && living.len() + 1 == asked.dependant_ids.len() {
+            return Ok(());
+        }
+        let application = policy.application(Some(living), None);
         let days = ChangeDays {
             asked_on: request.asked_on,
             today: health.clock().today(),

@@ -12,7 +12,7 @@ use platform::{Caller, Result};
 use sqlx::{PgConnection, PgTransaction};
 
 use super::effective_date;
-use super::transitions::{self, Cancelling, Transition};
+use super::transitions::{self, Cause, Transition};
 use crate::Health;
 use crate::policies::reading::{own, views};
 use crate::policies::rows::{policies, requests};
@@ -54,6 +54,7 @@ pub async fn cancel(
             let asked = requests::waiting_cancellation(&mut *transaction, id).await?;
             let day = last_day(health, given, asked.as_ref());
             let quote = quote(&mut transaction, health, &account, day).await?;
+            caller.confirm(&quote.in_words())?;
             let (status, policy_request_id) = if policy.status == PolicyStatus::Pending {
                 carry_out(&mut transaction, health, caller, account, day, quote.free_look, note)
                     .await?;
@@ -99,6 +100,7 @@ pub(super) async fn approve(
         premium_accounts::load(&mut **transaction, health.clock(), request.policy_id).await?;
     let day = last_day(health, None, Some(request));
     let quote = quote(transaction, health, &account, day).await?;
+    caller.confirm(&quote.in_words())?;
     requests::close(transaction, health, caller, request, RequestState::Approved, None).await?;
     requests::revise(transaction, request.id, &quote, request.effective_date).await?;
     carry_out(transaction, health, caller, account, day, quote.free_look, note).await
@@ -123,7 +125,7 @@ pub(super) async fn quote(
     Ok(account.quote_cancellation(&sold, day, health.clock().today()))
 }
 
-pub(super) async fn carry_out(
+async fn carry_out(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
@@ -132,9 +134,11 @@ pub(super) async fn carry_out(
     is_in_free_look: bool,
     note: Option<String>,
 ) -> Result<()> {
-    let (before, mut cover) = (account.cover.terms.clone(), account.cover);
-    cover.cancel(last_day, is_in_free_look);
-    let transition = Transition::new(health, account.policy_id, before, cover.terms, note)
-        .cancelling(Cancelling { last_day, is_in_free_look });
+    let transition = Transition::caused_by(
+        health,
+        &account,
+        Cause::Cancellation { last_day, is_in_free_look },
+        note,
+    );
     transitions::store(transaction, health, caller, &[transition]).await
 }

@@ -9,8 +9,8 @@ use platform::{Caller, Result};
 use sqlx::PgConnection;
 
 use super::change_pricing::{self, PricedChange};
-use super::nominees;
 use super::people_change::PeopleChange;
+use super::{bereavement, nominees};
 use crate::Health;
 use crate::policies::buying::offer::{Offer, Registered};
 use crate::policies::buying::registration;
@@ -57,7 +57,7 @@ pub(super) async fn price_today(
     )
     .await?;
     priced.quote.clears_nominee = asked.clears_nominee;
-    if priced.quote.plan_code != asked.plan_code {
+    if priced.quote.plan_code != asked.plan_code && request.effective_date.is_none() {
         let detail = "A birth date has changed since this was asked for, so the quote no longer holds. Decline it, and ask again.";
         return Err(Code::PriceChanged.because(detail).into());
     }
@@ -94,8 +94,9 @@ impl Approval<'_> {
             return Ok(Attempt::Approved(Vec::new()));
         };
         let account = premium_accounts::load(&mut *transaction, health.clock(), policy.id).await?;
-        let PricedChange { offer, quote } =
+        let PricedChange { offer, quote, cover } =
             price_today(&mut transaction, health, &policy, &account, request, asked).await?;
+        caller.confirm(&quote.in_words())?;
         if offer.needs_registration(registered)? {
             transaction.rollback().await?;
             return Ok(Attempt::NeedsRegistration(Box::new(offer)));
@@ -104,8 +105,6 @@ impl Approval<'_> {
             .await?;
         requests::revise(&mut transaction, request.id, &quote, request.effective_date).await?;
 
-        let mut cover = account.cover.clone();
-        cover.change_rate(offer.quote.rate(), quote.effective_date);
         let change = PeopleChange { health, caller, registered, nominee_from: policy.id };
         change.store_people(&mut transaction, &policy, &offer).await?;
         let mut order_ids =
@@ -114,14 +113,15 @@ impl Approval<'_> {
         if let Some(renewal) =
             change_pricing::of_renewal(&mut transaction, health, &policy, &quote).await?
         {
-            let mut cover = renewal.account.cover.clone();
-            cover.replace_rate(renewal.offer.quote.rate());
             change.store_people(&mut transaction, &renewal.policy, &renewal.offer).await?;
-            order_ids.extend(change.move_money(&mut transaction, &renewal.account, cover).await?);
+            order_ids.extend(
+                change.move_money(&mut transaction, &renewal.account, renewal.cover).await?,
+            );
         }
         if quote.clears_nominee && policy.nominee_details.is_some() {
             nominees::store(&mut transaction, health, caller, &policy, None).await?;
         }
+        bereavement::follow_if_any(&mut transaction, health, caller, request.user_id).await?;
         transaction.commit().await?;
         Ok(Attempt::Approved(order_ids))
     }

@@ -1,8 +1,9 @@
 //! Prices a change of people for a policy, and for the renewal that follows it.
 
 use domain::Code;
-use domain::policies::{Application, ChangeDays, ChangeQuote, ChangeReason, Policy};
-use domain::premiums::Account;
+use domain::calendar::plus_days;
+use domain::policies::{Application, ChangeDays, ChangeQuote, ChangeReason, Policy, Roll};
+use domain::premiums::{Account, Cover};
 use language::t;
 use platform::{Error, Result};
 use sqlx::PgConnection;
@@ -15,12 +16,14 @@ use crate::premiums::rows::premium_accounts;
 pub(super) struct PricedChange {
     pub offer: Offer,
     pub quote: ChangeQuote,
+    pub cover: Cover,
 }
 
 pub(super) struct RenewalChange {
     pub policy: Policy,
     pub offer: Offer,
     pub account: Account,
+    pub cover: Cover,
 }
 
 pub(super) async fn price(
@@ -33,25 +36,30 @@ pub(super) async fn price(
     reason: Option<ChangeReason>,
 ) -> Result<PricedChange> {
     let sold = policies::sold_details(&mut *connection, policy.id).await?;
-    let offer = Offer::for_change(
+    let mut offer = Offer::for_change(
         &mut *connection,
         health,
         policy,
         sold,
         application,
         reason,
-        days.asked_on,
+        policy.ages_on(days),
     )
     .await?;
-    let mut quote = policy.quote_change(&offer.quote, account, days, reason)?;
-    if let Some(RenewalChange { offer, account, .. }) =
+    let day = account.effective_day(offer.quote.rate(), days);
+    let (roll, mut cover) =
+        (policy.roll_with(&account.cover, &offer.quote.people, day, reason), account.cover.clone());
+    if roll != Roll::of(policy, &cover) {
+        cover = offer.follow(&cover, roll)?;
+    }
+    let mut quote = policy.price_change((&cover, &offer.quote), account, day, reason);
+    policy.check_change(&quote, &offer.quote, days)?;
+    if let Some(RenewalChange { account, cover, .. }) =
         of_renewal(connection, health, policy, &quote).await?
     {
-        let mut cover = account.cover.clone();
-        cover.replace_rate(offer.quote.rate());
         quote.renewal_difference_amount = Some(cover.cost(account.period()) - account.cost());
     }
-    Ok(PricedChange { offer, quote })
+    Ok(PricedChange { offer, quote, cover })
 }
 
 /// On the renewal's own plans, with the ages on its start date. `None` if its people stay as they are.
@@ -73,7 +81,7 @@ pub(super) async fn of_renewal(
     }
     let sold = policies::sold_details(&mut *connection, id).await?;
     let start = policy.start_date.unwrap_or_else(|| health.clock().today());
-    let offer = match Offer::for_change(
+    let mut offer = match Offer::for_change(
         &mut *connection,
         health,
         &policy,
@@ -91,5 +99,10 @@ pub(super) async fn of_renewal(
         other => other?,
     };
     let account = premium_accounts::load(connection, health.clock(), id).await?;
-    Ok(Some(RenewalChange { policy, offer, account }))
+    let day = if quote.reason.is_some() { quote.effective_date } else { plus_days(start, -1) };
+    let cover = offer.follow(
+        &account.cover,
+        policy.roll_with(&account.cover, &offer.quote.people, day, quote.reason),
+    )?;
+    Ok(Some(RenewalChange { policy, offer, account, cover }))
 }

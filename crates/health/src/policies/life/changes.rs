@@ -47,7 +47,7 @@ pub async fn ask(
         .run(async {
             let mut transaction = health.pool().begin().await?;
             let policy = policies::lock(&mut transaction, id).await?;
-            let (PricedChange { offer, quote }, days) =
+            let (PricedChange { offer, quote, .. }, days) =
                 price(&mut transaction, health, caller, &policy, input).await?;
             input.check_price(&quote)?;
             if !quote.changes_people() && input.nominee_details.is_none() {
@@ -58,6 +58,9 @@ pub async fn ask(
                 && input.application(&policy)?.drops_nominee
             {
                 offer.nomination(&Application::default())?;
+            }
+            if quote.changes_people() {
+                caller.confirm(&quote.in_words())?;
             }
             // No one is asked for a new nominee in the hour of a death.
             if input.reason.is_none() || input.nominee_details.is_some() {
@@ -75,6 +78,7 @@ pub async fn ask(
                 }
                 policy_request_id = bereavement::follow(&mut transaction, health, caller, user_id)
                     .await?
+                    .requests
                     .remove(&id);
             } else if quote.changes_people() {
                 registration::check_possible(health, &offer)?;

@@ -1,18 +1,22 @@
-//! Recording a death.
+//! Recording a death, and taking one back.
 
-use accounts::admin::close_account;
+use std::collections::BTreeMap;
+
+use accounts::admin::{close_account, reopen_account};
 use accounts::locks::lock_member;
-use domain::accounts::Dependant;
-use domain::ids::{PolicyId, UserId};
-use domain::money::Money;
+use domain::accounts::{Dependant, Person};
+use domain::calendar::written;
+use domain::ids::{DependantId, PolicyId, UserId};
 use domain::operations::audit::SubjectKind;
-use domain::policies::{Death, DeathInput, PolicyAction};
+use domain::policies::{Death, DeathInput, Nomination, Nominee, NomineePerson, PolicyAction};
+use domain::premiums::Cover;
 use domain::{Code, Warned};
 use platform::audit::Event;
-use platform::{Caller, Result};
+use platform::{Caller, Result, audit};
 use serde_json::json;
-use sqlx::PgTransaction;
 use sqlx::types::Json;
+use sqlx::{PgExecutor, PgTransaction};
+use uuid::Uuid;
 
 use super::{bereavement, nominees};
 use crate::policies::rows::policies;
@@ -20,7 +24,10 @@ use crate::premiums::ledger;
 use crate::premiums::rows::premium_accounts;
 use crate::{Health, access};
 
-/// A relative leaves every running policy. For the member, those policies go on for the others.
+/// The policies that named someone as nominee when they died.
+type Nominations = BTreeMap<PolicyId, Nominee>;
+
+/// A relative leaves every policy from that day. For the member, those policies go on for the others.
 pub async fn record(
     health: &Health,
     caller: &Caller,
@@ -53,25 +60,105 @@ async fn apply(
     access::admin(health, caller).await?;
     let mut transaction = health.pool().begin().await?;
     lock_member(&mut transaction, user_id).await?;
-    let before = cost_of_cover(&mut transaction, health, user_id).await?;
-    let death = note(&mut transaction, health, caller, user_id, input).await?;
-    bereavement::follow(&mut transaction, health, caller, user_id).await?;
-    let warning = death.warning(before - cost_of_cover(&mut transaction, health, user_id).await?);
-    Ok((transaction, Warned::new(death, warning)))
+    let (person, death) = note(&mut transaction, health, caller, user_id, input).await?;
+    let consequences =
+        bereavement::follow(&mut transaction, health, caller, user_id).await?.consequences;
+    let outcome = if person.is_holder() {
+        "Their sign-ins and autopay stop."
+    } else {
+        "They leave the family, and are no longer a nominee."
+    };
+    let lead = format!("{} died on {}. {outcome}", person.full_name(), written(death.died_on));
+    caller.confirm(&in_paragraphs(lead, &consequences))?;
+    Ok((transaction, Warned::new(death, consequences)))
 }
 
-async fn cost_of_cover(
+fn in_paragraphs(lead: String, consequences: &[String]) -> String {
+    match consequences {
+        [] => format!("{lead} No policy’s days or cost change."),
+        _ => format!("{lead}\n{}", consequences.join("\n")),
+    }
+}
+
+/// For one that was recorded by mistake. The policies become what they would have been without it.
+pub async fn take_back(
+    health: &Health,
+    caller: &Caller,
+    user_id: UserId,
+    id: DependantId,
+) -> Result<Warned<Dependant>> {
+    access::admin(health, caller).await?;
+    let mut transaction = health.pool().begin().await?;
+    lock_member(&mut transaction, user_id).await?;
+    let dependant =
+        Dependant { active: true, ..relative(&mut transaction, user_id, Some(id)).await? };
+    let none = || Code::NotFound.because("No death is recorded for this person.");
+    let consequences =
+        forget(&mut transaction, health, caller, &dependant).await?.ok_or_else(none)?;
+    if dependant.person.is_holder() {
+        reopen_account(&mut transaction, user_id).await?;
+    }
+    let lead = format!("{} is on record as living again.", dependant.person.full_name());
+    caller.confirm(&in_paragraphs(lead, &consequences))?;
+    transaction.commit().await?;
+    Ok(Warned::new(dependant, consequences))
+}
+
+/// Gives the consequences, or `None` if there is no such death. The transaction must hold the member's lock.
+pub(crate) async fn forget(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
+    caller: &Caller,
+    Dependant { id, user_id, person, .. }: &Dependant,
+) -> Result<Option<Vec<String>>> {
+    let forgotten = sqlx::query_scalar!(
+        r#"WITH gone AS (DELETE FROM deaths WHERE dependant_id = $1 RETURNING nominations),
+           back AS (UPDATE dependants SET active = true WHERE id = $1 AND EXISTS (SELECT FROM gone))
+           SELECT nominations AS "nominations!: Json<Nominations>" FROM gone"#,
+        *id as _
+    );
+    let Some(Json(nominations)) = forgotten.fetch_optional(&mut **transaction).await? else {
+        return Ok(None);
+    };
+    let accounts = premium_accounts::of_member(transaction, health.clock(), *user_id).await?;
+    let told = json!({ "name": person.full_name() });
+    let on_policies =
+        (accounts.iter().filter(|account| account.cover.roll().is_some_and(|roll| roll.has(*id))))
+            .map(|account| (SubjectKind::Policy, account.policy_id.0));
+    let event = |(kind, subject_id): (SubjectKind, Uuid)| {
+        Event::new(kind, subject_id, PolicyAction::DeathTakenBack).changing(&(), &told)
+    };
+    audit::record_all(
+        transaction,
+        health,
+        caller,
+        on_policies.chain([(SubjectKind::Account, user_id.0)]).map(event).collect(),
+    )
+    .await?;
+    let consequences =
+        bereavement::follow(transaction, health, caller, *user_id).await?.consequences;
+    for (policy_id, nominee) in nominations {
+        let policy = policies::load(&mut **transaction, policy_id).await?;
+        if !policy.status.is_final() && policy.nominee_details.is_none() {
+            let nomination = Nomination { nominee, person: NomineePerson::from(person) };
+            nominees::store(transaction, health, caller, &policy, Some(nomination)).await?;
+        }
+    }
+    Ok(Some(consequences))
+}
+
+async fn relative(
+    transaction: &mut PgTransaction<'_>,
     user_id: UserId,
-) -> Result<Money> {
-    let held = sqlx::query_scalar!(
-        "SELECT id FROM insurance_policies WHERE primary_user_id = $1",
+    id: Option<DependantId>,
+) -> Result<Dependant> {
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Dependant>" FROM dependants r WHERE id = $1 AND user_id = $2"#,
+        id as _,
         user_id as _
     );
-    let ids = held.fetch_all(&mut **transaction).await?;
-    let accounts = premium_accounts::load_all(&mut **transaction, health.clock(), &ids).await?;
-    Ok(accounts.iter().map(|account| account.cost()).sum())
+    let unknown = || Code::Validation.at("dependant_id", "Choose someone in this member’s family.");
+    Ok(found.fetch_optional(&mut **transaction).await?.ok_or_else(unknown)?.0)
 }
 
 /// The transaction must hold the member's lock, and let the family's policies follow.
@@ -81,59 +168,64 @@ pub(super) async fn note(
     caller: &Caller,
     user_id: UserId,
     input: &DeathInput,
-) -> Result<Death> {
-    let found = sqlx::query_scalar!(
-        r#"SELECT to_json(r) AS "record!: Json<Dependant>" FROM dependants r WHERE id = $1 AND user_id = $2"#,
-        input.dependant_id as _,
-        user_id as _
-    );
-    let unknown = || Code::Validation.at("dependant_id", "Choose someone in this member’s family.");
-    let Json(Dependant { id, person, .. }) =
-        found.fetch_optional(&mut **transaction).await?.ok_or_else(unknown)?;
-    let held = sqlx::query!(
-        r#"SELECT id, created_at, start_date, is_open(status) AS "is_open!",
-               nominee_details ->> 'dependant_id' = $2::uuid::text AS is_nominee,
-               EXISTS (SELECT FROM policy_members WHERE policy_id = p.id AND dependant_id = $2) AS "is_covered!"
-           FROM insurance_policies p
-           WHERE primary_user_id = $1
-           ORDER BY created_at, id"#,
-        user_id as _,
-        id as _
-    )
-    .fetch_all(&mut **transaction)
-    .await?;
-    let first_insured_on = (held.iter().filter(|policy| policy.is_covered))
-        .flat_map(|policy| [Some(health.clock().day_of(policy.created_at)), policy.start_date])
+) -> Result<(Person, Death)> {
+    let Dependant { id, person, .. } = relative(transaction, user_id, input.dependant_id).await?;
+    let accounts = premium_accounts::of_member(transaction, health.clock(), user_id).await?;
+    let has_them =
+        |cover: &Cover| cover.roll().map_or(cover.people.contains(&id), |roll| roll.has(id));
+    let covering = || accounts.iter().filter(|account| has_them(&account.cover));
+    let first_insured_on = covering()
+        .flat_map(|account| [Some(account.cover.bought_on), account.cover.terms.start_date])
         .flatten()
         .min();
     let death = input.parse(id, &person, first_insured_on, health.clock().today())?;
-    let is_new = store(transaction, user_id, person.is_holder(), &death).await?;
-    let told = json!({ "name": person.full_name(), "died_on": death.died_on, "write_to_name": death.write_to_name });
-    let policy_events = held
-        .iter()
-        .filter(|policy| policy.is_open && policy.is_covered)
-        .map(|policy| (SubjectKind::Policy, policy.id.0));
-    for (kind, subject_id) in policy_events
-        .chain([(SubjectKind::Account, user_id.0)])
-        .filter(|_| is_new)
-        .collect::<Vec<_>>()
-    {
-        Event::new(kind, subject_id, PolicyAction::DeathRecorded)
-            .changing(&(), &told)
-            .record(transaction, health, caller)
-            .await?;
+    if store(transaction, user_id, person.is_holder(), &death).await? {
+        let told = json!({ "name": person.full_name(), "died_on": death.died_on, "write_to_name": death.write_to_name });
+        let on_policies = (covering().filter(|account| account.cover.terms.status.is_open()))
+            .map(|account| (SubjectKind::Policy, account.policy_id.0));
+        let event = |(kind, subject_id): (SubjectKind, Uuid)| {
+            Event::new(kind, subject_id, PolicyAction::DeathRecorded).changing(&(), &told)
+        };
+        let events = on_policies.chain([(SubjectKind::Account, user_id.0)]).map(event).collect();
+        audit::record_all(transaction, health, caller, events).await?;
     }
-    for policy in &held {
-        if person.is_holder() {
-            stop_autopay(transaction, health, policy.id).await?;
-        } else if policy.is_open && policy.is_nominee == Some(true) {
-            let policy = policies::load(&mut **transaction, policy.id).await?;
-            if policy.nominee_details.is_some() {
-                nominees::store(transaction, health, caller, &policy, None).await?;
-            }
+    if person.is_holder() {
+        for mut account in accounts.into_iter().filter(|account| account.autopay) {
+            account.set_autopay(false)?;
+            ledger::save(transaction, health, &mut account).await?;
+        }
+    } else {
+        end_nominations(transaction, health, caller, user_id, id).await?;
+    }
+    Ok((person, death))
+}
+
+/// The death's record keeps them.
+async fn end_nominations(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    user_id: UserId,
+    id: DependantId,
+) -> Result<()> {
+    let named_on = sqlx::query_scalar!(
+        "WITH named AS (
+             SELECT id, nominee_details, created_at FROM insurance_policies
+             WHERE primary_user_id = $1 AND status NOT IN ('expired', 'rejected', 'cancelled')
+                 AND nominee_details ->> 'dependant_id' = $2::uuid::text),
+         kept AS (
+             UPDATE deaths
+             SET nominations = nominations || (SELECT coalesce(jsonb_object_agg(id, nominee_details), '{}') FROM named)
+             WHERE dependant_id = $2)
+         SELECT id FROM named ORDER BY created_at, id",
+user_id as _, id as _);
+    for policy_id in named_on.fetch_all(&mut **transaction).await? {
+        let policy = policies::load(&mut **transaction, policy_id).await?;
+        if policy.nominee_details.is_some() {
+            nominees::store(transaction, health, caller, &policy, None).await?;
         }
     }
-    Ok(death)
+    Ok(())
 }
 
 /// False if it says nothing new.
@@ -148,43 +240,48 @@ async fn store(
     }
     let stored = sqlx::query!(
         "WITH gone AS (UPDATE dependants SET active = false WHERE id = $1 AND NOT $3)
-         INSERT INTO deaths AS kept (dependant_id, user_id, is_holder, died_on, write_to_name, write_to_email)
-         VALUES ($1, $2, $3, $4, $5, $6)
+         INSERT INTO deaths AS kept (dependant_id, user_id, is_holder, died_on, write_to_name, write_to_email, keeps_plan)
+         VALUES ($1, $2, $3, $4, $5, $6, $7)
          ON CONFLICT (dependant_id) DO UPDATE
-         SET died_on = $4, write_to_name = $5, write_to_email = $6
-         WHERE kept IS DISTINCT FROM excluded",
+         SET died_on = $4, write_to_name = $5, write_to_email = $6, keeps_plan = $7
+         WHERE (kept.died_on, kept.write_to_name, kept.write_to_email, kept.keeps_plan)
+             IS DISTINCT FROM ($4, $5, $6, $7)",
         death.dependant_id as _,
         user_id as _,
         is_holder,
         death.died_on,
         death.write_to_name,
-        death.write_to_email
-    );
+        death.write_to_email, death.keeps_plan);
     Ok(stored.execute(&mut **transaction).await?.rows_affected() == 1)
 }
 
-async fn stop_autopay(
-    transaction: &mut PgTransaction<'_>,
-    health: &Health,
-    policy_id: PolicyId,
-) -> Result<()> {
-    let mut account = premium_accounts::load(&mut **transaction, health.clock(), policy_id).await?;
-    if !account.autopay {
-        return Ok(());
-    }
-    account.set_autopay(false)?;
-    ledger::save(transaction, health, &mut account).await
-}
-
-/// `None` while the member lives.
-pub async fn of_member(health: &Health, caller: &Caller, user_id: UserId) -> Result<Option<Death>> {
-    caller.require_admin()?;
+pub(crate) async fn of_family(
+    executor: impl PgExecutor<'_>,
+    user_id: UserId,
+) -> Result<Vec<Death>> {
     let found = sqlx::query_as!(
         Death,
-        "SELECT dependant_id, died_on, write_to_name, write_to_email FROM deaths WHERE user_id = $1 AND is_holder",
+        "SELECT dependant_id, died_on, write_to_name, write_to_email, keeps_plan FROM deaths WHERE user_id = $1",
         user_id as _
     );
-    Ok(found.fetch_optional(health.pool()).await?)
+    Ok(found.fetch_all(executor).await?)
+}
+
+/// The earliest first.
+pub async fn list(
+    health: &Health,
+    caller: &Caller,
+    user_id: UserId,
+) -> Result<Vec<(Person, Death)>> {
+    caller.require_admin()?;
+    let found = sqlx::query_scalar!(
+        r#"SELECT json_build_array(d, x) AS "record!: Json<(Person, Death)>"
+           FROM deaths x JOIN dependants d ON d.id = x.dependant_id
+           WHERE x.user_id = $1
+           ORDER BY x.died_on, d.id"#,
+        user_id as _
+    );
+    Ok(platform::db::records(found.fetch_all(health.pool()).await?))
 }
 
 /// Any relative can then be the nominee.

@@ -1,6 +1,6 @@
 //! What happens to a policy after its purchase.
 
-mod bereavement;
+pub(crate) mod bereavement;
 pub mod cancellation;
 mod change_approval;
 mod change_pricing;

@@ -3,7 +3,7 @@
 use domain::ids::{EntryId, PolicyId};
 use domain::operations::audit::SubjectKind;
 use domain::policies::{Policy, PolicyAction, PolicyNews, PremiumAmounts};
-use domain::premiums::{Account, Cover};
+use domain::premiums::{Account, Cover, Debit};
 use platform::audit::Event;
 use platform::{Caller, Result};
 use serde_json::{Value, json};
@@ -34,12 +34,9 @@ impl PeopleChange<'_> {
         cover: Cover,
     ) -> Result<Option<EntryId>> {
         let Self { health, caller, .. } = *self;
-        let (mut account, today) = (before.clone(), health.clock().today());
-        account.change_cover(today, |old| *old = cover);
-        let difference = account.difference_from(before, today);
-        ledger::send_back(transaction, health, caller, &mut account, &difference.refunds).await?;
+        let (mut account, debit) = self.refund(transaction, before, cover).await?;
         let mut order_id = None;
-        if let Some(debit) = difference.debit.filter(|_| health.has_wallet())
+        if let Some(debit) = debit.filter(|_| health.has_wallet())
             && ordering::obstacle(transaction, health, account.user_id).await?.is_none()
         {
             order_id =
@@ -47,6 +44,21 @@ impl PeopleChange<'_> {
         }
         ledger::save(transaction, health, &mut account).await?;
         Ok(order_id)
+    }
+
+    /// Gives the account, which has yet to be saved, and what could be taken for a rise.
+    pub async fn refund(
+        &self,
+        transaction: &mut PgTransaction<'_>,
+        before: &Account,
+        cover: Cover,
+    ) -> Result<(Account, Option<Debit>)> {
+        let (mut account, today) = (before.clone(), self.health.clock().today());
+        account.change_cover(today, |old| *old = cover);
+        let difference = account.difference_from(before, today);
+        ledger::send_back(transaction, self.health, self.caller, &mut account, &difference.refunds)
+            .await?;
+        Ok((account, difference.debit))
     }
 
     pub async fn store_people(

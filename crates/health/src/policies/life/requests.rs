@@ -8,15 +8,16 @@ use domain::policies::{
 };
 use domain::premiums::Account;
 use platform::db::{Conditions, Sql};
-use platform::{Caller, Result};
+use platform::{Caller, Error, Result};
 
 use super::change_approval::{self, Approval};
-use super::{cancellation, effective_date};
+use super::{bereavement, cancellation, effective_date};
 use crate::policies::rows::policies;
 use crate::policies::rows::requests::{REQUESTS, close, is_undecided, load, not_found};
 use crate::premiums::rows::premium_accounts;
 use crate::{Health, access};
 
+/// One that waits has today's figures, if it could still be approved.
 pub async fn of_policy(
     health: &Health,
     caller: &Caller,
@@ -25,9 +26,17 @@ pub async fn of_policy(
     query: &PageQuery,
 ) -> Result<Page<PolicyRequest>> {
     access::own_policy(health, caller, user_id, policy_id).await?;
-    REQUESTS
+    let mut page: Page<PolicyRequest> = REQUESTS
         .page(health, query, |sql: &mut Sql| _ = sql.and("r.policy_id =", Some(policy_id)))
-        .await
+        .await?;
+    for request in page.data.iter_mut().filter(|request| request.state == RequestState::Waiting) {
+        match as_of_today(health, caller, request.id, &None).await {
+            Ok(fresh) => *request = fresh,
+            Err(Error::Refused(_)) => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(page)
 }
 
 pub async fn list(
@@ -65,7 +74,8 @@ pub async fn as_of_today(
     id: PolicyRequestId,
     effective_date: &Option<String>,
 ) -> Result<PolicyRequest> {
-    access::admin(health, caller).await?;
+    let user_id = load(health.pool(), id).await?.user_id;
+    access::member(health, caller, user_id).await?;
     let (mut request, account) = load_dated(health, caller, id, effective_date).await?;
     let mut connection = health.pool().acquire().await?;
     match &request.change {
@@ -176,6 +186,7 @@ async fn end(
     policies::lock(&mut transaction, request.policy_id).await?;
     if is_undecided(&mut transaction, request.id, state).await? {
         close(&mut transaction, health, caller, request, state, note).await?;
+        bereavement::follow_if_any(&mut transaction, health, caller, request.user_id).await?;
     }
     transaction.commit().await?;
     load(health.pool(), request.id).await

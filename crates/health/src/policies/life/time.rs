@@ -119,7 +119,7 @@ async fn remind(health: &Health) -> Result<()> {
         "INSERT INTO outbox (
              id, channel, kind, subject_id, recipient, payload, once_key, due_at, created_at)
          SELECT gen_random_uuid(), 'mail', $3::jsonb ->> 'kind', p.id,
-             coalesce(u.email, u.sign_in_email), $3,
+             u.address, $3,
              concat_ws(
                  ':', p.id, p.end_date,
                  (SELECT min(d)
@@ -127,9 +127,10 @@ async fn remind(health: &Health) -> Result<()> {
                   WHERE p.end_date - $1::date BETWEEN 0 AND d)),
              $4, $4
          FROM insurance_policies p
-         JOIN users u ON u.id = p.primary_user_id
+         JOIN records.addressees u ON u.id = p.primary_user_id
          WHERE is_open(p.status) AND p.status <> 'pending' AND p.end_date <= $1 + ($2::int[])[1]
-             AND u.active AND coalesce(u.email, u.sign_in_email) IS NOT NULL
+             AND u.address IS NOT NULL
+             AND NOT EXISTS (SELECT FROM waiting_cancellations WHERE policy_id = p.id)
              AND NOT EXISTS (SELECT FROM live_renewals n WHERE n.renewal_of = p.id)
          ON CONFLICT (once_key) DO NOTHING",
         health.clock().today(),

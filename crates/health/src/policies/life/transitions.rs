@@ -4,7 +4,7 @@ use chrono::{DateTime, NaiveDate, Utc};
 use domain::ids::PolicyId;
 use domain::operations::audit::SubjectKind;
 use domain::policies::{Life, PolicyAction, PolicyNews, PolicyStatus, PolicyTerms};
-use domain::premiums::{Account, Refund};
+use domain::premiums::{Account, Cover, Refund, RefundWays};
 use platform::audit::{self, Event};
 use platform::{Caller, Result, jobs};
 use serde::{Deserialize, Serialize};
@@ -29,13 +29,53 @@ pub(crate) struct Transition {
     day: NaiveDate,
     at: DateTime<Utc>,
     #[serde(skip)]
-    cancellation: Option<Cancelling>,
+    cause: Cause,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Cancelling {
-    pub last_day: NaiveDate,
-    pub is_in_free_look: bool,
+pub(crate) enum Cause {
+    /// An admin's, or time's.
+    Edit,
+    /// It is announced as one even for a policy that has lapsed meanwhile, and so keeps its status.
+    Cancellation {
+        last_day: NaiveDate,
+        is_in_free_look: bool,
+    },
+    /// No one on it lives past this day.
+    LastDeath(NaiveDate),
+    /// That is no longer so.
+    Revival,
+    ImportUndone,
+}
+
+impl Cause {
+    /// Gives what goes back by itself.
+    fn apply_to(self, account: &mut Account, after: &PolicyTerms, today: NaiveDate) -> Vec<Refund> {
+        match self {
+            Self::Edit => account.edit(after.clone(), today),
+            Self::Cancellation { last_day, is_in_free_look } => {
+                account.cancel(last_day, is_in_free_look)
+            }
+            Self::LastDeath(day) => {
+                account.cover.keep_for_revival();
+                // Cover that was issued is never voided, since there may be a claim on it.
+                account.cancel(day, account.cover.activated_on.is_none())
+            }
+            Self::ImportUndone => {
+                account.cover.terms = PolicyTerms {
+                    status: PolicyStatus::Cancelled,
+                    external_policy_id: None,
+                    start_date: None,
+                    end_date: None,
+                };
+                Vec::new()
+            }
+            Self::Revival => {
+                account.change_cover(today, Cover::revive);
+                Vec::new()
+            }
+        }
+    }
 }
 
 impl Transition {
@@ -47,22 +87,19 @@ impl Transition {
         note: Option<String>,
     ) -> Self {
         let at = health.clock().now();
-        Self { id, before, after, note, day: health.clock().day_of(at), at, cancellation: None }
+        Self { id, before, after, note, day: health.clock().day_of(at), at, cause: Cause::Edit }
     }
 
-    /// It is announced as one even for a policy that has lapsed meanwhile, and so keeps its status.
-    pub fn cancelling(self, cancelling: Cancelling) -> Self {
-        Self { cancellation: Some(cancelling), ..self }
-    }
-
-    /// Gives what goes back by itself.
-    fn apply_to(&self, account: &mut Account) -> Vec<Refund> {
-        match self.cancellation {
-            Some(Cancelling { last_day, is_in_free_look }) => {
-                account.cancel(last_day, is_in_free_look)
-            }
-            None => account.edit(self.after.clone(), self.day),
-        }
+    /// To the terms that follow from `cause`.
+    pub fn caused_by(
+        health: &Health,
+        account: &Account,
+        cause: Cause,
+        note: Option<String>,
+    ) -> Self {
+        let (before, mut changed) = (account.cover.terms.clone(), account.clone());
+        cause.apply_to(&mut changed, &before, health.clock().today());
+        Self { cause, ..Self::new(health, account.policy_id, before, changed.cover.terms, note) }
     }
 
     fn event(&self) -> Event<'_> {
@@ -77,10 +114,13 @@ impl Transition {
             .at(self.at)
     }
 
-    fn announcement(&self) -> Option<Announcement> {
-        let cancelled = ("policy.cancelled", Some(PolicyNews::Cancelled));
+    fn announcement(&self, refund: RefundWays) -> Option<Announcement> {
+        let cancelled = ("policy.cancelled", Some(PolicyNews::Cancelled { refund }));
         let (kind, news) = match self.after.status {
-            _ if self.cancellation.is_some() => cancelled,
+            _ if matches!(self.cause, Cause::ImportUndone) => ("policy.cancelled", None),
+            _ if matches!(self.cause, Cause::Cancellation { .. } | Cause::LastDeath(_)) => {
+                cancelled
+            }
             _ if self.after == self.before => return None,
             status if status == self.before.status => ("policy.updated", None),
             PolicyStatus::Pending => return None,
@@ -108,10 +148,14 @@ pub(crate) async fn store(
 ) -> Result<()> {
     let mut ids: Vec<PolicyId> = transitions.iter().map(|transition| transition.id).collect();
     let mut accounts = premium_accounts::load_all(&mut **transaction, health.clock(), &ids).await?;
-    Box::pin(write(transaction, health, caller, transitions)).await?;
-    for (transition, account) in transitions.iter().zip(&mut accounts) {
-        let refunds = transition.apply_to(account);
-        ledger::send_back(transaction, health, caller, account, &refunds).await?;
+    let refunds: Vec<Vec<Refund>> = (transitions.iter().zip(&mut accounts))
+        .map(|(transition, account)| {
+            transition.cause.apply_to(account, &transition.after, transition.day)
+        })
+        .collect();
+    Box::pin(write(transaction, health, caller, transitions, &refunds)).await?;
+    for (account, refunds) in accounts.iter_mut().zip(&refunds) {
+        ledger::send_back(transaction, health, caller, account, refunds).await?;
     }
     if accounts.iter().any(|account| account.autopay) {
         jobs::queue(transaction, health, CollectPremiums).await?;
@@ -135,11 +179,13 @@ pub(crate) async fn store(
     bring_up_to_date(transaction, health, &ids).await
 }
 
+/// `refunds` has those of each transition, or is empty.
 async fn write(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
     transitions: &[Transition],
+    refunds: &[Vec<Refund>],
 ) -> Result<()> {
     sqlx::query!(
         "UPDATE insurance_policies p
@@ -165,8 +211,11 @@ async fn write(
     )
     .await?;
 
-    let announcements: Vec<Announcement> =
-        transitions.iter().filter_map(Transition::announcement).collect();
+    let announcements: Vec<Announcement> = (transitions.iter().enumerate())
+        .filter_map(|(place, transition)| {
+            transition.announcement(RefundWays::of(refunds.get(place).map_or(&[], Vec::as_slice)))
+        })
+        .collect();
     announce(transaction, health, &announcements).await
 }
 
@@ -224,7 +273,7 @@ pub(crate) async fn bring_up_to_date(
             note: None,
             day,
             at,
-            cancellation: None,
+            cause: Cause::Edit,
         })
     };
     loop {
@@ -232,7 +281,7 @@ pub(crate) async fn bring_up_to_date(
         if due.is_empty() {
             break;
         }
-        Box::pin(write(transaction, health, &Caller::system(), &due)).await?;
+        Box::pin(write(transaction, health, &Caller::system(), &due, &[])).await?;
     }
     let (ids, days): (Vec<PolicyId>, Vec<Option<NaiveDate>>) = policies
         .iter()

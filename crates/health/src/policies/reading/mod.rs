@@ -8,4 +8,5 @@ pub mod own;
 pub mod proofs;
 pub mod queue;
 pub mod search;
+pub mod timelines;
 pub mod views;

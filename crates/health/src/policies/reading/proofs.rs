@@ -11,7 +11,6 @@ use platform::{Caller, File, Result, organisation, secrets};
 
 use super::views::{self, PolicyView};
 use crate::policies::life::time::ensure_current;
-use crate::premiums::rows::premium_accounts;
 use crate::{Health, access};
 
 pub async fn certificate(
@@ -24,9 +23,8 @@ pub async fn certificate(
 }
 
 pub(crate) async fn render(health: &Health, view: &PolicyView) -> Result<File> {
-    view.details.check_provable(health.clock().today())?;
-    let proof =
-        proof_of(health, view).await?.ok_or_else(|| Code::Conflict.because(t!("proof-undated")))?;
+    view.check_provable()?;
+    let proof = view.proof().ok_or_else(|| Code::Conflict.because(t!("proof-undated")))?;
     let token = sqlx::query_scalar!(
         "INSERT INTO verification_links (token, policy_id, is_on_certificate)
          VALUES ($1, $2, true)
@@ -39,12 +37,6 @@ pub(crate) async fn render(health: &Health, view: &PolicyView) -> Result<File> {
     let brand = organisation::brand(health).await?;
     File::render_short("certificate.pdf", move || documents::certificate(&proof, &url, &brand))
         .await
-}
-
-async fn proof_of(health: &Health, view: &PolicyView) -> Result<Option<Proof>> {
-    let account =
-        premium_accounts::load(health.pool(), health.clock(), view.details.policy.id).await?;
-    Ok(view.details.proof(&view.known_to_insurer, &account.cover, health.clock().today()))
 }
 
 fn url_of(health: &Health, token: &str) -> String {
@@ -60,7 +52,7 @@ pub async fn create_link(
     let view = views::own(health, caller, user_id, id).await?;
     let idempotency = Idempotency::new(health, caller, &("create verification link", id))?;
     let work = async {
-        view.details.check_provable(health.clock().today())?;
+        view.check_provable()?;
         let (token, mut transaction) = (secrets::random_text(), health.pool().begin().await?);
         sqlx::query!(
             "INSERT INTO verification_links (token, policy_id, is_on_certificate) VALUES ($1, $2,
@@ -99,6 +91,7 @@ pub async fn revoke_links(
     .execute(&mut *transaction)
     .await?;
     if revoked.rows_affected() > 0 {
+        caller.confirm(t!("proof-revoke-warning"))?;
         Event::new(SubjectKind::Policy, id, PolicyAction::VerificationLinksRevoked)
             .record(&mut transaction, health, caller)
             .await?;
@@ -106,7 +99,7 @@ pub async fn revoke_links(
     Ok(transaction.commit().await?)
 }
 
-/// For anyone who has the link. Once the policy's renewal is the one in force, that is shown.
+/// For anyone who has the link. Once the policy's renewal has begun, that is shown.
 pub async fn verify(health: &Health, token: &str) -> Result<Proof> {
     let unknown = || Code::NotFound.because(t!("proof-link-invalid"));
     if token.contains('\0') {
@@ -117,12 +110,11 @@ pub async fn verify(health: &Health, token: &str) -> Result<Proof> {
     let id = found.fetch_optional(health.pool()).await?.ok_or_else(unknown)?;
     ensure_current(health, &Caller::system()).await?;
     let mut view = views::load(health, id).await?;
-    let own = proof_of(health, &view).await?.ok_or_else(unknown)?;
-    while let Some(renewal_id) = view.renewal_id.filter(|_| !own.is_in_force) {
-        view = views::load(health, renewal_id).await?;
-        if let Some(renewed) = proof_of(health, &view).await?.filter(|proof| proof.is_in_force) {
-            return Ok(renewed);
-        }
+    let mut shown = view.proof().ok_or_else(unknown)?;
+    while let Some(renewal) = view.renewal.filter(|_| !shown.is_in_force) {
+        view = views::load(health, renewal.id).await?;
+        let has_begun = |proof: &Proof| proof.days.is_some_and(|days| days.start <= proof.as_of);
+        shown = view.proof().filter(has_begun).unwrap_or(shown);
     }
-    Ok(own)
+    Ok(shown)
 }

@@ -1,14 +1,17 @@
 //! A policy with all that its page and its form show, in one query.
 
-use domain::accounts::{Contact, Person};
-use domain::ids::{PolicyId, UserId};
+use std::collections::BTreeMap;
+
+use domain::Problem;
+use domain::accounts::{Contact, Dependant, Person};
+use domain::ids::{DependantId, PolicyId, UserId};
 use domain::operations::audit::AuditEvent;
 use domain::paging::MAX_LIMIT;
 use domain::policies::{
-    BenefitSummary, Enrolment, KnownToInsurer, Nominee, NomineePerson, Policy, PolicyDetails,
-    PolicyRequest,
+    BenefitSummary, Enrolment, Nominee, NomineePerson, Policy, PolicyDetails, PolicyRequest,
+    Pricing, Proof, Renewal, Timeline,
 };
-use domain::premiums::{Account, Entry};
+use domain::premiums::{Account, CoverHistory, Entry};
 use language::t;
 use platform::db::Lookup;
 use platform::{Caller, Error, Result};
@@ -18,6 +21,7 @@ use sqlx::types::Json;
 
 use crate::catalogue::benefits;
 use crate::policies::rows::policies::PolicyRow;
+use crate::premiums::rows::covers::CoverRow;
 use crate::premiums::rows::premium_accounts::AccountRow;
 use crate::premiums::wallets::{self, Balance};
 use crate::{Health, access};
@@ -27,15 +31,34 @@ const LATEST_ENTRIES: i64 = 3;
 pub struct PolicyView {
     pub details: PolicyDetails,
     pub enrolment: Enrolment,
-    pub renewal_id: Option<PolicyId>,
+    pub renewal: Option<Renewal>,
     pub waiting: Option<PolicyRequest>,
-    pub known_to_insurer: KnownToInsurer,
+    /// Those whose new name has yet to be accepted, as they were.
+    pub renamed: BTreeMap<DependantId, Person>,
 }
 
 impl PolicyView {
+    pub fn timeline(&self) -> &Timeline {
+        &self.enrolment.timeline
+    }
+
+    pub fn check_provable(&self) -> Result<(), Problem> {
+        self.details.check_provable(self.timeline(), self.enrolment.today)
+    }
+
+    /// `None` if it was never issued.
+    pub fn proof(&self) -> Option<Proof> {
+        self.details.proof(self.timeline(), &self.renamed, self.renewal, self.enrolment.today)
+    }
+
+    /// What its status means for the member.
+    pub fn explanation(&self) -> String {
+        self.details.policy.explanation(self.renewal)
+    }
+
     pub fn cancellation_warnings(&self) -> Vec<String> {
         let has_change = self.waiting.as_ref().is_some_and(|request| request.change.is_some());
-        let renewal = self.renewal_id.map(|_| t!("cancelling-renewal-stays"));
+        let renewal = self.renewal.map(|_| t!("cancelling-renewal-stays"));
         let change = has_change.then(|| t!("cancelling-withdraws-change"));
         renewal.into_iter().chain(change).map(str::to_owned).collect()
     }
@@ -90,6 +113,16 @@ pub(crate) async fn load(health: &Health, id: PolicyId) -> Result<PolicyView> {
     health.0.views.find(id).await?.ok_or_else(Policy::not_found)?.0.read(health).await
 }
 
+/// In their order, without those that do not exist.
+pub(crate) async fn load_all(health: &Health, ids: &[PolicyId]) -> Result<Vec<PolicyView>> {
+    let rows = Views::fetch(&mut *health.pool().acquire().await?, ids).await?;
+    let mut views = Vec::with_capacity(rows.len());
+    for Json(row) in rows.into_iter().flatten() {
+        views.push(row.read(health).await?);
+    }
+    Ok(views)
+}
+
 /// A row of `records.policy_views`.
 #[derive(Deserialize)]
 pub(crate) struct ViewRow {
@@ -98,9 +131,11 @@ pub(crate) struct ViewRow {
     benefit_stamp: String,
     contact: Contact,
     nominated_relative: Option<Person>,
-    renewal_id: Option<PolicyId>,
+    renewal: Option<Renewal>,
     waiting: Option<PolicyRequest>,
-    known_to_insurer: KnownToInsurer,
+    renamed: BTreeMap<DependantId, Person>,
+    history: Option<CoverHistory>,
+    family: Vec<Dependant>,
 }
 
 impl ViewRow {
@@ -111,6 +146,8 @@ impl ViewRow {
         let benefit = BenefitSummary::clone(&benefit);
         let plan = benefit.benefit_details.plans.get(&policy.plan_code).cloned();
         let applied_on = health.clock().day_of(policy.created_at);
+        let cover = CoverRow::of(&policy, self.history).into_cover(health.clock());
+        let pricing = Pricing { sold: &benefit.benefit_details, family: &self.family };
         let enrolment = Enrolment {
             policy_id: policy.id,
             terms: Some(policy.terms()),
@@ -126,20 +163,21 @@ impl ViewRow {
             })?,
             premium: policy.premium_amounts.clone(),
             contact: self.contact,
-            people: policy.dependants.clone(),
+            timeline: Timeline::of(&policy, &cover, pricing),
+            today: health.clock().today(),
             nominee: nominee(&policy, self.nominated_relative.as_ref()),
         };
         Ok(PolicyView {
             details: PolicyDetails { policy, benefit },
             enrolment,
-            renewal_id: self.renewal_id,
+            renewal: self.renewal,
             waiting: self.waiting,
-            known_to_insurer: self.known_to_insurer,
+            renamed: self.renamed,
         })
     }
 }
 
-pub(crate) fn nominee(policy: &Policy, relative: Option<&Person>) -> Option<NomineePerson> {
+fn nominee(policy: &Policy, relative: Option<&Person>) -> Option<NomineePerson> {
     match &policy.nominee_details {
         Some(Nominee::External(person)) => Some(person.clone()),
         _ => relative.map(NomineePerson::from),

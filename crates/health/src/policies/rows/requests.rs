@@ -1,7 +1,7 @@
 //! Opening and closing a member's request. A policy has at most one that waits.
 
 use chrono::NaiveDate;
-use domain::ids::{PolicyId, PolicyRequestId};
+use domain::ids::{PolicyId, PolicyRequestId, UserId};
 use domain::operations::audit::SubjectKind;
 use domain::policies::{
     ChangeQuote, PolicyAction, PolicyNews, PolicyRequest, RequestKind, RequestState,
@@ -54,6 +54,19 @@ pub async fn waiting(
         policy_id as _
     );
     Ok(found.fetch_optional(executor).await?.map(|request| request.0))
+}
+
+pub async fn waiting_changes(
+    executor: impl PgExecutor<'_>,
+    user_id: UserId,
+) -> Result<Vec<PolicyRequest>> {
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<PolicyRequest>"
+           FROM records.policy_requests r
+           WHERE user_id = $1 AND state = 'waiting' AND kind = 'change'"#,
+        user_id as _
+    );
+    Ok(platform::db::records(found.fetch_all(executor).await?))
 }
 
 /// False if it already has the `wanted` state. Any other end is a refusal.

@@ -2,8 +2,8 @@
 
 use chrono::{DateTime, NaiveDate, Utc};
 use domain::catalogue::PlanCode;
-use domain::ids::PolicyId;
-use domain::policies::{PolicyStatus, PolicyTerms, PremiumAmounts};
+use domain::ids::{DependantId, PolicyId};
+use domain::policies::{Policy, PolicyStatus, PolicyTerms, PremiumAmounts};
 use domain::premiums::{Cover, CoverHistory, Rate, Term};
 use platform::{Clock, Result};
 use serde::Deserialize;
@@ -22,14 +22,34 @@ pub struct CoverRow {
     created_at: DateTime<Utc>,
     activated_at: Option<DateTime<Utc>>,
     history: Option<CoverHistory>,
+    renewal_of: Option<PolicyId>,
+    people: Vec<DependantId>,
 }
 
 impl CoverRow {
+    pub fn of(policy: &Policy, history: Option<CoverHistory>) -> Self {
+        Self {
+            status: policy.status,
+            external_policy_id: policy.external_policy_id.clone(),
+            start_date: policy.start_date,
+            end_date: policy.end_date,
+            plan_code: policy.plan_code,
+            premium_amounts: policy.premium_amounts.clone(),
+            created_at: policy.created_at,
+            activated_at: policy.activated_at,
+            history,
+            renewal_of: policy.renewal_of,
+            people: policy.dependant_ids.clone(),
+        }
+    }
+
     pub fn into_cover(self, clock: &Clock) -> Cover {
         let Self { status, external_policy_id, start_date, end_date, .. } = self;
         Cover {
             terms: PolicyTerms { status, external_policy_id, start_date, end_date },
             rate: Rate::new(self.plan_code, &self.premium_amounts),
+            people: self.people,
+            is_renewal: self.renewal_of.is_some(),
             history: self.history.unwrap_or_default(),
             bought_on: clock.day_of(self.created_at),
             activated_on: self.activated_at.map(|at| clock.day_of(at)),

@@ -100,6 +100,20 @@ pub async fn load(executor: impl PgExecutor<'_>, clock: &Clock, id: PolicyId) ->
     Ok(find_all(executor, clock, &[id]).await?.pop().flatten().ok_or_else(Policy::not_found)?)
 }
 
+/// Oldest first.
+pub async fn of_member(
+    transaction: &mut PgTransaction<'_>,
+    clock: &Clock,
+    user_id: UserId,
+) -> Result<Vec<Account>> {
+    let held = sqlx::query_scalar!(
+        "SELECT id FROM insurance_policies WHERE primary_user_id = $1 ORDER BY created_at, id",
+        user_id as _
+    );
+    let ids = held.fetch_all(&mut **transaction).await?;
+    load_all(&mut **transaction, clock, &ids).await
+}
+
 /// Locks the policy's member, as every change to an account does, and then reads it.
 pub async fn lock(
     transaction: &mut PgTransaction<'_>,
@@ -142,7 +156,7 @@ struct InForce {
 impl<'a> Summary<'a> {
     fn of(account: &'a Account, today: NaiveDate) -> Self {
         let (cover, balance) = (&account.cover, account.balance(today));
-        let issued = cover.spans().into_iter().filter(|_| cover.activated_on.is_some());
+
         Self {
             id: account.policy_id,
             benefit_id: account.benefit_id,
@@ -157,12 +171,8 @@ impl<'a> Summary<'a> {
             due_since: balance.due_since,
             next_due_on: account.next_due_on(today),
             collect_on: account.next_autopay(today).map(|(day, _)| day),
-            in_force: issued
-                .map(|span| InForce {
-                    from: span.from,
-                    to: span.to,
-                    people: span.plan_code.people(),
-                })
+            in_force: (cover.head_counts().into_iter())
+                .map(|(days, people)| InForce { from: days.start, to: days.end, people })
                 .collect(),
             natural_end: cover.natural_end(),
             first_year_amount: cover
