@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use super::FILES;
-use super::table::TABLE;
+use super::table::{TABLE, matches};
 
 /// The text that declares each struct's fields, and each server function's parameters.
 static DECLARATIONS: LazyLock<HashMap<String, String>> = LazyLock::new(|| {
@@ -71,11 +71,6 @@ fn values_of<'a>(html: &'a str, attribute: &'a str) -> impl Iterator<Item = &'a 
 }
 
 fn dead_links(html: &str) -> Vec<&str> {
-    let matches = |pattern: &str, path: &str| {
-        let (wanted, given) = (pattern.split('/'), path.split('/'));
-        wanted.clone().count() == given.clone().count()
-            && wanted.zip(given).all(|(part, text)| part == text || part.starts_with('{'))
-    };
     let is_routed = |path: &str| {
         TABLE.iter().map(|row| row.path()).chain(FILES).any(|pattern| matches(pattern, path))
     };

@@ -1,7 +1,7 @@
 //! Tries every route, page and server function as every kind of actor.
 
 mod markup;
-mod table;
+pub mod table;
 mod timing;
 mod world;
 

@@ -44,6 +44,12 @@ impl Row {
     }
 }
 
+pub fn matches(pattern: &str, path: &str) -> bool {
+    let (wanted, given) = (pattern.split('/'), path.split('/'));
+    wanted.clone().count() == given.clone().count()
+        && wanted.zip(given).all(|(part, text)| part == text || part.starts_with('{'))
+}
+
 const ANYONE: &[Who] = &Who::ALL;
 /// Not found by anyone, once there is an admin.
 const NO_ONE_NOW: &[Who] = &[];
@@ -143,6 +149,7 @@ pub const TABLE: &[Row] = &[
     rest("POST /auth/second_factor", USERS, OWN_PASSWORD),
     rest("POST /auth/second_factor/confirm", USERS, FIRST_CODE),
     rest("POST /auth/second_factor/remove", USERS, BOTH_PROOFS),
+    rest("POST /auth/second_factor/recovery_codes", USERS, BOTH_PROOFS),
     rest("POST /auth/email", USERS, NEW_ADDRESS),
     rest("POST /auth/email/confirm", OWNER, CHANGE_TOKEN),
     rest("POST /users/{user_id}/privacy_consent", FOR_THE_MEMBER, ""),
@@ -163,6 +170,8 @@ pub const TABLE: &[Row] = &[
     rest("GET /reports/agents", AT_THE_DESK, ""),
     rest("POST /users/import", ADMIN, ONE_MEMBER),
     rest("GET /users/import/template", ADMIN, ""),
+    rest("GET /member_imports", ADMIN, ""),
+    rest("POST /member_imports/{import_id}/undo", ADMIN, ""),
     rest("GET /exports/members", ADMIN, ""),
     rest("GET /exports/policies", ADMIN, ""),
     rest("GET /exports/orders", ADMIN, ""),
@@ -214,6 +223,9 @@ rest("PUT /users/{user_id}/language", FOR_THE_MEMBER, r#"{"language": "en"}"#),
     rest("POST /policy_requests/{request_id}/approve", ADMIN, ""),
     rest("POST /policy_requests/{request_id}/decline", ADMIN, ""),
     rest("POST /users/{user_id}/deaths", ADMIN, r#"{"dependant_id": "{dependant_id}", "died_on": "2027-01-01"}"#),
+    rest("POST /users/{user_id}/deaths/preview", ADMIN, r#"{"dependant_id": "{dependant_id}", "died_on": "2027-01-01"}"#),
+    rest("DELETE /users/{user_id}/deaths/{dependant_id}", ADMIN, ""),
+    rest("GET /users/{user_id}/insurance_policies/{policy_id}/timeline", FOR_THE_MEMBER, ""),
     rest("GET /policy_reviews", ADMIN, ""),
     rest("POST /policy_reviews/{review_id}/accept", ADMIN, ""),
     rest("POST /policy_reviews/{review_id}/undo", ADMIN, ""),
@@ -400,6 +412,7 @@ rest("PUT /users/{user_id}/language", FOR_THE_MEMBER, r#"{"language": "en"}"#),
     page("POST /console/members/import", ADMIN),
     page("GET /console/members/import/template", ADMIN),
     page("GET /console/members/import/{member_upload_id}", ADMIN),
+    page("GET /console/members/imports", ADMIN),
     page("GET /console/members", ADMIN),
     page("GET /console/members/{user_id}", ADMIN),
     page("GET /console/members/{user_id}/profile", ADMIN),
@@ -450,6 +463,8 @@ function("POST /api/choose_language", ANYONE, r#"{"language": "en", "next": "/"}
     function("POST /api/apply_upload", ADMIN, r#"{"upload_id": "{upload_id}"}"#),
     function("POST /api/choose_columns", ADMIN, r#"{"upload_id": "{odd_upload_id}", "answers": {"6272616e6368": "ignored"}}"#),
     function("POST /api/record_death", ADMIN, DEATH),
+    function("POST /api/take_back_death", ADMIN, r#"{"user_id": "{user_id}", "dependant_id": "{dead_id}"}"#),
+    function("POST /api/undo_import", ADMIN, r#"{"import_id": "{import_id}"}"#),
     function("POST /api/decide_review", ADMIN, r#"{"review_id": "{review_id}", "accepts": true}"#),
     function("POST /api/create_webhook_endpoint", ADMIN, ENDPOINT),
     function("POST /api/remove_webhook_endpoint", ADMIN, r#"{"endpoint_id": "{endpoint_id}"}"#),
@@ -463,10 +478,10 @@ function("POST /api/choose_language", ANYONE, r#"{"language": "en", "next": "/"}
     function("POST /api/change_address", OWNER, CHANGE_TOKEN),
     function("POST /api/begin_second_factor", USERS, OWN_PASSWORD),
     function("POST /api/confirm_second_factor", USERS, FIRST_CODE),
-    function("POST /api/remove_second_factor", USERS, BOTH_PROOFS),
+    function("POST /api/change_second_factor", USERS, BOTH_PROOFS),
     function("POST /api/give_code", ANYONE, r#"{"code": "{challenged}"}"#),
     function("POST /api/accept_privacy_notice", MEMBERS, r#"{"version": 1}"#),
-    function("POST /api/erase_member", ADMIN, r#"{"user_id": "{walk_in}", "is_sure": true}"#),
+    function("POST /api/erase_member", ADMIN, r#"{"user_id": "{walk_in}"}"#),
     function("POST /api/pay_premium", OWNER, ORDER),
     function("POST /api/pay_due", OWNER_OR_DESK, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}"}"#),
     function("POST /api/pay_online", OWNER_OR_AGENT, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}"}"#),

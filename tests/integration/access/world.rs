@@ -1,7 +1,6 @@
 //! One actor of each kind, and fresh records of the owner's for each attempt.
 
-use std::cell::Cell;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
@@ -135,6 +134,9 @@ impl World {
         let mut client = self.client(who, row.door).await;
         if row.path().ends_with("/handover_links") || row.path().ends_with("/erase") {
             path = path.replace("{user_id}", "{walk_in}");
+        }
+        if row.route.starts_with("DELETE") {
+            path = path.replace("/deaths/{dependant_id}", "/deaths/{dead_id}");
         }
         self.policy.take();
         let both = format!("{path}{body}");
@@ -302,6 +304,25 @@ impl World {
             "benefit_id" => admin.benefit_of(&self.provider_id, json!({})).await,
             "dependant_id" => {
                 text(&create("/dependants", person("child", "Tara", "2020-01-01")).await["id"])
+            }
+            "dead_id" => {
+                let id =
+                    text(&create("/dependants", person("child", "Tara", "2020-01-01")).await["id"]);
+                admin
+                    .post(
+                        &owner.path("/deaths"),
+                        json!({ "dependant_id": id, "died_on": "2027-01-01" }),
+                    )
+                    .await
+                    .ok();
+                id
+            }
+            "import_id" => {
+                let file = format!(
+                    "family_id,relationship,first_name,date_of_birth,gender,phone\nf{0},self,Ira{0},1990-06-21,f,5550100123",
+                    unique()
+                );
+                text(&admin.post_bytes("/users/import", file).await.ok()["import_id"])
             }
             "policy_id" => text(&self.policy().await["id"]),
             "entry_id" => text(&self.pay_in_cash().await["id"]),
