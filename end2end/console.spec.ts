@@ -52,7 +52,7 @@ test("the second admin to decide on a policy is warned, and is offered only what
   ]);
   await field(page, "End date").fill("2028-03-31");
   await press(page, "Save changes");
-  await press(page, "Confirm and save");
+  await press(page, "Confirm");
   await expectText(page, "End date: from 9 Jun 2028 to 31 Mar 2028");
 
   await otherPage.goto("/console");
@@ -136,8 +136,9 @@ test("an admin manages members, staff and keys @islands", async ({ page, otherPa
     (await fetch(`${demo.ready.base_url}/auth/token`, { method: "POST", headers })).status;
   expect(await exchange()).toBe(200);
   const row = page.getByRole("row", { name: "Billing" });
-  await row.getByText("Revoke", { exact: true }).click();
-  await press(row, "Revoke now");
+  await press(row, "Revoke");
+  await expectText(page, "The key “Billing");
+  await press(page, "Confirm");
   await expect(row).toContainText("Revoked");
   expect(await exchange()).toBe(401);
 });

@@ -53,21 +53,32 @@ test("an admin undoes a new name, and records the deaths of a spouse and of the 
   await field(admin, "Day of the death").fill("2027-06-01");
   await inspect(admin, "console-death");
   await press(admin, "Record the death");
+  await expectText(admin, /died on 1 Jun 2027.*insured for/s);
+  await inspect(admin, "console-death-confirming");
+  await press(admin, "Confirm");
   await expectText(admin, "The death has been recorded");
   await page.goto("/my");
   await follow(page, "Family Health Essential");
   await expectText(page, "No nominee is named, and this plan needs one");
   await inspect(page, "policy-after-a-death");
 
-  await follow(admin, "Record a death");
+  await follow(admin, "Record or correct a death");
   await admin.getByRole("radio", { name: "Priya Nair" }).check();
   await field(admin, "Day of the death").fill("2027-06-02");
   await field(admin, "Whom to write to").fill("Uma Nair");
   await press(admin, "Record the death");
+  await press(admin, "Confirm");
   await expectText(admin, "The member died on 2 Jun 2027. Write to Uma Nair");
   await inspect(admin, "console-member-died");
   await page.reload();
   await expectHeading(page, "Sign in");
+
+  await follow(admin, "Record or correct a death");
+  await press(admin.locator("form", { hasText: "died on 1 Jun 2027" }), "This was a mistake");
+  await expectText(admin, "is on record as living again");
+  await inspect(admin, "console-death-taking-back");
+  await press(admin, "Confirm");
+  await expectText(admin, "The death has been taken back");
 });
 
 test("a clerk skips an application, and says what an insurer's columns hold", async ({ page, inspect }) => {

@@ -22,7 +22,7 @@ test("a member in grace renews in one step", async ({ page, inspect }) => {
   await inspect(page, "renew");
   await follow(page, "Back to the policy");
   await page.getByRole("button", { name: /^Renew for ₹/ }).click();
-  await expectText(page, /The renewal has been sent.*Waiting for the insurer/s);
+  await expectText(page, /We have your renewal.*Waiting for the insurer/s);
   await follow(page, "See the policy before it");
   await expectText(page, "This policy has been renewed");
 });

@@ -90,7 +90,7 @@ test("an admin records a cheque, shortens the term, pays the credit out and read
   await press(page, "Save changes");
   await expect(page.getByRole("alert")).toContainText("is then a credit, which waits under To do");
   await inspect(page, "console-confirm-edit");
-  await press(page, "Confirm and save");
+  await press(page, "Confirm");
   await follow(page, "To do");
   await inspect(page, "console-to-do-money");
   await page.getByRole("link", { name: "Credits to approve, 1 policy" }).click();

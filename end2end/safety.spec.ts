@@ -98,9 +98,10 @@ test("a member consents, corrects a mistyped address, takes their data, and is e
   await signIn(admin, "admin");
   await admin.goto(`/console/members/${user.id}`);
   await admin.getByText("Erase this member").click();
-  await admin.getByRole("checkbox", { name: "cannot be undone" }).check();
-  await inspect(admin, "member-erasing");
   await press(admin, "Erase personal data");
+  await expectText(admin, "This cannot be undone");
+  await inspect(admin, "member-erasing");
+  await press(admin, "Confirm");
   await expectText(admin, "The member has been erased.");
   await expect(admin.getByRole("main")).not.toContainText(/arj(un|nu)/);
   await expectText(admin, "Erased member");

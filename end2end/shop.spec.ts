@@ -48,10 +48,11 @@ const FAMILY: Record<string, Person> = {
 
 async function nameTheOrganisation(admin: Page, inspect: Inspect): Promise<void> {
   await follow(admin, "Name your organisation");
+  await field(admin, "Name").fill("Konkan Fishers");
   await field(admin, "Picture").setInputFiles(path.join(ROOT, "src/demo/logo.png"));
   await press(admin, "Upload the logo");
   await expect(admin.getByRole("img", { name: "The present logo" })).toBeVisible();
-  await field(admin, "Name").fill("Konkan Fishers");
+  await expect(field(admin, "Name")).toHaveValue("Konkan Fishers");
   await field(admin, "Phone").fill("+91 555 010 0100");
   // Unreadable as it is, so axe shows that it has been darkened.
   await field(admin, "Accent colour").fill("#ffcc00");

@@ -195,5 +195,4 @@ mail-no-refund = Nothing goes back, and nothing is due.
 mail-cover-never-held = It covers no days.
 request-kind-label = Request
 request-reason-label = Reason
-nominee-choose-relationship = Choose one
 proof-revoke-warning = Every link, and the code on every certificate that was printed, stops working for good.

@@ -191,5 +191,4 @@ mail-no-refund = न कुछ लौटाना है, न कुछ बक�
 mail-cover-never-held = इसमें किसी भी दिन का कवर नहीं है।
 request-kind-label = अनुरोध
 request-reason-label = कारण
-nominee-choose-relationship = एक चुनें
 proof-revoke-warning = हर लिंक, और हर छपे प्रमाणपत्र का कोड, हमेशा के लिए बंद हो जाएगा।

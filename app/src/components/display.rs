@@ -1,3 +1,4 @@
+use crate::web::DrawnFields;
 use domain::money::Money;
 use language::t;
 use leptos::prelude::*;
@@ -136,17 +137,20 @@ pub fn badge(tone: Tone, words: &str) -> impl IntoView + use<> {
     view! { <span class=class>{words}</span> }
 }
 
-/// Keeps a rare or drastic action one step away.
+/// Keeps a rare or drastic action one step away. It is open if its form has come back.
 #[component]
 pub fn Disclosure(
     #[prop(into)] summary: String,
     #[prop(optional)] open: bool,
     children: Children,
 ) -> impl IntoView {
+    let has_returned_form = || with_context(DrawnFields::has_returned_form) == Some(true);
+    let (was_drawn, content) = (has_returned_form(), children());
+    let open = open || (has_returned_form() && !was_drawn);
     view! {
         <details class="disclosure" open=open>
             <summary>{summary}</summary>
-            <div class="grid gap-4 pt-3">{children()}</div>
+            <div class="grid gap-4 pt-3">{content}</div>
         </details>
     }
 }

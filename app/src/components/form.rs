@@ -80,10 +80,8 @@ fn field_id(form_id: &str, name: &str) -> String {
     format!("{form_id}-{}", field_path(name).replace('.', "-"))
 }
 
-/// Whether the form with this id, or this action's only form, has come back.
-pub fn was_refused(form: &str) -> bool {
-    refused(form.trim_start_matches("/api/")).is_some()
-}
+/// For a [`super::Disclosure`] around a form that was drawn beforehand, which it cannot notice.
+pub fn has_come_back(action: &str) -> bool { refused(action.trim_start_matches("/api/")).is_some() }
 
 fn refused(form_id: &str) -> Option<Arc<Submission>> {
     with_context(|visit: &Visit| visit.submission.clone())?
@@ -116,6 +114,9 @@ pub fn Form(
     })
     .flatten();
     let scope = FormScope { refused: refused(&id), id: id.clone() };
+    if scope.refused.is_some() {
+        with_context(DrawnFields::note_returned_form);
+    }
     let served = served.map(|member_id| (SERVED_FIELD, member_id));
     let shown = scope.warning().or(shown).map(|words| (SHOWN_FIELD, platform::fingerprint(&words)));
     let name = scope
@@ -160,19 +161,12 @@ pub fn hidden<T: Serialize + ?Sized>(name: &str, value: &T) -> impl IntoView + u
 #[component]
 pub fn Submit(
     #[prop(default = "button")] class: &'static str,
-    /// Otherwise it says “Confirm” when the form has come back for that.
-    #[prop(optional)]
-    is_own_confirmation: bool,
+
     children: Children,
 ) -> impl IntoView {
-    let words = if awaits_confirmation() && !is_own_confirmation {
-        t!("form-confirm-button").into_any()
-    } else {
-        children().into_any()
-    };
     view! {
         <div>
-            <button class=class>{words}</button>
+            <button class=class>{children()}</button>
         </div>
     }
 }
@@ -227,6 +221,27 @@ pub fn error_summary(submission: &Submission, body: &str) -> Option<impl IntoVie
         <div role="alert" tabindex="-1" autofocus class=class>
             <p class="text-lg font-semibold">{title}</p>
             {causes}
+            {(problem.code == domain::Code::NeedsConfirmation)
+                .then(|| confirmation(submission, &problem.detail))}
         </div>
     })
+}
+
+/// Sends again exactly what `words` describe.
+fn confirmation(submission: &Submission, words: &str) -> impl IntoView + use<> {
+    let own = [
+        ("_once", Some(platform::secrets::random_text())),
+        (SHOWN_FIELD, Some(platform::fingerprint(words))),
+        (NAME_FIELD, submission.name.clone()),
+    ];
+    let sent =
+        submission.data.pairs().filter(|(name, _)| own.iter().all(|(other, _)| other != name));
+    let fields = (sent.chain(own.iter().filter_map(|(name, value)| Some((*name, value.as_deref()?))))).map(|(name, value)| view! { <input type="hidden" name=name.to_owned() value=value.to_owned() /> }).collect_view();
+    let page = with_context(|visit: &Visit| visit.path_and_query().to_owned());
+    view! {
+        <form method="post" action=page class="confirmation mt-4">
+            {fields}
+            <button class="button">{t!("form-confirm-button")}</button>
+        </form>
+    }
 }

@@ -2,6 +2,7 @@
 //! another, saving would undo someone else's change, so the visitor is asked first.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use domain::error::FieldError;
@@ -24,7 +25,10 @@ pub struct DrawnField {
 
 /// Every field on the page that is being drawn.
 #[derive(Clone, Default)]
-pub struct DrawnFields(Arc<Mutex<Vec<DrawnField>>>);
+pub struct DrawnFields {
+    fields: Arc<Mutex<Vec<DrawnField>>>,
+    has_returned_form: Arc<AtomicBool>,
+}
 
 /// The same for values that differ only as a browser changes them.
 fn mark(values: &[String]) -> String {
@@ -63,11 +67,20 @@ impl Marks {
 
 impl DrawnFields {
     pub fn add(&self, field: DrawnField) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(field);
+        self.fields.lock().unwrap_or_else(PoisonError::into_inner).push(field);
+    }
+
+    pub fn note_returned_form(&self) {
+        self.has_returned_form.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether the form that has come back has been drawn yet.
+    pub fn has_returned_form(&self) -> bool {
+        self.has_returned_form.load(Ordering::Relaxed)
     }
 
     fn of_form(&self, form_id: &str) -> Vec<DrawnField> {
-        let all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let all = self.fields.lock().unwrap_or_else(PoisonError::into_inner);
         all.iter().filter(|field| field.form_id == form_id).cloned().collect()
     }
 
@@ -84,7 +97,7 @@ impl DrawnFields {
 
     /// The id of the form with the most fields.
     pub fn main_form(&self) -> Option<String> {
-        let all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let all = self.fields.lock().unwrap_or_else(PoisonError::into_inner);
         let ids = all.iter().rev().map(|field| &field.form_id).filter(|id| !id.is_empty());
         ids.max_by_key(|id| all.iter().filter(|field| field.form_id == **id).count()).cloned()
     }

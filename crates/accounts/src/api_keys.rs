@@ -123,19 +123,15 @@ async fn check_owner(
 pub async fn revoke(accounts: &Accounts, caller: &Caller, id: ApiKeyId) -> Result<()> {
     caller.require_admin()?;
     let mut transaction = accounts.pool().begin().await?;
-    let revoked = sqlx::query!(
-        "UPDATE api_keys SET revoked_at = $2 WHERE id = $1 AND revoked_at IS NULL",
+    let revoked = sqlx::query_scalar!(
+        "UPDATE api_keys SET revoked_at = $2 WHERE id = $1 AND revoked_at IS NULL RETURNING name",
         id as _,
         accounts.clock().now()
-    )
-    .execute(&mut *transaction)
-    .await?;
-    if revoked.rows_affected() == 0 {
-        return Err(Code::NotFound
-            .because("There is no such API key, or it was already revoked.")
-            .into());
-    }
-    caller.confirm("This key and all its tokens stop working at once, for good. The app that uses it needs a new one.")?;
+    );
+    let unknown = || Code::NotFound.because("There is no such API key, or it was already revoked.");
+    let name = revoked.fetch_optional(&mut *transaction).await?.ok_or_else(unknown)?;
+    caller
+        .confirm(&format!("The key “{name}” and all its tokens stop working at once, for good."))?;
     sqlx::query!("DELETE FROM sessions WHERE api_key_id = $1", id as _)
         .execute(&mut *transaction)
         .await?;

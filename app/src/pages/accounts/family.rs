@@ -63,9 +63,7 @@ pub fn add_page(visit: &Visit, user_id: UserId, back: (String, &'static str)) ->
                 {hidden("next", &next)}
 
                 <PersonFields relationship />
-                <Submit is_own_confirmation=true>
-                    {if awaits_confirmation() { t!("add-them-anyway") } else { words }}
-                </Submit>
+                <Submit>{if awaits_confirmation() { t!("add-them-anyway") } else { words }}</Submit>
             </Form>
         }
     })

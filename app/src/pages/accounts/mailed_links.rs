@@ -110,10 +110,7 @@ pub fn address_card(user: &User) -> Option<AnyView> {
     };
     let change = user.sign_in_email.is_some().then(|| {
         view! {
-            <Disclosure
-                summary=t!("link-change-address-summary")
-                open=was_refused(AskToChangeAddress::PATH)
-            >
+            <Disclosure summary=t!("link-change-address-summary")>
                 <Form action=AskToChangeAddress::PATH>
                     <Field
                         name="email"

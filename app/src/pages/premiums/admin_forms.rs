@@ -88,7 +88,7 @@ fn payment_disclosure(account: &Account, due: Money) -> AnyView {
     view! {
         <Disclosure
             summary="Record a payment"
-            open=is_asked_for || was_refused(RecordPayment::PATH)
+            open=is_asked_for || has_come_back(RecordPayment::PATH)
         >
             {form}
         </Disclosure>
@@ -125,7 +125,7 @@ pub fn payment_form(account: &Account, due: Money) -> AnyView {
 fn write_off_form(account: &Account, due: Money) -> AnyView {
     let named = identity(account);
     view! {
-        <Disclosure summary="Write off a debt" open=was_refused(WriteOff::PATH)>
+        <Disclosure summary="Write off a debt">
             <Form action=WriteOff::PATH>
                 {named}
                 <Field
@@ -162,7 +162,7 @@ fn reversal_form(account: &Account, entries: &[Entry]) -> Option<AnyView> {
     let named = identity(account);
     (!choices.is_empty()).then(|| {
         view! {
-            <Disclosure summary="Reverse an entry" open=was_refused(ReverseEntry::PATH)>
+            <Disclosure summary="Reverse an entry">
                 <Form action=ReverseEntry::PATH>
                     {named}
                     <Select

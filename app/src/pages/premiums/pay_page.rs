@@ -80,7 +80,7 @@ impl Bill {
             view! {
                 <Disclosure
                     summary=t!("balance-pay-again-link")
-                    open=was_refused(ReportPayment::PATH)
+                    open=has_come_back(ReportPayment::PATH)
                 >
                     {from_wallet}
                     {others}

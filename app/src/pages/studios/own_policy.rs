@@ -67,10 +67,7 @@ fn forms(id: ReservationId, policy: Option<OwnPolicy>) -> AnyView {
         .map(|kept| (kept.insurer, kept.number, kept.expires_on.to_string()))
         .unwrap_or_default();
     view! {
-        <Disclosure
-            summary=if is_recorded { "Renew or remove it" } else { "Record their policy" }
-            open=was_refused(RecordOwnPolicy::PATH)
-        >
+        <Disclosure summary=if is_recorded { "Renew or remove it" } else { "Record their policy" }>
             <Form action=RecordOwnPolicy::PATH>
                 {hidden("reservation_id", &id)}
                 <Field name="insurer" label=t!("insurer") value=insurer />

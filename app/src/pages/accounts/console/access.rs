@@ -50,10 +50,7 @@ pub fn access_card(user: &User, page: String) -> AnyView {
             {is_member
                 .then(|| {
                     view! {
-                        <Disclosure
-                            summary="Link a health wallet"
-                            open=was_refused(LinkWallet::PATH)
-                        >
+                        <Disclosure summary="Link a health wallet">
                             <Form action=LinkWallet::PATH>
                                 {to_link}
                                 <Field name="account_id" label="Wallet account id" value=wallet />
@@ -65,7 +62,7 @@ pub fn access_card(user: &User, page: String) -> AnyView {
             {has_password
                 .then(|| {
                     view! {
-                        <Disclosure summary="Set a new password" open=was_refused("reset")>
+                        <Disclosure summary="Set a new password">
                             <Form action=UpdateAccount::PATH id="reset">
                                 {to_reset}
                                 <NewPassword name="password" label="New password" />
@@ -77,10 +74,7 @@ pub fn access_card(user: &User, page: String) -> AnyView {
             {has_password
                 .then(|| {
                     view! {
-                        <Disclosure
-                            summary="Correct the sign-in address"
-                            open=was_refused("address")
-                        >
+                        <Disclosure summary="Correct the sign-in address">
                             <Form action=UpdateAccount::PATH id="address">
                                 {to_move}
                                 <Field

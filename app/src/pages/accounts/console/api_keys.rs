@@ -113,12 +113,10 @@ fn row(key: ApiKey, providers: &[Provider], admins: &[User]) -> [AnyView; 4] {
     let state = match key.revoked_at {
         Some(_) => badge(Tone::Neutral, "Revoked").into_any(),
         None => view! {
-            <Disclosure summary="Revoke">
-                <Form action=RevokeApiKey::PATH>
-                    {hidden("key_id", &id)}
-                    <Submit class="button button-danger">"Revoke now"</Submit>
-                </Form>
-            </Disclosure>
+            <Form action=RevokeApiKey::PATH id=format!("revoke-{id}")>
+                {hidden("key_id", &id)}
+                <Submit class="link-button">"Revoke"</Submit>
+            </Form>
         }
         .into_any(),
     };

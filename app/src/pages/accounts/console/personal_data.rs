@@ -32,7 +32,7 @@ pub fn card(member: &User, clock: &Clock) -> AnyView {
             </p>
         }.into_any(),
         None => view! {
-            <Disclosure summary="Erase this member" open=was_refused(EraseMember::PATH)>
+            <Disclosure summary="Erase this member">
                 <Form action=EraseMember::PATH>
                     {hidden("user_id", &id)}
                     <p>

@@ -107,7 +107,7 @@ fn form(benefit: Benefit, holder: Option<Holder>, relatives: Vec<(Relationship, 
                     .zip(1..)
                     .map(|((who, age), number)| relative(*who, *age, number))
                     .collect_view()} {spare_places(relatives.len() + 1, SPARE_PLACES)}
-                <Submit is_own_confirmation=true>
+                <Submit>
                     {if awaits_confirmation() { t!("continue-anyway") } else { t!("continue") }}
                 </Submit>
             </Form>

@@ -94,7 +94,7 @@ fn rejection(policy: &Policy, account: &Account, today: NaiveDate) -> AnyView {
     let rejected = PolicyTerms { status: PolicyStatus::Rejected, ..policy.terms() };
     let (effect, named) = (account.effect_of(&rejected, today), subject(policy));
     view! {
-        <Disclosure summary="The insurer turned it down" open=was_refused("reject")>
+        <Disclosure summary="The insurer turned it down">
             <Form action=DecidePolicy::PATH id="reject" shown=Some(effect.in_words())>
                 {named}
                 {hidden("status", &PolicyStatus::Rejected)}

@@ -114,10 +114,7 @@ fn closing_form(difference: &PaymentDifference, here: &'static str) -> AnyView {
     }
     let is_unplaced = kind == DifferenceKind::Unplaced;
     view! {
-        <Disclosure
-            summary=if is_unplaced { "Enter or close" } else { "Close" }
-            open=was_refused(&format!("close-{id}"))
-        >
+        <Disclosure summary=if is_unplaced { "Enter or close" } else { "Close" }>
             <Form action=ClosePaymentDifference::PATH id=format!("close-{id}")>
                 {hidden("difference_id", &id)}
                 {hidden("next", here)}

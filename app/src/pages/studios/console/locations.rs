@@ -129,7 +129,10 @@ pub async fn one(visit: Visit) -> Answer {
                             "Invite a tenant who already has a studio here, to move their billing to Coverdesk.",
                             show,
                         )}
-                        <Disclosure summary="Invite a tenant" open=was_refused(InviteTenant::PATH)>
+                        <Disclosure
+                            summary="Invite a tenant"
+                            open=has_come_back(InviteTenant::PATH)
+                        >
                             {invite}
                         </Disclosure>
                     </Card>
@@ -194,7 +197,7 @@ fn studio_form(location_id: LocationId, studio: Option<Studio>) -> AnyView {
         if id.is_some() { name.clone() } else { "Add a studio".to_owned() },
     );
     view! {
-        <Disclosure summary open=was_refused(&form)>
+        <Disclosure summary>
             <Form action=SaveStudio::PATH id=form.clone()>
                 {hidden("location_id", &location_id)}
                 {hidden("studio_id", &id)}

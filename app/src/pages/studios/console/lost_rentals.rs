@@ -76,7 +76,7 @@ fn rental_card(rental: LostRental, studios: Options, at_stripe: Option<String>) 
                         }
                     })}
                 <Submit>"Enter the rental"</Submit>
-            </Form> <Disclosure summary="Do not enter it" open=was_refused(&dismissing)>
+            </Form> <Disclosure summary="Do not enter it">
                 <Form action=DismissLostRental::PATH id=dismissing>
                     {hidden("reservation_id", &id)}
                     <Field name="note" label="Why not" />

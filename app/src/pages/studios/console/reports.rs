@@ -122,10 +122,7 @@ fn commission_of(month: Month, rates: &[CommissionRate], is_admin: bool) -> AnyV
         {is_admin
             .then(|| {
                 view! {
-                    <Disclosure
-                        summary="Change the commission"
-                        open=was_refused(SetCommission::PATH)
-                    >
+                    <Disclosure summary="Change the commission">
                         <Form action=SetCommission::PATH>
                             {hidden("month", &month)}
                             <Field

@@ -76,7 +76,7 @@ async fn apply(
 fn in_paragraphs(lead: String, consequences: &[String]) -> String {
     match consequences {
         [] => format!("{lead} No policy’s days or cost change."),
-        _ => format!("{lead}\n{}", consequences.join("\n")),
+        _ => format!("{lead}\n\n{}", consequences.join("\n\n")),
     }
 }
 
