@@ -1,4 +1,4 @@
--- Today's schema. scripts/sql writes it from the migrations, whose checksum is 3275352506.
+-- Today's schema. scripts/sql writes it from the migrations, whose checksum is 3353803712.
 -- As PostgreSQL 15 prints it.
 
 CREATE SCHEMA analytics;
@@ -1098,7 +1098,8 @@ CREATE TABLE deaths (
     write_to_name text,
     write_to_email text,
     keeps_plan boolean DEFAULT false NOT NULL,
-    nominations jsonb DEFAULT '{}'::jsonb NOT NULL
+    nominations jsonb DEFAULT '{}'::jsonb NOT NULL,
+    earlier_policies uuid[]
 );
 
 CREATE TABLE gateway_refunds (

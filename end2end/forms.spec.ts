@@ -48,6 +48,16 @@ test("a clerk's old tab is asked about what the member has changed", async ({
   await press(admin, "Save changes");
   await expectHeading(admin, "Priya Menon");
   await expectText(admin, "+915550100777");
+
+  // Back must not bring old typing over a newer change.
+  await admin.goto(`${admin.url()}/profile`);
+  await field(admin, "Phone").fill("+915550100444");
+  await press(admin, "Save changes");
+  await page.goto("/my/profile");
+  await field(page, "Phone").fill("+915550100555");
+  await page.getByRole("button", { name: /^Save/ }).click();
+  await admin.goBack();
+  await expect(field(admin, "Phone")).toHaveValue("+915550100555");
 });
 
 test("two desk tabs each keep their own member", async ({ page }) => {

@@ -2,14 +2,22 @@
 ALTER TABLE deaths
     ADD COLUMN keeps_plan boolean NOT NULL DEFAULT false,
     -- By policy, for when the death is taken back.
-    ADD COLUMN nominations jsonb NOT NULL DEFAULT '{}';
+    ADD COLUMN nominations jsonb NOT NULL DEFAULT '{}',
+    -- The family's policies when it was recorded. A later renewal was bought without this person.
+    ADD COLUMN earlier_policies uuid[];
 
 -- The server writes these rolls from the audit log before it listens, and empties the table.
 CREATE TABLE unwritten_rolls (policy_id uuid PRIMARY KEY);
 INSERT INTO unwritten_rolls
 SELECT subject_id FROM audit_events WHERE action = 'people_changed'
 UNION
-SELECT p.id FROM insurance_policies p JOIN deaths d ON d.user_id = p.primary_user_id;
+SELECT p.id FROM insurance_policies p JOIN deaths d ON d.user_id = p.primary_user_id
+UNION
+-- On a plan with room to spare, the dashboard counted more people than there are.
+SELECT id FROM insurance_policies p
+WHERE renewal_of IS NOT NULL
+    AND (SELECT count(*) FROM policy_members WHERE policy_id = p.id)
+        < (SELECT sum(part[1]::integer) FROM regexp_matches(plan_code, '\d+', 'g') part);
 
 CREATE OR REPLACE VIEW records.covers AS
 SELECT p.id, p.primary_user_id, p.benefit_id, p.status, p.external_policy_id, p.start_date,

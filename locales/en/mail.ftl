@@ -116,3 +116,6 @@ mail-slip-frame =
     To see your policy and pay online, scan the slip that you were given, or ask us for one. Do not create a new account: your policy would not be in it.
 mail-second-factor-subject = Your two-step sign-in has changed
 mail-second-factor-body = Two-step sign-in has been turned on or off for your account. If you did not ask for this, get in touch with us at once.
+mail-holder-died-subject = The family’s { $product } cover goes on
+mail-holder-died-body = We are sorry for your loss. The policy still covers { $people }, to the end of { $date }.
+mail-revived-body = It was cancelled because of a mistake in our records, and we are sorry. That has been undone, and it covers { $people }.

@@ -196,3 +196,4 @@ mail-cover-never-held = It covers no days.
 request-kind-label = Request
 request-reason-label = Reason
 proof-revoke-warning = Every link, and the code on every certificate that was printed, stops working for good.
+change-leaves-no-one = That would leave no one covered. Cancel the policy instead.

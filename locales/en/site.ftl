@@ -80,3 +80,4 @@ form-field-cleared = { $label } was cleared while this page was open.
 form-field-changed = { $label } was changed to “{ $value }” while this page was open.
 form-stale-heading = Nothing is saved yet. What you typed is kept: check it, then save again
 form-confirm-button = Confirm
+form-of-another-account = That page was opened under another account, so nothing was saved. Open it again.

@@ -128,3 +128,4 @@ studio-price-unknown = Stripe has no price with this id.
 rental-forbidden = Your kind of account may not do this with a rental.
 a-month = A month
 insurance-premium-reversed = This month’s premium has been refunded or disputed, so the level of cover can change only from the next billing date.
+ending-now-warning = The rental of { $studio } and its insurance end now, for good. Nothing comes back of this month’s rent of { $rent }.

@@ -192,3 +192,4 @@ mail-cover-never-held = इसमें किसी भी दिन का क
 request-kind-label = अनुरोध
 request-reason-label = कारण
 proof-revoke-warning = हर लिंक, और हर छपे प्रमाणपत्र का कोड, हमेशा के लिए बंद हो जाएगा।
+change-leaves-no-one = इससे कोई भी बीमित नहीं बचेगा। इसके बजाय पॉलिसी रद्द करें।

@@ -80,3 +80,4 @@ form-field-cleared = यह पेज खुला रहते { $label } ख�
 form-field-changed = यह पेज खुला रहते { $label } बदलकर “{ $value }” कर दिया गया।
 form-stale-heading = अभी कुछ सेव नहीं हुआ है। आपका लिखा हुआ मौजूद है: उसे जाँचें, फिर दोबारा सेव करें
 form-confirm-button = पुष्टि करें
+form-of-another-account = वह पेज किसी और खाते में खोला गया था, इसलिए कुछ सेव नहीं हुआ। उसे दोबारा खोलें।

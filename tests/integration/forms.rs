@@ -225,3 +225,15 @@ async fn the_relationship_of_a_nominee_who_is_not_listed_is_asked() {
             .contains("href=\"#change_policy-nominee_details-relationship\"")
     );
 }
+
+#[tokio::test]
+async fn a_form_that_was_opened_under_another_account_is_refused_without_its_typing() {
+    let app = TestApp::start().await;
+    let (first, second) = (
+        app.browser_of(&app.member().await.email).await,
+        app.browser_of(&app.member().await.email).await,
+    );
+    let old_tab = first.form_on("/my/profile", "save_profile").await.with("address", "2 Hill Road");
+    let page = second.send(&old_tab).await.expect(403).text();
+    assert!(page.contains("opened under another account") && !page.contains("Hill Road"));
+}

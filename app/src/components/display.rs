@@ -1,7 +1,8 @@
-use crate::web::DrawnFields;
 use domain::money::Money;
 use language::t;
 use leptos::prelude::*;
+
+use crate::web::DrawnFields;
 
 /// The page's title, with its main action as children.
 #[component]

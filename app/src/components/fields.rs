@@ -22,6 +22,11 @@ fn words_for(options: &Options, value: &str) -> String {
     options.iter().find(|(option, _)| option == value).map_or(value, |(_, words)| words).to_owned()
 }
 
+/// After Back, a browser would put old typing over what is on record now, and saving would then undo that.
+fn unless_filled(autocomplete: &'static str, value: Option<&str>) -> &'static str {
+    if value.is_some_and(|value| !value.is_empty()) { "off" } else { autocomplete }
+}
+
 /// The hint and the error of one control.
 struct Notes {
     id: String,
@@ -85,7 +90,8 @@ pub fn Field(
     #[prop(optional)] inputmode: Option<&'static str>,
 ) -> impl IntoView {
     let scope = FormScope::current();
-    let notes = Notes::new(&scope, &name, hint);
+    let (notes, autocomplete) =
+        (Notes::new(&scope, &name, hint), unless_filled(autocomplete, value.as_deref()));
     let value = (kind != "password").then_some(scope.value((&name, &label), value));
     let control = view! {
         <input
@@ -115,7 +121,8 @@ pub fn TextArea(
     #[prop(default = "off")] autocomplete: &'static str,
 ) -> impl IntoView {
     let scope = FormScope::current();
-    let notes = Notes::new(&scope, &name, hint);
+    let (notes, autocomplete) =
+        (Notes::new(&scope, &name, hint), unless_filled(autocomplete, value.as_deref()));
     let escaped = super::escaped(&scope.value((&name, &label), value));
     let control = view! {
         <textarea
@@ -146,6 +153,7 @@ pub fn Select(
 ) -> impl IntoView {
     let scope = FormScope::current();
     let notes = Notes::new(&scope, &name, hint);
+    let is_filled = value.as_ref().is_some_and(|value| !value.is_empty());
     let chosen = scope
         .values((&name, &label), value.map(|value| vec![value]), |value| words_for(&options, value))
         .pop()
@@ -162,6 +170,7 @@ pub fn Select(
             id=notes.id.clone()
             name=name
             class="control"
+            autocomplete=is_filled.then_some("off")
             aria-describedby=notes.described_by()
             aria-invalid=notes.invalid()
         >
@@ -203,6 +212,7 @@ pub fn Choices(
                     type=kind
                     id=(index == 0).then(|| notes.id.clone())
                     name=name.clone()
+                    autocomplete=(!chosen.concat().is_empty()).then_some("off")
                     checked=chosen.contains(&value)
                     value=value.clone()
                 />
@@ -247,6 +257,7 @@ pub fn Checkbox(
                 name=name
                 value="true"
                 checked=checked
+                autocomplete="off"
                 aria-describedby=notes.described_by()
             />
             <span>

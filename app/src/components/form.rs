@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use domain::accounts::Role;
 use domain::catalogue::PlanCode;
 use language::t;
 use leptos::context::Provider;
@@ -9,7 +10,7 @@ use serde::Serialize;
 
 use crate::web::{
     DrawnField, DrawnFields, MARKS_FIELD, Marks, NAME_FIELD, SERVED_FIELD, SHOWN_FIELD, Submission,
-    Visit, field_path,
+    USER_FIELD, Visit, field_path,
 };
 
 /// What the fields inside a form know of it.
@@ -81,7 +82,9 @@ fn field_id(form_id: &str, name: &str) -> String {
 }
 
 /// For a [`super::Disclosure`] around a form that was drawn beforehand, which it cannot notice.
-pub fn has_come_back(action: &str) -> bool { refused(action.trim_start_matches("/api/")).is_some() }
+pub fn has_come_back(action: &str) -> bool {
+    refused(action.trim_start_matches("/api/")).is_some()
+}
 
 fn refused(form_id: &str) -> Option<Arc<Submission>> {
     with_context(|visit: &Visit| visit.submission.clone())?
@@ -104,6 +107,13 @@ pub fn Form(
     shown: Option<String>,
     children: Children,
 ) -> impl IntoView {
+    let is_read_only = with_context(|visit: &Visit| {
+        visit.role() == Some(Role::Agent)
+            && visit.served.as_ref().is_some_and(|member| !member.active)
+    });
+    if is_read_only == Some(true) && page != Some("/") {
+        return view! { <p class="hint">{t!("member-has-died")}</p> }.into_any();
+    }
     let id = id.unwrap_or_else(|| action.trim_start_matches("/api/").to_owned());
     let target = page
         .map(str::to_owned)
@@ -114,9 +124,15 @@ pub fn Form(
     })
     .flatten();
     let scope = FormScope { refused: refused(&id), id: id.clone() };
-    if scope.refused.is_some() {
+    let is_back = scope.refused.is_some();
+    if is_back {
         with_context(DrawnFields::note_returned_form);
     }
+    // The header's own forms are for whoever is signed in.
+    let user_id = with_context(|visit: &Visit| visit.signed_in_user())
+        .flatten()
+        .filter(|_| page != Some("/"));
+    let user = user_id.map(|id| (USER_FIELD, id.to_string()));
     let served = served.map(|member_id| (SERVED_FIELD, member_id));
     let shown = scope.warning().or(shown).map(|words| (SHOWN_FIELD, platform::fingerprint(&words)));
     let name = scope
@@ -134,17 +150,18 @@ pub fn Form(
     ];
     let carried = own
         .into_iter()
-        .chain([served, shown, name, marks].into_iter().flatten())
+        .chain([user, served, shown, name, marks].into_iter().flatten())
         .map(|(name, value)| view! { <input type="hidden" name=name value=value /> })
         .collect_view();
-    // Only a form with fields is named by a button outside it, and its id is then the only one.
-    let has_fields = with_context(|drawn: &DrawnFields| drawn.has_form(&id)) == Some(true);
+    // Only these are named by a button outside them, and their ids are their own.
+    let is_named = is_back || with_context(|drawn: &DrawnFields| drawn.has_form(&id)) == Some(true);
     view! {
-        <form method="post" id=has_fields.then_some(id) action=target class=class novalidate>
+        <form method="post" id=is_named.then_some(id) action=target class=class novalidate>
             {carried}
             {fields}
         </form>
     }
+    .into_any()
 }
 
 /// An argument that the page supplies. It keeps its type on the way.
@@ -222,26 +239,29 @@ pub fn error_summary(submission: &Submission, body: &str) -> Option<impl IntoVie
             <p class="text-lg font-semibold">{title}</p>
             {causes}
             {(problem.code == domain::Code::NeedsConfirmation)
-                .then(|| confirmation(submission, &problem.detail))}
+                .then(|| confirmation(submission, body))}
         </div>
     })
 }
 
-/// Sends again exactly what `words` describe.
-fn confirmation(submission: &Submission, words: &str) -> impl IntoView + use<> {
-    let own = [
-        ("_once", Some(platform::secrets::random_text())),
-        (SHOWN_FIELD, Some(platform::fingerprint(words))),
-        (NAME_FIELD, submission.name.clone()),
-    ];
-    let sent =
-        submission.data.pairs().filter(|(name, _)| own.iter().all(|(other, _)| other != name));
-    let fields = (sent.chain(own.iter().filter_map(|(name, value)| Some((*name, value.as_deref()?))))).map(|(name, value)| view! { <input type="hidden" name=name.to_owned() value=value.to_owned() /> }).collect_view();
-    let page = with_context(|visit: &Visit| visit.path_and_query().to_owned());
-    view! {
-        <form method="post" action=page class="confirmation mt-4">
-            {fields}
-            <button class="button">{t!("form-confirm-button")}</button>
-        </form>
-    }
+/// It belongs to the form that has come back, and stands for the button that was pressed there.
+fn confirmation(submission: &Submission, body: &str) -> Option<impl IntoView + use<>> {
+    let form_id = submission.form_id().to_owned();
+    let form = body
+        .split("<form")
+        .find(|form| form.contains(&format!(" id=\"{form_id}\"")))?
+        .split("</form>")
+        .next()?;
+    let buttons =
+        Vec::from_iter(form.split("<button").skip(1).filter_map(|rest| rest.split('>').next()));
+    let pressed = submission
+        .data
+        .pairs()
+        .find(|(name, _)| buttons.iter().any(|tag| tag.contains(&format!(" name=\"{name}\""))));
+    let (name, value) = pressed.map(|(name, value)| (name.to_owned(), value.to_owned())).unzip();
+    Some(view! {
+        <button form=form_id name=name value=value class="button mt-4">
+            {t!("form-confirm-button")}
+        </button>
+    })
 }

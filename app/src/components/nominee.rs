@@ -136,37 +136,38 @@ fn external_fields(saved: NomineeInput, details: &BenefitDetails) -> impl IntoVi
     let relationships = options(
         Relationship::relatives().filter(|relationship| details.accepts_as_nominee(*relationship)),
     );
-    let only = relationships.first().filter(|_| relationships.len() == 1).map(|(value, _)| value.clone());
-view! {
-    <Select
-        name="nominee_details.relationship"
-        label=t!("relationship")
-        blank=t!("choose")
-        options=relationships
-        value=saved.relationship.or(only).unwrap_or_default()
-    />
-    <Choices
-        name="nominee_details.salutation"
-        label=t!("salutation-optional")
-        options={all_options::<Salutation>()}
-        value=saved.salutation.unwrap_or_default()
-    />
-    <Field name="nominee_details.name" label=t!("full-name") value=saved.name.unwrap_or_default() />
-    <BirthDate
-        name="nominee_details.date_of_birth"
-        value=saved.date_of_birth.and_then(|date| date.parse().ok())
-    />
-    <Choices
-        name="nominee_details.gender"
-        label=t!("gender-optional")
-        options={all_options::<Gender>()}
-        value=saved.gender.unwrap_or_default()
-    />
-    <Field
-        name="nominee_details.phone"
-        label=t!("phone-optional")
-        kind="tel"
-        value=saved.phone.unwrap_or_default()
-    />
-}
+    let only =
+        relationships.first().filter(|_| relationships.len() == 1).map(|(value, _)| value.clone());
+    view! {
+        <Select
+            name="nominee_details.relationship"
+            label=t!("relationship")
+            blank=t!("choose")
+            options=relationships
+            value=saved.relationship.or(only).unwrap_or_default()
+        />
+        <Choices
+            name="nominee_details.salutation"
+            label=t!("salutation-optional")
+            options={all_options::<Salutation>()}
+            value=saved.salutation.unwrap_or_default()
+        />
+        <Field name="nominee_details.name" label=t!("full-name") value=saved.name.unwrap_or_default() />
+        <BirthDate
+            name="nominee_details.date_of_birth"
+            value=saved.date_of_birth.and_then(|date| date.parse().ok())
+        />
+        <Choices
+            name="nominee_details.gender"
+            label=t!("gender-optional")
+            options={all_options::<Gender>()}
+            value=saved.gender.unwrap_or_default()
+        />
+        <Field
+            name="nominee_details.phone"
+            label=t!("phone-optional")
+            kind="tel"
+            value=saved.phone.unwrap_or_default()
+        />
+    }
 }

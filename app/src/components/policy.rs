@@ -43,7 +43,7 @@ pub fn premium_in_words(annual: Money, daily: Money) -> String {
 pub fn cover_card(enrolment: &Enrolment, change: Option<String>) -> AnyView {
     let terms = enrolment.terms.as_ref();
     let is_for_staff = Visit::current().is_ok_and(|visit| visit.is_in_the_console());
-    let (code, sum_insured) = enrolment.present_plan();
+    let (code, sum_insured) = (enrolment.plan_code, enrolment.plan.coverage_amount);
     let words = code.in_words();
     let plan = if is_for_staff { format!("{code}: {words}") } else { words };
     let rows = facts([

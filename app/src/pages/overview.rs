@@ -176,12 +176,15 @@ fn policy_card(
     outlook: Outlook,
     clock: &Clock,
 ) -> AnyView {
+    let annual = timeline
+        .present_span(clock.today())
+        .map_or(policy.premium_amounts.annual, |span| span.annual_premium_amount);
     let due = position.map(|position| position.due_amount).filter(|due| *due > 0);
     let details = facts([
         (t!("people"), Some(timeline.first_names(clock.today())).filter(|names| !names.is_empty())),
         (t!("policy-number"), policy.external_policy_id.clone()),
         (t!("covered"), timeline.period(&policy.terms())),
-        (t!("premium"), Some(t!("amount-a-year", amount = rupees(policy.premium_amounts.annual)))),
+        (t!("premium"), Some(t!("amount-a-year", amount = rupees(annual)))),
         (
             t!("payment"),
             position
@@ -192,6 +195,7 @@ fn policy_card(
     ]);
     let href = format!("/my/policies/{}", policy.id);
     let renew = (!outlook.is_renewed
+        && !timeline.has_lost_its_holder()
         && outlook.waiting != Some(RequestKind::Cancellation)
         && policy.is_near_its_end(clock.today()))
     .then(|| match outlook.is_withdrawn {

@@ -20,6 +20,8 @@ use super::visit::{Visit, local_path};
 
 /// The fingerprint of what the page said that the form would do.
 pub const SHOWN_FIELD: &str = "_shown";
+/// Who was signed in when the page was drawn.
+pub const USER_FIELD: &str = "_user";
 /// A button's: another server function to run in the form's place, with a query for its arguments. The typing is kept.
 pub const ASIDE_FIELD: &str = "_aside";
 
@@ -55,7 +57,7 @@ impl Next {
 pub struct Submission {
     pub data: FormData,
     pub outcome: Outcome,
-    /// Under which it is kept, while it has yet to be done.
+    /// Under which it is kept.
     pub name: Option<String>,
 }
 
@@ -105,6 +107,13 @@ pub(super) async fn submit(
 ) -> Result<Posted, Problem> {
     let body = server_functions::read_body(request).await?;
     let data = FormData::parse(&body);
+    if data
+        .get(USER_FIELD)
+        .zip(visit.signed_in_user())
+        .is_some_and(|(then, now)| then != now.to_string())
+    {
+        return Err(Code::Forbidden.because(t!("form-of-another-account")));
+    }
     if let Some(member_id) = data.get(SERVED_FIELD) {
         *visit = visit.clone().serving(Some(member_id)).await?;
     }

@@ -30,7 +30,7 @@ pub use bundle::{Bundle, BundleFile};
 use domain::{Code, Problem};
 pub use downloads::file_response;
 pub use form_data::FormData;
-pub use forms::{ASIDE_FIELD, Next, Outcome, SHOWN_FIELD, Submission};
+pub use forms::{ASIDE_FIELD, Next, Outcome, SHOWN_FIELD, Submission, USER_FIELD};
 use language::t;
 use leptos::config::LeptosOptions;
 pub use reply::{Answer, Reply, Routes, Screen, check_offered, status_of};

@@ -73,10 +73,6 @@ impl<'a> SentForm<'a> {
         self.store.alone(work)
     }
 
-    fn user_id(&self) -> Option<UserId> {
-        self.visit.signed_in.as_ref()?.user_id().ok()
-    }
-
     /// A session that has ended since is not handed out again.
     pub async fn first_outcome(&self, digest: &str) -> Result<Option<Redirection>> {
         let done = self.store.kept::<Record>().await?.and_then(|record| record.done);
@@ -106,17 +102,16 @@ impl<'a> SentForm<'a> {
         page: &str,
         cookies: Vec<String>,
     ) -> Option<Redirection> {
-        if self.user_id().is_none() && submission.data.size() > MOST_STRANGERS_BYTES {
+        if self.visit.signed_in_user().is_none() && submission.data.size() > MOST_STRANGERS_BYTES {
             return None;
         }
         let redirection =
             Redirection { location: with_parameter(page, PARAMETER, &self.name), cookies };
         let is_done = matches!(submission.outcome, Outcome::Revealed { .. });
-        let shown =
-            Submission { name: Some(self.name.clone()).filter(|_| !is_done), ..submission.clone() };
+        let shown = Submission { name: Some(self.name.clone()), ..submission.clone() };
         let record = Record {
             done: is_done.then(|| (digest.to_owned(), redirection.clone())),
-            shown: Some((self.user_id(), shown)),
+            shown: Some((self.visit.signed_in_user(), shown)),
         };
         let lifetime = if is_done { LIFETIME_OF_A_SECRET } else { LIFETIME };
         self.store.keep(&record, lifetime).await.ok().map(|()| redirection)
@@ -125,7 +120,7 @@ impl<'a> SentForm<'a> {
     pub async fn submission(&self) -> Result<Option<Submission>> {
         let shown = self.store.kept::<Record>().await?.and_then(|record| record.shown);
         Ok(shown
-            .filter(|(user_id, _)| *user_id == self.user_id())
+            .filter(|(user_id, _)| *user_id == self.visit.signed_in_user())
             .map(|(_, submission)| submission))
     }
 }

@@ -103,7 +103,9 @@ impl Visit {
         if let Some(name) =
             parameter(&parts.uri, sent_forms::PARAMETER).filter(|_| parts.method.is_safe())
         {
-            visit.submission = SentForm::named(&visit, &name)?.submission().await?.map(Arc::new);
+            // If the database is away, the page says so itself.
+            visit.submission =
+                SentForm::named(&visit, &name)?.submission().await.ok().flatten().map(Arc::new);
         }
         Ok(visit)
     }
@@ -124,6 +126,18 @@ impl Visit {
     /// Only for setting up a second factor, and for signing out.
     pub fn caller_before_second_factor(&self) -> Result<&Caller, Problem> {
         self.signed_in.as_ref().map_or_else(|| self.caller(), Ok)
+    }
+
+    pub fn signed_in_user(&self) -> Option<UserId> {
+        self.signed_in.as_ref()?.user_id().ok()
+    }
+
+    /// With the form that has come back, or the secret that it has revealed.
+    pub fn address_as_shown(&self) -> String {
+        match self.submission.as_ref().and_then(|submission| submission.name.as_deref()) {
+            Some(name) => with_parameter(self.path_and_query(), sent_forms::PARAMETER, name),
+            None => self.path_and_query().to_owned(),
+        }
     }
 
     /// `None` for someone who is not signed in.

@@ -185,6 +185,7 @@ pub async fn remove(
         let detail = t!("family-on-open-policy", name = person.first_name);
         return Err(Code::Conflict.because(detail).into());
     }
+    caller.confirm(t!("family-removal-hint"))?;
     sqlx::query!("UPDATE dependants SET active = false WHERE id = $1", id as _)
         .execute(&mut *transaction)
         .await?;

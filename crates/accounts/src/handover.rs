@@ -32,7 +32,11 @@ pub async fn create_link(
     let work = async {
         let (secret, mut transaction) = (secrets::random_text(), accounts.pool().begin().await?);
         lock_member(&mut transaction, user_id).await?;
-        if !users::load(&mut *transaction, user_id).await?.awaits_handover() {
+        let member = users::load(&mut *transaction, user_id).await?;
+        if !member.active {
+            return Err(Code::Conflict.because(t!("desk-account-closed")).into());
+        }
+        if !member.awaits_handover() {
             return Err(Code::Conflict.because(t!("handover-not-needed")).into());
         }
         let stored = sqlx::query_scalar!(

@@ -71,6 +71,7 @@ pub async fn resembling(
                        ORDER BY lower(last_name) LIMIT 20)) near
                LEFT JOIN LATERAL (
                    SELECT * FROM imported_families WHERE user_id = near.user_id OFFSET 0) f ON true
+               WHERE NOT EXISTS (SELECT FROM awaited_erasures WHERE user_id = near.user_id OFFSET 0)
            ) AS "found!: Json<Vec<Resembling>>"
            FROM jsonb_to_recordset((SELECT $1::jsonb)) AS a (
                place integer, key text, fingerprint text, born date, first_name text, phone text)

@@ -84,7 +84,7 @@ fn applicant(sheet: &mut Sheet, enrolment: &Enrolment) {
 fn coverage(sheet: &mut Sheet, enrolment: &Enrolment) {
     let terms = enrolment.terms.as_ref();
     let period = enrolment.period().unwrap_or_else(|| t!("enrolment-undated-term").to_owned());
-    let (plan_code, sum_insured) = enrolment.present_plan();
+    let (plan_code, sum_insured) = (enrolment.plan_code, enrolment.plan.coverage_amount);
     let grace = enrolment.plan.grace_period_days.filter(|days| *days > 0);
     sheet.heading(t!("step-2-coverage"));
     sheet.facts(&[

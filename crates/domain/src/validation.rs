@@ -183,6 +183,7 @@ pub fn label(field: &str) -> String {
         "month" => t!("month").to_owned(),
         "year" => t!("year").to_owned(),
         "timing" => t!("timing").to_owned(),
+        "applies_from" => t!("applies-from").to_owned(),
         "effective_date" => t!("effective-date").to_owned(),
         "end_date" => t!("end-date").to_owned(),
         "status" => t!("status").to_owned(),

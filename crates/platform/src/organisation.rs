@@ -138,6 +138,10 @@ pub async fn update(
     if after == before {
         return Ok(after);
     }
+    if after.retention_years < before.retention_years {
+        let years = after.retention_years;
+        caller.confirm(&format!("Within the hour, what is kept of erased members whose cover ended more than {years} years ago is erased too, for good."))?;
+    }
     if before.requires_second_factor && !after.requires_second_factor {
         caller.refuse_key("stop requiring a second factor")?;
     }

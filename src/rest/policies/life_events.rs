@@ -3,7 +3,7 @@ use domain::accounts::Dependant;
 use domain::ids::{DependantId, PolicyId, ReviewId, UserId};
 use domain::paging::{Page, PageQuery};
 use domain::policies::{Death, DeathInput, PolicyReview, Timeline};
-use health::policies::life::{deaths, reviews};
+use health::policies::life::{deaths, mistaken_deaths, reviews};
 use health::policies::reading::timelines;
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
@@ -58,7 +58,10 @@ async fn take_back_death(
     call: Call,
     Path((user_id, dependant_id)): Path<(UserId, DependantId)>,
 ) -> Answer<Warned<Dependant>> {
-    Ok(Json(deaths::take_back(call.services.health(), &call.caller, user_id, dependant_id).await?))
+    Ok(Json(
+        mistaken_deaths::take_back(call.services.health(), &call.caller, user_id, dependant_id)
+            .await?,
+    ))
 }
 
 /// Get who is covered, on which days and for how much

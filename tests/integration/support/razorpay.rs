@@ -31,7 +31,13 @@ impl TestApp {
     pub async fn count_unmatched_online(&self) -> i64 {
         let theirs = "SELECT reference_id, payment_id, amount FROM sandbox.razorpay_links WHERE status = 'paid'
             UNION ALL SELECT receipt, payment_id, amount FROM sandbox.razorpay_refunds WHERE status <> 'failed'";
-        let ours = "SELECT e.id::text, paid.reference, e.amount
+        // An erasure takes the payment's id at Razorpay away.
+        let ours = "SELECT e.id::text,
+                CASE
+                    WHEN is_erased('policy', e.policy_id)
+                    THEN (SELECT payment_id FROM sandbox.razorpay_links WHERE reference_id = paid.id::text)
+                    ELSE paid.reference
+                END, e.amount
             FROM premium_entries e JOIN premium_entries paid ON paid.id = e.payment_id
             WHERE e.method = 'online' AND e.amount > 0
                 AND e.id NOT IN (SELECT id FROM gateway_refunds WHERE state = 'refused')";

@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand::seq::IteratorRandom;
 
 use super::reckoning::Death;
-use super::{Life, World};
+use super::{Life, World, date, plus};
 use crate::support::*;
 
 impl Life {
@@ -54,6 +54,13 @@ impl Life {
         let person =
             (0..4).filter(|person| self.deaths[*person].is_some()).choose(&mut self.random)?;
         let (admin, id) = (&world.app.admin, self.family[person].clone());
+        let policies = admin.get(&self.member.path("/insurance_policies?limit=100")).await.ok();
+        for (held, policy) in self.held.iter_mut().zip(policies["data"].as_array()?.iter().rev()) {
+            held.policy = policy.clone();
+        }
+        let were_open = Vec::from_iter(
+            self.held.iter().filter(|held| held.is_open()).map(|held| held.policy["id"].clone()),
+        );
         self.story.push(format!("person {person}"));
         match self.random.random_range(0..3) {
             0 => {
@@ -79,6 +86,28 @@ impl Life {
         if person == 0 {
             self.sign_in(world).await;
         }
+        let mut rejoined = Vec::new();
+        for at in 0..self.held.len() {
+            let renewed = self
+                .held
+                .iter()
+                .position(|other| other.policy["id"] == self.held[at].policy["renewal_of"]);
+            let had_them =
+                renewed.is_some_and(|earlier| self.held[earlier].reckoning.would_keep(person));
+            let held = &mut self.held[at];
+            if std::mem::take(&mut held.was_bought_without[person])
+                && had_them
+                && were_open.contains(&held.policy["id"])
+            {
+                held.reckoning.moves.push((
+                    plus(date(&held.policy["start_date"])?, -1),
+                    person,
+                    true,
+                ));
+                rejoined.push(at);
+            }
+        }
+        self.story.push(format!("back on {rejoined:?}"));
         self.follow(world, person, None).await
     }
 

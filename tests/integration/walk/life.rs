@@ -28,6 +28,8 @@ pub struct Held {
     pub policy: Value,
     pub reckoning: Reckoning,
     pub waiting: Option<Waiting>,
+    /// Who was on record as dead when it was bought, and still is.
+    pub was_bought_without: People,
     /// Only an admin's edit may leave a credit waiting.
     pub was_edited: bool,
     pub account: Value,
@@ -76,6 +78,7 @@ impl Held {
             policy,
             reckoning: Reckoning { terms, moves, deaths, rise: world.rise, ..Reckoning::default() },
             waiting: None,
+            was_bought_without: deaths.map(|death| death.is_some()),
             was_edited: false,
             account: json!({ "entries": [] }),
             covered_days: Vec::new(),

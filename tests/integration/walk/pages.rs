@@ -73,6 +73,12 @@ impl Life {
     fn check_cover(&self, world: &World, held: &Held, shown: &str, place: &str) {
         self.check_names(world, held, shown, place);
         if let Some(day) = held.present_day(world.today) {
+            let premium = rupees(PLANS[day.plan].annual + held.reckoning.rise);
+            assert!(
+                place == "the certificate" || shown.contains(&premium),
+                "no {premium} in {place}: {shown}\n{}",
+                self.context()
+            );
             let facts = [
                 rupees(PLANS[day.plan].sum_insured),
                 written(held.covered_days.last().unwrap().date),
@@ -271,7 +277,8 @@ impl Life {
         self.check_cover(
             world,
             held,
-            shown.split("4. Nominee").next().unwrap(),
+            &(shown.split("4. Nominee").next().unwrap().to_owned()
+                + shown.split("5. Premium").last().unwrap()),
             "the enrolment form",
         );
     }

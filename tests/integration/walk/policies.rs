@@ -5,7 +5,6 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::life::Waiting;
-use super::reckoning::cheapest_for;
 use super::{Held, Life, World, date, plus};
 use crate::premiums::accounts::{LAPSED, REISSUE};
 use crate::support::*;
@@ -247,14 +246,10 @@ impl Life {
             held.was_edited = false;
             return Some(());
         };
-        let mut people = reckoning.last_people();
-        people[person] = joins;
-        let rises = cheapest_for(people) > reckoning.last_plan();
-        reckoning.moves.push((
-            given.unwrap_or(if rises { world.today } else { asked_on }),
-            person,
-            joins,
-        ));
+        let before = reckoning.last_plan();
+        reckoning.moves.push((world.today, person, joins));
+        let rises = reckoning.last_plan() > before;
+        reckoning.moves.last_mut()?.0 = given.unwrap_or(if rises { world.today } else { asked_on });
         let renewal = self
             .held
             .iter_mut()

@@ -56,7 +56,7 @@ pub struct Day {
     is_closing_anniversary: bool,
 }
 
-pub fn cheapest_for(people: People) -> usize {
+fn cheapest_for(people: People) -> usize {
     let count = |some: &[bool]| some.iter().filter(|is| **is).count();
     PLANS
         .iter()
@@ -79,10 +79,12 @@ impl Reckoning {
         })
     }
 
-    /// A dead policyholder is still paid for.
+    /// A policyholder who dies in the term is still paid for.
     fn paid_for_on(&self, date: NaiveDate) -> People {
-        let [_, spouse, first, second] = self.covered_on(date);
-        [true, spouse, first, second]
+        let [holder, spouse, first, second] = self.covered_on(date);
+        let saw_it_begin =
+            self.deaths[0].zip(self.terms.first()).is_some_and(|(death, term)| death.day >= term.0);
+        [holder || saw_it_begin, spouse, first, second]
     }
 
     fn eventful_days(&self) -> impl Iterator<Item = NaiveDate> {
@@ -117,14 +119,20 @@ impl Reckoning {
         self.paid_for_on(NaiveDate::MAX)
     }
 
+    pub fn would_keep(&self, person: usize) -> bool {
+        self.is_agreed(person, NaiveDate::MAX)
+    }
+
     pub fn last_plan(&self) -> usize {
         self.plan_on(NaiveDate::MAX)
     }
 
     fn ended_by_death_on(&self) -> Option<NaiveDate> {
         let is_anyone = |date: &NaiveDate| self.covered_on(*date).contains(&true);
-        let last =
-            self.eventful_days().filter(is_anyone).max().filter(|_| !is_anyone(&NaiveDate::MAX))?;
+        let last = self
+            .eventful_days()
+            .filter(|day| is_anyone(day) && !is_anyone(&(*day + TimeDelta::days(1))))
+            .min()?;
         Some(last).filter(|_| self.asked_to_end_on.is_none_or(|asked| asked > last))
     }
 

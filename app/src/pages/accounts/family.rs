@@ -112,8 +112,12 @@ pub fn edit_page(dependant: Dependant, back: (String, &'static str)) -> Reply {
                 .then(|| {
                     view! {
                         <Disclosure summary=t!("remove-this-person")>
-                            <Form action=RemoveDependant::PATH>
-                                {to_remove} <p>{t!("family-removal-hint")}</p>
+                            <Form
+                                action=RemoveDependant::PATH
+                                shown=Some(t!("family-removal-hint").to_owned())
+                            >
+                                {to_remove}
+                                <p>{t!("family-removal-hint")}</p>
                                 <Submit class="button button-danger">
                                     {t!("remove-from-the-family")}
                                 </Submit>

@@ -19,7 +19,9 @@ pub fn language_switch(visit: &Visit) -> Option<AnyView> {
         return None;
     }
     // The buttons belong to the page's main form, if it has one, so that what is typed there is kept.
-    let main_form = with_context(DrawnFields::main_form).flatten();
+    let main_form = with_context(DrawnFields::main_form)
+        .flatten()
+        .filter(|_| visit.submission.as_ref().is_none_or(|back| !back.is_done()));
     let button = |language: &Language| {
         let (name, value) = match main_form {
             Some(_) => {
@@ -39,8 +41,7 @@ pub fn language_switch(visit: &Visit) -> Option<AnyView> {
             </button>
         }
     };
-    let (buttons, next) =
-        (others.iter().map(button).collect_view(), visit.path_and_query().to_owned());
+    let (buttons, next) = (others.iter().map(button).collect_view(), visit.address_as_shown());
     let choices = if others.len() > MOST_IN_A_ROW {
         view! {
             <details class="relative">

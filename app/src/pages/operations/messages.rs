@@ -219,7 +219,7 @@ async fn create_webhook_endpoint(
     let visit = Visit::current()?;
     let issued = endpoints::create(visit.services(), visit.caller()?, &endpoint).await?;
     Ok(Next::Reveal {
-        label: "The app checks signatures with this secret. It will not be shown again.".to_owned(),
+        label: "The app checks signatures with this secret. It can be seen here for ten minutes, and never again.".to_owned(),
         secret: issued.secret,
     })
 }

@@ -193,7 +193,7 @@ impl Policy {
                     id,
                     died_on: day,
                     keeps_plan: false,
-                    is_too_late: false,
+                    is_unpriced: false,
                 });
                 roll.set_deaths(deaths.chain(roll.deaths().iter().copied()).collect());
             }
@@ -220,7 +220,7 @@ impl Policy {
         let reason = change.reason;
         let allows_people =
             self.status == PolicyStatus::Active || (reason.is_some() && self.status.is_running());
-        if !self.status.is_open() || (change.changes_people() && !allows_people) {
+        if !self.goes_on(days.today) || (change.changes_people() && !allows_people) {
             let detail = t!("change-wrong-status", status = self.status.label());
             return Err(Code::StatusChangeNotAllowed.because(detail));
         }

@@ -5,14 +5,19 @@ use chrono::NaiveDate;
 use super::{Policy, Timeline, TimelineSpan};
 use crate::TextEnum;
 use crate::calendar::{plus_days, written};
+use crate::catalogue::PlanCode;
 use crate::money::{Money, exact_rupees, rupees};
-use crate::premiums::AccountBalance;
+use crate::premiums::{AccountBalance, Term};
 use crate::text::sentences;
+
+const MOST_LINE_UPS: usize = 4;
 
 /// A policy before or after.
 pub struct PolicyState {
     pub policy: Policy,
     pub timeline: Timeline,
+    /// Of its last plan.
+    pub sum_insured: Money,
     pub balance: AccountBalance,
 }
 
@@ -29,6 +34,10 @@ impl AccountBalance {
                 format!("The cover costs {} {direction}.", exact_rupees(difference.abs()))
             }),
             if_any(self.refunded_amount - before.refunded_amount, "goes back."),
+            if_any(
+                before.refunded_amount - self.refunded_amount,
+                "that was to be paid out is kept.",
+            ),
             if_any(self.credit_amount, "is then a credit."),
             if_any(self.due_amount, "is then due.")
                 .or_else(|| Some("Nothing is then due.".to_owned())),
@@ -36,54 +45,50 @@ impl AccountBalance {
     }
 }
 
+fn plan_in_words(code: PlanCode, sum_insured: Money, before: Money) -> String {
+    let compared = if sum_insured == before {
+        "as before".to_owned()
+    } else {
+        format!("in place of {}", rupees(before))
+    };
+    format!("on plan {code} ({}), insured for {} {compared}", code.in_words(), rupees(sum_insured))
+}
+
 impl PolicyState {
-    fn span_on(&self, day: NaiveDate) -> Option<&TimelineSpan> {
-        self.timeline.spans.iter().find(|span| span.days.contains(day))
-    }
-
-    /// The first span that begins otherwise than it did `before`, with the one that held then.
-    fn first_change<'a>(
-        &'a self,
-        before: &'a Self,
-    ) -> Option<(NaiveDate, &'a TimelineSpan, &'a TimelineSpan)> {
-        let starts =
-            self.timeline.spans.iter().chain(&before.timeline.spans).map(|span| span.days.start);
-        let differing =
-            starts.filter_map(|day| Some((day, self.span_on(day)?, before.span_on(day)?)));
-        differing
-            .filter(|(_, now, then)| {
-                (now.plan_code, &now.dependant_ids) != (then.plan_code, &then.dependant_ids)
-            })
-            .min_by_key(|(day, ..)| *day)
-    }
-
-    fn line_up(&self, before: &Self, today: NaiveDate) -> Option<String> {
+    /// Each line-up from the first day that has changed.
+    fn line_ups(&self, before: &Self, today: NaiveDate) -> Option<String> {
         if self.timeline.spans.is_empty() {
-            let names = self.timeline.full_names(today);
-            return (!names.is_empty() && names != before.timeline.full_names(today)).then(|| {
-                format!("It is then for {}, on plan {}.", names.join(", "), self.policy.plan_code)
-            });
+            let (names, plan) = (
+                self.timeline.full_names(today),
+                plan_in_words(self.policy.plan_code, self.sum_insured, before.sum_insured),
+            );
+            return (!names.is_empty() && names != before.timeline.full_names(today))
+                .then(|| format!("It is then for {}, {plan}.", names.join(", ")));
         }
-        let (day, now, then) = self.first_change(before)?;
-        let people = self.timeline.people.iter().filter(|person| person.is_covered_on(day));
-        let names: Vec<String> = people.map(|person| person.covered.person.full_name()).collect();
-        let sum_insured = match (now.coverage_amount, then.coverage_amount) {
-            (new, old) if new == old => format!("{} as before", rupees(new)),
-            (new, old) => format!("{} in place of {}", rupees(new), rupees(old)),
+        let first = self.timeline.first_change(&before.timeline)?;
+        let later =
+            self.timeline.spans.iter().filter(|span| span.days.end >= first).take(MOST_LINE_UPS);
+        let in_words = |span: &TimelineSpan| {
+            let day = span.days.start.max(first);
+            let was = before
+                .timeline
+                .span_on(day)
+                .map_or(span.coverage_amount, |span| span.coverage_amount);
+            let days = Term { start: day, ..span.days }.written();
+            format!(
+                "For {days} it covers {}, {}.",
+                self.timeline.names_on(day),
+                plan_in_words(span.plan_code, span.coverage_amount, was)
+            )
         };
-        let (code, words) = (now.plan_code, now.plan_code.in_words());
-        Some(format!(
-            "From {} it covers {}, on plan {code} ({words}), insured for {sum_insured}.",
-            written(day),
-            names.join(", ")
-        ))
+        Some(Vec::from_iter(later.map(in_words)).join(" "))
     }
 
     /// `None` if its people, days, status and cost are as they were.
     pub fn consequence(&self, before: &Self, today: NaiveDate) -> Option<String> {
         let (policy, last_day) = (&self.policy, self.timeline.last_day());
         let changes = sentences([
-            self.line_up(before, today),
+            self.line_ups(before, today),
             (policy.status != before.policy.status)
                 .then(|| format!("It is then “{}”.", policy.status.label())),
             (last_day.filter(|day| Some(*day) != before.timeline.last_day()))

@@ -22,7 +22,7 @@ pub struct DeathInput {
     pub write_to_name: Option<String>,
     /// Without it, no more mail is sent about the member's policies.
     pub write_to_email: Option<String>,
-    /// Keeps the others on their plan and sum insured, at its price.
+    /// Keeps the others on their plan and sum insured, at its price. A correction keeps what was chosen, unless it says.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub keep_plan: Option<bool>,
 }
@@ -101,17 +101,23 @@ impl Roll {
             id: death.dependant_id,
             died_on: death.died_on,
             keeps_plan: death.keeps_plan,
-            is_too_late: false,
+            is_unpriced: false,
         };
-        let before = self.clone();
         self.set_deaths(deaths.iter().map(loss).collect());
-        let own_end = cover.all_terms().last().map_or(NaiveDate::MIN, |term| term.end);
-        let end = (self.ends(cover)).or((!cover.terms.status.is_open()).then_some(own_end));
+        let (start, end) = (
+            cover.all_terms().next().map(|term| term.start),
+            cover.all_terms().last().map(|term| term.end),
+        );
+        let is_settled = cover.activated_on.is_some() || !cover.terms.status.is_open();
+        let end = [self.ends(cover), is_settled.then(|| end.unwrap_or(NaiveDate::MIN))]
+            .into_iter()
+            .flatten()
+            .min();
         let placed = self.deaths().iter().map(|death| {
-            let was_priced =
-                before.deaths().iter().any(|known| known.id == death.id && !known.is_too_late);
+            let is_holders_in_the_term = Some(death.id) == self.holder()
+                && start.is_some_and(|start| death.died_on >= start);
             Loss {
-                is_too_late: !was_priced && end.is_some_and(|end| death.died_on >= end),
+                is_unpriced: is_holders_in_the_term || end.is_some_and(|end| death.died_on >= end),
                 ..*death
             }
         });

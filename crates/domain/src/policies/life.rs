@@ -149,6 +149,14 @@ impl Policy {
         Some((plus_days(end, -RENEWAL_OPENS_DAYS), plus_days(end, self.grace_days(sold))))
     }
 
+    /// It is open, or was cancelled from a day that has yet to pass.
+    pub fn goes_on(&self, today: NaiveDate) -> bool {
+        self.status.is_open()
+            || (self.status == PolicyStatus::Cancelled
+                && self.activated_at.is_some()
+                && self.end_date > Some(today))
+    }
+
     /// Whether it is running, and its time to renew has come.
     pub fn is_near_its_end(&self, today: NaiveDate) -> bool {
         self.status.is_running()

@@ -25,8 +25,8 @@ pub enum PolicyNews {
     },
     Changed,
     Cancelled {
-        #[serde(default)]
-        refund: RefundWays,
+        /// `None` in a mail that has waited since an earlier release.
+        refund: Option<RefundWays>,
     },
     RequestDeclined {
         reason: Option<String>,
@@ -63,6 +63,9 @@ pub enum PolicyNews {
         amount: Money,
     },
     RenewalDue,
+    HolderDied,
+    /// It had been cancelled for a death that was recorded by mistake.
+    Revived,
 }
 
 /// How things stand when a mail is written.
@@ -171,11 +174,29 @@ impl PolicyNews {
                     None => say(t!("mail-cover-never-held")),
                 };
                 let money = match due_amount {
-                    Money::ZERO => refund.in_words().or_else(|| say(t!("mail-no-refund"))),
+                    Money::ZERO => refund
+                        .and_then(|ways| ways.in_words().or_else(|| say(t!("mail-no-refund")))),
                     _ => Some(t!("mail-cancelled-debt", due = due)),
                 };
                 (t!("mail-cancelled-subject", product = product), sentences([last_day, money]))
             }
+            Self::HolderDied => (
+                t!("mail-holder-died-subject", product = product),
+                sentences([
+                    Some(t!(
+                        "mail-holder-died-body",
+                        people = people,
+                        date = written(
+                            now.timeline.last_day().filter(|_| is_bereaved && !people.is_empty())?
+                        )
+                    )),
+                    Some(t!("mail-kin-renewal-body", plans = plans)),
+                ]),
+            ),
+            Self::Revived => (
+                t!("mail-changed-subject", product = product),
+                sentences([Some(t!("mail-revived-body", people = people)), still_due]),
+            ),
             Self::RequestDeclined { reason } => (
                 t!("mail-declined-subject", product = product),
                 sentences([say(t!("mail-declined-body")), because(reason.as_ref())])

@@ -142,6 +142,7 @@ pub struct Enrolment {
     pub reissued_on: Option<NaiveDate>,
     pub provider_name: String,
     pub benefit_name: String,
+    /// Today's, as are the plan and the premium.
     pub plan_code: PlanCode,
     pub plan: Plan,
     pub premium: PremiumAmounts,
@@ -157,14 +158,6 @@ impl Enrolment {
     /// The days that it covers, or that are asked for. `None` until it has dates.
     pub fn period(&self) -> Option<String> {
         self.timeline.period(self.terms.as_ref()?)
-    }
-
-    /// The plan and the sum insured of today.
-    pub fn present_plan(&self) -> (PlanCode, Money) {
-        (self.timeline.present_span(self.today))
-            .map_or((self.plan_code, self.plan.coverage_amount), |span| {
-                (span.plan_code, span.coverage_amount)
-            })
     }
 }
 

@@ -41,8 +41,8 @@ pub struct Loss {
     pub id: DependantId,
     pub died_on: NaiveDate,
     pub keeps_plan: bool,
-    /// It came after a policy that is over, whose people and plan therefore stay as they were.
-    pub is_too_late: bool,
+    /// It leaves the people and the plan as they were: it came after the cover, or is the policyholder's within it.
+    pub is_unpriced: bool,
 }
 
 /// The plans that a policy was sold under, and its holder's family, past and present.
@@ -106,6 +106,11 @@ impl Roll {
         self.stays.iter().any(|stay| stay.id == id)
     }
 
+    /// No change has taken them off, whether or not they live.
+    pub fn would_keep(&self, id: DependantId) -> bool {
+        self.stays.iter().any(|stay| stay.id == id && stay.to.is_none())
+    }
+
     pub fn died_on(&self, id: DependantId) -> Option<NaiveDate> {
         self.deaths.iter().find(|death| death.id == id).map(|death| death.died_on)
     }
@@ -131,16 +136,21 @@ impl Roll {
             .filter_map(move |stay| stay.days().up_to(last))
     }
 
-    /// The last day on which anyone on it lives, if there is one.
+    /// The first day after which no one on it lives, if there is one.
     pub fn last_living_day(&self) -> Option<NaiveDate> {
-        let ends = self.stays.iter().flat_map(|stay| self.days_of(stay.id)).map(|days| days.end);
-        ends.max().filter(|end| *end != NaiveDate::MAX)
+        let lives: Vec<Term> = self.stays.iter().flat_map(|stay| self.days_of(stay.id)).collect();
+        let is_outlived = |day: &NaiveDate| {
+            *day == NaiveDate::MAX || lives.iter().any(|life| life.contains(plus_days(*day, 1)))
+        };
+        lives.iter().map(|life| life.end).filter(|day| !is_outlived(day)).min()
     }
 
-    /// The policyholder keeps their place on the plan, alive or not.
+    pub fn holder(&self) -> Option<DependantId> {
+        self.stays.first().map(|stay| stay.id)
+    }
+
     fn priced_deaths(&self) -> impl Iterator<Item = &Loss> {
-        let holder = self.stays.first().map(|stay| stay.id);
-        self.deaths.iter().filter(move |death| !death.is_too_late && Some(death.id) != holder)
+        self.deaths.iter().filter(|death| !death.is_unpriced)
     }
 
     fn seated_on(&self, day: NaiveDate, family: &[Dependant]) -> Vec<CoveredPerson> {
@@ -211,7 +221,7 @@ impl Cover {
             plan_code: roll.first_plan,
             plan: plan.ok_or_else(|| Code::Internal.because(t!("error-internal")))?,
         };
-        let mut cover = self.clone();
+        let (mut cover, holder) = (self.clone(), quote.people.first().cloned());
         cover.replace_rate(quote.rate());
         for day in roll.turning_days() {
             if let Some(next) = roll.after(day, &quote, pricing)? {
@@ -219,6 +229,10 @@ impl Cover {
                 quote = next;
             }
         }
+        // The policy stays in its holder's name, alive or not.
+        let late_holder =
+            holder.filter(|holder| quote.people.first().is_none_or(|first| first.id != holder.id));
+        quote.people.splice(..0, late_holder);
         cover.people = quote.people.iter().map(|covered| covered.id).collect();
         cover.set_roll(roll);
         Ok((cover, quote))

@@ -34,6 +34,7 @@ pub struct TimelineSpan {
     pub plan_code: PlanCode,
     /// The sum insured, in paise.
     pub coverage_amount: Money,
+    pub annual_premium_amount: Money,
     pub dependant_ids: Vec<DependantId>,
 }
 
@@ -125,6 +126,8 @@ impl Timeline {
                         days,
                         plan_code: on_plan.plan_code,
                         coverage_amount: plan.map_or(Money::ZERO, |plan| plan.coverage_amount),
+                        annual_premium_amount: plan
+                            .map_or(Money::ZERO, |plan| plan.annual_premium_amount),
                         dependant_ids: (people
                             .iter()
                             .filter(|person| person.is_covered_on(days.start)))
@@ -137,13 +140,16 @@ impl Timeline {
         Self { spans, people, status: cover.activated_on.map(|_| policy.status) }
     }
 
-    /// The policy's present term in words, as far as it is covered. `None` until it has dates.
+    /// The policy's present term, as far as it is covered. `None` until it has dates, or if it never held.
+    pub fn present_term(&self, terms: &PolicyTerms) -> Option<Term> {
+        let end = if self.status.is_some() { self.last_day() } else { terms.end_date }?;
+        Some(Term { start: terms.start_date?.min(end), end })
+    }
+
+    /// That in words. `None` until it has dates.
     pub fn period(&self, terms: &PolicyTerms) -> Option<String> {
-        if self.status.is_some() && self.spans.is_empty() {
-            return Some(t!("cover-never-held").to_owned());
-        }
-        let end = self.last_day().or(terms.end_date)?;
-        Some(Term { start: terms.start_date?.min(end), end }.written())
+        (self.present_term(terms).map(Term::written))
+            .or_else(|| self.status.map(|_| t!("cover-never-held").to_owned()))
     }
 
     pub fn last_day(&self) -> Option<NaiveDate> {
@@ -157,7 +163,35 @@ impl Timeline {
     }
 
     pub fn covers(&self, day: NaiveDate) -> bool {
-        self.spans.iter().any(|span| span.days.contains(day))
+        self.span_on(day).is_some()
+    }
+
+    pub fn span_on(&self, day: NaiveDate) -> Option<&TimelineSpan> {
+        self.spans.iter().find(|span| span.days.contains(day))
+    }
+
+    /// The first day on which its people or plan differ from what they were `before`.
+    pub fn first_change(&self, before: &Self) -> Option<NaiveDate> {
+        let line_up = |timeline: &Self, day: NaiveDate| {
+            timeline.span_on(day).map(|span| (span.plan_code, span.dependant_ids.clone()))
+        };
+        let starts = self.spans.iter().chain(&before.spans).map(|span| span.days.start);
+        starts
+            .filter(|day| {
+                line_up(self, *day)
+                    .zip(line_up(before, *day))
+                    .is_some_and(|(now, then)| now != then)
+            })
+            .min()
+    }
+
+    pub fn names_on(&self, day: NaiveDate) -> String {
+        let people = self.people.iter().filter(|person| person.is_covered_on(day));
+        Vec::from_iter(people.map(|person| person.covered.person.full_name())).join(", ")
+    }
+
+    pub fn has_lost_its_holder(&self) -> bool {
+        self.people.first().is_some_and(|holder| holder.died_on.is_some())
     }
 
     /// The one that holds today, or else the next, or else the last.

@@ -3,6 +3,7 @@
 use chrono::NaiveDate;
 
 use super::{Account, AccountBalance, Term, total_of};
+use crate::TextEnum;
 use crate::calendar::plus_days;
 use crate::ids::EntryId;
 use crate::money::{Money, rupees};
@@ -10,6 +11,7 @@ use crate::policies::{PolicyStatus, PolicyTerms};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Effect {
+    pub terms: PolicyTerms,
     pub before: AccountBalance,
     pub after: AccountBalance,
     /// What goes back by itself.
@@ -32,6 +34,7 @@ impl Account {
             refunds.iter().map(|refund| refund.payment.refund(EntryId::default(), refund.amount)),
         );
         Effect {
+            terms: terms.clone(),
             before: self.balance(today),
             after: edited.balance(today),
             refund_amount: total_of(&refunds),
@@ -90,7 +93,18 @@ impl Effect {
         };
         let later =
             (after.unpaid_amount() - after.due_amount).min(after.cost_amount - before.cost_amount);
+        let days = self
+            .terms
+            .start_date
+            .zip(self.terms.end_date)
+            .filter(|_| self.terms.status.is_open())
+            .map(|(start, end)| format!(", for {}", Term { start, end }.written()));
         let sentences = [
+            Some(format!(
+                "The policy is then “{}”{}.",
+                self.terms.status.label(),
+                days.unwrap_or_default()
+            )),
             self.doubt.clone(),
             self.earlier_term.map(|term| {
                 format!("This is a new term. That of {} stays in the cost.", term.written())
@@ -107,7 +121,7 @@ impl Effect {
             if_any(later, "more falls due later."),
             if_any(self.refund_amount, "goes back to the member."),
             if_any(after.credit_amount, "is then a credit, which waits under To do."),
-            self.is_harmless().then(|| "Nothing is due, and nothing goes back.".to_owned()),
+            self.is_harmless().then(|| "Nothing is due now, and nothing goes back.".to_owned()),
         ];
         sentences.into_iter().flatten().collect::<Vec<String>>().join(" ")
     }

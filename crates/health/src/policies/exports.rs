@@ -6,8 +6,8 @@ use domain::accounts::{Role, User, UserFilter};
 use domain::imports::MAX_IMPORT_ROWS;
 use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
-use domain::policies::{Policy, PolicyAction, PolicyFilter};
-use domain::premiums::{ListedOrder, OrderFilter, Taking, TakingsQuery};
+use domain::policies::{Policy, PolicyAction, PolicyFilter, Timeline};
+use domain::premiums::{ListedOrder, OrderFilter, Taking, TakingsQuery, Term};
 use domain::{Code, TextEnum};
 use platform::audit::Event;
 use platform::{Caller, File, LargeFile, Result};
@@ -102,22 +102,40 @@ impl Export<'_> {
                 &Vec::from_iter(found.data.iter().map(|policy| policy.id)),
             )
             .await?;
-            let names = timelines::names_on(self.health, &found.data).await?;
+            let (uneven, today) = (
+                timelines::of_uneven(self.health, &found.data).await?,
+                self.health.clock().today(),
+            );
             Ok(found.map(|policy: Policy| -> Row {
                 let (position, holder) = (positions.get(&policy.id), policy.holder_name());
-                let people = names.get(&policy.id).map(|names| names.join(" / "));
+                let timeline = uneven.get(&policy.id);
+                let people = timeline
+                    .map_or_else(
+                        || Timeline::proposed(&policy.dependants).full_names(today),
+                        |timeline| timeline.full_names(today),
+                    )
+                    .join(" / ");
+                let (plan_code, annual) = (timeline
+                    .and_then(|timeline| timeline.present_span(today)))
+                .map_or((policy.plan_code, policy.premium_amounts.annual), |span| {
+                    (span.plan_code, span.annual_premium_amount)
+                });
+                let days = timeline.map_or(
+                    policy.start_date.zip(policy.end_date).map(|(start, end)| Term { start, end }),
+                    |timeline| timeline.present_term(&policy.terms()),
+                );
                 vec![
                     policy.id.to_string().into(),
                     policy.external_policy_id.into(),
                     policy.benefit_name.into(),
-                    policy.plan_code.to_string().into(),
+                    plan_code.to_string().into(),
                     label(policy.status),
                     policy.primary_user_id.to_string().into(),
                     holder.into(),
                     people.into(),
-                    policy.start_date.into(),
-                    policy.end_date.into(),
-                    Field::Amount(policy.premium_amounts.annual),
+                    days.map(|days| days.start).into(),
+                    days.map(|days| days.end).into(),
+                    Field::Amount(annual),
                     position.map(|position| Field::Amount(position.due_amount)).into(),
                     position.map(|position| Field::Amount(position.credit_amount)).into(),
                     self.health.clock().day_of(policy.created_at).into(),

@@ -93,7 +93,7 @@ async fn write_roll(
                 id: death.dependant_id,
                 died_on: death.died_on,
                 keeps_plan: false,
-                is_too_late: policy.dependant_ids.contains(&death.dependant_id),
+                is_unpriced: policy.dependant_ids.contains(&death.dependant_id),
             })
             .collect(),
     );

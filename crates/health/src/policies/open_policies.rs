@@ -7,7 +7,7 @@ use sqlx::PgTransaction;
 
 use super::life::{reviews, transitions};
 use crate::Health;
-use crate::policies::life::deaths;
+use crate::policies::life::mistaken_deaths;
 
 impl OpenPolicies for Health {
     fn involve<'a>(
@@ -50,8 +50,9 @@ impl OpenPolicies for Health {
         person: &'a Dependant,
     ) -> BoxFuture<'a, Result<()>> {
         Box::pin(async move {
-            let consequences =
-                deaths::forget(transaction, self, caller, person).await?.unwrap_or_default();
+            let consequences = mistaken_deaths::forget(transaction, self, caller, person)
+                .await?
+                .unwrap_or_default();
             Ok(caller.confirm(&format!(
                 "This takes back the record of their death.\n{}",
                 consequences.join("\n")

@@ -4,8 +4,8 @@ use domain::ids::{EntryId, PolicyId, UserId};
 use domain::money::Money;
 use domain::operations::audit::SubjectKind;
 use domain::policies::PolicyNews;
-use domain::premiums::{Entry, EntryState, PayoutInput, PremiumAction};
-use domain::{Code, Warned};
+use domain::premiums::{Account, Entry, EntryState, PayoutInput, PremiumAction};
+use domain::{Code, Reason, TextEnum, Warned};
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result};
@@ -15,6 +15,7 @@ use sqlx::PgTransaction;
 use super::ledger;
 use super::rows::{entries, orders};
 use crate::policies::announcements::{Announcement, announce};
+use crate::premiums::rows::entries::NewEntry;
 use crate::{Health, access};
 
 pub(super) async fn open(
@@ -62,6 +63,35 @@ pub(super) async fn withdraw(
         health.clock().now()
     );
     Ok(withdrawn.fetch_all(&mut **transaction).await?)
+}
+
+/// After the cost has risen again: what has yet to be paid out is kept, as far as the cover needs it.
+pub(crate) async fn set_against_cost(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    account: &mut Account,
+) -> Result<()> {
+    if account.balance(health.clock().today()).unpaid_amount() == 0 {
+        return Ok(());
+    }
+    let waiting = sqlx::query_scalar!(
+        "SELECT id FROM payouts WHERE policy_id = $1 AND made_at IS NULL",
+        account.policy_id as _
+    );
+    let waiting = waiting.fetch_all(&mut **transaction).await?;
+    let mut reversals = Vec::new();
+    for line in account.lines.iter().filter(|line| waiting.contains(&line.id)) {
+        withdraw(transaction, health, line.id).await?;
+        reversals.push(NewEntry::reversing(line, Reason::DeathCorrected.as_str()));
+    }
+    if reversals.is_empty() {
+        return Ok(());
+    }
+    ledger::add(transaction, health, caller, account, reversals).await?;
+    let refunds = account.refunds_of(account.credit());
+    ledger::send_back(transaction, health, caller, account, &refunds).await?;
+    ledger::save(transaction, health, account).await
 }
 
 /// One transfer can make several payouts of a policy, as a daily payer has one for each day. Gives the first.

@@ -4,6 +4,7 @@ use domain::studios::{
     CancelLockout, LockoutStatus, Reservation, StudioAction, Subscription, Timing,
 };
 use domain::{Reason, TextEnum};
+use language::t;
 use platform::audit::Event;
 use platform::lease::with_lease;
 use platform::{Caller, Result};
@@ -44,6 +45,12 @@ pub async fn cancel(
         before.check_known_to_stripe()?;
         let asked = match timing {
             Timing::Immediate => {
+                let rent = domain::money::format(before.rent_cents, &before.currency);
+                caller.confirm(&t!(
+                    "ending-now-warning",
+                    studio = before.studio_name,
+                    rent = rent
+                ))?;
                 sqlx::query!(
                     "UPDATE reservations SET is_being_ended = true WHERE id = $1",
                     id as _

@@ -119,7 +119,7 @@ async fn a_spouse_is_quoted_registered_charged_and_refunded_on_the_plans_that_we
         .get(&format!("/my/policies/{}", text(&policy["id"])))
         .await
         .text();
-    assert_eq!(page.matches("Covered until then").count(), 2);
+    assert_eq!(page.matches("Covered from then").count(), 2);
 }
 
 #[tokio::test]

@@ -211,7 +211,14 @@ async fn deaths_cost_the_same_in_either_order_and_can_be_taken_back() {
             family.app.admin.delete(&family.member.path(&format!("/deaths/{id}"))).await.ok();
         }
         assert_eq!(family.read("/timeline").await.ok(), before);
-        assert_eq!(family.read("/account").await.ok()["due_amount"], 730_000 - 404_822);
+        // The refund had yet to be paid out, so it is simply kept.
+        assert_eq!(
+            (
+                family.read("/account").await.ok()["due_amount"].clone(),
+                family.app.count("payouts").await
+            ),
+            (json!(0), 0)
+        );
         assert_eq!(family.now().await["nominee_details"]["dependant_id"], family.spouse);
     }
 }
@@ -417,4 +424,135 @@ async fn an_end_date_that_doubles_the_cost_is_shown_first_by_hand_and_by_file() 
             .contains("would no longer do what its preview showed")
     );
     assert_eq!(member.status(&policy).await, "pending");
+}
+
+#[tokio::test]
+async fn a_policy_from_before_the_roll_gets_its_days_back_and_an_overcharge_is_returned() {
+    let family = Family::insured_on(rich_plans()).await;
+    let app = &family.app;
+    app.set_day("2027-07-02").await;
+    family
+        .approved(
+            "/changes",
+            json!({ "add_dependant_ids": [family.member.child("2027-07-01").await] }),
+        )
+        .await;
+    family.lose(&family.child, "2027-04-01").await.ok();
+    family.pay(family.cost().await.as_i64().unwrap()).await;
+    let upgrade = async || {
+        app.sql("UPDATE premium_accounts SET history = history - 'roll'; INSERT INTO unwritten_rolls SELECT id FROM insurance_policies").await;
+        app.simulation.services.runner().await.unwrap();
+        app.run_jobs().await;
+    };
+    let before = (family.read("/timeline").await.ok(), family.read("/account").await.ok());
+    upgrade().await;
+    assert_eq!((family.read("/timeline").await.ok(), family.read("/account").await.ok()), before);
+
+    // As 0.2.0 left a death that it had not priced.
+    app.sql(&format!(
+        "INSERT INTO deaths VALUES ('{}', '{}', false, '2027-02-01')",
+        family.spouse, family.member.id
+    ))
+    .await;
+    upgrade().await;
+    let spans = &family.read("/timeline").await.ok()["spans"];
+    assert_eq!(column(spans, "plan_code"), json!(["2A1C", "1A1C", "1A", "1A1C"]));
+    let saved = before.1["cost_amount"].as_i64().unwrap() - family.cost().await.as_i64().unwrap();
+    assert!(saved > 0 && family.read("/account").await.ok()["refunded_amount"] == saved);
+}
+
+impl Family {
+    async fn lose_the_holder(&self, day: &str) {
+        self.lose(&text(&self.policy["dependant_ids"][0]), day).await.ok();
+    }
+}
+
+#[tokio::test]
+async fn no_day_is_covered_or_charged_on_which_no_one_lives() {
+    let family = Family::insured().await;
+    family.app.set_day("2027-06-10").await;
+    family.lose_the_holder("2027-06-01").await;
+    let everyone = json!({ "dependant_ids": [] });
+    family
+        .app
+        .admin
+        .post(&family.member.policy_path(&family.policy, "/changes"), everyone)
+        .await
+        .invalid(&["dependant_ids"]);
+    assert!(
+        text(&family.app.inbox("uma@example.com").await[0]["text"])
+            .contains("still covers Meera, Tara, to the end of 14 Jan 2028")
+    );
+
+    let baby = text(
+        &family
+            .app
+            .admin
+            .post(&family.member.path("/dependants"), person("child", "Ira", "2027-05-01"))
+            .await
+            .created()["id"],
+    );
+    family
+        .approved(
+            "/changes",
+            json!({ "add_dependant_ids": [baby], "effective_date": "2027-09-01" }),
+        )
+        .await;
+    for id in [&family.spouse, &family.child] {
+        family.lose(id, "2027-06-01").await.ok();
+    }
+    // 138 days at ₹20.
+    assert_eq!(
+        (family.now().await["end_date"].clone(), family.cost().await),
+        (json!("2027-06-01"), json!(276_000))
+    );
+}
+
+#[tokio::test]
+async fn a_death_between_two_terms_changes_only_the_second_and_is_taken_back_there() {
+    let family = Family::insured_on(rich_plans()).await;
+    let Family { app, member, .. } = &family;
+    app.set_day("2028-01-20").await;
+    family.lose(&family.spouse, "2028-01-18").await.ok();
+    assert_eq!(family.now().await["plan_code"], "2A1C");
+    let renewal = family
+        .post("/renew", json!({ "nominee_details": nominee_with_appointee(&family.child) }))
+        .await;
+    assert_eq!(renewal["plan_code"], "1A1C");
+    app.admin.delete(&member.path(&format!("/deaths/{}", family.spouse))).await.ok();
+    assert_eq!(member.read(&renewal).await["plan_code"], "2A1C");
+}
+
+#[tokio::test]
+async fn a_holder_who_dies_before_a_renewal_begins_is_not_charged_for_in_it() {
+    let family = Family::insured_on(rich_plans()).await;
+    family.app.set_day("2028-01-01").await;
+    let renewal = family.post("/renew", json!({})).await;
+    family.lose_the_holder("2028-01-01").await;
+    let admin = &family.app.admin;
+    assert_eq!(
+        admin.get(&family.member.policy_path(&renewal, "/account")).await.ok()["cost_amount"],
+        500_000
+    );
+    assert_eq!(family.cost().await, 730_000);
+    assert!(
+        admin
+            .get("/insurance_policies/export?format=csv")
+            .await
+            .text()
+            .contains("The late Asha Rao")
+    );
+}
+
+#[tokio::test]
+async fn a_nominee_who_dies_can_be_replaced_while_cancelled_cover_goes_on() {
+    let family = Family::insured().await;
+    family.app.set_day("2027-06-10").await;
+    family.approved("/cancel", json!({ "effective_date": "2027-09-30" })).await;
+    family.lose(&family.spouse, "2027-06-01").await.ok();
+    assert!(family.now().await["nominee_details"].is_null());
+    family
+        .post("/changes", json!({ "nominee_details": nominee_with_appointee(&family.child) }))
+        .await;
+    assert_eq!(family.now().await["nominee_details"]["dependant_id"], family.child);
 }

@@ -124,7 +124,7 @@ async fn the_console_shows_what_an_edit_does_and_saves_only_what_it_has_shown() 
             )
             .await
     };
-    let effect = "The cover then costs ₹1,000, in place of ₹3,650. ₹2,650 is then a credit, which waits under To do.";
+    let effect = "The policy is then “Active”, for 10 Jan 2027 to 19 Apr 2027. The cover then costs ₹1,000, in place of ₹3,650. ₹2,650 is then a credit, which waits under To do.";
     let page = send("2027-04-19", "").await.expect(200).text();
     assert!(page.contains(effect) && page.contains(">Confirm<"), "{page}");
     assert!(send("2031-04-19", effect).await.expect(200).text().contains("more than 3 years"));

@@ -132,7 +132,8 @@ async fn create_api_key(#[server(flatten)] key: ApiKeyInput) -> Result<Next, Ref
     let visit = Visit::current()?;
     let issued = api_keys::create(visit.services().accounts(), visit.caller()?, &key).await?;
     Ok(Next::Reveal {
-        label: "Copy this key now. It will not be shown again.".to_owned(),
+        label: "Copy this key now. It can be seen here for ten minutes, and never again."
+            .to_owned(),
         secret: issued.key,
     })
 }

@@ -5,7 +5,7 @@ use domain::accounts::Person;
 use domain::calendar::written;
 use domain::ids::{DependantId, UserId};
 use domain::policies::{Death, DeathInput};
-use health::policies::life::deaths;
+use health::policies::life::{deaths, mistaken_deaths};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 
@@ -80,7 +80,9 @@ fn recorded(user_id: UserId, person: &Person, death: &Death) -> AnyView {
 
 /// If the member is among them.
 pub fn death_notice(deaths: &[(Person, Death)]) -> Option<AnyView> {
-    let (_, death) = deaths.iter().find(|(person, _)| person.is_holder())?;
+    let (_, death) = deaths
+        .iter()
+        .find(|(person, death)| person.is_holder() && death.write_to_name.is_some())?;
     let contact: Vec<&str> = [&death.write_to_name, &death.write_to_email]
         .into_iter()
         .filter_map(Option::as_deref)
@@ -105,6 +107,7 @@ async fn record_death(
 #[server(input = Json, endpoint = "take_back_death")]
 async fn take_back_death(user_id: UserId, dependant_id: DependantId) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    deaths::take_back(visit.services().health(), visit.caller()?, user_id, dependant_id).await?;
+    mistaken_deaths::take_back(visit.services().health(), visit.caller()?, user_id, dependant_id)
+        .await?;
     Ok(Next::announce("The death has been taken back. Tell the insurer too.", member_url(user_id)))
 }

@@ -31,6 +31,7 @@ impl Prospect {
     pub async fn load(visit: &Visit, policy_view: &PolicyView) -> Result<Self, Problem> {
         let ((services, caller), policy) = (visit.context()?, policy_view.details.policy.clone());
         let is_due = policy_view.renewal.is_none()
+            && !policy_view.timeline().has_lost_its_holder()
             && policy
                 .renewal_start(
                     &policy_view.details.benefit.benefit_details,

@@ -115,7 +115,16 @@ impl Subject {
             .collect();
         let ticked: Vec<String> =
             self.chosen_people(visit).iter().map(DependantId::to_string).collect();
-        let hint = t!("name-is-always-covered", name = self.policy().primary_member.first_name);
+        let hint = match self
+            .policy_view
+            .timeline()
+            .people
+            .first()
+            .filter(|holder| holder.died_on.is_some())
+        {
+            Some(holder) => holder.parting_words(),
+            None => t!("name-is-always-covered", name = self.policy().primary_member.first_name),
+        };
         let action = visit.uri.path().to_owned();
         let add = view! {
             <p>
@@ -261,7 +270,7 @@ impl Actions {
         Self {
             life_events: people.as_ref().map(|url| life_events(visit, policy, url)),
             people,
-            nominee: link(policy.status.is_open(), "nominee"),
+            nominee: link(policy.goes_on(policy_view.enrolment.today), "nominee"),
             cancel: link(is_free && policy.status.is_open(), "cancel").map(|href| {
                 view! {
                     <p>

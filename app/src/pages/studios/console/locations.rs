@@ -327,7 +327,7 @@ async fn invite_tenant(#[server(flatten)] invitation: InvitationInput) -> Result
         invitations::create(visit.services().studios(), visit.caller()?, &invitation).await?;
     Ok(Next::Reveal {
         label: format!(
-            "This link is for {}. It works for 30 days, and will not be shown again.",
+            "This link is for {}. It works for 30 days, and can be seen here for ten minutes.",
             issued.invitation.email
         ),
         secret: issued.url,

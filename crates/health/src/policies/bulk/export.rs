@@ -5,6 +5,7 @@ use domain::TextEnum;
 use domain::ids::PolicyId;
 use domain::imports::MAX_IMPORT_ROWS;
 use domain::policies::{EXPORT_HEADINGS, Enrolment, ExportOptions};
+use language::t;
 use platform::{Caller, File, LargeFile, Result};
 
 use crate::policies::reading::views;
@@ -71,6 +72,11 @@ fn fields(pending: Pending) -> Vec<Field> {
     let Pending { view: PolicyView { details, enrolment, .. }, renewed_number } = pending;
     let (policy, Enrolment { provider_name: insurer, contact, nominee, timeline, today, .. }) =
         (details.policy, enrolment);
+    let holder = if timeline.has_lost_its_holder() {
+        t!("the-late-name", name = policy.holder_name())
+    } else {
+        policy.holder_name()
+    };
     let members: Vec<String> = (timeline.named(today).map(|one| &one.covered.person))
         .map(|person| {
             format!(
@@ -90,7 +96,7 @@ fn fields(pending: Pending) -> Vec<Field> {
         insurer.into(),
         policy.benefit_name.clone().into(),
         policy.plan_code.to_string().into(),
-        policy.holder_name().into(),
+        holder.into(),
         contact.phone.into(),
         contact.email.into(),
         contact.address.as_deref().map(domain::text::on_one_line).into(),

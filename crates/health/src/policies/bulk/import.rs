@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 use documents::activation_file::ActivationFile;
-use domain::ids::{PolicyId, ProviderId};
+use domain::ids::{PolicyId, ProviderId, UserId};
 use domain::imports::{Choices, Place, RowError};
 use domain::money::Money;
 use domain::policies::{
@@ -19,6 +19,7 @@ use sqlx::PgTransaction;
 use sqlx::types::Json;
 
 use super::columns;
+use crate::policies::life::bereavement;
 use crate::policies::life::transitions::{self, Transition};
 use crate::policies::reading::doubts;
 use crate::policies::rows::policies;
@@ -117,6 +118,15 @@ pub(super) async fn run(
         for batch in planned.chunks(BATCH) {
             transitions::store(&mut transaction, health, caller, batch).await?;
             progress(3 * batch.len());
+        }
+        let bereaved = sqlx::query_scalar!(
+            r#"SELECT DISTINCT d.user_id AS "id: UserId"
+               FROM deaths d JOIN insurance_policies p ON p.primary_user_id = d.user_id
+               WHERE p.id = ANY ($1)"#,
+            &Vec::from_iter(report.changes.iter().map(|change| change.policy_id)) as _
+        );
+        for user_id in bereaved.fetch_all(&mut *transaction).await? {
+            Box::pin(bereavement::follow(&mut transaction, health, caller, user_id)).await?;
         }
         transaction.commit().await?;
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
 use domain::Code;
-use domain::accounts::Contact;
+use domain::accounts::{Contact, Dependant};
 use domain::catalogue::{BenefitDetails, ExternalMrn};
 use domain::ids::{DependantId, UserId};
 use domain::policies::{
@@ -55,8 +55,16 @@ impl Offer {
         let user_id = policy.primary_user_id;
         let (mut facts, asked) = Facts::load(connection, health, user_id, application).await?;
         facts.check_alive()?;
+        let has_died = |id: &DependantId| {
+            policy.dependant_ids.contains(id)
+                && facts.known.iter().any(|one| one.id == *id && !one.active)
+        };
+        let (asked, is_bereaved) = (
+            Vec::from_iter(asked.into_iter().filter(|id| !has_died(id))),
+            policy.has_spare_seat() || policy.dependant_ids.iter().any(has_died),
+        );
         let quote = match Quote::for_sale(&facts.benefit, user_id, &asked, &facts.known, start) {
-            Err(problem) if problem.code == Code::PlanNotAvailable && policy.has_spare_seat() => {
+            Err(problem) if problem.code == Code::PlanNotAvailable && is_bereaved => {
                 Quote::holding(
                     roster(user_id, &asked, &facts.known, start)?,
                     &facts.benefit.benefit_details,
@@ -81,7 +89,17 @@ impl Offer {
     ) -> Result<Self> {
         let (user_id, today) = (policy.primary_user_id, health.clock().today());
         let (mut facts, asked) = Facts::load(connection, health, user_id, application).await?;
-        let people = policy.with_priced_ages(roster(user_id, &asked, &facts.known, ages_on)?);
+        // Someone who has died since the term is still on it.
+        let on_it = |one: &Dependant| Dependant {
+            active: one.active || policy.dependant_ids.contains(&one.id),
+            ..one.clone()
+        };
+        let people = policy.with_priced_ages(roster(
+            user_id,
+            &asked,
+            &Vec::from_iter(facts.known.iter().map(on_it)),
+            ages_on,
+        )?);
         let quote = match reason {
             None if facts.has_lost_spouse => policy.plan_for_a_lone_parent(people, &sold)?,
             _ => policy.plan_for(people, &sold, reason)?,

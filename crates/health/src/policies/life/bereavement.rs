@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
+use domain::accounts::Dependant;
+use domain::calendar::{age_on, plus_days};
 use domain::ids::{DependantId, PolicyId, PolicyRequestId, UserId};
 use domain::policies::{
     ChangeDays, ChangeReason, Death, Policy, PolicyRequest, PolicyState, RequestKind, RequestState,
@@ -19,8 +21,8 @@ use super::{cancellation, change_pricing, deaths};
 use crate::Health;
 use crate::policies::buying::offer::{Offer, Registered};
 use crate::policies::rows::{policies, requests};
-use crate::premiums::ledger;
 use crate::premiums::rows::premium_accounts;
+use crate::premiums::{ledger, payouts};
 
 #[derive(Default)]
 pub(crate) struct Followed {
@@ -34,7 +36,14 @@ struct Bereavement<'a> {
     health: &'a Health,
     caller: &'a Caller,
     deaths: Vec<Death>,
+    comeback: Option<&'a Comeback<'a>>,
     followed: Followed,
+}
+
+/// Someone who is not dead after all, and the renewals that were bought without them.
+pub(super) struct Comeback<'a> {
+    pub person: &'a Dependant,
+    pub renewals: Vec<PolicyId>,
 }
 
 /// After a change to a policy's dates or people, which an earlier death may now reach.
@@ -57,11 +66,24 @@ pub(crate) async fn follow(
     caller: &Caller,
     user_id: UserId,
 ) -> Result<Followed> {
+    follow_with(transaction, health, caller, user_id, None).await
+}
+
+pub(super) async fn follow_with(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    user_id: UserId,
+    comeback: Option<&Comeback<'_>>,
+) -> Result<Followed> {
     let deaths = deaths::of_family(&mut **transaction, user_id).await?;
-    let mut bereavement = Bereavement { health, caller, deaths, followed: Followed::default() };
+    let mut bereavement =
+        Bereavement { health, caller, deaths, comeback, followed: Followed::default() };
     let mut changed = Vec::new();
     for account in premium_accounts::of_member(transaction, health.clock(), user_id).await? {
-        if bereavement.concerns(&account.cover) {
+        if bereavement.concerns(&account.cover)
+            || comeback.is_some_and(|back| back.renewals.contains(&account.policy_id))
+        {
             changed.extend(Box::pin(bereavement.follow_on(transaction, account.policy_id)).await?);
         }
     }
@@ -76,6 +98,10 @@ pub(crate) async fn follow(
 impl Bereavement<'_> {
     fn has_died(&self, id: DependantId) -> bool {
         self.deaths.iter().any(|death| death.dependant_id == id)
+    }
+
+    fn back_on(&self, policy: &Policy) -> Option<&Dependant> {
+        self.comeback.filter(|back| back.renewals.contains(&policy.id)).map(|back| back.person)
     }
 
     fn concerns(&self, cover: &Cover) -> bool {
@@ -111,11 +137,16 @@ impl Bereavement<'_> {
         let state = |policy: &Policy, account: &Account, offer: &Offer| PolicyState {
             timeline: Timeline::of(policy, &account.cover, offer.pricing()),
             balance: account.balance(today),
+            sum_insured: offer.quote.plan.coverage_amount,
             policy: policy.clone(),
         };
         let (before, mut uncancelled) = (state(&policy, &account, &offer), account.cover.clone());
         uncancelled.revive();
-        let roll = Roll::of(&policy, &account.cover).with_deaths(&self.deaths, &uncancelled);
+        let mut roll = Roll::of(&policy, &account.cover);
+        if let Some((person, start)) = self.back_on(&policy).zip(policy.start_date) {
+            roll.join(person.id, age_on(start, person.person.date_of_birth), plus_days(start, -1));
+        }
+        let roll = roll.with_deaths(&self.deaths, &uncancelled);
         let (last_day, ended_on) = (roll.ends(&uncancelled), account.cover.ended_by_death_on());
         if ended_on.is_some() && ended_on != last_day {
             self.take(transaction, &account, Cause::Revival, Reason::DeathCorrected).await?;
@@ -128,11 +159,16 @@ impl Bereavement<'_> {
         if let Some(day) = last_day.filter(|_| ended_on != last_day) {
             self.end(transaction, id, day).await?;
         }
-        let (policy, account) = self.load(transaction, id).await?;
+        let (policy, mut account) = self.load(transaction, id).await?;
+        if account.cost() > before.balance.cost_amount {
+            payouts::set_against_cost(transaction, self.health, self.caller, &mut account).await?;
+        }
         self.followed
             .consequences
             .extend(state(&policy, &account, &offer).consequence(&before, today));
-        Ok((policy.dependant_ids != before.policy.dependant_ids).then_some(before.policy))
+        let has_changed = policy.dependant_ids != before.policy.dependant_ids
+            || policy.plan_code != before.policy.plan_code;
+        Ok(has_changed.then_some(before.policy))
     }
 
     async fn take(
@@ -181,7 +217,7 @@ impl Bereavement<'_> {
         if (&cover.people, cover.rate, cover.spans())
             != (&account.cover.people, account.cover.rate, account.cover.spans())
         {
-            change.store_people(transaction, policy, offer).await?;
+            change.store_people(transaction, policy, offer, (&account.cover, &cover)).await?;
         }
         let (mut account, _) = change.refund(transaction, account, cover).await?;
         ledger::save(transaction, health, &mut account).await

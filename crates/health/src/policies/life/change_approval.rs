@@ -106,14 +106,21 @@ impl Approval<'_> {
         requests::revise(&mut transaction, request.id, &quote, request.effective_date).await?;
 
         let change = PeopleChange { health, caller, registered, nominee_from: policy.id };
-        change.store_people(&mut transaction, &policy, &offer).await?;
+        change.store_people(&mut transaction, &policy, &offer, (&account.cover, &cover)).await?;
         let mut order_ids =
             Vec::from_iter(change.move_money(&mut transaction, &account, cover).await?);
         // Priced again, now that the new people have their record numbers.
         if let Some(renewal) =
             change_pricing::of_renewal(&mut transaction, health, &policy, &quote).await?
         {
-            change.store_people(&mut transaction, &renewal.policy, &renewal.offer).await?;
+            change
+                .store_people(
+                    &mut transaction,
+                    &renewal.policy,
+                    &renewal.offer,
+                    (&renewal.account.cover, &renewal.cover),
+                )
+                .await?;
             order_ids.extend(
                 change.move_money(&mut transaction, &renewal.account, renewal.cover).await?,
             );

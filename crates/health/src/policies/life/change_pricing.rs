@@ -1,5 +1,6 @@
 //! Prices a change of people for a policy, and for the renewal that follows it.
 
+use chrono::NaiveDate;
 use domain::Code;
 use domain::calendar::plus_days;
 use domain::policies::{Application, ChangeDays, ChangeQuote, ChangeReason, Policy, Roll};
@@ -46,10 +47,18 @@ pub(super) async fn price(
         policy.ages_on(days),
     )
     .await?;
-    let day = account.effective_day(offer.quote.rate(), days);
-    let (roll, mut cover) =
-        (policy.roll_with(&account.cover, &offer.quote.people, day, reason), account.cover.clone());
-    if roll != Roll::of(policy, &cover) {
+    let (people, before) = (offer.quote.people.clone(), Roll::of(policy, &account.cover));
+    let roll_after = |day: NaiveDate| policy.roll_with(&account.cover, &people, day, reason);
+    let (mut day, mut cover) = (days.given.unwrap_or(days.today), account.cover.clone());
+    if roll_after(day) != before {
+        day = account.effective_day(offer.follow(&cover, roll_after(day))?.rate, days);
+        let roll = roll_after(day);
+        if reason.is_none()
+            && roll.last_living_day().is_some()
+            && roll.last_living_day() != before.last_living_day()
+        {
+            return Err(Code::Validation.at("dependant_ids", t!("change-leaves-no-one")).into());
+        }
         cover = offer.follow(&cover, roll)?;
     }
     let mut quote = policy.price_change((&cover, &offer.quote), account, day, reason);

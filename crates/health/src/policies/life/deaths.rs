@@ -1,14 +1,12 @@
-//! Recording a death, and taking one back.
+//! Recording a death.
 
-use std::collections::BTreeMap;
-
-use accounts::admin::{close_account, reopen_account};
+use accounts::admin::close_account;
 use accounts::locks::lock_member;
 use domain::accounts::{Dependant, Person};
 use domain::calendar::written;
-use domain::ids::{DependantId, PolicyId, UserId};
+use domain::ids::{DependantId, UserId};
 use domain::operations::audit::SubjectKind;
-use domain::policies::{Death, DeathInput, Nomination, Nominee, NomineePerson, PolicyAction};
+use domain::policies::{Death, DeathInput, PolicyAction, PolicyNews};
 use domain::premiums::Cover;
 use domain::{Code, Warned};
 use platform::audit::Event;
@@ -19,13 +17,11 @@ use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use super::{bereavement, nominees};
+use crate::policies::announcements::{Announcement, announce};
 use crate::policies::rows::policies;
 use crate::premiums::ledger;
 use crate::premiums::rows::premium_accounts;
 use crate::{Health, access};
-
-/// The policies that named someone as nominee when they died.
-type Nominations = BTreeMap<PolicyId, Nominee>;
 
 /// A relative leaves every policy from that day. For the member, those policies go on for the others.
 pub async fn record(
@@ -73,81 +69,14 @@ async fn apply(
     Ok((transaction, Warned::new(death, consequences)))
 }
 
-fn in_paragraphs(lead: String, consequences: &[String]) -> String {
+pub(super) fn in_paragraphs(lead: String, consequences: &[String]) -> String {
     match consequences {
         [] => format!("{lead} No policy’s days or cost change."),
         _ => format!("{lead}\n\n{}", consequences.join("\n\n")),
     }
 }
 
-/// For one that was recorded by mistake. The policies become what they would have been without it.
-pub async fn take_back(
-    health: &Health,
-    caller: &Caller,
-    user_id: UserId,
-    id: DependantId,
-) -> Result<Warned<Dependant>> {
-    access::admin(health, caller).await?;
-    let mut transaction = health.pool().begin().await?;
-    lock_member(&mut transaction, user_id).await?;
-    let dependant =
-        Dependant { active: true, ..relative(&mut transaction, user_id, Some(id)).await? };
-    let none = || Code::NotFound.because("No death is recorded for this person.");
-    let consequences =
-        forget(&mut transaction, health, caller, &dependant).await?.ok_or_else(none)?;
-    if dependant.person.is_holder() {
-        reopen_account(&mut transaction, user_id).await?;
-    }
-    let lead = format!("{} is on record as living again.", dependant.person.full_name());
-    caller.confirm(&in_paragraphs(lead, &consequences))?;
-    transaction.commit().await?;
-    Ok(Warned::new(dependant, consequences))
-}
-
-/// Gives the consequences, or `None` if there is no such death. The transaction must hold the member's lock.
-pub(crate) async fn forget(
-    transaction: &mut PgTransaction<'_>,
-    health: &Health,
-    caller: &Caller,
-    Dependant { id, user_id, person, .. }: &Dependant,
-) -> Result<Option<Vec<String>>> {
-    let forgotten = sqlx::query_scalar!(
-        r#"WITH gone AS (DELETE FROM deaths WHERE dependant_id = $1 RETURNING nominations),
-           back AS (UPDATE dependants SET active = true WHERE id = $1 AND EXISTS (SELECT FROM gone))
-           SELECT nominations AS "nominations!: Json<Nominations>" FROM gone"#,
-        *id as _
-    );
-    let Some(Json(nominations)) = forgotten.fetch_optional(&mut **transaction).await? else {
-        return Ok(None);
-    };
-    let accounts = premium_accounts::of_member(transaction, health.clock(), *user_id).await?;
-    let told = json!({ "name": person.full_name() });
-    let on_policies =
-        (accounts.iter().filter(|account| account.cover.roll().is_some_and(|roll| roll.has(*id))))
-            .map(|account| (SubjectKind::Policy, account.policy_id.0));
-    let event = |(kind, subject_id): (SubjectKind, Uuid)| {
-        Event::new(kind, subject_id, PolicyAction::DeathTakenBack).changing(&(), &told)
-    };
-    audit::record_all(
-        transaction,
-        health,
-        caller,
-        on_policies.chain([(SubjectKind::Account, user_id.0)]).map(event).collect(),
-    )
-    .await?;
-    let consequences =
-        bereavement::follow(transaction, health, caller, *user_id).await?.consequences;
-    for (policy_id, nominee) in nominations {
-        let policy = policies::load(&mut **transaction, policy_id).await?;
-        if !policy.status.is_final() && policy.nominee_details.is_none() {
-            let nomination = Nomination { nominee, person: NomineePerson::from(person) };
-            nominees::store(transaction, health, caller, &policy, Some(nomination)).await?;
-        }
-    }
-    Ok(Some(consequences))
-}
-
-async fn relative(
+pub(super) async fn relative(
     transaction: &mut PgTransaction<'_>,
     user_id: UserId,
     id: Option<DependantId>,
@@ -178,7 +107,13 @@ pub(super) async fn note(
         .flat_map(|account| [Some(account.cover.bought_on), account.cover.terms.start_date])
         .flatten()
         .min();
-    let death = input.parse(id, &person, first_insured_on, health.clock().today())?;
+    let mut death = input.parse(id, &person, first_insured_on, health.clock().today())?;
+    let recorded = of_family(&mut **transaction, user_id)
+        .await?
+        .into_iter()
+        .find(|recorded| recorded.dependant_id == id);
+    death.keeps_plan |=
+        input.keep_plan.is_none() && recorded.as_ref().is_some_and(|recorded| recorded.keeps_plan);
     if store(transaction, user_id, person.is_holder(), &death).await? {
         let told = json!({ "name": person.full_name(), "died_on": death.died_on, "write_to_name": death.write_to_name });
         let on_policies = (covering().filter(|account| account.cover.terms.status.is_open()))
@@ -190,6 +125,13 @@ pub(super) async fn note(
         audit::record_all(transaction, health, caller, events).await?;
     }
     if person.is_holder() {
+        let running = accounts
+            .iter()
+            .filter(|account| account.cover.terms.status.is_running() && recorded.is_none());
+        let mails = Vec::from_iter(
+            running.map(|account| Announcement::by_mail(account.policy_id, PolicyNews::HolderDied)),
+        );
+        announce(transaction, health, &mails).await?;
         for mut account in accounts.into_iter().filter(|account| account.autopay) {
             account.set_autopay(false)?;
             ledger::save(transaction, health, &mut account).await?;
@@ -211,14 +153,14 @@ async fn end_nominations(
     let named_on = sqlx::query_scalar!(
         "WITH named AS (
              SELECT id, nominee_details, created_at FROM insurance_policies
-             WHERE primary_user_id = $1 AND status NOT IN ('expired', 'rejected', 'cancelled')
+             WHERE primary_user_id = $1 AND (status NOT IN ('expired', 'rejected', 'cancelled') OR end_date > $3)
                  AND nominee_details ->> 'dependant_id' = $2::uuid::text),
          kept AS (
              UPDATE deaths
              SET nominations = nominations || (SELECT coalesce(jsonb_object_agg(id, nominee_details), '{}') FROM named)
              WHERE dependant_id = $2)
          SELECT id FROM named ORDER BY created_at, id",
-user_id as _, id as _);
+user_id as _, id as _, health.clock().today());
     for policy_id in named_on.fetch_all(&mut **transaction).await? {
         let policy = policies::load(&mut **transaction, policy_id).await?;
         if policy.nominee_details.is_some() {
@@ -240,8 +182,9 @@ async fn store(
     }
     let stored = sqlx::query!(
         "WITH gone AS (UPDATE dependants SET active = false WHERE id = $1 AND NOT $3)
-         INSERT INTO deaths AS kept (dependant_id, user_id, is_holder, died_on, write_to_name, write_to_email, keeps_plan)
-         VALUES ($1, $2, $3, $4, $5, $6, $7)
+         INSERT INTO deaths AS kept (dependant_id, user_id, is_holder, died_on, write_to_name, write_to_email, keeps_plan,
+             earlier_policies)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, ARRAY(SELECT id FROM insurance_policies WHERE primary_user_id = $2))
          ON CONFLICT (dependant_id) DO UPDATE
          SET died_on = $4, write_to_name = $5, write_to_email = $6, keeps_plan = $7
          WHERE (kept.died_on, kept.write_to_name, kept.write_to_email, kept.keeps_plan)

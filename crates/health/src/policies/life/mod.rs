@@ -6,6 +6,7 @@ mod change_approval;
 mod change_pricing;
 pub mod changes;
 pub mod deaths;
+pub mod mistaken_deaths;
 mod nominees;
 mod people_change;
 pub mod requests;

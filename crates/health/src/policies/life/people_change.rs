@@ -1,8 +1,9 @@
 //! Writes a policy's new people and plan, and the money that follows.
 
+use chrono::NaiveDate;
 use domain::ids::{EntryId, PolicyId};
 use domain::operations::audit::SubjectKind;
-use domain::policies::{Policy, PolicyAction, PolicyNews, PremiumAmounts};
+use domain::policies::{Policy, PolicyAction, PolicyNews, PremiumAmounts, Timeline};
 use domain::premiums::{Account, Cover, Debit};
 use platform::audit::Event;
 use platform::{Caller, Result};
@@ -66,6 +67,7 @@ impl PeopleChange<'_> {
         transaction: &mut PgTransaction<'_>,
         policy: &Policy,
         offer: &Offer,
+        (before, after): (&Cover, &Cover),
     ) -> Result<()> {
         let (health, now) = (self.health, self.health.clock().now());
         people::replace(
@@ -92,11 +94,18 @@ impl PeopleChange<'_> {
         .execute(&mut **transaction)
         .await?;
         let changed = policies::load(&mut **transaction, policy.id).await?;
+        let (was, is) = (
+            Timeline::of(policy, before, offer.pricing()),
+            Timeline::of(&changed, after, offer.pricing()),
+        );
+        let day = is.first_change(&was);
+        let mut told = who_is_covered(&changed, &is, day);
+        told["applies_from"] = json!(day);
         Event::new(SubjectKind::Policy, policy.id, PolicyAction::PeopleChanged)
-            .changing(&who_is_covered(policy), &who_is_covered(&changed))
+            .changing(&who_is_covered(policy, &was, day), &told)
             .record(transaction, health, self.caller)
             .await?;
-        let news = policy.status.is_running().then_some(PolicyNews::Changed);
+        let news = is.has_a_certificate(health.clock().today()).then_some(PolicyNews::Changed);
         announce(
             transaction,
             health,
@@ -108,13 +117,16 @@ impl PeopleChange<'_> {
     }
 }
 
-fn who_is_covered(policy: &Policy) -> Value {
-    let names: Vec<String> =
-        policy.dependants.iter().map(|covered| covered.person.full_name()).collect();
+/// The names and the plan are those of `day`, on which the change begins. The ids and the amounts are the last.
+fn who_is_covered(policy: &Policy, timeline: &Timeline, day: Option<NaiveDate>) -> Value {
+    let last_names = || {
+        Vec::from_iter(policy.dependants.iter().map(|covered| covered.person.full_name()))
+            .join(", ")
+    };
     json!({
-        "people": names.join(", "),
+        "people": day.map_or_else(last_names, |day| timeline.names_on(day)),
         "dependant_ids": policy.dependant_ids,
-        "plan_code": policy.plan_code,
+        "plan_code": day.and_then(|day| timeline.span_on(day)).map_or(policy.plan_code, |span| span.plan_code),
         "premium_amounts": policy.premium_amounts,
     })
 }

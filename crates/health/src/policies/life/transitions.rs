@@ -115,12 +115,20 @@ impl Transition {
     }
 
     fn announcement(&self, refund: RefundWays) -> Option<Announcement> {
-        let cancelled = ("policy.cancelled", Some(PolicyNews::Cancelled { refund }));
+        let cancelled = ("policy.cancelled", Some(PolicyNews::Cancelled { refund: Some(refund) }));
         let (kind, news) = match self.after.status {
             _ if matches!(self.cause, Cause::ImportUndone) => ("policy.cancelled", None),
             _ if matches!(self.cause, Cause::Cancellation { .. } | Cause::LastDeath(_)) => {
                 cancelled
             }
+            _ if matches!(self.cause, Cause::Revival) => (
+                if self.after.status == PolicyStatus::Active {
+                    "policy.activated"
+                } else {
+                    "policy.updated"
+                },
+                Some(PolicyNews::Revived),
+            ),
             _ if self.after == self.before => return None,
             status if status == self.before.status => ("policy.updated", None),
             PolicyStatus::Pending => return None,

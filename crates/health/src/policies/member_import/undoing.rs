@@ -167,7 +167,7 @@ async fn refuse_if_used(transaction: &mut PgTransaction<'_>, id: ImportId) -> Re
         Vec::from_iter(used.iter().filter_map(|row| row.name.as_deref())),
     );
     let detail = format!(
-        "This import can no longer be undone, since the records of {families} have been used, such as {}. Correct each on its own page.",
+        "This import cannot be undone, since the records of {families} have been used, such as {}. If a later import used them, undo that first. Otherwise correct each on its own page.",
         names.join(", ")
     );
     Err(Code::Conflict.because(detail).into())

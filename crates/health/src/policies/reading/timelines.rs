@@ -31,29 +31,23 @@ pub async fn of_member(
     Ok(own.map(|view| (view.details.policy.id, view.enrolment.timeline)).collect())
 }
 
-/// The full names on each policy. Most have no roll and no one born in the term, and need no more reading.
-pub(crate) async fn names_on(
+/// For a long list: those of the policies whose own row does not tell it all. Most have one span, with everyone in it.
+pub(crate) async fn of_uneven(
     health: &Health,
     policies: &[Policy],
-) -> Result<BTreeMap<PolicyId, Vec<String>>> {
-    let (ids, today) =
-        (Vec::from_iter(policies.iter().map(|policy| policy.id)), health.clock().today());
+) -> Result<BTreeMap<PolicyId, Timeline>> {
+    let ids = Vec::from_iter(policies.iter().map(|policy| policy.id));
     let has_a_newborn = |policy: &&Policy| {
         policy.start_date.is_some_and(|start| {
             policy.dependants.iter().any(|covered| covered.person.date_of_birth > start)
         })
     };
     let with_rolls = sqlx::query_scalar!(
-        "SELECT id FROM premium_accounts WHERE id = ANY ($1) AND history ?| '{roll,earlier_terms,covered_from}'",
+        "SELECT id FROM premium_accounts WHERE id = ANY ($1) AND history ?| '{roll,earlier_terms,covered_from,last_day}'",
         &ids as _
     );
     let mut uneven = with_rolls.fetch_all(health.pool()).await?;
     uneven.extend(policies.iter().filter(has_a_newborn).map(|policy| policy.id));
-    let even = policies
-        .iter()
-        .map(|policy| (policy.id, Timeline::proposed(&policy.dependants).full_names(today)));
     let read = views::load_all(health, &uneven).await?;
-    Ok(even
-        .chain(read.iter().map(|view| (view.details.policy.id, view.timeline().full_names(today))))
-        .collect())
+    Ok(read.into_iter().map(|view| (view.details.policy.id, view.enrolment.timeline)).collect())
 }

@@ -144,10 +144,15 @@ impl ViewRow {
         let sold = (policy.benefit_id, self.benefit_version);
         let benefit = benefits::load_as_sold(health, sold, &self.benefit_stamp).await?;
         let benefit = BenefitSummary::clone(&benefit);
-        let plan = benefit.benefit_details.plans.get(&policy.plan_code).cloned();
+
         let applied_on = health.clock().day_of(policy.created_at);
         let cover = CoverRow::of(&policy, self.history).into_cover(health.clock());
         let pricing = Pricing { sold: &benefit.benefit_details, family: &self.family };
+        let (timeline, today) = (Timeline::of(&policy, &cover, pricing), health.clock().today());
+        let plan_code =
+            timeline.present_span(today).map_or(policy.plan_code, |span| span.plan_code);
+        let missing = || Error::Internal("a policy's plan is missing from its version".to_owned());
+        let plan = benefit.benefit_details.plans.get(&plan_code).cloned().ok_or_else(missing)?;
         let enrolment = Enrolment {
             policy_id: policy.id,
             terms: Some(policy.terms()),
@@ -157,14 +162,12 @@ impl ViewRow {
             appointee: policy.nominee_details.as_ref().and_then(Nominee::appointee).cloned(),
             provider_name: benefit.provider.name.clone(),
             benefit_name: benefit.name.clone(),
-            plan_code: policy.plan_code,
-            plan: plan.ok_or_else(|| {
-                Error::Internal("a policy's plan is missing from its version".to_owned())
-            })?,
-            premium: policy.premium_amounts.clone(),
+            plan_code,
+            premium: (&plan).into(),
+            plan,
             contact: self.contact,
-            timeline: Timeline::of(&policy, &cover, pricing),
-            today: health.clock().today(),
+            timeline,
+            today,
             nominee: nominee(&policy, self.nominated_relative.as_ref()),
         };
         Ok(PolicyView {
