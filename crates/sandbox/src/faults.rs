@@ -35,6 +35,8 @@ pub enum Fault {
     DropReply,
     Hang,
     LateError,
+    /// The call is carried out, but only after seven seconds.
+    Slow,
 }
 
 #[derive(Debug, Deserialize)]
@@ -114,9 +116,16 @@ async fn spoil(service: Service, fault: Option<Fault>, request: Request, next: N
         .into_response()
     };
     // A real service finishes what it has begun, even if the caller has gone.
-    let finish = async || tokio::spawn(next.run(request)).await.unwrap_or_else(|_| unavailable());
+    let wait = Duration::from_secs(if matches!(fault, Some(Fault::Slow)) { 7 } else { 0 });
+    let work = async move {
+        if !wait.is_zero() {
+            tokio::time::sleep(wait).await;
+        }
+        next.run(request).await
+    };
+    let finish = async || tokio::spawn(work).await.unwrap_or_else(|_| unavailable());
     match fault {
-        None => finish().await,
+        None | Some(Fault::Slow) => finish().await,
         Some(Fault::Error) if service == Service::Stripe => {
             crate::stripe::Rejection::new(503, "api_error", "A simulated fault").into_response()
         }

@@ -79,7 +79,7 @@ impl Sandbox {
                 .ok()
         };
         match self.faults.for_next_call(Service::Mail) {
-            None => keep().await.map(|_| "250 Kept"),
+            None | Some(Fault::Slow) => keep().await.map(|_| "250 Kept"),
             Some(Fault::Error) => Some("451 A simulated fault"),
             Some(Fault::LateError) => keep().await.map(|_| "451 A simulated fault"),
             Some(Fault::DropReply) => keep().await.and(None),

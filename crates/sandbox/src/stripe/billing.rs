@@ -10,6 +10,10 @@ const DAY: i64 = 24 * 3600;
 /// Less than this is not charged, but carried to the next invoice.
 const MINIMUM_CHARGE: i64 = 50;
 
+fn chargeable(due: i64) -> i64 {
+    if due >= MINIMUM_CHARGE { due } else { 0 }
+}
+
 /// To the nearest cent, with halves toward minus infinity.
 pub fn share(amount: i64, part: i64, whole: i64) -> i64 {
     let (scaled, whole) = (i128::from(amount) * i128::from(part), i128::from(whole.max(1)));
@@ -119,10 +123,25 @@ impl Account {
             created: self.now,
             ..Invoice::default()
         };
-        invoice.amount_due = Some(invoice.total() + customer.balance)
-            .filter(|due| *due >= MINIMUM_CHARGE)
-            .unwrap_or(0);
+        invoice.amount_due = chargeable(invoice.total() + customer.balance);
         Ok(invoice)
+    }
+
+    fn take_pending_lines(&mut self, invoice: &Invoice) -> Outcome<()> {
+        let mut customer = self.customers.get(&invoice.customer)?;
+        customer.pending.retain(|line| invoice.lines.iter().all(|taken| taken.id != line.id));
+        self.customers.put(&invoice.customer, customer);
+        Ok(())
+    }
+
+    /// The customer's balance counts as it is when the invoice is finalised.
+    pub fn take_balance(&mut self, invoice: &mut Invoice) -> Outcome<()> {
+        let mut customer = self.customers.get(&invoice.customer)?;
+        invoice.starting_balance = customer.balance;
+        invoice.amount_due = chargeable(invoice.total() + customer.balance);
+        customer.balance += invoice.total() - invoice.amount_due;
+        self.customers.put(&invoice.customer, customer);
+        Ok(())
     }
 
     /// Whether the customer's card would pay the invoice.
@@ -155,10 +174,8 @@ impl Account {
         subscription: &mut Subscription,
         mut invoice: Invoice,
     ) -> Outcome<bool> {
-        let mut customer = self.customers.get(&invoice.customer)?;
-        customer.balance += invoice.total() - invoice.amount_due;
-        customer.pending.retain(|line| invoice.lines.iter().all(|taken| taken.id != line.id));
-        self.customers.put(&invoice.customer, customer);
+        self.take_pending_lines(&invoice)?;
+        self.take_balance(&mut invoice)?;
 
         let is_paid = self.charge(&invoice).is_ok();
         (invoice.status, invoice.amount_paid) =
@@ -231,8 +248,20 @@ impl Account {
     fn renew(&mut self, mut subscription: Subscription) -> Outcome {
         let lines = self.next_period(&mut subscription)?;
         let invoice = self.draft(&subscription, "subscription_cycle", lines)?;
-        subscription.status =
-            if self.issue(&mut subscription, invoice)? { "active" } else { "past_due" }.to_owned();
+        let left_as = match subscription.paused.as_deref() {
+            Some("void") => Some("void"),
+            Some("mark_uncollectible") => Some("uncollectible"),
+            paused => (paused.is_some() || subscription.status == "unpaid").then_some("draft"),
+        };
+        if let Some(status) = left_as {
+            self.take_pending_lines(&invoice)?;
+            subscription.latest_invoice = Some(invoice.id.clone());
+            let left = Invoice { status: status.to_owned(), is_left_alone: true, ..invoice };
+            self.invoices.put(&left.id.clone(), left);
+        } else {
+            let is_paid = self.issue(&mut subscription, invoice)?;
+            subscription.status = if is_paid { "active" } else { "past_due" }.to_owned();
+        }
         self.save_subscription("updated", &subscription)
     }
 

@@ -85,6 +85,29 @@ impl Account {
         Ok(self.save_price("price.created", price))
     }
 
+    /// Makes the price that a request gives in place of an id, if it gives one.
+    pub fn read_inline_price(
+        &mut self,
+        params: &mut Params,
+        name: &str,
+    ) -> Outcome<Option<String>> {
+        if !params.has(name) {
+            return Ok(None);
+        }
+        let fields = [
+            ("currency", "[currency]"),
+            ("product", "[product]"),
+            ("unit_amount", "[unit_amount]"),
+            ("recurring[interval]", "[recurring][interval]"),
+        ];
+        let given = fields.iter().filter_map(|(field, part)| {
+            Some(((*field).to_owned(), params.text(&format!("{name}{part}"))?))
+        });
+        Ok(self.create_price(Params::new(&Vec::from_iter(given)))?["id"]
+            .as_str()
+            .map(str::to_owned))
+    }
+
     /// There is no amount to change: a new amount is a new price.
     pub fn update_price(&mut self, id: &str, mut params: Params) -> Outcome {
         let mut price = self.prices.get(id)?;

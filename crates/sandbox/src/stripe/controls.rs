@@ -7,7 +7,7 @@ use axum::{Json, Router};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::model::{Card, Customer};
+use super::model::{Card, Customer, Subscription};
 use super::{Outcome, Rejection};
 use crate::{Refusal, Sandbox, read_json};
 
@@ -82,7 +82,7 @@ async fn set_card(State(sandbox): State<Sandbox>, body: Bytes) -> Result<Json<Va
     Ok(sandbox.with_stripe(set).await?)
 }
 
-/// Stripe gives up on an unpaid subscription, and cancels it.
+/// Stripe gives up on a subscription. By the account's setting it cancels it, or marks it `unpaid`.
 async fn fail_last_retry(
     State(sandbox): State<Sandbox>,
     body: Bytes,
@@ -90,11 +90,16 @@ async fn fail_last_retry(
     #[derive(Deserialize)]
     struct Unpaid {
         subscription: String,
+        #[serde(default)]
+        marks_unpaid: bool,
     }
-    let id = read_json::<Unpaid>(&body)?.subscription;
-    let ended = sandbox
-        .with_stripe(|account| account.end(account.live_subscription(&id)?, "payment_failed"))
-        .await?;
+    let Unpaid { subscription: id, marks_unpaid } = read_json(&body)?;
+    let give_up = |account: &mut super::Account| match account.live_subscription(&id)? {
+        live if marks_unpaid => account
+            .save_subscription("updated", &Subscription { status: "unpaid".to_owned(), ..live }),
+        live => account.end(live, "payment_failed"),
+    };
+    let ended = sandbox.with_stripe(give_up).await?;
     sandbox.settle().await?;
     Ok(Json(ended))
 }

@@ -15,6 +15,18 @@ const FEATURES: [&str; 5] = [
     "subscription_update",
 ];
 
+/// The account has all of these on, and a configuration keeps those that it does not switch off.
+const PAYMENT_METHODS: [&str; 8] = [
+    "card",
+    "link",
+    "acss_debit",
+    "au_becs_debit",
+    "bacs_debit",
+    "nz_bank_account",
+    "sepa_debit",
+    "us_bank_account",
+];
+
 impl Customer {
     pub fn render(&self) -> Value {
         json!({
@@ -73,6 +85,24 @@ impl Account {
         self.emit("customer.updated", rendered)
     }
 
+    pub fn create_method_configuration(&mut self, mut params: Params) -> Outcome {
+        let name: String = params.required("name")?;
+        let mut methods = Vec::new();
+        for method in PAYMENT_METHODS {
+            let wish = params.one_of(
+                &format!("{method}[display_preference][preference]"),
+                &["on", "off", "none"],
+            )?;
+            methods.extend((wish != Some("off")).then(|| method.to_owned()));
+        }
+        params.finish()?;
+        let id = new_id("pmc");
+        self.method_configurations.put(&id, methods);
+        Ok(
+            json!({ "id": id, "object": "payment_method_configuration", "active": true, "is_default": false, "livemode": false, "name": name }),
+        )
+    }
+
     pub fn create_portal_configuration(&mut self, mut params: Params) -> Outcome {
         let mut features = json!({
             "customer_update": { "allowed_updates": [] },
@@ -88,6 +118,14 @@ impl Account {
             features[feature]["enabled"] = is_on.into();
             enabled.extend(is_on.then(|| feature.to_owned()));
         }
+        const METHODS: &str = "features[payment_method_update][payment_method_configuration]";
+        let methods = match params.text(METHODS) {
+            Some(id) => {
+                self.method_configurations.get(&id).map_err(|missing| missing.in_param(METHODS))?
+            }
+            None => PAYMENT_METHODS.map(str::to_owned).into(),
+        };
+        enabled.extend(methods.into_iter().filter(|method| method != "card"));
         params.finish()?;
         let id = new_id("bpc");
         self.portal_configurations.put(&id, enabled);

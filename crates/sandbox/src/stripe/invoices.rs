@@ -79,6 +79,20 @@ impl Account {
         }
     }
 
+    /// For a subscription's invoice that was left as a draft. No card is tried.
+    pub fn finalize_invoice(&mut self, id: &str, mut params: Params) -> Outcome {
+        params.one_of("auto_advance", &["false"])?;
+        params.finish()?;
+        let mut invoice = self.invoices.get(id)?;
+        if invoice.status != "draft" || !invoice.is_left_alone {
+            return Err(Rejection::invalid("This invoice is already finalized."));
+        }
+        self.take_balance(&mut invoice)?;
+        invoice.status = "open".to_owned();
+        let finalized = self.save_invoice("invoice.finalized", &invoice);
+        if invoice.amount_due == 0 { self.pay_invoice(id, true) } else { Ok(finalized) }
+    }
+
     /// A customer who is present authenticates, or uses another card.
     pub fn pay_invoice(&mut self, id: &str, customer_is_present: bool) -> Outcome {
         let mut invoice = self.open_invoice(id)?;
@@ -91,7 +105,7 @@ impl Account {
         if let Some(update) = subscription.pending_update.take_if(|update| update.invoice == id) {
             subscription.items = update.items;
             self.save_subscription("pending_update_applied", &subscription)?;
-        } else if subscription.status == "past_due"
+        } else if matches!(subscription.status.as_str(), "past_due" | "unpaid")
             && subscription.latest_invoice.as_deref() == Some(id)
         {
             self.save_subscription(

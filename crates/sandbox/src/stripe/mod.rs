@@ -196,6 +196,7 @@ impl Account {
             ("POST", ["billing_portal", "configurations"]) => {
                 self.create_portal_configuration(params)
             }
+            ("POST", ["payment_method_configurations"]) => self.create_method_configuration(params),
             ("POST", ["billing_portal", "sessions"]) => self.create_portal_session(params),
             ("POST", ["checkout", "sessions"]) => self.create_session(params),
             ("GET", ["checkout", "sessions"]) => self.list_sessions(params),
@@ -234,6 +235,7 @@ impl Account {
                 .and(self.invoices.get(id))
                 .map(|invoice| self.render_invoice(&invoice)),
             ("GET", ["invoices", id, "lines"]) => self.list_lines(id, params),
+            ("POST", ["invoices", id, "finalize"]) => self.finalize_invoice(id, params),
             ("POST", ["invoices", id, "pay"]) => {
                 params.finish().and_then(|()| self.pay_invoice(id, false))
             }

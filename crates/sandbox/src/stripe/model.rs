@@ -132,6 +132,9 @@ pub struct Subscription {
     pub schedule: Option<String>,
     #[serde(default)]
     pub cancellation_reason: Option<String>,
+    /// What becomes of its invoices while collection is paused.
+    #[serde(default)]
+    pub paused: Option<String>,
     pub created: i64,
 }
 
@@ -170,6 +173,9 @@ pub struct Invoice {
     pub metadata: Metadata,
     #[serde(default)]
     pub paid_at: Option<i64>,
+    /// Stripe neither finalises nor charges it by itself.
+    #[serde(default)]
+    pub is_left_alone: bool,
     pub created: i64,
 }
 

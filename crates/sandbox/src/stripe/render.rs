@@ -157,6 +157,7 @@ impl Account {
             "metadata": subscription.metadata, "pending_update": pending_update, "status": subscription.status, "trial_end": subscription.trial_end,
             "default_payment_method": subscription.default_card, "schedule": subscription.schedule,
             "cancellation_details": { "reason": subscription.cancellation_reason },
+            "pause_collection": subscription.paused.as_ref().map(|behavior| json!({ "behavior": behavior })),
             "items": embedded(format!("/v1/subscription_items?subscription={}", subscription.id), items(&subscription.items)?.into_iter()),
         }))
     }
@@ -164,7 +165,7 @@ impl Account {
     pub fn render_invoice(&self, invoice: &Invoice) -> Value {
         let mut rendered = json!({
             "id": invoice.id, "object": "invoice", "amount_overpaid": 0, "amount_paid_off_stripe": 0, "amount_shipping": 0,
-            "attempt_count": 1, "attempted": true, "auto_advance": false, "automatic_tax": { "enabled": false },
+            "attempt_count": 1, "attempted": !invoice.is_left_alone, "auto_advance": invoice.status == "open" && !invoice.is_left_alone, "automatic_tax": { "enabled": false },
             "billing_reason": invoice.reason, "collection_method": "charge_automatically", "created": invoice.created,
             "currency": invoice.currency, "customer": invoice.customer, "default_tax_rates": [], "discounts": [],
             "issuer": { "type": "self" }, "livemode": false, "payment_settings": {}, "period_start": invoice.created,

@@ -99,6 +99,7 @@ account! {
     refunds: Reversal = "refund",
     disputes: Reversal = "dispute",
     portal_configurations: Vec<String> = "configuration",
+    method_configurations: Vec<String> = "payment method configuration",
     portal_sessions: PortalSession = "portal session",
     events: Event = "event",
     undelivered: String = "delivery",

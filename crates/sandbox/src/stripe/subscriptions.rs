@@ -143,6 +143,7 @@ impl Account {
             default_card: Some(new_id("pm")),
             schedule: None,
             cancellation_reason: None,
+            paused: None,
             created: now,
         };
         let mut lines =
@@ -299,8 +300,17 @@ impl Account {
 
     pub fn update_subscription(&mut self, id: &str, mut params: Params) -> Outcome {
         let mut subscription = self.live_subscription(id)?;
-        let change = Change::read(&mut params, str::to_owned)?;
+        let inline_price = self.read_inline_price(&mut params, "items[0][price_data]")?;
+        let mut change = Change::read(&mut params, str::to_owned)?;
+        if let Some((edit, price)) = change.edits.first_mut().zip(inline_price.clone()) {
+            edit.price = Some(price);
+        }
         let payment = params.one_of("payment_behavior", &PAYMENT_BEHAVIOURS)?;
+        if payment == Some("pending_if_incomplete") && change.edits.iter().any(|edit| edit.deletes)
+        {
+            return Err(Rejection::invalid("A pending update cannot delete an item.")
+                .with("param", "items"));
+        }
         // A pending update takes nothing else, so these would be left over and refused.
         if payment != Some("pending_if_incomplete") {
             if subscription.schedule.is_some() && params.has("cancel_at_period_end") {
@@ -314,9 +324,20 @@ impl Account {
                 params.get("cancel_at_period_end")?.unwrap_or(subscription.cancel_at_period_end);
             subscription.coupon = self.read_coupon(&mut params)?.or(subscription.coupon);
             subscription.metadata.extend(params.metadata("metadata"));
+            let pause = params.one_of(
+                "pause_collection[behavior]",
+                &["keep_as_draft", "mark_uncollectible", "void"],
+            )?;
+            let resumes = params.one_of("pause_collection", &[""])?.is_some();
+            subscription.paused =
+                pause.map(str::to_owned).or(subscription.paused).filter(|_| !resumes);
         }
         params.finish()?;
         let subscription = self.apply(subscription, &change, payment)?;
+        // A price that is given inline cannot be used again.
+        if let Some(id) = inline_price {
+            self.prices.put(&id, Price { active: false, ..self.prices.get(&id)? });
+        }
         self.render_subscription(&subscription)
     }
 
