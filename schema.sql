@@ -1,4 +1,4 @@
--- Today's schema. scripts/sql writes it from the migrations, whose checksum is 3353803712.
+-- Today's schema. scripts/sql writes it from the migrations, whose checksum is 2084120809.
 -- As PostgreSQL 15 prints it.
 
 CREATE SCHEMA analytics;
@@ -254,6 +254,7 @@ CREATE TABLE reservations (
     is_unknown_to_stripe boolean DEFAULT false NOT NULL,
     has_items_set_aside boolean DEFAULT false NOT NULL,
     is_test boolean DEFAULT false NOT NULL,
+    rent_from timestamp with time zone,
     CONSTRAINT reservations_check CHECK (((status = ANY (ARRAY['active'::text, 'ended'::text])) = (stripe_subscription_id IS NOT NULL))),
     CONSTRAINT reservations_status_check CHECK ((status = ANY (ARRAY['checkout'::text, 'active'::text, 'ended'::text, 'abandoned'::text])))
 );
@@ -286,6 +287,8 @@ CREATE TABLE users (
     privacy_accepted_at timestamp with time zone,
     erased_at timestamp with time zone,
     retained_from date,
+    tenant_first_name text,
+    tenant_last_name text,
     CONSTRAINT users_check CHECK (((sign_in_email IS NULL) = (password_hash IS NULL))),
     CONSTRAINT users_check1 CHECK (((num_nonnulls(partner_id, issuer) = 0) OR (role = 'member'::text)))
 );
@@ -382,6 +385,63 @@ CREATE FUNCTION is_erased(kind text, subject uuid) RETURNS boolean
 CREATE FUNCTION is_open(status text) RETURNS boolean
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN (status = ANY (ARRAY['pending'::text, 'active'::text, 'requires_customer_renewal_in_grace'::text, 'requires_policy_reissuance'::text]));
+
+CREATE FUNCTION keep_months() RETURNS boolean
+    LANGUAGE plpgsql
+    AS $$
+DECLARE
+    stale record;
+BEGIN
+    IF NOT EXISTS (SELECT FROM stale_months) THEN
+        RETURN false;
+    END IF;
+    PERFORM pg_advisory_xact_lock('kept_months'::regclass::bigint);
+    FOR stale IN SELECT * FROM stale_rentals LIMIT 500 LOOP
+        DELETE FROM stale_months WHERE id = ANY (stale.marks);
+        DELETE FROM kept_months WHERE reservation_id = stale.reservation_id AND month >= stale.since;
+        INSERT INTO kept_months SELECT * FROM work_out_months(stale.reservation_id, stale.since);
+    END LOOP;
+    RETURN true;
+END $$;
+
+CREATE FUNCTION mark_invoice() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    INSERT INTO stale_months (subscription_id, since)
+    SELECT i.subscription_id, date_trunc('month', min(l.period_start) - interval '5 days')
+    FROM stripe.invoices i JOIN stripe.invoice_lines l ON l.invoice_id = i.id AND l.is_insurance
+    WHERE i.id = to_jsonb(coalesce(NEW, OLD)) ->> TG_ARGV[0]
+    GROUP BY i.subscription_id;
+    RETURN coalesce(NEW, OLD);
+END $$;
+
+CREATE FUNCTION mark_rental() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    INSERT INTO stale_months (reservation_id) VALUES ((to_jsonb(coalesce(NEW, OLD)) ->> TG_ARGV[0])::uuid);
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION mark_rentals() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+DECLARE
+    changed jsonb := to_jsonb(NEW);
+    first_month date := coalesce(changed ->> 'month', changed ->> 'from_month', '-infinity');
+BEGIN
+    PERFORM pg_advisory_xact_lock('kept_months'::regclass::bigint);
+    INSERT INTO stale_months (reservation_id, since)
+    SELECT r.id, first_month
+    FROM reservations r
+    WHERE r.stripe_subscription_id IS NOT NULL AND coalesce(r.ends_at, 'infinity') >= first_month - interval '2 months'
+        AND (NOT changed ? 'month' OR r.billing_starts_at < first_month + interval '2 months')
+        AND (NOT changed ? 'stripe_price_id'
+            OR r.id IN (SELECT reservation_id FROM cover_periods WHERE price_id = changed ->> 'stripe_price_id')
+            OR r.id IN (SELECT reservation_id FROM kept_months WHERE price_id = changed ->> 'stripe_price_id'));
+    RETURN NULL;
+END $$;
 
 CREATE FUNCTION month_of_line(starts_at timestamp with time zone, is_proration boolean, first_bill timestamp with time zone, zone text) RETURNS date
     LANGUAGE plpgsql STABLE PARALLEL SAFE
@@ -509,6 +569,18 @@ CREATE FUNCTION subjects_of(member uuid, erasing boolean) RETURNS uuid[]
     LANGUAGE sql STABLE
     RETURN ARRAY(SELECT subjects_of.member AS member UNION ALL SELECT dependants.id FROM dependants WHERE (dependants.user_id = subjects_of.member) UNION ALL SELECT insurance_policies.id FROM insurance_policies WHERE (insurance_policies.primary_user_id = subjects_of.member) UNION ALL SELECT o.id FROM (orders o JOIN insurance_policies p ON ((p.id = o.policy_id))) WHERE (p.primary_user_id = subjects_of.member) UNION ALL SELECT reservations.id FROM reservations WHERE (reservations.user_id = subjects_of.member) UNION ALL SELECT invitations_of(subjects_of.member, subjects_of.erasing) AS invitations_of);
 
+CREATE FUNCTION substance_of(month date, line jsonb) RETURNS bigint
+    LANGUAGE plpgsql STABLE PARALLEL SAFE
+    AS $$
+BEGIN
+    RETURN ('x' || left(md5(jsonb_build_array(
+        line -> 'reservation_id', line -> 'premium_cents', line -> 'credit_cents', line -> 'paid_cents',
+        line -> 'commission_cents', line -> 'coverage_limit_cents', line -> 'deductible_cents',
+        (SELECT range_agg(int4range((period ->> 'from')::date - month, (period ->> 'to')::date - month, '[]')
+             * int4range(0, (month + interval '1 month')::date - month, '[]'))::text
+         FROM jsonb_array_elements(line -> 'periods') period))::text), 16))::bit(64)::bigint;
+END $$;
+
 CREATE FUNCTION without_erased_tenants(report jsonb) RETURNS jsonb
     LANGUAGE sql STABLE
     RETURN jsonb_set(report, '{locations}'::text[], to_jsonb(ARRAY(SELECT jsonb_set(location.value, '{rows}'::text[], to_jsonb(ARRAY(SELECT (line.value || COALESCE((SELECT '{"member_name": "Erased"}'::jsonb AS jsonb FROM (reservations r JOIN users u ON ((u.id = r.user_id))) WHERE ((r.id = ((line.value ->> 'reservation_id'::text))::uuid) AND (u.erased_at IS NOT NULL) AND (u.retained_from IS NULL))), '{}'::jsonb)) FROM jsonb_array_elements((location.value -> 'rows'::text)) line(value)))) AS jsonb_set FROM jsonb_array_elements((without_erased_tenants.report -> 'locations'::text)) location(value))));
@@ -516,6 +588,100 @@ CREATE FUNCTION without_erased_tenants(report jsonb) RETURNS jsonb
 CREATE FUNCTION without_personal_values(changes jsonb) RETURNS jsonb
     LANGUAGE sql IMMUTABLE
     RETURN (SELECT COALESCE(jsonb_object_agg(jsonb_each.key, CASE WHEN (jsonb_each.key = ANY (ARRAY['amount'::text, 'autopay'::text, 'benefit_id'::text, 'dependant_ids'::text, 'effective_date'::text, 'end_date'::text, 'for_date'::text, 'method'::text, 'plan_code'::text, 'premium_amounts'::text, 'premium_period'::text, 'privacy_version'::text, 'role'::text, 'start_date'::text, 'status'::text])) THEN jsonb_each.value ELSE jsonb_build_object('from', erased((jsonb_each.value ->> 'from'::text)), 'to', erased((jsonb_each.value ->> 'to'::text))) END), '{}'::jsonb) AS "coalesce" FROM jsonb_each(without_personal_values.changes) jsonb_each(key, value));
+
+CREATE TABLE kept_months (
+    month date NOT NULL,
+    location_id uuid NOT NULL,
+    reservation_id uuid NOT NULL,
+    currency text NOT NULL,
+    substance bigint NOT NULL,
+    premium_cents bigint NOT NULL,
+    credit_cents bigint NOT NULL,
+    paid_cents bigint NOT NULL,
+    refunded_cents bigint NOT NULL,
+    disputed_cents bigint NOT NULL,
+    commission_cents bigint NOT NULL,
+    mrr_cents bigint,
+    cover_start date,
+    cover_end date,
+    price_id text,
+    coverage_limit_cents bigint,
+    deductible_cents bigint,
+    unbilled_from timestamp with time zone,
+    concerns text[] NOT NULL,
+    periods jsonb NOT NULL
+);
+
+CREATE FUNCTION work_out_months(rental uuid, since date) RETURNS SETOF kept_months
+    LANGUAGE plpgsql STABLE ROWS 12 PARALLEL SAFE
+    SET jit TO 'off'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    AS $$
+BEGIN
+    RETURN QUERY
+    WITH place AS MATERIALIZED (
+        SELECT r.location_id, r.currency, r.billing_starts_at, r.stripe_subscription_id, l.time_zone
+        FROM reservations r JOIN locations l ON l.id = r.location_id
+        WHERE r.id = rental AND r.stripe_subscription_id IS NOT NULL),
+    periods AS MATERIALIZED (SELECT * FROM rental_cover WHERE reservation_id = rental),
+    billed AS MATERIALIZED (
+        SELECT coalesce(range_agg(tstzrange(l.period_start, greatest(l.period_start, l.period_end))), '{}') AS times
+        FROM billed_invoices i JOIN stripe.invoice_lines l ON l.invoice_id = i.id
+        WHERE i.reservation_id = rental AND l.is_insurance AND l.amount >= 0),
+    cover AS (
+        SELECT m.month, min((c.starts_at AT TIME ZONE time_zone)::date) AS cover_start,
+            (array_agg(local.to ORDER BY c.starts_at DESC))[1] AS cover_end,
+            (array_agg(c.price_id ORDER BY c.starts_at DESC))[1] AS price_id,
+            max(c.amount_cents) FILTER (WHERE local.outlasts) AS mrr_cents,
+            range_agg(tstzrange(c.starts_at, c.ends_at) * whole.times) AS times,
+            jsonb_agg(jsonb_build_object(
+                'from', (c.starts_at AT TIME ZONE time_zone)::date, 'to', local.to,
+                'coverage_limit_cents', c.coverage_limit_cents, 'deductible_cents', c.deductible_cents)
+                ORDER BY c.starts_at) AS periods
+        FROM place
+        CROSS JOIN periods c
+        -- A change of tier is no end.
+        CROSS JOIN LATERAL (
+            SELECT upper(run) AS ends_at
+            FROM unnest((SELECT range_agg(tstzrange(starts_at, ends_at)) FROM periods)) run
+            WHERE run @> c.starts_at OFFSET 0) unbroken
+        JOIN report_months m ON m.month >= greatest(since, c.starts_at::date - 33) AND m.earliest < coalesce(c.ends_at, 'infinity')
+        CROSS JOIN LATERAL (
+            SELECT tstzrange(m.month::timestamp AT TIME ZONE time_zone, (m.month + interval '1 month') AT TIME ZONE time_zone) AS times OFFSET 0) whole
+        CROSS JOIN LATERAL (
+            SELECT coalesce(c.ends_at >= upper(whole.times), true) AS outlasts,
+                (CASE WHEN c.ends_at < upper(whole.times) THEN c.ends_at ELSE unbroken.ends_at END AT TIME ZONE time_zone)::date AS to) local
+        WHERE tstzrange(c.starts_at, c.ends_at) && whole.times
+        GROUP BY m.month),
+    money AS (
+        SELECT month_of_line(l.period_start, l.is_proration, billing_starts_at, time_zone) AS month,
+            min(l.price_id) AS price_id, sum(l.premium_cents)::bigint AS premium_cents, sum(l.credit_cents)::bigint AS credit_cents,
+            sum(l.paid_cents)::bigint AS paid_cents, sum(l.refunded_cents)::bigint AS refunded_cents,
+            sum(l.disputed_cents)::bigint AS disputed_cents, string_agg(nullif(array_to_string(l.concerns, ' '), ''), ' ') AS concerns
+        FROM place, premium_lines l
+        WHERE l.reservation_id = rental AND l.period_start >= since - interval '6 days'
+        GROUP BY 1),
+    figures AS MATERIALIZED (
+        SELECT month, rental AS reservation_id,
+            coalesce(premium_cents, 0) AS premium_cents, coalesce(credit_cents, 0) AS credit_cents,
+            coalesce(paid_cents, 0) AS paid_cents, coalesce(refunded_cents, 0) AS refunded_cents,
+            coalesce(disputed_cents, 0) AS disputed_cents,
+            coalesce(round(paid_cents * (
+                SELECT basis_points FROM carrier_commissions WHERE from_month <= month ORDER BY from_month DESC LIMIT 1) / 10000.0), 0)::bigint
+                AS commission_cents,
+            mrr_cents, cover_start, cover_end, coalesce(cover.price_id, money.price_id) AS price_id,
+            t.coverage_limit_cents, t.deductible_cents, lower(cover.times - (SELECT times FROM billed)) AS unbilled_from,
+            coalesce(string_to_array(concerns, ' '), '{}') AS concerns, coalesce(cover.periods, '[]') AS periods
+        FROM cover
+        FULL JOIN money USING (month)
+        LEFT JOIN insurance_price_tiers t ON t.stripe_price_id = coalesce(cover.price_id, money.price_id)
+        WHERE month BETWEEN since AND (SELECT max(month) FROM report_months))
+    SELECT month, location_id, reservation_id, currency, substance_of(month, to_jsonb(figures)), premium_cents, credit_cents,
+        paid_cents, refunded_cents, disputed_cents, commission_cents, mrr_cents, cover_start, cover_end, price_id,
+        coverage_limit_cents, deductible_cents, unbilled_from, concerns, figures.periods
+    FROM place, figures;
+END $$;
 
 CREATE FUNCTION written_receipt_number(number bigint) RETURNS text
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
@@ -563,19 +729,121 @@ CREATE VIEW analytics.health_by_day AS
   GROUP BY t.day, t.benefit_id, b.name
   WINDOW so_far AS (PARTITION BY t.benefit_id ORDER BY t.day);
 
-CREATE TABLE carrier_commissions (
-    from_month date NOT NULL,
-    basis_points integer NOT NULL,
-    CONSTRAINT carrier_commissions_basis_points_check CHECK (((basis_points >= 0) AND (basis_points <= 10000)))
+CREATE TABLE stale_months (
+    reservation_id uuid,
+    subscription_id text,
+    since date DEFAULT '-infinity'::date NOT NULL,
+    id bigint NOT NULL
 );
 
-CREATE TABLE cover_periods (
-    reservation_id uuid NOT NULL,
-    starts_at timestamp with time zone NOT NULL,
-    ends_at timestamp with time zone,
-    price_id text NOT NULL,
-    amount_cents bigint NOT NULL,
-    CONSTRAINT cover_periods_check CHECK ((ends_at > starts_at))
+CREATE VIEW stale_rentals AS
+ SELECT COALESCE(stale_months.reservation_id, ( SELECT reservations.id
+           FROM reservations
+          WHERE (reservations.stripe_subscription_id = stale_months.subscription_id))) AS reservation_id,
+    min(stale_months.since) AS since,
+    array_agg(stale_months.id) AS marks
+   FROM stale_months
+  GROUP BY COALESCE(stale_months.reservation_id, ( SELECT reservations.id
+           FROM reservations
+          WHERE (reservations.stripe_subscription_id = stale_months.subscription_id)));
+
+CREATE VIEW rental_months AS
+ SELECT k.month,
+    k.location_id,
+    k.reservation_id,
+    k.currency,
+    k.substance,
+    k.premium_cents,
+    k.credit_cents,
+    k.paid_cents,
+    k.refunded_cents,
+    k.disputed_cents,
+    k.commission_cents,
+    k.mrr_cents,
+    k.cover_start,
+    k.cover_end,
+    k.price_id,
+    k.coverage_limit_cents,
+    k.deductible_cents,
+    k.unbilled_from,
+    k.concerns,
+    k.periods
+   FROM kept_months k
+  WHERE (NOT (EXISTS ( SELECT
+           FROM stale_months)))
+UNION ALL
+ SELECT k.month,
+    k.location_id,
+    k.reservation_id,
+    k.currency,
+    k.substance,
+    k.premium_cents,
+    k.credit_cents,
+    k.paid_cents,
+    k.refunded_cents,
+    k.disputed_cents,
+    k.commission_cents,
+    k.mrr_cents,
+    k.cover_start,
+    k.cover_end,
+    k.price_id,
+    k.coverage_limit_cents,
+    k.deductible_cents,
+    k.unbilled_from,
+    k.concerns,
+    k.periods
+   FROM kept_months k
+  WHERE ((EXISTS ( SELECT
+           FROM stale_months)) AND (NOT (EXISTS ( SELECT
+           FROM stale_rentals s
+          WHERE ((s.reservation_id = k.reservation_id) AND (s.since <= k.month))))))
+UNION ALL
+ SELECT w.month,
+    w.location_id,
+    w.reservation_id,
+    w.currency,
+    w.substance,
+    w.premium_cents,
+    w.credit_cents,
+    w.paid_cents,
+    w.refunded_cents,
+    w.disputed_cents,
+    w.commission_cents,
+    w.mrr_cents,
+    w.cover_start,
+    w.cover_end,
+    w.price_id,
+    w.coverage_limit_cents,
+    w.deductible_cents,
+    w.unbilled_from,
+    w.concerns,
+    w.periods
+   FROM stale_rentals s,
+    LATERAL work_out_months(s.reservation_id, s.since) w(month, location_id, reservation_id, currency, substance, premium_cents, credit_cents, paid_cents, refunded_cents, disputed_cents, commission_cents, mrr_cents, cover_start, cover_end, price_id, coverage_limit_cents, deductible_cents, unbilled_from, concerns, periods);
+
+CREATE VIEW analytics.insurance_by_tier AS
+ SELECT rental_months.month,
+    rental_months.price_id,
+    rental_months.coverage_limit_cents,
+    rental_months.deductible_cents,
+    count(rental_months.cover_start) AS units,
+    count(rental_months.mrr_cents) AS insured_lockouts,
+    (COALESCE(sum(rental_months.mrr_cents), (0)::numeric))::bigint AS mrr_cents,
+    (sum(rental_months.premium_cents))::bigint AS premium_cents,
+    rental_months.currency
+   FROM rental_months
+  GROUP BY rental_months.month, rental_months.price_id, rental_months.coverage_limit_cents, rental_months.deductible_cents, rental_months.currency;
+
+CREATE TABLE deaths (
+    dependant_id uuid NOT NULL,
+    user_id uuid NOT NULL,
+    is_holder boolean NOT NULL,
+    died_on date NOT NULL,
+    write_to_name text,
+    write_to_email text,
+    keeps_plan boolean DEFAULT false NOT NULL,
+    nominations jsonb DEFAULT '{}'::jsonb NOT NULL,
+    earlier_policies uuid[]
 );
 
 CREATE TABLE locations (
@@ -590,125 +858,91 @@ CREATE TABLE locations (
     insurance_how_to_claim text
 );
 
+CREATE TABLE studios (
+    id uuid NOT NULL,
+    location_id uuid NOT NULL,
+    name text NOT NULL,
+    stripe_price_id text NOT NULL,
+    rent_cents bigint NOT NULL,
+    currency text NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    on_sale boolean DEFAULT true NOT NULL
+);
+
+CREATE VIEW records.users AS
+ SELECT u.id,
+    u.role,
+    u.active,
+    u.sign_in_email,
+    u.external_id,
+    COALESCE(u.staff_name, rtrim(((d.first_name || ' '::text) || d.last_name)), rtrim(((u.tenant_first_name || ' '::text) || u.tenant_last_name))) AS name,
+    (d.id IS NOT NULL) AS onboarded,
+    d.id AS self_dependant_id,
+    d.salutation,
+    COALESCE(d.first_name, u.tenant_first_name) AS first_name,
+    COALESCE(d.last_name, u.tenant_last_name) AS last_name,
+    d.date_of_birth,
+    d.gender,
+    u.phone,
+    u.email,
+    u.address,
+    COALESCE((COALESCE(u.email, u.sign_in_email) = ANY (u.verified_emails)), false) AS email_verified,
+    u.wallet_account_id,
+    u.location_ids,
+    u.created_at,
+    u.agent_id,
+    u.language,
+    (u.is_email_given AND (u.email IS NOT NULL)) AS email_given,
+    u.has_second_factor,
+    u.privacy_version,
+    u.privacy_accepted_at,
+    u.erased_at,
+        CASE
+            WHEN (NOT u.active) THEN ( SELECT deaths.died_on
+               FROM deaths
+              WHERE ((deaths.user_id = u.id) AND deaths.is_holder))
+            ELSE NULL::date
+        END AS died_on
+   FROM (users u
+     LEFT JOIN dependants d ON (((d.user_id = u.id) AND (d.relationship = 'self'::text))));
+
+CREATE VIEW analytics.insurance_coverage_activity AS
+ SELECT a.month,
+    a.location_id,
+    ( SELECT l.name
+           FROM locations l
+          WHERE (l.id = a.location_id)) AS location_name,
+    a.reservation_id,
+    ( SELECT COALESCE(u.name, u.sign_in_email, u.external_id) AS "coalesce"
+           FROM (reservations r
+             JOIN records.users u ON ((u.id = r.user_id)))
+          WHERE (r.id = a.reservation_id)) AS member_name,
+    ( SELECT s.name
+           FROM (reservations r
+             JOIN studios s ON ((s.id = r.studio_id)))
+          WHERE (r.id = a.reservation_id)) AS studio,
+    a.cover_start,
+    a.cover_end,
+    a.price_id,
+    a.coverage_limit_cents,
+    a.deductible_cents,
+    a.currency,
+    a.premium_cents,
+    a.credit_cents,
+    a.paid_cents,
+    ((a.premium_cents - a.credit_cents) - a.paid_cents) AS due_cents,
+    a.mrr_cents,
+    a.refunded_cents,
+    a.disputed_cents,
+    a.commission_cents,
+    (a.paid_cents - a.commission_cents) AS net_due_cents,
+    a.periods
+   FROM rental_months a;
+
 CREATE TABLE report_months (
     month date NOT NULL,
     earliest timestamp with time zone GENERATED ALWAYS AS (((month - '1 day'::interval) AT TIME ZONE 'UTC'::text)) STORED NOT NULL,
     latest timestamp with time zone GENERATED ALWAYS AS (((month + '1 mon 1 day'::interval) AT TIME ZONE 'UTC'::text)) STORED NOT NULL
-);
-
-CREATE TABLE stripe.credit_note_lines (
-    credit_note_id text NOT NULL,
-    id text NOT NULL,
-    invoice_line_id text,
-    net_amount bigint NOT NULL
-);
-
-CREATE TABLE stripe.credit_notes (
-    id text NOT NULL,
-    invoice_id text NOT NULL,
-    status text NOT NULL,
-    total bigint NOT NULL,
-    created_at timestamp with time zone NOT NULL,
-    refunded_amount bigint DEFAULT 0 NOT NULL
-);
-
-CREATE TABLE stripe.invoice_lines (
-    invoice_id text NOT NULL,
-    id text NOT NULL,
-    price_id text,
-    product_id text,
-    is_insurance boolean NOT NULL,
-    is_proration boolean NOT NULL,
-    amount bigint NOT NULL,
-    net_amount bigint NOT NULL,
-    period_start timestamp with time zone NOT NULL,
-    period_end timestamp with time zone NOT NULL
-);
-
-CREATE TABLE stripe.invoices (
-    id text NOT NULL,
-    subscription_id text,
-    status text NOT NULL,
-    currency text NOT NULL,
-    total bigint NOT NULL,
-    amount_paid bigint NOT NULL,
-    amount_remaining bigint NOT NULL,
-    pre_payment_credit_notes_amount bigint NOT NULL,
-    post_payment_credit_notes_amount bigint NOT NULL,
-    created_at timestamp with time zone NOT NULL,
-    content_hash bytea NOT NULL,
-    read_at timestamp with time zone NOT NULL,
-    number text,
-    billing_reason text,
-    was_attempted boolean DEFAULT true NOT NULL,
-    due_at timestamp with time zone
-);
-
-CREATE TABLE stripe.reversals (
-    id text NOT NULL,
-    kind text NOT NULL,
-    payment_id text NOT NULL,
-    invoice_id text,
-    status text NOT NULL,
-    amount bigint NOT NULL,
-    created_at timestamp with time zone NOT NULL,
-    read_at timestamp with time zone NOT NULL,
-    counts boolean GENERATED ALWAYS AS ((status = ANY (ARRAY['succeeded'::text, 'pending'::text, 'needs_response'::text, 'under_review'::text, 'lost'::text]))) STORED NOT NULL,
-    CONSTRAINT reversals_kind_check CHECK ((kind = ANY (ARRAY['refund'::text, 'dispute'::text])))
-);
-
-CREATE VIEW insurance_lines AS
- SELECT m.month,
-    i.reservation_id,
-    i.location_id,
-    l.invoice_id,
-    l.price_id,
-    i.status AS invoice_status,
-    GREATEST(l.net_amount, (0)::bigint) AS premium_cents,
-    ((GREATEST((- l.net_amount), (0)::bigint) + credited.cents) + taken.refunded_cents) AS credit_cents,
-    (((round((((l.net_amount - credited.cents))::numeric * i.settled_share)))::bigint - taken.refunded_cents) - taken.disputed_cents) AS paid_cents,
-    taken.refunded_cents,
-    taken.disputed_cents
-   FROM ((((report_months m
-     JOIN stripe.invoice_lines l ON ((l.is_insurance AND (l.amount <> 0) AND (l.period_start >= (m.earliest - '3 days'::interval)) AND (l.period_start < m.latest))))
-     CROSS JOIN LATERAL ( SELECT r.id AS reservation_id,
-            r.location_id,
-            i_1.status,
-            i_1.total,
-            (i_1.pre_payment_credit_notes_amount + i_1.post_payment_credit_notes_amount) AS credited_amount,
-                CASE
-                    WHEN ((i_1.status = 'paid'::text) OR (i_1.total <= i_1.pre_payment_credit_notes_amount)) THEN (1)::numeric
-                    ELSE GREATEST((0)::numeric, ((1)::numeric - ((i_1.amount_remaining)::numeric / ((i_1.total - i_1.pre_payment_credit_notes_amount))::numeric)))
-                END AS settled_share
-           FROM ((stripe.invoices i_1
-             JOIN reservations r ON ((r.stripe_subscription_id = i_1.subscription_id)))
-             JOIN locations loc ON ((loc.id = r.location_id)))
-          WHERE ((i_1.id = l.invoice_id) AND (i_1.status <> ALL (ARRAY['draft'::text, 'void'::text])) AND (month_of_line(l.period_start, l.is_proration, r.billing_starts_at, loc.time_zone) = m.month))
-         OFFSET 0) i)
-     CROSS JOIN LATERAL ( SELECT (COALESCE(round(sum(
-                CASE
-                    WHEN (c.invoice_line_id = l.id) THEN (c.net_amount)::numeric
-                    WHEN (c.invoice_line_id IS NULL) THEN (((COALESCE(c.net_amount, n.total))::numeric * (l.net_amount)::numeric) / (NULLIF(i.total, 0))::numeric)
-                    ELSE NULL::numeric
-                END)), (0)::numeric))::bigint AS cents
-           FROM (stripe.credit_notes n
-             LEFT JOIN stripe.credit_note_lines c ON ((c.credit_note_id = n.id)))
-          WHERE ((i.credited_amount > 0) AND (n.invoice_id = l.invoice_id) AND (n.status = 'issued'::text))) credited)
-     CROSS JOIN LATERAL ( SELECT (round(((amounts.rest)::numeric * LEAST((amounts.refunded / (amounts.whole)::numeric), (1)::numeric))))::bigint AS refunded_cents,
-            ((round(((amounts.rest)::numeric * LEAST(((amounts.refunded + amounts.disputed) / (amounts.whole)::numeric), (1)::numeric))) - round(((amounts.rest)::numeric * LEAST((amounts.refunded / (amounts.whole)::numeric), (1)::numeric)))))::bigint AS disputed_cents
-           FROM ( SELECT (l.net_amount - credited.cents) AS rest,
-                    GREATEST((i.total - i.credited_amount), (1)::bigint) AS whole,
-                    GREATEST((0)::numeric, (sum(v.amount) FILTER (WHERE (v.kind = 'refund'::text)) - ( SELECT COALESCE(sum(n.refunded_amount), (0)::numeric) AS "coalesce"
-                           FROM stripe.credit_notes n
-                          WHERE ((i.credited_amount > 0) AND (n.invoice_id = l.invoice_id) AND (n.status = 'issued'::text))))) AS refunded,
-                    COALESCE(sum(v.amount) FILTER (WHERE (v.kind = 'dispute'::text)), (0)::numeric) AS disputed
-                   FROM stripe.reversals v
-                  WHERE ((v.invoice_id = l.invoice_id) AND v.counts)) amounts) taken);
-
-CREATE TABLE insurance_price_tiers (
-    stripe_price_id text NOT NULL,
-    coverage_limit_cents bigint NOT NULL,
-    deductible_cents bigint NOT NULL
 );
 
 CREATE VIEW location_months AS
@@ -721,183 +955,65 @@ CREATE VIEW location_months AS
    FROM (report_months m
      CROSS JOIN locations l);
 
-CREATE VIEW monthly_cover AS
- SELECT m.month,
-    c.reservation_id,
-    r.location_id,
-    c.price_id,
-    c.starts_at,
-    c.ends_at,
-    GREATEST(c.starts_at, m.starts_at) AS part_starts_at,
-    LEAST(c.ends_at, m.ends_at) AS part_ends_at,
-        CASE
-            WHEN (COALESCE(c.ends_at, 'infinity'::timestamp with time zone) >= m.ends_at) THEN c.amount_cents
-            ELSE NULL::bigint
-        END AS mrr_cents,
-        CASE
-            WHEN (c.ends_at IS NULL) THEN 'infinity'::timestamp with time zone
-            ELSE ( SELECT min(COALESCE(e.ends_at, 'infinity'::timestamp with time zone)) AS min
-               FROM cover_periods e
-              WHERE ((e.reservation_id = c.reservation_id) AND (e.starts_at >= c.starts_at) AND (NOT (EXISTS ( SELECT
-                       FROM cover_periods n
-                      WHERE ((n.reservation_id = e.reservation_id) AND (n.starts_at = e.ends_at)))))))
-        END AS unbroken_until
-   FROM ((location_months m
-     JOIN reservations r ON (((r.location_id = m.location_id) AND (r.stripe_subscription_id IS NOT NULL) AND (COALESCE(r.ends_at, 'infinity'::timestamp with time zone) > m.earliest))))
-     JOIN cover_periods c ON (((c.reservation_id = r.id) AND (COALESCE(c.ends_at, 'infinity'::timestamp with time zone) > m.earliest))))
-  WHERE ((c.starts_at < m.ends_at) AND (COALESCE(c.ends_at, 'infinity'::timestamp with time zone) > m.starts_at));
-
-CREATE TABLE studios (
-    id uuid NOT NULL,
-    location_id uuid NOT NULL,
-    name text NOT NULL,
-    stripe_price_id text NOT NULL,
-    rent_cents bigint NOT NULL,
-    currency text NOT NULL,
-    created_at timestamp with time zone NOT NULL
-);
-
-CREATE VIEW analytics.insurance_coverage_activity AS
- SELECT a.month,
-    a.location_id,
-    l.name AS location_name,
-    a.reservation_id,
-    ( SELECT COALESCE(rtrim(((d.first_name || ' '::text) || d.last_name)), u.sign_in_email, u.external_id) AS "coalesce"
-           FROM (users u
-             LEFT JOIN dependants d ON (((d.user_id = u.id) AND (d.relationship = 'self'::text))))
-          WHERE (u.id = r.user_id)) AS member_name,
-    ( SELECT s.name
-           FROM studios s
-          WHERE (s.id = r.studio_id)) AS studio,
-    ((a.starts_at AT TIME ZONE l.time_zone))::date AS cover_start,
-    ((NULLIF(a.ends_at, 'infinity'::timestamp with time zone) AT TIME ZONE l.time_zone))::date AS cover_end,
-    a.price_id,
-    t.coverage_limit_cents,
-    t.deductible_cents,
-    r.currency,
-    a.premium_cents,
-    a.credit_cents,
-    a.paid_cents,
-    ((a.premium_cents - a.credit_cents) - a.paid_cents) AS due_cents,
-    a.mrr_cents,
-    a.refunded_cents,
-    a.disputed_cents,
-    commission.cents AS commission_cents,
-    (a.paid_cents - commission.cents) AS net_due_cents
-   FROM ((((( SELECT parts.month,
-            parts.location_id,
-            parts.reservation_id,
-            min(parts.starts_at) AS starts_at,
-            max(parts.ends_at) AS ends_at,
-            max(parts.mrr_cents) AS mrr_cents,
-            (array_agg(parts.price_id ORDER BY parts.starts_at DESC NULLS LAST))[1] AS price_id,
-            (sum(parts.premium_cents))::bigint AS premium_cents,
-            (sum(parts.credit_cents))::bigint AS credit_cents,
-            (sum(parts.paid_cents))::bigint AS paid_cents,
-            (sum(parts.refunded_cents))::bigint AS refunded_cents,
-            (sum(parts.disputed_cents))::bigint AS disputed_cents
-           FROM ( SELECT monthly_cover.month,
-                    monthly_cover.location_id,
-                    monthly_cover.reservation_id,
-                    monthly_cover.price_id,
-                    monthly_cover.starts_at,
-                    monthly_cover.unbroken_until AS ends_at,
-                    monthly_cover.mrr_cents,
-                    (0)::bigint AS premium_cents,
-                    (0)::bigint AS credit_cents,
-                    (0)::bigint AS paid_cents,
-                    (0)::bigint AS refunded_cents,
-                    (0)::bigint AS disputed_cents
-                   FROM monthly_cover
-                UNION ALL
-                 SELECT insurance_lines.month,
-                    insurance_lines.location_id,
-                    insurance_lines.reservation_id,
-                    insurance_lines.price_id,
-                    NULL::timestamp with time zone,
-                    NULL::timestamp with time zone,
-                    NULL::bigint,
-                    insurance_lines.premium_cents,
-                    insurance_lines.credit_cents,
-                    insurance_lines.paid_cents,
-                    insurance_lines.refunded_cents,
-                    insurance_lines.disputed_cents
-                   FROM insurance_lines) parts
-          GROUP BY parts.month, parts.location_id, parts.reservation_id) a
-     JOIN locations l ON ((l.id = a.location_id)))
-     CROSS JOIN LATERAL ( SELECT reservations.user_id,
-            reservations.studio_id,
-            reservations.currency
-           FROM reservations
-          WHERE (reservations.id = a.reservation_id)
-         OFFSET 0) r)
-     CROSS JOIN LATERAL ( SELECT (round((((a.paid_cents * COALESCE(( SELECT carrier_commissions.basis_points
-                   FROM carrier_commissions
-                  WHERE (carrier_commissions.from_month <= a.month)
-                  ORDER BY carrier_commissions.from_month DESC
-                 LIMIT 1), 0)))::numeric / 10000.0)))::bigint AS cents
-         OFFSET 0) commission)
-     LEFT JOIN insurance_price_tiers t ON ((t.stripe_price_id = a.price_id)));
-
-CREATE VIEW analytics.insurance_by_tier AS
- SELECT insurance_coverage_activity.month,
-    insurance_coverage_activity.price_id,
-    insurance_coverage_activity.coverage_limit_cents,
-    insurance_coverage_activity.deductible_cents,
-    count(*) AS units,
-    count(insurance_coverage_activity.mrr_cents) AS insured_lockouts,
-    (COALESCE(sum(insurance_coverage_activity.mrr_cents), (0)::numeric))::bigint AS mrr_cents,
-    (sum(insurance_coverage_activity.premium_cents))::bigint AS premium_cents
-   FROM analytics.insurance_coverage_activity
-  GROUP BY insurance_coverage_activity.month, insurance_coverage_activity.price_id, insurance_coverage_activity.coverage_limit_cents, insurance_coverage_activity.deductible_cents;
-
 CREATE VIEW analytics.insurance_coverage_by_location AS
  SELECT a.month,
     a.location_id,
     l.name AS location_name,
-    sum(a.units) AS units,
+    (sum(a.units))::bigint AS units,
     (sum(a.premium_cents))::bigint AS premium_cents,
     (sum(a.credit_cents))::bigint AS credit_cents,
     (sum(a.paid_cents))::bigint AS paid_cents,
-    (sum(a.due_cents))::bigint AS due_cents,
+    (sum(((a.premium_cents - a.credit_cents) - a.paid_cents)))::bigint AS due_cents,
     (COALESCE(sum(a.mrr_cents), (0)::numeric))::bigint AS mrr_cents,
-    count(a.mrr_cents) AS insured_lockouts,
-    sum(a.lockouts) AS lockouts,
+    (sum(a.insured))::bigint AS insured_lockouts,
+    (sum(a.lockouts))::bigint AS lockouts,
     (sum(a.refunded_cents))::bigint AS refunded_cents,
     (sum(a.disputed_cents))::bigint AS disputed_cents,
     (sum(a.commission_cents))::bigint AS commission_cents,
-    (sum((a.paid_cents - a.commission_cents)))::bigint AS net_due_cents
-   FROM (( SELECT insurance_coverage_activity.month,
-            insurance_coverage_activity.location_id,
-            1 AS units,
-            insurance_coverage_activity.premium_cents,
-            insurance_coverage_activity.credit_cents,
-            insurance_coverage_activity.paid_cents,
-            insurance_coverage_activity.due_cents,
-            insurance_coverage_activity.mrr_cents,
-            0 AS lockouts,
-            insurance_coverage_activity.refunded_cents,
-            insurance_coverage_activity.disputed_cents,
-            insurance_coverage_activity.commission_cents
-           FROM analytics.insurance_coverage_activity
+    (sum((a.paid_cents - a.commission_cents)))::bigint AS net_due_cents,
+    a.currency
+   FROM (( SELECT rental_months.month,
+            rental_months.location_id,
+            rental_months.currency,
+            count(rental_months.cover_start) AS units,
+            sum(rental_months.premium_cents) AS premium_cents,
+            sum(rental_months.credit_cents) AS credit_cents,
+            sum(rental_months.paid_cents) AS paid_cents,
+            sum(rental_months.mrr_cents) AS mrr_cents,
+            count(rental_months.mrr_cents) AS insured,
+            (0)::bigint AS lockouts,
+            sum(rental_months.refunded_cents) AS refunded_cents,
+            sum(rental_months.disputed_cents) AS disputed_cents,
+            sum(rental_months.commission_cents) AS commission_cents
+           FROM rental_months
+          GROUP BY rental_months.month, rental_months.location_id, rental_months.currency
         UNION ALL
          SELECT m.month,
             m.location_id,
-            0,
+            r.currency,
             (0)::bigint AS int8,
+            (0)::numeric AS "numeric",
+            (0)::numeric AS "numeric",
+            (0)::numeric AS "numeric",
+            NULL::numeric AS "numeric",
             (0)::bigint AS int8,
-            (0)::bigint AS int8,
-            (0)::bigint AS int8,
-            NULL::bigint AS int8,
-            1,
-            (0)::bigint AS int8,
-            (0)::bigint AS int8,
-            (0)::bigint AS int8
-           FROM (location_months m
+            count(*) AS count,
+            (0)::numeric AS "numeric",
+            (0)::numeric AS "numeric",
+            (0)::numeric AS "numeric"
+           FROM (( SELECT location_months.month,
+                    location_months.earliest,
+                    location_months.latest,
+                    location_months.location_id,
+                    location_months.starts_at,
+                    location_months.ends_at
+                   FROM location_months
+                 OFFSET 0) m
              JOIN reservations r ON (((r.location_id = m.location_id) AND (r.stripe_subscription_id IS NOT NULL))))
-          WHERE ((COALESCE(r.ends_at, 'infinity'::timestamp with time zone) > m.earliest) AND (r.billing_starts_at < m.ends_at) AND (COALESCE(r.ends_at, 'infinity'::timestamp with time zone) >= m.ends_at))) a
+          WHERE ((r.billing_starts_at < m.ends_at) AND COALESCE((r.ends_at >= m.ends_at), true))
+          GROUP BY m.month, m.location_id, r.currency) a
      JOIN locations l ON ((l.id = a.location_id)))
-  GROUP BY a.month, a.location_id, l.name;
+  GROUP BY a.month, a.location_id, l.name, a.currency;
 
 CREATE VIEW analytics.insurance_monthly AS
  SELECT insurance_coverage_by_location.month,
@@ -905,9 +1021,10 @@ CREATE VIEW analytics.insurance_monthly AS
     (sum(insurance_coverage_by_location.insured_lockouts))::bigint AS insured_lockouts,
     (sum(insurance_coverage_by_location.lockouts))::bigint AS lockouts,
     round((sum(insurance_coverage_by_location.insured_lockouts) / NULLIF(sum(insurance_coverage_by_location.lockouts), (0)::numeric)), 4) AS penetration,
-    (sum(insurance_coverage_by_location.premium_cents))::bigint AS premium_cents
+    (sum(insurance_coverage_by_location.premium_cents))::bigint AS premium_cents,
+    insurance_coverage_by_location.currency
    FROM analytics.insurance_coverage_by_location
-  GROUP BY insurance_coverage_by_location.month;
+  GROUP BY insurance_coverage_by_location.month, insurance_coverage_by_location.currency;
 
 CREATE TABLE premium_accounts (
     id uuid NOT NULL,
@@ -1090,16 +1207,93 @@ CREATE TABLE benefit_versions (
     information jsonb DEFAULT '{}'::jsonb NOT NULL
 );
 
-CREATE TABLE deaths (
-    dependant_id uuid NOT NULL,
-    user_id uuid NOT NULL,
-    is_holder boolean NOT NULL,
-    died_on date NOT NULL,
-    write_to_name text,
-    write_to_email text,
-    keeps_plan boolean DEFAULT false NOT NULL,
-    nominations jsonb DEFAULT '{}'::jsonb NOT NULL,
-    earlier_policies uuid[]
+CREATE TABLE insurance_changes (
+    id uuid NOT NULL,
+    reservation_id uuid NOT NULL,
+    price_id text,
+    timing text NOT NULL,
+    takes_effect_at timestamp with time zone NOT NULL,
+    state text NOT NULL,
+    actor_kind text NOT NULL,
+    actor_id uuid,
+    created_at timestamp with time zone NOT NULL,
+    invoice_id text,
+    restarted_item_id text,
+    CONSTRAINT insurance_changes_state_check CHECK ((state = ANY (ARRAY['open'::text, 'done'::text, 'dropped'::text]))),
+    CONSTRAINT insurance_changes_timing_check CHECK ((timing = ANY (ARRAY['immediate'::text, 'next_cycle'::text])))
+);
+
+CREATE TABLE stripe.invoices (
+    id text NOT NULL,
+    subscription_id text,
+    status text NOT NULL,
+    currency text NOT NULL,
+    total bigint NOT NULL,
+    amount_paid bigint NOT NULL,
+    amount_remaining bigint NOT NULL,
+    pre_payment_credit_notes_amount bigint NOT NULL,
+    post_payment_credit_notes_amount bigint NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    content_hash bytea NOT NULL,
+    read_at timestamp with time zone NOT NULL,
+    number text,
+    billing_reason text,
+    was_attempted boolean DEFAULT true NOT NULL,
+    due_at timestamp with time zone,
+    auto_advance boolean DEFAULT true NOT NULL,
+    starting_balance bigint DEFAULT 0 NOT NULL
+);
+
+CREATE VIEW billed_invoices AS
+ SELECT i.id,
+    r.id AS reservation_id,
+    r.location_id,
+    i.status,
+    i.currency,
+    i.total,
+    i.created_at,
+        CASE i.status
+            WHEN 'draft'::text THEN GREATEST(i.total, (0)::bigint)
+            ELSE i.amount_remaining
+        END AS amount_remaining,
+    i.pre_payment_credit_notes_amount,
+    i.post_payment_credit_notes_amount,
+    ((i.status = ANY (ARRAY['draft'::text, 'open'::text])) AND (NOT r.is_unknown_to_stripe) AND ((i.status = 'draft'::text) OR COALESCE((i.due_at < now()), (i.was_attempted OR (NOT i.auto_advance))))) AS is_due
+   FROM (stripe.invoices i
+     JOIN reservations r ON ((r.stripe_subscription_id = i.subscription_id)))
+  WHERE
+        CASE i.status
+            WHEN 'void'::text THEN false
+            WHEN 'draft'::text THEN (NOT i.auto_advance)
+            WHEN 'open'::text THEN ((NOT COALESCE((((r.last_known -> 'has_pending_update'::text) = 'true'::jsonb) AND ((r.last_known ->> 'latest_invoice_id'::text) = i.id)), false)) AND (NOT (EXISTS ( SELECT
+               FROM insurance_changes c
+              WHERE ((c.reservation_id = r.id) AND (c.state = 'open'::text) AND (i.billing_reason = 'subscription_update'::text))))))
+            ELSE true
+        END;
+
+CREATE TABLE carrier_commissions (
+    from_month date NOT NULL,
+    basis_points integer NOT NULL,
+    CONSTRAINT carrier_commissions_basis_points_check CHECK (((basis_points >= 0) AND (basis_points <= 10000)))
+);
+
+CREATE TABLE cover_periods (
+    reservation_id uuid NOT NULL,
+    starts_at timestamp with time zone NOT NULL,
+    ends_at timestamp with time zone,
+    price_id text NOT NULL,
+    amount_cents bigint NOT NULL,
+    CONSTRAINT cover_periods_check CHECK ((ends_at > starts_at))
+);
+
+CREATE TABLE filed_parts (
+    filing_id uuid NOT NULL,
+    location_id uuid NOT NULL,
+    currency text NOT NULL,
+    net_due_cents bigint NOT NULL,
+    substance bigint NOT NULL,
+    reservation_ids uuid[] NOT NULL,
+    substances bigint[] NOT NULL
 );
 
 CREATE TABLE gateway_refunds (
@@ -1204,19 +1398,10 @@ CREATE TABLE imported_records (
     policy_id uuid
 );
 
-CREATE TABLE insurance_changes (
-    id uuid NOT NULL,
-    reservation_id uuid NOT NULL,
-    price_id text,
-    timing text NOT NULL,
-    takes_effect_at timestamp with time zone NOT NULL,
-    state text NOT NULL,
-    actor_kind text NOT NULL,
-    actor_id uuid,
-    created_at timestamp with time zone NOT NULL,
-    invoice_id text,
-    CONSTRAINT insurance_changes_state_check CHECK ((state = ANY (ARRAY['open'::text, 'done'::text, 'dropped'::text]))),
-    CONSTRAINT insurance_changes_timing_check CHECK ((timing = ANY (ARRAY['immediate'::text, 'next_cycle'::text])))
+CREATE TABLE insurance_price_tiers (
+    stripe_price_id text NOT NULL,
+    coverage_limit_cents bigint NOT NULL,
+    deductible_cents bigint NOT NULL
 );
 
 CREATE TABLE invoice_sync (
@@ -1240,6 +1425,25 @@ CREATE TABLE jobs (
     leased_until timestamp with time zone,
     is_requeued boolean DEFAULT false NOT NULL
 );
+
+CREATE TABLE report_filings (
+    id uuid NOT NULL,
+    month date NOT NULL,
+    location_ids uuid[],
+    report jsonb NOT NULL,
+    pdf bytea NOT NULL,
+    filed_by uuid,
+    created_at timestamp with time zone NOT NULL
+);
+
+CREATE VIEW last_filings AS
+ SELECT DISTINCT ON (f.month, l.id) f.month,
+    l.id AS location_id,
+    f.id AS filing_id,
+    f.created_at
+   FROM (report_filings f
+     JOIN locations l ON (COALESCE((l.id = ANY (f.location_ids)), true)))
+  ORDER BY f.month, l.id, f.created_at DESC, f.id DESC;
 
 CREATE TABLE leases (
     subject_id uuid NOT NULL,
@@ -1306,6 +1510,29 @@ CREATE TABLE mrns (
     created_at timestamp with time zone NOT NULL
 );
 
+CREATE TABLE stripe.reversals (
+    id text NOT NULL,
+    kind text NOT NULL,
+    payment_id text NOT NULL,
+    invoice_id text,
+    status text NOT NULL,
+    amount bigint NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    read_at timestamp with time zone NOT NULL,
+    counts boolean GENERATED ALWAYS AS ((status = ANY (ARRAY['succeeded'::text, 'pending'::text, 'needs_response'::text, 'under_review'::text, 'lost'::text]))) STORED NOT NULL,
+    CONSTRAINT reversals_kind_check CHECK ((kind = ANY (ARRAY['refund'::text, 'dispute'::text])))
+);
+
+CREATE VIEW open_disputes AS
+ SELECT r.id AS reservation_id,
+    v.invoice_id,
+    v.amount,
+    (NOT v.counts) AS is_inquiry
+   FROM ((stripe.reversals v
+     JOIN stripe.invoices i ON ((i.id = v.invoice_id)))
+     JOIN reservations r ON ((r.stripe_subscription_id = i.subscription_id)))
+  WHERE ((v.status = ANY (ARRAY['needs_response'::text, 'under_review'::text, 'warning_needs_response'::text, 'warning_under_review'::text])) OR ((v.status = 'lost'::text) AND (i.post_payment_credit_notes_amount < LEAST(v.amount, (i.total - i.pre_payment_credit_notes_amount)))));
+
 CREATE VIEW open_searches AS
  SELECT holds.id,
     holds.since,
@@ -1351,21 +1578,21 @@ CREATE TABLE organisation (
     retention_years integer DEFAULT 10 NOT NULL,
     privacy_version integer DEFAULT 1 NOT NULL,
     translations jsonb DEFAULT '{}'::jsonb NOT NULL,
+    country text DEFAULT 'IN'::text NOT NULL,
+    time_zone text,
+    languages text[],
     CONSTRAINT organisation_only_row_check CHECK (only_row)
 );
 
 CREATE VIEW overdue_invoices AS
- SELECT i.id,
-    r.id AS reservation_id,
-    r.location_id,
-    i.currency,
-    i.amount_remaining,
-    i.created_at
-   FROM (stripe.invoices i
-     JOIN reservations r ON ((r.stripe_subscription_id = i.subscription_id)))
-  WHERE ((i.status = 'open'::text) AND (i.amount_remaining > 0) AND COALESCE((i.due_at < now()), i.was_attempted) AND (NOT r.is_unknown_to_stripe) AND (NOT COALESCE((((r.last_known -> 'has_pending_update'::text) = 'true'::jsonb) AND ((r.last_known ->> 'latest_invoice_id'::text) = i.id)), false)) AND (NOT (EXISTS ( SELECT
-           FROM insurance_changes c
-          WHERE ((c.reservation_id = r.id) AND (c.state = 'open'::text) AND (i.billing_reason = 'subscription_update'::text))))));
+ SELECT billed_invoices.id,
+    billed_invoices.reservation_id,
+    billed_invoices.location_id,
+    billed_invoices.currency,
+    billed_invoices.amount_remaining,
+    billed_invoices.created_at
+   FROM billed_invoices
+  WHERE (billed_invoices.is_due AND (billed_invoices.amount_remaining > 0));
 
 CREATE TABLE own_policies (
     reservation_id uuid NOT NULL,
@@ -1375,6 +1602,20 @@ CREATE TABLE own_policies (
     stage text NOT NULL,
     CONSTRAINT own_policies_stage_check CHECK ((stage = ANY (ARRAY['valid'::text, 'expiring'::text, 'expired'::text])))
 );
+
+CREATE VIEW parts_of_filings AS
+ SELECT f.id AS filing_id,
+    ((part.value ->> 'id'::text))::uuid AS location_id,
+    (line.value ->> 'currency'::text) AS currency,
+    (sum((((line.value ->> 'paid_cents'::text))::bigint - ((line.value ->> 'commission_cents'::text))::bigint)))::bigint AS net_due_cents,
+    bit_xor(substance.substance) AS substance,
+    array_agg(((line.value ->> 'reservation_id'::text))::uuid) AS reservation_ids,
+    array_agg(substance.substance) AS substances
+   FROM report_filings f,
+    LATERAL jsonb_array_elements((f.report -> 'locations'::text)) part(value),
+    LATERAL jsonb_array_elements((part.value -> 'rows'::text)) line(value),
+    LATERAL substance_of(f.month, line.value) substance(substance)
+  GROUP BY f.id, ((part.value ->> 'id'::text))::uuid, (line.value ->> 'currency'::text);
 
 CREATE TABLE payment_differences (
     id uuid NOT NULL,
@@ -1486,6 +1727,103 @@ CREATE TABLE policy_uploads (
     CONSTRAINT policy_uploads_stage_check CHECK ((stage = ANY (ARRAY['checking'::text, 'checked'::text, 'applying'::text, 'applied'::text, 'interrupted'::text])))
 );
 
+CREATE TABLE stripe.credit_note_lines (
+    credit_note_id text NOT NULL,
+    id text NOT NULL,
+    invoice_line_id text,
+    net_amount bigint NOT NULL
+);
+
+CREATE TABLE stripe.credit_notes (
+    id text NOT NULL,
+    invoice_id text NOT NULL,
+    status text NOT NULL,
+    total bigint NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    refunded_amount bigint DEFAULT 0 NOT NULL
+);
+
+CREATE TABLE stripe.invoice_lines (
+    invoice_id text NOT NULL,
+    id text NOT NULL,
+    price_id text,
+    product_id text,
+    is_insurance boolean NOT NULL,
+    is_proration boolean NOT NULL,
+    amount bigint NOT NULL,
+    net_amount bigint NOT NULL,
+    period_start timestamp with time zone NOT NULL,
+    period_end timestamp with time zone NOT NULL
+);
+
+CREATE VIEW premium_lines AS
+ SELECT i.reservation_id,
+    l.invoice_id,
+    l.price_id,
+    l.period_start,
+    l.period_end,
+    l.is_proration,
+    i.status AS invoice_status,
+    GREATEST(l.net_amount, (0)::bigint) AS premium_cents,
+    ((GREATEST((- l.net_amount), (0)::bigint) + credited.cents) + taken.refunded_cents) AS credit_cents,
+    (((round((((l.net_amount - credited.cents))::numeric * whole.settled_share)))::bigint - taken.refunded_cents) - taken.disputed_cents) AS paid_cents,
+    (taken.refunded_cents + credited.refunded_cents) AS refunded_cents,
+    taken.disputed_cents,
+    array_remove(ARRAY[
+        CASE
+            WHEN (i.status <> 'paid'::text) THEN 'unpaid_invoice'::text
+            ELSE NULL::text
+        END,
+        CASE
+            WHEN credited.names_no_line THEN 'unassigned_credit_note'::text
+            ELSE NULL::text
+        END,
+        CASE
+            WHEN (taken.refunded_cents <> 0) THEN 'unassigned_refund'::text
+            ELSE NULL::text
+        END,
+        CASE
+            WHEN taken.is_undecided THEN 'open_dispute'::text
+            ELSE NULL::text
+        END,
+        CASE
+            WHEN (taken.is_lost AND (taken.disputed_cents <> 0)) THEN 'lost_dispute'::text
+            ELSE NULL::text
+        END], NULL::text) AS concerns
+   FROM ((((billed_invoices i
+     JOIN stripe.invoice_lines l ON (((l.invoice_id = i.id) AND l.is_insurance AND (l.amount <> 0))))
+     CROSS JOIN LATERAL ( SELECT (i.pre_payment_credit_notes_amount + i.post_payment_credit_notes_amount) AS credited_amount,
+                CASE
+                    WHEN ((i.status = 'paid'::text) OR (i.total <= i.pre_payment_credit_notes_amount)) THEN (1)::numeric
+                    ELSE GREATEST((0)::numeric, ((1)::numeric - ((i.amount_remaining)::numeric / ((i.total - i.pre_payment_credit_notes_amount))::numeric)))
+                END AS settled_share) whole)
+     CROSS JOIN LATERAL ( SELECT (COALESCE(round(sum(own.cents)), (0)::numeric))::bigint AS cents,
+            (COALESCE(round(sum(((own.cents * (n.refunded_amount)::numeric) / (NULLIF(n.total, 0))::numeric))), (0)::numeric))::bigint AS refunded_cents,
+            bool_or((c.invoice_line_id IS NULL)) AS names_no_line
+           FROM ((stripe.credit_notes n
+             LEFT JOIN stripe.credit_note_lines c ON ((c.credit_note_id = n.id)))
+             CROSS JOIN LATERAL ( SELECT
+                        CASE
+                            WHEN (c.invoice_line_id = l.id) THEN (c.net_amount)::numeric
+                            WHEN (c.invoice_line_id IS NULL) THEN (((COALESCE(c.net_amount, n.total))::numeric * (l.net_amount)::numeric) / (NULLIF(i.total, 0))::numeric)
+                            ELSE NULL::numeric
+                        END AS cents) own)
+          WHERE ((whole.credited_amount > 0) AND (n.invoice_id = l.invoice_id) AND (n.status = 'issued'::text))) credited)
+     CROSS JOIN LATERAL ( SELECT (round(((amounts.rest)::numeric * LEAST((amounts.refunded / (amounts.left_over)::numeric), (1)::numeric))))::bigint AS refunded_cents,
+            ((round(((amounts.rest)::numeric * LEAST(((amounts.refunded + amounts.disputed) / (amounts.left_over)::numeric), (1)::numeric))) - round(((amounts.rest)::numeric * LEAST((amounts.refunded / (amounts.left_over)::numeric), (1)::numeric)))))::bigint AS disputed_cents,
+            amounts.is_undecided,
+            amounts.is_lost
+           FROM ( SELECT (l.net_amount - credited.cents) AS rest,
+                    GREATEST((i.total - whole.credited_amount), (1)::bigint) AS left_over,
+                    GREATEST((0)::numeric, (sum(v.amount) FILTER (WHERE (v.kind = 'refund'::text)) - ( SELECT COALESCE(sum(n.refunded_amount), (0)::numeric) AS "coalesce"
+                           FROM stripe.credit_notes n
+                          WHERE ((whole.credited_amount > 0) AND (n.invoice_id = l.invoice_id) AND (n.status = 'issued'::text))))) AS refunded,
+                    COALESCE(sum(v.amount) FILTER (WHERE (v.kind = 'dispute'::text)), (0)::numeric) AS disputed,
+                    bool_or((v.status = ANY (ARRAY['needs_response'::text, 'under_review'::text]))) AS is_undecided,
+                    bool_or((v.status = 'lost'::text)) AS is_lost
+                   FROM stripe.reversals v
+                  WHERE ((v.invoice_id = l.invoice_id) AND v.counts)) amounts) taken);
+
 CREATE TABLE purchase_drafts (
     user_id uuid NOT NULL,
     benefit_id uuid NOT NULL,
@@ -1511,15 +1849,18 @@ CREATE TABLE refunds (
     CONSTRAINT refunds_amount_check CHECK ((amount > 0))
 );
 
-CREATE TABLE report_filings (
-    id uuid NOT NULL,
-    month date NOT NULL,
-    location_ids uuid[],
-    report jsonb NOT NULL,
-    pdf bytea NOT NULL,
-    filed_by uuid,
-    created_at timestamp with time zone NOT NULL
-);
+CREATE VIEW rental_cover AS
+ SELECT c.reservation_id,
+    c.starts_at,
+    LEAST(c.ends_at, r.ends_at) AS ends_at,
+    c.price_id,
+    c.amount_cents,
+    t.coverage_limit_cents,
+    t.deductible_cents
+   FROM ((cover_periods c
+     JOIN reservations r ON ((r.id = c.reservation_id)))
+     LEFT JOIN insurance_price_tiers t ON ((t.stripe_price_id = c.price_id)))
+  WHERE (c.starts_at < COALESCE(r.ends_at, 'infinity'::timestamp with time zone));
 
 CREATE TABLE second_factors (
     user_id uuid NOT NULL,
@@ -1565,6 +1906,15 @@ CREATE TABLE sign_in_links (
     api_key_id uuid,
     expires_at timestamp with time zone NOT NULL,
     issued_by uuid
+);
+
+ALTER TABLE stale_months ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME stale_months_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
 );
 
 CREATE VIEW stored_secrets AS
@@ -2048,43 +2398,6 @@ CREATE VIEW records.policy_requests AS
      JOIN insurance_policies p ON ((p.id = r.policy_id)))
      JOIN dependants d ON (((d.user_id = p.primary_user_id) AND (d.relationship = 'self'::text))));
 
-CREATE VIEW records.users AS
- SELECT u.id,
-    u.role,
-    u.active,
-    u.sign_in_email,
-    u.external_id,
-    COALESCE(u.staff_name, rtrim(((d.first_name || ' '::text) || d.last_name))) AS name,
-    (d.id IS NOT NULL) AS onboarded,
-    d.id AS self_dependant_id,
-    d.salutation,
-    d.first_name,
-    d.last_name,
-    d.date_of_birth,
-    d.gender,
-    u.phone,
-    u.email,
-    u.address,
-    COALESCE((COALESCE(u.email, u.sign_in_email) = ANY (u.verified_emails)), false) AS email_verified,
-    u.wallet_account_id,
-    u.location_ids,
-    u.created_at,
-    u.agent_id,
-    u.language,
-    (u.is_email_given AND (u.email IS NOT NULL)) AS email_given,
-    u.has_second_factor,
-    u.privacy_version,
-    u.privacy_accepted_at,
-    u.erased_at,
-        CASE
-            WHEN (NOT u.active) THEN ( SELECT deaths.died_on
-               FROM deaths
-              WHERE ((deaths.user_id = u.id) AND deaths.is_holder))
-            ELSE NULL::date
-        END AS died_on
-   FROM (users u
-     LEFT JOIN dependants d ON (((d.user_id = u.id) AND (d.relationship = 'self'::text))));
-
 CREATE VIEW records.policy_reviews AS
  SELECT r.id,
     r.policy_id,
@@ -2370,15 +2683,13 @@ CREATE VIEW records.reservations AS
     ( SELECT s.name
            FROM studios s
           WHERE (s.id = r.studio_id)) AS "studioName",
-    ( SELECT COALESCE(rtrim(((d.first_name || ' '::text) || d.last_name)), u.sign_in_email, u.external_id) AS "coalesce"
-           FROM (users u
-             LEFT JOIN dependants d ON (((d.user_id = u.id) AND (d.relationship = 'self'::text))))
+    ( SELECT COALESCE(u.name, u.sign_in_email, u.external_id) AS "coalesce"
+           FROM records.users u
           WHERE (u.id = r.user_id)) AS "memberName",
     ARRAY( SELECT 'insurance_upsell'::text
           WHERE ((r.status = 'active'::text) AND (r.insurance_price_id IS NULL) AND l.insurance_available AND (COALESCE(o.stage, 'expired'::text) = 'expired'::text))) AS offers,
-    ARRAY( SELECT json_build_object('priceId', c.price_id, 'amountCents', c.amount_cents, 'startsAt', c.starts_at, 'endsAt', c.ends_at, 'coverageLimitCents', t.coverage_limit_cents, 'deductibleCents', t.deductible_cents) AS json_build_object
-           FROM (cover_periods c
-             LEFT JOIN insurance_price_tiers t ON ((t.stripe_price_id = c.price_id)))
+    ARRAY( SELECT json_build_object('priceId', c.price_id, 'amountCents', c.amount_cents, 'startsAt', c.starts_at, 'endsAt', c.ends_at, 'coverageLimitCents', c.coverage_limit_cents, 'deductibleCents', c.deductible_cents) AS json_build_object
+           FROM rental_cover c
           WHERE (c.reservation_id = r.id)
           ORDER BY c.starts_at) AS cover,
     ( SELECT (COALESCE(sum(i.amount_remaining), (0)::numeric))::bigint AS "coalesce"
@@ -2389,7 +2700,29 @@ CREATE VIEW records.reservations AS
         CASE
             WHEN (o.reservation_id IS NOT NULL) THEN json_build_object('insurer', o.insurer, 'number', o.number, 'expiresOn', o.expires_on, 'stage', o.stage)
             ELSE NULL::json
-        END AS "ownPolicy"
+        END AS "ownPolicy",
+    ( SELECT json_build_object('priceId', c.price_id, 'amountCents', c.amount_cents, 'startsAt', c.starts_at) AS json_build_object
+           FROM cover_periods c
+          WHERE ((c.reservation_id = r.id) AND (c.ends_at IS NULL))) AS "billedCover",
+    ( SELECT NULLIF(u.phone, ''::text) AS "nullif"
+           FROM users u
+          WHERE (u.id = r.user_id)) AS "memberPhone",
+    ( SELECT COALESCE(u.email, u.sign_in_email) AS "coalesce"
+           FROM users u
+          WHERE (u.id = r.user_id)) AS "memberEmail",
+    r.rent_from AS "rentFrom",
+    ( SELECT (COALESCE(sum(d.amount), (0)::numeric))::bigint AS "coalesce"
+           FROM open_disputes d
+          WHERE ((d.reservation_id = r.id) AND (NOT d.is_inquiry))) AS "disputedCents",
+    ( SELECT (COALESCE(sum(d.amount), (0)::numeric))::bigint AS "coalesce"
+           FROM open_disputes d
+          WHERE ((d.reservation_id = r.id) AND d.is_inquiry)) AS "questionedCents",
+    (EXISTS ( SELECT
+           FROM insurance_changes c
+          WHERE ((c.reservation_id = r.id) AND (c.state = 'open'::text) AND (c.invoice_id IS NULL)))) AS "hasUnsettledChange",
+    (EXISTS ( SELECT
+           FROM migration_submissions s
+          WHERE (s.reservation_id = r.id))) AS "wasInvited"
    FROM ((reservations r
      JOIN locations l ON ((l.id = r.location_id)))
      LEFT JOIN own_policies o ON ((o.reservation_id = r.id)));
@@ -2411,14 +2744,29 @@ CREATE VIEW records.studios AS
     s.rent_cents,
     s.currency,
     s.created_at,
-    ((NOT (EXISTS ( SELECT
-           FROM reservations r
-          WHERE ((r.studio_id = s.id) AND ((r.status = ANY (ARRAY['checkout'::text, 'active'::text])) OR r.is_held))))) AND (NOT (EXISTS ( SELECT
-           FROM migration_invitations i
-          WHERE ((i.studio_id = s.id) AND (i.state = 'open'::text) AND (i.expires_at > now()))))) AND (NOT (EXISTS ( SELECT
-           FROM lost_rentals l
-          WHERE ((l.studio_id = s.id) AND (l.closed_at IS NULL) AND (NOT l.has_ended)))))) AS available
-   FROM studios s;
+    (now.state = 'free'::text) AS available,
+    s.on_sale,
+    now.state
+   FROM studios s,
+    LATERAL ( SELECT COALESCE(( SELECT
+                        CASE r.status
+                            WHEN 'active'::text THEN 'rented'::text
+                            WHEN 'checkout'::text THEN 'in_checkout'::text
+                            ELSE 'held'::text
+                        END AS "case"
+                   FROM reservations r
+                  WHERE ((r.studio_id = s.id) AND ((r.status = ANY (ARRAY['checkout'::text, 'active'::text])) OR r.is_held))),
+                CASE
+                    WHEN (EXISTS ( SELECT
+                       FROM lost_rentals l
+                      WHERE ((l.studio_id = s.id) AND (l.closed_at IS NULL) AND (NOT l.has_ended)))) THEN 'held'::text
+                    WHEN (EXISTS ( SELECT
+                       FROM migration_invitations i
+                      WHERE ((i.studio_id = s.id) AND (i.state = 'open'::text)))) THEN 'invited'::text
+                    WHEN s.on_sale THEN 'free'::text
+                    ELSE 'off_sale'::text
+                END) AS state
+         OFFSET 0) now;
 
 CREATE VIEW records.webhook_endpoints AS
  SELECT w.id,
@@ -2473,6 +2821,9 @@ ALTER TABLE ONLY deaths
 ALTER TABLE ONLY dependants
     ADD CONSTRAINT dependants_pkey PRIMARY KEY (id);
 
+ALTER TABLE ONLY filed_parts
+    ADD CONSTRAINT filed_parts_pkey PRIMARY KEY (filing_id, location_id, currency);
+
 ALTER TABLE ONLY gateway_refunds
     ADD CONSTRAINT gateway_refunds_pkey PRIMARY KEY (id);
 
@@ -2514,6 +2865,9 @@ ALTER TABLE ONLY invoice_sync
 
 ALTER TABLE ONLY jobs
     ADD CONSTRAINT jobs_pkey PRIMARY KEY (key);
+
+ALTER TABLE ONLY kept_months
+    ADD CONSTRAINT kept_months_pkey PRIMARY KEY (reservation_id, month);
 
 ALTER TABLE ONLY leases
     ADD CONSTRAINT leases_pkey PRIMARY KEY (subject_id);
@@ -2650,6 +3004,9 @@ ALTER TABLE ONLY sign_in_attempts
 ALTER TABLE ONLY sign_in_links
     ADD CONSTRAINT sign_in_links_pkey PRIMARY KEY (secret_hash);
 
+ALTER TABLE ONLY stale_months
+    ADD CONSTRAINT stale_months_pkey PRIMARY KEY (id);
+
 ALTER TABLE ONLY stripe_customers
     ADD CONSTRAINT stripe_customers_pkey PRIMARY KEY (id);
 
@@ -2719,8 +3076,6 @@ CREATE INDEX audit_events_by_time ON audit_events USING btree (created_at, id);
 
 CREATE INDEX audit_events_by_via ON audit_events USING btree (via_id) WHERE (via_id IS NOT NULL);
 
-CREATE INDEX cover_by_end ON cover_periods USING btree (COALESCE(ends_at, 'infinity'::timestamp with time zone));
-
 CREATE INDEX credits ON premium_accounts USING btree (created_at, id) INCLUDE (credit_amount) WHERE (credit_amount > 0);
 
 CREATE INDEX customers_by_member ON stripe_customers USING btree (user_id, currency, created_at);
@@ -2750,6 +3105,8 @@ CREATE INDEX filings_by_month ON report_filings USING btree (month, created_at);
 CREATE INDEX imported_families_by_key ON imported_families USING btree (family_key);
 
 CREATE INDEX jobs_in_order ON jobs USING btree (can_wait, due_at);
+
+CREATE INDEX kept_months_by_month ON kept_months USING btree (month, location_id);
 
 CREATE INDEX lockouts_by_end ON reservations USING btree (COALESCE(ends_at, 'infinity'::timestamp with time zone)) WHERE (stripe_subscription_id IS NOT NULL);
 
@@ -2839,6 +3196,8 @@ CREATE INDEX requests_by_state ON policy_requests USING btree (state, created_at
 
 CREATE INDEX requests_by_time ON policy_requests USING btree (created_at, id);
 
+CREATE INDEX reservations_by_studio ON reservations USING btree (studio_id);
+
 CREATE INDEX reservations_by_time ON reservations USING btree (created_at, id);
 
 CREATE INDEX reservations_by_user ON reservations USING btree (user_id, created_at, id);
@@ -2895,8 +3254,6 @@ CREATE INDEX withdrawn_links ON payment_links USING btree (policy_id) WHERE (sta
 
 CREATE INDEX credit_notes_by_invoice ON stripe.credit_notes USING btree (invoice_id);
 
-CREATE INDEX insurance_lines_by_start ON stripe.invoice_lines USING btree (period_start) WHERE is_insurance;
-
 CREATE INDEX invoices_by_subscription ON stripe.invoices USING btree (subscription_id, created_at);
 
 CREATE INDEX reversals_by_invoice ON stripe.reversals USING btree (invoice_id);
@@ -2931,6 +3288,20 @@ CREATE TRIGGER count_policy AFTER INSERT OR DELETE ON insurance_policies FOR EAC
 
 CREATE TRIGGER count_policy_again AFTER UPDATE OF status, created_at ON insurance_policies FOR EACH ROW WHEN ((((old.status = 'rejected'::text) <> (new.status = 'rejected'::text)) OR (old.created_at <> new.created_at))) EXECUTE FUNCTION count_policy();
 
+CREATE TRIGGER marks_new_stale AFTER INSERT ON reservations FOR EACH ROW WHEN ((new.stripe_subscription_id IS NOT NULL)) EXECUTE FUNCTION mark_rental('id');
+
+CREATE TRIGGER marks_stale AFTER INSERT OR UPDATE ON carrier_commissions FOR EACH ROW EXECUTE FUNCTION mark_rentals();
+
+CREATE TRIGGER marks_stale AFTER INSERT OR DELETE OR UPDATE ON cover_periods FOR EACH ROW EXECUTE FUNCTION mark_rental('reservation_id');
+
+CREATE TRIGGER marks_stale AFTER INSERT OR UPDATE OF state ON insurance_changes FOR EACH ROW EXECUTE FUNCTION mark_rental('reservation_id');
+
+CREATE TRIGGER marks_stale AFTER INSERT OR UPDATE ON insurance_price_tiers FOR EACH ROW EXECUTE FUNCTION mark_rentals();
+
+CREATE TRIGGER marks_stale AFTER INSERT ON report_months FOR EACH ROW EXECUTE FUNCTION mark_rentals();
+
+CREATE TRIGGER marks_stale AFTER UPDATE ON reservations FOR EACH ROW WHEN (((((old.stripe_subscription_id IS DISTINCT FROM new.stripe_subscription_id) OR (old.billing_starts_at IS DISTINCT FROM new.billing_starts_at)) OR (old.ends_at IS DISTINCT FROM new.ends_at)) OR (('true'::jsonb = (old.last_known -> 'has_pending_update'::text)) OR ('true'::jsonb = (new.last_known -> 'has_pending_update'::text))))) EXECUTE FUNCTION mark_rental('id');
+
 CREATE TRIGGER only_erasure BEFORE UPDATE ON audit_events FOR EACH ROW WHEN (((NOT is_erased(old.subject_kind, old.subject_id)) OR (to_jsonb(new.*) <> (to_jsonb(old.*) || jsonb_build_object('changes', without_personal_values(old.changes), 'note', erased(old.note)))))) EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER only_erasure BEFORE UPDATE ON premium_entries FOR EACH ROW WHEN (((NOT is_erased('policy'::text, old.policy_id)) OR (to_jsonb(new.*) <> (to_jsonb(old.*) || jsonb_build_object('member_name', erased(old.member_name), 'policy_number', erased(old.policy_number), 'reference', erased(old.reference), 'reason', erased(old.reason)))))) EXECUTE FUNCTION refuse_change();
@@ -2938,6 +3309,12 @@ CREATE TRIGGER only_erasure BEFORE UPDATE ON premium_entries FOR EACH ROW WHEN (
 CREATE TRIGGER only_erasure BEFORE UPDATE ON report_filings FOR EACH ROW WHEN (((new.report = old.report) OR (to_jsonb(new.*) <> (to_jsonb(old.*) || jsonb_build_object('report', without_erased_tenants(old.report), 'pdf', '\x'::bytea))))) EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER success_is_final BEFORE UPDATE ON orders FOR EACH ROW WHEN (((old.state = 'success'::text) AND (((new.state IS DISTINCT FROM old.state) OR (new.payment_id IS DISTINCT FROM old.payment_id)) OR (new.amount IS DISTINCT FROM old.amount)))) EXECUTE FUNCTION refuse_to_undo_payment();
+
+CREATE TRIGGER marks_stale AFTER INSERT ON stripe.invoice_lines FOR EACH ROW WHEN (new.is_insurance) EXECUTE FUNCTION mark_invoice('invoice_id');
+
+CREATE TRIGGER marks_stale BEFORE DELETE OR UPDATE ON stripe.invoices FOR EACH ROW EXECUTE FUNCTION mark_invoice('id');
+
+CREATE TRIGGER marks_stale AFTER INSERT OR UPDATE ON stripe.reversals FOR EACH ROW EXECUTE FUNCTION mark_invoice('invoice_id');
 
 ALTER TABLE ONLY api_keys
     ADD CONSTRAINT api_keys_admin_id_fkey FOREIGN KEY (admin_id) REFERENCES users(id);
@@ -2971,6 +3348,9 @@ ALTER TABLE ONLY dependants
 
 ALTER TABLE ONLY webhook_endpoints
     ADD CONSTRAINT endpoint_has_key FOREIGN KEY (api_key_id) REFERENCES api_keys(id);
+
+ALTER TABLE ONLY filed_parts
+    ADD CONSTRAINT filed_parts_filing_id_fkey FOREIGN KEY (filing_id) REFERENCES report_filings(id);
 
 ALTER TABLE ONLY gateway_refunds
     ADD CONSTRAINT gateway_refunds_id_fkey FOREIGN KEY (id) REFERENCES premium_entries(id);

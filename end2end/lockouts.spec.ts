@@ -109,7 +109,7 @@ test("a member adds cover now, after a declined card @islands", async ({
   await setCard(page, demo, "declines");
   // Eleven of the period's 31 days are left.
   await expect(await quote(page, javaScriptEnabled, "Add insurance", "Basic", "Now,")).toContainText(
-    /\$437.*Charged now\$4\.26/s,
+    /\$437.*Charged to the card now\$4\.26/s,
   );
   await inspect(page, "add-insurance");
   await press(page, "Confirm");
@@ -186,7 +186,7 @@ test("a member adds cover from the next billing date @islands", async ({ page, j
   await follow(page, "Studio C");
   await expect(
     await quote(page, javaScriptEnabled, "Add insurance", "Pro", "From the next billing date"),
-  ).toContainText(/starts on 20 Jun 2027.*Charged now\$0/s);
+  ).toContainText(/starts on 20 Jun 2027.*Charged to the card now\$0/s);
   await press(page, "Confirm");
   await expectText(page, "Starts on 20 Jun 2027, at $35 a month");
 });
@@ -202,7 +202,7 @@ test("staff replace and remove cover at their own location, seeing the cost firs
   await follow(page, "Priya Nair");
   await inspect(page, "console-lockout");
   await expect(await quote(page, javaScriptEnabled, "Change insurance", "Pro", "Now,")).toContainText(
-    /Cover changes now.*Charged now\$4\.84/s,
+    /Cover changes now.*Charged to the card now\$4\.84/s,
   );
   await press(page, "Confirm");
   await expectText(page, /\$35 a month.*Insurance replaced.*Sam Rivera/s);

@@ -1,6 +1,6 @@
 //! The addresses that one page gives for another. Being here, they tie no page to the other's code.
 
-use domain::ids::{BenefitId, PolicyId, ReservationId, UserId};
+use domain::ids::{BenefitId, LocationId, PolicyId, ReservationId, StudioId, UserId};
 use studios::lockouts::reading::Side;
 
 use crate::web::{DESK, Visit};
@@ -13,6 +13,7 @@ pub const REPORTED: &str = "/console/reported";
 pub const TAKINGS: &str = "/console/takings";
 pub const WAYS_TO_PAY: &str = "/console/ways-to-pay";
 pub const DIFFERENCES: &str = "/console/differences";
+pub const LOCATIONS: &str = "/console/locations";
 pub const LOST_RENTALS: &str = "/console/lost-rentals";
 pub const REPORTS: &str = "/console/reports";
 pub const ORGANISATION: &str = "/console/organisation";
@@ -36,6 +37,14 @@ pub fn documents_url(benefit_id: BenefitId) -> String {
 /// Opens one of the member's own pages, for them.
 pub fn serving_url(member_id: UserId, page: &str) -> String {
     format!("{DESK}/members/{member_id}?next={page}")
+}
+
+pub fn location_url(id: LocationId) -> String {
+    format!("{LOCATIONS}/{id}")
+}
+
+pub fn studio_url(id: StudioId) -> String {
+    format!("/console/studios/{id}")
 }
 
 pub fn lockout_url(id: ReservationId) -> String {

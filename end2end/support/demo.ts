@@ -17,8 +17,8 @@ export class Demo {
     readonly ready: Ready,
   ) {}
 
-  static async start(): Promise<Demo> {
-    const server = new Server("demo", "--now", "2027-06-10T06:00:00Z");
+  static async start(...flags: string[]): Promise<Demo> {
+    const server = new Server("demo", "--now", "2027-06-10T06:00:00Z", ...flags);
     const readyFile = path.join(server.folder, "demo.json");
     const ready = await server.until(() =>
       existsSync(readyFile) ? readFileSync(readyFile, "utf8") : undefined,
@@ -28,6 +28,21 @@ export class Demo {
 
   stop(): Promise<void> {
     return this.server.stop();
+  }
+
+  /** Makes a monthly price in dollars at the sandbox's Stripe, and gives its id. */
+  async price(cents: number, fields: Record<string, string>): Promise<string> {
+    const response = await fetch(`${this.ready.sandbox_url}/stripe/v1/prices`, {
+      method: "POST",
+      headers: { authorization: "Bearer sk_test_sandbox" },
+      body: new URLSearchParams({
+        unit_amount: String(cents),
+        currency: "usd",
+        "recurring[interval]": "month",
+        ...fields,
+      }),
+    });
+    return ((await response.json()) as { id: string }).id;
   }
 
   /** Runs an operator's command on its data. */

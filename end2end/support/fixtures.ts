@@ -53,7 +53,7 @@ export const test = base.extend<Fixtures>({
       // The sandbox's pages have titles of their own.
       if (new URL(page.url()).origin === baseURL) {
         expect(await page.title(), name).toMatch(
-          / · (Coverdesk|Sahyadri Health Cooperative|Konkan Fishers( & Co)?|गंगा सहकारी)$/,
+          / · (Coverdesk|Sahyadri Health Cooperative|Konkan Fishers( & Co)?|Harbor Sound|गंगा सहकारी)$/,
         );
       }
       if (process.env.SCREENSHOTS) {
@@ -87,6 +87,16 @@ export const test = base.extend<Fixtures>({
       }
     });
     await examiner.close();
+  },
+});
+
+/** For a test with the sandbox's services, and a database that has only an admin. */
+export const testFromEmpty = test.extend({
+  // oxlint-disable-next-line no-empty-pattern -- As above.
+  demo: async ({}, use) => {
+    const demo = await Demo.start("--empty");
+    await use(demo);
+    await demo.stop();
   },
 });
 

@@ -119,3 +119,6 @@ mail-second-factor-body = Two-step sign-in has been turned on or off for your ac
 mail-holder-died-subject = The family’s { $product } cover goes on
 mail-holder-died-body = We are sorry for your loss. The policy still covers { $people }, to the end of { $date }.
 mail-revived-body = It was cancelled because of a mistake in our records, and we are sorry. That has been undone, and it covers { $people }.
+mail-rent-changed-subject = The rent for { $studio } changes
+mail-rent-changed-body = From your bill of { $date }, the rent is { $amount } a month.
+mail-insurance-stops-last-body = Its cover ends on { $date }. Any credit for unused days is not refunded: it is kept for you, and pays toward another rental.

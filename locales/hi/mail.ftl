@@ -119,3 +119,6 @@ mail-second-factor-body = आपके खाते में दो चरण�
 mail-holder-died-subject = परिवार का { $product } कवर जारी है
 mail-holder-died-body = हमें आपके दुख का अफ़सोस है। पॉलिसी में { $people } का कवर { $date } तक जारी है।
 mail-revived-body = यह हमारे रिकॉर्ड की गलती से रद्द हो गई थी, जिसका हमें खेद है। गलती सुधार दी गई है, और इसमें { $people } का कवर है।
+mail-rent-changed-subject = { $studio } का किराया बदल रहा है
+mail-rent-changed-body = { $date } के बिल से किराया हर महीने { $amount } होगा।
+mail-insurance-stops-last-body = इसका कवर { $date } को ख़त्म होगा। बचे हुए दिनों का पैसा बनता होगा तो वह लौटाया नहीं जाएगा। वह आपके नाम जमा रहेगा और किसी दूसरे किराए में लगेगा।

@@ -9,7 +9,7 @@ use domain::studios::{CancelLockout, CheckoutInput, InsuranceInput, LocationInpu
 use platform::{Actor, Caller};
 use serde::Deserialize;
 use studios::lockouts::reading::{self, Side};
-use studios::lockouts::{cancelling, checkout, insurance, locations};
+use studios::lockouts::{cancelling, checkout, insurance, letting, locations};
 
 use super::Simulation;
 
@@ -82,7 +82,7 @@ pub async fn load(
             let stripe_price_id =
                 Some(create_price(cents, &[("product_data[name]", &name)]).await?);
             studios.push(
-                locations::create_studio(
+                letting::create(
                     services.studios(),
                     admin,
                     location.id,
@@ -117,6 +117,7 @@ pub async fn load(
         match happening {
             Happening::Rents { studio, tier } => {
                 let input = CheckoutInput {
+                    quote_id: None,
                     studio_id: Some(studios[studio].id),
                     start_date: None,
                     insurance_price_id: tier.map(|tier| tiers[tier].clone()),

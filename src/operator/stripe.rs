@@ -22,7 +22,7 @@ pub async fn sync_tiers(installation: Installation) -> anyhow::Result<()> {
     println!("Prices with a tier: {}.", count.with_tier);
     for id in count.without_tier {
         println!(
-            "{id} has no tier. Give it the metadata coverage_limit_cents and deductible_cents in Stripe."
+            "{id} has no tier, so it is not on sale. Give it the metadata coverage_limit_cents and deductible_cents in Stripe."
         );
     }
     Ok(())

@@ -68,7 +68,7 @@ pub fn how_to_reach() -> Option<AnyView> {
     })
 }
 
-fn mail_link(address: &str) -> AnyView {
+pub fn mail_link(address: &str) -> AnyView {
     let target: String = form_urlencoded::byte_serialize(address.as_bytes()).collect();
     view! {
         <a href=format!("mailto:{}", target.replace("%40", "@")) class="inline-block py-0.5">
@@ -122,9 +122,23 @@ pub fn translation_fields(
         let value = kept.get(language.tag()).cloned().and_then(read).unwrap_or_default();
         view! { <TextArea name label value /> }
     };
-    Language::all()
+    other_languages().into_iter().map(field).collect_view().into_any()
+}
+
+/// Those that the organisation offers besides English.
+pub fn other_languages() -> Vec<Language> {
+    let Ok(visit) = crate::web::Visit::current() else { return Vec::new() };
+    visit
+        .organisation
+        .offered_languages()
         .filter(|language| *language != Language::ENGLISH)
-        .map(field)
-        .collect_view()
-        .into_any()
+        .collect()
+}
+
+/// With a number of the organisation's country.
+pub fn phone_hint() -> String {
+    let example = crate::web::Visit::current()
+        .ok()
+        .and_then(|visit| domain::phone::example(&visit.organisation.country));
+    example.map(|example| t!("person-phone-hint", example = example)).unwrap_or_default()
 }

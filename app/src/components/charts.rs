@@ -14,13 +14,8 @@ pub struct Bar {
 
 const WIDTH: f64 = 420.0;
 
-fn chart(
-    title: &'static str,
-    bars: &[Bar],
-    height: f64,
-    marks: AnyView,
-    table: AnyView,
-) -> AnyView {
+fn chart(title: &str, bars: &[Bar], height: f64, marks: AnyView, table: AnyView) -> AnyView {
+    let title = title.to_owned();
     let summary = bars
         .iter()
         .map(|bar| format!("{}: {}", bar.label, bar.written))
@@ -29,12 +24,13 @@ fn chart(
     if bars.iter().all(|bar| bar.value == 0.0) {
         return view! { <Card title>{empty("There is nothing to show yet.")}</Card> }.into_any();
     }
+    let label = format!("{title}. {summary}");
     view! {
         <Card title>
             <svg
                 viewBox=format!("0 0 {WIDTH} {height}")
                 role="img"
-                aria-label=format!("{title}. {summary}")
+                aria-label=label
                 class="w-full text-[13px] max-sm:text-[15px]"
             >
                 {marks}
@@ -70,7 +66,7 @@ fn tick_text(axis: Axis<'_>, value: f64) -> String {
 }
 
 /// For values by month.
-pub fn column_chart(title: &'static str, axis: Axis<'_>, bars: &[Bar], table: AnyView) -> AnyView {
+pub fn column_chart(title: &str, axis: Axis<'_>, bars: &[Bar], table: AnyView) -> AnyView {
     const TOP: f64 = 34.0;
     const BASE: f64 = 174.0;
     const LETTER_WIDTH: f64 = 10.0;
@@ -129,7 +125,7 @@ pub fn column_chart(title: &'static str, axis: Axis<'_>, bars: &[Bar], table: An
 }
 
 /// For the parts of a whole.
-pub fn bar_chart(title: &'static str, axis: Axis<'_>, bars: &[Bar], table: AnyView) -> AnyView {
+pub fn bar_chart(title: &str, axis: Axis<'_>, bars: &[Bar], table: AnyView) -> AnyView {
     const ROW: f64 = 46.0;
     let ticks = ticks(bars, 3.0);
     let highest = ticks.last().copied().unwrap_or(1.0);

@@ -152,7 +152,11 @@ fn external_fields(saved: NomineeInput, details: &BenefitDetails) -> impl IntoVi
             options={all_options::<Salutation>()}
             value=saved.salutation.unwrap_or_default()
         />
-        <Field name="nominee_details.name" label=t!("full-name") value=saved.name.unwrap_or_default() />
+        <Field
+            name="nominee_details.name"
+            label=t!("full-name")
+            value=saved.name.unwrap_or_default()
+        />
         <BirthDate
             name="nominee_details.date_of_birth"
             value=saved.date_of_birth.and_then(|date| date.parse().ok())

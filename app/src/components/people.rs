@@ -83,21 +83,7 @@ pub fn ProfileFields(user: User) -> impl IntoView {
     let person = user.profile().map(|profile| profile.person);
     view! {
         <PersonFields person is_holder=true />
-        <Field
-            name="phone"
-            label=t!("phone")
-            kind="tel"
-            autocomplete="tel"
-            hint=t!("person-phone-hint")
-            value=user.phone.unwrap_or_default()
-        />
-        <Field
-            name="email"
-            label=t!("contact-email-optional")
-            kind="email"
-            autocomplete="email"
-            value=user.email.unwrap_or_default()
-        />
+        {contact_fields(user.phone, user.email)}
         <TextArea
             name="address"
             label=t!("address-optional")
@@ -105,6 +91,27 @@ pub fn ProfileFields(user: User) -> impl IntoView {
             value=user.address.unwrap_or_default()
         />
     }
+}
+
+pub fn contact_fields(phone: Option<String>, email: Option<String>) -> AnyView {
+    view! {
+        <Field
+            name="phone"
+            label=t!("phone")
+            kind="tel"
+            autocomplete="tel"
+            hint=super::phone_hint()
+            value=phone.unwrap_or_default()
+        />
+        <Field
+            name="email"
+            label=t!("contact-email-optional")
+            kind="email"
+            autocomplete="email"
+            value=email.unwrap_or_default()
+        />
+    }
+    .into_any()
 }
 
 /// Each name links to the page that `href` gives.

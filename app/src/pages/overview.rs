@@ -13,7 +13,7 @@ use leptos::prelude::*;
 use platform::Clock;
 use studios::lockouts;
 
-use super::studios::parts::{cover_in_words, lockout_badge};
+use super::studios::parts::{cover_in_words, lockout_badge, rent_in_words};
 use crate::addresses::lockout_url;
 use crate::components::*;
 use crate::web::{Answer, Screen, Visit};
@@ -70,7 +70,9 @@ pub async fn overview(visit: Visit) -> Answer {
         });
         let onward = match (sells_health, rents_studios) {
             (true, _) => Some(("/plans", t!("compare-plans"))),
-            (false, rents) => rents.then_some(("/rent", t!("rent-a-studio"))),
+            (false, rents) => {
+                (rents && visit.served.is_none()).then_some(("/rent", t!("rent-a-studio")))
+            }
         };
         view! {
             <Heading title=t!(
@@ -244,13 +246,7 @@ fn policy_card(
 fn lockout_card(lockout: &Reservation, clock: &Clock) -> AnyView {
     let details = facts([
         (t!("location"), Some(lockout.location.name.clone())),
-        (
-            t!("rent"),
-            Some(t!(
-                "amount-a-month",
-                amount = money::format(lockout.rent_cents, &lockout.currency)
-            )),
-        ),
+        (t!("rent"), Some(rent_in_words(lockout, clock))),
         (t!("insurance"), Some(cover_in_words(lockout, clock))),
     ]);
     card(

@@ -31,7 +31,7 @@ impl Visit {
         let language = if self.is_always_english() {
             Language::ENGLISH
         } else {
-            chosen.unwrap_or(self.language)
+            self.organisation.language_for(chosen.unwrap_or(self.language))
         };
         Self { language, ..self }
     }

@@ -281,16 +281,16 @@ fn render(visit: &Visit, screen: Screen, status: StatusCode) -> Response {
     response
 }
 
-/// Browsers apply `form-action` to the redirect that follows a form, and a gateway's pages can be on a custom domain.
+/// Browsers apply `form-action` to the redirect that follows a form, and a gateway's pages can be on any
+/// HTTPS host. A sandbox serves its own, perhaps over HTTP.
 fn gateway_origins(services: &Services) -> String {
     let razorpay = services.health().razorpay().map(|settings| settings.base_url.as_ref());
-    let mut origins: Vec<String> = [Some(services.studios().stripe_stand_in()), razorpay]
-        .into_iter()
-        .flatten()
-        .map(|stand_in| {
-            stand_in.map_or_else(|| "https:".to_owned(), |url| url.origin().ascii_serialization())
-        })
-        .collect();
+    let mut origins: Vec<String> = Vec::new();
+    for stand_in in [Some(services.studios().stripe_stand_in()), razorpay].into_iter().flatten() {
+        origins.push("https:".to_owned());
+        origins.extend(stand_in.map(|url| url.origin().ascii_serialization()));
+    }
+    origins.sort();
     origins.dedup();
     origins.join(" ")
 }

@@ -1,9 +1,10 @@
 //! The language of a user's pages and mail.
 
+use domain::Code;
 use domain::accounts::{LanguageChoice, User};
 use domain::ids::UserId;
 use language::Language;
-use platform::{Caller, Result};
+use platform::{Caller, Result, organisation};
 
 use crate::{Accounts, users};
 
@@ -15,7 +16,13 @@ pub async fn choose(
     choice: &LanguageChoice,
 ) -> Result<User> {
     let user = users::get(accounts, caller, user_id).await?;
-    let tag = choice.parse()?.map(Language::tag);
+    let wanted = choice.parse()?;
+    if let Some(wanted) = wanted
+        && organisation::language_for(accounts, wanted).await? != wanted
+    {
+        return Err(Code::Validation.at("language", "This language is not offered here.").into());
+    }
+    let tag = wanted.map(Language::tag);
     sqlx::query!(
         "UPDATE users SET language = $2 WHERE id = $1 AND erased_at IS NULL",
         user_id as _,

@@ -106,7 +106,9 @@ pub async fn erase(
          SET sign_in_email = NULL, password_hash = NULL, issuer = NULL, external_id = NULL,
              email = NULL,
              phone = left(phone, 0), address = NULL, wallet_account_id = NULL, verified_emails = '{}',
-             has_second_factor = false, language = NULL
+             has_second_factor = false, language = NULL,
+             tenant_first_name = CASE WHEN retained_from IS NULL THEN erased(tenant_first_name) ELSE tenant_first_name END,
+             tenant_last_name = CASE WHEN retained_from IS NULL THEN left(tenant_last_name, 0) ELSE tenant_last_name END
          WHERE id = $1",
         user_id as _,
         subjects,

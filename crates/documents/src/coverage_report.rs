@@ -1,8 +1,12 @@
 //! The monthly report to the carrier.
 
+use std::collections::BTreeSet;
+
 use domain::calendar::written;
 use domain::money::Money;
-use domain::studios::reports::{CoverageReport, CoverageRow, Filed, Issue, LocationReport};
+use domain::studios::reports::{
+    CoverageReport, CoverageRow, Issue, LocationReport, ReportedPeriod, Standing,
+};
 use domain::text::{counted, on_one_line};
 use domain::{money, percent};
 
@@ -68,14 +72,21 @@ fn table(sheet: &mut Sheet, location: &LocationReport) {
     let rows = location.rows.iter().map(|row| {
         let amount = |cents: Money| money::exact(cents, &row.currency);
         let tier = |cents: Option<Money>| cents.map_or_else(|| "Unknown".to_owned(), amount);
-        let until = if row.cover_start.is_some() { "Ongoing" } else { "" };
+        // A line for each period.
+        let lines = |of: &dyn Fn(&ReportedPeriod) -> String, without_cover: &str| match row
+            .periods
+            .is_empty()
+        {
+            true => without_cover.to_owned(),
+            false => Vec::from_iter(row.periods.iter().map(of)).join("\n"),
+        };
         vec![
             row.member_name.clone(),
             row.studio.clone(),
-            row.cover_start.map_or_else(|| "No cover".to_owned(), written),
-            row.cover_end.map_or_else(|| until.to_owned(), written),
-            tier(row.coverage_limit_cents),
-            tier(row.deductible_cents),
+            lines(&|period| written(period.from), "No cover"),
+            lines(&|period| period.to.map_or_else(|| "Ongoing".to_owned(), written), ""),
+            lines(&|period| tier(period.coverage_limit_cents), ""),
+            lines(&|period| tier(period.deductible_cents), ""),
             amount(row.premium_cents),
             amount(row.paid_cents),
             amount(row.credit_cents),
@@ -116,7 +127,10 @@ fn settlement(sheet: &mut Sheet, location: &LocationReport, issue: &Issue) {
         _ => "Less the operator’s commission".to_owned(),
     };
     sheet.amount(&commission, &amount(sums.commission_cents), Style::BODY, None);
-    let earlier = issue.earlier.iter().filter(|filed| filed.location_id == location.id);
+    let earlier = issue
+        .earlier
+        .iter()
+        .filter(|filed| filed.location_id == location.id && filed.currency == location.currency());
     net_due(sheet, sums.net_due_cents, &Vec::from_iter(earlier), location.currency());
     for (words, cents) in [
         ("was refunded, and is counted under Credit", sums.refunded_cents),
@@ -130,26 +144,39 @@ fn settlement(sheet: &mut Sheet, location: &LocationReport, issue: &Issue) {
 
 /// Also where a location that was filed has no row left.
 fn in_all(sheet: &mut Sheet, report: &CoverageReport, issue: &Issue) {
-    let is_gone = |filed: &Filed| {
-        filed.net_due_cents != 0
-            && report.locations.iter().all(|location| location.id != filed.location_id)
-    };
-    let has_one_currency =
-        report.locations.iter().all(|location| location.currency() == report.currency());
-    if has_one_currency && (report.locations.len() > 1 || issue.earlier.iter().any(is_gone)) {
-        sheet.heading("All locations together");
-        let earlier = Vec::from_iter(&issue.earlier);
-        net_due(sheet, report.net_due_cents(), &earlier, report.currency());
+    let currencies = report.locations.iter().map(LocationReport::currency);
+    for currency in BTreeSet::from_iter(
+        currencies.chain(issue.earlier.iter().map(|filed| filed.currency.as_str())),
+    ) {
+        let parts = Vec::from_iter(
+            report.locations.iter().filter(|location| location.currency() == currency),
+        );
+        let earlier =
+            Vec::from_iter(issue.earlier.iter().filter(|filed| filed.currency == currency));
+        let is_gone = |filed: &&Standing| {
+            filed.filed_net_due_cents != 0 && parts.iter().all(|part| part.id != filed.location_id)
+        };
+        if parts.len() > 1 || earlier.iter().any(is_gone) {
+            sheet.heading("All locations together");
+            net_due(
+                sheet,
+                parts.iter().map(|part| part.settlement.net_due_cents).sum(),
+                &earlier,
+                currency,
+            );
+        }
     }
 }
 
 /// A sum that differs from the one that was filed is a correction, and says what is left to settle.
-fn net_due(sheet: &mut Sheet, cents: Money, earlier: &[&Filed], currency: &str) {
+fn net_due(sheet: &mut Sheet, cents: Money, earlier: &[&Standing], currency: &str) {
     let amount = |cents: Money| money::exact(cents, currency);
     let bold = Style { bold: true, ..Style::BODY };
     sheet.amount("Net due to the carrier", &amount(cents), bold, Some(Colour::SHADE));
-    let filed: Money = earlier.iter().map(|filed| filed.net_due_cents).sum();
-    if let Some(day) = earlier.iter().map(|filed| filed.on).max().filter(|_| filed != cents) {
+    let filed: Money = earlier.iter().map(|filed| filed.filed_net_due_cents).sum();
+    if let Some(day) =
+        earlier.iter().filter_map(|filed| filed.filed_on).max().filter(|_| filed != cents)
+    {
         let label = format!("Less what was filed on {}", written(day));
         sheet.amount(&label, &amount(filed), Style::BODY, None);
         sheet.amount("To settle now", &amount(cents - filed), bold, Some(Colour::SHADE));
@@ -177,7 +204,11 @@ pub fn coverage_spreadsheet(report: &CoverageReport, kind: Kind) -> Result<Vec<u
         "disputed_cents",
         "commission_cents",
         "net_due_cents",
+        "cover_periods",
     ];
+    let period = |ReportedPeriod { from, to, .. }: &ReportedPeriod| {
+        to.map_or_else(|| format!("from {from}"), |to| format!("{from} to {to}"))
+    };
     let fields = |location: &LocationReport, row: &CoverageRow| -> Vec<Field> {
         vec![
             report.month.to_string().into(),
@@ -198,6 +229,7 @@ pub fn coverage_spreadsheet(report: &CoverageReport, kind: Kind) -> Result<Vec<u
             row.disputed_cents.into(),
             row.commission_cents.into(),
             (row.paid_cents - row.commission_cents).into(),
+            Vec::from_iter(row.periods.iter().map(period)).join("; ").into(),
         ]
     };
     let rows = report

@@ -72,6 +72,8 @@ codes! {
     LockoutNotActive = "AO-1011", 409, "The lockout is not active";
     StripeFailed = "AO-1012", 502, "Stripe failed";
     HasSchedule = "AO-1013", 409, "A schedule at Stripe manages the subscription";
+    OutcomeUnknown = "AO-1014", 502, "Stripe has not said whether it was done";
+    RentOwed = "AO-1015", 409, "Earlier rent has to be paid first";
 
     Unauthenticated = "CD-1001", 401, "Sign in first";
     WrongCredentials = "CD-1002", 401, "Wrong credentials";

@@ -55,6 +55,17 @@ impl PartialOrd<i64> for Money {
 /// ₹10,000 crore: far above any cover, and small enough that sums stay exact in every JSON reader.
 pub const MAX_AMOUNT: Money = Money(10_000_000_000_000);
 
+#[derive(Clone, Debug, serde::Deserialize)]
+pub struct InCurrency {
+    pub currency: String,
+    pub cents: Money,
+}
+
+/// Currencies are never added up: “€9 and $12”.
+pub fn listed(sums: &[InCurrency], write: fn(Money, &str) -> String) -> String {
+    Vec::from_iter(sums.iter().map(|sum| write(sum.cents, &sum.currency))).join(" and ")
+}
+
 /// Stripe counts these in whole units.
 const WITHOUT_CENTS: [&str; 15] = [
     "BIF", "CLP", "DJF", "GNF", "JPY", "KMF", "KRW", "MGA", "PYG", "RWF", "VND", "VUV", "XAF",
@@ -72,14 +83,17 @@ pub fn format(amount: Money, currency: &str) -> String {
 pub fn exact(amount: Money, currency: &str) -> String {
     let currency = currency.to_ascii_uppercase();
     let sign = if amount < 0 { "−" } else { "" };
-    let symbol = match currency.as_str() {
+    format!("{sign}{}{}", symbol(&currency), digits(amount.0.unsigned_abs(), &currency))
+}
+
+fn symbol(currency: &str) -> String {
+    match currency {
         "INR" => "₹".to_owned(),
         "USD" => "$".to_owned(),
         "EUR" => "€".to_owned(),
         "GBP" => "£".to_owned(),
         other => format!("{other} "),
-    };
-    format!("{sign}{symbol}{}", digits(amount.0.unsigned_abs(), &currency))
+    }
 }
 
 pub fn rupees(paise: Money) -> String {
@@ -109,23 +123,37 @@ pub fn parse_rupees(typed: &str) -> Result<Money, Fault> {
         .iter()
         .find_map(|mark| lower.strip_prefix(mark).or_else(|| lower.strip_suffix(mark)))
         .unwrap_or(&lower);
-    let number = number.strip_suffix("/-").unwrap_or(number).trim();
-    let (grouped, fraction) = number.split_once('.').unwrap_or((number, ""));
+    minor_units(number.strip_suffix("/-").unwrap_or(number), "INR", t!("amount-unreadable"))
+}
+
+/// Reads an amount in any currency, with or without its sign.
+pub fn parse(typed: &str, currency: &str) -> Result<Money, Fault> {
+    let (currency, typed) =
+        (currency.to_ascii_uppercase(), crate::typed::plain(typed).to_uppercase());
+    let number = typed.replace(symbol(&currency).trim(), "").replace(&currency, "");
+    minor_units(&number, &currency, "must be an amount, like 1,200 or 1200.50")
+}
+
+fn minor_units(number: &str, currency: &str, unreadable: &str) -> Result<Money, Fault> {
+    let (grouped, fraction) = number.trim().split_once('.').unwrap_or((number.trim(), ""));
     let whole = grouped.replace(',', "");
+    let places = if WITHOUT_CENTS.contains(&currency) { 0 } else { 2 };
 
     let all_digits = whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
     if !all_digits || (whole.is_empty() && fraction.is_empty()) || !is_well_grouped(grouped) {
-        return Err(t!("amount-unreadable").into());
+        return Err(unreadable.into());
     }
-    if fraction.len() > 2 {
-        return Err(t!("amount-too-precise").into());
+    if fraction.len() > places {
+        return Err(
+            if places == 0 { "must be a whole number" } else { t!("amount-too-precise") }.into()
+        );
     }
-    format!("{whole}{fraction:0<2}")
+    format!("{whole}{fraction:0<places$}")
         .parse::<i64>()
         .ok()
         .map(Money)
-        .filter(|paise| *paise <= MAX_AMOUNT)
-        .ok_or_else(|| t!("amount-too-large", amount = rupees(MAX_AMOUNT)))
+        .filter(|amount| *amount <= MAX_AMOUNT)
+        .ok_or_else(|| t!("amount-too-large", amount = format(MAX_AMOUNT, currency)))
 }
 
 /// Accepts Indian and western grouping. `11,50` may mean 11.50, so it is refused.

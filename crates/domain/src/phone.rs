@@ -56,6 +56,12 @@ fn lengths_in(country: &Metadata) -> impl Iterator<Item = usize> {
         .map(|length| usize::from(*length))
 }
 
+/// A mobile number of that country, for a hint.
+pub fn example(country: &str) -> Option<String> {
+    let country = DATABASE.by_id(country)?;
+    Some(format!("+{} {}", country.country_code(), country.descriptors().mobile()?.example()?))
+}
+
 /// A number to show, kept as it is written. Toll-free and short numbers have no country code.
 pub fn helpline(typed: &str) -> Result<String, Fault> {
     let written = crate::text::code(typed, 40)?;

@@ -27,6 +27,7 @@ pub mod organisation;
 pub mod sealing;
 pub mod secrets;
 pub mod uploads;
+pub mod zones;
 
 use std::sync::{Arc, RwLock};
 
@@ -73,15 +74,16 @@ struct State {
 impl Platform {
     /// The database must have been through [`installation::claim`].
     pub async fn start(config: PlatformConfig) -> Result<Self> {
-        Ok(Self(Arc::new(State {
+        let platform = Self(Arc::new(State {
             sealer: Sealer::new(&config.secret_key),
             secret: Secret::new(&config.secret_key)?,
             idempotency_salt: installation::idempotency_salt(&config.pool).await?,
-
             organisation: organisation::Cache::default(),
             known: RwLock::new(hold::Known::read(&config.pool).await?),
             config,
-        })))
+        }));
+        organisation::follow_zone(&platform).await?;
+        Ok(platform)
     }
 
     pub fn pool(&self) -> &PgPool {

@@ -7,14 +7,14 @@ use documents::brand::{self, Brand};
 use domain::Code;
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::operations::organisation::{Organisation, OrganisationInput};
-use language::t;
+use language::{Language, t};
 use sqlx::types::Json;
 use tokio::sync::Semaphore;
 use tracing::{Instrument, debug_span};
 use uuid::Uuid;
 
 use crate::audit::Event;
-use crate::{Caller, Platform, Result, blocking, uploads};
+use crate::{Caller, Clock, Platform, Result, blocking, uploads, zones};
 
 /// Every page and PDF shows it, so it is kept this long. That is also how late another server's change can show.
 const CACHE_LIFETIME: Duration = Duration::from_secs(1);
@@ -38,9 +38,10 @@ impl Cache {
     }
 
     /// A slow reader must not put back what a change has replaced.
-    fn put(&self, cached: Cached) {
+    fn put(&self, cached: Cached, clock: &Clock) {
         let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if kept.as_ref().is_none_or(|kept| kept.read_at <= cached.read_at) {
+            clock.choose_zone(cached.organisation.time_zone.as_deref());
             *kept = Some(cached);
         }
     }
@@ -70,7 +71,7 @@ async fn reload(platform: &Platform) -> Result<Cached> {
                 }
             }
         };
-    platform.0.organisation.put(cached.clone());
+    platform.0.organisation.put(cached.clone(), platform.clock());
     Ok(cached)
 }
 
@@ -88,6 +89,16 @@ pub async fn for_page(platform: &Platform) -> Arc<Organisation> {
                 ..Organisation::default()
             })
         })
+}
+
+/// Gives the clock the organisation's time zone, which another server may have changed.
+pub(crate) async fn follow_zone(platform: &Platform) -> Result<()> {
+    recent(platform).await.map(|_| ())
+}
+
+/// That one, if it is offered.
+pub async fn language_for(platform: &Platform, wanted: Language) -> Result<Language> {
+    Ok(recent(platform).await?.organisation.language_for(wanted))
 }
 
 pub async fn brand(platform: &Platform) -> Result<Arc<Brand>> {
@@ -134,9 +145,12 @@ pub async fn update(
     )
     .fetch_one(&mut *transaction)
     .await?;
-    let after = input.applied_to(&before)?;
+    let after = input.applied_to(&before, zones::parse)?;
     if after == before {
         return Ok(after);
+    }
+    if let Some(zone) = after.time_zone.as_ref().filter(|_| after.time_zone != before.time_zone) {
+        zones::check_known(&mut *transaction, zone).await?;
     }
     if after.retention_years < before.retention_years {
         let years = after.retention_years;
@@ -153,7 +167,8 @@ pub async fn update(
              support_hours = $13, accent_colour = $14, sells_health = $15, rents_studios = $16,
              public_catalogue = $17,
              requires_second_factor = $18, privacy_notice = $19, retention_years = $20,
-             privacy_version = $21, translations = $22, revision = revision + 1
+             privacy_version = $21, translations = $22, country = $23, time_zone = $24,
+             languages = $25, revision = revision + 1
          RETURNING revision",
         after.name,
         after.upi_address,
@@ -176,7 +191,10 @@ pub async fn update(
         after.privacy_notice,
         after.retention_years,
         after.privacy_version,
-        Json(&after.translations) as _
+        Json(&after.translations) as _,
+        after.country,
+        after.time_zone,
+        after.languages.as_deref()
     )
     .fetch_one(&mut *transaction)
     .await?;

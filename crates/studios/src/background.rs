@@ -13,7 +13,7 @@ use crate::Studios;
 use crate::lockouts::invitations::{self, InvitationLetter};
 use crate::lockouts::{customers, mail, own_policies, prices, restoring, sync, test_rentals};
 use crate::reports::mirror::{self, Reach};
-use crate::reports::{extend_calendar, reversals};
+use crate::reports::{self, reversals};
 
 pub fn list_in(background: &mut Background, studios: &Studios) {
     background
@@ -82,7 +82,8 @@ impl Job for MirrorInvoice {
     const LABEL: &str = "Read an invoice from Stripe";
 
     async fn run(self, studios: &Studios) -> Result<NextRun> {
-        mirror::invoice(studios, &self.0).await.map(|()| None)
+        mirror::invoice(studios, &self.0).await?;
+        reports::catch_up(studios).await.map(|()| None)
     }
 }
 
@@ -152,7 +153,7 @@ impl Job for VoidTestRentals {
     }
 }
 
-/// Forgets old webhooks, reminds tenants of their own policies, and adds a month that has begun to the reports.
+/// Forgets old webhooks, reminds tenants of their own policies, and brings the reports up to date.
 #[derive(Serialize, Deserialize)]
 pub struct Sweep;
 
@@ -167,7 +168,7 @@ impl Job for Sweep {
             .execute(pool)
             .await?;
         own_policies::remind(studios).await?;
-        extend_calendar(studios).await?;
+        reports::catch_up(studios).await?;
         Ok(Some(studios.clock().now() + SWEEP_INTERVAL))
     }
 }

@@ -20,7 +20,7 @@ pub async fn export(
                    SELECT to_jsonb(r) - '{checkout_url,last_known}'::text[] || jsonb_build_object(
                        'studio_name', (SELECT name FROM studios WHERE id = r.studio_id),
                        'cover_periods', ARRAY(
-                           SELECT to_jsonb(c) FROM cover_periods c WHERE reservation_id = r.id
+                           SELECT to_jsonb(c) FROM rental_cover c WHERE reservation_id = r.id
                            ORDER BY starts_at),
                        'own_policy', (
                            SELECT to_jsonb(o) FROM own_policies o WHERE reservation_id = r.id),
@@ -53,13 +53,13 @@ pub async fn check_settled(
         r#"SELECT coalesce(bool_or(status IN ('checkout', 'active') OR is_held), false)
                AS "is_open!",
                coalesce(bool_or(EXISTS (
-                   SELECT FROM stripe.invoices i
-                   WHERE i.subscription_id = r.stripe_subscription_id AND i.status = 'open'
+                   SELECT FROM billed_invoices i
+                   WHERE i.reservation_id = r.id AND i.status IN ('draft', 'open')
                        AND i.amount_remaining > 0 AND NOT r.is_unknown_to_stripe)), false)
                            AS "owes!",
                max(least(ends_at, $2)) FILTER (
                    WHERE EXISTS (
-                       SELECT FROM cover_periods WHERE reservation_id = r.id)) AS insured_until
+                       SELECT FROM rental_cover WHERE reservation_id = r.id)) AS insured_until
            FROM reservations r
            WHERE user_id = $1"#,
         user_id as _,

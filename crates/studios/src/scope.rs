@@ -25,6 +25,17 @@ impl Scope {
         ))
     }
 
+    /// With no location, a report would say that nothing is insured.
+    pub async fn for_figures(studios: &Studios, caller: &Caller) -> Result<Self> {
+        let scope = Self::of(studios, caller).await?;
+        if scope.0.as_ref().is_some_and(Vec::is_empty) {
+            return Err(Code::Forbidden
+                .because("You have no location yet. Ask an admin to give you yours.")
+                .into());
+        }
+        Ok(scope)
+    }
+
     pub fn includes(&self, location_id: LocationId) -> bool {
         self.0.as_ref().is_none_or(|ids| ids.contains(&location_id))
     }
@@ -43,7 +54,7 @@ impl Scope {
         caller: &Caller,
         location_id: Option<LocationId>,
     ) -> Result<Self> {
-        let Some(id) = location_id else { return Self::of(studios, caller).await };
+        let Some(id) = location_id else { return Self::for_figures(studios, caller).await };
         locations::get_managed(studios, caller, id).await?;
         Ok(Self(Some(vec![id])))
     }

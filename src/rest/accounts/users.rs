@@ -1,7 +1,8 @@
 use accounts::{admin, agents, languages, links, profiles, users};
 use domain::Warned;
 use domain::accounts::{
-    AccountUpdate, LanguageChoice, ProfileInput, SignInLink, StaffInput, User, UserFilter,
+    AccountUpdate, ContactInput, LanguageChoice, ProfileInput, SignInLink, StaffInput, User,
+    UserFilter,
 };
 use domain::ids::UserId;
 use domain::paging::{Page, PageQuery};
@@ -18,6 +19,7 @@ pub fn routes() -> OpenApiRouter<Services> {
         .routes(routes!(list_users, enrol_member))
         .routes(routes!(get_user, update_account))
         .routes(routes!(complete_onboarding))
+        .routes(routes!(save_contact))
         .routes(routes!(choose_language))
         .routes(routes!(create_sign_in_link))
         .routes(routes!(create_staff_account))
@@ -84,6 +86,18 @@ async fn complete_onboarding(
     Json(input): Json<ProfileInput>,
 ) -> Answer<Warned<User>> {
     Ok(Json(profiles::save(call.services.accounts(), &call.caller, user_id, &input).await?))
+}
+
+/// Give or change a member's name and phone
+///
+/// For the member, their partner and admins. That is enough to rent a studio. Health cover needs onboarding.
+#[utoipa::path(patch, path = "/users/{user_id}/contact", tag = "Users", request_body = ContactInput, responses((status = 200, description = "The member", body = User)))]
+async fn save_contact(
+    call: Call,
+    Path(user_id): Path<UserId>,
+    Json(input): Json<ContactInput>,
+) -> Answer<User> {
+    Ok(Json(profiles::save_contact(call.services.accounts(), &call.caller, user_id, &input).await?))
 }
 
 /// Make a link that opens a member's pages

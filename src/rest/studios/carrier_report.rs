@@ -1,9 +1,11 @@
 use app::{Refusal, file_response};
 use axum::response::Response;
-use domain::studios::reports::{CommissionInput, CommissionRate, CoverageReport, ReportQuery};
+use domain::studios::reports::{
+    CommissionInput, CommissionRate, CoverageReport, ReportQuery, Standing,
+};
 use serde::Serialize;
 use services::Services;
-use studios::reports::{commission, coverage};
+use studios::reports::{commission, coverage, standings};
 use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
@@ -15,6 +17,7 @@ use crate::rest::openapi::File;
 pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
         .routes(routes!(get_coverage_report))
+        .routes(routes!(list_unsettled_months))
         .routes(routes!(list_commission_rates, set_commission_rate))
 }
 
@@ -35,6 +38,22 @@ async fn get_coverage_report(
     Query(query): Query<ReportQuery>,
 ) -> Result<Response, Refusal> {
     Ok(file_response(coverage::export(call.services.studios(), &call.caller, &query).await?))
+}
+
+#[derive(Serialize, ToSchema)]
+struct UnsettledMonths {
+    /// Oldest first.
+    data: Vec<Standing>,
+}
+
+/// List the months that have not been filed with the carrier, or have changed since
+///
+/// Staff get their own locations.
+#[utoipa::path(get, path = "/reports/unsettled_months", tag = "Reports", responses((status = 200, description = "One for each month, location and currency", body = UnsettledMonths)))]
+async fn list_unsettled_months(call: Call) -> Answer<UnsettledMonths> {
+    Ok(Json(UnsettledMonths {
+        data: standings::unsettled(call.services.studios(), &call.caller).await?,
+    }))
 }
 
 /// List the operator's commission rates on studio insurance

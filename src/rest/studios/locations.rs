@@ -1,8 +1,8 @@
 use domain::ids::{LocationId, StudioId};
 use domain::paging::{Page, PageQuery};
-use domain::studios::{InsuranceFlags, Location, LocationInput, Studio, StudioInput};
+use domain::studios::{InsuranceFlags, Location, LocationInput, SaleInput, Studio, StudioInput};
 use services::Services;
-use studios::lockouts::locations;
+use studios::lockouts::{letting, locations};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
@@ -15,7 +15,7 @@ pub fn routes() -> OpenApiRouter<Services> {
         .routes(routes!(get_location, update_location))
         .routes(routes!(set_location_insurance))
         .routes(routes!(create_studio, list_studios))
-        .routes(routes!(replace_studio))
+        .routes(routes!(replace_studio, set_studio_on_sale))
 }
 
 /// Create a location
@@ -79,10 +79,7 @@ async fn create_studio(
     Path(location_id): Path<LocationId>,
     Json(input): Json<StudioInput>,
 ) -> Created<Studio> {
-    created(
-        locations::create_studio(call.services.studios(), &call.caller, location_id, &input)
-            .await?,
-    )
+    created(letting::create(call.services.studios(), &call.caller, location_id, &input).await?)
 }
 
 /// List a location's studios
@@ -93,9 +90,7 @@ async fn list_studios(
     Path(location_id): Path<LocationId>,
     Query(page): Query<PageQuery>,
 ) -> Answer<Page<Studio>> {
-    Ok(Json(
-        locations::list_studios(call.services.studios(), &call.caller, location_id, &page).await?,
-    ))
+    Ok(Json(letting::list(call.services.studios(), &call.caller, location_id, &page).await?))
 }
 
 /// Set a studio's name and rent
@@ -108,7 +103,17 @@ async fn replace_studio(
     Path(studio_id): Path<StudioId>,
     Json(input): Json<StudioInput>,
 ) -> Answer<Studio> {
-    Ok(Json(
-        locations::update_studio(call.services.studios(), &call.caller, studio_id, &input).await?,
-    ))
+    Ok(Json(letting::update(call.services.studios(), &call.caller, studio_id, &input).await?))
+}
+
+/// Take a studio off sale, or put it on sale again
+///
+/// For the location's staff, and admins.
+#[utoipa::path(patch, path = "/studios/{studio_id}", tag = "Locations", request_body = SaleInput, responses((status = 200, description = "The studio", body = Studio)))]
+async fn set_studio_on_sale(
+    call: Call,
+    Path(studio_id): Path<StudioId>,
+    Json(input): Json<SaleInput>,
+) -> Answer<Studio> {
+    Ok(Json(letting::set_on_sale(call.services.studios(), &call.caller, studio_id, &input).await?))
 }

@@ -1,8 +1,8 @@
 use domain::ids::ReservationId;
-use domain::studios::{HostedPage, LockoutInvoice, OwnPolicyInput, Reservation};
+use domain::studios::{HostedPage, LockoutInvoice, OwnPolicyInput, RentInput, Reservation};
 use serde::Serialize;
 use services::Services;
-use studios::lockouts::{cancelling, customers, invoices, own_policies};
+use studios::lockouts::{cancelling, customers, invoices, own_policies, rent};
 use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
@@ -15,6 +15,7 @@ pub fn routes() -> OpenApiRouter<Services> {
         .routes(routes!(open_billing_portal))
         .routes(routes!(list_lockout_invoices))
         .routes(routes!(get_invoice_page))
+        .routes(routes!(change_rent))
         .routes(routes!(release_studio))
         .routes(routes!(record_own_policy, remove_own_policy))
 }
@@ -61,6 +62,18 @@ async fn get_invoice_page(
         invoices::hosted_page(call.services.studios(), &call.caller, reservation_id, &invoice_id)
             .await?,
     ))
+}
+
+/// Change a lockout's rent
+///
+/// For the location's staff, and admins. It applies from the next bill, and the tenant is mailed.
+#[utoipa::path(put, path = "/lockouts/{reservation_id}/rent", tag = "Lockouts", request_body = RentInput, responses((status = 200, description = "The lockout", body = Reservation)))]
+async fn change_rent(
+    call: Call,
+    Path(reservation_id): Path<ReservationId>,
+    Json(input): Json<RentInput>,
+) -> Answer<Reservation> {
+    Ok(Json(rent::change(call.services.studios(), &call.caller, reservation_id, &input).await?))
 }
 
 /// Put a held studio on sale again

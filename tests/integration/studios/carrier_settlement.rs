@@ -70,7 +70,7 @@ async fn a_refund_is_credit_a_dispute_is_due_and_a_credit_notes_refund_counts_on
     app.deliver_webhooks().await;
     assert_eq!(
         [sums(&app, "2027-06").await, sums(&app, "2027-08").await],
-        [[750, 750, 0, 750, 0], [500, 1000, 0, 0, 0]]
+        [[750, 750, 0, 750, 0], [500, 1000, 0, 500, 0]]
     );
 
     let (paid, taken) = ([0, 1500, 0, 0, 0], [0, 0, 1500, 0, 1500]);
@@ -86,10 +86,10 @@ async fn a_refund_is_credit_a_dispute_is_due_and_a_credit_notes_refund_counts_on
         let page = console.get("/console/reports?month=2027-07").await.text();
         assert_eq!(page.contains("A dispute that is not decided"), status == "needs_response");
         assert_eq!(page.contains("A lost dispute"), status == "lost");
-        let is_taken = ["needs_response", "lost"].contains(&status);
+        let is_open = status != "won";
         assert_eq!(
             console.get("/console").await.text().contains("Disputed payments"),
-            is_taken,
+            is_open,
             "{status}"
         );
     }
@@ -201,6 +201,7 @@ async fn a_month_that_an_earlier_release_filed_keeps_its_pdf_and_shows_the_corre
     let filed = json!({ "month": "2027-06", "locations": [location] });
     app.sql(&format!("INSERT INTO report_filings VALUES ('{UNKNOWN_ID}', '2027-06-01', NULL, '{filed}', 'as filed', NULL, now())")).await;
     app.sql(include_str!("../../../migrations/0039_old_snapshots.sql")).await;
+    app.sql(include_str!("../../../migrations/0047_filed_periods.sql")).await;
 
     let console = app.browser_of(ADMIN_EMAIL).await;
     let page = console.get("/console/reports?month=2027-06").await.text();
@@ -232,9 +233,9 @@ async fn rent_that_is_paid_late_shows_on_later_reports_until_its_month_is_filed_
     assert_eq!(app.count("report_filings").await, 2, "October has not begun");
     app.set_clock("2027-09-02T00:00:00Z").await;
     let is_told = async || {
-        let page = console.get("/console/reports").await.text();
-        assert!(!page.contains("more is due for June"));
-        page.contains("$15.00 more is due for July 2027")
+        let page = console.reads("/console/reports").await;
+        assert!(!page.contains("June 2027 Echo Park"));
+        page.contains("July 2027 Echo Park Changed since filing You owe the carrier $15.00")
     };
     assert!(!is_told().await);
 

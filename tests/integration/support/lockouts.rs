@@ -209,3 +209,35 @@ impl Lockout {
         super::column(&self.live().await["items"], "amountCents")
     }
 }
+
+impl TestApp {
+    /// Stripe's last retry fails, in an account that then marks the subscription `unpaid`.
+    pub async fn mark_unpaid(&self, lockout: &Lockout) {
+        let body = json!({ "subscription": lockout.subscription, "marks_unpaid": true });
+        self.sandbox.post("/control/last-retry", body).await.ok();
+    }
+
+    pub async fn give_credit(&self, lockout: &Lockout, cents: i64) {
+        let customer = format!("/customers/{}", self.customer_of(lockout).await);
+        self.stripe().form(&customer, &[("balance", &(-cents).to_string())]).await.ok();
+    }
+
+    /// Its locations.
+    pub async fn coverage(&self, month: &str) -> Value {
+        self.admin.get(&format!("/reports/insurance_coverage?month={month}")).await.ok()["locations"].take()
+    }
+}
+
+impl Client {
+    /// What a reader sees on a page.
+    pub async fn reads(&self, page: &str) -> String {
+        super::words_on(&self.get(page).await.expect(200).text())
+    }
+}
+
+#[track_caller]
+pub fn assert_says(page: &str, phrases: &[&str]) {
+    for phrase in phrases {
+        assert!(page.contains(phrase), "no “{phrase}” in: {page}");
+    }
+}

@@ -47,8 +47,10 @@ pub fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().unwrap())
 }
 
+#[track_caller]
 pub fn text(value: &Value) -> String {
-    value.as_str().unwrap_or_else(|| panic!("not text: {value}")).to_owned()
+    let Some(text) = value.as_str() else { panic!("not text: {value}") };
+    text.to_owned()
 }
 
 /// One field of every item of a list or of a page.

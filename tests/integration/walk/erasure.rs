@@ -38,15 +38,18 @@ impl Life {
                 );
             }
         }
-        if let Some(id) = self.rental.take() {
-            self.note(
-                "end the rental",
-                &Value::Null,
-                admin
-                    .post(&format!("/reservations/{id}/cancel"), json!({ "timing": "immediate" }))
-                    .await,
-            );
+        if let Some(rental) = self.rentals.last_mut().filter(|rental| rental.goes_on_at(world.now))
+        {
+            admin
+                .post(
+                    &format!("/reservations/{}/cancel", rental.id),
+                    json!({ "timing": "immediate" }),
+                )
+                .await
+                .ok();
+            rental.leave(true, world.now);
         }
+        self.pay_the_rent(world).await;
         let erasure = self.note(
             "erase",
             &Value::Null,

@@ -7,6 +7,7 @@ use rand::RngExt;
 use rand::rngs::StdRng;
 
 use super::reckoning::{Day, Death, People, Reckoning};
+use super::rentals::Rental;
 use super::{World, date, plus, routes};
 use crate::support::*;
 
@@ -61,7 +62,9 @@ pub struct Life {
     pub cash: i64,
     /// A payment link that is open in the member's browser.
     pub link: Option<Value>,
-    pub rental: Option<String>,
+    /// Oldest first. Only some families rent.
+    pub rentals: Vec<Rental>,
+    pub is_tenant: bool,
     /// From this round on it settles up, to be erased.
     pub leaves_in: Option<usize>,
     /// Set once it is, with whether its policies are retained.
@@ -126,6 +129,9 @@ impl Life {
         if self.leaves_in.is_some_and(|round| round <= world.round) {
             return self.settle_up(world).await;
         }
+        for _ in 0..2 * usize::from(self.is_tenant) {
+            self.rent(world).await;
+        }
         let is_over =
             |held: &Held| ["expired", "rejected", "cancelled"].iter().any(|status| held.is(status));
         if self.held.last().is_none_or(|held| is_over(held) && self.random.random_bool(0.7)) {
@@ -154,7 +160,7 @@ impl Life {
             2..5 => self.take_a_death_back(world).await,
             5..8 => self.share_proof(world, at).await,
             8..10 => self.change_details(world, at).await,
-            10..13 => self.rent(world).await,
+
             _ => None,
         }
     }

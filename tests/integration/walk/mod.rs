@@ -13,6 +13,7 @@ mod money;
 mod pages;
 mod policies;
 mod reckoning;
+mod rentals;
 mod reports;
 mod routes;
 mod studios;
@@ -20,7 +21,7 @@ mod ways;
 
 use std::collections::BTreeMap;
 
-use chrono::{NaiveDate, TimeDelta};
+use chrono::{DateTime, Months, NaiveDate, NaiveTime, TimeDelta, Utc};
 use futures::{StreamExt, stream};
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
@@ -28,6 +29,7 @@ use rand::{RngExt, SeedableRng};
 
 use self::life::{Held, Life};
 use self::reckoning::PLANS;
+use self::rentals::{Filings, TIERS, ZONE, month_of};
 use self::reports::Statements;
 use crate::support::*;
 
@@ -51,7 +53,8 @@ struct World {
     /// The rupees by which every annual premium has gone up.
     rise: i64,
     location: String,
-    tier: String,
+    tiers: [String; 2],
+    now: DateTime<Utc>,
     today: NaiveDate,
     round: usize,
 }
@@ -89,8 +92,9 @@ impl World {
             desk: app.browser_of(&agent).await,
             partner: app.anyone.token_for_key(&text(&partner_key["key"])).await,
             provider: app.provider_client(&[&provider_id]).await,
-            location: app.location(json!({})).await,
-            tier: app.tier(1200).await,
+            location: app.location(json!({ "time_zone": ZONE.name() })).await,
+            tiers: [app.tier(TIERS[0]).await, app.tier(TIERS[1]).await],
+            now: today.and_time(NaiveTime::MIN).and_utc(),
             app,
             agent_id,
             partner_key,
@@ -112,7 +116,7 @@ async fn play(seed: u64, numbers: std::ops::Range<u64>, done: &mut BTreeMap<Stri
         .buffered(AT_ONCE)
         .collect()
         .await;
-    let mut statements = Statements::default();
+    let (mut statements, mut filings) = (Statements::default(), Filings::default());
     for round in 0..ROUNDS {
         world.round = round;
         if round % 8 == 5 {
@@ -148,10 +152,9 @@ async fn play(seed: u64, numbers: std::ops::Range<u64>, done: &mut BTreeMap<Stri
         world.app.sandbox.post("/control/refunds", json!({ "behaviour": behaviour })).await.ok();
         let since = world.today;
         world.today = plus(since, *[0, 1, 5, 20, 30, 45, 70].choose(&mut random).unwrap());
-        world
-            .app
-            .set_clock(&format!("{}T{:02}:{}0:00Z", world.today, 1 + round / 2, round % 2 * 3))
-            .await;
+        let now = format!("{}T{:02}:{}0:00Z", world.today, 1 + round / 2, round % 2 * 3);
+        world.now = now.parse().unwrap();
+        world.app.set_clock(&now).await;
         let place = format!("seed {seed}, round {round}");
         assert_eq!(world.app.count_unmatched_online().await, 0, "{place}");
 
@@ -163,6 +166,11 @@ async fn play(seed: u64, numbers: std::ops::Range<u64>, done: &mut BTreeMap<Stri
             })
             .await;
         reports::check(&world, &lives, since, stated.values().sum(), &place).await;
+        let (earlier, files) =
+            (month_of(world.now) - Months::new(random.random_range(1..4)), round % 2 == 0);
+        filings.check(&world, &mut lives, earlier, files).await;
+        *done.entry("POST /api/file_report".to_owned()).or_default() += u64::from(files);
+        assert_eq!(world.app.count("outbox WHERE channel = 'mail' AND (state = 'failed' OR state = 'waiting' AND attempts > 0)").await, 0, "{place}");
     }
     for (what, count) in lives.iter().flat_map(|life| &life.done) {
         *done.entry(what.clone()).or_default() += count;
@@ -192,6 +200,11 @@ async fn every_page_paper_and_sum_agrees_with_a_reckoning_by_the_day() {
         "pay a withdrawn link",
         "the holder dies",
         "refund an imported payment",
+        "have a break in cover",
+        "pay for cover from credit",
+        "have an invoice refunded",
+        "be marked unpaid",
+        "pay rent that is draft",
     ];
     let missed = Vec::from_iter(
         kinds

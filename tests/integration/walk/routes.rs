@@ -32,6 +32,10 @@ pub const STEPS: &[&str] = &[
     "PUT /users/{user_id}/insurance_policies/{policy_id}/account/autopay", "POST /checkout/initialize-lockout",
     "POST /reservations/{reservation_id}/add-insurance", "POST /reservations/{reservation_id}/cancel",
     "POST /reservations/{reservation_id}/resume", "POST /lockouts/{reservation_id}/update",
+    "POST /migration-invitations", "DELETE /migration-invitations/{invitation_id}", "POST /migration-submissions",
+    "POST /lockouts/{reservation_id}/release", "PUT /lockouts/{reservation_id}/own-policy",
+    "DELETE /lockouts/{reservation_id}/own-policy", "PUT /lockouts/{reservation_id}/rent", "PATCH /studios/{studio_id}",
+    "POST /api/file_report",
     "POST /api/add_dependant", "POST /api/cancel_policy", "POST /api/record_death", "POST /api/take_back_death",
     "POST /api/record_payment",
 ];
@@ -68,7 +72,7 @@ const LEFT_OUT: &[(&str, &[&str])] = &[
     ]),
     ("It is a member's own setting, on which no cover or money depends.", &[
         "POST /users/{user_id}/privacy_consent", "PUT /users/{user_id}/language", "POST /api/choose_language",
-        "POST /api/accept_privacy_notice",
+        "POST /api/accept_privacy_notice", "PATCH /users/{user_id}/contact", "POST /api/save_contact",
     ]),
     ("It runs the installation, and holds or repeats the work of all lives at once.", &[
         "POST /webhook_endpoints", "DELETE /webhook_endpoints/{endpoint_id}", "PATCH /backups", "POST /hold/release",
@@ -91,14 +95,10 @@ const LEFT_OUT: &[(&str, &[&str])] = &[
         "POST /api/set_commission", "POST /api/save_location", "POST /api/set_location_insurance",
         "POST /api/save_studio", "POST /api/save_provider", "POST /api/save_benefit",
     ]),
-    ("The reckoning has no studio's cover or filings yet, so it could not judge this.", &[
-        "POST /migration-invitations", "DELETE /migration-invitations/{invitation_id}", "POST /migration-submissions",
-        "POST /lockouts/{reservation_id}/release", "PUT /lockouts/{reservation_id}/own-policy",
-        "DELETE /lockouts/{reservation_id}/own-policy", "POST /api/accept_invitation", "POST /api/release_studio",
-        "POST /api/record_own_policy", "POST /api/remove_own_policy", "POST /api/invite_tenant",
-        "POST /api/withdraw_invitation", "POST /api/file_report",
-    ]),
     ("It is the page's door to a use case that a step takes over REST, or a part of that form.", &[
+        "POST /api/accept_invitation", "POST /api/release_studio", "POST /api/record_own_policy",
+        "POST /api/remove_own_policy", "POST /api/invite_tenant", "POST /api/withdraw_invitation",
+        "POST /api/change_rent", "POST /api/set_studio_on_sale",
         "POST /console/bulk", "POST /console/members/import", "POST /api/save_profile", "POST /api/change_dependant",
         "POST /api/remove_dependant", "POST /api/create_verification_link", "POST /api/revoke_verification_links",
         "POST /api/create_handover_slip", "POST /api/take_over_account", "POST /api/choose_member_columns",

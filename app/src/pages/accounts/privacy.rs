@@ -29,6 +29,9 @@ fn title() -> &'static str {
 pub fn consent_box(is_at_the_desk: bool) -> AnyView {
     let label = match is_at_the_desk {
         true => t!("privacy-desk-consent"),
+        false if Visit::current().is_ok_and(|visit| !visit.organisation.sells_health) => {
+            t!("privacy-tenant-consent")
+        }
         false => t!("privacy-own-consent"),
     };
     view! {
@@ -53,7 +56,11 @@ pub fn reminder(user: &User, organisation: &Organisation) -> Option<AnyView> {
     has_yet_to_accept(user, organisation).then(|| {
         view! {
             <p class="callout">
-                {t!("privacy-reminder")}" " <a href=PRIVACY>{t!("read-and-accept-it")}</a>
+                {if organisation.sells_health {
+                    t!("privacy-reminder")
+                } else {
+                    t!("privacy-tenant-reminder")
+                }}" " <a href=PRIVACY>{t!("read-and-accept-it")}</a>
             </p>
         }
         .into_any()
@@ -84,10 +91,12 @@ pub fn card(user: &User, visit: &Visit) -> Option<AnyView> {
 
 async fn notice(visit: Visit) -> Answer {
     let organisation = visit.organisation.clone();
-    let mut asks = false;
+    // What is held of a member from when health cover was on is still theirs to know.
+    let (mut asks, mut health) = (false, organisation.sells_health);
     if let Some(caller) = visit.caller().ok().filter(|caller| caller.member_id().is_ok()) {
         let user = users::get(visit.services().accounts(), caller, caller.user_id()?).await?;
         asks = has_yet_to_accept(&user, &organisation);
+        health = !super::profile::is_only_a_tenant(&visit, user.id).await?;
     }
     Ok(Screen::narrow(title(), move || {
         let part = |heading: &'static str, words: Vec<Option<String>>| {
@@ -103,7 +112,7 @@ async fn notice(visit: Visit) -> Answer {
             }
         };
         let say = |applies: bool, words: &str| applies.then(|| words.to_owned());
-        let (health, studios) = (organisation.sells_health, organisation.rents_studios);
+        let studios = organisation.rents_studios;
         view! {
             <Heading
                 title=title()
@@ -115,14 +124,20 @@ async fn notice(visit: Visit) -> Answer {
                 {part(
                     t!("what-we-hold"),
                     vec![
-                        say(true, t!("privacy-data-held")),
+                        say(health, t!("privacy-data-held")),
+                        say(!health, t!("privacy-tenant-data-held")),
                         say(health, t!("privacy-health-data")),
                         say(studios, t!("privacy-studio-data")),
                     ],
                 )}
                 {part(
                     t!("privacy-purpose-heading"),
-                    vec![say(true, t!("privacy-purpose")), say(true, t!("privacy-recipients"))],
+                    vec![
+                        say(health, t!("privacy-purpose")),
+                        say(health, t!("privacy-recipients")),
+                        say(!health, t!("privacy-tenant-purpose")),
+                        say(!health, t!("privacy-tenant-recipients")),
+                    ],
                 )}
                 {part(
                     t!("your-choices"),

@@ -11,8 +11,11 @@ pub fn translations(kept: ProductInformation) -> AnyView {
     let part = |language: Language| {
         fields(language, kept.translations.get(language.tag()).cloned().unwrap_or_default())
     };
-    let parts =
-        Language::all().filter(|language| *language != Language::ENGLISH).map(part).collect_view();
+    let others = other_languages();
+    if others.is_empty() {
+        return ().into_any();
+    }
+    let parts = others.into_iter().map(part).collect_view();
     view! {
         <Card title="In other languages">
             <p class="hint">

@@ -14,7 +14,8 @@ use crate::web::{ASIDE_FIELD, DrawnFields, Next, Visit};
 const MOST_IN_A_ROW: usize = 1;
 
 pub fn language_switch(visit: &Visit) -> Option<AnyView> {
-    let others: Vec<Language> = Language::all().filter(|other| *other != visit.language).collect();
+    let others: Vec<Language> =
+        visit.organisation.offered_languages().filter(|other| *other != visit.language).collect();
     if others.is_empty() || visit.is_always_english() {
         return None;
     }

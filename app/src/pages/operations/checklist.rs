@@ -5,7 +5,7 @@ use health::catalogue::{benefits, providers};
 use health::premiums::ways_to_pay;
 use leptos::prelude::*;
 use platform::backups;
-use studios::lockouts::locations;
+use studios::lockouts::letting;
 
 use crate::addresses::{BACKUPS, CATALOGUE, ORGANISATION, WAYS_TO_PAY};
 use crate::components::*;
@@ -63,12 +63,19 @@ impl Checklist {
                 ),
             ]);
         }
+        if !organisation.sells_health {
+            tasks.push(task(
+                organisation.time_zone.is_some(),
+                ORGANISATION,
+                "Say where you are",
+                "Choose your country, your time zone and your tenants’ languages.",
+            ));
+        }
         // Someone who sells health cover and has no Stripe is taken not to rent studios.
         if organisation.rents_studios
             && (services.studios().has_stripe() || !organisation.sells_health)
         {
-            let has_studio =
-                !locations::all_studios(services.studios(), caller, None).await?.is_empty();
+            let has_studio = !letting::all(services.studios(), caller, None).await?.is_empty();
             tasks.push(task(
                 has_studio,
                 "/console/locations",

@@ -2,7 +2,9 @@
 
 use axum::extract::Request;
 use domain::operations::organisation::{Organisation, OrganisationInput};
+use domain::operations::organisation_place::countries;
 use domain::operations::palette::USUAL_ACCENT;
+use language::Language;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::organisation;
@@ -25,12 +27,13 @@ pub async fn page(visit: Visit) -> Answer {
                 title="Organisation"
                 lead="These are on every page, mail and PDF. Anyone can read them."
             />
-            <div class="split">{form(kept, next)}{logo}</div>
+            <div class="split">{form(kept, next, visit.services().clock().zone_name())}{logo}</div>
         }
     }))
 }
 
-fn form(kept: Organisation, next: String) -> AnyView {
+fn form(kept: Organisation, next: String, server_zone: &str) -> AnyView {
+    let place = place_card(&kept, server_zone);
     let (for_hours, for_notice) = (kept.translations.clone(), kept.translations);
     let colour = kept.accent_colour.unwrap_or_else(|| USUAL_ACCENT.to_string());
     view! {
@@ -53,6 +56,7 @@ fn form(kept: Organisation, next: String) -> AnyView {
                     value=colour
                 />
             </Card>
+            {place}
             <Card title="How members reach you">
                 <Field
                     name="support_phone"
@@ -132,6 +136,37 @@ fn form(kept: Organisation, next: String) -> AnyView {
             </Card>
             <Submit>"Save the organisation"</Submit>
         </Form>
+    }
+    .into_any()
+}
+
+fn place_card(kept: &Organisation, server_zone: &str) -> AnyView {
+    let others = || Language::all().filter(|language| *language != Language::ENGLISH);
+    let options: Options =
+        others().map(|language| (language.tag().to_owned(), language.name().to_owned())).collect();
+    let ticked = Vec::from_iter(
+        others()
+            .filter(|language| kept.offers(*language))
+            .map(|language| language.tag().to_owned()),
+    );
+    let hint = match kept.time_zone {
+        Some(_) => "Like America/Los_Angeles. A rental follows its location’s".to_owned(),
+        None => format!("Like America/Los_Angeles. While it is blank, days follow {server_zone}"),
+    };
+    let (country, zone) = (kept.country.clone(), kept.time_zone.clone().unwrap_or_default());
+    view! {
+        <Card title="Where you are">
+            <Select name="country" label="Country" options=countries() value=country />
+            <Field name="time_zone" label="Time zone" hint value=zone />
+            <input type="hidden" name="languages[]" value=Language::ENGLISH.tag() />
+            <Choices
+                name="languages[]"
+                label="Languages besides English"
+                hint="For members’ pages and mail"
+                options
+                ticked
+            />
+        </Card>
     }
     .into_any()
 }

@@ -40,7 +40,6 @@ fn routes() -> Routes {
 }
 
 fn links(visit: &Visit) -> Vec<Link> {
-    let import = || Link::under(430, "Members", "Import", IMPORT);
     match (visit.shown_role(), visit.organisation.sells_health) {
         (None, true) => vec![Link::tab(200, t!("health-plans"), "/plans")],
         (Some(Role::Member), true) => vec![Link::tab(200, t!("buy-cover"), "/plans")],
@@ -48,10 +47,9 @@ fn links(visit: &Visit) -> Vec<Link> {
         (Some(Role::Admin), true) => vec![
             Link::under(210, "Policies", "Search", "/console/policies"),
             Link::under(220, "Policies", "Activate from a file", BULK),
-            import(),
+            Link::under(430, "Members", "Import", IMPORT),
             Link::under(630, "Reports", "Agents", "/console/agents"),
         ],
-        (Some(Role::Admin), false) => vec![import()],
         _ => vec![],
     }
 }

@@ -6,14 +6,15 @@ use domain::ids::StudioId;
 use domain::money::Money;
 use domain::paging::PageQuery;
 use domain::studios::{
-    CheckoutInput, CheckoutPreview, Location, MigrationSubmission, NO_INSURANCE, Studio,
+    CheckoutInput, CheckoutPreview, Location, MigrationSubmission, NO_INSURANCE, StartedCheckout,
+    Studio,
 };
-use domain::{Problem, money};
+use domain::{Code, Problem, money};
 use language::t;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use serde::{Deserialize, Serialize};
-use studios::lockouts::{checkout, invitations, locations, prices, reading};
+use studios::lockouts::{checkout, invitations, letting, locations, prices, reading};
 
 use crate::Refusal;
 use crate::components::*;
@@ -90,6 +91,7 @@ pub async fn rent(visit: Visit) -> Answer {
         studio_id: Some(visit.id("studio_id")?),
         start_date: visit.query_value("startDate"),
         insurance_price_id: None,
+        quote_id: None,
     };
     page(visit, input, None).await
 }
@@ -105,11 +107,10 @@ async fn page(visit: Visit, mut input: CheckoutInput, token: Option<String>) -> 
     let (services, caller, user_id) = visit.member()?;
     let path = visit.uri.path().to_owned();
     // The carrier's report needs a name.
-    if !users::get(services.accounts(), caller, user_id).await?.onboarded {
+    if users::get(services.accounts(), caller, user_id).await?.tenant().is_none() {
         return Ok(Reply::Go(format!("/welcome?next={path}")));
     }
-    let (studio, location) =
-        locations::studio(services.studios(), caller, input.studio_id()?).await?;
+    let (studio, location) = letting::get(services.studios(), caller, input.studio_id()?).await?;
     let tiers = if location.insurance_available {
         prices::choices(services.studios(), &studio.currency).await?
     } else {
@@ -129,8 +130,7 @@ async fn page(visit: Visit, mut input: CheckoutInput, token: Option<String>) -> 
         .clone();
     let preview = match checkout::preview(services.studios(), caller, &input).await {
         Ok(_) if chosen == NO_INSURANCE && location.requires_insurance() => {
-            Err(domain::Code::InsuranceUnavailable
-                .because(t!("checkout-insurance-required-but-unsold")))
+            Err(Code::InsuranceUnavailable.because(t!("checkout-insurance-required-but-unsold")))
         }
         preview => preview.map_err(Problem::from),
     };
@@ -146,11 +146,13 @@ async fn page(visit: Visit, mut input: CheckoutInput, token: Option<String>) -> 
             start_date: (!is_invited).then(|| start.clone()),
             insurance_price_id: Some(chosen.clone()),
             shown: None,
+            quote_id: None,
         };
         let (action, subject) = match token {
             Some(token) => (AcceptInvitation::PATH, hidden("token", &token).into_any()),
             None => (StartCheckout::PATH, hidden("studio_id", &studio.id).into_any()),
         };
+        let owes = preview.as_ref().is_err_and(|problem| problem.code == Code::RentOwed);
         let total = outcome_of_choice(preview.map(|preview| summary(preview, &path, &choice)));
         view! {
             <Heading title lead back=("/rent".to_owned(), t!("studios")) />
@@ -178,6 +180,7 @@ async fn page(visit: Visit, mut input: CheckoutInput, token: Option<String>) -> 
                     {total}
                 </Form>
             </InstantFilters>
+            {owes.then(|| view! { <p>{link("/my".to_owned(), t!("pay-it-now"))}</p> })}
         }
     }))
 }
@@ -190,6 +193,7 @@ pub struct Choice {
     insurance_price_id: Option<String>,
     /// The choice that the total was for. Only the button that pays sends it.
     shown: Option<String>,
+    quote_id: Option<String>,
 }
 
 impl Choice {
@@ -202,15 +206,26 @@ impl Choice {
             .finish()
     }
 
-    /// Back to the page, unless the total that it showed is for this choice.
-    fn to_show_again(&self, path: &str) -> Option<Next> {
+    /// Goes back to the page instead, unless the total that it showed is for this choice and still holds.
+    async fn start(
+        &self,
+        path: &str,
+        checkout: impl Future<Output = platform::Result<StartedCheckout>>,
+    ) -> Result<Next, Refusal> {
         let query = self.as_query();
         let page = format!("{path}?{query}");
         match &self.shown {
-            None => Some(Next::go(page)),
-            Some(shown) => {
-                (*shown != query).then(|| Next::announce(t!("checkout-choice-outdated"), page))
+            None => return Ok(Next::go(page)),
+            Some(shown) if *shown != query => {
+                return Ok(Next::announce(t!("checkout-choice-outdated"), page));
             }
+            Some(_) => {}
+        }
+        match checkout.await.map_err(Problem::from) {
+            Err(problem) if problem.code == Code::QuoteExpired => {
+                Ok(Next::announce(problem.message(), page))
+            }
+            started => Ok(Next::Leave { url: started?.checkout_url }),
         }
     }
 }
@@ -225,14 +240,18 @@ fn summary(preview: CheckoutPreview, path: &str, choice: &Choice) -> AnyView {
     let sums = sums(lines, (t!("each-month").to_owned(), amount(preview.total_cents)));
     let when = match preview.amount_due_now_cents {
         Money::ZERO => t!("checkout-first-bill-later", date = written(preview.first_billing_date)),
-        cents => t!("checkout-first-bill-now", amount = amount(cents)),
+        _ => t!("checkout-first-bill-now", amount = amount(preview.card_now_cents)),
     };
+    let credit = (preview.credit_used_cents > 0).then(|| {
+        format!(" {}", t!("checkout-credit-used", amount = amount(preview.credit_used_cents)))
+    });
     let shown = choice.as_query();
     view! {
         <div class="card grid gap-4">
             <h2>{t!("your-total")}</h2>
             {sums}
-            <p>{when}</p>
+            <p>{when}{credit}</p>
+            <input type="hidden" name="quoteId" value=preview.quote_id.clone() />
             <button
                 class="button"
                 formaction=format!("{path}?{shown}")
@@ -254,14 +273,16 @@ async fn start_checkout(
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let (services, caller, _) = visit.member()?;
-    if let Some(page) = choice.to_show_again(&format!("/rent/{studio_id}")) {
-        return Ok(page);
-    }
-    let Choice { start_date, insurance_price_id, .. } = choice;
-    let input = CheckoutInput { studio_id: Some(studio_id), start_date, insurance_price_id };
-    Ok(Next::Leave {
-        url: checkout::initialize(services.studios(), caller, &input).await?.checkout_url,
-    })
+    let (start_date, insurance_price_id, quote_id) =
+        (choice.start_date.clone(), choice.insurance_price_id.clone(), choice.quote_id.clone());
+    let input =
+        CheckoutInput { studio_id: Some(studio_id), start_date, insurance_price_id, quote_id };
+    choice
+        .start(
+            &format!("/rent/{studio_id}"),
+            checkout::initialize(services.studios(), caller, &input),
+        )
+        .await
 }
 
 #[server(input = Json, endpoint = "accept_invitation")]
@@ -272,12 +293,11 @@ async fn accept_invitation(
     let visit = Visit::current()?;
     let (services, caller) = visit.context()?;
     invitations::open(services.studios(), caller, &token).await?;
-    if let Some(page) = choice.to_show_again(&format!("/invitations/{token}")) {
-        return Ok(page);
-    }
-    let submission =
-        MigrationSubmission { token: Some(token), insurance_price_id: choice.insurance_price_id };
-    Ok(Next::Leave {
-        url: invitations::submit(services.studios(), caller, &submission).await?.checkout_url,
-    })
+    let path = format!("/invitations/{token}");
+    let submission = MigrationSubmission {
+        token: Some(token),
+        insurance_price_id: choice.insurance_price_id.clone(),
+        quote_id: choice.quote_id.clone(),
+    };
+    choice.start(&path, invitations::submit(services.studios(), caller, &submission)).await
 }

@@ -37,6 +37,13 @@ pub fn ending(lockout: &Reservation, side: Side, is_admin: bool, clock: &Clock) 
                 </Form>
             </Disclosure>
         })?.into_any(),
+        (LockoutStatus::Active, _) if lockout.is_only_booked(clock.now()) => view! {
+            <Form action=EndLockout::PATH>
+                {subject}{hidden("timing", &Timing::Immediate)}
+                <Submit class="button button-quiet">{t!("booking-cancel")}</Submit>
+            </Form>
+        }
+        .into_any(),
         (LockoutStatus::Active, Some(subscription)) if subscription.renews() => {
             let timings = vec![
                 (Timing::NextCycle.as_str().to_owned(), t!("ending-at-period-end", date = local_day(lockout, clock, subscription.current_period_end))),

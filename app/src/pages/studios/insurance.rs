@@ -157,7 +157,7 @@ fn confirmation(
     let amount = |cents: Money| money::format(cents, &quote.currency);
     let day = |time| local_day(lockout, clock, time);
     let date = (quote.takes_effect_at > clock.now()).then(|| day(quote.takes_effect_at));
-    let effect = match (input.insurance_price_id.as_deref(), &lockout.insurance_price_id, date) {
+    let effect = match (input.insurance_price_id.as_deref(), lockout.cover_at(clock.now()), date) {
         (Some(NO_INSURANCE), _, Some(date)) => t!("cover-stops-on-date", date = date),
         (Some(NO_INSURANCE), _, None) => t!("cover-stops-now").to_owned(),
         (_, Some(_), Some(date)) => t!("cover-changes-on-date", date = date),
@@ -165,17 +165,32 @@ fn confirmation(
         (_, None, Some(date)) => t!("cover-starts-on-date", date = date),
         (_, None, None) => t!("cover-starts-now").to_owned(),
     };
-    let now = match quote.amount_due_now_cents {
-        credit @ Money(..0) => (t!("insurance-credit-line").to_owned(), amount(-credit)),
-        charge => (t!("charged-now").to_owned(), amount(charge)),
+    let (due, is_last) = (quote.amount_due_now_cents, quote.next_invoice_cents == 0);
+    let line = |label: &str, cents: Money| (label.to_owned(), amount(cents));
+    let now = match due {
+        Money(..0) if is_last => line(t!("insurance-kept-credit-line"), -due),
+        Money(..0) => line(t!("insurance-credit-line"), -due),
+        _ => line(t!("charged-now"), quote.card_now_cents),
     };
-    let next = (quote.next_invoice_cents > 0).then(|| {
-        (
-            t!("insurance-next-invoice-line", date = day(quote.next_billing_date)),
-            amount(quote.next_invoice_cents),
-        )
-    });
-    let sums = sums(next, now);
+    let carried = due - quote.credit_used_cents - quote.card_now_cents;
+    let lines = [
+        (!is_last).then(|| {
+            line(
+                &t!("insurance-next-invoice-line", date = day(quote.next_billing_date)),
+                quote.next_invoice_cents,
+            )
+        }),
+        (quote.next_card_cents != quote.next_invoice_cents)
+            .then(|| line(t!("insurance-next-card-line"), quote.next_card_cents)),
+        (due > quote.card_now_cents).then(|| line(t!("insurance-for-this-period"), due)),
+        (quote.credit_used_cents > 0)
+            .then(|| line(t!("paid-from-credit"), quote.credit_used_cents)),
+        (carried > 0).then(|| line(t!("insurance-carried-line"), carried)),
+    ];
+    let sums = (
+        sums(lines.into_iter().flatten(), now),
+        (is_last && due < 0).then(|| view! { <p>{t!("insurance-kept-credit-hint")}</p> }),
+    );
     let (level, afterwards) =
         (tier.map(tier_title), (side != Side::Staff).then(|| ask_the_staff(lockout)));
     let (id, change) =
@@ -212,7 +227,15 @@ async fn add_insurance(
         {
             Ok(Next::announce(t!("insurance-already-added-notice"), back))
         }
-        Err(error) => Err(error.into()),
+        Err(error) => back_if_unknown(error, back),
+    }
+}
+
+/// The form would invite another try. The rental’s own page says that the outcome is awaited.
+fn back_if_unknown(error: Error, back: String) -> Result<Next, Refusal> {
+    match error {
+        Error::Refused(problem) if problem.code == Code::OutcomeUnknown => Ok(Next::go(back)),
+        error => Err(error.into()),
     }
 }
 
@@ -222,10 +245,17 @@ async fn update_insurance(
     change: InsuranceInput,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
-    Ok(match insurance::update(visit.services().studios(), visit.caller()?, reservation_id, &change).await? {
-        InsuranceOutcome::Done(_) => Next::announce("The insurance has been changed.", rental_url(Side::Staff, reservation_id)),
-        InsuranceOutcome::NeedsAuthentication(secret) => {
-            Next::Reveal { label: "The member’s bank wants them to approve this. Send them this link: the change is made once they have.".to_owned(), secret }
+    let back = rental_url(Side::Staff, reservation_id);
+    match insurance::update(visit.services().studios(), visit.caller()?, reservation_id, &change)
+        .await
+    {
+        Ok(InsuranceOutcome::Done(_)) => {
+            Ok(Next::announce("The insurance has been changed.", back))
         }
-    })
+        Ok(InsuranceOutcome::NeedsAuthentication(secret)) => {
+            let label = "The member’s bank wants them to approve this. Send them this link: the change is made once they have.";
+            Ok(Next::Reveal { label: label.to_owned(), secret })
+        }
+        Err(error) => back_if_unknown(error, back),
+    }
 }

@@ -131,9 +131,22 @@ fn state(invoice: &LockoutInvoice) -> AnyView {
         (_, refunded @ Money(1..)) => Some(t!("amount-refunded", amount = amount(refunded))),
         _ => None,
     };
+    let paid = match (invoice.credit_used_cents, invoice.card_cents) {
+        _ if invoice.status != "paid" || invoice.total_cents <= 0 => None,
+        (Money::ZERO, card) => {
+            (card != invoice.total_cents).then(|| t!("amount-by-card", amount = amount(card)))
+        }
+        (credit, card) => {
+            Some(t!("invoice-paid-in-parts", credit = amount(credit), card = amount(card)))
+        }
+    };
     view! {
         {badge(tone, words)}
-        {detail.map(|detail| view! { <span class="hint block">{detail}</span> })}
+        {paid
+            .into_iter()
+            .chain(detail)
+            .map(|detail| view! { <span class="hint block">{detail}</span> })
+            .collect_view()}
     }
     .into_any()
 }
@@ -144,7 +157,7 @@ fn opener(
     side: Side,
     day: &str,
 ) -> Option<AnyView> {
-    let (action, class, words) = match (side, invoice.status == "open") {
+    let (action, class, words) = match (side, matches!(invoice.status.as_str(), "open" | "draft")) {
         (Side::Staff, true) => (LinkToInvoice::PATH, "link-button", "Link to pay"),
         (Side::Staff, false) => return None,
         (_, true) => (OpenInvoice::PATH, "button", t!("pay")),

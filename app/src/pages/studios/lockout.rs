@@ -1,20 +1,20 @@
 //! One lockout, live from Stripe.
 
 use domain::calendar::written;
-use domain::money;
+use domain::money::{self, Money};
 use domain::paging::{MAX_LIMIT, PageQuery};
 use domain::studios::{InsuranceInput, LockoutStatus, Reservation};
 use language::t;
 use leptos::prelude::*;
 use platform::Clock;
-use studios::lockouts::prices;
 use studios::lockouts::reading::{self, Side};
+use studios::lockouts::{customers, prices};
 
 use super::ending::{ending, release};
 use super::insurance::{ask_the_staff, can_change, chooser, title_for};
-use super::parts::{cover_in_words, local_day, lockout_badge};
-use super::{invoices, own_policy};
-use crate::addresses::rental_url;
+use super::parts::{UNBILLED_ADVICE, cover_in_words, local_day, lockout_badge, rent_in_words};
+use super::{invoices, own_policy, rent};
+use crate::addresses::{member_url, rental_url, studio_url};
 use crate::components::*;
 use crate::islands::dialog::DialogLink;
 use crate::web::{Answer, Screen, Visit};
@@ -27,6 +27,10 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
         prices::choices(services.studios(), &lockout.currency).await.ok()
     } else {
         None
+    };
+    let balance = match outage {
+        None => customers::balance(services.studios(), &lockout).await.unwrap_or_default(),
+        Some(_) => Money::ZERO,
     };
     let events =
         reading::events(services.studios(), caller, id, &PageQuery::first(MAX_LIMIT)).await?.data;
@@ -60,7 +64,7 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
         let (state, insurance, billing) = (
             lockout_badge(&lockout, &clock),
             insurance_facts(&lockout, &clock),
-            billing_facts(&lockout, &clock),
+            billing_facts(&lockout, balance, &clock),
         );
         let has_insurance_part = lockout.location.insurance_available || !lockout.cover.is_empty();
         let advice = (side != Side::Staff
@@ -71,6 +75,13 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
         let terms = (!lockout.cover.is_empty() && !has_only_own_cover)
             .then(|| insurance_terms(&lockout.location));
         let own_policy = own_policy::card(&lockout, side);
+        let (tenant, new_rent) = match side {
+            Side::Staff => (
+                Some(tenant_card(&lockout, is_admin)),
+                outage.is_none().then(|| rent::form(&lockout)),
+            ),
+            _ => (None, None),
+        };
         let is_stale = outage.is_some();
         let titled = move |title: &str| {
             if is_stale { t!("title-as-last-known", title = title) } else { title.to_owned() }
@@ -94,7 +105,7 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
                     <Card title=titled(
                         t!("billing"),
                     )>
-                        {billing}
+                        {billing} {new_rent}
                         {at_stripe
                             .map(|href| {
                                 view! {
@@ -118,9 +129,12 @@ pub async fn page(visit: Visit, side: Side) -> Answer {
                     {own_policy}
                     {outage.is_none().then(|| ending(&lockout, side, is_admin, &clock))}
                 </div>
-                <Card title=t!(
-                    "history"
-                )>{history_in(events, clock.in_zone(&lockout.location.time_zone))}</Card>
+                <div class="stack">
+                    {tenant}
+                    <Card title=t!(
+                        "history"
+                    )>{history_in(events, clock.in_zone(&lockout.location.time_zone))}</Card>
+                </div>
             </div>
         }
     }))
@@ -141,8 +155,23 @@ fn notice(lockout: &Reservation, side: Side, clock: &Clock) -> Option<AnyView> {
                 .into_any(),
             );
         }
+        _ if lockout.status == LockoutStatus::Abandoned && side == Side::Owner => {
+            let again = (!lockout.was_invited)
+                .then(|| link(format!("/rent/{}", lockout.studio_id), t!("checkout-start-again")));
+            return Some(
+                view! { <p class="callout callout-warning">{t!("checkout-over")}" "{again}</p> }
+                    .into_any(),
+            );
+        }
         _ if subscription.is_some() && lockout.is_unknown_to_stripe => {
             t!("rental-unknown-to-stripe")
+        }
+        _ if subscription.is_some() && lockout.has_unsettled_change => {
+            t!("rental-change-unsettled")
+        }
+        _ if subscription?.why_unbilled().is_some() && side == Side::Staff => {
+            let words = format!("{}. {UNBILLED_ADVICE}", subscription?.why_unbilled()?);
+            return Some(view! { <p class="callout callout-warning">{words}</p> }.into_any());
         }
         _ if subscription?.has_schedule && side == Side::Staff => {
             "A subscription schedule at Stripe manages this billing. Release it there before you change the insurance, or end the rental at the period’s end."
@@ -164,19 +193,34 @@ fn notice(lockout: &Reservation, side: Side, clock: &Clock) -> Option<AnyView> {
     Some(view! { <p class="callout callout-warning">{words}</p> }.into_any())
 }
 
-fn billing_facts(lockout: &Reservation, clock: &Clock) -> AnyView {
+fn tenant_card(lockout: &Reservation, is_admin: bool) -> AnyView {
+    let ways = [
+        lockout.member_phone.as_deref().map(phone_link),
+        lockout.member_email.as_deref().map(mail_link),
+        is_admin.then(|| link(member_url(lockout.user_id), "Their account")),
+        Some(link(studio_url(lockout.studio_id), "This studio and its other rentals")),
+    ];
+    let ways = ways
+        .into_iter()
+        .flatten()
+        .map(|way| view! { <li class="break-words">{way}</li> })
+        .collect_view();
+    view! {
+        <Card title=lockout.member_name.clone()>
+            <ul class="grid gap-2">{ways}</ul>
+        </Card>
+    }
+    .into_any()
+}
+
+fn billing_facts(lockout: &Reservation, balance: Money, clock: &Clock) -> AnyView {
     let subscription = lockout.last_known.as_ref();
-    let rent = subscription.map_or(lockout.rent_cents, |live| {
-        live.items
-            .iter()
-            .filter(|item| !item.price.is_insurance)
-            .filter_map(|item| item.price.amount_cents)
-            .sum()
-    });
+
     let day = |time| local_day(lockout, clock, time);
     facts([
         (t!("address"), Some(lockout.location.address.clone())),
-        (t!("rent"), Some(t!("amount-a-month", amount = money::format(rent, &lockout.currency)))),
+        (t!("rent"), Some(rent_in_words(lockout, clock))),
+        (t!("credit-at-stripe"), (balance < 0).then(|| money::format(-balance, &lockout.currency))),
         (t!("start-date"), Some(written(lockout.start_date))),
         (
             t!("next-bill"),
@@ -193,7 +237,8 @@ fn billing_facts(lockout: &Reservation, clock: &Clock) -> AnyView {
 }
 
 fn insurance_facts(lockout: &Reservation, clock: &Clock) -> AnyView {
-    let period = lockout.cover_at(clock.now()).or(lockout.billed_cover());
+    let period =
+        lockout.cover.iter().find(|period| period.ends_at.is_none_or(|end| end > clock.now()));
     facts([
         (t!("price"), Some(cover_in_words(lockout, clock))),
         (

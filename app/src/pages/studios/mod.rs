@@ -8,6 +8,7 @@ pub mod invoices;
 pub mod lockout;
 pub mod own_policy;
 pub mod parts;
+pub mod rent;
 
 use domain::accounts::Role;
 use language::t;
@@ -36,6 +37,7 @@ fn routes() -> Routes {
         .page("/console/to-do", to_do::to_do)
         .page("/console/locations", locations::list)
         .page("/console/locations/{location_id}", locations::one)
+        .page("/console/studios/{studio_id}", console::studio::page)
         .page("/console/dashboard", dashboard::page)
         .page(REPORTS, reports::page)
         .page("/console/reports/download", reports::download)

@@ -11,6 +11,8 @@ use platform::Clock;
 
 use crate::components::{Tone, badge};
 
+pub const UNBILLED_ADVICE: &str = "The studio and its cover go on, but no card is charged. Collect what is overdue and resume billing at Stripe, or end the rental.";
+
 /// The day at the lockout's location.
 pub fn local_day(lockout: &Reservation, clock: &Clock, time: DateTime<Utc>) -> String {
     written(clock.in_zone(&lockout.location.time_zone).day_of(time))
@@ -36,6 +38,19 @@ pub fn lockout_badge(lockout: &Reservation, clock: &Clock) -> AnyView {
         status => (Tone::Neutral, status.label()),
     };
     badge(tone, words).into_any()
+}
+
+pub fn rent_in_words(lockout: &Reservation, clock: &Clock) -> String {
+    let amount = money::format(lockout.rent_cents, &lockout.currency);
+    match lockout
+        .rent_from
+        .filter(|from| *from > clock.now() && lockout.status == LockoutStatus::Active)
+    {
+        Some(from) => {
+            t!("rent-a-month-from", amount = amount, date = local_day(lockout, clock, from))
+        }
+        None => t!("amount-a-month", amount = amount),
+    }
 }
 
 /// The cover of today, and what it is about to become.
@@ -66,7 +81,7 @@ pub fn cover_in_words(lockout: &Reservation, clock: &Clock) -> String {
             next = monthly(next.amount_cents),
             date = day(next.starts_at)
         ),
-        (Some(present), None) => match present.ends_at.or(lockout.ends_at) {
+        (Some(present), None) => match present.ends_at {
             Some(end) => {
                 t!("amount-stops-on-date", amount = monthly(present.amount_cents), date = day(end))
             }

@@ -9,6 +9,7 @@ pub mod letters;
 mod person;
 mod privacy;
 mod second_factor;
+mod tenant;
 mod user;
 
 pub use actions::*;
@@ -19,3 +20,5 @@ pub use person::*;
 pub use privacy::*;
 pub use second_factor::*;
 pub use user::*;
+
+pub use self::tenant::*;

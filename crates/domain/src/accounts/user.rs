@@ -22,7 +22,7 @@ pub struct User {
     pub id: UserId,
     pub role: Role,
     pub active: bool,
-    /// Null for a member who has not finished onboarding.
+    /// Null for a member who has not given it yet.
     pub name: Option<String>,
     /// Null for a partner's member, and for one who was enrolled and has not taken their account over.
     pub sign_in_email: Option<String>,

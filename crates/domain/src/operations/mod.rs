@@ -7,6 +7,7 @@ pub mod jobs;
 pub mod letters;
 pub mod messages;
 pub mod organisation;
+pub mod organisation_place;
 pub mod organisation_texts;
 pub mod palette;
 pub mod troubles;

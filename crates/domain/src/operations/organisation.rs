@@ -25,6 +25,12 @@ pub struct Organisation {
     pub accent_colour: Option<String>,
     /// The logo is at `/files/{logo_id}`.
     pub logo_id: Option<FileId>,
+    /// Two letters, such as `IN` or `US`.
+    pub country: String,
+    /// An IANA name. Days begin and end by it. If null, by the server's setting.
+    pub time_zone: Option<String>,
+    /// The tags of those that pages and mail can be in. Null for every language.
+    pub languages: Option<Vec<String>>,
     /// If not, the pages leave health cover out, and none is sold.
     pub sells_health: bool,
     /// If not, the pages leave studios out, and none is rented.
@@ -125,6 +131,12 @@ pub struct OrganisationInput {
     pub support_hours: Option<String>,
     #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
     pub accent_colour: Option<String>,
+    /// Its two letters. Any other than `IN` needs a time zone, and switches the other languages off unless they are given.
+    pub country: Option<String>,
+    #[serde(default, deserialize_with = "null_as_blank", skip_serializing_if = "Option::is_none")]
+    pub time_zone: Option<String>,
+    /// English is always one of them.
+    pub languages: Option<Vec<String>>,
     pub sells_health: Option<bool>,
     pub rents_studios: Option<bool>,
     pub public_catalogue: Option<bool>,
@@ -140,7 +152,11 @@ pub struct OrganisationInput {
 }
 
 impl OrganisationInput {
-    pub fn applied_to(&self, kept: &Organisation) -> Result<Organisation, Problem> {
+    pub fn applied_to(
+        &self,
+        kept: &Organisation,
+        time_zone: impl FnOnce(&str) -> Result<String, Fault>,
+    ) -> Result<Organisation, Problem> {
         if *self == (Self { revision: self.revision, ..Self::default() }) {
             return Err(nothing_to_change("the organisation’s fields"));
         }
@@ -162,7 +178,11 @@ impl OrganisationInput {
                 .unwrap_or(kept.retention_years);
             let is_new_notice =
                 privacy_notice != kept.privacy_notice || retention_years != kept.retention_years;
+            let (country, time_zone, languages) = self.place(kept, time_zone, checks);
             Some(Organisation {
+                country,
+                time_zone,
+                languages,
                 requires_second_factor: self
                     .requires_second_factor
                     .unwrap_or(kept.requires_second_factor),

@@ -17,6 +17,7 @@ actions! {
         LostRentalDismissed = "lost_rental_dismissed", "Lost rental dismissed";
         OwnPolicyRecorded = "own_policy_recorded", t!("own-policy-recorded");
         OwnPolicyRemoved = "own_policy_removed", t!("own-policy-removed");
+        RentChanged = "rent_changed", t!("rent-changed");
         StudioReleased = "studio_released", t!("studio-released");
     }
 }

@@ -45,6 +45,8 @@ pub struct InsuranceChange {
     pub quote_id: Option<String>,
     /// A member can only add.
     pub may_replace: bool,
+    /// Its cost has been shown, or is being asked for.
+    pub is_quoted: bool,
 }
 
 impl InsuranceInput {
@@ -63,6 +65,7 @@ impl InsuranceInput {
                 price_id: price_id.flatten(),
                 timing,
                 quote_id: filled(&self.quote_id).map(str::to_owned),
+                is_quoted: filled(&self.quote_id).is_some(),
                 may_replace,
             })
         })
@@ -76,6 +79,8 @@ pub struct Effect {
     pub at: DateTime<Utc>,
     /// Whether the rest of the period is invoiced or credited now.
     pub prorates: bool,
+    /// The item has this price already, for the next cycle. Stripe bills it now only as a new item.
+    pub restarts: bool,
 }
 
 impl Reservation {
@@ -120,18 +125,22 @@ impl InsuranceChange {
         if !self.may_replace && subscription.insurance().is_some() {
             return Err(Code::AlreadyInsured.because(t!("insurance-already-present")));
         }
-        if self.price_id.as_deref() == subscription.insurance_price_id() {
+        let restarts = self.price_id.as_deref() == subscription.insurance_price_id();
+        let is_booked =
+            reservation.billed_cover.as_ref().is_some_and(|period| period.starts_at > now);
+        // Without a quote, asking again for what is set must not cost anything.
+        if restarts && !(is_booked && self.is_quoted && self.timing == Timing::Immediate) {
             return Ok(None);
         }
         subscription.check_unscheduled()?;
-        let next_cycle = Effect { at: subscription.current_period_end, prorates: false };
+        let next_cycle = Effect { at: subscription.current_period_end, prorates: false, restarts };
         let obstacle = reservation.obstacle_to_starting_now(subscription, now);
         // Stripe’s status tells only of the newest invoice.
         let is_behind = subscription.is_behind_on_payment() || reservation.overdue_cents > 0;
         let is_paid_back = returned_cents > premium_used(subscription, now);
         if self.price_id.is_none() {
             // Time that has not been paid for is not credited.
-            let at_once = Effect { at: now, prorates: !is_behind && !is_paid_back };
+            let at_once = Effect { at: now, prorates: !is_behind && !is_paid_back, restarts };
             return Ok(Some(if self.timing == Timing::Immediate && obstacle.is_none() {
                 at_once
             } else {
@@ -139,14 +148,17 @@ impl InsuranceChange {
             }));
         }
         reservation.location.check_offers_insurance()?;
+        let credits = subscription.insurance().is_some() && reservation.cover_at(now).is_some();
         match self.timing {
-            Timing::Immediate if is_behind && subscription.insurance().is_some() => {
+            Timing::Immediate if is_behind && credits => {
                 Err(Code::Validation.at("timing", t!("insurance-overdue-no-credit")))
             }
-            Timing::Immediate if is_paid_back && subscription.insurance().is_some() => {
+            Timing::Immediate if is_paid_back && credits => {
                 Err(Code::Validation.at("timing", t!("insurance-premium-reversed")))
             }
-            Timing::Immediate => obstacle.map_or(Ok(Some(Effect { at: now, prorates: true })), Err),
+            Timing::Immediate => {
+                obstacle.map_or(Ok(Some(Effect { at: now, prorates: true, restarts })), Err)
+            }
             Timing::NextCycle if subscription.renews() => Ok(Some(next_cycle)),
             Timing::NextCycle => Err(Code::Validation.at("timing", t!("insurance-no-next-cycle"))),
         }
@@ -157,10 +169,16 @@ impl InsuranceChange {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct InsuranceQuote {
-    /// Negative for a credit, which comes off the next invoice. A charge includes what the customer’s balance at Stripe owes. Their credit there comes off it.
+    /// Negative for a credit, which is kept at Stripe for later invoices. A charge includes what the customer’s balance there owes.
     pub amount_due_now_cents: Money,
-    /// The whole invoice, rent included. Zero if the lockout ends first.
+    /// The part of a charge that their credit at Stripe pays.
+    pub credit_used_cents: Money,
+    /// What the card is charged now. A sum that is too small to charge goes on the next invoice.
+    pub card_now_cents: Money,
+    /// The whole invoice, rent included and before any credit. Zero if the lockout ends first.
     pub next_invoice_cents: Money,
+    /// What the card will be charged for that.
+    pub next_card_cents: Money,
     pub next_billing_date: DateTime<Utc>,
     /// When cover starts, changes or stops.
     pub takes_effect_at: DateTime<Utc>,

@@ -107,4 +107,6 @@ pub struct MigrationSubmission {
         skip_serializing_if = "Option::is_none"
     )]
     pub insurance_price_id: Option<String>,
+    /// From a preview of the same checkout.
+    pub quote_id: Option<String>,
 }

@@ -121,6 +121,17 @@ impl LocationInput {
     }
 }
 
+text_enum! {
+    StudioState as "snake_case" {
+        Free = "free", "Free";
+        InCheckout = "in_checkout", "In a checkout";
+        Rented = "rented", "Rented";
+        Held = "held", "Held";
+        Invited = "invited", "Held for an invited tenant";
+        OffSale = "off_sale", "Off sale";
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Studio {
@@ -131,8 +142,11 @@ pub struct Studio {
     pub stripe_price_id: String,
     pub rent_cents: Money,
     pub currency: String,
-    /// False while it is rented or in a checkout, or is held for an invited tenant or after a lockout that Stripe ended.
+    /// Whether its state is `free`.
     pub available: bool,
+    /// If not, it is let only by invitation.
+    pub on_sale: bool,
+    pub state: StudioState,
     pub created_at: DateTime<Utc>,
 }
 
@@ -161,5 +175,19 @@ impl StudioInput {
                 .zip(name)
                 .map(|(price, name)| (name, price))
         })
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct SaleInput {
+    /// False takes it off sale. A rental goes on, and a checkout without an invitation ends.
+    #[cfg_attr(feature = "openapi", schema(value_type = bool))]
+    pub on_sale: Option<bool>,
+}
+
+impl SaleInput {
+    pub fn parse(&self) -> Result<bool, Problem> {
+        validate(|checks| checks.present("on_sale", self.on_sale))
     }
 }

@@ -3,6 +3,7 @@
 mod actions;
 mod billed_cover;
 mod billing;
+mod checkout;
 mod insurance;
 mod invitation;
 mod location;
@@ -17,6 +18,7 @@ pub use actions::*;
 
 pub use self::billed_cover::*;
 pub use self::billing::*;
+pub use self::checkout::*;
 pub use self::insurance::*;
 pub use self::invitation::*;
 pub use self::location::*;

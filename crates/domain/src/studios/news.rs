@@ -21,6 +21,10 @@ pub enum LockoutNews {
         from: DateTime<Utc>,
         amount_cents: Option<Money>,
     },
+    RentChanged {
+        from: DateTime<Utc>,
+        rent_cents: Money,
+    },
     RentUnpaid,
     RentalEnding,
     RentalEnded,
@@ -79,7 +83,14 @@ impl LockoutNews {
             ),
             Self::StudioCoverChanged { from, amount_cents: None } => (
                 t!("mail-insurance-stops-subject", studio = studio),
-                t!("mail-insurance-stops-body", date = day(*from)),
+                match lockout.ends_at {
+                    Some(_) => t!("mail-insurance-stops-last-body", date = day(*from)),
+                    None => t!("mail-insurance-stops-body", date = day(*from)),
+                },
+            ),
+            Self::RentChanged { from, rent_cents } => (
+                t!("mail-rent-changed-subject", studio = studio),
+                t!("mail-rent-changed-body", date = day(*from), amount = amount(*rent_cents)),
             ),
             Self::RentUnpaid => (
                 t!("mail-rent-failed-subject", studio = studio),

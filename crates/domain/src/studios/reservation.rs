@@ -1,16 +1,11 @@
-use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta, Utc};
+use chrono::{DateTime, NaiveDate, Utc};
 use language::t;
 use serde::{Deserialize, Serialize};
 
-use super::{Location, OwnPolicy, OwnPolicyStage, Subscription, chosen_price};
+use super::{Location, OwnPolicy, OwnPolicyStage, Subscription};
 use crate::ids::{LocationId, ReservationId, StudioId, UserId};
 use crate::money::Money;
-use crate::validation::validate;
-use crate::{Code, Problem, calendar};
-
-/// Just over the 30 minutes that are Stripe's minimum. The studio is held for this long.
-pub const CHECKOUT_LIFETIME: TimeDelta = TimeDelta::minutes(31);
-const LATEST_START_DAYS: i64 = 365;
+use crate::{Code, Problem};
 
 text_enum! {
     LockoutStatus as "snake_case" {
@@ -31,6 +26,7 @@ text_enum! {
     /// Why a lockout is under To do.
     Attention as "snake_case" {
         Overdue = "overdue", "Overdue rent";
+        Unbilled = "unbilled", "Not being billed";
         Disputed = "disputed", "Disputed payments";
         Held = "held", "Held studios";
         OwnPolicy = "own_policy", "Own policies that are running out";
@@ -46,6 +42,8 @@ pub struct Reservation {
     pub id: ReservationId,
     pub user_id: UserId,
     pub member_name: String,
+    pub member_phone: Option<String>,
+    pub member_email: Option<String>,
     pub studio_id: StudioId,
     pub studio_name: String,
     pub location: Location,
@@ -54,19 +52,34 @@ pub struct Reservation {
     pub billing_starts_at: DateTime<Utc>,
     /// When it ended, or will end because it was cancelled.
     pub ends_at: Option<DateTime<Utc>>,
+    /// As Stripe has it.
     pub rent_cents: Money,
+    /// The first bill at this rent, if it was changed.
+    pub rent_from: Option<DateTime<Utc>>,
     pub currency: String,
     /// Set while the status is `checkout`.
     pub checkout_url: Option<String>,
     pub subscription_id: Option<String>,
     pub insurance_price_id: Option<String>,
     pub insurance_amount_cents: Option<Money>,
-    /// Oldest first.
+    /// Oldest first. Cover ends with the lockout, also when that is still to come.
     pub cover: Vec<CoverPeriod>,
     pub offers: Vec<Offer>,
-    /// What is left to pay on its open invoices, also once it has ended.
+    /// What is left to pay on its open invoices, and on drafts that Stripe does not collect. Also once it has ended.
     #[serde(default)]
     pub overdue_cents: Money,
+    /// What a bank has taken back, and has been neither won nor written off.
+    #[serde(default)]
+    pub disputed_cents: Money,
+    /// What a bank is asking about, and has not taken back.
+    #[serde(default)]
+    pub questioned_cents: Money,
+    /// A change of insurance was asked of Stripe, which has not said yet whether it was made.
+    #[serde(default)]
+    pub has_unsettled_change: bool,
+    /// The tenant had the studio before its billing began here.
+    #[serde(default)]
+    pub was_invited: bool,
     /// It ended at Stripe, and its studio stays off sale until staff release it.
     #[serde(default)]
     pub is_held: bool,
@@ -82,6 +95,10 @@ pub struct Reservation {
     #[serde(skip_serializing)]
     #[cfg_attr(feature = "openapi", schema(ignore))]
     pub item_unbilled_until: Option<DateTime<Utc>>,
+    /// The period of the item that is on the subscription. It may not have begun, and may never.
+    #[serde(skip_serializing)]
+    #[cfg_attr(feature = "openapi", schema(ignore))]
+    pub billed_cover: Option<CoverPeriod>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -99,6 +116,10 @@ pub struct CoverPeriod {
 impl Reservation {
     pub fn not_found() -> Problem {
         Code::NotFound.because(t!("rental-not-found"))
+    }
+
+    pub fn outcome_unknown() -> Problem {
+        Code::OutcomeUnknown.because(t!("rental-outcome-unknown"))
     }
 
     pub fn not_active(&self) -> Problem {
@@ -135,9 +156,9 @@ impl Reservation {
             .find(|period| period.starts_at <= time && period.ends_at.is_none_or(|end| time < end))
     }
 
-    /// The period of the item that is on the subscription. It may not have begun.
-    pub fn billed_cover(&self) -> Option<&CoverPeriod> {
-        self.cover.last().filter(|period| period.ends_at.is_none())
+    /// The tenant has neither moved in nor paid, so there is no period to let run out.
+    pub fn is_only_booked(&self, now: DateTime<Utc>) -> bool {
+        self.status == LockoutStatus::Active && !self.was_invited && now < self.billing_starts_at
     }
 
     pub fn metadata(&self, subscription: &Subscription) -> SubscriptionMetadata {
@@ -224,110 +245,7 @@ pub struct LockoutFilter {
     /// Only active lockouts that have no insurance, ours or their own, where it is mandatory.
     pub missing_insurance: Option<bool>,
     pub attention: Option<Attention>,
-    /// Part of the member's name, email address or phone number.
-    pub q: Option<String>,
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
-#[serde(rename_all = "camelCase")]
-pub struct CheckoutInput {
-    #[cfg_attr(feature = "openapi", schema(value_type = Uuid))]
     pub studio_id: Option<StudioId>,
-    /// In the location's time zone. Today unless given, and at most a year ahead.
-    #[cfg_attr(feature = "openapi", schema(format = Date))]
-    pub start_date: Option<String>,
-    pub insurance_price_id: Option<String>,
-}
-
-impl CheckoutInput {
-    pub fn studio_id(&self) -> Result<StudioId, Problem> {
-        validate(|checks| checks.present("studioId", self.studio_id))
-    }
-
-    /// The start date and the insurance price. `today` is the location's.
-    pub fn parse(&self, today: NaiveDate) -> Result<(NaiveDate, Option<String>), Problem> {
-        validate(|checks| {
-            let start =
-                checks.optional("startDate", &self.start_date, |text| match calendar::parse_date(
-                    text,
-                )? {
-                    day if day < today => Err(t!("date-in-past").into()),
-                    day if day > calendar::plus_days(today, LATEST_START_DAYS) => {
-                        Err(t!("rental-start-too-far").into())
-                    }
-                    day => Ok(day),
-                });
-            Some((
-                start.unwrap_or(today),
-                checks
-                    .optional("insurancePriceId", &self.insurance_price_id, chosen_price)
-                    .flatten(),
-            ))
-        })
-    }
-}
-
-/// When Stripe first bills. It takes a trial only if that ends at least 48 hours ahead.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum FirstBill {
-    Now,
-    Soon(DateTime<Utc>),
-    Later(DateTime<Utc>),
-}
-
-impl FirstBill {
-    /// `midnight` is when the start date begins at the location.
-    pub fn for_start(
-        start: NaiveDate,
-        today: NaiveDate,
-        midnight: DateTime<Utc>,
-        now: DateTime<Utc>,
-    ) -> Self {
-        // Stripe repeats the day of the month in UTC, so the time must be on that date there too.
-        let at = midnight.max(start.and_time(NaiveTime::MIN).and_utc());
-        match at - now {
-            wait if start <= today || wait <= CHECKOUT_LIFETIME => Self::Now,
-            wait if wait <= TimeDelta::hours(49) => Self::Soon(at),
-            _ => Self::Later(at),
-        }
-    }
-
-    pub fn time(self, now: DateTime<Utc>) -> DateTime<Utc> {
-        match self {
-            Self::Now => now,
-            Self::Soon(at) | Self::Later(at) => at,
-        }
-    }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
-#[serde(rename_all = "camelCase")]
-pub struct CheckoutPreview {
-    /// The rent, and then any insurance.
-    pub line_items: Vec<LineItem>,
-    /// For each month, before any tax.
-    pub total_cents: Money,
-    /// Zero if the lockout starts later.
-    pub amount_due_now_cents: Money,
-    pub first_billing_date: NaiveDate,
-    pub currency: String,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
-#[serde(rename_all = "camelCase")]
-pub struct LineItem {
-    pub description: String,
-    pub price_id: String,
-    pub amount_cents: Money,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
-#[serde(rename_all = "camelCase")]
-pub struct StartedCheckout {
-    pub reservation_id: ReservationId,
-    pub checkout_url: String,
+    /// Part of the member's name, email address or phone number, or of the studio's name.
+    pub q: Option<String>,
 }

@@ -45,10 +45,15 @@ impl Price {
         }
     }
 
+    pub fn has_tier(&self) -> bool {
+        self.coverage_limit_cents.and(self.deductible_cents).is_some()
+    }
+
     pub fn as_insurance(&self, currency: &str) -> Result<Money, Problem> {
         let amount = match self.monthly_amount() {
             _ if !self.is_insurance => Err(t!("price-not-insurance")),
             _ if self.currency != currency => Err(t!("price-other-currency")),
+            Ok(_) if !self.has_tier() => Err(t!("price-without-tier")),
             amount => amount,
         };
         amount.map_err(|cause| Code::PriceNotUsable.at("insurancePriceId", cause))
@@ -118,6 +123,8 @@ pub struct Subscription {
     pub has_schedule: bool,
     /// Stripe cancelled it because a payment failed or was disputed.
     pub ended_unpaid: bool,
+    #[serde(default)]
+    pub is_collection_paused: bool,
     /// Oldest first.
     pub items: Vec<SubscriptionItem>,
 }
@@ -133,6 +140,45 @@ impl Subscription {
 
     pub fn insurance_price_id(&self) -> Option<&str> {
         self.insurance().map(|item| item.price.id.as_str())
+    }
+
+    /// `restarted_item_id` is an item that a change replaces with one of the same price.
+    pub fn shows(&self, price_id: Option<&str>, restarted_item_id: Option<&str>) -> bool {
+        self.insurance_price_id() == price_id
+            && self.insurance().is_none_or(|item| Some(item.id.as_str()) != restarted_item_id)
+    }
+
+    pub fn rent_items(&self) -> impl Iterator<Item = &SubscriptionItem> {
+        self.items.iter().filter(|item| !item.price.is_insurance)
+    }
+
+    pub fn rent(&self) -> Money {
+        self.rent_items().filter_map(|item| item.price.amount_cents).sum()
+    }
+
+    /// The item whose price a new rent replaces.
+    pub fn rent_to_change(&self) -> Result<&SubscriptionItem, Problem> {
+        self.check_unscheduled()?;
+        let obstacle = match Vec::from_iter(self.rent_items()).as_slice() {
+            _ if !self.renews() => t!("insurance-no-next-cycle"),
+            _ if self.has_pending_update => {
+                "A change of insurance is waiting for its payment, and a new rent would undo it. Try again once that is paid, or tomorrow."
+            }
+            [only] => return Ok(only),
+            _ => "This rental’s subscription has no single item for the rent. Change it at Stripe.",
+        };
+        Err(Code::Validation.at("rentCents", obstacle))
+    }
+
+    /// Why Stripe does not charge its invoices, if it does not.
+    pub fn why_unbilled(&self) -> Option<&'static str> {
+        match self.status.as_str() {
+            "unpaid" => Some("Stripe has marked it unpaid"),
+            _ if self.is_collection_paused && !self.has_ended() => {
+                Some("Collection is paused at Stripe")
+            }
+            _ => None,
+        }
     }
 
     pub fn has_ended(&self) -> bool {

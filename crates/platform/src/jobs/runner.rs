@@ -8,7 +8,7 @@ use tokio::time::sleep;
 use super::attempt::{attempt, lease_next};
 use super::queue::add_missing;
 use crate::messages::{delivery, lanes};
-use crate::{Background, Platform, Result, hold};
+use crate::{Background, Platform, Result, hold, organisation};
 
 const CONCURRENCY: usize = 4;
 const POLL_INTERVAL: Duration = Duration::from_millis(500);
@@ -81,6 +81,9 @@ impl Runner {
                 sleep(LOOK_INTERVAL).await;
                 if let Err(error) = hold::look(&self.platform).await {
                     tracing::warn!(%error, "the clock could not be checked");
+                }
+                if let Err(error) = organisation::follow_zone(&self.platform).await {
+                    tracing::warn!(%error, "the time zone could not be read");
                 }
             }
         };

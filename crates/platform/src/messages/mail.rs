@@ -23,5 +23,8 @@ pub(super) async fn language_of(platform: &Platform, subject_id: Uuid) -> Result
         subject_id
     );
     let tag = chosen.fetch_optional(platform.pool()).await?.flatten();
-    Ok(tag.as_deref().and_then(Language::parse).unwrap_or(Language::ENGLISH))
+    match tag.as_deref().and_then(Language::parse) {
+        Some(wanted) => crate::organisation::language_for(platform, wanted).await,
+        None => Ok(Language::ENGLISH),
+    }
 }

@@ -43,14 +43,17 @@ pub async fn cancel(
             return Ok(before);
         };
         before.check_known_to_stripe()?;
-        let asked = match timing {
+        let is_only_booked = before.is_only_booked(studios.clock().now());
+        let asked = match if is_only_booked { Timing::Immediate } else { timing } {
             Timing::Immediate => {
-                let rent = domain::money::format(before.rent_cents, &before.currency);
-                caller.confirm(&t!(
-                    "ending-now-warning",
-                    studio = before.studio_name,
-                    rent = rent
-                ))?;
+                let (studio, rent) = (
+                    &before.studio_name,
+                    domain::money::format(before.rent_cents, &before.currency),
+                );
+                caller.confirm(&match is_only_booked {
+                    true => t!("booking-cancel-warning", studio = studio),
+                    false => t!("ending-now-warning", studio = studio, rent = rent),
+                })?;
                 sqlx::query!(
                     "UPDATE reservations SET is_being_ended = true WHERE id = $1",
                     id as _
@@ -140,7 +143,6 @@ async fn end_without_stripe(
     rows::load(studios.pool(), id).await
 }
 
-/// What Stripe now shows decides, because a call can fail after it has been carried out.
 async fn conclude(
     studios: &Studios,
     caller: &Caller,
@@ -148,9 +150,10 @@ async fn conclude(
     asked: Result<(), StripeFailure>,
     action: StudioAction,
 ) -> Result<Reservation> {
-    let after = sync::sync(studios, before.id).await?;
-    if after.ends_at == before.ends_at {
-        return Ok(asked.map(|()| after)?);
+    let has_moved = |after: &Reservation| after.ends_at != before.ends_at;
+    let after = sync::outcome(asked, sync::sync(studios, before.id).await, has_moved)?;
+    if !has_moved(&after) {
+        return Ok(after);
     }
     let mut transaction = studios.pool().begin().await?;
     Event::new(SubjectKind::Lockout, before.id, action)

@@ -6,17 +6,20 @@ use domain::ids::{InvitationId, ReservationId, UserId};
 use domain::money::Money;
 use domain::operations::audit::SubjectKind;
 use domain::studios::{
-    CHECKOUT_LIFETIME, CheckoutInput, CheckoutPreview, FirstBill, LineItem, LockoutStatus,
+    CHECKOUT_LIFETIME, CheckoutInput, CheckoutPreview, FirstBill, LineItem, LockoutStatus, Payment,
     Reservation, StartedCheckout, Studio, StudioAction,
 };
+use domain::validation::filled;
 use language::t;
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
 use platform::lease::with_lease;
-use platform::{Caller, Error, Result, jobs, new_id};
-use upstream::stripe::{CheckoutState, NewCheckout, RentalNotes, StripeFailure};
+use platform::{Caller, Error, Result, jobs, new_id, secrets};
+use serde_json::json;
+use sqlx::PgTransaction;
+use upstream::stripe::{CheckoutState, NewCheckout, RentalNotes};
 
-use super::{customers, locations, prices, rows, sync};
+use super::{customers, invoices, letting, prices, rows, sync};
 use crate::Studios;
 use crate::background::SyncLockout;
 
@@ -27,11 +30,15 @@ struct Basket {
     first_bill: FirstBill,
     /// The price and its monthly amount.
     insurance: Option<(String, Money)>,
+    /// The member's, at Stripe. Negative is credit.
+    balance: Money,
+    requires_insurance: bool,
 }
 
 impl Basket {
     async fn fill(studios: &Studios, caller: &Caller, input: &CheckoutInput) -> Result<Self> {
-        let (studio, location) = locations::studio(studios, caller, input.studio_id()?).await?;
+        let user_id = caller.member_id()?;
+        let (studio, location) = letting::get(studios, caller, input.studio_id()?).await?;
         let clock = studios.clock().in_zone(&location.time_zone);
         let (start_date, price_id) = input.parse(clock.today())?;
         let insurance = match price_id {
@@ -47,7 +54,32 @@ impl Basket {
             clock.start_of(start_date),
             clock.now(),
         );
-        Ok(Self { studio, start_date, first_bill, insurance })
+        invoices::check_nothing_is_owed(studios, user_id).await?;
+        let balance = customers::balance_of_member(studios, user_id, &studio.currency).await?;
+        Ok(Self {
+            studio,
+            start_date,
+            first_bill,
+            insurance,
+            balance,
+            requires_insurance: location.requires_insurance(),
+        })
+    }
+
+    /// Names all that a preview shows.
+    fn quote_id(&self) -> String {
+        let Self { studio, start_date, first_bill, insurance, balance, requires_insurance } = self;
+        let terms = json!([
+            studio.id,
+            studio.rent_cents,
+            studio.currency,
+            start_date,
+            *first_bill == FirstBill::Now,
+            insurance,
+            balance,
+            requires_insurance
+        ]);
+        hex::encode(&secrets::hash(&terms.to_string())[..12])
     }
 
     fn insurance_price_id(&self) -> Option<&str> {
@@ -60,9 +92,9 @@ pub async fn preview(
     caller: &Caller,
     input: &CheckoutInput,
 ) -> Result<CheckoutPreview> {
-    caller.member_id()?;
-    let Basket { studio, start_date, first_bill, insurance } =
-        Basket::fill(studios, caller, input).await?;
+    let basket = Basket::fill(studios, caller, input).await?;
+    let quote_id = basket.quote_id();
+    let Basket { studio, start_date, first_bill, insurance, balance, .. } = basket;
     let rent = LineItem {
         description: t!("rent-for-name", name = studio.name),
         price_id: studio.stripe_price_id,
@@ -76,10 +108,14 @@ pub async fn preview(
     let line_items: Vec<LineItem> = [rent].into_iter().chain(insurance).collect();
     let total_cents: Money = line_items.iter().map(|item| item.amount_cents).sum();
     let amount_due_now_cents = if first_bill == FirstBill::Now { total_cents } else { Money::ZERO };
+    let payment = Payment::of(amount_due_now_cents, balance);
     Ok(CheckoutPreview {
         line_items,
         total_cents,
         amount_due_now_cents,
+        credit_used_cents: payment.from_credit,
+        card_now_cents: payment.by_card,
+        quote_id,
         first_billing_date: start_date,
         currency: studio.currency,
     })
@@ -106,8 +142,11 @@ pub(super) async fn start(
         .run(async {
             studios.stripe()?;
             studios.check_not_on_hold()?;
-            let basket = Basket::fill(studios, caller, input).await?;
             let work = async {
+                let basket = Basket::fill(studios, caller, input).await?;
+                if filled(&input.quote_id).is_some_and(|shown| shown != basket.quote_id()) {
+                    return Err(Code::QuoteExpired.because(t!("checkout-terms-moved")).into());
+                }
                 if let Some(same) =
                     clear_or_resume_earlier(studios, user_id, &basket, invitation_id).await?
                 {
@@ -121,7 +160,7 @@ pub(super) async fn start(
                 }
                 opened
             };
-            with_lease(studios, basket.studio.id, work).await
+            with_lease(studios, input.studio_id()?, work).await
         })
         .await
 }
@@ -134,19 +173,19 @@ async fn clear_or_resume_earlier(
     basket: &Basket,
     invitation_id: Option<InvitationId>,
 ) -> Result<Option<StartedCheckout>> {
-    let is_held_for_another: bool = sqlx::query_scalar!(
-        r#"SELECT EXISTS (
-               SELECT FROM migration_invitations
-               WHERE studio_id = $1 AND state = 'open' AND expires_at > now()
-                   AND id IS DISTINCT FROM $2)
-           OR EXISTS (
-               SELECT FROM lost_rentals WHERE studio_id = $1 AND closed_at IS NULL AND NOT has_ended) AS "exists!""#,
+    let is_open_to_them: bool = sqlx::query_scalar!(
+        r#"SELECT coalesce(
+                   (SELECT bool_or(id IS NOT DISTINCT FROM $2) FROM migration_invitations WHERE studio_id = $1 AND state = 'open'),
+                   $2::uuid IS NULL AND $3)
+               AND NOT EXISTS (
+                   SELECT FROM lost_rentals WHERE studio_id = $1 AND closed_at IS NULL AND NOT has_ended) AS "is_open!""#,
         basket.studio.id as _,
-        invitation_id as _
+        invitation_id as _,
+        basket.studio.on_sale
     )
     .fetch_one(studios.pool())
     .await?;
-    if is_held_for_another {
+    if !is_open_to_them {
         return Err(Studio::taken().into());
     }
     let holder = sqlx::query!(
@@ -165,8 +204,8 @@ async fn clear_or_resume_earlier(
     };
     let earlier = rows::load(studios.pool(), id).await?;
     let is_same = !has_expired
-        && (earlier.start_date, earlier.insurance_price_id.as_deref())
-            == (basket.start_date, basket.insurance_price_id());
+        && (earlier.start_date, earlier.rent_cents, earlier.insurance_price_id.as_deref())
+            == (basket.start_date, basket.studio.rent_cents, basket.insurance_price_id());
     match earlier.checkout_url.filter(|_| is_same) {
         Some(checkout_url) => Ok(Some(StartedCheckout { reservation_id: id, checkout_url })),
         None => with_lease(studios, id, give_up(studios, id)).await.map(|_| None),
@@ -175,16 +214,40 @@ async fn clear_or_resume_earlier(
 
 /// Ends an open checkout, unless it turns out to have been paid. The caller must hold its lease.
 pub(super) async fn give_up(studios: &Studios, id: ReservationId) -> Result<Reservation> {
-    let Some(session_id) = sync::checkout_of(studios, id).await?.0 else {
-        return sync::abandon(studios, id).await;
-    };
-    match studios.stripe()?.expire_checkout(&session_id).await {
-        // A refusal means that it is no longer open, and reading it tells why.
-        Ok(()) | Err(StripeFailure::Refused { status: 400, .. } | StripeFailure::Missing) => {
-            sync::sync(studios, id).await
-        }
-        Err(failure) => Err(failure.into()),
+    let mut transaction = studios.pool().begin().await?;
+    run_out(&mut transaction, studios, &[id]).await?;
+    transaction.commit().await?;
+    sync::sync(studios, id).await
+}
+
+/// Their time is up once this commits. A job ends them at Stripe.
+async fn run_out(
+    transaction: &mut PgTransaction<'_>,
+    studios: &Studios,
+    ids: &[ReservationId],
+) -> Result<()> {
+    sqlx::query!("UPDATE reservations SET checkout_expires_at = least(checkout_expires_at, $2) WHERE id = ANY ($1)", ids as _, studios.clock().now())
+        .execute(&mut **transaction)
+        .await?;
+    for id in ids {
+        jobs::queue(transaction, studios, SyncLockout(*id)).await?;
     }
+    Ok(())
+}
+
+/// Commits a change under which these checkouts may no longer be paid, and ends them.
+pub(super) async fn commit_and_end(
+    mut transaction: PgTransaction<'_>,
+    studios: &Studios,
+    ids: Vec<ReservationId>,
+) -> Result<()> {
+    run_out(&mut transaction, studios, &ids).await?;
+    transaction.commit().await?;
+    for id in ids {
+        // If this fails, the job does it.
+        let _ = sync::sync_with_lease(studios, id).await;
+    }
+    Ok(())
 }
 
 async fn reserve(

@@ -29,12 +29,13 @@ pub(super) struct OpenChange {
     actor_kind: String,
     actor_id: Option<Uuid>,
     invoice_id: Option<String>,
+    restarted_item_id: Option<String>,
     created_at: DateTime<Utc>,
 }
 
 impl OpenChange {
-    fn is_shown_by(&self, subscription: &Subscription) -> bool {
-        self.price_id.as_deref() == subscription.insurance_price_id()
+    pub fn is_shown_by(&self, subscription: &Subscription) -> bool {
+        subscription.shows(self.price_id.as_deref(), self.restarted_item_id.as_deref())
     }
 }
 
@@ -44,7 +45,8 @@ pub(super) async fn open_change(
 ) -> Result<Option<OpenChange>> {
     Ok(sqlx::query_as!(
         OpenChange,
-        "SELECT id, price_id, timing, takes_effect_at, actor_kind, actor_id, invoice_id, created_at
+        "SELECT id, price_id, timing, takes_effect_at, actor_kind, actor_id, invoice_id, created_at,
+             restarted_item_id
          FROM insurance_changes
          WHERE reservation_id = $1 AND state = 'open'",
         id as _
@@ -105,8 +107,10 @@ pub(super) async fn record(
         }
         asked = asked.filter(|_| is_done);
     }
-    let (old, new) = (before.billed_cover(), subscription.insurance().map(|item| &item.price));
-    if old.map(|period| &period.price_id) == new.map(|price| &price.id) {
+    let (old, new) =
+        (before.billed_cover.as_ref(), subscription.insurance().map(|item| &item.price));
+    let is_restart = asked.as_ref().is_some_and(|change| change.restarted_item_id.is_some());
+    if !is_restart && old.map(|period| &period.price_id) == new.map(|price| &price.id) {
         return Ok(());
     }
     let at = asked.as_ref().map_or(unexplained_at, |change| change.takes_effect_at);
@@ -133,6 +137,7 @@ pub(super) async fn record(
         };
         mail::send(transaction, studios, before.id, &news, None).await?;
     }
+    let old = if is_restart { before.cover_at(at) } else { old };
     let action = match (old, new) {
         (None, _) => StudioAction::InsuranceAdded,
         (_, None) => StudioAction::InsuranceRemoved,

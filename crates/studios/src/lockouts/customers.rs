@@ -2,7 +2,8 @@
 
 use chrono::{DateTime, TimeDelta, Utc};
 use domain::ids::{ReservationId, UserId};
-use domain::studios::HostedPage;
+use domain::money::Money;
+use domain::studios::{HostedPage, Reservation};
 use platform::lease::with_lease;
 use platform::{Caller, Result, jobs};
 use sqlx::PgExecutor;
@@ -39,6 +40,35 @@ pub(super) async fn note(
     Ok(())
 }
 
+async fn known(studios: &Studios, user_id: UserId, currency: &str) -> Result<Option<String>> {
+    let found = sqlx::query_scalar!(
+        "SELECT id
+         FROM stripe_customers
+         WHERE user_id = $1 AND currency = $2
+         ORDER BY created_at, id LIMIT 1",
+        user_id as _,
+        currency
+    );
+    Ok(found.fetch_optional(studios.pool()).await?)
+}
+
+/// Of the Customer that their next checkout would have. Negative is credit.
+pub(super) async fn balance_of_member(
+    studios: &Studios,
+    user_id: UserId,
+    currency: &str,
+) -> Result<Money> {
+    let Some(id) = known(studios, user_id, currency).await? else { return Ok(Money::ZERO) };
+    Ok(studios.stripe()?.balance(&id).await?)
+}
+
+/// Of the Customer that pays for a lockout which the caller has read. Negative is credit.
+pub async fn balance(studios: &Studios, lockout: &Reservation) -> Result<Money> {
+    let id = lockout.last_known.as_ref().and_then(|subscription| subscription.customer_id.as_ref());
+    let Some(id) = id else { return Ok(Money::ZERO) };
+    Ok(studios.stripe()?.balance(id).await?)
+}
+
 /// One for each currency, since a Customer's balance has only one.
 pub(super) async fn of_member(
     studios: &Studios,
@@ -46,15 +76,7 @@ pub(super) async fn of_member(
     currency: &str,
 ) -> Result<String> {
     let work = async {
-        let known = sqlx::query_scalar!(
-            "SELECT id
-             FROM stripe_customers
-             WHERE user_id = $1 AND currency = $2
-             ORDER BY created_at, id LIMIT 1",
-            user_id as _,
-            currency
-        );
-        if let Some(id) = known.fetch_optional(studios.pool()).await? {
+        if let Some(id) = known(studios, user_id, currency).await? {
             return Ok(id);
         }
         let id = create(studios, user_id).await?;

@@ -1,28 +1,26 @@
 //! Quoting and making a change to a lockout's insurance.
 
-use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
+use chrono::{DateTime, SubsecRound, Utc};
 use domain::ids::ReservationId;
 use domain::money::Money;
 use domain::operations::jobs::retry_delay;
 use domain::studios::{
-    Effect, InsuranceChange, InsuranceInput, InsuranceOutcome, InsuranceQuote, Reservation,
-    Subscription,
+    Effect, InsuranceChange, InsuranceInput, InsuranceOutcome, InsuranceQuote, Payment,
+    Reservation, Subscription,
 };
 use domain::{Code, TextEnum};
 use language::t;
 use platform::idempotency::Idempotency;
 use platform::lease::with_lease;
-use platform::{Caller, Error, Result, jobs, secrets};
+use platform::{Caller, Error, Result, jobs};
 use upstream::stripe::{Billing, ItemChange, StripeFailure};
 use uuid::Uuid;
 
 use super::reading::{self, Side};
-use super::{cover, invoices, item_changes, prices, sync};
+use super::{cover, customers, invoices, item_changes, prices, quotes, sync};
 use crate::Studios;
 use crate::background::SyncLockout;
 use crate::reports::mirror;
-
-const QUOTE_LIFETIME: TimeDelta = TimeDelta::hours(1);
 
 /// A member may only add. Staff may also replace and remove.
 pub async fn preview(
@@ -33,30 +31,37 @@ pub async fn preview(
     input: &InsuranceInput,
 ) -> Result<InsuranceQuote> {
     reading::get(studios, caller, side, id).await?;
-    let change = InsuranceChange { quote_id: None, ..input.parse(side == Side::Staff)? };
+    let change =
+        InsuranceChange { quote_id: None, is_quoted: true, ..input.parse(side == Side::Staff)? };
     let reservation = sync::sync_with_lease(studios, id).await?;
     let plan = Plan::make(studios, &reservation, &change)
         .await?
         .ok_or_else(|| Code::Validation.at("insurancePriceId", t!("insurance-unchanged")))?;
     let (stripe, item) = (studios.stripe()?, plan.item_change());
 
-    let amount_due_now_cents = if plan.effect.prorates {
-        item_changes::amount_due(item, &stripe.preview(item).await?)
+    let (own, now) = if plan.effect.prorates {
+        let preview = stripe.preview(item).await?;
+        (item_changes::own_amount(item, &preview), item_changes::payment(item, &preview))
     } else {
-        Money::ZERO
+        (Money::ZERO, Payment::of(Money::ZERO, Money::ZERO))
     };
+    let balance = customers::balance(studios, &reservation).await?;
     let next_invoice_cents = if plan.subscription.renews() {
         stripe.preview(ItemChange { billing: Billing::FromNextCycle, ..item }).await?.total
     } else {
         Money::ZERO
     };
     Ok(InsuranceQuote {
-        amount_due_now_cents,
+        // Stripe adds a debt on the customer's balance to any invoice.
+        amount_due_now_cents: if own > 0 { own + balance.max(Money::ZERO) } else { own },
+        credit_used_cents: now.from_credit,
+        card_now_cents: now.by_card,
         next_invoice_cents,
+        next_card_cents: Payment::of(next_invoice_cents, balance + own - now.by_card).by_card,
         next_billing_date: plan.subscription.current_period_end,
         takes_effect_at: plan.effect.at,
         currency: plan.subscription.currency.clone(),
-        quote_id: quote_id(studios, plan.subscription, &change, plan.quoted_at),
+        quote_id: quotes::id_of(studios, plan.subscription, balance, &change, plan.quoted_at),
     })
 }
 
@@ -108,12 +113,14 @@ async fn change(
     change: &InsuranceChange,
 ) -> Result<InsuranceOutcome> {
     let stripe = studios.stripe()?;
-    let was_asked_before = cover::open_change(studios.pool(), id).await?.is_some_and(|open| {
-        open.price_id == change.price_id && open.timing == change.timing.as_str()
-    });
+    let asked_before = cover::open_change(studios.pool(), id)
+        .await?
+        .filter(|open| open.price_id == change.price_id && open.timing == change.timing.as_str());
     let reservation = sync::sync(studios, id).await?;
-    let is_done = |reservation: &Reservation| reservation.insurance_price_id == change.price_id;
-    if was_asked_before && is_done(&reservation) {
+    if asked_before
+        .zip(reservation.last_known.as_ref())
+        .is_some_and(|(open, live)| open.is_shown_by(live))
+    {
         return Ok(InsuranceOutcome::Done(Box::new(reservation)));
     }
     let plan = Plan::make(studios, &reservation, change).await?;
@@ -129,19 +136,33 @@ async fn change(
         return Ok(InsuranceOutcome::Done(Box::new(reservation)));
     };
 
-    let key = note_change(studios, caller, id, change, plan.effect.at).await?;
+    let is_done = |reservation: &Reservation| {
+        reservation
+            .last_known
+            .as_ref()
+            .is_some_and(|live| live.shows(change.price_id.as_deref(), plan.restarted_item_id()))
+    };
+    let key = note_change(studios, caller, id, &plan).await?;
     let answer =
         item_changes::make(studios, &reservation, plan.subscription, plan.item_change(), key)
             .await?;
     let after = match answer {
-        Ok(subscription) => sync::record(studios, &reservation, subscription).await?,
-        Err(failure @ StripeFailure::Unknown(_)) => {
-            sync::sync(studios, id).await.ok().filter(is_done).ok_or(failure)?
+        Ok(subscription) => {
+            sync::record(studios, &Caller::system(), &reservation, subscription).await?
         }
+        Err(StripeFailure::Unknown(_)) => sync::sync(studios, id)
+            .await
+            .ok()
+            .filter(is_done)
+            .ok_or_else(Reservation::outcome_unknown)?,
         Err(failure) => {
             sqlx::query!("UPDATE insurance_changes SET state = 'dropped' WHERE id = $1", key as _)
                 .execute(studios.pool())
                 .await?;
+            if failure == StripeFailure::NeedsAuthentication && plan.effect.restarts {
+                let detail = "The tenant’s bank wants to approve this, which Stripe cannot wait for here. Take the change for the next billing date back first, and then make it from now.";
+                return Err(Code::Validation.at("timing", detail).into());
+            }
             return Err(failure.into());
         }
     };
@@ -169,8 +190,7 @@ async fn note_change(
     studios: &Studios,
     caller: &Caller,
     id: ReservationId,
-    change: &InsuranceChange,
-    takes_effect_at: DateTime<Utc>,
+    plan: &Plan<'_>,
 ) -> Result<Uuid> {
     let (key, now) = (Uuid::now_v7(), studios.clock().now());
     let mut transaction = studios.pool().begin().await?;
@@ -185,16 +205,17 @@ async fn note_change(
     sqlx::query!(
         "INSERT INTO insurance_changes (
              id, reservation_id, price_id, timing, takes_effect_at, state, actor_kind, actor_id,
-             created_at)
-         VALUES ($1, $2, $3, $4, $5, 'open', $6, $7, $8)",
+             created_at, restarted_item_id)
+         VALUES ($1, $2, $3, $4, $5, 'open', $6, $7, $8, $9)",
         key,
         id as _,
-        change.price_id,
-        change.timing.as_str(),
-        takes_effect_at,
+        plan.change.price_id,
+        plan.change.timing.as_str(),
+        plan.effect.at,
         caller.kind().as_str(),
         caller.id(),
-        now
+        now,
+        plan.restarted_item_id()
     )
     .execute(&mut *transaction)
     .await?;
@@ -222,21 +243,28 @@ impl<'a> Plan<'a> {
             reservation.last_known.as_ref().ok_or_else(|| reservation.not_active())?;
         // Stripe's clock may be a little ahead of ours, and it counts in seconds.
         let now = studios.clock().now().trunc_subsecs(0).max(subscription.current_period_start);
-        let returned = invoices::premium_returned(studios, &subscription.id, now).await?;
+        let returned = invoices::premium_returned(studios, reservation.id, now).await?;
         let Some(mut effect) = change.effect(reservation, subscription, now, returned)? else {
             return Ok(None);
         };
         if let Some(price_id) = &change.price_id {
             prices::check(studios, price_id, &subscription.currency).await?;
         }
-        let quoted_at = change
-            .quote_id
-            .as_deref()
-            .map_or(Ok(now), |given| time_of_quote(studios, subscription, change, given))?;
+        let quoted_at = match &change.quote_id {
+            Some(given) => {
+                let balance = customers::balance(studios, reservation).await?;
+                quotes::time_of(studios, subscription, balance, change, given)?
+            }
+            None => now,
+        };
         if effect.prorates {
             effect.at = quoted_at;
         }
         Ok(Some(Self { subscription, change, effect, quoted_at }))
+    }
+
+    fn restarted_item_id(&self) -> Option<&str> {
+        self.subscription.insurance().filter(|_| self.effect.restarts).map(|item| item.id.as_str())
     }
 
     fn item_change(&self) -> ItemChange<'a> {
@@ -244,6 +272,7 @@ impl<'a> Plan<'a> {
             subscription_id: &self.subscription.id,
             item_id: self.subscription.insurance().map(|item| item.id.as_str()),
             price_id: self.change.price_id.as_deref(),
+            restarts: self.effect.restarts,
             billing: if self.effect.prorates {
                 Billing::ProratedFrom(self.effect.at)
             } else {
@@ -251,42 +280,4 @@ impl<'a> Plan<'a> {
             },
         }
     }
-}
-
-/// The proration date, signed together with everything else that the price depends on.
-fn quote_id(
-    studios: &Studios,
-    subscription: &Subscription,
-    change: &InsuranceChange,
-    quoted_at: DateTime<Utc>,
-) -> String {
-    let terms = (
-        &subscription.id,
-        subscription.current_period_end,
-        &subscription.latest_invoice_id,
-        subscription.insurance_price_id(),
-    );
-    let signed = serde_json::to_vec(&(terms, &change.price_id, change.timing, quoted_at))
-        .unwrap_or_default();
-    format!(
-        "{}.{}",
-        quoted_at.timestamp(),
-        hex::encode(&studios.secret().derive("insurance quote", &[&signed])[..16])
-    )
-}
-
-fn time_of_quote(
-    studios: &Studios,
-    subscription: &Subscription,
-    change: &InsuranceChange,
-    given: &str,
-) -> Result<DateTime<Utc>> {
-    (given
-        .split_once('.')
-        .and_then(|(seconds, _)| DateTime::from_timestamp(seconds.parse().ok()?, 0)))
-    .filter(|at| {
-        studios.clock().now() - *at <= QUOTE_LIFETIME
-            && secrets::hash(&quote_id(studios, subscription, change, *at)) == secrets::hash(given)
-    })
-    .ok_or_else(|| Code::QuoteExpired.because(t!("insurance-quote-expired")).into())
 }

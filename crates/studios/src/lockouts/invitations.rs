@@ -1,4 +1,4 @@
-//! Invitations for tenants who already have a studio. An open one holds that studio for them.
+//! Invitations for tenants who already have a studio. An open one holds that studio for them, also once its link has expired.
 
 use domain::Code;
 use domain::ids::{InvitationId, LocationId};
@@ -7,11 +7,11 @@ use domain::operations::letters::Wording;
 use domain::paging::{Page, PageQuery};
 use domain::studios::{
     CheckoutInput, Invitation, InvitationInput, IssuedInvitation, MigrationSubmission,
-    StartedCheckout,
+    StartedCheckout, StudioState,
 };
 use language::t;
 use platform::audit::Event;
-use platform::db::{Conditions, List, Sql};
+use platform::db::{self, Conditions, List, Sql};
 use platform::idempotency::Idempotency;
 use platform::lease::with_lease;
 use platform::messages::outbox;
@@ -19,7 +19,7 @@ use platform::{Caller, Result, new_id, secrets};
 use sqlx::PgExecutor;
 use sqlx::types::Json;
 
-use super::{checkout, locations, prices};
+use super::{checkout, letting, locations, prices};
 use crate::Studios;
 use crate::scope::Scope;
 
@@ -66,29 +66,32 @@ pub async fn create(
     let idempotency = Idempotency::new(studios, caller, &("invite tenant", input))?;
     let new = input.parse()?;
     let work = idempotency.run(async {
-        let (studio, location) = locations::studio(studios, caller, new.studio_id).await?;
+        let (studio, location) = letting::get(studios, caller, new.studio_id).await?;
         scope.require(location.id)?;
         if let Some(price_id) = &new.insurance_price_id {
             location.check_offers_insurance()?;
             prices::check(studios, price_id, &studio.currency).await?;
         }
-        if !studio.available {
+        let (id, secret, now) = (new_id::<InvitationId>(), secrets::random_text(), studios.clock().now());
+        let mut transaction = studios.pool().begin().await?;
+        sqlx::query!("UPDATE migration_invitations SET state = 'withdrawn' WHERE studio_id = $1 AND state = 'open' AND expires_at <= $2", studio.id as _, now)
+            .execute(&mut *transaction)
+            .await?;
+        if !matches!(letting::load(&mut *transaction, studio.id).await?.state, StudioState::Free | StudioState::OffSale) {
             return Err(Code::StudioTaken.because("This studio is rented, held or offered to someone already. If it is held, release it under To do first.").into());
         }
-        let (id, secret) = (new_id::<InvitationId>(), secrets::random_text());
-        let mut transaction = studios.pool().begin().await?;
+
         sqlx::query!(
             "INSERT INTO migration_invitations (
                  id, secret_hash, studio_id, email, billing_day, insurance_price_id, state,
                  expires_at, created_at)
-             VALUES ($1, $2, $3, $4, $5, $6, 'open', now() + interval '30 days', $7)",
+             VALUES ($1, $2, $3, $4, $5, $6, 'open', $7::timestamptz + interval '30 days', $7)",
             id as _,
             &secrets::hash(&secret)[..],
             studio.id as _,
             &new.email,
             new.billing_day as _,
-            new.insurance_price_id,
-            studios.clock().now()
+            new.insurance_price_id, now
         )
         .execute(&mut *transaction)
         .await?;
@@ -115,33 +118,64 @@ pub(crate) async fn write_mail(studios: &Studios, id: InvitationId) -> Result<Op
     let studio: Option<String> = sqlx::query_scalar!(
         r#"UPDATE migration_invitations i
            SET mailed_secret_hashes = mailed_secret_hashes || $2::bytea
-           WHERE id = $1 AND state = 'open' AND expires_at > now()
+           WHERE id = $1 AND state = 'open' AND expires_at > $3
            RETURNING (SELECT s.name FROM studios s WHERE s.id = i.studio_id) AS "studio!""#,
         id as _,
-        &secrets::hash(&secret)[..]
+        &secrets::hash(&secret)[..],
+        studios.clock().now()
     )
     .fetch_optional(studios.pool())
     .await?;
     Ok(studio.map(|studio| domain::studios::invitation_wording(&studio, &link(studios, &secret))))
 }
 
+/// Those whose link has run out. Each holds its studio until it is withdrawn, or the tenant is invited again.
+pub async fn expired(studios: &Studios, caller: &Caller) -> Result<Vec<Invitation>> {
+    let scope = Scope::of(studios, caller).await?;
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_json(r) AS "record!: Json<Invitation>"
+           FROM records.invitations r
+           WHERE state = 'open' AND "expiresAt" <= $1 AND coalesce("locationId" = ANY ($2), true)
+           ORDER BY "expiresAt", id"#,
+        studios.clock().now(),
+        scope.0.as_deref() as _
+    );
+    Ok(db::records(found.fetch_all(studios.pool()).await?))
+}
+
+/// A checkout that was started from it ends too.
 pub async fn withdraw(studios: &Studios, caller: &Caller, id: InvitationId) -> Result<()> {
     let scope = Scope::of(studios, caller).await?;
-    scope.require(load(studios.pool(), id).await?.location_id)?;
-    let mut transaction = studios.pool().begin().await?;
-    let updated = sqlx::query!(
-        "UPDATE migration_invitations SET state = 'withdrawn' WHERE id = $1 AND state = 'open'",
-        id as _
-    )
-    .execute(&mut *transaction)
-    .await?;
-    if updated.rows_affected() == 0 {
-        return Err(not_found().into());
-    }
-    Event::new(SubjectKind::Invitation, id, GeneralAction::Withdrawn)
-        .record(&mut transaction, studios, caller)
+    let invitation = load(studios.pool(), id).await?;
+    scope.require(invitation.location_id)?;
+    let work = async {
+        let mut transaction = studios.pool().begin().await?;
+        let updated = sqlx::query!(
+            "UPDATE migration_invitations SET state = 'withdrawn' WHERE id = $1 AND state = 'open'",
+            id as _
+        )
+        .execute(&mut *transaction)
         .await?;
-    Ok(transaction.commit().await?)
+        if updated.rows_affected() == 0 {
+            return Err(not_found().into());
+        }
+        if letting::load(&mut *transaction, invitation.studio_id).await?.on_sale {
+            caller.confirm(&format!(
+                "{} goes on sale to anyone. If the tenant is still in it, take it off sale first.",
+                invitation.studio_name
+            ))?;
+        }
+        Event::new(SubjectKind::Invitation, id, GeneralAction::Withdrawn)
+            .record(&mut transaction, studios, caller)
+            .await?;
+        let open = sqlx::query_scalar!(
+            "SELECT id FROM reservations WHERE studio_id = $1 AND status = 'checkout'",
+            invitation.studio_id as _
+        );
+        let open = open.fetch_all(&mut *transaction).await?;
+        checkout::commit_and_end(transaction, studios, open).await
+    };
+    with_lease(studios, invitation.studio_id, work).await
 }
 
 /// For the member who holds the link. Also gives the checkout that accepting it as it is would start.
@@ -155,9 +189,10 @@ pub async fn open(
         r#"SELECT to_json(r) AS "record!: Json<Invitation>"
            FROM records.invitations r
            JOIN migration_invitations i USING (id)
-           WHERE i.state = 'open' AND i.expires_at > now()
+           WHERE i.state = 'open' AND i.expires_at > $2
                AND $1 = ANY (i.mailed_secret_hashes || i.secret_hash)"#,
-        &secrets::hash(token)[..]
+        &secrets::hash(token)[..],
+        studios.clock().now()
     )
     .fetch_optional(studios.pool())
     .await?
@@ -174,6 +209,7 @@ pub async fn open(
             .insurance_price_id
             .clone()
             .filter(|_| location.insurance_available),
+        quote_id: None,
     };
     Ok((invitation, checkout))
 }
@@ -189,7 +225,7 @@ pub async fn submit(
     checkout::start(
         studios,
         caller,
-        &CheckoutInput { insurance_price_id, ..checkout },
+        &CheckoutInput { insurance_price_id, quote_id: submission.quote_id.clone(), ..checkout },
         Some(invitation.id),
     )
     .await

@@ -2,13 +2,14 @@
 
 use chrono::{DateTime, Utc};
 use domain::Code;
-use domain::ids::ReservationId;
-use domain::money::Money;
-use domain::studios::{HostedPage, LockoutInvoice, OverdueSum, Reservation};
+use domain::ids::{ReservationId, UserId};
+use domain::money::{self, InCurrency, Money};
+use domain::studios::{HostedPage, LockoutInvoice, Reservation};
 use language::t;
 use platform::{Caller, Result};
 
 use super::reading::{self, Side};
+use super::rows;
 use crate::Studios;
 use crate::reports::mirror;
 use crate::scope::Scope;
@@ -18,7 +19,7 @@ const MOST_LISTED: i64 = 120;
 /// A page does not wait for more reads than this.
 const MOST_REFRESHED: i64 = 6;
 
-/// Those that are overdue come first, and then the newest. Drafts and void ones are left out.
+/// Those that are overdue come first, and then the newest. Void ones are left out, and drafts that Stripe is about to finalise.
 pub async fn list(
     studios: &Studios,
     caller: &Caller,
@@ -28,7 +29,8 @@ pub async fn list(
     let found = sqlx::query_as!(
         LockoutInvoice,
         r#"SELECT i.id, i.number, i.status, i.currency, i.total AS total_cents, i.created_at,
-               coalesce(o.amount_remaining, 0) AS "overdue_cents!",
+               CASE WHEN i.status = 'draft' THEN 0 ELSE greatest(0, least(-i.starting_balance, i.total)) END AS "credit_used_cents!",
+               i.amount_paid AS card_cents, coalesce(o.amount_remaining, 0) AS "overdue_cents!",
                coalesce(taken.refunded, 0)::bigint AS "refunded_cents!",
                coalesce(taken.disputed, 0)::bigint AS "disputed_cents!",
                coalesce(taken.is_lost, false) AS "is_dispute_lost!"
@@ -40,7 +42,7 @@ pub async fn list(
                    bool_or(status = 'lost') AS is_lost
                FROM stripe.reversals
                WHERE invoice_id = i.id AND counts) taken
-           WHERE i.subscription_id = $1 AND i.status NOT IN ('draft', 'void')
+           WHERE i.subscription_id = $1 AND i.status <> 'void' AND (i.status <> 'draft' OR NOT i.auto_advance)
            ORDER BY o.id IS NULL, i.created_at DESC, i.id DESC LIMIT $2"#,
         lockout.subscription_id,
         MOST_LISTED
@@ -48,7 +50,7 @@ pub async fn list(
     Ok(found.fetch_all(studios.pool()).await?)
 }
 
-/// Stripe's page for it, where it is paid and has its receipt.
+/// Stripe's page for it, where it is paid and has its receipt. A draft has none, so it is finalised first.
 pub async fn hosted_page(
     studios: &Studios,
     caller: &Caller,
@@ -59,8 +61,13 @@ pub async fn hosted_page(
     if list(studios, caller, id).await?.iter().all(|invoice| invoice.id != invoice_id) {
         return Err(unknown().into());
     }
-    let url = studios.stripe()?.invoice(invoice_id).await?.hosted_invoice_url;
-    Ok(HostedPage { url: url.ok_or_else(unknown)? })
+    let mut invoice = studios.stripe()?.invoice(invoice_id).await?;
+    if invoice.status == "draft" {
+        studios.check_not_on_hold()?;
+        invoice = studios.stripe()?.finalize_invoice(invoice_id).await?;
+        mirror::invoice(studios, invoice_id).await?;
+    }
+    Ok(HostedPage { url: invoice.hosted_invoice_url.ok_or_else(unknown)? })
 }
 
 /// So that a tenant is not asked to pay an invoice that is paid or void while the webhook is on its way.
@@ -68,7 +75,7 @@ pub(super) async fn refresh_open(studios: &Studios, lockout: &Reservation) -> Re
     let open = sqlx::query_scalar!(
         "SELECT id
          FROM stripe.invoices
-         WHERE subscription_id = $1 AND status = 'open'
+         WHERE subscription_id = $1 AND status IN ('draft', 'open')
          ORDER BY created_at DESC LIMIT $2",
         lockout.subscription_id,
         MOST_REFRESHED
@@ -79,31 +86,46 @@ pub(super) async fn refresh_open(studios: &Studios, lockout: &Reservation) -> Re
     Ok(())
 }
 
+/// A member who owes rent pays it before they take on more.
+pub(super) async fn check_nothing_is_owed(studios: &Studios, user_id: UserId) -> Result<()> {
+    let owing = sqlx::query_scalar!(
+        "SELECT id FROM reservations r WHERE user_id = $1 AND EXISTS (SELECT FROM overdue_invoices WHERE reservation_id = r.id)",
+        user_id as _
+    );
+    for id in owing.fetch_all(studios.pool()).await? {
+        refresh_open(studios, &rows::load(studios.pool(), id).await?).await?;
+        let lockout = rows::load(studios.pool(), id).await?;
+        if lockout.overdue_cents > 0 {
+            let owed = money::format(lockout.overdue_cents, &lockout.currency);
+            return Err(Code::RentOwed
+                .because(t!("checkout-rent-owed", owed = owed, studio = lockout.studio_name))
+                .into());
+        }
+    }
+    Ok(())
+}
+
 /// What refunds, credit notes and disputes have taken back of the premium for the period that `now` is in.
 pub(super) async fn premium_returned(
     studios: &Studios,
-    subscription_id: &str,
+    id: ReservationId,
     now: DateTime<Utc>,
 ) -> Result<Money> {
     let returned = sqlx::query_scalar!(
         r#"SELECT coalesce(sum(credit_cents + disputed_cents), 0)::bigint AS "cents!: Money"
-           FROM insurance_lines
-           WHERE premium_cents > 0 AND invoice_id = ANY (ARRAY(
-               SELECT i.id
-               FROM stripe.invoices i
-               JOIN stripe.invoice_lines l ON l.invoice_id = i.id
-               WHERE i.subscription_id = $1 AND l.is_insurance AND l.period_end > $2))"#,
-        subscription_id,
+           FROM premium_lines
+           WHERE reservation_id = $1 AND premium_cents > 0 AND period_end > $2"#,
+        id as _,
         now
     );
     Ok(returned.fetch_one(studios.pool()).await?)
 }
 
 /// At the caller's locations.
-pub async fn overdue_sums(studios: &Studios, caller: &Caller) -> Result<Vec<OverdueSum>> {
+pub async fn overdue_sums(studios: &Studios, caller: &Caller) -> Result<Vec<InCurrency>> {
     let scope = Scope::of(studios, caller).await?;
     let sums = sqlx::query_as!(
-        OverdueSum,
+        InCurrency,
         r#"SELECT currency AS "currency!", sum(amount_remaining)::bigint AS "cents!"
            FROM overdue_invoices
            WHERE $1::uuid[] IS NULL OR location_id = ANY ($1)

@@ -3,7 +3,7 @@
 use domain::ids::ReservationId;
 use domain::money::Money;
 use domain::operations::jobs::retry_delay;
-use domain::studios::{Reservation, Subscription};
+use domain::studios::{Payment, Reservation, Subscription};
 use platform::lease::with_lease;
 use platform::{Result, jobs};
 use upstream::stripe::{Billing, Invoice, InvoiceLine, ItemChange, StripeFailure};
@@ -22,14 +22,17 @@ fn is_caused_by(change: ItemChange<'_>, line: &InvoiceLine) -> bool {
         && change.billing == Billing::ProratedFrom(line.period_start)
 }
 
-/// What the card will be charged, or, if it is negative, what will be credited.
-pub(super) fn amount_due(change: ItemChange<'_>, preview: &Invoice) -> Money {
-    let own = preview.lines.iter().filter(|line| is_caused_by(change, line));
-    match own.map(|line| line.amount).sum::<Money>() {
-        // Stripe adds a debt on the customer's balance to any invoice.
-        charge @ Money(1..) => charge + preview.starting_balance.max(Money::ZERO),
-        credit => credit,
-    }
+/// What the change itself costs or, if it is negative, credits.
+pub(super) fn own_amount(change: ItemChange<'_>, preview: &Invoice) -> Money {
+    preview.lines.iter().filter(|line| is_caused_by(change, line)).map(|line| line.amount).sum()
+}
+
+pub(super) fn payment(change: ItemChange<'_>, preview: &Invoice) -> Payment {
+    let payment = Payment::of(own_amount(change, preview), preview.starting_balance);
+    // Stripe asks for nothing if the sum is under its minimum.
+    let is_carried = preview.amount_remaining == 0
+        && preview.lines.iter().all(|line| is_caused_by(change, line));
+    Payment { by_card: if is_carried { Money::ZERO } else { payment.by_card }, ..payment }
 }
 
 /// The caller must hold the reservation's lease. If the card needs authentication, the change waits for it.
@@ -47,7 +50,7 @@ pub(super) async fn make(
     // The member's other lockouts have the same pending items.
     let work = async {
         let preview = studios.stripe()?.preview(change).await?;
-        if preview.starting_balance > 0 && amount_due(change, &preview) <= 0 {
+        if preview.starting_balance > 0 && own_amount(change, &preview) <= 0 {
             return ask(
                 studios,
                 ItemChange { billing: Billing::DeferredFrom(date), ..change },
@@ -70,7 +73,8 @@ pub(super) async fn make(
 async fn ask(studios: &Studios, change: ItemChange<'_>, key: Uuid) -> Result<Answer> {
     let stripe = studios.stripe()?;
     Ok(match stripe.change_item(change, false, key.to_string()).await {
-        Err(StripeFailure::NeedsAuthentication) => {
+        // A change that waits for its payment cannot remove an item.
+        Err(StripeFailure::NeedsAuthentication) if !change.restarts => {
             stripe.change_item(change, true, format!("{key}-waiting")).await
         }
         answer => answer,

@@ -1,24 +1,22 @@
-//! Locations and their studios.
+//! Locations.
 
-use chrono_tz::{TZ_VARIANTS, Tz};
 use domain::Code;
-use domain::ids::{LocationId, StudioId};
+use domain::ids::LocationId;
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::paging::{Page, PageQuery};
-use domain::studios::{InsuranceFlags, Location, LocationInput, Studio, StudioInput};
-use language::t;
+use domain::studios::{InsuranceFlags, Location, LocationInput, Studio};
 use platform::audit::Event;
-use platform::db::{self, Conditions, List, Sql};
+use platform::db::{self, List, Sql};
 use platform::idempotency::Idempotency;
-use platform::{Caller, Result, new_id};
+use platform::{Caller, Result, new_id, zones};
 use sqlx::types::Json;
 use sqlx::{PgExecutor, PgTransaction};
 
+use super::{checkout, letting};
 use crate::Studios;
 use crate::scope::Scope;
 
 const LOCATIONS: List = List::new("locations", "locations");
-const STUDIOS: List = List::new("studios", "records.studios");
 
 /// For anyone who is signed in.
 pub async fn list(studios: &Studios, _: &Caller, query: &PageQuery) -> Result<Page<Location>> {
@@ -31,7 +29,7 @@ pub async fn to_let(
     caller: Option<&Caller>,
 ) -> Result<Vec<(Location, Vec<Studio>)>> {
     platform::organisation::check_may_browse(studios, caller).await?;
-    let mut free = all_studios(studios, &Caller::system(), None).await?;
+    let mut free = letting::all(studios, &Caller::system(), None).await?;
     free.retain(|studio| studio.available && studios.has_stripe());
     let with_studios = |location: Location| {
         let own: Vec<Studio> =
@@ -66,7 +64,7 @@ pub async fn get_managed(studios: &Studios, caller: &Caller, id: LocationId) -> 
     load(studios.pool(), id).await
 }
 
-async fn load(executor: impl PgExecutor<'_>, id: LocationId) -> Result<Location> {
+pub(super) async fn load(executor: impl PgExecutor<'_>, id: LocationId) -> Result<Location> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Location>" FROM locations r WHERE id = $1"#,
         id as _
@@ -156,7 +154,13 @@ async fn change(
             .record(&mut transaction, studios, caller)
             .await?;
     }
-    transaction.commit().await?;
+    let uninsured = sqlx::query_scalar!(
+        "SELECT id FROM reservations WHERE $2 AND location_id = $1 AND status = 'checkout' AND insurance_price_id IS NULL",
+        id as _,
+        after.requires_insurance() && !before.requires_insurance()
+    );
+    let uninsured = uninsured.fetch_all(&mut *transaction).await?;
+    checkout::commit_and_end(transaction, studios, uninsured).await?;
     Ok(after)
 }
 
@@ -165,26 +169,18 @@ async fn store(
     current: &Location,
     input: &LocationInput,
 ) -> Result<Location> {
-    const NOT_A_ZONE: &str = "must be an IANA name, like America/Los_Angeles";
-    let known_zone = |text: &str| {
-        TZ_VARIANTS
-            .into_iter()
-            .map(Tz::name)
-            .find(|name| name.eq_ignore_ascii_case(text))
-            .map(str::to_owned)
-    };
-    let location =
-        input.applied_to(current, |text| known_zone(text).ok_or_else(|| NOT_A_ZONE.to_owned()))?;
-    // The reports need PostgreSQL to know the zone too.
-    let stored = sqlx::query!(
+    let location = input.applied_to(current, zones::parse)?;
+    if location.time_zone != current.time_zone {
+        zones::check_known(&mut **transaction, &location.time_zone).await?;
+    }
+    sqlx::query!(
         "INSERT INTO locations (
              id, name, address, time_zone, insurance_available, insurance_mandatory, created_at,
              insurance_covers, insurance_how_to_claim)
-         SELECT $1, $2, $3, $4, $5, $6, $7, $9, $10
-         WHERE $8 OR EXISTS (SELECT FROM pg_timezone_names WHERE name = $4)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)
          ON CONFLICT (id) DO UPDATE
          SET name = $2, address = $3, time_zone = $4, insurance_available = $5,
-             insurance_mandatory = $6, insurance_covers = $9, insurance_how_to_claim = $10",
+             insurance_mandatory = $6, insurance_covers = $8, insurance_how_to_claim = $9",
         location.id as _,
         &location.name,
         &location.address,
@@ -192,140 +188,11 @@ async fn store(
         location.insurance_available,
         location.insurance_mandatory,
         location.created_at,
-        location.time_zone == current.time_zone,
         location.insurance_covers,
         location.insurance_how_to_claim
     )
     .execute(&mut **transaction)
     .await?;
-    if stored.rows_affected() == 0 {
-        return Err(Code::Validation.at("time_zone", format!("Time zone {NOT_A_ZONE}.")).into());
-    }
+
     Ok(location)
-}
-
-pub async fn list_studios(
-    studios: &Studios,
-    _: &Caller,
-    location_id: LocationId,
-    query: &PageQuery,
-) -> Result<Page<Studio>> {
-    load(studios.pool(), location_id).await?;
-    STUDIOS
-        .page(studios, query, |sql: &mut Sql| _ = sql.and("r.location_id =", Some(location_id)))
-        .await
-}
-
-/// Of one location, or of all.
-pub async fn all_studios(
-    studios: &Studios,
-    _: &Caller,
-    location_id: Option<LocationId>,
-) -> Result<Vec<Studio>> {
-    let found = sqlx::query_scalar!(
-        r#"SELECT to_json(r) AS "record!: Json<Studio>"
-           FROM records.studios r
-           WHERE location_id = coalesce($1, location_id)
-           ORDER BY created_at, id"#,
-        location_id as _
-    );
-    Ok(db::records(found.fetch_all(studios.pool()).await?))
-}
-
-pub async fn studio(studios: &Studios, _: &Caller, id: StudioId) -> Result<(Studio, Location)> {
-    let Json(studio) = sqlx::query_scalar!(
-        r#"SELECT to_json(r) AS "record!: Json<Studio>" FROM records.studios r WHERE id = $1"#,
-        id as _
-    )
-    .fetch_optional(studios.pool())
-    .await?
-    .ok_or_else(|| Code::NotFound.because(t!("studio-not-found")))?;
-    let location = load(studios.pool(), studio.location_id).await?;
-    Ok((studio, location))
-}
-
-pub async fn create_studio(
-    studios: &Studios,
-    caller: &Caller,
-    location_id: LocationId,
-    input: &StudioInput,
-) -> Result<Studio> {
-    caller.require_admin()?;
-    let idempotency = Idempotency::new(studios, caller, &("create studio", location_id, input))?;
-    idempotency
-        .run(async {
-            load(studios.pool(), location_id).await?;
-            let (transaction, studio) =
-                store_studio(studios, caller, new_id(), location_id, input, None).await?;
-            idempotency.commit(transaction, studio).await
-        })
-        .await
-}
-
-/// A new rent applies to lockouts that start afterwards.
-pub async fn update_studio(
-    studios: &Studios,
-    caller: &Caller,
-    id: StudioId,
-    input: &StudioInput,
-) -> Result<Studio> {
-    caller.require_admin()?;
-    let (before, location) = studio(studios, caller, id).await?;
-    let (transaction, studio) =
-        store_studio(studios, caller, id, location.id, input, Some(before)).await?;
-    transaction.commit().await?;
-    Ok(studio)
-}
-
-async fn store_studio(
-    studios: &Studios,
-    caller: &Caller,
-    id: StudioId,
-    location_id: LocationId,
-    input: &StudioInput,
-    before: Option<Studio>,
-) -> Result<(PgTransaction<'static>, Studio)> {
-    let (name, stripe_price_id) = input.parse()?;
-    let price =
-        studios.stripe()?.price(&stripe_price_id).await?.ok_or_else(|| {
-            Code::PriceNotUsable.at("stripe_price_id", t!("studio-price-unknown"))
-        })?;
-    let (available, created_at) = before
-        .as_ref()
-        .map_or((true, studios.clock().now()), |studio| (studio.available, studio.created_at));
-    let studio = Studio {
-        id,
-        location_id,
-        name,
-        stripe_price_id,
-        rent_cents: price.as_rent()?,
-        currency: price.currency,
-        available,
-        created_at,
-    };
-
-    let mut transaction = studios.pool().begin().await?;
-    sqlx::query!(
-        "INSERT INTO studios (
-             id, location_id, name, stripe_price_id, rent_cents, currency, created_at)
-         VALUES ($1, $2, $3, $4, $5, $6, $7)
-         ON CONFLICT (id) DO UPDATE
-         SET name = $3, stripe_price_id = $4, rent_cents = $5, currency = $6",
-        id as _,
-        location_id as _,
-        &studio.name,
-        &studio.stripe_price_id,
-        studio.rent_cents as _,
-        &studio.currency,
-        created_at
-    )
-    .execute(&mut *transaction)
-    .await?;
-    let event = Event::new(
-        SubjectKind::Studio,
-        id,
-        if before.is_some() { GeneralAction::Changed } else { GeneralAction::Created },
-    );
-    event.changing(&before, &studio).record(&mut transaction, studios, caller).await?;
-    Ok((transaction, studio))
 }

@@ -28,7 +28,7 @@ struct Cached {
     read_at: (Instant, DateTime<Utc>),
 }
 
-async fn on_sale(studios: &Studios) -> Result<Arc<[Price]>> {
+async fn active(studios: &Studios) -> Result<Arc<[Price]>> {
     let stripe = studios.stripe()?;
     let asked_at = Instant::now();
     let mut cache = studios.0.prices.0.lock().await;
@@ -63,12 +63,27 @@ pub(super) async fn forget(studios: &Studios) {
 
 /// Public. Cheapest first.
 pub async fn list(studios: &Studios) -> Result<Vec<InsurancePrice>> {
-    Ok(on_sale(studios).await?.iter().filter_map(Price::listed).collect())
+    Ok(active(studios)
+        .await?
+        .iter()
+        .filter(|price| price.has_tier())
+        .filter_map(Price::listed)
+        .collect())
+}
+
+/// The ids of those that are active at Stripe, but lack a limit or a deductible and so are not sold.
+pub async fn without_tier(studios: &Studios) -> Result<Vec<String>> {
+    Ok(active(studios)
+        .await?
+        .iter()
+        .filter(|price| !price.has_tier())
+        .map(|price| price.id.clone())
+        .collect())
 }
 
 /// Those that can go with a rent in this currency.
 pub async fn choices(studios: &Studios, currency: &str) -> Result<Vec<InsurancePrice>> {
-    Ok(on_sale(studios)
+    Ok(active(studios)
         .await?
         .iter()
         .filter(|price| price.as_insurance(currency).is_ok())
@@ -99,9 +114,7 @@ pub async fn sync_tiers(studios: &Studios, caller: &Caller) -> Result<TierCount>
         [stripe.insurance_prices(true).await?, stripe.insurance_prices(false).await?].concat();
     store_tiers(studios.pool(), &prices).await?;
     forget(studios).await;
-    let (with, without): (Vec<Price>, Vec<Price>) = prices
-        .into_iter()
-        .partition(|price| price.coverage_limit_cents.and(price.deductible_cents).is_some());
+    let (with, without): (Vec<Price>, Vec<Price>) = prices.into_iter().partition(Price::has_tier);
     Ok(TierCount {
         with_tier: with.len(),
         without_tier: without.into_iter().map(|price| price.id).collect(),

@@ -3,7 +3,7 @@
 use accounts::named_users::NamedUsers;
 use chrono::{DateTime, Utc};
 use domain::accounts::Role;
-use domain::ids::{ReservationId, UserId};
+use domain::ids::{ReservationId, StudioId, UserId};
 use domain::operations::audit::AuditEvent;
 use domain::paging::{Page, PageQuery};
 use domain::studios::{Attention, LockoutFilter, LockoutStatus, Reservation, SubscriptionMetadata};
@@ -84,10 +84,20 @@ pub async fn search(
         Some(search) => Some(NamedUsers::find(studios, search).await?),
         None => None,
     };
+    let named_studios: Vec<StudioId> = match filter.q.as_deref().filter(|_| named.is_some()) {
+        Some(text) => sqlx::query_scalar!(
+            r#"SELECT id AS "id: StudioId" FROM studios WHERE strpos(lower(name), lower($1)) > 0"#,
+            text.trim()
+        )
+        .fetch_all(studios.pool())
+        .await?,
+        None => Vec::new(),
+    };
     let now = studios.clock().now();
     let matches = |sql: &mut Sql| {
         scope.push(sql, "r.location_id");
         sql.and("r.location_id =", filter.location_id)
+            .and("r.studio_id =", filter.studio_id)
             .and("r.status =", filter.status.map(LockoutStatus::as_str));
         if filter.status.is_none() {
             sql.push(" AND r.status <> 'abandoned'");
@@ -105,7 +115,8 @@ pub async fn search(
         }
         if let Some(named) = &named {
             // Staff must not learn who is in a tenant’s family.
-            named.push_in_person(sql.push(" AND "), "r.user_id");
+            named.push_in_person(sql.push(" AND ("), "r.user_id");
+            sql.push(" OR r.studio_id = ANY (").push_bind(&named_studios).push("))");
         }
     };
     List { planning: named.is_some().then_some(Planning::Afresh), ..RESERVATIONS }
@@ -117,7 +128,7 @@ pub async fn search(
 fn push_uninsured(sql: &mut Sql, now: DateTime<Utc>) {
     sql.push(
         "r.status = 'active' AND (r.insurance_price_id IS NULL OR NOT EXISTS (
-             SELECT FROM cover_periods c
+             SELECT FROM rental_cover c
              WHERE c.reservation_id = r.id
                  AND tstzrange(c.starts_at, c.ends_at) @> greatest(r.billing_starts_at, ",
     );
@@ -127,15 +138,11 @@ fn push_uninsured(sql: &mut Sql, now: DateTime<Utc>) {
 fn needing(attention: Attention) -> &'static str {
     match attention {
         Attention::Overdue => "r.id IN (SELECT reservation_id FROM overdue_invoices)",
-        Attention::Disputed => {
-            "r.stripe_subscription_id IN (
-                 SELECT i.subscription_id
-                 FROM stripe.reversals v
-                 JOIN stripe.invoices i ON i.id = v.invoice_id
-                 WHERE v.status IN ('needs_response', 'under_review')
-                     OR v.status = 'lost' AND i.post_payment_credit_notes_amount
-                         < least(v.amount, i.total - i.pre_payment_credit_notes_amount))"
+        Attention::Unbilled => {
+            "r.status = 'active'
+                 AND (r.last_known ->> 'status' = 'unpaid' OR r.last_known -> 'is_collection_paused' = 'true')"
         }
+        Attention::Disputed => "r.id IN (SELECT reservation_id FROM open_disputes)",
         Attention::Held => "r.is_held",
         Attention::OwnPolicy => {
             "r.id IN (SELECT reservation_id FROM own_policies WHERE stage <> 'valid')"

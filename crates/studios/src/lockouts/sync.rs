@@ -13,7 +13,7 @@ use sqlx::PgTransaction;
 use sqlx::types::Json;
 use upstream::stripe::{Billing, CheckoutState, ItemChange, StripeFailure};
 
-use super::{cover, customers, item_changes, mail, rows};
+use super::{cover, customers, item_changes, mail, rent, rows};
 use crate::Studios;
 use crate::background::{MirrorInvoice, MirrorRecentInvoices, SyncLockout, SyncTiers};
 
@@ -21,13 +21,17 @@ pub(super) async fn sync_with_lease(studios: &Studios, id: ReservationId) -> Res
     with_lease(studios, id, sync(studios, id)).await
 }
 
-/// For the job. While a checkout is open, gives the time to look again.
+/// For the job. While a checkout is open or a change is unsettled, gives the time to look again.
 pub async fn in_background(studios: &Studios, id: ReservationId) -> Result<Option<DateTime<Utc>>> {
-    if with_lease(studios, id, sync_if_known(studios, id)).await?.status != LockoutStatus::Checkout
-    {
-        return Ok(None);
-    }
-    Ok(Some(checkout_of(studios, id).await?.1.max(studios.clock().now() + TimeDelta::minutes(1))))
+    let lockout = with_lease(studios, id, sync_if_known(studios, id)).await?;
+    let soon = studios.clock().now() + TimeDelta::minutes(1);
+    Ok(match lockout.status {
+        LockoutStatus::Checkout => Some(checkout_of(studios, id).await?.1.max(soon)),
+        LockoutStatus::Active => {
+            (lockout.has_unsettled_change && !lockout.is_unknown_to_stripe).then_some(soon)
+        }
+        _ => None,
+    })
 }
 
 /// The session's id, and when it expires.
@@ -53,16 +57,22 @@ pub(super) async fn sync(studios: &Studios, id: ReservationId) -> Result<Reserva
 
 /// As [`sync`], but a subscription that Stripe does not know is only marked as such.
 pub(super) async fn sync_if_known(studios: &Studios, id: ReservationId) -> Result<Reservation> {
+    sync_for(studios, &Caller::system(), id).await
+}
+
+/// A new rent that is found is put down to `caller`.
+pub(super) async fn sync_for(
+    studios: &Studios,
+    caller: &Caller,
+    id: ReservationId,
+) -> Result<Reservation> {
     let (stripe, reservation) = (studios.stripe()?, rows::load(studios.pool(), id).await?);
     let subscription_id = match (&reservation.subscription_id, reservation.status) {
         (Some(subscription_id), _) => subscription_id.clone(),
         (None, LockoutStatus::Checkout) => {
             let (session_id, expires_at) = checkout_of(studios, id).await?;
             let state = match session_id {
-                Some(session_id) => match stripe.checkout(&session_id).await {
-                    Err(StripeFailure::Missing) => CheckoutState::Expired,
-                    session => session?.state,
-                },
+                Some(session_id) => checkout_state(studios, &session_id, expires_at).await?,
                 // The server died before it had the address, so no one can pay it.
                 None if expires_at <= studios.clock().now() => CheckoutState::Expired,
                 None => return Ok(reservation),
@@ -90,10 +100,57 @@ pub(super) async fn sync_if_known(studios: &Studios, id: ReservationId) -> Resul
             rows::load(studios.pool(), id).await
         }
         subscription => {
-            let subscription = subscription?;
+            let mut subscription = subscription?;
             item_changes::put_items_back(studios, id, &subscription).await?;
-            record(studios, &reservation, subscription).await
+            // A booking that is to end before it begins would keep its studio off sale until then.
+            let never_begins =
+                subscription.cancel_at.is_some_and(|end| end <= reservation.billing_starts_at);
+            if never_begins
+                && reservation.is_only_booked(studios.clock().now())
+                && !subscription.has_ended()
+                && !subscription.has_schedule
+                && !studios.is_on_hold()
+            {
+                stripe.cancel_now(&subscription.id).await?;
+                subscription = stripe.subscription(&subscription.id).await?;
+            }
+            record(studios, caller, &reservation, subscription).await
         }
+    }
+}
+
+/// What Stripe shows after a request decides, because a call can fail after it has been carried out.
+pub(super) fn outcome(
+    asked: Result<(), StripeFailure>,
+    after: Result<Reservation>,
+    is_done: impl FnOnce(&Reservation) -> bool,
+) -> Result<Reservation> {
+    match (asked, after) {
+        (Ok(()), Ok(after)) => Ok(after),
+        (_, Ok(after)) if is_done(&after) => Ok(after),
+        (Ok(()) | Err(StripeFailure::Unknown(_)), _) => Err(Reservation::outcome_unknown().into()),
+        (Err(failure), _) => Err(failure.into()),
+    }
+}
+
+/// One whose time is up here is ended at Stripe too, unless it has been paid.
+async fn checkout_state(
+    studios: &Studios,
+    session_id: &str,
+    expires_at: DateTime<Utc>,
+) -> Result<CheckoutState> {
+    let stripe = studios.stripe()?;
+    if expires_at <= studios.clock().now() {
+        match stripe.expire_checkout(session_id).await {
+            Ok(()) => return Ok(CheckoutState::Expired),
+            // It is no longer open, and reading it tells why.
+            Err(StripeFailure::Refused { status: 400, .. } | StripeFailure::Missing) => {}
+            Err(failure) => return Err(failure.into()),
+        }
+    }
+    match stripe.checkout(session_id).await {
+        Err(StripeFailure::Missing) => Ok(CheckoutState::Expired),
+        session => Ok(session?.state),
     }
 }
 
@@ -115,6 +172,7 @@ pub(super) async fn abandon(studios: &Studios, id: ReservationId) -> Result<Rese
 /// Stores what Stripe has just said. The caller must hold the reservation's lease.
 pub(super) async fn record(
     studios: &Studios,
+    caller: &Caller,
     before: &Reservation,
     subscription: Subscription,
 ) -> Result<Reservation> {
@@ -147,7 +205,7 @@ pub(super) async fn record(
              is_unknown_to_stripe = false, is_being_ended = false,
              is_held = CASE
                  WHEN status = 'ended' THEN is_held
-                 ELSE $2 = 'ended' AND (
+                 ELSE $2 = 'ended' AND NOT $10 AND (
                      $9 OR (NOT is_being_ended AND coalesce($5 < ends_at - interval '1 hour', true)))
              END
          WHERE id = $1",
@@ -159,8 +217,7 @@ pub(super) async fn record(
         insurance.map(|price| price.id.as_str()),
         insurance.and_then(|price| price.amount_cents) as _,
         Json(&subscription) as _,
-        subscription.ended_unpaid
-    )
+        subscription.ended_unpaid, ends_at.is_some_and(|end| before.is_only_booked(end)))
     .execute(&mut *transaction)
     .await?;
     if let Some(customer_id) = &subscription.customer_id {
@@ -179,6 +236,7 @@ pub(super) async fn record(
             .await?;
     }
     if before.status != LockoutStatus::Ended {
+        rent::record(&mut transaction, studios, caller, before, &subscription).await?;
         cover::record(
             &mut transaction,
             studios,
@@ -268,6 +326,7 @@ async fn without_extra_insurance(
             subscription_id: &subscription.id,
             item_id: Some(&extra.id),
             price_id: None,
+            restarts: false,
             billing,
         };
         subscription =

@@ -5,14 +5,14 @@ use documents::spreadsheet::Kind;
 use domain::TextEnum;
 use domain::ids::ReservationId;
 use domain::studios::reports::{
-    CommissionRate, Concern, ConcernKind, CoverageReport, Format, Issue, LocationReport, Month,
-    ReportQuery,
+    CommissionRate, Concern, ConcernKind, CoverageReport, Filing, Format, Issue, LocationReport,
+    Month, ReportQuery, Standing,
 };
-use platform::db::Planning;
+use platform::db::{self, Planning};
 use platform::{Caller, File, LargeFile, Result, jobs};
 use sqlx::types::Json;
 
-use super::{commission, corrections, extend_calendar};
+use super::{catch_up, commission, filings, standings};
 use crate::Studios;
 use crate::background::MirrorInvoice;
 use crate::scope::Scope;
@@ -20,24 +20,66 @@ use crate::scope::Scope;
 /// The nightly pass has then been missed at least once.
 const STALE_AFTER: TimeDelta = TimeDelta::hours(36);
 
-/// Staff get their own locations.
-pub async fn report(studios: &Studios, caller: &Caller, month: Month) -> Result<CoverageReport> {
-    within(studios, &Scope::of(studios, caller).await?, month).await
+/// A page is for checking, so it has only so many rows of each list. The downloads have them all.
+pub const ROWS_SHOWN: i64 = 200;
+/// Of all locations together.
+const MOST_ROWS_SHOWN: i64 = 1000;
+
+/// A month as its page shows it.
+pub struct Review {
+    /// Its totals are of all rows.
+    pub report: CoverageReport,
+    pub concerns: Vec<Concern>,
+    pub standings: Vec<Standing>,
+    pub filings: Vec<Filing>,
 }
 
-/// One statement, so that the rows and the totals are of one moment.
-pub(super) async fn within(
+/// Staff get their own locations.
+pub async fn review(studios: &Studios, caller: &Caller, month: Month) -> Result<Review> {
+    let scope = Scope::for_figures(studios, caller).await?;
+    catch_up(studios).await?;
+    // First, so that figures which change meanwhile cannot be filed as if they had been seen.
+    let standings = standings::within(studios, &scope, Some(month)).await?;
+    let rows = (MOST_ROWS_SHOWN / standings.len().max(1) as i64).clamp(1, ROWS_SHOWN);
+    let (report, concerns, filings) = futures::try_join!(
+        within(studios, &scope, month, rows),
+        concerns(studios, &scope, month),
+        filings::of_month(studios, &scope, month, &standings)
+    )?;
+    Ok(Review { report, concerns, standings, filings })
+}
+
+pub(super) async fn whole(
     studios: &Studios,
     scope: &Scope,
     month: Month,
 ) -> Result<CoverageReport> {
-    extend_calendar(studios).await?;
+    catch_up(studios).await?;
+    within(studios, scope, month, i64::MAX).await
+}
+
+/// One statement, so that the rows and the totals are of one moment.
+async fn within(
+    studios: &Studios,
+    scope: &Scope,
+    month: Month,
+    rows_of_each: i64,
+) -> Result<CoverageReport> {
     let locations: Vec<Json<LocationReport>> = sqlx::query_scalar!(
-        r#"WITH listed AS MATERIALIZED (
-               SELECT location_id, json_agg(a ORDER BY studio, member_name, reservation_id) AS rows
-               FROM analytics.insurance_coverage_activity a
-               WHERE month = $1 AND ($2::uuid[] IS NULL OR location_id = ANY ($2))
-               GROUP BY location_id),
+        r#"WITH ranked AS (
+               SELECT a.reservation_id,
+                   row_number() OVER (PARTITION BY a.location_id, a.currency ORDER BY s.name, a.reservation_id) AS place
+               FROM rental_months a
+               JOIN reservations r ON r.id = a.reservation_id
+               JOIN studios s ON s.id = r.studio_id
+               WHERE month = $1 AND ($2::uuid[] IS NULL OR a.location_id = ANY ($2))),
+           shown AS MATERIALIZED (
+               SELECT * FROM analytics.insurance_coverage_activity
+               WHERE month = $1 AND reservation_id = ANY (ARRAY(SELECT reservation_id FROM ranked WHERE place <= $3))),
+           listed AS MATERIALIZED (
+               SELECT location_id, currency, json_agg(shown ORDER BY studio, member_name, reservation_id) AS rows
+               FROM shown
+               GROUP BY location_id, currency),
            totals AS MATERIALIZED (
                SELECT * FROM analytics.insurance_coverage_by_location WHERE month = $1)
            SELECT json_build_object(
@@ -45,22 +87,23 @@ pub(super) async fn within(
                'totals', to_json(totals), 'settlement', to_json(totals)
            ) AS "location!: Json<LocationReport>"
            FROM listed
-           JOIN totals USING (location_id)
+           JOIN totals USING (location_id, currency)
            JOIN locations l ON l.id = location_id
-           ORDER BY lower(l.name), l.id"#,
+           ORDER BY lower(l.name), l.id, currency"#,
         month.first_day(),
-        scope.0.as_deref() as _
+        scope.0.as_deref() as _,
+        rows_of_each
     )
     .fetch_all(&mut *Planning::Afresh.begin(studios.pool()).await?)
     .await?;
-    Ok(CoverageReport { month, locations: locations.into_iter().map(|json| json.0).collect() })
+    Ok(CoverageReport { month, locations: db::records(locations) })
 }
 
 pub async fn export(studios: &Studios, caller: &Caller, query: &ReportQuery) -> Result<File> {
     let file = LargeFile::wait(caller).await;
     let scope = Scope::asked_by(studios, caller, query.location_id).await?;
     let (month, format) = query.parse()?;
-    let report = within(studios, &scope, month).await?;
+    let report = whole(studios, &scope, month).await?;
     let mut file =
         render(studios, file, report, format, issue(studios, &scope, month).await?).await?;
     if let Some(id) = query.location_id {
@@ -73,10 +116,12 @@ pub async fn export(studios: &Studios, caller: &Caller, query: &ReportQuery) -> 
 /// As of today.
 pub(super) async fn issue(studios: &Studios, scope: &Scope, month: Month) -> Result<Issue> {
     let rates = commission::all(studios).await?;
+    let mut earlier = standings::within(studios, scope, Some(month)).await?;
+    earlier.retain(|standing| standing.filed_on.is_some());
     Ok(Issue {
         on: studios.clock().today(),
         commission_basis_points: Some(CommissionRate::in_force(&rates, month)),
-        earlier: corrections::last_filed(studios, scope, (month, month)).await?,
+        earlier,
     })
 }
 
@@ -101,58 +146,26 @@ pub(super) async fn render(
     .await
 }
 
-/// `report` is the caller's own, from [`report`].
-pub async fn concerns(
-    studios: &Studios,
-    caller: &Caller,
-    report: &CoverageReport,
-) -> Result<Vec<Concern>> {
-    let scope = Scope::of(studios, caller).await?;
+async fn concerns(studios: &Studios, scope: &Scope, month: Month) -> Result<Vec<Concern>> {
     let found = sqlx::query!(
-        r#"WITH lines AS (
-               SELECT *
-               FROM insurance_lines
-               WHERE month = $1 AND ($2::uuid[] IS NULL OR location_id = ANY ($2)))
-           SELECT 'month_not_over' AS "kind!", NULL::uuid AS "reservation_id: ReservationId"
-           FROM location_months
-           WHERE month = $1 AND ends_at > $3 AND ($2 IS NULL OR location_id = ANY ($2))
-           UNION SELECT 'month_not_over', NULL
-           WHERE NOT EXISTS (SELECT FROM report_months WHERE month = $1)
-           UNION SELECT 'stale_mirror', NULL
-           FROM invoice_sync
-           WHERE coalesce(complete_up_to, '-infinity') < $3 - $4::interval
-               OR $5
-           UNION SELECT 'lost_rentals', NULL FROM lost_rentals WHERE closed_at IS NULL
-           UNION SELECT 'unpaid_invoice', reservation_id
-           FROM lines
-           WHERE invoice_status <> 'paid'
-           UNION SELECT 'unassigned_credit_note', reservation_id
-           FROM lines
-           JOIN stripe.credit_notes n USING (invoice_id)
-           LEFT JOIN stripe.credit_note_lines c ON c.credit_note_id = n.id
-           WHERE n.status = 'issued' AND c.invoice_line_id IS NULL
-           UNION SELECT 'unassigned_refund', reservation_id FROM lines WHERE refunded_cents <> 0
-           UNION SELECT 'open_dispute', reservation_id
-           FROM lines
-           JOIN stripe.reversals v USING (invoice_id)
-           WHERE v.status IN ('needs_response', 'under_review')
-           UNION SELECT 'lost_dispute', reservation_id
-           FROM lines
-           JOIN stripe.reversals v USING (invoice_id)
-           WHERE v.status = 'lost' AND disputed_cents <> 0
-           UNION SELECT 'cover_without_line', c.reservation_id
-           FROM monthly_cover c
-           WHERE c.month = $1 AND ($2 IS NULL OR c.location_id = ANY ($2)) AND c.part_starts_at < $3
-               AND NOT EXISTS (
-                   SELECT FROM reservations r
-                   JOIN stripe.invoices i
-                       ON i.subscription_id = r.stripe_subscription_id
-                           AND i.created_at > c.part_starts_at - interval '35 days'
-                   JOIN stripe.invoice_lines l ON l.invoice_id = i.id
-                   WHERE r.id = c.reservation_id AND i.status NOT IN ('draft', 'void')
-                       AND l.is_insurance AND l.amount >= 0 AND l.period_start < c.part_ends_at
-                       AND l.period_end >= least(c.part_ends_at, $3))"#,
-        report.month.first_day(),
+        r#"SELECT kind AS "kind!", reservation_id AS "reservation_id: ReservationId",
+               (SELECT "memberName" FROM records.reservations WHERE id = reservation_id) AS name
+           FROM (
+               SELECT 'month_not_over' AS kind, NULL::uuid AS reservation_id
+               FROM location_months
+               WHERE month = $1 AND ends_at > $3 AND ($2::uuid[] IS NULL OR location_id = ANY ($2))
+               UNION SELECT 'month_not_over', NULL
+               WHERE NOT EXISTS (SELECT FROM report_months WHERE month = $1)
+               UNION SELECT 'stale_mirror', NULL
+               FROM invoice_sync
+               WHERE coalesce(complete_up_to, '-infinity') < $3 - $4::interval OR $5
+               UNION SELECT 'lost_rentals', NULL FROM lost_rentals WHERE closed_at IS NULL
+               UNION SELECT kind, reservation_id
+               FROM rental_months, unnest(concerns || ARRAY[
+                   CASE WHEN unbilled_from < $3 THEN 'cover_without_line' END,
+                   CASE WHEN coverage_limit_cents IS NULL THEN 'price_without_tier' END]) kind
+               WHERE month = $1 AND ($2 IS NULL OR location_id = ANY ($2)) AND kind IS NOT NULL) found"#,
+        month.first_day(),
         scope.0.as_deref() as _,
         studios.clock().now(),
         STALE_AFTER as _,
@@ -160,25 +173,12 @@ pub async fn concerns(
     )
     .fetch_all(&mut *Planning::Afresh.begin(studios.pool()).await?)
     .await?;
-
-    let rows = || report.locations.iter().flat_map(|location| &location.rows);
-    let names: std::collections::BTreeMap<ReservationId, &str> =
-        rows().map(|row| (row.reservation_id, row.member_name.as_str())).collect();
-    let from_database = found
-        .into_iter()
-        .filter_map(|row| Some((ConcernKind::parse(&row.kind)?, row.reservation_id)));
-    let without_tier = rows()
-        .filter(|row| row.coverage_limit_cents.is_none())
-        .map(|row| (ConcernKind::PriceWithoutTier, Some(row.reservation_id)));
-    let mixed = rows()
-        .any(|row| row.currency != report.currency())
-        .then_some((ConcernKind::MixedCurrencies, None));
-    let mut concerns: Vec<Concern> = (from_database.chain(without_tier).chain(mixed))
-        .map(|(kind, id)| Concern {
-            kind,
-            lockout: id.map(|id| (id, names.get(&id).copied().unwrap_or("A lockout").to_owned())),
+    let mut concerns = Vec::from_iter(found.into_iter().filter_map(|row| {
+        Some(Concern {
+            kind: ConcernKind::parse(&row.kind)?,
+            lockout: row.reservation_id.zip(row.name),
         })
-        .collect();
-    concerns.sort_by_key(|concern| concern.kind);
+    }));
+    concerns.sort_by(|one, other| (one.kind, &one.lockout).cmp(&(other.kind, &other.lockout)));
     Ok(concerns)
 }

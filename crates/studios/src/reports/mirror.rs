@@ -55,10 +55,11 @@ async fn store(studios: &Studios, invoice: &Invoice, read_at: DateTime<Utc>) -> 
         "INSERT INTO stripe.invoices AS i (
              id, subscription_id, status, currency, total, amount_paid, amount_remaining,
              pre_payment_credit_notes_amount, post_payment_credit_notes_amount, created_at,
-             content_hash, read_at, number, billing_reason, was_attempted, due_at)
+             content_hash, read_at, number, billing_reason, was_attempted, due_at, auto_advance,
+             starting_balance)
          SELECT id, subscription_id, status, currency, total, amount_paid, amount_remaining,
              pre_payment_credit_notes_amount, post_payment_credit_notes_amount, created_at, $2, $3,
-             number, billing_reason, was_attempted, due_at
+             number, billing_reason, was_attempted, due_at, auto_advance, starting_balance
          FROM jsonb_populate_record(NULL::stripe.invoices, $1)
          ON CONFLICT (id) DO UPDATE
          SET status = excluded.status, total = excluded.total, amount_paid = excluded.amount_paid,
@@ -67,7 +68,8 @@ async fn store(studios: &Studios, invoice: &Invoice, read_at: DateTime<Utc>) -> 
              post_payment_credit_notes_amount = excluded.post_payment_credit_notes_amount,
              content_hash = $2, read_at = $3, number = excluded.number,
              billing_reason = excluded.billing_reason, was_attempted = excluded.was_attempted,
-             due_at = excluded.due_at
+             due_at = excluded.due_at, auto_advance = excluded.auto_advance,
+             starting_balance = excluded.starting_balance
          WHERE i.content_hash <> $2 AND i.read_at <= $3",
         content,
         &secrets::hash(&content.to_string())[..],
@@ -119,11 +121,16 @@ async fn tell_if_unpaid(
     studios: &Studios,
     invoice: &Invoice,
 ) -> Result<()> {
-    if invoice.status != "open" || studios.clock().now() - invoice.created_at > OVERLAP {
+    if !matches!(invoice.status.as_str(), "open" | "draft")
+        || studios.clock().now() - invoice.created_at > OVERLAP
+    {
         return Ok(());
     }
+    // Where the staff have paused collection, it is for them to ask.
     let owing = sqlx::query_scalar!(
-        r#"SELECT reservation_id AS "id!" FROM overdue_invoices WHERE id = $1"#,
+        r#"SELECT r.id
+           FROM overdue_invoices i JOIN reservations r ON r.id = i.reservation_id
+           WHERE i.id = $1 AND r.last_known -> 'is_collection_paused' IS DISTINCT FROM 'true'"#,
         invoice.id
     );
     let Some(id) = owing.fetch_optional(&mut **transaction).await? else { return Ok(()) };

@@ -1,19 +1,20 @@
 //! The carrier report and the dashboard. Both read the `analytics` views, so they cannot disagree.
 
 pub mod commission;
-pub mod corrections;
 pub mod coverage;
 pub mod dashboard;
 pub mod filings;
 pub mod mirror;
 pub mod reversals;
+pub mod standings;
 
 use platform::Result;
 
 use crate::Studios;
 
-/// Adds the months that have begun anywhere to the calendar that the views are built on.
-pub(crate) async fn extend_calendar(studios: &Studios) -> Result<()> {
+/// Adds the months that have begun anywhere to the calendar, and keeps the figures that are stale.
+/// The views are right without the second, but slower.
+pub(crate) async fn catch_up(studios: &Studios) -> Result<()> {
     sqlx::query!(
         "INSERT INTO report_months (month)
          SELECT generate_series(
@@ -24,5 +25,9 @@ pub(crate) async fn extend_calendar(studios: &Studios) -> Result<()> {
     )
     .execute(studios.pool())
     .await?;
+    while sqlx::query_scalar!(r#"SELECT keep_months() AS "had_any!""#)
+        .fetch_one(studios.pool())
+        .await?
+    {}
     Ok(())
 }

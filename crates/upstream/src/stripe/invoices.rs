@@ -3,7 +3,9 @@ use domain::money::Money;
 use serde::Serialize;
 use stripe_billing::credit_note::ListCreditNote;
 use stripe_billing::credit_note_line_item::ListCreditNoteCreditNoteLineItem;
-use stripe_billing::invoice::{ListInvoice, RetrieveInvoice, VoidInvoiceInvoice};
+use stripe_billing::invoice::{
+    FinalizeInvoiceInvoice, ListInvoice, RetrieveInvoice, VoidInvoiceInvoice,
+};
 use stripe_billing::invoice_line_item::ListInvoiceInvoiceLineItem;
 use stripe_shared::BillingBillResourceInvoicingTaxesTax as Tax;
 use stripe_types::RangeQueryTs;
@@ -28,6 +30,8 @@ pub struct Invoice {
     /// What the customer owed from before. Negative is credit.
     pub starting_balance: Money,
     pub was_attempted: bool,
+    /// Whether Stripe finalises and charges it by itself.
+    pub auto_advance: bool,
     /// Only for an invoice that is sent, and not charged to a card.
     pub due_at: Option<DateTime<Utc>>,
     pub paid_at: Option<DateTime<Utc>>,
@@ -117,6 +121,12 @@ impl StripeClient {
         Ok(invoices)
     }
 
+    /// Makes a draft payable. No card is tried.
+    pub async fn finalize_invoice(&self, id: &str) -> Result<Invoice> {
+        let request = FinalizeInvoiceInvoice::new(id).auto_advance(false);
+        self.read_invoice(self.send(request, Some(format!("finalize-{id}"))).await?).await
+    }
+
     pub async fn void_invoice(&self, id: &str) -> Result<()> {
         self.send(VoidInvoiceInvoice::new(id), Some(format!("void-{id}"))).await.map(|_| ())
     }
@@ -198,6 +208,7 @@ impl StripeClient {
             billing_reason: invoice.billing_reason.map(|reason| reason.as_str().to_owned()),
             starting_balance: Money(invoice.starting_balance),
             was_attempted: invoice.attempted,
+            auto_advance: invoice.auto_advance.unwrap_or(true),
             due_at: invoice.due_date.map(time),
             paid_at: invoice.status_transitions.paid_at.map(time),
             created_at: time(invoice.created),

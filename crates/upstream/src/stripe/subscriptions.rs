@@ -1,4 +1,5 @@
 use chrono::{DateTime, Utc};
+use domain::money::Money;
 use domain::studios::{Subscription, SubscriptionItem};
 use stripe_billing::invoice::{
     CreatePreviewInvoice, CreatePreviewInvoiceSubscriptionDetails as PreviewDetails,
@@ -7,9 +8,13 @@ use stripe_billing::invoice::{
 };
 use stripe_billing::subscription::{
     CancelSubscription, RetrieveSubscription, UpdateSubscription, UpdateSubscriptionItems,
+    UpdateSubscriptionItemsPriceData as PriceData,
+    UpdateSubscriptionItemsPriceDataRecurring as Recurring,
+    UpdateSubscriptionItemsPriceDataRecurringInterval as Interval,
     UpdateSubscriptionPaymentBehavior as Payment, UpdateSubscriptionProrationBehavior as Proration,
 };
 use stripe_billing::subscription_item::ListSubscriptionItem;
+use stripe_product::price::RetrievePrice;
 
 use super::{Invoice, Result, StripeClient, page_after, time};
 use crate::CallError;
@@ -20,7 +25,22 @@ pub struct ItemChange<'a> {
     pub subscription_id: &'a str,
     pub item_id: Option<&'a str>,
     pub price_id: Option<&'a str>,
+    /// The item is removed, and the price is added as a new one.
+    pub restarts: bool,
     pub billing: Billing,
+}
+
+impl ItemChange<'_> {
+    /// Each is an item's id, a price and whether it is deleted.
+    fn edits(self) -> impl Iterator<Item = (Option<String>, Option<String>, Option<bool>)> {
+        let edits = match self.restarts {
+            true => vec![(self.item_id, None), (None, self.price_id)],
+            false => vec![(self.item_id, self.price_id)],
+        };
+        edits.into_iter().map(|(id, price)| {
+            (id.map(str::to_owned), price.map(str::to_owned), price.is_none().then_some(true))
+        })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -45,13 +65,14 @@ impl StripeClient {
         may_wait: bool,
         key: String,
     ) -> Result<Subscription> {
-        let item = UpdateSubscriptionItems {
-            id: change.item_id.map(str::to_owned),
-            price: change.price_id.map(str::to_owned),
-            deleted: change.price_id.is_none().then_some(true),
+        let item = |(id, price, deleted)| UpdateSubscriptionItems {
+            id,
+            price,
+            deleted,
             ..UpdateSubscriptionItems::new()
         };
-        let request = UpdateSubscription::new(change.subscription_id).items(vec![item]);
+        let request = UpdateSubscription::new(change.subscription_id)
+            .items(Vec::from_iter(change.edits().map(item)));
         let request = match change.billing {
             Billing::FromNextCycle => request.proration_behavior(Proration::None),
             Billing::DeferredFrom(date) => request
@@ -71,12 +92,7 @@ impl StripeClient {
 
     /// The invoice that the change would cause now or, billed from the next cycle, the next one.
     pub async fn preview(&self, change: ItemChange<'_>) -> Result<Invoice> {
-        let item = PreviewItem {
-            id: change.item_id.map(str::to_owned),
-            price: change.price_id.map(str::to_owned),
-            deleted: change.price_id.is_none().then_some(true),
-            ..PreviewItem::new()
-        };
+        let item = |(id, price, deleted)| PreviewItem { id, price, deleted, ..PreviewItem::new() };
         let (proration, date) = match change.billing {
             Billing::ProratedFrom(date) => {
                 (PreviewProration::AlwaysInvoice, Some(date.timestamp()))
@@ -87,7 +103,7 @@ impl StripeClient {
             Billing::FromNextCycle => (PreviewProration::None, None),
         };
         let details = PreviewDetails {
-            items: Some(vec![item]),
+            items: Some(change.edits().map(item).collect()),
             proration_behavior: Some(proration),
             proration_date: date,
             ..PreviewDetails::new()
@@ -96,6 +112,33 @@ impl StripeClient {
             .subscription(change.subscription_id)
             .subscription_details(details);
         self.read_invoice(self.send(request, None).await?).await
+    }
+
+    /// From the next invoice. The new price is of the same product as the old one.
+    pub async fn set_rent(
+        &self,
+        id: &str,
+        item: &SubscriptionItem,
+        rent: Money,
+        key: String,
+    ) -> Result<()> {
+        let old = self.send(RetrievePrice::new(item.price.id.as_str()), None).await?;
+        let price = PriceData {
+            unit_amount: Some(rent.0),
+            ..PriceData::new(
+                old.currency,
+                old.product.id().as_str(),
+                Recurring::new(Interval::Month),
+            )
+        };
+        let item = UpdateSubscriptionItems {
+            id: Some(item.id.clone()),
+            price_data: Some(price),
+            ..UpdateSubscriptionItems::new()
+        };
+        let request =
+            UpdateSubscription::new(id).items(vec![item]).proration_behavior(Proration::None);
+        self.send(request, Some(key)).await.map(|_| ())
     }
 
     /// Nothing is refunded.
@@ -158,6 +201,8 @@ impl StripeClient {
             has_pending_update: subscription.pending_update.is_some(),
             customer_id: Some(subscription.customer.id().to_string()),
             has_schedule: subscription.schedule.is_some(),
+            is_collection_paused: subscription.pause_collection.is_some()
+                || subscription.status.as_str() == "paused",
             ended_unpaid: (subscription.cancellation_details.and_then(|details| details.reason))
                 .is_some_and(|reason| reason.as_str().starts_with("payment_")),
             items: items

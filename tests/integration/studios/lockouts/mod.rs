@@ -3,10 +3,12 @@ mod charges;
 mod checkout;
 mod customers;
 mod insurance;
+mod money_shown;
 mod own_policies;
 mod real_stripe;
 mod sandbox_stripe;
 mod stripe_spec;
+mod unbilled;
 mod webhooks;
 
 use crate::support::*;

@@ -25,10 +25,12 @@ async fn flow(app: &TestApp, stripe_url: &str, key: &str) {
     let product =
         text(&stripe.form("/products", &[("name", "Coverdesk test insurance")]).await.ok()["id"]);
     let rent = stripe.price(RENT, &[("product_data[name]", "Coverdesk test rent")]).await;
-    let (basic, pro) = (
-        stripe.price(1200, &[("product", &product)]).await,
-        stripe.price(2000, &[("product", &product)]).await,
-    );
+    let tier = [
+        ("product", product.as_str()),
+        ("metadata[coverage_limit_cents]", "500000"),
+        ("metadata[deductible_cents]", "25000"),
+    ];
+    let (basic, pro) = (stripe.price(1200, &tier).await, stripe.price(2000, &tier).await);
     let settings = StripeSettings {
         secret_key: key.to_owned(),
         webhook_secret: None,

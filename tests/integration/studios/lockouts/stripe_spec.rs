@@ -202,7 +202,34 @@ async fn every_kind_of_call_and_its_answer_fit_stripes_document() {
     for timing in ["next_cycle", "immediate"] {
         lockout.ask("cancel", json!({ "timing": timing })).await.ok();
     }
+    let unpaid = app.lockout(&location, json!({})).await;
+    app.admin
+        .put(&format!("/lockouts/{}/rent", unpaid.id), json!({ "rentCents": 31_000 }))
+        .await
+        .ok();
+    unpaid.ask("add-insurance", cover(&tier, "next_cycle")).await.ok();
+    let quote = app
+        .admin
+        .post(&format!("/lockouts/{}/preview-update", unpaid.id), cover(&tier, "immediate"))
+        .await
+        .ok();
+    app.staff_update(
+        &unpaid,
+        with(cover(&tier, "immediate"), json!({ "quoteId": quote["quoteId"] })),
+    )
+    .await
+    .ok();
+    app.stripe()
+        .form(
+            &format!("/subscriptions/{}", unpaid.subscription),
+            &[("pause_collection[behavior]", "keep_as_draft")],
+        )
+        .await
+        .ok();
+    app.mark_unpaid(&unpaid).await;
     app.set_clock("2027-08-01T00:00:00Z").await;
+    let draft = text(&app.invoices(&unpaid).await[2]["id"]);
+    app.admin.get(&format!("/reservations/{}/invoices/{draft}/page", unpaid.id)).await.ok();
 
     let (spec, transcript) =
         (Spec::load(), app.sandbox.get("/control/stripe-transcript").await.ok());
@@ -220,7 +247,7 @@ async fn every_kind_of_call_and_its_answer_fit_stripes_document() {
             (text(&call["method"]), spec.operation(&text(&call["method"]), &text(&call["path"])).0)
         })
         .collect();
-    assert_eq!(seen.len(), 30, "{seen:#?}");
+    assert_eq!(seen.len(), 32, "{seen:#?}");
 
     let manual = include_str!("../../../../docs/lockouts.md");
     let documented: Vec<&str> = manual

@@ -21,6 +21,8 @@ pub fn access_card(user: &User, page: String) -> AnyView {
     let (to_link, to_reset, to_switch) = (subject(), subject(), subject());
     let (to_move, to_strip, has_second_factor) = (subject(), subject(), user.has_second_factor);
     let wallet = user.wallet_account_id.clone().unwrap_or_default();
+    let sells_health =
+        !wallet.is_empty() || Visit::current().is_ok_and(|visit| visit.organisation.sells_health);
     let (switch, effect, class) = if is_active {
         (
             "Switch off this account",
@@ -47,7 +49,7 @@ pub fn access_card(user: &User, page: String) -> AnyView {
                         </Form>
                     }
                 })}
-            {is_member
+            {(is_member && sells_health)
                 .then(|| {
                     view! {
                         <Disclosure summary="Link a health wallet">

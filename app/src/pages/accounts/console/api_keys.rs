@@ -17,6 +17,7 @@ pub async fn list(visit: Visit) -> Answer {
     let providers = providers::all(services.health(), caller).await?;
     let admins = admin::colleagues(services.accounts(), caller).await?;
     Ok(Screen::wide("API keys", move || {
+        let has_providers = visit.organisation.sells_health || !providers.is_empty();
         let partner_keys = keys.data.iter().filter(|key| key.role == KeyRole::Partner);
         let earlier: Options = partner_keys
             .map(|key| (key.id.to_string(), format!("{} (…{})", key.name, key.hint)))
@@ -64,19 +65,26 @@ pub async fn list(visit: Visit) -> Answer {
                             <Submit class="button button-quiet">"Create partner key"</Submit>
                         </Form>
                     </Card>
-                    <Card title="New provider key">
-                        <Form action=CreateApiKey::PATH id="provider">
-                            {hidden("role", &KeyRole::Provider)}
-                            <Field name="name" label="Key’s name" />
-                            <Choices
-                                name="provider_ids[]"
-                                label="Acts for"
-                                stacked=true
-                                options=provider_options
-                            />
-                            <Submit class="button button-quiet">"Create provider key"</Submit>
-                        </Form>
-                    </Card>
+                    {has_providers
+                        .then(|| {
+                            view! {
+                                <Card title="New provider key">
+                                    <Form action=CreateApiKey::PATH id="provider">
+                                        {hidden("role", &KeyRole::Provider)}
+                                        <Field name="name" label="Key’s name" />
+                                        <Choices
+                                            name="provider_ids[]"
+                                            label="Acts for"
+                                            stacked=true
+                                            options=provider_options
+                                        />
+                                        <Submit class="button button-quiet">
+                                            "Create provider key"
+                                        </Submit>
+                                    </Form>
+                                </Card>
+                            }
+                        })}
                     <Card title="New admin key">
                         <Form action=CreateApiKey::PATH id="admin">
                             {hidden("role", &KeyRole::Admin)}

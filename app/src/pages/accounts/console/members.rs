@@ -13,7 +13,7 @@ use super::access::{access_card, user_in_path};
 use crate::addresses::{member_url, serving_url};
 use crate::components::*;
 use crate::pages::accounts::family::{add_page, edit_page};
-use crate::pages::accounts::profile::profile_form;
+use crate::pages::accounts::profile::{is_only_a_tenant, profile_form};
 use crate::pages::policies::console::agents::agent_card;
 use crate::pages::policies::console::deaths::death_notice;
 use crate::pages::policies::console::search::{policy_table, positions_of};
@@ -131,7 +131,7 @@ pub async fn one(visit: Visit) -> Answer {
         });
         let state = (
             account_badge(&user),
-            user.active.then(|| {
+            (user.active && has_policies_part).then(|| {
                 view! {
                     <a href=serving_url(user.id, "/my") class="button button-quiet">
                         "Act for this member"
@@ -141,7 +141,7 @@ pub async fn one(visit: Visit) -> Answer {
         );
         let (is_whole, data) =
             (user.erased_at.is_none(), super::personal_data::card(&user, &clock));
-        let agent = agent_card(&user, &colleagues, &url);
+        let agent = has_policies_part.then(|| agent_card(&user, &colleagues, &url));
         let edit = is_whole.then(|| format!("{url}/profile"));
         let rentals = (!rentals.is_empty()).then(|| lockout_table(&rentals, &clock));
         view! {
@@ -156,7 +156,8 @@ pub async fn one(visit: Visit) -> Answer {
                     <Card title="Details" change=edit>
                         {details}
                     </Card>
-                    <Card title="Family">{family}{family_links}</Card>
+                    {has_policies_part
+                        .then(|| view! { <Card title="Family">{family}{family_links}</Card> })}
                 </div>
                 <div class="stack">
                     {is_whole.then(|| (agent, access_card(&user, url)))}{data}
@@ -169,6 +170,7 @@ pub async fn one(visit: Visit) -> Answer {
 
 pub async fn profile(visit: Visit) -> Answer {
     let user = user_in_path(&visit).await?;
+    let is_tenant = is_only_a_tenant(&visit, user.id).await?;
     Ok(Screen::narrow("Change details", move || {
         let url = member_url(user.id);
         view! {
@@ -177,7 +179,7 @@ pub async fn profile(visit: Visit) -> Answer {
                 lead=user.display_name()
                 back=(url.clone(), "Back to the member")
             />
-            {profile_form(user, url, "Save changes")}
+            {profile_form(user, is_tenant, url, "Save changes")}
         }
     }))
 }

@@ -17,6 +17,7 @@ use crate::pages::studios::console::lockouts::location_options;
 use crate::web::{Answer, Next, Reply, Screen, Visit};
 
 const STAFF: &str = "/console/staff";
+const ROLES: &str = "Staff see the rentals and reports of their locations. Admins see everything.";
 
 pub async fn list(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
@@ -36,6 +37,13 @@ pub async fn list(visit: Visit) -> Answer {
                 .into_any(),
         ]
     };
+    let (roles, hint) = match visit.organisation.sells_health {
+        true => (
+            options([Role::Agent, Role::Staff, Role::Admin]),
+            format!("Agents enrol members and take their payments. {ROLES}"),
+        ),
+        false => (options([Role::Staff, Role::Admin]), ROLES.to_owned()),
+    };
     Ok(Screen::wide("Staff", move || {
         view! {
             <Heading title="Staff" />
@@ -51,13 +59,7 @@ pub async fn list(visit: Visit) -> Answer {
                         <Field name="name" label="Name" />
                         <Field name="email" label="Email" kind="email" />
                         <NewPassword name="password" label="First password" />
-                        <Choices
-                            name="role"
-                            label="Role"
-                            hint="Agents enrol members and take their payments. Staff see the rentals and reports of their locations. Admins see everything."
-                            options=options([Role::Agent, Role::Staff, Role::Admin])
-                            value="staff"
-                        />
+                        <Choices name="role" label="Role" hint options=roles value="staff" />
                         {location_fields(places, Some(Vec::new()))}
                         <Submit>"Add colleague"</Submit>
                     </Form>

@@ -81,7 +81,7 @@ fn form(benefit: Benefit, holder: Option<Holder>, relatives: Vec<(Relationship, 
                                 label=t!("phone")
                                 kind="tel"
                                 autocomplete="tel"
-                                hint=t!("person-phone-hint")
+                                hint=phone_hint()
                             />
                             {is_walk_in
                                 .then(|| {

@@ -1,4 +1,4 @@
-use domain::money::{self, Money, rupees};
+use domain::money::{self, InCurrency, Money, rupees};
 use domain::studios::reports::{Dashboard, Month, MonthFigures, MonthSales, Share};
 use health::premiums::figures as health_figures;
 use leptos::prelude::*;
@@ -8,7 +8,7 @@ use crate::components::*;
 use crate::web::{Answer, Screen, Visit};
 
 pub async fn page(visit: Visit) -> Answer {
-    let Dashboard { months, tiers, locations, currency } =
+    let Dashboard { months, tiers, locations, currencies } =
         dashboard::dashboard(visit.services().studios(), visit.caller()?).await?;
     let (services, caller) = visit.context()?;
     let rents_studios = visit.organisation.rents_studios;
@@ -18,9 +18,6 @@ pub async fn page(visit: Visit) -> Answer {
         None
     };
     Ok(Screen::wide("Dashboard", move || {
-        let amount = |cents: Money| money::format(cents, &currency);
-        let mrr =
-            |now: &MonthFigures| bar(now.month, now.mrr_cents.0 as f64, amount(now.mrr_cents));
         let penetration = |now: &MonthFigures| {
             let share = 100.0 * now.insured_lockouts as f64 / now.lockouts.max(1) as f64;
             bar(
@@ -30,16 +27,49 @@ pub async fn page(visit: Visit) -> Answer {
             )
         };
         let headline = months.last().map(|now| {
+            let revenue = currencies.iter().map(|currency| InCurrency {
+                currency: currency.clone(),
+                cents: now.revenue_in(currency),
+            });
             figures([
-                ("Revenue a month (MRR)".to_owned(), mrr(now).written),
+                (
+                    "Revenue a month (MRR)".to_owned(),
+                    money::listed(&Vec::from_iter(revenue), money::format),
+                ),
                 ("Rentals insured".to_owned(), penetration(now).written),
             ])
         });
-        let tier = |limit: &Option<Money>| {
-            limit.map_or_else(|| "No level".to_owned(), |limit| format!("Up to {}", amount(limit)))
+        let in_currency = |currency: &String| {
+            let amount = |cents: Money| money::format(cents, currency);
+            let title = |words: &str| match currencies.len() {
+                1 => words.to_owned(),
+                _ => format!("{words}, in {}", currency.to_uppercase()),
+            };
+            let mrr = |now: &MonthFigures| {
+                bar(now.month, now.revenue_in(currency).0 as f64, amount(now.revenue_in(currency)))
+            };
+            let tier = |limit: &Option<Money>| {
+                limit.map_or_else(
+                    || "No level".to_owned(),
+                    |limit| format!("Up to {}", amount(limit)),
+                )
+            };
+            let revenue = Axis {
+                label: "Premiums a month",
+                write: &|cents: f64| amount(Money(cents as i64)),
+            };
+            (
+                by_month(&title("Revenue a month"), "Revenue>", revenue, months.iter().map(mrr)),
+                split(&title("Revenue by level of cover"), "Level", &tiers, currency, tier),
+                split(
+                    &title("Revenue by location"),
+                    "Location",
+                    &locations,
+                    currency,
+                    String::clone,
+                ),
+            )
         };
-        let revenue =
-            Axis { label: "Premiums a month", write: &|cents: f64| amount(Money(cents as i64)) };
         let share =
             Axis { label: "Share of all rentals", write: &|percent: f64| format!("{percent}%") };
         let studios = rents_studios.then(|| view! {
@@ -49,10 +79,8 @@ pub async fn page(visit: Visit) -> Answer {
             </p>
             <div class="card">{headline}</div>
             <div class="grid items-start gap-5 md:grid-cols-2">
-                {by_month("Revenue a month", "Revenue>", revenue, months.iter().map(mrr))}
                 {by_month("Rentals insured", "Insured>", share, months.iter().map(penetration))}
-                {split("Revenue by level of cover", "Level", &tiers, tier, amount)}
-                {split("Revenue by location", "Location", &locations, String::clone, amount)}
+                {currencies.iter().map(in_currency).collect_view()}
             </div>
         });
         view! {
@@ -88,7 +116,7 @@ fn bar(month: Month, value: f64, written: String) -> Bar {
 }
 
 fn by_month(
-    title: &'static str,
+    title: &str,
     heading: &'static str,
     axis: Axis<'_>,
     bars: impl Iterator<Item = Bar>,
@@ -100,12 +128,14 @@ fn by_month(
 }
 
 fn split<Of>(
-    title: &'static str,
+    title: &str,
     heading: &'static str,
     shares: &[Share<Of>],
+    currency: &str,
     name: impl Fn(&Of) -> String,
-    amount: impl Fn(Money) -> String,
 ) -> AnyView {
+    let amount = |cents: Money| money::format(cents, currency);
+    let shares = || shares.iter().filter(|share| share.currency == currency);
     let bar = |share: &Share<Of>| Bar {
         tick: name(&share.of),
         label: name(&share.of),
@@ -122,7 +152,7 @@ fn split<Of>(
     bar_chart(
         title,
         Axis { label: "Premiums a month", write: &|cents: f64| amount(Money(cents as i64)) },
-        &shares.iter().map(bar).collect::<Vec<Bar>>(),
-        table([heading, "Insured>", "Revenue>"], shares.iter().map(row)),
+        &shares().map(bar).collect::<Vec<Bar>>(),
+        table([heading, "Insured>", "Revenue>"], shares().map(row)),
     )
 }

@@ -52,7 +52,7 @@ pub async fn list(visit: Visit) -> Answer {
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
         let show = |lockouts: Vec<Reservation>| lockout_table(&lockouts, &clock);
         let advice = if places.is_empty() {
-            "You have no locations yet. An admin can add them."
+            "You have no location yet. An admin adds locations, and gives staff theirs."
         } else {
             "No rental matches. They appear here when members rent a studio."
         };
@@ -79,7 +79,7 @@ pub async fn list(visit: Visit) -> Answer {
                     }
                 })}
             <Filters action="/console/lockouts">
-                <Field name="q" label="Member" kind="search" value=asked("q") />
+                <Field name="q" label="Tenant or studio" kind="search" value=asked("q") />
                 <Select
                     name="locationId"
                     label="Location"

@@ -5,7 +5,7 @@ use domain::ids::ReservationId;
 use domain::studios::{LostRental, LostRentalDismissal, LostRentalInput};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use studios::lockouts::locations;
+use studios::lockouts::letting;
 use studios::lockouts::restoring::lost_rentals;
 
 use crate::Refusal;
@@ -17,7 +17,7 @@ pub async fn page(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let studios = services.studios().clone();
     let found = lost_rentals::list(&studios, caller, &visit.query()?).await?;
-    let all = locations::all_studios(&studios, caller, None).await?;
+    let all = letting::all(&studios, caller, None).await?;
     let choices: Options =
         all.into_iter().map(|studio| (studio.id.to_string(), studio.name)).collect();
     let card = move |rental: LostRental| {

@@ -1,10 +1,12 @@
 //! What has been filed with the carrier for a month, and what has changed since.
 
+use std::collections::BTreeMap;
+
 use domain::ids::LocationId;
 use domain::money::Money;
 use domain::studios::Location;
 use domain::studios::reports::{
-    Concern, Correction, CoverageReport, CoverageRow, Difference, Filing, Month,
+    Concern, CoverageRow, Difference, Filing, Month, Standing, fingerprint, who_owes_whom,
 };
 use domain::text::counted;
 use domain::{TextEnum, money};
@@ -12,9 +14,10 @@ use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use platform::Clock;
 use studios::lockouts::reading::Side;
+use studios::reports::coverage::ROWS_SHOWN;
 use studios::reports::filings;
 
-use super::reports::{ROWS_SHOWN, cover_of};
+use super::reports::cover_of;
 use crate::Refusal;
 use crate::addresses::{REPORTS, rental_url};
 use crate::components::*;
@@ -22,10 +25,11 @@ use crate::web::{Answer, Next, Reply, Visit};
 
 /// `places` are the caller's locations.
 pub fn filing_card(
-    report: &CoverageReport,
+    month: Month,
     places: &[Location],
     concerns: Vec<Concern>,
-    filed: Vec<Filing>,
+    standings: &[Standing],
+    filed: &[Filing],
     clock: &Clock,
 ) -> AnyView {
     let count = concerns.len();
@@ -50,7 +54,7 @@ pub fn filing_card(
                     {format!("Check {} before you file", counted(count as i64, "thing", "things"))}
                 </p>
                 <ul class="mt-2 grid list-disc gap-1 pl-5">
-                    {concerns.into_iter().take(ROWS_SHOWN).map(item).collect_view()}
+                    {concerns.into_iter().take(ROWS_SHOWN as usize).map(item).collect_view()}
                 </ul>
             </div>
         }
@@ -64,17 +68,16 @@ pub fn filing_card(
         ("button button-quiet", "Mark as filed again")
     };
     let by_location = (all > 1).then(|| {
-        let rows = places.iter().map(|place| location_row(report, place, &filed, clock));
+        let rows = places.iter().map(|place| location_row(month, place, standings, filed, clock));
         view! {
             <p class="font-semibold">{format!("Filed for {done} of {all} locations.")}</p>
             {table(["Location", "State", "This location only"], rows)}
         }
     });
-    let earlier = (filed.iter().enumerate())
-        .map(|(index, filing)| as_filed(report, places, filing, &filed[..index], clock))
-        .collect_view();
-    let arguments =
-        (hidden("month", &report.month), hidden("shown", &filings::fingerprint(report)));
+    let earlier =
+        filed.iter().map(|filing| as_filed(places, standings, filing, clock)).collect_view();
+    let shown = fingerprint(standings.iter().map(|standing| standing.substance));
+    let arguments = (hidden("month", &month), hidden("shown", &shown));
     view! {
         <Card title="Filing">
             {checks}{by_location}{earlier}
@@ -84,47 +87,51 @@ pub fn filing_card(
     .into_any()
 }
 
-pub fn corrections_notice(corrections: Vec<Correction>, currency: &str) -> Option<AnyView> {
-    let item = |Correction { month, difference_cents }: &Correction| {
-        let words = format!(
-            "{} {} is due for {}",
-            money::exact(difference_cents.abs(), currency),
-            if *difference_cents > 0 { "more" } else { "less" },
-            month.written()
-        );
-        view! { <li>{link(format!("{REPORTS}?month={month}"), words)}</li> }
+pub fn unsettled_table<'a>(standings: impl Iterator<Item = &'a Standing>) -> AnyView {
+    let row = |standing: &Standing| {
+        [
+            link(format!("{REPORTS}?month={}", standing.month), standing.month.written()),
+            standing.location_name.clone().into_any(),
+            standing.state().into_any(),
+            standing.who_owes_whom().into_any(),
+        ]
     };
-    (!corrections.is_empty()).then(|| {
+    table(["Month", "Location", "State", "To settle"], standings.map(row))
+}
+
+pub fn corrections_notice(changed: &[Standing]) -> Option<AnyView> {
+    let rows = unsettled_table(changed.iter().take(ROWS_SHOWN as usize));
+    (!changed.is_empty()).then(|| {
         view! {
-            <div class="callout callout-warning">
-                <p class="font-semibold">
-                    "Earlier months have changed since they were filed. Send the carrier each one’s new PDF, and file it again."
-                </p>
-                <ul class="mt-2 grid list-disc gap-1 pl-5">
-                    {corrections.iter().map(item).collect_view()}
-                </ul>
-            </div>
+            <Card title="Other months have changed since they were filed">
+                <p class="hint">"Send the carrier each one’s new PDF, and file it again."</p>
+                {rows}
+            </Card>
         }
         .into_any()
     })
 }
 
 fn location_row(
-    report: &CoverageReport,
+    month: Month,
     place: &Location,
+    standings: &[Standing],
     filed: &[Filing],
     clock: &Clock,
 ) -> [AnyView; 3] {
-    let (id, month, now) = (place.id, report.month, report.at(place.id));
+    let id = place.id;
+    let own = || standings.iter().filter(|standing| standing.location_id == id);
     let latest = filed.iter().find(|filing| filing.covers(id));
-    let (tone, words) = match latest.map(|filing| now.differences_from(&filing.report.at(id))) {
+    let (tone, words) = match latest {
         None => (Tone::Waiting, "Not filed"),
-        Some(differences) if differences.is_empty() => (Tone::Good, "Filed"),
-        Some(_) => (Tone::Bad, "Changed since filing"),
+        Some(_) if own().any(|standing| standing.has_changed) => {
+            (Tone::Bad, "Changed since filing")
+        }
+        Some(_) => (Tone::Good, "Filed"),
     };
     let when = latest
         .map(|filing| view! { <span class="hint block">{clock.written(filing.created_at)}</span> });
-    let (shown, name) = (filings::fingerprint(&now), place.name.clone());
+    let (shown, name) = (fingerprint(own().map(|standing| standing.substance)), place.name.clone());
     let actions = view! {
         <Form
             action=FileReport::PATH
@@ -158,37 +165,38 @@ fn location_row(
 }
 
 fn as_filed(
-    report: &CoverageReport,
     places: &[Location],
+    standings: &[Standing],
     filing: &Filing,
-    later: &[Filing],
     clock: &Clock,
 ) -> AnyView {
-    let still_stands =
-        |id: LocationId| filing.covers(id) && later.iter().all(|later| !later.covers(id));
-    let [now, then] = [report, &filing.report].map(|report| {
-        let mut part = report.clone();
-        part.locations.retain(|location| still_stands(location.id));
-        part
-    });
-    let differences = now.differences_from(&then);
-    let amount = |cents: Money| money::exact(cents, report.currency());
-    let to_settle = (now.net_due_cents() != then.net_due_cents()).then(|| {
-        let (before, after) = (then.net_due_cents(), now.net_due_cents());
-        format!(
-            " The net due was {} and is {} now, so {} is to be settled with the carrier.",
-            amount(before),
-            amount(after),
-            amount(after - before)
-        )
-    });
+    let mut net_due: BTreeMap<&str, (Money, Money)> = BTreeMap::new();
+    for standing in
+        standings.iter().filter(|standing| filing.stands_for.contains(&standing.location_id))
+    {
+        let (before, after) = net_due.entry(&standing.currency).or_default();
+        *before += standing.filed_net_due_cents;
+        *after += standing.net_due_cents;
+    }
+    let to_settle =
+        String::from_iter(net_due.into_iter().filter(|(_, (before, after))| before != after).map(
+            |(currency, (before, after))| {
+                format!(
+                    " The net due was {} and is {} now. {}.",
+                    money::exact(before, currency),
+                    money::exact(after, currency),
+                    who_owes_whom(after - before, currency)
+                )
+            },
+        ));
+    let differences = &filing.changes.first;
     let in_words = |row: &Option<CoverageRow>| match row {
         Some(row) => {
             let amount = |cents: Money| money::exact(cents, &row.currency);
             let limit = row.coverage_limit_cents.map_or_else(|| "unknown".to_owned(), amount);
             format!(
                 "{}, limit {limit}. Premium {}, paid {}, credit {}, due {}, commission {}",
-                cover_of(row),
+                cover_of(row).join("; "),
                 amount(row.premium_cents),
                 amount(row.paid_cents),
                 amount(row.credit_cents),
@@ -207,13 +215,18 @@ fn as_filed(
     let part = (filing.location_ids.as_ref())
         .map(|_| format!(" for {}", Vec::from_iter(names).join(", ")))
         .unwrap_or_default();
-    let verdict = match differences.len() {
-        _ if !places.iter().any(|place| still_stands(place.id)) => {
-            let net_due = amount(filing.report.net_due_cents());
-            format!("A later filing has replaced it. Its net due was {net_due}.")
+    let verdict = match filing.changes.count {
+        _ if filing.stands_for.is_empty() && filing.net_due.is_empty() => {
+            "A later filing has replaced it.".to_owned()
+        }
+        _ if filing.stands_for.is_empty() => {
+            format!(
+                "A later filing has replaced it. Its net due was {}.",
+                money::listed(&filing.net_due, money::exact)
+            )
         }
         0 => "Nothing has changed since.".to_owned(),
-        changed => format!("{} changed since.", counted(changed as i64, "row has", "rows have")),
+        changed => format!("{} changed since.", counted(changed, "row has", "rows have")),
     };
     view! {
         <p>
@@ -227,10 +240,7 @@ fn as_filed(
             </a>
         </p>
         {(!differences.is_empty())
-            .then(|| table(
-                ["Member", "As filed", "Now"],
-                differences.iter().take(ROWS_SHOWN).map(row),
-            ))}
+            .then(|| table(["Member", "As filed", "Now"], differences.iter().map(row)))}
     }
     .into_any()
 }

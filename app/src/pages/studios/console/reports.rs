@@ -4,7 +4,7 @@ use domain::calendar::written;
 use domain::money::Money;
 use domain::studios::reports::{
     CommissionInput, CommissionRate, CoverageRow, Format, LocationReport, Month, ReportQuery,
-    Settlement, Totals,
+    ReportedPeriod, Settlement, Totals,
 };
 use domain::validation::validate;
 use domain::{TextEnum, money, percent};
@@ -12,16 +12,14 @@ use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use studios::lockouts::locations;
 use studios::lockouts::reading::Side;
-use studios::reports::{commission, corrections, coverage, filings};
+use studios::reports::coverage::Review;
+use studios::reports::{commission, coverage, standings};
 
 use super::report_filing::{corrections_notice, filing_card};
 use crate::Refusal;
 use crate::addresses::{REPORTS, rental_url};
 use crate::components::*;
 use crate::web::{Answer, Next, Reply, Screen, Visit};
-
-/// A page is for checking. The downloads have every row.
-pub const ROWS_SHOWN: usize = 200;
 
 pub async fn page(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
@@ -30,10 +28,10 @@ pub async fn page(visit: Visit) -> Answer {
         Some(month) => ReportQuery { month: Some(month), ..ReportQuery::default() }.parse()?.0,
         None => this_month.earlier_by(1),
     };
-    let report = coverage::report(services.studios(), caller, month).await?;
-    let concerns = coverage::concerns(services.studios(), caller, &report).await?;
-    let filed = filings::of_month(services.studios(), caller, month).await?;
-    let corrected = corrections::outstanding(services.studios(), caller, month).await?;
+    let Review { report, concerns, standings, filings } =
+        coverage::review(services.studios(), caller, month).await?;
+    let mut corrected = standings::changed(services.studios(), caller).await?;
+    corrected.retain(|standing| standing.month != month);
     let places = locations::managed(services.studios(), caller).await?;
     let rates = commission::rates(services.studios(), caller).await?;
     let (clock, is_admin) = (services.clock().clone(), caller.is_admin());
@@ -51,9 +49,13 @@ pub async fn page(visit: Visit) -> Answer {
                 </a>
             }
         };
-        let summary = totals(report.totals(), report.settlement(), report.currency());
+        let summary = report
+            .by_currency()
+            .into_iter()
+            .map(|(currency, all)| totals(all.totals, all.settlement, currency))
+            .collect_view();
         let rate = commission_of(month, &rates, is_admin);
-        let filing = filing_card(&report, &places, concerns, filed, &clock);
+        let filing = filing_card(month, &places, concerns, &standings, &filings, &clock);
         view! {
             <Heading
                 title="Carrier report"
@@ -63,7 +65,7 @@ pub async fn page(visit: Visit) -> Answer {
                 <Select name="month" label="Month" options=months value=month.to_string() />
                 <button class="button button-quiet">"Show"</button>
             </form>
-            {corrections_notice(corrected, report.currency())}
+            {corrections_notice(&corrected)}
             <Card title=month
                 .written()>
                 {summary}
@@ -140,12 +142,25 @@ fn commission_of(month: Month, rates: &[CommissionRate], is_admin: bool) -> AnyV
     .into_any()
 }
 
-pub fn cover_of(row: &CoverageRow) -> String {
-    match (row.cover_start, row.cover_end) {
-        (Some(start), Some(end)) => format!("{} to {}", written(start), written(end)),
-        (Some(start), None) => format!("From {}", written(start)),
-        _ => "No cover".to_owned(),
+/// One for each period.
+pub fn cover_of(row: &CoverageRow) -> Vec<String> {
+    let period = |period: &ReportedPeriod| match period.to {
+        Some(end) => format!("{} to {}", written(period.from), written(end)),
+        None => format!("From {}", written(period.from)),
+    };
+    if row.periods.is_empty() {
+        vec!["No cover".to_owned()]
+    } else {
+        row.periods.iter().map(period).collect()
     }
+}
+
+fn lines(lines: impl IntoIterator<Item = String>) -> AnyView {
+    lines
+        .into_iter()
+        .map(|line| view! { <span class="block">{line}</span> })
+        .collect_view()
+        .into_any()
 }
 
 fn location_card(location: LocationReport) -> AnyView {
@@ -157,8 +172,13 @@ fn location_card(location: LocationReport) -> AnyView {
                 <span class="hint block">{row.studio.clone()}</span>
             }
             .into_any(),
-            cover_of(row).into_any(),
-            row.coverage_limit_cents.map_or_else(|| "Unknown".into_any(), amount),
+            lines(cover_of(row)),
+            lines(row.periods.iter().map(|period| {
+                period.coverage_limit_cents.map_or_else(
+                    || "Unknown".to_owned(),
+                    |limit| money::exact(limit, &row.currency),
+                )
+            })),
             amount(row.premium_cents),
             amount(row.paid_cents),
             amount(row.credit_cents),
@@ -167,12 +187,13 @@ fn location_card(location: LocationReport) -> AnyView {
     };
     let rows = table(
         ["Member", "Cover", "Limit>", "Premium>", "Paid>", "Credit>", "Due>"],
-        location.rows.iter().take(ROWS_SHOWN).map(row),
+        location.rows.iter().map(row),
     );
-    let more = (location.rows.len() > ROWS_SHOWN).then(|| {
+    let shown = location.rows.len();
+    let more = (location.totals.units > shown as i64).then(|| {
         view! {
             <p class="hint">
-                {format!("These are the first {ROWS_SHOWN} rows. The downloads have them all.")}
+                {format!("These are the first {shown} rows. The downloads have them all.")}
             </p>
         }
     });

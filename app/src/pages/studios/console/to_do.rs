@@ -1,16 +1,20 @@
-//! The lockouts that staff have to act on.
+//! The rentals, invitations and months that staff have to act on.
 
 use domain::calendar::written;
 use domain::paging::{Page, PageQuery};
-use domain::studios::{Attention, LockoutFilter, Reservation};
+use domain::studios::reports::Standing;
+use domain::studios::{Attention, Invitation, LockoutFilter, Reservation, Subscription};
 use domain::text::counted;
 use domain::{Problem, TextEnum, money};
 use leptos::prelude::*;
-use studios::lockouts::invoices;
 use studios::lockouts::reading::{self, Side};
+use studios::lockouts::{invitations, invoices};
+use studios::reports::standings;
 
-use crate::addresses::rental_url;
+use super::report_filing::unsettled_table;
+use crate::addresses::{location_url, rental_url};
 use crate::components::*;
+use crate::pages::studios::parts::UNBILLED_ADVICE;
 use crate::web::{Answer, Screen, ToDoCard, Visit};
 
 const ROWS_SHOWN: i64 = 20;
@@ -20,12 +24,16 @@ struct StudiosToDo {
     /// Only those that are not empty.
     lists: Vec<(Attention, Page<Reservation>)>,
     overdue: String,
+    months: Vec<Standing>,
+    expired: Vec<Invitation>,
     visit: Visit,
 }
 
 impl StudiosToDo {
     pub async fn load(visit: &Visit) -> Result<Self, Problem> {
         let (services, caller) = visit.context()?;
+        let months = standings::unsettled(services.studios(), caller).await?;
+        let expired = invitations::expired(services.studios(), caller).await?;
         let mut lists = Vec::new();
         for attention in Attention::ALL.iter().copied() {
             let filter = LockoutFilter { attention: Some(attention), ..LockoutFilter::default() };
@@ -35,26 +43,66 @@ impl StudiosToDo {
             lists.extend((found.total > 0).then_some((attention, found)));
         }
         let sums = invoices::overdue_sums(services.studios(), caller).await?;
-        let sums: Vec<String> =
-            sums.iter().map(|sum| money::format(sum.cents, &sum.currency)).collect();
-        Ok(Self { lists, overdue: sums.join(" and "), visit: visit.clone() })
+        Ok(Self {
+            lists,
+            overdue: money::listed(&sums, money::format),
+            months,
+            expired,
+            visit: visit.clone(),
+        })
     }
 
     pub fn all_clear(&self) -> Option<AnyView> {
-        self.lists
-            .is_empty()
-            .then(|| empty("Nothing is waiting. Overdue rent and held studios appear here."))
+        (self.lists.is_empty() && self.months.is_empty() && self.expired.is_empty()).then(|| {
+            empty("Nothing is waiting. Overdue rent, held studios and months to file appear here.")
+        })
     }
 
     pub fn cards(&self) -> AnyView {
-        self.lists
-            .iter()
-            .map(|(attention, found)| self.card(*attention, found))
-            .collect_view()
-            .into_any()
+        let rentals = self.lists.iter().map(|(attention, found)| self.card(*attention, found));
+        (rentals.collect_view(), self.expired_card(), self.months_card()).into_any()
+    }
+
+    fn expired_card(&self) -> Option<AnyView> {
+        let row = |invitation: &Invitation| {
+            [
+                invitation.email.clone().into_any(),
+                link(location_url(invitation.location_id), &invitation.studio_name),
+                written(self.visit.services().clock().day_of(invitation.expires_at)).into_any(),
+            ]
+        };
+        let rows = table(["Tenant", "Studio", "Expired"], self.expired.iter().map(row));
+        (!self.expired.is_empty()).then(|| view! {
+            <Card title="Invitations that have expired">
+                <p class="hint">
+                    "The tenant may still be in the studio, so it is held, and nothing is billed. Invite them again, or withdraw the invitation."
+                </p>
+                {rows}
+            </Card>
+        }.into_any())
+    }
+
+    fn months_card(&self) -> Option<AnyView> {
+        let mut months = self.months.iter();
+        let first = unsettled_table(months.by_ref().take(ROWS_SHOWN as usize));
+        let summary = format!("{} more", months.len());
+        let rest = (months.len() > 0)
+            .then(|| unsettled_table(months))
+            .map(|rest| view! { <Disclosure summary>{rest}</Disclosure> });
+        (!self.months.is_empty()).then(|| {
+            view! { <Card title="Months to file with the carrier">{first}{rest}</Card> }.into_any()
+        })
     }
 
     fn card(&self, attention: Attention, found: &Page<Reservation>) -> AnyView {
+        let is_disputed = attention == Attention::Disputed;
+        let sum_of = |lockout: &Reservation| {
+            if is_disputed {
+                lockout.disputed_cents + lockout.questioned_cents
+            } else {
+                lockout.overdue_cents
+            }
+        };
         let row = |lockout: &Reservation| {
             let at_stripe = (lockout.subscription_id.as_deref())
                 .and_then(|id| self.visit.services().studios().link_to_stripe("subscriptions", id));
@@ -66,7 +114,7 @@ impl StudiosToDo {
                 }
                 .into_any(),
                 state(attention, lockout).into_any(),
-                money::format(lockout.overdue_cents, &lockout.currency).into_any(),
+                money::format(sum_of(lockout), &lockout.currency).into_any(),
                 at_stripe
                     .map(|href| {
                         view! {
@@ -78,8 +126,16 @@ impl StudiosToDo {
                     .into_any(),
             ]
         };
-        let rows =
-            table(["Tenant", "Studio", "State", "Overdue>", "Record"], found.data.iter().map(row));
+        let rows = table(
+            [
+                "Tenant",
+                "Studio",
+                "State",
+                if is_disputed { "Disputed>" } else { "Overdue>" },
+                "Record",
+            ],
+            found.data.iter().map(row),
+        );
         let sum = (attention == Attention::Overdue).then(|| {
             let words = format!(
                 "{} in all, on {}.",
@@ -94,8 +150,12 @@ impl StudiosToDo {
                 format!("Show all {}", found.total),
             )
         });
-        let advice = (attention == Attention::Disputed)
-            .then(|| view! { <p class="hint">{DISPUTE_ADVICE}</p> });
+        let advice = match attention {
+            Attention::Disputed => Some(DISPUTE_ADVICE),
+            Attention::Unbilled => Some(UNBILLED_ADVICE),
+            _ => None,
+        };
+        let advice = advice.map(|advice| view! { <p class="hint">{advice}</p> });
         view! { <Card title=attention.label()>{sum}{advice}{rows}{more}</Card> }.into_any()
     }
 }
@@ -104,6 +164,15 @@ fn state(attention: Attention, lockout: &Reservation) -> String {
     match (attention, &lockout.own_policy) {
         (Attention::OwnPolicy, Some(policy)) => {
             format!("{}: {}", policy.stage.label(), written(policy.expires_on))
+        }
+        (Attention::Unbilled, _) => lockout
+            .last_known
+            .as_ref()
+            .and_then(Subscription::why_unbilled)
+            .unwrap_or_default()
+            .to_owned(),
+        (Attention::Disputed, _) if lockout.disputed_cents == 0 => {
+            "The bank is asking about a payment".to_owned()
         }
         (Attention::Disputed, _) => "The bank has taken a payment back".to_owned(),
         (Attention::Stripe, _) if lockout.is_unknown_to_stripe => {

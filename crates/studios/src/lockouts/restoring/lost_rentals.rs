@@ -17,7 +17,7 @@ use uuid::Uuid;
 
 use super::cover_history;
 use crate::Studios;
-use crate::lockouts::locations;
+use crate::lockouts::letting;
 
 const LOST_RENTALS: List = List::new("lost_rentals", "records.lost_rentals");
 
@@ -111,7 +111,7 @@ pub async fn enter(
     let refusal = |why: &str| Code::Validation.at("studio_id", why);
     let studio_id =
         input.studio_id.or(lost.studio_id).ok_or_else(|| refusal("Choose the studio."))?;
-    let (studio, _) = locations::studio(studios, caller, studio_id).await?;
+    let (studio, _) = letting::get(studios, caller, studio_id).await?;
     let subscription = studios.stripe()?.subscription(&lost.subscription_id).await?;
     if !subscription.items.iter().any(|item| item.price.id == studio.stripe_price_id) {
         return Err(refusal("The subscription does not bill this studio’s rent.").into());
