@@ -44,7 +44,7 @@ pub fn location_url(id: LocationId) -> String {
 }
 
 pub fn studio_url(id: StudioId) -> String {
-    format!("/console/studios/{id}")
+    format!("{LOCATIONS}/studios/{id}")
 }
 
 pub fn lockout_url(id: ReservationId) -> String {

@@ -143,7 +143,11 @@ async fn a_studio_that_is_off_sale_can_only_be_given_by_invitation() {
     staff.delete(&format!("/migration-invitations/{}", text(&invitation["id"]))).await.expect(204);
     assert!(!is_available(&app, &location).await);
     console
-        .send(&console.form_on(&format!("/console/studios/{studio}"), "set_studio_on_sale").await)
+        .send(
+            &console
+                .form_on(&format!("/console/locations/studios/{studio}"), "set_studio_on_sale")
+                .await,
+        )
         .await
         .expect(303);
     rent().await.created();
@@ -173,7 +177,13 @@ async fn a_studios_name_is_its_own_at_a_location_and_finds_its_tenant() {
             json!([lockout.id])
         );
     }
-    assert!(console.get(&format!("/console/studios/{studio}")).await.text().contains(&lockout.id));
+    assert!(
+        console
+            .get(&format!("/console/locations/studios/{studio}"))
+            .await
+            .text()
+            .contains(&lockout.id)
+    );
     let (known, page) = (
         lockout.known().await,
         console.get(&format!("/console/lockouts/{}", lockout.id)).await.text(),

@@ -142,8 +142,11 @@ fn form(kept: Organisation, next: String, server_zone: &str) -> AnyView {
 
 fn place_card(kept: &Organisation, server_zone: &str) -> AnyView {
     let others = || Language::all().filter(|language| *language != Language::ENGLISH);
-    let options: Options =
-        others().map(|language| (language.tag().to_owned(), language.name().to_owned())).collect();
+    let options: Options = others()
+        .map(|language| {
+            (language.tag().to_owned(), format!("{} ({})", language.name(), language.tag()))
+        })
+        .collect();
     let ticked = Vec::from_iter(
         others()
             .filter(|language| kept.offers(*language))

@@ -37,7 +37,7 @@ fn routes() -> Routes {
         .page("/console/to-do", to_do::to_do)
         .page("/console/locations", locations::list)
         .page("/console/locations/{location_id}", locations::one)
-        .page("/console/studios/{studio_id}", console::studio::page)
+        .page("/console/locations/studios/{studio_id}", console::studio::page)
         .page("/console/dashboard", dashboard::page)
         .page(REPORTS, reports::page)
         .page("/console/reports/download", reports::download)
