@@ -1,4 +1,4 @@
--- Today's schema. scripts/sql writes it from the migrations, whose checksum is 2084120809.
+-- Today's schema. scripts/sql writes it from the migrations, whose checksum is 3706358360.
 -- As PostgreSQL 15 prints it.
 
 CREATE SCHEMA analytics;
@@ -255,6 +255,7 @@ CREATE TABLE reservations (
     has_items_set_aside boolean DEFAULT false NOT NULL,
     is_test boolean DEFAULT false NOT NULL,
     rent_from timestamp with time zone,
+    earlier_rent_cents bigint,
     CONSTRAINT reservations_check CHECK (((status = ANY (ARRAY['active'::text, 'ended'::text])) = (stripe_subscription_id IS NOT NULL))),
     CONSTRAINT reservations_status_check CHECK ((status = ANY (ARRAY['checkout'::text, 'active'::text, 'ended'::text, 'abandoned'::text])))
 );
@@ -409,7 +410,7 @@ CREATE FUNCTION mark_invoice() RETURNS trigger
     AS $$
 BEGIN
     INSERT INTO stale_months (subscription_id, since)
-    SELECT i.subscription_id, date_trunc('month', min(l.period_start) - interval '5 days')
+    SELECT i.subscription_id, date_trunc('month', min(l.period_start - CASE WHEN l.amount < 0 THEN interval '36 days' ELSE '5 days' END))
     FROM stripe.invoices i JOIN stripe.invoice_lines l ON l.invoice_id = i.id AND l.is_insurance
     WHERE i.id = to_jsonb(coalesce(NEW, OLD)) ->> TG_ARGV[0]
     GROUP BY i.subscription_id;
@@ -1765,14 +1766,15 @@ CREATE VIEW premium_lines AS
     l.is_proration,
     i.status AS invoice_status,
     GREATEST(l.net_amount, (0)::bigint) AS premium_cents,
-    ((GREATEST((- l.net_amount), (0)::bigint) + credited.cents) + taken.refunded_cents) AS credit_cents,
-    (((round((((l.net_amount - credited.cents))::numeric * whole.settled_share)))::bigint - taken.refunded_cents) - taken.disputed_cents) AS paid_cents,
-    (taken.refunded_cents + credited.refunded_cents) AS refunded_cents,
-    taken.disputed_cents,
+    (GREATEST((- l.net_amount), (0)::bigint) + returned.credit_cents) AS credit_cents,
+    ((((round((((l.net_amount - credited.cents))::numeric * whole.settled_share)))::bigint - taken.refunded_cents) - taken.disputed_cents) + twice.cents) AS paid_cents,
+    LEAST((taken.refunded_cents + credited.refunded_cents), GREATEST(returned.credit_cents, (0)::bigint)) AS refunded_cents,
+    returned.disputed_cents,
     array_remove(ARRAY[
-        CASE
-            WHEN (i.status <> 'paid'::text) THEN 'unpaid_invoice'::text
-            ELSE NULL::text
+        CASE i.status
+            WHEN 'paid'::text THEN NULL::text
+            WHEN 'uncollectible'::text THEN 'written_off_invoice'::text
+            ELSE 'unpaid_invoice'::text
         END,
         CASE
             WHEN credited.names_no_line THEN 'unassigned_credit_note'::text
@@ -1783,6 +1785,10 @@ CREATE VIEW premium_lines AS
             ELSE NULL::text
         END,
         CASE
+            WHEN (twice.cents > 0) THEN 'returned_twice'::text
+            ELSE NULL::text
+        END,
+        CASE
             WHEN taken.is_undecided THEN 'open_dispute'::text
             ELSE NULL::text
         END,
@@ -1790,7 +1796,7 @@ CREATE VIEW premium_lines AS
             WHEN (taken.is_lost AND (taken.disputed_cents <> 0)) THEN 'lost_dispute'::text
             ELSE NULL::text
         END], NULL::text) AS concerns
-   FROM ((((billed_invoices i
+   FROM ((((((billed_invoices i
      JOIN stripe.invoice_lines l ON (((l.invoice_id = i.id) AND l.is_insurance AND (l.amount <> 0))))
      CROSS JOIN LATERAL ( SELECT (i.pre_payment_credit_notes_amount + i.post_payment_credit_notes_amount) AS credited_amount,
                 CASE
@@ -1822,7 +1828,21 @@ CREATE VIEW premium_lines AS
                     bool_or((v.status = ANY (ARRAY['needs_response'::text, 'under_review'::text]))) AS is_undecided,
                     bool_or((v.status = 'lost'::text)) AS is_lost
                    FROM stripe.reversals v
-                  WHERE ((v.invoice_id = l.invoice_id) AND v.counts)) amounts) taken);
+                  WHERE ((v.invoice_id = l.invoice_id) AND v.counts)) amounts) taken)
+     CROSS JOIN LATERAL ( SELECT
+                CASE
+                    WHEN ((l.net_amount > 0) AND (i.status = 'paid'::text) AND (whole_return.gone > 0)) THEN GREATEST((0)::bigint, ( SELECT LEAST(whole_return.gone, ((whole_return.gone - l.net_amount) - g.net_amount)) AS "least"
+                       FROM (billed_invoices later
+                         JOIN stripe.invoice_lines g ON ((g.invoice_id = later.id)))
+                      WHERE ((later.reservation_id = i.reservation_id) AND (g.net_amount < 0) AND (g.price_id = l.price_id) AND (g.period_end = l.period_end) AND (g.period_start >= l.period_start) AND (later.id <> i.id) AND (later.created_at >= i.created_at))
+                      ORDER BY g.period_start
+                     LIMIT 1))
+                    ELSE (0)::bigint
+                END AS cents
+           FROM ( SELECT ((credited.cents + taken.refunded_cents) + taken.disputed_cents) AS gone) whole_return
+         OFFSET 0) twice)
+     CROSS JOIN LATERAL ( SELECT GREATEST((taken.disputed_cents - twice.cents), LEAST(taken.disputed_cents, (0)::bigint)) AS disputed_cents,
+            ((credited.cents + taken.refunded_cents) - GREATEST((twice.cents - GREATEST(taken.disputed_cents, (0)::bigint)), (0)::bigint)) AS credit_cents) returned);
 
 CREATE TABLE purchase_drafts (
     user_id uuid NOT NULL,
@@ -2668,7 +2688,10 @@ CREATE VIEW records.reservations AS
     r.start_date AS "startDate",
     r.billing_starts_at AS "billingStartsAt",
     r.ends_at AS "endsAt",
-    r.rent_cents AS "rentCents",
+        CASE
+            WHEN (r.ends_at <= r.rent_from) THEN r.earlier_rent_cents
+            ELSE r.rent_cents
+        END AS "rentCents",
     r.currency,
         CASE r.status
             WHEN 'checkout'::text THEN r.checkout_url
@@ -2710,7 +2733,10 @@ CREATE VIEW records.reservations AS
     ( SELECT COALESCE(u.email, u.sign_in_email) AS "coalesce"
            FROM users u
           WHERE (u.id = r.user_id)) AS "memberEmail",
-    r.rent_from AS "rentFrom",
+        CASE
+            WHEN (r.rent_from < COALESCE(r.ends_at, 'infinity'::timestamp with time zone)) THEN r.rent_from
+            ELSE NULL::timestamp with time zone
+        END AS "rentFrom",
     ( SELECT (COALESCE(sum(d.amount), (0)::numeric))::bigint AS "coalesce"
            FROM open_disputes d
           WHERE ((d.reservation_id = r.id) AND (NOT d.is_inquiry))) AS "disputedCents",

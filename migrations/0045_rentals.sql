@@ -9,7 +9,8 @@ UPDATE stripe.invoices
 SET starting_balance = amount_paid + amount_remaining + pre_payment_credit_notes_amount - total
 WHERE status IN ('open', 'paid') AND total - pre_payment_credit_notes_amount - amount_paid - amount_remaining >= 50;
 
-ALTER TABLE reservations ADD COLUMN rent_from timestamptz;
+-- When the rent is changed, the old one holds until the next bill.
+ALTER TABLE reservations ADD COLUMN rent_from timestamptz, ADD COLUMN earlier_rent_cents bigint;
 CREATE INDEX reservations_by_studio ON reservations (studio_id);
 
 UPDATE reservations r SET rent_cents = live.cents
@@ -106,7 +107,7 @@ WHERE v.status IN ('needs_response', 'under_review', 'warning_needs_response', '
 CREATE OR REPLACE VIEW records.reservations AS
 SELECT r.id, r.user_id AS "userId", r.studio_id AS "studioId", to_json(l) AS location, r.status,
     r.start_date AS "startDate", r.billing_starts_at AS "billingStartsAt", r.ends_at AS "endsAt",
-    r.rent_cents AS "rentCents", r.currency,
+    CASE WHEN r.ends_at <= r.rent_from THEN r.earlier_rent_cents ELSE r.rent_cents END AS "rentCents", r.currency,
     CASE r.status WHEN 'checkout' THEN r.checkout_url END AS "checkoutUrl",
     r.stripe_subscription_id AS "subscriptionId", r.insurance_price_id AS "insurancePriceId",
     r.insurance_amount_cents AS "insuranceAmountCents",
@@ -138,7 +139,7 @@ SELECT r.id, r.user_id AS "userId", r.studio_id AS "studioId", to_json(l) AS loc
      FROM cover_periods c WHERE c.reservation_id = r.id AND c.ends_at IS NULL) AS "billedCover",
     (SELECT nullif(u.phone, '') FROM users u WHERE u.id = r.user_id) AS "memberPhone",
     (SELECT coalesce(u.email, u.sign_in_email) FROM users u WHERE u.id = r.user_id) AS "memberEmail",
-    r.rent_from AS "rentFrom",
+    CASE WHEN r.rent_from < coalesce(r.ends_at, 'infinity') THEN r.rent_from END AS "rentFrom",
     (SELECT coalesce(sum(amount), 0)::bigint FROM open_disputes d WHERE d.reservation_id = r.id AND NOT is_inquiry) AS "disputedCents",
     (SELECT coalesce(sum(amount), 0)::bigint FROM open_disputes d WHERE d.reservation_id = r.id AND is_inquiry) AS "questionedCents",
     EXISTS (

@@ -6,13 +6,14 @@
 CREATE VIEW premium_lines AS
 SELECT i.reservation_id, l.invoice_id, l.price_id, l.period_start, l.period_end, l.is_proration, i.status AS invoice_status,
     greatest(l.net_amount, 0) AS premium_cents,
-    greatest(-l.net_amount, 0) + credited.cents + taken.refunded_cents AS credit_cents,
-    round((l.net_amount - credited.cents) * whole.settled_share)::bigint - taken.refunded_cents - taken.disputed_cents AS paid_cents,
-    taken.refunded_cents + credited.refunded_cents AS refunded_cents, taken.disputed_cents,
+    greatest(-l.net_amount, 0) + returned.credit_cents AS credit_cents,
+    round((l.net_amount - credited.cents) * whole.settled_share)::bigint - taken.refunded_cents - taken.disputed_cents + twice.cents AS paid_cents,
+    least(taken.refunded_cents + credited.refunded_cents, greatest(returned.credit_cents, 0)) AS refunded_cents, returned.disputed_cents,
     array_remove(ARRAY[
-        CASE WHEN i.status <> 'paid' THEN 'unpaid_invoice' END,
+        CASE i.status WHEN 'paid' THEN NULL WHEN 'uncollectible' THEN 'written_off_invoice' ELSE 'unpaid_invoice' END,
         CASE WHEN credited.names_no_line THEN 'unassigned_credit_note' END,
         CASE WHEN taken.refunded_cents <> 0 THEN 'unassigned_refund' END,
+        CASE WHEN twice.cents > 0 THEN 'returned_twice' END,
         CASE WHEN taken.is_undecided THEN 'open_dispute' END,
         CASE WHEN taken.is_lost AND taken.disputed_cents <> 0 THEN 'lost_dispute' END], NULL) AS concerns
 FROM billed_invoices i
@@ -46,7 +47,20 @@ CROSS JOIN LATERAL (
             coalesce(sum(v.amount) FILTER (WHERE v.kind = 'dispute'), 0) AS disputed,
             bool_or(v.status IN ('needs_response', 'under_review')) AS is_undecided, bool_or(v.status = 'lost') AS is_lost
         FROM stripe.reversals v
-        WHERE v.invoice_id = l.invoice_id AND v.counts) amounts) taken;
+        WHERE v.invoice_id = l.invoice_id AND v.counts) amounts) taken
+CROSS JOIN LATERAL (
+    -- Time that was credited when the cover stopped, and then went back with the payment too. The carrier repays it once.
+    SELECT CASE WHEN l.net_amount > 0 AND i.status = 'paid' AND gone > 0 THEN greatest(0, (
+        SELECT least(gone, gone - l.net_amount - g.net_amount)
+        FROM billed_invoices later JOIN stripe.invoice_lines g ON g.invoice_id = later.id
+        WHERE later.reservation_id = i.reservation_id AND g.net_amount < 0 AND g.price_id = l.price_id
+            AND g.period_end = l.period_end AND g.period_start >= l.period_start AND later.id <> i.id AND later.created_at >= i.created_at
+            AND NOT EXISTS (SELECT FROM stripe.reversals WHERE invoice_id = later.id AND counts)
+        ORDER BY g.period_start LIMIT 1)) ELSE 0 END AS cents
+    FROM (SELECT credited.cents + taken.refunded_cents + taken.disputed_cents AS gone) whole_return OFFSET 0) twice
+CROSS JOIN LATERAL (
+    SELECT greatest(taken.disputed_cents - twice.cents, least(taken.disputed_cents, 0)) AS disputed_cents,
+        credited.cents + taken.refunded_cents - greatest(twice.cents - greatest(taken.disputed_cents, 0), 0) AS credit_cents) returned;
 
 -- Stands for what the carrier was told in a row: its money, its tier, and its days of cover within the
 -- month. A new name, or an end in a later month, leaves it as it is.
@@ -213,10 +227,11 @@ EXECUTE FUNCTION mark_rental('id');
 CREATE TRIGGER marks_new_stale AFTER INSERT ON reservations
 FOR EACH ROW WHEN (NEW.stripe_subscription_id IS NOT NULL) EXECUTE FUNCTION mark_rental('id');
 
+-- A credit for unused time bears on the line that billed it, up to a month before.
 CREATE FUNCTION mark_invoice() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
     INSERT INTO stale_months (subscription_id, since)
-    SELECT i.subscription_id, date_trunc('month', min(l.period_start) - interval '5 days')
+    SELECT i.subscription_id, date_trunc('month', min(l.period_start - CASE WHEN l.amount < 0 THEN interval '36 days' ELSE '5 days' END))
     FROM stripe.invoices i JOIN stripe.invoice_lines l ON l.invoice_id = i.id AND l.is_insurance
     WHERE i.id = to_jsonb(coalesce(NEW, OLD)) ->> TG_ARGV[0]
     GROUP BY i.subscription_id;

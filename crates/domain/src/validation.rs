@@ -143,7 +143,7 @@ pub fn label(field: &str) -> String {
         "studioId" => t!("studio").to_owned(),
         "startDate" | "start_date" => t!("start-date").to_owned(),
         "expiresOn" => "The last day".to_owned(),
-        "billingDay" => "Billing day".to_owned(),
+
         "api_key_id" => "API key".to_owned(),
         "url" => "The address".to_owned(),
         "upi_address" => "UPI address".to_owned(),
@@ -197,6 +197,15 @@ pub fn label(field: &str) -> String {
         "takes_effect" => t!("takes-effect").to_owned(),
         "language" => t!("language").to_owned(),
         // The rest are only in the console and over REST.
-        _ => crate::text::capitalised(&field.replace("sign_in", "sign-in").replace('_', " ")),
+        _ => {
+            let words = field.chars().map(|letter| match letter {
+                '_' => " ".to_owned(),
+                'A'..='Z' if field.starts_with(char::is_lowercase) => {
+                    format!(" {}", letter.to_lowercase())
+                }
+                _ => letter.to_string(),
+            });
+            crate::text::capitalised(&String::from_iter(words).replace("sign in", "sign-in"))
+        }
     }
 }

@@ -102,6 +102,9 @@ fn link_new_wallet(health: Health, open_wallet: Arc<OpenWallet>) -> Box<AfterSig
     Box::new(move |user_id| {
         let (health, opening) = (health.clone(), open_wallet());
         Box::pin(async move {
+            if !platform::organisation::get(&health).await?.sells_health {
+                return Ok(());
+            }
             let link = WalletLink { account_id: Some(opening.await?) };
             wallets::link(&health, &Caller::system(), user_id, &link).await.map(drop)
         })

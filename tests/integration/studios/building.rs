@@ -63,7 +63,8 @@ async fn a_rent_that_is_changed_at_stripe_or_here_is_the_one_shown_and_billed() 
     done.expect(303);
     assert_says(&browser.reads("/my").await, &["$1,335.50 a month from 1 Aug 2027"]);
     let rent = format!("/lockouts/{}/rent", lockout.id);
-    staff.put(&rent, json!({ "rentCents": 0 })).await.refused(400, "AO-1002");
+    let refused = staff.put(&rent, json!({ "rentCents": 0 })).await.refused(400, "AO-1002");
+    assert_says(&text(&refused["detail"]), &["Rent cents must be more"]);
     for _ in 0..2 {
         assert_eq!(
             staff.put(&rent, json!({ "rentCents": 33_500 })).await.ok()["rentCents"],
@@ -73,6 +74,15 @@ async fn a_rent_that_is_changed_at_stripe_or_here_is_the_one_shown_and_billed() 
     app.set_clock("2027-08-02T00:00:00Z").await;
     assert_eq!(app.charges(&lockout).await, [31_200, 33_200, 34_700]);
     assert_eq!(app.mails_about(&lockout.member.email, "rent for").await.len(), 3);
+    staff.put(&rent, json!({ "rentCents": 35_000 })).await.ok();
+    assert_eq!(
+        staff.put(&rent, json!({ "rentCents": 33_500 })).await.ok()["rentFrom"],
+        json!(null)
+    );
+    staff.put(&rent, json!({ "rentCents": 35_000 })).await.ok();
+    let leaving = lockout.ask("cancel", json!({ "timing": "next_cycle" })).await.ok();
+    assert_eq!([&leaving["rentCents"], &leaving["rentFrom"]], [&json!(33_500), &json!(null)]);
+    assert_eq!(lockout.ask("resume", json!({})).await.ok()["rentCents"], 35_000);
     lockout.ask("cancel", json!({ "timing": "next_cycle" })).await.ok();
     staff.put(&rent, json!({ "rentCents": 40_000 })).await.refused(400, "AO-1002");
 }

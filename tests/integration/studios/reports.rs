@@ -460,7 +460,7 @@ async fn the_documented_role_reads_the_views_and_nothing_else() {
             assert!(manual.contains(&format!("`{column}`")), "{column} is not documented");
         }
     }
-    for other in ["users", "stripe.invoices", "insurance_lines"] {
+    for other in ["users", "stripe.invoices", "premium_lines", "rental_months"] {
         assert!(
             read(other).await.unwrap_err().to_string().contains("permission denied"),
             "{other}"

@@ -108,7 +108,10 @@ async fn a_tenant_gives_a_name_and_a_phone_and_no_one_meets_a_word_of_health_cov
         found.extend(foreign_in(&text(&mail["text"])));
     }
     assert!(found.is_empty(), "{found:#?}");
-    assert_says(&browser.reads("/account").await, &["31 May 2027, 20:00"]);
+    assert_says(
+        &app.browser_of(ADMIN_EMAIL).await.reads("/console/audit").await,
+        &["31 May 2027, 20:00"],
+    );
 }
 
 #[tokio::test]

@@ -159,7 +159,13 @@ impl Rental {
                 {
                     continue;
                 }
-                let back = if self.refunded.contains(&invoice["id"]) { cents } else { 0 };
+                let back = match self.refunded.contains(&invoice["id"]) {
+                    true if cents > 0 => {
+                        (cents - self.credited_since(invoice, line, invoices)).max(0)
+                    }
+                    true => cents,
+                    false => 0,
+                };
                 let total = amount(invoice, "total");
                 (has_line, premium, credit, refunded) = (
                     true,
@@ -174,6 +180,25 @@ impl Rental {
             }
         }
         (has_line || !periods.is_empty()).then(|| json!([periods, premium, credit, refunded, due]))
+    }
+
+    /// What a later invoice gave back of this line's time.
+    fn credited_since(&self, invoice: &Value, line: &Value, invoices: &[Value]) -> i64 {
+        let later = invoices.iter().filter(|other| {
+            other["id"] != invoice["id"]
+                && amount(other, "created") >= amount(invoice, "created")
+                && !self.refunded.contains(&other["id"])
+        });
+        let credits =
+            later.flat_map(|other| other["lines"]["data"].as_array().unwrap()).filter(|other| {
+                amount(other, "amount") < 0
+                    && other["pricing"]["price_details"] == line["pricing"]["price_details"]
+                    && other["period"]["end"] == line["period"]["end"]
+                    && time(&other["period"]["start"]) >= time(&line["period"]["start"])
+            });
+        credits
+            .min_by_key(|credit| time(&credit["period"]["start"]))
+            .map_or(0, |credit| -amount(credit, "amount"))
     }
 }
 

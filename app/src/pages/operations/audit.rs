@@ -18,6 +18,23 @@ pub async fn log(visit: Visit) -> Answer {
             .await?;
     let clock = services.clock().clone();
     Ok(Screen::wide("Audit log", move || {
+        let sells_health = visit.organisation.sells_health;
+        let of_health = [
+            SubjectKind::Dependant,
+            SubjectKind::Provider,
+            SubjectKind::Benefit,
+            SubjectKind::Policy,
+            SubjectKind::Order,
+        ];
+        let records = SubjectKind::ALL
+            .iter()
+            .copied()
+            .filter(|kind| sells_health || !of_health.contains(kind));
+        let actors = ActorKind::ALL
+            .iter()
+            .copied()
+            .filter(|kind| sells_health || !matches!(kind, ActorKind::Provider | ActorKind::Agent));
+        let (records, actors) = (options(records), options(actors));
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
         let show = |events: Vec<AuditEvent>| {
             table(["What", "Record", "Who", "When"], events.iter().map(|event| row(event, &clock)))
@@ -30,14 +47,14 @@ pub async fn log(visit: Visit) -> Answer {
                     name="subject_kind"
                     label="Record"
                     blank="Any"
-                    options={all_options::<SubjectKind>()}
+                    options=records
                     value=text_of(filter.subject_kind)
                 />
                 <Select
                     name="actor_kind"
                     label="Done by"
                     blank="Anyone"
-                    options={all_options::<ActorKind>()}
+                    options=actors
                     value=text_of(filter.actor_kind)
                 />
                 <Field name="from" label="From" kind="date" value=asked("from") />
@@ -66,7 +83,7 @@ fn row(event: &AuditEvent, clock: &Clock) -> [AnyView; 4] {
         SubjectKind::Benefit => format!("/console/benefits/{id}"),
         SubjectKind::Lockout => format!("/console/lockouts/{id}"),
         SubjectKind::Location => format!("/console/locations/{id}"),
-        SubjectKind::Organisation => crate::addresses::WAYS_TO_PAY.to_owned(),
+        SubjectKind::Organisation => crate::addresses::ORGANISATION.to_owned(),
         _ => format!("{AUDIT}?q={id}"),
     };
     let record = match &event.subject_name {

@@ -129,6 +129,9 @@ fn state(invoice: &LockoutInvoice) -> AnyView {
             Some(t!("amount-taken-back", amount = amount(invoice.disputed_cents)))
         }
         (_, refunded @ Money(1..)) => Some(t!("amount-refunded", amount = amount(refunded))),
+        _ if invoice.credited_cents > 0 => {
+            Some(t!("amount-credited", amount = amount(invoice.credited_cents)))
+        }
         _ => None,
     };
     let paid = match (invoice.credit_used_cents, invoice.card_cents) {
@@ -161,6 +164,7 @@ fn opener(
         (Side::Staff, true) => (LinkToInvoice::PATH, "link-button", "Link to pay"),
         (Side::Staff, false) => return None,
         (_, true) => (OpenInvoice::PATH, "button", t!("pay")),
+        (_, false) if invoice.status == "uncollectible" => return None,
         (_, false) => (OpenInvoice::PATH, "link-button", t!("receipt")),
     };
     let (id, which) = (invoice.id.clone(), format!(", {}", t!("invoice-of-day", day = day)));

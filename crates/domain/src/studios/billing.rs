@@ -28,6 +28,8 @@ pub struct LockoutInvoice {
     pub card_cents: Money,
     pub overdue_cents: Money,
     pub refunded_cents: Money,
+    /// The sum of its credit notes, refunded or not.
+    pub credited_cents: Money,
     pub disputed_cents: Money,
     /// The bank has decided for the tenant, so that money does not come back.
     pub is_dispute_lost: bool,

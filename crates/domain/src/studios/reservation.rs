@@ -52,7 +52,7 @@ pub struct Reservation {
     pub billing_starts_at: DateTime<Utc>,
     /// When it ended, or will end because it was cancelled.
     pub ends_at: Option<DateTime<Utc>>,
-    /// As Stripe has it.
+    /// As Stripe has it, unless the lockout ends before a new rent is billed.
     pub rent_cents: Money,
     /// The first bill at this rent, if it was changed.
     pub rent_from: Option<DateTime<Utc>>,

@@ -243,7 +243,7 @@ impl<'a> Plan<'a> {
             reservation.last_known.as_ref().ok_or_else(|| reservation.not_active())?;
         // Stripe's clock may be a little ahead of ours, and it counts in seconds.
         let now = studios.clock().now().trunc_subsecs(0).max(subscription.current_period_start);
-        let returned = invoices::premium_returned(studios, reservation.id, now).await?;
+        let returned = invoices::premium_returned(studios, reservation, now).await?;
         let Some(mut effect) = change.effect(reservation, subscription, now, returned)? else {
             return Ok(None);
         };

@@ -32,6 +32,7 @@ pub async fn list(
                CASE WHEN i.status = 'draft' THEN 0 ELSE greatest(0, least(-i.starting_balance, i.total)) END AS "credit_used_cents!",
                i.amount_paid AS card_cents, coalesce(o.amount_remaining, 0) AS "overdue_cents!",
                coalesce(taken.refunded, 0)::bigint AS "refunded_cents!",
+               i.pre_payment_credit_notes_amount + i.post_payment_credit_notes_amount AS "credited_cents!",
                coalesce(taken.disputed, 0)::bigint AS "disputed_cents!",
                coalesce(taken.is_lost, false) AS "is_dispute_lost!"
            FROM stripe.invoices i
@@ -106,17 +107,26 @@ pub(super) async fn check_nothing_is_owed(studios: &Studios, user_id: UserId) ->
 }
 
 /// What refunds, credit notes and disputes have taken back of the premium for the period that `now` is in.
+/// All of it counts if its invoice is void or written off, or while a bank asks about the payment.
 pub(super) async fn premium_returned(
     studios: &Studios,
-    id: ReservationId,
+    lockout: &Reservation,
     now: DateTime<Utc>,
 ) -> Result<Money> {
     let returned = sqlx::query_scalar!(
-        r#"SELECT coalesce(sum(credit_cents + disputed_cents), 0)::bigint AS "cents!: Money"
+        r#"SELECT (coalesce(sum(credit_cents + disputed_cents), 0) + coalesce((
+                   SELECT CASE WHEN i.status IN ('void', 'uncollectible')
+                       OR EXISTS (SELECT FROM open_disputes WHERE invoice_id = i.id AND is_inquiry) THEN $5::bigint END
+                   FROM stripe.invoices i JOIN stripe.invoice_lines l ON l.invoice_id = i.id
+                   WHERE i.subscription_id = $3 AND l.price_id = $4 AND l.amount > 0 AND l.period_end > $2
+                   ORDER BY i.status = 'void', i.created_at DESC LIMIT 1), 0))::bigint AS "cents!: Money"
            FROM premium_lines
            WHERE reservation_id = $1 AND premium_cents > 0 AND period_end > $2"#,
-        id as _,
-        now
+        lockout.id as _,
+        now,
+        lockout.subscription_id,
+        lockout.insurance_price_id,
+        lockout.insurance_amount_cents as _
     );
     Ok(returned.fetch_one(studios.pool()).await?)
 }

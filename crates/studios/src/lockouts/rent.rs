@@ -65,14 +65,18 @@ pub(super) async fn record(
     live: &Subscription,
 ) -> Result<()> {
     let (rent_cents, next_bill) = (live.rent(), live.current_period_end);
-    if rent_cents == before.rent_cents {
+    let old_cents = before.last_known.as_ref().map_or(before.rent_cents, Subscription::rent);
+    if rent_cents == old_cents {
         return Ok(());
     }
     // A change that is found only after a renewal may have been billed already.
     let is_for_next_bill =
         before.last_known.as_ref().is_some_and(|known| known.current_period_end == next_bill);
     sqlx::query!(
-        "UPDATE reservations SET rent_cents = $2, rent_from = $3 WHERE id = $1",
+        "UPDATE reservations
+         SET rent_cents = $2, earlier_rent_cents = CASE WHEN rent_from = $3 THEN earlier_rent_cents ELSE rent_cents END,
+             rent_from = CASE WHEN rent_from = $3 AND earlier_rent_cents = $2 THEN NULL ELSE $3 END
+         WHERE id = $1",
         before.id as _,
         rent_cents as _,
         is_for_next_bill.then_some(next_bill)
@@ -94,7 +98,7 @@ pub(super) async fn record(
     }
     let monthly = |cents: Money| json!({ "monthly_price": money::exact(cents, &before.currency) });
     Event::new(SubjectKind::Lockout, before.id, StudioAction::RentChanged)
-        .changing(&monthly(before.rent_cents), &monthly(rent_cents))
+        .changing(&monthly(old_cents), &monthly(rent_cents))
         .record(transaction, studios, caller)
         .await
 }

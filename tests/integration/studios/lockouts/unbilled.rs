@@ -84,3 +84,65 @@ async fn an_inquiry_is_listed_like_a_dispute_with_its_sum() {
     app.dispute(invoice, "won").await;
     assert!(!console.reads("/console").await.contains("Disputed payments"));
 }
+
+async fn insured_for(cents: i64) -> (TestApp, Lockout) {
+    let app = TestApp::at("2027-06-01T00:00:00Z").await;
+    let tier = app.tier(cents).await;
+    let location = app.location(json!({ "time_zone": "UTC" })).await;
+    let lockout = app.lockout(&location, json!({ "insurancePriceId": tier })).await;
+    (app, lockout)
+}
+
+async fn remove_now(app: &TestApp, lockout: &Lockout) -> serde_json::Value {
+    let (path, removal) =
+        (format!("/lockouts/{}/preview-update", lockout.id), cover("none", "immediate"));
+    let credit = app.admin.post(&path, removal.clone()).await.ok()["amountDueNowCents"].clone();
+    app.staff_update(lockout, removal).await.ok();
+    app.deliver_webhooks().await;
+    credit
+}
+
+#[tokio::test]
+async fn a_premium_that_was_voided_or_written_off_is_not_credited() {
+    for behaviour in ["void", "mark_uncollectible"] {
+        let (app, lockout) = insured_for(1200).await;
+        let path = format!("/subscriptions/{}", lockout.subscription);
+        app.stripe().form(&path, &[("pause_collection[behavior]", behaviour)]).await.ok();
+        app.set_clock("2027-07-04T00:00:00Z").await;
+        assert_eq!(remove_now(&app, &lockout).await, 0, "{behaviour}");
+        assert_eq!(app.coverage("2027-07").await[0]["totals"]["paid_cents"], 0);
+        let report =
+            app.browser_of(ADMIN_EMAIL).await.reads("/console/reports?month=2027-07").await;
+        assert!(!report.contains("Unpaid invoice"));
+        assert_eq!(report.contains("written off"), behaviour != "void");
+    }
+}
+
+#[tokio::test]
+async fn a_premium_that_a_bank_asks_about_is_not_credited() {
+    let (app, lockout) = insured_for(1200).await;
+    app.set_clock("2027-06-16T00:00:00Z").await;
+    app.dispute(&app.invoices(&lockout).await[0], "warning_needs_response").await;
+    assert_eq!(remove_now(&app, &lockout).await, 0);
+}
+
+#[tokio::test]
+async fn the_carrier_never_repays_more_than_the_premium() {
+    for is_refund in [true, false] {
+        let (app, lockout) = insured_for(1200).await;
+        app.set_clock("2027-06-16T00:00:00Z").await;
+        assert_eq!(remove_now(&app, &lockout).await, -600);
+        let first = &app.invoices(&lockout).await[0];
+        match is_refund {
+            true => app.refund(first, "31200").await,
+            false => app.dispute(first, "lost").await,
+        }
+        app.deliver_webhooks().await;
+        let totals = &app.coverage("2027-06").await[0]["totals"];
+        let due = if is_refund { 0 } else { 600 };
+        assert_eq!([&totals["paid_cents"], &totals["due_cents"]], [0, due]);
+        let report =
+            app.browser_of(ADMIN_EMAIL).await.reads("/console/reports?month=2027-06").await;
+        assert_says(&report, &["has had that payment back too"]);
+    }
+}

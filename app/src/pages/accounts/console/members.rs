@@ -139,8 +139,10 @@ pub async fn one(visit: Visit) -> Answer {
                 }
             }),
         );
-        let (is_whole, data) =
-            (user.erased_at.is_none(), super::personal_data::card(&user, &clock));
+        let (is_whole, data) = (
+            user.erased_at.is_none(),
+            super::personal_data::card(&user, has_policies_part, &clock),
+        );
         let agent = has_policies_part.then(|| agent_card(&user, &colleagues, &url));
         let edit = is_whole.then(|| format!("{url}/profile"));
         let rentals = (!rentals.is_empty()).then(|| lockout_table(&rentals, &clock));

@@ -14,7 +14,7 @@ use crate::components::*;
 use crate::pages::accounts::privacy;
 use crate::web::{Answer, Next, Visit};
 
-pub fn card(member: &User, clock: &Clock) -> AnyView {
+pub fn card(member: &User, mentions_policies: bool, clock: &Clock) -> AnyView {
     let id = member.id;
     let consent = member.privacy_version.zip(member.privacy_accepted_at).map_or_else(
         || "No consent to the privacy notice is recorded.".to_owned(),
@@ -23,14 +23,15 @@ pub fn card(member: &User, clock: &Clock) -> AnyView {
         },
     );
     let erasure = match member.erased_at {
-        Some(time) => view! {
-            <p>
-                {format!(
-                    "Erased on {}. A person named “Erased” and born on 1 Jan 1900 stands in for one who is gone. Any other name is kept for an issued policy, and goes when the years of retention are over.",
-                    clock.written(time),
-                )}
-            </p>
-        }.into_any(),
+        Some(time) if !mentions_policies => view! { <p>{format!("Erased on {}.", clock.written(time))}</p> }.into_any(),
+ Some(time) => view! {
+     <p>
+         {format!(
+             "Erased on {}. A person named “Erased” and born on 1 Jan 1900 stands in for one who is gone. Any other name is kept for an issued policy, and goes when the years of retention are over.",
+             clock.written(time),
+         )}
+     </p>
+ }.into_any(),
         None => view! {
             <Disclosure summary="Erase this member">
                 <Form action=EraseMember::PATH>

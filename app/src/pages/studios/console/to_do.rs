@@ -179,6 +179,7 @@ fn state(attention: Attention, lockout: &Reservation) -> String {
             "Stripe does not know it".to_owned()
         }
         (Attention::Stripe, _) => "It has a schedule".to_owned(),
+        (Attention::Overdue, _) if lockout.ends_at.is_none() => "Payment overdue".to_owned(),
         _ => lockout.status.label().to_owned(),
     }
 }

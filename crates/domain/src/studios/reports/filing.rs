@@ -14,6 +14,8 @@ text_enum! {
         StaleMirror = "stale_mirror", "Stripe’s invoices have not been read in full for over a day and a half, or some are still to be read. If this stays, run coverdesk sync-invoices";
         LostRentals = "lost_rentals", "Rentals that began after a backup have yet to be entered again, under To do";
         UnpaidInvoice = "unpaid_invoice", "Unpaid invoice";
+        WrittenOffInvoice = "written_off_invoice", "An invoice that was written off. Its premium shows as due, and the carrier gets none of it";
+        ReturnedTwice = "returned_twice", "The tenant was credited for unused cover, and has had that payment back too. The carrier repays it once. You can take the credit back at Stripe";
         CoverWithoutLine = "cover_without_line", "Cover with no invoice line";
         PriceWithoutTier = "price_without_tier", "Its price has no coverage limit or deductible in Stripe";
         UnassignedCreditNote = "unassigned_credit_note", "A credit note that names no line, and so is shared between rent and cover";
