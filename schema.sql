@@ -1,4 +1,4 @@
--- Today's schema. scripts/sql writes it from the migrations, whose checksum is 3706358360.
+-- Today's schema. scripts/sql writes it from the migrations, whose checksum is 2177807199.
 -- As PostgreSQL 15 prints it.
 
 CREATE SCHEMA analytics;
@@ -141,6 +141,44 @@ CREATE FUNCTION cover_figures(in_force jsonb, natural_end date, is_renewed boole
    WHERE (cover_figures.natural_end IS NOT NULL);
 END;
 
+CREATE TABLE users (
+    id uuid NOT NULL,
+    role text NOT NULL,
+    active boolean DEFAULT true NOT NULL,
+    sign_in_email text,
+    password_hash text,
+    partner_id uuid,
+    issuer text,
+    external_id text,
+    staff_name text,
+    phone text,
+    email text,
+    address text,
+    search_text text NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    wallet_account_id text,
+    location_ids uuid[] DEFAULT '{}'::uuid[],
+    searched_relatives uuid[] DEFAULT '{}'::uuid[] NOT NULL,
+    agent_id uuid,
+    language text,
+    shares_wallet boolean DEFAULT false NOT NULL,
+    has_second_factor boolean DEFAULT false NOT NULL,
+    verified_emails text[] DEFAULT '{}'::text[] NOT NULL,
+    is_email_given boolean DEFAULT false NOT NULL,
+    privacy_version integer,
+    privacy_accepted_at timestamp with time zone,
+    erased_at timestamp with time zone,
+    retained_from date,
+    tenant_first_name text,
+    tenant_last_name text,
+    CONSTRAINT users_check CHECK (((sign_in_email IS NULL) = (password_hash IS NULL))),
+    CONSTRAINT users_check1 CHECK (((num_nonnulls(partner_id, issuer) = 0) OR (role = 'member'::text)))
+);
+
+CREATE FUNCTION data_for(key_role text, data jsonb, member uuid) RETURNS jsonb
+    LANGUAGE sql STABLE
+    RETURN CASE key_role WHEN 'partner'::text THEN (data || jsonb_build_object('external_id', (SELECT users.external_id FROM users WHERE (users.id = data_for.member)))) ELSE data END;
+
 CREATE TABLE installation (
     only_row boolean DEFAULT true NOT NULL,
     is_demo boolean NOT NULL,
@@ -165,6 +203,74 @@ CREATE FUNCTION database_identity() RETURNS text
     LANGUAGE sql STABLE
     RETURN concat_ws(':'::text, (SELECT pg_control_system.system_identifier FROM pg_control_system() pg_control_system(pg_control_version, catalog_version_no, system_identifier, pg_control_last_modified)), (SELECT pg_database.oid FROM pg_database WHERE (pg_database.datname = current_database())), ('installation'::regclass)::oid);
 
+CREATE FUNCTION written_receipt_number(number bigint) RETURNS text
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN ('R-'::text || lpad((number)::text, GREATEST(6, length((number)::text)), '0'::text));
+
+CREATE TABLE insurance_policies (
+    id uuid NOT NULL,
+    primary_user_id uuid NOT NULL,
+    benefit_id uuid NOT NULL,
+    benefit_version integer NOT NULL,
+    provider_id uuid NOT NULL,
+    plan_code text NOT NULL,
+    status text NOT NULL,
+    premium_amounts json NOT NULL,
+    nominee_details json,
+    external_policy_id text,
+    start_date date,
+    end_date date,
+    activated_at timestamp with time zone,
+    revision integer DEFAULT 1 NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    last_modified_at timestamp with time zone NOT NULL,
+    renewal_of uuid,
+    follows_open_policy boolean DEFAULT false NOT NULL,
+    shares_number boolean DEFAULT false NOT NULL,
+    status_since date,
+    status_changes_on date,
+    annual_amount_due bigint,
+    people json,
+    people_shape integer,
+    CONSTRAINT insurance_policies_annual_amount_due_check CHECK ((annual_amount_due > 0)),
+    CONSTRAINT insurance_policies_check CHECK ((start_date <= end_date)),
+    CONSTRAINT insurance_policies_status_check CHECK ((status = ANY (ARRAY['pending'::text, 'active'::text, 'requires_customer_renewal_in_grace'::text, 'requires_policy_reissuance'::text, 'requires_customer_renewal'::text, 'expired'::text, 'rejected'::text, 'cancelled'::text]))),
+    CONSTRAINT issued_with_number_and_dates CHECK (((status = ANY (ARRAY['pending'::text, 'rejected'::text, 'cancelled'::text])) OR ((external_policy_id IS NOT NULL) AND (start_date IS NOT NULL) AND (end_date IS NOT NULL))))
+);
+
+CREATE TABLE premium_entries (
+    id uuid NOT NULL,
+    policy_id uuid NOT NULL,
+    kind text NOT NULL,
+    method text,
+    amount bigint NOT NULL,
+    payment_id uuid,
+    reverses uuid,
+    premium_period text,
+    for_date date,
+    reference text,
+    reason text,
+    received_on date,
+    receipt_number bigint,
+    provider_id uuid NOT NULL,
+    benefit_id uuid NOT NULL,
+    product text NOT NULL,
+    policy_number text,
+    member_name text NOT NULL,
+    tax_basis_points integer NOT NULL,
+    commission_basis_points integer NOT NULL,
+    entered_on date NOT NULL,
+    entered_by uuid,
+    created_at timestamp with time zone NOT NULL,
+    CONSTRAINT premium_entries_amount_check CHECK ((amount <> 0)),
+    CONSTRAINT premium_entries_check CHECK (((kind = 'write_off'::text) = (payment_id IS NULL))),
+    CONSTRAINT premium_entries_kind_check CHECK ((kind = ANY (ARRAY['payment'::text, 'refund'::text, 'write_off'::text])))
+);
+
+CREATE FUNCTION entry_in_event(e premium_entries, p insurance_policies) RETURNS jsonb
+    LANGUAGE sql STABLE
+    RETURN jsonb_build_object('id', (e).id, 'policy_id', (e).policy_id, 'user_id', (p).primary_user_id, 'benefit_provider_id', (e).provider_id, 'method', (e).method, 'amount', abs((e).amount), 'currency', ((p).premium_amounts ->> 'currency'::text), 'receipt_number', written_receipt_number((e).receipt_number), 'of_entry', COALESCE((e).reverses, NULLIF((e).payment_id, (e).id)), 'received_on', COALESCE((e).received_on, (e).entered_on));
+
 CREATE FUNCTION erased(value text) RETURNS text
     LANGUAGE sql IMMUTABLE STRICT
     RETURN 'Erased'::text;
@@ -172,6 +278,10 @@ CREATE FUNCTION erased(value text) RETURNS text
 CREATE FUNCTION has_lost_spouse(member uuid) RETURNS boolean
     LANGUAGE sql STABLE PARALLEL SAFE
     RETURN COALESCE((SELECT (NOT bool_or(dependants.active)) FROM dependants WHERE ((dependants.user_id = has_lost_spouse.member) AND (dependants.relationship = 'spouse'::text))), false);
+
+CREATE FUNCTION id_near(id uuid) RETURNS uuid
+    LANGUAGE sql
+    RETURN (("left"((id)::text, 28) || "left"((gen_random_uuid())::text, 8)))::uuid;
 
 CREATE FUNCTION information_as_sold(sold jsonb, present jsonb) RETURNS jsonb
     LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE
@@ -260,40 +370,6 @@ CREATE TABLE reservations (
     CONSTRAINT reservations_status_check CHECK ((status = ANY (ARRAY['checkout'::text, 'active'::text, 'ended'::text, 'abandoned'::text])))
 );
 
-CREATE TABLE users (
-    id uuid NOT NULL,
-    role text NOT NULL,
-    active boolean DEFAULT true NOT NULL,
-    sign_in_email text,
-    password_hash text,
-    partner_id uuid,
-    issuer text,
-    external_id text,
-    staff_name text,
-    phone text,
-    email text,
-    address text,
-    search_text text NOT NULL,
-    created_at timestamp with time zone NOT NULL,
-    wallet_account_id text,
-    location_ids uuid[] DEFAULT '{}'::uuid[],
-    searched_relatives uuid[] DEFAULT '{}'::uuid[] NOT NULL,
-    agent_id uuid,
-    language text,
-    shares_wallet boolean DEFAULT false NOT NULL,
-    has_second_factor boolean DEFAULT false NOT NULL,
-    verified_emails text[] DEFAULT '{}'::text[] NOT NULL,
-    is_email_given boolean DEFAULT false NOT NULL,
-    privacy_version integer,
-    privacy_accepted_at timestamp with time zone,
-    erased_at timestamp with time zone,
-    retained_from date,
-    tenant_first_name text,
-    tenant_last_name text,
-    CONSTRAINT users_check CHECK (((sign_in_email IS NULL) = (password_hash IS NULL))),
-    CONSTRAINT users_check1 CHECK (((num_nonnulls(partner_id, issuer) = 0) OR (role = 'member'::text)))
-);
-
 CREATE FUNCTION invitations_of(member uuid, erasing boolean) RETURNS SETOF uuid
     LANGUAGE sql STABLE
     BEGIN ATOMIC
@@ -314,37 +390,6 @@ CREATE FUNCTION invitations_of(member uuid, erasing boolean) RETURNS SETOF uuid
       JOIN reservations r ON ((r.id = s.reservation_id)))
    WHERE (r.user_id = invitations_of.member);
 END;
-
-CREATE TABLE insurance_policies (
-    id uuid NOT NULL,
-    primary_user_id uuid NOT NULL,
-    benefit_id uuid NOT NULL,
-    benefit_version integer NOT NULL,
-    provider_id uuid NOT NULL,
-    plan_code text NOT NULL,
-    status text NOT NULL,
-    premium_amounts json NOT NULL,
-    nominee_details json,
-    external_policy_id text,
-    start_date date,
-    end_date date,
-    activated_at timestamp with time zone,
-    revision integer DEFAULT 1 NOT NULL,
-    created_at timestamp with time zone NOT NULL,
-    last_modified_at timestamp with time zone NOT NULL,
-    renewal_of uuid,
-    follows_open_policy boolean DEFAULT false NOT NULL,
-    shares_number boolean DEFAULT false NOT NULL,
-    status_since date,
-    status_changes_on date,
-    annual_amount_due bigint,
-    people json,
-    people_shape integer,
-    CONSTRAINT insurance_policies_annual_amount_due_check CHECK ((annual_amount_due > 0)),
-    CONSTRAINT insurance_policies_check CHECK ((start_date <= end_date)),
-    CONSTRAINT insurance_policies_status_check CHECK ((status = ANY (ARRAY['pending'::text, 'active'::text, 'requires_customer_renewal_in_grace'::text, 'requires_policy_reissuance'::text, 'requires_customer_renewal'::text, 'expired'::text, 'rejected'::text, 'cancelled'::text]))),
-    CONSTRAINT issued_with_number_and_dates CHECK (((status = ANY (ARRAY['pending'::text, 'rejected'::text, 'cancelled'::text])) OR ((external_policy_id IS NOT NULL) AND (start_date IS NOT NULL) AND (end_date IS NOT NULL))))
-);
 
 CREATE TABLE orders (
     id uuid NOT NULL,
@@ -444,6 +489,26 @@ BEGIN
     RETURN NULL;
 END $$;
 
+CREATE TABLE deaths (
+    dependant_id uuid NOT NULL,
+    user_id uuid NOT NULL,
+    is_holder boolean NOT NULL,
+    died_on date NOT NULL,
+    write_to_name text,
+    write_to_email text,
+    keeps_plan boolean DEFAULT false NOT NULL,
+    nominations jsonb DEFAULT '{}'::jsonb NOT NULL,
+    earlier_policies uuid[]
+);
+
+CREATE FUNCTION member_status(u users) RETURNS text
+    LANGUAGE sql STABLE
+    RETURN CASE WHEN (u).active THEN 'active'::text WHEN ((u).erased_at IS NOT NULL) THEN 'erased'::text WHEN (EXISTS (SELECT FROM deaths WHERE ((deaths.user_id = (member_status.u).id) AND deaths.is_holder))) THEN 'died'::text ELSE 'switched_off'::text END;
+
+CREATE FUNCTION microseconds(moment timestamp with time zone) RETURNS bigint
+    LANGUAGE sql IMMUTABLE
+    RETURN (EXTRACT(epoch FROM (moment - '1970-01-01 00:00:00+00'::timestamp with time zone)) * (1000000)::numeric);
+
 CREATE FUNCTION month_of_line(starts_at timestamp with time zone, is_proration boolean, first_bill timestamp with time zone, zone text) RETURNS date
     LANGUAGE plpgsql STABLE PARALLEL SAFE
     AS $$
@@ -459,6 +524,54 @@ END $$;
 CREATE FUNCTION moved_money(kind text, method text) RETURNS boolean
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN ((kind = 'refund'::text) OR ((kind = 'payment'::text) AND (method <> 'opening'::text)));
+
+CREATE FUNCTION note_member() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    INSERT INTO changed_records (user_id) VALUES (NEW.id);
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION note_member_of() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    INSERT INTO changed_records (user_id) VALUES (coalesce(NEW.user_id, OLD.user_id));
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION note_policies_of_benefit() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    INSERT INTO changed_records (policy_id) SELECT id FROM insurance_policies WHERE benefit_id = NEW.id;
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION note_policy() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    INSERT INTO changed_records (policy_id) VALUES (NEW.id);
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION note_policy_of() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    INSERT INTO changed_records (policy_id) VALUES (NEW.policy_id);
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION note_renewed() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    INSERT INTO changed_records (policy_id) VALUES (NEW.renewal_of);
+    RETURN NULL;
+END $$;
 
 CREATE FUNCTION number_key(number text) RETURNS text
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
@@ -497,9 +610,80 @@ CREATE FUNCTION person_shape() RETURNS integer
     LANGUAGE sql STABLE PARALLEL SAFE
     RETURN hashtext((to_json(json_populate_record(NULL::dependants, '{}'::json)))::text);
 
+CREATE FUNCTION put_in_order(now timestamp with time zone) RETURNS boolean
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    AS $$
+DECLARE
+    batch CONSTANT integer := 5000;
+    head feed;
+    placed bigint;
+    taken bigint;
+    stamped bigint;
+    policy_ids uuid[];
+    user_ids uuid[];
+BEGIN
+    IF NOT EXISTS (SELECT FROM new_events) AND NOT EXISTS (SELECT FROM changed_records) THEN
+        RETURN false;
+    END IF;
+    SELECT * INTO head FROM feed FOR UPDATE;
+
+    WITH moved AS (
+        DELETE FROM new_events WHERE ctid = ANY (ARRAY(SELECT ctid FROM new_events ORDER BY serial LIMIT batch)) RETURNING *)
+    INSERT INTO events
+    SELECT head.last_position + row_number() OVER (ORDER BY serial), id, type, user_id,
+        (SELECT partner_id FROM users WHERE id = moved.user_id), provider_id, audience, data, created_at
+    FROM moved;
+    GET DIAGNOSTICS placed = ROW_COUNT;
+
+    WITH moved AS (
+        DELETE FROM changed_records WHERE ctid = ANY (ARRAY(SELECT ctid FROM changed_records LIMIT batch)) RETURNING *)
+    SELECT count(*), array_agg(policy_id), array_agg(DISTINCT user_id) INTO taken, policy_ids, user_ids FROM moved;
+    head.last_stamp := greatest(head.last_stamp, microseconds(now));
+
+    INSERT INTO listed_members
+    SELECT u.*, head.last_stamp + row_number() OVER ()
+    FROM unnest(user_ids) changed (id),
+    LATERAL (SELECT id, partner_id, member_status(users), created_at FROM users WHERE id = changed.id AND partner_id IS NOT NULL OFFSET 0) u
+    ON CONFLICT (id) DO UPDATE SET status = excluded.status, stamp = excluded.stamp;
+    GET DIAGNOSTICS stamped = ROW_COUNT;
+    head.last_stamp := head.last_stamp + stamped;
+
+    INSERT INTO listed_policies
+    SELECT p.*, head.last_stamp + row_number() OVER (ORDER BY p.id)
+    FROM (
+        SELECT unnest(policy_ids)
+        UNION SELECT unnest(ARRAY(SELECT id FROM insurance_policies WHERE primary_user_id = member)) FROM unnest(user_ids) member) changed (id),
+    LATERAL (SELECT * FROM policies_to_list WHERE id = changed.id OFFSET 0) p
+    ON CONFLICT (id) DO UPDATE
+    SET partner_id = excluded.partner_id, status = excluded.status, standing = excluded.standing, stamp = excluded.stamp;
+    GET DIAGNOSTICS stamped = ROW_COUNT;
+
+    UPDATE feed SET last_position = last_position + placed, last_stamp = head.last_stamp + stamped;
+    RETURN batch IN (placed, taken);
+END $$;
+
 CREATE FUNCTION quarter_hour(moment timestamp with time zone) RETURNS timestamp with time zone
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN date_bin('00:15:00'::interval, moment, '1970-01-01 00:00:00+00'::timestamp with time zone);
+
+CREATE FUNCTION queue_webhooks() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    INSERT INTO outbox (id, channel, kind, subject_id, endpoint_id, event_id, payload, due_at, created_at)
+    SELECT id_near(e.id), 'webhook', e.type, e.subject_id, w.id, e.id, data_for(w.role, e.data, e.user_id), e.created_at, e.created_at
+    FROM live_webhook_endpoints w
+    JOIN added e ON reaches(e.audience, w.role, w.may_issue) AND CASE w.role
+        WHEN 'partner' THEN w.partner_id = (SELECT partner_id FROM users WHERE id = e.user_id)
+        WHEN 'provider' THEN e.provider_id = ANY (w.provider_ids)
+        ELSE true END;
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION reaches(audience text, key_role text, may_issue boolean) RETURNS boolean
+    LANGUAGE sql IMMUTABLE
+    RETURN CASE key_role WHEN 'admin'::text THEN (audience <> 'issuer'::text) WHEN 'partner'::text THEN (audience = ANY (ARRAY['all'::text, 'issuers'::text])) ELSE ((audience = 'all'::text) OR (may_issue AND (audience <> 'admins'::text))) END;
 
 CREATE FUNCTION recount_account_totals() RETURNS void
     LANGUAGE plpgsql
@@ -555,6 +739,17 @@ BEGIN
     RAISE EXCEPTION 'a successful payment is final';
 END $$;
 
+CREATE FUNCTION skip_lost_positions() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+DECLARE
+    beyond bigint := microseconds(clock_timestamp());
+BEGIN
+    UPDATE feed SET last_position = beyond, dead_cursors = dead_cursors + int8multirange(int8range(last_position + 1, beyond))
+    WHERE last_position < beyond;
+    RETURN NEW;
+END $$;
+
 CREATE FUNCTION start_afresh_after_restore() RETURNS trigger
     LANGUAGE plpgsql
     AS $$
@@ -585,6 +780,10 @@ END $$;
 CREATE FUNCTION without_erased_tenants(report jsonb) RETURNS jsonb
     LANGUAGE sql STABLE
     RETURN jsonb_set(report, '{locations}'::text[], to_jsonb(ARRAY(SELECT jsonb_set(location.value, '{rows}'::text[], to_jsonb(ARRAY(SELECT (line.value || COALESCE((SELECT '{"member_name": "Erased"}'::jsonb AS jsonb FROM (reservations r JOIN users u ON ((u.id = r.user_id))) WHERE ((r.id = ((line.value ->> 'reservation_id'::text))::uuid) AND (u.erased_at IS NOT NULL) AND (u.retained_from IS NULL))), '{}'::jsonb)) FROM jsonb_array_elements((location.value -> 'rows'::text)) line(value)))) AS jsonb_set FROM jsonb_array_elements((without_erased_tenants.report -> 'locations'::text)) location(value))));
+
+CREATE FUNCTION without_personal_fields(data jsonb) RETURNS jsonb
+    LANGUAGE sql IMMUTABLE
+    RETURN (data || (SELECT COALESCE(jsonb_object_agg(field.field, NULL::text), '{}'::jsonb) AS "coalesce" FROM jsonb_object_keys(without_personal_fields.data) field(field) WHERE (field.field = ANY (ARRAY['external_id'::text, 'external_policy_id'::text, 'died_on'::text]))));
 
 CREATE FUNCTION without_personal_values(changes jsonb) RETURNS jsonb
     LANGUAGE sql IMMUTABLE
@@ -683,10 +882,6 @@ BEGIN
         coverage_limit_cents, deductible_cents, unbilled_from, concerns, figures.periods
     FROM place, figures;
 END $$;
-
-CREATE FUNCTION written_receipt_number(number bigint) RETURNS text
-    LANGUAGE sql IMMUTABLE PARALLEL SAFE
-    RETURN ('R-'::text || lpad((number)::text, GREATEST(6, length((number)::text)), '0'::text));
 
 CREATE TABLE account_totals (
     benefit_id uuid NOT NULL,
@@ -834,18 +1029,6 @@ CREATE VIEW analytics.insurance_by_tier AS
     rental_months.currency
    FROM rental_months
   GROUP BY rental_months.month, rental_months.price_id, rental_months.coverage_limit_cents, rental_months.deductible_cents, rental_months.currency;
-
-CREATE TABLE deaths (
-    dependant_id uuid NOT NULL,
-    user_id uuid NOT NULL,
-    is_holder boolean NOT NULL,
-    died_on date NOT NULL,
-    write_to_name text,
-    write_to_email text,
-    keeps_plan boolean DEFAULT false NOT NULL,
-    nominations jsonb DEFAULT '{}'::jsonb NOT NULL,
-    earlier_policies uuid[]
-);
 
 CREATE TABLE locations (
     id uuid NOT NULL,
@@ -1088,35 +1271,6 @@ CREATE TABLE payment_links (
     CONSTRAINT payment_links_state_check CHECK ((state = ANY (ARRAY['live'::text, 'withdrawn'::text, 'closed'::text, 'paid'::text])))
 );
 
-CREATE TABLE premium_entries (
-    id uuid NOT NULL,
-    policy_id uuid NOT NULL,
-    kind text NOT NULL,
-    method text,
-    amount bigint NOT NULL,
-    payment_id uuid,
-    reverses uuid,
-    premium_period text,
-    for_date date,
-    reference text,
-    reason text,
-    received_on date,
-    receipt_number bigint,
-    provider_id uuid NOT NULL,
-    benefit_id uuid NOT NULL,
-    product text NOT NULL,
-    policy_number text,
-    member_name text NOT NULL,
-    tax_basis_points integer NOT NULL,
-    commission_basis_points integer NOT NULL,
-    entered_on date NOT NULL,
-    entered_by uuid,
-    created_at timestamp with time zone NOT NULL,
-    CONSTRAINT premium_entries_amount_check CHECK ((amount <> 0)),
-    CONSTRAINT premium_entries_check CHECK (((kind = 'write_off'::text) = (payment_id IS NULL))),
-    CONSTRAINT premium_entries_kind_check CHECK ((kind = ANY (ARRAY['payment'::text, 'refund'::text, 'write_off'::text])))
-);
-
 CREATE VIEW analytics.premium_statement AS
  SELECT e.id AS entry_id,
     (date_trunc('month'::text, (e.entered_on)::timestamp without time zone))::date AS month,
@@ -1176,8 +1330,10 @@ CREATE TABLE api_keys (
     created_at timestamp with time zone NOT NULL,
     revoked_at timestamp with time zone,
     admin_id uuid,
+    may_issue boolean DEFAULT false NOT NULL,
     CONSTRAINT api_keys_check CHECK (((role = 'partner'::text) = (partner_id IS NOT NULL))),
     CONSTRAINT api_keys_check1 CHECK (((role = 'admin'::text) = (admin_id IS NOT NULL))),
+    CONSTRAINT api_keys_check2 CHECK (((NOT may_issue) OR (role = 'provider'::text))),
     CONSTRAINT api_keys_role_check CHECK ((role = ANY (ARRAY['partner'::text, 'provider'::text, 'admin'::text])))
 );
 
@@ -1278,6 +1434,12 @@ CREATE TABLE carrier_commissions (
     CONSTRAINT carrier_commissions_basis_points_check CHECK (((basis_points >= 0) AND (basis_points <= 10000)))
 );
 
+CREATE TABLE changed_records (
+    policy_id uuid,
+    user_id uuid
+)
+WITH (autovacuum_vacuum_scale_factor='0', autovacuum_vacuum_threshold='2000');
+
 CREATE TABLE cover_periods (
     reservation_id uuid NOT NULL,
     starts_at timestamp with time zone NOT NULL,
@@ -1285,6 +1447,26 @@ CREATE TABLE cover_periods (
     price_id text NOT NULL,
     amount_cents bigint NOT NULL,
     CONSTRAINT cover_periods_check CHECK ((ends_at > starts_at))
+);
+
+CREATE TABLE events (
+    "position" bigint NOT NULL,
+    id uuid NOT NULL,
+    type text NOT NULL,
+    user_id uuid NOT NULL,
+    partner_id uuid,
+    provider_id uuid,
+    audience text NOT NULL,
+    data jsonb NOT NULL,
+    created_at timestamp with time zone NOT NULL
+);
+
+CREATE TABLE feed (
+    is_only_row boolean DEFAULT true NOT NULL,
+    last_position bigint DEFAULT 0 NOT NULL,
+    last_stamp bigint NOT NULL,
+    dead_cursors int8multirange DEFAULT '{}'::int8multirange NOT NULL,
+    CONSTRAINT feed_is_only_row_check CHECK (is_only_row)
 );
 
 CREATE TABLE filed_parts (
@@ -1312,7 +1494,9 @@ CREATE TABLE webhook_endpoints (
     secret bytea NOT NULL,
     created_at timestamp with time zone NOT NULL,
     removed_at timestamp with time zone,
-    switched_off_at timestamp with time zone
+    switched_off_at timestamp with time zone,
+    is_self_made boolean DEFAULT false NOT NULL,
+    answered_at timestamp with time zone DEFAULT '-infinity'::timestamp with time zone NOT NULL
 );
 
 CREATE VIEW live_webhook_endpoints AS
@@ -1320,12 +1504,14 @@ CREATE VIEW live_webhook_endpoints AS
     w.url,
     w.secret,
     k.partner_id,
-    k.provider_ids
+    k.provider_ids,
+    k.role,
+    k.may_issue
    FROM (webhook_endpoints w
      JOIN api_keys k ON ((k.id = w.api_key_id)))
   WHERE ((w.removed_at IS NULL) AND (w.switched_off_at IS NULL) AND (EXISTS ( SELECT
            FROM api_keys live
-          WHERE ((live.revoked_at IS NULL) AND ((live.id = k.id) OR (live.partner_id = k.partner_id))))));
+          WHERE ((live.revoked_at IS NULL) AND ((live.id = k.id) OR ((live.partner_id = k.partner_id) AND (NOT w.is_self_made)))))));
 
 CREATE TABLE outbox (
     id uuid NOT NULL,
@@ -1345,6 +1531,8 @@ CREATE TABLE outbox (
     created_at timestamp with time zone NOT NULL,
     is_dismissed boolean DEFAULT false NOT NULL,
     lane uuid GENERATED ALWAYS AS (COALESCE(endpoint_id, '00000000-0000-0000-0000-000000000000'::uuid)) STORED NOT NULL,
+    event_id uuid,
+    scheduled_at timestamp with time zone,
     CONSTRAINT outbox_channel_check CHECK ((channel = ANY (ARRAY['mail'::text, 'webhook'::text]))),
     CONSTRAINT outbox_check CHECK ((((channel = 'mail'::text) = (recipient IS NOT NULL)) AND ((channel = 'webhook'::text) = (endpoint_id IS NOT NULL)))),
     CONSTRAINT outbox_state_check CHECK ((state = ANY (ARRAY['waiting'::text, 'sent'::text, 'failed'::text, 'dropped'::text])))
@@ -1452,6 +1640,24 @@ CREATE TABLE leases (
     expires_at timestamp with time zone NOT NULL
 );
 
+CREATE TABLE listed_members (
+    id uuid NOT NULL,
+    partner_id uuid NOT NULL,
+    status text NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    stamp bigint NOT NULL
+);
+
+CREATE TABLE listed_policies (
+    id uuid NOT NULL,
+    partner_id uuid,
+    provider_id uuid NOT NULL,
+    status text NOT NULL,
+    standing text,
+    created_at timestamp with time zone NOT NULL,
+    stamp bigint NOT NULL
+);
+
 CREATE VIEW live_renewals AS
  SELECT insurance_policies.id,
     insurance_policies.renewal_of,
@@ -1509,6 +1715,29 @@ CREATE TABLE mrns (
     benefit_provider_id uuid NOT NULL,
     external_mrn jsonb,
     created_at timestamp with time zone NOT NULL
+);
+
+CREATE TABLE new_events (
+    id uuid NOT NULL,
+    type text NOT NULL,
+    subject_id uuid NOT NULL,
+    user_id uuid NOT NULL,
+    provider_id uuid,
+    audience text NOT NULL,
+    data jsonb NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    serial bigint NOT NULL,
+    CONSTRAINT new_events_audience_check CHECK ((audience = ANY (ARRAY['all'::text, 'issuers'::text, 'issuer'::text, 'admins'::text])))
+)
+WITH (autovacuum_vacuum_scale_factor='0', autovacuum_vacuum_threshold='2000');
+
+ALTER TABLE new_events ALTER COLUMN serial ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME new_events_serial_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
 );
 
 CREATE TABLE stripe.reversals (
@@ -1666,6 +1895,19 @@ CREATE TABLE payouts (
     made_at timestamp with time zone,
     CONSTRAINT payouts_check CHECK (((reference IS NULL) = (made_at IS NULL)))
 );
+
+CREATE VIEW policies_to_list AS
+ SELECT p.id,
+    ( SELECT u.partner_id
+           FROM users u
+          WHERE ((u.id = p.primary_user_id) AND (u.partner_id IS NOT NULL) AND (member_status(u.*) = ANY (ARRAY['active'::text, 'died'::text])))) AS partner_id,
+    p.provider_id,
+    p.status,
+    ( SELECT premium_accounts.standing
+           FROM premium_accounts
+          WHERE (premium_accounts.id = p.id)) AS standing,
+    p.created_at
+   FROM insurance_policies p;
 
 CREATE TABLE policy_members (
     policy_id uuid NOT NULL,
@@ -1834,7 +2076,9 @@ CREATE VIEW premium_lines AS
                     WHEN ((l.net_amount > 0) AND (i.status = 'paid'::text) AND (whole_return.gone > 0)) THEN GREATEST((0)::bigint, ( SELECT LEAST(whole_return.gone, ((whole_return.gone - l.net_amount) - g.net_amount)) AS "least"
                        FROM (billed_invoices later
                          JOIN stripe.invoice_lines g ON ((g.invoice_id = later.id)))
-                      WHERE ((later.reservation_id = i.reservation_id) AND (g.net_amount < 0) AND (g.price_id = l.price_id) AND (g.period_end = l.period_end) AND (g.period_start >= l.period_start) AND (later.id <> i.id) AND (later.created_at >= i.created_at))
+                      WHERE ((later.reservation_id = i.reservation_id) AND (g.net_amount < 0) AND (g.price_id = l.price_id) AND (g.period_end = l.period_end) AND (g.period_start >= l.period_start) AND (later.id <> i.id) AND (later.created_at >= i.created_at) AND (NOT (EXISTS ( SELECT
+                               FROM stripe.reversals
+                              WHERE ((reversals.invoice_id = later.id) AND reversals.counts)))))
                       ORDER BY g.period_start
                      LIMIT 1))
                     ELSE (0)::bigint
@@ -1971,6 +2215,10 @@ CREATE TABLE stripe_events (
     received_at timestamp with time zone DEFAULT now() NOT NULL
 );
 
+CREATE TABLE told_invoices (
+    id text NOT NULL
+);
+
 CREATE TABLE unwritten_rolls (
     policy_id uuid NOT NULL
 );
@@ -2021,7 +2269,8 @@ CREATE VIEW records.api_keys AS
     api_keys.hint,
     api_keys.created_at,
     api_keys.revoked_at,
-    api_keys.admin_id
+    api_keys.admin_id,
+    api_keys.may_issue
    FROM api_keys;
 
 CREATE VIEW records.audit_events AS
@@ -2308,6 +2557,83 @@ CREATE VIEW records.messages AS
           WHERE (w.id = m.endpoint_id))) AS recipient
    FROM outbox m;
 
+CREATE VIEW records.partner_members AS
+ SELECT m.id,
+    u.external_id,
+    m.status,
+    ('1970-01-01 00:00:00+00'::timestamp with time zone + ((m.stamp)::double precision * '00:00:00.000001'::interval)) AS updated_at,
+        CASE
+            WHEN (m.status = ANY (ARRAY['active'::text, 'died'::text])) THEN to_json(u.*)
+            ELSE NULL::json
+        END AS details
+   FROM (listed_members m
+     JOIN records.users u USING (id));
+
+CREATE VIEW records.policies AS
+ SELECT p.id,
+    p.benefit_id,
+    p.plan_code,
+    p.status,
+    p.primary_user_id,
+    p.premium_amounts,
+    p.annual_amount_due,
+    p.nominee_details,
+    p.external_policy_id,
+    p.start_date,
+    p.end_date,
+    p.activated_at,
+    p.renewal_of,
+    p.revision,
+    p.created_at,
+    p.last_modified_at,
+    p.benefit_version,
+    ( SELECT b.name
+           FROM benefits b
+          WHERE (b.id = p.benefit_id)) AS benefit_name,
+    COALESCE(
+        CASE
+            WHEN (p.people_shape = ( SELECT person_shape() AS person_shape)) THEN p.people
+            ELSE NULL::json
+        END, people_of(p.id)) AS people,
+    ( SELECT json_build_object('id', r.id, 'kind', r.kind, 'asked_on', r.asked_on) AS json_build_object
+           FROM policy_requests r
+          WHERE ((r.policy_id = p.id) AND (r.state = 'waiting'::text))) AS waiting_request,
+    ( SELECT n.id
+           FROM live_renewals n
+          WHERE (n.renewal_of = p.id)) AS renewal_id,
+    COALESCE(( SELECT a.due_amount
+           FROM premium_accounts a
+          WHERE (a.id = p.id)), (0)::bigint) AS due_amount
+   FROM insurance_policies p;
+
+CREATE VIEW records.partner_policies AS
+ SELECT p.id,
+    p.benefit_id,
+    p.plan_code,
+    p.status,
+    p.primary_user_id,
+    p.premium_amounts,
+    p.annual_amount_due,
+    p.nominee_details,
+    p.external_policy_id,
+    p.start_date,
+    p.end_date,
+    p.activated_at,
+    p.renewal_of,
+    p.revision,
+    p.created_at,
+    p.last_modified_at,
+    p.benefit_version,
+    p.benefit_name,
+    p.people,
+    p.waiting_request,
+    p.renewal_id,
+    p.due_amount,
+    ( SELECT users.external_id
+           FROM users
+          WHERE (users.id = p.primary_user_id)) AS external_id
+   FROM records.policies p;
+
 CREATE VIEW records.payment_differences AS
  SELECT f.id,
     f.kind,
@@ -2340,34 +2666,6 @@ CREATE VIEW records.payment_reports AS
     r.created_at
    FROM (payment_reports r
      JOIN records.listed_accounts a ON ((a.id = r.policy_id)));
-
-CREATE VIEW records.policies AS
- SELECT p.id,
-    p.benefit_id,
-    p.plan_code,
-    p.status,
-    p.primary_user_id,
-    p.premium_amounts,
-    p.annual_amount_due,
-    p.nominee_details,
-    p.external_policy_id,
-    p.start_date,
-    p.end_date,
-    p.activated_at,
-    p.renewal_of,
-    p.revision,
-    p.created_at,
-    p.last_modified_at,
-    p.benefit_version,
-    ( SELECT b.name
-           FROM benefits b
-          WHERE (b.id = p.benefit_id)) AS benefit_name,
-    COALESCE(
-        CASE
-            WHEN (p.people_shape = ( SELECT person_shape() AS person_shape)) THEN p.people
-            ELSE NULL::json
-        END, people_of(p.id)) AS people
-   FROM insurance_policies p;
 
 CREATE VIEW records.policy_lines AS
  SELECT p.id,
@@ -2847,6 +3145,12 @@ ALTER TABLE ONLY deaths
 ALTER TABLE ONLY dependants
     ADD CONSTRAINT dependants_pkey PRIMARY KEY (id);
 
+ALTER TABLE ONLY events
+    ADD CONSTRAINT events_pkey PRIMARY KEY ("position");
+
+ALTER TABLE ONLY feed
+    ADD CONSTRAINT feed_pkey PRIMARY KEY (is_only_row);
+
 ALTER TABLE ONLY filed_parts
     ADD CONSTRAINT filed_parts_pkey PRIMARY KEY (filing_id, location_id, currency);
 
@@ -2897,6 +3201,12 @@ ALTER TABLE ONLY kept_months
 
 ALTER TABLE ONLY leases
     ADD CONSTRAINT leases_pkey PRIMARY KEY (subject_id);
+
+ALTER TABLE ONLY listed_members
+    ADD CONSTRAINT listed_members_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY listed_policies
+    ADD CONSTRAINT listed_policies_pkey PRIMARY KEY (id);
 
 ALTER TABLE ONLY locations
     ADD CONSTRAINT locations_pkey PRIMARY KEY (id);
@@ -3042,6 +3352,9 @@ ALTER TABLE ONLY stripe_events
 ALTER TABLE ONLY studios
     ADD CONSTRAINT studios_pkey PRIMARY KEY (id);
 
+ALTER TABLE ONLY told_invoices
+    ADD CONSTRAINT told_invoices_pkey PRIMARY KEY (id);
+
 ALTER TABLE ONLY unwritten_rolls
     ADD CONSTRAINT unwritten_rolls_pkey PRIMARY KEY (policy_id);
 
@@ -3124,6 +3437,12 @@ CREATE INDEX entries_by_policy ON premium_entries USING btree (policy_id);
 
 CREATE INDEX entries_by_provider ON premium_entries USING btree (provider_id, entered_on);
 
+CREATE INDEX events_of_member ON events USING btree (user_id);
+
+CREATE INDEX events_of_partner ON events USING btree (partner_id, "position") WHERE (partner_id IS NOT NULL);
+
+CREATE INDEX events_of_provider ON events USING btree (provider_id, "position") WHERE (provider_id IS NOT NULL);
+
 CREATE INDEX failing_jobs ON jobs USING btree (failures) WHERE (failures > 0);
 
 CREATE INDEX filings_by_month ON report_filings USING btree (month, created_at);
@@ -3137,6 +3456,8 @@ CREATE INDEX kept_months_by_month ON kept_months USING btree (month, location_id
 CREATE INDEX lockouts_by_end ON reservations USING btree (COALESCE(ends_at, 'infinity'::timestamp with time zone)) WHERE (stripe_subscription_id IS NOT NULL);
 
 CREATE INDEX members_by_agent ON users USING btree (agent_id, created_at, id) WHERE (agent_id IS NOT NULL);
+
+CREATE INDEX members_of_partner ON listed_members USING btree (partner_id, stamp) INCLUDE (status);
 
 CREATE INDEX messages_by_endpoint ON outbox USING btree (endpoint_id, created_at, id) WHERE (endpoint_id IS NOT NULL);
 
@@ -3202,11 +3523,23 @@ CREATE INDEX policies_by_number_key ON insurance_policies USING btree (number_ke
 
 CREATE INDEX policies_by_number_pair ON insurance_policies USING gin (pairs_of(lower(external_policy_id))) WITH (gin_pending_list_limit='256') WHERE (external_policy_id IS NOT NULL);
 
+CREATE INDEX policies_by_stamp ON listed_policies USING btree (stamp);
+
 CREATE INDEX policies_by_status ON insurance_policies USING btree (status, created_at, id);
 
 CREATE INDEX policies_by_time ON insurance_policies USING btree (created_at, id);
 
 CREATE INDEX policies_by_user ON insurance_policies USING btree (primary_user_id, created_at, id);
+
+CREATE INDEX policies_of_partner ON listed_policies USING btree (partner_id, stamp) WHERE (partner_id IS NOT NULL);
+
+CREATE INDEX policies_of_partner_by_status ON listed_policies USING btree (partner_id, status, stamp) WHERE (partner_id IS NOT NULL);
+
+CREATE INDEX policies_of_provider ON listed_policies USING btree (provider_id, stamp);
+
+CREATE INDEX policies_of_provider_by_standing ON listed_policies USING btree (provider_id, standing, stamp) INCLUDE (status);
+
+CREATE INDEX policies_of_provider_by_status ON listed_policies USING btree (provider_id, status, stamp);
 
 CREATE INDEX records_of_an_import ON imported_records USING btree (import_id);
 
@@ -3328,11 +3661,33 @@ CREATE TRIGGER marks_stale AFTER INSERT ON report_months FOR EACH ROW EXECUTE FU
 
 CREATE TRIGGER marks_stale AFTER UPDATE ON reservations FOR EACH ROW WHEN (((((old.stripe_subscription_id IS DISTINCT FROM new.stripe_subscription_id) OR (old.billing_starts_at IS DISTINCT FROM new.billing_starts_at)) OR (old.ends_at IS DISTINCT FROM new.ends_at)) OR (('true'::jsonb = (old.last_known -> 'has_pending_update'::text)) OR ('true'::jsonb = (new.last_known -> 'has_pending_update'::text))))) EXECUTE FUNCTION mark_rental('id');
 
+CREATE TRIGGER note_change AFTER UPDATE ON benefits FOR EACH ROW WHEN ((old.name <> new.name)) EXECUTE FUNCTION note_policies_of_benefit();
+
+CREATE TRIGGER note_change AFTER INSERT OR DELETE OR UPDATE ON deaths FOR EACH ROW EXECUTE FUNCTION note_member_of();
+
+CREATE TRIGGER note_change AFTER UPDATE ON dependants FOR EACH ROW EXECUTE FUNCTION note_member_of();
+
+CREATE TRIGGER note_change AFTER UPDATE ON insurance_policies FOR EACH ROW EXECUTE FUNCTION note_policy();
+
+CREATE TRIGGER note_change AFTER INSERT OR UPDATE OF state ON policy_requests FOR EACH ROW EXECUTE FUNCTION note_policy_of();
+
+CREATE TRIGGER note_change AFTER INSERT OR UPDATE OF standing ON premium_accounts FOR EACH ROW EXECUTE FUNCTION note_policy();
+
+CREATE TRIGGER note_change AFTER UPDATE ON users FOR EACH ROW WHEN (((new.role = 'member'::text) AND (old.* IS DISTINCT FROM new.*))) EXECUTE FUNCTION note_member();
+
+CREATE TRIGGER note_new AFTER INSERT ON users FOR EACH ROW WHEN ((new.partner_id IS NOT NULL)) EXECUTE FUNCTION note_member();
+
+CREATE TRIGGER note_renewed AFTER INSERT OR UPDATE OF status ON insurance_policies FOR EACH ROW WHEN ((new.renewal_of IS NOT NULL)) EXECUTE FUNCTION note_renewed();
+
 CREATE TRIGGER only_erasure BEFORE UPDATE ON audit_events FOR EACH ROW WHEN (((NOT is_erased(old.subject_kind, old.subject_id)) OR (to_jsonb(new.*) <> (to_jsonb(old.*) || jsonb_build_object('changes', without_personal_values(old.changes), 'note', erased(old.note)))))) EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER only_erasure BEFORE UPDATE ON premium_entries FOR EACH ROW WHEN (((NOT is_erased('policy'::text, old.policy_id)) OR (to_jsonb(new.*) <> (to_jsonb(old.*) || jsonb_build_object('member_name', erased(old.member_name), 'policy_number', erased(old.policy_number), 'reference', erased(old.reference), 'reason', erased(old.reason)))))) EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER only_erasure BEFORE UPDATE ON report_filings FOR EACH ROW WHEN (((new.report = old.report) OR (to_jsonb(new.*) <> (to_jsonb(old.*) || jsonb_build_object('report', without_erased_tenants(old.report), 'pdf', '\x'::bytea))))) EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER queue_webhooks AFTER INSERT ON new_events REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION queue_webhooks();
+
+CREATE TRIGGER skip_lost_positions AFTER INSERT OR UPDATE OF noticed_at ON holds FOR EACH ROW WHEN ((new.cause = 'restore'::text)) EXECUTE FUNCTION skip_lost_positions();
 
 CREATE TRIGGER success_is_final BEFORE UPDATE ON orders FOR EACH ROW WHEN (((old.state = 'success'::text) AND (((new.state IS DISTINCT FROM old.state) OR (new.payment_id IS DISTINCT FROM old.payment_id)) OR (new.amount IS DISTINCT FROM old.amount)))) EXECUTE FUNCTION refuse_to_undo_payment();
 

@@ -285,7 +285,10 @@ impl Loader {
                 services.health(),
                 &self.admin,
                 user_id,
-                &WalletLink { account_id: Some(self.sandbox.open_wallet(balance).await?) },
+                &WalletLink {
+                    account_id: Some(self.sandbox.open_wallet(balance).await?),
+                    shared: None,
+                },
             )
             .await?;
         }

@@ -13,6 +13,7 @@ use axum::response::{IntoResponse, Response};
 use domain::error::FieldError;
 use domain::{Code, Problem};
 use platform::RequestInfo;
+use platform::idempotency::noting_replay;
 use serde::Serialize;
 use tracing::Instrument;
 use utoipa::ToSchema;
@@ -20,6 +21,7 @@ use uuid::Uuid;
 
 use super::Guards;
 use super::bodies::Arrival;
+use super::budget::too_many_requests;
 use super::client_address::client_address;
 use super::guards::in_time;
 
@@ -57,8 +59,12 @@ pub async fn wrap(
     let span = tracing::error_span!("request", request_id = id);
 
     let pattern = route.as_ref().map_or("", MatchedPath::as_str);
+    let address = client_address(peer.ip(), request.headers(), &guards.trusted_proxies);
+    let allowance = guards.allowance(pattern, address, &request);
     let answer = async {
-        let address = client_address(peer.ip(), request.headers(), &guards.trusted_proxies);
+        if let Some(seconds) = allowance.and_then(|allowance| allowance.wait_seconds) {
+            return Err(too_many_requests(seconds));
+        }
         let deadline = guards.deadline(pattern);
         let arrival = Arrival { address, deadline, stall_timeout: guards.stall_timeout() };
         let place = in_time(deadline, guards.admit(pattern, &arrival, &mut request)).await??;
@@ -77,7 +83,13 @@ pub async fn wrap(
         // A change runs to its end even if the client disconnects, or its time runs out.
         let work = tokio::spawn(async move {
             let _place = place;
-            next.run(request).instrument(span).await
+            let (mut response, is_replay) = noting_replay(next.run(request).instrument(span)).await;
+            if is_replay {
+                response
+                    .headers_mut()
+                    .insert("idempotent-replayed", HeaderValue::from_static("true"));
+            }
+            response
         });
         in_time(deadline, work).await?.map_err(|_| Problem::internal())
     };
@@ -100,6 +112,9 @@ pub async fn wrap(
         write_problem(&mut response, problem, &id);
     }
     add_headers(&mut response, &id);
+    if let Some(allowance) = allowance {
+        allowance.write_to(response.headers_mut());
+    }
     response
 }
 

@@ -8,14 +8,16 @@ use std::time::Duration;
 
 use axum::body::HttpBody;
 use axum::extract::Request;
+use axum::http::HeaderMap;
 use domain::{Code, Problem};
 use governor::clock::Clock;
+use governor::middleware::StateInformationMiddleware;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use ipnet::IpNet;
 use tokio::time::{Instant, timeout_at};
 
 use super::bodies::{Arrival, Bodies, Room};
-use super::budget::{Budget, Share, too_many_requests};
+use super::budget::{Budget, Share};
 use super::metrics::Metrics;
 
 pub const DEFAULT_REQUESTS_AT_ONCE: u32 = 1024;
@@ -55,7 +57,8 @@ pub struct Guards {
     requests_at_once: u32,
     places: Budget,
     pub(super) bodies: Bodies,
-    rates: Option<DefaultKeyedRateLimiter<IpAddr>>,
+    requests_a_minute: u32,
+    rates: Option<DefaultKeyedRateLimiter<IpAddr, StateInformationMiddleware>>,
     admitted: AtomicU32,
 }
 
@@ -80,7 +83,8 @@ impl Guards {
             ),
             bodies: Bodies::default(),
             rates: NonZeroU32::new(requests_a_minute)
-                .map(|rate| RateLimiter::keyed(Quota::per_minute(rate))),
+                .map(|rate| RateLimiter::keyed(Quota::per_minute(rate)).with_middleware()),
+            requests_a_minute,
             admitted: AtomicU32::new(0),
         }
     }
@@ -92,10 +96,10 @@ impl Guards {
         arrival: &Arrival,
         request: &mut Request,
     ) -> Result<Option<(Room, Share)>, Problem> {
-        if ALWAYS_ADMITTED.contains(&route) && request.body().is_end_stream() {
+        if is_always_admitted(route, request) {
             return Ok(None);
         }
-        self.check_rate(arrival.address)?;
+
         let room = self.bodies.receive(route, arrival, request).await?;
         Ok(Some((room, self.places.queue(arrival.address).await?)))
     }
@@ -104,14 +108,24 @@ impl Guards {
         self.timeout.min(STALL_TIMEOUT)
     }
 
-    fn check_rate(&self, client: IpAddr) -> Result<(), Problem> {
-        let Some(rates) = &self.rates else { return Ok(()) };
+    /// Counts the request. `None` if there is no limit for it.
+    pub(super) fn allowance(
+        &self,
+        route: &str,
+        client: IpAddr,
+        request: &Request,
+    ) -> Option<Allowance> {
+        let rates = self.rates.as_ref().filter(|_| !is_always_admitted(route, request))?;
         if self.admitted.fetch_add(1, Ordering::Relaxed).is_multiple_of(REQUESTS_BETWEEN_SWEEPS) {
             rates.retain_recent();
         }
-        rates.check_key(&platform::subscriber_of(client)).map_err(|refusal| {
-            too_many_requests(refusal.wait_time_from(rates.clock().now()).as_secs() as u32 + 1)
-        })
+        let (remaining, wait_seconds) = match rates.check_key(&platform::subscriber_of(client)) {
+            Ok(state) => (state.remaining_burst_capacity(), None),
+            Err(refusal) => {
+                (0, Some(refusal.wait_time_from(rates.clock().now()).as_secs() as u32 + 1))
+            }
+        };
+        Some(Allowance { limit: self.requests_a_minute, remaining, wait_seconds })
     }
 
     pub(super) fn deadline(&self, route: &str) -> Instant {
@@ -121,6 +135,28 @@ impl Guards {
     /// Once it is awaited, no more requests are admitted. It ends when all work has, even that whose client has gone.
     pub(super) fn drained(&self) -> impl Future<Output = ()> + use<> {
         self.places.returned(self.requests_at_once)
+    }
+}
+
+fn is_always_admitted(route: &str, request: &Request) -> bool {
+    ALWAYS_ADMITTED.contains(&route) && request.body().is_end_stream()
+}
+
+/// What is left of an address's requests. They come back evenly over a minute.
+#[derive(Clone, Copy)]
+pub(super) struct Allowance {
+    limit: u32,
+    remaining: u32,
+    /// Set if this request is refused.
+    pub wait_seconds: Option<u32>,
+}
+
+impl Allowance {
+    pub fn write_to(self, headers: &mut HeaderMap) {
+        let used = u64::from(self.limit.saturating_sub(self.remaining));
+        headers.insert("ratelimit-limit", self.limit.into());
+        headers.insert("ratelimit-remaining", self.remaining.into());
+        headers.insert("ratelimit-reset", (used * 60).div_ceil(self.limit.into()).into());
     }
 }
 

@@ -7,6 +7,7 @@ mod openapi;
 mod operations;
 mod policies;
 mod premiums;
+mod reference;
 mod strict;
 mod studios;
 
@@ -31,7 +32,11 @@ fn created<T>(record: T) -> Created<T> {
 }
 
 /// `code_for` gives a refusal the code that this family of routes has for it.
-fn recoded(routes: OpenApiRouter<Services>, code_for: fn(Code) -> Code) -> OpenApiRouter<Services> {
+fn recoded(
+    mut routes: OpenApiRouter<Services>,
+    code_for: fn(Code) -> Code,
+) -> OpenApiRouter<Services> {
+    reference::note_family(routes.get_openapi_mut(), code_for);
     routes.route_layer(map_response(move |mut response: Response| async move {
         if let Some(problem) = response.extensions_mut().get_mut::<Problem>() {
             problem.code = code_for(problem.code);
@@ -57,11 +62,10 @@ fn routes() -> (Router<Services>, OpenApi) {
     (router, openapi::completed(document))
 }
 
-pub fn openapi() -> OpenApi {
-    routes().1
+pub fn openapi() -> serde_json::Value {
+    reference::of(&routes().1)
 }
 
 pub fn router(services: Services) -> Router {
-    let (router, document) = routes();
-    router.with_state(services).merge(openapi::routes(document))
+    routes().0.with_state(services).merge(openapi::routes())
 }

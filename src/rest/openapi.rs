@@ -1,9 +1,12 @@
 //! The parts of the OpenAPI document that all routes share, and the page that shows it.
 
+use std::sync::LazyLock;
+
 use axum::Router;
-use axum::http::header::CONTENT_SECURITY_POLICY;
+use axum::http::header::{CONTENT_SECURITY_POLICY, CONTENT_TYPE};
 use axum::middleware::map_response;
 use axum::response::{IntoResponse, Response};
+use axum::routing::get;
 use utoipa::openapi::path::{Operation, ParameterBuilder, ParameterIn};
 use utoipa::openapi::security::{ApiKey, ApiKeyValue, HttpAuthScheme, HttpBuilder, SecurityScheme};
 use utoipa::openapi::{
@@ -18,19 +21,15 @@ const DOCS_POLICY: &str = "default-src 'self'; style-src 'self' 'unsafe-inline';
 
 #[derive(utoipa::OpenApi)]
 #[openapi(
-    info(
-        title = "Coverdesk",
-        description = "Money is an integer in minor units. Enums are read in any letter case. Lists are newest first. \
-                       A field or a query parameter that a route does not know is refused. \
-                       Every error is `application/problem+json` with a stable `code`.",
-    ),
+    info(title = "Coverdesk"),
+    tags((name = "Partners", description = "An app that brings its own members"), (name = "Insurers", description = "An insurer that issues its policies itself")),
     security(("token" = [])),
-    components(schemas(ProblemBody, domain::premiums::PaymentState, domain::premiums::BalanceKind, domain::premiums::AccountOrder, domain::studios::Attention, domain::studios::reports::Format, domain::typed_date::DateOrder)),
+    components(schemas(ProblemBody, domain::premiums::PaymentState, domain::premiums::BalanceKind, domain::premiums::AccountOrder, domain::studios::Attention, domain::studios::reports::Format, domain::typed_date::DateOrder, domain::policies::books::MemberStatus)),
 )]
 struct Introduction;
 
 pub fn introduction() -> OpenApi {
-    <Introduction as utoipa::OpenApi>::openapi()
+    <Introduction as utoipa::OpenApi>::openapi().merge_from(super::reference::event_schemas())
 }
 
 /// A PDF or another file, as the body of an answer.
@@ -146,11 +145,14 @@ fn flatten_nominee(components: &mut Components) {
 }
 
 /// Swagger UI's files are in the binary, and its online validator is off.
-pub fn routes(document: OpenApi) -> Router {
-    let page = SwaggerUi::new("/docs")
-        .url("/openapi.json", document)
-        .config(Config::default().validator_url("none").use_base_layout());
-    Router::from(page).layer(map_response(async |response: Response| {
-        ([(CONTENT_SECURITY_POLICY, DOCS_POLICY)], response).into_response()
-    }))
+pub fn routes() -> Router {
+    static DOCUMENT: LazyLock<String> = LazyLock::new(|| super::openapi().to_string());
+    let config =
+        Config::from("/openapi.json").validator_url("none").doc_expansion("none").use_base_layout();
+    let document = async || ([(CONTENT_TYPE, "application/json")], DOCUMENT.as_str());
+    Router::from(SwaggerUi::new("/docs").config(config))
+        .route("/openapi.json", get(document))
+        .layer(map_response(async |response: Response| {
+            ([(CONTENT_SECURITY_POLICY, DOCS_POLICY)], response).into_response()
+        }))
 }

@@ -119,7 +119,7 @@ fn breaks(then: &Value, now: &Value) -> Vec<String> {
 
 #[test]
 fn nothing_in_a_releases_document_has_gone_or_become_required() {
-    let now = serde_json::to_value(coverdesk::rest::openapi()).unwrap();
+    let now = coverdesk::rest::openapi();
     for release in Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/releases").read_dir().unwrap()
     {
         let then: Value = serde_json::from_slice(

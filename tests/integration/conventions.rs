@@ -179,6 +179,25 @@ async fn every_route_that_creates_does_it_once_for_a_key() {
         .expect(401);
 }
 
+/// Leaves out what `src/rest/reference` has in a shorter form.
+fn shorten(part: &mut Value) {
+    match part {
+        Value::Object(fields) => {
+            fields.retain(|name, inner| {
+                name != "example"
+                    && (name == "default"
+                        || inner.pointer("/content/application~1problem+json").is_none())
+            });
+            if let Some(Value::Array(codes)) = fields.get("x-error-codes") {
+                fields["x-error-codes"] = Vec::from_iter(codes.iter().map(text)).join(" ").into();
+            }
+            fields.values_mut().for_each(shorten);
+        }
+        Value::Array(items) => items.iter_mut().for_each(shorten),
+        _ => {}
+    }
+}
+
 /// A difference here is a change to the public API. Accept it with `INSTA_UPDATE=always cargo test`.
 #[tokio::test]
 async fn the_openapi_document_is_served_whole_and_changes_only_on_purpose() {
@@ -188,6 +207,8 @@ async fn the_openapi_document_is_served_whole_and_changes_only_on_purpose() {
         let pointer = reference.split('"').next().unwrap();
         assert!(document.pointer(pointer).is_some(), "{pointer} leads nowhere");
     }
+    let mut document = document;
+    shorten(&mut document);
     insta::assert_snapshot!("openapi", serde_json::to_string_pretty(&document).unwrap());
 }
 
@@ -201,8 +222,7 @@ fn every_error_code_is_documented() {
 
 #[test]
 fn the_documents_enums_are_spelled_as_they_are_sent() {
-    let schemas =
-        serde_json::to_value(coverdesk::rest::openapi()).unwrap()["components"]["schemas"].take();
+    let schemas = coverdesk::rest::openapi()["components"]["schemas"].take();
     assert_eq!(
         (&schemas["Gender"]["enum"][0], &schemas["PolicyStatus"]["enum"][2]),
         (&json!("FEMALE"), &json!("requires_customer_renewal_in_grace"))

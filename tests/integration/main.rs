@@ -9,6 +9,7 @@
 
 mod access;
 mod accounts;
+mod apps;
 mod catalogue;
 mod compatibility;
 mod conventions;

@@ -49,7 +49,7 @@ pub async fn create(
                 id,
                 name: new.name,
                 role: new.role,
-                provider_ids: new.provider_ids,
+                provider_ids: new.provider_ids, may_issue: new.may_issue,
                 admin_id,
                 hint: key[key.len() - HINT_CHARS..].to_owned(),
                 created_at: accounts.clock().now(),
@@ -57,8 +57,8 @@ pub async fn create(
             };
             sqlx::query!(
                 "INSERT INTO api_keys (
-                     id, name, role, partner_id, provider_ids, key_hash, hint, created_at, admin_id)
-                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
+                     id, name, role, partner_id, provider_ids, key_hash, hint, created_at, admin_id, may_issue)
+                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)",
                 id as _,
                 &details.name,
                 details.role.as_str(),
@@ -67,7 +67,7 @@ pub async fn create(
                 &secrets::hash(&key)[..],
                 &details.hint,
                 details.created_at,
-                admin_id as _
+                admin_id as _, details.may_issue
             )
             .execute(&mut *transaction)
             .await?;

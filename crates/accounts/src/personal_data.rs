@@ -99,6 +99,9 @@ pub async fn erase(
          messages AS (
              DELETE FROM outbox WHERE subject_id = ANY ($2)
                  AND (channel = 'mail' OR state <> 'waiting')),
+         webhooks AS (
+             UPDATE outbox SET payload = without_personal_fields(payload)
+             WHERE subject_id = ANY ($2) AND channel = 'webhook' AND state = 'waiting'),
          events AS (
              UPDATE audit_events SET changes = without_personal_values(changes), note = erased(note)
              WHERE subject_id = ANY ($2))

@@ -91,6 +91,7 @@ codes! {
     CodeNeeded = "CD-1014", 401, "A code from the second factor is needed";
     SecondFactorRequired = "CD-1015", 403, "Set up a second factor first";
     OnHold = "CD-1016", 503, "Paused until an admin has checked";
+    CursorExpired = "CD-1017", 410, "Events after this cursor are gone";
 }
 
 impl Code {

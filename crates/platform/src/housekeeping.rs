@@ -10,5 +10,5 @@ pub async fn sweep(platform: &Platform) -> Result<()> {
     )
     .execute(pool)
     .await?;
-    Ok(())
+    crate::messages::events::clear_old(platform).await
 }

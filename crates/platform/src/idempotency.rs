@@ -4,6 +4,7 @@
 //! answer. Of two requests at once with one key, the second to commit is rolled back, and gets the
 //! answer of the first.
 
+use std::cell::Cell;
 use std::time::Duration;
 
 use chacha20poly1305::aead::Aead;
@@ -18,6 +19,20 @@ use crate::lease::with_lease;
 use crate::{Caller, Error, Platform, Result};
 
 const NONCE_BYTES: usize = 24;
+
+tokio::task_local! {
+    static IS_REPLAY: Cell<bool>;
+}
+
+/// Also says whether the answer was an earlier one.
+pub async fn noting_replay<T>(request: impl Future<Output = T>) -> (T, bool) {
+    IS_REPLAY.scope(Cell::new(false), async { (request.await, IS_REPLAY.with(Cell::get)) }).await
+}
+
+fn replay<T>(answer: Result<T, Problem>) -> Result<T> {
+    _ = IS_REPLAY.try_with(|is_replay| is_replay.set(true));
+    Ok(answer?)
+}
 
 pub struct Idempotency<'a> {
     platform: &'a Platform,
@@ -83,7 +98,7 @@ impl<'a> Idempotency<'a> {
             return work.await;
         };
         if let Some(answer) = self.saved(key).await? {
-            return Ok(answer?);
+            return replay(answer);
         }
         let error = match work.await {
             Ok(answer) => return Ok(answer),
@@ -95,7 +110,7 @@ impl<'a> Idempotency<'a> {
         {
             return Err(error);
         }
-        self.saved(key).await?.map_or(Err(error), |answer| Ok(answer?))
+        self.saved(key).await?.map_or(Err(error), replay)
     }
 
     pub async fn commit<T: Serialize + Sync>(

@@ -5,6 +5,7 @@ use domain::ids::{DependantId, UserId};
 use domain::operations::jobs::SWEEP_INTERVAL;
 use domain::operations::troubles::Trouble;
 use platform::jobs::{Job, NextRun, Runner};
+use platform::messages::catching_up::ProbeEndpoints;
 use platform::{Background, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -16,6 +17,7 @@ impl Services {
     pub fn background(&self) -> Background {
         let mut background = Background::default();
         background.job_at_start(self, Sweep);
+        background.job_at_start::<ProbeEndpoints>(self, ProbeEndpoints);
         accounts::background::list_in(&mut background, self.accounts());
         health::policies::background::list_in(&mut background, self.health());
         health::premiums::background::list_in(&mut background, self.health());

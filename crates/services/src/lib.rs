@@ -105,7 +105,7 @@ fn link_new_wallet(health: Health, open_wallet: Arc<OpenWallet>) -> Box<AfterSig
             if !platform::organisation::get(&health).await?.sells_health {
                 return Ok(());
             }
-            let link = WalletLink { account_id: Some(opening.await?) };
+            let link = WalletLink { account_id: Some(opening.await?), shared: None };
             wallets::link(&health, &Caller::system(), user_id, &link).await.map(drop)
         })
     })

@@ -6,6 +6,8 @@ use chrono::{DateTime, NaiveDate, Utc};
 use domain::accounts::{AccountAction, Erasure, end_of_retention};
 use domain::calendar::written;
 use domain::ids::UserId;
+use domain::operations::events::{Audience, EventType};
+use platform::messages::events::{self, NewEvent};
 use platform::{Caller, Error, Result, organisation};
 use serde_json::{Map, Value, json};
 use sqlx::PgTransaction;
@@ -58,6 +60,15 @@ pub async fn erase(services: &Services, caller: &Caller, user_id: UserId) -> Res
     let erased_at = blank(&mut transaction, services, user_id, retained_from).await?;
     own::record(&mut transaction, services.accounts(), caller, user_id, AccountAction::Erased)
         .await?;
+    let told = NewEvent {
+        event_type: EventType::MemberErased,
+        audience: Audience::All,
+        subject_id: user_id.0,
+        user_id,
+        provider_id: None,
+        data: json!({ "user_id": user_id }),
+    };
+    told.record(&mut transaction, services).await?;
     transaction.commit().await?;
     Ok(Erasure { erased_at, kept_until: kept_until(retained_from) })
 }
@@ -105,5 +116,6 @@ async fn blank(
         own::mark_erased(transaction, services.accounts(), user_id, retained_from).await?;
     let kept = areas::erase(transaction, user_id, retained_from.is_some()).await?;
     own::erase(transaction, user_id, &subjects, &kept).await?;
+    events::erase(transaction, user_id).await?;
     Ok(erased_at)
 }

@@ -30,6 +30,8 @@ pub fn routes() -> OpenApiRouter<Services> {
 }
 
 /// Create a member's account
+///
+/// It needs no token. The answer has their first token. They complete onboarding before they buy.
 #[utoipa::path(post, path = "/auth/sign_up", tag = "Signing in", security(()), request_body = Credentials,
     responses((status = 201, description = "The new member's token", body = AccessToken)))]
 async fn sign_up(
@@ -85,6 +87,8 @@ async fn exchange_api_key(
 }
 
 /// End this token
+///
+/// For any token. Other tokens and sessions go on.
 #[utoipa::path(post, path = "/auth/sign_out", tag = "Signing in", responses((status = 204, description = "It has ended")))]
 async fn sign_out(EarlyCall(call): EarlyCall) -> Empty {
     sessions::sign_out(call.services.accounts(), &call.caller).await?;
@@ -92,6 +96,8 @@ async fn sign_out(EarlyCall(call): EarlyCall) -> Empty {
 }
 
 /// Change your password
+///
+/// For any signed-in user. Your other sessions and tokens end.
 #[utoipa::path(post, path = "/auth/password", tag = "Signing in", request_body = PasswordChange,
     responses((status = 204, description = "It has changed, and your other sessions have ended")))]
 async fn change_password(
@@ -104,6 +110,8 @@ async fn change_password(
 }
 
 /// List your sessions and tokens
+///
+/// For any signed-in user. The one that this request uses is marked `current`.
 #[utoipa::path(get, path = "/auth/sessions", tag = "Signing in", params(PageQuery),
     responses((status = 200, description = "A page of them", body = Page<Session>)))]
 async fn list_sessions(call: Call, Query(page): Query<PageQuery>) -> Answer<Page<Session>> {
@@ -111,6 +119,8 @@ async fn list_sessions(call: Call, Query(page): Query<PageQuery>) -> Answer<Page
 }
 
 /// End all your sessions but this one
+///
+/// For any signed-in user. Browsers and tokens are both ended.
 #[utoipa::path(delete, path = "/auth/sessions", tag = "Signing in", responses((status = 204, description = "They have ended")))]
 async fn revoke_other_sessions(call: Call) -> Empty {
     sessions::revoke_others(call.services.accounts(), &call.caller).await?;
@@ -118,6 +128,8 @@ async fn revoke_other_sessions(call: Call) -> Empty {
 }
 
 /// End one of your sessions
+///
+/// For the user themselves. It stops working at once.
 #[utoipa::path(delete, path = "/auth/sessions/{session_id}", tag = "Signing in", responses((status = 204, description = "It has ended")))]
 async fn revoke_session(call: Call, Path(session_id): Path<SessionId>) -> Empty {
     sessions::revoke(call.services.accounts(), &call.caller, session_id).await?;

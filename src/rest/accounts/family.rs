@@ -20,6 +20,8 @@ pub fn routes() -> OpenApiRouter<Services> {
 }
 
 /// Add a person to a member's family
+///
+/// For the member, their partner, their agent and admins. They are not insured until a policy names them.
 #[utoipa::path(post, path = "/users/{user_id}/dependants", tag = "Family", request_body = PersonInput,
     responses((status = 201, description = "The person", body = Warned<Dependant>)))]
 async fn add_dependant(
@@ -44,6 +46,9 @@ async fn list_dependants(
 }
 
 /// Read a person
+///
+/// For the member, their partner, their agent and admins. The member is one of their own dependants, with the relationship
+/// `SELF`.
 #[utoipa::path(get, path = "/users/{user_id}/dependants/{dependant_id}", tag = "Family",
     responses((status = 200, description = "The person", body = Dependant)))]
 async fn get_dependant(

@@ -24,6 +24,8 @@ pub fn routes() -> OpenApiRouter<Services> {
 }
 
 /// Ask for a link that resets a password
+///
+/// It needs no token. The answer is the same whether or not the address is known. The link works once, for an hour.
 #[utoipa::path(post, path = "/auth/password_reset", tag = "Signing in", security(()), request_body = ResetRequest,
     responses((status = 202, description = "A mail is on its way, if the address has an account")))]
 async fn ask_for_reset(State(services): State<Services>, Json(input): Json<ResetRequest>) -> Empty {
@@ -32,6 +34,8 @@ async fn ask_for_reset(State(services): State<Services>, Json(input): Json<Reset
 }
 
 /// Set a new password with that link
+///
+/// It needs no token. The account's sessions and tokens end.
 #[utoipa::path(post, path = "/auth/password_reset/confirm", tag = "Signing in", security(()), request_body = PasswordReset,
     responses((status = 204, description = "It is set, and every session has ended")))]
 async fn reset_password(
@@ -44,6 +48,8 @@ async fn reset_password(
 }
 
 /// Ask for a link that confirms your address
+///
+/// For any signed-in user. The link is mailed to the address that is not confirmed yet, and lasts seven days.
 #[utoipa::path(post, path = "/auth/email_verification", tag = "Signing in", responses((status = 202, description = "A mail is on its way")))]
 async fn ask_for_verification(call: Call) -> Empty {
     mailed_links::ask_to_verify(call.services.accounts(), &call.caller).await?;
@@ -66,6 +72,8 @@ async fn verify_address(
 }
 
 /// Ask to sign in with another address
+///
+/// For any signed-in user. A link goes to the new address, and lasts a day. Nothing changes until it is used.
 #[utoipa::path(post, path = "/auth/email", tag = "Signing in", request_body = AddressChange,
     responses((status = 202, description = "A link is on its way to the new address")))]
 async fn ask_to_change_address(
@@ -79,6 +87,8 @@ async fn ask_to_change_address(
 }
 
 /// Change your address with that link
+///
+/// For the user themselves. The old address is told of the change.
 #[utoipa::path(post, path = "/auth/email/confirm", tag = "Signing in", request_body = AddressProof,
     responses((status = 204, description = "It has changed, and the old address is told")))]
 async fn change_address(call: Call, Json(input): Json<AddressProof>) -> Empty {

@@ -19,6 +19,8 @@ pub fn routes() -> OpenApiRouter<Services> {
 }
 
 /// Begin to set up a second factor
+///
+/// For any signed-in user. It counts once it has been confirmed with a code from the authenticator app.
 #[utoipa::path(post, path = "/auth/second_factor", tag = "Signing in", request_body = PasswordProof,
     responses((status = 200, description = "The secret for an authenticator app", body = SecondFactorSecret)))]
 async fn begin_second_factor(
@@ -49,6 +51,8 @@ async fn confirm_second_factor(
 }
 
 /// Turn your second factor off
+///
+/// For any signed-in user. The account's address is told of it.
 #[utoipa::path(post, path = "/auth/second_factor/remove", tag = "Signing in", request_body = BothProofs,
     responses((status = 204, description = "It is off")))]
 async fn remove_second_factor(

@@ -26,6 +26,8 @@ pub fn routes() -> OpenApiRouter<Services> {
 }
 
 /// Read the user that the token stands for
+///
+/// For any signed-in user. A partner's or a provider's own token stands for no user.
 #[utoipa::path(get, path = "/auth/me", tag = "Signing in", responses((status = 200, description = "The user", body = User)))]
 async fn get_own_user(call: Call) -> Answer<User> {
     Ok(Json(users::get(call.services.accounts(), &call.caller, call.caller.user_id()?).await?))

@@ -71,6 +71,8 @@ async fn create_benefit(call: Call, Json(input): Json<BenefitInput>) -> Created<
 }
 
 /// List benefits
+///
+/// For any token. A benefit is a product, with its plans and prices.
 #[utoipa::path(get, path = "/benefits", tag = "Benefits", params(BenefitFilter, PageQuery),
     responses((status = 200, description = "A page of benefits", body = Page<Benefit>)))]
 async fn list_benefits(
@@ -82,6 +84,8 @@ async fn list_benefits(
 }
 
 /// Read a benefit
+///
+/// For any token. It has today's plans and prices. Only an admin sees one that is inactive.
 #[utoipa::path(get, path = "/benefits/{benefit_id}", tag = "Benefits", responses((status = 200, description = "The benefit", body = Benefit)))]
 async fn get_benefit(call: Call, Path(benefit_id): Path<BenefitId>) -> Answer<Benefit> {
     Ok(Json(benefits::get(call.services.health(), &call.caller, benefit_id).await?))

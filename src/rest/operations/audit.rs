@@ -12,6 +12,8 @@ pub fn routes() -> OpenApiRouter<Services> {
 }
 
 /// Search the audit log
+///
+/// For admins. Entries say who changed what, and cannot be changed or deleted.
 #[utoipa::path(get, path = "/audit_events", tag = "Audit", params(AuditFilter, PageQuery),
     responses((status = 200, description = "A page of events", body = Page<AuditEvent>)))]
 async fn search_audit_events(

@@ -17,6 +17,8 @@ pub fn routes() -> OpenApiRouter<Services> {
 }
 
 /// Read the organisation's name, contacts and settings, and where it takes money
+///
+/// It needs no token. It has nothing secret.
 #[utoipa::path(get, path = "/organisation", tag = "Organisation", security(()),
     responses((status = 200, description = "The organisation", body = Organisation)))]
 async fn get_organisation(State(services): State<Services>) -> Answer<Organisation> {

@@ -18,6 +18,8 @@ struct Health {
 }
 
 /// Check that the process is running
+///
+/// It needs no token. It does not ask the database. `/readyz` does.
 #[utoipa::path(get, path = "/healthz", tag = "Health", security(()), responses((status = 200, description = "It is", body = Health)))]
 async fn check_alive() -> Json<Health> {
     Json(Health { status: "ok" })

@@ -28,30 +28,40 @@ pub fn routes() -> OpenApiRouter<Services> {
 }
 
 /// List what is wrong, as To do shows it
+///
+/// For admins. An empty list means that nothing needs an admin.
 #[utoipa::path(get, path = "/troubles", tag = "Upkeep", responses((status = 200, description = "Empty if all is well", body = Vec<Trouble>)))]
 async fn list_troubles(call: Call) -> Answer<Vec<Trouble>> {
     Ok(Json(services::troubles::list(&call.services, &call.caller).await?))
 }
 
 /// See when the last backup was made
+///
+/// For admins. It also says why the last try failed, if it did.
 #[utoipa::path(get, path = "/backups", tag = "Upkeep", responses((status = 200, description = "What is known", body = Backups)))]
 async fn get_backups(call: Call) -> Answer<Backups> {
     Ok(Json(platform::backups::get(&call.services, &call.caller).await?))
 }
 
 /// Say whether backups are kept on another machine
+///
+/// For admins. This only records what you say. It copies nothing.
 #[utoipa::path(patch, path = "/backups", tag = "Upkeep", request_body = BackupsInput, responses((status = 200, description = "What is known", body = Backups)))]
 async fn update_backups(call: Call, Json(input): Json<BackupsInput>) -> Answer<Backups> {
     Ok(Json(platform::backups::update(&call.services, &call.caller, &input).await?))
 }
 
 /// See whether work is on hold, after a restore or a leap of the clock
+///
+/// For admins. While it is, nothing is debited, refunded or sent.
 #[utoipa::path(get, path = "/hold", tag = "Upkeep", responses((status = 200, description = "The holds, and what to redo", body = HoldStatus)))]
 async fn get_hold(call: Call) -> Answer<HoldStatus> {
     Ok(Json(platform::hold::status(&call.services, &call.caller).await?))
 }
 
 /// Release the hold
+///
+/// For admins. Debits, refunds, mail and webhooks start again.
 #[utoipa::path(post, path = "/hold/release", tag = "Upkeep", request_body = ReleaseInput, responses((status = 204, description = "Payments, mail and time go on")))]
 async fn release_hold(call: Call, Json(input): Json<ReleaseInput>) -> Empty {
     services::hold::release(&call.services, &call.caller, &input).await?;
@@ -59,6 +69,8 @@ async fn release_hold(call: Call, Json(input): Json<ReleaseInput>) -> Empty {
 }
 
 /// List where the wallet's or Razorpay's records differ
+///
+/// For admins. Each stays on To do until it is closed.
 #[utoipa::path(get, path = "/payment_differences", tag = "Upkeep", params(DifferenceFilter, PageQuery), responses((status = 200, description = "A page of open differences", body = Page<PaymentDifference>)))]
 async fn list_payment_differences(
     call: Call,
@@ -69,6 +81,8 @@ async fn list_payment_differences(
 }
 
 /// Close a difference, or enter its payment on a policy
+///
+/// For admins. The note is kept in the audit log.
 #[utoipa::path(post, path = "/payment_differences/{difference_id}/close", tag = "Upkeep", request_body = ClosingInput, responses((status = 204, description = "It is closed")))]
 async fn close_payment_difference(
     call: Call,
@@ -80,12 +94,16 @@ async fn close_payment_difference(
 }
 
 /// List the rentals that began at Stripe after a backup, and are not known here
+///
+/// For admins. Each keeps its studio off sale until it is entered again or dismissed.
 #[utoipa::path(get, path = "/lost_rentals", tag = "Upkeep", params(PageQuery), responses((status = 200, description = "A page of those that are open", body = Page<LostRental>)))]
 async fn list_lost_rentals(call: Call, Query(page): Query<PageQuery>) -> Answer<Page<LostRental>> {
     Ok(Json(lost_rentals::list(call.services.studios(), &call.caller, &page).await?))
 }
 
 /// Enter a lost rental again
+///
+/// For admins. It becomes a lockout, with the cover that its invoices show.
 #[utoipa::path(post, path = "/lost_rentals/{lost_rental_id}/enter", tag = "Upkeep", request_body = LostRentalInput, responses((status = 204, description = "It is a reservation with the same id")))]
 async fn enter_lost_rental(
     call: Call,
@@ -97,6 +115,8 @@ async fn enter_lost_rental(
 }
 
 /// Take a lost rental off the list, without entering it
+///
+/// For admins. Its subscription at Stripe is left as it is.
 #[utoipa::path(post, path = "/lost_rentals/{lost_rental_id}/dismiss", tag = "Upkeep", request_body = LostRentalDismissal, responses((status = 204, description = "It is off the list")))]
 async fn dismiss_lost_rental(
     call: Call,

@@ -42,6 +42,8 @@ async fn create_handover_link(call: Call, Path(user_id): Path<UserId>) -> Create
 }
 
 /// Take over an account with a handover link
+///
+/// It needs no token. A member who was enrolled by someone else chooses their own address and password.
 #[utoipa::path(post, path = "/auth/take_over", tag = "Signing in", security(()), request_body = TakeOver,
     responses((status = 200, description = "The member's token", body = AccessToken)))]
 async fn take_over_account(

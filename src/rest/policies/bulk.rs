@@ -59,6 +59,8 @@ enum ImportRefusal {
 }
 
 /// Export the pending policies
+///
+/// For admins. The file for the insurer, with empty columns for its answer.
 #[utoipa::path(get, path = "/insurance_policies/export", tag = "Bulk activation", params(ExportOptions), responses((status = 200, description = "One row for each policy", content(
     (File = "text/csv"), (File = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")))))]
 async fn export_pending_policies(

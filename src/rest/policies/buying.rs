@@ -71,6 +71,8 @@ async fn purchase_policy(
 }
 
 /// List a member's policies
+///
+/// For the member, their partner, their agent and admins. Newest first, with those that have ended.
 #[utoipa::path(get, path = "/users/{user_id}/insurance_policies", tag = "Policies", params(OwnPolicyFilter, PageQuery),
     responses((status = 200, description = "A page of policies", body = Page<Policy>)))]
 async fn list_own_policies(
@@ -83,6 +85,9 @@ async fn list_own_policies(
 }
 
 /// Read a policy
+///
+/// For the member, their partner, their agent and admins. It shows who is on it, what is due, its waiting request and its
+/// renewal.
 #[utoipa::path(get, path = "/users/{user_id}/insurance_policies/{policy_id}", tag = "Policies",
     responses((status = 200, description = "The policy", body = Policy)))]
 async fn get_policy(
@@ -93,6 +98,8 @@ async fn get_policy(
 }
 
 /// Read a policy with its benefit
+///
+/// For the member, their partner, their agent and admins. The benefit is as it was when the policy was sold.
 #[utoipa::path(get, path = "/users/{user_id}/insurance_policies/{policy_id}/details", tag = "Policies",
     responses((status = 200, description = "The policy and its benefit", body = PolicyDetails)))]
 async fn get_policy_details(
@@ -103,6 +110,8 @@ async fn get_policy_details(
 }
 
 /// Download a policy's enrolment form
+///
+/// For the member, their partner, their agent and admins. The PDF names the people and the nominee as they are today.
 #[utoipa::path(get, path = "/users/{user_id}/insurance_policies/{policy_id}/enrollment_form", tag = "Policies",
     responses((status = 200, description = "The form", body = File, content_type = "application/pdf")))]
 async fn get_enrollment_form(
@@ -115,6 +124,8 @@ async fn get_enrollment_form(
 }
 
 /// Read a policy's history
+///
+/// For the member, their partner, their agent and admins. Each entry says what changed, and when.
 #[utoipa::path(get, path = "/users/{user_id}/insurance_policies/{policy_id}/events", tag = "Policies", params(PageQuery),
     responses((status = 200, description = "Who changed what, and when", body = Page<AuditEvent>)))]
 async fn list_policy_events(

@@ -60,6 +60,8 @@ fn export<'a>(
 }
 
 /// Export members
+///
+/// For admins. One row for each member, as a spreadsheet.
 #[utoipa::path(get, path = "/exports/members", tag = "Reports", params(FormatQuery, Period, MemberQuery), responses((status = 200, description = "At most 100,000 rows", content(
     (File = "text/csv"), (File = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")))))]
 async fn export_members(
@@ -72,6 +74,8 @@ async fn export_members(
 }
 
 /// Export policies
+///
+/// For admins. The policies that match, as a spreadsheet.
 #[utoipa::path(get, path = "/exports/policies", tag = "Reports", params(FormatQuery, Period, PolicyFilter), responses((status = 200, description = "At most 100,000 rows", content(
     (File = "text/csv"), (File = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")))))]
 async fn export_policies(
@@ -84,6 +88,8 @@ async fn export_policies(
 }
 
 /// Export wallet orders
+///
+/// For admins. The orders that match, as a spreadsheet.
 #[utoipa::path(get, path = "/exports/orders", tag = "Reports", params(FormatQuery, Period, MemberQuery, OrderFilter), responses((status = 200, description = "At most 100,000 rows", content(
     (File = "text/csv"), (File = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")))))]
 async fn export_orders(
@@ -97,6 +103,8 @@ async fn export_orders(
 }
 
 /// Export a day's takings
+///
+/// For admins. What was recorded on that day, as a spreadsheet.
 #[utoipa::path(get, path = "/exports/takings", tag = "Reports", params(FormatQuery, TakingsQuery), responses((status = 200, description = "At most 100,000 rows", content(
     (File = "text/csv"), (File = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")))))]
 async fn export_takings(

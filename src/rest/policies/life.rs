@@ -32,6 +32,8 @@ pub fn routes() -> OpenApiRouter<Services> {
 }
 
 /// Price a renewal
+///
+/// For the member, their partner, their agent and admins. Nothing changes. It gives the next term's dates, plan and premium.
 #[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/renew/preview", tag = "After purchase", request_body = RenewalInput,
     responses((status = 200, description = "The plan, its price and its dates", body = RenewalPreview)))]
 async fn preview_renewal(
@@ -56,6 +58,8 @@ async fn renew_policy(
 }
 
 /// See what cancelling would refund
+///
+/// For the member, their partner, their agent and admins. Nothing changes. The figures are those of today.
 #[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/cancel/preview", tag = "After purchase", request_body = Option<DatedRemark>,
     responses((status = 200, description = "The refund", body = RefundQuote)))]
 async fn preview_cancellation(
@@ -82,6 +86,9 @@ async fn cancel_policy(
 }
 
 /// Price a change of people
+///
+/// For the member, their partner, their agent and admins. Nothing changes. It gives the new plan, and what would be charged or
+/// refunded.
 #[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/changes/preview", tag = "After purchase", request_body = ChangeInput,
     responses((status = 200, description = "The new plan, and the difference", body = ChangeQuote)))]
 async fn preview_change(
@@ -106,6 +113,8 @@ async fn change_policy(
 }
 
 /// List a policy's requests
+///
+/// For the member, their partner, their agent and admins. One that waits has today's figures.
 #[utoipa::path(get, path = "/users/{user_id}/insurance_policies/{policy_id}/requests", tag = "After purchase", params(PageQuery),
     responses((status = 200, description = "A page of requests", body = Page<PolicyRequest>)))]
 async fn list_own_requests(
@@ -117,6 +126,8 @@ async fn list_own_requests(
 }
 
 /// Withdraw a request
+///
+/// For the member, their partner, their agent and admins. The policy stays as it is. Withdrawing it again changes nothing.
 #[utoipa::path(delete, path = "/users/{user_id}/insurance_policies/{policy_id}/requests/{request_id}", tag = "After purchase",
     responses((status = 200, description = "The request", body = PolicyRequest)))]
 async fn withdraw_request(
@@ -129,6 +140,8 @@ async fn withdraw_request(
 }
 
 /// List everyone's requests
+///
+/// For admins. A request asks for a change of people, or for a cancellation. Filter by `state=waiting` for the queue.
 #[utoipa::path(get, path = "/policy_requests", tag = "After purchase", params(RequestFilter, PageQuery),
     responses((status = 200, description = "A page of requests", body = Page<PolicyRequest>)))]
 async fn list_all_requests(
@@ -153,6 +166,8 @@ async fn approve_request(
 }
 
 /// Decline a request
+///
+/// For admins. The policy stays as it is, and the member is told.
 #[utoipa::path(post, path = "/policy_requests/{request_id}/decline", tag = "After purchase", request_body = Remark,
     responses((status = 200, description = "The request", body = PolicyRequest)))]
 async fn decline_request(

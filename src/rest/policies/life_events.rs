@@ -89,6 +89,8 @@ async fn list_policy_reviews(
 }
 
 /// Accept a change to a covered person
+///
+/// For admins. The policy goes on with the person's new details.
 #[utoipa::path(post, path = "/policy_reviews/{review_id}/accept", tag = "After purchase",
     responses((status = 200, description = "The review, which has now ended", body = PolicyReview)))]
 async fn accept_policy_review(call: Call, Path(id): Path<ReviewId>) -> Answer<PolicyReview> {
@@ -96,6 +98,8 @@ async fn accept_policy_review(call: Call, Path(id): Path<ReviewId>) -> Answer<Po
 }
 
 /// Undo a change to a covered person
+///
+/// For admins. The person gets back the details with which they were insured.
 #[utoipa::path(post, path = "/policy_reviews/{review_id}/undo", tag = "After purchase",
     responses((status = 200, description = "The review, which has now ended", body = PolicyReview)))]
 async fn undo_policy_review(call: Call, Path(id): Path<ReviewId>) -> Answer<PolicyReview> {

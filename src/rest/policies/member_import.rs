@@ -64,6 +64,8 @@ async fn import_members(
 }
 
 /// Get an empty file for a member import
+///
+/// For admins. It has the headings that the import reads.
 #[utoipa::path(get, path = "/users/import/template", tag = "Users", params(FormatQuery), responses((status = 200, description = "The headings", content(
     (File = "text/csv"), (File = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")))))]
 async fn get_member_template(

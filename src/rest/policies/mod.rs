@@ -1,4 +1,5 @@
 mod agents;
+mod books;
 mod bulk;
 mod buying;
 mod exports;
@@ -22,5 +23,6 @@ pub fn routes() -> OpenApiRouter<Services> {
         member_import::routes(),
         agents::routes(),
         exports::routes(),
+        books::routes(),
     ])
 }

@@ -24,6 +24,9 @@ pub fn routes() -> OpenApiRouter<Services> {
 }
 
 /// Read a policy's premium account
+///
+/// For the member, their partner, their agent and admins. It has what the cover costs, what is due, and every payment and
+/// refund.
 #[utoipa::path(get, path = "/users/{user_id}/insurance_policies/{policy_id}/account", tag = "Premium accounts",
     responses((status = 200, description = "The account", body = PremiumAccount)))]
 async fn get_account(

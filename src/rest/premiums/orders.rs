@@ -11,7 +11,7 @@ use utoipa_axum::routes;
 
 use crate::rest::extract::{Call, Json, Path, Query};
 use crate::rest::openapi::File;
-use crate::rest::{Answer, Created};
+use crate::rest::{Answer, Created, Empty};
 
 pub fn order_routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
@@ -22,7 +22,7 @@ pub fn order_routes() -> OpenApiRouter<Services> {
 
 pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
-        .routes(routes!(link_wallet, get_wallet))
+        .routes(routes!(link_wallet, get_wallet, unlink_wallet))
         .routes(routes!(list_payments))
         .routes(routes!(get_receipt))
 }
@@ -39,6 +39,8 @@ async fn create_order(call: Call, Json(input): Json<OrderInput>) -> Created<Orde
 }
 
 /// List the orders of your providers
+///
+/// For a provider's key. Newest first, with those that failed or are pending.
 #[utoipa::path(get, path = "/benefit_provider_orders", tag = "Orders", params(OrderFilter, PageQuery),
     responses((status = 200, description = "A page of orders", body = Page<Order>)))]
 async fn list_orders(
@@ -50,6 +52,8 @@ async fn list_orders(
 }
 
 /// Read an order
+///
+/// For its provider's key. An order that is `pending` is settled in the background, or at once by its sync route.
 #[utoipa::path(get, path = "/benefit_provider_orders/{order_id}", tag = "Orders", responses((status = 200, description = "The order", body = Order)))]
 async fn get_order(call: Call, Path(order_id): Path<EntryId>) -> Answer<Order> {
     Ok(Json(reading::get(call.services.health(), &call.caller, order_id).await?))
@@ -76,13 +80,27 @@ async fn link_wallet(
     Ok(Json(wallets::link(call.services.health(), &call.caller, user_id, &input).await?))
 }
 
+/// Unlink a member's wallet
+///
+/// For the member's partner and admins. Autopay stops. A refund still goes to the wallet that paid.
+#[utoipa::path(delete, path = "/users/{user_id}/wallet", tag = "Wallets", responses((status = 204, description = "The member has no wallet")))]
+async fn unlink_wallet(call: Call, Path(user_id): Path<UserId>) -> Empty {
+    wallets::unlink(call.services.health(), &call.caller, user_id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
 /// Read a member's wallet balance
+///
+/// For the member, their partner, their agent and admins. The balance is read from the wallet service now.
 #[utoipa::path(get, path = "/users/{user_id}/wallet", tag = "Wallets", responses((status = 200, description = "The wallet", body = Wallet)))]
 async fn get_wallet(call: Call, Path(user_id): Path<UserId>) -> Answer<Wallet> {
     Ok(Json(wallets::get(call.services.health(), &call.caller, user_id).await?))
 }
 
 /// List the payments for a member's policy
+///
+/// For the member, their partner, their agent and admins. These are the orders on the member's wallet. The policy's account has
+/// the payments of every kind.
 #[utoipa::path(get, path = "/users/{user_id}/insurance_policies/{policy_id}/payments", tag = "Wallets", params(PageQuery),
     responses((status = 200, description = "A page of orders", body = Page<Order>)))]
 async fn list_payments(

@@ -62,6 +62,8 @@ async fn get_health_figures(
 }
 
 /// Download a member's premiums of a tax year
+///
+/// For the member, their partner, their agent and admins. A PDF of what they paid, for their tax return.
 #[utoipa::path(get, path = "/users/{user_id}/premium_statement", tag = "Premium accounts", params(YearQuery),
     responses((status = 200, description = "The statement", body = File, content_type = "application/pdf")))]
 async fn get_yearly_statement(

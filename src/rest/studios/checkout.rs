@@ -23,6 +23,8 @@ pub fn routes() -> OpenApiRouter<Services> {
 }
 
 /// See what a lockout would cost
+///
+/// For members. Nothing is held or charged. Send its `quoteId` with the checkout to hold it to these sums.
 #[utoipa::path(post, path = "/checkout/preview-line-items", tag = "Checkout", request_body = CheckoutInput,
     responses((status = 200, description = "The monthly items", body = CheckoutPreview)))]
 async fn preview_line_items(
@@ -57,6 +59,8 @@ async fn create_invitation(
 }
 
 /// List the invitations of your locations
+///
+/// For staff and admins. An invitation asks a tenant who has a studio already to start paying through Stripe.
 #[utoipa::path(get, path = "/migration-invitations", tag = "Checkout", params(PageQuery),
     responses((status = 200, description = "A page of invitations", body = Page<Invitation>)))]
 async fn list_invitations(call: Call, Query(page): Query<PageQuery>) -> Answer<Page<Invitation>> {
@@ -64,6 +68,9 @@ async fn list_invitations(call: Call, Query(page): Query<PageQuery>) -> Answer<P
 }
 
 /// Withdraw an invitation
+///
+/// For the location's staff, and admins. Its link stops working, any open checkout for it ends, and the studio is no longer
+/// held.
 #[utoipa::path(delete, path = "/migration-invitations/{invitation_id}", tag = "Checkout", responses((status = 204, description = "Its link no longer works")))]
 async fn withdraw_invitation(call: Call, Path(invitation_id): Path<InvitationId>) -> Empty {
     invitations::withdraw(call.services.studios(), &call.caller, invitation_id).await?;

@@ -28,6 +28,8 @@ async fn create_location(call: Call, Json(input): Json<LocationInput>) -> Create
 }
 
 /// List locations
+///
+/// For any token. A location is a building with studios to rent.
 #[utoipa::path(get, path = "/locations", tag = "Locations", params(PageQuery),
     responses((status = 200, description = "A page of locations", body = Page<Location>)))]
 async fn list_locations(call: Call, Query(page): Query<PageQuery>) -> Answer<Page<Location>> {
@@ -35,6 +37,8 @@ async fn list_locations(call: Call, Query(page): Query<PageQuery>) -> Answer<Pag
 }
 
 /// Read a location
+///
+/// For any token. It says whether insurance is offered there, and whether it is mandatory.
 #[utoipa::path(get, path = "/locations/{location_id}", tag = "Locations", responses((status = 200, description = "The location", body = Location)))]
 async fn get_location(call: Call, Path(location_id): Path<LocationId>) -> Answer<Location> {
     Ok(Json(locations::get(call.services.studios(), &call.caller, location_id).await?))
@@ -83,6 +87,8 @@ async fn create_studio(
 }
 
 /// List a location's studios
+///
+/// For any token. Each has its rent, and says whether it is free.
 #[utoipa::path(get, path = "/locations/{location_id}/studios", tag = "Locations", params(PageQuery),
     responses((status = 200, description = "A page of studios", body = Page<Studio>)))]
 async fn list_studios(

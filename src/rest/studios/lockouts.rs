@@ -65,6 +65,8 @@ async fn list_insurance_prices(State(services): State<Services>) -> Answer<Insur
 }
 
 /// List a member's lockouts
+///
+/// For the member, their partner, their agent and admins. Newest first, as they were last known.
 #[utoipa::path(get, path = "/users/{user_id}/reservations", tag = "Lockouts", params(PageQuery),
     responses((status = 200, description = "A page of lockouts", body = Page<Reservation>)))]
 async fn list_own_reservations(
@@ -76,6 +78,8 @@ async fn list_own_reservations(
 }
 
 /// Read a lockout as it was last known
+///
+/// For the tenant, those who act for them, and the location's staff. It does not ask Stripe, so it answers while Stripe is down.
 #[utoipa::path(get, path = "/reservations/{reservation_id}", tag = "Lockouts", responses((status = 200, description = "The lockout", body = Reservation)))]
 async fn get_reservation(
     call: Call,
@@ -87,6 +91,8 @@ async fn get_reservation(
 }
 
 /// Read a lockout's subscription, live from Stripe
+///
+/// For the tenant, those who act for them, and the location's staff. Use it where the last known state will not do.
 #[utoipa::path(get, path = "/reservations/{reservation_id}/subscription-metadata", tag = "Lockouts",
     responses((status = 200, description = "The subscription", body = SubscriptionMetadata)))]
 async fn get_subscription_metadata(
@@ -97,6 +103,8 @@ async fn get_subscription_metadata(
 }
 
 /// See what adding insurance would cost
+///
+/// For the user themselves. Nothing changes. Its `quoteId` holds the charge for an hour.
 #[utoipa::path(post, path = "/reservations/{reservation_id}/preview-insurance", tag = "Lockouts", request_body = InsuranceInput,
     responses((status = 200, description = "A quote, good for an hour", body = InsuranceQuote)))]
 async fn preview_insurance(
@@ -131,6 +139,9 @@ async fn add_insurance(
 }
 
 /// Cancel a lockout, or give up its checkout
+///
+/// For the tenant, those who act for them, and the location's staff. Cancelling now refunds nothing. Cancelling at the period's
+/// end can be taken back until then.
 #[utoipa::path(post, path = "/reservations/{reservation_id}/cancel", tag = "Lockouts", request_body = CancelLockout,
     responses((status = 200, description = "The lockout", body = Reservation)))]
 async fn cancel_lockout(
@@ -144,6 +155,8 @@ async fn cancel_lockout(
 }
 
 /// Take back a cancellation that has not taken effect
+///
+/// For the tenant, those who act for them, and the location's staff. The rental and its insurance go on as before.
 #[utoipa::path(post, path = "/reservations/{reservation_id}/resume", tag = "Lockouts", responses((status = 200, description = "The lockout", body = Reservation)))]
 async fn resume_lockout(
     call: Call,

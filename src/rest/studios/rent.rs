@@ -52,6 +52,8 @@ async fn list_lockout_invoices(
 }
 
 /// Get the page at Stripe where an invoice is paid, and has its receipt
+///
+/// For the tenant, those who act for them, and the location's staff. The address expires, so send the tenant there at once.
 #[utoipa::path(get, path = "/reservations/{reservation_id}/invoices/{invoice_id}/page", tag = "Lockouts",
     responses((status = 200, description = "Where to send the tenant", body = HostedPage)))]
 async fn get_invoice_page(

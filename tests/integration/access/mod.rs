@@ -3,7 +3,7 @@
 mod markup;
 pub mod table;
 mod timing;
-mod world;
+pub mod world;
 
 use std::collections::BTreeSet;
 
@@ -27,7 +27,7 @@ async fn the_table_has_every_route() {
     let app = TestApp::start().await;
     let listed = |door: Door| TABLE.iter().filter(move |row| row.door == door);
 
-    let document = serde_json::to_value(coverdesk::rest::openapi()).unwrap();
+    let document = coverdesk::rest::openapi();
     let operations: BTreeSet<String> = (document["paths"].as_object().unwrap().iter())
         .flat_map(|(path, item)| {
             item.as_object()

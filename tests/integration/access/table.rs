@@ -17,6 +17,10 @@ pub struct Row {
 }
 
 impl Row {
+    pub fn with_body(&self, body: &'static str) -> Self {
+        Self { body, ..*self }
+    }
+
     pub fn method(&self) -> &'static str {
         self.route.split(' ').next().unwrap()
     }
@@ -40,6 +44,9 @@ impl Row {
     /// Where the request names no user, someone else's record is simply not found.
     pub fn hides_the_record(&self) -> bool {
         self.allowed == OWNER
+            || ["/provider/policies/", "/webhook_endpoints/"]
+                .iter()
+                .any(|start| self.path().starts_with(start))
             || ["/api/retry_payment", "/console/reports/filings/{filing_id}"].contains(&self.path())
     }
 }
@@ -59,6 +66,7 @@ const SIGNED_IN: &[Who] = &[
     Partner,
     OtherPartner,
     Provider,
+    Issuer,
     OtherProvider,
     Staff,
     OtherStaff,
@@ -77,6 +85,7 @@ const AT_THE_DESK: &[Who] = &[Agent, OtherAgent, Admin];
 const AGENT_OR_ADMIN: &[Who] = &[Agent, Admin];
 const OWNER_OR_AGENT: &[Who] = &[Owner, Agent];
 const ANY_BUYER: &[Who] = &[Owner, OtherMember, Agent, OtherAgent, Admin];
+const APPS: &[Who] = &[Partner, OtherPartner, Provider, Issuer, OtherProvider, Admin];
 const ADMIN: &[Who] = &[Admin];
 const ALL_STAFF: &[Who] = &[Staff, OtherStaff, Admin];
 const LOCAL_STAFF: &[Who] = &[Staff, Admin];
@@ -142,7 +151,7 @@ pub const TABLE: &[Row] = &[
     rest("GET /readyz", ANYONE, ""),
     rest("POST /auth/sign_up", ANYONE, NEW_ADDRESS),
     rest("POST /auth/sign_in", ANYONE, LOGIN),
-    rest("POST /auth/token", &[Partner, OtherPartner, Provider, OtherProvider], "{}"),
+    rest("POST /auth/token", &[Partner, OtherPartner, Provider, Issuer, OtherProvider], "{}"),
     rest("POST /auth/sign_out", SIGNED_IN, ""),
     rest("POST /auth/password", USERS, SAME_PASSWORD),
     rest("GET /auth/me", USERS, ""),
@@ -233,21 +242,30 @@ rest("PUT /users/{user_id}/language", FOR_THE_MEMBER, r#"{"language": "en"}"#),
     rest("GET /insurance_policies/export", ADMIN, ""),
     rest("POST /insurance_policies/import", ADMIN, "policy_id,external_policy_id\n{policy_id},{unique}"),
     rest("GET /audit_events", ADMIN, ""),
-    rest("POST /webhook_endpoints", ADMIN, ENDPOINT),
-    rest("GET /webhook_endpoints", ADMIN, ""),
-    rest("DELETE /webhook_endpoints/{endpoint_id}", ADMIN, ""),
-    rest("GET /messages", ADMIN, ""), rest("GET /hold", ADMIN, ""), rest("GET /troubles", ADMIN, ""), rest("GET /backups", ADMIN, ""), rest("PATCH /backups", ADMIN, r#"{"kept_elsewhere": true}"#), rest("POST /hold/release", ADMIN, r#"{"without_search": {on_hold}}"#), rest("GET /payment_differences", ADMIN, ""), rest("GET /lost_rentals", ADMIN, ""), rest("POST /lost_rentals/{lost_rental_id}/enter", ADMIN, "{}"), rest("POST /lost_rentals/{lost_rental_id}/dismiss", ADMIN, r#"{"note": "Seen"}"#), rest("POST /payment_differences/{difference_id}/close", ADMIN, r#"{"note": "Seen"}"#), rest("POST /messages/resend", ADMIN, ""), rest("POST /messages/dismiss", ADMIN, ""), rest("POST /webhook_endpoints/{endpoint_id}/switch_on", ADMIN, ""),
+    rest("POST /webhook_endpoints", APPS, r#"{"api_key_id": {own_key_id}, "url": "{own_url}"}"#),
+    rest("GET /events", APPS, ""),
+    rest("GET /quotes?age=30", ANYONE, ""),
+    rest("GET /partner/members", &[Partner, OtherPartner], ""),
+    rest("GET /partner/policies", &[Partner, OtherPartner], ""),
+    rest("GET /provider/policies", &[Issuer, OtherProvider], ""),
+    rest("GET /provider/policies/{policy_id}", &[Issuer], ""),
+    rest("POST /provider/policies/{policy_id}/issue", &[Issuer], r#"{"external_policy_id": "N-{digits}"}"#),
+    rest("POST /provider/policies/{policy_id}/decline", &[Issuer], r#"{"reason": "The form is not signed."}"#),
+    rest("GET /webhook_endpoints", APPS, ""),
+    rest("DELETE /webhook_endpoints/{endpoint_id}", &[Partner, Admin], ""),
+    rest("GET /messages", ADMIN, ""), rest("GET /hold", ADMIN, ""), rest("GET /troubles", ADMIN, ""), rest("GET /backups", ADMIN, ""), rest("PATCH /backups", ADMIN, r#"{"kept_elsewhere": true}"#), rest("POST /hold/release", ADMIN, r#"{"without_search": {on_hold}}"#), rest("GET /payment_differences", ADMIN, ""), rest("GET /lost_rentals", ADMIN, ""), rest("POST /lost_rentals/{lost_rental_id}/enter", ADMIN, "{}"), rest("POST /lost_rentals/{lost_rental_id}/dismiss", ADMIN, r#"{"note": "Seen"}"#), rest("POST /payment_differences/{difference_id}/close", ADMIN, r#"{"note": "Seen"}"#), rest("POST /messages/resend", ADMIN, ""), rest("POST /messages/dismiss", ADMIN, ""), rest("POST /webhook_endpoints/{endpoint_id}/switch_on", &[Partner, Admin], ""),
     rest("POST /messages/{message_id}/resend", ADMIN, ""),
     rest("POST /auth/password_reset", ANYONE, ANY_ADDRESS),
     rest("POST /auth/password_reset/confirm", ANYONE, RESET),
     rest("POST /auth/email_verification", USERS, ""),
     rest("POST /auth/email_verification/confirm", OWNER, r#"{"token": "{address_token}"}"#),
 
-    rest("POST /benefit_provider_orders", &[Provider], ORDER),
-    rest("GET /benefit_provider_orders", &[Provider, OtherProvider], ""),
-    rest("GET /benefit_provider_orders/{order_id}", &[Provider], ""),
-    rest("PATCH /benefit_provider_orders/{order_id}/sync", &[Provider], ""),
+    rest("POST /benefit_provider_orders", &[Provider, Issuer], ORDER),
+    rest("GET /benefit_provider_orders", &[Provider, Issuer, OtherProvider], ""),
+    rest("GET /benefit_provider_orders/{order_id}", &[Provider, Issuer], ""),
+    rest("PATCH /benefit_provider_orders/{order_id}/sync", &[Provider, Issuer], ""),
     rest("PUT /users/{user_id}/wallet", MANAGERS, r#"{"account_id": "{account_id}"}"#),
+    rest("DELETE /users/{user_id}/wallet", MANAGERS, ""),
     rest("GET /users/{user_id}/wallet", FOR_THE_MEMBER, ""),
     rest("GET /users/{user_id}/insurance_policies/{policy_id}/payments", FOR_THE_MEMBER, ""),
     rest("GET /users/{user_id}/insurance_policies/{policy_id}/payments/{order_id}/receipt", FOR_THE_MEMBER, ""),
@@ -270,7 +288,7 @@ rest("PUT /users/{user_id}/language", FOR_THE_MEMBER, r#"{"language": "en"}"#),
     rest("PUT /organisation/logo", ADMIN, ""),
     rest("DELETE /organisation/logo", ADMIN, ""),
     rest("PATCH /organisation", ADMIN, r#"{"name": "{unique}"}"#),
-    rest("GET /reports/premium_statement?provider_id={provider_id}&month=2027-01", &[Provider, Admin], ""),
+    rest("GET /reports/premium_statement?provider_id={provider_id}&month=2027-01", &[Provider, Issuer, Admin], ""),
     rest("GET /reports/health", ADMIN, ""),
 
     rest("POST /locations", ADMIN, LOCATION),
@@ -501,6 +519,7 @@ function("POST /api/choose_language", ANYONE, r#"{"language": "en", "next": "/"}
     function("POST /api/send_credit_back", ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "expected_amount": {credit}}"#),
     function("POST /api/mark_payouts_made", ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "entry_ids": ["{payout_id}"], "reference": "R"}"#),
     function("POST /api/retry_payment", OWNER_OR_ADMIN, r#"{"order_id": "{order_id}"}"#),
+    function("POST /api/unlink_wallet", AGENT_OR_ADMIN, r#"{"user_id": "{user_id}"}"#),
     function("POST /api/link_wallet", AGENT_OR_ADMIN, r#"{"user_id": "{user_id}", "account_id": "{account_id}"}"#),
     function("POST /api/start_checkout", MEMBERS, r#"{"studio_id": "{studio_id}", "shown": "insurancePriceId=none"}"#),
     function("POST /api/accept_invitation", MEMBERS, r#"{"token": "{token}", "shown": "insurancePriceId=none"}"#),

@@ -69,7 +69,7 @@ async fn time_all(policies: u32) -> BTreeMap<&'static str, f64> {
         .chain(FILTERED)
         .filter(|row| only.split(',').any(|part| row.route.contains(part)))
     {
-        let callers: [Who; 6] = [Owner, Partner, Provider, Agent, Staff, Admin];
+        let callers: [Who; 7] = [Owner, Partner, Provider, Issuer, Agent, Staff, Admin];
         let mut longest: f64 = 0.0;
         for who in callers.into_iter().filter(|who| row.allows(*who)) {
             let mut quickest = f64::MAX;
@@ -141,5 +141,64 @@ async fn a_daily_payer_after_a_month_and_after_a_year() {
         if days % 36 == 30 {
             order_ms = f64::MAX;
         }
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "a benchmark, which scripts/bench-routes runs"]
+async fn the_lists_and_the_feed_of_one_partner_and_one_insurer() {
+    let app = world_of(100_000).await.app;
+    let key = app.admin.api_key("partner", &[]).await;
+    let busiest = "SELECT provider_id::text FROM insurance_policies GROUP BY 1 ORDER BY count(*) DESC LIMIT 1";
+    let provider_id: String = sqlx::query_scalar(busiest).fetch_one(app.pool()).await.unwrap();
+    app.sql(&format!(
+        "UPDATE users SET partner_id = '{}', external_id = id WHERE role = 'member';
+         INSERT INTO new_events
+         SELECT gen_random_uuid(), 'policy.updated', id, primary_user_id, provider_id, 'all',
+             to_jsonb(p) - 'people', created_at
+         FROM insurance_policies p, generate_series(1, 3)",
+        text(&key["id"])
+    ))
+    .await;
+    let started = std::time::Instant::now();
+    app.admin.get("/events").await.ok();
+    println!(
+        "Giving {} events and every policy their places: {:?}",
+        app.count("events").await,
+        started.elapsed()
+    );
+    app.sql("VACUUM ANALYZE").await;
+    let partner = app.anyone.token_for_key(&text(&key["key"])).await;
+    let insurer =
+        app.anyone.token_for_key(&text(&app.admin.issuer_key(&provider_id).await["key"])).await;
+    let middle = partner.get("/partner/policies?offset=50000").await.ok()["data"][0].take();
+    let (since, member) = (text(&middle["updated_at"]), text(&middle["external_id"]));
+    let asked = [
+        (&partner, "/events?after=ev_150000".to_owned()),
+        (&insurer, "/events?after=ev_150000".to_owned()),
+        (&app.admin, "/events?after=ev_150000".to_owned()),
+        (&partner, "/partner/members?".to_owned()),
+        (&partner, "/partner/members?status=died".to_owned()),
+        (&partner, format!("/partner/members?external_id={member}")),
+        (&partner, "/partner/policies?".to_owned()),
+        (&partner, "/partner/policies?status=pending".to_owned()),
+        (&partner, format!("/partner/policies?external_id={member}")),
+        (&partner, format!("/partner/policies?updated_since={since}")),
+        (&insurer, "/provider/policies?".to_owned()),
+        (&insurer, "/provider/policies?status=pending".to_owned()),
+        (&insurer, "/provider/policies?status=active&standing=unpaid".to_owned()),
+        (&insurer, "/provider/policies?status=active&standing=failed".to_owned()),
+        (&insurer, format!("/provider/policies?updated_since={since}")),
+    ];
+    for (client, path) in asked {
+        let (mut times, mut rows) = (Vec::new(), 0);
+        for _ in 0..11 {
+            let started = std::time::Instant::now();
+            let page = client.get(&format!("{path}&limit=100")).await;
+            times.push(started.elapsed());
+            rows = page.ok()["data"].as_array().unwrap().len();
+        }
+        times.sort();
+        println!("{:>9.1?}  {rows:3} rows  {path}", times[5]);
     }
 }

@@ -16,7 +16,11 @@ pub enum Who {
     OtherMember,
     Partner,
     OtherPartner,
+    /// Its key only collects.
     Provider,
+    /// The same provider, with a key that may issue.
+    Issuer,
+    /// Its key may issue too.
     OtherProvider,
     Staff,
     OtherStaff,
@@ -26,7 +30,7 @@ pub enum Who {
 }
 
 impl Who {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 14] = [
         Self::Stranger,
         Self::WrongKindOfProof,
         Self::Owner,
@@ -34,6 +38,7 @@ impl Who {
         Self::Partner,
         Self::OtherPartner,
         Self::Provider,
+        Self::Issuer,
         Self::OtherProvider,
         Self::Staff,
         Self::OtherStaff,
@@ -74,10 +79,8 @@ impl World {
             (Who::Partner, admin.api_key("partner", &[]).await),
             (Who::OtherPartner, admin.api_key("partner", &[]).await),
             (Who::Provider, admin.api_key("provider", &[&provider_id]).await),
-            (
-                Who::OtherProvider,
-                admin.api_key("provider", &[&admin.provider(json!({})).await]).await,
-            ),
+            (Who::OtherProvider, admin.issuer_key(&admin.provider(json!({})).await).await),
+            (Who::Issuer, admin.issuer_key(&provider_id).await),
         ];
         // The owner has both a password and a partner, so that one set of records serves every actor.
         let owner = app.member().await;
@@ -138,6 +141,10 @@ impl World {
         if row.route.starts_with("DELETE") {
             path = path.replace("/deaths/{dependant_id}", "/deaths/{dead_id}");
         }
+        if who != Who::Admin {
+            body = body.replace("{own_key_id}", "null");
+        }
+        body = body.replace("{own_key_id}", "\"{key_id}\"");
         self.policy.take();
         let both = format!("{path}{body}");
         if ["renew", "change", "request_id", "certificate", "verification_link"]
@@ -180,6 +187,15 @@ impl World {
                 .unwrap(),
         };
         self.took.set(sent_at.elapsed());
+        if path.ends_with("wallet") {
+            self.admin
+                .put(&self.owner.path("/wallet"), json!({ "account_id": self.account_id }))
+                .await
+                .ok();
+        }
+        if path.contains("webhook_endpoint") {
+            self.app.sql("UPDATE webhook_endpoints SET removed_at = now()").await;
+        }
         if both.contains("{on_hold}") {
             self.app.sql("DELETE FROM holds").await;
         }
@@ -469,8 +485,13 @@ impl World {
             }
             "own_url" => format!("{}/healthz", admin.base_url),
             "endpoint_id" => {
-                let endpoint = json!({ "api_key_id": admin.api_key("partner", &[]).await["id"], "url": admin.base_url });
-                text(&admin.post("/webhook_endpoints", endpoint).await.created()["id"])
+                let partner = self.app.anyone.token_for_key(&self.keys[&Who::Partner]).await;
+                text(
+                    &partner
+                        .post("/webhook_endpoints", json!({ "url": admin.base_url }))
+                        .await
+                        .created()["id"],
+                )
             }
             "message_id" => text(&admin.get("/messages?channel=mail").await.ok()["data"][0]["id"]),
             "reset_token" => self.mailed_link("reset_password").await,

@@ -16,7 +16,7 @@ async fn contents(pool: &PgPool) -> Vec<(String, Option<String>)> {
     let mut digests = Vec::new();
     for table in tables {
         let sql = format!(
-            "SELECT md5(string_agg(r, '' ORDER BY r)) FROM (SELECT (to_jsonb(t) - 'database_identity' - 'tried_at' - 'backed_up_at')::text AS r FROM {table} t) rows"
+            "SELECT md5(string_agg(r, '' ORDER BY r)) FROM (SELECT (to_jsonb(t) - 'database_identity' - 'tried_at' - 'backed_up_at' - 'last_position' - 'dead_cursors')::text AS r FROM {table} t) rows"
         );
         digests
             .push((table, sqlx::query_scalar(AssertSqlSafe(sql)).fetch_one(pool).await.unwrap()));
@@ -62,7 +62,10 @@ async fn a_backup_restores_every_row_and_secret_and_overwrites_nothing() {
     let pool = coverdesk::connection::connect(&target, 2).await.unwrap();
     assert_eq!(contents(&pool).await, contents(app.pool()).await);
     let server = app.second_server(|config| config.pool = pool).await;
-    assert_eq!(member.client.at(&server).get(&member.policy_path(&policy, "")).await.ok(), policy);
+    assert_eq!(
+        member.client.at(&server).get(&member.policy_path(&policy, "")).await.ok(),
+        with(policy, json!({ "due_amount": 0 }))
+    );
 }
 
 #[tokio::test]

@@ -133,7 +133,7 @@ async fn what_was_acknowledged_outlasts_a_killed_server_and_a_crash_of_postgresq
     .await;
     assert_eq!(admin.get("/insurance_policies").await.ok()["total"], sales.len());
     for (member, policy, acknowledged, account) in sales {
-        assert_eq!(member.read(&policy).await, policy);
+        assert_eq!(member.read(&policy).await, with(policy.clone(), json!({ "due_amount": 0 })));
         let order = provider.get(&order_path(&acknowledged)).await.ok();
         assert!(
             state(&acknowledged) == "pending" || order == acknowledged,

@@ -1,63 +1,8 @@
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use axum::http::{HeaderMap, StatusCode, Uri};
 use upstream::webhooks::WebhookSender;
 
 use crate::support::*;
-
-/// A server of the test's own. It answers with `status`, and keeps each request's path, headers and body.
-#[derive(Clone)]
-struct Receiver {
-    url: String,
-    status: Arc<Mutex<u16>>,
-    got: Arc<Mutex<Vec<(String, HeaderMap, String)>>>,
-}
-
-impl Receiver {
-    async fn start() -> Self {
-        let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
-        let receiver = Self {
-            url: format!("http://{}", listener.local_addr().unwrap()),
-            status: Arc::new(Mutex::new(204)),
-            got: Arc::default(),
-        };
-        let shared = receiver.clone();
-        let handle = async move |uri: Uri, headers: HeaderMap, body: String| {
-            shared.got.lock().unwrap().push((uri.path().to_owned(), headers, body));
-            (
-                StatusCode::from_u16(*shared.status.lock().unwrap()).unwrap(),
-                [("location", "/elsewhere")],
-            )
-        };
-        tokio::spawn(async { axum::serve(listener, axum::Router::new().fallback(handle)).await });
-        receiver
-    }
-
-    async fn endpoint(&self, admin: &Client, key: &Value, path: &str) -> Response {
-        admin
-            .post(
-                "/webhook_endpoints",
-                json!({ "api_key_id": key["id"], "url": format!("{}{path}", self.url) }),
-            )
-            .await
-    }
-
-    /// Checked with the published library, and sorted by type.
-    fn events(&self, path: &str, endpoint: &Value) -> Value {
-        let verifier = standardwebhooks::Webhook::new(&text(&endpoint["secret"])).unwrap();
-        let mut events: Vec<Value> = Vec::new();
-        for (_, headers, body) in self.got.lock().unwrap().iter().filter(|(at, ..)| at == path) {
-            verifier.verify(body.as_bytes(), headers).unwrap();
-            assert!(verifier.verify(format!("{body} ").as_bytes(), headers).is_err());
-            events.push(with(
-                serde_json::from_str(body).unwrap(),
-                json!({ "id": headers["webhook-id"].to_str().unwrap() }),
-            ));
-        }
-        events.sort_by_key(|event| text(&event["type"]));
-        events.into()
-    }
-}
 
 #[tokio::test]
 async fn partners_and_providers_get_signed_events_about_their_own_data_only() {
@@ -89,18 +34,25 @@ async fn partners_and_providers_get_signed_events_about_their_own_data_only() {
     let events = receiver.events("/partner", &to_partner);
     assert_eq!(
         column(&events, "type"),
-        json!(["order.refunded", "order.succeeded", "policy.created", "policy.rejected"])
+        json!([
+            "order.refunded",
+            "order.succeeded",
+            "payment.received",
+            "policy.created",
+            "policy.rejected",
+            "refund.paid"
+        ])
     );
     assert_eq!(
-        (&events[1]["data"], &events[2]["data"]["status"], &events[3]["data"]["id"]),
-        (&order, &json!("pending"), &policy["id"])
+        (&events[1]["data"], &events[3]["data"]["status"], &events[4]["data"]["id"]),
+        (&with(order, json!({ "external_id": "1" })), &json!("pending"), &policy["id"])
     );
-    assert_eq!(receiver.events("/provider", &to_provider).as_array().unwrap().len(), 5);
+    assert_eq!(receiver.events("/provider", &to_provider).as_array().unwrap().len(), 7);
 
     app.admin.delete(&format!("/api_keys/{}", text(&provider["id"]))).await.expect(204);
     app.member().await.buy(alone(&benefit)).await;
     app.run_jobs().await;
-    assert_eq!(receiver.got.lock().unwrap().len(), 9);
+    assert_eq!(receiver.got.lock().unwrap().len(), 13);
 }
 
 #[tokio::test]
@@ -122,7 +74,11 @@ async fn a_failure_is_retried_with_back_off_and_can_be_resent_but_no_redirect_is
         ("07:06:00", 4),
     ] {
         app.set_clock(&format!("2027-01-15T{time}Z")).await;
-        assert_eq!(receiver.got.lock().unwrap().len(), tries, "{time}");
+        assert_eq!(
+            app.admin.get("/messages?channel=webhook").await.ok()["data"][0]["attempts"],
+            tries,
+            "{time}"
+        );
     }
     for day in 17..=28 {
         app.set_day(&format!("2027-01-{day}")).await;
@@ -139,7 +95,11 @@ async fn a_failure_is_retried_with_back_off_and_can_be_resent_but_no_redirect_is
             ["state"],
         "sent"
     );
-    assert_eq!(column(&receiver.events("/in", &endpoint), "id"), json!(vec![&logged["id"]; 14]));
+    // The thirteen tries, the one by hand, and the probe of 06:05:59, which does not count.
+    assert_eq!(
+        column(&receiver.events("/in", &endpoint), "delivery"),
+        json!(vec![&logged["id"]; 15])
+    );
 }
 
 #[tokio::test]

@@ -97,7 +97,9 @@ async fn an_admin_key_acts_as_its_maker_and_ends_with_them_or_with_its_revoking(
         .await
         .expect(403);
     let endpoint = json!({ "api_key_id": first["id"], "url": app.anyone.base_url });
-    maker.post("/webhook_endpoints", endpoint).await.invalid(&["api_key_id"]);
+    maker.post("/webhook_endpoints", endpoint).await.created();
+    let elsewhere = json!({ "api_key_id": app.admin.api_key("admin", &[]).await["id"], "url": app.anyone.base_url });
+    script.post("/webhook_endpoints", elsewhere).await.refused(403, "IP-1012");
 
     let browser = session_through_link(&app, &script, &member).await;
     maker.delete(&format!("/api_keys/{}", text(&first["id"]))).await.expect(204);

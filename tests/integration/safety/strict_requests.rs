@@ -18,7 +18,7 @@ fn assert_suggests(response: Response, code: &str, field: &str, nearest: &str) {
 #[tokio::test]
 async fn every_route_refuses_a_field_and_a_parameter_that_it_does_not_know() {
     let app = TestApp::start().await;
-    let document = serde_json::to_value(coverdesk::rest::openapi()).unwrap();
+    let document = coverdesk::rest::openapi();
     let mut tried = 0;
     for (pattern, item) in document["paths"].as_object().unwrap() {
         let segment = |part| if str::starts_with(part, '{') { UNKNOWN_ID } else { part };

@@ -93,6 +93,11 @@ impl Client {
         .created()
     }
 
+    pub async fn issuer_key(&self, provider_id: &str) -> Value {
+        let key = json!({ "name": "An insurer", "role": "provider", "provider_ids": [provider_id], "may_issue": true });
+        self.post("/api_keys", key).await.created()
+    }
+
     pub async fn sign_up(&self) -> Member {
         let email = format!("member{}@example.com", unique());
         Member::from_token(

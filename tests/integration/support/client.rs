@@ -80,19 +80,24 @@ impl Client {
         } else {
             format!("{}{path}", self.base_url)
         };
-        let mut request =
-            self.http.request(method.clone(), url).header("content-type", content_type).body(body);
+        let mut request = self
+            .http
+            .request(method.clone(), url)
+            .header("content-type", content_type)
+            .body(body.clone());
         for (name, value) in &self.headers {
             request = request.header(*name, value);
         }
         let response = request.send().await?;
         let (status, headers) = (response.status().as_u16(), response.headers().clone());
-        Ok(Response {
+        let response = Response {
             status,
             headers,
             bytes: response.bytes().await?.to_vec(),
             request: format!("{method} {path}"),
-        })
+        };
+        super::reference::check(&response, &body);
+        Ok(response)
     }
 
     pub async fn try_call(

@@ -125,6 +125,17 @@ impl Life {
             let shown =
                 ["cost_amount", "due_amount", "credit_amount"].map(|field| amount(&account, field));
             assert_eq!(shown, [cost, due, (kept - cost).max(0)], "{}", context());
+            let insured = world
+                .provider
+                .get(&format!("/provider/policies/{}", text(&policy["id"])))
+                .await
+                .ok();
+            assert_eq!(
+                [&policy["due_amount"], &insured["account"]["due_amount"]],
+                [due, due],
+                "{}",
+                context()
+            );
             assert!(kept <= cost || held.was_edited, "money is kept for no cover: {}", context());
             assert!(money[0].1 <= (cost - kept).max(0), "too much is written off: {}", context());
             let net = amount(&account, "paid_amount") - amount(&account, "refunded_amount");

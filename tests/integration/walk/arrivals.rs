@@ -65,6 +65,11 @@ impl Life {
             .put(&life.member.path("/wallet"), json!({ "account_id": life.wallet }))
             .await;
         life.note("link a wallet", &Value::Null, linked).unwrap();
+        if life.random.random_ratio(1, 4) {
+            let (admin, path) = (&world.app.admin, life.member.path("/wallet"));
+            life.note("unlink the wallet", &Value::Null, admin.delete(&path).await).unwrap();
+            admin.put(&path, json!({ "account_id": life.wallet })).await.ok();
+        }
         life
     }
 

@@ -91,7 +91,10 @@ impl World {
             agent: app.token_of(&agent).await,
             desk: app.browser_of(&agent).await,
             partner: app.anyone.token_for_key(&text(&partner_key["key"])).await,
-            provider: app.provider_client(&[&provider_id]).await,
+            provider: app
+                .anyone
+                .token_for_key(&text(&app.admin.issuer_key(&provider_id).await["key"]))
+                .await,
             location: app.location(json!({ "time_zone": ZONE.name() })).await,
             tiers: [app.tier(TIERS[0]).await, app.tier(TIERS[1]).await],
             now: today.and_time(NaiveTime::MIN).and_utc(),

@@ -40,7 +40,11 @@ impl Life {
 
     pub async fn activate(&mut self, world: &World, at: usize) -> Option<()> {
         if self.random.random_ratio(1, 10) {
-            self.patch(world, at, "reject", json!({ "status": "rejected" })).await?;
+            if self.random.random_bool(0.5) {
+                self.as_insurer(world, at, "decline", json!({ "reason": "Not taken" })).await?;
+            } else {
+                self.patch(world, at, "reject", json!({ "status": "rejected" })).await?;
+            }
             (self.held[at].reckoning.is_free, self.held[at].was_edited) = (true, false);
             return Some(());
         }
@@ -52,12 +56,36 @@ impl Life {
         }
         let term = if self.random.random_ratio(1, 4) {
             self.activate_by_file(world, at, &update).await?
+        } else if self.random.random_ratio(1, 3) {
+            update.as_object_mut()?.remove("status");
+            let issued = self
+                .as_insurer(
+                    world,
+                    at,
+                    "issue",
+                    with(update, json!({ "allow_unusual_dates": true })),
+                )
+                .await?;
+            date(&issued["start_date"]).zip(date(&issued["end_date"]))?
         } else {
             self.patch(world, at, "activate", update).await?
         };
         (self.held[at].reckoning.terms, self.held[at].reckoning.activated_on) =
             (vec![term], Some(world.today));
         Some(())
+    }
+
+    async fn as_insurer(
+        &mut self,
+        world: &World,
+        at: usize,
+        action: &'static str,
+        body: Value,
+    ) -> Option<Value> {
+        let path = format!("/provider/policies/{}/{action}", self.held[at].id());
+        let policy = self.note(action, &body, world.provider.post(&path, body.clone()).await)?;
+        self.held[at].was_edited = true;
+        Some(policy)
     }
 
     async fn activate_by_file(

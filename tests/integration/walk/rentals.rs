@@ -20,7 +20,8 @@ pub struct Rental {
     pub subscription: String,
     first_bill: Time,
     was_invited: bool,
-    pub rent: i64,
+    /// Each with the first bill that has it.
+    pub rents: Vec<(Time, i64)>,
     pub ends_at: Option<Time>,
     /// The tier that later bills will have.
     pub item: Option<usize>,
@@ -62,7 +63,7 @@ impl Rental {
             subscription,
             first_bill,
             was_invited,
-            rent: RENT,
+            rents: Vec::new(),
             ends_at: None,
             item,
             unbilled_until: None,
@@ -80,7 +81,7 @@ impl Rental {
         (0..).map(|months| self.first_bill + Months::new(months))
     }
 
-    fn next_bill(&self, now: Time) -> Time {
+    pub fn next_bill(&self, now: Time) -> Time {
         self.bills().find(|bill| *bill > now).unwrap()
     }
 
@@ -258,7 +259,11 @@ impl Filings {
                             TIERS[*tier]
                         ))),
                         rental.ends_at,
-                        rental.rent,
+                        rental
+                            .rents
+                            .iter()
+                            .rfind(|(from, _)| rental.ends_at.is_none_or(|end| *from < end))
+                            .map_or(RENT, |(_, rent)| *rent),
                         rental.owed
                     ]),
                     "{context}"

@@ -235,7 +235,8 @@ impl Life {
                     "change the rent",
                     admin.put(&format!("{path}/rent"), json!({ "rentCents": rent })).await,
                 )?;
-                self.rental().rent = rent;
+                let next_bill = self.rental().next_bill(world.now);
+                self.rental().rents.push((next_bill, rent));
                 answer
             }
         };

@@ -25,7 +25,7 @@ pub async fn webhooks(visit: Visit) -> Answer {
         api_keys::list(services.accounts(), caller, &PageQuery::first(MAX_LIMIT)).await?.data;
     let keys: Options = keys
         .iter()
-        .filter(|key| key.revoked_at.is_none() && key.admin_id.is_none())
+        .filter(|key| key.revoked_at.is_none())
         .map(|key| (key.id.to_string(), format!("{} (…{})", key.name, key.hint)))
         .collect();
     Ok(Screen::wide("Webhooks", move || {
@@ -35,7 +35,7 @@ pub async fn webhooks(visit: Visit) -> Answer {
         view! {
             <Heading
                 title="Webhooks"
-                lead="Partners and providers get events about their own policies and payments."
+                lead="Partners and providers get events about their own policies and payments, and an admin key about everything."
             />
             <div class="split">
                 <div class="card">

@@ -20,6 +20,9 @@ pub struct ApiKey {
     pub name: String,
     pub role: KeyRole,
     pub provider_ids: Vec<ProviderId>,
+    /// Whether a provider's key may read, issue and decline its applications.
+    #[serde(default)]
+    pub may_issue: bool,
     /// For an admin key: the admin who made it, and as whom it acts.
     pub admin_id: Option<UserId>,
     /// The key's last characters, to tell keys apart.
@@ -46,6 +49,9 @@ pub struct ApiKeyInput {
     pub role: Option<String>,
     /// The providers that a provider key acts for.
     pub provider_ids: Option<Vec<ProviderId>>,
+    /// Lets a provider's key read its policies, with their people, and issue or decline them. False unless given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub may_issue: Option<bool>,
     /// An earlier partner key whose members this key also acts for. This is how a key is rotated.
     pub succeeds: Option<ApiKeyId>,
 }
@@ -55,6 +61,7 @@ pub struct NewApiKey {
     pub role: KeyRole,
     pub provider_ids: Vec<ProviderId>,
     pub succeeds: Option<ApiKeyId>,
+    pub may_issue: bool,
 }
 
 impl ApiKeyInput {
@@ -77,7 +84,11 @@ impl ApiKeyInput {
                 }
                 _ => {}
             }
-            Some(NewApiKey { name: name?, role, provider_ids, succeeds: self.succeeds })
+            let may_issue = self.may_issue == Some(true);
+            if may_issue && role != KeyRole::Provider {
+                checks.refuse("may_issue", "Only a provider key issues policies.");
+            }
+            Some(NewApiKey { name: name?, may_issue, role, provider_ids, succeeds: self.succeeds })
         })
     }
 }

@@ -4,24 +4,84 @@ use chrono::NaiveDate;
 use language::t;
 use serde::{Deserialize, Serialize};
 
-use super::{ADULT_AGE, BenefitDetails, MAX_PEOPLE_ON_A_POLICY, Plan, PlanCode};
+use super::{ADULT_AGE, Benefit, BenefitDetails, MAX_PEOPLE_ON_A_POLICY, Plan, PlanCode};
 use crate::accounts::Dependant;
 use crate::accounts::Relationship::{self, Child, Father, Holder, Spouse};
 use crate::calendar::age_on;
-use crate::ids::DependantId;
+use crate::ids::{BenefitId, DependantId};
 use crate::money::Money;
+use crate::policies::PremiumAmounts;
 use crate::validation::{Fault, filled, validate};
 use crate::{Code, Problem, typed};
 
 const OLDEST: u32 = 120;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::IntoParams), into_params(parameter_in = Query))]
 pub struct AgesInput {
+    /// The member's age, in whole years.
+    #[cfg_attr(feature = "openapi", param(value_type = u32))]
     pub age: Option<String>,
+    /// Their spouse's age, if the spouse is to be covered.
+    #[cfg_attr(feature = "openapi", param(value_type = Option<u32>))]
     pub spouse_age: Option<String>,
     /// Like `8, 5`.
     pub child_ages: Option<String>,
+    /// Like `62, 58`.
     pub parent_ages: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Quotes {
+    /// The products that this family can buy.
+    pub data: Vec<AgeQuote>,
+    /// The other products that are on sale.
+    pub unavailable: Vec<NoQuote>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct AgeQuote {
+    pub benefit_id: BenefitId,
+    pub benefit_name: String,
+    #[cfg_attr(feature = "openapi", schema(value_type = String, example = "2A1C"))]
+    pub plan_code: PlanCode,
+    pub premium_amounts: PremiumAmounts,
+    /// The sum insured.
+    pub coverage_amount: Money,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct NoQuote {
+    pub benefit_id: BenefitId,
+    pub benefit_name: String,
+    /// Why this family cannot buy it.
+    pub reason: String,
+}
+
+impl Quotes {
+    pub fn of(benefits: Vec<Benefit>, ages: &AgesInput) -> Result<Self, Problem> {
+        let family =
+            ages.parse()?.ok_or_else(|| Code::Validation.at("age", t!("ages-own-missing")))?;
+        let mut quotes = Self { data: Vec::new(), unavailable: Vec::new() };
+        for Benefit { id: benefit_id, name: benefit_name, benefit_details, .. } in benefits {
+            match benefit_details.plan_for_ages(&family) {
+                Ok((plan_code, plan)) => quotes.data.push(AgeQuote {
+                    benefit_id,
+                    benefit_name,
+                    plan_code,
+                    premium_amounts: plan.into(),
+                    coverage_amount: plan.coverage_amount,
+                }),
+                Err(reason) => {
+                    quotes.unavailable.push(NoQuote { benefit_id, benefit_name, reason })
+                }
+            }
+        }
+        Ok(quotes)
+    }
 }
 
 /// The member comes first. Either parent is entered as a father, since only their ages count.

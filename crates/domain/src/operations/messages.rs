@@ -53,7 +53,7 @@ pub struct MessageFilter {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct WebhookEndpointInput {
-    /// The endpoint gets the events of this partner's members, or of this key's providers.
+    /// The endpoint gets the events that this key can read. It is the caller's own key unless an admin gives another.
     #[cfg_attr(feature = "openapi", schema(value_type = Uuid))]
     pub api_key_id: Option<ApiKeyId>,
     #[cfg_attr(feature = "openapi", schema(value_type = String))]

@@ -1,6 +1,7 @@
 //! Running an installation: its organisation, its audit log, its jobs and mail, and what goes wrong.
 
 pub mod audit;
+pub mod events;
 pub mod hold;
 pub mod jobs;
 

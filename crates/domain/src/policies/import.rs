@@ -69,7 +69,7 @@ impl ImportRow {
                 let change = TermsChange { status: Some(PolicyStatus::Rejected), ..TermsChange::default() };
                 cover.terms_after(&change, &[], today).map(Some)
             }
-            _ => Err(Code::StatusChangeNotAllowed.because("The policy has already been issued, so a file cannot decline it. Deal with it on its own page.")),
+            _ => Err(Code::StatusChangeNotAllowed.because("The policy has already been issued, so it cannot be declined. An admin can cancel it on its own page.")),
         }
     }
 
@@ -99,7 +99,7 @@ impl ImportRow {
             PolicyStatus::RequiresPolicyReissuance => {}
             _ if cover.is_mistyped() => {}
             status if status.is_final() => return Err(Code::StatusChangeNotAllowed.because(format!("The policy is {}, so it cannot be activated.", status.as_str()))),
-            _ => return Err(Code::StatusChangeNotAllowed.because("The policy has already been issued, with another number or other dates. Correct it on its own page.")),
+            _ => return Err(Code::StatusChangeNotAllowed.because("The policy has already been issued, with another number or other dates. An admin can correct it on its own page.")),
         }
         let change = TermsChange {
             status: Some(PolicyStatus::Active),

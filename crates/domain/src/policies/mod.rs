@@ -2,6 +2,7 @@
 
 mod actions;
 pub mod agents;
+pub mod books;
 mod cancellation;
 mod change;
 mod consequence;

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::accounts::{Contact, Gender, Person, full_name};
 use crate::catalogue::{BenefitDetails, BenefitType, Plan, PlanCode, ProviderSummary};
-use crate::ids::{BenefitId, DependantId, MrnId, PolicyId, UserId};
+use crate::ids::{BenefitId, DependantId, MrnId, PolicyId, PolicyRequestId, UserId};
 use crate::money::Money;
 use crate::premiums::BalanceKind;
 use crate::{Code, Problem};
@@ -46,10 +46,27 @@ pub struct Policy {
     pub activated_at: Option<DateTime<Utc>>,
     /// The policy that this one follows.
     pub renewal_of: Option<PolicyId>,
+    /// The policy that follows this one, unless that was rejected or cancelled.
+    #[serde(default)]
+    pub renewal_id: Option<PolicyId>,
+    /// The change or cancellation that waits for an admin.
+    #[serde(default)]
+    pub waiting_request: Option<WaitingRequest>,
+    /// What the member owes today. The policy's account has the details.
+    #[serde(default)]
+    pub due_amount: Money,
     /// Goes up with every change. Send it as `expected_revision` to detect someone else's.
     pub revision: i32,
     pub created_at: DateTime<Utc>,
     pub last_modified_at: DateTime<Utc>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct WaitingRequest {
+    pub id: PolicyRequestId,
+    pub kind: super::RequestKind,
+    pub asked_on: NaiveDate,
 }
 
 impl Policy {

@@ -21,6 +21,7 @@ actions! {
         ReportedPaymentTurnedDown = "reported_payment_turned_down", t!("reported-payment-turned-down");
         Retried = "retried", "Retried";
         WalletLinked = "wallet_linked", "Wallet linked";
+        WalletUnlinked = "wallet_unlinked", "Wallet unlinked";
         WrittenOff = "written_off", t!("written-off");
     }
 }

@@ -11,6 +11,8 @@ pub struct WalletLink {
     /// The account at the wallet service.
     #[cfg_attr(feature = "openapi", schema(value_type = String))]
     pub account_id: Option<String>,
+    /// Must be true if another member has this wallet, as in a household. Either can then spend from it.
+    pub shared: Option<bool>,
 }
 
 impl WalletLink {

@@ -1,8 +1,8 @@
 use std::sync::Arc;
 
 use domain::catalogue::{
-    Benefit, BenefitFilter, BenefitInput, BenefitSettings, BenefitStatus, BenefitType,
-    ProductDocument,
+    AgesInput, Benefit, BenefitFilter, BenefitInput, BenefitSettings, BenefitStatus, BenefitType,
+    ProductDocument, Quotes,
 };
 use domain::ids::BenefitId;
 use domain::operations::audit::{GeneralAction, SubjectKind};
@@ -80,6 +80,13 @@ pub async fn on_sale(health: &Health, caller: &Caller) -> Result<Vec<Benefit>> {
 pub async fn in_the_shop(health: &Health, caller: Option<&Caller>) -> Result<Vec<Benefit>> {
     organisation::check_may_browse(health, caller).await?;
     on_sale(health, &Caller::system()).await
+}
+
+/// What the shop shows a family of these ages.
+pub async fn quotes(health: &Health, caller: Option<&Caller>, ages: &AgesInput) -> Result<Quotes> {
+    let benefits = in_the_shop(health, caller).await?;
+    organisation::check_offers(health, |shop| shop.sells_health).await?;
+    Ok(Quotes::of(benefits, ages)?)
 }
 
 pub async fn get(health: &Health, caller: &Caller, id: BenefitId) -> Result<Benefit> {

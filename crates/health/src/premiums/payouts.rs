@@ -3,6 +3,7 @@
 use domain::ids::{EntryId, PolicyId, UserId};
 use domain::money::Money;
 use domain::operations::audit::SubjectKind;
+use domain::operations::events::EventType;
 use domain::policies::PolicyNews;
 use domain::premiums::{Account, Entry, EntryState, PayoutInput, PremiumAction};
 use domain::{Code, Reason, TextEnum, Warned};
@@ -120,9 +121,14 @@ pub async fn mark_made(
                         .into());
                 }
                 amount += entry.amount;
+                announcements.push(Announcement::of_paid_refund(policy_id, *id));
                 if let Some(order_id) = store(&mut transaction, health, *id, &reference).await? {
                     let order = orders::load(&mut *transaction, order_id).await?;
-                    announcements.push(Announcement::of_order(&order, "order.refunded", None));
+                    announcements.push(Announcement::of_order(
+                        &order,
+                        EventType::OrderRefunded,
+                        None,
+                    ));
                 }
             }
             Event::new(SubjectKind::Policy, policy_id, PremiumAction::PaidOut)

@@ -4,6 +4,7 @@ use accounts::locks::lock_member_without_timeout;
 use domain::ids::{EntryId, UserId};
 use domain::money::{Money, exact_rupees};
 use domain::operations::audit::SubjectKind;
+use domain::operations::events::EventType;
 use domain::policies::PolicyNews;
 use domain::premiums::PremiumAction;
 use domain::{Reason, TextEnum};
@@ -154,7 +155,11 @@ async fn confirm(
         announce(
             &mut transaction,
             health,
-            &[Announcement::of_order(&order, "order.refunded", news).mailed_once(batch.key)],
+            &[
+                Announcement::of_order(&order, EventType::OrderRefunded, news)
+                    .mailed_once(batch.key),
+                Announcement::of_paid_refund(order.policy_id(), id),
+            ],
         )
         .await?;
     }

@@ -7,6 +7,7 @@ use chrono::NaiveDate;
 use domain::ids::{EntryId, PolicyId, UserId};
 use domain::money::Money;
 use domain::operations::audit::SubjectKind;
+use domain::operations::events::EventType;
 use domain::policies::PolicyNews;
 use domain::premiums::{
     Account, DAYS_BETWEEN_AUTOPAY_MAILS, Instalment, Line, Order, PaymentMethod, PaymentState,
@@ -225,7 +226,7 @@ pub(super) async fn conclude(
                     .await?;
             // A mail for each day would bury the ones that matter.
             let news = Some(news).filter(|_| order.premium_period != PremiumPeriod::Daily);
-            Announcement::of_order(&order, "order.succeeded", news)
+            Announcement::of_order(&order, EventType::OrderSucceeded, news)
         }
         Some(reason) => failure(&mut transaction, health, &account, &order, reason.clone()).await?,
     };
@@ -267,7 +268,7 @@ async fn failure(
     } else {
         Some(PolicyNews::PaymentFailed { amount: order.amount, reason })
     };
-    Ok(Announcement::of_order(order, "order.failed", news)
+    Ok(Announcement::of_order(order, EventType::OrderFailed, news)
         .mailed_once(format!("failed:{}:{today}", account.policy_id)))
 }
 

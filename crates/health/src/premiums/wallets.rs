@@ -17,6 +17,7 @@ use sqlx::PgExecutor;
 use upstream::CallError;
 use upstream::wallet::WalletClient;
 
+use super::rows::premium_accounts;
 use crate::Health;
 
 /// A page would rather go without the balance than wait longer.
@@ -59,6 +60,15 @@ pub async fn link(
     let is_shared = check_sharing(&mut *transaction, caller, user_id, &account_id).await?;
     let before = account_of(&mut *transaction, user_id).await?;
     if before.as_ref() != Some(&account_id) {
+        if is_shared && input.shared != Some(true) {
+            let words = "Another member has this wallet. Both will be able to spend from it.";
+            if caller.shown.is_none() {
+                return Err(Code::Conflict
+                    .at("shared", format!("{words} If that is meant, send shared: true."))
+                    .into());
+            }
+            caller.confirm(words)?;
+        }
         // Of two first links at once, the constraint lets one through.
         sqlx::query!(
             "UPDATE users SET wallet_account_id = $2, shares_wallet = $3 WHERE id = $1",
@@ -75,7 +85,35 @@ pub async fn link(
             .await?;
     }
     transaction.commit().await?;
-    Ok(WalletLink { account_id: Some(account_id) })
+    Ok(WalletLink { account_id: Some(account_id), shared: Some(is_shared) })
+}
+
+/// Autopay stops. An order under way, and a refund of what this wallet paid, still go to it.
+pub async fn unlink(health: &Health, caller: &Caller, user_id: UserId) -> Result<()> {
+    caller.require_member_manager(health, user_id).await?;
+    let mut transaction = health.pool().begin().await?;
+    lock_member(&mut transaction, user_id).await?;
+    let Some(before) = account_of(&mut *transaction, user_id).await? else { return Ok(()) };
+    caller.confirm("Nothing more can be paid from this wallet, and autopay stops.")?;
+    sqlx::query!(
+        "UPDATE users SET wallet_account_id = NULL, shares_wallet = false WHERE id = $1",
+        user_id as _
+    )
+    .execute(&mut *transaction)
+    .await?;
+    let accounts = premium_accounts::of_member(&mut transaction, health.clock(), user_id).await?;
+    for mut account in accounts.into_iter().filter(|account| account.autopay) {
+        account.set_autopay(false)?;
+        Event::new(SubjectKind::Policy, account.policy_id, PremiumAction::AutopaySwitchedOff)
+            .record(&mut transaction, health, caller)
+            .await?;
+        super::ledger::save(&mut transaction, health, &mut account).await?;
+    }
+    Event::new(SubjectKind::Account, user_id, PremiumAction::WalletUnlinked)
+        .changing(&json!({ "wallet": before }), &json!({ "wallet": null }))
+        .record(&mut transaction, health, caller)
+        .await?;
+    Ok(transaction.commit().await?)
 }
 
 /// Says whether another member has it.

@@ -7,7 +7,7 @@ use tokio::time::sleep;
 
 use super::attempt::{attempt, lease_next};
 use super::queue::add_missing;
-use crate::messages::{delivery, lanes};
+use crate::messages::{delivery, events, lanes};
 use crate::{Background, Platform, Result, hold, organisation};
 
 const CONCURRENCY: usize = 4;
@@ -87,6 +87,14 @@ impl Runner {
                 }
             }
         };
+        let order = async {
+            loop {
+                sleep(LOOK_INTERVAL).await;
+                if let Err(error) = events::put_in_order(&self.platform).await {
+                    tracing::warn!(%error, "new events could not be put in order");
+                }
+            }
+        };
         let search = async {
             loop {
                 let rest = match self.search_after_restore().await {
@@ -104,11 +112,12 @@ impl Runner {
         };
         let deliver = lanes::keep_sending(&self.platform, &self.background, &is_stopping);
         tokio::select! {
-            _ = futures::future::join(self.keep_working(is_stopping), deliver) => {}
-            () = watch => {}
-            () = search => {}
-            () = stop => {}
-        }
+                   _ = futures::future::join(self.keep_working(is_stopping), deliver) => {}
+                   () = watch => {}
+                   () = search => {}
+        () = order => {}
+                   () = stop => {}
+               }
     }
 
     /// For a server that has the database to itself: whatever is leased, its last run left behind.

@@ -13,8 +13,8 @@ use upstream::Undelivered;
 use upstream::mail::Mail;
 use uuid::Uuid;
 
-use super::endpoints;
 use super::mail::{WrittenMail, language_of};
+use super::{catching_up, endpoints};
 use crate::{Background, Platform, Result, organisation};
 
 const AT_ONCE: i64 = 4;
@@ -33,6 +33,9 @@ struct Leased {
     payload: Value,
     attempts: i32,
     created_at: DateTime<Utc>,
+    event_id: Option<Uuid>,
+    /// Set if this try is an early one.
+    scheduled_at: Option<DateTime<Utc>>,
 }
 
 /// The words are for the log in the console, and name no one.
@@ -91,7 +94,8 @@ pub(crate) async fn send_due(
                  WHERE lane = $1 AND state = 'waiting' AND due_at <= $2
                      AND coalesce(leased_until < now(), true)
                  ORDER BY can_wait, due_at, id LIMIT $4 FOR UPDATE SKIP LOCKED))
-         RETURNING id, kind, subject_id, recipient, endpoint_id, payload, attempts, created_at",
+         RETURNING id, kind, subject_id, recipient, endpoint_id, payload, attempts, created_at,
+             event_id, scheduled_at",
         lane,
         platform.clock().now(),
         LEASE as _,
@@ -132,6 +136,8 @@ async fn attempt(platform: &Platform, background: &Background, message: &Leased)
         None => send_mail(platform, background, message).await,
     };
     let failures = message.attempts.unsigned_abs();
+    let now = platform.clock().now();
+    let scheduled_at = message.scheduled_at.filter(|time| *time > now);
     let (state, result) = match outcome
         .unwrap_or_else(|error| Outcome::Failed(error.into_problem().code.title().to_owned()))
     {
@@ -144,7 +150,7 @@ async fn attempt(platform: &Platform, background: &Background, message: &Leased)
         Outcome::Failed(cause) => {
             tracing::warn!(message_id = %message.id, cause, "a message was not delivered");
             (
-                if failures + 1 < MAX_ATTEMPTS {
+                if scheduled_at.is_some() || failures + 1 < MAX_ATTEMPTS {
                     MessageState::Waiting
                 } else {
                     MessageState::Failed
@@ -155,16 +161,23 @@ async fn attempt(platform: &Platform, background: &Background, message: &Leased)
     };
     sqlx::query!(
         "UPDATE outbox
-         SET state = $2, last_result = $3, attempts = attempts + 1, due_at = $4, leased_until = NULL
+         SET state = $2, last_result = $3, attempts = attempts + $5, due_at = $4, leased_until = NULL,
+             scheduled_at = NULL
          WHERE id = $1",
         message.id as _,
         state.as_str(),
         result,
-        platform.clock().now() + retry_delay(failures)
+        scheduled_at.unwrap_or(now + retry_delay(failures)),
+        i32::from(scheduled_at.is_none() || state != MessageState::Waiting)
     )
     .execute(platform.pool())
     .await?;
-    Ok(())
+    match message.endpoint_id {
+        Some(endpoint_id) if state == MessageState::Sent => {
+            catching_up::after_answer(platform, endpoint_id).await
+        }
+        _ => Ok(()),
+    }
 }
 
 async fn send_mail(
@@ -216,8 +229,7 @@ async fn send_webhook(
             "The endpoint's secret is sealed with a key that this server lacks.".to_owned(),
         ));
     };
-    let body =
-        json!({ "type": message.kind, "timestamp": message.created_at, "data": message.payload });
+    let body = json!({ "id": message.event_id.unwrap_or(message.id.0), "type": message.kind, "timestamp": message.created_at, "data": message.payload });
     let answer =
         platform.config().webhooks.send(&endpoint.url, &secret, message.id, body.to_string()).await;
     if let Err(Undelivered::ForGood(cause)) = &answer {
@@ -236,7 +248,8 @@ pub(super) async fn send_now(
         Leased,
         "UPDATE outbox SET state = 'waiting', leased_until = now() + $2
          WHERE id = $1 AND coalesce(leased_until < now(), true)
-         RETURNING id, kind, subject_id, recipient, endpoint_id, payload, attempts, created_at",
+         RETURNING id, kind, subject_id, recipient, endpoint_id, payload, attempts, created_at,
+             event_id, scheduled_at",
         id as _,
         LEASE as _
     )

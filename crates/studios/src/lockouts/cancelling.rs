@@ -1,5 +1,6 @@
 use domain::ids::ReservationId;
 use domain::operations::audit::SubjectKind;
+use domain::operations::events::EventType;
 use domain::studios::{
     CancelLockout, LockoutStatus, Reservation, StudioAction, Subscription, Timing,
 };
@@ -139,8 +140,10 @@ async fn end_without_stripe(
         .with_note(Some(Reason::UnknownSubscription.as_str()))
         .record(&mut transaction, studios, caller)
         .await?;
+    let ended = rows::load(&mut *transaction, id).await?;
+    super::events::tell(&mut transaction, studios, EventType::LockoutEnded, &ended).await?;
     transaction.commit().await?;
-    rows::load(studios.pool(), id).await
+    Ok(ended)
 }
 
 async fn conclude(

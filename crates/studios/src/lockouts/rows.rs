@@ -7,7 +7,7 @@ use sqlx::types::Json;
 
 pub(super) const RESERVATIONS: List = List::new("reservations", "records.reservations");
 
-pub(super) async fn load(executor: impl PgExecutor<'_>, id: ReservationId) -> Result<Reservation> {
+pub(crate) async fn load(executor: impl PgExecutor<'_>, id: ReservationId) -> Result<Reservation> {
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<Reservation>"
            FROM records.reservations r

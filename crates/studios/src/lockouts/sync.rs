@@ -258,6 +258,7 @@ pub(super) async fn record(
     }
     let after = rows::load(&mut *transaction, id).await?;
     mail_news(&mut transaction, studios, before, &after).await?;
+    super::events::tell_of_change(&mut transaction, studios, before, &after).await?;
     transaction.commit().await?;
     Ok(after)
 }

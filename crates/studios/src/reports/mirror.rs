@@ -1,6 +1,7 @@
 //! Copies Stripe's invoices, with their lines and credit notes, into the `stripe` schema.
 
 use chrono::{DateTime, TimeDelta, Utc};
+use domain::operations::events::EventType;
 use domain::studios::LockoutNews;
 use platform::{Caller, Result, jobs, secrets};
 use serde_json::json;
@@ -10,7 +11,7 @@ use upstream::stripe::{Invoice, StripeFailure};
 use super::reversals;
 use crate::Studios;
 use crate::background::MirrorInvoice;
-use crate::lockouts::mail;
+use crate::lockouts::{events, mail, rows};
 
 /// A nightly pass goes back this far before the last one. Older invoices change only while unsettled, or by a credit note.
 const OVERLAP: TimeDelta = TimeDelta::days(35);
@@ -134,6 +135,12 @@ async fn tell_if_unpaid(
         invoice.id
     );
     let Some(id) = owing.fetch_optional(&mut **transaction).await? else { return Ok(()) };
+    let first =
+        sqlx::query!("INSERT INTO told_invoices VALUES ($1) ON CONFLICT DO NOTHING", invoice.id);
+    if first.execute(&mut **transaction).await?.rows_affected() == 1 {
+        let lockout = rows::load(&mut **transaction, id).await?;
+        events::tell(transaction, studios, EventType::LockoutPaymentFailed, &lockout).await?;
+    }
     mail::send(
         transaction,
         studios,

@@ -21,6 +21,7 @@ pub fn access_card(user: &User, page: String) -> AnyView {
     let (to_link, to_reset, to_switch) = (subject(), subject(), subject());
     let (to_move, to_strip, has_second_factor) = (subject(), subject(), user.has_second_factor);
     let wallet = user.wallet_account_id.clone().unwrap_or_default();
+    let to_unlink = (!wallet.is_empty()).then(subject);
     let sells_health =
         !wallet.is_empty() || Visit::current().is_ok_and(|visit| visit.organisation.sells_health);
     let (switch, effect, class) = if is_active {
@@ -58,6 +59,15 @@ pub fn access_card(user: &User, page: String) -> AnyView {
                                 <Field name="account_id" label="Wallet account id" value=wallet />
                                 <Submit class="button button-quiet">"Link wallet"</Submit>
                             </Form>
+                            {to_unlink
+                                .map(|subject| {
+                                    view! {
+                                        <Form action=UnlinkWallet::PATH>
+                                            {subject}
+                                            <Submit class="link-button">"Unlink this wallet"</Submit>
+                                        </Form>
+                                    }
+                                })}
                         </Disclosure>
                     }
                 })}
@@ -147,6 +157,13 @@ async fn link_wallet(
     let visit = Visit::current()?;
     wallets::link(visit.services().health(), visit.caller()?, user_id, &wallet).await?;
     Ok(Next::announce("The wallet has been linked.", next))
+}
+
+#[server(input = Json, endpoint = "unlink_wallet")]
+async fn unlink_wallet(user_id: UserId, #[server(default)] next: String) -> Result<Next, Refusal> {
+    let visit = Visit::current()?;
+    wallets::unlink(visit.services().health(), visit.caller()?, user_id).await?;
+    Ok(Next::announce("The wallet has been unlinked.", next))
 }
 
 /// The user that the address names, for an admin.

@@ -78,6 +78,12 @@ pub async fn list(visit: Visit) -> Answer {
                                             stacked=true
                                             options=provider_options
                                         />
+                                        <Checkbox
+                                            name="may_issue"
+                                            label="May read and issue its policies"
+                                            hint="It then sees who is insured, with their birth dates and contacts. Otherwise it only collects premiums"
+                                            checked=false
+                                        />
                                         <Submit class="button button-quiet">
                                             "Create provider key"
                                         </Submit>
@@ -110,6 +116,7 @@ fn row(key: ApiKey, providers: &[Provider], admins: &[User]) -> [AnyView; 4] {
         .collect();
     let acts_for = match key.role {
         KeyRole::Partner => "Its own members".to_owned(),
+        KeyRole::Provider if key.may_issue => format!("{}, and may issue", names.join(", ")),
         KeyRole::Provider => names.join(", "),
         KeyRole::Admin => admins
             .iter()

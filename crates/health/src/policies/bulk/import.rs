@@ -1,34 +1,22 @@
 //! Activates the policies in an insurer's file: all of them, or none.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 use documents::activation_file::ActivationFile;
-use domain::ids::{PolicyId, ProviderId, UserId};
-use domain::imports::{Choices, Place, RowError};
-use domain::money::Money;
-use domain::policies::{
-    Decision, ImportCounts, ImportOptions, ImportReport, ImportRow, Neighbours, PolicyTerms,
-    RowChange,
-};
-use domain::premiums::{Account, Term};
+use domain::ids::PolicyId;
+use domain::imports::{Choices, RowError};
+use domain::policies::{ImportCounts, ImportOptions, ImportReport};
 use platform::{Caller, Result};
-use serde::Deserialize;
-use sqlx::PgTransaction;
-use sqlx::types::Json;
 
 use super::columns;
-use crate::policies::life::bereavement;
-use crate::policies::life::transitions::{self, Transition};
+use super::plan::{MOST_LISTED, Plan, follow_deaths, look_up};
+use crate::policies::life::transitions::{self};
 use crate::policies::reading::doubts;
 use crate::policies::rows::policies;
 use crate::premiums::rows::covers;
-use crate::premiums::rows::premium_accounts::AccountRow;
 use crate::{Health, access};
 
 const BATCH: usize = 1000;
-const MOST_LISTED: usize = 1000;
 
 pub async fn import(
     health: &Health,
@@ -78,18 +66,18 @@ pub(super) async fn run(
         )
         .await?;
     }
-    let mut plan = Plan {
-        report: ImportReport { errors, notes, layout, ..ImportReport::default() },
-        allows_unusual_dates: options.allow_unusual_dates == Some(true),
-        ..Plan::default()
-    };
+    let mut plan = Plan::new(
+        ImportReport { errors, notes, layout, ..ImportReport::default() },
+        options.allow_unusual_dates == Some(true),
+    );
     for batch in rows.chunks(BATCH) {
         let ids: Vec<PolicyId> = batch.iter().map(|row| row.policy_id).collect();
         let taken = covers::taken_terms(&mut *transaction, health.clock(), &ids).await?;
         for ((row, found), taken) in
             batch.iter().zip(look_up(&mut transaction, batch).await?).zip(taken)
         {
-            if let Err(message) = plan.add(health, row, found, &taken) {
+            if let Err(problem) = plan.add(health, row, found, &taken) {
+                let message = problem.message().to_owned();
                 plan.report.errors.push(RowError { place: row.place.clone(), message });
             }
         }
@@ -119,180 +107,8 @@ pub(super) async fn run(
             transitions::store(&mut transaction, health, caller, batch).await?;
             progress(3 * batch.len());
         }
-        let bereaved = sqlx::query_scalar!(
-            r#"SELECT DISTINCT d.user_id AS "id: UserId"
-               FROM deaths d JOIN insurance_policies p ON p.primary_user_id = d.user_id
-               WHERE p.id = ANY ($1)"#,
-            &Vec::from_iter(report.changes.iter().map(|change| change.policy_id)) as _
-        );
-        for user_id in bereaved.fetch_all(&mut *transaction).await? {
-            Box::pin(bereavement::follow(&mut transaction, health, caller, user_id)).await?;
-        }
+        follow_deaths(&mut transaction, health, caller, &report.changes).await?;
         transaction.commit().await?;
     }
     Ok(report)
-}
-
-#[derive(Deserialize)]
-struct Found {
-    account: AccountRow,
-    neighbours: Neighbours,
-    is_number_taken: bool,
-}
-
-async fn look_up(
-    transaction: &mut PgTransaction<'_>,
-    rows: &[ImportRow],
-) -> Result<Vec<Option<Found>>> {
-    let (ids, numbers): (Vec<PolicyId>, Vec<Option<&str>>) =
-        rows.iter().map(|row| (row.policy_id, row.number())).unzip();
-    let found = sqlx::query_scalar!(
-        r#"SELECT (
-               SELECT json_build_object(
-                   'account', (SELECT a FROM records.premium_accounts a WHERE a.id = r.id),
-                   'neighbours', (
-                       SELECT to_json(n) FROM records.policy_neighbours n WHERE n.id = r.id),
-                   'is_number_taken', EXISTS (
-                       SELECT FROM insurance_policies o
-                       WHERE o.provider_id = r.provider_id
-                           AND lower(o.external_policy_id) = lower(given.number)
-                           AND is_open(o.status) AND o.external_policy_id IS NOT NULL
-                           AND NOT o.shares_number AND o.id <> r.id
-                           AND o.id IS DISTINCT FROM r.renewal_of OFFSET 0))
-               FROM insurance_policies r
-               WHERE r.id = given.id) AS "found: Json<Found>"
-           FROM unnest($1::uuid[], $2::text[]) WITH ORDINALITY AS given (id, number, position)
-           ORDER BY position"#,
-        &ids as _,
-        &numbers as _
-    )
-    .fetch_all(&mut **transaction)
-    .await?;
-    Ok(found.into_iter().map(|found| found.map(|json| json.0)).collect())
-}
-
-#[derive(Default)]
-struct Plan<'a> {
-    report: ImportReport,
-    allows_unusual_dates: bool,
-    transitions: Vec<Transition>,
-    rows_by_policy: HashMap<PolicyId, &'a ImportRow>,
-    rows_by_number: HashMap<(ProviderId, String), &'a Place>,
-}
-
-impl<'a> Plan<'a> {
-    fn add(
-        &mut self,
-        health: &Health,
-        row: &'a ImportRow,
-        found: Option<Found>,
-        taken: &[Term],
-    ) -> Result<(), String> {
-        let found = found.ok_or("There is no policy with this policy_id.")?;
-        let (account, today) = (found.account.into_account(health.clock()), health.clock().today());
-        let after = match self.rows_by_policy.entry(row.policy_id) {
-            Entry::Occupied(first) if first.get().says_the_same_as(row) => {
-                let message =
-                    format!("{} says the same, so this one is passed over.", first.get().place);
-                self.note(row, message);
-                None
-            }
-            Entry::Occupied(first) => {
-                return Err(format!(
-                    "{} has the same policy, with another number, status or dates.",
-                    first.get().place
-                ));
-            }
-            Entry::Vacant(free) => free
-                .insert(row)
-                .applied_to(&account.cover, taken, today)
-                .map_err(|problem| problem.message().to_owned())?,
-        };
-        let Some(after) = after else {
-            if row.decision == Decision::Held {
-                self.note(row, "The insurer holds this policy, so it stays as it is.".to_owned());
-            }
-            self.report.counts.unchanged += 1;
-            return Ok(());
-        };
-        let Some(number) = row.number() else {
-            self.report.counts.declined += 1;
-            self.change(health, row, account, after, (Money::ZERO, Money::ZERO));
-            return Ok(());
-        };
-        found
-            .neighbours
-            .check_without_gap(&after)
-            .map_err(|problem| problem.message().to_owned())?;
-        let first = *self
-            .rows_by_number
-            .entry((account.provider_id, number.to_lowercase()))
-            .or_insert(&row.place);
-        if *first != row.place {
-            return Err(format!(
-                "{first} gives the policy number {number} to another policy of the same insurer."
-            ));
-        }
-        if found.is_number_taken {
-            return Err(format!(
-                "Another open policy of this insurer already has the policy number {number}."
-            ));
-        }
-        let effect = account.effect_of(&after, today);
-        if let Some(doubt) = effect.doubt.filter(|_| !self.allows_unusual_dates) {
-            return Err(format!(
-                "{doubt} Correct the dates, or allow unusual dates (allow_unusual_dates=true)."
-            ));
-        }
-        if let Some(remark) = row.remark_on_dates(account.cover.bought_on) {
-            self.note(row, remark);
-        }
-        self.report.counts.unpaid += usize::from(effect.after.due_amount > 0);
-        let added_cost = (effect.after.cost_amount - effect.before.cost_amount).max(Money::ZERO);
-        self.report.counts.dearer += usize::from(added_cost > 0);
-        self.change(health, row, account, after, (effect.after.due_amount, added_cost));
-        Ok(())
-    }
-
-    fn note(&mut self, row: &ImportRow, message: String) {
-        if self.report.notes.len() < MOST_LISTED {
-            self.report.notes.push(RowError { place: row.place.clone(), message });
-        }
-    }
-
-    fn change(
-        &mut self,
-        health: &Health,
-        row: &ImportRow,
-        account: Account,
-        after: PolicyTerms,
-        (due_amount, added_cost_amount): (Money, Money),
-    ) {
-        let [has_default_start, has_default_end] =
-            [row.start_date, row.end_date].map(|date| row.is_issued() && date.is_none());
-        self.report.counts.with_default_dates += usize::from(has_default_start || has_default_end);
-        self.report.changes.push(RowChange {
-            place: row.place.clone(),
-            policy_id: row.policy_id,
-            external_policy_id: after.external_policy_id.clone(),
-            start_date: after.start_date,
-            end_date: after.end_date,
-            due_amount,
-            added_cost_amount,
-            is_declined: !row.is_issued(),
-            has_default_start,
-            has_default_end,
-        });
-        let note = match &row.decision {
-            Decision::Declined { reason } => reason.clone(),
-            _ => None,
-        };
-        self.transitions.push(Transition::new(
-            health,
-            row.policy_id,
-            account.cover.terms,
-            after,
-            note,
-        ));
-    }
 }

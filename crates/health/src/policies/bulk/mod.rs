@@ -3,4 +3,6 @@
 mod columns;
 pub mod export;
 pub mod import;
+pub mod issuing;
+mod plan;
 pub mod uploads;

@@ -2,7 +2,9 @@ use accounts::locks::lock_member;
 use chrono::NaiveDate;
 use domain::calendar::last_day_of_term;
 use domain::ids::{PolicyId, UserId};
+use domain::money::Money;
 use domain::operations::audit::SubjectKind;
+use domain::operations::events::EventType;
 use domain::policies::{
     Application, Nominee, Policy, PolicyAction, PolicyMetadata, PolicyNews, PolicyStatus,
     PolicyTerms, PremiumAmounts,
@@ -137,7 +139,7 @@ impl Purchase<'_> {
     ) -> Result<Policy> {
         let (id, now, members) = (new_id(), self.health.clock().now(), offer.members(registered));
         let (benefit, covered) = (&offer.facts.benefit, &offer.quote.people);
-        let policy = Policy {
+        let mut policy = Policy {
             id,
             benefit_id: benefit.id,
             benefit_name: benefit.name.clone(),
@@ -162,6 +164,9 @@ impl Purchase<'_> {
             activated_at: None,
             renewal_of: self.renewal_of,
             revision: 1,
+            renewal_id: None,
+            waiting_request: None,
+            due_amount: Money::ZERO,
             created_at: now,
             last_modified_at: now,
         };
@@ -196,12 +201,9 @@ impl Purchase<'_> {
         .execute(&mut **transaction)
         .await?;
         people::replace(transaction, id, benefit.provider_id, &members, now).await?;
-        ledger::save(
-            transaction,
-            self.health,
-            &mut Account::opened_for(&policy, benefit, offer.today),
-        )
-        .await?;
+        let mut account = Account::opened_for(&policy, benefit, offer.today);
+        ledger::save(transaction, self.health, &mut account).await?;
+        policy.due_amount = account.balance(offer.today).due_amount;
         drafts::discard(transaction, self.user_id, benefit.id).await?;
         Event::new(SubjectKind::Policy, id, PolicyAction::Purchased)
             .changing(&(), &sold)
@@ -211,7 +213,7 @@ impl Purchase<'_> {
         announce(
             transaction,
             self.health,
-            &[Announcement::of_policy(id, "policy.created", Some(PolicyNews::Purchased))],
+            &[Announcement::of_policy(id, EventType::PolicyCreated, Some(PolicyNews::Purchased))],
         )
         .await?;
         Ok(policy)

@@ -6,6 +6,7 @@ use domain::accounts::{Dependant, Person};
 use domain::calendar::written;
 use domain::ids::{DependantId, UserId};
 use domain::operations::audit::SubjectKind;
+use domain::operations::events::EventType;
 use domain::policies::{Death, DeathInput, PolicyAction, PolicyNews};
 use domain::premiums::Cover;
 use domain::{Code, Warned};
@@ -17,7 +18,7 @@ use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use super::{bereavement, nominees};
-use crate::policies::announcements::{Announcement, announce};
+use crate::policies::announcements::{Announcement, announce, announce_death};
 use crate::policies::rows::policies;
 use crate::premiums::ledger;
 use crate::premiums::rows::premium_accounts;
@@ -98,7 +99,8 @@ pub(super) async fn note(
     user_id: UserId,
     input: &DeathInput,
 ) -> Result<(Person, Death)> {
-    let Dependant { id, person, .. } = relative(transaction, user_id, input.dependant_id).await?;
+    let dependant = relative(transaction, user_id, input.dependant_id).await?;
+    let Dependant { id, person, .. } = dependant.clone();
     let accounts = premium_accounts::of_member(transaction, health.clock(), user_id).await?;
     let has_them =
         |cover: &Cover| cover.roll().map_or(cover.people.contains(&id), |roll| roll.has(id));
@@ -123,6 +125,17 @@ pub(super) async fn note(
         };
         let events = on_policies.chain([(SubjectKind::Account, user_id.0)]).map(event).collect();
         audit::record_all(transaction, health, caller, events).await?;
+    }
+    if recorded.as_ref().is_none_or(|recorded| recorded.died_on != death.died_on) {
+        let insured = Vec::from_iter(covering());
+        announce_death(
+            transaction,
+            health,
+            EventType::MemberDied,
+            (&dependant, Some(death.died_on)),
+            &insured,
+        )
+        .await?;
     }
     if person.is_holder() {
         let running = accounts

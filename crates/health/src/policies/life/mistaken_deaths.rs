@@ -7,6 +7,7 @@ use accounts::locks::lock_member;
 use domain::accounts::Dependant;
 use domain::ids::{DependantId, PolicyId, UserId};
 use domain::operations::audit::SubjectKind;
+use domain::operations::events::EventType;
 use domain::policies::{Nomination, Nominee, NomineePerson, PolicyAction};
 use domain::premiums::Account;
 use domain::{Code, Warned};
@@ -20,6 +21,7 @@ use uuid::Uuid;
 use super::bereavement::Comeback;
 use super::deaths::{in_paragraphs, relative};
 use super::{bereavement, nominees};
+use crate::policies::announcements::announce_death;
 use crate::policies::rows::policies;
 use crate::premiums::rows::premium_accounts;
 use crate::{Health, access};
@@ -76,9 +78,19 @@ pub(crate) async fn forget(
     };
     let accounts = premium_accounts::of_member(transaction, health.clock(), *user_id).await?;
     let told = json!({ "name": person.full_name() });
-    let on_policies =
-        (accounts.iter().filter(|account| account.cover.roll().is_some_and(|roll| roll.has(*id))))
-            .map(|account| (SubjectKind::Policy, account.policy_id.0));
+    let covering = Vec::from_iter(accounts.iter().filter(|account| {
+        account.cover.roll().map_or(account.cover.people.contains(id), |roll| roll.has(*id))
+    }));
+    announce_death(
+        transaction,
+        health,
+        EventType::MemberDeathTakenBack,
+        (dependant, None),
+        &covering,
+    )
+    .await?;
+    let on_policies = (covering.iter().filter(|account| account.cover.roll().is_some()))
+        .map(|account| (SubjectKind::Policy, account.policy_id.0));
     let event = |(kind, subject_id): (SubjectKind, Uuid)| {
         Event::new(kind, subject_id, PolicyAction::DeathTakenBack).changing(&(), &told)
     };

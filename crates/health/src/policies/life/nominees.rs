@@ -1,5 +1,6 @@
 use domain::catalogue::PlanCode;
 use domain::operations::audit::SubjectKind;
+use domain::operations::events::EventType;
 use domain::policies::{Nomination, Policy, PolicyAction};
 use platform::audit::Event;
 use platform::{Caller, Result};
@@ -48,8 +49,12 @@ pub(super) async fn store(
             )
             .record(transaction, health, caller)
             .await?;
-        announce(transaction, health, &[Announcement::of_policy(id, "policy.updated", None)])
-            .await?;
+        announce(
+            transaction,
+            health,
+            &[Announcement::of_policy(id, EventType::PolicyUpdated, None)],
+        )
+        .await?;
     }
     Ok(())
 }

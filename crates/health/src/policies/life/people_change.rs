@@ -3,6 +3,7 @@
 use chrono::NaiveDate;
 use domain::ids::{EntryId, PolicyId};
 use domain::operations::audit::SubjectKind;
+use domain::operations::events::EventType;
 use domain::policies::{Policy, PolicyAction, PolicyNews, PremiumAmounts, Timeline};
 use domain::premiums::{Account, Cover, Debit};
 use platform::audit::Event;
@@ -109,7 +110,7 @@ impl PeopleChange<'_> {
         announce(
             transaction,
             health,
-            &[Announcement::of_policy(policy.id, "policy.updated", news)],
+            &[Announcement::of_policy(policy.id, EventType::PolicyUpdated, news)],
         )
         .await?;
         // The new plan may have other grace days.

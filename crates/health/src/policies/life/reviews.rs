@@ -4,6 +4,7 @@ use accounts::{Accounts, PersonChange, family};
 use domain::accounts::{Person, PersonInput};
 use domain::ids::{DependantId, PolicyId, ReviewId};
 use domain::operations::audit::SubjectKind;
+use domain::operations::events::EventType;
 use domain::paging::{Page, PageQuery};
 use domain::policies::{Policy, PolicyAction, PolicyReview, PolicyStatus, ReviewKind};
 use domain::{Code, TextEnum};
@@ -70,7 +71,7 @@ pub(crate) async fn follow(
         announce(
             transaction,
             health,
-            &[Announcement::of_policy(policy_id, "policy.updated", None)],
+            &[Announcement::of_policy(policy_id, EventType::PolicyUpdated, None)],
         )
         .await?;
     }

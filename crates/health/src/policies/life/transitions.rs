@@ -3,6 +3,7 @@
 use chrono::{DateTime, NaiveDate, Utc};
 use domain::ids::PolicyId;
 use domain::operations::audit::SubjectKind;
+use domain::operations::events::EventType;
 use domain::policies::{Life, PolicyAction, PolicyNews, PolicyStatus, PolicyTerms};
 use domain::premiums::{Account, Cover, Refund, RefundWays};
 use platform::audit::{self, Event};
@@ -115,32 +116,34 @@ impl Transition {
     }
 
     fn announcement(&self, refund: RefundWays) -> Option<Announcement> {
-        let cancelled = ("policy.cancelled", Some(PolicyNews::Cancelled { refund: Some(refund) }));
+        let cancelled =
+            (EventType::PolicyCancelled, Some(PolicyNews::Cancelled { refund: Some(refund) }));
         let (kind, news) = match self.after.status {
-            _ if matches!(self.cause, Cause::ImportUndone) => ("policy.cancelled", None),
+            _ if matches!(self.cause, Cause::ImportUndone) => (EventType::PolicyCancelled, None),
             _ if matches!(self.cause, Cause::Cancellation { .. } | Cause::LastDeath(_)) => {
                 cancelled
             }
             _ if matches!(self.cause, Cause::Revival) => (
                 if self.after.status == PolicyStatus::Active {
-                    "policy.activated"
+                    EventType::PolicyActivated
                 } else {
-                    "policy.updated"
+                    EventType::PolicyUpdated
                 },
                 Some(PolicyNews::Revived),
             ),
             _ if self.after == self.before => return None,
-            status if status == self.before.status => ("policy.updated", None),
+            status if status == self.before.status => (EventType::PolicyUpdated, None),
             PolicyStatus::Pending => return None,
-            PolicyStatus::Active => ("policy.activated", Some(PolicyNews::Activated)),
-            PolicyStatus::Rejected => {
-                ("policy.rejected", Some(PolicyNews::Rejected { reason: self.note.clone() }))
-            }
+            PolicyStatus::Active => (EventType::PolicyActivated, Some(PolicyNews::Activated)),
+            PolicyStatus::Rejected => (
+                EventType::PolicyRejected,
+                Some(PolicyNews::Rejected { reason: self.note.clone() }),
+            ),
             PolicyStatus::Cancelled => cancelled,
-            PolicyStatus::RequiresCustomerRenewalInGrace => ("policy.entered_grace", None),
-            PolicyStatus::RequiresPolicyReissuance => ("policy.needs_reissuance", None),
-            PolicyStatus::RequiresCustomerRenewal => ("policy.lapsed", None),
-            PolicyStatus::Expired => ("policy.expired", None),
+            PolicyStatus::RequiresCustomerRenewalInGrace => (EventType::PolicyEnteredGrace, None),
+            PolicyStatus::RequiresPolicyReissuance => (EventType::PolicyNeedsReissuance, None),
+            PolicyStatus::RequiresCustomerRenewal => (EventType::PolicyLapsed, None),
+            PolicyStatus::Expired => (EventType::PolicyExpired, None),
         };
         Some(Announcement::of_policy(self.id, kind, news))
     }

@@ -7,6 +7,7 @@ use domain::catalogue::Benefit;
 use domain::ids::{DependantId, MrnId, UserId};
 use domain::money::{Money, rupees};
 use domain::operations::audit::{GeneralAction, SubjectKind};
+use domain::operations::events::EventType;
 use domain::policies::member_import::HeldPolicy;
 use domain::policies::{
     CoveredPerson, Nominee, PolicyStatus, PolicyTerms, PremiumAmounts, Quote, TermsChange,
@@ -286,9 +287,9 @@ pub async fn store(
     audit::record_all(transaction, health, caller, accounts.iter().map(event).collect()).await?;
     let webhook = |account: &Account| {
         let kind = if account.cover.activated_on.is_some() {
-            "policy.activated"
+            EventType::PolicyActivated
         } else {
-            "policy.created"
+            EventType::PolicyCreated
         };
         Announcement::of_policy(account.policy_id, kind, None)
     };

@@ -1,5 +1,6 @@
 //! Policies as members and admins read them.
 
+pub mod books;
 pub mod doubts;
 pub mod forms;
 

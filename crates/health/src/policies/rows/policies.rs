@@ -7,6 +7,7 @@ use domain::ids::{BenefitId, DependantId, MrnId, PolicyId, UserId};
 use domain::money::Money;
 use domain::policies::{
     CoveredPerson, Neighbours, Nominee, Policy, PolicyMetadata, PremiumAmounts, PrimaryMember,
+    WaitingRequest,
 };
 use platform::db::{List, stored};
 use platform::{Error, Result};
@@ -41,6 +42,10 @@ pub struct PolicyRow {
     last_modified_at: DateTime<Utc>,
     #[sqlx(json)]
     people: Vec<CopiedPerson>,
+    #[sqlx(json(nullable))]
+    waiting_request: Option<WaitingRequest>,
+    renewal_id: Option<PolicyId>,
+    due_amount: Money,
 }
 
 /// What the SQL function `copy_of_person` writes.
@@ -82,6 +87,9 @@ impl PolicyRow {
             end_date: self.end_date,
             activated_at: self.activated_at,
             renewal_of: self.renewal_of,
+            renewal_id: self.renewal_id,
+            waiting_request: self.waiting_request,
+            due_amount: self.due_amount,
             revision: self.revision,
             created_at: self.created_at,
             last_modified_at: self.last_modified_at,

@@ -3,6 +3,7 @@
 use chrono::NaiveDate;
 use domain::ids::{PolicyId, PolicyRequestId, UserId};
 use domain::operations::audit::SubjectKind;
+use domain::operations::events::EventType;
 use domain::policies::{
     ChangeQuote, PolicyAction, PolicyNews, PolicyRequest, RequestKind, RequestState,
 };
@@ -115,6 +116,12 @@ pub async fn open(
     )
     .execute(&mut **transaction)
     .await?;
+    announce(
+        transaction,
+        health,
+        &[Announcement::of_request(policy_id, (id, kind), EventType::PolicyRequestOpened, None)],
+    )
+    .await?;
     Event::new(SubjectKind::Policy, policy_id, action(kind, RequestState::Waiting))
         .with_note(note)
         .record(transaction, health, caller)
@@ -186,15 +193,18 @@ pub async fn close(
     )
     .execute(&mut **transaction)
     .await?;
-    if state == RequestState::Declined {
-        let news = PolicyNews::RequestDeclined { reason: note.map(str::to_owned) };
-        announce(
-            transaction,
-            health,
-            &[Announcement::of_policy(request.policy_id, "policy.request_declined", Some(news))],
-        )
-        .await?;
-    }
+    let told = match state {
+        RequestState::Declined => Some((
+            EventType::PolicyRequestDeclined,
+            Some(PolicyNews::RequestDeclined { reason: note.map(str::to_owned) }),
+        )),
+        RequestState::Withdrawn => Some((EventType::PolicyRequestWithdrawn, None)),
+        RequestState::Waiting | RequestState::Approved => None,
+    };
+    let told = told.map(|(kind, news)| {
+        Announcement::of_request(request.policy_id, (request.id, request.kind), kind, news)
+    });
+    announce(transaction, health, told.as_slice()).await?;
     Event::new(SubjectKind::Policy, request.policy_id, action(request.kind, state))
         .with_note(note)
         .record(transaction, health, caller)

@@ -150,7 +150,8 @@ async fn confirm(health: &Health, owed: &Owed, gateway_id: &str) -> Result<()> {
             .record(&mut transaction, health, &Caller::system())
             .await?;
         let mail = Announcement::by_mail(policy_id, PolicyNews::RefundedOnline { amount });
-        announce(&mut transaction, health, &[mail]).await?;
+        announce(&mut transaction, health, &[mail, Announcement::of_paid_refund(policy_id, id)])
+            .await?;
     }
     Ok(transaction.commit().await?)
 }

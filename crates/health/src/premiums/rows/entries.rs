@@ -34,7 +34,7 @@ impl From<Line> for NewEntry {
     }
 }
 
-/// A refund or a reversal takes the rates of its payment.
+/// A refund or a reversal takes the rates of its payment. A payment, or its reversal, is also an event.
 pub async fn add(
     transaction: &mut PgTransaction<'_>,
     clock: &Clock,
@@ -44,29 +44,36 @@ pub async fn add(
 ) -> Result<()> {
     let now = clock.now();
     sqlx::query!(
-        "INSERT INTO premium_entries (
-             id, policy_id, kind, method, amount, payment_id, reverses, premium_period, for_date,
-             reference, reason, received_on, receipt_number, provider_id, benefit_id, product,
-             policy_number, member_name, tax_basis_points, commission_basis_points, entered_on,
-             entered_by, created_at)
-         SELECT e.id, p.id, e.kind, e.method, e.amount, e.payment_id, e.reverses, e.premium_period,
-             e.for_date, e.reference, e.reason, e.received_on,
-             CASE WHEN e.id = e.payment_id THEN nextval('receipt_numbers') END, p.provider_id,
-             b.id, b.name, p.external_policy_id,
-             (SELECT rtrim(d.first_name || ' ' || d.last_name)
-              FROM dependants d
-              WHERE d.user_id = p.primary_user_id AND d.relationship = 'self'),
-             coalesce(paid.tax_basis_points, b.tax_basis_points),
-             coalesce(
-                 paid.commission_basis_points,
-                 (SELECT commission_basis_points FROM benefit_providers WHERE id = p.provider_id)),
-             $3, $4, $5
-         FROM insurance_policies p
-         JOIN benefits b ON b.id = p.benefit_id
-         CROSS JOIN jsonb_populate_recordset(NULL::premium_entries, $2) e
-         LEFT JOIN LATERAL (SELECT * FROM premium_entries WHERE id = e.payment_id OFFSET 0) paid
-             ON true
-         WHERE p.id = $1",
+        "WITH added AS (
+             INSERT INTO premium_entries (
+                 id, policy_id, kind, method, amount, payment_id, reverses, premium_period, for_date,
+                 reference, reason, received_on, receipt_number, provider_id, benefit_id, product,
+                 policy_number, member_name, tax_basis_points, commission_basis_points, entered_on,
+                 entered_by, created_at)
+             SELECT e.id, p.id, e.kind, e.method, e.amount, e.payment_id, e.reverses, e.premium_period,
+                 e.for_date, e.reference, e.reason, e.received_on,
+                 CASE WHEN e.id = e.payment_id THEN nextval('receipt_numbers') END, p.provider_id,
+                 b.id, b.name, p.external_policy_id,
+                 (SELECT rtrim(d.first_name || ' ' || d.last_name)
+                  FROM dependants d
+                  WHERE d.user_id = p.primary_user_id AND d.relationship = 'self'),
+                 coalesce(paid.tax_basis_points, b.tax_basis_points),
+                 coalesce(
+                     paid.commission_basis_points,
+                     (SELECT commission_basis_points FROM benefit_providers WHERE id = p.provider_id)),
+                 $3, $4, $5
+             FROM insurance_policies p
+             JOIN benefits b ON b.id = p.benefit_id
+             CROSS JOIN jsonb_populate_recordset(NULL::premium_entries, $2) e
+             LEFT JOIN LATERAL (SELECT * FROM premium_entries WHERE id = e.payment_id OFFSET 0) paid
+                 ON true
+             WHERE p.id = $1
+             RETURNING premium_entries AS entry)
+         INSERT INTO new_events (id, type, audience, subject_id, user_id, provider_id, data, created_at)
+         SELECT id_near((entry).id), CASE WHEN (entry).amount < 0 THEN 'payment.reversed' ELSE 'payment.received' END,
+             'all', p.id, p.primary_user_id, p.provider_id, entry_in_event(entry, p), $5
+         FROM added, insurance_policies p
+         WHERE p.id = $1 AND (entry).kind = 'payment'",
         policy_id as _,
         Json(entries) as _,
         clock.day_of(now),
