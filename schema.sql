@@ -1,4 +1,4 @@
--- Today's schema. scripts/sql writes it from the migrations, whose checksum is 2177807199.
+-- Today's schema. scripts/sql writes it from the migrations, whose checksum is 440792729.
 -- As PostgreSQL 15 prints it.
 
 CREATE SCHEMA analytics;
@@ -10,6 +10,10 @@ CREATE SCHEMA stripe;
 CREATE EXTENSION IF NOT EXISTS pg_trgm WITH SCHEMA public;
 
 COMMENT ON EXTENSION pg_trgm IS 'text similarity measurement and index searching based on trigrams';
+
+CREATE FUNCTION commission_on(amount bigint, rate integer, tax integer) RETURNS bigint
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN ((((2 * amount) * rate) + (CASE WHEN (amount < 0) THEN '-1'::integer ELSE 1 END * (10000 + tax))) / (2 * (10000 + tax)));
 
 CREATE FUNCTION compare_renewal_again() RETURNS trigger
     LANGUAGE plpgsql
@@ -119,6 +123,18 @@ BEGIN
     IF NEW.status <> 'rejected' THEN
         INSERT INTO policy_totals (sold_in, policies) VALUES (quarter_hour(NEW.created_at), 1);
     END IF;
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION count_postings() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    IF EXISTS (SELECT FROM added GROUP BY entry_id HAVING sum(amount) <> 0) THEN
+        RAISE EXCEPTION 'a journal entry must balance';
+    END IF;
+    INSERT INTO journal_totals (day, ledger, party_id, amount)
+    SELECT day, ledger, party_id, sum(amount) FROM added GROUP BY day, ledger, party_id HAVING sum(amount) <> 0;
     RETURN NULL;
 END $$;
 
@@ -262,6 +278,10 @@ CREATE TABLE premium_entries (
     entered_on date NOT NULL,
     entered_by uuid,
     created_at timestamp with time zone NOT NULL,
+    is_reapplied boolean DEFAULT false NOT NULL,
+    uncommissioned_basis_points integer DEFAULT 0 NOT NULL,
+    letterhead_id integer DEFAULT 1 NOT NULL,
+    paid_for jsonb,
     CONSTRAINT premium_entries_amount_check CHECK ((amount <> 0)),
     CONSTRAINT premium_entries_check CHECK (((kind = 'write_off'::text) = (payment_id IS NULL))),
     CONSTRAINT premium_entries_kind_check CHECK ((kind = ANY (ARRAY['payment'::text, 'refund'::text, 'write_off'::text])))
@@ -432,6 +452,17 @@ CREATE FUNCTION is_open(status text) RETURNS boolean
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN (status = ANY (ARRAY['pending'::text, 'active'::text, 'requires_customer_renewal_in_grace'::text, 'requires_policy_reissuance'::text]));
 
+CREATE FUNCTION keep_letterhead() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    PERFORM pg_advisory_xact_lock('letterheads'::regclass::bigint);
+    INSERT INTO letterheads (organisation, insurers)
+    SELECT * FROM present_letterhead
+    EXCEPT (SELECT organisation, insurers FROM letterheads ORDER BY id DESC LIMIT 1);
+    RETURN NULL;
+END $$;
+
 CREATE FUNCTION keep_months() RETURNS boolean
     LANGUAGE plpgsql
     AS $$
@@ -577,6 +608,21 @@ CREATE FUNCTION number_key(number text) RETURNS text
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN lower(CASE WHEN (octet_length(number) = length(number)) THEN number ELSE translate(regexp_replace(number, '[\u00AD\u200B-\u200F\u202A-\u202E\u2060-\u2064\uFEFF]'::text, ''::text, 'g'::text), '०१२३४५६७८९‐‑‒–— '::text, '0123456789----- '::text) END);
 
+CREATE TABLE books (
+    only_row boolean DEFAULT true NOT NULL,
+    has_earlier_money boolean NOT NULL,
+    awaits_receipts boolean NOT NULL,
+    kept_since timestamp with time zone,
+    started_on date,
+    closed_through date,
+    razorpay_read_at timestamp with time zone,
+    CONSTRAINT books_only_row_check CHECK (only_row)
+);
+
+CREATE FUNCTION open_day(day date) RETURNS date
+    LANGUAGE sql STABLE
+    RETURN GREATEST(day, (SELECT (books.closed_through + 1) FROM books));
+
 CREATE FUNCTION pairs_of(words text) RETURNS bigint[]
     LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE
     AS $$
@@ -591,6 +637,28 @@ BEGIN
     END LOOP;
     RETURN pairs;
 END $$;
+
+CREATE TABLE bank_accounts (
+    id uuid NOT NULL,
+    name text NOT NULL,
+    created_at timestamp with time zone NOT NULL
+);
+
+CREATE TABLE benefit_providers (
+    id uuid NOT NULL,
+    name text NOT NULL,
+    merchant_id text,
+    registers_patients boolean NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    commission_basis_points integer DEFAULT 0 NOT NULL,
+    remit text DEFAULT 'as_collected'::text NOT NULL,
+    CONSTRAINT benefit_providers_commission_basis_points_check CHECK (((commission_basis_points >= 0) AND (commission_basis_points <= 10000))),
+    CONSTRAINT benefit_providers_remit_check CHECK ((remit = ANY (ARRAY['as_collected'::text, 'as_issued'::text])))
+);
+
+CREATE FUNCTION party_name(ledger text, party uuid) RETURNS text
+    LANGUAGE sql STABLE
+    RETURN CASE ledger WHEN 'agent_cash'::text THEN (SELECT users.staff_name FROM users WHERE (users.id = party_name.party)) WHEN 'bank'::text THEN (SELECT bank_accounts.name FROM bank_accounts WHERE (bank_accounts.id = party_name.party)) ELSE (SELECT benefit_providers.name FROM benefit_providers WHERE (benefit_providers.id = party_name.party)) END;
 
 CREATE FUNCTION payment_key(policy uuid, period text, day date) RETURNS uuid
     LANGUAGE sql IMMUTABLE
@@ -684,6 +752,10 @@ END $$;
 CREATE FUNCTION reaches(audience text, key_role text, may_issue boolean) RETURNS boolean
     LANGUAGE sql IMMUTABLE
     RETURN CASE key_role WHEN 'admin'::text THEN (audience <> 'issuer'::text) WHEN 'partner'::text THEN (audience = ANY (ARRAY['all'::text, 'issuers'::text])) ELSE ((audience = 'all'::text) OR (may_issue AND (audience <> 'admins'::text))) END;
+
+CREATE FUNCTION receipt_search_text(payer text, reference text, policies uuid[]) RETURNS text
+    LANGUAGE sql STABLE
+    RETURN lower(concat_ws(' '::text, payer, regexp_replace(reference, '[[:punct:][:space:]]'::text, ''::text, 'g'::text), (SELECT string_agg(((d.first_name || ' '::text) || d.last_name), ' '::text) AS string_agg FROM (insurance_policies p JOIN dependants d ON (((d.user_id = p.primary_user_id) AND (d.relationship = 'self'::text)))) WHERE (p.id = ANY (receipt_search_text.policies)))));
 
 CREATE FUNCTION recount_account_totals() RETURNS void
     LANGUAGE plpgsql
@@ -1228,7 +1300,10 @@ CREATE TABLE premium_accounts (
     collect_on date,
     in_force jsonb NOT NULL,
     natural_end date,
-    is_renewed boolean NOT NULL
+    is_renewed boolean NOT NULL,
+    remit text,
+    first_number text,
+    numbered_on date
 )
 WITH (fillfactor='85');
 
@@ -1268,7 +1343,7 @@ CREATE TABLE payment_links (
     created_at timestamp with time zone NOT NULL,
     is_test boolean DEFAULT false NOT NULL,
     CONSTRAINT payment_links_amount_check CHECK ((amount > 0)),
-    CONSTRAINT payment_links_state_check CHECK ((state = ANY (ARRAY['live'::text, 'withdrawn'::text, 'closed'::text, 'paid'::text])))
+    CONSTRAINT payment_links_state_check CHECK ((state = ANY (ARRAY['live'::text, 'withdrawn'::text, 'part_paid'::text, 'closed'::text, 'paid'::text])))
 );
 
 CREATE VIEW analytics.premium_statement AS
@@ -1295,7 +1370,9 @@ CREATE VIEW analytics.premium_statement AS
         END AS reference,
     e.received_on,
     e.policy_id,
-    e.policy_number,
+    COALESCE(e.policy_number, ( SELECT a.first_number
+           FROM premium_accounts a
+          WHERE ((a.id = e.policy_id) AND (a.numbered_on < (date_trunc('month'::text, (e.entered_on)::timestamp without time zone) + '1 mon'::interval))))) AS policy_number,
     e.member_name,
         CASE e.kind
             WHEN 'payment'::text THEN e.amount
@@ -1306,11 +1383,7 @@ CREATE VIEW analytics.premium_statement AS
             ELSE (0)::bigint
         END AS refunded_amount,
     net.amount,
-    (((net.amount * e.commission_basis_points) +
-        CASE
-            WHEN (net.amount < 0) THEN '-5000'::integer
-            ELSE 5000
-        END) / 10000) AS commission_amount
+    commission_on(net.amount, e.commission_basis_points, e.uncommissioned_basis_points) AS commission_amount
    FROM premium_entries e,
     LATERAL ( SELECT
                 CASE e.kind
@@ -1346,15 +1419,108 @@ CREATE TABLE awaited_registrations (
     failures integer DEFAULT 0 NOT NULL
 );
 
-CREATE TABLE benefit_providers (
+CREATE TABLE bank_lines (
     id uuid NOT NULL,
-    name text NOT NULL,
-    merchant_id text,
-    registers_patients boolean NOT NULL,
-    created_at timestamp with time zone NOT NULL,
-    commission_basis_points integer DEFAULT 0 NOT NULL,
-    CONSTRAINT benefit_providers_commission_basis_points_check CHECK (((commission_basis_points >= 0) AND (commission_basis_points <= 10000)))
+    "position" bigint NOT NULL,
+    bank_account_id uuid NOT NULL,
+    day date NOT NULL,
+    amount bigint NOT NULL,
+    balance bigint NOT NULL,
+    nth integer NOT NULL,
+    narration text NOT NULL,
+    reference text,
+    keys text[] NOT NULL,
+    settled_as text,
+    created_at timestamp with time zone NOT NULL
 );
+
+ALTER TABLE bank_lines ALTER COLUMN "position" ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME bank_lines_position_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+
+CREATE TABLE bank_movements (
+    id uuid NOT NULL,
+    bank_account_id uuid NOT NULL,
+    day date NOT NULL,
+    amount bigint NOT NULL,
+    key text,
+    line_id uuid
+);
+
+CREATE TABLE receipt_references (
+    scope text NOT NULL,
+    key text NOT NULL,
+    receipt_id uuid NOT NULL
+);
+
+CREATE TABLE receipts (
+    id uuid NOT NULL,
+    number bigint,
+    method text NOT NULL,
+    amount bigint NOT NULL,
+    unapplied_amount bigint NOT NULL,
+    returned_amount bigint DEFAULT 0 NOT NULL,
+    reversed_amount bigint DEFAULT 0 NOT NULL,
+    reference text,
+    received_on date NOT NULL,
+    payer_name text,
+    payer_id uuid,
+    agent_id uuid,
+    bank_account_id uuid,
+    sheet_id uuid,
+    reason text,
+    letterhead_id integer NOT NULL,
+    search_text text,
+    created_at timestamp with time zone NOT NULL,
+    CONSTRAINT receipts_amount_check CHECK ((amount > 0)),
+    CONSTRAINT receipts_check CHECK ((((unapplied_amount + returned_amount) + reversed_amount) <= amount)),
+    CONSTRAINT receipts_unapplied_amount_check CHECK ((unapplied_amount >= 0))
+);
+
+CREATE VIEW bank_matches AS
+ SELECT DISTINCT ON (l.id) l.id AS line_id,
+    l.bank_account_id,
+    l.day,
+    found.id,
+    found.is_reported
+   FROM bank_lines l,
+    LATERAL ( SELECT bank_movements.id,
+            false AS is_reported
+           FROM bank_movements
+          WHERE ((bank_movements.key = ANY (l.keys)) AND (bank_movements.amount = l.amount) AND (bank_movements.line_id IS NULL))
+        UNION ALL
+         SELECT r.id,
+            true
+           FROM receipt_references k,
+            LATERAL ( SELECT receipts.id,
+                    receipts.number,
+                    receipts.method,
+                    receipts.amount,
+                    receipts.unapplied_amount,
+                    receipts.returned_amount,
+                    receipts.reversed_amount,
+                    receipts.reference,
+                    receipts.received_on,
+                    receipts.payer_name,
+                    receipts.payer_id,
+                    receipts.agent_id,
+                    receipts.bank_account_id,
+                    receipts.sheet_id,
+                    receipts.reason,
+                    receipts.letterhead_id,
+                    receipts.search_text,
+                    receipts.created_at
+                   FROM receipts
+                  WHERE (receipts.id = k.receipt_id)
+                 OFFSET 0) r
+          WHERE ((k.key = ANY (l.keys)) AND (r.amount = l.amount) AND (r.number IS NULL))) found
+  WHERE (l.settled_as IS NULL)
+  ORDER BY l.id, found.is_reported, found.id;
 
 CREATE TABLE benefit_versions (
     benefit_id uuid NOT NULL,
@@ -1477,6 +1643,11 @@ CREATE TABLE filed_parts (
     substance bigint NOT NULL,
     reservation_ids uuid[] NOT NULL,
     substances bigint[] NOT NULL
+);
+
+CREATE TABLE gateway_items (
+    key uuid NOT NULL,
+    receipt_id uuid
 );
 
 CREATE TABLE gateway_refunds (
@@ -1602,6 +1773,13 @@ CREATE TABLE invoice_sync (
     CONSTRAINT invoice_sync_only_row_check CHECK (only_row)
 );
 
+CREATE TABLE issued_covers (
+    policy_id uuid NOT NULL,
+    amount bigint NOT NULL,
+    commission_basis_points integer NOT NULL,
+    tax_basis_points integer NOT NULL
+);
+
 CREATE TABLE jobs (
     key text NOT NULL,
     kind text NOT NULL,
@@ -1613,6 +1791,50 @@ CREATE TABLE jobs (
     last_failure text,
     leased_until timestamp with time zone,
     is_requeued boolean DEFAULT false NOT NULL
+);
+
+CREATE TABLE journal_entries (
+    id uuid NOT NULL,
+    number bigint NOT NULL,
+    kind text NOT NULL,
+    day date NOT NULL,
+    moved_on date NOT NULL,
+    entered_on date NOT NULL,
+    amount bigint NOT NULL,
+    method text,
+    receipt_id uuid,
+    reference text,
+    note text,
+    reverses uuid,
+    entered_by uuid,
+    created_at timestamp with time zone NOT NULL
+);
+
+ALTER TABLE journal_entries ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME journal_entries_number_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+
+CREATE TABLE journal_postings (
+    entry_id uuid NOT NULL,
+    place smallint NOT NULL,
+    day date NOT NULL,
+    ledger text NOT NULL,
+    party_id uuid,
+    policy_id uuid,
+    amount bigint NOT NULL
+);
+
+CREATE TABLE journal_totals (
+    day date NOT NULL,
+    ledger text NOT NULL,
+    party_id uuid,
+    amount bigint NOT NULL,
+    is_folded boolean DEFAULT false NOT NULL
 );
 
 CREATE TABLE report_filings (
@@ -1638,6 +1860,21 @@ CREATE TABLE leases (
     subject_id uuid NOT NULL,
     holder uuid NOT NULL,
     expires_at timestamp with time zone NOT NULL
+);
+
+CREATE TABLE letterheads (
+    id integer NOT NULL,
+    organisation jsonb NOT NULL,
+    insurers jsonb NOT NULL
+);
+
+ALTER TABLE letterheads ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME letterheads_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
 );
 
 CREATE TABLE listed_members (
@@ -1865,12 +2102,6 @@ CREATE TABLE payment_differences (
     CONSTRAINT payment_differences_method_check CHECK ((method = ANY (ARRAY['wallet'::text, 'online'::text])))
 );
 
-CREATE TABLE payment_references (
-    method text NOT NULL,
-    reference_key text NOT NULL,
-    entry_id uuid NOT NULL
-);
-
 CREATE TABLE payment_reports (
     id uuid NOT NULL,
     policy_id uuid NOT NULL,
@@ -1881,8 +2112,9 @@ CREATE TABLE payment_reports (
     state text NOT NULL,
     reason text,
     created_at timestamp with time zone NOT NULL,
+    receipt_id uuid NOT NULL,
     CONSTRAINT payment_reports_amount_check CHECK ((amount > 0)),
-    CONSTRAINT payment_reports_state_check CHECK ((state = ANY (ARRAY['reported'::text, 'confirmed'::text, 'declined'::text])))
+    CONSTRAINT payment_reports_state_check CHECK ((state = ANY (ARRAY['reported'::text, 'confirmed'::text, 'declined'::text, 'withdrawn'::text])))
 );
 
 CREATE TABLE payouts (
@@ -2088,6 +2320,12 @@ CREATE VIEW premium_lines AS
      CROSS JOIN LATERAL ( SELECT GREATEST((taken.disputed_cents - twice.cents), LEAST(taken.disputed_cents, (0)::bigint)) AS disputed_cents,
             ((credited.cents + taken.refunded_cents) - GREATEST((twice.cents - GREATEST(taken.disputed_cents, (0)::bigint)), (0)::bigint)) AS credit_cents) returned);
 
+CREATE VIEW present_letterhead AS
+ SELECT jsonb_build_object('name', organisation.name, 'address', organisation.address, 'support_phone', organisation.support_phone, 'support_email', organisation.support_email, 'support_hours', organisation.support_hours, 'accent_colour', organisation.accent_colour, 'logo_id', organisation.logo_id, 'translations', organisation.translations) AS organisation,
+    ( SELECT COALESCE(jsonb_object_agg(benefit_providers.id, benefit_providers.name), '{}'::jsonb) AS "coalesce"
+           FROM benefit_providers) AS insurers
+   FROM organisation;
+
 CREATE TABLE purchase_drafts (
     user_id uuid NOT NULL,
     benefit_id uuid NOT NULL,
@@ -2179,6 +2417,13 @@ ALTER TABLE stale_months ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
     NO MINVALUE
     NO MAXVALUE
     CACHE 1
+);
+
+CREATE TABLE statement_uploads (
+    id uuid NOT NULL,
+    options jsonb NOT NULL,
+    file bytea NOT NULL,
+    expires_at timestamp with time zone DEFAULT (now() + '1 day'::interval) NOT NULL
 );
 
 CREATE VIEW stored_secrets AS
@@ -2317,6 +2562,27 @@ CREATE VIEW records.audit_events AS
         END AS subject_name
    FROM audit_events e;
 
+CREATE VIEW records.bank_lines AS
+ SELECT l.id,
+    l.bank_account_id,
+    l.day,
+    l.amount,
+    l.balance,
+    l.narration,
+    l.reference,
+    l.settled_as,
+    l.created_at,
+        CASE
+            WHEN (l.settled_as IS NULL) THEN 'unmatched'::text
+            ELSE 'settled'::text
+        END AS state,
+    m.id AS entry_id,
+    ( SELECT receipts.id
+           FROM receipts
+          WHERE (receipts.id = m.id)) AS receipt_id
+   FROM (bank_lines l
+     LEFT JOIN bank_movements m ON ((m.line_id = l.id)));
+
 CREATE VIEW records.benefit_stamps AS
  SELECT b.id,
     (ROW(b.xmin, p.xmin))::text AS stamp
@@ -2422,6 +2688,34 @@ CREATE VIEW records.invitations AS
     i.created_at AS "createdAt"
    FROM (migration_invitations i
      JOIN studios s ON ((s.id = i.studio_id)));
+
+CREATE VIEW records.journal_entries AS
+ SELECT e.id,
+    e.number,
+    e.kind,
+    e.day,
+    e.moved_on,
+    e.entered_on,
+    e.amount,
+    e.method,
+    e.reference,
+    e.note,
+    e.receipt_id,
+    ( SELECT written_receipt_number(receipts.number) AS written_receipt_number
+           FROM receipts
+          WHERE (receipts.id = e.receipt_id)) AS receipt_number,
+    ( SELECT users.staff_name
+           FROM users
+          WHERE (users.id = e.entered_by)) AS entered_by_name,
+    (EXISTS ( SELECT
+           FROM journal_entries r
+          WHERE (r.reverses = e.id)
+         OFFSET 0)) AS is_reversed,
+    e.created_at,
+    ( SELECT json_agg(json_build_object('ledger', journal_postings.ledger, 'party_id', journal_postings.party_id, 'policy_id', journal_postings.policy_id, 'amount', journal_postings.amount) ORDER BY journal_postings.place) AS json_agg
+           FROM journal_postings
+          WHERE (journal_postings.entry_id = e.id)) AS postings
+   FROM journal_entries e;
 
 CREATE VIEW records.listed_accounts AS
  SELECT a.id,
@@ -2634,6 +2928,29 @@ CREATE VIEW records.partner_policies AS
           WHERE (users.id = p.primary_user_id)) AS external_id
    FROM records.policies p;
 
+CREATE VIEW records.payees AS
+ SELECT a.id AS policy_id,
+    upper("right"((a.id)::text, 8)) AS code,
+    l.user_id,
+    l.holder_name,
+    l.benefit_name,
+    ( SELECT insurance_policies.external_policy_id
+           FROM insurance_policies
+          WHERE (insurance_policies.id = a.id)) AS policy_number,
+    a.due_amount,
+    (GREATEST((0)::numeric, ((a.cost_amount)::numeric - COALESCE(( SELECT sum(
+                CASE premium_entries.kind
+                    WHEN 'refund'::text THEN (- premium_entries.amount)
+                    ELSE premium_entries.amount
+                END) AS sum
+           FROM premium_entries
+          WHERE (premium_entries.policy_id = a.id)), (0)::numeric))))::bigint AS unpaid_amount,
+    (( SELECT COALESCE(sum(payment_reports.amount), (0)::numeric) AS "coalesce"
+           FROM payment_reports
+          WHERE ((payment_reports.policy_id = a.id) AND (payment_reports.state = 'reported'::text))))::bigint AS reported_amount
+   FROM (premium_accounts a
+     JOIN records.listed_accounts l USING (id));
+
 CREATE VIEW records.payment_differences AS
  SELECT f.id,
     f.kind,
@@ -2663,7 +2980,10 @@ CREATE VIEW records.payment_reports AS
     r.amount,
     r.reference,
     r.received_on,
-    r.created_at
+    r.created_at,
+    COALESCE(( SELECT receipts.amount
+           FROM receipts
+          WHERE (receipts.id = r.receipt_id)), r.amount) AS transfer_amount
    FROM (payment_reports r
      JOIN records.listed_accounts a ON ((a.id = r.policy_id)));
 
@@ -2870,10 +3190,10 @@ CREATE VIEW records.premium_entries AS
     e.method,
     abs(e.amount) AS amount,
         CASE
-            WHEN (EXISTS ( SELECT
+            WHEN ( SELECT ((e.kind <> 'payment'::text) OR (sum(r.amount) = ((- e.amount))::numeric))
                FROM premium_entries r
               WHERE (r.reverses = e.id)
-             OFFSET 0)) THEN 'reversed'::text
+             HAVING (count(*) > 0)) THEN 'reversed'::text
             WHEN ((e.kind <> 'refund'::text) OR (e.amount < 0)) THEN 'confirmed'::text
             WHEN (y.made_at IS NOT NULL) THEN 'paid'::text
             WHEN (y.id IS NOT NULL) THEN 'payout'::text
@@ -2976,6 +3296,52 @@ UNION ALL
     payment_links.is_test
    FROM payment_links
   WHERE ((payment_links.state = 'live'::text) AND (payment_links.url IS NOT NULL));
+
+CREATE VIEW records.receipts AS
+ SELECT r.id,
+    written_receipt_number(r.number) AS number,
+        CASE
+            WHEN (r.number IS NULL) THEN 'reported'::text
+            WHEN (r.reversed_amount = r.amount) THEN 'reversed'::text
+            ELSE 'received'::text
+        END AS state,
+    r.method,
+    r.amount,
+    r.unapplied_amount,
+    r.returned_amount,
+    r.reversed_amount,
+    r.reference,
+    r.received_on,
+    r.payer_name,
+    r.payer_id,
+    r.agent_id,
+    r.bank_account_id,
+    r.reason,
+    r.created_at,
+    ( SELECT bank_movements.line_id
+           FROM bank_movements
+          WHERE (bank_movements.id = r.id)) AS bank_line_id,
+    ( SELECT COALESCE(json_agg(s.* ORDER BY s.created_at, s.entry_id), '[]'::json) AS "coalesce"
+           FROM ( SELECT e.id AS entry_id,
+                    e.policy_id,
+                    e.member_name,
+                    e.created_at,
+                    ((e.amount)::numeric + COALESCE(( SELECT sum(premium_entries.amount) AS sum
+                           FROM premium_entries
+                          WHERE (premium_entries.reverses = e.id)), (0)::numeric)) AS amount
+                   FROM premium_entries e
+                  WHERE (e.receipt_number = r.number)
+                UNION ALL
+                 SELECT w.id,
+                    w.policy_id,
+                    ( SELECT listed_accounts.holder_name
+                           FROM records.listed_accounts
+                          WHERE (listed_accounts.id = w.policy_id)) AS holder_name,
+                    w.created_at,
+                    w.amount
+                   FROM payment_reports w
+                  WHERE ((r.number IS NULL) AND (w.receipt_id = r.id))) s) AS shares
+   FROM receipts r;
 
 CREATE VIEW records.reservations AS
  SELECT r.id,
@@ -3092,6 +3458,88 @@ CREATE VIEW records.studios AS
                 END) AS state
          OFFSET 0) now;
 
+CREATE VIEW records.takings AS
+ SELECT e.id,
+    e.policy_id,
+    e.member_name,
+    COALESCE(r.agent_id, paid.entered_by) AS taken_by,
+    e.method,
+    e.amount,
+    e.reference,
+    written_receipt_number(paid.receipt_number) AS receipt_number,
+    COALESCE(e.received_on, e.entered_on) AS received_on,
+    e.entered_on,
+    e.created_at,
+        CASE
+            WHEN (e.amount > 0) THEN 'payment'::text
+            ELSE 'reversal'::text
+        END AS kind
+   FROM premium_entries e,
+    (LATERAL ( SELECT premium_entries.id,
+            premium_entries.policy_id,
+            premium_entries.kind,
+            premium_entries.method,
+            premium_entries.amount,
+            premium_entries.payment_id,
+            premium_entries.reverses,
+            premium_entries.premium_period,
+            premium_entries.for_date,
+            premium_entries.reference,
+            premium_entries.reason,
+            premium_entries.received_on,
+            premium_entries.receipt_number,
+            premium_entries.provider_id,
+            premium_entries.benefit_id,
+            premium_entries.product,
+            premium_entries.policy_number,
+            premium_entries.member_name,
+            premium_entries.tax_basis_points,
+            premium_entries.commission_basis_points,
+            premium_entries.entered_on,
+            premium_entries.entered_by,
+            premium_entries.created_at,
+            premium_entries.is_reapplied,
+            premium_entries.uncommissioned_basis_points,
+            premium_entries.letterhead_id,
+            premium_entries.paid_for
+           FROM premium_entries
+          WHERE (premium_entries.id = e.payment_id)
+         OFFSET 0) paid
+     LEFT JOIN LATERAL ( SELECT receipts.agent_id
+           FROM receipts
+          WHERE (receipts.number = paid.receipt_number)
+         OFFSET 0) r ON (true))
+  WHERE ((e.kind = 'payment'::text) AND (e.method <> 'wallet'::text) AND (e.method <> 'opening'::text) AND (NOT e.is_reapplied))
+UNION ALL
+ SELECT e.id,
+    p.policy_id,
+    COALESCE(r.payer_name, ( SELECT listed_accounts.holder_name
+           FROM records.listed_accounts
+          WHERE (listed_accounts.id = p.policy_id)), ( SELECT users.name
+           FROM records.users
+          WHERE (users.id = r.payer_id)), ''::text) AS member_name,
+    COALESCE(
+        CASE
+            WHEN (e.kind <> 'returned'::text) THEN r.agent_id
+            ELSE NULL::uuid
+        END, e.entered_by) AS taken_by,
+    e.method,
+    (- p.amount) AS amount,
+    r.reference,
+    COALESCE(written_receipt_number(r.number), ''::text) AS receipt_number,
+    e.moved_on AS received_on,
+    e.entered_on,
+    e.created_at,
+        CASE e.kind
+            WHEN 'received'::text THEN 'unapplied'::text
+            WHEN 'reversed'::text THEN 'reversal'::text
+            ELSE 'payout'::text
+        END AS kind
+   FROM ((journal_entries e
+     JOIN journal_postings p ON ((p.entry_id = e.id)))
+     LEFT JOIN receipts r ON ((r.id = e.receipt_id)))
+  WHERE ((e.method <> 'wallet'::text) AND (((e.kind = ANY (ARRAY['received'::text, 'reversed'::text])) AND (p.ledger = 'unapplied'::text)) OR ((e.kind = ANY (ARRAY['returned'::text, 'paid_out'::text])) AND (e.method = 'cash'::text) AND (p.ledger = ANY (ARRAY['unapplied'::text, 'payouts'::text])))));
+
 CREATE VIEW records.webhook_endpoints AS
  SELECT w.id,
     w.api_key_id,
@@ -3121,6 +3569,21 @@ ALTER TABLE ONLY awaited_erasures
 ALTER TABLE ONLY awaited_registrations
     ADD CONSTRAINT awaited_registrations_pkey PRIMARY KEY (policy_id);
 
+ALTER TABLE ONLY bank_accounts
+    ADD CONSTRAINT bank_accounts_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY bank_lines
+    ADD CONSTRAINT bank_lines_bank_account_id_day_amount_balance_nth_key UNIQUE (bank_account_id, day, amount, balance, nth);
+
+ALTER TABLE ONLY bank_lines
+    ADD CONSTRAINT bank_lines_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY bank_movements
+    ADD CONSTRAINT bank_movements_line_id_key UNIQUE (line_id);
+
+ALTER TABLE ONLY bank_movements
+    ADD CONSTRAINT bank_movements_pkey PRIMARY KEY (id);
+
 ALTER TABLE ONLY benefit_providers
     ADD CONSTRAINT benefit_providers_pkey PRIMARY KEY (id);
 
@@ -3132,6 +3595,9 @@ ALTER TABLE ONLY benefits
 
 ALTER TABLE ONLY benefits
     ADD CONSTRAINT benefits_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY books
+    ADD CONSTRAINT books_pkey PRIMARY KEY (only_row);
 
 ALTER TABLE ONLY carrier_commissions
     ADD CONSTRAINT carrier_commissions_pkey PRIMARY KEY (from_month);
@@ -3153,6 +3619,9 @@ ALTER TABLE ONLY feed
 
 ALTER TABLE ONLY filed_parts
     ADD CONSTRAINT filed_parts_pkey PRIMARY KEY (filing_id, location_id, currency);
+
+ALTER TABLE ONLY gateway_items
+    ADD CONSTRAINT gateway_items_pkey PRIMARY KEY (key);
 
 ALTER TABLE ONLY gateway_refunds
     ADD CONSTRAINT gateway_refunds_pkey PRIMARY KEY (id);
@@ -3193,14 +3662,26 @@ ALTER TABLE ONLY insurance_price_tiers
 ALTER TABLE ONLY invoice_sync
     ADD CONSTRAINT invoice_sync_pkey PRIMARY KEY (only_row);
 
+ALTER TABLE ONLY issued_covers
+    ADD CONSTRAINT issued_covers_pkey PRIMARY KEY (policy_id);
+
 ALTER TABLE ONLY jobs
     ADD CONSTRAINT jobs_pkey PRIMARY KEY (key);
+
+ALTER TABLE ONLY journal_entries
+    ADD CONSTRAINT journal_entries_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY journal_postings
+    ADD CONSTRAINT journal_postings_pkey PRIMARY KEY (entry_id, place);
 
 ALTER TABLE ONLY kept_months
     ADD CONSTRAINT kept_months_pkey PRIMARY KEY (reservation_id, month);
 
 ALTER TABLE ONLY leases
     ADD CONSTRAINT leases_pkey PRIMARY KEY (subject_id);
+
+ALTER TABLE ONLY letterheads
+    ADD CONSTRAINT letterheads_pkey PRIMARY KEY (id);
 
 ALTER TABLE ONLY listed_members
     ADD CONSTRAINT listed_members_pkey PRIMARY KEY (id);
@@ -3244,9 +3725,6 @@ ALTER TABLE ONLY mrns
 ALTER TABLE ONLY users
     ADD CONSTRAINT one_account_per_email UNIQUE (sign_in_email);
 
-ALTER TABLE ONLY payment_references
-    ADD CONSTRAINT one_payment_per_reference PRIMARY KEY (method, reference_key);
-
 ALTER TABLE ONLY orders
     ADD CONSTRAINT orders_pkey PRIMARY KEY (id);
 
@@ -3267,9 +3745,6 @@ ALTER TABLE ONLY payment_differences
 
 ALTER TABLE ONLY payment_links
     ADD CONSTRAINT payment_links_pkey PRIMARY KEY (id);
-
-ALTER TABLE ONLY payment_references
-    ADD CONSTRAINT payment_references_entry_id_key UNIQUE (entry_id);
 
 ALTER TABLE ONLY payment_reports
     ADD CONSTRAINT payment_reports_pkey PRIMARY KEY (id);
@@ -3303,6 +3778,15 @@ ALTER TABLE ONLY premium_entries
 
 ALTER TABLE ONLY purchase_drafts
     ADD CONSTRAINT purchase_drafts_pkey PRIMARY KEY (user_id, benefit_id);
+
+ALTER TABLE ONLY receipt_references
+    ADD CONSTRAINT receipt_references_pkey PRIMARY KEY (key, scope);
+
+ALTER TABLE ONLY receipts
+    ADD CONSTRAINT receipts_number_key UNIQUE (number);
+
+ALTER TABLE ONLY receipts
+    ADD CONSTRAINT receipts_pkey PRIMARY KEY (id);
 
 ALTER TABLE ONLY refunds
     ADD CONSTRAINT refunds_pkey PRIMARY KEY (id);
@@ -3343,6 +3827,9 @@ ALTER TABLE ONLY sign_in_links
 ALTER TABLE ONLY stale_months
     ADD CONSTRAINT stale_months_pkey PRIMARY KEY (id);
 
+ALTER TABLE ONLY statement_uploads
+    ADD CONSTRAINT statement_uploads_pkey PRIMARY KEY (id);
+
 ALTER TABLE ONLY stripe_customers
     ADD CONSTRAINT stripe_customers_pkey PRIMARY KEY (id);
 
@@ -3371,7 +3858,7 @@ ALTER TABLE ONLY users
     ADD CONSTRAINT users_pkey PRIMARY KEY (id);
 
 ALTER TABLE users
-    ADD CONSTRAINT users_role_check CHECK ((role = ANY (ARRAY['member'::text, 'agent'::text, 'staff'::text, 'admin'::text]))) NOT VALID;
+    ADD CONSTRAINT users_role_check CHECK ((role = ANY (ARRAY['member'::text, 'agent'::text, 'clerk'::text, 'staff'::text, 'admin'::text]))) NOT VALID;
 
 ALTER TABLE ONLY verification_links
     ADD CONSTRAINT verification_links_pkey PRIMARY KEY (token);
@@ -3397,6 +3884,8 @@ ALTER TABLE ONLY stripe.invoices
 ALTER TABLE ONLY stripe.reversals
     ADD CONSTRAINT reversals_pkey PRIMARY KEY (id);
 
+CREATE INDEX accounts_by_code ON premium_accounts USING btree ("right"((id)::text, 8) COLLATE "C");
+
 CREATE INDEX accounts_by_next_due ON premium_accounts USING btree (next_due_on) WHERE (next_due_on IS NOT NULL);
 
 CREATE INDEX accounts_to_collect ON premium_accounts USING btree (collect_on) WHERE (collect_on IS NOT NULL);
@@ -3414,6 +3903,8 @@ CREATE INDEX audit_events_by_subject ON audit_events USING btree (subject_id, cr
 CREATE INDEX audit_events_by_time ON audit_events USING btree (created_at, id);
 
 CREATE INDEX audit_events_by_via ON audit_events USING btree (via_id) WHERE (via_id IS NOT NULL);
+
+CREATE INDEX awaited_movements ON bank_movements USING btree (amount, day) WHERE (line_id IS NULL);
 
 CREATE INDEX credits ON premium_accounts USING btree (created_at, id) INCLUDE (credit_amount) WHERE (credit_amount > 0);
 
@@ -3451,7 +3942,15 @@ CREATE INDEX imported_families_by_key ON imported_families USING btree (family_k
 
 CREATE INDEX jobs_in_order ON jobs USING btree (can_wait, due_at);
 
+CREATE INDEX journal_by_day ON journal_entries USING btree (day, number);
+
+CREATE INDEX journal_takings ON journal_entries USING btree (entered_on) WHERE (method <> 'wallet'::text);
+
+CREATE INDEX journal_totals_by_day ON journal_totals USING btree (day);
+
 CREATE INDEX kept_months_by_month ON kept_months USING btree (month, location_id);
+
+CREATE INDEX lines_in_order ON bank_lines USING btree ("position", id);
 
 CREATE INDEX lockouts_by_end ON reservations USING btree (COALESCE(ends_at, 'infinity'::timestamp with time zone)) WHERE (stripe_subscription_id IS NOT NULL);
 
@@ -3463,9 +3962,13 @@ CREATE INDEX messages_by_endpoint ON outbox USING btree (endpoint_id, created_at
 
 CREATE INDEX messages_by_time ON outbox USING btree (created_at, id);
 
+CREATE INDEX movements_by_key ON bank_movements USING btree (key);
+
 CREATE INDEX mrns_by_time ON mrns USING btree (created_at, id);
 
 CREATE UNIQUE INDEX one_annual_order ON orders USING btree (policy_id) WHERE (premium_period = 'annual'::text);
+
+CREATE UNIQUE INDEX one_bank_account_per_name ON bank_accounts USING btree (lower(name));
 
 CREATE UNIQUE INDEX one_first_member_per_wallet ON users USING btree (wallet_account_id) WHERE ((wallet_account_id IS NOT NULL) AND (NOT shares_wallet));
 
@@ -3491,7 +3994,7 @@ CREATE UNIQUE INDEX one_order_a_day ON orders USING btree (policy_id, for_date) 
 
 CREATE UNIQUE INDEX one_renewal ON insurance_policies USING btree (renewal_of) WHERE ((renewal_of IS NOT NULL) AND (status <> ALL (ARRAY['rejected'::text, 'cancelled'::text])));
 
-CREATE UNIQUE INDEX one_reversal ON premium_entries USING btree (reverses) WHERE (reverses IS NOT NULL);
+CREATE UNIQUE INDEX one_reversal_of_an_entry ON journal_entries USING btree (reverses) WHERE (reverses IS NOT NULL);
 
 CREATE UNIQUE INDEX one_self_per_user ON dependants USING btree (user_id) WHERE (relationship = 'self'::text);
 
@@ -3541,13 +4044,29 @@ CREATE INDEX policies_of_provider_by_standing ON listed_policies USING btree (pr
 
 CREATE INDEX policies_of_provider_by_status ON listed_policies USING btree (provider_id, status, stamp);
 
+CREATE INDEX postings_by_account ON journal_postings USING btree (ledger, party_id, day);
+
+CREATE INDEX receipts_by_amount ON receipts USING btree (amount) WHERE (search_text IS NOT NULL);
+
+CREATE INDEX receipts_by_sheet ON receipts USING btree (sheet_id) WHERE (sheet_id IS NOT NULL);
+
+CREATE INDEX receipts_by_text ON receipts USING gin (search_text gin_trgm_ops) WITH (gin_pending_list_limit='256') WHERE (search_text IS NOT NULL);
+
+CREATE INDEX receipts_by_time ON receipts USING btree (created_at, id);
+
 CREATE INDEX records_of_an_import ON imported_records USING btree (import_id);
+
+CREATE INDEX references_by_receipt ON receipt_references USING btree (receipt_id);
+
+CREATE INDEX refunds_by_gateway_id ON gateway_refunds USING btree (gateway_id);
 
 CREATE INDEX refunds_by_order ON refunds USING btree (order_id);
 
 CREATE INDEX registrations_in_turn ON awaited_registrations USING btree (failures, policy_id);
 
 CREATE INDEX reports_by_policy ON payment_reports USING btree (policy_id);
+
+CREATE INDEX reports_by_receipt ON payment_reports USING btree (receipt_id);
 
 CREATE INDEX requests_by_policy ON policy_requests USING btree (policy_id, created_at, id);
 
@@ -3563,6 +4082,8 @@ CREATE INDEX reservations_by_user ON reservations USING btree (user_id, created_
 
 CREATE INDEX retained_members ON users USING btree (retained_from) WHERE (retained_from IS NOT NULL);
 
+CREATE INDEX reversals_by_entry ON premium_entries USING btree (reverses) WHERE (reverses IS NOT NULL);
+
 CREATE INDEX running_policies_by_end ON insurance_policies USING btree (end_date) WHERE (is_open(status) AND (status <> 'pending'::text));
 
 CREATE INDEX sales_by_agent ON audit_events USING btree (created_at) WHERE ((actor_kind = 'agent'::text) AND (action = 'purchased'::text));
@@ -3571,11 +4092,17 @@ CREATE INDEX sessions_by_issuer ON sessions USING btree (issued_by) WHERE (issue
 
 CREATE INDEX sessions_by_user ON sessions USING btree (user_id, created_at, id);
 
+CREATE INDEX shares_by_receipt ON premium_entries USING btree (receipt_number) WHERE (receipt_number IS NOT NULL);
+
 CREATE INDEX studios_by_location ON studios USING btree (location_id, created_at, id);
 
 CREATE INDEX takings_by_day ON premium_entries USING btree (entered_on) WHERE ((kind = 'payment'::text) AND (method <> 'wallet'::text));
 
 CREATE INDEX test_links ON payment_links USING btree (id) WHERE is_test;
+
+CREATE INDEX unapplied_receipts ON receipts USING btree (created_at, id) INCLUDE (payer_id) WHERE (unapplied_amount > 0);
+
+CREATE INDEX unmatched_lines ON bank_lines USING btree ("position", id) WHERE (settled_as IS NULL);
 
 CREATE INDEX unread_wallets ON wallet_checks USING btree (tried_at) WHERE (failure IS NOT NULL);
 
@@ -3627,6 +4154,10 @@ CREATE TRIGGER append_only BEFORE DELETE OR TRUNCATE ON audit_events FOR EACH ST
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON benefit_versions FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON journal_entries FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON journal_postings FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
 CREATE TRIGGER append_only BEFORE DELETE OR TRUNCATE ON premium_entries FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR TRUNCATE ON report_filings FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
@@ -3646,6 +4177,12 @@ CREATE TRIGGER count_order AFTER INSERT OR DELETE OR UPDATE OF created_at, benef
 CREATE TRIGGER count_policy AFTER INSERT OR DELETE ON insurance_policies FOR EACH ROW EXECUTE FUNCTION count_policy();
 
 CREATE TRIGGER count_policy_again AFTER UPDATE OF status, created_at ON insurance_policies FOR EACH ROW WHEN ((((old.status = 'rejected'::text) <> (new.status = 'rejected'::text)) OR (old.created_at <> new.created_at))) EXECUTE FUNCTION count_policy();
+
+CREATE TRIGGER count_postings AFTER INSERT ON journal_postings REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION count_postings();
+
+CREATE TRIGGER keep_letterhead AFTER INSERT OR UPDATE ON benefit_providers FOR EACH STATEMENT EXECUTE FUNCTION keep_letterhead();
+
+CREATE TRIGGER keep_letterhead AFTER UPDATE ON organisation FOR EACH STATEMENT EXECUTE FUNCTION keep_letterhead();
 
 CREATE TRIGGER marks_new_stale AFTER INSERT ON reservations FOR EACH ROW WHEN ((new.stripe_subscription_id IS NOT NULL)) EXECUTE FUNCTION mark_rental('id');
 
@@ -3709,6 +4246,15 @@ ALTER TABLE ONLY awaited_erasures
 ALTER TABLE ONLY awaited_registrations
     ADD CONSTRAINT awaited_registrations_policy_id_fkey FOREIGN KEY (policy_id) REFERENCES insurance_policies(id);
 
+ALTER TABLE ONLY bank_lines
+    ADD CONSTRAINT bank_lines_bank_account_id_fkey FOREIGN KEY (bank_account_id) REFERENCES bank_accounts(id);
+
+ALTER TABLE ONLY bank_movements
+    ADD CONSTRAINT bank_movements_bank_account_id_fkey FOREIGN KEY (bank_account_id) REFERENCES bank_accounts(id);
+
+ALTER TABLE ONLY bank_movements
+    ADD CONSTRAINT bank_movements_line_id_fkey FOREIGN KEY (line_id) REFERENCES bank_lines(id);
+
 ALTER TABLE ONLY benefits
     ADD CONSTRAINT benefit_has_provider FOREIGN KEY (provider_id) REFERENCES benefit_providers(id);
 
@@ -3756,6 +4302,12 @@ ALTER TABLE ONLY insurance_policies
 
 ALTER TABLE ONLY insurance_policies
     ADD CONSTRAINT insurance_policies_renewal_of_fkey FOREIGN KEY (renewal_of) REFERENCES insurance_policies(id);
+
+ALTER TABLE ONLY issued_covers
+    ADD CONSTRAINT issued_covers_policy_id_fkey FOREIGN KEY (policy_id) REFERENCES insurance_policies(id);
+
+ALTER TABLE ONLY journal_postings
+    ADD CONSTRAINT journal_postings_entry_id_fkey FOREIGN KEY (entry_id) REFERENCES journal_entries(id);
 
 ALTER TABLE ONLY lost_rentals
     ADD CONSTRAINT lost_rentals_invitation_id_fkey FOREIGN KEY (invitation_id) REFERENCES migration_invitations(id);

@@ -55,7 +55,7 @@ async function decide(client: Client, policy: Policy): Promise<string> {
 }
 
 async function collect(client: Client, policy: Policy): Promise<string> {
-  const body = { benefit_entity_id: policy.benefit_entity_id, premium_period: policy.account.premium_period };
+  const body = { benefit_entity_id: policy.benefit_entity_id, ...policy.next_order };
   const { data, error, response } = await client.POST("/benefit_provider_orders", { body });
   if (error) return `not collected: ${error.detail}`;
   let order = data;
@@ -76,7 +76,7 @@ async function main(): Promise<void> {
     ...(await policies(client, { status: "active", standing: "unpaid" })),
     ...(await policies(client, { status: "active", standing: "failed" })),
   ];
-  for (const policy of owing.filter((policy) => policy.has_wallet && !policy.autopay)) {
+  for (const policy of owing.filter((policy) => policy.next_order && !policy.autopay)) {
     console.log(policy.id, await collect(client, policy));
   }
 }

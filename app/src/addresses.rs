@@ -1,6 +1,6 @@
 //! The addresses that one page gives for another. Being here, they tie no page to the other's code.
 
-use domain::ids::{BenefitId, LocationId, PolicyId, ReservationId, StudioId, UserId};
+use domain::ids::{BenefitId, LocationId, PolicyId, ReceiptId, ReservationId, StudioId, UserId};
 use studios::lockouts::reading::Side;
 
 use crate::web::{DESK, Visit};
@@ -13,6 +13,11 @@ pub const REPORTED: &str = "/console/reported";
 pub const TAKINGS: &str = "/console/takings";
 pub const WAYS_TO_PAY: &str = "/console/ways-to-pay";
 pub const DIFFERENCES: &str = "/console/differences";
+pub const RECEIVE: &str = "/desk/receive";
+pub const RECEIPTS: &str = "/console/receipts";
+pub const BANK: &str = "/console/bank";
+pub const CASH: &str = "/console/cash";
+pub const BOOKS: &str = "/console/books";
 pub const LOCATIONS: &str = "/console/locations";
 pub const LOST_RENTALS: &str = "/console/lost-rentals";
 pub const REPORTS: &str = "/console/reports";
@@ -37,6 +42,18 @@ pub fn documents_url(benefit_id: BenefitId) -> String {
 /// Opens one of the member's own pages, for them.
 pub fn serving_url(member_id: UserId, page: &str) -> String {
     format!("{DESK}/members/{member_id}?next={page}")
+}
+
+pub fn receipt_url(id: ReceiptId) -> String {
+    format!("{RECEIPTS}/{id}")
+}
+
+/// A clerk opens a policy's statement at the desk, for its member.
+pub fn statement_url(policy_id: PolicyId) -> String {
+    match Visit::current().is_ok_and(|visit| visit.is_in_the_console()) {
+        true => format!("{}/account", policy_url(policy_id)),
+        false => format!("{DESK}/policies/{policy_id}"),
+    }
 }
 
 pub fn location_url(id: LocationId) -> String {

@@ -14,3 +14,4 @@ outage-refused = it refused the request
 outage-refused-with = it refused the request ({ $code })
 outage-missing = it has no such object
 outage-needs-authentication = the card needs authentication
+access-office-only = Only a clerk or an admin may do this.

@@ -53,3 +53,6 @@ partner = Partner
 provider = Provider
 history-death-taken-back = Record of a death taken back
 history-death-recorded = Death recorded
+history-report-withdrawn = Reported payment withdrawn
+report-corrected = Reported payment corrected
+credit-unapplied = Credit kept for another premium

@@ -122,3 +122,4 @@ mail-revived-body = It was cancelled because of a mistake in our records, and we
 mail-rent-changed-subject = The rent for { $studio } changes
 mail-rent-changed-body = From your bill of { $date }, the rent is { $amount } a month.
 mail-insurance-stops-last-body = Its cover ends on { $date }. Any credit for unused days is not refunded: it is kept for you, and pays toward another rental.
+mail-part-reversed-body = { $amount } of your payment no longer counts. The rest of it stands.

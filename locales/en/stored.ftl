@@ -16,3 +16,7 @@ stored-test-rental = It was made with Stripe’s test keys.
 stored-found-after-restore = It was found at Stripe after a restore.
 stored-death-corrected = The record of a death was corrected.
 stored-import-undone = The import that brought it was undone.
+stored-kept-unapplied = It is kept for you, to be used for another premium.
+stored-charged-back = The payer’s bank took it back.
+stored-refunded-at-gateway = It was refunded through Razorpay’s dashboard.
+stored-cheque-returned = The bank returned the cheque.

@@ -14,3 +14,4 @@ outage-refused = उसने अनुरोध ठुकरा दिया
 outage-refused-with = उसने अनुरोध ठुकरा दिया ({ $code })
 outage-missing = वहाँ ऐसा कोई रिकॉर्ड नहीं है
 outage-needs-authentication = कार्ड के लिए बैंक की मंज़ूरी चाहिए
+access-office-only = यह केवल क्लर्क या एडमिन कर सकते हैं।

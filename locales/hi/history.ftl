@@ -53,3 +53,6 @@ partner = पार्टनर ऐप
 provider = बीमा कंपनी
 history-death-taken-back = निधन का रिकॉर्ड वापस लिया गया
 history-death-recorded = निधन दर्ज हुआ
+history-report-withdrawn = बताया गया भुगतान वापस लिया गया
+report-corrected = बताया गया भुगतान सुधारा गया
+credit-unapplied = जमा राशि दूसरे प्रीमियम के लिए रखी गई

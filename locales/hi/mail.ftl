@@ -122,3 +122,4 @@ mail-revived-body = यह हमारे रिकॉर्ड की गल�
 mail-rent-changed-subject = { $studio } का किराया बदल रहा है
 mail-rent-changed-body = { $date } के बिल से किराया हर महीने { $amount } होगा।
 mail-insurance-stops-last-body = इसका कवर { $date } को ख़त्म होगा। बचे हुए दिनों का पैसा बनता होगा तो वह लौटाया नहीं जाएगा। वह आपके नाम जमा रहेगा और किसी दूसरे किराए में लगेगा।
+mail-part-reversed-body = आपके भुगतान में से { $amount } अब नहीं गिने जाते। बाकी राशि मान्य है।

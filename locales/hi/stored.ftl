@@ -16,3 +16,7 @@ stored-test-rental = यह Stripe की परीक्षण कुंजि�
 stored-found-after-restore = बैकअप लौटाने के बाद यह Stripe पर मिला।
 stored-death-corrected = एक निधन का रिकॉर्ड सुधारा गया।
 stored-import-undone = जिस इंपोर्ट से यह आई थी, वह वापस ले लिया गया।
+stored-kept-unapplied = यह आपके लिए रखी गई है, और दूसरे प्रीमियम में लगेगी।
+stored-charged-back = भुगतानकर्ता के बैंक ने इसे वापस ले लिया।
+stored-refunded-at-gateway = यह Razorpay के डैशबोर्ड से लौटाया गया।
+stored-cheque-returned = बैंक ने चेक लौटा दिया।

@@ -15,8 +15,10 @@ use tokio::time::{Instant, timeout_at};
 use super::budget::{Budget, Share};
 
 /// Each of these checks its caller before it reads the file.
-const UPLOAD_ROUTES: [&str; 8] = [
+const UPLOAD_ROUTES: [&str; 10] = [
     "/users/import",
+    "/bank_statements",
+    "/console/bank/statements",
     "/console/members/import",
     "/insurance_policies/import",
     "/console/bulk",

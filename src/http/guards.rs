@@ -29,8 +29,13 @@ const PARTS: u32 = 4;
 /// An orchestrator must not take a busy server for a dead one.
 const ALWAYS_ADMITTED: [&str; 2] = ["/healthz", "/readyz"];
 /// These move files of up to 100,000 rows.
-const SLOW_ROUTES: [&str; 16] = [
+const SLOW_ROUTES: [&str; 21] = [
     "/users/import",
+    "/bank_statements",
+    "/console/bank/statements",
+    "/console/bank/statements/{statement_upload_id}",
+    "/reports/journal",
+    "/console/books/journal",
     "/member_imports/{import_id}/undo",
     "/console/members/imports",
     "/console/members/import",

@@ -1,6 +1,7 @@
 //! The REST routes. Each handler is a few lines over a use case, and is its own OpenAPI entry.
 
 mod accounts;
+mod books;
 mod catalogue;
 mod extract;
 mod openapi;
@@ -56,6 +57,7 @@ fn routes() -> (Router<Services>, OpenApi) {
         .merge(catalogue::routes())
         .merge(policies::routes())
         .merge(premiums::routes())
+        .merge(books::routes())
         .merge(studios::routes())
         .merge(operations::routes())
         .split_for_parts();

@@ -10,6 +10,7 @@
 mod access;
 mod accounts;
 mod apps;
+mod books;
 mod catalogue;
 mod compatibility;
 mod conventions;

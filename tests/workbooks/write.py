@@ -1,4 +1,4 @@
-"""Writes the workbooks beside it. Needs openpyxl, xlwt, and LibreOffice's `soffice`."""
+"""Writes the workbooks beside it. Needs openpyxl, xlwt, msoffcrypto-tool, and LibreOffice's `soffice`."""
 
 import shutil
 import subprocess
@@ -8,6 +8,7 @@ from pathlib import Path
 
 import openpyxl
 import xlwt
+from msoffcrypto.format.ooxml import OOXMLFile
 from openpyxl.styles import Font
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
@@ -81,3 +82,6 @@ from_1904.save(HERE / "openpyxl-1904.xlsx")
 from_1904["More"]["C2"] = (START - date(1904, 1, 1)).days
 from_1904["More"]["C2"].number_format = "General"
 from_1904.save(HERE / "openpyxl-1904-day-number.xlsx")
+
+with (HERE / "openpyxl.xlsx").open("rb") as plain, (HERE / "locked.xlsx").open("wb") as locked:
+    OOXMLFile(plain).encrypt("secret", locked)

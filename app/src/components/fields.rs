@@ -1,7 +1,9 @@
 //! Form controls. After a refusal each shows its error, and what was typed in it.
 
 use chrono::{Datelike, NaiveDate};
-use domain::TextEnum;
+use domain::money::{Money, parse_rupees};
+use domain::validation::validate;
+use domain::{Problem, TextEnum};
 use language::t;
 use leptos::prelude::*;
 
@@ -342,4 +344,9 @@ pub fn BirthDate(#[prop(into)] name: String, value: Option<NaiveDate>) -> impl I
             </div>
         </fieldset>
     }
+}
+
+/// A sum that was typed in rupees, if any was.
+pub fn optional_rupees(field: &str, typed: &Option<String>) -> Result<Option<Money>, Problem> {
+    validate(|checks| Some(checks.optional(field, typed, parse_rupees)))
 }

@@ -5,13 +5,14 @@ use domain::catalogue::PlanCode;
 use language::t;
 use leptos::context::Provider;
 use leptos::prelude::*;
-pub use leptos::server_fn::ServerFn;
 use serde::Serialize;
 
 use crate::web::{
     DrawnField, DrawnFields, MARKS_FIELD, Marks, NAME_FIELD, SERVED_FIELD, SHOWN_FIELD, Submission,
     USER_FIELD, Visit, field_path,
 };
+
+pub use leptos::server_fn::ServerFn;
 
 /// What the fields inside a form know of it.
 #[derive(Clone, Default)]
@@ -108,7 +109,7 @@ pub fn Form(
     children: Children,
 ) -> impl IntoView {
     let is_read_only = with_context(|visit: &Visit| {
-        visit.role() == Some(Role::Agent)
+        matches!(visit.role(), Some(Role::Agent | Role::Clerk))
             && visit.served.as_ref().is_some_and(|member| !member.active)
     });
     if is_read_only == Some(true) && page != Some("/") {

@@ -13,7 +13,7 @@ pub async fn home(visit: Visit) -> Answer {
     let to = match visit.role() {
         None => return shop_window(visit).await,
         Some(Role::Admin) => "/console",
-        Some(Role::Agent) => crate::web::DESK,
+        Some(Role::Agent | Role::Clerk) => crate::web::DESK,
         Some(Role::Staff) => "/console/lockouts",
         Some(Role::Member) => {
             let (services, caller, user_id) = visit.member()?;

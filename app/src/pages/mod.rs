@@ -1,6 +1,7 @@
 //! The pages, each with the server functions of its forms. The files here join the areas.
 
 mod accounts;
+mod books;
 mod catalogue;
 mod home;
 mod layout;
@@ -25,6 +26,7 @@ const AREAS: &[Area] = &[
     catalogue::AREA,
     policies::AREA,
     premiums::AREA,
+    books::AREA,
     studios::AREA,
     operations::AREA,
 ];

@@ -34,7 +34,7 @@ pub fn served_url(page: &str, member_id: UserId) -> String {
 
 impl Visit {
     pub fn works_at_the_desk(&self) -> bool {
-        matches!(self.role(), Some(Role::Agent | Role::Admin))
+        matches!(self.role(), Some(Role::Agent | Role::Clerk | Role::Admin))
     }
 
     /// An admin who is not on a member's pages.

@@ -15,9 +15,9 @@ use sqlx::PgTransaction;
 use sqlx::types::Json;
 
 use crate::locks::lock_member;
-use crate::passwords::create_with_password;
+use crate::passwords::{self, create_with_password};
 use crate::users::{has_no_password, load, set_locations};
-use crate::{Accounts, addresses, agents, api_keys, hashing, passwords, second_factor, sessions};
+use crate::{Accounts, addresses, agents, api_keys, hashing, second_factor, sessions};
 
 /// Agents, staff and admins.
 pub async fn colleagues(accounts: &Accounts, caller: &Caller) -> Result<Vec<User>> {
@@ -25,7 +25,7 @@ pub async fn colleagues(accounts: &Accounts, caller: &Caller) -> Result<Vec<User
     let found = sqlx::query_scalar!(
         r#"SELECT to_json(r) AS "record!: Json<User>"
            FROM records.users r
-           WHERE role IN ('agent', 'staff', 'admin')
+           WHERE role IN ('agent', 'clerk', 'staff', 'admin')
            ORDER BY created_at, id"#
     );
     Ok(db::records(found.fetch_all(accounts.pool()).await?))

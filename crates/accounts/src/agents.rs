@@ -41,7 +41,7 @@ pub async fn enrol_household(
     caller: &Caller,
     input: &HouseholdInput,
 ) -> Result<Enrolled> {
-    let agent_id = caller.agent_unless_admin()?;
+    let agent_id = caller.agent_unless_office()?;
     let idempotency = Idempotency::new(accounts, caller, &("enrol", input))?;
     let work = async {
         let doubt = doubt_about(accounts, caller, input).await?;
@@ -73,7 +73,7 @@ pub async fn doubt_about(
     caller: &Caller,
     input: &HouseholdInput,
 ) -> Result<Option<String>> {
-    caller.agent_unless_admin()?;
+    caller.agent_unless_office()?;
     let household = input.parse(None, &[], accounts.clock().today())?;
     let Some(profile) = &household.profile else { return Ok(None) };
     let filter = UserFilter { role: Some(Role::Member), q: Some(profile.contact.phone.clone()) };

@@ -26,7 +26,7 @@ pub async fn create_link(
     caller: &Caller,
     user_id: UserId,
 ) -> Result<SignInLink> {
-    caller.agent_unless_admin()?;
+    caller.agent_unless_office()?;
     caller.require_member_manager(accounts, user_id).await?;
     let idempotency = Idempotency::new(accounts, caller, &("create handover link", user_id))?;
     let work = async {
@@ -99,7 +99,7 @@ pub async fn check_link(accounts: &Accounts, secret: &str) -> Result<()> {
 
 /// Whose slip it is, for the one who prints it.
 pub async fn member_of(accounts: &Accounts, caller: &Caller, secret: &str) -> Result<User> {
-    caller.agent_unless_admin()?;
+    caller.agent_unless_office()?;
     users::get(accounts, caller, member_id_of(accounts.pool(), secret).await?).await
 }
 

@@ -39,14 +39,14 @@ pub async fn get(accounts: &Accounts, caller: &Caller, id: UserId) -> Result<Use
     load(accounts.pool(), id).await
 }
 
-/// An agent gets their own members.
+/// An agent gets their own members, and a clerk all members.
 pub async fn list(
     platform: &Platform,
     caller: &Caller,
     filter: &UserFilter,
     query: &PageQuery,
 ) -> Result<Page<User>> {
-    let agent_id = caller.agent_unless_admin()?;
+    let agent_id = caller.agent_unless_office()?;
     let search = Search::parse(&filter.q)?;
     let id = search.as_ref().and_then(|search| search.id);
     let named = match &search {
@@ -57,8 +57,8 @@ pub async fn list(
         sql.and("r.role =", filter.role.map(Role::as_str))
             .and("r.id =", id)
             .and("r.agent_id =", agent_id);
-        if agent_id.is_some() {
-            sql.push(" AND r.erased_at IS NULL");
+        if !caller.is_admin() {
+            sql.push(" AND r.erased_at IS NULL AND r.role = 'member'");
         }
     };
     let Some(named) = &named else {

@@ -1,10 +1,13 @@
 //! Coverdesk's PDFs and spreadsheets. Rendering takes CPU time, so call it from a blocking thread.
 
 pub mod activation_file;
+pub mod bank_statement;
 pub mod brand;
 mod certificate;
 mod coverage_report;
 mod enrolment_form;
+mod hand_in_slip;
+mod journal;
 pub mod letterhead;
 pub mod member_file;
 mod pdf;
@@ -17,8 +20,10 @@ mod yearly_statement;
 pub use certificate::certificate;
 pub use coverage_report::{coverage_pdf, coverage_spreadsheet};
 pub use enrolment_form::enrolment_form;
+pub use hand_in_slip::hand_in_slip;
+pub use journal::journal;
 pub use premium_statement::{statement_json, statement_pdf, statement_spreadsheet};
-pub use receipt::receipt;
+pub use receipt::receipts;
 pub use yearly_statement::yearly_statement;
 
 #[derive(Debug, thiserror::Error)]

@@ -1,10 +1,10 @@
 //! The insurer's monthly statement.
 
+use domain::TextEnum;
 use domain::calendar::written;
-use domain::money::Money;
+use domain::money::{self, Money};
 use domain::premiums::{MAX_PRINTED_ROWS, StatementHead, StatementRow, Term};
 use domain::text::grouped;
-use domain::{TextEnum, money};
 
 use crate::Error;
 use crate::brand::Brand;
@@ -125,7 +125,7 @@ pub fn statement_pdf(
                     row.receipt_number,
                     row.member_name,
                     row.product,
-                    row.policy_number.unwrap_or_else(|| "None yet".to_owned()),
+                    row.policy_number.unwrap_or_else(|| row.policy_id.to_string()),
                     amount(row.amount),
                     amount(row.commission_amount),
                 ]

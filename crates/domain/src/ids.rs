@@ -41,7 +41,9 @@ macro_rules! ids {
 
 ids! {
     ApiKeyId,
-    BenefitId,
+    BankAccountId,
+BankLineId,
+BenefitId,
     DependantId,
     EndpointId,
     /// Of an entry of an account. An order, a payment link, a report or a refund has the id of the entry that it becomes.
@@ -52,16 +54,22 @@ ids! {
     /// Of an import of members.
 ImportId,
 InvitationId,
-    LocationId,
+    /// Of an entry of the journal.
+JournalId,
+LocationId,
     MessageId,
     MrnId,
     PolicyId,
     PolicyRequestId,
     ProviderId,
-    ReservationId,
+    /// A receipt with one share has the id of that payment.
+ReceiptId,
+ReservationId,
     ReviewId,
     SessionId,
-    StudioId,
+    /// Of what an agent took at one meeting.
+SheetId,
+StudioId,
     /// Of a spreadsheet that is being imported.
     UploadId,
     UserId,

@@ -6,6 +6,7 @@ mod text_enum;
 pub mod ids;
 
 pub mod accounts;
+pub mod books;
 pub mod calendar;
 pub mod catalogue;
 pub mod error;

@@ -23,6 +23,10 @@ text_enum! {
         NoWalletService = "No wallet service is set up.", t!("stored-no-wallet-service");
         UnknownSubscription = "Stripe did not know its subscription.", t!("stored-unknown-subscription");
         TestPayment = "It was a test payment, so no money moved.", t!("stored-test-payment");
+        KeptUnapplied = "It is kept for you, to be used for another premium.", t!("stored-kept-unapplied");
+        ChargedBack = "The payer’s bank took it back.", t!("stored-charged-back");
+        RefundedAtGateway = "It was refunded through Razorpay’s dashboard.", t!("stored-refunded-at-gateway");
+        ChequeReturned = "The bank returned the cheque.", t!("stored-cheque-returned");
         TestRental = "It was made with Stripe’s test keys.", t!("stored-test-rental");
         FoundAfterRestore = "It was found at Stripe after a restore.", t!("stored-found-after-restore");
     }

@@ -19,6 +19,11 @@ pub async fn admin(health: &Health, caller: &Caller) -> Result<()> {
     ensure_current(health, caller).await
 }
 
+pub async fn office(health: &Health, caller: &Caller) -> Result<()> {
+    caller.require_office()?;
+    ensure_current(health, caller).await
+}
+
 /// For a use case that checks the caller itself.
 pub async fn checked_elsewhere(health: &Health, caller: &Caller) -> Result<()> {
     ensure_current(health, caller).await

@@ -1,6 +1,7 @@
 //! Family health cover: what is on sale, the policies that were sold, and their premiums.
 
 mod access;
+pub mod books;
 pub mod catalogue;
 pub mod personal_data;
 pub mod policies;

@@ -8,9 +8,9 @@ use serde_json::{Map, Value};
 use sqlx::PgTransaction;
 use sqlx::types::Json;
 
-use crate::Health;
 use crate::policies::life::transitions;
 use crate::premiums::rows::premium_accounts;
+use crate::{Health, books};
 
 pub async fn export(
     transaction: &mut PgTransaction<'_>,
@@ -32,7 +32,7 @@ pub async fn export(
                                SELECT to_jsonb(r) FROM policy_reviews r WHERE policy_id = p.id
                                ORDER BY id),
                            'entries', ARRAY(
-                               SELECT to_jsonb(e) - '{commission_basis_points,entered_by}'::text[]
+                               SELECT to_jsonb(e) - '{commission_basis_points,uncommissioned_basis_points,letterhead_id,entered_by}'::text[]
                                FROM premium_entries e WHERE policy_id = p.id ORDER BY id),
                            'reported_payments', ARRAY(
                                SELECT to_jsonb(r) FROM payment_reports r WHERE policy_id = p.id
@@ -54,7 +54,9 @@ pub async fn export(
            ) AS "data!: Json<Map<String, Value>>""#,
         user_id as _
     );
-    Ok(found.fetch_one(&mut **transaction).await?.0)
+    let mut data = found.fetch_one(&mut **transaction).await?.0;
+    data.insert("receipts".to_owned(), books::personal_data::export(transaction, user_id).await?);
+    Ok(data)
 }
 
 /// Refuses while anything is open or owed. Gives the last day of the member's issued cover, if they had any.
@@ -76,6 +78,7 @@ pub async fn check_settled(
                    AS "goes_on!",
                max(least(end_date, $2)) FILTER (WHERE activated_at IS NOT NULL) AS last_day,
                EXISTS (SELECT FROM payouts WHERE policy_id = ANY ($1) AND made_at IS NULL)
+                   OR EXISTS (SELECT FROM receipts WHERE unapplied_amount > 0 AND payer_id = $3)
                    OR EXISTS (SELECT FROM orders WHERE policy_id = ANY ($1) AND state = 'pending')
                OR EXISTS (SELECT FROM payment_differences WHERE user_id = $3 AND closed_at IS NULL)
                    OR EXISTS (
@@ -83,7 +86,7 @@ pub async fn check_settled(
                            AND state = 'reported')
                    OR EXISTS (
                        SELECT FROM payment_links WHERE policy_id = ANY ($1)
-                           AND state IN ('live', 'withdrawn'))
+                           AND state IN ('live', 'withdrawn', 'part_paid'))
                    OR EXISTS (
                        SELECT FROM refunds r JOIN orders o ON o.id = r.order_id
                        WHERE o.policy_id = ANY ($1) AND r.wallet_refund_id IS NULL
@@ -142,8 +145,8 @@ pub async fn erase(
         retains
     );
     let kept = kept.fetch_all(&mut **transaction).await?;
-    sqlx::query!(
-        r#"WITH own AS (
+    let policies = sqlx::query!(
+ r#"WITH own AS (
                SELECT id, $2 AND activated_at IS NOT NULL AS is_kept FROM insurance_policies
                WHERE primary_user_id = $1),
            gone AS (SELECT id FROM own WHERE NOT is_kept),
@@ -171,10 +174,7 @@ pub async fn erase(
            online AS (
                UPDATE payment_links SET gateway_id = NULL, url = NULL
                WHERE policy_id IN (SELECT id FROM gone)),
-           keys AS (
-               DELETE FROM payment_references
-               WHERE entry_id IN (
-                   SELECT e.id FROM premium_entries e JOIN gone ON gone.id = e.policy_id)),
+           
            entries AS (
                UPDATE premium_entries
                SET member_name = erased(member_name), policy_number = erased(policy_number),
@@ -184,12 +184,13 @@ pub async fn erase(
            SET nominee_details = CASE WHEN is_kept THEN nominee_details::jsonb #- '{phone}' #- '{appointee,phone}' END,
                external_policy_id = CASE WHEN is_kept THEN external_policy_id ELSE erased(external_policy_id) END
            FROM own
-           WHERE p.id = own.id"#,
+           WHERE p.id = own.id
+           RETURNING p.id, is_kept AS "is_kept!""#,
         user_id as _,
         retains,
-        &kept as _
-    )
-    .execute(&mut **transaction)
-    .await?;
+        &kept as _ ).fetch_all(&mut **transaction).await?;
+    let gone =
+        Vec::from_iter(policies.iter().filter(|policy| !policy.is_kept).map(|policy| policy.id));
+    books::personal_data::erase(transaction, &gone).await?;
     Ok(kept)
 }

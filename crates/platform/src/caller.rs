@@ -119,13 +119,30 @@ impl Caller {
         self.user_id().ok().filter(|_| self.role() == Some(Role::Agent))
     }
 
-    /// Admins and agents enrol members, and record their payments.
-    pub fn works_at_the_desk(&self) -> bool {
-        self.is_admin() || self.agent_id().is_some()
+    pub fn is_clerk(&self) -> bool {
+        self.role() == Some(Role::Clerk)
     }
 
-    /// The agent to whose members the caller is kept. An admin is kept to none.
-    pub fn agent_unless_admin(&self) -> Result<Option<UserId>, Problem> {
+    /// Admins and clerks keep the books, and act for every member.
+    pub fn is_in_the_office(&self) -> bool {
+        self.is_admin() || self.is_clerk()
+    }
+
+    pub fn require_office(&self) -> Result<(), Problem> {
+        if self.is_in_the_office() {
+            Ok(())
+        } else {
+            Err(Code::Forbidden.because(t!("access-office-only")))
+        }
+    }
+
+    /// The office and agents enrol members, and record their payments.
+    pub fn works_at_the_desk(&self) -> bool {
+        self.is_in_the_office() || self.agent_id().is_some()
+    }
+
+    /// The agent to whose members the caller is kept. The office is kept to none.
+    pub fn agent_unless_office(&self) -> Result<Option<UserId>, Problem> {
         if self.works_at_the_desk() {
             Ok(self.agent_id())
         } else {
@@ -179,6 +196,7 @@ impl Caller {
         match self.actor {
             Actor::User { role: Role::Member, .. } => ActorKind::Member,
             Actor::User { role: Role::Agent, .. } => ActorKind::Agent,
+            Actor::User { role: Role::Clerk, .. } => ActorKind::Clerk,
             Actor::User { role: Role::Staff, .. } => ActorKind::Staff,
             Actor::User { role: Role::Admin, .. } => ActorKind::Admin,
             Actor::Partner { .. } => ActorKind::Partner,

@@ -1,3 +1,4 @@
+use domain::books::BankAccount;
 use domain::policies::Policy;
 use domain::studios::Studio;
 use domain::{Code, Problem};
@@ -14,6 +15,12 @@ pub(crate) fn refusal(constraint: &str) -> Option<Problem> {
             .at("provider_id", "A product cannot move to another insurer once it has been sold."),
         "one_first_member_per_wallet" => {
             Code::Conflict.at("account_id", "This account has just been linked to another member.")
+        }
+        "one_bank_account_per_name" => {
+            Code::Conflict.at("name", "Another bank account has this name.")
+        }
+        "bank_movements_bank_account_id_fkey" | "bank_lines_bank_account_id_fkey" => {
+            BankAccount::unknown()
         }
         "one_live_lockout" => Studio::taken(),
         "one_open_policy" => Policy::already_open(),

@@ -1,5 +1,6 @@
 use std::sync::LazyLock;
 
+use futures::{Stream, TryStreamExt};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, SemaphorePermit};
 use uuid::Uuid;
 
@@ -34,11 +35,14 @@ impl File {
             Some("png") => "image/png",
             Some("json") => "application/json",
             Some("csv") => "text/csv; charset=utf-8",
+            Some("journal") => "text/plain; charset=utf-8",
             Some("xlsx") => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
             _ => "application/octet-stream",
         }
     }
 }
+
+const ROWS_AT_ONCE: usize = 500;
 
 /// Each holds a database connection, a core and up to 100 MiB.
 static LARGE_FILES: Semaphore = Semaphore::const_new(2);
@@ -57,6 +61,29 @@ impl LargeFile {
             _own: LARGE_FILES_BY_CALLER.acquire(caller.id()).await,
             _shared: LARGE_FILES.acquire().await.ok(),
         }
+    }
+
+    /// The rows are written as they are read, so they are never held all at once.
+    pub async fn render_rows<Row: Send + 'static>(
+        self,
+        name: String,
+        rows: impl Stream<Item = sqlx::Result<Row>>,
+        render: impl FnOnce(&mut dyn Iterator<Item = Row>) -> Result<Vec<u8>, documents::Error>
+        + Send
+        + 'static,
+    ) -> Result<File> {
+        let (sender, mut receiver) = tokio::sync::mpsc::channel::<Vec<Row>>(2);
+        let write = self.render(name, move || {
+            render(&mut std::iter::from_fn(|| receiver.blocking_recv()).flatten())
+        });
+        let read = async move {
+            let mut batches = std::pin::pin!(rows.try_chunks(ROWS_AT_ONCE));
+            while let Some(batch) = batches.try_next().await.map_err(|error| error.1)? {
+                _ = sender.send(batch).await;
+            }
+            Ok(())
+        };
+        Ok(tokio::try_join!(write, read)?.0)
     }
 
     /// Renders on a blocking thread, so that other requests go on meanwhile.

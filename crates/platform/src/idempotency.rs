@@ -16,7 +16,7 @@ use sqlx::{PgExecutor, PgTransaction};
 use uuid::Uuid;
 
 use crate::lease::with_lease;
-use crate::{Caller, Error, Platform, Result};
+use crate::{Actor, Caller, Error, Platform, Result};
 
 const NONCE_BYTES: usize = 24;
 
@@ -48,12 +48,12 @@ struct Key {
 impl<'a> Idempotency<'a> {
     /// `request` names the operation and holds its input, without any password.
     pub fn new(platform: &'a Platform, caller: &Caller, request: &impl Serialize) -> Result<Self> {
-        Self::for_key(
-            platform,
-            caller.id().unwrap_or(Uuid::nil()).as_bytes(),
-            caller.idempotency_key.as_deref(),
-            request,
-        )
+        // A partner may change keys between a request and its repeat.
+        let owner = match caller.actor {
+            Actor::Partner { partner_id, .. } => partner_id.0,
+            _ => caller.id().unwrap_or(Uuid::nil()),
+        };
+        Self::for_key(platform, owner.as_bytes(), caller.idempotency_key.as_deref(), request)
     }
 
     pub fn for_key(

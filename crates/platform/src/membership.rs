@@ -54,15 +54,15 @@ impl Caller {
         Ok(self.check_manages(found.fetch_optional(platform.pool()).await?.as_ref())?)
     }
 
-    /// Only an admin learns whether an id exists. After a member's death, the others can still read.
+    /// Only the office learns whether an id exists. After a member's death, the others can still read.
     fn check_manages(&self, membership: Option<&Membership>) -> Result<(), Problem> {
         let looks_after = |member: &Membership| match &self.actor {
             Actor::Partner { partner_id, .. } => member.partner_id == Some(*partner_id),
-            _ => self.agent_id().is_some_and(|id| member.agent_id == Some(id)),
+            _ => self.is_clerk() || self.agent_id().is_some_and(|id| member.agent_id == Some(id)),
         };
         match membership {
             Some(_) if self.is_admin() => Ok(()),
-            None if self.is_admin() => Err(Code::NotFound.because(t!("member-not-found"))),
+            None if self.is_in_the_office() => Err(Code::NotFound.because(t!("member-not-found"))),
             Some(member)
                 if looks_after(member)
                     && (member.active || (member.has_died && self.only_reads)) =>

@@ -59,17 +59,11 @@ async fn reload(platform: &Platform) -> Result<Cached> {
     let cached =
         match platform.0.organisation.get().filter(|kept| *kept.organisation == organisation) {
             Some(kept) => Cached { read_at, ..kept },
-            None => {
-                let logo = match organisation.logo_id {
-                    Some(id) => Some(uploads::get(platform, id).await?.bytes),
-                    None => None,
-                };
-                Cached {
-                    brand: Arc::new(Brand::of(&organisation, logo.as_deref())),
-                    organisation: Arc::new(organisation),
-                    read_at,
-                }
-            }
+            None => Cached {
+                brand: load_brand(platform, &organisation).await?,
+                organisation: Arc::new(organisation),
+                read_at,
+            },
         };
     platform.0.organisation.put(cached.clone(), platform.clock());
     Ok(cached)
@@ -103,6 +97,26 @@ pub async fn language_for(platform: &Platform, wanted: Language) -> Result<Langu
 
 pub async fn brand(platform: &Platform) -> Result<Arc<Brand>> {
     Ok(recent(platform).await?.brand)
+}
+
+/// As it was under an earlier letterhead.
+pub async fn brand_of(platform: &Platform, letterhead_id: i32) -> Result<Arc<Brand>> {
+    let found = sqlx::query_scalar!(
+        r#"SELECT to_jsonb(o) || l.organisation AS "record!: Json<Organisation>"
+           FROM organisation o, letterheads l
+           WHERE l.id = $1"#,
+        letterhead_id
+    );
+    let (then, now) = (found.fetch_one(platform.pool()).await?.0, recent(platform).await?);
+    if then == *now.organisation { Ok(now.brand) } else { load_brand(platform, &then).await }
+}
+
+async fn load_brand(platform: &Platform, organisation: &Organisation) -> Result<Arc<Brand>> {
+    let logo = match organisation.logo_id {
+        Some(id) => Some(uploads::get(platform, id).await?.bytes),
+        None => None,
+    };
+    Ok(Arc::new(Brand::of(organisation, logo.as_deref())))
 }
 
 pub async fn requires_second_factor(platform: &Platform) -> Result<bool> {

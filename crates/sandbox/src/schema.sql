@@ -70,7 +70,7 @@ CREATE INDEX IF NOT EXISTS open_razorpay_links ON sandbox.razorpay_links (expire
 
 CREATE TABLE IF NOT EXISTS sandbox.razorpay_refunds (
     id text PRIMARY KEY,
-    payment_id text NOT NULL REFERENCES sandbox.razorpay_links (payment_id),
+    payment_id text NOT NULL,
     amount bigint NOT NULL,
     receipt text,
     idempotency_key text UNIQUE,
@@ -80,7 +80,36 @@ CREATE TABLE IF NOT EXISTS sandbox.razorpay_refunds (
     outcome text NOT NULL,
     created_at bigint NOT NULL
 );
+ALTER TABLE sandbox.razorpay_refunds DROP CONSTRAINT IF EXISTS razorpay_refunds_payment_id_fkey;
 CREATE INDEX IF NOT EXISTS razorpay_refunds_by_payment ON sandbox.razorpay_refunds (payment_id);
+
+-- Whatever moves the account's balance: payments, refunds and adjustments.
+CREATE TABLE IF NOT EXISTS sandbox.razorpay_items (
+    id text PRIMARY KEY,
+    type text NOT NULL,
+    link_id text,
+    payment_id text,
+    dispute_id text,
+    -- Before the fee. Money that leaves is negative.
+    amount bigint NOT NULL,
+    fee bigint NOT NULL,
+    created_at bigint NOT NULL,
+    settlement_id text,
+    settled_at bigint
+);
+CREATE INDEX IF NOT EXISTS razorpay_items_by_link ON sandbox.razorpay_items (link_id);
+INSERT INTO sandbox.razorpay_items (id, type, link_id, amount, fee, created_at, settled_at)
+SELECT payment_id, 'payment', id, amount, 0, updated_at, updated_at
+FROM sandbox.razorpay_links WHERE payment_id IS NOT NULL
+ON CONFLICT DO NOTHING;
+
+CREATE TABLE IF NOT EXISTS sandbox.razorpay_disputes (
+    id text PRIMARY KEY,
+    payment_id text NOT NULL UNIQUE,
+    amount bigint NOT NULL,
+    status text NOT NULL,
+    created_at bigint NOT NULL
+);
 
 -- Those that wait to be delivered.
 CREATE TABLE IF NOT EXISTS sandbox.razorpay_events (

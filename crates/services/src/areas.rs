@@ -21,6 +21,7 @@ impl Services {
         accounts::background::list_in(&mut background, self.accounts());
         health::policies::background::list_in(&mut background, self.health());
         health::premiums::background::list_in(&mut background, self.health());
+        health::books::background::list_in(&mut background, self.health());
         studios::background::list_in(&mut background, self.studios());
         background
     }

@@ -24,7 +24,7 @@ pub fn routes() -> OpenApiRouter<Services> {
 }
 
 #[derive(Serialize, utoipa::ToSchema)]
-pub(super) struct ProblemHead {
+pub struct ProblemHead {
     #[schema(value_type = String, example = "IP-1010")]
     code: Code,
     title: &'static str,
@@ -91,7 +91,7 @@ async fn import_activations(
 }
 
 /// The report, inside a problem if a row is at fault.
-pub(super) fn answer_import(
+pub fn answer_import(
     request_id: Option<String>,
     first_error: Option<RowError>,
     report: impl Serialize,

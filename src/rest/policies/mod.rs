@@ -13,6 +13,8 @@ use utoipa_axum::router::OpenApiRouter;
 
 use super::strictly;
 
+pub use bulk::{ProblemHead, answer_import};
+
 pub fn routes() -> OpenApiRouter<Services> {
     strictly([
         buying::routes(),

@@ -40,9 +40,9 @@ async fn get_account(
 
 /// Pay into an account
 ///
-/// `wallet` takes `due_amount` as an order, and answers 201 whatever became of it: see `state`. With nothing due, the answer is 409.
-/// `online` gives the `url` of the gateway's page for that sum. `upi` and `bank_transfer` from a member or
-/// their partner get the state `reported`, and count once confirmed. What an admin records counts at once.
+/// `wallet` takes what is due and not reported as paid, and answers 201 whatever became of it: see `state`. With nothing, it is 409.
+/// `online` gives the `url` of the gateway's page for that sum. `upi` and `bank_transfer` from a member,
+/// their partner or an agent get the state `reported`, and count once confirmed. What the office records counts at once.
 #[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/account/payments", tag = "Premium accounts", request_body = PaymentInput,
     responses((status = 201, description = "The payment", body = Entry)))]
 async fn pay_into_account(

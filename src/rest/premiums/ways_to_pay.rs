@@ -1,11 +1,12 @@
 use app::Refusal;
 use axum::extract::{Request, State};
+use domain::books::ReportCorrection;
 use domain::ids::{EntryId, PolicyId, UserId};
 use domain::paging::{Page, PageQuery};
 use domain::premiums::{
     ChosenReports, DecidedReports, Entry, PaymentReport, PaymentReportFilter, Takings, TakingsQuery,
 };
-use health::premiums::{online, reported, takings};
+use health::premiums::{online, own_reports, reported, takings};
 use services::Services;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
@@ -16,6 +17,8 @@ use crate::rest::extract::{Call, Json, Path, Query, SignedEvent};
 pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
         .routes(routes!(confirm_payment))
+        .routes(routes!(correct_payment_report))
+        .routes(routes!(withdraw_payment_report))
         .routes(routes!(list_payment_reports))
         .routes(routes!(confirm_payment_reports))
         .routes(routes!(get_takings))
@@ -24,7 +27,7 @@ pub fn routes() -> OpenApiRouter<Services> {
 
 /// Confirm a reported payment
 ///
-/// Admins only. It counts from then on, and any part that is no longer needed becomes a payout. It honours `Idempotency-Key`.
+/// For admins and clerks. It counts from then on, and any part that is no longer needed becomes a payout. It honours `Idempotency-Key`.
 #[utoipa::path(post, path = "/users/{user_id}/insurance_policies/{policy_id}/account/payments/{report_id}/confirm", tag = "Premium accounts",
     responses((status = 200, description = "The payment", body = Entry)))]
 async fn confirm_payment(
@@ -39,7 +42,7 @@ async fn confirm_payment(
 
 /// List the reported payments that wait
 ///
-/// Admins only. The oldest comes first.
+/// For admins and clerks. The oldest comes first.
 #[utoipa::path(get, path = "/payment_reports", tag = "Premium accounts", params(PaymentReportFilter, PageQuery),
     responses((status = 200, description = "A page of reports", body = Page<PaymentReport>)))]
 async fn list_payment_reports(
@@ -52,7 +55,7 @@ async fn list_payment_reports(
 
 /// Confirm several reported payments
 ///
-/// Admins only. One that is not waiting is skipped, so a repeat does no harm.
+/// For admins and clerks. One that is not waiting is skipped, so a repeat does no harm.
 #[utoipa::path(post, path = "/payment_reports/confirm", tag = "Premium accounts", request_body = ChosenReports,
     responses((status = 200, description = "What became of them", body = DecidedReports)))]
 async fn confirm_payment_reports(
@@ -64,7 +67,7 @@ async fn confirm_payment_reports(
 
 /// Get a day's takings
 ///
-/// For admins. An agent gets their own. It has the payments and reversals that were entered that day, other than from wallets.
+/// For the office. An agent gets their own. It has the payments, reversals and cash payouts of that day, other than from wallets.
 #[utoipa::path(get, path = "/reports/takings", tag = "Reports", params(TakingsQuery),
     responses((status = 200, description = "The takings", body = Takings)))]
 async fn get_takings(call: Call, Query(query): Query<TakingsQuery>) -> Answer<Takings> {
@@ -81,4 +84,29 @@ async fn receive_razorpay_webhook(
 ) -> Result<(), Refusal> {
     let event = SignedEvent::read(request, "x-razorpay-signature").await?;
     Ok(online::receive_webhook(services.health(), &event.body, &event.signature).await?)
+}
+
+/// Correct a reported payment
+///
+/// For whoever reported it, and the office, until it is confirmed.
+#[utoipa::path(patch, path = "/users/{user_id}/insurance_policies/{policy_id}/account/payments/{report_id}", tag = "Premium accounts", request_body = ReportCorrection,
+    responses((status = 200, description = "The report", body = Entry)))]
+async fn correct_payment_report(
+    call: Call,
+    Path(ids): Path<(UserId, PolicyId, EntryId)>,
+    Json(input): Json<ReportCorrection>,
+) -> Answer<Entry> {
+    Ok(Json(own_reports::change(call.services.health(), &call.caller, ids, Some(&input)).await?))
+}
+
+/// Withdraw a reported payment
+///
+/// For whoever reported it, and the office, until it is confirmed. Its other shares go with it.
+#[utoipa::path(delete, path = "/users/{user_id}/insurance_policies/{policy_id}/account/payments/{report_id}", tag = "Premium accounts",
+    responses((status = 200, description = "The report, as `withdrawn`", body = Entry)))]
+async fn withdraw_payment_report(
+    call: Call,
+    Path(ids): Path<(UserId, PolicyId, EntryId)>,
+) -> Answer<Entry> {
+    Ok(Json(own_reports::change(call.services.health(), &call.caller, ids, None).await?))
 }

@@ -7,11 +7,12 @@ mod fields;
 
 use std::collections::BTreeMap;
 
-pub use errors::note_family;
-pub use events::schemas as event_schemas;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use utoipa::openapi::OpenApi;
+
+pub use errors::note_family;
+pub use events::schemas as event_schemas;
 
 const GUIDE: &str = include_str!("../../../docs/integrating.md");
 
@@ -59,6 +60,7 @@ pub fn of(document: &OpenApi) -> Value {
             show(example, method, operation);
         }
         errors::list(&known.errors, method, operation);
+        name_headers(method, operation);
         if let Some(body) = operation.pointer_mut("/requestBody/content/application~1json/schema") {
             if let Some(reference) = body["$ref"].as_str() {
                 let in_all = required
@@ -74,8 +76,46 @@ pub fn of(document: &OpenApi) -> Value {
             require(schema, &fields);
         }
     }
+    let described = HEADERS.map(|(name, kind, words)| {
+        (name.to_owned(), json!({ "description": words, "schema": { "type": kind } }))
+    });
+    document["components"]["headers"] = Map::from_iter(described).into();
     fields::describe(&mut document);
     document
+}
+
+const HEADERS: [(&str, &str, &str); 4] = [
+    (
+        "RateLimit-Limit",
+        "integer",
+        "The requests that your address may make in a minute. Left out if there is no limit.",
+    ),
+    ("RateLimit-Remaining", "integer", "How many of those are left."),
+    ("RateLimit-Reset", "integer", "The seconds until all are back."),
+    (
+        "Idempotent-Replayed",
+        "boolean",
+        "Sent if this is the answer that an earlier request with the same key got.",
+    ),
+];
+
+fn name_headers(method: &str, operation: &mut Value) {
+    let names = HEADERS
+        .iter()
+        .map(|(name, ..)| *name)
+        .filter(|name| method == "post" || name.starts_with("Rate"));
+    let headers =
+        Map::from_iter(names.map(|name| {
+            (name.to_owned(), json!({ "$ref": format!("#/components/headers/{name}") }))
+        }));
+    for (_, answer) in operation["responses"]
+        .as_object_mut()
+        .into_iter()
+        .flatten()
+        .filter(|(status, _)| status.starts_with('2'))
+    {
+        answer["headers"] = headers.clone().into();
+    }
 }
 
 fn require(schema: &mut Value, fields: &[String]) {

@@ -1,6 +1,7 @@
 //! Who may use what. Every `{name}` stands for a record of the owner's, which `world` supplies.
 
-use super::world::Who::{self, *};
+use super::world::Who;
+use super::world::Who::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Door {
@@ -44,9 +45,16 @@ impl Row {
     /// Where the request names no user, someone else's record is simply not found.
     pub fn hides_the_record(&self) -> bool {
         self.allowed == OWNER
-            || ["/provider/policies/", "/webhook_endpoints/"]
-                .iter()
-                .any(|start| self.path().starts_with(start))
+            || [
+                "/provider/policies/",
+                "/webhook_endpoints/",
+                "/receipts/",
+                "/collection_sheets/",
+                "/cash_handovers/",
+                "/desk/",
+            ]
+            .iter()
+            .any(|start| self.path().starts_with(start))
             || ["/api/retry_payment", "/console/reports/filings/{filing_id}"].contains(&self.path())
     }
 }
@@ -72,25 +80,27 @@ const SIGNED_IN: &[Who] = &[
     OtherStaff,
     Agent,
     OtherAgent,
+    Clerk,
     Admin,
 ];
-const USERS: &[Who] = &[Owner, OtherMember, Staff, OtherStaff, Agent, OtherAgent, Admin];
+const USERS: &[Who] = &[Owner, OtherMember, Staff, OtherStaff, Agent, OtherAgent, Clerk, Admin];
 const MEMBERS: &[Who] = &[Owner, OtherMember];
 const OWNER: &[Who] = &[Owner];
 const OWNER_OR_ADMIN: &[Who] = &[Owner, Admin];
-const OWNER_OR_DESK: &[Who] = &[Owner, Agent, Admin];
-const FOR_THE_MEMBER: &[Who] = &[Owner, Partner, Agent, Admin];
-const MANAGERS: &[Who] = &[Partner, Agent, Admin];
-const AT_THE_DESK: &[Who] = &[Agent, OtherAgent, Admin];
-const AGENT_OR_ADMIN: &[Who] = &[Agent, Admin];
-const OWNER_OR_AGENT: &[Who] = &[Owner, Agent];
-const ANY_BUYER: &[Who] = &[Owner, OtherMember, Agent, OtherAgent, Admin];
+const OWNER_OR_DESK: &[Who] = &[Owner, Agent, Clerk, Admin];
+const FOR_THE_MEMBER: &[Who] = &[Owner, Partner, Agent, Clerk, Admin];
+const MANAGERS: &[Who] = &[Partner, Agent, Clerk, Admin];
+const AT_THE_DESK: &[Who] = &[Agent, OtherAgent, Clerk, Admin];
+const AGENT_OR_ADMIN: &[Who] = &[Agent, Clerk, Admin];
+const OWNER_OR_AGENT: &[Who] = &[Owner, Agent, Clerk];
+const ANY_BUYER: &[Who] = &[Owner, OtherMember, Agent, OtherAgent, Clerk, Admin];
 const APPS: &[Who] = &[Partner, OtherPartner, Provider, Issuer, OtherProvider, Admin];
+const OFFICE: &[Who] = &[Clerk, Admin];
 const ADMIN: &[Who] = &[Admin];
 const ALL_STAFF: &[Who] = &[Staff, OtherStaff, Admin];
 const LOCAL_STAFF: &[Who] = &[Staff, Admin];
-const AT_THE_LOCKOUT: &[Who] = &[Owner, Partner, Agent, Staff, Admin];
-const SIGNED_IN_AT_THE_LOCKOUT: &[Who] = &[Owner, Agent, Staff, Admin];
+const AT_THE_LOCKOUT: &[Who] = &[Owner, Partner, Agent, Clerk, Staff, Admin];
+const SIGNED_IN_AT_THE_LOCKOUT: &[Who] = &[Owner, Agent, Clerk, Staff, Admin];
 
 const PERSON: &str = r#"{"salutation": "ms", "first_name": "A", "last_name": "B", "date_of_birth": "1990-06-21", "gender": "female", "relationship": "sibling"}"#;
 const PROFILE: &str = r#"{"salutation": "ms", "first_name": "A", "last_name": "B", "date_of_birth": "1990-06-21", "gender": "female", "phone": "5550100{digits}"}"#;
@@ -276,13 +286,44 @@ rest("PUT /users/{user_id}/language", FOR_THE_MEMBER, r#"{"language": "en"}"#),
     rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/refunds", ADMIN, r#"{"expected_amount": {credit}}"#),
     rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/refunds/{payout_id}/paid", ADMIN, r#"{"reference": "R"}"#),
     rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/write_offs", ADMIN, r#"{"amount": 100, "reason": "R"}"#),
-    rest("PUT /users/{user_id}/insurance_policies/{policy_id}/account/autopay", &[Owner, Partner, Agent], r#"{"enabled": true}"#),
+    rest("PUT /users/{user_id}/insurance_policies/{policy_id}/account/autopay", &[Owner, Partner, Agent, Clerk], r#"{"enabled": true}"#),
     rest("GET /users/{user_id}/premium_statement", FOR_THE_MEMBER, ""),
     rest("GET /premium_accounts", ADMIN, ""),
-    rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/payments/{report_id}/confirm", ADMIN, ""),
-    rest("GET /payment_reports", ADMIN, ""),
-    rest("POST /payment_reports/confirm", ADMIN, r#"{"ids": ["{report_id}"]}"#),
+    rest("POST /users/{user_id}/insurance_policies/{policy_id}/account/payments/{report_id}/confirm", OFFICE, ""),
+    rest("GET /payment_reports", OFFICE, ""),
+    rest("POST /payment_reports/confirm", OFFICE, r#"{"ids": ["{report_id}"]}"#),
     rest("GET /reports/takings", AT_THE_DESK, ""),
+    rest("PATCH /users/{user_id}/insurance_policies/{policy_id}/account/payments/{report_id}", FOR_THE_MEMBER, r#"{"amount": 200}"#),
+    rest("DELETE /users/{user_id}/insurance_policies/{policy_id}/account/payments/{report_id}", FOR_THE_MEMBER, ""),
+    rest("POST /receipts", AGENT_OR_ADMIN, r#"{"method": "cash", "amount": 100, "shares": [{"policy_id": "{policy_id}", "amount": 100}]}"#),
+    rest("GET /receipts", OFFICE, ""),
+    rest("GET /receipts/{receipt_id}", OFFICE, ""),
+    rest("GET /receipts/{receipt_id}/pdf", AGENT_OR_ADMIN, ""),
+    rest("POST /receipts/{receipt_id}/shares", OFFICE, r#"{"shares": [{"policy_id": "{policy_id}", "amount": 100}]}"#),
+    rest("POST /receipts/{receipt_id}/returns", ADMIN, r#"{"amount": 100, "method": "cash"}"#),
+    rest("POST /receipts/{receipt_id}/reverse", ADMIN, r#"{"reason": "Mistaken"}"#),
+    rest("POST /collection_sheets", AGENT_OR_ADMIN, r#"{"shares": [{"policy_id": "{policy_id}", "amount": 100}]}"#),
+    rest("GET /collection_sheets/{sheet_id}/pdf", AGENT_OR_ADMIN, ""),
+    rest("GET /cash_balances", AT_THE_DESK, ""),
+    rest("POST /cash_handovers", OFFICE, r#"{"agent_id": "{holding_agent}", "amount": 100}"#),
+    rest("GET /cash_handovers/{handover_id}/slip", AGENT_OR_ADMIN, ""),
+    rest("POST /cash_shortfalls", ADMIN, r#"{"agent_id": "{holding_agent}", "amount": 100}"#),
+    rest("POST /bank_deposits", OFFICE, r#"{"amount": {office_cash}}"#),
+    rest("POST /benefit_providers/{provider_id}/remittances", ADMIN, r#"{"amount": 100, "method": "bank_transfer"}"#),
+    rest("POST /benefit_providers/{provider_id}/commissions", ADMIN, r#"{"amount": 100, "method": "cash"}"#),
+    rest("GET /journal_entries", ADMIN, ""),
+    rest("POST /journal_entries/{journal_entry_id}/reverse", ADMIN, r#"{"reason": "Mistaken"}"#),
+    rest("POST /books/start", ADMIN, r#"{"started_on": "2027-01-10"}"#),
+    rest("POST /books/close", ADMIN, r#"{"closed_through": "2027-01-09"}"#),
+    rest("GET /reports/balances", ADMIN, ""),
+    rest("GET /reports/journal", ADMIN, ""),
+    rest("GET /bank_accounts", OFFICE, ""),
+    rest("POST /bank_accounts", ADMIN, r#"{"name": "{unique}"}"#),
+    rest("PATCH /bank_accounts/{bank_account_id}", ADMIN, r#"{"name": "{unique}"}"#),
+    rest("POST /bank_statements?bank_account_id={bank_account_id}", OFFICE, "Date,Narration,Debit,Credit,Balance\n14/01/2027,CASH DEP,,1,1"),
+    rest("GET /bank_lines", OFFICE, ""),
+    rest("POST /bank_lines/{line_id}/settle", OFFICE, r#"{"kind": "receipt", "shares": [{"policy_id": "{policy_id}", "amount": 100}]}"#),
+    rest("POST /bank_lines/{line_id}/reopen", ADMIN, ""),
     rest("POST /razorpay/webhook", ANYONE, r#"{"event": "ping"}"#),
     rest("GET /organisation", ANYONE, ""),
     rest("PUT /organisation/logo", ADMIN, ""),
@@ -415,8 +456,28 @@ rest("PUT /users/{user_id}/language", FOR_THE_MEMBER, r#"{"language": "en"}"#),
     page("GET /console/policies/{policy_id}/receipts/{order_id}", ADMIN),
     page("GET /console/orders", ADMIN),
     page("GET /console/policies/{policy_id}/account", ADMIN),
-    page("GET /console/reported", ADMIN),
-    page("GET /console/takings", ADMIN),
+    page("GET /desk/receive", AT_THE_DESK),
+    page("GET /desk/sheet", AT_THE_DESK),
+    page("GET /desk/sheets/{sheet_id}", AGENT_OR_ADMIN),
+    page("GET /desk/receipts/{receipt_id}", AGENT_OR_ADMIN),
+    page("GET /desk/policies/{policy_id}", AGENT_OR_ADMIN),
+    page("GET /desk/cash", &[Agent, OtherAgent]),
+    page("GET /desk/slips/{handover_id}", AGENT_OR_ADMIN),
+    page("GET /console/receipts", OFFICE),
+    page("GET /console/receipts/{receipt_id}", OFFICE),
+    page("GET /console/bank", OFFICE),
+    page("GET /console/bank/settled", OFFICE),
+    page("GET /console/bank/statements", OFFICE),
+    page("GET /console/bank/statements/{statement_upload_id}", OFFICE),
+    page("GET /console/cash", OFFICE),
+    page("POST /console/bank/statements", OFFICE),
+    page("GET /console/insurers", ADMIN),
+    page("GET /console/books", ADMIN),
+    page("GET /console/books/start", ADMIN),
+    page("GET /console/books/entries", ADMIN),
+    page("GET /console/books/journal", ADMIN),
+    page("GET /console/reported", OFFICE),
+    page("GET /console/takings", OFFICE),
     page("GET /console/ways-to-pay", ADMIN),
     page("GET /console/arrears", ADMIN),
     page("GET /console/refunds", ADMIN),
@@ -510,7 +571,28 @@ function("POST /api/choose_language", ANYONE, r#"{"language": "en", "next": "/"}
     function("POST /api/pay_due", OWNER_OR_DESK, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}"}"#),
     function("POST /api/pay_online", OWNER_OR_AGENT, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}"}"#),
     function("POST /api/report_payment", OWNER, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "method": "upi", "amount": "1", "reference": "{unique}"}"#),
-    function("POST /api/decide_reports", ADMIN, r#"{"ids": ["{report_id}"]}"#),
+    function("POST /api/correct_report", OWNER_OR_DESK, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "report_id": "{report_id}", "reference": "7010555{digits}"}"#),
+    function("POST /api/withdraw_report", OWNER_OR_DESK, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "report_id": "{report_id}"}"#),
+    function("POST /api/take_money", AGENT_OR_ADMIN, r#"{"method": "cash", "shares": {"{policy_id}": "1"}}"#),
+    function("POST /api/take_sheet", AGENT_OR_ADMIN, r#"{"shares": {"{policy_id}": "1"}}"#),
+    function("POST /api/share_receipt", OFFICE, r#"{"receipt_id": "{receipt_id}", "shares": {"{policy_id}": "1"}}"#),
+    function("POST /api/share_line", OFFICE, r#"{"line_id": "{line_id}"}"#),
+    function("POST /api/return_unapplied", ADMIN, r#"{"receipt_id": "{receipt_id}", "amount": "1", "method": "bank_transfer"}"#),
+    function("POST /api/reverse_receipt", ADMIN, r#"{"receipt_id": "{receipt_id}", "reason": "R"}"#),
+    function("POST /api/settle_lines", OFFICE, r#"{"lines": {"{line_id}": {"choice": "{\"kind\": \"other\"}"}}}"#),
+    function("POST /api/reopen_line", ADMIN, r#"{"line_id": "{settled_line_id}"}"#),
+    function("POST /api/add_statement", OFFICE, r#"{"upload_id": "{statement_upload_id}"}"#),
+    function("POST /api/choose_statement_columns", OFFICE, r#"{"upload_id": "{statement_upload_id}"}"#),
+    function("POST /api/save_bank_account", ADMIN, r#"{"name": "{unique}"}"#),
+    function("POST /api/hand_in", OFFICE, r#"{"agent_id": "{holding_agent}", "amount": "1"}"#),
+    function("POST /api/write_off_shortfall", ADMIN, r#"{"agent_id": "{holding_agent}", "amount": "1"}"#),
+    function("POST /api/deposit", OFFICE, r#"{"amount": "{office_cash}"}"#),
+    function("POST /api/remit", ADMIN, r#"{"provider_id": "{provider_id}", "amount": "1", "method": "bank_transfer"}"#),
+    function("POST /api/receive_commission", ADMIN, r#"{"provider_id": "{provider_id}", "amount": "1", "method": "bank_transfer"}"#),
+    function("POST /api/start_books", ADMIN, r#"{"started_on": "2027-01-10"}"#),
+    function("POST /api/close_books", ADMIN, r#"{"closed_through": "2027-01-09"}"#),
+    function("POST /api/reverse_journal_entry", ADMIN, r#"{"entry_id": "{journal_entry_id}", "reason": "R"}"#),
+    function("POST /api/decide_reports", OFFICE, r#"{"ids": ["{report_id}"]}"#),
     function("POST /api/save_organisation", ADMIN, r#"{"name": "{unique}"}"#),
     function("POST /api/switch_autopay", OWNER_OR_AGENT, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "enabled": true}"#),
     function("POST /api/record_payment", AGENT_OR_ADMIN, r#"{"user_id": "{user_id}", "policy_id": "{policy_id}", "method": "cash", "amount": "1"}"#),

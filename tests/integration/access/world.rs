@@ -26,11 +26,12 @@ pub enum Who {
     OtherStaff,
     Agent,
     OtherAgent,
+    Clerk,
     Admin,
 }
 
 impl Who {
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 15] = [
         Self::Stranger,
         Self::WrongKindOfProof,
         Self::Owner,
@@ -44,6 +45,7 @@ impl Who {
         Self::OtherStaff,
         Self::Agent,
         Self::OtherAgent,
+        Self::Clerk,
         Self::Admin,
     ];
 }
@@ -96,6 +98,7 @@ impl World {
         let emails = BTreeMap::from([
             (Who::Agent, agent),
             (Who::OtherAgent, app.staff("agent").await.1),
+            (Who::Clerk, app.staff("clerk").await.1),
             (Who::Owner, owner.email.clone()),
             (Who::WrongKindOfProof, owner.email.clone()),
             (Who::OtherMember, app.member().await.email),
@@ -138,6 +141,7 @@ impl World {
         if row.path().ends_with("/handover_links") || row.path().ends_with("/erase") {
             path = path.replace("{user_id}", "{walk_in}");
         }
+        path = path.replace("{line_id}/reopen", "{settled_line_id}/reopen");
         if row.route.starts_with("DELETE") {
             path = path.replace("/deaths/{dependant_id}", "/deaths/{dead_id}");
         }
@@ -176,6 +180,7 @@ impl World {
         let response = match row.route {
             "POST /console/bulk" => client.upload(HEADER).await,
             "POST /console/members/import" => client.post_file(&path, None, b"family_id").await,
+            "POST /console/bank/statements" => client.post_file(&path, None, b"Date").await,
             "POST /console/organisation/logo" => client.post_file(&path, None, LOGO).await,
             "POST /console/benefits/{benefit_id}/documents" => {
                 client.post_file(&path, Some("wording"), WORDING).await
@@ -195,6 +200,9 @@ impl World {
         }
         if path.contains("webhook_endpoint") {
             self.app.sql("UPDATE webhook_endpoints SET removed_at = now()").await;
+        }
+        if both.contains("bank_account") {
+            self.app.sql("DELETE FROM bank_accounts WHERE created_at > '2001-01-01'").await;
         }
         if both.contains("{on_hold}") {
             self.app.sql("DELETE FROM holds").await;
@@ -267,6 +275,34 @@ impl World {
     async fn pay_in_cash(&self) -> Value {
         let path = self.owner.policy_path(&self.policy().await, "/account/payments");
         self.admin.post(&path, json!({ "method": "cash", "amount": 100_000 })).await.created()
+    }
+
+    /// The owner's agent takes some cash, and hands a part of it in.
+    async fn from_an_agents_cash(&self, name: &str) -> String {
+        let (agent, shares) = (
+            self.client(Who::Agent, Door::Rest).await,
+            json!([{ "policy_id": self.policy().await["id"], "amount": 100 }]),
+        );
+        if name == "sheet_id" {
+            return text(
+                &agent.post("/collection_sheets", json!({ "shares": shares })).await.created()["id"],
+            );
+        }
+        let receipt = agent
+            .post("/receipts", json!({ "method": "cash", "amount": 90_000, "shares": shares }))
+            .await
+            .created();
+        let handover = self
+            .admin
+            .post("/cash_handovers", json!({ "agent_id": receipt["agent_id"], "amount": 50_000 }))
+            .await
+            .created();
+        match name {
+            "receipt_id" => text(&receipt["id"]),
+            "holding_agent" => text(&receipt["agent_id"]),
+            "office_cash" => "100".to_owned(),
+            _ => text(&handover["id"]),
+        }
     }
 
     /// Everyone gets the same one, until the attempt is over. Gives a code from it.
@@ -365,6 +401,43 @@ impl World {
                 text(
                     &admin.get(&owner.policy_path(&policy, "/account")).await.ok()["entries"][0]["id"],
                 )
+            }
+            "receipt_id" | "sheet_id" | "holding_agent" | "handover_id" | "journal_entry_id"
+            | "office_cash" => self.from_an_agents_cash(name).await,
+            "bank_account_id" => domain::books::MAIN_BANK_ACCOUNT.to_string(),
+            "line_id" | "settled_line_id" => {
+                admin
+                    .post_bytes(
+                        "/bank_statements",
+                        books::statement_of(
+                            unique().into(),
+                            &[("14/01/2027", "UPI/ASHA RAO", 500)],
+                        ),
+                    )
+                    .await
+                    .ok();
+                let id = text(&admin.get("/bank_lines").await.ok()["data"][0]["id"]);
+                if name != "line_id" {
+                    admin
+                        .post(&format!("/bank_lines/{id}/settle"), json!({ "kind": "other" }))
+                        .await
+                        .ok();
+                }
+                id
+            }
+            "statement_upload_id" => {
+                let (console, file) = (
+                    self.client(Who::Admin, Door::Page).await,
+                    books::statement_of(0, &[("14/01/2027", "CASH DEP", 500)]),
+                );
+                console
+                    .post_file("/console/bank/statements", None, file.as_bytes())
+                    .await
+                    .header("location")
+                    .rsplit('/')
+                    .next()
+                    .unwrap()
+                    .to_owned()
             }
             "account_id" => self.account_id.clone(),
             "order_id" => {

@@ -203,3 +203,65 @@ async fn a_wallet_is_shared_only_on_purpose_and_unlinking_stops_autopay() {
     market.insurer.collect(&policy, daily("2027-01-16")).await.refused(409, "BPO-1006");
     assert_eq!(partner.get(&ravi.path("/wallet")).await.ok()["account_id"], wallet);
 }
+
+#[tokio::test]
+async fn an_insurer_is_told_what_to_order_and_what_issuing_has_not_done() {
+    let app = TestApp::start().await;
+    let provider_id = app.admin.provider(json!({})).await;
+    let benefit = app.admin.benefit_of(&provider_id, json!({})).await;
+    let insurer =
+        app.anyone.token_for_key(&text(&app.admin.issuer_key(&provider_id).await["key"])).await;
+    let path =
+        |policy: &Value, rest: &str| format!("/provider/policies/{}{rest}", text(&policy["id"]));
+    let issue = async |policy: &Value, number: &str| {
+        insurer.post(&path(policy, "/issue"), json!({ "external_policy_id": number })).await
+    };
+    let next_order =
+        async |policy: &Value| insurer.get(&path(policy, "")).await.ok()["next_order"].clone();
+
+    let (daily_payer, widowed) = (app.member().await, app.member().await);
+    let policy = daily_payer.buy(alone(&benefit)).await;
+    app.give_wallet(&daily_payer, 500).await;
+    issue(&policy, "D1").await.ok();
+    insurer.collect(&policy, daily("2027-01-15")).await.created();
+    app.set_day("2027-01-23").await;
+    assert_eq!(insurer.collect(&policy, next_order(&policy).await).await.created()["amount"], 8000);
+    assert!(next_order(&policy).await.is_null());
+    app.admin.update_policy(&policy, json!({ "status": "requires_policy_reissuance" })).await.ok();
+    issue(&policy, "D1").await.refused(409, "CD-1008");
+
+    let policy = widowed.buy(application(&benefit, &[&widowed.spouse().await])).await;
+    app.give_wallet(&widowed, 9000).await;
+    let holder = widowed.client.get(&widowed.path("")).await.ok()["self_dependant_id"].clone();
+    app.admin
+        .post(&widowed.path("/deaths"), json!({ "dependant_id": holder, "died_on": "2027-01-23" }))
+        .await
+        .ok();
+    let issued = issue(&policy, "D2").await.ok();
+    assert!(issued["warnings"].to_string().contains("issued as 2A and not 1A"), "{issued}");
+    assert_eq!((&issued["has_wallet"], &issued["next_order"]), (&json!(false), &Value::Null));
+}
+
+#[tokio::test]
+async fn a_repeat_under_a_partners_new_key_gets_the_first_answer() {
+    let app = TestApp::start().await;
+    let old = app.admin.api_key("partner", &[]).await;
+    let new = app
+        .admin
+        .post("/api_keys", json!({ "name": "Next", "role": "partner", "succeeds": old["id"] }))
+        .await
+        .created();
+    let member = app.anyone.partner_member(&old, "a").await.onboarded(json!({})).await;
+    let mut added = Vec::new();
+    for key in [&old, &new] {
+        let partner =
+            app.anyone.token_for_key(&text(&key["key"])).await.header("idempotency-key", "once");
+        added.push(
+            partner
+                .post(&member.path("/dependants"), person("child", "Tara", "2020-01-01"))
+                .await
+                .created(),
+        );
+    }
+    assert_eq!(added[0], added[1]);
+}

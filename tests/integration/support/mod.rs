@@ -1,4 +1,5 @@
 mod app;
+pub mod books;
 mod builders;
 mod client;
 mod english;

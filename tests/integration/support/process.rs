@@ -150,6 +150,15 @@ impl Process {
             .text()
     }
 
+    /// As Linux counts it.
+    pub fn peak_memory(&self) -> String {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
+        Vec::from_iter(
+            status.lines().find(|line| line.starts_with("VmHWM")).unwrap().split_whitespace(),
+        )
+        .join(" ")
+    }
+
     pub fn output(&self) -> String {
         String::from_utf8_lossy(&std::fs::read(self.output.path()).unwrap()).into_owned()
     }

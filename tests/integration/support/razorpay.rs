@@ -1,8 +1,10 @@
 //! The payer's and the network's parts at the sandbox's Razorpay.
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use hmac::{Hmac, KeyInit, Mac};
 
-use super::{TestApp, Value, json, text};
+use super::{Response, TestApp, Value, json, text};
 
 pub fn razorpay_signature(body: &str) -> String {
     let mac = Hmac::<sha2::Sha256>::new_from_slice(sandbox::RAZORPAY_WEBHOOK_SECRET.as_bytes());
@@ -23,6 +25,34 @@ impl TestApp {
             .map(|start| answer.header("location")[start..].to_owned())
     }
 
+    /// As its dashboard does.
+    pub async fn refund_at_razorpay(&self, payment_id: &Value, amount: i64) -> Response {
+        let key = STANDARD.encode(format!(
+            "{}:{}",
+            sandbox::RAZORPAY_KEY_ID,
+            sandbox::RAZORPAY_KEY_SECRET
+        ));
+        let path = format!("/razorpay/v1/payments/{}/refund", text(payment_id));
+        self.sandbox
+            .header("authorization", &format!("Basic {key}"))
+            .post(&path, json!({ "amount": amount }))
+            .await
+    }
+
+    pub async fn dispute_at_razorpay(
+        &self,
+        payment_id: &Value,
+        amount: i64,
+        status: &str,
+    ) -> Response {
+        self.sandbox
+            .post(
+                "/control/disputes",
+                json!({ "payment_id": payment_id, "amount": amount, "status": status }),
+            )
+            .await
+    }
+
     pub async fn lose_webhooks(&self) {
         self.sandbox.delete("/control/webhooks").await.ok();
     }
@@ -30,7 +60,8 @@ impl TestApp {
     /// Counts the online payments and refunds that only Razorpay has, or only the ledger.
     pub async fn count_unmatched_online(&self) -> i64 {
         let theirs = "SELECT reference_id, payment_id, amount FROM sandbox.razorpay_links WHERE status = 'paid'
-            UNION ALL SELECT receipt, payment_id, amount FROM sandbox.razorpay_refunds WHERE status <> 'failed'";
+            UNION ALL SELECT coalesce(receipt, (SELECT id::text FROM gateway_refunds WHERE gateway_id = r.id)), payment_id, amount
+            FROM sandbox.razorpay_refunds r WHERE status <> 'failed'";
         // An erasure takes the payment's id at Razorpay away.
         let ours = "SELECT e.id::text,
                 CASE

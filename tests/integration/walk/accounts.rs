@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 use rand::seq::IteratorRandom;
 
+use super::books::standing;
 use super::life::Origin;
 use super::reckoning::{Day, PLANS, People};
 use super::{Life, World, amount, date, plus};
@@ -101,9 +102,19 @@ impl Life {
             for payment in entries.iter().filter(|entry| entry["kind"] == "payment") {
                 if payment["state"] == "pending" {
                     let shown = (&payment["method"], &payment["amount"]);
-                    assert_eq!(shown, (&json!("online"), &account["due_amount"]), "{}", context());
+                    let reported: i64 = entries
+                        .iter()
+                        .filter(|entry| entry["state"] == "reported")
+                        .map(|entry| amount(entry, "amount"))
+                        .sum();
+                    assert_eq!(
+                        shown,
+                        (&json!("online"), &json!(amount(&account, "due_amount") - reported)),
+                        "{}",
+                        context()
+                    );
                 }
-                let paid = if stands(&payment) { amount(payment, "amount") } else { 0 };
+                let paid = if stands(&payment) { standing(&account, payment) } else { 0 };
                 let refunds = entries.iter().filter(|entry| {
                     entry["kind"] == "refund" && entry["of_entry"] == payment["id"]
                 });

@@ -144,6 +144,7 @@ impl Life {
             .saturating_sub(usize::from(self.random.random_ratio(1, 4)));
         self.story.push(format!("policy {at}"));
         self.pay_another_way(world, at).await;
+        self.use_receipts(world, at).await;
         if self.random.random_bool(0.5) {
             self.move_money(world, at).await;
         }

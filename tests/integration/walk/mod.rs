@@ -6,6 +6,7 @@
 
 mod accounts;
 mod arrivals;
+mod books;
 mod erasure;
 mod family;
 mod life;
@@ -82,7 +83,10 @@ let own = json!({ "daily_premium_amount": one.daily * 100, "coverage_amount": on
 impl World {
     async fn on(today: NaiveDate) -> Self {
         let app = TestApp::at(&format!("{today}T00:00:00Z")).await;
-        let provider_id = app.admin.provider(json!({ "registers_patients": false })).await;
+        let provider_id = app
+            .admin
+            .provider(json!({ "registers_patients": false, "commission_basis_points": 750 }))
+            .await;
         let benefit = app.admin.benefit_of(&provider_id, plans(0)).await;
         let (partner_key, (agent_id, agent)) =
             (app.admin.api_key("partner", &[]).await, app.staff("agent").await);
@@ -134,6 +138,7 @@ async fn play(seed: u64, numbers: std::ops::Range<u64>, done: &mut BTreeMap<Stri
                 .await;
             *done.entry(routes::of(&edit.expect(200).request).to_owned()).or_default() += 1;
         }
+        books::keep(&world, done).await;
         for fault in ["error", "drop_reply", "late_error"] {
             for service in ["wallet", "razorpay"] {
                 let (skip, times) = (random.random_range(0..4), 1 + lives.len() as u32 / 40);
@@ -161,6 +166,7 @@ async fn play(seed: u64, numbers: std::ops::Range<u64>, done: &mut BTreeMap<Stri
         let place = format!("seed {seed}, round {round}");
         assert_eq!(world.app.count_unmatched_online().await, 0, "{place}");
 
+        world.app.check_books(&place).await;
         let stated = statements.by_policy(&world, since).await;
         stream::iter(&mut lives)
             .for_each_concurrent(AT_ONCE, async |life| {
@@ -178,6 +184,7 @@ async fn play(seed: u64, numbers: std::ops::Range<u64>, done: &mut BTreeMap<Stri
     for (what, count) in lives.iter().flat_map(|life| &life.done) {
         *done.entry(what.clone()).or_default() += count;
     }
+    world.app.check_with_hledger("").await;
     world.app.simulation.stop().await;
 }
 
@@ -200,6 +207,9 @@ async fn every_page_paper_and_sum_agrees_with_a_reckoning_by_the_day() {
         "cash",
         "turn a report down",
         "pay online",
+        "lose a dispute",
+        "be refunded from the dashboard",
+        "keep a credit unapplied",
         "pay a withdrawn link",
         "the holder dies",
         "refund an imported payment",

@@ -60,7 +60,7 @@ impl Life {
                     &entry["amount"],
                     post(&format!("/payments/{}/reverse", text(&entry["id"])), reason).await,
                 )?;
-                self.cash -= amount(&entry, "amount");
+                self.cash -= amount(&reversal, "amount");
                 reversal
             }
             16..18 => {

@@ -40,6 +40,13 @@ pub const STEPS: &[&str] = &[
     "POST /api/file_report",
     "POST /api/add_dependant", "POST /api/cancel_policy", "POST /api/record_death", "POST /api/take_back_death",
     "POST /api/record_payment",
+    "PATCH /users/{user_id}/insurance_policies/{policy_id}/account/payments/{report_id}",
+    "DELETE /users/{user_id}/insurance_policies/{policy_id}/account/payments/{report_id}",
+    "POST /receipts", "POST /receipts/{receipt_id}/shares", "POST /receipts/{receipt_id}/returns",
+    "POST /receipts/{receipt_id}/reverse", "POST /collection_sheets", "POST /cash_handovers", "POST /cash_shortfalls",
+    "POST /benefit_providers/{provider_id}/remittances", "POST /benefit_providers/{provider_id}/commissions",
+    "POST /bank_deposits", "POST /journal_entries/{journal_entry_id}/reverse", "POST /books/close",
+    "POST /bank_statements", "POST /bank_lines/{line_id}/settle", "POST /bank_lines/{line_id}/reopen",
 ];
 
 #[rustfmt::skip]
@@ -87,6 +94,9 @@ const LEFT_OUT: &[(&str, &[&str])] = &[
         "POST /api/dismiss_lost_rental", "POST /api/update_backups", "POST /api/resend_message", "POST /api/retry_job",
     ]),
     ("It sets the shop up, which the walk does once.", &[
+        "POST /books/start",
+        "POST /bank_accounts",
+        "PATCH /bank_accounts/{bank_account_id}",
         "POST /benefit_providers", "PATCH /benefit_providers/{provider_id}", "POST /benefits",
         "PUT /benefits/{benefit_id}/documents/{document}", "DELETE /benefits/{benefit_id}/documents/{document}",
         "PUT /organisation/logo", "DELETE /organisation/logo", "PATCH /organisation", "POST /locations",
@@ -98,6 +108,12 @@ const LEFT_OUT: &[(&str, &[&str])] = &[
         "POST /api/save_studio", "POST /api/save_provider", "POST /api/save_benefit",
     ]),
     ("It is the page's door to a use case that a step takes over REST, or a part of that form.", &[
+        "POST /console/bank/statements", "POST /api/correct_report", "POST /api/withdraw_report", "POST /api/take_money",
+        "POST /api/take_sheet", "POST /api/share_receipt", "POST /api/share_line", "POST /api/return_unapplied",
+        "POST /api/reverse_receipt", "POST /api/settle_lines", "POST /api/reopen_line", "POST /api/add_statement",
+        "POST /api/choose_statement_columns", "POST /api/save_bank_account", "POST /api/hand_in", "POST /api/write_off_shortfall",
+        "POST /api/deposit", "POST /api/remit", "POST /api/receive_commission", "POST /api/start_books",
+        "POST /api/close_books", "POST /api/reverse_journal_entry",
         "POST /api/accept_invitation", "POST /api/release_studio", "POST /api/record_own_policy",
         "POST /api/remove_own_policy", "POST /api/invite_tenant", "POST /api/withdraw_invitation",
         "POST /api/change_rent", "POST /api/set_studio_on_sale",

@@ -14,7 +14,7 @@ use crate::web::{Answer, DESK, Reply, Screen, Visit};
 
 pub async fn serve(visit: Visit) -> Answer {
     let ((services, caller), id) = (visit.context()?, visit.id("user_id")?);
-    caller.agent_unless_admin()?;
+    caller.agent_unless_office()?;
     caller.require_member_manager(services, id).await?;
     Ok(Reply::Serve(id, visit.next_or("/my")))
 }

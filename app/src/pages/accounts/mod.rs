@@ -54,7 +54,7 @@ fn links(visit: &Visit) -> Vec<Link> {
             vec![Link::tab(500, t!("profile"), "/my/profile")],
             vec![Link::tab(400, t!("family"), "/my/family")],
         ),
-        Some(Role::Agent) => (vec![], vec![Link::tab(100, t!("desk"), DESK)]),
+        Some(Role::Agent | Role::Clerk) => (vec![], vec![Link::tab(100, t!("desk"), DESK)]),
         Some(Role::Admin) => (
             vec![
                 Link::under(410, "Members", "Search", "/console/members"),

@@ -1,5 +1,6 @@
 //! The list of benefits and providers, and the provider's form.
 
+use domain::books::Remit;
 use domain::catalogue::{Benefit, BenefitStatus, Provider, ProviderInput};
 use domain::ids::ProviderId;
 use domain::validation::validate;
@@ -163,11 +164,22 @@ fn provider_page(visit: &Visit, provider: Option<Provider>) -> Reply {
                 <Field
                     name="commission"
                     label="Commission, in percent"
-                    hint="Shown on the monthly statement, for payments from now on"
+                    hint="Of the premium before tax, for payments from now on"
                     inputmode="decimal"
                     value=percent::written(
                         settings.as_ref().map_or(0, |settings| settings.commission_basis_points),
                     )
+                />
+                <Select
+                    name="remit"
+                    label="The premium is owed to them"
+                    options={all_options::<Remit>()}
+                    value=settings
+                        .as_ref()
+                        .map(|settings| settings.remit)
+                        .unwrap_or_default()
+                        .as_str()
+                    hint="For policies that have not yet been paid or issued"
                 />
                 <Checkbox
                     name="registers_patients"

@@ -138,7 +138,7 @@ fn header(visit: &Visit) -> impl IntoView + use<> {
         }
         .into_any(),
     };
-    let is_console = matches!(visit.role(), Some(Role::Staff | Role::Admin));
+    let is_console = matches!(visit.role(), Some(Role::Staff | Role::Clerk | Role::Admin));
     view! {
         <header class="border-b border-line bg-surface print:hidden">
             <a href="#main" class="skip-link">

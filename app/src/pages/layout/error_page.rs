@@ -25,7 +25,9 @@ pub fn error_page(problem: &Problem, request_id: &str) -> Screen {
     let (heading, is_about_a_product) = (title.clone(), problem.code == Code::BenefitNotFound);
     let body = move || {
         let visit = Visit::current().ok();
-        let is_agent = visit.as_ref().is_some_and(|visit| visit.role() == Some(Role::Agent));
+        let is_agent = visit
+            .as_ref()
+            .is_some_and(|visit| matches!(visit.role(), Some(Role::Agent | Role::Clerk)));
         let is_buying = visit.is_some_and(|visit| visit.uri.path().starts_with("/buy/"));
         let onward = if is_about_a_product && is_buying {
             ("/plans", t!("see-the-other-plans"))

@@ -30,10 +30,10 @@ pub async fn log(visit: Visit) -> Answer {
             .iter()
             .copied()
             .filter(|kind| sells_health || !of_health.contains(kind));
-        let actors = ActorKind::ALL
-            .iter()
-            .copied()
-            .filter(|kind| sells_health || !matches!(kind, ActorKind::Provider | ActorKind::Agent));
+        let actors = ActorKind::ALL.iter().copied().filter(|kind| {
+            sells_health
+                || !matches!(kind, ActorKind::Provider | ActorKind::Agent | ActorKind::Clerk)
+        });
         let (records, actors) = (options(records), options(actors));
         let asked = move |name: &str| visit.query_value(name).unwrap_or_default();
         let show = |events: Vec<AuditEvent>| {

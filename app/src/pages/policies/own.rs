@@ -2,8 +2,7 @@ use domain::policies::{PolicyDetails, Proof};
 use health::policies::life::requests;
 use health::policies::reading::forms;
 use health::policies::reading::views::{self, Overview};
-use health::premiums::ways_to_pay;
-use health::premiums::ways_to_pay::Ways;
+use health::premiums::ways_to_pay::{self, Ways};
 use language::t;
 use leptos::prelude::*;
 
@@ -53,7 +52,9 @@ pub async fn one(visit: Visit) -> Answer {
         let (policy, enrolment) = (policy_view.details.policy, policy_view.enrolment);
         let status = policy.status;
         let payments = member_card(&account, &entries, &balance, &ways, &clock);
-        let (money_due, money_settled) = if is_payable || account.pending_orders().next().is_some()
+        let (money_due, money_settled) = if is_payable
+            || account.reported_amount > 0
+            || account.pending_orders().next().is_some()
         {
             (payments, None)
         } else {

@@ -3,6 +3,7 @@
 use domain::ids::EntryId;
 use domain::money::{Money, exact_rupees};
 use domain::premiums::{Account, AccountBalance, CoverSpan, Entry, PremiumPeriod, Term};
+use health::books::receipt_search;
 use health::premiums::{reading, receipts};
 use language::t;
 use leptos::prelude::*;
@@ -11,6 +12,7 @@ use platform::Clock;
 use super::admin_forms::admin_forms;
 use super::entries::entry_table;
 use super::member_card::headline;
+use super::parts::unapplied_note;
 use crate::addresses::policy_url_for;
 use crate::components::*;
 use crate::pages::policies::life::subject::policy_in_path;
@@ -25,6 +27,8 @@ pub async fn page(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
     let (account, entries) =
         reading::account(services.health(), caller, policy.primary_user_id, policy.id).await?;
+    let unapplied =
+        receipt_search::unapplied_of(services.health(), caller, policy.primary_user_id).await?;
     let (clock, has_wallet) = (services.clock().clone(), services.health().has_wallet());
     Ok(Screen::wide(t!("statement"), move || {
         let (url, balance) = (policy_url_for(&visit, policy.id), account.balance(clock.today()));
@@ -47,6 +51,7 @@ pub async fn page(visit: Visit) -> Answer {
         view! {
             <Heading title=t!("statement") lead back=(url, t!("back-to-the-policy")) />
             {printable}
+            {unapplied_note(&visit, unapplied)}
             <div class="split">
                 <div class="stack lg:order-last">
                     <Card title=t!("balance")>{sum}{figures}</Card>

@@ -34,7 +34,7 @@ pub fn admin_forms(
     let forms = [
         (balance.credit_amount > 0).then(|| credit_form(account, balance.credit_amount)),
         from_wallet,
-        (balance.unpaid_amount() > 0).then(|| payment_disclosure(account, balance.due_amount)),
+        (balance.unpaid_amount() > 0).then(|| payment_disclosure(account, account.payable(today))),
         (balance.due_amount > 0).then(|| write_off_form(account, balance.due_amount)),
         reversal_form(account, entries),
     ];
@@ -76,7 +76,12 @@ fn credit_form(account: &Account, credit: Money) -> AnyView {
             {named}{hidden("expected_amount", &credit)}
             <p>
                 "Check that the dates are right. It goes back the way it came, or else becomes a payout."
-            </p> <Submit>{format!("Send {} back", rupees(credit))}</Submit>
+            </p> <div class="flex flex-wrap gap-3">
+                <button class="button">{format!("Send {} back", rupees(credit))}</button>
+                <button name="to_unapplied:json" value="true" class="button button-quiet">
+                    "Keep it for another premium"
+                </button>
+            </div>
         </Form>
     }
     .into_any()
@@ -171,10 +176,16 @@ fn reversal_form(account: &Account, entries: &[Entry]) -> Option<AnyView> {
                         blank=t!("choose")
                         options=choices
                     />
+                    <Field
+                        name="amount"
+                        label="Only this much of a payment (optional)"
+                        hint="In rupees"
+                        inputmode="decimal"
+                    />
                     <TextArea
                         name="reason"
                         label="Why it is reversed"
-                        hint="A bounced cheque or a chargeback, say. No money is sent. The member can read this"
+                        hint="A bounced cheque or a mistyped sum, say. No money is sent. The member can read this"
                     /> <Submit class="button button-danger">"Reverse it"</Submit>
                 </Form>
             </Disclosure>
@@ -189,6 +200,11 @@ fn payout_card(account: &Account, entries: &[Entry], due: Money) -> Option<AnyVi
     let reason = waiting.iter().filter_map(|entry| entry.reason.clone()).max()?;
     let amount = rupees(waiting.iter().map(|entry| entry.amount).sum());
     let ids: Vec<EntryId> = waiting.iter().map(|entry| entry.id).collect();
+    let came_by = waiting
+        .first()
+        .and_then(|entry| entry.method)
+        .filter(|method| matches!(method, PaymentMethod::Wallet | PaymentMethod::Online));
+    let ways = options(PaymentMethod::AT_THE_COUNTER.into_iter().chain(came_by));
     let debt = (due > 0).then(|| {
         let words = format!("The member also owes {}. If you have not paid them yet, reverse the refund below to set the one against the other.", rupees(due));
         view! { <p class="callout callout-warning">{words}</p> }
@@ -202,8 +218,12 @@ fn payout_card(account: &Account, entries: &[Entry], due: Money) -> Option<AnyVi
                     {named}{hidden("entry_ids", &ids)}
                     <p>
                         {format!("{reason} Pay the member {amount} yourself, then record it here.")}
-                    </p> <Field name="reference" label="Reference of the payout" />
-                    <Submit>{format!("Mark {amount} as paid out")}</Submit>
+                    </p> <Select name="method" label="Paid by" options=ways value="bank_transfer" />
+                    <Field
+                        name="reference"
+                        label="Reference of the payout"
+                        hint="Cash needs none"
+                    /> <Submit>{format!("Mark {amount} as paid out")}</Submit>
                 </Form>
             </Card>
         }
@@ -216,7 +236,7 @@ fn done(notice: String, policy_id: PolicyId) -> Result<Next, Refusal> {
 }
 
 fn typed_amount(visit: &Visit, typed: &Option<String>) -> Result<Option<Money>, Problem> {
-    visit.caller()?.agent_unless_admin()?;
+    visit.caller()?.agent_unless_office()?;
     validate(|checks| checks.required("amount", typed, parse_rupees)).map(Some)
 }
 
@@ -235,10 +255,11 @@ async fn send_credit_back(
         &credit,
     )
     .await?;
-    done(
-        "The credit is approved. Any part that you pay out yourself is shown below.".to_owned(),
-        policy_id,
-    )
+    let notice = match credit.to_unapplied {
+        true => "The credit is now unapplied. Share it out from its receipt.",
+        false => "The credit is approved. Any part that you pay out yourself is shown below.",
+    };
+    done(notice.to_owned(), policy_id)
 }
 
 #[server(input = Json, endpoint = "record_payment")]
@@ -259,7 +280,13 @@ async fn record_payment(
         Some(_) => format!("/my/policies/{policy_id}/pay"),
         None => format!("/console/policies/{policy_id}/account?receipt={}", entry.id),
     };
-    Ok(Next::announce(t!("amount-has-been-recorded", amount = rupees(entry.amount)), next))
+    Ok(Next::announce(
+        match entry.state {
+            EntryState::Reported => t!("receive-waits", amount = rupees(entry.amount)),
+            _ => t!("amount-has-been-recorded", amount = rupees(entry.amount)),
+        },
+        next,
+    ))
 }
 
 #[server(input = Json, endpoint = "write_off")]
@@ -288,6 +315,7 @@ async fn reverse_entry(
     policy_id: PolicyId,
     entry_id: Option<EntryId>,
     reason: Option<String>,
+    amount: Option<String>,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     let id =
@@ -298,7 +326,7 @@ async fn reverse_entry(
         user_id,
         policy_id,
         id,
-        &ReversalInput { reason },
+        &ReversalInput { reason, amount: optional_rupees("amount", &amount)? },
     )
     .await?;
     done(format!("{} has been reversed.", rupees(entry.amount)), policy_id)
@@ -309,7 +337,7 @@ async fn mark_payouts_made(
     user_id: UserId,
     policy_id: PolicyId,
     entry_ids: Vec<EntryId>,
-    reference: Option<String>,
+    #[server(flatten)] payout: PayoutInput,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current()?;
     payouts::mark_made(
@@ -318,7 +346,7 @@ async fn mark_payouts_made(
         user_id,
         policy_id,
         &entry_ids,
-        &PayoutInput { reference },
+        &payout,
     )
     .await?;
     done("The payout has been recorded.".to_owned(), policy_id)

@@ -94,6 +94,7 @@ fn state(entry: &Entry) -> AnyView {
         (state @ (EntryState::Failed | EntryState::Declined | EntryState::Reversed), _) => {
             (Tone::Bad, state.label())
         }
+        (state @ EntryState::Withdrawn, _) => (Tone::Neutral, state.label()),
         (state @ EntryState::Paid, _) => (Tone::Good, state.label()),
     };
     (

@@ -40,7 +40,7 @@ pub fn member_card(
             .into_any(),
         )
     };
-    let awaits_check = account.is_reported_as_paid(payable);
+    let awaits_check = account.is_reported_as_paid(balance.due_amount);
     let from_wallet =
         wallet_way(account, wallet, &ways.organisation, clock).filter(|_| !awaits_check);
     let is_at_the_desk = Visit::current().is_ok_and(|visit| visit.served.is_some());
@@ -49,7 +49,7 @@ pub fn member_card(
     let (onward, here) = match (&from_wallet, has_others) {
         _ if payable == 0 => (None, None),
         _ if is_at_the_desk => (pay_page("button", t!("take-a-payment").to_owned()), None),
-        _ if awaits_check => (pay_page("", t!("balance-pay-again-link").to_owned()), None),
+
         (None, false) => (Some(without_a_way(wallet)), None),
         (Some(_), false) => (None, None),
         (Some(_), true) => {
@@ -60,6 +60,8 @@ pub fn member_card(
         }
         (None, true) => (None, Some(other_ways(account, payable, ways))),
     };
+    let correction =
+        pay_page("", t!("report-correct-link").to_owned()).filter(|_| account.reported_amount > 0);
     let warning = turned_down(latest).filter(|_| payable > 0);
     let (sum, entries) =
         (headline(account, &balance, clock), entry_table(account, latest, &url, clock));
@@ -68,7 +70,7 @@ pub fn member_card(
             <Card title=t!(
                 "payments"
             )>
-                {sum}{warning}{from_wallet}{onward}{entries} <p>
+                {sum}{warning}{correction}{from_wallet}{onward}{entries} <p>
                     <a href=format!("{url}/account")>{t!("see-the-statement")}</a>
                 </p>
             </Card>
@@ -100,7 +102,10 @@ pub fn headline(account: &Account, balance: &AccountBalance, clock: &Clock) -> A
             if account.reported_amount >= balance.due_amount {
                 t!("balance-report-waiting-title").to_owned()
             } else {
-                t!("amount-is-due-label", amount = rupees(balance.due_amount))
+                t!(
+                    "amount-is-due-label",
+                    amount = rupees(balance.due_amount - account.reported_amount)
+                )
             },
             Some(t!("balance-report-waiting", amount = rupees(account.reported_amount))),
         ),

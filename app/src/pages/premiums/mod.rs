@@ -7,6 +7,7 @@ pub mod counter;
 pub mod entries;
 pub mod member_card;
 pub mod online;
+pub mod own_reports;
 pub mod parts;
 pub mod pay_page;
 pub mod tax_statement;
@@ -52,6 +53,10 @@ fn routes() -> Routes {
 fn links(visit: &Visit) -> Vec<Link> {
     match visit.shown_role() {
         Some(Role::Agent) => vec![Link::tab(200, t!("takings"), "/desk/takings")],
+        Some(Role::Clerk) => vec![
+            Link::under(310, "Payments", "To confirm", REPORTED),
+            Link::under(320, "Payments", "Takings", TAKINGS),
+        ],
         Some(Role::Admin) if visit.organisation.sells_health => vec![
             Link::under(310, "Payments", "To confirm", REPORTED),
             Link::under(320, "Payments", "Takings", TAKINGS),

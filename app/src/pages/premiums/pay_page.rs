@@ -1,13 +1,14 @@
 //! The one page that offers every way of paying that this installation has.
 
 use domain::Problem;
+use domain::ids::ReceiptId;
 use domain::money::{Money, rupees};
 use domain::policies::{Policy, PolicyStatus};
 use domain::premiums::{Account, Entry};
+use health::books::receipt_search;
 use health::policies::reading::views::{self, Overview};
 use health::premiums::wallets::Balance;
-use health::premiums::ways_to_pay;
-use health::premiums::ways_to_pay::Ways;
+use health::premiums::ways_to_pay::{self, Ways};
 use language::t;
 use leptos::prelude::*;
 use platform::Clock;
@@ -15,7 +16,9 @@ use platform::Clock;
 use super::counter::counter;
 use super::member_card::{headline, turned_down};
 use super::online::online_way;
-use super::transfers::{ReportPayment, transfer_ways, upi_code};
+use super::own_reports::waiting_reports;
+use super::parts::unapplied_note;
+use super::transfers::{transfer_ways, upi_code};
 use super::wallet::wallet_way;
 use crate::components::*;
 use crate::web::{Answer, Reply, Screen, Visit};
@@ -27,6 +30,7 @@ struct Bill {
     wallet: Balance,
     ways: Ways,
     clock: Clock,
+    unapplied: Vec<(ReceiptId, Money)>,
 }
 
 impl Bill {
@@ -41,6 +45,7 @@ impl Bill {
             wallet: balance,
             ways: ways_to_pay::on_offer(services.health()).await?,
             clock: services.clock().clone(),
+            unapplied: receipt_search::unapplied_of(services.health(), caller, user_id).await?,
         })
     }
 
@@ -59,6 +64,8 @@ impl Bill {
             );
             return view! {
                 <div class="card">{sum}</div>
+                {unapplied_note(visit, self.unapplied.clone())}
+                {waiting_reports(account, &self.latest)}
                 {counter}
             }
             .into_any();
@@ -76,22 +83,14 @@ impl Bill {
             (payable > 0).then(|| other_ways(account, payable, ways)),
         );
         let warning = turned_down(&self.latest).filter(|_| payable > 0);
-        let offered = if account.is_reported_as_paid(payable) {
-            view! {
-                <Disclosure
-                    summary=t!("balance-pay-again-link")
-                    open=has_come_back(ReportPayment::PATH)
-                >
-                    {from_wallet}
-                    {others}
-                </Disclosure>
-            }
-            .into_any()
-        } else {
-            (from_wallet, others).into_any()
-        };
+        let offered = (
+            waiting_reports(account, &self.latest),
+            from_wallet.filter(|_| !account.is_reported_as_paid(balance.due_amount)),
+            others,
+        );
         view! {
             <div class="card grid gap-3">{sum}{warning}{promise}{advice}</div>
+            {unapplied_note(visit, self.unapplied.clone())}
             {offered}
         }
         .into_any()

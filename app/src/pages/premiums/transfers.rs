@@ -23,12 +23,6 @@ pub fn transfer_ways(
     payable: Money,
     organisation: &Organisation,
 ) -> Option<AnyView> {
-    // What has been reported must not be sent again.
-    let payable = if account.is_reported_as_paid(payable) {
-        payable
-    } else {
-        payable - account.reported_amount
-    };
     let (upi, bank) =
         (upi_code(account, payable, organisation), bank(account, payable, organisation));
     let (title, methods): (&str, &[PaymentMethod]) = match (&upi, &bank) {

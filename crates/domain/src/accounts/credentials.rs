@@ -221,7 +221,8 @@ text_enum! {
     TokenKind as "snake_case" {
         Member = "member", "Member";
         Agent = "agent", "Agent";
-        Staff = "staff", "Staff";
+        Clerk = "clerk", "Clerk";
+Staff = "staff", "Staff";
         Admin = "admin", "Admin";
         Partner = "partner", "Partner";
         Provider = "provider", "Provider";
@@ -233,6 +234,7 @@ impl From<Role> for TokenKind {
         match role {
             Role::Member => Self::Member,
             Role::Agent => Self::Agent,
+            Role::Clerk => Self::Clerk,
             Role::Staff => Self::Staff,
             Role::Admin => Self::Admin,
         }

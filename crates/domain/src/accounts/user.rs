@@ -11,7 +11,8 @@ text_enum! {
     Role as "snake_case" {
         Member = "member", t!("member");
         Agent = "agent", t!("agent");
-        Staff = "staff", t!("staff");
+        Clerk = "clerk", t!("clerk");
+Staff = "staff", t!("staff");
         Admin = "admin", t!("admin");
     }
 }

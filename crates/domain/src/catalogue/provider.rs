@@ -1,6 +1,7 @@
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
+use crate::books::Remit;
 use crate::ids::{DependantId, MrnId, ProviderId};
 use crate::validation::{nothing_to_change, null_as_blank, validate};
 use crate::{Problem, percent, text};
@@ -13,9 +14,12 @@ pub struct ProviderSettings {
     pub merchant_id: Option<String>,
     /// Whether covered people are registered in the patient registry.
     pub registers_patients: bool,
-    /// The operator's share of each payment, in hundredths of a percent. Statements show it.
+    /// The operator's share of the premium before tax, in hundredths of a percent. Statements show it.
     #[serde(default)]
     pub commission_basis_points: i32,
+    /// When the premium comes to be owed to the insurer.
+    #[serde(default)]
+    pub remit: Remit,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -40,6 +44,9 @@ pub struct ProviderInput {
     /// 0 to 10,000, and 0 unless given. It applies to payments from now on.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub commission_basis_points: Option<i64>,
+    /// `as_collected` unless given. A change holds for policies that have not yet been paid or issued.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub remit: Option<Remit>,
 }
 
 impl ProviderInput {
@@ -50,7 +57,7 @@ impl ProviderInput {
     ) -> Result<ProviderSettings, Problem> {
         if current.is_some() && *self == Self::default() {
             return Err(nothing_to_change(
-                "name, merchant_id, registers_patients and commission_basis_points",
+                "name, merchant_id, registers_patients, commission_basis_points and remit",
             ));
         }
         let name = self.name.clone().or_else(|| Some(current?.name.clone()));
@@ -70,6 +77,7 @@ impl ProviderInput {
                 merchant_id,
                 registers_patients,
                 commission_basis_points,
+                remit: self.remit.or(current.map(|kept| kept.remit)).unwrap_or_default(),
             })
         })
     }

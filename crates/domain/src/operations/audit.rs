@@ -10,6 +10,7 @@ use uuid::Uuid;
 
 use crate::TextEnum;
 use crate::accounts::AccountAction;
+use crate::books::BookAction;
 use crate::policies::PolicyAction;
 use crate::premiums::PremiumAction;
 use crate::studios::StudioAction;
@@ -45,6 +46,7 @@ pub fn action_label(action: &str) -> Option<&'static str> {
         of::<AccountAction>,
         of::<PolicyAction>,
         of::<PremiumAction>,
+        of::<BookAction>,
         of::<StudioAction>,
     ]
     .into_iter()
@@ -57,7 +59,8 @@ text_enum! {
         Partner = "partner", t!("partner");
         Provider = "provider", t!("provider");
         Agent = "agent", t!("agent");
-        Staff = "staff", t!("staff");
+        Clerk = "clerk", t!("clerk");
+Staff = "staff", t!("staff");
         Admin = "admin", t!("admin");
         System = "system", "System";
     }
@@ -72,7 +75,8 @@ text_enum! {
         Benefit = "benefit", "Product";
         Policy = "policy", t!("policy");
         Order = "order", t!("payment");
-        Location = "location", t!("location");
+        Books = "books", "Books";
+Location = "location", t!("location");
         Studio = "studio", t!("studio");
         Lockout = "lockout", "Lockout";
         Invitation = "invitation", "Invitation";

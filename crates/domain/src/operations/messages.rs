@@ -54,7 +54,6 @@ pub struct MessageFilter {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct WebhookEndpointInput {
     /// The endpoint gets the events that this key can read. It is the caller's own key unless an admin gives another.
-    #[cfg_attr(feature = "openapi", schema(value_type = Uuid))]
     pub api_key_id: Option<ApiKeyId>,
     #[cfg_attr(feature = "openapi", schema(value_type = String))]
     pub url: Option<String>,

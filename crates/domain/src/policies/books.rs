@@ -1,13 +1,13 @@
 //! The members and policies of a partner or an insurer, as their own apps list them.
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::{Decision, ImportRow, NomineePerson, Policy, PolicyStatus, policy_number};
 use crate::accounts::{Contact, User};
 use crate::ids::{PolicyId, UserId};
 use crate::imports::Place;
-use crate::premiums::{AccountBalance, BenefitEntityId, PaymentStanding};
+use crate::premiums::{AccountBalance, BenefitEntityId, PaymentStanding, PremiumPeriod};
 use crate::validation::validate;
 use crate::{Problem, calendar, text};
 
@@ -64,9 +64,18 @@ pub struct ProviderPolicy {
     pub standing: PaymentStanding,
     /// Whether Coverdesk takes each day's premium from the wallet by itself.
     pub autopay: bool,
-    /// Without one, an order is refused.
+    /// Whether there is a wallet to take from. It is false once the member has died.
     pub has_wallet: bool,
+    /// What to order, to take all that is due today. Null if nothing can be taken.
+    pub next_order: Option<NextOrder>,
     pub updated_at: DateTime<Utc>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct NextOrder {
+    pub premium_period: PremiumPeriod,
+    pub for_date: Option<NaiveDate>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -48,6 +48,8 @@ pub enum PolicyNews {
     PaymentReversed {
         amount: Money,
         reason: String,
+        #[serde(default)]
+        is_part: bool,
     },
     ReportTurnedDown {
         amount: Money,
@@ -231,10 +233,13 @@ impl PolicyNews {
                     sentences([say(t!("mail-receipt-body")), surplus, still_due]),
                 )
             }
-            Self::PaymentReversed { amount, reason } => (
+            Self::PaymentReversed { amount, reason, is_part } => (
                 t!("mail-reversed-subject", product = product),
                 sentences([
-                    Some(t!("mail-reversed-body", amount = exact_rupees(*amount))),
+                    Some(match is_part {
+                        true => t!("mail-part-reversed-body", amount = exact_rupees(*amount)),
+                        false => t!("mail-reversed-body", amount = exact_rupees(*amount)),
+                    }),
                     still_due,
                     because(Some(reason)),
                 ]),

@@ -33,6 +33,8 @@ pub struct Account {
     pub reported_amount: Money,
     /// The sum of the live payment link.
     pub linked_amount: Option<Money>,
+    /// The day on which the money of the entries that have just been added moved, if it was before today.
+    pub moved_on: Option<NaiveDate>,
 }
 
 /// A wallet order that is pending or has failed.
@@ -164,6 +166,7 @@ impl Account {
             open_orders: Vec::new(),
             reported_amount: Money::ZERO,
             linked_amount: None,
+            moved_on: None,
         }
     }
 
@@ -293,6 +296,13 @@ impl Account {
             .find(|day| *day > today)
     }
 
+    /// A payment, less what has been reversed of it.
+    pub fn standing_of(&self, payment_id: EntryId) -> Money {
+        let is_of_it =
+            |line: &&Line| line.kind == EntryKind::Payment && line.payment_id == Some(payment_id);
+        self.lines.iter().filter(is_of_it).map(|line| line.amount).sum()
+    }
+
     /// What reversing the entry takes back.
     pub fn line_to_reverse(&self, entry: &Entry) -> Result<Line, Problem> {
         let written_off = self.total(EntryKind::WriteOff);
@@ -300,8 +310,8 @@ impl Account {
         match (entry.kind, entry.state, line) {
             (_, EntryState::Reversed, _) => Err(Code::Conflict.because("This entry has already been reversed.")),
             (EntryKind::WriteOff, _, Some(line)) if written_off > 0 => Ok(Line { amount: line.amount.min(written_off), ..line }),
-            (EntryKind::Payment, _, Some(line)) if line.method != Some(PaymentMethod::Wallet) => Ok(line),
-            (EntryKind::Refund, EntryState::Payout, Some(line)) => Ok(line),
+            (EntryKind::Payment, _, Some(line)) if line.method != Some(PaymentMethod::Wallet) => Ok(Line { amount: self.standing_of(line.id), ..line }),
+(EntryKind::Refund, EntryState::Payout, Some(line)) => Ok(line),
             _ => Err(Code::Conflict.because(
                 "Only a recorded payment, a standing write-off or a waiting payout can be reversed.",
             )),

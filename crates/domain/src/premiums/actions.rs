@@ -6,7 +6,8 @@ actions! {
         AutopaySwitchedOff = "autopay_switched_off", "Autopay switched off";
         AutopaySwitchedOn = "autopay_switched_on", "Autopay switched on";
         Created = "created", "Created";
-        CreditSentBack = "credit_sent_back", t!("credit-sent-back");
+        CreditUnapplied = "credit_unapplied", t!("credit-unapplied");
+CreditSentBack = "credit_sent_back", t!("credit-sent-back");
         EntryReversed = "entry_reversed", t!("entry-reversed");
         Failed = "failed", "Failed";
         Paid = "paid", "Paid";
@@ -19,7 +20,9 @@ actions! {
         RefundOwed = "refund_owed", t!("refund-owed");
         Refunded = "refunded", t!("refunded");
         ReportedPaymentTurnedDown = "reported_payment_turned_down", t!("reported-payment-turned-down");
-        Retried = "retried", "Retried";
+        ReportCorrected = "report_corrected", t!("report-corrected");
+ReportWithdrawn = "report_withdrawn", t!("history-report-withdrawn");
+Retried = "retried", "Retried";
         WalletLinked = "wallet_linked", "Wallet linked";
         WalletUnlinked = "wallet_unlinked", "Wallet unlinked";
         WrittenOff = "written_off", t!("written-off");

@@ -8,7 +8,7 @@ use language::t;
 use super::account::{Counting, Unpaid};
 use super::{Account, Charge, EntryKind, OpenOrder, PaymentState, PremiumPeriod, Term};
 use crate::calendar::plus_days;
-use crate::money::Money;
+use crate::money::{Money, rupees};
 use crate::{Code, Problem, TextEnum};
 
 /// Before a policy has dates, a daily premium may be for a day up to this far from today.
@@ -145,15 +145,20 @@ impl Account {
         }
     }
 
-    /// What is due, less what the wallet may be about to pay.
+    /// What a member is asked for: what is due, less what the wallet may be about to pay and what is reported as paid.
     pub fn payable(&self, today: NaiveDate) -> Money {
-        self.unpaid(self.period(), Counting::PendingToo).due(today)
+        (self.unpaid(self.period(), Counting::PendingToo).due(today) - self.reported_amount)
+            .max(Money::ZERO)
     }
 
-    /// Everything that is due, as the order that a provider would have placed if there is one.
+    /// Everything that is payable, as the order that a provider would have placed if there is one.
     pub fn debit_of_all_due(&self, today: NaiveDate) -> Result<Debit, Problem> {
         let unpaid = self.unpaid(self.period(), Counting::PendingToo);
-        let amount = unpaid.due(today);
+        let amount = self.payable(today);
+        if amount == 0 && self.is_reported_as_paid(unpaid.due(today)) {
+            return Err(Code::NothingDue
+                .because(t!("balance-report-waiting", amount = rupees(self.reported_amount))));
+        }
         let debit = match unpaid.due_charges(today).next() {
             _ if amount == self.left_to_annual_order() => {
                 Debit { period: PremiumPeriod::Annual, for_date: None, amount }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::PremiumPeriod;
 use crate::ids::EntryId;
 use crate::money::Money;
+use crate::validation::Fault;
 use crate::{Code, Problem, TextEnum, calendar};
 
 text_enum! {
@@ -36,6 +37,11 @@ impl PaymentMethod {
     /// Those that an admin records.
     pub const AT_THE_COUNTER: [Self; 4] = [Self::Cash, Self::Upi, Self::BankTransfer, Self::Cheque];
 
+    pub fn by_hand(typed: &str) -> Result<Self, Fault> {
+        let found = Self::parse(typed).filter(|method| Self::AT_THE_COUNTER.contains(method));
+        found.ok_or_else(|| t!("choice-not-listed", names = "cash, upi, bank_transfer, cheque"))
+    }
+
     /// Whether a member can make it by themselves, and then report it.
     pub fn can_be_reported(self) -> bool {
         matches!(self, Self::Upi | Self::BankTransfer)
@@ -51,7 +57,9 @@ text_enum! {
         Reported = "reported", t!("being-checked");
         /// A report that an admin has turned down.
         Declined = "declined", t!("turned-down");
-        Confirmed = "confirmed", t!("confirmed");
+        /// A report that its giver has taken back.
+Withdrawn = "withdrawn", t!("report-withdrawn");
+Confirmed = "confirmed", t!("confirmed");
         Reversed = "reversed", t!("reversed");
         /// A refund that an admin has to make by hand.
         Payout = "payout", t!("to-be-paid-out");

@@ -5,11 +5,13 @@ use language::t;
 use serde::{Deserialize, Serialize};
 
 use super::{AccountBalance, Cover, PaymentMethod};
+use crate::ids::BankAccountId;
 use crate::money::{MAX_AMOUNT, Money, rupees};
 use crate::validation::{Checks, Fault, in_range, one_of, validate};
-use crate::{Code, Problem, calendar, text};
+use crate::{Code, Problem, TextEnum, calendar, text};
 
-const MAX_REFERENCE_CHARS: usize = 100;
+/// A bank's whole narration may be pasted.
+const MAX_REFERENCE_CHARS: usize = 200;
 /// An office may take the money some time before it enters the purchase.
 const MAX_DAYS_IN_ADVANCE: i64 = 60;
 
@@ -35,22 +37,21 @@ pub struct ReceivedPayment {
     pub received_on: Option<NaiveDate>,
 }
 
-impl ReceivedPayment {
-    pub fn check_amount(&self, balance: &AccountBalance) -> Result<(), Problem> {
-        let detail = match balance.unpaid_amount() {
-            unpaid if self.amount <= unpaid => return Ok(()),
+impl AccountBalance {
+    pub fn check_payment(&self, amount: Money) -> Result<(), Problem> {
+        let detail = match self.unpaid_amount() {
+            unpaid if amount <= unpaid => return Ok(()),
             Money::ZERO => t!("payment-nothing-unpaid").to_owned(),
             unpaid => t!("payment-over-unpaid", amount = rupees(unpaid)),
         };
         Err(Code::Validation.at("amount", detail))
     }
+}
 
-    pub fn check_day(&self, cover: &Cover) -> Result<(), Problem> {
-        let began = cover.all_terms().map(|term| term.start).fold(cover.bought_on, NaiveDate::min);
-        if self
-            .received_on
-            .is_none_or(|day| day >= calendar::plus_days(began, -MAX_DAYS_IN_ADVANCE))
-        {
+impl Cover {
+    pub fn check_paid_on(&self, received_on: Option<NaiveDate>) -> Result<(), Problem> {
+        let began = self.all_terms().map(|term| term.start).fold(self.bought_on, NaiveDate::min);
+        if received_on.is_none_or(|day| day >= calendar::plus_days(began, -MAX_DAYS_IN_ADVANCE)) {
             return Ok(());
         }
         let detail = t!("payment-too-early", count = MAX_DAYS_IN_ADVANCE);
@@ -82,10 +83,12 @@ impl PaymentInput {
         today: NaiveDate,
     ) -> Result<ReceivedPayment, Problem> {
         validate(|checks| {
-            let amount = amount(checks, self.amount);
+            let amount = given_amount(checks, self.amount);
             let reference = match method {
-                PaymentMethod::Cash => checks.optional("reference", &self.reference, reference),
-                _ => checks.required("reference", &self.reference, reference),
+                PaymentMethod::Cash => {
+                    checks.optional("reference", &self.reference, typed_reference)
+                }
+                _ => checks.required("reference", &self.reference, typed_reference),
             };
             let received_on = checks.optional("received_on", &self.received_on, |typed| {
                 calendar::parse_past_date(typed, today)
@@ -95,7 +98,7 @@ impl PaymentInput {
     }
 }
 
-fn amount(checks: &mut Checks, amount: Option<Money>) -> Option<Money> {
+pub(crate) fn given_amount(checks: &mut Checks, amount: Option<Money>) -> Option<Money> {
     let amount = checks.present("amount", amount)?;
     checks.accept(
         "amount",
@@ -105,7 +108,7 @@ fn amount(checks: &mut Checks, amount: Option<Money>) -> Option<Money> {
     )
 }
 
-fn reference(typed: &str) -> Result<String, Fault> {
+pub(crate) fn typed_reference(typed: &str) -> Result<String, Fault> {
     text::code(typed, MAX_REFERENCE_CHARS)
 }
 
@@ -115,9 +118,29 @@ pub struct ReversalInput {
     /// The member can read this.
     #[cfg_attr(feature = "openapi", schema(value_type = String))]
     pub reason: Option<String>,
+    /// In paise, to reverse only a part of a payment.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub amount: Option<Money>,
 }
 
 impl ReversalInput {
+    pub fn check_whole(&self, whole: Money) -> Result<(), Problem> {
+        if self.amount.is_none_or(|amount| amount == whole) {
+            return Ok(());
+        }
+        Err(Code::Validation.at("amount", "Only a payment with a receipt can be reversed in part."))
+    }
+
+    /// How much to take back of the `standing` sum.
+    pub fn part_of(&self, standing: Money) -> Result<Money, Problem> {
+        let part = validate(|checks| given_amount(checks, self.amount.or(Some(standing))))?;
+        if part > standing {
+            return Err(Code::Validation
+                .at("amount", format!("Only {} is left to reverse.", rupees(standing))));
+        }
+        Ok(part)
+    }
+
     pub fn parse(&self) -> Result<String, Problem> {
         validate(|checks| checks.required("reason", &self.reason, text::paragraph))
     }
@@ -137,7 +160,7 @@ pub struct WriteOffInput {
 impl WriteOffInput {
     pub fn parse(&self) -> Result<(Money, String), Problem> {
         validate(|checks| {
-            amount(checks, self.amount).zip(checks.required(
+            given_amount(checks, self.amount).zip(checks.required(
                 "reason",
                 &self.reason,
                 text::paragraph,
@@ -151,19 +174,49 @@ impl WriteOffInput {
 pub struct CreditInput {
     /// Refuses with IP-1017 if the credit is no longer this.
     pub expected_amount: Option<Money>,
+    /// Keeps the credit as unapplied money of the receipts that paid it, to be shared out again.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub to_unapplied: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct PayoutInput {
-    /// Of the transfer, cheque or voucher.
-    #[cfg_attr(feature = "openapi", schema(value_type = String))]
+    /// Of the transfer, cheque or voucher. Cash needs none.
     pub reference: Option<String>,
+    /// `bank_transfer` unless given. `wallet` or `online` says that it did go back the way it came.
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<PaymentMethod>))]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub method: Option<String>,
+    /// The main account unless given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bank_account_id: Option<BankAccountId>,
 }
 
 impl PayoutInput {
-    pub fn parse(&self) -> Result<String, Problem> {
-        validate(|checks| checks.required("reference", &self.reference, reference))
+    /// `came_by` is how the money that goes back was paid.
+    pub fn parse(
+        &self,
+        came_by: Option<PaymentMethod>,
+    ) -> Result<(PaymentMethod, String), Problem> {
+        let possible = |typed: &str| match came_by.filter(|way| {
+            *way != PaymentMethod::Opening && PaymentMethod::parse(typed) == Some(*way)
+        }) {
+            Some(way) => Ok(way),
+            None => PaymentMethod::by_hand(typed),
+        };
+        validate(|checks| {
+            let method = checks
+                .optional("method", &self.method, possible)
+                .unwrap_or(PaymentMethod::BankTransfer);
+            let reference = match method {
+                PaymentMethod::Cash => checks
+                    .optional("reference", &self.reference, typed_reference)
+                    .unwrap_or_else(|| "Cash".to_owned()),
+                _ => checks.required("reference", &self.reference, typed_reference)?,
+            };
+            Some((method, reference))
+        })
     }
 }
 

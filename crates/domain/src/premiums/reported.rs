@@ -1,11 +1,12 @@
 //! Payments that a member says they have made.
 
 use chrono::{DateTime, NaiveDate, Utc};
+use language::t;
 use serde::{Deserialize, Serialize};
 
-use super::{PaymentMethod, is_utr, reference_key};
+use super::{Account, PaymentMethod, is_utr, reference_key};
 use crate::ids::{EntryId, PolicyId, UserId};
-use crate::money::Money;
+use crate::money::{Money, rupees};
 use crate::paging::MAX_LIMIT;
 use crate::{Code, Problem};
 
@@ -26,16 +27,28 @@ pub struct PaymentReport {
     pub due_amount: Money,
     pub method: PaymentMethod,
     pub amount: Money,
+    /// In paise: of the whole transfer, which may be for several policies.
+    pub transfer_amount: Money,
     pub reference: String,
     /// The day that the member gave, or else the day of the report.
     pub received_on: NaiveDate,
     pub created_at: DateTime<Utc>,
 }
 
-impl PaymentReport {
+impl PaymentMethod {
     /// Apps also show an id of their own, which no bank statement has.
-    pub fn has_odd_reference(&self) -> bool {
-        self.method == PaymentMethod::Upi && !is_utr(&reference_key(&self.reference))
+    pub fn doubt_about(self, reference: &str) -> Option<String> {
+        (self == Self::Upi && !is_utr(&reference_key(reference)))
+            .then(|| t!("report-odd-reference", reference = reference))
+    }
+}
+
+impl Account {
+    /// For a report that may repeat one which waits.
+    pub fn doubt_about_report(&self, amount: Money, today: NaiveDate) -> Option<String> {
+        let is_too_much = self.reported_amount > 0
+            && self.reported_amount + amount > self.balance(today).unpaid_amount();
+        is_too_much.then(|| t!("report-may-repeat", amount = rupees(self.reported_amount)))
     }
 }
 

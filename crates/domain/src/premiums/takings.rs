@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, NaiveDate, Utc};
+use language::t;
 use serde::{Deserialize, Serialize};
 
 use super::PaymentMethod;
@@ -31,7 +32,7 @@ impl TakingsQuery {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Takings {
     pub date: NaiveDate,
-    /// Less what was reversed.
+    /// Less what was reversed, and what was paid out in cash.
     pub amount: Money,
     /// One for each person and way of paying.
     pub totals: Vec<TakingsTotal>,
@@ -49,7 +50,7 @@ impl Takings {
     }
 
     pub fn row_count(&self) -> i64 {
-        self.totals.iter().map(|total| total.payments + total.reversals).sum()
+        self.totals.iter().map(|total| total.payments + total.reversals + total.payouts).sum()
     }
 }
 
@@ -62,15 +63,31 @@ pub struct TakingsTotal {
     pub method: PaymentMethod,
     pub payments: i64,
     pub reversals: i64,
+    /// How many times cash was paid out.
+    pub payouts: i64,
     pub amount: Money,
 }
 
-/// A payment, or a reversal with a negative amount. A reversal counts against whoever took the payment.
+text_enum! {
+    TakingKind as "snake_case" {
+        Payment = "payment", t!("payment");
+        /// The part of a receipt that was not shared out.
+        Unapplied = "unapplied", t!("unapplied");
+        Reversal = "reversal", t!("reversal");
+        /// Cash that went back.
+        Payout = "payout", t!("paid-out");
+    }
+}
+
+/// Money that went out is negative. A reversal counts against whoever took the payment.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Taking {
     pub id: EntryId,
-    pub policy_id: PolicyId,
+    /// What it was.
+    pub kind: TakingKind,
+    /// Null for money that is unapplied.
+    pub policy_id: Option<PolicyId>,
     pub member_name: String,
     pub taken_by_name: Option<String>,
     pub method: PaymentMethod,

@@ -10,12 +10,13 @@ use crate::operations::organisation::Organisation;
 /// Keeps the QR coarse enough for a cheap camera, in any script.
 const MAX_PAYEE_CHARS: usize = 40;
 
-/// Tells on a bank statement which policy is paid. An id's end is its random part.
+/// Tells on a bank statement which policy is paid. The code comes first, since banks cut the note.
 pub fn payment_note(policy_id: PolicyId) -> String {
-    format!("Premium {}", short_code(policy_id))
+    format!("{} Premium", short_code(policy_id))
 }
 
-fn short_code(policy_id: PolicyId) -> String {
+/// An id's end is its random part.
+pub fn short_code(policy_id: PolicyId) -> String {
     format!("{:08X}", policy_id.0.as_u128() & 0xFFFF_FFFF)
 }
 

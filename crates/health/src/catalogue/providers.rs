@@ -1,8 +1,8 @@
-use domain::Code;
 use domain::catalogue::{Provider, ProviderInput};
 use domain::ids::ProviderId;
 use domain::operations::audit::{GeneralAction, SubjectKind};
 use domain::paging::{Page, PageQuery};
+use domain::{Code, TextEnum};
 use platform::audit::Event;
 use platform::db::{self, List, Sql};
 use platform::idempotency::Idempotency;
@@ -95,16 +95,18 @@ pub async fn update(
 async fn store(transaction: &mut PgTransaction<'_>, provider: &Provider) -> Result<()> {
     sqlx::query!(
         "INSERT INTO benefit_providers (
-             id, name, merchant_id, registers_patients, created_at, commission_basis_points)
-         VALUES ($1, $2, $3, $4, $5, $6)
+             id, name, merchant_id, registers_patients, created_at, commission_basis_points, remit)
+         VALUES ($1, $2, $3, $4, $5, $6, $7)
          ON CONFLICT (id) DO UPDATE
-         SET name = $2, merchant_id = $3, registers_patients = $4, commission_basis_points = $6",
+         SET name = $2, merchant_id = $3, registers_patients = $4, commission_basis_points = $6,
+             remit = $7",
         provider.id as _,
         &provider.settings.name,
         provider.settings.merchant_id,
         provider.settings.registers_patients,
         provider.created_at,
-        provider.settings.commission_basis_points
+        provider.settings.commission_basis_points,
+        provider.settings.remit.as_str()
     )
     .execute(&mut **transaction)
     .await?;

@@ -44,7 +44,7 @@ pub async fn find_members(
 
 /// The most pressing first. An admin gets those of all agents' members.
 pub async fn follow_ups(health: &Health, caller: &Caller) -> Result<Vec<FollowUp>> {
-    let agent_id = caller.agent_unless_admin()?;
+    let agent_id = caller.agent_unless_office()?;
     access::checked_elsewhere(health, caller).await?;
     falling_due::update_batch(health).await?;
     let found = sqlx::query_as!(
@@ -78,7 +78,7 @@ pub async fn figures(
     caller: &Caller,
     query: &AgentReportQuery,
 ) -> Result<(Month, Vec<AgentFigures>)> {
-    let (agent_id, clock) = (caller.agent_unless_admin()?, health.clock());
+    let (agent_id, clock) = (caller.agent_unless_office()?, health.clock());
     let month = query.parse(clock.today())?;
     let found = sqlx::query_as!(
         AgentFigures,
@@ -93,13 +93,10 @@ pub async fn figures(
                    AND (p.status = 'pending' OR p.activated_at IS NOT NULL)
                GROUP BY e.actor_id),
            taken AS (
-               SELECT paid.entered_by AS id, sum(e.amount) AS amount,
-                   sum(e.amount) FILTER (WHERE e.method = 'cash') AS cash
-               FROM premium_entries e
-               JOIN premium_entries paid ON paid.id = e.payment_id
-               WHERE e.entered_on BETWEEN $2 AND $3 AND e.kind = 'payment'
-                   AND e.method <> 'wallet' AND e.method NOT IN ('online', 'opening')
-               GROUP BY paid.entered_by)
+               SELECT taken_by AS id, sum(amount) AS amount, sum(amount) FILTER (WHERE method = 'cash') AS cash
+               FROM records.takings
+               WHERE entered_on BETWEEN $2 AND $3
+               GROUP BY taken_by)
            SELECT u.id AS agent_id, u.staff_name AS "name!",
                (SELECT count(*) FROM users m WHERE m.agent_id = u.id AND m.active) AS "members!",
                coalesce(sold.policies, 0) AS "policies_sold!",

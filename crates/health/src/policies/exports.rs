@@ -192,7 +192,7 @@ impl Export<'_> {
                 taking.receipt_number.into(),
                 taking.received_on.into(),
                 taking.member_name.into(),
-                taking.policy_id.to_string().into(),
+                taking.policy_id.map(|id| id.to_string()).into(),
                 label(taking.method),
                 taking.reference.into(),
                 taking.taken_by_name.into(),

@@ -106,7 +106,7 @@ pub async fn positions(
                  JOIN users u ON u.id = p.primary_user_id
                  WHERE p.id = a.id AND $2 IN (u.id, u.agent_id)))",
         policy_ids as _,
-        caller.agent_unless_admin().or_else(|_| caller.member_id().map(Some))? as _
+        caller.agent_unless_office().or_else(|_| caller.member_id().map(Some))? as _
     )
     .fetch_all(health.pool())
     .await?;

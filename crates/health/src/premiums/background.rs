@@ -23,6 +23,7 @@ pub fn list_in(background: &mut Background, health: &Health) {
         .job_at_start(health, CompareWallets)
         .job_at_start(health, ReverseTestPayments)
         .job_at_start(health, FoldTotals)
+        .job_at_start(health, ReadRazorpay)
         .after_restore(health, |health| async move { wallet_check::after_restore(&health).await })
         .after_restore(health, |health| async move { online::after_restore(&health).await });
 }
@@ -170,5 +171,18 @@ impl Job for FoldTotals {
     async fn run(self, health: &Health) -> Result<NextRun> {
         totals::fold(health.pool()).await?;
         Ok(Some(health.clock().now() + SWEEP_INTERVAL))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct ReadRazorpay;
+
+impl Job for ReadRazorpay {
+    type Area = Health;
+    const KIND: &str = "read_razorpay";
+    const LABEL: &str = "Read refunds, disputes and settlements from Razorpay";
+
+    async fn run(self, health: &Health) -> Result<NextRun> {
+        online::read(health).await.map(Some)
     }
 }

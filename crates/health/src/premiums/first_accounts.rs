@@ -69,6 +69,7 @@ async fn enter_payments(transaction: &mut PgTransaction<'_>, health: &Health) ->
     )
     .execute(&mut **transaction)
     .await?;
+    sqlx::query!("UPDATE books SET awaits_receipts = true").execute(&mut **transaction).await?;
     sqlx::query!("ANALYZE premium_entries").execute(&mut **transaction).await?;
     Ok(())
 }

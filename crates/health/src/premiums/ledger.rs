@@ -1,21 +1,28 @@
 //! Every change to an account goes through here, in a transaction that holds the member's lock.
 
+use std::collections::BTreeSet;
+
+use domain::books::{Booked, Draft, JournalKind, NewReceipt, Posting};
 use domain::ids::{EntryId, PolicyId, UserId};
 use domain::money::Money;
 use domain::operations::audit::SubjectKind;
 use domain::policies::{Policy, PolicyNews};
-use domain::premiums::{Account, Line, PaymentMethod, PremiumAction, Refund, total_of};
-use domain::{Reason, TextEnum};
+use domain::premiums::{Account, Line, PaymentMethod, PremiumAction, ReceivedPayment, Refund};
+use domain::{Code, Problem, Reason, TextEnum};
 use platform::audit::{self, Event};
 use platform::{Caller, Result, jobs, new_id};
 use serde_json::json;
 use sqlx::PgTransaction;
 
-use super::rows::entries::NewEntry;
-use super::rows::{entries, payment_links, premium_accounts};
+use super::rows::entries::{self, NewEntry};
+use super::rows::{payment_links, premium_accounts};
 use super::{online, payouts};
 use crate::Health;
+use crate::books::arrivals::{self, Arrival};
+use crate::books::{issued, journal};
+use crate::policies::rows::policies;
 use crate::premiums::background::PayRefund;
+use crate::premiums::rows::entries::PlacedEntry;
 
 /// Begins a change to the account of this member's policy. The caller has been checked.
 pub async fn open(
@@ -31,6 +38,25 @@ pub async fn open(
     Ok((transaction, account))
 }
 
+/// Locks their members, and gives each account once.
+pub async fn open_all(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    policy_ids: &[PolicyId],
+) -> Result<Vec<Account>> {
+    let ids = Vec::from_iter(BTreeSet::from_iter(policy_ids.iter().copied()));
+    policies::lock_members_of(transaction, &ids).await?;
+    premium_accounts::load_all(&mut **transaction, health.clock(), &ids).await
+}
+
+pub fn account_of(accounts: &mut [Account], id: PolicyId) -> Result<&mut Account> {
+    let found = accounts.iter_mut().find(|account| account.policy_id == id);
+    Ok(found.ok_or_else(|| {
+        Code::Conflict.because("This has just been changed by someone else. Try again.")
+    })?)
+}
+
+/// For refunds, write-offs and their reversals. A payment comes and goes with its receipt.
 pub async fn add(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
@@ -38,29 +64,47 @@ pub async fn add(
     account: &mut Account,
     new: Vec<NewEntry>,
 ) -> Result<()> {
-    entries::add(transaction, health.clock(), caller, account.policy_id, &new).await?;
-    account.lines.extend(new.iter().map(|entry| entry.line));
-    Ok(())
+    let amount = new.iter().map(|entry| entry.line.amount).sum();
+    let postings = add_unposted(transaction, health, caller, account, new).await?;
+    let draft = Draft::new(new_id(), JournalKind::Adjusted, health.clock().today(), amount);
+    journal::post(transaction, health, caller, &[draft.with(postings)]).await
 }
 
-/// Enters money that has arrived, and sends back what it paid too much. Gives the news for the member.
+/// Gives the postings, which the caller must put in the journal.
+pub async fn add_unposted(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    account: &mut Account,
+    new: Vec<NewEntry>,
+) -> Result<Vec<Posting>> {
+    if new.is_empty() {
+        return Ok(Vec::new());
+    }
+    account.lines.extend(new.iter().map(|entry| entry.line));
+    let placed = Vec::from_iter(
+        new.into_iter().map(|entry| PlacedEntry { policy_id: account.policy_id, entry }),
+    );
+    let booked = entries::add(transaction, health.clock(), caller, &placed).await?;
+    Ok(booked.iter().flat_map(Booked::postings).collect())
+}
+
+/// Enters money that a wallet or the gateway has paid, with its receipt. Gives the news for the member.
 pub async fn receive(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
     account: &mut Account,
-    entry: NewEntry,
+    NewEntry { line, reference, received_on, .. }: NewEntry,
 ) -> Result<PolicyNews> {
-    let payment = entry.line;
-    add(transaction, health, caller, account, vec![entry]).await?;
-    // After a restore, what it paid for may have yet to be entered again. It waits as a credit.
-    let surplus = if health.is_on_hold() { Vec::new() } else { account.surplus_of(&payment) };
-    send_back(transaction, health, caller, account, &surplus).await?;
-    Ok(PolicyNews::PaymentReceived {
-        entry_id: payment.id,
-        amount: payment.amount,
-        surplus: total_of(&surplus),
-    })
+    let payment = ReceivedPayment { amount: line.amount, reference, received_on };
+    let receipt =
+        NewReceipt::new(line.id.0.into(), line.method.unwrap_or(PaymentMethod::Online), payment);
+    let arrival = Arrival { receipt, shares: vec![(account.policy_id, line)] };
+    let mut news =
+        arrivals::enter(transaction, health, caller, std::slice::from_mut(account), &[arrival])
+            .await?;
+    Ok(news.pop().ok_or_else(Problem::internal)?.1)
 }
 
 /// Records the refunds as owed. A job pays those to a wallet or through the gateway, and an admin the rest.
@@ -150,5 +194,6 @@ pub async fn save_all(
             add(transaction, health, &Caller::system(), account, vec![entry]).await?;
         }
     }
-    premium_accounts::save(transaction, accounts, health.clock().today()).await
+    let as_issued = premium_accounts::save(transaction, accounts, health.clock().today()).await?;
+    issued::follow(transaction, health, accounts, &as_issued).await
 }

@@ -13,6 +13,7 @@ pub(crate) mod ledger;
 pub mod online;
 pub mod order_search;
 pub mod ordering;
+pub mod own_reports;
 pub mod paying;
 pub mod payouts;
 pub mod reading;

@@ -1,19 +1,15 @@
 //! Paying into an account. Each way of paying starts here.
 
-use domain::TextEnum;
-use domain::ids::{PolicyId, UserId};
-use domain::operations::audit::SubjectKind;
-use domain::premiums::{Entry, Line, PaymentInput, PaymentMethod, PremiumAction};
-use language::Language;
-use platform::audit::Event;
+use domain::books::{NewReceipt, ShareInput};
+use domain::ids::{EntryId, PolicyId, UserId};
+use domain::premiums::{Entry, PaymentInput, PaymentMethod};
 use platform::idempotency::Idempotency;
 use platform::{Caller, Result, new_id};
-use serde_json::json;
 
-use super::rows::entries::NewEntry;
-use super::rows::{entries, references};
-use super::{ledger, online, ordering, reported, settlement};
-use crate::policies::announcements::{Announcement, announce};
+use super::rows::entries;
+use super::{ledger, online, ordering, settlement};
+use crate::books::arrivals::Arrival;
+use crate::books::receiving;
 use crate::{Health, access};
 
 pub async fn pay(
@@ -32,11 +28,10 @@ pub async fn pay(
             caller.refuse_admin("Only the member, or their partner, can pay online.")?;
             idempotency.run(online::start(&payment)).await
         }
-        method if method.can_be_reported() && !caller.works_at_the_desk() => {
-            idempotency.run(reported::report(&payment, method)).await
-        }
         method => {
-            caller.agent_unless_admin()?;
+            if !method.can_be_reported() {
+                caller.agent_unless_office()?;
+            }
             idempotency.run(payment.record(method)).await
         }
     }
@@ -68,27 +63,18 @@ impl Payment<'_> {
     async fn record(&self, method: PaymentMethod) -> Result<Entry> {
         let Self { health, caller, policy_id, .. } = *self;
         let today = health.clock().today();
-        let received = self.input.received(method, today)?;
-        let (mut transaction, mut account) = ledger::open(health, self.user_id, policy_id).await?;
-        received.check_day(&account.cover)?;
-        let id = new_id();
-        // Before the amount is checked, since a repeated reference is the likelier cause of both refusals.
-        if let Some(reference) = &received.reference {
-            references::claim(&mut transaction, method, reference, id).await?;
-        }
-        received.check_amount(&account.balance(today))?;
-        let entry = NewEntry {
-            reference: received.reference,
-            received_on: received.received_on,
-            ..Line::payment(id, method, received.amount).into()
+        let (id, received) = (new_id::<EntryId>(), self.input.received(method, today)?);
+        let share = ShareInput { policy_id, amount: received.amount };
+        let receipt = NewReceipt {
+            agent_id: caller.agent_id(),
+            ..NewReceipt::new(id.0.into(), method, received)
         };
-        let news = ledger::receive(&mut transaction, health, caller, &mut account, entry).await?;
-        announce(&mut transaction, health, &[Announcement::by_mail(policy_id, news)]).await?;
-        Event::new(SubjectKind::Policy, policy_id, PremiumAction::PaymentRecorded)
-            .changing(&(), &json!({ "amount": received.amount, "method": Language::ENGLISH.during(|| method.label()) }))
-            .record(&mut transaction, health, caller)
-            .await?;
-        ledger::save(&mut transaction, health, &mut account).await?;
+        let (mut transaction, account) = ledger::open(health, self.user_id, policy_id).await?;
+        let (balance, mut accounts, arrival) =
+            (account.balance(today), [account], Arrival::new(receipt, &[share]));
+        receiving::claim(&mut transaction, &accounts, &arrival).await?;
+        balance.check_payment(share.amount)?;
+        receiving::record(&mut transaction, health, caller, &mut accounts, arrival).await?;
         let entry = entries::load(&mut *transaction, policy_id, id).await?;
         self.idempotency.commit(transaction, entry).await
     }

@@ -1,11 +1,12 @@
 //! Refunds that an admin makes by hand.
 
+use domain::books::{BookAccount, Ledger};
 use domain::ids::{EntryId, PolicyId, UserId};
 use domain::money::Money;
 use domain::operations::audit::SubjectKind;
 use domain::operations::events::EventType;
 use domain::policies::PolicyNews;
-use domain::premiums::{Account, Entry, EntryState, PayoutInput, PremiumAction};
+use domain::premiums::{Account, Entry, EntryState, PaymentMethod, PayoutInput, PremiumAction};
 use domain::{Code, Reason, TextEnum, Warned};
 use platform::audit::Event;
 use platform::idempotency::Idempotency;
@@ -15,6 +16,7 @@ use sqlx::PgTransaction;
 
 use super::ledger;
 use super::rows::{entries, orders};
+use crate::books::journal;
 use crate::policies::announcements::{Announcement, announce};
 use crate::premiums::rows::entries::NewEntry;
 use crate::{Health, access};
@@ -39,7 +41,7 @@ pub(super) async fn open(
 }
 
 /// Drops this waiting payout, or those of this payment. Gives their ids, for the caller to reverse.
-pub(super) async fn withdraw(
+pub(crate) async fn withdraw(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     entry_id: EntryId,
@@ -66,6 +68,28 @@ pub(super) async fn withdraw(
     Ok(withdrawn.fetch_all(&mut **transaction).await?)
 }
 
+/// Reverses these refunds, which have not been paid. Gives their sum.
+pub(crate) async fn take_back(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    account: &mut Account,
+    ids: &[EntryId],
+    reason: &str,
+) -> Result<Money> {
+    let refunds =
+        Vec::from_iter(account.lines.iter().filter(|line| ids.contains(&line.id)).copied());
+    ledger::add(
+        transaction,
+        health,
+        caller,
+        account,
+        refunds.iter().map(|line| NewEntry::reversing(line, reason)).collect(),
+    )
+    .await?;
+    Ok(refunds.iter().map(|line| line.amount).sum())
+}
+
 /// After the cost has risen again: what has yet to be paid out is kept, as far as the cover needs it.
 pub(crate) async fn set_against_cost(
     transaction: &mut PgTransaction<'_>,
@@ -81,15 +105,14 @@ pub(crate) async fn set_against_cost(
         account.policy_id as _
     );
     let waiting = waiting.fetch_all(&mut **transaction).await?;
-    let mut reversals = Vec::new();
-    for line in account.lines.iter().filter(|line| waiting.contains(&line.id)) {
-        withdraw(transaction, health, line.id).await?;
-        reversals.push(NewEntry::reversing(line, Reason::DeathCorrected.as_str()));
-    }
-    if reversals.is_empty() {
+    if waiting.is_empty() {
         return Ok(());
     }
-    ledger::add(transaction, health, caller, account, reversals).await?;
+    for id in &waiting {
+        withdraw(transaction, health, *id).await?;
+    }
+    take_back(transaction, health, caller, account, &waiting, Reason::DeathCorrected.as_str())
+        .await?;
     let refunds = account.refunds_of(account.credit());
     ledger::send_back(transaction, health, caller, account, &refunds).await?;
     ledger::save(transaction, health, account).await
@@ -108,8 +131,11 @@ pub async fn mark_made(
     let idempotency = Idempotency::new(health, caller, &("make payouts", policy_id, ids, input))?;
     idempotency
         .run(async {
-            let (reference, first) = (input.parse()?, *ids.first().ok_or_else(Entry::not_found)?);
+            let first = *ids.first().ok_or_else(Entry::not_found)?;
             let (mut transaction, account) = ledger::open(health, user_id, policy_id).await?;
+            let (method, reference) = input.parse(
+                account.lines.iter().find(|line| line.id == first).and_then(|line| line.method),
+            )?;
             let (mut amount, mut announcements) = (Money::ZERO, Vec::new());
             for id in ids {
                 let entry = entries::load(&mut *transaction, policy_id, *id).await?;
@@ -131,6 +157,13 @@ pub async fn mark_made(
                     ));
                 }
             }
+            let from = match method {
+                PaymentMethod::Wallet => Ledger::Insurer.of(account.provider_id),
+                _ => BookAccount::paying(method, input.bank_account_id),
+            };
+            let draft =
+                journal::of_refund(health, policy_id, amount, from).by(method, Some(&reference));
+            journal::post(&mut transaction, health, caller, &[draft]).await?;
             Event::new(SubjectKind::Policy, policy_id, PremiumAction::PaidOut)
                 .changing(&(), &json!({ "amount": amount, "reference": reference }))
                 .record(&mut transaction, health, caller)

@@ -1,12 +1,13 @@
 //! Pays a refund that is owed to a wallet. One that the wallet refuses becomes a payout.
 
 use accounts::locks::lock_member_without_timeout;
+use domain::books::Ledger;
 use domain::ids::{EntryId, UserId};
 use domain::money::{Money, exact_rupees};
 use domain::operations::audit::SubjectKind;
 use domain::operations::events::EventType;
 use domain::policies::PolicyNews;
-use domain::premiums::PremiumAction;
+use domain::premiums::{PaymentMethod, PremiumAction};
 use domain::{Reason, TextEnum};
 use platform::audit::Event;
 use platform::{Caller, Error, Result};
@@ -16,6 +17,7 @@ use upstream::wallet::{Outcome, Refusal};
 use super::rows::orders;
 use super::{payouts, wallets};
 use crate::Health;
+use crate::books::journal;
 use crate::policies::announcements::{Announcement, announce};
 
 struct Unpaid {
@@ -137,6 +139,19 @@ async fn confirm(
             .changing(&(), &json!({ "amount": amount }));
         event.record(&mut transaction, health, &Caller::system()).await?;
         let order = orders::load(&mut *transaction, order_id).await?;
+        let draft = journal::of_refund(
+            health,
+            order.policy_id(),
+            amount,
+            Ledger::Insurer.of(order.benefit_provider_id),
+        );
+        journal::post(
+            &mut transaction,
+            health,
+            &Caller::system(),
+            &[draft.by(PaymentMethod::Wallet, None)],
+        )
+        .await?;
         // A daily payer's refund has a part for each day. They get one mail, for all parts that were owed together.
         let batch = sqlx::query!(
             r#"SELECT sum(f.amount)::bigint AS "total!: Money",

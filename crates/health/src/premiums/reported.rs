@@ -1,68 +1,80 @@
-//! A member reports a UPI payment or a transfer. It counts once an admin has found it at the bank.
+//! A member or an agent reports a transfer. It counts once the bank's statement or the office confirms it.
 
-use domain::ids::{EntryId, PolicyId, UserId};
-use domain::operations::audit::SubjectKind;
+use std::collections::BTreeSet;
+
+use domain::books::{Receipt, ReceiptState, Share};
+use domain::ids::{EntryId, PolicyId, ReceiptId, UserId};
+use domain::money::Money;
 use domain::paging::{Page, PageQuery};
 use domain::policies::PolicyNews;
 use domain::premiums::{
-    Account, ChosenReports, DecidedReports, Entry, EntryState, Line, MAX_WAITING_REPORTS,
-    PaymentMethod, PaymentReport, PaymentReportFilter, PremiumAction, ReversalInput, reference_key,
+    Account, ChosenReports, DecidedReports, Entry, EntryState, MAX_WAITING_REPORTS, PaymentReport,
+    PaymentReportFilter, PremiumAction, ReversalInput, reference_key,
 };
 use domain::validation::validate;
 use domain::{Code, TextEnum, text};
-use language::{Language, t};
-use platform::audit::Event;
+use language::t;
 use platform::db::{List, Sql};
 use platform::idempotency::Idempotency;
-use platform::{Caller, Result, new_id};
-use serde_json::json;
+use platform::{Caller, Result, audit};
 use sqlx::PgTransaction;
 
-use super::paying::Payment;
-use super::rows::entries::NewEntry;
-use super::rows::{entries, payment_links, premium_accounts, references};
-use super::{arrears, ledger};
+use super::rows::entries;
+use super::{falling_due, ledger};
+use crate::books::arrivals::{self, Arrival};
+use crate::books::bank::matching;
+use crate::books::{receipt_rows, references};
 use crate::policies::announcements::{Announcement, announce};
 use crate::{Health, access};
 
 const REPORTS: List = List::new("payment_reports", "records.payment_reports");
 
-pub(super) async fn report(payment: &Payment<'_>, method: PaymentMethod) -> Result<Entry> {
-    let Payment { health, caller, user_id, policy_id, input, idempotency } = *payment;
-    let (id, today) = (new_id(), health.clock().today());
-    let sent = input.received(method, today)?;
-    let reference = sent.reference.as_deref().unwrap_or_default();
-    let (mut transaction, mut account) = ledger::open(health, user_id, policy_id).await?;
-    sent.check_day(&account.cover)?;
-    references::claim(&mut transaction, method, reference, id).await?;
-    sent.check_amount(&account.balance(today))?;
-    let stored = sqlx::query!(
-        "INSERT INTO payment_reports (
-             id, policy_id, method, amount, reference, received_on, state, created_at)
-         SELECT $1, $2, $3, $4, $5, $6, 'reported', $7
-         WHERE (SELECT count(*) FROM payment_reports WHERE policy_id = $2
-             AND state = 'reported') < $8",
-        id as _,
-        policy_id as _,
-        method.as_str(),
-        sent.amount as _,
-        reference,
-        sent.received_on.unwrap_or(today),
-        health.clock().now(),
-        MAX_WAITING_REPORTS
-    );
-    if stored.execute(&mut *transaction).await?.rows_affected() == 0 {
-        let detail = t!("report-too-many-waiting", count = MAX_WAITING_REPORTS);
-        return Err(Code::Conflict.because(detail).into());
+/// Stores it, or its correction. Its reference has been claimed.
+pub(crate) async fn store(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    accounts: &mut [Account],
+    arrival: Arrival,
+    action: PremiumAction,
+) -> Result<()> {
+    let (receipt, today) = (arrival.receipt.clone(), health.clock().today());
+    let reference = receipt.reference.as_deref().unwrap_or_default();
+    let mut doubts = Vec::from_iter(receipt.method.doubt_about(reference));
+    for (policy_id, line) in &arrival.shares {
+        let account = ledger::account_of(accounts, *policy_id)?;
+        doubts.extend(account.doubt_about_report(line.amount, today));
+        let stored = sqlx::query!(
+            "INSERT INTO payment_reports (
+                 id, policy_id, method, amount, reference, received_on, state, created_at, receipt_id)
+             SELECT $1, $2, $3, $4, $5, $6, 'reported', $7, $9
+             WHERE $8 > (SELECT count(*) FROM payment_reports WHERE policy_id = $2 AND state = 'reported' AND id <> $1)
+             ON CONFLICT (id) DO UPDATE SET amount = $4, reference = $5",
+            line.id as _,
+            policy_id as _,
+            receipt.method.as_str(),
+            line.amount as _,
+            reference,
+            receipt.received_on.unwrap_or(today),
+            health.clock().now(),
+            MAX_WAITING_REPORTS,
+            receipt.id as _
+        );
+        if stored.execute(&mut **transaction).await?.rows_affected() == 0 {
+            return Err(Code::Conflict
+                .because(t!("report-too-many-waiting", count = MAX_WAITING_REPORTS))
+                .into());
+        }
+        account.reported_amount += line.amount;
     }
-    account.reported_amount += sent.amount;
-    payment_links::withdraw(&mut transaction, health, &mut account).await?;
-    let entry = entries::load(&mut *transaction, policy_id, id).await?;
-    event(policy_id, PremiumAction::PaymentReported, &entry)
-        .record(&mut transaction, health, caller)
-        .await?;
-    ledger::save(&mut transaction, health, &mut account).await?;
-    idempotency.commit(transaction, entry).await
+    if !doubts.is_empty() {
+        caller.confirm(&doubts.join(" "))?;
+    }
+    let arrivals = [arrival];
+    receipt_rows::store(transaction, health, &arrivals, false).await?;
+    audit::record_all(transaction, health, caller, arrivals::events(&arrivals, action)).await?;
+    matching::look_for(transaction, health, &[reference_key(reference)]).await?;
+    ledger::save_all(transaction, health, accounts).await
 }
 
 /// The longest waiting first.
@@ -72,18 +84,42 @@ pub async fn waiting(
     filter: &PaymentReportFilter,
     query: &PageQuery,
 ) -> Result<Page<PaymentReport>> {
-    arrears::admit(health, caller).await?;
+    access::office(health, caller).await?;
+    falling_due::update_batch(health).await?;
     let part =
         validate(|checks| Some(checks.optional("reference", &filter.reference, text::name)))?;
     let matches = |sql: &mut Sql| {
         sql.push(" AND r.state = 'reported'");
         if let Some(part) = &part {
-            sql.push(" AND strpos((SELECT reference_key FROM payment_references WHERE entry_id = r.id), ")
+            sql.push(" AND strpos((SELECT min(key) FROM receipt_references WHERE receipt_id = r.receipt_id), ")
                 .push_bind(reference_key(part))
                 .push(") > 0");
         }
     };
     REPORTS.oldest_first().page(health, query, matches).await
+}
+
+/// The transfer that this report is a share of, with all its accounts.
+pub(super) async fn lock(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    policy_id: PolicyId,
+    id: EntryId,
+) -> Result<(Receipt, Vec<Account>)> {
+    let gone = || Code::Conflict.because(t!("report-not-waiting"));
+    if entries::load(&mut **transaction, policy_id, id).await?.state != EntryState::Reported {
+        return Err(gone().into());
+    }
+    let receipt_id = receipt_rows::id_of(&mut **transaction, id).await?;
+    let (mut receipts, accounts) =
+        receipt_rows::lock_all(transaction, health, &[receipt_id], &[]).await?;
+    Ok((
+        receipts
+            .pop()
+            .filter(|receipt| receipt.state == ReceiptState::Reported)
+            .ok_or_else(gone)?,
+        accounts,
+    ))
 }
 
 pub async fn confirm_one(
@@ -93,132 +129,152 @@ pub async fn confirm_one(
     policy_id: PolicyId,
     id: EntryId,
 ) -> Result<Entry> {
-    access::admin(health, caller).await?;
+    caller.require_office()?;
+    access::own_policy(health, caller, user_id, policy_id).await?;
     let idempotency = Idempotency::new(health, caller, &("confirm report", policy_id, id))?;
-    idempotency
-        .run(async {
-            let (mut transaction, mut account) = ledger::open(health, user_id, policy_id).await?;
-            let report = entries::load(&mut *transaction, policy_id, id).await?;
-            if report.state != EntryState::Reported {
-                let detail = "This is not a reported payment that is waiting. Someone may have dealt with it already.";
-                return Err(Code::Conflict.because(detail).into());
-            }
-            confirm(&mut transaction, health, caller, &mut account, &report).await?;
-            let entry = entries::load(&mut *transaction, policy_id, id).await?;
-            idempotency.commit(transaction, entry).await
-        })
-        .await
+    let work = async {
+        let mut transaction = health.pool().begin().await?;
+        let (waiting, mut accounts) = lock(&mut transaction, health, policy_id, id).await?;
+        confirm(&mut transaction, health, caller, &mut accounts, &[as_reported(&waiting)]).await?;
+        let entry = entries::load(&mut *transaction, policy_id, id).await?;
+        idempotency.commit(transaction, entry).await
+    };
+    idempotency.run(work).await
 }
 
-/// Confirms them, or with a reason turns them down. Each stands by itself, so a repeat does the rest.
+pub(super) fn as_reported(waiting: &Receipt) -> Arrival {
+    Arrival::of_reported(waiting.into(), &waiting.shares)
+}
+
+/// Confirms them, or with a reason turns them down. The other shares of the same transfer go with each.
 pub async fn decide_all(
     health: &Health,
     caller: &Caller,
     chosen: &ChosenReports,
     refusal: Option<&ReversalInput>,
 ) -> Result<DecidedReports> {
-    access::admin(health, caller).await?;
+    access::office(health, caller).await?;
     let (ids, reason) = (chosen.parse()?, refusal.map(ReversalInput::parse).transpose()?);
-    let mut outcome = DecidedReports::default();
-    for &id in ids {
-        let Some((mut transaction, mut account, report)) = lock_if_waiting(health, id).await?
-        else {
-            outcome.skipped.push(id);
-            continue;
-        };
-        let refunded_before = account.balance(health.clock().today()).refunded_amount;
-        match &reason {
-            Some(reason) => {
-                turn_down(&mut transaction, health, caller, &mut account, &report, reason).await?
-            }
-            None => confirm(&mut transaction, health, caller, &mut account, &report).await?,
-        }
-        transaction.commit().await?;
-        outcome.decided.push(id);
-        outcome.amount += report.amount;
-        outcome.surplus_amount +=
-            account.balance(health.clock().today()).refunded_amount - refunded_before;
-    }
-    Ok(outcome)
-}
-
-async fn lock_if_waiting(
-    health: &Health,
-    id: EntryId,
-) -> Result<Option<(PgTransaction<'static>, Account, Entry)>> {
     let mut transaction = health.pool().begin().await?;
-    let found = sqlx::query_scalar!("SELECT policy_id FROM payment_reports WHERE id = $1", id as _);
-    let Some(policy_id) = found.fetch_optional(&mut *transaction).await? else { return Ok(None) };
-    let account = premium_accounts::lock(&mut transaction, health.clock(), policy_id).await?;
-    let report = entries::load(&mut *transaction, policy_id, id).await?;
-    Ok((report.state == EntryState::Reported).then_some((transaction, account, report)))
-}
-
-/// The money has come, so all of it is entered. What is no longer needed becomes a payout.
-async fn confirm(
-    transaction: &mut PgTransaction<'_>,
-    health: &Health,
-    caller: &Caller,
-    account: &mut Account,
-    report: &Entry,
-) -> Result<()> {
-    let entry = NewEntry {
-        reference: report.reference.clone(),
-        received_on: report.received_on,
-        ..Line {
-            method: report.method,
-            ..Line::payment(report.id, PaymentMethod::Upi, report.amount)
-        }
-        .into()
+    let found = sqlx::query_scalar!(
+        "SELECT receipt_id FROM payment_reports WHERE id = ANY ($1) GROUP BY 1 ORDER BY min(array_position($1, id))",
+        ids as _
+    );
+    let receipt_ids = found.fetch_all(&mut *transaction).await?;
+    let (mut waiting, mut accounts) =
+        receipt_rows::lock_all(&mut transaction, health, &receipt_ids, &[]).await?;
+    waiting.retain(|receipt| receipt.state == ReceiptState::Reported);
+    let refunded = |accounts: &[Account]| -> Money {
+        accounts.iter().map(|account| account.balance(health.clock().today()).refunded_amount).sum()
     };
-    event(account.policy_id, PremiumAction::PaymentConfirmed, report)
-        .record(transaction, health, caller)
-        .await?;
-    let news = ledger::receive(transaction, health, caller, account, entry).await?;
-    close(transaction, health, account, report, None, news).await
+    let refunded_before = refunded(&accounts);
+    match &reason {
+        Some(reason) => {
+            for receipt in &waiting {
+                drop_waiting(
+                    &mut transaction,
+                    health,
+                    caller,
+                    &mut accounts,
+                    receipt,
+                    Some(reason),
+                )
+                .await?;
+            }
+        }
+        None => {
+            confirm(
+                &mut transaction,
+                health,
+                caller,
+                &mut accounts,
+                &Vec::from_iter(waiting.iter().map(as_reported)),
+            )
+            .await?
+        }
+    }
+    transaction.commit().await?;
+    let mut undecided = BTreeSet::from_iter(
+        waiting.iter().flat_map(|receipt| &receipt.shares).map(|share| share.entry_id),
+    );
+    let (decided, skipped) = ids.iter().partition(|id| undecided.remove(id));
+    let amount = waiting.iter().map(|receipt| receipt.amount).sum();
+    Ok(DecidedReports {
+        decided,
+        amount,
+        surplus_amount: refunded(&accounts) - refunded_before,
+        skipped,
+    })
 }
 
-pub(super) async fn turn_down(
+/// The money has come, so all of it is entered. What a policy no longer needs becomes a payout.
+pub(crate) async fn confirm(
     transaction: &mut PgTransaction<'_>,
     health: &Health,
     caller: &Caller,
-    account: &mut Account,
-    report: &Entry,
-    reason: &str,
+    accounts: &mut [Account],
+    arrivals: &[Arrival],
 ) -> Result<()> {
-    references::free(transaction, report.id).await?;
-    event(account.policy_id, PremiumAction::ReportedPaymentTurnedDown, report)
-        .with_note(Some(reason))
-        .record(transaction, health, caller)
+    let ids = Vec::from_iter(arrivals.iter().map(|arrival| arrival.receipt.id));
+    close(transaction, accounts, &ids, EntryState::Confirmed, None).await?;
+    arrivals::take(
+        transaction,
+        health,
+        caller,
+        accounts,
+        (arrivals, PremiumAction::PaymentConfirmed),
+    )
+    .await
+}
+
+/// Turns it down for this reason. Without one, its giver has withdrawn it.
+pub(super) async fn drop_waiting(
+    transaction: &mut PgTransaction<'_>,
+    health: &Health,
+    caller: &Caller,
+    accounts: &mut [Account],
+    waiting: &Receipt,
+    refusal: Option<&str>,
+) -> Result<()> {
+    let (state, action) = match refusal {
+        Some(_) => (EntryState::Declined, PremiumAction::ReportedPaymentTurnedDown),
+        None => (EntryState::Withdrawn, PremiumAction::ReportWithdrawn),
+    };
+    close(transaction, accounts, &[waiting.id], state, refusal).await?;
+    references::free(transaction, waiting.id).await?;
+    sqlx::query!("DELETE FROM receipts WHERE id = $1", waiting.id as _)
+        .execute(&mut **transaction)
         .await?;
-    let news = PolicyNews::ReportTurnedDown { amount: report.amount, reason: reason.to_owned() };
-    close(transaction, health, account, report, Some(reason), news).await
+    let events = arrivals::events(&[as_reported(waiting)], action)
+        .into_iter()
+        .map(|event| event.with_note(refusal));
+    audit::record_all(transaction, health, caller, events.collect()).await?;
+    ledger::save_all(transaction, health, accounts).await?;
+    let mail = |share: &Share| {
+        Some(Announcement::by_mail(
+            share.policy_id,
+            PolicyNews::ReportTurnedDown { amount: share.amount, reason: refusal?.to_owned() },
+        ))
+    };
+    announce(transaction, health, &Vec::from_iter(waiting.shares.iter().filter_map(mail))).await
 }
 
 async fn close(
     transaction: &mut PgTransaction<'_>,
-    health: &Health,
-    account: &mut Account,
-    report: &Entry,
-    refusal: Option<&str>,
-    news: PolicyNews,
+    accounts: &mut [Account],
+    ids: &[ReceiptId],
+    state: EntryState,
+    reason: Option<&str>,
 ) -> Result<()> {
-    let state = if refusal.is_some() { EntryState::Declined } else { EntryState::Confirmed };
-    sqlx::query!(
-        "UPDATE payment_reports SET state = $2, reason = $3 WHERE id = $1",
-        report.id as _,
+    let closed = sqlx::query!(
+        r#"UPDATE payment_reports SET state = $2, reason = $3 WHERE receipt_id = ANY ($1)
+           RETURNING policy_id, amount AS "amount: Money""#,
+        ids as _,
         state.as_str(),
-        refusal
-    )
-    .execute(&mut **transaction)
-    .await?;
-    account.reported_amount -= report.amount;
-    ledger::save(transaction, health, account).await?;
-    announce(transaction, health, &[Announcement::by_mail(account.policy_id, news)]).await
-}
-
-fn event<'a>(policy_id: PolicyId, action: PremiumAction, report: &Entry) -> Event<'a> {
-    let method = Language::ENGLISH.during(|| report.method.map(PaymentMethod::label));
-    Event::new(SubjectKind::Policy, policy_id, action)
-        .changing(&(), &json!({ "amount": report.amount, "method": method }))
+        reason
+    );
+    for report in closed.fetch_all(&mut **transaction).await? {
+        ledger::account_of(accounts, report.policy_id)?.reported_amount -= report.amount;
+    }
+    Ok(())
 }

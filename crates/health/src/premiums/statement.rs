@@ -20,8 +20,6 @@ use sqlx::types::Json;
 use super::reading::require_provider;
 use crate::Health;
 
-const BATCH: usize = 500;
-
 /// With only these of its rows.
 pub async fn statement(
     health: &Health,
@@ -38,7 +36,6 @@ pub async fn statement(
     Ok(PremiumStatement { head, rows })
 }
 
-/// The rows are written as they are read, so a large month is never held whole.
 pub async fn export(health: &Health, caller: &Caller, query: &StatementQuery) -> Result<File> {
     let provider_id = provider_for(caller, query.provider_id)?;
     let (month, format) = query.parse()?;
@@ -48,25 +45,19 @@ pub async fn export(health: &Health, caller: &Caller, query: &StatementQuery) ->
     let head = head(&mut transaction, health, provider_id, month).await?;
     let limit =
         if format == Format::Pdf && head.row_count() > MAX_PRINTED_ROWS { 0 } else { i64::MAX };
-    let (sender, mut receiver) = tokio::sync::mpsc::channel::<Vec<StatementRow>>(2);
-    let write = file.render(format!("premium-statement-{month}.{}", format.as_str()), move || {
-        let rows = std::iter::from_fn(|| receiver.blocking_recv()).flatten();
-        match format {
-            Format::Json => documents::statement_json(&head, rows),
-            Format::Pdf => documents::statement_pdf(&head, &brand, rows),
-            Format::Csv => documents::statement_spreadsheet(Kind::Csv, rows),
-            Format::Xlsx => documents::statement_spreadsheet(Kind::Xlsx, rows),
-        }
-    });
-    let read = async move {
-        let mut batches = rows(&mut transaction, provider_id, month, 0..limit).try_chunks(BATCH);
-        while let Some(batch) = batches.try_next().await.map_err(|error| error.1)? {
-            _ = sender.send(batch).await;
-        }
-        drop(batches);
-        Ok(transaction.commit().await?)
-    };
-    Ok(tokio::try_join!(write, read)?.0)
+    let name = format!("premium-statement-{month}.{}", format.as_str());
+    let written = file
+        .render_rows(name, rows(&mut transaction, provider_id, month, 0..limit), move |rows| {
+            match format {
+                Format::Json => documents::statement_json(&head, rows),
+                Format::Pdf => documents::statement_pdf(&head, &brand, rows),
+                Format::Csv => documents::statement_spreadsheet(Kind::Csv, rows),
+                Format::Xlsx => documents::statement_spreadsheet(Kind::Xlsx, rows),
+            }
+        })
+        .await?;
+    transaction.commit().await?;
+    Ok(written)
 }
 
 fn provider_for(caller: &Caller, asked: Option<ProviderId>) -> Result<ProviderId, Problem> {

@@ -20,22 +20,17 @@ pub async fn part(
     query: &TakingsQuery,
     rows: Range<i64>,
 ) -> Result<Takings> {
-    let agent_id = caller.agent_unless_admin()?;
+    let agent_id = caller.agent_unless_office()?;
     let found = sqlx::query_scalar!(
         r#"WITH taken AS (
-               SELECT e.id, e.policy_id, e.member_name, paid.entered_by AS taken_by,
-                   (SELECT name FROM records.users WHERE id = paid.entered_by) AS taken_by_name,
-                   e.method, e.amount, e.reference,
-                   written_receipt_number(paid.receipt_number) AS receipt_number,
-                   coalesce(e.received_on, e.entered_on) AS received_on, e.created_at
-               FROM premium_entries e,
-                   LATERAL (SELECT * FROM premium_entries WHERE id = e.payment_id OFFSET 0) paid
-               WHERE e.entered_on = $1 AND e.kind = 'payment' AND e.method <> 'wallet'
-                   AND e.method <> 'opening' AND ($3::uuid IS NULL OR paid.entered_by = $3)),
+               SELECT t.*, (SELECT name FROM records.users WHERE id = taken_by) AS taken_by_name
+               FROM records.takings t
+               WHERE entered_on = $1 AND ($3::uuid IS NULL OR taken_by = $3)),
            totals AS (
                SELECT taken_by, taken_by_name, method, sum(amount) AS amount,
                    count(*) FILTER (WHERE amount > 0) AS payments,
-                   count(*) FILTER (WHERE amount < 0) AS reversals
+                   count(*) FILTER (WHERE kind = 'reversal') AS reversals,
+                   count(*) FILTER (WHERE kind = 'payout') AS payouts
                FROM taken
                GROUP BY taken_by, taken_by_name, method)
            SELECT json_build_object(

@@ -139,7 +139,7 @@ async fn check_sharing(
     )
     .fetch_one(executor)
     .await?;
-    if others.are_strangers && !caller.is_admin() {
+    if others.are_strangers && !caller.is_in_the_office() {
         return Err(Code::Conflict
             .at("account_id", "This account is linked to a member who is not yours.")
             .into());

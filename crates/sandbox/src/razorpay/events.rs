@@ -15,7 +15,7 @@ impl Sandbox {
         entity: Value,
     ) -> Outcome<()> {
         let event = json!({
-            "entity": "event", "account_id": "acc_sandbox", "event": format!("{kind}.{happened}"),
+            "entity": "event", "account_id": "acc_sandbox", "event": format!("{}{kind}.{happened}", if kind == "dispute" { "payment." } else { "" }),
             "contains": [kind], "payload": { kind: { "entity": entity } },
             "created_at": self.host.now().timestamp(),
         });
@@ -29,7 +29,8 @@ impl Sandbox {
     pub(crate) async fn run_razorpay(&self) -> Outcome<()> {
         let _delivering = self.razorpay.delivering.lock().await;
         self.expire_links().await?;
-        self.finish_refunds().await?;
+        self.finish_refunds(None).await?;
+        self.settle_balance().await?;
         let waiting = sqlx::query!("SELECT id, body FROM sandbox.razorpay_events ORDER BY id");
         for event in waiting.fetch_all(&self.pool).await? {
             let body = event.body.to_string();

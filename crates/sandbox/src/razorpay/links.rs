@@ -5,10 +5,11 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::{Value, json};
 
+use super::balance::Item;
 use super::{
     Outcome, RAZORPAY_KEY_SECRET, Rejection, SIX_MONTHS, SMALLEST_AMOUNT, new_id, read, signature,
 };
-use crate::Sandbox;
+use crate::{Refusal, Sandbox, read_json};
 
 const SHORTEST_LIFE: i64 = 15 * 60;
 const MAX_REFERENCE_CHARS: usize = 40;
@@ -28,24 +29,33 @@ pub(super) struct Link {
 }
 
 impl Link {
-    pub fn render(&self, sandbox: &Sandbox) -> Value {
+    pub async fn render(
+        &self,
+        sandbox: &Sandbox,
+        executor: impl sqlx::PgExecutor<'_>,
+    ) -> Outcome<Value> {
         let time_of = |status: &str| if self.status == status { self.updated_at } else { 0 };
-        let payments = self.payment_id.as_ref().map(|id| {
-            json!([{
-                "payment_id": id, "plink_id": self.id, "amount": self.amount, "method": "upi",
-                "status": "captured", "created_at": self.updated_at,
-            }])
-        });
-        json!({
+        let paid = sqlx::query!(
+            "SELECT id, amount, created_at FROM sandbox.razorpay_items WHERE link_id = $1 ORDER BY created_at, id",
+            self.id
+        );
+        let paid = paid.fetch_all(executor).await?;
+        let payments = Vec::from_iter(paid.iter().map(|payment| {
+            json!({
+                "payment_id": payment.id, "plink_id": self.id, "amount": payment.amount, "method": "upi",
+                "status": "captured", "created_at": payment.created_at,
+            })
+        }));
+        Ok(json!({
             "id": self.id, "reference_id": self.reference_id.as_deref().unwrap_or_default(),
-            "amount": self.amount, "amount_paid": if payments.is_some() { self.amount } else { 0 },
-            "currency": "INR", "accept_partial": false, "description": self.description,
+            "amount": self.amount, "amount_paid": paid.iter().map(|payment| payment.amount).sum::<i64>(),
+            "currency": "INR", "accept_partial": paid.iter().any(|payment| payment.amount < self.amount), "description": self.description,
             "callback_url": self.callback_url, "callback_method": "get", "status": self.status,
-            "short_url": format!("{}/razorpay/pay/{}", sandbox.base_url, self.id), "payments": payments,
+            "short_url": format!("{}/razorpay/pay/{}", sandbox.base_url, self.id), "payments": Some(payments).filter(|all| !all.is_empty()),
             "expire_by": self.expire_by, "expired_at": time_of("expired"),
             "cancelled_at": time_of("cancelled"), "created_at": self.created_at,
             "updated_at": self.updated_at, "notes": self.notes.clone().unwrap_or(json!([])),
-        })
+        }))
     }
 
     /// With the signed fields that Razorpay adds.
@@ -143,7 +153,8 @@ pub async fn create(State(sandbox): State<Sandbox>, body: Bytes) -> Outcome {
     let link = stored.fetch_optional(&sandbox.pool).await?;
     Ok(Json(
         link.ok_or_else(|| Rejection::bad("A link with this reference_id exists already."))?
-            .render(&sandbox),
+            .render(&sandbox, &sandbox.pool)
+            .await?,
     ))
 }
 
@@ -166,18 +177,39 @@ pub async fn list(State(sandbox): State<Sandbox>, Query(filter): Query<Filter>) 
         i64::from(filter.count.unwrap_or(100).min(100)),
         i64::from(filter.skip.unwrap_or(0))
     );
-    let links = found.fetch_all(&sandbox.pool).await?;
-    Ok(Json(
-        json!({ "payment_links": Vec::from_iter(links.iter().map(|link| link.render(&sandbox))) }),
-    ))
+    let mut links = Vec::new();
+    for link in found.fetch_all(&sandbox.pool).await? {
+        links.push(link.render(&sandbox, &sandbox.pool).await?);
+    }
+    Ok(Json(json!({ "payment_links": links })))
 }
 
 pub async fn fetch(State(sandbox): State<Sandbox>, Path(id): Path<String>) -> Outcome {
-    Ok(Json(sandbox.link(&id).await?.render(&sandbox)))
+    Ok(Json(sandbox.link(&id).await?.render(&sandbox, &sandbox.pool).await?))
 }
 
 pub async fn cancel(State(sandbox): State<Sandbox>, Path(id): Path<String>) -> Outcome {
-    Ok(Json(sandbox.finish_link(&id, "cancelled").await?.render(&sandbox)))
+    Ok(Json(
+        sandbox.change_link(&id, "cancelled", None).await?.render(&sandbox, &sandbox.pool).await?,
+    ))
+}
+
+/// As if the link had been edited in the dashboard to take parts, and one had been paid.
+pub async fn pay_a_part(
+    State(sandbox): State<Sandbox>,
+    body: Bytes,
+) -> Result<Json<Value>, Refusal> {
+    #[derive(Deserialize)]
+    struct Part {
+        url: String,
+        amount: i64,
+    }
+    let Part { url, amount } = read_json(&body)?;
+    let link = sandbox
+        .change_link(url.rsplit('/').next().unwrap_or_default(), "partially_paid", Some(amount))
+        .await?;
+    sandbox.settle().await?;
+    Ok(Json(json!({ "payment_id": link.payment_id })))
 }
 
 impl Sandbox {
@@ -188,41 +220,61 @@ impl Sandbox {
 
     /// Gives where the browser goes next.
     pub(crate) async fn pay_link(&self, id: &str) -> Outcome<Option<String>> {
-        Ok(self.finish_link(id, "paid").await?.return_url())
+        Ok(self.change_link(id, "paid", None).await?.return_url())
     }
 
     pub(super) async fn expire_links(&self) -> Outcome<()> {
         let overdue = sqlx::query_scalar!(
-            "SELECT id FROM sandbox.razorpay_links WHERE status = 'created' AND expire_by <= $1",
+            "SELECT id FROM sandbox.razorpay_links WHERE status IN ('created', 'partially_paid') AND expire_by <= $1",
             self.host.now().timestamp()
         );
         for id in overdue.fetch_all(&self.pool).await? {
             // It may have been cancelled since.
-            let _ = self.finish_link(&id, "expired").await;
+            let _ = self.change_link(&id, "expired", None).await;
         }
         Ok(())
     }
 
-    /// A link ends once, whoever comes first.
-    async fn finish_link(&self, id: &str, status: &str) -> Outcome<Link> {
-        let mut transaction = self.pool.begin().await?;
-        let finished = sqlx::query_as!(
+    /// A link ends once, whoever comes first. One that has a payment cannot be cancelled.
+    async fn change_link(&self, id: &str, status: &str, part: Option<i64>) -> Outcome<Link> {
+        let (payment_id, mut transaction) =
+            (status.ends_with("paid").then(|| new_id("pay")), self.pool.begin().await?);
+        let changed = sqlx::query_as!(
             Link,
             "UPDATE sandbox.razorpay_links
-             SET status = $2, payment_id = $3, updated_at = $4
-             WHERE id = $1 AND status = 'created' AND ($2 = 'expired' OR expire_by > $4)
+             SET status = $2, payment_id = coalesce($3, payment_id), updated_at = $4
+             WHERE id = $1 AND (status = 'created' OR (status = 'partially_paid' AND $2 <> 'cancelled'))
+                 AND ($2 = 'expired' OR expire_by > $4)
              RETURNING *",
             id,
             status,
-            (status == "paid").then(|| new_id("pay")),
+            payment_id,
             self.host.now().timestamp()
         );
-        let Some(link) = finished.fetch_optional(&mut *transaction).await? else {
+        let Some(link) = changed.fetch_optional(&mut *transaction).await? else {
             return Err(Rejection::bad(
                 "This link is paid, cancelled or expired, or does not exist.",
             ));
         };
-        self.emit(&mut transaction, "payment_link", status, link.render(self)).await?;
+        if let Some(payment_id) = &payment_id {
+            let left = link.amount
+                - link.render(self, &mut *transaction).await?["amount_paid"]
+                    .as_i64()
+                    .unwrap_or_default();
+            if part.is_some_and(|part| !(SMALLEST_AMOUNT..left).contains(&part)) {
+                return Err(Rejection::bad(
+                    "A part must be at least INR 1, and less than is left.",
+                ));
+            }
+            let paid = Item {
+                id: payment_id,
+                link_id: Some(id),
+                ..Item::new("payment", part.unwrap_or(left))
+            };
+            self.move_balance(&mut transaction, paid).await?;
+        }
+        let entity = link.render(self, &mut *transaction).await?;
+        self.emit(&mut transaction, "payment_link", status, entity).await?;
         transaction.commit().await?;
         Ok(link)
     }

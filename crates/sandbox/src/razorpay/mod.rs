@@ -1,5 +1,7 @@
-//! Razorpay's Payment Links and refunds, as its API reference describes them.
+//! Razorpay's Payment Links, refunds, disputes and settlements, as its API reference describes them.
 
+mod balance;
+mod disputes;
 mod events;
 mod links;
 mod page;
@@ -17,6 +19,7 @@ use axum::{Json, Router};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use hmac::{Hmac, KeyInit, Mac};
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use sha2::Sha256;
@@ -43,6 +46,8 @@ pub fn routes() -> Router<Sandbox> {
         .route("/v1/payments/{id}/refund", post(refunds::create))
         .route("/v1/payments/{id}/refunds", get(refunds::list))
         .route("/v1/refunds", get(refunds::list_all))
+        .route("/v1/disputes", get(disputes::list))
+        .route("/v1/settlements/recon/combined", get(balance::settled))
         .layer(middleware::from_fn(authenticate))
 }
 
@@ -51,7 +56,11 @@ pub fn page_routes() -> Router<Sandbox> {
 }
 
 pub fn control_routes() -> Router<Sandbox> {
-    Router::new().route("/refunds", post(refunds::set_behaviour))
+    Router::new()
+        .route("/refunds", post(refunds::set_behaviour))
+        .route("/failed_refunds", post(refunds::fail))
+        .route("/disputes", post(disputes::set))
+        .route("/part_payments", post(links::pay_a_part))
 }
 
 async fn authenticate(request: Request, next: Next) -> Response {
@@ -99,6 +108,27 @@ impl IntoResponse for Rejection {
         let code = if self.0.is_server_error() { "SERVER_ERROR" } else { "BAD_REQUEST_ERROR" };
         (self.0, Json(json!({ "error": { "code": code, "description": self.1 } }))).into_response()
     }
+}
+
+#[derive(Deserialize)]
+pub struct Paging {
+    from: Option<i64>,
+    count: Option<u16>,
+    skip: Option<u32>,
+}
+
+impl Paging {
+    fn limit(&self, most: u16) -> i64 {
+        i64::from(self.count.unwrap_or(10).min(most))
+    }
+
+    fn offset(&self) -> i64 {
+        i64::from(self.skip.unwrap_or(0))
+    }
+}
+
+fn collection(items: Vec<Value>) -> Json<Value> {
+    Json(json!({ "entity": "collection", "count": items.len(), "items": items }))
 }
 
 fn read<T: DeserializeOwned>(body: &[u8]) -> Outcome<T> {

@@ -7,7 +7,8 @@ use axum::http::{HeaderMap, StatusCode};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Outcome, Rejection, SIX_MONTHS, SMALLEST_AMOUNT, new_id, read};
+use super::balance::Item;
+use super::{Outcome, Paging, Rejection, SIX_MONTHS, SMALLEST_AMOUNT, collection, new_id, read};
 use crate::{Refusal, Sandbox, read_json};
 
 const TIME_PENDING: i64 = 2 * 86_400;
@@ -96,7 +97,7 @@ pub async fn create(
         ));
     }
     let paid = sqlx::query!(
-        "SELECT amount, updated_at FROM sandbox.razorpay_links WHERE payment_id = $1 FOR UPDATE",
+        "SELECT amount, created_at FROM sandbox.razorpay_items WHERE id = $1 AND type = 'payment' FOR UPDATE",
         payment_id
     );
     let paid = paid.fetch_optional(&mut *transaction).await?.ok_or_else(Rejection::unknown_id)?;
@@ -119,7 +120,7 @@ pub async fn create(
         _ if amount < SMALLEST_AMOUNT => {
             return Err(Rejection::bad("A refund must be at least INR 1."));
         }
-        _ if now - paid.updated_at > SIX_MONTHS => {
+        _ if now - paid.created_at > SIX_MONTHS => {
             return Err(Rejection::bad("The payment is over six months old."));
         }
         Behaviour::Refused => {
@@ -147,6 +148,12 @@ pub async fn create(
     )
     .fetch_one(&mut *transaction)
     .await?;
+    sandbox
+        .move_balance(
+            &mut transaction,
+            Item { id: &refund.id, payment_id: Some(&payment_id), ..Item::new("refund", -amount) },
+        )
+        .await?;
     let happened = if status == "pending" { "created" } else { status };
     sandbox.emit(&mut transaction, "refund", happened, refund.render()).await?;
     transaction.commit().await?;
@@ -156,14 +163,25 @@ pub async fn create(
 pub async fn list(State(sandbox): State<Sandbox>, Path(payment_id): Path<String>) -> Outcome {
     let items: Vec<Value> =
         of_payment(&sandbox.pool, &payment_id).await?.iter().map(Refund::render).collect();
-    Ok(Json(json!({ "entity": "collection", "count": items.len(), "items": items })))
+    Ok(collection(items))
 }
 
-#[derive(Deserialize)]
-pub struct Paging {
-    from: Option<i64>,
-    count: Option<u8>,
-    skip: Option<u32>,
+/// The bank sends a refund back, even one that was processed.
+pub async fn fail(State(sandbox): State<Sandbox>, body: Bytes) -> Result<Json<Value>, Refusal> {
+    #[derive(Deserialize)]
+    struct Which {
+        payment_id: String,
+    }
+    let Which { payment_id } = read_json(&body)?;
+    sqlx::query!(
+        "UPDATE sandbox.razorpay_refunds SET status = 'pending', outcome = 'failed' WHERE payment_id = $1 AND status <> 'failed'",
+        payment_id
+    )
+    .execute(&sandbox.pool)
+    .await?;
+    sandbox.finish_refunds(Some(&payment_id)).await?;
+    sandbox.settle().await?;
+    Ok(Json(json!({})))
 }
 
 pub async fn list_all(State(sandbox): State<Sandbox>, Query(paging): Query<Paging>) -> Outcome {
@@ -172,12 +190,12 @@ pub async fn list_all(State(sandbox): State<Sandbox>, Query(paging): Query<Pagin
         "SELECT * FROM sandbox.razorpay_refunds WHERE created_at >= $1
          ORDER BY created_at DESC, id LIMIT $2 OFFSET $3",
         paging.from.unwrap_or(0),
-        i64::from(paging.count.unwrap_or(10).min(100)),
-        i64::from(paging.skip.unwrap_or(0))
+        paging.limit(100),
+        paging.offset()
     );
     let items: Vec<Value> =
         found.fetch_all(&sandbox.pool).await?.iter().map(Refund::render).collect();
-    Ok(Json(json!({ "entity": "collection", "count": items.len(), "items": items })))
+    Ok(collection(items))
 }
 
 async fn of_payment(executor: impl sqlx::PgExecutor<'_>, payment_id: &str) -> Outcome<Vec<Refund>> {
@@ -190,17 +208,26 @@ async fn of_payment(executor: impl sqlx::PgExecutor<'_>, payment_id: &str) -> Ou
 }
 
 impl Sandbox {
-    pub(super) async fn finish_refunds(&self) -> Outcome<()> {
+    pub(super) async fn finish_refunds(&self, payment_id: Option<&str>) -> Outcome<()> {
         let mut transaction = self.pool.begin().await?;
         let finished = sqlx::query_as!(
             Refund,
             "UPDATE sandbox.razorpay_refunds
              SET status = outcome
-             WHERE status = 'pending' AND created_at <= $1
+             WHERE status = 'pending' AND (created_at <= $1 OR payment_id = $2)
              RETURNING *",
-            self.host.now().timestamp() - TIME_PENDING
+            self.host.now().timestamp() - TIME_PENDING,
+            payment_id
         );
         for refund in finished.fetch_all(&mut *transaction).await? {
+            if refund.outcome == "failed" {
+                let back = Item {
+                    id: &new_id("adj"),
+                    payment_id: Some(&refund.payment_id),
+                    ..Item::new("adjustment", refund.amount)
+                };
+                self.move_balance(&mut transaction, back).await?;
+            }
             self.emit(&mut transaction, "refund", &refund.outcome, refund.render()).await?;
         }
         Ok(transaction.commit().await?)

@@ -39,6 +39,7 @@ pub async fn get(
     let is_staff = caller.role() == Some(Role::Staff) || caller.is_admin();
     let is_for_members = caller.member_id().is_ok()
         || caller.agent_id().is_some()
+        || caller.is_clerk()
         || matches!(caller.actor, Actor::Partner { .. });
     let is_allowed = match side {
         Side::Owner => caller.member_id().is_ok(),

@@ -25,18 +25,25 @@ pub struct Link {
     pub id: String,
     pub url: Url,
     pub state: LinkState,
+    /// A link that was edited at Razorpay can have several, in any state.
+    pub payments: Vec<Captured>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
+pub struct Captured {
+    pub id: String,
+    pub amount: Money,
+    pub at: Option<DateTime<Utc>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum LinkState {
     Open,
+    /// It takes more, and can no longer be cancelled.
+    PartPaid,
     /// Cancelled or expired.
     Closed,
-    Paid {
-        payment_id: String,
-        amount: Money,
-        at: Option<DateTime<Utc>>,
-    },
+    Paid,
 }
 
 #[derive(Deserialize)]
@@ -52,6 +59,8 @@ pub struct ListedLink {
     pub created_at: DateTime<Utc>,
     pub amount: Money,
     pub description: Option<String>,
+    #[serde(default)]
+    amount_paid: Money,
     status: String,
     reference_id: Option<String>,
     #[serde(default)]
@@ -68,7 +77,7 @@ impl ListedLink {
     }
 
     pub fn is_paid(&self) -> bool {
-        self.status == "paid"
+        self.status == "paid" || self.amount_paid > 0
     }
 
     pub fn is_open(&self) -> bool {
@@ -88,6 +97,7 @@ struct LinkBody {
 #[derive(Deserialize)]
 struct PaymentBody {
     payment_id: String,
+    amount: Option<Money>,
     status: String,
     created_at: Option<i64>,
 }
@@ -95,19 +105,28 @@ struct PaymentBody {
 impl LinkBody {
     fn into_link(self) -> Answer<Link> {
         let captured =
-            self.payments.into_iter().flatten().find(|payment| payment.status != "failed");
-        let state = match (self.status.as_str(), captured) {
-            _ if !matches!(self.short_url.scheme(), "https" | "http") => None,
-            ("created", _) => Some(LinkState::Open),
-            ("cancelled" | "expired", _) => Some(LinkState::Closed),
-            ("paid", Some(payment)) if self.amount_paid > 0 => Some(LinkState::Paid {
-                payment_id: payment.payment_id,
-                amount: self.amount_paid,
-                at: payment.created_at.and_then(DateTime::from_timestamp_secs),
-            }),
+            self.payments.into_iter().flatten().filter(|payment| payment.status != "failed");
+        let payments = Vec::from_iter(captured.map(|payment| Captured {
+            id: payment.payment_id,
+            amount: payment.amount.unwrap_or(self.amount_paid),
+            at: payment.created_at.and_then(DateTime::from_timestamp_secs),
+        }));
+        let is_whole = payments.iter().all(|payment| payment.amount > 0)
+            && payments.iter().map(|payment| payment.amount).sum::<Money>() == self.amount_paid;
+        let state = match self.status.as_str() {
+            _ if !is_whole || !matches!(self.short_url.scheme(), "https" | "http") => None,
+            "created" => Some(LinkState::Open),
+            "partially_paid" => Some(LinkState::PartPaid),
+            "cancelled" | "expired" => Some(LinkState::Closed),
+            "paid" if !payments.is_empty() => Some(LinkState::Paid),
             _ => None,
         };
-        Ok(Link { id: self.id, url: self.short_url, state: state.ok_or(CallError::Unreadable)? })
+        Ok(Link {
+            id: self.id,
+            url: self.short_url,
+            state: state.ok_or(CallError::Unreadable)?,
+            payments,
+        })
     }
 }
 

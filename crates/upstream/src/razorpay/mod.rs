@@ -1,7 +1,9 @@
-//! Razorpay's Payment Links, and refunds of what they collect.
+//! Razorpay's Payment Links, and the refunds, disputes and settlements of what they collect.
 
+mod disputes;
 mod links;
 mod refunds;
+mod settlements;
 mod webhook;
 
 use std::collections::BTreeMap;
@@ -11,16 +13,19 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use chrono::{DateTime, Utc};
 use domain::ids::EntryId;
-pub use links::{Link, LinkState, ListedLink, NewLink};
-pub use refunds::{Refund, RefundState};
 use reqwest::RequestBuilder;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use url::Url;
-pub use webhook::Signal;
 
 use crate::http::{parse, read_body};
 use crate::{CallError, Endpoint};
+
+pub use disputes::Dispute;
+pub use links::{Captured, Link, LinkState, ListedLink, NewLink};
+pub use refunds::{Refund, RefundState};
+pub use settlements::SettledItem;
+pub use webhook::Signal;
 
 const API_URL: &str = "https://api.razorpay.com/";
 const MAX_DESCRIPTION_CHARS: usize = 200;
@@ -107,6 +112,11 @@ impl RazorpayClient {
     fn post(&self, path: &[&str]) -> Answer<RequestBuilder> {
         Ok(self.client.post(self.endpoint.url(&[&["v1"], path].concat())?))
     }
+}
+
+#[derive(Deserialize)]
+struct Collection<T> {
+    items: Vec<T>,
 }
 
 async fn send<T: DeserializeOwned>(request: RequestBuilder) -> Answer<T> {

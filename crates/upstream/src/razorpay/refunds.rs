@@ -4,7 +4,7 @@ use domain::money::Money;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{Answer, RazorpayClient, send};
+use super::{Answer, Collection, RazorpayClient, send};
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 pub struct Refund {
@@ -12,6 +12,8 @@ pub struct Refund {
     pub status: RefundState,
     pub payment_id: String,
     pub amount: Money,
+    #[serde(default, with = "chrono::serde::ts_seconds")]
+    pub created_at: DateTime<Utc>,
     receipt: Option<String>,
 }
 
@@ -22,11 +24,6 @@ pub enum RefundState {
     Failed,
     #[serde(other)]
     Pending,
-}
-
-#[derive(Deserialize)]
-struct Found {
-    items: Vec<Refund>,
 }
 
 impl Refund {
@@ -45,12 +42,13 @@ impl RazorpayClient {
     }
 
     pub async fn refunds_since(&self, since: DateTime<Utc>) -> Answer<Vec<Refund>> {
-        self.all_since("refunds", since, |page: Found| page.items, |refund| &refund.id).await
+        self.all_since("refunds", since, |page: Collection<Refund>| page.items, |refund| &refund.id)
+            .await
     }
 
     /// Their keys can be read from these, however long Razorpay remembers them as keys.
     pub async fn refunds(&self, payment_id: &str) -> Answer<Vec<Refund>> {
         let request = self.get(&["payments", payment_id, "refunds"])?.query(&[("count", 100)]);
-        Ok(send::<Found>(request).await?.items)
+        Ok(send::<Collection<Refund>>(request).await?.items)
     }
 }

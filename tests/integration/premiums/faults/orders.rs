@@ -128,6 +128,7 @@ async fn every_debit_matches_one_successful_order_whatever_fails() {
     let wrongly_refunded = "orders o JOIN insurance_policies p ON p.id = o.policy_id
         WHERE o.state = 'success' AND o.refund_amount <> CASE p.status WHEN 'rejected' THEN o.amount ELSE 0 END";
     assert_eq!(app.count(wrongly_refunded).await, 0);
+    app.check_books("").await;
 
     let outcomes: std::collections::BTreeMap<String, String> =
         sqlx::query_as("SELECT id::text, concat_ws(':', state, payment_id) FROM orders")

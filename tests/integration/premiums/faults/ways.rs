@@ -169,4 +169,6 @@ async fn no_policy_ends_overpaid_when_the_ways_of_paying_race() {
     let wrongly_open = "sandbox.razorpay_links r JOIN payment_links l ON l.id::text = r.reference_id JOIN premium_accounts a ON a.id = l.policy_id
         WHERE r.status = 'created' AND (l.state <> 'live' OR r.amount <> a.due_amount)";
     assert_eq!(app.count(wrongly_open).await, 0);
+    app.check_books("").await;
+    app.check_with_hledger("").await;
 }

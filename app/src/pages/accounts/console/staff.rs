@@ -39,8 +39,10 @@ pub async fn list(visit: Visit) -> Answer {
     };
     let (roles, hint) = match visit.organisation.sells_health {
         true => (
-            options([Role::Agent, Role::Staff, Role::Admin]),
-            format!("Agents enrol members and take their payments. {ROLES}"),
+            options([Role::Agent, Role::Clerk, Role::Staff, Role::Admin]),
+            format!(
+                "Agents enrol members and take their payments. Clerks do so for every member, and keep the books. {ROLES}"
+            ),
         ),
         false => (options([Role::Staff, Role::Admin]), ROLES.to_owned()),
     };

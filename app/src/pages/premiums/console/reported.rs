@@ -14,7 +14,7 @@ use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 
 use crate::Refusal;
-use crate::addresses::{REPORTED, policy_url};
+use crate::addresses::{REPORTED, statement_url};
 use crate::components::*;
 use crate::web::{Answer, Next, Screen, Visit};
 
@@ -46,7 +46,7 @@ pub async fn queue(visit: Visit) -> Answer {
         view! {
             <Heading
                 title="Payments to confirm"
-                lead="Tick a payment only if your bank’s statement has its reference and its amount."
+                lead="Adding the bank’s statement confirms these by itself. Otherwise tick one only if the bank shows its reference and its amount."
             />
             <Filters action=REPORTED>
                 <Field
@@ -65,8 +65,16 @@ pub async fn queue(visit: Visit) -> Answer {
 fn row(report: PaymentReport, for_policy: Money) -> [AnyView; 4] {
     let hint = |words: String| view! { <span class="hint block">{words}</span> };
     let warning = |words: String| view! { <span class="block text-sm text-warning">{words}</span> };
-    let odd =
-        report.has_odd_reference().then(|| warning("A UPI reference has 12 digits".to_owned()));
+    let odd = report
+        .method
+        .doubt_about(&report.reference)
+        .map(|_| warning("A UPI reference has 12 digits".to_owned()));
+    let whole = (report.transfer_amount != report.amount).then(|| {
+        hint(format!(
+            "Of a transfer of {}, which is decided whole",
+            exact_rupees(report.transfer_amount)
+        ))
+    });
     let mismatch = match report.due_amount {
         Money::ZERO => Some("Nothing is due, so it may become a payout".to_owned()),
         due if for_policy > report.amount => Some(format!(
@@ -80,13 +88,10 @@ fn row(report: PaymentReport, for_policy: Money) -> [AnyView; 4] {
     let how = hint(format!("{} · {}", report.method.label(), payment_note(report.policy_id)));
     [
         (tick("ids[]", report.id.to_string(), report.reference), odd).into_any(),
-        (
-            link(format!("{}/account", policy_url(report.policy_id)), report.holder_name),
-            hint(report.benefit_name),
-        )
+        (link(statement_url(report.policy_id), report.holder_name), hint(report.benefit_name))
             .into_any(),
         (written(report.received_on), how).into_any(),
-        (exact_rupees(report.amount), mismatch).into_any(),
+        (exact_rupees(report.amount), whole, mismatch).into_any(),
     ]
 }
 
@@ -126,7 +131,7 @@ async fn decide_reports(
         let doubt = "You gave a reason to turn these down, but pressed Confirm. Clear the reason, or turn them down.";
         return Err(Code::Validation.at("reason", doubt).into());
     }
-    let refusal = turns_down.then_some(ReversalInput { reason });
+    let refusal = turns_down.then_some(ReversalInput { reason, amount: None });
     let outcome =
         reported::decide_all(services.health(), caller, &ChosenReports { ids }, refusal.as_ref())
             .await?;

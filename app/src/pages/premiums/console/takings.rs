@@ -4,28 +4,40 @@ use std::ops::Range;
 
 use domain::TextEnum;
 use domain::calendar::written;
-use domain::money::exact_rupees;
-use domain::premiums::{Taking, Takings, TakingsTotal};
+use domain::money::{Money, exact_rupees};
+use domain::premiums::{PaymentMethod, Taking, TakingKind, Takings, TakingsTotal};
 use domain::text::grouped;
+use health::books::balances;
 use health::premiums::takings;
 use language::t;
 use leptos::prelude::*;
 use platform::Clock;
 
-use crate::addresses::{TAKINGS, policy_url};
+use crate::addresses::{TAKINGS, statement_url};
 use crate::components::*;
 use crate::web::{Answer, Screen, Visit};
 
 /// An agent sees their own, at the desk's address.
 pub async fn page(visit: Visit) -> Answer {
     let (services, caller) = visit.context()?;
-    let (path, links_to_console) = (visit.uri.path().to_owned(), caller.is_admin());
+    let (path, links_to_console) = (visit.uri.path().to_owned(), caller.is_in_the_office());
     if path == TAKINGS {
-        caller.require_admin()?;
+        caller.require_office()?;
     }
     let shown = report_rows(&visit);
     let takings = takings::part(services.health(), caller, &visit.query()?, shown.clone()).await?;
     let clock = services.clock().clone();
+    let drawer = match caller.is_in_the_office() {
+        true => Some(balances::drawer(services.health(), caller, takings.date).await?),
+        false => None,
+    };
+    let drawer = drawer.filter(|sums| *sums != [Money::ZERO; 2]).map(|[opening, closing]| {
+        let line = |label: &str, amount: Money| (label.to_owned(), exact_rupees(amount));
+        (
+            vec![line(t!("drawer-opening"), opening), line(t!("drawer-change"), closing - opening)],
+            line(t!("drawer-closing"), closing),
+        )
+    });
     Ok(Screen::wide(t!("takings"), move || {
         view! {
             <Heading title=t!("takings") lead=t!("takings-lead") />
@@ -34,12 +46,18 @@ pub async fn page(visit: Visit) -> Answer {
                 <button class="button button-quiet">{t!("show")}</button>
             </form>
             {cards(takings, &shown, &clock, links_to_console)}
+            {drawer
+                .map(|(lines, main)| {
+                    view! { <Card title=t!("drawer-title")>{sums(lines, main)}</Card> }
+                })}
         }
     }))
 }
 
-fn taker(name: Option<String>) -> String {
-    name.unwrap_or_else(|| "Razorpay".to_owned())
+fn taker(name: Option<String>, method: PaymentMethod) -> String {
+    name.unwrap_or_else(|| {
+        if method == PaymentMethod::Online { "Razorpay" } else { t!("bank") }.to_owned()
+    })
 }
 
 fn cards(takings: Takings, shown: &Range<i64>, clock: &Clock, links_to_console: bool) -> AnyView {
@@ -75,26 +93,38 @@ fn total(total: TakingsTotal) -> [AnyView; 4] {
         (payments, count) => t!("takings-count-less-reversals", payments = payments, count = count),
     };
     [
-        taker(total.taken_by_name).into_any(),
+        taker(total.taken_by_name, total.method).into_any(),
         total.method.label().into_any(),
-        payments.into_any(),
+        (
+            payments,
+            (total.payouts > 0).then(|| format!(" · {}: {}", t!("paid-out"), total.payouts)),
+        )
+            .into_any(),
         exact_rupees(total.amount).into_any(),
     ]
 }
 
 fn row(taking: Taking, clock: &Clock, links_to_console: bool) -> [AnyView; 4] {
     let method = taking.method.label();
-    let what =
-        if taking.amount < 0 { t!("method-reversed", method = method) } else { method.to_owned() };
+    let what = match taking.kind {
+        TakingKind::Payment => method.to_owned(),
+        TakingKind::Reversal => t!("method-reversed", method = method),
+        kind => format!("{method} · {}", kind.label()),
+    };
     let earlier = (taking.received_on != clock.day_of(taking.created_at))
         .then(|| t!("received-on-date", date = written(taking.received_on)));
-    let details: Vec<String> =
-        [Some(taking.receipt_number), taking.reference, earlier].into_iter().flatten().collect();
+    let details: Vec<String> = [
+        Some(taking.receipt_number).filter(|number| !number.is_empty()),
+        taking.reference,
+        earlier,
+    ]
+    .into_iter()
+    .flatten()
+    .collect();
     [
-        if links_to_console {
-            link(format!("{}/account", policy_url(taking.policy_id)), taking.member_name)
-        } else {
-            taking.member_name.into_any()
+        match taking.policy_id.filter(|_| links_to_console) {
+            Some(id) => link(statement_url(id), taking.member_name),
+            None => taking.member_name.into_any(),
         },
         view! {
             {what}
@@ -102,7 +132,7 @@ fn row(taking: Taking, clock: &Clock, links_to_console: bool) -> [AnyView; 4] {
         }
         .into_any(),
         view! {
-            {taker(taking.taken_by_name)}
+            {taker(taking.taken_by_name, taking.method)}
             <span class="hint block">{clock.written(taking.created_at)}</span>
         }
         .into_any(),

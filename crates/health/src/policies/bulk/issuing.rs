@@ -2,7 +2,7 @@
 
 use domain::ids::PolicyId;
 use domain::policies::books::{Declining, Issuance, ProviderPolicy};
-use domain::policies::{ImportReport, ImportRow};
+use domain::policies::{ImportReport, ImportRow, PolicyStatus};
 use domain::{Code, Warned};
 use platform::{Caller, Result};
 
@@ -11,7 +11,7 @@ use crate::Health;
 use crate::policies::life::transitions;
 use crate::policies::reading::books;
 use crate::policies::rows::policies;
-use crate::premiums::rows::covers;
+use crate::premiums::rows::{covers, premium_accounts};
 
 /// Saying the same again changes nothing.
 pub async fn issue(
@@ -51,15 +51,34 @@ async fn decide(
     let found = look_up(&mut transaction, std::slice::from_ref(row)).await?.pop().flatten();
     let mut plan = Plan::new(ImportReport::default(), terms.allow_unusual_dates == Some(true));
     plan.add(health, row, found, &taken.unwrap_or_default())?;
+    if plan.transitions.is_empty()
+        && row.is_issued()
+        && policy.status == PolicyStatus::RequiresPolicyReissuance
+    {
+        let detail = "This policy waits to be reissued, and that is the number it had. Give its new number, or ask an admin to make it active again.";
+        return Err(Code::Conflict.at("external_policy_id", detail).into());
+    }
+    let mut notes = Vec::from_iter(plan.report.notes.iter().map(|note| note.message.clone()));
     if !plan.transitions.is_empty() {
         if terms.expected_revision.is_some_and(|expected| expected != policy.revision) {
             return Err(Code::ChangedMeanwhile
                 .because("The application has changed since you read it. Read it again.")
                 .into());
         }
+        let before = premium_accounts::load(&mut *transaction, health.clock(), row.policy_id)
+            .await?
+            .cover
+            .rate;
         transitions::store(&mut transaction, health, caller, &plan.transitions).await?;
         follow_deaths(&mut transaction, health, caller, &plan.report.changes).await?;
+        let after = premium_accounts::load(&mut *transaction, health.clock(), row.policy_id)
+            .await?
+            .cover
+            .rate;
+        if after.plan_code != before.plan_code {
+            notes.push(format!("Someone who has died was living on its start date, so it is issued as {} and not {}. A later start date leaves them out.", after.plan_code, before.plan_code));
+        }
     }
     transaction.commit().await?;
-    Ok(plan.report.notes.into_iter().map(|note| note.message).collect())
+    Ok(notes)
 }

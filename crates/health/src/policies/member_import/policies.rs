@@ -22,6 +22,7 @@ use sqlx::PgTransaction;
 
 use super::plan::Arrival;
 use crate::Health;
+use crate::books::issued;
 use crate::policies::announcements::{Announcement, announce};
 use crate::policies::life::transitions;
 use crate::premiums::rows::premium_accounts;
@@ -278,7 +279,8 @@ pub async fn store(
     .execute(&mut **transaction)
     .await?;
     let accounts: Vec<Account> = policies.iter().map(|policy| policy.account.clone()).collect();
-    premium_accounts::save(transaction, &accounts, clock.today()).await?;
+    let as_issued = premium_accounts::save(transaction, &accounts, clock.today()).await?;
+    issued::follow(transaction, health, &accounts, &as_issued).await?;
 
     let event = |account: &Account| {
         Event::new(SubjectKind::Policy, account.policy_id, GeneralAction::Imported)

@@ -5,8 +5,8 @@ use chrono::{DateTime, Utc};
 use domain::ids::{ApiKeyId, PolicyId, ProviderId};
 use domain::paging::{Page, PageQuery};
 use domain::policies::books::{
-    self, Changed, PartnerMember, PartnerMemberFilter, PartnerPolicy, PartnerPolicyFilter,
-    ProviderPolicy, ProviderPolicyFilter,
+    self, Changed, NextOrder, PartnerMember, PartnerMemberFilter, PartnerPolicy,
+    PartnerPolicyFilter, ProviderPolicy, ProviderPolicyFilter,
 };
 use domain::policies::{CoveredPerson, Policy, PolicyStatus};
 use domain::premiums::{BenefitEntityId, PaymentStanding};
@@ -188,7 +188,7 @@ async fn for_provider(health: &Health, listed: &[(PolicyId, i64)]) -> Result<Vec
     let ids = Vec::from_iter(listed.iter().map(|(id, _)| *id));
     let more = sqlx::query!(
         r#"SELECT (SELECT external_policy_id FROM insurance_policies WHERE id = p.renewal_of) AS renewed_number,
-               (SELECT wallet_account_id FROM users WHERE id = p.primary_user_id) IS NOT NULL AS "has_wallet!"
+               (SELECT wallet_account_id IS NOT NULL AND active FROM users WHERE id = p.primary_user_id) AS "has_wallet!"
            FROM unnest($1::uuid[]) WITH ORDINALITY asked (id, place),
            LATERAL (SELECT renewal_of, primary_user_id FROM insurance_policies WHERE id = asked.id OFFSET 0) p
            ORDER BY place"#,
@@ -217,6 +217,9 @@ async fn for_provider(health: &Health, listed: &[(PolicyId, i64)]) -> Result<Vec
                 account: balance,
                 autopay: account.autopay,
                 has_wallet: more.has_wallet,
+                next_order: account.debit_of_all_due(today).ok().filter(|_| more.has_wallet).map(
+                    |debit| NextOrder { premium_period: debit.period, for_date: debit.for_date },
+                ),
                 updated_at: time_of(*stamp),
             }
         },

@@ -5,16 +5,13 @@ use domain::ids::{EntryId, PolicyId};
 use domain::money::Money;
 use domain::premiums::{DifferenceKind, LINK_LIFETIME, PaymentMethod};
 use platform::{Error, Result, hold};
-use upstream::razorpay::{
-    LinkState, ListedLink, RazorpayClient, RazorpayFailure, Refund, RefundState,
-};
+use upstream::razorpay::{ListedLink, RazorpayClient, RazorpayFailure, Refund, RefundState};
 
 use super::settle;
 use super::starting::DESCRIPTION;
 use crate::Health;
 use crate::premiums::differences::{self, Found};
-use crate::premiums::rows::payment_links;
-use crate::premiums::rows::payment_links::Stage;
+use crate::premiums::rows::payment_links::{self, Stage};
 
 /// Razorpay's clock may be behind ours.
 const CLOCK_MARGIN: TimeDelta = TimeDelta::minutes(10);
@@ -93,9 +90,7 @@ async fn recover(
     // No one would hear of its payment.
     if policy_id.is_none() && link.is_open() {
         is_paid = match razorpay.cancel_link(&link.id).await {
-            Err(RazorpayFailure::Refused(_)) => {
-                matches!(razorpay.link(&link.id).await?.state, LinkState::Paid { .. })
-            }
+            Err(RazorpayFailure::Refused(_)) => !razorpay.link(&link.id).await?.payments.is_empty(),
             answer => answer.map(|_| false)?,
         };
     }

@@ -3,7 +3,6 @@
 use chrono::{DateTime, Utc};
 use domain::Code;
 use domain::ids::{EntryId, PolicyId};
-use domain::money::Money;
 use domain::operations::audit::SubjectKind;
 use domain::premiums::{Line, PaymentMethod, PremiumAction, pause_between_checks};
 use language::t;
@@ -11,18 +10,18 @@ use platform::audit::Event;
 use platform::{Caller, Result};
 use serde_json::json;
 use sqlx::types::Json;
-use upstream::razorpay::{Link, LinkState, RazorpayClient, RazorpayFailure};
+use upstream::razorpay::{Captured, Link, LinkState, RazorpayClient, RazorpayFailure};
 
-use super::client;
+use super::{client, gateway_items};
 use crate::Health;
 use crate::policies::announcements::{Announcement, announce};
 use crate::policies::rows::policies;
 use crate::premiums::ledger;
 use crate::premiums::rows::entries::NewEntry;
-use crate::premiums::rows::payment_links::{PaymentLink, Stage};
-use crate::premiums::rows::{payment_links, premium_accounts};
+use crate::premiums::rows::payment_links::{self, PaymentLink, Stage};
+use crate::premiums::rows::premium_accounts;
 
-/// Enters the link's payment if it has one, and cancels it if it is no longer wanted.
+/// Enters the link's payments, and cancels it if it is no longer wanted.
 pub async fn settle(health: &Health, id: EntryId) -> Result<()> {
     let found = payment_links::find(health.pool(), id).await?;
     let Some(link) = found.filter(|link| link.state != Stage::Paid) else { return Ok(()) };
@@ -37,6 +36,9 @@ pub async fn settle(health: &Health, id: EntryId) -> Result<()> {
         None if is_wanted && link.gateway_id.is_none() => return Ok(()),
         None => return payment_links::close(health.pool(), id).await,
     };
+    for payment in &remote.payments {
+        enter(health, &link, payment).await?;
+    }
     match remote.state {
         LinkState::Open => {
             sqlx::query!(
@@ -49,10 +51,16 @@ pub async fn settle(health: &Health, id: EntryId) -> Result<()> {
             .await?;
             Ok(())
         }
-        LinkState::Closed => payment_links::close(health.pool(), id).await,
-        LinkState::Paid { payment_id, amount, at } => {
-            enter(health, &link, payment_id, amount, at).await
+        LinkState::PartPaid => {
+            sqlx::query!(
+                "UPDATE payment_links SET state = 'part_paid' WHERE id = $1 AND state <> 'paid'",
+                id as _
+            )
+            .execute(health.pool())
+            .await?;
+            Ok(())
         }
+        LinkState::Closed | LinkState::Paid => payment_links::close(health.pool(), id).await,
     }
 }
 
@@ -78,32 +86,35 @@ async fn cancel(razorpay: &RazorpayClient, open: &Link) -> Result<Link> {
 }
 
 /// A payment is entered however late it comes, and whatever has become of its link here.
-async fn enter(
-    health: &Health,
-    link: &PaymentLink,
-    payment_id: String,
-    amount: Money,
-    paid_at: Option<DateTime<Utc>>,
-) -> Result<()> {
-    let (system, clock, policy_id) = (Caller::system(), health.clock(), link.policy_id);
+async fn enter(health: &Health, link: &PaymentLink, payment: &Captured) -> Result<()> {
+    let (system, clock, policy_id, amount) =
+        (Caller::system(), health.clock(), link.policy_id, payment.amount);
     let mut transaction = health.pool().begin().await?;
     policies::lock_members_of(&mut transaction, &[policy_id]).await?;
-    let marked = sqlx::query!(
-        "UPDATE payment_links SET state = 'paid' WHERE id = $1 AND state <> 'paid'",
-        link.id as _
-    );
-    if marked.execute(&mut *transaction).await?.rows_affected() == 0 {
+    // A part gets a row of its own, and an id of its own.
+    let id = if amount >= link.amount { link.id } else { platform::new_id() };
+    if !gateway_items::claim(&mut transaction, &payment.id, Some(id.0.into())).await? {
         return Ok(());
     }
+    sqlx::query!(
+        "INSERT INTO payment_links (id, policy_id, amount, state, gateway_id, expires_at, created_at, is_test)
+         SELECT $2, policy_id, $3, 'paid', gateway_id, expires_at, created_at, is_test FROM payment_links WHERE id = $1
+         ON CONFLICT (id) DO UPDATE SET state = 'paid'",
+        link.id as _,
+        id as _,
+        amount as _
+    )
+    .execute(&mut *transaction)
+    .await?;
     let mut account = premium_accounts::load(&mut *transaction, clock, policy_id).await?;
     Event::new(SubjectKind::Policy, policy_id, PremiumAction::PaidOnline)
         .changing(&(), &json!({ "amount": amount }))
         .record(&mut transaction, health, &system)
         .await?;
     let entry = NewEntry {
-        reference: Some(payment_id),
-        received_on: paid_at.map(|at| clock.day_of(at)).filter(|day| *day < clock.today()),
-        ..Line::payment(link.id, PaymentMethod::Online, amount).into()
+        reference: Some(payment.id.clone()),
+        received_on: payment.at.map(|at| clock.day_of(at)).filter(|day| *day < clock.today()),
+        ..Line::payment(id, PaymentMethod::Online, amount).into()
     };
     let news = ledger::receive(&mut transaction, health, &system, &mut account, entry).await?;
     ledger::save(&mut transaction, health, &mut account).await?;
@@ -141,7 +152,10 @@ pub async fn on_return(health: &Health, caller: Option<&Caller>, id: EntryId) ->
     }
     let found = sqlx::query!(
         r#"SELECT to_json(l) AS "link!: Json<PaymentLink>",
-               CASE WHEN p.primary_user_id = $2 THEN p.id END AS policy_id
+               CASE WHEN p.primary_user_id = $2 THEN p.id END AS policy_id,
+               EXISTS (
+                   SELECT FROM premium_entries e JOIN payment_links part USING (id)
+                   WHERE e.policy_id = l.policy_id AND part.gateway_id = l.gateway_id) AS "has_a_part!"
            FROM payment_links l
            JOIN insurance_policies p ON p.id = l.policy_id
            WHERE l.id = $1"#,
@@ -151,7 +165,7 @@ pub async fn on_return(health: &Health, caller: Option<&Caller>, id: EntryId) ->
     .fetch_one(health.pool())
     .await?;
     Ok(Return {
-        is_paid: found.link.state == Stage::Paid,
+        is_paid: found.link.state == Stage::Paid || found.has_a_part,
         may_be_paid: found.link.may_be_paid(),
         policy_id: found.policy_id.map(PolicyId),
     })

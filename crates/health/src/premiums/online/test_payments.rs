@@ -1,17 +1,16 @@
 //! A payment with test keys counts only while the keys are test keys.
 
 use chrono::TimeDelta;
-use domain::ids::{EntryId, PolicyId};
-use domain::policies::PolicyNews;
-use domain::premiums::{Line, PremiumAction};
+use domain::books::Ledger;
+use domain::ids::ReceiptId;
+use domain::money::Money;
 use domain::{Reason, TextEnum};
 use platform::{Caller, Result};
 
 use crate::Health;
-use crate::policies::announcements::{Announcement, announce};
-use crate::premiums::rows::entries::NewEntry;
-use crate::premiums::rows::premium_accounts;
-use crate::premiums::{corrections, ledger, payouts};
+use crate::books::taking_back::TakingBack;
+use crate::books::{journal, receipt_rows};
+use crate::premiums::{ledger, payouts};
 
 pub async fn reverse_test_payments(health: &Health) -> Result<()> {
     if health.has_test_keys() {
@@ -19,16 +18,16 @@ pub async fn reverse_test_payments(health: &Health) -> Result<()> {
     }
     // Other keys cannot read or cancel them.
     sqlx::query!(
-        "UPDATE payment_links SET state = 'closed' WHERE is_test AND state IN ('live', 'withdrawn')"
+        "UPDATE payment_links SET state = 'closed' WHERE is_test AND state IN ('live', 'withdrawn', 'part_paid')"
     )
     .execute(health.pool())
     .await?;
     let standing = sqlx::query!(
-        "SELECT id, policy_id FROM payment_links l
-         WHERE is_test AND state = 'paid' AND NOT EXISTS (SELECT FROM premium_entries WHERE reverses = l.id)"
+        "SELECT id FROM payment_links l
+         WHERE is_test AND state = 'paid' AND EXISTS (SELECT FROM receipts r WHERE r.id = l.id AND r.reversed_amount < r.amount)"
     );
     for link in standing.fetch_all(health.pool()).await? {
-        reverse(health, link.policy_id, link.id).await?;
+        reverse(health, link.id.0.into()).await?;
     }
     Ok(())
 }
@@ -50,47 +49,38 @@ async fn mark_earlier_tests(health: &Health) -> Result<()> {
 }
 
 /// With its refunds, which were tests too. A payout that was made by hand was real, and stays.
-async fn reverse(health: &Health, policy_id: PolicyId, payment_id: EntryId) -> Result<()> {
-    let system = Caller::system();
+async fn reverse(health: &Health, id: ReceiptId) -> Result<()> {
+    let (system, reason) = (Caller::system(), Reason::TestPayment.as_str());
     let mut transaction = health.pool().begin().await?;
-    let mut account = premium_accounts::lock(&mut transaction, health.clock(), policy_id).await?;
-    payouts::withdraw(&mut transaction, health, payment_id).await?;
-    let standing = sqlx::query_scalar!(
-        r#"WITH standing AS (
-               SELECT id FROM premium_entries e
-               WHERE policy_id = $1 AND payment_id = $2 AND amount > 0
-                   AND NOT EXISTS (SELECT FROM premium_entries WHERE reverses = e.id)
-                   AND NOT EXISTS (SELECT FROM payouts WHERE id = e.id)),
-           unowed AS (
-               UPDATE gateway_refunds SET state = 'refused'
-               WHERE state = 'owed' AND id IN (SELECT id FROM standing))
-           SELECT id AS "id!" FROM standing"#,
-        policy_id as _,
-        payment_id as _
-    )
-    .fetch_all(&mut *transaction)
-    .await?;
-    let lines: Vec<Line> =
-        account.lines.iter().filter(|line| standing.contains(&line.id)).copied().collect();
-    let Some(amount) = lines.iter().find(|line| line.id == payment_id).map(|line| line.amount)
-    else {
-        return Ok(());
-    };
-    let reversals =
-        lines.iter().map(|line| NewEntry::reversing(line, Reason::TestPayment.as_str())).collect();
-    ledger::add(&mut transaction, health, &system, &mut account, reversals).await?;
-    let step = (PremiumAction::EntryReversed, amount);
-    corrections::record(
-        &mut transaction,
-        health,
-        &system,
-        &mut account,
-        step,
-        Some(Reason::TestPayment.as_str()),
-    )
-    .await?;
-    let news =
-        PolicyNews::PaymentReversed { amount, reason: Reason::TestPayment.as_str().to_owned() };
-    announce(&mut transaction, health, &[Announcement::by_mail(policy_id, news)]).await?;
+    let (receipt, mut accounts) = receipt_rows::lock(&mut transaction, health, id, &[]).await?;
+    for share in &receipt.shares {
+        let refunds = sqlx::query!(
+            r#"UPDATE gateway_refunds g SET state = 'refused'
+               FROM premium_entries e, gateway_refunds was
+               WHERE e.id = g.id AND was.id = g.id AND e.policy_id = $1 AND e.payment_id = $2 AND g.state <> 'refused'
+               RETURNING e.id, e.amount, was.state = 'processed' AS "was_paid!""#,
+            share.policy_id as _,
+            share.entry_id as _
+        );
+        let refunds = refunds.fetch_all(&mut *transaction).await?;
+        let paid: Money =
+            refunds.iter().filter(|refund| refund.was_paid).map(|refund| refund.amount).sum();
+        journal::post(
+            &mut transaction,
+            health,
+            &system,
+            &[journal::of_refund(health, share.policy_id, -paid, Ledger::Razorpay.into())],
+        )
+        .await?;
+        let (account, ids) = (
+            ledger::account_of(&mut accounts, share.policy_id)?,
+            Vec::from_iter(refunds.iter().map(|refund| refund.id)),
+        );
+        payouts::take_back(&mut transaction, health, &system, account, &ids, reason).await?;
+    }
+    let taking =
+        TakingBack::of(&receipt, receipt.standing_amount(), reason, health.clock().today());
+    taking.carry_out(&mut transaction, health, &system, &mut accounts).await?;
+    ledger::save_all(&mut transaction, health, &mut accounts).await?;
     Ok(transaction.commit().await?)
 }

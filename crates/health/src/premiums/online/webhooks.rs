@@ -3,7 +3,7 @@ use platform::{Result, jobs};
 
 use super::client;
 use crate::Health;
-use crate::premiums::background::{RefundOnline, SyncPaymentLink};
+use crate::premiums::background::{ReadRazorpay, RefundOnline, SyncPaymentLink};
 
 /// Razorpay waits only five seconds, so a job does the reading.
 pub async fn receive_webhook(health: &Health, body: &[u8], signature: &str) -> Result<()> {
@@ -24,6 +24,9 @@ pub async fn receive_webhook(health: &Health, body: &[u8], signature: &str) -> R
     }
     if let Some(id) = open.refund_id {
         jobs::queue(&mut transaction, health, RefundOnline(id.into())).await?;
+    }
+    if signal.is_outside_news {
+        jobs::queue(&mut transaction, health, ReadRazorpay).await?;
     }
     Ok(transaction.commit().await?)
 }

@@ -5,5 +5,5 @@ pub mod entries;
 pub mod orders;
 pub mod payment_links;
 pub mod premium_accounts;
-pub mod references;
+
 pub mod totals;

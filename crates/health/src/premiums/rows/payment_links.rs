@@ -18,6 +18,8 @@ pub enum Stage {
     Live,
     /// No longer wanted, but perhaps still payable.
     Withdrawn,
+    /// It takes more until it expires, and does not hold up a new one.
+    PartPaid,
     Closed,
     Paid,
 }
@@ -35,7 +37,7 @@ pub struct PaymentLink {
 
 impl PaymentLink {
     pub fn may_be_paid(&self) -> bool {
-        matches!(self.state, Stage::Live | Stage::Withdrawn)
+        matches!(self.state, Stage::Live | Stage::Withdrawn | Stage::PartPaid)
     }
 }
 
@@ -47,7 +49,7 @@ pub async fn find(executor: impl PgExecutor<'_>, id: EntryId) -> Result<Option<P
     Ok(found.fetch_optional(executor).await?.map(|row| row.0))
 }
 
-/// Those that may still be paid.
+/// Those that may still be paid, and can be cancelled.
 pub async fn unfinished(
     executor: impl PgExecutor<'_>,
     policy_id: PolicyId,

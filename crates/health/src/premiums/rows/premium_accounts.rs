@@ -65,6 +65,7 @@ impl AccountRow {
             open_orders: self.open_orders.into_iter().map(open_order).collect(),
             reported_amount: self.reported_amount,
             linked_amount: self.linked_amount,
+            moved_on: None,
         }
     }
 }
@@ -144,6 +145,9 @@ struct Summary<'a> {
     natural_end: Option<NaiveDate>,
     /// For the policy's `annual_amount_due`.
     first_year_amount: Option<Money>,
+    number: Option<&'a str>,
+    is_issued: bool,
+    moved_on: NaiveDate,
 }
 
 #[derive(Serialize)]
@@ -175,6 +179,9 @@ impl<'a> Summary<'a> {
                 .map(|(days, people)| InForce { from: days.start, to: days.end, people })
                 .collect(),
             natural_end: cover.natural_end(),
+            number: cover.terms.external_policy_id.as_deref(),
+            is_issued: cover.activated_on.is_some(),
+            moved_on: account.moved_on.unwrap_or(today),
             first_year_amount: cover
                 .charges(PremiumPeriod::Annual)
                 .first()
@@ -183,24 +190,30 @@ impl<'a> Summary<'a> {
     }
 }
 
-/// The transaction must hold the members' locks, and have stored the policies.
+/// The transaction must hold the members' locks, and have stored the policies. Gives those whose
+/// insurer is paid as cover is issued.
 pub async fn save(
     transaction: &mut PgTransaction<'_>,
     accounts: &[Account],
     today: NaiveDate,
-) -> Result<()> {
+) -> Result<Vec<PolicyId>> {
     let summaries: Vec<Summary> =
         accounts.iter().map(|account| Summary::of(account, today)).collect();
-    sqlx::query!(
-        "WITH given AS (
-             SELECT s.*, p.*
+    let saved = sqlx::query!(
+        r#"WITH given AS (
+             SELECT s.*, p.*, old.*
              FROM jsonb_to_recordset((SELECT $1::jsonb)) AS s (
                      id uuid, benefit_id uuid, history jsonb, autopay boolean, chose_daily boolean,
                      premium_period text, standing text, cost_amount bigint, due_amount bigint,
                      credit_amount bigint, due_since date, next_due_on date, collect_on date,
-                     in_force jsonb, natural_end date, first_year_amount bigint),
-                 LATERAL (
-                     SELECT created_at,
+                     in_force jsonb, natural_end date, first_year_amount bigint, number text, is_issued boolean,
+                 moved_on date)
+             LEFT JOIN LATERAL (
+                 SELECT due_amount AS was_due, due_since AS was_due_since, next_due_on AS was_next_due_on
+                 FROM premium_accounts WHERE id = s.id OFFSET 0) old ON true,
+             LATERAL (
+                 SELECT created_at,
+                     (SELECT remit FROM benefit_providers v WHERE v.id = provider_id AND s.is_issued) AS remit,
                          is_open(status) AND s.first_year_amount > 0 AND s.first_year_amount <>
                              coalesce(annual_amount_due, (premium_amounts ->> 'annual')::bigint)
                              AS has_new_first_year,
@@ -213,14 +226,22 @@ pub async fn save(
          first_years AS (
              UPDATE insurance_policies p
              SET annual_amount_due = (SELECT first_year_amount FROM given WHERE id = p.id)
-             WHERE p.id = ANY (ARRAY(SELECT id FROM given WHERE has_new_first_year)))
+             WHERE p.id = ANY (ARRAY(SELECT id FROM given WHERE has_new_first_year))),
+         arrears AS (
+             INSERT INTO journal_totals (day, ledger, amount)
+             SELECT open_day(least($2, CASE WHEN due_amount < was_due
+                     THEN greatest(moved_on, was_due_since) ELSE was_next_due_on END)),
+                 'arrears', sum(due_amount - coalesce(was_due, 0))
+             FROM given
+             WHERE due_amount <> coalesce(was_due, 0)
+             GROUP BY 1)
          INSERT INTO premium_accounts (
              id, benefit_id, created_at, history, autopay, chose_daily, premium_period, standing,
              cost_amount, due_amount, credit_amount, due_since, next_due_on, collect_on, in_force,
-             natural_end, is_renewed)
+             natural_end, is_renewed, remit, first_number, numbered_on)
          SELECT id, benefit_id, created_at, history, autopay, chose_daily, premium_period, standing,
              cost_amount, due_amount, credit_amount, due_since, next_due_on, collect_on, in_force,
-             natural_end, is_renewed
+             natural_end, is_renewed, remit, number, CASE WHEN number IS NOT NULL THEN $2 END
          FROM given
          ON CONFLICT (id) DO UPDATE
          SET history = excluded.history, autopay = excluded.autopay,
@@ -229,10 +250,13 @@ pub async fn save(
              due_amount = excluded.due_amount, credit_amount = excluded.credit_amount,
              due_since = excluded.due_since, next_due_on = excluded.next_due_on,
              collect_on = excluded.collect_on, in_force = excluded.in_force,
-             natural_end = excluded.natural_end, is_renewed = excluded.is_renewed",
-        Json(summaries) as _
-    )
-    .execute(&mut **transaction)
-    .await?;
-    Ok(())
+             natural_end = excluded.natural_end, is_renewed = excluded.is_renewed, remit = coalesce(premium_accounts.remit, excluded.remit),
+             first_number = coalesce(premium_accounts.first_number, excluded.first_number),
+             numbered_on = coalesce(premium_accounts.numbered_on, excluded.numbered_on)
+         RETURNING id, (remit = 'as_issued') IS TRUE AS "is_as_issued!""#,
+        Json(summaries) as _,
+        today
+    );
+    let saved = saved.fetch_all(&mut **transaction).await?;
+    Ok(saved.into_iter().filter(|row| row.is_as_issued).map(|row| row.id).collect())
 }
