@@ -39,11 +39,12 @@ pub async fn preview(
         .ok_or_else(|| Code::Validation.at("insurancePriceId", t!("insurance-unchanged")))?;
     let (stripe, item) = (studios.stripe()?, plan.item_change());
 
-    let (own, now) = if plan.effect.prorates {
-        let preview = stripe.preview(item).await?;
-        (item_changes::own_amount(item, &preview), item_changes::payment(item, &preview))
-    } else {
-        (Money::ZERO, Payment::of(Money::ZERO, Money::ZERO))
+    let invoice = if plan.effect.prorates { Some(stripe.preview(item).await) } else { None };
+    // Under notice, with nothing to prorate, Stripe has no invoice to show.
+    let invoice = invoice.filter(|answer| !answer.as_ref().is_err_and(StripeFailure::has_no_invoice));
+    let (own, now) = match invoice.transpose()? {
+        Some(preview) => (item_changes::own_amount(item, &preview), item_changes::payment(item, &preview)),
+        None => (Money::ZERO, Payment::of(Money::ZERO, Money::ZERO)),
     };
     let balance = customers::balance(studios, &reservation).await?;
     let next_invoice_cents = if plan.subscription.renews() {

@@ -73,6 +73,10 @@ pub enum StripeFailure {
 type Result<T, E = StripeFailure> = std::result::Result<T, E>;
 
 impl StripeFailure {
+    pub fn has_no_invoice(&self) -> bool {
+        matches!(self, Self::Refused { cause, .. } if cause == "invoice_upcoming_none")
+    }
+
     /// Whether Stripe has no object with the id that this parameter gave.
     pub fn lacks(&self, param: &str) -> bool {
         matches!(self, Self::Refused { cause, .. } if cause.strip_prefix("resource_missing ") == Some(param))
