@@ -54,7 +54,6 @@ net = Net
 tax-statement-non-cash-line = Paid other than in cash
 paid-in-cash = Paid in cash
 tax-statement-footnote = A refund is set against the payment that it returns. Premiums paid in cash are shown apart, because India’s income tax allows no deduction for them. This is a record of payments, and not tax advice.
-receipt-for-whole = Premium
 receipt-for-part = A part of the premium
 receipt-for-change = The difference for a change of people
 receipt-for-member = For { $name }

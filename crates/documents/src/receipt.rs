@@ -97,7 +97,7 @@ fn share_of(sheet: &mut Sheet<'_>, share: &PrintedShare, names_insurer: bool) {
     sheet.facts(&[(t!("period-paid-for"), period)]);
     sheet.facts(&[(t!("policy-id"), share.policy_id.to_string())]);
     sheet.space(6.0);
-    let purpose = share.paid_for.map_or(Portion::Whole, |paid| paid.portion).label();
+    let purpose = share.paid_for.map_or(Portion::Unknown, |paid| paid.portion).label();
     sheet.amount(purpose, &exact_rupees(share.amount), Style::TOTAL, Some(Colour::SHADE));
     let mut line =
         |label: &str, amount: Money| sheet.amount(label, &exact_rupees(amount), Style::BODY, None);

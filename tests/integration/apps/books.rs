@@ -234,7 +234,10 @@ async fn an_insurer_is_told_what_to_order_and_what_issuing_has_not_done() {
     app.give_wallet(&widowed, 9000).await;
     let holder = widowed.client.get(&widowed.path("")).await.ok()["self_dependant_id"].clone();
     app.admin
-        .post(&widowed.path("/deaths"), json!({ "dependant_id": holder, "died_on": "2027-01-23" }))
+        .post(
+            &widowed.path("/deaths"),
+            json!({ "dependant_id": holder, "died_on": "2027-01-23", "write_to_name": "Meera" }),
+        )
         .await
         .ok();
     let issued = issue(&policy, "D2").await.ok();

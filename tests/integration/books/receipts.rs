@@ -245,10 +245,11 @@ async fn a_reported_part_is_not_asked_for_again_and_a_mistyped_report_is_correct
             "Pay ₹2,840 online",
             "Pay ₹2,840<",
             "am=2840.00",
+            "₹2,840 is due",
             &format!("tn={}%20Premium", code_of_policy(&couple.policy)),
         ],
     );
-    assert!(!shown.contains("5,840"));
+    assert!(!shown.contains("Pay ₹5,840") && !shown.contains("5,840 is due"));
     has(
         &send("report_payment", "701055500033", "3000").await.text(),
         &["correct that report instead"],

@@ -62,7 +62,13 @@ pub fn in_order(mut lines: Vec<StatementLine>) -> Result<Vec<StatementLine>, Row
     let forwards = pairs().filter(|(above, below)| below.break_after(above).is_some()).count();
     let backwards = pairs().filter(|(above, below)| above.break_after(below).is_some()).count();
     let falls = lines.first().zip(lines.last()).is_some_and(|(first, last)| first.day > last.day);
-    if backwards < forwards || (backwards == forwards && falls) {
+    let rises = lines.first().zip(lines.last()).is_some_and(|(first, last)| first.day < last.day);
+    let is_newest_first = match (forwards, backwards) {
+        (0, 0) => falls,
+        (0, _) | (_, 0) => backwards == 0,
+        _ => falls || (!rises && backwards < forwards),
+    };
+    if is_newest_first {
         lines.reverse();
     }
     let fault = lines.iter().zip(lines.iter().skip(1)).find_map(|(earlier, later)| {

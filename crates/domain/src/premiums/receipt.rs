@@ -8,7 +8,10 @@ use crate::money::Money;
 
 text_enum! {
     Portion as "snake_case" {
-        Whole = "whole", t!("receipt-for-whole");
+        Whole = "whole", t!("annual-premium");
+Days = "days", t!("daily-premium");
+/// For a payment from before this was kept.
+Unknown = "unknown", t!("payment");
         Part = "part", t!("receipt-for-part");
         /// None of it was needed.
 Unneeded = "unneeded", t!("payment");
@@ -34,7 +37,7 @@ impl Account {
         let days = self.days_paid_by(payment.id);
         let (portion, days) = match days.and_then(|days| self.last_rise_in(days)) {
             _ if days.is_none() && !self.cover.is_undated() => (Portion::Unneeded, None),
-            _ if self.period() == PremiumPeriod::Daily => (Portion::Whole, days),
+            _ if self.period() == PremiumPeriod::Daily => (Portion::Days, days),
             Some((changed, rise)) if left + payment.amount <= rise => {
                 (Portion::Change, Some(changed))
             }

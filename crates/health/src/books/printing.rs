@@ -104,7 +104,7 @@ async fn render(
         let portion = if days.is_none() && !account.cover.is_undated() {
             Portion::Unneeded
         } else {
-            Portion::Whole
+            Portion::Unknown
         };
         share.paid_for = Some(PaidFor { portion, days, left_amount: None });
     }

@@ -41,9 +41,12 @@ pub async fn preview(
 
     let invoice = if plan.effect.prorates { Some(stripe.preview(item).await) } else { None };
     // Under notice, with nothing to prorate, Stripe has no invoice to show.
-    let invoice = invoice.filter(|answer| !answer.as_ref().is_err_and(StripeFailure::has_no_invoice));
+    let invoice =
+        invoice.filter(|answer| !answer.as_ref().is_err_and(StripeFailure::has_no_invoice));
     let (own, now) = match invoice.transpose()? {
-        Some(preview) => (item_changes::own_amount(item, &preview), item_changes::payment(item, &preview)),
+        Some(preview) => {
+            (item_changes::own_amount(item, &preview), item_changes::payment(item, &preview))
+        }
         None => (Money::ZERO, Payment::of(Money::ZERO, Money::ZERO)),
     };
     let balance = customers::balance(studios, &reservation).await?;

@@ -49,7 +49,10 @@ pub(super) async fn make(
     };
     // The member's other lockouts have the same pending items.
     let work = async {
-        let preview = studios.stripe()?.preview(change).await?;
+        let preview = match studios.stripe()?.preview(change).await {
+            Err(failure) if failure.has_no_invoice() => return ask(studios, change, key).await,
+            answer => answer?,
+        };
         if preview.starting_balance > 0 && own_amount(change, &preview) <= 0 {
             return ask(
                 studios,

@@ -16,7 +16,8 @@ async fn a_refund_goes_back_once_whatever_is_lost() {
     for fault in ["error", "drop_reply", "late_error"] {
         let scene = paid_online("succeeds").await;
         scene.app.set_day("2027-04-19").await;
-        scene.app.fault("razorpay", fault, 0, 1).await;
+        // The payment's refunds and disputes are read first.
+        scene.app.fault("razorpay", fault, 2, 1).await;
         assert_eq!(scene.cancel().await, 2650);
         scene.app.run_jobs().await;
         assert_eq!(scene.story().await[1], "refund pending 2650");
@@ -55,6 +56,8 @@ async fn a_refund_that_razorpay_refuses_is_paid_out_and_never_tried_again() {
         scene.app.set_day(day).await;
         scene.cancel().await;
         scene.app.run_jobs().await;
+        // A low balance is waited out for a week.
+        scene.app.set_day("2027-10-02").await;
         let payout = scene.account().await["entries"][0].clone();
         assert!(payout["state"] == "payout" && text(&payout["reason"]).contains(cause), "{payout}");
         scene
