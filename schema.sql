@@ -1,4 +1,4 @@
--- Today's schema. scripts/sql writes it from the migrations, whose checksum is 440792729.
+-- Today's schema. scripts/sql writes it from the migrations, whose checksum is 3400418641.
 -- As PostgreSQL 15 prints it.
 
 CREATE SCHEMA analytics;
@@ -3951,6 +3951,8 @@ CREATE INDEX journal_totals_by_day ON journal_totals USING btree (day);
 CREATE INDEX kept_months_by_month ON kept_months USING btree (month, location_id);
 
 CREATE INDEX lines_in_order ON bank_lines USING btree ("position", id);
+
+CREATE INDEX lines_of_other_business ON bank_lines USING btree (amount) WHERE (settled_as = 'other'::text);
 
 CREATE INDEX lockouts_by_end ON reservations USING btree (COALESCE(ends_at, 'infinity'::timestamp with time zone)) WHERE (stripe_subscription_id IS NOT NULL);
 

@@ -233,6 +233,7 @@ CREATE TABLE bank_lines (
     UNIQUE (bank_account_id, day, amount, balance, nth)
 );
 CREATE INDEX lines_in_order ON bank_lines (position, id);
+CREATE INDEX lines_of_other_business ON bank_lines (amount) WHERE settled_as = 'other';
 CREATE INDEX unmatched_lines ON bank_lines (position, id) WHERE settled_as IS NULL;
 
 -- What a statement should show. Its id is the journal entry's, which for money received is the receipt's.

@@ -69,3 +69,4 @@ slip-still-held = Still with the agent
 slip-void = This entry has been reversed, so this slip is void.
 slip-agent-signs = The agent’s signature
 slip-office-signs = For the office
+receipt-issued-since = Issued since, for

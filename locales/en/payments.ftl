@@ -183,3 +183,4 @@ report-right-amount = The right sum (optional)
 report-right-amount-hint = In rupees: all that was sent
 report-correct-button = Correct it
 report-withdraw-button = Withdraw it
+reference-put-aside = The bank’s line of { $date } with this reference was settled as other business. An admin has to open it again first.

@@ -65,3 +65,4 @@ slip-still-held = अब भी एजेंट के पास
 slip-void = यह प्रविष्टि रद्द हो चुकी है, इसलिए यह पर्ची अमान्य है।
 slip-agent-signs = एजेंट के हस्ताक्षर
 slip-office-signs = कार्यालय की ओर से
+receipt-issued-since = बाद में जारी हुई, इस अवधि के लिए

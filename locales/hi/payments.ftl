@@ -183,3 +183,4 @@ report-right-amount = सही राशि (वैकल्पिक)
 report-right-amount-hint = रुपयों में: भेजी गई पूरी राशि
 report-correct-button = सुधारें
 report-withdraw-button = वापस लें
+reference-put-aside = इस संदर्भ वाली बैंक की { $date } की पंक्ति दूसरे काम की मानी गई है। पहले एडमिन को उसे फिर खोलना होगा।

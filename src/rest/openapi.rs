@@ -24,7 +24,7 @@ const DOCS_POLICY: &str = "default-src 'self'; style-src 'self' 'unsafe-inline';
     info(title = "Coverdesk"),
     tags((name = "Partners", description = "An app that brings its own members"), (name = "Insurers", description = "An insurer that issues its policies itself")),
     security(("token" = [])),
-    components(schemas(ProblemBody, domain::premiums::PaymentState, domain::premiums::BalanceKind, domain::premiums::AccountOrder, domain::studios::Attention, domain::studios::reports::Format, domain::typed_date::DateOrder, domain::policies::books::MemberStatus)),
+    components(schemas(ProblemBody, domain::books::JournalFormat, domain::premiums::PaymentState, domain::premiums::BalanceKind, domain::premiums::AccountOrder, domain::studios::Attention, domain::studios::reports::Format, domain::typed_date::DateOrder, domain::policies::books::MemberStatus)),
 )]
 struct Introduction;
 

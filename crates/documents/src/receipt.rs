@@ -95,6 +95,9 @@ fn share_of(sheet: &mut Sheet<'_>, share: &PrintedShare, names_insurer: bool) {
         None => t!("receipt-undated-start").to_owned(),
     };
     sheet.facts(&[(t!("period-paid-for"), period)]);
+    if let Some((start, end)) = share.issued_for {
+        sheet.facts(&[(t!("receipt-issued-since"), Term { start, end }.written())]);
+    }
     sheet.facts(&[(t!("policy-id"), share.policy_id.to_string())]);
     sheet.space(6.0);
     let purpose = share.paid_for.map_or(Portion::Unknown, |paid| paid.portion).label();

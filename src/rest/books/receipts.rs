@@ -19,7 +19,7 @@ pub fn routes() -> OpenApiRouter<Services> {
     OpenApiRouter::new()
         .routes(routes!(create_receipt))
         .routes(routes!(list_receipts))
-        .routes(routes!(get_receipt))
+        .routes(routes!(read_receipt))
         .routes(routes!(print_receipt))
         .routes(routes!(share_receipt))
         .routes(routes!(return_unapplied))
@@ -56,7 +56,7 @@ async fn list_receipts(
 /// For admins and clerks.
 #[utoipa::path(get, path = "/receipts/{receipt_id}", tag = "Books",
     responses((status = 200, description = "The receipt", body = Receipt)))]
-async fn get_receipt(call: Call, Path(id): Path<ReceiptId>) -> Answer<Receipt> {
+async fn read_receipt(call: Call, Path(id): Path<ReceiptId>) -> Answer<Receipt> {
     Ok(Json(receipt_search::get(call.services.health(), &call.caller, id).await?))
 }
 

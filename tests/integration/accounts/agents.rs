@@ -28,7 +28,7 @@ async fn an_agent_enrols_sells_and_takes_money_under_their_own_name() {
         .post(&payments, json!({ "method": "upi", "amount": 50_000, "reference": "401234567890" }))
         .await
         .created();
-    assert_eq!([&cash["state"], &upi["state"]], ["confirmed", "confirmed"]);
+    assert_eq!([&cash["state"], &upi["state"]], ["confirmed", "reported"]);
     agent.post(&payments, json!({ "method": "opening", "amount": 100 })).await.invalid(&["method"]);
     let rejected = enrolled_by(&agent, "Bina").await.buy(alone(&benefit)).await;
     app.admin.update_policy(&rejected, json!({ "status": "rejected" })).await.ok();
@@ -36,6 +36,7 @@ async fn an_agent_enrols_sells_and_takes_money_under_their_own_name() {
     let events = app.admin.get(&member.policy_path(&policy, "/events")).await.ok();
     assert_eq!(column(&events, "actor_kind"), json!(["agent", "agent", "agent"]));
     assert_eq!(events["data"][0]["actor_id"], agent_id);
+    app.admin.post("/payment_reports/confirm", json!({ "ids": [upi["id"]] })).await.ok();
     let figures = async |client: &Client| {
         let row = client.get("/reports/agents").await.ok()["data"][0].take();
         ["members", "policies_sold", "annual_premium_amount", "taken_amount", "cash_amount"]

@@ -186,3 +186,41 @@ async fn money_that_the_bank_has_shown_stays_in_the_books_when_its_share_is_reve
             .all(|row| row["amount"] == 0)
     );
 }
+
+#[tokio::test]
+async fn a_cheque_that_its_agent_banks_comes_out_of_the_agents_cash() {
+    let office = Office::open().await;
+    let asha = office.insured("Asha").await;
+    asha.pay(&office.agent_of(&[&asha]).await.0, "cheque", 770, "654321").await.created();
+    office.add_statement(statement_of(0, &[(DAY, "CLG 654321", 77_000)])).await;
+    let line = &office.unmatched().await[0];
+    office.settle(line, &line["suggestions"][0]["settlement"]).await.ok();
+    assert_eq!(office.hold(["agent_cash", "office_cash", "bank"]).await, [0.0, 0.0, 770.0]);
+}
+
+#[tokio::test]
+async fn a_credit_is_not_counted_again_from_another_account_or_after_it_was_put_aside() {
+    let office = Office::open().await;
+    let (asha, admin) = (office.insured("Asha").await, &office.app.admin);
+    let file = statement_of(
+        0,
+        &[(DAY, "UPI/700000000011/x", 120_000), (DAY, "UPI/700000000013/x", 130_000)],
+    );
+    office.add_statement(file.clone()).await;
+    for (line, kind) in office.unmatched().await.iter().zip(["receipt", "other"]) {
+        office.settle(line, &json!({ "kind": kind })).await.ok();
+    }
+    asha.pay(&office.clerk, "upi", 1300, "700000000013").await.refused(409, "CD-1008");
+    let second =
+        text(&admin.post("/bank_accounts", json!({ "name": "Second" })).await.created()["id"]);
+    admin.post_bytes(&format!("/bank_statements?bank_account_id={second}"), file).await.ok();
+    office
+        .settle(&office.unmatched().await[0], &json!({ "kind": "receipt" }))
+        .await
+        .refused(409, "CD-1008");
+    admin
+        .post("/receipts", json!({ "method": "cash", "amount": 100, "received_on": "1900-01-01" }))
+        .await
+        .invalid(&["received_on"]);
+    assert_eq!(office.hold(["bank"]).await, [2500.0]);
+}

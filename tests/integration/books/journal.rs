@@ -25,7 +25,8 @@ async fn what_an_agent_has_not_handed_in_is_theirs_and_the_members_stay_paid() {
         .post(&at("journal_entries", &mistyped, "/reverse"), json!({ "reason": "Again" }))
         .await
         .refused(409, "CD-1008");
-    let slip = agent.get(&at("cash_handovers", &hand_in(9500).await.created(), "/slip")).await;
+    let right = hand_in(9500).await.created();
+    let slip = agent.get(&at("cash_handovers", &right, "/slip")).await;
     has(&words(&slip), &["₹9,500.00", "Still with the agent ₹500.00", "The agent’s signature"]);
     assert_eq!(
         office.app.balances("").await["agents"],
@@ -36,6 +37,10 @@ async fn what_an_agent_has_not_handed_in_is_theirs_and_the_members_stay_paid() {
 
     office.clerk.post("/bank_deposits", json!({ "amount": 950_001 })).await.invalid(&["amount"]);
     office.clerk.post("/bank_deposits", json!({ "amount": 900_000 })).await.created();
+    admin
+        .post(&at("journal_entries", &right, "/reverse"), json!({ "reason": "It is banked" }))
+        .await
+        .invalid(&["amount"]);
     admin.post("/cash_shortfalls", json!({ "agent_id": id, "amount": 50_000 })).await.created();
     assert_eq!(
         office.hold(["agent_cash", "office_cash", "bank", "write_offs"]).await,
@@ -257,6 +262,15 @@ async fn after_an_upgrade_no_one_owes_until_the_opening_balances_are_given() {
     );
     // The bank's opening balance has it already.
     office.add_statement(statement_of(0, &[("30/01/2027", "UPI/701055500033", 500)])).await;
-    office.settle(&office.unmatched().await[0], &json!({ "kind": "receipt" })).await.ok();
+    let line =
+        office.settle(&office.unmatched().await[0], &json!({ "kind": "receipt" })).await.ok();
     assert_eq!(office.hold(["bank", "unapplied"]).await, [0.0, 5.0]);
+    app.admin
+        .post(
+            &format!("/receipts/{}/reverse", text(&line["receipt_id"])),
+            json!({ "reason": "No" }),
+        )
+        .await
+        .created();
+    assert_eq!(office.hold(["bank", "unapplied"]).await, [0.0; 2]);
 }

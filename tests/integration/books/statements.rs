@@ -94,6 +94,12 @@ async fn a_file_that_does_not_add_up_or_cannot_be_read_is_refused_with_its_cause
         (pnb.replace("S5,13/01/2027", "S5,").into_bytes(), 3, "date is missing"),
         (pnb.replace("S5,13/01/2027", "S5,13/02/2027").into_bytes(), 3, "cannot be right"),
         (pnb.replace("5840.00", "5.840,00").into_bytes(), 3, ""),
+        (pnb.replace("5840.00", "n/a").into_bytes(), 3, "neither a debit nor a credit"),
+        (
+            layout("hdfc.csv").replacen("Value Dt", "Valued", 1).into_bytes(),
+            7,
+            "no header above it",
+        ),
         (pnb.replace(",Balance,", ",SOL,").into_bytes(), 2, "running balance"),
         (by_month.clone().into_bytes(), 1, "could be months"),
         (b"%PDF-1.4".to_vec(), 1, "PDF"),

@@ -62,7 +62,7 @@ impl TestApp {
         let theirs = "SELECT reference_id, payment_id, amount FROM sandbox.razorpay_links WHERE status = 'paid'
             UNION ALL SELECT coalesce(receipt, (SELECT id::text FROM gateway_refunds WHERE gateway_id = r.id)), payment_id, amount
             FROM sandbox.razorpay_refunds r WHERE status <> 'failed'";
-        // An erasure takes the payment's id at Razorpay away.
+        // An erasure takes the payment's id at Razorpay away. A refund may be waiting for its balance.
         let ours = "SELECT e.id::text,
                 CASE
                     WHEN is_erased('policy', e.policy_id)
@@ -71,7 +71,10 @@ impl TestApp {
                 END, e.amount
             FROM premium_entries e JOIN premium_entries paid ON paid.id = e.payment_id
             WHERE e.method = 'online' AND e.amount > 0
-                AND e.id NOT IN (SELECT id FROM gateway_refunds WHERE state = 'refused')";
+                AND e.id NOT IN (SELECT id FROM gateway_refunds WHERE state = 'refused')
+                AND NOT EXISTS (
+                    SELECT FROM jobs WHERE key = 'refund_online:' || e.id AND failures = 0 AND NOT EXISTS (
+                        SELECT FROM sandbox.razorpay_refunds WHERE receipt = e.id::text))";
         self.count(&format!(
             "((({theirs}) EXCEPT ALL {ours}) UNION ALL ({ours} EXCEPT ALL ({theirs}))) unmatched"
         ))

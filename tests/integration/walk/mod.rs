@@ -162,6 +162,8 @@ async fn play(seed: u64, numbers: std::ops::Range<u64>, done: &mut BTreeMap<Stri
         world.today = plus(since, *[0, 1, 5, 20, 30, 45, 70].choose(&mut random).unwrap());
         let now = format!("{}T{:02}:{}0:00Z", world.today, 1 + round / 2, round % 2 * 3);
         world.now = now.parse().unwrap();
+        // The clock may move by less than the pause between two readings.
+        world.app.sql("UPDATE jobs SET due_at = 'epoch' WHERE kind = 'read_razorpay'").await;
         world.app.set_clock(&now).await;
         let place = format!("seed {seed}, round {round}");
         assert_eq!(world.app.count_unmatched_online().await, 0, "{place}");

@@ -56,7 +56,10 @@ pub async fn check(world: &World, lives: &[Life], since: NaiveDate, collected: i
     }
     let takings = admin.get(&format!("/reports/takings?date={since}")).await.ok();
     assert_eq!(
-        [sum_of(&takings["totals"], "amount"), sum_of(&takings["rows"], "amount")],
+        [
+            sum_of(&takings["totals"], "amount"),
+            sum_of(&takings["rows"], "amount") + sum_of(&takings["unapplied"], "amount")
+        ],
         [amount(&takings, "amount"); 2],
         "{place}"
     );

@@ -47,7 +47,7 @@ pub async fn page(visit: Visit) -> Answer {
         let day = started_on.unwrap_or(shown.as_at).to_string();
         let field = move |row: AccountBalanceRow| {
             let name = match row.ledger {
-                Ledger::OfficeCash | Ledger::Razorpay => format!("others.{}", row.ledger.as_str()),
+                Ledger::OfficeCash | Ledger::Razorpay => row.ledger.as_str().to_owned(),
                 Ledger::Bank | Ledger::AgentCash | Ledger::Insurer | Ledger::CommissionDue => {
                     format!("{}.{}", row.ledger.as_str(), row.party_id?)
                 }
@@ -88,7 +88,8 @@ type ByParty = BTreeMap<uuid::Uuid, String>;
 #[serde(default)]
 pub struct TypedOpening {
     started_on: Option<String>,
-    others: BTreeMap<String, String>,
+    office_cash: Option<String>,
+    razorpay: Option<String>,
     bank: ByParty,
     agent_cash: ByParty,
     insurer: ByParty,
@@ -104,15 +105,11 @@ async fn start_books(#[server(flatten)] typed: TypedOpening) -> Result<Next, Ref
             .map(|(id, amount)| PartyAmount { id, amount })
             .collect())
     };
-    let others = BTreeMap::from_iter(typed_sums(
-        "others",
-        &typed.others.iter().map(|(name, sum)| (name.as_str(), sum.clone())).collect(),
-    )?);
-    let single = |ledger: Ledger| others.get(ledger.as_str()).copied().unwrap_or_default();
+
     let input = OpeningInput {
         started_on: typed.started_on.clone(),
-        office_cash_amount: single(Ledger::OfficeCash),
-        razorpay_amount: single(Ledger::Razorpay),
+        office_cash_amount: optional_rupees("office_cash", &typed.office_cash)?.unwrap_or_default(),
+        razorpay_amount: optional_rupees("razorpay", &typed.razorpay)?.unwrap_or_default(),
         bank_accounts: parties(Ledger::Bank, &typed.bank)?,
         agents: parties(Ledger::AgentCash, &typed.agent_cash)?,
         providers: parties(Ledger::Insurer, &typed.insurer)?,

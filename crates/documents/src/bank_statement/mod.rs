@@ -38,6 +38,7 @@ pub fn read(
         today,
         table: None,
         possible_header: None,
+        unread: None,
         lines: Vec::new(),
         errors: Vec::new(),
         last_row: 0,
@@ -77,6 +78,8 @@ struct Reader<'a> {
     table: Option<Table>,
     /// The last row of words, while no header is known.
     possible_header: Option<(u32, Vec<Cell>)>,
+    /// The first row that looks like a line, and has no usable header above it.
+    unread: Option<Place>,
     lines: Vec<StatementLine>,
     errors: Vec<RowError>,
     /// Of the last line, or of what spilled from it.
@@ -99,6 +102,13 @@ impl Reader<'_> {
             self.open(header, place, row.sheet.index);
         } else {
             self.guess_header(row);
+            let has_paise = |cell: &&Cell| is_a_sum(cell) && cell.shown().contains('.');
+            if self.table.as_ref().is_none_or(|table| !table.is_usable)
+                && row.cells.iter().filter(has_paise).count() > 1
+                && row.cells.iter().any(is_a_day)
+            {
+                self.unread.get_or_insert_with(|| place.clone());
+            }
             if let Err(message) = self.read_row(row, &place) {
                 self.errors.push(RowError { place, message });
             }
@@ -194,7 +204,22 @@ impl Reader<'_> {
                 });
                 (self.last_row, self.is_in_summary) = (row.number, false);
             }
-            (Ok(_), Ok(None)) => {}
+            (Ok(_), Ok(None)) => {
+                let has =
+                    |column: Column| matches!(cells::sum(at(header.place_of(column))), Ok(Some(_)));
+                let is_a_balance = says_summary()
+                    || narration.is_none_or(|words| {
+                        ["b/f", "c/f", "balance"]
+                            .iter()
+                            .any(|mark| words.to_lowercase().contains(mark))
+                    });
+                if has(Column::Balance)
+                    && !is_a_balance
+                    && ![Column::Debit, Column::Credit, Column::Amount].into_iter().any(has)
+                {
+                    return Err("It has a balance, but neither a debit nor a credit.".to_owned());
+                }
+            }
             (Ok(_), Err(_)) if !has_sums && narration.is_none() => {}
             (Ok(_), Err(fault)) => return Err(fault),
             (Err(_), _)
@@ -226,6 +251,12 @@ impl Reader<'_> {
     }
 
     fn finish(self) -> Result<Vec<StatementLine>, Vec<RowError>> {
+        if let Some(place) =
+            self.unread.filter(|_| self.errors.is_empty() && !self.lines.is_empty())
+        {
+            let message = "This looks like a line, but no header above it could be read. Use the file as the bank gave it.";
+            return Err(vec![RowError { place, message: message.to_owned() }]);
+        }
         let (days, months): (BTreeSet<u32>, BTreeSet<u32>) =
             self.lines.iter().map(|line| (line.day.day(), line.day.month())).unzip();
         let fault = match () {

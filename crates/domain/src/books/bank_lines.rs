@@ -149,6 +149,7 @@ pub struct BankLineFilter {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[cfg_attr(feature = "openapi", schema(as = LineSettlement))]
 pub struct Settlement {
     /// What the line is.
     pub kind: LineKind,
@@ -158,7 +159,7 @@ pub struct Settlement {
     /// For `receipt`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub payer_name: Option<String>,
-    /// For `report` and `returned_cheque`.
+    /// For `report` and `returned_cheque`, and for the `deposit` of one cheque.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub receipt_id: Option<ReceiptId>,
     /// For `entered`.

@@ -116,6 +116,7 @@ impl OpeningInput {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[cfg_attr(feature = "openapi", schema(as = BookClosingInput))]
 pub struct ClosingInput {
     /// The last closed day. It must be over.
     #[cfg_attr(feature = "openapi", schema(value_type = String, format = Date))]

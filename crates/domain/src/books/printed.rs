@@ -1,4 +1,4 @@
-//! What a printed receipt says. All but the reversals and refunds are as they were on its day.
+//! What a printed receipt says. All but reversals, refunds and later dates are as they were on its day.
 
 use chrono::NaiveDate;
 use serde::Deserialize;
@@ -33,6 +33,8 @@ pub struct PrintedShare {
     pub tax_basis_points: i32,
     /// `None` for a payment from before this was kept.
     pub paid_for: Option<PaidFor>,
+    /// The days that it turned out to pay for, if the policy had no dates then.
+    pub issued_for: Option<(NaiveDate, NaiveDate)>,
     pub reversed_amount: Money,
     /// What went back to be unapplied.
     pub released_amount: Money,

@@ -60,6 +60,7 @@ pub struct Receipt {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[cfg_attr(feature = "openapi", schema(as = ReceiptShare))]
 pub struct Share {
     /// The payment in the policy's account.
     pub entry_id: EntryId,
@@ -117,7 +118,7 @@ impl Receipt {
             _ if self.bank_line_id.is_some()
                 && input.part_of(self.standing_amount())? < self.amount =>
             {
-                "The bank’s statement shows all of this money. Take a share back on its policy, which leaves it unapplied."
+                "The bank’s statement shows this money, so its receipt can be reversed only whole, and not after any was returned. A share that is on the wrong policy can be reversed there."
             }
             _ => return input.part_of(self.standing_amount()),
         };
@@ -275,6 +276,12 @@ impl ReceiptInput {
     pub fn parse(&self, id: ReceiptId, today: NaiveDate) -> Result<NewReceipt, Problem> {
         let (method, payer_name) = validate(|checks| {
             let payer_name = checks.optional("payer_name", &self.payer_name, text::name);
+            // With shares, their policies say how early it can be.
+            if self.shares.is_empty() {
+                checks.optional("received_on", &self.received_on, |typed| {
+                    super::vouchers::recent_day(typed, today)
+                });
+            }
             Some((checks.required("method", &self.method, PaymentMethod::by_hand)?, payer_name))
         })?;
         let Self { amount, reference, received_on, bank_account_id, .. } = self.clone();

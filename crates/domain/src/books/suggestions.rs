@@ -146,7 +146,11 @@ fn of_cheques(line: &BankLine, found: &Candidates) -> Vec<Suggestion> {
     let of_one = |cheque: &Receipt| {
         let named = format!("{}, from {}", cheque.name(), cheque.payer());
         match line.amount > 0 {
-            true => suggest(format!("The deposit of cheque {named}"), true, LineKind::Deposit),
+            true => suggest(
+                format!("The deposit of cheque {named}"),
+                true,
+                Settlement { receipt_id: Some(cheque.id), ..LineKind::Deposit.into() },
+            ),
             false => suggest(
                 format!("Returned cheque: reverse {named}"),
                 false,

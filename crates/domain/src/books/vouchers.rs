@@ -56,6 +56,7 @@ pub struct TransferInput {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[cfg_attr(feature = "openapi", schema(as = CommissionReceipt))]
 pub struct CommissionInput {
     #[serde(flatten)]
     pub received: TransferInput,
@@ -75,7 +76,7 @@ fn dated(
 }
 
 /// A slip in the year would hide the entry in books that no one looks at.
-fn recent_day(typed: &str, today: NaiveDate) -> Result<NaiveDate, Fault> {
+pub(super) fn recent_day(typed: &str, today: NaiveDate) -> Result<NaiveDate, Fault> {
     let day = calendar::parse_past_date(typed, today)?;
     if day < calendar::anniversary(today, -2) {
         Err("must be within the last two years".to_owned())

@@ -37,7 +37,19 @@ pub struct Takings {
     /// One for each person and way of paying.
     pub totals: Vec<TakingsTotal>,
     /// The first 5,000 of the day, oldest first.
-    pub rows: Vec<Taking>,
+    pub rows: Vec<PolicyTaking>,
+    /// How many such rows the day has.
+    pub row_count: i64,
+    /// The first 5,000 that concern no policy. The totals have them too.
+    pub unapplied: Vec<Taking>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct PolicyTaking {
+    pub policy_id: PolicyId,
+    #[serde(flatten)]
+    pub taking: Taking,
 }
 
 impl Takings {
@@ -47,10 +59,6 @@ impl Takings {
             *sums.entry(total.method).or_default() += total.amount;
         }
         sums
-    }
-
-    pub fn row_count(&self) -> i64 {
-        self.totals.iter().map(|total| total.payments + total.reversals + total.payouts).sum()
     }
 }
 
@@ -86,8 +94,7 @@ pub struct Taking {
     pub id: EntryId,
     /// What it was.
     pub kind: TakingKind,
-    /// Null for money that is unapplied.
-    pub policy_id: Option<PolicyId>,
+
     pub member_name: String,
     pub taken_by_name: Option<String>,
     pub method: PaymentMethod,

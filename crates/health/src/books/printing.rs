@@ -96,11 +96,15 @@ async fn render(
     for share in receipts
         .iter_mut()
         .flat_map(|receipt| &mut receipt.shares)
-        .filter(|share| share.paid_for.is_none())
+        .filter(|share| share.paid_for.is_none_or(|paid| paid.days.is_none()))
     {
         let account =
             premium_accounts::load(health.pool(), health.clock(), share.policy_id).await?;
         let days = account.days_paid_by(share.entry_id).map(|days| (days.start, days.end));
+        if share.paid_for.is_some() {
+            share.issued_for = days;
+            continue;
+        }
         let portion = if days.is_none() && !account.cover.is_undated() {
             Portion::Unneeded
         } else {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use domain::calendar::written;
 use domain::ids::{ReceiptId, UserId};
 use domain::premiums::{Account, PaymentMethod};
 use domain::{Code, text};
@@ -38,6 +39,16 @@ pub async fn claim(
             .map(|account| account.user_id),
     );
     let (scopes, key) = keys_of(receipt.method, reference, &members, receipt.payer_name.as_deref());
+    let put_aside = sqlx::query_scalar!(
+        "SELECT day FROM bank_lines WHERE settled_as = 'other' AND amount = $1 AND $2 = ANY (keys) LIMIT 1",
+        receipt.amount as _,
+        key
+    );
+    if let Some(day) = put_aside.fetch_optional(&mut **transaction).await? {
+        return Err(Code::Conflict
+            .at("reference", t!("reference-put-aside", date = written(day)))
+            .into());
+    }
     let claimed = sqlx::query!(
         "INSERT INTO receipt_references (scope, key, receipt_id)
          SELECT unnest($1::text[]), $2, $3

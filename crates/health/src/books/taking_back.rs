@@ -15,7 +15,7 @@ use platform::{Caller, Result, new_id};
 use sqlx::PgTransaction;
 
 use super::bank::matching;
-use super::{journal, receipt_rows, references};
+use super::{journal, periods, receipt_rows, references};
 use crate::books::receipt_rows::Growth;
 use crate::policies::announcements::{Announcement, announce};
 use crate::premiums::rows::entries::NewEntry;
@@ -153,11 +153,20 @@ impl<'a> TakingBack<'a> {
     }
 }
 
-/// Where its money is counted. An agent's cheque is the office's once they have handed in since.
+/// Where its money is counted. An agent's cheque is the office's once they have handed in since, and a
+/// transfer from before the books were started is in their opening balances.
 pub(super) async fn place_of(
     transaction: &mut PgTransaction<'_>,
     receipt: &Receipt,
 ) -> Result<BookAccount> {
+    if receipt.method.can_be_reported()
+        && periods::load(&mut **transaction)
+            .await?
+            .started_on
+            .is_some_and(|start| receipt.received_on < start)
+    {
+        return Ok(Ledger::Opening.into());
+    }
     let mut holder = receipt.agent_id;
     if receipt.method == PaymentMethod::Cheque && holder.is_some() {
         let handed_in = sqlx::query!(

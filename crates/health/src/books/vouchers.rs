@@ -134,6 +134,9 @@ pub async fn reverse(
                 .at("amount", "Such an entry is reversed whole. Then enter the right sum.")
                 .into());
         }
+        take_turn(&mut transaction).await?;
+        let opposite = journal::load(&mut *transaction, id).await?.reversal(new_id(), &reason)?;
+        balances::as_at(&mut transaction, health.clock().today()).await?.check(&opposite)?;
         let (entry, opposite) = undo(&mut transaction, health, caller, id, &reason).await?;
         caller.confirm(&format!(
             "{} of {} is reversed: {}.",

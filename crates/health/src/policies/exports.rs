@@ -3,6 +3,7 @@
 use accounts::users;
 use documents::spreadsheet::{self, Field, Kind};
 use domain::accounts::{Role, User, UserFilter};
+use domain::ids::PolicyId;
 use domain::imports::MAX_IMPORT_ROWS;
 use domain::operations::audit::SubjectKind;
 use domain::paging::{Page, PageQuery};
@@ -187,12 +188,12 @@ impl Export<'_> {
             "taken_by",
             "amount",
         ];
-        let row = |taking: Taking| -> Row {
+        let row = |(policy_id, taking): (Option<PolicyId>, Taking)| -> Row {
             vec![
                 taking.receipt_number.into(),
                 taking.received_on.into(),
                 taking.member_name.into(),
-                taking.policy_id.map(|id| id.to_string()).into(),
+                policy_id.map(|id| id.to_string()).into(),
                 label(taking.method),
                 taking.reference.into(),
                 taking.taken_by_name.into(),
@@ -202,9 +203,13 @@ impl Export<'_> {
         let page = move |_: PageQuery| async move {
             let found =
                 takings::part(self.health, self.caller, day, 0..MAX_IMPORT_ROWS as i64 + 1).await?;
-            let total = found.row_count();
+            let total = found.row_count + found.unapplied.len() as i64;
+            let shared = found.rows.into_iter().map(|row| (Some(row.policy_id), row.taking));
             Ok(Page {
-                data: found.rows.into_iter().map(row).collect(),
+                data: shared
+                    .chain(found.unapplied.into_iter().map(|taking| (None, taking)))
+                    .map(row)
+                    .collect(),
                 total,
                 total_is_estimate: false,
                 limit: total,

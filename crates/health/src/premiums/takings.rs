@@ -37,12 +37,16 @@ pub async fn part(
                'date', $1,
                'amount', (SELECT coalesce(sum(amount), 0) FROM totals),
                'totals', ARRAY(SELECT t FROM totals t ORDER BY taken_by_name, taken_by, method),
-               'rows', ARRAY(SELECT t FROM taken t ORDER BY created_at, id LIMIT $2 OFFSET $4)
+               'row_count', (SELECT count(policy_id) FROM taken),
+               'rows', ARRAY(
+                   SELECT t FROM taken t WHERE policy_id IS NOT NULL ORDER BY created_at, id LIMIT $2 OFFSET $4),
+               'unapplied', ARRAY(SELECT t FROM taken t WHERE policy_id IS NULL ORDER BY created_at, id LIMIT $5)
            ) AS "takings!: Json<Takings>""#,
         query.parse(health.clock().today())?,
         rows.end - rows.start,
         agent_id as _,
-        rows.start
+        rows.start,
+        MAX_ROWS
     );
     Ok(found.fetch_one(health.pool()).await?.0)
 }

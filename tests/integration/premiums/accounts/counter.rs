@@ -45,8 +45,9 @@ async fn takings_are_by_person_and_way_and_a_reversal_counts_against_whoever_too
     );
     takings("?date=2027-02-30").await.invalid(&["date"]);
     assert!(scene.console("/console/takings").await.contains("Cheque, reversed"));
+    // The wallet left out the ₹5 that was reported.
     let mail = text(&scene.mails("has been reversed").await[0]["text"]);
-    assert!(mail.contains("₹500.00 is still due") && mail.contains("It bounced"), "{mail}");
+    assert!(mail.contains("₹505.00 is still due") && mail.contains("It bounced"), "{mail}");
 }
 
 #[tokio::test]

@@ -103,7 +103,14 @@ async fn a_link_is_cancelled_when_its_sum_changes_or_is_paid_another_way() {
     let stale = json!({ "method": "online", "amount": 300_000 });
     scene.member.client.post(&scene.path("/payments"), stale).await.refused(409, "IP-1017");
     scene.open_link().await.created();
-    scene.report(350, "1").await.created();
+    let report = scene.report(350, "1").await.created();
+    scene.open_link().await.refused(409, "BPO-1008");
+    scene
+        .member
+        .client
+        .delete(&scene.path(&format!("/payments/{}", text(&report["id"]))))
+        .await
+        .ok();
     let closed = scene.open_link().await.created();
     scene.pay_from_wallet().await.created();
     scene.app.run_jobs().await;

@@ -57,7 +57,12 @@ async fn a_refund_that_razorpay_refuses_is_paid_out_and_never_tried_again() {
         scene.cancel().await;
         scene.app.run_jobs().await;
         // A low balance is waited out for a week.
-        scene.app.set_day("2027-10-02").await;
+        scene
+            .app
+            .set_day(
+                &(day.parse::<chrono::NaiveDate>().unwrap() + chrono::Days::new(8)).to_string(),
+            )
+            .await;
         let payout = scene.account().await["entries"][0].clone();
         assert!(payout["state"] == "payout" && text(&payout["reason"]).contains(cause), "{payout}");
         scene
@@ -68,7 +73,7 @@ async fn a_refund_that_razorpay_refuses_is_paid_out_and_never_tried_again() {
             .await
             .ok();
         scene.app.sandbox.post("/control/refunds", json!({ "behaviour": "succeeds" })).await.ok();
-        scene.app.set_day("2027-10-05").await;
+        scene.app.set_day("2027-10-15").await;
         assert_eq!(scene.app.count("sandbox.razorpay_refunds").await, 0);
     }
 }

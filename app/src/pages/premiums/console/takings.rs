@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use domain::TextEnum;
 use domain::calendar::written;
+use domain::ids::PolicyId;
 use domain::money::{Money, exact_rupees};
 use domain::premiums::{PaymentMethod, Taking, TakingKind, Takings, TakingsTotal};
 use domain::text::grouped;
@@ -68,21 +69,30 @@ fn cards(takings: Takings, shown: &Range<i64>, clock: &Clock, links_to_console: 
         .map(|(method, amount)| (method.label().to_owned(), exact_rupees(amount)))
         .collect();
     let in_all = sums(by_method, (t!("in-all").to_owned(), exact_rupees(takings.amount)));
-    let count = takings.row_count();
+    let count = takings.row_count;
+    let headings =
+        || [left(t!("member")), left(t!("payment")), left(t!("taken-by")), right(t!("amount"))];
+    let unapplied = (!takings.unapplied.is_empty()).then(|| {
+        let rows =
+            table(headings(), takings.unapplied.into_iter().map(|taking| row(taking, clock, None)));
+        view! { <Card title=t!("unapplied")>{rows}</Card> }
+    });
     let totals = table(
         [left(t!("taken-by")), left(t!("paid-by")), left(t!("payments")), right(t!("amount"))],
         takings.totals.into_iter().map(total),
     );
     let rows = results(report_page(takings.rows, shown, count), t!("takings-empty"), |rows| {
         table(
-            [left(t!("member")), left(t!("payment")), left(t!("taken-by")), right(t!("amount"))],
-            rows.into_iter().map(|taking| row(taking, clock, links_to_console)),
+            headings(),
+            rows.into_iter()
+                .map(|one| row(one.taking, clock, links_to_console.then_some(one.policy_id))),
         )
     });
     view! {
         <Card title=written(takings.date)>{in_all}</Card>
         <Card title=t!("by-person")>{totals}</Card>
         <Card title=t!("entries")>{rows}{export_links("takings")}</Card>
+        {unapplied}
     }
     .into_any()
 }
@@ -104,7 +114,7 @@ fn total(total: TakingsTotal) -> [AnyView; 4] {
     ]
 }
 
-fn row(taking: Taking, clock: &Clock, links_to_console: bool) -> [AnyView; 4] {
+fn row(taking: Taking, clock: &Clock, linked: Option<PolicyId>) -> [AnyView; 4] {
     let method = taking.method.label();
     let what = match taking.kind {
         TakingKind::Payment => method.to_owned(),
@@ -122,7 +132,7 @@ fn row(taking: Taking, clock: &Clock, links_to_console: bool) -> [AnyView; 4] {
     .flatten()
     .collect();
     [
-        match taking.policy_id.filter(|_| links_to_console) {
+        match linked {
             Some(id) => link(statement_url(id), taking.member_name),
             None => taking.member_name.into_any(),
         },

@@ -195,6 +195,21 @@ impl Batch<'_> {
             LineKind::ReturnedCheque => {
                 (self.return_cheque(transaction, line, settlement).await?, LineKind::ReturnedCheque)
             }
+            LineKind::Deposit if settlement.receipt_id.is_some() => {
+                let cheque = self.take_receipt(
+                    settlement,
+                    |receipt| {
+                        receipt.method == PaymentMethod::Cheque && receipt.amount == line.amount
+                    },
+                    "That is not a cheque for this sum.",
+                )?;
+                let agent_id =
+                    taking_back::place_of(transaction, &cheque).await?.party_id.map(UserId);
+                // It may come back later in the same batch.
+                self.receipts.push(cheque);
+                self.voucher(transaction, line, &Settlement { agent_id, ..settlement.clone() })
+                    .await?
+            }
             _ => self.voucher(transaction, line, settlement).await?,
         };
         self.plan.ties.push(Tie { line_id: line.id, id, kind });
@@ -218,6 +233,7 @@ impl Batch<'_> {
     }
 
     /// A number that another line has too, such as the payer's account, is not this payment's reference.
+    /// With the same sum in another account it is, and the file was put in the wrong one.
     async fn reference_of(
         &self,
         transaction: &mut PgTransaction<'_>,
@@ -225,8 +241,11 @@ impl Batch<'_> {
     ) -> Result<Option<String>> {
         let keys = line.narration().keys();
         let used = sqlx::query_scalar!(
-            r#"SELECT key AS "key!" FROM bank_movements WHERE key = ANY ($1) AND line_id IS NOT NULL"#,
-            &keys
+            r#"SELECT key AS "key!" FROM bank_movements
+               WHERE key = ANY ($1) AND line_id IS NOT NULL AND (bank_account_id = $2 OR amount <> $3)"#,
+            &keys,
+            line.bank_account_id as _,
+            line.amount as _
         );
         let mut used = used.fetch_all(&mut **transaction).await?;
         used.extend(
