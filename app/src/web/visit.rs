@@ -252,27 +252,6 @@ pub fn local_path(target: &str) -> &str {
     if is_local { target } else { "/" }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::local_path;
-
-    #[test]
-    fn only_paths_on_this_site_are_followed() {
-        assert_eq!(local_path("/console/policies?q=a%20b"), "/console/policies?q=a%20b");
-        for target in [
-            "https://example.com",
-            "//example.com",
-            "/\\example.com",
-            "/\t/example.com",
-            "/a\r\nSet-Cookie: b",
-            "javascript:1",
-            "",
-        ] {
-            assert_eq!(local_path(target), "/", "{target:?}");
-        }
-    }
-}
-
 pub(super) fn parameter(uri: &Uri, name: &str) -> Option<String> {
     form_urlencoded::parse(uri.query()?.as_bytes())
         .find(|(key, _)| key == name)
@@ -292,4 +271,25 @@ fn without_parameters(uri: &Uri, names: &[&str]) -> Uri {
         .filter(|pair| !names.contains(&pair.split('=').next().unwrap_or_default()));
     let address = format!("{}?{}", uri.path(), Vec::from_iter(kept).join("&"));
     address.trim_end_matches('?').parse().unwrap_or_else(|_| uri.clone())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::local_path;
+
+    #[test]
+    fn only_paths_on_this_site_are_followed() {
+        assert_eq!(local_path("/console/policies?q=a%20b"), "/console/policies?q=a%20b");
+        for target in [
+            "https://example.com",
+            "//example.com",
+            "/\\example.com",
+            "/\t/example.com",
+            "/a\r\nSet-Cookie: b",
+            "javascript:1",
+            "",
+        ] {
+            assert_eq!(local_path(target), "/", "{target:?}");
+        }
+    }
 }

@@ -151,6 +151,20 @@ pub(crate) async fn read_json<T: DeserializeOwned>(
     parse(&read_body(successful(response)?).await?)
 }
 
+impl CallError {
+    /// In the reader's language. `Display` is for logs.
+    pub fn in_words(&self) -> String {
+        match self {
+            Self::Timeout => t!("outage-timeout").to_owned(),
+            Self::Connection => t!("outage-connection").to_owned(),
+            Self::Certificate => t!("outage-certificate").to_owned(),
+            Self::Status(status) => t!("outage-status", status = status.to_string()),
+            Self::Unreadable => t!("outage-unreadable").to_owned(),
+            Self::Settings => t!("outage-settings").to_owned(),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -174,20 +188,6 @@ mod tests {
             "https://r.example.org/fhir/",
         ] {
             assert!(!contains(outside), "{outside}");
-        }
-    }
-}
-
-impl CallError {
-    /// In the reader's language. `Display` is for logs.
-    pub fn in_words(&self) -> String {
-        match self {
-            Self::Timeout => t!("outage-timeout").to_owned(),
-            Self::Connection => t!("outage-connection").to_owned(),
-            Self::Certificate => t!("outage-certificate").to_owned(),
-            Self::Status(status) => t!("outage-status", status = status.to_string()),
-            Self::Unreadable => t!("outage-unreadable").to_owned(),
-            Self::Settings => t!("outage-settings").to_owned(),
         }
     }
 }

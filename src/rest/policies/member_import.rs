@@ -39,7 +39,7 @@ struct MemberImportProblem {
 #[serde(untagged)]
 #[expect(dead_code, reason = "it only describes a schema")]
 enum MemberImportRefusal {
-    Rows(MemberImportProblem),
+    Rows(Box<MemberImportProblem>),
     Query(crate::http::ProblemBody),
 }
 

@@ -278,7 +278,7 @@ impl World {
     }
 
     /// The owner's agent takes some cash, and hands a part of it in.
-    async fn from_an_agents_cash(&self, name: &str) -> String {
+    async fn take_an_agents_cash(&self, name: &str) -> String {
         let (agent, shares) = (
             self.client(Who::Agent, Door::Rest).await,
             json!([{ "policy_id": self.policy().await["id"], "amount": 100 }]),
@@ -403,7 +403,7 @@ impl World {
                 )
             }
             "receipt_id" | "sheet_id" | "holding_agent" | "handover_id" | "journal_entry_id"
-            | "office_cash" => self.from_an_agents_cash(name).await,
+            | "office_cash" => self.take_an_agents_cash(name).await,
             "bank_account_id" => domain::books::MAIN_BANK_ACCOUNT.to_string(),
             "line_id" | "settled_line_id" => {
                 admin

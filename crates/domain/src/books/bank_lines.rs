@@ -225,8 +225,8 @@ impl BankLine {
         agents: &[PartyBalance],
     ) -> Vec<(String, Settlement)> {
         use LineKind::*;
-        let (plain, of_insurers): (&[(&str, LineKind)], &[(&str, LineKind)]) = match self.amount > 0
-        {
+        type Named<'a> = &'a [(&'a str, LineKind)];
+        let (plain, of_insurers): (Named<'_>, Named<'_>) = match self.amount > 0 {
             true => (
                 &[
                     ("Keep it unapplied, until the payer is known", Receipt),
