@@ -61,7 +61,7 @@ async fn a_long_statement_and_a_million_entries() {
     let file = statement_of(
         0,
         &Vec::from_iter(
-            narrations.iter().map(|narration| ("14/01/2027", narration.as_str(), 365_000)),
+            narrations.iter().map(|narration| ("02/01/2027", narration.as_str(), 365_000)),
         ),
     );
     for name in ["a statement", "the same again"] {
