@@ -66,7 +66,7 @@ mod tests {
                 "7"
             )
             .unwrap(),
-            "upi://pay?pa=coop.1@bank&pn=A%26B%20am%3D1%20%E0%A4%B8%E0%A4%82&am=10950.05&cu=INR&tn=Premium%20000000CD&tr=7"
+            "upi://pay?pa=coop.1@bank&pn=A%26B%20am%3D1%20%E0%A4%B8%E0%A4%82&am=10950.05&cu=INR&tn=000000CD%20Premium&tr=7"
         );
     }
 }
