@@ -37,7 +37,6 @@ page-page-of-pages = Page { $page } of { $pages }
 receipt-receipt-number = Receipt { $receipt_number }
 premium-receipt = Premium receipt
 received-from = Received from
-for = For
 receipt-no-days-refunded = No days, as the money went back
 receipt-undated-start = From the start of cover
 period-paid-for = Period paid for

@@ -33,7 +33,6 @@ page-page-of-pages = पृष्ठ { $page } / { $pages }
 receipt-receipt-number = रसीद { $receipt_number }
 premium-receipt = प्रीमियम की रसीद
 received-from = किससे मिला
-for = किस लिए
 receipt-no-days-refunded = कोई दिन नहीं, क्योंकि पैसा लौटा दिया गया
 receipt-undated-start = कवर शुरू होने के दिन से आगे की अवधि
 period-paid-for = भुगतान की अवधि
