@@ -148,6 +148,8 @@ test.describe(() => {
 
   test("the API reference loads nothing from other sites @islands", async ({ page }) => {
     await page.goto("/docs");
+    await expect(page.getByRole("heading", { name: "A partner brings its own members" })).toBeVisible();
+    await page.getByRole("link", { name: "Policies", exact: true }).click();
     await page.getByText("Buy a policy", { exact: true }).click();
     await expect(page.getByText("Idempotency-Key", { exact: true })).toBeVisible();
   });
