@@ -66,7 +66,7 @@ pub async fn page(visit: Visit) -> Answer {
                         entry.postings.iter().filter(|posting| (posting.amount > 0) == is_debit);
                     own.map(|posting| {
                         view! {
-                            <span class="block">
+                            <span class="block whitespace-normal">
                                 {format!(
                                     "{} {}",
                                     name_of(posting.account),
