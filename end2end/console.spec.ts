@@ -151,6 +151,7 @@ test.describe(() => {
     await expect(page.getByRole("heading", { name: "A partner brings its own members" })).toBeVisible();
     await page.getByRole("link", { name: "Policies", exact: true }).click();
     await page.getByText("Buy a policy", { exact: true }).click();
-    await expect(page.getByText("Idempotency-Key", { exact: true })).toBeVisible();
+    const operation = page.locator("#operations-Policies-purchase_policy");
+    await expect(operation.getByText("Idempotency-Key", { exact: true })).toBeVisible();
   });
 });
